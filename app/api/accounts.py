@@ -1,0 +1,116 @@
+"""Users, tokens and the audit chain."""
+
+import json
+from typing import Any
+
+from marshmallow import Schema, fields
+
+from app.api.routes import Routes
+from app.api.shapes import Time, nullable
+from app.domain.access import Permission
+from app.formats.requests import accounts as asks
+from app.usecases import accounts, audit
+from app.usecases.paging import Paging
+from app.usecases.service import Call
+
+routes = Routes("Users and audit")
+MANAGER = Permission.MANAGE_USERS
+
+
+class User(Schema):
+    email = fields.String()
+    role = fields.String()
+    participant = nullable(attribute="participant.eic", dump_default=None)
+    active = fields.Boolean()
+
+
+class Invitation(Schema):
+    email = fields.String()
+    password_link = fields.String(metadata={"description": "Works once, for three days"})
+
+
+class Token(Schema):
+    id = fields.Integer()
+    name = fields.String()
+    token = fields.String(metadata={"description": "Shown only when it is made"})
+    created_at = Time()
+    expires_at = nullable(Time)
+
+
+class AuditEntry(Schema):
+    position = fields.Integer()
+    at = Time()
+    actor = fields.String()
+    action = fields.String()
+    subject = fields.String()
+    details = fields.Function(lambda entry: json.loads(entry.details), metadata={"type": "object"})
+    hash = fields.String()
+
+
+class Verification(Schema):
+    entries = fields.Integer()
+    head = fields.String()
+    auctions = fields.Integer()
+    differences = fields.List(fields.String())
+
+
+@routes.get("/me", Permission.OWN_ACCOUNT, returns=User)
+def get_own_user(call: Call) -> Any:
+    """Whose token this is."""
+    return accounts.own_user(call)
+
+
+@routes.get("/users", MANAGER, query=asks.OfParticipant, page=User)
+def list_users(call: Call, **wanted: Any) -> Any:
+    """List users."""
+    return accounts.list_users(call, **wanted)
+
+
+@routes.post("/users", MANAGER, body=asks.NewUser, returns=Invitation, created=True)
+def add_user(call: Call, **body: Any) -> Any:
+    """Add a user."""
+    return accounts.add_user(call, **body)
+
+
+@routes.patch("/users/<email>", MANAGER, body=asks.UserChange, returns=User)
+def change_user(call: Call, email: str, active: bool | None = None) -> Any:
+    """Switch a user off or on."""
+    if active is not None:
+        accounts.set_active(call, email, active)
+    return accounts.get_user(call, email)
+
+
+@routes.post("/users/<email>/password-link", MANAGER, returns=Invitation)
+def new_password_link(call: Call, email: str) -> Any:
+    """Make a new link with which a user sets a password."""
+    return accounts.new_password_link(call, email)
+
+
+@routes.get("/tokens", Permission.OWN_ACCOUNT, page=Token)
+def list_tokens(call: Call, paging: Paging) -> Any:
+    """List your valid tokens."""
+    return accounts.list_tokens(call, paging)
+
+
+@routes.post("/tokens", Permission.OWN_ACCOUNT, body=asks.NewToken, returns=Token, created=True)
+def create_token(call: Call, **body: Any) -> Any:
+    """Make a token for yourself."""
+    return accounts.create_token(call, **body)
+
+
+@routes.delete("/tokens/<id:token_id>", Permission.OWN_ACCOUNT)
+def revoke_token(call: Call, token_id: int) -> None:
+    """Revoke one of your tokens."""
+    accounts.revoke_token(call, token_id)
+
+
+@routes.get("/audit", Permission.READ_AUDIT, query=asks.Search, page=AuditEntry)
+def list_audit_entries(call: Call, **wanted: Any) -> Any:
+    """Search the audit chain, newest first."""
+    return audit.list_entries(call, **wanted)
+
+
+@routes.get("/audit/verification", Permission.READ_AUDIT, returns=Verification)
+def verify_database(call: Call) -> Any:
+    """Check the chain and every sealed record, and clear every published auction again."""
+    return audit.verify(call)

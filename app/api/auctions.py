@@ -1,0 +1,276 @@
+"""Auctions, from announcement to result."""
+
+from typing import Any
+
+from marshmallow import Schema, fields
+
+from app.api.routes import Routes
+from app.api.shapes import Directed, Time, many, nullable
+from app.domain.access import Permission
+from app.domain.periods import hour_labels, period_name
+from app.formats.requests import auctions as asks
+from app.formats.requests.participants import Reason
+from app.formats.results import outcome, written_bid
+from app.usecases import announcing, auctions, clearing, desk, planning, results, sandbox, shadow
+from app.usecases.auctions import AuctionFilter, AuctionView
+from app.usecases.paging import Page, Paging
+from app.usecases.results import IntervalResult, ResultView
+from app.usecases.service import Call
+
+routes = Routes("Auctions")
+OFFICE = Permission.RUN_AUCTIONS
+
+
+class Notice(Schema):
+    at = Time()
+    text = fields.String()
+
+
+class ReductionPeriod(Schema):
+    start = Time()
+    end = Time()
+    atc_mw = fields.Integer()
+
+
+class Auction(Directed):
+    id = fields.String()
+    timeframe = fields.String()
+    period = fields.String(attribute="period_name")
+    start = Time(attribute="period.start")
+    end = Time(attribute="period.end")
+    hours = fields.Integer(attribute="period.hours")
+    status = fields.String()
+    rulebook = fields.String(attribute="rulebook.id")
+    currency = fields.String(attribute="rulebook.currency")
+    atc_mw = fields.Function(
+        lambda view: view.atc_mw and (view.atc_mw if view.rulebook.hourly else view.atc_mw[0]),
+        metadata={"description": "A number for a band, a list for hours, or null until known"},
+    )
+    reductions = many(ReductionPeriod)
+    atc_at = Time()
+    opens_at = Time()
+    closes_at = Time()
+    results_at = Time()
+    warned_at = nullable(Time)
+    fallback_at = nullable(Time)
+    finished_at = nullable(Time)
+    notices = many(Notice)
+    sheet_count = fields.Integer(attribute="office.sheet_count")
+    held = fields.Boolean(attribute="office.held")
+    failure = nullable(attribute="office.failure")
+
+
+class RankedBid(Schema):
+    bidder = fields.String()
+    channel = fields.String()
+    mw = fields.Raw(metadata={"description": "An integer; for an invalid bid, maybe its text"})
+    price = fields.String()
+    indivisible = fields.Boolean()
+    allocated_mw = fields.Integer()
+    outcome = fields.String()
+    reason = fields.String()
+
+
+class Interval(Schema):
+    position = fields.Integer()
+    label = fields.String()
+    offered_mw = fields.Integer()
+    requested_mw = fields.Integer()
+    allocated_mw = fields.Integer()
+    price = fields.String()
+    income = fields.String()
+    bidder_count = fields.Integer()
+    winner_count = fields.Integer()
+    allocations = fields.Dict(fields.String(), fields.Integer())
+    bids = many(RankedBid)
+
+
+class Result(Schema):
+    id = fields.Integer()
+    auction = fields.String()
+    rulebook = fields.String()
+    currency = fields.String()
+    status = fields.String()
+    income = fields.String()
+    intervals = many(Interval)
+
+
+class LongTermDays(Schema):
+    timeframe = fields.String()
+    period = fields.Function(lambda days: period_name(days.timeframe, days.period.first_day))
+    atc_day = fields.Date()
+    gate_day = fields.Date()
+    results_day = fields.Date()
+
+
+class Planned(Schema):
+    announced = fields.List(fields.String())
+    already_announced = fields.Integer()
+
+
+class Task(Schema):
+    code = fields.String()
+    text = fields.String()
+    auction = nullable()
+    urgent = fields.Boolean()
+
+
+class Clock(Schema):
+    now = Time()
+
+
+def _result(view: ResultView) -> dict[str, Any]:
+    auction = view.auction
+    currency = auction.rulebook.currency
+    hourly = auction.rulebook.hourly
+    labels = hour_labels(auction.period.first_day) if hourly else [auction.period_name]
+
+    def interval(each: IntervalResult) -> dict[str, Any]:
+        return {
+            **each.figures._asdict(),
+            "label": labels[each.figures.position - 1],
+            "price": currency.plain(each.figures.price),
+            "income": currency.plain(each.figures.income),
+            **({} if each.allocations is None else {"allocations": each.allocations}),
+            "bids": [
+                {
+                    **({"bidder": row.bidder, "channel": row.channel} if row.bidder else {}),
+                    **written_bid(row.bid, currency),
+                    "indivisible": row.bid.indivisible,
+                    **outcome(row.allocated_mw, row.reason),
+                }
+                for row in each.bids
+            ],
+        }
+
+    return {
+        "id": view.id,
+        "auction": auction.id,
+        "rulebook": auction.rulebook.id,
+        "currency": currency,
+        "status": "cancelled" if view.cancelled else auction.status,
+        "income": currency.plain(view.income),
+        "intervals": [interval(each) for each in view.intervals],
+    }
+
+
+@routes.get("/auctions", Permission.PUBLIC, query=asks.AuctionFilter, page=Auction)
+def list_auctions(call: Call, paging: Paging, **wanted: Any) -> Page[AuctionView]:
+    """List auctions, latest gate first."""
+    return auctions.list_auctions(call, AuctionFilter(**wanted), paging)
+
+
+@routes.post("/auctions", OFFICE, body=asks.NewAuction, returns=Auction, created=True)
+def announce_auction(call: Call, **body: Any) -> AuctionView:
+    """Announce an auction."""
+    return auctions.get_auction(call, announcing.announce(call, **body))
+
+
+@routes.get("/auctions/<code>", Permission.PUBLIC, returns=Auction)
+def get_auction(call: Call, code: str) -> AuctionView:
+    """Read an auction."""
+    return auctions.get_auction(call, code)
+
+
+@routes.put("/auctions/<code>/atc", OFFICE, body=asks.AtcChange, returns=Auction)
+def set_atc(call: Call, code: str, **body: Any) -> AuctionView:
+    """Set or change the ATC before the gate."""
+    announcing.set_atc(call, code, **body)
+    return auctions.get_auction(call, code)
+
+
+@routes.put("/auctions/<code>/gate", OFFICE, body=asks.GateMove, returns=Auction)
+def move_gate(call: Call, code: str, **body: Any) -> AuctionView:
+    """Move the gate."""
+    announcing.move_gate(call, code, **body)
+    return auctions.get_auction(call, code)
+
+
+@routes.post("/auctions/<code>/cancel", OFFICE, body=Reason, returns=Auction)
+def cancel_auction(call: Call, code: str, reason: str) -> AuctionView:
+    """Cancel an auction, which voids its bids."""
+    announcing.cancel(call, code, reason)
+    return auctions.get_auction(call, code)
+
+
+@routes.post("/auctions/<code>/rerun", OFFICE, body=asks.Rerun, returns=Auction, created=True)
+def rerun_auction(call: Call, code: str, **body: Any) -> AuctionView:
+    """Hold a new auction for what a cancelled one offered."""
+    return auctions.get_auction(call, announcing.rerun(call, code, **body))
+
+
+@routes.post("/auctions/<code>/warning", OFFICE, body=asks.Warning, returns=Auction)
+def warn_of_fallback(call: Call, code: str, **body: Any) -> AuctionView:
+    """Warn that market coupling may fail, which makes a shadow auction's ATC public."""
+    shadow.warn(call, code, **body)
+    return auctions.get_auction(call, code)
+
+
+@routes.post("/auctions/<code>/fallback", OFFICE, body=asks.Fallback, returns=Auction)
+def declare_fallback(call: Call, code: str, **body: Any) -> AuctionView:
+    """Declare the fallback, which is a shadow auction's gate."""
+    shadow.fall_back(call, code, **body)
+    return auctions.get_auction(call, code)
+
+
+@routes.post("/coupling", OFFICE, body=asks.CouplingReport, page=Auction, paged=False)
+def report_coupling(call: Call, **body: Any) -> list[AuctionView]:
+    """Warn, fall back or confirm coupling for all of a delivery day's shadow auctions."""
+    return [auctions.get_auction(call, code) for code in shadow.report_coupling(call, **body)]
+
+
+@routes.post("/auctions/<code>/clear", OFFICE, returns=Auction)
+def clear_auction(call: Call, code: str) -> AuctionView:
+    """Clear an auction whose gate has passed."""
+    clearing.clear(call, code)
+    return auctions.get_auction(call, code)
+
+
+@routes.get("/auctions/<code>/review", Permission.REVIEW, returns=Result)
+def review_result(call: Call, code: str) -> dict[str, Any]:
+    """Read a result with its bidders, before or after publication."""
+    return _result(results.review(call, code))
+
+
+@routes.post("/auctions/<code>/publish", OFFICE, body=asks.Publication, returns=Auction)
+def publish_auction(call: Call, code: str, **body: Any) -> AuctionView:
+    """Publish the result, which makes it binding."""
+    clearing.publish(call, code, **body)
+    return auctions.get_auction(call, code)
+
+
+@routes.get("/auctions/<code>/results", Permission.PUBLIC, returns=Result)
+def get_results(call: Call, code: str) -> dict[str, Any]:
+    """Read a published result, without its bidders."""
+    return _result(results.public_results(call, code))
+
+
+@routes.get("/long-term-dates", Permission.REVIEW, query=asks.Year, page=LongTermDays, paged=False)
+def get_usual_dates(call: Call, year: int) -> Any:
+    """The usual dates of a year's long-term auctions, ready to edit and send back."""
+    return planning.usual_year(call, year)
+
+
+@routes.post("/long-term-dates", OFFICE, body=asks.LongTermPlan, returns=Planned)
+def plan_long_term(call: Call, **body: Any) -> Any:
+    """Announce yearly and monthly auctions in every direction at once."""
+    return planning.plan_long_term(call, **body)
+
+
+@routes.get("/tasks", Permission.REVIEW, page=Task, paged=False)
+def list_tasks(call: Call) -> Any:
+    """What waits for the office: failures, downtime, missing capacities, results to publish."""
+    return desk.desk(call).tasks
+
+
+@routes.get("/sandbox/clock", OFFICE, returns=Clock)
+def get_clock(call: Call) -> Any:
+    """Read a sandbox's clock."""
+    return {"now": sandbox.clock(call)}
+
+
+@routes.put("/sandbox/clock", OFFICE, body=asks.ClockMove, returns=Clock)
+def move_clock(call: Call, **body: Any) -> Any:
+    """Move a sandbox's clock forward, doing the timed work on the way."""
+    sandbox.move_clock(call, **body)
+    return get_clock(call)

@@ -1,0 +1,178 @@
+"""Sheets: online, standing and on paper."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from marshmallow import Schema, fields
+
+from app.api.auctions import RankedBid
+from app.api.routes import Routes
+from app.api.shapes import Directed, many, nullable
+from app.domain.access import Permission
+from app.domain.auctions import Direction
+from app.domain.bids import Bid
+from app.domain.errors import NotFound
+from app.domain.rulebook import Rulebook
+from app.domain.sheets import most_it_costs
+from app.formats.requests.auctions import PaperOrigin
+from app.formats.results import outcome, written_bid
+from app.formats.sheets import Upload
+from app.usecases import bidding, paper, standing_bids
+from app.usecases.service import Call
+from app.usecases.standing_bids import Standing
+
+routes = Routes("Bidding")
+TRADER = Permission.TRADE
+_STANDING = "/standing-bids/<source>/<sink>"
+
+
+class NewBid(Schema):
+    mw = fields.Integer(required=True)
+    price = fields.String(required=True, metadata={"examples": ["4.50"]})
+    hour = fields.Integer(metadata={"description": "In an hourly auction; 1 is the first"})
+    indivisible = fields.Boolean()
+
+
+class NewSheet(Schema):
+    bids = many(NewBid, required=True)
+
+
+class Receipt(Schema):
+    receipt = fields.String()
+    received_at = fields.String(metadata={"format": "date-time"})
+    sha256 = fields.String(metadata={"description": "Of the bytes that were sent"})
+    bid_count = fields.Integer()
+    audit_position = fields.Integer()
+    audit_hash = fields.String()
+
+
+class OwnBid(RankedBid):
+    hour = fields.Integer()
+
+    class Meta:
+        exclude = ("bidder", "channel")
+
+
+class Reading(Schema):
+    currency = fields.String()
+    most_it_costs = fields.String()
+    bids = many(OwnBid)
+
+
+class Sheet(Receipt, Reading):
+    channel = fields.String()
+    conflicting = fields.Boolean()
+    cai = nullable()
+    amount = fields.String()
+
+
+class StandingBids(Directed, Receipt, Reading):
+    """`most_it_costs` is for a day of 24 hours."""
+
+
+class PaperReceipt(Receipt):
+    breaches = fields.List(fields.String())
+
+
+def _reading(rulebook: Rulebook, bids: Sequence[Bid]) -> dict[str, Any]:
+    currency = rulebook.currency
+    return {
+        "currency": currency,
+        "most_it_costs": currency.plain(most_it_costs(bids)),
+        "bids": [
+            {
+                **written_bid(bid, currency),
+                **({"hour": bid.position} if rulebook.hourly else {}),
+                "indivisible": bid.indivisible,
+            }
+            for bid in bids
+        ],
+    }
+
+
+@routes.put("/auctions/<code>/sheet", TRADER, upload=NewSheet, returns=Receipt)
+def send_sheet(call: Call, code: str, upload: Upload) -> Any:
+    """Send a binding sheet, as JSON or as a file.
+
+    A sheet with any fault is refused whole, and the previous sheet stands.
+    """
+    return bidding.submit(call, code, upload)
+
+
+@routes.post("/auctions/<code>/sheet/check", TRADER, upload=NewSheet, returns=Reading)
+def check_sheet(call: Call, code: str, upload: Upload) -> Any:
+    """A dry run: how a sheet is read, and the most it could cost. Nothing is stored."""
+    draft = bidding.check(call, code, upload)
+    return _reading(draft.rulebook, draft.bids)
+
+
+@routes.get("/auctions/<code>/sheet", TRADER, returns=Sheet)
+def get_sheet(call: Call, code: str) -> Any:
+    """Read your sheet, with each bid's outcome once the result is published."""
+    own = bidding.own_sheet(call, code)
+    if own is None:
+        raise NotFound(f"sheet of yours in {code}")
+    sheet = {**own.receipt, **_reading(own.rulebook, own.bids)}
+    for bid, result in zip(sheet["bids"], own.outcomes or (), strict=False):
+        bid.update(outcome(*result))
+    if own.award:
+        sheet |= {"cai": own.award.cai, "amount": own.rulebook.currency.plain(own.award.amount)}
+    return sheet | {"channel": own.channel, "conflicting": own.conflicting}
+
+
+@routes.delete("/auctions/<code>/sheet", TRADER, returns=Receipt)
+def withdraw_sheet(call: Call, code: str) -> Any:
+    """Withdraw your sheet before the gate."""
+    return bidding.withdraw(call, code)
+
+
+@routes.post(
+    "/auctions/<code>/paper-sheets",
+    Permission.RUN_AUCTIONS,
+    query=PaperOrigin,
+    upload=NewSheet,
+    returns=PaperReceipt,
+    created=True,
+)
+def enter_paper_sheet(call: Call, code: str, **sent: Any) -> Any:
+    """Enter a sheet that came on paper, exactly as written. Write ? for an illegible number."""
+    entered = paper.enter_sheet(call, code, **sent)
+    return {**entered["receipt"], "breaches": entered["breaches"]}
+
+
+@routes.post(
+    "/auctions/<code>/paper-withdrawals",
+    Permission.RUN_AUCTIONS,
+    body=PaperOrigin,
+    returns=Receipt,
+    created=True,
+)
+def enter_paper_withdrawal(call: Call, code: str, **origin: Any) -> Any:
+    """Enter a withdrawal that came on paper."""
+    return paper.enter_withdrawal(call, code, **origin)
+
+
+def _standing(each: Standing) -> dict[str, Any]:
+    reading = _reading(each.rulebook, each.bids)
+    return {"direction": each.direction._asdict(), **(each.receipt or {}), **reading}
+
+
+@routes.get("/standing-bids", TRADER, page=StandingBids, paged=False)
+def list_standing_bids(call: Call) -> Any:
+    """Your standing shadow bids."""
+    return [_standing(each) for each in standing_bids.list_standing(call) if each.receipt]
+
+
+@routes.put(_STANDING, TRADER, upload=NewSheet, returns=Receipt)
+def set_standing_bids(call: Call, source: str, sink: str, upload: Upload) -> Any:
+    """Set bids for every coming shadow auction of a direction.
+
+    `hour` goes by the clock, from 1 to 24. A bid without one is for every hour.
+    """
+    return standing_bids.set_standing(call, Direction(source, sink), upload)
+
+
+@routes.delete(_STANDING, TRADER, returns=Receipt)
+def withdraw_standing_bids(call: Call, source: str, sink: str) -> Any:
+    """Withdraw your standing bids for a direction."""
+    return standing_bids.withdraw_standing(call, Direction(source, sink))

@@ -1,0 +1,188 @@
+"""Borders, rulebooks, days off and capacities."""
+
+from typing import Any
+
+from marshmallow import Schema, fields
+
+from app.api.routes import Routes
+from app.api.shapes import Count, Directed, Time, many, nullable
+from app.domain.access import Permission
+from app.domain.capacity import Proposal as ProposedAtc
+from app.formats.capacities import read_capacities
+from app.formats.documents import load_json
+from app.formats.requests import borders as asks
+from app.formats.requests.auctions import Product, Year
+from app.formats.requests.rights import OnDay
+from app.formats.sheets import Upload
+from app.usecases import auctions, borders, capacity, planning
+from app.usecases.borders import CitedRulebook
+from app.usecases.paging import Paging
+from app.usecases.service import Call
+
+routes = Routes("Borders and capacity")
+OFFICE, PUBLIC = Permission.RUN_AUCTIONS, Permission.PUBLIC
+
+
+class Border(Schema):
+    country = fields.String()
+    name = fields.String()
+    imports = fields.Boolean()
+    exports = fields.Boolean()
+    needs_consent = fields.Boolean()
+    shares_days_off = fields.Boolean()
+    rulebooks = fields.Dict(fields.String(), fields.String())
+    schedule = nullable()
+
+
+class Setting(Schema):
+    section = fields.String()
+    key = fields.String()
+    value = fields.Raw()
+    article = fields.String()
+    reading = fields.String()
+
+
+class Rulebook(Schema):
+    id = fields.String(attribute="rulebook.id")
+    title = fields.String(attribute="rulebook.title")
+    source = fields.String(attribute="rulebook.source")
+    settings = many(Setting)
+
+
+class DayOff(Schema):
+    country = fields.String()
+    day = fields.Date()
+    name = fields.String()
+
+
+class Capacity(Directed):
+    start = Time()
+    end = Time()
+    ntc_mw = fields.Integer()
+    ttc_mw = nullable(fields.Integer)
+    trm_mw = nullable(fields.Integer)
+    entered_at = Time()
+
+
+class Forecast(Directed):
+    month = fields.Date("%Y-%m", metadata={"format": None})
+    ntc_mw = nullable(fields.Integer)
+    allocated_mw = fields.Integer()
+    atc_mw = nullable(fields.Integer)
+
+
+class Derivation(Schema):
+    start = Time()
+    end = Time()
+    ntc_mw = nullable(fields.Integer)
+    allocated_mw = fields.Integer()
+    on_offer_mw = fields.Integer()
+    netted_mw = fields.Integer()
+    atc_mw = nullable(fields.Integer)
+
+
+class Proposal(Schema):
+    atc_mw = fields.List(fields.Integer(), allow_none=True)
+    derivation = many(Derivation)
+
+
+def _cited(cited: CitedRulebook) -> dict[str, Any]:
+    settings = [{"section": section, "key": key, **entry} for section, key, entry in cited.settings]
+    return {"rulebook": cited.rulebook, "settings": settings}
+
+
+def _proposal(proposal: ProposedAtc) -> dict[str, Any]:
+    steps = [
+        {"start": start, "end": end, "atc_mw": step.atc_mw, **step._asdict()}
+        for start, end, step in proposal.steps
+    ]
+    return {"atc_mw": proposal.atc_mw, "derivation": steps}
+
+
+@routes.get("/borders", PUBLIC, page=Border, paged=False)
+def list_borders(call: Call) -> Any:
+    """List the borders."""
+    return borders.list_borders(call)
+
+
+@routes.post("/borders", OFFICE, body=asks.NewBorder, returns=Border, created=True)
+def add_border(call: Call, **body: Any) -> Any:
+    """Add a border. It has both directions and the usual rulebooks unless told otherwise."""
+    return borders.get_border(call, borders.add_border(call, **body))
+
+
+@routes.patch("/borders/<country>", OFFICE, body=asks.BorderChange, returns=Border)
+def change_border(call: Call, country: str, **body: Any) -> Any:
+    """Change a border. Auctions already announced keep their rulebook."""
+    borders.change_border(call, country, **body)
+    return borders.get_border(call, country)
+
+
+@routes.put("/borders/<country>/schedule", OFFICE, body=asks.StandingSchedule, returns=Border)
+def set_schedule(call: Call, country: str, timeframe: Any = None) -> Any:
+    """Hold a daily or a shadow auction for every day, or with null stop doing so."""
+    planning.set_schedule(call, country, timeframe)
+    return borders.get_border(call, country)
+
+
+@routes.get("/rulebooks", PUBLIC, page=Rulebook, paged=False)
+def list_rulebooks(call: Call) -> Any:
+    """List the rulebooks, each setting with its article."""
+    return [_cited(each) for each in borders.list_rulebooks(call)]
+
+
+@routes.get("/auctions/<code>/rulebook", PUBLIC, returns=Rulebook)
+def get_auction_rulebook(call: Call, code: str) -> Any:
+    """An auction's rulebook, as it stood at the announcement."""
+    return _cited(auctions.rulebook_of(call, code))
+
+
+@routes.get("/days-off", PUBLIC, query=Year, page=DayOff, paged=False)
+def list_days_off(call: Call, year: int) -> Any:
+    """A year's holidays and moved rest days."""
+    return borders.list_days_off(call, year)
+
+
+@routes.post("/days-off", OFFICE, body=asks.NewDayOff, returns=DayOff, created=True)
+def set_day_off(call: Call, **body: Any) -> Any:
+    """Add or rename a day off."""
+    borders.set_day_off(call, **body)
+    return body
+
+
+@routes.delete("/days-off/<country>/<day>", OFFICE)
+def remove_day_off(call: Call, country: str, day: str) -> None:
+    """Make a day off a working day again."""
+    borders.remove_day_off(call, country, **OnDay().read({"day": day}))
+
+
+@routes.get("/capacities", Permission.REVIEW, page=Capacity)
+def list_capacities(call: Call, paging: Paging) -> Any:
+    """The capacities entered, newest first."""
+    return capacity.list_entries(call, paging)
+
+
+@routes.post("/capacities", OFFICE, upload=asks.Capacities, returns=Count)
+def enter_capacities(call: Call, upload: Upload) -> Any:
+    """Enter the NTC, or TTC and TRM, as JSON or as a file. Later entries replace earlier ones."""
+    if upload.kind == "json":
+        return {"count": capacity.enter(call, **asks.Capacities().read(load_json(upload.data)))}
+    return {"count": capacity.enter(call, read_capacities(upload.data))}
+
+
+@routes.get("/capacities/proposal", Permission.REVIEW, query=Product, returns=Proposal)
+def propose_atc(call: Call, **product: Any) -> Any:
+    """The ATC that a new auction would get, with its derivation."""
+    return _proposal(capacity.proposal(call, **product))
+
+
+@routes.get("/auctions/<code>/proposal", Permission.REVIEW, returns=Proposal)
+def propose_auction_atc(call: Call, code: str) -> Any:
+    """The ATC proposed for an auction, with its derivation."""
+    return _proposal(capacity.proposal_for_auction(call, code))
+
+
+@routes.get("/forecast", PUBLIC, page=Forecast, paged=False)
+def get_forecast(call: Call) -> Any:
+    """Each direction's capacity in the tightest hour of each of the next 12 months."""
+    return capacity.forecast(call)

@@ -1,0 +1,86 @@
+"""Mounts the API, its documentation and the health check."""
+
+from functools import cache
+from http import HTTPStatus
+from importlib.resources import files
+from typing import Any
+
+from flask import Blueprint, Response, jsonify, render_template, request
+
+from app import gateway
+from app.api import (
+    accounts,
+    auctions,
+    bidding,
+    billing,
+    borders,
+    messages,
+    openapi,
+    participants,
+    rights,
+)
+from app.api.shapes import Problem
+from app.domain.access import ANONYMOUS
+from app.domain.errors import Refusal
+from app.gateway import API_ROOT
+from app.usecases import installation
+
+_SUBJECTS = (auctions, bidding, rights, billing, participants, messages, borders, accounts)
+OPERATIONS = [operation for subject in _SUBJECTS for operation in subject.routes.operations]
+_MOST_FAULTS = 1000
+
+
+def blueprint() -> Blueprint:
+    api = Blueprint(
+        "api",
+        __name__,
+        template_folder="templates",
+        static_folder=str(files("flask_swagger_ui") / "dist"),
+        static_url_path=f"{API_ROOT}/docs/assets",
+    )
+    for operation in OPERATIONS:
+        name = operation.handler.__name__
+        api.add_url_rule(
+            API_ROOT + operation.path, name, operation.serve, methods=[operation.method]
+        )
+    api.add_url_rule(f"{API_ROOT}/openapi.json", "openapi", lambda: jsonify(_document()))
+    api.add_url_rule(f"{API_ROOT}/docs", view_func=docs, strict_slashes=False)
+    api.add_url_rule("/healthz", view_func=health)
+    return api
+
+
+@cache
+def _document() -> dict[str, Any]:
+    return openapi.document(OPERATIONS)
+
+
+def docs() -> Response:
+    response = Response(render_template("api_docs.html"))
+    # Swagger UI styles its elements inline.
+    policy = "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'"
+    response.headers["Content-Security-Policy"] = policy
+    return response
+
+
+def health() -> Response:
+    installation.about(gateway.call_by(ANONYMOUS))
+    return jsonify(status="ok")
+
+
+def serves_request() -> bool:
+    return request.path.startswith("/api/") or request.path == "/healthz"
+
+
+def problem(status: int, refusal: Refusal) -> Response:
+    body = {
+        "title": HTTPStatus(status).phrase,
+        "status": status,
+        "code": refusal.code,
+        "detail": refusal.detail,
+        **({"errors": refusal.faults[:_MOST_FAULTS]} if refusal.faults else {}),
+    }
+    response = jsonify(Problem().dump(body))
+    response.status_code, response.mimetype = status, "application/problem+json"
+    if status == HTTPStatus.UNAUTHORIZED:
+        response.headers["WWW-Authenticate"] = "Bearer"
+    return response

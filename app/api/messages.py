@@ -1,0 +1,126 @@
+"""The inbox, the outbox and complaints."""
+
+from typing import Any
+
+from flask import Response
+from marshmallow import Schema, fields
+
+from app import gateway
+from app.api.routes import Routes
+from app.api.shapes import Time, nullable
+from app.domain.access import Permission
+from app.formats.requests import participants as asks
+from app.usecases import complaints, mail, messages
+from app.usecases.service import Call
+
+routes = Routes("Messages")
+OFFICE = Permission.RUN_AUCTIONS
+_COMPLAINT = "/complaints/<id:complaint_id>"
+
+
+class Message(Schema):
+    id = fields.Integer()
+    at = Time()
+    participant = fields.String(attribute="participant.eic")
+    incoming = fields.Boolean(metadata={"description": "Sent by the participant, not to it"})
+    topic = fields.String()
+    subject = fields.String()
+    body = fields.String()
+    auction = nullable(attribute="auction_code")
+    read_at = nullable(Time)
+    mailed_at = nullable(Time)
+
+
+class Outbox(Schema):
+    configured = fields.Boolean()
+    waiting = fields.Integer()
+    last_error = nullable()
+
+
+class Complaint(Schema):
+    id = fields.Integer()
+    auction = fields.String(attribute="auction.code")
+    participant = fields.String(attribute="participant.eic")
+    status = fields.String()
+    text = fields.String()
+    answer = nullable()
+    filed_at = Time()
+    acknowledged_at = nullable(Time)
+    answered_at = nullable(Time)
+    answer_by = nullable(fields.Date)
+    regulator_by = nullable(fields.Date)
+
+
+@routes.get("/messages", Permission.READ_MESSAGES, query=asks.MessageFilter, page=Message)
+def list_messages(call: Call, **wanted: Any) -> Any:
+    """A participant's inbox, or for staff the archive, newest first."""
+    return messages.list_messages(call, **wanted)
+
+
+@routes.get("/messages/<id:message_id>", Permission.READ_MESSAGES, returns=Message)
+def get_message(call: Call, message_id: int) -> Any:
+    """Read a message."""
+    return messages.get_message(call, message_id)
+
+
+@routes.get(
+    "/messages/<id:message_id>/attachment",
+    Permission.READ_MESSAGES,
+    media="application/octet-stream",
+)
+def get_attachment(call: Call, message_id: int) -> Response:
+    """Download a refused sheet as it was sent, up to 256 kB of it."""
+    return gateway.download(messages.get_attachment(call, message_id), f"message-{message_id}.bin")
+
+
+@routes.post("/messages/read", Permission.OWN_COMPANY, body=asks.ReadUpTo)
+def mark_messages_read(call: Call, up_to: int) -> None:
+    """Mark messages as read."""
+    messages.mark_read(call, up_to)
+
+
+@routes.get("/outbox", Permission.REVIEW, returns=Outbox)
+def get_outbox(call: Call) -> Any:
+    """How much mail is waiting, and why."""
+    return mail.outbox(call)
+
+
+@routes.post("/outbox/retry", OFFICE, returns=Outbox)
+def retry_outbox(call: Call) -> Any:
+    """Try failed mail again without waiting for its pause."""
+    mail.retry_now(call)
+    return mail.outbox(call)
+
+
+@routes.post(
+    "/complaints", Permission.TRADE, body=asks.NewComplaint, returns=Complaint, created=True
+)
+def file_complaint(call: Call, **body: Any) -> Any:
+    """Complain about an auction. It never suspends the result."""
+    return complaints.get_complaint(call, complaints.file(call, **body))
+
+
+@routes.get("/complaints", Permission.READ_RIGHTS, query=asks.ComplaintFilter, page=Complaint)
+def list_complaints(call: Call, **wanted: Any) -> Any:
+    """List complaints. A trader sees its own."""
+    return complaints.list_complaints(call, **wanted)
+
+
+@routes.get(_COMPLAINT, Permission.READ_RIGHTS, returns=Complaint)
+def get_complaint(call: Call, complaint_id: int) -> Any:
+    """Read a complaint."""
+    return complaints.get_complaint(call, complaint_id)
+
+
+@routes.post(f"{_COMPLAINT}/acknowledge", OFFICE, returns=Complaint)
+def acknowledge_complaint(call: Call, complaint_id: int) -> Any:
+    """Acknowledge a complaint."""
+    complaints.acknowledge(call, complaint_id)
+    return get_complaint(call, complaint_id)
+
+
+@routes.post(f"{_COMPLAINT}/answer", OFFICE, body=asks.Answer, returns=Complaint)
+def answer_complaint(call: Call, complaint_id: int, text: str) -> Any:
+    """Answer a complaint."""
+    complaints.answer(call, complaint_id, text)
+    return get_complaint(call, complaint_id)

@@ -1,0 +1,138 @@
+"""Participants: application, admission, deposit and leaving."""
+
+from typing import Any
+
+from marshmallow import Schema, fields
+
+from app.api.routes import Routes
+from app.api.shapes import Money, Time, many, nullable
+from app.domain.access import Permission
+from app.domain.money import Currency
+from app.formats.requests import participants as asks
+from app.usecases import admissions, deposits, participants
+from app.usecases.service import Call
+
+routes = Routes("Participants")
+OFFICE = Permission.RUN_AUCTIONS
+_ONE = "/participants/<eic>"
+
+
+class Admission(Schema):
+    border = fields.String()
+    timeframe = fields.String()
+
+
+class Applicant(Schema):
+    eic = fields.String()
+    status = fields.String()
+
+
+class Participant(Applicant):
+    name = fields.String()
+    address = fields.String()
+    country = fields.String()
+    register_number = nullable()
+    tax_number = nullable()
+    vat_id = nullable()
+    bank = nullable()
+    iban = nullable()
+    brp_name = nullable()
+    brp_eic = nullable()
+    contact_name = nullable()
+    contact_email = nullable()
+    contact_phone = nullable()
+    group = nullable()
+    residence_certificate = nullable()
+    status_reason = nullable()
+    registered_at = Time()
+    admissions = many(Admission)
+    consents = fields.List(fields.String())
+    prepayment = fields.Boolean()
+
+
+class DepositEntry(Schema):
+    amount = Money(Currency.EUR)
+    booked_on = fields.Date()
+    note = fields.String()
+
+
+class Deposit(Schema):
+    balance = Money(Currency.EUR)
+    return_by = nullable(fields.Date)
+    entries = many(DepositEntry)
+
+
+@routes.post(
+    "/applications", Permission.PUBLIC, body=asks.Application, returns=Applicant, created=True
+)
+def apply_to_take_part(call: Call, **body: Any) -> Any:
+    """Apply to take part. The applicant can log in at once, and bid once admitted."""
+    return {"eic": participants.apply(call, **body), "status": "applied"}
+
+
+@routes.post("/participants", OFFICE, body=asks.NewParticipant, returns=Participant, created=True)
+def register_participant(call: Call, **body: Any) -> Any:
+    """Register a participant, admitted at once: everywhere, unless `admissions` are given."""
+    return participants.get_participant(call, participants.register(call, **body))
+
+
+@routes.get(
+    "/participants", Permission.READ_PARTICIPANTS, query=asks.ParticipantFilter, page=Participant
+)
+def list_participants(call: Call, **wanted: Any) -> Any:
+    """List participants and applicants."""
+    return participants.list_participants(call, **wanted)
+
+
+@routes.get(_ONE, Permission.OWN_ACCOUNT, returns=Participant)
+def get_participant(call: Call, eic: str) -> Any:
+    """Read a participant. A company's users can read only their own."""
+    return participants.get_participant(call, eic)
+
+
+@routes.patch(_ONE, OFFICE, body=asks.ParticipantChange, returns=Participant)
+def amend_participant(call: Call, eic: str, **changes: Any) -> Any:
+    """Change details, the affiliate group, the consents on file or prepayment."""
+    participants.amend(call, eic, **changes)
+    return get_participant(call, eic)
+
+
+@routes.post(f"{_ONE}/admit", OFFICE, body=asks.Admissions, returns=Participant)
+def admit_participant(call: Call, eic: str, **body: Any) -> Any:
+    """Grant exactly these admissions, or those applied for. It also lifts an exclusion."""
+    admissions.admit(call, eic, **body)
+    return get_participant(call, eic)
+
+
+@routes.post(f"{_ONE}/refuse", OFFICE, body=asks.Reason, returns=Participant)
+def refuse_participant(call: Call, eic: str, reason: str) -> Any:
+    """Refuse an application."""
+    admissions.refuse(call, eic, reason)
+    return get_participant(call, eic)
+
+
+@routes.post(f"{_ONE}/exclude", OFFICE, body=asks.Reason, returns=Participant)
+def exclude_participant(call: Call, eic: str, reason: str) -> Any:
+    """Exclude a participant from the auctions."""
+    admissions.exclude(call, eic, reason)
+    return get_participant(call, eic)
+
+
+@routes.post(f"{_ONE}/leave", Permission.LEAVE, returns=Participant)
+def leave_auctions(call: Call, eic: str) -> Any:
+    """Leave, which needs no future rights and no debts."""
+    admissions.leave(call, eic)
+    return get_participant(call, eic)
+
+
+@routes.get(f"{_ONE}/deposit", Permission.OWN_ACCOUNT, returns=Deposit)
+def get_deposit(call: Call, eic: str) -> Any:
+    """Read a participant's deposit."""
+    return deposits.get_deposit(call, eic)
+
+
+@routes.post(f"{_ONE}/deposit", Permission.KEEP_DEPOSITS, body=asks.DepositBooking, returns=Deposit)
+def book_deposit(call: Call, eic: str, **body: Any) -> Any:
+    """Record a deposit that was received or, with a negative amount, returned."""
+    deposits.record(call, eic, **body)
+    return get_deposit(call, eic)

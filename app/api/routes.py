@@ -1,0 +1,148 @@
+"""Declares an operation once: its route, its permission, its schemas and its documentation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from http import HTTPStatus
+from typing import Any
+from urllib.parse import urlencode
+
+from flask import Response, jsonify, request
+from marshmallow import Schema
+from werkzeug.datastructures import FileStorage
+
+from app import gateway
+from app.domain.access import ANONYMOUS, Actor, Permission
+from app.domain.errors import Invalid, Unauthenticated, quoted
+from app.formats.documents import load_json
+from app.formats.requests.base import Request
+from app.formats.sheets import Upload
+from app.usecases import accounts
+from app.usecases.paging import Page
+
+Handler = Callable[..., Any]
+
+
+@dataclass(frozen=True)
+class Operation:
+    """The handler gets the call, then path, query and body values as keyword arguments.
+
+    `upload` documents a body that may be JSON or a file, and that the handler reads itself.
+    `page` is the schema of a list's items; a handler that is `paged` also gets `paging`.
+    `media` is the type of an answer that the handler builds itself.
+    """
+
+    method: str
+    path: str
+    tag: str
+    permission: Permission
+    handler: Handler
+    query: type[Request] | None = None
+    body: type[Request] | None = None
+    upload: type[Schema] | None = None
+    returns: type[Schema] | None = None
+    page: type[Schema] | None = None
+    paged: bool = True
+    media: str | None = None
+    created: bool = False
+
+    @property
+    def status(self) -> HTTPStatus:
+        if self.created:
+            return HTTPStatus.CREATED
+        return HTTPStatus.OK if self.returns or self.page or self.media else HTTPStatus.NO_CONTENT
+
+    def serve(self, **arguments: Any) -> Response:
+        actor = _caller()
+        # The use case checks this too. Here it keeps a stranger's input from being validated.
+        actor.require(self.permission)
+        key = None if self.method == "GET" else request.headers.get("Idempotency-Key")
+        upload = _upload() if self.upload else None
+        content = upload.data if upload else gateway.within_limit(request.get_data())
+        arguments |= self._query() | self._body(content)
+        if upload:
+            arguments["upload"] = upload
+        if "password" in arguments:
+            # The content's hash is stored with the key, and would be a weak hash of the password.
+            content = repr(sorted({**arguments, "password": ""}.items())).encode()
+        if self.page and self.paged:
+            arguments["paging"] = gateway.paging()
+        answer = self.handler(gateway.call_by(actor, key, content), **arguments)
+        response = self._response(answer)
+        response.status_code = self.status
+        return response
+
+    def _query(self) -> dict[str, Any]:
+        schema = (self.query or Request)()
+        known = [*schema.inputs(), *(("page", "limit") if self.page else ())]
+        # A misspelt filter, or a misspelt dry_run, must not pass for one that was left out.
+        if unknown := sorted(request.args.keys() - known):
+            use = f"Use {', '.join(known)}." if known else "This route takes none."
+            message = f"{quoted(unknown[0])} is no query parameter here. {use}"
+            raise Invalid.at("query", "unknown_field", message)
+        return dict(schema.read_typed(request.args.to_dict(flat=False)))
+
+    def _body(self, content: bytes) -> dict[str, Any]:
+        if self.body is None:
+            return {}
+        schema = self.body(partial=self.method == "PATCH")
+        return dict(schema.read(load_json(content) if content.strip() else {}))
+
+    def _response(self, answer: Any) -> Response:
+        if isinstance(answer, Response):
+            return answer
+        if self.page:
+            page = answer if isinstance(answer, Page) else Page(answer)
+            return jsonify(items=self.page(many=True).dump(page.items), next=_next_url(page))
+        return jsonify(self.returns().dump(answer)) if self.returns else Response()
+
+
+class Routes:
+    """The operations of one subject."""
+
+    def __init__(self, tag: str) -> None:
+        self.tag = tag
+        self.operations: list[Operation] = []
+        self.get, self.post, self.put, self.patch, self.delete = (
+            partial(self._add, method) for method in ("GET", "POST", "PUT", "PATCH", "DELETE")
+        )
+
+    def _add(
+        self, method: str, path: str, permission: Permission, **options: Any
+    ) -> Callable[[Handler], Handler]:
+        def register(handler: Handler) -> Handler:
+            self.operations.append(
+                Operation(method, path, self.tag, permission, handler, **options)
+            )
+            return handler
+
+        return register
+
+
+def _caller() -> Actor:
+    header = request.headers.get("Authorization")
+    if header is None:
+        return ANONYMOUS
+    scheme, _, token = header.strip().partition(" ")
+    if scheme.lower() != "bearer":
+        raise Unauthenticated("bad_token", "Send the header as Authorization: Bearer TOKEN.")
+    return accounts.actor_of_token(gateway.call_by(ANONYMOUS), token.strip())
+
+
+def _upload() -> Upload:
+    """JSON is known by its content, as many clients send it under another type."""
+    data = request.get_data()
+    if request.mimetype == "multipart/form-data":
+        files: list[FileStorage] = [f for _, f in request.files.items(multi=True)]
+        if len(files) != 1:
+            raise Invalid.at("file", "missing_value", f"Attach one file, not {len(files)}.")
+        data = files[0].read()
+    is_json = request.is_json or data.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{")
+    return Upload(gateway.within_limit(data), "json" if is_json else "file")
+
+
+def _next_url(page: Page[Any]) -> str | None:
+    if not page.has_next:
+        return None
+    query = request.args.to_dict(flat=False) | {"page": [str(page.number + 1)]}
+    return f"{request.base_url}?{urlencode(query, doseq=True)}"

@@ -1,0 +1,126 @@
+"""`tieline clear`: clears a book from a file, with no database."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any, BinaryIO
+
+import click
+
+from app.domain import clearing as engine
+from app.domain.bids import MAX_MW
+from app.domain.errors import Invalid, TooLarge, quoted
+from app.domain.periods import MAX_HOURS_IN_DAY
+from app.domain.rulebook import Rulebook
+from app.formats.bid_cells import price_unit
+from app.formats.books import read_book
+from app.formats.results import outcome, written_bid
+from app.rulebooks import loader
+from app.usecases.settings import Settings
+
+_MAX_BOOK_BYTES = 256 * 2**20
+
+
+@click.command()
+@click.argument("book", type=click.File("rb"))
+@click.option("--rulebook", "rulebook_id", required=True, metavar="ID")
+@click.option("--atc", required=True, metavar="MW[,MW...]", help="For all hours, or for each.")
+@click.option("--gate", metavar="TIME", help="Bids at or after this time are late.")
+@click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="Change a setting.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, with the bids in file order.")
+def clear(
+    book: BinaryIO,
+    rulebook_id: str,
+    atc: str,
+    gate: str | None,
+    settings: Sequence[str],
+    as_json: bool,
+) -> None:
+    """Clear a BOOK: a table of bidder, mw, price and optionally hour, time, indivisible, group."""
+    text = loader.Shelf(Settings.from_environment().rulebook_folder).text(rulebook_id)
+    rulebook = loader.with_settings(text, dict(map(_setting, settings)))
+    data = book.read(_MAX_BOOK_BYTES + 1)
+    if len(data) > _MAX_BOOK_BYTES:
+        raise TooLarge("too_large", f"A book has at most {_MAX_BOOK_BYTES // 2**20} MB.")
+    read = read_book(data, rulebook, _atc(atc), gate)
+    result = _result(rulebook, read.book, engine.clear(read.book, rulebook, read.atc_mw))
+    click.echo(json.dumps(result) if as_json else "\n".join(_report(rulebook, result)))
+
+
+def _setting(written: str) -> tuple[str, str]:
+    key, equals, value = written.partition("=")
+    if not equals:
+        message = f"{quoted(written)} has no value. Write it like exact_fill=priced."
+        raise Invalid.at("--set", "bad_setting", message)
+    return key.strip(), value.strip()
+
+
+def _atc(written: str) -> list[int]:
+    values = [value.strip() for value in written.split(",")]
+    # No leading zeros, so that 1,000 is never taken for two hours.
+    whole = all(re.fullmatch("0|[1-9][0-9]{0,4}", mw) and int(mw) <= MAX_MW for mw in values)
+    if not whole or len(values) > MAX_HOURS_IN_DAY:
+        message = (
+            f"{quoted(written)} will not do. Give whole MW from 0 to {MAX_MW}: one value, "
+            f"or up to {MAX_HOURS_IN_DAY} with commas between them."
+        )
+        raise Invalid.at("--atc", "bad_atc", message)
+    return [int(mw) for mw in values]
+
+
+def _result(rulebook: Rulebook, book: engine.Book, clearing: engine.Clearing) -> dict[str, Any]:
+    currency = rulebook.currency
+    bids: list[list[dict[str, Any]]] = [[] for _ in clearing.intervals]
+    rows = zip(book.bids, book.bidders, clearing.allocated_mw, clearing.reasons, strict=True)
+    for bid, bidder, allocated_mw, reason in rows:
+        row = {"bidder": bidder, **written_bid(bid, currency), **outcome(allocated_mw, reason)}
+        bids[bid.position - 1].append(row)
+    return {
+        "rulebook": rulebook.id,
+        "currency": currency.value,
+        "status": "cancelled" if clearing.cancelled else "cleared",
+        "intervals": [
+            {
+                "position": interval.position,
+                "offered_mw": interval.offered_mw,
+                "requested_mw": interval.requested_mw,
+                "allocated_mw": interval.allocated_mw,
+                "price": currency.plain(interval.price),
+                "income": currency.plain(interval.price * interval.allocated_mw),
+                "allocations": interval.allocations,
+                "bids": own,
+            }
+            for interval, own in zip(clearing.intervals, bids, strict=True)
+        ],
+    }
+
+
+def _report(rulebook: Rulebook, result: dict[str, Any]) -> Iterator[str]:
+    yield f"{rulebook.id} ({rulebook.source}): {result['status']}"
+    for each in result["intervals"]:
+        name = f"Hour {each['position']}" if rulebook.hourly else "Band"
+        yield (
+            f"\n{name}: offered {each['offered_mw']} MW, requested {each['requested_mw']} MW, "
+            f"allocated {each['allocated_mw']} MW at {each['price']} {price_unit(rulebook)}, "
+            f"income {each['income']} {rulebook.currency}"
+        )
+        if each["allocations"]:
+            winners = (f"{_printable(who)} {mw} MW" for who, mw in each["allocations"].items())
+            yield f"Winners: {', '.join(winners)}"
+        if each["bids"]:
+            header = ["Bidder", "MW", "Price", "Won", "Outcome", "Reason"]
+            yield from _columns(
+                [header, *(list(map(_printable, b.values())) for b in each["bids"])]
+            )
+
+
+def _printable(value: object) -> str:
+    text = str(value)
+    return text if text.isprintable() else repr(text)
+
+
+def _columns(rows: list[list[str]]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = (f"{cell:{side}{n}}" for cell, side, n in zip(row, "<>>><<", widths, strict=True))
+        yield f"  {'  '.join(cells)}".rstrip()

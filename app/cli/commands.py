@@ -1,0 +1,164 @@
+"""The `tieline` command. Bad input exits 2, with its message on standard error."""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import timedelta
+from typing import Any
+
+import click
+from flask import Flask
+
+from app.cli import server
+from app.cli.clear import clear
+from app.demo import market
+from app.domain.access import COMMAND_LINE, TIMER, Role
+from app.domain.errors import Invalid, Refusal
+from app.formats.requests.accounts import NewUser
+from app.formats.tables import times
+from app.formats.tables.numbers import Unreadable
+from app.usecases import accounts, audit, installation, mail, timed
+from app.usecases.service import Call, Service, real_time
+from app.usecases.settings import Settings
+
+AppFactory = Callable[[Service], Flask]
+# Run from cron every minute, `tick` stands for a service that is up.
+_NEXT_TICK_WITHIN = timedelta(seconds=90)
+_port = click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True)
+
+
+class _Commands(click.Group):
+    def invoke(self, context: click.Context) -> Any:
+        try:
+            return super().invoke(context)
+        except Refusal as refusal:
+            for line in refusal.faults[:200] or [refusal.detail]:
+                click.echo(f"tieline: {line}", err=True)
+            if len(refusal.faults) > 200:
+                click.echo(f"tieline: … and {len(refusal.faults) - 200} more faults.", err=True)
+            context.exit(2)
+
+
+@click.group(cls=_Commands, commands=[clear])
+@click.version_option(package_name="tieline")
+def tieline() -> None:
+    """Auctions of cross-border electricity capacity.
+
+    Data lives in the folder TIELINE_DATA, in SQLite unless TIELINE_DATABASE_URL names PostgreSQL.
+    """
+
+
+def _service(port: int | None = None) -> Service:
+    settings = Settings.from_environment()
+    if port and not os.environ.get("TIELINE_URL"):
+        settings = replace(settings, public_url=f"http://127.0.0.1:{port}")
+    service = Service(settings)
+    click.get_current_context().call_on_close(service.database.close)
+    return service
+
+
+def ready(port: int | None = None) -> Service:
+    service = _service(port)
+    installation.require_ready(service)
+    return service
+
+
+@tieline.command()
+@click.option("--sandbox", is_flag=True, help="For training. It can never be changed later.")
+@click.option("--now", metavar="TIME", help="Where the sandbox's clock starts.")
+def init(sandbox: bool, now: str | None) -> None:
+    """Create the database, or upgrade it."""
+    if now is not None and not sandbox:
+        raise Invalid.at(
+            "--now", "needs_sandbox", "Only a sandbox has its own clock. Add --sandbox."
+        )
+    try:
+        start = None if now is None else times.instant(now)
+    except Unreadable as error:
+        raise Invalid.at("--now", error.code, str(error)) from None
+    if installation.initialise(_service(), sandbox=sandbox, now=start):
+        click.echo("The database is ready. Add a first user: tieline user add EMAIL --role admin")
+    else:
+        click.echo("The database is up to date.")
+
+
+@tieline.group()
+def user() -> None:
+    """Manage users."""
+
+
+@user.command("add")
+@click.argument("email")
+@click.option("--role", type=click.Choice([role.value for role in Role]), required=True)
+@click.option("--participant", metavar="EIC", help="The company of a trader or its finance user.")
+def add_user(**stated: str | None) -> None:
+    """Add a user, and print the one-time link that sets the password."""
+    values = NewUser().read(stated)
+    click.echo(accounts.add_user(Call(ready(), COMMAND_LINE), **values)["password_link"])
+
+
+@user.command("link")
+@click.argument("email")
+def password_link(email: str) -> None:
+    """Print a new one-time link that sets a user's password."""
+    click.echo(accounts.new_password_link(Call(ready(), COMMAND_LINE), email)["password_link"])
+
+
+@tieline.command()
+@click.argument("email")
+def token(email: str) -> None:
+    """Print a new API token for a user."""
+    click.echo(accounts.token_for(Call(ready(), COMMAND_LINE), email)["token"])
+
+
+@tieline.command()
+@_port
+@click.option("--host", default="127.0.0.1", show_default=True)
+@click.pass_obj
+def serve(build_app: AppFactory, port: int, host: str) -> None:
+    """Serve the portal and the API, and do the timed work."""
+    service = ready(port)
+    server.run(service, build_app(service), server.listen(host, port))
+
+
+@tieline.command()
+@_port
+@click.pass_obj
+def demo(build_app: AppFactory, port: int) -> None:
+    """Create and fill a sandbox, print its logins and serve it."""
+    listener = server.listen("127.0.0.1", port)
+    service = _service(listener.getsockname()[1])
+    logins = market.prepare(service, click.echo)
+    click.echo(f"\nLog in with the password {logins.password} as:")
+    for email, description in logins.users:
+        click.echo(f"  {email:32} {description}")
+    server.run(service, build_app(service), listener)
+
+
+@tieline.command()
+def tick() -> None:
+    """Do the timed work that is due, once. Exits 1 if a step failed."""
+    call = Call(ready(), TIMER)
+    held = timed.report_presence(call, real_time(), _NEXT_TICK_WITHIN)
+    report = timed.tick(call)
+    mail.send_due(call)
+    for line in (*held, *report.done):
+        click.echo(line)
+    for line in report.failed:
+        click.echo(line, err=True)
+    if report.failed:
+        raise SystemExit(1)
+
+
+@tieline.command()
+def verify() -> None:
+    """Check the audit chain and clear every published auction again. Exits 1 on a difference."""
+    found = audit.verify(Call(ready(), COMMAND_LINE))
+    for difference in found.differences:
+        click.echo(difference)
+    click.echo(
+        f"Checked {found.entries} audit entries and {found.auctions} published auctions: "
+        f"{len(found.differences) or 'no'} differences. The chain's head is {found.head}."
+    )
+    if found.differences:
+        raise SystemExit(1)

@@ -1,0 +1,106 @@
+"""Runs the production server, with the timed work and the mail beside it."""
+
+import logging
+import signal
+import socket
+import sys
+import threading
+from collections.abc import Callable
+from datetime import timedelta
+
+import click
+from flask import Flask
+from waitress.server import create_server
+
+from app.domain.access import TIMER
+from app.domain.errors import Invalid, Unavailable
+from app.gateway import MAX_BODY_BYTES
+from app.usecases import mail, timed
+from app.usecases.service import Call, Service, real_time
+
+# A request has no stamp until a thread has it, so there are far more threads than connections
+# to the database.
+_THREADS = 256
+_EVERY_SECONDS = 1
+_PRESENT_FOR = timedelta(seconds=3)
+log = logging.getLogger(__name__)
+
+
+def listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, port), family=family, backlog=2048)
+    except (OSError, TypeError) as error:
+        message = f"Cannot listen on {host}:{port} ({error}). Choose another."
+        raise Invalid.at("--port", "cannot_listen", message) from None
+
+
+class _Presence:
+    """This process counts as up since it started, or since the database last failed it."""
+
+    def __init__(self, service: Service) -> None:
+        self._service = service
+        self._up_since = real_time()
+        self.reported = False
+
+    def report(self) -> None:
+        if not self.reported:
+            self._up_since = real_time()
+        try:
+            held = timed.report_presence(Call(self._service, TIMER), self._up_since, _PRESENT_FOR)
+        except Unavailable:
+            self.reported = False
+            raise
+        self.reported = True
+        for line in held:
+            log.warning(line)
+
+
+def _repeat(name: str, work: Callable[[], object], stop: threading.Event) -> None:
+    def loop() -> None:
+        while not stop.wait(_EVERY_SECONDS):
+            try:
+                work()
+            except Unavailable:
+                log.warning("%s waits for the database", name)
+            except Exception:
+                log.exception("%s failed, and will be tried again", name)
+
+    threading.Thread(target=loop, name=name, daemon=True).start()
+
+
+def run(service: Service, app: Flask, listener: socket.socket) -> None:
+    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(levelname)s %(message)s")
+    logging.getLogger("alembic").setLevel(logging.WARNING)
+    presence, stop = _Presence(service), threading.Event()
+
+    def tick() -> None:
+        # After an outage, auctions must be held before any of them is cleared.
+        if presence.reported:
+            report = timed.tick(Call(service, TIMER))
+            for line in report.done:
+                log.info(line)
+            for line in report.failed:
+                log.error(line)
+
+    server = create_server(
+        app,
+        sockets=[listener],
+        threads=_THREADS,
+        connection_limit=4 * _THREADS,
+        asyncore_use_poll=True,
+        # Above our own limit, so that a body somewhat too large gets our clearer refusal.
+        max_request_body_size=32 * MAX_BODY_BYTES,
+        ident="Tieline",
+    )
+    presence.report()
+    _repeat("Presence", presence.report, stop)
+    _repeat("Timed work", tick, stop)
+    _repeat("Mail", lambda: mail.send_due(Call(service, TIMER)), stop)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    host, port = listener.getsockname()[:2]
+    click.echo(f"Serving on http://{host}:{port}")
+    try:
+        server.run()
+    finally:
+        stop.set()

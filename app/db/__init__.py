@@ -1,0 +1,1 @@
+"""Tables, column types, the write lock and the audit chain."""

@@ -1,0 +1,95 @@
+"""The audit chain: each entry's hash covers the one before it, and the rows that it seals."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import UTC, date, datetime
+from decimal import Decimal
+from hashlib import sha256
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.db.tables.base import Base, Sealed
+from app.db.tables.installation import AuditEntry, Installation
+
+GENESIS = "0" * 64
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, bytes):
+        return sha256(value).hexdigest()
+    if isinstance(value, datetime):
+        return value.astimezone(UTC).isoformat(timespec="microseconds")
+    if isinstance(value, date | Decimal):
+        return str(value)
+    raise TypeError(f"{type(value)} has no canonical form")
+
+
+canonical = json.JSONEncoder(sort_keys=True, separators=(",", ":"), default=_plain).encode
+
+
+def digest(value: object) -> str:
+    return sha256(canonical(value).encode()).hexdigest()
+
+
+def _row_digest(table: type[Sealed], values: Iterable[object]) -> str:
+    return digest([table.__tablename__, *values])
+
+
+def _entry_hash(entry: AuditEntry, previous: str) -> str:
+    fields = (entry.position, entry.at, entry.actor, entry.action, entry.subject, entry.details)
+    return digest([previous, *fields, entry.seal])
+
+
+def append(
+    session: Session,
+    head: Installation,
+    entry: AuditEntry,
+    details: Mapping[str, object],
+    sealed: Sequence[Sealed],
+) -> None:
+    """Link an entry to the chain, and store the rows that it seals. The caller holds the lock."""
+    entry.position = head.audit_position + 1
+    entry.details = canonical(details)
+    digests = []
+    for row in sealed:
+        row.audit_position = entry.position
+        digests.append(_row_digest(type(row), (getattr(row, c) for c in row.sealed_columns)))
+    entry.seal = digest(sorted(digests)) if digests else None
+    entry.hash = _entry_hash(entry, head.audit_hash)
+    head.audit_position, head.audit_hash = entry.position, entry.hash
+    session.add_all([entry, *sealed])
+
+
+def differences(session: Session, head: Installation) -> Iterator[str]:
+    """Every place where the chain is broken, or no longer matches the rows that it sealed."""
+    stored = _stored_digests(session)
+    position, previous = 0, GENESIS
+    entries = select(AuditEntry).order_by(AuditEntry.position).execution_options(yield_per=1000)
+    for entry in session.scalars(entries):
+        name = f"Audit entry {entry.position} ({entry.action} {entry.subject})"
+        if entry.position != position + 1:
+            yield f"{name} follows entry {position}: entries are missing."
+        elif entry.hash != _entry_hash(entry, previous):
+            yield f"{name} has been changed."
+        rows = stored.pop(entry.position, [])
+        if entry.seal != (digest(sorted(rows)) if rows else None):
+            yield f"{name}: the records that it sealed have been changed, added to or removed."
+        position, previous = entry.position, entry.hash
+    if (position, previous) != (head.audit_position, head.audit_hash):
+        yield f"The chain ends at entry {position}, which is not its head, {head.audit_position}."
+    for missing in sorted(stored):
+        yield f"Records name audit entry {missing}, which does not exist."
+
+
+def _stored_digests(session: Session) -> dict[int, list[str]]:
+    digests: dict[int, list[str]] = defaultdict(list)
+    for mapper in Base.registry.mappers:
+        table = mapper.class_
+        if issubclass(table, Sealed):
+            columns = [getattr(table, name) for name in table.sealed_columns]
+            rows = select(table.audit_position, *columns).execution_options(yield_per=100)
+            for position, *values in session.execute(rows):
+                digests[position].append(_row_digest(table, values))
+    return digests

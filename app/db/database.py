@@ -1,0 +1,126 @@
+"""Connections, and the one lock that every write takes first."""
+
+import json
+import sqlite3
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+
+from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url, select
+from sqlalchemy.orm import Session
+
+from app.db.tables.installation import Installation
+from app.domain.errors import Invalid, Unavailable
+
+_WAIT_SECONDS = 30
+# Many threads share few connections: a request must be stamped before it queues for one.
+_POOL_SIZE = 8
+_compact_json = partial(json.dumps, separators=(",", ":"))
+
+
+class Database:
+    def __init__(self, url: str) -> None:
+        self.url = _parsed(url)
+        self.is_sqlite = self.url.get_backend_name() == "sqlite"
+        self.engine = _sqlite(self.url) if self.is_sqlite else _postgresql(self.url)
+        self._readers = self.writers = self.engine
+        if self.is_sqlite:
+            self.writers = self.engine.execution_options(tieline_begin="BEGIN IMMEDIATE")
+        else:
+            self._readers = self.engine.execution_options(isolation_level="REPEATABLE READ")
+        # This process's writers queue here, so that they neither poll nor hold connections.
+        self._turn = threading.Lock()
+
+    @contextmanager
+    def reading(self) -> Iterator[tuple[Session, Installation]]:
+        """One consistent view of the database. Nothing is committed."""
+        with outages_as_refusals(), Session(self._readers, autoflush=False) as session:
+            yield session, session.scalars(select(Installation)).one()
+
+    @contextmanager
+    def writing(self) -> Iterator[tuple[Session, Installation]]:
+        """A transaction that holds the write lock. It commits unless an exception leaves it."""
+        if not self._turn.acquire(timeout=_WAIT_SECONDS):
+            raise _unavailable()
+        try:
+            with (
+                outages_as_refusals(),
+                Session(self.writers, expire_on_commit=False) as session,
+                session.begin(),
+            ):
+                yield session, session.scalars(select(Installation).with_for_update()).one()
+        finally:
+            self._turn.release()
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+
+def _unavailable() -> Unavailable:
+    return Unavailable(
+        "unavailable",
+        "The database is not answering. Retry shortly, with the same Idempotency-Key if any.",
+    )
+
+
+@contextmanager
+def outages_as_refusals() -> Iterator[None]:
+    try:
+        yield
+    except (exc.OperationalError, exc.InterfaceError, exc.TimeoutError) as error:
+        raise _unavailable() from error
+
+
+def _parsed(url: str) -> URL:
+    message = "Give a URL like postgresql://user:password@host/tieline, or leave it unset."
+    try:
+        parsed = make_url(url)
+    except (exc.ArgumentError, ValueError):
+        raise Invalid.at("TIELINE_DATABASE_URL", "bad_setting", message) from None
+    if parsed.get_backend_name() in ("postgres", "postgresql"):
+        return parsed.set(drivername="postgresql+psycopg")
+    if parsed.get_backend_name() != "sqlite" or not parsed.database:
+        raise Invalid.at("TIELINE_DATABASE_URL", "bad_setting", message)
+    return parsed
+
+
+def _engine(url: URL, **options: object) -> Engine:
+    # Parameters stay out of error messages and logs, because they hold sealed bids.
+    return create_engine(
+        url,
+        pool_size=_POOL_SIZE,
+        max_overflow=0,
+        pool_timeout=_WAIT_SECONDS,
+        hide_parameters=True,
+        json_serializer=_compact_json,
+        **options,
+    )
+
+
+def _postgresql(url: URL) -> Engine:
+    options = f"-c lock_timeout={_WAIT_SECONDS}s -c timezone=UTC"
+    try:
+        return _engine(
+            url, pool_pre_ping=True, connect_args={"connect_timeout": 5, "options": options}
+        )
+    except ImportError:
+        message = "PostgreSQL needs its driver. Install Tieline with the extra [postgres]."
+        raise Invalid.at("TIELINE_DATABASE_URL", "bad_setting", message) from None
+
+
+def _sqlite(url: URL) -> Engine:
+    engine = _engine(url, connect_args={"timeout": _WAIT_SECONDS})
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: sqlite3.Connection, _: object) -> None:
+        # The driver's own transaction handling would begin too late, and leave DDL outside.
+        connection.isolation_level = None
+        for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"):
+            connection.execute(f"PRAGMA {pragma}")
+
+    @event.listens_for(engine, "begin")
+    def begin(connection: Connection) -> None:
+        connection.exec_driver_sql(connection.get_execution_options().get("tieline_begin", "BEGIN"))
+
+    return engine

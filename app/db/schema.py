@@ -1,0 +1,91 @@
+"""Creates and upgrades the schema with Alembic."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from alembic import command
+from alembic.config import Config
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import Connection, exc, func, select
+
+from app.db.database import Database
+from app.domain.errors import Conflict, Unavailable
+from app.resources import shipped_folder
+
+_UPGRADE_LOCK = 0x7469656C
+
+
+def alembic_config(connection: Connection | None = None) -> Config:
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(shipped_folder("migrations")).replace("%", "%%"))
+    return config
+
+
+@contextmanager
+def _connected(database: Database) -> Iterator[Connection]:
+    try:
+        with database.writers.connect() as connection:
+            yield connection
+    except exc.DatabaseError as error:
+        if isinstance(error, exc.IntegrityError | exc.ProgrammingError):
+            raise
+        where = database.url.render_as_string(hide_password=True)
+        cause = str(error.orig).splitlines()[0]
+        raise Unavailable("unavailable", f"The database {where} cannot be used: {cause}") from error
+
+
+def _revision(connection: Connection) -> str | None:
+    revision = MigrationContext.configure(connection).get_current_revision()
+    known = {script.revision for script in _scripts().walk_revisions()}
+    if revision is not None and revision not in known:
+        raise Conflict(
+            "database_too_new",
+            f"The database has schema {revision}, newer than this Tieline. Upgrade Tieline.",
+        )
+    return revision
+
+
+def _scripts() -> ScriptDirectory:
+    return ScriptDirectory.from_config(alembic_config())
+
+
+def exists(database: Database) -> bool:
+    if database.is_sqlite and not Path(str(database.url.database)).exists():
+        return False
+    with _connected(database) as connection:
+        return _revision(connection) is not None
+
+
+def require_current(database: Database) -> None:
+    if not exists(database):
+        raise Conflict("no_database", "There is no database yet. Run `tieline init` to create it.")
+    with _connected(database) as connection:
+        if _revision(connection) != _scripts().get_current_head():
+            raise Conflict(
+                "old_database", "The database is older than this Tieline. Run `tieline init`."
+            )
+
+
+@contextmanager
+def upgraded(database: Database, revision: str = "head") -> Iterator[Connection]:
+    """Migrate, and lend the open transaction so that first rows commit with the schema."""
+    with _connected(database) as connection:
+        if database.is_sqlite:
+            # Alembic alters a table by copying it, which foreign keys would cascade or refuse.
+            connection.connection.cursor().execute("PRAGMA foreign_keys=OFF")
+        try:
+            with connection.begin():
+                if not database.is_sqlite:
+                    connection.execute(select(func.pg_advisory_xact_lock(_UPGRADE_LOCK)))
+                _revision(connection)
+                command.upgrade(alembic_config(connection), revision)
+                yield connection
+                if (
+                    database.is_sqlite
+                    and connection.exec_driver_sql("PRAGMA foreign_key_check").all()
+                ):
+                    raise AssertionError("the migration broke a foreign key")
+        finally:
+            connection.invalidate()

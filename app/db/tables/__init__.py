@@ -1,0 +1,5 @@
+"""The tables, one module per subject. Importing the package registers them all."""
+
+from app.db.tables import auctions, billing, borders, installation, messages, participants, rights
+
+__all__ = ["auctions", "billing", "borders", "installation", "messages", "participants", "rights"]

@@ -1,0 +1,105 @@
+"""Issuers, rates, what is to be billed, and the documents issued."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from sqlalchemy import ForeignKey, Index
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from app.db.tables.base import Base, Big, Key, Sealed
+from app.db.tables.participants import Participant
+from app.db.tables.rights import Right
+from app.domain.billing import Terms
+from app.domain.invoices import Document, Kind
+from app.domain.money import Currency
+
+
+class Issuer(Base):
+    """An auction office's invoicing details. There is no row until they are filled in."""
+
+    __tablename__ = "issuers"
+
+    country: Mapped[str] = mapped_column(primary_key=True)
+    name: Mapped[str]
+    address: Mapped[str]
+    tax_number: Mapped[str]
+    vat_id: Mapped[str]
+    bank: Mapped[str]
+    iban: Mapped[str]
+    bic: Mapped[str | None]
+
+
+class Rate(Base):
+    """A dated figure of one series: a VAT rate, an exchange rate or a base rate."""
+
+    __tablename__ = "rates"
+
+    series: Mapped[str] = mapped_column(primary_key=True)
+    day: Mapped[date] = mapped_column(primary_key=True)
+    value: Mapped[Decimal]
+
+
+class Counter(Base):
+    """The last number used. Raised under the write lock, it neither skips nor repeats."""
+
+    __tablename__ = "counters"
+
+    series: Mapped[str] = mapped_column(primary_key=True)
+    last: Mapped[int]
+
+
+class Charge(Sealed):
+    """A part of an award to invoice on a day. Only `invoice_id` is filled in later."""
+
+    __tablename__ = "charges"
+    __table_args__ = (Index(None, "invoice_id", "bill_on"),)
+    sealed_columns = (
+        *("right_id", "bill_on", "carry_to", "first_day", "last_day"),
+        *("amount", "terms", "instalment", "awarded"),
+    )
+
+    id: Mapped[Key]
+    right_id: Mapped[int] = mapped_column(ForeignKey("rights.id"), index=True)
+    bill_on: Mapped[date]
+    carry_to: Mapped[date | None]
+    first_day: Mapped[date]
+    last_day: Mapped[date]
+    amount: Mapped[Big]
+    terms: Mapped[Terms]
+    instalment: Mapped[int | None]
+    # Position, MW and price for the band, or for each hour won.
+    awarded: Mapped[list[Any]]
+    invoice_id: Mapped[int | None] = mapped_column(ForeignKey("invoices.id"))
+
+    right: Mapped[Right] = relationship(lazy="joined", innerjoin=True)
+
+
+class Invoice(Sealed):
+    __tablename__ = "invoices"
+    sealed_columns = (
+        *("number", "kind", "issuer", "participant_id", "border", "currency"),
+        *("net", "vat", "gross", "issued_on", "due_on", "content", "pdf"),
+    )
+
+    id: Mapped[Key]
+    number: Mapped[str] = mapped_column(unique=True)
+    kind: Mapped[Kind]
+    issuer: Mapped[str]
+    participant_id: Mapped[int] = mapped_column(ForeignKey("participants.id"), index=True)
+    border: Mapped[str]
+    currency: Mapped[Currency]
+    net: Mapped[Big]
+    vat: Mapped[Big]
+    gross: Mapped[Big]
+    issued_on: Mapped[date] = mapped_column(index=True)
+    due_on: Mapped[date]
+    open_amount: Mapped[Big] = mapped_column(index=True)
+    content: Mapped[dict[str, Any]] = mapped_column(deferred=True)
+    pdf: Mapped[bytes] = mapped_column(deferred=True)
+
+    participant: Mapped[Participant] = relationship(lazy="joined", innerjoin=True)
+
+    @property
+    def document(self) -> Document:
+        return Document.restored(self.content)

@@ -1,0 +1,65 @@
+"""Borders, days off and transfer capacities."""
+
+from datetime import date, datetime
+from typing import Any
+
+from sqlalchemy import Index
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.db.tables.base import Base, Key
+from app.domain.auctions import HOME, Direction
+from app.domain.periods import Timeframe
+
+
+class Directed(Base):
+    __abstract__ = True
+
+    source: Mapped[str]
+    sink: Mapped[str]
+
+    @property
+    def direction(self) -> Direction:
+        return Direction(self.source, self.sink)
+
+
+class Border(Base):
+    __tablename__ = "borders"
+
+    country: Mapped[str] = mapped_column(primary_key=True)
+    name: Mapped[str]
+    imports: Mapped[bool]
+    exports: Mapped[bool]
+    needs_consent: Mapped[bool]
+    shares_days_off: Mapped[bool]
+    # The default rulebook's id for each timeframe that the border holds.
+    rulebooks: Mapped[dict[str, Any]]
+    schedule: Mapped[Timeframe | None]
+    scheduled_until: Mapped[date | None]
+
+    @property
+    def directions(self) -> list[Direction]:
+        inward = Direction(self.country, HOME)
+        return [inward] * self.imports + [inward.opposite] * self.exports
+
+
+class DayOff(Base):
+    __tablename__ = "days_off"
+
+    country: Mapped[str] = mapped_column(primary_key=True)
+    day: Mapped[date] = mapped_column(primary_key=True)
+    name: Mapped[str]
+
+
+class CapacityEntry(Directed):
+    """Where entries overlap, the later one counts."""
+
+    __tablename__ = "capacity_entries"
+    __table_args__ = (Index(None, "source", "sink", "end"),)
+
+    id: Mapped[Key]
+    start: Mapped[datetime]
+    end: Mapped[datetime]
+    ntc_mw: Mapped[int]
+    ttc_mw: Mapped[int | None]
+    trm_mw: Mapped[int | None]
+    entered_at: Mapped[datetime]

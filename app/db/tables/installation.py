@@ -1,0 +1,50 @@
+"""The installation's one row, the audit chain and idempotency keys."""
+
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import JSON, BigInteger
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.db.tables.base import Base, Big, Key
+
+
+class Installation(Base):
+    """Holds the head of the audit chain, so locking this row serialises all writes."""
+
+    __tablename__ = "installation"
+
+    id: Mapped[Key]
+    sandbox: Mapped[bool]
+    # A sandbox that `tieline demo` has filled.
+    demo: Mapped[bool] = mapped_column(default=False)
+    clock_offset_microseconds: Mapped[Big]
+    secret: Mapped[str]
+    audit_position: Mapped[Big]
+    audit_hash: Mapped[str]
+    # Real time, also in a sandbox: when timed work last ran, and when it promised to run again.
+    seen_at: Mapped[datetime]
+    expected_by: Mapped[datetime]
+
+
+class AuditEntry(Base):
+    __tablename__ = "audit_entries"
+
+    position: Mapped[int] = mapped_column(BigInteger, primary_key=True, autoincrement=False)
+    at: Mapped[datetime]
+    actor: Mapped[str]
+    action: Mapped[str]
+    subject: Mapped[str] = mapped_column(index=True)
+    details: Mapped[str]
+    seal: Mapped[str | None]
+    hash: Mapped[str]
+
+
+class IdempotencyKey(Base):
+    __tablename__ = "idempotency_keys"
+
+    actor: Mapped[str] = mapped_column(primary_key=True)
+    key: Mapped[str] = mapped_column(primary_key=True)
+    fingerprint: Mapped[str]
+    answer: Mapped[Any] = mapped_column(JSON)
+    at: Mapped[datetime]

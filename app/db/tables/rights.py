@@ -1,0 +1,49 @@
+"""Rights, and the one append-only ledger of what each holds."""
+
+from datetime import datetime
+
+from sqlalchemy import ForeignKey, Index
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from app.db.tables.auctions import Auction
+from app.db.tables.base import Key, Sealed
+from app.db.tables.borders import Directed
+from app.db.tables.participants import Participant
+from app.domain.rights import EntryKind, Lot
+
+
+class Right(Sealed, Directed):
+    __tablename__ = "rights"
+    __table_args__ = (Index(None, "participant_id", "end"), Index(None, "source", "sink", "end"))
+    sealed_columns = ("cai", "auction_id", "participant_id", "source", "sink", "start", "end")
+
+    id: Mapped[Key]
+    cai: Mapped[str] = mapped_column(unique=True)
+    auction_id: Mapped[int] = mapped_column(ForeignKey("auctions.id"), index=True)
+    participant_id: Mapped[int] = mapped_column(ForeignKey("participants.id"))
+    start: Mapped[datetime]
+    end: Mapped[datetime]
+
+    auction: Mapped[Auction] = relationship(lazy="joined", innerjoin=True)
+    participant: Mapped[Participant] = relationship(lazy="joined", innerjoin=True)
+
+
+class LedgerEntry(Sealed):
+    """MW gained (positive) or lost over a time range. `reference` names what caused it."""
+
+    __tablename__ = "ledger_entries"
+    sealed_columns = ("right_id", "kind", "start", "end", "mw", "rank", "reference", "recorded_at")
+
+    id: Mapped[Key]
+    right_id: Mapped[int] = mapped_column(ForeignKey("rights.id"), index=True)
+    kind: Mapped[EntryKind]
+    start: Mapped[datetime]
+    end: Mapped[datetime]
+    mw: Mapped[int]
+    rank: Mapped[int]
+    reference: Mapped[str]
+    recorded_at: Mapped[datetime]
+
+    @property
+    def lot(self) -> Lot:
+        return Lot(self.start, self.end, self.mw, self.rank)

@@ -1,0 +1,142 @@
+"""The demo's story: the winter of 2026 to 2027 on all six borders."""
+
+import csv
+import json
+import secrets
+from collections.abc import Callable, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from app.demo.stage import Stage, fixture, moment, sheet
+from app.domain.access import ANONYMOUS, COMMAND_LINE
+from app.domain.auctions import Direction
+from app.domain.errors import Conflict
+from app.domain.periods import Timeframe
+from app.formats.capacities import read_capacities
+from app.formats.requests.participants import Application
+from app.usecases import (
+    bidding,
+    billing,
+    borders,
+    capacity,
+    complaints,
+    deposits,
+    installation,
+    paper,
+    participants,
+    planning,
+    sandbox,
+    shadow,
+    standing_bids,
+)
+from app.usecases.service import Call, Service
+
+# The printed example of M1.10 is this auction.
+EXAMPLE = "HU-RS-Y-2027"
+
+
+class Logins(NamedTuple):
+    password: str
+    users: Sequence[tuple[str, str]]
+
+
+def prepare(service: Service, say: Callable[[str], None]) -> Logins:
+    """Fill a new sandbox, or reopen one filled earlier. Either way there is a new password."""
+    admin = Call(service, COMMAND_LINE)
+    is_new = not installation.exists(service)
+    if is_new:
+        installation.initialise(service, sandbox=True, now=moment("2026-11-02 09:00"))
+        stage = Stage(service)
+        for title, chapter in _STORY:
+            say(f"{title} …")
+            chapter(stage)
+    elif not sandbox.is_demo(admin):
+        detail = (
+            "This database is not a finished demo, so it is left as it is. Set TIELINE_DATA to "
+            "an empty folder, and leave TIELINE_DATABASE_URL unset."
+        )
+        raise Conflict("not_a_demo", detail)
+    else:
+        installation.initialise(service)
+    password = secrets.token_urlsafe(12)
+    sandbox.open_demo(admin, password)
+    users = [
+        (user.email, user.participant.name if user.participant else user.role.value)
+        for user in sandbox.demo_users(admin)
+    ]
+    return Logins(password, users)
+
+
+def _yearly(stage: Stage) -> None:
+    capacity.enter(stage.office, read_capacities(fixture("demo/yearly_capacities.csv")))
+    planning.plan_long_term(stage.office, planning.usual_year(stage.office, 2027)[:5])
+    for eic in stage.eics.values():
+        deposits.record(stage.finance, eic, 1_000_000, date(2026, 11, 2))
+    stage.move_to("2026-11-19 10:00")
+    stage.bid(Timeframe.YEARLY, but=EXAMPLE)
+    _printed_example(stage)
+    stage.move_to("2026-11-24 10:00")
+    stage.publish()
+    billing.run(stage.finance)
+    text = "Our sheet was voided for one block of 50 MW. Why did the other block not count?"
+    complaint = complaints.file(stage.trader("c"), EXAMPLE, text)
+    answer = "Under M1.5(j) one block above 30 MW voids the whole sheet. The result stands."
+    complaints.answer(stage.office, complaint, answer)
+
+
+def _printed_example(stage: Stage) -> None:
+    """Bidder c's oversized block would be refused online, so that sheet comes on paper."""
+    book = list(csv.DictReader(fixture("clearing/m1-printed-table.csv").decode().splitlines()))
+    for key in sorted({row["bidder"] for row in book}):
+        own = sheet([{"mw": r["mw"], "price": r["price"]} for r in book if r["bidder"] == key])
+        if key == "c":
+            paper.enter_sheet(
+                stage.office, EXAMPLE, stage.eics[key], moment("2026-11-19 09:12"), own
+            )
+        else:
+            bidding.submit(stage.trader(key), EXAMPLE, own)
+
+
+def _monthly(stage: Stage) -> None:
+    capacity.enter(stage.office, read_capacities(fixture("demo/capacities.csv")))
+    for month in ("2026-12", "2027-01"):
+        stage.move_to(f"{month}-14 10:00")
+        stage.bid(Timeframe.MONTHLY)
+        stage.move_to(f"{month}-18 10:00")
+        stage.publish()
+        stage.move_to(f"{month}-20 10:00")
+        billing.run(stage.finance)
+
+
+def _daily(stage: Stage) -> None:
+    stage.move_to("2027-02-08 08:00")
+    for border in borders.list_borders(stage.office):
+        timeframe = Timeframe.SHADOW if border.country == "SK" else Timeframe.DAILY
+        planning.set_schedule(stage.office, border.country, timeframe)
+    for key, price in (("a", "2.10"), ("b", "1.85"), ("c", "3.40"), ("f", "0.95")):
+        bids = sheet([{"mw": 5, "price": price}])
+        standing_bids.set_standing(stage.trader(key), Direction("SK", "HU"), bids)
+    for day in ("2027-02-08", "2027-02-09"):
+        stage.move_to(f"{day} 09:20")
+        stage.bid(Timeframe.DAILY, "abcf")
+    stage.move_to("2027-02-09 12:10")
+    delivery = date(2027, 2, 10)
+    shadow.report_coupling(stage.office, delivery, "warning", reason="The coupling is delayed.")
+    stage.move_to("2027-02-09 12:30")
+    shadow.report_coupling(stage.office, delivery, "fallback")
+
+
+def _today(stage: Stage) -> None:
+    stage.move_to("2027-02-10 09:05")
+    stage.bid(Timeframe.MONTHLY, "bcde")
+    stage.bid(Timeframe.DAILY, "bc")
+    stated = json.loads(fixture("demo/applicant.json")) | {"password": secrets.token_hex()}
+    participants.apply(stage.admin.by(ANONYMOUS), **Application().read(stated))
+
+
+_STORY = (
+    ("Holding the yearly auctions of 2027", _yearly),
+    ("Holding the monthly auctions", _monthly),
+    ("Holding daily and shadow auctions", _daily),
+    ("Opening today's auctions", _today),
+)

@@ -1,0 +1,104 @@
+"""The demo's cast, and the moves from which its story is made."""
+
+import json
+import random
+from collections.abc import Sequence
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from app.domain.access import COMMAND_LINE, Role
+from app.domain.auctions import Status
+from app.domain.periods import ZONE, Timeframe
+from app.formats.requests.participants import NewParticipant
+from app.formats.sheets import Upload
+from app.resources import shipped_folder
+from app.usecases import accounts, auctions, bidding, clearing, participants, sandbox
+from app.usecases.auctions import AuctionFilter, AuctionView
+from app.usecases.paging import Paging
+from app.usecases.service import Call, Service
+
+OPERATOR = "operator.example"
+ALL = Paging(limit=1000)
+# Bids scatter around this price for one MW and hour, in minor units.
+_HOURLY_VALUE = {"EUR": 180, "HUF": 4}
+
+
+def fixture(name: str) -> bytes:
+    return (shipped_folder("fixtures") / name).read_bytes()
+
+
+def moment(written: str) -> datetime:
+    return datetime.fromisoformat(written).replace(tzinfo=ZONE)
+
+
+def sheet(bids: Sequence[dict[str, Any]]) -> Upload:
+    return Upload(json.dumps({"bids": bids}).encode(), "json")
+
+
+class Stage:
+    """`traders` and `eics` go by the letters that the rulebooks' examples use for bidders."""
+
+    def __init__(self, service: Service) -> None:
+        self.admin = Call(service, COMMAND_LINE)
+        self.dice = random.Random(2007)
+        staff = {role: self._user(f"{role}@{OPERATOR}", role) for role in Role if role != "trader"}
+        self._office, self._finance = staff[Role.OFFICE], staff[Role.FINANCE]
+        self._traders: dict[str, Call] = {}
+        self.eics: dict[str, str] = {}
+        for company in json.loads(fixture("demo/companies.json")):
+            key, domain = company.pop("key"), f"{company.pop('login')}.example"
+            own_group = {"brp_name": company["name"], "brp_eic": company["eic"]}
+            stated = NewParticipant().read({**company, **own_group, "consents": ["UA"]})
+            self.eics[key] = participants.register(self.office, **stated)
+            self._traders[key] = self._user(f"trader@{domain}", Role.TRADER, self.eics[key])
+        self._user("finance@alfa.example", Role.FINANCE, self.eics["a"])
+
+    def _user(self, email: str, role: Role, eic: str | None = None) -> Call:
+        accounts.add_user(self.admin, email, role, eic)
+        return self.admin.by(accounts.get_user(self.admin, email).actor)
+
+    @property
+    def office(self) -> Call:
+        return self._office.by(self._office.actor)
+
+    @property
+    def finance(self) -> Call:
+        return self._finance.by(self._finance.actor)
+
+    def trader(self, key: str) -> Call:
+        return self._traders[key].by(self._traders[key].actor)
+
+    def move_to(self, written: str) -> None:
+        sandbox.move_clock(self.office, moment(written))
+
+    def auctions(self, status: Status, timeframe: Timeframe | None = None) -> Sequence[AuctionView]:
+        wanted = AuctionFilter(status=[status], timeframe=timeframe, soonest_first=True)
+        return auctions.list_auctions(self.office, wanted, ALL).items
+
+    def bid(self, timeframe: Timeframe, bidders: str = "abcdef", but: str = "") -> None:
+        """The bidders send a sheet to every open auction of a timeframe."""
+        for auction in self.auctions(Status.OPEN, timeframe):
+            if auction.id != but:
+                for key in bidders:
+                    if bids := self._bids(auction):
+                        bidding.submit(self.trader(key), auction.id, sheet(bids))
+
+    def publish(self) -> None:
+        for auction in self.auctions(Status.CLEARED):
+            clearing.publish(self.office, auction.id)
+
+    def _bids(self, auction: AuctionView) -> list[dict[str, Any]]:
+        rulebook, dice = auction.rulebook, self.dice
+        value = _HOURLY_VALUE[rulebook.currency] * (1 if rulebook.hourly else auction.period.hours)
+        bids = []
+        for hour, atc_mw in enumerate(auction.atc_mw or (), 1):
+            peak = 2 if rulebook.hourly and 7 < hour < 21 else 1
+            most_mw = min(atc_mw // (3 if rulebook.hourly else 6), rulebook.bids.max_mw or atc_mw)
+            count = 2 if rulebook.hourly else 4
+            for price in dice.sample(range(value * peak // 3, value * peak * 2), count):
+                written = Decimal(price).scaleb(-rulebook.currency.decimals)
+                bid = {"mw": dice.randint(most_mw // 3, most_mw), "price": str(written)}
+                if bid["mw"]:
+                    bids.append(bid | ({"hour": hour} if rulebook.hourly else {}))
+        return bids

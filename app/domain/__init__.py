@@ -1,0 +1,1 @@
+"""The rules, as pure functions: no framework, no storage, no clock."""

@@ -1,0 +1,121 @@
+"""Who may do what."""
+
+from dataclasses import dataclass
+from enum import Enum, StrEnum
+
+from app.domain.errors import Forbidden, Unauthenticated
+
+
+class Role(StrEnum):
+    ADMIN = "admin"
+    OFFICE = "office"
+    FINANCE = "finance"
+    AUDITOR = "auditor"
+    TRADER = "trader"
+
+
+class Permission(Enum):
+    """The value names who holds it, for error messages and the API's documentation."""
+
+    PUBLIC = "anyone"
+    OWN_ACCOUNT = "any user who is logged in"
+    MANAGE_USERS = "an admin, or the office for participants' users"
+    RUN_AUCTIONS = "the office"
+    REVIEW = "the office or an auditor"
+    READ_AUDIT = "an auditor or an admin"
+    READ_PARTICIPANTS = "the operator's staff"
+    TRADE = "a trader"
+    READ_RIGHTS = "a trader, the office or an auditor"
+    READ_MESSAGES = "a participant's user, the office, finance or an auditor"
+    BILL = "the office's finance staff"
+    READ_BOOKS = "the office's finance staff, or an auditor"
+    READ_INVOICES = "finance, an auditor or a participant's user"
+    KEEP_DEPOSITS = "the office or its finance staff"
+    OWN_COMPANY = "a participant's user"
+    LEAVE = "a trader, or the office on its behalf"
+
+
+_P = Permission
+_STAFF = {
+    Role.ADMIN: {_P.MANAGE_USERS, _P.READ_AUDIT, _P.READ_PARTICIPANTS},
+    Role.OFFICE: {
+        _P.MANAGE_USERS,
+        _P.RUN_AUCTIONS,
+        _P.LEAVE,
+        _P.KEEP_DEPOSITS,
+        _P.REVIEW,
+        _P.READ_PARTICIPANTS,
+        _P.READ_RIGHTS,
+        _P.READ_MESSAGES,
+    },
+    Role.FINANCE: {
+        _P.BILL,
+        _P.KEEP_DEPOSITS,
+        _P.READ_BOOKS,
+        _P.READ_INVOICES,
+        _P.READ_PARTICIPANTS,
+        _P.READ_MESSAGES,
+    },
+    Role.AUDITOR: {
+        _P.REVIEW,
+        _P.READ_AUDIT,
+        _P.READ_PARTICIPANTS,
+        _P.READ_RIGHTS,
+        _P.READ_MESSAGES,
+        _P.READ_BOOKS,
+        _P.READ_INVOICES,
+    },
+}
+_COMPANY = {
+    Role.TRADER: {
+        _P.TRADE,
+        _P.LEAVE,
+        _P.READ_RIGHTS,
+        _P.READ_INVOICES,
+        _P.READ_MESSAGES,
+        _P.OWN_COMPANY,
+    },
+    Role.FINANCE: {_P.READ_INVOICES, _P.READ_MESSAGES, _P.OWN_COMPANY},
+}
+STAFF_ROLES = frozenset(_STAFF)
+COMPANY_ROLES = frozenset(_COMPANY)
+
+
+@dataclass(frozen=True, slots=True)
+class Actor:
+    """Whoever makes a call. `name` is what the audit chain records."""
+
+    name: str
+    permissions: frozenset[Permission]
+    role: Role | None = None
+    user_id: int | None = None
+    participant_id: int | None = None
+
+    @classmethod
+    def user(cls, user_id: int, email: str, role: Role, participant_id: int | None) -> "Actor":
+        granted = (_STAFF if participant_id is None else _COMPANY)[role]
+        permissions = frozenset({_P.PUBLIC, _P.OWN_ACCOUNT, *granted})
+        return cls(email, permissions, role, user_id, participant_id)
+
+    @property
+    def company_id(self) -> int:
+        """The participant of an actor whose permission implies one."""
+        if self.participant_id is None:
+            raise AssertionError(f"{self.name} belongs to no participant")
+        return self.participant_id
+
+    def may(self, permission: Permission) -> bool:
+        return permission in self.permissions
+
+    def require(self, permission: Permission) -> None:
+        if self.may(permission):
+            return
+        if self == ANONYMOUS:
+            raise Unauthenticated("unauthenticated", "Log in, or send an API token.")
+        raise Forbidden("wrong_role", f"Only {permission.value} can do this.")
+
+
+ANONYMOUS = Actor("anonymous", frozenset({_P.PUBLIC}))
+TIMER = Actor("timed work", frozenset({_P.PUBLIC, _P.RUN_AUCTIONS, _P.REVIEW, _P.BILL}))
+# Whoever can run the command line can also open the database, so it acts as an admin.
+COMMAND_LINE = Actor("command line", frozenset({_P.PUBLIC, *_STAFF[Role.ADMIN]}), Role.ADMIN)

@@ -1,0 +1,203 @@
+"""An auction's identity and dates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from enum import StrEnum
+from itertools import pairwise
+from typing import NamedTuple
+
+from app.domain.calendar import Calendar
+from app.domain.errors import Invalid
+from app.domain.periods import DAY, Period, Timeframe, at, day_of, local_text, month_start
+from app.domain.periods import period_name as name_of_period
+from app.domain.rulebook import Rulebook
+
+HOME = "HU"
+# Sheets stamped before the gate may still be queueing for the lock when it passes.
+GRACE = timedelta(seconds=5)
+
+
+class Status(StrEnum):
+    ANNOUNCED = "announced"
+    OPEN = "open"
+    CLOSED = "closed"
+    CLEARED = "cleared"
+    PUBLISHED = "published"
+    CANCELLED = "cancelled"
+
+
+class Direction(NamedTuple):
+    """Power flows from `source` to `sink`. One of them is Hungary."""
+
+    source: str
+    sink: str
+
+    @property
+    def border(self) -> str:
+        return self.sink if self.source == HOME else self.source
+
+    @property
+    def opposite(self) -> "Direction":
+        return Direction(self.sink, self.source)
+
+    def __str__(self) -> str:
+        return f"{self.source} to {self.sink}"
+
+
+class Reduction(NamedTuple):
+    start: datetime
+    end: datetime
+    atc_mw: int
+
+
+class Dates(NamedTuple):
+    """For a shadow auction, `closes_at` is when it lapses, until a fallback replaces it."""
+
+    atc_at: datetime
+    opens_at: datetime
+    closes_at: datetime
+    results_at: datetime
+
+
+@dataclass(frozen=True, slots=True)
+class Announcement:
+    """What the office states. Whatever is None takes the border's or the rulebook's default."""
+
+    direction: Direction
+    timeframe: Timeframe
+    period: Period
+    atc_mw: Sequence[int] | None = None
+    reason: str | None = None
+    opens_at: datetime | None = None
+    closes_at: datetime | None = None
+    results_at: datetime | None = None
+    rulebook: str | None = None
+    reductions: Sequence[Reduction] = ()
+
+
+class LongTermDays(NamedTuple):
+    timeframe: Timeframe
+    period: Period
+    atc_day: date
+    gate_day: date
+    results_day: date
+
+
+def auction_code(direction: Direction, timeframe: Timeframe, period: Period, run: int) -> str:
+    """`HU-RS-M-2027-03`, with `-R2` for the second run after a cancellation."""
+    name = name_of_period(timeframe, period.first_day)
+    code = f"{direction.source}-{direction.sink}-{timeframe[0].upper()}-{name}"
+    return code if run == 1 else f"{code}-R{run}"
+
+
+def usual_days(timeframe: Timeframe, period: Period, calendar: Calendar) -> LongTermDays:
+    """As in M1.11: 9, 22 and 24 November, or the 9th, 15th and 16th of the month before."""
+    yearly = timeframe is Timeframe.YEARLY
+    month = month_start(period.first_day, -2 if yearly else -1)
+    gate_day = calendar.on_or_before(month.replace(day=22 if yearly else 15))
+    atc_day = calendar.on_or_before(month.replace(day=9))
+    return LongTermDays(
+        timeframe, period, atc_day, gate_day, calendar.after(gate_day, 2 if yearly else 1)
+    )
+
+
+def long_term_dates(rulebook: Rulebook, days: LongTermDays) -> Dates:
+    rules = rulebook.schedule
+    monthly = days.timeframe is Timeframe.MONTHLY
+    opens_at = at(days.atc_day, (rules.opens_monthly if monthly else None) or rules.opens)
+    return Dates(
+        opens_at, opens_at, at(days.gate_day, rules.gate), at(days.results_day, rules.results)
+    )
+
+
+def usual_dates(
+    rulebook: Rulebook, timeframe: Timeframe, period: Period, calendar: Calendar
+) -> Dates:
+    rules = rulebook.schedule
+    if timeframe.long_term:
+        return long_term_dates(rulebook, usual_days(timeframe, period, calendar))
+    if timeframe is Timeframe.DAILY:
+        held_on = calendar.before(period.first_day)
+        opens_at = at(held_on, rules.opens)
+        return Dates(opens_at, opens_at, at(held_on, rules.gate), at(held_on, rules.results))
+    held_on = period.first_day - DAY
+    return Dates(
+        atc_at=at(held_on, rules.shadow_atc),
+        opens_at=at(held_on - DAY * rules.shadow_days_ahead),
+        closes_at=at(held_on, rules.shadow_lapses),
+        results_at=at(held_on, rules.shadow_results),
+    )
+
+
+def results_after(
+    closes_at: datetime, rulebook: Rulebook, timeframe: Timeframe, calendar: Calendar
+) -> datetime:
+    """When results are due after a gate that the office chose."""
+    rules, gate_day = rulebook.schedule, day_of(closes_at)
+    if timeframe.long_term:
+        return at(calendar.after(gate_day), rules.results)
+    return closes_at + max(at(gate_day, rules.results) - at(gate_day, rules.gate), GRACE)
+
+
+def announced_dates(
+    announcement: Announcement, rulebook: Rulebook, calendar: Calendar, now: datetime
+) -> Dates:
+    """A gate given without an opening time opens the auction at once."""
+    timeframe = announcement.timeframe
+    dates = usual_dates(rulebook, timeframe, announcement.period, calendar)
+    shadow = timeframe is Timeframe.SHADOW
+    if announcement.closes_at:
+        dates = dates._replace(opens_at=now, closes_at=announcement.closes_at)
+        if not shadow:
+            results_at = results_after(dates.closes_at, rulebook, timeframe, calendar)
+            dates = dates._replace(results_at=results_at)
+    opens_at = announcement.opens_at or dates.opens_at
+    dates = Dates(
+        atc_at=min(dates.atc_at, dates.closes_at) if shadow else opens_at,
+        opens_at=opens_at,
+        closes_at=dates.closes_at,
+        results_at=announcement.results_at or dates.results_at,
+    )
+    check_gate(dates.closes_at, dates.opens_at, announcement.period, now)
+    if dates.results_at < dates.closes_at and not shadow:
+        raise Invalid.at("results_at", "bad_dates", "The results cannot come before the gate.")
+    return dates
+
+
+def check_gate(closes_at: datetime, opens_at: datetime, period: Period, now: datetime) -> None:
+    gate = f"The gate would be {local_text(closes_at)}"
+    if closes_at <= now:
+        problem = f"{gate}, but it is already {local_text(now)}. Give a later one."
+    elif closes_at <= opens_at:
+        problem = f"{gate}, but bidding opens at {local_text(opens_at)}. It must open first."
+    elif closes_at > period.start:
+        problem = f"{gate}, but delivery starts at {local_text(period.start)}. Give an earlier one."
+    else:
+        return
+    raise Invalid.at("closes_at", "bad_dates", problem)
+
+
+def atc_per_interval(atc_mw: Sequence[int], rulebook: Rulebook, period: Period) -> list[int]:
+    count = period.hours if rulebook.hourly else 1
+    if len(atc_mw) == 1:
+        return [atc_mw[0]] * count
+    if len(atc_mw) != count:
+        wanted = (
+            f"or {count}: {period.first_day} has {count} hours" if count > 1 else "for the band"
+        )
+        message = f"There are {len(atc_mw)} values. Give one, {wanted}."
+        raise Invalid.at("atc_mw", "bad_atc", message)
+    return list(atc_mw)
+
+
+def check_reductions(reductions: Sequence[Reduction], rulebook: Rulebook, period: Period) -> None:
+    problem = None
+    if reductions and not rulebook.schedule.reduction_periods:
+        problem = f"The rulebook {rulebook.id} has no reduction periods."
+    elif any(not period.start <= start < end <= period.end for start, end, _ in reductions):
+        problem = "Each must end after its start, and lie within the delivery period."
+    elif any(one.end > following.start for one, following in pairwise(sorted(reductions))):
+        problem = "Two of them overlap. Join them, or shorten one."
+    if problem:
+        raise Invalid.at("reductions", "bad_reduction", problem)

@@ -1,0 +1,82 @@
+"""Refusals: everything the service can say no with. Any other exception is a bug."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    """One thing wrong with an input. `field` is a column's name where there is a `row`."""
+
+    code: str
+    message: str
+    field: str | None = None
+    row: int | None = None
+
+    @property
+    def place(self) -> str:
+        if self.row is None:
+            return self.field or "the whole input"
+        return f"row {self.row}, column {self.field}" if self.field else f"row {self.row}"
+
+    def __str__(self) -> str:
+        if self.row is None and self.field is None:
+            return self.message
+        return f"{self.place}: {self.message}"
+
+
+class Refusal(Exception):
+    """A request that was not carried out. `code` is stable; `detail` names the remedy."""
+
+    def __init__(self, code: str, detail: str, faults: Iterable[Fault] = ()) -> None:
+        super().__init__(detail)
+        self.code = code
+        self.detail = detail
+        self.faults = tuple(faults)
+
+
+class Unauthenticated(Refusal):
+    """The caller is unknown."""
+
+
+class Forbidden(Refusal):
+    """The caller is known, and may not do this."""
+
+
+class NotFound(Refusal):
+    """There is no such thing, or it is someone else's."""
+
+    def __init__(self, thing: str) -> None:
+        super().__init__("not_found", f"There is no {thing}.")
+
+
+class Conflict(Refusal):
+    """The wrong moment or state."""
+
+
+class TooLarge(Refusal):
+    """The input exceeds a stated limit."""
+
+
+class Unavailable(Refusal):
+    """The service cannot work just now; the same request may succeed later."""
+
+
+class Invalid(Refusal):
+    """Bad content. Always has at least one fault."""
+
+    def __init__(self, faults: Iterable[Fault], code: str = "invalid_input") -> None:
+        found = sorted(faults, key=lambda fault: fault.row or 0)
+        count = "1 fault" if len(found) == 1 else f"{len(found)} faults"
+        super().__init__(code, f"Nothing was stored. Correct {count} and try again.", found)
+
+    @classmethod
+    def at(cls, field: str | None, code: str, message: str, row: int | None = None) -> "Invalid":
+        return cls([Fault(code, message, field, row)])
+
+
+def quoted(text: object) -> str:
+    """A user's value as a message shows it: short, printable and in quotes."""
+    value = str(text)
+    shown = "".join(char if char.isprintable() else "?" for char in value[:60])
+    return f"“{shown}{'…' if len(value) > 60 else ''}”"

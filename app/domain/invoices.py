@@ -1,0 +1,128 @@
+"""An issued document's content. It holds its own copy of the parties, and never changes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+from typing import Any
+
+from app.domain.money import Currency
+from app.domain.vat import Treatment, in_forints, vat_on
+
+
+class Kind(StrEnum):
+    INVOICE = "invoice"
+    CREDIT_NOTE = "credit_note"
+    INTEREST = "interest"
+
+
+@dataclass(frozen=True, slots=True)
+class Party:
+    name: str
+    address: str
+    country: str
+    tax_number: str | None = None
+    vat_id: str | None = None
+    eic: str | None = None
+    bank: str | None = None
+    iban: str | None = None
+    bic: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    """`unit_price` is None where it differs by hour; the annex then has each."""
+
+    hungarian: str
+    english: str
+    detail: str
+    quantity: int
+    unit: str
+    unit_price: int | None
+    net: int
+
+
+@dataclass(frozen=True, slots=True)
+class Annex:
+    """A table from which the buyer can recompute a line. The first column is text."""
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+@dataclass(frozen=True, slots=True)
+class Tax:
+    """`huf_per_eur` is set where Hungarian law wants the VAT in forints too."""
+
+    treatment: Treatment | None
+    percent: Decimal | None = None
+    huf_per_eur: Decimal | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Document:
+    kind: Kind
+    number: str
+    issued_on: date
+    supplied_on: date
+    due_on: date
+    seller: Party
+    buyer: Party
+    currency: Currency
+    tax: Tax
+    lines: Sequence[Line]
+    annexes: Sequence[Annex]
+    specimen: bool
+
+    @property
+    def net(self) -> int:
+        return sum(line.net for line in self.lines)
+
+    @property
+    def vat(self) -> int:
+        return vat_on(self.net, self.tax.percent) if self.tax.percent else 0
+
+    @property
+    def gross(self) -> int:
+        return self.net + self.vat
+
+    @property
+    def vat_huf(self) -> int | None:
+        domestic = self.seller.country == "HU" and self.tax.treatment is Treatment.STANDARD
+        if domestic and self.tax.huf_per_eur:
+            return in_forints(self.vat, self.tax.huf_per_eur)
+        return None
+
+    def stored(self) -> dict[str, Any]:
+        """As plain JSON values."""
+        return asdict(self, dict_factory=lambda pairs: {key: _plain(v) for key, v in pairs})
+
+    @classmethod
+    def restored(cls, stored: Mapping[str, Any]) -> "Document":
+        tax = stored["tax"]
+        return cls(
+            **{
+                **stored,
+                **{key: date.fromisoformat(stored[key]) for key in _DAYS},
+                "kind": Kind(stored["kind"]),
+                "currency": Currency(stored["currency"]),
+                "seller": Party(**stored["seller"]),
+                "buyer": Party(**stored["buyer"]),
+                "tax": Tax(
+                    tax["treatment"] and Treatment(tax["treatment"]),
+                    tax["percent"] and Decimal(tax["percent"]),
+                    tax["huf_per_eur"] and Decimal(tax["huf_per_eur"]),
+                ),
+                "lines": [Line(**line) for line in stored["lines"]],
+                "annexes": [Annex(**annex) for annex in stored["annexes"]],
+            }
+        )
+
+
+_DAYS = ("issued_on", "supplied_on", "due_on")
+
+
+def _plain(value: object) -> object:
+    return str(value) if isinstance(value, date | Decimal | StrEnum) else value

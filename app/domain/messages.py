@@ -1,0 +1,15 @@
+"""What a message can be about."""
+
+from enum import StrEnum
+
+
+class Topic(StrEnum):
+    ACCOUNT = "account"
+    RECEIPT = "receipt"
+    REFUSAL = "refusal"
+    AUCTION = "auction"
+    WARNING = "warning"
+    FALLBACK = "fallback"
+    RESULT = "result"
+    COMPLAINT = "complaint"
+    BILLING = "billing"

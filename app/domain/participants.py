@@ -1,0 +1,54 @@
+"""Participants: what they register, and what they can be admitted to."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+from app.domain.periods import Timeframe
+
+
+class Standing(StrEnum):
+    APPLIED = "applied"
+    REFUSED = "refused"
+    ADMITTED = "admitted"
+    EXCLUDED = "excluded"
+    LEFT = "left"
+
+
+class Horizon(StrEnum):
+    """The groups of timeframes for which admission is given."""
+
+    LONG_TERM = "long_term"
+    DAILY = "daily"
+    SHADOW = "shadow"
+
+    @classmethod
+    def of(cls, timeframe: Timeframe) -> "Horizon":
+        return cls.LONG_TERM if timeframe.long_term else cls(timeframe.value)
+
+
+class Admission(NamedTuple):
+    border: str
+    timeframe: Horizon
+
+
+@dataclass(frozen=True, slots=True)
+class Registration:
+    """What a company states about itself."""
+
+    eic: str
+    name: str
+    address: str
+    country: str
+    register_number: str | None = None
+    tax_number: str | None = None
+    vat_id: str | None = None
+    bank: str | None = None
+    iban: str | None = None
+    brp_name: str | None = None
+    brp_eic: str | None = None
+    contact_name: str | None = None
+    contact_email: str | None = None
+    contact_phone: str | None = None
+    group: str | None = None
+    residence_certificate: str | None = None

@@ -1,0 +1,146 @@
+"""Delivery periods and their hours. Instants are UTC; days belong to Europe/Budapest."""
+
+import re
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta
+from enum import StrEnum
+from zoneinfo import ZoneInfo
+
+from app.domain.errors import Invalid, quoted
+
+ZONE = ZoneInfo("Europe/Budapest")
+HOUR = timedelta(hours=1)
+DAY = timedelta(days=1)
+YEARS = range(2000, 2100)
+MAX_HOURS_IN_DAY = 25
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+class Timeframe(StrEnum):
+    YEARLY = "yearly"
+    MONTHLY = "monthly"
+    DAILY = "daily"
+    SHADOW = "shadow"
+
+    @property
+    def long_term(self) -> bool:
+        return self in (Timeframe.YEARLY, Timeframe.MONTHLY)
+
+
+def at(day: date, clock: time = time.min) -> datetime:
+    """The instant at which Budapest's clocks show this time on this day."""
+    return datetime.combine(day, clock, ZONE).astimezone(UTC)
+
+
+def day_of(instant: datetime) -> date:
+    return instant.astimezone(ZONE).date()
+
+
+def local_text(instant: datetime, *, precise: bool = False) -> str:
+    pattern = "%Y-%m-%d %H:%M:%S.%f %Z" if precise else "%Y-%m-%d %H:%M %Z"
+    return instant.astimezone(ZONE).strftime(pattern)
+
+
+def microseconds(instant: datetime) -> int:
+    return (instant - _EPOCH) // timedelta(microseconds=1)
+
+
+def month_start(day: date, months_later: int = 0) -> date:
+    year, month = divmod(day.year * 12 + day.month - 1 + months_later, 12)
+    return date(year, month + 1, 1)
+
+
+def month_end(day: date) -> date:
+    return month_start(day, 1) - DAY
+
+
+@dataclass(frozen=True, slots=True)
+class Period:
+    """Whole delivery days, the first and the last included."""
+
+    first_day: date
+    last_day: date
+
+    @classmethod
+    def of(cls, timeframe: Timeframe, day: date) -> "Period":
+        """The year, month or day that contains `day`."""
+        if timeframe is Timeframe.YEARLY:
+            return cls(date(day.year, 1, 1), date(day.year, 12, 31))
+        if timeframe is Timeframe.MONTHLY:
+            return cls(month_start(day), month_end(day))
+        return cls(day, day)
+
+    @property
+    def start(self) -> datetime:
+        return at(self.first_day)
+
+    @property
+    def end(self) -> datetime:
+        return at(self.last_day + DAY)
+
+    @property
+    def hours(self) -> int:
+        return (self.end - self.start) // HOUR
+
+    def days(self) -> list[date]:
+        count = (self.last_day - self.first_day).days + 1
+        return [self.first_day + DAY * offset for offset in range(count)]
+
+
+_EXAMPLES = {
+    Timeframe.YEARLY: "2027",
+    Timeframe.MONTHLY: "2027-03",
+    Timeframe.DAILY: "2027-03-28",
+    Timeframe.SHADOW: "2027-03-28",
+}
+
+
+def period_name(timeframe: Timeframe, day: date) -> str:
+    return day.isoformat()[: len(_EXAMPLES[timeframe])]
+
+
+def parse_period(timeframe: Timeframe, name: str) -> Period:
+    example = _EXAMPLES[timeframe]
+    refusal = Invalid.at(
+        "period",
+        "bad_period",
+        f"{quoted(name)} is no {timeframe} period from {YEARS[0]} to {YEARS[-1]}. "
+        f"Write it like {example}.",
+    )
+    if not re.fullmatch(re.sub(r"\d", "[0-9]", example), name):
+        raise refusal
+    try:
+        day = date.fromisoformat(f"{name}-01-01"[:10])
+    except ValueError:
+        raise refusal from None
+    if day.year not in YEARS:
+        raise refusal
+    return Period.of(timeframe, day)
+
+
+def any_period(name: str) -> Period:
+    """A year, a month or a day, told apart by its length."""
+    by_length = {4: Timeframe.YEARLY, 7: Timeframe.MONTHLY}
+    try:
+        return parse_period(by_length.get(len(name), Timeframe.DAILY), name)
+    except Invalid:
+        message = f"{quoted(name)} is no period. Write it like 2027, 2027-03 or 2027-03-28."
+        raise Invalid.at("period", "bad_period", message) from None
+
+
+def clock_hours(day: date) -> list[int]:
+    """What the clock shows as each hour of the day starts; 2 may be missing or repeated."""
+    period = Period(day, day)
+    return [(period.start + HOUR * n).astimezone(ZONE).hour for n in range(period.hours)]
+
+
+def hour_labels(day: date) -> list[str]:
+    """One label per hour. The repeated hour in October is told apart by its zone."""
+    hours = clock_hours(day)
+    labels = []
+    for index, hour in enumerate(hours):
+        label = f"{hour:02}:00–{hour + 1:02}:00"
+        if hours.count(hour) > 1:
+            label += f" {(at(day) + HOUR * index).astimezone(ZONE).tzname()}"
+        labels.append(label)
+    return labels

@@ -1,0 +1,92 @@
+"""The rights ledger's arithmetic. A right holds the sum of its entries, hour by hour."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from enum import StrEnum
+from typing import NamedTuple
+
+from app.domain.auctions import Reduction
+from app.domain.clearing import Book, Clearing
+from app.domain.hours import Span, Window
+
+
+class EntryKind(StrEnum):
+    AWARD = "award"
+    REDUCTION = "reduction"
+
+
+class Lot(NamedTuple):
+    """MW over a time range that one bid won. A higher `rank` is a cheaper or later bid."""
+
+    start: datetime
+    end: datetime
+    mw: int
+    rank: int
+
+    def negated(self) -> "Lot":
+        return self._replace(mw=-self.mw)
+
+
+def held(window: Window, lots: Iterable[Lot]) -> list[int]:
+    return window.total(Span(lot.start, lot.end, lot.mw) for lot in lots)
+
+
+def held_by_rank(window: Window, lots: Iterable[Lot]) -> dict[int, list[int]]:
+    by_rank: dict[int, list[Lot]] = defaultdict(list)
+    for lot in lots:
+        by_rank[lot.rank].append(lot)
+    return {rank: held(window, same_rank) for rank, same_rank in by_rank.items()}
+
+
+def cheapest(window: Window, lots: Iterable[Lot], wanted_mw: Sequence[int]) -> list[Lot]:
+    """The lots that make up the wanted MW of each hour, from the cheapest bids up."""
+    wanted = list(wanted_mw)
+    taken: list[Lot] = []
+    for rank, series in sorted(held_by_rank(window, lots).items(), reverse=True):
+        part = list(map(min, series, wanted))
+        wanted = [mw - got for mw, got in zip(wanted, part, strict=True)]
+        taken.extend(Lot(*span, rank) for span in window.spans(part))
+    if any(wanted):
+        raise AssertionError("more MW were taken from a right than it holds")
+    return taken
+
+
+def pro_rata(holdings: Sequence[int], cut_mw: int) -> list[int]:
+    """Share a cut in whole MW: round down, then by largest remainder, earlier holdings first."""
+    total = sum(holdings)
+    if cut_mw >= total:
+        return list(holdings)
+    shares = [divmod(mw * cut_mw, total) for mw in holdings]
+    cuts = [whole for whole, _ in shares]
+    by_remainder = sorted(range(len(shares)), key=lambda index: -shares[index][1])
+    for index in by_remainder[: cut_mw - sum(cuts)]:
+        cuts[index] += 1
+    return cuts
+
+
+def awards(book: Book, clearing: Clearing, window: Window, *, hourly: bool) -> dict[str, list[Lot]]:
+    """Each winner's lots, best-ranked winner first. Only a band keeps its bids apart."""
+    lots: dict[str, list[Lot]] = {}
+    for interval in clearing.intervals:
+        for rank, row in enumerate(interval.ranking, 1):
+            if mw := clearing.allocated_mw[row]:
+                won = lots.setdefault(book.bidders[row], [])
+                if not hourly:
+                    won.append(Lot(window.start, window.end, mw, rank))
+    if hourly:
+        for bidder, won in lots.items():
+            series = [interval.allocations.get(bidder, 0) for interval in clearing.intervals]
+            won.extend(Lot(*span, 0) for span in window.spans(series))
+    return lots
+
+
+def reduced(won: Mapping[str, Sequence[Lot]], reduction: Reduction) -> dict[str, list[Lot]]:
+    """What each winner of a band gives up in a reduction period (M4.1 art. 5.3)."""
+    window = Window(reduction.start, reduction.end)
+    holdings = [sum(lot.mw for lot in lots) for lots in won.values()]
+    cuts = pro_rata(holdings, max(sum(holdings) - reduction.atc_mw, 0))
+    return {
+        bidder: cheapest(window, lots, [cut_mw] * len(window))
+        for (bidder, lots), cut_mw in zip(won.items(), cuts, strict=True)
+    }

@@ -1,0 +1,78 @@
+"""Which of a participant's sheets count."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
+from typing import Protocol, TypeVar
+
+from app.domain.bids import Bid
+from app.domain.periods import clock_hours
+from app.domain.rulebook import Rulebook, SecondSheet
+
+STANDING_HOURS = 24
+
+
+class Submitted(Protocol):
+    @property
+    def id(self) -> int: ...
+    @property
+    def received_at(self) -> datetime: ...
+    @property
+    def is_withdrawal(self) -> bool: ...
+    @property
+    def bids(self) -> list[Bid]: ...
+
+
+S = TypeVar("S", bound=Submitted)
+
+
+def in_force(submissions: Iterable[S], second_sheet: SecondSheet) -> list[S]:
+    """One participant's sheets that stand. More than one means that they exclude each other.
+
+    The order is that of the stamps, whatever order they were stored in.
+    """
+    standing: list[S] = []
+    for sheet in sorted(submissions, key=lambda sheet: (sheet.received_at, sheet.id)):
+        if sheet.is_withdrawal:
+            standing = []
+        elif second_sheet == "replaces":
+            standing = [sheet]
+        elif not any(identical(sheet.bids, earlier.bids) for earlier in standing):
+            standing.append(sheet)
+    return standing
+
+
+def identical(one: Sequence[Bid], other: Sequence[Bid]) -> bool:
+    return sorted(one) == sorted(other)
+
+
+def standing_bids_on(day: date, bids: Sequence[Bid]) -> list[Bid]:
+    """Standing bids follow the clock: hour 3 is skipped in March, and bid twice in October."""
+    return [
+        bid._replace(position=position)
+        for position, clock_hour in enumerate(clock_hours(day), 1)
+        for bid in bids
+        if bid.position == clock_hour + 1
+    ]
+
+
+def by_the_clock(day: date, bids: Sequence[Bid]) -> list[Bid]:
+    """A day's bids as standing bids. Of October's repeated hour, the first is kept."""
+    hours = clock_hours(day)
+    return [
+        bid._replace(position=hours[bid.position - 1] + 1)
+        for bid in bids
+        if hours.index(hours[bid.position - 1]) == bid.position - 1
+    ]
+
+
+def most_it_costs(bids: Iterable[Bid]) -> int:
+    """An upper bound: every bid wins in full, at its own price."""
+    return sum(bid.mw * bid.price for bid in bids)
+
+
+def tightest_cap_mw(rulebook: Rulebook, atc_mw: int) -> int | None:
+    """The least that a congested auction may let one participant win, if it has a cap."""
+    rules = rulebook.clearing
+    if rules.cap == "none" or atc_mw <= rules.cap_above_atc_mw:
+        return None
+    return atc_mw * min(rules.cap_percent) // 100

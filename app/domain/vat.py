@@ -1,0 +1,56 @@
+"""Which VAT a buyer pays."""
+
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+from fractions import Fraction
+
+from app.domain.money import round_half_up
+
+_MEMBERS = "AT BE CY CZ DE DK EE ES FI FR GR HU IE IT LT LU LV MT NL PL PT SE SI SK"
+_JOINED = {"BG": date(2007, 1, 1), "RO": date(2007, 1, 1), "HR": date(2013, 7, 1)}
+_LEFT_VAT_AREA = {"GB": date(2021, 1, 1)}
+
+# The standard rates with which an installation starts, by issuer and first day.
+STANDARD_RATES = (
+    ("HU", date(2006, 1, 1), Decimal(20)),
+    ("HU", date(2009, 7, 1), Decimal(25)),
+    ("HU", date(2012, 1, 1), Decimal(27)),
+    ("AT", date(2000, 1, 1), Decimal(20)),
+    ("SK", date(2004, 1, 1), Decimal(19)),
+    ("SK", date(2011, 1, 1), Decimal(20)),
+    ("SK", date(2025, 1, 1), Decimal(23)),
+)
+
+
+class Treatment(StrEnum):
+    STANDARD = "standard"
+    REVERSE_CHARGE = "reverse_charge"
+    OUTSIDE_EU = "outside_eu"
+
+
+def in_eu(country: str, day: date) -> bool:
+    return (
+        country in _MEMBERS.split()
+        or day >= _JOINED.get(country, date.max)
+        or day < _LEFT_VAT_AREA.get(country, date.min)
+    )
+
+
+def treatment(issuer: str, buyer_country: str, buyer_vat_id: str | None, day: date) -> Treatment:
+    if buyer_country == issuer:
+        return Treatment.STANDARD
+    if not in_eu(buyer_country, day):
+        return Treatment.OUTSIDE_EU
+    if buyer_vat_id and not buyer_vat_id.startswith(issuer):
+        return Treatment.REVERSE_CHARGE
+    return Treatment.STANDARD
+
+
+def vat_on(net: int, percent: Decimal) -> int:
+    """VAT is computed once, on the invoice's total."""
+    return round_half_up(net * Fraction(percent) / 100)
+
+
+def in_forints(cents: int, huf_per_eur: Decimal) -> int:
+    return round_half_up(cents * Fraction(huf_per_eur) / 100)

@@ -1,0 +1,54 @@
+"""One row of a table as a bid. Sheets and books share it."""
+
+from collections.abc import Callable
+from decimal import Decimal
+from functools import partial
+
+from app.domain.bids import Bid, Flaw
+from app.domain.rulebook import Rulebook
+from app.formats.tables.columns import INDIVISIBLE, MW, PRICE, Column, is_power_unit, is_price_unit
+from app.formats.tables.table import Row, Table, yes_or_no
+
+# What the office writes for a number that is illegible on paper. It makes the bid invalid.
+ILLEGIBLE = "?"
+
+
+def price_unit(rulebook: Rulebook) -> str:
+    return f"{rulebook.currency}/{'MWh' if rulebook.hourly else 'MW'}"
+
+
+def assemble(
+    rulebook: Rulebook, mw: Decimal | str, price: Decimal | str, position: int, indivisible: bool
+) -> Bid:
+    """A bid from its numbers; a text stands for one that could not be read."""
+    numbers, unread = [], []
+    for column, value in (("mw", mw), ("price", price)):
+        numbers.append(Decimal(0) if isinstance(value, str) else value)
+        if isinstance(value, str):
+            unread.append(Flaw(column, value))
+    bid = Bid.written(numbers[0], numbers[1], rulebook.currency, position, indivisible)
+    return bid._replace(flaws=(*bid.flaws, *unread)) if unread else bid
+
+
+class BidCells:
+    def __init__(self, table: Table, rulebook: Rulebook) -> None:
+        self._table = table
+        self._rulebook = rulebook
+        is_price = partial(is_price_unit, currency=rulebook.currency, hourly=rulebook.hourly)
+        self._mw = table.number_parser(MW, "MW", is_power_unit)
+        self._price = table.number_parser(PRICE, price_unit(rulebook), is_price)
+
+    def bid(self, row: Row, position: int) -> Bid:
+        table = self._table
+        indivisible = bool(table.read(row, INDIVISIBLE, yes_or_no))
+        priceless = self._rulebook.hourly and not table.text(row, PRICE)
+        if priceless and not table.text(row, MW):
+            return Bid(0, 0, position)
+        mw = self._number(row, MW, self._mw)
+        price = Decimal(0) if priceless and mw == 0 else self._number(row, PRICE, self._price)
+        return assemble(self._rulebook, mw, price, position, indivisible)
+
+    def _number(self, row: Row, column: Column, parse: Callable[[str], Decimal]) -> Decimal | str:
+        written = self._table.text(row, column)
+        value = None if written == ILLEGIBLE else self._table.read(row, column, parse)
+        return written if value is None else value

@@ -1,0 +1,70 @@
+"""Transfer capacities from a table: a row for each direction and period, or hour."""
+
+import re
+from functools import partial
+
+from app.domain.auctions import Direction
+from app.domain.capacity import Capacity, net_capacity
+from app.domain.errors import Fault, Invalid
+from app.domain.periods import HOUR as ONE_HOUR
+from app.domain.periods import Period, any_period
+from app.formats.requests.borders import MAX_CAPACITY_ROWS
+from app.formats.requests.identifiers import Country
+from app.formats.tables import times
+from app.formats.tables.columns import DAY, HOUR, Column
+from app.formats.tables.numbers import Unreadable
+from app.formats.tables.table import Row, Table, read_table
+
+_FROM = Column("from", ("source", "out", "honnan"))
+_TO = Column("to", ("sink", "in", "hova"))
+_PERIOD = Column("period", ("day", "month", "year", "honap", "ev", *DAY.aliases))
+_MW = [Column(name, numeric=True) for name in ("ntc", "ttc", "trm")]
+
+
+def read_capacities(data: bytes) -> list[Capacity]:
+    table = read_table(data, (_FROM, _TO, _PERIOD), (HOUR, *_MW), max_rows=MAX_CAPACITY_ROWS)
+    parsers = {column: table.megawatt_parser(column) for column in _MW}
+    found: dict[tuple[object, ...], Capacity] = {}
+    for row in table.rows:
+        before = len(table.faults)
+        source, sink = (table.read(row, end, Country("").parse) for end in (_FROM, _TO))
+        period = table.read(row, _PERIOD, _period)
+        hour = _hour(table, row, period) if period and table.text(row, HOUR) else None
+        ntc, ttc, trm = (
+            table.read(row, c, parsers[c]) if table.text(row, c) else None for c in _MW
+        )
+        if len(table.faults) > before or not (source and sink and period):
+            continue
+        start = period.start + ONE_HOUR * (hour - 1) if hour else period.start
+        key = (Direction(source, sink), start, start + ONE_HOUR if hour else period.end)
+        try:
+            capacity = Capacity(*key, net_capacity(ntc, ttc, trm), ttc, trm)
+        except Invalid as refusal:
+            for fault in refusal.faults:
+                table.faults.append(
+                    Fault(fault.code, fault.message, str(fault.field)[:3], row.number)
+                )
+            continue
+        if found.setdefault(key, capacity) != capacity:
+            message = "An earlier row gives another capacity for the same time. Keep one."
+            table.fault(row, _PERIOD, "repeated_row", message)
+    table.raise_faults()
+    # Later entries win, so a day's own figure goes in after its month's.
+    return sorted(found.values(), key=lambda capacity: capacity.start - capacity.end)
+
+
+def _period(cell: str) -> Period:
+    if not re.fullmatch(r"[0-9]{4}([-./][0-9]{2}\.?)?", cell):
+        day = times.calendar_day(cell)
+        return Period(day, day)
+    try:
+        return any_period(re.sub("[./]", "-", cell.rstrip(".")))
+    except Invalid as refusal:
+        raise Unreadable("bad_period", refusal.faults[0].message) from None
+
+
+def _hour(table: Table, row: Row, period: Period) -> int | None:
+    if period.first_day != period.last_day:
+        table.fault(row, HOUR, "bad_hour", "An hour needs a single day as its period.")
+        return None
+    return table.read(row, HOUR, partial(times.position, day=period.first_day))

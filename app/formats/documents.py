@@ -1,0 +1,45 @@
+"""JSON, read strictly: no floats, no repeated keys, no numbers that could exhaust memory."""
+
+import json
+from decimal import Decimal
+from typing import Any
+
+from app.domain.errors import Invalid, quoted
+
+_LONGEST_NUMBER = 40
+
+
+def load_json(data: bytes) -> Any:
+    try:
+        return json.loads(
+            data, parse_float=_decimal, parse_constant=_constant, object_pairs_hook=_object
+        )
+    except json.JSONDecodeError as error:
+        message = (
+            f"This is not valid JSON: {error.msg} at line {error.lineno}, column {error.colno}."
+        )
+    except (ValueError, RecursionError):
+        message = "This is not valid JSON: it is not UTF-8, nests too deep or has a huge number."
+    raise Invalid.at("body", "bad_json", message)
+
+
+def _decimal(written: str) -> Decimal:
+    exponent = written.lower().partition("e")[2]
+    if len(written) > _LONGEST_NUMBER or abs(int(exponent or 0)) > _LONGEST_NUMBER:
+        return _constant(written)
+    return Decimal(written)
+
+
+def _constant(written: str) -> Decimal:
+    raise Invalid.at("body", "bad_json", f"{quoted(written)} is no number that can be taken.")
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members = dict(pairs)
+    if len(members) < len(pairs):
+        seen: set[str] = set()
+        for key, _ in pairs:
+            if key in seen:
+                raise Invalid.at("body", "bad_json", f"The key {quoted(key)} is given twice.")
+            seen.add(key)
+    return members

@@ -1,0 +1,164 @@
+"""The look that all our PDFs share: the font, text that stays text, tables and the page frame."""
+
+import io
+import threading
+import unicodedata
+from collections.abc import Sequence
+from importlib.resources import files
+from typing import Any
+from xml.sax.saxutils import escape
+
+from reportlab.lib import colors
+from reportlab.lib.enums import TA_RIGHT
+from reportlab.lib.pagesizes import A4
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.lib.units import mm
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.pdfgen.canvas import Canvas
+from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate, Paragraph, Table
+
+from app.domain.invoices import Party
+
+MARGIN = 18 * mm
+WIDTH = A4[0] - 2 * MARGIN
+INK = colors.HexColor("#12355b")
+TINT = colors.HexColor("#eef2f7")
+_GREY = colors.HexColor("#56606b")
+_RULE = colors.HexColor("#c9d1db")
+# ReportLab's font objects keep a read position, so two documents must not embed one at once.
+_building = threading.Lock()
+
+
+def _register(weight: str) -> TTFont:
+    """The built-in fonts lack ő, ű and Cyrillic."""
+    path = files("font_source_sans_pro") / "files" / f"SourceSansPro-{weight}.ttf"
+    font = TTFont(weight, str(path))
+    pdfmetrics.registerFont(font)
+    return font
+
+
+REGULAR, BOLD = "Regular", "Semibold"
+_GLYPHS = frozenset(_register(REGULAR).face.charToGlyph) & set(_register(BOLD).face.charToGlyph)
+
+BODY = ParagraphStyle("body", fontName=REGULAR, fontSize=9, leading=11.5)
+SMALL = ParagraphStyle("small", BODY, fontSize=7.5, leading=9.5, textColor=_GREY)
+SMALL_RIGHT = ParagraphStyle("small right", SMALL, alignment=TA_RIGHT)
+STRONG = ParagraphStyle("strong", BODY, fontName=BOLD, fontSize=10, leading=13)
+TITLE = ParagraphStyle("title", STRONG, fontSize=19, leading=23, textColor=INK)
+NUMBER = ParagraphStyle("number", STRONG, fontSize=13, leading=23, alignment=TA_RIGHT)
+
+
+def text(value: str, style: ParagraphStyle = BODY) -> Paragraph:
+    """Never markup. A letter that the font lacks is spelt as its code, since it would vanish."""
+    lines = unicodedata.normalize("NFC", value).splitlines()
+    shown = ("".join(c if ord(c) in _GLYPHS else f"[U+{ord(c):04X}]" for c in ln) for ln in lines)
+    return Paragraph("<br/>".join(map(escape, shown)), style)
+
+
+def grid(
+    rows: Sequence[list[Any]], shares: Sequence[float], *commands: Any, header: bool = False
+) -> Table:
+    """`shares` are the columns' parts of the page's width."""
+    style: list[Any] = [
+        ("FONT", (0, 0), (-1, -1), REGULAR, 9),
+        ("VALIGN", (0, 0), (-1, -1), "TOP"),
+        *commands,
+    ]
+    widths = [WIDTH * share for share in shares]
+    return Table(rows, widths, style=style, repeatRows=int(header), hAlign="RIGHT")
+
+
+def listing(
+    headings: Sequence[str], rows: Sequence[Sequence[Any]], shares: Sequence[float], *commands: Any
+) -> Table:
+    """Text in the first column and figures in the rest. The header repeats on every page."""
+    header = [text(name, SMALL_RIGHT if n else SMALL) for n, name in enumerate(headings)]
+    return grid(
+        [header, *map(list, rows)],
+        shares,
+        ("ALIGN", (1, 0), (-1, -1), "RIGHT"),
+        ("BACKGROUND", (0, 0), (-1, 0), TINT),
+        ("LINEBELOW", (0, 0), (-1, -1), 0.4, _RULE),
+        *commands,
+        header=True,
+    )
+
+
+def heading(title: str, number: str) -> Table:
+    row = [text(title, TITLE), text(number, NUMBER)]
+    rule = ("LINEBELOW", (0, 0), (-1, 0), 1.2, INK)
+    return grid([row], (0.7, 0.3), rule, ("BOTTOMPADDING", (0, 0), (-1, -1), 7))
+
+
+def facts(pairs: Sequence[tuple[str, str]]) -> Table:
+    """A tinted strip of labelled values."""
+    cells = [[text(label, SMALL), text(value, STRONG)] for label, value in pairs]
+    return grid([cells], [1 / len(cells)] * len(cells), ("BACKGROUND", (0, 0), (-1, -1), TINT))
+
+
+def party(role: str, who: Party) -> list[Paragraph]:
+    numbers = (
+        ("Adószám / Tax number", who.tax_number),
+        ("Közösségi adószám / VAT number", who.vat_id),
+        ("EIC", who.eic),
+    )
+    lines = [f"{who.address}, {who.country}", *(f"{label}: {n}" for label, n in numbers if n)]
+    return [text(role, SMALL), text(who.name, STRONG), text("\n".join(lines))]
+
+
+def build(story: list[Flowable], name: str, author: str, *, specimen: bool) -> bytes:
+    def decorate(canvas: Canvas, _: BaseDocTemplate) -> None:
+        canvas.saveState()
+        if specimen:
+            _mark_as_specimen(canvas)
+        canvas.setFont(REGULAR, 7.5)
+        canvas.setFillColor(_GREY)
+        canvas.drawString(MARGIN, 11 * mm, name)
+        page = f"Oldal / Page {canvas.getPageNumber()}"
+        canvas.drawRightString(A4[0] - MARGIN - 8 * mm, 11 * mm, page)
+        canvas.doForm("page_count")
+        canvas.restoreState()
+
+    output = io.BytesIO()
+    frame = Frame(MARGIN, MARGIN, WIDTH, A4[1] - 2 * MARGIN, 0, 0, 0, 0)
+    document = BaseDocTemplate(
+        output,
+        pagesize=A4,
+        pageTemplates=[PageTemplate(frames=[frame], onPage=decorate)],
+        title=name,
+        author=author,
+        creator="Tieline",
+        lang="hu",
+        initialFontName=REGULAR,
+    )
+    with _building:
+        document.build(story, canvasmaker=_CountingCanvas)
+    return output.getvalue()
+
+
+class _CountingCanvas(Canvas):
+    """Every page refers to the page count, which is drawn once it is known."""
+
+    def save(self) -> None:
+        count = self.getPageNumber() - 1
+        self.beginForm("page_count")
+        self.setFont(REGULAR, 7.5)
+        self.setFillColor(_GREY)
+        self.drawString(A4[0] - MARGIN - 7.4 * mm, 11 * mm, f"/ {count}")
+        self.endForm()
+        super().save()
+
+
+def _mark_as_specimen(canvas: Canvas) -> None:
+    canvas.setFillColor(colors.HexColor("#b02a37"))
+    canvas.setFont(BOLD, 9)
+    warning = "MINTA, nem hivatalos bizonylat / SPECIMEN, not a real document"
+    canvas.drawCentredString(A4[0] / 2, A4[1] - 11 * mm, warning)
+    canvas.saveState()
+    canvas.setFillColor(colors.HexColor("#f8eeee"))
+    canvas.setFont(BOLD, 96)
+    canvas.translate(A4[0] / 2, A4[1] / 2)
+    canvas.rotate(45)
+    canvas.drawCentredString(0, -30, "SPECIMEN")
+    canvas.restoreState()

@@ -1,0 +1,1 @@
+"""What users send, as marshmallow schemas. The API and the portal's forms share them."""

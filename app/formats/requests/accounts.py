@@ -1,0 +1,50 @@
+"""Requests about users, passwords and tokens, and the paging of any list."""
+
+from app.domain.access import Role
+from app.formats.requests.base import Request
+from app.formats.requests.identifiers import Eic, Email
+from app.formats.requests.values import Choice, Flag, Password, Text, Whole
+
+_LENGTH = "At least 12 characters"
+
+
+class Paged(Request):
+    page = Whole("Page", within=range(1, 10**6), optional=True)
+    limit = Whole("Items a page", "100 unless given", within=range(1, 1001), optional=True)
+
+
+class Search(Request):
+    search = Text("Search", optional=True)
+
+
+class OfParticipant(Request):
+    participant = Eic("Participant's EIC", optional=True)
+
+
+class Login(Request):
+    email = Text("E-mail address")
+    password = Password("Password")
+
+
+class NewUser(Request):
+    email = Email("E-mail address")
+    role = Choice("Role", Role)
+    participant = Eic("Participant's EIC", "Empty for the operator's own staff", optional=True)
+
+
+class UserChange(Request):
+    active = Flag("May log in")
+
+
+class NewPassword(Request):
+    password = Password("New password", _LENGTH)
+
+
+class PasswordChange(Request):
+    current_password = Password("Current password")
+    password = Password("New password", _LENGTH)
+
+
+class NewToken(Request):
+    name = Text("Name", "What the token is for")
+    valid_days = Whole("Valid for days", "Empty for no end", within=range(1, 3661), optional=True)

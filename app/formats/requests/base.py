@@ -1,0 +1,125 @@
+"""A request's schema, and the base of its fields. Nothing is rounded, cut short or guessed."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, ClassVar, TypeVar
+
+from marshmallow import Schema, ValidationError, fields, missing, post_load
+
+from app.domain.errors import Fault, Invalid, quoted
+from app.formats.tables.numbers import Unreadable
+
+T = TypeVar("T")
+_MISSING = Fault("missing_value", "This is required.")
+
+
+class Input(fields.Field[T]):
+    """One value. `parse` takes it as JSON has it; `typed` turns what a person typed into that."""
+
+    widget: ClassVar[str] = "text"
+    documented: ClassVar[Mapping[str, Any]] = {"type": "string"}
+
+    def __init__(
+        self, label: str, hint: str = "", *, optional: bool = False, key: str | None = None
+    ) -> None:
+        description = ". ".join(filter(None, (label, hint)))
+        super().__init__(
+            required=not optional,
+            allow_none=optional,
+            data_key=key,
+            metadata={**self.documented, "description": description},
+        )
+        self.label, self.hint = label, hint
+
+    def parse(self, value: Any) -> T:
+        """Raises `Unreadable`."""
+        raise AssertionError(f"{type(self).__name__} must define parse")
+
+    def typed(self, texts: Sequence[str]) -> Any:
+        """None for an empty field."""
+        return texts[0] if texts else None
+
+    def _deserialize(self, value: Any, *_: Any, **__: Any) -> T:
+        try:
+            return self.parse(value)
+        except Unreadable as error:
+            raise ValidationError([Fault(error.code, str(error))]) from None
+        except Invalid as refusal:
+            raise ValidationError([Fault(f.code, f.message) for f in refusal.faults]) from None
+
+    def make_error(self, key: str, **_: Any) -> ValidationError:
+        return ValidationError([_MISSING])
+
+
+def unreadable(value: object, wanted: str) -> Unreadable:
+    return Unreadable("bad_value", f"{quoted(value)} will not do. Give {wanted}.")
+
+
+class Request(Schema):
+    """Loads into the keyword arguments of a use case. Unknown fields are refused."""
+
+    error_messages = {
+        "unknown": "There is no such field. Remove it, or check its spelling.",
+        "type": "Give a JSON object here.",
+    }
+
+    def build(self, data: dict[str, Any]) -> Any:
+        return data
+
+    @post_load
+    def _build(self, data: dict[str, Any], **_: Any) -> Any:
+        try:
+            return self.build(data)
+        except Invalid as refusal:
+            faults = {f.field or "_schema": [Fault(f.code, f.message)] for f in refusal.faults}
+            raise ValidationError(faults) from None
+
+    def read(self, document: Any) -> Any:
+        try:
+            return self.load(document)
+        except ValidationError as error:
+            raise Invalid(_faults(error.messages, "")) from None
+
+    def read_typed(self, typed: Mapping[str, Sequence[str]], **fixed: Any) -> Any:
+        """From a form or a query string: each field's texts. Other names are ignored."""
+        document, faults = dict(fixed), {}
+        for key, field in self.inputs().items():
+            if key not in fixed:
+                try:
+                    texts = [text.strip() for text in typed.get(key, ()) if text.strip()]
+                    document[key] = field.typed(texts)
+                except Unreadable as error:
+                    faults[key] = Fault(error.code, str(error), key)
+        try:
+            loaded = self.read({k: value for k, value in document.items() if value is not missing})
+        except Invalid as refusal:
+            others = [fault for fault in refusal.faults if fault.field not in faults]
+            raise Invalid([*faults.values(), *others]) from None
+        if faults:
+            raise Invalid(faults.values())
+        return loaded
+
+    def inputs(self) -> dict[str, Input[Any]]:
+        return {f.data_key or name: f for name, f in self.fields.items() if isinstance(f, Input)}
+
+
+def rows_of(row: type[Request], most: int, *, required: bool = True) -> fields.List[Any]:
+    def bounded(rows: Sequence[Any]) -> None:
+        if len(rows) > most:
+            raise ValidationError(f"Give at most {most}.")
+
+    messages: dict[str, Any] = {"required": _MISSING.message, "null": _MISSING.message}
+    return fields.List(
+        fields.Nested(row), required=required, validate=bounded, error_messages=messages
+    )
+
+
+def _faults(messages: Any, place: str) -> Iterator[Fault]:
+    if isinstance(messages, dict):
+        for key, inner in messages.items():
+            name = "" if key == "_schema" else quoted(key)[1:-1]
+            step = f"[{key}]" if isinstance(key, int) else f".{name}" if name else ""
+            yield from _faults(inner, f"{place}{step}".lstrip("."))
+        return
+    for message in messages:
+        fault = message if isinstance(message, Fault) else Fault("bad_shape", message)
+        yield Fault(fault.code, fault.message, place or "body")

@@ -1,0 +1,46 @@
+"""Requests about issuers, rates and invoices."""
+
+from typing import Any
+
+from app.domain.errors import Invalid
+from app.domain.rates import DatedRate, Series
+from app.formats.requests.base import Request, rows_of
+from app.formats.requests.identifiers import Bic, Country, Eic, Iban, VatId
+from app.formats.requests.values import AnyPeriod, Choice, Day, Exact, Text
+
+MAX_RATE_ROWS = 20_000
+
+
+class IssuerDetails(Request):
+    name = Text("Name")
+    address = Text("Address", "Postcode, town and street, like 1000 Budapest, Példa utca 1.")
+    tax_number = Text("Tax number")
+    vat_id = VatId("EU VAT number")
+    bank = Text("Bank")
+    iban = Iban("IBAN", "The account that holds auction income alone")
+    bic = Bic("BIC", optional=True)
+
+
+class RateRow(Request):
+    series = Choice("Series", Series)
+    day = Day("From")
+    value = Exact("Value")
+
+    def build(self, data: dict[str, Any]) -> Any:
+        if problem := data["series"].problem_with(data["value"]):
+            raise Invalid.at("value", "implausible_rate", problem)
+        return DatedRate(**data)
+
+
+class Rates(Request):
+    rates = rows_of(RateRow, MAX_RATE_ROWS)
+
+
+class RateFilter(Request):
+    series = Choice("Series", Series, optional=True)
+
+
+class InvoiceFilter(Request):
+    period = AnyPeriod("Issued in", "Like 2027, 2027-03 or 2027-03-28", optional=True)
+    border = Country("Border", optional=True)
+    participant = Eic("Participant's EIC", optional=True)

@@ -1,0 +1,80 @@
+"""Fields for codes and numbers that carry their own checks."""
+
+import re
+from importlib.resources import files
+from typing import Any
+
+from stdnum import bic, iban
+from stdnum.eu import eic, vat
+
+from app.domain.errors import quoted
+from app.formats.requests.base import unreadable
+from app.formats.requests.values import Text
+from app.formats.tables.numbers import Unreadable
+
+_ISO_3166 = (files("tzdata.zoneinfo") / "iso3166.tab").read_text(encoding="utf-8")
+_COUNTRIES = {*re.findall(r"^[A-Z]{2}", _ISO_3166, re.MULTILINE), "XK"}  # Kosovo has no ISO code
+_LABEL = r"[a-z0-9](?:[a-z0-9-]*[a-z0-9])?"
+_EMAIL = re.compile(rf"[a-z0-9_+'-]+(?:\.[a-z0-9_+'-]+)*@{_LABEL}(?:\.{_LABEL})*")
+
+
+def _compact(text: str, separators: str = " ") -> str:
+    return "".join(char for char in text.upper() if char not in separators)
+
+
+def _mistyped(code: str, value: object, what: str) -> Unreadable:
+    message = f"{quoted(value)} is no valid {what}: its length or check digit is wrong. Retype it."
+    return Unreadable(code, message)
+
+
+class Country(Text):
+    documented = {"type": "string", "examples": ["HU"]}
+
+    def parse(self, value: Any) -> str:
+        code = super().parse(value).upper()
+        if code not in _COUNTRIES:
+            raise unreadable(value, "a two-letter country code, like HU")
+        return code
+
+
+class Email(Text):
+    widget = "email"
+    documented = {"type": "string", "format": "email"}
+
+    def parse(self, value: Any) -> str:
+        address = super().parse(value).lower()
+        if not _EMAIL.fullmatch(address):
+            raise unreadable(value, "an e-mail address, like desk@company.example")
+        return address
+
+
+class Eic(Text):
+    def parse(self, value: Any) -> str:
+        code = super().parse(value).upper()
+        if not re.fullmatch(r"[0-9A-Z-]{16}", code) or not eic.is_valid(code):
+            raise _mistyped("bad_eic", value, "EIC")
+        return code
+
+
+class Iban(Text):
+    def parse(self, value: Any) -> str:
+        number = _compact(super().parse(value), " -")
+        if not number.isascii() or not iban.is_valid(number):
+            raise _mistyped("bad_iban", value, "IBAN")
+        return number
+
+
+class Bic(Text):
+    def parse(self, value: Any) -> str:
+        code = _compact(super().parse(value))
+        if not code.isascii() or not bic.is_valid(code):
+            raise unreadable(value, "a BIC of 8 or 11 letters and digits")
+        return code
+
+
+class VatId(Text):
+    def parse(self, value: Any) -> str:
+        number = _compact(super().parse(value), " -.")
+        if not number.isascii() or not vat.is_valid(number):
+            raise _mistyped("bad_vat_id", value, "EU VAT number, country prefix included")
+        return number

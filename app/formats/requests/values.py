@@ -1,0 +1,248 @@
+"""Fields for text, numbers, times and choices."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from datetime import UTC, date, datetime
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from app.domain.bids import MAX_MW
+from app.domain.money import Currency
+from app.domain.periods import MAX_HOURS_IN_DAY, YEARS, Period, any_period
+from app.formats.requests.base import Input, unreadable
+from app.formats.tables import times
+from app.formats.tables.numbers import Unreadable, quantity
+
+S = TypeVar("S", bound=str)
+# Control characters, halves of surrogate pairs, and marks that reverse the text around them.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\u202a-\u202e\ufffe\uffff]")
+_DECIMAL = re.compile(r"-?[0-9]{1,13}(\.[0-9]{1,8})?")
+
+
+class Text(Input[str]):
+    longest = 200
+
+    def parse(self, value: Any) -> str:
+        if not isinstance(value, str):
+            raise unreadable(value, "text")
+        text = value.replace("\r\n", "\n").strip()
+        if _UNPRINTABLE.search(text):
+            raise Unreadable("bad_value", "This holds an invisible control character. Retype it.")
+        if self.widget != "textarea":
+            text = re.sub(r"[\n\t\u2028\u2029]+", " ", text)
+        if len(text) > self.longest:
+            raise Unreadable("too_long", f"Use at most {self.longest} characters, not {len(text)}.")
+        if not text and self.required:
+            raise Unreadable("missing_value", "This is required.")
+        return unicodedata.normalize("NFC", text)
+
+    def _deserialize(self, value: Any, *_: Any, **__: Any) -> Any:
+        blank = isinstance(value, str) and not value.strip()
+        return None if blank and not self.required else super()._deserialize(value)
+
+
+class Prose(Text):
+    widget = "textarea"
+    longest = 4000
+
+
+class Password(Input[str]):
+    widget = "password"
+
+    def parse(self, value: Any) -> str:
+        if not isinstance(value, str) or _UNPRINTABLE.search(value):
+            raise Unreadable("bad_value", "Give printable text.")
+        return value.strip()
+
+
+class Whole(Input[int]):
+    widget = "number"
+    documented = {"type": "integer"}
+
+    def __init__(self, label: str, hint: str = "", *, within: range, **options: Any) -> None:
+        super().__init__(label, hint, **options)
+        self.within = within
+
+    def parse(self, value: Any) -> int:
+        return whole(value, self.within)
+
+
+def whole(value: Any, within: range) -> int:
+    number = value
+    if isinstance(value, str | Decimal) and re.fullmatch(r"-?[0-9]{1,18}(\.0+)?", str(value)):
+        number = int(Decimal(value))
+    if type(number) is not int or number not in within:
+        raise unreadable(value, f"a whole number from {within[0]} to {within[-1]}")
+    return number
+
+
+class Megawatts(Whole):
+    def __init__(self, label: str, hint: str = "", *, least: int = 0, **options: Any) -> None:
+        super().__init__(label, hint, within=range(least, MAX_MW + 1), **options)
+
+
+class HourlyMegawatts(Input[list[int]]):
+    """One number, or one for each hour."""
+
+    documented = {"oneOf": [{"type": "integer"}, {"type": "array", "items": {"type": "integer"}}]}
+    most = MAX_HOURS_IN_DAY
+
+    def parse(self, value: Any) -> list[int]:
+        values = value if isinstance(value, list) else [value]
+        if not 1 <= len(values) <= self.most:
+            message = f"There are {len(values)} values. Give one, or one for each whole hour."
+            raise Unreadable("bad_value", message)
+        return [whole(each, range(MAX_MW + 1)) for each in values]
+
+    def typed(self, texts: Sequence[str]) -> Any:
+        return re.split(r"[\s,;]+", texts[0].strip(",;")) if texts else None
+
+
+class Exact(Input[Decimal]):
+    """A decimal number, as a string or a JSON number."""
+
+    widget = "decimal"
+    documented = {"type": ["string", "number"], "examples": ["1570.46"]}
+
+    def parse(self, value: Any) -> Decimal:
+        written = f"{value:f}" if isinstance(value, Decimal) else value
+        if type(written) not in (str, int) or not _DECIMAL.fullmatch(str(written)):
+            raise unreadable(value, "a number like 1570.46")
+        return Decimal(written)
+
+    def typed(self, texts: Sequence[str]) -> Any:
+        if not texts:
+            return None
+        value, unit = quantity(texts[0], None)
+        if unit:
+            raise unreadable(texts[0], "the number alone")
+        return value
+
+
+class Euros(Input[int]):
+    """Loads as cents."""
+
+    widget, documented = Exact.widget, Exact.documented
+    _number = Exact("")
+
+    def parse(self, value: Any) -> int:
+        cents = Currency.EUR.minor(self._number.parse(value))
+        if cents is None:
+            raise unreadable(value, "euros with at most two decimals")
+        return cents
+
+    def typed(self, texts: Sequence[str]) -> Any:
+        return self._number.typed(texts)
+
+
+class Flag(Input[bool]):
+    """False unless given."""
+
+    widget = "checkbox"
+    documented = {"type": "boolean"}
+
+    def __init__(self, label: str, hint: str = "", **options: Any) -> None:
+        super().__init__(label, hint, optional=True, **options)
+        self.allow_none = False
+
+    def parse(self, value: Any) -> bool:
+        if not isinstance(value, bool):
+            raise unreadable(value, "true or false")
+        return value
+
+    def typed(self, texts: Sequence[str]) -> Any:
+        known = {"true": True, "1": True, "false": False, "0": False}
+        return known.get(texts[0], texts[0]) if texts else False
+
+
+class Choice(Input[S]):
+    widget = "select"
+
+    def __init__(self, label: str, among: Iterable[S], hint: str = "", **options: Any) -> None:
+        super().__init__(label, hint, **options)
+        self.among = list(among)
+        self.metadata = {**self.metadata, "enum": [str(each) for each in self.among]}
+
+    def parse(self, value: Any) -> S:
+        if value not in self.among:
+            raise unreadable(value, f"one of {', '.join(self.among)}")
+        return self.among[self.among.index(value)]
+
+
+class Several(Input[list[Any]]):
+    """A list of another field's values. A query string may join them with commas."""
+
+    widget = "checkboxes"
+
+    def __init__(self, each: Input[Any], **options: Any) -> None:
+        super().__init__(each.label, each.hint, optional=True, **options)
+        self.each, self.allow_none = each, False
+        self.metadata = {**self.metadata, "type": "array", "items": dict(each.metadata)}
+
+    def parse(self, value: Any) -> list[Any]:
+        if not isinstance(value, list) or len(value) > 1000:
+            raise unreadable(value, "a list of at most 1000 values")
+        return list(dict.fromkeys(self.each.parse(item) for item in value))
+
+    def typed(self, texts: Sequence[str]) -> Any:
+        return [self.each.typed([part]) for text in texts for part in text.split(",")]
+
+
+class Day(Input[date]):
+    widget = "date"
+    documented = {"type": "string", "format": "date"}
+
+    def parse(self, value: Any) -> date:
+        if not isinstance(value, str) or not re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", value):
+            raise unreadable(value, "a date like 2027-03-28")
+        return times.calendar_day(value)
+
+    def typed(self, texts: Sequence[str]) -> Any:
+        return times.calendar_day(texts[0]).isoformat() if texts else None
+
+
+class Instant(Input[datetime]):
+    """Programs give an offset. People type Budapest time."""
+
+    widget = "instant"
+    documented = {"type": "string", "format": "date-time"}
+
+    def parse(self, value: Any) -> datetime:
+        try:
+            moment = datetime.fromisoformat(value)
+            if moment.tzinfo and moment.year in YEARS:
+                return moment.astimezone(UTC)
+        except (TypeError, ValueError):
+            pass
+        wanted = f"a time with its offset, like 2027-03-28T10:00:00+02:00, before {YEARS.stop}"
+        raise unreadable(value, wanted)
+
+    def typed(self, texts: Sequence[str]) -> Any:
+        # A query string turns an unescaped plus into a space.
+        written = re.sub(r"(?<=:[0-9]{2}) (?=[0-9]{2}:[0-9]{2}$)", "+", texts[0]) if texts else None
+        return times.instant(written).isoformat() if written else None
+
+
+class FullHour(Instant):
+    def parse(self, value: Any) -> datetime:
+        moment = super().parse(value)
+        if moment.minute or moment.second or moment.microsecond:
+            raise unreadable(value, "a time on the full hour")
+        return moment
+
+
+class AnyPeriod(Input[Period]):
+    documented = {"type": "string", "examples": ["2027", "2027-03", "2027-03-28"]}
+
+    def parse(self, value: Any) -> Period:
+        return any_period(str(value))
+
+
+class PeriodName(Text):
+    """Its form depends on the timeframe, so the schema reads it. A year may be a number."""
+
+    documented = AnyPeriod.documented
+
+    def parse(self, value: Any) -> str:
+        return super().parse(str(value) if type(value) is int else value)

@@ -1,0 +1,21 @@
+"""A result as plain JSON values. The command line and the API share its shape."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from app.domain.bids import Bid
+from app.domain.money import Currency
+from app.domain.outcomes import Reason
+
+
+def written_bid(bid: Bid, currency: Currency) -> Mapping[str, Any]:
+    """A number that was no valid one is given as it was written."""
+    return {"mw": bid.mw, "price": currency.plain(bid.price), **dict(bid.flaws)}
+
+
+def outcome(allocated_mw: int, reason: Reason) -> Mapping[str, Any]:
+    return {
+        "allocated_mw": allocated_mw,
+        "outcome": reason.outcome.value,
+        "reason": str(reason),
+    }

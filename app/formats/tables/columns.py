@@ -1,0 +1,75 @@
+"""The columns that tables can have, under the names that people give them."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from app.domain.money import Currency
+
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_CURRENCIES = {"eur": "EUR", "euro": "EUR", "€": "EUR", "huf": "HUF", "ft": "HUF", "forint": "HUF"}
+_UNIT_WORDS = {*_CURRENCIES, "mw", "mwh", "kw", "kwh", "gw", "usd", "per", "in"}
+
+
+def folded(text: str) -> str:
+    """Text without case, accents or punctuation between its words."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    plain = "".join(char for char in letters if not unicodedata.combining(char))
+    return " ".join(re.split(r"[\s_/:.*?-]+", plain)).strip()
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    name: str
+    aliases: tuple[str, ...] = ()
+    numeric: bool = False
+
+    def answers_to(self, heading: str) -> bool:
+        return heading == folded(self.name) or heading in self.aliases
+
+
+MW = Column(
+    "mw",
+    ("quantity", "qty", "volume", "capacity", "bid mw", "mennyiseg", "kapacitas", "teljesitmeny"),
+    numeric=True,
+)
+PRICE = Column("price", ("bid price", "unit price", "ar", "ajanlati ar", "egysegar"), numeric=True)
+HOUR = Column("hour", ("hr", "position", "interval", "ora", "idoszak"))
+INDIVISIBLE = Column("indivisible", ("all or nothing", "oszthatatlan", "meg nem bonthato"))
+BIDDER = Column("bidder", ("participant", "trader", "company", "ajanlattevo", "resztvevo"))
+TIME = Column("time", ("received", "received at", "timestamp", "ido", "idopont", "idobelyeg"))
+GROUP = Column("group", ("affiliate group", "csoport"))
+AUCTION = Column("auction", ("auction id", "aukcio"))
+CURRENCY = Column("currency", ("penznem", "deviza"))
+DAY = Column("day", ("date", "delivery day", "delivery date", "nap", "datum", "szallitasi nap"))
+
+
+def recognise(heading: str, columns: Sequence[Column]) -> tuple[Column, str] | None:
+    """The column that a heading names, and the unit that it states."""
+    if len(heading) > 100:
+        return None
+    unit = " ".join(_BRACKETS.findall(heading))
+    words = folded(_BRACKETS.sub(" ", heading)).split()
+    while words:
+        for column in columns:
+            if column.answers_to(" ".join(words)):
+                return column, unit
+        if words[-1] not in _UNIT_WORDS:
+            return None
+        unit = f"{words.pop()} {unit}".strip()
+    return None
+
+
+def currency_named(word: str) -> str | None:
+    return _CURRENCIES.get(folded(word))
+
+
+def is_power_unit(unit: str) -> bool:
+    return folded(unit) in ("", "mw")
+
+
+def is_price_unit(unit: str, currency: Currency, *, hourly: bool) -> bool:
+    """For one hour, a price per MW and one per MWh are the same. For a band they are not."""
+    allowed = {"per", "in", "mw", "mwh", "h"} if hourly else {"per", "in", "mw"}
+    return all(word in allowed or currency_named(word) == currency for word in folded(unit).split())

@@ -1,0 +1,65 @@
+"""Delimited text: its encoding and its separator."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+from app.domain.errors import Invalid
+
+_SEPARATORS = (",", ";", "\t", "|")
+_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[^\S\r\n]*[,;]*(?=[\r\n])', re.IGNORECASE)
+_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
+
+
+def decode(data: bytes) -> str:
+    """UTF-8, UTF-16 or Windows-1250, which is what Hungarian Excel saves."""
+    refusal = Invalid.at(
+        "file", "unreadable_file", "This file is not a table in text form. Save it as CSV."
+    )
+    for encoding in _encodings(data):
+        try:
+            text = data.decode(encoding).rstrip("\x1a")
+        except UnicodeDecodeError:
+            continue
+        if _CONTROL.search(text):
+            raise refusal
+        return text.lstrip("\ufeff")
+    raise refusal
+
+
+def _encodings(data: bytes) -> tuple[str, ...]:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return ("utf-16",)
+    if data[1:2] == b"\0":
+        return ("utf-16-le",)
+    if data[:1] == b"\0":
+        return ("utf-16-be",)
+    return ("utf-8", "cp1250")
+
+
+def readings(text: str) -> Iterator[Iterator[list[str]]]:
+    """The rows under each separator that the text may have. The header shows which it is."""
+    separators: tuple[str, ...] = _SEPARATORS
+    if declared := _SEPARATOR_LINE.match(text):
+        # The line is emptied, not removed, so that rows keep their numbers.
+        separators, text = (declared[1],), text[declared.end() :]
+    for separator in separators:
+        if separator not in '"\r\n':
+            yield _rows(text, separator)
+
+
+def _rows(text: str, separator: str) -> Iterator[list[str]]:
+    lines = io.StringIO(text, newline="")
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ")
+    number = 0
+    try:
+        for number, cells in enumerate(reader, 1):
+            if any("\n" in cell or "\r" in cell for cell in cells) and text.count('"') % 2:
+                message = "A quotation mark opens here and is never closed. Remove or close it."
+                raise Invalid.at(None, "open_quote", message, number)
+            yield [cell.strip() for cell in cells]
+    except csv.Error:
+        message = "A cell here is far too long. Look for a quotation mark that is never closed."
+        raise Invalid.at(None, "unreadable_row", message, number + 1) from None

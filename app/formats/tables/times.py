@@ -1,0 +1,102 @@
+"""Days, hours and instants as people write them."""
+
+import re
+from datetime import UTC, date, datetime
+
+from app.domain.errors import quoted
+from app.domain.periods import MAX_HOURS_IN_DAY, YEARS, ZONE, clock_hours, hour_labels
+from app.formats.tables.numbers import Unreadable
+
+_NUMBERED = re.compile(r"(?:h|hour|b)?\s*([0-9]{1,4})(?:[.,]0*)?\s*(?:h|óra|ora)?")
+_CLOCK = re.compile(
+    r"(?P<hour>[0-9]{1,2})(?::(?P<minute>[0-9]{2})(?::00)?)?"
+    r"(?:\s*[-–]\s*(?P<end>[0-9]{1,2})(?::(?P<end_minute>[0-9]{2})(?::00)?)?)?"
+    r"\s*\(?(?P<which>cest|cet|\*|a|b)?\)?"
+)
+_YEAR_FIRST = re.compile(r"([0-9]{4})[-./] ?([0-9]{1,2})[-./] ?([0-9]{1,2})\.?")
+_COMPACT = re.compile(r"([0-9]{4})([0-9]{2})([0-9]{2})")
+_YEAR_LAST = re.compile(r"([0-9]{1,2})([-./]) ?([0-9]{1,2})[-./] ?([0-9]{4})\.?")
+_MIDNIGHT = re.compile(r"[ T]0?0:00(?::00)?$")
+_TIME_PART = re.compile(r"[ T](?=[0-9]{1,2}:)")
+_QUARTER_HOURS = "The resolution is one hour; quarter hours are not taken."
+
+
+def position(cell: str, day: date | None) -> int:
+    """An hour's number, 1 for the first, from that number or from its clock times."""
+    written = cell.casefold()
+    if not written:
+        raise Unreadable("missing_value", "Give the hour; 1 is the first.")
+    if numbered := _NUMBERED.fullmatch(written):
+        return _checked_position(int(numbered[1]), day)
+    clock = _CLOCK.fullmatch(written)
+    if not clock or not (clock["minute"] or clock["end"]):
+        message = f"{quoted(cell)} is no hour. Write 1 for the first, or 00:00-01:00."
+        raise Unreadable("bad_hour", message)
+    hour = int(clock["hour"])
+    if int(clock["minute"] or 0) or int(clock["end_minute"] or 0):
+        raise Unreadable("wrong_resolution", f"{quoted(cell)} is no full hour. {_QUARTER_HOURS}")
+    if clock["end"] and int(clock["end"]) % 24 != (hour + 1) % 24:
+        raise Unreadable("bad_hour", f"{quoted(cell)} is not one hour. Give each hour a row.")
+    return _position_at(cell, hour, clock["which"], day)
+
+
+def _checked_position(number: int, day: date | None) -> int:
+    count = len(clock_hours(day)) if day else MAX_HOURS_IN_DAY
+    if 1 <= number <= count:
+        return number
+    hours = f"{day} has {count} hours" if day else f"A day has at most {count} hours"
+    message = f"There is no hour {number}. {hours}, numbered from 1."
+    if number > MAX_HOURS_IN_DAY:
+        raise Unreadable("wrong_resolution", f"{message} {_QUARTER_HOURS}")
+    raise Unreadable("no_such_hour", message)
+
+
+def _position_at(cell: str, hour: int, which: str | None, day: date | None) -> int:
+    hours = clock_hours(day) if day else list(range(24))
+    matches = [number for number, starts in enumerate(hours, 1) if starts == hour]
+    if not matches or (len(matches) == 1 and which in ("*", "a", "b")):
+        when = f"{day}, which has {len(hours)} hours" if day else "an ordinary day"
+        raise Unreadable("no_such_hour", f"No hour starts at {quoted(cell)} on {when}.")
+    if len(matches) > 1 and day and not which:
+        first, second = (hour_labels(day)[number - 1] for number in matches)
+        message = f"{quoted(cell)} comes twice on {day}. Write {first} or {second}."
+        raise Unreadable("ambiguous_hour", message)
+    return matches[-1] if which in ("cet", "*", "b") else matches[0]
+
+
+def calendar_day(cell: str) -> date:
+    written = _MIDNIGHT.sub("", cell)
+    if match := _YEAR_FIRST.fullmatch(written) or _COMPACT.fullmatch(written):
+        year, month, day = map(int, match.groups())
+    elif match := _YEAR_LAST.fullmatch(written):
+        day, month, year = int(match[1]), int(match[3]), int(match[4])
+        if match[2] != "." and day != month and max(day, month) <= 12:
+            message = f"{quoted(cell)} can be read as two dates. Write it like 2027-03-28."
+            raise Unreadable("ambiguous_date", message)
+        if match[2] != "." and month > 12:
+            day, month = month, day
+    else:
+        year = month = day = 0
+    try:
+        if year in YEARS:
+            return date(year, month, day)
+    except ValueError:
+        pass
+    raise Unreadable("bad_date", f"{quoted(cell)} is no date. Write it like 2027-03-28.")
+
+
+def instant(cell: str) -> datetime:
+    """A date and a time. Without an offset it is Budapest time, where that is unambiguous."""
+    day_part, *time_part = _TIME_PART.split(cell, maxsplit=1)
+    clock = re.sub(r"^([0-9]):", r"0\1:", time_part[0]) if time_part else ""
+    try:
+        moment = datetime.fromisoformat(f"{calendar_day(day_part.strip())}T{clock}")
+    except ValueError:
+        message = f"{quoted(cell)} is no time. Write it like 2027-03-28T09:30:00+02:00."
+        raise Unreadable("bad_time", message) from None
+    if moment.tzinfo is None:
+        moment = moment.replace(tzinfo=ZONE)
+        if moment.utcoffset() != moment.replace(fold=1).utcoffset():
+            message = f"The clocks change at {quoted(cell)}. Add the offset, +01:00 or +02:00."
+            raise Unreadable("ambiguous_time", message)
+    return moment.astimezone(UTC)

@@ -1,0 +1,122 @@
+"""What the portal and the API share: the stamp, the limits, and the call that a request makes."""
+
+import io
+import re
+from hashlib import sha256
+from http import HTTPStatus
+from typing import cast
+
+from flask import Flask, Response, current_app, g, request, send_file
+from werkzeug.exceptions import NotFound as NoRoute
+from werkzeug.exceptions import RequestEntityTooLarge
+from werkzeug.routing import BaseConverter
+
+from app.domain import errors
+from app.domain.access import Actor
+from app.formats.requests.accounts import Paged
+from app.formats.tables.table import MAX_FILE_BYTES
+from app.usecases.paging import Paging
+from app.usecases.service import Call, Retry, Service, real_time
+
+API_ROOT = "/api/v1"
+# Room for a file of the largest size, once a form has encoded it.
+MAX_BODY_BYTES = MAX_FILE_BYTES * 3 // 2
+_STATUSES = {
+    errors.Unauthenticated: HTTPStatus.UNAUTHORIZED,
+    errors.Forbidden: HTTPStatus.FORBIDDEN,
+    errors.NotFound: HTTPStatus.NOT_FOUND,
+    errors.Conflict: HTTPStatus.CONFLICT,
+    errors.TooLarge: HTTPStatus.REQUEST_ENTITY_TOO_LARGE,
+    errors.Invalid: HTTPStatus.UNPROCESSABLE_ENTITY,
+    errors.Unavailable: HTTPStatus.SERVICE_UNAVAILABLE,
+}
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'self'; img-src 'self' data:; base-uri 'none'; "
+        "form-action 'self'; frame-ancestors 'none'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cache-Control": "no-store",
+}
+
+
+class _RowId(BaseConverter):
+    """Small enough for an integer column of either database."""
+
+    regex = "[0-9]{1,9}"
+
+    def to_python(self, value: str) -> int:
+        return int(value)
+
+
+def install(flask: Flask, service: Service) -> None:
+    """Must come first, so that the stamp precedes every other hook."""
+    flask.extensions["tieline"] = service
+    flask.config.update(
+        MAX_CONTENT_LENGTH=MAX_BODY_BYTES, MAX_FORM_MEMORY_SIZE=MAX_BODY_BYTES, MAX_FORM_PARTS=5000
+    )
+    flask.url_map.converters["id"] = _RowId
+    flask.before_request(_stamp)
+    flask.after_request(_harden)
+
+
+def _stamp() -> None:
+    try:
+        request.get_data()
+    except RequestEntityTooLarge:
+        raise _too_large() from None
+    finally:
+        g.arrived_at = real_time()
+    if "\0" in request.path:
+        raise NoRoute
+
+
+def _harden(response: Response) -> Response:
+    for name, value in _HEADERS.items():
+        response.headers.setdefault(name, value)
+    if response.status_code == HTTPStatus.SERVICE_UNAVAILABLE:
+        response.headers["Retry-After"] = "2"
+    return response
+
+
+def _too_large() -> errors.TooLarge:
+    return errors.TooLarge("too_large", f"Send at most {MAX_FILE_BYTES // 2**20} MB.")
+
+
+def within_limit(data: bytes) -> bytes:
+    if len(data) > MAX_FILE_BYTES:
+        raise _too_large()
+    return data
+
+
+def status_of(refusal: errors.Refusal) -> int:
+    return int(_STATUSES[type(refusal)])
+
+
+def service() -> Service:
+    return cast(Service, current_app.extensions["tieline"])
+
+
+def call_by(actor: Actor, key: str | None = None, content: bytes = b"") -> Call:
+    """With an idempotency key, a repeat of the same method, URL and content changes nothing."""
+    retry = None
+    if key is not None:
+        if not re.fullmatch(r"[ -~]{1,255}", key):
+            message = "Use 1 to 255 printable ASCII characters, such as a UUID."
+            raise errors.Invalid.at("Idempotency-Key", "bad_value", message)
+        target = f"{request.method} {request.full_path}\n".encode(errors="replace")
+        retry = Retry(key, sha256(target + content).hexdigest())
+    return Call(service(), actor, g.get("arrived_at") or real_time(), retry)
+
+
+def paging(limit: int = 100) -> Paging:
+    asked = Paged().read_typed(request.args.to_dict(flat=False))
+    return Paging(asked["page"] or 1, asked["limit"] or limit)
+
+
+def download(data: bytes, name: str) -> Response:
+    """The name's ending gives the media type."""
+    response = send_file(io.BytesIO(data), download_name=name, as_attachment=True)
+    response.headers["Cache-Control"] = _HEADERS["Cache-Control"]
+    return response

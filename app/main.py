@@ -1,0 +1,70 @@
+"""All wiring: the application factory and the command line's entry point."""
+
+import logging
+from http import HTTPStatus
+
+from flask import Flask, make_response
+from flask.typing import ResponseReturnValue
+from flask_wtf.csrf import CSRFError
+from werkzeug.exceptions import HTTPException
+
+from app import gateway
+from app.api import door as api
+from app.cli.commands import tieline
+from app.domain.access import ANONYMOUS
+from app.domain.errors import Refusal
+from app.usecases import installation
+from app.usecases.service import Call, Service
+from app.usecases.settings import Settings
+from app.web import door as web
+
+__all__ = ["create_app"]
+log = logging.getLogger(__name__)
+
+
+def create_app() -> Flask:
+    """The portal and the API, on the database that the environment names."""
+    service = Service(Settings.from_environment())
+    installation.require_ready(service)
+    return build_app(service)
+
+
+def build_app(service: Service) -> Flask:
+    flask = Flask("app.web")
+    flask.json.sort_keys = False  # type: ignore[attr-defined]
+    gateway.install(flask, service)
+    flask.register_blueprint(api.blueprint())
+    secret = installation.about(Call(service, ANONYMOUS)).secret
+    web.mount(flask, secret, https=service.settings.public_url.startswith("https:"))
+    flask.register_error_handler(Exception, _answer_error)
+    return flask
+
+
+def _answer_error(error: Exception) -> ResponseReturnValue:
+    status, refusal = _as_refusal(error)
+    door = api.problem if api.serves_request() else web.error_page
+    response = make_response(door(status, refusal))
+    if allowed := getattr(error, "valid_methods", None):
+        response.headers["Allow"] = ", ".join(allowed)
+    return response
+
+
+def _as_refusal(error: Exception) -> tuple[int, Refusal]:
+    if isinstance(error, Refusal):
+        return gateway.status_of(error), error
+    if isinstance(error, CSRFError):
+        detail = "This form is too old, and nothing was stored. Reload its page and send it again."
+        return HTTPStatus.BAD_REQUEST, Refusal("stale_form", detail)
+    if isinstance(error, HTTPException) and error.code:
+        return error.code, Refusal(HTTPStatus(error.code).name.lower(), error.description or "")
+    log.error("A request failed", exc_info=error)
+    detail = "This failed on our side. Check whether it took effect, and tell the auction office."
+    return HTTPStatus.INTERNAL_SERVER_ERROR, Refusal("internal_error", detail)
+
+
+def main() -> None:
+    tieline(obj=build_app, prog_name="tieline")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Rulebooks as data: one TOML file each, and their loader."""

@@ -1,0 +1,157 @@
+"""Finds rulebook files and turns their text into `Rulebook` values."""
+
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from marshmallow import ValidationError
+
+from app.domain.errors import Fault, Invalid, quoted
+from app.domain.rulebook import Rulebook
+from app.rulebooks.schema import SECTIONS
+
+_SHIPPED = Path(__file__).parent
+_HEAD = ("id", "title", "source")
+_SECTION_OF = {key: name for name, schema in SECTIONS.items() for key in schema.fields}
+
+
+class Shelf:
+    """The shipped rulebooks, and the operator's own. An own file hides one of its name."""
+
+    def __init__(self, own_folder: Path) -> None:
+        self._folders = (_SHIPPED, own_folder)
+
+    def _files(self) -> dict[str, Path]:
+        return {path.stem: path for folder in self._folders for path in folder.glob("*.toml")}
+
+    def ids(self) -> list[str]:
+        return sorted(self._files())
+
+    def text(self, rulebook_id: str) -> str:
+        """The file's text, checked. This is what an auction stores."""
+        path = self._files().get(rulebook_id)
+        if path is None:
+            message = f"{quoted(rulebook_id)} is no rulebook. Use one of {', '.join(self.ids())}."
+            raise Invalid.at("rulebook", "unknown_rulebook", message)
+        try:
+            text = path.read_text(encoding="utf-8-sig")
+            if parse(text).id != rulebook_id:
+                raise Invalid.at("id", "bad_rulebook", f"It must be the file's name, {path.stem}.")
+        except (OSError, UnicodeDecodeError) as error:
+            message = f"{path.name} cannot be read as UTF-8 text: {error}"
+            raise Invalid.at("rulebook", "bad_rulebook", message) from None
+        except Invalid as refusal:
+            raise Invalid(
+                Fault(fault.code, f"{path.name}, {fault}", "rulebook") for fault in refusal.faults
+            ) from None
+        return text
+
+    def get(self, rulebook_id: str) -> Rulebook:
+        return parse(self.text(rulebook_id))
+
+
+@lru_cache(maxsize=64)
+def parse(text: str) -> Rulebook:
+    return _build(_document(text))
+
+
+def with_settings(text: str, settings: Mapping[str, str]) -> Rulebook:
+    """The rulebook with some values replaced. Each is TOML, or else a bare word."""
+    document = _document(text)
+    for key, written in settings.items():
+        if key not in _SECTION_OF:
+            message = f"{quoted(key)} is no setting. Use one of {', '.join(sorted(_SECTION_OF))}."
+            raise Invalid.at("--set", "unknown_setting", message)
+        try:
+            value = tomllib.loads(f"value = {written}", parse_float=Decimal)["value"]
+        except tomllib.TOMLDecodeError:
+            value = written
+        section = document.setdefault(_SECTION_OF[key], {})
+        section[key] = {"article": f"setting {key}", **section.get(key, {}), "value": value}
+    return _build(document)
+
+
+def cited_settings(text: str) -> Iterator[tuple[str, str, Mapping[str, Any]]]:
+    """Section, key and `{value, article, reading}` for each setting that a file states."""
+    document = _document(text)
+    for section in SECTIONS:
+        for key, entry in document.get(section, {}).items():
+            yield section, key, entry
+
+
+def _document(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text, parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
+        raise Invalid.at(None, "bad_rulebook", f"This is not valid TOML: {error}") from None
+
+
+def _build(document: Mapping[str, Any]) -> Rulebook:
+    faults = list(_shape_faults(document))
+    if faults:
+        raise Invalid(faults)
+    sections, articles = {}, {}
+    for name, schema in SECTIONS.items():
+        entries = document.get(name, {})
+        articles.update({key: entry["article"] for key, entry in entries.items()})
+        try:
+            sections[name] = schema.load({key: entry["value"] for key, entry in entries.items()})
+        except ValidationError as error:
+            faults.extend(
+                _fault(f"{name}.{key}", _first(messages))
+                for key, messages in error.messages_dict.items()
+            )
+    if faults:
+        raise Invalid(faults)
+    rulebook = Rulebook(**{key: document[key] for key in _HEAD}, **sections, articles=articles)
+    faults.extend(_contradictions(rulebook))
+    if faults:
+        raise Invalid(faults)
+    return rulebook
+
+
+def _fault(place: str, message: str) -> Fault:
+    return Fault("bad_rulebook", message, place)
+
+
+def _first(messages: Any) -> str:
+    while not isinstance(messages, str):
+        messages = next(iter(messages.values() if isinstance(messages, dict) else messages))
+    return messages
+
+
+def _shape_faults(document: Mapping[str, Any]) -> Iterator[Fault]:
+    for key in _HEAD:
+        if not isinstance(document.get(key), str):
+            yield _fault(key, "Give this as text.")
+    if not re.fullmatch(r"[a-z0-9-]{1,40}", str(document.get("id"))):
+        yield _fault("id", "Use up to 40 small letters, digits and hyphens.")
+    for name, section in document.items():
+        if name in _HEAD:
+            continue
+        if name not in SECTIONS or not isinstance(section, dict):
+            yield _fault(name, f"This is no section. Use {', '.join(SECTIONS)}.")
+            continue
+        for key, entry in section.items():
+            if not (
+                isinstance(entry, dict)
+                and entry.keys() - {"reading"} == {"value", "article"}
+                and isinstance(entry["article"], str)
+            ):
+                yield _fault(f"{name}.{key}", 'Write it as { value = …, article = "…" }.')
+
+
+def _contradictions(rulebook: Rulebook) -> Iterator[Fault]:
+    if rulebook.hourly != (rulebook.billing.invoicing in ("half_monthly", "monthly")):
+        message = "Hours are billed half_monthly or monthly; bands before_delivery or at_results."
+        yield _fault("billing.invoicing", message)
+    if rulebook.clearing.cap != "none" and min(rulebook.clearing.cap_percent) == 100:
+        yield _fault("clearing.cap_percent", "A cap needs a percentage below 100.")
+    if rulebook.hourly and rulebook.schedule.opens >= rulebook.schedule.gate:
+        yield _fault("schedule.gate", "A daily auction's gate must come after its opening.")
+    if rulebook.hourly and rulebook.schedule.reduction_periods:
+        yield _fault("schedule.reduction_periods", "Only a band can have reduction periods.")

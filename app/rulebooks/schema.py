@@ -1,0 +1,110 @@
+"""The shape of a rulebook's sections. Unknown keys and unknown strategies fail."""
+
+from datetime import time
+from decimal import Decimal
+from typing import Any, get_args
+
+from marshmallow import Schema, fields, post_load, validate
+
+from app.domain import rulebook as rules
+from app.domain.money import Currency
+
+
+def _choice(strategies: object, **options: Any) -> fields.String:
+    return fields.String(validate=validate.OneOf(get_args(strategies)), **options)
+
+
+def _whole(low: int, high: int, **options: Any) -> fields.Integer:
+    return fields.Integer(strict=True, validate=validate.Range(low, high), **options)
+
+
+def _flag() -> fields.Boolean:
+    return fields.Boolean(truthy={True}, falsy={False}, load_default=False)
+
+
+def _clock(**options: Any) -> fields.Time:
+    return fields.Time(format="%H:%M", **options)
+
+
+class _Section(Schema):
+    value_type: type
+
+    @post_load
+    def _freeze(self, data: dict[str, Any], **_: Any) -> object:
+        frozen = {key: tuple(v) if isinstance(v, list) else v for key, v in data.items()}
+        return self.value_type(**frozen)
+
+
+class _Bids(_Section):
+    value_type = rules.BidRules
+    product = _choice(rules.Product, required=True)
+    currency = fields.Enum(Currency, required=True)
+    min_price = fields.Decimal(validate=validate.Range(0, 10**6), load_default=Decimal(0))
+    min_mw = _whole(1, 1000, load_default=1)
+    max_mw = _whole(1, 50_000, load_default=None)
+    mw_within_atc = _flag()
+    max_bids = _whole(1, 10_000, load_default=None)
+    distinct_prices = _flag()
+    total_within_atc = _flag()
+    indivisible_bids = _flag()
+    invalid_bid = _choice(rules.InvalidBid, required=True)
+    second_sheet = _choice(rules.SecondSheet, required=True)
+
+
+class _Clearing(_Section):
+    value_type = rules.ClearingRules
+    exact_fill = _choice(rules.ExactFill, required=True)
+    single_price = _choice(rules.SinglePrice, load_default="clears")
+    ranking = _choice(rules.Ranking, required=True)
+    cap = _choice(rules.Cap, load_default="none")
+    cap_percent = fields.List(_whole(1, 100), validate=validate.Length(min=1), load_default=(100,))
+    cap_above_atc_mw = _whole(0, 50_000, load_default=0)
+    cap_joins_affiliates = _flag()
+    margin = _choice(rules.Margin, required=True)
+    pricing = _choice(rules.Pricing, required=True)
+
+
+class _Schedule(_Section):
+    """The shadow times default to M3.E.4's, so that any hourly rulebook can run a shadow."""
+
+    value_type = rules.ScheduleRules
+    opens = _clock(required=True)
+    opens_monthly = _clock(load_default=None)
+    gate = _clock(required=True)
+    results = _clock(required=True)
+    shadow_days_ahead = _whole(0, 60, load_default=29)
+    shadow_atc = _clock(load_default=time(10, 30))
+    shadow_results = _clock(load_default=time(12, 45))
+    shadow_early_results = _clock(load_default=time(10, 40))
+    shadow_lapses = _clock(load_default=time(15, 30))
+    reduction_periods = _flag()
+
+
+class _Participants(_Section):
+    value_type = rules.ParticipantRules
+    deposit_eur = _whole(0, 10**9, load_default=0)
+    exclusion_due_working_days = _whole(1, 60, load_default=None)
+    complaint_days = _whole(1, 365, load_default=None)
+    regulator_working_days = _whole(1, 60, load_default=None)
+
+
+class _Billing(_Section):
+    value_type = rules.BillingRules
+    issuer = fields.String(validate=validate.OneOf(["HU", "AT", "SK"]), required=True)
+    invoicing = _choice(rules.Invoicing, required=True)
+    invoice_day = _whole(1, 28, required=True)
+    carry_below = _whole(0, 10**9, load_default=0)
+    due_after = _whole(1, 365, required=True)
+    due_unit = _choice(rules.DueUnit, required=True)
+    due_roll = _choice(rules.DueRoll, required=True)
+    instalment_due_day = _whole(1, 28, load_default=None)
+    prepayment_working_days = _whole(1, 60, load_default=None)
+
+
+SECTIONS: dict[str, Schema] = {
+    "bids": _Bids(),
+    "clearing": _Clearing(),
+    "schedule": _Schedule(),
+    "participants": _Participants(),
+    "billing": _Billing(),
+}

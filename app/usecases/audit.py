@@ -1,0 +1,59 @@
+"""Reading the audit chain, and proving the database against it."""
+
+from typing import NamedTuple
+
+from sqlalchemy import select
+
+from app.db import chain
+from app.db.tables.auctions import Auction, Stage
+from app.db.tables.installation import AuditEntry
+from app.domain.access import Permission
+from app.usecases import clearing
+from app.usecases.paging import Page, Paging, page_of
+from app.usecases.service import Tx, query
+
+
+class Verification(NamedTuple):
+    entries: int
+    head: str
+    auctions: int
+    differences: list[str]
+
+
+@query(Permission.READ_AUDIT)
+def list_entries(tx: Tx, paging: Paging, search: str | None = None) -> Page[AuditEntry]:
+    statement = select(AuditEntry).order_by(AuditEntry.position.desc())
+    if search:
+        statement = statement.where(
+            AuditEntry.subject.icontains(search, autoescape=True)
+            | AuditEntry.actor.icontains(search, autoescape=True)
+            | AuditEntry.action.icontains(search, autoescape=True)
+        )
+    return page_of(tx, statement, paging)
+
+
+@query(Permission.READ_AUDIT)
+def verify(tx: Tx) -> Verification:
+    """Check the chain and every sealed record, and clear every published auction again."""
+    head = tx.installation
+    try:
+        differences = list(chain.differences(tx.session, head))
+    except (ValueError, LookupError, TypeError) as error:
+        differences = [f"A record cannot be read, so it has been changed: {type(error).__name__}."]
+    audited = select(AuditEntry.subject).where(AuditEntry.action == "auction.published")
+    published = select(Auction.code).where(Auction.stage == Stage.PUBLISHED)
+    codes = set(tx.session.scalars(published))
+    for code in sorted(codes.symmetric_difference(tx.session.scalars(audited))):
+        differences.append(f"The chain and the auction {code} disagree on whether it is published.")
+    for code in sorted(codes):
+        if not _clears_the_same(tx, code):
+            differences.append(f"Clearing {code} again does not give its published result.")
+    return Verification(head.audit_position, head.audit_hash, len(codes), differences)
+
+
+def _clears_the_same(tx: Tx, code: str) -> bool:
+    try:
+        auction = tx.session.scalars(select(Auction).where(Auction.code == code)).one()
+        return clearing.repeat(tx, auction) is not None
+    except Exception:  # noqa: BLE001 - a changed row can break clearing in any way
+        return False

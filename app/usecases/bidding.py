@@ -1,0 +1,246 @@
+"""A trader sends, reads and withdraws a sheet. docs/architecture.md explains the gate."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from hashlib import sha256
+
+from sqlalchemy import select
+
+from app.db.tables.auctions import Auction, Channel, Sheet, Stage
+from app.domain.access import Permission
+from app.domain.bids import Bid
+from app.domain.errors import Conflict, Forbidden, Invalid, NotFound, Refusal
+from app.domain.messages import Topic
+from app.domain.outcomes import Reason
+from app.domain.periods import Timeframe, local_text
+from app.domain.rulebook import Rulebook
+from app.domain.sheets import by_the_clock, identical, in_force, most_it_costs, standing_bids_on
+from app.formats.sheets import Draft, Target, Upload, read_sheet
+from app.usecases import admissions, auctions, messages, participants, results, sheets
+from app.usecases.service import Call, Tx, command, query, reading, writing
+from app.usecases.sheets import Receipt
+
+_REFUSED_BYTES_KEPT = 256 * 1024
+_FAULTS_TOLD = 50
+
+
+@dataclass(frozen=True, slots=True)
+class OwnSheet:
+    """`outcomes` has the MW won and the reason for each bid, once the auction is published."""
+
+    rulebook: Rulebook
+    receipt: Receipt
+    received_at: datetime
+    channel: Channel
+    bids: Sequence[Bid]
+    conflicting: bool = False
+    outcomes: Sequence[tuple[int, Reason]] | None = None
+    award: results.Award | None = None
+
+    @property
+    def most_it_costs(self) -> int:
+        return most_it_costs(self.bids)
+
+
+def target_of(auction: Auction) -> Target:
+    return Target(
+        auction.code, auction.rulebook, auction.first_day if auction.rulebook.hourly else None
+    )
+
+
+def submit(call: Call, code: str, upload: Upload) -> Receipt:
+    """The sheet is read outside the lock; whether it counts is decided under it."""
+    call.actor.require(Permission.TRADE)
+    with reading(call) as tx:
+        auction = auctions.load(tx, code)
+    try:
+        return _accept(call, code, upload, _checked(upload, auction), auction.atc_mw)
+    except (Invalid, Conflict, Forbidden) as refusal:
+        _archive_refusal(call, code, upload, refusal)
+        raise
+
+
+@query(Permission.TRADE)
+def check(tx: Tx, code: str, upload: Upload) -> Draft:
+    """A dry run. It refuses a sheet for its content, but not for the time or the sender."""
+    draft = _checked(upload, auctions.load(tx, code))
+    draft.accepted()
+    return draft
+
+
+def _checked(upload: Upload, auction: Auction) -> Draft:
+    draft = read_sheet(upload, target_of(auction))
+    draft.check(auction.atc_mw)
+    return draft
+
+
+def require_open(auction: Auction, stamp: datetime) -> None:
+    if auction.stage is Stage.CANCELLED:
+        raise Conflict("auction_cancelled", f"{auction.code} is cancelled.")
+    if stamp >= auction.closes_at or auction.stage is not Stage.PENDING:
+        detail = (
+            f"The gate closed at {local_text(auction.closes_at)}. "
+            f"This arrived at {local_text(stamp, precise=True)}"
+        )
+        late = "." if stamp >= auction.closes_at else ", but could not be stored before clearing."
+        raise Conflict("gate_closed", detail + late)
+    if stamp < auction.opens_at:
+        raise Conflict("not_open", f"Bidding opens at {local_text(auction.opens_at)}.")
+    if auction.atc_mw is None and auction.timeframe is not Timeframe.SHADOW:
+        raise Conflict("not_open", "Bidding opens when the office has published the ATC.")
+
+
+@command(Permission.TRADE)
+def _accept(
+    tx: Tx, code: str, upload: Upload, draft: Draft, checked_atc_mw: Sequence[int] | None
+) -> Receipt:
+    auction, participant = auctions.load(tx, code), participants.own(tx)
+    require_open(auction, tx.stamp)
+    if obstacle := admissions.bidding_obstacle(tx, participant, auction):
+        raise obstacle
+    if auction.atc_mw != checked_atc_mw:
+        draft = _checked(upload, auction)
+    bids = draft.accepted()
+    if auction.rulebook.bids.second_sheet == "excludes_both":
+        earlier = in_force(sheets.of_participant(tx, auction, participant.id), "excludes_both")
+        if len(earlier) == 1 and identical(earlier[0].bids, bids):
+            return sheets.receipt_of(tx, earlier[0])
+        if earlier:
+            article = auction.rulebook.article("second_sheet")
+            detail = f"You have a sheet in this auction, and it cannot be changed ({article})."
+            raise Conflict("sheet_exists", f"{detail} Withdraw it, then send the new one.")
+    return store(tx, auction, participant.id, Channel.ONLINE, tx.stamp, upload.data, bids)
+
+
+def store(
+    tx: Tx,
+    auction: Auction,
+    participant_id: int,
+    channel: Channel,
+    received_at: datetime,
+    raw: bytes,
+    bids: Sequence[Bid] | None,
+) -> Receipt:
+    """Store a sheet or, with no bids, a withdrawal, and send its receipt."""
+    columns = sheets.submitted(participant_id, received_at, raw, bids)
+    sheet = Sheet(auction_id=auction.id, channel=channel, **columns)
+    action = "sheet.received" if bids else "sheet.withdrawn"
+    receipt = sheets.receipt_of(tx, sheet, tx.audit(action, auction.code, [sheet], channel=channel))
+    what = "sheet" if bids else "withdrawal"
+    how = " on paper, and entered by the office" if channel is Channel.PAPER else ""
+    body = (
+        f"Your {what} for {auction.code} was received at "
+        f"{local_text(received_at, precise=True)}{how}.\n"
+        f"Receipt {receipt['receipt']}; audit chain hash {receipt['audit_hash']}."
+    )
+    subject = f"{auction.code}: {what} received"
+    messages.tell(
+        tx, [participant_id], Topic.RECEIPT, subject, body, auction_code=auction.code, sealed=True
+    )
+    return receipt
+
+
+def _archive_refusal(call: Call, code: str, upload: Upload, refusal: Refusal) -> None:
+    """A trader may have to prove what was sent and when, so a refused sheet is kept too."""
+    with writing(call) as tx:
+        lines = [
+            f"Received at {local_text(tx.stamp, precise=True)}: {len(upload.data)} bytes "
+            f"with SHA-256 {sha256(upload.data).hexdigest()}.",
+            refusal.detail,
+            *map(str, refusal.faults[:_FAULTS_TOLD]),
+        ]
+        messages.archive(
+            tx,
+            tx.actor.company_id,
+            Topic.REFUSAL,
+            f"{code}: sheet refused",
+            "\n".join(lines),
+            auction_code=code,
+            attachment=upload.data[:_REFUSED_BYTES_KEPT],
+        )
+        tx.audit("sheet.refused", code)
+
+
+@command(Permission.TRADE)
+def withdraw(tx: Tx, code: str) -> Receipt:
+    """In a shadow auction this also keeps one's standing bids out of that day."""
+    auction, participant_id = auctions.load(tx, code), tx.actor.company_id
+    require_open(auction, tx.stamp)
+    own = in_force(sheets.of_participant(tx, auction, participant_id), "replaces")
+    if not own and not sheets.applicable_standing_bids(tx, auction, participant_id):
+        raise NotFound(f"sheet of yours in {code}")
+    return store(tx, auction, participant_id, Channel.ONLINE, tx.stamp, b"", None)
+
+
+@query(Permission.TRADE)
+def own_sheet(tx: Tx, code: str) -> OwnSheet | None:
+    auction, participant = auctions.load(tx, code), participants.own(tx)
+    rulebook = auction.rulebook
+    own = in_force(sheets.of_participant(tx, auction, participant.id), rulebook.bids.second_sheet)
+    if own:
+        sheet = own[-1]
+        published = auction.stage is Stage.PUBLISHED
+        return OwnSheet(
+            rulebook,
+            sheets.receipt_of(tx, sheet),
+            sheet.received_at,
+            sheet.channel,
+            sheet.bids,
+            conflicting=len(own) > 1,
+            outcomes=results.outcomes_of(tx, auction, sheet) if published else None,
+            award=results.award_of(tx, auction, participant) if published else None,
+        )
+    if auction.stage is Stage.PENDING:
+        for row in sheets.applicable_standing_bids(tx, auction, participant.id):
+            received_at = max(row.received_at, auction.opens_at)
+            bids = standing_bids_on(auction.first_day, row.bids)
+            return OwnSheet(
+                rulebook, sheets.receipt_of(tx, row), received_at, Channel.STANDING, bids
+            )
+    return None
+
+
+@query(Permission.TRADE)
+def obstacle_to_bidding(tx: Tx, code: str) -> str | None:
+    obstacle = admissions.bidding_obstacle(tx, participants.own(tx), auctions.load(tx, code))
+    return obstacle.detail if obstacle else None
+
+
+@query(Permission.TRADE)
+def auctions_with_own_sheet(tx: Tx, codes: Sequence[str]) -> set[str]:
+    own = (
+        select(Auction.code, Sheet.bid_rows.is_not(None))
+        .join(Sheet)
+        .where(Auction.code.in_(codes), Sheet.participant_id == tx.actor.company_id)
+        .order_by(Sheet.received_at, Sheet.id)
+    )
+    last_word = {code: has_bids for code, has_bids in tx.session.execute(own)}  # noqa: C416
+    return {code for code, has_bids in last_word.items() if has_bids}
+
+
+@query(Permission.TRADE)
+def previous_bids(tx: Tx, code: str) -> list[Bid]:
+    """One's latest bids in an earlier auction of this direction and timeframe."""
+    auction = auctions.load(tx, code)
+    earlier = (
+        select(Sheet, Auction)
+        .join(Auction)
+        .where(
+            Sheet.participant_id == tx.actor.company_id,
+            Sheet.bid_rows.is_not(None),
+            Auction.source == auction.source,
+            Auction.sink == auction.sink,
+            Auction.timeframe == auction.timeframe,
+            Auction.first_day <= auction.first_day,
+            Auction.id != auction.id,
+        )
+        .order_by(Auction.first_day.desc(), Sheet.received_at.desc())
+    )
+    found = tx.session.execute(earlier.limit(1)).first()
+    if found is None or found[1].rulebook.currency is not auction.rulebook.currency:
+        return []
+    sheet, held = found
+    if not auction.rulebook.hourly:
+        return sheet.bids
+    return standing_bids_on(auction.first_day, by_the_clock(held.first_day, sheet.bids))

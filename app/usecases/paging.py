@@ -1,0 +1,38 @@
+"""Every list is read a page at a time."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from sqlalchemy import Select
+
+from app.usecases.service import Tx
+
+T = TypeVar("T")
+U = TypeVar("U")
+
+
+class Paging(NamedTuple):
+    page: int = 1
+    limit: int = 100
+
+    def cut(self, statement: Select[*tuple[Any, ...]]) -> Select[*tuple[Any, ...]]:
+        """One row more than the page, which shows whether another page follows."""
+        return statement.offset((self.page - 1) * self.limit).limit(self.limit + 1)
+
+    def of(self, rows: Sequence[T]) -> "Page[T]":
+        return Page(rows[: self.limit], self.page, len(rows) > self.limit)
+
+
+@dataclass(frozen=True, slots=True)
+class Page(Generic[T]):
+    items: Sequence[T]
+    number: int = 1
+    has_next: bool = False
+
+    def map(self, convert: Callable[[T], U]) -> "Page[U]":
+        return Page([convert(item) for item in self.items], self.number, self.has_next)
+
+
+def page_of(tx: Tx, statement: Select[T], paging: Paging) -> Page[T]:
+    return paging.of(tx.session.scalars(paging.cut(statement)).all())

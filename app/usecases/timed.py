@@ -1,0 +1,174 @@
+"""Timed work. Every step checks again under the lock, so any number of processes may tick."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from functools import partial
+
+from sqlalchemy import ColumnElement, func, select
+
+from app.db.tables.auctions import Auction, Stage
+from app.db.tables.borders import Border
+from app.domain.access import TIMER, Permission
+from app.domain.auctions import GRACE
+from app.domain.errors import Refusal, Unavailable
+from app.domain.periods import DAY, Timeframe, at, local_text
+from app.usecases import announcing, auctions, capacity, clearing, planning
+from app.usecases.borders import all_borders
+from app.usecases.service import Call, Tx, command, process, reading, real_time, writing
+
+_RETRY_FAILED_AFTER = timedelta(seconds=30)
+_SHORT_TERM = (Timeframe.DAILY, Timeframe.SHADOW)
+log = logging.getLogger(__name__)
+
+
+@dataclass(slots=True)
+class Report:
+    done: list[str] = field(default_factory=list)
+    failed: list[str] = field(default_factory=list)
+
+
+def report_presence(call: Call, up_since: datetime, again_within: timedelta) -> list[str]:
+    """Record that the service is up. Auctions whose gate fell in a gap wait for the office.
+
+    There was a gap if this process came up after the last promise to report had run out.
+    """
+    call.actor.require(Permission.RUN_AUCTIONS)
+    with writing(call) as tx:
+        installation, held = tx.installation, []
+        if up_since > installation.expected_by:
+            held = _hold(tx, installation.seen_at + tx.offset, up_since + tx.offset)
+        installation.seen_at = real_time()
+        installation.expected_by = installation.seen_at + again_within
+        return held
+
+
+def _hold(tx: Tx, down_from: datetime, down_until: datetime) -> list[str]:
+    missed = select(Auction).where(
+        Auction.stage == Stage.PENDING,
+        Auction.timeframe != Timeframe.SHADOW,
+        Auction.closes_at > down_from,
+        Auction.closes_at <= down_until,
+        ~Auction.held,
+    )
+    found = tx.session.scalars(missed).all()
+    for auction in found:
+        auction.held = True
+        announcing.note(tx, auction, "The service was down at the gate. The office will decide.")
+        tx.audit("auction.held", auction.code, down_from=down_from, down_until=down_until)
+    return [f"{auction.code} waits for the office: its gate fell in downtime" for auction in found]
+
+
+def _due(tx: Tx) -> ColumnElement[bool]:
+    pending = (Auction.stage == Stage.PENDING) & ~Auction.held
+    lapsed = (Auction.timeframe == Timeframe.SHADOW) & Auction.fallback_at.is_(None)
+    return (
+        (pending & Auction.atc_mw.is_(None) & (Auction.atc_at <= tx.now))
+        | (pending & (Auction.closes_at <= tx.now - GRACE))
+        | (pending & lapsed & (Auction.closes_at <= tx.now))
+        | ((Auction.stage == Stage.CLEARED) & Auction.timeframe.in_(_SHORT_TERM))
+    ) & (Auction.failure.is_(None) | (Auction.failed_at <= tx.now - _RETRY_FAILED_AFTER))
+
+
+def _waits_for_ntc(tx: Tx, auction: Auction) -> bool:
+    return auction.closes_at > tx.now and capacity.propose_for(tx, auction).atc_mw is None
+
+
+@command(Permission.RUN_AUCTIONS)
+def _advance(tx: Tx, code: str) -> str | None:
+    auction = tx.session.scalar(select(Auction).where(Auction.code == code, _due(tx)))
+    if auction is None:
+        return None
+    if auction.closes_at > tx.now:
+        announcing.take_proposal(tx, auction)
+        auction.failure = None
+        return f"{code} has its ATC" if auction.atc_mw else None
+    if auction.awaits_fallback:
+        reason = f"There was no fallback by {local_text(auction.closes_at)}."
+        announcing.call_off(tx, auction, reason, routine=True)
+    elif auction.atc_mw is None:
+        announcing.call_off(tx, auction, "No ATC was published before the gate.", routine=True)
+    elif auction.timeframe.long_term:
+        clearing.evaluate(tx, auction)
+    else:
+        clearing.release(tx, auction, clearing.evaluated(tx, auction))
+    return f"{code} is {auction.stage}"
+
+
+@command(Permission.RUN_AUCTIONS)
+def _note_failure(tx: Tx, code: str, failure: str) -> None:
+    auction = auctions.load(tx, code)
+    if auction.failure != failure:
+        tx.audit("auction.failed", code, failure=failure)
+    auction.failure, auction.failed_at = failure, tx.now
+
+
+@command(Permission.RUN_AUCTIONS)
+def _extend_schedule(tx: Tx, country: str) -> str | None:
+    created = planning.extend_schedule(tx, tx.session.get_one(Border, country))
+    return f"{created} auctions announced on the {country} border" if created else None
+
+
+def _attempt(report: Report, subject: str, step: Callable[[], str | None]) -> str | None:
+    """One failure must not hold up the rest. Returns it, in words that reveal no bid."""
+    try:
+        if done := step():
+            report.done.append(done)
+        return None
+    except Unavailable:
+        raise
+    except Refusal as refusal:
+        failure = " ".join(map(str, refusal.faults)) or refusal.detail
+    except Exception as error:
+        log.exception("Timed work failed for %s", subject)
+        failure = (
+            f"Timed work failed with {type(error).__name__}; the server's log has the details."
+        )
+    report.failed.append(f"{subject}: {failure}")
+    return failure
+
+
+def _schedule_is_behind(tx: Tx, border: Border) -> bool:
+    try:
+        return bool(planning.days_to_schedule(tx, border))
+    except Refusal:
+        return True
+
+
+@process(Permission.RUN_AUCTIONS)
+def tick(call: Call) -> Report:
+    """Do what is due, oldest gate first. It only reads while nothing is."""
+    report = Report()
+    with reading(call) as tx:
+        behind = [border.country for border in all_borders(tx) if _schedule_is_behind(tx, border)]
+    for country in behind:
+        _attempt(
+            report, f"The {country} schedule", partial(_extend_schedule, call.by(TIMER), country)
+        )
+    with reading(call) as tx:
+        due = select(Auction).where(Auction.stage.in_([Stage.PENDING, Stage.CLEARED]), _due(tx))
+        found = tx.session.scalars(due.order_by(Auction.closes_at, Auction.id)).all()
+        codes = [auction.code for auction in found if not _waits_for_ntc(tx, auction)]
+    for code in codes:
+        if failure := _attempt(report, code, partial(_advance, call.by(TIMER), code)):
+            _note_failure(call.by(TIMER), code, failure)
+    return report
+
+
+def next_due(tx: Tx) -> datetime | None:
+    """The next moment at which timed work may have something to do."""
+    pending = Auction.stage == Stage.PENDING
+    atc = select(func.min(Auction.atc_at)).where(
+        pending, Auction.atc_mw.is_(None), Auction.atc_at > tx.now
+    )
+    gate = tx.session.scalar(
+        select(func.min(Auction.closes_at)).where(pending, Auction.closes_at > tx.now - GRACE)
+    )
+    scheduled = any(border.schedule for border in all_borders(tx))
+    moments = (
+        tx.session.scalar(atc),
+        gate and gate + GRACE,
+        at(tx.today + DAY) if scheduled else None,
+    )
+    return min(filter(None, moments), default=None)

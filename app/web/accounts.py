@@ -1,0 +1,132 @@
+"""Logging in, passwords, tokens, users and the audit trail."""
+
+from flask import redirect, render_template, request, session, url_for
+from flask.typing import ResponseReturnValue
+from flask_login import login_user, logout_user
+
+from app.domain.access import Permission
+from app.domain.errors import Invalid, Unauthenticated
+from app.formats.requests import accounts as asks
+from app.usecases import accounts, audit, sandbox
+from app.usecases.paging import Paging
+from app.usecases.service import Call
+from app.web import choices
+from app.web.forms import Form
+from app.web.pages import Pages, Visitor, done, local_url, paging
+
+pages = Pages()
+MANAGER = Permission.MANAGE_USERS
+
+
+def _start_session(call: Call, email: str, password: str) -> None:
+    try:
+        user = accounts.log_in(call, email, password)
+    except Unauthenticated as refusal:
+        raise Invalid.at("password", refusal.code, refusal.detail) from None
+    session.clear()
+    session.permanent = True
+    login_user(Visitor(user))
+
+
+@pages.form("/login", Permission.PUBLIC)
+def log_in(call: Call) -> ResponseReturnValue:
+    form = Form(asks.Login(), "Log in", "Log in")
+    if form.run(_start_session, call):
+        return redirect(local_url(request.args.get("next")), 303)
+    return form.page("accounts/login.html", demo=sandbox.demo_users(call))
+
+
+@pages.button("/logout", Permission.PUBLIC)
+def log_out(call: Call) -> ResponseReturnValue:
+    logout_user()
+    return done("You are logged out.", "home")
+
+
+@pages.form("/password/<secret>", Permission.PUBLIC)
+def set_password(call: Call, secret: str) -> ResponseReturnValue:
+    email = accounts.email_of_link(call, secret)
+    form = Form(asks.NewPassword(), "Set your password", "Set the password", subject=email)
+    if form.run(accounts.set_password, call, secret):
+        return done("Your password is set. Log in with it.", "log_in")
+    return form.page()
+
+
+@pages.page("/account", Permission.OWN_ACCOUNT)
+def account(call: Call) -> ResponseReturnValue:
+    tokens = accounts.list_tokens(call, Paging(limit=1000)).items
+    return render_template("accounts/account.html", user=accounts.own_user(call), tokens=tokens)
+
+
+@pages.form("/account/password", Permission.OWN_ACCOUNT)
+def change_password(call: Call) -> ResponseReturnValue:
+    form = Form(asks.PasswordChange(), "Change your password", back=url_for("account"))
+    if form.run(accounts.change_password, call):
+        return done("Your password is changed. Log in with the new one.", "log_in")
+    return form.page()
+
+
+@pages.form("/account/tokens/new", Permission.OWN_ACCOUNT)
+def new_token(call: Call) -> ResponseReturnValue:
+    form = Form(asks.NewToken(), "New API token", "Make the token", back=url_for("account"))
+    if form.run(accounts.create_token, call):
+        return _secret("New API token", form.answer["token"], "account")
+    return form.page()
+
+
+def _secret(title: str, secret: str, back: str, subject: str = "") -> ResponseReturnValue:
+    return render_template(
+        "accounts/secret.html", title=title, secret=secret, back=url_for(back), subject=subject
+    )
+
+
+@pages.button("/account/tokens/<id:token_id>/revoke", Permission.OWN_ACCOUNT)
+def revoke_token(call: Call, token_id: int) -> ResponseReturnValue:
+    accounts.revoke_token(call, token_id)
+    return done("The token is revoked.", "account")
+
+
+@pages.page("/users", MANAGER)
+def user_list(call: Call) -> ResponseReturnValue:
+    form = Form(asks.OfParticipant(), choices={"participant": choices.companies(call)})
+    users = accounts.list_users(call, paging(), **form.filter())
+    return form.page("accounts/users.html", page=users)
+
+
+@pages.form("/users/new", MANAGER)
+def add_user(call: Call) -> ResponseReturnValue:
+    form = Form(
+        asks.NewUser(),
+        "Add a user",
+        "Add the user",
+        back=url_for("user_list"),
+        values={"role": "trader", "participant": request.args.get("participant")},
+        choices={"participant": choices.companies(call)},
+    )
+    if form.run(accounts.add_user, call):
+        link, email = form.answer["password_link"], form.answer["email"]
+        return _secret("Link to set the password", link, "user_list", email)
+    return form.page()
+
+
+@pages.button("/users/<email>/password-link", MANAGER)
+def password_link(call: Call, email: str) -> ResponseReturnValue:
+    link = accounts.new_password_link(call, email)["password_link"]
+    return _secret("Link to set the password", link, "user_list", email)
+
+
+@pages.button("/users/<email>/switch", MANAGER)
+def switch_user(call: Call, email: str) -> ResponseReturnValue:
+    accounts.set_active(call, email, request.form.get("active") == "true")
+    return done("The user is changed.", "user_list")
+
+
+@pages.page("/audit", Permission.READ_AUDIT)
+def audit_trail(call: Call) -> ResponseReturnValue:
+    form = Form(asks.Search())
+    entries = audit.list_entries(call, paging(), **form.filter())
+    return form.page("accounts/audit.html", page=entries)
+
+
+@pages.page("/audit/verification", Permission.READ_AUDIT)
+def verification(call: Call) -> ResponseReturnValue:
+    return render_template("accounts/verification.html", found=audit.verify(call))

@@ -1,0 +1,122 @@
+"""Auctions and their results, as anyone sees them."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from flask import render_template, request
+from flask.typing import ResponseReturnValue
+
+from app.domain.access import Permission
+from app.domain.auctions import Status
+from app.domain.outcomes import Outcome
+from app.domain.periods import hour_labels
+from app.formats.requests import auctions as asks
+from app.usecases import auctions, bidding, complaints, results
+from app.usecases.auctions import AuctionFilter, AuctionView
+from app.usecases.bidding import OwnSheet
+from app.usecases.results import Figures, IntervalResult, ResultView
+from app.usecases.service import Call
+from app.web import choices, display
+from app.web.charts import Chart, Step, chart
+from app.web.forms import Form
+from app.web.pages import Pages, paging
+
+pages = Pages()
+_UNFINISHED = [Status.ANNOUNCED, Status.OPEN, Status.CLOSED, Status.CLEARED]
+_UNSHOWN: dict[str, Any] = {"gate_from": None, "gate_until": None, "soonest_first": False}
+_NOT_RANKED = (Outcome.INVALID, Outcome.LATE, Outcome.NO_BID)
+
+
+def _filter_form(call: Call, **fixed: Any) -> Form:
+    options = {"border": choices.neighbours(call), **choices.ends(call)}
+    return Form(asks.AuctionFilter(), choices=options, fixed=_UNSHOWN | fixed)
+
+
+@pages.page("/auctions", Permission.PUBLIC)
+def auction_list(call: Call) -> ResponseReturnValue:
+    """What is still to come, unless the filter asks for more."""
+    form = _filter_form(call, **{"from": None, "to": None})
+    wanted = form.filter()
+    if not wanted["status"] and not wanted["period"]:
+        wanted["status"] = _UNFINISHED
+    wanted["soonest_first"] = set(wanted["status"]) <= set(_UNFINISHED)
+    page = auctions.list_auctions(call, AuctionFilter(**wanted), paging())
+    return form.page("auctions/list.html", page=page)
+
+
+@pages.page("/results", Permission.PUBLIC)
+def result_list(call: Call) -> ResponseReturnValue:
+    form = _filter_form(call, status=[Status.PUBLISHED], border=None)
+    wanted = AuctionFilter(**form.filter())
+    page = auctions.list_auctions(call, wanted, paging())
+    figures = results.published_figures(call, [each.id for each in page.items])
+    products = {(each.direction, each.timeframe, each.rulebook.currency) for each in page.items}
+    history = _history(page.items, figures) if len(products) == 1 else None
+    return form.page("auctions/results.html", page=page, figures=figures, history=history)
+
+
+def _history(published: Sequence[AuctionView], figures: dict[str, list[Figures]]) -> Chart:
+    currency = published[0].rulebook.currency
+    steps = []
+    for each in sorted(published, key=lambda each: each.period.first_day):
+        price = max(interval.price for interval in figures[each.id])
+        note = f"{each.period_name}: {display.money(price, currency)}"
+        steps.append(Step(1, price, "won", note, each.period_name))
+    return chart(steps, lambda price: display.amount(price, currency))
+
+
+@pages.page("/auctions/<code>", Permission.PUBLIC)
+def auction(call: Call, code: str) -> ResponseReturnValue:
+    view = auctions.get_auction(call, code)
+    own = bidding.own_sheet(call, code) if call.actor.may(Permission.TRADE) else None
+    result = None
+    if view.status in (Status.CLEARED, Status.PUBLISHED):
+        reviews = call.actor.may(Permission.REVIEW)
+        result = results.review(call, code) if reviews else results.public_results(call, code)
+    return render_template(
+        "auctions/auction.html",
+        auction=view,
+        own=own,
+        result=result,
+        regulator_by=complaints.regulator_deadline_of(call, code),
+        **(_pictures(result, own) if result else {}),
+    )
+
+
+def _pictures(result: ResultView, own: OwnSheet | None) -> dict[str, Any]:
+    view = result.auction
+    currency = view.rulebook.currency
+    position = min(max(request.args.get("hour", 1, int), 1), len(result.intervals))
+    interval = result.intervals[position - 1]
+    mine = _mine(interval, own)
+    steps = []
+    for row, is_mine in zip(interval.bids, mine, strict=True):
+        if row.reason.outcome not in _NOT_RANKED:
+            note = f"{row.bid.mw} MW, {display.money(row.bid.price, currency)}"
+            for kind, mw in (("won", row.allocated_mw), ("lost", row.bid.mw - row.allocated_mw)):
+                if mw:
+                    steps.append(Step(mw, row.bid.price, f"{kind} own" if is_mine else kind, note))
+
+    def price_text(price: int) -> str:
+        return display.amount(price, currency)
+
+    prices = None
+    if view.rulebook.hourly:
+        hours = zip(hour_labels(view.period.first_day), result.intervals, strict=True)
+        paid = [(label, each.figures.price) for label, each in hours]
+        bars = [Step(1, p, "won", f"{label}: {price_text(p)}", label[:5]) for label, p in paid]
+        prices = chart(bars, price_text)
+    curve = chart(steps, price_text, interval.figures.offered_mw)
+    return {"interval": interval, "mine": mine, "curve": curve, "prices": prices}
+
+
+def _mine(interval: IntervalResult, own: OwnSheet | None) -> list[bool]:
+    """Which of the anonymous bids are the viewer's. Of equal ones, any will do."""
+    left = Counter(zip(own.bids, own.outcomes, strict=True) if own and own.outcomes else ())
+    marks = []
+    for row in interval.bids:
+        key = (row.bid, (row.allocated_mw, row.reason))
+        marks.append(left[key] > 0)
+        left[key] -= 1
+    return marks

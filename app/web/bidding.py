@@ -1,0 +1,163 @@
+"""Sending a sheet: typed or as a file, online, standing or for a sender on paper."""
+
+import base64
+import binascii
+from collections.abc import Callable, Sequence
+from datetime import date
+from typing import Any
+
+from flask import flash, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from app import gateway
+from app.domain.access import Permission
+from app.domain.auctions import Direction
+from app.domain.bids import Bid
+from app.domain.errors import Invalid
+from app.domain.periods import hour_labels
+from app.domain.sheets import most_it_costs, tightest_cap_mw
+from app.formats.requests.auctions import PaperOrigin
+from app.formats.requests.base import Request
+from app.formats.sheets import Upload
+from app.usecases import auctions, bidding, paper, standing_bids
+from app.usecases.auctions import AuctionView
+from app.usecases.service import Call
+from app.web import choices
+from app.web.bid_grid import Grid, Line
+from app.web.forms import Form, uploaded
+from app.web.pages import Pages, done
+
+pages = Pages()
+TRADER = Permission.TRADE
+_ORDINARY_DAY = date(2027, 1, 1)
+
+
+def _grid_for(view: AuctionView) -> Grid:
+    if not view.rulebook.hourly:
+        return Grid(view.rulebook)
+    labels = enumerate(hour_labels(view.period.first_day), 1)
+    atc_mw = view.atc_mw
+    return Grid(
+        view.rulebook, [Line(text, n, atc_mw[n - 1] if atc_mw else None) for n, text in labels]
+    )
+
+
+def _step() -> str:
+    return request.form.get("step", "send")
+
+
+def _typed(form: Form, grid: Grid, bids: Sequence[Bid], use: Callable[[Upload], Any]) -> bool:
+    """Fill the grid, and hand what was typed or uploaded to `use`. Says whether that succeeded."""
+    if request.method != "POST" or _step() in ("upload", "confirm"):
+        grid.show(bids)
+        return form.attempt(lambda: use(_file()))
+    grid.take(request.form)
+    if _step() == "grow":
+        grid.grow()
+        return False
+    succeeded = form.attempt(lambda: use(grid.upload()))
+    if form.refusal and form.refusal.code == "invalid_sheet":
+        form.refusal = Invalid(grid.mark(form.refusal.faults))
+    return succeeded
+
+
+def _file() -> Upload:
+    """A file that was just chosen, or the one that the preview carries."""
+    if _step() == "upload":
+        return Upload(uploaded(), "file")
+    try:
+        data = base64.urlsafe_b64decode(request.form.get("carried", ""))
+    except (binascii.Error, ValueError):
+        raise Invalid.at(None, "bad_value", "The file did not arrive. Upload it again.") from None
+    return Upload(gateway.within_limit(data), "file")
+
+
+@pages.form("/auctions/<code>/sheet", TRADER)
+def sheet(call: Call, code: str) -> ResponseReturnValue:
+    view, own = auctions.get_auction(call, code), bidding.own_sheet(call, code)
+    form, grid = Form(Request()), _grid_for(view)
+    copies = "copy" in request.args
+    bids = bidding.previous_bids(call, code) if copies else own.bids if own else ()
+    binds = _step() in ("send", "confirm")
+
+    def use(upload: Upload) -> Any:
+        if binds:
+            return bidding.submit(call, code, upload)
+        return upload, bidding.check(call, code, upload).bids
+
+    context: dict[str, Any] = {"auction": view, "own": own, "grid": grid}
+    context["cap_mw"] = tightest_cap_mw(view.rulebook, view.atc_mw[0]) if view.atc_mw else None
+    if _typed(form, grid, bids, use):
+        if binds:
+            return done("Your sheet is received, and it is binding.", "auction", code=code)
+        upload, read = form.answer
+        context |= {"read": read, "cost": most_it_costs(read)}
+        if upload.kind == "file":
+            carried = base64.urlsafe_b64encode(upload.data).decode()
+            return form.page("bidding/preview.html", carried=carried, **context)
+    elif copies and not bids and request.method == "GET":
+        flash("You have no earlier sheet in this direction and timeframe.", "info")
+    obstacle = bidding.obstacle_to_bidding(call, code)
+    return form.page("bidding/sheet.html", obstacle=obstacle, **context)
+
+
+@pages.button("/auctions/<code>/sheet/withdraw", TRADER)
+def withdraw_sheet(call: Call, code: str) -> ResponseReturnValue:
+    bidding.withdraw(call, code)
+    return done("Your sheet is withdrawn. You have no bids in this auction.", "auction", code=code)
+
+
+def _paper_form(call: Call, code: str, title: str, button: str) -> Form:
+    return Form(
+        PaperOrigin(),
+        title,
+        button,
+        subject=code,
+        back=url_for("auction", code=code),
+        choices={"participant": choices.companies(call)},
+    )
+
+
+@pages.form("/auctions/<code>/paper", Permission.RUN_AUCTIONS)
+def paper_sheet(call: Call, code: str) -> ResponseReturnValue:
+    grid = _grid_for(auctions.get_auction(call, code))
+    form = _paper_form(call, code, "Enter a paper sheet", "Enter the sheet")
+    if _typed(
+        form, grid, (), lambda sent: paper.enter_sheet(call, code, upload=sent, **form.read())
+    ):
+        for breach in form.answer["breaches"][:5]:
+            flash(breach, "warning")
+        return done("The paper sheet is entered, and its sender is told.", "auction", code=code)
+    return form.page("bidding/paper.html", grid=grid)
+
+
+@pages.form("/auctions/<code>/paper-withdrawal", Permission.RUN_AUCTIONS)
+def paper_withdrawal(call: Call, code: str) -> ResponseReturnValue:
+    form = _paper_form(call, code, "Enter a paper withdrawal", "Enter the withdrawal")
+    if form.run(paper.enter_withdrawal, call, code):
+        return done("The withdrawal is entered, and its sender is told.", "auction", code=code)
+    return form.page()
+
+
+@pages.page("/standing-bids", TRADER)
+def standing_list(call: Call) -> ResponseReturnValue:
+    return render_template("bidding/standing_list.html", rows=standing_bids.list_standing(call))
+
+
+@pages.form("/standing-bids/<source>/<sink>", TRADER)
+def standing(call: Call, source: str, sink: str) -> ResponseReturnValue:
+    direction = Direction(source, sink)
+    current = standing_bids.get_standing(call, direction)
+    hours = [Line(label, n) for n, label in enumerate(hour_labels(_ORDINARY_DAY), 1)]
+    form, grid = Form(Request()), Grid(current.rulebook, [Line("Every hour"), *hours])
+    if _typed(
+        form, grid, current.bids, lambda sent: standing_bids.set_standing(call, direction, sent)
+    ):
+        return done("Your standing bids are set, and they are binding.", "standing_list")
+    return form.page("bidding/standing.html", grid=grid, current=current)
+
+
+@pages.button("/standing-bids/<source>/<sink>/withdraw", TRADER)
+def withdraw_standing(call: Call, source: str, sink: str) -> ResponseReturnValue:
+    standing_bids.withdraw_standing(call, Direction(source, sink))
+    return done("Your standing bids are withdrawn.", "standing_list")

@@ -1,0 +1,151 @@
+"""Borders, rulebooks, days off and capacities."""
+
+from typing import Any
+
+from flask import g, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from app.domain.access import Permission
+from app.domain.periods import YEARS, Timeframe, day_of
+from app.formats.capacities import read_capacities
+from app.formats.requests import borders as asks
+from app.formats.requests.base import Request
+from app.formats.requests.rights import OnDay
+from app.usecases import auctions, borders, capacity, planning
+from app.usecases.service import Call
+from app.web import choices
+from app.web.forms import Form, attributes, uploaded
+from app.web.pages import Pages, done, paging
+
+pages = Pages()
+OFFICE, PUBLIC = Permission.RUN_AUCTIONS, Permission.PUBLIC
+
+
+@pages.page("/borders", Permission.REVIEW)
+def border_list(call: Call) -> ResponseReturnValue:
+    return render_template("borders/list.html", borders=borders.list_borders(call))
+
+
+@pages.form("/borders/new", OFFICE)
+def add_border(call: Call) -> ResponseReturnValue:
+    values = {"imports": True, "exports": True}
+    form = Form(asks.NewBorder(), "Add a border", back=url_for("border_list"), values=values)
+    if form.run(borders.add_border, call):
+        return done("The border is added.", "border_list")
+    return form.page()
+
+
+def _border_form(country: str, schema: Request, title: str, **more: Any) -> Form:
+    return Form(schema, title, subject=country, back=url_for("border_list"), **more)
+
+
+@pages.form("/borders/<country>", OFFICE)
+def change_border(call: Call, country: str) -> ResponseReturnValue:
+    values = attributes(borders.get_border(call, country), asks.BorderChange())
+    form = _border_form(country, asks.BorderChange(), "Change the border", values=values)
+    if form.run(borders.change_border, call, country):
+        return done("The border is changed.", "border_list")
+    return form.page()
+
+
+@pages.form("/borders/<country>/rulebooks", OFFICE)
+def choose_rulebooks(call: Call, country: str) -> ResponseReturnValue:
+    form = _border_form(
+        country,
+        asks.BorderRulebooks(),
+        "Choose the border's rulebooks",
+        intro="Auctions already announced keep their rulebook.",
+        values=borders.get_border(call, country).rulebooks,
+        choices=dict.fromkeys(Timeframe, choices.rulebooks(call)),
+    )
+    if form.attempt(lambda: borders.change_border(call, country, rulebooks=form.read())):
+        return done("The border is changed.", "border_list")
+    return form.page()
+
+
+@pages.form("/borders/<country>/schedule", OFFICE)
+def set_schedule(call: Call, country: str) -> ResponseReturnValue:
+    form = _border_form(
+        country,
+        asks.StandingSchedule(),
+        "Standing schedule",
+        intro="Each day's auctions are then announced by themselves, with the proposed ATC.",
+        values={"timeframe": borders.get_border(call, country).schedule},
+    )
+    if form.run(planning.set_schedule, call, country):
+        return done("The schedule is set.", "border_list")
+    return form.page()
+
+
+@pages.page("/rulebooks", PUBLIC)
+def rulebook_list(call: Call) -> ResponseReturnValue:
+    return render_template(
+        "borders/rulebooks.html",
+        rulebooks=borders.list_rulebooks(call),
+        borders=borders.list_borders(call),
+    )
+
+
+@pages.page("/rulebooks/<rulebook_id>", PUBLIC)
+def rulebook(call: Call, rulebook_id: str) -> ResponseReturnValue:
+    return render_template("borders/rulebook.html", cited=borders.get_rulebook(call, rulebook_id))
+
+
+@pages.page("/auctions/<code>/rulebook", PUBLIC)
+def auction_rulebook(call: Call, code: str) -> ResponseReturnValue:
+    cited = auctions.rulebook_of(call, code)
+    return render_template("borders/rulebook.html", cited=cited, code=code)
+
+
+@pages.page("/days-off", PUBLIC)
+def days_off(call: Call) -> ResponseReturnValue:
+    year = min(max(request.args.get("year", day_of(g.about.now).year, int), YEARS[0]), YEARS[-1])
+    days = borders.list_days_off(call, year)
+    return render_template("borders/days_off.html", year=year, days=days)
+
+
+@pages.form("/days-off/new", OFFICE)
+def add_day_off(call: Call) -> ResponseReturnValue:
+    form = Form(
+        asks.NewDayOff(), "Add a day off", back=url_for("days_off"), values={"country": "HU"}
+    )
+    if form.run(borders.set_day_off, call):
+        return done("The day off is added.", "days_off", year=form.read()["day"].year)
+    return form.page()
+
+
+@pages.button("/days-off/<country>/remove", OFFICE)
+def remove_day_off(call: Call, country: str) -> ResponseReturnValue:
+    day = Form(OnDay()).read()["day"]
+    borders.remove_day_off(call, country, day)
+    return done("The day off is removed.", "days_off", year=day.year)
+
+
+@pages.page("/forecast", PUBLIC)
+def forecast(call: Call) -> ResponseReturnValue:
+    return render_template("borders/forecast.html", rows=capacity.forecast(call))
+
+
+@pages.page("/capacities", Permission.REVIEW)
+def capacity_list(call: Call) -> ResponseReturnValue:
+    return render_template("borders/capacities.html", page=capacity.list_entries(call, paging()))
+
+
+@pages.form("/capacities/new", OFFICE)
+def enter_capacity(call: Call) -> ResponseReturnValue:
+    back = url_for("capacity_list")
+    form = Form(asks.CapacityRow(), "Enter a capacity", back=back, choices=choices.ends(call))
+    if form.attempt(lambda: capacity.enter(call, [form.read()])):
+        return done("The capacity is entered.", "capacity_list")
+    return form.page()
+
+
+@pages.form("/capacities/upload", OFFICE)
+def upload_capacities(call: Call) -> ResponseReturnValue:
+    intro = "The columns are from, to, period, an optional hour, and either ntc or ttc and trm."
+    form = Form(
+        Request(), "Upload capacities", "Upload", intro=intro, back=url_for("capacity_list")
+    )
+    if form.attempt(lambda: capacity.enter(call, read_capacities(uploaded()))):
+        return done("The capacities are entered.", "capacity_list")
+    return form.page(upload=True)

@@ -1,0 +1,42 @@
+"""The options of forms that come from the database."""
+
+from app.domain.auctions import HOME
+from app.domain.participants import Horizon
+from app.formats.requests.base import Request
+from app.usecases import borders, participants
+from app.usecases.paging import Paging
+from app.usecases.service import Call
+from app.web.forms import Form, words
+
+Options = dict[str, str]
+_MOST_LISTED = 2000
+
+
+def neighbours(call: Call) -> Options:
+    return {each.country: f"{each.country} {each.name}" for each in borders.list_borders(call)}
+
+
+def ends(call: Call) -> dict[str, Options]:
+    countries = {HOME: f"{HOME} Hungary", **neighbours(call)}
+    return {"from": countries, "to": countries}
+
+
+def admissions(call: Call) -> Options:
+    return {f"{b}:{kind}": f"{b} {words(kind)}" for b in neighbours(call) for kind in Horizon}
+
+
+def rulebooks(call: Call) -> Options:
+    return {each.rulebook.id: each.rulebook.id for each in borders.list_rulebooks(call)}
+
+
+def companies(call: Call) -> Options:
+    listed = participants.list_participants(call, Paging(limit=_MOST_LISTED)).items
+    return {each.eic: f"{each.name} ({each.eic})" for each in listed}
+
+
+def participant_filter(call: Call, schema: Request) -> Form:
+    """A list's filter. Staff can choose a participant; a company's users see only their own."""
+    options = {"border": neighbours(call)}
+    if call.actor.participant_id is not None:
+        return Form(schema, choices=options, fixed={"participant": None})
+    return Form(schema, choices=options | {"participant": companies(call)})

@@ -1,0 +1,110 @@
+"""Mounts the portal: logins, CSRF protection, the pages and their frame."""
+
+import secrets
+from contextlib import suppress
+from datetime import timedelta
+from http import HTTPStatus
+from typing import Any
+
+from flask import Flask, g, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import Babel
+from flask_bootstrap import Bootstrap5
+from flask_login import LoginManager
+from flask_wtf.csrf import CSRFProtect
+
+from app import gateway
+from app.domain.access import ANONYMOUS, Permission
+from app.domain.errors import Refusal, Unauthenticated, Unavailable
+from app.usecases import accounts as account_cases
+from app.usecases import installation
+from app.usecases import messages as message_cases
+from app.web import (
+    accounts,
+    auctions,
+    bidding,
+    billing,
+    borders,
+    display,
+    home,
+    messages,
+    office,
+    participants,
+    rights,
+)
+from app.web.menu import MENU
+from app.web.pages import Visitor, current_actor, url_with
+
+_SUBJECTS = (
+    *(home, accounts, auctions, bidding, office, borders),
+    *(participants, messages, rights, billing),
+)
+ROUTES = {route.view.__name__: route for each in _SUBJECTS for route in each.pages.routes}
+
+
+def mount(flask: Flask, secret: str, *, https: bool) -> None:
+    flask.secret_key = secret
+    flask.config.update(
+        BOOTSTRAP_SERVE_LOCAL=True,
+        PERMANENT_SESSION_LIFETIME=timedelta(hours=12),
+        SESSION_COOKIE_NAME="tieline",
+        SESSION_COOKIE_SAMESITE="Lax",
+        SESSION_COOKIE_SECURE=https,
+        WTF_CSRF_CHECK_DEFAULT=False,
+        WTF_CSRF_TIME_LIMIT=None,
+    )
+    Babel(flask)
+    Bootstrap5(flask)
+    csrf = CSRFProtect(flask)
+    LoginManager(flask, add_context_processor=False).user_loader(_visitor)
+    for endpoint, route in ROUTES.items():
+        flask.add_url_rule(route.path, endpoint, route.serve, methods=route.methods)
+
+    @flask.before_request
+    def prepare_page() -> None:
+        if route := ROUTES.get(request.endpoint or ""):
+            _load_frame()
+            # Before the CSRF check, which a login that has expired would fail less helpfully.
+            current_actor().require(route.permission)
+            csrf.protect()
+
+    flask.jinja_env.trim_blocks = flask.jinja_env.lstrip_blocks = True
+    flask.jinja_env.filters.update(display.FILTERS)
+    flask.jinja_env.globals.update(may=_may, menu=_menu, url_with=url_with, nonce=secrets.token_hex)
+
+
+def _visitor(session_secret: str) -> Visitor | None:
+    user = account_cases.user_of_session(gateway.call_by(ANONYMOUS), session_secret)
+    return Visitor(user) if user else None
+
+
+def _load_frame() -> None:
+    """What every page shows around its content."""
+    actor = current_actor()
+    call = gateway.call_by(actor)
+    g.about, g.actor = installation.about(call), actor
+    g.unread = message_cases.unread_count(call) if actor.may(Permission.OWN_COMPANY) else 0
+
+
+def _may(endpoint: str) -> bool:
+    return g.get("actor", ANONYMOUS).may(ROUTES[endpoint].permission)  # type: ignore[no-any-return]
+
+
+def _menu() -> dict[str, Any]:
+    groups = {
+        group: {endpoint: label for endpoint, label in entries.items() if _may(endpoint)}
+        for group, entries in MENU.items()
+    }
+    return {group: entries for group, entries in groups.items() if entries}
+
+
+def error_page(status: int, refusal: Refusal) -> ResponseReturnValue:
+    if isinstance(refusal, Unauthenticated):
+        resume = "?resume=1" if request.method == "POST" else ""
+        target = request.full_path.rstrip("?") if request.method == "GET" else request.path + resume
+        has_page = "GET" in ROUTES[str(request.endpoint)].methods
+        return redirect(url_for("log_in", next=target if has_page else None), HTTPStatus.SEE_OTHER)
+    if "about" not in g and status < HTTPStatus.INTERNAL_SERVER_ERROR:
+        with suppress(Unavailable):
+            _load_frame()
+    return render_template("error.html", title=HTTPStatus(status).phrase, refusal=refusal), status

@@ -1,0 +1,132 @@
+"""A request schema as a form. After a refusal it shows what was typed, with the faults."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from flask import render_template, request
+from flask.typing import ResponseReturnValue
+
+from app import gateway
+from app.domain.errors import Conflict, Fault, Forbidden, Invalid, Refusal, TooLarge, Unavailable
+from app.domain.periods import ZONE
+from app.formats.requests.base import Input, Request
+
+# What a user can correct, or try again, on the same page.
+ANSWERABLE = (Invalid, Conflict, Forbidden, TooLarge, Unavailable)
+
+
+class Control(NamedTuple):
+    name: str
+    field: Input[Any]
+    widget: str
+    values: list[str]
+    options: Mapping[str, str]
+    faults: list[str]
+
+
+@dataclass
+class Form:
+    """`values` fill an empty form, `choices` turn fields into lists, `fixed` ones aren't shown."""
+
+    schema: Request
+    title: str = ""
+    button: str = "Save"
+    _: KW_ONLY
+    subject: str = ""
+    intro: str = ""
+    back: str | None = None
+    danger: bool = False
+    values: Mapping[str, Any] = field(default_factory=dict)
+    choices: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    fixed: Mapping[str, Any] = field(default_factory=dict)
+    refusal: Refusal | None = None
+    answer: Any = None
+
+    def read(self) -> Any:
+        return self.schema.read_typed(request.form.to_dict(flat=False), **self.fixed)
+
+    def run(self, use_case: Callable[..., Any], *arguments: Any) -> bool:
+        """Hand a submitted form's values to a use case. Says whether that succeeded."""
+        return self.attempt(lambda: use_case(*arguments, **self.read()))
+
+    def attempt(self, action: Callable[[], Any]) -> bool:
+        if request.method != "POST":
+            return False
+        try:
+            self.answer = action()
+        except ANSWERABLE as refusal:
+            self.refusal = refusal
+        return self.refusal is None
+
+    def filter(self) -> dict[str, Any]:
+        """The values of a form above a list, which come in the query. Bad ones filter nothing."""
+        self.values = request.args.to_dict(flat=False)
+        try:
+            return dict(self.schema.read_typed(self.values, **self.fixed))
+        except Invalid as refusal:
+            self.refusal = refusal
+            return dict(self.schema.read_typed({}, **self.fixed))
+
+    def page(self, template: str = "form.html", **context: Any) -> ResponseReturnValue:
+        status = gateway.status_of(self.refusal) if self.refusal else 200
+        return render_template(template, form=self, **context), status
+
+    @property
+    def controls(self) -> list[Control]:
+        return list(self._controls())
+
+    @property
+    def other_faults(self) -> list[Fault]:
+        """Those that belong to no control."""
+        shown = self.schema.inputs().keys() - self.fixed.keys()
+        return [f for f in self._faults if f.row is not None or f.field not in shown]
+
+    @property
+    def _faults(self) -> tuple[Fault, ...]:
+        return self.refusal.faults if self.refusal else ()
+
+    def _controls(self) -> Iterator[Control]:
+        posted = request.method == "POST"
+        for name, each in self.schema.inputs().items():
+            if name in self.fixed:
+                continue
+            among = getattr(getattr(each, "each", each), "among", ())
+            options = self.choices.get(name) or {str(value): words(value) for value in among}
+            listed = options and each.widget != "checkboxes"
+            typed = request.form.getlist(name) if posted else _texts(self.values.get(name))
+            yield Control(
+                name,
+                each,
+                "select" if listed else each.widget,
+                [] if each.widget == "password" else typed,
+                options,
+                [f.message for f in self._faults if f.field == name and f.row is None],
+            )
+
+
+def words(code: object) -> str:
+    return str(code).replace("_", " ")
+
+
+def _texts(value: Any) -> list[str]:
+    if isinstance(value, list):
+        return [text for item in value for text in _texts(item)]
+    if isinstance(value, datetime):
+        return [f"{value.astimezone(ZONE):%Y-%m-%d %H:%M}"]
+    return [] if value is None or value is False else [str(value)]
+
+
+def attributes(thing: object, schema: Request) -> dict[str, Any]:
+    """A stored thing's values for the fields of a form that changes it."""
+    return {name: getattr(thing, name, None) for name in schema.inputs()}
+
+
+def uploaded() -> bytes:
+    """The form's file or, failing that, the cells pasted into it."""
+    file = request.files.get("file")
+    data = file.read() if file else request.form.get("pasted", "").encode(errors="replace")
+    if not data.strip():
+        raise Invalid.at(None, "missing_value", "Choose a file that is not empty.")
+    return gateway.within_limit(data)

@@ -1,0 +1,86 @@
+"""The inbox and complaints."""
+
+from flask import render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from app import gateway
+from app.domain.access import Permission
+from app.formats.requests import participants as asks
+from app.usecases import complaints, mail, messages
+from app.usecases.service import Call
+from app.web.choices import participant_filter
+from app.web.forms import Form
+from app.web.pages import Pages, done, paging
+
+pages = Pages()
+OFFICE = Permission.RUN_AUCTIONS
+
+
+@pages.page("/messages", Permission.READ_MESSAGES)
+def message_list(call: Call) -> ResponseReturnValue:
+    form = participant_filter(call, asks.MessageFilter())
+    page = messages.list_messages(call, paging(), **form.filter())
+    return form.page("messages/list.html", page=page)
+
+
+@pages.page("/messages/<id:message_id>", Permission.READ_MESSAGES)
+def message(call: Call, message_id: int) -> ResponseReturnValue:
+    return render_template("messages/message.html", message=messages.get_message(call, message_id))
+
+
+@pages.page("/messages/<id:message_id>/attachment", Permission.READ_MESSAGES)
+def attachment(call: Call, message_id: int) -> ResponseReturnValue:
+    return gateway.download(messages.get_attachment(call, message_id), f"message-{message_id}.bin")
+
+
+@pages.button("/messages/read", Permission.OWN_COMPANY)
+def mark_read(call: Call) -> ResponseReturnValue:
+    messages.mark_read(call, **Form(asks.ReadUpTo()).read())
+    return done("The messages are marked as read.", "message_list")
+
+
+@pages.button("/outbox/retry", OFFICE)
+def retry_mail(call: Call) -> ResponseReturnValue:
+    mail.retry_now(call)
+    return done("The mail is being tried again.", "home")
+
+
+@pages.page("/complaints", Permission.READ_RIGHTS)
+def complaint_list(call: Call) -> ResponseReturnValue:
+    form = Form(asks.ComplaintFilter())
+    page = complaints.list_complaints(call, paging(), **form.filter())
+    return form.page("messages/complaints.html", page=page)
+
+
+@pages.form("/complaints/new", Permission.TRADE)
+def file_complaint(call: Call) -> ResponseReturnValue:
+    form = Form(
+        asks.NewComplaint(),
+        "File a complaint",
+        "File it",
+        intro="A complaint never suspends a result.",
+        back=url_for("complaint_list"),
+        values={"auction": request.args.get("auction")},
+    )
+    if form.run(complaints.file, call):
+        return done("Your complaint is filed.", "complaint_list")
+    return form.page()
+
+
+@pages.button("/complaints/<id:complaint_id>/acknowledge", OFFICE)
+def acknowledge(call: Call, complaint_id: int) -> ResponseReturnValue:
+    complaints.acknowledge(call, complaint_id)
+    return done("The complaint is acknowledged.", "complaint_list")
+
+
+@pages.form("/complaints/<id:complaint_id>/answer", OFFICE)
+def answer_complaint(call: Call, complaint_id: int) -> ResponseReturnValue:
+    complaint = complaints.get_complaint(call, complaint_id)
+    subject = f"{complaint.participant.name}, {complaint.auction.code}"
+    back = url_for("complaint_list")
+    form = Form(
+        asks.Answer(), "Answer the complaint", "Send the answer", subject=subject, back=back
+    )
+    if form.run(complaints.answer, call, complaint_id):
+        return done("The answer is sent.", "complaint_list")
+    return form.page(quotation=complaint.text)

@@ -1,0 +1,166 @@
+"""What the office does to auctions."""
+
+from collections.abc import Callable
+from typing import Any
+
+from flask import g, request, url_for
+from flask.typing import ResponseReturnValue
+
+from app.domain.access import Permission
+from app.domain.auctions import LongTermDays
+from app.domain.errors import Fault, Invalid
+from app.domain.periods import DAY, YEARS, day_of, period_name
+from app.formats.requests import auctions as asks
+from app.formats.requests.base import Request
+from app.formats.requests.participants import Reason
+from app.usecases import announcing, auctions, capacity, clearing, planning, shadow
+from app.usecases.service import Call
+from app.web import choices
+from app.web.forms import Form
+from app.web.pages import Pages, done
+
+pages = Pages()
+OFFICE = Permission.RUN_AUCTIONS
+_PLAN_COLUMNS = ("timeframe", "period", "atc_day", "gate_day", "results_day")
+
+
+def _about(call: Call, code: str, schema: Request, title: str, button: str, **more: Any) -> Form:
+    auctions.get_auction(call, code)
+    return Form(schema, title, button, subject=code, back=url_for("auction", code=code), **more)
+
+
+def _change(
+    form: Form, use_case: Callable[..., Any], call: Call, code: str, message: str
+) -> ResponseReturnValue:
+    if form.run(use_case, call, code):
+        return done(message, "auction", code=form.answer or code)
+    return form.page()
+
+
+@pages.form("/announce", OFFICE)
+def announce(call: Call) -> ResponseReturnValue:
+    options = {**choices.ends(call), "rulebook": choices.rulebooks(call)}
+    form = Form(asks.NewAuction(), "Announce an auction", "Announce it", choices=options)
+    if form.run(announcing.announce, call):
+        return done("The auction is announced.", "auction", code=form.answer)
+    return form.page()
+
+
+@pages.form("/auctions/<code>/atc", OFFICE)
+def set_atc(call: Call, code: str) -> ResponseReturnValue:
+    form = _about(call, code, asks.AtcChange(), "Set the ATC", "Set the ATC")
+    if form.run(announcing.set_atc, call, code):
+        return done("The ATC is set.", "auction", code=code)
+    return form.page(
+        "office/atc.html",
+        auction=auctions.get_auction(call, code),
+        proposal=capacity.proposal_for_auction(call, code),
+    )
+
+
+@pages.form("/auctions/<code>/gate", OFFICE)
+def move_gate(call: Call, code: str) -> ResponseReturnValue:
+    values = {"closes_at": auctions.get_auction(call, code).closes_at}
+    form = _about(call, code, asks.GateMove(), "Move the gate", "Move the gate", values=values)
+    return _change(form, announcing.move_gate, call, code, "The gate has moved.")
+
+
+@pages.form("/auctions/<code>/cancel", OFFICE)
+def cancel_auction(call: Call, code: str) -> ResponseReturnValue:
+    intro = "This voids every bid and cannot be undone. The reason is published."
+    form = _about(call, code, Reason(), "Cancel the auction", "Cancel it", intro=intro, danger=True)
+    return _change(form, announcing.cancel, call, code, "The auction is cancelled.")
+
+
+@pages.form("/auctions/<code>/rerun", OFFICE)
+def rerun_auction(call: Call, code: str) -> ResponseReturnValue:
+    form = _about(call, code, asks.Rerun(), "Run the auction again", "Announce it")
+    return _change(form, announcing.rerun, call, code, "The auction is announced.")
+
+
+@pages.form("/auctions/<code>/warning", OFFICE)
+def warn(call: Call, code: str) -> ResponseReturnValue:
+    intro = "Participants are told that coupling may fail, and the ATC becomes public."
+    form = _about(call, code, asks.Warning(), "Warn of a fallback", "Send the warning", intro=intro)
+    return _change(form, shadow.warn, call, code, "The warning is sent.")
+
+
+@pages.form("/auctions/<code>/fallback", OFFICE)
+def fall_back(call: Call, code: str) -> ResponseReturnValue:
+    intro = "This closes the gate at once and makes the bids binding. It cannot be undone."
+    title = "Declare the fallback"
+    form = _about(call, code, asks.Fallback(), title, title, intro=intro, danger=True)
+    return _change(form, shadow.fall_back, call, code, "The fallback is declared.")
+
+
+@pages.form("/coupling", OFFICE)
+def coupling(call: Call) -> ResponseReturnValue:
+    events = {
+        "warning": "Warning: coupling may fail",
+        "fallback": "Fallback: close the gates now",
+        "early_fallback": "Early fallback: close the gates now",
+        "coupled": "Coupling succeeded: cancel the auctions",
+    }
+    form = Form(
+        asks.CouplingReport(),
+        "Warning and fallback",
+        "Announce it",
+        intro="This applies to all of a day's waiting shadow auctions, and cannot be undone.",
+        danger=True,
+        values={"day": day_of(g.about.now) + DAY},
+        choices={"border": choices.neighbours(call), "event": events},
+    )
+    if form.run(shadow.report_coupling, call):
+        return done(
+            "It is announced.", "auction_list", timeframe="shadow", period=form.read()["day"]
+        )
+    return form.page()
+
+
+@pages.button("/auctions/<code>/clear", OFFICE)
+def clear_auction(call: Call, code: str) -> ResponseReturnValue:
+    clearing.clear(call, code)
+    return done("The auction is cleared.", "auction", code=code)
+
+
+@pages.button("/auctions/<code>/publish", OFFICE)
+def publish_auction(call: Call, code: str) -> ResponseReturnValue:
+    clearing.publish(call, code, **Form(asks.Publication()).read())
+    return done("It is published, and every bidder is told.", "auction", code=code)
+
+
+@pages.form("/plan", OFFICE)
+def plan_year(call: Call) -> ResponseReturnValue:
+    usual = day_of(g.about.now + 90 * DAY).year
+    year = min(max(request.args.get("year", usual, int), YEARS[1]), YEARS[-1])
+    form = Form(asks.LongTermPlan(), choices={"borders": choices.neighbours(call)})
+    typed = zip(*(request.form.getlist(column) for column in _PLAN_COLUMNS), strict=False)
+    rows = [dict(zip(_PLAN_COLUMNS, row, strict=True)) for row in typed]
+
+    def plan() -> Any:
+        borders = asks.LongTermPlan().read_typed(request.form.to_dict(flat=False), dates=[])
+        return planning.plan_long_term(call, _plan_rows(rows), borders["borders"])
+
+    if form.attempt(plan):
+        return done("The auctions are announced.", "auction_list", period=year)
+    if request.method != "POST":
+        rows = [
+            days._asdict() | {"period": period_name(days.timeframe, days.period.first_day)}
+            for days in planning.usual_year(call, year)
+        ]
+    return form.page("office/plan.html", rows=rows, year=year)
+
+
+def _plan_rows(rows: list[dict[str, str]]) -> list[LongTermDays]:
+    """A row whose dates are all emptied is left out."""
+    dates: list[LongTermDays] = []
+    faults: list[Fault] = []
+    for row in rows:
+        if any(row[column] for column in _PLAN_COLUMNS[2:]):
+            try:
+                dates.append(asks.LongTermRow().read_typed({k: [v] for k, v in row.items()}))
+            except Invalid as refusal:
+                faults += [Fault(f.code, f.message, row["period"]) for f in refusal.faults]
+    if faults:
+        raise Invalid(faults)
+    return dates

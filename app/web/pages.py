@@ -1,0 +1,112 @@
+"""Declares a page with its permission, and gives its view the call."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from hashlib import sha256
+from typing import Any
+from urllib.parse import urlencode, urlsplit
+
+from flask import flash, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_login import UserMixin, current_user
+
+from app import gateway
+from app.db.tables.participants import User
+from app.domain.access import ANONYMOUS, Actor, Permission
+from app.domain.errors import Conflict, Invalid
+from app.usecases.paging import Paging
+
+View = Callable[..., ResponseReturnValue]
+_ROWS_A_PAGE = 50
+
+
+class Visitor(UserMixin):  # type: ignore[misc]
+    """A logged-in user, as Flask-Login wants one."""
+
+    def __init__(self, user: User) -> None:
+        self.user = user
+
+    def get_id(self) -> str:
+        return self.user.session_secret
+
+
+def current_actor() -> Actor:
+    return current_user.user.actor if current_user.is_authenticated else ANONYMOUS
+
+
+@dataclass(frozen=True)
+class Route:
+    methods: tuple[str, ...]
+    path: str
+    permission: Permission
+    view: View
+
+    def serve(self, **arguments: Any) -> ResponseReturnValue:
+        actor = current_actor()
+        actor.require(self.permission)
+        try:
+            return self.view(gateway.call_by(actor, _submission_key()), **arguments)
+        except (Conflict, Invalid) as refusal:
+            # A lone button has no form to show the refusal in, so the page it was on does.
+            if self.methods != ("POST",):
+                raise
+            flash(" ".join(map(str, refusal.faults)) or refusal.detail, "danger")
+            return redirect(local_url(request.referrer), 303)
+
+
+class Pages:
+    """The pages of one subject. A view's name is its endpoint."""
+
+    def __init__(self) -> None:
+        self.routes: list[Route] = []
+        self.page = partial(self._add, ("GET",))
+        self.form = partial(self._add, ("GET", "POST"))
+        self.button = partial(self._add, ("POST",))
+
+    def _add(
+        self, methods: tuple[str, ...], path: str, permission: Permission
+    ) -> Callable[[View], View]:
+        def register(view: View) -> View:
+            self.routes.append(Route(methods, path, permission, view))
+            return view
+
+        return register
+
+
+def _submission_key() -> str | None:
+    """A double click repeats a form's nonce and content, so it counts once."""
+    if "nonce" not in request.form:
+        return None
+    typed = [pair for pair in request.form.items(multi=True) if "password" not in pair[0]]
+    digest = sha256(repr(typed).encode(errors="replace"))
+    for _, file in request.files.items(multi=True):
+        digest.update(file.read())
+        file.seek(0)
+    return digest.hexdigest()
+
+
+def local_url(url: str | None) -> str:
+    """Only a URL's path and query, so that no link can lead a user off this site."""
+    try:
+        parts = urlsplit(url or "/")
+    except ValueError:
+        return "/"
+    path = "/" + parts.path.lstrip("/\\")
+    target = f"{path}?{parts.query}" if parts.query else path
+    return target if target.isprintable() else "/"
+
+
+def done(message: str, endpoint: str, /, **values: Any) -> ResponseReturnValue:
+    flash(message, "success")
+    return redirect(url_for(endpoint, **values), 303)
+
+
+def paging() -> Paging:
+    return gateway.paging(_ROWS_A_PAGE)
+
+
+def url_with(**changes: object) -> str:
+    """This page, with some of its query changed."""
+    query = request.args.to_dict(flat=False) | {key: [str(v)] for key, v in changes.items()}
+    return f"?{urlencode(query, doseq=True)}"

@@ -1,0 +1,139 @@
+"""Applying, and the office's register of participants."""
+
+from typing import Any
+
+from flask import g, redirect, render_template, url_for
+from flask.typing import ResponseReturnValue
+
+from app.domain.access import Permission
+from app.domain.periods import day_of
+from app.formats.requests import participants as asks
+from app.formats.requests.base import Request
+from app.usecases import accounts, admissions, deposits, participants
+from app.usecases.service import Call
+from app.web import choices
+from app.web.forms import Form, attributes
+from app.web.pages import Pages, done, paging
+
+pages = Pages()
+OFFICE = Permission.RUN_AUCTIONS
+
+
+@pages.form("/apply", Permission.PUBLIC)
+def apply(call: Call) -> ResponseReturnValue:
+    options = choices.admissions(call)
+    form = Form(
+        asks.Application(),
+        "Apply to take part",
+        "Send the application",
+        intro="The office checks your application, and admits you border by border.",
+        values={"admissions": list(options)},
+        choices={"admissions": options},
+    )
+    if form.run(participants.apply, call):
+        return done("Your application is received. Log in to follow it.", "log_in")
+    return form.page()
+
+
+@pages.page("/participants", Permission.READ_PARTICIPANTS)
+def participant_list(call: Call) -> ResponseReturnValue:
+    form = Form(asks.ParticipantFilter())
+    page = participants.list_participants(call, paging(), **form.filter())
+    return form.page("participants/list.html", page=page)
+
+
+@pages.form("/participants/new", OFFICE)
+def register(call: Call) -> ResponseReturnValue:
+    options = choices.admissions(call)
+    form = Form(
+        asks.NewParticipant(),
+        "Register a participant",
+        "Register and admit",
+        back=url_for("participant_list"),
+        values={"admissions": list(options)},
+        choices={"admissions": options, "consents": choices.neighbours(call)},
+    )
+    if form.run(participants.register, call):
+        return done(
+            "The participant is admitted. Now add its users.", "participant", eic=form.answer
+        )
+    return form.page()
+
+
+@pages.page("/company", Permission.OWN_COMPANY)
+def own_company(call: Call) -> ResponseReturnValue:
+    company = accounts.own_user(call).participant
+    return redirect(url_for("participant", eic=company and company.eic))
+
+
+@pages.page("/participants/<eic>", Permission.OWN_ACCOUNT)
+def participant(call: Call, eic: str) -> ResponseReturnValue:
+    return render_template(
+        "participants/participant.html",
+        company=participants.get_participant(call, eic),
+        deposit=deposits.get_deposit(call, eic),
+        labels=asks.ParticipantChange().inputs(),
+    )
+
+
+def _about(call: Call, eic: str, schema: Request, title: str, button: str, **more: Any) -> Form:
+    name = participants.get_participant(call, eic).name
+    return Form(schema, title, button, subject=name, back=url_for("participant", eic=eic), **more)
+
+
+def _change(form: Form, use_case: Any, call: Call, eic: str, message: str) -> ResponseReturnValue:
+    if form.run(use_case, call, eic):
+        return done(message, "participant", eic=eic)
+    return form.page()
+
+
+@pages.form("/participants/<eic>/edit", OFFICE)
+def amend(call: Call, eic: str) -> ResponseReturnValue:
+    schema = asks.ParticipantChange()
+    values = attributes(participants.get_participant(call, eic), schema)
+    options = {"consents": choices.neighbours(call)}
+    form = _about(call, eic, schema, "Change details", "Save", values=values, choices=options)
+    return _change(form, participants.amend, call, eic, "The details are changed.")
+
+
+@pages.form("/participants/<eic>/admit", OFFICE)
+def admit(call: Call, eic: str) -> ResponseReturnValue:
+    granted = participants.get_participant(call, eic).admissions
+    form = _about(
+        call,
+        eic,
+        asks.Admissions(),
+        "Admit to auctions",
+        "Admit",
+        intro="Check what the software cannot, such as the balance group that Austria requires.",
+        values={"admissions": [":".join(each) for each in granted]},
+        choices={"admissions": choices.admissions(call)},
+    )
+    return _change(form, admissions.admit, call, eic, "The participant is admitted.")
+
+
+@pages.form("/participants/<eic>/refuse", OFFICE)
+def refuse(call: Call, eic: str) -> ResponseReturnValue:
+    form = _about(call, eic, asks.Reason(), "Refuse the application", "Refuse", danger=True)
+    return _change(form, admissions.refuse, call, eic, "The application is refused.")
+
+
+@pages.form("/participants/<eic>/exclude", OFFICE)
+def exclude(call: Call, eic: str) -> ResponseReturnValue:
+    intro = "Its bids in auctions not yet cleared stop counting. Its rights and debts remain."
+    form = _about(call, eic, asks.Reason(), "Exclude", "Exclude", intro=intro, danger=True)
+    return _change(form, admissions.exclude, call, eic, "The participant is excluded.")
+
+
+@pages.form("/participants/<eic>/leave", Permission.LEAVE)
+def leave(call: Call, eic: str) -> ResponseReturnValue:
+    intro = "A participant can leave once it has no future rights and no debts."
+    form = _about(call, eic, Request(), "Leave the auctions", "Leave", intro=intro, danger=True)
+    return _change(form, admissions.leave, call, eic, "The participant has left.")
+
+
+@pages.form("/participants/<eic>/deposit", Permission.KEEP_DEPOSITS)
+def book_deposit(call: Call, eic: str) -> ResponseReturnValue:
+    values = {"booked_on": day_of(g.about.now)}
+    form = _about(call, eic, asks.DepositBooking(), "Record a deposit", "Record it", values=values)
+    return _change(form, deposits.record, call, eic, "The deposit is recorded.")

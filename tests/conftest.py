@@ -1,0 +1,100 @@
+"""Every test that asks for `world` runs on SQLite and on a throwaway PostgreSQL."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from app.main import build_app
+from app.usecases import installation
+from app.usecases.service import Service
+from app.usecases.settings import Settings
+from tests import postgres
+from tests.world import World, local
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+ROOT = Path(__file__).parent.parent
+
+
+def pytest_sessionfinish(session):
+    """Where TIELINE_NO_SKIPS is set, as in CI, a skipped test fails the run."""
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if os.environ.get("TIELINE_NO_SKIPS") and reporter and reporter.stats.get("skipped"):
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture(autouse=True)
+def _own_settings(monkeypatch, tmp_path):
+    """No test may touch the installation that the developer's environment names."""
+    for name in ("TIELINE_DATABASE_URL", "TIELINE_URL", "TIELINE_SMTP_URL"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("TIELINE_DATA", str(tmp_path / "data"))
+
+
+@pytest.fixture(scope="session")
+def reference():
+    folder = Path(os.environ.get("TIELINE_REFERENCE", ROOT.parent / "shared"))
+    if not (folder / "seecao").is_dir():
+        pytest.skip(f"needs the outside data in TIELINE_REFERENCE, which is not in {folder}")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def cluster():
+    if postgres.binaries() is None:
+        pytest.skip("needs PostgreSQL's initdb and pg_ctl")
+    with postgres.throwaway_cluster() as started:
+        yield started
+
+
+@pytest.fixture(scope="session", params=["sqlite", "postgresql"])
+def backend(request):
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def new_database(backend, request, tmp_path_factory):
+    """Gives the URL of an empty database, or of a copy of another."""
+    if backend == "postgresql":
+        return request.getfixturevalue("cluster").new_database
+
+    def create(copy_of=None):
+        path = tmp_path_factory.mktemp("sqlite") / "tieline.db"
+        if copy_of:
+            shutil.copy(copy_of.removeprefix("sqlite:///"), path)
+        return f"sqlite:///{path}"
+
+    return create
+
+
+@pytest.fixture(scope="session")
+def template(new_database, tmp_path_factory):
+    """A sandbox with staff and five traders, and an application to serve copies of it."""
+    service = Service(Settings(tmp_path_factory.mktemp("template"), new_database()))
+    installation.initialise(service, sandbox=True, now=local("2006-10-02 09:00"))
+    world = World(service, build_app(service))
+    world.populate()
+    service.database.close()
+    return world
+
+
+@pytest.fixture
+def world(template, new_database, tmp_path):
+    url = new_database(template.service.settings.database_url)
+    copy = template.on(Service(Settings(tmp_path / "data", url)))
+    yield copy
+    copy.service.database.close()
+
+
+@pytest.fixture
+def live(new_database, tmp_path):
+    """An installation that is no sandbox, with the same users."""
+    service = Service(Settings(tmp_path / "data", new_database()))
+    installation.initialise(service)
+    world = World(service, build_app(service))
+    world.populate()
+    yield world
+    service.database.close()

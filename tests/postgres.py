@@ -1,0 +1,63 @@
+"""A throwaway PostgreSQL cluster, started from the installed binaries."""
+
+import itertools
+import os
+import shutil
+import subprocess
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+
+import psycopg
+
+
+def binaries():
+    found = [*Path("/usr/lib/postgresql").glob("*/bin/initdb"), shutil.which("initdb")]
+    return next((Path(path).parent for path in found if path), None)
+
+
+class Cluster:
+    """It listens on a socket in its own folder, so it needs no free port."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        self._names = (f"test_{number}" for number in itertools.count())
+        # PostgreSQL refuses to run as root.
+        self._user = "postgres" if os.geteuid() == 0 else None
+        if self._user:
+            shutil.chown(folder, self._user)
+        self._run(
+            "initdb", "-U", "tieline", "-A", "trust", "-E", "UTF8", "--no-sync", "--no-locale"
+        )
+
+    def _run(self, program, *arguments):
+        command = [binaries() / program, "-D", self.folder / "data", *arguments]
+        subprocess.run(command, user=self._user, cwd=self.folder, check=True, capture_output=True)
+
+    def start(self):
+        options = f"-k {self.folder} -c listen_addresses='' -c fsync=off"
+        self._run("pg_ctl", "start", "-w", "-o", options, "-l", self.folder / "log")
+
+    def stop(self):
+        self._run("pg_ctl", "stop", "-w", "-m", "immediate")
+
+    def _url(self, name):
+        return f"postgresql://tieline@/{name}?host={self.folder}"
+
+    def new_database(self, copy_of=None):
+        name = next(self._names)
+        source = copy_of.split("?")[0].rpartition("/")[2] if copy_of else "template1"
+        with psycopg.connect(self._url("postgres"), autocommit=True) as connection:
+            connection.execute(f"CREATE DATABASE {name} TEMPLATE {source}")
+        return self._url(name)
+
+
+@contextmanager
+def throwaway_cluster():
+    with tempfile.TemporaryDirectory(prefix="tieline-pg-") as folder:
+        cluster = Cluster(Path(folder))
+        cluster.start()
+        try:
+            yield cluster
+        finally:
+            cluster.stop()

@@ -1,0 +1,50 @@
+import re
+from pathlib import Path
+
+import pytest
+
+from app.domain.errors import Invalid
+from app.rulebooks.loader import Shelf
+from app.rulebooks.schema import SECTIONS
+
+ROOT = Path(__file__).parents[2]
+SHELF = Shelf(Path("no own rulebooks"))
+
+
+def own_rulebook(folder, old="", new=""):
+    text = SHELF.text("mavir-long-term").replace('"mavir-long-term"', '"own"')
+    assert old in text
+    (folder / "own.toml").write_text(text.replace(old, new) if old else text)
+    return Shelf(folder)
+
+
+def test_a_file_in_the_data_folder_is_a_rulebook(tmp_path):
+    assert own_rulebook(tmp_path, "[50]", "[25]").get("own").clearing.cap_percent == (25,)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "place"),
+    [
+        ("max_mw =", "maximum_mw =", "bids.maximum_mw"),
+        ('"drop_whole"', '"drop"', "clearing.cap"),
+        ("value = 30,", "value = 30.5,", "bids.max_mw"),
+        (', article = "M1.5(k)"', "", "bids.total_within_atc"),
+        ("[clearing]", "[clearing", "not valid TOML"),
+    ],
+)
+def test_a_faulty_rulebook_names_the_key(tmp_path, old, new, place):
+    with pytest.raises(Invalid) as refused:
+        own_rulebook(tmp_path, old, new).get("own")
+    assert place in str(refused.value.faults[0])
+
+
+def test_no_code_names_a_rulebook_but_the_default_borders():
+    names = re.compile("|".join(SHELF.ids()))
+    naming = [p.name for p in (ROOT / "app").rglob("*.py") if names.search(p.read_text())]
+    assert naming == ["installation.py"]
+
+
+def test_the_manual_explains_every_setting():
+    manual = (ROOT / "docs/rulebooks.md").read_text()
+    keys = [key for schema in SECTIONS.values() for key in schema.fields]
+    assert [key for key in keys if f"`{key}`" not in manual] == []

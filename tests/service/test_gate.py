@@ -1,0 +1,157 @@
+"""Sheets: refusal, replacement, retries, the seal and the gate."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from datetime import timedelta
+from hashlib import sha256
+
+import pytest
+
+from app.domain.errors import Conflict
+from app.formats.sheets import Upload
+from app.usecases import bidding
+from tests.world import EIC, iso, places
+
+
+@pytest.fixture
+def band(world):
+    return world.at("2027-02-10 09:00").announce("HU-RS", "monthly", "2027-03", 100)
+
+
+@pytest.fixture
+def replaceable(world):
+    return world.at("2027-02-10 09:00").announce("AT-HU", "monthly", "2027-03", 100)
+
+
+def sheet(mw):
+    return Upload(f"mw,price\n{mw},5\n".encode(), "file")
+
+
+def mw_in_force(world, auction):
+    return [bid["mw"] for bid in world.a.get(f"/auctions/{auction}/sheet")["bids"]]
+
+
+def test_a_receipt_carries_the_hash_of_what_was_sent(world, band):
+    data = b"MW;Price\n10;7500\n"
+    receipt = world.a.put(f"/auctions/{band}/sheet", data)
+    assert receipt["sha256"] == sha256(data).hexdigest()
+    entry = world.auditor.items("/audit?search=sheet.received")[0]
+    assert (entry["position"], entry["hash"]) == (receipt["audit_position"], receipt["audit_hash"])
+
+
+def test_a_bad_sheet_is_refused_with_every_fault_and_the_previous_one_stands(world, replaceable):
+    world.a.bid(replaceable, (10, "5.00"))
+    bad = "mw,price\n5.9,1\nten,2\n5,1.2345\n5,-1\n5,\n"
+    assert places(world.a.put(f"/auctions/{replaceable}/sheet", bad, expect=422)) == [
+        (2, "mw", "mw_not_whole"),
+        (3, "mw", "not_a_number"),
+        (4, "price", "price_not_exact"),
+        (5, "price", "price_too_low"),
+        (6, "price", "missing_value"),
+    ]
+    assert mw_in_force(world, replaceable) == [10]
+    (kept,) = world.a.items("/messages?topic=refusal")
+    assert world.a.get(f"/messages/{kept['id']}/attachment") == bad.encode()
+
+
+def test_under_m1_a_second_sheet_waits_for_the_withdrawal_of_the_first(world, band):
+    first = world.a.bid(band, (10, 5))
+    assert world.a.bid(band, (10, 5))["receipt"] == first["receipt"]
+    assert world.a.bid(band, (11, 5), expect=409)["code"] == "sheet_exists"
+    world.a.delete(f"/auctions/{band}/sheet")
+    world.a.get(f"/auctions/{band}/sheet", expect=404)
+    world.a.bid(band, (11, 5))
+    assert mw_in_force(world, band) == [11]
+
+
+def test_a_retry_gets_its_first_receipt_and_the_newer_sheet_still_counts(world, replaceable):
+    first = world.a.bid(replaceable, (10, 5), key="one")
+    world.a.bid(replaceable, (20, 5), key="two")
+    assert world.a.bid(replaceable, (10, 5), key="one") == first
+    assert world.a.bid(replaceable, (30, 5), key="one", expect=422)["errors"][0]["code"] == (
+        "key_reused"
+    )
+    assert world.finish(replaceable)["intervals"][0]["allocated_mw"] == 20
+    assert world.a.bid(replaceable, (10, 5), key="one") == first
+    assert world.a.bid(replaceable, (10, 5), expect=409)["code"] == "gate_closed"
+
+
+def test_the_highest_stamp_counts_not_the_latest_commit(world, replaceable):
+    earlier, later = world.call_of("a"), world.call_of("a")
+    bidding.submit(later, replaceable, sheet(20))
+    bidding.submit(earlier, replaceable, sheet(10))
+    assert mw_in_force(world, replaceable) == [20]
+
+
+def test_a_sheet_stamped_before_the_gate_is_stored_in_the_grace_after_it(world):
+    world.at("2027-02-10 09:00")
+    auction = world.announce("AT-HU", "monthly", "2027-03", 100, closes_at=iso("2027-02-10 12:00"))
+    world.at("2027-02-10 12:00:00.5")
+    call = world.call_of("a")
+    with pytest.raises(Conflict, match="The gate closed"):
+        bidding.submit(call, auction, sheet(30))
+    on_time = replace(call, arrived_at=call.arrived_at - timedelta(seconds=20))
+    bidding.submit(on_time, auction, sheet(10))
+    assert world.finish(auction)["intervals"][0]["allocated_mw"] == 10
+
+
+def test_simultaneous_sheets_are_all_kept_on_one_chain(world, replaceable):
+    with ThreadPoolExecutor(10) as pool:
+        calls = [(key, mw) for key in "abcde" for mw in range(1, 9)]
+        receipts = list(pool.map(lambda c: getattr(world, c[0]).bid(replaceable, (c[1], 5)), calls))
+    assert len({receipt["audit_position"] for receipt in receipts}) == 40
+    newest = max(zip(receipts[:8], calls, strict=False), key=lambda pair: pair[0]["received_at"])
+    assert mw_in_force(world, replaceable) == [newest[1][1]]
+    assert world.differences() == []
+
+
+@pytest.mark.parametrize("cancelled", [False, True])
+def test_no_route_shows_a_sealed_bid_to_anyone_else(world, band, cancelled):
+    receipt = world.a.bid(band, (17, 987654))
+    world.a.bid(band, (99, 987654), expect=422)
+    if cancelled:
+        world.office.post(f"/auctions/{band}/cancel", {"reason": "A line has failed."})
+        world.wait(days=1)
+    paths = ["/audit", "/messages", "/auctions", "/tasks", "/rights"]
+    paths += [f"/auctions/{band}{part}" for part in ("", "/sheet", "/review", "/results")]
+    paths += [f"/messages/{n}{part}" for n in range(1, 5) for part in ("", "/attachment")]
+    secrets = ("987654", "987\N{NO-BREAK SPACE}654", receipt["sha256"])
+    assert "987654" in world.a.send("GET", f"/auctions/{band}/sheet").text
+    for name in ("office", "admin", "auditor", "finance", "b", "a_finance", "public"):
+        for path in paths:
+            answer = getattr(world, name).send("GET", path).text
+            assert not any(secret in answer for secret in secrets), (name, path)
+
+
+def paper(world, auction, key, at, content, **options):
+    origin = {"participant": EIC[key], "received_at": iso(at)}
+    path = f"/auctions/{auction}/paper-sheets"
+    return world.office.post(path, content, query_string=origin, **options)
+
+
+def test_a_faulty_paper_sheet_is_entered_and_void(world, band):
+    world.wait(minutes=5)
+    entered = paper(world, band, "c", "2027-02-10 09:02", "mw,price\n50,18000\n15,7900\n")
+    assert "50 MW is too much" in entered["breaches"][0]
+    assert world.c.get(f"/auctions/{band}/sheet")["channel"] == "paper"
+    assert [bid["outcome"] for bid in world.finish(band)["intervals"][0]["bids"]] == ["invalid"] * 2
+
+
+@pytest.mark.parametrize(("on_paper", "won"), [(10, 10), (11, 0)])
+def test_a_differing_paper_sheet_excludes_both_and_a_copy_counts_once(world, band, on_paper, won):
+    world.a.bid(band, (10, 5))
+    world.wait(minutes=11)
+    reviewed = world.office.get(f"/auctions/{band}/review")["id"]
+    paper(world, band, "a", "2027-02-10 09:20", "mw,price\n10,5\n", expect=422)
+    paper(world, band, "a", "2027-02-10 09:10:30", "mw,price\n10,5\n", expect=409)
+    paper(world, band, "a", "2027-02-10 09:05", f"mw,price\n{on_paper},5\n")
+    world.office.post(f"/auctions/{band}/publish", {"result": reviewed}, expect=409)
+    assert world.finish(band)["intervals"][0]["allocated_mw"] == won
+    assert world.differences() == []
+
+
+def test_a_moved_gate_is_announced_and_takes_sheets_until_then(world, band):
+    body = {"closes_at": iso("2027-02-11 12:00"), "reason": "The portal was slow."}
+    world.office.put(f"/auctions/{band}/gate", body)
+    world.at("2027-02-11 11:00").a.bid(band, (10, 5))
+    assert f"{band}: the gate has moved" in world.b.subjects()
