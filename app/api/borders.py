@@ -65,7 +65,7 @@ class Capacity(Directed):
 
 
 class Forecast(Directed):
-    month = fields.Date("%Y-%m", metadata={"format": None})
+    month = fields.Function(lambda row: f"{row.month:%Y-%m}", metadata={"type": "string"})
     ntc_mw = nullable(fields.Integer)
     allocated_mw = fields.Integer()
     atc_mw = nullable(fields.Integer)

@@ -8,7 +8,7 @@ from typing import Any
 
 from flask import Flask, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import Babel
+from flask_babel import Babel, gettext
 from flask_bootstrap import Bootstrap5
 from flask_login import LoginManager
 from flask_wtf.csrf import CSRFProtect
@@ -53,7 +53,9 @@ def mount(flask: Flask, secret: str, *, https: bool) -> None:
         WTF_CSRF_CHECK_DEFAULT=False,
         WTF_CSRF_TIME_LIMIT=None,
     )
-    Babel(flask)
+    # Jinja's own gettext would mark its result as safe, and labels can hold users' text.
+    Babel(flask, configure_jinja=False)
+    flask.jinja_env.globals["_"] = gettext
     Bootstrap5(flask)
     csrf = CSRFProtect(flask)
     LoginManager(flask, add_context_processor=False).user_loader(_visitor)

@@ -15,7 +15,9 @@ ROWS = st.lists(
     max_size=16,
 )
 ATC = st.integers(0, 150)
-every_rulebook = pytest.mark.parametrize("rulebook", map(SHELF.get, SHELF.ids()), ids=SHELF.ids())
+every_rulebook = pytest.mark.parametrize(
+    "rulebook", [*map(SHELF.get, SHELF.ids())], ids=SHELF.ids()
+)
 
 
 def book_of(rows, rulebook, order=None):

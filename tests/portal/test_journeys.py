@@ -1,0 +1,133 @@
+"""Each role's main journey, in a browser."""
+
+from playwright.sync_api import expect
+
+from tests.world import pdf_text
+
+MONTHLY, DAILY = "HU-RS-M-2027-03", "AT-HU-D-2027-02-11"
+
+
+def press(page, name):
+    page.locator("main").get_by_role("button", name=name, exact=True).first.click()
+
+
+def follow(page, name):
+    page.get_by_role("link", name=name, exact=True).first.click()
+
+
+def sees(page, text):
+    expect(page.locator("main")).to_contain_text(text)
+
+
+def test_a_trader_types_a_sheet_corrects_it_and_withdraws_it(visit):
+    page = visit("trader")
+    page.goto(f"/auctions/{MONTHLY}")
+    follow(page, "Bid")
+    page.fill("[name=mw-0-0]", "31")
+    page.fill("[name=price-0-0]", "9 000")
+    press(page, "Send the binding sheet")
+    expect(page.locator(".grid .fault")).to_contain_text("at most 30 MW")
+    expect(page.locator("[name=price-0-0]")).to_have_value("9 000")
+    page.fill("[name=mw-0-0]", "30")
+    press(page, "Check")
+    sees(page, "270 000 HUF")
+    press(page, "Send the binding sheet")
+    sees(page, "Your sheet is received")
+    press(page, "Withdraw it")
+    sees(page, "Your sheet is withdrawn")
+
+
+def test_the_grid_takes_a_paste_and_fills_down(visit):
+    page = visit("trader")
+    page.goto(f"/auctions/{DAILY}/sheet")
+    page.locator("[name=mw-0-0]").evaluate("""cell => {
+        const clipboardData = new DataTransfer();
+        clipboardData.setData("text", "5\\t1,50\\r\\n6\\t2,50\\r\\n");
+        cell.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true}));
+    }""")
+    page.focus("[name=mw-0-0]")
+    for key in ("Enter", "Control+d", "ArrowRight", "Control+d"):
+        page.keyboard.press(key)
+    press(page, "Send the binding sheet")
+    sees(page, "352.50 EUR")  # 5 x 1.50, and 23 hours of 6 x 2.50
+
+
+def test_a_file_is_shown_as_it_was_read_before_it_binds(visit):
+    page = visit("trader")
+    page.goto(f"/auctions/{MONTHLY}/sheet")
+    content = "Mennyiség;Ár (Ft)\n10;7 500\n".encode("cp1250")
+    page.set_input_files("#file", {"name": "bids.csv", "mimeType": "text/csv", "buffer": content})
+    press(page, "Read the file")
+    sees(page, "Not sent yet")
+    press(page, "Send the binding sheet")
+    sees(page, "75 000 HUF")
+
+
+def test_typed_bids_outlive_an_expired_login(visit, demo):
+    page = visit("trader")
+    page.goto(f"/auctions/{MONTHLY}/sheet")
+    page.fill("[name=mw-0-0]", "12")
+    page.context.clear_cookies()
+    press(page, "Send the binding sheet")
+    press(page, "trader@alfa.example")
+    page.fill("[name=password]", demo.password)
+    press(page, "Log in")
+    expect(page.locator("[name=mw-0-0]")).to_have_value("12")
+
+
+def test_the_office_announces_reviews_and_publishes(visit):
+    page = visit("office")
+    follow(page, "Announce an auction")
+    for name, value in (("from", "HU"), ("to", "RO"), ("timeframe", "monthly")):
+        page.select_option(f"[name={name}]", value)
+    page.fill("[name=period]", "2027-07")
+    page.fill("[name=closes_at]", "2027-02-10 11:00")
+    press(page, "Announce it")
+    sees(page, "HU-RO-M-2027-07")
+    trader = visit("trader")
+    trader.goto("/auctions/HU-RO-M-2027-07/sheet")
+    trader.fill("[name=mw-0-0]", "10")
+    trader.fill("[name=price-0-0]", "50")
+    press(trader, "Send the binding sheet")
+    sees(trader, "Your sheet is received")
+    follow(page, "Move the clock")
+    page.fill("[name=now]", "2027-02-10 11:01")
+    press(page, "Move the clock")
+    follow(page, "HU-RO-M-2027-07")
+    sees(page, "Alfa Példa Erőmű-üzemeltető Zrt.")
+    press(page, "Publish this result")
+    sees(page, "every bidder is told")
+    trader.reload()
+    sees(trader, "HU-RO-M-2027-07-001")
+
+
+def test_finance_downloads_an_invoice(visit):
+    page = visit("finance")
+    page.goto("/invoices?participant=99XDEMO-DELTA--D")
+    with page.expect_download() as download:
+        follow(page, "PDF")
+    assert "ТОВ «Дельта Зразок Енергія»" in pdf_text(download.value.path().read_bytes())
+
+
+def test_an_admin_adds_a_user_who_sets_a_password_and_verifies(visit):
+    page = visit("admin")
+    follow(page, "Add a user")
+    page.fill("[name=email]", "second@operator.example")
+    page.select_option("[name=role]", "auditor")
+    press(page, "Add the user")
+    new = visit("nobody")
+    new.goto("/password/" + page.inner_text("#secret").rpartition("/")[2])
+    new.fill("[name=password]", "a long password")
+    press(new, "Set the password")
+    new.fill("[name=email]", "second@operator.example")
+    new.fill("[name=password]", "a long password")
+    press(new, "Log in")
+    follow(new, "Audit trail")
+    follow(new, "Verify everything")
+    expect(new.locator("main")).to_contain_text("The chain is whole", timeout=60_000)
+
+
+def test_the_api_docs_load_from_this_host_alone(visit):
+    page = visit("nobody")
+    page.goto("/api/v1/docs")
+    sees(page, "Send a binding sheet")
