@@ -13,6 +13,7 @@ from werkzeug.routing import BaseConverter
 
 from app.domain import errors
 from app.domain.access import Actor
+from app.formats.reports import WRITERS, Report
 from app.formats.requests.accounts import Paged
 from app.formats.tables.table import MAX_FILE_BYTES
 from app.usecases.paging import Paging
@@ -120,3 +121,7 @@ def download(data: bytes, name: str) -> Response:
     response = send_file(io.BytesIO(data), download_name=name, as_attachment=True)
     response.headers["Cache-Control"] = _HEADERS["Cache-Control"]
     return response
+
+
+def report_file(report: Report, kind: str) -> Response:
+    return download(WRITERS[kind](report), f"{report.name}.{kind}")

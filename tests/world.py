@@ -188,3 +188,38 @@ class World:
 
     def differences(self):
         return self.auditor.get("/audit/verification")["differences"]
+
+    def pay(self, invoice, amount=None, **options):
+        amount = amount or invoice["open_amount"].lstrip("-")
+        body = {"invoice": invoice["id"], "amount": amount, "paid_on": str(self.now().date())}
+        return self.finance.post("/payments", body, **options)
+
+    def pay_all(self):
+        for invoice in self.invoices():
+            if invoice["status"] != "paid" and invoice["kind"] != "credit_note":
+                self.pay(invoice)
+
+    def partner(self, key, border, year=2027, **more):
+        months = {"first_month": f"{year}-01", "last_month": f"{year}-12"}
+        return getattr(self, key).post(
+            "/partners", {"border": border, "partner": EIC[key]} | months | more
+        )
+
+    def nominate(self, key, cai, day, mw, expect=None, **more):
+        body = {"nominations": [{"cai": cai, "day": day, "mw": mw, **more}]}
+        answer = getattr(self, key).post("/nominations", body, expect=expect)
+        return answer if expect else answer["items"][0]
+
+    def transfer(self, seller, cai, buyer, start, mw, expect=None):
+        body = {"cai": cai, "to": EIC[buyer], "start": start, "mw": mw}
+        return getattr(self, seller).post("/transfers", body, expect=expect)
+
+    def sell(self, seller, cai, buyer, start, mw):
+        notice = self.transfer(seller, cai, buyer, start, mw)
+        return getattr(self, buyer).post(f"/transfers/{notice['id']}/confirm")["cai"]
+
+    def curtail(self, way, start, end, remaining_mw, path="/curtailments", expect=None, **more):
+        source, sink = way.split("-")
+        body = {"from": source, "to": sink, "start": iso(start), "end": iso(end)}
+        body |= {"remaining_mw": remaining_mw, "reason": "A line has failed."} | more
+        return self.office.post(path, body, expect=expect)

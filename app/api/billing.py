@@ -1,4 +1,4 @@
-"""Invoices, issuers and rates."""
+"""Documents, issuers, rates and reports."""
 
 from typing import Any
 
@@ -7,32 +7,44 @@ from marshmallow import Schema, fields
 
 from app import gateway
 from app.api.routes import Routes
-from app.api.shapes import Count, Money, many, nullable
+from app.api.shapes import Count, Money, Time, many, nullable
 from app.domain.access import Permission
+from app.formats.documents import load_json
+from app.formats.rates import read_rates
 from app.formats.requests import billing as asks
-from app.usecases import billing, invoices, issuers, rates
+from app.formats.requests.participants import Answer, ComplaintFilter
+from app.formats.requests.rights import InPeriod, ParticipantInPeriod
+from app.formats.sheets import Upload
+from app.usecases import billing, books, credits, invoices, issuers, objections, rates, tax_export
 from app.usecases.invoices import InvoiceFilter
 from app.usecases.paging import Paging
 from app.usecases.service import Call
 
 routes = Routes("Billing")
+FINANCE, BOOKS, READER = Permission.BILL, Permission.READ_BOOKS, Permission.READ_INVOICES
+ONE_INVOICE = "/invoices/<id:invoice_id>"
 
 
 class Invoice(Schema):
-    id = fields.Integer()
-    number = fields.String()
-    kind = fields.String()
-    issuer = fields.String()
-    participant = fields.String(attribute="participant.eic")
-    participant_name = fields.String(attribute="participant.name")
-    border = fields.String()
-    currency = fields.String()
-    net = Money()
-    vat = Money()
-    gross = Money()
-    open_amount = Money()
-    issued_on = fields.Date()
-    due_on = fields.Date()
+    """The amounts of a credit note are negative."""
+
+    id = fields.Integer(attribute="invoice.id")
+    number = fields.String(attribute="invoice.number")
+    kind = fields.String(attribute="invoice.kind")
+    status = fields.String()
+    original = nullable(fields.Integer, attribute="invoice.original_id")
+    issuer = fields.String(attribute="invoice.issuer")
+    participant = fields.String(attribute="invoice.participant.eic")
+    participant_name = fields.String(attribute="invoice.participant.name")
+    border = fields.String(attribute="invoice.border")
+    currency = fields.String(attribute="invoice.currency")
+    net = Money("invoice.currency", attribute="invoice.net")
+    vat = Money("invoice.currency", attribute="invoice.vat")
+    gross = Money("invoice.currency", attribute="invoice.gross")
+    open_amount = Money("invoice.currency", attribute="invoice.open_amount")
+    issued_on = fields.Date(attribute="invoice.issued_on")
+    due_on = fields.Date(attribute="invoice.payable_by")
+    paid_on = nullable(fields.Date, attribute="invoice.paid_on")
 
 
 class HeldBack(Schema):
@@ -44,6 +56,25 @@ class HeldBack(Schema):
 class BillingRun(Schema):
     issued = many(Invoice)
     held_back = many(HeldBack)
+
+
+class Due(Schema):
+    participant = fields.String(attribute="participant.eic")
+    kind = fields.String(attribute="document.kind")
+    currency = fields.String(attribute="document.currency")
+    net = Money("document.currency", attribute="document.net")
+    gross = Money("document.currency", attribute="document.gross")
+    due_on = fields.Date(attribute="document.due_on")
+    held_back = fields.String(attribute="obstacle.detail")
+
+
+class Objection(Schema):
+    id = fields.Integer()
+    invoice = fields.Integer(attribute="invoice_id")
+    text = fields.String()
+    filed_at = Time()
+    answer = nullable()
+    answered_at = nullable(Time)
 
 
 class Issuer(Schema):
@@ -63,52 +94,140 @@ class Rate(Schema):
     value = fields.String()
 
 
-@routes.post("/billing/run", Permission.BILL, returns=BillingRun)
+@routes.get("/billing/preview", BOOKS, query=asks.BillingDay, page=Due, paged=False)
+def preview_billing(call: Call, **wanted: Any) -> Any:
+    """What a run would issue today or on a later day, and what it would hold back."""
+    return billing.preview(call, **wanted)
+
+
+@routes.post("/billing/run", FINANCE, returns=BillingRun)
 def run_billing(call: Call) -> Any:
-    """Issue what is due. Repeating it issues nothing twice."""
+    """Issue what is due, as timed work does too. Repeating it issues nothing twice."""
     run = billing.run(call)
     return {"issued": invoices.get_invoices(call, run["issued"]), "held_back": run["held_back"]}
 
 
-@routes.get("/invoices", Permission.READ_INVOICES, query=asks.InvoiceFilter, page=Invoice)
+@routes.get("/invoices", READER, query=asks.InvoiceFilter, page=Invoice)
 def list_invoices(call: Call, paging: Paging, **wanted: Any) -> Any:
     """List documents, newest first. A participant's users see their own."""
     return invoices.list_invoices(call, InvoiceFilter(**wanted), paging)
 
 
-@routes.get("/invoices/<id:invoice_id>", Permission.READ_INVOICES, returns=Invoice)
+@routes.get("/invoices/zip", READER, query=asks.InvoiceFilter, media="application/zip")
+def get_invoice_pdfs(call: Call, **wanted: Any) -> Response:
+    """Download up to 2,000 PDFs as one file."""
+    return gateway.download(*invoices.pdfs_of(call, InvoiceFilter(**wanted)))
+
+
+@routes.get("/invoices/nav", BOOKS, query=asks.InvoiceFilter, media="application/zip")
+def get_nav_archive(call: Call, **wanted: Any) -> Response:
+    """Download the Hungarian issuer's documents as NAV Online Számla 3.0 XML."""
+    return gateway.download(*tax_export.nav_archive(call, InvoiceFilter(**wanted)))
+
+
+@routes.get(ONE_INVOICE, READER, returns=Invoice)
 def get_invoice(call: Call, invoice_id: int) -> Any:
     """Read a document's figures."""
     return invoices.get_invoice(call, invoice_id)
 
 
-@routes.get("/invoices/<id:invoice_id>/pdf", Permission.READ_INVOICES, media="application/pdf")
+@routes.get(f"{ONE_INVOICE}/pdf", READER, media="application/pdf")
 def get_invoice_pdf(call: Call, invoice_id: int) -> Response:
     """Download a document, byte for byte as it was issued."""
-    invoice = invoices.get_invoice(call, invoice_id)
-    return gateway.download(invoice.pdf, f"{invoice.number}.pdf")
+    return gateway.download(*invoices.pdf_of(call, invoice_id))
 
 
-@routes.get("/issuers", Permission.READ_BOOKS, page=Issuer, paged=False)
+@routes.get(f"{ONE_INVOICE}/nav", BOOKS, media="application/xml")
+def get_nav_xml(call: Call, invoice_id: int) -> Response:
+    """Download one document as NAV Online Számla 3.0 XML."""
+    return gateway.download(*tax_export.nav_xml(call, invoice_id))
+
+
+@routes.post(
+    f"{ONE_INVOICE}/credit-notes", FINANCE, body=asks.Correction, returns=Invoice, created=True
+)
+def correct_invoice(call: Call, invoice_id: int, **body: Any) -> Any:
+    """Issue a credit note that lowers a document or, with no `net`, cancels it."""
+    return invoices.get_invoice(call, credits.correct(call, invoice_id, **body))
+
+
+@routes.post(
+    f"{ONE_INVOICE}/objections",
+    Permission.OWN_COMPANY,
+    body=asks.NewObjection,
+    returns=Objection,
+    created=True,
+)
+def object_to_invoice(call: Call, invoice_id: int, text: str) -> Any:
+    """Object to a document. It stays due."""
+    return objections.get_objection(call, objections.file(call, invoice_id, text))
+
+
+@routes.get("/objections", READER, query=ComplaintFilter, page=Objection)
+def list_objections(call: Call, **wanted: Any) -> Any:
+    """List objections."""
+    return objections.list_objections(call, **wanted)
+
+
+@routes.post("/objections/<id:objection_id>/answer", FINANCE, body=Answer, returns=Objection)
+def answer_objection(call: Call, objection_id: int, text: str) -> Any:
+    """Answer an objection."""
+    objections.answer(call, objection_id, text)
+    return objections.get_objection(call, objection_id)
+
+
+@routes.get("/reports/register", READER, query=asks.InvoiceFilter, report=True)
+def get_register(call: Call, **wanted: Any) -> Any:
+    """The register of documents."""
+    return books.register(call, InvoiceFilter(**wanted))
+
+
+@routes.get("/reports/journal", BOOKS, query=InPeriod, report=True)
+def get_journal(call: Call, **wanted: Any) -> Any:
+    """The journal, in double entry."""
+    return books.journal(call, **wanted)
+
+
+@routes.get("/reports/account", READER, query=ParticipantInPeriod, report=True)
+def get_account_statement(call: Call, **wanted: Any) -> Any:
+    """A participant's account statement."""
+    return books.account_statement(call, **wanted)
+
+
+@routes.get("/reports/open-items", BOOKS, report=True)
+def get_open_items(call: Call) -> Any:
+    """Open items by age."""
+    return books.open_items(call)
+
+
+@routes.get("/reports/income", BOOKS, query=InPeriod, report=True)
+def get_income(call: Call, **wanted: Any) -> Any:
+    """Auction income per border, net of compensation."""
+    return books.income(call, **wanted)
+
+
+@routes.get("/issuers", BOOKS, page=Issuer, paged=False)
 def list_issuers(call: Call) -> Any:
     """The issuers whose details are filled in."""
     return list(filter(None, issuers.list_issuers(call).values()))
 
 
-@routes.put("/issuers/<country>", Permission.BILL, body=asks.IssuerDetails, returns=Issuer)
+@routes.put("/issuers/<country>", FINANCE, body=asks.IssuerDetails, returns=Issuer)
 def set_issuer(call: Call, country: str, **details: Any) -> Any:
     """Fill in or change the details of the HU, AT or SK office."""
     issuers.set_issuer(call, country, **details)
     return issuers.list_issuers(call)[country]
 
 
-@routes.get("/rates", Permission.READ_BOOKS, query=asks.RateFilter, page=Rate)
+@routes.get("/rates", BOOKS, query=asks.RateFilter, page=Rate)
 def list_rates(call: Call, **wanted: Any) -> Any:
     """List rates, newest first."""
     return rates.list_rates(call, **wanted)
 
 
-@routes.post("/rates", Permission.BILL, body=asks.Rates, returns=Count)
-def enter_rates(call: Call, **body: Any) -> Any:
-    """Enter rates. A second value for a series and day replaces the first."""
-    return {"count": rates.enter(call, **body)}
+@routes.post("/rates", FINANCE, upload=asks.Rates, returns=Count)
+def enter_rates(call: Call, upload: Upload) -> Any:
+    """Enter rates, as JSON or as a file. A second value for a series and day replaces the first."""
+    if upload.kind == "json":
+        return {"count": rates.enter(call, **asks.Rates().read(load_json(upload.data)))}
+    return {"count": rates.enter(call, read_rates(upload.data))}

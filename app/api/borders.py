@@ -30,6 +30,7 @@ class Border(Schema):
     exports = fields.Boolean()
     needs_consent = fields.Boolean()
     shares_days_off = fields.Boolean()
+    holds_daily = fields.Boolean()
     rulebooks = fields.Dict(fields.String(), fields.String())
     schedule = nullable()
 

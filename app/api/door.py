@@ -14,9 +14,12 @@ from app.api import (
     bidding,
     billing,
     borders,
+    curtailment,
     messages,
+    nominations,
     openapi,
     participants,
+    payments,
     rights,
 )
 from app.api.shapes import Problem
@@ -25,7 +28,10 @@ from app.domain.errors import Refusal
 from app.gateway import API_ROOT
 from app.usecases import installation
 
-_SUBJECTS = (auctions, bidding, rights, billing, participants, messages, borders, accounts)
+_SUBJECTS = (
+    *(auctions, bidding, rights, nominations, curtailment, billing, payments),
+    *(participants, messages, borders, accounts),
+)
 OPERATIONS = [operation for subject in _SUBJECTS for operation in subject.routes.operations]
 _MOST_FAULTS = 1000
 

@@ -11,11 +11,12 @@ from apispec.ext.marshmallow import MarshmallowPlugin
 from app.api.routes import Operation
 from app.api.shapes import Problem
 from app.domain.access import Permission
-from app.formats.requests.accounts import Paged
+from app.formats.requests.accounts import Formatted, Paged
 from app.gateway import API_ROOT
 
 _PLACEHOLDER = re.compile(r"<(?:(\w+):)?(\w+)>")
 _BINARY = {"schema": {"type": "string", "format": "binary"}}
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _INTRODUCTION = (
     "Money and prices are decimal strings, MW are integers, and times are ISO 8601 with an offset. "
     "A write that is repeated with the same `Idempotency-Key` gets its first answer again."
@@ -67,7 +68,11 @@ def _parameters(operation: Operation) -> list[dict[str, Any]]:
         {"in": "path", "name": name, "schema": {"type": "integer" if kind == "id" else "string"}}
         for kind, name in _PLACEHOLDER.findall(operation.path)
     ]
-    queries = (operation.query, Paged if operation.page and operation.paged else None)
+    queries = (
+        operation.query,
+        Paged if operation.page and operation.paged else None,
+        Formatted if operation.report else None,
+    )
     parameters += [{"in": "query", "schema": schema} for schema in queries if schema]
     if operation.method != "GET":
         parameters.append({"in": "header", "name": "Idempotency-Key", "schema": {"type": "string"}})
@@ -76,8 +81,10 @@ def _parameters(operation: Operation) -> list[dict[str, Any]]:
 
 def _answer(operation: Operation) -> dict[str, Any]:
     content: dict[str, Any] = {operation.media: _BINARY} if operation.media else {}
-    if operation.page:
-        items = {"type": "array", "items": operation.page}
+    if operation.report:
+        content = {"text/csv": _BINARY, _XLSX: _BINARY}
+    if operation.page or operation.report:
+        items = {"type": "array", "items": operation.page or {"type": "object"}}
         properties = {"items": items, "next": {"type": ["string", "null"]}}
         content["application/json"] = {"schema": {"type": "object", "properties": properties}}
     elif operation.returns:

@@ -1,19 +1,23 @@
-"""Rights and their ledger."""
+"""Rights, their ledger and their transfers."""
 
 from datetime import date
 from typing import Any
 
+from flask import Response
 from marshmallow import Schema, fields
 
+from app import gateway
 from app.api.routes import Routes
-from app.api.shapes import Time, many
+from app.api.shapes import Time, many, nullable
 from app.domain.access import Permission
 from app.domain.periods import hour_labels
 from app.formats.requests import rights as asks
-from app.usecases import rights
+from app.usecases import portfolio, rights, transfers
 from app.usecases.service import Call
 
-routes = Routes("Rights")
+routes = Routes("Rights and transfers")
+READER, TRADER = Permission.READ_RIGHTS, Permission.TRADE
+_TRANSFER = "/transfers/<id:transfer_id>"
 
 
 class Span(Schema):
@@ -28,10 +32,13 @@ class Entry(Span):
     recorded_at = Time()
 
 
-class Right(Schema):
+class OfRight(Schema):
     cai = fields.String(attribute="right.cai")
-    auction = fields.String(attribute="right.auction.code")
     participant = fields.String(attribute="right.participant.eic")
+
+
+class Right(OfRight):
+    auction = fields.String(attribute="right.auction.code")
     source = fields.String(attribute="right.source", data_key="from")
     sink = fields.String(attribute="right.sink", data_key="to")
     timeframe = fields.String(attribute="right.auction.timeframe")
@@ -49,19 +56,106 @@ class Hours(Schema):
     mw = fields.List(fields.Integer())
 
 
-@routes.get("/rights", Permission.READ_RIGHTS, query=asks.RightFilter, page=Right)
+class Days(Schema):
+    first_day = fields.Date()
+    last_day = fields.Date()
+
+
+class TransferPeriod(Schema):
+    first_day = fields.Date(attribute="period.first_day")
+    last_day = fields.Date(attribute="period.last_day")
+    deadline = Time()
+    free_mw = fields.Integer()
+    paid = fields.Boolean()
+
+
+class Transfer(Schema):
+    id = fields.Integer()
+    status = fields.String()
+    seller = fields.String(attribute="right.participant.eic")
+    buyer = fields.String(attribute="buyer.eic")
+    seller_cai = fields.String(attribute="right.cai")
+    cai = nullable(metadata={"description": "The buyer's new right, once confirmed"})
+    mw = fields.Integer()
+    periods = many(Days)
+    noticed_at = Time()
+    deadline = Time()
+    decided_at = nullable(Time)
+    reason = nullable()
+
+
+@routes.get("/rights", READER, query=asks.RightFilter, page=Right)
 def list_rights(call: Call, **wanted: Any) -> Any:
     """List rights. A trader sees its own."""
     return rights.list_rights(call, **wanted)
 
 
-@routes.get("/rights/<cai>", Permission.READ_RIGHTS, returns=RightWithLedger)
+@routes.get("/rights/<cai>", READER, returns=RightWithLedger)
 def get_right(call: Call, cai: str) -> Any:
     """Read a right, with every entry of its ledger."""
     return rights.get_right(call, cai)
 
 
-@routes.get("/rights/<cai>/hours", Permission.READ_RIGHTS, query=asks.OnDay, returns=Hours)
+@routes.get("/rights/<cai>/hours", READER, query=asks.OnDay, returns=Hours)
 def get_hours_held(call: Call, cai: str, day: date) -> Any:
     """What a right holds now in each hour of a day."""
     return {"mw": rights.hours_held(call, cai, day), "labels": hour_labels(day)}
+
+
+@routes.get("/portfolio", READER, query=asks.Portfolio, report=True)
+def get_portfolio(call: Call, **wanted: Any) -> Any:
+    """Each hour's MW in one direction: won, bought, sold, cut, held and nominated."""
+    return portfolio.portfolio(call, **wanted)
+
+
+@routes.get("/rights/<cai>/transfer-periods", TRADER, page=TransferPeriod, paged=False)
+def list_transfer_periods(call: Call, cai: str) -> Any:
+    """The periods of a right that can still be transferred, once they are paid for."""
+    return transfers.possible_periods(call, cai)
+
+
+@routes.post("/transfers", TRADER, body=asks.NewTransfer, returns=Transfer, created=True)
+def give_transfer_notice(call: Call, **body: Any) -> Any:
+    """As the seller, give notice of a transfer. `start` may list several periods."""
+    return transfers.get_transfer(call, transfers.give_notice(call, **body))
+
+
+@routes.get("/transfers", READER, query=asks.TransferFilter, page=Transfer)
+def list_transfers(call: Call, **wanted: Any) -> Any:
+    """List transfers. A trader sees those that it is a party to."""
+    return transfers.list_transfers(call, **wanted)
+
+
+@routes.get(_TRANSFER, READER, returns=Transfer)
+def get_transfer(call: Call, transfer_id: int) -> Any:
+    """Read a transfer."""
+    return transfers.get_transfer(call, transfer_id)
+
+
+@routes.post(f"{_TRANSFER}/confirm", TRADER, returns=Transfer)
+def confirm_transfer(call: Call, transfer_id: int) -> Any:
+    """As the buyer, confirm a transfer, and get its new CAI."""
+    transfers.confirm(call, transfer_id)
+    return get_transfer(call, transfer_id)
+
+
+@routes.post(f"{_TRANSFER}/decline", TRADER, body=asks.OptionalReason, returns=Transfer)
+def decline_transfer(call: Call, transfer_id: int, **body: Any) -> Any:
+    """As the buyer, decline a transfer."""
+    transfers.decline(call, transfer_id, **body)
+    return get_transfer(call, transfer_id)
+
+
+@routes.post(f"{_TRANSFER}/withdraw", TRADER, returns=Transfer)
+def withdraw_transfer(call: Call, transfer_id: int) -> Any:
+    """As the seller, take back a notice that is not confirmed yet."""
+    transfers.withdraw(call, transfer_id)
+    return get_transfer(call, transfer_id)
+
+
+@routes.get(f"{_TRANSFER}/pdf", READER, media="application/pdf")
+def get_transfer_pdf(call: Call, transfer_id: int) -> Response:
+    """Download a transfer's confirmation."""
+    return gateway.download(
+        transfers.confirmation(call, transfer_id), f"transfer-{transfer_id}.pdf"
+    )

@@ -15,6 +15,8 @@ from app import gateway
 from app.domain.access import ANONYMOUS, Actor, Permission
 from app.domain.errors import Invalid, Unauthenticated, quoted
 from app.formats.documents import load_json
+from app.formats.reports import WRITERS, as_items
+from app.formats.requests.accounts import Formatted
 from app.formats.requests.base import Request
 from app.formats.sheets import Upload
 from app.usecases import accounts
@@ -30,6 +32,7 @@ class Operation:
     `upload` documents a body that may be JSON or a file, and that the handler reads itself.
     `page` is the schema of a list's items; a handler that is `paged` also gets `paging`.
     `media` is the type of an answer that the handler builds itself.
+    A handler that returns a `report` is served as JSON, CSV or XLSX.
     """
 
     method: str
@@ -44,13 +47,15 @@ class Operation:
     page: type[Schema] | None = None
     paged: bool = True
     media: str | None = None
+    report: bool = False
     created: bool = False
 
     @property
     def status(self) -> HTTPStatus:
         if self.created:
             return HTTPStatus.CREATED
-        return HTTPStatus.OK if self.returns or self.page or self.media else HTTPStatus.NO_CONTENT
+        has_content = self.returns or self.page or self.media or self.report
+        return HTTPStatus.OK if has_content else HTTPStatus.NO_CONTENT
 
     def serve(self, **arguments: Any) -> Response:
         actor = _caller()
@@ -75,6 +80,7 @@ class Operation:
     def _query(self) -> dict[str, Any]:
         schema = (self.query or Request)()
         known = [*schema.inputs(), *(("page", "limit") if self.page else ())]
+        known += ["format"] * self.report
         # A misspelt filter, or a misspelt dry_run, must not pass for one that was left out.
         if unknown := sorted(request.args.keys() - known):
             use = f"Use {', '.join(known)}." if known else "This route takes none."
@@ -91,6 +97,11 @@ class Operation:
     def _response(self, answer: Any) -> Response:
         if isinstance(answer, Response):
             return answer
+        if self.report:
+            kind = Formatted().read_typed(request.args.to_dict(flat=False))["format"]
+            if kind in WRITERS:
+                return gateway.report_file(answer, kind)
+            return jsonify(items=as_items(answer), next=None)
         if self.page:
             page = answer if isinstance(answer, Page) else Page(answer)
             return jsonify(items=self.page(many=True).dump(page.items), next=_next_url(page))

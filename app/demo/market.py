@@ -5,29 +5,38 @@ import json
 import secrets
 from collections.abc import Callable, Sequence
 from datetime import date
+from decimal import Decimal
 from typing import NamedTuple
 
 from app.demo.stage import Stage, fixture, moment, sheet
 from app.domain.access import ANONYMOUS, COMMAND_LINE
 from app.domain.auctions import Direction
 from app.domain.errors import Conflict
-from app.domain.periods import Timeframe
+from app.domain.nominations import Schedule
+from app.domain.payments import BankEntry, Statement
+from app.domain.periods import Timeframe, any_period
 from app.formats.capacities import read_capacities
 from app.formats.requests.participants import Application
+from app.formats.requests.rights import CurtailmentOrder
 from app.usecases import (
     bidding,
     billing,
     borders,
     capacity,
     complaints,
+    curtailment,
     deposits,
     installation,
+    nominations,
     paper,
     participants,
+    partners,
+    payments,
     planning,
     sandbox,
     shadow,
     standing_bids,
+    transfers,
 )
 from app.usecases.service import Call, Service
 
@@ -78,6 +87,10 @@ def _yearly(stage: Stage) -> None:
     stage.move_to("2026-11-24 10:00")
     stage.publish()
     billing.run(stage.finance)
+    stage.pay()
+    for key, eic in stage.eics.items():
+        for border in borders.list_borders(stage.office):
+            partners.register(stage.trader(key), border.country, eic, any_period("2027"))
     text = "Our sheet was voided for one block of 50 MW. Why did the other block not count?"
     complaint = complaints.file(stage.trader("c"), EXAMPLE, text)
     answer = "Under M1.5(j) one block above 30 MW voids the whole sheet. The result stands."
@@ -105,16 +118,42 @@ def _monthly(stage: Stage) -> None:
         stage.move_to(f"{month}-18 10:00")
         stage.publish()
         stage.move_to(f"{month}-20 10:00")
-        billing.run(stage.finance)
+        stage.pay()
+        if month == "2026-12":
+            _january(stage)
+
+
+def _january(stage: Stage) -> None:
+    sold = transfers.give_notice(
+        stage.trader("a"), stage.cai("a", EXAMPLE), stage.eics["f"], [date(2027, 1, 11)], 10
+    )
+    transfers.confirm(stage.trader("f"), sold)
+    stage.move_to("2027-01-07 11:00")
+    stage.pay()
+    for way, remaining_mw in (("HU-RS", 90), ("AT-HU", 380)):
+        order = {
+            **dict(zip(("from", "to"), way.split("-"), strict=True)),
+            "start": "2027-01-13T07:00:00+01:00",
+            "end": "2027-01-13T17:00:00+01:00",
+            "remaining_mw": remaining_mw,
+            "reason": "Ice on a 400 kV line must be cleared.",
+        }
+        curtailment.curtail(stage.office, **CurtailmentOrder().read(order))
 
 
 def _daily(stage: Stage) -> None:
-    stage.move_to("2027-02-08 08:00")
+    stage.move_to("2027-02-05 10:00")
+    stage.pay(but="e")
+    stage.move_to("2027-02-08 07:00")
+    for key in "abcd":
+        due = nominations.due_next(stage.trader(key))
+        used = [Schedule(u.right.cai, u.day, [mw * 2 // 3 for mw in u.held_mw]) for u in due]
+        nominations.nominate(stage.trader(key), used)
     for border in borders.list_borders(stage.office):
         timeframe = Timeframe.SHADOW if border.country == "SK" else Timeframe.DAILY
         planning.set_schedule(stage.office, border.country, timeframe)
     for key, price in (("a", "2.10"), ("b", "1.85"), ("c", "3.40"), ("f", "0.95")):
-        bids = sheet([{"mw": 5, "price": price}])
+        bids = sheet([{"mw": 60, "price": price}])
         standing_bids.set_standing(stage.trader(key), Direction("SK", "HU"), bids)
     for day in ("2027-02-08", "2027-02-09"):
         stage.move_to(f"{day} 09:20")
@@ -127,7 +166,11 @@ def _daily(stage: Stage) -> None:
 
 
 def _today(stage: Stage) -> None:
-    stage.move_to("2027-02-10 09:05")
+    stage.move_to("2027-02-11 09:05")
+    offered = (stage.cai("b", EXAMPLE), stage.eics["a"], [date(2027, 3, 1), date(2027, 3, 8)], 15)
+    transfers.give_notice(stage.trader("b"), *offered)
+    stray = BankEntry(Decimal("1250.00"), "EUR", date(2027, 2, 10), "Capacity", "Zéta Minta Kft.")
+    payments.import_statements(stage.finance, [Statement("", [stray], None)])
     stage.bid(Timeframe.MONTHLY, "bcde")
     stage.bid(Timeframe.DAILY, "bc")
     stated = json.loads(fixture("demo/applicant.json")) | {"password": secrets.token_hex()}

@@ -9,12 +9,23 @@ from typing import Any
 
 from app.domain.access import COMMAND_LINE, Role
 from app.domain.auctions import Status
-from app.domain.periods import ZONE, Timeframe
+from app.domain.periods import ZONE, Timeframe, day_of
 from app.formats.requests.participants import NewParticipant
 from app.formats.sheets import Upload
 from app.resources import shipped_folder
-from app.usecases import accounts, auctions, bidding, clearing, participants, sandbox
+from app.usecases import (
+    accounts,
+    auctions,
+    bidding,
+    clearing,
+    invoices,
+    participants,
+    payments,
+    rights,
+    sandbox,
+)
 from app.usecases.auctions import AuctionFilter, AuctionView
+from app.usecases.invoices import InvoiceFilter
 from app.usecases.paging import Paging
 from app.usecases.service import Call, Service
 
@@ -87,6 +98,19 @@ class Stage:
     def publish(self) -> None:
         for auction in self.auctions(Status.CLEARED):
             clearing.publish(self.office, auction.id)
+
+    def pay(self, but: str = "") -> None:
+        """Everybody pays what is open, today, except the company `but` on the Austrian border."""
+        today = day_of(sandbox.clock(self.office))
+        for invoice, _ in invoices.list_invoices(
+            self.finance, InvoiceFilter(status="open"), ALL
+        ).items:
+            if (invoice.participant.eic, invoice.border) != (self.eics.get(but), "AT"):
+                amount = invoice.currency.exact(abs(invoice.open_amount))
+                payments.record(self.finance, invoice.id, amount, today)
+
+    def cai(self, key: str, auction: str) -> str:
+        return rights.list_rights(self.trader(key), ALL, auction=auction).items[0].right.cai
 
     def _bids(self, auction: AuctionView) -> list[dict[str, Any]]:
         rulebook, dice = auction.rulebook, self.dice

@@ -32,51 +32,31 @@ class Permission(Enum):
     READ_INVOICES = "finance, an auditor or a participant's user"
     KEEP_DEPOSITS = "the office or its finance staff"
     OWN_COMPANY = "a participant's user"
+    READ_ARREARS = "the office, its finance staff or an auditor"
+    READ_COMPENSATION = "a participant's user, or the operator's staff other than an admin"
     LEAVE = "a trader, or the office on its behalf"
 
 
 _P = Permission
+_RECORDS = {_P.READ_MESSAGES, _P.READ_COMPENSATION}
+_OPERATOR = {*_RECORDS, _P.READ_PARTICIPANTS, _P.READ_ARREARS}
+_AUCTIONS = {_P.REVIEW, _P.READ_RIGHTS}
+_BOOKS = {_P.READ_BOOKS, _P.READ_INVOICES}
 _STAFF = {
     Role.ADMIN: {_P.MANAGE_USERS, _P.READ_AUDIT, _P.READ_PARTICIPANTS},
     Role.OFFICE: {
-        _P.MANAGE_USERS,
+        *_OPERATOR,
+        *_AUCTIONS,
         _P.RUN_AUCTIONS,
-        _P.LEAVE,
+        _P.MANAGE_USERS,
         _P.KEEP_DEPOSITS,
-        _P.REVIEW,
-        _P.READ_PARTICIPANTS,
-        _P.READ_RIGHTS,
-        _P.READ_MESSAGES,
-    },
-    Role.FINANCE: {
-        _P.BILL,
-        _P.KEEP_DEPOSITS,
-        _P.READ_BOOKS,
-        _P.READ_INVOICES,
-        _P.READ_PARTICIPANTS,
-        _P.READ_MESSAGES,
-    },
-    Role.AUDITOR: {
-        _P.REVIEW,
-        _P.READ_AUDIT,
-        _P.READ_PARTICIPANTS,
-        _P.READ_RIGHTS,
-        _P.READ_MESSAGES,
-        _P.READ_BOOKS,
-        _P.READ_INVOICES,
-    },
-}
-_COMPANY = {
-    Role.TRADER: {
-        _P.TRADE,
         _P.LEAVE,
-        _P.READ_RIGHTS,
-        _P.READ_INVOICES,
-        _P.READ_MESSAGES,
-        _P.OWN_COMPANY,
     },
-    Role.FINANCE: {_P.READ_INVOICES, _P.READ_MESSAGES, _P.OWN_COMPANY},
+    Role.FINANCE: {*_OPERATOR, *_BOOKS, _P.BILL, _P.KEEP_DEPOSITS},
+    Role.AUDITOR: {*_OPERATOR, *_AUCTIONS, *_BOOKS, _P.READ_AUDIT},
 }
+_MEMBER = {*_RECORDS, _P.OWN_COMPANY, _P.READ_INVOICES}
+_COMPANY = {Role.TRADER: {*_MEMBER, _P.TRADE, _P.READ_RIGHTS, _P.LEAVE}, Role.FINANCE: _MEMBER}
 STAFF_ROLES = frozenset(_STAFF)
 COMPANY_ROLES = frozenset(_COMPANY)
 

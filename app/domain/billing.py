@@ -67,14 +67,17 @@ class Schedule:
         if terms is Terms.PREPAYMENT and rules.prepayment_working_days:
             return calendar.after(issued_on, rules.prepayment_working_days)
         if terms is Terms.INSTALMENT and rules.instalment_due_day:
-            fixed = self._rolled(bill_on.replace(day=rules.instalment_due_day))
+            fixed = self.rolled(bill_on.replace(day=rules.instalment_due_day))
             if fixed > issued_on:
                 return fixed
-        if rules.due_unit == "working_days":
-            return calendar.after(issued_on, rules.due_after)
-        return self._rolled(issued_on + DAY * rules.due_after)
+        return self.due_after(issued_on)
 
-    def _rolled(self, day: date) -> date:
+    def due_after(self, issued_on: date) -> date:
+        if self.rules.due_unit == "working_days":
+            return self.calendar.after(issued_on, self.rules.due_after)
+        return self.rolled(issued_on + DAY * self.rules.due_after)
+
+    def rolled(self, day: date) -> date:
         if self.rules.due_roll == "forward":
             return self.calendar.on_or_after(day)
         return self.calendar.back_unless_sunday(day)

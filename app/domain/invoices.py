@@ -10,6 +10,8 @@ from typing import Any
 from app.domain.money import Currency
 from app.domain.vat import Treatment, in_forints, vat_on
 
+INTEREST_SERIES = "-INT"
+
 
 class Kind(StrEnum):
     INVOICE = "invoice"
@@ -75,6 +77,12 @@ class Document:
     lines: Sequence[Line]
     annexes: Sequence[Annex]
     specimen: bool
+    # The number of the document that this one corrects, or charges interest on.
+    original: str | None = None
+    notes: Sequence[str] = ()
+    # The credit notes set against it, by number and amount.
+    netted: Sequence[tuple[str, int]] = ()
+    stated_vat: int | None = None
 
     @property
     def net(self) -> int:
@@ -82,11 +90,17 @@ class Document:
 
     @property
     def vat(self) -> int:
+        if self.stated_vat is not None:
+            return self.stated_vat
         return vat_on(self.net, self.tax.percent) if self.tax.percent else 0
 
     @property
     def gross(self) -> int:
         return self.net + self.vat
+
+    @property
+    def payable(self) -> int:
+        return self.gross - sum(amount for _, amount in self.netted)
 
     @property
     def vat_huf(self) -> int | None:

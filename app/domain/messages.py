@@ -11,5 +11,8 @@ class Topic(StrEnum):
     WARNING = "warning"
     FALLBACK = "fallback"
     RESULT = "result"
+    TRANSFER = "transfer"
+    NOMINATION = "nomination"
+    CURTAILMENT = "curtailment"
     COMPLAINT = "complaint"
     BILLING = "billing"

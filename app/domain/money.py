@@ -23,13 +23,16 @@ class Currency(StrEnum):
         units, rest = divmod(numerator * 10**self.decimals, denominator)
         return None if rest else int(units)
 
+    def exact(self, minor: int) -> Decimal:
+        return Decimal(minor).scaleb(-self.decimals)
+
     def plain(self, minor: int) -> str:
         """For programs: `1570.46`."""
-        return f"{Decimal(minor).scaleb(-self.decimals):f}"
+        return f"{self.exact(minor):f}"
 
     def grouped(self, minor: int) -> str:
         """For people: `1 570.46`, with spaces because a comma is Hungary's decimal mark."""
-        return f"{Decimal(minor).scaleb(-self.decimals):,f}".replace(",", "\N{NO-BREAK SPACE}")
+        return f"{self.exact(minor):,f}".replace(",", "\N{NO-BREAK SPACE}")
 
     def shown(self, minor: int) -> str:
         return f"{self.grouped(minor)} {self}"

@@ -8,6 +8,10 @@ from typing import NamedTuple
 
 class Series(StrEnum):
     EUR_HUF = "eur_huf"
+    BASE_HU = "base_hu"
+    BASE_AT = "base_at"
+    BASE_ECB = "base_ecb"
+    EURIBOR_1M = "euribor_1m"
     VAT_HU = "vat_hu"
     VAT_AT = "vat_at"
     VAT_SK = "vat_sk"
@@ -16,9 +20,17 @@ class Series(StrEnum):
     def label(self) -> str:
         return _LABELS[self]
 
+    @property
+    def is_quoted_daily(self) -> bool:
+        """A market's rate goes stale; one that an authority sets holds until it is changed."""
+        return self in (Series.EUR_HUF, Series.EURIBOR_1M)
+
     def problem_with(self, value: Decimal) -> str | None:
         """Catches a slipped decimal mark, or a fraction given for a percentage."""
-        low, high = (100, 2000) if self is Series.EUR_HUF else (1, 50)
+        usual = (1, 50) if self.startswith("vat") else (-5, 50)
+        low, high = (100, 2000) if self is Series.EUR_HUF else usual
+        if int(value.normalize().as_tuple().exponent) < -4:
+            return f"{value:f} has more than four decimals."
         if low <= value <= high:
             return None
         return f"{value:f} is no plausible {self.label}. Give one from {low} to {high}."
@@ -26,12 +38,22 @@ class Series(StrEnum):
 
 _LABELS = {
     Series.EUR_HUF: "exchange rate (HUF per EUR)",
+    Series.BASE_HU: "Hungarian base rate (%)",
+    Series.BASE_AT: "Austrian base rate (%)",
+    Series.BASE_ECB: "ECB base rate (%)",
+    Series.EURIBOR_1M: "1-month EURIBOR (%)",
     Series.VAT_HU: "Hungarian VAT rate (%)",
     Series.VAT_AT: "Austrian VAT rate (%)",
     Series.VAT_SK: "Slovak VAT rate (%)",
 }
 # What a sandbox uses on any date for which nothing was entered.
-SAMPLES = {Series.EUR_HUF: Decimal("400.00")}
+SAMPLES = {
+    Series.EUR_HUF: Decimal("400.00"),
+    Series.BASE_HU: Decimal("6.00"),
+    Series.BASE_AT: Decimal("1.50"),
+    Series.BASE_ECB: Decimal("2.00"),
+    Series.EURIBOR_1M: Decimal("2.00"),
+}
 
 
 class DatedRate(NamedTuple):

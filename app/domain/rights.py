@@ -12,8 +12,15 @@ from app.domain.hours import Span, Window
 
 
 class EntryKind(StrEnum):
-    AWARD = "award"
-    REDUCTION = "reduction"
+    WON = "won"
+    BOUGHT = "bought"
+    SOLD = "sold"
+    REDUCED = "reduced"
+    CURTAILED = "curtailed"
+    # Not nominated by its deadline, in an hour that was then curtailed.
+    UNUSED = "unused"
+    RESTORED = "restored"
+    FORFEITED = "forfeited"
 
 
 class Lot(NamedTuple):

@@ -24,6 +24,17 @@ Pricing = Literal["lowest_accepted"]
 Invoicing = Literal["before_delivery", "at_results", "half_monthly", "monthly"]
 DueUnit = Literal["days", "working_days"]
 DueRoll = Literal["forward", "back_unless_sunday"]
+TransferDeadline = Literal["none", "wednesday_before", "working_days"]
+NominateOn = Literal["working_day_before", "day_before"]
+Counterparts = Literal["one", "several", "any"]
+CutOrder = Literal["cheapest_first", "pro_rata"]
+InterestBase = Literal["none", "base_hu", "base_at", "base_ecb", "euribor_1m"]
+InterestFixing = Literal["daily", "monthly", "half_yearly"]
+BiddingBan = Literal["never", "after_due", "with_forfeit"]
+Forfeit = Literal[
+    "never", "after_due", "day_of_due_month", "day_of_delivery_month", "end_of_next_month"
+]
+ForfeitTakes = Literal["invoiced_months", "invoiced_rights", "rulebook_rights"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,6 +102,36 @@ class BillingRules:
 
 
 @dataclass(frozen=True, slots=True)
+class RightsRules:
+    transfer_deadline: TransferDeadline
+    transfer_working_days: int
+    nominate_on: NominateOn
+    nominate_by: time
+    nominate_by_without_daily: time | None
+    correct_by: time | None
+    counterparts: Counterparts
+    cut_order: CutOrder
+    cut_notice_minutes: int
+    pays_force_majeure: bool
+    nets_compensation: bool
+
+
+@dataclass(frozen=True, slots=True)
+class ArrearsRules:
+    interest_base: InterestBase
+    interest_margin: Decimal
+    interest_fixing: InterestFixing
+    interest_year_days: int
+    interest_due_days: int | None
+    late_fee: int
+    bidding_ban: BiddingBan
+    nomination_ban: bool
+    forfeit: Forfeit
+    forfeit_day: int
+    forfeit_takes: ForfeitTakes
+
+
+@dataclass(frozen=True, slots=True)
 class Rulebook:
     id: str
     title: str
@@ -99,7 +140,9 @@ class Rulebook:
     clearing: ClearingRules
     schedule: ScheduleRules
     participants: ParticipantRules
+    rights: RightsRules
     billing: BillingRules
+    arrears: ArrearsRules
     articles: Mapping[str, str]
 
     @property

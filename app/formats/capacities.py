@@ -11,23 +11,21 @@ from app.domain.periods import Period, any_period
 from app.formats.requests.borders import MAX_CAPACITY_ROWS
 from app.formats.requests.identifiers import Country
 from app.formats.tables import times
-from app.formats.tables.columns import DAY, HOUR, Column
+from app.formats.tables.columns import DAY, FROM, HOUR, TO, Column
 from app.formats.tables.numbers import Unreadable
 from app.formats.tables.table import Row, Table, read_table
 
-_FROM = Column("from", ("source", "out", "honnan"))
-_TO = Column("to", ("sink", "in", "hova"))
 _PERIOD = Column("period", ("day", "month", "year", "honap", "ev", *DAY.aliases))
 _MW = [Column(name, numeric=True) for name in ("ntc", "ttc", "trm")]
 
 
 def read_capacities(data: bytes) -> list[Capacity]:
-    table = read_table(data, (_FROM, _TO, _PERIOD), (HOUR, *_MW), max_rows=MAX_CAPACITY_ROWS)
+    table = read_table(data, (FROM, TO, _PERIOD), (HOUR, *_MW), max_rows=MAX_CAPACITY_ROWS)
     parsers = {column: table.megawatt_parser(column) for column in _MW}
     found: dict[tuple[object, ...], Capacity] = {}
     for row in table.rows:
         before = len(table.faults)
-        source, sink = (table.read(row, end, Country("").parse) for end in (_FROM, _TO))
+        source, sink = (table.read(row, end, Country("").parse) for end in (FROM, TO))
         period = table.read(row, _PERIOD, _period)
         hour = _hour(table, row, period) if period and table.text(row, HOUR) else None
         ntc, ttc, trm = (

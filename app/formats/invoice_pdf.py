@@ -56,7 +56,7 @@ def _dates(document: Document) -> Table:
             ("Kelt / Issued", str(document.issued_on)),
             ("Teljesítés / Supplied", str(document.supplied_on)),
             ("Fizetési határidő / Due", str(document.due_on)),
-            ("Végösszeg / Total", document.currency.shown(document.gross)),
+            ("Fizetendő / Payable", document.currency.shown(document.payable)),
         ]
     )
 
@@ -91,9 +91,14 @@ def _totals(document: Document) -> Table:
         [f"Áfa / VAT{rate}", shown(document.vat) if percent else "–"],
         ["Végösszeg / Total", shown(document.gross)],
     ]
+    if document.netted:
+        rows += [
+            [f"Beszámítva / Netted: {number}", shown(-amount)] for number, amount in document.netted
+        ]
+        rows.append(["Fizetendő / Payable", shown(document.payable)])
     return pdf.grid(
         rows,
-        (0.28, 0.22),
+        (0.33, 0.22),
         ("ALIGN", (1, 0), (1, -1), "RIGHT"),
         ("FONT", (0, -1), (-1, -1), pdf.BOLD, 11),
         ("LINEABOVE", (0, -1), (-1, -1), 1, pdf.INK),
@@ -101,7 +106,9 @@ def _totals(document: Document) -> Table:
 
 
 def _notes(document: Document) -> Iterator[Flowable]:
-    notes = []
+    notes = list(document.notes)
+    if document.original:
+        notes.insert(0, f"Eredeti számla / Original invoice: {document.original}")
     if document.tax.treatment is not Treatment.STANDARD:
         notes.append(_WITHOUT_VAT[document.tax.treatment])
     if document.vat_huf is not None:
@@ -111,7 +118,7 @@ def _notes(document: Document) -> Iterator[Flowable]:
         )
     for note in notes:
         yield pdf.grid([[text(note)]], (1,))
-    if document.gross > 0:
+    if document.payable > 0:
         seller = document.seller
         account = [
             text("Átutalással / Pay by bank transfer", SMALL),

@@ -101,10 +101,42 @@ class _Billing(_Section):
     prepayment_working_days = _whole(1, 60, load_default=None)
 
 
+class _Rights(_Section):
+    value_type = rules.RightsRules
+    transfer_deadline = _choice(rules.TransferDeadline, load_default="none")
+    transfer_working_days = _whole(1, 60, load_default=5)
+    nominate_on = _choice(rules.NominateOn, load_default="working_day_before")
+    nominate_by = _clock(required=True)
+    nominate_by_without_daily = _clock(load_default=None)
+    correct_by = _clock(load_default=None)
+    counterparts = _choice(rules.Counterparts, load_default="one")
+    cut_order = _choice(rules.CutOrder, required=True)
+    cut_notice_minutes = _whole(0, 1440, load_default=0)
+    pays_force_majeure = _flag()
+    nets_compensation = _flag()
+
+
+class _Arrears(_Section):
+    value_type = rules.ArrearsRules
+    interest_base = _choice(rules.InterestBase, load_default="none")
+    interest_margin = fields.Decimal(validate=validate.Range(0, 100), load_default=Decimal(0))
+    interest_fixing = _choice(rules.InterestFixing, load_default="daily")
+    interest_year_days = _whole(360, 366, load_default=360)
+    interest_due_days = _whole(1, 365, load_default=None)
+    late_fee = _whole(0, 10**6, load_default=0)
+    bidding_ban = _choice(rules.BiddingBan, load_default="never")
+    nomination_ban = _flag()
+    forfeit = _choice(rules.Forfeit, load_default="never")
+    forfeit_day = _whole(1, 28, load_default=1)
+    forfeit_takes = _choice(rules.ForfeitTakes, load_default="invoiced_rights")
+
+
 SECTIONS: dict[str, Schema] = {
     "bids": _Bids(),
     "clearing": _Clearing(),
     "schedule": _Schedule(),
     "participants": _Participants(),
+    "rights": _Rights(),
     "billing": _Billing(),
+    "arrears": _Arrears(),
 }

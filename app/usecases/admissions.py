@@ -16,7 +16,7 @@ from app.domain.money import Currency
 from app.domain.participants import Admission, Horizon, Standing
 from app.domain.periods import day_of
 from app.domain.sheets import in_force
-from app.usecases import deposits, messages, participants, rights
+from app.usecases import debts, deposits, messages, participants, rights
 from app.usecases.borders import calendar_of
 from app.usecases.service import Tx, command
 
@@ -52,6 +52,8 @@ def bidding_obstacle(tx: Tx, participant: Participant, auction: Auction) -> Forb
     """Why a participant may not bid in an auction, if there is a reason."""
     border, rulebook = auction.direction.border, auction.rulebook
     if obstacle := admission_obstacle(tx, participant, border, Horizon.of(auction.timeframe)):
+        return obstacle
+    if obstacle := debts.bidding_obstacle(tx, participant.id, auction):
         return obstacle
     if needed := rulebook.participants.deposit_eur * 100:
         by = calendar_of(tx, border).before(day_of(auction.closes_at))
@@ -105,6 +107,12 @@ def exclude(tx: Tx, eic: str, reason: str) -> None:
     _require(participant, Standing.ADMITTED, "be excluded")
     participants.set_status(tx, participant, Standing.EXCLUDED, reason)
     body = f"Reason: {reason}\nYour bids in auctions not yet cleared no longer count."
+    owed = select(Invoice).where(Invoice.participant_id == participant.id, Invoice.open_amount > 0)
+    for invoice in tx.session.scalars(owed).all():
+        if days := invoice.rulebook.participants.exclusion_due_working_days:
+            soon = calendar_of(tx, invoice.border).after(tx.today, days)
+            invoice.payable_by = min(invoice.payable_by, soon)
+            body += f"\nInvoice {invoice.number} is due on {invoice.payable_by}."
     _tell(tx, participant, "You are excluded from the auctions", body)
     tx.audit("participant.excluded", eic, reason=reason)
 
@@ -130,7 +138,7 @@ def _ties(tx: Tx, participant: Participant) -> list[str]:
     unbilled = (
         select(Charge.id)
         .join(Right)
-        .where(Right.participant_id == participant.id, Charge.invoice_id.is_(None))
+        .where(Right.participant_id == participant.id, Charge.unbilled())
     )
     found = {
         "rights for future hours": rights.holds_after(tx, participant.id, tx.now),

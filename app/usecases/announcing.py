@@ -9,22 +9,23 @@ from sqlalchemy import select
 from app.db.tables.auctions import Auction, RulebookText, Stage
 from app.domain import auctions as rules
 from app.domain.access import Permission
-from app.domain.auctions import Announcement, Dates, Direction
+from app.domain.auctions import Announcement, Dates, Direction, Reduction
 from app.domain.capacity import Proposal
 from app.domain.errors import Conflict, Invalid
 from app.domain.messages import Topic
 from app.domain.periods import Period, Timeframe, local_text
 from app.rulebooks import loader
 from app.usecases import admissions, auctions, capacity, messages, sheets
-from app.usecases.borders import border_of, calendar_of, suitable_rulebook_text
+from app.usecases.borders import border_of, calendar_of, require_held, suitable_rulebook_text
 from app.usecases.service import Tx, command
 
 
 def rulebook_text_for(
     tx: Tx, direction: Direction, timeframe: Timeframe, chosen: str | None = None
 ) -> str:
-    default = border_of(tx, direction).rulebooks[timeframe]
-    return suitable_rulebook_text(tx, chosen or default, timeframe)
+    border = border_of(tx, direction)
+    require_held(border, timeframe)
+    return suitable_rulebook_text(tx, chosen or border.rulebooks[timeframe], timeframe)
 
 
 def rivals(tx: Tx, direction: Direction, timeframe: Timeframe, period: Period) -> Sequence[Auction]:
@@ -57,10 +58,7 @@ def create(tx: Tx, announcement: Announcement, rulebook_text: str, dates: Dates)
         first_day=period.first_day,
         last_day=period.last_day,
         rulebook_text=_stored_text(tx, rulebook_text),
-        reduction_rows=[
-            [start.isoformat(), end.isoformat(), atc_mw]
-            for start, end, atc_mw in sorted(announcement.reductions)
-        ],
+        reduction_rows=_reduction_rows(announcement.reductions),
         **dates._asdict(),
     )
     tx.session.add(auction)
@@ -203,6 +201,22 @@ def _fix_atc(
     derivation = [{"from": start, **step._asdict()} for start, _, step in proposal.steps]
     tx.audit("auction.atc_set", auction.code, atc_mw=atc_mw, reason=reason, derivation=derivation)
     sheets.warn_of_voided_bids(tx, auction)
+
+
+def shrink(
+    tx: Tx, auction: Auction, atc_mw: list[int], reductions: Sequence[Reduction], reason: str
+) -> None:
+    """A curtailment lowers what an unfinished auction offers, even after its gate."""
+    auction.atc_mw, auction.reduction_rows = atc_mw, _reduction_rows(reductions)
+    tx.audit("auction.atc_set", auction.code, atc_mw=atc_mw, reductions=reductions, reason=reason)
+    text = f"A curtailment has lowered the capacity on offer. Reason: {reason}"
+    give_notice(tx, auction, Topic.AUCTION, text, "the ATC has changed")
+    if auction.closes_at > tx.now:
+        sheets.warn_of_voided_bids(tx, auction)
+
+
+def _reduction_rows(reductions: Sequence[Reduction]) -> list[list[object]]:
+    return [[start.isoformat(), end.isoformat(), mw] for start, end, mw in sorted(reductions)]
 
 
 @command(Permission.RUN_AUCTIONS)

@@ -1,12 +1,16 @@
 """Reading the audit chain, and proving the database against it."""
 
+from collections import defaultdict
+from decimal import Decimal
 from typing import NamedTuple
 
 from sqlalchemy import select
 
 from app.db import chain
 from app.db.tables.auctions import Auction, Stage
+from app.db.tables.billing import Invoice
 from app.db.tables.installation import AuditEntry
+from app.db.tables.payments import Allocation
 from app.domain.access import Permission
 from app.usecases import clearing
 from app.usecases.paging import Page, Paging, page_of
@@ -40,6 +44,7 @@ def verify(tx: Tx) -> Verification:
         differences = list(chain.differences(tx.session, head))
     except (ValueError, LookupError, TypeError) as error:
         differences = [f"A record cannot be read, so it has been changed: {type(error).__name__}."]
+    differences += _wrong_balances(tx)
     audited = select(AuditEntry.subject).where(AuditEntry.action == "auction.published")
     published = select(Auction.code).where(Auction.stage == Stage.PUBLISHED)
     codes = set(tx.session.scalars(published))
@@ -49,6 +54,19 @@ def verify(tx: Tx) -> Verification:
         if not _clears_the_same(tx, code):
             differences.append(f"Clearing {code} again does not give its published result.")
     return Verification(head.audit_position, head.audit_hash, len(codes), differences)
+
+
+def _wrong_balances(tx: Tx) -> list[str]:
+    """An open amount changes, so it is not sealed. The allocations that give it are."""
+    settled: dict[int | None, Decimal] = defaultdict(Decimal)
+    for invoice_id, amount in tx.session.execute(select(Allocation.invoice_id, Allocation.amount)):
+        settled[invoice_id] += amount
+    paid = select(Invoice.id, Invoice.number, Invoice.currency, Invoice.gross - Invoice.open_amount)
+    return [
+        f"The open amount of {number} does not follow from its payments."
+        for invoice_id, number, currency, minor in tx.session.execute(paid)
+        if currency.exact(minor) != settled[invoice_id]
+    ]
 
 
 def _clears_the_same(tx: Tx, code: str) -> bool:

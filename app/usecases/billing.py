@@ -1,17 +1,18 @@
-"""The billing run. Each invoice has its own transaction, so one held back stops no other."""
+"""The billing run. Each document has its own transaction, so one held back stops no other."""
 
-from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
 from typing import TypedDict
 
-from sqlalchemy import select
-
-from app.db.tables.billing import Charge
+from app.db.tables.participants import Participant
 from app.domain.access import Permission
-from app.domain.billing import Unbilled, invoice_batches
 from app.domain.errors import Conflict
-from app.domain.invoices import Kind
-from app.usecases import charges, issuing
-from app.usecases.service import Call, Tx, command, process, reading
+from app.domain.invoices import Document
+from app.domain.periods import at
+from app.usecases import charges, credits, interest, issuing
+from app.usecases.issuing import Job
+from app.usecases.service import Call, Tx, command, process, query, reading
 
 
 class HeldBack(TypedDict):
@@ -25,77 +26,76 @@ class BillingRun(TypedDict):
     held_back: list[HeldBack]
 
 
-def _unbilled(charge: Charge) -> Unbilled:
-    """Each long-term auction has its own invoices; a border's hourly ones share theirs."""
-    auction = charge.right.auction
-    rulebook = auction.rulebook
-    product = (
-        (rulebook.id, rulebook.billing, rulebook.currency) if rulebook.hourly else auction.code
-    )
-    return Unbilled(
-        charge.id,
-        (charge.right.participant_id, auction.direction.border, product),
-        charge.bill_on,
-        charge.amount,
-        charge.carry_to,
-        rulebook.billing.carry_below * 10**rulebook.currency.decimals,
-    )
+@dataclass(frozen=True, slots=True)
+class Due:
+    """A document as it would be issued now, or why it cannot be."""
+
+    key: str
+    participant: Participant
+    document: Document | None = None
+    obstacle: Conflict | None = None
 
 
-def due_batches(tx: Tx, participant_id: int | None = None) -> list[list[Charge]]:
-    statement = select(Charge).where(Charge.invoice_id.is_(None), Charge.bill_on <= tx.today)
-    if participant_id is not None:
-        statement = statement.where(Charge.right.has(participant_id=participant_id))
-    due = {charge.id: charge for charge in tx.session.scalars(statement)}
-    batches = invoice_batches(map(_unbilled, due.values()), tx.today)
-    return [sorted((due[key] for key in batch), key=_line_order) for batch in batches]
+def _jobs(tx: Tx, participant_id: int | None = None) -> list[Job]:
+    """Credit notes come first, so that the day's invoices can be netted against them."""
+    sources = (credits.jobs, charges.jobs, interest.jobs)
+    return [job for source in sources for job in source(tx, participant_id)]
 
 
-def _line_order(charge: Charge) -> tuple[object, ...]:
-    return charge.first_day, charge.right.cai, charge.id
+def _due(tx: Tx) -> list[Due]:
+    due = []
+    for job in _jobs(tx):
+        try:
+            draft = job.draft()
+            due.append(Due(job.key, job.participant, issuing.compose(tx, draft) if draft else None))
+        except Conflict as obstacle:
+            due.append(Due(job.key, job.participant, obstacle=obstacle))
+    return due
 
 
-def draft_of(tx: Tx, batch: Sequence[Charge]) -> issuing.Draft:
-    last = batch[-1]
-    auction = last.right.auction
-    schedule = charges.schedule_of(tx, auction)
-    return issuing.Draft(
-        kind=Kind.INVOICE,
-        issuer=auction.rulebook.billing.issuer,
-        participant=last.right.participant,
-        border=auction.direction.border,
-        currency=auction.rulebook.currency,
-        supplied_on=schedule.supplied_on(last.last_day, last.carry_to, tx.today),
-        due_on=schedule.due_on(last.terms, last.bill_on, tx.today),
-        lines=[charges.line_of(charge) for charge in batch],
-        annexes=charges.annexes_of(batch),
-    )
+@query(Permission.READ_BOOKS)
+def preview(tx: Tx, day: date | None = None) -> list[Due]:
+    """What a run would issue now or, as things stand, on a later day."""
+    if day and day > tx.today:
+        tx.now = at(day)
+    return [each for each in _due(tx) if each.document or each.obstacle]
 
 
 @command(Permission.BILL)
-def _issue(tx: Tx, participant_id: int, charge_id: int) -> int | None:
-    """Another run may have billed the charge since it was found due."""
-    for batch in due_batches(tx, participant_id):
-        if any(charge.id == charge_id for charge in batch):
-            invoice = issuing.issue(tx, draft_of(tx, batch))
-            for charge in batch:
-                charge.invoice_id = invoice.id
-            return invoice.id
+def _issue(tx: Tx, participant_id: int, key: str) -> int | None:
+    """Another run may have done the job since it was found due."""
+    for job in _jobs(tx, participant_id):
+        if job.key == key:
+            draft = job.draft()
+            invoice = issuing.issue(tx, draft) if draft else None
+            job.finish(invoice)
+            return invoice.id if invoice else None
     return None
 
 
 @process(Permission.BILL)
 def run(call: Call) -> BillingRun:
-    with reading(call) as tx:
-        due = [batch[0] for batch in due_batches(tx)]
-    outcome: BillingRun = {"issued": [], "held_back": []}
-    for charge in due:
-        buyer = charge.right.participant
-        try:
-            if invoice_id := _issue(call, buyer.id, charge.id):
-                outcome["issued"].append(invoice_id)
-        except Conflict as refusal:
-            outcome["held_back"].append(
-                {"participant": buyer.eic, "code": refusal.code, "detail": refusal.detail}
-            )
-    return outcome
+    """Goes on until nothing more is due, since a credit note waits for the invoice it corrects."""
+    issued: list[int] = []
+    tried: set[str] = set()
+    while True:
+        with reading(call) as tx:
+            due = _due(tx)
+        ready = [each for each in due if not each.obstacle and each.key not in tried]
+        if not ready:
+            break
+        for each in ready:
+            tried.add(each.key)
+            with suppress(Conflict):  # the next round finds the obstacle, and reports it
+                if invoice_id := _issue(call, each.participant.id, each.key):
+                    issued.append(invoice_id)
+    held_back: list[HeldBack] = [
+        {
+            "participant": each.participant.eic,
+            "code": each.obstacle.code,
+            "detail": each.obstacle.detail,
+        }
+        for each in due
+        if each.obstacle
+    ]
+    return {"issued": issued, "held_back": held_back}

@@ -49,6 +49,12 @@ def border_of(tx: Tx, direction: Direction) -> Border:
     return border
 
 
+def require_held(border: Border, timeframe: Timeframe | None) -> None:
+    if timeframe is Timeframe.DAILY and not border.holds_daily:
+        message = f"The {border.country} border cannot have daily auctions and be set to hold none."
+        raise Invalid.at("timeframe", "no_daily_auctions", message)
+
+
 def calendar_of(tx: Tx, border: str = HOME) -> Calendar:
     """Hungary's days off, and the neighbour's too where the border shares them."""
     if border not in tx.calendars:
@@ -95,6 +101,7 @@ def add_border(tx: Tx, /, country: str, **settings: Any) -> str:
         exports=True,
         needs_consent=False,
         shares_days_off=False,
+        holds_daily=True,
         rulebooks=DEFAULT_RULEBOOKS,
     )
     _configure(tx, border, settings)
@@ -116,6 +123,7 @@ def _configure(tx: Tx, border: Border, settings: Mapping[str, Any]) -> None:
         suitable_rulebook_text(tx, rulebook_id, Timeframe(timeframe))
     for name, value in {**settings, "rulebooks": border.rulebooks | chosen}.items():
         setattr(border, name, value)
+    require_held(border, border.schedule)
     if not border.directions:
         raise Invalid.at("imports", "no_direction", "Keep imports, exports or both.")
     if border.shares_days_off and not tx.session.scalar(

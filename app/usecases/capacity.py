@@ -1,6 +1,6 @@
 """Transfer capacities, the ATC that follows from them, and the public forecast."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -8,16 +8,19 @@ from sqlalchemy import select
 
 from app.db.tables.auctions import Auction, Stage
 from app.db.tables.borders import CapacityEntry
+from app.db.tables.rights import Right
+from app.db.tables.usage import Curtailment
 from app.domain.access import Permission
 from app.domain.auctions import Direction, Reduction
 from app.domain.capacity import Capacity, Derivation, Proposal, offered_per_hour
 from app.domain.errors import Invalid
 from app.domain.hours import Span, Window
-from app.domain.periods import Period, Timeframe, month_end, month_start
-from app.usecases import auctions, rights
+from app.domain.periods import HOUR, Period, Timeframe, month_end, month_start
+from app.usecases import auctions, rights, usage
 from app.usecases.borders import all_borders, border_of
 from app.usecases.paging import Page, Paging, page_of
 from app.usecases.service import Tx, command, query
+from app.usecases.usage import Standing
 
 _FORECAST_MONTHS = 12  # V./1.2
 
@@ -69,12 +72,44 @@ def on_offer(tx: Tx, direction: Direction, period: Period, but: int | None = Non
     unfinished = auctions.overlapping(direction, period.first_day, period.last_day).where(
         Auction.stage.in_([Stage.PENDING, Stage.CLEARED])
     )
-    spans = []
-    for auction in tx.session.scalars(unfinished):
-        if auction.atc_mw and auction.id != but:
-            window = Window.of(auction.period)
-            spans += window.spans(offered_per_hour(window, auction.atc_mw, auction.reductions))
-    return spans
+    others = [each for each in tx.session.scalars(unfinished) if each.id != but]
+    return [span for auction in others for span in offer_of(auction)]
+
+
+def offer_of(auction: Auction) -> list[Span]:
+    window = Window.of(auction.period)
+    return window.spans(offered_per_hour(window, auction.atc_mw or [0], auction.reductions))
+
+
+def curtailments_in(tx: Tx, direction: Direction, window: Window) -> Sequence[Curtailment]:
+    found = select(Curtailment).where(
+        Curtailment.source == direction.source,
+        Curtailment.sink == direction.sink,
+        Curtailment.end > window.start,
+        Curtailment.start < window.end,
+    )
+    return tx.session.scalars(found).all()
+
+
+def _available_per_hour(tx: Tx, direction: Direction, window: Window) -> list[int | None]:
+    """The NTC, or what a curtailment has left of it."""
+    series = ntc_per_hour(tx, direction, window)
+    for each in curtailments_in(tx, direction, window):
+        shift = (window.start - each.start) // HOUR
+        for index in window.indexes(each.start, each.in_force.end):
+            left, ntc_mw = each.remaining_mw[index + shift], series[index]
+            series[index] = left if ntc_mw is None else min(left, ntc_mw)
+    return series
+
+
+def _long_term_use(tx: Tx, direction: Direction, window: Window) -> list[Standing]:
+    long_term = Right.auction.has(Auction.timeframe.in_([Timeframe.YEARLY, Timeframe.MONTHLY]))
+    found = tx.session.scalars(rights.in_window(direction, window).where(long_term)).all()
+    return usage.standings(tx, found, window)
+
+
+def _summed(window: Window, series: Iterable[Sequence[int]]) -> list[int]:
+    return [sum(hour) for hour in zip([0] * len(window), *series, strict=True)]
 
 
 def propose(
@@ -85,14 +120,26 @@ def propose(
     reductions: Sequence[Reduction] = (),
     but: int | None = None,
 ) -> Proposal:
-    """NTC, less what is held, less what other auctions offer: so nothing is offered twice."""
+    """NTC, less what is held, less what other auctions offer: so nothing is offered twice.
+
+    For a day, use it or lose it: once long-term nominations are final only they count, and those
+    in the other direction are netted.
+    """
     window = Window.of(period)
-    hours = map(
-        Derivation,
-        ntc_per_hour(tx, direction, window),
-        rights.allocated_per_hour(tx, direction, window),
-        window.total(on_offer(tx, direction, period, but)),
-    )
+    if timeframe.long_term:
+        allocated, netted = rights.allocated_per_hour(tx, direction, window), [0] * len(window)
+    else:
+        this_way, other_way = (
+            _long_term_use(tx, w, window) for w in (direction, direction.opposite)
+        )
+        allocated = _summed(window, (each.usable_mw for each in this_way))
+        netted = _summed(window, (each.final_mw for each in other_way))
+        for each in curtailments_in(tx, direction, window):
+            # What a curtailment leaves is all that there is.
+            for index in window.indexes(each.start, each.in_force.end):
+                netted[index] = 0
+    offered = window.total(on_offer(tx, direction, period, but))
+    hours = map(Derivation, _available_per_hour(tx, direction, window), allocated, offered, netted)
     return Proposal(window, list(hours), not timeframe.long_term, reductions)
 
 

@@ -1,15 +1,19 @@
 """What winners owe: planned at publication, and described on invoices."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
+
+from sqlalchemy import select
 
 from app.db.tables.auctions import Auction
-from app.db.tables.billing import Charge
+from app.db.tables.billing import Charge, Invoice
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
-from app.domain.billing import Schedule
-from app.domain.invoices import Annex, Line
-from app.domain.periods import Timeframe, hour_labels
+from app.domain.billing import Schedule, Unbilled, invoice_batches
+from app.domain.invoices import Annex, Kind, Line
+from app.domain.periods import Period, Timeframe, hour_labels
 from app.usecases.borders import calendar_of
+from app.usecases.issuing import Draft, Job
 from app.usecases.results import Award
 from app.usecases.service import Tx
 
@@ -23,6 +27,10 @@ _HUNGARIAN = {
 
 def schedule_of(tx: Tx, auction: Auction) -> Schedule:
     return Schedule(auction.rulebook.billing, calendar_of(tx, auction.direction.border))
+
+
+def schedule_for(tx: Tx, invoice: Invoice) -> Schedule:
+    return Schedule(invoice.rulebook.billing, calendar_of(tx, invoice.border))
 
 
 def plan(tx: Tx, auction: Auction, winners: Iterable[tuple[Right, Participant, Award]]) -> None:
@@ -51,7 +59,65 @@ def plan(tx: Tx, auction: Auction, winners: Iterable[tuple[Right, Participant, A
         tx.audit("charges.planned", auction.code, planned)
 
 
-def line_of(charge: Charge) -> Line:
+def _unbilled(charge: Charge) -> Unbilled:
+    """Each long-term auction has its own invoices; a border's hourly ones share theirs."""
+    auction = charge.right.auction
+    rulebook = auction.rulebook
+    terms = (rulebook.id, rulebook.billing, rulebook.arrears, rulebook.currency)
+    return Unbilled(
+        charge.id,
+        (
+            charge.right.participant_id,
+            auction.direction.border,
+            terms if rulebook.hourly else auction.id,
+        ),
+        charge.bill_on,
+        charge.amount,
+        charge.carry_to,
+        rulebook.billing.carry_below * 10**rulebook.currency.decimals,
+    )
+
+
+def jobs(tx: Tx, participant_id: int | None) -> list[Job]:
+    statement = select(Charge).where(Charge.unbilled(), Charge.bill_on <= tx.today)
+    if participant_id:
+        statement = statement.where(Charge.right.has(participant_id=participant_id))
+    due = {charge.id: charge for charge in tx.session.scalars(statement)}
+    batches = [
+        sorted((due[key] for key in batch), key=lambda each: (each.first_day, each.right.cai))
+        for batch in invoice_batches(map(_unbilled, due.values()), tx.today)
+    ]
+    return [
+        Job(
+            f"charge {b[0].id}", b[0].right.participant, partial(_draft, tx, b), partial(_finish, b)
+        )
+        for b in batches
+    ]
+
+
+def _finish(batch: Sequence[Charge], invoice: Invoice | None) -> None:
+    for charge in batch:
+        charge.invoice_id = invoice.id if invoice else None
+
+
+def _draft(tx: Tx, batch: Sequence[Charge]) -> Draft:
+    last = batch[-1]
+    auction = last.right.auction
+    schedule = schedule_of(tx, auction)
+    return Draft(
+        kind=Kind.INVOICE,
+        rulebook_text=auction.rulebook_text,
+        participant=last.right.participant,
+        border=auction.direction.border,
+        delivery=Period(batch[0].first_day, last.last_day),
+        supplied_on=schedule.supplied_on(last.last_day, last.carry_to, tx.today),
+        due_on=schedule.due_on(last.terms, last.bill_on, tx.today),
+        lines=[_line(charge) for charge in batch],
+        annexes=_annexes(batch),
+    )
+
+
+def _line(charge: Charge) -> Line:
     auction = charge.right.auction
     way = f"{auction.source} → {auction.sink}"
     hungarian = f"{_HUNGARIAN[auction.timeframe]} határkeresztező kapacitás, {way}"
@@ -69,7 +135,7 @@ def line_of(charge: Charge) -> Line:
     return Line(hungarian, english, detail, quantity, unit, unit_price, charge.amount)
 
 
-def annexes_of(charges: Sequence[Charge]) -> list[Annex]:
+def _annexes(charges: Sequence[Charge]) -> list[Annex]:
     """A band billed at once needs none: its line is MW times price."""
     hourly = [_hours_annex(charge) for charge in charges if charge.right.auction.rulebook.hourly]
     instalments = [charge for charge in charges if charge.instalment]

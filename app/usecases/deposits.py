@@ -52,7 +52,9 @@ def get_deposit(tx: Tx, eic: str) -> Deposit:
     )
 
 
-def book(tx: Tx, participant: Participant, amount: int, booked_on: date, note: str) -> None:
+def book(
+    tx: Tx, participant: Participant, amount: int, booked_on: date, note: str, by_bank: bool = False
+) -> None:
     if booked_on > tx.today:
         raise Invalid.at("booked_on", "future_date", f"Give a day up to today, {tx.today}.")
     left = balance(tx, participant.id) + amount
@@ -60,7 +62,11 @@ def book(tx: Tx, participant: Participant, amount: int, booked_on: date, note: s
         held = Currency.EUR.shown(left - amount)
         raise Conflict("deposit_too_small", f"The deposit holds only {held}.")
     entry = DepositEntry(
-        participant_id=participant.id, amount=amount, booked_on=booked_on, note=note
+        participant_id=participant.id,
+        amount=amount,
+        booked_on=booked_on,
+        note=note,
+        by_bank=by_bank,
     )
     tx.audit("deposit.booked", participant.eic, [entry], amount=amount)
     body = (
@@ -78,5 +84,10 @@ def record(tx: Tx, eic: str, amount: int, booked_on: date) -> None:
             "amount", "bad_amount", "Give what was received, or minus what was returned."
         )
     book(
-        tx, participants.load(tx, eic), amount, booked_on, "Received" if amount > 0 else "Returned"
+        tx,
+        participants.load(tx, eic),
+        amount,
+        booked_on,
+        "Received" if amount > 0 else "Returned",
+        by_bank=True,
     )

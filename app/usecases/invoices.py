@@ -2,25 +2,49 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from sqlalchemy import Select, select
 from sqlalchemy.orm import undefer
 
 from app.db.tables.billing import Invoice
+from app.db.tables.participants import Participant
+from app.db.tables.payments import Allocation, Objection
 from app.domain.access import Permission
-from app.domain.errors import NotFound
+from app.domain.errors import NotFound, TooLarge
+from app.domain.invoices import Kind
 from app.domain.periods import Period
+from app.formats.archives import zipped
 from app.usecases.paging import Page, Paging, page_of
 from app.usecases.service import Tx, query
+
+MOST_IN_ONE_FILE = 2000
 
 
 @dataclass(frozen=True, slots=True)
 class InvoiceFilter:
-    """`period` goes by the day of issue."""
+    """`period` goes by the day of issue. The status `open` includes what is overdue."""
 
     participant: str | None = None
     border: str | None = None
     period: Period | None = None
+    status: str | None = None
+    kind: Kind | None = None
+    search: str | None = None
+
+
+class Listed(NamedTuple):
+    invoice: Invoice
+    status: str
+
+
+@dataclass(frozen=True, slots=True)
+class InvoiceView:
+    invoice: Invoice
+    status: str
+    allocations: Sequence[Allocation]
+    related: Sequence[Invoice]
+    objections: Sequence[Objection]
 
 
 def visible(tx: Tx) -> Select[Invoice]:
@@ -30,37 +54,85 @@ def visible(tx: Tx) -> Select[Invoice]:
 
 
 def load(tx: Tx, invoice_id: int) -> Invoice:
-    statement = visible(tx).where(Invoice.id == invoice_id).options(undefer("*"))
+    statement = visible(tx).where(Invoice.id == invoice_id).options(undefer(Invoice.content))
     if invoice := tx.session.scalar(statement):
         return invoice
     raise NotFound(f"invoice {invoice_id}")
 
 
+def following(tx: Tx, original: Invoice) -> Sequence[Invoice]:
+    """The credit notes and interest notices that name a document."""
+    named = select(Invoice).where(Invoice.original_id == original.id).order_by(Invoice.id)
+    return tx.session.scalars(named).all()
+
+
 def filtered(tx: Tx, wanted: InvoiceFilter) -> Select[Invoice]:
     statement = visible(tx)
+    for column, value in ((Invoice.border, wanted.border), (Invoice.kind, wanted.kind)):
+        if value:
+            statement = statement.where(column == value)
     if wanted.participant:
         statement = statement.where(Invoice.participant.has(eic=wanted.participant))
-    if wanted.border:
-        statement = statement.where(Invoice.border == wanted.border)
-    if wanted.period:
+    if period := wanted.period:
+        statement = statement.where(Invoice.issued_on.between(period.first_day, period.last_day))
+    if wanted.search:
+        named = Invoice.participant.has(Participant.name.icontains(wanted.search, autoescape=True))
         statement = statement.where(
-            Invoice.issued_on.between(wanted.period.first_day, wanted.period.last_day)
+            Invoice.number.icontains(wanted.search, autoescape=True) | named
         )
+    if wanted.status:
+        by_status = {
+            "paid": Invoice.open_amount == 0,
+            "open": Invoice.open_amount != 0,
+            "overdue": (Invoice.open_amount > 0) & (Invoice.payable_by < tx.today),
+        }
+        statement = statement.where(by_status[wanted.status])
     return statement
 
 
-@query(Permission.READ_INVOICES)
-def list_invoices(tx: Tx, wanted: InvoiceFilter, paging: Paging) -> Page[Invoice]:
-    return page_of(tx, filtered(tx, wanted).order_by(Invoice.id.desc()), paging)
+def all_of(tx: Tx, statement: Select[Invoice]) -> Sequence[Invoice]:
+    found = tx.session.scalars(statement.order_by(Invoice.id).limit(MOST_IN_ONE_FILE + 1)).all()
+    if len(found) > MOST_IN_ONE_FILE:
+        raise TooLarge("too_many", f"A file holds {MOST_IN_ONE_FILE} documents. Narrow the filter.")
+    return found
 
 
 @query(Permission.READ_INVOICES)
-def get_invoice(tx: Tx, invoice_id: int) -> Invoice:
-    return load(tx, invoice_id)
+def list_invoices(tx: Tx, wanted: InvoiceFilter, paging: Paging) -> Page[Listed]:
+    page = page_of(tx, filtered(tx, wanted).order_by(Invoice.id.desc()), paging)
+    return page.map(lambda invoice: Listed(invoice, invoice.status_on(tx.today)))
 
 
 @query(Permission.READ_INVOICES)
-def get_invoices(tx: Tx, invoice_ids: Sequence[int]) -> Sequence[Invoice]:
-    return tx.session.scalars(
-        visible(tx).where(Invoice.id.in_(invoice_ids)).order_by(Invoice.id)
-    ).all()
+def get_invoices(tx: Tx, invoice_ids: Sequence[int]) -> list[Listed]:
+    found = tx.session.scalars(visible(tx).where(Invoice.id.in_(invoice_ids)).order_by(Invoice.id))
+    return [Listed(invoice, invoice.status_on(tx.today)) for invoice in found]
+
+
+@query(Permission.READ_INVOICES)
+def get_invoice(tx: Tx, invoice_id: int) -> InvoiceView:
+    invoice = load(tx, invoice_id)
+    original = [load(tx, invoice.original_id)] if invoice.original_id else []
+    allocations = select(Allocation).where(Allocation.invoice_id == invoice.id)
+    objections = select(Objection).where(Objection.invoice_id == invoice.id)
+    return InvoiceView(
+        invoice,
+        invoice.status_on(tx.today),
+        tx.session.scalars(allocations.order_by(Allocation.id)).all(),
+        [*original, *following(tx, invoice)],
+        tx.session.scalars(objections.order_by(Objection.id)).all(),
+    )
+
+
+@query(Permission.READ_INVOICES)
+def pdf_of(tx: Tx, invoice_id: int) -> tuple[bytes, str]:
+    invoice = load(tx, invoice_id)
+    return invoice.pdf, f"{invoice.number}.pdf"
+
+
+@query(Permission.READ_INVOICES)
+def pdfs_of(tx: Tx, wanted: InvoiceFilter) -> tuple[bytes, str]:
+    found = all_of(tx, filtered(tx, wanted))
+    stored = select(Invoice.number, Invoice.pdf).where(Invoice.id.in_([each.id for each in found]))
+    rows = tx.session.execute(stored.order_by(Invoice.id).execution_options(yield_per=50))
+    return zipped((f"{number}.pdf", pdf) for number, pdf in rows), "invoices.zip"

@@ -1,90 +1,168 @@
 """Turns lines into a numbered, stored document. The caller holds the lock."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 
+from sqlalchemy import select
+
+from app.db.tables.auctions import RulebookText
 from app.db.tables.billing import Counter, Invoice
 from app.db.tables.participants import Participant
 from app.domain import vat
 from app.domain.auctions import HOME
-from app.domain.invoices import Annex, Document, Kind, Line, Party, Tax
+from app.domain.invoices import INTEREST_SERIES, Annex, Document, Kind, Line, Tax
 from app.domain.messages import Topic
 from app.domain.money import Currency
+from app.domain.periods import Period
 from app.domain.rates import Series
+from app.domain.rulebook import Rulebook
 from app.domain.vat import Treatment
 from app.formats.invoice_pdf import render_invoice
-from app.usecases import issuers, messages, rates
+from app.rulebooks import loader
+from app.usecases import issuers, messages, participants, rates, settlement
 from app.usecases.service import Tx
 
 
 @dataclass(frozen=True, slots=True)
 class Draft:
+    """A credit note takes its parties and its tax from its `original`, where it has one."""
+
     kind: Kind
-    issuer: str
+    rulebook_text: RulebookText
     participant: Participant
     border: str
-    currency: Currency
+    delivery: Period
     supplied_on: date
     due_on: date
     lines: Sequence[Line]
     annexes: Sequence[Annex] = ()
+    original: Invoice | None = None
+    notes: Sequence[str] = ()
+    stated_vat: int | None = None
+    compensates: bool = False
+
+    @property
+    def rulebook(self) -> Rulebook:
+        return loader.parse(self.rulebook_text.text)
+
+    @property
+    def net(self) -> int:
+        return sum(line.net for line in self.lines)
 
 
-def tax_for(tx: Tx, draft: Draft) -> Tax:
-    buyer = draft.participant
-    treatment = vat.treatment(draft.issuer, buyer.country, buyer.vat_id, draft.supplied_on)
+def _tax(tx: Tx, draft: Draft) -> Tax:
+    if draft.kind is Kind.INTEREST:
+        return Tax(None)
+    if draft.original:
+        return draft.original.document.tax
+    buyer, issuer = draft.participant, draft.rulebook.billing.issuer
+    treatment = vat.treatment(issuer, buyer.country, buyer.vat_id, draft.supplied_on)
     if treatment is not Treatment.STANDARD:
         return Tax(treatment)
-    percent = rates.rate_on(tx, rates.vat_series(draft.issuer), draft.supplied_on)
-    in_forints = draft.issuer == HOME and draft.currency is not Currency.HUF
+    percent = rates.rate_on(tx, rates.vat_series(issuer), draft.supplied_on)
+    in_forints = issuer == HOME and draft.rulebook.currency is not Currency.HUF
     return Tax(
         treatment, percent, rates.rate_on(tx, Series.EUR_HUF, tx.today) if in_forints else None
     )
 
 
-def _next_number(tx: Tx, issuer: str) -> str:
-    series = f"{issuer}-{tx.today.year}"
+def compose(tx: Tx, draft: Draft) -> Document:
+    """The document without its number. A missing rate or issuer raises `Conflict`."""
+    corrects = draft.original if draft.kind is Kind.CREDIT_NOTE else None
+    return Document(
+        kind=draft.kind,
+        seller=issuers.seller(tx, draft.rulebook.billing.issuer),
+        buyer=corrects.document.buyer if corrects else participants.party(draft.participant),
+        tax=_tax(tx, draft),
+        number="",
+        issued_on=tx.today,
+        supplied_on=draft.supplied_on,
+        due_on=draft.due_on,
+        currency=draft.rulebook.currency,
+        lines=draft.lines,
+        annexes=draft.annexes,
+        specimen=tx.installation.sandbox,
+        original=draft.original.number if draft.original else None,
+        notes=draft.notes,
+        stated_vat=draft.stated_vat,
+    )
+
+
+def _next_number(tx: Tx, document: Document) -> str:
+    """What bears no VAT is no invoice in law, and would leave gaps among the invoices."""
+    kind = "" if document.tax.treatment else INTEREST_SERIES
+    series = f"{document.seller.country}{kind}-{tx.today.year}"
     counter = tx.session.get(Counter, series) or Counter(series=series, last=0)
     counter.last += 1
     tx.session.add(counter)
     return f"{series}-{counter.last:06}"
 
 
+def _credits_to_net(tx: Tx, draft: Draft) -> list[Invoice]:
+    if draft.kind is not Kind.INVOICE or not draft.rulebook.rights.nets_compensation:
+        return []
+    waiting = select(Invoice).where(
+        Invoice.participant_id == draft.participant.id, Invoice.compensates, Invoice.open_amount < 0
+    )
+    return [
+        each
+        for each in tx.session.scalars(waiting.order_by(Invoice.id))
+        if (each.rulebook.id, each.currency) == (draft.rulebook.id, draft.rulebook.currency)
+    ]
+
+
 def issue(tx: Tx, draft: Draft) -> Invoice:
     """The number, the row and the PDF commit together, so a failure leaves no gap."""
-    buyer = draft.participant
-    document = Document(
-        kind=draft.kind,
-        seller=issuers.seller(tx, draft.issuer),
-        tax=tax_for(tx, draft),
-        number=_next_number(tx, draft.issuer),
-        issued_on=tx.today,
-        supplied_on=draft.supplied_on,
-        due_on=draft.due_on,
-        buyer=Party(
-            buyer.name, buyer.address, buyer.country, buyer.tax_number, buyer.vat_id, buyer.eic
-        ),
-        currency=draft.currency,
-        lines=draft.lines,
-        annexes=draft.annexes,
-        specimen=tx.installation.sandbox,
-    )
+    document, credits = compose(tx, draft), _credits_to_net(tx, draft)
+    netted, left = [], document.gross
+    for credit in credits:
+        if amount := min(-credit.open_amount, left):
+            netted.append((credit.number, amount))
+            left -= amount
+    document = replace(document, number=_next_number(tx, document), netted=netted)
     copied = ("number", "kind", "currency", "net", "vat", "gross", "issued_on", "due_on")
     invoice = Invoice(
         **{name: getattr(document, name) for name in copied},
-        issuer=draft.issuer,
-        participant_id=buyer.id,
+        issuer=document.seller.country,
+        participant_id=draft.participant.id,
         border=draft.border,
+        rulebook_text_id=draft.rulebook_text.id,
+        original_id=draft.original.id if draft.original else None,
+        compensates=draft.compensates,
+        first_day=draft.delivery.first_day,
+        last_day=draft.delivery.last_day,
         open_amount=document.gross,
+        payable_by=document.due_on,
         content=document.stored(),
         pdf=render_invoice(document),
     )
-    tx.audit(
-        "invoice.issued", invoice.number, [invoice], participant=buyer.eic, gross=invoice.gross
-    )
+    tx.audit("invoice.issued", invoice.number, [invoice], participant=draft.participant.eic)
     tx.session.flush()
-    total = document.currency.shown(document.gross)
-    body = f"Invoice {document.number} for {total} is due on {document.due_on}."
-    messages.tell(tx, [buyer.id], Topic.BILLING, f"Invoice {document.number}", body)
+    for credit in credits:
+        settlement.net(tx, credit, invoice)
+    _tell(tx, invoice)
     return invoice
+
+
+def _tell(tx: Tx, invoice: Invoice) -> None:
+    name = {
+        Kind.INVOICE: "Invoice",
+        Kind.CREDIT_NOTE: "Credit note",
+        Kind.INTEREST: "Interest notice",
+    }
+    subject, shown = f"{name[invoice.kind]} {invoice.number}", invoice.currency.shown
+    body = f"{subject} is issued, for {shown(invoice.gross)}."
+    if invoice.open_amount > 0:
+        body += f" {shown(invoice.open_amount)} is due on {invoice.due_on}."
+    messages.tell(tx, [invoice.participant_id], Topic.BILLING, subject, body)
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    """A document that is due. `draft` may raise `Conflict`, or find that nothing is owed."""
+
+    key: str
+    participant: Participant
+    draft: Callable[[], Draft | None]
+    finish: Callable[[Invoice | None], None]

@@ -10,6 +10,7 @@ from sqlalchemy import select
 from app.db.tables.participants import Participant, User
 from app.domain.access import Permission, Role
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
+from app.domain.invoices import Party
 from app.domain.messages import Topic
 from app.domain.participants import Admission, Horizon, Registration, Standing
 from app.domain.vat import in_eu
@@ -33,6 +34,11 @@ def load(tx: Tx, eic: str) -> Participant:
 
 def own(tx: Tx) -> Participant:
     return tx.session.get_one(Participant, tx.actor.company_id)
+
+
+def party(company: Participant) -> Party:
+    numbers = (company.tax_number, company.vat_id, company.eic)
+    return Party(company.name, company.address, company.country, *numbers)
 
 
 def admission_pairs(tx: Tx, admissions: Sequence[Admission] | None) -> list[list[str]]:

@@ -15,7 +15,13 @@ from app.domain.errors import Fault, Invalid, NotFound, quoted
 from app.domain.periods import DAY, YEARS, Period, Timeframe, at
 from app.rulebooks import loader
 from app.usecases import announcing
-from app.usecases.borders import all_borders, border_named, calendar_of, suitable_rulebook_text
+from app.usecases.borders import (
+    all_borders,
+    border_named,
+    calendar_of,
+    require_held,
+    suitable_rulebook_text,
+)
 from app.usecases.service import Tx, command, query
 
 # Longer than any run of days off, so a daily auction always exists before it is held.
@@ -76,6 +82,7 @@ def set_schedule(tx: Tx, country: str, timeframe: Timeframe | None) -> None:
     border = tx.session.get(Border, country)
     if border is None:
         raise NotFound(f"border with {quoted(country)}")
+    require_held(border, timeframe)
     if timeframe is border.schedule:
         return
     tx.audit("border.scheduled", country, timeframe=timeframe)

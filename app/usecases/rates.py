@@ -1,4 +1,4 @@
-"""VAT and exchange rates. A missing rate is never guessed, except in a sandbox's samples."""
+"""VAT, exchange and base rates. A missing one is never guessed, but a sandbox has samples."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -14,7 +14,7 @@ from app.domain.rates import SAMPLES, DatedRate, Series
 from app.usecases.paging import Page, Paging, page_of
 from app.usecases.service import Tx, command, query
 
-_EXCHANGE_RATE_LASTS = 7 * DAY
+_QUOTE_LASTS = 7 * DAY
 
 
 def vat_series(issuer: str) -> Series:
@@ -22,15 +22,15 @@ def vat_series(issuer: str) -> Series:
 
 
 def rate_on(tx: Tx, series: Series, day: date) -> Decimal:
-    """The latest value on or before a day; an exchange rate must also be recent."""
-    oldest = day - _EXCHANGE_RATE_LASTS if series is Series.EUR_HUF else date.min
+    """The latest value on or before a day; a daily quote must also be recent."""
+    oldest = day - _QUOTE_LASTS if series.is_quoted_daily else date.min
     latest = select(Rate.value).where(Rate.series == series.value, Rate.day.between(oldest, day))
     value = tx.session.scalar(latest.order_by(Rate.day.desc()).limit(1))
     if value is not None:
         return value
     if tx.installation.sandbox and series in SAMPLES:
         return SAMPLES[series]
-    when = f"from {oldest} to {day}" if series is Series.EUR_HUF else f"on or before {day}"
+    when = f"from {oldest} to {day}" if series.is_quoted_daily else f"on or before {day}"
     raise Conflict(
         "rate_missing", f"There is no {series.label} dated {when}. Enter it under Rates."
     )

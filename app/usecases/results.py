@@ -130,6 +130,13 @@ def latest(tx: Tx, auction: Auction) -> Result:
     return tx.session.scalars(newest.options(undefer(Result.detail)).limit(1)).one()
 
 
+def prices(tx: Tx, auction: Auction) -> list[int]:
+    newest = (
+        select(Result.intervals).where(Result.auction_id == auction.id).order_by(Result.id.desc())
+    )
+    return [Figures(*each).price for each in tx.session.scalars(newest.limit(1)).one()]
+
+
 def entries_of(tx: Tx, result: Result) -> list[Entry]:
     eics = {sheet_id: eic for sheet_id, eic, _ in result.detail["sheets"]}
     found = {
@@ -161,6 +168,7 @@ def award_in(result: Result, eic: str, cai: str | None) -> Award:
 
 
 def award_of(tx: Tx, auction: Auction, participant: Participant) -> Award:
+    # A winner's own right is older than any that it bought.
     won = select(Right.cai).where(
         Right.auction_id == auction.id, Right.participant_id == participant.id
     )

@@ -28,10 +28,14 @@ class RightView:
     entries: Sequence[LedgerEntry]
 
     @property
+    def lots(self) -> list[Lot]:
+        return [entry.lot for entry in self.entries]
+
+    @property
     def spans(self) -> list[Span]:
         """What is held now, as runs of hours with the same MW."""
         window = Window(self.right.start, self.right.end)
-        held = ledger.held(window, (entry.lot for entry in self.entries))
+        held = ledger.held(window, self.lots)
         return [Span(*run) for run in window.runs(held)]
 
     @property
@@ -75,11 +79,11 @@ def award(
     tx.session.flush()
     entries = []
     for eic, lots in won.items():
-        entries += entries_for(tx, rights[eic], EntryKind.AWARD, lots, auction.code)
+        entries += entries_for(tx, rights[eic], EntryKind.WON, lots, auction.code)
     for reduction in auction.reductions:
         for eic, lots in ledger.reduced(won, reduction).items():
             lost = map(Lot.negated, lots)
-            entries += entries_for(tx, rights[eic], EntryKind.REDUCTION, lost, auction.code)
+            entries += entries_for(tx, rights[eic], EntryKind.REDUCED, lost, auction.code)
     tx.audit("rights.awarded", auction.code, entries)
     return rights
 
@@ -111,6 +115,10 @@ def with_entries(tx: Tx, rights: Sequence[Right], window: Window | None = None) 
     for entry in tx.session.scalars(statement.order_by(LedgerEntry.id)):
         entries[entry.right_id].append(entry)
     return [RightView(right, entries[right.id]) for right in rights]
+
+
+def lots_of(tx: Tx, right: Right) -> list[Lot]:
+    return with_entries(tx, [right])[0].lots
 
 
 def holds_after(tx: Tx, participant_id: int, moment: datetime) -> bool:
@@ -162,4 +170,4 @@ def get_right(tx: Tx, cai: str) -> RightView:
 def hours_held(tx: Tx, cai: str, day: date) -> list[int]:
     window = Window.of(Period(day, day))
     view = with_entries(tx, [load(tx, cai)], window)[0]
-    return ledger.held(window, (entry.lot for entry in view.entries))
+    return ledger.held(window, view.lots)

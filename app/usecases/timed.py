@@ -5,16 +5,29 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import partial
+from typing import Any
 
 from sqlalchemy import ColumnElement, func, select
 
 from app.db.tables.auctions import Auction, Stage
+from app.db.tables.billing import Charge, Invoice
 from app.db.tables.borders import Border
+from app.db.tables.usage import Compensation, Transfer
 from app.domain.access import TIMER, Permission
 from app.domain.auctions import GRACE
 from app.domain.errors import Refusal, Unavailable
 from app.domain.periods import DAY, Timeframe, at, local_text
-from app.usecases import announcing, auctions, capacity, clearing, planning
+from app.domain.transfers import TransferStatus
+from app.usecases import (
+    announcing,
+    arrears,
+    auctions,
+    billing,
+    capacity,
+    clearing,
+    planning,
+    transfers,
+)
 from app.usecases.borders import all_borders
 from app.usecases.service import Call, Tx, command, process, reading, real_time, writing
 
@@ -153,22 +166,51 @@ def tick(call: Call) -> Report:
     for code in codes:
         if failure := _attempt(report, code, partial(_advance, call.by(TIMER), code)):
             _note_failure(call.by(TIMER), code, failure)
+    _after_auctions(call, report)
     return report
+
+
+def _after_auctions(call: Call, report: Report) -> None:
+    with reading(call) as tx:
+        lapses, reminders = (
+            tx.session.scalar(select(due.exists()))
+            for due in (transfers.overdue(tx), arrears.unreminded(tx))
+        )
+    if lapses:
+        _attempt(report, "Transfers", partial(transfers.lapse, call.by(TIMER)))
+    _attempt(report, "Billing", partial(_bill, call.by(TIMER)))
+    if reminders:
+        _attempt(report, "Reminders", partial(arrears.remind_all, call.by(TIMER)))
+
+
+def _bill(call: Call) -> str | None:
+    """A document that is held back is no failure: finance sees it, with its reason."""
+    issued = billing.run(call)["issued"]
+    return f"{len(issued)} documents issued" if issued else None
 
 
 def next_due(tx: Tx) -> datetime | None:
     """The next moment at which timed work may have something to do."""
-    pending = Auction.stage == Stage.PENDING
-    atc = select(func.min(Auction.atc_at)).where(
-        pending, Auction.atc_mw.is_(None), Auction.atc_at > tx.now
+
+    def first(column: Any, after: object, *conditions: ColumnElement[bool]) -> Any:
+        return tx.session.scalar(select(func.min(column)).where(column > after, *conditions))
+
+    pending, graced = Auction.stage == Stage.PENDING, tx.now - GRACE
+    deadlines = (
+        first(Auction.closes_at, graced, pending),
+        first(Transfer.deadline, graced, Transfer.status == TransferStatus.PENDING),
     )
-    gate = tx.session.scalar(
-        select(func.min(Auction.closes_at)).where(pending, Auction.closes_at > tx.now - GRACE)
+    unpaid = first(Invoice.payable_by, tx.today - DAY, Invoice.open_amount > 0)
+    days = (
+        first(Charge.bill_on, tx.today, Charge.unbilled()),
+        first(Charge.carry_to, tx.today, Charge.unbilled()),
+        first(Compensation.bill_on, tx.today, Compensation.credit_note_id.is_(None)),
+        unpaid and unpaid + DAY,
+        any(border.schedule for border in all_borders(tx)) and tx.today + DAY,
     )
-    scheduled = any(border.schedule for border in all_borders(tx))
     moments = (
-        tx.session.scalar(atc),
-        gate and gate + GRACE,
-        at(tx.today + DAY) if scheduled else None,
+        first(Auction.atc_at, tx.now, pending, Auction.atc_mw.is_(None)),
+        *(deadline + GRACE for deadline in deadlines if deadline),
+        *(at(day) for day in days if day),
     )
     return min(filter(None, moments), default=None)

@@ -1,78 +1,151 @@
-"""Invoices, issuers and rates."""
+"""Documents, issuers and rates."""
 
-from flask import flash, render_template, url_for
+from typing import Any
+
+from flask import flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
 
 from app import gateway
 from app.domain.access import Permission
 from app.domain.errors import NotFound, quoted
 from app.domain.rates import Series
+from app.formats.rates import read_rates
+from app.formats.reports import WRITERS
 from app.formats.requests import billing as asks
-from app.usecases import billing, invoices, issuers, rates
+from app.formats.requests.base import Request
+from app.formats.requests.participants import Answer
+from app.usecases import billing, books, credits, invoices, issuers, objections, rates, tax_export
 from app.usecases.invoices import InvoiceFilter
 from app.usecases.service import Call
 from app.web.choices import participant_filter
-from app.web.forms import Form, attributes
+from app.web.forms import Form, attributes, uploaded
 from app.web.pages import Pages, done, paging
 
 pages = Pages()
+FINANCE, BOOKS, READER = Permission.BILL, Permission.READ_BOOKS, Permission.READ_INVOICES
+ONE_INVOICE = "/invoices/<id:invoice_id>"
 _SERIES = {"series": {series.value: series.label for series in Series}}
 
 
-@pages.page("/invoices", Permission.READ_INVOICES)
+@pages.page("/invoices", READER)
 def invoice_list(call: Call) -> ResponseReturnValue:
     form = participant_filter(call, asks.InvoiceFilter())
-    page = invoices.list_invoices(call, InvoiceFilter(**form.filter()), paging())
-    return form.page("billing/invoices.html", page=page)
+    wanted, kind = InvoiceFilter(**form.filter()), request.args.get("format")
+    if kind in WRITERS and not form.refusal:
+        return gateway.report_file(books.register(call, wanted), kind)
+    if kind in ("zip", "nav") and not form.refusal:
+        archive = invoices.pdfs_of if kind == "zip" else tax_export.nav_archive
+        return gateway.download(*archive(call, wanted))
+    return form.page("billing/invoices.html", page=invoices.list_invoices(call, wanted, paging()))
 
 
-@pages.page("/invoices/<id:invoice_id>/pdf", Permission.READ_INVOICES)
+@pages.page(ONE_INVOICE, READER)
+def invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
+    view = invoices.get_invoice(call, invoice_id)
+    reported = tax_export.is_reported(view.invoice)
+    return render_template("billing/invoice.html", view=view, reported=reported)
+
+
+@pages.page(f"{ONE_INVOICE}/pdf", READER)
 def invoice_pdf(call: Call, invoice_id: int) -> ResponseReturnValue:
-    found = invoices.get_invoice(call, invoice_id)
-    return gateway.download(found.pdf, f"{found.number}.pdf")
+    return gateway.download(*invoices.pdf_of(call, invoice_id))
 
 
-@pages.button("/billing/run", Permission.BILL)
+@pages.page(f"{ONE_INVOICE}/nav", BOOKS)
+def invoice_nav(call: Call, invoice_id: int) -> ResponseReturnValue:
+    return gateway.download(*tax_export.nav_xml(call, invoice_id))
+
+
+def invoice_form(
+    call: Call, invoice_id: int, schema: Request, title: str, button: str, **more: Any
+) -> Form:
+    number = invoices.get_invoice(call, invoice_id).invoice.number
+    back = url_for("invoice", invoice_id=invoice_id)
+    return Form(schema, title, button, subject=number, back=back, **more)
+
+
+@pages.form(f"{ONE_INVOICE}/correct", FINANCE)
+def correct_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
+    intro = "This issues a credit note, which can never be changed."
+    labels = ("Correct or cancel", "Issue the credit note")
+    form = invoice_form(call, invoice_id, asks.Correction(), *labels, intro=intro, danger=True)
+    if form.run(credits.correct, call, invoice_id):
+        return done("The credit note is issued.", "invoice", invoice_id=form.answer)
+    return form.page()
+
+
+@pages.form(f"{ONE_INVOICE}/object", Permission.OWN_COMPANY)
+def object_to_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
+    intro = "The invoice stays due while finance looks into it."
+    form = invoice_form(call, invoice_id, asks.NewObjection(), "Object", "Object", intro=intro)
+    if form.run(objections.file, call, invoice_id):
+        return done("Your objection is filed.", "invoice", invoice_id=invoice_id)
+    return form.page()
+
+
+@pages.form("/objections/<id:objection_id>/answer", FINANCE)
+def answer_objection(call: Call, objection_id: int) -> ResponseReturnValue:
+    objection = objections.get_objection(call, objection_id)
+    invoice_id = objection.invoice_id
+    form = invoice_form(call, invoice_id, Answer(), "Answer the objection", "Send the answer")
+    if form.run(objections.answer, call, objection_id):
+        return done("The answer is sent.", "invoice", invoice_id=invoice_id)
+    return form.page(quotation=objection.text)
+
+
+@pages.page("/billing", BOOKS)
+def billing_preview(call: Call) -> ResponseReturnValue:
+    form = Form(asks.BillingDay())
+    return form.page("billing/preview.html", due=billing.preview(call, **form.filter()))
+
+
+@pages.button("/billing/run", FINANCE)
 def run_billing(call: Call) -> ResponseReturnValue:
     run = billing.run(call)
-    for detail in {each["detail"] for each in run["held_back"]}:
-        flash(detail, "warning")
-    return done(f"Documents issued: {len(run['issued'])}.", "invoice_list")
+    flash(_("Documents issued: %(count)s.", count=len(run["issued"])), "info")
+    return done("The run is finished.", "billing_preview" if run["held_back"] else "invoice_list")
 
 
-@pages.page("/issuers", Permission.READ_BOOKS)
+@pages.page("/issuers", BOOKS)
 def issuer_list(call: Call) -> ResponseReturnValue:
     return render_template("billing/issuers.html", issuers=issuers.list_issuers(call))
 
 
-@pages.form("/issuers/<country>", Permission.BILL)
+@pages.form("/issuers/<country>", FINANCE)
 def set_issuer(call: Call, country: str) -> ResponseReturnValue:
     known = issuers.list_issuers(call)
     if country not in known:
         raise NotFound(f"issuer in {quoted(country)}")
-    schema = asks.IssuerDetails()
-    form = Form(
-        schema,
-        "Issuer's details",
-        subject=country,
-        back=url_for("issuer_list"),
-        values=attributes(known[country], schema),
-    )
+    schema, back = asks.IssuerDetails(), url_for("issuer_list")
+    values = attributes(known[country], schema)
+    form = Form(schema, "Issuer's details", subject=country, back=back, values=values)
     if form.run(issuers.set_issuer, call, country):
         return done("The details are changed.", "issuer_list")
     return form.page()
 
 
-@pages.page("/rates", Permission.READ_BOOKS)
+@pages.page("/rates", BOOKS)
 def rate_list(call: Call) -> ResponseReturnValue:
     form = Form(asks.RateFilter(), choices=_SERIES)
     page = rates.list_rates(call, paging(), **form.filter())
     return form.page("billing/rates.html", page=page, labels=_SERIES["series"])
 
 
-@pages.form("/rates/new", Permission.BILL)
+@pages.form("/rates/new", FINANCE)
 def enter_rate(call: Call) -> ResponseReturnValue:
     form = Form(asks.RateRow(), "Enter a rate", back=url_for("rate_list"), choices=_SERIES)
     if form.attempt(lambda: rates.enter(call, [form.read()])):
-        return done("The rate is entered.", "rate_list")
+        return done("The rates are entered.", "rate_list")
     return form.page()
+
+
+@pages.form("/rates/upload", FINANCE)
+def upload_rates(call: Call) -> ResponseReturnValue:
+    intro = (
+        "A table of day, series and value, or of day and a column for each series, like eur_huf."
+    )
+    form = Form(Request(), "Upload rates", "Upload", intro=intro, back=url_for("rate_list"))
+    if form.attempt(lambda: rates.enter(call, read_rates(uploaded()))):
+        return done("The rates are entered.", "rate_list")
+    return form.page(upload=True)

@@ -28,7 +28,7 @@ def border_list(call: Call) -> ResponseReturnValue:
 
 @pages.form("/borders/new", OFFICE)
 def add_border(call: Call) -> ResponseReturnValue:
-    values = {"imports": True, "exports": True}
+    values = {"imports": True, "exports": True, "holds_daily": True}
     form = Form(asks.NewBorder(), "Add a border", back=url_for("border_list"), values=values)
     if form.run(borders.add_border, call):
         return done("The border is added.", "border_list")

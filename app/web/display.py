@@ -1,11 +1,13 @@
 """How pages write times and numbers."""
 
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Any
 
 from app.domain.auctions import Direction
 from app.domain.money import Currency
 from app.domain.periods import hour_labels, local_text
+from app.formats.reports import Cell, Report
 from app.web.forms import words
 
 
@@ -34,4 +36,25 @@ def spread(values: Any) -> str:
     return "–".join(map(str, sorted({min(values), max(values)}))) if values else "–"
 
 
-FILTERS = {f.__name__: f for f in (moment, day, amount, money, way, spread, words, hour_labels)}
+def cell(value: Cell) -> str:
+    if isinstance(value, datetime):
+        return moment(value)
+    if isinstance(value, date):
+        return day(value)
+    if isinstance(value, Decimal):
+        return f"{value:,f}".replace(",", "\N{NO-BREAK SPACE}")
+    return "" if value is None else str(value)
+
+
+def heading(column: str) -> str:
+    known = {"mw": "MW", "mwh": "MWh", "cai": "CAI", "eic": "EIC", "vat": "VAT"}
+    return known.get(column) or words(column).capitalize()
+
+
+def figure_columns(report: Report) -> set[int]:
+    cells = (pair for row in report.rows[:100] for pair in enumerate(row))
+    return {index for index, value in cells if isinstance(value, int | Decimal)}
+
+
+_OF_VALUES = (moment, day, amount, money, way, spread, words, hour_labels)
+FILTERS = {each.__name__: each for each in (*_OF_VALUES, cell, heading, figure_columns)}

@@ -25,11 +25,15 @@ from app.web import (
     bidding,
     billing,
     borders,
+    curtailment,
     display,
     home,
     messages,
+    nominations,
     office,
     participants,
+    payments,
+    reports,
     rights,
 )
 from app.web.menu import MENU
@@ -37,7 +41,7 @@ from app.web.pages import Visitor, current_actor, url_with
 
 _SUBJECTS = (
     *(home, accounts, auctions, bidding, office, borders),
-    *(participants, messages, rights, billing),
+    *(participants, messages, rights, nominations, curtailment, billing, payments, reports),
 )
 ROUTES = {route.view.__name__: route for each in _SUBJECTS for route in each.pages.routes}
 

@@ -60,14 +60,15 @@ class Form:
             self.refusal = refusal
         return self.refusal is None
 
-    def filter(self) -> dict[str, Any]:
+    def filter(self, **usual: str) -> dict[str, Any]:
         """The values of a form above a list, which come in the query. Bad ones filter nothing."""
-        self.values = request.args.to_dict(flat=False)
+        defaults = {name: [value] for name, value in usual.items()}
+        self.values = defaults | request.args.to_dict(flat=False)
         try:
             return dict(self.schema.read_typed(self.values, **self.fixed))
         except Invalid as refusal:
             self.refusal = refusal
-            return dict(self.schema.read_typed({}, **self.fixed))
+            return dict(self.schema.read_typed(defaults, **self.fixed))
 
     def page(self, template: str = "form.html", **context: Any) -> ResponseReturnValue:
         status = gateway.status_of(self.refusal) if self.refusal else 200

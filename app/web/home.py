@@ -1,14 +1,31 @@
 """The first page, which differs by role, and the sandbox's clock."""
 
+from collections.abc import Sequence
+
 from flask import redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from app.domain.access import Permission, Role
 from app.domain.auctions import Status
 from app.domain.periods import HOUR
+from app.domain.transfers import TransferStatus
 from app.formats.requests.auctions import ClockMove
-from app.usecases import auctions, bidding, desk, mail, results, sandbox
-from app.usecases.auctions import AuctionFilter
+from app.usecases import (
+    auctions,
+    bidding,
+    billing,
+    desk,
+    invoices,
+    mail,
+    nominations,
+    objections,
+    payments,
+    results,
+    sandbox,
+    transfers,
+)
+from app.usecases.auctions import AuctionFilter, AuctionView
+from app.usecases.invoices import InvoiceFilter, Listed
 from app.usecases.paging import Paging
 from app.usecases.service import Call
 from app.web.forms import Form
@@ -22,20 +39,47 @@ _SHOWN = Paging(limit=12)
 def home(call: Call) -> ResponseReturnValue:
     if call.actor.may(Permission.REVIEW):
         return render_template("home/office.html", desk=desk.desk(call), outbox=mail.outbox(call))
-    if call.actor.role is Role.FINANCE:
-        return redirect(url_for("invoice_list"))
-    if call.actor.role is Role.ADMIN:
-        return redirect(url_for("user_list"))
-    coming = AuctionFilter(status=[Status.OPEN], soonest_first=True)
-    gates = auctions.list_auctions(call, coming, _SHOWN).items
+    if call.actor.may(Permission.BILL):
+        return _finance(call)
+    if call.actor.may(Permission.TRADE):
+        return _trader(call)
+    if call.actor.role:
+        return redirect(url_for("user_list" if call.actor.role is Role.ADMIN else "invoice_list"))
     latest = auctions.list_auctions(call, AuctionFilter(status=[Status.PUBLISHED]), _SHOWN).items
-    trades = call.actor.may(Permission.TRADE)
+    figures = results.published_figures(call, [each.id for each in latest])
+    return render_template("home/market.html", gates=_gates(call), latest=latest, figures=figures)
+
+
+def _gates(call: Call) -> Sequence[AuctionView]:
+    coming = AuctionFilter(status=[Status.OPEN], soonest_first=True)
+    return auctions.list_auctions(call, coming, _SHOWN).items
+
+
+def _invoices(call: Call, status: str) -> Sequence[Listed]:
+    return invoices.list_invoices(call, InvoiceFilter(status=status), _SHOWN).items
+
+
+def _trader(call: Call) -> ResponseReturnValue:
+    gates = _gates(call)
+    pending = transfers.list_transfers(call, Paging(), TransferStatus.PENDING).items
     return render_template(
-        "home/market.html",
+        "home/trader.html",
         gates=gates,
-        sent=bidding.auctions_with_own_sheet(call, [each.id for each in gates]) if trades else None,
-        latest=latest,
-        figures=results.published_figures(call, [each.id for each in latest]),
+        sent=bidding.auctions_with_own_sheet(call, [each.id for each in gates]),
+        transfers=[each for each in pending if each.buyer_id == call.actor.participant_id],
+        uses=nominations.due_next(call),
+        unpaid=_invoices(call, "open"),
+    )
+
+
+def _finance(call: Call) -> ResponseReturnValue:
+    return render_template(
+        "home/finance.html",
+        due=billing.preview(call),
+        objections=objections.list_objections(call, _SHOWN, unanswered=True).items,
+        queue=payments.list_payments(call, _SHOWN, unassigned=True).items,
+        overdue=_invoices(call, "overdue"),
+        unpaid=[each for each in _invoices(call, "open") if each.status == "open"],
     )
 
 

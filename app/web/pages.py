@@ -9,6 +9,7 @@ from urllib.parse import urlencode, urlsplit
 
 from flask import flash, redirect, request, url_for
 from flask.typing import ResponseReturnValue
+from flask_babel import gettext
 from flask_login import UserMixin, current_user
 
 from app import gateway
@@ -98,7 +99,7 @@ def local_url(url: str | None) -> str:
 
 
 def done(message: str, endpoint: str, /, **values: Any) -> ResponseReturnValue:
-    flash(message, "success")
+    flash(gettext(message), "success")
     return redirect(url_for(endpoint, **values), 303)
 
 

@@ -1,24 +1,98 @@
-"""Rights and their ledger."""
+"""Rights, their ledger and their transfers."""
 
-from flask import render_template
+from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
 
+from app import gateway
 from app.domain.access import Permission
 from app.formats.requests import rights as asks
-from app.usecases import rights
+from app.usecases import rights, transfers
 from app.usecases.service import Call
+from app.web import display
 from app.web.choices import participant_filter
-from app.web.pages import Pages, paging
+from app.web.forms import Form
+from app.web.pages import Pages, done, paging
 
 pages = Pages()
+READER, TRADER = Permission.READ_RIGHTS, Permission.TRADE
+_TRANSFER = "/transfers/<id:transfer_id>"
 
 
-@pages.page("/rights", Permission.READ_RIGHTS)
+@pages.page("/rights", READER)
 def right_list(call: Call) -> ResponseReturnValue:
     form = participant_filter(call, asks.RightFilter())
     return form.page("rights/list.html", page=rights.list_rights(call, paging(), **form.filter()))
 
 
-@pages.page("/rights/<cai>", Permission.READ_RIGHTS)
+@pages.page("/rights/<cai>", READER)
 def right(call: Call, cai: str) -> ResponseReturnValue:
     return render_template("rights/right.html", view=rights.get_right(call, cai))
+
+
+@pages.form("/rights/<cai>/transfer", TRADER)
+def new_transfer(call: Call, cai: str) -> ResponseReturnValue:
+    openings = transfers.possible_periods(call, cai)
+    periods = {
+        str(each.period.first_day): _(
+            "%(first)s to %(last)s: up to %(mw)s MW, until %(deadline)s",
+            first=display.day(each.period.first_day),
+            last=display.day(each.period.last_day),
+            mw=each.free_mw,
+            deadline=display.moment(each.deadline),
+        )
+        for each in openings
+        if each.paid
+    }
+    buyers = {
+        each.eic: f"{each.name} ({each.eic})" for each in transfers.possible_buyers(call, cai)
+    }
+    form = Form(
+        asks.NewTransfer(),
+        "Transfer",
+        "Give notice",
+        subject=cai,
+        back=url_for("right", cai=cai),
+        choices={"to": buyers, "start": periods},
+        fixed={"cai": cai},
+    )
+    if form.run(transfers.give_notice, call):
+        return done("Notice is given. The buyer must now confirm it.", "transfer_list")
+    unpaid = any(not each.paid for each in openings)
+    return form.page("rights/transfer.html", possible=bool(periods), unpaid=unpaid)
+
+
+@pages.page("/transfers", READER)
+def transfer_list(call: Call) -> ResponseReturnValue:
+    form = Form(asks.TransferFilter())
+    page = transfers.list_transfers(call, paging(), **form.filter())
+    return form.page("rights/transfers.html", page=page)
+
+
+@pages.button(f"{_TRANSFER}/confirm", TRADER)
+def confirm_transfer(call: Call, transfer_id: int) -> ResponseReturnValue:
+    transfers.confirm(call, transfer_id)
+    return done("The transfer is confirmed, and the right is yours.", "transfer_list")
+
+
+@pages.form(f"{_TRANSFER}/decline", TRADER)
+def decline_transfer(call: Call, transfer_id: int) -> ResponseReturnValue:
+    seller = transfers.get_transfer(call, transfer_id).right.participant.name
+    back = url_for("transfer_list")
+    form = Form(asks.OptionalReason(), "Decline the transfer", "Decline", subject=seller, back=back)
+    if form.run(transfers.decline, call, transfer_id):
+        return done("The transfer is declined.", "transfer_list")
+    return form.page()
+
+
+@pages.button(f"{_TRANSFER}/withdraw", TRADER)
+def withdraw_transfer(call: Call, transfer_id: int) -> ResponseReturnValue:
+    transfers.withdraw(call, transfer_id)
+    return done("The transfer is withdrawn.", "transfer_list")
+
+
+@pages.page(f"{_TRANSFER}/pdf", READER)
+def transfer_pdf(call: Call, transfer_id: int) -> ResponseReturnValue:
+    return gateway.download(
+        transfers.confirmation(call, transfer_id), f"transfer-{transfer_id}.pdf"
+    )

@@ -53,7 +53,8 @@ def test_from_sheet_upload_to_the_invoices_text_on_the_installed_wheel(tmp_path)
             assert time.monotonic() < deadline, "the server's own timed work did not clear it"
             time.sleep(0.3)
         server.api("POST", f"/auctions/{auction}/publish", office)
-        (invoice,) = server.api("POST", "/billing/run", finance)["issued"]
+        server.api("POST", "/billing/run", finance)
+        (invoice,) = server.api("GET", "/invoices", finance)["items"]
         text = pdf_text(server.api("GET", f"/invoices/{invoice['id']}/pdf", finance))
     for expected in ("Őrség Erőmű Kft.", "AT-2027-000001", "105.40 EUR", "21.08 EUR", "126.48 EUR"):
         assert expected in text

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from tests.world import pdf_text
 
-MONTHLY, DAILY = "HU-RS-M-2027-03", "AT-HU-D-2027-02-11"
+MONTHLY, DAILY = "HU-RS-M-2027-03", "AT-HU-D-2027-02-12"
 
 
 def press(page, name):
@@ -81,7 +81,7 @@ def test_the_office_announces_reviews_and_publishes(visit):
     for name, value in (("from", "HU"), ("to", "RO"), ("timeframe", "monthly")):
         page.select_option(f"[name={name}]", value)
     page.fill("[name=period]", "2027-07")
-    page.fill("[name=closes_at]", "2027-02-10 11:00")
+    page.fill("[name=closes_at]", "2027-02-11 11:00")
     press(page, "Announce it")
     sees(page, "HU-RO-M-2027-07")
     trader = visit("trader")
@@ -91,7 +91,7 @@ def test_the_office_announces_reviews_and_publishes(visit):
     press(trader, "Send the binding sheet")
     sees(trader, "Your sheet is received")
     follow(page, "Move the clock")
-    page.fill("[name=now]", "2027-02-10 11:01")
+    page.fill("[name=now]", "2027-02-11 11:01")
     press(page, "Move the clock")
     follow(page, "HU-RO-M-2027-07")
     sees(page, "Alfa Példa Erőmű-üzemeltető Zrt.")

@@ -98,6 +98,7 @@ def test_one_price_for_all_cancels_a_croatian_auction_and_it_is_run_again(world)
         "UPDATE results SET intervals = '[[1,20,30,10,1,3,1]]'",
         "UPDATE ledger_entries SET mw = mw + 1",
         "UPDATE invoices SET gross = gross - 1",
+        "UPDATE invoices SET open_amount = 0",
         "UPDATE charges SET amount = amount - 1",
         "UPDATE audit_entries SET actor = 'nobody' WHERE position = 5",
         "UPDATE auctions SET atc_mw = '[25]'",

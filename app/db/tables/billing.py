@@ -1,18 +1,22 @@
 """Issuers, rates, what is to be billed, and the documents issued."""
 
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-from sqlalchemy import ForeignKey, Index
+from sqlalchemy import ColumnElement, ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
+from app.db.tables.auctions import RulebookText
 from app.db.tables.base import Base, Big, Key, Sealed
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
 from app.domain.billing import Terms
-from app.domain.invoices import Document, Kind
+from app.domain.invoices import INTEREST_SERIES, Document, Kind
 from app.domain.money import Currency
+from app.domain.periods import Period
+from app.domain.rulebook import Rulebook
+from app.rulebooks import loader
 
 
 class Issuer(Base):
@@ -50,7 +54,7 @@ class Counter(Base):
 
 
 class Charge(Sealed):
-    """A part of an award to invoice on a day. Only `invoice_id` is filled in later."""
+    """A part of an award to invoice on a day. Only `invoice_id` and `dropped` change later."""
 
     __tablename__ = "charges"
     __table_args__ = (Index(None, "invoice_id", "bill_on"),)
@@ -72,14 +76,23 @@ class Charge(Sealed):
     awarded: Mapped[list[Any]]
     invoice_id: Mapped[int | None] = mapped_column(ForeignKey("invoices.id"))
 
+    dropped: Mapped[bool] = mapped_column(default=False)
+
     right: Mapped[Right] = relationship(lazy="joined", innerjoin=True)
+
+    @classmethod
+    def unbilled(cls) -> ColumnElement[bool]:
+        return cls.invoice_id.is_(None) & ~cls.dropped
 
 
 class Invoice(Sealed):
+    """Any document. The amounts of a credit note are negative."""
+
     __tablename__ = "invoices"
     sealed_columns = (
         *("number", "kind", "issuer", "participant_id", "border", "currency"),
         *("net", "vat", "gross", "issued_on", "due_on", "content", "pdf"),
+        *("rulebook_text_id", "original_id", "compensates", "first_day", "last_day"),
     )
 
     id: Mapped[Key]
@@ -94,12 +107,44 @@ class Invoice(Sealed):
     gross: Mapped[Big]
     issued_on: Mapped[date] = mapped_column(index=True)
     due_on: Mapped[date]
-    open_amount: Mapped[Big] = mapped_column(index=True)
+    rulebook_text_id: Mapped[int] = mapped_column(ForeignKey("rulebook_texts.id"))
+    original_id: Mapped[int | None] = mapped_column(ForeignKey("invoices.id"), index=True)
+    compensates: Mapped[bool]
+    first_day: Mapped[date]
+    last_day: Mapped[date]
     content: Mapped[dict[str, Any]] = mapped_column(deferred=True)
     pdf: Mapped[bytes] = mapped_column(deferred=True)
 
+    # What has happened to it since. An exclusion can bring `payable_by` before the due day.
+    open_amount: Mapped[Big] = mapped_column(index=True)
+    payable_by: Mapped[date]
+    paid_on: Mapped[date | None]
+    interest_pending: Mapped[bool] = mapped_column(default=False, index=True)
+    reminded_on: Mapped[date | None]
+    ban_waiver: Mapped[str | None]
+    forfeited_at: Mapped[datetime | None]
+
+    rulebook_text: Mapped[RulebookText] = relationship(lazy="joined", innerjoin=True)
     participant: Mapped[Participant] = relationship(lazy="joined", innerjoin=True)
 
     @property
     def document(self) -> Document:
         return Document.restored(self.content)
+
+    @property
+    def rulebook(self) -> Rulebook:
+        return loader.parse(self.rulebook_text.text)
+
+    @property
+    def delivery(self) -> Period:
+        return Period(self.first_day, self.last_day)
+
+    @property
+    def is_interest(self) -> bool:
+        """An interest notice, or a credit note for one."""
+        return INTEREST_SERIES in self.number
+
+    def status_on(self, today: date) -> str:
+        if not self.open_amount:
+            return "paid"
+        return "overdue" if self.open_amount > 0 and self.payable_by < today else "open"

@@ -31,6 +31,7 @@ class Border(Base):
     exports: Mapped[bool]
     needs_consent: Mapped[bool]
     shares_days_off: Mapped[bool]
+    holds_daily: Mapped[bool] = mapped_column(default=True)
     # The default rulebook's id for each timeframe that the border holds.
     rulebooks: Mapped[dict[str, Any]]
     schedule: Mapped[Timeframe | None]

@@ -54,13 +54,15 @@ class DepositEntry(Sealed):
     """Euro cents received (positive), or drawn or returned (negative)."""
 
     __tablename__ = "deposit_entries"
-    sealed_columns = ("participant_id", "amount", "booked_on", "note")
+    sealed_columns = ("participant_id", "amount", "booked_on", "note", "by_bank")
 
     id: Mapped[Key]
     participant_id: Mapped[int] = mapped_column(ForeignKey("participants.id"), index=True)
     amount: Mapped[Big]
     booked_on: Mapped[date]
     note: Mapped[str]
+    # Entered as a bank movement of its own, not taken from a payment or put to an invoice.
+    by_bank: Mapped[bool]
 
 
 class User(Base):

@@ -13,6 +13,10 @@ class Paged(Request):
     limit = Whole("Items a page", "100 unless given", within=range(1, 1001), optional=True)
 
 
+class Formatted(Request):
+    format = Choice("Format", ("json", "csv", "xlsx"), "json unless given", optional=True)
+
+
 class Search(Request):
     search = Text("Search", optional=True)
 

@@ -1,12 +1,13 @@
-"""Requests about issuers, rates and invoices."""
+"""Requests about issuers, rates, invoices and payments."""
 
 from typing import Any
 
 from app.domain.errors import Invalid
+from app.domain.invoices import Kind
 from app.domain.rates import DatedRate, Series
 from app.formats.requests.base import Request, rows_of
 from app.formats.requests.identifiers import Bic, Country, Eic, Iban, VatId
-from app.formats.requests.values import AnyPeriod, Choice, Day, Exact, Text
+from app.formats.requests.values import AnyPeriod, Choice, Day, Exact, Flag, Prose, Text, Whole
 
 MAX_RATE_ROWS = 20_000
 
@@ -44,3 +45,42 @@ class InvoiceFilter(Request):
     period = AnyPeriod("Issued in", "Like 2027, 2027-03 or 2027-03-28", optional=True)
     border = Country("Border", optional=True)
     participant = Eic("Participant's EIC", optional=True)
+    status = Choice("Status", ("open", "overdue", "paid"), optional=True)
+    kind = Choice("Kind", Kind, optional=True)
+    search = Text("Number or name", optional=True)
+
+
+class BillingDay(Request):
+    day = Day("Up to", optional=True)
+
+
+class Correction(Request):
+    net = Exact("Net amount to credit", "Empty to cancel all of it", optional=True)
+    reason = Text("Reason", "It is printed on the credit note")
+    reissue = Flag("Issue the cancelled invoice again, with today's details")
+
+
+class NewObjection(Request):
+    text = Prose("Objection")
+
+
+class Assignment(Request):
+    invoice = Whole("Document", within=range(1, 10**9))
+
+
+class Refund(Request):
+    paid_on = Day("Day of payment")
+
+
+class NewPayment(Assignment):
+    amount = Exact("Amount")
+    paid_on = Day("Day of payment")
+
+
+class Depositor(Request):
+    participant = Eic("Participant's EIC")
+
+
+class PaymentFilter(Request):
+    search = Text("Search", optional=True)
+    unassigned = Flag("Unassigned only")

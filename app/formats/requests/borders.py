@@ -31,6 +31,7 @@ class BorderChange(Request):
     exports = Flag("Auctions out of Hungary")
     needs_consent = Flag("Bidders need the neighbouring operator's consent")
     shares_days_off = Flag("The neighbour's holidays are days off too")
+    holds_daily = Flag("Holds daily auctions", "Without them, long-term rights are nominated later")
     rulebooks = fields.Nested(BorderRulebooks)
 
 

@@ -53,7 +53,7 @@ function keepTyped() {
   if (!form) return;
   const inputs = () => all("input, select, textarea", form)
     .filter((input) => !["hidden", "password", "file"].includes(input.type));
-  const key = (input) => (input.type === "checkbox" ? `${input.name}=${input.value}` : input.name);
+  const key = (input) => [input.name, input.ariaLabel, input.type === "checkbox" && input.value].join();
   const state = (input) => (input.type === "checkbox" ? "checked" : "value");
   if (resumes) {
     for (const input of inputs()) input[state(input)] = kept.values[key(input)] ?? "";

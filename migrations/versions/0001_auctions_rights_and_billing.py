@@ -1,4 +1,4 @@
-"""Auctions, from bid to invoice."""
+"""Auctions, rights and billing."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -31,6 +31,7 @@ def upgrade() -> None:
         sa.Column("exports", sa.Boolean(), nullable=False),
         sa.Column("needs_consent", sa.Boolean(), nullable=False),
         sa.Column("shares_days_off", sa.Boolean(), nullable=False),
+        sa.Column("holds_daily", sa.Boolean(), nullable=False),
         sa.Column("rulebooks", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("schedule", sa.String(32), nullable=True),
         sa.Column("scheduled_until", sa.Date(), nullable=True),
@@ -62,6 +63,31 @@ def upgrade() -> None:
         sa.Column("last", sa.Integer(), nullable=False),
         sa.PrimaryKeyConstraint("series", name=op.f("pk_counters")),
     )
+    op.create_table(
+        "curtailments",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("start", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("end", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("remaining_mw", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("before_mw", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("reason", sa.Text(), nullable=False),
+        sa.Column("force_majeure", sa.Boolean(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("reversed_from", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("reversal_reason", sa.Text(), nullable=True),
+        sa.Column("audit_position", sa.BigInteger(), nullable=False),
+        sa.Column("source", sa.Text(), nullable=False),
+        sa.Column("sink", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_curtailments")),
+    )
+    with op.batch_alter_table("curtailments", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_curtailments_audit_position"), ["audit_position"], unique=False
+        )
+        batch_op.create_index(
+            batch_op.f("ix_curtailments_source_sink_end"), ["source", "sink", "end"], unique=False
+        )
+
     op.create_table(
         "days_off",
         sa.Column("country", sa.Text(), nullable=False),
@@ -197,6 +223,7 @@ def upgrade() -> None:
         sa.Column("amount", sa.BigInteger(), nullable=False),
         sa.Column("booked_on", sa.Date(), nullable=False),
         sa.Column("note", sa.Text(), nullable=False),
+        sa.Column("by_bank", sa.Boolean(), nullable=False),
         sa.Column("audit_position", sa.BigInteger(), nullable=False),
         sa.ForeignKeyConstraint(
             ["participant_id"], ["participants.id"], name=op.f("fk_deposit_entries_participant_id")
@@ -225,12 +252,29 @@ def upgrade() -> None:
         sa.Column("gross", sa.BigInteger(), nullable=False),
         sa.Column("issued_on", sa.Date(), nullable=False),
         sa.Column("due_on", sa.Date(), nullable=False),
-        sa.Column("open_amount", sa.BigInteger(), nullable=False),
+        sa.Column("rulebook_text_id", sa.Integer(), nullable=False),
+        sa.Column("original_id", sa.Integer(), nullable=True),
+        sa.Column("compensates", sa.Boolean(), nullable=False),
+        sa.Column("first_day", sa.Date(), nullable=False),
+        sa.Column("last_day", sa.Date(), nullable=False),
         sa.Column("content", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("pdf", sa.LargeBinary(), nullable=False),
+        sa.Column("open_amount", sa.BigInteger(), nullable=False),
+        sa.Column("payable_by", sa.Date(), nullable=False),
+        sa.Column("paid_on", sa.Date(), nullable=True),
+        sa.Column("interest_pending", sa.Boolean(), nullable=False),
+        sa.Column("reminded_on", sa.Date(), nullable=True),
+        sa.Column("ban_waiver", sa.Text(), nullable=True),
+        sa.Column("forfeited_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("audit_position", sa.BigInteger(), nullable=False),
         sa.ForeignKeyConstraint(
+            ["original_id"], ["invoices.id"], name=op.f("fk_invoices_original_id")
+        ),
+        sa.ForeignKeyConstraint(
             ["participant_id"], ["participants.id"], name=op.f("fk_invoices_participant_id")
+        ),
+        sa.ForeignKeyConstraint(
+            ["rulebook_text_id"], ["rulebook_texts.id"], name=op.f("fk_invoices_rulebook_text_id")
         ),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_invoices")),
         sa.UniqueConstraint("number", name=op.f("uq_invoices_number")),
@@ -239,8 +283,12 @@ def upgrade() -> None:
         batch_op.create_index(
             batch_op.f("ix_invoices_audit_position"), ["audit_position"], unique=False
         )
+        batch_op.create_index(
+            batch_op.f("ix_invoices_interest_pending"), ["interest_pending"], unique=False
+        )
         batch_op.create_index(batch_op.f("ix_invoices_issued_on"), ["issued_on"], unique=False)
         batch_op.create_index(batch_op.f("ix_invoices_open_amount"), ["open_amount"], unique=False)
+        batch_op.create_index(batch_op.f("ix_invoices_original_id"), ["original_id"], unique=False)
         batch_op.create_index(
             batch_op.f("ix_invoices_participant_id"), ["participant_id"], unique=False
         )
@@ -277,6 +325,53 @@ def upgrade() -> None:
             ["participant_id", "read_at"],
             unique=False,
         )
+
+    op.create_table(
+        "partners",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("participant_id", sa.Integer(), nullable=False),
+        sa.Column("border", sa.Text(), nullable=False),
+        sa.Column("eic", sa.Text(), nullable=False),
+        sa.Column("first_day", sa.Date(), nullable=False),
+        sa.Column("last_day", sa.Date(), nullable=False),
+        sa.Column("exclusive", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["participant_id"], ["participants.id"], name=op.f("fk_partners_participant_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_partners")),
+    )
+    with op.batch_alter_table("partners", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_partners_participant_id"), ["participant_id"], unique=False
+        )
+
+    op.create_table(
+        "payments",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("amount", sa.Text(), nullable=False),
+        sa.Column("currency", sa.Text(), nullable=False),
+        sa.Column("paid_on", sa.Date(), nullable=False),
+        sa.Column("reference", sa.Text(), nullable=False),
+        sa.Column("counterparty", sa.Text(), nullable=False),
+        sa.Column("bank_key", sa.Text(), nullable=True),
+        sa.Column("participant_id", sa.Integer(), nullable=True),
+        sa.Column("unassigned", sa.Text(), nullable=True),
+        sa.Column("audit_position", sa.BigInteger(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["participant_id"], ["participants.id"], name=op.f("fk_payments_participant_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_payments")),
+        sa.UniqueConstraint("bank_key", name=op.f("uq_payments_bank_key")),
+    )
+    with op.batch_alter_table("payments", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_payments_audit_position"), ["audit_position"], unique=False
+        )
+        batch_op.create_index(batch_op.f("ix_payments_paid_on"), ["paid_on"], unique=False)
+        batch_op.create_index(
+            batch_op.f("ix_payments_participant_id"), ["participant_id"], unique=False
+        )
+        batch_op.create_index(batch_op.f("ix_payments_unassigned"), ["unassigned"], unique=False)
 
     op.create_table(
         "standing_bids",
@@ -331,6 +426,33 @@ def upgrade() -> None:
         )
 
     op.create_table(
+        "allocations",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("use", sa.String(32), nullable=False),
+        sa.Column("payment_id", sa.Integer(), nullable=True),
+        sa.Column("invoice_id", sa.Integer(), nullable=True),
+        sa.Column("amount", sa.Text(), nullable=False),
+        sa.Column("currency", sa.Text(), nullable=False),
+        sa.Column("day", sa.Date(), nullable=False),
+        sa.Column("note", sa.Text(), nullable=False),
+        sa.Column("audit_position", sa.BigInteger(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["invoice_id"], ["invoices.id"], name=op.f("fk_allocations_invoice_id")
+        ),
+        sa.ForeignKeyConstraint(
+            ["payment_id"], ["payments.id"], name=op.f("fk_allocations_payment_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_allocations")),
+    )
+    with op.batch_alter_table("allocations", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_allocations_audit_position"), ["audit_position"], unique=False
+        )
+        batch_op.create_index(batch_op.f("ix_allocations_day"), ["day"], unique=False)
+        batch_op.create_index(batch_op.f("ix_allocations_invoice_id"), ["invoice_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_allocations_payment_id"), ["payment_id"], unique=False)
+
+    op.create_table(
         "api_tokens",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("user_id", sa.Integer(), nullable=False),
@@ -370,6 +492,22 @@ def upgrade() -> None:
         batch_op.create_index(
             batch_op.f("ix_complaints_participant_id"), ["participant_id"], unique=False
         )
+
+    op.create_table(
+        "objections",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("invoice_id", sa.Integer(), nullable=False),
+        sa.Column("text", sa.Text(), nullable=False),
+        sa.Column("filed_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("answer", sa.Text(), nullable=True),
+        sa.Column("answered_at", sa.DateTime(timezone=True), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["invoice_id"], ["invoices.id"], name=op.f("fk_objections_invoice_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_objections")),
+    )
+    with op.batch_alter_table("objections", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_objections_invoice_id"), ["invoice_id"], unique=False)
 
     op.create_table(
         "results",
@@ -462,6 +600,7 @@ def upgrade() -> None:
         sa.Column("instalment", sa.Integer(), nullable=True),
         sa.Column("awarded", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("invoice_id", sa.Integer(), nullable=True),
+        sa.Column("dropped", sa.Boolean(), nullable=False),
         sa.Column("audit_position", sa.BigInteger(), nullable=False),
         sa.ForeignKeyConstraint(
             ["invoice_id"], ["invoices.id"], name=op.f("fk_charges_invoice_id")
@@ -477,6 +616,44 @@ def upgrade() -> None:
             batch_op.f("ix_charges_invoice_id_bill_on"), ["invoice_id", "bill_on"], unique=False
         )
         batch_op.create_index(batch_op.f("ix_charges_right_id"), ["right_id"], unique=False)
+
+    op.create_table(
+        "compensations",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("curtailment_id", sa.Integer(), nullable=False),
+        sa.Column("right_id", sa.Integer(), nullable=False),
+        sa.Column("month", sa.Date(), nullable=False),
+        sa.Column("cut_rows", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("amount", sa.BigInteger(), nullable=False),
+        sa.Column("bill_on", sa.Date(), nullable=True),
+        sa.Column("credit_note_id", sa.Integer(), nullable=True),
+        sa.Column("cancelled_out", sa.Boolean(), nullable=False),
+        sa.Column("audit_position", sa.BigInteger(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["credit_note_id"], ["invoices.id"], name=op.f("fk_compensations_credit_note_id")
+        ),
+        sa.ForeignKeyConstraint(
+            ["curtailment_id"], ["curtailments.id"], name=op.f("fk_compensations_curtailment_id")
+        ),
+        sa.ForeignKeyConstraint(
+            ["right_id"], ["rights.id"], name=op.f("fk_compensations_right_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_compensations")),
+    )
+    with op.batch_alter_table("compensations", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_compensations_audit_position"), ["audit_position"], unique=False
+        )
+        batch_op.create_index(
+            batch_op.f("ix_compensations_credit_note_id_bill_on"),
+            ["credit_note_id", "bill_on"],
+            unique=False,
+        )
+        batch_op.create_index(
+            batch_op.f("ix_compensations_curtailment_id"), ["curtailment_id"], unique=False
+        )
+        batch_op.create_index(batch_op.f("ix_compensations_month"), ["month"], unique=False)
+        batch_op.create_index(batch_op.f("ix_compensations_right_id"), ["right_id"], unique=False)
 
     op.create_table(
         "ledger_entries",
@@ -500,3 +677,72 @@ def upgrade() -> None:
             batch_op.f("ix_ledger_entries_audit_position"), ["audit_position"], unique=False
         )
         batch_op.create_index(batch_op.f("ix_ledger_entries_right_id"), ["right_id"], unique=False)
+
+    op.create_table(
+        "neighbour_schedules",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("right_id", sa.Integer(), nullable=False),
+        sa.Column("day", sa.Date(), nullable=False),
+        sa.Column("mw", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("audit_position", sa.BigInteger(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["right_id"], ["rights.id"], name=op.f("fk_neighbour_schedules_right_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_neighbour_schedules")),
+    )
+    with op.batch_alter_table("neighbour_schedules", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_neighbour_schedules_audit_position"), ["audit_position"], unique=False
+        )
+        batch_op.create_index(
+            batch_op.f("ix_neighbour_schedules_right_id_day"), ["right_id", "day"], unique=False
+        )
+
+    op.create_table(
+        "nominations",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("right_id", sa.Integer(), nullable=False),
+        sa.Column("day", sa.Date(), nullable=False),
+        sa.Column("partner", sa.Text(), nullable=False),
+        sa.Column("mw", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("received_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("audit_position", sa.BigInteger(), nullable=False),
+        sa.ForeignKeyConstraint(["right_id"], ["rights.id"], name=op.f("fk_nominations_right_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_nominations")),
+    )
+    with op.batch_alter_table("nominations", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_nominations_audit_position"), ["audit_position"], unique=False
+        )
+        batch_op.create_index(
+            batch_op.f("ix_nominations_right_id_day"), ["right_id", "day"], unique=False
+        )
+
+    op.create_table(
+        "transfers",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("right_id", sa.Integer(), nullable=False),
+        sa.Column("buyer_id", sa.Integer(), nullable=False),
+        sa.Column("first_days", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("mw", sa.Integer(), nullable=False),
+        sa.Column("noticed_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("deadline", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("status", sa.String(32), nullable=False),
+        sa.Column("decided_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("reason", sa.Text(), nullable=True),
+        sa.Column("cai", sa.Text(), nullable=True),
+        sa.Column("pdf", sa.LargeBinary(), nullable=True),
+        sa.Column("audit_position", sa.BigInteger(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["buyer_id"], ["participants.id"], name=op.f("fk_transfers_buyer_id")
+        ),
+        sa.ForeignKeyConstraint(["right_id"], ["rights.id"], name=op.f("fk_transfers_right_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_transfers")),
+    )
+    with op.batch_alter_table("transfers", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_transfers_audit_position"), ["audit_position"], unique=False
+        )
+        batch_op.create_index(batch_op.f("ix_transfers_buyer_id"), ["buyer_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_transfers_right_id"), ["right_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_transfers_status"), ["status"], unique=False)

@@ -1,0 +1,90 @@
+"""Partners, nominations and matching."""
+
+from typing import Any
+
+from marshmallow import Schema, fields
+
+from app.api.rights import OfRight
+from app.api.routes import Routes
+from app.api.shapes import Time
+from app.domain.access import Permission
+from app.formats.requests import rights as asks
+from app.formats.schedules import read_schedule
+from app.formats.sheets import Upload
+from app.usecases import nominations, partners
+from app.usecases.paging import Paging
+from app.usecases.service import Call
+
+routes = Routes("Nominations")
+READER, TRADER = Permission.READ_RIGHTS, Permission.TRADE
+
+
+class Partner(Schema):
+    id = fields.Integer()
+    participant = fields.String(attribute="participant.eic")
+    border = fields.String()
+    partner = fields.String(attribute="eic")
+    first_day = fields.Date()
+    last_day = fields.Date()
+    exclusive = fields.Boolean()
+
+
+class Nomination(OfRight):
+    day = fields.Date()
+    status = fields.String()
+    deadline = Time(attribute="deadlines.nominate_by")
+    held_mw = fields.List(fields.Integer())
+    nominated_mw = fields.List(fields.Integer())
+    neighbour_mw = fields.List(fields.Integer(), allow_none=True)
+    counted_mw = fields.List(fields.Integer())
+    by_partner = fields.Dict(fields.String(), fields.List(fields.Integer()))
+
+
+class Matching(Schema):
+    mismatched = fields.Integer()
+
+
+@routes.get("/partners", READER, page=Partner)
+def list_partners(call: Call, paging: Paging) -> Any:
+    """List the partners registered across the borders."""
+    return partners.list_partners(call, paging)
+
+
+@routes.post("/partners", TRADER, body=asks.NewPartner, returns=Partner, created=True)
+def register_partner(call: Call, **body: Any) -> Any:
+    """Register a partner for whole months, at least five working days ahead."""
+    return partners.get_partner(call, partners.register(call, **body))
+
+
+@routes.delete("/partners/<id:partner_id>", TRADER)
+def end_partner(call: Call, partner_id: int) -> None:
+    """End a registration, from the first month that can still be changed."""
+    partners.end(call, partner_id)
+
+
+@routes.get("/nominations", READER, query=asks.NominationFilter, page=Nomination, paged=False)
+def list_nominations(call: Call, **wanted: Any) -> Any:
+    """Every right of a day, with what is nominated and what counts."""
+    return nominations.list_uses(call, **wanted)
+
+
+@routes.post("/nominations", TRADER, upload=asks.Nominations, page=Nomination, paged=False)
+def nominate(call: Call, upload: Upload) -> Any:
+    """Nominate, as JSON or as a file: all or nothing.
+
+    Each nomination replaces the earlier one for its right, day and partner.
+    """
+    days = nominations.submit(call, upload)
+    return [nominations.get_use(call, cai, day) for cai, day in days]
+
+
+@routes.post(
+    "/neighbour-schedules",
+    Permission.RUN_AUCTIONS,
+    query=asks.NeighbourUpload,
+    upload=Schema,
+    returns=Matching,
+)
+def match_nominations(call: Call, upload: Upload, border: str, complete: bool) -> Any:
+    """Upload the neighbouring operator's schedule: a table of cai, day, hour and mw."""
+    return {"mismatched": nominations.match(call, border, read_schedule(upload.data), complete)}

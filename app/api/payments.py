@@ -1,0 +1,154 @@
+"""Payments, bank statements and arrears."""
+
+from typing import Any
+
+from marshmallow import Schema, fields
+
+from app.api.billing import ONE_INVOICE, Invoice
+from app.api.routes import Routes
+from app.api.shapes import many, nullable
+from app.domain.access import Permission
+from app.formats.bank import read_statements
+from app.formats.requests import billing as asks
+from app.formats.requests.participants import Reason
+from app.formats.sheets import Upload
+from app.usecases import arrears, forfeits, invoices, payments
+from app.usecases.paging import Paging
+from app.usecases.service import Call
+
+routes = Routes("Payments and arrears")
+FINANCE, OFFICE = Permission.BILL, Permission.RUN_AUCTIONS
+_ONE = "/payments/<id:payment_id>"
+
+
+class Allocation(Schema):
+    use = fields.String()
+    invoice = nullable(fields.Integer, attribute="invoice_id")
+    amount = fields.String()
+    day = fields.Date()
+    note = fields.String()
+
+
+class Payment(Schema):
+    id = fields.Integer()
+    status = fields.String()
+    amount = fields.String(metadata={"description": "Negative for money that went out"})
+    unassigned = nullable()
+    currency = fields.String()
+    paid_on = fields.Date()
+    reference = fields.String()
+    counterparty = fields.String()
+    participant = nullable(attribute="participant.eic", dump_default=None)
+    allocations = many(Allocation)
+
+
+class Imported(Schema):
+    matched = fields.Integer()
+    unmatched = fields.Integer()
+    already_imported = fields.Integer()
+    warnings = fields.List(fields.String())
+
+
+class Arrear(Invoice):
+    days_late = fields.Integer()
+    banned_from = nullable(fields.Date)
+    forfeit_from = nullable(fields.Date)
+    reminded_on = nullable(fields.Date, attribute="invoice.reminded_on")
+
+    class Meta:
+        exclude = ("status",)
+
+
+class Forfeited(Schema):
+    mwh = fields.Integer()
+    dropped_instalments = fields.Integer()
+
+
+@routes.post("/payments", FINANCE, body=asks.NewPayment, returns=Payment, created=True)
+def record_payment(call: Call, **body: Any) -> Any:
+    """Record what was paid for an invoice, or paid out for a credit note."""
+    return payments.get_payment(call, payments.record(call, **body))
+
+
+@routes.post("/bank-statements", FINANCE, upload=Schema, returns=Imported)
+def import_bank_statement(call: Call, upload: Upload) -> Any:
+    """Import a camt.053 or MT940 file. Entries imported before are passed over."""
+    return payments.import_statements(call, read_statements(upload.data))
+
+
+@routes.get("/payments", Permission.READ_BOOKS, query=asks.PaymentFilter, page=Payment)
+def list_payments(call: Call, **wanted: Any) -> Any:
+    """List payments. With `unassigned`, this is the queue of those that need a decision."""
+    return payments.list_payments(call, **wanted)
+
+
+@routes.get(_ONE, Permission.READ_BOOKS, returns=Payment)
+def get_payment(call: Call, payment_id: int) -> Any:
+    """Read a payment."""
+    return payments.get_payment(call, payment_id)
+
+
+@routes.post(f"{_ONE}/assign", FINANCE, body=asks.Assignment, returns=Payment)
+def assign_payment(call: Call, payment_id: int, invoice: int) -> Any:
+    """Put what is left of a payment to a document."""
+    payments.assign(call, payment_id, invoice)
+    return get_payment(call, payment_id)
+
+
+@routes.post(f"{_ONE}/unassign", FINANCE, body=Reason, returns=Payment)
+def unassign_payment(call: Call, payment_id: int, reason: str) -> Any:
+    """Undo a payment's matches."""
+    payments.unassign(call, payment_id, reason)
+    return get_payment(call, payment_id)
+
+
+@routes.post(f"{_ONE}/refund", FINANCE, body=asks.Refund, returns=Payment)
+def refund_payment(call: Call, payment_id: int, **body: Any) -> Any:
+    """Record that what was left of a payment has been sent back."""
+    payments.refund(call, payment_id, **body)
+    return get_payment(call, payment_id)
+
+
+@routes.post(f"{_ONE}/deposit", FINANCE, body=asks.Depositor, returns=Payment)
+def deposit_payment(call: Call, payment_id: int, participant: str) -> Any:
+    """Put what is left of a payment to a participant's deposit."""
+    payments.to_deposit(call, payment_id, participant)
+    return get_payment(call, payment_id)
+
+
+@routes.post(f"{_ONE}/set-aside", FINANCE, body=Reason, returns=Payment)
+def set_payment_aside(call: Call, payment_id: int, reason: str) -> Any:
+    """Take what belongs to no participant out of the queue."""
+    payments.set_aside(call, payment_id, reason)
+    return get_payment(call, payment_id)
+
+
+@routes.get("/arrears", Permission.READ_ARREARS, page=Arrear)
+def list_arrears(call: Call, paging: Paging) -> Any:
+    """Overdue documents, oldest first, with what follows from each."""
+    return arrears.list_arrears(call, paging)
+
+
+@routes.post(f"{ONE_INVOICE}/remind", FINANCE)
+def send_reminder(call: Call, invoice_id: int) -> None:
+    """Send a further reminder. The first goes out by itself."""
+    arrears.remind(call, invoice_id)
+
+
+@routes.post(f"{ONE_INVOICE}/draw-deposit", FINANCE, returns=Invoice)
+def draw_deposit(call: Call, invoice_id: int) -> Any:
+    """Pay an overdue invoice from the participant's deposit, where its rules allow that."""
+    arrears.draw_deposit(call, invoice_id)
+    return invoices.get_invoice(call, invoice_id)
+
+
+@routes.post(f"{ONE_INVOICE}/waive-ban", OFFICE, body=Reason)
+def waive_ban(call: Call, invoice_id: int, reason: str) -> None:
+    """Let the debtor bid and nominate although this invoice is unpaid."""
+    arrears.waive_ban(call, invoice_id, reason)
+
+
+@routes.post(f"{ONE_INVOICE}/forfeit", OFFICE, returns=Forfeited)
+def confirm_forfeit(call: Call, invoice_id: int) -> Any:
+    """Take back the debtor's future hours, which later auctions can then offer."""
+    return forfeits.forfeit(call, invoice_id)

@@ -1,0 +1,72 @@
+"""Money that moved, what it was used for, and objections to invoices."""
+
+from datetime import date, datetime
+from decimal import Decimal
+
+from sqlalchemy import ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from app.db.tables.base import Base, Key, Sealed
+from app.db.tables.billing import Invoice
+from app.db.tables.participants import Participant
+from app.domain.payments import Use
+
+
+class Payment(Sealed):
+    """As the bank booked it. `unassigned` is the amount less its allocations, or None for 0."""
+
+    __tablename__ = "payments"
+    sealed_columns = ("amount", "currency", "paid_on", "reference", "counterparty", "bank_key")
+
+    id: Mapped[Key]
+    amount: Mapped[Decimal]
+    currency: Mapped[str]
+    paid_on: Mapped[date] = mapped_column(index=True)
+    reference: Mapped[str]
+    counterparty: Mapped[str]
+    # What makes a statement's entry the same one when it is imported again.
+    bank_key: Mapped[str | None] = mapped_column(unique=True)
+    participant_id: Mapped[int | None] = mapped_column(ForeignKey("participants.id"), index=True)
+    unassigned: Mapped[Decimal | None] = mapped_column(index=True)
+
+    participant: Mapped[Participant | None] = relationship(lazy="joined")
+    allocations: Mapped[list["Allocation"]] = relationship(
+        lazy="selectin", order_by="Allocation.id", viewonly=True
+    )
+
+    @property
+    def status(self) -> str:
+        if self.unassigned is None:
+            return "matched"
+        return "unmatched" if self.unassigned == self.amount else "overpaid"
+
+
+class Allocation(Sealed):
+    """Money put to one use. It lowers its document's open amount; a negative one undoes that."""
+
+    __tablename__ = "allocations"
+    sealed_columns = ("use", "payment_id", "invoice_id", "amount", "currency", "day", "note")
+
+    id: Mapped[Key]
+    use: Mapped[Use]
+    payment_id: Mapped[int | None] = mapped_column(ForeignKey("payments.id"), index=True)
+    invoice_id: Mapped[int | None] = mapped_column(ForeignKey("invoices.id"), index=True)
+    amount: Mapped[Decimal]
+    currency: Mapped[str]
+    day: Mapped[date] = mapped_column(index=True)
+    note: Mapped[str]
+
+    invoice: Mapped[Invoice | None] = relationship(lazy="joined")
+
+
+class Objection(Base):
+    __tablename__ = "objections"
+
+    id: Mapped[Key]
+    invoice_id: Mapped[int] = mapped_column(ForeignKey("invoices.id"), index=True)
+    text: Mapped[str]
+    filed_at: Mapped[datetime]
+    answer: Mapped[str | None]
+    answered_at: Mapped[datetime | None]
+
+    invoice: Mapped[Invoice] = relationship(lazy="joined", innerjoin=True)

@@ -1,0 +1,166 @@
+"""Bank statements: camt.053 of any version, and MT940."""
+
+import logging
+import re
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+import mt940
+
+from app.domain.errors import Invalid, quoted
+from app.domain.payments import BankEntry, Statement
+from app.formats import xml
+from app.formats.xml import Element, text_at
+
+Balance = tuple[Decimal, str]
+_AMOUNT = re.compile(r"[0-9]{1,13}(\.[0-9]{0,5})?|\.[0-9]{1,5}")
+_HUNGARIAN = "áéíóöőúüűÁÉÍÓÖŐÚÜŰ"
+# The library logs whatever it cannot read, which the refusal says already.
+logging.getLogger("mt940").disabled = True
+
+
+def read_statements(data: bytes) -> list[Statement]:
+    statements = _camt(xml.parse(data)) if xml.looks_like_xml(data) else _mt940(_decoded(data))
+    if not statements:
+        raise _bad("file", "This holds no camt.053 or MT940 statement. Export one from the bank.")
+    return statements
+
+
+def _bad(place: str, message: str) -> Invalid:
+    return Invalid.at(place, "bad_statement", message)
+
+
+def _statement(
+    account: str, entries: Sequence[BankEntry], opening: Balance | None, closing: Balance | None
+) -> Statement:
+    problem = None
+    if opening and closing and (opening[0] + sum(e.amount for e in entries), opening[1]) != closing:
+        problem = f"The entries for {account} do not lead from its opening to its closing balance."
+    return Statement(account, entries, problem)
+
+
+def _clean(*parts: object) -> str:
+    text = " ".join(str(part) for part in parts if part)
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())[:2000]
+
+
+def _camt(root: Element) -> list[Statement]:
+    statements = []
+    for statement in root.iterfind("BkToCstmrStmt/Stmt"):
+        balances = {
+            text_at(balance, "Tp/CdOrPrtry/Cd"): _signed(balance, balance.find("Amt"))
+            for balance in statement.iterfind("Bal")
+        }
+        booked = [
+            e for e in statement.iterfind("Ntry") if text_at(e, "Sts/Cd", "Sts") in ("BOOK", "")
+        ]
+        statements.append(
+            _statement(
+                text_at(statement, "Acct/Id/IBAN", "Acct/Id/Othr/Id"),
+                [part for entry in booked for part in _camt_entry(entry)],
+                balances.get("OPBD") or balances.get("PRCD"),
+                balances.get("CLBD"),
+            )
+        )
+    return statements
+
+
+def _signed(owner: Element, amount: Element | None) -> Balance:
+    written = "" if amount is None else (amount.text or "").strip()
+    currency, side = "" if amount is None else amount.get("Ccy", ""), text_at(owner, "CdtDbtInd")
+    if not (
+        _AMOUNT.fullmatch(written)
+        and re.fullmatch("[A-Z]{3}", currency)
+        and side in ("CRDT", "DBIT")
+    ):
+        message = f"{quoted(written)} is no amount with a currency and a CdtDbtInd of CRDT or DBIT."
+        raise _bad(f"line {owner.sourceline}", message)
+    return Decimal(written) * (1 if side == "CRDT" else -1), currency
+
+
+def _camt_entry(entry: Element) -> Iterator[BankEntry]:
+    """The entry's own amount is what was booked. A batch is split only if its parts add up."""
+    amount, currency = _signed(entry, entry.find("Amt"))
+    written = text_at(entry, "BookgDt/Dt", "BookgDt/DtTm", "ValDt/Dt", "ValDt/DtTm")
+    try:
+        booked_on = date.fromisoformat(written[:10])
+    except ValueError:
+        raise _bad(f"line {entry.sourceline}", f"{quoted(written)} is no booking day.") from None
+    details = entry.findall("NtryDtls/TxDtls")
+    stated = [each.xpath("(Amt | AmtDtls/TxAmt/Amt)[1]") for each in details]
+    parts = [_signed(entry, found[0]) for found in stated if isinstance(found, list) and found]  # type: ignore[arg-type]
+    adds_up = sum(a for a, unit in parts if unit == currency) == amount and len(parts) == len(
+        details
+    )
+    groups = [(amount, details)]
+    if len(details) > 1 and adds_up and all(unit == currency for _, unit in parts):
+        groups = [(part, [detail]) for (part, _), detail in zip(parts, details, strict=True)]
+    side = "Dbtr" if amount > 0 else "Cdtr"
+    for part, own in groups:
+        paths = (
+            "RmtInf/Ustrd",
+            "RmtInf/Strd/CdtrRefInf/Ref",
+            "RmtInf/Strd/RfrdDocInf/Nb",
+            "Refs/EndToEndId",
+        )
+        texts = [each.text for detail in own for path in paths for each in detail.iterfind(path)]
+        names = [text_at(d, f"RltdPties/{side}/Nm", f"RltdPties/{side}/Pty/Nm") for d in own]
+        reference = _clean(
+            *(t for t in texts if t != "NOTPROVIDED"), text_at(entry, "AddtlNtryInf")
+        )
+        bank_reference = text_at(entry, "AcctSvcrRef", "NtryRef")
+        yield BankEntry(part, currency, booked_on, reference, _clean(*names), bank_reference)
+
+
+def _decoded(data: bytes) -> str:
+    """MT940 names no encoding. Hungarian banks use code pages 852 and 1250 besides UTF-8."""
+    try:
+        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError:
+        readings = (data.decode(page, errors="replace") for page in ("cp852", "cp1250"))
+        return max(readings, key=lambda text: sum(map(text.count, _HUNGARIAN)))
+
+
+def _mt940(text: str) -> list[Statement]:
+    lines = text.replace("\r\n", "\n").replace("\r", "\n")
+    blocks = re.split(r"(?m)(?:^|(?<=\{4:))(?=:20:)", lines)[1:]
+    return [
+        _mt940_statement(f"statement {number}", block) for number, block in enumerate(blocks, 1)
+    ]
+
+
+def _mt940_statement(place: str, block: str) -> Statement:
+    found = mt940.models.Transactions()
+    try:
+        found.parse(block)
+        opening, closing = (
+            next(found.data[key].amount for key in found.data if key.endswith(f"{end}_balance"))
+            for end in ("opening", "closing")
+        )
+        entries = [_mt940_entry(each.data, opening.currency) for each in found]
+    except Exception:  # noqa: BLE001 - the library fails on bad input with any exception
+        raise _bad(place, "It is damaged or cut short. Export it from the bank again.") from None
+    if len(entries) != len(re.findall(r"(?m)^:61:", block)):
+        raise _bad(place, "Not all of its :61: lines can be read. Export it from the bank again.")
+    balances = [(each.amount, each.currency) for each in (opening, closing)]
+    return _statement(_clean(found.data.get("account_identification")), entries, *balances)
+
+
+def _mt940_entry(data: dict[str, Any], currency: str) -> BankEntry:
+    day = data.get("entry_date") or data["date"]
+    # RC takes a credit back, and RD a debit.
+    sign = -1 if data["status"] in ("D", "RC") else 1
+    keys = ("transaction_details", "purpose", "additional_purpose", "end_to_end_reference")
+    texts = (
+        data.get(key) for key in (*keys, "non_swift_text", "extra_details", "customer_reference")
+    )
+    return BankEntry(
+        abs(data["amount"].amount) * sign,
+        currency,
+        date(day.year, day.month, day.day),
+        _clean(*texts),
+        _clean(data.get("applicant_name")),
+        _clean(data.get("bank_reference")),
+    )

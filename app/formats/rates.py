@@ -1,0 +1,45 @@
+"""Rates from a table: a row for each day, with a column for each series or a column naming it."""
+
+from app.domain.errors import quoted
+from app.domain.rates import DatedRate, Series
+from app.formats.requests.billing import MAX_RATE_ROWS
+from app.formats.tables import times
+from app.formats.tables.columns import DAY, Column, folded
+from app.formats.tables.numbers import Unreadable
+from app.formats.tables.table import read_table
+
+_SERIES = Column("series", ("sorozat",))
+_VALUE = Column("value", ("rate", "ertek", "arfolyam", "kamat"), numeric=True)
+_BY_SERIES = {Column(series.value, numeric=True): series for series in Series}
+
+
+def _series(cell: str) -> Series:
+    for series in Series:
+        if folded(cell) == folded(series):
+            return series
+    raise Unreadable("bad_value", f"{quoted(cell)} is no series. Use one of {', '.join(Series)}.")
+
+
+def read_rates(data: bytes) -> list[DatedRate]:
+    table = read_table(data, (DAY,), (_SERIES, _VALUE, *_BY_SERIES), max_rows=MAX_RATE_ROWS)
+    parsers = {
+        column: table.number_parser(column, "% or HUF", lambda unit: unit in ("", "%", "HUF", "Ft"))
+        for column in (_VALUE, *_BY_SERIES)
+        if table.has(column)
+    }
+    rates: dict[tuple[object, ...], DatedRate] = {}
+    for row in table.rows:
+        day = table.read(row, DAY, times.calendar_day)
+        for column, parse in parsers.items():
+            if column is not _VALUE and not table.text(row, column):
+                continue
+            series = _BY_SERIES.get(column) or table.read(row, _SERIES, _series)
+            value = table.read(row, column, parse)
+            if day and series and value is not None:
+                rate = DatedRate(series, day, value)
+                if problem := series.problem_with(value):
+                    table.fault(row, column, "implausible_rate", problem)
+                elif rates.setdefault((series, day), rate) != rate:
+                    table.fault(row, DAY, "repeated_row", "An earlier row differs for this day.")
+    table.raise_faults()
+    return list(rates.values())

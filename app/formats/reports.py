@@ -1,0 +1,96 @@
+"""A table of results for people and programs. Text stays text: it is never a formula."""
+
+import csv
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter
+
+from app.domain.periods import ZONE
+
+Cell = str | int | Decimal | date | None
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    name: str
+    columns: Sequence[str]
+    rows: list[Sequence[Cell]] = field(default_factory=list)
+    titles: Sequence[str] = ()
+
+    def add(self, *cells: Cell) -> None:
+        if len(cells) != len(self.columns):
+            raise AssertionError(f"{len(cells)} cells for the columns {self.columns}")
+        self.rows.append(cells)
+
+
+def _plain(cell: Cell) -> str | int | None:
+    if isinstance(cell, datetime):
+        return cell.astimezone(ZONE).isoformat(timespec="seconds")
+    if isinstance(cell, Decimal):
+        return f"{cell:f}"
+    return cell if cell is None or isinstance(cell, int) else str(cell)
+
+
+def as_items(report: Report) -> list[dict[str, Any]]:
+    names = list(map(str, report.columns))
+    return [dict(zip(names, map(_plain, row), strict=True)) for row in report.rows]
+
+
+def as_csv(report: Report) -> bytes:
+    """With a byte order mark, without which Excel garbles accents."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    for row in (*([title] for title in report.titles), report.columns, *report.rows):
+        writer.writerow(
+            f"'{cell}"
+            if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS)
+            else _plain(cell)
+            for cell in row
+        )
+    return text.getvalue().encode("utf-8-sig")
+
+
+def as_xlsx(report: Report) -> bytes:
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet(report.name[:31])
+    for index, name in enumerate(report.columns):
+        longest = max(
+            len(str(_plain(row[index]) or "")) for row in ([name] * (index + 1), *report.rows[:200])
+        )
+        sheet.column_dimensions[get_column_letter(index + 1)].width = min(max(longest, 8) + 3, 50)
+    sheet.freeze_panes = f"A{len(report.titles) + 2}"
+    for title in report.titles:
+        sheet.append([_spreadsheet_cell(sheet, title)])
+    header = [_spreadsheet_cell(sheet, name) for name in report.columns]
+    for cell in header:
+        cell.font = Font(bold=True)
+    sheet.append(header)
+    for row in report.rows:
+        sheet.append([_spreadsheet_cell(sheet, cell) for cell in row])
+    output = io.BytesIO()
+    book.save(output)
+    return output.getvalue()
+
+
+def _spreadsheet_cell(sheet: Any, value: Cell) -> Any:
+    """A spreadsheet's times have no zone, so an instant goes in as text."""
+    is_text = isinstance(value, str | datetime)
+    cell = WriteOnlyCell(sheet, _plain(value) if is_text else value)  # type: ignore[arg-type]
+    if is_text:
+        cell.data_type = "s"
+    elif isinstance(value, Decimal):
+        decimals = max(-int(value.as_tuple().exponent), 0)
+        cell.number_format = f"#,##0.{'0' * decimals}".rstrip(".")
+    return cell
+
+
+WRITERS = {"csv": as_csv, "xlsx": as_xlsx}

@@ -1,0 +1,49 @@
+"""Nominations and the neighbour's schedule from a table: a row for each CAI, day and hour."""
+
+from functools import partial
+
+from app.domain.nominations import Schedule, ScheduleRow
+from app.domain.periods import Period
+from app.formats.documents import load_json
+from app.formats.requests.identifiers import Country, Eic
+from app.formats.requests.rights import Nominations
+from app.formats.sheets import Upload
+from app.formats.tables import times
+from app.formats.tables.columns import DAY, FROM, HOUR, MW, TO, Column
+from app.formats.tables.table import read_table
+
+_MAX_ROWS = 50_000
+_CAI = Column("cai", ("capacity agreement identification", "right", "jog"))
+_PARTNER = Column("partner", ("counterpart", "counterparty", "partner eic"))
+
+
+def read_schedule(data: bytes) -> list[ScheduleRow]:
+    table = read_table(data, (_CAI, DAY, HOUR, MW), (_PARTNER, FROM, TO), max_rows=_MAX_ROWS)
+    megawatts, country, eic = table.megawatt_parser(MW), Country("").parse, Eic("").parse
+    rows: dict[tuple[object, ...], ScheduleRow] = {}
+    for row in table.rows:
+        day = table.read(row, DAY, times.calendar_day)
+        position = table.read(row, HOUR, partial(times.position, day=day))
+        mw = table.read(row, MW, megawatts)
+        partner = table.read(row, _PARTNER, eic) if table.text(row, _PARTNER) else None
+        ends = None
+        if table.text(row, FROM) or table.text(row, TO):
+            ends = (table.read(row, FROM, country) or "", table.read(row, TO, country) or "")
+        if day and position and mw is not None:
+            cai = table.text(row, _CAI)
+            read = ScheduleRow(row.number, cai, day, position, mw, ends, partner)
+            if rows.setdefault((cai, day, position, partner, ends), read) is not read:
+                table.fault(row, HOUR, "repeated_row", "An earlier row has this hour. Keep one.")
+    table.raise_faults()
+    return list(rows.values())
+
+
+def read_nominations(upload: Upload) -> list[Schedule]:
+    """In a table, an hour without a row has 0 MW."""
+    if upload.kind == "json":
+        return list(Nominations().read(load_json(upload.data))["nominations"])
+    series: dict[Schedule, list[int]] = {}
+    for row in read_schedule(upload.data):
+        key = Schedule(row.cai, row.day, (), row.partner, row.ends)
+        series.setdefault(key, [0] * Period(row.day, row.day).hours)[row.position - 1] = row.mw
+    return [key._replace(mw=mw) for key, mw in series.items()]

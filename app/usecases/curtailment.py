@@ -1,0 +1,268 @@
+"""Curtailment: the office previews it, confirms it, and can reverse it for hours still ahead."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import NamedTuple, TypedDict
+
+from sqlalchemy import select
+
+from app.db.chain import digest
+from app.db.tables.auctions import Auction, Stage
+from app.db.tables.rights import LedgerEntry, Right
+from app.db.tables.usage import Curtailment
+from app.domain import curtailment as rules
+from app.domain import rights as ledger
+from app.domain.access import Permission
+from app.domain.auctions import Reduction
+from app.domain.capacity import offered_per_hour
+from app.domain.curtailment import Claim, Order
+from app.domain.errors import Conflict, NotFound
+from app.domain.hours import Window
+from app.domain.messages import Topic
+from app.domain.periods import HOUR, Period, day_of, local_text
+from app.domain.rights import EntryKind, Lot
+from app.usecases import (
+    announcing,
+    auctions,
+    capacity,
+    clearing,
+    compensation,
+    forfeits,
+    messages,
+    rights,
+    usage,
+)
+from app.usecases.borders import border_of
+from app.usecases.compensation import Loss
+from app.usecases.paging import Page, Paging, page_of
+from app.usecases.service import Tx, command, query
+from app.usecases.usage import Standing
+
+_LINES_TOLD = 50
+
+
+class Withdrawal(NamedTuple):
+    """Unsold capacity that an unfinished auction stops offering."""
+
+    auction: Auction
+    mw: Sequence[int]
+
+    @property
+    def mwh(self) -> int:
+        return sum(self.mw)
+
+
+class _Taken(NamedTuple):
+    right: Right
+    lapsed: Sequence[Lot]
+    cut: Sequence[Lot]
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    before_mw: Sequence[int]
+    cuts: Sequence[Loss]
+    withdrawals: Sequence[Withdrawal]
+    warnings: Sequence[str]
+    taken: Sequence[_Taken]
+
+    @property
+    def fingerprint(self) -> str:
+        cuts = [(loss.right.cai, loss.cuts, loss.amount) for loss in self.cuts]
+        return digest([cuts, [(each.auction.code, each.mw) for each in self.withdrawals]])
+
+
+def _offers(tx: Tx, order: Order) -> dict[Auction, list[int]]:
+    window = order.window
+    unfinished = auctions.overlapping(
+        order.direction, day_of(window.start), day_of(window.end - HOUR)
+    )
+    found = tx.session.scalars(unfinished.where(Auction.stage.in_([Stage.PENDING, Stage.CLEARED])))
+    ordered = sorted(found, key=lambda auction: (rules.TIER[auction.timeframe], auction.id))
+    return {each: window.total(capacity.offer_of(each)) for each in ordered if each.atc_mw}
+
+
+def _plan(tx: Tx, order: Order) -> Plan:
+    border_of(tx, order.direction)
+    window, offers = order.window, _offers(tx, order)
+    found = tx.session.scalars(rights.in_window(order.direction, window).order_by(Right.id)).all()
+    standings = usage.standings(tx, found, window)
+    claims = [
+        Claim(
+            each.right.auction.timeframe,
+            each.right.auction.rulebook.rights.cut_order,
+            ledger.held_by_rank(window, each.lots),
+            each.usable_mw,
+        )
+        for each in standings
+    ]
+    losses = rules.curtail(claims, list(offers.values()), order.remaining_mw)
+    cuts, taken, warnings = [], [], []
+    for each, cut_mw, lapsed_mw in zip(standings, losses.cut_mw, losses.lapsed_mw, strict=True):
+        lapsed = ledger.cheapest(window, each.lots, lapsed_mw)
+        cut = ledger.cheapest(window, [*each.lots, *map(Lot.negated, lapsed)], cut_mw)
+        taken.append(_Taken(each.right, lapsed, cut))
+        if cut:
+            cuts.append(compensation.loss_of(tx, each.right, order, cut_mw))
+            warnings += _short_notice(tx, each, window, cut_mw)
+    in_use = [[0] * len(window), *(each.usable_mw for each in standings), *offers.values()]
+    withdrawals = [Withdrawal(*pair) for pair in zip(offers, losses.withdrawn_mw, strict=True)]
+    before_mw = [sum(hour) for hour in zip(*in_use, strict=True)]
+    return Plan(before_mw, cuts, [each for each in withdrawals if each.mwh], warnings, taken)
+
+
+def _short_notice(tx: Tx, standing: Standing, window: Window, cut_mw: Sequence[int]) -> list[str]:
+    rulebook = standing.right.auction.rulebook
+    minutes = rulebook.rights.cut_notice_minutes
+    for index, (mw, nominated) in enumerate(zip(cut_mw, standing.final_mw, strict=True)):
+        if (
+            minutes
+            and mw
+            and nominated
+            and window.hour(index) < tx.now + timedelta(minutes=minutes)
+        ):
+            return [
+                f"{standing.right.cai} has a confirmed schedule, and cutting it needs "
+                f"{minutes} minutes' notice ({rulebook.article('cut_notice_minutes')})."
+            ]
+    return []
+
+
+@query(Permission.RUN_AUCTIONS)
+def preview(tx: Tx, order: Order) -> Plan:
+    return _plan(tx, order)
+
+
+class Confirmed(TypedDict):
+    id: int
+    warnings: Sequence[str]
+
+
+@command(Permission.RUN_AUCTIONS)
+def curtail(tx: Tx, order: Order, fingerprint: str | None = None) -> Confirmed:
+    """With a preview's `fingerprint`, it is carried out only if it still does the same."""
+    plan = _plan(tx, order)
+    if fingerprint not in (None, plan.fingerprint):
+        raise Conflict(
+            "preview_outdated", "Rights have changed since the preview. Preview it again."
+        )
+    row = Curtailment(
+        **order.direction._asdict(),
+        start=order.window.start,
+        end=order.window.end,
+        remaining_mw=order.remaining_mw,
+        before_mw=plan.before_mw,
+        reason=order.reason,
+        force_majeure=order.force_majeure,
+        entered_at=tx.now,
+    )
+    tx.audit("curtailment.entered", str(order.direction), [row], reason=order.reason)
+    tx.session.flush()
+    entries = []
+    for right, lapsed, cut in plan.taken:
+        for kind, lots in ((EntryKind.UNUSED, lapsed), (EntryKind.CURTAILED, cut)):
+            entries += rights.entries_for(tx, right, kind, map(Lot.negated, lots), row.reference)
+    owed = [each for loss in plan.cuts for each in compensation.rows_for(tx, row, loss)]
+    tx.audit("curtailment.applied", row.reference, [*entries, *owed])
+    for withdrawal in plan.withdrawals:
+        _withdraw(tx, withdrawal, order)
+    for loss in plan.cuts:
+        _tell(tx, loss, "curtailed", f"Reason: {order.reason}")
+    return {"id": row.id, "warnings": plan.warnings}
+
+
+def _withdraw(tx: Tx, withdrawal: Withdrawal, order: Order) -> None:
+    """Hours are lowered one by one; a band in reduction periods, or else as a whole."""
+    auction = withdrawal.auction
+    own, atc_mw = Window.of(auction.period), auction.atc_mw or []
+    offered = offered_per_hour(own, atc_mw, auction.reductions)
+    less = own.total(order.window.spans(withdrawal.mw))
+    lowered = list(map(int.__sub__, offered, less))
+    reductions = auction.reductions
+    if auction.rulebook.hourly:
+        atc_mw = lowered
+    elif auction.rulebook.schedule.reduction_periods:
+        reductions = [Reduction(*run) for run in own.runs(lowered) if run[2] < atc_mw[0]]
+    else:
+        atc_mw = [min(lowered)]
+    announcing.shrink(tx, auction, atc_mw, reductions, order.reason)
+    if auction.stage is Stage.CLEARED:
+        clearing.evaluate(tx, auction)
+
+
+def _tell(tx: Tx, loss: Loss, event: str, why: str) -> None:
+    right = loss.right
+    lines = [f"{local_text(c.start)} to {local_text(c.end)}: {abs(c.mw)} MW" for c in loss.cuts]
+    if len(lines) > _LINES_TOLD:
+        lines[_LINES_TOLD:] = ["The right's ledger has the further hours."]
+    paid = f"Compensation: {loss.currency.shown(loss.amount)}, without VAT."
+    body = "\n".join([f"{right.cai}, {right.direction}, is {event}:", *lines, why, paid])
+    messages.tell(tx, [right.participant_id], Topic.CURTAILMENT, f"{right.cai}: {event}", body)
+
+
+def _load(tx: Tx, curtailment_id: int) -> Curtailment:
+    if row := tx.session.get(Curtailment, curtailment_id):
+        return row
+    raise NotFound(f"curtailment {curtailment_id}")
+
+
+def _reversible_from(tx: Tx, row: Curtailment) -> datetime:
+    if row.reversed_from:
+        raise Conflict("already_reversed", "This curtailment has been reversed.")
+    start = max(row.start, tx.now.replace(minute=0, second=0, microsecond=0) + HOUR)
+    if start >= row.end:
+        raise Conflict("hours_past", "None of this curtailment's hours is still ahead.")
+    for later in capacity.curtailments_in(tx, row.direction, Window(start, row.end)):
+        if later.id > row.id and later.in_force.indexes(start, row.end):
+            detail = f"Curtailment {later.id} builds on this one. Reverse that first."
+            raise Conflict("later_curtailment", detail)
+    return start
+
+
+@command(Permission.RUN_AUCTIONS)
+def reverse(tx: Tx, curtailment_id: int, reason: str) -> None:
+    """Holders get the MW back and lose their compensation. No auction's ATC is raised again."""
+    row = _load(tx, curtailment_id)
+    start = _reversible_from(tx, row)
+    ahead = Window(start, row.end)
+    found = tx.session.scalars(rights.in_window(row.direction, ahead)).all()
+    entries: list[LedgerEntry] = []
+    for view in rights.with_entries(tx, found, ahead):
+        lost = [each for each in view.entries if each.reference == row.reference]
+        back = [each.lot._replace(start=max(each.start, start)).negated() for each in lost]
+        entries += rights.entries_for(tx, view.right, EntryKind.RESTORED, back, row.reference)
+        entries += forfeits.again(tx, view.right, back)
+    undone = compensation.undone(tx, row, start)
+    row.reversed_from, row.reversal_reason = start, reason
+    owed = [each for _, rows in undone for each in rows]
+    tx.audit("curtailment.reversed", row.reference, [*entries, *owed], start=start, reason=reason)
+    for loss, _ in undone:
+        _tell(tx, loss, "restored", f"Reason: {reason}")
+
+
+@dataclass(frozen=True, slots=True)
+class CurtailmentView:
+    """`cuts` are those that the caller may see: all for the office, and its own for a trader."""
+
+    curtailment: Curtailment
+    cuts: Sequence[Loss]
+
+
+@query(Permission.PUBLIC)
+def get_curtailment(tx: Tx, curtailment_id: int) -> CurtailmentView:
+    row = _load(tx, curtailment_id)
+    sees_cuts = tx.actor.may(Permission.READ_COMPENSATION)
+    return CurtailmentView(row, compensation.losses_in(tx, row) if sees_cuts else ())
+
+
+@query(Permission.PUBLIC)
+def list_curtailments(
+    tx: Tx, paging: Paging, border: str | None = None, period: Period | None = None
+) -> Page[Curtailment]:
+    statement = select(Curtailment).order_by(Curtailment.start.desc(), Curtailment.id.desc())
+    if border:
+        statement = statement.where((Curtailment.source == border) | (Curtailment.sink == border))
+    if period:
+        statement = statement.where(Curtailment.end > period.start, Curtailment.start < period.end)
+    return page_of(tx, statement, paging)

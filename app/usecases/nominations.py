@@ -1,0 +1,173 @@
+"""Nominating rights, and matching nominations against the neighbouring operator's schedule."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+
+from sqlalchemy import select
+
+from app.db.tables.rights import Right
+from app.db.tables.usage import NeighbourSchedule, Nomination
+from app.domain.access import Permission
+from app.domain.errors import Conflict, Fault, Forbidden, Invalid, NotFound, quoted
+from app.domain.messages import Topic
+from app.domain.nominations import Schedule, ScheduleRow
+from app.domain.periods import DAY, Period, hour_labels, local_text
+from app.formats.schedules import read_nominations
+from app.formats.sheets import Upload
+from app.usecases import debts, messages, partners, rights, usage
+from app.usecases.borders import border_named, calendar_of
+from app.usecases.service import Call, Tx, command, query
+from app.usecases.usage import DayUse
+
+
+def _use(tx: Tx, right: Right, day: date) -> DayUse:
+    if uses := usage.day_uses(tx, [right], Period(day, day)):
+        return uses[0]
+    raise Invalid.at("day", "outside_right", f"{right.cai} does not cover {day}.")
+
+
+def _require_entitled(tx: Tx, use: DayUse) -> None:
+    right, (nominate_by, correct_by) = use.right, use.deadlines
+    if not right.participant.brp_eic:
+        detail = "Only a member of a balance group can nominate. Tell the office which yours is."
+        raise Forbidden("balance_group_missing", detail)
+    if obstacle := debts.nomination_obstacle(tx, right):
+        raise obstacle
+    if tx.stamp >= (correct_by if use.status == "mismatched" else nominate_by):
+        detail = f"The deadline for {right.cai} on {use.day} was {local_text(nominate_by)}."
+        raise Conflict("deadline_passed", detail)
+
+
+def _store(tx: Tx, schedule: Schedule) -> Right:
+    right, day = rights.load(tx, schedule.cai), schedule.day
+    use = _use(tx, right, day)
+    _require_entitled(tx, use)
+    if schedule.ends not in (None, right.direction):
+        raise Invalid.at("from", "wrong_direction", f"{right.cai} is from {right.direction}.")
+    count = len(use.held_mw)
+    if len(schedule.mw) not in (1, count):
+        message = (
+            f"There are {len(schedule.mw)} values. Give one, or {count}: {day} has {count} hours."
+        )
+        raise Invalid.at("mw", "bad_value", message)
+    mw = list(schedule.mw) * (count // len(schedule.mw))
+    withdraws = not any(mw) and schedule.partner in use.by_partner
+    partner = (
+        schedule.partner if withdraws else partners.counterpart(tx, right, day, schedule.partner)
+    )
+    row = Nomination(right_id=right.id, day=day, partner=partner, mw=mw, received_at=tx.stamp)
+    tx.audit("nomination.received", right.cai, [row], day=day)
+    return right
+
+
+def _excesses(use: DayUse) -> list[Fault]:
+    hours = zip(hour_labels(use.day), use.nominated_mw, use.held_mw, strict=True)
+    return [
+        Fault("above_held", f"{use.day} {label}: {mw} MW, but {use.right.cai} holds {held}.", "mw")
+        for label, mw, held in hours
+        if mw > held
+    ]
+
+
+@command(Permission.TRADE)
+def nominate(tx: Tx, schedules: Sequence[Schedule]) -> None:
+    """All or none. Each replaces the earlier one for its right, day and partner."""
+    if not schedules:
+        raise Invalid.at("mw", "missing_value", "Give at least one nomination.")
+    touched = dict.fromkeys((_store(tx, schedule), schedule.day) for schedule in schedules)
+    uses = [_use(tx, right, day) for right, day in touched]
+    if faults := [fault for use in uses for fault in _excesses(use)]:
+        raise Invalid(faults)
+    lines = [f"{use.right.cai} on {use.day}: {sum(use.nominated_mw)} MWh" for use in uses]
+    body = "\n".join([f"Received at {local_text(tx.stamp, precise=True)}.", *lines])
+    messages.tell(tx, [tx.actor.company_id], Topic.NOMINATION, "Nomination received", body)
+
+
+def submit(call: Call, upload: Upload) -> list[tuple[str, date]]:
+    """Nominate from JSON or a file. Returns the rights and days that it named."""
+    call.actor.require(Permission.TRADE)
+    schedules = read_nominations(upload)
+    nominate(call, schedules)
+    return list(dict.fromkeys((each.cai, each.day) for each in schedules))
+
+
+@query(Permission.READ_RIGHTS)
+def get_use(tx: Tx, cai: str, day: date) -> DayUse:
+    if uses := usage.day_uses(tx, [rights.load(tx, cai)], Period(day, day)):
+        return uses[0]
+    raise NotFound(f"{day} among the days of {cai}")
+
+
+@query(Permission.TRADE)
+def partners_for(tx: Tx, cai: str, day: date) -> Sequence[str]:
+    return partners.allowed_for(tx, rights.load(tx, cai), day)
+
+
+def _uses(tx: Tx, period: Period, border: str | None) -> list[DayUse]:
+    found = rights.visible(tx).where(Right.end > period.start, Right.start < period.end)
+    if border:
+        found = found.where((Right.source == border) | (Right.sink == border))
+    uses = usage.day_uses(tx, tx.session.scalars(found.order_by(Right.cai)).all(), period)
+    return [use for use in uses if any(use.held_mw) or use.by_partner]
+
+
+@query(Permission.READ_RIGHTS)
+def list_uses(tx: Tx, day: date, border: str | None = None) -> list[DayUse]:
+    return _uses(tx, Period(day, day), border)
+
+
+@query(Permission.TRADE)
+def due_next(tx: Tx) -> list[DayUse]:
+    """What is not nominated yet, and must be by the end of the next working day."""
+    uses = _uses(tx, Period(tx.today + DAY, calendar_of(tx).after(tx.today, 2)), None)
+    waiting = [use for use in uses if not use.by_partner and use.deadlines.nominate_by > tx.now]
+    return sorted(waiting, key=lambda use: (use.deadlines, use.day))
+
+
+def _heard(tx: Tx, border: str, rows: Sequence[ScheduleRow]) -> dict[tuple[Right, date], list[int]]:
+    named = tx.session.scalars(select(Right).where(Right.cai.in_({row.cai for row in rows})))
+    known = {right.cai: right for right in named if right.direction.border == border}
+    heard: dict[tuple[Right, date], list[int]] = {}
+    faults = []
+    for row in rows:
+        right, day = known.get(row.cai), Period(row.day, row.day)
+        if right is None or not right.start <= day.start < right.end:
+            message = f"{quoted(row.cai)} is no right on the {border} border on {row.day}."
+            faults.append(Fault("unknown_cai", message, "cai", row.row))
+        elif row.ends not in (None, right.direction, right.direction.opposite):
+            faults.append(Fault("unknown_direction", "This is another border.", "from", row.row))
+        else:
+            sign = -1 if row.ends == right.direction.opposite else 1
+            heard.setdefault((right, row.day), [0] * day.hours)[row.position - 1] += sign * row.mw
+    if faults or not rows:
+        raise Invalid(faults or [Fault("missing_value", "The schedule has no rows.")])
+    return heard
+
+
+@command(Permission.RUN_AUCTIONS)
+def match(tx: Tx, border: str, rows: Sequence[ScheduleRow], complete: bool = False) -> int:
+    """Returns the number of mismatches. In a `complete` schedule, a missing right has 0 MW."""
+    border_named(tx, border)
+    heard = _heard(tx, border, rows)
+    if complete:
+        for day in {day for _, day in heard}:
+            for use in _uses(tx, Period(day, day), border):
+                if use.by_partner:
+                    heard.setdefault((use.right, day), [0] * len(use.held_mw))
+    stored = [NeighbourSchedule(right_id=r.id, day=day, mw=mw) for (r, day), mw in heard.items()]
+    tx.audit("schedule.matched", border, stored)
+    mismatched: dict[int, list[DayUse]] = defaultdict(list)
+    for right, day in heard:
+        if (use := _use(tx, right, day)).status == "mismatched":
+            mismatched[right.participant_id].append(use)
+    for participant_id, uses in mismatched.items():
+        lines = [
+            f"{u.right.cai} on {u.day}: {sum(u.counted_mw)} of {sum(u.nominated_mw)} MWh count."
+            for u in uses
+        ]
+        body = "\n".join(
+            ["The neighbouring operator's schedule differs. The lower counts.", *lines]
+        )
+        messages.tell(tx, [participant_id], Topic.NOMINATION, "Nomination mismatched", body)
+    return sum(map(len, mismatched.values()))

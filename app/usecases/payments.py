@@ -1,0 +1,241 @@
+"""Payments: entered or imported, matched to documents, and what is done with the rest."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from typing import TypedDict
+
+from sqlalchemy import select
+
+from app.db.chain import digest
+from app.db.tables.billing import Invoice, Issuer
+from app.db.tables.payments import Payment
+from app.domain.access import Permission
+from app.domain.errors import Conflict, Invalid, NotFound, quoted
+from app.domain.messages import Topic
+from app.domain.money import Currency
+from app.domain.payments import BankEntry, Statement, Use, numbers_in
+from app.usecases import deposits, invoices, messages, participants, settlement
+from app.usecases.paging import Page, Paging, page_of
+from app.usecases.service import Tx, command, query
+
+_MOST_CANDIDATES = 300
+
+
+class Imported(TypedDict):
+    matched: int
+    unmatched: int
+    already_imported: int
+    warnings: list[str]
+
+
+def _book(tx: Tx, entry: BankEntry, bank_key: str | None = None) -> Payment:
+    if entry.booked_on > tx.today:
+        message = f"{entry.booked_on} is still to come. Give a day up to today, {tx.today}."
+        raise Invalid.at("paid_on", "future_date", message)
+    payment = Payment(
+        amount=entry.amount,
+        unassigned=entry.amount,
+        currency=entry.currency,
+        paid_on=entry.booked_on,
+        reference=entry.reference,
+        counterparty=entry.counterparty,
+        bank_key=bank_key,
+    )
+    tx.audit("payment.booked", entry.reference[:100], [payment], amount=entry.amount)
+    tx.session.flush()
+    return payment
+
+
+def _usable(payment: Payment, invoice: Invoice) -> int:
+    """Money in pays an invoice. Money out pays a credit note, or is a payment that bounced."""
+    if payment.currency != invoice.currency or payment.unassigned is None:
+        return 0
+    whole = int(payment.unassigned.scaleb(invoice.currency.decimals))
+    if whole > 0:
+        return max(min(whole, invoice.open_amount), 0)
+    return max(whole, invoice.open_amount - max(invoice.gross, 0))
+
+
+def _apply(tx: Tx, payment: Payment, invoice: Invoice) -> None:
+    payment.participant_id = invoice.participant_id
+    if amount := _usable(payment, invoice):
+        settlement.settle(tx, invoice, Use.PAYMENT, amount, payment.paid_on, payment)
+        shown = invoice.currency.shown
+        body = (
+            f"{shown(abs(amount))} {'came in' if amount > 0 else 'went out'} on {payment.paid_on} "
+            f"for {invoice.number}. Still open: {shown(invoice.open_amount)}."
+        )
+        subject = f"Payment for {invoice.number}"
+        messages.tell(tx, [invoice.participant_id], Topic.BILLING, subject, body)
+
+
+@command(Permission.BILL)
+def record(tx: Tx, invoice: int, amount: Decimal, paid_on: date) -> int:
+    """For a credit note it is what was paid out. What an invoice doesn't need stays as a credit."""
+    document = invoices.load(tx, invoice)
+    currency, pays_out = document.currency, document.gross < 0
+    minor = currency.minor(abs(amount) if pays_out else amount)
+    if minor is None or minor <= 0:
+        form = "with at most two decimals" if currency.decimals else "in whole forints"
+        raise Invalid.at("amount", "bad_amount", f"Give an amount above 0, {form}.")
+    if pays_out and minor > -document.open_amount:
+        raise Conflict(
+            "too_much", f"Only {currency.shown(-document.open_amount)} is left to pay out."
+        )
+    signed = currency.exact(-minor if pays_out else minor)
+    entry = BankEntry(signed, currency.value, paid_on, document.number, document.participant.name)
+    payment = _book(tx, entry)
+    _apply(tx, payment, document)
+    return payment.id
+
+
+def _match(tx: Tx, payment: Payment) -> None:
+    """One document named takes any amount. Several must add up to it, or a person decides."""
+    named = select(Invoice).where(Invoice.number.in_(numbers_in(payment.reference)))
+    documents = [
+        each
+        for each in tx.session.scalars(named.order_by(Invoice.id))
+        if each.currency == payment.currency and each.open_amount * payment.amount > 0
+    ]
+    total = sum(each.currency.exact(each.open_amount) for each in documents)
+    one_debtor = len({each.participant_id for each in documents}) == 1
+    if len(documents) == 1 or (one_debtor and total == payment.amount):
+        for document in documents:
+            _apply(tx, payment, document)
+
+
+@command(Permission.BILL)
+def import_statements(tx: Tx, statements: Sequence[Statement]) -> Imported:
+    done: Imported = {"matched": 0, "unmatched": 0, "already_imported": 0, "warnings": []}
+    ours = set(tx.session.scalars(select(Issuer.iban)))
+    for account, entries, problem in statements:
+        if problem:
+            done["warnings"].append(problem)
+        if not any(account in iban or iban in account for iban in ours):
+            done["warnings"].append(f"The account {quoted(account)} is no issuer's.")
+        seen: Counter[BankEntry] = Counter()
+        for entry in (each for each in entries if each.amount):
+            # Two equal entries in one statement are two payments.
+            seen[entry] += 1
+            key = digest([account, entry.amount.normalize(), *entry[1:], seen[entry]])
+            if tx.session.scalar(select(Payment.id).where(Payment.bank_key == key)):
+                done["already_imported"] += 1
+                continue
+            payment = _book(tx, entry, key)
+            _match(tx, payment)
+            done["unmatched" if payment.status == "unmatched" else "matched"] += 1
+    done["warnings"] = list(dict.fromkeys(done["warnings"]))
+    return done
+
+
+def _load(tx: Tx, payment_id: int) -> Payment:
+    if payment := tx.session.get(Payment, payment_id):
+        return payment
+    raise NotFound(f"payment {payment_id}")
+
+
+def _remainder(payment: Payment) -> Decimal:
+    if payment.unassigned is None:
+        raise Conflict("nothing_left", f"All of payment {payment.id} is assigned.")
+    return payment.unassigned
+
+
+@command(Permission.BILL)
+def assign(tx: Tx, payment_id: int, invoice: int) -> None:
+    payment, document = _load(tx, payment_id), invoices.load(tx, invoice)
+    left = _remainder(payment)
+    if not _usable(payment, document):
+        owed = document.currency.shown(document.open_amount)
+        detail = f"{left:f} {payment.currency} cannot settle {document.number}, with {owed} open."
+        raise Conflict("does_not_fit", detail)
+    _apply(tx, payment, document)
+
+
+@command(Permission.BILL)
+def unassign(tx: Tx, payment_id: int, reason: str) -> None:
+    """Undo its matches, and any setting aside. It goes back into the queue."""
+    payment = _load(tx, payment_id)
+    totals: Counter[Invoice | None] = Counter()
+    for each in payment.allocations:
+        if each.use in (Use.PAYMENT, Use.SET_ASIDE):
+            totals[each.invoice] += each.amount  # type: ignore[assignment]
+    if not any(totals.values()):
+        raise Conflict("not_assigned", f"Payment {payment_id} has no match to undo.")
+    for invoice, total in totals.items():
+        if total and invoice:
+            minor = -int(Decimal(total).scaleb(invoice.currency.decimals))
+            settlement.settle(tx, invoice, Use.PAYMENT, minor, payment.paid_on, payment, reason)
+        elif total:
+            settlement.spend(tx, payment, Use.SET_ASIDE, -Decimal(total), reason)
+    payment.participant_id = None
+
+
+@command(Permission.BILL)
+def set_aside(tx: Tx, payment_id: int, reason: str) -> None:
+    """For what belongs to no participant: a bank's fee, or an entry made twice."""
+    payment = _load(tx, payment_id)
+    settlement.spend(tx, payment, Use.SET_ASIDE, _remainder(payment), reason)
+
+
+@command(Permission.BILL)
+def refund(tx: Tx, payment_id: int, paid_on: date) -> None:
+    """Record that what was left of a payment has been sent back."""
+    payment = _load(tx, payment_id)
+    left = _remainder(payment)
+    if left < 0:
+        raise Conflict("does_not_fit", "Only money that came in can be refunded.")
+    text = f"Refund of payment {payment.id}"
+    back = _book(tx, BankEntry(-left, payment.currency, paid_on, text, payment.counterparty))
+    back.participant_id = payment.participant_id
+    settlement.spend(tx, payment, Use.REFUND, left, day=paid_on)
+    settlement.spend(tx, back, Use.REFUND, -left, day=paid_on)
+
+
+@command(Permission.BILL)
+def to_deposit(tx: Tx, payment_id: int, participant: str) -> None:
+    """Money in adds to the deposit; money out is its return."""
+    payment, company = _load(tx, payment_id), participants.load(tx, participant)
+    left = _remainder(payment)
+    cents = Currency.EUR.minor(left)
+    if payment.currency != Currency.EUR or cents is None:
+        raise Conflict("does_not_fit", "A deposit is kept in euros and cents.")
+    deposits.book(tx, company, cents, payment.paid_on, f"Payment {payment.id}")
+    settlement.spend(tx, payment, Use.TO_DEPOSIT, left, company.eic)
+    payment.participant_id = company.id
+
+
+@query(Permission.READ_BOOKS)
+def get_payment(tx: Tx, payment_id: int) -> Payment:
+    return _load(tx, payment_id)
+
+
+@query(Permission.READ_BOOKS)
+def candidates(tx: Tx, payment_id: int) -> list[Invoice]:
+    """Documents that the payment could settle: those named in it, then the closest in amount."""
+    payment = _load(tx, payment_id)
+    named, left = numbers_in(payment.reference), payment.unassigned or 0
+    found = select(Invoice).where((Invoice.open_amount != 0) | Invoice.number.in_(named))
+    fitting = [
+        each
+        for each in tx.session.scalars(found)
+        if _usable(payment, each) and (each.number in named or each.open_amount * left > 0)
+    ]
+    fitting.sort(key=lambda d: (d.number not in named, abs(d.currency.exact(d.open_amount) - left)))
+    return fitting[:_MOST_CANDIDATES]
+
+
+@query(Permission.READ_BOOKS)
+def list_payments(
+    tx: Tx, paging: Paging, unassigned: bool = False, search: str | None = None
+) -> Page[Payment]:
+    statement = select(Payment).order_by(Payment.id.desc())
+    if unassigned:
+        statement = statement.where(Payment.unassigned.is_not(None))
+    if search:
+        statement = statement.where(
+            Payment.reference.icontains(search, autoescape=True)
+            | Payment.counterparty.icontains(search, autoescape=True)
+        )
+    return page_of(tx, statement, paging)

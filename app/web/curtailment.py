@@ -1,0 +1,67 @@
+"""Curtailments: the public notices, and the office's preview and confirmation."""
+
+from typing import Any
+
+from flask import flash, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from app.domain.access import Permission
+from app.formats.requests import rights as asks
+from app.formats.requests.participants import Reason
+from app.usecases import curtailment
+from app.usecases.service import Call
+from app.web import choices
+from app.web.forms import Form
+from app.web.pages import Pages, done, paging
+
+pages = Pages()
+OFFICE = Permission.RUN_AUCTIONS
+_ONE = "/curtailments/<id:curtailment_id>"
+
+
+@pages.page("/curtailments", Permission.PUBLIC)
+def curtailment_list(call: Call) -> ResponseReturnValue:
+    form = Form(asks.BorderAndPeriod(), choices={"border": choices.neighbours(call)})
+    page = curtailment.list_curtailments(call, paging(), **form.filter())
+    return form.page("curtailment/list.html", page=page)
+
+
+@pages.page(_ONE, Permission.PUBLIC)
+def curtailment_notice(call: Call, curtailment_id: int) -> ResponseReturnValue:
+    view = curtailment.get_curtailment(call, curtailment_id)
+    row = view.curtailment
+    runs = list(row.window.runs(zip(row.before_mw, row.remaining_mw, strict=True)))
+    return render_template("curtailment/notice.html", notice=row, cuts=view.cuts, runs=runs)
+
+
+@pages.form("/curtailments/new", OFFICE)
+def curtail(call: Call) -> ResponseReturnValue:
+    form = Form(asks.CurtailmentOrder(), "Curtail", choices=choices.ends(call))
+    fingerprint = request.form.get("confirm")
+
+    def act() -> Any:
+        if fingerprint:
+            return curtailment.curtail(call, **form.read(), fingerprint=fingerprint)
+        return curtailment.preview(call, **form.read())
+
+    if form.attempt(act) and fingerprint:
+        for warning in form.answer["warnings"][:5]:
+            flash(warning, "warning")
+        message = "The rights are curtailed, and their holders are told."
+        return done(message, "curtailment_notice", curtailment_id=form.answer["id"])
+    return form.page("curtailment/new.html", plan=form.answer)
+
+
+@pages.form(f"{_ONE}/reverse", OFFICE)
+def reverse_curtailment(call: Call, curtailment_id: int) -> ResponseReturnValue:
+    form = Form(
+        Reason(),
+        "Reverse the curtailment",
+        "Reverse it",
+        intro="Holders get back the hours still ahead, and lose the compensation for them.",
+        back=url_for("curtailment_notice", curtailment_id=curtailment_id),
+        danger=True,
+    )
+    if form.run(curtailment.reverse, call, curtailment_id):
+        return done("It is reversed.", "curtailment_notice", curtailment_id=curtailment_id)
+    return form.page()

@@ -1,0 +1,94 @@
+"""Partners, nominations and matching."""
+
+from flask import flash, g, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+
+from app.domain.access import Permission
+from app.domain.periods import DAY, day_of
+from app.formats.requests import rights as asks
+from app.formats.requests.base import Request
+from app.formats.schedules import read_schedule
+from app.formats.sheets import Upload
+from app.usecases import nominations, partners
+from app.usecases.service import Call
+from app.web import choices
+from app.web.forms import Form, uploaded
+from app.web.pages import Pages, done, paging
+
+pages = Pages()
+READER, TRADER = Permission.READ_RIGHTS, Permission.TRADE
+
+
+@pages.page("/nominations", READER)
+def nomination_list(call: Call) -> ResponseReturnValue:
+    form = Form(asks.NominationFilter(), choices={"border": choices.neighbours(call)})
+    wanted = form.filter(day=str(day_of(g.about.now) + DAY))
+    return form.page("nominations/list.html", uses=nominations.list_uses(call, **wanted))
+
+
+@pages.form("/rights/<cai>/nominations/<day>", READER)
+def nomination(call: Call, cai: str, day: str) -> ResponseReturnValue:
+    use = nominations.get_use(call, cai, **asks.OnDay().read({"day": day}))
+    known = nominations.partners_for(call, cai, use.day) if call.actor.may(TRADER) else ()
+    partner = request.args.get("partner") or next(iter([*use.by_partner, *known]), "")
+    typed = request.form.getlist("mw") or list(map(str, use.by_partner.get(partner, ())))
+    # An empty cell is no nomination in that hour.
+    fixed = {"cai": cai, "day": day, "mw": [each.strip() or "0" for each in typed]}
+    form = Form(asks.NominationRow(), values={"partner": partner}, fixed=fixed)
+    if use.right.auction.rulebook.rights.counterparts != "any":
+        form.choices = {"partner": {eic: eic for eic in (*known, *use.by_partner)}}
+    if form.attempt(lambda: nominations.nominate(call, [form.read()])):
+        return done("Your nomination is received.", "nomination_list", day=day)
+    return form.page("nominations/day.html", use=use, typed=typed, known=known)
+
+
+@pages.form("/nominations/upload", TRADER)
+def upload_nominations(call: Call) -> ResponseReturnValue:
+    intro = "A table of cai, day, hour, mw and perhaps partner, or an ENTSO-E Schedule document."
+    back = url_for("nomination_list")
+    form = Form(Request(), "Upload nominations", "Nominate", intro=intro, back=back)
+    if form.attempt(lambda: nominations.submit(call, Upload(uploaded(), "file"))):
+        return done("Your nomination is received.", "nomination_list", day=form.answer[0][1])
+    return form.page(upload=True)
+
+
+@pages.form("/nominations/matching", Permission.RUN_AUCTIONS)
+def match_nominations(call: Call) -> ResponseReturnValue:
+    form = Form(
+        asks.NeighbourUpload(),
+        "Match against the neighbour",
+        "Match",
+        intro="The neighbouring operator's schedule: a table of cai, day, hour, mw, from and to.",
+        back=url_for("nomination_list"),
+        choices={"border": choices.neighbours(call)},
+    )
+    if form.attempt(lambda: nominations.match(call, rows=read_schedule(uploaded()), **form.read())):
+        flash(_("Nominations that differ: %(count)s.", count=form.answer), "info")
+        return done("The schedule is matched.", "nomination_list", border=form.read()["border"])
+    return form.page(upload=True)
+
+
+@pages.page("/partners", READER)
+def partner_list(call: Call) -> ResponseReturnValue:
+    return render_template("nominations/partners.html", page=partners.list_partners(call, paging()))
+
+
+@pages.form("/partners/new", TRADER)
+def register_partner(call: Call) -> ResponseReturnValue:
+    form = Form(
+        asks.NewPartner(),
+        "Register a partner",
+        intro="A partner is registered for whole months, at least five working days ahead.",
+        back=url_for("partner_list"),
+        choices={"border": choices.neighbours(call)},
+    )
+    if form.run(partners.register, call):
+        return done("The partner is registered.", "partner_list")
+    return form.page()
+
+
+@pages.button("/partners/<id:partner_id>/end", TRADER)
+def end_partner(call: Call, partner_id: int) -> ResponseReturnValue:
+    partners.end(call, partner_id)
+    return done("It ends before the first month that can still be changed.", "partner_list")

@@ -1,0 +1,151 @@
+"""Payments, bank statements and arrears."""
+
+from collections.abc import Callable
+from typing import Any
+
+from flask import flash, g, render_template, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+
+from app.domain.access import Permission
+from app.domain.periods import day_of
+from app.formats.bank import read_statements
+from app.formats.requests import billing as asks
+from app.formats.requests.base import Request
+from app.formats.requests.participants import Reason
+from app.usecases import arrears, forfeits, invoices, payments
+from app.usecases.service import Call
+from app.web import choices, display
+from app.web.billing import ONE_INVOICE, invoice_form
+from app.web.forms import Form, uploaded
+from app.web.pages import Pages, done, paging
+
+pages = Pages()
+FINANCE, OFFICE = Permission.BILL, Permission.RUN_AUCTIONS
+_ONE = "/payments/<id:payment_id>"
+
+
+@pages.page("/payments", Permission.READ_BOOKS)
+def payment_list(call: Call) -> ResponseReturnValue:
+    form = Form(asks.PaymentFilter())
+    page = payments.list_payments(call, paging(), **form.filter())
+    return form.page("payments/list.html", page=page)
+
+
+@pages.page(_ONE, Permission.READ_BOOKS)
+def payment(call: Call, payment_id: int) -> ResponseReturnValue:
+    return render_template("payments/payment.html", payment=payments.get_payment(call, payment_id))
+
+
+@pages.form(f"{ONE_INVOICE}/payment", FINANCE)
+def record_payment(call: Call, invoice_id: int) -> ResponseReturnValue:
+    found = invoices.get_invoice(call, invoice_id).invoice
+    values = {
+        "amount": found.currency.plain(abs(found.open_amount)),
+        "paid_on": day_of(g.about.now),
+    }
+    labels, fixed = ("Record a payment", "Record it"), {"invoice": invoice_id}
+    form = invoice_form(call, invoice_id, asks.NewPayment(), *labels, values=values, fixed=fixed)
+    if form.run(payments.record, call):
+        return done("The payment is recorded.", "invoice", invoice_id=invoice_id)
+    return form.page()
+
+
+@pages.form("/payments/import", FINANCE)
+def import_statement(call: Call) -> ResponseReturnValue:
+    intro = "A camt.053 or MT940 file. Entries that were imported before are passed over."
+    back = url_for("payment_list")
+    form = Form(Request(), "Import a bank statement", "Import", intro=intro, back=back)
+    if form.attempt(lambda: payments.import_statements(call, read_statements(uploaded()))):
+        for warning in form.answer["warnings"][:5]:
+            flash(warning, "warning")
+        counts = "Matched: %(matched)s. Unmatched: %(unmatched)s. Known: %(already_imported)s."
+        flash(_(counts, **form.answer), "info")
+        return done("The statement is imported.", "payment_list", unassigned="true")
+    return form.page(upload=True)
+
+
+def _decide(
+    call: Call,
+    payment_id: int,
+    use_case: Callable[..., Any],
+    schema: Request,
+    title: str,
+    **more: Any,
+) -> ResponseReturnValue:
+    found = payments.get_payment(call, payment_id)
+    subject = f"{display.cell(found.unassigned or found.amount)} {found.currency}"
+    back = url_for("payment", payment_id=payment_id)
+    form = Form(schema, title, subject=subject, back=back, **more)
+    if form.run(use_case, call, payment_id):
+        return done("The payment is changed.", "payment", payment_id=payment_id)
+    return form.page(quotation=f"{found.counterparty}\n{found.reference}".strip())
+
+
+@pages.form(f"{_ONE}/assign", FINANCE)
+def assign_payment(call: Call, payment_id: int) -> ResponseReturnValue:
+    options = {
+        str(each.id): (
+            f"{each.number} · {display.money(each.open_amount, each.currency)} · "
+            f"{each.participant.name}"
+        )
+        for each in payments.candidates(call, payment_id)
+    }
+    title, listed = "Assign to a document", {"invoice": options}
+    return _decide(call, payment_id, payments.assign, asks.Assignment(), title, choices=listed)
+
+
+@pages.form(f"{_ONE}/unassign", FINANCE)
+def unassign_payment(call: Call, payment_id: int) -> ResponseReturnValue:
+    return _decide(call, payment_id, payments.unassign, Reason(), "Undo the match")
+
+
+@pages.form(f"{_ONE}/refund", FINANCE)
+def refund_payment(call: Call, payment_id: int) -> ResponseReturnValue:
+    values = {"paid_on": day_of(g.about.now)}
+    return _decide(
+        call, payment_id, payments.refund, asks.Refund(), "Record a refund", values=values
+    )
+
+
+@pages.form(f"{_ONE}/deposit", FINANCE)
+def deposit_payment(call: Call, payment_id: int) -> ResponseReturnValue:
+    title, listed = "Put to a deposit", {"participant": choices.companies(call)}
+    return _decide(call, payment_id, payments.to_deposit, asks.Depositor(), title, choices=listed)
+
+
+@pages.form(f"{_ONE}/set-aside", FINANCE)
+def set_payment_aside(call: Call, payment_id: int) -> ResponseReturnValue:
+    return _decide(call, payment_id, payments.set_aside, Reason(), "Set aside")
+
+
+@pages.page("/arrears", Permission.READ_ARREARS)
+def arrear_list(call: Call) -> ResponseReturnValue:
+    page = arrears.list_arrears(call, paging())
+    return render_template("payments/arrears.html", page=page, today=day_of(g.about.now))
+
+
+@pages.button(f"{ONE_INVOICE}/remind", FINANCE)
+def send_reminder(call: Call, invoice_id: int) -> ResponseReturnValue:
+    arrears.remind(call, invoice_id)
+    return done("The reminder is sent.", "arrear_list")
+
+
+@pages.button(f"{ONE_INVOICE}/draw-deposit", FINANCE)
+def draw_deposit(call: Call, invoice_id: int) -> ResponseReturnValue:
+    arrears.draw_deposit(call, invoice_id)
+    return done("The deposit is drawn, and the participant is told.", "arrear_list")
+
+
+@pages.form(f"{ONE_INVOICE}/waive-ban", OFFICE)
+def waive_ban(call: Call, invoice_id: int) -> ResponseReturnValue:
+    form = Form(Reason(), "Waive the ban", "Waive it", back=url_for("arrear_list"))
+    if form.run(arrears.waive_ban, call, invoice_id):
+        return done("The ban is waived.", "arrear_list")
+    return form.page()
+
+
+@pages.button(f"{ONE_INVOICE}/forfeit", OFFICE)
+def confirm_forfeit(call: Call, invoice_id: int) -> ResponseReturnValue:
+    flash(_("Taken back: %(mwh)s MWh.", **forfeits.forfeit(call, invoice_id)), "info")
+    return done("The rights are forfeited.", "arrear_list")

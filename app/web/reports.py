@@ -1,0 +1,93 @@
+"""Reports: a filter, a table, and the same table to download."""
+
+from collections.abc import Callable
+from typing import Any
+
+from flask import g, request
+from flask.typing import ResponseReturnValue
+
+from app import gateway
+from app.domain.access import Permission
+from app.domain.auctions import HOME
+from app.domain.errors import Invalid
+from app.domain.periods import day_of
+from app.formats.reports import WRITERS, Report
+from app.formats.requests import rights as asks
+from app.formats.requests.base import Request
+from app.usecases import books, compensation, portfolio, rights
+from app.usecases.paging import Paging
+from app.usecases.service import Call
+from app.web import choices, display
+from app.web.charts import Step, chart
+from app.web.pages import Pages
+
+pages = Pages()
+_MOST_ROWS_SHOWN = 1000
+
+
+def _report(
+    call: Call,
+    title: str,
+    schema: Request,
+    use_case: Callable[..., Report],
+    picture: Callable[[Report], Any] | None = None,
+    **usual: str,
+) -> ResponseReturnValue:
+    form = choices.participant_filter(call, schema)
+    form.title, form.choices = title, {**form.choices, **choices.ends(call)}
+    form.fixed = {name: value for name, value in form.fixed.items() if name in schema.inputs()}
+    usual.setdefault("period", f"{day_of(g.about.now):%Y-%m}")
+    typed = {name: [request.args.get(name, usual.get(name, ""))] for name in schema.inputs()}
+    form.values, report = typed, None
+    try:
+        report = use_case(call, **schema.read_typed(typed, **form.fixed))
+    except Invalid as refusal:
+        form.refusal = refusal if request.args else None
+    if report and (kind := request.args.get("format")) in WRITERS:
+        return gateway.report_file(report, kind)
+    drawn = picture(report) if picture and report else None
+    return form.page("report.html", report=report, drawn=drawn, most=_MOST_ROWS_SHOWN)
+
+
+def _holdings(report: Report) -> Any:
+    held = report.columns.index("held")
+    steps = []
+    for row in report.rows:
+        start, mw = display.cell(row[0]), int(str(row[held]))
+        label = start[11:16] if len(report.rows) < 26 else start[:10]
+        steps.append(Step(1, mw, "won solid", f"{start}: {mw} MW", label))
+    return chart(steps if len(steps) < 800 else steps[::24])
+
+
+@pages.page("/portfolio", Permission.READ_RIGHTS)
+def portfolio_report(call: Call) -> ResponseReturnValue:
+    newest = rights.list_rights(call, Paging(limit=1)).items
+    source, sink = newest[0].right.direction if newest else ("", HOME)
+    usual = {"from": source, "to": sink, "period": str(day_of(g.about.now))}
+    return _report(call, "Portfolio", asks.Portfolio(), portfolio.portfolio, _holdings, **usual)
+
+
+@pages.page("/compensation", Permission.READ_COMPENSATION)
+def compensation_report(call: Call) -> ResponseReturnValue:
+    return _report(call, "Compensation", asks.ParticipantInPeriod(), compensation.statement)
+
+
+@pages.page("/reports/account", Permission.READ_INVOICES)
+def account_report(call: Call) -> ResponseReturnValue:
+    return _report(call, "Account statement", asks.ParticipantInPeriod(), books.account_statement)
+
+
+@pages.page("/reports/journal", Permission.READ_BOOKS)
+def journal_report(call: Call) -> ResponseReturnValue:
+    return _report(call, "Journal", asks.InPeriod(), books.journal)
+
+
+@pages.page("/reports/open-items", Permission.READ_BOOKS)
+def open_items_report(call: Call) -> ResponseReturnValue:
+    return _report(call, "Open items", Request(), books.open_items)
+
+
+@pages.page("/reports/income", Permission.READ_BOOKS)
+def income_report(call: Call) -> ResponseReturnValue:
+    year = str(day_of(g.about.now).year)
+    return _report(call, "Income", asks.InPeriod(), books.income, period=year)

@@ -1,0 +1,203 @@
+"""Each rulebook's invoices, on their days."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+
+import pytest
+
+from app.usecases import billing, issuing
+from app.usecases.service import Service
+from tests.service.awards import slovak_invoice, win
+from tests.world import EIC, iso
+
+
+def days(invoices):
+    return [(each["issued_on"], each["due_on"], each["net"]) for each in invoices]
+
+
+def test_hungarian_instalments_come_by_the_20th_of_the_second_month_before(world):
+    win(world.at("2006-11-24 09:00"), "HU-RS", "yearly", "2007", "100001")
+    issued = days(world.at("2007-12-01 09:00").invoices("a"))
+    assert issued[:3] == [
+        ("2006-11-24", "2006-12-01", "16666"),
+        ("2007-01-19", "2007-01-26", "8333"),
+        ("2007-02-20", "2007-02-28", "8333"),
+    ]
+    assert (len(issued), issued[-1]) == (11, ("2007-10-19", "2007-10-26", "8338"))
+
+
+def test_austrian_instalments_and_prepayment(world):
+    world.at("2026-11-24 09:00").office.patch(f"/participants/{EIC['b']}", {"prepayment": True})
+    win(world, "AT-HU", "yearly", "2027", "1000.00")
+    win(world, "HU-AT", "yearly", "2027", "1000.00", key="b")
+    issued = days(world.at("2027-10-02 09:00").invoices("a"))
+    assert issued[:2] == [
+        ("2026-11-24", "2026-11-26", "166.66"),
+        ("2027-01-04", "2027-01-11", "83.33"),
+    ]
+    assert issued[-1] == ("2027-10-01", "2027-10-11", "83.37")
+    (prepaid,) = world.invoices("b")
+    assert days([prepaid]) == [("2026-11-24", "2026-12-01", "1000.00")]
+    assert (prepaid["issuer"], prepaid["vat"]) == ("AT", "200.00")
+
+
+def test_a_croatian_invoice_rolls_forward_and_shows_its_vat_in_forints(world):
+    world.at("2027-02-10 09:00").finance.post("/rates", "Dátum;EUR/HUF\n2027.02.18.;401,25\n")
+    win(world, "HR-HU", "monthly", "2027-03", "30.30")
+    (invoice,) = world.at("2027-03-01 09:00").invoices("a")
+    assert (*days([invoice])[0], invoice["vat"]) == ("2027-02-19", "2027-03-01", "30.30", "8.18")
+    assert "VAT in HUF: 3 282 HUF (1 EUR = 401.25 HUF)" in world.pdf(invoice)
+
+
+@pytest.mark.parametrize(
+    ("price", "expected"),
+    [
+        ("100.00", [("2027-06-16", "2027-06-24", "100.00"), ("2027-07-01", "2027-07-09", "7.00")]),
+        ("99.99", [("2027-07-01", "2027-07-09", "106.99")]),
+    ],
+)
+def test_a_first_half_under_100_euros_waits_for_the_second(world, price, expected):
+    win(world.at("2027-06-01 09:00"), "AT-HU", "daily", "2027-06-15", price, hour=1)
+    win(world, "AT-HU", "daily", "2027-06-16", "7.00", hour=24)
+    invoices = world.at("2027-07-05 09:00").invoices("a")
+    assert days(invoices) == expected
+    assert "23:00–24:00 1 7.00 7.00" in world.pdf(invoices[-1])
+
+
+def test_the_slovak_office_bills_on_the_second_working_day(world):
+    invoice = slovak_invoice(world)
+    assert days([invoice]) == [("2027-06-17", "2027-06-24", "50.00")]
+    assert (invoice["number"], invoice["vat"]) == ("SK-2027-000001", "11.50")
+    assert "Vzorová spoločnosť Ľ" in world.pdf(invoice)
+
+
+def test_a_live_office_issues_nothing_until_its_details_and_rates_are_there(live):
+    """Without a sandbox's clock, time is moved in the database."""
+
+    def let_pass(days):
+        step = f"clock_offset_microseconds + {days * 86400 * 10**6}"
+        live.sql(f"UPDATE installation SET clock_offset_microseconds = {step}")
+
+    body = {"from": "HR", "to": "HU", "timeframe": "monthly", "period": "2099-03", "atc_mw": 2}
+    auction = live.office.post("/auctions", body | {"closes_at": iso("2099-02-10")})["id"]
+    for key, price in (("a", 5), ("b", 6), ("c", 1)):
+        getattr(live, key).bid(auction, (1, price))
+    today = live.office.items("/auctions")[0]["opens_at"][:10]
+    let_pass((date(2099, 2, 22) - date.fromisoformat(today)).days)
+    live.office.post(f"/auctions/{auction}/publish")
+
+    def run():
+        done = live.finance.post("/billing/run")
+        return [each["number"] for each in done["issued"]], {e["code"] for e in done["held_back"]}
+
+    assert run() == ([], {"issuer_missing"})
+    issuer = {"name": "Minta Zrt.", "address": "Budapest", "tax_number": "99999999-2-44"}
+    bank = {"vat_id": "HU99999999", "bank": "Minta Bank", "iban": "HU04999000000000000000000010"}
+    live.finance.put("/issuers/HU", issuer | bank)
+    live.finance.post("/rates", "day,eur_huf\n2099-02-14,400\n")
+    assert run() == (["HU-2099-000001"], {"rate_missing"})
+    assert "Enter it under Rates" in live.finance.items("/billing/preview")[0]["held_back"]
+    live.finance.post(
+        "/rates", {"rates": [{"series": "eur_huf", "day": "2099-02-15", "value": 400}]}
+    )
+    assert run() == (["HU-2099-000002"], set())
+    assert "SPECIMEN" not in live.pdf(live.invoices()[0])
+
+
+def test_two_runs_at_once_one_failing_leave_no_gap_and_no_repeat(world, monkeypatch):
+    auction = world.at("2027-02-22 09:00").announce("HU-RS", "monthly", "2027-03", 4)
+    for price, key in enumerate("abcde", 1):
+        getattr(world, key).bid(auction, (1, price))
+    world.finish(auction)
+    assert len(world.finance.items("/billing/preview")) == 4
+    render, failures = issuing.render_invoice, [OSError("The disk is full."), None]
+
+    def fail_the_second(document):
+        if failures and (error := failures.pop()):
+            raise error
+        return render(document)
+
+    monkeypatch.setattr(issuing, "render_invoice", fail_the_second)
+    calls = [
+        replace(world.call_of("finance"), service=Service(world.service.settings)) for _ in "12"
+    ]
+    with ThreadPoolExecutor(2) as pool:
+        runs = [pool.submit(billing.run, call) for call in calls]
+    for call in calls:
+        call.service.database.close()
+    assert sum(run.exception() is not None for run in runs) == 1
+    assert [each["number"] for each in world.invoices()] == [
+        f"HU-2027-00000{n}" for n in (1, 2, 3, 4)
+    ]
+
+
+def test_corrections_name_the_original_and_a_cancellation_leaves_nothing(world):
+    win(world.at("2027-02-22 09:00"), "HR-HU", "monthly", "2027-03", "10.10")
+    (invoice,) = world.invoices("a")
+    stored, path = world.pdf(invoice), f"/invoices/{invoice['id']}/credit-notes"
+    world.finance.post(path, {"net": "10.11", "reason": "Too much."}, expect=422)
+    for _ in range(2):
+        world.finance.post(path, {"net": "0.02", "reason": "A rebate."})
+    last = world.finance.post(path, {"reason": "Billed in error."})
+    assert f"Original invoice: {invoice['number']}" in world.pdf(last)
+    for name in ("net", "vat", "open_amount"):
+        assert sum(Decimal(each[name]) for each in world.invoices("a")) == 0
+    assert world.pdf(invoice) == stored
+    world.finance.post(path, {"reason": "Again."}, expect=409)
+
+
+def test_a_cancelled_invoice_can_be_issued_again_to_corrected_details(world):
+    win(world.at("2027-02-22 09:00"), "HR-HU", "monthly", "2027-03", "10.00", key="b")
+    world.office.patch(f"/participants/{EIC['b']}", {"vat_id": None})
+    (wrong,) = world.invoices("b")
+    world.office.patch(f"/participants/{EIC['b']}", {"vat_id": "ATU99999895"})
+    world.finance.post(f"/invoices/{wrong['id']}/credit-notes", {"reason": "VAT.", "reissue": True})
+    assert [each["gross"] for each in world.invoices("b")] == ["12.70", "-12.70", "10.00"]
+
+
+def test_austrian_compensation_is_netted_against_the_next_invoice(world):
+    win(world.at("2026-11-24 09:00"), "AT-HU", "yearly", "2027", "8760.00")
+    world.curtail("AT-HU", "2027-01-20 08:00", "2027-01-20 18:00", 0)
+    first, _, credit, following = world.at("2027-02-01 09:00").invoices("a")
+    assert (credit["net"], credit["original"], credit["status"]) == ("-10.00", first["id"], "paid")
+    assert Decimal(following["gross"]) - Decimal(following["open_amount"]) == -Decimal(
+        credit["gross"]
+    )
+    assert f"Netted: {credit['number']}" in world.pdf(following)
+
+
+def test_a_year_of_documents_adds_up_to_the_cent(world):
+    world.at("2026-11-24 09:00")
+    awarded, compensated = Decimal(0), Decimal(0)
+
+    def hold(timeframe, period, price):
+        hour = (8,) if timeframe == "daily" else ()
+        sheets = {
+            k: [(mw, f"{price + n}.37", *hour)]
+            for n, (k, mw) in enumerate(zip("abc", (7, 11, 13), strict=True))
+        }
+        cai = world.hold("AT-HU", timeframe, period, 29, sheets)["a"]
+        return Decimal(world.public.get(f"/auctions/{cai[:-4]}/results")["income"])
+
+    awarded += hold("yearly", "2027", 9001)
+    world.pay_all()
+    for month in range(1, 13):
+        world.at(f"2027-{month:02}-05 09:00").pay_all()
+        awarded += hold("daily", f"2027-{month:02}-14", 3)
+        if month < 9:
+            awarded += hold("monthly", f"2027-{month + 1:02}", 700)
+            world.pay_all()
+        done = world.curtail("AT-HU", f"2027-{month:02}-14 05:00", f"2027-{month:02}-14 12:00", 17)
+        compensated += sum(Decimal(cut["compensation"]) for cut in done["cuts"])
+    documents = [
+        each for each in world.at("2028-01-10 09:00").invoices() if each["kind"] != "interest"
+    ]
+    assert compensated > 0
+    assert sum(Decimal(each["net"]) for each in documents) == awarded - compensated
+    income = [world.finance.get(f"/reports/income?period={y}")["items"] for y in (2026, 2027, 2028)]
+    assert (
+        sum(Decimal(row["net_income"]) for year in income for row in year) == awarded - compensated
+    )
+    assert world.differences() == []

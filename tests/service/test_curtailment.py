@@ -1,0 +1,133 @@
+import pytest
+
+from tests.world import EIC, iso
+
+KEYS = {eic: key for key, eic in EIC.items()}
+TEN_HOURS = ("HU-RS", "2027-03-10 08:00", "2027-03-10 18:00")
+FOUR_HOURS = ("AT-HU", "2027-10-20 08:00", "2027-10-20 12:00")
+
+
+def cuts(answer):
+    return {KEYS[cut["participant"]]: (cut["mwh"], cut["compensation"]) for cut in answer["cuts"]}
+
+
+@pytest.fixture
+def serbia(world):
+    world.at("2026-11-20 09:00").partner("b", "RS")
+    sheets = {"a": [(30, 20000)], "b": [(30, 7500)], "c": [(20, 7500)], "e": [(20, 10)]}
+    won = world.hold("HU-RS", "yearly", "2027", 80, sheets)
+    return won | world.hold("HU-RS", "monthly", "2027-03", 40, {"d": [(20, 1486)], "e": [(30, 9)]})
+
+
+@pytest.fixture
+def austria(world):
+    world.at("2026-11-20 09:00").partner("a", "AT")
+    won = world.hold("AT-HU", "yearly", "2027", 40, {"d": [(40, 5)]})
+    sheets = {"a": [(25, 1600)], "b": [(20, 1500)], "c": [(15, 1490)]}
+    auction = world.announce("AT-HU", "monthly", "2027-10", 63)
+    for key in "abc":
+        getattr(world, key).bid(auction, *sheets[key])
+    world.e.put(
+        f"/auctions/{auction}/sheet", {"bids": [{"mw": 20, "price": 1, "indivisible": True}]}
+    )
+    world.finish(auction)
+    won |= {key: getattr(world, key).items("/rights")[0]["cai"] for key in "abc"}
+    hours = range(1, 25)
+    sheets = {"e": [(10, "3.50", h) for h in hours], "b": [(1, 1, h) for h in hours]}
+    return won | world.hold("AT-HU", "daily", "2027-10-20", 10, sheets)
+
+
+def test_the_serbian_worked_case(world, serbia):
+    expected = {"d": (200, "400"), "c": (200, "171"), "b": (50, "43")}
+    preview = world.curtail(*TEN_HOURS, 55, path="/curtailments/preview")
+    assert cuts(preview) == expected
+    assert world.held(serbia["d"], "2027-03-10") == [20] * 24
+    done = world.curtail(*TEN_HOURS, 55, fingerprint=preview["fingerprint"])
+    assert cuts(done) == expected
+    assert world.held(serbia["b"], "2027-03-10")[7:19] == [30] + [25] * 10 + [30]
+    assert f"{serbia['b']}: curtailed" in world.b.subjects()
+    path = f"/curtailments/{done['id']}"
+    assert cuts(world.b.get(path)) == {"b": expected["b"]}
+    assert (world.public.get(path)["cuts"], world.public.get(path)["reason"]) == (
+        [],
+        done["reason"],
+    )
+    world.curtail(*TEN_HOURS, 55, fingerprint=preview["fingerprint"], expect=409)
+    assert world.curtail(*TEN_HOURS, 55)["cuts"] == []
+    assert cuts(world.curtail(*TEN_HOURS, 50, force_majeure=True)) == {"b": (50, "43")}
+    assert world.differences() == []
+
+
+@pytest.mark.parametrize("force_majeure", [False, True])
+def test_the_austrian_worked_case(world, austria, force_majeure):
+    paid = {"e": (40, "140.00"), "a": (44, "88.00"), "b": (32, "64.00"), "c": (24, "48.00")}
+    expected = {key: (mwh, "0.00" if force_majeure else sum_) for key, (mwh, sum_) in paid.items()}
+    assert cuts(world.curtail(*FOUR_HOURS, 75, force_majeure=force_majeure)) == expected
+
+
+def test_a_buyer_holds_the_sellers_cheapest_mw_and_is_compensated(world):
+    sheets = {"a": [(20, 9000), (10, 7430)], "b": [(30, 8000)], "c": [(30, 1)]}
+    won = world.at("2027-02-19 09:00").hold("HU-RS", "monthly", "2027-03", 60, sheets)
+    world.pay_all()
+    world.sell("a", won["a"], "d", "2027-03-08", 10)
+    assert cuts(world.curtail(*TEN_HOURS, 45)) == {"d": (100, "1000"), "b": (50, "500")}
+    (credit,) = world.at("2027-04-01 08:00").invoices("d")
+    assert (credit["kind"], credit["gross"], credit["original"]) == ("credit_note", "-1000", None)
+    assert world.pay(credit)["amount"] == "-1000"
+
+
+def test_each_timeframe_is_cut_by_its_own_rulebook(world):
+    world.at("2027-02-10 09:00")
+    world.hold("SK-HU", "monthly", "2027-03", 90, {"a": [(30, 9)], "b": [(30, 5)]})
+    world.hold("SK-HU", "shadow", "2027-03-10", 30, {"c": [(20, 9, 9)], "d": [(10, 5, 9)]})
+    hour = ("SK-HU", "2027-03-10 08:00", "2027-03-10 09:00")
+    assert cuts(world.curtail(*hour, 81)) == {"c": (6, "0.00"), "d": (3, "0.00")}
+    assert cuts(world.curtail(*hour, 50)) == {"c": (14, "0.00"), "d": (7, "0.00"), "b": (10, "0")}
+
+
+def test_after_the_deadline_only_what_was_nominated_is_cut(world, serbia):
+    world.nominate("b", serbia["b"], "2027-03-10", 20)
+    world.at("2027-03-09 08:00")
+    assert cuts(world.curtail(*TEN_HOURS, 15)) == {"b": (50, "43")}
+    assert [world.held(cai, "2027-03-10")[8] for cai in serbia.values()] == [0, 15, 0, 0]
+    assert cuts(world.curtail(*TEN_HOURS, 10)) == {"b": (50, "43")}
+
+
+def test_cutting_an_austrian_schedule_within_the_hour_warns_the_office(world, austria):
+    world.nominate("a", austria["a"], "2027-10-20", 25)
+    assert world.at("2027-10-20 06:59").curtail(*FOUR_HOURS, 20)["warnings"] == []
+    assert "60 minutes" in world.at("2027-10-20 07:01").curtail(*FOUR_HOURS, 10)["warnings"][0]
+
+
+def test_unsold_capacity_is_withdrawn_first_and_not_offered_again(world, serbia):
+    daily = world.announce("HU-RS", "daily", "2027-03-10", 30)
+    assert world.curtail(*TEN_HOURS, [110] + [120] * 9)["cuts"] == []
+    assert world.public.get(f"/auctions/{daily}")["atc_mw"][7:10] == [30, 10, 20]
+    world.office.put(f"/auctions/{daily}/atc", {"atc_mw": 30}, expect=422)
+
+
+def test_a_reversal_restores_the_hours_ahead_and_takes_back_their_compensation(world, serbia):
+    first, second = world.curtail(*TEN_HOURS, 90), world.curtail(*TEN_HOURS, 85)
+    reason = {"reason": "Entered in error."}
+    world.office.post(f"/curtailments/{first['id']}/reverse", reason, expect=409)
+    assert cuts(world.office.post(f"/curtailments/{second['id']}/reverse", reason)) == {
+        "d": (0, "0")
+    }
+    undone = world.at("2027-03-10 10:30").office.post(
+        f"/curtailments/{first['id']}/reverse", reason
+    )
+    assert (undone["reversed_from"], cuts(undone)) == (iso("2027-03-10 11:00"), {"d": (30, "60")})
+    assert world.held(serbia["d"], "2027-03-10")[8:13] == [10, 10, 10, 20, 20]
+    statement = world.at("2027-04-01 08:00").d.get("/compensation?period=2027-03")["items"]
+    assert statement[-1]["compensation"] == "60"
+    assert [(each["kind"], each["net"]) for each in world.invoices("d")][1:] == [
+        ("credit_note", "-60")
+    ]
+
+
+def test_a_cut_over_two_months_is_rounded_once(world, serbia):
+    # Each hour of 1 MW earns 0.856 HUF: 3 hours round to 3, but 6 hours to 5.
+    done = world.curtail("HU-RS", "2027-04-30 21:00", "2027-05-01 03:00", 79)
+    assert cuts(done) == {"c": (6, "5")}
+    months = (world.c.get(f"/compensation?period=2027-0{n}")["items"][-1] for n in (4, 5))
+    assert [month["compensation"] for month in months] == ["3", "2"]

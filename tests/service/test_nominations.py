@@ -1,0 +1,92 @@
+import pytest
+
+from tests.world import EIC
+
+DAY = "2027-03-10"
+
+
+@pytest.fixture
+def cai(world):
+    world.at("2026-12-01 09:00").partner("a", "RS")
+    return world.at("2027-02-10 09:00").hold("HU-RS", "monthly", "2027-03", 90, {"a": [(30, 5)]})[
+        "a"
+    ]
+
+
+def neighbour(world, border, rows, **query):
+    table = "cai,day,hour,mw,from,to\n" + "".join(",".join(map(str, row)) + "\n" for row in rows)
+    return world.office.post(
+        "/neighbour-schedules", table, query_string={"border": border, **query}
+    )
+
+
+def test_a_holder_nominates_what_it_holds_until_the_deadline(world, cai):
+    assert world.nominate("a", cai, DAY, 30)["by_partner"] == {EIC["a"]: [30] * 24}
+    refusal = world.nominate("a", cai, DAY, [31] + [0] * 23, expect=422)
+    assert "00:00–01:00: 31 MW" in refusal["errors"][0]["message"]
+    world.nominate("a", cai, "2027-03-28", [1] * 24, expect=422)
+    world.nominate("b", cai, DAY, 1, expect=404)
+    world.at("2027-03-09 07:59").a.post("/nominations", f"CAI;Nap;Óra;MW\n{cai};2027.03.10.;2;7\n")
+    assert (
+        world.at("2027-03-09 08:00").nominate("a", cai, DAY, 1, expect=409)["code"]
+        == "deadline_passed"
+    )
+    assert world.a.get(f"/nominations?day={DAY}")["items"][0]["counted_mw"][:3] == [0, 7, 0]
+
+
+def test_nominating_needs_a_balance_group_and_a_registered_partner(world, cai):
+    world.nominate("a", cai, DAY, 5, partner=EIC["b"], expect=422)
+    world.office.patch(f"/participants/{EIC['a']}", {"brp_eic": None})
+    assert world.nominate("a", cai, DAY, 5, expect=403)["code"] == "balance_group_missing"
+
+
+def test_a_partner_is_exclusive_and_registered_five_working_days_ahead(world):
+    months = {
+        "border": "RS",
+        "partner": EIC["e"],
+        "first_month": "2027-03",
+        "last_month": "2027-03",
+    }
+    world.at("2027-02-22 23:00").a.post("/partners", months)
+    assert world.b.post("/partners", months, expect=409)["code"] == "partner_taken"
+    world.a.post("/partners", months | {"partner": EIC["d"]}, expect=409)
+    world.a.post("/partners", months | {"partner": EIC["d"], "additional": True}, expect=422)
+    late = world.at("2027-02-23 00:00").c.post("/partners", months | {"border": "RO"}, expect=409)
+    assert "2027-04" in late["detail"]
+
+
+def test_croatian_monthly_rights_are_shared_among_several_partners(world):
+    world.at("2026-12-01 09:00").partner("a", "HR")
+    world.partner("a", "HR", partner=EIC["e"], additional=True)
+    cai = world.hold("HR-HU", "monthly", "2027-03", 90, {"a": [(30, 5)]})["a"]
+    world.nominate("a", cai, DAY, 20, expect=422)
+    world.nominate("a", cai, DAY, 20, partner=EIC["a"])
+    world.nominate("a", cai, DAY, 11, partner=EIC["e"], expect=422)
+    assert world.nominate("a", cai, DAY, 10, partner=EIC["e"])["counted_mw"] == [30] * 24
+
+
+def test_the_lower_figure_counts_and_the_other_direction_nothing(world, cai):
+    world.nominate("a", cai, DAY, 20)
+    hours = [(1, 25, "HU", "RS"), (2, 15, "HU", "RS"), (3, 20, "RS", "HU")]
+    assert neighbour(world, "RS", [(cai, DAY, *hour) for hour in hours]) == {"mismatched": 1}
+    assert world.a.get(f"/nominations?day={DAY}")["items"][0]["counted_mw"][:4] == [20, 15, 0, 0]
+    assert world.a.subjects()[0] == "Nomination mismatched"
+
+
+def test_only_a_mismatched_shadow_nomination_is_corrected_after_half_past_two(world):
+    cai = world.at("2027-03-09 12:00").hold("SK-HU", "shadow", DAY, 9, {"a": [(9, 1, 1)]})["a"]
+    world.nominate("a", cai, DAY, [5] + [0] * 23, partner=EIC["c"])
+    corrected = [8] + [0] * 23
+    world.at("2027-03-09 14:45").nominate("a", cai, DAY, corrected, partner=EIC["c"], expect=409)
+    neighbour(world, "SK", [(cai, DAY, 1, 8, "", "")])
+    assert world.nominate("a", cai, DAY, corrected, partner=EIC["c"])["status"] == "matched"
+
+
+def test_unused_capacity_and_netting_feed_the_daily_atc(world, cai):
+    back = world.hold("RS-HU", "monthly", "2027-03", 90, {"a": [(25, 5)]})["a"]
+    world.office.post("/capacities", "from,to,period,ntc\nHU,RS,2027,100\n")
+    world.nominate("a", cai, DAY, [10] * 12 + [30] * 12)
+    world.nominate("a", back, DAY, 25)
+    path = f"/capacities/proposal?from=HU&to=RS&timeframe=daily&period={DAY}"
+    assert world.at("2027-03-09 07:59").office.get(path)["atc_mw"] == [70] * 24
+    assert world.at("2027-03-09 08:00").office.get(path)["atc_mw"] == [115] * 12 + [95] * 12
