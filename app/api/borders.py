@@ -26,6 +26,7 @@ OFFICE, PUBLIC = Permission.RUN_AUCTIONS, Permission.PUBLIC
 class Border(Schema):
     country = fields.String()
     name = fields.String()
+    area_eic = nullable()
     imports = fields.Boolean()
     exports = fields.Boolean()
     needs_consent = fields.Boolean()

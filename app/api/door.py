@@ -15,6 +15,8 @@ from app.api import (
     billing,
     borders,
     curtailment,
+    documents,
+    jao,
     messages,
     nominations,
     openapi,
@@ -30,7 +32,7 @@ from app.usecases import installation
 
 _SUBJECTS = (
     *(auctions, bidding, rights, nominations, curtailment, billing, payments),
-    *(participants, messages, borders, accounts),
+    *(participants, messages, borders, documents, accounts),
 )
 OPERATIONS = [operation for subject in _SUBJECTS for operation in subject.routes.operations]
 _MOST_FAULTS = 1000
@@ -52,6 +54,7 @@ def blueprint() -> Blueprint:
     api.add_url_rule(f"{API_ROOT}/openapi.json", "openapi", lambda: jsonify(_document()))
     api.add_url_rule(f"{API_ROOT}/docs", view_func=docs, strict_slashes=False)
     api.add_url_rule("/healthz", view_func=health)
+    api.register_blueprint(jao.blueprint)
     return api
 
 
@@ -74,7 +77,7 @@ def health() -> Response:
 
 
 def serves_request() -> bool:
-    return request.path.startswith("/api/") or request.path == "/healthz"
+    return request.path.startswith(("/api/", "/OWSMP/")) or request.path == "/healthz"
 
 
 def problem(status: int, refusal: Refusal) -> Response:

@@ -73,6 +73,8 @@ class Operation:
         if self.page and self.paged:
             arguments["paging"] = gateway.paging()
         answer = self.handler(gateway.call_by(actor, key, content), **arguments)
+        if isinstance(answer, Response):
+            return answer
         response = self._response(answer)
         response.status_code = self.status
         return response
@@ -95,8 +97,6 @@ class Operation:
         return dict(schema.read(load_json(content) if content.strip() else {}))
 
     def _response(self, answer: Any) -> Response:
-        if isinstance(answer, Response):
-            return answer
         if self.report:
             kind = Formatted().read_typed(request.args.to_dict(flat=False))["format"]
             if kind in WRITERS:

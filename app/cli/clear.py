@@ -13,12 +13,10 @@ from app.domain.errors import Invalid, TooLarge, quoted
 from app.domain.periods import MAX_HOURS_IN_DAY
 from app.domain.rulebook import Rulebook
 from app.formats.bid_cells import price_unit
-from app.formats.books import read_book
+from app.formats.books import MAX_BOOK_BYTES, read_book
 from app.formats.results import outcome, written_bid
 from app.rulebooks import loader
 from app.usecases.settings import Settings
-
-_MAX_BOOK_BYTES = 256 * 2**20
 
 
 @click.command()
@@ -39,9 +37,9 @@ def clear(
     """Clear a BOOK: a table of bidder, mw, price and optionally hour, time, indivisible, group."""
     text = loader.Shelf(Settings.from_environment().rulebook_folder).text(rulebook_id)
     rulebook = loader.with_settings(text, dict(map(_setting, settings)))
-    data = book.read(_MAX_BOOK_BYTES + 1)
-    if len(data) > _MAX_BOOK_BYTES:
-        raise TooLarge("too_large", f"A book has at most {_MAX_BOOK_BYTES // 2**20} MB.")
+    data = book.read(MAX_BOOK_BYTES + 1)
+    if len(data) > MAX_BOOK_BYTES:
+        raise TooLarge("too_large", f"A book has at most {MAX_BOOK_BYTES // 2**20} MB.")
     read = read_book(data, rulebook, _atc(atc), gate)
     result = _result(rulebook, read.book, engine.clear(read.book, rulebook, read.atc_mw))
     click.echo(json.dumps(result) if as_json else "\n".join(_report(rulebook, result)))

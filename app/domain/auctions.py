@@ -14,6 +14,7 @@ from app.domain.periods import period_name as name_of_period
 from app.domain.rulebook import Rulebook
 
 HOME = "HU"
+HOME_AREA = "10YHU-MAVIR----U"
 # Sheets stamped before the gate may still be queueing for the lock when it passes.
 GRACE = timedelta(seconds=5)
 

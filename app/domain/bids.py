@@ -60,9 +60,11 @@ class Breach(NamedTuple):
     text: str
     article: str
 
-    def fault(self, rows: Sequence[int]) -> Fault:
-        row = None if self.place is None else rows[self.place]
-        return Fault(self.code, f"{self.text} ({self.article})", self.column, row)
+    def fault(self, rows: Sequence[int], suffixes: Sequence[str]) -> Fault:
+        message = f"{self.text} ({self.article})"
+        if self.place is None:
+            return Fault(self.code, message, self.column)
+        return Fault(self.code, message, f"{self.column}{suffixes[self.place]}", rows[self.place])
 
 
 class SheetCheck:

@@ -6,8 +6,9 @@ from functools import partial
 
 from app.domain.bids import Bid, Flaw
 from app.domain.rulebook import Rulebook
+from app.formats.tables.cells import Row
 from app.formats.tables.columns import INDIVISIBLE, MW, PRICE, Column, is_power_unit, is_price_unit
-from app.formats.tables.table import Row, Table, yes_or_no
+from app.formats.tables.table import Table, yes_or_no
 
 # What the office writes for a number that is illegible on paper. It makes the bid invalid.
 ILLEGIBLE = "?"
@@ -31,21 +32,26 @@ def assemble(
 
 
 class BidCells:
-    def __init__(self, table: Table, rulebook: Rulebook) -> None:
+    """One pair of MW and price columns. A wide table has several."""
+
+    def __init__(self, table: Table, rulebook: Rulebook, pair: int = 1) -> None:
         self._table = table
         self._rulebook = rulebook
+        self._columns = mw, price = MW.in_pair(pair), PRICE.in_pair(pair)
         is_price = partial(is_price_unit, currency=rulebook.currency, hourly=rulebook.hourly)
-        self._mw = table.number_parser(MW, "MW", is_power_unit)
-        self._price = table.number_parser(PRICE, price_unit(rulebook), is_price)
+        self._mw = table.number_parser(mw, "MW", is_power_unit)
+        self._price = table.number_parser(price, price_unit(rulebook), is_price)
 
     def bid(self, row: Row, position: int) -> Bid:
-        table = self._table
-        indivisible = bool(table.read(row, INDIVISIBLE, yes_or_no))
-        priceless = self._rulebook.hourly and not table.text(row, PRICE)
-        if priceless and not table.text(row, MW):
+        table, (mw_column, price_column) = self._table, self._columns
+        indivisible = table.has(INDIVISIBLE) and bool(table.read(row, INDIVISIBLE, yes_or_no))
+        priceless = self._rulebook.hourly and not table.text(row, price_column)
+        if priceless and not table.text(row, mw_column):
             return Bid(0, 0, position)
-        mw = self._number(row, MW, self._mw)
-        price = Decimal(0) if priceless and mw == 0 else self._number(row, PRICE, self._price)
+        mw = self._number(row, mw_column, self._mw)
+        price = (
+            Decimal(0) if priceless and mw == 0 else self._number(row, price_column, self._price)
+        )
         return assemble(self._rulebook, mw, price, position, indivisible)
 
     def _number(self, row: Row, column: Column, parse: Callable[[str], Decimal]) -> Decimal | str:

@@ -12,11 +12,14 @@ from app.domain.periods import microseconds
 from app.domain.rulebook import Rulebook
 from app.formats.bid_cells import BidCells
 from app.formats.tables import times
-from app.formats.tables.columns import BIDDER, GROUP, HOUR, INDIVISIBLE, MW, PRICE, TIME
+from app.formats.tables.cells import Row
+from app.formats.tables.columns import BIDDER, GROUP, HOUR, INDIVISIBLE, MW, NOTE, PRICE, TIME
+from app.formats.tables.finding import read_table
 from app.formats.tables.numbers import Unreadable
-from app.formats.tables.table import Row, Table, read_table
+from app.formats.tables.table import Table
 
 MAX_BOOK_ROWS = 2_000_000
+MAX_BOOK_BYTES = 256 * 2**20
 _TIME_OF_DAY = re.compile(r"([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,]([0-9]{1,6}))?)?")
 
 
@@ -34,7 +37,11 @@ class ReadBook(NamedTuple):
 def read_book(data: bytes, rulebook: Rulebook, atc_mw: Sequence[int], gate: str | None) -> ReadBook:
     """One ATC serves every hour up to the book's last; a list gives one for each hour."""
     table = read_table(
-        data, (BIDDER, MW, PRICE), (HOUR, TIME, INDIVISIBLE, GROUP), max_rows=MAX_BOOK_ROWS
+        data,
+        (BIDDER, MW, PRICE),
+        (HOUR, TIME, INDIVISIBLE, GROUP, NOTE),
+        max_rows=MAX_BOOK_ROWS,
+        max_bytes=MAX_BOOK_BYTES,
     )
     if len(atc_mw) > 1 and not (rulebook.hourly and table.has(HOUR)):
         why = "the book has no hour column" if rulebook.hourly else "this rulebook sells one band"

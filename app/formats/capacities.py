@@ -11,9 +11,11 @@ from app.domain.periods import Period, any_period
 from app.formats.requests.borders import MAX_CAPACITY_ROWS
 from app.formats.requests.identifiers import Country
 from app.formats.tables import times
+from app.formats.tables.cells import Row
 from app.formats.tables.columns import DAY, FROM, HOUR, TO, Column
+from app.formats.tables.finding import read_table
 from app.formats.tables.numbers import Unreadable
-from app.formats.tables.table import Row, Table, read_table
+from app.formats.tables.table import Table
 
 _PERIOD = Column("period", ("day", "month", "year", "honap", "ev", *DAY.aliases))
 _MW = [Column(name, numeric=True) for name in ("ntc", "ttc", "trm")]

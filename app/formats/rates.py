@@ -5,8 +5,8 @@ from app.domain.rates import DatedRate, Series
 from app.formats.requests.billing import MAX_RATE_ROWS
 from app.formats.tables import times
 from app.formats.tables.columns import DAY, Column, folded
+from app.formats.tables.finding import read_table
 from app.formats.tables.numbers import Unreadable
-from app.formats.tables.table import read_table
 
 _SERIES = Column("series", ("sorozat",))
 _VALUE = Column("value", ("rate", "ertek", "arfolyam", "kamat"), numeric=True)

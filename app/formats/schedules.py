@@ -10,7 +10,7 @@ from app.formats.requests.rights import Nominations
 from app.formats.sheets import Upload
 from app.formats.tables import times
 from app.formats.tables.columns import DAY, FROM, HOUR, MW, TO, Column
-from app.formats.tables.table import read_table
+from app.formats.tables.finding import read_table
 
 _MAX_ROWS = 50_000
 _CAI = Column("cai", ("capacity agreement identification", "right", "jog"))

@@ -1,8 +1,9 @@
-"""A bid sheet, from JSON, a file or a typed form. All three end as one `Draft`."""
+"""A bid sheet, from JSON, a table, a Bid document or a typed form. All end as one `Draft`."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -12,9 +13,13 @@ from app.domain.bids import Bid, SheetCheck
 from app.domain.errors import Fault, Invalid, TooLarge, quoted
 from app.domain.rulebook import Rulebook
 from app.domain.sheets import STANDING_HOURS
+from app.formats import xml
 from app.formats.bid_cells import ILLEGIBLE, BidCells, assemble
 from app.formats.documents import load_json
+from app.formats.entsoe.bids import Product, bids_in, check_interval
+from app.formats.entsoe.documents import BID, Header, checked_header
 from app.formats.tables import times
+from app.formats.tables.cells import Row
 from app.formats.tables.columns import (
     AUCTION,
     CURRENCY,
@@ -22,11 +27,15 @@ from app.formats.tables.columns import (
     HOUR,
     INDIVISIBLE,
     MW,
+    NOTE,
     PRICE,
+    TIME,
     currency_named,
 )
+from app.formats.tables.finding import read_table
 from app.formats.tables.numbers import Unreadable
-from app.formats.tables.table import Row, Table, read_table
+from app.formats.tables.table import Table
+from app.formats.xml import Element
 
 MAX_SHEET_ROWS = 5000
 _AUCTION_ID = re.compile(r"\b[A-Z]{2}-[A-Z]{2}-[YMDS]-[0-9]{4}(?:-[0-9]{2}){0,2}(?:-R[0-9]+)?\b")
@@ -47,6 +56,8 @@ class Target(NamedTuple):
     name: str
     rulebook: Rulebook
     day: date | None
+    # Needed to read an ENTSO-E document.
+    product: Product | None = None
 
     @property
     def standing(self) -> bool:
@@ -75,22 +86,29 @@ class Draft:
     bids: list[Bid] = field(default_factory=list)
     rows: list[int] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
+    document: Header | None = None
+    withdraws: bool = False
+    # What follows `mw` or `price` in the name of each bid's column.
+    _suffixes: list[str] = field(default_factory=list)
 
-    def add(self, row: int, bid: Bid, positions: Sequence[int]) -> None:
+    def add(self, row: int, bid: Bid, positions: Sequence[int], suffix: str = "") -> None:
         """With no positions, the hour could not be read; the bid's other faults still count."""
         if bid.is_blank(self.rulebook):
             return
         for position in positions:
             self.bids.append(bid if position == bid.position else bid._replace(position=position))
             self.rows.append(row)
+            self._suffixes.append(suffix)
+        if len(self.bids) > MAX_SHEET_ROWS:
+            raise TooLarge("too_many_rows", f"A sheet has at most {MAX_SHEET_ROWS} bids.")
         if not positions:
             breaches = SheetCheck(self.rulebook, None).breaches([bid])
-            self._merge([breach.fault([row]) for breach in breaches])
+            self._merge([breach.fault([row], [suffix]) for breach in breaches])
 
     def check(self, atc_mw: Sequence[int] | None) -> None:
         """Add the faults under the rulebook to those of reading."""
         breaches = SheetCheck(self.rulebook, atc_mw).breaches(self.bids)
-        self._merge([breach.fault(self.rows) for breach in breaches])
+        self._merge([breach.fault(self.rows, self._suffixes) for breach in breaches])
 
     def _merge(self, faults: list[Fault]) -> None:
         if faults:
@@ -100,7 +118,7 @@ class Draft:
     def accepted(self) -> list[Bid]:
         if self.faults:
             raise Invalid(self.faults, "invalid_sheet")
-        if not self.bids:
+        if not self.bids and not self.withdraws:
             message = "The sheet has no bids. To take back a sheet, withdraw it."
             raise Invalid([Fault("empty_sheet", message, "bids")], "invalid_sheet")
         return self.bids
@@ -110,6 +128,8 @@ def read_sheet(upload: Upload, target: Target) -> Draft:
     try:
         if upload.kind == "json":
             return _from_json(load_json(upload.data), target)
+        if target.product and xml.looks_like_xml(upload.data):
+            return _from_document(xml.parse(upload.data), target.product)
         return _from_table(upload, target)
     except Invalid as refusal:
         return Draft(target.rulebook, faults=list(refusal.faults))
@@ -117,19 +137,58 @@ def read_sheet(upload: Upload, target: Target) -> Draft:
 
 def _from_table(upload: Upload, target: Target) -> Draft:
     rulebook = target.rulebook
-    required = (HOUR, MW, PRICE) if target.day else (MW, PRICE)
-    optional = (INDIVISIBLE, AUCTION, CURRENCY, DAY if target.day else HOUR)
+    required = [replace(column, repeats=rulebook.hourly) for column in (MW, PRICE)]
+    optional = (HOUR, TIME, INDIVISIBLE, AUCTION, CURRENCY, DAY, NOTE)
     first_row = 0 if upload.kind == "form" else 1
     table = read_table(
         upload.data, required, optional, max_rows=MAX_SHEET_ROWS, first_row=first_row
     )
+    if target.day and not (table.has(HOUR) or table.has(TIME)):
+        message = "No heading for hour was found. Start the table with a row like: hour,mw,price"
+        raise Invalid.at("hour", "missing_column", message, table.header.number)
     draft = Draft(rulebook, faults=table.faults)
-    cells = BidCells(table, rulebook)
+    pairs = {pair: BidCells(table, rulebook, pair) for pair in table.pairs}
     hour = cache(target.positions)
     _check_titles(table, target)
     for row in table.rows:
         _check_names(table, row, target)
-        draft.add(row.number, cells.bid(row, 1), table.read(row, HOUR, hour) or ())
+        positions = _hour_of(table, row, hour)
+        for pair, cells in pairs.items():
+            draft.add(row.number, cells.bid(row, 1), positions, "" if pair == 1 else f" {pair}")
+    return draft
+
+
+def _hour_of(table: Table, row: Row, hour: Callable[[str], Sequence[int]]) -> Sequence[int]:
+    """By its number, its clock time or both."""
+    columns = [column for column in (HOUR, TIME) if table.text(row, column)] or [HOUR]
+    first, *second = (table.read(row, column, hour) for column in columns)
+    if first and second and second[0] not in (first, None):
+        table.fault(row, TIME, "bad_hour", f"This is not hour {first[0]}, as the row says it is.")
+    return first or ()
+
+
+def _from_document(root: Element, product: Product) -> Draft:
+    """A row is a series' place in the document."""
+    draft = Draft(product.rulebook, document=checked_header(root, BID, product.addressing))
+    listed = root.findall("Bid_TimeSeries")
+    draft.withdraws, ids = not listed, Counter(xml.text_at(each, "mRID") for each in listed)
+    try:
+        check_interval(root, product)
+    except Unreadable as error:
+        raise Invalid.at("period.timeInterval", error.code, str(error)) from None
+    for number, series in enumerate(listed, 1):
+        try:
+            if ids[xml.text_at(series, "mRID")] > 1 or not xml.text_at(series, "mRID"):
+                raise Unreadable("repeated_series", "Give each series an mRID of its own.")
+            for bid in bids_in(series, product):
+                draft.add(
+                    number,
+                    bid,
+                    [bid.position],
+                    f" in hour {bid.position}" * product.rulebook.hourly,
+                )
+        except Unreadable as error:
+            draft.faults.append(Fault(error.code, str(error), "Bid_TimeSeries", number))
     return draft
 
 
@@ -155,7 +214,7 @@ def _check_names(table: Table, row: Row, target: Target) -> None:
         table.fault(row, AUCTION, "wrong_auction", _other(named, target.name))
     if (named := table.text(row, CURRENCY)) and currency_named(named) != currency:
         table.fault(row, CURRENCY, "wrong_currency", _other(named, currency))
-    if named := table.text(row, DAY):
+    if target.day and (named := table.text(row, DAY)):
         day = table.read(row, DAY, times.calendar_day)
         if day and day != target.day:
             table.fault(row, DAY, "wrong_day", _other(named, target.day))

@@ -1,15 +1,17 @@
 """Reads XML with no network, no DTD and no entities, and writes it from nested pairs."""
 
 import io
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import IO, Any
 
 from lxml import etree
 
 from app.domain.errors import Invalid, TooLarge
 
 Element = etree._Element
-MAX_DEPTH, MAX_ELEMENTS = 40, 200_000
+MAX_DEPTH, MAX_ELEMENTS = 40, 150_000
+_MOST_ATTRIBUTES = 60
+_CHUNK_BYTES, _LONGEST_TAG_BYTES = 2**14, 2**20
 _MARKS = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"
 
 
@@ -17,10 +19,15 @@ def looks_like_xml(data: bytes) -> bool:
     return data[:200].lstrip(_MARKS).startswith(b"<")
 
 
-def parse(data: bytes) -> Element:
-    """The root. Only it keeps its namespace; all other tags are local names."""
-    events = etree.iterparse(
-        io.BytesIO(data.lstrip(b" \t\r\n")),
+def _too_large() -> TooLarge:
+    return TooLarge(
+        "xml_too_large", f"XML may nest {MAX_DEPTH} deep, with {MAX_ELEMENTS} elements."
+    )
+
+
+def _events(source: IO[bytes]) -> Iterator[tuple[int, bool, Element]]:
+    """Each element's depth, at its start and then at its end."""
+    parser: Any = etree.XMLPullParser(
         ("start", "end"),
         resolve_entities=False,
         load_dtd=False,
@@ -28,20 +35,67 @@ def parse(data: bytes) -> Element:
         remove_comments=True,
         remove_pis=True,
     )
-    depth = 0
+    depth = silent_bytes = 0
     try:
-        for count, (event, element) in enumerate(events):
-            depth += 1 if event == "start" else -1
-            if depth > MAX_DEPTH or count > 2 * MAX_ELEMENTS:
-                detail = f"XML may nest {MAX_DEPTH} deep, and have {MAX_ELEMENTS} elements."
-                raise TooLarge("xml_too_large", detail)
-            if not count and element.getroottree().docinfo.doctype:
-                raise Invalid.at("file", "bad_xml", "XML with a DOCTYPE is not read. Remove it.")
-            if event == "end" and depth:
-                element.tag = element.tag.rpartition("}")[2]
+        while chunk := source.read(_CHUNK_BYTES):
+            parser.feed(chunk)
+            silent_bytes += len(chunk)
+            for event, element in parser.read_events():
+                starts, silent_bytes = event == "start", 0
+                if starts and not depth and element.getroottree().docinfo.doctype:
+                    raise Invalid.at(
+                        "file", "bad_xml", "XML with a DOCTYPE is not read. Remove it."
+                    )
+                if depth >= MAX_DEPTH or len(element.attrib) > _MOST_ATTRIBUTES:
+                    raise _too_large()
+                depth -= not starts
+                yield depth, starts, element
+                depth += starts
+            if silent_bytes > _LONGEST_TAG_BYTES:
+                raise _too_large()
+        parser.close()
     except (etree.XMLSyntaxError, ValueError) as error:
         raise Invalid.at("file", "bad_xml", f"This is not well-formed XML: {error}") from None
-    return element  # type: ignore[no-any-return]
+
+
+def _localise(element: Element) -> str:
+    element.tag = name = element.tag.rpartition("}")[2].rpartition(":")[2] or "unnamed"
+    return name
+
+
+def parse(data: bytes) -> Element:
+    """The root. Only it keeps its namespace; all other tags are local names."""
+    found = None
+    for count, (depth, starts, element) in enumerate(_events(io.BytesIO(data.lstrip(b" \t\r\n")))):
+        if count > 2 * MAX_ELEMENTS:
+            raise _too_large()
+        if depth and not starts:
+            _localise(element)
+        found = element
+    if found is None:
+        raise Invalid.at("file", "bad_xml", "This XML has no content.")
+    return found
+
+
+def stream(source: IO[bytes], *tags: str) -> Iterator[Element]:
+    """The elements with these local names, one at a time. Everything else is let go at once."""
+    wanted_at, held = None, 0
+    for depth, starts, element in _events(source):
+        if starts:
+            held += 1
+            if held > MAX_ELEMENTS // 5:
+                raise _too_large()
+            if wanted_at is None and element.tag.rpartition("}")[2] in tags:
+                wanted_at = depth
+            continue
+        _localise(element)
+        if wanted_at == depth:
+            yield element
+            wanted_at = None
+        if wanted_at is None and (parent := element.getparent()) is not None:
+            element.clear()
+            del parent[: parent.index(element)]
+            held = 0
 
 
 def text_at(element: Element, *paths: str) -> str:

@@ -16,8 +16,10 @@ from app.domain.outcomes import Reason
 from app.domain.periods import Timeframe, local_text
 from app.domain.rulebook import Rulebook
 from app.domain.sheets import by_the_clock, identical, in_force, most_it_costs, standing_bids_on
+from app.formats import xml
+from app.formats.entsoe.bids import Product
 from app.formats.sheets import Draft, Target, Upload, read_sheet
-from app.usecases import admissions, auctions, messages, participants, results, sheets
+from app.usecases import admissions, auctions, messages, participants, results, revisions, sheets
 from app.usecases.service import Call, Tx, command, query, reading, writing
 from app.usecases.sheets import Receipt
 
@@ -43,10 +45,14 @@ class OwnSheet:
         return most_it_costs(self.bids)
 
 
-def target_of(auction: Auction) -> Target:
-    return Target(
-        auction.code, auction.rulebook, auction.first_day if auction.rulebook.hourly else None
-    )
+def target_of(auction: Auction, product: Product | None = None) -> Target:
+    day = auction.first_day if auction.rulebook.hourly else None
+    return Target(auction.code, auction.rulebook, day, product)
+
+
+def _target(tx: Tx, auction: Auction, upload: Upload) -> Target:
+    is_document = upload.kind == "file" and xml.looks_like_xml(upload.data)
+    return target_of(auction, revisions.product_of(tx, auction) if is_document else None)
 
 
 def submit(call: Call, code: str, upload: Upload) -> Receipt:
@@ -54,8 +60,9 @@ def submit(call: Call, code: str, upload: Upload) -> Receipt:
     call.actor.require(Permission.TRADE)
     with reading(call) as tx:
         auction = auctions.load(tx, code)
+        target = _target(tx, auction, upload)
     try:
-        return _accept(call, code, upload, _checked(upload, auction), auction.atc_mw)
+        return _accept(call, code, upload, _checked(upload, target, auction), auction.atc_mw)
     except (Invalid, Conflict, Forbidden) as refusal:
         _archive_refusal(call, code, upload, refusal)
         raise
@@ -64,13 +71,14 @@ def submit(call: Call, code: str, upload: Upload) -> Receipt:
 @query(Permission.TRADE)
 def check(tx: Tx, code: str, upload: Upload) -> Draft:
     """A dry run. It refuses a sheet for its content, but not for the time or the sender."""
-    draft = _checked(upload, auctions.load(tx, code))
+    auction = auctions.load(tx, code)
+    draft = _checked(upload, _target(tx, auction, upload), auction)
     draft.accepted()
     return draft
 
 
-def _checked(upload: Upload, auction: Auction) -> Draft:
-    draft = read_sheet(upload, target_of(auction))
+def _checked(upload: Upload, target: Target, auction: Auction) -> Draft:
+    draft = read_sheet(upload, target)
     draft.check(auction.atc_mw)
     return draft
 
@@ -97,11 +105,15 @@ def _accept(
 ) -> Receipt:
     auction, participant = auctions.load(tx, code), participants.own(tx)
     require_open(auction, tx.stamp)
-    if obstacle := admissions.bidding_obstacle(tx, participant, auction):
+    if not draft.withdraws and (obstacle := admissions.bidding_obstacle(tx, participant, auction)):
         raise obstacle
     if auction.atc_mw != checked_atc_mw:
-        draft = _checked(upload, auction)
+        draft = _checked(upload, _target(tx, auction, upload), auction)
     bids = draft.accepted()
+    if draft.document:
+        revisions.register(tx, draft.document, [code])
+    if draft.withdraws:
+        return store(tx, auction, participant.id, Channel.ONLINE, tx.stamp, upload.data, None)
     if auction.rulebook.bids.second_sheet == "excludes_both":
         earlier = in_force(sheets.of_participant(tx, auction, participant.id), "excludes_both")
         if len(earlier) == 1 and identical(earlier[0].bids, bids):

@@ -35,6 +35,14 @@ _BORDERS: dict[str, dict[str, Any]] = {
     "SK": {"name": "Slovakia", "rulebooks": {"daily": "seps-daily"}},
     "UA": {"name": "Ukraine", "exports": False, "needs_consent": True},
 }
+_AREAS = {
+    "AT": "10YAT-APG------L",
+    "HR": "10YHR-HEP------M",
+    "RO": "10YRO-TEL------P",
+    "RS": "10YCS-SERBIATSOV",
+    "SK": "10YSK-SEPS-----K",
+    "UA": "10Y1001C--000182",
+}
 # How long a new installation may go without timed work before that counts as downtime.
 _FIRST_TICK_WITHIN = timedelta(seconds=90)
 
@@ -102,7 +110,12 @@ def _seed(tx: Tx) -> None:
     for country, own in _BORDERS.items():
         usual = {"imports": True, "exports": True, "needs_consent": False, "shares_days_off": False}
         rulebooks = DEFAULT_RULEBOOKS | own.get("rulebooks", {})
-        tx.session.add(Border(country=country, **(usual | own | {"rulebooks": rulebooks})))
+        tx.session.add(
+            Border(
+                country=country,
+                **(usual | own | {"rulebooks": rulebooks, "area_eic": _AREAS[country]}),
+            )
+        )
     seed_days_off(tx, "HU")
     seed_days_off(tx, "AT")
     tx.session.add_all(

@@ -13,11 +13,14 @@ from app.domain.errors import Conflict, Fault, Forbidden, Invalid, NotFound, quo
 from app.domain.messages import Topic
 from app.domain.nominations import Schedule, ScheduleRow
 from app.domain.periods import DAY, Period, hour_labels, local_text
+from app.formats import xml
+from app.formats.entsoe.documents import SCHEDULE, Header, checked_header
+from app.formats.entsoe.schedules import schedules_in
 from app.formats.schedules import read_nominations
 from app.formats.sheets import Upload
-from app.usecases import debts, messages, partners, rights, usage
+from app.usecases import debts, messages, partners, revisions, rights, usage
 from app.usecases.borders import border_named, calendar_of
-from app.usecases.service import Call, Tx, command, query
+from app.usecases.service import Call, Tx, command, query, reading
 from app.usecases.usage import DayUse
 
 
@@ -71,10 +74,13 @@ def _excesses(use: DayUse) -> list[Fault]:
 
 
 @command(Permission.TRADE)
-def nominate(tx: Tx, schedules: Sequence[Schedule]) -> None:
+def nominate(tx: Tx, schedules: Sequence[Schedule], document: Header | None = None) -> None:
     """All or none. Each replaces the earlier one for its right, day and partner."""
     if not schedules:
         raise Invalid.at("mw", "missing_value", "Give at least one nomination.")
+    if document:
+        subjects = [f"{each.cai} on {each.day} with {each.partner}" for each in schedules]
+        revisions.register(tx, document, subjects)
     touched = dict.fromkeys((_store(tx, schedule), schedule.day) for schedule in schedules)
     uses = [_use(tx, right, day) for right, day in touched]
     if faults := [fault for use in uses for fault in _excesses(use)]:
@@ -87,8 +93,17 @@ def nominate(tx: Tx, schedules: Sequence[Schedule]) -> None:
 def submit(call: Call, upload: Upload) -> list[tuple[str, date]]:
     """Nominate from JSON or a file. Returns the rights and days that it named."""
     call.actor.require(Permission.TRADE)
-    schedules = read_nominations(upload)
-    nominate(call, schedules)
+    if xml.looks_like_xml(upload.data):
+        with reading(call) as tx:
+            addressing = revisions.addressing(tx)
+        root = xml.parse(upload.data)
+        header, schedules = (
+            checked_header(root, SCHEDULE, addressing),
+            schedules_in(root, addressing),
+        )
+    else:
+        header, schedules = None, read_nominations(upload)
+    nominate(call, schedules, header)
     return list(dict.fromkeys((each.cai, each.day) for each in schedules))
 
 

@@ -6,8 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
+from stdnum.eu import eic
+
 from app.domain.errors import Invalid
 
+_OFFICE_EIC = "10X1001A1001A329"
 _SMTP_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
 
 
@@ -27,6 +30,7 @@ class Settings:
     database_url: str = field(repr=False)
     public_url: str = "http://127.0.0.1:8000"
     mail: MailServer | None = None
+    office_eic: str = _OFFICE_EIC
 
     @classmethod
     def from_environment(cls, environ: Mapping[str, str] = os.environ) -> "Settings":
@@ -35,7 +39,10 @@ class Settings:
         if not public_url.startswith(("http://", "https://")):
             raise Invalid.at("TIELINE_URL", "bad_setting", "Give it like https://auctions.example.")
         database_url = environ.get("TIELINE_DATABASE_URL") or f"sqlite:///{folder / 'tieline.db'}"
-        return cls(folder, database_url, public_url, _mail_server(environ))
+        office_eic = environ.get("TIELINE_EIC") or _OFFICE_EIC
+        if len(office_eic) != 16 or not eic.is_valid(office_eic):
+            raise Invalid.at("TIELINE_EIC", "bad_setting", "Give the auction office's party EIC.")
+        return cls(folder, database_url, public_url, _mail_server(environ), office_eic)
 
     @property
     def rulebook_folder(self) -> Path:

@@ -7,12 +7,13 @@ from typing import Any
 from flask import render_template, request
 from flask.typing import ResponseReturnValue
 
+from app import gateway
 from app.domain.access import Permission
 from app.domain.auctions import Status
 from app.domain.outcomes import Outcome
 from app.domain.periods import hour_labels
 from app.formats.requests import auctions as asks
-from app.usecases import auctions, bidding, complaints, results
+from app.usecases import auctions, bidding, complaints, downloads, entsoe, results
 from app.usecases.auctions import AuctionFilter, AuctionView
 from app.usecases.bidding import OwnSheet
 from app.usecases.results import Figures, IntervalResult, ResultView
@@ -120,3 +121,15 @@ def _mine(interval: IntervalResult, own: OwnSheet | None) -> list[bool]:
         marks.append(left[key] > 0)
         left[key] -= 1
     return marks
+
+
+@pages.page("/auctions/<code>/template", Permission.PUBLIC)
+def sheet_template(call: Call, code: str) -> ResponseReturnValue:
+    """Served here, since the ATC in it may be for participants alone."""
+    kind = "csv" if request.args.get("format") == "csv" else "xlsx"
+    return gateway.report_file(downloads.template(call, code), kind)
+
+
+@pages.page("/auctions/<code>/allocation", Permission.TRADE)
+def allocation_document(call: Call, code: str) -> ResponseReturnValue:
+    return gateway.download(entsoe.allocation(call, code), f"{code}-allocation.xml")

@@ -7,7 +7,7 @@ from flask_babel import gettext as _
 from app import gateway
 from app.domain.access import Permission
 from app.formats.requests import rights as asks
-from app.usecases import rights, transfers
+from app.usecases import entsoe, rights, transfers
 from app.usecases.service import Call
 from app.web import display
 from app.web.choices import participant_filter
@@ -96,3 +96,8 @@ def transfer_pdf(call: Call, transfer_id: int) -> ResponseReturnValue:
     return gateway.download(
         transfers.confirmation(call, transfer_id), f"transfer-{transfer_id}.pdf"
     )
+
+
+@pages.page("/rights/<cai>/document", READER)
+def rights_document(call: Call, cai: str) -> ResponseReturnValue:
+    return gateway.download(entsoe.right(call, cai), f"{cai}.xml")

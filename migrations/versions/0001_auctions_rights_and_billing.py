@@ -27,6 +27,7 @@ def upgrade() -> None:
         "borders",
         sa.Column("country", sa.Text(), nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("area_eic", sa.Text(), nullable=True),
         sa.Column("imports", sa.Boolean(), nullable=False),
         sa.Column("exports", sa.Boolean(), nullable=False),
         sa.Column("needs_consent", sa.Boolean(), nullable=False),
@@ -373,6 +374,22 @@ def upgrade() -> None:
         )
         batch_op.create_index(batch_op.f("ix_payments_unassigned"), ["unassigned"], unique=False)
 
+    op.create_table(
+        "received_documents",
+        sa.Column("participant_id", sa.Integer(), nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("mrid", sa.Text(), nullable=False),
+        sa.Column("revision", sa.Integer(), nullable=False),
+        sa.Column("subjects", sa.JSON(none_as_null=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["participant_id"],
+            ["participants.id"],
+            name=op.f("fk_received_documents_participant_id"),
+        ),
+        sa.PrimaryKeyConstraint(
+            "participant_id", "kind", "mrid", name=op.f("pk_received_documents")
+        ),
+    )
     op.create_table(
         "standing_bids",
         sa.Column("currency", sa.String(32), nullable=False),

@@ -66,7 +66,7 @@ def test_no_input_to_the_api_gives_a_500(demo, role):
         def send(path=path, method=operation.method, **options):
             response = client.open(path, method=method, **options)
             assert response.status_code < 500, (method, path, options)
-            if response.status_code >= 400:
+            if response.status_code >= 400 and response.mimetype != "application/xml":
                 assert response.json["code"]
             return response.status_code
 

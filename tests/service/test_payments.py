@@ -2,24 +2,9 @@ from decimal import Decimal
 
 import pytest
 
+from tests.formats.documents import IBAN, camt
 from tests.service.awards import slovak_invoice, win
 from tests.world import EIC
-
-IBAN = "HU04999000000000000000000010"
-
-
-def camt(*entries):
-    rows = "".join(
-        f'<Ntry><Amt Ccy="EUR">{amount.lstrip("-")}</Amt>'
-        f"<CdtDbtInd>{'DBIT' if amount[0] == '-' else 'CRDT'}</CdtDbtInd><Sts>BOOK</Sts>"
-        f"<BookgDt><Dt>2027-02-22</Dt></BookgDt>"
-        f"<NtryDtls><TxDtls><RmtInf><Ustrd>{text}</Ustrd></RmtInf></TxDtls></NtryDtls></Ntry>"
-        for amount, text in entries
-    )
-    return (
-        '<Document xmlns="urn:iso:std:iso:20022:tech:xsd:camt.053.001.02"><BkToCstmrStmt><Stmt>'
-        f"<Acct><Id><IBAN>{IBAN}</IBAN></Id></Acct>{rows}</Stmt></BkToCstmrStmt></Document>"
-    )
 
 
 @pytest.fixture

@@ -27,6 +27,7 @@ class Border(Base):
 
     country: Mapped[str] = mapped_column(primary_key=True)
     name: Mapped[str]
+    area_eic: Mapped[str | None]
     imports: Mapped[bool]
     exports: Mapped[bool]
     needs_consent: Mapped[bool]

@@ -1,6 +1,7 @@
 """Everything said between the office and participants."""
 
 from datetime import date, datetime
+from typing import Any
 
 from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
@@ -61,3 +62,15 @@ class Complaint(Base):
         if self.answered_at:
             return "answered"
         return "acknowledged" if self.acknowledged_at else "filed"
+
+
+class ReceivedDocument(Base):
+    """The revision in force of an ENTSO-E document, and the auction or rights that it is about."""
+
+    __tablename__ = "received_documents"
+
+    participant_id: Mapped[int] = mapped_column(ForeignKey("participants.id"), primary_key=True)
+    kind: Mapped[str] = mapped_column(primary_key=True)
+    mrid: Mapped[str] = mapped_column(primary_key=True)
+    revision: Mapped[int]
+    subjects: Mapped[list[Any]]

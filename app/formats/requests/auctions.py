@@ -164,3 +164,16 @@ class Year(Request):
 
 class ClockMove(Request):
     now = Instant("Move the clock to")
+
+
+class CalendarFilter(Request):
+    border = Country("Border", optional=True)
+    timeframe = Choice("Timeframe", Timeframe, optional=True)
+
+
+class Generation(Request):
+    older = Flag("The older versions, whose identifiers have at most 35 characters")
+
+
+class GenerationOnDay(Generation):
+    day = Day("Only this day", optional=True)

@@ -9,7 +9,7 @@ from app.domain.errors import Invalid
 from app.domain.periods import Timeframe
 from app.formats.requests.auctions import Directed
 from app.formats.requests.base import Request, rows_of
-from app.formats.requests.identifiers import Country
+from app.formats.requests.identifiers import Country, Eic
 from app.formats.requests.values import AnyPeriod, Choice, Day, Flag, FullHour, Megawatts, Text
 
 MAX_CAPACITY_ROWS = 20_000
@@ -27,6 +27,7 @@ class BorderRulebooks(Request):
 
 class BorderChange(Request):
     name = Text("Name")
+    area_eic = Eic("The neighbour's area EIC", "For ENTSO-E documents", optional=True)
     imports = Flag("Auctions into Hungary")
     exports = Flag("Auctions out of Hungary")
     needs_consent = Flag("Bidders need the neighbouring operator's consent")

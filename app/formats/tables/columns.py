@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from app.domain.money import Currency
 
@@ -24,6 +25,10 @@ class Column:
     name: str
     aliases: tuple[str, ...] = ()
     numeric: bool = False
+    repeats: bool = False
+
+    def in_pair(self, pair: int) -> "Column":
+        return self if pair == 1 else replace(self, name=f"{self.name} {pair}")
 
     def answers_to(self, heading: str) -> bool:
         return heading == folded(self.name) or heading in self.aliases
@@ -35,7 +40,9 @@ MW = Column(
     numeric=True,
 )
 PRICE = Column("price", ("bid price", "unit price", "ar", "ajanlati ar", "egysegar"), numeric=True)
-HOUR = Column("hour", ("hr", "position", "interval", "ora", "idoszak"))
+HOUR = Column(
+    "hour", ("hr", "h", "position", "interval", "period", "delivery hour", "mtu", "ora", "idoszak")
+)
 INDIVISIBLE = Column("indivisible", ("all or nothing", "oszthatatlan", "meg nem bonthato"))
 BIDDER = Column("bidder", ("participant", "trader", "company", "ajanlattevo", "resztvevo"))
 TIME = Column("time", ("received", "received at", "timestamp", "ido", "idopont", "idobelyeg"))
@@ -45,20 +52,48 @@ TO = Column("to", ("sink", "hova"))
 AUCTION = Column("auction", ("auction id", "aukcio"))
 CURRENCY = Column("currency", ("penznem", "deviza"))
 DAY = Column("day", ("date", "delivery day", "delivery date", "nap", "datum", "szallitasi nap"))
+# What a sheet may carry for its author's own use.
+NOTE = Column(
+    "note",
+    (
+        *("notes", "comment", "comments", "remark", "megjegyzes", "#", "no", "nr", "id", "bid"),
+        *("bid no", "bid id", "sorszam", "ssz", "atc", "offered", "amount", "total", "osszeg"),
+    ),
+)
 
 
-def recognise(heading: str, columns: Sequence[Column]) -> tuple[Column, str] | None:
-    """The column that a heading names, and the unit that it states."""
-    if len(heading) > 100:
+class Heading(NamedTuple):
+    """`pair` is the number in a heading like `Price 2`, where the column can be repeated."""
+
+    column: Column
+    unit: str
+    pair: int | None = None
+
+
+def recognise(heading: str, columns: Sequence[Column]) -> Heading | None:
+    if not heading or len(heading) > 100:
         return None
     unit = " ".join(_BRACKETS.findall(heading))
-    words = folded(_BRACKETS.sub(" ", heading)).split()
+    name = folded(_BRACKETS.sub(" ", heading))
+    if found := _named(name.split(), unit, columns):
+        return found
+    numbers = re.findall("[0-9]{1,3}", name)
+    rest = re.sub(r"#|[0-9]{1,3}|\b(bid|offer|ajanlat)(?=[0-9 ]|$)", " ", name).split()
+    found = _named(rest, unit, [column for column in columns if column.repeats])
+    return found._replace(pair=int(numbers[0])) if found and len(numbers) == 1 else None
+
+
+def _named(words: list[str], unit: str, columns: Sequence[Column]) -> Heading | None:
+    # A bare unit like EUR/MWh names the price.
+    is_price = len(words) > 1 and words[0] in _CURRENCIES and set(words) <= _UNIT_WORDS
+    if is_price and any(column.name == PRICE.name for column in columns):
+        words = [PRICE.name, *words]
     while words:
         for column in columns:
             if column.answers_to(" ".join(words)):
-                return column, unit
+                return Heading(column, unit)
         if words[-1] not in _UNIT_WORDS:
-            return None
+            break
         unit = f"{words.pop()} {unit}".strip()
     return None
 

@@ -1,32 +1,22 @@
-"""Finds a table's header and rows, and collects every fault with its row and column."""
+"""Reads a table's cells, and collects every fault with its row and column."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 from decimal import Decimal
-from itertools import islice
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from app.domain.bids import MAX_MW
-from app.domain.errors import Fault, Invalid, TooLarge, quoted
-from app.formats.tables import text
-from app.formats.tables.columns import Column, folded, is_power_unit, recognise
+from app.domain.errors import Fault, Invalid, quoted
+from app.formats.tables.cells import UNCOMPUTED, Numeral, Row
+from app.formats.tables.columns import BIDDER, NOTE, Column, folded, is_power_unit, recognise
 from app.formats.tables.numbers import Unreadable, decimal_mark, quantity
 
-MAX_FILE_BYTES = 5 * 1024 * 1024
-_HEADER_WITHIN_ROWS = 30
 _TOTAL = re.compile(r"(grand |sub)?totals?\b|sum\b|(mind)?összesen\b|összeg\b", re.IGNORECASE)
-_PLAIN_NUMBER = re.compile(r"[-+]?[0-9][0-9.,\s]*")
 _YES = {"yes", "y", "true", "1", "x", "igen", "i", "igaz"}
 _NO = {"", "no", "n", "false", "0", "nem", "hamis"}
 
 T = TypeVar("T")
-
-
-class Row(NamedTuple):
-    """`number` is what a spreadsheet shows beside the row."""
-
-    number: int
-    cells: Sequence[str]
 
 
 class Table:
@@ -44,15 +34,17 @@ class Table:
         self.faults: list[Fault] = []
         self._places: dict[str, int] = {}
         self._units: dict[str, str] = {}
+        self._numeric: list[int] = []
+        # The numbers of the repeated pairs of columns, in their order.
+        self.pairs: dict[int, None] = {}
         self._find_columns(columns, rows)
-        self._numeric = [self._places[c.name] for c in columns if c.numeric and self.has(c)]
         self.rows = self._without_totals(rows)
         self._note_stray_cells()
         self._mark = decimal_mark(
             row.cells[place]
             for row in self.rows
             for place in self._numeric
-            if place < len(row.cells)
+            if place < len(row.cells) and not isinstance(row.cells[place], Numeral)
         )
 
     def has(self, column: Column) -> bool:
@@ -86,17 +78,26 @@ class Table:
 
         if not is_unit(self._units.get(column.name, "")):
             self.fault(self.header, column, "wrong_unit", wrong(self.text(self.header, column)))
-        known: dict[str, Decimal] = {}
+        known: dict[tuple[str, str | None], Decimal] = {}
 
         def parse(cell: str) -> Decimal:
-            if cell not in known:
+            mark = "." if isinstance(cell, Numeral) else self._mark
+            if (cell, mark) not in known:
+                if cell == UNCOMPUTED or cell.startswith(("#", "Err:")):
+                    what = (
+                        "a formula that was never computed" if cell == UNCOMPUTED else quoted(cell)
+                    )
+                    message = (
+                        f"This cell holds {what}. Correct it in the spreadsheet, and save again."
+                    )
+                    raise Unreadable("broken_cell", message)
                 if not cell:
                     raise Unreadable("missing_value", f"This cell is empty. Give it in {unit}.")
-                value, written_unit = quantity(cell, self._mark)
+                value, written_unit = quantity(cell, mark)
                 if written_unit and not (folded(written_unit) and is_unit(written_unit)):
                     raise Unreadable("wrong_unit", wrong(cell))
-                known[cell] = value
-            return known[cell]
+                known[cell, mark] = value
+            return known[cell, mark]
 
         return parse
 
@@ -113,13 +114,17 @@ class Table:
         return parse
 
     def _find_columns(self, columns: Sequence[Column], rows: Sequence[Row]) -> None:
+        seen: Counter[Column] = Counter()
         for place, heading in enumerate(self.header.cells):
-            found = recognise(heading, columns)
-            if found and found[0].name not in self._places:
-                self._places[found[0].name], self._units[found[0].name] = place, found[1]
-            elif found:
-                message = f"There are two {found[0].name} columns. Keep one."
-                self.fault(self.header, found[0], "repeated_column", message)
+            if found := recognise(heading, columns):
+                seen[found.column] += 1
+                pair = (
+                    (seen[found.column] if found.pair is None else found.pair)
+                    if found.column.repeats
+                    else 1
+                )
+                self._place(found.column.in_pair(pair), place, found.unit)
+                self.pairs.setdefault(pair)
             elif heading and any(place < len(cells) and cells[place] for _, cells in rows):
                 # Skipping it could drop a misspelt condition from a binding bid.
                 names = ", ".join(column.name for column in columns)
@@ -128,24 +133,34 @@ class Table:
                     Fault("unknown_column", message, _letter(place), self.header.number)
                 )
 
+    def _place(self, column: Column, place: int, unit: str) -> None:
+        if column.name in self._places and column is not NOTE:
+            message = f"There are two {column.name} columns. Keep one."
+            self.fault(self.header, column, "repeated_column", message)
+        self._places[column.name], self._units[column.name] = place, unit
+        if column.numeric:
+            self._numeric.append(place)
+
     def _without_totals(self, rows: Sequence[Row]) -> list[Row]:
+        """A company may be called Total: with all its numbers given, such a row must add up."""
         kept: list[Row] = []
+        sums, summed = [Decimal(0)] * len(self._numeric), 0
         for row in rows:
-            if row.cells != self.header.cells and not self._is_total(row, kept):
+            if _TOTAL.match(next(filter(None, row.cells))):
+                figures = [_plain(row, place) for place in self._numeric]
+                if None in figures or not self.has(BIDDER):
+                    continue
+                for other in kept[summed:]:
+                    sums = [
+                        s + (_plain(other, p) or 0)
+                        for s, p in zip(sums, self._numeric, strict=True)
+                    ]
+                summed = len(kept)
+                if summed > 1 and any(map(Decimal.__eq__, sums, figures)):
+                    continue
+            if row.cells != self.header.cells:
                 kept.append(row)
         return kept
-
-    def _is_total(self, row: Row, above: Sequence[Row]) -> bool:
-        """A company may be called Total: with all its numbers given, the row must add up."""
-        if not _TOTAL.match(next(filter(None, row.cells))):
-            return False
-        figures = [_plain(row, place) for place in self._numeric]
-        if None in figures or not figures:
-            return True
-        return len(above) > 1 and any(
-            figure == sum(_plain(other, place) or 0 for other in above)
-            for place, figure in zip(self._numeric, figures, strict=True)
-        )
 
     def _note_stray_cells(self) -> None:
         headings = self.header.cells
@@ -177,54 +192,3 @@ def yes_or_no(cell: str) -> bool:
     if word not in _YES and word not in _NO:
         raise Unreadable("not_yes_or_no", f"{quoted(cell)} is neither yes nor no.")
     return word in _YES
-
-
-def read_table(
-    data: bytes,
-    required: Sequence[Column],
-    optional: Sequence[Column] = (),
-    *,
-    max_rows: int,
-    first_row: int = 1,
-) -> Table:
-    """Read the first table that has the required columns, in whatever order and spelling."""
-    columns = (*required, *optional)
-    best: set[Column] = set()
-    for reading in text.readings(text.decode(data)):
-        rows = _filled(reading, first_row)
-        titles: list[Row] = []
-        for row in islice(rows, _HEADER_WITHIN_ROWS):
-            named = {found[0] for cell in row.cells[:200] if (found := recognise(cell, columns))}
-            if named.issuperset(required):
-                _refuse_data_in(titles)
-                return Table(row, _bounded(rows, max_rows), columns, titles)
-            best = max(best, named, key=len)
-            titles.append(row)
-    missing = " and ".join(column.name for column in required if column not in best)
-    example = ",".join(column.name for column in required)
-    message = f"No heading for {missing} was found. Start the table with a row like: {example}"
-    raise Invalid.at(missing if best else "file", "missing_column", message, 1)
-
-
-def _filled(reading: Iterator[list[str]], first_row: int) -> Iterator[Row]:
-    for number, cells in enumerate(reading, first_row):
-        if any(cells):
-            yield Row(number, cells)
-
-
-def _bounded(rows: Iterator[Row], max_rows: int) -> list[Row]:
-    kept = list(islice((row for row in rows if not _is_comment(row)), max_rows + 1))
-    if len(kept) > max_rows:
-        raise TooLarge("too_many_rows", f"The table has more than {max_rows} rows. Shorten it.")
-    return kept
-
-
-def _is_comment(row: Row) -> bool:
-    return row.cells[0].startswith("# ") and not any(row.cells[1:])
-
-
-def _refuse_data_in(titles: Sequence[Row]) -> None:
-    for row in titles:
-        if sum(bool(_PLAIN_NUMBER.fullmatch(cell)) for cell in row.cells) > 1:
-            message = "These numbers stand above the header. Move them below it, or remove them."
-            raise Invalid.at(None, "data_above_header", message, row.number)

@@ -2,21 +2,23 @@
 
 import codecs
 import csv
-import io
 import re
 from collections.abc import Iterator
 
 from app.domain.errors import Invalid
+from app.formats.tables.cells import Row, too_wide
 
+_LONGEST_LINE = 100_000
 _SEPARATORS = (",", ";", "\t", "|")
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[^\S\r\n]*[,;]*(?=[\r\n])', re.IGNORECASE)
+_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
 def decode(data: bytes) -> str:
     """UTF-8, UTF-16 or Windows-1250, which is what Hungarian Excel saves."""
     refusal = Invalid.at(
-        "file", "unreadable_file", "This file is not a table in text form. Save it as CSV."
+        "file", "unreadable_file", "This file is not a table. Save it as CSV, XLSX or ODS."
     )
     for encoding in _encodings(data):
         try:
@@ -39,27 +41,36 @@ def _encodings(data: bytes) -> tuple[str, ...]:
     return ("utf-8", "cp1250")
 
 
-def readings(text: str) -> Iterator[Iterator[list[str]]]:
-    """The rows under each separator that the text may have. The header shows which it is."""
+def readings(text: str, first_row: int) -> Iterator[Iterator[Row]]:
+    """The filled rows under each separator that the text may have. The header shows which it is."""
     separators: tuple[str, ...] = _SEPARATORS
     if declared := _SEPARATOR_LINE.match(text):
         # The line is emptied, not removed, so that rows keep their numbers.
         separators, text = (declared[1],), text[declared.end() :]
     for separator in separators:
         if separator not in '"\r\n':
-            yield _rows(text, separator)
+            yield _rows(text, separator, first_row)
 
 
-def _rows(text: str, separator: str) -> Iterator[list[str]]:
-    lines = io.StringIO(text, newline="")
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ")
-    number = 0
+def _lines(text: str) -> Iterator[str]:
+    for line in _LINE.finditer(text):
+        if line.end() - line.start() > _LONGEST_LINE:
+            raise too_wide()
+        yield line[0]
+
+
+def _rows(text: str, separator: str, first_row: int) -> Iterator[Row]:
+    reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=separator != " ")
+    number, has_open_quote = first_row - 1, text.count('"') % 2
     try:
-        for number, cells in enumerate(reader, 1):
-            if any("\n" in cell or "\r" in cell for cell in cells) and text.count('"') % 2:
+        for number, cells in enumerate(reader, first_row):
+            if has_open_quote and any("\n" in cell or "\r" in cell for cell in cells):
                 message = "A quotation mark opens here and is never closed. Remove or close it."
                 raise Invalid.at(None, "open_quote", message, number)
-            yield [cell.strip() for cell in cells]
+            while cells and not cells[-1].strip():
+                cells.pop()
+            if cells:
+                yield Row(number, [cell.strip() for cell in cells])
     except csv.Error:
         message = "A cell here is far too long. Look for a quotation mark that is never closed."
         raise Invalid.at(None, "unreadable_row", message, number + 1) from None

@@ -4,7 +4,7 @@ import re
 from datetime import UTC, date, datetime
 
 from app.domain.errors import quoted
-from app.domain.periods import MAX_HOURS_IN_DAY, YEARS, ZONE, clock_hours, hour_labels
+from app.domain.periods import HOUR, MAX_HOURS_IN_DAY, YEARS, ZONE, at, clock_hours, hour_labels
 from app.formats.tables.numbers import Unreadable
 
 _NUMBERED = re.compile(r"(?:h|hour|b)?\s*([0-9]{1,4})(?:[.,]0*)?\s*(?:h|óra|ora)?")
@@ -16,6 +16,7 @@ _CLOCK = re.compile(
 _YEAR_FIRST = re.compile(r"([0-9]{4})[-./] ?([0-9]{1,2})[-./] ?([0-9]{1,2})\.?")
 _COMPACT = re.compile(r"([0-9]{4})([0-9]{2})([0-9]{2})")
 _YEAR_LAST = re.compile(r"([0-9]{1,2})([-./]) ?([0-9]{1,2})[-./] ?([0-9]{4})\.?")
+_DATED = re.compile(r"[0-9]{1,4}[-./] ?[0-9]{1,2}[-./] ?[0-9]{1,4}\.?[ T][0-9]{1,2}:")
 _MIDNIGHT = re.compile(r"[ T]0?0:00(?::00)?$")
 _TIME_PART = re.compile(r"[ T](?=[0-9]{1,2}:)")
 _QUARTER_HOURS = "The resolution is one hour; quarter hours are not taken."
@@ -28,6 +29,8 @@ def position(cell: str, day: date | None) -> int:
         raise Unreadable("missing_value", "Give the hour; 1 is the first.")
     if numbered := _NUMBERED.fullmatch(written):
         return _checked_position(int(numbered[1]), day)
+    if day and _DATED.match(cell):
+        return _position_of(cell, day)
     clock = _CLOCK.fullmatch(written)
     if not clock or not (clock["minute"] or clock["end"]):
         message = f"{quoted(cell)} is no hour. Write 1 for the first, or 00:00-01:00."
@@ -38,6 +41,15 @@ def position(cell: str, day: date | None) -> int:
     if clock["end"] and int(clock["end"]) % 24 != (hour + 1) % 24:
         raise Unreadable("bad_hour", f"{quoted(cell)} is not one hour. Give each hour a row.")
     return _position_at(cell, hour, clock["which"], day)
+
+
+def _position_of(cell: str, day: date) -> int:
+    index, rest = divmod(instant(cell) - at(day), HOUR)
+    if rest:
+        raise Unreadable("wrong_resolution", f"{quoted(cell)} is no full hour. {_QUARTER_HOURS}")
+    if not 0 <= index < len(clock_hours(day)):
+        raise Unreadable("wrong_day", f"{quoted(cell)} is not on {day}. Check the file.")
+    return index + 1
 
 
 def _checked_position(number: int, day: date | None) -> int:

@@ -1,0 +1,69 @@
+"""Files for people and for other systems: tables, ENTSO-E XML and the calendar."""
+
+from typing import Any
+
+from flask import Response
+from marshmallow import Schema
+
+from app import gateway
+from app.api.routes import Routes
+from app.domain.access import Permission
+from app.formats.requests import auctions as asks
+from app.formats.sheets import Upload
+from app.usecases import downloads, entsoe
+from app.usecases.service import Call
+
+routes = Routes("Files and ENTSO-E")
+PUBLIC, XML = Permission.PUBLIC, "application/xml"
+
+
+@routes.get("/auctions/<code>/template", PUBLIC, report=True)
+def get_template(call: Call, code: str) -> Any:
+    """An empty sheet with the auction's hours and ATC. Ask for it as csv or xlsx."""
+    return downloads.template(call, code)
+
+
+@routes.get("/auctions/<code>/results/table", PUBLIC, report=True)
+def get_result_table(call: Call, code: str) -> Any:
+    """A published result, a row for each band or hour."""
+    return downloads.result_table(call, code)
+
+
+@routes.get("/auctions/<code>/results/bids", PUBLIC, report=True)
+def get_bid_curve(call: Call, code: str) -> Any:
+    """Every bid of a published result, dearest first, with its outcome."""
+    return downloads.bid_curve(call, code)
+
+
+@routes.get("/calendar.ics", PUBLIC, query=asks.CalendarFilter, media="text/calendar")
+def get_calendar(call: Call, **wanted: Any) -> Response:
+    """The auctions' gates as an iCalendar feed."""
+    return Response(downloads.calendar(call, **wanted), mimetype="text/calendar")
+
+
+@routes.post("/entsoe/documents", Permission.TRADE, upload=Schema, media=XML)
+def send_document(call: Call, upload: Upload) -> Response:
+    """Send a Bid or a Schedule document, and get an Acknowledgement.
+
+    A rejection is an Acknowledgement too, with the status 403, 404, 409, 413 or 422.
+    """
+    acknowledgement, refusal = entsoe.receive(call, upload.data)
+    return Response(acknowledgement, gateway.status_of(refusal) if refusal else 200, mimetype=XML)
+
+
+@routes.get("/entsoe/publications/<code>", PUBLIC, query=asks.Generation, media=XML)
+def get_publication_document(call: Call, code: str, older: bool) -> Response:
+    """An auction's public result as a Publication document."""
+    return gateway.download(entsoe.publication(call, code, older), f"{code}-publication.xml")
+
+
+@routes.get("/entsoe/allocations/<code>", Permission.TRADE, query=asks.Generation, media=XML)
+def get_allocation_document(call: Call, code: str, older: bool) -> Response:
+    """Your result in an auction as an AllocationResult document."""
+    return gateway.download(entsoe.allocation(call, code, older), f"{code}-allocation.xml")
+
+
+@routes.get("/entsoe/rights/<cai>", Permission.READ_RIGHTS, query=asks.GenerationOnDay, media=XML)
+def get_rights_document(call: Call, cai: str, **wanted: Any) -> Response:
+    """What a right holds now, as a Rights document."""
+    return gateway.download(entsoe.right(call, cai, **wanted), f"{cai}.xml")

@@ -1,0 +1,222 @@
+"""The public routes of JAO's auction API, for the scripts that traders already have.
+
+That API has JSON numbers for prices, so they become floats here, as the last step.
+"""
+
+import re
+from datetime import UTC, date, datetime
+from fractions import Fraction
+from http import HTTPStatus
+from typing import Any
+
+from flask import Blueprint, jsonify, request
+from flask.typing import ResponseReturnValue
+
+from app import gateway
+from app.domain.access import ANONYMOUS
+from app.domain.auctions import Direction, Status
+from app.domain.periods import DAY, YEARS, Period, Timeframe, clock_hours
+from app.usecases import auctions, borders, curtailment, results
+from app.usecases.auctions import AuctionFilter, AuctionView
+from app.usecases.paging import Paging
+from app.usecases.service import Call
+
+blueprint = Blueprint("jao", __name__, url_prefix="/OWSMP")
+_HORIZONS = {"yearly": Timeframe.YEARLY, "monthly": Timeframe.MONTHLY, "daily": Timeframe.DAILY}
+_ID = re.compile(r"([A-Z]{2})-([A-Z]{2})-[YMD]-[A-Z-]{11}([0-9]{2})([0-9]{2})([0-9]{2})-[0-9]{2}")
+_MOST = Paging(limit=400)
+
+
+def _call() -> Call:
+    return gateway.call_by(ANONYMOUS)
+
+
+def _answer(rows: list[dict[str, Any]]) -> ResponseReturnValue:
+    """Clients fail on an empty list."""
+    if rows:
+        return jsonify(rows)
+    return jsonify(status=400, message="No Data found"), HTTPStatus.BAD_REQUEST
+
+
+def _utc(moment: datetime) -> str:
+    return moment.astimezone(UTC).isoformat(timespec="milliseconds")
+
+
+def _day(written: str) -> date | None:
+    try:
+        day = date.fromisoformat(written[:10])
+    except ValueError:
+        return None
+    return day if day.year in YEARS else None
+
+
+def _asked() -> tuple[str, str, Period] | None:
+    ends = re.fullmatch("([A-Z]{2})-([A-Z]{2})", request.args.get("corridor", "").upper())
+    first = _day(request.args.get("fromdate", ""))
+    last = _day(request.args["todate"]) if "todate" in request.args else first
+    return (ends[1], ends[2], Period(first, last)) if ends and first and last else None
+
+
+@blueprint.get("/getcorridors")
+def corridors() -> ResponseReturnValue:
+    ways = (way for border in borders.list_borders(_call()) for way in border.directions)
+    return _answer([{"value": "-".join(way)} for way in ways])
+
+
+@blueprint.get("/gethorizons")
+def horizons() -> ResponseReturnValue:
+    return _answer([{"value": name.capitalize()} for name in _HORIZONS])
+
+
+def _identification(view: AuctionView) -> str:
+    """Clients build the id of a month's auction themselves, so the run that counts is 01."""
+    kind = (
+        f"{view.timeframe[0].upper()}-BASE-------" if view.timeframe.long_term else "D-DAILYPRODU-"
+    )
+    return f"{'-'.join(view.direction)}-{kind}{view.period.first_day:%y%m%d}-01"
+
+
+def _products(view: AuctionView) -> list[dict[str, Any]]:
+    corridor = {"corridorCode": "-".join(view.direction)}
+    if not view.rulebook.hourly:
+        return [corridor | {"productIdentification": "BASE------", "productHour": None}]
+    hours, products = clock_hours(view.period.first_day), []
+    for index, hour in enumerate(hours):
+        again = hours.index(hour) != index
+        name = f"B{hour + 1:02}{'DST' * again}".ljust(10, "-")
+        label = f"{hour:02}:00-{hour + 1:02}:00{'*' * again}"
+        products.append(corridor | {"productIdentification": name, "productHour": label})
+    return products
+
+
+def _per_mwh(view: AuctionView, price: int) -> float:
+    hours = 1 if view.rulebook.hourly else view.period.hours
+    return float(round(Fraction(view.rulebook.currency.exact(price)) / hours, 6))
+
+
+def _auction(view: AuctionView, figures: list[results.Figures]) -> dict[str, Any]:
+    currency, found, offered = view.rulebook.currency, [], []
+    for product, each in zip(_products(view), figures, strict=True):
+        found.append(
+            product
+            | {
+                "offeredCapacity": each.offered_mw,
+                "requestedCapacity": each.requested_mw,
+                "allocatedCapacity": each.allocated_mw,
+                "auctionPrice": _per_mwh(view, each.price),
+                "currency": currency,
+                "exactPrice": currency.plain(each.price),
+            }
+        )
+        counts = {"bidderPartyCount": each.bidder_count, "winnerPartyCount": each.winner_count}
+        capacities = {
+            "atc": each.offered_mw,
+            "offeredCapacity": each.offered_mw,
+            "resoldCapacity": 0,
+        }
+        offered.append(product | capacities | counts)
+    return {
+        "identification": _identification(view),
+        "horizonName": view.timeframe.capitalize() if view.timeframe.long_term else "Daily",
+        "corridorCode": "-".join(view.direction),
+        "cancelled": False,
+        "marketPeriodStart": _utc(view.period.start),
+        "marketPeriodStop": _utc(view.period.end),
+        "bidGateOpening": _utc(view.opens_at),
+        "bidGateClosure": _utc(view.closes_at),
+        "isBidGateOpen": False,
+        "lastDataUpdate": _utc(view.finished_at or view.closes_at),
+        "ftroption": "PTR",
+        "xnRule": {"one": "1:1", "several": "1:N", "any": "M:N"}[view.rulebook.rights.counterparts],
+        "winningParties": [],
+        "maintenances": [
+            {"periodStart": _utc(start), "periodStop": _utc(end), "reducedOfferedCapacity": mw}
+            for start, end, mw in view.reductions
+        ],
+        "results": found,
+        "products": offered,
+    }
+
+
+def _published(
+    source: str, sink: str, period: Period, timeframe: Timeframe | None
+) -> list[AuctionView]:
+    wanted = AuctionFilter(
+        source, sink, None, timeframe, [Status.PUBLISHED], period, soonest_first=True
+    )
+    found = auctions.list_auctions(_call(), wanted, _MOST).items
+    return sorted(found, key=lambda view: view.period.first_day)
+
+
+@blueprint.get("/getauctions")
+def auction_list() -> ResponseReturnValue:
+    asked, timeframe = _asked(), _HORIZONS.get(request.args.get("horizon", "").lower())
+    if not asked or not timeframe:
+        return _answer([])
+    source, sink, period = asked
+    if request.args.get("shadow", "").lower() in ("1", "true"):
+        timeframe = Timeframe.SHADOW
+    if period.first_day < period.last_day:
+        # A query for March starts on 28 February, when March begins in UTC.
+        period = Period(period.first_day + DAY, period.last_day)
+    found = _published(source, sink, period, timeframe)
+    figures = results.published_figures(_call(), [view.id for view in found])
+    return _answer([_auction(view, figures[view.id]) for view in found])
+
+
+@blueprint.get("/getbids")
+def bid_list() -> ResponseReturnValue:
+    wanted = request.args.get("auctionid", "")
+    parts = _ID.fullmatch(wanted)
+    day = parts and _day(f"20{parts[3]}-{parts[4]}-{parts[5]}")
+    found = _published(parts[1], parts[2], Period(day, day), None) if parts and day else []
+    return _answer(
+        [bid for view in found if _identification(view) == wanted for bid in _bids(view)]
+    )
+
+
+def _bids(view: AuctionView) -> list[dict[str, Any]]:
+    currency, intervals = view.rulebook.currency, results.public_results(_call(), view.id).intervals
+    return [
+        product
+        | {
+            "auctionId": _identification(view),
+            "productMinutesDelivered": 60 * (1 if view.rulebook.hourly else view.period.hours),
+            "currency": currency,
+            "price": _per_mwh(view, row.bid.price),
+            "exactPrice": currency.plain(row.bid.price),
+            "quantity": row.bid.mw,
+            "awardedQuantity": row.allocated_mw,
+            "awardedPrice": _per_mwh(view, interval.figures.price),
+            "resoldQuantity": 0,
+        }
+        for product, interval in zip(_products(view), intervals, strict=True)
+        for row in interval.bids
+        if row.reason.outcome not in ("invalid", "late", "no_bid")
+    ]
+
+
+@blueprint.get("/getcurtailment")
+def curtailment_list() -> ResponseReturnValue:
+    if not (asked := _asked()):
+        return _answer([])
+    source, sink, period = asked
+    border = Direction(source, sink).border
+    rows = []
+    for each in reversed(curtailment.list_curtailments(_call(), _MOST, border, period).items):
+        undone = [each.window.hour(n) >= each.in_force.end for n in range(len(each.window))]
+        runs = each.window.runs(zip(each.before_mw, each.remaining_mw, undone, strict=True))
+        rows += [
+            {
+                "curtailmentPeriodStart": _utc(start),
+                "curtailmentPeriodStop": _utc(end),
+                "originalCapacity": before,
+                "remainingCapacity": remaining,
+                "curtailmentReason": "FORCE_MAJEURE" if each.force_majeure else "NETWORK_SECURITY",
+                "reasonDescription": each.reason,
+                "isCancelled": is_undone,
+            }
+            for start, end, (before, remaining, is_undone) in runs
+            if each.direction == (source, sink)
+        ]
+    return _answer(rows)

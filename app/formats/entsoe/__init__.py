@@ -1,0 +1,1 @@
+"""ENTSO-E's market documents (IEC 62325-451)."""

@@ -1,0 +1,97 @@
+"""Reads a Bid document. One series is one bid, or one bid in each of its hours."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from app.domain.auctions import Direction
+from app.domain.bids import Bid
+from app.domain.errors import quoted
+from app.domain.hours import Window
+from app.domain.periods import HOUR, Period
+from app.domain.rulebook import Rulebook
+from app.formats.entsoe.documents import (
+    Addressing,
+    interval_at,
+    number_at,
+    steps_of,
+    written_interval,
+)
+from app.formats.tables.numbers import Unreadable
+from app.formats.xml import Element, text_at
+
+
+class Product(NamedTuple):
+    code: str
+    direction: Direction
+    period: Period
+    rulebook: Rulebook
+    addressing: Addressing
+
+
+def check_interval(root: Element, product: Product) -> None:
+    whole = (product.period.start, product.period.end)
+    if interval_at(root, "period.timeInterval") != whole:
+        bounds = " to ".join(moment for _, moment in written_interval(*whole))
+        raise Unreadable("wrong_interval", f"{product.code} delivers from {bounds}.")
+
+
+def _unit(series: Element, of: str) -> str:
+    return text_at(series, f"{of}_Measure_Unit.name", f"{of}_Measurement_Unit.name")
+
+
+def _check_terms(series: Element, product: Product) -> None:
+    rulebook, auction = product.rulebook, text_at(series, "auction.mRID")
+    currency = text_at(series, "currency_Unit.name") or rulebook.currency
+    if auction.upper() != product.code:
+        raise Unreadable("wrong_auction", f"It names {quoted(auction)}, not {product.code}.")
+    if product.addressing.ends(series) != product.direction:
+        raise Unreadable(
+            "wrong_direction", f"Power flows from the out domain: {product.direction}."
+        )
+    if text_at(series, "businessType") != "A42":
+        raise Unreadable("wrong_business_type", "A bid's businessType is A42.")
+    if currency != rulebook.currency:
+        raise Unreadable(
+            "wrong_currency", f"Prices are in {rulebook.currency}, not {quoted(currency)}."
+        )
+    if _unit(series, "quantity") != "MAW":
+        raise Unreadable("wrong_unit", "Quantities are in MAW. Nothing is converted.")
+    if _unit(series, "price") not in (("MWH",) if rulebook.hourly else ("MAW", "")):
+        unit = "MWH" if rulebook.hourly else "MAW, or none: 1 MW over the whole period"
+        raise Unreadable("wrong_unit", f"The price unit here is {unit}. Nothing is converted.")
+    if {text_at(series, "divisible"), text_at(series, "blockBid")} - {"A01", "A02"}:
+        raise Unreadable("missing_value", "Give divisible and blockBid, each as A01 or A02.")
+    if text_at(series, "linkedBidsIdentification"):
+        raise Unreadable("not_allowed", "These rules know no linked bids.")
+
+
+def _positions(start: datetime, end: datetime, product: Product) -> range:
+    window = Window.of(product.period)
+    if not product.rulebook.hourly:
+        if (start, end) != (window.start, window.end):
+            raise Unreadable("wrong_resolution", "A band is one Point for the whole period.")
+        return range(1, 2)
+    if (start - window.start) % HOUR or (end - start) % HOUR:
+        raise Unreadable(
+            "wrong_resolution", "The resolution is one hour; quarter hours are not taken."
+        )
+    hours = window.indexes(start, end)
+    return range(hours.start + 1, hours.stop + 1)
+
+
+def stated_bids(series: Element, product: Product) -> list[Bid]:
+    indivisible, currency = text_at(series, "divisible") == "A02", product.rulebook.currency
+    return [
+        Bid.written(mw, number_at(point, "price.amount"), currency, position, indivisible)
+        for start, end, point in steps_of(series, (product.period.start, product.period.end))
+        for position in _positions(start, end, product)
+        if (mw := number_at(point, "quantity")) or not product.rulebook.hourly
+    ]
+
+
+def bids_in(series: Element, product: Product) -> list[Bid]:
+    _check_terms(series, product)
+    bids = stated_bids(series, product)
+    if len(bids) > 1 and text_at(series, "blockBid") == "A01":
+        raise Unreadable("not_allowed", "Each hour is cleared by itself, so blockBid must be A02.")
+    return bids

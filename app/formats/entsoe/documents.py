@@ -1,0 +1,175 @@
+"""What all documents share: versions, the header, and series of points in time."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
+from decimal import Decimal
+from typing import NamedTuple
+
+from app.domain.errors import Invalid, quoted
+from app.domain.periods import DAY, YEARS, at, day_of, month_start
+from app.formats.tables.numbers import Unreadable
+from app.formats.xml import Element, text_at
+
+NAMESPACE = "urn:iec62325.351:tc57wg16:"
+BID, SCHEDULE = "Bid_MarketDocument", "Schedule_MarketDocument"
+# Whether each version that is read belongs to the generation with identifiers of 60 characters.
+_READ = {
+    f"{{{NAMESPACE}451-3:biddocument:7:0}}{BID}": False,
+    f"{{{NAMESPACE}451-3:biddocument:7:1}}{BID}": True,
+    f"{{{NAMESPACE}451-2:scheduledocument:5:0}}{SCHEDULE}": False,
+    f"{{{NAMESPACE}451-2:scheduledocument:5:1}}{SCHEDULE}": False,
+    f"{{{NAMESPACE}451-2:scheduledocument:5:2}}{SCHEDULE}": True,
+}
+_TYPES = {BID: "A24", SCHEDULE: "A01"}
+_MINUTES = {"PT15M": 15, "PT30M": 30, "PT60M": 60, "PT1H": 60}
+_MONTHS = {"P1M": 1, "P1Y": 12}
+_MOST_STEPS = 40_000
+_NUMBER = re.compile(r"[-+]?([0-9]{1,17}(\.[0-9]{0,17})?|\.[0-9]{1,17})")
+
+
+@dataclass(frozen=True, slots=True)
+class Addressing:
+    """The EICs of the office, of the participant who calls, and of each country's area."""
+
+    office: str
+    participant: str | None
+    areas: Mapping[str, str]
+
+    def ends(self, series: Element) -> tuple[str, str]:
+        """Power flows from the out domain to the in domain."""
+        countries = {area: country for country, area in self.areas.items()}
+        named = [text_at(series, f"{end}_Domain.mRID") for end in ("out", "in")]
+        for area in named:
+            if area not in countries:
+                known = ", ".join(f"{code} ({country})" for country, code in self.areas.items())
+                raise Unreadable("unknown_area", f"{quoted(area)} is none of our areas: {known}.")
+        return countries[named[0]], countries[named[1]]
+
+
+class Header(NamedTuple):
+    """As it was sent, right or wrong. `revision` is 0 where it is no valid one."""
+
+    kind: str
+    long_ids: bool
+    mrid: str
+    revision: int
+    sender: str
+
+
+def header_of(root: Element) -> Header:
+    name = root.tag.rpartition("}")[2]
+    if root.tag not in _READ:
+        message = (
+            f"{quoted(name)} in this version is not read. Send a Bid document 7.0 or 7.1, a "
+            "Schedule document 5.0 to 5.2, or a table. Legacy ECAN and ESS are not read."
+        )
+        raise Invalid.at("file", "unknown_document", message)
+    revision = text_at(root, "revisionNumber")
+    number = int(revision) if re.fullmatch("[1-9][0-9]{0,2}", revision) else 0
+    sender = text_at(root, "sender_MarketParticipant.mRID")
+    return Header(name, _READ[root.tag], text_at(root, "mRID"), number, sender)
+
+
+def checked_header(root: Element, kind: str, addressing: Addressing) -> Header:
+    header, longest = header_of(root), 60 if _READ.get(root.tag) else 35
+    if header.kind != kind or text_at(root, "type") != _TYPES[kind]:
+        raise Invalid.at("type", "wrong_document", f"Send a {kind} of type {_TYPES[kind]} here.")
+    if not 0 < len(header.mrid) <= longest:
+        raise Invalid.at("mRID", "missing_value", f"Give an mRID of 1 to {longest} characters.")
+    if not header.revision:
+        raise Invalid.at("revisionNumber", "missing_value", "Give a revision from 1 to 999.")
+    subject = text_at(root, "subject_MarketParticipant.mRID") or header.sender
+    if {header.sender, subject} != {addressing.participant}:
+        message = f"The sender and the subject must both be your EIC, {addressing.participant}."
+        raise Invalid.at("sender_MarketParticipant.mRID", "wrong_sender", message)
+    if text_at(root, "receiver_MarketParticipant.mRID") != addressing.office:
+        message = f"The receiver must be this auction office, {addressing.office}."
+        raise Invalid.at("receiver_MarketParticipant.mRID", "wrong_receiver", message)
+    return header
+
+
+def interval_at(element: Element, path: str) -> tuple[datetime, datetime]:
+    start, end = (_instant(text_at(element, f"{path}/{bound}")) for bound in ("start", "end"))
+    if end <= start:
+        raise Unreadable("wrong_interval", "An interval must end after it starts.")
+    return start, end
+
+
+def _instant(written: str) -> datetime:
+    try:
+        if re.fullmatch(r"[0-9-]{10}T[0-9:]{5}(:00)?Z", written) and int(written[:4]) in YEARS:
+            return datetime.fromisoformat(written)
+    except ValueError:
+        pass
+    raise Unreadable("wrong_interval", f"{quoted(written)} is no time like 2027-03-27T23:00Z.")
+
+
+def written_interval(start: datetime, end: datetime) -> list[tuple[str, str]]:
+    bounds = (("start", start), ("end", end))
+    return [(name, f"{moment.astimezone(UTC):%Y-%m-%dT%H:%MZ}") for name, moment in bounds]
+
+
+def number_at(point: Element, name: str) -> Decimal:
+    written = text_at(point, name)
+    if not _NUMBER.fullmatch(written):
+        raise Unreadable("not_a_number", f"Its {name} is {quoted(written)}. Give a plain decimal.")
+    return Decimal(written)
+
+
+def _bounds(start: datetime, end: datetime, resolution: str) -> list[datetime]:
+    """Days, months and years are steps of the local calendar."""
+
+    def local_day(count: int) -> date:
+        day = day_of(start)
+        return (
+            day + DAY * count
+            if resolution == "P1D"
+            else month_start(day, _MONTHS[resolution] * count)
+        )
+
+    if resolution not in (*_MINUTES, *_MONTHS, "P1D"):
+        raise Unreadable("wrong_resolution", f"{quoted(resolution)} is no resolution that is read.")
+    bounds: list[datetime] = []
+    while len(bounds) < _MOST_STEPS and (not bounds or bounds[-1] < end):
+        minutes = _MINUTES.get(resolution, 0) * len(bounds)
+        is_clock = resolution in _MINUTES
+        bounds.append(
+            start + timedelta(minutes=minutes) if is_clock else at(local_day(len(bounds)))
+        )
+    if (bounds[0], bounds[-1]) != (start, end):
+        raise Unreadable("wrong_resolution", f"A Period is no whole number of {resolution} steps.")
+    return bounds
+
+
+def steps_of(
+    series: Element, whole: tuple[datetime, datetime]
+) -> Iterator[tuple[datetime, datetime, Element]]:
+    """Each step of each Period with its Point. Under curve A03 a Point holds until the next."""
+    curve, covered_until = text_at(series, "curveType") or "A01", whole[0]
+    if curve not in ("A01", "A03"):
+        raise Unreadable(
+            "bad_position", f"The curve type {quoted(curve)} is not read: use A01 or A03."
+        )
+    periods = [(interval_at(each, "timeInterval"), each) for each in series.iterfind("Period")]
+    if not periods:
+        raise Unreadable("missing_value", "The series has no Period.")
+    for (start, end), period in sorted(periods, key=lambda pair: pair[0]):
+        if start < covered_until or end > whole[1]:
+            raise Unreadable(
+                "wrong_interval", "A Period overlaps another, or the document's bounds."
+            )
+        bounds, covered_until = _bounds(start, end, text_at(period, "resolution")), end
+        listed = period.findall("Point")
+        points = {text_at(point, "position").lstrip("+0"): point for point in listed}
+        positions = [str(number) for number in range(1, len(bounds))]
+        needed = {"1"} if curve == "A03" else set(positions)
+        if len(points) != len(listed) or not needed <= points.keys() <= set(positions):
+            rule = "from 1" if curve == "A03" else "all of 1"
+            message = f"A Period's positions must be {rule} to {len(positions)}, each only once."
+            raise Unreadable("bad_position", message)
+        point = points["1"]
+        for index, position in enumerate(positions):
+            point = points.get(position, point)
+            yield bounds[index], bounds[index + 1], point

@@ -1,0 +1,80 @@
+"""Reads a Schedule document: a holder's nominations."""
+
+from collections import defaultdict
+from datetime import date, datetime, timedelta
+
+from app.domain.auctions import HOME
+from app.domain.bids import MAX_MW
+from app.domain.errors import Fault, Invalid
+from app.domain.nominations import Schedule
+from app.domain.periods import DAY, HOUR, Period, at, day_of, local_text
+from app.formats.entsoe.documents import Addressing, interval_at, number_at, steps_of
+from app.formats.requests.identifiers import Eic
+from app.formats.tables.numbers import Unreadable
+from app.formats.xml import Element, text_at
+
+_LONGEST, _MOST_SERIES = 32 * DAY, 200
+
+
+def schedules_in(root: Element, addressing: Addressing) -> list[Schedule]:
+    try:
+        whole = interval_at(root, "schedule_Time_Period.timeInterval")
+        if whole[1] - whole[0] > _LONGEST or any(at(day_of(bound)) != bound for bound in whole):
+            raise Unreadable(
+                "wrong_interval", "A schedule covers whole market days, up to a month."
+            )
+    except Unreadable as error:
+        raise Invalid.at("schedule_Time_Period.timeInterval", error.code, str(error)) from None
+    listed = root.findall("TimeSeries")
+    if not 0 < len(listed) <= _MOST_SERIES:
+        raise Invalid.at("TimeSeries", "missing_value", f"Give 1 to {_MOST_SERIES} series.")
+    found: dict[object, Schedule] = {}
+    faults = []
+    for number, series in enumerate(listed, 1):
+        try:
+            for each in _of_series(series, whole, addressing):
+                if found.setdefault(each._replace(mw=()), each) is not each:
+                    raise Unreadable("repeated_series", "An earlier one has this CAI and partner.")
+        except Unreadable as error:
+            faults.append(Fault(error.code, str(error), f"TimeSeries {number}"))
+    if faults:
+        raise Invalid(faults)
+    return list(found.values())
+
+
+def _of_series(
+    series: Element, whole: tuple[datetime, datetime], addressing: Addressing
+) -> list[Schedule]:
+    cai, ends = text_at(series, "marketAgreement.mRID"), addressing.ends(series)
+    if text_at(series, "businessType") != "A03" or not cai:
+        raise Unreadable("wrong_business_type", "A nomination has businessType A03 and a CAI.")
+    if text_at(series, "measurement_Unit.name") != "MAW":
+        raise Unreadable("wrong_unit", "Quantities are in MAW. Nothing is converted.")
+    abroad = text_at(series, f"{'in' if ends[0] == HOME else 'out'}_MarketParticipant.mRID")
+    partner = Eic("").parse(abroad) if abroad else None
+    return [Schedule(cai, day, mw, partner, ends) for day, mw in _days(series, whole).items()]
+
+
+def _days(series: Element, whole: tuple[datetime, datetime]) -> dict[date, list[int]]:
+    """Quarter hours are taken where all four of an hour agree."""
+    values: dict[datetime, set[int]] = defaultdict(set)
+    covered: dict[datetime, timedelta] = defaultdict(timedelta)
+    for start, end, point in steps_of(series, whole):
+        mw = number_at(point, "quantity")
+        if mw != int(mw) or not 0 <= mw <= MAX_MW:
+            raise Unreadable("bad_mw", f"{mw:f} is no whole number of MW from 0 to {MAX_MW}.")
+        while start < end:
+            hour = start.replace(minute=0)
+            values[hour].add(int(mw))
+            covered[hour] += min(end, hour + HOUR) - start
+            start = hour + HOUR
+    days: dict[date, list[int]] = {}
+    for hour, own in values.items():
+        if len(own) > 1 or covered[hour] != HOUR:
+            message = (
+                f"MW are nominated by the hour, but change within that from {local_text(hour)}."
+            )
+            raise Unreadable("wrong_resolution", message)
+        day = Period(day_of(hour), day_of(hour))
+        days.setdefault(day.first_day, [0] * day.hours)[(hour - day.start) // HOUR] = own.pop()
+    return days

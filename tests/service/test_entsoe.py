@@ -1,0 +1,143 @@
+import pytest
+from lxml import etree
+
+from tests.formats.documents import AREAS, bid_document, period, schedule_document
+from tests.world import EIC
+
+AUCTION = "AT-HU-D-2027-10-31"
+FLAT = [(position, 5, "1.50") for position in range(1, 26)]
+
+
+@pytest.fixture(scope="session")
+def valid(reference):
+    """Parses a document, and asserts that its namespace's XSD accepts it."""
+    files = (reference / "entsoe/xsd").glob("iec*.xsd")
+    trees = {tree.getroot().get("targetNamespace"): tree for tree in map(etree.parse, files)}
+    schemas = {}
+
+    def check(data):
+        root = etree.fromstring(data)
+        namespace = etree.QName(root).namespace
+        if namespace not in schemas:
+            schemas[namespace] = etree.XMLSchema(trees[namespace])
+        schemas[namespace].assertValid(root)
+        return root
+
+    return check
+
+
+@pytest.fixture
+def send(world, valid):
+    """Sends a document as a, and gives the reason codes of the valid Acknowledgement."""
+    world.at("2026-12-01 09:00").partner("a", "AT")
+    world.partner("a", "RS")
+
+    def codes(document):
+        response = world.a.send("POST", "/entsoe/documents", document)
+        found = texts(valid(response.data), "code")
+        assert (response.status_code == 200) == (found == ["A01"])
+        return found
+
+    return codes
+
+
+def texts(root, tag):
+    return [each.text for each in root.iter(f"{{*}}{tag}")]
+
+
+def in_force(world):
+    return {bid["hour"]: bid["mw"] for bid in world.a.get(f"/auctions/{AUCTION}/sheet")["bids"]}
+
+
+def test_a_higher_revision_replaces_and_one_without_series_cancels(world, send):
+    world.announce("AT-HU", "daily", "2027-10-31", 50)
+    assert send(bid_document(AUCTION, [FLAT])) == ["A01"]
+    assert send(bid_document(AUCTION, [[(1, 7, 1), (3, 0)]], 3, "A03")) == ["A01"]
+    assert send(bid_document(AUCTION, [FLAT], 2)) == ["A02", "A51"]
+    assert send(bid_document(AUCTION, [[(1, 51, 1), (2, 0)]], 4, "A03")) == ["A02", "A27"]
+    assert in_force(world) == {1: 7, 2: 7}
+    assert send(bid_document(AUCTION, [], 4)) == ["A01"]
+    world.a.get(f"/auctions/{AUCTION}/sheet", expect=404)
+    world.wait(minutes=10)
+    assert send(bid_document(AUCTION, [FLAT], 5)) == ["A02", "A57"]
+
+
+def test_each_period_counts_from_its_own_start(world, send):
+    world.announce("AT-HU", "daily", "2027-10-31", 50)
+    hours = "<start>2027-10-31T{:02}:00Z</start><end>2027-10-31T{:02}:00Z</end>".format
+    periods = period([(1, 5, 1)], hours(0, 2)) + period([(1, 6, 1)], hours(22, 23))
+    world.a.put(f"/auctions/{AUCTION}/sheet", bid_document(AUCTION, [periods], curve="A03"))
+    assert in_force(world) == {3: 5, 4: 5, 25: 6}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "code"),
+    [
+        (">MWH<", ">MAW<", "A59"),
+        (">EUR<", ">HUF<", "A61"),
+        ("<blockBid>A02", "<blockBid>A01", "A59"),
+        ("<position>25<", "<position>26<", "A49"),
+        ("<position>25<", "<position>24<", "A49"),
+        ("PT60M", "PT0M", "A41"),
+        ("<position>3</position><quantity>5", "<position>3</position><quantity>5.5", "A42"),
+        (f"<out_Domain.mRID>{AREAS['AT']}", "<out_Domain.mRID>10YSK-SEPS-----K", "A23"),
+        (EIC["a"], EIC["b"], "A78"),
+        ("10X1001A1001A329", "10XAT-APG------Z", "A53"),
+        ("T22:00Z", "T23:00Z", "A04"),
+        ("<type>A24", "<type>A25", "A94"),
+        ("</Bid_MarketDocument>", "", "A94"),
+    ],
+)
+def test_what_the_xsd_would_let_through_is_rejected(world, send, old, new, code):
+    world.announce("AT-HU", "daily", "2027-10-31", 50)
+    assert send(bid_document(AUCTION, [FLAT]).replace(old, new)) == ["A02", code]
+    world.a.get(f"/auctions/{AUCTION}/sheet", expect=404)
+
+
+def test_quarter_hours_are_nominated_where_they_agree(world, send):
+    cai = world.hold("AT-HU", "monthly", "2027-10", 50, {"a": [(9, 1)]})["a"]
+    assert send(schedule_document(cai, [(1, 5), (2, 6)])) == ["A02", "A41"]
+    assert send(schedule_document(cai, [(1, 5), (9, 9), (13, 0)])) == ["A01"]
+    (use,) = world.a.get("/nominations?day=2027-10-31")["items"]
+    assert use["nominated_mw"] == [5, 5, 9] + [0] * 22
+    assert send(schedule_document(cai, [(1, 1)])) == ["A02", "A51"]
+
+
+def test_the_samples_are_read_and_every_answer_is_valid(world, send, valid, reference):
+    monthly = world.announce("HU-RS", "monthly", "2027-03", 50, rulebook="apg-long-term")
+    daily = world.announce("HU-RS", "daily", "2027-10-31", 50)
+    names = {"99XTRADER-A----9": EIC["a"], "HURS-D-20271031-0001": f"{daily}-001"}
+    names |= {"HURS-M-202703": monthly, "HURS-D-20271031": daily}
+
+    def sample(name):
+        text = (reference / f"entsoe/samples/{name}.xml").read_text(encoding="utf-8")
+        for old, new in names.items():
+            text = text.replace(old, new)
+        return text
+
+    # The monthly sample's price is per MWh, and a binding price is never converted.
+    assert send(sample("constructed/bid_v7_0_monthly")) == ["A02", "A59"]
+    assert send(sample("constructed/bid_v7_0_monthly").replace(">MWH<", ">MAW<")) == ["A01"]
+    assert send(sample("constructed/bid_v7_0_monthly_cancel")) == ["A01"]
+    again = (
+        sample("constructed/bid_v7_0_monthly").replace(">MWH<", ">MAW<").replace("BID-M-1", "B2")
+    )
+    assert send(again) == send(sample("constructed/bid_v7_1_daily_25h")) == ["A01"]
+    world.b.bid(monthly, (50, "0.10"))
+    world.finish(monthly)
+    assert send(sample("constructed/schedule_v5_2_100qh")) == ["A01"]
+    for legacy in ("legacy_ess_2_3_schedule", "legacy_ecan_capacity_23h"):
+        assert send(sample(legacy)) == ["A02", "A94"]
+
+    for older in ("", "?older=true"):
+        for auction in (monthly, daily):
+            valid(world.public.get(f"/entsoe/publications/{auction}{older}"))
+            valid(world.a.get(f"/entsoe/allocations/{auction}{older}"))
+            valid(world.a.get(f"/entsoe/rights/{auction}-001{older}"))
+    own = valid(world.a.get(f"/entsoe/allocations/{monthly}"))
+    assert etree.QName(own).namespace.endswith(":7:0")
+    assert (texts(own, "quantity"), texts(own, "amount_Price.amount")) == (["15"], ["0.10"])
+    assert texts(own, "bidDocument_MarketDocument.mRID") == ["B2"]
+    assert texts(own, "out_Domain.mRID") == [AREAS["HU"]]
+    assert texts(valid(world.b.get(f"/entsoe/allocations/{monthly}")), "code") == ["A72"]
+    assert len(texts(valid(world.a.get(f"/entsoe/rights/{daily}-001")), "quantity")) == 25
