@@ -29,6 +29,7 @@ _STATUSES = {
     errors.Conflict: HTTPStatus.CONFLICT,
     errors.TooLarge: HTTPStatus.REQUEST_ENTITY_TOO_LARGE,
     errors.Invalid: HTTPStatus.UNPROCESSABLE_ENTITY,
+    errors.TooMany: HTTPStatus.TOO_MANY_REQUESTS,
     errors.Unavailable: HTTPStatus.SERVICE_UNAVAILABLE,
 }
 _HEADERS = {
@@ -113,7 +114,7 @@ def call_by(actor: Actor, key: str | None = None, content: bytes = b"") -> Call:
 
 def paging(limit: int = 100) -> Paging:
     asked = Paged().read_typed(request.args.to_dict(flat=False))
-    return Paging(asked["page"] or 1, asked["limit"] or limit)
+    return Paging(asked["page"] or 1, asked["limit"] or limit, asked["sort"])
 
 
 def download(data: bytes, name: str) -> Response:

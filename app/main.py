@@ -7,8 +7,9 @@ from flask import Flask, make_response
 from flask.typing import ResponseReturnValue
 from flask_wtf.csrf import CSRFError
 from werkzeug.exceptions import HTTPException
+from werkzeug.middleware.proxy_fix import ProxyFix
 
-from app import gateway
+from app import gateway, monitoring
 from app.api import door as api
 from app.cli.commands import tieline
 from app.domain.access import ANONYMOUS
@@ -33,6 +34,9 @@ def build_app(service: Service) -> Flask:
     flask = Flask("app.web")
     flask.json.sort_keys = False  # type: ignore[attr-defined]
     gateway.install(flask, service)
+    monitoring.install(flask, service)
+    if proxies := service.settings.proxies:
+        flask.wsgi_app = ProxyFix(flask.wsgi_app, x_for=proxies, x_proto=proxies)  # type: ignore[method-assign]
     flask.register_blueprint(api.blueprint())
     secret = installation.about(Call(service, ANONYMOUS)).secret
     web.mount(flask, secret, https=service.settings.public_url.startswith("https:"))

@@ -9,7 +9,7 @@ from app.api.routes import Routes
 from app.api.shapes import Time, nullable
 from app.domain.access import Permission
 from app.formats.requests import accounts as asks
-from app.usecases import accounts, audit
+from app.usecases import accounts, audit, logins
 from app.usecases.paging import Paging
 from app.usecases.service import Call
 
@@ -114,3 +114,15 @@ def list_audit_entries(call: Call, **wanted: Any) -> Any:
 def verify_database(call: Call) -> Any:
     """Check the chain and every sealed record, and clear every published auction again."""
     return audit.verify(call)
+
+
+@routes.delete("/users/<email>/second-factor", Permission.ADMINISTER)
+def remove_second_factor(call: Call, email: str) -> None:
+    """Remove a user's second factor, as for a lost phone."""
+    logins.remove_totp(call, email)
+
+
+@routes.put("/settings", Permission.ADMINISTER, body=asks.Settings)
+def change_settings(call: Call, **body: Any) -> None:
+    """Require a second factor in the portal, or stop doing so."""
+    logins.configure(call, **body)

@@ -11,7 +11,17 @@ from app.domain.periods import hour_labels, period_name
 from app.formats.requests import auctions as asks
 from app.formats.requests.participants import Reason
 from app.formats.results import outcome, written_bid
-from app.usecases import announcing, auctions, clearing, desk, planning, results, sandbox, shadow
+from app.usecases import (
+    announcing,
+    auctions,
+    clearing,
+    desk,
+    planning,
+    results,
+    sandbox,
+    shadow,
+    what_if,
+)
 from app.usecases.auctions import AuctionFilter, AuctionView
 from app.usecases.paging import Page, Paging
 from app.usecases.results import IntervalResult, ResultView
@@ -237,6 +247,12 @@ def publish_auction(call: Call, code: str, **body: Any) -> AuctionView:
     """Publish the result, which makes it binding."""
     clearing.publish(call, code, **body)
     return auctions.get_auction(call, code)
+
+
+@routes.post("/auctions/<code>/what-if", Permission.REVIEW, body=asks.WhatIf, report=True)
+def clear_otherwise(call: Call, code: str, **body: Any) -> Any:
+    """A cleared book under another ATC or other settings, beside its real result."""
+    return what_if.what_if(call, code, **body)
 
 
 @routes.get("/auctions/<code>/results", Permission.PUBLIC, returns=Result)

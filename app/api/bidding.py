@@ -17,7 +17,7 @@ from app.domain.sheets import most_it_costs
 from app.formats.requests.auctions import PaperOrigin
 from app.formats.results import outcome, written_bid
 from app.formats.sheets import Upload
-from app.usecases import bidding, paper, standing_bids
+from app.usecases import bidding, paper, receipts, standing_bids
 from app.usecases.service import Call
 from app.usecases.standing_bids import Standing
 
@@ -44,6 +44,15 @@ class Receipt(Schema):
     bid_count = fields.Integer()
     audit_position = fields.Integer()
     audit_hash = fields.String()
+    participant = fields.String()
+    subject = fields.String(
+        metadata={"description": "The auction, or the standing bids' direction"}
+    )
+    signature = fields.String(metadata={"description": "Ed25519, in hexadecimal"})
+
+
+class ReceiptKey(Schema):
+    key = fields.String()
 
 
 class OwnBid(RankedBid):
@@ -176,3 +185,9 @@ def set_standing_bids(call: Call, source: str, sink: str, upload: Upload) -> Any
 def withdraw_standing_bids(call: Call, source: str, sink: str) -> Any:
     """Withdraw your standing bids for a direction."""
     return standing_bids.withdraw_standing(call, Direction(source, sink))
+
+
+@routes.get("/receipt-key", Permission.PUBLIC, returns=ReceiptKey)
+def get_receipt_key(call: Call) -> Any:
+    """The Ed25519 key under which receipts are signed. Keep a copy."""
+    return {"key": receipts.public_key(call)}

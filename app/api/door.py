@@ -77,7 +77,7 @@ def health() -> Response:
 
 
 def serves_request() -> bool:
-    return request.path.startswith(("/api/", "/OWSMP/")) or request.path == "/healthz"
+    return request.path.startswith(("/api/", "/OWSMP/")) or request.path in ("/healthz", "/metrics")
 
 
 def problem(status: int, refusal: Refusal) -> Response:

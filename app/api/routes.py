@@ -16,7 +16,7 @@ from app.domain.access import ANONYMOUS, Actor, Permission
 from app.domain.errors import Invalid, Unauthenticated, quoted
 from app.formats.documents import load_json
 from app.formats.reports import WRITERS, as_items
-from app.formats.requests.accounts import Formatted
+from app.formats.requests.accounts import Formatted, Paged
 from app.formats.requests.base import Request
 from app.formats.sheets import Upload
 from app.usecases import accounts
@@ -81,7 +81,7 @@ class Operation:
 
     def _query(self) -> dict[str, Any]:
         schema = (self.query or Request)()
-        known = [*schema.inputs(), *(("page", "limit") if self.page else ())]
+        known = [*schema.inputs(), *(Paged().inputs() if self.page else ())]
         known += ["format"] * self.report
         # A misspelt filter, or a misspelt dry_run, must not pass for one that was left out.
         if unknown := sorted(request.args.keys() - known):

@@ -4,7 +4,8 @@ import os
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import timedelta
-from typing import Any
+from pathlib import Path
+from typing import Any, BinaryIO
 
 import click
 from flask import Flask
@@ -14,10 +15,12 @@ from app.cli.clear import clear
 from app.demo import market
 from app.domain.access import COMMAND_LINE, TIMER, Role
 from app.domain.errors import Invalid, Refusal
+from app.formats.documents import load_json
 from app.formats.requests.accounts import NewUser
 from app.formats.tables import times
+from app.formats.tables.finding import MAX_FILE_BYTES
 from app.formats.tables.numbers import Unreadable
-from app.usecases import accounts, audit, installation, mail, timed
+from app.usecases import accounts, audit, backup, installation, mail, receipts, timed
 from app.usecases.service import Call, Service, real_time
 from app.usecases.settings import Settings
 
@@ -161,4 +164,40 @@ def verify() -> None:
         f"{len(found.differences) or 'no'} differences. The chain's head is {found.head}."
     )
     if found.differences:
+        raise SystemExit(1)
+
+
+@tieline.command("backup")
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+def back_up(file: Path) -> None:
+    """Write the whole database to a new FILE. The service may keep running."""
+    backup.back_up(ready(), file)
+
+
+@tieline.command()
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.pass_context
+def restore(context: click.Context, file: Path) -> None:
+    """Fill an empty database from a backup, and verify it."""
+    backup.restore(_service(), file)
+    context.invoke(verify)
+
+
+@tieline.command()
+@click.argument("url")
+def move(url: str) -> None:
+    """Copy everything to the empty database at URL. Stop the service first."""
+    backup.move(ready(), url)
+    click.echo("Copied. Set TIELINE_DATABASE_URL to that database, and run `tieline verify`.")
+
+
+@tieline.command()
+@click.argument("file", type=click.File("rb"))
+@click.option("--key", required=True, help="The key from /api/v1/receipt-key.")
+def receipt(file: BinaryIO, key: str) -> None:
+    """Check a receipt's signature, with no database. Exits 1 if it is not genuine."""
+    stated = load_json(file.read(MAX_FILE_BYTES))
+    genuine = isinstance(stated, dict) and receipts.is_genuine(stated, key)
+    click.echo("The receipt is genuine." if genuine else "The receipt is NOT signed with this key.")
+    if not genuine:
         raise SystemExit(1)

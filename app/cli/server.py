@@ -15,6 +15,7 @@ from waitress.server import create_server
 from app.domain.access import TIMER
 from app.domain.errors import Invalid, Unavailable
 from app.gateway import MAX_BODY_BYTES
+from app.monitoring import JsonLines
 from app.usecases import mail, timed
 from app.usecases.service import Call, Service, real_time
 
@@ -70,7 +71,9 @@ def _repeat(name: str, work: Callable[[], object], stop: threading.Event) -> Non
 
 
 def run(service: Service, app: Flask, listener: socket.socket) -> None:
-    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(levelname)s %(message)s")
+    handler = logging.StreamHandler()
+    handler.setFormatter(JsonLines())
+    logging.basicConfig(level=logging.INFO, handlers=[handler])
     logging.getLogger("alembic").setLevel(logging.WARNING)
     presence, stop = _Presence(service), threading.Event()
 
@@ -92,6 +95,8 @@ def run(service: Service, app: Flask, listener: socket.socket) -> None:
         # Above our own limit, so that a body somewhat too large gets our clearer refusal.
         max_request_body_size=32 * MAX_BODY_BYTES,
         ident="Tieline",
+        # The application decides, by its setting, whether to trust a proxy's headers.
+        clear_untrusted_proxy_headers=False,
     )
     presence.report()
     _repeat("Presence", presence.report, stop)

@@ -27,6 +27,7 @@ from app.usecases import (
     curtailment,
     deposits,
     installation,
+    messages,
     nominations,
     paper,
     participants,
@@ -143,7 +144,7 @@ def _january(stage: Stage) -> None:
 
 def _daily(stage: Stage) -> None:
     stage.move_to("2027-02-05 10:00")
-    stage.pay(but="e")
+    stage.pay(but="ae")
     stage.move_to("2027-02-08 07:00")
     for key in "abcd":
         due = nominations.due_next(stage.trader(key))
@@ -166,6 +167,9 @@ def _daily(stage: Stage) -> None:
 
 
 def _today(stage: Stage) -> None:
+    stage.move_to("2027-02-09 12:45")
+    for key in stage.eics:
+        messages.mark_read(stage.trader(key), 2**31 - 1)
     stage.move_to("2027-02-11 09:05")
     offered = (stage.cai("b", EXAMPLE), stage.eics["a"], [date(2027, 3, 1), date(2027, 3, 8)], 15)
     transfers.give_notice(stage.trader("b"), *offered)

@@ -100,12 +100,12 @@ class Stage:
             clearing.publish(self.office, auction.id)
 
     def pay(self, but: str = "") -> None:
-        """Everybody pays what is open, today, except the company `but` on the Austrian border."""
+        """Everybody pays what is open, today, except the companies `but` on the Austrian border."""
         today = day_of(sandbox.clock(self.office))
         for invoice, _ in invoices.list_invoices(
             self.finance, InvoiceFilter(status="open"), ALL
         ).items:
-            if (invoice.participant.eic, invoice.border) != (self.eics.get(but), "AT"):
+            if invoice.border != "AT" or invoice.participant.eic not in map(self.eics.get, but):
                 amount = invoice.currency.exact(abs(invoice.open_amount))
                 payments.record(self.finance, invoice.id, amount, today)
 

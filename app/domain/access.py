@@ -19,6 +19,7 @@ class Permission(Enum):
 
     PUBLIC = "anyone"
     OWN_ACCOUNT = "any user who is logged in"
+    ADMINISTER = "an admin"
     MANAGE_USERS = "an admin, or the office for participants' users"
     RUN_AUCTIONS = "the office"
     REVIEW = "the office or an auditor"
@@ -43,7 +44,7 @@ _OPERATOR = {*_RECORDS, _P.READ_PARTICIPANTS, _P.READ_ARREARS}
 _AUCTIONS = {_P.REVIEW, _P.READ_RIGHTS}
 _BOOKS = {_P.READ_BOOKS, _P.READ_INVOICES}
 _STAFF = {
-    Role.ADMIN: {_P.MANAGE_USERS, _P.READ_AUDIT, _P.READ_PARTICIPANTS},
+    Role.ADMIN: {_P.ADMINISTER, _P.MANAGE_USERS, _P.READ_AUDIT, _P.READ_PARTICIPANTS},
     Role.OFFICE: {
         *_OPERATOR,
         *_AUCTIONS,

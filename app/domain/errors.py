@@ -58,6 +58,10 @@ class TooLarge(Refusal):
     """The input exceeds a stated limit."""
 
 
+class TooMany(Refusal):
+    """The caller must wait before trying again."""
+
+
 class Unavailable(Refusal):
     """The service cannot work just now; the same request may succeed later."""
 

@@ -63,7 +63,7 @@ def user_by_email(tx: Tx, email: str) -> User | None:
     return tx.session.scalar(select(User).where(User.email == email.strip().lower()))
 
 
-def log_in(call: Call, email: str, password: str) -> User:
+def with_password(call: Call, email: str, password: str) -> User:
     with reading(call) as tx:
         user = user_by_email(tx, email)
     if not _matches(user.password_hash if user else None, password) or not (user and user.active):
@@ -118,17 +118,17 @@ def add_user(tx: Tx, email: str, role: Role, participant: str | None = None) -> 
             raise Invalid.at("participant", "unknown_participant", message)
     elif role in STAFF_ROLES and tx.actor.role is not Role.ADMIN:
         raise Forbidden("wrong_role", "Only an admin can add the operator's own staff.")
-    return _invite(tx, create_user(tx, email, role, company))
+    return invite(tx, create_user(tx, email, role, company))
 
 
-def _invite(tx: Tx, user: User) -> Invitation:
+def invite(tx: Tx, user: User) -> Invitation:
     secret = secrets.token_urlsafe(32)
     user.link_hash, user.link_expires_at = _fingerprint(secret), real_time() + _LINK_LIFETIME
     link = f"{tx.service.settings.public_url}/password/{secret}"
     return {"id": user.id, "email": user.email, "password_link": link}
 
 
-def _managed(tx: Tx, email: str) -> User:
+def managed(tx: Tx, email: str) -> User:
     user = user_by_email(tx, email)
     if user is None or (user.participant_id is None and tx.actor.role is not Role.ADMIN):
         raise NotFound(f"user {quoted(email)}")
@@ -137,14 +137,14 @@ def _managed(tx: Tx, email: str) -> User:
 
 @command(Permission.MANAGE_USERS, secret=True)
 def new_password_link(tx: Tx, email: str) -> Invitation:
-    user = _managed(tx, email)
+    user = managed(tx, email)
     tx.audit("user.link_issued", user.email)
-    return _invite(tx, user)
+    return invite(tx, user)
 
 
 @command(Permission.MANAGE_USERS)
 def set_active(tx: Tx, email: str, active: bool) -> None:
-    user = _managed(tx, email)
+    user = managed(tx, email)
     if user.id == tx.actor.user_id:
         raise Conflict("own_account", "Another admin must switch your own account off.")
     user.active, user.session_secret = active, secrets.token_hex()
@@ -158,7 +158,7 @@ def own_user(tx: Tx) -> User:
 
 @query(Permission.MANAGE_USERS)
 def get_user(tx: Tx, email: str) -> User:
-    return _managed(tx, email)
+    return managed(tx, email)
 
 
 @query(Permission.MANAGE_USERS)
@@ -168,7 +168,7 @@ def list_users(tx: Tx, paging: Paging, participant: str | None = None) -> Page[U
         statement = statement.where(User.participant_id.is_not(None))
     if participant:
         statement = statement.where(User.participant.has(eic=participant))
-    return page_of(tx, statement, paging)
+    return page_of(tx, statement, paging, User.email, User.role)
 
 
 def _linked(tx: Tx, secret: str) -> User:
@@ -202,7 +202,7 @@ def set_password(call: Call, secret: str, password: str) -> None:
 def change_password(call: Call, current_password: str, password: str) -> None:
     call.actor.require(Permission.OWN_ACCOUNT)
     try:
-        user_id = log_in(call, call.actor.name, current_password).id
+        user_id = with_password(call, call.actor.name, current_password).id
     except Unauthenticated:
         raise Invalid.at(
             "current_password", "wrong_password", "This is not your password."
@@ -238,7 +238,7 @@ def token_for(tx: Tx, email: str) -> NewToken:
     """A token acts as its user, sealed bids included, so no one online can make another's."""
     if tx.actor != COMMAND_LINE:
         raise Forbidden("wrong_role", "Users make their own tokens.")
-    user = _managed(tx, email)
+    user = managed(tx, email)
     if not user.active:
         raise Conflict("user_disabled", f"{user.email} is switched off. An admin can switch it on.")
     return _new_token(tx, user, "command line", None)

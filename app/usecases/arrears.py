@@ -19,7 +19,9 @@ from app.usecases.service import Tx, command, query
 @query(Permission.READ_ARREARS)
 def list_arrears(tx: Tx, paging: Paging) -> Page[Arrear]:
     oldest_first = debts.overdue(tx).order_by(Invoice.payable_by, Invoice.id)
-    return page_of(tx, oldest_first, paging).map(lambda invoice: debts.arrear_of(tx, invoice))
+    return page_of(tx, oldest_first, paging, Invoice.number, Invoice.payable_by).map(
+        lambda invoice: debts.arrear_of(tx, invoice)
+    )
 
 
 def _overdue(tx: Tx, invoice_id: int) -> Invoice:

@@ -178,7 +178,8 @@ def rulebook_of(tx: Tx, code: str) -> CitedRulebook:
 def list_auctions(tx: Tx, wanted: AuctionFilter, paging: Paging) -> Page[AuctionView]:
     gate = Auction.closes_at if wanted.soonest_first else Auction.closes_at.desc()
     statement = select(Auction).where(*_conditions(tx, wanted)).order_by(gate, Auction.code)
-    return paging.of(views(tx, paging.cut(statement)))
+    sortable = (Auction.code, Auction.timeframe, Auction.first_day, Auction.closes_at)
+    return paging.of(views(tx, paging.cut(statement, *sortable)))
 
 
 def _conditions(tx: Tx, wanted: AuctionFilter) -> list[ColumnElement[bool]]:

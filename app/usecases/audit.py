@@ -16,6 +16,8 @@ from app.usecases import clearing
 from app.usecases.paging import Page, Paging, page_of
 from app.usecases.service import Tx, query
 
+_SORTABLE = (AuditEntry.position, AuditEntry.actor, AuditEntry.action, AuditEntry.subject)
+
 
 class Verification(NamedTuple):
     entries: int
@@ -33,7 +35,7 @@ def list_entries(tx: Tx, paging: Paging, search: str | None = None) -> Page[Audi
             | AuditEntry.actor.icontains(search, autoescape=True)
             | AuditEntry.action.icontains(search, autoescape=True)
         )
-    return page_of(tx, statement, paging)
+    return page_of(tx, statement, paging, *_SORTABLE)
 
 
 @query(Permission.READ_AUDIT)

@@ -122,6 +122,17 @@ def clear(tx: Tx, code: str) -> None:
 @command(Permission.RUN_AUCTIONS)
 def publish(tx: Tx, code: str, result: int | None = None) -> None:
     """Clears first if need be. With `result`, it publishes only the result that was reviewed."""
+    _publish(tx, code, result)
+
+
+@command(Permission.RUN_AUCTIONS)
+def publish_several(tx: Tx, reviewed: Mapping[str, int]) -> None:
+    """All or none, each with the id of the result that was reviewed."""
+    for code, result in reviewed.items():
+        _publish(tx, code, result)
+
+
+def _publish(tx: Tx, code: str, result: int | None) -> None:
     auction = auctions.load(tx, code)
     if auction.stage is Stage.PUBLISHED or _cancelled_by_its_result(tx, auction):
         return

@@ -265,4 +265,4 @@ def list_curtailments(
         statement = statement.where((Curtailment.source == border) | (Curtailment.sink == border))
     if period:
         statement = statement.where(Curtailment.end > period.start, Curtailment.start < period.end)
-    return page_of(tx, statement, paging)
+    return page_of(tx, statement, paging, Curtailment.start)

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, func, select
 
 from app.db.tables.auctions import Auction, Stage
-from app.db.tables.messages import Complaint
+from app.db.tables.messages import Complaint, Message
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
 from app.domain.auctions import GRACE, Status
@@ -20,6 +21,7 @@ from app.usecases.borders import all_borders
 from app.usecases.service import Tx, query, real_time
 
 _NTC_NOTICE = 3 * DAY
+_LATE_AFTER = timedelta(minutes=1)
 _MOST_SHOWN = 200
 
 
@@ -94,4 +96,27 @@ def desk(tx: Tx) -> Desk:
         today=_views(tx, Auction.closes_at >= at(tx.today), Auction.closes_at < at(tx.today + DAY)),
         applications=tx.session.scalars(applied).one(),
         complaints=tx.session.scalars(unanswered).one(),
+    )
+
+
+class Health(NamedTuple):
+    overdue_auctions: int
+    failed_auctions: int
+    held_auctions: int
+    seconds_since_tick: float
+    mail_waiting: int
+
+
+@query(Permission.PUBLIC)
+def health(tx: Tx) -> Health:
+    def count(*conditions: ColumnElement[bool]) -> int:
+        return tx.session.scalars(select(func.count()).where(*conditions)).one()
+
+    pending = Auction.stage == Stage.PENDING
+    return Health(
+        count(pending, ~Auction.held, Auction.closes_at < tx.now - _LATE_AFTER),
+        count(Auction.stage.in_([Stage.PENDING, Stage.CLEARED]), Auction.failure.is_not(None)),
+        count(pending & Auction.held),
+        (real_time() - tx.installation.seen_at).total_seconds(),
+        count(Message.mail_due_at.is_not(None)),
     )

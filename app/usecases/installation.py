@@ -52,11 +52,13 @@ class About:
     sandbox: bool
     now: datetime
     secret: str
+    requires_totp: bool
 
 
 @query(Permission.PUBLIC)
 def about(tx: Tx) -> About:
-    return About(tx.installation.sandbox, tx.now, tx.installation.secret)
+    own = tx.installation
+    return About(own.sandbox, tx.now, own.secret, own.requires_totp)
 
 
 def require_ready(service: Service) -> None:
@@ -67,13 +69,17 @@ def exists(service: Service) -> bool:
     return schema.exists(service.database)
 
 
-def initialise(service: Service, *, sandbox: bool = False, now: datetime | None = None) -> bool:
-    """Create the database or upgrade it, all or nothing. Says whether it is new."""
+def make_data_folder(service: Service) -> None:
     try:
         service.settings.data_folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     except OSError as error:
         message = f"The folder {error.filename} cannot be made: {error.strerror}."
         raise Invalid.at("TIELINE_DATA", "bad_setting", message) from None
+
+
+def initialise(service: Service, *, sandbox: bool = False, now: datetime | None = None) -> bool:
+    """Create the database or upgrade it, all or nothing. Says whether it is new."""
+    make_data_folder(service)
     with schema.upgraded(service.database) as connection, Session(connection) as session:
         found = session.get(Installation, 1)
         if found is None:

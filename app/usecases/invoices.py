@@ -99,7 +99,15 @@ def all_of(tx: Tx, statement: Select[Invoice]) -> Sequence[Invoice]:
 
 @query(Permission.READ_INVOICES)
 def list_invoices(tx: Tx, wanted: InvoiceFilter, paging: Paging) -> Page[Listed]:
-    page = page_of(tx, filtered(tx, wanted).order_by(Invoice.id.desc()), paging)
+    page = page_of(
+        tx,
+        filtered(tx, wanted).order_by(Invoice.id.desc()),
+        paging,
+        Invoice.number,
+        Invoice.border,
+        Invoice.issued_on,
+        Invoice.payable_by,
+    )
     return page.map(lambda invoice: Listed(invoice, invoice.status_on(tx.today)))
 
 

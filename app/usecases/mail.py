@@ -3,8 +3,10 @@
 A crash between sending and marking sends it again, under the same Message-ID.
 """
 
+import logging
 import smtplib
 import ssl
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import timedelta
@@ -22,6 +24,7 @@ from app.usecases.messages import FINANCE_TOPICS
 from app.usecases.service import Call, Tx, command, process, query, reading, real_time, writing
 from app.usecases.settings import MailServer
 
+log = logging.getLogger(__name__)
 _BATCH = 20
 _TIMEOUT_SECONDS = 10
 _CLAIM = timedelta(seconds=_TIMEOUT_SECONDS * (_BATCH + 10))
@@ -163,3 +166,18 @@ def _record(call: Call, errors: dict[int, str | None]) -> None:
             else:
                 pause = min(2 ** min(message.mail_attempts, 10), _LONGEST_PAUSE_SECONDS)
                 message.mail_due_at = real_time() + timedelta(seconds=pause)
+
+
+def send_secret(call: Call, recipient: str, subject: str, text: str) -> None:
+    """Past the outbox, which is archived. In the background, so that its time tells nothing."""
+    if server := call.service.settings.mail:
+        mail = EmailMessage()
+        mail["Subject"], mail["From"], mail["To"] = subject, server.sender, recipient
+        mail["Date"] = format_datetime(real_time())
+        mail.set_content(text)
+
+        def deliver() -> None:
+            if error := _deliver(server, {0: mail})[0]:
+                log.error("A password link could not be mailed. %s", error)
+
+        threading.Thread(target=deliver, daemon=True).start()

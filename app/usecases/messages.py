@@ -107,7 +107,7 @@ def list_messages(
         statement = statement.where(Message.auction_code == auction)
     if unread:
         statement = statement.where(Message.read_at.is_(None))
-    return page_of(tx, statement, paging)
+    return page_of(tx, statement, paging, Message.at, Message.topic)
 
 
 @query(Permission.READ_MESSAGES)

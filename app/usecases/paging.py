@@ -6,6 +6,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from sqlalchemy import Select
 
+from app.domain.errors import Invalid
 from app.usecases.service import Tx
 
 T = TypeVar("T")
@@ -15,9 +16,18 @@ U = TypeVar("U")
 class Paging(NamedTuple):
     page: int = 1
     limit: int = 100
+    # A column's name, after a minus for the reverse order.
+    sort: str | None = None
 
-    def cut(self, statement: Select[*tuple[Any, ...]]) -> Select[*tuple[Any, ...]]:
+    def cut(self, statement: Select[*tuple[Any, ...]], *sortable: Any) -> Select[*tuple[Any, ...]]:
         """One row more than the page, which shows whether another page follows."""
+        if self.sort:
+            column = {each.key: each for each in sortable}.get(self.sort.removeprefix("-"))
+            if column is None:
+                names = ", ".join(each.key for each in sortable) or "nothing"
+                raise Invalid.at("sort", "bad_value", f"This list can be sorted by {names}.")
+            order = column.desc() if self.sort.startswith("-") else column
+            statement = statement.order_by(None).order_by(order, *column.table.primary_key)
         return statement.offset((self.page - 1) * self.limit).limit(self.limit + 1)
 
     def of(self, rows: Sequence[T]) -> "Page[T]":
@@ -34,5 +44,5 @@ class Page(Generic[T]):
         return Page([convert(item) for item in self.items], self.number, self.has_next)
 
 
-def page_of(tx: Tx, statement: Select[T], paging: Paging) -> Page[T]:
-    return paging.of(tx.session.scalars(paging.cut(statement)).all())
+def page_of(tx: Tx, statement: Select[T], paging: Paging, *sortable: Any) -> Page[T]:
+    return paging.of(tx.session.scalars(paging.cut(statement, *sortable)).all())

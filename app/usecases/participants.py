@@ -172,4 +172,12 @@ def list_participants(
             Participant.name.icontains(search, autoescape=True)
             | Participant.eic.icontains(search, autoescape=True)
         )
-    return page_of(tx, statement, paging)
+    return page_of(
+        tx,
+        statement,
+        paging,
+        Participant.name,
+        Participant.eic,
+        Participant.country,
+        Participant.status,
+    )

@@ -238,4 +238,4 @@ def list_payments(
             Payment.reference.icontains(search, autoescape=True)
             | Payment.counterparty.icontains(search, autoescape=True)
         )
-    return page_of(tx, statement, paging)
+    return page_of(tx, statement, paging, Payment.paid_on, Payment.counterparty)

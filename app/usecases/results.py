@@ -214,13 +214,18 @@ def public_results(tx: Tx, code: str) -> ResultView:
     return _view(tx, auction, named=False)
 
 
-@query(Permission.REVIEW)
-def review(tx: Tx, code: str) -> ResultView:
-    """The result with its bidders. Bids that were never cleared stay sealed for good."""
+def reviewable(tx: Tx, code: str) -> Auction:
+    """Bids that were never cleared stay sealed for good."""
     auction = auctions.load(tx, code)
     if auction.stage not in (Stage.CLEARED, Stage.PUBLISHED):
         raise Conflict("not_cleared", f"{code} has no result to review, and its bids are sealed.")
-    return _view(tx, auction, named=True)
+    return auction
+
+
+@query(Permission.REVIEW)
+def review(tx: Tx, code: str) -> ResultView:
+    """The result with its bidders."""
+    return _view(tx, reviewable(tx, code), named=True)
 
 
 @query(Permission.PUBLIC)

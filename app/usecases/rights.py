@@ -157,7 +157,7 @@ def list_rights(
         statement = statement.where((Right.source == border) | (Right.sink == border))
     if period:
         statement = statement.where(Right.end > period.start, Right.start < period.end)
-    page = page_of(tx, statement, paging)
+    page = page_of(tx, statement, paging, Right.cai, Right.start, Right.end)
     return Page(with_entries(tx, page.items), page.number, page.has_next)
 
 

@@ -31,6 +31,7 @@ class Settings:
     public_url: str = "http://127.0.0.1:8000"
     mail: MailServer | None = None
     office_eic: str = _OFFICE_EIC
+    proxies: int = 0
 
     @classmethod
     def from_environment(cls, environ: Mapping[str, str] = os.environ) -> "Settings":
@@ -42,7 +43,14 @@ class Settings:
         office_eic = environ.get("TIELINE_EIC") or _OFFICE_EIC
         if len(office_eic) != 16 or not eic.is_valid(office_eic):
             raise Invalid.at("TIELINE_EIC", "bad_setting", "Give the auction office's party EIC.")
-        return cls(folder, database_url, public_url, _mail_server(environ), office_eic)
+        proxies = environ.get("TIELINE_PROXIES") or "0"
+        if proxies not in ("0", "1", "2", "3"):
+            raise Invalid.at(
+                "TIELINE_PROXIES", "bad_setting", "Give how many stand in front: 0 to 3."
+            )
+        return cls(
+            folder, database_url, public_url, _mail_server(environ), office_eic, int(proxies)
+        )
 
     @property
     def rulebook_folder(self) -> Path:

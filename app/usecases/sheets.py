@@ -17,7 +17,7 @@ from app.domain.bids import Bid, SheetCheck
 from app.domain.messages import Topic
 from app.domain.periods import ZONE, Timeframe
 from app.domain.sheets import in_force, standing_bids_on
-from app.usecases import admissions, messages
+from app.usecases import admissions, messages, receipts
 from app.usecases.service import Tx
 
 _FAULTS_TOLD = 50
@@ -30,18 +30,26 @@ class Receipt(TypedDict):
     bid_count: int
     audit_position: int
     audit_hash: str
+    participant: str
+    subject: str
+    signature: str
 
 
 def receipt_of(tx: Tx, submission: Submission, entry: AuditEntry | None = None) -> Receipt:
     entry = entry or tx.session.get_one(AuditEntry, submission.audit_position)
-    return {
+    receipt: Receipt = {
         "receipt": f"R-{entry.position:08}",
         "received_at": submission.received_at.astimezone(ZONE).isoformat(timespec="microseconds"),
         "sha256": submission.sha256,
         "bid_count": len(submission.bid_rows or ()),
         "audit_position": entry.position,
         "audit_hash": entry.hash,
+        "participant": tx.session.get_one(Participant, submission.participant_id).eic,
+        "subject": entry.subject,
+        "signature": "",
     }
+    receipt["signature"] = receipts.signature(tx, receipt)
+    return receipt
 
 
 def submitted(

@@ -290,4 +290,11 @@ def confirmation(tx: Tx, transfer_id: int) -> bytes:
 @query(Permission.READ_RIGHTS)
 def list_transfers(tx: Tx, paging: Paging, status: TransferStatus | None = None) -> Page[Transfer]:
     statement = _visible(tx).order_by(Transfer.id.desc())
-    return page_of(tx, statement.where(Transfer.status == status) if status else statement, paging)
+    return page_of(
+        tx,
+        statement.where(Transfer.status == status) if status else statement,
+        paging,
+        Transfer.id,
+        Transfer.mw,
+        Transfer.status,
+    )

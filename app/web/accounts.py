@@ -1,13 +1,16 @@
 """Logging in, passwords, tokens, users and the audit trail."""
 
-from flask import redirect, render_template, request, session, url_for
+from typing import Any
+
+import segno
+from flask import g, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
 from flask_login import login_user, logout_user
 
 from app.domain.access import Permission
 from app.domain.errors import Invalid, Unauthenticated
 from app.formats.requests import accounts as asks
-from app.usecases import accounts, audit, sandbox
+from app.usecases import accounts, audit, logins, receipts, sandbox
 from app.usecases.paging import Paging
 from app.usecases.service import Call
 from app.web import choices
@@ -18,11 +21,12 @@ pages = Pages()
 MANAGER = Permission.MANAGE_USERS
 
 
-def _start_session(call: Call, email: str, password: str) -> None:
+def _start_session(call: Call, **typed: Any) -> None:
     try:
-        user = accounts.log_in(call, email, password)
+        user = logins.log_in(call, request.remote_addr or "", **typed)
     except Unauthenticated as refusal:
-        raise Invalid.at("password", refusal.code, refusal.detail) from None
+        field = "code" if refusal.code == "wrong_code" else "password"
+        raise Invalid.at(field, refusal.code, refusal.detail) from None
     session.clear()
     session.permanent = True
     login_user(Visitor(user))
@@ -49,6 +53,41 @@ def set_password(call: Call, secret: str) -> ResponseReturnValue:
     if form.run(accounts.set_password, call, secret):
         return done("Your password is set. Log in with it.", "log_in")
     return form.page()
+
+
+@pages.form("/password", Permission.PUBLIC)
+def reset_password(call: Call) -> ResponseReturnValue:
+    form = Form(asks.Address(), "Forgotten password", "Send me a link", back=url_for("log_in"))
+    if form.run(logins.reset_password, call, request.remote_addr or ""):
+        return done("If we know that address, a link is on its way to it.", "log_in")
+    return form.page()
+
+
+@pages.form("/account/second-factor", Permission.OWN_ACCOUNT)
+def enable_totp(call: Call) -> ResponseReturnValue:
+    secret = session.setdefault("totp", logins.new_totp_secret())
+    intro = "Scan the key with an authenticator app, and type the code that it then shows."
+    form = Form(asks.Code(), "Add a second factor", intro=intro)
+    if form.run(logins.enable_totp, call, secret):
+        del session["totp"]
+        return done("From now on, logging in needs a code too.", "account")
+    picture = segno.make(logins.totp_uri(call, secret)).svg_data_uri(scale=4)
+    return form.page("accounts/totp.html", secret=secret, picture=picture)
+
+
+@pages.button("/users/<email>/second-factor/remove", Permission.ADMINISTER)
+def remove_totp(call: Call, email: str) -> ResponseReturnValue:
+    logins.remove_totp(call, email)
+    return done("The user is changed.", "user_list")
+
+
+@pages.form("/settings", Permission.ADMINISTER)
+def settings(call: Call) -> ResponseReturnValue:
+    form = Form(asks.Settings(), "Settings", values={"requires_totp": g.about.requires_totp})
+    if form.run(logins.configure, call):
+        return done("The settings are changed.", "settings")
+    shown = {"settings": call.service.settings, "receipt_key": receipts.public_key(call)}
+    return form.page("accounts/settings.html", **shown)
 
 
 @pages.page("/account", Permission.OWN_ACCOUNT)

@@ -96,6 +96,6 @@ class Grid:
             column = "price" if fault.field == "price" else "mw"
             self.faults.setdefault(f"{column}-{index}-{slot}", []).append(fault.message)
             label = self.lines[index].label
-            where = f"{label}, bid {slot + 1}" if self.hours else f"row {label}"
-            placed.append(Fault(fault.code, fault.message, f"{where}, column {fault.field}"))
+            where = f"{label} / {slot + 1}" if self.hours else label
+            placed.append(Fault(fault.code, fault.message, f"row {where}, column {fault.field}"))
         return placed

@@ -2,6 +2,7 @@
 
 import base64
 import binascii
+import json
 from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Any
@@ -13,7 +14,7 @@ from app import gateway
 from app.domain.access import Permission
 from app.domain.auctions import Direction
 from app.domain.bids import Bid
-from app.domain.errors import Invalid
+from app.domain.errors import Invalid, NotFound
 from app.domain.periods import hour_labels
 from app.domain.sheets import most_it_costs, tightest_cap_mw
 from app.formats.requests.auctions import PaperOrigin
@@ -25,6 +26,7 @@ from app.usecases.service import Call
 from app.web import choices
 from app.web.bid_grid import Grid, Line
 from app.web.forms import Form, uploaded
+from app.web.language import translate as _
 from app.web.pages import Pages, done
 
 pages = Pages()
@@ -96,7 +98,7 @@ def sheet(call: Call, code: str) -> ResponseReturnValue:
             carried = base64.urlsafe_b64encode(upload.data).decode()
             return form.page("bidding/preview.html", carried=carried, **context)
     elif copies and not bids and request.method == "GET":
-        flash("You have no earlier sheet in this direction and timeframe.", "info")
+        flash(_("You have no earlier sheet in this direction and timeframe."), "info")
     obstacle = bidding.obstacle_to_bidding(call, code)
     return form.page("bidding/sheet.html", obstacle=obstacle, **context)
 
@@ -126,7 +128,7 @@ def paper_sheet(call: Call, code: str) -> ResponseReturnValue:
         form, grid, (), lambda sent: paper.enter_sheet(call, code, upload=sent, **form.read())
     ):
         for breach in form.answer["breaches"][:5]:
-            flash(breach, "warning")
+            flash(_(breach.partition(": ")[2] or breach), "warning")
         return done("The paper sheet is entered, and its sender is told.", "auction", code=code)
     return form.page("bidding/paper.html", grid=grid)
 
@@ -161,3 +163,13 @@ def standing(call: Call, source: str, sink: str) -> ResponseReturnValue:
 def withdraw_standing(call: Call, source: str, sink: str) -> ResponseReturnValue:
     standing_bids.withdraw_standing(call, Direction(source, sink))
     return done("Your standing bids are withdrawn.", "standing_list")
+
+
+@pages.page("/auctions/<code>/receipt", TRADER)
+def receipt(call: Call, code: str) -> ResponseReturnValue:
+    own = bidding.own_sheet(call, code)
+    if own is None:
+        raise NotFound(f"sheet of yours in {code}")
+    return gateway.download(
+        json.dumps(own.receipt, indent=2).encode(), f"{own.receipt['receipt']}.json"
+    )

@@ -4,7 +4,6 @@ from typing import Any
 
 from flask import flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
 from app import gateway
 from app.domain.access import Permission
@@ -20,6 +19,7 @@ from app.usecases.invoices import InvoiceFilter
 from app.usecases.service import Call
 from app.web.choices import participant_filter
 from app.web.forms import Form, attributes, uploaded
+from app.web.language import translate as _
 from app.web.pages import Pages, done, paging
 
 pages = Pages()
@@ -103,7 +103,7 @@ def billing_preview(call: Call) -> ResponseReturnValue:
 @pages.button("/billing/run", FINANCE)
 def run_billing(call: Call) -> ResponseReturnValue:
     run = billing.run(call)
-    flash(_("Documents issued: %(count)s.", count=len(run["issued"])), "info")
+    flash(_("Documents issued: {count}.", count=len(run["issued"])), "info")
     return done("The run is finished.", "billing_preview" if run["held_back"] else "invoice_list")
 
 

@@ -6,23 +6,26 @@ from app.formats.requests.base import Request
 from app.usecases import borders, participants
 from app.usecases.paging import Paging
 from app.usecases.service import Call
-from app.web.forms import Form, words
+from app.web.display import words
+from app.web.forms import Form
+from app.web.language import translate as _
 
 Options = dict[str, str]
 _MOST_LISTED = 2000
 
 
 def neighbours(call: Call) -> Options:
-    return {each.country: f"{each.country} {each.name}" for each in borders.list_borders(call)}
+    return {each.country: f"{each.country} {_(each.name)}" for each in borders.list_borders(call)}
 
 
 def ends(call: Call) -> dict[str, Options]:
-    countries = {HOME: f"{HOME} Hungary", **neighbours(call)}
+    hungary = _("Hungary")
+    countries = {HOME: f"{HOME} {hungary}", **neighbours(call)}
     return {"from": countries, "to": countries}
 
 
 def admissions(call: Call) -> Options:
-    return {f"{b}:{kind}": f"{b} {words(kind)}" for b in neighbours(call) for kind in Horizon}
+    return {f"{b}:{kind}": f"{b} {_(words(kind))}" for b in neighbours(call) for kind in Horizon}
 
 
 def rulebooks(call: Call) -> Options:

@@ -12,6 +12,7 @@ from app.usecases import curtailment
 from app.usecases.service import Call
 from app.web import choices
 from app.web.forms import Form
+from app.web.language import translate as _
 from app.web.pages import Pages, done, paging
 
 pages = Pages()
@@ -46,7 +47,7 @@ def curtail(call: Call) -> ResponseReturnValue:
 
     if form.attempt(act) and fingerprint:
         for warning in form.answer["warnings"][:5]:
-            flash(warning, "warning")
+            flash(_(warning), "warning")
         message = "The rights are curtailed, and their holders are told."
         return done(message, "curtailment_notice", curtailment_id=form.answer["id"])
     return form.page("curtailment/new.html", plan=form.answer)

@@ -1,39 +1,62 @@
-"""How pages write times and numbers."""
+"""How pages write times and numbers, in the visitor's language."""
 
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
 from app.domain.auctions import Direction
+from app.domain.errors import Fault
 from app.domain.money import Currency
-from app.domain.periods import hour_labels, local_text
+from app.domain.periods import ZONE, hour_labels
 from app.formats.reports import Cell, Report
-from app.web.forms import words
+from app.web import language
+from app.web.language import translate
+
+_SPACE = "\N{NO-BREAK SPACE}"
 
 
-def moment(instant: datetime | None, precise: bool = False) -> str:
-    return local_text(instant, precise=precise) if instant else "–"
+def words(code: object) -> str:
+    return str(code).replace("_", " ")
 
 
 def day(value: date | None) -> str:
-    return value.isoformat() if value else "–"
+    if value is None:
+        return "–"
+    return f"{value:%Y.%m.%d.}" if language.current() == "hu" else f"{value:%Y-%m-%d}"
+
+
+def moment(instant: datetime | None, precise: bool = False) -> str:
+    if instant is None:
+        return "–"
+    local = instant.astimezone(ZONE)
+    return f"{day(local)} {local:%H:%M{':%S.%f' if precise else ''} %Z}"
+
+
+def number(value: Decimal) -> str:
+    grouped = f"{value:,f}".replace(",", _SPACE)
+    return grouped.replace(".", ",") if language.current() == "hu" else grouped
 
 
 def amount(minor: int, currency: Currency | str) -> str:
-    return Currency(currency).grouped(minor)
+    return number(Currency(currency).exact(minor))
 
 
 def money(minor: int, currency: Currency | str) -> str:
-    return f"{amount(minor, currency)}\N{NO-BREAK SPACE}{currency}"
+    return f"{amount(minor, currency)}{_SPACE}{currency}"
 
 
 def way(direction: Direction) -> str:
-    return f"{direction.source}\N{NO-BREAK SPACE}→\N{NO-BREAK SPACE}{direction.sink}"
+    return f"{_SPACE}→{_SPACE}".join(direction)
 
 
 def spread(values: Any) -> str:
     """The lowest and the highest of some MW."""
     return "–".join(map(str, sorted({min(values), max(values)}))) if values else "–"
+
+
+def fault(found: Fault) -> str:
+    message = translate(found.message)
+    return f"{translate(found.place)}: {message}" if found.row or found.field else message
 
 
 def cell(value: Cell) -> str:
@@ -42,7 +65,7 @@ def cell(value: Cell) -> str:
     if isinstance(value, date):
         return day(value)
     if isinstance(value, Decimal):
-        return f"{value:,f}".replace(",", "\N{NO-BREAK SPACE}")
+        return number(value)
     return "" if value is None else str(value)
 
 
@@ -56,5 +79,5 @@ def figure_columns(report: Report) -> set[int]:
     return {index for index, value in cells if isinstance(value, int | Decimal)}
 
 
-_OF_VALUES = (moment, day, amount, money, way, spread, words, hour_labels)
+_OF_VALUES = (moment, day, amount, money, way, spread, words, hour_labels, fault)
 FILTERS = {each.__name__: each for each in (*_OF_VALUES, cell, heading, figure_columns)}

@@ -4,13 +4,13 @@ import secrets
 from contextlib import suppress
 from datetime import timedelta
 from http import HTTPStatus
+from importlib.resources import files
 from typing import Any
 
-from flask import Flask, g, redirect, render_template, request, url_for
+from flask import Flask, g, redirect, render_template, request, send_file, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import Babel, gettext
 from flask_bootstrap import Bootstrap5
-from flask_login import LoginManager
+from flask_login import LoginManager, current_user
 from flask_wtf.csrf import CSRFProtect
 
 from app import gateway
@@ -28,6 +28,7 @@ from app.web import (
     curtailment,
     display,
     home,
+    language,
     messages,
     nominations,
     office,
@@ -57,9 +58,6 @@ def mount(flask: Flask, secret: str, *, https: bool) -> None:
         WTF_CSRF_CHECK_DEFAULT=False,
         WTF_CSRF_TIME_LIMIT=None,
     )
-    # Jinja's own gettext would mark its result as safe, and labels can hold users' text.
-    Babel(flask, configure_jinja=False)
-    flask.jinja_env.globals["_"] = gettext
     Bootstrap5(flask)
     csrf = CSRFProtect(flask)
     LoginManager(flask, add_context_processor=False).user_loader(_visitor)
@@ -67,16 +65,31 @@ def mount(flask: Flask, secret: str, *, https: bool) -> None:
         flask.add_url_rule(route.path, endpoint, route.serve, methods=route.methods)
 
     @flask.before_request
-    def prepare_page() -> None:
+    def prepare_page() -> ResponseReturnValue | None:
         if route := ROUTES.get(request.endpoint or ""):
             _load_frame()
             # Before the CSRF check, which a login that has expired would fail less helpfully.
             current_actor().require(route.permission)
             csrf.protect()
+            if _lacks_second_factor() and request.endpoint not in ("enable_totp", "log_out"):
+                return redirect(url_for("enable_totp"), HTTPStatus.SEE_OTHER)
+        return None
 
+    flask.add_url_rule("/fonts/<any(Regular, Semibold):weight>.ttf", view_func=font)
+    flask.jinja_env.globals.update(_=language.translate, language=language)
     flask.jinja_env.trim_blocks = flask.jinja_env.lstrip_blocks = True
     flask.jinja_env.filters.update(display.FILTERS)
     flask.jinja_env.globals.update(may=_may, menu=_menu, url_with=url_with, nonce=secrets.token_hex)
+
+
+def font(weight: str) -> ResponseReturnValue:
+    path = files("font_source_sans_pro") / "files" / f"SourceSansPro-{weight}.ttf"
+    return send_file(str(path), max_age=86400)
+
+
+def _lacks_second_factor() -> bool:
+    required = g.about.requires_totp and current_user.is_authenticated
+    return bool(required and not current_user.user.totp_secret)
 
 
 def _visitor(session_secret: str) -> Visitor | None:

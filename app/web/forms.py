@@ -9,12 +9,22 @@ from flask import render_template, request
 from flask.typing import ResponseReturnValue
 
 from app import gateway
-from app.domain.errors import Conflict, Fault, Forbidden, Invalid, Refusal, TooLarge, Unavailable
+from app.domain.errors import (
+    Conflict,
+    Fault,
+    Forbidden,
+    Invalid,
+    Refusal,
+    TooLarge,
+    TooMany,
+    Unavailable,
+)
 from app.domain.periods import ZONE
 from app.formats.requests.base import Input, Request
+from app.web.display import words
 
 # What a user can correct, or try again, on the same page.
-ANSWERABLE = (Invalid, Conflict, Forbidden, TooLarge, Unavailable)
+ANSWERABLE = (Invalid, Conflict, Forbidden, TooLarge, TooMany, Unavailable)
 
 
 class Control(NamedTuple):
@@ -105,10 +115,6 @@ class Form:
                 options,
                 [f.message for f in self._faults if f.field == name and f.row is None],
             )
-
-
-def words(code: object) -> str:
-    return str(code).replace("_", " ")
 
 
 def _texts(value: Any) -> list[str]:

@@ -1,13 +1,14 @@
 """The first page, which differs by role, and the sandbox's clock."""
 
 from collections.abc import Sequence
+from datetime import time, timedelta
 
-from flask import redirect, render_template, url_for
+from flask import g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app.domain.access import Permission, Role
 from app.domain.auctions import Status
-from app.domain.periods import HOUR
+from app.domain.periods import HOUR, at, day_of
 from app.domain.transfers import TransferStatus
 from app.formats.requests.auctions import ClockMove
 from app.usecases import (
@@ -28,8 +29,9 @@ from app.usecases.auctions import AuctionFilter, AuctionView
 from app.usecases.invoices import InvoiceFilter, Listed
 from app.usecases.paging import Paging
 from app.usecases.service import Call
+from app.web import language
 from app.web.forms import Form
-from app.web.pages import Pages, done
+from app.web.pages import Pages, done, local_url
 
 pages = Pages()
 _SHOWN = Paging(limit=12)
@@ -38,7 +40,12 @@ _SHOWN = Paging(limit=12)
 @pages.page("/", Permission.PUBLIC)
 def home(call: Call) -> ResponseReturnValue:
     if call.actor.may(Permission.REVIEW):
-        return render_template("home/office.html", desk=desk.desk(call), outbox=mail.outbox(call))
+        return render_template(
+            "home/office.html",
+            desk=desk.desk(call),
+            outbox=mail.outbox(call),
+            morning=at(day_of(g.about.now), time(6)),
+        )
     if call.actor.may(Permission.BILL):
         return _finance(call)
     if call.actor.may(Permission.TRADE):
@@ -96,3 +103,10 @@ def move_clock(call: Call) -> ResponseReturnValue:
     if form.run(sandbox.move_clock, call):
         return done("The clock has moved.", "home")
     return form.page()
+
+
+@pages.page("/language/<any(en, hu):code>", Permission.PUBLIC)
+def choose_language(call: Call, code: str) -> ResponseReturnValue:
+    response = redirect(local_url(request.args.get("next")), 303)
+    response.set_cookie(language.COOKIE, code, timedelta(days=365), samesite="Lax")
+    return response

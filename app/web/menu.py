@@ -19,6 +19,7 @@ MENU = {
     },
     "Office": {
         "announce": "Announce an auction",
+        "cleared_list": "Results to publish",
         "plan_year": "Plan a year",
         "coupling": "Warning and fallback",
         "capacity_list": "Capacities",
@@ -43,6 +44,7 @@ MENU = {
         "message_list": "Messages",
         "complaint_list": "Complaints",
         "user_list": "Users",
+        "settings": "Settings",
         "audit_trail": "Audit trail",
     },
 }

@@ -2,7 +2,6 @@
 
 from flask import flash, g, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
 from app.domain.access import Permission
 from app.domain.periods import DAY, day_of
@@ -14,6 +13,7 @@ from app.usecases import nominations, partners
 from app.usecases.service import Call
 from app.web import choices
 from app.web.forms import Form, uploaded
+from app.web.language import translate as _
 from app.web.pages import Pages, done, paging
 
 pages = Pages()
@@ -64,7 +64,7 @@ def match_nominations(call: Call) -> ResponseReturnValue:
         choices={"border": choices.neighbours(call)},
     )
     if form.attempt(lambda: nominations.match(call, rows=read_schedule(uploaded()), **form.read())):
-        flash(_("Nominations that differ: %(count)s.", count=form.answer), "info")
+        flash(_("Nominations that differ: {count}.", count=form.answer), "info")
         return done("The schedule is matched.", "nomination_list", border=form.read()["border"])
     return form.page(upload=True)
 

@@ -3,18 +3,21 @@
 from collections.abc import Callable
 from typing import Any
 
-from flask import g, request, url_for
+from flask import g, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app.domain.access import Permission
-from app.domain.auctions import LongTermDays
+from app.domain.auctions import LongTermDays, Status
 from app.domain.errors import Fault, Invalid
 from app.domain.periods import DAY, YEARS, day_of, period_name
 from app.formats.requests import auctions as asks
 from app.formats.requests.base import Request
 from app.formats.requests.participants import Reason
-from app.usecases import announcing, auctions, capacity, clearing, planning, shadow
+from app.usecases import announcing, auctions, capacity, clearing, planning, results, shadow
+from app.usecases.auctions import AuctionFilter
+from app.usecases.paging import Paging
 from app.usecases.service import Call
+from app.usecases.what_if import what_if as clear_otherwise
 from app.web import choices
 from app.web.forms import Form
 from app.web.pages import Pages, done
@@ -127,6 +130,34 @@ def clear_auction(call: Call, code: str) -> ResponseReturnValue:
 def publish_auction(call: Call, code: str) -> ResponseReturnValue:
     clearing.publish(call, code, **Form(asks.Publication()).read())
     return done("It is published, and every bidder is told.", "auction", code=code)
+
+
+@pages.page("/publish", OFFICE)
+def cleared_list(call: Call) -> ResponseReturnValue:
+    waiting = auctions.list_auctions(call, AuctionFilter(status=[Status.CLEARED]), Paging()).items
+    cleared = [results.review(call, each.id) for each in waiting]
+    return render_template("office/publish.html", cleared=cleared)
+
+
+@pages.button("/publish/ticked", OFFICE)
+def publish_several(call: Call) -> ResponseReturnValue:
+    ticked = (each.partition(" ") for each in request.form.getlist("result"))
+    reviewed = {
+        code: asks.Publication().read({"result": result})["result"] for code, _, result in ticked
+    }
+    if not reviewed:
+        raise Invalid.at(None, "missing_value", "Tick at least one result.")
+    clearing.publish_several(call, reviewed)
+    return done("It is published, and every bidder is told.", "result_list")
+
+
+@pages.form("/auctions/<code>/what-if", Permission.REVIEW)
+def what_if(call: Call, code: str) -> ResponseReturnValue:
+    intro = "The same bids under another ATC or other settings. Nothing is stored."
+    form = _about(call, code, asks.WhatIf(), "What if", "Compare", intro=intro)
+    form.run(clear_otherwise, call, code)
+    names = results.review(call, code).names if form.answer else {}
+    return form.page("office/what_if.html", names=names)
 
 
 @pages.form("/plan", OFFICE)

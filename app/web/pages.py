@@ -9,7 +9,6 @@ from urllib.parse import urlencode, urlsplit
 
 from flask import flash, redirect, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext
 from flask_login import UserMixin, current_user
 
 from app import gateway
@@ -17,6 +16,8 @@ from app.db.tables.participants import User
 from app.domain.access import ANONYMOUS, Actor, Permission
 from app.domain.errors import Conflict, Invalid
 from app.usecases.paging import Paging
+from app.web import display
+from app.web.language import translate
 
 View = Callable[..., ResponseReturnValue]
 _ROWS_A_PAGE = 50
@@ -52,7 +53,9 @@ class Route:
             # A lone button has no form to show the refusal in, so the page it was on does.
             if self.methods != ("POST",):
                 raise
-            flash(" ".join(map(str, refusal.faults)) or refusal.detail, "danger")
+            flash(
+                " ".join(map(display.fault, refusal.faults)) or translate(refusal.detail), "danger"
+            )
             return redirect(local_url(request.referrer), 303)
 
 
@@ -99,7 +102,7 @@ def local_url(url: str | None) -> str:
 
 
 def done(message: str, endpoint: str, /, **values: Any) -> ResponseReturnValue:
-    flash(gettext(message), "success")
+    flash(translate(message), "success")
     return redirect(url_for(endpoint, **values), 303)
 
 

@@ -5,7 +5,6 @@ from typing import Any
 
 from flask import flash, g, render_template, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
 from app.domain.access import Permission
 from app.domain.periods import day_of
@@ -18,6 +17,7 @@ from app.usecases.service import Call
 from app.web import choices, display
 from app.web.billing import ONE_INVOICE, invoice_form
 from app.web.forms import Form, uploaded
+from app.web.language import translate as _
 from app.web.pages import Pages, done, paging
 
 pages = Pages()
@@ -58,8 +58,8 @@ def import_statement(call: Call) -> ResponseReturnValue:
     form = Form(Request(), "Import a bank statement", "Import", intro=intro, back=back)
     if form.attempt(lambda: payments.import_statements(call, read_statements(uploaded()))):
         for warning in form.answer["warnings"][:5]:
-            flash(warning, "warning")
-        counts = "Matched: %(matched)s. Unmatched: %(unmatched)s. Known: %(already_imported)s."
+            flash(_(warning), "warning")
+        counts = "Matched: {matched}. Unmatched: {unmatched}. Known: {already_imported}."
         flash(_(counts, **form.answer), "info")
         return done("The statement is imported.", "payment_list", unassigned="true")
     return form.page(upload=True)
@@ -147,5 +147,5 @@ def waive_ban(call: Call, invoice_id: int) -> ResponseReturnValue:
 
 @pages.button(f"{ONE_INVOICE}/forfeit", OFFICE)
 def confirm_forfeit(call: Call, invoice_id: int) -> ResponseReturnValue:
-    flash(_("Taken back: %(mwh)s MWh.", **forfeits.forfeit(call, invoice_id)), "info")
+    flash(_("Taken back: {mwh} MWh.", **forfeits.forfeit(call, invoice_id)), "info")
     return done("The rights are forfeited.", "arrear_list")

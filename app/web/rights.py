@@ -2,7 +2,6 @@
 
 from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
 from app import gateway
 from app.domain.access import Permission
@@ -12,6 +11,7 @@ from app.usecases.service import Call
 from app.web import display
 from app.web.choices import participant_filter
 from app.web.forms import Form
+from app.web.language import translate as _
 from app.web.pages import Pages, done, paging
 
 pages = Pages()
@@ -35,7 +35,7 @@ def new_transfer(call: Call, cai: str) -> ResponseReturnValue:
     openings = transfers.possible_periods(call, cai)
     periods = {
         str(each.period.first_day): _(
-            "%(first)s to %(last)s: up to %(mw)s MW, until %(deadline)s",
+            "{first} to {last}: up to {mw} MW, until {deadline}",
             first=display.day(each.period.first_day),
             last=display.day(each.period.last_day),
             mw=each.free_mw,

@@ -112,6 +112,7 @@ def upgrade() -> None:
         sa.Column("demo", sa.Boolean(), nullable=False),
         sa.Column("clock_offset_microseconds", sa.BigInteger(), nullable=False),
         sa.Column("secret", sa.Text(), nullable=False),
+        sa.Column("requires_totp", sa.Boolean(), nullable=False),
         sa.Column("audit_position", sa.BigInteger(), nullable=False),
         sa.Column("audit_hash", sa.Text(), nullable=False),
         sa.Column("seen_at", sa.DateTime(timezone=True), nullable=False),
@@ -130,6 +131,17 @@ def upgrade() -> None:
         sa.Column("bic", sa.Text(), nullable=True),
         sa.PrimaryKeyConstraint("country", name=op.f("pk_issuers")),
     )
+    op.create_table(
+        "login_attempts",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("account", sa.Text(), nullable=False),
+        sa.Column("source", sa.Text(), nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_login_attempts")),
+    )
+    with op.batch_alter_table("login_attempts", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_login_attempts_account"), ["account"], unique=False)
+
     op.create_table(
         "participants",
         sa.Column("id", sa.Integer(), nullable=False),
@@ -429,6 +441,8 @@ def upgrade() -> None:
         sa.Column("session_secret", sa.Text(), nullable=False),
         sa.Column("link_hash", sa.Text(), nullable=True),
         sa.Column("link_expires_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("totp_secret", sa.Text(), nullable=True),
+        sa.Column("totp_step", sa.Integer(), nullable=False),
         sa.ForeignKeyConstraint(
             ["participant_id"], ["participants.id"], name=op.f("fk_users_participant_id")
         ),

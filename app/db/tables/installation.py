@@ -20,6 +20,7 @@ class Installation(Base):
     demo: Mapped[bool] = mapped_column(default=False)
     clock_offset_microseconds: Mapped[Big]
     secret: Mapped[str]
+    requires_totp: Mapped[bool] = mapped_column(default=False)
     audit_position: Mapped[Big]
     audit_hash: Mapped[str]
     # Real time, also in a sandbox: when timed work last ran, and when it promised to run again.

@@ -78,6 +78,8 @@ class User(Base):
     session_secret: Mapped[str] = mapped_column(unique=True)
     link_hash: Mapped[str | None] = mapped_column(unique=True)
     link_expires_at: Mapped[datetime | None]
+    totp_secret: Mapped[str | None]
+    totp_step: Mapped[int] = mapped_column(default=0)
 
     participant: Mapped[Participant | None] = relationship(lazy="joined")
 
@@ -96,3 +98,14 @@ class ApiToken(Base):
     created_at: Mapped[datetime]
     expires_at: Mapped[datetime | None]
     revoked_at: Mapped[datetime | None]
+
+
+class LoginAttempt(Base):
+    """`account` is a hash, since people type their password into the wrong field."""
+
+    __tablename__ = "login_attempts"
+
+    id: Mapped[Key]
+    account: Mapped[str] = mapped_column(index=True)
+    source: Mapped[str]
+    at: Mapped[datetime]

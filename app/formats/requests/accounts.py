@@ -11,6 +11,7 @@ _LENGTH = "At least 12 characters"
 class Paged(Request):
     page = Whole("Page", within=range(1, 10**6), optional=True)
     limit = Whole("Items a page", "100 unless given", within=range(1, 1001), optional=True)
+    sort = Text("Sort by", "A column, after a minus for the reverse order", optional=True)
 
 
 class Formatted(Request):
@@ -28,6 +29,19 @@ class OfParticipant(Request):
 class Login(Request):
     email = Text("E-mail address")
     password = Password("Password")
+    code = Text("Code", "From your authenticator, if you have added one", optional=True)
+
+
+class Address(Request):
+    email = Email("E-mail address")
+
+
+class Code(Request):
+    code = Text("Code")
+
+
+class Settings(Request):
+    requires_totp = Flag("Everybody needs a second factor to use the portal")
 
 
 class NewUser(Request):

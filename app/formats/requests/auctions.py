@@ -177,3 +177,21 @@ class Generation(Request):
 
 class GenerationOnDay(Generation):
     day = Day("Only this day", optional=True)
+
+
+class SettingChanges(Input[dict[str, str]]):
+    widget = "textarea"
+    documented = {"type": "array", "items": {"type": "string"}, "examples": [["cap=none"]]}
+
+    def parse(self, value: Any) -> dict[str, str]:
+        if not isinstance(value, list) or not all("=" in Text("").parse(each) for each in value):
+            raise unreadable(value, "settings like cap=none")
+        return {key.strip(): new.strip() for key, _, new in (each.partition("=") for each in value)}
+
+    def typed(self, texts: Sequence[str]) -> Any:
+        return [line for text in texts for line in text.splitlines() if line.strip()]
+
+
+class WhatIf(Request):
+    atc_mw = HourlyMegawatts("ATC in MW", "Empty for the real one", optional=True)
+    settings = SettingChanges("Other settings", "One a line, like cap=none", optional=True)

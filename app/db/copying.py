@@ -1,0 +1,32 @@
+"""Copies one consistent view of a database into an empty one, of either kind."""
+
+from sqlalchemy import Connection, Integer, func, insert, select
+
+from app.db import schema
+from app.db.database import Database
+from app.db.tables.base import Base
+from app.db.tables.installation import Installation
+from app.domain.errors import Conflict
+
+_BATCH = 200
+
+
+def copy(source: Database, target: Database) -> None:
+    """All or nothing. The source stays in use meanwhile."""
+    with source.reading() as (session, _), schema.upgraded(target) as connection:
+        if connection.scalar(select(Installation.id)) is not None:
+            raise Conflict("not_empty", "That database holds an installation. Name an empty one.")
+        for table in Base.metadata.sorted_tables:
+            ordered = select(table).order_by(*table.primary_key).execution_options(yield_per=_BATCH)
+            for rows in session.execute(ordered).mappings().partitions():
+                connection.execute(insert(table), [dict(row) for row in rows])
+        if not target.is_sqlite:
+            _continue_sequences(connection)
+
+
+def _continue_sequences(connection: Connection) -> None:
+    for table in Base.metadata.sorted_tables:
+        if "id" in table.c and isinstance(table.c.id.type, Integer):
+            sequence = func.pg_get_serial_sequence(table.name, "id")
+            last = func.coalesce(func.max(table.c.id), 0)
+            connection.execute(select(func.setval(sequence, last + 1, False)))
