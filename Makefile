@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint bench faults
 
 demo: .venv/product
 	$(BIN)/tieline demo --port $(PORT)
@@ -15,6 +15,12 @@ lint: .venv/tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: .venv/tools
+	$(BIN)/python -m benchmarks
+
+faults: .venv/tools
+	$(BIN)/python -m benchmarks.last_second
 
 .venv/product: pyproject.toml requirements.txt
 	$(PYTHON) -m venv .venv

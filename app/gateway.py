@@ -2,6 +2,7 @@
 
 import io
 import re
+import threading
 from hashlib import sha256
 from http import HTTPStatus
 from typing import cast
@@ -22,6 +23,10 @@ from app.usecases.service import Call, Retry, Service, real_time
 API_ROOT = "/api/v1"
 # Room for a file of the largest size, once a form has encoded it.
 MAX_BODY_BYTES = MAX_FILE_BYTES * 3 // 2
+# Stamped sheets wait here, asleep. If all were worked on at once, they would starve the thread
+# that reads the next ones from the network, and so delay their stamps.
+_SHEET_ROUTES = ("/sheet", "/sheet/check", "/entsoe/documents")
+_turns, _LONGEST_QUEUE_SECONDS = threading.Semaphore(2), 120
 _STATUSES = {
     errors.Unauthenticated: HTTPStatus.UNAUTHORIZED,
     errors.Forbidden: HTTPStatus.FORBIDDEN,
@@ -61,6 +66,7 @@ def install(flask: Flask, service: Service) -> None:
     flask.url_map.converters["id"] = _RowId
     flask.before_request(_stamp)
     flask.after_request(_harden)
+    flask.teardown_request(_give_up_turn)
 
 
 def _stamp() -> None:
@@ -72,6 +78,13 @@ def _stamp() -> None:
         g.arrived_at = real_time()
     if "\0" in request.path:
         raise NoRoute
+    if request.method != "GET" and request.path.endswith(_SHEET_ROUTES):
+        g.has_turn = _turns.acquire(timeout=_LONGEST_QUEUE_SECONDS)
+
+
+def _give_up_turn(_: BaseException | None) -> None:
+    if g.pop("has_turn", False):
+        _turns.release()
 
 
 def _harden(response: Response) -> Response:

@@ -19,8 +19,8 @@ def binaries():
 class Cluster:
     """It listens on a socket in its own folder, so it needs no free port."""
 
-    def __init__(self, folder):
-        self.folder = folder
+    def __init__(self, folder, durable):
+        self.folder, self.durable = folder, durable
         self._names = (f"test_{number}" for number in itertools.count())
         # PostgreSQL refuses to run as root.
         self._user = "postgres" if os.geteuid() == 0 else None
@@ -35,7 +35,7 @@ class Cluster:
         subprocess.run(command, user=self._user, cwd=self.folder, check=True, capture_output=True)
 
     def start(self):
-        options = f"-k {self.folder} -c listen_addresses='' -c fsync=off"
+        options = f"-k {self.folder} -c listen_addresses='' -c fsync={self.durable}"
         self._run("pg_ctl", "start", "-w", "-o", options, "-l", self.folder / "log")
 
     def stop(self):
@@ -53,9 +53,9 @@ class Cluster:
 
 
 @contextmanager
-def throwaway_cluster():
+def throwaway_cluster(durable=False):
     with tempfile.TemporaryDirectory(prefix="tieline-pg-") as folder:
-        cluster = Cluster(Path(folder))
+        cluster = Cluster(Path(folder), durable)
         cluster.start()
         try:
             yield cluster

@@ -98,6 +98,8 @@ def run(service: Service, app: Flask, listener: socket.socket) -> None:
         # The application decides, by its setting, whether to trust a proxy's headers.
         clear_untrusted_proxy_headers=False,
     )
+    # A request is stamped only when its thread gets to run.
+    sys.setswitchinterval(0.001)
     presence.report()
     _repeat("Presence", presence.report, stop)
     _repeat("Timed work", tick, stop)

@@ -135,6 +135,8 @@ def store(
     bids: Sequence[Bid] | None,
 ) -> Receipt:
     """Store a sheet or, with no bids, a withdrawal, and send its receipt."""
+    if channel is Channel.ONLINE and tx.now > auction.closes_at:
+        auction.drained_at = tx.now
     columns = sheets.submitted(participant_id, received_at, raw, bids)
     sheet = Sheet(auction_id=auction.id, channel=channel, **columns)
     action = "sheet.received" if bids else "sheet.withdrawn"

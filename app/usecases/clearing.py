@@ -101,6 +101,8 @@ def _require_closed(tx: Tx, auction: Auction) -> None:
             f"Wait until {GRACE.seconds} seconds after the gate, {local_text(auction.closes_at)}."
         )
         raise Conflict("gate_not_passed", detail)
+    if auction.drained_at and tx.now < auction.drained_at + GRACE:
+        raise Conflict("gate_not_passed", "Sheets that came in time are still being stored. Wait.")
     if auction.atc_mw is None:
         raise Conflict("no_atc", f"{auction.code} never had an ATC. Move its gate, or cancel it.")
 

@@ -75,10 +75,11 @@ def _hold(tx: Tx, down_from: datetime, down_until: datetime) -> list[str]:
 
 def _due(tx: Tx) -> ColumnElement[bool]:
     pending = (Auction.stage == Stage.PENDING) & ~Auction.held
+    drained = Auction.drained_at.is_(None) | (Auction.drained_at <= tx.now - GRACE)
     lapsed = (Auction.timeframe == Timeframe.SHADOW) & Auction.fallback_at.is_(None)
     return (
         (pending & Auction.atc_mw.is_(None) & (Auction.atc_at <= tx.now))
-        | (pending & (Auction.closes_at <= tx.now - GRACE))
+        | (pending & drained & (Auction.closes_at <= tx.now - GRACE))
         | (pending & lapsed & (Auction.closes_at <= tx.now))
         | ((Auction.stage == Stage.CLEARED) & Auction.timeframe.in_(_SHORT_TERM))
     ) & (Auction.failure.is_(None) | (Auction.failed_at <= tx.now - _RETRY_FAILED_AFTER))

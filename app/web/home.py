@@ -105,8 +105,8 @@ def move_clock(call: Call) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.page("/language/<any(en, hu):code>", Permission.PUBLIC)
-def choose_language(call: Call, code: str) -> ResponseReturnValue:
+@pages.page("/language/<any(en, hu):chosen>", Permission.PUBLIC)
+def choose_language(call: Call, chosen: str) -> ResponseReturnValue:
     response = redirect(local_url(request.args.get("next")), 303)
-    response.set_cookie(language.COOKIE, code, timedelta(days=365), samesite="Lax")
+    response.set_cookie(language.COOKIE, chosen, timedelta(days=365), samesite="Lax")
     return response

@@ -206,6 +206,7 @@ def upgrade() -> None:
         sa.Column("warned_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("fallback_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("finished_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("drained_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("notice_rows", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("held", sa.Boolean(), nullable=False),
         sa.Column("failure", sa.Text(), nullable=True),

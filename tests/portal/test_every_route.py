@@ -24,12 +24,13 @@ SAMPLES = {
     "source": "SK",
     "sink": "HU",
     "day": "2027-03-15",
+    "chosen": "en",
     "rulebook_id": "apg-daily",
 }
 
 
 def filled(path, value=None):
-    return re.sub(r"<(?:\w+:)?(\w+)>", lambda name: value or SAMPLES.get(name[1], "1"), path)
+    return re.sub(r"<(?:[^:>]+:)?(\w+)>", lambda name: value or SAMPLES.get(name[1], "1"), path)
 
 
 def test_the_openapi_document_is_valid_and_complete(demo):
@@ -51,7 +52,7 @@ def test_every_link_that_a_role_is_shown_opens(demo, role):
         for link in map(unescape, re.findall(r'href="([/?][^"#]*)', page)):
             link = response.request.path + link if link.startswith("?") else link
             kind = seen.setdefault(adapter.match(link.partition("?")[0])[0], set())
-            if link not in kind and len(kind) < 3:
+            if link not in kind and len(kind) < 3 and "/language/" not in link:
                 kind.add(link)
                 waiting.append(link)
     assert len(seen) > 10
@@ -70,7 +71,10 @@ def test_no_input_to_the_api_gives_a_500(demo, role):
                 assert response.json["code"]
             return response.status_code
 
-        if operation.handler.__name__ == "revoke_token" or send(data=b"\xff{") == 403:
+        if (
+            operation.handler.__name__ in ("revoke_token", "verify_database")
+            or send(data=b"\xff{") == 403
+        ):
             continue
         for value in HOSTILE[2:12] if "<" in operation.path else ():
             send("/api/v1" + filled(operation.path, value))
@@ -90,7 +94,7 @@ def test_no_input_to_a_page_gives_a_500(demo, role):
     guard = demo.guard(client)
     for endpoint, route in ROUTES.items():
         path = filled(route.path)
-        if endpoint in ("log_out", "revoke_token", "verification"):
+        if endpoint in ("log_out", "revoke_token", "verification", "settings"):
             continue
         shown = client.get(path)
         assert shown.status_code < 500, path

@@ -95,6 +95,17 @@ def test_a_sheet_stamped_before_the_gate_is_stored_in_the_grace_after_it(world):
     assert world.finish(auction)["intervals"][0]["allocated_mw"] == 10
 
 
+def test_clearing_waits_while_sheets_that_came_in_time_are_still_being_stored(world):
+    world.at("2027-02-10 09:00")
+    auction = world.announce("AT-HU", "monthly", "2027-03", 100, closes_at=iso("2027-02-10 12:00"))
+    for second, key in enumerate("abc"):
+        call = world.at(f"2027-02-10 12:00:0{1 + 3 * second}").call_of(key)
+        on_time = replace(call, arrived_at=call.arrived_at - timedelta(seconds=30))
+        bidding.submit(on_time, auction, sheet(10))
+    world.office.post(f"/auctions/{auction}/clear", expect=409)
+    assert world.finish(auction)["intervals"][0]["allocated_mw"] == 30
+
+
 def test_simultaneous_sheets_are_all_kept_on_one_chain(world, replaceable):
     with ThreadPoolExecutor(10) as pool:
         calls = [(key, mw) for key in "abcde" for mw in range(1, 9)]

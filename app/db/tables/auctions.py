@@ -63,6 +63,8 @@ class Auction(Directed):
     warned_at: Mapped[datetime | None]
     fallback_at: Mapped[datetime | None]
     finished_at: Mapped[datetime | None]
+    # When a sheet stamped before the gate was last stored after it.
+    drained_at: Mapped[datetime | None]
     # Public announcements, as pairs of time and text.
     notice_rows: Mapped[list[Any]] = mapped_column(default=list)
     # The service was down at the gate, so the office decides what happens.

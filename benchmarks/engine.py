@@ -1,0 +1,60 @@
+"""Work that needs no database."""
+
+import io
+import random
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+
+from reportlab.platypus import SimpleDocTemplate, Table
+from scipy.optimize import linprog
+
+from app.domain.bids import Bid
+from app.domain.clearing import Book, clear
+from app.domain.invoices import Document, Kind, Line, Party, Tax
+from app.domain.money import Currency
+from app.domain.vat import Treatment
+from app.formats import pdf
+from app.formats.invoice_pdf import render_invoice
+from app.rulebooks.loader import Shelf
+from benchmarks.ratios import fastest, line
+
+ATC_MW = 10_000
+
+
+def clearing() -> Iterator[str]:
+    dice, rulebook = random.Random(1), Shelf(Path("none")).get("apg-daily")
+    cells = [(sender, hour) for sender in range(200) for hour in range(1, 25) for _ in range(10)]
+    bids = [Bid(dice.randint(1, 50), dice.randint(0, 9999), hour) for _, hour in cells]
+    names, times = [f"T{n}" for n in range(200)], dice.sample(range(10**6), 200)
+    book = Book(bids, [names[n] for n, _ in cells], [times[n] for n, _ in cells], 10**7)
+    hours = [[bid for bid in bids if bid.position == hour] for hour in range(1, 25)]
+    programs = [([-b.price for b in own], [(0, b.mw) for b in own]) for own in hours]
+
+    def solve() -> float:
+        return -sum(linprog(c, [[1] * len(c)], [ATC_MW], bounds=b).fun for c, b in programs)
+
+    won = clear(book, rulebook, [ATC_MW] * 24).allocated_mw
+    if sum(bid.price * mw for bid, mw in zip(bids, won, strict=True)) != round(solve()):
+        raise AssertionError("the engine and the solver disagree")
+    ours, plain = fastest(lambda: clear(book, rulebook, [ATC_MW] * 24), lambda: sorted(bids))
+    yield line("Clearing 24 x 2,000 bids, beside sorted()", ours, plain, 3)
+    yield line("The same, beside HiGHS", ours, fastest(solve, rounds=3)[0], 0.1)
+
+
+def invoice_pdf() -> Iterator[str]:
+    party = Party("Őrség Erőmű Zrt.", "1011 Budapest, Minta utca 1.", "HU", iban="HU04999000000")
+    lines = [Line("Havi kapacitás", "Monthly capacity", "2027-03", 10, "MW", 527, 5270)] * 3
+    days, tax = [date(2027, 2, 19)] * 3, Tax(Treatment.STANDARD, Decimal(27), Decimal(400))
+    document = Document(
+        Kind.INVOICE, "HU-1", *days, party, party, Currency.EUR, tax, lines, (), False
+    )
+
+    def plain() -> None:
+        rows = [[party.name, "10", "5.27", "52.70"]] * 30
+        table = Table(rows, style=[("FONT", (0, 0), (-1, -1), pdf.REGULAR)])
+        SimpleDocTemplate(io.BytesIO()).build([table])
+
+    ours, beside = fastest(lambda: render_invoice(document), plain, rounds=40)
+    yield line("An invoice PDF, beside a plain one-page table", ours, beside, 2)

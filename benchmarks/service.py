@@ -1,0 +1,94 @@
+"""Taking sheets, publishing them, and refusing files."""
+
+import sys
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+from sqlalchemy import select
+
+from app.db.tables.auctions import Sheet
+from app.domain.clearing import clear
+from app.formats.sheets import Upload
+from app.usecases import accounts, auctions, bidding, clearing, results
+from app.usecases.service import reading, writing
+from benchmarks.market import AUCTION, BACKENDS, SHEET_PATH, Market, market, peak_mb, sheet
+from benchmarks.ratios import fastest, line
+from tests.formats.workbooks import ods, with_part, xlsx
+from tests.processes import FROM_CHECKOUT, Server
+
+_HOUR_IN_MICROSECONDS = 3600 * 10**6
+
+
+def _send_all(server: Server, sheets: list[tuple[str, bytes]]) -> None:
+    with ThreadPoolExecutor(50) as clients:
+        statuses = set(clients.map(lambda each: server.send("PUT", SHEET_PATH, *each)[0], sheets))
+    if statuses != {200}:
+        raise AssertionError(f"sheets were answered with {statuses}")
+
+
+def intake() -> Iterator[str]:
+    for backend, target in zip(BACKENDS, (3, 4), strict=True):
+        with market(backend) as m:
+            sheets = [(m.tokens[name], sheet(seed)) for seed, name in enumerate(m.traders * 2)]
+            bare = m.command(sys.executable, "-m", "benchmarks.bare_server")
+            with m.command(*FROM_CHECKOUT).serving() as ours, bare.serving() as other:
+                times = fastest(*(partial(_send_all, s, sheets) for s in (ours, other)), rounds=3)
+                yield line(
+                    f"400 sheets from 50 clients, {backend}, beside one insert", *times, target
+                )
+                m.command(*FROM_CHECKOUT).run("tick")
+                ours.api(
+                    "PUT", "/sandbox/clock", m.tokens["office"], {"now": "2027-03-09T10:01+01:00"}
+                )
+                ours.api("GET", f"/auctions/{AUCTION}/results")
+                yield f"The server's peak through that and the result: {peak_mb(ours)} MB of 250"
+
+
+def _load_and_clear(m: Market) -> None:
+    with reading(m.office) as tx:
+        auction = auctions.load(tx, AUCTION)
+        entries = [
+            results.Entry(s, str(s.participant_id)) for s in tx.session.scalars(select(Sheet))
+        ]
+        book = results.book_of(entries, auction.closes_at, {}, {})
+        clear(book, auction.rulebook, auction.atc_mw)
+
+
+def publication() -> Iterator[str]:
+    for backend in BACKENDS:
+        with market(backend) as m:
+            for seed, name in enumerate(m.traders):
+                trader = m.office.by(accounts.actor_of_token(m.office, m.tokens[name]))
+                bidding.submit(trader, AUCTION, Upload(sheet(seed), "json"))
+            with writing(m.office) as tx:
+                tx.installation.clock_offset_microseconds += _HOUR_IN_MICROSECONDS
+            (plain,) = fastest(partial(_load_and_clear, m), rounds=3)
+            (ours,) = fastest(partial(clearing.publish, m.office, AUCTION), rounds=1)
+            yield line(f"Gate to published, {backend}, beside loading and clearing", ours, plain, 5)
+
+
+def _hostile() -> Iterator[bytes]:
+    good, part = xlsx([["hour", "mw", "price"], [1, 5, 1]]), "xl/worksheets/sheet2.xml"
+    yield b"hour,mw,price\n" + b"1,1,1\n" * 800_000
+    yield b"hour,mw,price" + b",ab" * 1_600_000
+    yield b'{"bids": [' + b"{}," * 1_600_000 + b"{}]}"
+    yield b"<a>" + b'<b c="" d="" e="" f=""/>' * 200_000
+    yield ods([["hour", "mw", "price"], [1, 5, 1]], numberrowsrepeated=10**9)
+    for filler in (b"<row/>" * 8_000_000, b" " * 10**8, b"<row>" + b"<c/>" * 10**7):
+        yield with_part(
+            good, part, lambda xml, f=filler: xml.replace(b"<sheetData>", b"<sheetData>" + f)
+        )
+    strings = b"<si><t>ab</t></si>" * 2_500_000 + b"</sst>"
+    yield with_part(good, "xl/sharedStrings.xml", lambda xml: xml.replace(b"</sst>", strings))
+
+
+def hostile_files() -> Iterator[str]:
+    with market("SQLite", traders=1) as m, m.command(*FROM_CHECKOUT).serving() as server:
+        slowest, statuses = 0.0, []
+        for data in _hostile():
+            start = time.perf_counter()
+            statuses.append(server.send("PUT", SHEET_PATH, m.tokens["t0"], data)[0])
+            slowest = max(slowest, time.perf_counter() - start)
+        yield f"Files built to exhaust it: {statuses}, at worst {slowest:.1f} s, {peak_mb(server)} MB of 200"

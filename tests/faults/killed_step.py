@@ -1,0 +1,47 @@
+"""Does one step, and kills this process when the step has written a given audit entry."""
+
+import os
+import signal
+import sys
+
+from app.domain.access import TIMER
+from app.formats.requests.rights import CurtailmentOrder
+from app.usecases import billing, clearing, curtailment
+from app.usecases.service import Call, Service, Tx
+from app.usecases.settings import Settings
+
+AUCTION = "HU-RS-M-2027-03"
+ORDER = {
+    "from": "HU",
+    "to": "RS",
+    "start": "2027-03-10T08:00:00+01:00",
+    "end": "2027-03-10T09:00:00+01:00",
+    "remaining_mw": 5,
+    "reason": "A line has failed.",
+}
+STEPS = {
+    "clear": lambda call: clearing.clear(call, AUCTION),
+    "publish": lambda call: clearing.publish(call, AUCTION),
+    "bill": billing.run,
+    "curtail": lambda call: curtailment.curtail(call, **CurtailmentOrder().read(ORDER)),
+}
+
+
+def main(step, action, without_transaction):
+    audit = Tx.audit
+
+    def audit_and_die(tx, done, *arguments, **details):
+        entry = audit(tx, done, *arguments, **details)
+        if done == action:
+            tx.session.flush()
+            if without_transaction:
+                tx.session.connection().connection.commit()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return entry
+
+    Tx.audit = audit_and_die
+    STEPS[step](Call(Service(Settings.from_environment()), TIMER))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], sys.argv[2], "control" in sys.argv)

@@ -1,0 +1,157 @@
+"""Kills, a full disk, a restart and a second node."""
+
+import json
+import signal
+import sys
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from sqlalchemy import event
+
+from app.cli.commands import tieline as tieline_command
+from app.domain.access import TIMER
+from app.usecases import timed
+from app.usecases.service import Call, Service
+from tests.faults.killed_step import AUCTION, ORDER
+from tests.processes import FROM_CHECKOUT, Command
+from tests.service.test_timed_work import let_time_pass
+
+ROOT = Path(__file__).parents[2]
+
+
+def command(world, folder, program=FROM_CHECKOUT):
+    return Command(program, folder, ROOT, TIELINE_DATABASE_URL=world.service.settings.database_url)
+
+
+def closed_auction(world):
+    world.at("2027-02-22 09:00").announce("HU-RS", "monthly", "2027-03", 20)
+    for key, price in (("a", 900), ("b", 800), ("c", 700)):
+        getattr(world, key).bid(AUCTION, (10, price))
+    let_time_pass(world, minutes=11)
+
+
+def ends_whole(world):
+    """Timed work and the office carry on, as they would after any outage."""
+    timed.tick(Call(world.service, TIMER))
+    world.office.post(f"/auctions/{AUCTION}/publish")
+    timed.tick(Call(world.service, TIMER))
+    world.office.post("/curtailments", ORDER)
+    invoices = [(each["number"][-1], each["net"]) for each in world.finance.items("/invoices")]
+    held = [world.held(each["cai"], "2027-03-10")[7:9] for each in world.office.items("/rights")]
+    whole = invoices == [("2", "8000"), ("1", "8000")] and held == [[10, 5], [10, 0]]
+    return whole and not world.differences()
+
+
+def test_a_kill_in_any_step_leaves_nothing_half_done(world, tmp_path):
+    closed_auction(world)
+    killed = command(world, tmp_path, [sys.executable, "-m", "tests.faults.killed_step"])
+    killed.run("clear", "auction.cleared", expect=-signal.SIGKILL)
+    killed.run("publish", "rights.awarded", expect=-signal.SIGKILL)
+    assert (world.status(AUCTION), world.office.items("/rights")) == ("closed", [])
+    world.office.post(f"/auctions/{AUCTION}/publish")
+    killed.run("bill", "invoice.issued", expect=-signal.SIGKILL)
+    killed.run("curtail", "curtailment.applied", expect=-signal.SIGKILL)
+    assert world.public.items("/curtailments") == []
+    assert ends_whole(world)
+
+
+def test_control_the_same_kill_without_a_transaction_is_noticed(world, tmp_path):
+    closed_auction(world)
+    killed = command(world, tmp_path, [sys.executable, "-m", "tests.faults.killed_step"])
+    killed.run("publish", "rights.awarded", "control", expect=-signal.SIGKILL)
+    assert not ends_whole(world)
+
+
+@contextmanager
+def full_disk(world):
+    """SQLite really runs out of pages. PostgreSQL is made to raise its error for a full disk."""
+    database = world.service.database
+    if not database.is_sqlite:
+        body = "BEGIN RAISE 'full' USING ERRCODE = 'disk_full'; END"
+        world.sql(f"CREATE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql AS $$ {body} $$")
+        world.sql("CREATE TRIGGER t BEFORE INSERT ON audit_entries EXECUTE FUNCTION fail()")
+        yield
+        world.sql("DROP FUNCTION fail CASCADE")
+        return
+
+    def no_more_pages(connection, *_):
+        connection.execute("PRAGMA max_page_count = 1")
+
+    event.listen(database.engine, "checkout", no_more_pages)
+    yield
+    event.remove(database.engine, "checkout", no_more_pages)
+    database.close()
+
+
+def test_on_a_full_disk_callers_are_told_to_retry_and_the_retry_works(world):
+    auction = world.at("2027-02-22 09:00").announce("AT-HU", "monthly", "2027-03", 20)
+    path, sheet = f"/auctions/{auction}/sheet", "mw,price\n" + "1,1.50\n" * 4000
+    with full_disk(world):
+        response = world.a.send("PUT", path, sheet, key="one")
+        assert (response.status_code, response.headers["Retry-After"]) == (503, "2")
+        world.a.get(path, expect=404)
+    assert world.a.put(path, sheet, key="one")["bid_count"] == 4000
+    assert world.differences() == []
+
+
+@pytest.mark.parametrize("backend", ["postgresql"], indirect=True)
+def test_after_postgresql_restarts_the_next_tick_finishes(world, cluster):
+    closed_auction(world)
+    cluster.stop()
+    try:
+        assert "Retry" in world.office.post(f"/auctions/{AUCTION}/clear", expect=503)["detail"]
+        assert world.client().get("/healthz").status_code == 503
+        assert world.client().get("/auctions").status_code == 503
+    finally:
+        cluster.start()
+    assert ends_whole(world)
+
+
+def test_two_nodes_behave_as_one(world, tmp_path):
+    auction = world.at("2027-02-22 09:00").announce("AT-HU", "daily", "2027-03-10", 20)
+    tieline, token = command(world, tmp_path), world.tokens["a"]
+    path = f"/api/v1/auctions/{auction}/sheet"
+    with tieline.serving() as one, tieline.serving() as other:
+        key, sheet = {"Idempotency-Key": "one"}, b"hour,mw,price\n1,5,1\n"
+        receipt = one.send("PUT", path, token, sheet, **key)
+        assert other.send("PUT", path, token, sheet, **key) == receipt
+        other.send("PUT", path, token, sheet.replace(b"5", b"7"))
+        assert one.send("GET", path, token)[1]["bids"][0]["mw"] == 7
+        world.wait(minutes=11)
+        assert [len(node.api("GET", "/rights", token)["items"]) for node in (one, other)] == [1, 1]
+    assert '"route": "/api/v1/auctions/<code>/sheet"' in one.log.read_text()
+    assert world.differences() == []
+
+
+def test_a_backup_restores_and_moves_to_either_database(world, tmp_path, new_database, cluster):
+    closed_auction(world)
+    assert ends_whole(world)
+    head = world.auditor.get("/audit/verification")["head"]
+    tieline, file = command(world, tmp_path), str(tmp_path / "backup.db")
+    tieline.run("backup", file)
+    assert "never overwritten" in tieline.run("backup", file, expect=2)
+    assert "Name an empty one" in tieline.run("restore", file, expect=2)
+    restored = Command(FROM_CHECKOUT, tmp_path, ROOT, TIELINE_DATABASE_URL=new_database())
+    assert f"no differences. The chain's head is {head}" in restored.run("restore", file)
+    url = cluster.new_database()
+    restored.run("move", url)
+    moved = world.on(Service(replace(world.service.settings, database_url=url)))
+    moved.a.bid(moved.announce("AT-HU", "monthly", "2027-04", 20), (1, 1))
+    assert (moved.differences(), len(moved.invoices())) == ([], 2)
+    moved.service.database.close()
+
+
+def test_a_receipt_is_proved_without_the_database(world):
+    auction = world.at("2027-02-22 09:00").announce("AT-HU", "monthly", "2027-03", 20)
+    receipt, key = world.a.bid(auction, (5, 1)), world.public.get("/receipt-key")["key"]
+
+    def check(stated):
+        arguments = ["receipt", "-", "--key", key]
+        return CliRunner().invoke(tieline_command, arguments, json.dumps(stated)).exit_code
+
+    assert check(receipt) == 0
+    for name in ("received_at", "sha256", "participant", "subject", "signature"):
+        assert check(receipt | {name: receipt[name][::-1]}) == 1

@@ -1,0 +1,103 @@
+"""What holds for pages in general."""
+
+import re
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from sqlalchemy import event
+
+PAGES = {
+    "nobody": "/ /login /apply /auctions /auctions/AT-HU-D-2027-02-10 /forecast /rulebooks/apg-daily",
+    "trader": """/ /auctions/HU-RS-Y-2027 /auctions/AT-HU-D-2027-02-12/sheet /portfolio /transfers
+        /rights/HU-RS-Y-2027-001/transfer /rights/HU-RS-Y-2027-001/nominations/2027-02-20 /messages""",
+    "office": "/ /announce /plan?year=2028 /curtailments/1 /participants/99XDEMO-ALFA---F /arrears",
+    "finance": "/ /invoices /invoices/1 /payments /reports/journal",
+    "admin": "/users /audit /settings /account/second-factor",
+}
+WCAG_21_AA = {"runOnly": {"type": "tag", "values": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"]}}
+
+
+def test_pages_meet_wcag_and_fit_a_phone(visit):
+    found = []
+    for role, paths in PAGES.items():
+        page = visit(role)
+        for path in paths.split():
+            page.set_viewport_size({"width": 1280, "height": 800})
+            assert page.goto(path).status == 200
+            violations = Axe().run(page, options=WCAG_21_AA).response["violations"]
+            found += [(path, each["id"], each["nodes"][0]["html"]) for each in violations]
+            page.set_viewport_size({"width": 360, "height": 700})
+            if page.evaluate("document.documentElement.scrollWidth") > 360:
+                found.append((path, "wider than a phone"))
+    assert found == []
+
+
+@pytest.mark.parametrize(
+    ("role", "paths"),
+    [
+        (
+            "office",
+            "/auctions /results /rights /messages /participants /users /transfers /capacities",
+        ),
+        ("finance", "/invoices /payments /arrears /api/v1/invoices /api/v1/payments"),
+        ("auditor", "/audit /api/v1/rights /api/v1/auctions"),
+    ],
+)
+def test_a_pages_queries_do_not_grow_with_its_rows(demo, role, paths):
+    client, queries = demo.client(role), []
+    event.listen(
+        demo.service.database.engine, "before_cursor_execute", lambda *_: queries.append(1)
+    )
+
+    def count(url):
+        queries.clear()
+        assert client.get(url).status_code == 200
+        return len(queries)
+
+    for path in paths.split():
+        assert 0 < count(f"{path}?limit=50") == count(f"{path}?limit=2"), path
+
+
+def test_every_sort_link_works(demo):
+    client, paths = demo.client("auditor"), "auctions results invoices payments arrears rights"
+    for path in f"{paths} transfers curtailments messages participants audit".split():
+        keys = re.findall(r"\?sort=(\w+)", client.get(f"/{path}").text)
+        assert {client.get(f"/{path}?sort=-{key}").status_code for key in keys} == {200}, path
+    days = [each["due_on"] for each in client.get("/api/v1/invoices?sort=payable_by").json["items"]]
+    assert days == sorted(days)
+
+
+def test_a_companys_name_stays_text_on_every_page(demo):
+    office = demo.client("office")
+    office.patch("/api/v1/participants/99XDEMO-ALFA---F", json={"name": "Őr & <b>{x}%s"})
+    for path in ("/participants", "/rights", "/users/new", "/transfers", "/auctions/HU-RS-Y-2027"):
+        for wanted in ("en", "hu"):
+            page = office.get(path, headers={"Accept-Language": wanted}).text
+            assert "Őr &amp; &lt;b&gt;{x}%s" in page
+            assert "<b>" not in page
+
+
+def test_the_office_asks_what_if_and_publishes_several_results(demo):
+    office, example = demo.client("office"), "/api/v1/auctions/HU-RS-Y-2027/what-if"
+    rows = office.post(example, json={"settings": ["invalid_bid=voids_bid"]}).json["items"]
+    assert {r["item"]: (r["real"], r["what_if"]) for r in rows}["99XDEMO-GAMMA--9"] == (0, 15)
+    assert "Gamma" in demo.submit(office, example[7:], {"settings": "invalid_bid=voids_bid"}).text
+    assert office.post("/api/v1/auctions/HU-RS-M-2027-03/what-if").status_code == 409
+    office.put("/api/v1/borders/SK/schedule", json={})
+    office.put("/api/v1/sandbox/clock", json={"now": "2027-02-15T12:01:00+01:00"})
+    ticked = re.findall('name="result" value="(.+?)"', office.get("/publish").text)
+    assert len(ticked) == 11
+    demo.submit(office, "/publish/ticked", {"result": ticked[1:]})
+    assert len(office.get("/api/v1/auctions?status=cleared").json["items"]) == 1
+
+
+def test_metrics_show_overdue_timed_work(demo):
+    client = demo.client("nobody")
+    assert client.get("/healthz", headers={"X-Request-Id": "r-1"}).headers["X-Request-Id"] == "r-1"
+    assert "tieline_overdue_auctions 0.0" in client.get("/metrics").text
+    with demo.service.database.engine.begin() as connection:
+        later = "clock_offset_microseconds + 3600000000"
+        connection.exec_driver_sql(f"UPDATE installation SET clock_offset_microseconds = {later}")
+    metrics = client.get("/metrics").text
+    assert "tieline_overdue_auctions 9.0" in metrics
+    assert 'tieline_request_seconds_count{method="GET",route="/healthz",status="200"} 1' in metrics
