@@ -16,7 +16,7 @@ from app.domain import errors
 from app.domain.access import Actor
 from app.formats.reports import WRITERS, Report
 from app.formats.requests.accounts import Paged
-from app.formats.tables.finding import MAX_FILE_BYTES
+from app.formats.tables.cells import MAX_FILE_BYTES
 from app.usecases.paging import Paging
 from app.usecases.service import Call, Retry, Service, real_time
 

@@ -115,7 +115,7 @@ def run(backend: str, variant: str) -> bool:
         broken = _broken_promises(m, sent, gate, variant == "kills")
         taken = sum(each.status == 200 for each in sent)
         print(
-            f"{backend}, {variant}: {taken} of {len(sent)} acknowledged, {peak_mb(servers[0])} MB; {broken}"
+            f"{backend}, {variant}: {taken} of {len(sent)} taken, {peak_mb(servers[0])} MB", broken
         )
     return any(broken.values()) == (variant == "control")
 

@@ -52,7 +52,7 @@ def _load_and_clear(m: Market) -> None:
         entries = [
             results.Entry(s, str(s.participant_id)) for s in tx.session.scalars(select(Sheet))
         ]
-        book = results.book_of(entries, auction.closes_at, {}, {})
+        book = results.book_of(entries, auction, {}, {})
         clear(book, auction.rulebook, auction.atc_mw)
 
 
@@ -91,4 +91,4 @@ def hostile_files() -> Iterator[str]:
             start = time.perf_counter()
             statuses.append(server.send("PUT", SHEET_PATH, m.tokens["t0"], data)[0])
             slowest = max(slowest, time.perf_counter() - start)
-        yield f"Files built to exhaust it: {statuses}, at worst {slowest:.1f} s, {peak_mb(server)} MB of 200"
+        yield f"Outsized files: {statuses}, at worst {slowest:.1f} s, {peak_mb(server)} MB of 200"

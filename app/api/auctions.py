@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from flask import Response, jsonify
 from marshmallow import Schema, fields
 
 from app.api.routes import Routes
@@ -129,7 +130,8 @@ class Clock(Schema):
     now = Time()
 
 
-def _result(view: ResultView) -> dict[str, Any]:
+def _result(view: ResultView) -> Response:
+    """Built directly, since a schema would take seconds over a large book."""
     auction = view.auction
     currency = auction.rulebook.currency
     hourly = auction.rulebook.hourly
@@ -153,7 +155,7 @@ def _result(view: ResultView) -> dict[str, Any]:
             ],
         }
 
-    return {
+    result = {
         "id": view.id,
         "auction": auction.id,
         "rulebook": auction.rulebook.id,
@@ -162,6 +164,7 @@ def _result(view: ResultView) -> dict[str, Any]:
         "income": currency.plain(view.income),
         "intervals": [interval(each) for each in view.intervals],
     }
+    return jsonify(result)
 
 
 @routes.get("/auctions", Permission.PUBLIC, query=asks.AuctionFilter, page=Auction)
@@ -237,7 +240,7 @@ def clear_auction(call: Call, code: str) -> AuctionView:
 
 
 @routes.get("/auctions/<code>/review", Permission.REVIEW, returns=Result)
-def review_result(call: Call, code: str) -> dict[str, Any]:
+def review_result(call: Call, code: str) -> Response:
     """Read a result with its bidders, before or after publication."""
     return _result(results.review(call, code))
 
@@ -256,7 +259,7 @@ def clear_otherwise(call: Call, code: str, **body: Any) -> Any:
 
 
 @routes.get("/auctions/<code>/results", Permission.PUBLIC, returns=Result)
-def get_results(call: Call, code: str) -> dict[str, Any]:
+def get_results(call: Call, code: str) -> Response:
     """Read a published result, without its bidders."""
     return _result(results.public_results(call, code))
 

@@ -42,6 +42,7 @@ class Nomination(OfRight):
 
 class Matching(Schema):
     mismatched = fields.Integer()
+    warnings = fields.List(fields.String())
 
 
 @routes.get("/partners", READER, page=Partner)
@@ -87,4 +88,4 @@ def nominate(call: Call, upload: Upload) -> Any:
 )
 def match_nominations(call: Call, upload: Upload, border: str, complete: bool) -> Any:
     """Upload the neighbouring operator's schedule: a table of cai, day, hour and mw."""
-    return {"mismatched": nominations.match(call, border, read_schedule(upload.data), complete)}
+    return nominations.match(call, border, read_schedule(upload.data), complete)

@@ -18,7 +18,7 @@ from app.domain.errors import Invalid, Refusal
 from app.formats.documents import load_json
 from app.formats.requests.accounts import NewUser
 from app.formats.tables import times
-from app.formats.tables.finding import MAX_FILE_BYTES
+from app.formats.tables.cells import MAX_FILE_BYTES
 from app.formats.tables.numbers import Unreadable
 from app.usecases import accounts, audit, backup, installation, mail, receipts, timed
 from app.usecases.service import Call, Service, real_time

@@ -6,8 +6,20 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url, select
+from sqlalchemy import (
+    URL,
+    Connection,
+    Engine,
+    Row,
+    Select,
+    create_engine,
+    event,
+    exc,
+    make_url,
+    select,
+)
 from sqlalchemy.orm import Session
 
 from app.db.tables.installation import Installation
@@ -16,6 +28,8 @@ from app.domain.errors import Invalid, Unavailable
 _WAIT_SECONDS = 30
 # Many threads share few connections: a request must be stamped before it queues for one.
 _POOL_SIZE = 8
+_HEAD = select(Installation)
+_LOCKED_HEAD = _HEAD.with_for_update()
 _compact_json = partial(json.dumps, separators=(",", ":"))
 
 
@@ -27,8 +41,10 @@ class Database:
         self._readers = self.writers = self.engine
         if self.is_sqlite:
             self.writers = self.engine.execution_options(tieline_begin="BEGIN IMMEDIATE")
+            self._single = self.engine.execution_options(tieline_begin=None)
         else:
             self._readers = self.engine.execution_options(isolation_level="REPEATABLE READ")
+            self._single = self.engine.execution_options(isolation_level="AUTOCOMMIT")
         # This process's writers queue here, so that they neither poll nor hold connections.
         self._turn = threading.Lock()
 
@@ -36,7 +52,14 @@ class Database:
     def reading(self) -> Iterator[tuple[Session, Installation]]:
         """One consistent view of the database. Nothing is committed."""
         with outages_as_refusals(), Session(self._readers, autoflush=False) as session:
-            yield session, session.scalars(select(Installation)).one()
+            yield session, session.scalars(_HEAD).one()
+
+    def first_row(
+        self, statement: Select[*tuple[Any, ...]], **values: object
+    ) -> Row[*tuple[Any, ...]] | None:
+        """One statement by itself, for the lookups that every request makes."""
+        with outages_as_refusals(), self._single.connect() as connection:
+            return connection.execute(statement, values).first()
 
     @contextmanager
     def writing(self) -> Iterator[tuple[Session, Installation]]:
@@ -49,7 +72,7 @@ class Database:
                 Session(self.writers, expire_on_commit=False) as session,
                 session.begin(),
             ):
-                yield session, session.scalars(select(Installation).with_for_update()).one()
+                yield session, session.scalars(_LOCKED_HEAD).one()
         finally:
             self._turn.release()
 
@@ -68,7 +91,12 @@ def _unavailable() -> Unavailable:
 def outages_as_refusals() -> Iterator[None]:
     try:
         yield
-    except (exc.OperationalError, exc.InterfaceError, exc.TimeoutError) as error:
+    except (
+        sqlite3.OperationalError,
+        exc.OperationalError,
+        exc.InterfaceError,
+        exc.TimeoutError,
+    ) as error:
         raise _unavailable() from error
 
 
@@ -121,6 +149,7 @@ def _sqlite(url: URL) -> Engine:
 
     @event.listens_for(engine, "begin")
     def begin(connection: Connection) -> None:
-        connection.exec_driver_sql(connection.get_execution_options().get("tieline_begin", "BEGIN"))
+        if statement := connection.get_execution_options().get("tieline_begin", "BEGIN"):
+            connection.connection.cursor().execute(statement)
 
     return engine

@@ -1,5 +1,6 @@
 """Creates and upgrades the schema with Alembic."""
 
+import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -28,11 +29,11 @@ def _connected(database: Database) -> Iterator[Connection]:
     try:
         with database.writers.connect() as connection:
             yield connection
-    except exc.DatabaseError as error:
+    except (exc.DatabaseError, sqlite3.DatabaseError) as error:
         if isinstance(error, exc.IntegrityError | exc.ProgrammingError):
             raise
         where = database.url.render_as_string(hide_password=True)
-        cause = str(error.orig).splitlines()[0]
+        cause = str(getattr(error, "orig", error)).splitlines()[0]
         raise Unavailable("unavailable", f"The database {where} cannot be used: {cause}") from error
 
 

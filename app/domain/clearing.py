@@ -24,6 +24,8 @@ class Book:
     gate: int | None = None
     groups: Mapping[str, str] = field(default_factory=dict)
     barred: Mapping[str, str] = field(default_factory=dict)
+    # Where the ATC was lowered after the gate, bids are valid by the one that bidders knew.
+    atc_at_gate_mw: Sequence[int] | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,7 +105,7 @@ class _Run:
 
     def _valid_rows(self) -> list[list[int]]:
         """Refuse what is late or invalid, and return the rest by interval, in row order."""
-        check = SheetCheck(self.rulebook, self.atc_mw)
+        check = SheetCheck(self.rulebook, self.book.atc_at_gate_mw or self.atc_mw)
         for bidder, rows in self._sheets().items():
             if bidder in self.book.barred:
                 self._refuse(rows, self._reason(self.book.barred[bidder]))

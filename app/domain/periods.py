@@ -1,9 +1,11 @@
 """Delivery periods and their hours. Instants are UTC; days belong to Europe/Budapest."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from enum import StrEnum
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from app.domain.errors import Invalid, quoted
@@ -128,10 +130,11 @@ def any_period(name: str) -> Period:
         raise Invalid.at("period", "bad_period", message) from None
 
 
-def clock_hours(day: date) -> list[int]:
+@lru_cache(maxsize=512)
+def clock_hours(day: date) -> Sequence[int]:
     """What the clock shows as each hour of the day starts; 2 may be missing or repeated."""
-    period = Period(day, day)
-    return [(period.start + HOUR * n).astimezone(ZONE).hour for n in range(period.hours)]
+    start, count = at(day), Period(day, day).hours
+    return tuple((start + HOUR * n).astimezone(ZONE).hour for n in range(count))
 
 
 def hour_labels(day: date) -> list[str]:

@@ -4,12 +4,14 @@ import json
 from decimal import Decimal
 from typing import Any
 
-from app.domain.errors import Invalid, quoted
+from app.domain.errors import Invalid, TooLarge, quoted
 
-_LONGEST_NUMBER = 40
+_LONGEST_NUMBER, _MOST_VALUES = 40, 200_000
 
 
 def load_json(data: bytes) -> Any:
+    if data.count(b",") > _MOST_VALUES:
+        raise TooLarge("too_many_values", f"JSON may hold {_MOST_VALUES} values.")
     try:
         return json.loads(
             data, parse_float=_decimal, parse_constant=_constant, object_pairs_hook=_object

@@ -117,7 +117,7 @@ def _notes(document: Document) -> Iterator[Flowable]:
             f"(1 EUR = {document.tax.huf_per_eur:f} HUF)"
         )
     for note in notes:
-        yield pdf.grid([[text(note)]], (1,))
+        yield text(note, pdf.NOTE)
     if document.payable > 0:
         seller = document.seller
         account = [
@@ -138,7 +138,7 @@ def _annexes(document: Document) -> Iterator[Flowable]:
         yield pdf.grid([[text(f"Melléklet / Annex ({document.currency})", STRONG)]], (1,))
     for annex in document.annexes:
         yield CondPageBreak(30 * mm)
-        yield pdf.grid([[text(annex.title)]], (1,))
+        yield text(annex.title, pdf.NOTE)
         yield _annex(annex)
         yield Spacer(0, 4 * mm)
 
@@ -146,7 +146,7 @@ def _annexes(document: Document) -> Iterator[Flowable]:
 def _annex(annex: Annex) -> Table:
     others = len(annex.columns) - 1
     return pdf.listing(
-        annex.columns,
+        [name.replace(" / ", "\n") for name in annex.columns],
         annex.rows,
         (0.34, *[0.66 / others] * others),
         ("FONT", (0, 1), (-1, -1), pdf.REGULAR, 8, 9),

@@ -43,7 +43,7 @@ _GLYPHS = frozenset(_register(REGULAR).face.charToGlyph) & set(_register(BOLD).f
 
 BODY = ParagraphStyle("body", fontName=REGULAR, fontSize=9, leading=11.5)
 SMALL = ParagraphStyle("small", BODY, fontSize=7.5, leading=9.5, textColor=_GREY)
-SMALL_RIGHT = ParagraphStyle("small right", SMALL, alignment=TA_RIGHT)
+NOTE = ParagraphStyle("note", BODY, leftIndent=6, rightIndent=6, spaceBefore=3, spaceAfter=3)
 STRONG = ParagraphStyle("strong", BODY, fontName=BOLD, fontSize=10, leading=13)
 TITLE = ParagraphStyle("title", STRONG, fontSize=19, leading=23, textColor=INK)
 NUMBER = ParagraphStyle("number", STRONG, fontSize=13, leading=23, alignment=TA_RIGHT)
@@ -73,12 +73,13 @@ def listing(
     headings: Sequence[str], rows: Sequence[Sequence[Any]], shares: Sequence[float], *commands: Any
 ) -> Table:
     """Text in the first column and figures in the rest. The header repeats on every page."""
-    header = [text(name, SMALL_RIGHT if n else SMALL) for n, name in enumerate(headings)]
     return grid(
-        [header, *map(list, rows)],
+        [list(headings), *map(list, rows)],
         shares,
         ("ALIGN", (1, 0), (-1, -1), "RIGHT"),
         ("BACKGROUND", (0, 0), (-1, 0), TINT),
+        ("FONT", (0, 0), (-1, 0), REGULAR, SMALL.fontSize, SMALL.leading),
+        ("TEXTCOLOR", (0, 0), (-1, 0), _GREY),
         ("LINEBELOW", (0, 0), (-1, -1), 0.4, _RULE),
         *commands,
         header=True,

@@ -9,8 +9,9 @@ from decimal import Decimal
 from functools import cache
 from typing import Any, Literal, NamedTuple
 
-from app.domain.bids import Bid, SheetCheck
+from app.domain.bids import MAX_MW, Bid, SheetCheck
 from app.domain.errors import Fault, Invalid, TooLarge, quoted
+from app.domain.periods import clock_hours
 from app.domain.rulebook import Rulebook
 from app.domain.sheets import STANDING_HOURS
 from app.formats import xml
@@ -40,6 +41,7 @@ from app.formats.xml import Element
 MAX_SHEET_ROWS = 5000
 _AUCTION_ID = re.compile(r"\b[A-Z]{2}-[A-Z]{2}-[YMDS]-[0-9]{4}(?:-[0-9]{2}){0,2}(?:-R[0-9]+)?\b")
 _DECIMAL = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
+_CENTS = re.compile(r"[0-9]{1,9}\.[0-9]{2}")
 _KEYS = frozenset(("mw", "price", "hour", "indivisible"))
 
 
@@ -58,6 +60,10 @@ class Target(NamedTuple):
     day: date | None
     # Needed to read an ENTSO-E document.
     product: Product | None = None
+
+    @classmethod
+    def of(cls, code: str, rulebook: Rulebook, first_day: date) -> "Target":
+        return cls(code, rulebook, first_day if rulebook.hourly else None)
 
     @property
     def standing(self) -> bool:
@@ -104,6 +110,11 @@ class Draft:
         if not positions:
             breaches = SheetCheck(self.rulebook, None).breaches([bid])
             self._merge([breach.fault([row], [suffix]) for breach in breaches])
+
+    def add_numbered(self, bids: Sequence[Bid]) -> None:
+        self.bids += bids
+        self.rows += range(1, len(bids) + 1)
+        self._suffixes += [""] * len(bids)
 
     def check(self, atc_mw: Sequence[int] | None) -> None:
         """Add the faults under the rulebook to those of reading."""
@@ -229,9 +240,29 @@ def _from_json(document: Any, target: Target) -> Draft:
     reader = _JsonBids(target)
     for key in sorted(document.keys() - {"bids"}):
         reader.draft.faults.append(Fault("unknown_field", f"Remove {quoted(key)}.", "body"))
-    for row, entry in enumerate(document["bids"], 1):
-        reader.read(row, entry)
+    if plain := _plain_bids(document["bids"], target):
+        reader.draft.add_numbered(plain)
+    else:
+        for row, entry in enumerate(document["bids"], 1):
+            reader.read(row, entry)
     return reader.draft
+
+
+def _plain_bids(entries: list[Any], target: Target) -> list[Bid] | None:
+    """The quick way, for a day's sheet in which every bid is just an hour, MW and cents."""
+    if target.day is None or target.rulebook.currency.decimals != 2:
+        return None
+    hours, bids = len(clock_hours(target.day)), []
+    for entry in entries:
+        if type(entry) is not dict or len(entry) != 3:
+            return None
+        mw, hour, price = entry.get("mw"), entry.get("hour"), entry.get("price")
+        if type(mw) is not int or type(hour) is not int or type(price) is not str:
+            return None
+        if not (0 < mw <= MAX_MW and 0 < hour <= hours and _CENTS.fullmatch(price)):
+            return None
+        bids.append(Bid(mw, int(price.replace(".", "")), hour))
+    return bids
 
 
 class _JsonBids:

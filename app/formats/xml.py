@@ -77,13 +77,16 @@ def parse(data: bytes) -> Element:
     return found
 
 
-def stream(source: IO[bytes], *tags: str) -> Iterator[Element]:
-    """The elements with these local names, one at a time. Everything else is let go at once."""
+def stream(source: IO[bytes], allowance: Iterator[object], *tags: str) -> Iterator[Element]:
+    """The elements with these local names, one at a time. Everything else is let go at once.
+
+    Each element uses up one item of the `allowance`, which several streams can share.
+    """
     wanted_at, held = None, 0
     for depth, starts, element in _events(source):
         if starts:
             held += 1
-            if held > MAX_ELEMENTS // 5:
+            if held > MAX_ELEMENTS // 5 or next(allowance, None) is None:
                 raise _too_large()
             if wanted_at is None and element.tag.rpartition("}")[2] in tags:
                 wanted_at = depth

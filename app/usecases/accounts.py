@@ -7,7 +7,7 @@ from functools import cache
 from hashlib import sha256
 from typing import TypedDict
 
-from sqlalchemy import ColumnElement, or_, select
+from sqlalchemy import ColumnElement, bindparam, or_, select
 from werkzeug.security import check_password_hash, generate_password_hash
 
 from app.db.tables.participants import ApiToken, Participant, User
@@ -76,21 +76,24 @@ def user_of_session(tx: Tx, session_secret: str) -> User | None:
     return tx.session.scalar(select(User).where(User.session_secret == session_secret, User.active))
 
 
-@query(Permission.PUBLIC)
-def actor_of_token(tx: Tx, token: str) -> Actor:
-    statement = (
-        select(User.id, User.email, User.role, User.participant_id)
-        .join(ApiToken)
-        .where(ApiToken.token_hash == _fingerprint(token), User.active, _token_is_valid())
+def _token_is_valid(now: object) -> ColumnElement[bool]:
+    return ApiToken.revoked_at.is_(None) & or_(
+        ApiToken.expires_at.is_(None), ApiToken.expires_at > now
     )
-    if row := tx.session.execute(statement).one_or_none():
+
+
+_OWNER_OF_TOKEN = (
+    select(User.id, User.email, User.role, User.participant_id)
+    .join(ApiToken)
+    .where(ApiToken.token_hash == bindparam("hash"), User.active, _token_is_valid(bindparam("now")))
+)
+
+
+def actor_of_token(call: Call, token: str) -> Actor:
+    database = call.service.database
+    if row := database.first_row(_OWNER_OF_TOKEN, hash=_fingerprint(token), now=real_time()):
         return Actor.user(*row)
     raise Unauthenticated("bad_token", "This token is unknown, expired or revoked. Make a new one.")
-
-
-def _token_is_valid() -> ColumnElement[bool]:
-    unexpired = or_(ApiToken.expires_at.is_(None), ApiToken.expires_at > real_time())
-    return ApiToken.revoked_at.is_(None) & unexpired
 
 
 def create_user(tx: Tx, email: str, role: Role, participant: Participant | None) -> User:
@@ -246,7 +249,7 @@ def token_for(tx: Tx, email: str) -> NewToken:
 
 @query(Permission.OWN_ACCOUNT)
 def list_tokens(tx: Tx, paging: Paging) -> Page[ApiToken]:
-    own = select(ApiToken).where(ApiToken.user_id == tx.actor.user_id, _token_is_valid())
+    own = select(ApiToken).where(ApiToken.user_id == tx.actor.user_id, _token_is_valid(real_time()))
     return page_of(tx, own.order_by(ApiToken.id), paging)
 
 

@@ -1,6 +1,7 @@
 """Who may take part: admission, refusal, exclusion and leaving."""
 
 from collections.abc import Sequence
+from datetime import datetime
 
 from sqlalchemy import select
 
@@ -48,12 +49,14 @@ def admission_obstacle(
     return None
 
 
-def bidding_obstacle(tx: Tx, participant: Participant, auction: Auction) -> Forbidden | None:
+def bidding_obstacle(
+    tx: Tx, participant: Participant, auction: Auction, received_at: datetime
+) -> Forbidden | None:
     """Why a participant may not bid in an auction, if there is a reason."""
     border, rulebook = auction.direction.border, auction.rulebook
     if obstacle := admission_obstacle(tx, participant, border, Horizon.of(auction.timeframe)):
         return obstacle
-    if obstacle := debts.bidding_obstacle(tx, participant.id, auction):
+    if obstacle := debts.bidding_obstacle(tx, participant.id, auction, day_of(received_at)):
         return obstacle
     if needed := rulebook.participants.deposit_eur * 100:
         by = calendar_of(tx, border).before(day_of(auction.closes_at))
@@ -122,7 +125,9 @@ def leave(tx: Tx, eic: str) -> None:
     participant = participants.load(tx, eic)
     _require(participant, Standing.ADMITTED, "leave")
     if ties := _ties(tx, participant):
-        raise Conflict("cannot_leave", f"{participant.name} still has {' and '.join(ties)}.")
+        raise Conflict(
+            "cannot_leave", " ".join(f"{participant.name} still has {tie}." for tie in ties)
+        )
     participants.set_status(tx, participant, Standing.LEFT)
     body = "You can no longer bid. The office can admit you again."
     if due := deposits.return_due(tx, participant):

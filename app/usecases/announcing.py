@@ -174,7 +174,7 @@ def _choose_atc(tx: Tx, auction: Auction, stated: Sequence[int], reason: str | N
     if excess := proposal.first_excess(atc_mw):
         message = (
             f"Only {excess[1]} MW is free at {local_text(excess[0])}: the rest of the NTC is "
-            "allocated or on offer. Lower the ATC, or enter a higher NTC first."
+            "allocated, on offer or curtailed. Lower the ATC, or enter a higher NTC first."
         )
         raise Invalid.at("atc_mw", "offered_twice", message)
     if not reason and any(map(int.__lt__, atc_mw, auction.atc_mw or ())):
@@ -207,6 +207,8 @@ def shrink(
     tx: Tx, auction: Auction, atc_mw: list[int], reductions: Sequence[Reduction], reason: str
 ) -> None:
     """A curtailment lowers what an unfinished auction offers, even after its gate."""
+    if auction.closes_at <= tx.now:
+        auction.atc_at_gate_mw = auction.atc_at_gate_mw or auction.atc_mw
     auction.atc_mw, auction.reduction_rows = atc_mw, _reduction_rows(reductions)
     tx.audit("auction.atc_set", auction.code, atc_mw=atc_mw, reductions=reductions, reason=reason)
     text = f"A curtailment has lowered the capacity on offer. Reason: {reason}"
@@ -229,6 +231,9 @@ def move_gate(tx: Tx, code: str, closes_at: datetime, reason: str) -> None:
     rules.check_gate(closes_at, auction.opens_at, auction.period, tx.now)
     old, auction.closes_at = auction.closes_at, closes_at
     auction.held = auction.scheduled = False
+    if auction.atc_at_gate_mw:
+        auction.atc_at_gate_mw = None
+        sheets.warn_of_voided_bids(tx, auction)
     auction.atc_at = min(auction.atc_at, closes_at)
     if auction.results_at < closes_at and not auction.awaits_fallback:
         calendar = calendar_of(tx, auction.direction.border)

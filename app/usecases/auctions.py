@@ -5,20 +5,21 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Select, and_, case, func, or_, select
+from sqlalchemy import ColumnElement, Select, and_, bindparam, case, func, or_, select
 from sqlalchemy.orm import aliased
 
-from app.db.tables.auctions import Auction, Sheet, Stage
+from app.db.tables.auctions import Auction, RulebookText, Sheet, Stage
 from app.domain.access import Permission
 from app.domain.auctions import Direction, Reduction, Status
 from app.domain.errors import NotFound, quoted
 from app.domain.participants import Horizon
 from app.domain.periods import Period, Timeframe
 from app.domain.rulebook import Rulebook
+from app.rulebooks import loader
 from app.usecases import participants
 from app.usecases.borders import CitedRulebook
 from app.usecases.paging import Page, Paging
-from app.usecases.service import Tx, query
+from app.usecases.service import Call, Tx, query
 
 
 class Notice(NamedTuple):
@@ -71,8 +72,23 @@ class AuctionFilter:
     soonest_first: bool = False
 
 
+_BY_CODE = select(Auction).where(Auction.code == bindparam("code"))
+_TERMS = (
+    select(RulebookText.text, Auction.first_day, Auction.atc_mw)
+    .join(Auction)
+    .where(Auction.code == bindparam("code"))
+)
+
+
+def terms(call: Call, code: str) -> tuple[Rulebook, date, Sequence[int] | None]:
+    """What a sheet is read against: the rulebook, the first day and the ATC."""
+    if row := call.service.database.first_row(_TERMS, code=code):
+        return loader.parse(row[0]), row[1], row[2]
+    raise NotFound(f"auction {quoted(code)}")
+
+
 def load(tx: Tx, code: str) -> Auction:
-    if auction := tx.session.scalar(select(Auction).where(Auction.code == code)):
+    if auction := tx.session.scalar(_BY_CODE, {"code": code}):
         return auction
     raise NotFound(f"auction {quoted(code)}")
 

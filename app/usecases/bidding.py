@@ -17,7 +17,6 @@ from app.domain.periods import Timeframe, local_text
 from app.domain.rulebook import Rulebook
 from app.domain.sheets import by_the_clock, identical, in_force, most_it_costs, standing_bids_on
 from app.formats import xml
-from app.formats.entsoe.bids import Product
 from app.formats.sheets import Draft, Target, Upload, read_sheet
 from app.usecases import admissions, auctions, messages, participants, results, revisions, sheets
 from app.usecases.service import Call, Tx, command, query, reading, writing
@@ -45,41 +44,39 @@ class OwnSheet:
         return most_it_costs(self.bids)
 
 
-def target_of(auction: Auction, product: Product | None = None) -> Target:
-    day = auction.first_day if auction.rulebook.hourly else None
-    return Target(auction.code, auction.rulebook, day, product)
+def _target(call: Call, code: str, upload: Upload) -> tuple[Target, Sequence[int] | None]:
+    rulebook, first_day, atc_mw = auctions.terms(call, code)
+    target = Target.of(code, rulebook, first_day)
+    if upload.kind == "file" and xml.looks_like_xml(upload.data):
+        with reading(call) as tx:
+            target = target._replace(product=revisions.product_of(tx, auctions.load(tx, code)))
+    return target, atc_mw
 
 
-def _target(tx: Tx, auction: Auction, upload: Upload) -> Target:
-    is_document = upload.kind == "file" and xml.looks_like_xml(upload.data)
-    return target_of(auction, revisions.product_of(tx, auction) if is_document else None)
+def _checked(upload: Upload, target: Target, atc_mw: Sequence[int] | None) -> Draft:
+    draft = read_sheet(upload, target)
+    draft.check(atc_mw)
+    return draft
 
 
 def submit(call: Call, code: str, upload: Upload) -> Receipt:
     """The sheet is read outside the lock; whether it counts is decided under it."""
     call.actor.require(Permission.TRADE)
-    with reading(call) as tx:
-        auction = auctions.load(tx, code)
-        target = _target(tx, auction, upload)
+    target, atc_mw = _target(call, code, upload)
     try:
-        return _accept(call, code, upload, _checked(upload, target, auction), auction.atc_mw)
+        return _accept(call, target, upload, _checked(upload, target, atc_mw), atc_mw)
     except (Invalid, Conflict, Forbidden) as refusal:
         _archive_refusal(call, code, upload, refusal)
         raise
 
 
-@query(Permission.TRADE)
-def check(tx: Tx, code: str, upload: Upload) -> Draft:
+def check(call: Call, code: str, upload: Upload) -> Draft:
     """A dry run. It refuses a sheet for its content, but not for the time or the sender."""
-    auction = auctions.load(tx, code)
-    draft = _checked(upload, _target(tx, auction, upload), auction)
+    call.actor.require(Permission.TRADE)
+    # A fault names the ATC, which not every trader may know yet.
+    known_atc_mw = auctions.get_auction(call, code).atc_mw
+    draft = _checked(upload, _target(call, code, upload)[0], known_atc_mw)
     draft.accepted()
-    return draft
-
-
-def _checked(upload: Upload, target: Target, auction: Auction) -> Draft:
-    draft = read_sheet(upload, target)
-    draft.check(auction.atc_mw)
     return draft
 
 
@@ -101,17 +98,19 @@ def require_open(auction: Auction, stamp: datetime) -> None:
 
 @command(Permission.TRADE)
 def _accept(
-    tx: Tx, code: str, upload: Upload, draft: Draft, checked_atc_mw: Sequence[int] | None
+    tx: Tx, target: Target, upload: Upload, draft: Draft, checked_atc_mw: Sequence[int] | None
 ) -> Receipt:
-    auction, participant = auctions.load(tx, code), participants.own(tx)
+    auction, participant = auctions.load(tx, target.name), participants.own(tx)
     require_open(auction, tx.stamp)
-    if not draft.withdraws and (obstacle := admissions.bidding_obstacle(tx, participant, auction)):
+    if not draft.withdraws and (
+        obstacle := admissions.bidding_obstacle(tx, participant, auction, tx.stamp)
+    ):
         raise obstacle
     if auction.atc_mw != checked_atc_mw:
-        draft = _checked(upload, _target(tx, auction, upload), auction)
+        draft = _checked(upload, target, auction.atc_mw)
     bids = draft.accepted()
     if draft.document:
-        revisions.register(tx, draft.document, [code])
+        revisions.register(tx, draft.document, [auction.code])
     if draft.withdraws:
         return store(tx, auction, participant.id, Channel.ONLINE, tx.stamp, upload.data, None)
     if auction.rulebook.bids.second_sheet == "excludes_both":
@@ -217,7 +216,9 @@ def own_sheet(tx: Tx, code: str) -> OwnSheet | None:
 
 @query(Permission.TRADE)
 def obstacle_to_bidding(tx: Tx, code: str) -> str | None:
-    obstacle = admissions.bidding_obstacle(tx, participants.own(tx), auctions.load(tx, code))
+    obstacle = admissions.bidding_obstacle(
+        tx, participants.own(tx), auctions.load(tx, code), tx.now
+    )
     return obstacle.detail if obstacle else None
 
 

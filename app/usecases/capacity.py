@@ -123,12 +123,14 @@ def propose(
     """NTC, less what is held, less what other auctions offer: so nothing is offered twice.
 
     For a day, use it or lose it: once long-term nominations are final only they count, and those
-    in the other direction are netted.
+    in the other direction are netted. A curtailment limits its own hours, but not a whole band.
     """
     window = Window.of(period)
     if timeframe.long_term:
+        available = ntc_per_hour(tx, direction, window)
         allocated, netted = rights.allocated_per_hour(tx, direction, window), [0] * len(window)
     else:
+        available = _available_per_hour(tx, direction, window)
         this_way, other_way = (
             _long_term_use(tx, w, window) for w in (direction, direction.opposite)
         )
@@ -139,7 +141,7 @@ def propose(
             for index in window.indexes(each.start, each.in_force.end):
                 netted[index] = 0
     offered = window.total(on_offer(tx, direction, period, but))
-    hours = map(Derivation, _available_per_hour(tx, direction, window), allocated, offered, netted)
+    hours = map(Derivation, available, allocated, offered, netted)
     return Proposal(window, list(hours), not timeframe.long_term, reductions)
 
 

@@ -50,7 +50,7 @@ def _entries(tx: Tx, auction: Auction) -> tuple[list[Entry], dict[str, Participa
 def _run(
     auction: Auction, entries: list[Entry], groups: Mapping[str, str], barred: Mapping[str, str]
 ) -> tuple[Book, Clearing]:
-    book = results.book_of(entries, auction.closes_at, groups, barred)
+    book = results.book_of(entries, auction, groups, barred)
     return book, engine.clear(book, auction.rulebook, auction.atc_mw or ())
 
 

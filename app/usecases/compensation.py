@@ -131,12 +131,14 @@ def statement(tx: Tx, period: Period, participant: str | None = None) -> Report:
     for row in tx.session.scalars(found):
         auction, name = row.right.auction, row.right.participant.name
         currency, head = auction.rulebook.currency, (name, row.right.cai, row.curtailment_id)
-        number = row.credit_note.number if row.credit_note else None
+        number = (
+            row.credit_note.number if row.credit_note else "not payable" if row.offset else None
+        )
         for count, cut in enumerate(row.cuts, 1):
             figures = (cut.mw, cut.mwh, currency.exact(cut.price), price_hours(auction))
             amount = currency.exact(row.amount) if count == len(row.cuts) else None
             report.add(*head, cut.start, cut.end, *figures, amount, currency, number)
-        totals[name, currency] += row.amount
+        totals[name, currency] += 0 if row.offset else row.amount
     for (name, currency), total in totals.items():
         report.add(name, "total", *[None] * 7, currency.exact(total), currency, None)
     return report

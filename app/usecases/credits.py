@@ -35,7 +35,7 @@ def jobs(tx: Tx, participant_id: int | None) -> list[Job]:
     groups: dict[tuple[object, ...], list[Compensation]] = defaultdict(list)
     for row in tx.session.scalars(due.order_by(Compensation.id)).all():
         charge = _charge_behind(tx, row)
-        if charge is None or charge.invoice_id:
+        if charge is None or charge.invoice_id or charge.dropped:
             right = row.right
             account = (right.participant_id, right.direction.border, right.auction.rulebook_text_id)
             groups[charge and charge.invoice_id, row.month, account].append(row)
@@ -54,11 +54,18 @@ def _charge_behind(tx: Tx, row: Compensation) -> Charge | None:
     """None for a right that was bought: its holder has no invoice of ours to correct."""
     covering = select(Charge).where(
         Charge.right_id == row.right_id,
-        ~Charge.dropped,
         Charge.first_day <= month_end(row.month),
         Charge.last_day >= row.month,
     )
     return tx.session.scalar(covering)
+
+
+def _was_never_owed(tx: Tx, row: Compensation, original: Invoice | None) -> bool:
+    """Compensation gives a fee back, so there is none where the fee was dropped or cancelled."""
+    if original:
+        return original.net + sum(each.net for each in invoices.credits_for(tx, original)) <= 0
+    charge = _charge_behind(tx, row)
+    return charge is not None and charge.dropped
 
 
 def _finish(tx: Tx, rows: Sequence[Compensation], credit_note: Invoice | None) -> None:
@@ -74,7 +81,7 @@ def _draft(tx: Tx, rows: Sequence[Compensation], original: Invoice | None) -> Dr
     for row in rows:
         by_cause[row.curtailment_id, row.right_id].append(row)
     causes = [own for own in by_cause.values() if sum(row.amount for row in own)]
-    if not causes:
+    if not causes or _was_never_owed(tx, rows[0], original):
         return None
     right, month = rows[0].right, rows[0].month
     nets = right.auction.rulebook.rights.nets_compensation
@@ -96,6 +103,7 @@ def _draft(tx: Tx, rows: Sequence[Compensation], original: Invoice | None) -> Dr
             _FORMULA,
         ],
         compensates=True,
+        nets=nets,
     )
 
 
@@ -136,10 +144,11 @@ def correct(
 ) -> int:
     """Lower a document by `net`, or cancel all that is left of it.
 
-    With `reissue`, the next run bills the cancelled invoice's lines again, to today's details.
+    With `reissue`, the next run bills the cancelled invoice's lines again, to today's details,
+    and what was paid for the old one is set against the new.
     """
     original = invoices.load(tx, invoice_id)
-    earlier = [each for each in invoices.following(tx, original) if each.kind is Kind.CREDIT_NOTE]
+    earlier = invoices.credits_for(tx, original)
     left, currency = original.net + sum(each.net for each in earlier), original.currency
     if original.kind is Kind.CREDIT_NOTE or left <= 0:
         raise Conflict("nothing_to_credit", f"Nothing is left to credit on {original.number}.")
@@ -164,9 +173,10 @@ def correct(
         notes=[f"Ok / Reason: {reason}"],
         # Parts rounded one by one could leave a cent of VAT on a cancelled invoice.
         stated_vat=rest_of_vat if amount == left else None,
+        nets=reissue,
     )
     credit_note = issuing.issue(tx, draft)
-    settlement.net(tx, credit_note, original)
+    settlement.net_own_credits(tx, original)
     if reissue:
         for charge in tx.session.scalars(select(Charge).where(Charge.invoice_id == original.id)):
             charge.invoice_id = None

@@ -106,7 +106,9 @@ def _plan(tx: Tx, order: Order) -> Plan:
         if cut:
             cuts.append(compensation.loss_of(tx, each.right, order, cut_mw))
             warnings += _short_notice(tx, each, window, cut_mw)
-    in_use = [[0] * len(window), *(each.usable_mw for each in standings), *offers.values()]
+    # This figure is published, and a shadow auction's ATC is not, until a warning.
+    public = (mw for each, mw in offers.items() if each.warned_at or not each.awaits_fallback)
+    in_use = [[0] * len(window), *(each.usable_mw for each in standings), *public]
     withdrawals = [Withdrawal(*pair) for pair in zip(offers, losses.withdrawn_mw, strict=True)]
     before_mw = [sum(hour) for hour in zip(*in_use, strict=True)]
     return Plan(before_mw, cuts, [each for each in withdrawals if each.mwh], warnings, taken)
@@ -193,12 +195,14 @@ def _withdraw(tx: Tx, withdrawal: Withdrawal, order: Order) -> None:
 
 def _tell(tx: Tx, loss: Loss, event: str, why: str) -> None:
     right = loss.right
-    lines = [f"{local_text(c.start)} to {local_text(c.end)}: {abs(c.mw)} MW" for c in loss.cuts]
+    lines = [f"{local_text(c.start)} – {local_text(c.end)}: {abs(c.mw)} MW" for c in loss.cuts]
     if len(lines) > _LINES_TOLD:
         lines[_LINES_TOLD:] = ["The right's ledger has the further hours."]
     paid = f"Compensation: {loss.currency.shown(loss.amount)}, without VAT."
     body = "\n".join([f"{right.cai}, {right.direction}, is {event}:", *lines, why, paid])
-    messages.tell(tx, [right.participant_id], Topic.CURTAILMENT, f"{right.cai}: {event}", body)
+    messages.tell(
+        tx, [right.participant_id], Topic.CURTAILMENT, f"The right {right.cai} is {event}", body
+    )
 
 
 def _load(tx: Tx, curtailment_id: int) -> Curtailment:

@@ -6,7 +6,7 @@ A ban comes from a rulebook, so it holds in the auctions and for the rights unde
 from dataclasses import dataclass
 from datetime import date
 
-from sqlalchemy import Select, select
+from sqlalchemy import Select, bindparam, select
 
 from app.db.tables.auctions import Auction
 from app.db.tables.billing import Invoice
@@ -19,6 +19,11 @@ from app.usecases.borders import calendar_of
 from app.usecases.service import Tx
 
 _LONGEST_BREAK = 14 * DAY
+_OVERDUE_OF = select(Invoice).where(
+    Invoice.participant_id == bindparam("debtor"),
+    Invoice.open_amount > 0,
+    Invoice.payable_by < bindparam("day"),
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,10 +48,10 @@ def arrear_of(tx: Tx, invoice: Invoice) -> Arrear:
     return Arrear(invoice, late, banned_from, rules.forfeit_from(*terms))
 
 
-def bidding_obstacle(tx: Tx, participant_id: int, auction: Auction) -> Forbidden | None:
-    for invoice in tx.session.scalars(overdue(tx).where(Invoice.participant_id == participant_id)):
+def bidding_obstacle(tx: Tx, participant_id: int, auction: Auction, day: date) -> Forbidden | None:
+    for invoice in tx.session.scalars(_OVERDUE_OF, {"debtor": participant_id, "day": day}):
         banned_from = arrear_of(tx, invoice).banned_from
-        if banned_from and banned_from <= tx.today and invoice.rulebook.id == auction.rulebook.id:
+        if banned_from and banned_from <= day and invoice.rulebook.id == auction.rulebook.id:
             detail = (
                 f"Invoice {invoice.number} was due on {invoice.payable_by}. You can bid again "
                 f"once it is paid ({invoice.rulebook.article('bidding_ban')})."

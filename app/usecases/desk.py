@@ -10,12 +10,13 @@ from sqlalchemy import ColumnElement, func, select
 from app.db.tables.auctions import Auction, Stage
 from app.db.tables.messages import Complaint, Message
 from app.db.tables.participants import Participant
+from app.db.tables.usage import Curtailment
 from app.domain.access import Permission
 from app.domain.auctions import GRACE, Status
 from app.domain.errors import Refusal
 from app.domain.participants import Standing
 from app.domain.periods import DAY, at, local_text
-from app.usecases import auctions, capacity, planning
+from app.usecases import auctions, capacity, planning, rights, usage
 from app.usecases.auctions import AuctionView
 from app.usecases.borders import all_borders
 from app.usecases.service import Tx, query, real_time
@@ -79,6 +80,19 @@ def _service_tasks(tx: Tx) -> list[Task]:
     return tasks
 
 
+def _outgrown_curtailments(tx: Tx) -> list[Task]:
+    """Rights sold after a curtailment, for a band that spans it, are not cut by themselves."""
+    tasks = []
+    ahead = select(Curtailment).where(Curtailment.end > tx.now, Curtailment.reversed_from.is_(None))
+    for each in tx.session.scalars(ahead).all():
+        found = tx.session.scalars(rights.in_window(each.direction, each.window)).all()
+        usable = (standing.usable_mw for standing in usage.standings(tx, found, each.window))
+        if any(sum(mw) > left for left, *mw in zip(each.remaining_mw, *usable, strict=True)):
+            text = f"Rights exceed what curtailment {each.id} left. Curtail again."
+            tasks.append(Task("curtail_again", text, urgent=True))
+    return tasks
+
+
 @query(Permission.REVIEW)
 def desk(tx: Tx) -> Desk:
     unfinished = Auction.stage.in_([Stage.PENDING, Stage.CLEARED])
@@ -88,7 +102,8 @@ def desk(tx: Tx) -> Desk:
         | (Auction.stage == Stage.CLEARED)
         | (Auction.atc_mw.is_(None) & (Auction.atc_at < tx.now + _NTC_NOTICE))
     )
-    tasks = _service_tasks(tx) + [t for a in _views(tx, unfinished, notable) if (t := _task(tx, a))]
+    tasks = _service_tasks(tx) + _outgrown_curtailments(tx)
+    tasks += [t for a in _views(tx, unfinished, notable) if (t := _task(tx, a))]
     applied = select(func.count(Participant.id)).where(Participant.status == Standing.APPLIED)
     unanswered = select(func.count(Complaint.id)).where(Complaint.answered_at.is_(None))
     return Desk(

@@ -1,6 +1,7 @@
 """Taking back the future hours of rights that were not paid for."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from typing import TypedDict
 
 from sqlalchemy import select
@@ -52,13 +53,15 @@ def forfeit(tx: Tx, invoice_id: int) -> Forfeited:
     start = tx.now.replace(minute=0, second=0, microsecond=0) + HOUR
     entries: list[LedgerEntry] = []
     dropped: list[Charge] = []
+    covered = []
     for right, whole in _at_stake(tx, invoice):
         if whole.end > start:
             window, lots = Window(max(whole.start, start), whole.end), rights.lots_of(tx, right)
             taken = map(Lot.negated, ledger.cheapest(window, lots, ledger.held(window, lots)))
             entries += rights.entries_for(tx, right, EntryKind.FORFEITED, taken, invoice.number)
+            covered.append([right.id, window.start.isoformat(), window.end.isoformat()])
             dropped += _drop_instalments(tx, right, window)
-    invoice.forfeited_at = tx.now
+    invoice.forfeited_at, invoice.forfeited_rows = tx.now, covered
     mwh = sum(-each.mw * len(Window(each.start, each.end)) for each in entries)
     tx.audit("rights.forfeited", invoice.number, entries, dropped=[each.id for each in dropped])
     body = (
@@ -91,7 +94,8 @@ def again(tx: Tx, right: Right, restored: Sequence[Lot]) -> list[LedgerEntry]:
     )
     left, entries = list(restored), []
     for invoice in tx.session.scalars(done).all() if restored else ():
-        for window in (whole for each, whole in _at_stake(tx, invoice) if each is right):
+        for _, *bounds in (row for row in invoice.forfeited_rows or () if row[0] == right.id):
+            window = Window(*map(datetime.fromisoformat, bounds))
             taken = [
                 lot.negated() for lot in ledger.cheapest(window, left, ledger.held(window, left))
             ]

@@ -66,6 +66,10 @@ def following(tx: Tx, original: Invoice) -> Sequence[Invoice]:
     return tx.session.scalars(named).all()
 
 
+def credits_for(tx: Tx, original: Invoice) -> list[Invoice]:
+    return [each for each in following(tx, original) if each.kind is Kind.CREDIT_NOTE]
+
+
 def filtered(tx: Tx, wanted: InvoiceFilter) -> Select[Invoice]:
     statement = visible(tx)
     for column, value in ((Invoice.border, wanted.border), (Invoice.kind, wanted.kind)):

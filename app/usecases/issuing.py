@@ -41,6 +41,7 @@ class Draft:
     notes: Sequence[str] = ()
     stated_vat: int | None = None
     compensates: bool = False
+    nets: bool = False
 
     @property
     def rulebook(self) -> Rulebook:
@@ -100,10 +101,10 @@ def _next_number(tx: Tx, document: Document) -> str:
 
 
 def _credits_to_net(tx: Tx, draft: Draft) -> list[Invoice]:
-    if draft.kind is not Kind.INVOICE or not draft.rulebook.rights.nets_compensation:
+    if draft.kind is not Kind.INVOICE:
         return []
     waiting = select(Invoice).where(
-        Invoice.participant_id == draft.participant.id, Invoice.compensates, Invoice.open_amount < 0
+        Invoice.participant_id == draft.participant.id, Invoice.nets, Invoice.open_amount < 0
     )
     return [
         each
@@ -130,6 +131,7 @@ def issue(tx: Tx, draft: Draft) -> Invoice:
         rulebook_text_id=draft.rulebook_text.id,
         original_id=draft.original.id if draft.original else None,
         compensates=draft.compensates,
+        nets=draft.nets,
         first_day=draft.delivery.first_day,
         last_day=draft.delivery.last_day,
         open_amount=document.gross,
@@ -146,12 +148,12 @@ def issue(tx: Tx, draft: Draft) -> Invoice:
 
 
 def _tell(tx: Tx, invoice: Invoice) -> None:
-    name = {
-        Kind.INVOICE: "Invoice",
-        Kind.CREDIT_NOTE: "Credit note",
-        Kind.INTEREST: "Interest notice",
-    }
-    subject, shown = f"{name[invoice.kind]} {invoice.number}", invoice.currency.shown
+    number, shown = invoice.number, invoice.currency.shown
+    subject = {
+        Kind.INVOICE: f"Invoice {number}",
+        Kind.CREDIT_NOTE: f"Credit note {number}",
+        Kind.INTEREST: f"Interest notice {number}",
+    }[invoice.kind]
     body = f"{subject} is issued, for {shown(invoice.gross)}."
     if invoice.open_amount > 0:
         body += f" {shown(invoice.open_amount)} is due on {invoice.due_on}."

@@ -3,9 +3,11 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
+from typing import TypedDict
 
 from sqlalchemy import select
 
+from app.db.tables.auctions import Stage
 from app.db.tables.rights import Right
 from app.db.tables.usage import NeighbourSchedule, Nomination
 from app.domain.access import Permission
@@ -18,10 +20,15 @@ from app.formats.entsoe.documents import SCHEDULE, Header, checked_header
 from app.formats.entsoe.schedules import schedules_in
 from app.formats.schedules import read_nominations
 from app.formats.sheets import Upload
-from app.usecases import debts, messages, partners, revisions, rights, usage
+from app.usecases import auctions, debts, messages, partners, revisions, rights, usage
 from app.usecases.borders import border_named, calendar_of
 from app.usecases.service import Call, Tx, command, query, reading
 from app.usecases.usage import DayUse
+
+
+class Matching(TypedDict):
+    mismatched: int
+    warnings: list[str]
 
 
 def _use(tx: Tx, right: Right, day: date) -> DayUse:
@@ -47,7 +54,9 @@ def _store(tx: Tx, schedule: Schedule) -> Right:
     use = _use(tx, right, day)
     _require_entitled(tx, use)
     if schedule.ends not in (None, right.direction):
-        raise Invalid.at("from", "wrong_direction", f"{right.cai} is from {right.direction}.")
+        raise Invalid.at(
+            "from", "wrong_direction", f"The right {right.cai} is from {right.direction}."
+        )
     count = len(use.held_mw)
     if len(schedule.mw) not in (1, count):
         message = (
@@ -85,7 +94,7 @@ def nominate(tx: Tx, schedules: Sequence[Schedule], document: Header | None = No
     uses = [_use(tx, right, day) for right, day in touched]
     if faults := [fault for use in uses for fault in _excesses(use)]:
         raise Invalid(faults)
-    lines = [f"{use.right.cai} on {use.day}: {sum(use.nominated_mw)} MWh" for use in uses]
+    lines = [f"{use.right.cai}, {use.day}: {sum(use.nominated_mw)} MWh" for use in uses]
     body = "\n".join([f"Received at {local_text(tx.stamp, precise=True)}.", *lines])
     messages.tell(tx, [tx.actor.company_id], Topic.NOMINATION, "Nomination received", body)
 
@@ -161,8 +170,8 @@ def _heard(tx: Tx, border: str, rows: Sequence[ScheduleRow]) -> dict[tuple[Right
 
 
 @command(Permission.RUN_AUCTIONS)
-def match(tx: Tx, border: str, rows: Sequence[ScheduleRow], complete: bool = False) -> int:
-    """Returns the number of mismatches. In a `complete` schedule, a missing right has 0 MW."""
+def match(tx: Tx, border: str, rows: Sequence[ScheduleRow], complete: bool = False) -> Matching:
+    """In a `complete` schedule, a missing right has 0 MW."""
     border_named(tx, border)
     heard = _heard(tx, border, rows)
     if complete:
@@ -170,6 +179,7 @@ def match(tx: Tx, border: str, rows: Sequence[ScheduleRow], complete: bool = Fal
             for use in _uses(tx, Period(day, day), border):
                 if use.by_partner:
                     heard.setdefault((use.right, day), [0] * len(use.held_mw))
+    before = {key: _use(tx, *key).counted_mw for key in heard}
     stored = [NeighbourSchedule(right_id=r.id, day=day, mw=mw) for (r, day), mw in heard.items()]
     tx.audit("schedule.matched", border, stored)
     mismatched: dict[int, list[DayUse]] = defaultdict(list)
@@ -185,4 +195,19 @@ def match(tx: Tx, border: str, rows: Sequence[ScheduleRow], complete: bool = Fal
             ["The neighbouring operator's schedule differs. The lower counts.", *lines]
         )
         messages.tell(tx, [participant_id], Topic.NOMINATION, "Nomination mismatched", body)
-    return sum(map(len, mismatched.values()))
+    changed = [key for key, counted in before.items() if _use(tx, *key).counted_mw != counted]
+    return {"mismatched": sum(map(len, mismatched.values())), "warnings": _outdated(tx, changed)}
+
+
+def _outdated(tx: Tx, changed: Sequence[tuple[Right, date]]) -> list[str]:
+    """Daily ATCs that were derived from what counted before."""
+    codes = {
+        auction.code
+        for right, day in changed
+        for way in (right.direction, right.direction.opposite)
+        for auction in tx.session.scalars(auctions.overlapping(way, day, day))
+        if right.auction.timeframe.long_term and not auction.timeframe.long_term
+        if auction.atc_mw and auction.stage is not Stage.CANCELLED
+    }
+    advice = "Check it, and curtail if too much is now in use."
+    return [f"The ATC of {code} rests on the earlier figures. {advice}" for code in sorted(codes)]

@@ -8,7 +8,7 @@ from app.db.tables.participants import Participant
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, quoted
 from app.domain.periods import local_text
-from app.formats.sheets import Upload, read_sheet
+from app.formats.sheets import Target, Upload, read_sheet
 from app.usecases import admissions, auctions, bidding, clearing, participants
 from app.usecases.service import Tx, command
 from app.usecases.sheets import Receipt
@@ -21,7 +21,7 @@ class PaperReceipt(TypedDict):
 
 def _sender(tx: Tx, auction: Auction, eic: str, received_at: datetime) -> Participant:
     if auction.stage in (Stage.PUBLISHED, Stage.CANCELLED):
-        raise Conflict("auction_finished", f"{auction.code} is {auction.stage}.")
+        raise Conflict("auction_finished", f"The auction {auction.code} is {auction.stage}.")
     if received_at > tx.now:
         message = f"That is still to come; it is {local_text(tx.now)}. Give the logged time."
         raise Invalid.at("received_at", "future_time", message)
@@ -43,9 +43,9 @@ def enter_sheet(
     """The answer names the sheet's own breaches, and says nothing of the sender's other sheets."""
     auction = auctions.load(tx, code)
     sender = _sender(tx, auction, participant, received_at)
-    if obstacle := admissions.bidding_obstacle(tx, sender, auction):
+    if obstacle := admissions.bidding_obstacle(tx, sender, auction, received_at):
         raise Conflict(obstacle.code, obstacle.detail)
-    draft = read_sheet(upload, bidding.target_of(auction))
+    draft = read_sheet(upload, Target.of(code, auction.rulebook, auction.first_day))
     bids = draft.accepted()
     draft.check(auction.atc_mw)
     receipt = bidding.store(tx, auction, sender.id, Channel.PAPER, received_at, upload.data, bids)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import TypedDict
 
@@ -21,6 +21,7 @@ from app.usecases.paging import Page, Paging, page_of
 from app.usecases.service import Tx, command, query
 
 _MOST_CANDIDATES = 300
+_LONGEST_IN_ADVANCE = timedelta(days=90)
 
 
 class Imported(TypedDict):
@@ -62,6 +63,8 @@ def _apply(tx: Tx, payment: Payment, invoice: Invoice) -> None:
     payment.participant_id = invoice.participant_id
     if amount := _usable(payment, invoice):
         settlement.settle(tx, invoice, Use.PAYMENT, amount, payment.paid_on, payment)
+        if amount < 0:
+            settlement.net_own_credits(tx, invoice)
         shown = invoice.currency.shown
         body = (
             f"{shown(abs(amount))} {'came in' if amount > 0 else 'went out'} on {payment.paid_on} "
@@ -80,6 +83,9 @@ def record(tx: Tx, invoice: int, amount: Decimal, paid_on: date) -> int:
     if minor is None or minor <= 0:
         form = "with at most two decimals" if currency.decimals else "in whole forints"
         raise Invalid.at("amount", "bad_amount", f"Give an amount above 0, {form}.")
+    if paid_on < document.issued_on - _LONGEST_IN_ADVANCE:
+        message = f"That is long before {document.number} was issued, on {document.issued_on}."
+        raise Invalid.at("paid_on", "bad_value", message)
     if pays_out and minor > -document.open_amount:
         raise Conflict(
             "too_much", f"Only {currency.shown(-document.open_amount)} is left to pay out."
@@ -167,6 +173,7 @@ def unassign(tx: Tx, payment_id: int, reason: str) -> None:
         if total and invoice:
             minor = -int(Decimal(total).scaleb(invoice.currency.decimals))
             settlement.settle(tx, invoice, Use.PAYMENT, minor, payment.paid_on, payment, reason)
+            settlement.net_own_credits(tx, invoice)
         elif total:
             settlement.spend(tx, payment, Use.SET_ASIDE, -Decimal(total), reason)
     payment.participant_id = None

@@ -88,7 +88,7 @@ class ResultView:
 
 
 def book_of(
-    entries: Sequence[Entry], gate: datetime, groups: Mapping[str, str], barred: Mapping[str, str]
+    entries: Sequence[Entry], auction: Auction, groups: Mapping[str, str], barred: Mapping[str, str]
 ) -> Book:
     bids: list[Bid] = []
     bidders: list[str] = []
@@ -98,7 +98,8 @@ def book_of(
         bids += own
         bidders += [eic] * len(own)
         received += [microseconds(sheet.received_at)] * len(own)
-    return Book(bids, bidders, received, microseconds(gate), groups, barred)
+    gate = microseconds(auction.closes_at)
+    return Book(bids, bidders, received, gate, groups, barred, auction.atc_at_gate_mw)
 
 
 def stored_form(entries: Sequence[Entry], book: Book, clearing: Clearing) -> dict[str, Any]:

@@ -1,14 +1,16 @@
 """The one place where an open amount or a payment's remainder changes. The caller has the lock."""
 
+from collections import defaultdict
 from datetime import date
 from decimal import Decimal
 
-from sqlalchemy import func, select
+from sqlalchemy import select
 
 from app.db.tables.billing import Invoice
 from app.db.tables.payments import Allocation, Payment
 from app.domain.invoices import Kind
 from app.domain.payments import Use
+from app.usecases import invoices
 from app.usecases.service import Tx
 
 
@@ -55,8 +57,7 @@ def settle(
     )
     tx.audit("invoice.settled", invoice.number, [row], use=use, amount=exact)
     invoice.open_amount -= amount
-    last_day = select(func.max(Allocation.day)).where(Allocation.invoice_id == invoice.id)
-    invoice.paid_on = None if invoice.open_amount else tx.session.scalar(last_day)
+    invoice.paid_on = None if invoice.open_amount else _last_day_paid(tx, invoice)
     invoice.interest_pending = bool(
         invoice.kind is Kind.INVOICE
         and invoice.paid_on
@@ -65,9 +66,22 @@ def settle(
     )
 
 
+def _last_day_paid(tx: Tx, invoice: Invoice) -> date | None:
+    """A match that was undone cancels out on its own day."""
+    by_day: dict[date, Decimal] = defaultdict(Decimal)
+    for each in tx.session.scalars(select(Allocation).where(Allocation.invoice_id == invoice.id)):
+        by_day[each.day] += each.amount
+    return max((day for day, amount in by_day.items() if amount), default=None)
+
+
 def net(tx: Tx, credit_note: Invoice, invoice: Invoice) -> None:
     """Set what a credit note still owes against what an invoice is still owed."""
     amount = min(-credit_note.open_amount, invoice.open_amount)
     if amount > 0:
         settle(tx, invoice, Use.NETTING, amount, tx.today, note=credit_note.number)
         settle(tx, credit_note, Use.NETTING, -amount, tx.today, note=invoice.number)
+
+
+def net_own_credits(tx: Tx, invoice: Invoice) -> None:
+    for credit_note in invoices.credits_for(tx, invoice):
+        net(tx, credit_note, invoice)

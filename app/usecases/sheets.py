@@ -129,7 +129,7 @@ def enter_standing_bids(tx: Tx, auction: Auction) -> None:
     for row in applicable_standing_bids(tx, auction):
         participant = tx.session.get_one(Participant, row.participant_id)
         bids = standing_bids_on(auction.first_day, row.bids)
-        if obstacle := admissions.bidding_obstacle(tx, participant, auction):
+        if obstacle := admissions.bidding_obstacle(tx, participant, auction, auction.closes_at):
             subject = f"{auction.code}: your standing bids did not count"
             _tell_sealed(tx, auction, participant.id, subject, obstacle.detail)
         elif bids:

@@ -6,7 +6,6 @@ from app.db.tables.billing import Invoice
 from app.domain.access import Permission
 from app.domain.auctions import HOME
 from app.domain.errors import Conflict
-from app.domain.invoices import Kind
 from app.domain.money import Currency
 from app.domain.rates import Series
 from app.formats.archives import zipped
@@ -24,7 +23,7 @@ def _xml(tx: Tx, invoice: Invoice) -> bytes:
     document, modification, dated = invoice.document, None, invoice
     if invoice.original_id:
         dated = original = invoices.load(tx, invoice.original_id)
-        chain = [each for each in invoices.following(tx, original) if each.kind is Kind.CREDIT_NOTE]
+        chain = invoices.credits_for(tx, original)
         before = [original, *(each for each in chain if each.id < invoice.id)]
         modification = Modification(len(before), sum(len(each.document.lines) for each in before))
     rate = Decimal(1)

@@ -123,13 +123,14 @@ def _buyer(tx: Tx, right: Right, eic: str) -> Participant:
     if obstacle := admissions.admission_obstacle(
         tx, buyer, right.direction.border, Horizon.LONG_TERM
     ):
-        raise Invalid.at("to", obstacle.code, obstacle.detail)
+        message = f"{quoted(eic)} is not admitted to long-term auctions on this border."
+        raise Invalid.at("to", obstacle.code, message)
     return buyer
 
 
 def _tell_both(tx: Tx, transfer: Transfer, event: str, more: str) -> None:
     right = transfer.right
-    periods = ", ".join(f"{each.first_day} to {each.last_day}" for each in transfer.periods)
+    periods = ", ".join(f"{each.first_day} – {each.last_day}" for each in transfer.periods)
     body = (
         f"{right.participant.name} to {transfer.buyer.name}: {transfer.mw} MW from "
         f"{right.direction} under {right.cai}, for {periods}.\n{more}"

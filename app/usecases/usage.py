@@ -14,7 +14,7 @@ from app.domain import nominations as rules
 from app.domain import rights as ledger
 from app.domain.hours import Span, Window
 from app.domain.nominations import Deadlines
-from app.domain.periods import DAY, HOUR, Period, day_of
+from app.domain.periods import DAY, HOUR, Period, at, day_of
 from app.domain.rights import Lot
 from app.usecases import rights
 from app.usecases.borders import calendar_of
@@ -22,6 +22,7 @@ from app.usecases.service import Tx
 
 # No run of days off is this long, so no later day's deadline can have passed.
 _DEADLINES_WITHIN = 21 * DAY
+_TIME_TO_NOMINATE = HOUR
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,15 +58,22 @@ def deadlines_of(tx: Tx, right: Right, day: date) -> Deadlines:
     border = tx.session.get_one(Border, right.direction.border)
     calendar = calendar_of(tx, border.country)
     own = right.auction.rulebook.rights
-    return rules.deadlines(own, calendar, day, holds_daily=border.holds_daily)
+    usual = rules.deadlines(own, calendar, day, holds_daily=border.holds_daily)
+    # A late gate or fallback must not sell rights that nobody can use.
+    published_at = right.auction.finished_at or right.start
+    earliest = min(published_at + _TIME_TO_NOMINATE, at(day))
+    return Deadlines(*(max(deadline, earliest) for deadline in usual))
 
 
 def day_uses(tx: Tx, found: Sequence[Right], period: Period) -> list[DayUse]:
     """For each right, every day of the period that it covers."""
     ids, days = [right.id for right in found], (period.first_day, period.last_day)
     nominated: dict[tuple[int, date], dict[str, list[int]]] = defaultdict(dict)
+    exclusive = {each.id for each in found if each.auction.rulebook.rights.counterparts == "one"}
     sent = select(Nomination).where(Nomination.right_id.in_(ids), Nomination.day.between(*days))
     for row in tx.session.scalars(sent.order_by(Nomination.received_at, Nomination.id)):
+        if row.right_id in exclusive:
+            nominated[row.right_id, row.day].clear()
         nominated[row.right_id, row.day][row.partner] = row.mw
     table = NeighbourSchedule
     heard = (

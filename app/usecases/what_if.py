@@ -33,9 +33,7 @@ def what_if(
     rulebook = loader.with_settings(auction.rulebook_text.text, settings or {})
     result = results.latest(tx, auction)
     entries = results.entries_of(tx, result)
-    book = results.book_of(
-        entries, auction.closes_at, result.detail["groups"], result.detail["barred"]
-    )
+    book = results.book_of(entries, auction, result.detail["groups"], result.detail["barred"])
     offered = atc_per_interval(atc_mw or auction.atc_mw or (), rulebook, auction.period)
     other = engine.clear(book, rulebook, offered)
     labels = hour_labels(auction.first_day) if rulebook.hourly else [auction.period_name]

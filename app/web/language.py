@@ -16,7 +16,7 @@ LANGUAGES = {"en": "English", "hu": "Magyar"}
 COOKIE = "language"
 CATALOGUE = Path(__file__).parent / "hu.po"
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
-SENTENCE_END = re.compile(r"(?<=[.?])\s+(?=[A-Z“({])")
+SENTENCE_END = re.compile(r"(?<=[.?])\s+(?=[A-Z“({]|[0-9][0-9.\u00a0]* (?:EUR|HUF|MW))")
 # These hold what a user wrote, which stays as it is.
 _VERBATIM = ("name", "quoted", "email", "reason", "text")
 _LONGEST_SENTENCE, _FEWEST_LETTERS = 400, 7
@@ -85,7 +85,9 @@ def _sentence(english: str) -> str | None:
         return _catalogue()[english]
     for clue, regex, hungarian in _patterns() if len(english) <= _LONGEST_SENTENCE else ():
         if clue in english and (match := regex.fullmatch(english)):
-            return hungarian.format(**{key: _value(key, v) for key, v in match.groupdict().items()})
+            values = {key: _value(key, value) for key, value in match.groupdict().items()}
+            # A Hungarian date brings its own full stop.
+            return re.sub(r"(?<=\d\.)\.", "", hungarian.format(**values))
     return None
 
 

@@ -64,7 +64,9 @@ def match_nominations(call: Call) -> ResponseReturnValue:
         choices={"border": choices.neighbours(call)},
     )
     if form.attempt(lambda: nominations.match(call, rows=read_schedule(uploaded()), **form.read())):
-        flash(_("Nominations that differ: {count}.", count=form.answer), "info")
+        flash(_("Nominations that differ: {count}.", count=form.answer["mismatched"]), "info")
+        for warning in form.answer["warnings"][:5]:
+            flash(_(warning), "warning")
         return done("The schedule is matched.", "nomination_list", border=form.read()["border"])
     return form.page(upload=True)
 

@@ -198,6 +198,7 @@ def upgrade() -> None:
         sa.Column("stage", sa.String(32), nullable=False),
         sa.Column("scheduled", sa.Boolean(), nullable=False),
         sa.Column("atc_mw", sa.JSON(none_as_null=True), nullable=True),
+        sa.Column("atc_at_gate_mw", sa.JSON(none_as_null=True), nullable=True),
         sa.Column("reduction_rows", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("atc_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("opens_at", sa.DateTime(timezone=True), nullable=False),
@@ -269,6 +270,7 @@ def upgrade() -> None:
         sa.Column("rulebook_text_id", sa.Integer(), nullable=False),
         sa.Column("original_id", sa.Integer(), nullable=True),
         sa.Column("compensates", sa.Boolean(), nullable=False),
+        sa.Column("nets", sa.Boolean(), nullable=False),
         sa.Column("first_day", sa.Date(), nullable=False),
         sa.Column("last_day", sa.Date(), nullable=False),
         sa.Column("content", sa.JSON(none_as_null=True), nullable=False),
@@ -280,6 +282,7 @@ def upgrade() -> None:
         sa.Column("reminded_on", sa.Date(), nullable=True),
         sa.Column("ban_waiver", sa.Text(), nullable=True),
         sa.Column("forfeited_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("forfeited_rows", sa.JSON(none_as_null=True), nullable=True),
         sa.Column("audit_position", sa.BigInteger(), nullable=False),
         sa.ForeignKeyConstraint(
             ["original_id"], ["invoices.id"], name=op.f("fk_invoices_original_id")

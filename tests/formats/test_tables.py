@@ -165,3 +165,14 @@ def in_sheet(old, new):
 def test_a_file_beyond_the_limits_is_refused(build):
     with pytest.raises(TooLarge):
         draft(build())
+
+
+def test_the_quick_way_through_json_reads_what_the_careful_one_does():
+    quick = (
+        b'{"bids": [{"hour": 25, "mw": 7, "price": "0.10"}, {"hour": 1, "mw": 1, "price": "5.27"}]}'
+    )
+    one, other = (
+        read_sheet(Upload(data, "json"), DAILY) for data in (quick, quick.replace(b"0.10", b"0.1"))
+    )
+    assert one == other
+    assert [bid[:3] for bid in one.bids] == [(7, 10, 25), (1, 527, 1)]

@@ -7,9 +7,10 @@ from axe_playwright_python.sync_playwright import Axe
 from sqlalchemy import event
 
 PAGES = {
-    "nobody": "/ /login /apply /auctions /auctions/AT-HU-D-2027-02-10 /forecast /rulebooks/apg-daily",
+    "nobody": "/ /login /apply /auctions /auctions/AT-HU-D-2027-02-10 /rulebooks/apg-daily",
     "trader": """/ /auctions/HU-RS-Y-2027 /auctions/AT-HU-D-2027-02-12/sheet /portfolio /transfers
-        /rights/HU-RS-Y-2027-001/transfer /rights/HU-RS-Y-2027-001/nominations/2027-02-20 /messages""",
+        /rights/HU-RS-Y-2027-001/transfer /rights/HU-RS-Y-2027-001/nominations/2027-02-20
+        /messages /forecast""",
     "office": "/ /announce /plan?year=2028 /curtailments/1 /participants/99XDEMO-ALFA---F /arrears",
     "finance": "/ /invoices /invoices/1 /payments /reports/journal",
     "admin": "/users /audit /settings /account/second-factor",

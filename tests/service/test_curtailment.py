@@ -45,7 +45,7 @@ def test_the_serbian_worked_case(world, serbia):
     done = world.curtail(*TEN_HOURS, 55, fingerprint=preview["fingerprint"])
     assert cuts(done) == expected
     assert world.held(serbia["b"], "2027-03-10")[7:19] == [30] + [25] * 10 + [30]
-    assert f"{serbia['b']}: curtailed" in world.b.subjects()
+    assert f"The right {serbia['b']} is curtailed" in world.b.subjects()
     path = f"/curtailments/{done['id']}"
     assert cuts(world.b.get(path)) == {"b": expected["b"]}
     assert (world.public.get(path)["cuts"], world.public.get(path)["reason"]) == (

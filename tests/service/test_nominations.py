@@ -68,7 +68,10 @@ def test_croatian_monthly_rights_are_shared_among_several_partners(world):
 def test_the_lower_figure_counts_and_the_other_direction_nothing(world, cai):
     world.nominate("a", cai, DAY, 20)
     hours = [(1, 25, "HU", "RS"), (2, 15, "HU", "RS"), (3, 20, "RS", "HU")]
-    assert neighbour(world, "RS", [(cai, DAY, *hour) for hour in hours]) == {"mismatched": 1}
+    assert neighbour(world, "RS", [(cai, DAY, *hour) for hour in hours]) == {
+        "mismatched": 1,
+        "warnings": [],
+    }
     assert world.a.get(f"/nominations?day={DAY}")["items"][0]["counted_mw"][:4] == [20, 15, 0, 0]
     assert world.a.subjects()[0] == "Nomination mismatched"
 

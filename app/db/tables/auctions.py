@@ -55,6 +55,8 @@ class Auction(Directed):
     stage: Mapped[Stage] = mapped_column(default=Stage.PENDING)
     scheduled: Mapped[bool] = mapped_column(default=False)
     atc_mw: Mapped[list[Any] | None]
+    # Set only where a curtailment lowered the ATC after the gate.
+    atc_at_gate_mw: Mapped[list[Any] | None]
     reduction_rows: Mapped[list[Any]] = mapped_column(default=list)
     atc_at: Mapped[datetime]
     opens_at: Mapped[datetime]

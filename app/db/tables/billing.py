@@ -110,6 +110,8 @@ class Invoice(Sealed):
     rulebook_text_id: Mapped[int] = mapped_column(ForeignKey("rulebook_texts.id"))
     original_id: Mapped[int | None] = mapped_column(ForeignKey("invoices.id"), index=True)
     compensates: Mapped[bool]
+    # A credit note that is set against the next invoice, not paid out.
+    nets: Mapped[bool]
     first_day: Mapped[date]
     last_day: Mapped[date]
     content: Mapped[dict[str, Any]] = mapped_column(deferred=True)
@@ -123,6 +125,8 @@ class Invoice(Sealed):
     reminded_on: Mapped[date | None]
     ban_waiver: Mapped[str | None]
     forfeited_at: Mapped[datetime | None]
+    # What the forfeit covered: rows of a right's id, a start and an end.
+    forfeited_rows: Mapped[list[Any] | None]
 
     rulebook_text: Mapped[RulebookText] = relationship(lazy="joined", innerjoin=True)
     participant: Mapped[Participant] = relationship(lazy="joined", innerjoin=True)

@@ -138,7 +138,7 @@ class Compensation(Sealed):
     # None where there is nothing to credit.
     bill_on: Mapped[date | None]
     credit_note_id: Mapped[int | None] = mapped_column(ForeignKey("invoices.id"))
-    # A reversal cancelled it out, so it needs no credit note.
+    # It needs no credit note: a reversal cancelled it out, or the fee was never owed.
     offset: Mapped[bool] = mapped_column("cancelled_out", default=False)
 
     right: Mapped[Right] = relationship(lazy="joined", innerjoin=True)

@@ -24,7 +24,7 @@ class IssuerDetails(Request):
 
 class RateRow(Request):
     series = Choice("Series", Series)
-    day = Day("From")
+    day = Day("Start")
     value = Exact("Value")
 
     def build(self, data: dict[str, Any]) -> Any:

@@ -9,6 +9,7 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
 from app.domain.errors import Invalid, TooLarge
 
+MAX_FILE_BYTES = 5 * 2**20
 MAX_COLUMNS = 300
 UNCOMPUTED = "=formula"
 _SIGNS = {"EUR": ("€", "EUR"), "HUF": ("Ft", "HUF"), "USD": ("USD", '"$"', "[$$")}

@@ -6,11 +6,10 @@ from itertools import islice, zip_longest
 
 from app.domain.errors import Invalid, TooLarge
 from app.formats.tables import text, workbooks
-from app.formats.tables.cells import MAX_COLUMNS, Row, too_wide
+from app.formats.tables.cells import MAX_COLUMNS, MAX_FILE_BYTES, Row, too_wide
 from app.formats.tables.columns import Column, recognise
 from app.formats.tables.table import Table
 
-MAX_FILE_BYTES = 5 * 2**20
 _HEADER_WITHIN_ROWS = 30
 _CELLS_A_ROW = 60
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9][0-9.,\s]*")

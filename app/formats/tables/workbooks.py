@@ -8,7 +8,7 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime
 from itertools import groupby
 
@@ -19,9 +19,11 @@ from openpyxl.utils import column_index_from_string
 from app.domain.errors import Refusal, TooLarge
 from app.formats import xml
 from app.formats.tables import cells as cell
-from app.formats.tables.cells import UNCOMPUTED, Row
+from app.formats.tables.cells import MAX_FILE_BYTES, UNCOMPUTED, Row
 from app.formats.xml import Element
 
+# Gives the elements with some tags in one part of the archive.
+Part = Callable[..., Iterator[Element]]
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # A file may unpack to this many times the largest size that its caller takes.
 _UNPACKED_FACTOR = 10
@@ -63,7 +65,13 @@ def _zipped(data: bytes, max_bytes: int) -> Iterator[Iterator[Row]]:
         raise TooLarge("unpacks_too_large", f"A workbook may unpack to {limit // 2**20} MB.")
     if any(part.compress_type > zipfile.ZIP_DEFLATED for part in archive.infolist()):
         raise cell.damaged()
-    return _ods(archive) if "content.xml" in archive.namelist() else _Xlsx(archive).sheets()
+    allowance = iter(range(xml.MAX_ELEMENTS * max_bytes // MAX_FILE_BYTES))
+
+    def part(name: str, *tags: str) -> Iterator[Element]:
+        if name in archive.namelist():
+            yield from xml.stream(archive.open(name), allowance, *tags)
+
+    return _ods(part) if "content.xml" in archive.namelist() else _Xlsx(part).sheets()
 
 
 def _text(element: Element, tag: str) -> str:
@@ -75,8 +83,8 @@ def _attributes(element: Element) -> dict[str, str]:
 
 
 class _Xlsx:
-    def __init__(self, archive: zipfile.ZipFile) -> None:
-        self._archive = archive
+    def __init__(self, part: Part) -> None:
+        self._elements = part
         self._workbook = [
             (each.tag, _attributes(each))
             for each in self._elements("xl/workbook.xml", "sheet", "workbookPr", "calcPr")
@@ -95,10 +103,6 @@ class _Xlsx:
                 else:
                     self._formats.append(codes.get(number, ""))
 
-    def _elements(self, name: str, *tags: str) -> Iterator[Element]:
-        if name in self._archive.namelist():
-            yield from xml.stream(self._archive.open(name), *tags)
-
     def sheets(self) -> Iterator[Iterator[Row]]:
         links = self._elements("xl/_rels/workbook.xml.rels", "Relationship")
         targets = {each.get("Id"): each.get("Target", "") for each in links}
@@ -111,7 +115,7 @@ class _Xlsx:
 
     def _rows(self, name: str) -> Iterator[Row]:
         number = 0
-        for row in xml.stream(self._archive.open(name), "row"):
+        for row in self._elements(name, "row"):
             number, column, cells = int(row.get("r", number + 1)), -1, list[str]()
             for each in row.iterfind("c"):
                 letters = each.get("r", "").rstrip("0123456789")
@@ -138,9 +142,9 @@ class _Xlsx:
         return self._strings[int(stored)] if kind == "s" else stored.strip()[:_LONGEST_TEXT]
 
 
-def _ods(archive: zipfile.ZipFile) -> Iterator[Iterator[Row]]:
+def _ods(part: Part) -> Iterator[Iterator[Row]]:
     """All sheets share one part, so a sheet that was not read to its end is skipped over."""
-    rows = xml.stream(archive.open("content.xml"), "table-row")
+    rows = part("content.xml", "table-row")
     for _, own in groupby(rows, key=lambda row: next(row.iterancestors("{*}table"), None)):
         yield _ods_rows(own)
 
