@@ -80,8 +80,8 @@ def _hostile() -> Iterator[bytes]:
         yield with_part(
             good, part, lambda xml, f=filler: xml.replace(b"<sheetData>", b"<sheetData>" + f)
         )
-    strings = b"<si><t>ab</t></si>" * 2_500_000 + b"</sst>"
-    yield with_part(good, "xl/sharedStrings.xml", lambda xml: xml.replace(b"</sst>", strings))
+    styles = b"<xf/>" * 9_000_000 + b"</cellXfs>"
+    yield with_part(good, "xl/styles.xml", lambda xml: xml.replace(b"</cellXfs>", styles))
 
 
 def hostile_files() -> Iterator[str]:

@@ -65,9 +65,10 @@ def _localise(element: Element) -> str:
 
 def parse(data: bytes) -> Element:
     """The root. Only it keeps its namespace; all other tags are local names."""
-    found = None
-    for count, (depth, starts, element) in enumerate(_events(io.BytesIO(data.lstrip(b" \t\r\n")))):
-        if count > 2 * MAX_ELEMENTS:
+    found, count = None, 0
+    for depth, starts, element in _events(io.BytesIO(data.lstrip(b" \t\r\n"))):
+        count += starts * (1 + len(element.attrib))
+        if count > MAX_ELEMENTS:
             raise _too_large()
         if depth and not starts:
             _localise(element)
@@ -85,7 +86,7 @@ def stream(source: IO[bytes], allowance: Iterator[object], *tags: str) -> Iterat
     wanted_at, held = None, 0
     for depth, starts, element in _events(source):
         if starts:
-            held += 1
+            held += 1 + len(element.attrib)
             if held > MAX_ELEMENTS // 5 or next(allowance, None) is None:
                 raise _too_large()
             if wanted_at is None and element.tag.rpartition("}")[2] in tags:

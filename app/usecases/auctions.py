@@ -21,6 +21,9 @@ from app.usecases.borders import CitedRulebook
 from app.usecases.paging import Page, Paging
 from app.usecases.service import Call, Tx, query
 
+_UNFINISHED = (Stage.PENDING, Stage.CLEARED)
+_STAGES = {Status.PUBLISHED: (Stage.PUBLISHED,), Status.CANCELLED: (Stage.CANCELLED,)}
+
 
 class Notice(NamedTuple):
     at: datetime
@@ -209,9 +212,9 @@ def _conditions(tx: Tx, wanted: AuctionFilter) -> list[ColumnElement[bool]]:
         conditions.append((Auction.source == wanted.border) | (Auction.sink == wanted.border))
     if wanted.status:
         conditions.append(_status(tx).in_([status.value for status in wanted.status]))
-        if not {Status.PUBLISHED, Status.CANCELLED} & set(wanted.status):
-            # Implied by the status, but this one can use the index.
-            conditions.append(Auction.stage.in_([Stage.PENDING, Stage.CLEARED]))
+        # Implied by the status, but this one can use the index.
+        stages = {stage for status in wanted.status for stage in _STAGES.get(status, _UNFINISHED)}
+        conditions.append(Auction.stage.in_(stages))
     if wanted.period:
         conditions.append(Auction.last_day >= wanted.period.first_day)
         conditions.append(Auction.first_day <= wanted.period.last_day)

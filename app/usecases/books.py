@@ -139,7 +139,7 @@ def account_statement(tx: Tx, period: Period, participant: str | None = None) ->
 def open_items(tx: Tx) -> Report:
     """What is open today, by days overdue. Credits count as not due."""
     totals: dict[tuple[str, str, Currency], list[int]] = defaultdict(lambda: [0] * (len(_AGES) + 1))
-    for each in tx.session.scalars(select(Invoice).where(Invoice.open_amount != 0)):
+    for each in tx.session.scalars(select(Invoice).where(Invoice.unsettled())):
         late = (tx.today - each.payable_by).days if each.open_amount > 0 else 0
         key = (each.participant.name, each.participant.eic, each.currency)
         totals[key][sum(late > most for most in _AGES.values())] += each.open_amount

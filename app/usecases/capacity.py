@@ -67,6 +67,10 @@ def ntc_per_hour(tx: Tx, direction: Direction, window: Window) -> list[int | Non
     return window.latest(tx.session.execute(entries.order_by(entry.id)))
 
 
+def lacks_ntc(tx: Tx, direction: Direction, period: Period) -> bool:
+    return None in ntc_per_hour(tx, direction, Window.of(period))
+
+
 def on_offer(tx: Tx, direction: Direction, period: Period, but: int | None = None) -> list[Span]:
     """What unfinished auctions offer, except the one with the id `but`."""
     unfinished = auctions.overlapping(direction, period.first_day, period.last_day).where(

@@ -56,7 +56,7 @@ def _task(tx: Tx, auction: AuctionView) -> Task | None:
     if auction.status is Status.CLEARED:
         text = f"Review and publish it by {local_text(auction.results_at)}."
         return Task("publish", text, code, urgent=auction.results_at < tx.now)
-    if auction.atc_mw is None and capacity.propose_for(tx, auctions.load(tx, code)).atc_mw is None:
+    if auction.atc_mw is None and capacity.lacks_ntc(tx, auction.direction, auction.period):
         text = f"No NTC to derive its ATC from, which is due {local_text(auction.atc_at)}."
         return Task("no_ntc", text, code, urgent=auction.atc_at < tx.now)
     return None

@@ -87,8 +87,10 @@ def filtered(tx: Tx, wanted: InvoiceFilter) -> Select[Invoice]:
     if wanted.status:
         by_status = {
             "paid": Invoice.open_amount == 0,
-            "open": Invoice.open_amount != 0,
-            "overdue": (Invoice.open_amount > 0) & (Invoice.payable_by < tx.today),
+            "open": Invoice.unsettled(),
+            "overdue": Invoice.unsettled()
+            & (Invoice.open_amount > 0)
+            & (Invoice.payable_by < tx.today),
         }
         statement = statement.where(by_status[wanted.status])
     return statement

@@ -44,7 +44,7 @@ def outbox(tx: Tx) -> Outbox:
     return Outbox(
         configured=tx.service.settings.mail is not None,
         waiting=tx.session.scalars(select(func.count(Message.id)).where(waiting)).one(),
-        last_error=tx.session.scalar(errors.order_by(Message.id.desc()).limit(1)),
+        last_error=tx.session.scalar(errors.order_by(Message.mail_due_at.desc()).limit(1)),
     )
 
 

@@ -223,7 +223,7 @@ def candidates(tx: Tx, payment_id: int) -> list[Invoice]:
     """Documents that the payment could settle: those named in it, then the closest in amount."""
     payment = _load(tx, payment_id)
     named, left = numbers_in(payment.reference), payment.unassigned or 0
-    found = select(Invoice).where((Invoice.open_amount != 0) | Invoice.number.in_(named))
+    found = select(Invoice).where(Invoice.unsettled() | Invoice.number.in_(named))
     fitting = [
         each
         for each in tx.session.scalars(found)

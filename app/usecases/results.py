@@ -232,12 +232,11 @@ def review(tx: Tx, code: str) -> ResultView:
 @query(Permission.PUBLIC)
 def published_figures(tx: Tx, codes: Sequence[str]) -> dict[str, list[Figures]]:
     """The figures of those auctions that are published, without loading any bids."""
-    rows = (
-        select(Auction.code, Result.intervals)
-        .join(Result)
-        .where(Auction.code.in_(codes), Auction.stage == Stage.PUBLISHED)
-        .order_by(Result.id)
-    )
+    rows = select(Auction.code, Auction.stage, Result.intervals).join(Result)
     return {
-        code: [Figures(*each) for each in intervals] for code, intervals in tx.session.execute(rows)
+        code: [Figures(*each) for each in intervals]
+        for code, stage, intervals in tx.session.execute(
+            rows.where(Auction.code.in_(codes)).order_by(Result.id)
+        )
+        if stage is Stage.PUBLISHED
     }

@@ -86,7 +86,7 @@ def _due(tx: Tx) -> ColumnElement[bool]:
 
 
 def _waits_for_ntc(tx: Tx, auction: Auction) -> bool:
-    return auction.closes_at > tx.now and capacity.propose_for(tx, auction).atc_mw is None
+    return auction.closes_at > tx.now and capacity.lacks_ntc(tx, auction.direction, auction.period)
 
 
 @command(Permission.RUN_AUCTIONS)

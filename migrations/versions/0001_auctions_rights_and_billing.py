@@ -309,6 +309,11 @@ def upgrade() -> None:
         batch_op.create_index(
             batch_op.f("ix_invoices_participant_id"), ["participant_id"], unique=False
         )
+        batch_op.create_index(
+            batch_op.f("ix_invoices_participant_id_open_amount"),
+            ["participant_id", "open_amount"],
+            unique=False,
+        )
 
     op.create_table(
         "messages",
@@ -648,7 +653,9 @@ def upgrade() -> None:
             batch_op.f("ix_charges_audit_position"), ["audit_position"], unique=False
         )
         batch_op.create_index(
-            batch_op.f("ix_charges_invoice_id_bill_on"), ["invoice_id", "bill_on"], unique=False
+            batch_op.f("ix_charges_invoice_id_dropped_bill_on"),
+            ["invoice_id", "dropped", "bill_on"],
+            unique=False,
         )
         batch_op.create_index(batch_op.f("ix_charges_right_id"), ["right_id"], unique=False)
 

@@ -4,8 +4,8 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-from sqlalchemy import ColumnElement, ForeignKey, Index
-from sqlalchemy.orm import Mapped, mapped_column, relationship
+from sqlalchemy import ColumnElement, ForeignKey, Index, select, union_all
+from sqlalchemy.orm import Mapped, aliased, mapped_column, relationship
 
 from app.db.tables.auctions import RulebookText
 from app.db.tables.base import Base, Big, Key, Sealed
@@ -57,7 +57,7 @@ class Charge(Sealed):
     """A part of an award to invoice on a day. Only `invoice_id` and `dropped` change later."""
 
     __tablename__ = "charges"
-    __table_args__ = (Index(None, "invoice_id", "bill_on"),)
+    __table_args__ = (Index(None, "invoice_id", "dropped", "bill_on"),)
     sealed_columns = (
         *("right_id", "bill_on", "carry_to", "first_day", "last_day"),
         *("amount", "terms", "instalment", "awarded"),
@@ -89,6 +89,7 @@ class Invoice(Sealed):
     """Any document. The amounts of a credit note are negative."""
 
     __tablename__ = "invoices"
+    __table_args__ = (Index(None, "participant_id", "open_amount"),)
     sealed_columns = (
         *("number", "kind", "issuer", "participant_id", "border", "currency"),
         *("net", "vat", "gross", "issued_on", "due_on", "content", "pdf"),
@@ -138,6 +139,13 @@ class Invoice(Sealed):
     @property
     def rulebook(self) -> Rulebook:
         return loader.parse(self.rulebook_text.text)
+
+    @classmethod
+    def unsettled(cls) -> ColumnElement[bool]:
+        """As two ranges in a subquery, so that the index is used whatever the order."""
+        own = aliased(cls)
+        ranges = (select(own.id).where(side) for side in (own.open_amount > 0, own.open_amount < 0))
+        return cls.id.in_(union_all(*ranges))
 
     @property
     def delivery(self) -> Period:
