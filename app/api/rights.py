@@ -116,7 +116,10 @@ def list_transfer_periods(call: Call, cai: str) -> Any:
 
 @routes.post("/transfers", TRADER, body=asks.NewTransfer, returns=Transfer, created=True)
 def give_transfer_notice(call: Call, **body: Any) -> Any:
-    """As the seller, give notice of a transfer. `start` may list several periods."""
+    """As the seller, give notice of a transfer.
+
+    `start` is a period's first day, or a list of them.
+    """
     return transfers.get_transfer(call, transfers.give_notice(call, **body))
 
 

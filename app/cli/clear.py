@@ -1,8 +1,10 @@
 """`tieline clear`: clears a book from a file, with no database."""
 
+import gc
 import json
 import re
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import Any, BinaryIO
 
 import click
@@ -40,6 +42,9 @@ def clear(
     data = book.read(MAX_BOOK_BYTES + 1)
     if len(data) > MAX_BOOK_BYTES:
         raise TooLarge("too_large", f"A book has at most {MAX_BOOK_BYTES // 2**20} MB.")
+    # A large book is millions of objects and no cycles, so collecting would only cost time.
+    gc.disable()
+    click.get_current_context().call_on_close(gc.enable)
     read = read_book(data, rulebook, _atc(atc), gate)
     result = _result(rulebook, read.book, engine.clear(read.book, rulebook, read.atc_mw))
     click.echo(json.dumps(result) if as_json else "\n".join(_report(rulebook, result)))
@@ -70,8 +75,9 @@ def _result(rulebook: Rulebook, book: engine.Book, clearing: engine.Clearing) ->
     currency = rulebook.currency
     bids: list[list[dict[str, Any]]] = [[] for _ in clearing.intervals]
     rows = zip(book.bids, book.bidders, clearing.allocated_mw, clearing.reasons, strict=True)
+    told = cache(outcome)
     for bid, bidder, allocated_mw, reason in rows:
-        row = {"bidder": bidder, **written_bid(bid, currency), **outcome(allocated_mw, reason)}
+        row = {"bidder": bidder, **written_bid(bid, currency), **told(allocated_mw, reason)}
         bids[bid.position - 1].append(row)
     return {
         "rulebook": rulebook.id,

@@ -22,13 +22,15 @@ def assemble(
     rulebook: Rulebook, mw: Decimal | str, price: Decimal | str, position: int, indivisible: bool
 ) -> Bid:
     """A bid from its numbers; a text stands for one that could not be read."""
+    if isinstance(mw, Decimal) and isinstance(price, Decimal):
+        return Bid.written(mw, price, rulebook.currency, position, indivisible)
     numbers, unread = [], []
     for column, value in (("mw", mw), ("price", price)):
         numbers.append(Decimal(0) if isinstance(value, str) else value)
         if isinstance(value, str):
             unread.append(Flaw(column, value))
     bid = Bid.written(numbers[0], numbers[1], rulebook.currency, position, indivisible)
-    return bid._replace(flaws=(*bid.flaws, *unread)) if unread else bid
+    return bid._replace(flaws=(*bid.flaws, *unread))
 
 
 class BidCells:

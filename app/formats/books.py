@@ -1,9 +1,10 @@
 """A book: all the bids of one auction in one table, for clearing without a database."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from datetime import time
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 from app.domain.clearing import Book
@@ -72,8 +73,14 @@ def _position(cell: str, rulebook: Rulebook, atc_count: int) -> int:
     return position
 
 
+@lru_cache(maxsize=10_000)
+def _one_spelling(name: str) -> str:
+    """Names that look the same are one bidder, with one cap."""
+    return unicodedata.normalize("NFC", " ".join(name.split()))
+
+
 def _bidder(table: Table, row: Row) -> str:
-    bidder = table.text(row, BIDDER)
+    bidder = _one_spelling(table.text(row, BIDDER))
     if not bidder:
         table.fault(row, BIDDER, "missing_value", "This cell is empty. Name the bidder.")
     return bidder
@@ -82,7 +89,7 @@ def _bidder(table: Table, row: Row) -> str:
 def _groups(table: Table, bidders: Sequence[str]) -> dict[str, str]:
     groups: dict[str, str] = {}
     for row, bidder in zip(table.rows, bidders, strict=True):
-        group = table.text(row, GROUP).casefold()
+        group = _one_spelling(table.text(row, GROUP)).casefold()
         if group and groups.setdefault(bidder, group) != group:
             message = f"An earlier row puts {quoted(bidder)} in {quoted(groups[bidder])}. Keep one."
             table.fault(row, GROUP, "two_groups", message)

@@ -25,12 +25,15 @@ from app.formats.tables.columns import (
     AUCTION,
     CURRENCY,
     DAY,
+    DIRECTION,
+    FROM,
     HOUR,
     INDIVISIBLE,
     MW,
     NOTE,
     PRICE,
     TIME,
+    TO,
     currency_named,
 )
 from app.formats.tables.finding import read_table
@@ -149,7 +152,7 @@ def read_sheet(upload: Upload, target: Target) -> Draft:
 def _from_table(upload: Upload, target: Target) -> Draft:
     rulebook = target.rulebook
     required = [replace(column, repeats=rulebook.hourly) for column in (MW, PRICE)]
-    optional = (HOUR, TIME, INDIVISIBLE, AUCTION, CURRENCY, DAY, NOTE)
+    optional = (HOUR, TIME, INDIVISIBLE, AUCTION, CURRENCY, DAY, DIRECTION, FROM, TO, NOTE)
     first_row = 0 if upload.kind == "form" else 1
     table = read_table(
         upload.data, required, optional, max_rows=MAX_SHEET_ROWS, first_row=first_row
@@ -225,6 +228,11 @@ def _check_names(table: Table, row: Row, target: Target) -> None:
         table.fault(row, AUCTION, "wrong_auction", _other(named, target.name))
     if (named := table.text(row, CURRENCY)) and currency_named(named) != currency:
         table.fault(row, CURRENCY, "wrong_currency", _other(named, currency))
+    source, sink = re.findall(r"\b[A-Z]{2}\b", target.name)[:2]
+    for column, expected in ((DIRECTION, source + sink), (FROM, source), (TO, sink)):
+        named = table.text(row, column)
+        if named and re.sub(r"\bTO\b|[^A-Z<←]", "", named.upper()) != expected:
+            table.fault(row, column, "wrong_direction", _other(named, f"{source} to {sink}"))
     if target.day and (named := table.text(row, DAY)):
         day = table.read(row, DAY, times.calendar_day)
         if day and day != target.day:
@@ -310,6 +318,8 @@ class _JsonBids:
 
     def _positions(self, row: int, hour: Any) -> Sequence[int]:
         try:
+            if type(hour) in (str, Decimal) and re.fullmatch(r"[0-9]{1,3}(\.0+)?", str(hour)):
+                hour = int(Decimal(hour))
             if hour is not None and type(hour) is not int:
                 raise Unreadable("bad_hour", "Give the hour as a whole number; 1 is the first.")
             return self._positions_of(hour)

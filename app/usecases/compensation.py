@@ -115,7 +115,7 @@ def undone(
 
 @query(Permission.READ_COMPENSATION)
 def statement(tx: Tx, period: Period, participant: str | None = None) -> Report:
-    """Each right's amount follows the hours from which it is computed."""
+    """Each right's amount stands beside the last of the hours from which it is computed."""
     months = Compensation.month.between(month_start(period.first_day), period.last_day)
     found = _visible(tx).where(months)
     if participant:
@@ -123,22 +123,24 @@ def statement(tx: Tx, period: Period, participant: str | None = None) -> Report:
     report = Report(
         "compensation",
         (
-            *("participant", "cai", "curtailment", "start", "end", "mw", "mwh", "price"),
-            *("price_hours", "compensation", "currency", "credit_note"),
+            *("participant", "cai", "compensation", "currency", "start", "end", "mw", "mwh"),
+            *("price", "price_hours", "curtailment", "credit_note"),
         ),
     )
     totals: dict[tuple[str, Currency], int] = defaultdict(int)
     for row in tx.session.scalars(found):
         auction, name = row.right.auction, row.right.participant.name
-        currency, head = auction.rulebook.currency, (name, row.right.cai, row.curtailment_id)
+        currency, head = auction.rulebook.currency, (name, row.right.cai)
         number = (
             row.credit_note.number if row.credit_note else "not payable" if row.offset else None
         )
         for count, cut in enumerate(row.cuts, 1):
             figures = (cut.mw, cut.mwh, currency.exact(cut.price), price_hours(auction))
             amount = currency.exact(row.amount) if count == len(row.cuts) else None
-            report.add(*head, cut.start, cut.end, *figures, amount, currency, number)
+            report.add(
+                *head, amount, currency, cut.start, cut.end, *figures, row.curtailment_id, number
+            )
         totals[name, currency] += 0 if row.offset else row.amount
     for (name, currency), total in totals.items():
-        report.add(name, "total", *[None] * 7, currency.exact(total), currency, None)
+        report.add(name, "total", currency.exact(total), currency, *[None] * 8)
     return report

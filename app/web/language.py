@@ -88,7 +88,8 @@ def _sentence(english: str) -> str | None:
             values = {key: _value(key, value) for key, value in match.groupdict().items()}
             # A Hungarian date brings its own full stop.
             return re.sub(r"(?<=\d\.)\.", "", hungarian.format(**values))
-    return None
+    code, colon, rest = english.partition(": ")
+    return f"{code}: {_catalogue()[rest]}" if colon and rest in _catalogue() else None
 
 
 def _value(name: str, value: str) -> str:

@@ -36,6 +36,13 @@ LAYOUTS = {
         [0.1, "02:00-03:00*", 7],
         [None, "Összesen", 37],
     ],
+    "with units and more": [
+        ["hour", "quantity", "price", "Desk", "direction"],
+        [None, "MW", "[EUR/MWh]"],
+        [1, 10, 5.27, "north", "AT to HU"],
+        [1, 20, "1.2345E+03", "north", "AT-HU"],
+        [4, 7, 0.1],
+    ],
     "wide": [
         ["Hour", "MW 1", "Price 1", "MW 2", "Price 2"],
         [1, 10, 5.27, 20, 1234.5],
@@ -135,6 +142,9 @@ def test_cells_that_hold_times_name_their_hours():
         ("hour,time,mw,price\n2,00:00,5,1\n", DAILY, (2, "time", "bad_hour")),
         ("hour,mw 1,price 1,mw 2,price 2\n1,5,1,5,-1\n", DAILY, (2, "price 2", "price_too_low")),
         ("hour,mw,price,mw\n1,5,1,5\n", DAILY, (2, "price 2", "missing_value")),
+        ("mw,price,direction\n5,1,HU → AT\n", BAND, (2, "direction", "wrong_direction")),
+        ("mw,price,limit\n5,1,7\n", BAND, (1, "C", "unknown_column")),
+        ("mw,price\nkW,EUR\n5,1\n", BAND, (1, "mw", "wrong_unit")),
         ("mw,price\n5,1,50\n", BAND, (2, "C", "stray_cell")),
         ("mw,price,indivsible\n5,1,yes\n", BAND, (1, "C", "unknown_column")),
         (xlsx(*[[["mw", "price"], [5, 1]]] * 2), BAND, (None, "file", "several_tables")),

@@ -104,3 +104,9 @@ def test_bad_input_exits_2_and_names_its_place(book, content, arguments, message
     result = run(book(content), "--rulebook", "apg-daily", "--atc", "10", *arguments)
     assert (result.exit_code, result.stdout) == (2, "")
     assert message in result.stderr
+
+
+def test_names_that_look_the_same_share_one_cap(book):
+    path = book("bidder,mw,price\nÁ Kft.,10,9\nA\u0301\u00a0Kft.,10,8\nb,10,7\n")
+    result = cleared(path, "--rulebook", "mavir-long-term", "--atc", "20")
+    assert result["intervals"][0]["allocations"] == {"b": 10, "Á Kft.": 10}

@@ -71,7 +71,7 @@ class Starts(Input[list[date]]):
 class NewTransfer(Request):
     cai = Text("CAI")
     to = Eic("Buyer")
-    start = Starts("Periods", "Each by its first day")
+    start = Starts("Periods")
     mw = Megawatts("MW", "The same in every hour", least=1)
 
 

@@ -49,6 +49,7 @@ TIME = Column("time", ("received", "received at", "timestamp", "ido", "idopont",
 GROUP = Column("group", ("affiliate group", "csoport"))
 FROM = Column("from", ("source", "honnan"))
 TO = Column("to", ("sink", "hova"))
+DIRECTION = Column("direction", ("corridor", "irany"))
 AUCTION = Column("auction", ("auction id", "aukcio"))
 CURRENCY = Column("currency", ("penznem", "deviza"))
 DAY = Column("day", ("date", "delivery day", "delivery date", "nap", "datum", "szallitasi nap"))
@@ -100,6 +101,11 @@ def _named(words: list[str], unit: str, columns: Sequence[Column]) -> Heading | 
 
 def currency_named(word: str) -> str | None:
     return _CURRENCIES.get(folded(word))
+
+
+def is_unit(text: str) -> bool:
+    words = folded(text.strip("[]()")).split()
+    return bool(words) and set(words) <= {*_UNIT_WORDS, "h", "%"}
 
 
 def is_power_unit(unit: str) -> bool:

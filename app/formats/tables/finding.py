@@ -7,7 +7,7 @@ from itertools import islice, zip_longest
 from app.domain.errors import Invalid, TooLarge
 from app.formats.tables import text, workbooks
 from app.formats.tables.cells import MAX_COLUMNS, MAX_FILE_BYTES, Row, too_wide
-from app.formats.tables.columns import Column, recognise
+from app.formats.tables.columns import Column, is_unit, recognise
 from app.formats.tables.table import Table
 
 _HEADER_WITHIN_ROWS = 30
@@ -42,9 +42,8 @@ def read_table(
             }
             if named.issuperset(required):
                 _refuse_data_in(titles)
-                found = _only(
-                    found, Table(header, _bounded(header, rows, max_rows), columns, titles)
-                )
+                header, body = _with_units(header, _bounded(header, rows, max_rows))
+                found = _only(found, Table(header, body, columns, titles))
                 break
             best = max(best, named, key=len)
             titles.append(Row(row.number, row.cells[:MAX_COLUMNS]))
@@ -65,6 +64,15 @@ def _with_row_above(row: Row, titles: Sequence[Row], columns: Sequence[Column]) 
     pairs = zip_longest(row.cells, titles[-1].cells, fillvalue="")
     merged = [own or (above if recognise(above, columns) else "") for own, above in pairs]
     return Row(row.number, merged)
+
+
+def _with_units(header: Row, rows: list[Row]) -> tuple[Row, list[Row]]:
+    """A row of units below the header belongs to it."""
+    units = [cell.strip("-–") for cell in rows[0].cells] if rows else []
+    if not any(units) or not all(map(is_unit, filter(None, units))):
+        return header, rows
+    pairs = zip_longest(header.cells, units, fillvalue="")
+    return Row(header.number, [f"{a} [{b.strip('[]()')}]" if b else a for a, b in pairs]), rows[1:]
 
 
 def _only(earlier: Table | None, table: Table) -> Table:

@@ -64,7 +64,9 @@ def quantity(cell: str, file_mark: str | None) -> Quantity:
             "not_a_number", f"{quoted(cell)} is not a number. Write it like 12 or 4.50."
         )
     digits, mark = match["digits"], marks[0]
-    if _AMBIGUOUS.fullmatch(digits):
+    if match["exponent"] and _AMBIGUOUS.fullmatch(digits):
+        mark = digits[-4]
+    elif _AMBIGUOUS.fullmatch(digits):
         if file_mark is None:
             thousands, small = re.sub("[.,]", "", digits), digits.replace(",", ".")
             raise Unreadable(

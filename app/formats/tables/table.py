@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from decimal import Decimal
+from difflib import get_close_matches
 from typing import TypeVar
 
 from app.domain.bids import MAX_MW
@@ -13,6 +14,7 @@ from app.formats.tables.columns import BIDDER, NOTE, Column, folded, is_power_un
 from app.formats.tables.numbers import Unreadable, decimal_mark, quantity
 
 _TOTAL = re.compile(r"(grand |sub)?totals?\b|sum\b|(mind)?összesen\b|összeg\b", re.IGNORECASE)
+_NUMERIC = re.compile(r"[-+€\s]*[0-9][0-9.,\s]*(mw|eur|huf|ft|€)?")
 _YES = {"yes", "y", "true", "1", "x", "igen", "i", "igaz"}
 _NO = {"", "no", "n", "false", "0", "nem", "hamis"}
 
@@ -51,8 +53,10 @@ class Table:
         return column.name in self._places
 
     def text(self, row: Row, column: Column) -> str:
-        place = self._places.get(column.name, len(row.cells))
-        return row.cells[place] if place < len(row.cells) else ""
+        try:
+            return row.cells[self._places[column.name]]
+        except LookupError:
+            return ""
 
     def fault(self, row: Row, column: Column, code: str, message: str) -> None:
         self.faults.append(Fault(code, message, column.name, row.number))
@@ -125,8 +129,7 @@ class Table:
                 )
                 self._place(found.column.in_pair(pair), place, found.unit)
                 self.pairs.setdefault(pair)
-            elif heading and any(place < len(cells) and cells[place] for _, cells in rows):
-                # Skipping it could drop a misspelt condition from a binding bid.
+            elif heading and _may_matter(heading, columns, rows, place):
                 names = ", ".join(column.name for column in columns)
                 message = f"{quoted(heading)} is no known column. Remove it, or use one of {names}."
                 self.faults.append(
@@ -173,6 +176,17 @@ class Table:
                         "number with a comma in it, put that number in quotation marks."
                     )
                     self.faults.append(Fault("stray_cell", message, _letter(place), number))
+
+
+def _may_matter(heading: str, columns: Sequence[Column], rows: Sequence[Row], place: int) -> bool:
+    """An unknown column of words is somebody's notes. Any other could be part of a binding bid."""
+    values = {cells[place].casefold() for _, cells in rows if place < len(cells)} - {""}
+    names = [
+        name for column in columns if column is not NOTE for name in (column.name, *column.aliases)
+    ]
+    is_misspelt = get_close_matches(folded(heading[:100]), names, cutoff=0.75)
+    is_data = values <= _YES | _NO or all(_NUMERIC.fullmatch(value) for value in values)
+    return bool(values and (is_misspelt or is_data))
 
 
 def _plain(row: Row, place: int) -> Decimal | None:
