@@ -10,7 +10,7 @@ from sqlalchemy import select
 
 from app.db.tables.auctions import Sheet
 from app.domain.clearing import clear
-from app.formats.sheets import Upload
+from app.formats.drafts import Upload
 from app.usecases import accounts, auctions, bidding, clearing, results
 from app.usecases.service import reading, writing
 from benchmarks.market import AUCTION, BACKENDS, SHEET_PATH, Market, market, peak_mb, sheet

@@ -14,9 +14,9 @@ from app.domain.bids import Bid
 from app.domain.errors import NotFound
 from app.domain.rulebook import Rulebook
 from app.domain.sheets import most_it_costs
+from app.formats.drafts import Upload
 from app.formats.requests.auctions import PaperOrigin
 from app.formats.results import outcome, written_bid
-from app.formats.sheets import Upload
 from app.usecases import bidding, paper, receipts, standing_bids
 from app.usecases.service import Call
 from app.usecases.standing_bids import Standing

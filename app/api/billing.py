@@ -10,11 +10,11 @@ from app.api.routes import Routes
 from app.api.shapes import Count, Money, Time, many, nullable
 from app.domain.access import Permission
 from app.formats.documents import load_json
+from app.formats.drafts import Upload
 from app.formats.rates import read_rates
 from app.formats.requests import billing as asks
 from app.formats.requests.participants import Answer, ComplaintFilter
 from app.formats.requests.rights import InPeriod, ParticipantInPeriod
-from app.formats.sheets import Upload
 from app.usecases import billing, books, credits, invoices, issuers, objections, rates, tax_export
 from app.usecases.invoices import InvoiceFilter
 from app.usecases.paging import Paging

@@ -10,10 +10,10 @@ from app.domain.access import Permission
 from app.domain.capacity import Proposal as ProposedAtc
 from app.formats.capacities import read_capacities
 from app.formats.documents import load_json
+from app.formats.drafts import Upload
 from app.formats.requests import borders as asks
 from app.formats.requests.auctions import Product, Year
 from app.formats.requests.rights import OnDay
-from app.formats.sheets import Upload
 from app.usecases import auctions, borders, capacity, planning
 from app.usecases.borders import CitedRulebook
 from app.usecases.paging import Paging

@@ -8,8 +8,8 @@ from marshmallow import Schema
 from app import gateway
 from app.api.routes import Routes
 from app.domain.access import Permission
+from app.formats.drafts import Upload
 from app.formats.requests import auctions as asks
-from app.formats.sheets import Upload
 from app.usecases import downloads, entsoe
 from app.usecases.service import Call
 

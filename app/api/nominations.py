@@ -8,9 +8,9 @@ from app.api.rights import OfRight
 from app.api.routes import Routes
 from app.api.shapes import Time
 from app.domain.access import Permission
+from app.formats.drafts import Upload
 from app.formats.requests import rights as asks
 from app.formats.schedules import read_schedule
-from app.formats.sheets import Upload
 from app.usecases import nominations, partners
 from app.usecases.paging import Paging
 from app.usecases.service import Call

@@ -45,6 +45,7 @@ class Participant(Applicant):
     residence_certificate = nullable()
     status_reason = nullable()
     registered_at = Time()
+    rules_accepted_at = nullable(Time)
     admissions = many(Admission)
     consents = fields.List(fields.String())
     prepayment = fields.Boolean()

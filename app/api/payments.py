@@ -9,9 +9,9 @@ from app.api.routes import Routes
 from app.api.shapes import many, nullable
 from app.domain.access import Permission
 from app.formats.bank import read_statements
+from app.formats.drafts import Upload
 from app.formats.requests import billing as asks
 from app.formats.requests.participants import Reason
-from app.formats.sheets import Upload
 from app.usecases import arrears, forfeits, invoices, payments
 from app.usecases.paging import Paging
 from app.usecases.service import Call

@@ -15,10 +15,10 @@ from app import gateway
 from app.domain.access import ANONYMOUS, Actor, Permission
 from app.domain.errors import Invalid, Unauthenticated, quoted
 from app.formats.documents import load_json
+from app.formats.drafts import Upload
 from app.formats.reports import WRITERS, as_items
 from app.formats.requests.accounts import Formatted, Paged
 from app.formats.requests.base import Request
-from app.formats.sheets import Upload
 from app.usecases import accounts
 from app.usecases.paging import Page
 

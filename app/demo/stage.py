@@ -10,8 +10,8 @@ from typing import Any
 from app.domain.access import COMMAND_LINE, Role
 from app.domain.auctions import Status
 from app.domain.periods import ZONE, Timeframe, day_of
+from app.formats.drafts import Upload
 from app.formats.requests.participants import NewParticipant
-from app.formats.sheets import Upload
 from app.resources import shipped_folder
 from app.usecases import (
     accounts,

@@ -18,7 +18,7 @@ Balance = tuple[Decimal, str]
 _AMOUNT = re.compile(r"[0-9]{1,13}(\.[0-9]{0,5})?|\.[0-9]{1,5}")
 _HUNGARIAN = "áéíóöőúüűÁÉÍÓÖŐÚÜŰ"
 # The library logs whatever it cannot read, which the refusal says already.
-logging.getLogger("mt940").disabled = True
+logging.getLogger("mt940").setLevel(logging.CRITICAL)
 
 
 def read_statements(data: bytes) -> list[Statement]:

@@ -32,7 +32,6 @@ class _Moment(NamedTuple):
 class ReadBook(NamedTuple):
     book: Book
     atc_mw: Sequence[int]
-    row_numbers: Sequence[int]
 
 
 def read_book(data: bytes, rulebook: Rulebook, atc_mw: Sequence[int], gate: str | None) -> ReadBook:
@@ -59,7 +58,7 @@ def read_book(data: bytes, rulebook: Rulebook, atc_mw: Sequence[int], gate: str 
     table.raise_faults()
     if len(atc_mw) == 1:
         atc_mw = [atc_mw[0]] * max((bid.position for bid in bids), default=1)
-    return ReadBook(book, atc_mw, [row.number for row in table.rows])
+    return ReadBook(book, atc_mw)
 
 
 def _position(cell: str, rulebook: Rulebook, atc_count: int) -> int:

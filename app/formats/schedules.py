@@ -5,9 +5,9 @@ from functools import partial
 from app.domain.nominations import Schedule, ScheduleRow
 from app.domain.periods import Period
 from app.formats.documents import load_json
+from app.formats.drafts import Upload
 from app.formats.requests.identifiers import Country, Eic
 from app.formats.requests.rights import Nominations
-from app.formats.sheets import Upload
 from app.formats.tables import times
 from app.formats.tables.columns import DAY, FROM, HOUR, MW, TO, Column
 from app.formats.tables.finding import read_table

@@ -17,7 +17,8 @@ from app.domain.periods import Timeframe, local_text
 from app.domain.rulebook import Rulebook
 from app.domain.sheets import by_the_clock, identical, in_force, most_it_costs, standing_bids_on
 from app.formats import xml
-from app.formats.sheets import Draft, Target, Upload, read_sheet
+from app.formats.drafts import Draft, Target, Upload
+from app.formats.sheets import read_sheet
 from app.usecases import admissions, auctions, messages, participants, results, revisions, sheets
 from app.usecases.service import Call, Tx, command, query, reading, writing
 from app.usecases.sheets import Receipt

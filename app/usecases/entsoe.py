@@ -15,10 +15,10 @@ from app.domain.outcomes import Reason
 from app.domain.periods import Period
 from app.domain.sheets import in_force
 from app.formats import xml
+from app.formats.drafts import Upload
 from app.formats.entsoe.bids import stated_bids
 from app.formats.entsoe.documents import BID, Header, header_of
 from app.formats.entsoe.writing import HeldRight, SentSheet, Writer
-from app.formats.sheets import Upload
 from app.usecases import (
     auctions,
     bidding,

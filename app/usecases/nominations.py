@@ -16,10 +16,10 @@ from app.domain.messages import Topic
 from app.domain.nominations import Schedule, ScheduleRow
 from app.domain.periods import DAY, Period, hour_labels, local_text
 from app.formats import xml
+from app.formats.drafts import Upload
 from app.formats.entsoe.documents import SCHEDULE, Header, checked_header
 from app.formats.entsoe.schedules import schedules_in
 from app.formats.schedules import read_nominations
-from app.formats.sheets import Upload
 from app.usecases import auctions, debts, messages, partners, revisions, rights, usage
 from app.usecases.borders import border_named, calendar_of
 from app.usecases.service import Call, Tx, command, query, reading

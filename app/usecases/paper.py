@@ -8,7 +8,8 @@ from app.db.tables.participants import Participant
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, quoted
 from app.domain.periods import local_text
-from app.formats.sheets import Target, Upload, read_sheet
+from app.formats.drafts import Target, Upload
+from app.formats.sheets import read_sheet
 from app.usecases import admissions, auctions, bidding, clearing, participants
 from app.usecases.service import Tx, command
 from app.usecases.sheets import Receipt

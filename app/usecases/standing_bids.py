@@ -17,7 +17,8 @@ from app.domain.participants import Horizon
 from app.domain.periods import Timeframe, local_text
 from app.domain.rulebook import Rulebook
 from app.domain.sheets import standing_bids_on
-from app.formats.sheets import Draft, Target, Upload, read_sheet
+from app.formats.drafts import Draft, Target, Upload
+from app.formats.sheets import read_sheet
 from app.rulebooks import loader
 from app.usecases import admissions, announcing, messages, participants, sheets
 from app.usecases.borders import all_borders

@@ -17,9 +17,9 @@ from app.domain.bids import Bid
 from app.domain.errors import Invalid, NotFound
 from app.domain.periods import hour_labels
 from app.domain.sheets import most_it_costs, tightest_cap_mw
+from app.formats.drafts import Upload
 from app.formats.requests.auctions import PaperOrigin
 from app.formats.requests.base import Request
-from app.formats.sheets import Upload
 from app.usecases import auctions, bidding, paper, standing_bids
 from app.usecases.auctions import AuctionView
 from app.usecases.service import Call

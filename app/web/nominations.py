@@ -5,10 +5,10 @@ from flask.typing import ResponseReturnValue
 
 from app.domain.access import Permission
 from app.domain.periods import DAY, day_of
+from app.formats.drafts import Upload
 from app.formats.requests import rights as asks
 from app.formats.requests.base import Request
 from app.formats.schedules import read_schedule
-from app.formats.sheets import Upload
 from app.usecases import nominations, partners
 from app.usecases.service import Call
 from app.web import choices

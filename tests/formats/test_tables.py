@@ -5,7 +5,9 @@ from pathlib import Path
 import pytest
 
 from app.domain.errors import TooLarge
-from app.formats.sheets import Target, Upload, read_sheet
+from app.formats.drafts import Target, Upload
+from app.formats.rates import read_rates
+from app.formats.sheets import read_sheet
 from app.rulebooks.loader import Shelf
 from tests.formats.workbooks import delimited, ods, with_part, xls, xlsx
 
@@ -186,3 +188,8 @@ def test_the_quick_way_through_json_reads_what_the_careful_one_does():
     )
     assert one == other
     assert [bid[:3] for bid in one.bids] == [(7, 10, 25), (1, 527, 1)]
+
+
+def test_a_pasted_header_is_split_at_its_tabs():
+    (rate,) = read_rates(b"day\teur_huf\n2027-02-10\t401,5")
+    assert (rate.series, str(rate.value)) == ("eur_huf", "401.5")

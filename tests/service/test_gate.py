@@ -8,7 +8,7 @@ from hashlib import sha256
 import pytest
 
 from app.domain.errors import Conflict
-from app.formats.sheets import Upload
+from app.formats.drafts import Upload
 from app.usecases import bidding
 from tests.world import EIC, iso, places
 

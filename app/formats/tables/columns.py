@@ -72,7 +72,8 @@ class Heading(NamedTuple):
 
 
 def recognise(heading: str, columns: Sequence[Column]) -> Heading | None:
-    if not heading or len(heading) > 100:
+    # A tab within a heading means that the line was split at the wrong separator.
+    if not heading or len(heading) > 100 or "\t" in heading:
         return None
     unit = " ".join(_BRACKETS.findall(heading))
     name = folded(_BRACKETS.sub(" ", heading))

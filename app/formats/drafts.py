@@ -1,0 +1,107 @@
+"""A sheet while it is read: what arrived, what it is for, and its bids and faults so far."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Literal, NamedTuple
+
+from app.domain.bids import Bid, SheetCheck
+from app.domain.errors import Fault, Invalid, TooLarge
+from app.domain.rulebook import Rulebook
+from app.domain.sheets import STANDING_HOURS
+from app.formats.entsoe.bids import Product
+from app.formats.entsoe.documents import Header
+from app.formats.tables import times
+from app.formats.tables.numbers import Unreadable
+
+MAX_SHEET_ROWS = 5000
+
+
+class Upload(NamedTuple):
+    """A sheet as it arrived. In a `form`, the first line is a header that nobody typed."""
+
+    data: bytes
+    kind: Literal["json", "file", "form"]
+
+
+class Target(NamedTuple):
+    """What a sheet is read for. An hourly sheet with no `day` holds standing bids."""
+
+    name: str
+    rulebook: Rulebook
+    day: date | None
+    # Needed to read an ENTSO-E document.
+    product: Product | None = None
+
+    @classmethod
+    def of(cls, code: str, rulebook: Rulebook, first_day: date) -> "Target":
+        return cls(code, rulebook, first_day if rulebook.hourly else None)
+
+    @property
+    def standing(self) -> bool:
+        return self.rulebook.hourly and self.day is None
+
+    def positions(self, hour: str | int | None) -> Sequence[int]:
+        """Where a bid with this hour belongs. A standing bid with none is for every hour."""
+        if not self.rulebook.hourly:
+            if hour not in (None, ""):
+                message = "This auction sells one band for the whole period. Leave the hour out."
+                raise Unreadable("hour_in_band", message)
+            return (1,)
+        if self.standing and hour in (None, ""):
+            return range(1, STANDING_HOURS + 1)
+        position = times.position("" if hour is None else str(hour), self.day)
+        if self.standing and position > STANDING_HOURS:
+            raise Unreadable("no_such_hour", "Standing bids go by the clock, from hour 1 to 24.")
+        return (position,)
+
+
+@dataclass(slots=True)
+class Draft:
+    """What was read: bids with their row numbers, and whatever could not be read."""
+
+    rulebook: Rulebook
+    bids: list[Bid] = field(default_factory=list)
+    rows: list[int] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+    document: Header | None = None
+    withdraws: bool = False
+    # What follows `mw` or `price` in the name of each bid's column.
+    _suffixes: list[str] = field(default_factory=list)
+
+    def add(self, row: int, bid: Bid, positions: Sequence[int], suffix: str = "") -> None:
+        """With no positions, the hour could not be read; the bid's other faults still count."""
+        if bid.is_blank(self.rulebook):
+            return
+        for position in positions:
+            self.bids.append(bid if position == bid.position else bid._replace(position=position))
+            self.rows.append(row)
+            self._suffixes.append(suffix)
+        if len(self.bids) > MAX_SHEET_ROWS:
+            raise TooLarge("too_many_rows", f"A sheet has at most {MAX_SHEET_ROWS} bids.")
+        if not positions:
+            breaches = SheetCheck(self.rulebook, None).breaches([bid])
+            self._merge([breach.fault([row], [suffix]) for breach in breaches])
+
+    def add_numbered(self, bids: Sequence[Bid]) -> None:
+        self.bids += bids
+        self.rows += range(1, len(bids) + 1)
+        self._suffixes += [""] * len(bids)
+
+    def check(self, atc_mw: Sequence[int] | None) -> None:
+        """Add the faults under the rulebook to those of reading."""
+        breaches = SheetCheck(self.rulebook, atc_mw).breaches(self.bids)
+        self._merge([breach.fault(self.rows, self._suffixes) for breach in breaches])
+
+    def _merge(self, faults: list[Fault]) -> None:
+        if faults:
+            unread = {(fault.row, fault.field) for fault in self.faults if fault.row}
+            self.faults.extend(f for f in dict.fromkeys(faults) if (f.row, f.field) not in unread)
+
+    def accepted(self) -> list[Bid]:
+        if self.faults:
+            raise Invalid(self.faults, "invalid_sheet")
+        if not self.bids and not self.withdraws:
+            message = "The sheet has no bids. To take back a sheet, withdraw it."
+            raise Invalid([Fault("empty_sheet", message, "bids")], "invalid_sheet")
+        return self.bids

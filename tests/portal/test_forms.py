@@ -1,0 +1,131 @@
+"""The portal's forms, filled in rightly. Each must reach its use case."""
+
+import io
+import re
+
+from tests.formats.documents import camt
+
+ALFA, ETA, ZETA = "99XDEMO-ALFA---F", "99XDEMO-ETA----C", "99XDEMO-ZETA---2"
+CAI, MARCH, SHADOW = "HU-RS-Y-2027-001", "/auctions/HU-RS-M-2027-03", "/auctions/SK-HU-S-2027-02-12"
+REASON = {"reason": "For a good reason."}
+
+
+def file(text):
+    return {"file": (io.BytesIO(text.encode()), "upload")}
+
+
+def fill_in(demo, role, *forms):
+    """Each form must be answered with a message of success. Returns a reader of the API."""
+    client = demo.client(role)
+    guard = demo.guard(client)
+    for path, values in forms:
+        page = client.post(path, data=guard | values, follow_redirects=True)
+        assert "alert-success" in page.text, (
+            path,
+            re.findall('(?:fault|danger)"[^>]*>(.*)', page.text),
+        )
+    return lambda path: client.get(f"/api/v1{path}").json
+
+
+def test_a_traders_forms(demo):
+    partner = {"border": "HR", "partner": ZETA, "first_month": "2027-04", "last_month": "2027-05"}
+    read = fill_in(
+        demo,
+        "trader",
+        (f"/rights/{CAI}/transfer", {"to": ZETA, "start": ["2027-03-01", "2027-03-15"], "mw": "5"}),
+        ("/transfers/3/withdraw", {}),
+        ("/transfers/2/confirm", {}),
+        ("/partners/new", partner | {"additional": "true"}),
+        (f"/rights/{CAI}/nominations/2027-02-20", {"partner": ALFA, "mw": ["7", ""] + ["9"] * 22}),
+        ("/nominations/upload", {"pasted": f"cai\tday\thour\tmw\n{CAI}\t2027-02-21\t1\t3"}),
+        ("/standing-bids/HU/SK", {"mw-0-0": "5", "price-0-0": "1,50", "step": "send"}),
+        ("/standing-bids/SK/HU/withdraw", {}),
+        ("/complaints/new", {"auction": "HU-RS-Y-2027", "text": "Why?"}),
+        ("/invoices/1/object", {"text": "Why?"}),
+    )
+    assert [each["status"] for each in read("/transfers")["items"][:2]] == [
+        "withdrawn",
+        "confirmed",
+    ]
+    (use,) = (u for u in read("/nominations?day=2027-02-20")["items"] if u["cai"] == CAI)
+    assert use["nominated_mw"][:3] == [7, 0, 9]
+    assert [(s["to"], s["most_it_costs"]) for s in read("/standing-bids")["items"]] == [
+        ("SK", "180.00")
+    ]
+
+
+def test_the_offices_forms(demo):
+    cut = {"from": "HU", "to": "RS", "start": "2027-02-20 08:00", "end": "2027-02-20 10:00"}
+    cut |= {"remaining_mw": "100, 90"} | REASON
+    office = demo.client("office")
+    confirm = re.search(
+        'name="confirm" value="(\\w+)"', demo.submit(office, "/curtailments/new", cut).text
+    )
+    plan = {"timeframe": "monthly", "period": "2027-09", "atc_day": "2027-08-09", "borders": "AT"}
+    paper = {
+        "participant": ALFA,
+        "received_at": "2027-02-11 09:01",
+        "mw-0-0": "?",
+        "price-0-0": "5",
+    }
+    company = {"name": "Alfa Kft.", "address": "Győr", "country": "HU", "prepayment": "true"}
+    read = fill_in(
+        demo,
+        "office",
+        ("/curtailments/new", cut | {"confirm": confirm[1]}),
+        ("/curtailments/3/reverse", REASON),
+        ("/plan", plan | {"gate_day": "2027-08-16", "results_day": "2027-08-17"}),
+        (f"{MARCH}/paper", paper),
+        (f"{MARCH}/atc", {"atc_mw": "100"} | REASON),
+        (f"{MARCH}/gate", {"closes_at": "2027-02-16 12:00"} | REASON),
+        (f"{MARCH}/cancel", REASON),
+        (f"{MARCH}/rerun", {"closes_at": "2027-02-17 12:00"}),
+        (f"{SHADOW}/warning", {}),
+        (f"{SHADOW}/fallback", {"early": "true"}),
+        ("/coupling", {"day": "2027-02-12", "event": "coupled"}),
+        ("/borders/new", {"country": "SI", "name": "Slovenia", "imports": "true"}),
+        ("/borders/SI/rulebooks", {"monthly": "hep-monthly"}),
+        ("/borders/SI/schedule", {"timeframe": "shadow"}),
+        ("/capacities/new", {"from": "SI", "to": "HU", "period": "2027", "ntc_mw": "50"}),
+        ("/capacities/upload", file("from,to,period,ntc\nSI,HU,2028,60\n")),
+        ("/days-off/new", {"day": "2027-12-24", "name": "A rest day", "country": "HU"}),
+        ("/days-off/HU/remove", {"day": "2027-12-24"}),
+        (
+            "/nominations/matching",
+            {"border": "RS"} | file(f"cai,day,hour,mw\n{CAI},2027-02-20,1,3"),
+        ),
+        (f"/participants/{ETA}/admit", {"admissions": ["RS:long_term", "RS:daily"]}),
+        (f"/participants/{ETA}/exclude", REASON),
+        (f"/participants/{ALFA}/edit", company),
+    )
+    assert read(f"{MARCH}-R2")["atc_mw"] == 100
+    assert read("/auctions/HU-SK-S-2027-02-12")["status"] == "cancelled"
+    assert read("/auctions/AT-HU-M-2027-09")["closes_at"] == "2027-08-16T12:00:00+02:00"
+    assert read("/curtailments/3")["remaining_mw"] == [100, 90]
+    assert len(read(f"/participants/{ETA}")["admissions"]) == 2
+
+
+def test_the_finance_forms(demo):
+    read = fill_in(demo, "finance")
+    first, second = (each["id"] for each in read("/arrears")["items"][:2])
+    (stray,) = (f"/payments/{each['id']}" for each in read("/payments?unassigned=true")["items"])
+    fill_in(
+        demo,
+        "finance",
+        (f"/invoices/{first}/remind", {}),
+        (f"{stray}/assign", {"invoice": str(first)}),
+        (f"{stray}/unassign", REASON),
+        (f"{stray}/refund", {"paid_on": "2027-02-11"}),
+        (f"/invoices/{first}/payment", {"amount": "1 000,50", "paid_on": "2027-02-11"}),
+        (f"/invoices/{second}/correct", REASON),
+        ("/payments/import", file(camt(("5.00", "Thanks")).replace("02-22", "02-10"))),
+        ("/rates/new", {"series": "base_hu", "day": "2027-01-01", "value": "6,25"}),
+        ("/rates/upload", {"pasted": "day\teur_huf\n2027-02-10\t401,5"}),
+        ("/billing/run", {}),
+    )
+    assert [each["amount"] for each in read("/payments")["items"][:3]] == [
+        "5.00",
+        "1000.50",
+        "-1250.00",
+    ]
+    assert read(f"/invoices/{second}")["status"] == "paid"
