@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from alembic import command
@@ -72,6 +72,10 @@ def require_current(database: Database) -> None:
 @contextmanager
 def upgraded(database: Database, revision: str = "head") -> Iterator[Connection]:
     """Migrate, and lend the open transaction so that first rows commit with the schema."""
+    if database.is_sqlite and not (path := Path(str(database.url.database))).exists():
+        # It will hold sealed bids and the secret. Connecting reports any failure here.
+        with suppress(OSError):
+            path.touch(mode=0o600)
     with _connected(database) as connection:
         if database.is_sqlite:
             # Alembic alters a table by copying it, which foreign keys would cascade or refuse.

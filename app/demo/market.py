@@ -173,7 +173,7 @@ def _today(stage: Stage) -> None:
     stage.move_to("2027-02-11 09:05")
     offered = (stage.cai("b", EXAMPLE), stage.eics["a"], [date(2027, 3, 1), date(2027, 3, 8)], 15)
     transfers.give_notice(stage.trader("b"), *offered)
-    stray = BankEntry(Decimal("1250.00"), "EUR", date(2027, 2, 10), "Capacity", "Zéta Minta Kft.")
+    stray = BankEntry(Decimal("1250.00"), "EUR", date(2027, 2, 10), "Capacity", "Epsilon Primjer")
     payments.import_statements(stage.finance, [Statement("", [stray], None)])
     stage.bid(Timeframe.MONTHLY, "bcde")
     stage.bid(Timeframe.DAILY, "bc")

@@ -137,7 +137,8 @@ def _annexes(document: Document) -> Iterator[Flowable]:
         yield CondPageBreak(50 * mm)
         yield pdf.grid([[text(f"Melléklet / Annex ({document.currency})", STRONG)]], (1,))
     for annex in document.annexes:
-        yield CondPageBreak(30 * mm)
+        # Room for a whole day, so that no page starts with hours that have lost their heading.
+        yield CondPageBreak(min(22 + 4.2 * len(annex.rows), 135) * mm)
         yield text(annex.title, pdf.NOTE)
         yield _annex(annex)
         yield Spacer(0, 4 * mm)

@@ -1,5 +1,6 @@
 """Reading auctions, as each caller may see them."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -8,7 +9,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Select, and_, bindparam, case, func, or_, select
 from sqlalchemy.orm import aliased
 
-from app.db.tables.auctions import Auction, RulebookText, Sheet, Stage
+from app.db.tables.auctions import Auction, RulebookText, Sheet, Stage, StandingBids
 from app.domain.access import Permission
 from app.domain.auctions import Direction, Reduction, Status
 from app.domain.errors import NotFound, quoted
@@ -135,13 +136,33 @@ def _sheet_counts(tx: Tx, auction_ids: Sequence[int]) -> dict[int, int]:
         .where(Sheet.auction_id.in_(auction_ids), Sheet.bid_rows.is_not(None), ~superseded.exists())
         .group_by(Sheet.auction_id)
     )
-    return {auction_id: count for auction_id, count in tx.session.execute(counts)}  # noqa: C416
+    return {row[0]: row[1] for row in tx.session.execute(counts)}
+
+
+def _standing_counts(tx: Tx, found: Sequence[Auction]) -> dict[int, int]:
+    """Standing bids become sheets only at the gate, but the office should not see an empty book."""
+    table = StandingBids
+    latest = select(func.max(table.id)).group_by(table.participant_id, table.source, table.sink)
+    spoke = select(Sheet.id).where(
+        Sheet.auction_id == Auction.id, Sheet.participant_id == table.participant_id
+    )
+    counts = (
+        select(Auction.id, func.count())
+        .join(table, (table.source == Auction.source) & (table.sink == Auction.sink))
+        .where(Auction.id.in_([each.id for each in found if each.stage is Stage.PENDING]))
+        .where(Auction.timeframe == Timeframe.SHADOW, ~spoke.exists())
+        .where(table.id.in_(latest), table.bid_rows.is_not(None))
+    )
+    return {row[0]: row[1] for row in tx.session.execute(counts.group_by(Auction.id))}
 
 
 def views(tx: Tx, statement: Select[*tuple[Any, ...]]) -> list[AuctionView]:
     rows = tx.session.execute(statement.add_columns(_status(tx))).all()
     reviews = tx.actor.may(Permission.REVIEW)
-    counts = _sheet_counts(tx, [auction.id for auction, _ in rows]) if reviews else {}
+    counts: Counter[int] = Counter()
+    if reviews:
+        counts.update(_sheet_counts(tx, [auction.id for auction, _ in rows]))
+        counts.update(_standing_counts(tx, [auction for auction, _ in rows]))
     company = participants.own(tx) if tx.actor.may(Permission.TRADE) else None
 
     def knows_atc(auction: Auction) -> bool:
@@ -168,7 +189,7 @@ def views(tx: Tx, statement: Select[*tuple[Any, ...]]) -> list[AuctionView]:
             fallback_at=auction.fallback_at,
             finished_at=auction.finished_at,
             notices=[Notice(datetime.fromisoformat(at), text) for at, text in auction.notice_rows],
-            office=OfficeFacts(counts.get(auction.id, 0), auction.held, auction.failure)
+            office=OfficeFacts(counts[auction.id], auction.held, auction.failure)
             if reviews
             else None,
         )

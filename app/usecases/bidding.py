@@ -231,7 +231,7 @@ def auctions_with_own_sheet(tx: Tx, codes: Sequence[str]) -> set[str]:
         .where(Auction.code.in_(codes), Sheet.participant_id == tx.actor.company_id)
         .order_by(Sheet.received_at, Sheet.id)
     )
-    last_word = {code: has_bids for code, has_bids in tx.session.execute(own)}  # noqa: C416
+    last_word = {row[0]: row[1] for row in tx.session.execute(own)}
     return {code for code, has_bids in last_word.items() if has_bids}
 
 

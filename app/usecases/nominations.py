@@ -12,9 +12,10 @@ from app.db.tables.rights import Right
 from app.db.tables.usage import NeighbourSchedule, Nomination
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Fault, Forbidden, Invalid, NotFound, quoted
+from app.domain.hours import Window
 from app.domain.messages import Topic
 from app.domain.nominations import Schedule, ScheduleRow
-from app.domain.periods import DAY, Period, hour_labels, local_text
+from app.domain.periods import DAY, Period, local_text
 from app.formats import xml
 from app.formats.drafts import Upload
 from app.formats.entsoe.documents import SCHEDULE, Header, checked_header
@@ -74,10 +75,15 @@ def _store(tx: Tx, schedule: Schedule) -> Right:
 
 
 def _excesses(use: DayUse) -> list[Fault]:
-    hours = zip(hour_labels(use.day), use.nominated_mw, use.held_mw, strict=True)
+    runs = Window.of(Period(use.day, use.day)).runs(zip(use.nominated_mw, use.held_mw, strict=True))
     return [
-        Fault("above_held", f"{use.day} {label}: {mw} MW, but {use.right.cai} holds {held}.", "mw")
-        for label, mw, held in hours
+        Fault(
+            "above_held",
+            f"From {local_text(start)} until {local_text(end)}, {mw} MW is nominated, "
+            f"but {use.right.cai} holds {held}.",
+            "mw",
+        )
+        for start, end, (mw, held) in runs
         if mw > held
     ]
 

@@ -8,9 +8,10 @@ from app.db.tables.participants import Participant
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, quoted
 from app.domain.periods import local_text
+from app.domain.sheets import in_force
 from app.formats.drafts import Target, Upload
 from app.formats.sheets import read_sheet
-from app.usecases import admissions, auctions, bidding, clearing, participants
+from app.usecases import admissions, auctions, bidding, clearing, participants, sheets
 from app.usecases.service import Tx, command
 from app.usecases.sheets import Receipt
 
@@ -50,6 +51,7 @@ def enter_sheet(
     bids = draft.accepted()
     draft.check(auction.atc_mw)
     receipt = bidding.store(tx, auction, sender.id, Channel.PAPER, received_at, upload.data, bids)
+    _tell_what_counts(tx, auction, sender, receipt)
     _clear_again(tx, auction)
     return {"receipt": receipt, "breaches": [str(fault) for fault in draft.faults]}
 
@@ -61,6 +63,22 @@ def enter_withdrawal(tx: Tx, code: str, participant: str, received_at: datetime)
     receipt = bidding.store(tx, auction, sender.id, Channel.PAPER, received_at, b"", None)
     _clear_again(tx, auction)
     return receipt
+
+
+def _tell_what_counts(tx: Tx, auction: Auction, sender: Participant, receipt: Receipt) -> None:
+    """The sender has just got a receipt for a sheet that may not be the one in force."""
+    own = in_force(
+        sheets.of_participant(tx, auction, sender.id), auction.rulebook.bids.second_sheet
+    )
+    numbers = [sheets.receipt_of(tx, each)["receipt"] for each in own]
+    if numbers != [receipt["receipt"]]:
+        body = "You withdrew after that, so no sheet of yours is in force."
+        if len(numbers) > 1:
+            body = "The office has differing sheets from you, which exclude each other."
+        elif numbers:
+            body = f"The sheet in force is still that with the receipt {numbers[0]}."
+        subject = f"{auction.code}: your paper sheet does not count"
+        sheets.tell_sealed(tx, auction, sender.id, subject, body)
 
 
 def _clear_again(tx: Tx, auction: Auction) -> None:

@@ -77,13 +77,14 @@ def _load(tx: Tx, partner_id: int) -> Partner:
 
 
 @command(Permission.TRADE)
-def end(tx: Tx, partner_id: int) -> None:
-    """From the first month that can still be changed."""
+def end(tx: Tx, partner_id: int) -> str:
+    """From the first month that can still be changed. Returns the day before that."""
     row = _load(tx, partner_id)
     row.last_day = min(row.last_day, _first_open_month(tx, row.border) - DAY)
     tx.audit("partner.ended", row.eic, border=row.border, last_day=row.last_day)
     if row.last_day < row.first_day:
         tx.session.delete(row)
+    return row.last_day.isoformat()
 
 
 @query(Permission.READ_RIGHTS)
@@ -93,7 +94,7 @@ def get_partner(tx: Tx, partner_id: int) -> Partner:
 
 @query(Permission.READ_RIGHTS)
 def list_partners(tx: Tx, paging: Paging) -> Page[Partner]:
-    return page_of(tx, _visible(tx).order_by(Partner.last_day.desc(), Partner.id), paging)
+    return page_of(tx, _visible(tx).order_by(Partner.first_day.desc(), Partner.id), paging)
 
 
 def allowed_for(tx: Tx, right: Right, day: date) -> Sequence[str]:

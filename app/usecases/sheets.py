@@ -131,7 +131,7 @@ def enter_standing_bids(tx: Tx, auction: Auction) -> None:
         bids = standing_bids_on(auction.first_day, row.bids)
         if obstacle := admissions.bidding_obstacle(tx, participant, auction, auction.closes_at):
             subject = f"{auction.code}: your standing bids did not count"
-            _tell_sealed(tx, auction, participant.id, subject, obstacle.detail)
+            tell_sealed(tx, auction, participant.id, subject, obstacle.detail)
         elif bids:
             columns = submitted(
                 participant.id, max(row.received_at, auction.opens_at), row.raw, bids
@@ -141,7 +141,7 @@ def enter_standing_bids(tx: Tx, auction: Auction) -> None:
         tx.audit("sheet.standing_entered", auction.code, entered)
 
 
-def _tell_sealed(tx: Tx, auction: Auction, participant_id: int, subject: str, body: str) -> None:
+def tell_sealed(tx: Tx, auction: Auction, participant_id: int, subject: str, body: str) -> None:
     messages.tell(
         tx, [participant_id], Topic.WARNING, subject, body, auction_code=auction.code, sealed=True
     )
@@ -170,4 +170,4 @@ def warn_bidder(tx: Tx, auction: Auction, participant_id: int, bids: Sequence[Bi
         )
         more = [f"… and {len(lines) - _FAULTS_TOLD} more."] if len(lines) > _FAULTS_TOLD else []
         body = "\n".join([intro, *lines[:_FAULTS_TOLD], *more])
-        _tell_sealed(tx, auction, participant_id, f"{auction.code}: your bids exceed the ATC", body)
+        tell_sealed(tx, auction, participant_id, f"{auction.code}: your bids exceed the ATC", body)

@@ -21,7 +21,7 @@ from app.formats.drafts import Draft, Target, Upload
 from app.formats.sheets import read_sheet
 from app.rulebooks import loader
 from app.usecases import admissions, announcing, messages, participants, sheets
-from app.usecases.borders import all_borders
+from app.usecases.borders import all_borders, border_of
 from app.usecases.service import Call, Tx, command, query, reading
 from app.usecases.sheets import Receipt
 
@@ -35,6 +35,7 @@ class Standing(NamedTuple):
     rulebook: Rulebook
     receipt: Receipt | None
     bids: Sequence[Bid]
+    is_scheduled: bool
 
 
 def _rulebook(tx: Tx, direction: Direction) -> Rulebook:
@@ -48,7 +49,11 @@ def _own(tx: Tx, direction: Direction) -> StandingBids | None:
 def _standing(tx: Tx, direction: Direction) -> Standing:
     row = _own(tx, direction)
     receipt = sheets.receipt_of(tx, row) if row else None
-    return Standing(direction, _rulebook(tx, direction), receipt, row.bids if row else ())
+    rulebook, is_scheduled = (
+        _rulebook(tx, direction),
+        border_of(tx, direction).schedule is Timeframe.SHADOW,
+    )
+    return Standing(direction, rulebook, receipt, row.bids if row else (), is_scheduled)
 
 
 @query(Permission.TRADE)

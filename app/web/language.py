@@ -19,7 +19,7 @@ PLACEHOLDER = re.compile(r"\{(\w+)\}")
 SENTENCE_END = re.compile(r"(?<=[.?])\s+(?=[A-Z“({]|[0-9][0-9.\u00a0]* (?:EUR|HUF|MW))")
 # These hold what a user wrote, which stays as it is.
 _VERBATIM = ("name", "quoted", "email", "reason", "text")
-_LONGEST_SENTENCE, _FEWEST_LETTERS = 400, 7
+_LONGEST_SENTENCE, _FEWEST_LETTERS, _CERTAIN_CLUE = 400, 7, 20
 _LOCAL_FORMS = (
     (re.compile(r"(?<![\w-])(20\d\d)-(\d\d)-(\d\d)(?![\w-])"), r"\1.\2.\3."),
     (re.compile(r"(?<=\d)\.(?=\d\d (?:EUR|HUF))"), ","),
@@ -80,11 +80,11 @@ def _line(line: str) -> str:
     return " ".join(_sentence(each) or each for each in SENTENCE_END.split(line))
 
 
-def _sentence(english: str) -> str | None:
+def _sentence(english: str, shortest_clue: int = 0) -> str | None:
     if english in _catalogue():
         return _catalogue()[english]
     for clue, regex, hungarian in _patterns() if len(english) <= _LONGEST_SENTENCE else ():
-        if clue in english and (match := regex.fullmatch(english)):
+        if len(clue) >= shortest_clue and clue in english and (match := regex.fullmatch(english)):
             values = {key: _value(key, value) for key, value in match.groupdict().items()}
             # A Hungarian date brings its own full stop.
             return re.sub(r"(?<=\d\.)\.", "", hungarian.format(**values))
@@ -94,7 +94,8 @@ def _sentence(english: str) -> str | None:
 
 def _value(name: str, value: str) -> str:
     if name.startswith(_VERBATIM):
-        return _catalogue().get(value, value) if value.endswith(".") else value
+        # The service gives reasons too. A user's are unlikely to repeat this much of one.
+        return (_sentence(value, _CERTAIN_CLUE) if value.endswith(".") else None) or value
     shown = _sentence(value.strip()) if value.strip() else None
     shown = value.replace(value.strip(), shown) if shown else value
     for english, hungarian in _LOCAL_FORMS:

@@ -1,5 +1,7 @@
 """Partners, nominations and matching."""
 
+from datetime import date
+
 from flask import flash, g, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
@@ -11,7 +13,7 @@ from app.formats.requests.base import Request
 from app.formats.schedules import read_schedule
 from app.usecases import nominations, partners
 from app.usecases.service import Call
-from app.web import choices
+from app.web import choices, display
 from app.web.forms import Form, uploaded
 from app.web.language import translate as _
 from app.web.pages import Pages, done, paging
@@ -33,6 +35,10 @@ def nomination(call: Call, cai: str, day: str) -> ResponseReturnValue:
     known = nominations.partners_for(call, cai, use.day) if call.actor.may(TRADER) else ()
     partner = request.args.get("partner") or next(iter([*use.by_partner, *known]), "")
     typed = request.form.getlist("mw") or list(map(str, use.by_partner.get(partner, ())))
+    if "all" in request.form:
+        own = use.by_partner.get(request.form.get("partner", ""), [0] * len(use.held_mw))
+        hours = zip(use.held_mw, use.nominated_mw, own, strict=True)
+        typed = [str(max(held - nominated + mw, 0)) for held, nominated, mw in hours]
     # An empty cell is no nomination in that hour.
     fixed = {"cai": cai, "day": day, "mw": [each.strip() or "0" for each in typed]}
     form = Form(asks.NominationRow(), values={"partner": partner}, fixed=fixed)
@@ -92,5 +98,6 @@ def register_partner(call: Call) -> ResponseReturnValue:
 
 @pages.button("/partners/<id:partner_id>/end", TRADER)
 def end_partner(call: Call, partner_id: int) -> ResponseReturnValue:
-    partners.end(call, partner_id)
-    return done("It ends before the first month that can still be changed.", "partner_list")
+    last_day = date.fromisoformat(partners.end(call, partner_id))
+    flash(_("It holds until {day} at the latest.", day=display.day(last_day)), "info")
+    return done("The registration is ended.", "partner_list")

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from flask import g, render_template, request, url_for
+from flask import flash, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app.domain.access import Permission
@@ -20,6 +20,7 @@ from app.usecases.service import Call
 from app.usecases.what_if import what_if as clear_otherwise
 from app.web import choices
 from app.web.forms import Form
+from app.web.language import translate as _
 from app.web.pages import Pages, done
 
 pages = Pages()
@@ -173,7 +174,11 @@ def plan_year(call: Call) -> ResponseReturnValue:
         return planning.plan_long_term(call, _plan_rows(rows), borders["borders"])
 
     if form.attempt(plan):
-        return done("The auctions are announced.", "auction_list", period=year)
+        if kept := form.answer["already_announced"]:
+            text = "Announced before, and left as they were: {count}. Move a gate on its own page."
+            flash(_(text, count=kept), "warning")
+        flash(_("Newly announced: {count}.", count=len(form.answer["announced"])), "success")
+        return redirect(url_for("auction_list", period=year), 303)
     if request.method != "POST":
         rows = [
             days._asdict() | {"period": period_name(days.timeframe, days.period.first_day)}

@@ -91,8 +91,11 @@ def assign_payment(call: Call, payment_id: int) -> ResponseReturnValue:
         )
         for each in payments.candidates(call, payment_id)
     }
-    title, listed = "Assign to a document", {"invoice": options}
-    return _decide(call, payment_id, payments.assign, asks.Assignment(), title, choices=listed)
+    intro = "The list starts with the closest amounts. Check that the payer is the debtor."
+    more = {"choices": {"invoice": options}, "intro": intro}
+    return _decide(
+        call, payment_id, payments.assign, asks.Assignment(), "Assign to a document", **more
+    )
 
 
 @pages.form(f"{_ONE}/unassign", FINANCE)

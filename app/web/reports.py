@@ -74,7 +74,9 @@ def compensation_report(call: Call) -> ResponseReturnValue:
 
 @pages.page("/reports/account", Permission.READ_INVOICES)
 def account_report(call: Call) -> ResponseReturnValue:
-    return _report(call, "Account statement", asks.ParticipantInPeriod(), books.account_statement)
+    first = "" if call.actor.participant_id else next(iter(choices.companies(call)), "")
+    schema = asks.ParticipantInPeriod()
+    return _report(call, "Account statement", schema, books.account_statement, participant=first)
 
 
 @pages.page("/reports/journal", Permission.READ_BOOKS)

@@ -37,6 +37,7 @@ def test_a_traders_forms(demo):
         ("/transfers/2/confirm", {}),
         ("/partners/new", partner | {"additional": "true"}),
         (f"/rights/{CAI}/nominations/2027-02-20", {"partner": ALFA, "mw": ["7", ""] + ["9"] * 22}),
+        (f"/rights/{CAI}/nominations/2027-02-22", {"partner": ALFA, "all": "true"}),
         ("/nominations/upload", {"pasted": f"cai\tday\thour\tmw\n{CAI}\t2027-02-21\t1\t3"}),
         ("/standing-bids/HU/SK", {"mw-0-0": "5", "price-0-0": "1,50", "step": "send"}),
         ("/standing-bids/SK/HU/withdraw", {}),

@@ -96,6 +96,7 @@ def test_standing_bids_take_part_until_a_sheet_or_withdrawal_replaces_them(world
     auction = world.announce("SK-HU", "shadow", "2027-10-31", 15)
     world.c.bid(auction, (4, "5.00", 1))
     world.d.delete(f"/auctions/{auction}/sheet")
+    assert world.office.get(f"/auctions/{auction}")["sheet_count"] == 3
     world.office.post(f"/auctions/{auction}/fallback", {"early": True})
     assert {hour["price"] for hour in world.finish(auction)["intervals"]} == {"2.00"}
     cai = world.b.get(f"/auctions/{auction}/sheet")["cai"]

@@ -161,6 +161,13 @@ def test_a_differing_paper_sheet_excludes_both_and_a_copy_counts_once(world, ban
     assert world.differences() == []
 
 
+def test_the_sender_is_told_when_a_later_sheet_outranks_the_paper_one(world, replaceable):
+    online = world.at("2027-02-10 09:05").a.bid(replaceable, (10, 5))
+    paper(world, replaceable, "a", "2027-02-10 09:02", "mw,price\n20,5\n")
+    assert online["receipt"] in world.a.items("/messages")[0]["body"]
+    assert mw_in_force(world, replaceable) == [10]
+
+
 def test_a_moved_gate_is_announced_and_takes_sheets_until_then(world, band):
     body = {"closes_at": iso("2027-02-11 12:00"), "reason": "The portal was slow."}
     world.office.put(f"/auctions/{band}/gate", body)

@@ -23,7 +23,7 @@ def neighbour(world, border, rows, **query):
 def test_a_holder_nominates_what_it_holds_until_the_deadline(world, cai):
     assert world.nominate("a", cai, DAY, 30)["by_partner"] == {EIC["a"]: [30] * 24}
     refusal = world.nominate("a", cai, DAY, [31] + [0] * 23, expect=422)
-    assert "00:00–01:00: 31 MW" in refusal["errors"][0]["message"]
+    assert "until 2027-03-10 01:00 CET, 31 MW" in refusal["errors"][0]["message"]
     world.nominate("a", cai, "2027-03-28", [1] * 24, expect=422)
     world.nominate("b", cai, DAY, 1, expect=404)
     world.at("2027-03-09 07:59").a.post("/nominations", f"CAI;Nap;Óra;MW\n{cai};2027.03.10.;2;7\n")

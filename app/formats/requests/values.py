@@ -93,7 +93,14 @@ class HourlyMegawatts(Input[list[int]]):
         if not 1 <= len(values) <= self.most:
             message = f"There are {len(values)} values. Give one, or one for each whole hour."
             raise Unreadable("bad_value", message)
-        return [whole(each, range(MAX_MW + 1)) for each in values]
+        numbers = []
+        for number, each in enumerate(values, 1):
+            try:
+                numbers.append(whole(each, range(MAX_MW + 1)))
+            except Unreadable as error:
+                where = f" It is the value for hour {number}." if len(values) > 1 else ""
+                raise Unreadable(error.code, f"{error}{where}") from None
+        return numbers
 
     def typed(self, texts: Sequence[str]) -> Any:
         return re.split(r"[\s,;]+", texts[0].strip(",;")) if texts else None
