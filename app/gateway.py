@@ -1,8 +1,9 @@
 """What the portal and the API share: the stamp, the limits, and the call that a request makes."""
 
 import io
+import json
 import re
-import threading
+from collections.abc import Iterable
 from hashlib import sha256
 from http import HTTPStatus
 from typing import cast
@@ -18,15 +19,18 @@ from app.formats.reports import WRITERS, Report
 from app.formats.requests.accounts import Paged
 from app.formats.tables.cells import MAX_FILE_BYTES
 from app.usecases.paging import Paging
+from app.usecases.queues import Lane
 from app.usecases.service import Call, Retry, Service, real_time
 
 API_ROOT = "/api/v1"
 # Room for a file of the largest size, once a form has encoded it.
 MAX_BODY_BYTES = MAX_FILE_BYTES * 3 // 2
-# Stamped sheets wait here, asleep. If all were worked on at once, they would starve the thread
-# that reads the next ones from the network, and so delay their stamps.
 _SHEET_ROUTES = ("/sheet", "/sheet/check", "/entsoe/documents")
-_turns, _LONGEST_QUEUE_SECONDS = threading.Semaphore(2), 120
+# Work that needs much memory takes turns. Its queue is short, so that threads stay free for sheets.
+_heavy, _MOST_HEAVY = Lane(), 64
+# A large sheet has a gate to meet too, but must not hold up the small ones.
+_large_sheets, _LARGE_BODY_BYTES = Lane(), 256 * 1024
+_json = json.JSONEncoder(separators=(",", ":")).encode
 _STATUSES = {
     errors.Unauthenticated: HTTPStatus.UNAUTHORIZED,
     errors.Forbidden: HTTPStatus.FORBIDDEN,
@@ -78,13 +82,23 @@ def _stamp() -> None:
         g.arrived_at = real_time()
     if "\0" in request.path:
         raise NoRoute
+    is_large = len(request.get_data()) > _LARGE_BODY_BYTES
     if request.method != "GET" and request.path.endswith(_SHEET_ROUTES):
-        g.has_turn = _turns.acquire(timeout=_LONGEST_QUEUE_SECONDS)
+        (_large_sheets if is_large else service().sheets).enter()
+    elif is_large:
+        take_turn()
+
+
+def take_turn() -> None:
+    """Call this before work that needs much memory. The turn lasts until the answer is made."""
+    if _heavy.occupants >= _MOST_HEAVY:
+        raise errors.Unavailable("busy", "The server is busy. Try again shortly.")
+    _heavy.enter()
 
 
 def _give_up_turn(_: BaseException | None) -> None:
-    if g.pop("has_turn", False):
-        _turns.release()
+    for lane in (service().sheets, _large_sheets, _heavy):
+        lane.leave()
 
 
 def _harden(response: Response) -> Response:
@@ -128,6 +142,17 @@ def call_by(actor: Actor, key: str | None = None, content: bytes = b"") -> Call:
 def paging(limit: int = 100) -> Paging:
     asked = Paged().read_typed(request.args.to_dict(flat=False))
     return Paging(asked["page"] or 1, asked["limit"] or limit, asked["sort"])
+
+
+def long_json(items: Iterable[object], name: str | None = None, /, **others: object) -> Response:
+    """A list, or an object with that list under `name`. One item at a time is held as values."""
+    before, after = ("", "") if name is None else (_json({**others, name: 0})[:-2], "}")
+    body = io.BytesIO()
+    body.write(f"{before}[".encode())
+    for index, item in enumerate(items):
+        body.write(f"{',' if index else ''}{_json(item)}".encode())
+    body.write(f"]{after}\n".encode())
+    return Response(body.getvalue(), mimetype="application/json")
 
 
 def download(data: bytes, name: str) -> Response:

@@ -7,7 +7,7 @@ from benchmarks import engine, history, service
 MEASURES = {
     "clearing": engine.clearing,
     "pdf": engine.invoice_pdf,
-    "intake": service.intake,
+    "intake": service.taking_sheets,
     "publication": service.publication,
     "files": service.hostile_files,
     "history": history.history,

@@ -11,7 +11,7 @@ from sqlalchemy import select
 from app.db.tables.auctions import Sheet
 from app.domain.clearing import clear
 from app.formats.drafts import Upload
-from app.usecases import accounts, auctions, bidding, clearing, results
+from app.usecases import accounts, auctions, clearing, intake, results
 from app.usecases.service import reading, writing
 from benchmarks.market import AUCTION, BACKENDS, SHEET_PATH, Market, market, peak_mb, sheet
 from benchmarks.ratios import fastest, line
@@ -28,7 +28,21 @@ def _send_all(server: Server, sheets: list[tuple[str, bytes]]) -> None:
         raise AssertionError(f"sheets were answered with {statuses}")
 
 
-def intake() -> Iterator[str]:
+def _fetch_result(server: Server) -> None:
+    """Its 48,000 bids in each form, twice, and all at once."""
+    paths = [
+        f"/auctions/{AUCTION}",
+        f"/api/v1/auctions/{AUCTION}/results",
+        f"/api/v1/auctions/{AUCTION}/results/bids?format=csv",
+        "/OWSMP/getbids?auctionid=AT-HU-D-DAILYPRODU-270310-01",
+    ]
+    with ThreadPoolExecutor(8) as clients:
+        statuses = list(clients.map(lambda path: server.send("GET", path)[0], paths * 2))
+    if set(statuses) != {200}:
+        raise AssertionError(f"downloads were answered with {statuses}")
+
+
+def taking_sheets() -> Iterator[str]:
     for backend, target in zip(BACKENDS, (3, 4), strict=True):
         with market(backend) as m:
             sheets = [(m.tokens[name], sheet(seed)) for seed, name in enumerate(m.traders * 2)]
@@ -42,8 +56,8 @@ def intake() -> Iterator[str]:
                 ours.api(
                     "PUT", "/sandbox/clock", m.tokens["office"], {"now": "2027-03-09T10:01+01:00"}
                 )
-                ours.api("GET", f"/auctions/{AUCTION}/results")
-                yield f"The server's peak through that and the result: {peak_mb(ours)} MB of 250"
+                _fetch_result(ours)
+                yield f"The server's peak through that and 8 downloads: {peak_mb(ours)} MB of 250"
 
 
 def _load_and_clear(m: Market) -> None:
@@ -61,7 +75,7 @@ def publication() -> Iterator[str]:
         with market(backend) as m:
             for seed, name in enumerate(m.traders):
                 trader = m.office.by(accounts.actor_of_token(m.office, m.tokens[name]))
-                bidding.submit(trader, AUCTION, Upload(sheet(seed), "json"))
+                intake.submit(trader, AUCTION, Upload(sheet(seed), "json"))
             with writing(m.office) as tx:
                 tx.installation.clock_offset_microseconds += _HOUR_IN_MICROSECONDS
             (plain,) = fastest(partial(_load_and_clear, m), rounds=3)

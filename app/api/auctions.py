@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from flask import Response, jsonify
+from flask import Response
 from marshmallow import Schema, fields
 
+from app import gateway
 from app.api.routes import Routes
 from app.api.shapes import Directed, Time, many, nullable
 from app.domain.access import Permission
@@ -162,9 +163,8 @@ def _result(view: ResultView) -> Response:
         "currency": currency,
         "status": "cancelled" if view.cancelled else auction.status,
         "income": currency.plain(view.income),
-        "intervals": [interval(each) for each in view.intervals],
     }
-    return jsonify(result)
+    return gateway.long_json(map(interval, view.intervals), "intervals", **result)
 
 
 @routes.get("/auctions", Permission.PUBLIC, query=asks.AuctionFilter, page=Auction)
@@ -242,6 +242,7 @@ def clear_auction(call: Call, code: str) -> AuctionView:
 @routes.get("/auctions/<code>/review", Permission.REVIEW, returns=Result)
 def review_result(call: Call, code: str) -> Response:
     """Read a result with its bidders, before or after publication."""
+    gateway.take_turn()
     return _result(results.review(call, code))
 
 
@@ -255,12 +256,14 @@ def publish_auction(call: Call, code: str, **body: Any) -> AuctionView:
 @routes.post("/auctions/<code>/what-if", Permission.REVIEW, body=asks.WhatIf, report=True)
 def clear_otherwise(call: Call, code: str, **body: Any) -> Any:
     """A cleared book under another ATC or other settings, beside its real result."""
+    gateway.take_turn()
     return what_if.what_if(call, code, **body)
 
 
 @routes.get("/auctions/<code>/results", Permission.PUBLIC, returns=Result)
 def get_results(call: Call, code: str) -> Response:
     """Read a published result, without its bidders."""
+    gateway.take_turn()
     return _result(results.public_results(call, code))
 
 

@@ -17,7 +17,7 @@ from app.domain.sheets import most_it_costs
 from app.formats.drafts import Upload
 from app.formats.requests.auctions import PaperOrigin
 from app.formats.results import outcome, written_bid
-from app.usecases import bidding, paper, receipts, standing_bids
+from app.usecases import bidding, intake, paper, receipts, standing_bids
 from app.usecases.service import Call
 from app.usecases.standing_bids import Standing
 
@@ -105,13 +105,13 @@ def send_sheet(call: Call, code: str, upload: Upload) -> Any:
 
     A sheet with any fault is refused whole, and the previous sheet stands.
     """
-    return bidding.submit(call, code, upload)
+    return intake.submit(call, code, upload)
 
 
 @routes.post("/auctions/<code>/sheet/check", TRADER, upload=NewSheet, returns=Reading)
 def check_sheet(call: Call, code: str, upload: Upload) -> Any:
     """A dry run: how a sheet is read, and the most it could cost. Nothing is stored."""
-    draft = bidding.check(call, code, upload)
+    draft = intake.check(call, code, upload)
     return _reading(draft.rulebook, draft.bids)
 
 

@@ -116,12 +116,14 @@ def list_invoices(call: Call, paging: Paging, **wanted: Any) -> Any:
 @routes.get("/invoices/zip", READER, query=asks.InvoiceFilter, media="application/zip")
 def get_invoice_pdfs(call: Call, **wanted: Any) -> Response:
     """Download up to 2,000 PDFs as one file."""
+    gateway.take_turn()
     return gateway.download(*invoices.pdfs_of(call, InvoiceFilter(**wanted)))
 
 
 @routes.get("/invoices/nav", BOOKS, query=asks.InvoiceFilter, media="application/zip")
 def get_nav_archive(call: Call, **wanted: Any) -> Response:
     """Download the Hungarian issuer's documents as NAV Online Számla 3.0 XML."""
+    gateway.take_turn()
     return gateway.download(*tax_export.nav_archive(call, InvoiceFilter(**wanted)))
 
 

@@ -32,6 +32,7 @@ def get_result_table(call: Call, code: str) -> Any:
 @routes.get("/auctions/<code>/results/bids", PUBLIC, report=True)
 def get_bid_curve(call: Call, code: str) -> Any:
     """Every bid of a published result, dearest first, with its outcome."""
+    gateway.take_turn()
     return downloads.bid_curve(call, code)
 
 

@@ -4,9 +4,12 @@ That API has JSON numbers for prices, so they become floats here, as the last st
 """
 
 import re
+from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime
 from fractions import Fraction
+from functools import cache, partial
 from http import HTTPStatus
+from itertools import chain
 from typing import Any
 
 from flask import Blueprint, jsonify, request
@@ -31,10 +34,11 @@ def _call() -> Call:
     return gateway.call_by(ANONYMOUS)
 
 
-def _answer(rows: list[dict[str, Any]]) -> ResponseReturnValue:
+def _answer(rows: Iterable[dict[str, Any]]) -> ResponseReturnValue:
     """Clients fail on an empty list."""
-    if rows:
-        return jsonify(rows)
+    rest = iter(rows)
+    if first := next(rest, None):
+        return gateway.long_json(chain([first], rest))
     return jsonify(status=400, message="No Data found"), HTTPStatus.BAD_REQUEST
 
 
@@ -170,30 +174,31 @@ def bid_list() -> ResponseReturnValue:
     parts = _ID.fullmatch(wanted)
     day = parts and _day(f"20{parts[3]}-{parts[4]}-{parts[5]}")
     found = _published(parts[1], parts[2], Period(day, day), None) if parts and day else []
-    return _answer(
-        [bid for view in found if _identification(view) == wanted for bid in _bids(view)]
-    )
+    named = [view for view in found if _identification(view) == wanted]
+    return _answer(bid for view in named for bid in _bids(view))
 
 
-def _bids(view: AuctionView) -> list[dict[str, Any]]:
+def _bids(view: AuctionView) -> Iterator[dict[str, Any]]:
+    gateway.take_turn()
     currency, intervals = view.rulebook.currency, results.public_results(_call(), view.id).intervals
-    return [
+    name, per_mwh = _identification(view), cache(partial(_per_mwh, view))
+    return (
         product
         | {
-            "auctionId": _identification(view),
+            "auctionId": name,
             "productMinutesDelivered": 60 * (1 if view.rulebook.hourly else view.period.hours),
             "currency": currency,
-            "price": _per_mwh(view, row.bid.price),
+            "price": per_mwh(row.bid.price),
             "exactPrice": currency.plain(row.bid.price),
             "quantity": row.bid.mw,
             "awardedQuantity": row.allocated_mw,
-            "awardedPrice": _per_mwh(view, interval.figures.price),
+            "awardedPrice": per_mwh(interval.figures.price),
             "resoldQuantity": 0,
         }
         for product, interval in zip(_products(view), intervals, strict=True)
         for row in interval.bids
         if row.reason.outcome not in ("invalid", "late", "no_bid")
-    ]
+    )
 
 
 @blueprint.get("/getcurtailment")

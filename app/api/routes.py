@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from http import HTTPStatus
 from typing import Any
 from urllib.parse import urlencode
@@ -80,7 +80,7 @@ class Operation:
         return response
 
     def _query(self) -> dict[str, Any]:
-        schema = (self.query or Request)()
+        schema = _shared(self.query or Request)
         known = [*schema.inputs(), *(Paged().inputs() if self.page else ())]
         known += ["format"] * self.report
         # A misspelt filter, or a misspelt dry_run, must not pass for one that was left out.
@@ -101,11 +101,17 @@ class Operation:
             kind = Formatted().read_typed(request.args.to_dict(flat=False))["format"]
             if kind in WRITERS:
                 return gateway.report_file(answer, kind)
-            return jsonify(items=as_items(answer), next=None)
+            return gateway.long_json(as_items(answer), "items", next=None)
         if self.page:
             page = answer if isinstance(answer, Page) else Page(answer)
             return jsonify(items=self.page(many=True).dump(page.items), next=_next_url(page))
-        return jsonify(self.returns().dump(answer)) if self.returns else Response()
+        return jsonify(_shared(self.returns).dump(answer)) if self.returns else Response()
+
+
+@cache
+def _shared(schema: type[Any]) -> Any:
+    """Making a schema copies all its fields, which costs more than using it."""
+    return schema()
 
 
 class Routes:

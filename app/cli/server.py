@@ -1,5 +1,6 @@
 """Runs the production server, with the timed work and the mail beside it."""
 
+import gc
 import logging
 import signal
 import socket
@@ -23,6 +24,7 @@ from app.usecases.service import Call, Service, real_time
 # to the database.
 _THREADS = 256
 _EVERY_SECONDS = 1
+_COLLECT_AFTER_OBJECTS = 20_000
 _PRESENT_FOR = timedelta(seconds=3)
 log = logging.getLogger(__name__)
 
@@ -100,6 +102,9 @@ def run(service: Service, app: Flask, listener: socket.socket) -> None:
     )
     # A request is stamped only when its thread gets to run.
     sys.setswitchinterval(0.001)
+    # What is loaded by now lives for good, and a sheet makes thousands of short-lived objects.
+    gc.freeze()
+    gc.set_threshold(_COLLECT_AFTER_OBJECTS)
     presence.report()
     _repeat("Presence", presence.report, stop)
     _repeat("Timed work", tick, stop)

@@ -3,10 +3,10 @@
 import json
 import sqlite3
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from sqlalchemy import (
     URL,
@@ -24,6 +24,8 @@ from sqlalchemy.orm import Session
 
 from app.db.tables.installation import Installation
 from app.domain.errors import Invalid, Unavailable
+
+R = TypeVar("R")
 
 _WAIT_SECONDS = 30
 # Many threads share few connections: a request must be stamped before it queues for one.
@@ -52,14 +54,14 @@ class Database:
     def reading(self) -> Iterator[tuple[Session, Installation]]:
         """One consistent view of the database. Nothing is committed."""
         with outages_as_refusals(), Session(self._readers, autoflush=False) as session:
-            yield session, session.scalars(_HEAD).one()
+            yield session, _reconnecting(session, lambda: session.scalars(_HEAD).one())
 
     def first_row(
         self, statement: Select[*tuple[Any, ...]], **values: object
     ) -> Row[*tuple[Any, ...]] | None:
         """One statement by itself, for the lookups that every request makes."""
         with outages_as_refusals(), self._single.connect() as connection:
-            return connection.execute(statement, values).first()
+            return _reconnecting(connection, lambda: connection.execute(statement, values).first())
 
     @contextmanager
     def writing(self) -> Iterator[tuple[Session, Installation]]:
@@ -67,17 +69,25 @@ class Database:
         if not self._turn.acquire(timeout=_WAIT_SECONDS):
             raise _unavailable()
         try:
-            with (
-                outages_as_refusals(),
-                Session(self.writers, expire_on_commit=False) as session,
-                session.begin(),
-            ):
-                yield session, session.scalars(_LOCKED_HEAD).one()
+            with outages_as_refusals(), Session(self.writers, expire_on_commit=False) as session:
+                yield session, _reconnecting(session, lambda: session.scalars(_LOCKED_HEAD).one())
+                session.commit()
         finally:
             self._turn.release()
 
     def close(self) -> None:
         self.engine.dispose()
+
+
+def _reconnecting(user: Session | Connection, first_statement: Callable[[], R]) -> R:
+    """A pooled connection may have died meanwhile. Trying again is cheaper than asking first."""
+    try:
+        return first_statement()
+    except exc.DBAPIError as error:
+        if not error.connection_invalidated:
+            raise
+    user.rollback()
+    return first_statement()
 
 
 def _unavailable() -> Unavailable:
@@ -129,9 +139,7 @@ def _engine(url: URL, **options: object) -> Engine:
 def _postgresql(url: URL) -> Engine:
     options = f"-c lock_timeout={_WAIT_SECONDS}s -c timezone=UTC"
     try:
-        return _engine(
-            url, pool_pre_ping=True, connect_args={"connect_timeout": 5, "options": options}
-        )
+        return _engine(url, connect_args={"connect_timeout": 5, "options": options})
     except ImportError:
         message = "PostgreSQL needs its driver. Install Tieline with the extra [postgres]."
         raise Invalid.at("TIELINE_DATABASE_URL", "bad_setting", message) from None

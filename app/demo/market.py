@@ -19,7 +19,6 @@ from app.formats.capacities import read_capacities
 from app.formats.requests.participants import Application
 from app.formats.requests.rights import CurtailmentOrder
 from app.usecases import (
-    bidding,
     billing,
     borders,
     capacity,
@@ -27,6 +26,7 @@ from app.usecases import (
     curtailment,
     deposits,
     installation,
+    intake,
     messages,
     nominations,
     paper,
@@ -108,7 +108,7 @@ def _printed_example(stage: Stage) -> None:
                 stage.office, EXAMPLE, stage.eics[key], moment("2026-11-19 09:12"), own
             )
         else:
-            bidding.submit(stage.trader(key), EXAMPLE, own)
+            intake.submit(stage.trader(key), EXAMPLE, own)
 
 
 def _monthly(stage: Stage) -> None:

@@ -16,8 +16,8 @@ from app.resources import shipped_folder
 from app.usecases import (
     accounts,
     auctions,
-    bidding,
     clearing,
+    intake,
     invoices,
     participants,
     payments,
@@ -93,7 +93,7 @@ class Stage:
             if auction.id != but:
                 for key in bidders:
                     if bids := self._bids(auction):
-                        bidding.submit(self.trader(key), auction.id, sheet(bids))
+                        intake.submit(self.trader(key), auction.id, sheet(bids))
 
     def publish(self) -> None:
         for auction in self.auctions(Status.CLEARED):

@@ -1,7 +1,7 @@
 """A sheet while it is read: what arrived, what it is for, and its bids and faults so far."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal, NamedTuple
 
@@ -88,10 +88,12 @@ class Draft:
         self.rows += range(1, len(bids) + 1)
         self._suffixes += [""] * len(bids)
 
-    def check(self, atc_mw: Sequence[int] | None) -> None:
-        """Add the faults under the rulebook to those of reading."""
+    def checked(self, atc_mw: Sequence[int] | None) -> "Draft":
+        """A copy that has the faults under the rulebook too."""
+        copy = replace(self, faults=list(self.faults))
         breaches = SheetCheck(self.rulebook, atc_mw).breaches(self.bids)
-        self._merge([breach.fault(self.rows, self._suffixes) for breach in breaches])
+        copy._merge([breach.fault(self.rows, self._suffixes) for breach in breaches])
+        return copy
 
     def _merge(self, faults: list[Fault]) -> None:
         if faults:

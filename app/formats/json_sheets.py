@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import cache
+from operator import itemgetter
 from typing import Any
 
 from app.domain.bids import MAX_MW, Bid
@@ -14,7 +15,8 @@ from app.formats.drafts import MAX_SHEET_ROWS, Draft, Target
 from app.formats.tables.numbers import Unreadable
 
 _DECIMAL = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
-_CENTS = re.compile(r"[0-9]{1,9}\.[0-9]{2}")
+_ALL_IN_CENTS = re.compile(r"(?:[0-9]{1,9}\.[0-9]{2}\|)+")
+_PLAIN = itemgetter("mw", "hour", "price")
 _KEYS = frozenset(("mw", "price", "hour", "indivisible"))
 
 
@@ -39,17 +41,22 @@ def _plain_bids(entries: list[Any], target: Target) -> list[Bid] | None:
     """The quick way, for a day's sheet in which every bid is just an hour, MW and cents."""
     if target.day is None or target.rulebook.currency.decimals != 2:
         return None
-    hours, bids = len(clock_hours(target.day)), []
-    for entry in entries:
-        if type(entry) is not dict or len(entry) != 3:
-            return None
-        mw, hour, price = entry.get("mw"), entry.get("hour"), entry.get("price")
-        if type(mw) is not int or type(hour) is not int or type(price) is not str:
-            return None
-        if not (0 < mw <= MAX_MW and 0 < hour <= hours and _CENTS.fullmatch(price)):
-            return None
-        bids.append(Bid(mw, int(price.replace(".", "")), hour))
-    return bids
+    try:
+        mw, hours, prices = zip(*map(_PLAIN, entries), strict=True)
+        written = "|".join(prices) + "|"
+    except (KeyError, TypeError, ValueError):
+        return None
+    is_plain = (
+        sum(map(len, entries)) == 3 * len(entries)
+        and set(map(type, mw + hours)) == {int}
+        and min(mw + hours) > 0
+        and max(mw) <= MAX_MW
+        and max(hours) <= len(clock_hours(target.day))
+        and written.count("|") == len(entries)
+        and _ALL_IN_CENTS.fullmatch(written)
+    )
+    cents = map(int, written.replace(".", "").split("|"))
+    return list(map(Bid, mw, cents, hours)) if is_plain else None
 
 
 class _JsonBids:

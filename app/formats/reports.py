@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
@@ -40,9 +40,9 @@ def _plain(cell: Cell) -> str | int | None:
     return cell if cell is None or isinstance(cell, int) else str(cell)
 
 
-def as_items(report: Report) -> list[dict[str, Any]]:
+def as_items(report: Report) -> Iterator[dict[str, Any]]:
     names = list(map(str, report.columns))
-    return [dict(zip(names, map(_plain, row), strict=True)) for row in report.rows]
+    return (dict(zip(names, map(_plain, row), strict=True)) for row in report.rows)
 
 
 def as_csv(report: Report) -> bytes:

@@ -50,13 +50,20 @@ def admission_obstacle(
 
 
 def bidding_obstacle(
-    tx: Tx, participant: Participant, auction: Auction, received_at: datetime
+    tx: Tx,
+    participant: Participant,
+    auction: Auction,
+    received_at: datetime,
+    overdue: Sequence[Invoice] | None = None,
 ) -> Forbidden | None:
-    """Why a participant may not bid in an auction, if there is a reason."""
+    """Why a participant may not bid, if there is a reason. `overdue` saves looking it up."""
     border, rulebook = auction.direction.border, auction.rulebook
     if obstacle := admission_obstacle(tx, participant, border, Horizon.of(auction.timeframe)):
         return obstacle
-    if obstacle := debts.bidding_obstacle(tx, participant.id, auction, day_of(received_at)):
+    if overdue is None:
+        overdue = debts.overdue_of(tx, [participant.id])
+    unpaid = [each for each in overdue if each.participant_id == participant.id]
+    if obstacle := debts.bidding_obstacle(tx, unpaid, auction, day_of(received_at)):
         return obstacle
     if needed := rulebook.participants.deposit_eur * 100:
         by = calendar_of(tx, border).before(day_of(auction.closes_at))

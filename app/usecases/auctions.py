@@ -4,11 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Select, and_, bindparam, case, func, or_, select
 from sqlalchemy.orm import aliased
 
+from app.db.database import Database
 from app.db.tables.auctions import Auction, RulebookText, Sheet, Stage, StandingBids
 from app.domain.access import Permission
 from app.domain.auctions import Direction, Reduction, Status
@@ -20,7 +22,7 @@ from app.rulebooks import loader
 from app.usecases import participants
 from app.usecases.borders import CitedRulebook
 from app.usecases.paging import Page, Paging
-from app.usecases.service import Call, Tx, query
+from app.usecases.service import Tx, query
 
 _UNFINISHED = (Stage.PENDING, Stage.CLEARED)
 _STAGES = {Status.PUBLISHED: (Stage.PUBLISHED,), Status.CANCELLED: (Stage.CANCELLED,)}
@@ -78,16 +80,17 @@ class AuctionFilter:
 
 _BY_CODE = select(Auction).where(Auction.code == bindparam("code"))
 _TERMS = (
-    select(RulebookText.text, Auction.first_day, Auction.atc_mw)
+    select(RulebookText.text, Auction.first_day)
     .join(Auction)
     .where(Auction.code == bindparam("code"))
 )
 
 
-def terms(call: Call, code: str) -> tuple[Rulebook, date, Sequence[int] | None]:
-    """What a sheet is read against: the rulebook, the first day and the ATC."""
-    if row := call.service.database.first_row(_TERMS, code=code):
-        return loader.parse(row[0]), row[1], row[2]
+@lru_cache(maxsize=256)
+def terms(database: Database, code: str) -> tuple[Rulebook, date]:
+    """What a sheet is read against: the rulebook and the first day. Neither ever changes."""
+    if row := database.first_row(_TERMS, code=code):
+        return loader.parse(row[0]), row[1]
     raise NotFound(f"auction {quoted(code)}")
 
 

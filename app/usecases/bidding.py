@@ -1,30 +1,23 @@
-"""A trader sends, reads and withdraws a sheet. docs/architecture.md explains the gate."""
+"""A trader's own sheet: storing it with its receipt, reading it and withdrawing it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from hashlib import sha256
 
 from sqlalchemy import select
 
 from app.db.tables.auctions import Auction, Channel, Sheet, Stage
 from app.domain.access import Permission
 from app.domain.bids import Bid
-from app.domain.errors import Conflict, Forbidden, Invalid, NotFound, Refusal
+from app.domain.errors import Conflict, NotFound
 from app.domain.messages import Topic
 from app.domain.outcomes import Reason
 from app.domain.periods import Timeframe, local_text
 from app.domain.rulebook import Rulebook
-from app.domain.sheets import by_the_clock, identical, in_force, most_it_costs, standing_bids_on
-from app.formats import xml
-from app.formats.drafts import Draft, Target, Upload
-from app.formats.sheets import read_sheet
-from app.usecases import admissions, auctions, messages, participants, results, revisions, sheets
-from app.usecases.service import Call, Tx, command, query, reading, writing
+from app.domain.sheets import by_the_clock, in_force, most_it_costs, standing_bids_on
+from app.usecases import admissions, auctions, messages, participants, results, sheets
+from app.usecases.service import Tx, command, query
 from app.usecases.sheets import Receipt
-
-_REFUSED_BYTES_KEPT = 256 * 1024
-_FAULTS_TOLD = 50
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,42 +38,6 @@ class OwnSheet:
         return most_it_costs(self.bids)
 
 
-def _target(call: Call, code: str, upload: Upload) -> tuple[Target, Sequence[int] | None]:
-    rulebook, first_day, atc_mw = auctions.terms(call, code)
-    target = Target.of(code, rulebook, first_day)
-    if upload.kind == "file" and xml.looks_like_xml(upload.data):
-        with reading(call) as tx:
-            target = target._replace(product=revisions.product_of(tx, auctions.load(tx, code)))
-    return target, atc_mw
-
-
-def _checked(upload: Upload, target: Target, atc_mw: Sequence[int] | None) -> Draft:
-    draft = read_sheet(upload, target)
-    draft.check(atc_mw)
-    return draft
-
-
-def submit(call: Call, code: str, upload: Upload) -> Receipt:
-    """The sheet is read outside the lock; whether it counts is decided under it."""
-    call.actor.require(Permission.TRADE)
-    target, atc_mw = _target(call, code, upload)
-    try:
-        return _accept(call, target, upload, _checked(upload, target, atc_mw), atc_mw)
-    except (Invalid, Conflict, Forbidden) as refusal:
-        _archive_refusal(call, code, upload, refusal)
-        raise
-
-
-def check(call: Call, code: str, upload: Upload) -> Draft:
-    """A dry run. It refuses a sheet for its content, but not for the time or the sender."""
-    call.actor.require(Permission.TRADE)
-    # A fault names the ATC, which not every trader may know yet.
-    known_atc_mw = auctions.get_auction(call, code).atc_mw
-    draft = _checked(upload, _target(call, code, upload)[0], known_atc_mw)
-    draft.accepted()
-    return draft
-
-
 def require_open(auction: Auction, stamp: datetime) -> None:
     if auction.stage is Stage.CANCELLED:
         raise Conflict("auction_cancelled", f"{auction.code} is cancelled.")
@@ -97,34 +54,6 @@ def require_open(auction: Auction, stamp: datetime) -> None:
         raise Conflict("not_open", "Bidding opens when the office has published the ATC.")
 
 
-@command(Permission.TRADE)
-def _accept(
-    tx: Tx, target: Target, upload: Upload, draft: Draft, checked_atc_mw: Sequence[int] | None
-) -> Receipt:
-    auction, participant = auctions.load(tx, target.name), participants.own(tx)
-    require_open(auction, tx.stamp)
-    if not draft.withdraws and (
-        obstacle := admissions.bidding_obstacle(tx, participant, auction, tx.stamp)
-    ):
-        raise obstacle
-    if auction.atc_mw != checked_atc_mw:
-        draft = _checked(upload, target, auction.atc_mw)
-    bids = draft.accepted()
-    if draft.document:
-        revisions.register(tx, draft.document, [auction.code])
-    if draft.withdraws:
-        return store(tx, auction, participant.id, Channel.ONLINE, tx.stamp, upload.data, None)
-    if auction.rulebook.bids.second_sheet == "excludes_both":
-        earlier = in_force(sheets.of_participant(tx, auction, participant.id), "excludes_both")
-        if len(earlier) == 1 and identical(earlier[0].bids, bids):
-            return sheets.receipt_of(tx, earlier[0])
-        if earlier:
-            article = auction.rulebook.article("second_sheet")
-            detail = f"You have a sheet in this auction, and it cannot be changed ({article})."
-            raise Conflict("sheet_exists", f"{detail} Withdraw it, then send the new one.")
-    return store(tx, auction, participant.id, Channel.ONLINE, tx.stamp, upload.data, bids)
-
-
 def store(
     tx: Tx,
     auction: Auction,
@@ -135,8 +64,6 @@ def store(
     bids: Sequence[Bid] | None,
 ) -> Receipt:
     """Store a sheet or, with no bids, a withdrawal, and send its receipt."""
-    if channel is Channel.ONLINE and tx.now > auction.closes_at:
-        auction.drained_at = tx.now
     columns = sheets.submitted(participant_id, received_at, raw, bids)
     sheet = Sheet(auction_id=auction.id, channel=channel, **columns)
     action = "sheet.received" if bids else "sheet.withdrawn"
@@ -155,32 +82,12 @@ def store(
     return receipt
 
 
-def _archive_refusal(call: Call, code: str, upload: Upload, refusal: Refusal) -> None:
-    """A trader may have to prove what was sent and when, so a refused sheet is kept too."""
-    with writing(call) as tx:
-        lines = [
-            f"Received at {local_text(tx.stamp, precise=True)}: {len(upload.data)} bytes "
-            f"with SHA-256 {sha256(upload.data).hexdigest()}.",
-            refusal.detail,
-            *map(str, refusal.faults[:_FAULTS_TOLD]),
-        ]
-        messages.archive(
-            tx,
-            tx.actor.company_id,
-            Topic.REFUSAL,
-            f"{code}: sheet refused",
-            "\n".join(lines),
-            auction_code=code,
-            attachment=upload.data[:_REFUSED_BYTES_KEPT],
-        )
-        tx.audit("sheet.refused", code)
-
-
 @command(Permission.TRADE)
 def withdraw(tx: Tx, code: str) -> Receipt:
     """In a shadow auction this also keeps one's standing bids out of that day."""
     auction, participant_id = auctions.load(tx, code), tx.actor.company_id
     require_open(auction, tx.stamp)
+    sheets.hold_clearing(tx, tx.stamp)
     own = in_force(sheets.of_participant(tx, auction, participant_id), "replaces")
     if not own and not sheets.applicable_standing_bids(tx, auction, participant_id):
         raise NotFound(f"sheet of yours in {code}")

@@ -3,6 +3,7 @@
 A ban comes from a rulebook, so it holds in the auctions and for the rights under that rulebook.
 """
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -20,7 +21,7 @@ from app.usecases.service import Tx
 
 _LONGEST_BREAK = 14 * DAY
 _OVERDUE_OF = select(Invoice).where(
-    Invoice.participant_id == bindparam("debtor"),
+    Invoice.participant_id.in_(bindparam("debtors", expanding=True)),
     Invoice.open_amount > 0,
     Invoice.payable_by < bindparam("day"),
 )
@@ -50,8 +51,14 @@ def arrear_of(tx: Tx, invoice: Invoice) -> Arrear:
     return Arrear(invoice, late, banned_from, rules.forfeit_from(*terms))
 
 
-def bidding_obstacle(tx: Tx, participant_id: int, auction: Auction, day: date) -> Forbidden | None:
-    for invoice in tx.session.scalars(_OVERDUE_OF, {"debtor": participant_id, "day": day}):
+def overdue_of(tx: Tx, participant_ids: Sequence[int]) -> Sequence[Invoice]:
+    return tx.session.scalars(_OVERDUE_OF, {"debtors": participant_ids, "day": tx.today}).all()
+
+
+def bidding_obstacle(
+    tx: Tx, unpaid: Iterable[Invoice], auction: Auction, day: date
+) -> Forbidden | None:
+    for invoice in (each for each in unpaid if each.payable_by < day):
         banned_from = arrear_of(tx, invoice).banned_from
         if banned_from and banned_from <= day and invoice.rulebook.id == auction.rulebook.id:
             detail = (

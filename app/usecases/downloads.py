@@ -1,6 +1,7 @@
 """Public files: a sheet's template, a result, its bid curve, and the calendar of gates."""
 
 from app.domain.auctions import Status
+from app.domain.errors import NotFound
 from app.domain.periods import DAY, Timeframe, hour_labels
 from app.formats.bid_cells import price_unit
 from app.formats.ical import Gate, render_calendar
@@ -36,11 +37,14 @@ def template(call: Call, code: str) -> Report:
 
 
 def result_table(call: Call, code: str) -> Report:
-    result = results.public_results(call, code)
-    currency = result.auction.rulebook.currency
+    view = auctions.get_auction(call, code)
+    figures = results.published_figures(call, [code]).get(code)
+    if figures is None:
+        raise NotFound(f"published result of {code}")
+    currency = view.rulebook.currency
     columns = ("offered_mw", "requested_mw", "allocated_mw", "price", "income", "currency")
     report = Report(f"{code}-result", ("position", "interval", *columns, "bidders", "winners"))
-    for label, (f, _, _) in zip(_labels(result.auction), result.intervals, strict=True):
+    for label, f in zip(_labels(view), figures, strict=True):
         money = (currency.exact(f.price), currency.exact(f.income), currency)
         mw = (f.offered_mw, f.requested_mw, f.allocated_mw)
         report.add(f.position, label, *mw, *money, f.bidder_count, f.winner_count)

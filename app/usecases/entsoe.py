@@ -21,7 +21,7 @@ from app.formats.entsoe.documents import BID, Header, header_of
 from app.formats.entsoe.writing import HeldRight, SentSheet, Writer
 from app.usecases import (
     auctions,
-    bidding,
+    intake,
     nominations,
     participants,
     results,
@@ -71,7 +71,7 @@ def _take(call: Call, header: Header, root: xml.Element, upload: Upload) -> str:
     if not code:
         message = "The document names no auction, and is no revision of one that did."
         raise Invalid.at("auction.mRID", "missing_value", message)
-    receipt = bidding.submit(call, code, upload)
+    receipt = intake.submit(call, code, upload)
     return "Receipt {receipt}, received at {received_at}, SHA-256 {sha256}.".format(**receipt)
 
 

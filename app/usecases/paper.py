@@ -49,11 +49,11 @@ def enter_sheet(
         raise Conflict(obstacle.code, obstacle.detail)
     draft = read_sheet(upload, Target.of(code, auction.rulebook, auction.first_day))
     bids = draft.accepted()
-    draft.check(auction.atc_mw)
+    breaches = draft.checked(auction.atc_mw).faults
     receipt = bidding.store(tx, auction, sender.id, Channel.PAPER, received_at, upload.data, bids)
     _tell_what_counts(tx, auction, sender, receipt)
     _clear_again(tx, auction)
-    return {"receipt": receipt, "breaches": [str(fault) for fault in draft.faults]}
+    return {"receipt": receipt, "breaches": [str(fault) for fault in breaches]}
 
 
 @command(Permission.RUN_AUCTIONS)

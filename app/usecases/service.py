@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
-from functools import wraps
+from functools import partial, wraps
 from typing import Concatenate, NamedTuple, ParamSpec, TypeVar, cast
 
 from sqlalchemy.orm import Session
@@ -18,6 +18,7 @@ from app.domain.calendar import Calendar
 from app.domain.errors import Conflict, Invalid
 from app.domain.periods import day_of
 from app.rulebooks.loader import Shelf
+from app.usecases.queues import BatchingLane
 from app.usecases.settings import Settings
 
 P = ParamSpec("P")
@@ -35,6 +36,9 @@ class Service:
         self.settings = settings
         self.database = Database(settings.database_url)
         self.shelf = Shelf(settings.rulebook_folder)
+        # If all stamped sheets were worked on at once, they would starve the thread that reads the
+        # next ones from the network, and so delay their stamps.
+        self.sheets = BatchingLane()
 
 
 class Retry(NamedTuple):
@@ -74,6 +78,12 @@ class Tx:
     @property
     def today(self) -> date:
         return day_of(self.now)
+
+    def of(self, call: Call) -> "Tx":
+        """The same transaction, on behalf of another call."""
+        other = Tx(call, self.session, self.installation)
+        other.calendars = self.calendars
+        return other
 
     def audit(
         self, action: str, subject: str, sealed: Sequence[Sealed] = (), **details: object
@@ -116,24 +126,14 @@ def query(
 def command(
     permission: Permission, *, secret: bool = False
 ) -> Callable[[Callable[Concatenate[Tx, P], R]], Callable[Concatenate[Call, P], R]]:
-    """A use case that writes. It returns plain JSON values, so that a retry can get them again.
-
-    A `secret` answer is not kept, so its retry is refused instead.
-    """
+    """A use case that writes. It returns plain JSON values, so that a retry can get them again."""
 
     def decorate(body: Callable[Concatenate[Tx, P], R]) -> Callable[Concatenate[Call, P], R]:
         @wraps(body)
         def run(call: Call, /, *args: P.args, **kwargs: P.kwargs) -> R:
             call.actor.require(permission)
             with writing(call) as tx:
-                if known := _earlier(tx, call.retry):
-                    if secret:
-                        detail = "This was done already, and its secret is shown only once."
-                        raise Conflict("secret_already_shown", detail)
-                    return cast(R, known.answer)
-                answer = body(tx, *args, **kwargs)
-                _remember(tx, call.retry, None if secret else answer)
-                return answer
+                return once(tx, call.retry, partial(body, tx, *args, **kwargs), secret=secret)
 
         return run
 
@@ -172,8 +172,17 @@ def _earlier(tx: Tx, retry: Retry | None) -> IdempotencyKey | None:
     return known
 
 
-def _remember(tx: Tx, retry: Retry | None, answer: object) -> None:
+def once(tx: Tx, retry: Retry | None, work: Callable[[], R], *, secret: bool = False) -> R:
+    """A retry gets the first answer. A `secret` one is not kept, so its retry is refused."""
+    if known := _earlier(tx, retry):
+        if secret:
+            detail = "This was done already, and its secret is shown only once."
+            raise Conflict("secret_already_shown", detail)
+        return cast(R, known.answer)
+    answer = work()
     if retry is not None:
+        kept = None if secret else answer
         tx.session.add(
-            IdempotencyKey(actor=tx.actor.name, at=tx.now, answer=answer, **retry._asdict())
+            IdempotencyKey(actor=tx.actor.name, at=tx.now, answer=kept, **retry._asdict())
         )
+    return answer

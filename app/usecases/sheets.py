@@ -3,13 +3,13 @@
 import secrets
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from hashlib import sha256
 from typing import Any, TypedDict
 
-from sqlalchemy import select
+from sqlalchemy import select, update
 
-from app.db.tables.auctions import Auction, Channel, Sheet, StandingBids, Submission
+from app.db.tables.auctions import Auction, Channel, Sheet, Stage, StandingBids, Submission
 from app.db.tables.installation import AuditEntry
 from app.db.tables.participants import Participant
 from app.domain.auctions import Direction
@@ -21,6 +21,7 @@ from app.usecases import admissions, messages, receipts
 from app.usecases.service import Tx
 
 _FAULTS_TOLD = 50
+_QUEUE_SHOWS_AFTER = timedelta(seconds=0.5)
 
 
 class Receipt(TypedDict):
@@ -64,6 +65,20 @@ def submitted(
         "bid_rows": bids,
         "salt": secrets.token_hex(16),
     }
+
+
+def hold_clearing(tx: Tx, stamp: datetime) -> None:
+    """What was stamped this long ago shows a queue, and more that came in time may be in it.
+
+    All auctions share that queue, so each whose gate has passed since the stamp must wait.
+    """
+    if tx.now - stamp > _QUEUE_SHOWS_AFTER:
+        passed = (
+            Auction.stage == Stage.PENDING,
+            Auction.closes_at > stamp,
+            Auction.closes_at <= tx.now,
+        )
+        tx.session.execute(update(Auction).where(*passed).values(drained_at=tx.now))
 
 
 def of_participant(tx: Tx, auction: Auction, participant_id: int) -> Sequence[Sheet]:

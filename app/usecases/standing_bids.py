@@ -71,8 +71,7 @@ def set_standing(call: Call, direction: Direction, upload: Upload) -> Receipt:
     with reading(call) as tx:
         rulebook = _rulebook(tx, direction)
     draft = read_sheet(upload, Target(f"standing bids from {direction}", rulebook, None))
-    draft.check(None)
-    return _set(call, direction, upload, draft)
+    return _set(call, direction, upload, draft.checked(None))
 
 
 @command(Permission.TRADE)

@@ -73,6 +73,7 @@ def auction(call: Call, code: str) -> ResponseReturnValue:
     own = bidding.own_sheet(call, code) if call.actor.may(Permission.TRADE) else None
     result = None
     if view.status in (Status.CLEARED, Status.PUBLISHED):
+        gateway.take_turn()
         reviews = call.actor.may(Permission.REVIEW)
         result = results.review(call, code) if reviews else results.public_results(call, code)
     return render_template(

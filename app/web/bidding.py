@@ -20,7 +20,7 @@ from app.domain.sheets import most_it_costs, tightest_cap_mw
 from app.formats.drafts import Upload
 from app.formats.requests.auctions import PaperOrigin
 from app.formats.requests.base import Request
-from app.usecases import auctions, bidding, paper, standing_bids
+from app.usecases import auctions, bidding, intake, paper, standing_bids
 from app.usecases.auctions import AuctionView
 from app.usecases.service import Call
 from app.web import choices
@@ -84,8 +84,8 @@ def sheet(call: Call, code: str) -> ResponseReturnValue:
 
     def use(upload: Upload) -> Any:
         if binds:
-            return bidding.submit(call, code, upload)
-        return upload, bidding.check(call, code, upload).bids
+            return intake.submit(call, code, upload)
+        return upload, intake.check(call, code, upload).bids
 
     context: dict[str, Any] = {"auction": view, "own": own, "grid": grid}
     context["cap_mw"] = tightest_cap_mw(view.rulebook, view.atc_mw[0]) if view.atc_mw else None

@@ -35,6 +35,7 @@ def invoice_list(call: Call) -> ResponseReturnValue:
     if kind in WRITERS and not form.refusal:
         return gateway.report_file(books.register(call, wanted), kind)
     if kind in ("zip", "nav") and not form.refusal:
+        gateway.take_turn()
         archive = invoices.pdfs_of if kind == "zip" else tax_export.nav_archive
         return gateway.download(*archive(call, wanted))
     return form.page("billing/invoices.html", page=invoices.list_invoices(call, wanted, paging()))

@@ -6,6 +6,7 @@ from typing import Any
 from flask import flash, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from app import gateway
 from app.domain.access import Permission
 from app.domain.auctions import LongTermDays, Status
 from app.domain.errors import Fault, Invalid
@@ -136,6 +137,7 @@ def publish_auction(call: Call, code: str) -> ResponseReturnValue:
 @pages.page("/publish", OFFICE)
 def cleared_list(call: Call) -> ResponseReturnValue:
     waiting = auctions.list_auctions(call, AuctionFilter(status=[Status.CLEARED]), Paging()).items
+    gateway.take_turn()
     cleared = [results.review(call, each.id) for each in waiting]
     return render_template("office/publish.html", cleared=cleared)
 
@@ -156,6 +158,7 @@ def publish_several(call: Call) -> ResponseReturnValue:
 def what_if(call: Call, code: str) -> ResponseReturnValue:
     intro = "The same bids under another ATC or other settings. Nothing is stored."
     form = _about(call, code, asks.WhatIf(), "What if", "Compare", intro=intro)
+    gateway.take_turn()
     form.run(clear_otherwise, call, code)
     names = results.review(call, code).names if form.answer else {}
     return form.page("office/what_if.html", names=names)

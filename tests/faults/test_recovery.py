@@ -3,23 +3,28 @@
 import json
 import signal
 import sys
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
+from threading import Barrier, BrokenBarrierError
 
 import pytest
 from click.testing import CliRunner
-from sqlalchemy import event
+from sqlalchemy import event, select
+from sqlalchemy.exc import IntegrityError
 
 from app.cli.commands import tieline as tieline_command
+from app.db.tables.installation import Installation
 from app.domain.access import TIMER
 from app.usecases import timed
-from app.usecases.service import Call, Service
+from app.usecases.service import Call, Service, writing
 from tests.faults.killed_step import AUCTION, ORDER
 from tests.processes import FROM_CHECKOUT, Command
 from tests.service.test_timed_work import let_time_pass
 
 ROOT = Path(__file__).parents[2]
+LONG_SHEET = "mw,price\n" + "1,1.50\n" * 4000
 
 
 def command(world, folder, program=FROM_CHECKOUT):
@@ -88,13 +93,31 @@ def full_disk(world):
 
 def test_on_a_full_disk_callers_are_told_to_retry_and_the_retry_works(world):
     auction = world.at("2027-02-22 09:00").announce("AT-HU", "monthly", "2027-03", 20)
-    path, sheet = f"/auctions/{auction}/sheet", "mw,price\n" + "1,1.50\n" * 4000
+    path = f"/auctions/{auction}/sheet"
     with full_disk(world):
-        response = world.a.send("PUT", path, sheet, key="one")
+        response = world.a.send("PUT", path, LONG_SHEET, key="one")
         assert (response.status_code, response.headers["Retry-After"]) == (503, "2")
         world.a.get(path, expect=404)
-    assert world.a.put(path, sheet, key="one")["bid_count"] == 4000
+    assert world.a.put(path, LONG_SHEET, key="one")["bid_count"] == 4000
     assert world.differences() == []
+
+
+def test_control_a_full_disk_that_is_not_recognised_is_a_500(world, monkeypatch):
+    auction = world.at("2027-02-22 09:00").announce("AT-HU", "monthly", "2027-03", 20)
+    monkeypatch.setattr("app.db.database.outages_as_refusals", nullcontext)
+    with full_disk(world):
+        world.a.put(f"/auctions/{auction}/sheet", LONG_SHEET, expect=500)
+
+
+@pytest.mark.parametrize("backend", ["postgresql"], indirect=True)
+@pytest.mark.parametrize("control", [False, True])
+def test_the_first_request_after_an_unseen_restart_works(world, cluster, monkeypatch, control):
+    if control:
+        monkeypatch.setattr("app.db.database._reconnecting", lambda _, statement: statement())
+    world.office.get("/auctions")
+    cluster.stop()
+    cluster.start()
+    world.office.get("/auctions", expect=503 if control else 200)
 
 
 @pytest.mark.parametrize("backend", ["postgresql"], indirect=True)
@@ -124,6 +147,28 @@ def test_two_nodes_behave_as_one(world, tmp_path):
         assert [len(node.api("GET", "/rights", token)["items"]) for node in (one, other)] == [1, 1]
     assert '"route": "/api/v1/auctions/<code>/sheet"' in one.log.read_text()
     assert world.differences() == []
+
+
+@pytest.mark.parametrize("backend", ["postgresql"], indirect=True)
+@pytest.mark.parametrize("control", [False, True])
+def test_two_nodes_take_turns_to_write(world, monkeypatch, control):
+    """Each waits under the lock for the other. Only without the lock do they meet, and collide."""
+    if control:
+        monkeypatch.setattr("app.db.database._LOCKED_HEAD", select(Installation))
+    nodes, meeting = [Service(world.service.settings) for _ in range(2)], Barrier(2, timeout=1)
+
+    def write(node):
+        with writing(Call(node, TIMER)) as tx:
+            with suppress(BrokenBarrierError):
+                meeting.wait()
+            tx.audit("test.written", "node")
+
+    with ThreadPoolExecutor(2) as pool:
+        failures = [each.exception() for each in [pool.submit(write, node) for node in nodes]]
+    for node in nodes:
+        node.database.close()
+    assert sum(isinstance(each, IntegrityError) for each in failures) == control
+    assert len(world.auditor.items("/audit?search=test.written")) == 2 - control
 
 
 def test_a_backup_restores_and_moves_to_either_database(world, tmp_path, new_database, cluster):

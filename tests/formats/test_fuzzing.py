@@ -37,7 +37,7 @@ MT940 = (
 
 def sheet(data, kind="file"):
     draft = read_sheet(Upload(data, kind), DAILY._replace(product=PRODUCT))
-    draft.check([50] * 25)
+    draft = draft.checked([50] * 25)
     return draft.accepted()
 
 

@@ -62,8 +62,7 @@ LAYOUTS = {
 
 def draft(data, target=BAND):
     read = read_sheet(Upload(data.encode() if isinstance(data, str) else data, "file"), target)
-    read.check(None)
-    return read
+    return read.checked(None)
 
 
 def bids(data, target=BAND):

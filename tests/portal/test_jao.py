@@ -36,3 +36,5 @@ def test_jao_py_reads_our_results(demo, tmp_path, request):
         assert (cut["curtailmentPeriodStart"].hour, cut["remainingCapacity"]) == (7, 90)
         with pytest.raises(requests.HTTPError, match="400"):
             client.query_curtailments_by_month("RS-HU", date(2027, 1, 1))
+        with pytest.raises(requests.HTTPError, match="400"):
+            client.query_auction_bids_by_month("AT-HU", date(2028, 2, 1))

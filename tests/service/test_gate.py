@@ -9,7 +9,7 @@ import pytest
 
 from app.domain.errors import Conflict
 from app.formats.drafts import Upload
-from app.usecases import bidding
+from app.usecases import intake
 from tests.world import EIC, iso, places
 
 
@@ -78,8 +78,8 @@ def test_a_retry_gets_its_first_receipt_and_the_newer_sheet_still_counts(world, 
 
 def test_the_highest_stamp_counts_not_the_latest_commit(world, replaceable):
     earlier, later = world.call_of("a"), world.call_of("a")
-    bidding.submit(later, replaceable, sheet(20))
-    bidding.submit(earlier, replaceable, sheet(10))
+    intake.submit(later, replaceable, sheet(20))
+    intake.submit(earlier, replaceable, sheet(10))
     assert mw_in_force(world, replaceable) == [20]
 
 
@@ -89,21 +89,26 @@ def test_a_sheet_stamped_before_the_gate_is_stored_in_the_grace_after_it(world):
     world.at("2027-02-10 12:00:00.5")
     call = world.call_of("a")
     with pytest.raises(Conflict, match="The gate closed"):
-        bidding.submit(call, auction, sheet(30))
+        intake.submit(call, auction, sheet(30))
     on_time = replace(call, arrived_at=call.arrived_at - timedelta(seconds=20))
-    bidding.submit(on_time, auction, sheet(10))
+    intake.submit(on_time, auction, sheet(10))
     assert world.finish(auction)["intervals"][0]["allocated_mw"] == 10
 
 
-def test_clearing_waits_while_sheets_that_came_in_time_are_still_being_stored(world):
+@pytest.mark.parametrize("queued_ahead", ["AT-HU-M-2027-03", "HU-AT-M-2027-03"])
+def test_clearing_waits_while_sheets_that_came_in_time_are_still_being_stored(world, queued_ahead):
     world.at("2027-02-10 09:00")
     auction = world.announce("AT-HU", "monthly", "2027-03", 100, closes_at=iso("2027-02-10 12:00"))
+    world.announce("HU-AT", "monthly", "2027-03", 100, closes_at=iso("2027-02-10 15:00"))
     for second, key in enumerate("abc"):
         call = world.at(f"2027-02-10 12:00:0{1 + 3 * second}").call_of(key)
         on_time = replace(call, arrived_at=call.arrived_at - timedelta(seconds=30))
-        bidding.submit(on_time, auction, sheet(10))
-    world.office.post(f"/auctions/{auction}/clear", expect=409)
-    assert world.finish(auction)["intervals"][0]["allocated_mw"] == 30
+        if key == "c":
+            world.office.post(f"/auctions/{auction}/clear", expect=409)
+        intake.submit(on_time, auction if key == "c" else queued_ahead, sheet(10))
+    assert world.finish(auction)["intervals"][0]["allocated_mw"] == (
+        30 if queued_ahead == auction else 10
+    )
 
 
 def test_simultaneous_sheets_are_all_kept_on_one_chain(world, replaceable):

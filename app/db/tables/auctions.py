@@ -65,7 +65,7 @@ class Auction(Directed):
     warned_at: Mapped[datetime | None]
     fallback_at: Mapped[datetime | None]
     finished_at: Mapped[datetime | None]
-    # When a sheet stamped before the gate was last stored after it.
+    # When a sheet stamped before the gate, for this auction or another, last left the queue.
     drained_at: Mapped[datetime | None]
     # Public announcements, as pairs of time and text.
     notice_rows: Mapped[list[Any]] = mapped_column(default=list)
