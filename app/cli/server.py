@@ -1,7 +1,9 @@
 """Runs the production server, with the timed work and the mail beside it."""
 
+import ctypes
 import gc
 import logging
+import platform
 import signal
 import socket
 import sys
@@ -25,6 +27,7 @@ from app.usecases.service import Call, Service, real_time
 _THREADS = 256
 _EVERY_SECONDS = 1
 _COLLECT_AFTER_OBJECTS = 20_000
+_M_ARENA_MAX = -8  # from malloc.h
 _PRESENT_FOR = timedelta(seconds=3)
 log = logging.getLogger(__name__)
 
@@ -72,6 +75,17 @@ def _repeat(name: str, work: Callable[[], object], stop: threading.Event) -> Non
     threading.Thread(target=loop, name=name, daemon=True).start()
 
 
+def _tune_for_many_threads() -> None:
+    # A request is stamped only when its thread gets to run.
+    sys.setswitchinterval(0.001)
+    # What is loaded by now lives for good, and a sheet makes thousands of short-lived objects.
+    gc.freeze()
+    gc.set_threshold(_COLLECT_AFTER_OBJECTS)
+    # Otherwise each thread keeps for itself the memory that its largest request has freed.
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+
+
 def run(service: Service, app: Flask, listener: socket.socket) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(JsonLines())
@@ -88,6 +102,7 @@ def run(service: Service, app: Flask, listener: socket.socket) -> None:
             for line in report.failed:
                 log.error(line)
 
+    _tune_for_many_threads()
     server = create_server(
         app,
         sockets=[listener],
@@ -100,11 +115,6 @@ def run(service: Service, app: Flask, listener: socket.socket) -> None:
         # The application decides, by its setting, whether to trust a proxy's headers.
         clear_untrusted_proxy_headers=False,
     )
-    # A request is stamped only when its thread gets to run.
-    sys.setswitchinterval(0.001)
-    # What is loaded by now lives for good, and a sheet makes thousands of short-lived objects.
-    gc.freeze()
-    gc.set_threshold(_COLLECT_AFTER_OBJECTS)
     presence.report()
     _repeat("Presence", presence.report, stop)
     _repeat("Timed work", tick, stop)

@@ -52,8 +52,13 @@ NUMBER = ParagraphStyle("number", STRONG, fontSize=13, leading=23, alignment=TA_
 def text(value: str, style: ParagraphStyle = BODY) -> Paragraph:
     """Never markup. A letter that the font lacks is spelt as its code, since it would vanish."""
     lines = unicodedata.normalize("NFC", value).splitlines()
-    shown = ("".join(c if ord(c) in _GLYPHS else f"[U+{ord(c):04X}]" for c in ln) for ln in lines)
-    return Paragraph("<br/>".join(map(escape, shown)), style)
+    return Paragraph("<br/>".join(escape(_spelt(line)) for line in lines), style)
+
+
+def _spelt(line: str) -> str:
+    if _GLYPHS.issuperset(map(ord, line)):
+        return line
+    return "".join(c if ord(c) in _GLYPHS else f"[U+{ord(c):04X}]" for c in line)
 
 
 def grid(

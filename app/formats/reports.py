@@ -75,10 +75,15 @@ def as_xlsx(report: Report) -> bytes:
         cell.font = Font(bold=True)
     sheet.append(header)
     for row in report.rows:
-        sheet.append([_spreadsheet_cell(sheet, cell) for cell in row])
+        sheet.append([c if _is_safe_as_it_is(c) else _spreadsheet_cell(sheet, c) for c in row])
     output = io.BytesIO()
     book.save(output)
     return output.getvalue()
+
+
+def _is_safe_as_it_is(value: Cell) -> bool:
+    """openpyxl writes bare values faster, but takes some texts for formulas or errors."""
+    return type(value) is int or (type(value) is str and value[:1].isalnum())
 
 
 def _spreadsheet_cell(sheet: Any, value: Cell) -> Any:

@@ -1,7 +1,6 @@
 """How the many threads of one process take turns, and share a piece of work."""
 
 import threading
-import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from typing import Any, TypeVar
@@ -41,20 +40,25 @@ class BatchingLane(Lane):
 
     def __init__(self) -> None:
         super().__init__()
-        self._lock = threading.Lock()
+        self._left = threading.Condition()
         self._waiting: list[tuple[Any, Future[Any]]] = []
+
+    def leave(self) -> None:
+        super().leave()
+        with self._left:
+            if not self.occupants:
+                self._left.notify_all()
 
     def hand_in(self, item: T, work: Callable[[Sequence[T]], Sequence[R | Exception]]) -> R:
         """`work` gives each item's answer or error. An item that comes alone waits for nothing."""
         own: Future[R] = Future()
-        with self._lock:
+        with self._left:
             leads = not self._waiting
             self._waiting.append((item, own))
         self.leave()
         if leads:
-            if self.occupants:
-                time.sleep(_GATHERING_SECONDS)
-            with self._lock:
+            with self._left:
+                self._left.wait_for(lambda: not self.occupants, _GATHERING_SECONDS)
                 batch, self._waiting = self._waiting, []
             _work_on(batch, work)
         return own.result()
