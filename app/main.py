@@ -57,6 +57,8 @@ def _as_refusal(error: Exception) -> tuple[int, Refusal]:
     if isinstance(error, Refusal):
         return gateway.status_of(error), error
     if isinstance(error, CSRFError):
+        # Where every form fails, this shows the operator a proxy that changes the Host header.
+        log.warning("A form was refused: %s", error.description)
         detail = "This form is too old, and nothing was stored. Reload its page and send it again."
         return HTTPStatus.BAD_REQUEST, Refusal("stale_form", detail)
     if isinstance(error, HTTPException) and error.code:

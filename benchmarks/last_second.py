@@ -21,9 +21,13 @@ from benchmarks.market import AUCTION, BACKENDS, GATE, SHEET_PATH, Market, marke
 from tests.processes import FROM_CHECKOUT, Server
 from tests.world import local
 
-# The control clears at the gate itself, without waiting for sheets in the queue.
-_NO_GRACE = "import datetime as d, app.domain.auctions as a; a.GRACE = d.timedelta(0)"
-_CONTROL = [sys.executable, "-c", f"{_NO_GRACE}; from app.main import main; main()"]
+_SLOW = [sys.executable, "-m", "benchmarks.slow_server"]
+_PROGRAMS = {
+    "plain": FROM_CHECKOUT,
+    "kills": FROM_CHECKOUT,
+    "slow": _SLOW,
+    "control": [*_SLOW, "without-grace"],
+}
 
 
 class Sent(NamedTuple):
@@ -104,7 +108,7 @@ def _broken_promises(m: Market, sent: list[Sent], gate: datetime, kills: bool) -
 
 def run(backend: str, variant: str) -> bool:
     with market(backend) as m, ExitStack() as stack:
-        tieline = m.command(*(_CONTROL if variant == "control" else FROM_CHECKOUT))
+        tieline = m.command(*_PROGRAMS[variant])
         servers = [stack.enter_context(tieline.serving()) for _ in range(3)]
         for server in servers:
             server.send("POST", f"{SHEET_PATH}/check", m.tokens["t0"], sheet(0))
@@ -121,7 +125,5 @@ def run(backend: str, variant: str) -> bool:
 
 
 if __name__ == "__main__":
-    outcomes = [
-        run(each, variant) for each in BACKENDS for variant in ("plain", "kills", "control")
-    ]
+    outcomes = [run(each, variant) for each in BACKENDS for variant in _PROGRAMS]
     sys.exit(not all(outcomes))

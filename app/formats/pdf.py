@@ -99,8 +99,15 @@ def heading(title: str, number: str) -> Table:
 
 def facts(pairs: Sequence[tuple[str, str]]) -> Table:
     """A tinted strip of labelled values."""
-    cells = [[text(label, SMALL), text(value, STRONG)] for label, value in pairs]
-    return grid([cells], [1 / len(cells)] * len(cells), ("BACKGROUND", (0, 0), (-1, -1), TINT))
+    return grid(
+        [[label for label, _ in pairs], [text(value, STRONG) for _, value in pairs]],
+        [1 / len(pairs)] * len(pairs),
+        ("BACKGROUND", (0, 0), (-1, -1), TINT),
+        ("FONT", (0, 0), (-1, 0), REGULAR, SMALL.fontSize, SMALL.leading),
+        ("TEXTCOLOR", (0, 0), (-1, 0), _GREY),
+        ("BOTTOMPADDING", (0, 0), (-1, 0), 0),
+        ("TOPPADDING", (0, 1), (-1, 1), 0),
+    )
 
 
 def party(role: str, who: Party) -> list[Paragraph]:
