@@ -12,6 +12,7 @@ from app.formats.tables.table import Table, yes_or_no
 
 # What the office writes for a number that is illegible on paper. It makes the bid invalid.
 ILLEGIBLE = "?"
+_NO_BID = ("", "-", "–")
 
 
 def price_unit(rulebook: Rulebook) -> str:
@@ -47,8 +48,8 @@ class BidCells:
     def bid(self, row: Row, position: int) -> Bid:
         table, (mw_column, price_column) = self._table, self._columns
         indivisible = table.has(INDIVISIBLE) and bool(table.read(row, INDIVISIBLE, yes_or_no))
-        priceless = self._rulebook.hourly and not table.text(row, price_column)
-        if priceless and not table.text(row, mw_column):
+        priceless = self._rulebook.hourly and table.text(row, price_column) in _NO_BID
+        if priceless and table.text(row, mw_column) in _NO_BID:
             return Bid(0, 0, position)
         mw = self._number(row, mw_column, self._mw)
         price = (

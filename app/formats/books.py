@@ -14,13 +14,28 @@ from app.domain.rulebook import Rulebook
 from app.formats.bid_cells import BidCells
 from app.formats.tables import times
 from app.formats.tables.cells import Row
-from app.formats.tables.columns import BIDDER, GROUP, HOUR, INDIVISIBLE, MW, NOTE, PRICE, TIME
+from app.formats.tables.columns import (
+    AUCTION,
+    BIDDER,
+    CURRENCY,
+    DAY,
+    DIRECTION,
+    GROUP,
+    HOUR,
+    INDIVISIBLE,
+    MW,
+    NOTE,
+    PRICE,
+    TIME,
+    currency_named,
+)
 from app.formats.tables.finding import read_table
 from app.formats.tables.numbers import Unreadable
 from app.formats.tables.table import Table
 
 MAX_BOOK_ROWS = 2_000_000
 MAX_BOOK_BYTES = 256 * 2**20
+_OF_THE_AUCTION = (AUCTION, DAY, DIRECTION)
 _TIME_OF_DAY = re.compile(r"([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,]([0-9]{1,6}))?)?")
 
 
@@ -39,13 +54,14 @@ def read_book(data: bytes, rulebook: Rulebook, atc_mw: Sequence[int], gate: str 
     table = read_table(
         data,
         (BIDDER, MW, PRICE),
-        (HOUR, TIME, INDIVISIBLE, GROUP, NOTE),
+        (HOUR, TIME, INDIVISIBLE, GROUP, NOTE, CURRENCY, *_OF_THE_AUCTION),
         max_rows=MAX_BOOK_ROWS,
         max_bytes=MAX_BOOK_BYTES,
     )
     if len(atc_mw) > 1 and not (rulebook.hourly and table.has(HOUR)):
         why = "the book has no hour column" if rulebook.hourly else "this rulebook sells one band"
         raise Invalid.at("--atc", "bad_atc", f"Give one value, since {why}.")
+    _require_one_auction(table, rulebook)
     cells = BidCells(table, rulebook)
     hour = cache(partial(_position, rulebook=rulebook, atc_count=len(atc_mw)))
     bids = [
@@ -59,6 +75,19 @@ def read_book(data: bytes, rulebook: Rulebook, atc_mw: Sequence[int], gate: str 
     if len(atc_mw) == 1:
         atc_mw = [atc_mw[0]] * max((bid.position for bid in bids), default=1)
     return ReadBook(book, atc_mw)
+
+
+def _require_one_auction(table: Table, rulebook: Rulebook) -> None:
+    for column in filter(table.has, (CURRENCY, *_OF_THE_AUCTION)):
+        first_rows = {table.text(row, column): row for row in reversed(table.rows)}
+        stated = sorted((row.number, text) for text, row in first_rows.items() if text)
+        for _, text in stated:
+            if column is CURRENCY and currency_named(text) != rulebook.currency:
+                message = f"Prices under this rulebook are in {rulebook.currency}."
+                table.fault(first_rows[text], column, "wrong_currency", message)
+            elif column is not CURRENCY and text != stated[0][1]:
+                message = "A book is one auction's. A day of receipt belongs in the time column."
+                table.fault(first_rows[text], column, "several_auctions", message)
 
 
 def _position(cell: str, rulebook: Rulebook, atc_count: int) -> int:

@@ -5,30 +5,35 @@ from functools import partial
 
 from app.domain.auctions import Direction
 from app.domain.capacity import Capacity, net_capacity
-from app.domain.errors import Fault, Invalid
+from app.domain.errors import Fault, Invalid, quoted
 from app.domain.periods import HOUR as ONE_HOUR
-from app.domain.periods import Period, any_period
+from app.domain.periods import Period, Timeframe, any_period
 from app.formats.requests.borders import MAX_CAPACITY_ROWS
 from app.formats.requests.identifiers import Country
 from app.formats.tables import times
 from app.formats.tables.cells import Row
-from app.formats.tables.columns import DAY, FROM, HOUR, TO, Column
+from app.formats.tables.columns import DAY, FROM, HOUR, TO, Column, folded
 from app.formats.tables.finding import read_table
 from app.formats.tables.numbers import Unreadable
 from app.formats.tables.table import Table
 
 _PERIOD = Column("period", ("day", "month", "year", "honap", "ev", *DAY.aliases))
+_WHOLE_PERIODS = {
+    **dict.fromkeys(("month", "honap"), Timeframe.MONTHLY),
+    **dict.fromkeys(("year", "ev"), Timeframe.YEARLY),
+}
 _MW = [Column(name, numeric=True) for name in ("ntc", "ttc", "trm")]
 
 
 def read_capacities(data: bytes) -> list[Capacity]:
     table = read_table(data, (FROM, TO, _PERIOD), (HOUR, *_MW), max_rows=MAX_CAPACITY_ROWS)
     parsers = {column: table.megawatt_parser(column) for column in _MW}
+    whole = _WHOLE_PERIODS.get(folded(table.text(table.header, _PERIOD)), Timeframe.DAILY)
     found: dict[tuple[object, ...], Capacity] = {}
     for row in table.rows:
         before = len(table.faults)
         source, sink = (table.read(row, end, Country("").parse) for end in (FROM, TO))
-        period = table.read(row, _PERIOD, _period)
+        period = table.read(row, _PERIOD, partial(_period, whole=whole))
         hour = _hour(table, row, period) if period and table.text(row, HOUR) else None
         ntc, ttc, trm = (
             table.read(row, c, parsers[c]) if table.text(row, c) else None for c in _MW
@@ -53,10 +58,15 @@ def read_capacities(data: bytes) -> list[Capacity]:
     return sorted(found.values(), key=lambda capacity: capacity.start - capacity.end)
 
 
-def _period(cell: str) -> Period:
+def _period(cell: str, whole: Timeframe) -> Period:
+    """A spreadsheet stores a month as its first day, so the heading says what a date stands for."""
     if not re.fullmatch(r"[0-9]{4}([-./][0-9]{2}\.?)?", cell):
         day = times.calendar_day(cell)
-        return Period(day, day)
+        period = Period.of(whole, day)
+        if period.first_day != day:
+            message = f"{quoted(cell)} is a day. Head the column period, to give days too."
+            raise Unreadable("bad_period", message)
+        return period
     try:
         return any_period(re.sub("[./]", "-", cell.rstrip(".")))
     except Invalid as refusal:

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from app.domain.errors import quoted
 from app.domain.nominations import Schedule, ScheduleRow
 from app.domain.periods import Period
 from app.formats.documents import load_json
@@ -9,16 +10,26 @@ from app.formats.drafts import Upload
 from app.formats.requests.identifiers import Country, Eic
 from app.formats.requests.rights import Nominations
 from app.formats.tables import times
-from app.formats.tables.columns import DAY, FROM, HOUR, MW, TO, Column
+from app.formats.tables.columns import DAY, DIRECTION, FROM, HOUR, MW, TO, Column, direction_letters
 from app.formats.tables.finding import read_table
+from app.formats.tables.numbers import Unreadable
 
 _MAX_ROWS = 50_000
 _CAI = Column("cai", ("capacity agreement identification", "right", "jog"))
 _PARTNER = Column("partner", ("counterpart", "counterparty", "partner eic"))
 
 
+def _ends(cell: str) -> tuple[str, str]:
+    letters = direction_letters(cell)
+    if len(letters) != 4 or not letters.isalpha():
+        raise Unreadable("bad_value", f"{quoted(cell)} is no direction. Write it like AT-HU.")
+    return letters[:2], letters[2:]
+
+
 def read_schedule(data: bytes) -> list[ScheduleRow]:
-    table = read_table(data, (_CAI, DAY, HOUR, MW), (_PARTNER, FROM, TO), max_rows=_MAX_ROWS)
+    table = read_table(
+        data, (_CAI, DAY, HOUR, MW), (_PARTNER, DIRECTION, FROM, TO), max_rows=_MAX_ROWS
+    )
     megawatts, country, eic = table.megawatt_parser(MW), Country("").parse, Eic("").parse
     rows: dict[tuple[object, ...], ScheduleRow] = {}
     for row in table.rows:
@@ -29,6 +40,13 @@ def read_schedule(data: bytes) -> list[ScheduleRow]:
         ends = None
         if table.text(row, FROM) or table.text(row, TO):
             ends = (table.read(row, FROM, country) or "", table.read(row, TO, country) or "")
+        if table.text(row, DIRECTION):
+            stated = table.read(row, DIRECTION, _ends)
+            if stated and ends not in (None, stated):
+                table.fault(
+                    row, DIRECTION, "wrong_direction", "From and to say otherwise. Keep one."
+                )
+            ends = stated
         if day and position and mw is not None:
             cai = table.text(row, _CAI)
             read = ScheduleRow(row.number, cai, day, position, mw, ends, partner)

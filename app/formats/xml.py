@@ -81,13 +81,15 @@ def parse(data: bytes) -> Element:
 def stream(source: IO[bytes], allowance: Iterator[object], *tags: str) -> Iterator[Element]:
     """The elements with these local names, one at a time. Everything else is let go at once.
 
-    Each element uses up one item of the `allowance`, which several streams can share.
+    Each element uses up one item of the `allowance`, which several streams can share, and
+    which raises its own refusal when it runs out.
     """
     wanted_at, held = None, 0
     for depth, starts, element in _events(source):
         if starts:
             held += 1 + len(element.attrib)
-            if held > MAX_ELEMENTS // 5 or next(allowance, None) is None:
+            next(allowance)
+            if held > MAX_ELEMENTS // 5:
                 raise _too_large()
             if wanted_at is None and element.tag.rpartition("}")[2] in tags:
                 wanted_at = depth

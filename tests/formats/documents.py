@@ -60,7 +60,7 @@ def schedule_document(cai, points, revision=1):
     )
 
 
-def camt(*entries):
+def camt(*entries, account=IBAN):
     rows = "".join(
         f'<Ntry><Amt Ccy="EUR">{amount.lstrip("-")}</Amt>'
         f"<CdtDbtInd>{'DBIT' if amount[0] == '-' else 'CRDT'}</CdtDbtInd><Sts>BOOK</Sts>"
@@ -70,5 +70,5 @@ def camt(*entries):
     )
     return (
         '<Document xmlns="urn:iso:std:iso:20022:tech:xsd:camt.053.001.02"><BkToCstmrStmt><Stmt>'
-        f"<Acct><Id><IBAN>{IBAN}</IBAN></Id></Acct>{rows}</Stmt></BkToCstmrStmt></Document>"
+        f"<Acct><Id><IBAN>{account}</IBAN></Id></Acct>{rows}</Stmt></BkToCstmrStmt></Document>"
     )

@@ -17,12 +17,14 @@ def _saved(save):
     return output.getvalue()
 
 
-def xlsx(*sheets, number_format=None):
+def xlsx(*sheets, number_format=None, merged=None):
     book = openpyxl.Workbook()
     for rows in sheets:
         sheet = book.create_sheet()
         for row in rows:
             sheet.append(row)
+        if merged:
+            sheet.merge_cells(merged)
         if number_format:
             sheet["B2"].number_format = number_format
     return _saved(book.save)

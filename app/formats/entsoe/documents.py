@@ -23,6 +23,7 @@ _READ = {
     f"{{{NAMESPACE}451-2:scheduledocument:5:2}}{SCHEDULE}": True,
 }
 _TYPES = {BID: "A24", SCHEDULE: "A01"}
+_SERIES = {BID: "Bid_TimeSeries", SCHEDULE: "TimeSeries"}
 _MINUTES = {"PT15M": 15, "PT30M": 30, "PT60M": 60, "PT1H": 60}
 _MONTHS = {"P1M": 1, "P1Y": 12}
 _MOST_STEPS = 40_000
@@ -87,6 +88,12 @@ def checked_header(root: Element, kind: str, addressing: Addressing) -> Header:
     if text_at(root, "receiver_MarketParticipant.mRID") != addressing.office:
         message = f"The receiver must be this auction office, {addressing.office}."
         raise Invalid.at("receiver_MarketParticipant.mRID", "wrong_receiver", message)
+    for child in root:
+        # Passing over a misspelt series would withdraw it.
+        is_series = "series" in child.tag.lower() or child.find(".//Point") is not None
+        if is_series and child.tag != _SERIES[kind]:
+            message = f"{quoted(child.tag)} is no element of this document. Use {_SERIES[kind]}."
+            raise Invalid.at(_SERIES[kind], "unknown_field", message)
     return header
 
 

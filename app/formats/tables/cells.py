@@ -1,5 +1,7 @@
 """A workbook's typed cells as the text that the table reader takes."""
 
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 from typing import NamedTuple
@@ -12,23 +14,48 @@ from app.domain.errors import Invalid, TooLarge
 MAX_FILE_BYTES = 5 * 2**20
 MAX_COLUMNS = 300
 UNCOMPUTED = "=formula"
-_SIGNS = {"EUR": ("€", "EUR"), "HUF": ("Ft", "HUF"), "USD": ("USD", '"$"', "[$$")}
+# In a number format: quoted text, an escaped letter, a currency in brackets or a bare sign. Any
+# other bracket, and the padding after _ or *, shows nothing.
+_SHOWN = re.compile(r'"([^"]*)"|\\(.)|\[\$([^-\]]*)[^\]]*\]|([€$£%])|\[[^\]]*\]|[_*].')
 
 
 class Row(NamedTuple):
-    """`number` is what a spreadsheet shows beside the row."""
+    """`number` is what a spreadsheet shows beside the row.
+
+    `commas` counts a line's separators where they are commas, which a number may hold too.
+    """
 
     number: int
     cells: list[str]
+    commas: int = 0
 
 
 class Numeral(str):
     """A cell that the workbook stores as a number, so its point is a decimal point."""
 
 
-def numeral(value: float | str, unit: str = "") -> str:
+class Merged(str):
+    """A cell that is merged with the one above it, and has that one's text."""
+
+
+def merged_down(rows: Iterable[Row], last_rows: Mapping[tuple[int, int], int]) -> Iterator[Row]:
+    """`last_rows` says, by row and column, how far down a cell is merged."""
+    reaching: dict[int, tuple[int, str]] = {}
+    for row in rows:
+        own = list(enumerate(row.cells)) if last_rows else []
+        cells = list(row.cells) if reaching else row.cells
+        for column, (last, text) in reaching.items() if row.cells else ():
+            if row.number <= last:
+                place(cells, column, Merged(text))
+        for column, text in own:
+            if (row.number, column) in last_rows:
+                reaching[column] = last_rows[row.number, column], text
+        yield Row(row.number, cells)
+
+
+def numeral(value: float | str, unit: str = "", *, percent: bool = False) -> str:
     """A spreadsheet holds 15 digits. Beyond them lies only the noise of binary fractions."""
-    exact = Decimal(f"{float(value):.15g}").scaleb(2 if unit == "%" else 0)
+    exact = Decimal(f"{float(value):.15g}").scaleb(2 * percent)
     return Numeral(f"{exact.normalize():f} {unit}".strip())
 
 
@@ -39,11 +66,16 @@ def moment(value: datetime | time | timedelta) -> str:
 
 
 def formatted(value: float | str, number_format: str, *, from_1904: bool) -> str:
-    """Excel stores times as numbers, and shows a currency only through the cell's format."""
+    """Excel stores times as numbers, and shows a unit only through the cell's format."""
     if is_date_format(number_format):
-        return moment(from_excel(float(value), MAC_EPOCH if from_1904 else WINDOWS_EPOCH))
-    shown = (unit for unit, signs in _SIGNS.items() if any(s in number_format for s in signs))
-    return numeral(value, "%" if number_format.endswith("%") else next(shown, ""))
+        when = from_excel(float(value), MAC_EPOCH if from_1904 else WINDOWS_EPOCH)
+        parts = set(_SHOWN.sub("", number_format).lower())
+        if isinstance(when, datetime) and "y" in parts and not parts & set("dh"):
+            return f"{when:%Y-%m}" if "m" in parts else f"{when:%Y}"
+        return moment(when)
+    shown = _SHOWN.findall(number_format.partition(";")[0])
+    unit = "".join(text for groups in shown for text in groups).strip(" \xa0.,-()")
+    return numeral(value, unit, percent=any(groups[-1] == "%" for groups in shown))
 
 
 def place(cells: list[str], column: int, text: str) -> None:

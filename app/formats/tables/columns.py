@@ -51,7 +51,8 @@ FROM = Column("from", ("source", "honnan"))
 TO = Column("to", ("sink", "hova"))
 DIRECTION = Column("direction", ("corridor", "irany"))
 AUCTION = Column("auction", ("auction id", "aukcio"))
-CURRENCY = Column("currency", ("penznem", "deviza"))
+CURRENCY = Column("currency", ("ccy", "penznem", "deviza"))
+UNIT = Column("unit", ("price unit", "egyseg", "mertekegyseg"))
 DAY = Column("day", ("date", "delivery day", "delivery date", "nap", "datum", "szallitasi nap"))
 # What a sheet may carry for its author's own use.
 NOTE = Column(
@@ -102,6 +103,11 @@ def _named(words: list[str], unit: str, columns: Sequence[Column]) -> Heading | 
 
 def currency_named(word: str) -> str | None:
     return _CURRENCIES.get(folded(word))
+
+
+def direction_letters(written: str) -> str:
+    """`ATHU` for `AT-HU`, `at to hu` or `AT → HU`. An arrow that points back stays in."""
+    return re.sub(r"\bTO\b|[^A-Z<←]", "", written.upper())
 
 
 def is_unit(text: str) -> bool:

@@ -6,12 +6,13 @@ from itertools import islice, zip_longest
 
 from app.domain.errors import Invalid, TooLarge
 from app.formats.tables import text, workbooks
-from app.formats.tables.cells import MAX_COLUMNS, MAX_FILE_BYTES, Row, too_wide
+from app.formats.tables.cells import MAX_COLUMNS, MAX_FILE_BYTES, Merged, Row, too_wide
 from app.formats.tables.columns import Column, is_unit, recognise
 from app.formats.tables.table import Table
 
 _HEADER_WITHIN_ROWS = 30
-_CELLS_A_ROW = 60
+_CELLS_AT_LEAST, _CELLS_A_ROW = 300_000, 12
+_FOOTER = re.compile(r"[^\W\d][^\d:]{2,40}:.*")
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9][0-9.,\s]*")
 
 
@@ -22,14 +23,17 @@ def read_table(
     *,
     max_rows: int,
     max_bytes: int = MAX_FILE_BYTES,
-    first_row: int = 1,
+    typed: bool = False,
 ) -> Table:
-    """The table that has the required columns, in whatever order and spelling."""
+    """The table that has the required columns, in whatever order and spelling.
+
+    A `typed` table comes from a form: nobody sees its header, and each cell is typed by itself.
+    """
     columns, is_workbook = (*required, *optional), workbooks.is_workbook(data)
     readings = (
-        workbooks.sheets(data, max_bytes)
+        workbooks.sheets(data, max_bytes, max_rows)
         if is_workbook
-        else text.readings(text.decode(data), first_row)
+        else text.readings(text.decode(data), first_row=0 if typed else 1)
     )
     best: set[Column] = set()
     found: Table | None = None
@@ -43,7 +47,8 @@ def read_table(
             if named.issuperset(required):
                 _refuse_data_in(titles)
                 header, body = _with_units(header, _bounded(header, rows, max_rows))
-                found = _only(found, Table(header, body, columns, titles))
+                body, remarks = _without_remarks(body)
+                found = _only(found, Table(header, body, columns, titles + remarks, typed=typed))
                 break
             best = max(best, named, key=len)
             titles.append(Row(row.number, row.cells[:MAX_COLUMNS]))
@@ -63,16 +68,32 @@ def _with_row_above(row: Row, titles: Sequence[Row], columns: Sequence[Column]) 
         return row
     pairs = zip_longest(row.cells, titles[-1].cells, fillvalue="")
     merged = [own or (above if recognise(above, columns) else "") for own, above in pairs]
-    return Row(row.number, merged)
+    return row._replace(cells=merged)
 
 
 def _with_units(header: Row, rows: list[Row]) -> tuple[Row, list[Row]]:
     """A row of units below the header belongs to it."""
-    units = [cell.strip("-–") for cell in rows[0].cells] if rows else []
+    units = ["" if isinstance(c, Merged) else c.strip("-–") for c in rows[0].cells] if rows else []
     if not any(units) or not all(map(is_unit, filter(None, units))):
         return header, rows
     pairs = zip_longest(header.cells, units, fillvalue="")
-    return Row(header.number, [f"{a} [{b.strip('[]()')}]" if b else a for a, b in pairs]), rows[1:]
+    cells = [f"{a} [{b.strip('[]()')}]" if b else a for a, b in pairs]
+    return header._replace(cells=cells), rows[1:]
+
+
+def _without_remarks(rows: list[Row]) -> tuple[list[Row], list[Row]]:
+    """Comments anywhere, and labelled lines like `Prepared by: …` below the table."""
+    end = len(rows)
+    while end and _FOOTER.fullmatch(" ".join(rows[end - 1].cells)) and _is_alone(rows[end - 1]):
+        end -= 1
+    body, remarks = list[Row](), rows[end:]
+    for row in islice(rows, end):
+        (remarks if row.cells[0].startswith("# ") and _is_alone(row) else body).append(row)
+    return body, remarks
+
+
+def _is_alone(row: Row) -> bool:
+    return len(row.cells) <= 2 and not any(map(_PLAIN_NUMBER.fullmatch, row.cells))
 
 
 def _only(earlier: Table | None, table: Table) -> Table:
@@ -87,15 +108,14 @@ def _only(earlier: Table | None, table: Table) -> Table:
 def _bounded(header: Row, rows: Iterator[Row], max_rows: int) -> list[Row]:
     if len(header.cells) > MAX_COLUMNS:
         raise too_wide()
-    kept, cells_left = [], max_rows * _CELLS_A_ROW
+    kept, cells_left = [], max(_CELLS_AT_LEAST, max_rows * _CELLS_A_ROW)
     for count, row in enumerate(rows):
         cells_left -= len(row.cells)
         if len(row.cells) > MAX_COLUMNS:
             raise too_wide()
         if count >= max_rows or cells_left < 0:
             raise TooLarge("too_many_rows", f"A table has at most {max_rows} rows. Shorten it.")
-        if not (row.cells[0].startswith("# ") and len(row.cells) == 1):
-            kept.append(row)
+        kept.append(row)
     return kept
 
 

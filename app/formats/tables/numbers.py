@@ -14,6 +14,7 @@ _CELL = re.compile(
     r"\s*(?P<after>[^\d]*)"
 )
 _AMBIGUOUS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_NO_CENTS = re.compile(r"(?<=[0-9])[.,][-–](?![0-9])")
 _LONGEST = 40
 
 
@@ -57,7 +58,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 def quantity(cell: str, file_mark: str | None) -> Quantity:
     """A number, and the unit or currency written beside it."""
-    match = _CELL.fullmatch(cell) if len(cell) <= _LONGEST else None
+    match = _CELL.fullmatch(_NO_CENTS.sub("", cell)) if len(cell) <= _LONGEST else None
     marks = _possible_marks(match["digits"]) if match else []
     if not match or not marks or (match["sign"] and match["late_sign"]):
         raise Unreadable(

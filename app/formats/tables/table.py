@@ -9,11 +9,33 @@ from typing import TypeVar
 
 from app.domain.bids import MAX_MW
 from app.domain.errors import Fault, Invalid, quoted
-from app.formats.tables.cells import UNCOMPUTED, Numeral, Row
-from app.formats.tables.columns import BIDDER, NOTE, Column, folded, is_power_unit, recognise
+from app.formats.tables.cells import UNCOMPUTED, Merged, Numeral, Row
+from app.formats.tables.columns import (
+    BIDDER,
+    GROUP,
+    HOUR,
+    INDIVISIBLE,
+    NOTE,
+    TIME,
+    Column,
+    folded,
+    is_power_unit,
+    recognise,
+)
 from app.formats.tables.numbers import Unreadable, decimal_mark, quantity
+from app.formats.tables.totals import without_totals
 
-_TOTAL = re.compile(r"(grand |sub)?totals?\b|sum\b|(mind)?összesen\b|összeg\b", re.IGNORECASE)
+_MOST_FAULTS = 5000
+# Times, dates, quarters, currencies, units, directions and marks: what could change a bid.
+_TERMS = re.compile(
+    r"[0-9]{1,2}:[0-9]{2}.*|[0-9]{1,4}[-./][0-9]{1,2}([-./][0-9]{1,4}.*)?|(q|qh|h) ?[0-9]{1,2}"
+    r"|(eur|huf|ft|usd|€|\$)( ?/ ?\w+)?|[kmg]wh?|indivisible|oszthatatlan|a0[12]"
+    r"|[a-z]{2} ?(-|>|->|→|to) ?hu|hu ?(-|>|->|→|to) ?[a-z]{2}"
+)
+_OTHER_CLOCK = re.compile(r"\b(utc|gmt|z|eest?|eet|wet|bst|end|ending|vege)\b")
+_WITH_OFFSET = re.compile(r".*[0-9] ?(Z|[+-][0-9]{2}:[0-9]{2})")
+_TWO_O_CLOCK = re.compile(r"0?2:00( ?[-–] ?0?3:00)?")
+_REMARKS = {"note", "notes", "comment", "comments", "remark", "megjegyzes"}
 _NUMERIC = re.compile(r"[-+€\s]*[0-9][0-9.,\s]*(mw|eur|huf|ft|€)?")
 _YES = {"yes", "y", "true", "1", "x", "igen", "i", "igaz"}
 _NO = {"", "no", "n", "false", "0", "nem", "hamis"}
@@ -30,6 +52,8 @@ class Table:
         rows: Sequence[Row],
         columns: Sequence[Column],
         titles: Sequence[Row] = (),
+        *,
+        typed: bool = False,
     ) -> None:
         self.header = header
         self.titles = titles
@@ -42,9 +66,13 @@ class Table:
         self._find_columns(columns, rows)
         self.rows = self._without_totals(rows)
         self._note_stray_cells()
+        self._note_split_numbers()
+        self._mark_first_of_repeated_hour()
+        self.require_local_time(HOUR)
+        # One program writes all of a file's numbers alike. A person at a form may not.
         self._mark = decimal_mark(
             row.cells[place]
-            for row in self.rows
+            for row in (() if typed else self.rows)
             for place in self._numeric
             if place < len(row.cells) and not isinstance(row.cells[place], Numeral)
         )
@@ -59,7 +87,20 @@ class Table:
             return ""
 
     def fault(self, row: Row, column: Column, code: str, message: str) -> None:
-        self.faults.append(Fault(code, message, column.name, row.number))
+        self._note(Fault(code, message, column.name, row.number))
+
+    def _note(self, fault: Fault) -> None:
+        self.faults.append(fault)
+        if len(self.faults) >= _MOST_FAULTS:
+            self.raise_faults()
+
+    def require_local_time(self, column: Column) -> None:
+        """Hours go by their start in Budapest, unless each cell states its own offset."""
+        if _OTHER_CLOCK.search(folded(self._units.get(column.name, ""))) and not all(
+            _WITH_OFFSET.fullmatch(self.text(row, column)) for row in self.rows
+        ):
+            message = "Give each hour by its start in Budapest time, or with its offset."
+            self.fault(self.header, column, "wrong_clock", message)
 
     def raise_faults(self) -> None:
         if self.faults:
@@ -73,9 +114,12 @@ class Table:
             return None
 
     def number_parser(
-        self, column: Column, unit: str, is_unit: Callable[[str], bool]
+        self, column: Column, unit: str, is_unit: Callable[[str], bool], *, small: bool = False
     ) -> Callable[[str], Decimal]:
-        """A parser for the column's cells. Any unit, in a cell or the heading, must be `unit`."""
+        """A parser for the column's cells. Any unit, in a cell or the heading, must be `unit`.
+
+        `small` numbers are below a thousand, so their point or comma is the decimal mark.
+        """
 
         def wrong(written: str) -> str:
             return f"{quoted(written)} is not in {unit}. Nothing is converted; give it in {unit}."
@@ -85,7 +129,12 @@ class Table:
         known: dict[tuple[str, str | None], Decimal] = {}
 
         def parse(cell: str) -> Decimal:
+            if isinstance(cell, Merged):
+                message = "This cell is merged with the one above. Give each row its own number."
+                raise Unreadable("merged_cell", message)
             mark = "." if isinstance(cell, Numeral) else self._mark
+            if small:
+                mark = "," if "," in cell else "."
             if (cell, mark) not in known:
                 if cell == UNCOMPUTED or cell.startswith(("#", "Err:")):
                     what = (
@@ -145,55 +194,59 @@ class Table:
             self._numeric.append(place)
 
     def _without_totals(self, rows: Sequence[Row]) -> list[Row]:
-        """A company may be called Total: with all its numbers given, such a row must add up."""
-        kept: list[Row] = []
-        sums, summed = [Decimal(0)] * len(self._numeric), 0
-        for row in rows:
-            if _TOTAL.match(next(filter(None, row.cells))):
-                figures = [_plain(row, place) for place in self._numeric]
-                if None in figures or not self.has(BIDDER):
-                    continue
-                for other in kept[summed:]:
-                    sums = [
-                        s + (_plain(other, p) or 0)
-                        for s, p in zip(sums, self._numeric, strict=True)
-                    ]
-                summed = len(kept)
-                if summed > 1 and any(map(Decimal.__eq__, sums, figures)):
-                    continue
-            if row.cells != self.header.cells:
-                kept.append(row)
-        return kept
+        names = {self._places[BIDDER.name]} if self.has(BIDDER) else set()
+        worded = {each.name for each in (NOTE, BIDDER, GROUP, INDIVISIBLE)}
+        keys = {place for name, place in self._places.items() if name not in worded}
+        data = [row for row in rows if row.cells != self.header.cells]
+        return list(
+            without_totals(data, self._numeric, keys - {*self._numeric}, names, self.faults)
+        )
+
+    def _mark_first_of_repeated_hour(self) -> None:
+        """Where a star marks October's second hour from 02:00, the one without is the first."""
+        for place in (self._places[each.name] for each in (HOUR, TIME) if self.has(each)):
+            filled = [row.cells for row in self.rows if place < len(row.cells)]
+            if any(cells[place].endswith("*") for cells in filled):
+                for cells in filled:
+                    if _TWO_O_CLOCK.fullmatch(cells[place]):
+                        cells[place] += " CEST"
+
+    def _note_split_numbers(self) -> None:
+        """Between commas, an unquoted decimal comma makes two cells of one number."""
+        places = (p for p, heading in enumerate(self.header.cells) if folded(heading) in _REMARKS)
+        remarks, is_wide = [p for p in places if p - 1 in self._numeric], len(self.pairs) > 1
+        suspect = self.header.commas and (remarks or is_wide)
+        for number, cells, commas in self.rows if suspect else ():
+            spills = any(
+                p < len(cells) and cells[p].isdigit() and cells[p - 1].isdigit() for p in remarks
+            )
+            # Two split numbers shift the cells by a whole pair of MW and price.
+            if spills or (is_wide and commas > self.header.commas + 1):
+                message = "A comma seems to split a number here. Write it with a decimal point."
+                self._note(Fault("split_number", message, row=number))
 
     def _note_stray_cells(self) -> None:
         headings = self.header.cells
         unnamed = [place for place, heading in enumerate(headings) if not heading]
-        for number, cells in self.rows:
+        for number, cells, _ in self.rows:
             for place in (*unnamed, *range(len(headings), len(cells))):
                 if place < len(cells) and cells[place]:
                     message = (
                         f"{quoted(cells[place])} stands under no heading. If it belongs to a "
                         "number with a comma in it, put that number in quotation marks."
                     )
-                    self.faults.append(Fault("stray_cell", message, _letter(place), number))
+                    self._note(Fault("stray_cell", message, _letter(place), number))
 
 
 def _may_matter(heading: str, columns: Sequence[Column], rows: Sequence[Row], place: int) -> bool:
     """An unknown column of words is somebody's notes. Any other could be part of a binding bid."""
-    values = {cells[place].casefold() for _, cells in rows if place < len(cells)} - {""}
+    values = {cells[place].casefold() for _, cells, _ in rows if place < len(cells)} - {""}
     names = [
         name for column in columns if column is not NOTE for name in (column.name, *column.aliases)
     ]
     is_misspelt = get_close_matches(folded(heading[:100]), names, cutoff=0.75)
     is_data = values <= _YES | _NO or all(_NUMERIC.fullmatch(value) for value in values)
-    return bool(values and (is_misspelt or is_data))
-
-
-def _plain(row: Row, place: int) -> Decimal | None:
-    try:
-        return quantity(row.cells[place], ".").value
-    except (IndexError, Unreadable):
-        return None
+    return bool(values and (is_misspelt or is_data or any(map(_TERMS.fullmatch, values))))
 
 
 def _letter(place: int) -> str:

@@ -4,6 +4,7 @@ import codecs
 import csv
 import re
 from collections.abc import Iterator
+from sys import intern
 
 from app.domain.errors import Invalid
 from app.formats.tables.cells import Row, too_wide
@@ -67,10 +68,11 @@ def _rows(text: str, separator: str, first_row: int) -> Iterator[Row]:
             if has_open_quote and any("\n" in cell or "\r" in cell for cell in cells):
                 message = "A quotation mark opens here and is never closed. Remove or close it."
                 raise Invalid.at(None, "open_quote", message, number)
+            commas = len(cells) - 1 if separator == "," else 0
             while cells and not cells[-1].strip():
                 cells.pop()
             if cells:
-                yield Row(number, [cell.strip() for cell in cells])
+                yield Row(number, list(map(intern, map(str.strip, cells))), commas)
     except csv.Error:
         message = "A cell here is far too long. Look for a quotation mark that is never closed."
         raise Invalid.at(None, "unreadable_row", message, number + 1) from None

@@ -3,11 +3,16 @@
 import re
 from datetime import UTC, date, datetime
 
+from babel.dates import get_month_names
+
 from app.domain.errors import quoted
 from app.domain.periods import HOUR, MAX_HOURS_IN_DAY, YEARS, ZONE, at, clock_hours, hour_labels
+from app.formats.tables.columns import folded
 from app.formats.tables.numbers import Unreadable
 
-_NUMBERED = re.compile(r"(?:h|hour|b)?\s*([0-9]{1,4})(?:[.,]0*)?\s*(?:h|óra|ora)?")
+_NUMBERED = re.compile(r"(?:h|hour)?\s*([0-9]{1,4})(?:[.,]0?)?\s*(?:h|óra|ora)?")
+_JAO_PRODUCT = re.compile(r"b([0-9]{2})(dst)?-*")
+_DOTTED_CLOCK = re.compile(r"([0-9]{1,2})\.([0-9]{2}) ?[-–] ?([0-9]{1,2})\.([0-9]{2})")
 _CLOCK = re.compile(
     r"(?P<hour>[0-9]{1,2})(?::(?P<minute>[0-9]{2})(?::00)?)?"
     r"(?:\s*[-–]\s*(?P<end>[0-9]{1,2})(?::(?P<end_minute>[0-9]{2})(?::00)?)?)?"
@@ -19,6 +24,12 @@ _YEAR_LAST = re.compile(r"([0-9]{1,2})([-./]) ?([0-9]{1,2})[-./] ?([0-9]{4})\.?"
 _DATED = re.compile(r"[0-9]{1,4}[-./] ?[0-9]{1,2}[-./] ?[0-9]{1,4}\.?[ T][0-9]{1,2}:")
 _MIDNIGHT = re.compile(r"[ T]0?0:00(?::00)?$")
 _TIME_PART = re.compile(r"[ T](?=[0-9]{1,2}:)")
+_MONTHS = {
+    folded(name): number
+    for locale in ("en", "hu")
+    for width in ("wide", "abbreviated")
+    for number, name in get_month_names(width, locale=locale).items()
+}
 _QUARTER_HOURS = "The resolution is one hour; quarter hours are not taken."
 
 
@@ -29,9 +40,11 @@ def position(cell: str, day: date | None) -> int:
         raise Unreadable("missing_value", "Give the hour; 1 is the first.")
     if numbered := _NUMBERED.fullmatch(written):
         return _checked_position(int(numbered[1]), day)
+    if product := _JAO_PRODUCT.fullmatch(written):
+        return _position_at(cell, int(product[1]) - 1, "*" if product[2] else "first", day)
     if day and _DATED.match(cell):
         return _position_of(cell, day)
-    clock = _CLOCK.fullmatch(written)
+    clock = _CLOCK.fullmatch(_DOTTED_CLOCK.sub(r"\1:\2-\3:\4", written))
     if not clock or not (clock["minute"] or clock["end"]):
         message = f"{quoted(cell)} is no hour. Write 1 for the first, or 00:00-01:00."
         raise Unreadable("bad_hour", message)
@@ -41,6 +54,10 @@ def position(cell: str, day: date | None) -> int:
     if clock["end"] and int(clock["end"]) % 24 != (hour + 1) % 24:
         raise Unreadable("bad_hour", f"{quoted(cell)} is not one hour. Give each hour a row.")
     return _position_at(cell, hour, clock["which"], day)
+
+
+def is_clock(cell: str) -> bool:
+    return re.fullmatch(r"[0-9]{1,2}:[0-9]{2}(:00)?", cell) is not None
 
 
 def _position_of(cell: str, day: date) -> int:
@@ -66,7 +83,8 @@ def _checked_position(number: int, day: date | None) -> int:
 def _position_at(cell: str, hour: int, which: str | None, day: date | None) -> int:
     hours = clock_hours(day) if day else list(range(24))
     matches = [number for number, starts in enumerate(hours, 1) if starts == hour]
-    if not matches or (len(matches) == 1 and which in ("*", "a", "b")):
+    repeated = ("*", "a", "b", *(("cet", "cest") if day is None and hour == 2 else ()))
+    if not matches or (len(matches) == 1 and which in repeated):
         when = f"{day}, which has {len(hours)} hours" if day else "an ordinary day"
         raise Unreadable("no_such_hour", f"No hour starts at {quoted(cell)} on {when}.")
     if len(matches) > 1 and day and not which:
@@ -76,8 +94,18 @@ def _position_at(cell: str, hour: int, which: str | None, day: date | None) -> i
     return matches[-1] if which in ("cet", "*", "b") else matches[0]
 
 
+def _with_month_number(written: str) -> str:
+    """`10 Mar 2027`, `March 10, 2027` and `2027. március 10.` become `2027-3-10`."""
+    parts = re.findall(r"[a-z]+|[0-9]+", folded(written[:40]))
+    numbers = sorted(filter(str.isdigit, parts), key=len, reverse=True)
+    months = [_MONTHS[part] for part in parts if part in _MONTHS]
+    if len(parts) == 3 and len(numbers) == 2 and months:
+        return f"{numbers[0]}-{months[0]}-{numbers[1]}"
+    return written
+
+
 def calendar_day(cell: str) -> date:
-    written = _MIDNIGHT.sub("", cell)
+    written = _with_month_number(_MIDNIGHT.sub("", cell))
     if match := _YEAR_FIRST.fullmatch(written) or _COMPACT.fullmatch(written):
         year, month, day = map(int, match.groups())
     elif match := _YEAR_LAST.fullmatch(written):

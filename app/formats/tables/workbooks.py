@@ -19,7 +19,7 @@ from openpyxl.utils import column_index_from_string
 from app.domain.errors import Refusal, TooLarge
 from app.formats import xml
 from app.formats.tables import cells as cell
-from app.formats.tables.cells import MAX_FILE_BYTES, UNCOMPUTED, Row
+from app.formats.tables.cells import UNCOMPUTED, Row
 from app.formats.xml import Element
 
 # Gives the elements with some tags in one part of the archive.
@@ -27,8 +27,11 @@ Part = Callable[..., Iterator[Element]]
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # A file may unpack to this many times the largest size that its caller takes.
 _UNPACKED_FACTOR = 10
-_MOST_SHEETS = 50
+_MOST_SHEETS, _MOST_MERGES = 50, 10_000
+_ELEMENTS_AT_LEAST, _ELEMENTS_A_ROW = 400_000, 20
+_MERGE = re.compile(rb'mergeCell ref="([A-Z]{1,3})([0-9]{1,7}):[A-Z]{1,3}([0-9]{1,7})"')
 _LONGEST_TEXT = 1000
+_SHOWN_DIGITS = re.compile(r"[0-9][0-9.,'\s]*(E[-+][0-9]+)?|[-+−–()]")
 _DAMAGE = (
     *(ArithmeticError, EOFError, LookupError, OSError, RuntimeError),
     *(TypeError, ValueError, zipfile.BadZipFile, zlib.error),
@@ -39,11 +42,11 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLE))
 
 
-def sheets(data: bytes, max_bytes: int) -> Iterator[Iterator[Row]]:
+def sheets(data: bytes, max_bytes: int, max_rows: int) -> Iterator[Iterator[Row]]:
     """The filled rows of each visible sheet. Read one sheet before asking for the next."""
     try:
         for count, rows in enumerate(
-            _xls(data) if data.startswith(_OLE) else _zipped(data, max_bytes)
+            _xls(data) if data.startswith(_OLE) else _zipped(data, max_bytes, max_rows)
         ):
             if count >= _MOST_SHEETS:
                 raise TooLarge("too_many_sheets", f"A workbook has at most {_MOST_SHEETS} sheets.")
@@ -59,19 +62,27 @@ def _guarded(rows: Iterator[Row]) -> Iterator[Row]:
         raise cell.damaged() from None
 
 
-def _zipped(data: bytes, max_bytes: int) -> Iterator[Iterator[Row]]:
+def _zipped(data: bytes, max_bytes: int, max_rows: int) -> Iterator[Iterator[Row]]:
     archive, limit = zipfile.ZipFile(io.BytesIO(data)), max_bytes * _UNPACKED_FACTOR
     if sum(part.file_size for part in archive.infolist()) > limit:
         raise TooLarge("unpacks_too_large", f"A workbook may unpack to {limit // 2**20} MB.")
     if any(part.compress_type > zipfile.ZIP_DEFLATED for part in archive.infolist()):
         raise cell.damaged()
-    allowance = iter(range(xml.MAX_ELEMENTS * max_bytes // MAX_FILE_BYTES))
+    allowance = _allowance(max(_ELEMENTS_AT_LEAST, max_rows * _ELEMENTS_A_ROW))
 
     def part(name: str, *tags: str) -> Iterator[Element]:
         if name in archive.namelist():
             yield from xml.stream(archive.open(name), allowance, *tags)
 
-    return _ods(part) if "content.xml" in archive.namelist() else _Xlsx(part).sheets()
+    if "content.xml" in archive.namelist():
+        return _ods(part)
+    return _Xlsx(part, archive).sheets()
+
+
+def _allowance(elements: int) -> Iterator[int]:
+    yield from range(elements)
+    detail = "This workbook has too many cells, empty ones included. Copy the table to a new one."
+    raise TooLarge("too_many_cells", detail)
 
 
 def _text(element: Element, tag: str) -> str:
@@ -83,8 +94,8 @@ def _attributes(element: Element) -> dict[str, str]:
 
 
 class _Xlsx:
-    def __init__(self, part: Part) -> None:
-        self._elements = part
+    def __init__(self, part: Part, archive: zipfile.ZipFile) -> None:
+        self._elements, self._archive = part, archive
         self._workbook = [
             (each.tag, _attributes(each))
             for each in self._elements("xl/workbook.xml", "sheet", "workbookPr", "calcPr")
@@ -111,7 +122,20 @@ class _Xlsx:
         for tag, sheet in self._workbook:
             if tag == "sheet" and sheet.get("state", "visible") == "visible":
                 target = targets[sheet["id"]]
-                yield self._rows(target[1:] if target.startswith("/") else f"xl/{target}")
+                name = target[1:] if target.startswith("/") else f"xl/{target}"
+                yield cell.merged_down(self._rows(name), self._merges(name))
+
+    def _merges(self, name: str) -> dict[tuple[int, int], int]:
+        """They are listed after the rows, so they are looked for before those are parsed."""
+        found, tail = {}, b""
+        with self._archive.open(name) as part:
+            while chunk := part.read(2**20):
+                for letters, first, last in _MERGE.findall(tail + chunk):
+                    found[int(first), column_index_from_string(letters.decode()) - 1] = int(last)
+                if len(found) > _MOST_MERGES:
+                    raise TooLarge("too_many_cells", "Too many cells are merged. Unmerge them.")
+                tail = chunk[-100:]
+        return found
 
     def _rows(self, name: str) -> Iterator[Row]:
         number = 0
@@ -144,12 +168,23 @@ class _Xlsx:
 
 def _ods(part: Part) -> Iterator[Iterator[Row]]:
     """All sheets share one part, so a sheet that was not read to its end is skipped over."""
-    rows = part("content.xml", "table-row")
-    for _, own in groupby(rows, key=lambda row: next(row.iterancestors("{*}table"), None)):
-        yield _ods_rows(own)
+    hidden = set()
+
+    def rows() -> Iterator[Element]:
+        for each in part("content.xml", "style", "table-row"):
+            if each.tag == "table-row":
+                yield each
+            elif any(_attributes(own).get("display") == "false" for own in each):
+                hidden.add(_attributes(each).get("name"))
+
+    for table, own in groupby(rows(), key=lambda row: next(row.iterancestors("{*}table"), None)):
+        if table is not None and _attributes(table).get("style-name", "") not in hidden:
+            merges: dict[tuple[int, int], int] = {}
+            yield cell.merged_down(_ods_rows(own, merges), merges)
 
 
-def _ods_rows(rows: Iterator[Element]) -> Iterator[Row]:
+def _ods_rows(rows: Iterator[Element], merges: dict[tuple[int, int], int]) -> Iterator[Row]:
+    """Notes each merged cell in `merges` as it comes."""
     number = 1
     for row in rows:
         cells, column = list[str](), 0
@@ -158,6 +193,8 @@ def _ods_rows(rows: Iterator[Element]) -> Iterator[Row]:
             text, repeats = _ods_value(each, stated), int(stated.get("number-columns-repeated", 1))
             for offset in range(repeats if text else 0):
                 cell.place(cells, column + offset, text)
+            if text and "number-rows-spanned" in stated:
+                merges[number, column] = number + int(stated["number-rows-spanned"]) - 1
             column += repeats
         repeats = int(_attributes(row).get("number-rows-repeated", 1))
         yield from (Row(number + offset, cells) for offset in range(repeats if cells else 0))
@@ -173,9 +210,9 @@ def _ods_value(element: Element, stated: dict[str, str]) -> str:
     if kind in ("float", "percentage", "currency"):
         if "formula" in stated and shown.startswith(("#", "Err:")):
             return shown[:_LONGEST_TEXT]
-        return cell.numeral(
-            stated["value"], "%" if kind == "percentage" else stated.get("currency", "")
-        )
+        # What is shown around the digits is the unit, as in Excel's formats.
+        unit = " ".join(_SHOWN_DIGITS.sub(" ", shown).split()) or stated.get("currency", "")
+        return cell.numeral(stated["value"], unit[:20], percent=kind == "percentage")
     if kind == "date":
         return cell.moment(datetime.fromisoformat(stated["date-value"]))
     if kind == "time" and (parts := re.fullmatch(r"PT(\d+)H(\d+)M([\d.]+)S", stated["time-value"])):
@@ -197,10 +234,9 @@ def _xls(data: bytes) -> Iterator[Iterator[Row]]:
         for index in range(book.nsheets):
             sheet = book.sheet_by_index(index)
             if not sheet.visibility:
-                yield (
-                    Row(number + 1, _xls_cells(book, sheet, number))
-                    for number in range(sheet.nrows)
-                )
+                rows = (Row(n + 1, _xls_cells(book, sheet, n)) for n in range(sheet.nrows))
+                merges = {(top + 1, left): last for top, last, left, _ in sheet.merged_cells}
+                yield cell.merged_down(rows, merges)
             book.unload_sheet(index)
     except Refusal:
         raise
