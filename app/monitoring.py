@@ -20,7 +20,7 @@ log = logging.getLogger("tieline.requests")
 _GAUGES = {
     "overdue_auctions": "Auctions whose timed step is more than a minute late",
     "failed_auctions": "Auctions whose last timed step failed",
-    "held_auctions": "Auctions that wait for the office after downtime",
+    "held_auctions": "Auctions that wait for the office after their gate",
     "seconds_since_tick": "Seconds since any process did timed work",
     "mail_waiting": "Messages in the outbox",
 }

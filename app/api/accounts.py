@@ -60,7 +60,7 @@ def get_own_user(call: Call) -> Any:
     return accounts.own_user(call)
 
 
-@routes.get("/users", MANAGER, query=asks.OfParticipant, page=User)
+@routes.get("/users", MANAGER, query=asks.UserFilter, page=User)
 def list_users(call: Call, **wanted: Any) -> Any:
     """List users."""
     return accounts.list_users(call, **wanted)
@@ -104,7 +104,7 @@ def revoke_token(call: Call, token_id: int) -> None:
     accounts.revoke_token(call, token_id)
 
 
-@routes.get("/audit", Permission.READ_AUDIT, query=asks.Search, page=AuditEntry)
+@routes.get("/audit", Permission.READ_AUDIT, query=asks.AuditFilter, page=AuditEntry)
 def list_audit_entries(call: Call, **wanted: Any) -> Any:
     """Search the audit chain, newest first."""
     return audit.list_entries(call, **wanted)

@@ -68,7 +68,9 @@ class Auction(Directed):
     finished_at = nullable(Time)
     notices = many(Notice)
     sheet_count = fields.Integer(attribute="office.sheet_count")
-    held = fields.Boolean(attribute="office.held")
+    hold = nullable(
+        attribute="office.hold", metadata={"description": "Why it waits for the office"}
+    )
     failure = nullable(attribute="office.failure")
 
 
@@ -230,6 +232,13 @@ def declare_fallback(call: Call, code: str, **body: Any) -> AuctionView:
 def report_coupling(call: Call, **body: Any) -> list[AuctionView]:
     """Warn, fall back or confirm coupling for all of a delivery day's shadow auctions."""
     return [auctions.get_auction(call, code) for code in shadow.report_coupling(call, **body)]
+
+
+@routes.post("/auctions/<code>/hold", OFFICE, returns=Auction)
+def hold_auction(call: Call, code: str) -> AuctionView:
+    """Make a daily or shadow result wait for the office, as a long-term one does."""
+    clearing.hold(call, code)
+    return auctions.get_auction(call, code)
 
 
 @routes.post("/auctions/<code>/clear", OFFICE, returns=Auction)

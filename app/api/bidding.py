@@ -7,7 +7,7 @@ from marshmallow import Schema, fields
 
 from app.api.auctions import RankedBid
 from app.api.routes import Routes
-from app.api.shapes import Directed, many, nullable
+from app.api.shapes import Directed, Time, many, nullable
 from app.domain.access import Permission
 from app.domain.auctions import Direction
 from app.domain.bids import Bid
@@ -15,7 +15,7 @@ from app.domain.errors import NotFound
 from app.domain.rulebook import Rulebook
 from app.domain.sheets import most_it_costs
 from app.formats.drafts import Upload
-from app.formats.requests.auctions import PaperOrigin
+from app.formats.requests.auctions import PaperOrigin, Strike
 from app.formats.results import outcome, written_bid
 from app.usecases import bidding, intake, paper, receipts, standing_bids
 from app.usecases.service import Call
@@ -81,6 +81,14 @@ class StandingBids(Directed, Receipt, Reading):
 
 class PaperReceipt(Receipt):
     breaches = fields.List(fields.String())
+
+
+class PaperEntry(Schema):
+    receipt = fields.String()
+    participant = fields.String(attribute="participant.eic")
+    received_at = Time()
+    is_withdrawal = fields.Boolean()
+    struck_at = nullable(Time)
 
 
 def _reading(rulebook: Rulebook, bids: Sequence[Bid]) -> dict[str, Any]:
@@ -159,6 +167,20 @@ def enter_paper_sheet(call: Call, code: str, **sent: Any) -> Any:
 def enter_paper_withdrawal(call: Call, code: str, **origin: Any) -> Any:
     """Enter a withdrawal that came on paper."""
     return paper.enter_withdrawal(call, code, **origin)
+
+
+@routes.get("/auctions/<code>/paper-entries", Permission.REVIEW, page=PaperEntry, paged=False)
+def list_paper_entries(call: Call, code: str) -> Any:
+    """The sheets and withdrawals that the office has entered, without their bids."""
+    return paper.list_entries(call, code)
+
+
+@routes.post(
+    "/auctions/<code>/paper-entries/<receipt>/strike", Permission.RUN_AUCTIONS, body=Strike
+)
+def strike_paper_entry(call: Call, code: str, receipt: str, reason: str) -> None:
+    """Strike out an entry that was made in error, until the result is published."""
+    paper.strike(call, code, receipt, reason)
 
 
 def _standing(each: Standing) -> dict[str, Any]:

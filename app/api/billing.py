@@ -15,7 +15,16 @@ from app.formats.rates import read_rates
 from app.formats.requests import billing as asks
 from app.formats.requests.participants import Answer, ComplaintFilter
 from app.formats.requests.rights import InPeriod, ParticipantInPeriod
-from app.usecases import billing, books, credits, invoices, issuers, objections, rates, tax_export
+from app.usecases import (
+    billing,
+    books,
+    corrections,
+    invoices,
+    issuers,
+    objections,
+    rates,
+    tax_export,
+)
 from app.usecases.invoices import InvoiceFilter
 from app.usecases.paging import Paging
 from app.usecases.service import Call
@@ -150,7 +159,13 @@ def get_nav_xml(call: Call, invoice_id: int) -> Response:
 )
 def correct_invoice(call: Call, invoice_id: int, **body: Any) -> Any:
     """Issue a credit note that lowers a document or, with no `net`, cancels it."""
-    return invoices.get_invoice(call, credits.correct(call, invoice_id, **body))
+    return invoices.get_invoice(call, corrections.correct(call, invoice_id, **body))
+
+
+@routes.post(f"{ONE_INVOICE}/reissue", FINANCE, returns=Invoice, created=True)
+def reissue_invoice(call: Call, invoice_id: int) -> Any:
+    """Bill a cancelled invoice's lines again, to today's details."""
+    return invoices.get_invoice(call, corrections.reissue(call, invoice_id))
 
 
 @routes.post(
@@ -196,10 +211,10 @@ def get_account_statement(call: Call, **wanted: Any) -> Any:
     return books.account_statement(call, **wanted)
 
 
-@routes.get("/reports/open-items", BOOKS, report=True)
-def get_open_items(call: Call) -> Any:
-    """Open items by age."""
-    return books.open_items(call)
+@routes.get("/reports/open-items", BOOKS, query=asks.AsOf, report=True)
+def get_open_items(call: Call, **wanted: Any) -> Any:
+    """Open items by age, now or at the end of an earlier day."""
+    return books.open_items(call, **wanted)
 
 
 @routes.get("/reports/income", BOOKS, query=InPeriod, report=True)

@@ -13,10 +13,9 @@ from app.formats.documents import load_json
 from app.formats.drafts import Upload
 from app.formats.requests import borders as asks
 from app.formats.requests.auctions import Product, Year
-from app.formats.requests.rights import OnDay
+from app.formats.requests.rights import BorderAndPeriod, OnDay
 from app.usecases import auctions, borders, capacity, planning
 from app.usecases.borders import CitedRulebook
-from app.usecases.paging import Paging
 from app.usecases.service import Call
 
 routes = Routes("Borders and capacity")
@@ -83,6 +82,10 @@ class Derivation(Schema):
     atc_mw = nullable(fields.Integer)
 
 
+class EnteredCapacities(Count):
+    warnings = fields.List(fields.String())
+
+
 class Proposal(Schema):
     atc_mw = fields.List(fields.Integer(), allow_none=True)
     derivation = many(Derivation)
@@ -116,7 +119,7 @@ def add_border(call: Call, **body: Any) -> Any:
 @routes.patch("/borders/<country>", OFFICE, body=asks.BorderChange, returns=Border)
 def change_border(call: Call, country: str, **body: Any) -> Any:
     """Change a border. Auctions already announced keep their rulebook."""
-    borders.change_border(call, country, **body)
+    planning.change_border(call, country, **body)
     return borders.get_border(call, country)
 
 
@@ -158,18 +161,18 @@ def remove_day_off(call: Call, country: str, day: str) -> None:
     borders.remove_day_off(call, country, **OnDay().read({"day": day}))
 
 
-@routes.get("/capacities", Permission.REVIEW, page=Capacity)
-def list_capacities(call: Call, paging: Paging) -> Any:
+@routes.get("/capacities", Permission.REVIEW, query=BorderAndPeriod, page=Capacity)
+def list_capacities(call: Call, **wanted: Any) -> Any:
     """The capacities entered, newest first."""
-    return capacity.list_entries(call, paging)
+    return capacity.list_entries(call, **wanted)
 
 
-@routes.post("/capacities", OFFICE, upload=asks.Capacities, returns=Count)
+@routes.post("/capacities", OFFICE, upload=asks.Capacities, returns=EnteredCapacities)
 def enter_capacities(call: Call, upload: Upload) -> Any:
     """Enter the NTC, or TTC and TRM, as JSON or as a file. Later entries replace earlier ones."""
     if upload.kind == "json":
-        return {"count": capacity.enter(call, **asks.Capacities().read(load_json(upload.data)))}
-    return {"count": capacity.enter(call, read_capacities(upload.data))}
+        return capacity.enter(call, **asks.Capacities().read(load_json(upload.data)))
+    return capacity.enter(call, read_capacities(upload.data))
 
 
 @routes.get("/capacities/proposal", Permission.REVIEW, query=Product, returns=Proposal)

@@ -152,6 +152,12 @@ def _published(
     return sorted(found, key=lambda view: view.period.first_day)
 
 
+def _is_for_a_month(asked: Period) -> bool:
+    return Period(asked.first_day + DAY, asked.last_day) == Period.of(
+        Timeframe.MONTHLY, asked.last_day
+    )
+
+
 @blueprint.get("/getauctions")
 def auction_list() -> ResponseReturnValue:
     asked, timeframe = _asked(), _HORIZONS.get(request.args.get("horizon", "").lower())
@@ -160,7 +166,8 @@ def auction_list() -> ResponseReturnValue:
     source, sink, period = asked
     if request.args.get("shadow", "").lower() in ("1", "true"):
         timeframe = Timeframe.SHADOW
-    if period.first_day < period.last_day:
+    starts_early = timeframe.long_term or _is_for_a_month(period)
+    if starts_early and period.first_day < period.last_day:
         # A query for March starts on 28 February, when March begins in UTC.
         period = Period(period.first_day + DAY, period.last_day)
     found = _published(source, sink, period, timeframe)

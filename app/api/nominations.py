@@ -12,7 +12,6 @@ from app.formats.drafts import Upload
 from app.formats.requests import rights as asks
 from app.formats.schedules import read_schedule
 from app.usecases import nominations, partners
-from app.usecases.paging import Paging
 from app.usecases.service import Call
 
 routes = Routes("Nominations")
@@ -45,10 +44,10 @@ class Matching(Schema):
     warnings = fields.List(fields.String())
 
 
-@routes.get("/partners", READER, page=Partner)
-def list_partners(call: Call, paging: Paging) -> Any:
+@routes.get("/partners", READER, query=asks.BorderAndPeriod, page=Partner)
+def list_partners(call: Call, **wanted: Any) -> Any:
     """List the partners registered across the borders."""
-    return partners.list_partners(call, paging)
+    return partners.list_partners(call, **wanted)
 
 
 @routes.post("/partners", TRADER, body=asks.NewPartner, returns=Partner, created=True)

@@ -12,8 +12,7 @@ from app.formats.bank import read_statements
 from app.formats.drafts import Upload
 from app.formats.requests import billing as asks
 from app.formats.requests.participants import Reason
-from app.usecases import arrears, forfeits, invoices, payments
-from app.usecases.paging import Paging
+from app.usecases import arrears, forfeits, invoices, payments, statements
 from app.usecases.service import Call
 
 routes = Routes("Payments and arrears")
@@ -73,7 +72,7 @@ def record_payment(call: Call, **body: Any) -> Any:
 @routes.post("/bank-statements", FINANCE, upload=Schema, returns=Imported)
 def import_bank_statement(call: Call, upload: Upload) -> Any:
     """Import a camt.053 or MT940 file. Entries imported before are passed over."""
-    return payments.import_statements(call, read_statements(upload.data))
+    return statements.import_statements(call, read_statements(upload.data))
 
 
 @routes.get("/payments", Permission.READ_BOOKS, query=asks.PaymentFilter, page=Payment)
@@ -123,10 +122,17 @@ def set_payment_aside(call: Call, payment_id: int, reason: str) -> Any:
     return get_payment(call, payment_id)
 
 
-@routes.get("/arrears", Permission.READ_ARREARS, page=Arrear)
-def list_arrears(call: Call, paging: Paging) -> Any:
+@routes.post(f"{_ONE}/void", FINANCE, body=Reason, returns=Payment)
+def void_payment(call: Call, payment_id: int, reason: str) -> Any:
+    """Undo a payment that was entered twice or in error, by a counter-entry."""
+    payments.void(call, payment_id, reason)
+    return get_payment(call, payment_id)
+
+
+@routes.get("/arrears", Permission.READ_ARREARS, query=asks.ArrearFilter, page=Arrear)
+def list_arrears(call: Call, **wanted: Any) -> Any:
     """Overdue documents, oldest first, with what follows from each."""
-    return arrears.list_arrears(call, paging)
+    return arrears.list_arrears(call, **wanted)
 
 
 @routes.post(f"{ONE_INVOICE}/remind", FINANCE)

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from hashlib import sha256
@@ -33,8 +33,14 @@ def digest(value: object) -> str:
     return sha256(canonical(value).encode()).hexdigest()
 
 
-def _row_digest(table: type[Sealed], values: Iterable[object]) -> str:
-    return digest([table.__tablename__, *values])
+def _sealed_names(table: type[Sealed]) -> tuple[str, ...]:
+    return table.sealed_columns + table.sealed_if_set
+
+
+def _row_digest(table: type[Sealed], values: Sequence[object]) -> str:
+    count = len(table.sealed_columns)
+    later = zip(table.sealed_if_set, values[count:], strict=True)
+    return digest([table.__tablename__, *values[:count], *(p for p in later if p[1] is not None)])
 
 
 def _entry_hash(entry: AuditEntry, previous: str) -> str:
@@ -55,7 +61,8 @@ def append(
     digests = []
     for row in sealed:
         row.audit_position = entry.position
-        digests.append(_row_digest(type(row), (getattr(row, c) for c in row.sealed_columns)))
+        table = type(row)
+        digests.append(_row_digest(table, [getattr(row, name) for name in _sealed_names(table)]))
     entry.seal = digest(sorted(digests)) if digests else None
     entry.hash = _entry_hash(entry, head.audit_hash)
     head.audit_position, head.audit_hash = entry.position, entry.hash
@@ -88,7 +95,7 @@ def _stored_digests(session: Session) -> dict[int, list[str]]:
     for mapper in Base.registry.mappers:
         table = mapper.class_
         if issubclass(table, Sealed):
-            columns = [getattr(table, name) for name in table.sealed_columns]
+            columns = [getattr(table, name) for name in _sealed_names(table)]
             rows = select(table.audit_position, *columns).execution_options(yield_per=100)
             for position, *values in session.execute(rows):
                 digests[position].append(_row_digest(table, values))

@@ -1,4 +1,4 @@
-"""The demo's story: the winter of 2026 to 2027 on all six borders."""
+"""The demo's story: October 2026 to February 2027, on all six borders."""
 
 import csv
 import json
@@ -8,13 +8,12 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from app.demo.stage import Stage, fixture, moment, sheet
+from app.demo.stage import REGULARS, Stage, fixture, moment, sheet
 from app.domain.access import ANONYMOUS, COMMAND_LINE
 from app.domain.auctions import Direction
 from app.domain.errors import Conflict
-from app.domain.nominations import Schedule
-from app.domain.payments import BankEntry, Statement
-from app.domain.periods import Timeframe, any_period
+from app.domain.payments import BankEntry
+from app.domain.periods import DAY, Timeframe, any_period
 from app.formats.capacities import read_capacities
 from app.formats.requests.participants import Application
 from app.formats.requests.rights import CurtailmentOrder
@@ -28,11 +27,9 @@ from app.usecases import (
     installation,
     intake,
     messages,
-    nominations,
     paper,
     participants,
     partners,
-    payments,
     planning,
     sandbox,
     shadow,
@@ -55,7 +52,7 @@ def prepare(service: Service, say: Callable[[str], None]) -> Logins:
     admin = Call(service, COMMAND_LINE)
     is_new = not installation.exists(service)
     if is_new:
-        installation.initialise(service, sandbox=True, now=moment("2026-11-02 09:00"))
+        installation.initialise(service, sandbox=True, now=moment("2026-10-01 09:00"))
         stage = Stage(service)
         for title, chapter in _STORY:
             say(f"{title} …")
@@ -77,21 +74,41 @@ def prepare(service: Service, say: Callable[[str], None]) -> Logins:
     return Logins(password, users)
 
 
-def _yearly(stage: Stage) -> None:
-    capacity.enter(stage.office, read_capacities(fixture("demo/yearly_capacities.csv")))
-    planning.plan_long_term(stage.office, planning.usual_year(stage.office, 2027)[:5])
-    for eic in stage.eics.values():
-        deposits.record(stage.finance, eic, 1_000_000, date(2026, 11, 2))
-    stage.move_to("2026-11-19 10:00")
-    stage.bid(Timeframe.YEARLY, but=EXAMPLE)
-    _printed_example(stage)
-    stage.move_to("2026-11-24 10:00")
+def _publish_and_settle(stage: Stage) -> None:
     stage.publish()
     billing.run(stage.finance)
     stage.pay()
+
+
+def _hold_monthly(stage: Stage, month: str) -> None:
+    stage.move_to(f"{month}-12 10:00")
+    stage.bid(Timeframe.MONTHLY)
+    stage.move_to(f"{month}-16 10:00")
+    _publish_and_settle(stage)
+    stage.move_to(f"{month}-20 10:00")
+    stage.pay()
+
+
+def _autumn(stage: Stage) -> None:
+    capacity.enter(stage.office, read_capacities(fixture("demo/first_capacities.csv")))
+    november, december = planning.usual_year(stage.office, 2026)
+    planning.plan_long_term(stage.office, [november], ["AT"])
+    planning.plan_long_term(stage.office, [december, *planning.usual_year(stage.office, 2027)[:5]])
+    for month in ("2026-10", "2026-11"):
+        _hold_monthly(stage, month)
+
+
+def _yearly(stage: Stage) -> None:
+    for eic in stage.eics.values():
+        deposits.record(stage.finance, eic, 1_000_000, date(2026, 11, 2))
+    stage.move_to("2026-11-20 10:30")
+    stage.bid(Timeframe.YEARLY, but=EXAMPLE)
+    _printed_example(stage)
+    stage.move_to("2026-11-24 10:00")
+    _publish_and_settle(stage)
     for key, eic in stage.eics.items():
-        for border in borders.list_borders(stage.office):
-            partners.register(stage.trader(key), border.country, eic, any_period("2027"))
+        for border in (each for each, keys in REGULARS.items() if key in keys or each == "RS"):
+            partners.register(stage.trader(key), border, eic, any_period("2027"))
     text = "Our sheet was voided for one block of 50 MW. Why did the other block not count?"
     complaint = complaints.file(stage.trader("c"), EXAMPLE, text)
     answer = "Under M1.5(j) one block above 30 MW voids the whole sheet. The result stands."
@@ -105,7 +122,7 @@ def _printed_example(stage: Stage) -> None:
         own = sheet([{"mw": r["mw"], "price": r["price"]} for r in book if r["bidder"] == key])
         if key == "c":
             paper.enter_sheet(
-                stage.office, EXAMPLE, stage.eics[key], moment("2026-11-19 09:12"), own
+                stage.office, EXAMPLE, stage.eics[key], moment("2026-11-20 09:12"), own
             )
         else:
             intake.submit(stage.trader(key), EXAMPLE, own)
@@ -113,15 +130,9 @@ def _printed_example(stage: Stage) -> None:
 
 def _monthly(stage: Stage) -> None:
     capacity.enter(stage.office, read_capacities(fixture("demo/capacities.csv")))
-    for month in ("2026-12", "2027-01"):
-        stage.move_to(f"{month}-14 10:00")
-        stage.bid(Timeframe.MONTHLY)
-        stage.move_to(f"{month}-18 10:00")
-        stage.publish()
-        stage.move_to(f"{month}-20 10:00")
-        stage.pay()
-        if month == "2026-12":
-            _january(stage)
+    _hold_monthly(stage, "2026-12")
+    _january(stage)
+    _hold_monthly(stage, "2027-01")
 
 
 def _january(stage: Stage) -> None:
@@ -142,48 +153,68 @@ def _january(stage: Stage) -> None:
         curtailment.curtail(stage.office, **CurtailmentOrder().read(order))
 
 
-def _daily(stage: Stage) -> None:
-    stage.move_to("2027-02-05 10:00")
-    stage.pay(but="ae")
-    stage.move_to("2027-02-08 07:00")
-    for key in "abcd":
-        due = nominations.due_next(stage.trader(key))
-        used = [Schedule(u.right.cai, u.day, [mw * 2 // 3 for mw in u.held_mw]) for u in due]
-        nominations.nominate(stage.trader(key), used)
-    for border in borders.list_borders(stage.office):
-        timeframe = Timeframe.SHADOW if border.country == "SK" else Timeframe.DAILY
-        planning.set_schedule(stage.office, border.country, timeframe)
-    for key, price in (("a", "2.10"), ("b", "1.85"), ("c", "3.40"), ("f", "0.95")):
-        bids = sheet([{"mw": 60, "price": price}])
-        standing_bids.set_standing(stage.trader(key), Direction("SK", "HU"), bids)
-    for day in ("2027-02-08", "2027-02-09"):
-        stage.move_to(f"{day} 09:20")
-        stage.bid(Timeframe.DAILY, "abcf")
-    stage.move_to("2027-02-09 12:10")
-    delivery = date(2027, 2, 10)
+def _trade_daily(stage: Stage, *days: str) -> None:
+    for day in days:
+        stage.move_to(f"2027-{day} 09:20")
+        stage.bid(Timeframe.DAILY)
+
+
+def _fall_back(stage: Stage, today: date) -> None:
+    delivery = today + DAY
+    stage.move_to(f"{today} 12:10")
     shadow.report_coupling(stage.office, delivery, "warning", reason="The coupling is delayed.")
-    stage.move_to("2027-02-09 12:30")
+    stage.move_to(f"{today} 12:30")
     shadow.report_coupling(stage.office, delivery, "fallback")
 
 
+def _daily(stage: Stage) -> None:
+    for key, price in (("a", "2.10"), ("b", "1.85"), ("c", "3.40"), ("f", "0.95")):
+        for way in (Direction("SK", "HU"), Direction("HU", "SK")):
+            standing_bids.set_standing(stage.trader(key), way, sheet([{"mw": 110, "price": price}]))
+    stage.move_to("2027-01-27 07:00")
+    planning.set_schedule(stage.office, "AT", Timeframe.DAILY)
+    stage.announce("HU-SK", Timeframe.DAILY, "2027-01-28")
+    stage.announce("SK-HU", Timeframe.SHADOW, "2027-01-29")
+    _trade_daily(stage, "01-27", "01-28")
+    _fall_back(stage, date(2027, 1, 28))
+    _trade_daily(stage, "01-29", "02-01", "02-02", "02-03", "02-04", "02-05")
+    stage.pay(but="abe")
+    _trade_daily(stage, "02-08")
+
+
+def _this_week(stage: Stage) -> None:
+    stage.move_to("2027-02-09 07:00")
+    for border in borders.list_borders(stage.office):
+        timeframe = Timeframe.SHADOW if border.country == "SK" else Timeframe.DAILY
+        planning.set_schedule(stage.office, border.country, timeframe)
+    _trade_daily(stage, "02-09")
+    _fall_back(stage, date(2027, 2, 9))
+    stage.move_to("2027-02-10 07:00")
+    for key in "ae":
+        stage.nominate(key)
+    _trade_daily(stage, "02-10")
+    stage.pay(but="ae")
+
+
 def _today(stage: Stage) -> None:
-    stage.move_to("2027-02-09 12:45")
     for key in stage.eics:
         messages.mark_read(stage.trader(key), 2**31 - 1)
     stage.move_to("2027-02-11 09:05")
     offered = (stage.cai("b", EXAMPLE), stage.eics["a"], [date(2027, 3, 1), date(2027, 3, 8)], 15)
     transfers.give_notice(stage.trader("b"), *offered)
     stray = BankEntry(Decimal("1250.00"), "EUR", date(2027, 2, 10), "Capacity", "Epsilon Primjer")
-    payments.import_statements(stage.finance, [Statement("", [stray], None)])
-    stage.bid(Timeframe.MONTHLY, "bcde")
-    stage.bid(Timeframe.DAILY, "bc")
+    stage.bank("AT", [stray])
+    for timeframe in (Timeframe.MONTHLY, Timeframe.DAILY):
+        stage.bid(timeframe, without="af")
     stated = json.loads(fixture("demo/applicant.json")) | {"password": secrets.token_hex()}
     participants.apply(stage.admin.by(ANONYMOUS), **Application().read(stated))
 
 
 _STORY = (
+    ("Holding the autumn's monthly auctions", _autumn),
     ("Holding the yearly auctions of 2027", _yearly),
-    ("Holding the monthly auctions", _monthly),
-    ("Holding daily and shadow auctions", _daily),
+    ("Holding the winter's monthly auctions", _monthly),
+    ("Holding two weeks of daily auctions", _daily),
+    ("Switching on every border's schedule", _this_week),
     ("Opening today's auctions", _today),
 )

@@ -2,6 +2,7 @@
 
 import json
 import random
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
@@ -9,20 +10,26 @@ from typing import Any
 
 from app.domain.access import COMMAND_LINE, Role
 from app.domain.auctions import Status
+from app.domain.nominations import Schedule
+from app.domain.payments import BankEntry, Statement
 from app.domain.periods import ZONE, Timeframe, day_of
 from app.formats.drafts import Upload
+from app.formats.requests.auctions import NewAuction
 from app.formats.requests.participants import NewParticipant
 from app.resources import shipped_folder
 from app.usecases import (
     accounts,
+    announcing,
     auctions,
     clearing,
     intake,
     invoices,
+    issuers,
+    nominations,
     participants,
-    payments,
     rights,
     sandbox,
+    statements,
 )
 from app.usecases.auctions import AuctionFilter, AuctionView
 from app.usecases.invoices import InvoiceFilter
@@ -33,6 +40,12 @@ OPERATOR = "operator.example"
 ALL = Paging(limit=1000)
 # Bids scatter around this price for one MW and hour, in minor units.
 _HOURLY_VALUE = {"EUR": 180, "HUF": 4}
+# Who trades on each border.
+REGULARS = {"AT": "abe", "HR": "bef", "RO": "cdf", "RS": "aef", "SK": "abc", "UA": "cdf"}
+
+
+def _is_peak(hour: int) -> bool:
+    return 7 < hour < 21
 
 
 def fixture(name: str) -> bytes:
@@ -87,27 +100,51 @@ class Stage:
         wanted = AuctionFilter(status=[status], timeframe=timeframe, soonest_first=True)
         return auctions.list_auctions(self.office, wanted, ALL).items
 
-    def bid(self, timeframe: Timeframe, bidders: str = "abcdef", but: str = "") -> None:
-        """The bidders send a sheet to every open auction of a timeframe."""
+    def bid(self, timeframe: Timeframe, but: str = "", without: str = "") -> None:
+        """A border's regulars send a sheet to each of its open auctions of a timeframe."""
         for auction in self.auctions(Status.OPEN, timeframe):
-            if auction.id != but:
-                for key in bidders:
-                    if bids := self._bids(auction):
-                        intake.submit(self.trader(key), auction.id, sheet(bids))
+            for key in REGULARS[auction.direction.border] if auction.id != but else ():
+                if key not in without and (bids := self._bids(auction)):
+                    intake.submit(self.trader(key), auction.id, sheet(bids))
+
+    def announce(self, way: str, timeframe: Timeframe, period: str) -> str:
+        """At its usual times, with the proposed ATC."""
+        product = {"from": way[:2], "to": way[3:], "timeframe": timeframe, "period": period}
+        return announcing.announce(self.office, **NewAuction().read(product))
+
+    def nominate(self, key: str) -> None:
+        """All of each right by day, and half by night."""
+        due = [
+            Schedule(
+                u.right.cai, u.day, [mw // (2 - _is_peak(n)) for n, mw in enumerate(u.held_mw, 1)]
+            )
+            for u in nominations.due_next(self.trader(key))
+        ]
+        nominations.nominate(self.trader(key), due)
 
     def publish(self) -> None:
         for auction in self.auctions(Status.CLEARED):
             clearing.publish(self.office, auction.id)
 
     def pay(self, but: str = "") -> None:
-        """Everybody pays what is open, today, except the companies `but` on the Austrian border."""
-        today = day_of(sandbox.clock(self.office))
-        for invoice, _ in invoices.list_invoices(
+        """Today's bank statements settle all that is open, except what `but` owe on AT."""
+        today, late = day_of(sandbox.clock(self.office)), [self.eics[key] for key in but]
+        entries: dict[str, list[BankEntry]] = defaultdict(list)
+        for each, _ in invoices.list_invoices(
             self.finance, InvoiceFilter(status="open"), ALL
         ).items:
-            if invoice.border != "AT" or invoice.participant.eic not in map(self.eics.get, but):
-                amount = invoice.currency.exact(abs(invoice.open_amount))
-                payments.record(self.finance, invoice.id, amount, today)
+            if each.border != "AT" or each.participant.eic not in late:
+                amount, payer = each.currency.exact(each.open_amount), each.participant.name
+                entries[each.issuer].append(
+                    BankEntry(amount, each.currency, today, each.number, payer)
+                )
+        for issuer, own in entries.items():
+            self.bank(issuer, own)
+
+    def bank(self, issuer: str, entries: Sequence[BankEntry]) -> None:
+        details = issuers.list_issuers(self.finance)[issuer]
+        account = details.iban if details else ""
+        statements.import_statements(self.finance, [Statement(account, entries, None)])
 
     def cai(self, key: str, auction: str) -> str:
         return rights.list_rights(self.trader(key), ALL, auction=auction).items[0].right.cai
@@ -115,10 +152,11 @@ class Stage:
     def _bids(self, auction: AuctionView) -> list[dict[str, Any]]:
         rulebook, dice = auction.rulebook, self.dice
         value = _HOURLY_VALUE[rulebook.currency] * (1 if rulebook.hourly else auction.period.hours)
+        value = value * dice.randint(75, 130) // 100 + 2
         bids = []
         for hour, atc_mw in enumerate(auction.atc_mw or (), 1):
-            peak = 2 if rulebook.hourly and 7 < hour < 21 else 1
-            most_mw = min(atc_mw // (3 if rulebook.hourly else 6), rulebook.bids.max_mw or atc_mw)
+            peak = 2 if rulebook.hourly and _is_peak(hour) else 1
+            most_mw = min(atc_mw // (2 if rulebook.hourly else 4), rulebook.bids.max_mw or atc_mw)
             count = 2 if rulebook.hourly else 4
             for price in dice.sample(range(value * peak // 3, value * peak * 2), count):
                 written = Decimal(price).scaleb(-rulebook.currency.decimals)

@@ -28,6 +28,13 @@ class Status(StrEnum):
     CANCELLED = "cancelled"
 
 
+class Hold(StrEnum):
+    DOWNTIME = "downtime"
+    OVERSOLD = "oversold"
+    DELIVERY_BEGUN = "delivery_begun"
+    OFFICE = "office"
+
+
 class Direction(NamedTuple):
     """Power flows from `source` to `sink`. One of them is Hungary."""
 

@@ -1,5 +1,6 @@
 """Working days."""
 
+from collections.abc import Container
 from dataclasses import dataclass
 from datetime import date
 
@@ -13,7 +14,7 @@ _SUNDAY = 6
 class Calendar:
     """Monday to Friday, less the days off. Working Saturdays don't count."""
 
-    days_off: frozenset[date]
+    days_off: Container[date]
 
     def is_working(self, day: date) -> bool:
         return day.weekday() < _SATURDAY and day not in self.days_off

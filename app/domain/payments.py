@@ -17,6 +17,7 @@ class Use(StrEnum):
     TO_DEPOSIT = "to_deposit"
     REFUND = "refund"
     SET_ASIDE = "set_aside"
+    VOID = "void"
 
 
 class BankEntry(NamedTuple):

@@ -77,10 +77,7 @@ def _tax_number(party: Party) -> Nodes:
         return list(zip(("base:taxpayerId", "base:vatCode", "base:countyCode"), parts, strict=True))
     if found := re.fullmatch(r"HU([0-9]{8})", party.vat_id or ""):
         return [("base:taxpayerId", found[1])]
-    detail = (
-        f"NAV needs the Hungarian tax number of {party.name}, which the document lacks. "
-        "Have it entered, then cancel the invoice and issue it again."
-    )
+    detail = f"NAV needs the Hungarian tax number of {party.name}. Have the office enter it."
     raise Conflict("tax_number_missing", detail)
 
 

@@ -25,6 +25,8 @@ class Report:
     columns: Sequence[str]
     rows: list[Sequence[Cell]] = field(default_factory=list)
     titles: Sequence[str] = ()
+    # With running balances or totals, the rows make sense in their own order only.
+    is_ordered: bool = False
 
     def add(self, *cells: Cell) -> None:
         if len(cells) != len(self.columns):

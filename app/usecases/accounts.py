@@ -165,12 +165,22 @@ def get_user(tx: Tx, email: str) -> User:
 
 
 @query(Permission.MANAGE_USERS)
-def list_users(tx: Tx, paging: Paging, participant: str | None = None) -> Page[User]:
+def list_users(
+    tx: Tx,
+    paging: Paging,
+    participant: str | None = None,
+    role: Role | None = None,
+    search: str | None = None,
+) -> Page[User]:
     statement = select(User).order_by(User.email)
     if tx.actor.role is not Role.ADMIN:
         statement = statement.where(User.participant_id.is_not(None))
     if participant:
         statement = statement.where(User.participant.has(eic=participant))
+    if role:
+        statement = statement.where(User.role == role)
+    if search:
+        statement = statement.where(User.email.icontains(search, autoescape=True))
     return page_of(tx, statement, paging, User.email, User.role)
 
 

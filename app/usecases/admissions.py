@@ -5,7 +5,7 @@ from datetime import datetime
 
 from sqlalchemy import select
 
-from app.db.tables.auctions import Auction, Sheet, Stage
+from app.db.tables.auctions import Auction
 from app.db.tables.billing import Charge, Invoice
 from app.db.tables.borders import Border
 from app.db.tables.participants import Participant
@@ -16,8 +16,7 @@ from app.domain.messages import Topic
 from app.domain.money import Currency
 from app.domain.participants import Admission, Horizon, Standing
 from app.domain.periods import day_of
-from app.domain.sheets import in_force
-from app.usecases import debts, deposits, messages, participants, rights
+from app.usecases import auctions, debts, deposits, messages, participants, rights
 from app.usecases.borders import calendar_of
 from app.usecases.service import Tx, command
 
@@ -156,22 +155,6 @@ def _ties(tx: Tx, participant: Participant) -> list[str]:
         "rights for future hours": rights.holds_after(tx, participant.id, tx.now),
         "unpaid invoices": tx.session.scalar(owed.limit(1)),
         "awards not yet invoiced": tx.session.scalar(unbilled.limit(1)),
-        "bids in an auction that is not finished": _has_bids(tx, participant),
+        "bids in an auction that is not finished": auctions.with_bids_of(tx, participant.id),
     }
     return [tie for tie, holds in found.items() if holds]
-
-
-def _has_bids(tx: Tx, participant: Participant) -> bool:
-    unfinished = (
-        select(Sheet)
-        .join(Auction)
-        .where(
-            Sheet.participant_id == participant.id,
-            Auction.stage.in_([Stage.PENDING, Stage.CLEARED]),
-        )
-    )
-    sheets = tx.session.scalars(unfinished).all()
-    return any(
-        in_force([sheet for sheet in sheets if sheet.auction_id == auction_id], "replaces")
-        for auction_id in {sheet.auction_id for sheet in sheets}
-    )

@@ -9,7 +9,7 @@ from sqlalchemy import select
 from app.db.tables.auctions import Auction, RulebookText, Stage
 from app.domain import auctions as rules
 from app.domain.access import Permission
-from app.domain.auctions import Announcement, Dates, Direction, Reduction
+from app.domain.auctions import Announcement, Dates, Direction, Hold, Reduction
 from app.domain.capacity import Proposal
 from app.domain.errors import Conflict, Invalid
 from app.domain.messages import Topic
@@ -152,20 +152,39 @@ def require_before_gate(tx: Tx, auction: Auction, change: str) -> None:
 
 @command(Permission.RUN_AUCTIONS)
 def set_atc(
-    tx: Tx, code: str, atc_mw: Sequence[int] | None = None, reason: str | None = None
+    tx: Tx,
+    code: str,
+    atc_mw: Sequence[int] | None = None,
+    reason: str | None = None,
+    reductions: Sequence[Reduction] | None = None,
 ) -> None:
     """Set or change the ATC before the gate. With none given, it is the proposed one."""
     auction = auctions.load(tx, code)
     require_before_gate(tx, auction, "its ATC is final")
+    before = auction.atc_mw, auction.reductions
+    if reductions is not None and sorted(reductions) != auction.reductions:
+        _change_reductions(tx, auction, reductions, reason)
+        if atc_mw is None and auction.atc_mw is None and auction.atc_at > tx.now:
+            return
     chosen = atc_mw or capacity.propose_for(tx, auction).atc_mw
     if chosen is None:
         raise Invalid.at("atc_mw", "no_ntc", "Give the ATC, or enter an NTC for every hour first.")
-    before = auction.atc_mw
     _choose_atc(tx, auction, chosen, reason)
-    if before is not None and before != auction.atc_mw:
+    if before[0] is not None and before != (auction.atc_mw, auction.reductions):
         # No figures here: notices are public, and a shadow auction's ATC may not be.
         text = f"The ATC has changed. Reason: {reason}" if reason else "The ATC has been raised."
         give_notice(tx, auction, Topic.AUCTION, text, "the ATC has changed")
+    capacity.recheck(tx, auction.direction, auction.period)
+
+
+def _change_reductions(
+    tx: Tx, auction: Auction, reductions: Sequence[Reduction], reason: str | None
+) -> None:
+    rules.check_reductions(reductions, auction.rulebook, auction.period)
+    if auction.atc_mw is not None and not reason:
+        raise Invalid.at("reason", "missing_value", "Changing reduction periods needs a reason.")
+    auction.reduction_rows = _reduction_rows(reductions)
+    tx.audit("auction.reductions_set", auction.code, reductions=reductions, reason=reason)
 
 
 def _choose_atc(tx: Tx, auction: Auction, stated: Sequence[int], reason: str | None) -> None:
@@ -195,6 +214,7 @@ def take_proposal(tx: Tx, auction: Auction) -> None:
 def _fix_atc(
     tx: Tx, auction: Auction, atc_mw: list[int], proposal: Proposal, reason: str | None
 ) -> None:
+    auction.atc_overridden, auction.atc_outdated = atc_mw != proposal.atc_mw, False
     if atc_mw == auction.atc_mw:
         return
     auction.atc_mw = atc_mw
@@ -222,15 +242,25 @@ def _reduction_rows(reductions: Sequence[Reduction]) -> list[list[object]]:
 
 
 @command(Permission.RUN_AUCTIONS)
-def move_gate(tx: Tx, code: str, closes_at: datetime, reason: str) -> None:
+def move_gate(
+    tx: Tx, code: str, closes_at: datetime, reason: str, opens_at: datetime | None = None
+) -> None:
     """Until the bids are opened. A gate that has passed can be moved too, which reopens it."""
     auction = auctions.load(tx, code)
     if auction.stage is not Stage.PENDING or auction.fallback_at:
         state = "closed by the fallback" if auction.stage is Stage.PENDING else auction.stage
         raise Conflict("auction_closed", f"{code} is {state}, so its gate is final.")
+    if opens_at and opens_at != auction.opens_at:
+        if auction.opens_at <= tx.now:
+            raise Invalid.at("opens_at", "bad_dates", "It has opened already. Leave this empty.")
+        auction.opens_at = max(opens_at, tx.now)
+        if not auction.awaits_fallback:
+            auction.atc_at = auction.opens_at
     rules.check_gate(closes_at, auction.opens_at, auction.period, tx.now)
     old, auction.closes_at = auction.closes_at, closes_at
-    auction.held = auction.scheduled = False
+    auction.scheduled = False
+    if auction.hold is not Hold.OFFICE:
+        auction.hold = None
     if auction.atc_at_gate_mw:
         auction.atc_at_gate_mw = None
         sheets.warn_of_voided_bids(tx, auction)
@@ -242,13 +272,15 @@ def move_gate(tx: Tx, code: str, closes_at: datetime, reason: str) -> None:
         )
     text = f"The gate has moved from {local_text(old)} to {local_text(closes_at)}. Reason: {reason}"
     give_notice(tx, auction, Topic.AUCTION, text, "the gate has moved")
-    tx.audit("auction.gate_moved", code, closes_at=closes_at, reason=reason)
+    tx.audit(
+        "auction.gate_moved", code, opens_at=auction.opens_at, closes_at=closes_at, reason=reason
+    )
 
 
 def call_off(tx: Tx, auction: Auction, reason: str, *, routine: bool = False) -> None:
     """Cancel, which voids the bids. A routine cancellation is told only to those who bid."""
     auction.stage, auction.finished_at = Stage.CANCELLED, tx.now
-    auction.held, auction.failure = False, None
+    auction.hold = auction.failure = None
     text = f"The auction is cancelled, and all its bids are void. Reason: {reason}"
     if routine:
         note(tx, auction, text)
@@ -260,6 +292,8 @@ def call_off(tx: Tx, auction: Auction, reason: str, *, routine: bool = False) ->
     else:
         give_notice(tx, auction, Topic.AUCTION, text, "cancelled")
     tx.audit("auction.cancelled", auction.code, reason=reason)
+    if auction.timeframe.long_term:
+        capacity.recheck(tx, auction.direction, auction.period)
 
 
 @command(Permission.RUN_AUCTIONS)
@@ -268,4 +302,6 @@ def cancel(tx: Tx, code: str, reason: str) -> None:
     if auction.stage is Stage.PUBLISHED:
         raise Conflict("already_published", f"{code} is published, and its rights are binding.")
     if auction.stage is not Stage.CANCELLED:
+        # No longer the schedule's, so that it is never made again.
+        auction.scheduled = False
         call_off(tx, auction, reason)

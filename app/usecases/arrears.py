@@ -12,16 +12,21 @@ from app.domain.money import Currency
 from app.domain.payments import Use
 from app.usecases import debts, deposits, invoices, messages, settlement
 from app.usecases.debts import Arrear
+from app.usecases.invoices import InvoiceFilter
 from app.usecases.paging import Page, Paging, page_of
 from app.usecases.service import Tx, command, query
 
 
 @query(Permission.READ_ARREARS)
-def list_arrears(tx: Tx, paging: Paging) -> Page[Arrear]:
-    oldest_first = debts.overdue(tx).order_by(Invoice.payable_by, Invoice.id)
-    return page_of(tx, oldest_first, paging, Invoice.number, Invoice.payable_by).map(
-        lambda invoice: debts.arrear_of(tx, invoice)
+def list_arrears(
+    tx: Tx, paging: Paging, participant: str | None = None, border: str | None = None
+) -> Page[Arrear]:
+    wanted = InvoiceFilter(participant, border, status="overdue")
+    oldest_first = invoices.filtered(tx, wanted).order_by(Invoice.payable_by, Invoice.id)
+    page = page_of(
+        tx, oldest_first, paging, Invoice.number, Invoice.payable_by, Invoice.open_amount
     )
+    return page.map(lambda invoice: debts.arrear_of(tx, invoice))
 
 
 def _overdue(tx: Tx, invoice_id: int) -> Invoice:

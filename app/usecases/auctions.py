@@ -11,9 +11,9 @@ from sqlalchemy import ColumnElement, Select, and_, bindparam, case, func, or_, 
 from sqlalchemy.orm import aliased
 
 from app.db.database import Database
-from app.db.tables.auctions import Auction, RulebookText, Sheet, Stage, StandingBids
+from app.db.tables.auctions import UNFINISHED, Auction, RulebookText, Sheet, Stage, StandingBids
 from app.domain.access import Permission
-from app.domain.auctions import Direction, Reduction, Status
+from app.domain.auctions import Direction, Hold, Reduction, Status
 from app.domain.errors import NotFound, quoted
 from app.domain.participants import Horizon
 from app.domain.periods import Period, Timeframe
@@ -24,7 +24,6 @@ from app.usecases.borders import CitedRulebook
 from app.usecases.paging import Page, Paging
 from app.usecases.service import Tx, query
 
-_UNFINISHED = (Stage.PENDING, Stage.CLEARED)
 _STAGES = {Status.PUBLISHED: (Stage.PUBLISHED,), Status.CANCELLED: (Stage.CANCELLED,)}
 
 
@@ -35,7 +34,7 @@ class Notice(NamedTuple):
 
 class OfficeFacts(NamedTuple):
     sheet_count: int
-    held: bool
+    hold: Hold | None
     failure: str | None
 
 
@@ -109,6 +108,18 @@ def overlapping(direction: Direction, first_day: date, last_day: date) -> Select
     )
 
 
+def with_bids_of(tx: Tx, participant_id: int) -> list[Auction]:
+    """The unfinished auctions in which a participant's last word is a sheet."""
+    sent = (
+        select(Auction, Sheet.bid_rows.is_not(None))
+        .join(Sheet)
+        .where(Sheet.participant_id == participant_id, Sheet.unstruck())
+        .where(Auction.stage.in_(UNFINISHED))
+        .order_by(Sheet.received_at, Sheet.id)
+    )
+    return [auction for auction, bids in dict(tx.session.execute(sent).all()).items() if bids]
+
+
 def _status(tx: Tx) -> ColumnElement[str]:
     """Until publication, only those who review results can tell `cleared` from `closed`."""
     cleared = Status.CLEARED if tx.actor.may(Permission.REVIEW) else Status.CLOSED
@@ -129,6 +140,7 @@ def _sheet_counts(tx: Tx, auction_ids: Sequence[int]) -> dict[int, int]:
     superseded = select(later.id).where(
         later.auction_id == Sheet.auction_id,
         later.participant_id == Sheet.participant_id,
+        later.struck_at.is_(None),
         or_(
             later.received_at > Sheet.received_at,
             and_(later.received_at == Sheet.received_at, later.id > Sheet.id),
@@ -136,7 +148,8 @@ def _sheet_counts(tx: Tx, auction_ids: Sequence[int]) -> dict[int, int]:
     )
     counts = (
         select(Sheet.auction_id, func.count())
-        .where(Sheet.auction_id.in_(auction_ids), Sheet.bid_rows.is_not(None), ~superseded.exists())
+        .where(Sheet.auction_id.in_(auction_ids), Sheet.bid_rows.is_not(None))
+        .where(Sheet.unstruck(), ~superseded.exists())
         .group_by(Sheet.auction_id)
     )
     return {row[0]: row[1] for row in tx.session.execute(counts)}
@@ -147,7 +160,9 @@ def _standing_counts(tx: Tx, found: Sequence[Auction]) -> dict[int, int]:
     table = StandingBids
     latest = select(func.max(table.id)).group_by(table.participant_id, table.source, table.sink)
     spoke = select(Sheet.id).where(
-        Sheet.auction_id == Auction.id, Sheet.participant_id == table.participant_id
+        Sheet.auction_id == Auction.id,
+        Sheet.participant_id == table.participant_id,
+        Sheet.unstruck(),
     )
     counts = (
         select(Auction.id, func.count())
@@ -192,7 +207,7 @@ def views(tx: Tx, statement: Select[*tuple[Any, ...]]) -> list[AuctionView]:
             fallback_at=auction.fallback_at,
             finished_at=auction.finished_at,
             notices=[Notice(datetime.fromisoformat(at), text) for at, text in auction.notice_rows],
-            office=OfficeFacts(counts[auction.id], auction.held, auction.failure)
+            office=OfficeFacts(counts[auction.id], auction.hold, auction.failure)
             if reviews
             else None,
         )
@@ -237,7 +252,7 @@ def _conditions(tx: Tx, wanted: AuctionFilter) -> list[ColumnElement[bool]]:
     if wanted.status:
         conditions.append(_status(tx).in_([status.value for status in wanted.status]))
         # Implied by the status, but this one can use the index.
-        stages = {stage for status in wanted.status for stage in _STAGES.get(status, _UNFINISHED)}
+        stages = {stage for status in wanted.status for stage in _STAGES.get(status, UNFINISHED)}
         conditions.append(Auction.stage.in_(stages))
     if wanted.period:
         conditions.append(Auction.last_day >= wanted.period.first_day)

@@ -12,6 +12,7 @@ from app.db.tables.billing import Invoice
 from app.db.tables.installation import AuditEntry
 from app.db.tables.payments import Allocation
 from app.domain.access import Permission
+from app.domain.periods import Period
 from app.usecases import clearing
 from app.usecases.paging import Page, Paging, page_of
 from app.usecases.service import Tx, query
@@ -27,8 +28,12 @@ class Verification(NamedTuple):
 
 
 @query(Permission.READ_AUDIT)
-def list_entries(tx: Tx, paging: Paging, search: str | None = None) -> Page[AuditEntry]:
+def list_entries(
+    tx: Tx, paging: Paging, search: str | None = None, period: Period | None = None
+) -> Page[AuditEntry]:
     statement = select(AuditEntry).order_by(AuditEntry.position.desc())
+    if period:
+        statement = statement.where(AuditEntry.at >= period.start, AuditEntry.at < period.end)
     if search:
         statement = statement.where(
             AuditEntry.subject.icontains(search, autoescape=True)

@@ -131,18 +131,6 @@ def obstacle_to_bidding(tx: Tx, code: str) -> str | None:
 
 
 @query(Permission.TRADE)
-def auctions_with_own_sheet(tx: Tx, codes: Sequence[str]) -> set[str]:
-    own = (
-        select(Auction.code, Sheet.bid_rows.is_not(None))
-        .join(Sheet)
-        .where(Auction.code.in_(codes), Sheet.participant_id == tx.actor.company_id)
-        .order_by(Sheet.received_at, Sheet.id)
-    )
-    last_word = {row[0]: row[1] for row in tx.session.execute(own)}
-    return {code for code, has_bids in last_word.items() if has_bids}
-
-
-@query(Permission.TRADE)
 def previous_bids(tx: Tx, code: str) -> list[Bid]:
     """One's latest bids in an earlier auction of this direction and timeframe."""
     auction = auctions.load(tx, code)
@@ -152,6 +140,7 @@ def previous_bids(tx: Tx, code: str) -> list[Bid]:
         .where(
             Sheet.participant_id == tx.actor.company_id,
             Sheet.bid_rows.is_not(None),
+            Sheet.unstruck(),
             Auction.source == auction.source,
             Auction.sink == auction.sink,
             Auction.timeframe == auction.timeframe,

@@ -16,7 +16,7 @@ from app.domain.errors import Invalid
 from app.domain.invoices import Kind
 from app.domain.money import Currency
 from app.domain.payments import Use
-from app.domain.periods import Period
+from app.domain.periods import DAY, Period
 from app.formats.reports import Report
 from app.usecases import invoices, participants
 from app.usecases.invoices import InvoiceFilter
@@ -24,7 +24,7 @@ from app.usecases.service import Tx, query
 
 _AGES = {"not_due": 0, "days_1_to_30": 30, "days_31_to_60": 60, "days_61_to_90": 90}
 _UNASSIGNED, _RECEIVABLES, _DEPOSITS = "unassigned payments", "receivables", "deposits held"
-# Debit and credit. Netting and refunds move money within one account, so they post nothing.
+# Debit and credit. Netting, refunds and voids move money within one account, so they post nothing.
 _POSTINGS = {
     Use.PAYMENT: (_UNASSIGNED, _RECEIVABLES),
     Use.FROM_DEPOSIT: (_DEPOSITS, _RECEIVABLES),
@@ -79,11 +79,13 @@ def _postings(tx: Tx, period: Period) -> Iterator[_Posting]:
         yield _Posting(
             p.paid_on, f"payment {p.id}", name, "bank", _UNASSIGNED, p.amount, p.currency
         )
-    posted = select(Allocation).where(Allocation.day.between(*days), Allocation.use.in_(_POSTINGS))
+    posted = select(Allocation).where(
+        Allocation.posted_between(*days), Allocation.use.in_(_POSTINGS)
+    )
     for a in scalars(posted.order_by(Allocation.id)):
         number = a.invoice.number if a.invoice else f"payment {a.payment_id}"
         who = a.invoice.participant.name if a.invoice else None
-        yield _Posting(a.day, number, who, *_POSTINGS[a.use], a.amount, a.currency)
+        yield _Posting(a.posted_on, number, who, *_POSTINGS[a.use], a.amount, a.currency)
     direct = select(DepositEntry, Participant.name).join(Participant).where(DepositEntry.by_bank)
     for e, name in tx.session.execute(direct.where(DepositEntry.booked_on.between(*days))):
         amount = Currency.EUR.exact(e.amount)
@@ -108,12 +110,19 @@ def _movements(tx: Tx, company: Participant) -> Iterator[tuple[str, date, str, D
     scalars = tx.session.scalars
     for d in scalars(select(Invoice).where(Invoice.participant_id == company.id)):
         yield d.currency, d.issued_on, d.number, d.currency.exact(d.gross)
+    payments = scalars(select(Payment).where(Payment.participant_id == company.id)).all()
+    for p in payments:
+        item = f"payment {p.id}" if p.amount > 0 else f"paid out {p.id}"
+        yield p.currency, p.paid_on, item, -p.amount
+        for a in p.allocations:
+            is_others = a.invoice and a.invoice.participant_id != company.id
+            if is_others or a.use in (Use.TO_DEPOSIT, Use.SET_ASIDE):
+                yield a.currency, a.posted_on, f"put to other use from payment {p.id}", a.amount
+    own_ids = {p.id for p in payments}
     own = Allocation.invoice.has(participant_id=company.id)
     for a in scalars(select(Allocation).where(own, Allocation.use != Use.NETTING)):
-        yield a.currency, a.day, f"{a.use} {a.invoice and a.invoice.number}", -a.amount
-    for p in scalars(select(Payment).where(Payment.participant_id == company.id)):
-        if p.unassigned:
-            yield p.currency, p.paid_on, f"unassigned part of payment {p.id}", -p.unassigned
+        if a.payment_id not in own_ids:
+            yield a.currency, a.posted_on, f"{a.use} {a.invoice and a.invoice.number}", -a.amount
 
 
 @query(Permission.READ_INVOICES)
@@ -123,7 +132,7 @@ def account_statement(tx: Tx, period: Period, participant: str | None = None) ->
         raise Invalid.at("participant", "missing_value", "Choose a participant.")
     company = participants.load(tx, participant) if participant else participants.own(tx)
     movements = sorted(_movements(tx, company), key=lambda each: each[:2])
-    report = Report("account", ("currency", "day", "item", "amount", "balance"))
+    report = Report("account", ("currency", "day", "item", "amount", "balance"), is_ordered=True)
     for currency in dict.fromkeys(each[0] for each in movements):
         own = [each[1:] for each in movements if each[0] == currency]
         balance = sum((amount for day, _, amount in own if day < period.first_day), Decimal(0))
@@ -136,17 +145,44 @@ def account_statement(tx: Tx, period: Period, participant: str | None = None) ->
 
 
 @query(Permission.READ_BOOKS)
-def open_items(tx: Tx) -> Report:
-    """What is open today, by days overdue. Credits count as not due."""
+def open_items(tx: Tx, day: date | None = None) -> Report:
+    """What was open at the end of a day, by days overdue. Credits count as not due."""
+    day = min(day or tx.today, tx.today)
+    since: dict[int | None, Decimal] = defaultdict(Decimal)
+    later = Allocation.posted_between(day + DAY, date.max)
+    for invoice_id, amount in tx.session.execute(
+        select(Allocation.invoice_id, Allocation.amount).where(later)
+    ):
+        since[invoice_id] += amount
+    changed = Invoice.id.in_(select(Allocation.invoice_id).where(later))
+    found = select(Invoice).where(Invoice.unsettled() | changed, Invoice.issued_on <= day)
     totals: dict[tuple[str, str, Currency], list[int]] = defaultdict(lambda: [0] * (len(_AGES) + 1))
-    for each in tx.session.scalars(select(Invoice).where(Invoice.unsettled())):
-        late = (tx.today - each.payable_by).days if each.open_amount > 0 else 0
-        key = (each.participant.name, each.participant.eic, each.currency)
-        totals[key][sum(late > most for most in _AGES.values())] += each.open_amount
+    for each in tx.session.scalars(found):
+        if owed := each.open_amount + int(since[each.id].scaleb(each.currency.decimals)):
+            late = (day - each.payable_by).days if owed > 0 else 0
+            key = (each.participant.name, each.participant.eic, each.currency)
+            totals[key][sum(late > most for most in _AGES.values())] += owed
     report = Report("open-items", ("participant", "eic", "currency", *_AGES, "older", "total"))
     for key, amounts in sorted(totals.items()):
         report.add(*key, *map(key[2].exact, (*amounts, sum(amounts))))
     return report
+
+
+class OpenTotal(NamedTuple):
+    currency: Currency
+    status: str
+    documents: int
+    amount: int
+
+
+@query(Permission.READ_BOOKS)
+def open_totals(tx: Tx) -> list[OpenTotal]:
+    """What is overdue, not yet due and to be paid out, in each currency."""
+    amounts: dict[tuple[Currency, str], list[int]] = defaultdict(list)
+    for each in tx.session.scalars(select(Invoice).where(Invoice.unsettled())):
+        status = each.status_on(tx.today) if each.open_amount > 0 else "credit"
+        amounts[each.currency, status].append(each.open_amount)
+    return [OpenTotal(*key, len(own), sum(own)) for key, own in sorted(amounts.items())]
 
 
 @query(Permission.READ_BOOKS)

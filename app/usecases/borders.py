@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from sqlalchemy import delete, exists, select
+from sqlalchemy import bindparam, delete, exists, literal, select, union_all
+from sqlalchemy.orm import Session
 
 from app.db.tables.auctions import Auction, Stage
 from app.db.tables.borders import Border, DayOff
@@ -17,6 +18,14 @@ from app.domain.rulebook import Rulebook
 from app.rulebooks import loader
 from app.usecases.installation import DEFAULT_RULEBOOKS, seed_days_off
 from app.usecases.service import Tx, command, query
+
+_SHARES = select(Border.country).where(
+    Border.country == bindparam("border"), Border.shares_days_off
+)
+_DAYS_OFF = select(DayOff.day).where(
+    DayOff.country.in_(union_all(select(literal(HOME)), _SHARES)),
+    DayOff.day.between(bindparam("first"), bindparam("last")),
+)
 
 
 class CitedRulebook(NamedTuple):
@@ -55,12 +64,27 @@ def require_held(border: Border, timeframe: Timeframe | None) -> None:
         raise Invalid.at("timeframe", "no_daily_auctions", message)
 
 
+class _DaysOff:
+    """Read a year at a time: the table holds a century, and a deadline needs a week."""
+
+    def __init__(self, session: Session, border: str) -> None:
+        self._session, self._border = session, border
+        self._years: dict[int, frozenset[date]] = {}
+
+    def __contains__(self, day: object) -> bool:
+        if not isinstance(day, date):
+            return False
+        if day.year not in self._years:
+            year = {"first": day.replace(month=1, day=1), "last": day.replace(month=12, day=31)}
+            found = self._session.scalars(_DAYS_OFF, {"border": self._border, **year})
+            self._years[day.year] = frozenset(found)
+        return day in self._years[day.year]
+
+
 def calendar_of(tx: Tx, border: str = HOME) -> Calendar:
     """Hungary's days off, and the neighbour's too where the border shares them."""
     if border not in tx.calendars:
-        shared = select(Border.country).where(Border.country == border, Border.shares_days_off)
-        days = select(DayOff.day).where((DayOff.country == HOME) | DayOff.country.in_(shared))
-        tx.calendars[border] = Calendar(frozenset(tx.session.scalars(days)))
+        tx.calendars[border] = Calendar(_DaysOff(tx.session, border))
     return tx.calendars[border]
 
 
@@ -82,10 +106,10 @@ def list_borders(tx: Tx) -> Sequence[Border]:
 
 @query(Permission.PUBLIC)
 def get_border(tx: Tx, country: str) -> Border:
-    return _existing(tx, country)
+    return existing(tx, country)
 
 
-def _existing(tx: Tx, country: str) -> Border:
+def existing(tx: Tx, country: str) -> Border:
     if border := tx.session.get(Border, country):
         return border
     raise NotFound(f"border with {quoted(country)}")
@@ -110,11 +134,10 @@ def add_border(tx: Tx, /, country: str, **settings: Any) -> str:
     return country
 
 
-@command(Permission.RUN_AUCTIONS)
-def change_border(tx: Tx, /, country: str, **settings: Any) -> None:
-    _configure(tx, _existing(tx, country), settings)
+def change(tx: Tx, border: Border, settings: Mapping[str, Any]) -> None:
+    _configure(tx, border, settings)
     _redate_scheduled(tx)
-    tx.audit("border.changed", country, **settings)
+    tx.audit("border.changed", border.country, **settings)
 
 
 def _configure(tx: Tx, border: Border, settings: Mapping[str, Any]) -> None:

@@ -1,12 +1,12 @@
 """Transfer capacities, the ATC that follows from them, and the public forecast."""
 
 from collections.abc import Iterable, Sequence
-from datetime import date
-from typing import NamedTuple
+from datetime import date, datetime
+from typing import NamedTuple, TypedDict
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
-from app.db.tables.auctions import Auction, Stage
+from app.db.tables.auctions import UNFINISHED, Auction
 from app.db.tables.borders import CapacityEntry
 from app.db.tables.rights import Right
 from app.db.tables.usage import Curtailment
@@ -15,7 +15,7 @@ from app.domain.auctions import Direction, Reduction
 from app.domain.capacity import Capacity, Derivation, Proposal, offered_per_hour
 from app.domain.errors import Invalid
 from app.domain.hours import Span, Window
-from app.domain.periods import HOUR, Period, Timeframe, month_end, month_start
+from app.domain.periods import HOUR, Period, Timeframe, day_of, local_text, month_end, month_start
 from app.usecases import auctions, rights, usage
 from app.usecases.borders import all_borders, border_of
 from app.usecases.paging import Page, Paging, page_of
@@ -35,8 +35,13 @@ class Forecast(NamedTuple):
     atc_mw: int | None
 
 
+class Entered(TypedDict):
+    count: int
+    warnings: list[str]
+
+
 @command(Permission.RUN_AUCTIONS)
-def enter(tx: Tx, capacities: Sequence[Capacity]) -> int:
+def enter(tx: Tx, capacities: Sequence[Capacity]) -> Entered:
     """Later entries replace earlier ones where they overlap. No auction's ATC changes."""
     if not capacities:
         raise Invalid.at("capacities", "missing_value", "Give at least one capacity.")
@@ -48,12 +53,72 @@ def enter(tx: Tx, capacities: Sequence[Capacity]) -> int:
             CapacityEntry(**stated.pop("direction")._asdict(), **stated, entered_at=tx.now)
         )
     tx.audit("capacity.entered", "capacity", capacities=capacities)
-    return len(capacities)
+    warnings: list[str] = []
+    for direction in dict.fromkeys(capacity.direction for capacity in capacities):
+        own = [each for each in capacities if each.direction == direction]
+        start, end = min(each.start for each in own), max(each.end for each in own)
+        period = Period(max(day_of(start), tx.today), day_of(end - HOUR))
+        if period.first_day <= period.last_day:
+            outdated = recheck(tx, direction, period)
+            warnings += [f"{each.code}: {advice(tx, each)}" for each in outdated]
+            warnings += _overbooked(tx, direction, period)
+    return {"count": len(capacities), "warnings": warnings}
+
+
+def recheck(tx: Tx, direction: Direction, period: Period) -> list[Auction]:
+    """After a change to what is free: mark the unfinished auctions whose ATC no longer fits."""
+    unfinished = auctions.overlapping(direction, period.first_day, period.last_day).where(
+        Auction.stage.in_(UNFINISHED), Auction.atc_mw.is_not(None)
+    )
+    found = tx.session.scalars(unfinished).all()
+    for auction in found:
+        auction.atc_outdated = advice(tx, auction) is not None
+    return [auction for auction in found if auction.atc_outdated]
+
+
+def excess_of(tx: Tx, auction: Auction) -> tuple[datetime, int] | None:
+    return propose_for(tx, auction).first_excess(auction.atc_mw or [0])
+
+
+def advice(tx: Tx, auction: Auction) -> str | None:
+    """What the office should do about an ATC, if anything."""
+    proposal, is_open = propose_for(tx, auction), auction.closes_at > tx.now
+    if excess := proposal.first_excess(auction.atc_mw or [0]):
+        remedy = "Lower its ATC." if is_open else "Curtail those hours, or cancel it."
+        return f"It offers more than the {excess[1]} MW free at {local_text(excess[0])}. {remedy}"
+    if is_open and not auction.atc_overridden and proposal.atc_mw not in (None, auction.atc_mw):
+        return "More capacity has become free than it offers. You can raise its ATC."
+    return None
+
+
+def _overbooked(tx: Tx, direction: Direction, period: Period) -> list[str]:
+    """Rights are sold, so only a curtailment brings them within a lower NTC."""
+    latest = rights.in_window(direction, Window.of(period)).with_only_columns(func.max(Right.end))
+    if (last := tx.session.scalar(latest)) is None:
+        return []
+    window = Window(period.start, min(period.end, last))
+    found = tx.session.scalars(rights.in_window(direction, window)).all()
+    usable = _summed(window, (each.usable_mw for each in usage.standings(tx, found, window)))
+    opposite = _long_term_use(tx, direction.opposite, window)
+    netted = _summed(window, (each.final_mw for each in opposite))
+    for index, ntc_mw in enumerate(ntc_per_hour(tx, direction, window)):
+        hour = window.hour(index)
+        if ntc_mw is not None and hour > tx.now and usable[index] - netted[index] > ntc_mw:
+            return [f"From {direction}, rights exceed the NTC at {local_text(hour)}. Curtail them."]
+    return []
 
 
 @query(Permission.REVIEW)
-def list_entries(tx: Tx, paging: Paging) -> Page[CapacityEntry]:
-    return page_of(tx, select(CapacityEntry).order_by(CapacityEntry.id.desc()), paging)
+def list_entries(
+    tx: Tx, paging: Paging, border: str | None = None, period: Period | None = None
+) -> Page[CapacityEntry]:
+    entry = CapacityEntry
+    statement = select(entry).order_by(entry.id.desc())
+    if border:
+        statement = statement.where((entry.source == border) | (entry.sink == border))
+    if period:
+        statement = statement.where(entry.end > period.start, entry.start < period.end)
+    return page_of(tx, statement, paging, entry.source, entry.start, entry.ntc_mw, entry.entered_at)
 
 
 def ntc_per_hour(tx: Tx, direction: Direction, window: Window) -> list[int | None]:
@@ -74,7 +139,7 @@ def lacks_ntc(tx: Tx, direction: Direction, period: Period) -> bool:
 def on_offer(tx: Tx, direction: Direction, period: Period, but: int | None = None) -> list[Span]:
     """What unfinished auctions offer, except the one with the id `but`."""
     unfinished = auctions.overlapping(direction, period.first_day, period.last_day).where(
-        Auction.stage.in_([Stage.PENDING, Stage.CLEARED])
+        Auction.stage.in_(UNFINISHED)
     )
     others = [each for each in tx.session.scalars(unfinished) if each.id != but]
     return [span for auction in others for span in offer_of(auction)]

@@ -1,6 +1,7 @@
 """What winners owe: planned at publication, and described on invoices."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 
 from sqlalchemy import select
@@ -12,6 +13,7 @@ from app.db.tables.rights import Right
 from app.domain.billing import Schedule, Unbilled, invoice_batches
 from app.domain.invoices import Annex, Kind, Line
 from app.domain.periods import Period, Timeframe, hour_labels
+from app.usecases import issuing
 from app.usecases.borders import calendar_of
 from app.usecases.issuing import Draft, Job
 from app.usecases.results import Award
@@ -93,6 +95,15 @@ def jobs(tx: Tx, participant_id: int | None) -> list[Job]:
         )
         for b in batches
     ]
+
+
+def bill_again(tx: Tx, original: Invoice, billed: Sequence[Charge]) -> Invoice:
+    """At once, so that nobody refunds the cancellation meanwhile. An obstacle undoes it all."""
+    batch = sorted(billed, key=lambda each: (each.first_day, each.right.cai))
+    note = f"A(z) {original.number} számla helyett. / It replaces {original.number}."
+    invoice = issuing.issue(tx, replace(_draft(tx, batch), notes=[note], replaces=original))
+    _finish(batch, invoice)
+    return invoice
 
 
 def _finish(batch: Sequence[Charge], invoice: Invoice | None) -> None:

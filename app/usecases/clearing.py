@@ -10,7 +10,7 @@ from app.db.tables.auctions import Auction, Result, Stage
 from app.db.tables.participants import Participant
 from app.domain import clearing as engine
 from app.domain.access import Permission
-from app.domain.auctions import GRACE
+from app.domain.auctions import GRACE, Hold
 from app.domain.clearing import Book, Clearing
 from app.domain.errors import Conflict
 from app.domain.messages import Topic
@@ -19,8 +19,10 @@ from app.domain.periods import hour_labels, local_text
 from app.usecases import (
     announcing,
     auctions,
+    capacity,
     charges,
     complaints,
+    cutting,
     messages,
     results,
     rights,
@@ -68,7 +70,9 @@ def evaluate(tx: Tx, auction: Auction) -> Evaluation:
     book, clearing = _run(auction, entries, groups, barred)
     stored = results.stored_form(entries, book, clearing)
     result = Result(auction_id=auction.id, cleared_at=tx.now, **stored)
-    auction.stage, auction.held, auction.failure = Stage.CLEARED, False, None
+    auction.stage, auction.failure = Stage.CLEARED, None
+    if auction.hold is Hold.DOWNTIME:
+        auction.hold = None
     tx.audit("auction.cleared", auction.code, [result])
     return Evaluation(result, book, clearing, bidders)
 
@@ -113,6 +117,19 @@ def _cancelled_by_its_result(tx: Tx, auction: Auction) -> bool:
 
 
 @command(Permission.RUN_AUCTIONS)
+def hold(tx: Tx, code: str) -> None:
+    """Keep a daily or shadow result from publishing itself, as for a paper sheet still to enter."""
+    auction = auctions.load(tx, code)
+    if auction.stage not in (Stage.PENDING, Stage.CLEARED):
+        raise Conflict("auction_finished", f"The auction {code} is {auction.stage}.")
+    if auction.timeframe.long_term:
+        raise Conflict("long_term", "A yearly or monthly result always waits for the office.")
+    if auction.hold is None:
+        auction.hold = Hold.OFFICE
+        tx.audit("auction.held", code, hold=auction.hold)
+
+
+@command(Permission.RUN_AUCTIONS)
 def clear(tx: Tx, code: str) -> None:
     auction = auctions.load(tx, code)
     if not _cancelled_by_its_result(tx, auction):
@@ -139,6 +156,8 @@ def _publish(tx: Tx, code: str, result: int | None) -> None:
     if auction.stage is Stage.PUBLISHED or _cancelled_by_its_result(tx, auction):
         return
     _require_closed(tx, auction)
+    if auction.period.end <= tx.now:
+        raise Conflict("delivery_over", f"The delivery period of {code} is over. Cancel it.")
     evaluation = evaluated(tx, auction)
     if result is not None and result != evaluation.result.id:
         raise Conflict("result_changed", "The auction has been cleared again. Review it once more.")
@@ -162,19 +181,23 @@ def release(tx: Tx, auction: Auction, evaluation: Evaluation) -> None:
         announcing.call_off(tx, auction, f"{why} A new auction will be held.")
         return
     auction.stage, auction.finished_at, auction.failure = Stage.PUBLISHED, tx.now, None
+    auction.hold = None
     tx.audit("auction.published", auction.code, result=result.audit_position)
     won = rights.award(tx, auction, book, clearing, bidders)
     awards = {
         eic: results.award_in(result, eic, won[eic].cai if eic in won else None) for eic in bidders
     }
     charges.plan(tx, auction, [(right, bidders[eic], awards[eic]) for eic, right in won.items()])
-    regulator_by = complaints.regulator_deadline(tx, auction)
+    regulator_by = complaints.start_regulator_deadline(tx, auction)
     for eic, bidder in bidders.items():
         body = _result_text(auction, awards[eic])
         if regulator_by:
             body += f"\nYou may take a complaint to the regulator until {regulator_by}."
         subject = f"{auction.code}: your result"
         messages.tell(tx, [bidder.id], Topic.RESULT, subject, body, auction_code=auction.code)
+    if auction.timeframe.long_term:
+        cutting.cut_new_rights(tx, auction)
+        capacity.recheck(tx, auction.direction, auction.period)
 
 
 def _result_text(auction: Auction, award: Award) -> str:

@@ -126,6 +126,7 @@ def statement(tx: Tx, period: Period, participant: str | None = None) -> Report:
             *("participant", "cai", "compensation", "currency", "start", "end", "mw", "mwh"),
             *("price", "price_hours", "curtailment", "credit_note"),
         ),
+        is_ordered=True,
     )
     totals: dict[tuple[str, Currency], int] = defaultdict(int)
     for row in tx.session.scalars(found):

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from sqlalchemy import Select, select
+from sqlalchemy import Select, select, update
 
 from app.db.tables.auctions import Auction, Stage
 from app.db.tables.messages import Complaint
@@ -21,6 +21,14 @@ def regulator_deadline(tx: Tx, auction: Auction) -> date | None:
     if days and auction.stage is Stage.PUBLISHED and auction.finished_at:
         return calendar_of(tx, auction.direction.border).after(day_of(auction.finished_at), days)
     return None
+
+
+def start_regulator_deadline(tx: Tx, auction: Auction) -> date | None:
+    """At publication. Complaints that were filed before it get the deadline too."""
+    if deadline := regulator_deadline(tx, auction):
+        earlier = update(Complaint).where(Complaint.auction_id == auction.id)
+        tx.session.execute(earlier.values(regulator_by=deadline))
+    return deadline
 
 
 @query(Permission.PUBLIC)

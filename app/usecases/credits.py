@@ -1,21 +1,18 @@
-"""Credit notes: for curtailment, and to correct or cancel a document."""
+"""Credit notes for the compensation of curtailments."""
 
 from collections import defaultdict
 from collections.abc import Sequence
-from decimal import Decimal
 from functools import partial
 
 from sqlalchemy import select
 
 from app.db.tables.billing import Charge, Invoice
 from app.db.tables.usage import Compensation
-from app.domain.access import Permission
-from app.domain.errors import Conflict, Invalid
 from app.domain.invoices import Annex, Kind, Line
 from app.domain.periods import Period, local_text, month_end
-from app.usecases import charges, compensation, invoices, issuing, settlement
+from app.usecases import charges, compensation, invoices
 from app.usecases.issuing import Draft, Job
-from app.usecases.service import Tx, command
+from app.usecases.service import Tx
 
 _FORMULA = (
     "Összeg = MWh × ár / az ár óráinak száma, jogonként és korlátozásonként egyszer kerekítve.\n"
@@ -136,48 +133,3 @@ def _annex(rows: Sequence[Compensation]) -> Annex:
     ]
     columns = ("Időszak / Time", "MW", "MWh", "Ár / Price", "Az ár órái / Its hours")
     return Annex(f"CAI {rows[0].right.cai} · No. {rows[0].curtailment_id}", columns, cuts)
-
-
-@command(Permission.BILL)
-def correct(
-    tx: Tx, invoice_id: int, reason: str, net: Decimal | None = None, reissue: bool = False
-) -> int:
-    """Lower a document by `net`, or cancel all that is left of it.
-
-    With `reissue`, the next run bills the cancelled invoice's lines again, to today's details,
-    and what was paid for the old one is set against the new.
-    """
-    original = invoices.load(tx, invoice_id)
-    earlier = invoices.credits_for(tx, original)
-    left, currency = original.net + sum(each.net for each in earlier), original.currency
-    if original.kind is Kind.CREDIT_NOTE or left <= 0:
-        raise Conflict("nothing_to_credit", f"Nothing is left to credit on {original.number}.")
-    amount = left if net is None else currency.minor(net)
-    if amount is None or not 0 < amount <= left:
-        raise Invalid.at("net", "bad_amount", f"Give an exact amount up to {currency.shown(left)}.")
-    if reissue and (amount != original.net or original.kind is not Kind.INVOICE):
-        message = "Only an invoice that is cancelled whole, in one step, can be issued again."
-        raise Invalid.at("reissue", "cannot_reissue", message)
-    names = ("Érvénytelenítés", "Cancellation") if amount == left else ("Helyesbítés", "Correction")
-    rest_of_vat = -(original.vat + sum(each.vat for each in earlier))
-    draft = Draft(
-        kind=Kind.CREDIT_NOTE,
-        rulebook_text=original.rulebook_text,
-        participant=original.participant,
-        border=original.border,
-        delivery=original.delivery,
-        supplied_on=original.document.supplied_on,
-        due_on=charges.schedule_for(tx, original).due_after(tx.today),
-        lines=[Line(*names, original.number, 1, "tétel / item", -amount, -amount)],
-        original=original,
-        notes=[f"Ok / Reason: {reason}"],
-        # Parts rounded one by one could leave a cent of VAT on a cancelled invoice.
-        stated_vat=rest_of_vat if amount == left else None,
-        nets=reissue,
-    )
-    credit_note = issuing.issue(tx, draft)
-    settlement.net_own_credits(tx, original)
-    if reissue:
-        for charge in tx.session.scalars(select(Charge).where(Charge.invoice_id == original.id)):
-            charge.invoice_id = None
-    return credit_note.id

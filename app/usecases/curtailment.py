@@ -2,70 +2,76 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import NamedTuple, TypedDict
 
 from sqlalchemy import select
 
 from app.db.chain import digest
-from app.db.tables.auctions import Auction, Stage
-from app.db.tables.rights import LedgerEntry, Right
+from app.db.tables.auctions import UNFINISHED, Auction, Stage
+from app.db.tables.rights import LedgerEntry
 from app.db.tables.usage import Curtailment
 from app.domain import curtailment as rules
-from app.domain import rights as ledger
 from app.domain.access import Permission
 from app.domain.auctions import Reduction
 from app.domain.capacity import offered_per_hour
-from app.domain.curtailment import Claim, Order
+from app.domain.curtailment import Order
 from app.domain.errors import Conflict, NotFound
 from app.domain.hours import Window
-from app.domain.messages import Topic
-from app.domain.periods import HOUR, Period, day_of, local_text
-from app.domain.rights import EntryKind, Lot
+from app.domain.periods import HOUR, Period, day_of
+from app.domain.rights import EntryKind
 from app.usecases import (
     announcing,
     auctions,
     capacity,
     clearing,
     compensation,
+    cutting,
     forfeits,
-    messages,
     rights,
-    usage,
 )
 from app.usecases.borders import border_of
 from app.usecases.compensation import Loss
+from app.usecases.cutting import Cutting
 from app.usecases.paging import Page, Paging, page_of
 from app.usecases.service import Tx, command, query
-from app.usecases.usage import Standing
-
-_LINES_TOLD = 50
 
 
 class Withdrawal(NamedTuple):
-    """Unsold capacity that an unfinished auction stops offering."""
+    """Unsold capacity that an unfinished auction stops offering.
+
+    A band can lose single hours only as reduction periods that its bidders know of. Any other
+    `waits_for_result`, since lowering all of it would waste the rest of the month or year.
+    """
 
     auction: Auction
     mw: Sequence[int]
+    waits_for_result: bool
 
     @property
     def mwh(self) -> int:
         return sum(self.mw)
 
 
-class _Taken(NamedTuple):
-    right: Right
-    lapsed: Sequence[Lot]
-    cut: Sequence[Lot]
-
-
 @dataclass(frozen=True, slots=True)
 class Plan:
     before_mw: Sequence[int]
-    cuts: Sequence[Loss]
+    cutting: Cutting
     withdrawals: Sequence[Withdrawal]
-    warnings: Sequence[str]
-    taken: Sequence[_Taken]
+
+    @property
+    def cuts(self) -> Sequence[Loss]:
+        return self.cutting.losses
+
+    @property
+    def warnings(self) -> list[str]:
+        later = (
+            f"{each.auction.code} keeps its ATC. Its winners are cut in these hours when it is "
+            "published, and compensated."
+            for each in self.withdrawals
+            if each.waits_for_result
+        )
+        return [*self.cutting.warnings, *later]
 
     @property
     def fingerprint(self) -> str:
@@ -78,57 +84,29 @@ def _offers(tx: Tx, order: Order) -> dict[Auction, list[int]]:
     unfinished = auctions.overlapping(
         order.direction, day_of(window.start), day_of(window.end - HOUR)
     )
-    found = tx.session.scalars(unfinished.where(Auction.stage.in_([Stage.PENDING, Stage.CLEARED])))
+    found = tx.session.scalars(unfinished.where(Auction.stage.in_(UNFINISHED)))
     ordered = sorted(found, key=lambda auction: (rules.TIER[auction.timeframe], auction.id))
     return {each: window.total(capacity.offer_of(each)) for each in ordered if each.atc_mw}
 
 
 def _plan(tx: Tx, order: Order) -> Plan:
     border_of(tx, order.direction)
-    window, offers = order.window, _offers(tx, order)
-    found = tx.session.scalars(rights.in_window(order.direction, window).order_by(Right.id)).all()
-    standings = usage.standings(tx, found, window)
-    claims = [
-        Claim(
-            each.right.auction.timeframe,
-            each.right.auction.rulebook.rights.cut_order,
-            ledger.held_by_rank(window, each.lots),
-            each.usable_mw,
-        )
-        for each in standings
-    ]
-    losses = rules.curtail(claims, list(offers.values()), order.remaining_mw)
-    cuts, taken, warnings = [], [], []
-    for each, cut_mw, lapsed_mw in zip(standings, losses.cut_mw, losses.lapsed_mw, strict=True):
-        lapsed = ledger.cheapest(window, each.lots, lapsed_mw)
-        cut = ledger.cheapest(window, [*each.lots, *map(Lot.negated, lapsed)], cut_mw)
-        taken.append(_Taken(each.right, lapsed, cut))
-        if cut:
-            cuts.append(compensation.loss_of(tx, each.right, order, cut_mw))
-            warnings += _short_notice(tx, each, window, cut_mw)
+    offers = _offers(tx, order)
+    cut = cutting.plan(tx, order, list(offers.values()))
     # This figure is published, and a shadow auction's ATC is not, until a warning.
     public = (mw for each, mw in offers.items() if each.warned_at or not each.awaits_fallback)
-    in_use = [[0] * len(window), *(each.usable_mw for each in standings), *public]
-    withdrawals = [Withdrawal(*pair) for pair in zip(offers, losses.withdrawn_mw, strict=True)]
-    before_mw = [sum(hour) for hour in zip(*in_use, strict=True)]
-    return Plan(before_mw, cuts, [each for each in withdrawals if each.mwh], warnings, taken)
+    before_mw = [sum(hour) for hour in zip(cut.usable_mw, *public, strict=True)]
+    withdrawals = [
+        Withdrawal(auction, mw, not _can_lose_hours(tx, auction))
+        for auction, mw in zip(offers, cut.withdrawn_mw, strict=True)
+        if any(mw)
+    ]
+    return Plan(before_mw, cut, withdrawals)
 
 
-def _short_notice(tx: Tx, standing: Standing, window: Window, cut_mw: Sequence[int]) -> list[str]:
-    rulebook = standing.right.auction.rulebook
-    minutes = rulebook.rights.cut_notice_minutes
-    for index, (mw, nominated) in enumerate(zip(cut_mw, standing.final_mw, strict=True)):
-        if (
-            minutes
-            and mw
-            and nominated
-            and window.hour(index) < tx.now + timedelta(minutes=minutes)
-        ):
-            return [
-                f"{standing.right.cai} has a confirmed schedule, and cutting it needs "
-                f"{minutes} minutes' notice ({rulebook.article('cut_notice_minutes')})."
-            ]
-    return []
+def _can_lose_hours(tx: Tx, auction: Auction) -> bool:
+    rulebook = auction.rulebook
+    return rulebook.hourly or (rulebook.schedule.reduction_periods and tx.now < auction.closes_at)
 
 
 @query(Permission.RUN_AUCTIONS)
@@ -161,21 +139,14 @@ def curtail(tx: Tx, order: Order, fingerprint: str | None = None) -> Confirmed:
     )
     tx.audit("curtailment.entered", str(order.direction), [row], reason=order.reason)
     tx.session.flush()
-    entries = []
-    for right, lapsed, cut in plan.taken:
-        for kind, lots in ((EntryKind.UNUSED, lapsed), (EntryKind.CURTAILED, cut)):
-            entries += rights.entries_for(tx, right, kind, map(Lot.negated, lots), row.reference)
-    owed = [each for loss in plan.cuts for each in compensation.rows_for(tx, row, loss)]
-    tx.audit("curtailment.applied", row.reference, [*entries, *owed])
+    cutting.carry_out(tx, row, plan.cutting)
     for withdrawal in plan.withdrawals:
-        _withdraw(tx, withdrawal, order)
-    for loss in plan.cuts:
-        _tell(tx, loss, "curtailed", f"Reason: {order.reason}")
+        if not withdrawal.waits_for_result:
+            _withdraw(tx, withdrawal, order)
     return {"id": row.id, "warnings": plan.warnings}
 
 
 def _withdraw(tx: Tx, withdrawal: Withdrawal, order: Order) -> None:
-    """Hours are lowered one by one; a band in reduction periods, or else as a whole."""
     auction = withdrawal.auction
     own, atc_mw = Window.of(auction.period), auction.atc_mw or []
     offered = offered_per_hour(own, atc_mw, auction.reductions)
@@ -184,25 +155,11 @@ def _withdraw(tx: Tx, withdrawal: Withdrawal, order: Order) -> None:
     reductions = auction.reductions
     if auction.rulebook.hourly:
         atc_mw = lowered
-    elif auction.rulebook.schedule.reduction_periods:
-        reductions = [Reduction(*run) for run in own.runs(lowered) if run[2] < atc_mw[0]]
     else:
-        atc_mw = [min(lowered)]
+        reductions = [Reduction(*run) for run in own.runs(lowered) if run[2] < atc_mw[0]]
     announcing.shrink(tx, auction, atc_mw, reductions, order.reason)
     if auction.stage is Stage.CLEARED:
         clearing.evaluate(tx, auction)
-
-
-def _tell(tx: Tx, loss: Loss, event: str, why: str) -> None:
-    right = loss.right
-    lines = [f"{local_text(c.start)} – {local_text(c.end)}: {abs(c.mw)} MW" for c in loss.cuts]
-    if len(lines) > _LINES_TOLD:
-        lines[_LINES_TOLD:] = ["The right's ledger has the further hours."]
-    paid = f"Compensation: {loss.currency.shown(loss.amount)}, without VAT."
-    body = "\n".join([f"{right.cai}, {right.direction}, is {event}:", *lines, why, paid])
-    messages.tell(
-        tx, [right.participant_id], Topic.CURTAILMENT, f"The right {right.cai} is {event}", body
-    )
 
 
 def _load(tx: Tx, curtailment_id: int) -> Curtailment:
@@ -242,7 +199,8 @@ def reverse(tx: Tx, curtailment_id: int, reason: str) -> None:
     owed = [each for _, rows in undone for each in rows]
     tx.audit("curtailment.reversed", row.reference, [*entries, *owed], start=start, reason=reason)
     for loss, _ in undone:
-        _tell(tx, loss, "restored", f"Reason: {reason}")
+        cutting.tell(tx, loss, "restored", f"Reason: {reason}")
+    capacity.recheck(tx, row.direction, Period(day_of(start), day_of(row.end - HOUR)))
 
 
 @dataclass(frozen=True, slots=True)

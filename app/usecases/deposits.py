@@ -13,7 +13,7 @@ from app.domain.messages import Topic
 from app.domain.money import Currency
 from app.domain.participants import Standing
 from app.domain.periods import day_of
-from app.usecases import messages, participants
+from app.usecases import auctions, messages, participants
 from app.usecases.borders import calendar_of
 from app.usecases.service import Tx, command, query
 
@@ -83,11 +83,11 @@ def record(tx: Tx, eic: str, amount: int, booked_on: date) -> None:
         raise Invalid.at(
             "amount", "bad_amount", "Give what was received, or minus what was returned."
         )
-    book(
-        tx,
-        participants.load(tx, eic),
-        amount,
-        booked_on,
-        "Received" if amount > 0 else "Returned",
-        by_bank=True,
-    )
+    participant = participants.load(tx, eic)
+    if amount < 0:
+        bid_in = auctions.with_bids_of(tx, participant.id)
+        needed = max((each.rulebook.participants.deposit_eur * 100 for each in bid_in), default=0)
+        if needed and balance(tx, participant.id) + amount < needed:
+            detail = "The deposit secures bids in an auction that is not finished. Return it later."
+            raise Conflict("deposit_in_use", detail)
+    book(tx, participant, amount, booked_on, "Received" if amount > 0 else "Returned", by_bank=True)

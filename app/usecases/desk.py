@@ -5,23 +5,24 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, func, select
+from sqlalchemy import ColumnElement, Select, func, select
 
-from app.db.tables.auctions import Auction, Stage
+from app.db.tables.auctions import UNFINISHED, Auction, Result, Stage
+from app.db.tables.borders import CapacityEntry
 from app.db.tables.messages import Complaint, Message
 from app.db.tables.participants import Participant
-from app.db.tables.usage import Curtailment
 from app.domain.access import Permission
-from app.domain.auctions import GRACE, Status
+from app.domain.auctions import GRACE, Hold
 from app.domain.errors import Refusal
 from app.domain.participants import Standing
 from app.domain.periods import DAY, at, local_text
-from app.usecases import auctions, capacity, planning, rights, usage
+from app.usecases import announcing, auctions, capacity, planning
 from app.usecases.auctions import AuctionView
 from app.usecases.borders import all_borders
 from app.usecases.service import Tx, query, real_time
 
 _NTC_NOTICE = 3 * DAY
+_RERUN_WITHIN = 62 * DAY
 _LATE_AFTER = timedelta(minutes=1)
 _MOST_SHOWN = 200
 
@@ -37,23 +38,29 @@ class Task(NamedTuple):
 class Desk:
     tasks: Sequence[Task]
     today: Sequence[AuctionView]
+    lacks: Sequence[str]
     applications: int
     complaints: int
 
 
-def _views(tx: Tx, *conditions: ColumnElement[bool]) -> list[AuctionView]:
+def _by_gate(*conditions: ColumnElement[bool]) -> Select[Auction]:
     statement = select(Auction).where(*conditions).order_by(Auction.closes_at, Auction.code)
-    return auctions.views(tx, statement.limit(_MOST_SHOWN))
+    return statement.limit(_MOST_SHOWN)
 
 
-def _task(tx: Tx, auction: AuctionView) -> Task | None:
-    office, code = auction.office, auction.id
-    if office and office.failure:
-        return Task("failed", office.failure, code, urgent=True)
-    if office and office.held:
+def _task(tx: Tx, auction: Auction) -> Task | None:
+    code, is_closed = auction.code, auction.closes_at <= tx.now
+    if auction.failure:
+        return Task("failed", auction.failure, code, urgent=True)
+    if auction.atc_outdated and (text := capacity.advice(tx, auction)):
+        return Task("atc_outdated", text, code, urgent=bool(capacity.excess_of(tx, auction)))
+    if auction.hold is Hold.DOWNTIME and tx.now < auction.period.start:
         text = "The service was down at the gate. Clear it, move its gate or cancel it."
         return Task("held", text, code, urgent=True)
-    if auction.status is Status.CLEARED:
+    if is_closed and auction.period.start <= tx.now:
+        text = "Its delivery has begun, and winners would pay for all of it. Cancel or publish it."
+        return Task("delivery_begun", text, code, urgent=True)
+    if auction.stage is Stage.CLEARED or (auction.hold and is_closed):
         text = f"Review and publish it by {local_text(auction.results_at)}."
         return Task("publish", text, code, urgent=auction.results_at < tx.now)
     if auction.atc_mw is None and capacity.lacks_ntc(tx, auction.direction, auction.period):
@@ -80,35 +87,46 @@ def _service_tasks(tx: Tx) -> list[Task]:
     return tasks
 
 
-def _outgrown_curtailments(tx: Tx) -> list[Task]:
-    """Rights sold after a curtailment, for a band that spans it, are not cut by themselves."""
-    tasks = []
-    ahead = select(Curtailment).where(Curtailment.end > tx.now, Curtailment.reversed_from.is_(None))
-    for each in tx.session.scalars(ahead).all():
-        found = tx.session.scalars(rights.in_window(each.direction, each.window)).all()
-        usable = (standing.usable_mw for standing in usage.standings(tx, found, each.window))
-        if any(sum(mw) > left for left, *mw in zip(each.remaining_mw, *usable, strict=True)):
-            text = f"Rights exceed what curtailment {each.id} left. Curtail again."
-            tasks.append(Task("curtail_again", text, urgent=True))
-    return tasks
+def _reruns(tx: Tx) -> list[Task]:
+    """An auction that its own result cancelled is held again."""
+    cancelled = select(Auction).where(
+        Auction.stage == Stage.CANCELLED,
+        Auction.closes_at > tx.now - _RERUN_WITHIN,
+        Auction.first_day > tx.today,
+        select(Result.id).where(Result.auction_id == Auction.id, Result.cancelled).exists(),
+    )
+    return [
+        Task("rerun", "Every bid had one price, so it is cancelled. Run it again.", each.code)
+        for each in tx.session.scalars(cancelled).all()
+        if not announcing.is_announced(tx, each.direction, each.timeframe, each.period)
+    ]
+
+
+def _first_steps(tx: Tx) -> list[str]:
+    """What a new installation still lacks."""
+    keys = {"capacities": CapacityEntry.id, "auctions": Auction.id, "participants": Participant.id}
+    return [name for name, key in keys.items() if not tx.session.scalar(select(key).limit(1))]
 
 
 @query(Permission.REVIEW)
 def desk(tx: Tx) -> Desk:
-    unfinished = Auction.stage.in_([Stage.PENDING, Stage.CLEARED])
+    unfinished = Auction.stage.in_(UNFINISHED)
     notable = (
-        Auction.held
+        Auction.hold.is_not(None)
+        | Auction.atc_outdated
         | Auction.failure.is_not(None)
         | (Auction.stage == Stage.CLEARED)
         | (Auction.atc_mw.is_(None) & (Auction.atc_at < tx.now + _NTC_NOTICE))
     )
-    tasks = _service_tasks(tx) + _outgrown_curtailments(tx)
-    tasks += [t for a in _views(tx, unfinished, notable) if (t := _task(tx, a))]
+    noted = tx.session.scalars(_by_gate(unfinished, notable)).all()
+    tasks = _service_tasks(tx) + _reruns(tx) + [t for a in noted if (t := _task(tx, a))]
+    closes_today = (Auction.closes_at >= at(tx.today), Auction.closes_at < at(tx.today + DAY))
     applied = select(func.count(Participant.id)).where(Participant.status == Standing.APPLIED)
     unanswered = select(func.count(Complaint.id)).where(Complaint.answered_at.is_(None))
     return Desk(
         tasks=sorted(tasks, key=lambda task: not task.urgent),
-        today=_views(tx, Auction.closes_at >= at(tx.today), Auction.closes_at < at(tx.today + DAY)),
+        today=auctions.views(tx, _by_gate(*closes_today)),
+        lacks=_first_steps(tx),
         applications=tx.session.scalars(applied).one(),
         complaints=tx.session.scalars(unanswered).one(),
     )
@@ -127,11 +145,11 @@ def health(tx: Tx) -> Health:
     def count(*conditions: ColumnElement[bool]) -> int:
         return tx.session.scalars(select(func.count()).where(*conditions)).one()
 
-    pending = Auction.stage == Stage.PENDING
+    pending, unfinished = Auction.stage == Stage.PENDING, Auction.stage.in_(UNFINISHED)
     return Health(
-        count(pending, ~Auction.held, Auction.closes_at < tx.now - _LATE_AFTER),
-        count(Auction.stage.in_([Stage.PENDING, Stage.CLEARED]), Auction.failure.is_not(None)),
-        count(pending & Auction.held),
+        count(pending, Auction.hold.is_(None), Auction.closes_at < tx.now - _LATE_AFTER),
+        count(unfinished, Auction.failure.is_not(None)),
+        count(unfinished, Auction.hold.is_not(None), Auction.closes_at <= tx.now),
         (real_time() - tx.installation.seen_at).total_seconds(),
         count(Message.mail_due_at.is_not(None)),
     )

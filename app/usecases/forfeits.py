@@ -15,7 +15,7 @@ from app.domain.hours import Window
 from app.domain.messages import Topic
 from app.domain.periods import HOUR, at, local_text
 from app.domain.rights import EntryKind, Lot
-from app.usecases import debts, invoices, messages, rights
+from app.usecases import capacity, debts, invoices, messages, rights
 from app.usecases.service import Tx, command
 
 
@@ -53,7 +53,7 @@ def forfeit(tx: Tx, invoice_id: int) -> Forfeited:
     start = tx.now.replace(minute=0, second=0, microsecond=0) + HOUR
     entries: list[LedgerEntry] = []
     dropped: list[Charge] = []
-    covered = []
+    covered, freed = [], []
     for right, whole in _at_stake(tx, invoice):
         if whole.end > start:
             window, lots = Window(max(whole.start, start), whole.end), rights.lots_of(tx, right)
@@ -61,9 +61,12 @@ def forfeit(tx: Tx, invoice_id: int) -> Forfeited:
             entries += rights.entries_for(tx, right, EntryKind.FORFEITED, taken, invoice.number)
             covered.append([right.id, window.start.isoformat(), window.end.isoformat()])
             dropped += _drop_instalments(tx, right, window)
+            freed.append((right.direction, right.auction.period))
     invoice.forfeited_at, invoice.forfeited_rows = tx.now, covered
     mwh = sum(-each.mw * len(Window(each.start, each.end)) for each in entries)
     tx.audit("rights.forfeited", invoice.number, entries, dropped=[each.id for each in dropped])
+    for direction, period in freed:
+        capacity.recheck(tx, direction, period)
     body = (
         f"Invoice {invoice.number} is unpaid, so {mwh} MWh of your rights from {local_text(start)} "
         f"on are forfeited ({invoice.rulebook.article('forfeit')}). Issued invoices stay owed."

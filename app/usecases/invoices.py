@@ -45,6 +45,10 @@ class InvoiceView:
     allocations: Sequence[Allocation]
     related: Sequence[Invoice]
     objections: Sequence[Objection]
+    replaces: Invoice | None
+    replaced_by: Invoice | None
+    is_cancelled: bool
+    can_be_reissued: bool
 
 
 def visible(tx: Tx) -> Select[Invoice]:
@@ -68,6 +72,16 @@ def following(tx: Tx, original: Invoice) -> Sequence[Invoice]:
 
 def credits_for(tx: Tx, original: Invoice) -> list[Invoice]:
     return [each for each in following(tx, original) if each.kind is Kind.CREDIT_NOTE]
+
+
+def _replacement(tx: Tx, original: Invoice) -> Invoice | None:
+    return tx.session.scalar(select(Invoice).where(Invoice.replaces_id == original.id))
+
+
+def can_be_reissued(tx: Tx, invoice: Invoice) -> bool:
+    corrected = sum(each.net for each in credits_for(tx, invoice) if not each.compensates)
+    is_cancelled = invoice.kind is Kind.INVOICE and invoice.net + corrected == 0
+    return is_cancelled and _replacement(tx, invoice) is None
 
 
 def filtered(tx: Tx, wanted: InvoiceFilter) -> Select[Invoice]:
@@ -113,6 +127,8 @@ def list_invoices(tx: Tx, wanted: InvoiceFilter, paging: Paging) -> Page[Listed]
         Invoice.border,
         Invoice.issued_on,
         Invoice.payable_by,
+        Invoice.gross,
+        Invoice.open_amount,
     )
     return page.map(lambda invoice: Listed(invoice, invoice.status_on(tx.today)))
 
@@ -135,6 +151,10 @@ def get_invoice(tx: Tx, invoice_id: int) -> InvoiceView:
         tx.session.scalars(allocations.order_by(Allocation.id)).all(),
         [*original, *following(tx, invoice)],
         tx.session.scalars(objections.order_by(Objection.id)).all(),
+        replaces=load(tx, invoice.replaces_id) if invoice.replaces_id else None,
+        replaced_by=_replacement(tx, invoice),
+        is_cancelled=invoice.net > 0 >= invoice.net + sum(c.net for c in credits_for(tx, invoice)),
+        can_be_reissued=can_be_reissued(tx, invoice),
     )
 
 

@@ -11,6 +11,7 @@ from app.db.tables.billing import Counter, Invoice
 from app.db.tables.participants import Participant
 from app.domain import vat
 from app.domain.auctions import HOME
+from app.domain.errors import Conflict
 from app.domain.invoices import INTEREST_SERIES, Annex, Document, Kind, Line, Tax
 from app.domain.messages import Topic
 from app.domain.money import Currency
@@ -38,6 +39,7 @@ class Draft:
     lines: Sequence[Line]
     annexes: Sequence[Annex] = ()
     original: Invoice | None = None
+    replaces: Invoice | None = None
     notes: Sequence[str] = ()
     stated_vat: int | None = None
     compensates: bool = False
@@ -71,10 +73,18 @@ def _tax(tx: Tx, draft: Draft) -> Tax:
 def compose(tx: Tx, draft: Draft) -> Document:
     """The document without its number. A missing rate or issuer raises `Conflict`."""
     corrects = draft.original if draft.kind is Kind.CREDIT_NOTE else None
+    seller = issuers.seller(tx, draft.rulebook.billing.issuer)
+    buyer = corrects.document.buyer if corrects else participants.party(draft.participant)
+    is_domestic = draft.kind is Kind.INVOICE and seller.country == buyer.country == HOME
+    if is_domestic and not (buyer.tax_number or buyer.vat_id or tx.installation.sandbox):
+        detail = (
+            f"A domestic invoice needs the tax number of {buyer.name}. Have the office enter it."
+        )
+        raise Conflict("tax_number_missing", detail)
     return Document(
         kind=draft.kind,
-        seller=issuers.seller(tx, draft.rulebook.billing.issuer),
-        buyer=corrects.document.buyer if corrects else participants.party(draft.participant),
+        seller=seller,
+        buyer=buyer,
         tax=_tax(tx, draft),
         number="",
         issued_on=tx.today,
@@ -130,6 +140,7 @@ def issue(tx: Tx, draft: Draft) -> Invoice:
         border=draft.border,
         rulebook_text_id=draft.rulebook_text.id,
         original_id=draft.original.id if draft.original else None,
+        replaces_id=draft.replaces.id if draft.replaces else None,
         compensates=draft.compensates,
         nets=draft.nets,
         first_day=draft.delivery.first_day,

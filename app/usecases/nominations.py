@@ -26,6 +26,9 @@ from app.usecases.borders import border_named, calendar_of
 from app.usecases.service import Call, Tx, command, query, reading
 from app.usecases.usage import DayUse
 
+# A day's MW with each partner, or under None where the neighbour names none.
+_Heard = dict[str | None, list[int]]
+
 
 class Matching(TypedDict):
     mismatched: int
@@ -39,20 +42,19 @@ def _use(tx: Tx, right: Right, day: date) -> DayUse:
 
 
 def _require_entitled(tx: Tx, use: DayUse) -> None:
-    right, (nominate_by, correct_by) = use.right, use.deadlines
+    right, nominate_by = use.right, use.deadlines.nominate_by
     if not right.participant.brp_eic:
         detail = "Only a member of a balance group can nominate. Tell the office which yours is."
         raise Forbidden("balance_group_missing", detail)
     if obstacle := debts.nomination_obstacle(tx, right):
         raise obstacle
-    if tx.stamp >= (correct_by if use.status == "mismatched" else nominate_by):
+    if not use.is_open(tx.stamp):
         detail = f"The deadline for {right.cai} on {use.day} was {local_text(nominate_by)}."
         raise Conflict("deadline_passed", detail)
 
 
-def _store(tx: Tx, schedule: Schedule) -> Right:
-    right, day = rights.load(tx, schedule.cai), schedule.day
-    use = _use(tx, right, day)
+def _store(tx: Tx, use: DayUse, schedule: Schedule) -> None:
+    right, day = use.right, use.day
     _require_entitled(tx, use)
     if schedule.ends not in (None, right.direction):
         raise Invalid.at(
@@ -71,11 +73,13 @@ def _store(tx: Tx, schedule: Schedule) -> Right:
     )
     row = Nomination(right_id=right.id, day=day, partner=partner, mw=mw, received_at=tx.stamp)
     tx.audit("nomination.received", right.cai, [row], day=day)
-    return right
 
 
-def _excesses(use: DayUse) -> list[Fault]:
-    runs = Window.of(Period(use.day, use.day)).runs(zip(use.nominated_mw, use.held_mw, strict=True))
+def _excesses(use: DayUse, before_mw: Sequence[int]) -> list[Fault]:
+    """A transfer or a cut can leave too much nominated. Lowering that in steps is no fault."""
+    hours = zip(use.nominated_mw, use.held_mw, before_mw, strict=True)
+    lowers = use.nominated_mw != before_mw and all(map(int.__le__, use.nominated_mw, before_mw))
+    is_step = lowers and len(use.by_partner) > 1
     return [
         Fault(
             "above_held",
@@ -83,22 +87,40 @@ def _excesses(use: DayUse) -> list[Fault]:
             f"but {use.right.cai} holds {held}.",
             "mw",
         )
-        for start, end, (mw, held) in runs
-        if mw > held
+        for start, end, (mw, held, _) in Window.of(Period(use.day, use.day)).runs(hours)
+        if mw > held and not is_step
     ]
 
 
 @command(Permission.TRADE)
 def nominate(tx: Tx, schedules: Sequence[Schedule], document: Header | None = None) -> None:
     """All or none. Each replaces the earlier one for its right, day and partner."""
-    if not schedules:
-        raise Invalid.at("mw", "missing_value", "Give at least one nomination.")
     if document:
         subjects = [f"{each.cai} on {each.day} with {each.partner}" for each in schedules]
         revisions.register(tx, document, subjects)
-    touched = dict.fromkeys((_store(tx, schedule), schedule.day) for schedule in schedules)
-    uses = [_use(tx, right, day) for right, day in touched]
-    if faults := [fault for use in uses for fault in _excesses(use)]:
+    _nominate(tx, schedules)
+
+
+@command(Permission.TRADE)
+def nominate_in_full(tx: Tx, cais: Sequence[str], day: date) -> None:
+    """All that each right holds on a day, with its only partner."""
+    schedules = []
+    for right in (rights.load(tx, cai) for cai in cais):
+        partner = partners.counterpart(tx, right, day, None)
+        schedules.append(Schedule(right.cai, day, _use(tx, right, day).room_for(partner), partner))
+    _nominate(tx, schedules)
+
+
+def _nominate(tx: Tx, schedules: Sequence[Schedule]) -> None:
+    if not schedules:
+        raise Invalid.at("mw", "missing_value", "Give at least one nomination.")
+    before: dict[tuple[Right, date], list[int]] = {}
+    for schedule in schedules:
+        use = _use(tx, rights.load(tx, schedule.cai), schedule.day)
+        before.setdefault((use.right, use.day), use.nominated_mw)
+        _store(tx, use, schedule)
+    uses = [_use(tx, right, day) for right, day in before]
+    if faults := [fault for use in uses for fault in _excesses(use, before[use.right, use.day])]:
         raise Invalid(faults)
     lines = [f"{use.right.cai}, {use.day}: {sum(use.nominated_mw)} MWh" for use in uses]
     body = "\n".join([f"Received at {local_text(tx.stamp, precise=True)}.", *lines])
@@ -155,10 +177,10 @@ def due_next(tx: Tx) -> list[DayUse]:
     return sorted(waiting, key=lambda use: (use.deadlines, use.day))
 
 
-def _heard(tx: Tx, border: str, rows: Sequence[ScheduleRow]) -> dict[tuple[Right, date], list[int]]:
+def _heard(tx: Tx, border: str, rows: Sequence[ScheduleRow]) -> dict[tuple[Right, date], _Heard]:
     named = tx.session.scalars(select(Right).where(Right.cai.in_({row.cai for row in rows})))
     known = {right.cai: right for right in named if right.direction.border == border}
-    heard: dict[tuple[Right, date], list[int]] = {}
+    heard: dict[tuple[Right, date], _Heard] = defaultdict(dict)
     faults = []
     for row in rows:
         right, day = known.get(row.cai), Period(row.day, row.day)
@@ -169,7 +191,8 @@ def _heard(tx: Tx, border: str, rows: Sequence[ScheduleRow]) -> dict[tuple[Right
             faults.append(Fault("unknown_direction", "This is another border.", "from", row.row))
         else:
             sign = -1 if row.ends == right.direction.opposite else 1
-            heard.setdefault((right, row.day), [0] * day.hours)[row.position - 1] += sign * row.mw
+            series = heard[right, row.day].setdefault(row.partner, [0] * day.hours)
+            series[row.position - 1] += sign * row.mw
     if faults or not rows:
         raise Invalid(faults or [Fault("missing_value", "The schedule has no rows.")])
     return heard
@@ -184,9 +207,17 @@ def match(tx: Tx, border: str, rows: Sequence[ScheduleRow], complete: bool = Fal
         for day in {day for _, day in heard}:
             for use in _uses(tx, Period(day, day), border):
                 if use.by_partner:
-                    heard.setdefault((use.right, day), [0] * len(use.held_mw))
+                    heard.setdefault((use.right, day), {None: [0] * len(use.held_mw)})
     before = {key: _use(tx, *key).counted_mw for key in heard}
-    stored = [NeighbourSchedule(right_id=r.id, day=day, mw=mw) for (r, day), mw in heard.items()]
+    stored = [
+        NeighbourSchedule(
+            right_id=right.id,
+            day=day,
+            mw=list(map(sum, zip(*by_partner.values(), strict=True))),
+            by_partner=None if None in by_partner else by_partner,
+        )
+        for (right, day), by_partner in heard.items()
+    ]
     tx.audit("schedule.matched", border, stored)
     mismatched: dict[int, list[DayUse]] = defaultdict(list)
     for right, day in heard:

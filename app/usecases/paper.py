@@ -1,18 +1,20 @@
 """Sheets that came on paper. Nobody can correct them, so the rulebook's consequences apply."""
 
 from datetime import datetime
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
-from app.db.tables.auctions import Auction, Channel, Stage
+from sqlalchemy import select
+
+from app.db.tables.auctions import UNFINISHED, Auction, Channel, Sheet, Stage
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
-from app.domain.errors import Conflict, Invalid, quoted
+from app.domain.errors import Conflict, Invalid, NotFound, quoted
 from app.domain.periods import local_text
 from app.domain.sheets import in_force
 from app.formats.drafts import Target, Upload
 from app.formats.sheets import read_sheet
 from app.usecases import admissions, auctions, bidding, clearing, participants, sheets
-from app.usecases.service import Tx, command
+from app.usecases.service import Tx, command, query
 from app.usecases.sheets import Receipt
 
 
@@ -21,9 +23,13 @@ class PaperReceipt(TypedDict):
     breaches: list[str]
 
 
-def _sender(tx: Tx, auction: Auction, eic: str, received_at: datetime) -> Participant:
-    if auction.stage in (Stage.PUBLISHED, Stage.CANCELLED):
+def _require_unfinished(auction: Auction) -> None:
+    if auction.stage not in UNFINISHED:
         raise Conflict("auction_finished", f"The auction {auction.code} is {auction.stage}.")
+
+
+def _sender(tx: Tx, auction: Auction, eic: str, received_at: datetime) -> Participant:
+    _require_unfinished(auction)
     if received_at > tx.now:
         message = f"That is still to come; it is {local_text(tx.now)}. Give the logged time."
         raise Invalid.at("received_at", "future_time", message)
@@ -63,6 +69,46 @@ def enter_withdrawal(tx: Tx, code: str, participant: str, received_at: datetime)
     receipt = bidding.store(tx, auction, sender.id, Channel.PAPER, received_at, b"", None)
     _clear_again(tx, auction)
     return receipt
+
+
+class PaperEntry(NamedTuple):
+    """What the office itself entered, without the bids."""
+
+    receipt: str
+    participant: Participant
+    received_at: datetime
+    is_withdrawal: bool
+    struck_at: datetime | None
+
+
+def _entries(tx: Tx, auction: Auction) -> dict[str, tuple[Sheet, Participant]]:
+    on_paper = select(Sheet, Participant).join(Participant).where(Sheet.channel == Channel.PAPER)
+    found = tx.session.execute(on_paper.where(Sheet.auction_id == auction.id).order_by(Sheet.id))
+    return {sheets.receipt_number(sheet.audit_position): (sheet, sender) for sheet, sender in found}
+
+
+@query(Permission.REVIEW)
+def list_entries(tx: Tx, code: str) -> list[PaperEntry]:
+    return [
+        PaperEntry(receipt, sender, sheet.received_at, sheet.is_withdrawal, sheet.struck_at)
+        for receipt, (sheet, sender) in _entries(tx, auctions.load(tx, code)).items()
+    ]
+
+
+@command(Permission.RUN_AUCTIONS)
+def strike(tx: Tx, code: str, receipt: str, reason: str) -> None:
+    """Take back a clerk's slip. Whatever stood before the entry stands again."""
+    auction = auctions.load(tx, code)
+    if not (entry := _entries(tx, auction).get(receipt)):
+        raise NotFound(f"paper entry {quoted(receipt)} in {code}")
+    _require_unfinished(auction)
+    sheet, sender = entry
+    if sheet.struck_at is None:
+        sheet.struck_at = tx.now
+        tx.audit("sheet.struck", code, receipt=receipt, reason=reason)
+        body = f"The office entered {receipt} in error, and it does not count. Reason: {reason}"
+        sheets.tell_sealed(tx, auction, sender.id, f"{code}: a paper entry is struck out", body)
+        _clear_again(tx, auction)
 
 
 def _tell_what_counts(tx: Tx, auction: Auction, sender: Participant, receipt: Receipt) -> None:

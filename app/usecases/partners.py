@@ -93,8 +93,17 @@ def get_partner(tx: Tx, partner_id: int) -> Partner:
 
 
 @query(Permission.READ_RIGHTS)
-def list_partners(tx: Tx, paging: Paging) -> Page[Partner]:
-    return page_of(tx, _visible(tx).order_by(Partner.first_day.desc(), Partner.id), paging)
+def list_partners(
+    tx: Tx, paging: Paging, border: str | None = None, period: Period | None = None
+) -> Page[Partner]:
+    statement = _visible(tx).order_by(Partner.first_day.desc(), Partner.id)
+    if border:
+        statement = statement.where(Partner.border == border)
+    if period:
+        statement = statement.where(
+            Partner.first_day <= period.last_day, Partner.last_day >= period.first_day
+        )
+    return page_of(tx, statement, paging, Partner.border, Partner.eic, Partner.first_day)
 
 
 def allowed_for(tx: Tx, right: Right, day: date) -> Sequence[str]:
@@ -118,5 +127,5 @@ def counterpart(tx: Tx, right: Right, day: date, named: str | None) -> str:
     remedy = f"Name one of {', '.join(allowed)}." if allowed else "Register one under Partners."
     if not allowed and right.auction.rulebook.rights.counterparts == "any":
         remedy = "Name any."
-    message = f"A nomination for {day:%Y-%m} needs your partner across the border. {remedy}"
+    message = f"Nominating {right.cai} needs your partner across the border. {remedy}"
     raise Invalid.at("partner", "partner_missing", message)

@@ -1,21 +1,18 @@
-"""Payments: entered or imported, matched to documents, and what is done with the rest."""
+"""Payments: entering one, putting it to documents, and what is done with the rest."""
 
 from collections import Counter
-from collections.abc import Sequence
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import TypedDict
 
 from sqlalchemy import select
 
-from app.db.chain import digest
-from app.db.tables.billing import Invoice, Issuer
+from app.db.tables.billing import Invoice
 from app.db.tables.payments import Payment
 from app.domain.access import Permission
-from app.domain.errors import Conflict, Invalid, NotFound, quoted
+from app.domain.errors import Conflict, Invalid, NotFound
 from app.domain.messages import Topic
 from app.domain.money import Currency
-from app.domain.payments import BankEntry, Statement, Use, numbers_in
+from app.domain.payments import BankEntry, Use, numbers_in
 from app.usecases import deposits, invoices, messages, participants, settlement
 from app.usecases.paging import Page, Paging, page_of
 from app.usecases.service import Tx, command, query
@@ -24,14 +21,7 @@ _MOST_CANDIDATES = 300
 _LONGEST_IN_ADVANCE = timedelta(days=90)
 
 
-class Imported(TypedDict):
-    matched: int
-    unmatched: int
-    already_imported: int
-    warnings: list[str]
-
-
-def _book(tx: Tx, entry: BankEntry, bank_key: str | None = None) -> Payment:
+def book(tx: Tx, entry: BankEntry, bank_key: str | None = None) -> Payment:
     if entry.booked_on > tx.today:
         message = f"{entry.booked_on} is still to come. Give a day up to today, {tx.today}."
         raise Invalid.at("paid_on", "future_date", message)
@@ -59,7 +49,7 @@ def _usable(payment: Payment, invoice: Invoice) -> int:
     return max(whole, invoice.open_amount - max(invoice.gross, 0))
 
 
-def _apply(tx: Tx, payment: Payment, invoice: Invoice) -> None:
+def apply(tx: Tx, payment: Payment, invoice: Invoice) -> None:
     payment.participant_id = invoice.participant_id
     if amount := _usable(payment, invoice):
         settlement.settle(tx, invoice, Use.PAYMENT, amount, payment.paid_on, payment)
@@ -92,48 +82,9 @@ def record(tx: Tx, invoice: int, amount: Decimal, paid_on: date) -> int:
         )
     signed = currency.exact(-minor if pays_out else minor)
     entry = BankEntry(signed, currency.value, paid_on, document.number, document.participant.name)
-    payment = _book(tx, entry)
-    _apply(tx, payment, document)
+    payment = book(tx, entry)
+    apply(tx, payment, document)
     return payment.id
-
-
-def _match(tx: Tx, payment: Payment) -> None:
-    """One document named takes any amount. Several must add up to it, or a person decides."""
-    named = select(Invoice).where(Invoice.number.in_(numbers_in(payment.reference)))
-    documents = [
-        each
-        for each in tx.session.scalars(named.order_by(Invoice.id))
-        if each.currency == payment.currency and each.open_amount * payment.amount > 0
-    ]
-    total = sum(each.currency.exact(each.open_amount) for each in documents)
-    one_debtor = len({each.participant_id for each in documents}) == 1
-    if len(documents) == 1 or (one_debtor and total == payment.amount):
-        for document in documents:
-            _apply(tx, payment, document)
-
-
-@command(Permission.BILL)
-def import_statements(tx: Tx, statements: Sequence[Statement]) -> Imported:
-    done: Imported = {"matched": 0, "unmatched": 0, "already_imported": 0, "warnings": []}
-    ours = set(tx.session.scalars(select(Issuer.iban)))
-    for account, entries, problem in statements:
-        if problem:
-            done["warnings"].append(problem)
-        if not any(account in iban or iban in account for iban in ours):
-            done["warnings"].append(f"The account {quoted(account)} is no issuer's.")
-        seen: Counter[BankEntry] = Counter()
-        for entry in (each for each in entries if each.amount):
-            # Two equal entries in one statement are two payments.
-            seen[entry] += 1
-            key = digest([account, entry.amount.normalize(), *entry[1:], seen[entry]])
-            if tx.session.scalar(select(Payment.id).where(Payment.bank_key == key)):
-                done["already_imported"] += 1
-                continue
-            payment = _book(tx, entry, key)
-            _match(tx, payment)
-            done["unmatched" if payment.status == "unmatched" else "matched"] += 1
-    done["warnings"] = list(dict.fromkeys(done["warnings"]))
-    return done
 
 
 def _load(tx: Tx, payment_id: int) -> Payment:
@@ -156,7 +107,7 @@ def assign(tx: Tx, payment_id: int, invoice: int) -> None:
         owed = document.currency.shown(document.open_amount)
         detail = f"{left:f} {payment.currency} cannot settle {document.number}, with {owed} open."
         raise Conflict("does_not_fit", detail)
-    _apply(tx, payment, document)
+    apply(tx, payment, document)
 
 
 @command(Permission.BILL)
@@ -181,7 +132,7 @@ def unassign(tx: Tx, payment_id: int, reason: str) -> None:
 
 @command(Permission.BILL)
 def set_aside(tx: Tx, payment_id: int, reason: str) -> None:
-    """For what belongs to no participant: a bank's fee, or an entry made twice."""
+    """For what belongs to no participant, such as a bank's fee."""
     payment = _load(tx, payment_id)
     settlement.spend(tx, payment, Use.SET_ASIDE, _remainder(payment), reason)
 
@@ -190,14 +141,26 @@ def set_aside(tx: Tx, payment_id: int, reason: str) -> None:
 def refund(tx: Tx, payment_id: int, paid_on: date) -> None:
     """Record that what was left of a payment has been sent back."""
     payment = _load(tx, payment_id)
-    left = _remainder(payment)
-    if left < 0:
+    if _remainder(payment) < 0:
         raise Conflict("does_not_fit", "Only money that came in can be refunded.")
-    text = f"Refund of payment {payment.id}"
-    back = _book(tx, BankEntry(-left, payment.currency, paid_on, text, payment.counterparty))
+    _offset(tx, payment, Use.REFUND, paid_on, f"Refund of payment {payment.id}")
+
+
+@command(Permission.BILL)
+def void(tx: Tx, payment_id: int, reason: str) -> None:
+    """A counter-entry, for money that never moved: a payment entered twice, or in error."""
+    payment = _load(tx, payment_id)
+    if payment.status != "unmatched":
+        raise Conflict("still_assigned", f"Payment {payment_id} is in use. Undo its match first.")
+    _offset(tx, payment, Use.VOID, tx.today, f"Voids payment {payment.id}", reason)
+
+
+def _offset(tx: Tx, payment: Payment, use: Use, day: date, text: str, note: str = "") -> None:
+    left = _remainder(payment)
+    back = book(tx, BankEntry(-left, payment.currency, day, text, payment.counterparty))
     back.participant_id = payment.participant_id
-    settlement.spend(tx, payment, Use.REFUND, left, day=paid_on)
-    settlement.spend(tx, back, Use.REFUND, -left, day=paid_on)
+    settlement.spend(tx, payment, use, left, note, day)
+    settlement.spend(tx, back, use, -left, note, day)
 
 
 @command(Permission.BILL)
@@ -220,7 +183,7 @@ def get_payment(tx: Tx, payment_id: int) -> Payment:
 
 @query(Permission.READ_BOOKS)
 def candidates(tx: Tx, payment_id: int) -> list[Invoice]:
-    """Documents that the payment could settle: those named in it, then the closest in amount."""
+    """What the payment could settle: documents that it names, the payer's, the closest amounts."""
     payment = _load(tx, payment_id)
     named, left = numbers_in(payment.reference), payment.unassigned or 0
     found = select(Invoice).where(Invoice.unsettled() | Invoice.number.in_(named))
@@ -229,7 +192,17 @@ def candidates(tx: Tx, payment_id: int) -> list[Invoice]:
         for each in tx.session.scalars(found)
         if _usable(payment, each) and (each.number in named or each.open_amount * left > 0)
     ]
-    fitting.sort(key=lambda d: (d.number not in named, abs(d.currency.exact(d.open_amount) - left)))
+    payer = payment.counterparty.casefold().split()[:1]
+
+    def distance(each: Invoice) -> tuple[bool, bool, Decimal]:
+        is_payers = each.participant.name.casefold().split()[:1] == payer
+        return (
+            each.number not in named,
+            not is_payers,
+            abs(each.currency.exact(each.open_amount) - left),
+        )
+
+    fitting.sort(key=distance)
     return fitting[:_MOST_CANDIDATES]
 
 

@@ -2,19 +2,19 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import TypedDict
+from typing import Any, TypedDict
 
-from sqlalchemy import select
+from sqlalchemy import Select, select
 
-from app.db.tables.auctions import Auction, Sheet, Stage
+from app.db.tables.auctions import UNFINISHED, Auction, Sheet, Stage
 from app.db.tables.borders import Border
 from app.domain import auctions as rules
 from app.domain.access import Permission
 from app.domain.auctions import HOME, Announcement, LongTermDays
-from app.domain.errors import Fault, Invalid, NotFound, quoted
+from app.domain.errors import Conflict, Fault, Invalid
 from app.domain.periods import DAY, YEARS, Period, Timeframe, at
 from app.rulebooks import loader
-from app.usecases import announcing
+from app.usecases import announcing, auctions, borders
 from app.usecases.borders import (
     all_borders,
     border_named,
@@ -79,29 +79,60 @@ def _problem(tx: Tx, days: LongTermDays, times: rules.Dates) -> str | None:
 @command(Permission.RUN_AUCTIONS)
 def set_schedule(tx: Tx, country: str, timeframe: Timeframe | None) -> None:
     """Hold a daily or a shadow auction for every day, or with None stop doing so."""
-    border = tx.session.get(Border, country)
-    if border is None:
-        raise NotFound(f"border with {quoted(country)}")
+    border = borders.existing(tx, country)
     require_held(border, timeframe)
     if timeframe is border.schedule:
         return
     tx.audit("border.scheduled", country, timeframe=timeframe)
-    _retire_unused(tx, border)
+    _retire_unused(tx, border, timeframe)
     border.schedule, border.scheduled_until = timeframe, None
     extend_schedule(tx, border)
 
 
-def _retire_unused(tx: Tx, border: Border) -> None:
-    """Cancel what the old schedule made for later days, unless somebody has sent a sheet."""
-    unused = select(Auction).where(
+def _scheduled_on(border: Border) -> Select[Auction]:
+    return select(Auction).where(
         Auction.scheduled,
         Auction.stage == Stage.PENDING,
         (Auction.source == border.country) | (Auction.sink == border.country),
+    )
+
+
+def _usual_dates(tx: Tx, border: Border, timeframe: Timeframe, period: Period) -> rules.Dates:
+    text = suitable_rulebook_text(tx, border.rulebooks[timeframe], timeframe)
+    return rules.usual_dates(loader.parse(text), timeframe, period, calendar_of(tx, border.country))
+
+
+def _retire_unused(tx: Tx, border: Border, successor: Timeframe | None) -> None:
+    """Cancel what the old schedule made for later days.
+
+    An auction stays if it has a sheet or an ATC of the office's, or if it is too late to replace.
+    """
+    unused = _scheduled_on(border).where(
         Auction.atc_at >= at(tx.today + DAY),
+        ~Auction.atc_overridden,
         ~select(Sheet.id).where(Sheet.auction_id == Auction.id).exists(),
     )
     for auction in tx.session.scalars(unused).all():
-        announcing.call_off(tx, auction, "The border's schedule has changed.", routine=True)
+        if not successor or _usual_dates(tx, border, successor, auction.period).closes_at > tx.now:
+            announcing.call_off(tx, auction, "The border's schedule has changed.", routine=True)
+
+
+@command(Permission.RUN_AUCTIONS)
+def change_border(tx: Tx, /, country: str, **settings: Any) -> None:
+    """The schedule follows a change of directions at once."""
+    border = borders.existing(tx, country)
+    before = border.directions
+    borders.change(tx, border, settings)
+    for direction in (way for way in before if way not in border.directions):
+        waiting = auctions.overlapping(direction, tx.today, date.max)
+        for auction in tx.session.scalars(waiting.where(Auction.stage.in_(UNFINISHED))).all():
+            if not auction.scheduled:
+                detail = f"{auction.code} sells that direction. Cancel or publish it first."
+                raise Conflict("direction_in_use", detail)
+            announcing.call_off(tx, auction, "This direction is closed.", routine=True)
+    if border.directions != before:
+        border.scheduled_until = None
+        extend_schedule(tx, border)
 
 
 def days_to_schedule(tx: Tx, border: Border) -> list[date]:
@@ -115,6 +146,12 @@ def days_to_schedule(tx: Tx, border: Border) -> list[date]:
     return [day for day in Period(first, tx.today + DAY * ahead).days() if day.year in YEARS]
 
 
+def _leaves_room(earlier: Auction, timeframe: Timeframe) -> bool:
+    """What the office cancelled stays cancelled; what a schedule cancelled may come back."""
+    by_office = earlier.timeframe is timeframe and not earlier.scheduled
+    return earlier.stage is Stage.CANCELLED and not by_office
+
+
 def extend_schedule(tx: Tx, border: Border) -> int:
     """Create the auctions that have come within reach. Each day is looked at only once."""
     timeframe, created = border.schedule, 0
@@ -123,13 +160,10 @@ def extend_schedule(tx: Tx, border: Border) -> int:
     text = suitable_rulebook_text(tx, border.rulebooks[timeframe], timeframe)
     for day in days_to_schedule(tx, border):
         period = Period(day, day)
-        dates = rules.usual_dates(
-            loader.parse(text), timeframe, period, calendar_of(tx, border.country)
-        )
-        for direction in border.directions:
-            if dates.closes_at > tx.now and not announcing.is_announced(
-                tx, direction, timeframe, period
-            ):
+        dates = _usual_dates(tx, border, timeframe, period)
+        for direction in border.directions if dates.closes_at > tx.now else ():
+            earlier = announcing.rivals(tx, direction, timeframe, period)
+            if all(_leaves_room(each, timeframe) for each in earlier):
                 announcement = Announcement(direction, timeframe, period)
                 announcing.create(tx, announcement, text, dates).scheduled = True
                 created += 1

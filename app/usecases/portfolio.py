@@ -1,12 +1,13 @@
 """A participant's rights in one direction, hour by hour."""
 
 from collections import defaultdict
+from operator import attrgetter
 
 from app.db.tables.rights import Right
 from app.domain import rights as ledger
 from app.domain.access import Permission
 from app.domain.auctions import Direction
-from app.domain.hours import Span, Window
+from app.domain.hours import Window
 from app.domain.periods import Period
 from app.domain.rights import EntryKind, Lot
 from app.formats.reports import Report
@@ -36,12 +37,13 @@ def portfolio(
             name = view.right.cai if entry.kind is EntryKind.WON else entry.reference
             for index in window.indexes(entry.start, entry.end):
                 sources[index][name] = None
-    counted: list[Span] = []
-    for use in usage.day_uses(tx, own, period):
-        if use.by_partner:
-            counted += usage.hourly_spans(use.day, use.counted_mw)
-    report = Report("portfolio", ("start", *EntryKind, "held", "nominated", "entries"))
+    uses = [use for use in usage.day_uses(tx, own, period) if use.by_partner]
+    used = (
+        window.total(span for use in uses for span in usage.hourly_spans(use.day, series(use)))
+        for series in (attrgetter("nominated_mw"), attrgetter("counted_mw"))
+    )
+    report = Report("portfolio", ("start", *EntryKind, "held", "nominated", "counted", "entries"))
     by_kind = zip(*(ledger.held(window, lots[kind]) for kind in EntryKind), strict=True)
-    for index, (mw, nominated) in enumerate(zip(by_kind, window.total(counted), strict=True)):
-        report.add(window.hour(index), *mw, sum(mw), nominated, ", ".join(sources[index]))
+    for index, (mw, *use) in enumerate(zip(by_kind, *used, strict=True)):
+        report.add(window.hour(index), *mw, sum(mw), *use, ", ".join(sources[index]))
     return report

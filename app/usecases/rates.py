@@ -39,9 +39,9 @@ def rate_on(tx: Tx, series: Series, day: date) -> Decimal:
 @query(Permission.READ_BOOKS)
 def list_rates(tx: Tx, paging: Paging, series: Series | None = None) -> Page[Rate]:
     statement = select(Rate).order_by(Rate.day.desc(), Rate.series)
-    return page_of(
-        tx, statement.where(Rate.series == series.value) if series else statement, paging
-    )
+    if series:
+        statement = statement.where(Rate.series == series.value)
+    return page_of(tx, statement, paging, Rate.series, Rate.day)
 
 
 @command(Permission.BILL)

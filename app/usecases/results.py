@@ -231,6 +231,10 @@ def review(tx: Tx, code: str) -> ResultView:
 
 @query(Permission.PUBLIC)
 def published_figures(tx: Tx, codes: Sequence[str]) -> dict[str, list[Figures]]:
+    return figures_of(tx, codes)
+
+
+def figures_of(tx: Tx, codes: Sequence[str]) -> dict[str, list[Figures]]:
     """The figures of those auctions that are published, without loading any bids."""
     rows = select(Auction.code, Auction.stage, Result.intervals).join(Result)
     return {

@@ -7,9 +7,11 @@ from decimal import Decimal
 from sqlalchemy import select
 
 from app.db.tables.billing import Invoice
+from app.db.tables.installation import AuditEntry
 from app.db.tables.payments import Allocation, Payment
 from app.domain.invoices import Kind
 from app.domain.payments import Use
+from app.domain.periods import day_of
 from app.usecases import invoices
 from app.usecases.service import Tx
 
@@ -28,6 +30,10 @@ def spend(
         note=note,
     )
     tx.audit(f"payment.{use}", f"payment {payment.id}", [row], amount=amount)
+
+
+def _was_entered_earlier(tx: Tx, payment: Payment) -> bool:
+    return day_of(tx.session.get_one(AuditEntry, payment.audit_position).at) < tx.today
 
 
 def _lower(payment: Payment, amount: Decimal) -> None:
@@ -53,6 +59,7 @@ def settle(
         amount=exact,
         currency=invoice.currency.value,
         day=day,
+        decided_on=tx.today if payment and _was_entered_earlier(tx, payment) else None,
         note=note,
     )
     tx.audit("invoice.settled", invoice.number, [row], use=use, amount=exact)

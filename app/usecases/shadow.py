@@ -12,7 +12,8 @@ from app.domain.errors import Conflict
 from app.domain.messages import Topic
 from app.domain.periods import DAY, Timeframe, at, local_text
 from app.usecases import announcing, auctions
-from app.usecases.service import Tx, command
+from app.usecases.auctions import AuctionView
+from app.usecases.service import Tx, command, query
 
 Event = Literal["warning", "fallback", "early_fallback", "coupled"]
 
@@ -80,26 +81,33 @@ def fall_back(tx: Tx, code: str, reason: str | None = None, early: bool = False)
     _fall_back(tx, _shadow(tx, code), reason, early)
 
 
-@command(Permission.RUN_AUCTIONS)
-def report_coupling(
-    tx: Tx, day: date, event: Event, border: str | None = None, reason: str | None = None
-) -> list[str]:
-    """One event for a delivery day's waiting shadow auctions, on one border or on all."""
-    waiting = select(Auction).where(
+def _waiting(tx: Tx, day: date, border: str | None) -> list[Auction]:
+    pending = select(Auction).where(
         Auction.timeframe == Timeframe.SHADOW,
         Auction.stage == Stage.PENDING,
         Auction.first_day == day,
         Auction.fallback_at.is_(None),
     )
-    found = [
-        auction
-        for auction in tx.session.scalars(waiting.order_by(Auction.code))
-        if border in (None, auction.direction.border)
-    ]
-    if not found:
-        raise Conflict("no_shadow_auction", f"No shadow auction for {day} is waiting there.")
+    found = tx.session.scalars(pending.order_by(Auction.code))
+    if on_border := [each for each in found if border in (None, each.direction.border)]:
+        return on_border
+    raise Conflict("no_shadow_auction", f"No shadow auction for {day} is waiting there.")
+
+
+@query(Permission.RUN_AUCTIONS)
+def waiting(tx: Tx, day: date, border: str | None = None) -> list[AuctionView]:
+    return [auctions.view(tx, each.code) for each in _waiting(tx, day, border)]
+
+
+@command(Permission.RUN_AUCTIONS)
+def report_coupling(
+    tx: Tx, day: date, event: Event, border: str | None = None, reason: str | None = None
+) -> list[str]:
+    """One event for a delivery day's waiting shadow auctions, on one border or on all."""
+    found = _waiting(tx, day, border)
     for auction in found:
         if event == "coupled":
+            auction.scheduled = False
             announcing.call_off(tx, auction, reason or "Market coupling succeeded.", routine=True)
         elif event == "warning":
             _warn(tx, auction, reason)

@@ -36,10 +36,14 @@ class Receipt(TypedDict):
     signature: str
 
 
+def receipt_number(audit_position: int) -> str:
+    return f"R-{audit_position:08}"
+
+
 def receipt_of(tx: Tx, submission: Submission, entry: AuditEntry | None = None) -> Receipt:
     entry = entry or tx.session.get_one(AuditEntry, submission.audit_position)
     receipt: Receipt = {
-        "receipt": f"R-{entry.position:08}",
+        "receipt": receipt_number(entry.position),
         "received_at": submission.received_at.astimezone(ZONE).isoformat(timespec="microseconds"),
         "sha256": submission.sha256,
         "bid_count": len(submission.bid_rows or ()),
@@ -83,7 +87,7 @@ def hold_clearing(tx: Tx, stamp: datetime) -> None:
 
 def of_participant(tx: Tx, auction: Auction, participant_id: int) -> Sequence[Sheet]:
     own = select(Sheet).where(
-        Sheet.auction_id == auction.id, Sheet.participant_id == participant_id
+        Sheet.auction_id == auction.id, Sheet.participant_id == participant_id, Sheet.unstruck()
     )
     return tx.session.scalars(own).all()
 
@@ -98,7 +102,7 @@ def _by_participant(sheets: Iterable[Sheet]) -> dict[int, list[Sheet]]:
 def in_force_by_participant(tx: Tx, auction: Auction) -> dict[int, list[Sheet]]:
     rule = auction.rulebook.bids.second_sheet
     sheets = tx.session.scalars(
-        select(Sheet).where(Sheet.auction_id == auction.id).order_by(Sheet.id)
+        select(Sheet).where(Sheet.auction_id == auction.id, Sheet.unstruck()).order_by(Sheet.id)
     )
     standing = {key: in_force(own, rule) for key, own in _by_participant(sheets).items()}
     return {participant_id: own for participant_id, own in standing.items() if own}
@@ -128,9 +132,8 @@ def applicable_standing_bids(
     """Anything sent for the day itself, a withdrawal too, takes the place of standing bids."""
     if auction.timeframe is not Timeframe.SHADOW:
         return []
-    spoke = set(
-        tx.session.scalars(select(Sheet.participant_id).where(Sheet.auction_id == auction.id))
-    )
+    senders = select(Sheet.participant_id).where(Sheet.auction_id == auction.id, Sheet.unstruck())
+    spoke = set(tx.session.scalars(senders))
     return [
         row
         for row in standing_bids(tx, auction.direction, auction.closes_at, participant_id)

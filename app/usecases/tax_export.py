@@ -1,5 +1,6 @@
 """The Hungarian issuer's invoices and credit notes, as the tax authority's XML."""
 
+from dataclasses import replace
 from decimal import Decimal
 
 from app.db.tables.billing import Invoice
@@ -26,6 +27,11 @@ def _xml(tx: Tx, invoice: Invoice) -> bytes:
         chain = invoices.credits_for(tx, original)
         before = [original, *(each for each in chain if each.id < invoice.id)]
         modification = Modification(len(before), sum(len(each.document.lines) for each in before))
+    buyer = document.buyer
+    if buyer.country == HOME and not (buyer.tax_number or buyer.vat_id):
+        # It may have been entered since, and a document never changes.
+        known = {name: getattr(invoice.participant, name) for name in ("tax_number", "vat_id")}
+        document = replace(document, buyer=replace(buyer, **known))
     rate = Decimal(1)
     if invoice.currency is not Currency.HUF:
         rate = document.tax.huf_per_eur or rates.rate_on(tx, Series.EUR_HUF, dated.issued_on)

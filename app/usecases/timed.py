@@ -9,12 +9,12 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, func, select
 
-from app.db.tables.auctions import Auction, Stage
+from app.db.tables.auctions import UNFINISHED, Auction, Stage
 from app.db.tables.billing import Charge, Invoice
 from app.db.tables.borders import Border
 from app.db.tables.usage import Compensation, Transfer
 from app.domain.access import TIMER, Permission
-from app.domain.auctions import GRACE
+from app.domain.auctions import GRACE, Hold
 from app.domain.errors import Refusal, Unavailable
 from app.domain.periods import DAY, Timeframe, at, local_text
 from app.domain.transfers import TransferStatus
@@ -63,30 +63,38 @@ def _hold(tx: Tx, down_from: datetime, down_until: datetime) -> list[str]:
         Auction.timeframe != Timeframe.SHADOW,
         Auction.closes_at > down_from,
         Auction.closes_at <= down_until,
-        ~Auction.held,
+        Auction.hold.is_(None),
     )
     found = tx.session.scalars(missed).all()
     for auction in found:
-        auction.held = True
+        auction.hold = Hold.DOWNTIME
         announcing.note(tx, auction, "The service was down at the gate. The office will decide.")
         tx.audit("auction.held", auction.code, down_from=down_from, down_until=down_until)
     return [f"{auction.code} waits for the office: its gate fell in downtime" for auction in found]
 
 
 def _due(tx: Tx) -> ColumnElement[bool]:
-    pending = (Auction.stage == Stage.PENDING) & ~Auction.held
+    pending, free = Auction.stage == Stage.PENDING, Auction.hold.is_(None)
+    needs_atc = Auction.atc_mw.is_(None) & (Auction.atc_at <= tx.now) & (Auction.closes_at > tx.now)
     drained = Auction.drained_at.is_(None) | (Auction.drained_at <= tx.now - GRACE)
     lapsed = (Auction.timeframe == Timeframe.SHADOW) & Auction.fallback_at.is_(None)
     return (
-        (pending & Auction.atc_mw.is_(None) & (Auction.atc_at <= tx.now))
-        | (pending & drained & (Auction.closes_at <= tx.now - GRACE))
+        (pending & needs_atc)
+        | (pending & free & drained & (Auction.closes_at <= tx.now - GRACE))
         | (pending & lapsed & (Auction.closes_at <= tx.now))
-        | ((Auction.stage == Stage.CLEARED) & Auction.timeframe.in_(_SHORT_TERM))
+        | ((Auction.stage == Stage.CLEARED) & free & Auction.timeframe.in_(_SHORT_TERM))
     ) & (Auction.failure.is_(None) | (Auction.failed_at <= tx.now - _RETRY_FAILED_AFTER))
 
 
 def _waits_for_ntc(tx: Tx, auction: Auction) -> bool:
     return auction.closes_at > tx.now and capacity.lacks_ntc(tx, auction.direction, auction.period)
+
+
+def _reason_to_hold(tx: Tx, auction: Auction) -> Hold | None:
+    """Nobody reviews a daily or shadow result, so it must not sell what cannot be used."""
+    if auction.period.start <= tx.now:
+        return Hold.DELIVERY_BEGUN
+    return Hold.OVERSOLD if auction.atc_outdated and capacity.excess_of(tx, auction) else None
 
 
 @command(Permission.RUN_AUCTIONS)
@@ -105,6 +113,10 @@ def _advance(tx: Tx, code: str) -> str | None:
         announcing.call_off(tx, auction, "No ATC was published before the gate.", routine=True)
     elif auction.timeframe.long_term:
         clearing.evaluate(tx, auction)
+    elif hold := _reason_to_hold(tx, auction):
+        auction.hold = hold
+        tx.audit("auction.held", code, hold=hold)
+        return f"{code} waits for the office: {hold}"
     else:
         clearing.release(tx, auction, clearing.evaluated(tx, auction))
     return f"{code} is {auction.stage}"
@@ -161,7 +173,7 @@ def tick(call: Call) -> Report:
             report, f"The {country} schedule", partial(_extend_schedule, call.by(TIMER), country)
         )
     with reading(call) as tx:
-        due = select(Auction).where(Auction.stage.in_([Stage.PENDING, Stage.CLEARED]), _due(tx))
+        due = select(Auction).where(Auction.stage.in_(UNFINISHED), _due(tx))
         found = tx.session.scalars(due.order_by(Auction.closes_at, Auction.id)).all()
         codes = [auction.code for auction in found if not _waits_for_ntc(tx, auction)]
     for code in codes:

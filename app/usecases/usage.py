@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 
 from sqlalchemy import select
 
@@ -34,7 +34,8 @@ class DayUse:
     deadlines: Deadlines
     held_mw: Sequence[int]
     by_partner: Mapping[str, Sequence[int]]
-    neighbour_mw: Sequence[int] | None
+    neighbour_mw: Sequence[int] | None = None
+    neighbour_by_partner: Mapping[str, Sequence[int]] | None = None
 
     @property
     def nominated_mw(self) -> list[int]:
@@ -45,13 +46,36 @@ class DayUse:
 
     @property
     def counted_mw(self) -> list[int]:
-        return rules.counted(self.held_mw, self.nominated_mw, self.neighbour_mw)
+        heard, nothing = self.neighbour_by_partner, [0] * len(self.held_mw)
+        if heard is None:
+            return rules.counted(self.held_mw, self.nominated_mw, self.neighbour_mw)
+        agreed = (
+            rules.counted(self.held_mw, mw, heard.get(partner, nothing))
+            for partner, mw in self.by_partner.items()
+        )
+        return [min(held, sum(mw)) for held, *mw in zip(self.held_mw, *agreed, strict=True)]
+
+    def room_for(self, partner: str | None) -> list[int]:
+        """All that is held, less what is nominated with other partners."""
+        others = [mw for each, mw in self.by_partner.items() if each != partner]
+        return [max(held - sum(mw), 0) for held, *mw in zip(self.held_mw, *others, strict=True)]
+
+    def is_open(self, now: datetime) -> bool:
+        nominate_by, correct_by = self.deadlines
+        return now < (correct_by if self.status == "mismatched" else nominate_by)
 
     @property
     def status(self) -> str:
         if self.neighbour_mw is None:
             return "nominated" if self.by_partner else "not_nominated"
-        return "matched" if list(self.neighbour_mw) == self.nominated_mw else "mismatched"
+        agrees = list(self.neighbour_mw) == self.nominated_mw
+        if self.neighbour_by_partner is not None:
+            agrees = _in_use(self.neighbour_by_partner) == _in_use(self.by_partner)
+        return "matched" if agrees else "mismatched"
+
+
+def _in_use(by_partner: Mapping[str, Sequence[int]]) -> dict[str, list[int]]:
+    return {partner: list(mw) for partner, mw in by_partner.items() if any(mw)}
 
 
 def deadlines_of(tx: Tx, right: Right, day: date) -> Deadlines:
@@ -79,7 +103,9 @@ def day_uses(tx: Tx, found: Sequence[Right], period: Period) -> list[DayUse]:
     heard = (
         select(table).where(table.right_id.in_(ids), table.day.between(*days)).order_by(table.id)
     )
-    neighbour = {(row.right_id, row.day): row.mw for row in tx.session.scalars(heard)}
+    neighbour = {
+        (row.right_id, row.day): (row.mw, row.by_partner) for row in tx.session.scalars(heard)
+    }
     uses = []
     for view in rights.with_entries(tx, found, Window.of(period)):
         right = view.right
@@ -87,7 +113,9 @@ def day_uses(tx: Tx, found: Sequence[Right], period: Period) -> list[DayUse]:
         for day in Period(first_day, min(period.last_day, day_of(right.end - HOUR))).days():
             held = ledger.held(Window.of(Period(day, day)), view.lots)
             key, deadlines = (right.id, day), deadlines_of(tx, right, day)
-            uses.append(DayUse(right, day, deadlines, held, nominated[key], neighbour.get(key)))
+            uses.append(
+                DayUse(right, day, deadlines, held, nominated[key], *neighbour.get(key, ()))
+            )
     return uses
 
 

@@ -13,9 +13,6 @@ from app.usecases import results
 from app.usecases.results import Figures
 from app.usecases.service import Tx, query
 
-# With these, the stored bids would mean something else.
-_FIXED = ("product", "currency")
-
 
 @query(Permission.REVIEW)
 def what_if(
@@ -26,11 +23,12 @@ def what_if(
 ) -> Report:
     """Only for a book that has been opened: one that was never cleared stays sealed."""
     auction = results.reviewable(tx, code)
-    if fixed := [key for key in settings or () if key in _FIXED]:
-        raise Invalid.at(
-            "settings", "fixed_setting", f"The {fixed[0]} of a book cannot be changed."
-        )
-    rulebook = loader.with_settings(auction.rulebook_text.text, settings or {})
+    settings = settings or {}
+    adds_cap = settings.get("cap", "none") != "none"
+    if auction.rulebook.clearing.cap == "none" and adds_cap != ("cap_percent" in settings):
+        message = "These rules have no cap. Give both its kind and its size."
+        raise Invalid.at("cap_percent", "missing_value", message)
+    rulebook = loader.with_settings(auction.rulebook_text.text, settings)
     result = results.latest(tx, auction)
     entries = results.entries_of(tx, result)
     book = results.book_of(entries, auction, result.detail["groups"], result.detail["barred"])

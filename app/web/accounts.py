@@ -126,7 +126,7 @@ def revoke_token(call: Call, token_id: int) -> ResponseReturnValue:
 
 @pages.page("/users", MANAGER)
 def user_list(call: Call) -> ResponseReturnValue:
-    form = Form(asks.OfParticipant(), choices={"participant": choices.companies(call)})
+    form = Form(asks.UserFilter(), choices={"participant": choices.companies(call)})
     users = accounts.list_users(call, paging(), **form.filter())
     return form.page("accounts/users.html", page=users)
 
@@ -161,7 +161,7 @@ def switch_user(call: Call, email: str) -> ResponseReturnValue:
 
 @pages.page("/audit", Permission.READ_AUDIT)
 def audit_trail(call: Call) -> ResponseReturnValue:
-    form = Form(asks.Search())
+    form = Form(asks.AuditFilter())
     entries = audit.list_entries(call, paging(), **form.filter())
     return form.page("accounts/audit.html", page=entries)
 

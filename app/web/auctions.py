@@ -1,19 +1,19 @@
 """Auctions and their results, as anyone sees them."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from flask import render_template, request
+from flask import g, render_template, request
 from flask.typing import ResponseReturnValue
 
 from app import gateway
 from app.domain.access import Permission
 from app.domain.auctions import Status
 from app.domain.outcomes import Outcome
-from app.domain.periods import hour_labels
+from app.domain.periods import Period, day_of, hour_labels, month_end, month_start
 from app.formats.requests import auctions as asks
-from app.usecases import auctions, bidding, complaints, downloads, entsoe, results
+from app.usecases import auctions, bidding, complaints, downloads, entsoe, overview, paper, results
 from app.usecases.auctions import AuctionFilter, AuctionView
 from app.usecases.bidding import OwnSheet
 from app.usecases.results import Figures, IntervalResult, ResultView
@@ -46,25 +46,43 @@ def auction_list(call: Call) -> ResponseReturnValue:
     return form.page("auctions/list.html", page=page)
 
 
+@pages.page("/calendar", Permission.PUBLIC)
+def calendar(call: Call) -> ResponseReturnValue:
+    today = day_of(g.about.now)
+    form = Form(asks.CalendarMonth(), choices={"border": choices.neighbours(call)})
+    wanted = form.filter(period=f"{today:%Y-%m}")
+    first = month_start(wanted["period"].first_day if wanted["period"] else today)
+    days = overview.calendar(call, Period(first, month_end(first)), wanted["border"])
+    beside = (f"{month_start(first, later):%Y-%m}" for later in (-1, 1))
+    return form.page(
+        "auctions/calendar.html", days=days, today=today, beside=beside, border=wanted["border"]
+    )
+
+
 @pages.page("/results", Permission.PUBLIC)
 def result_list(call: Call) -> ResponseReturnValue:
     form = _filter_form(call, status=[Status.PUBLISHED], border=None)
     wanted = AuctionFilter(**form.filter())
     page = auctions.list_auctions(call, wanted, paging())
     figures = results.published_figures(call, [each.id for each in page.items])
-    products = {(each.direction, each.timeframe, each.rulebook.currency) for each in page.items}
-    history = _history(page.items, figures) if len(products) == 1 else None
-    return form.page("auctions/results.html", page=page, figures=figures, history=history)
+    products: dict[tuple[str, str], list[AuctionView]] = defaultdict(list)
+    if len({each.direction for each in page.items}) == 1:
+        for each in page.items:
+            products[each.timeframe, each.rulebook.currency].append(each)
+    histories = [(own[0], _history(own, figures)) for own in products.values() if len(own) > 1]
+    return form.page("auctions/results.html", page=page, figures=figures, histories=histories)
 
 
 def _history(published: Sequence[AuctionView], figures: dict[str, list[Figures]]) -> Chart:
     currency = published[0].rulebook.currency
-    steps = []
+    steps, labels = [], []
     for each in sorted(published, key=lambda each: each.period.first_day):
-        price = max(interval.price for interval in figures[each.id])
-        note = f"{each.period_name}: {display.money(price, currency)}"
-        steps.append(Step(1, price, "won", note, each.period_name))
-    return chart(steps, lambda price: display.amount(price, currency))
+        prices = [interval.price for interval in figures[each.id]]
+        labels.append(display.period(each.period_name))
+        low, high = min(prices), max(prices)
+        shown = "–".join(dict.fromkeys(display.amount(price, currency) for price in (low, high)))
+        steps.append(Step(1, high, "spare", f"{labels[-1]}: {shown} {currency}", [(low, "won")]))
+    return chart(steps, lambda price: display.amount(price, currency), labels=labels)
 
 
 @pages.page("/auctions/<code>", Permission.PUBLIC)
@@ -80,6 +98,7 @@ def auction(call: Call, code: str) -> ResponseReturnValue:
         "auctions/auction.html",
         auction=view,
         own=own,
+        on_paper=paper.list_entries(call, code) if view.office else (),
         result=result,
         regulator_by=complaints.regulator_deadline_of(call, code),
         **(_pictures(result, own) if result else {}),
@@ -107,9 +126,11 @@ def _pictures(result: ResultView, own: OwnSheet | None) -> dict[str, Any]:
     if view.rulebook.hourly:
         hours = zip(hour_labels(view.period.first_day), result.intervals, strict=True)
         paid = [(label, each.figures.price) for label, each in hours]
-        bars = [Step(1, p, "won", f"{label}: {price_text(p)}", label[:5]) for label, p in paid]
-        prices = chart(bars, price_text)
-    curve = chart(steps, price_text, interval.figures.offered_mw)
+        bars = [Step(1, p, "won", f"{label}: {price_text(p)}") for label, p in paid]
+        prices = chart(bars, price_text, labels=[label[:5] for label, _ in paid])
+    curve = chart(
+        steps, price_text, marker=interval.figures.offered_mw, level=interval.figures.price
+    )
     return {"interval": interval, "mine": mine, "curve": curve, "prices": prices}
 
 

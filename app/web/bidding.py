@@ -18,7 +18,7 @@ from app.domain.errors import Invalid, NotFound
 from app.domain.periods import hour_labels
 from app.domain.sheets import most_it_costs, tightest_cap_mw
 from app.formats.drafts import Upload
-from app.formats.requests.auctions import PaperOrigin
+from app.formats.requests.auctions import PaperOrigin, Strike
 from app.formats.requests.base import Request
 from app.usecases import auctions, bidding, intake, paper, standing_bids
 from app.usecases.auctions import AuctionView
@@ -27,7 +27,7 @@ from app.web import choices
 from app.web.bid_grid import Grid, Line
 from app.web.forms import Form, uploaded
 from app.web.language import translate as _
-from app.web.pages import Pages, done
+from app.web.pages import Pages, done, warn
 
 pages = Pages()
 TRADER = Permission.TRADE
@@ -127,8 +127,7 @@ def paper_sheet(call: Call, code: str) -> ResponseReturnValue:
     if _typed(
         form, grid, (), lambda sent: paper.enter_sheet(call, code, upload=sent, **form.read())
     ):
-        for breach in form.answer["breaches"][:5]:
-            flash(_(breach.partition(": ")[2] or breach), "warning")
+        warn([breach.partition(": ")[2] or breach for breach in form.answer["breaches"]])
         return done("The paper sheet is entered, and its sender is told.", "auction", code=code)
     return form.page("bidding/paper.html", grid=grid)
 
@@ -138,6 +137,16 @@ def paper_withdrawal(call: Call, code: str) -> ResponseReturnValue:
     form = _paper_form(call, code, "Enter a paper withdrawal", "Enter the withdrawal")
     if form.run(paper.enter_withdrawal, call, code):
         return done("The withdrawal is entered, and its sender is told.", "auction", code=code)
+    return form.page()
+
+
+@pages.form("/auctions/<code>/paper/<receipt>/strike", Permission.RUN_AUCTIONS)
+def strike_paper_entry(call: Call, code: str, receipt: str) -> ResponseReturnValue:
+    intro = "It then counts for nothing, and whatever stood before it stands again."
+    back = url_for("auction", code=code)
+    form = Form(Strike(), "Strike out", "Strike out", subject=receipt, intro=intro, back=back)
+    if form.run(paper.strike, call, code, receipt):
+        return done("The entry is struck out, and its sender is told.", "auction", code=code)
     return form.page()
 
 

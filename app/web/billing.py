@@ -14,7 +14,16 @@ from app.formats.reports import WRITERS
 from app.formats.requests import billing as asks
 from app.formats.requests.base import Request
 from app.formats.requests.participants import Answer
-from app.usecases import billing, books, credits, invoices, issuers, objections, rates, tax_export
+from app.usecases import (
+    billing,
+    books,
+    corrections,
+    invoices,
+    issuers,
+    objections,
+    rates,
+    tax_export,
+)
 from app.usecases.invoices import InvoiceFilter
 from app.usecases.service import Call
 from app.web.choices import participant_filter
@@ -71,9 +80,19 @@ def correct_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
     intro = "This issues a credit note, which can never be changed."
     labels = ("Correct or cancel", "Issue the credit note")
     form = invoice_form(call, invoice_id, asks.Correction(), *labels, intro=intro, danger=True)
-    if form.run(credits.correct, call, invoice_id):
+    if form.run(corrections.correct, call, invoice_id):
+        if new := invoices.get_invoice(call, invoice_id).replaced_by:
+            return done(
+                "The old invoice is cancelled, and this replaces it.", "invoice", invoice_id=new.id
+            )
         return done("The credit note is issued.", "invoice", invoice_id=form.answer)
     return form.page()
+
+
+@pages.button(f"{ONE_INVOICE}/reissue", FINANCE)
+def reissue_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
+    new_id = corrections.reissue(call, invoice_id)
+    return done("The old invoice is cancelled, and this replaces it.", "invoice", invoice_id=new_id)
 
 
 @pages.form(f"{ONE_INVOICE}/object", Permission.OWN_COMPANY)

@@ -10,12 +10,12 @@ from app.domain.periods import YEARS, Timeframe, day_of
 from app.formats.capacities import read_capacities
 from app.formats.requests import borders as asks
 from app.formats.requests.base import Request
-from app.formats.requests.rights import OnDay
+from app.formats.requests.rights import BorderAndPeriod, OnDay
 from app.usecases import auctions, borders, capacity, planning
 from app.usecases.service import Call
 from app.web import choices
 from app.web.forms import Form, attributes, uploaded
-from app.web.pages import Pages, done, paging
+from app.web.pages import Pages, done, paging, warn
 
 pages = Pages()
 OFFICE, PUBLIC = Permission.RUN_AUCTIONS, Permission.PUBLIC
@@ -43,7 +43,7 @@ def _border_form(country: str, schema: Request, title: str, **more: Any) -> Form
 def change_border(call: Call, country: str) -> ResponseReturnValue:
     values = attributes(borders.get_border(call, country), asks.BorderChange())
     form = _border_form(country, asks.BorderChange(), "Change the border", values=values)
-    if form.run(borders.change_border, call, country):
+    if form.run(planning.change_border, call, country):
         return done("The border is changed.", "border_list")
     return form.page()
 
@@ -58,7 +58,7 @@ def choose_rulebooks(call: Call, country: str) -> ResponseReturnValue:
         values=borders.get_border(call, country).rulebooks,
         choices=dict.fromkeys(Timeframe, choices.rulebooks(call)),
     )
-    if form.attempt(lambda: borders.change_border(call, country, rulebooks=form.read())):
+    if form.attempt(lambda: planning.change_border(call, country, rulebooks=form.read())):
         return done("The border is changed.", "border_list")
     return form.page()
 
@@ -128,7 +128,9 @@ def forecast(call: Call) -> ResponseReturnValue:
 
 @pages.page("/capacities", Permission.REVIEW)
 def capacity_list(call: Call) -> ResponseReturnValue:
-    return render_template("borders/capacities.html", page=capacity.list_entries(call, paging()))
+    form = Form(BorderAndPeriod(), choices={"border": choices.neighbours(call)})
+    page = capacity.list_entries(call, paging(), **form.filter())
+    return form.page("borders/capacities.html", page=page)
 
 
 @pages.form("/capacities/new", OFFICE)
@@ -136,6 +138,7 @@ def enter_capacity(call: Call) -> ResponseReturnValue:
     back = url_for("capacity_list")
     form = Form(asks.CapacityRow(), "Enter a capacity", back=back, choices=choices.ends(call))
     if form.attempt(lambda: capacity.enter(call, [form.read()])):
+        warn(form.answer["warnings"])
         return done("The capacity is entered.", "capacity_list")
     return form.page()
 
@@ -147,5 +150,6 @@ def upload_capacities(call: Call) -> ResponseReturnValue:
         Request(), "Upload capacities", "Upload", intro=intro, back=url_for("capacity_list")
     )
     if form.attempt(lambda: capacity.enter(call, read_capacities(uploaded()))):
+        warn(form.answer["warnings"])
         return done("The capacities are entered.", "capacity_list")
     return form.page(upload=True)

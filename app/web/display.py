@@ -1,8 +1,10 @@
 """How pages write times and numbers, in the visitor's language."""
 
-from datetime import date, datetime
+from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Any
+
+from babel.dates import format_date, format_skeleton
 
 from app.domain.auctions import Direction
 from app.domain.errors import Fault
@@ -23,6 +25,23 @@ def day(value: date | None) -> str:
     if value is None:
         return "–"
     return f"{value:%Y.%m.%d.}" if language.current() == "hu" else f"{value:%Y-%m-%d}"
+
+
+def period(name: str) -> str:
+    """A year, month or day, from its name in the API."""
+    return f"{name.replace('-', '.')}." if language.current() == "hu" and "-" in name else name
+
+
+def month(value: date) -> str:
+    return format_skeleton("yMMMM", datetime.combine(value, time.min), locale=language.current())
+
+
+def weekday(value: date) -> str:
+    return format_date(value, "EEE", locale=language.current())
+
+
+def clock(instant: datetime) -> str:
+    return f"{instant.astimezone(ZONE):%H:%M %Z}"
 
 
 def moment(instant: datetime | None, precise: bool = False) -> str:
@@ -79,5 +98,6 @@ def figure_columns(report: Report) -> set[int]:
     return {index for index, value in cells if isinstance(value, int | Decimal)}
 
 
-_OF_VALUES = (moment, day, amount, money, way, spread, words, hour_labels, fault)
-FILTERS = {each.__name__: each for each in (*_OF_VALUES, cell, heading, figure_columns)}
+_OF_TIMES = (moment, clock, day, weekday, month, period, hour_labels)
+_OF_VALUES = (amount, money, way, spread, words, fault, cell, heading, figure_columns)
+FILTERS = {each.__name__: each for each in (*_OF_TIMES, *_OF_VALUES)}

@@ -36,12 +36,13 @@ from app.web import (
     payments,
     reports,
     rights,
+    what_if,
 )
 from app.web.menu import MENU
 from app.web.pages import Visitor, current_actor, url_with
 
 _SUBJECTS = (
-    *(home, accounts, auctions, bidding, office, borders),
+    *(home, accounts, auctions, bidding, office, what_if, borders),
     *(participants, messages, rights, nominations, curtailment, billing, payments, reports),
 )
 ROUTES = {route.view.__name__: route for each in _SUBJECTS for route in each.pages.routes}

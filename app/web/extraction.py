@@ -16,9 +16,10 @@ _APP = Path(__file__).parents[1]
 # What these say goes to programs, to operators, or into documents that are bilingual already.
 _UNSHOWN = re.compile(
     r"^(api|cli|demo|migrations|db)/|(_pdf|/pdf|nav|ical|writing|columns|settings|schema|loader"
-    r"|extraction|language|backup|monitoring|mail|downloads|usecases/entsoe)\.py"
+    r"|extraction|holdings|language|backup|monitoring|mail|downloads|usecases/entsoe)\.py"
 )
-_NOT_FOR_USERS = {"AssertionError", "compile", "fullmatch", "sub", "findall", "exception", "audit"}
+_NOT_FOR_USERS = {"AssertionError", "compile", "fullmatch", "sub", "findall", "audit"}
+_NOT_FOR_USERS |= {"exception", "warning"}
 _NOT_ENGLISH = re.compile("[áéóöőüű|]|-src |^max-age")
 _LABEL_CALLS = {"_", "badge"}
 
@@ -81,7 +82,7 @@ def _sentences(text: str) -> list[str]:
 def _in_template(path: Path) -> Iterator[str]:
     tree = Environment().parse(path.read_text("utf-8"))
     for constant in tree.find_all(nodes.Const):
-        label = str(constant.value).lstrip("#").partition("@")[0]
+        label = str(constant.value).lstrip("#~").partition("@")[0]
         if isinstance(constant.value, str) and re.match("[A-Z].*[a-z]", label):
             yield label
     for call in tree.find_all(nodes.Call):

@@ -1,5 +1,6 @@
 """The first page, which differs by role, and the sandbox's clock."""
 
+from collections import Counter
 from collections.abc import Sequence
 from datetime import time, timedelta
 
@@ -7,25 +8,24 @@ from flask import g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app.domain.access import Permission, Role
-from app.domain.auctions import Status
 from app.domain.periods import HOUR, at, day_of
 from app.domain.transfers import TransferStatus
 from app.formats.requests.auctions import ClockMove
 from app.usecases import (
-    auctions,
-    bidding,
+    accounts,
     billing,
+    books,
     desk,
     invoices,
+    issuers,
     mail,
     nominations,
     objections,
+    overview,
     payments,
-    results,
     sandbox,
     transfers,
 )
-from app.usecases.auctions import AuctionFilter, AuctionView
 from app.usecases.invoices import InvoiceFilter, Listed
 from app.usecases.paging import Paging
 from app.usecases.service import Call
@@ -34,12 +34,13 @@ from app.web.forms import Form
 from app.web.pages import Pages, done, local_url
 
 pages = Pages()
+_FIRST_PAGES = {Role.ADMIN: "user_list", Role.AUDITOR: "audit_trail", Role.FINANCE: "invoice_list"}
 _SHOWN = Paging(limit=12)
 
 
 @pages.page("/", Permission.PUBLIC)
 def home(call: Call) -> ResponseReturnValue:
-    if call.actor.may(Permission.REVIEW):
+    if call.actor.may(Permission.RUN_AUCTIONS):
         return render_template(
             "home/office.html",
             desk=desk.desk(call),
@@ -51,15 +52,9 @@ def home(call: Call) -> ResponseReturnValue:
     if call.actor.may(Permission.TRADE):
         return _trader(call)
     if call.actor.role:
-        return redirect(url_for("user_list" if call.actor.role is Role.ADMIN else "invoice_list"))
-    latest = auctions.list_auctions(call, AuctionFilter(status=[Status.PUBLISHED]), _SHOWN).items
-    figures = results.published_figures(call, [each.id for each in latest])
-    return render_template("home/market.html", gates=_gates(call), latest=latest, figures=figures)
-
-
-def _gates(call: Call) -> Sequence[AuctionView]:
-    coming = AuctionFilter(status=[Status.OPEN], soonest_first=True)
-    return auctions.list_auctions(call, coming, _SHOWN).items
+        return redirect(url_for(_FIRST_PAGES[call.actor.role]))
+    gates, prices = overview.open_gates(call), overview.latest_prices(call)
+    return render_template("home/market.html", gates=gates, prices=prices)
 
 
 def _invoices(call: Call, status: str) -> Sequence[Listed]:
@@ -67,14 +62,13 @@ def _invoices(call: Call, status: str) -> Sequence[Listed]:
 
 
 def _trader(call: Call) -> ResponseReturnValue:
-    gates = _gates(call)
     pending = transfers.list_transfers(call, Paging(), TransferStatus.PENDING).items
     return render_template(
         "home/trader.html",
-        gates=gates,
-        sent=bidding.auctions_with_own_sheet(call, [each.id for each in gates]),
+        gates=overview.open_gates(call),
+        company=accounts.own_user(call).participant,
         transfers=[each for each in pending if each.buyer_id == call.actor.participant_id],
-        uses=nominations.due_next(call),
+        due=Counter((use.deadlines.nominate_by, use.day) for use in nominations.due_next(call)),
         unpaid=_invoices(call, "open"),
     )
 
@@ -85,6 +79,8 @@ def _finance(call: Call) -> ResponseReturnValue:
         due=billing.preview(call),
         objections=objections.list_objections(call, _SHOWN, unanswered=True).items,
         queue=payments.list_payments(call, _SHOWN, unassigned=True).items,
+        blank_issuers=[key for key, each in issuers.list_issuers(call).items() if not each],
+        totals=books.open_totals(call),
         overdue=_invoices(call, "overdue"),
         unpaid=[each for each in _invoices(call, "open") if each.status == "open"],
     )

@@ -3,6 +3,7 @@
 MENU = {
     "": {"home": "Home"},
     "Market": {
+        "calendar": "Calendar",
         "auction_list": "Auctions",
         "result_list": "Results",
         "forecast": "Capacity forecast",

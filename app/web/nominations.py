@@ -1,11 +1,15 @@
 """Partners, nominations and matching."""
 
+from collections.abc import Callable
 from datetime import date
+from operator import attrgetter
+from typing import Any
 
-from flask import flash, g, render_template, request, url_for
+from flask import flash, g, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app.domain.access import Permission
+from app.domain.errors import Invalid
 from app.domain.periods import DAY, day_of
 from app.formats.drafts import Upload
 from app.formats.requests import rights as asks
@@ -16,17 +20,35 @@ from app.usecases.service import Call
 from app.web import choices, display
 from app.web.forms import Form, uploaded
 from app.web.language import translate as _
-from app.web.pages import Pages, done, paging
+from app.web.pages import Pages, done, paging, warn
 
 pages = Pages()
 READER, TRADER = Permission.READ_RIGHTS, Permission.TRADE
+_SORTABLE: dict[str, Callable[[Any], Any]] = {
+    "cai": attrgetter("right.cai"),
+    "company": attrgetter("right.participant.name"),
+    "deadline": attrgetter("deadlines"),
+    "status": attrgetter("status"),
+}
 
 
 @pages.page("/nominations", READER)
 def nomination_list(call: Call) -> ResponseReturnValue:
     form = Form(asks.NominationFilter(), choices={"border": choices.neighbours(call)})
-    wanted = form.filter(day=str(day_of(g.about.now) + DAY))
-    return form.page("nominations/list.html", uses=nominations.list_uses(call, **wanted))
+    due = nominations.due_next(call) if call.actor.may(TRADER) and not request.args else ()
+    wanted = form.filter(day=str(due[0].day if due else day_of(g.about.now) + DAY))
+    uses, day = nominations.list_uses(call, **wanted), wanted["day"]
+    page = paging().among(uses, _SORTABLE)
+    return form.page("nominations/list.html", page=page, day=day, beside=(day - DAY, day + DAY))
+
+
+@pages.button("/nominations/in-full", TRADER)
+def nominate_in_full(call: Call) -> ResponseReturnValue:
+    day, ticked = Form(asks.OnDay()).read()["day"], request.form.getlist("cai")
+    if not ticked:
+        raise Invalid.at(None, "missing_value", "Tick at least one right.")
+    nominations.nominate_in_full(call, ticked, day)
+    return done("Your nomination is received.", "nomination_list", day=day)
 
 
 @pages.form("/rights/<cai>/nominations/<day>", READER)
@@ -36,9 +58,7 @@ def nomination(call: Call, cai: str, day: str) -> ResponseReturnValue:
     partner = request.args.get("partner") or next(iter([*use.by_partner, *known]), "")
     typed = request.form.getlist("mw") or list(map(str, use.by_partner.get(partner, ())))
     if "all" in request.form:
-        own = use.by_partner.get(request.form.get("partner", ""), [0] * len(use.held_mw))
-        hours = zip(use.held_mw, use.nominated_mw, own, strict=True)
-        typed = [str(max(held - nominated + mw, 0)) for held, nominated, mw in hours]
+        typed = list(map(str, use.room_for(request.form.get("partner"))))
     # An empty cell is no nomination in that hour.
     fixed = {"cai": cai, "day": day, "mw": [each.strip() or "0" for each in typed]}
     form = Form(asks.NominationRow(), values={"partner": partner}, fixed=fixed)
@@ -71,15 +91,16 @@ def match_nominations(call: Call) -> ResponseReturnValue:
     )
     if form.attempt(lambda: nominations.match(call, rows=read_schedule(uploaded()), **form.read())):
         flash(_("Nominations that differ: {count}.", count=form.answer["mismatched"]), "info")
-        for warning in form.answer["warnings"][:5]:
-            flash(_(warning), "warning")
+        warn(form.answer["warnings"])
         return done("The schedule is matched.", "nomination_list", border=form.read()["border"])
     return form.page(upload=True)
 
 
 @pages.page("/partners", READER)
 def partner_list(call: Call) -> ResponseReturnValue:
-    return render_template("nominations/partners.html", page=partners.list_partners(call, paging()))
+    form = Form(asks.BorderAndPeriod(), choices={"border": choices.neighbours(call)})
+    page = partners.list_partners(call, paging(), **form.filter())
+    return form.page("nominations/partners.html", page=page)
 
 
 @pages.form("/partners/new", TRADER)

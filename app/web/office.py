@@ -1,6 +1,7 @@
 """What the office does to auctions."""
 
 from collections.abc import Callable
+from datetime import datetime
 from typing import Any
 
 from flask import flash, g, redirect, render_template, request, url_for
@@ -10,7 +11,7 @@ from app import gateway
 from app.domain.access import Permission
 from app.domain.auctions import LongTermDays, Status
 from app.domain.errors import Fault, Invalid
-from app.domain.periods import DAY, YEARS, day_of, period_name
+from app.domain.periods import DAY, YEARS, ZONE, day_of, period_name
 from app.formats.requests import auctions as asks
 from app.formats.requests.base import Request
 from app.formats.requests.participants import Reason
@@ -18,7 +19,6 @@ from app.usecases import announcing, auctions, capacity, clearing, planning, res
 from app.usecases.auctions import AuctionFilter
 from app.usecases.paging import Paging
 from app.usecases.service import Call
-from app.usecases.what_if import what_if as clear_otherwise
 from app.web import choices
 from app.web.forms import Form
 from app.web.language import translate as _
@@ -26,6 +26,12 @@ from app.web.pages import Pages, done
 
 pages = Pages()
 OFFICE = Permission.RUN_AUCTIONS
+_EVENTS = {
+    "warning": "Warning: coupling may fail",
+    "fallback": "Fallback: close the gates now",
+    "early_fallback": "Early fallback: close the gates now",
+    "coupled": "Coupling succeeded: cancel the auctions",
+}
 _PLAN_COLUMNS = ("timeframe", "period", "atc_day", "gate_day", "results_day")
 
 
@@ -51,16 +57,21 @@ def announce(call: Call) -> ResponseReturnValue:
     return form.page()
 
 
+def _exactly(instant: datetime) -> str:
+    return instant.astimezone(ZONE).isoformat(" ", "minutes")
+
+
 @pages.form("/auctions/<code>/atc", OFFICE)
 def set_atc(call: Call, code: str) -> ResponseReturnValue:
+    view = auctions.get_auction(call, code)
     form = _about(call, code, asks.AtcChange(), "Set the ATC", "Set the ATC")
+    lines = (f"{_exactly(start)}; {_exactly(end)}; {mw}" for start, end, mw in view.reductions)
+    form.values = {"reductions": "\n".join(lines)}
+    form.fixed = {} if view.rulebook.schedule.reduction_periods else {"reductions": None}
     if form.run(announcing.set_atc, call, code):
         return done("The ATC is set.", "auction", code=code)
-    return form.page(
-        "office/atc.html",
-        auction=auctions.get_auction(call, code),
-        proposal=capacity.proposal_for_auction(call, code),
-    )
+    proposal = capacity.proposal_for_auction(call, code)
+    return form.page("office/atc.html", auction=view, proposal=proposal)
 
 
 @pages.form("/auctions/<code>/gate", OFFICE)
@@ -100,26 +111,34 @@ def fall_back(call: Call, code: str) -> ResponseReturnValue:
 
 @pages.form("/coupling", OFFICE)
 def coupling(call: Call) -> ResponseReturnValue:
-    events = {
-        "warning": "Warning: coupling may fail",
-        "fallback": "Fallback: close the gates now",
-        "early_fallback": "Early fallback: close the gates now",
-        "coupled": "Coupling succeeded: cancel the auctions",
-    }
+    """The first press only shows what would happen. The second must name the same."""
     form = Form(
         asks.CouplingReport(),
         "Warning and fallback",
-        "Announce it",
         intro="This applies to all of a day's waiting shadow auctions, and cannot be undone.",
-        danger=True,
         values={"day": day_of(g.about.now) + DAY},
-        choices={"border": choices.neighbours(call), "event": events},
+        choices={"border": choices.neighbours(call), "event": _EVENTS},
     )
-    if form.run(shadow.report_coupling, call):
-        return done(
-            "It is announced.", "auction_list", timeframe="shadow", period=form.read()["day"]
-        )
-    return form.page()
+
+    def preview_or_report() -> Any:
+        stated = form.read()
+        found = shadow.waiting(call, stated["day"], stated["border"])
+        choice = " ".join(str(stated[name]) for name in ("day", "event", "border"))
+        if request.form.get("confirm") != choice:
+            return {"affected": found, "choice": choice, "action": _EVENTS[stated["event"]]}
+        shadow.report_coupling(call, **stated)
+        return None
+
+    if form.attempt(preview_or_report) and form.answer is None:
+        day = form.read()["day"]
+        return done("It is announced.", "auction_list", timeframe="shadow", period=day)
+    return form.page("office/coupling.html", **form.answer or {})
+
+
+@pages.button("/auctions/<code>/hold", OFFICE)
+def hold_auction(call: Call, code: str) -> ResponseReturnValue:
+    clearing.hold(call, code)
+    return done("Its result now waits for you to publish it.", "auction", code=code)
 
 
 @pages.button("/auctions/<code>/clear", OFFICE)
@@ -131,6 +150,8 @@ def clear_auction(call: Call, code: str) -> ResponseReturnValue:
 @pages.button("/auctions/<code>/publish", OFFICE)
 def publish_auction(call: Call, code: str) -> ResponseReturnValue:
     clearing.publish(call, code, **Form(asks.Publication()).read())
+    if auctions.get_auction(call, code).status is Status.CANCELLED:
+        return done("The auction is cancelled. Run it again.", "auction", code=code)
     return done("It is published, and every bidder is told.", "auction", code=code)
 
 
@@ -152,16 +173,6 @@ def publish_several(call: Call) -> ResponseReturnValue:
         raise Invalid.at(None, "missing_value", "Tick at least one result.")
     clearing.publish_several(call, reviewed)
     return done("It is published, and every bidder is told.", "result_list")
-
-
-@pages.form("/auctions/<code>/what-if", Permission.REVIEW)
-def what_if(call: Call, code: str) -> ResponseReturnValue:
-    intro = "The same bids under another ATC or other settings. Nothing is stored."
-    form = _about(call, code, asks.WhatIf(), "What if", "Compare", intro=intro)
-    gateway.take_turn()
-    form.run(clear_otherwise, call, code)
-    names = results.review(call, code).names if form.answer else {}
-    return form.page("office/what_if.html", names=names)
 
 
 @pages.form("/plan", OFFICE)

@@ -1,6 +1,6 @@
 """Declares a page with its permission, and gives its view the call."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from hashlib import sha256
@@ -20,7 +20,7 @@ from app.web import display
 from app.web.language import translate
 
 View = Callable[..., ResponseReturnValue]
-_ROWS_A_PAGE = 50
+_ROWS_A_PAGE, _MOST_WARNINGS = 50, 5
 
 
 class Visitor(UserMixin):  # type: ignore[misc]
@@ -104,6 +104,14 @@ def local_url(url: str | None) -> str:
 def done(message: str, endpoint: str, /, **values: Any) -> ResponseReturnValue:
     flash(translate(message), "success")
     return redirect(url_for(endpoint, **values), 303)
+
+
+def warn(warnings: Sequence[str]) -> None:
+    """Messages travel in a cookie, which has room for few."""
+    for warning in warnings[:_MOST_WARNINGS]:
+        flash(translate(warning), "warning")
+    if more := warnings[_MOST_WARNINGS:]:
+        flash(translate("Further warnings: {count}.", count=len(more)), "warning")
 
 
 def paging() -> Paging:

@@ -12,13 +12,13 @@ from app.formats.bank import read_statements
 from app.formats.requests import billing as asks
 from app.formats.requests.base import Request
 from app.formats.requests.participants import Reason
-from app.usecases import arrears, forfeits, invoices, payments
+from app.usecases import arrears, forfeits, invoices, payments, statements
 from app.usecases.service import Call
 from app.web import choices, display
 from app.web.billing import ONE_INVOICE, invoice_form
 from app.web.forms import Form, uploaded
 from app.web.language import translate as _
-from app.web.pages import Pages, done, paging
+from app.web.pages import Pages, done, paging, warn
 
 pages = Pages()
 FINANCE, OFFICE = Permission.BILL, Permission.RUN_AUCTIONS
@@ -56,13 +56,12 @@ def import_statement(call: Call) -> ResponseReturnValue:
     intro = "A camt.053 or MT940 file. Entries that were imported before are passed over."
     back = url_for("payment_list")
     form = Form(Request(), "Import a bank statement", "Import", intro=intro, back=back)
-    if form.attempt(lambda: payments.import_statements(call, read_statements(uploaded()))):
-        for warning in form.answer["warnings"][:5]:
-            flash(_(warning), "warning")
+    if form.attempt(lambda: statements.import_statements(call, read_statements(uploaded()))):
+        warn(form.answer["warnings"])
         counts = "Matched: {matched}. Unmatched: {unmatched}. Known: {already_imported}."
         flash(_(counts, **form.answer), "info")
         return done("The statement is imported.", "payment_list", unassigned="true")
-    return form.page(upload=True)
+    return form.page(upload=True, file_only=True)
 
 
 def _decide(
@@ -91,7 +90,7 @@ def assign_payment(call: Call, payment_id: int) -> ResponseReturnValue:
         )
         for each in payments.candidates(call, payment_id)
     }
-    intro = "The list starts with the closest amounts. Check that the payer is the debtor."
+    intro = "The likeliest come first. Check that the payer is the debtor."
     more = {"choices": {"invoice": options}, "intro": intro}
     return _decide(
         call, payment_id, payments.assign, asks.Assignment(), "Assign to a document", **more
@@ -122,10 +121,17 @@ def set_payment_aside(call: Call, payment_id: int) -> ResponseReturnValue:
     return _decide(call, payment_id, payments.set_aside, Reason(), "Set aside")
 
 
+@pages.form(f"{_ONE}/void", FINANCE)
+def void_payment(call: Call, payment_id: int) -> ResponseReturnValue:
+    intro = "For money that never moved: a payment that was entered twice, or in error."
+    return _decide(call, payment_id, payments.void, Reason(), "Void the payment", intro=intro)
+
+
 @pages.page("/arrears", Permission.READ_ARREARS)
 def arrear_list(call: Call) -> ResponseReturnValue:
-    page = arrears.list_arrears(call, paging())
-    return render_template("payments/arrears.html", page=page, today=day_of(g.about.now))
+    form = choices.participant_filter(call, asks.ArrearFilter())
+    page = arrears.list_arrears(call, paging(), **form.filter())
+    return form.page("payments/arrears.html", page=page, today=day_of(g.about.now))
 
 
 @pages.button(f"{ONE_INVOICE}/remind", FINANCE)

@@ -1,6 +1,7 @@
 """Reports: a filter, a table, and the same table to download."""
 
 from collections.abc import Callable
+from operator import itemgetter
 from typing import Any
 
 from flask import g, request
@@ -14,15 +15,22 @@ from app.domain.periods import day_of
 from app.formats.reports import WRITERS, Report
 from app.formats.requests import rights as asks
 from app.formats.requests.base import Request
+from app.formats.requests.billing import AsOf
 from app.usecases import books, compensation, portfolio, rights
 from app.usecases.paging import Paging
 from app.usecases.service import Call
-from app.web import choices, display
-from app.web.charts import Step, chart
+from app.web import choices
+from app.web.holdings import holdings
 from app.web.pages import Pages
 
 pages = Pages()
-_MOST_ROWS_SHOWN = 1000
+_ROWS_A_PAGE = 200
+
+
+def _rows(report: Report) -> dict[str, Any]:
+    columns = () if report.is_ordered else report.columns
+    sortable = {name: itemgetter(index) for index, name in enumerate(columns)}
+    return {"page": gateway.paging(_ROWS_A_PAGE).among(report.rows, sortable), "sortable": sortable}
 
 
 def _report(
@@ -30,7 +38,8 @@ def _report(
     title: str,
     schema: Request,
     use_case: Callable[..., Report],
-    picture: Callable[[Report], Any] | None = None,
+    template: str = "report.html",
+    shown: Callable[[Report], dict[str, Any]] = _rows,
     **usual: str,
 ) -> ResponseReturnValue:
     form = choices.participant_filter(call, schema)
@@ -45,26 +54,16 @@ def _report(
         form.refusal = refusal if request.args else None
     if report and (kind := request.args.get("format")) in WRITERS:
         return gateway.report_file(report, kind)
-    drawn = picture(report) if picture and report else None
-    return form.page("report.html", report=report, drawn=drawn, most=_MOST_ROWS_SHOWN)
-
-
-def _holdings(report: Report) -> Any:
-    held = report.columns.index("held")
-    steps = []
-    for row in report.rows:
-        start, mw = display.cell(row[0]), int(str(row[held]))
-        label = start[11:16] if len(report.rows) < 26 else start[:10]
-        steps.append(Step(1, mw, "won solid", f"{start}: {mw} MW", label))
-    return chart(steps if len(steps) < 800 else steps[::24])
+    return form.page(template, report=report, **(shown(report) if report else {}))
 
 
 @pages.page("/portfolio", Permission.READ_RIGHTS)
 def portfolio_report(call: Call) -> ResponseReturnValue:
     newest = rights.list_rights(call, Paging(limit=1)).items
     source, sink = newest[0].right.direction if newest else ("", HOME)
-    usual = {"from": source, "to": sink, "period": str(day_of(g.about.now))}
-    return _report(call, "Portfolio", asks.Portfolio(), portfolio.portfolio, _holdings, **usual)
+    usual, template = {"from": source, "to": sink}, "rights/portfolio.html"
+    schema = asks.Portfolio()
+    return _report(call, "Portfolio", schema, portfolio.portfolio, template, holdings, **usual)
 
 
 @pages.page("/compensation", Permission.READ_COMPENSATION)
@@ -86,7 +85,7 @@ def journal_report(call: Call) -> ResponseReturnValue:
 
 @pages.page("/reports/open-items", Permission.READ_BOOKS)
 def open_items_report(call: Call) -> ResponseReturnValue:
-    return _report(call, "Open items", Request(), books.open_items)
+    return _report(call, "Open items", AsOf(), books.open_items)
 
 
 @pages.page("/reports/income", Permission.READ_BOOKS)

@@ -13,7 +13,8 @@ EVERY_USER = ", ".join(USERS)
 RULES = {
     f"nobody, {EVERY_USER}": """
         home choose_language log_in log_out set_password reset_password apply auction auction_list
-        result_list sheet_template rulebook rulebook_list auction_rulebook days_off forecast
+        calendar result_list sheet_template rulebook rulebook_list auction_rulebook days_off
+        forecast
         curtailment_list curtailment_notice list_auctions get_auction get_results get_receipt_key
         list_curtailments get_curtailment apply_to_take_part list_borders list_rulebooks
         get_auction_rulebook list_days_off get_forecast get_template get_result_table get_bid_curve
@@ -36,10 +37,10 @@ RULES = {
         amend_participant admit admit_participant refuse refuse_participant exclude
         exclude_participant retry_mail retry_outbox acknowledge acknowledge_complaint
         answer_complaint match_nominations curtail preview_curtailment reverse_curtailment
-        waive_ban confirm_forfeit""",
+        waive_ban confirm_forfeit hold_auction strike_paper_entry""",
     "office, auditor": """
         border_list capacity_list what_if clear_otherwise review_result get_usual_dates list_tasks
-        get_outbox list_capacities propose_atc propose_auction_atc""",
+        list_paper_entries get_outbox list_capacities propose_atc propose_auction_atc""",
     "office, finance": "book_deposit",
     "office, finance, auditor": "arrear_list list_arrears",
     "office, trader, rival": "leave leave_auctions",
@@ -52,6 +53,7 @@ RULES = {
         message message_list attachment compensation_report list_messages get_message
         get_attachment get_compensation_statement""",
     "finance": """
+        void_payment reissue_invoice
         run_billing correct_invoice answer_objection set_issuer enter_rate upload_rates enter_rates
         record_payment import_statement import_bank_statement assign_payment unassign_payment
         refund_payment deposit_payment set_payment_aside send_reminder draw_deposit""",
@@ -68,7 +70,7 @@ RULES = {
         send_sheet check_sheet get_sheet list_standing_bids set_standing_bids
         withdraw_standing_bids new_transfer list_transfer_periods give_transfer_notice
         confirm_transfer decline_transfer withdraw_transfer register_partner end_partner nominate
-        upload_nominations file_complaint send_document get_allocation_document""",
+        upload_nominations nominate_in_full file_complaint send_document get_allocation_document""",
 }
 ALLOWED = {name: roles.split(", ") for roles, names in RULES.items() for name in names.split()}
 # These hold nothing but what is public, and take no writes.

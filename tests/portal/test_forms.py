@@ -28,6 +28,7 @@ def fill_in(demo, role, *forms):
 
 
 def test_a_traders_forms(demo):
+    invoice = fill_in(demo, "trader")("/invoices")["items"][0]
     partner = {"border": "HR", "partner": ZETA, "first_month": "2027-04", "last_month": "2027-05"}
     read = fill_in(
         demo,
@@ -42,7 +43,7 @@ def test_a_traders_forms(demo):
         ("/standing-bids/HU/SK", {"mw-0-0": "5", "price-0-0": "1,50", "step": "send"}),
         ("/standing-bids/SK/HU/withdraw", {}),
         ("/complaints/new", {"auction": "HU-RS-Y-2027", "text": "Why?"}),
-        ("/invoices/1/object", {"text": "Why?"}),
+        (f"/invoices/{invoice['id']}/object", {"text": "Why?"}),
     )
     assert [each["status"] for each in read("/transfers")["items"][:2]] == [
         "withdrawn",
@@ -69,6 +70,7 @@ def test_the_offices_forms(demo):
         "mw-0-0": "?",
         "price-0-0": "5",
     }
+    outage = "2027-03-08 06:00; 2027-03-10 18:00; 40"
     company = {"name": "Alfa Kft.", "address": "Győr", "country": "HU", "prepayment": "true"}
     read = fill_in(
         demo,
@@ -77,13 +79,18 @@ def test_the_offices_forms(demo):
         ("/curtailments/3/reverse", REASON),
         ("/plan", plan | {"gate_day": "2027-08-16", "results_day": "2027-08-17"}),
         (f"{MARCH}/paper", paper),
+        ("/auctions/AT-HU-M-2027-03/atc", {"atc_mw": "90", "reductions": outage} | REASON),
+        ("/auctions/AT-HU-D-2027-02-12/hold", {}),
         (f"{MARCH}/atc", {"atc_mw": "100"} | REASON),
         (f"{MARCH}/gate", {"closes_at": "2027-02-16 12:00"} | REASON),
         (f"{MARCH}/cancel", REASON),
         (f"{MARCH}/rerun", {"closes_at": "2027-02-17 12:00"}),
         (f"{SHADOW}/warning", {}),
         (f"{SHADOW}/fallback", {"early": "true"}),
-        ("/coupling", {"day": "2027-02-12", "event": "coupled"}),
+        (
+            "/coupling",
+            {"day": "2027-02-12", "event": "coupled", "confirm": "2027-02-12 coupled None"},
+        ),
         ("/borders/new", {"country": "SI", "name": "Slovenia", "imports": "true"}),
         ("/borders/SI/rulebooks", {"monthly": "hep-monthly"}),
         ("/borders/SI/schedule", {"timeframe": "shadow"}),
@@ -99,6 +106,7 @@ def test_the_offices_forms(demo):
         (f"/participants/{ETA}/exclude", REASON),
         (f"/participants/{ALFA}/edit", company),
     )
+    assert "2027-03-08 06:00+01:00; " in office.get("/auctions/AT-HU-M-2027-03/atc").text
     assert read(f"{MARCH}-R2")["atc_mw"] == 100
     assert read("/auctions/HU-SK-S-2027-02-12")["status"] == "cancelled"
     assert read("/auctions/AT-HU-M-2027-09")["closes_at"] == "2027-08-16T12:00:00+02:00"
@@ -123,6 +131,7 @@ def test_the_finance_forms(demo):
         ("/rates/new", {"series": "base_hu", "day": "2027-01-01", "value": "6,25"}),
         ("/rates/upload", {"pasted": "day\teur_huf\n2027-02-10\t401,5"}),
         ("/billing/run", {}),
+        (f"/invoices/{second}/reissue", {}),
     )
     assert [each["amount"] for each in read("/payments")["items"][:3]] == [
         "5.00",

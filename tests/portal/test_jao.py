@@ -32,6 +32,9 @@ def test_jao_py_reads_our_results(demo, tmp_path, request):
             "00:00-01:00",
         )
 
+        days = "corridor=AT-HU&horizon=Daily&fromdate=2027-02-10&todate=2027-02-11"
+        assert len(server.send("GET", f"/OWSMP/getauctions?{days}")[1]) == 2
+
         (cut,) = client.query_curtailments_by_month("HU-RS", date(2027, 1, 1)).to_dict("records")
         assert (cut["curtailmentPeriodStart"].hour, cut["remainingCapacity"]) == (7, 90)
         with pytest.raises(requests.HTTPError, match="400"):

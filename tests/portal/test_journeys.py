@@ -29,6 +29,7 @@ def test_a_trader_types_a_sheet_corrects_it_and_withdraws_it(visit):
     expect(page.locator(".grid .fault")).to_contain_text("at most 30 MW")
     expect(page.locator("[name=price-0-0]")).to_have_value("9 000")
     page.fill("[name=mw-0-0]", "30")
+    expect(page.locator("#running-total output")).to_have_text("270 000 HUF")
     press(page, "Check")
     sees(page, "270 000 HUF")
     press(page, "Send the binding sheet")
@@ -48,6 +49,7 @@ def test_the_grid_takes_a_paste_and_fills_down(visit):
     page.focus("[name=mw-0-0]")
     for key in ("Enter", "Control+d", "ArrowRight", "Control+d"):
         page.keyboard.press(key)
+    expect(page.locator("#running-total output")).to_have_text("352.50 EUR")
     press(page, "Send the binding sheet")
     sees(page, "352.50 EUR")  # 5 x 1.50, and 23 hours of 6 x 2.50
 
@@ -67,12 +69,40 @@ def test_typed_bids_outlive_an_expired_login(visit, demo):
     page = visit("trader")
     page.goto(f"/auctions/{MONTHLY}/sheet")
     page.fill("[name=mw-0-0]", "12")
+    page.fill("[name=pasted]", "mw price")
     page.context.clear_cookies()
     press(page, "Send the binding sheet")
     press(page, "trader@alfa.example")
     page.fill("[name=password]", demo.password)
     press(page, "Log in")
     expect(page.locator("[name=mw-0-0]")).to_have_value("12")
+    expect(page.locator("[name=pasted]")).to_have_value("mw price")
+    sees(page, "nothing was sent")
+
+
+def test_a_trader_sees_every_gate_and_nominates_a_day_at_once(visit):
+    page = visit("trader")
+    gates = ["Daily 2027-02-12", "Shadow 2027-02-12", "Monthly 2027-03"]
+    expect(page.locator(".gate h3")).to_have_text(gates)
+    expect(page.locator(".tiles .sent strong")).to_have_text(["HU → SK", "SK → HU"])
+    follow(page, "Nominate")
+    page.get_by_role("checkbox", name="AT-HU-Y-2027").uncheck()
+    press(page, "Nominate the ticked rights in full")
+    expect(page.locator("tr", has_text="not nominated")).to_contain_text("AT-HU-Y-2027")
+    expect(page.locator("tr", has_text="HU-RS-Y-2027-001").locator(".num")).to_have_text(["55"] * 3)
+
+
+def test_the_fallback_takes_a_second_press_that_names_it(visit):
+    page = visit("office")
+    follow(page, "Warning and fallback")
+    page.select_option("[name=event]", "warning")
+    press(page, "Preview")
+    page.select_option("[name=event]", "fallback")
+    press(page, "Warning: coupling may fail (2)")
+    sees(page, "Nothing is announced yet")
+    press(page, "Fallback: close the gates now (2)")
+    sees(page, "It is announced")
+    expect(page.locator(".status-open")).to_have_count(0)
 
 
 def test_the_office_announces_reviews_and_publishes(visit):

@@ -7,10 +7,11 @@ from axe_playwright_python.sync_playwright import Axe
 from sqlalchemy import event
 
 PAGES = {
-    "nobody": "/ /login /apply /auctions /auctions/AT-HU-D-2027-02-10 /rulebooks/apg-daily",
+    "nobody": """/ /login /apply /calendar /auctions /auctions/AT-HU-D-2027-02-10
+        /results?from=AT&to=HU /rulebooks/apg-daily""",
     "trader": """/ /auctions/HU-RS-Y-2027 /auctions/AT-HU-D-2027-02-12/sheet /portfolio /transfers
         /rights/HU-RS-Y-2027-001/transfer /rights/HU-RS-Y-2027-001/nominations/2027-02-20
-        /messages /forecast""",
+        /nominations /messages /forecast""",
     "office": "/ /announce /plan?year=2028 /curtailments/1 /participants/99XDEMO-ALFA---F /arrears",
     "finance": "/ /invoices /invoices/1 /payments /reports/journal",
     "admin": "/users /audit /settings /account/second-factor",
@@ -61,7 +62,8 @@ def test_a_pages_queries_do_not_grow_with_its_rows(demo, role, paths):
 
 def test_every_sort_link_works(demo):
     client, paths = demo.client("auditor"), "auctions results invoices payments arrears rights"
-    for path in f"{paths} transfers curtailments messages participants audit".split():
+    more = "capacities partners rates nominations reports/journal reports/open-items"
+    for path in f"{paths} transfers curtailments messages participants audit {more}".split():
         keys = re.findall(r"\?sort=(\w+)", client.get(f"/{path}").text)
         assert {client.get(f"/{path}?sort=-{key}").status_code for key in keys} == {200}, path
     days = [each["due_on"] for each in client.get("/api/v1/invoices?sort=payable_by").json["items"]]
@@ -80,9 +82,9 @@ def test_a_companys_name_stays_text_on_every_page(demo):
 
 def test_the_office_asks_what_if_and_publishes_several_results(demo):
     office, example = demo.client("office"), "/api/v1/auctions/HU-RS-Y-2027/what-if"
-    rows = office.post(example, json={"settings": ["invalid_bid=voids_bid"]}).json["items"]
+    rows = office.post(example, json={"invalid_bid": "voids_bid"}).json["items"]
     assert {r["item"]: (r["real"], r["what_if"]) for r in rows}["99XDEMO-GAMMA--9"] == (0, 15)
-    assert "Gamma" in demo.submit(office, example[7:], {"settings": "invalid_bid=voids_bid"}).text
+    assert "Gamma" in demo.submit(office, example[7:], {"invalid_bid": "voids_bid"}).text
     assert office.post("/api/v1/auctions/HU-RS-M-2027-03/what-if").status_code == 409
     office.put("/api/v1/borders/SK/schedule", json={})
     office.put("/api/v1/sandbox/clock", json={"now": "2027-02-15T12:01:00+01:00"})
@@ -90,6 +92,31 @@ def test_the_office_asks_what_if_and_publishes_several_results(demo):
     assert len(ticked) == 11
     demo.submit(office, "/publish/ticked", {"result": ticked[1:]})
     assert len(office.get("/api/v1/auctions?status=cleared").json["items"]) == 1
+
+
+def test_the_calendar_counts_a_days_gates(demo):
+    page = demo.client("nobody").get("/calendar?period=2027.02.&border=AT").text
+    (fifteenth,) = (day for day in page.split("<li") if 'datetime="2027-02-15"' in day)
+    assert re.findall(r"(\w+ [\d-]+)\s+<small>(.+?)<", fifteenth) == [
+        ("daily 2027-02-16", "10:00 CET · ×2"),
+        ("monthly 2027-03", "12:00 CET · ×2"),
+    ]
+
+
+def test_a_months_portfolio_joins_equal_hours_and_links_their_entries(demo):
+    page = demo.client("trader").get("/portfolio?from=HU&to=RS&period=2027-01").text
+    starts = re.findall(r'<tr>\s*<td class="text-nowrap">2027-01-(.{8})', page)
+    assert starts == ["01 00:00", "11 00:00", "13 07:00", "13 17:00", "18 00:00"]
+    assert all(f'href="{link}"' in page for link in ("/curtailments/1", "/transfers/1/pdf"))
+
+
+def test_the_demo_has_every_kind_of_auction_and_document(demo):
+    auditor = demo.client("auditor")
+    published = auditor.get("/api/v1/auctions?status=published&limit=1000").json["items"]
+    documents = auditor.get("/api/v1/invoices?limit=1000").json["items"]
+    assert len({each["rulebook"] for each in published}) == 6
+    assert {each["kind"] for each in documents} == {"invoice", "credit_note", "interest"}
+    assert {each["status"] for each in documents} == {"paid", "open", "overdue"}
 
 
 def test_metrics_show_overdue_timed_work(demo):

@@ -97,7 +97,10 @@ def test_a_live_office_issues_nothing_until_its_details_and_rates_are_there(live
     bank = {"vat_id": "HU99999999", "bank": "Minta Bank", "iban": "HU04999000000000000000000010"}
     live.finance.put("/issuers/HU", issuer | bank)
     live.finance.post("/rates", "day,eur_huf\n2099-02-14,400\n")
-    assert run() == (["HU-2099-000001"], {"rate_missing"})
+    live.office.patch(f"/participants/{EIC['a']}", {"tax_number": None})
+    assert run() == (["HU-2099-000001"], {"tax_number_missing"})
+    live.office.patch(f"/participants/{EIC['a']}", {"tax_number": "99999896-2-41"})
+    assert run() == ([], {"rate_missing"})
     assert "Enter it under Rates" in live.finance.items("/billing/preview")[0]["held_back"]
     live.finance.post(
         "/rates", {"rates": [{"series": "eur_huf", "day": "2099-02-15", "value": 400}]}

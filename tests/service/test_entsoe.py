@@ -55,6 +55,8 @@ def test_a_higher_revision_replaces_and_one_without_series_cancels(world, send):
     assert send(bid_document(AUCTION, [[(1, 7, 1), (3, 0)]], 3, "A03")) == ["A01"]
     assert send(bid_document(AUCTION, [FLAT], 2)) == ["A02", "A51"]
     assert send(bid_document(AUCTION, [[(1, 51, 1), (2, 0)]], 4, "A03")) == ["A02", "A27"]
+    misspelt = bid_document(AUCTION, [FLAT], 4).replace("Bid_TimeSeries", "BidTimeSeries")
+    assert send(misspelt)[0] == "A02"
     assert in_force(world) == {1: 7, 2: 7}
     assert send(bid_document(AUCTION, [], 4)) == ["A01"]
     world.a.get(f"/auctions/{AUCTION}/sheet", expect=404)

@@ -73,24 +73,38 @@ def test_a_paper_sheet_is_judged_as_of_its_receipt(world, march):
     assert world.finish(auction)["intervals"][0]["allocated_mw"] == 5
 
 
-def test_a_curtailment_after_the_gate_voids_no_sheet(world):
-    auction = world.at("2027-02-10 09:00").announce("HU-RS", "monthly", "2027-03", 100)
-    world.a.bid(auction, (20, 100), (30, 90))
-    world.b.bid(auction, (20, 80), (25, 70))
+def test_a_curtailment_after_the_gate_voids_no_bid(world):
+    auction = world.at("2027-03-09 09:00").announce("AT-HU", "daily", "2027-03-10", 100)
+    world.a.bid(auction, (90, 3, 9))
+    world.office.post(f"/auctions/{auction}/hold")
     world.wait(minutes=11)
-    world.curtail("HU-RS", "2027-03-10 08:00", "2027-03-10 09:00", 40)
-    (band,) = world.finish(auction)["intervals"]
-    assert (band["offered_mw"], band["allocated_mw"], band["price"]) == (40, 40, "80")
+    world.curtail("AT-HU", "2027-03-10 08:00", "2027-03-10 09:00", 40)
+    hour = world.finish(auction)["intervals"][8]
+    assert (hour["offered_mw"], hour["allocated_mw"], hour["price"]) == (40, 40, "3.00")
     assert world.differences() == []
 
 
-def test_a_band_may_span_a_curtailment_and_the_office_is_told_to_curtail_again(world):
-    hour = ("HU-RS", "2027-03-10 08:00", "2027-03-10 09:00", 5)
-    world.at("2027-02-10 09:00").curtail(*hour)
-    world.hold("HU-RS", "monthly", "2027-03", 20, {"a": [(20, 1)]})
-    assert "curtail_again" in [task["code"] for task in world.office.items("/tasks")]
-    assert world.curtail(*hour)["cuts"][0]["mwh"] == 15
-    assert "curtail_again" not in [task["code"] for task in world.office.items("/tasks")]
+@pytest.mark.parametrize("when", ["before it is announced", "while it is open", "after its gate"])
+def test_a_band_keeps_its_atc_and_its_winners_lose_only_the_curtailed_hours(world, when):
+    hour, notices = ("HU-RS", "2027-03-10 08:00", "2027-03-10 09:00", 5), []
+
+    def curtail_if(moment):
+        if moment == when:
+            notices.append(world.curtail(*hour))
+
+    world.at("2027-02-10 09:00")
+    curtail_if("before it is announced")
+    auction = world.announce("HU-RS", "monthly", "2027-03", 20)
+    for key, price in (("a", 7430), ("b", 743), ("c", 1)):
+        getattr(world, key).bid(auction, (10, price))
+    curtail_if("while it is open")
+    world.wait(minutes=11)
+    curtail_if("after its gate")
+    assert world.finish(auction)["intervals"][0]["allocated_mw"] == 20
+    cuts = world.office.get(f"/curtailments/{notices[0]['id']}")["cuts"]
+    assert [(each["mwh"], each["compensation"]) for each in cuts] == [(5, "5"), (10, "10")]
+    assert world.held(cuts[0]["cai"], "2027-03-10")[7:10] == [10, 5, 10]
+    assert world.differences() == []
 
 
 def test_a_shadow_atc_leaks_through_no_dry_run_or_curtailment(world):

@@ -65,6 +65,35 @@ def test_croatian_monthly_rights_are_shared_among_several_partners(world):
     assert world.nominate("a", cai, DAY, 10, partner=EIC["e"])["counted_mw"] == [30] * 24
 
 
+@pytest.fixture
+def shared_cai(world):
+    """20 MW, nominated half and half with two partners."""
+    world.at("2026-12-01 09:00").partner("a", "HR")
+    world.partner("a", "HR", partner=EIC["e"], additional=True)
+    cai = world.hold("HR-HU", "monthly", "2027-03", 90, {"a": [(20, 5)]})["a"]
+    for key in "ae":
+        world.nominate("a", cai, DAY, 10, partner=EIC[key])
+    return cai
+
+
+def test_where_the_neighbour_names_partners_each_is_matched_by_itself(world, shared_cai):
+    table = "cai,day,hour,mw,partner\n" + "".join(
+        f"{shared_cai},{DAY},{hour},20,{EIC['a']}\n" for hour in range(1, 25)
+    )
+    world.office.post("/neighbour-schedules", table, query_string={"border": "HR"})
+    (use,) = world.a.get(f"/nominations?day={DAY}")["items"]
+    assert (use["status"], use["counted_mw"]) == ("mismatched", [10] * 24)
+    hour = world.a.get(f"/portfolio?from=HR&to=HU&period={DAY}")["items"][0]
+    assert (hour["nominated"], hour["counted"], world.differences()) == (20, 10, [])
+
+
+def test_after_a_sale_a_shared_nomination_is_lowered_a_partner_at_a_time(world, shared_cai):
+    world.sell("a", shared_cai, "b", "2027-03-08", 15)
+    world.nominate("a", shared_cai, DAY, 11, partner=EIC["a"], expect=422)
+    world.nominate("a", shared_cai, DAY, 0, partner=EIC["a"])
+    assert world.nominate("a", shared_cai, DAY, 5, partner=EIC["e"])["nominated_mw"] == [5] * 24
+
+
 def test_the_lower_figure_counts_and_the_other_direction_nothing(world, cai):
     world.nominate("a", cai, DAY, 20)
     hours = [(1, 25, "HU", "RS"), (2, 15, "HU", "RS"), (3, 20, "RS", "HU")]

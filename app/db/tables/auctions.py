@@ -4,12 +4,12 @@ from datetime import date, datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import ForeignKey, Index
+from sqlalchemy import ColumnElement, ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.db.tables.base import Base, Key, Sealed
 from app.db.tables.borders import Directed
-from app.domain.auctions import Reduction
+from app.domain.auctions import Hold, Reduction
 from app.domain.bids import Bid, Flaw
 from app.domain.money import Currency
 from app.domain.periods import Period, Timeframe, period_name
@@ -24,6 +24,9 @@ class Stage(StrEnum):
     CLEARED = "cleared"
     PUBLISHED = "published"
     CANCELLED = "cancelled"
+
+
+UNFINISHED = (Stage.PENDING, Stage.CLEARED)
 
 
 class Channel(StrEnum):
@@ -69,8 +72,12 @@ class Auction(Directed):
     drained_at: Mapped[datetime | None]
     # Public announcements, as pairs of time and text.
     notice_rows: Mapped[list[Any]] = mapped_column(default=list)
-    # The service was down at the gate, so the office decides what happens.
-    held: Mapped[bool] = mapped_column(default=False)
+    # Why timed work leaves clearing and publishing to the office.
+    hold: Mapped[Hold | None]
+    # The office gave another ATC than the proposed one.
+    atc_overridden: Mapped[bool] = mapped_column(default=False)
+    # What is free has changed since the ATC was set.
+    atc_outdated: Mapped[bool] = mapped_column(default=False)
     failure: Mapped[str | None]
     failed_at: Mapped[datetime | None]
 
@@ -142,6 +149,12 @@ class Sheet(Submission):
 
     auction_id: Mapped[int] = mapped_column(ForeignKey("auctions.id"))
     channel: Mapped[Channel]
+    # A paper entry that the office made in error. It stays on record, and counts for nothing.
+    struck_at: Mapped[datetime | None]
+
+    @classmethod
+    def unstruck(cls) -> ColumnElement[bool]:
+        return cls.struck_at.is_(None)
 
 
 class StandingBids(Submission, Directed):

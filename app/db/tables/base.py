@@ -44,10 +44,12 @@ class Base(DeclarativeBase):
 class Sealed(Base):
     """A row that never changes. An audit entry holds a hash of its `sealed_columns`.
 
-    That list is part of the stored format: adding to it would fail every earlier row.
+    That list is part of the stored format: adding to it would fail every earlier row. A column
+    that comes later is null in those rows, and goes into `sealed_if_set`.
     """
 
     __abstract__ = True
     sealed_columns: ClassVar[tuple[str, ...]]
+    sealed_if_set: ClassVar[tuple[str, ...]] = ()
 
     audit_position: Mapped[Big] = mapped_column(index=True)

@@ -95,6 +95,7 @@ class Invoice(Sealed):
         *("net", "vat", "gross", "issued_on", "due_on", "content", "pdf"),
         *("rulebook_text_id", "original_id", "compensates", "first_day", "last_day"),
     )
+    sealed_if_set = ("replaces_id",)
 
     id: Mapped[Key]
     number: Mapped[str] = mapped_column(unique=True)
@@ -110,6 +111,7 @@ class Invoice(Sealed):
     due_on: Mapped[date]
     rulebook_text_id: Mapped[int] = mapped_column(ForeignKey("rulebook_texts.id"))
     original_id: Mapped[int | None] = mapped_column(ForeignKey("invoices.id"), index=True)
+    replaces_id: Mapped[int | None] = mapped_column(ForeignKey("invoices.id"), index=True)
     compensates: Mapped[bool]
     # A credit note that is set against the next invoice, not paid out.
     nets: Mapped[bool]

@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from decimal import Decimal
 
-from sqlalchemy import ForeignKey
+from sqlalchemy import ColumnElement, ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.db.tables.base import Base, Key, Sealed
@@ -26,6 +26,8 @@ class Payment(Sealed):
     counterparty: Mapped[str]
     # What makes a statement's entry the same one when it is imported again.
     bank_key: Mapped[str | None] = mapped_column(unique=True)
+    # The key of the statement's entry that confirmed a payment which was entered by hand.
+    confirmed_by: Mapped[str | None] = mapped_column(unique=True)
     participant_id: Mapped[int | None] = mapped_column(ForeignKey("participants.id"), index=True)
     unassigned: Mapped[Decimal | None] = mapped_column(index=True)
 
@@ -46,6 +48,7 @@ class Allocation(Sealed):
 
     __tablename__ = "allocations"
     sealed_columns = ("use", "payment_id", "invoice_id", "amount", "currency", "day", "note")
+    sealed_if_set = ("decided_on",)
 
     id: Mapped[Key]
     use: Mapped[Use]
@@ -54,9 +57,21 @@ class Allocation(Sealed):
     amount: Mapped[Decimal]
     currency: Mapped[str]
     day: Mapped[date] = mapped_column(index=True)
+    # Set where the use was decided on a later day than its payment was entered. The books go by
+    # that day, so that a closed month stays as it was. Interest goes by `day`.
+    decided_on: Mapped[date | None] = mapped_column(index=True)
     note: Mapped[str]
 
     invoice: Mapped[Invoice | None] = relationship(lazy="joined")
+
+    @property
+    def posted_on(self) -> date:
+        return self.decided_on or self.day
+
+    @classmethod
+    def posted_between(cls, first: date, last: date) -> ColumnElement[bool]:
+        at_once = cls.decided_on.is_(None) & cls.day.between(first, last)
+        return at_once | cls.decided_on.between(first, last)
 
 
 class Objection(Base):

@@ -81,11 +81,14 @@ class NeighbourSchedule(Sealed):
     __tablename__ = "neighbour_schedules"
     __table_args__ = (Index(None, "right_id", "day"),)
     sealed_columns = ("right_id", "day", "mw")
+    sealed_if_set = ("by_partner",)
 
     id: Mapped[Key]
     right_id: Mapped[int] = mapped_column(ForeignKey("rights.id"))
     day: Mapped[date]
     mw: Mapped[list[Any]]
+    # Where the neighbour names the partner in every row.
+    by_partner: Mapped[dict[str, Any] | None]
 
 
 class Curtailment(Sealed, Directed):

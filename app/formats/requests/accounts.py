@@ -3,9 +3,21 @@
 from app.domain.access import Role
 from app.formats.requests.base import Request
 from app.formats.requests.identifiers import Eic, Email
-from app.formats.requests.values import Choice, Flag, Password, Text, Whole
+from app.formats.requests.values import AnyPeriod, Choice, Flag, Password, Text, Whole
 
 _LENGTH = "At least 12 characters"
+
+
+class ChosenPassword(Password):
+    autocomplete = "new-password"
+
+
+class _Username(Text):
+    autocomplete = "username"
+
+
+class _OneTimeCode(Text):
+    autocomplete = "one-time-code"
 
 
 class Paged(Request):
@@ -22,14 +34,22 @@ class Search(Request):
     search = Text("Search", optional=True)
 
 
+class AuditFilter(Search):
+    period = AnyPeriod("Recorded in", "Like 2027, 2027-03 or 2027-03-28", optional=True)
+
+
 class OfParticipant(Request):
     participant = Eic("Participant's EIC", optional=True)
 
 
+class UserFilter(OfParticipant, Search):
+    role = Choice("Role", Role, optional=True)
+
+
 class Login(Request):
-    email = Text("E-mail address")
+    email = _Username("E-mail address")
     password = Password("Password")
-    code = Text("Code", "From your authenticator, if you have added one", optional=True)
+    code = _OneTimeCode("Code", "From your authenticator, if you have added one", optional=True)
 
 
 class Address(Request):
@@ -37,7 +57,7 @@ class Address(Request):
 
 
 class Code(Request):
-    code = Text("Code")
+    code = _OneTimeCode("Code")
 
 
 class Settings(Request):
@@ -55,12 +75,12 @@ class UserChange(Request):
 
 
 class NewPassword(Request):
-    password = Password("New password", _LENGTH)
+    password = ChosenPassword("New password", _LENGTH)
 
 
 class PasswordChange(Request):
     current_password = Password("Current password")
-    password = Password("New password", _LENGTH)
+    password = ChosenPassword("New password", _LENGTH)
 
 
 class NewToken(Request):

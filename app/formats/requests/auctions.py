@@ -1,8 +1,9 @@
 """Requests that announce, change and find auctions."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, get_args
 
+from app.domain import rulebook as rules
 from app.domain.auctions import Announcement, Direction, LongTermDays, Reduction, Status
 from app.domain.periods import YEARS, Timeframe, parse_period
 from app.formats.requests.base import Input, Request, rows_of, unreadable
@@ -24,6 +25,7 @@ from app.formats.requests.values import (
 )
 
 _ATC = "One number, or one for each hour. Empty for the proposed ATC"
+_REDUCTIONS = "One a line: 2027-03-08 06:00; 2027-03-10 18:00; 40"
 _DEVIATION = "Needed to lower an ATC, or to differ from the proposed one"
 
 
@@ -79,9 +81,7 @@ class NewAuction(Product):
     closes_at = Instant("Gate", "Empty for the usual time", optional=True)
     results_at = Instant("Results by", optional=True)
     rulebook = Text("Rulebook", "Empty for the border's own", optional=True)
-    reductions = Reductions(
-        "Reduction periods", "One a line: 2027-03-08 06:00; 2027-03-10 18:00; 40", optional=True
-    )
+    reductions = Reductions("Reduction periods", _REDUCTIONS, optional=True)
 
     def build(self, data: dict[str, Any]) -> Any:
         stated = {name: value for name, value in super().build(data).items() if value is not None}
@@ -91,10 +91,12 @@ class NewAuction(Product):
 class AtcChange(Request):
     atc_mw = HourlyMegawatts("ATC in MW", _ATC, optional=True)
     reason = Text("Reason", _DEVIATION, optional=True)
+    reductions = Reductions("Reduction periods", _REDUCTIONS, optional=True)
 
 
 class GateMove(Request):
     closes_at = Instant("New gate")
+    opens_at = Instant("New opening", "Only until it has opened", optional=True)
     reason = Prose("Reason", "It is published")
 
 
@@ -127,6 +129,10 @@ class Publication(Request):
 class PaperOrigin(Request):
     participant = Eic("Sender's EIC")
     received_at = Instant("Logged time of receipt")
+
+
+class Strike(Request):
+    reason = Text("Reason", "The sender is told")
 
 
 class AuctionFilter(Request):
@@ -171,6 +177,11 @@ class CalendarFilter(Request):
     timeframe = Choice("Timeframe", Timeframe, optional=True)
 
 
+class CalendarMonth(Request):
+    period = AnyPeriod("Month", "Like 2027-03", optional=True)
+    border = Country("Border", optional=True)
+
+
 class Generation(Request):
     older = Flag("The older versions, whose identifiers have at most 35 characters")
 
@@ -179,19 +190,19 @@ class GenerationOnDay(Generation):
     day = Day("Only this day", optional=True)
 
 
-class SettingChanges(Input[dict[str, str]]):
-    widget = "textarea"
-    documented = {"type": "array", "items": {"type": "string"}, "examples": [["cap=none"]]}
-
-    def parse(self, value: Any) -> dict[str, str]:
-        if not isinstance(value, list) or not all("=" in Text("").parse(each) for each in value):
-            raise unreadable(value, "settings like cap=none")
-        return {key.strip(): new.strip() for key, _, new in (each.partition("=") for each in value)}
-
-    def typed(self, texts: Sequence[str]) -> Any:
-        return [line for text in texts for line in text.splitlines() if line.strip()]
-
-
 class WhatIf(Request):
+    """Whatever is left out stays as it really was."""
+
     atc_mw = HourlyMegawatts("ATC in MW", "Empty for the real one", optional=True)
-    settings = SettingChanges("Other settings", "One a line, like cap=none", optional=True)
+    cap = Choice("Cap", get_args(rules.Cap), optional=True)
+    cap_percent = Whole("Cap in percent of the ATC", within=range(1, 100), optional=True)
+    margin = Choice("The marginal bid", get_args(rules.Margin), optional=True)
+    ranking = Choice("Ranking", get_args(rules.Ranking), optional=True)
+    exact_fill = Choice("Demand equal to the ATC", get_args(rules.ExactFill), optional=True)
+    invalid_bid = Choice("An invalid bid", get_args(rules.InvalidBid), optional=True)
+
+    def build(self, data: dict[str, Any]) -> Any:
+        atc_mw = data.pop("atc_mw", None)
+        if percent := data.get("cap_percent"):
+            data["cap_percent"] = [percent]
+        return {"atc_mw": atc_mw, "settings": {k: str(v) for k, v in data.items() if v}}

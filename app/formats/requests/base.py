@@ -16,6 +16,8 @@ class Input(fields.Field[T]):
     """One value. `parse` takes it as JSON has it; `typed` turns what a person typed into that."""
 
     widget: ClassVar[str] = "text"
+    # What a browser or a password manager may fill in.
+    autocomplete: ClassVar[str | None] = None
     documented: ClassVar[Mapping[str, Any]] = {"type": "string"}
 
     def __init__(

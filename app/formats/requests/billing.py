@@ -50,8 +50,17 @@ class InvoiceFilter(Request):
     search = Text("Number or name", optional=True)
 
 
+class ArrearFilter(Request):
+    border = Country("Border", optional=True)
+    participant = Eic("Participant's EIC", optional=True)
+
+
 class BillingDay(Request):
     day = Day("Up to", optional=True)
+
+
+class AsOf(Request):
+    day = Day("At the end of", "Empty for now", optional=True)
 
 
 class Correction(Request):

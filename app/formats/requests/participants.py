@@ -8,6 +8,7 @@ from app.domain.errors import Invalid
 from app.domain.messages import Topic
 from app.domain.participants import Admission, Horizon, Registration, Standing
 from app.domain.periods import Timeframe
+from app.formats.requests.accounts import ChosenPassword
 from app.formats.requests.base import Input, Request, unreadable
 from app.formats.requests.identifiers import Country, Eic, Email, Iban, VatId
 from app.formats.requests.values import (
@@ -15,7 +16,6 @@ from app.formats.requests.values import (
     Day,
     Euros,
     Flag,
-    Password,
     Prose,
     Several,
     Text,
@@ -97,7 +97,7 @@ class Application(Admissions, _Company, _WithEic):
     contact_name = Text("Contact")
     contact_email = Email("Contact's e-mail address")
     email = Email("Your e-mail address", "You log in with it")
-    password = Password("Your password", "At least 12 characters")
+    password = ChosenPassword("Your password", "At least 12 characters")
     accepts_rules = Flag("The company accepts the auction rules")
 
     def build(self, data: dict[str, Any]) -> Any:

@@ -49,6 +49,7 @@ class Prose(Text):
 
 class Password(Input[str]):
     widget = "password"
+    autocomplete = "current-password"
 
     def parse(self, value: Any) -> str:
         if not isinstance(value, str) or _UNPRINTABLE.search(value):
@@ -245,6 +246,14 @@ class AnyPeriod(Input[Period]):
     def parse(self, value: Any) -> Period:
         return any_period(str(value))
 
+    def typed(self, texts: Sequence[str]) -> Any:
+        return _with_hyphens(texts[0]) if texts else None
+
+
+def _with_hyphens(period: str) -> str:
+    """Hungarians write `2027.03.28.`"""
+    return re.sub(r"\. ?", "-", period.rstrip("."))
+
 
 class PeriodName(Text):
     """Its form depends on the timeframe, so the schema reads it. A year may be a number."""
@@ -253,3 +262,6 @@ class PeriodName(Text):
 
     def parse(self, value: Any) -> str:
         return super().parse(str(value) if type(value) is int else value)
+
+    def typed(self, texts: Sequence[str]) -> Any:
+        return _with_hyphens(texts[0]) if texts else None

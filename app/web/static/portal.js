@@ -45,22 +45,32 @@ function askFirst() {
 
 // If a login expired while a form was being filled in, its values come back after the next one.
 function keepTyped() {
-  const form = document.querySelector("form[data-keep]");
   if (location.pathname.endsWith("/login")) return;
   const kept = JSON.parse(sessionStorage.getItem("typed"));
-  const resumes = form && kept?.path === location.pathname && location.search.includes("resume=1");
+  const resumes = kept?.path === location.pathname && location.search.includes("resume=1");
   sessionStorage.removeItem("typed");
-  if (!form) return;
-  const inputs = () => all("input, select, textarea", form)
+  const inputs = all("form[data-keep] :is(input, select, textarea)")
     .filter((input) => !["hidden", "password", "file"].includes(input.type));
   const key = (input) => [input.name, input.ariaLabel, input.type === "checkbox" && input.value].join();
   const state = (input) => (input.type === "checkbox" ? "checked" : "value");
   if (resumes) {
-    for (const input of inputs()) input[state(input)] = kept.values[key(input)] ?? "";
+    for (const input of inputs) input[state(input)] = kept.values[key(input)] ?? "";
   }
-  form.addEventListener("submit", () => {
-    const values = Object.fromEntries(inputs().map((input) => [key(input), input[state(input)]]));
-    sessionStorage.setItem("typed", JSON.stringify({ path: location.pathname, values }));
+  for (const form of all("form[data-keep]")) {
+    form.addEventListener("submit", () => {
+      const values = Object.fromEntries(inputs.map((input) => [key(input), input[state(input)]]));
+      sessionStorage.setItem("typed", JSON.stringify({ path: location.pathname, values }));
+    });
+  }
+}
+
+function askBeforeLeaving(grid) {
+  const typed = () => all("input:not([type])", grid).map((input) => input.value).join();
+  const loaded = typed();
+  let sending = false;
+  grid.closest("form").addEventListener("submit", () => { sending = true; });
+  window.addEventListener("beforeunload", (event) => {
+    if (!sending && typed() !== loaded) event.preventDefault();
   });
 }
 
@@ -108,6 +118,42 @@ function driveGrid(grid) {
   });
 }
 
+// Only numbers with one plain reading count here. For any other, the server's check must speak.
+function minorUnits(typed, decimals) {
+  const match = /^(\d+|\d{1,3}(?:\s\d{3})+)(?:[.,](\d{1,2}))?$/.exec(typed);
+  const fraction = match?.[2] ?? "";
+  if (!match || fraction.length > decimals) return null;
+  return BigInt(match[1].replace(/\s/g, "") + fraction.padEnd(decimals, "0"));
+}
+
+function showRunningTotal() {
+  const line = document.getElementById("running-total");
+  if (!line) return;
+  const { currency, cap } = line.dataset;
+  const decimals = Number(line.dataset.decimals);
+  const form = line.closest("form");
+  const shown = (minor) => {
+    const digits = String(minor).padStart(decimals + 1, "0");
+    const whole = digits.slice(0, digits.length - decimals).replace(/\B(?=(\d{3})+$)/g, "\u00a0");
+    const mark = document.documentElement.lang === "hu" ? "," : ".";
+    return `${whole}${decimals ? mark + digits.slice(-decimals) : ""}\u00a0${currency}`;
+  };
+  const update = () => {
+    const bids = all("[name^=mw-]", form)
+      .map((mw) => [mw, form.elements[mw.name.replace("mw", "price")]].map((cell) => cell.value.trim()))
+      .filter(([mw, price]) => (mw || price) && mw !== "0")
+      .map(([mw, price]) => [minorUnits(mw, 0), minorUnits(price, decimals)]);
+    const plain = !bids.flat().includes(null);
+    const sum = (part) => bids.reduce((total, bid) => total + part(bid), 0n);
+    line.querySelector("output").value = plain ? shown(sum(([mw, price]) => mw * price)) : "?";
+    line.querySelector(".over-cap").hidden = !(plain && cap && sum(([mw]) => mw) > BigInt(cap));
+  };
+  // Filling down and pasting set values without an input event.
+  for (const event of ["input", "keydown", "paste"]) form.addEventListener(event, update);
+  line.hidden = false;
+  update();
+}
+
 function offerDemoLogins() {
   for (const button of all("[data-login]")) {
     button.addEventListener("click", () => {
@@ -123,3 +169,5 @@ askFirst();
 keepTyped();
 offerDemoLogins();
 all("table.grid").forEach(driveGrid);
+all("form table.grid").forEach(askBeforeLeaving);
+showRunningTotal();

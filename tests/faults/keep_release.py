@@ -1,0 +1,45 @@
+"""Keeps a filled backup of today's schema: `python -m tests.faults.keep_release`."""
+
+import gzip
+import tempfile
+from pathlib import Path
+
+from app.main import build_app
+from app.usecases import backup, installation
+from app.usecases.service import Service
+from app.usecases.settings import Settings
+from tests.faults.test_upgrade import MIGRATIONS
+from tests.service.awards import win
+from tests.world import EIC, World, local
+
+
+def fill(world):
+    """A row of every sealed kind, and a value in every column that is sealed only if set."""
+    world.partner("a", "RS")
+    world.office.post("/capacities", "from,to,period,ntc\nSK,HU,2027,100")
+    world.a.put("/standing-bids/SK/HU", {"bids": [{"mw": 5, "price": "1.00"}]})
+    cai = win(world.at("2027-02-10 09:00"), "HU-RS", "monthly", "2027-03", "7430")["a"]
+    invoice = world.at("2027-02-22 09:00").invoices("a")[0]
+    payment = world.pay(invoice)["id"]
+    world.sell("a", cai, "b", "2027-03-22", 1)
+    world.nominate("a", cai, "2027-03-10", 1)
+    heard = f"cai,day,hour,mw,partner\n{cai},2027-03-10,1,1,{EIC['a']}"
+    world.office.post("/neighbour-schedules", heard, query_string={"border": "RS"})
+    world.curtail("HU-RS", "2027-03-11 08:00", "2027-03-11 10:00", 0)
+    world.at("2027-02-23 09:00").finance.post(f"/payments/{payment}/unassign", {"reason": "Wrong."})
+    body = {"reason": "A new address.", "reissue": True}
+    world.finance.post(f"/invoices/{invoice['id']}/credit-notes", body)
+    world.announce("AT-HU", "daily", "2027-02-25", 10)
+
+
+if __name__ == "__main__":
+    target = Path(__file__).parent / f"released/{max(MIGRATIONS.glob('*.py')).name[:4]}.db.gz"
+    with tempfile.TemporaryDirectory() as folder:
+        service = Service(Settings(Path(folder), f"sqlite:///{folder}/tieline.db"))
+        installation.initialise(service, sandbox=True, now=local("2026-11-02 09:00"))
+        world = World(service, build_app(service))
+        world.populate()
+        fill(world)
+        backup.back_up(service, Path(folder, "backup.db"))
+        with target.open("xb") as file:
+            file.write(gzip.compress(Path(folder, "backup.db").read_bytes()))
