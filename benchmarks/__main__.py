@@ -6,6 +6,7 @@ from benchmarks import engine, history, service
 
 MEASURES = {
     "clearing": engine.clearing,
+    "book": engine.large_book,
     "pdf": engine.invoice_pdf,
     "intake": service.taking_sheets,
     "publication": service.publication,

@@ -1,7 +1,11 @@
 """Work that needs no database."""
 
 import io
+import os
 import random
+import subprocess
+import tempfile
+import time
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
@@ -19,6 +23,7 @@ from app.formats import pdf
 from app.formats.invoice_pdf import render_invoice
 from app.rulebooks.loader import Shelf
 from benchmarks.ratios import fastest, line
+from tests.processes import FROM_CHECKOUT
 
 ATC_MW = 10_000
 
@@ -41,6 +46,26 @@ def clearing() -> Iterator[str]:
     ours, plain = fastest(lambda: clear(book, rulebook, [ATC_MW] * 24), lambda: sorted(bids))
     yield line("Clearing 24 x 2,000 bids, beside sorted()", ours, plain, 3)
     yield line("The same, beside HiGHS", ours, fastest(solve, rounds=3)[0], 0.1)
+
+
+def large_book() -> Iterator[str]:
+    """The whole command, from the file to its JSON."""
+    dice = random.Random(1)
+    rows = (
+        f"b{n // 240},{n % 24 + 1},{dice.randint(1, 50)},{dice.randint(0, 9999) / 100:.2f}\n"
+        for n in range(10**6)
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        book = Path(folder, "book.csv")
+        book.write_text("bidder,hour,mw,price\n" + "".join(rows))
+        arguments = ["clear", book, "--rulebook", "apg-daily", "--atc", "1000", "--json"]
+        start = time.perf_counter()
+        process = subprocess.Popen([*FROM_CHECKOUT, *arguments], stdout=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            raise AssertionError("the book was not cleared")
+        seconds = time.perf_counter() - start
+    yield f"A book of a million rows: {seconds:.0f} s, {usage.ru_maxrss // 1024} MB"
 
 
 def invoice_pdf() -> Iterator[str]:

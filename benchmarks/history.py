@@ -3,6 +3,7 @@
 import shutil
 import sqlite3
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from functools import partial
@@ -20,8 +21,8 @@ from benchmarks.market import sheet
 from benchmarks.ratios import fastest, line
 from tests.portal.conftest import Demo, service_in
 
-# 25 copies have about 4,000 auctions: a year of daily ones on six borders.
-_COPIES_A_YEAR, _ID_STEP = 25, 10_000
+# 13 copies have about 4,000 auctions: a year of daily ones on six borders.
+_COPIES_A_YEAR, _ID_STEP = 13, 10_000
 _TABLES = [
     "auctions",
     "sheets",
@@ -41,7 +42,7 @@ _FINISHED = {
     "dropped": "invoice_id IS NULL",
 }
 _PAGES = {
-    "nobody": ["/", "/auctions", "/results", "/forecast"],
+    "nobody": ["/", "/calendar", "/auctions", "/results", "/forecast"],
     "trader": ["/", "/rights", "/messages", "/invoices", "/portfolio"],
     "office": ["/"],
     "finance": ["/", "/invoices"],
@@ -49,7 +50,7 @@ _PAGES = {
 
 
 def _copied(column: Column[object]) -> str:
-    name, days = f'"{column.name}"', "'-' || (500 + 14 * :copy) || ' days'"
+    name, days = f'"{column.name}"', "'-' || (500 + 28 * :copy) || ' days'"
     if column.primary_key or any(key.column.table.name in _TABLES for key in column.foreign_keys):
         return f"{name} - :copy * {_ID_STEP}"
     if column.unique:
@@ -91,7 +92,9 @@ def history() -> Iterator[str]:
     with tempfile.TemporaryDirectory() as temporary:
         one, ten = Path(temporary, "one"), Path(temporary, "ten")
         service = service_in(one)
+        start = time.perf_counter()
         password = demo.prepare(service, lambda _: None).password
+        yield f"Filling the demo: {time.perf_counter() - start:.0f} s of 30"
         service.database.close()
         shutil.copytree(one, ten)
         _age(one, 1)

@@ -86,6 +86,7 @@ def publication() -> Iterator[str]:
 def _hostile() -> Iterator[bytes]:
     good, part = xlsx([["hour", "mw", "price"], [1, 5, 1]]), "xl/worksheets/sheet2.xml"
     yield b"hour,mw,price\n" + b"1,1,1\n" * 800_000
+    yield b"hour,mw,price\n" + (b"12," * 59 + b"\n") * 5000
     yield b"hour,mw,price" + b",ab" * 1_600_000
     yield b'{"bids": [' + b"{}," * 1_600_000 + b"{}]}"
     yield b"<a>" + b'<b c="" d="" e="" f=""/>' * 200_000
@@ -105,4 +106,6 @@ def hostile_files() -> Iterator[str]:
             start = time.perf_counter()
             statuses.append(server.send("PUT", SHEET_PATH, m.tokens["t0"], data)[0])
             slowest = max(slowest, time.perf_counter() - start)
+        table = b"cai,day,hour,mw\n" + (b"12," * 11 + b"\n") * 25_000
+        statuses.append(server.send("POST", "/api/v1/nominations", m.tokens["t0"], table)[0])
         yield f"Outsized files: {statuses}, at worst {slowest:.1f} s, {peak_mb(server)} MB of 200"

@@ -3,7 +3,7 @@
 import gc
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import Any, BinaryIO
 
@@ -46,8 +46,11 @@ def clear(
     gc.disable()
     click.get_current_context().call_on_close(gc.enable)
     read = read_book(data, rulebook, _atc(atc), gate)
-    result = _result(rulebook, read.book, engine.clear(read.book, rulebook, read.atc_mw))
-    click.echo(json.dumps(result) if as_json else "\n".join(_report(rulebook, result)))
+    clearing = engine.clear(read.book, rulebook, read.atc_mw)
+    status = "cancelled" if clearing.cancelled else "cleared"
+    intervals = _intervals(rulebook, read.book, clearing)
+    for piece in (_json if as_json else _report)(rulebook, status, intervals):
+        click.echo(piece, nl=not as_json)
 
 
 def _setting(written: str) -> tuple[str, str]:
@@ -71,37 +74,45 @@ def _atc(written: str) -> list[int]:
     return [int(mw) for mw in values]
 
 
-def _result(rulebook: Rulebook, book: engine.Book, clearing: engine.Clearing) -> dict[str, Any]:
-    currency = rulebook.currency
-    bids: list[list[dict[str, Any]]] = [[] for _ in clearing.intervals]
-    rows = zip(book.bids, book.bidders, clearing.allocated_mw, clearing.reasons, strict=True)
-    told = cache(outcome)
-    for bid, bidder, allocated_mw, reason in rows:
-        row = {"bidder": bidder, **written_bid(bid, currency), **told(allocated_mw, reason)}
-        bids[bid.position - 1].append(row)
-    return {
-        "rulebook": rulebook.id,
-        "currency": currency.value,
-        "status": "cancelled" if clearing.cancelled else "cleared",
-        "intervals": [
-            {
-                "position": interval.position,
-                "offered_mw": interval.offered_mw,
-                "requested_mw": interval.requested_mw,
-                "allocated_mw": interval.allocated_mw,
-                "price": currency.plain(interval.price),
-                "income": currency.plain(interval.price * interval.allocated_mw),
-                "allocations": interval.allocations,
-                "bids": own,
-            }
-            for interval, own in zip(clearing.intervals, bids, strict=True)
-        ],
-    }
+def _intervals(
+    rulebook: Rulebook, book: engine.Book, clearing: engine.Clearing
+) -> Iterator[dict[str, Any]]:
+    """One at a time, since a large book's output takes more memory than the book."""
+    currency, told = rulebook.currency, cache(outcome)
+    rows: list[list[int]] = [[] for _ in clearing.intervals]
+    for row, bid in enumerate(book.bids):
+        rows[bid.position - 1].append(row)
+    for interval, own in zip(clearing.intervals, rows, strict=True):
+        yield {
+            "position": interval.position,
+            "offered_mw": interval.offered_mw,
+            "requested_mw": interval.requested_mw,
+            "allocated_mw": interval.allocated_mw,
+            "price": currency.plain(interval.price),
+            "income": currency.plain(interval.price * interval.allocated_mw),
+            "allocations": interval.allocations,
+            "bids": [
+                {
+                    "bidder": book.bidders[row],
+                    **written_bid(book.bids[row], currency),
+                    **told(clearing.allocated_mw[row], clearing.reasons[row]),
+                }
+                for row in own
+            ],
+        }
 
 
-def _report(rulebook: Rulebook, result: dict[str, Any]) -> Iterator[str]:
-    yield f"{rulebook.id} ({rulebook.source}): {result['status']}"
-    for each in result["intervals"]:
+def _json(rulebook: Rulebook, status: str, intervals: Iterable[dict[str, Any]]) -> Iterator[str]:
+    head = {"rulebook": rulebook.id, "currency": rulebook.currency, "status": status}
+    yield json.dumps(head | {"intervals": []}).removesuffix("]}")
+    for index, each in enumerate(intervals):
+        yield ", " * bool(index) + json.dumps(each, check_circular=False)
+    yield "]}\n"
+
+
+def _report(rulebook: Rulebook, status: str, intervals: Iterable[dict[str, Any]]) -> Iterator[str]:
+    yield f"{rulebook.id} ({rulebook.source}): {status}"
+    for each in intervals:
         name = f"Hour {each['position']}" if rulebook.hourly else "Band"
         yield (
             f"\n{name}: offered {each['offered_mw']} MW, requested {each['requested_mw']} MW, "
@@ -113,9 +124,8 @@ def _report(rulebook: Rulebook, result: dict[str, Any]) -> Iterator[str]:
             yield f"Winners: {', '.join(winners)}"
         if each["bids"]:
             header = ["Bidder", "MW", "Price", "Won", "Outcome", "Reason"]
-            yield from _columns(
-                [header, *(list(map(_printable, b.values())) for b in each["bids"])]
-            )
+            rows = (list(map(_printable, bid.values())) for bid in each["bids"])
+            yield "\n".join(_columns([header, *rows]))
 
 
 def _printable(value: object) -> str:

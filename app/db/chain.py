@@ -26,7 +26,9 @@ def _plain(value: object) -> str:
     raise TypeError(f"{type(value)} has no canonical form")
 
 
-canonical = json.JSONEncoder(sort_keys=True, separators=(",", ":"), default=_plain).encode
+canonical = json.JSONEncoder(
+    sort_keys=True, separators=(",", ":"), check_circular=False, default=_plain
+).encode
 
 
 def digest(value: object) -> str:

@@ -5,7 +5,6 @@ import sqlite3
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
 from typing import Any, TypeVar
 
 from sqlalchemy import (
@@ -32,7 +31,7 @@ _WAIT_SECONDS = 30
 _POOL_SIZE = 8
 _HEAD = select(Installation)
 _LOCKED_HEAD = _HEAD.with_for_update()
-_compact_json = partial(json.dumps, separators=(",", ":"))
+_compact_json = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
 class Database:

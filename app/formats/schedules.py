@@ -14,7 +14,7 @@ from app.formats.tables.columns import DAY, DIRECTION, FROM, HOUR, MW, TO, Colum
 from app.formats.tables.finding import read_table
 from app.formats.tables.numbers import Unreadable
 
-_MAX_ROWS = 50_000
+_MAX_ROWS = 25_000
 _CAI = Column("cai", ("capacity agreement identification", "right", "jog"))
 _PARTNER = Column("partner", ("counterpart", "counterparty", "partner eic"))
 

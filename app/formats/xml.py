@@ -100,7 +100,8 @@ def stream(source: IO[bytes], allowance: Iterator[object], *tags: str) -> Iterat
             wanted_at = None
         if wanted_at is None and (parent := element.getparent()) is not None:
             element.clear()
-            del parent[: parent.index(element)]
+            while (earlier := element.getprevious()) is not None:
+                parent.remove(earlier)
             held = 0
 
 

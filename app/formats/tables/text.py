@@ -4,7 +4,6 @@ import codecs
 import csv
 import re
 from collections.abc import Iterator
-from sys import intern
 
 from app.domain.errors import Invalid
 from app.formats.tables.cells import Row, too_wide
@@ -63,6 +62,7 @@ def _lines(text: str) -> Iterator[str]:
 def _rows(text: str, separator: str, first_row: int) -> Iterator[Row]:
     reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=separator != " ")
     number, has_open_quote = first_row - 1, text.count('"') % 2
+    known: dict[str, str] = {}  # so that equal cells share one string
     try:
         for number, cells in enumerate(reader, first_row):
             if has_open_quote and any("\n" in cell or "\r" in cell for cell in cells):
@@ -72,7 +72,8 @@ def _rows(text: str, separator: str, first_row: int) -> Iterator[Row]:
             while cells and not cells[-1].strip():
                 cells.pop()
             if cells:
-                yield Row(number, list(map(intern, map(str.strip, cells))), commas)
+                texts = list(map(str.strip, cells))
+                yield Row(number, list(map(known.setdefault, texts, texts)), commas)
     except csv.Error:
         message = "A cell here is far too long. Look for a quotation mark that is never closed."
         raise Invalid.at(None, "unreadable_row", message, number + 1) from None

@@ -28,7 +28,7 @@ _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # A file may unpack to this many times the largest size that its caller takes.
 _UNPACKED_FACTOR = 10
 _MOST_SHEETS, _MOST_MERGES = 50, 10_000
-_ELEMENTS_AT_LEAST, _ELEMENTS_A_ROW = 400_000, 20
+_ELEMENTS_AT_LEAST, _ELEMENTS_A_ROW = 250_000, 20
 _MERGE = re.compile(rb'mergeCell ref="([A-Z]{1,3})([0-9]{1,7}):[A-Z]{1,3}([0-9]{1,7})"')
 _LONGEST_TEXT = 1000
 _SHOWN_DIGITS = re.compile(r"[0-9][0-9.,'\s]*(E[-+][0-9]+)?|[-+−–()]")
@@ -141,7 +141,7 @@ class _Xlsx:
         number = 0
         for row in self._elements(name, "row"):
             number, column, cells = int(row.get("r", number + 1)), -1, list[str]()
-            for each in row.iterfind("c"):
+            for each in row.iterchildren("c"):
                 letters = each.get("r", "").rstrip("0123456789")
                 column = column_index_from_string(letters) - 1 if letters else column + 1
                 cell.place(cells, column, self._value(each))
