@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
-from sqlalchemy import select
+from sqlalchemy import select, text
 
 from app.db.tables.auctions import Sheet
 from app.domain.clearing import clear
@@ -70,9 +70,18 @@ def _load_and_clear(m: Market) -> None:
         clear(book, auction.rulebook, auction.atc_mw)
 
 
+def _stored_mb(m: Market) -> float:
+    size = "SELECT pg_database_size(current_database())"
+    if m.service.database.is_sqlite:
+        size = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+    with reading(m.office) as tx:
+        return tx.session.scalar(text(size)) / 2**20
+
+
 def publication() -> Iterator[str]:
     for backend in BACKENDS:
         with market(backend) as m:
+            empty_mb = _stored_mb(m)
             for seed, name in enumerate(m.traders):
                 trader = m.office.by(accounts.actor_of_token(m.office, m.tokens[name]))
                 intake.submit(trader, AUCTION, Upload(sheet(seed), "json"))
@@ -81,6 +90,7 @@ def publication() -> Iterator[str]:
             (plain,) = fastest(partial(_load_and_clear, m), rounds=3)
             (ours,) = fastest(partial(clearing.publish, m.office, AUCTION), rounds=1)
             yield line(f"Gate to published, {backend}, beside loading and clearing", ours, plain, 5)
+            yield f"That auction takes {_stored_mb(m) - empty_mb:.1f} MB in the database"
 
 
 def _hostile() -> Iterator[bytes]:
