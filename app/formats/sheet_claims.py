@@ -23,6 +23,7 @@ from app.formats.tables.columns import (
     Column,
     currency_named,
     direction_letters,
+    folded,
     is_power_unit,
     is_price_unit,
 )
@@ -32,20 +33,29 @@ from app.formats.tables.table import Table
 _AUCTION_ID = re.compile(
     r"\b[A-Z]{2}-[A-Z]{2}-[YMDS]-([0-9]{4}(?:-[0-9]{2}){0,2})(?:-R[0-9]+)?\b", re.IGNORECASE
 )
-_DIRECTION = re.compile(r"\b([A-Z]{2}) ?(?:-|–|->|>|→|to) ?([A-Z]{2})\b")
+_PAIR = r"\b([A-Z]{2}) ?(?:-|–|->|>|→|to) ?([A-Z]{2})\b"
+# With a bare hyphen, a pair of countries may name the border. A label or its own row says more.
+_DIRECTION = re.compile(
+    rf"(?:(?i:direction|irány|corridor):? *|(?=[A-Z]{{2}} ?(?:->|>|→|to))){_PAIR}"
+)
+_ONLY_PAIRS = re.compile(rf"(?:{_PAIR} ?)+")
 _DELIVERY_DAY = re.compile(
     r"(?:delivery(?: da(?:y|te))?|szállítási nap|^day|^nap):? +([0-9][-0-9./ ]{6,11}[0-9])", re.I
 )
-# A name like Euro Energy names no currency, so the words count only after `in` or a label.
+# Before a capital letter, the words are part of a name like Euro Energy.
 _CURRENCY = re.compile(
-    r"€|\b(?:EUR|HUF|Ft|USD|RON|CZK|CHF|GBP|PLN|RSD|UAH)\b|(?:(?<=in )|(?<=: ))(?i:euro|forint)$"
+    r"€|\b(?:(?i:eur|huf|ft|usd)|RON|CZK|CHF|GBP|PLN|RSD|UAH|(?i:euro|forint)(?! [A-ZÁÉ]))\b"
 )
-_PRICE_UNIT = re.compile(r"(?:€|\b(?:eur|euro|huf|ft)) ?(?:/|per) ?[kmg]wh?\b", re.IGNORECASE)
+_PRICE_UNIT = re.compile(
+    r"(?:€|\b(?:eur|euro|huf|ft|forint)) ?(?:/|per) ?[kmg]wh?\b", re.IGNORECASE
+)
 _SCALED = re.compile(
-    r"\b(?:(?:ezer|millió|thousands?|millions?|1000) (?:of )?(?:ft|huf|eur|forint)"
+    r"(?<![0-9] )\b(?:(?:ezer|millió|thousands?|millions?|1000) (?:of )?(?:ft|huf|eur|forint)"
     r"|[em]ft|[km](?:huf|eur))\b",
     re.IGNORECASE,
 )
+
+_DELIVERY = ("delivery", "szallitasi")
 
 _Mismatch = tuple[Column, str, object]
 
@@ -82,7 +92,7 @@ def _in_title(title: str, target: Target) -> Iterator[_Mismatch]:
     if others := [m[0] for m in _AUCTION_ID.finditer(title) if m[0].upper() != target.name]:
         yield AUCTION, others[0], target.name
         return
-    for way in _DIRECTION.finditer(title):
+    for way in re.finditer(_PAIR if _ONLY_PAIRS.fullmatch(title) else _DIRECTION, title):
         if HOME in way.groups() and way.groups() != ends:
             yield DIRECTION, way[0], " to ".join(ends)
     if (stated := _DELIVERY_DAY.search(title)) and target.day:
@@ -115,7 +125,9 @@ def _in_row(table: Table, row: Row, target: Target) -> Iterator[_Mismatch]:
         named = table.text(row, column)
         if named and not times.is_clock(named) and direction_letters(named) != expected:
             yield column, named, f"{source} to {sink}"
-    if named := table.text(row, DAY):
+    # On a band's sheet, a plain date may be the day of writing.
+    is_delivery = target.day or folded(table.text(table.header, DAY)).startswith(_DELIVERY)
+    if is_delivery and (named := table.text(row, DAY)):
         day = table.read(row, DAY, times.calendar_day)
         if day and _is_another_day(day, target):
             yield DAY, named, target.day or target.name

@@ -166,6 +166,7 @@ def set_atc(
         _change_reductions(tx, auction, reductions, reason)
         if atc_mw is None and auction.atc_mw is None and auction.atc_at > tx.now:
             return
+        atc_mw = atc_mw or (auction.atc_mw if auction.atc_overridden else None)
     chosen = atc_mw or capacity.propose_for(tx, auction).atc_mw
     if chosen is None:
         raise Invalid.at("atc_mw", "no_ntc", "Give the ATC, or enter an NTC for every hour first.")

@@ -113,7 +113,9 @@ def _movements(tx: Tx, company: Participant) -> Iterator[tuple[str, date, str, D
     payments = scalars(select(Payment).where(Payment.participant_id == company.id)).all()
     for p in payments:
         item = f"payment {p.id}" if p.amount > 0 else f"paid out {p.id}"
-        yield p.currency, p.paid_on, item, -p.amount
+        # It is this company's from the day on which it was first put to use.
+        day = min((a.posted_on for a in p.allocations), default=p.paid_on)
+        yield p.currency, day, item, -p.amount
         for a in p.allocations:
             is_others = a.invoice and a.invoice.participant_id != company.id
             if is_others or a.use in (Use.TO_DEPOSIT, Use.SET_ASIDE):

@@ -124,7 +124,7 @@ def hold(tx: Tx, code: str) -> None:
         raise Conflict("auction_finished", f"The auction {code} is {auction.stage}.")
     if auction.timeframe.long_term:
         raise Conflict("long_term", "A yearly or monthly result always waits for the office.")
-    if auction.hold is None:
+    if auction.hold is not Hold.OFFICE:
         auction.hold = Hold.OFFICE
         tx.audit("auction.held", code, hold=auction.hold)
 

@@ -24,7 +24,7 @@ def correct(
     With `reissue` the whole invoice is cancelled and replaced, so its compensation stands.
     """
     original = invoices.load(tx, invoice_id)
-    earlier = invoices.credits_for(tx, original)
+    earlier = invoices.all_that_lowers(tx, original)
     if reissue:
         earlier = [each for each in earlier if not each.compensates]
     left, currency = original.net + sum(each.net for each in earlier), original.currency

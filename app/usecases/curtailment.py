@@ -143,6 +143,9 @@ def curtail(tx: Tx, order: Order, fingerprint: str | None = None) -> Confirmed:
     for withdrawal in plan.withdrawals:
         if not withdrawal.waits_for_result:
             _withdraw(tx, withdrawal, order)
+    # What was cut here can no longer be netted against the other direction.
+    days = Period(day_of(row.start), day_of(row.end - HOUR))
+    capacity.recheck(tx, order.direction.opposite, days)
     return {"id": row.id, "warnings": plan.warnings}
 
 

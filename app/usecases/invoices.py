@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import Select, select
 from sqlalchemy.orm import undefer
 
-from app.db.tables.billing import Invoice
+from app.db.tables.billing import Charge, Invoice
 from app.db.tables.participants import Participant
 from app.db.tables.payments import Allocation, Objection
 from app.domain.access import Permission
@@ -74,6 +74,19 @@ def credits_for(tx: Tx, original: Invoice) -> list[Invoice]:
     return [each for each in following(tx, original) if each.kind is Kind.CREDIT_NOTE]
 
 
+def all_that_lowers(tx: Tx, invoice: Invoice) -> list[Invoice]:
+    """Its credit notes, and the compensation that stands from the invoices which it replaces."""
+    found = credits_for(tx, invoice)
+    while invoice.replaces_id:
+        invoice = load(tx, invoice.replaces_id)
+        found += [each for each in credits_for(tx, invoice) if each.compensates]
+    return found
+
+
+def is_used_up(tx: Tx, invoice: Invoice) -> bool:
+    return invoice.net > 0 >= invoice.net + sum(each.net for each in all_that_lowers(tx, invoice))
+
+
 def _replacement(tx: Tx, original: Invoice) -> Invoice | None:
     return tx.session.scalar(select(Invoice).where(Invoice.replaces_id == original.id))
 
@@ -81,7 +94,8 @@ def _replacement(tx: Tx, original: Invoice) -> Invoice | None:
 def can_be_reissued(tx: Tx, invoice: Invoice) -> bool:
     corrected = sum(each.net for each in credits_for(tx, invoice) if not each.compensates)
     is_cancelled = invoice.kind is Kind.INVOICE and invoice.net + corrected == 0
-    return is_cancelled and _replacement(tx, invoice) is None
+    billed = select(Charge.id).where(Charge.invoice_id == invoice.id)
+    return is_cancelled and tx.session.scalar(billed.limit(1)) is not None
 
 
 def filtered(tx: Tx, wanted: InvoiceFilter) -> Select[Invoice]:
@@ -153,7 +167,7 @@ def get_invoice(tx: Tx, invoice_id: int) -> InvoiceView:
         tx.session.scalars(objections.order_by(Objection.id)).all(),
         replaces=load(tx, invoice.replaces_id) if invoice.replaces_id else None,
         replaced_by=_replacement(tx, invoice),
-        is_cancelled=invoice.net > 0 >= invoice.net + sum(c.net for c in credits_for(tx, invoice)),
+        is_cancelled=is_used_up(tx, invoice),
         can_be_reissued=can_be_reissued(tx, invoice),
     )
 

@@ -11,6 +11,7 @@ from app.db.tables.auctions import Stage
 from app.db.tables.rights import Right
 from app.db.tables.usage import NeighbourSchedule, Nomination
 from app.domain.access import Permission
+from app.domain.auctions import Direction
 from app.domain.errors import Conflict, Fault, Forbidden, Invalid, NotFound, quoted
 from app.domain.hours import Window
 from app.domain.messages import Topic
@@ -21,7 +22,7 @@ from app.formats.drafts import Upload
 from app.formats.entsoe.documents import SCHEDULE, Header, checked_header
 from app.formats.entsoe.schedules import schedules_in
 from app.formats.schedules import read_nominations
-from app.usecases import auctions, debts, messages, partners, revisions, rights, usage
+from app.usecases import auctions, capacity, debts, messages, partners, revisions, rights, usage
 from app.usecases.borders import border_named, calendar_of
 from app.usecases.service import Call, Tx, command, query, reading
 from app.usecases.usage import DayUse
@@ -233,17 +234,26 @@ def match(tx: Tx, border: str, rows: Sequence[ScheduleRow], complete: bool = Fal
         )
         messages.tell(tx, [participant_id], Topic.NOMINATION, "Nomination mismatched", body)
     changed = [key for key, counted in before.items() if _use(tx, *key).counted_mw != counted]
+    for way, day in _both_ways(changed):
+        capacity.recheck(tx, way, Period(day, day))
     return {"mismatched": sum(map(len, mismatched.values())), "warnings": _outdated(tx, changed)}
+
+
+def _both_ways(changed: Sequence[tuple[Right, date]]) -> set[tuple[Direction, date]]:
+    """The days and directions whose daily ATC rests on these rights' nominations."""
+    long_term = (
+        (right.direction, day) for right, day in changed if right.auction.timeframe.long_term
+    )
+    return {(way, day) for own, day in long_term for way in (own, own.opposite)}
 
 
 def _outdated(tx: Tx, changed: Sequence[tuple[Right, date]]) -> list[str]:
     """Daily ATCs that were derived from what counted before."""
     codes = {
         auction.code
-        for right, day in changed
-        for way in (right.direction, right.direction.opposite)
+        for way, day in _both_ways(changed)
         for auction in tx.session.scalars(auctions.overlapping(way, day, day))
-        if right.auction.timeframe.long_term and not auction.timeframe.long_term
+        if not auction.timeframe.long_term
         if auction.atc_mw and auction.stage is not Stage.CANCELLED
     }
     advice = "Check it, and curtail if too much is now in use."

@@ -152,6 +152,8 @@ def void(tx: Tx, payment_id: int, reason: str) -> None:
     payment = _load(tx, payment_id)
     if payment.status != "unmatched":
         raise Conflict("still_assigned", f"Payment {payment_id} is in use. Undo its match first.")
+    if payment.confirmed_by:
+        raise Conflict("confirmed", f"A bank statement shows that payment {payment_id} was made.")
     _offset(tx, payment, Use.VOID, tx.today, f"Voids payment {payment.id}", reason)
 
 

@@ -94,7 +94,8 @@ def _reason_to_hold(tx: Tx, auction: Auction) -> Hold | None:
     """Nobody reviews a daily or shadow result, so it must not sell what cannot be used."""
     if auction.period.start <= tx.now:
         return Hold.DELIVERY_BEGUN
-    return Hold.OVERSOLD if auction.atc_outdated and capacity.excess_of(tx, auction) else None
+    auction.atc_outdated = capacity.excess_of(tx, auction) is not None
+    return Hold.OVERSOLD if auction.atc_outdated else None
 
 
 @command(Permission.RUN_AUCTIONS)

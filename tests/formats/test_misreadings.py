@@ -2,6 +2,7 @@
 
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import count
 
 import pytest
 
@@ -24,7 +25,7 @@ PRICED = [["mw", "price"], [10, 5]]
 
 @pytest.mark.parametrize(
     "total",
-    ["Össz.;30;9", "Ajánlatok összesen;30;4,33", "Σ;30;9", "Average;15;4,5", "Total bids:;30"],
+    ["Össz.;30;9", "Ajánlatok összesen;30;4,33", "Σ;30;9", "Average;;4,5", "Total (2 bids);30;4"],
 )
 def test_a_total_is_no_bid(total):
     assert bids(TWO_BIDS + total) == [(10, 500, 1), (20, 400, 1)]
@@ -35,6 +36,19 @@ def test_a_total_is_no_bid(total):
     [
         ("Company;MW;Price\nTotal Energies;10;5\nMOL;20;4", BAND, [(10, 500, 1), (20, 400, 1)]),
         ("MW;Price;Note\n10;5;\n20;4;\n30;9;Total", BAND, [(10, 500, 1), (20, 400, 1)]),
+        (
+            "No;MW;Price\n1;10;5\nSubtotal;10;5\n2;20;4\nSubtotal;20;4",
+            BAND,
+            [(10, 500, 1), (20, 400, 1)],
+        ),
+        ("Hour;MW;Price;Note\n1;10;9;high\n2;20;5;average", DAILY, [(10, 900, 1), (20, 500, 2)]),
+        ("Hour;MW;Price;Note\n1;10;8\n2;10;7;total outage", DAILY, [(10, 800, 1), (10, 700, 2)]),
+        (f"Border: HU-AT\nDirection: AT-HU\n{ONE_HOUR}", DAILY, [(10, 800, 1)]),
+        ("Hour (CET, UTC+1);MW;Price\n05:00;10;8", DAILY, [(10, 800, 6)]),
+        ("Hour (ending);MW;Price\n5;10;8", DAILY, [(10, 800, 5)]),
+        ("Keret: 5 millió Ft\nDate;MW;Ár\n2027-02-10;10;5", FORINTS, [(10, 5, 1)]),
+        (xlsx(PRICED, number_format='0.00 "€"/"MW"'), BAND, [(10, 500, 1)]),
+        (xlsx(PRICED, number_format="#\\'##0.00"), BAND, [(10, 500, 1)]),
         ("Euro Energy Kft.\nMW;Ár [Ft/MW]\n10;125 000,- Ft", FORINTS, [(10, 125_000, 1)]),
         (xlsx(PRICED, number_format="_-* #,##0\\ _€_-"), FORINTS, [(10, 5, 1)]),
         (xlsx(PRICED, number_format="#,##0.00\\ [$€-407];[Red]-0"), BAND, [(10, 500, 1)]),
@@ -52,7 +66,7 @@ def test_a_total_is_no_bid(total):
             [(10, 800, 2), (20, 300, 2)],
         ),
     ],
-    ids=range(14),
+    ids=count(),
 )
 def test_what_has_one_reading_is_read(data, target, expected):
     assert bids(data, target) == expected
@@ -62,6 +76,11 @@ def test_what_has_one_reading_is_read(data, target, expected):
     ("data", "target", "code"),
     [
         ("Company;MW;Price\nTotal;10;5\nMOL;20;4", BAND, "ambiguous_total"),
+        ("MW;Price;Note\n10;9;high\n20;5;average", BAND, "ambiguous_total"),
+        ("Currency;Euro\nMW;Price\n10;5", FORINTS, "wrong_currency"),
+        (f"Árak (Huf)\n{ONE_HOUR}", DAILY, "wrong_currency"),
+        ("Prices in Forint per MW\nMW;Price\n10;5", BAND, "wrong_currency"),
+        (f"Bids from HU to AT\n{ONE_HOUR}", DAILY, "wrong_direction"),
         ("MW,Price,Note\n10,5,27", BAND, "split_number"),
         ("Hour,MW 1,Price 1,MW 2,Price 2,MW 3,Price 3\n1,10,5,27,20,3,10,,", DAILY, "split_number"),
         ("Hour;Quarter;MW;Price\n1;Q1;10;5\n1;Q2;10;5", DAILY, "unknown_column"),
@@ -89,7 +108,7 @@ def test_what_has_one_reading_is_read(data, target, expected):
             "merged_cell",
         ),
     ],
-    ids=range(23),
+    ids=count(),
 )
 def test_what_could_be_misread_is_refused(data, target, code):
     assert [fault[2] for fault in faults(data, target)] == [code]

@@ -184,23 +184,37 @@ def test_a_year_of_documents_adds_up_to_the_cent(world):
         cai = world.hold("AT-HU", timeframe, period, 29, sheets)["a"]
         return Decimal(world.public.get(f"/auctions/{cai[:-4]}/results")["income"])
 
+    def forfeit_the_rest_of_cs_year():
+        """November's instalment stays unpaid, so December's is never issued."""
+        november = [each for each in world.invoices("c") if each["number"][:5] == "AT-20"][-1]
+        for each in world.finance.items("/invoices?status=open"):
+            if each["kind"] == "invoice" and each["id"] != november["id"]:
+                world.pay(each)
+        world.at("2027-09-21 09:00").office.post(f"/invoices/{november['id']}/forfeit")
+        fee = Decimal(world.c.get("/auctions/AT-HU-Y-2027/sheet")["amount"])
+        return fee - 11 * (fee / 12).quantize(Decimal("0.01"), "ROUND_DOWN")
+
     awarded += hold("yearly", "2027", 9001)
     world.pay_all()
     for month in range(1, 13):
-        world.at(f"2027-{month:02}-05 09:00").pay_all()
-        awarded += hold("daily", f"2027-{month:02}-14", 3)
+        world.at(f"2027-{month:02}-05 09:00")
+        if month == 9:
+            dropped = forfeit_the_rest_of_cs_year()
+        world.pay_all()
+        awarded += hold("daily", f"2027-{month:02}-24", 3)
         if month < 9:
             awarded += hold("monthly", f"2027-{month + 1:02}", 700)
             world.pay_all()
-        done = world.curtail("AT-HU", f"2027-{month:02}-14 05:00", f"2027-{month:02}-14 12:00", 17)
+        done = world.curtail("AT-HU", f"2027-{month:02}-24 05:00", f"2027-{month:02}-24 12:00", 17)
         compensated += sum(Decimal(cut["compensation"]) for cut in done["cuts"])
     documents = [
         each for each in world.at("2028-01-10 09:00").invoices() if each["kind"] != "interest"
     ]
-    assert compensated > 0
-    assert sum(Decimal(each["net"]) for each in documents) == awarded - compensated
+    assert min(compensated, dropped) > 0
+    assert sum(Decimal(each["net"]) for each in documents) == awarded - compensated - dropped
     income = [world.finance.get(f"/reports/income?period={y}")["items"] for y in (2026, 2027, 2028)]
     assert (
-        sum(Decimal(row["net_income"]) for year in income for row in year) == awarded - compensated
+        sum(Decimal(row["net_income"]) for year in income for row in year)
+        == awarded - compensated - dropped
     )
     assert world.differences() == []

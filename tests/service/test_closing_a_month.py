@@ -40,6 +40,8 @@ def test_a_payment_entered_by_hand_is_not_counted_again_by_its_statement(world):
     first, again = (statement(world, "AT", *entries) for _ in range(2))
     assert (first["already_imported"], first["matched"], again["already_imported"]) == (1, 1, 2)
     assert (open_amount(world, invoice), bank_balance(world)) == ("200.00", 1000)
+    world.finance.post("/payments/1/unassign", REASON)
+    assert world.finance.post("/payments/1/void", REASON, expect=409)["code"] == "confirmed"
 
 
 def test_an_entry_that_only_resembles_one_waits_and_can_be_voided(world):
@@ -61,6 +63,9 @@ def test_money_on_another_issuers_account_settles_nothing_by_itself(world):
     imported = statement(world, "HU", ("1200.00", invoice["number"]))
     assert (imported["unmatched"], open_amount(world, invoice)) == (1, "1200.00")
     assert "another issuer's account" in imported["warnings"][0]
+    world.at("2027-03-05 09:00").finance.post("/payments/1/assign", {"invoice": invoice["id"]})
+    accounts = (world.a.get(f"/reports/account?period=2027-0{n}")["items"] for n in (2, 3))
+    assert [rows[-1]["balance"] for rows in accounts] == ["1200.00", "0.00"]
 
 
 def test_a_refund_or_a_new_match_changes_no_earlier_month(world):
@@ -107,7 +112,8 @@ def test_an_invoice_with_compensation_is_replaced_and_the_compensation_stands(wo
     assert all(
         part in world.pdf(documents[-1]) for part in ("Graz", f"replaces {invoice['number']}")
     )
-    assert world.differences() == []
+    cancelled = world.finance.post(f"/invoices/{documents[-1]['id']}/credit-notes", REASON)
+    assert (cancelled["net"], world.differences()) == ("-14660", [])
 
 
 def test_a_cancelled_invoice_can_be_issued_again_later_but_once(world):

@@ -37,16 +37,27 @@ class Ledger(RuleBasedStateMachine):
             sheets.setdefault(key, []).append(
                 (mw, 10000 - price, 9)[: 3 if timeframe == "daily" else 2]
             )
-        if any(limit < 10**6 for limit in self.limit):
+        if timeframe == "daily" and min(self.limit) < 10**6:
             return
-        for cai in world.hold("HU-RS", timeframe, period, 30, sheets).values():
-            self.awarded = list(map(int.__add__, self.awarded, world.held(cai, DAY)))
-            results = world.public.get(f"/auctions/{cai[:-4]}/results")["intervals"]
+        before = self._total_held()
+        won = world.hold("HU-RS", timeframe, period, 30, sheets)
+        for auction in {cai[:-4] for cai in won.values()}:
+            results = world.public.get(f"/auctions/{auction}/results")["intervals"]
+            sold = [each["allocated_mw"] for each in results] * (24 // len(results))
+            for hour, held in enumerate(self._total_held()):
+                # A band that spans curtailed hours loses there what doesn't fit, and no more.
+                assert held == min(before[hour] + sold[hour], self.limit[hour])
+                self.awarded[hour] += sold[hour]
+                self.cut[hour] += before[hour] + sold[hour] - held
             hours = {"yearly": 8760, "monthly": 743, "daily": 1}[timeframe]
-            self.prices[cai[:-4]] = Fraction(results[8 if hours == 1 else 0]["price"]) / hours
+            self.prices[auction] = Fraction(results[8 if hours == 1 else 0]["price"]) / hours
 
     def _rights(self):
         return self.world.office.get(f"/nominations?day={DAY}")["items"]
+
+    def _total_held(self):
+        rights = self._rights()
+        return [sum(right["held_mw"][hour] for right in rights) for hour in range(24)]
 
     @rule(bids=st.lists(st.tuples(TRADERS, MW), min_size=3, max_size=5, unique_by=lambda b: b[1]))
     def award(self, bids):

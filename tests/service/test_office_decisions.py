@@ -39,6 +39,17 @@ def test_an_auction_that_a_lower_ntc_oversells_waits_for_the_office(world):
     assert tasks(world) == {}
 
 
+def test_netted_capacity_that_has_been_curtailed_is_not_sold(world):
+    world.at("2027-04-01 09:00").partner("a", "AT", first_month="2027-05")
+    cai = world.hold("HU-AT", "monthly", "2027-06", 60, {"a": [(60, 1)]})["a"]
+    world.nominate("a", cai, "2027-06-10", 60)
+    scheduled(world, "AT")
+    world.at("2027-06-09 09:10").b.bid(DAILY, (160, 2, 1))
+    world.curtail("HU-AT", "2027-06-10 00:00", "2027-06-11 00:00", 0)
+    assert tasks(world) == {DAILY: "atc_outdated"}
+    assert world.at("2027-06-09 10:05").office.get(f"/auctions/{DAILY}")["hold"] == "oversold"
+
+
 def test_an_atc_that_was_lowered_in_time_needs_nothing_more(world):
     scheduled(world, "AT")
     enter_ntc(world.at("2027-06-09 09:10"), "AT,HU,2027-06-10,10")
@@ -149,9 +160,9 @@ def test_a_planned_auction_gets_reduction_periods_and_an_earlier_opening(world):
     now = world.at("2027-02-02 12:01").public.get(path)
     assert (now["status"], now["atc_mw"], now["reductions"]) == ("open", 100, [reduction])
     world.office.put(f"{path}/atc", {"reductions": []}, expect=422)
-    assert (
-        world.office.put(f"{path}/atc", {"reductions": [], "reason": "Done."})["reductions"] == []
-    )
+    world.office.put(f"{path}/atc", {"atc_mw": 50, "reason": "An outage."})
+    changed = world.office.put(f"{path}/atc", {"reductions": [], "reason": "Done."})
+    assert (changed["atc_mw"], changed["reductions"]) == (50, [])
 
 
 def test_an_auction_that_one_price_cancelled_is_listed_until_it_is_run_again(world):

@@ -66,7 +66,10 @@ class AsOf(Request):
 class Correction(Request):
     net = Exact("Net amount to credit", "Empty to cancel all of it", optional=True)
     reason = Text("Reason", "It is printed on the credit note")
-    reissue = Flag("Issue the cancelled invoice again, with today's details")
+    reissue = Flag(
+        "Issue the cancelled invoice again, with today's details",
+        "It is billed in full, so repeat any earlier correction",
+    )
 
 
 class NewObjection(Request):

@@ -16,7 +16,7 @@ MAX_COLUMNS = 300
 UNCOMPUTED = "=formula"
 # In a number format: quoted text, an escaped letter, a currency in brackets or a bare sign. Any
 # other bracket, and the padding after _ or *, shows nothing.
-_SHOWN = re.compile(r'"([^"]*)"|\\(.)|\[\$([^-\]]*)[^\]]*\]|([€$£%])|\[[^\]]*\]|[_*].')
+_SHOWN = re.compile(r'"([^"]*)"|\\(.)|\[\$([^-\]]*)[^\]]*\]|([€$£%/])|\[[^\]]*\]|[_*].')
 
 
 class Row(NamedTuple):
@@ -74,7 +74,7 @@ def formatted(value: float | str, number_format: str, *, from_1904: bool) -> str
             return f"{when:%Y-%m}" if "m" in parts else f"{when:%Y}"
         return moment(when)
     shown = _SHOWN.findall(number_format.partition(";")[0])
-    unit = "".join(text for groups in shown for text in groups).strip(" \xa0.,-()")
+    unit = "".join(text for groups in shown for text in groups).strip(" \xa0.,-()'’")
     return numeral(value, unit, percent=any(groups[-1] == "%" for groups in shown))
 
 

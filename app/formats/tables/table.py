@@ -23,7 +23,7 @@ from app.formats.tables.columns import (
     recognise,
 )
 from app.formats.tables.numbers import Unreadable, decimal_mark, quantity
-from app.formats.tables.totals import without_totals
+from app.formats.tables.totals import Places, without_totals
 
 _MOST_FAULTS = 5000
 # Times, dates, quarters, currencies, units, directions and marks: what could change a bid.
@@ -32,7 +32,9 @@ _TERMS = re.compile(
     r"|(eur|huf|ft|usd|€|\$)( ?/ ?\w+)?|[kmg]wh?|indivisible|oszthatatlan|a0[12]"
     r"|[a-z]{2} ?(-|>|->|→|to) ?hu|hu ?(-|>|->|→|to) ?[a-z]{2}"
 )
-_OTHER_CLOCK = re.compile(r"\b(utc|gmt|z|eest?|eet|wet|bst|end|ending|vege)\b")
+_OTHER_ZONE = re.compile(r"\b(utc|gmt|z|eest|eet|wet|bst)\b")
+_OUR_ZONE = re.compile(r"\b(cet|cest|budapest)\b")
+_BY_END = re.compile(r"\b(end|ending|vege)\b")
 _WITH_OFFSET = re.compile(r".*[0-9] ?(Z|[+-][0-9]{2}:[0-9]{2})")
 _TWO_O_CLOCK = re.compile(r"0?2:00( ?[-–] ?0?3:00)?")
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "megjegyzes"}
@@ -96,8 +98,11 @@ class Table:
 
     def require_local_time(self, column: Column) -> None:
         """Hours go by their start in Budapest, unless each cell states its own offset."""
-        if _OTHER_CLOCK.search(folded(self._units.get(column.name, ""))) and not all(
-            _WITH_OFFSET.fullmatch(self.text(row, column)) for row in self.rows
+        unit = folded(self._units.get(column.name, ""))
+        cells = [self.text(row, column) for row in self.rows] if unit else []
+        is_elsewhere = _OTHER_ZONE.search(unit) and not _OUR_ZONE.search(unit)
+        if (is_elsewhere and not all(map(_WITH_OFFSET.fullmatch, cells))) or (
+            _BY_END.search(unit) and not all(map(str.isdigit, cells))
         ):
             message = "Give each hour by its start in Budapest time, or with its offset."
             self.fault(self.header, column, "wrong_clock", message)
@@ -194,17 +199,18 @@ class Table:
             self._numeric.append(place)
 
     def _without_totals(self, rows: Sequence[Row]) -> list[Row]:
-        names = {self._places[BIDDER.name]} if self.has(BIDDER) else set()
-        worded = {each.name for each in (NOTE, BIDDER, GROUP, INDIVISIBLE)}
-        keys = {place for name, place in self._places.items() if name not in worded}
+        worded = self._places_of(NOTE, BIDDER, GROUP, INDIVISIBLE)
+        keys = set(self._places.values()) - worded
+        places = Places(self._numeric, self._places_of(HOUR, TIME), self._places_of(BIDDER), keys)
         data = [row for row in rows if row.cells != self.header.cells]
-        return list(
-            without_totals(data, self._numeric, keys - {*self._numeric}, names, self.faults)
-        )
+        return list(without_totals(data, places, self.faults))
+
+    def _places_of(self, *columns: Column) -> set[int]:
+        return {self._places[column.name] for column in columns if self.has(column)}
 
     def _mark_first_of_repeated_hour(self) -> None:
         """Where a star marks October's second hour from 02:00, the one without is the first."""
-        for place in (self._places[each.name] for each in (HOUR, TIME) if self.has(each)):
+        for place in self._places_of(HOUR, TIME):
             filled = [row.cells for row in self.rows if place < len(row.cells)]
             if any(cells[place].endswith("*") for cells in filled):
                 for cells in filled:

@@ -10,7 +10,7 @@ from app.domain.periods import HOUR, MAX_HOURS_IN_DAY, YEARS, ZONE, at, clock_ho
 from app.formats.tables.columns import folded
 from app.formats.tables.numbers import Unreadable
 
-_NUMBERED = re.compile(r"(?:h|hour)?\s*([0-9]{1,4})(?:[.,]0?)?\s*(?:h|óra|ora)?")
+_NUMBERED = re.compile(r"(?:h|hour)?\s*([0-9]{1,4})(?:[.,]0?)?\s*(?:h|hour|óra|ora)?")
 _JAO_PRODUCT = re.compile(r"b([0-9]{2})(dst)?-*")
 _DOTTED_CLOCK = re.compile(r"([0-9]{1,2})\.([0-9]{2}) ?[-–] ?([0-9]{1,2})\.([0-9]{2})")
 _CLOCK = re.compile(

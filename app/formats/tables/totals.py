@@ -1,9 +1,11 @@
 """Tells a row of totals from a row of data, and refuses where it could be either."""
 
+import operator
 import re
 from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
 from itertools import chain
+from typing import Literal, NamedTuple
 
 from app.domain.errors import Fault
 from app.formats.tables.cells import Row
@@ -11,55 +13,106 @@ from app.formats.tables.columns import folded
 from app.formats.tables.numbers import Unreadable, quantity
 
 _SUM = r"(grand |sub ?)?totals?|sum|summe|summa|gesamt|σ|∑|ossz|osszeg|(mind)?osszesen"
-_AVERAGE = re.compile(r"(weighted )?(average|avg|mean)|atlag")
-_IS_TOTAL = re.compile(rf"({_SUM})( mw| mwh| bids)?|\w+ osszesen|{_AVERAGE.pattern}")
-_RESEMBLES_TOTAL = re.compile(rf"({_SUM})\b")
+# The first that fits a cell is its kind. `like` only starts as a total does: Total Energies.
+_LABELS = {
+    "sum": re.compile(rf"({_SUM})( mw| mwh| bids)?|\w+ osszesen"),
+    "average": re.compile(r"(weighted )?(average|avg|mean)|atlag"),
+    "like": re.compile(rf"({_SUM})\b.*"),
+}
+_Verdict = Literal["total", "data", "either"]
 
 
-def without_totals(
-    rows: Sequence[Row],
-    numeric: Sequence[int],
-    keys: Collection[int],
-    names: Collection[int],
-    faults: list[Fault],
-) -> Iterator[Row]:
-    """The places are those of the numbers, of hours, days and the like, and of companies' names.
+class Places(NamedTuple):
+    """Where a table has its numbers, its hours or times, and its companies' names.
 
-    A company or a note may be called Total, so there the figures decide.
+    A word in any of the `keys`, such as numbers, days or directions, cannot be data.
     """
+
+    numbers: Sequence[int]
+    hours: Collection[int]
+    names: Collection[int]
+    keys: Collection[int]
+
+
+def without_totals(rows: Sequence[Row], places: Places, faults: list[Fault]) -> Iterator[Row]:
     words = {cell for cell in set(chain.from_iterable(r.cells for r in rows)) if cell[:1] > "9"}
-    labels = {cell for cell in words if _IS_TOTAL.fullmatch(folded(cell[:100]))}
-    suspects = labels | {cell for cell in words if _RESEMBLES_TOTAL.match(folded(cell[:100]))}
-    kept: list[Row] = []
-    sums, summed = [Decimal(0)] * len(numeric), 0
+    labels = {cell: kind for cell in words if (kind := _kind_of(cell))}
+    sums = _Sums(places.numbers)
     for row in rows:
-        if not suspects.isdisjoint(row.cells):
-            place, label = next(each for each in enumerate(row.cells) if each[1] in suspects)
-            figures = [_figure(row, each) for each in numeric]
-            is_name, is_label = place in names, label in labels
-            if place in keys or place in numeric:
-                continue
-            if None in figures and (is_label or not is_name) and not _is_dated(row, keys):
-                continue
-            for other in kept[summed:]:
-                sums = [s + (_figure(other, p) or 0) for s, p in zip(sums, numeric, strict=True)]
-            summed = len(kept)
-            adds_up = summed > is_name and any(map(Decimal.__eq__, sums, figures))
-            if is_label and (adds_up or (_AVERAGE.fullmatch(folded(label)) and not is_name)):
-                continue
-            if adds_up or (is_label and not is_name):
-                message = "This row may be a total or data. Remove it, or reword its label."
-                faults.append(Fault("ambiguous_total", message, row=row.number))
-        kept.append(row)
+        verdict: _Verdict = "data"
+        if not labels.keys().isdisjoint(row.cells):
+            place = next(index for index, cell in enumerate(row.cells) if cell in labels)
+            verdict = _judge(row, place, labels[row.cells[place]], places, sums)
+        if verdict == "total":
+            sums.start_section()
+            continue
+        if verdict == "either":
+            message = "This row may be a total or data. Remove it, or reword its label."
+            faults.append(Fault("ambiguous_total", message, row=row.number))
+        sums.add(row)
         yield row
 
 
-def _is_dated(row: Row, keys: Collection[int]) -> bool:
-    return bool(keys) and all(place < len(row.cells) and row.cells[place] for place in keys)
+def _kind_of(cell: str) -> str | None:
+    words = folded(cell[:100])
+    return next((kind for kind, pattern in _LABELS.items() if pattern.fullmatch(words)), None)
 
 
-def _figure(row: Row, place: int) -> Decimal | None:
-    try:
-        return quantity(row.cells[place], ".").value
-    except (IndexError, Unreadable):
-        return None
+def _judge(row: Row, place: int, kind: str, places: Places, sums: "_Sums") -> _Verdict:
+    """A company or a note may be called Total, so there the figures decide."""
+    if place in places.keys:
+        return "total"
+    has_hour = any(hour < len(row.cells) and row.cells[hour] for hour in places.hours)
+    is_name, leads = place in places.names, not any(row.cells[:place])
+    if kind != "sum" and (has_hour or (is_name and kind == "average")):
+        return "data"
+    figures = _figures(row, places.numbers)
+    summed = sums.rows_that_give(figures)
+    if kind == "sum":
+        if summed > is_name or (None in figures and not has_hour):
+            return "total"
+        return "data" if is_name else "either"
+    if leads and not is_name and (None in figures or (kind == "like" and summed > 1)):
+        return "total"
+    return "either" if kind == "average" or summed > 1 else "data"
+
+
+class _Sums:
+    """The columns' sums over all rows so far, and over those since the last total."""
+
+    def __init__(self, numbers: Sequence[int]) -> None:
+        self._numbers = numbers
+        self._waiting: list[Row] = []
+        self._sums = [[Decimal(0)] * len(numbers) for _ in range(2)]
+        self._counts = [0, 0]
+
+    def add(self, row: Row) -> None:
+        self._waiting.append(row)
+
+    def _catch_up(self) -> None:
+        """Only when asked, since most tables have no total."""
+        for row in self._waiting:
+            figures = [each or 0 for each in _figures(row, self._numbers)]
+            self._sums = [[a + b for a, b in zip(s, figures, strict=True)] for s in self._sums]
+        self._counts = [count + len(self._waiting) for count in self._counts]
+        self._waiting.clear()
+
+    def start_section(self) -> None:
+        self._catch_up()
+        self._sums[1], self._counts[1] = [Decimal(0)] * len(self._numbers), 0
+
+    def rows_that_give(self, figures: Sequence[Decimal | None]) -> int:
+        """How many rows add up to one of these figures, or 0."""
+        self._catch_up()
+        both = zip(self._sums, self._counts, strict=True)
+        return max(count * any(map(operator.eq, sums, figures)) for sums, count in both)
+
+
+def _figures(row: Row, places: Sequence[int]) -> list[Decimal | None]:
+    figures: list[Decimal | None] = []
+    for place in places:
+        try:
+            figures.append(quantity(row.cells[place], ".").value)
+        except (IndexError, Unreadable):
+            figures.append(None)
+    return figures
