@@ -83,10 +83,14 @@ def _stamp() -> None:
     if "\0" in request.path:
         raise NoRoute
     is_large = len(request.get_data()) > _LARGE_BODY_BYTES
-    if request.method != "GET" and request.path.endswith(_SHEET_ROUTES):
+    if _brings_a_sheet():
         (_large_sheets if is_large else service().sheets).enter()
     elif is_large:
         take_turn()
+
+
+def _brings_a_sheet() -> bool:
+    return request.method != "GET" and request.path.endswith(_SHEET_ROUTES)
 
 
 def take_turn() -> None:
@@ -106,6 +110,8 @@ def _harden(response: Response) -> Response:
         response.headers.setdefault(name, value)
     if response.status_code == HTTPStatus.SERVICE_UNAVAILABLE:
         response.headers["Retry-After"] = "2"
+        if _brings_a_sheet():
+            service().turned_away.append(g.arrived_at)
     return response
 
 

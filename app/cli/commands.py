@@ -1,6 +1,7 @@
 """The `tieline` command. Bad input exits 2, with its message on standard error."""
 
 import os
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import timedelta
@@ -196,6 +197,8 @@ def move(url: str) -> None:
 @click.option("--key", required=True, help="The key from /api/v1/receipt-key.")
 def receipt(file: BinaryIO, key: str) -> None:
     """Check a receipt's signature, with no database. Exits 1 if it is not genuine."""
+    if not re.fullmatch("[0-9a-fA-F]{64}", key):
+        raise Invalid.at("--key", "bad_value", "Give the key's 64 hexadecimal digits.")
     stated = load_json(file.read(MAX_FILE_BYTES))
     genuine = isinstance(stated, dict) and receipts.is_genuine(stated, key)
     click.echo("The receipt is genuine." if genuine else "The receipt is NOT signed with this key.")

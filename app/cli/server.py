@@ -9,7 +9,6 @@ import socket
 import sys
 import threading
 from collections.abc import Callable
-from datetime import timedelta
 
 import click
 from flask import Flask
@@ -28,7 +27,6 @@ _THREADS = 256
 _EVERY_SECONDS = 1
 _COLLECT_AFTER_OBJECTS = 20_000
 _M_ARENA_MAX = -8  # from malloc.h
-_PRESENT_FOR = timedelta(seconds=3)
 log = logging.getLogger(__name__)
 
 
@@ -53,7 +51,9 @@ class _Presence:
         if not self.reported:
             self._up_since = real_time()
         try:
-            held = timed.report_presence(Call(self._service, TIMER), self._up_since, _PRESENT_FOR)
+            held = timed.report_presence(
+                Call(self._service, TIMER), self._up_since, timed.SERVER_PRESENT_FOR
+            )
         except Unavailable:
             self.reported = False
             raise
@@ -67,8 +67,8 @@ def _repeat(name: str, work: Callable[[], object], stop: threading.Event) -> Non
         while not stop.wait(_EVERY_SECONDS):
             try:
                 work()
-            except Unavailable:
-                log.warning("%s waits for the database", name)
+            except Unavailable as outage:
+                log.warning("%s waits for the database: %s", name, outage.cause)
             except Exception:
                 log.exception("%s failed, and will be tried again", name)
 

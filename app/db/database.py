@@ -29,14 +29,15 @@ R = TypeVar("R")
 _WAIT_SECONDS = 30
 # Many threads share few connections: a request must be stamped before it queues for one.
 _POOL_SIZE = 8
+_NO_PRIVILEGE = "42501"  # PostgreSQL's code
 _HEAD = select(Installation)
 _LOCKED_HEAD = _HEAD.with_for_update()
 _compact_json = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
 class Database:
-    def __init__(self, url: str) -> None:
-        self.url = _parsed(url)
+    def __init__(self, url: str, named_by: str = "TIELINE_DATABASE_URL") -> None:
+        self.url = _parsed(url, named_by)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
         self.engine = _sqlite(self.url) if self.is_sqlite else _postgresql(self.url)
         self._readers = self.writers = self.engine
@@ -107,18 +108,23 @@ def outages_as_refusals() -> Iterator[None]:
         exc.TimeoutError,
     ) as error:
         raise _unavailable() from error
+    except exc.ProgrammingError as error:
+        if getattr(error.orig, "sqlstate", None) != _NO_PRIVILEGE:
+            raise
+        detail = "The database denies access. Connect as the role that owns it."
+        raise Unavailable("unavailable", detail) from error
 
 
-def _parsed(url: str) -> URL:
-    message = "Give a URL like postgresql://user:password@host/tieline, or leave it unset."
+def _parsed(url: str, named_by: str) -> URL:
+    message = "Give a URL like postgresql://user:password@host/tieline."
     try:
         parsed = make_url(url)
     except (exc.ArgumentError, ValueError):
-        raise Invalid.at("TIELINE_DATABASE_URL", "bad_setting", message) from None
+        raise Invalid.at(named_by, "bad_setting", message) from None
     if parsed.get_backend_name() in ("postgres", "postgresql"):
         return parsed.set(drivername="postgresql+psycopg")
     if parsed.get_backend_name() != "sqlite" or not parsed.database:
-        raise Invalid.at("TIELINE_DATABASE_URL", "bad_setting", message)
+        raise Invalid.at(named_by, "bad_setting", message)
     return parsed
 
 
@@ -137,8 +143,9 @@ def _engine(url: URL, **options: object) -> Engine:
 
 def _postgresql(url: URL) -> Engine:
     options = f"-c lock_timeout={_WAIT_SECONDS}s -c timezone=UTC"
+    arguments = {"connect_timeout": 5, "options": options, "client_encoding": "utf8"}
     try:
-        return _engine(url, connect_args={"connect_timeout": 5, "options": options})
+        return _engine(url, connect_args=arguments)
     except ImportError:
         message = "PostgreSQL needs its driver. Install Tieline with the extra [postgres]."
         raise Invalid.at("TIELINE_DATABASE_URL", "bad_setting", message) from None

@@ -30,9 +30,9 @@ def _connected(database: Database) -> Iterator[Connection]:
         with database.writers.connect() as connection:
             yield connection
     except (exc.DatabaseError, sqlite3.DatabaseError) as error:
-        if isinstance(error, exc.IntegrityError | exc.ProgrammingError):
+        if isinstance(error, exc.IntegrityError):
             raise
-        where = database.url.render_as_string(hide_password=True)
+        where = database.url.set(query={}).render_as_string(hide_password=True)
         cause = str(getattr(error, "orig", error)).splitlines()[0]
         raise Unavailable("unavailable", f"The database {where} cannot be used: {cause}") from error
 
@@ -46,6 +46,12 @@ def _revision(connection: Connection) -> str | None:
             f"The database has schema {revision}, newer than this Tieline. Upgrade Tieline.",
         )
     return revision
+
+
+def _require_utf8(connection: Connection) -> None:
+    if (encoding := connection.scalar(select(func.current_setting("server_encoding")))) != "UTF8":
+        detail = f"This database is in {encoding}, which lacks letters. Create it with -E UTF8."
+        raise Conflict("wrong_encoding", detail)
 
 
 def _scripts() -> ScriptDirectory:
@@ -83,6 +89,7 @@ def upgraded(database: Database, revision: str = "head") -> Iterator[Connection]
         try:
             with connection.begin():
                 if not database.is_sqlite:
+                    _require_utf8(connection)
                     connection.execute(select(func.pg_advisory_xact_lock(_UPGRADE_LOCK)))
                 _revision(connection)
                 command.upgrade(alembic_config(connection), revision)

@@ -1,6 +1,7 @@
 """Who may do what."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from enum import Enum, StrEnum
 
 from app.domain.errors import Forbidden, Unauthenticated
@@ -71,12 +72,21 @@ class Actor:
     role: Role | None = None
     user_id: int | None = None
     participant_id: int | None = None
+    # When the token behind the call expires, in real time.
+    valid_until: datetime | None = None
 
     @classmethod
-    def user(cls, user_id: int, email: str, role: Role, participant_id: int | None) -> "Actor":
+    def user(
+        cls,
+        user_id: int,
+        email: str,
+        role: Role,
+        participant_id: int | None,
+        valid_until: datetime | None = None,
+    ) -> "Actor":
         granted = (_STAFF if participant_id is None else _COMPANY)[role]
         permissions = frozenset({_P.PUBLIC, _P.OWN_ACCOUNT, *granted})
-        return cls(email, permissions, role, user_id, participant_id)
+        return cls(email, permissions, role, user_id, participant_id, valid_until)
 
     @property
     def company_id(self) -> int:

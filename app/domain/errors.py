@@ -65,6 +65,11 @@ class TooMany(Refusal):
 class Unavailable(Refusal):
     """The service cannot work just now; the same request may succeed later."""
 
+    @property
+    def cause(self) -> str:
+        """For the operator. Only the first line, since a later one may quote a statement."""
+        return str(self.__cause__ or self.detail).partition("\n")[0]
+
 
 class Invalid(Refusal):
     """Bad content. Always has at least one fault."""

@@ -83,7 +83,7 @@ def _token_is_valid(now: object) -> ColumnElement[bool]:
 
 
 _OWNER_OF_TOKEN = (
-    select(User.id, User.email, User.role, User.participant_id)
+    select(User.id, User.email, User.role, User.participant_id, ApiToken.expires_at)
     .join(ApiToken)
     .where(ApiToken.token_hash == bindparam("hash"), User.active, _token_is_valid(bindparam("now")))
 )
@@ -151,6 +151,10 @@ def set_active(tx: Tx, email: str, active: bool) -> None:
     if user.id == tx.actor.user_id:
         raise Conflict("own_account", "Another admin must switch your own account off.")
     user.active, user.session_secret = active, secrets.token_hex()
+    if not active:
+        own = select(ApiToken).where(ApiToken.user_id == user.id, ApiToken.revoked_at.is_(None))
+        for token in tx.session.scalars(own):
+            token.revoked_at = real_time()
     tx.audit("user.enabled" if active else "user.disabled", user.email)
 
 
@@ -242,7 +246,9 @@ def _new_token(tx: Tx, user: User, name: str, expires_at: datetime | None) -> Ne
 
 @command(Permission.OWN_ACCOUNT, secret=True)
 def create_token(tx: Tx, name: str, valid_days: int | None = None) -> NewToken:
-    expires_at = real_time() + timedelta(days=valid_days) if valid_days else None
+    """One that is made with a token ends no later than that."""
+    wanted = real_time() + timedelta(days=valid_days) if valid_days else None
+    expires_at = min(filter(None, (wanted, tx.actor.valid_until)), default=None)
     return _new_token(tx, tx.session.get_one(User, tx.actor.user_id), name, expires_at)
 
 

@@ -1,19 +1,21 @@
 """Reading the audit chain, and proving the database against it."""
 
+import json
 from collections import defaultdict
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
 from sqlalchemy import select
 
-from app.db import chain
-from app.db.tables.auctions import Auction, Stage
+from app.db import chain, custody
+from app.db.tables.auctions import Auction, Sheet, Stage
 from app.db.tables.billing import Invoice
 from app.db.tables.installation import AuditEntry
 from app.db.tables.payments import Allocation
 from app.domain.access import Permission
 from app.domain.periods import Period
-from app.usecases import clearing
+from app.usecases import clearing, sheets
 from app.usecases.paging import Page, Paging, page_of
 from app.usecases.service import Tx, query
 
@@ -32,6 +34,9 @@ def list_entries(
     tx: Tx, paging: Paging, search: str | None = None, period: Period | None = None
 ) -> Page[AuditEntry]:
     statement = select(AuditEntry).order_by(AuditEntry.position.desc())
+    if search != custody.ACTION:
+        # Each only repeats, as digests, what the entries before it say.
+        statement = statement.where(AuditEntry.action != custody.ACTION)
     if period:
         statement = statement.where(AuditEntry.at >= period.start, AuditEntry.at < period.end)
     if search:
@@ -47,11 +52,18 @@ def list_entries(
 def verify(tx: Tx) -> Verification:
     """Check the chain and every sealed record, and clear every published auction again."""
     head = tx.installation
-    try:
-        differences = list(chain.differences(tx.session, head))
-    except (ValueError, LookupError, TypeError) as error:
-        differences = [f"A record cannot be read, so it has been changed: {type(error).__name__}."]
-    differences += _wrong_balances(tx)
+    differences: list[str] = []
+    for found in (
+        chain.differences(tx.session, head),
+        custody.differences(tx.session),
+        _wrong_balances(tx),
+        _wrongly_struck(tx),
+    ):
+        try:
+            differences.extend(found)
+        except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+            name = type(error).__name__
+            differences.append(f"A record cannot be read, so it has been changed: {name}.")
     audited = select(AuditEntry.subject).where(AuditEntry.action == "auction.published")
     published = select(Auction.code).where(Auction.stage == Stage.PUBLISHED)
     codes = set(tx.session.scalars(published))
@@ -63,17 +75,23 @@ def verify(tx: Tx) -> Verification:
     return Verification(head.audit_position, head.audit_hash, len(codes), differences)
 
 
-def _wrong_balances(tx: Tx) -> list[str]:
+def _wrong_balances(tx: Tx) -> Iterator[str]:
     """An open amount changes, so it is not sealed. The allocations that give it are."""
     settled: dict[int | None, Decimal] = defaultdict(Decimal)
     for invoice_id, amount in tx.session.execute(select(Allocation.invoice_id, Allocation.amount)):
         settled[invoice_id] += amount
     paid = select(Invoice.id, Invoice.number, Invoice.currency, Invoice.gross - Invoice.open_amount)
-    return [
-        f"The open amount of {number} does not follow from its payments."
-        for invoice_id, number, currency, minor in tx.session.execute(paid)
-        if currency.exact(minor) != settled[invoice_id]
-    ]
+    for invoice_id, number, currency, minor in tx.session.execute(paid):
+        if currency.exact(minor) != settled[invoice_id]:
+            yield f"The open amount of {number} does not follow from its payments."
+
+
+def _wrongly_struck(tx: Tx) -> Iterator[str]:
+    entries = select(AuditEntry.details).where(AuditEntry.action == "sheet.struck")
+    audited = {json.loads(details)["receipt"] for details in tx.session.scalars(entries)}
+    struck = tx.session.scalars(select(Sheet.audit_position).where(~Sheet.unstruck()))
+    for receipt in sorted(audited.symmetric_difference(map(sheets.receipt_number, struck))):
+        yield f"The chain and the sheet {receipt} disagree on whether it is struck out."
 
 
 def _clears_the_same(tx: Tx, code: str) -> bool:

@@ -8,9 +8,10 @@ from pathlib import Path
 from app.db import schema
 from app.db.copying import copy
 from app.db.database import Database
-from app.domain.errors import Conflict, Invalid
-from app.usecases import installation
-from app.usecases.service import Service
+from app.domain.access import COMMAND_LINE
+from app.domain.errors import Conflict, Invalid, Unavailable
+from app.usecases import installation, timed
+from app.usecases.service import Call, Service, reading
 
 
 def back_up(service: Service, path: Path) -> None:
@@ -30,13 +31,20 @@ def back_up(service: Service, path: Path) -> None:
         ) from None
 
 
+def _is_backup(source: Database) -> bool:
+    try:
+        return schema.exists(source)
+    except Unavailable:
+        return False
+
+
 def restore(service: Service, path: Path) -> None:
     """Into an empty database. A backup of an earlier release is upgraded, on a copy."""
     installation.make_data_folder(service)
     with tempfile.TemporaryDirectory(dir=service.settings.data_folder) as folder:
         own = shutil.copyfile(path, Path(folder) / "backup.db")
         with closing(Database(f"sqlite:///{own}")) as source:
-            if not schema.exists(source):
+            if not _is_backup(source):
                 raise Invalid.at("FILE", "not_a_backup", f"{path} is no backup of Tieline.")
             with schema.upgraded(source):
                 pass
@@ -44,5 +52,9 @@ def restore(service: Service, path: Path) -> None:
 
 
 def move(service: Service, url: str) -> None:
-    with closing(Database(url)) as target:
+    with reading(Call(service, COMMAND_LINE)) as tx:
+        if timed.is_served(tx):
+            detail = "The service is running, and its next writes would be lost. Stop it first."
+            raise Conflict("still_served", detail)
+    with closing(Database(url, named_by="URL")) as target:
         copy(service.database, target)

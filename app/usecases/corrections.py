@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from sqlalchemy import select, update
+from sqlalchemy import select
 
 from app.db.tables.billing import Charge, Invoice
 from app.db.tables.usage import Compensation
@@ -76,10 +76,10 @@ def _replace(tx: Tx, original: Invoice) -> Invoice:
     billed = tx.session.scalars(select(Charge).where(Charge.invoice_id == original.id)).all()
     for charge in billed:
         # Compensation that lapsed with the fee is owed again with it.
-        lapsed = update(Compensation).where(
+        lapsed = select(Compensation).where(
             Compensation.right_id == charge.right_id,
             Compensation.month.between(month_start(charge.first_day), charge.last_day),
-            Compensation.offset,
         )
-        tx.session.execute(lapsed.values(offset=False))
+        for row in tx.session.scalars(lapsed):
+            row.offset = False
     return charges.bill_again(tx, original, billed)

@@ -1,5 +1,6 @@
 """Logging in: throttling, the second factor, and a forgotten password."""
 
+import secrets
 from datetime import timedelta
 from hashlib import sha256
 from hmac import compare_digest
@@ -56,6 +57,13 @@ def log_in(call: Call, source: str, email: str, password: str, code: str | None 
         tx.session.execute(delete(LoginAttempt).filter_by(account=account, source=source))
         tx.audit("user.logged_in", user.email)
         return user
+
+
+@command(Permission.OWN_ACCOUNT)
+def log_out(tx: Tx) -> None:
+    """Everywhere, so that no copy of a cookie outlives it."""
+    tx.session.get_one(User, tx.actor.user_id).session_secret = secrets.token_hex()
+    tx.audit("user.logged_out", tx.actor.name)
 
 
 def new_totp_secret() -> str:

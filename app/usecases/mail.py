@@ -65,6 +65,8 @@ def send_due(call: Call) -> int:
     while server and (mails := _claim(call, server)):
         errors = _deliver(server, mails)
         _record(call, errors)
+        for error in set(filter(None, errors.values())):
+            log.warning("Mail will be tried again. %s", error)
         delivered = sum(error is None for error in errors.values())
         sent += delivered
         if not delivered:

@@ -1,5 +1,6 @@
 """The frame around every use case: permission, transaction, clock, idempotency and audit."""
 
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -9,7 +10,7 @@ from typing import Concatenate, NamedTuple, ParamSpec, TypeVar, cast
 
 from sqlalchemy.orm import Session
 
-from app.db import chain
+from app.db import chain, custody
 from app.db.database import Database
 from app.db.tables.base import Sealed
 from app.db.tables.installation import AuditEntry, IdempotencyKey, Installation
@@ -39,6 +40,8 @@ class Service:
         # If all stamped sheets were worked on at once, they would starve the thread that reads the
         # next ones from the network, and so delay their stamps.
         self.sheets = BatchingLane()
+        # When sheets arrived that an outage turned away, in real time.
+        self.turned_away: deque[datetime] = deque(maxlen=10_000)
 
 
 class Retry(NamedTuple):
@@ -103,7 +106,10 @@ def reading(call: Call) -> Iterator[Tx]:
 @contextmanager
 def writing(call: Call) -> Iterator[Tx]:
     with call.service.database.writing() as (session, installation):
-        yield Tx(call, session, installation)
+        tx = Tx(call, session, installation)
+        yield tx
+        if rows := custody.take_changes(session):
+            tx.audit(custody.ACTION, ", ".join(sorted({row[0] for row in rows})), rows=rows)
 
 
 def query(

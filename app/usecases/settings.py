@@ -35,7 +35,7 @@ class Settings:
 
     @classmethod
     def from_environment(cls, environ: Mapping[str, str] = os.environ) -> "Settings":
-        folder = Path(environ.get("TIELINE_DATA") or "tieline-data").expanduser().resolve()
+        folder = Path(os.path.expanduser(environ.get("TIELINE_DATA") or "tieline-data")).resolve()
         public_url = (environ.get("TIELINE_URL") or "http://127.0.0.1:8000").rstrip("/")
         if not public_url.startswith(("http://", "https://")):
             raise Invalid.at("TIELINE_URL", "bad_setting", "Give it like https://auctions.example.")

@@ -32,6 +32,8 @@ from app.usecases.borders import all_borders
 from app.usecases.service import Call, Tx, command, process, reading, real_time, writing
 
 _RETRY_FAILED_AFTER = timedelta(seconds=30)
+SERVER_PRESENT_FOR = timedelta(seconds=3)
+_TIME_TO_RETRY = timedelta(seconds=10)
 _SHORT_TERM = (Timeframe.DAILY, Timeframe.SHADOW)
 log = logging.getLogger(__name__)
 
@@ -45,16 +47,28 @@ class Report:
 def report_presence(call: Call, up_since: datetime, again_within: timedelta) -> list[str]:
     """Record that the service is up. Auctions whose gate fell in a gap wait for the office.
 
-    There was a gap if this process came up after the last promise to report had run out.
+    There was a gap if this process came up after the last promise to report had run out, or if it
+    turned a sheet away too near a gate for its sender to try again.
     """
     call.actor.require(Permission.RUN_AUCTIONS)
+    turned_away = list(call.service.turned_away)
     with writing(call) as tx:
         installation, held = tx.installation, []
         if up_since > installation.expected_by:
-            held = _hold(tx, installation.seen_at + tx.offset, up_since + tx.offset)
+            held += _hold(tx, installation.seen_at + tx.offset, up_since + tx.offset)
+        if turned_away:
+            first, last = min(turned_away) + tx.offset, max(turned_away) + tx.offset
+            held += _hold(tx, first, last + _TIME_TO_RETRY)
         installation.seen_at = real_time()
         installation.expected_by = installation.seen_at + again_within
-        return held
+    for _ in turned_away:
+        call.service.turned_away.popleft()
+    return held
+
+
+def is_served(tx: Tx) -> bool:
+    own = tx.installation
+    return real_time() < own.expected_by <= own.seen_at + SERVER_PRESENT_FOR
 
 
 def _hold(tx: Tx, down_from: datetime, down_until: datetime) -> list[str]:

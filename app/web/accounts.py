@@ -42,6 +42,8 @@ def log_in(call: Call) -> ResponseReturnValue:
 
 @pages.button("/logout", Permission.PUBLIC)
 def log_out(call: Call) -> ResponseReturnValue:
+    if call.actor.user_id:
+        logins.log_out(call)
     logout_user()
     return done("You are logged out.", "home")
 

@@ -6,6 +6,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 from threading import Barrier, BrokenBarrierError
 
@@ -18,7 +19,7 @@ from app.cli.commands import tieline as tieline_command
 from app.db.tables.installation import Installation
 from app.domain.access import TIMER
 from app.usecases import timed
-from app.usecases.service import Call, Service, writing
+from app.usecases.service import Call, Service, real_time, writing
 from tests.faults.killed_step import AUCTION, ORDER
 from tests.processes import FROM_CHECKOUT, Command
 from tests.service.test_timed_work import let_time_pass
@@ -102,6 +103,17 @@ def test_on_a_full_disk_callers_are_told_to_retry_and_the_retry_works(world):
     assert world.differences() == []
 
 
+@pytest.mark.parametrize(("seconds_left", "hold"), [(9, "downtime"), (60, None)])
+def test_a_sheet_turned_away_just_before_the_gate_holds_the_auction(world, seconds_left, hold):
+    auction = world.at("2027-02-22 09:00").announce("AT-HU", "monthly", "2027-03", 20)
+    world.wait(seconds=600 - seconds_left)
+    with full_disk(world):
+        world.a.put(f"/auctions/{auction}/sheet", LONG_SHEET, expect=503)
+    always_up = real_time() - timedelta(days=1)
+    timed.report_presence(Call(world.service, TIMER), always_up, timedelta(seconds=3))
+    assert world.office.get(f"/auctions/{auction}")["hold"] == hold
+
+
 def test_control_a_full_disk_that_is_not_recognised_is_a_500(world, monkeypatch):
     auction = world.at("2027-02-22 09:00").announce("AT-HU", "monthly", "2027-03", 20)
     monkeypatch.setattr("app.db.database.outages_as_refusals", nullcontext)
@@ -143,6 +155,7 @@ def test_two_nodes_behave_as_one(world, tmp_path):
         assert other.send("PUT", path, token, sheet, **key) == receipt
         other.send("PUT", path, token, sheet.replace(b"5", b"7"))
         assert one.send("GET", path, token)[1]["bids"][0]["mw"] == 7
+        assert "Stop it" in tieline.run("move", f"sqlite:///{tmp_path}/moved.db", expect=2)
         world.wait(minutes=11)
         assert [len(node.api("GET", "/rights", token)["items"]) for node in (one, other)] == [1, 1]
     assert '"route": "/api/v1/auctions/<code>/sheet"' in one.log.read_text()

@@ -7,9 +7,11 @@ from operator import itemgetter
 from pathlib import Path
 
 import pytest
+from sqlalchemy import MetaData, create_engine, insert, select
 
+from app.db import schema
 from app.domain.access import COMMAND_LINE
-from app.usecases import audit, backup
+from app.usecases import audit, backup, installation
 from app.usecases.service import Call, Service
 from app.usecases.settings import Settings
 
@@ -38,12 +40,30 @@ def test_each_schema_has_a_filled_backup():
     )
 
 
+def load_as_released(path, database, revision):
+    """Its rows in its own schema, so that this kind of database runs the later migrations."""
+    source, tables = create_engine(f"sqlite:///{path}"), MetaData()
+    tables.reflect(source)
+    with source.connect() as reader, schema.upgraded(database, revision) as writer:
+        for table in (each for each in tables.sorted_tables if each.name != "alembic_version"):
+            for column in table.c:
+                column.type.none_as_null = column.nullable
+            if rows := reader.execute(select(table).order_by(*table.primary_key)).mappings().all():
+                writer.execute(insert(table), [dict(row) for row in rows])
+    source.dispose()
+
+
+@pytest.mark.parametrize("way", ["restored", "upgraded in place"])
 @pytest.mark.parametrize("packed", RELEASED, ids=lambda path: path.name)
-def test_a_released_database_loses_nothing(packed, new_database, tmp_path):
+def test_a_released_database_loses_nothing(packed, way, new_database, tmp_path):
     old, new = tmp_path / "old.db", tmp_path / "new.db"
     old.write_bytes(gzip.decompress(packed.read_bytes()))
     service = Service(Settings(tmp_path / "data", new_database()))
-    backup.restore(service, old)
+    if way == "restored":
+        backup.restore(service, old)
+    else:
+        load_as_released(old, service.database, packed.name[:4])
+        installation.initialise(service)
     found = audit.verify(Call(service, COMMAND_LINE))
     backup.back_up(service, new)
     service.database.close()

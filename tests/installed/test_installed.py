@@ -8,6 +8,8 @@ import time
 import venv
 from pathlib import Path
 
+from sqlalchemy import create_engine, make_url
+
 from tests.processes import FROM_CHECKOUT, Command
 from tests.world import EIC, iso, pdf_text
 
@@ -76,6 +78,27 @@ def test_the_demo_runs_when_installed_from_a_git_url(tmp_path):
         assert server.api("GET", "/auctions?status=open")["items"]
         assert b"trader@alfa.example" in server.send("GET", "/login")[1]
     assert "no differences" in tieline.run("verify")
+
+
+def test_mistakes_in_setting_up_postgresql_are_explained(tmp_path, cluster):
+    url = make_url(cluster.new_database())
+    admin = create_engine(url.set(drivername="postgresql+psycopg"), isolation_level="AUTOCOMMIT")
+    with admin.connect() as connection:
+        connection.exec_driver_sql("CREATE ROLE guest LOGIN")
+        connection.exec_driver_sql(
+            "CREATE DATABASE latin ENCODING LATIN1 LOCALE 'C' TEMPLATE template0"
+        )
+    admin.dispose()
+
+    def refusal(wrong):
+        setting = wrong.render_as_string(hide_password=False)
+        return Command(FROM_CHECKOUT, tmp_path, ROOT, TIELINE_DATABASE_URL=setting).run(
+            "init", expect=2
+        )
+
+    assert "permission denied" in refusal(url.set(username="guest"))
+    assert "UTF8" in refusal(url.set(database="latin"))
+    assert "hunter2" not in refusal(url.update_query_dict({"password": "hunter2", "foo": "1"}))
 
 
 def test_commands_refuse_bad_input_without_a_traceback(tmp_path):

@@ -57,11 +57,28 @@ def test_an_expired_token_is_refused(demo):
     made = client.post("/api/v1/tokens", json={"name": "For a day", "valid_days": 1}).json
     client.environ_base["HTTP_AUTHORIZATION"] = f"Bearer {made['token']}"
     assert client.get("/api/v1/me").status_code == 200
+    child = client.post("/api/v1/tokens", json={"name": "For good"}).json
+    client.environ_base["HTTP_AUTHORIZATION"] = f"Bearer {child['token']}"
     with demo.service.database.engine.begin() as connection:
         connection.exec_driver_sql(
             "UPDATE api_tokens SET expires_at = datetime(expires_at, '-1 day')"
         )
     assert client.get("/api/v1/me").status_code == 401
+
+
+def test_logging_out_ends_every_copy_of_the_cookie(demo):
+    client, copy = demo.client("trader"), demo.client("nobody")
+    copy.set_cookie("tieline", client.get_cookie("tieline").value)
+    assert copy.get("/rights").status_code == 200
+    demo.submit(client, "/logout", {})
+    assert "/login" in copy.get("/rights").location
+
+
+def test_switching_a_user_off_revokes_its_tokens_for_good(demo):
+    trader, admin = demo.client("trader"), demo.client("admin")
+    for active in ("false", "true"):
+        demo.submit(admin, f"/users/{USERS['trader']}/switch", {"active": active})
+    assert (trader.get("/api/v1/me").status_code, log_in(demo)) == (401, 303)
 
 
 def test_behind_a_proxy_cookies_are_secure_and_links_are_https(demo):

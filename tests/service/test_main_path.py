@@ -104,6 +104,14 @@ def test_one_price_for_all_cancels_a_croatian_auction_and_it_is_run_again(world)
         "UPDATE auctions SET atc_mw = '[25]'",
         "DELETE FROM audit_entries WHERE position = 5",
         "DELETE FROM ledger_entries",
+        "UPDATE invoices SET currency = 'XXX'",
+        "UPDATE invoices SET payable_by = '2030-01-01'",
+        "UPDATE charges SET invoice_id = NULL",
+        "UPDATE auctions SET source = sink, sink = source",
+        "UPDATE rulebook_texts SET text = text || '# A comment.'",
+        "UPDATE users SET role = 'admin' WHERE role = 'office'",
+        "INSERT INTO users (email, role, active, session_secret, totp_step) "
+        "VALUES ('x@test.example', 'admin', true, 'x', 0)",
     ],
 )
 def test_verification_finds_a_changed_record(world, change):
@@ -114,6 +122,17 @@ def test_verification_finds_a_changed_record(world, change):
     assert world.differences() == []
     world.sql(change)
     assert world.differences()
+
+
+@pytest.mark.parametrize(
+    "change", ["UPDATE sheets SET struck_at = received_at", "UPDATE auctions SET atc_mw = '[5]'"]
+)
+def test_a_change_before_the_gate_still_shows_after_publication(world, change):
+    auction = world.at("2027-02-22 09:00").announce("AT-HU", "monthly", "2027-03", 20)
+    world.a.bid(auction, (10, 9))
+    world.sql(change)
+    assert world.finish(auction)["intervals"][0]["allocated_mw"] < 10
+    assert len(world.differences()) == 1
 
 
 def test_a_live_installation_has_no_clock_to_move(live):

@@ -39,6 +39,7 @@ class RulebookText(Base):
     """A rulebook as it stood when an auction was announced."""
 
     __tablename__ = "rulebook_texts"
+    watched_columns = ("text",)
 
     id: Mapped[Key]
     sha256: Mapped[str] = mapped_column(unique=True)
@@ -47,6 +48,11 @@ class RulebookText(Base):
 
 class Auction(Directed):
     __tablename__ = "auctions"
+    watched_columns = (
+        *("code", "source", "sink", "timeframe", "first_day", "last_day", "rulebook_text_id"),
+        *("stage", "atc_mw", "atc_at_gate_mw", "reduction_rows"),
+        *("opens_at", "closes_at", "fallback_at"),
+    )
     __table_args__ = (Index(None, "source", "sink", "last_day"), Index(None, "stage", "closes_at"))
 
     id: Mapped[Key]

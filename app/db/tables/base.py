@@ -15,6 +15,8 @@ Big = Annotated[int, mapped_column(BigInteger)]
 
 
 class Base(DeclarativeBase):
+    # Columns that may change, but only through a write that the audit chain records.
+    watched_columns: ClassVar[tuple[str, ...]] = ()
     # Named constraints survive the table copies with which Alembic alters SQLite.
     metadata = MetaData(
         naming_convention={

@@ -23,6 +23,7 @@ class Issuer(Base):
     """An auction office's invoicing details. There is no row until they are filled in."""
 
     __tablename__ = "issuers"
+    watched_columns = ("name", "address", "tax_number", "vat_id", "bank", "iban", "bic")
 
     country: Mapped[str] = mapped_column(primary_key=True)
     name: Mapped[str]
@@ -57,6 +58,7 @@ class Charge(Sealed):
     """A part of an award to invoice on a day. Only `invoice_id` and `dropped` change later."""
 
     __tablename__ = "charges"
+    watched_columns = ("invoice_id", "dropped")
     __table_args__ = (Index(None, "invoice_id", "dropped", "bill_on"),)
     sealed_columns = (
         *("right_id", "bill_on", "carry_to", "first_day", "last_day"),
@@ -89,6 +91,7 @@ class Invoice(Sealed):
     """Any document. The amounts of a credit note are negative."""
 
     __tablename__ = "invoices"
+    watched_columns = ("nets", "payable_by", "paid_on", "ban_waiver", "forfeited_at")
     __table_args__ = (Index(None, "participant_id", "open_amount"),)
     sealed_columns = (
         *("number", "kind", "issuer", "participant_id", "border", "currency"),

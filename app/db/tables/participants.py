@@ -13,6 +13,7 @@ from app.domain.participants import Admission, Horizon, Standing
 
 class Participant(Base):
     __tablename__ = "participants"
+    watched_columns = ("eic", "name", "country", "vat_id", "group", "status", "admission_pairs")
 
     id: Mapped[Key]
     eic: Mapped[str] = mapped_column(unique=True)
@@ -67,6 +68,7 @@ class DepositEntry(Sealed):
 
 class User(Base):
     __tablename__ = "users"
+    watched_columns = ("email", "role", "participant_id", "active")
 
     id: Mapped[Key]
     email: Mapped[str] = mapped_column(unique=True)

@@ -21,6 +21,7 @@ class Transfer(Sealed):
     """The seller's notice is sealed. The outcome is filled in later, and proved by the ledger."""
 
     __tablename__ = "transfers"
+    watched_columns = ("status", "cai")
     sealed_columns = ("right_id", "buyer_id", "first_days", "mw", "noticed_at", "deadline")
 
     id: Mapped[Key]
@@ -95,6 +96,7 @@ class Curtailment(Sealed, Directed):
     """A reversal fills in `reversed_from`: the hours from then on are restored."""
 
     __tablename__ = "curtailments"
+    watched_columns = ("reversed_from",)
     __table_args__ = (Index(None, "source", "sink", "end"),)
     sealed_columns = (
         *("source", "sink", "start", "end", "remaining_mw", "before_mw"),
@@ -129,6 +131,7 @@ class Compensation(Sealed):
     """What one curtailment earns one right in one month. A reversal adds a negative row."""
 
     __tablename__ = "compensations"
+    watched_columns = ("credit_note_id", "offset")
     __table_args__ = (Index(None, "credit_note_id", "bill_on"),)
     sealed_columns = ("curtailment_id", "right_id", "month", "cut_rows", "amount", "bill_on")
 

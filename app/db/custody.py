@@ -1,0 +1,70 @@
+"""Rows that change cannot be sealed. The chain has their digest before and after each change.
+
+So a change made outside the service shows, even if the service has changed the row again since.
+A table's `watched_columns` are part of the stored format, as its sealed ones are.
+"""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from sqlalchemy import event, inspect, select
+from sqlalchemy.orm import Session
+
+from app.db.chain import digest
+from app.db.tables.base import Base
+from app.db.tables.installation import AuditEntry
+
+ACTION = "rows.changed"
+
+
+def _digest(values: Iterable[object]) -> str:
+    return digest(list(values))[:32]
+
+
+@event.listens_for(Session, "after_flush")
+def _note_changes(session: Session, _: object) -> None:
+    """By now a new row has its key, and a changed one still knows its old values."""
+    new = session.new
+    for row in (each for each in (*new, *session.dirty) if each.watched_columns):
+        state = inspect(row)
+        now = {name: state.dict.get(name) for name in row.watched_columns}
+        histories = ((name, state.attrs[name].history) for name in row.watched_columns)
+        earlier = now | {name: next(iter(h.deleted), None) for name, h in histories if h.added}
+        before, after = None if row in new else _digest(earlier.values()), _digest(now.values())
+        if before != after:
+            (key,) = state.mapper.primary_key_from_instance(row)
+            changes = session.info.setdefault(ACTION, {})
+            changes.setdefault((row.__tablename__, key), [before, after])[1] = after
+
+
+def take_changes(session: Session) -> list[list[Any]]:
+    """Table, key and both digests of each row that this transaction has added or changed."""
+    session.flush()
+    return [[*row, *digests] for row, digests in session.info.pop(ACTION, {}).items()]
+
+
+def differences(session: Session) -> Iterator[str]:
+    """Rows from before the first record of their table are unknown, and pass."""
+    last: dict[str, dict[Any, str]] = defaultdict(dict)
+    first_added: dict[str, Any] = {}
+    records = select(AuditEntry.position, AuditEntry.details).where(AuditEntry.action == ACTION)
+    ordered = records.order_by(AuditEntry.position).execution_options(yield_per=1000)
+    for position, details in session.execute(ordered):
+        for name, key, before, after in json.loads(details)["rows"]:
+            if before is None and isinstance(key, int):
+                first_added.setdefault(name, key)
+            if last[name].get(key, before) != before:
+                yield f"Row {key} of {name} was changed from outside before entry {position}."
+            last[name][key] = after
+    for mapper in Base.registry.mappers:
+        table, name = mapper.class_, mapper.class_.__tablename__
+        columns = [getattr(table, each) for each in table.watched_columns]
+        rows = select(*mapper.primary_key, *columns).execution_options(yield_per=1000)
+        for key, *values in session.execute(rows) if last[name] else ():
+            recorded = last[name].pop(key, None)
+            is_known = recorded or (name in first_added and key > first_added[name])
+            if is_known and recorded != _digest(values):
+                yield f"Row {key} of {name} was added or changed outside the service."
+        yield from (f"Row {key} of {name} has been removed." for key in last[name])
