@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from app.cli.server import collect_garbage_rarely
 from app.main import build_app
 from app.usecases import installation
 from app.usecases.service import Service
@@ -17,6 +18,10 @@ from tests.world import World, local
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 ROOT = Path(__file__).parent.parent
+
+
+def pytest_collection_finish():
+    collect_garbage_rarely()
 
 
 def pytest_sessionfinish(session):

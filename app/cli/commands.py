@@ -132,6 +132,7 @@ def demo(build_app: AppFactory, port: int) -> None:
     """Create and fill a sandbox, print its logins and serve it."""
     listener = server.listen("127.0.0.1", port)
     service = _service(listener.getsockname()[1])
+    server.collect_garbage_rarely()
     logins = market.prepare(service, click.echo)
     click.echo(f"\nLog in with the password {logins.password} as:")
     for email, description in logins.users:

@@ -75,12 +75,17 @@ def _repeat(name: str, work: Callable[[], object], stop: threading.Event) -> Non
     threading.Thread(target=loop, name=name, daemon=True).start()
 
 
+def collect_garbage_rarely() -> None:
+    """What is loaded by now lives for good, and a sheet makes thousands of short-lived objects."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(_COLLECT_AFTER_OBJECTS)
+
+
 def _tune_for_many_threads() -> None:
     # A request is stamped only when its thread gets to run.
     sys.setswitchinterval(0.001)
-    # What is loaded by now lives for good, and a sheet makes thousands of short-lived objects.
-    gc.freeze()
-    gc.set_threshold(_COLLECT_AFTER_OBJECTS)
+    collect_garbage_rarely()
     # Otherwise each thread keeps for itself the memory that its largest request has freed.
     if platform.libc_ver()[0] == "glibc":
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)

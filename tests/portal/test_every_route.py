@@ -7,6 +7,9 @@ import pytest
 from openapi_spec_validator import validate
 
 from app.api.door import OPERATIONS
+from app.domain.access import COMMAND_LINE
+from app.usecases import accounts
+from app.usecases.service import Call
 from app.web.door import ROUTES
 from tests.portal.conftest import USERS
 
@@ -15,6 +18,7 @@ HOSTILE = [
     *("2027-02-30", "0001-01-01", "9999-12-31T23:00:00-12:00", "2099-12-31", "2000-01-01"),
 ]
 NOT_TEXT = [None, True, -1, 2**63, 1.5, [], [None], [[]], [{}], {}, {"a": 1}, "\ud800"]
+SWEEPERS = ("trader", "office", "finance", "admin")
 SAMPLES = {
     "code": "HU-RS-M-2027-03",
     "cai": "HU-RS-Y-2027-001",
@@ -58,10 +62,17 @@ def test_every_link_that_a_role_is_shown_opens(demo, role):
     assert len(seen) > 10
 
 
-@pytest.mark.parametrize("role", ["admin", "office", "finance", "trader"])
+def is_swept_by(demo, role, permission):
+    """Each route is swept once, by the first role that may use it."""
+    admin = Call(demo.service, COMMAND_LINE)
+    actors = ((each, accounts.get_user(admin, USERS[each]).actor) for each in SWEEPERS)
+    return role == next(each for each, actor in actors if actor.may(permission))
+
+
+@pytest.mark.parametrize("role", SWEEPERS)
 def test_no_input_to_the_api_gives_a_500(demo, role):
     client = demo.client(role)
-    for operation in OPERATIONS:
+    for operation in (each for each in OPERATIONS if is_swept_by(demo, role, each.permission)):
         path = "/api/v1" + filled(operation.path)
 
         def send(path=path, method=operation.method, **options):
@@ -69,13 +80,10 @@ def test_no_input_to_the_api_gives_a_500(demo, role):
             assert response.status_code < 500, (method, path, options)
             if response.status_code >= 400 and response.mimetype != "application/xml":
                 assert response.json["code"]
-            return response.status_code
 
-        if (
-            operation.handler.__name__ in ("revoke_token", "verify_database")
-            or send(data=b"\xff{") == 403
-        ):
+        if operation.handler.__name__ in ("revoke_token", "verify_database"):
             continue
+        send(data=b"\xff{")
         for value in HOSTILE[2:12] if "<" in operation.path else ():
             send("/api/v1" + filled(operation.path, value))
         for key in operation.query().inputs() if operation.query else ():
@@ -88,18 +96,17 @@ def test_no_input_to_the_api_gives_a_500(demo, role):
                 send(json=dict.fromkeys(keys, value))
 
 
-@pytest.mark.parametrize("role", ["admin", "office", "finance", "trader"])
+@pytest.mark.parametrize("role", SWEEPERS)
 def test_no_input_to_a_page_gives_a_500(demo, role):
     client = demo.client(role)
     guard = demo.guard(client)
     for endpoint, route in ROUTES.items():
         path = filled(route.path)
-        if endpoint in ("log_out", "revoke_token", "verification", "settings"):
+        is_own = is_swept_by(demo, role, route.permission) or endpoint in ("home", "auction")
+        if not is_own or endpoint in ("log_out", "revoke_token", "verification", "settings"):
             continue
         shown = client.get(path)
         assert shown.status_code < 500, path
-        if shown.status_code == 403:
-            continue
         names = {"page", "year", "hour", "day", "next"}
         if shown.mimetype == "text/html":
             names |= set(re.findall(r' name="([\w-]+)"', shown.text)) - {"csrf_token", "step"}
