@@ -34,9 +34,10 @@ def _fetch_result(server: Server) -> None:
         f"/auctions/{AUCTION}",
         f"/api/v1/auctions/{AUCTION}/results",
         f"/api/v1/auctions/{AUCTION}/results/bids?format=csv",
+        f"/api/v1/auctions/{AUCTION}/results/bids?format=xlsx",
         "/OWSMP/getbids?auctionid=AT-HU-D-DAILYPRODU-270310-01",
     ]
-    with ThreadPoolExecutor(8) as clients:
+    with ThreadPoolExecutor(10) as clients:
         statuses = list(clients.map(lambda path: server.send("GET", path)[0], paths * 2))
     if set(statuses) != {200}:
         raise AssertionError(f"downloads were answered with {statuses}")
@@ -57,7 +58,7 @@ def taking_sheets() -> Iterator[str]:
                     "PUT", "/sandbox/clock", m.tokens["office"], {"now": "2027-03-09T10:01+01:00"}
                 )
                 _fetch_result(ours)
-                yield f"The server's peak through that and 8 downloads: {peak_mb(ours)} MB of 250"
+                yield f"The server's peak through that and 10 downloads: {peak_mb(ours)} MB of 250"
 
 
 def _load_and_clear(m: Market) -> None:
