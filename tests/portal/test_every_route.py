@@ -126,9 +126,9 @@ def test_a_form_without_its_csrf_token_changes_nothing(demo):
 
 def test_a_double_click_counts_once(demo):
     client = demo.client("office")
-    form = {"nonce": "1", "amount": "5,50", "booked_on": "2027-02-01"}
+    form = demo.guard(client) | {"nonce": "1", "amount": "5,50", "booked_on": "2027-02-01"}
     for _ in range(2):
-        demo.submit(client, f"/participants/{SAMPLES['eic']}/deposit", form)
+        client.post(f"/participants/{SAMPLES['eic']}/deposit", data=form)
     assert (
         client.get(f"/api/v1/participants/{SAMPLES['eic']}/deposit").json["balance"] == "10005.50"
     )
