@@ -93,9 +93,12 @@ def _products(view: AuctionView) -> list[dict[str, Any]]:
     return products
 
 
+def _product_hours(view: AuctionView) -> int:
+    return 1 if view.rulebook.hourly else view.period.hours
+
+
 def _per_mwh(view: AuctionView, price: int) -> float:
-    hours = 1 if view.rulebook.hourly else view.period.hours
-    return float(round(Fraction(view.rulebook.currency.exact(price)) / hours, 6))
+    return float(round(Fraction(view.rulebook.currency.exact(price)) / _product_hours(view), 6))
 
 
 def _auction(view: AuctionView, figures: list[results.Figures]) -> dict[str, Any]:
@@ -193,7 +196,7 @@ def _bids(view: AuctionView) -> Iterator[dict[str, Any]]:
         product
         | {
             "auctionId": name,
-            "productMinutesDelivered": 60 * (1 if view.rulebook.hourly else view.period.hours),
+            "productMinutesDelivered": 60 * _product_hours(view),
             "currency": currency,
             "price": per_mwh(row.bid.price),
             "exactPrice": currency.plain(row.bid.price),

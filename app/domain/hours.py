@@ -6,7 +6,7 @@ from datetime import datetime
 from itertools import accumulate, groupby
 from typing import NamedTuple, TypeVar
 
-from app.domain.periods import HOUR, Period
+from app.domain.periods import HOUR, Period, day_of
 
 T = TypeVar("T")
 
@@ -29,6 +29,11 @@ class Window:
     @classmethod
     def of(cls, period: Period) -> "Window":
         return cls(period.start, period.end)
+
+    @property
+    def period(self) -> Period:
+        """The days that it touches."""
+        return Period(day_of(self.start), day_of(self.end - HOUR))
 
     def __len__(self) -> int:
         return (self.end - self.start) // HOUR

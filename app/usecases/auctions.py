@@ -14,7 +14,7 @@ from app.db.database import Database
 from app.db.tables.auctions import UNFINISHED, Auction, RulebookText, Sheet, Stage, StandingBids
 from app.domain.access import Permission
 from app.domain.auctions import Direction, Hold, Reduction, Status
-from app.domain.errors import NotFound, quoted
+from app.domain.errors import Conflict, NotFound, quoted
 from app.domain.participants import Horizon
 from app.domain.periods import Period, Timeframe
 from app.domain.rulebook import Rulebook
@@ -108,8 +108,18 @@ def overlapping(direction: Direction, first_day: date, last_day: date) -> Select
     )
 
 
-def with_bids_of(tx: Tx, participant_id: int) -> list[Auction]:
-    """The unfinished auctions in which a participant's last word is a sheet."""
+def unfinished_in(tx: Tx, direction: Direction, period: Period) -> Sequence[Auction]:
+    found = overlapping(direction, period.first_day, period.last_day)
+    return tx.session.scalars(found.where(Auction.stage.in_(UNFINISHED))).all()
+
+
+def require_unfinished(auction: Auction) -> None:
+    if auction.stage not in UNFINISHED:
+        raise Conflict("auction_finished", f"The auction {auction.code} is {auction.stage}.")
+
+
+def last_words(tx: Tx, participant_id: int) -> dict[Auction, bool]:
+    """For each unfinished auction that a participant sent to: a sheet last, or a withdrawal?"""
     sent = (
         select(Auction, Sheet.bid_rows.is_not(None))
         .join(Sheet)
@@ -117,7 +127,11 @@ def with_bids_of(tx: Tx, participant_id: int) -> list[Auction]:
         .where(Auction.stage.in_(UNFINISHED))
         .order_by(Sheet.received_at, Sheet.id)
     )
-    return [auction for auction, bids in dict(tx.session.execute(sent).all()).items() if bids]
+    return dict(tx.session.execute(sent).all())
+
+
+def with_bids_of(tx: Tx, participant_id: int) -> list[Auction]:
+    return [auction for auction, is_sheet in last_words(tx, participant_id).items() if is_sheet]
 
 
 def _status(tx: Tx) -> ColumnElement[str]:
@@ -248,7 +262,7 @@ def _conditions(tx: Tx, wanted: AuctionFilter) -> list[ColumnElement[bool]]:
     )
     conditions = [column == value for column, value in equal if value]
     if wanted.border:
-        conditions.append((Auction.source == wanted.border) | (Auction.sink == wanted.border))
+        conditions.append(Auction.on_border(wanted.border))
     if wanted.status:
         conditions.append(_status(tx).in_([status.value for status in wanted.status]))
         # Implied by the status, but this one can use the index.

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypedDict
 
 from sqlalchemy import func, select
 
-from app.db.tables.auctions import UNFINISHED, Auction
+from app.db.tables.auctions import Auction
 from app.db.tables.borders import CapacityEntry
 from app.db.tables.rights import Right
 from app.db.tables.usage import Curtailment
@@ -35,6 +35,11 @@ class Forecast(NamedTuple):
     atc_mw: int | None
 
 
+class Advice(NamedTuple):
+    text: str
+    urgent: bool
+
+
 class Entered(TypedDict):
     count: int
     warnings: list[str]
@@ -60,34 +65,36 @@ def enter(tx: Tx, capacities: Sequence[Capacity]) -> Entered:
         period = Period(max(day_of(start), tx.today), day_of(end - HOUR))
         if period.first_day <= period.last_day:
             outdated = recheck(tx, direction, period)
-            warnings += [f"{each.code}: {advice(tx, each)}" for each in outdated]
+            warnings += [f"{code}: {found.text}" for code, found in outdated.items()]
             warnings += _overbooked(tx, direction, period)
     return {"count": len(capacities), "warnings": warnings}
 
 
-def recheck(tx: Tx, direction: Direction, period: Period) -> list[Auction]:
+def recheck(tx: Tx, direction: Direction, period: Period) -> dict[str, Advice]:
     """After a change to what is free: mark the unfinished auctions whose ATC no longer fits."""
-    unfinished = auctions.overlapping(direction, period.first_day, period.last_day).where(
-        Auction.stage.in_(UNFINISHED), Auction.atc_mw.is_not(None)
-    )
-    found = tx.session.scalars(unfinished).all()
-    for auction in found:
-        auction.atc_outdated = advice(tx, auction) is not None
-    return [auction for auction in found if auction.atc_outdated]
+    outdated = {}
+    for auction in auctions.unfinished_in(tx, direction, period):
+        if auction.atc_mw is not None:
+            if found := advice(tx, auction):
+                outdated[auction.code] = found
+            auction.atc_outdated = found is not None
+    return outdated
 
 
 def excess_of(tx: Tx, auction: Auction) -> tuple[datetime, int] | None:
     return propose_for(tx, auction).first_excess(auction.atc_mw or [0])
 
 
-def advice(tx: Tx, auction: Auction) -> str | None:
+def advice(tx: Tx, auction: Auction) -> Advice | None:
     """What the office should do about an ATC, if anything."""
     proposal, is_open = propose_for(tx, auction), auction.closes_at > tx.now
     if excess := proposal.first_excess(auction.atc_mw or [0]):
         remedy = "Lower its ATC." if is_open else "Curtail those hours, or cancel it."
-        return f"It offers more than the {excess[1]} MW free at {local_text(excess[0])}. {remedy}"
+        text = f"It offers more than the {excess[1]} MW free at {local_text(excess[0])}. {remedy}"
+        return Advice(text, urgent=True)
     if is_open and not auction.atc_overridden and proposal.atc_mw not in (None, auction.atc_mw):
-        return "More capacity has become free than it offers. You can raise its ATC."
+        text = "More capacity has become free than it offers. You can raise its ATC."
+        return Advice(text, urgent=False)
     return None
 
 
@@ -115,7 +122,7 @@ def list_entries(
     entry = CapacityEntry
     statement = select(entry).order_by(entry.id.desc())
     if border:
-        statement = statement.where((entry.source == border) | (entry.sink == border))
+        statement = statement.where(entry.on_border(border))
     if period:
         statement = statement.where(entry.end > period.start, entry.start < period.end)
     return page_of(tx, statement, paging, entry.source, entry.start, entry.ntc_mw, entry.entered_at)
@@ -138,10 +145,7 @@ def lacks_ntc(tx: Tx, direction: Direction, period: Period) -> bool:
 
 def on_offer(tx: Tx, direction: Direction, period: Period, but: int | None = None) -> list[Span]:
     """What unfinished auctions offer, except the one with the id `but`."""
-    unfinished = auctions.overlapping(direction, period.first_day, period.last_day).where(
-        Auction.stage.in_(UNFINISHED)
-    )
-    others = [each for each in tx.session.scalars(unfinished) if each.id != but]
+    others = [each for each in auctions.unfinished_in(tx, direction, period) if each.id != but]
     return [span for auction in others for span in offer_of(auction)]
 
 

@@ -120,8 +120,7 @@ def _cancelled_by_its_result(tx: Tx, auction: Auction) -> bool:
 def hold(tx: Tx, code: str) -> None:
     """Keep a daily or shadow result from publishing itself, as for a paper sheet still to enter."""
     auction = auctions.load(tx, code)
-    if auction.stage not in (Stage.PENDING, Stage.CLEARED):
-        raise Conflict("auction_finished", f"The auction {code} is {auction.stage}.")
+    auctions.require_unfinished(auction)
     if auction.timeframe.long_term:
         raise Conflict("long_term", "A yearly or monthly result always waits for the office.")
     if auction.hold is not Hold.OFFICE:

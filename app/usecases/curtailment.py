@@ -8,7 +8,7 @@ from typing import NamedTuple, TypedDict
 from sqlalchemy import select
 
 from app.db.chain import digest
-from app.db.tables.auctions import UNFINISHED, Auction, Stage
+from app.db.tables.auctions import Auction, Stage
 from app.db.tables.rights import LedgerEntry
 from app.db.tables.usage import Curtailment
 from app.domain import curtailment as rules
@@ -18,7 +18,7 @@ from app.domain.capacity import offered_per_hour
 from app.domain.curtailment import Order
 from app.domain.errors import Conflict, NotFound
 from app.domain.hours import Window
-from app.domain.periods import HOUR, Period, day_of
+from app.domain.periods import HOUR, Period
 from app.domain.rights import EntryKind
 from app.usecases import (
     announcing,
@@ -81,10 +81,7 @@ class Plan:
 
 def _offers(tx: Tx, order: Order) -> dict[Auction, list[int]]:
     window = order.window
-    unfinished = auctions.overlapping(
-        order.direction, day_of(window.start), day_of(window.end - HOUR)
-    )
-    found = tx.session.scalars(unfinished.where(Auction.stage.in_(UNFINISHED)))
+    found = auctions.unfinished_in(tx, order.direction, window.period)
     ordered = sorted(found, key=lambda auction: (rules.TIER[auction.timeframe], auction.id))
     return {each: window.total(capacity.offer_of(each)) for each in ordered if each.atc_mw}
 
@@ -144,8 +141,7 @@ def curtail(tx: Tx, order: Order, fingerprint: str | None = None) -> Confirmed:
         if not withdrawal.waits_for_result:
             _withdraw(tx, withdrawal, order)
     # What was cut here can no longer be netted against the other direction.
-    days = Period(day_of(row.start), day_of(row.end - HOUR))
-    capacity.recheck(tx, order.direction.opposite, days)
+    capacity.recheck(tx, order.direction.opposite, Window(row.start, row.end).period)
     return {"id": row.id, "warnings": plan.warnings}
 
 
@@ -203,7 +199,7 @@ def reverse(tx: Tx, curtailment_id: int, reason: str) -> None:
     tx.audit("curtailment.reversed", row.reference, [*entries, *owed], start=start, reason=reason)
     for loss, _ in undone:
         cutting.tell(tx, loss, "restored", f"Reason: {reason}")
-    capacity.recheck(tx, row.direction, Period(day_of(start), day_of(row.end - HOUR)))
+    capacity.recheck(tx, row.direction, Window(start, row.end).period)
 
 
 @dataclass(frozen=True, slots=True)
@@ -227,7 +223,7 @@ def list_curtailments(
 ) -> Page[Curtailment]:
     statement = select(Curtailment).order_by(Curtailment.start.desc(), Curtailment.id.desc())
     if border:
-        statement = statement.where((Curtailment.source == border) | (Curtailment.sink == border))
+        statement = statement.where(Curtailment.on_border(border))
     if period:
         statement = statement.where(Curtailment.end > period.start, Curtailment.start < period.end)
     return page_of(tx, statement, paging, Curtailment.start)

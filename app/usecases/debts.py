@@ -36,9 +36,7 @@ class Arrear:
 
 
 def overdue(tx: Tx) -> Select[Invoice]:
-    return select(Invoice).where(
-        Invoice.unsettled(), Invoice.open_amount > 0, Invoice.payable_by < tx.today
-    )
+    return select(Invoice).where(Invoice.overdue_on(tx.today))
 
 
 def arrear_of(tx: Tx, invoice: Invoice) -> Arrear:

@@ -52,8 +52,8 @@ def _task(tx: Tx, auction: Auction) -> Task | None:
     code, is_closed = auction.code, auction.closes_at <= tx.now
     if auction.failure:
         return Task("failed", auction.failure, code, urgent=True)
-    if auction.atc_outdated and (text := capacity.advice(tx, auction)):
-        return Task("atc_outdated", text, code, urgent=bool(capacity.excess_of(tx, auction)))
+    if auction.atc_outdated and (advice := capacity.advice(tx, auction)):
+        return Task("atc_outdated", advice.text, code, urgent=advice.urgent)
     if auction.hold is Hold.DOWNTIME and tx.now < auction.period.start:
         text = "The service was down at the gate. Clear it, move its gate or cancel it."
         return Task("held", text, code, urgent=True)

@@ -116,9 +116,7 @@ def filtered(tx: Tx, wanted: InvoiceFilter) -> Select[Invoice]:
         by_status = {
             "paid": Invoice.open_amount == 0,
             "open": Invoice.unsettled(),
-            "overdue": Invoice.unsettled()
-            & (Invoice.open_amount > 0)
-            & (Invoice.payable_by < tx.today),
+            "overdue": Invoice.overdue_on(tx.today),
         }
         statement = statement.where(by_status[wanted.status])
     return statement

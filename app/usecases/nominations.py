@@ -160,7 +160,7 @@ def partners_for(tx: Tx, cai: str, day: date) -> Sequence[str]:
 def _uses(tx: Tx, period: Period, border: str | None) -> list[DayUse]:
     found = rights.visible(tx).where(Right.end > period.start, Right.start < period.end)
     if border:
-        found = found.where((Right.source == border) | (Right.sink == border))
+        found = found.where(Right.on_border(border))
     uses = usage.day_uses(tx, tx.session.scalars(found.order_by(Right.cai)).all(), period)
     return [use for use in uses if any(use.held_mw) or use.by_partner]
 
@@ -234,9 +234,10 @@ def match(tx: Tx, border: str, rows: Sequence[ScheduleRow], complete: bool = Fal
         )
         messages.tell(tx, [participant_id], Topic.NOMINATION, "Nomination mismatched", body)
     changed = [key for key, counted in before.items() if _use(tx, *key).counted_mw != counted]
-    for way, day in _both_ways(changed):
+    affected = _both_ways(changed)
+    for way, day in affected:
         capacity.recheck(tx, way, Period(day, day))
-    return {"mismatched": sum(map(len, mismatched.values())), "warnings": _outdated(tx, changed)}
+    return {"mismatched": sum(map(len, mismatched.values())), "warnings": _outdated(tx, affected)}
 
 
 def _both_ways(changed: Sequence[tuple[Right, date]]) -> set[tuple[Direction, date]]:
@@ -247,11 +248,11 @@ def _both_ways(changed: Sequence[tuple[Right, date]]) -> set[tuple[Direction, da
     return {(way, day) for own, day in long_term for way in (own, own.opposite)}
 
 
-def _outdated(tx: Tx, changed: Sequence[tuple[Right, date]]) -> list[str]:
+def _outdated(tx: Tx, affected: set[tuple[Direction, date]]) -> list[str]:
     """Daily ATCs that were derived from what counted before."""
     codes = {
         auction.code
-        for way, day in _both_ways(changed)
+        for way, day in affected
         for auction in tx.session.scalars(auctions.overlapping(way, day, day))
         if not auction.timeframe.long_term
         if auction.atc_mw and auction.stage is not Stage.CANCELLED

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from sqlalchemy import func, or_, select
 
-from app.db.tables.auctions import Auction, Sheet, Stage
+from app.db.tables.auctions import Auction, Stage
 from app.domain.access import Permission
-from app.domain.auctions import Direction, Status
+from app.domain.auctions import HOME, Direction, Status
 from app.domain.participants import Horizon
 from app.domain.periods import DAY, Period, Timeframe, day_of, period_name
 from app.usecases import auctions, participants, results, sheets
@@ -52,19 +52,12 @@ def open_gates(tx: Tx) -> list[Gate]:
 def _with_own_bids(tx: Tx, found: Sequence[AuctionView]) -> frozenset[str]:
     """The last word counts: a sheet, a withdrawal or, failing both, standing bids."""
     company_id = tx.actor.company_id
-    sent = (
-        select(Auction.code, Sheet.bid_rows.is_not(None))
-        .join(Sheet)
-        .where(Auction.code.in_([each.id for each in found]), Sheet.participant_id == company_id)
-        .where(Sheet.unstruck())
-        .order_by(Sheet.received_at, Sheet.id)
-    )
-    has_bids = dict(tx.session.execute(sent).all())
+    has_bids = {each.code: bids for each, bids in auctions.last_words(tx, company_id).items()}
     for each in found:
         if each.timeframe is Timeframe.SHADOW and each.id not in has_bids:
             standing = sheets.standing_bids(tx, each.direction, each.closes_at, company_id)
             has_bids[each.id] = any(row.currency is each.rulebook.currency for row in standing)
-    return frozenset(code for code, bids in has_bids.items() if bids)
+    return frozenset(each.id for each in found if has_bids.get(each.id))
 
 
 class Closing(NamedTuple):
@@ -90,13 +83,13 @@ def calendar(tx: Tx, period: Period, border: str | None = None) -> list[Calendar
         Auction.stage != Stage.CANCELLED,
     )
     if border:
-        counts = counts.where((Auction.source == border) | (Auction.sink == border))
+        counts = counts.where(Auction.on_border(border))
     closings: dict[date, list[Closing]] = defaultdict(list)
     for gate, timeframe, day, count in tx.session.execute(
         counts.group_by(*product).order_by(*product)
     ):
         closings[day_of(gate)].append(Closing(gate, timeframe, period_name(timeframe, day), count))
-    days_off = calendar_of(tx, border) if border else calendar_of(tx)
+    days_off = calendar_of(tx, border or HOME)
     return [CalendarDay(day, days_off.is_working(day), closings[day]) for day in period.days()]
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple, TypedDict
 
 from sqlalchemy import select
 
-from app.db.tables.auctions import UNFINISHED, Auction, Channel, Sheet, Stage
+from app.db.tables.auctions import Auction, Channel, Sheet, Stage
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
@@ -23,13 +23,8 @@ class PaperReceipt(TypedDict):
     breaches: list[str]
 
 
-def _require_unfinished(auction: Auction) -> None:
-    if auction.stage not in UNFINISHED:
-        raise Conflict("auction_finished", f"The auction {auction.code} is {auction.stage}.")
-
-
 def _sender(tx: Tx, auction: Auction, eic: str, received_at: datetime) -> Participant:
-    _require_unfinished(auction)
+    auctions.require_unfinished(auction)
     if received_at > tx.now:
         message = f"That is still to come; it is {local_text(tx.now)}. Give the logged time."
         raise Invalid.at("received_at", "future_time", message)
@@ -101,7 +96,7 @@ def strike(tx: Tx, code: str, receipt: str, reason: str) -> None:
     auction = auctions.load(tx, code)
     if not (entry := _entries(tx, auction).get(receipt)):
         raise NotFound(f"paper entry {quoted(receipt)} in {code}")
-    _require_unfinished(auction)
+    auctions.require_unfinished(auction)
     sheet, sender = entry
     if sheet.struck_at is None:
         sheet.struck_at = tx.now

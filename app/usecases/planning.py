@@ -6,7 +6,7 @@ from typing import Any, TypedDict
 
 from sqlalchemy import Select, select
 
-from app.db.tables.auctions import UNFINISHED, Auction, Sheet, Stage
+from app.db.tables.auctions import Auction, Sheet, Stage
 from app.db.tables.borders import Border
 from app.domain import auctions as rules
 from app.domain.access import Permission
@@ -93,7 +93,7 @@ def _scheduled_on(border: Border) -> Select[Auction]:
     return select(Auction).where(
         Auction.scheduled,
         Auction.stage == Stage.PENDING,
-        (Auction.source == border.country) | (Auction.sink == border.country),
+        Auction.on_border(border.country),
     )
 
 
@@ -124,8 +124,7 @@ def change_border(tx: Tx, /, country: str, **settings: Any) -> None:
     before = border.directions
     borders.change(tx, border, settings)
     for direction in (way for way in before if way not in border.directions):
-        waiting = auctions.overlapping(direction, tx.today, date.max)
-        for auction in tx.session.scalars(waiting.where(Auction.stage.in_(UNFINISHED))).all():
+        for auction in auctions.unfinished_in(tx, direction, Period(tx.today, date.max)):
             if not auction.scheduled:
                 detail = f"{auction.code} sells that direction. Cancel or publish it first."
                 raise Conflict("direction_in_use", detail)

@@ -154,7 +154,7 @@ def list_rights(
     if participant:
         statement = statement.where(Right.participant.has(eic=participant))
     if border:
-        statement = statement.where((Right.source == border) | (Right.sink == border))
+        statement = statement.where(Right.on_border(border))
     if period:
         statement = statement.where(Right.end > period.start, Right.start < period.end)
     page = page_of(tx, statement, paging, Right.cai, Right.start, Right.end)

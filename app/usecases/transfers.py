@@ -18,7 +18,7 @@ from app.domain.errors import Conflict, Forbidden, Invalid, NotFound, quoted
 from app.domain.hours import Window
 from app.domain.messages import Topic
 from app.domain.participants import Horizon
-from app.domain.periods import HOUR, Period, day_of, local_text
+from app.domain.periods import Period, local_text
 from app.domain.rights import EntryKind, Lot
 from app.domain.transfers import TransferStatus
 from app.formats.transfer_pdf import Confirmation, render_confirmation
@@ -54,7 +54,7 @@ def _openings(tx: Tx, right: Right, but: Transfer | None = None) -> dict[date, O
             - sum(each.mw for each in promised if period in each.periods),
             not any(first <= period.first_day <= last for first, last in unpaid),
         )
-        for period in rules.periods_in(Period(day_of(right.start), day_of(right.end - HOUR)))
+        for period in rules.periods_in(Window(right.start, right.end).period)
     }
 
 

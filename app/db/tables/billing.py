@@ -152,6 +152,10 @@ class Invoice(Sealed):
         ranges = (select(own.id).where(side) for side in (own.open_amount > 0, own.open_amount < 0))
         return cls.id.in_(union_all(*ranges))
 
+    @classmethod
+    def overdue_on(cls, day: date) -> ColumnElement[bool]:
+        return cls.unsettled() & (cls.open_amount > 0) & (cls.payable_by < day)
+
     @property
     def delivery(self) -> Period:
         return Period(self.first_day, self.last_day)

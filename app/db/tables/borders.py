@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from typing import Any
 
-from sqlalchemy import Index
+from sqlalchemy import ColumnElement, Index
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.db.tables.base import Base, Key
@@ -20,6 +20,10 @@ class Directed(Base):
     @property
     def direction(self) -> Direction:
         return Direction(self.source, self.sink)
+
+    @classmethod
+    def on_border(cls, country: str) -> ColumnElement[bool]:
+        return (cls.source == country) | (cls.sink == country)
 
 
 class Border(Base):

@@ -59,6 +59,10 @@ class Header(NamedTuple):
     sender: str
 
 
+def longest_id(long_ids: bool) -> int:
+    return 60 if long_ids else 35
+
+
 def header_of(root: Element) -> Header:
     name = root.tag.rpartition("}")[2]
     if root.tag not in _READ:
@@ -74,7 +78,8 @@ def header_of(root: Element) -> Header:
 
 
 def checked_header(root: Element, kind: str, addressing: Addressing) -> Header:
-    header, longest = header_of(root), 60 if _READ.get(root.tag) else 35
+    header = header_of(root)
+    longest = longest_id(header.long_ids)
     if header.kind != kind or text_at(root, "type") != _TYPES[kind]:
         raise Invalid.at("type", "wrong_document", f"Send a {kind} of type {_TYPES[kind]} here.")
     if not 0 < len(header.mrid) <= longest:

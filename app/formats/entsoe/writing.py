@@ -13,7 +13,14 @@ from app.domain.outcomes import Reason
 from app.domain.periods import HOUR, Timeframe
 from app.formats import xml
 from app.formats.entsoe.bids import Product
-from app.formats.entsoe.documents import NAMESPACE, SCHEDULE, Addressing, Header, written_interval
+from app.formats.entsoe.documents import (
+    NAMESPACE,
+    SCHEDULE,
+    Addressing,
+    Header,
+    longest_id,
+    written_interval,
+)
 
 Nodes = list[Any]
 _EIC = {"codingScheme": "A01"}
@@ -117,7 +124,7 @@ class Writer:
             reasons = [_reason("A02"), *explained]
         echo: Nodes = []
         if received:
-            fits = 0 < len(received.mrid) <= (60 if self.long_ids else 35)
+            fits = 0 < len(received.mrid) <= longest_id(self.long_ids)
             echo = [
                 ("received_MarketDocument.mRID", received.mrid if fits else None),
                 ("received_MarketDocument.revisionNumber", received.revision or None),
@@ -158,9 +165,9 @@ class Writer:
                 periods.append(_period(own, _RESOLUTIONS.get(timeframe, "PT60M"), [point]))
             series = [
                 ("mRID", number),
-                (f"{source}.mRID", sent.mrid[: 60 if self.long_ids else 35]),
+                (f"{source}.mRID", sent.mrid[: longest_id(self.long_ids)]),
                 (f"{source}.revisionNumber", sent.revision),
-                (f"{source}.{series_name}.mRID", series_id[: 60 if self.long_ids else 35] or None),
+                (f"{source}.{series_name}.mRID", series_id[: longest_id(self.long_ids)] or None),
                 ("auction.mRID", product.code),
                 ("businessType", "A34"),
                 *self._domains(product),
