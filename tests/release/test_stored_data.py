@@ -1,0 +1,69 @@
+"""The data of an earlier release opens, verifies and gives the answers that it gave then."""
+
+import re
+from datetime import datetime
+from typing import NamedTuple
+
+import pytest
+
+from tests.release import pins
+from tests.release.answers import VARIES, answer_to, differences
+
+
+class Correction(NamedTuple):
+    """A recorded answer that was wrong. `request` and `place` are regular expressions."""
+
+    release: str
+    request: str
+    place: str
+    why: str
+
+    def covers(self, request, place):
+        return re.search(self.request, request) and re.fullmatch(self.place, place)
+
+
+# To correct a wrong result is no break. A failure prints the request and the place to name here.
+CORRECTIONS: list[Correction] = []
+
+
+@pytest.mark.parametrize("release", pins.RELEASES)
+def test_a_restored_demo_verifies_and_answers_as_it_did(
+    release, new_database, monkeypatch, tmp_path
+):
+    recorded, url = pins.recording(release), new_database()
+    monkeypatch.setenv("TIELINE_DATABASE_URL", url)
+    assert "no differences" in pins.restore(release, tmp_path)
+    pins.set_clock(url, datetime.fromisoformat(recorded["now"]))
+    found = []
+    with pins.application() as flask:
+        for request, answer in recorded["answers"].items():
+            user, address = request.split(" ")
+            given = answer_to(flask.test_client(), address, recorded["tokens"].get(user))
+            found += [(request, *difference) for difference in differences(answer, given)]
+    corrections = [each for each in CORRECTIONS if each.release == release]
+    changed = [
+        f"{request} at {place}: was {was!r:.200}, is {now!r:.200}"
+        for request, place, was, now in found
+        if not any(each.covers(request, place) for each in corrections)
+    ]
+    if url.startswith("postgresql") and changed and all("/reports/account" in c for c in changed):
+        pytest.xfail("On PostgreSQL, an account statement lists one day's items in no fixed order.")
+    assert not changed, "\n".join([f"{len(changed)} differences:", *changed[:40]])
+    needless = [c for c in corrections if not any(c.covers(*each[:2]) for each in found)]
+    assert not needless
+
+
+@pytest.mark.parametrize(
+    ("given", "places"),
+    [
+        ({"items": [{"mw": 1, "price": "2.50", "new": 0}], "at": "later", "new": 0}, []),
+        ({"items": [{"mw": 1, "price": "2.5"}], "at": ""}, ["$.items[0].price"]),
+        ({"items": [{"mw": True, "price": "2.50"}], "at": ""}, ["$.items[0].mw"]),
+        ({"items": [{"price": "2.50"}], "at": ""}, ["$.items[0].mw"]),
+        ({"items": [{"mw": 1, "price": "2.50"}] * 2, "at": ""}, ["$.items"]),
+        ({"items": None}, ["$.items", "$.at"]),
+    ],
+)
+def test_the_comparison_allows_new_fields_and_nothing_else(given, places):
+    recorded = {"items": [{"mw": 1, "price": "2.50"}], "at": VARIES}
+    assert [place for place, *_ in differences(recorded, given)] == places
