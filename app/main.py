@@ -14,9 +14,9 @@ from app.api import door as api
 from app.cli.commands import tieline
 from app.domain.access import ANONYMOUS
 from app.domain.errors import Refusal
-from app.usecases import installation
-from app.usecases.service import Call, Service
-from app.usecases.settings import Settings
+from app.usecases.frame.service import Call, Service
+from app.usecases.frame.settings import Settings
+from app.usecases.operations import installation
 from app.web import door as web
 
 __all__ = ["create_app"]

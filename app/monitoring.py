@@ -13,8 +13,8 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from app.domain.access import ANONYMOUS
-from app.usecases import desk
-from app.usecases.service import Call, Service, real_time
+from app.usecases.frame.service import Call, Service, real_time
+from app.usecases.operations import desk
 
 log = logging.getLogger("tieline.requests")
 _GAUGES = {

@@ -19,8 +19,8 @@ from app.domain.clearing import Book, clear
 from app.domain.invoices import Document, Kind, Line, Party, Tax
 from app.domain.money import Currency
 from app.domain.vat import Treatment
-from app.formats import pdf
-from app.formats.invoice_pdf import render_invoice
+from app.formats.pdf import layout
+from app.formats.pdf.invoice import render_invoice
 from app.rulebooks.loader import Shelf
 from benchmarks.ratios import fastest, line
 from tests.processes import FROM_CHECKOUT
@@ -78,7 +78,7 @@ def invoice_pdf() -> Iterator[str]:
 
     def plain() -> None:
         rows = [[party.name, "10", "5.27", "52.70"]] * 30
-        table = Table(rows, style=[("FONT", (0, 0), (-1, -1), pdf.REGULAR)])
+        table = Table(rows, style=[("FONT", (0, 0), (-1, -1), layout.REGULAR)])
         SimpleDocTemplate(io.BytesIO()).build([table])
 
     ours, beside = fastest(lambda: render_invoice(document), plain, rounds=40)

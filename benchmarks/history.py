@@ -15,8 +15,8 @@ from app.db.tables.base import Base
 from app.db.types import UtcTime
 from app.demo import market as demo
 from app.domain.access import TIMER
-from app.usecases import timed
-from app.usecases.service import Call
+from app.usecases.frame.service import Call
+from app.usecases.operations import timed
 from benchmarks.market import sheet
 from benchmarks.ratios import fastest, line
 from tests.portal.conftest import Demo, service_in

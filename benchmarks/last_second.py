@@ -15,8 +15,9 @@ from sqlalchemy import select
 
 from app.db.tables.auctions import Sheet
 from app.domain.access import COMMAND_LINE
-from app.usecases import auctions, audit, results, sandbox
-from app.usecases.service import reading, real_time
+from app.usecases.auctions import auctions, results
+from app.usecases.frame.service import reading, real_time
+from app.usecases.operations import audit, sandbox
 from benchmarks.market import AUCTION, BACKENDS, GATE, SHEET_PATH, Market, market, peak_mb, sheet
 from tests.processes import FROM_CHECKOUT, Server
 from tests.world import local

@@ -12,9 +12,12 @@ from pathlib import Path
 from app.domain.access import COMMAND_LINE, Role
 from app.domain.participants import Registration
 from app.formats.requests.auctions import NewAuction
-from app.usecases import accounts, announcing, installation, participants
-from app.usecases.service import Call, Service
-from app.usecases.settings import Settings
+from app.usecases.accounts import users
+from app.usecases.frame.service import Call, Service
+from app.usecases.frame.settings import Settings
+from app.usecases.operations import installation
+from app.usecases.participants import participants
+from app.usecases.running import announcing
 from tests import postgres
 from tests.processes import Command, Server
 from tests.world import eic_of, iso, local
@@ -70,11 +73,11 @@ def market(backend: str, traders: int = 200) -> Iterator[Market]:
         admin, tokens = Call(service, COMMAND_LINE), {}
 
         def add_user(name: str, role: Role, eic: str | None = None) -> None:
-            accounts.add_user(admin, f"{name}@test.example", role, eic)
-            tokens[name] = accounts.token_for(admin, f"{name}@test.example")["token"]
+            users.add_user(admin, f"{name}@test.example", role, eic)
+            tokens[name] = users.token_for(admin, f"{name}@test.example")["token"]
 
         add_user("office", Role.OFFICE)
-        office = admin.by(accounts.get_user(admin, "office@test.example").actor)
+        office = admin.by(users.get_user(admin, "office@test.example").actor)
         for name in (f"t{number}" for number in range(traders)):
             eic = participants.register(office, Registration(eic_of(name), name, "Budapest", "HU"))
             add_user(name, Role.TRADER, eic)

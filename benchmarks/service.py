@@ -10,9 +10,12 @@ from sqlalchemy import select, text
 
 from app.db.tables.auctions import Sheet
 from app.domain.clearing import clear
-from app.formats.drafts import Upload
-from app.usecases import accounts, auctions, clearing, intake, results
-from app.usecases.service import reading, writing
+from app.formats.sheets.drafts import Upload
+from app.usecases.accounts import users
+from app.usecases.auctions import auctions, results
+from app.usecases.bidding import intake
+from app.usecases.frame.service import reading, writing
+from app.usecases.running import clearing
 from benchmarks.market import AUCTION, BACKENDS, SHEET_PATH, Market, market, peak_mb, sheet
 from benchmarks.ratios import fastest, line
 from tests.formats.workbooks import ods, with_part, xlsx
@@ -84,7 +87,7 @@ def publication() -> Iterator[str]:
         with market(backend) as m:
             empty_mb = _stored_mb(m)
             for seed, name in enumerate(m.traders):
-                trader = m.office.by(accounts.actor_of_token(m.office, m.tokens[name]))
+                trader = m.office.by(users.actor_of_token(m.office, m.tokens[name]))
                 intake.submit(trader, AUCTION, Upload(sheet(seed), "json"))
             with writing(m.office) as tx:
                 tx.installation.clock_offset_microseconds += _HOUR_IN_MICROSECONDS

@@ -15,10 +15,10 @@ if __name__ == "__main__":
         auctions.GRACE = timedelta(0)
 
     # Only now, because these copy GRACE as they are imported.
-    from app.formats.drafts import Draft, Target, Upload
-    from app.formats.sheets import read_sheet
+    from app.formats.sheets.drafts import Draft, Target, Upload
+    from app.formats.sheets.reading import read_sheet
     from app.main import main
-    from app.usecases import intake
+    from app.usecases.bidding import intake
 
     def read_slowly(upload: Upload, target: Target) -> Draft:
         time.sleep(0.06)

@@ -9,9 +9,9 @@ from hypothesis import settings
 
 from app.cli.server import collect_garbage_rarely
 from app.main import build_app
-from app.usecases import installation
-from app.usecases.service import Service
-from app.usecases.settings import Settings
+from app.usecases.frame.service import Service
+from app.usecases.frame.settings import Settings
+from app.usecases.operations import installation
 from tests import postgres
 from tests.world import World, local
 

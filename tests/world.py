@@ -9,8 +9,8 @@ from stdnum.eu import eic
 
 from app.domain.access import COMMAND_LINE, Role
 from app.domain.periods import ZONE
-from app.usecases import accounts
-from app.usecases.service import Call
+from app.usecases.accounts import users
+from app.usecases.frame.service import Call
 
 
 def local(written):
@@ -115,8 +115,8 @@ class World:
 
     def add_user(self, name, role, participant=None):
         admin = Call(self.service, COMMAND_LINE)
-        accounts.add_user(admin, f"{name}@test.example", Role(role), participant)
-        self.tokens[name] = accounts.token_for(admin, f"{name}@test.example")["token"]
+        users.add_user(admin, f"{name}@test.example", Role(role), participant)
+        self.tokens[name] = users.token_for(admin, f"{name}@test.example")["token"]
 
     def populate(self):
         for role in STAFF:
@@ -129,7 +129,7 @@ class World:
 
     def call_of(self, name):
         admin = Call(self.service, COMMAND_LINE)
-        return admin.by(accounts.get_user(admin, f"{name}@test.example").actor)
+        return admin.by(users.get_user(admin, f"{name}@test.example").actor)
 
     def sql(self, statement, **values):
         with self.service.database.engine.begin() as connection:

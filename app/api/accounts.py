@@ -9,9 +9,10 @@ from app.api.routes import Routes
 from app.api.shapes import Time, nullable
 from app.domain.access import Permission
 from app.formats.requests import accounts as asks
-from app.usecases import accounts, audit, logins
-from app.usecases.paging import Paging
-from app.usecases.service import Call
+from app.usecases.accounts import logins, users
+from app.usecases.frame.paging import Paging
+from app.usecases.frame.service import Call
+from app.usecases.operations import audit
 
 routes = Routes("Users and audit")
 MANAGER = Permission.MANAGE_USERS
@@ -57,51 +58,51 @@ class Verification(Schema):
 @routes.get("/me", Permission.OWN_ACCOUNT, returns=User)
 def get_own_user(call: Call) -> Any:
     """Whose token this is."""
-    return accounts.own_user(call)
+    return users.own_user(call)
 
 
 @routes.get("/users", MANAGER, query=asks.UserFilter, page=User)
 def list_users(call: Call, **wanted: Any) -> Any:
     """List users."""
-    return accounts.list_users(call, **wanted)
+    return users.list_users(call, **wanted)
 
 
 @routes.post("/users", MANAGER, body=asks.NewUser, returns=Invitation, created=True)
 def add_user(call: Call, **body: Any) -> Any:
     """Add a user."""
-    return accounts.add_user(call, **body)
+    return users.add_user(call, **body)
 
 
 @routes.patch("/users/<email>", MANAGER, body=asks.UserChange, returns=User)
 def change_user(call: Call, email: str, active: bool | None = None) -> Any:
     """Switch a user off or on."""
     if active is not None:
-        accounts.set_active(call, email, active)
-    return accounts.get_user(call, email)
+        users.set_active(call, email, active)
+    return users.get_user(call, email)
 
 
 @routes.post("/users/<email>/password-link", MANAGER, returns=Invitation)
 def new_password_link(call: Call, email: str) -> Any:
     """Make a new link with which a user sets a password."""
-    return accounts.new_password_link(call, email)
+    return users.new_password_link(call, email)
 
 
 @routes.get("/tokens", Permission.OWN_ACCOUNT, page=Token)
 def list_tokens(call: Call, paging: Paging) -> Any:
     """List your valid tokens."""
-    return accounts.list_tokens(call, paging)
+    return users.list_tokens(call, paging)
 
 
 @routes.post("/tokens", Permission.OWN_ACCOUNT, body=asks.NewToken, returns=Token, created=True)
 def create_token(call: Call, **body: Any) -> Any:
     """Make a token for yourself."""
-    return accounts.create_token(call, **body)
+    return users.create_token(call, **body)
 
 
 @routes.delete("/tokens/<id:token_id>", Permission.OWN_ACCOUNT)
 def revoke_token(call: Call, token_id: int) -> None:
     """Revoke one of your tokens."""
-    accounts.revoke_token(call, token_id)
+    users.revoke_token(call, token_id)
 
 
 @routes.get("/audit", Permission.READ_AUDIT, query=asks.AuditFilter, page=AuditEntry)

@@ -13,21 +13,13 @@ from app.domain.periods import hour_labels, period_name
 from app.formats.requests import auctions as asks
 from app.formats.requests.participants import Reason
 from app.formats.results import outcome, written_bid
-from app.usecases import (
-    announcing,
-    auctions,
-    clearing,
-    desk,
-    planning,
-    results,
-    sandbox,
-    shadow,
-    what_if,
-)
-from app.usecases.auctions import AuctionFilter, AuctionView
-from app.usecases.paging import Page, Paging
-from app.usecases.results import IntervalResult, ResultView
-from app.usecases.service import Call
+from app.usecases.auctions import auctions, results, what_if
+from app.usecases.auctions.auctions import AuctionFilter, AuctionView
+from app.usecases.auctions.results import IntervalResult, ResultView
+from app.usecases.frame.paging import Page, Paging
+from app.usecases.frame.service import Call
+from app.usecases.operations import desk, sandbox
+from app.usecases.running import announcing, clearing, planning, shadow
 
 routes = Routes("Auctions")
 OFFICE = Permission.RUN_AUCTIONS

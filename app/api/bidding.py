@@ -14,12 +14,13 @@ from app.domain.bids import Bid
 from app.domain.errors import NotFound
 from app.domain.rulebook import Rulebook
 from app.domain.sheets import most_it_costs
-from app.formats.drafts import Upload
 from app.formats.requests.auctions import PaperOrigin, Strike
 from app.formats.results import outcome, written_bid
-from app.usecases import bidding, intake, paper, receipts, standing_bids
-from app.usecases.service import Call
-from app.usecases.standing_bids import Standing
+from app.formats.sheets.drafts import Upload
+from app.usecases.bidding import intake, own_sheets, receipts, standing_bids
+from app.usecases.bidding.standing_bids import Standing
+from app.usecases.frame.service import Call
+from app.usecases.running import paper
 
 routes = Routes("Bidding")
 TRADER = Permission.TRADE
@@ -126,7 +127,7 @@ def check_sheet(call: Call, code: str, upload: Upload) -> Any:
 @routes.get("/auctions/<code>/sheet", TRADER, returns=Sheet)
 def get_sheet(call: Call, code: str) -> Any:
     """Read your sheet, with each bid's outcome once the result is published."""
-    own = bidding.own_sheet(call, code)
+    own = own_sheets.own_sheet(call, code)
     if own is None:
         raise NotFound(f"sheet of yours in {code}")
     sheet = {**own.receipt, **_reading(own.rulebook, own.bids)}
@@ -140,7 +141,7 @@ def get_sheet(call: Call, code: str) -> Any:
 @routes.delete("/auctions/<code>/sheet", TRADER, returns=Receipt)
 def withdraw_sheet(call: Call, code: str) -> Any:
     """Withdraw your sheet before the gate."""
-    return bidding.withdraw(call, code)
+    return own_sheets.withdraw(call, code)
 
 
 @routes.post(

@@ -10,24 +10,16 @@ from app.api.routes import Routes
 from app.api.shapes import Count, Money, Time, many, nullable
 from app.domain.access import Permission
 from app.formats.documents import load_json
-from app.formats.drafts import Upload
 from app.formats.rates import read_rates
 from app.formats.requests import billing as asks
 from app.formats.requests.participants import Answer, ComplaintFilter
 from app.formats.requests.rights import InPeriod, ParticipantInPeriod
-from app.usecases import (
-    billing,
-    books,
-    corrections,
-    invoices,
-    issuers,
-    objections,
-    rates,
-    tax_export,
-)
-from app.usecases.invoices import InvoiceFilter
-from app.usecases.paging import Paging
-from app.usecases.service import Call
+from app.formats.sheets.drafts import Upload
+from app.usecases.billing import corrections, invoices, issuers, objections, rates, runs, tax_export
+from app.usecases.billing.invoices import InvoiceFilter
+from app.usecases.frame.paging import Paging
+from app.usecases.frame.service import Call
+from app.usecases.payments import reports
 
 routes = Routes("Billing")
 FINANCE, BOOKS, READER = Permission.BILL, Permission.READ_BOOKS, Permission.READ_INVOICES
@@ -106,13 +98,13 @@ class Rate(Schema):
 @routes.get("/billing/preview", BOOKS, query=asks.BillingDay, page=Due, paged=False)
 def preview_billing(call: Call, **wanted: Any) -> Any:
     """What a run would issue today or on a later day, and what it would hold back."""
-    return billing.preview(call, **wanted)
+    return runs.preview(call, **wanted)
 
 
 @routes.post("/billing/run", FINANCE, returns=BillingRun)
 def run_billing(call: Call) -> Any:
     """Issue what is due, as timed work does too. Repeating it issues nothing twice."""
-    run = billing.run(call)
+    run = runs.run(call)
     return {"issued": invoices.get_invoices(call, run["issued"]), "held_back": run["held_back"]}
 
 
@@ -196,31 +188,31 @@ def answer_objection(call: Call, objection_id: int, text: str) -> Any:
 @routes.get("/reports/register", READER, query=asks.InvoiceFilter, report=True)
 def get_register(call: Call, **wanted: Any) -> Any:
     """The register of documents."""
-    return books.register(call, InvoiceFilter(**wanted))
+    return reports.register(call, InvoiceFilter(**wanted))
 
 
 @routes.get("/reports/journal", BOOKS, query=InPeriod, report=True)
 def get_journal(call: Call, **wanted: Any) -> Any:
     """The journal, in double entry."""
-    return books.journal(call, **wanted)
+    return reports.journal(call, **wanted)
 
 
 @routes.get("/reports/account", READER, query=ParticipantInPeriod, report=True)
 def get_account_statement(call: Call, **wanted: Any) -> Any:
     """A participant's account statement."""
-    return books.account_statement(call, **wanted)
+    return reports.account_statement(call, **wanted)
 
 
 @routes.get("/reports/open-items", BOOKS, query=asks.AsOf, report=True)
 def get_open_items(call: Call, **wanted: Any) -> Any:
     """Open items by age, now or at the end of an earlier day."""
-    return books.open_items(call, **wanted)
+    return reports.open_items(call, **wanted)
 
 
 @routes.get("/reports/income", BOOKS, query=InPeriod, report=True)
 def get_income(call: Call, **wanted: Any) -> Any:
     """Auction income per border, net of compensation."""
-    return books.income(call, **wanted)
+    return reports.income(call, **wanted)
 
 
 @routes.get("/issuers", BOOKS, page=Issuer, paged=False)

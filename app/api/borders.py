@@ -10,13 +10,16 @@ from app.domain.access import Permission
 from app.domain.capacity import Proposal as ProposedAtc
 from app.formats.capacities import read_capacities
 from app.formats.documents import load_json
-from app.formats.drafts import Upload
 from app.formats.requests import borders as asks
 from app.formats.requests.auctions import Product, Year
 from app.formats.requests.rights import BorderAndPeriod, OnDay
-from app.usecases import auctions, borders, capacity, planning
-from app.usecases.borders import CitedRulebook
-from app.usecases.service import Call
+from app.formats.sheets.drafts import Upload
+from app.usecases.auctions import auctions
+from app.usecases.borders import borders
+from app.usecases.borders.borders import CitedRulebook
+from app.usecases.capacity import capacity
+from app.usecases.frame.service import Call
+from app.usecases.running import planning
 
 routes = Routes("Borders and capacity")
 OFFICE, PUBLIC = Permission.RUN_AUCTIONS, Permission.PUBLIC

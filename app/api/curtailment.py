@@ -10,8 +10,8 @@ from app.api.shapes import Directed, Money, Time, many, nullable
 from app.domain.access import Permission
 from app.formats.requests import rights as asks
 from app.formats.requests.participants import Reason
-from app.usecases import compensation, curtailment
-from app.usecases.service import Call
+from app.usecases.curtailment import compensation, orders
+from app.usecases.frame.service import Call
 
 routes = Routes("Curtailment")
 OFFICE = Permission.RUN_AUCTIONS
@@ -58,26 +58,26 @@ class Curtailment(Notice):
 @routes.post("/curtailments/preview", OFFICE, body=asks.CurtailmentOrder, returns=Preview)
 def preview_curtailment(call: Call, **body: Any) -> Any:
     """Who would lose what, and what it would cost. Nothing is stored."""
-    return curtailment.preview(call, **body)
+    return orders.preview(call, **body)
 
 
 @routes.post("/curtailments", OFFICE, body=asks.NewCurtailment, returns=Curtailment, created=True)
 def curtail(call: Call, **body: Any) -> Any:
     """Curtail a direction's rights, and tell their holders."""
-    done = curtailment.curtail(call, **body)
+    done = orders.curtail(call, **body)
     return get_curtailment(call, done["id"]) | {"warnings": done["warnings"]}
 
 
 @routes.get("/curtailments", Permission.PUBLIC, query=asks.BorderAndPeriod, page=Notice)
 def list_curtailments(call: Call, **wanted: Any) -> Any:
     """List the public notices of curtailment."""
-    return curtailment.list_curtailments(call, **wanted)
+    return orders.list_curtailments(call, **wanted)
 
 
 @routes.get(_ONE, Permission.PUBLIC, returns=Curtailment)
 def get_curtailment(call: Call, curtailment_id: int) -> Any:
     """Read a curtailment. Staff see all its cuts, a participant its own, and the public none."""
-    view = curtailment.get_curtailment(call, curtailment_id)
+    view = orders.get_curtailment(call, curtailment_id)
     row = view.curtailment
     names = [name for name in Notice().fields if name not in ("source", "sink")]
     return {name: getattr(row, name) for name in (*names, "direction")} | {"cuts": view.cuts}
@@ -86,7 +86,7 @@ def get_curtailment(call: Call, curtailment_id: int) -> Any:
 @routes.post(f"{_ONE}/reverse", OFFICE, body=Reason, returns=Curtailment)
 def reverse_curtailment(call: Call, curtailment_id: int, reason: str) -> Any:
     """Undo a curtailment for the hours still ahead."""
-    curtailment.reverse(call, curtailment_id, reason)
+    orders.reverse(call, curtailment_id, reason)
     return get_curtailment(call, curtailment_id)
 
 

@@ -8,10 +8,11 @@ from marshmallow import Schema
 from app import gateway
 from app.api.routes import Routes
 from app.domain.access import Permission
-from app.formats.drafts import Upload
 from app.formats.requests import auctions as asks
-from app.usecases import downloads, entsoe
-from app.usecases.service import Call
+from app.formats.sheets.drafts import Upload
+from app.usecases.auctions import downloads
+from app.usecases.frame.service import Call
+from app.usecases.operations import entsoe
 
 routes = Routes("Files and ENTSO-E")
 PUBLIC, XML = Permission.PUBLIC, "application/xml"

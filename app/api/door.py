@@ -28,7 +28,7 @@ from app.api.shapes import Problem
 from app.domain.access import ANONYMOUS
 from app.domain.errors import Refusal
 from app.gateway import API_ROOT
-from app.usecases import installation
+from app.usecases.operations import installation
 
 _SUBJECTS = (
     *(auctions, bidding, rights, nominations, curtailment, billing, payments),

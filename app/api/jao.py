@@ -19,10 +19,12 @@ from app import gateway
 from app.domain.access import ANONYMOUS
 from app.domain.auctions import Direction, Status
 from app.domain.periods import DAY, YEARS, Period, Timeframe, clock_hours
-from app.usecases import auctions, borders, curtailment, results
-from app.usecases.auctions import AuctionFilter, AuctionView
-from app.usecases.paging import Paging
-from app.usecases.service import Call
+from app.usecases.auctions import auctions, results
+from app.usecases.auctions.auctions import AuctionFilter, AuctionView
+from app.usecases.borders import borders
+from app.usecases.curtailment import orders
+from app.usecases.frame.paging import Paging
+from app.usecases.frame.service import Call
 
 blueprint = Blueprint("jao", __name__, url_prefix="/OWSMP")
 _HORIZONS = {"yearly": Timeframe.YEARLY, "monthly": Timeframe.MONTHLY, "daily": Timeframe.DAILY}
@@ -218,7 +220,7 @@ def curtailment_list() -> ResponseReturnValue:
     source, sink, period = asked
     border = Direction(source, sink).border
     rows = []
-    for each in reversed(curtailment.list_curtailments(_call(), _MOST, border, period).items):
+    for each in reversed(orders.list_curtailments(_call(), _MOST, border, period).items):
         undone = [each.window.hour(n) >= each.in_force.end for n in range(len(each.window))]
         runs = each.window.runs(zip(each.before_mw, each.remaining_mw, undone, strict=True))
         rows += [

@@ -10,8 +10,9 @@ from app.api.routes import Routes
 from app.api.shapes import Time, nullable
 from app.domain.access import Permission
 from app.formats.requests import participants as asks
-from app.usecases import complaints, mail, messages
-from app.usecases.service import Call
+from app.usecases.auctions import complaints
+from app.usecases.frame.service import Call
+from app.usecases.messages import mail, messages
 
 routes = Routes("Messages")
 OFFICE = Permission.RUN_AUCTIONS

@@ -8,11 +8,11 @@ from app.api.rights import OfRight
 from app.api.routes import Routes
 from app.api.shapes import Time
 from app.domain.access import Permission
-from app.formats.drafts import Upload
 from app.formats.requests import rights as asks
 from app.formats.schedules import read_schedule
-from app.usecases import nominations, partners
-from app.usecases.service import Call
+from app.formats.sheets.drafts import Upload
+from app.usecases.frame.service import Call
+from app.usecases.nominations import nominations, partners
 
 routes = Routes("Nominations")
 READER, TRADER = Permission.READ_RIGHTS, Permission.TRADE

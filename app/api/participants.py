@@ -9,8 +9,9 @@ from app.api.shapes import Money, Time, many, nullable
 from app.domain.access import Permission
 from app.domain.money import Currency
 from app.formats.requests import participants as asks
-from app.usecases import admissions, deposits, participants
-from app.usecases.service import Call
+from app.usecases.frame.service import Call
+from app.usecases.participants import admissions, participants
+from app.usecases.payments import deposits
 
 routes = Routes("Participants")
 OFFICE = Permission.RUN_AUCTIONS

@@ -9,11 +9,12 @@ from app.api.routes import Routes
 from app.api.shapes import many, nullable
 from app.domain.access import Permission
 from app.formats.bank import read_statements
-from app.formats.drafts import Upload
 from app.formats.requests import billing as asks
 from app.formats.requests.participants import Reason
-from app.usecases import arrears, forfeits, invoices, payments, statements
-from app.usecases.service import Call
+from app.formats.sheets.drafts import Upload
+from app.usecases.billing import invoices
+from app.usecases.frame.service import Call
+from app.usecases.payments import arrears, bank_statements, forfeits, payments
 
 routes = Routes("Payments and arrears")
 FINANCE, OFFICE = Permission.BILL, Permission.RUN_AUCTIONS
@@ -72,7 +73,7 @@ def record_payment(call: Call, **body: Any) -> Any:
 @routes.post("/bank-statements", FINANCE, upload=Schema, returns=Imported)
 def import_bank_statement(call: Call, upload: Upload) -> Any:
     """Import a camt.053 or MT940 file. Entries imported before are passed over."""
-    return statements.import_statements(call, read_statements(upload.data))
+    return bank_statements.import_statements(call, read_statements(upload.data))
 
 
 @routes.get("/payments", Permission.READ_BOOKS, query=asks.PaymentFilter, page=Payment)

@@ -12,8 +12,9 @@ from app.api.shapes import Time, many, nullable
 from app.domain.access import Permission
 from app.domain.periods import hour_labels
 from app.formats.requests import rights as asks
-from app.usecases import portfolio, rights, transfers
-from app.usecases.service import Call
+from app.usecases.frame.service import Call
+from app.usecases.rights import portfolio, rights
+from app.usecases.transfers import transfers
 
 routes = Routes("Rights and transfers")
 READER, TRADER = Permission.READ_RIGHTS, Permission.TRADE

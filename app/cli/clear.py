@@ -14,11 +14,11 @@ from app.domain.bids import MAX_MW
 from app.domain.errors import Invalid, TooLarge, quoted
 from app.domain.periods import MAX_HOURS_IN_DAY
 from app.domain.rulebook import Rulebook
-from app.formats.bid_cells import price_unit
-from app.formats.books import MAX_BOOK_BYTES, read_book
 from app.formats.results import outcome, written_bid
+from app.formats.sheets.bid_cells import price_unit
+from app.formats.sheets.books import MAX_BOOK_BYTES, read_book
 from app.rulebooks import loader
-from app.usecases.settings import Settings
+from app.usecases.frame.settings import Settings
 
 
 @click.command()

@@ -21,9 +21,12 @@ from app.formats.requests.accounts import NewUser
 from app.formats.tables import times
 from app.formats.tables.cells import MAX_FILE_BYTES
 from app.formats.tables.numbers import Unreadable
-from app.usecases import accounts, audit, backup, installation, mail, receipts, timed
-from app.usecases.service import Call, Service, real_time
-from app.usecases.settings import Settings
+from app.usecases.accounts import users
+from app.usecases.bidding import receipts
+from app.usecases.frame.service import Call, Service, real_time
+from app.usecases.frame.settings import Settings
+from app.usecases.messages import mail
+from app.usecases.operations import audit, backup, installation, timed
 
 AppFactory = Callable[[Service], Flask]
 # Run from cron every minute, `tick` stands for a service that is up.
@@ -98,21 +101,21 @@ def user() -> None:
 def add_user(**stated: str | None) -> None:
     """Add a user, and print the one-time link that sets the password."""
     values = NewUser().read(stated)
-    click.echo(accounts.add_user(Call(ready(), COMMAND_LINE), **values)["password_link"])
+    click.echo(users.add_user(Call(ready(), COMMAND_LINE), **values)["password_link"])
 
 
 @user.command("link")
 @click.argument("email")
 def password_link(email: str) -> None:
     """Print a new one-time link that sets a user's password."""
-    click.echo(accounts.new_password_link(Call(ready(), COMMAND_LINE), email)["password_link"])
+    click.echo(users.new_password_link(Call(ready(), COMMAND_LINE), email)["password_link"])
 
 
 @tieline.command()
 @click.argument("email")
 def token(email: str) -> None:
     """Print a new API token for a user."""
-    click.echo(accounts.token_for(Call(ready(), COMMAND_LINE), email)["token"])
+    click.echo(users.token_for(Call(ready(), COMMAND_LINE), email)["token"])
 
 
 @tieline.command()

@@ -18,8 +18,9 @@ from app.domain.access import TIMER
 from app.domain.errors import Invalid, Unavailable
 from app.gateway import MAX_BODY_BYTES
 from app.monitoring import JsonLines
-from app.usecases import mail, timed
-from app.usecases.service import Call, Service, real_time
+from app.usecases.frame.service import Call, Service, real_time
+from app.usecases.messages import mail
+from app.usecases.operations import timed
 
 # A request has no stamp until a thread has it, so there are far more threads than connections
 # to the database.

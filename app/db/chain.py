@@ -11,7 +11,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.db.tables.base import Base, Sealed
-from app.db.tables.installation import AuditEntry, Installation
+from app.db.tables.frame import AuditEntry, Installation
 
 GENESIS = "0" * 64
 

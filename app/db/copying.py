@@ -5,7 +5,7 @@ from sqlalchemy import Connection, Integer, func, insert, select
 from app.db import schema
 from app.db.database import Database
 from app.db.tables.base import Base
-from app.db.tables.installation import Installation
+from app.db.tables.frame import Installation
 from app.domain.errors import Conflict
 
 _BATCH = 200

@@ -14,7 +14,7 @@ from sqlalchemy.orm import Session
 
 from app.db.chain import digest
 from app.db.tables.base import Base
-from app.db.tables.installation import AuditEntry
+from app.db.tables.frame import AuditEntry
 
 ACTION = "rows.changed"
 

@@ -21,7 +21,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.orm import Session
 
-from app.db.tables.installation import Installation
+from app.db.tables.frame import Installation
 from app.domain.errors import Invalid, Unavailable
 
 R = TypeVar("R")

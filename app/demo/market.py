@@ -8,7 +8,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from app.demo.stage import REGULARS, Stage, fixture, moment, sheet
+from app.demo.driver import REGULARS, Stage, fixture, moment, sheet
 from app.domain.access import ANONYMOUS, COMMAND_LINE
 from app.domain.auctions import Direction
 from app.domain.errors import Conflict
@@ -17,26 +17,20 @@ from app.domain.periods import DAY, Timeframe, any_period
 from app.formats.capacities import read_capacities
 from app.formats.requests.participants import Application
 from app.formats.requests.rights import CurtailmentOrder
-from app.usecases import (
-    billing,
-    borders,
-    capacity,
-    complaints,
-    curtailment,
-    deposits,
-    installation,
-    intake,
-    messages,
-    paper,
-    participants,
-    partners,
-    planning,
-    sandbox,
-    shadow,
-    standing_bids,
-    transfers,
-)
-from app.usecases.service import Call, Service
+from app.usecases.auctions import complaints
+from app.usecases.bidding import intake, standing_bids
+from app.usecases.billing import runs
+from app.usecases.borders import borders
+from app.usecases.capacity import capacity
+from app.usecases.curtailment import orders
+from app.usecases.frame.service import Call, Service
+from app.usecases.messages import messages
+from app.usecases.nominations import partners
+from app.usecases.operations import installation, sandbox
+from app.usecases.participants import participants
+from app.usecases.payments import deposits
+from app.usecases.running import paper, planning, shadow
+from app.usecases.transfers import transfers
 
 # The printed example of M1.10 is this auction.
 EXAMPLE = "HU-RS-Y-2027"
@@ -76,7 +70,7 @@ def prepare(service: Service, say: Callable[[str], None]) -> Logins:
 
 def _publish_and_settle(stage: Stage) -> None:
     stage.publish()
-    billing.run(stage.finance)
+    runs.run(stage.finance)
     stage.pay()
 
 
@@ -150,7 +144,7 @@ def _january(stage: Stage) -> None:
             "remaining_mw": remaining_mw,
             "reason": "Ice on a 400 kV line must be cleared.",
         }
-        curtailment.curtail(stage.office, **CurtailmentOrder().read(order))
+        orders.curtail(stage.office, **CurtailmentOrder().read(order))
 
 
 def _trade_daily(stage: Stage, *days: str) -> None:

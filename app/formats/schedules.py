@@ -6,9 +6,9 @@ from app.domain.errors import quoted
 from app.domain.nominations import Schedule, ScheduleRow
 from app.domain.periods import Period
 from app.formats.documents import load_json
-from app.formats.drafts import Upload
 from app.formats.requests.identifiers import Country, Eic
 from app.formats.requests.rights import Nominations
+from app.formats.sheets.drafts import Upload
 from app.formats.tables import times
 from app.formats.tables.columns import DAY, DIRECTION, FROM, HOUR, MW, TO, Column, direction_letters
 from app.formats.tables.finding import read_table

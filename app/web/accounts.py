@@ -10,9 +10,11 @@ from flask_login import login_user, logout_user
 from app.domain.access import Permission
 from app.domain.errors import Invalid, Unauthenticated
 from app.formats.requests import accounts as asks
-from app.usecases import accounts, audit, logins, receipts, sandbox
-from app.usecases.paging import Paging
-from app.usecases.service import Call
+from app.usecases.accounts import logins, users
+from app.usecases.bidding import receipts
+from app.usecases.frame.paging import Paging
+from app.usecases.frame.service import Call
+from app.usecases.operations import audit, sandbox
 from app.web import choices
 from app.web.forms import Form
 from app.web.pages import Pages, Visitor, done, local_url, paging
@@ -50,9 +52,9 @@ def log_out(call: Call) -> ResponseReturnValue:
 
 @pages.form("/password/<secret>", Permission.PUBLIC)
 def set_password(call: Call, secret: str) -> ResponseReturnValue:
-    email = accounts.email_of_link(call, secret)
+    email = users.email_of_link(call, secret)
     form = Form(asks.NewPassword(), "Set your password", "Set the password", subject=email)
-    if form.run(accounts.set_password, call, secret):
+    if form.run(users.set_password, call, secret):
         return done("Your password is set. Log in with it.", "log_in")
     return form.page()
 
@@ -94,14 +96,14 @@ def settings(call: Call) -> ResponseReturnValue:
 
 @pages.page("/account", Permission.OWN_ACCOUNT)
 def account(call: Call) -> ResponseReturnValue:
-    tokens = accounts.list_tokens(call, Paging(limit=1000)).items
-    return render_template("accounts/account.html", user=accounts.own_user(call), tokens=tokens)
+    tokens = users.list_tokens(call, Paging(limit=1000)).items
+    return render_template("accounts/account.html", user=users.own_user(call), tokens=tokens)
 
 
 @pages.form("/account/password", Permission.OWN_ACCOUNT)
 def change_password(call: Call) -> ResponseReturnValue:
     form = Form(asks.PasswordChange(), "Change your password", back=url_for("account"))
-    if form.run(accounts.change_password, call):
+    if form.run(users.change_password, call):
         return done("Your password is changed. Log in with the new one.", "log_in")
     return form.page()
 
@@ -109,7 +111,7 @@ def change_password(call: Call) -> ResponseReturnValue:
 @pages.form("/account/tokens/new", Permission.OWN_ACCOUNT)
 def new_token(call: Call) -> ResponseReturnValue:
     form = Form(asks.NewToken(), "New API token", "Make the token", back=url_for("account"))
-    if form.run(accounts.create_token, call):
+    if form.run(users.create_token, call):
         return _secret("New API token", form.answer["token"], "account")
     return form.page()
 
@@ -122,15 +124,15 @@ def _secret(title: str, secret: str, back: str, subject: str = "") -> ResponseRe
 
 @pages.button("/account/tokens/<id:token_id>/revoke", Permission.OWN_ACCOUNT)
 def revoke_token(call: Call, token_id: int) -> ResponseReturnValue:
-    accounts.revoke_token(call, token_id)
+    users.revoke_token(call, token_id)
     return done("The token is revoked.", "account")
 
 
 @pages.page("/users", MANAGER)
 def user_list(call: Call) -> ResponseReturnValue:
     form = Form(asks.UserFilter(), choices={"participant": choices.companies(call)})
-    users = accounts.list_users(call, paging(), **form.filter())
-    return form.page("accounts/users.html", page=users)
+    page = users.list_users(call, paging(), **form.filter())
+    return form.page("accounts/users.html", page=page)
 
 
 @pages.form("/users/new", MANAGER)
@@ -143,7 +145,7 @@ def add_user(call: Call) -> ResponseReturnValue:
         values={"role": "trader", "participant": request.args.get("participant")},
         choices={"participant": choices.companies(call)},
     )
-    if form.run(accounts.add_user, call):
+    if form.run(users.add_user, call):
         link, email = form.answer["password_link"], form.answer["email"]
         return _secret("Link to set the password", link, "user_list", email)
     return form.page()
@@ -151,13 +153,13 @@ def add_user(call: Call) -> ResponseReturnValue:
 
 @pages.button("/users/<email>/password-link", MANAGER)
 def password_link(call: Call, email: str) -> ResponseReturnValue:
-    link = accounts.new_password_link(call, email)["password_link"]
+    link = users.new_password_link(call, email)["password_link"]
     return _secret("Link to set the password", link, "user_list", email)
 
 
 @pages.button("/users/<email>/switch", MANAGER)
 def switch_user(call: Call, email: str) -> ResponseReturnValue:
-    accounts.set_active(call, email, request.form.get("active") == "true")
+    users.set_active(call, email, request.form.get("active") == "true")
     return done("The user is changed.", "user_list")
 
 

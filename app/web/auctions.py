@@ -13,11 +13,14 @@ from app.domain.auctions import Status
 from app.domain.outcomes import Outcome
 from app.domain.periods import Period, day_of, hour_labels, month_end, month_start
 from app.formats.requests import auctions as asks
-from app.usecases import auctions, bidding, complaints, downloads, entsoe, overview, paper, results
-from app.usecases.auctions import AuctionFilter, AuctionView
-from app.usecases.bidding import OwnSheet
-from app.usecases.results import Figures, IntervalResult, ResultView
-from app.usecases.service import Call
+from app.usecases.auctions import auctions, complaints, downloads, results
+from app.usecases.auctions.auctions import AuctionFilter, AuctionView
+from app.usecases.auctions.results import Figures, IntervalResult, ResultView
+from app.usecases.bidding import own_sheets
+from app.usecases.bidding.own_sheets import OwnSheet
+from app.usecases.frame.service import Call
+from app.usecases.operations import entsoe, overview
+from app.usecases.running import paper
 from app.web import choices, display
 from app.web.charts import Chart, Step, chart
 from app.web.forms import Form
@@ -88,7 +91,7 @@ def _history(published: Sequence[AuctionView], figures: dict[str, list[Figures]]
 @pages.page("/auctions/<code>", Permission.PUBLIC)
 def auction(call: Call, code: str) -> ResponseReturnValue:
     view = auctions.get_auction(call, code)
-    own = bidding.own_sheet(call, code) if call.actor.may(Permission.TRADE) else None
+    own = own_sheets.own_sheet(call, code) if call.actor.may(Permission.TRADE) else None
     result = None
     if view.status in (Status.CLEARED, Status.PUBLISHED):
         gateway.take_turn()

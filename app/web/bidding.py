@@ -17,12 +17,14 @@ from app.domain.bids import Bid
 from app.domain.errors import Invalid, NotFound
 from app.domain.periods import hour_labels
 from app.domain.sheets import most_it_costs, tightest_cap_mw
-from app.formats.drafts import Upload
 from app.formats.requests.auctions import PaperOrigin, Strike
 from app.formats.requests.base import Request
-from app.usecases import auctions, bidding, intake, paper, standing_bids
-from app.usecases.auctions import AuctionView
-from app.usecases.service import Call
+from app.formats.sheets.drafts import Upload
+from app.usecases.auctions import auctions
+from app.usecases.auctions.auctions import AuctionView
+from app.usecases.bidding import intake, own_sheets, standing_bids
+from app.usecases.frame.service import Call
+from app.usecases.running import paper
 from app.web import choices
 from app.web.bid_grid import Grid, Line
 from app.web.forms import Form, uploaded
@@ -76,10 +78,10 @@ def _file() -> Upload:
 
 @pages.form("/auctions/<code>/sheet", TRADER)
 def sheet(call: Call, code: str) -> ResponseReturnValue:
-    view, own = auctions.get_auction(call, code), bidding.own_sheet(call, code)
+    view, own = auctions.get_auction(call, code), own_sheets.own_sheet(call, code)
     form, grid = Form(Request()), _grid_for(view)
     copies = "copy" in request.args
-    bids = bidding.previous_bids(call, code) if copies else own.bids if own else ()
+    bids = own_sheets.previous_bids(call, code) if copies else own.bids if own else ()
     binds = _step() in ("send", "confirm")
 
     def use(upload: Upload) -> Any:
@@ -99,13 +101,13 @@ def sheet(call: Call, code: str) -> ResponseReturnValue:
             return form.page("bidding/preview.html", carried=carried, **context)
     elif copies and not bids and request.method == "GET":
         flash(_("You have no earlier sheet in this direction and timeframe."), "info")
-    obstacle = bidding.obstacle_to_bidding(call, code)
+    obstacle = own_sheets.obstacle_to_bidding(call, code)
     return form.page("bidding/sheet.html", obstacle=obstacle, **context)
 
 
 @pages.button("/auctions/<code>/sheet/withdraw", TRADER)
 def withdraw_sheet(call: Call, code: str) -> ResponseReturnValue:
-    bidding.withdraw(call, code)
+    own_sheets.withdraw(call, code)
     return done("Your sheet is withdrawn. You have no bids in this auction.", "auction", code=code)
 
 
@@ -176,7 +178,7 @@ def withdraw_standing(call: Call, source: str, sink: str) -> ResponseReturnValue
 
 @pages.page("/auctions/<code>/receipt", TRADER)
 def receipt(call: Call, code: str) -> ResponseReturnValue:
-    own = bidding.own_sheet(call, code)
+    own = own_sheets.own_sheet(call, code)
     if own is None:
         raise NotFound(f"sheet of yours in {code}")
     return gateway.download(

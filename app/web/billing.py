@@ -14,18 +14,10 @@ from app.formats.reports import WRITERS
 from app.formats.requests import billing as asks
 from app.formats.requests.base import Request
 from app.formats.requests.participants import Answer
-from app.usecases import (
-    billing,
-    books,
-    corrections,
-    invoices,
-    issuers,
-    objections,
-    rates,
-    tax_export,
-)
-from app.usecases.invoices import InvoiceFilter
-from app.usecases.service import Call
+from app.usecases.billing import corrections, invoices, issuers, objections, rates, runs, tax_export
+from app.usecases.billing.invoices import InvoiceFilter
+from app.usecases.frame.service import Call
+from app.usecases.payments import reports
 from app.web.choices import participant_filter
 from app.web.forms import Form, attributes, uploaded
 from app.web.language import translate as _
@@ -42,7 +34,7 @@ def invoice_list(call: Call) -> ResponseReturnValue:
     form = participant_filter(call, asks.InvoiceFilter())
     wanted, kind = InvoiceFilter(**form.filter()), request.args.get("format")
     if kind in WRITERS and not form.refusal:
-        return gateway.report_file(books.register(call, wanted), kind)
+        return gateway.report_file(reports.register(call, wanted), kind)
     if kind in ("zip", "nav") and not form.refusal:
         gateway.take_turn()
         archive = invoices.pdfs_of if kind == "zip" else tax_export.nav_archive
@@ -117,12 +109,12 @@ def answer_objection(call: Call, objection_id: int) -> ResponseReturnValue:
 @pages.page("/billing", BOOKS)
 def billing_preview(call: Call) -> ResponseReturnValue:
     form = Form(asks.BillingDay())
-    return form.page("billing/preview.html", due=billing.preview(call, **form.filter()))
+    return form.page("billing/preview.html", due=runs.preview(call, **form.filter()))
 
 
 @pages.button("/billing/run", FINANCE)
 def run_billing(call: Call) -> ResponseReturnValue:
-    run = billing.run(call)
+    run = runs.run(call)
     flash(_("Documents issued: {count}.", count=len(run["issued"])), "info")
     return done("The run is finished.", "billing_preview" if run["held_back"] else "invoice_list")
 

@@ -11,8 +11,11 @@ from app.formats.capacities import read_capacities
 from app.formats.requests import borders as asks
 from app.formats.requests.base import Request
 from app.formats.requests.rights import BorderAndPeriod, OnDay
-from app.usecases import auctions, borders, capacity, planning
-from app.usecases.service import Call
+from app.usecases.auctions import auctions
+from app.usecases.borders import borders
+from app.usecases.capacity import capacity
+from app.usecases.frame.service import Call
+from app.usecases.running import planning
 from app.web import choices
 from app.web.forms import Form, attributes, uploaded
 from app.web.pages import Pages, done, paging, warn

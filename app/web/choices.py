@@ -3,9 +3,10 @@
 from app.domain.auctions import HOME
 from app.domain.participants import Horizon
 from app.formats.requests.base import Request
-from app.usecases import borders, participants
-from app.usecases.paging import Paging
-from app.usecases.service import Call
+from app.usecases.borders import borders
+from app.usecases.frame.paging import Paging
+from app.usecases.frame.service import Call
+from app.usecases.participants import participants
 from app.web.display import words
 from app.web.forms import Form
 from app.web.language import translate as _

@@ -8,8 +8,8 @@ from flask.typing import ResponseReturnValue
 from app.domain.access import Permission
 from app.formats.requests import rights as asks
 from app.formats.requests.participants import Reason
-from app.usecases import curtailment
-from app.usecases.service import Call
+from app.usecases.curtailment import orders
+from app.usecases.frame.service import Call
 from app.web import choices
 from app.web.forms import Form
 from app.web.language import translate as _
@@ -23,13 +23,13 @@ _ONE = "/curtailments/<id:curtailment_id>"
 @pages.page("/curtailments", Permission.PUBLIC)
 def curtailment_list(call: Call) -> ResponseReturnValue:
     form = Form(asks.BorderAndPeriod(), choices={"border": choices.neighbours(call)})
-    page = curtailment.list_curtailments(call, paging(), **form.filter())
+    page = orders.list_curtailments(call, paging(), **form.filter())
     return form.page("curtailment/list.html", page=page)
 
 
 @pages.page(_ONE, Permission.PUBLIC)
 def curtailment_notice(call: Call, curtailment_id: int) -> ResponseReturnValue:
-    view = curtailment.get_curtailment(call, curtailment_id)
+    view = orders.get_curtailment(call, curtailment_id)
     row = view.curtailment
     runs = list(row.window.runs(zip(row.before_mw, row.remaining_mw, strict=True)))
     return render_template("curtailment/notice.html", notice=row, cuts=view.cuts, runs=runs)
@@ -42,8 +42,8 @@ def curtail(call: Call) -> ResponseReturnValue:
 
     def act() -> Any:
         if fingerprint:
-            return curtailment.curtail(call, **form.read(), fingerprint=fingerprint)
-        return curtailment.preview(call, **form.read())
+            return orders.curtail(call, **form.read(), fingerprint=fingerprint)
+        return orders.preview(call, **form.read())
 
     if form.attempt(act) and fingerprint:
         for warning in form.answer["warnings"][:5]:
@@ -63,6 +63,6 @@ def reverse_curtailment(call: Call, curtailment_id: int) -> ResponseReturnValue:
         back=url_for("curtailment_notice", curtailment_id=curtailment_id),
         danger=True,
     )
-    if form.run(curtailment.reverse, call, curtailment_id):
+    if form.run(orders.reverse, call, curtailment_id):
         return done("It is reversed.", "curtailment_notice", curtailment_id=curtailment_id)
     return form.page()

@@ -16,9 +16,9 @@ from flask_wtf.csrf import CSRFProtect
 from app import gateway
 from app.domain.access import ANONYMOUS, Permission
 from app.domain.errors import Refusal, Unauthenticated, Unavailable
-from app.usecases import accounts as account_cases
-from app.usecases import installation
-from app.usecases import messages as message_cases
+from app.usecases.accounts import users as account_cases
+from app.usecases.messages import messages as message_cases
+from app.usecases.operations import installation
 from app.web import (
     accounts,
     auctions,

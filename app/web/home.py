@@ -11,24 +11,16 @@ from app.domain.access import Permission, Role
 from app.domain.periods import HOUR, at, day_of
 from app.domain.transfers import TransferStatus
 from app.formats.requests.auctions import ClockMove
-from app.usecases import (
-    accounts,
-    billing,
-    books,
-    desk,
-    invoices,
-    issuers,
-    mail,
-    nominations,
-    objections,
-    overview,
-    payments,
-    sandbox,
-    transfers,
-)
-from app.usecases.invoices import InvoiceFilter, Listed
-from app.usecases.paging import Paging
-from app.usecases.service import Call
+from app.usecases.accounts import users
+from app.usecases.billing import invoices, issuers, objections, runs
+from app.usecases.billing.invoices import InvoiceFilter, Listed
+from app.usecases.frame.paging import Paging
+from app.usecases.frame.service import Call
+from app.usecases.messages import mail
+from app.usecases.nominations import nominations
+from app.usecases.operations import desk, overview, sandbox
+from app.usecases.payments import payments, reports
+from app.usecases.transfers import transfers
 from app.web import language
 from app.web.forms import Form
 from app.web.pages import Pages, done, local_url
@@ -66,7 +58,7 @@ def _trader(call: Call) -> ResponseReturnValue:
     return render_template(
         "home/trader.html",
         gates=overview.open_gates(call),
-        company=accounts.own_user(call).participant,
+        company=users.own_user(call).participant,
         transfers=[each for each in pending if each.buyer_id == call.actor.participant_id],
         due=Counter((use.deadlines.nominate_by, use.day) for use in nominations.due_next(call)),
         unpaid=_invoices(call, "open"),
@@ -76,11 +68,11 @@ def _trader(call: Call) -> ResponseReturnValue:
 def _finance(call: Call) -> ResponseReturnValue:
     return render_template(
         "home/finance.html",
-        due=billing.preview(call),
+        due=runs.preview(call),
         objections=objections.list_objections(call, _SHOWN, unanswered=True).items,
         queue=payments.list_payments(call, _SHOWN, unassigned=True).items,
         blank_issuers=[key for key, each in issuers.list_issuers(call).items() if not each],
-        totals=books.open_totals(call),
+        totals=reports.open_totals(call),
         overdue=_invoices(call, "overdue"),
         unpaid=[each for each in _invoices(call, "open") if each.status == "open"],
     )

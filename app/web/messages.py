@@ -6,8 +6,9 @@ from flask.typing import ResponseReturnValue
 from app import gateway
 from app.domain.access import Permission
 from app.formats.requests import participants as asks
-from app.usecases import complaints, mail, messages
-from app.usecases.service import Call
+from app.usecases.auctions import complaints
+from app.usecases.frame.service import Call
+from app.usecases.messages import mail, messages
 from app.web.choices import participant_filter
 from app.web.forms import Form
 from app.web.pages import Pages, done, paging

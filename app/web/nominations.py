@@ -11,12 +11,12 @@ from flask.typing import ResponseReturnValue
 from app.domain.access import Permission
 from app.domain.errors import Invalid
 from app.domain.periods import DAY, day_of
-from app.formats.drafts import Upload
 from app.formats.requests import rights as asks
 from app.formats.requests.base import Request
 from app.formats.schedules import read_schedule
-from app.usecases import nominations, partners
-from app.usecases.service import Call
+from app.formats.sheets.drafts import Upload
+from app.usecases.frame.service import Call
+from app.usecases.nominations import nominations, partners
 from app.web import choices, display
 from app.web.forms import Form, uploaded
 from app.web.language import translate as _

@@ -15,10 +15,12 @@ from app.domain.periods import DAY, YEARS, ZONE, day_of, period_name
 from app.formats.requests import auctions as asks
 from app.formats.requests.base import Request
 from app.formats.requests.participants import Reason
-from app.usecases import announcing, auctions, capacity, clearing, planning, results, shadow
-from app.usecases.auctions import AuctionFilter
-from app.usecases.paging import Paging
-from app.usecases.service import Call
+from app.usecases.auctions import auctions, results
+from app.usecases.auctions.auctions import AuctionFilter
+from app.usecases.capacity import capacity
+from app.usecases.frame.paging import Paging
+from app.usecases.frame.service import Call
+from app.usecases.running import announcing, clearing, planning, shadow
 from app.web import choices
 from app.web.forms import Form
 from app.web.language import translate as _

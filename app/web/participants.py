@@ -9,8 +9,10 @@ from app.domain.access import Permission
 from app.domain.periods import day_of
 from app.formats.requests import participants as asks
 from app.formats.requests.base import Request
-from app.usecases import accounts, admissions, deposits, participants
-from app.usecases.service import Call
+from app.usecases.accounts import users
+from app.usecases.frame.service import Call
+from app.usecases.participants import admissions, participants
+from app.usecases.payments import deposits
 from app.web import choices
 from app.web.forms import Form, attributes
 from app.web.pages import Pages, done, paging
@@ -62,7 +64,7 @@ def register(call: Call) -> ResponseReturnValue:
 
 @pages.page("/company", Permission.OWN_COMPANY)
 def own_company(call: Call) -> ResponseReturnValue:
-    company = accounts.own_user(call).participant
+    company = users.own_user(call).participant
     return redirect(url_for("participant", eic=company and company.eic))
 
 

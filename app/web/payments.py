@@ -12,8 +12,9 @@ from app.formats.bank import read_statements
 from app.formats.requests import billing as asks
 from app.formats.requests.base import Request
 from app.formats.requests.participants import Reason
-from app.usecases import arrears, forfeits, invoices, payments, statements
-from app.usecases.service import Call
+from app.usecases.billing import invoices
+from app.usecases.frame.service import Call
+from app.usecases.payments import arrears, bank_statements, forfeits, payments
 from app.web import choices, display
 from app.web.billing import ONE_INVOICE, invoice_form
 from app.web.forms import Form, uploaded
@@ -56,7 +57,7 @@ def import_statement(call: Call) -> ResponseReturnValue:
     intro = "A camt.053 or MT940 file. Entries that were imported before are passed over."
     back = url_for("payment_list")
     form = Form(Request(), "Import a bank statement", "Import", intro=intro, back=back)
-    if form.attempt(lambda: statements.import_statements(call, read_statements(uploaded()))):
+    if form.attempt(lambda: bank_statements.import_statements(call, read_statements(uploaded()))):
         warn(form.answer["warnings"])
         counts = "Matched: {matched}. Unmatched: {unmatched}. Known: {already_imported}."
         flash(_(counts, **form.answer), "info")

@@ -16,9 +16,11 @@ from app.formats.reports import WRITERS, Report
 from app.formats.requests import rights as asks
 from app.formats.requests.base import Request
 from app.formats.requests.billing import AsOf
-from app.usecases import books, compensation, portfolio, rights
-from app.usecases.paging import Paging
-from app.usecases.service import Call
+from app.usecases.curtailment import compensation
+from app.usecases.frame.paging import Paging
+from app.usecases.frame.service import Call
+from app.usecases.payments import reports
+from app.usecases.rights import portfolio, rights
 from app.web import choices
 from app.web.holdings import holdings
 from app.web.pages import Pages
@@ -75,20 +77,20 @@ def compensation_report(call: Call) -> ResponseReturnValue:
 def account_report(call: Call) -> ResponseReturnValue:
     first = "" if call.actor.participant_id else next(iter(choices.companies(call)), "")
     schema = asks.ParticipantInPeriod()
-    return _report(call, "Account statement", schema, books.account_statement, participant=first)
+    return _report(call, "Account statement", schema, reports.account_statement, participant=first)
 
 
 @pages.page("/reports/journal", Permission.READ_BOOKS)
 def journal_report(call: Call) -> ResponseReturnValue:
-    return _report(call, "Journal", asks.InPeriod(), books.journal)
+    return _report(call, "Journal", asks.InPeriod(), reports.journal)
 
 
 @pages.page("/reports/open-items", Permission.READ_BOOKS)
 def open_items_report(call: Call) -> ResponseReturnValue:
-    return _report(call, "Open items", AsOf(), books.open_items)
+    return _report(call, "Open items", AsOf(), reports.open_items)
 
 
 @pages.page("/reports/income", Permission.READ_BOOKS)
 def income_report(call: Call) -> ResponseReturnValue:
     year = str(day_of(g.about.now).year)
-    return _report(call, "Income", asks.InPeriod(), books.income, period=year)
+    return _report(call, "Income", asks.InPeriod(), reports.income, period=year)

@@ -6,8 +6,10 @@ from flask.typing import ResponseReturnValue
 from app import gateway
 from app.domain.access import Permission
 from app.formats.requests import rights as asks
-from app.usecases import entsoe, rights, transfers
-from app.usecases.service import Call
+from app.usecases.frame.service import Call
+from app.usecases.operations import entsoe
+from app.usecases.rights import rights
+from app.usecases.transfers import transfers
 from app.web import display
 from app.web.choices import participant_filter
 from app.web.forms import Form

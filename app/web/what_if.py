@@ -9,9 +9,9 @@ from flask.typing import ResponseReturnValue
 from app import gateway
 from app.domain.access import Permission
 from app.formats.requests.auctions import WhatIf
-from app.usecases import auctions, results
-from app.usecases.service import Call
-from app.usecases.what_if import what_if as clear_otherwise
+from app.usecases.auctions import auctions, results
+from app.usecases.auctions.what_if import what_if as clear_otherwise
+from app.usecases.frame.service import Call
 from app.web.forms import Form
 from app.web.pages import Pages
 

@@ -5,9 +5,9 @@ import tempfile
 from pathlib import Path
 
 from app.main import build_app
-from app.usecases import backup, installation
-from app.usecases.service import Service
-from app.usecases.settings import Settings
+from app.usecases.frame.service import Service
+from app.usecases.frame.settings import Settings
+from app.usecases.operations import backup, installation
 from tests.faults.test_upgrade import MIGRATIONS
 from tests.service.awards import win
 from tests.world import EIC, World, local

@@ -6,9 +6,11 @@ import sys
 
 from app.domain.access import TIMER
 from app.formats.requests.rights import CurtailmentOrder
-from app.usecases import billing, clearing, curtailment
-from app.usecases.service import Call, Service, Tx
-from app.usecases.settings import Settings
+from app.usecases.billing import runs
+from app.usecases.curtailment import orders
+from app.usecases.frame.service import Call, Service, Tx
+from app.usecases.frame.settings import Settings
+from app.usecases.running import clearing
 
 AUCTION = "HU-RS-M-2027-03"
 ORDER = {
@@ -22,8 +24,8 @@ ORDER = {
 STEPS = {
     "clear": lambda call: clearing.clear(call, AUCTION),
     "publish": lambda call: clearing.publish(call, AUCTION),
-    "bill": billing.run,
-    "curtail": lambda call: curtailment.curtail(call, **CurtailmentOrder().read(ORDER)),
+    "bill": runs.run,
+    "curtail": lambda call: orders.curtail(call, **CurtailmentOrder().read(ORDER)),
 }
 
 

@@ -16,10 +16,10 @@ from sqlalchemy import event, select
 from sqlalchemy.exc import IntegrityError
 
 from app.cli.commands import tieline as tieline_command
-from app.db.tables.installation import Installation
+from app.db.tables.frame import Installation
 from app.domain.access import TIMER
-from app.usecases import timed
-from app.usecases.service import Call, Service, real_time, writing
+from app.usecases.frame.service import Call, Service, real_time, writing
+from app.usecases.operations import timed
 from tests.faults.killed_step import AUCTION, ORDER
 from tests.processes import FROM_CHECKOUT, Command
 from tests.service.test_timed_work import let_time_pass

@@ -11,9 +11,9 @@ from sqlalchemy import MetaData, create_engine, insert, select
 
 from app.db import schema
 from app.domain.access import COMMAND_LINE
-from app.usecases import audit, backup, installation
-from app.usecases.service import Call, Service
-from app.usecases.settings import Settings
+from app.usecases.frame.service import Call, Service
+from app.usecases.frame.settings import Settings
+from app.usecases.operations import audit, backup, installation
 
 RELEASED = sorted((Path(__file__).parent / "released").glob("*.db.gz"))
 MIGRATIONS = Path(__file__).parents[2] / "migrations/versions"

@@ -12,15 +12,15 @@ from app.domain.errors import Refusal
 from app.domain.periods import Period
 from app.formats import xml
 from app.formats.bank import read_statements
-from app.formats.books import read_book
 from app.formats.capacities import read_capacities
-from app.formats.drafts import Upload
 from app.formats.entsoe.bids import Product
 from app.formats.entsoe.documents import Addressing
 from app.formats.entsoe.schedules import schedules_in
 from app.formats.rates import read_rates
 from app.formats.schedules import read_schedule
-from app.formats.sheets import read_sheet
+from app.formats.sheets.books import read_book
+from app.formats.sheets.drafts import Upload
+from app.formats.sheets.reading import read_sheet
 from tests.formats.documents import AREAS, OFFICE, bid_document, camt, schedule_document
 from tests.formats.test_tables import DAILY, LAYOUTS
 from tests.formats.workbooks import delimited, ods, with_part, xls, xlsx

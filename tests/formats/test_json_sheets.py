@@ -6,7 +6,7 @@ from unittest.mock import patch
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from app.formats import json_sheets
+from app.formats.sheets import json_sheets
 from tests.formats.test_tables import DAILY
 
 PLAIN = {"hour": 1, "mw": 5, "price": "4.50"}

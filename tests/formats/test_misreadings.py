@@ -7,12 +7,12 @@ from itertools import count
 import pytest
 
 from app.domain.errors import Invalid
-from app.formats.books import read_book
 from app.formats.capacities import read_capacities
-from app.formats.drafts import Target, Upload
 from app.formats.rates import read_rates
 from app.formats.schedules import read_nominations
-from app.formats.sheets import read_sheet
+from app.formats.sheets.books import read_book
+from app.formats.sheets.drafts import Target, Upload
+from app.formats.sheets.reading import read_sheet
 from tests.formats.test_tables import BAND, FORINTS, SHELF, bids, faults
 from tests.formats.test_tables import DAILY as OCTOBER
 from tests.formats.workbooks import ods, with_part, xlsx

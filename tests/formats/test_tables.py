@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 
 from app.domain.errors import TooLarge
-from app.formats.drafts import Target, Upload
 from app.formats.rates import read_rates
-from app.formats.sheets import read_sheet
+from app.formats.sheets.drafts import Target, Upload
+from app.formats.sheets.reading import read_sheet
 from app.rulebooks.loader import Shelf
 from tests.formats.workbooks import delimited, ods, with_part, xls, xlsx
 

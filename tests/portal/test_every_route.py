@@ -8,8 +8,8 @@ from openapi_spec_validator import validate
 
 from app.api.door import OPERATIONS
 from app.domain.access import COMMAND_LINE
-from app.usecases import accounts
-from app.usecases.service import Call
+from app.usecases.accounts import users
+from app.usecases.frame.service import Call
 from app.web.door import ROUTES
 from tests.portal.conftest import USERS
 
@@ -65,7 +65,7 @@ def test_every_link_that_a_role_is_shown_opens(demo, role):
 def is_swept_by(demo, role, permission):
     """Each route is swept once, by the first role that may use it."""
     admin = Call(demo.service, COMMAND_LINE)
-    actors = ((each, accounts.get_user(admin, USERS[each]).actor) for each in SWEEPERS)
+    actors = ((each, users.get_user(admin, USERS[each]).actor) for each in SWEEPERS)
     return role == next(each for each, actor in actors if actor.may(permission))
 
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pyotp
 
 from app.main import build_app
-from app.usecases import mail
-from app.usecases.settings import MailServer
+from app.usecases.frame.settings import MailServer
+from app.usecases.messages import mail
 from tests.portal.conftest import USERS
 
 

@@ -7,8 +7,8 @@ from decimal import Decimal
 
 import pytest
 
-from app.usecases import billing, issuing
-from app.usecases.service import Service
+from app.usecases.billing import issuing, runs
+from app.usecases.frame.service import Service
 from tests.service.awards import slovak_invoice, win
 from tests.world import EIC, iso
 
@@ -127,7 +127,7 @@ def test_two_runs_at_once_one_failing_leave_no_gap_and_no_repeat(world, monkeypa
         replace(world.call_of("finance"), service=Service(world.service.settings)) for _ in "12"
     ]
     with ThreadPoolExecutor(2) as pool:
-        runs = [pool.submit(billing.run, call) for call in calls]
+        runs = [pool.submit(runs.run, call) for call in calls]
     for call in calls:
         call.service.database.close()
     assert sum(run.exception() is not None for run in runs) == 1

@@ -8,8 +8,8 @@ from hashlib import sha256
 import pytest
 
 from app.domain.errors import Conflict
-from app.formats.drafts import Upload
-from app.usecases import intake
+from app.formats.sheets.drafts import Upload
+from app.usecases.bidding import intake
 from tests.world import EIC, iso, places
 
 

@@ -7,8 +7,8 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
-from app.usecases.service import Service
-from app.usecases.settings import Settings
+from app.usecases.frame.service import Service
+from app.usecases.frame.settings import Settings
 from tests.world import EIC
 
 DAY, WEEK = "2027-03-10", "2027-03-08"

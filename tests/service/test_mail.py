@@ -6,9 +6,9 @@ from dataclasses import replace
 from aiosmtpd.controller import Controller
 
 from app.domain.access import TIMER
-from app.usecases import mail
-from app.usecases.service import Call
-from app.usecases.settings import MailServer
+from app.usecases.frame.service import Call
+from app.usecases.frame.settings import MailServer
+from app.usecases.messages import mail
 
 
 class Mailbox(list):

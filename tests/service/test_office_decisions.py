@@ -1,8 +1,8 @@
 """What the office decides stays decided, and what needs a decision is put before it."""
 
 from app.domain.access import TIMER
-from app.usecases import timed
-from app.usecases.service import Call
+from app.usecases.frame.service import Call
+from app.usecases.operations import timed
 from tests.service.test_timed_work import let_time_pass
 from tests.world import EIC, iso
 

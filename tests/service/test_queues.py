@@ -8,10 +8,10 @@ from types import SimpleNamespace
 import pytest
 
 from app import gateway
-from app.formats.drafts import Upload
-from app.usecases import bidding, intake
-from app.usecases.queues import BatchingLane
-from app.usecases.service import Retry
+from app.formats.sheets.drafts import Upload
+from app.usecases.bidding import intake, own_sheets
+from app.usecases.frame.queues import BatchingLane
+from app.usecases.frame.service import Retry
 
 REPLACEABLE, BINDING = "AT-HU-M-2027-03", "HU-RS-M-2027-03"
 
@@ -76,7 +76,7 @@ def test_a_senders_second_sheet_in_a_batch_meets_its_first(market):
 
 
 def test_a_sheet_that_breaks_the_batch_costs_the_others_nothing(market, monkeypatch):
-    store = bidding.store
+    store = own_sheets.store
 
     def store_and_break(tx, *arguments):
         receipt = store(tx, *arguments)
@@ -84,7 +84,7 @@ def test_a_sheet_that_breaks_the_batch_costs_the_others_nothing(market, monkeypa
             raise AssertionError("broken")
         return receipt
 
-    monkeypatch.setattr(bidding, "store", store_and_break)
+    monkeypatch.setattr(own_sheets, "store", store_and_break)
     outcomes = together(market, *((key, REPLACEABLE, 10) for key in "abc"))
     assert [type(each) for each in outcomes] == [dict, AssertionError, dict]
     assert len(market.auditor.items("/audit?search=sheet.received")) == 2

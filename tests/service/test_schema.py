@@ -4,7 +4,7 @@ from alembic.runtime.migration import MigrationContext
 
 from app.db.tables.base import Base
 from app.domain.errors import Conflict
-from app.usecases import installation
+from app.usecases.operations import installation
 
 
 def test_the_migrations_give_the_tables_that_the_code_expects(world):

@@ -2,8 +2,9 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
 from app.domain.access import TIMER
-from app.usecases import clearing, timed
-from app.usecases.service import Call, Service, real_time, writing
+from app.usecases.frame.service import Call, Service, real_time, writing
+from app.usecases.operations import timed
+from app.usecases.running import clearing
 from tests.world import EIC, iso
 
 BORDERS = {

@@ -3,8 +3,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from app.domain.errors import Conflict
-from app.usecases import transfers
-from app.usecases.service import Call, Service
+from app.usecases.frame.service import Call, Service
+from app.usecases.transfers import transfers
 from tests.world import EIC, local, pdf_text
 
 

@@ -1,0 +1,162 @@
+"""The demo's cast, and the moves from which its story is made."""
+
+import json
+import random
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from app.domain.access import COMMAND_LINE, Role
+from app.domain.auctions import Status
+from app.domain.nominations import Schedule
+from app.domain.payments import BankEntry, Statement
+from app.domain.periods import ZONE, Timeframe, day_of
+from app.formats.requests.auctions import NewAuction
+from app.formats.requests.participants import NewParticipant
+from app.formats.sheets.drafts import Upload
+from app.resources import shipped_folder
+from app.usecases.accounts import users
+from app.usecases.auctions import auctions
+from app.usecases.auctions.auctions import AuctionFilter, AuctionView
+from app.usecases.bidding import intake
+from app.usecases.billing import invoices, issuers
+from app.usecases.billing.invoices import InvoiceFilter
+from app.usecases.frame.paging import Paging
+from app.usecases.frame.service import Call, Service
+from app.usecases.nominations import nominations
+from app.usecases.operations import sandbox
+from app.usecases.participants import participants
+from app.usecases.payments import bank_statements
+from app.usecases.rights import rights
+from app.usecases.running import announcing, clearing
+
+OPERATOR = "operator.example"
+ALL = Paging(limit=1000)
+# Bids scatter around this price for one MW and hour, in minor units.
+_HOURLY_VALUE = {"EUR": 180, "HUF": 4}
+# Who trades on each border.
+REGULARS = {"AT": "abe", "HR": "bef", "RO": "cdf", "RS": "aef", "SK": "abc", "UA": "cdf"}
+
+
+def _is_peak(hour: int) -> bool:
+    return 7 < hour < 21
+
+
+def fixture(name: str) -> bytes:
+    return (shipped_folder("fixtures") / name).read_bytes()
+
+
+def moment(written: str) -> datetime:
+    return datetime.fromisoformat(written).replace(tzinfo=ZONE)
+
+
+def sheet(bids: Sequence[dict[str, Any]]) -> Upload:
+    return Upload(json.dumps({"bids": bids}).encode(), "json")
+
+
+class Stage:
+    """`traders` and `eics` go by the letters that the rulebooks' examples use for bidders."""
+
+    def __init__(self, service: Service) -> None:
+        self.admin = Call(service, COMMAND_LINE)
+        self.dice = random.Random(2007)
+        staff = {role: self._user(f"{role}@{OPERATOR}", role) for role in Role if role != "trader"}
+        self._office, self._finance = staff[Role.OFFICE], staff[Role.FINANCE]
+        self._traders: dict[str, Call] = {}
+        self.eics: dict[str, str] = {}
+        for company in json.loads(fixture("demo/companies.json")):
+            key, domain = company.pop("key"), f"{company.pop('login')}.example"
+            own_group = {"brp_name": company["name"], "brp_eic": company["eic"]}
+            stated = NewParticipant().read({**company, **own_group, "consents": ["UA"]})
+            self.eics[key] = participants.register(self.office, **stated)
+            self._traders[key] = self._user(f"trader@{domain}", Role.TRADER, self.eics[key])
+        self._user("finance@alfa.example", Role.FINANCE, self.eics["a"])
+
+    def _user(self, email: str, role: Role, eic: str | None = None) -> Call:
+        users.add_user(self.admin, email, role, eic)
+        return self.admin.by(users.get_user(self.admin, email).actor)
+
+    @property
+    def office(self) -> Call:
+        return self._office.by(self._office.actor)
+
+    @property
+    def finance(self) -> Call:
+        return self._finance.by(self._finance.actor)
+
+    def trader(self, key: str) -> Call:
+        return self._traders[key].by(self._traders[key].actor)
+
+    def move_to(self, written: str) -> None:
+        sandbox.move_clock(self.office, moment(written))
+
+    def auctions(self, status: Status, timeframe: Timeframe | None = None) -> Sequence[AuctionView]:
+        wanted = AuctionFilter(status=[status], timeframe=timeframe, soonest_first=True)
+        return auctions.list_auctions(self.office, wanted, ALL).items
+
+    def bid(self, timeframe: Timeframe, but: str = "", without: str = "") -> None:
+        """A border's regulars send a sheet to each of its open auctions of a timeframe."""
+        for auction in self.auctions(Status.OPEN, timeframe):
+            for key in REGULARS[auction.direction.border] if auction.id != but else ():
+                if key not in without and (bids := self._bids(auction)):
+                    intake.submit(self.trader(key), auction.id, sheet(bids))
+
+    def announce(self, way: str, timeframe: Timeframe, period: str) -> str:
+        """At its usual times, with the proposed ATC."""
+        product = {"from": way[:2], "to": way[3:], "timeframe": timeframe, "period": period}
+        return announcing.announce(self.office, **NewAuction().read(product))
+
+    def nominate(self, key: str) -> None:
+        """All of each right by day, and half by night."""
+        due = [
+            Schedule(
+                u.right.cai, u.day, [mw // (2 - _is_peak(n)) for n, mw in enumerate(u.held_mw, 1)]
+            )
+            for u in nominations.due_next(self.trader(key))
+        ]
+        nominations.nominate(self.trader(key), due)
+
+    def publish(self) -> None:
+        for auction in self.auctions(Status.CLEARED):
+            clearing.publish(self.office, auction.id)
+
+    def pay(self, but: str = "") -> None:
+        """Today's bank statements settle all that is open, except what `but` owe on AT."""
+        today, late = day_of(sandbox.clock(self.office)), [self.eics[key] for key in but]
+        entries: dict[str, list[BankEntry]] = defaultdict(list)
+        for each, _ in invoices.list_invoices(
+            self.finance, InvoiceFilter(status="open"), ALL
+        ).items:
+            if each.border != "AT" or each.participant.eic not in late:
+                amount, payer = each.currency.exact(each.open_amount), each.participant.name
+                entries[each.issuer].append(
+                    BankEntry(amount, each.currency, today, each.number, payer)
+                )
+        for issuer, own in entries.items():
+            self.bank(issuer, own)
+
+    def bank(self, issuer: str, entries: Sequence[BankEntry]) -> None:
+        details = issuers.list_issuers(self.finance)[issuer]
+        account = details.iban if details else ""
+        bank_statements.import_statements(self.finance, [Statement(account, entries, None)])
+
+    def cai(self, key: str, auction: str) -> str:
+        return rights.list_rights(self.trader(key), ALL, auction=auction).items[0].right.cai
+
+    def _bids(self, auction: AuctionView) -> list[dict[str, Any]]:
+        rulebook, dice = auction.rulebook, self.dice
+        value = _HOURLY_VALUE[rulebook.currency] * (1 if rulebook.hourly else auction.period.hours)
+        value = value * dice.randint(75, 130) // 100 + 2
+        bids = []
+        for hour, atc_mw in enumerate(auction.atc_mw or (), 1):
+            peak = 2 if rulebook.hourly and _is_peak(hour) else 1
+            most_mw = min(atc_mw // (2 if rulebook.hourly else 4), rulebook.bids.max_mw or atc_mw)
+            count = 2 if rulebook.hourly else 4
+            for price in dice.sample(range(value * peak // 3, value * peak * 2), count):
+                written = Decimal(price).scaleb(-rulebook.currency.decimals)
+                bid = {"mw": dice.randint(most_mw // 3, most_mw), "price": str(written)}
+                if bid["mw"]:
+                    bids.append(bid | ({"hour": hour} if rulebook.hourly else {}))
+        return bids

@@ -1,0 +1,1 @@
+"""The documents that are printed, and the layout that they share."""

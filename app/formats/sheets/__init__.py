@@ -1,0 +1,1 @@
+"""Reading bids: one participant's sheet, or an auction's whole book."""

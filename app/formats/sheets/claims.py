@@ -1,0 +1,133 @@
+"""What a table says of its auction, day, direction, currency and unit must be so."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date
+
+from app.domain.auctions import HOME
+from app.domain.errors import quoted
+from app.domain.periods import Period, any_period
+from app.formats.sheets.bid_cells import price_unit
+from app.formats.sheets.drafts import Target
+from app.formats.tables import times
+from app.formats.tables.cells import Row
+from app.formats.tables.columns import (
+    AUCTION,
+    CURRENCY,
+    DAY,
+    DIRECTION,
+    FROM,
+    TO,
+    UNIT,
+    Column,
+    currency_named,
+    direction_letters,
+    folded,
+    is_power_unit,
+    is_price_unit,
+)
+from app.formats.tables.numbers import Unreadable
+from app.formats.tables.table import Table
+
+_AUCTION_ID = re.compile(
+    r"\b[A-Z]{2}-[A-Z]{2}-[YMDS]-([0-9]{4}(?:-[0-9]{2}){0,2})(?:-R[0-9]+)?\b", re.IGNORECASE
+)
+_PAIR = r"\b([A-Z]{2}) ?(?:-|–|->|>|→|to) ?([A-Z]{2})\b"
+# With a bare hyphen, a pair of countries may name the border. A label or its own row says more.
+_DIRECTION = re.compile(
+    rf"(?:(?i:direction|irány|corridor):? *|(?=[A-Z]{{2}} ?(?:->|>|→|to))){_PAIR}"
+)
+_ONLY_PAIRS = re.compile(rf"(?:{_PAIR} ?)+")
+_DELIVERY_DAY = re.compile(
+    r"(?:delivery(?: da(?:y|te))?|szállítási nap|^day|^nap):? +([0-9][-0-9./ ]{6,11}[0-9])", re.I
+)
+# Before a capital letter, the words are part of a name like Euro Energy.
+_CURRENCY = re.compile(
+    r"€|\b(?:(?i:eur|huf|ft|usd)|RON|CZK|CHF|GBP|PLN|RSD|UAH|(?i:euro|forint)(?! [A-ZÁÉ]))\b"
+)
+_PRICE_UNIT = re.compile(
+    r"(?:€|\b(?:eur|euro|huf|ft|forint)) ?(?:/|per) ?[kmg]wh?\b", re.IGNORECASE
+)
+_SCALED = re.compile(
+    r"(?<![0-9] )\b(?:(?:ezer|millió|thousands?|millions?|1000) (?:of )?(?:ft|huf|eur|forint)"
+    r"|[em]ft|[km](?:huf|eur))\b",
+    re.IGNORECASE,
+)
+
+_DELIVERY = ("delivery", "szallitasi")
+
+_Mismatch = tuple[Column, str, object]
+
+
+def _ends(target: Target) -> tuple[str, str]:
+    source, sink = re.findall(r"\b[A-Z]{2}\b", target.name)[:2]
+    return source, sink
+
+
+def _is_another_day(day: date, target: Target) -> bool:
+    named = _AUCTION_ID.fullmatch(target.name)
+    period = any_period(named[1]) if named else Period(day, day)
+    return not period.first_day <= day <= period.last_day
+
+
+def _is_price_unit(written: str, target: Target) -> bool:
+    return is_price_unit(written, target.rulebook.currency, hourly=target.rulebook.hourly)
+
+
+def _note(table: Table, row: Row, mismatches: Iterator[_Mismatch]) -> None:
+    for column, named, expected in mismatches:
+        message = f"The file names {quoted(named)}, but this sheet is for {expected}. Check it."
+        code = "wrong_direction" if column in (FROM, TO) else f"wrong_{column.name}"
+        table.fault(row, column, code, message)
+
+
+def check_titles(table: Table, target: Target) -> None:
+    for row in table.titles:
+        _note(table, row, _in_title(" ".join(filter(None, row.cells))[:1000], target))
+
+
+def _in_title(title: str, target: Target) -> Iterator[_Mismatch]:
+    currency, ends = target.rulebook.currency, _ends(target)
+    if others := [m[0] for m in _AUCTION_ID.finditer(title) if m[0].upper() != target.name]:
+        yield AUCTION, others[0], target.name
+        return
+    for way in re.finditer(_PAIR if _ONLY_PAIRS.fullmatch(title) else _DIRECTION, title):
+        if HOME in way.groups() and way.groups() != ends:
+            yield DIRECTION, way[0], " to ".join(ends)
+    if (stated := _DELIVERY_DAY.search(title)) and target.day:
+        with suppress(Unreadable):
+            if _is_another_day(times.calendar_day(stated[1]), target):
+                yield DAY, stated[1], target.day
+    currencies = _CURRENCY.findall(title)
+    if currencies and currency not in map(currency_named, currencies):
+        yield CURRENCY, currencies[0], currency
+        return
+    units = _PRICE_UNIT.findall(title)
+    for unit in _SCALED.findall(title) or [u for u in units if not _is_price_unit(u, target)]:
+        yield UNIT, unit, price_unit(target.rulebook)
+
+
+def check_row(table: Table, row: Row, target: Target) -> None:
+    _note(table, row, _in_row(table, row, target))
+
+
+def _in_row(table: Table, row: Row, target: Target) -> Iterator[_Mismatch]:
+    currency, (source, sink) = target.rulebook.currency, _ends(target)
+    if (named := table.text(row, AUCTION)) and named.upper() != target.name:
+        yield AUCTION, named, target.name
+    if (named := table.text(row, CURRENCY)) and currency_named(named) != currency:
+        yield CURRENCY, named, currency
+    named = table.text(row, UNIT)
+    if not is_power_unit(named) and not _is_price_unit(named, target):
+        yield UNIT, named, price_unit(target.rulebook)
+    for column, expected in ((DIRECTION, source + sink), (FROM, source), (TO, sink)):
+        named = table.text(row, column)
+        if named and not times.is_clock(named) and direction_letters(named) != expected:
+            yield column, named, f"{source} to {sink}"
+    # On a band's sheet, a plain date may be the day of writing.
+    is_delivery = target.day or folded(table.text(table.header, DAY)).startswith(_DELIVERY)
+    if is_delivery and (named := table.text(row, DAY)):
+        day = table.read(row, DAY, times.calendar_day)
+        if day and _is_another_day(day, target):
+            yield DAY, named, target.day or target.name

@@ -1,0 +1,114 @@
+"""A bid sheet from JSON."""
+
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+from functools import cache
+from operator import itemgetter
+from typing import Any
+
+from app.domain.bids import MAX_MW, Bid
+from app.domain.errors import Fault, Invalid, TooLarge, quoted
+from app.domain.periods import clock_hours
+from app.formats.sheets.bid_cells import ILLEGIBLE, assemble
+from app.formats.sheets.drafts import MAX_SHEET_ROWS, Draft, Target
+from app.formats.tables.numbers import Unreadable
+
+_DECIMAL = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
+_ALL_IN_CENTS = re.compile(r"(?:[0-9]{1,9}\.[0-9]{2}\|)+")
+_PLAIN = itemgetter("mw", "hour", "price")
+_KEYS = frozenset(("mw", "price", "hour", "indivisible"))
+
+
+def from_json(document: Any, target: Target) -> Draft:
+    if not isinstance(document, dict) or not isinstance(document.get("bids"), list):
+        message = 'Send an object like {"bids": [{"mw": 10, "price": "4.50"}]}.'
+        raise Invalid.at("bids", "bad_shape", message)
+    if len(document["bids"]) > MAX_SHEET_ROWS:
+        raise TooLarge("too_many_rows", f"A sheet has at most {MAX_SHEET_ROWS} bids.")
+    reader = _JsonBids(target)
+    for key in sorted(document.keys() - {"bids"}):
+        reader.draft.faults.append(Fault("unknown_field", f"Remove {quoted(key)}.", "body"))
+    if plain := _plain_bids(document["bids"], target):
+        reader.draft.add_numbered(plain)
+    else:
+        for row, entry in enumerate(document["bids"], 1):
+            reader.read(row, entry)
+    return reader.draft
+
+
+def _plain_bids(entries: list[Any], target: Target) -> list[Bid] | None:
+    """The quick way, for a day's sheet in which every bid is just an hour, MW and cents."""
+    if target.day is None or target.rulebook.currency.decimals != 2:
+        return None
+    try:
+        mw, hours, prices = zip(*map(_PLAIN, entries), strict=True)
+        written = "|".join(prices) + "|"
+    except (KeyError, TypeError, ValueError):
+        return None
+    is_plain = (
+        sum(map(len, entries)) == 3 * len(entries)
+        and set(map(type, mw + hours)) == {int}
+        and min(mw + hours) > 0
+        and max(mw) <= MAX_MW
+        and max(hours) <= len(clock_hours(target.day))
+        and written.count("|") == len(entries)
+        and _ALL_IN_CENTS.fullmatch(written)
+    )
+    cents = map(int, written.replace(".", "").split("|"))
+    return list(map(Bid, mw, cents, hours)) if is_plain else None
+
+
+class _JsonBids:
+    """JSON has one way to write a number, so nothing here is ambiguous."""
+
+    def __init__(self, target: Target) -> None:
+        self.draft = Draft(target.rulebook)
+        self._target = target
+        self._positions_of = cache(target.positions)
+
+    def read(self, row: int, entry: Any) -> None:
+        if not isinstance(entry, dict):
+            self._fault(row, None, "bad_shape", 'Write a bid like {"mw": 10, "price": "4.50"}.')
+            return
+        if not entry.keys() <= _KEYS:
+            unknown = ", ".join(map(quoted, sorted(entry.keys() - _KEYS)[:5]))
+            message = f"Remove {unknown}. A bid has mw, price, hour and indivisible."
+            self._fault(row, None, "unknown_field", message)
+        indivisible = entry.get("indivisible")
+        if indivisible is not None and not isinstance(indivisible, bool):
+            self._fault(row, "indivisible", "not_yes_or_no", "Give true or false.")
+        positions = self._positions(row, entry.get("hour"))
+        mw = self._number(row, "mw", entry.get("mw"))
+        if mw == 0 and self._target.rulebook.hourly:
+            return
+        price = self._number(row, "price", entry.get("price"))
+        first = positions[0] if positions else 1
+        bid = assemble(self._target.rulebook, mw, price, first, indivisible is True)
+        self.draft.add(row, bid, positions)
+
+    def _fault(self, row: int, column: str | None, code: str, message: str) -> None:
+        self.draft.faults.append(Fault(code, message, column, row))
+
+    def _number(self, row: int, column: str, value: Any) -> Decimal | str:
+        if isinstance(value, str) and _DECIMAL.fullmatch(value):
+            return Decimal(value)
+        if type(value) in (int, Decimal) and abs(value) < 10**20:
+            return Decimal(value)
+        if value is None:
+            self._fault(row, column, "missing_value", f"Give the bid's {column}.")
+        elif value != ILLEGIBLE:
+            message = f"{quoted(value)} is not a number. Write it like 12 or 4.50."
+            self._fault(row, column, "not_a_number", message)
+        return ILLEGIBLE
+
+    def _positions(self, row: int, hour: Any) -> Sequence[int]:
+        try:
+            if type(hour) in (str, Decimal) and re.fullmatch(r"[0-9]{1,3}(\.0+)?", str(hour)):
+                hour = int(Decimal(hour))
+            if hour is not None and type(hour) is not int:
+                raise Unreadable("bad_hour", "Give the hour as a whole number; 1 is the first.")
+            return self._positions_of(hour)
+        except Unreadable as error:
+            self._fault(row, "hour", error.code, str(error))
+            return ()

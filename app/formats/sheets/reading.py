@@ -1,0 +1,112 @@
+"""A bid sheet, from JSON, a table, a Bid document or a typed form. All end as one `Draft`."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache
+
+from app.domain.errors import Fault, Invalid
+from app.formats import xml
+from app.formats.documents import load_json
+from app.formats.entsoe.bids import Product, bids_in, check_interval
+from app.formats.entsoe.documents import BID, checked_header
+from app.formats.sheets import claims
+from app.formats.sheets.bid_cells import BidCells
+from app.formats.sheets.drafts import MAX_SHEET_ROWS, Draft, Target, Upload
+from app.formats.sheets.json_sheets import from_json
+from app.formats.tables import times
+from app.formats.tables.cells import Row
+from app.formats.tables.columns import (
+    AUCTION,
+    CURRENCY,
+    DAY,
+    DIRECTION,
+    FROM,
+    HOUR,
+    INDIVISIBLE,
+    MW,
+    NOTE,
+    PRICE,
+    TIME,
+    TO,
+    UNIT,
+)
+from app.formats.tables.finding import read_table
+from app.formats.tables.numbers import Unreadable
+from app.formats.tables.table import Table
+from app.formats.xml import Element
+
+_OPTIONAL = (HOUR, TIME, INDIVISIBLE, AUCTION, CURRENCY, UNIT, DAY, DIRECTION, FROM, TO, NOTE)
+
+
+def read_sheet(upload: Upload, target: Target) -> Draft:
+    try:
+        if upload.kind == "json":
+            return from_json(load_json(upload.data), target)
+        if target.product and xml.looks_like_xml(upload.data):
+            return _from_document(xml.parse(upload.data), target.product)
+        return _from_table(upload, target)
+    except Invalid as refusal:
+        return Draft(target.rulebook, faults=list(refusal.faults))
+
+
+def _from_table(upload: Upload, target: Target) -> Draft:
+    rulebook = target.rulebook
+    required = [replace(column, repeats=rulebook.hourly) for column in (MW, PRICE)]
+    typed = upload.kind == "form"
+    table = read_table(upload.data, required, _OPTIONAL, max_rows=MAX_SHEET_ROWS, typed=typed)
+    table.require_local_time(TIME)
+    if target.day and not any(map(table.has, (HOUR, TIME, FROM))):
+        message = "No heading for hour was found. Start the table with a row like: hour,mw,price"
+        raise Invalid.at("hour", "missing_column", message, table.header.number)
+    draft = Draft(rulebook, faults=table.faults)
+    pairs = {pair: BidCells(table, rulebook, pair) for pair in table.pairs}
+    hour = cache(target.positions)
+    claims.check_titles(table, target)
+    for row in table.rows:
+        claims.check_row(table, row, target)
+        positions = _hour_of(table, row, hour)
+        for pair, cells in pairs.items():
+            draft.add(row.number, cells.bid(row, 1), positions, "" if pair == 1 else f" {pair}")
+    return draft
+
+
+def _hour_of(table: Table, row: Row, hour: Callable[[str], Sequence[int]]) -> Sequence[int]:
+    """By its number, its clock times or both."""
+    read = {
+        column: table.read(row, column, hour) for column in (HOUR, TIME) if table.text(row, column)
+    }
+    if times.is_clock(table.text(row, FROM)):
+        until = table.text(row, TO)
+        read[FROM] = table.read(row, FROM, lambda start: hour(f"{start}-{until}".rstrip("-")))
+    first = next(iter(read.values())) if read else table.read(row, HOUR, hour)
+    for column, positions in read.items():
+        if first and positions not in (first, None):
+            message = f"This is not hour {first[0]}, as the row says it is."
+            table.fault(row, column, "bad_hour", message)
+    return first or ()
+
+
+def _from_document(root: Element, product: Product) -> Draft:
+    """A row is a series' place in the document."""
+    draft = Draft(product.rulebook, document=checked_header(root, BID, product.addressing))
+    listed = root.findall("Bid_TimeSeries")
+    draft.withdraws, ids = not listed, Counter(xml.text_at(each, "mRID") for each in listed)
+    try:
+        check_interval(root, product)
+    except Unreadable as error:
+        raise Invalid.at("period.timeInterval", error.code, str(error)) from None
+    for number, series in enumerate(listed, 1):
+        try:
+            if ids[xml.text_at(series, "mRID")] > 1 or not xml.text_at(series, "mRID"):
+                raise Unreadable("repeated_series", "Give each series an mRID of its own.")
+            for bid in bids_in(series, product):
+                draft.add(
+                    number,
+                    bid,
+                    [bid.position],
+                    f" in hour {bid.position}" * product.rulebook.hourly,
+                )
+        except Unreadable as error:
+            draft.faults.append(Fault(error.code, str(error), "Bid_TimeSeries", number))
+    return draft

@@ -1,0 +1,279 @@
+"""Users, their passwords and their API tokens. Only hashes of secrets are stored."""
+
+import secrets
+import threading
+from datetime import datetime, timedelta
+from functools import cache
+from hashlib import sha256
+from typing import TypedDict
+
+from sqlalchemy import ColumnElement, bindparam, or_, select
+from werkzeug.security import check_password_hash, generate_password_hash
+
+from app.db.tables.participants import ApiToken, Participant, User
+from app.domain.access import COMMAND_LINE, COMPANY_ROLES, STAFF_ROLES, Actor, Permission, Role
+from app.domain.errors import Conflict, Forbidden, Invalid, NotFound, Unauthenticated, quoted
+from app.usecases.frame.paging import Page, Paging, page_of
+from app.usecases.frame.service import Call, Tx, command, query, reading, real_time
+
+MIN_PASSWORD_LENGTH = 12
+_MAX_PASSWORD_LENGTH = 200
+# Links and tokens expire in real time, so moving a sandbox's clock locks nobody out.
+_LINK_LIFETIME = timedelta(days=3)
+# One scrypt hash takes 32 MB, so a burst of logins must not run them all at once.
+_hashing = threading.BoundedSemaphore(2)
+
+
+class Invitation(TypedDict):
+    id: int
+    email: str
+    password_link: str
+
+
+class NewToken(TypedDict):
+    id: int
+    token: str
+
+
+def _fingerprint(secret: str) -> str:
+    return sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def hash_password(password: str) -> str:
+    if not MIN_PASSWORD_LENGTH <= len(password) <= _MAX_PASSWORD_LENGTH:
+        message = f"Use {MIN_PASSWORD_LENGTH} to {_MAX_PASSWORD_LENGTH} characters."
+        raise Invalid.at("password", "weak_password", message)
+    with _hashing:
+        return generate_password_hash(password)
+
+
+@cache
+def _decoy_hash() -> str:
+    return hash_password(secrets.token_hex())
+
+
+def _matches(password_hash: str | None, password: str) -> bool:
+    """Takes as long for an unknown user as for a wrong password."""
+    stored = password_hash or _decoy_hash()
+    with _hashing:
+        return check_password_hash(stored, password[: _MAX_PASSWORD_LENGTH + 1])
+
+
+def user_by_email(tx: Tx, email: str) -> User | None:
+    return tx.session.scalar(select(User).where(User.email == email.strip().lower()))
+
+
+def with_password(call: Call, email: str, password: str) -> User:
+    with reading(call) as tx:
+        user = user_by_email(tx, email)
+    if not _matches(user.password_hash if user else None, password) or not (user and user.active):
+        raise Unauthenticated("wrong_login", "The e-mail address or the password is wrong.")
+    return user
+
+
+@query(Permission.PUBLIC)
+def user_of_session(tx: Tx, session_secret: str) -> User | None:
+    return tx.session.scalar(select(User).where(User.session_secret == session_secret, User.active))
+
+
+def _token_is_valid(now: object) -> ColumnElement[bool]:
+    return ApiToken.revoked_at.is_(None) & or_(
+        ApiToken.expires_at.is_(None), ApiToken.expires_at > now
+    )
+
+
+_OWNER_OF_TOKEN = (
+    select(User.id, User.email, User.role, User.participant_id, ApiToken.expires_at)
+    .join(ApiToken)
+    .where(ApiToken.token_hash == bindparam("hash"), User.active, _token_is_valid(bindparam("now")))
+)
+
+
+def actor_of_token(call: Call, token: str) -> Actor:
+    database = call.service.database
+    if row := database.first_row(_OWNER_OF_TOKEN, hash=_fingerprint(token), now=real_time()):
+        return Actor.user(*row)
+    raise Unauthenticated("bad_token", "This token is unknown, expired or revoked. Make a new one.")
+
+
+def create_user(tx: Tx, email: str, role: Role, participant: Participant | None) -> User:
+    if participant is None and role not in STAFF_ROLES:
+        raise Invalid.at("participant", "missing_value", f"A {role} needs its company's EIC.")
+    if participant is not None and role not in COMPANY_ROLES:
+        message = f"A participant's user is a trader or finance, not {role}."
+        raise Invalid.at("role", "bad_role", message)
+    if user_by_email(tx, email):
+        raise Conflict("user_exists", f"{email} has an account already.")
+    user = User(email=email, role=role, participant=participant, session_secret=secrets.token_hex())
+    tx.session.add(user)
+    tx.session.flush()
+    tx.audit("user.added", email, role=role, participant=participant and participant.eic)
+    return user
+
+
+@command(Permission.MANAGE_USERS, secret=True)
+def add_user(tx: Tx, email: str, role: Role, participant: str | None = None) -> Invitation:
+    company = None
+    if participant is not None:
+        company = tx.session.scalar(select(Participant).where(Participant.eic == participant))
+        if company is None:
+            message = f"No participant has the EIC {quoted(participant)}. Register it first."
+            raise Invalid.at("participant", "unknown_participant", message)
+    elif role in STAFF_ROLES and tx.actor.role is not Role.ADMIN:
+        raise Forbidden("wrong_role", "Only an admin can add the operator's own staff.")
+    return invite(tx, create_user(tx, email, role, company))
+
+
+def invite(tx: Tx, user: User) -> Invitation:
+    secret = secrets.token_urlsafe(32)
+    user.link_hash, user.link_expires_at = _fingerprint(secret), real_time() + _LINK_LIFETIME
+    link = f"{tx.service.settings.public_url}/password/{secret}"
+    return {"id": user.id, "email": user.email, "password_link": link}
+
+
+def managed(tx: Tx, email: str) -> User:
+    user = user_by_email(tx, email)
+    if user is None or (user.participant_id is None and tx.actor.role is not Role.ADMIN):
+        raise NotFound(f"user {quoted(email)}")
+    return user
+
+
+@command(Permission.MANAGE_USERS, secret=True)
+def new_password_link(tx: Tx, email: str) -> Invitation:
+    user = managed(tx, email)
+    tx.audit("user.link_issued", user.email)
+    return invite(tx, user)
+
+
+@command(Permission.MANAGE_USERS)
+def set_active(tx: Tx, email: str, active: bool) -> None:
+    user = managed(tx, email)
+    if user.id == tx.actor.user_id:
+        raise Conflict("own_account", "Another admin must switch your own account off.")
+    user.active, user.session_secret = active, secrets.token_hex()
+    if not active:
+        own = select(ApiToken).where(ApiToken.user_id == user.id, ApiToken.revoked_at.is_(None))
+        for token in tx.session.scalars(own):
+            token.revoked_at = real_time()
+    tx.audit("user.enabled" if active else "user.disabled", user.email)
+
+
+@query(Permission.OWN_ACCOUNT)
+def own_user(tx: Tx) -> User:
+    return tx.session.get_one(User, tx.actor.user_id)
+
+
+@query(Permission.MANAGE_USERS)
+def get_user(tx: Tx, email: str) -> User:
+    return managed(tx, email)
+
+
+@query(Permission.MANAGE_USERS)
+def list_users(
+    tx: Tx,
+    paging: Paging,
+    participant: str | None = None,
+    role: Role | None = None,
+    search: str | None = None,
+) -> Page[User]:
+    statement = select(User).order_by(User.email)
+    if tx.actor.role is not Role.ADMIN:
+        statement = statement.where(User.participant_id.is_not(None))
+    if participant:
+        statement = statement.where(User.participant.has(eic=participant))
+    if role:
+        statement = statement.where(User.role == role)
+    if search:
+        statement = statement.where(User.email.icontains(search, autoescape=True))
+    return page_of(tx, statement, paging, User.email, User.role)
+
+
+def _linked(tx: Tx, secret: str) -> User:
+    user = tx.session.scalar(
+        select(User).where(
+            User.link_hash == _fingerprint(secret), User.link_expires_at > real_time(), User.active
+        )
+    )
+    if user is None:
+        raise NotFound("such link: it was used or has expired. Ask the office for a new one")
+    return user
+
+
+@query(Permission.PUBLIC)
+def email_of_link(tx: Tx, secret: str) -> str:
+    return _linked(tx, secret).email
+
+
+def store_password(tx: Tx, user: User, password_hash: str) -> None:
+    user.password_hash, user.session_secret = password_hash, secrets.token_hex()
+    user.link_hash = user.link_expires_at = None
+    tx.audit("user.password_set", user.email)
+
+
+def set_password(call: Call, secret: str, password: str) -> None:
+    email_of_link(call, secret)
+    hashed = hash_password(password)
+    command(Permission.PUBLIC)(lambda tx: store_password(tx, _linked(tx, secret), hashed))(call)
+
+
+def change_password(call: Call, current_password: str, password: str) -> None:
+    call.actor.require(Permission.OWN_ACCOUNT)
+    try:
+        user_id = with_password(call, call.actor.name, current_password).id
+    except Unauthenticated:
+        raise Invalid.at(
+            "current_password", "wrong_password", "This is not your password."
+        ) from None
+    hashed = hash_password(password)
+    store = command(Permission.OWN_ACCOUNT)
+    store(lambda tx: store_password(tx, tx.session.get_one(User, user_id), hashed))(call)
+
+
+def _new_token(tx: Tx, user: User, name: str, expires_at: datetime | None) -> NewToken:
+    secret = f"tl_{secrets.token_urlsafe(32)}"
+    token = ApiToken(
+        user_id=user.id,
+        name=name,
+        token_hash=_fingerprint(secret),
+        created_at=real_time(),
+        expires_at=expires_at,
+    )
+    tx.session.add(token)
+    tx.session.flush()
+    tx.audit("token.created", user.email, token=token.id, expires_at=expires_at)
+    return {"id": token.id, "token": secret}
+
+
+@command(Permission.OWN_ACCOUNT, secret=True)
+def create_token(tx: Tx, name: str, valid_days: int | None = None) -> NewToken:
+    """One that is made with a token ends no later than that."""
+    wanted = real_time() + timedelta(days=valid_days) if valid_days else None
+    expires_at = min(filter(None, (wanted, tx.actor.valid_until)), default=None)
+    return _new_token(tx, tx.session.get_one(User, tx.actor.user_id), name, expires_at)
+
+
+@command(Permission.MANAGE_USERS, secret=True)
+def token_for(tx: Tx, email: str) -> NewToken:
+    """A token acts as its user, sealed bids included, so no one online can make another's."""
+    if tx.actor != COMMAND_LINE:
+        raise Forbidden("wrong_role", "Users make their own tokens.")
+    user = managed(tx, email)
+    if not user.active:
+        raise Conflict("user_disabled", f"{user.email} is switched off. An admin can switch it on.")
+    return _new_token(tx, user, "command line", None)
+
+
+@query(Permission.OWN_ACCOUNT)
+def list_tokens(tx: Tx, paging: Paging) -> Page[ApiToken]:
+    own = select(ApiToken).where(ApiToken.user_id == tx.actor.user_id, _token_is_valid(real_time()))
+    return page_of(tx, own.order_by(ApiToken.id), paging)
+
+
+@command(Permission.OWN_ACCOUNT)
+def revoke_token(tx: Tx, token_id: int) -> None:
+    token = tx.session.get(ApiToken, token_id)
+    if token is None or token.user_id != tx.actor.user_id:
+        raise NotFound(f"token {token_id}")
+    if token.revoked_at is None:
+        token.revoked_at = real_time()
+        tx.audit("token.revoked", tx.actor.name, token=token.id)

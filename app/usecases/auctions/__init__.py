@@ -1,0 +1,1 @@
+"""Finding auctions and reading their results. `running` and `publishing` change them."""

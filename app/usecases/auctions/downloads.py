@@ -1,0 +1,86 @@
+"""Public files: a sheet's template, a result, its bid curve, and the calendar of gates."""
+
+from app.domain.auctions import Status
+from app.domain.errors import NotFound
+from app.domain.periods import DAY, Timeframe, hour_labels
+from app.formats.ical import Gate, render_calendar
+from app.formats.reports import Report
+from app.formats.sheets.bid_cells import price_unit
+from app.usecases.auctions import auctions, results
+from app.usecases.auctions.auctions import AuctionFilter, AuctionView
+from app.usecases.frame.paging import Paging
+from app.usecases.frame.service import Call
+from app.usecases.operations import installation
+
+_PAIRS_IN_TEMPLATE = 3
+_MOST_GATES = 2000
+
+
+def _labels(view: AuctionView) -> list[str]:
+    return hour_labels(view.period.first_day) if view.rulebook.hourly else [view.period_name]
+
+
+def template(call: Call, code: str) -> Report:
+    """Its title names the auction, so a filled one cannot be sent to another by mistake."""
+    view = auctions.get_auction(call, code)
+    rulebook, price = view.rulebook, f"[{price_unit(view.rulebook)}]"
+    title, name = f"Bid sheet for {code}: {view.direction}", f"{code}-sheet"
+    if not rulebook.hourly:
+        atc = f". ATC: {view.atc_mw[0]} MW" if view.atc_mw else ""
+        columns = ("MW", f"Price {price}", *["Indivisible"] * rulebook.bids.indivisible_bids)
+        return Report(name, columns, titles=[f"{title}{atc}. A price is for 1 MW over the period."])
+    numbers = range(1, min(_PAIRS_IN_TEMPLATE, rulebook.bids.max_bids or _PAIRS_IN_TEMPLATE) + 1)
+    pairs = [heading for n in numbers for heading in (f"MW {n}", f"Price {n} {price}")]
+    report = Report(name, ("Hour", "ATC [MW]", *pairs), titles=[title])
+    for index, label in enumerate(_labels(view)):
+        report.add(label, view.atc_mw[index] if view.atc_mw else None, *[None] * len(pairs))
+    return report
+
+
+def result_table(call: Call, code: str) -> Report:
+    view = auctions.get_auction(call, code)
+    figures = results.published_figures(call, [code]).get(code)
+    if figures is None:
+        raise NotFound(f"published result of {code}")
+    currency = view.rulebook.currency
+    columns = ("offered_mw", "requested_mw", "allocated_mw", "price", "income", "currency")
+    report = Report(f"{code}-result", ("position", "interval", *columns, "bidders", "winners"))
+    for label, f in zip(_labels(view), figures, strict=True):
+        money = (currency.exact(f.price), currency.exact(f.income), currency)
+        mw = (f.offered_mw, f.requested_mw, f.allocated_mw)
+        report.add(f.position, label, *mw, *money, f.bidder_count, f.winner_count)
+    return report
+
+
+def bid_curve(call: Call, code: str) -> Report:
+    result = results.public_results(call, code)
+    currency = result.auction.rulebook.currency
+    columns = ("mw", "price", "currency", "indivisible", "allocated_mw", "outcome", "reason")
+    report = Report(f"{code}-bids", ("position", "interval", *columns))
+    for label, interval in zip(_labels(result.auction), result.intervals, strict=True):
+        for bid, won, why, _, _ in interval.bids:
+            written = dict(bid.flaws)
+            asked = (written.get("mw", bid.mw), written.get("price", currency.exact(bid.price)))
+            whole = "yes" if bid.indivisible else "no"
+            report.add(bid.position, label, *asked, currency, whole, won, why.outcome, str(why))
+    return report
+
+
+def calendar(call: Call, border: str | None = None, timeframe: Timeframe | None = None) -> bytes:
+    """The gates from a month ago on."""
+    now = installation.about(call).now
+    wanted = AuctionFilter(
+        border=border, timeframe=timeframe, gate_from=now - 31 * DAY, soonest_first=True
+    )
+    gates = [
+        Gate(
+            each.id,
+            f"Gate: {each.direction}, {each.timeframe} {each.period_name}",
+            each.opens_at,
+            each.closes_at,
+            revision=len(each.notices),
+            cancelled=each.status is Status.CANCELLED,
+        )
+        for each in auctions.list_auctions(call, wanted, Paging(limit=_MOST_GATES)).items
+    ]
+    return render_calendar(gates, call.service.settings.public_url, now)

@@ -1,0 +1,246 @@
+"""A clearing as it is stored, and as the public, the office and each bidder see it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from sqlalchemy import select
+from sqlalchemy.orm import undefer
+
+from app.db.tables.auctions import Auction, Channel, Result, Sheet, Stage
+from app.db.tables.participants import Participant
+from app.db.tables.rights import Right
+from app.domain.access import Permission
+from app.domain.bids import Bid
+from app.domain.clearing import Book, Clearing
+from app.domain.errors import Conflict, NotFound
+from app.domain.outcomes import Outcome, Reason
+from app.domain.periods import microseconds
+from app.usecases.auctions import auctions
+from app.usecases.auctions.auctions import AuctionView
+from app.usecases.frame.service import Tx, query
+
+
+class Entry(NamedTuple):
+    """A sheet that takes part, under its sender's EIC."""
+
+    sheet: Sheet
+    eic: str
+
+
+class Figures(NamedTuple):
+    position: int
+    offered_mw: int
+    requested_mw: int
+    allocated_mw: int
+    price: int
+    bidder_count: int
+    winner_count: int
+
+    @property
+    def income(self) -> int:
+        return self.allocated_mw * self.price
+
+
+class BidResult(NamedTuple):
+    """`bidder` and `channel` are None for the public."""
+
+    bid: Bid
+    allocated_mw: int
+    reason: Reason
+    bidder: str | None = None
+    channel: Channel | None = None
+
+
+class IntervalResult(NamedTuple):
+    figures: Figures
+    bids: Sequence[BidResult]
+    allocations: Mapping[str, int] | None
+
+
+class Award(NamedTuple):
+    """What one bidder won in each interval, at what price, and under which CAI."""
+
+    mw: Sequence[int]
+    prices: Sequence[int]
+    cai: str | None
+
+    @property
+    def amount(self) -> int:
+        return sum(mw * price for mw, price in zip(self.mw, self.prices, strict=True))
+
+
+@dataclass(frozen=True, slots=True)
+class ResultView:
+    """`id` changes whenever the auction is cleared again. `names` maps EICs to companies."""
+
+    id: int
+    auction: AuctionView
+    cleared_at: datetime
+    cancelled: bool
+    intervals: Sequence[IntervalResult]
+    names: Mapping[str, str]
+
+    @property
+    def income(self) -> int:
+        return sum(interval.figures.income for interval in self.intervals)
+
+
+def book_of(
+    entries: Sequence[Entry], auction: Auction, groups: Mapping[str, str], barred: Mapping[str, str]
+) -> Book:
+    bids: list[Bid] = []
+    bidders: list[str] = []
+    received: list[int] = []
+    for sheet, eic in entries:
+        own = sheet.bids
+        bids += own
+        bidders += [eic] * len(own)
+        received += [microseconds(sheet.received_at)] * len(own)
+    gate = microseconds(auction.closes_at)
+    return Book(bids, bidders, received, gate, groups, barred, auction.atc_at_gate_mw)
+
+
+def stored_form(entries: Sequence[Entry], book: Book, clearing: Clearing) -> dict[str, Any]:
+    """A `Result`'s columns. Rows follow the sheets in order; each points into a list of reasons."""
+    legend = {why: index for index, why in enumerate(dict.fromkeys(clearing.reasons))}
+    return {
+        "cancelled": clearing.cancelled,
+        "intervals": [
+            [
+                *(each.position, each.offered_mw, each.requested_mw, each.allocated_mw),
+                *(each.price, each.bidder_count, len(each.allocations)),
+            ]
+            for each in clearing.intervals
+        ],
+        "detail": {
+            "sheets": [[sheet.id, eic, len(sheet.bid_rows or ())] for sheet, eic in entries],
+            "groups": book.groups,
+            "barred": book.barred,
+            "allocations": [each.allocations for each in clearing.intervals],
+            "allocated_mw": clearing.allocated_mw,
+            "reason": [legend[why] for why in clearing.reasons],
+            "reasons": list(legend),
+        },
+    }
+
+
+def latest(tx: Tx, auction: Auction) -> Result:
+    newest = select(Result).where(Result.auction_id == auction.id).order_by(Result.id.desc())
+    return tx.session.scalars(newest.options(undefer(Result.detail)).limit(1)).one()
+
+
+def prices(tx: Tx, auction: Auction) -> list[int]:
+    newest = (
+        select(Result.intervals).where(Result.auction_id == auction.id).order_by(Result.id.desc())
+    )
+    return [Figures(*each).price for each in tx.session.scalars(newest.limit(1)).one()]
+
+
+def entries_of(tx: Tx, result: Result) -> list[Entry]:
+    eics = {sheet_id: eic for sheet_id, eic, _ in result.detail["sheets"]}
+    found = {
+        sheet.id: sheet for sheet in tx.session.scalars(select(Sheet).where(Sheet.id.in_(eics)))
+    }
+    return [Entry(found[sheet_id], eic) for sheet_id, eic in eics.items()]
+
+
+def _outcomes(result: Result) -> list[tuple[int, Reason]]:
+    detail = result.detail
+    legend = [Reason(Outcome(outcome), *rest) for outcome, *rest in detail["reasons"]]
+    return [
+        (mw, legend[why]) for mw, why in zip(detail["allocated_mw"], detail["reason"], strict=True)
+    ]
+
+
+def outcomes_of(tx: Tx, auction: Auction, sheet: Sheet) -> list[tuple[int, Reason]]:
+    result, first = latest(tx, auction), 0
+    for sheet_id, _, count in result.detail["sheets"]:
+        if sheet_id == sheet.id:
+            return _outcomes(result)[first : first + count]
+        first += count
+    raise AssertionError(f"sheet {sheet.id} is in force, but not in the result of {auction.code}")
+
+
+def award_in(result: Result, eic: str, cai: str | None) -> Award:
+    mw = [allocations.get(eic, 0) for allocations in result.detail["allocations"]]
+    return Award(mw, [Figures(*figures).price for figures in result.intervals], cai)
+
+
+def award_of(tx: Tx, auction: Auction, participant: Participant) -> Award:
+    # A winner's own right is older than any that it bought.
+    won = select(Right.cai).where(
+        Right.auction_id == auction.id, Right.participant_id == participant.id
+    )
+    award = award_in(latest(tx, auction), participant.eic, None)
+    return award._replace(cai=tx.session.scalar(won.order_by(Right.id))) if any(award.mw) else award
+
+
+def _view(tx: Tx, auction: Auction, *, named: bool) -> ResultView:
+    result = latest(tx, auction)
+    entries = entries_of(tx, result)
+    rows = [
+        (bid, eic, sheet.channel) if named else (bid, None, None)
+        for sheet, eic in entries
+        for bid in sheet.bids
+    ]
+    bids: list[list[BidResult]] = [[] for _ in result.intervals]
+    for (bid, eic, channel), (mw, why) in zip(rows, _outcomes(result), strict=True):
+        bids[bid.position - 1].append(BidResult(bid, mw, why, eic, channel))
+    # Sorting on public facts alone hides which bids came on one sheet.
+    intervals = [
+        IntervalResult(
+            Figures(*figures),
+            sorted(own, key=lambda row: (-row.bid.price, -row.allocated_mw, row.bid, row.reason)),
+            allocations if named else None,
+        )
+        for figures, own, allocations in zip(
+            result.intervals, bids, result.detail["allocations"], strict=True
+        )
+    ]
+    names = {}
+    if named:
+        senders = select(Participant).where(Participant.eic.in_([eic for _, eic in entries]))
+        names = {participant.eic: participant.name for participant in tx.session.scalars(senders)}
+    view = auctions.view(tx, auction.code)
+    return ResultView(result.id, view, result.cleared_at, result.cancelled, intervals, names)
+
+
+@query(Permission.PUBLIC)
+def public_results(tx: Tx, code: str) -> ResultView:
+    auction = auctions.load(tx, code)
+    if auction.stage is not Stage.PUBLISHED:
+        raise NotFound(f"published result of {code}")
+    return _view(tx, auction, named=False)
+
+
+def reviewable(tx: Tx, code: str) -> Auction:
+    """Bids that were never cleared stay sealed for good."""
+    auction = auctions.load(tx, code)
+    if auction.stage not in (Stage.CLEARED, Stage.PUBLISHED):
+        raise Conflict("not_cleared", f"{code} has no result to review, and its bids are sealed.")
+    return auction
+
+
+@query(Permission.REVIEW)
+def review(tx: Tx, code: str) -> ResultView:
+    """The result with its bidders."""
+    return _view(tx, reviewable(tx, code), named=True)
+
+
+@query(Permission.PUBLIC)
+def published_figures(tx: Tx, codes: Sequence[str]) -> dict[str, list[Figures]]:
+    return figures_of(tx, codes)
+
+
+def figures_of(tx: Tx, codes: Sequence[str]) -> dict[str, list[Figures]]:
+    """The figures of those auctions that are published, without loading any bids."""
+    rows = select(Auction.code, Auction.stage, Result.intervals).join(Result)
+    return {
+        code: [Figures(*each) for each in intervals]
+        for code, stage, intervals in tx.session.execute(
+            rows.where(Auction.code.in_(codes)).order_by(Result.id)
+        )
+        if stage is Stage.PUBLISHED
+    }

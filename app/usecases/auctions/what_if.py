@@ -1,0 +1,52 @@
+"""The same closed book under another ATC or other settings. Nothing is stored."""
+
+from collections.abc import Mapping, Sequence
+
+from app.domain import clearing as engine
+from app.domain.access import Permission
+from app.domain.auctions import atc_per_interval
+from app.domain.errors import Invalid
+from app.domain.periods import hour_labels
+from app.formats.reports import Report
+from app.rulebooks import loader
+from app.usecases.auctions import results
+from app.usecases.auctions.results import Figures
+from app.usecases.frame.service import Tx, query
+
+
+@query(Permission.REVIEW)
+def what_if(
+    tx: Tx,
+    code: str,
+    atc_mw: Sequence[int] | None = None,
+    settings: Mapping[str, str] | None = None,
+) -> Report:
+    """Only for a book that has been opened: one that was never cleared stays sealed."""
+    auction = results.reviewable(tx, code)
+    settings = settings or {}
+    adds_cap = settings.get("cap", "none") != "none"
+    if auction.rulebook.clearing.cap == "none" and adds_cap != ("cap_percent" in settings):
+        message = "These rules have no cap. Give both its kind and its size."
+        raise Invalid.at("cap_percent", "missing_value", message)
+    rulebook = loader.with_settings(auction.rulebook_text.text, settings)
+    result = results.latest(tx, auction)
+    entries = results.entries_of(tx, result)
+    book = results.book_of(entries, auction, result.detail["groups"], result.detail["barred"])
+    offered = atc_per_interval(atc_mw or auction.atc_mw or (), rulebook, auction.period)
+    other = engine.clear(book, rulebook, offered)
+    labels = hour_labels(auction.first_day) if rulebook.hourly else [auction.period_name]
+    exact, report = (
+        rulebook.currency.exact,
+        Report(f"{code}-what-if", ("interval", "item", "real", "what_if")),
+    )
+    for label, stored, won, new in zip(
+        labels, result.intervals, result.detail["allocations"], other.intervals, strict=True
+    ):
+        real = Figures(*stored)
+        report.add(label, "offered_mw", real.offered_mw, new.offered_mw)
+        report.add(label, "allocated_mw", real.allocated_mw, new.allocated_mw)
+        report.add(label, "price", exact(real.price), exact(new.price))
+        report.add(label, "income", exact(real.income), exact(new.price * new.allocated_mw))
+        for eic in sorted({*won, *new.allocations}):
+            report.add(label, eic, won.get(eic, 0), new.allocations.get(eic, 0))
+    return report

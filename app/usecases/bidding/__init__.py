@@ -1,0 +1,1 @@
+"""Sheets, standing bids, receipts and the gate."""

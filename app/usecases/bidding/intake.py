@@ -1,0 +1,145 @@
+"""Takes a trader's sheet. docs/architecture.md explains the gate."""
+
+from collections.abc import Sequence
+from functools import partial
+from hashlib import sha256
+from typing import NamedTuple
+
+from sqlalchemy import select
+
+from app.db.tables.auctions import Auction, Channel
+from app.db.tables.billing import Invoice
+from app.db.tables.participants import Participant
+from app.domain.access import Permission
+from app.domain.errors import Conflict, Forbidden, Invalid, Refusal, Unavailable
+from app.domain.messages import Topic
+from app.domain.periods import local_text
+from app.domain.sheets import identical, in_force
+from app.formats import xml
+from app.formats.sheets.drafts import Draft, Target, Upload
+from app.formats.sheets.reading import read_sheet
+from app.usecases.auctions import auctions
+from app.usecases.bidding import own_sheets, sheets
+from app.usecases.bidding.sheets import Receipt
+from app.usecases.borders.borders import all_borders
+from app.usecases.frame.service import Call, Tx, once, reading, writing
+from app.usecases.messages import messages
+from app.usecases.participants import admissions, participants, revisions
+from app.usecases.payments import debts
+
+_REFUSED_BYTES_KEPT = 256 * 1024
+_FAULTS_TOLD = 50
+
+
+class _Arrival(NamedTuple):
+    """A sheet that has been read, but not yet checked against the rules."""
+
+    call: Call
+    code: str
+    upload: Upload
+    draft: Draft
+
+
+def _read(call: Call, code: str, upload: Upload) -> Draft:
+    target = Target.of(code, *auctions.terms(call.service.database, code))
+    if upload.kind == "file" and xml.looks_like_xml(upload.data):
+        with reading(call) as tx:
+            target = target._replace(product=revisions.product_of(tx, auctions.load(tx, code)))
+    return read_sheet(upload, target)
+
+
+def check(call: Call, code: str, upload: Upload) -> Draft:
+    """A dry run. It refuses a sheet for its content, but not for the time or the sender."""
+    call.actor.require(Permission.TRADE)
+    # A fault names the ATC, which not every trader may know yet.
+    draft = _read(call, code, upload).checked(auctions.get_auction(call, code).atc_mw)
+    draft.accepted()
+    return draft
+
+
+def submit(call: Call, code: str, upload: Upload) -> Receipt:
+    """The sheet is read outside the lock; whether it counts is decided under it."""
+    call.actor.require(Permission.TRADE)
+    arrival = _Arrival(call, code, upload, _read(call, code, upload))
+    return call.service.sheets.hand_in(arrival, _take)
+
+
+def _take(arrivals: Sequence[_Arrival]) -> Sequence[Receipt | Exception]:
+    """If one sheet breaks the shared transaction, that must not cost the others theirs."""
+    try:
+        return _take_together(arrivals)
+    except Exception as error:  # noqa: BLE001 - the sender's own thread raises it
+        if len(arrivals) == 1 or isinstance(error, Unavailable):
+            return [error] * len(arrivals)
+    return [outcome for each in arrivals for outcome in _take([each])]
+
+
+def _take_together(arrivals: Sequence[_Arrival]) -> list[Receipt | Refusal]:
+    """Sheets that are ready at the same time share one lock, one set of reads and one commit."""
+    with writing(arrivals[0].call) as shared, shared.session.no_autoflush:
+        senders = [each.call.actor.company_id for each in arrivals]
+        # While these rows are held, the session gives them without another query.
+        _held = (
+            all_borders(shared),
+            shared.session.scalars(select(Participant).where(Participant.id.in_(senders))).all(),
+        )
+        overdue = debts.overdue_of(shared, senders)
+        loaded = {code: auctions.load(shared, code) for code in {each.code for each in arrivals}}
+        sheets.hold_clearing(shared, min(each.call.arrived_at for each in arrivals) + shared.offset)
+        outcomes: list[Receipt | Refusal] = []
+        for index, arrival in enumerate(arrivals):
+            if senders[index] in senders[:index]:
+                shared.session.flush()  # so that a sender's second sheet meets its first
+            tx = shared.of(arrival.call)
+            accept = partial(_accept, tx, arrival, loaded[arrival.code], overdue)
+            try:
+                outcomes.append(once(tx, arrival.call.retry, accept))
+            except (Invalid, Conflict, Forbidden) as refusal:
+                _archive_refusal(tx, arrival, refusal)
+                outcomes.append(refusal)
+        return outcomes
+
+
+def _accept(tx: Tx, arrival: _Arrival, auction: Auction, overdue: Sequence[Invoice]) -> Receipt:
+    """Every refusal comes before the first change, since no rollback follows it."""
+    draft, raw, sender = arrival.draft, arrival.upload.data, participants.own(tx)
+    own_sheets.require_open(auction, tx.stamp)
+    if not draft.withdraws and (
+        obstacle := admissions.bidding_obstacle(tx, sender, auction, tx.stamp, overdue)
+    ):
+        raise obstacle
+    bids = draft.checked(auction.atc_mw).accepted()
+    earlier = []
+    if auction.rulebook.bids.second_sheet == "excludes_both" and not draft.withdraws:
+        earlier = in_force(sheets.of_participant(tx, auction, sender.id), "excludes_both")
+    if not all(identical(sheet.bids, bids) for sheet in earlier):
+        article = auction.rulebook.article("second_sheet")
+        detail = f"You have a sheet in this auction, and it cannot be changed ({article})."
+        raise Conflict("sheet_exists", f"{detail} Withdraw it, then send the new one.")
+    if draft.document:
+        revisions.register(tx, draft.document, [auction.code])
+    if earlier:
+        return sheets.receipt_of(tx, earlier[0])
+    stated = None if draft.withdraws else bids
+    return own_sheets.store(tx, auction, sender.id, Channel.ONLINE, tx.stamp, raw, stated)
+
+
+def _archive_refusal(tx: Tx, arrival: _Arrival, refusal: Refusal) -> None:
+    """A trader may have to prove what was sent and when, so a refused sheet is kept too."""
+    code, upload = arrival.code, arrival.upload
+    lines = [
+        f"Received at {local_text(tx.stamp, precise=True)}: {len(upload.data)} bytes "
+        f"with SHA-256 {sha256(upload.data).hexdigest()}.",
+        refusal.detail,
+        *map(str, refusal.faults[:_FAULTS_TOLD]),
+    ]
+    messages.archive(
+        tx,
+        tx.actor.company_id,
+        Topic.REFUSAL,
+        f"{code}: sheet refused",
+        "\n".join(lines),
+        auction_code=code,
+        attachment=upload.data[:_REFUSED_BYTES_KEPT],
+    )
+    tx.audit("sheet.refused", code)

@@ -1,0 +1,161 @@
+"""A trader's own sheet: storing it with its receipt, reading it and withdrawing it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlalchemy import select
+
+from app.db.tables.auctions import Auction, Channel, Sheet, Stage
+from app.domain.access import Permission
+from app.domain.bids import Bid
+from app.domain.errors import Conflict, NotFound
+from app.domain.messages import Topic
+from app.domain.outcomes import Reason
+from app.domain.periods import Timeframe, local_text
+from app.domain.rulebook import Rulebook
+from app.domain.sheets import by_the_clock, in_force, most_it_costs, standing_bids_on
+from app.usecases.auctions import auctions, results
+from app.usecases.bidding import sheets
+from app.usecases.bidding.sheets import Receipt
+from app.usecases.frame.service import Tx, command, query
+from app.usecases.messages import messages
+from app.usecases.participants import admissions, participants
+
+
+@dataclass(frozen=True, slots=True)
+class OwnSheet:
+    """`outcomes` has the MW won and the reason for each bid, once the auction is published."""
+
+    rulebook: Rulebook
+    receipt: Receipt
+    received_at: datetime
+    channel: Channel
+    bids: Sequence[Bid]
+    conflicting: bool = False
+    outcomes: Sequence[tuple[int, Reason]] | None = None
+    award: results.Award | None = None
+
+    @property
+    def most_it_costs(self) -> int:
+        return most_it_costs(self.bids)
+
+
+def require_open(auction: Auction, stamp: datetime) -> None:
+    if auction.stage is Stage.CANCELLED:
+        raise Conflict("auction_cancelled", f"{auction.code} is cancelled.")
+    if stamp >= auction.closes_at or auction.stage is not Stage.PENDING:
+        detail = (
+            f"The gate closed at {local_text(auction.closes_at)}. "
+            f"This arrived at {local_text(stamp, precise=True)}"
+        )
+        late = "." if stamp >= auction.closes_at else ", but could not be stored before clearing."
+        raise Conflict("gate_closed", detail + late)
+    if stamp < auction.opens_at:
+        raise Conflict("not_open", f"Bidding opens at {local_text(auction.opens_at)}.")
+    if auction.atc_mw is None and auction.timeframe is not Timeframe.SHADOW:
+        raise Conflict("not_open", "Bidding opens when the office has published the ATC.")
+
+
+def store(
+    tx: Tx,
+    auction: Auction,
+    participant_id: int,
+    channel: Channel,
+    received_at: datetime,
+    raw: bytes,
+    bids: Sequence[Bid] | None,
+) -> Receipt:
+    """Store a sheet or, with no bids, a withdrawal, and send its receipt."""
+    columns = sheets.submitted(participant_id, received_at, raw, bids)
+    sheet = Sheet(auction_id=auction.id, channel=channel, **columns)
+    action = "sheet.received" if bids else "sheet.withdrawn"
+    receipt = sheets.receipt_of(tx, sheet, tx.audit(action, auction.code, [sheet], channel=channel))
+    what = "sheet" if bids else "withdrawal"
+    how = " on paper, and entered by the office" if channel is Channel.PAPER else ""
+    body = (
+        f"Your {what} for {auction.code} was received at "
+        f"{local_text(received_at, precise=True)}{how}.\n"
+        f"Receipt {receipt['receipt']}; audit chain hash {receipt['audit_hash']}."
+    )
+    subject = f"{auction.code}: {what} received"
+    messages.tell(
+        tx, [participant_id], Topic.RECEIPT, subject, body, auction_code=auction.code, sealed=True
+    )
+    return receipt
+
+
+@command(Permission.TRADE)
+def withdraw(tx: Tx, code: str) -> Receipt:
+    """In a shadow auction this also keeps one's standing bids out of that day."""
+    auction, participant_id = auctions.load(tx, code), tx.actor.company_id
+    require_open(auction, tx.stamp)
+    sheets.hold_clearing(tx, tx.stamp)
+    own = in_force(sheets.of_participant(tx, auction, participant_id), "replaces")
+    if not own and not sheets.applicable_standing_bids(tx, auction, participant_id):
+        raise NotFound(f"sheet of yours in {code}")
+    return store(tx, auction, participant_id, Channel.ONLINE, tx.stamp, b"", None)
+
+
+@query(Permission.TRADE)
+def own_sheet(tx: Tx, code: str) -> OwnSheet | None:
+    auction, participant = auctions.load(tx, code), participants.own(tx)
+    rulebook = auction.rulebook
+    own = in_force(sheets.of_participant(tx, auction, participant.id), rulebook.bids.second_sheet)
+    if own:
+        sheet = own[-1]
+        published = auction.stage is Stage.PUBLISHED
+        return OwnSheet(
+            rulebook,
+            sheets.receipt_of(tx, sheet),
+            sheet.received_at,
+            sheet.channel,
+            sheet.bids,
+            conflicting=len(own) > 1,
+            outcomes=results.outcomes_of(tx, auction, sheet) if published else None,
+            award=results.award_of(tx, auction, participant) if published else None,
+        )
+    if auction.stage is Stage.PENDING:
+        for row in sheets.applicable_standing_bids(tx, auction, participant.id):
+            received_at = max(row.received_at, auction.opens_at)
+            bids = standing_bids_on(auction.first_day, row.bids)
+            return OwnSheet(
+                rulebook, sheets.receipt_of(tx, row), received_at, Channel.STANDING, bids
+            )
+    return None
+
+
+@query(Permission.TRADE)
+def obstacle_to_bidding(tx: Tx, code: str) -> str | None:
+    obstacle = admissions.bidding_obstacle(
+        tx, participants.own(tx), auctions.load(tx, code), tx.now
+    )
+    return obstacle.detail if obstacle else None
+
+
+@query(Permission.TRADE)
+def previous_bids(tx: Tx, code: str) -> list[Bid]:
+    """One's latest bids in an earlier auction of this direction and timeframe."""
+    auction = auctions.load(tx, code)
+    earlier = (
+        select(Sheet, Auction)
+        .join(Auction)
+        .where(
+            Sheet.participant_id == tx.actor.company_id,
+            Sheet.bid_rows.is_not(None),
+            Sheet.unstruck(),
+            Auction.source == auction.source,
+            Auction.sink == auction.sink,
+            Auction.timeframe == auction.timeframe,
+            Auction.first_day <= auction.first_day,
+            Auction.id != auction.id,
+        )
+        .order_by(Auction.first_day.desc(), Sheet.received_at.desc())
+    )
+    found = tx.session.execute(earlier.limit(1)).first()
+    if found is None or found[1].rulebook.currency is not auction.rulebook.currency:
+        return []
+    sheet, held = found
+    if not auction.rulebook.hourly:
+        return sheet.bids
+    return standing_bids_on(auction.first_day, by_the_clock(held.first_day, sheet.bids))

@@ -1,0 +1,193 @@
+"""Stored sheets: storing one, and finding those that count. No permission is checked here."""
+
+import secrets
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
+from hashlib import sha256
+from typing import Any, TypedDict
+
+from sqlalchemy import select, update
+
+from app.db.tables.auctions import Auction, Channel, Sheet, Stage, StandingBids, Submission
+from app.db.tables.frame import AuditEntry
+from app.db.tables.participants import Participant
+from app.domain.auctions import Direction
+from app.domain.bids import Bid, SheetCheck
+from app.domain.messages import Topic
+from app.domain.periods import ZONE, Timeframe
+from app.domain.sheets import in_force, standing_bids_on
+from app.usecases.bidding import receipts
+from app.usecases.frame.service import Tx
+from app.usecases.messages import messages
+from app.usecases.participants import admissions
+
+_FAULTS_TOLD = 50
+_QUEUE_SHOWS_AFTER = timedelta(seconds=0.5)
+
+
+class Receipt(TypedDict):
+    receipt: str
+    received_at: str
+    sha256: str
+    bid_count: int
+    audit_position: int
+    audit_hash: str
+    participant: str
+    subject: str
+    signature: str
+
+
+def receipt_number(audit_position: int) -> str:
+    return f"R-{audit_position:08}"
+
+
+def receipt_of(tx: Tx, submission: Submission, entry: AuditEntry | None = None) -> Receipt:
+    entry = entry or tx.session.get_one(AuditEntry, submission.audit_position)
+    receipt: Receipt = {
+        "receipt": receipt_number(entry.position),
+        "received_at": submission.received_at.astimezone(ZONE).isoformat(timespec="microseconds"),
+        "sha256": submission.sha256,
+        "bid_count": len(submission.bid_rows or ()),
+        "audit_position": entry.position,
+        "audit_hash": entry.hash,
+        "participant": tx.session.get_one(Participant, submission.participant_id).eic,
+        "subject": entry.subject,
+        "signature": "",
+    }
+    receipt["signature"] = receipts.signature(tx, receipt)
+    return receipt
+
+
+def submitted(
+    participant_id: int, received_at: datetime, raw: bytes, bids: Sequence[Bid] | None
+) -> dict[str, Any]:
+    """The columns that sheets and standing bids share."""
+    return {
+        "participant_id": participant_id,
+        "received_at": received_at,
+        "raw": raw,
+        "sha256": sha256(raw).hexdigest(),
+        "bid_rows": bids,
+        "salt": secrets.token_hex(16),
+    }
+
+
+def hold_clearing(tx: Tx, stamp: datetime) -> None:
+    """What was stamped this long ago shows a queue, and more that came in time may be in it.
+
+    All auctions share that queue, so each whose gate has passed since the stamp must wait.
+    """
+    if tx.now - stamp > _QUEUE_SHOWS_AFTER:
+        passed = (
+            Auction.stage == Stage.PENDING,
+            Auction.closes_at > stamp,
+            Auction.closes_at <= tx.now,
+        )
+        tx.session.execute(update(Auction).where(*passed).values(drained_at=tx.now))
+
+
+def of_participant(tx: Tx, auction: Auction, participant_id: int) -> Sequence[Sheet]:
+    own = select(Sheet).where(
+        Sheet.auction_id == auction.id, Sheet.participant_id == participant_id, Sheet.unstruck()
+    )
+    return tx.session.scalars(own).all()
+
+
+def _by_participant(sheets: Iterable[Sheet]) -> dict[int, list[Sheet]]:
+    grouped: dict[int, list[Sheet]] = defaultdict(list)
+    for sheet in sheets:
+        grouped[sheet.participant_id].append(sheet)
+    return grouped
+
+
+def in_force_by_participant(tx: Tx, auction: Auction) -> dict[int, list[Sheet]]:
+    rule = auction.rulebook.bids.second_sheet
+    sheets = tx.session.scalars(
+        select(Sheet).where(Sheet.auction_id == auction.id, Sheet.unstruck()).order_by(Sheet.id)
+    )
+    standing = {key: in_force(own, rule) for key, own in _by_participant(sheets).items()}
+    return {participant_id: own for participant_id, own in standing.items() if own}
+
+
+def standing_bids(
+    tx: Tx, direction: Direction, before: datetime, participant_id: int | None = None
+) -> list[StandingBids]:
+    """Each participant's standing bids in force at a moment, in the order they were set."""
+    statement = select(StandingBids).where(
+        StandingBids.source == direction.source,
+        StandingBids.sink == direction.sink,
+        StandingBids.received_at < before,
+    )
+    if participant_id is not None:
+        statement = statement.where(StandingBids.participant_id == participant_id)
+    rows = tx.session.scalars(statement.order_by(StandingBids.received_at, StandingBids.id))
+    latest = {row.participant_id: row for row in rows}
+    return sorted(
+        (row for row in latest.values() if not row.is_withdrawal), key=lambda row: row.received_at
+    )
+
+
+def applicable_standing_bids(
+    tx: Tx, auction: Auction, participant_id: int | None = None
+) -> list[StandingBids]:
+    """Anything sent for the day itself, a withdrawal too, takes the place of standing bids."""
+    if auction.timeframe is not Timeframe.SHADOW:
+        return []
+    senders = select(Sheet.participant_id).where(Sheet.auction_id == auction.id, Sheet.unstruck())
+    spoke = set(tx.session.scalars(senders))
+    return [
+        row
+        for row in standing_bids(tx, auction.direction, auction.closes_at, participant_id)
+        if row.participant_id not in spoke and row.currency is auction.rulebook.currency
+    ]
+
+
+def enter_standing_bids(tx: Tx, auction: Auction) -> None:
+    """At the gate, standing bids become sheets, so that a result rests on sheets alone."""
+    entered = []
+    for row in applicable_standing_bids(tx, auction):
+        participant = tx.session.get_one(Participant, row.participant_id)
+        bids = standing_bids_on(auction.first_day, row.bids)
+        if obstacle := admissions.bidding_obstacle(tx, participant, auction, auction.closes_at):
+            subject = f"{auction.code}: your standing bids did not count"
+            tell_sealed(tx, auction, participant.id, subject, obstacle.detail)
+        elif bids:
+            columns = submitted(
+                participant.id, max(row.received_at, auction.opens_at), row.raw, bids
+            )
+            entered.append(Sheet(auction_id=auction.id, channel=Channel.STANDING, **columns))
+    if entered:
+        tx.audit("sheet.standing_entered", auction.code, entered)
+
+
+def tell_sealed(tx: Tx, auction: Auction, participant_id: int, subject: str, body: str) -> None:
+    messages.tell(
+        tx, [participant_id], Topic.WARNING, subject, body, auction_code=auction.code, sealed=True
+    )
+
+
+def warn_of_voided_bids(tx: Tx, auction: Auction) -> None:
+    """Tell each bidder at once whose bids the ATC just set makes invalid."""
+    bids = {key: own[-1].bids for key, own in in_force_by_participant(tx, auction).items()}
+    for row in applicable_standing_bids(tx, auction):
+        bids[row.participant_id] = standing_bids_on(auction.first_day, row.bids)
+    for participant_id, own in bids.items():
+        warn_bidder(tx, auction, participant_id, own)
+
+
+def warn_bidder(tx: Tx, auction: Auction, participant_id: int, bids: Sequence[Bid]) -> None:
+    lines = [
+        ("" if index is None else f"Hour {bids[index].position}: ") + f"{text} ({article})"
+        for index, _, code, text, article in SheetCheck(auction.rulebook, auction.atc_mw).breaches(
+            bids
+        )
+        if code in ("mw_above_atc", "total_above_atc")
+    ]
+    if lines:
+        intro = (
+            "These bids exceed the ATC, and will not count unless you correct them before the gate."
+        )
+        more = [f"… and {len(lines) - _FAULTS_TOLD} more."] if len(lines) > _FAULTS_TOLD else []
+        body = "\n".join([intro, *lines[:_FAULTS_TOLD], *more])
+        tell_sealed(tx, auction, participant_id, f"{auction.code}: your bids exceed the ATC", body)

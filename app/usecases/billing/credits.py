@@ -1,0 +1,136 @@
+"""Credit notes for the compensation of curtailments."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+
+from sqlalchemy import select
+
+from app.db.tables.billing import Charge, Invoice
+from app.db.tables.usage import Compensation
+from app.domain.invoices import Annex, Kind, Line
+from app.domain.periods import Period, local_text, month_end
+from app.usecases.billing import charges, invoices
+from app.usecases.billing.issuing import Draft, Job
+from app.usecases.curtailment import compensation
+from app.usecases.frame.service import Tx
+
+_FORMULA = (
+    "Összeg = MWh × ár / az ár óráinak száma, jogonként és korlátozásonként egyszer kerekítve.\n"
+    "Amount = MWh × price / hours that the price is for, rounded once per right and curtailment."
+)
+
+
+def jobs(tx: Tx, participant_id: int | None) -> list[Job]:
+    """A month's compensation makes one credit note for each invoice that it lowers."""
+    due = select(Compensation).where(
+        Compensation.credit_note_id.is_(None),
+        Compensation.bill_on <= tx.today,
+        ~Compensation.offset,
+    )
+    if participant_id:
+        due = due.where(Compensation.right.has(participant_id=participant_id))
+    groups: dict[tuple[object, ...], list[Compensation]] = defaultdict(list)
+    for row in tx.session.scalars(due.order_by(Compensation.id)).all():
+        charge = _charge_behind(tx, row)
+        if charge is None or charge.invoice_id or charge.dropped:
+            right = row.right
+            account = (right.participant_id, right.direction.border, right.auction.rulebook_text_id)
+            groups[charge and charge.invoice_id, row.month, account].append(row)
+    return [
+        Job(
+            f"compensation {rows[0].id}",
+            rows[0].right.participant,
+            partial(_draft, tx, rows, tx.session.get(Invoice, key[0]) if key[0] else None),
+            partial(_finish, tx, rows),
+        )
+        for key, rows in groups.items()
+    ]
+
+
+def _charge_behind(tx: Tx, row: Compensation) -> Charge | None:
+    """None for a right that was bought: its holder has no invoice of ours to correct."""
+    covering = select(Charge).where(
+        Charge.right_id == row.right_id,
+        Charge.first_day <= month_end(row.month),
+        Charge.last_day >= row.month,
+    )
+    return tx.session.scalar(covering)
+
+
+def _was_never_owed(tx: Tx, row: Compensation, original: Invoice | None) -> bool:
+    """Compensation gives a fee back, so there is none where the fee was dropped or cancelled."""
+    if original:
+        return invoices.is_used_up(tx, original)
+    charge = _charge_behind(tx, row)
+    return charge is not None and charge.dropped
+
+
+def _finish(tx: Tx, rows: Sequence[Compensation], credit_note: Invoice | None) -> None:
+    for row in rows:
+        row.credit_note_id = credit_note.id if credit_note else None
+        row.offset = credit_note is None
+    if credit_note is None:
+        tx.audit("compensation.offset", rows[0].right.cai, rows=[row.id for row in rows])
+
+
+def _draft(tx: Tx, rows: Sequence[Compensation], original: Invoice | None) -> Draft | None:
+    by_cause: dict[tuple[int, int], list[Compensation]] = defaultdict(list)
+    for row in rows:
+        by_cause[row.curtailment_id, row.right_id].append(row)
+    causes = [own for own in by_cause.values() if sum(row.amount for row in own)]
+    if not causes or _was_never_owed(tx, rows[0], original):
+        return None
+    right, month = rows[0].right, rows[0].month
+    nets = right.auction.rulebook.rights.nets_compensation
+    return Draft(
+        kind=Kind.CREDIT_NOTE,
+        rulebook_text=right.auction.rulebook_text,
+        participant=right.participant,
+        border=right.direction.border,
+        delivery=Period(month, month_end(month)),
+        supplied_on=month_end(month),
+        due_on=charges.schedule_of(tx, right.auction).due_after(tx.today),
+        lines=[_line(own) for own in causes],
+        annexes=[_annex(own) for own in causes],
+        original=original,
+        notes=[
+            "A következő számlába beszámítjuk.\nIt is netted against your next invoice."
+            if nets
+            else "Az összeget átutaljuk.\nWe pay this amount to you.",
+            _FORMULA,
+        ],
+        compensates=True,
+        nets=nets,
+    )
+
+
+def _line(rows: Sequence[Compensation]) -> Line:
+    right, way = rows[0].right, " → ".join(rows[0].right.direction)
+    return Line(
+        f"Kapacitáskorlátozás ellentételezése, {way}",
+        f"Compensation for curtailed capacity, {way}",
+        f"{rows[0].month:%Y-%m} · CAI {right.cai} · No. {rows[0].curtailment_id}",
+        sum(row.mwh for row in rows),
+        "MWh",
+        None,
+        -sum(row.amount for row in rows),
+    )
+
+
+def _annex(rows: Sequence[Compensation]) -> Annex:
+    auction = rows[0].right.auction
+    shown, hours = auction.rulebook.currency.grouped, str(compensation.price_hours(auction))
+    cuts = [
+        [
+            f"{local_text(c.start)} –\n{local_text(c.end)}",
+            str(c.mw),
+            str(c.mwh),
+            shown(c.price),
+            hours,
+        ]
+        for row in rows
+        for c in row.cuts
+    ]
+    columns = ("Időszak / Time", "MW", "MWh", "Ár / Price", "Az ár órái / Its hours")
+    return Annex(f"CAI {rows[0].right.cai} · No. {rows[0].curtailment_id}", columns, cuts)

@@ -1,0 +1,115 @@
+"""Interest notices. One follows an invoice once that is paid in full, and late."""
+
+from functools import cache, partial
+
+from sqlalchemy import select
+
+from app.db.tables.billing import Invoice
+from app.db.tables.payments import Allocation
+from app.domain import arrears as rules
+from app.domain.arrears import Stretch
+from app.domain.invoices import Annex, Kind, Line
+from app.domain.payments import Use
+from app.domain.periods import DAY
+from app.domain.rates import Series
+from app.usecases.billing import charges, invoices, rates
+from app.usecases.billing.issuing import Draft, Job
+from app.usecases.frame.service import Tx
+
+
+def jobs(tx: Tx, participant_id: int | None) -> list[Job]:
+    late = select(Invoice).where(Invoice.interest_pending).order_by(Invoice.id)
+    if participant_id:
+        late = late.where(Invoice.participant_id == participant_id)
+    return [
+        Job(
+            f"interest {each.id}",
+            each.participant,
+            partial(_draft, tx, each),
+            partial(_finish, each),
+        )
+        for each in tx.session.scalars(late)
+    ]
+
+
+def _finish(invoice: Invoice, _: Invoice | None) -> None:
+    invoice.interest_pending = False
+
+
+def _stretches(tx: Tx, invoice: Invoice) -> list[Stretch]:
+    """What a correction took off was never owed, so it bears no interest."""
+    own, calendar = invoice.rulebook.arrears, charges.schedule_for(tx, invoice).calendar
+    corrections = {each.number for each in invoices.following(tx, invoice) if not each.compensates}
+    owed, paid = invoice.gross, []
+    for each in tx.session.scalars(select(Allocation).where(Allocation.invoice_id == invoice.id)):
+        amount = int(each.amount.scaleb(invoice.currency.decimals))
+        if each.use is Use.NETTING and each.note in corrections:
+            owed -= amount
+        else:
+            paid.append((each.day, amount))
+    base = cache(partial(rates.rate_on, tx, Series(own.interest_base)))
+    return rules.late_stretches(
+        owed,
+        invoice.payable_by,
+        paid,
+        lambda day: base(rules.fixing_day(own, calendar, day)) + own.interest_margin,
+    )
+
+
+def _draft(tx: Tx, invoice: Invoice) -> Draft | None:
+    own, currency = invoice.rulebook.arrears, invoice.currency
+    stretches = _stretches(tx, invoice)
+    amount, fee = (
+        rules.interest(stretches, own.interest_year_days),
+        own.late_fee * 10**currency.decimals,
+    )
+    # An invoice can be paid late twice, if its first payment bounced.
+    charged = sum(
+        each.net for each in invoices.following(tx, invoice) if each.kind is Kind.INTEREST
+    )
+    parts = (
+        ("Késedelmi kamat", "Late interest", amount),
+        ("Behajtási költségátalány", "Flat fee for late payment", fee),
+        ("Korábban felszámítva", "Charged earlier", -charged),
+    )
+    if not stretches or amount + fee <= charged:
+        return None
+    schedule = charges.schedule_for(tx, invoice)
+    due_on = schedule.due_after(tx.today)
+    if own.interest_due_days:
+        due_on = schedule.rolled(tx.today + DAY * own.interest_due_days)
+    return Draft(
+        kind=Kind.INTEREST,
+        rulebook_text=invoice.rulebook_text,
+        participant=invoice.participant,
+        border=invoice.border,
+        delivery=invoice.delivery,
+        supplied_on=stretches[-1].days.last_day,
+        due_on=due_on,
+        lines=[
+            Line(hu, en, invoice.number, 1, "tétel / item", net, net)
+            for hu, en, net in parts
+            if net
+        ],
+        annexes=[_annex(invoice, stretches)],
+        original=invoice,
+    )
+
+
+def _annex(invoice: Invoice, stretches: list[Stretch]) -> Annex:
+    year = invoice.rulebook.arrears.interest_year_days
+    title = (
+        f"Kamat = hátralék × napok × kamatláb / {year}, egyszer kerekítve. / "
+        f"Interest = unpaid × days × rate / {year}, rounded once."
+    )
+    rows = [
+        [
+            f"{each.days.first_day} – {each.days.last_day}",
+            str(each.day_count),
+            invoice.currency.grouped(each.unpaid),
+            f"{each.percent:f}%",
+        ]
+        for each in stretches
+    ]
+    columns = ("Időszak / Period", "Nap / Days", "Hátralék / Unpaid", "Éves kamatláb / Yearly rate")
+    return Annex(title, columns, rows)

@@ -1,0 +1,184 @@
+"""Reading issued documents."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sqlalchemy import Select, select
+from sqlalchemy.orm import undefer
+
+from app.db.tables.billing import Charge, Invoice
+from app.db.tables.participants import Participant
+from app.db.tables.payments import Allocation, Objection
+from app.domain.access import Permission
+from app.domain.errors import NotFound, TooLarge
+from app.domain.invoices import Kind
+from app.domain.periods import Period
+from app.formats.archives import zipped
+from app.usecases.frame.paging import Page, Paging, page_of
+from app.usecases.frame.service import Tx, query
+
+MOST_IN_ONE_FILE = 2000
+
+
+@dataclass(frozen=True, slots=True)
+class InvoiceFilter:
+    """`period` goes by the day of issue. The status `open` includes what is overdue."""
+
+    participant: str | None = None
+    border: str | None = None
+    period: Period | None = None
+    status: str | None = None
+    kind: Kind | None = None
+    search: str | None = None
+
+
+class Listed(NamedTuple):
+    invoice: Invoice
+    status: str
+
+
+@dataclass(frozen=True, slots=True)
+class InvoiceView:
+    invoice: Invoice
+    status: str
+    allocations: Sequence[Allocation]
+    related: Sequence[Invoice]
+    objections: Sequence[Objection]
+    replaces: Invoice | None
+    replaced_by: Invoice | None
+    is_cancelled: bool
+    can_be_reissued: bool
+
+
+def visible(tx: Tx) -> Select[Invoice]:
+    if tx.actor.participant_id is None:
+        return select(Invoice)
+    return select(Invoice).where(Invoice.participant_id == tx.actor.participant_id)
+
+
+def load(tx: Tx, invoice_id: int) -> Invoice:
+    statement = visible(tx).where(Invoice.id == invoice_id).options(undefer(Invoice.content))
+    if invoice := tx.session.scalar(statement):
+        return invoice
+    raise NotFound(f"invoice {invoice_id}")
+
+
+def following(tx: Tx, original: Invoice) -> Sequence[Invoice]:
+    """The credit notes and interest notices that name a document."""
+    named = select(Invoice).where(Invoice.original_id == original.id).order_by(Invoice.id)
+    return tx.session.scalars(named).all()
+
+
+def credits_for(tx: Tx, original: Invoice) -> list[Invoice]:
+    return [each for each in following(tx, original) if each.kind is Kind.CREDIT_NOTE]
+
+
+def all_that_lowers(tx: Tx, invoice: Invoice) -> list[Invoice]:
+    """Its credit notes, and the compensation that stands from the invoices which it replaces."""
+    found = credits_for(tx, invoice)
+    while invoice.replaces_id:
+        invoice = load(tx, invoice.replaces_id)
+        found += [each for each in credits_for(tx, invoice) if each.compensates]
+    return found
+
+
+def is_used_up(tx: Tx, invoice: Invoice) -> bool:
+    return invoice.net > 0 >= invoice.net + sum(each.net for each in all_that_lowers(tx, invoice))
+
+
+def _replacement(tx: Tx, original: Invoice) -> Invoice | None:
+    return tx.session.scalar(select(Invoice).where(Invoice.replaces_id == original.id))
+
+
+def can_be_reissued(tx: Tx, invoice: Invoice) -> bool:
+    corrected = sum(each.net for each in credits_for(tx, invoice) if not each.compensates)
+    is_cancelled = invoice.kind is Kind.INVOICE and invoice.net + corrected == 0
+    billed = select(Charge.id).where(Charge.invoice_id == invoice.id)
+    return is_cancelled and tx.session.scalar(billed.limit(1)) is not None
+
+
+def filtered(tx: Tx, wanted: InvoiceFilter) -> Select[Invoice]:
+    statement = visible(tx)
+    for column, value in ((Invoice.border, wanted.border), (Invoice.kind, wanted.kind)):
+        if value:
+            statement = statement.where(column == value)
+    if wanted.participant:
+        statement = statement.where(Invoice.participant.has(eic=wanted.participant))
+    if period := wanted.period:
+        statement = statement.where(Invoice.issued_on.between(period.first_day, period.last_day))
+    if wanted.search:
+        named = Invoice.participant.has(Participant.name.icontains(wanted.search, autoescape=True))
+        statement = statement.where(
+            Invoice.number.icontains(wanted.search, autoescape=True) | named
+        )
+    if wanted.status:
+        by_status = {
+            "paid": Invoice.open_amount == 0,
+            "open": Invoice.unsettled(),
+            "overdue": Invoice.overdue_on(tx.today),
+        }
+        statement = statement.where(by_status[wanted.status])
+    return statement
+
+
+def all_of(tx: Tx, statement: Select[Invoice]) -> Sequence[Invoice]:
+    found = tx.session.scalars(statement.order_by(Invoice.id).limit(MOST_IN_ONE_FILE + 1)).all()
+    if len(found) > MOST_IN_ONE_FILE:
+        raise TooLarge("too_many", f"A file holds {MOST_IN_ONE_FILE} documents. Narrow the filter.")
+    return found
+
+
+@query(Permission.READ_INVOICES)
+def list_invoices(tx: Tx, wanted: InvoiceFilter, paging: Paging) -> Page[Listed]:
+    page = page_of(
+        tx,
+        filtered(tx, wanted).order_by(Invoice.id.desc()),
+        paging,
+        Invoice.number,
+        Invoice.border,
+        Invoice.issued_on,
+        Invoice.payable_by,
+        Invoice.gross,
+        Invoice.open_amount,
+    )
+    return page.map(lambda invoice: Listed(invoice, invoice.status_on(tx.today)))
+
+
+@query(Permission.READ_INVOICES)
+def get_invoices(tx: Tx, invoice_ids: Sequence[int]) -> list[Listed]:
+    found = tx.session.scalars(visible(tx).where(Invoice.id.in_(invoice_ids)).order_by(Invoice.id))
+    return [Listed(invoice, invoice.status_on(tx.today)) for invoice in found]
+
+
+@query(Permission.READ_INVOICES)
+def get_invoice(tx: Tx, invoice_id: int) -> InvoiceView:
+    invoice = load(tx, invoice_id)
+    original = [load(tx, invoice.original_id)] if invoice.original_id else []
+    allocations = select(Allocation).where(Allocation.invoice_id == invoice.id)
+    objections = select(Objection).where(Objection.invoice_id == invoice.id)
+    return InvoiceView(
+        invoice,
+        invoice.status_on(tx.today),
+        tx.session.scalars(allocations.order_by(Allocation.id)).all(),
+        [*original, *following(tx, invoice)],
+        tx.session.scalars(objections.order_by(Objection.id)).all(),
+        replaces=load(tx, invoice.replaces_id) if invoice.replaces_id else None,
+        replaced_by=_replacement(tx, invoice),
+        is_cancelled=is_used_up(tx, invoice),
+        can_be_reissued=can_be_reissued(tx, invoice),
+    )
+
+
+@query(Permission.READ_INVOICES)
+def pdf_of(tx: Tx, invoice_id: int) -> tuple[bytes, str]:
+    invoice = load(tx, invoice_id)
+    return invoice.pdf, f"{invoice.number}.pdf"
+
+
+@query(Permission.READ_INVOICES)
+def pdfs_of(tx: Tx, wanted: InvoiceFilter) -> tuple[bytes, str]:
+    found = all_of(tx, filtered(tx, wanted))
+    stored = select(Invoice.number, Invoice.pdf).where(Invoice.id.in_([each.id for each in found]))
+    rows = tx.session.execute(stored.order_by(Invoice.id).execution_options(yield_per=50))
+    return zipped((f"{number}.pdf", pdf) for number, pdf in rows), "invoices.zip"

@@ -1,0 +1,61 @@
+"""A participant's objection to an invoice. It never suspends the due day."""
+
+from sqlalchemy import Select, select
+
+from app.db.tables.payments import Objection
+from app.domain.access import Permission
+from app.domain.errors import Conflict, NotFound
+from app.domain.messages import Topic
+from app.usecases.billing import invoices
+from app.usecases.frame.paging import Page, Paging, page_of
+from app.usecases.frame.service import Tx, command, query
+from app.usecases.messages import messages
+
+
+@command(Permission.OWN_COMPANY)
+def file(tx: Tx, invoice_id: int, text: str) -> int:
+    invoice = invoices.load(tx, invoice_id)
+    objection = Objection(invoice_id=invoice.id, text=text, filed_at=tx.stamp)
+    tx.session.add(objection)
+    tx.session.flush()
+    messages.archive(
+        tx, invoice.participant_id, Topic.BILLING, f"Objection to {invoice.number}", text
+    )
+    tx.audit("objection.filed", invoice.number, objection=objection.id)
+    return objection.id
+
+
+def _visible(tx: Tx) -> Select[Objection]:
+    own = tx.actor.participant_id
+    return select(Objection).where(*([Objection.invoice.has(participant_id=own)] if own else []))
+
+
+def _load(tx: Tx, objection_id: int) -> Objection:
+    if objection := tx.session.scalar(_visible(tx).where(Objection.id == objection_id)):
+        return objection
+    raise NotFound(f"objection {objection_id}")
+
+
+@command(Permission.BILL)
+def answer(tx: Tx, objection_id: int, text: str) -> None:
+    objection = _load(tx, objection_id)
+    if objection.answered_at:
+        raise Conflict("already_answered", "This objection has been answered.")
+    objection.answer, objection.answered_at = text, tx.now
+    invoice = objection.invoice
+    subject = f"Your objection to {invoice.number} is answered"
+    messages.tell(tx, [invoice.participant_id], Topic.BILLING, subject, text)
+    tx.audit("objection.answered", invoice.number, objection=objection.id)
+
+
+@query(Permission.READ_INVOICES)
+def get_objection(tx: Tx, objection_id: int) -> Objection:
+    return _load(tx, objection_id)
+
+
+@query(Permission.READ_INVOICES)
+def list_objections(tx: Tx, paging: Paging, unanswered: bool = False) -> Page[Objection]:
+    statement = _visible(tx).order_by(Objection.id.desc())
+    return page_of(
+        tx, statement.where(Objection.answer.is_(None)) if unanswered else statement, paging
+    )

@@ -1,0 +1,55 @@
+"""VAT, exchange and base rates. A missing one is never guessed, but a sandbox has samples."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+
+from sqlalchemy import select
+
+from app.db.tables.billing import Rate
+from app.domain.access import Permission
+from app.domain.errors import Conflict, Invalid
+from app.domain.periods import DAY
+from app.domain.rates import SAMPLES, DatedRate, Series
+from app.usecases.frame.paging import Page, Paging, page_of
+from app.usecases.frame.service import Tx, command, query
+
+_QUOTE_LASTS = 7 * DAY
+
+
+def vat_series(issuer: str) -> Series:
+    return Series(f"vat_{issuer.lower()}")
+
+
+def rate_on(tx: Tx, series: Series, day: date) -> Decimal:
+    """The latest value on or before a day; a daily quote must also be recent."""
+    oldest = day - _QUOTE_LASTS if series.is_quoted_daily else date.min
+    latest = select(Rate.value).where(Rate.series == series.value, Rate.day.between(oldest, day))
+    value = tx.session.scalar(latest.order_by(Rate.day.desc()).limit(1))
+    if value is not None:
+        return value
+    if tx.installation.sandbox and series in SAMPLES:
+        return SAMPLES[series]
+    when = f"from {oldest} to {day}" if series.is_quoted_daily else f"on or before {day}"
+    raise Conflict(
+        "rate_missing", f"There is no {series.label} dated {when}. Enter it under Rates."
+    )
+
+
+@query(Permission.READ_BOOKS)
+def list_rates(tx: Tx, paging: Paging, series: Series | None = None) -> Page[Rate]:
+    statement = select(Rate).order_by(Rate.day.desc(), Rate.series)
+    if series:
+        statement = statement.where(Rate.series == series.value)
+    return page_of(tx, statement, paging, Rate.series, Rate.day)
+
+
+@command(Permission.BILL)
+def enter(tx: Tx, rates: Sequence[DatedRate]) -> int:
+    """A second value for a day replaces the first. Issued documents keep the one they used."""
+    if not rates:
+        raise Invalid.at("rates", "missing_value", "Give at least one rate.")
+    for series, day, value in rates:
+        tx.session.merge(Rate(series=series.value, day=day, value=value))
+    tx.audit("rates.entered", "rates", rates=rates)
+    return len(rates)

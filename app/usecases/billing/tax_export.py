@@ -1,0 +1,54 @@
+"""The Hungarian issuer's invoices and credit notes, as the tax authority's XML."""
+
+from dataclasses import replace
+from decimal import Decimal
+
+from app.db.tables.billing import Invoice
+from app.domain.access import Permission
+from app.domain.auctions import HOME
+from app.domain.errors import Conflict
+from app.domain.money import Currency
+from app.domain.rates import Series
+from app.formats.archives import zipped
+from app.formats.nav import Modification, render_nav
+from app.usecases.billing import invoices, rates
+from app.usecases.billing.invoices import InvoiceFilter
+from app.usecases.frame.service import Tx, query
+
+
+def is_reported(invoice: Invoice) -> bool:
+    return invoice.issuer == HOME and not invoice.is_interest
+
+
+def _xml(tx: Tx, invoice: Invoice) -> bytes:
+    document, modification, dated = invoice.document, None, invoice
+    if invoice.original_id:
+        dated = original = invoices.load(tx, invoice.original_id)
+        chain = invoices.credits_for(tx, original)
+        before = [original, *(each for each in chain if each.id < invoice.id)]
+        modification = Modification(len(before), sum(len(each.document.lines) for each in before))
+    buyer = document.buyer
+    if buyer.country == HOME and not (buyer.tax_number or buyer.vat_id):
+        # It may have been entered since, and a document never changes.
+        known = {name: getattr(invoice.participant, name) for name in ("tax_number", "vat_id")}
+        document = replace(document, buyer=replace(buyer, **known))
+    rate = Decimal(1)
+    if invoice.currency is not Currency.HUF:
+        rate = document.tax.huf_per_eur or rates.rate_on(tx, Series.EUR_HUF, dated.issued_on)
+    return render_nav(document, rate, modification)
+
+
+@query(Permission.READ_BOOKS)
+def nav_xml(tx: Tx, invoice_id: int) -> tuple[bytes, str]:
+    invoice = invoices.load(tx, invoice_id)
+    if not is_reported(invoice):
+        detail = "Only the Hungarian office's invoices and credit notes are reported to NAV."
+        raise Conflict("not_reported", detail)
+    return _xml(tx, invoice), f"{invoice.number}.xml"
+
+
+@query(Permission.READ_BOOKS)
+def nav_archive(tx: Tx, wanted: InvoiceFilter) -> tuple[bytes, str]:
+    found = invoices.all_of(tx, invoices.filtered(tx, wanted).where(Invoice.issuer == HOME))
+    files = ((f"{each.number}.xml", _xml(tx, each)) for each in found if is_reported(each))
+    return zipped(files), "nav.zip"

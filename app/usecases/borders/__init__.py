@@ -1,0 +1,1 @@
+"""Borders, with their rulebooks and their days off."""

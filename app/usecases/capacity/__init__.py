@@ -1,0 +1,1 @@
+"""What each direction can carry, and how much of that is free."""

@@ -1,0 +1,1 @@
+"""Cutting rights when a direction carries less, and compensating their holders."""

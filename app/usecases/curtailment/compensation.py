@@ -1,0 +1,147 @@
+"""What curtailed rights earn: per right, and in each month's statement."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from sqlalchemy import Select, select
+
+from app.db.tables.auctions import Auction
+from app.db.tables.rights import Right
+from app.db.tables.usage import Compensation, Curtailment
+from app.domain import curtailment as rules
+from app.domain.access import Permission
+from app.domain.curtailment import Cut, Order
+from app.domain.hours import Span, Window
+from app.domain.money import Currency
+from app.domain.periods import Period, month_end, month_start
+from app.formats.reports import Report
+from app.usecases.auctions import results
+from app.usecases.borders.borders import calendar_of
+from app.usecases.frame.service import Tx, query
+
+
+@dataclass(frozen=True, slots=True)
+class Loss:
+    """One right's part in one curtailment. A cut that earns nothing has the price 0."""
+
+    right: Right
+    cuts: Sequence[Cut]
+    by_month: Mapping[date, int]
+
+    @property
+    def mwh(self) -> int:
+        return sum(cut.mwh for cut in self.cuts)
+
+    @property
+    def amount(self) -> int:
+        return sum(self.by_month.values())
+
+    @property
+    def currency(self) -> Currency:
+        return self.right.auction.rulebook.currency
+
+    @property
+    def price_hours(self) -> int:
+        return price_hours(self.right.auction)
+
+
+def price_hours(auction: Auction) -> int:
+    """The number of hours that the auction's price is for."""
+    return 1 if auction.rulebook.hourly else auction.period.hours
+
+
+def loss_of(tx: Tx, right: Right, order: Order, cut_mw: Sequence[int]) -> Loss:
+    auction = right.auction
+    pays = not order.force_majeure or auction.rulebook.rights.pays_force_majeure
+    own, prices = Window.of(auction.period), results.prices(tx, auction) if pays else [0]
+    spans = own.spans(prices) if len(prices) > 1 else [Span(own.start, own.end, prices[0])]
+    cuts = rules.cuts_of(order.window, cut_mw, order.window.total(spans))
+    return Loss(right, cuts, rules.compensation_by_month(cuts, price_hours(auction)))
+
+
+def rows_for(tx: Tx, curtailment: Curtailment, loss: Loss) -> list[Compensation]:
+    calendar = calendar_of(tx, loss.right.direction.border)
+    return [
+        Compensation(
+            curtailment_id=curtailment.id,
+            right_id=loss.right.id,
+            month=month,
+            cut_rows=[
+                [cut.start.isoformat(), cut.end.isoformat(), cut.mw, cut.price]
+                for cut in loss.cuts
+                if cut.month == month
+            ],
+            amount=amount,
+            bill_on=calendar.after(month_end(month)) if amount else None,
+        )
+        for month, amount in loss.by_month.items()
+    ]
+
+
+def _visible(tx: Tx) -> Select[Compensation]:
+    own = tx.actor.participant_id
+    statement = select(Compensation).order_by(Compensation.right_id, Compensation.id)
+    return statement.where(Compensation.right.has(participant_id=own)) if own else statement
+
+
+def losses_in(tx: Tx, curtailment: Curtailment) -> list[Loss]:
+    cuts: dict[Right, list[Cut]] = defaultdict(list)
+    amounts: dict[Right, dict[date, int]] = defaultdict(lambda: defaultdict(int))
+    for row in tx.session.scalars(
+        _visible(tx).where(Compensation.curtailment_id == curtailment.id)
+    ):
+        cuts[row.right] += row.cuts
+        amounts[row.right][row.month] += row.amount
+    return [Loss(right, cuts[right], amounts[right]) for right in cuts]
+
+
+def undone(
+    tx: Tx, curtailment: Curtailment, start: datetime
+) -> list[tuple[Loss, list[Compensation]]]:
+    """Negative rows that leave each right with what the hours before `start` alone would earn."""
+    changes = []
+    for loss in losses_in(tx, curtailment):
+        kept = [c._replace(end=min(c.end, start)) for c in loss.cuts if c.start < start]
+        back = [c._replace(start=max(c.start, start), mw=-c.mw) for c in loss.cuts if c.end > start]
+        earned = rules.compensation_by_month(kept, loss.price_hours)
+        less = {cut.month: earned.get(cut.month, 0) - loss.by_month[cut.month] for cut in back}
+        if back:
+            change = Loss(loss.right, back, less)
+            changes.append((change, rows_for(tx, curtailment, change)))
+    return changes
+
+
+@query(Permission.READ_COMPENSATION)
+def statement(tx: Tx, period: Period, participant: str | None = None) -> Report:
+    """Each right's amount stands beside the last of the hours from which it is computed."""
+    months = Compensation.month.between(month_start(period.first_day), period.last_day)
+    found = _visible(tx).where(months)
+    if participant:
+        found = found.where(Compensation.right.has(Right.participant.has(eic=participant)))
+    report = Report(
+        "compensation",
+        (
+            *("participant", "cai", "compensation", "currency", "start", "end", "mw", "mwh"),
+            *("price", "price_hours", "curtailment", "credit_note"),
+        ),
+        is_ordered=True,
+    )
+    totals: dict[tuple[str, Currency], int] = defaultdict(int)
+    for row in tx.session.scalars(found):
+        auction, name = row.right.auction, row.right.participant.name
+        currency, head = auction.rulebook.currency, (name, row.right.cai)
+        number = (
+            row.credit_note.number if row.credit_note else "not payable" if row.offset else None
+        )
+        for count, cut in enumerate(row.cuts, 1):
+            figures = (cut.mw, cut.mwh, currency.exact(cut.price), price_hours(auction))
+            amount = currency.exact(row.amount) if count == len(row.cuts) else None
+            report.add(
+                *head, amount, currency, cut.start, cut.end, *figures, row.curtailment_id, number
+            )
+        totals[name, currency] += 0 if row.offset else row.amount
+    for (name, currency), total in totals.items():
+        report.add(name, "total", currency.exact(total), currency, *[None] * 8)
+    return report

@@ -1,0 +1,1 @@
+"""The frame around every use case: permission, transaction, clock, paging and settings."""

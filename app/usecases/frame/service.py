@@ -1,0 +1,194 @@
+"""The frame around every use case: permission, transaction, clock, idempotency and audit."""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from datetime import UTC, date, datetime, timedelta
+from functools import partial, wraps
+from typing import Concatenate, NamedTuple, ParamSpec, TypeVar, cast
+
+from sqlalchemy.orm import Session
+
+from app.db import chain, custody
+from app.db.database import Database
+from app.db.tables.base import Sealed
+from app.db.tables.frame import AuditEntry, IdempotencyKey, Installation
+from app.domain.access import Actor, Permission
+from app.domain.calendar import Calendar
+from app.domain.errors import Conflict, Invalid
+from app.domain.periods import day_of
+from app.rulebooks.loader import Shelf
+from app.usecases.frame.queues import BatchingLane
+from app.usecases.frame.settings import Settings
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+def real_time() -> datetime:
+    return datetime.now(UTC)
+
+
+class Service:
+    """One installation, as one process sees it."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.database = Database(settings.database_url)
+        self.shelf = Shelf(settings.rulebook_folder)
+        # If all stamped sheets were worked on at once, they would starve the thread that reads the
+        # next ones from the network, and so delay their stamps.
+        self.sheets = BatchingLane()
+        # When sheets arrived that an outage turned away, in real time.
+        self.turned_away: deque[datetime] = deque(maxlen=10_000)
+
+
+class Retry(NamedTuple):
+    """An idempotency key, and a hash of the request that carried it."""
+
+    key: str
+    fingerprint: str
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    """Who asks, and when the request had arrived in full, in real time."""
+
+    service: Service
+    actor: Actor
+    arrived_at: datetime = field(default_factory=real_time)
+    retry: Retry | None = None
+
+    def by(self, actor: Actor) -> "Call":
+        """A further step of this call, taken now and outside its idempotency key."""
+        return replace(self, actor=actor, arrived_at=real_time(), retry=None)
+
+
+class Tx:
+    """One transaction. `now` and `stamp` are on the installation's clock."""
+
+    def __init__(self, call: Call, session: Session, installation: Installation) -> None:
+        self.service = call.service
+        self.actor = call.actor
+        self.session = session
+        self.installation = installation
+        self.offset = timedelta(microseconds=installation.clock_offset_microseconds)
+        self.stamp = call.arrived_at + self.offset
+        self.now = real_time() + self.offset
+        self.calendars: dict[str, Calendar] = {}
+
+    @property
+    def today(self) -> date:
+        return day_of(self.now)
+
+    def of(self, call: Call) -> "Tx":
+        """The same transaction, on behalf of another call."""
+        other = Tx(call, self.session, self.installation)
+        other.calendars = self.calendars
+        return other
+
+    def audit(
+        self, action: str, subject: str, sealed: Sequence[Sealed] = (), **details: object
+    ) -> AuditEntry:
+        """Record a write, and store the rows that it seals. Details must never reveal a bid."""
+        entry = AuditEntry(at=self.now, actor=self.actor.name, action=action, subject=subject)
+        chain.append(self.session, self.installation, entry, details, sealed)
+        return entry
+
+
+@contextmanager
+def reading(call: Call) -> Iterator[Tx]:
+    with call.service.database.reading() as (session, installation):
+        yield Tx(call, session, installation)
+
+
+@contextmanager
+def writing(call: Call) -> Iterator[Tx]:
+    with call.service.database.writing() as (session, installation):
+        tx = Tx(call, session, installation)
+        yield tx
+        if rows := custody.take_changes(session):
+            tx.audit(custody.ACTION, ", ".join(sorted({row[0] for row in rows})), rows=rows)
+
+
+def query(
+    permission: Permission,
+) -> Callable[[Callable[Concatenate[Tx, P], R]], Callable[Concatenate[Call, P], R]]:
+    """A use case that only reads."""
+
+    def decorate(body: Callable[Concatenate[Tx, P], R]) -> Callable[Concatenate[Call, P], R]:
+        @wraps(body)
+        def run(call: Call, /, *args: P.args, **kwargs: P.kwargs) -> R:
+            call.actor.require(permission)
+            with reading(call) as tx:
+                return body(tx, *args, **kwargs)
+
+        return run
+
+    return decorate
+
+
+def command(
+    permission: Permission, *, secret: bool = False
+) -> Callable[[Callable[Concatenate[Tx, P], R]], Callable[Concatenate[Call, P], R]]:
+    """A use case that writes. It returns plain JSON values, so that a retry can get them again."""
+
+    def decorate(body: Callable[Concatenate[Tx, P], R]) -> Callable[Concatenate[Call, P], R]:
+        @wraps(body)
+        def run(call: Call, /, *args: P.args, **kwargs: P.kwargs) -> R:
+            call.actor.require(permission)
+            with writing(call) as tx:
+                return once(tx, call.retry, partial(body, tx, *args, **kwargs), secret=secret)
+
+        return run
+
+    return decorate
+
+
+def process(
+    permission: Permission,
+) -> Callable[[Callable[Concatenate[Call, P], R]], Callable[Concatenate[Call, P], R]]:
+    """A use case made of many commands, each safe to repeat, so that none holds the lock long."""
+
+    def decorate(body: Callable[Concatenate[Call, P], R]) -> Callable[Concatenate[Call, P], R]:
+        @wraps(body)
+        def run(call: Call, /, *args: P.args, **kwargs: P.kwargs) -> R:
+            call.actor.require(permission)
+            if call.retry is None:
+                return body(call, *args, **kwargs)
+            with reading(call) as tx:
+                if known := _earlier(tx, call.retry):
+                    return cast(R, known.answer)
+            answer = body(call.by(call.actor), *args, **kwargs)
+            return command(permission)(lambda _: answer)(call)
+
+        return run
+
+    return decorate
+
+
+def _earlier(tx: Tx, retry: Retry | None) -> IdempotencyKey | None:
+    if retry is None:
+        return None
+    known = tx.session.get(IdempotencyKey, (tx.actor.name, retry.key))
+    if known and known.fingerprint != retry.fingerprint:
+        message = "This key was used for a different request. Give each request its own key."
+        raise Invalid.at("Idempotency-Key", "key_reused", message)
+    return known
+
+
+def once(tx: Tx, retry: Retry | None, work: Callable[[], R], *, secret: bool = False) -> R:
+    """A retry gets the first answer. A `secret` one is not kept, so its retry is refused."""
+    if known := _earlier(tx, retry):
+        if secret:
+            detail = "This was done already, and its secret is shown only once."
+            raise Conflict("secret_already_shown", detail)
+        return cast(R, known.answer)
+    answer = work()
+    if retry is not None:
+        kept = None if secret else answer
+        tx.session.add(
+            IdempotencyKey(actor=tx.actor.name, at=tx.now, answer=kept, **retry._asdict())
+        )
+    return answer

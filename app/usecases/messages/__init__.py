@@ -1,0 +1,1 @@
+"""What participants are told, in their inbox and by mail."""

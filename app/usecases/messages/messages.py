@@ -1,0 +1,140 @@
+"""The participants' inboxes, which are also the office's archive."""
+
+from collections.abc import Iterable
+
+from sqlalchemy import ColumnElement, Select, func, select, update
+
+from app.db.tables.auctions import Auction, Stage
+from app.db.tables.messages import Message
+from app.db.tables.participants import Participant
+from app.domain.access import Permission, Role
+from app.domain.errors import NotFound
+from app.domain.messages import Topic
+from app.usecases.frame.paging import Page, Paging, page_of
+from app.usecases.frame.service import Tx, command, query, real_time
+
+FINANCE_TOPICS = (Topic.BILLING, Topic.ACCOUNT)
+
+
+def tell(
+    tx: Tx,
+    participant_ids: Iterable[int],
+    topic: Topic,
+    subject: str,
+    body: str,
+    *,
+    auction_code: str | None = None,
+    sealed: bool = False,
+) -> None:
+    """Put a message into inboxes, and into the outbox if mail is set up, in this transaction."""
+    mail_due_at = real_time() if tx.service.settings.mail else None
+    tx.session.add_all(
+        Message(
+            participant_id=participant_id,
+            at=tx.now,
+            topic=topic,
+            subject=subject,
+            body=body,
+            auction_code=auction_code,
+            sealed=sealed,
+            mail_due_at=mail_due_at,
+        )
+        for participant_id in participant_ids
+    )
+
+
+def archive(
+    tx: Tx,
+    participant_id: int,
+    topic: Topic,
+    subject: str,
+    body: str,
+    *,
+    auction_code: str | None = None,
+    attachment: bytes | None = None,
+) -> None:
+    """Keep something that a participant sent. One with an attachment is a sheet, so sealed."""
+    tx.session.add(
+        Message(
+            participant_id=participant_id,
+            at=tx.stamp,
+            incoming=True,
+            topic=topic,
+            subject=subject,
+            body=body,
+            attachment=attachment,
+            auction_code=auction_code,
+            sealed=attachment is not None,
+            read_at=tx.stamp,
+        )
+    )
+
+
+def _visible(tx: Tx) -> list[ColumnElement[bool]]:
+    actor = tx.actor
+    conditions: list[ColumnElement[bool]]
+    if actor.participant_id is None:
+        published = select(Auction.id).where(
+            Auction.code == Message.auction_code, Auction.stage == Stage.PUBLISHED
+        )
+        conditions = [~Message.sealed | published.exists()]
+    else:
+        conditions = [Message.participant_id == actor.participant_id]
+    if actor.role is Role.FINANCE:
+        conditions.append(Message.topic.in_(FINANCE_TOPICS))
+    return conditions
+
+
+def _messages(tx: Tx) -> Select[Message]:
+    return select(Message).where(*_visible(tx))
+
+
+@query(Permission.READ_MESSAGES)
+def list_messages(
+    tx: Tx,
+    paging: Paging,
+    topic: Topic | None = None,
+    participant: str | None = None,
+    auction: str | None = None,
+    unread: bool = False,
+) -> Page[Message]:
+    statement = _messages(tx).order_by(Message.id.desc())
+    if topic:
+        statement = statement.where(Message.topic == topic)
+    if participant:
+        statement = statement.where(Message.participant.has(Participant.eic == participant))
+    if auction:
+        statement = statement.where(Message.auction_code == auction)
+    if unread:
+        statement = statement.where(Message.read_at.is_(None))
+    return page_of(tx, statement, paging, Message.at, Message.topic)
+
+
+@query(Permission.READ_MESSAGES)
+def get_message(tx: Tx, message_id: int) -> Message:
+    statement = _messages(tx).where(Message.id == message_id)
+    if message := tx.session.scalar(statement):
+        return message
+    raise NotFound(f"message {message_id}")
+
+
+@query(Permission.READ_MESSAGES)
+def get_attachment(tx: Tx, message_id: int) -> bytes:
+    attached = select(Message.attachment).where(*_visible(tx), Message.id == message_id)
+    if (data := tx.session.scalar(attached)) is None:
+        raise NotFound(f"attachment to message {message_id}")
+    return data
+
+
+@query(Permission.OWN_COMPANY)
+def unread_count(tx: Tx) -> int:
+    unread = select(func.count(Message.id)).where(*_visible(tx), Message.read_at.is_(None))
+    return tx.session.scalars(unread).one()
+
+
+@command(Permission.OWN_COMPANY)
+def mark_read(tx: Tx, up_to: int) -> None:
+    """Messages newer than the one that the reader saw stay unread."""
+    unread = (*_visible(tx), Message.read_at.is_(None), Message.id <= up_to)
+    tx.session.execute(update(Message).where(*unread).values(read_at=tx.now))
+    tx.audit("messages.read", tx.actor.name, up_to=up_to)

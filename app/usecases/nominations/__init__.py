@@ -1,0 +1,1 @@
+"""Using rights: partners, nominations and matching."""

@@ -1,0 +1,131 @@
+"""The counterparts with which a participant may nominate across a border."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from sqlalchemy import Select, select
+
+from app.db.tables.rights import Right
+from app.db.tables.usage import Partner
+from app.domain.access import Permission
+from app.domain.errors import Conflict, Invalid, NotFound
+from app.domain.nominations import PARTNER_NOTICE_WORKING_DAYS
+from app.domain.periods import DAY, Period, month_start
+from app.usecases.borders.borders import border_named, calendar_of
+from app.usecases.frame.paging import Page, Paging, page_of
+from app.usecases.frame.service import Tx, command, query
+
+
+def _overlapping(border: str, months: Period) -> Select[Partner]:
+    return select(Partner).where(
+        Partner.border == border,
+        Partner.first_day <= months.last_day,
+        Partner.last_day >= months.first_day,
+    )
+
+
+def _first_open_month(tx: Tx, border: str) -> date:
+    month, calendar = month_start(tx.today, 1), calendar_of(tx, border)
+    in_time = tx.today <= calendar.before(month, PARTNER_NOTICE_WORKING_DAYS)
+    return month if in_time else month_start(month, 1)
+
+
+@command(Permission.TRADE)
+def register(tx: Tx, border: str, partner: str, months: Period, additional: bool = False) -> int:
+    """The exclusive partner or, where a rulebook of the border allows several, a further one."""
+    rulebooks = map(tx.service.shelf.get, border_named(tx, border).rulebooks.values())
+    if additional and all(each.rights.counterparts != "several" for each in rulebooks):
+        raise Invalid.at("additional", "one_partner_only", "This border allows only one partner.")
+    if months.first_day < (earliest := _first_open_month(tx, border)):
+        detail = (
+            f"A partner is registered {PARTNER_NOTICE_WORKING_DAYS} working days ahead. "
+            f"The earliest month is now {earliest:%Y-%m}."
+        )
+        raise Conflict("deadline_passed", detail)
+    for other in tx.session.scalars(_overlapping(border, months)):
+        same, rival = other.eic == partner, other.exclusive and not additional
+        if other.participant_id == tx.actor.company_id and (same or rival):
+            detail = f"{other.eic} is your partner until {other.last_day}. End that first."
+            raise Conflict("partner_exists", detail)
+        if same and rival:
+            raise Conflict(
+                "partner_taken", f"{partner} is another participant's exclusive partner."
+            )
+    row = Partner(
+        participant_id=tx.actor.company_id,
+        border=border,
+        eic=partner,
+        first_day=months.first_day,
+        last_day=months.last_day,
+        exclusive=not additional,
+    )
+    tx.session.add(row)
+    tx.session.flush()
+    tx.audit("partner.registered", partner, border=border, days=(row.first_day, row.last_day))
+    return row.id
+
+
+def _visible(tx: Tx) -> Select[Partner]:
+    own = tx.actor.participant_id
+    return select(Partner).where(*([Partner.participant_id == own] if own else []))
+
+
+def _load(tx: Tx, partner_id: int) -> Partner:
+    if row := tx.session.scalar(_visible(tx).where(Partner.id == partner_id)):
+        return row
+    raise NotFound(f"partner {partner_id}")
+
+
+@command(Permission.TRADE)
+def end(tx: Tx, partner_id: int) -> str:
+    """From the first month that can still be changed. Returns the day before that."""
+    row = _load(tx, partner_id)
+    row.last_day = min(row.last_day, _first_open_month(tx, row.border) - DAY)
+    tx.audit("partner.ended", row.eic, border=row.border, last_day=row.last_day)
+    if row.last_day < row.first_day:
+        tx.session.delete(row)
+    return row.last_day.isoformat()
+
+
+@query(Permission.READ_RIGHTS)
+def get_partner(tx: Tx, partner_id: int) -> Partner:
+    return _load(tx, partner_id)
+
+
+@query(Permission.READ_RIGHTS)
+def list_partners(
+    tx: Tx, paging: Paging, border: str | None = None, period: Period | None = None
+) -> Page[Partner]:
+    statement = _visible(tx).order_by(Partner.first_day.desc(), Partner.id)
+    if border:
+        statement = statement.where(Partner.border == border)
+    if period:
+        statement = statement.where(
+            Partner.first_day <= period.last_day, Partner.last_day >= period.first_day
+        )
+    return page_of(tx, statement, paging, Partner.border, Partner.eic, Partner.first_day)
+
+
+def allowed_for(tx: Tx, right: Right, day: date) -> Sequence[str]:
+    """The registered partners that this right's rulebook lets it use, the exclusive one first."""
+    own = _overlapping(right.direction.border, Period(day, day)).where(
+        Partner.participant_id == right.participant_id
+    )
+    if right.auction.rulebook.rights.counterparts == "one":
+        own = own.where(Partner.exclusive)
+    return [
+        row.eic for row in tx.session.scalars(own.order_by(Partner.exclusive.desc(), Partner.id))
+    ]
+
+
+def counterpart(tx: Tx, right: Right, day: date, named: str | None) -> str:
+    allowed = allowed_for(tx, right, day)
+    if named in allowed or (named and right.auction.rulebook.rights.counterparts == "any"):
+        return str(named)
+    if named is None and len(allowed) == 1:
+        return allowed[0]
+    remedy = f"Name one of {', '.join(allowed)}." if allowed else "Register one under Partners."
+    if not allowed and right.auction.rulebook.rights.counterparts == "any":
+        remedy = "Name any."
+    message = f"Nominating {right.cai} needs your partner across the border. {remedy}"
+    raise Invalid.at("partner", "partner_missing", message)

@@ -1,0 +1,60 @@
+"""Backup and restore. A backup is a SQLite file, whichever database it came from."""
+
+import shutil
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+from app.db import schema
+from app.db.copying import copy
+from app.db.database import Database
+from app.domain.access import COMMAND_LINE
+from app.domain.errors import Conflict, Invalid, Unavailable
+from app.usecases.frame.service import Call, Service, reading
+from app.usecases.operations import installation, timed
+
+
+def back_up(service: Service, path: Path) -> None:
+    """The file gets its name only once it is whole."""
+    if path.exists():
+        raise Conflict("file_exists", f"{path} exists, and is never overwritten. Name a new file.")
+    try:
+        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+            partial = Path(folder) / "backup.db"
+            with closing(Database(f"sqlite:///{partial}")) as target:
+                copy(service.database, target)
+            partial.chmod(0o600)
+            partial.rename(path)
+    except OSError as error:
+        raise Invalid.at(
+            "FILE", "cannot_write", f"{path} cannot be written: {error.strerror}."
+        ) from None
+
+
+def _is_backup(source: Database) -> bool:
+    try:
+        return schema.exists(source)
+    except Unavailable:
+        return False
+
+
+def restore(service: Service, path: Path) -> None:
+    """Into an empty database. A backup of an earlier release is upgraded, on a copy."""
+    installation.make_data_folder(service)
+    with tempfile.TemporaryDirectory(dir=service.settings.data_folder) as folder:
+        own = shutil.copyfile(path, Path(folder) / "backup.db")
+        with closing(Database(f"sqlite:///{own}")) as source:
+            if not _is_backup(source):
+                raise Invalid.at("FILE", "not_a_backup", f"{path} is no backup of Tieline.")
+            with schema.upgraded(source):
+                pass
+            copy(source, service.database)
+
+
+def move(service: Service, url: str) -> None:
+    with reading(Call(service, COMMAND_LINE)) as tx:
+        if timed.is_served(tx):
+            detail = "The service is running, and its next writes would be lost. Stop it first."
+            raise Conflict("still_served", detail)
+    with closing(Database(url, named_by="URL")) as target:
+        copy(service.database, target)

@@ -1,0 +1,157 @@
+"""What needs the office's attention now."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import NamedTuple
+
+from sqlalchemy import ColumnElement, Select, func, select
+
+from app.db.tables.auctions import UNFINISHED, Auction, Result, Stage
+from app.db.tables.borders import CapacityEntry
+from app.db.tables.messages import Complaint, Message
+from app.db.tables.participants import Participant
+from app.domain.access import Permission
+from app.domain.auctions import GRACE, Hold
+from app.domain.errors import Refusal
+from app.domain.participants import Standing
+from app.domain.periods import DAY, at, local_text
+from app.usecases.auctions import auctions
+from app.usecases.auctions.auctions import AuctionView
+from app.usecases.borders.borders import all_borders
+from app.usecases.capacity import capacity
+from app.usecases.frame.service import Tx, query, real_time
+from app.usecases.running import announcing, planning
+
+_NTC_NOTICE = 3 * DAY
+_RERUN_WITHIN = 62 * DAY
+_LATE_AFTER = timedelta(minutes=1)
+_MOST_SHOWN = 200
+
+
+class Task(NamedTuple):
+    code: str
+    text: str
+    auction: str | None = None
+    urgent: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Desk:
+    tasks: Sequence[Task]
+    today: Sequence[AuctionView]
+    lacks: Sequence[str]
+    applications: int
+    complaints: int
+
+
+def _by_gate(*conditions: ColumnElement[bool]) -> Select[Auction]:
+    statement = select(Auction).where(*conditions).order_by(Auction.closes_at, Auction.code)
+    return statement.limit(_MOST_SHOWN)
+
+
+def _task(tx: Tx, auction: Auction) -> Task | None:
+    code, is_closed = auction.code, auction.closes_at <= tx.now
+    if auction.failure:
+        return Task("failed", auction.failure, code, urgent=True)
+    if auction.atc_outdated and (advice := capacity.advice(tx, auction)):
+        return Task("atc_outdated", advice.text, code, urgent=advice.urgent)
+    if auction.hold is Hold.DOWNTIME and tx.now < auction.period.start:
+        text = "The service was down at the gate. Clear it, move its gate or cancel it."
+        return Task("held", text, code, urgent=True)
+    if is_closed and auction.period.start <= tx.now:
+        text = "Its delivery has begun, and winners would pay for all of it. Cancel or publish it."
+        return Task("delivery_begun", text, code, urgent=True)
+    if auction.stage is Stage.CLEARED or (auction.hold and is_closed):
+        text = f"Review and publish it by {local_text(auction.results_at)}."
+        return Task("publish", text, code, urgent=auction.results_at < tx.now)
+    if auction.atc_mw is None and capacity.lacks_ntc(tx, auction.direction, auction.period):
+        text = f"No NTC to derive its ATC from, which is due {local_text(auction.atc_at)}."
+        return Task("no_ntc", text, code, urgent=auction.atc_at < tx.now)
+    return None
+
+
+def _service_tasks(tx: Tx) -> list[Task]:
+    tasks = []
+    if real_time() > tx.installation.expected_by + GRACE:
+        text = (
+            "Timed work is not running. Start `tieline serve`, or run `tieline tick` every minute."
+        )
+        tasks.append(Task("timer_stopped", text, urgent=True))
+    for border in all_borders(tx):
+        try:
+            planning.days_to_schedule(tx, border)
+        except Refusal as refusal:
+            text = (
+                f"The {border.country} schedule has stopped: {' '.join(map(str, refusal.faults))}"
+            )
+            tasks.append(Task("schedule_failed", text, urgent=True))
+    return tasks
+
+
+def _reruns(tx: Tx) -> list[Task]:
+    """An auction that its own result cancelled is held again."""
+    cancelled = select(Auction).where(
+        Auction.stage == Stage.CANCELLED,
+        Auction.closes_at > tx.now - _RERUN_WITHIN,
+        Auction.first_day > tx.today,
+        select(Result.id).where(Result.auction_id == Auction.id, Result.cancelled).exists(),
+    )
+    return [
+        Task("rerun", "Every bid had one price, so it is cancelled. Run it again.", each.code)
+        for each in tx.session.scalars(cancelled).all()
+        if not announcing.is_announced(tx, each.direction, each.timeframe, each.period)
+    ]
+
+
+def _first_steps(tx: Tx) -> list[str]:
+    """What a new installation still lacks."""
+    keys = {"capacities": CapacityEntry.id, "auctions": Auction.id, "participants": Participant.id}
+    return [name for name, key in keys.items() if not tx.session.scalar(select(key).limit(1))]
+
+
+@query(Permission.REVIEW)
+def desk(tx: Tx) -> Desk:
+    unfinished = Auction.stage.in_(UNFINISHED)
+    notable = (
+        Auction.hold.is_not(None)
+        | Auction.atc_outdated
+        | Auction.failure.is_not(None)
+        | (Auction.stage == Stage.CLEARED)
+        | (Auction.atc_mw.is_(None) & (Auction.atc_at < tx.now + _NTC_NOTICE))
+    )
+    noted = tx.session.scalars(_by_gate(unfinished, notable)).all()
+    tasks = _service_tasks(tx) + _reruns(tx) + [t for a in noted if (t := _task(tx, a))]
+    closes_today = (Auction.closes_at >= at(tx.today), Auction.closes_at < at(tx.today + DAY))
+    applied = select(func.count(Participant.id)).where(Participant.status == Standing.APPLIED)
+    unanswered = select(func.count(Complaint.id)).where(Complaint.answered_at.is_(None))
+    return Desk(
+        tasks=sorted(tasks, key=lambda task: not task.urgent),
+        today=auctions.views(tx, _by_gate(*closes_today)),
+        lacks=_first_steps(tx),
+        applications=tx.session.scalars(applied).one(),
+        complaints=tx.session.scalars(unanswered).one(),
+    )
+
+
+class Health(NamedTuple):
+    overdue_auctions: int
+    failed_auctions: int
+    held_auctions: int
+    seconds_since_tick: float
+    mail_waiting: int
+
+
+@query(Permission.PUBLIC)
+def health(tx: Tx) -> Health:
+    def count(*conditions: ColumnElement[bool]) -> int:
+        return tx.session.scalars(select(func.count()).where(*conditions)).one()
+
+    pending, unfinished = Auction.stage == Stage.PENDING, Auction.stage.in_(UNFINISHED)
+    return Health(
+        count(pending, Auction.hold.is_(None), Auction.closes_at < tx.now - _LATE_AFTER),
+        count(unfinished, Auction.failure.is_not(None)),
+        count(unfinished, Auction.hold.is_not(None), Auction.closes_at <= tx.now),
+        (real_time() - tx.installation.seen_at).total_seconds(),
+        count(Message.mail_due_at.is_not(None)),
+    )

@@ -1,0 +1,141 @@
+"""ENTSO-E documents in and out."""
+
+from collections import defaultdict
+from datetime import date
+from hashlib import sha256
+from typing import NamedTuple
+
+from app.db.tables.auctions import Auction, Stage
+from app.domain import rights as ledger
+from app.domain.access import Permission
+from app.domain.bids import Bid
+from app.domain.errors import Conflict, Invalid, NotFound, Refusal, Unavailable
+from app.domain.hours import Window
+from app.domain.outcomes import Reason
+from app.domain.periods import Period
+from app.domain.sheets import in_force
+from app.formats import xml
+from app.formats.entsoe.bids import stated_bids
+from app.formats.entsoe.documents import BID, Header, header_of
+from app.formats.entsoe.writing import HeldRight, SentSheet, Writer
+from app.formats.sheets.drafts import Upload
+from app.usecases.auctions import auctions, results
+from app.usecases.auctions.results import Figures
+from app.usecases.bidding import intake, sheets
+from app.usecases.frame.service import Call, Tx, query, reading
+from app.usecases.nominations import nominations
+from app.usecases.participants import participants, revisions
+from app.usecases.rights import rights
+
+
+class Answer(NamedTuple):
+    acknowledgement: bytes
+    refusal: Refusal | None
+
+
+def receive(call: Call, data: bytes) -> Answer:
+    """Take a Bid or a Schedule document. Any refusal of its content becomes the answer."""
+    call.actor.require(Permission.TRADE)
+    header: Header | None = None
+    outcome: Refusal | str
+    try:
+        root = xml.parse(data)
+        header = header_of(root)
+        outcome = _take(call, header, root, Upload(data, "file"))
+    except Unavailable:
+        raise
+    except Refusal as refusal:
+        outcome = refusal
+    with reading(call) as tx:
+        writer = Writer(revisions.addressing(tx), tx.now, header.long_ids if header else True)
+    mrid = sha256(data + call.arrived_at.isoformat().encode()).hexdigest()[:32]
+    refused = outcome if isinstance(outcome, Refusal) else None
+    return Answer(writer.acknowledgement(mrid, header, outcome), refused)
+
+
+def _take(call: Call, header: Header, root: xml.Element, upload: Upload) -> str:
+    if header.kind != BID:
+        return (
+            f"Nominations for {len(nominations.submit(call, upload))} days of rights are in force."
+        )
+    code = xml.text_at(root, "Bid_TimeSeries/auction.mRID").upper()
+    if root.find("Bid_TimeSeries") is None:
+        with reading(call) as tx:
+            earlier = revisions.latest(tx, header)
+        code = earlier.subjects[0] if earlier else ""
+    if not code:
+        message = "The document names no auction, and is no revision of one that did."
+        raise Invalid.at("auction.mRID", "missing_value", message)
+    receipt = intake.submit(call, code, upload)
+    return "Receipt {receipt}, received at {received_at}, SHA-256 {sha256}.".format(**receipt)
+
+
+def _writer(tx: Tx, auction: Auction, long_ids: bool) -> Writer:
+    addressing, border = revisions.addressing(tx), auction.direction.border
+    if border not in addressing.areas:
+        raise Conflict(
+            "area_missing", f"The office has not entered the {border} border's area EIC."
+        )
+    return Writer(addressing, tx.now, long_ids)
+
+
+def _published(tx: Tx, code: str) -> Auction:
+    auction = auctions.load(tx, code)
+    if auction.stage is not Stage.PUBLISHED:
+        raise NotFound(f"published result of {code}")
+    return auction
+
+
+@query(Permission.PUBLIC)
+def publication(tx: Tx, code: str, older: bool = False) -> bytes:
+    auction = _published(tx, code)
+    figures = [Figures(*each) for each in results.latest(tx, auction).intervals]
+    rows = [(f.offered_mw, f.requested_mw, f.allocated_mw, f.price) for f in figures]
+    product = revisions.product_of(tx, auction)
+    return _writer(tx, auction, not older).publication(product, auction.timeframe, rows)
+
+
+@query(Permission.TRADE)
+def allocation(tx: Tx, code: str, older: bool = False) -> bytes:
+    """In the generation of the Bid document, if the sheet was one, and under its series' ids."""
+    auction, company = _published(tx, code), participants.own(tx)
+    own = in_force(
+        sheets.of_participant(tx, auction, company.id), auction.rulebook.bids.second_sheet
+    )
+    if not own:
+        raise NotFound(f"sheet of yours in {code}")
+    sheet, product = own[-1], revisions.product_of(tx, auction)
+    header = Header(BID, True, sheets.receipt_of(tx, sheet)["receipt"], 1, company.eic)
+    ids = [(str(number), "") for number in range(len(sheet.bids))]
+    if xml.looks_like_xml(sheet.raw):
+        root = xml.parse(sheet.raw)
+        header = header_of(root)
+        ids = [
+            (str(number), xml.text_at(each, "mRID"))
+            for number, each in enumerate(root.iterfind("Bid_TimeSeries"))
+            for _ in stated_bids(each, product)
+        ]
+    series: dict[tuple[str, str], list[tuple[Bid, int, Reason]]] = defaultdict(list)
+    for key, bid, outcome in zip(
+        ids, sheet.bids, results.outcomes_of(tx, auction, sheet), strict=True
+    ):
+        series[key].append((bid, *outcome))
+    award = results.award_of(tx, auction, company)
+    listed = [(name, rows) for (_, name), rows in series.items()]
+    sent = SentSheet(header.mrid, header.revision, award.cai, award.prices, listed)
+    return _writer(tx, auction, header.long_ids and not older).allocation(
+        product, auction.timeframe, sent
+    )
+
+
+@query(Permission.READ_RIGHTS)
+def right(tx: Tx, cai: str, day: date | None = None, older: bool = False) -> bytes:
+    """The revision rises with every change to the right."""
+    view = rights.with_entries(tx, [rights.load(tx, cai)])[0]
+    own, auction = view.right, view.right.auction
+    window = Window.of(Period(day, day)) if day else Window(own.start, own.end)
+    revision = len({entry.audit_position for entry in view.entries})
+    held = HeldRight(cai, own.participant.eic, revision, window, ledger.held(window, view.lots))
+    return _writer(tx, auction, not older).rights(
+        revisions.product_of(tx, auction), auction.timeframe, held
+    )

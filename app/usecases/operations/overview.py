@@ -1,0 +1,125 @@
+"""The market at a glance: what is open, a month's gates, and each direction's latest prices."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date, datetime
+from itertools import groupby
+from typing import NamedTuple
+
+from sqlalchemy import func, or_, select
+
+from app.db.tables.auctions import Auction, Stage
+from app.domain.access import Permission
+from app.domain.auctions import HOME, Direction, Status
+from app.domain.participants import Horizon
+from app.domain.periods import DAY, Period, Timeframe, day_of, period_name
+from app.usecases.auctions import auctions, results
+from app.usecases.auctions.auctions import AuctionView
+from app.usecases.auctions.results import Figures
+from app.usecases.bidding import sheets
+from app.usecases.borders.borders import all_borders, calendar_of
+from app.usecases.frame.service import Tx, query
+from app.usecases.participants import participants
+
+_LATEST_WITHIN = 31 * DAY
+
+
+class Gate(NamedTuple):
+    """Open auctions of one product that close together. `covered` has those with one's own bids."""
+
+    auctions: Sequence[AuctionView]
+    covered: frozenset[str]
+
+
+@query(Permission.PUBLIC)
+def open_gates(tx: Tx) -> list[Gate]:
+    """Shadow auctions are open for a month ahead, so only the next day's are among them."""
+    pending = (Auction.stage == Stage.PENDING, Auction.closes_at > tx.now)
+    is_shadow = Auction.timeframe == Timeframe.SHADOW
+    next_shadow = tx.session.scalar(select(func.min(Auction.first_day)).where(*pending, is_shadow))
+    coming = select(Auction).where(
+        *pending, Auction.opens_at <= tx.now, ~is_shadow | (Auction.first_day == next_shadow)
+    )
+    order = (Auction.closes_at, Auction.timeframe, Auction.first_day, Auction.code)
+    found = [v for v in auctions.views(tx, coming.order_by(*order)) if v.status is Status.OPEN]
+    covered = frozenset[str]()
+    if tx.actor.may(Permission.TRADE):
+        own = participants.own(tx)
+        found = [v for v in found if own.is_admitted(v.direction.border, Horizon.of(v.timeframe))]
+        covered = _with_own_bids(tx, found)
+    together = groupby(found, lambda each: (each.closes_at, each.timeframe, each.period))
+    return [Gate(list(views), covered) for _, views in together]
+
+
+def _with_own_bids(tx: Tx, found: Sequence[AuctionView]) -> frozenset[str]:
+    """The last word counts: a sheet, a withdrawal or, failing both, standing bids."""
+    company_id = tx.actor.company_id
+    has_bids = {each.code: bids for each, bids in auctions.last_words(tx, company_id).items()}
+    for each in found:
+        if each.timeframe is Timeframe.SHADOW and each.id not in has_bids:
+            standing = sheets.standing_bids(tx, each.direction, each.closes_at, company_id)
+            has_bids[each.id] = any(row.currency is each.rulebook.currency for row in standing)
+    return frozenset(each.id for each in found if has_bids.get(each.id))
+
+
+class Closing(NamedTuple):
+    closes_at: datetime
+    timeframe: Timeframe
+    period_name: str
+    auction_count: int
+
+
+class CalendarDay(NamedTuple):
+    day: date
+    is_working: bool
+    closings: Sequence[Closing]
+
+
+@query(Permission.PUBLIC)
+def calendar(tx: Tx, period: Period, border: str | None = None) -> list[CalendarDay]:
+    """Each day with its gates. Cancelled auctions are left out."""
+    product = (Auction.closes_at, Auction.timeframe, Auction.first_day)
+    counts = select(*product, func.count()).where(
+        Auction.closes_at >= period.start,
+        Auction.closes_at < period.end,
+        Auction.stage != Stage.CANCELLED,
+    )
+    if border:
+        counts = counts.where(Auction.on_border(border))
+    closings: dict[date, list[Closing]] = defaultdict(list)
+    for gate, timeframe, day, count in tx.session.execute(
+        counts.group_by(*product).order_by(*product)
+    ):
+        closings[day_of(gate)].append(Closing(gate, timeframe, period_name(timeframe, day), count))
+    days_off = calendar_of(tx, border or HOME)
+    return [CalendarDay(day, days_off.is_working(day), closings[day]) for day in period.days()]
+
+
+class Price(NamedTuple):
+    auction: AuctionView
+    figures: Sequence[Figures]
+
+
+@query(Permission.PUBLIC)
+def latest_prices(tx: Tx) -> dict[Direction, dict[Timeframe, Price]]:
+    """For each direction and timeframe, the published auction that delivers last."""
+    directions = [way for border in all_borders(tx) for way in border.directions]
+    recent = (
+        (Auction.source == way.source)
+        & (Auction.sink == way.sink)
+        & (Auction.last_day >= tx.today - _LATEST_WITHIN)
+        for way in directions
+    )
+    listed = select(Auction.source, Auction.sink, Auction.timeframe, Auction.stage, Auction.code)
+    codes = {
+        (source, sink, timeframe): code
+        for source, sink, timeframe, stage, code in tx.session.execute(
+            listed.where(or_(*recent)).order_by(Auction.first_day)
+        )
+        if stage is Stage.PUBLISHED
+    }
+    figures = results.figures_of(tx, list(codes.values()))
+    prices: dict[Direction, dict[Timeframe, Price]] = {way: {} for way in directions}
+    for view in auctions.views(tx, select(Auction).where(Auction.code.in_(figures))):
+        prices[view.direction][view.timeframe] = Price(view, figures[view.id])
+    return {way: own for way, own in prices.items() if own}

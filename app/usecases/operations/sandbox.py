@@ -1,0 +1,90 @@
+"""What only a sandbox has: a clock that can be moved, and the demo's logins."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+from sqlalchemy import select
+
+from app.db.tables.participants import User
+from app.domain.access import TIMER, Permission
+from app.domain.errors import Conflict, Invalid, NotFound
+from app.domain.periods import local_text
+from app.usecases.accounts import users
+from app.usecases.borders.borders import all_borders
+from app.usecases.frame.service import Call, Tx, command, process, query, real_time
+from app.usecases.operations import timed
+
+# The clock runs on, so asking twice for one time finds it slightly past.
+_ALREADY_THERE = timedelta(minutes=1)
+_LONGEST_SCHEDULED_MOVE = timedelta(days=400)
+
+
+def _require_sandbox(tx: Tx) -> None:
+    if not tx.installation.sandbox:
+        raise NotFound("sandbox clock: this installation is live")
+
+
+@query(Permission.RUN_AUCTIONS)
+def clock(tx: Tx) -> datetime:
+    _require_sandbox(tx)
+    return tx.now
+
+
+@query(Permission.RUN_AUCTIONS)
+def _check_move(tx: Tx, target: datetime) -> None:
+    _require_sandbox(tx)
+    if target < tx.now - _ALREADY_THERE:
+        raise Conflict(
+            "clock_backwards", f"The clock only moves forward. It is {local_text(tx.now)}."
+        )
+    if target > tx.now + _LONGEST_SCHEDULED_MOVE and any(b.schedule for b in all_borders(tx)):
+        message = f"With a schedule on, move at most {_LONGEST_SCHEDULED_MOVE.days} days at once."
+        raise Invalid.at("now", "too_far", message)
+
+
+@command(Permission.RUN_AUCTIONS)
+def _step_towards(tx: Tx, target: datetime) -> bool:
+    """Move to the next moment with timed work, or to the target. Says whether it is there."""
+    moment = min(timed.next_due(tx) or target, target)
+    if moment > tx.now:
+        tx.installation.clock_offset_microseconds += (moment - tx.now) // timedelta(microseconds=1)
+        # Otherwise the time skipped would look like downtime.
+        tx.installation.seen_at = real_time()
+        tx.audit("clock.moved", "sandbox", to=moment)
+    return moment == target
+
+
+@process(Permission.RUN_AUCTIONS)
+def move_clock(call: Call, now: datetime) -> None:
+    """Stops at every moment on the way that has work, so that all of it happens on time."""
+    _check_move(call, now)
+    arrived = False
+    while not arrived:
+        timed.tick(call.by(TIMER))
+        arrived = _step_towards(call.by(call.actor), now)
+    timed.tick(call.by(TIMER))
+
+
+@query(Permission.PUBLIC)
+def is_demo(tx: Tx) -> bool:
+    return tx.installation.demo
+
+
+def _demo_users(tx: Tx) -> Sequence[User]:
+    fictional = select(User).where(User.email.endswith(".example"), User.active)
+    return tx.session.scalars(fictional.order_by(User.id)).all() if tx.installation.demo else ()
+
+
+@query(Permission.PUBLIC)
+def demo_users(tx: Tx) -> Sequence[User]:
+    return _demo_users(tx)
+
+
+@command(Permission.MANAGE_USERS)
+def open_demo(tx: Tx, password: str) -> None:
+    """Give every fictional user one password."""
+    _require_sandbox(tx)
+    tx.installation.demo = True
+    password_hash = users.hash_password(password)
+    for user in _demo_users(tx):
+        users.store_password(tx, user, password_hash)

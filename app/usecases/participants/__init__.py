@@ -1,0 +1,1 @@
+"""The companies that take part, and what they are admitted to."""

@@ -1,0 +1,184 @@
+"""Registering participants, and keeping their details."""
+
+import secrets
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from sqlalchemy import select
+
+from app.db.tables.participants import Participant, User
+from app.domain.access import Permission, Role
+from app.domain.errors import Conflict, Invalid, NotFound, quoted
+from app.domain.invoices import Party
+from app.domain.messages import Topic
+from app.domain.participants import Admission, Horizon, Registration, Standing
+from app.domain.vat import in_eu
+from app.usecases.accounts import users
+from app.usecases.borders.borders import all_borders, border_named
+from app.usecases.frame.paging import Page, Paging, page_of
+from app.usecases.frame.service import Call, Tx, command, query
+from app.usecases.messages import messages
+
+
+def find(tx: Tx, eic: str) -> Participant | None:
+    return tx.session.scalar(select(Participant).where(Participant.eic == eic))
+
+
+def load(tx: Tx, eic: str) -> Participant:
+    """A participant that the actor may know about: for a company's user, only its own."""
+    participant = find(tx, eic)
+    if participant is None or tx.actor.participant_id not in (None, participant.id):
+        raise NotFound(f"participant {quoted(eic)}")
+    return participant
+
+
+def own(tx: Tx) -> Participant:
+    return tx.session.get_one(Participant, tx.actor.company_id)
+
+
+def party(company: Participant) -> Party:
+    numbers = (company.tax_number, company.vat_id, company.eic)
+    return Party(company.name, company.address, company.country, *numbers)
+
+
+def admission_pairs(tx: Tx, admissions: Sequence[Admission] | None) -> list[list[str]]:
+    """None stands for every timeframe on every border."""
+    if admissions is None:
+        admissions = [Admission(b.country, horizon) for b in all_borders(tx) for horizon in Horizon]
+    for border in {admission.border for admission in admissions}:
+        border_named(tx, border, "admissions")
+    return [[border, horizon.value] for border, horizon in sorted(set(admissions))]
+
+
+def set_status(
+    tx: Tx, participant: Participant, status: Standing, reason: str | None = None
+) -> None:
+    participant.status, participant.status_reason, participant.status_at = status, reason, tx.now
+
+
+def _enrol(
+    tx: Tx, registration: Registration, admissions: Sequence[Admission] | None, status: Standing
+) -> Participant:
+    pairs = admission_pairs(tx, admissions)
+    participant = find(tx, registration.eic) or Participant()
+    if participant.id is not None:
+        if participant.status is not Standing.REFUSED:
+            detail = f"{registration.eic} is registered already. The office can change its details."
+            raise Conflict("participant_exists", detail)
+        _release_logins(tx, participant)
+    for name, value in asdict(registration).items():
+        setattr(participant, name, value)
+    participant.admission_pairs, participant.registered_at = pairs, tx.now
+    participant.consents, participant.prepayment = [], False
+    set_status(tx, participant, status)
+    tx.session.add(participant)
+    tx.session.flush()
+    return participant
+
+
+def _release_logins(tx: Tx, refused: Participant) -> None:
+    """Whoever applied before under this EIC gets no way into the new registration."""
+    for user in tx.session.scalars(select(User).where(User.participant_id == refused.id)):
+        tx.audit("user.retired", user.email)
+        user.email = f"{user.email} (refused application {user.id})"
+        user.active, user.session_secret = False, secrets.token_hex()
+
+
+@command(Permission.RUN_AUCTIONS)
+def register(
+    tx: Tx,
+    /,
+    registration: Registration,
+    admissions: Sequence[Admission] | None = None,
+    **terms: Any,
+) -> str:
+    """One that the office registers is admitted at once."""
+    participant = _enrol(tx, registration, admissions, Standing.ADMITTED)
+    participant.rules_accepted_at = tx.now
+    _amend(tx, participant, terms)
+    tx.audit(
+        "participant.registered",
+        participant.eic,
+        **asdict(registration),
+        **terms,
+        admissions=participant.admission_pairs,
+    )
+    return participant.eic
+
+
+def apply(
+    call: Call,
+    registration: Registration,
+    email: str,
+    password: str,
+    admissions: Sequence[Admission] | None = None,
+) -> str:
+    """The applicant can log in at once, to follow its application."""
+    return _apply(call, registration, email, users.hash_password(password), admissions)
+
+
+@command(Permission.PUBLIC)
+def _apply(
+    tx: Tx,
+    registration: Registration,
+    email: str,
+    password_hash: str,
+    admissions: Sequence[Admission] | None,
+) -> str:
+    if not in_eu(registration.country, tx.today) and not registration.residence_certificate:
+        message = "A company outside the EU gives the number and date of its certificate."
+        raise Invalid.at("residence_certificate", "missing_value", message)
+    participant = _enrol(tx, registration, admissions, Standing.APPLIED)
+    participant.rules_accepted_at = tx.now
+    users.create_user(tx, email, Role.TRADER, participant).password_hash = password_hash
+    stated = "\n".join(f"{name}: {value}" for name, value in asdict(registration).items() if value)
+    messages.archive(tx, participant.id, Topic.ACCOUNT, "Application", stated)
+    body = "The office will check your application, and then admit you or give its reasons."
+    messages.tell(tx, [participant.id], Topic.ACCOUNT, "Application received", body)
+    tx.audit("participant.applied", participant.eic, **asdict(registration))
+    return participant.eic
+
+
+@command(Permission.RUN_AUCTIONS)
+def amend(tx: Tx, /, eic: str, **changes: Any) -> None:
+    participant = load(tx, eic)
+    changed = {name: new for name, new in changes.items() if getattr(participant, name) != new}
+    if changed:
+        _amend(tx, participant, changed)
+        tx.audit("participant.amended", eic, **changed)
+
+
+def _amend(tx: Tx, participant: Participant, changes: dict[str, Any]) -> None:
+    for border in changes.get("consents", ()):
+        border_named(tx, border, "consents")
+    for name, value in changes.items():
+        setattr(participant, name, value)
+
+
+@query(Permission.OWN_ACCOUNT)
+def get_participant(tx: Tx, eic: str) -> Participant:
+    return load(tx, eic)
+
+
+@query(Permission.READ_PARTICIPANTS)
+def list_participants(
+    tx: Tx, paging: Paging, status: Standing | None = None, search: str | None = None
+) -> Page[Participant]:
+    statement = select(Participant).order_by(Participant.name, Participant.id)
+    if status:
+        statement = statement.where(Participant.status == status)
+    if search:
+        statement = statement.where(
+            Participant.name.icontains(search, autoescape=True)
+            | Participant.eic.icontains(search, autoescape=True)
+        )
+    return page_of(
+        tx,
+        statement,
+        paging,
+        Participant.name,
+        Participant.eic,
+        Participant.country,
+        Participant.status,
+    )

@@ -1,0 +1,53 @@
+"""Who sends ENTSO-E documents to whom, and which revisions have been taken."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import select
+
+from app.db.tables.auctions import Auction
+from app.db.tables.messages import ReceivedDocument
+from app.domain.auctions import HOME, HOME_AREA
+from app.domain.errors import Conflict, quoted
+from app.formats.entsoe.bids import Product
+from app.formats.entsoe.documents import Addressing, Header
+from app.usecases.borders.borders import all_borders
+from app.usecases.frame.service import Tx
+from app.usecases.participants import participants
+
+
+def addressing(tx: Tx) -> Addressing:
+    areas = {border.country: border.area_eic for border in all_borders(tx) if border.area_eic}
+    own = participants.own(tx).eic if tx.actor.participant_id else None
+    return Addressing(tx.service.settings.office_eic, own, {HOME: HOME_AREA, **areas})
+
+
+def product_of(tx: Tx, auction: Auction) -> Product:
+    return Product(
+        auction.code, auction.direction, auction.period, auction.rulebook, addressing(tx)
+    )
+
+
+def latest(tx: Tx, header: Header) -> ReceivedDocument | None:
+    same = select(ReceivedDocument).filter_by(
+        participant_id=tx.actor.company_id, kind=header.kind, mrid=header.mrid
+    )
+    return tx.session.scalar(same)
+
+
+def register(tx: Tx, header: Header, subjects: Sequence[str]) -> None:
+    """A revision must be higher than the last one, and speak of all that it did."""
+    known = latest(tx, header)
+    if known is None:
+        known = ReceivedDocument(
+            participant_id=tx.actor.company_id, kind=header.kind, mrid=header.mrid
+        )
+        tx.session.add(known)
+    elif header.revision <= known.revision:
+        detail = (
+            f"Revision {known.revision} of {quoted(header.mrid)} is in force. Send a higher one."
+        )
+        raise Conflict("old_revision", detail)
+    elif missing := [each for each in known.subjects if each not in subjects]:
+        detail = f"{quoted(header.mrid)} spoke of {missing[0]}. Repeat that, or use a new mRID."
+        raise Conflict("series_missing", detail)
+    known.revision, known.subjects = header.revision, list(subjects)

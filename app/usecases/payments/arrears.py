@@ -1,0 +1,90 @@
+"""Overdue invoices: reminders, waiving a ban, and drawing on a deposit."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import Select
+
+from app.db.tables.billing import Invoice
+from app.domain.access import Permission
+from app.domain.errors import Conflict
+from app.domain.messages import Topic
+from app.domain.money import Currency
+from app.domain.payments import Use
+from app.usecases.billing import allocations, invoices
+from app.usecases.billing.invoices import InvoiceFilter
+from app.usecases.frame.paging import Page, Paging, page_of
+from app.usecases.frame.service import Tx, command, query
+from app.usecases.messages import messages
+from app.usecases.payments import debts, deposits
+from app.usecases.payments.debts import Arrear
+
+
+@query(Permission.READ_ARREARS)
+def list_arrears(
+    tx: Tx, paging: Paging, participant: str | None = None, border: str | None = None
+) -> Page[Arrear]:
+    wanted = InvoiceFilter(participant, border, status="overdue")
+    oldest_first = invoices.filtered(tx, wanted).order_by(Invoice.payable_by, Invoice.id)
+    page = page_of(
+        tx, oldest_first, paging, Invoice.number, Invoice.payable_by, Invoice.open_amount
+    )
+    return page.map(lambda invoice: debts.arrear_of(tx, invoice))
+
+
+def _overdue(tx: Tx, invoice_id: int) -> Invoice:
+    invoice = invoices.load(tx, invoice_id)
+    if invoice.status_on(tx.today) != "overdue":
+        raise Conflict("not_overdue", f"{invoice.number} is not overdue.")
+    return invoice
+
+
+def _remind(tx: Tx, invoice: Invoice) -> None:
+    arrear, unpaid = debts.arrear_of(tx, invoice), invoice.currency.shown(invoice.open_amount)
+    lines = [f"{invoice.number} was due on {invoice.payable_by}, and {unpaid} is unpaid."]
+    if arrear.banned_from:
+        lines.append(f"From {arrear.banned_from} you cannot bid under its rules until it is paid.")
+    if arrear.forfeit_from and not invoice.forfeited_at:
+        lines.append(f"From {arrear.forfeit_from} the office may take back your rights.")
+    subject = f"Reminder: {invoice.number} is overdue"
+    messages.tell(tx, [invoice.participant_id], Topic.BILLING, subject, "\n".join(lines))
+    invoice.reminded_on = tx.today
+    tx.audit("invoice.reminded", invoice.number)
+
+
+@command(Permission.BILL)
+def remind(tx: Tx, invoice_id: int) -> None:
+    _remind(tx, _overdue(tx, invoice_id))
+
+
+def unreminded(tx: Tx) -> Select[Invoice]:
+    return debts.overdue(tx).where(Invoice.reminded_on.is_(None))
+
+
+@command(Permission.BILL)
+def remind_all(tx: Tx) -> str | None:
+    """Each invoice gets one reminder by itself, on its first day overdue."""
+    found: Sequence[Invoice] = tx.session.scalars(unreminded(tx)).all()
+    for invoice in found:
+        _remind(tx, invoice)
+    return f"{len(found)} reminders sent" if found else None
+
+
+@command(Permission.RUN_AUCTIONS)
+def waive_ban(tx: Tx, invoice_id: int, reason: str) -> None:
+    invoice = _overdue(tx, invoice_id)
+    invoice.ban_waiver = reason
+    body = f"{invoice.number} is still owed, but no longer bars you. Reason: {reason}"
+    messages.tell(tx, [invoice.participant_id], Topic.BILLING, "Your ban is waived", body)
+    tx.audit("invoice.ban_waived", invoice.number, reason=reason)
+
+
+@command(Permission.BILL)
+def draw_deposit(tx: Tx, invoice_id: int) -> None:
+    invoice = _overdue(tx, invoice_id)
+    if not invoice.rulebook.participants.deposit_eur or invoice.currency is not Currency.EUR:
+        raise Conflict("no_deposit", f"The rules of {invoice.number} allow no draw on a deposit.")
+    amount = min(invoice.open_amount, deposits.balance(tx, invoice.participant_id))
+    if not amount:
+        raise Conflict("deposit_too_small", "The deposit is empty.")
+    deposits.book(tx, invoice.participant, -amount, tx.today, f"Drawn for {invoice.number}")
+    allocations.settle(tx, invoice, Use.FROM_DEPOSIT, amount, tx.today)

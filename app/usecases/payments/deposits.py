@@ -1,0 +1,95 @@
+"""The deposit that some rulebooks ask for before anyone bids."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+from sqlalchemy import func, select
+
+from app.db.tables.participants import DepositEntry, Participant
+from app.domain.access import Permission
+from app.domain.errors import Conflict, Invalid
+from app.domain.messages import Topic
+from app.domain.money import Currency
+from app.domain.participants import Standing
+from app.domain.periods import day_of
+from app.usecases.auctions import auctions
+from app.usecases.borders.borders import calendar_of
+from app.usecases.frame.service import Tx, command, query
+from app.usecases.messages import messages
+from app.usecases.participants import participants
+
+_RETURN_WITHIN_WORKING_DAYS = 7  # M6, Accounting
+
+
+class Deposit(NamedTuple):
+    balance: int
+    return_by: date | None
+    entries: Sequence[DepositEntry]
+
+
+def balance(tx: Tx, participant_id: int, received_by: date = date.max) -> int:
+    """Money counts from the day it came in; what went out never counts."""
+    total = select(func.sum(DepositEntry.amount)).where(
+        DepositEntry.participant_id == participant_id,
+        (DepositEntry.booked_on <= received_by) | (DepositEntry.amount < 0),
+    )
+    return max(int(tx.session.scalar(total) or 0), 0)
+
+
+def return_due(tx: Tx, participant: Participant) -> date | None:
+    if participant.status is Standing.LEFT and balance(tx, participant.id):
+        return calendar_of(tx).after(day_of(participant.status_at), _RETURN_WITHIN_WORKING_DAYS)
+    return None
+
+
+@query(Permission.OWN_ACCOUNT)
+def get_deposit(tx: Tx, eic: str) -> Deposit:
+    participant = participants.load(tx, eic)
+    entries = select(DepositEntry).where(DepositEntry.participant_id == participant.id)
+    return Deposit(
+        balance(tx, participant.id),
+        return_due(tx, participant),
+        tx.session.scalars(entries.order_by(DepositEntry.id)).all(),
+    )
+
+
+def book(
+    tx: Tx, participant: Participant, amount: int, booked_on: date, note: str, by_bank: bool = False
+) -> None:
+    if booked_on > tx.today:
+        raise Invalid.at("booked_on", "future_date", f"Give a day up to today, {tx.today}.")
+    left = balance(tx, participant.id) + amount
+    if left < 0:
+        held = Currency.EUR.shown(left - amount)
+        raise Conflict("deposit_too_small", f"The deposit holds only {held}.")
+    entry = DepositEntry(
+        participant_id=participant.id,
+        amount=amount,
+        booked_on=booked_on,
+        note=note,
+        by_bank=by_bank,
+    )
+    tx.audit("deposit.booked", participant.eic, [entry], amount=amount)
+    body = (
+        f"{note}: {Currency.EUR.shown(abs(amount))} on {booked_on}. "
+        f"Your deposit is now {Currency.EUR.shown(left)}."
+    )
+    messages.tell(tx, [participant.id], Topic.BILLING, "Your deposit has changed", body)
+
+
+@command(Permission.KEEP_DEPOSITS)
+def record(tx: Tx, eic: str, amount: int, booked_on: date) -> None:
+    """Euro cents received or, if negative, returned."""
+    if not amount:
+        raise Invalid.at(
+            "amount", "bad_amount", "Give what was received, or minus what was returned."
+        )
+    participant = participants.load(tx, eic)
+    if amount < 0:
+        bid_in = auctions.with_bids_of(tx, participant.id)
+        needed = max((each.rulebook.participants.deposit_eur * 100 for each in bid_in), default=0)
+        if needed and balance(tx, participant.id) + amount < needed:
+            detail = "The deposit secures bids in an auction that is not finished. Return it later."
+            raise Conflict("deposit_in_use", detail)
+    book(tx, participant, amount, booked_on, "Received" if amount > 0 else "Returned", by_bank=True)

@@ -1,0 +1,226 @@
+"""Payments: entering one, putting it to documents, and what is done with the rest."""
+
+from collections import Counter
+from datetime import date, timedelta
+from decimal import Decimal
+
+from sqlalchemy import select
+
+from app.db.tables.billing import Invoice
+from app.db.tables.payments import Payment
+from app.domain.access import Permission
+from app.domain.errors import Conflict, Invalid, NotFound
+from app.domain.messages import Topic
+from app.domain.money import Currency
+from app.domain.payments import BankEntry, Use, numbers_in
+from app.usecases.billing import allocations, invoices
+from app.usecases.frame.paging import Page, Paging, page_of
+from app.usecases.frame.service import Tx, command, query
+from app.usecases.messages import messages
+from app.usecases.participants import participants
+from app.usecases.payments import deposits
+
+_MOST_CANDIDATES = 300
+_LONGEST_IN_ADVANCE = timedelta(days=90)
+
+
+def book(tx: Tx, entry: BankEntry, bank_key: str | None = None) -> Payment:
+    if entry.booked_on > tx.today:
+        message = f"{entry.booked_on} is still to come. Give a day up to today, {tx.today}."
+        raise Invalid.at("paid_on", "future_date", message)
+    payment = Payment(
+        amount=entry.amount,
+        unassigned=entry.amount,
+        currency=entry.currency,
+        paid_on=entry.booked_on,
+        reference=entry.reference,
+        counterparty=entry.counterparty,
+        bank_key=bank_key,
+    )
+    tx.audit("payment.booked", entry.reference[:100], [payment], amount=entry.amount)
+    tx.session.flush()
+    return payment
+
+
+def _usable(payment: Payment, invoice: Invoice) -> int:
+    """Money in pays an invoice. Money out pays a credit note, or is a payment that bounced."""
+    if payment.currency != invoice.currency or payment.unassigned is None:
+        return 0
+    whole = int(payment.unassigned.scaleb(invoice.currency.decimals))
+    if whole > 0:
+        return max(min(whole, invoice.open_amount), 0)
+    return max(whole, invoice.open_amount - max(invoice.gross, 0))
+
+
+def apply(tx: Tx, payment: Payment, invoice: Invoice) -> None:
+    payment.participant_id = invoice.participant_id
+    if amount := _usable(payment, invoice):
+        allocations.settle(tx, invoice, Use.PAYMENT, amount, payment.paid_on, payment)
+        if amount < 0:
+            allocations.net_own_credits(tx, invoice)
+        shown = invoice.currency.shown
+        body = (
+            f"{shown(abs(amount))} {'came in' if amount > 0 else 'went out'} on {payment.paid_on} "
+            f"for {invoice.number}. Still open: {shown(invoice.open_amount)}."
+        )
+        subject = f"Payment for {invoice.number}"
+        messages.tell(tx, [invoice.participant_id], Topic.BILLING, subject, body)
+
+
+@command(Permission.BILL)
+def record(tx: Tx, invoice: int, amount: Decimal, paid_on: date) -> int:
+    """For a credit note it is what was paid out. What an invoice doesn't need stays as a credit."""
+    document = invoices.load(tx, invoice)
+    currency, pays_out = document.currency, document.gross < 0
+    minor = currency.minor(abs(amount) if pays_out else amount)
+    if minor is None or minor <= 0:
+        form = "with at most two decimals" if currency.decimals else "in whole forints"
+        raise Invalid.at("amount", "bad_amount", f"Give an amount above 0, {form}.")
+    if paid_on < document.issued_on - _LONGEST_IN_ADVANCE:
+        message = f"That is long before {document.number} was issued, on {document.issued_on}."
+        raise Invalid.at("paid_on", "bad_value", message)
+    if pays_out and minor > -document.open_amount:
+        raise Conflict(
+            "too_much", f"Only {currency.shown(-document.open_amount)} is left to pay out."
+        )
+    signed = currency.exact(-minor if pays_out else minor)
+    entry = BankEntry(signed, currency.value, paid_on, document.number, document.participant.name)
+    payment = book(tx, entry)
+    apply(tx, payment, document)
+    return payment.id
+
+
+def _load(tx: Tx, payment_id: int) -> Payment:
+    if payment := tx.session.get(Payment, payment_id):
+        return payment
+    raise NotFound(f"payment {payment_id}")
+
+
+def _remainder(payment: Payment) -> Decimal:
+    if payment.unassigned is None:
+        raise Conflict("nothing_left", f"All of payment {payment.id} is assigned.")
+    return payment.unassigned
+
+
+@command(Permission.BILL)
+def assign(tx: Tx, payment_id: int, invoice: int) -> None:
+    payment, document = _load(tx, payment_id), invoices.load(tx, invoice)
+    left = _remainder(payment)
+    if not _usable(payment, document):
+        owed = document.currency.shown(document.open_amount)
+        detail = f"{left:f} {payment.currency} cannot settle {document.number}, with {owed} open."
+        raise Conflict("does_not_fit", detail)
+    apply(tx, payment, document)
+
+
+@command(Permission.BILL)
+def unassign(tx: Tx, payment_id: int, reason: str) -> None:
+    """Undo its matches, and any setting aside. It goes back into the queue."""
+    payment = _load(tx, payment_id)
+    totals: Counter[Invoice | None] = Counter()
+    for each in payment.allocations:
+        if each.use in (Use.PAYMENT, Use.SET_ASIDE):
+            totals[each.invoice] += each.amount  # type: ignore[assignment]
+    if not any(totals.values()):
+        raise Conflict("not_assigned", f"Payment {payment_id} has no match to undo.")
+    for invoice, total in totals.items():
+        if total and invoice:
+            minor = -int(Decimal(total).scaleb(invoice.currency.decimals))
+            allocations.settle(tx, invoice, Use.PAYMENT, minor, payment.paid_on, payment, reason)
+            allocations.net_own_credits(tx, invoice)
+        elif total:
+            allocations.spend(tx, payment, Use.SET_ASIDE, -Decimal(total), reason)
+    payment.participant_id = None
+
+
+@command(Permission.BILL)
+def set_aside(tx: Tx, payment_id: int, reason: str) -> None:
+    """For what belongs to no participant, such as a bank's fee."""
+    payment = _load(tx, payment_id)
+    allocations.spend(tx, payment, Use.SET_ASIDE, _remainder(payment), reason)
+
+
+@command(Permission.BILL)
+def refund(tx: Tx, payment_id: int, paid_on: date) -> None:
+    """Record that what was left of a payment has been sent back."""
+    payment = _load(tx, payment_id)
+    if _remainder(payment) < 0:
+        raise Conflict("does_not_fit", "Only money that came in can be refunded.")
+    _offset(tx, payment, Use.REFUND, paid_on, f"Refund of payment {payment.id}")
+
+
+@command(Permission.BILL)
+def void(tx: Tx, payment_id: int, reason: str) -> None:
+    """A counter-entry, for money that never moved: a payment entered twice, or in error."""
+    payment = _load(tx, payment_id)
+    if payment.status != "unmatched":
+        raise Conflict("still_assigned", f"Payment {payment_id} is in use. Undo its match first.")
+    if payment.confirmed_by:
+        raise Conflict("confirmed", f"A bank statement shows that payment {payment_id} was made.")
+    _offset(tx, payment, Use.VOID, tx.today, f"Voids payment {payment.id}", reason)
+
+
+def _offset(tx: Tx, payment: Payment, use: Use, day: date, text: str, note: str = "") -> None:
+    left = _remainder(payment)
+    back = book(tx, BankEntry(-left, payment.currency, day, text, payment.counterparty))
+    back.participant_id = payment.participant_id
+    allocations.spend(tx, payment, use, left, note, day)
+    allocations.spend(tx, back, use, -left, note, day)
+
+
+@command(Permission.BILL)
+def to_deposit(tx: Tx, payment_id: int, participant: str) -> None:
+    """Money in adds to the deposit; money out is its return."""
+    payment, company = _load(tx, payment_id), participants.load(tx, participant)
+    left = _remainder(payment)
+    cents = Currency.EUR.minor(left)
+    if payment.currency != Currency.EUR or cents is None:
+        raise Conflict("does_not_fit", "A deposit is kept in euros and cents.")
+    deposits.book(tx, company, cents, payment.paid_on, f"Payment {payment.id}")
+    allocations.spend(tx, payment, Use.TO_DEPOSIT, left, company.eic)
+    payment.participant_id = company.id
+
+
+@query(Permission.READ_BOOKS)
+def get_payment(tx: Tx, payment_id: int) -> Payment:
+    return _load(tx, payment_id)
+
+
+@query(Permission.READ_BOOKS)
+def candidates(tx: Tx, payment_id: int) -> list[Invoice]:
+    """What the payment could settle: documents that it names, the payer's, the closest amounts."""
+    payment = _load(tx, payment_id)
+    named, left = numbers_in(payment.reference), payment.unassigned or 0
+    found = select(Invoice).where(Invoice.unsettled() | Invoice.number.in_(named))
+    fitting = [
+        each
+        for each in tx.session.scalars(found)
+        if _usable(payment, each) and (each.number in named or each.open_amount * left > 0)
+    ]
+    payer = payment.counterparty.casefold().split()[:1]
+
+    def distance(each: Invoice) -> tuple[bool, bool, Decimal]:
+        is_payers = each.participant.name.casefold().split()[:1] == payer
+        return (
+            each.number not in named,
+            not is_payers,
+            abs(each.currency.exact(each.open_amount) - left),
+        )
+
+    fitting.sort(key=distance)
+    return fitting[:_MOST_CANDIDATES]
+
+
+@query(Permission.READ_BOOKS)
+def list_payments(
+    tx: Tx, paging: Paging, unassigned: bool = False, search: str | None = None
+) -> Page[Payment]:
+    statement = select(Payment).order_by(Payment.id.desc())
+    if unassigned:
+        statement = statement.where(Payment.unassigned.is_not(None))
+    if search:
+        statement = statement.where(
+            Payment.reference.icontains(search, autoescape=True)
+            | Payment.counterparty.icontains(search, autoescape=True)
+        )
+    return page_of(tx, statement, paging, Payment.paid_on, Payment.counterparty)

@@ -1,0 +1,1 @@
+"""Rights, the ledger of what each holds, and how much of that is usable."""

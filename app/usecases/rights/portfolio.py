@@ -1,0 +1,49 @@
+"""A participant's rights in one direction, hour by hour."""
+
+from collections import defaultdict
+from operator import attrgetter
+
+from app.db.tables.rights import Right
+from app.domain import rights as ledger
+from app.domain.access import Permission
+from app.domain.auctions import Direction
+from app.domain.hours import Window
+from app.domain.periods import Period
+from app.domain.rights import EntryKind, Lot
+from app.formats.reports import Report
+from app.usecases.borders.borders import border_of
+from app.usecases.frame.service import Tx, query
+from app.usecases.rights import rights, usage
+
+
+@query(Permission.READ_RIGHTS)
+def portfolio(
+    tx: Tx, direction: Direction, period: Period, participant: str | None = None
+) -> Report:
+    """The kinds of entry add up to what is held. `entries` names those behind the hour."""
+    border_of(tx, direction)
+    window = Window.of(period)
+    found = rights.in_window(direction, window).order_by(Right.id)
+    if tx.actor.participant_id:
+        found = found.where(Right.participant_id == tx.actor.participant_id)
+    if participant:
+        found = found.where(Right.participant.has(eic=participant))
+    own = tx.session.scalars(found).all()
+    lots: dict[EntryKind, list[Lot]] = defaultdict(list)
+    sources: list[dict[str, None]] = [{} for _ in range(len(window))]
+    for view in rights.with_entries(tx, own, window):
+        for entry in view.entries:
+            lots[entry.kind].append(entry.lot)
+            name = view.right.cai if entry.kind is EntryKind.WON else entry.reference
+            for index in window.indexes(entry.start, entry.end):
+                sources[index][name] = None
+    uses = [use for use in usage.day_uses(tx, own, period) if use.by_partner]
+    used = (
+        window.total(span for use in uses for span in usage.hourly_spans(use.day, series(use)))
+        for series in (attrgetter("nominated_mw"), attrgetter("counted_mw"))
+    )
+    report = Report("portfolio", ("start", *EntryKind, "held", "nominated", "counted", "entries"))
+    by_kind = zip(*(ledger.held(window, lots[kind]) for kind in EntryKind), strict=True)
+    for index, (mw, *use) in enumerate(zip(by_kind, *used, strict=True)):
+        report.add(window.hour(index), *mw, sum(mw), *use, ", ".join(sources[index]))
+    return report

@@ -1,0 +1,173 @@
+"""Rights: awarding them, and reading what they hold from the ledger."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from sqlalchemy import Select, select
+
+from app.db.tables.auctions import Auction
+from app.db.tables.participants import Participant
+from app.db.tables.rights import LedgerEntry, Right
+from app.domain import rights as ledger
+from app.domain.access import Permission
+from app.domain.auctions import Direction
+from app.domain.clearing import Book, Clearing
+from app.domain.errors import NotFound, quoted
+from app.domain.hours import Span, Window
+from app.domain.periods import Period
+from app.domain.rights import EntryKind, Lot
+from app.usecases.frame.paging import Page, Paging, page_of
+from app.usecases.frame.service import Tx, query
+
+
+@dataclass(frozen=True, slots=True)
+class RightView:
+    right: Right
+    entries: Sequence[LedgerEntry]
+
+    @property
+    def lots(self) -> list[Lot]:
+        return [entry.lot for entry in self.entries]
+
+    @property
+    def spans(self) -> list[Span]:
+        """What is held now, as runs of hours with the same MW."""
+        window = Window(self.right.start, self.right.end)
+        held = ledger.held(window, self.lots)
+        return [Span(*run) for run in window.runs(held)]
+
+    @property
+    def mw_range(self) -> tuple[int, int]:
+        held = [span.mw for span in self.spans]
+        return min(held), max(held)
+
+
+def new_right(auction: Auction, serial: int, participant_id: int, window: Window) -> Right:
+    return Right(
+        cai=f"{auction.code}-{serial:03}",
+        auction_id=auction.id,
+        participant_id=participant_id,
+        **auction.direction._asdict(),
+        start=window.start,
+        end=window.end,
+    )
+
+
+def entries_for(
+    tx: Tx, right: Right, kind: EntryKind, lots: Iterable[Lot], reference: str
+) -> list[LedgerEntry]:
+    return [
+        LedgerEntry(
+            right_id=right.id, kind=kind, reference=reference, recorded_at=tx.now, **lot._asdict()
+        )
+        for lot in lots
+    ]
+
+
+def award(
+    tx: Tx, auction: Auction, book: Book, clearing: Clearing, bidders: Mapping[str, Participant]
+) -> dict[str, Right]:
+    """One right for each winner, already shrunk in the announced reduction periods."""
+    window = Window.of(auction.period)
+    won = ledger.awards(book, clearing, window, hourly=auction.rulebook.hourly)
+    if not won:
+        return {}
+    rights = {eic: new_right(auction, n, bidders[eic].id, window) for n, eic in enumerate(won, 1)}
+    tx.audit("rights.created", auction.code, list(rights.values()))
+    tx.session.flush()
+    entries = []
+    for eic, lots in won.items():
+        entries += entries_for(tx, rights[eic], EntryKind.WON, lots, auction.code)
+    for reduction in auction.reductions:
+        for eic, lots in ledger.reduced(won, reduction).items():
+            lost = map(Lot.negated, lots)
+            entries += entries_for(tx, rights[eic], EntryKind.REDUCED, lost, auction.code)
+    tx.audit("rights.awarded", auction.code, entries)
+    return rights
+
+
+def in_window(direction: Direction, window: Window) -> Select[Right]:
+    return select(Right).where(
+        Right.source == direction.source,
+        Right.sink == direction.sink,
+        Right.end > window.start,
+        Right.start < window.end,
+    )
+
+
+def allocated_per_hour(tx: Tx, direction: Direction, window: Window) -> list[int]:
+    entry = LedgerEntry
+    rights = in_window(direction, window).with_only_columns(Right.id)
+    spans = select(entry.start, entry.end, entry.mw).where(
+        entry.right_id.in_(rights), entry.end > window.start, entry.start < window.end
+    )
+    return window.total(Span(*row) for row in tx.session.execute(spans))
+
+
+def with_entries(tx: Tx, rights: Sequence[Right], window: Window | None = None) -> list[RightView]:
+    """With a window, only the entries that touch it."""
+    statement = select(LedgerEntry).where(LedgerEntry.right_id.in_([right.id for right in rights]))
+    if window is not None:
+        statement = statement.where(LedgerEntry.end > window.start, LedgerEntry.start < window.end)
+    entries: dict[int, list[LedgerEntry]] = defaultdict(list)
+    for entry in tx.session.scalars(statement.order_by(LedgerEntry.id)):
+        entries[entry.right_id].append(entry)
+    return [RightView(right, entries[right.id]) for right in rights]
+
+
+def lots_of(tx: Tx, right: Right) -> list[Lot]:
+    return with_entries(tx, [right])[0].lots
+
+
+def holds_after(tx: Tx, participant_id: int, moment: datetime) -> bool:
+    own = select(Right).where(Right.participant_id == participant_id, Right.end > moment)
+    views = with_entries(tx, tx.session.scalars(own).all())
+    return any(span.mw and span.end > moment for view in views for span in view.spans)
+
+
+def visible(tx: Tx) -> Select[Right]:
+    if tx.actor.participant_id is None:
+        return select(Right)
+    return select(Right).where(Right.participant_id == tx.actor.participant_id)
+
+
+def load(tx: Tx, cai: str) -> Right:
+    if right := tx.session.scalar(visible(tx).where(Right.cai == cai)):
+        return right
+    raise NotFound(f"right with the CAI {quoted(cai)}")
+
+
+@query(Permission.READ_RIGHTS)
+def list_rights(
+    tx: Tx,
+    paging: Paging,
+    auction: str | None = None,
+    participant: str | None = None,
+    border: str | None = None,
+    period: Period | None = None,
+) -> Page[RightView]:
+    statement = visible(tx).order_by(Right.end.desc(), Right.id)
+    if auction:
+        statement = statement.where(Right.auction.has(code=auction))
+    if participant:
+        statement = statement.where(Right.participant.has(eic=participant))
+    if border:
+        statement = statement.where(Right.on_border(border))
+    if period:
+        statement = statement.where(Right.end > period.start, Right.start < period.end)
+    page = page_of(tx, statement, paging, Right.cai, Right.start, Right.end)
+    return Page(with_entries(tx, page.items), page.number, page.has_next)
+
+
+@query(Permission.READ_RIGHTS)
+def get_right(tx: Tx, cai: str) -> RightView:
+    return with_entries(tx, [load(tx, cai)])[0]
+
+
+@query(Permission.READ_RIGHTS)
+def hours_held(tx: Tx, cai: str, day: date) -> list[int]:
+    window = Window.of(Period(day, day))
+    view = with_entries(tx, [load(tx, cai)], window)[0]
+    return ledger.held(window, view.lots)

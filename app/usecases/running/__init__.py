@@ -1,0 +1,1 @@
+"""What the office does to an auction, from its announcement to its clearing."""

@@ -1,0 +1,210 @@
+"""After the gate: clearing, and publishing the result."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from sqlalchemy import select
+
+from app.db.chain import canonical
+from app.db.tables.auctions import Auction, Result, Stage
+from app.db.tables.participants import Participant
+from app.domain import clearing as engine
+from app.domain.access import Permission
+from app.domain.auctions import GRACE, Hold
+from app.domain.clearing import Book, Clearing
+from app.domain.errors import Conflict
+from app.domain.messages import Topic
+from app.domain.participants import Horizon
+from app.domain.periods import hour_labels, local_text
+from app.usecases.auctions import auctions, complaints, results
+from app.usecases.auctions.results import Award, Entry
+from app.usecases.bidding import sheets
+from app.usecases.billing import charges
+from app.usecases.capacity import capacity
+from app.usecases.curtailment import cutting
+from app.usecases.frame.service import Tx, command
+from app.usecases.messages import messages
+from app.usecases.rights import rights
+from app.usecases.running import announcing
+
+
+class Evaluation(NamedTuple):
+    result: Result
+    book: Book
+    clearing: Clearing
+    bidders: Mapping[str, Participant]
+
+
+def _entries(tx: Tx, auction: Auction) -> tuple[list[Entry], dict[str, Participant]]:
+    in_force = sheets.in_force_by_participant(tx, auction)
+    senders = tx.session.scalars(select(Participant).where(Participant.id.in_(in_force)))
+    bidders = {participant.eic: participant for participant in senders}
+    entries = [
+        Entry(sheet, eic) for eic, sender in bidders.items() for sheet in in_force[sender.id]
+    ]
+    return sorted(entries, key=lambda entry: entry.sheet.id), bidders
+
+
+def _run(
+    auction: Auction, entries: list[Entry], groups: Mapping[str, str], barred: Mapping[str, str]
+) -> tuple[Book, Clearing]:
+    book = results.book_of(entries, auction, groups, barred)
+    return book, engine.clear(book, auction.rulebook, auction.atc_mw or ())
+
+
+def evaluate(tx: Tx, auction: Auction) -> Evaluation:
+    """Close the auction, clear the sheets in force, and store the result."""
+    if auction.stage is Stage.PENDING:
+        sheets.enter_standing_bids(tx, auction)
+    entries, bidders = _entries(tx, auction)
+    horizon, eics = Horizon.of(auction.timeframe), [entry.eic for entry in entries]
+    barred = {eic: "two_sheets" for eic in bidders if eics.count(eic) > 1}
+    for eic, bidder in bidders.items():
+        if not bidder.is_admitted(auction.direction.border, horizon):
+            barred[eic] = "not_admitted"
+    groups = {eic: bidder.group.casefold() for eic, bidder in bidders.items() if bidder.group}
+    book, clearing = _run(auction, entries, groups, barred)
+    stored = results.stored_form(entries, book, clearing)
+    result = Result(auction_id=auction.id, cleared_at=tx.now, **stored)
+    auction.stage, auction.failure = Stage.CLEARED, None
+    if auction.hold is Hold.DOWNTIME:
+        auction.hold = None
+    tx.audit("auction.cleared", auction.code, [result])
+    return Evaluation(result, book, clearing, bidders)
+
+
+def repeat(tx: Tx, auction: Auction) -> Evaluation | None:
+    """Clear the stored sheets again. None means that they no longer give the stored result."""
+    result = results.latest(tx, auction)
+    entries, bidders = _entries(tx, auction)
+    book, clearing = _run(auction, entries, result.detail["groups"], result.detail["barred"])
+    again = results.stored_form(entries, book, clearing)
+    before = {"cancelled": result.cancelled, "intervals": result.intervals, "detail": result.detail}
+    return Evaluation(result, book, clearing, bidders) if _facts(again) == _facts(before) else None
+
+
+def _facts(stored: Mapping[str, Any]) -> str:
+    """A result without its wording, which later releases may improve."""
+    detail = stored["detail"]
+    outcomes = [detail["reasons"][why][0] for why in detail["reason"]]
+    numbers = [detail[key] for key in ("sheets", "allocations", "allocated_mw")]
+    return canonical([stored["cancelled"], stored["intervals"], numbers, outcomes])
+
+
+def _require_closed(tx: Tx, auction: Auction) -> None:
+    if auction.stage is Stage.CANCELLED:
+        raise Conflict("auction_cancelled", f"{auction.code} is cancelled.")
+    if auction.awaits_fallback:
+        raise Conflict("no_fallback", "A shadow auction is cleared only after a fallback.")
+    if tx.now < auction.closes_at + GRACE:
+        detail = (
+            f"Wait until {GRACE.seconds} seconds after the gate, {local_text(auction.closes_at)}."
+        )
+        raise Conflict("gate_not_passed", detail)
+    if auction.drained_at and tx.now < auction.drained_at + GRACE:
+        raise Conflict("gate_not_passed", "Sheets that came in time are still being stored. Wait.")
+    if auction.atc_mw is None:
+        raise Conflict("no_atc", f"{auction.code} never had an ATC. Move its gate, or cancel it.")
+
+
+def _cancelled_by_its_result(tx: Tx, auction: Auction) -> bool:
+    cancelling = select(Result.id).where(Result.auction_id == auction.id, Result.cancelled)
+    return auction.stage is Stage.CANCELLED and tx.session.scalar(cancelling) is not None
+
+
+@command(Permission.RUN_AUCTIONS)
+def hold(tx: Tx, code: str) -> None:
+    """Keep a daily or shadow result from publishing itself, as for a paper sheet still to enter."""
+    auction = auctions.load(tx, code)
+    auctions.require_unfinished(auction)
+    if auction.timeframe.long_term:
+        raise Conflict("long_term", "A yearly or monthly result always waits for the office.")
+    if auction.hold is not Hold.OFFICE:
+        auction.hold = Hold.OFFICE
+        tx.audit("auction.held", code, hold=auction.hold)
+
+
+@command(Permission.RUN_AUCTIONS)
+def clear(tx: Tx, code: str) -> None:
+    auction = auctions.load(tx, code)
+    if not _cancelled_by_its_result(tx, auction):
+        _require_closed(tx, auction)
+        if auction.stage is Stage.PENDING:
+            evaluate(tx, auction)
+
+
+@command(Permission.RUN_AUCTIONS)
+def publish(tx: Tx, code: str, result: int | None = None) -> None:
+    """Clears first if need be. With `result`, it publishes only the result that was reviewed."""
+    _publish(tx, code, result)
+
+
+@command(Permission.RUN_AUCTIONS)
+def publish_several(tx: Tx, reviewed: Mapping[str, int]) -> None:
+    """All or none, each with the id of the result that was reviewed."""
+    for code, result in reviewed.items():
+        _publish(tx, code, result)
+
+
+def _publish(tx: Tx, code: str, result: int | None) -> None:
+    auction = auctions.load(tx, code)
+    if auction.stage is Stage.PUBLISHED or _cancelled_by_its_result(tx, auction):
+        return
+    _require_closed(tx, auction)
+    if auction.period.end <= tx.now:
+        raise Conflict("delivery_over", f"The delivery period of {code} is over. Cancel it.")
+    evaluation = evaluated(tx, auction)
+    if result is not None and result != evaluation.result.id:
+        raise Conflict("result_changed", "The auction has been cleared again. Review it once more.")
+    release(tx, auction, evaluation)
+
+
+def evaluated(tx: Tx, auction: Auction) -> Evaluation:
+    if auction.stage is Stage.PENDING:
+        return evaluate(tx, auction)
+    if evaluation := repeat(tx, auction):
+        return evaluation
+    detail = f"The sheets of {auction.code} no longer give its stored result. Run `tieline verify`."
+    raise Conflict("result_differs", detail)
+
+
+def release(tx: Tx, auction: Auction, evaluation: Evaluation) -> None:
+    """Make a result binding: rights, charges, and a message to every bidder."""
+    result, book, clearing, bidders = evaluation
+    if clearing.cancelled:
+        why = next(why for why in clearing.reasons if why.code == "single_price")
+        announcing.call_off(tx, auction, f"{why} A new auction will be held.")
+        return
+    auction.stage, auction.finished_at, auction.failure = Stage.PUBLISHED, tx.now, None
+    auction.hold = None
+    tx.audit("auction.published", auction.code, result=result.audit_position)
+    won = rights.award(tx, auction, book, clearing, bidders)
+    awards = {
+        eic: results.award_in(result, eic, won[eic].cai if eic in won else None) for eic in bidders
+    }
+    charges.plan(tx, auction, [(right, bidders[eic], awards[eic]) for eic, right in won.items()])
+    regulator_by = complaints.start_regulator_deadline(tx, auction)
+    for eic, bidder in bidders.items():
+        body = _result_text(auction, awards[eic])
+        if regulator_by:
+            body += f"\nYou may take a complaint to the regulator until {regulator_by}."
+        subject = f"{auction.code}: your result"
+        messages.tell(tx, [bidder.id], Topic.RESULT, subject, body, auction_code=auction.code)
+    if auction.timeframe.long_term:
+        cutting.cut_new_rights(tx, auction)
+        capacity.recheck(tx, auction.direction, auction.period)
+
+
+def _result_text(auction: Auction, award: Award) -> str:
+    currency = auction.rulebook.currency
+    lines = [f"Auction {auction.code}, {auction.direction}, period {auction.period_name}."]
+    if auction.rulebook.hourly:
+        hours = zip(hour_labels(auction.first_day), award.mw, award.prices, strict=True)
+        lines += [f"{label}: {mw} MW at {currency.shown(price)}/MWh" for label, mw, price in hours]
+    else:
+        lines.append(
+            f"You won {award.mw[0]} MW. The price is {currency.shown(award.prices[0])}/MW."
+        )
+    lines.append(f"Amount: {currency.shown(award.amount)}, without VAT.")
+    lines.append(f"CAI: {award.cai or 'none, as you won no capacity'}")
+    return "\n".join(lines)

@@ -1,0 +1,132 @@
+"""Sheets that came on paper. Nobody can correct them, so the rulebook's consequences apply."""
+
+from datetime import datetime
+from typing import NamedTuple, TypedDict
+
+from sqlalchemy import select
+
+from app.db.tables.auctions import Auction, Channel, Sheet, Stage
+from app.db.tables.participants import Participant
+from app.domain.access import Permission
+from app.domain.errors import Conflict, Invalid, NotFound, quoted
+from app.domain.periods import local_text
+from app.domain.sheets import in_force
+from app.formats.sheets.drafts import Target, Upload
+from app.formats.sheets.reading import read_sheet
+from app.usecases.auctions import auctions
+from app.usecases.bidding import own_sheets, sheets
+from app.usecases.bidding.sheets import Receipt
+from app.usecases.frame.service import Tx, command, query
+from app.usecases.participants import admissions, participants
+from app.usecases.running import clearing
+
+
+class PaperReceipt(TypedDict):
+    receipt: Receipt
+    breaches: list[str]
+
+
+def _sender(tx: Tx, auction: Auction, eic: str, received_at: datetime) -> Participant:
+    auctions.require_unfinished(auction)
+    if received_at > tx.now:
+        message = f"That is still to come; it is {local_text(tx.now)}. Give the logged time."
+        raise Invalid.at("received_at", "future_time", message)
+    if not auction.opens_at <= received_at < auction.closes_at:
+        window = f"from {local_text(auction.opens_at)} until before {local_text(auction.closes_at)}"
+        raise Conflict("outside_window", f"Only what was received {window} takes part.")
+    participant = participants.find(tx, eic)
+    if participant is None:
+        raise Invalid.at(
+            "participant", "unknown_participant", f"No participant has the EIC {quoted(eic)}."
+        )
+    return participant
+
+
+@command(Permission.RUN_AUCTIONS)
+def enter_sheet(
+    tx: Tx, code: str, participant: str, received_at: datetime, upload: Upload
+) -> PaperReceipt:
+    """The answer names the sheet's own breaches, and says nothing of the sender's other sheets."""
+    auction = auctions.load(tx, code)
+    sender = _sender(tx, auction, participant, received_at)
+    if obstacle := admissions.bidding_obstacle(tx, sender, auction, received_at):
+        raise Conflict(obstacle.code, obstacle.detail)
+    draft = read_sheet(upload, Target.of(code, auction.rulebook, auction.first_day))
+    bids = draft.accepted()
+    breaches = draft.checked(auction.atc_mw).faults
+    receipt = own_sheets.store(
+        tx, auction, sender.id, Channel.PAPER, received_at, upload.data, bids
+    )
+    _tell_what_counts(tx, auction, sender, receipt)
+    _clear_again(tx, auction)
+    return {"receipt": receipt, "breaches": [str(fault) for fault in breaches]}
+
+
+@command(Permission.RUN_AUCTIONS)
+def enter_withdrawal(tx: Tx, code: str, participant: str, received_at: datetime) -> Receipt:
+    auction = auctions.load(tx, code)
+    sender = _sender(tx, auction, participant, received_at)
+    receipt = own_sheets.store(tx, auction, sender.id, Channel.PAPER, received_at, b"", None)
+    _clear_again(tx, auction)
+    return receipt
+
+
+class PaperEntry(NamedTuple):
+    """What the office itself entered, without the bids."""
+
+    receipt: str
+    participant: Participant
+    received_at: datetime
+    is_withdrawal: bool
+    struck_at: datetime | None
+
+
+def _entries(tx: Tx, auction: Auction) -> dict[str, tuple[Sheet, Participant]]:
+    on_paper = select(Sheet, Participant).join(Participant).where(Sheet.channel == Channel.PAPER)
+    found = tx.session.execute(on_paper.where(Sheet.auction_id == auction.id).order_by(Sheet.id))
+    return {sheets.receipt_number(sheet.audit_position): (sheet, sender) for sheet, sender in found}
+
+
+@query(Permission.REVIEW)
+def list_entries(tx: Tx, code: str) -> list[PaperEntry]:
+    return [
+        PaperEntry(receipt, sender, sheet.received_at, sheet.is_withdrawal, sheet.struck_at)
+        for receipt, (sheet, sender) in _entries(tx, auctions.load(tx, code)).items()
+    ]
+
+
+@command(Permission.RUN_AUCTIONS)
+def strike(tx: Tx, code: str, receipt: str, reason: str) -> None:
+    """Take back a clerk's slip. Whatever stood before the entry stands again."""
+    auction = auctions.load(tx, code)
+    if not (entry := _entries(tx, auction).get(receipt)):
+        raise NotFound(f"paper entry {quoted(receipt)} in {code}")
+    auctions.require_unfinished(auction)
+    sheet, sender = entry
+    if sheet.struck_at is None:
+        sheet.struck_at = tx.now
+        tx.audit("sheet.struck", code, receipt=receipt, reason=reason)
+        body = f"The office entered {receipt} in error, and it does not count. Reason: {reason}"
+        sheets.tell_sealed(tx, auction, sender.id, f"{code}: a paper entry is struck out", body)
+        _clear_again(tx, auction)
+
+
+def _tell_what_counts(tx: Tx, auction: Auction, sender: Participant, receipt: Receipt) -> None:
+    """The sender has just got a receipt for a sheet that may not be the one in force."""
+    own = in_force(
+        sheets.of_participant(tx, auction, sender.id), auction.rulebook.bids.second_sheet
+    )
+    numbers = [sheets.receipt_of(tx, each)["receipt"] for each in own]
+    if numbers != [receipt["receipt"]]:
+        body = "You withdrew after that, so no sheet of yours is in force."
+        if len(numbers) > 1:
+            body = "The office has differing sheets from you, which exclude each other."
+        elif numbers:
+            body = f"The sheet in force is still that with the receipt {numbers[0]}."
+        subject = f"{auction.code}: your paper sheet does not count"
+        sheets.tell_sealed(tx, auction, sender.id, subject, body)
+
+
+def _clear_again(tx: Tx, auction: Auction) -> None:
+    if auction.stage is Stage.CLEARED:
+        clearing.evaluate(tx, auction)

@@ -1,0 +1,117 @@
+"""A shadow auction's day: the warning, and then either the fallback or successful coupling."""
+
+from datetime import date
+from typing import Literal
+
+from sqlalchemy import select
+
+from app.db.tables.auctions import Auction, Stage
+from app.domain.access import Permission
+from app.domain.auctions import GRACE
+from app.domain.errors import Conflict
+from app.domain.messages import Topic
+from app.domain.periods import DAY, Timeframe, at, local_text
+from app.usecases.auctions import auctions
+from app.usecases.auctions.auctions import AuctionView
+from app.usecases.frame.service import Tx, command, query
+from app.usecases.running import announcing
+
+Event = Literal["warning", "fallback", "early_fallback", "coupled"]
+
+
+def _require_open(tx: Tx, auction: Auction) -> None:
+    announcing.require_before_gate(tx, auction, "it is too late for that")
+    if tx.now < auction.opens_at:
+        raise Conflict("not_open", f"{auction.code} opens at {local_text(auction.opens_at)}.")
+
+
+def _require_atc(tx: Tx, auction: Auction) -> None:
+    announcing.take_proposal(tx, auction)
+    if auction.atc_mw is None:
+        raise Conflict("no_atc", f"{auction.code} has no ATC. Enter its NTC or set its ATC first.")
+
+
+def _with(reason: str | None, text: str) -> str:
+    return f"{text} Reason: {reason}" if reason else text
+
+
+def _warn(tx: Tx, auction: Auction, reason: str | None) -> None:
+    if auction.warned_at:
+        return
+    _require_open(tx, auction)
+    _require_atc(tx, auction)
+    auction.warned_at = tx.now
+    text = "Market coupling may fail. The ATC is now public. A fallback will close the gate."
+    announcing.give_notice(tx, auction, Topic.WARNING, _with(reason, text), "coupling may fail")
+    tx.audit("auction.warned", auction.code, reason=reason)
+
+
+def _fall_back(tx: Tx, auction: Auction, reason: str | None, early: bool) -> None:
+    if auction.fallback_at:
+        return
+    _require_open(tx, auction)
+    _require_atc(tx, auction)
+    # Read under the lock, `now` is later than the stamp of every sheet acknowledged so far.
+    auction.fallback_at = auction.closes_at = tx.now
+    rules = auction.rulebook.schedule
+    usual = at(
+        auction.first_day - DAY, rules.shadow_early_results if early else rules.shadow_results
+    )
+    auction.results_at = max(usual, tx.now + GRACE)
+    text = (
+        f"{'Early fallback' if early else 'Fallback'}: the gate is closed, and the bids now count."
+    )
+    announcing.give_notice(tx, auction, Topic.FALLBACK, _with(reason, text), "fallback")
+    tx.audit("auction.fallback", auction.code, reason=reason, early=early)
+
+
+def _shadow(tx: Tx, code: str) -> Auction:
+    auction = auctions.load(tx, code)
+    if auction.timeframe is not Timeframe.SHADOW:
+        raise Conflict("not_shadow", f"{code} is a {auction.timeframe} auction, not a shadow one.")
+    return auction
+
+
+@command(Permission.RUN_AUCTIONS)
+def warn(tx: Tx, code: str, reason: str | None = None) -> None:
+    _warn(tx, _shadow(tx, code), reason)
+
+
+@command(Permission.RUN_AUCTIONS)
+def fall_back(tx: Tx, code: str, reason: str | None = None, early: bool = False) -> None:
+    _fall_back(tx, _shadow(tx, code), reason, early)
+
+
+def _waiting(tx: Tx, day: date, border: str | None) -> list[Auction]:
+    pending = select(Auction).where(
+        Auction.timeframe == Timeframe.SHADOW,
+        Auction.stage == Stage.PENDING,
+        Auction.first_day == day,
+        Auction.fallback_at.is_(None),
+    )
+    found = tx.session.scalars(pending.order_by(Auction.code))
+    if on_border := [each for each in found if border in (None, each.direction.border)]:
+        return on_border
+    raise Conflict("no_shadow_auction", f"No shadow auction for {day} is waiting there.")
+
+
+@query(Permission.RUN_AUCTIONS)
+def waiting(tx: Tx, day: date, border: str | None = None) -> list[AuctionView]:
+    return [auctions.view(tx, each.code) for each in _waiting(tx, day, border)]
+
+
+@command(Permission.RUN_AUCTIONS)
+def report_coupling(
+    tx: Tx, day: date, event: Event, border: str | None = None, reason: str | None = None
+) -> list[str]:
+    """One event for a delivery day's waiting shadow auctions, on one border or on all."""
+    found = _waiting(tx, day, border)
+    for auction in found:
+        if event == "coupled":
+            auction.scheduled = False
+            announcing.call_off(tx, auction, reason or "Market coupling succeeded.", routine=True)
+        elif event == "warning":
+            _warn(tx, auction, reason)
+        else:
+            _fall_back(tx, auction, reason, early=event == "early_fallback")
+    return [auction.code for auction in found]

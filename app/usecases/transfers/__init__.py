@@ -1,0 +1,1 @@
+"""Passing long-term rights on to another participant."""

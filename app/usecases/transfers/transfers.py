@@ -1,0 +1,303 @@
+"""Transfers of long-term rights: the seller gives notice, and the buyer confirms."""
+
+from collections.abc import Sequence
+from datetime import date, datetime
+from typing import NamedTuple
+
+from sqlalchemy import ColumnElement, Select, func, select
+
+from app.db.tables.billing import Charge, Invoice
+from app.db.tables.participants import Participant
+from app.db.tables.rights import Right
+from app.db.tables.usage import Transfer
+from app.domain import rights as ledger
+from app.domain import transfers as rules
+from app.domain.access import Permission
+from app.domain.auctions import GRACE
+from app.domain.errors import Conflict, Forbidden, Invalid, NotFound, quoted
+from app.domain.hours import Window
+from app.domain.messages import Topic
+from app.domain.participants import Horizon
+from app.domain.periods import Period, local_text
+from app.domain.rights import EntryKind, Lot
+from app.domain.transfers import TransferStatus
+from app.formats.pdf.transfer import Confirmation, render_confirmation
+from app.usecases.borders.borders import calendar_of
+from app.usecases.frame.paging import Page, Paging, page_of
+from app.usecases.frame.service import Tx, command, query
+from app.usecases.messages import messages
+from app.usecases.participants import admissions, participants
+from app.usecases.rights import rights
+
+
+class Opening(NamedTuple):
+    """A transfer period of a right. `free_mw` is held in every hour and promised to nobody."""
+
+    period: Period
+    deadline: datetime
+    free_mw: int
+    paid: bool
+
+
+def _openings(tx: Tx, right: Right, but: Transfer | None = None) -> dict[date, Opening]:
+    auction = right.auction
+    if not auction.timeframe.long_term or auction.rulebook.rights.transfer_deadline == "none":
+        message = f"Rights from this {auction.timeframe} auction cannot be transferred."
+        raise Invalid.at("cai", "not_transferable", f"{message} Only yearly and monthly ones can.")
+    calendar, lots = calendar_of(tx, right.direction.border), rights.lots_of(tx, right)
+    pending = select(Transfer).where(Transfer.right_id == right.id, _waiting(tx))
+    promised = [each for each in tx.session.scalars(pending) if each is not but]
+    unpaid = _unpaid(tx, right)
+    return {
+        period.first_day: Opening(
+            period,
+            rules.deadline(auction.rulebook.rights, calendar, period.first_day),
+            min(ledger.held(Window.of(period), lots))
+            - sum(each.mw for each in promised if period in each.periods),
+            not any(first <= period.first_day <= last for first, last in unpaid),
+        )
+        for period in rules.periods_in(Window(right.start, right.end).period)
+    }
+
+
+def _waiting(tx: Tx) -> ColumnElement[bool]:
+    return (Transfer.status == TransferStatus.PENDING) & (Transfer.deadline > tx.now - GRACE)
+
+
+def _unpaid(tx: Tx, right: Right) -> Sequence[tuple[date, date]]:
+    """Charges stay with the winner, so a right that was bought has none: it was paid for then."""
+    charges = (
+        select(Charge.first_day, Charge.last_day)
+        .outerjoin(Invoice)
+        .where(Charge.right_id == right.id, Invoice.id.is_(None) | (Invoice.open_amount > 0))
+    )
+    return tx.session.execute(charges).all()
+
+
+@query(Permission.TRADE)
+def possible_periods(tx: Tx, cai: str) -> list[Opening]:
+    """Those whose deadline is ahead and that have MW left, paid or not."""
+    openings = _openings(tx, rights.load(tx, cai)).values()
+    return [each for each in openings if each.deadline > tx.now and each.free_mw > 0]
+
+
+@query(Permission.TRADE)
+def possible_buyers(tx: Tx, cai: str) -> list[Participant]:
+    right = rights.load(tx, cai)
+    ids = set(admissions.admitted_ids(tx, right.auction)) - {right.participant_id}
+    others = select(Participant).where(Participant.id.in_(ids)).order_by(Participant.name)
+    return list(tx.session.scalars(others))
+
+
+def _check(
+    tx: Tx, right: Right, starts: Sequence[date], mw: int, but: Transfer | None = None
+) -> list[Opening]:
+    openings = _openings(tx, right, but)
+    for start in starts:
+        if start not in openings:
+            week = rules.period_of(start)
+            message = f"{start} is not among this right's days."
+            if week.first_day in openings:
+                message = f"No period starts on {start}. Its period starts on {week.first_day}."
+            raise Invalid.at("start", "no_transfer_period", message)
+        opening = openings[start]
+        if but is None and tx.stamp >= opening.deadline:
+            detail = f"The deadline for the period from {start} was {local_text(opening.deadline)}."
+            raise Conflict("deadline_passed", detail)
+        if not opening.paid:
+            detail = f"{start:%Y-%m} is not paid for yet. Only paid months can be transferred."
+            raise Conflict("month_unpaid", detail)
+        if mw > opening.free_mw:
+            detail = (
+                f"From {start}, only {max(opening.free_mw, 0)} MW is held in every hour "
+                "and not promised in another transfer."
+            )
+            raise Conflict("not_enough_mw", detail)
+    return [openings[start] for start in starts]
+
+
+def _buyer(tx: Tx, right: Right, eic: str) -> Participant:
+    buyer = participants.find(tx, eic)
+    if buyer is None or buyer.id == right.participant_id:
+        raise Invalid.at(
+            "to", "unknown_participant", f"{quoted(eic)} is no other participant's EIC."
+        )
+    if obstacle := admissions.admission_obstacle(
+        tx, buyer, right.direction.border, Horizon.LONG_TERM
+    ):
+        message = f"{quoted(eic)} is not admitted to long-term auctions on this border."
+        raise Invalid.at("to", obstacle.code, message)
+    return buyer
+
+
+def _tell_both(tx: Tx, transfer: Transfer, event: str, more: str) -> None:
+    right = transfer.right
+    periods = ", ".join(f"{each.first_day} – {each.last_day}" for each in transfer.periods)
+    body = (
+        f"{right.participant.name} to {transfer.buyer.name}: {transfer.mw} MW from "
+        f"{right.direction} under {right.cai}, for {periods}.\n{more}"
+    )
+    parties = [right.participant_id, transfer.buyer_id]
+    messages.tell(tx, parties, Topic.TRANSFER, f"Transfer {transfer.id} {event}", body)
+
+
+@command(Permission.TRADE)
+def give_notice(tx: Tx, cai: str, to: str, start: Sequence[date], mw: int) -> int:
+    """The MW are set aside until the buyer answers, or the earliest period's deadline."""
+    right, starts = rights.load(tx, cai), sorted(set(start))
+    buyer = _buyer(tx, right, to)
+    openings = _check(tx, right, starts, mw)
+    transfer = Transfer(
+        right_id=right.id,
+        buyer_id=buyer.id,
+        first_days=[day.isoformat() for day in starts],
+        mw=mw,
+        noticed_at=tx.stamp,
+        deadline=min(each.deadline for each in openings),
+        status=TransferStatus.PENDING,
+    )
+    tx.audit("transfer.noticed", cai, [transfer], to=to, mw=mw, start=starts)
+    tx.session.flush()
+    by = f"The buyer must confirm it before {local_text(transfer.deadline)}."
+    _tell_both(tx, transfer, "awaits confirmation", by)
+    return transfer.id
+
+
+def _visible(tx: Tx) -> Select[Transfer]:
+    own = tx.actor.participant_id
+    if own is None:
+        return select(Transfer)
+    return select(Transfer).where(
+        (Transfer.buyer_id == own) | Transfer.right.has(participant_id=own)
+    )
+
+
+def _load(tx: Tx, transfer_id: int) -> Transfer:
+    if transfer := tx.session.scalar(_visible(tx).where(Transfer.id == transfer_id)):
+        return transfer
+    raise NotFound(f"transfer {transfer_id}")
+
+
+def _own(tx: Tx, transfer_id: int, outcome: TransferStatus) -> Transfer | None:
+    """A pending transfer that the actor may give this outcome, or None if it has it already."""
+    transfer = _load(tx, transfer_id)
+    side = "seller" if outcome is TransferStatus.WITHDRAWN else "buyer"
+    if (transfer.buyer_id == tx.actor.company_id) != (side == "buyer"):
+        raise Forbidden("wrong_party", f"Only the {side} can do this.")
+    if transfer.status is outcome:
+        return None
+    if transfer.status is not TransferStatus.PENDING:
+        raise Conflict("not_pending", f"Transfer {transfer_id} is {transfer.status}.")
+    if tx.stamp >= transfer.deadline:
+        raise Conflict("deadline_passed", f"It lapsed at {local_text(transfer.deadline)}.")
+    return transfer
+
+
+def _close(tx: Tx, transfer: Transfer, outcome: TransferStatus, reason: str | None) -> None:
+    transfer.status, transfer.decided_at, transfer.reason = outcome, tx.now, reason
+    _tell_both(tx, transfer, outcome, f"The seller keeps the MW. {reason or ''}".strip())
+    tx.audit(f"transfer.{outcome}", transfer.right.cai, transfer=transfer.id, reason=reason)
+
+
+@command(Permission.TRADE)
+def decline(tx: Tx, transfer_id: int, reason: str | None = None) -> None:
+    if transfer := _own(tx, transfer_id, TransferStatus.DECLINED):
+        _close(tx, transfer, TransferStatus.DECLINED, reason)
+
+
+@command(Permission.TRADE)
+def withdraw(tx: Tx, transfer_id: int) -> None:
+    if transfer := _own(tx, transfer_id, TransferStatus.WITHDRAWN):
+        _close(tx, transfer, TransferStatus.WITHDRAWN, None)
+
+
+@command(Permission.TRADE)
+def confirm(tx: Tx, transfer_id: int) -> None:
+    """The notices agree, so the office's approval is automatic."""
+    transfer = _own(tx, transfer_id, TransferStatus.CONFIRMED)
+    if transfer is None:
+        return
+    right, periods = transfer.right, transfer.periods
+    border = right.direction.border
+    if obstacle := admissions.admission_obstacle(tx, transfer.buyer, border, Horizon.LONG_TERM):
+        raise obstacle
+    _check(tx, right, [period.first_day for period in periods], transfer.mw, transfer)
+    bought = _move(tx, transfer)
+    transfer.status, transfer.decided_at, transfer.cai = (
+        TransferStatus.CONFIRMED,
+        tx.now,
+        bought.cai,
+    )
+    transfer.pdf = render_confirmation(
+        Confirmation(
+            number=transfer.id,
+            seller=participants.party(right.participant),
+            buyer=participants.party(transfer.buyer),
+            direction=right.direction,
+            auction=right.auction.code,
+            cais=(right.cai, bought.cai),
+            periods=periods,
+            mw=transfer.mw,
+            noticed_at=transfer.noticed_at,
+            confirmed_at=tx.stamp,
+            specimen=tx.installation.sandbox,
+        )
+    )
+    _tell_both(tx, transfer, "confirmed", f"The buyer's CAI is {bought.cai}.")
+
+
+def _move(tx: Tx, transfer: Transfer) -> Right:
+    right, periods = transfer.right, transfer.periods
+    siblings = select(func.count(Right.id)).where(Right.auction_id == right.auction_id)
+    serial = tx.session.scalars(siblings).one() + 1
+    whole = Window(periods[0].start, periods[-1].end)
+    bought = rights.new_right(right.auction, serial, transfer.buyer_id, whole)
+    tx.audit("rights.created", bought.cai, [bought])
+    tx.session.flush()
+    held, moved = rights.lots_of(tx, right), []
+    for period in periods:
+        moved += ledger.cheapest(Window.of(period), held, [transfer.mw] * period.hours)
+    reference = f"transfer {transfer.id}"
+    entries = [
+        *rights.entries_for(tx, right, EntryKind.SOLD, map(Lot.negated, moved), reference),
+        *rights.entries_for(tx, bought, EntryKind.BOUGHT, moved, reference),
+    ]
+    tx.audit("transfer.confirmed", right.cai, entries, transfer=transfer.id, cai=bought.cai)
+    return bought
+
+
+def overdue(tx: Tx) -> Select[Transfer]:
+    return select(Transfer).where(Transfer.status == TransferStatus.PENDING, ~_waiting(tx))
+
+
+@command(Permission.RUN_AUCTIONS)
+def lapse(tx: Tx) -> str | None:
+    lapsed = tx.session.scalars(overdue(tx)).all()
+    for transfer in lapsed:
+        _close(tx, transfer, TransferStatus.LAPSED, "It was not confirmed before the deadline.")
+    return f"{len(lapsed)} transfers lapsed" if lapsed else None
+
+
+@query(Permission.READ_RIGHTS)
+def get_transfer(tx: Tx, transfer_id: int) -> Transfer:
+    return _load(tx, transfer_id)
+
+
+@query(Permission.READ_RIGHTS)
+def confirmation(tx: Tx, transfer_id: int) -> bytes:
+    if pdf := _load(tx, transfer_id).pdf:
+        return pdf
+    raise Conflict("not_confirmed", "Only a confirmed transfer has a confirmation.")
+
+
+@query(Permission.READ_RIGHTS)
+def list_transfers(tx: Tx, paging: Paging, status: TransferStatus | None = None) -> Page[Transfer]:
+    statement = _visible(tx).order_by(Transfer.id.desc())
+    return page_of(
+        tx,
+        statement.where(Transfer.status == status) if status else statement,
+        paging,
+        Transfer.id,
+        Transfer.mw,
+        Transfer.status,
+    )
