@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 
 from sqlalchemy import select
 
-from app.db.tables.auctions import Sheet
+from app.db.tables.bidding import Sheet
 from app.domain.access import COMMAND_LINE
 from app.usecases.auctions import auctions, results
 from app.usecases.frame.service import reading, real_time

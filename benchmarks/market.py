@@ -74,7 +74,7 @@ def market(backend: str, traders: int = 200) -> Iterator[Market]:
 
         def add_user(name: str, role: Role, eic: str | None = None) -> None:
             users.add_user(admin, f"{name}@test.example", role, eic)
-            tokens[name] = users.token_for(admin, f"{name}@test.example")["token"]
+            tokens[name] = tokens.token_for(admin, f"{name}@test.example")["token"]
 
         add_user("office", Role.OFFICE)
         office = admin.by(users.get_user(admin, "office@test.example").actor)

@@ -8,14 +8,14 @@ from functools import partial
 
 from sqlalchemy import select, text
 
-from app.db.tables.auctions import Sheet
+from app.db.tables.bidding import Sheet
 from app.domain.clearing import clear
-from app.formats.sheets.drafts import Upload
-from app.usecases.accounts import users
+from app.formats.uploads import Upload
+from app.usecases.accounts import tokens
 from app.usecases.auctions import auctions, results
 from app.usecases.bidding import intake
 from app.usecases.frame.service import reading, writing
-from app.usecases.running import clearing
+from app.usecases.publishing import publishing
 from benchmarks.market import AUCTION, BACKENDS, SHEET_PATH, Market, market, peak_mb, sheet
 from benchmarks.ratios import fastest, line
 from tests.formats.workbooks import ods, with_part, xlsx
@@ -87,12 +87,12 @@ def publication() -> Iterator[str]:
         with market(backend) as m:
             empty_mb = _stored_mb(m)
             for seed, name in enumerate(m.traders):
-                trader = m.office.by(users.actor_of_token(m.office, m.tokens[name]))
+                trader = m.office.by(tokens.actor_of_token(m.office, m.tokens[name]))
                 intake.submit(trader, AUCTION, Upload(sheet(seed), "json"))
             with writing(m.office) as tx:
                 tx.installation.clock_offset_microseconds += _HOUR_IN_MICROSECONDS
             (plain,) = fastest(partial(_load_and_clear, m), rounds=3)
-            (ours,) = fastest(partial(clearing.publish, m.office, AUCTION), rounds=1)
+            (ours,) = fastest(partial(publishing.publish, m.office, AUCTION), rounds=1)
             yield line(f"Gate to published, {backend}, beside loading and clearing", ours, plain, 5)
             yield f"That auction takes {_stored_mb(m) - empty_mb:.1f} MB in the database"
 

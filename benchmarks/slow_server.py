@@ -15,8 +15,9 @@ if __name__ == "__main__":
         auctions.GRACE = timedelta(0)
 
     # Only now, because these copy GRACE as they are imported.
-    from app.formats.sheets.drafts import Draft, Target, Upload
+    from app.formats.sheets.drafts import Draft, Target
     from app.formats.sheets.reading import read_sheet
+    from app.formats.uploads import Upload
     from app.main import main
     from app.usecases.bidding import intake
 

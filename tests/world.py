@@ -9,7 +9,7 @@ from stdnum.eu import eic
 
 from app.domain.access import COMMAND_LINE, Role
 from app.domain.periods import ZONE
-from app.usecases.accounts import users
+from app.usecases.accounts import tokens, users
 from app.usecases.frame.service import Call
 
 
@@ -116,7 +116,7 @@ class World:
     def add_user(self, name, role, participant=None):
         admin = Call(self.service, COMMAND_LINE)
         users.add_user(admin, f"{name}@test.example", Role(role), participant)
-        self.tokens[name] = users.token_for(admin, f"{name}@test.example")["token"]
+        self.tokens[name] = tokens.token_for(admin, f"{name}@test.example")["token"]
 
     def populate(self):
         for role in STAFF:

@@ -9,7 +9,7 @@ from app.api.routes import Routes
 from app.api.shapes import Time, nullable
 from app.domain.access import Permission
 from app.formats.requests import accounts as asks
-from app.usecases.accounts import logins, users
+from app.usecases.accounts import logins, tokens, users
 from app.usecases.frame.paging import Paging
 from app.usecases.frame.service import Call
 from app.usecases.operations import audit
@@ -90,19 +90,19 @@ def new_password_link(call: Call, email: str) -> Any:
 @routes.get("/tokens", Permission.OWN_ACCOUNT, page=Token)
 def list_tokens(call: Call, paging: Paging) -> Any:
     """List your valid tokens."""
-    return users.list_tokens(call, paging)
+    return tokens.list_tokens(call, paging)
 
 
 @routes.post("/tokens", Permission.OWN_ACCOUNT, body=asks.NewToken, returns=Token, created=True)
 def create_token(call: Call, **body: Any) -> Any:
     """Make a token for yourself."""
-    return users.create_token(call, **body)
+    return tokens.create_token(call, **body)
 
 
 @routes.delete("/tokens/<id:token_id>", Permission.OWN_ACCOUNT)
 def revoke_token(call: Call, token_id: int) -> None:
     """Revoke one of your tokens."""
-    users.revoke_token(call, token_id)
+    tokens.revoke_token(call, token_id)
 
 
 @routes.get("/audit", Permission.READ_AUDIT, query=asks.AuditFilter, page=AuditEntry)

@@ -13,13 +13,14 @@ from app.domain.periods import hour_labels, period_name
 from app.formats.requests import auctions as asks
 from app.formats.requests.participants import Reason
 from app.formats.results import outcome, written_bid
-from app.usecases.auctions import auctions, results, what_if
-from app.usecases.auctions.auctions import AuctionFilter, AuctionView
+from app.usecases.auctions import results, views, what_if
 from app.usecases.auctions.results import IntervalResult, ResultView
+from app.usecases.auctions.views import AuctionFilter, AuctionView
 from app.usecases.frame.paging import Page, Paging
 from app.usecases.frame.service import Call
 from app.usecases.operations import desk, sandbox
-from app.usecases.running import announcing, clearing, planning, shadow
+from app.usecases.publishing import publishing
+from app.usecases.running import announcing, changes, clearing, offers, planning, shadow
 
 routes = Routes("Auctions")
 OFFICE = Permission.RUN_AUCTIONS
@@ -164,80 +165,80 @@ def _result(view: ResultView) -> Response:
 @routes.get("/auctions", Permission.PUBLIC, query=asks.AuctionFilter, page=Auction)
 def list_auctions(call: Call, paging: Paging, **wanted: Any) -> Page[AuctionView]:
     """List auctions, latest gate first."""
-    return auctions.list_auctions(call, AuctionFilter(**wanted), paging)
+    return views.list_auctions(call, AuctionFilter(**wanted), paging)
 
 
 @routes.post("/auctions", OFFICE, body=asks.NewAuction, returns=Auction, created=True)
 def announce_auction(call: Call, **body: Any) -> AuctionView:
     """Announce an auction."""
-    return auctions.get_auction(call, announcing.announce(call, **body))
+    return views.get_auction(call, announcing.announce(call, **body))
 
 
 @routes.get("/auctions/<code>", Permission.PUBLIC, returns=Auction)
 def get_auction(call: Call, code: str) -> AuctionView:
     """Read an auction."""
-    return auctions.get_auction(call, code)
+    return views.get_auction(call, code)
 
 
 @routes.put("/auctions/<code>/atc", OFFICE, body=asks.AtcChange, returns=Auction)
 def set_atc(call: Call, code: str, **body: Any) -> AuctionView:
     """Set or change the ATC before the gate."""
-    announcing.set_atc(call, code, **body)
-    return auctions.get_auction(call, code)
+    offers.set_atc(call, code, **body)
+    return views.get_auction(call, code)
 
 
 @routes.put("/auctions/<code>/gate", OFFICE, body=asks.GateMove, returns=Auction)
 def move_gate(call: Call, code: str, **body: Any) -> AuctionView:
     """Move the gate."""
-    announcing.move_gate(call, code, **body)
-    return auctions.get_auction(call, code)
+    changes.move_gate(call, code, **body)
+    return views.get_auction(call, code)
 
 
 @routes.post("/auctions/<code>/cancel", OFFICE, body=Reason, returns=Auction)
 def cancel_auction(call: Call, code: str, reason: str) -> AuctionView:
     """Cancel an auction, which voids its bids."""
-    announcing.cancel(call, code, reason)
-    return auctions.get_auction(call, code)
+    changes.cancel(call, code, reason)
+    return views.get_auction(call, code)
 
 
 @routes.post("/auctions/<code>/rerun", OFFICE, body=asks.Rerun, returns=Auction, created=True)
 def rerun_auction(call: Call, code: str, **body: Any) -> AuctionView:
     """Hold a new auction for what a cancelled one offered."""
-    return auctions.get_auction(call, announcing.rerun(call, code, **body))
+    return views.get_auction(call, announcing.rerun(call, code, **body))
 
 
 @routes.post("/auctions/<code>/warning", OFFICE, body=asks.Warning, returns=Auction)
 def warn_of_fallback(call: Call, code: str, **body: Any) -> AuctionView:
     """Warn that market coupling may fail, which makes a shadow auction's ATC public."""
     shadow.warn(call, code, **body)
-    return auctions.get_auction(call, code)
+    return views.get_auction(call, code)
 
 
 @routes.post("/auctions/<code>/fallback", OFFICE, body=asks.Fallback, returns=Auction)
 def declare_fallback(call: Call, code: str, **body: Any) -> AuctionView:
     """Declare the fallback, which is a shadow auction's gate."""
     shadow.fall_back(call, code, **body)
-    return auctions.get_auction(call, code)
+    return views.get_auction(call, code)
 
 
 @routes.post("/coupling", OFFICE, body=asks.CouplingReport, page=Auction, paged=False)
 def report_coupling(call: Call, **body: Any) -> list[AuctionView]:
     """Warn, fall back or confirm coupling for all of a delivery day's shadow auctions."""
-    return [auctions.get_auction(call, code) for code in shadow.report_coupling(call, **body)]
+    return [views.get_auction(call, code) for code in shadow.report_coupling(call, **body)]
 
 
 @routes.post("/auctions/<code>/hold", OFFICE, returns=Auction)
 def hold_auction(call: Call, code: str) -> AuctionView:
     """Make a daily or shadow result wait for the office, as a long-term one does."""
     clearing.hold(call, code)
-    return auctions.get_auction(call, code)
+    return views.get_auction(call, code)
 
 
 @routes.post("/auctions/<code>/clear", OFFICE, returns=Auction)
 def clear_auction(call: Call, code: str) -> AuctionView:
     """Clear an auction whose gate has passed."""
     clearing.clear(call, code)
-    return auctions.get_auction(call, code)
+    return views.get_auction(call, code)
 
 
 @routes.get("/auctions/<code>/review", Permission.REVIEW, returns=Result)
@@ -250,8 +251,8 @@ def review_result(call: Call, code: str) -> Response:
 @routes.post("/auctions/<code>/publish", OFFICE, body=asks.Publication, returns=Auction)
 def publish_auction(call: Call, code: str, **body: Any) -> AuctionView:
     """Publish the result, which makes it binding."""
-    clearing.publish(call, code, **body)
-    return auctions.get_auction(call, code)
+    publishing.publish(call, code, **body)
+    return views.get_auction(call, code)
 
 
 @routes.post("/auctions/<code>/what-if", Permission.REVIEW, body=asks.WhatIf, report=True)

@@ -14,9 +14,9 @@ from app.domain.bids import Bid
 from app.domain.errors import NotFound
 from app.domain.rulebook import Rulebook
 from app.domain.sheets import most_it_costs
-from app.formats.requests.auctions import PaperOrigin, Strike
+from app.formats.requests.bidding import PaperOrigin, Strike
 from app.formats.results import outcome, written_bid
-from app.formats.sheets.drafts import Upload
+from app.formats.uploads import Upload
 from app.usecases.bidding import intake, own_sheets, receipts, standing_bids
 from app.usecases.bidding.standing_bids import Standing
 from app.usecases.frame.service import Call

@@ -13,8 +13,9 @@ from app.formats.documents import load_json
 from app.formats.rates import read_rates
 from app.formats.requests import billing as asks
 from app.formats.requests.participants import Answer, ComplaintFilter
+from app.formats.requests.payments import AsOf
 from app.formats.requests.rights import InPeriod, ParticipantInPeriod
-from app.formats.sheets.drafts import Upload
+from app.formats.uploads import Upload
 from app.usecases.billing import corrections, invoices, issuers, objections, rates, runs, tax_export
 from app.usecases.billing.invoices import InvoiceFilter
 from app.usecases.frame.paging import Paging
@@ -203,7 +204,7 @@ def get_account_statement(call: Call, **wanted: Any) -> Any:
     return reports.account_statement(call, **wanted)
 
 
-@routes.get("/reports/open-items", BOOKS, query=asks.AsOf, report=True)
+@routes.get("/reports/open-items", BOOKS, query=AsOf, report=True)
 def get_open_items(call: Call, **wanted: Any) -> Any:
     """Open items by age, now or at the end of an earlier day."""
     return reports.open_items(call, **wanted)

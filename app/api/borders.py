@@ -12,14 +12,15 @@ from app.formats.capacities import read_capacities
 from app.formats.documents import load_json
 from app.formats.requests import borders as asks
 from app.formats.requests.auctions import Product, Year
+from app.formats.requests.capacity import Capacities
 from app.formats.requests.rights import BorderAndPeriod, OnDay
-from app.formats.sheets.drafts import Upload
-from app.usecases.auctions import auctions
-from app.usecases.borders import borders
-from app.usecases.borders.borders import CitedRulebook
+from app.formats.uploads import Upload
+from app.usecases.auctions import views
+from app.usecases.borders import borders, days_off, rulebooks
+from app.usecases.borders.rulebooks import CitedRulebook
 from app.usecases.capacity import capacity
 from app.usecases.frame.service import Call
-from app.usecases.running import planning
+from app.usecases.running import planning, redating
 
 routes = Routes("Borders and capacity")
 OFFICE, PUBLIC = Permission.RUN_AUCTIONS, Permission.PUBLIC
@@ -136,32 +137,32 @@ def set_schedule(call: Call, country: str, timeframe: Any = None) -> Any:
 @routes.get("/rulebooks", PUBLIC, page=Rulebook, paged=False)
 def list_rulebooks(call: Call) -> Any:
     """List the rulebooks, each setting with its article."""
-    return [_cited(each) for each in borders.list_rulebooks(call)]
+    return [_cited(each) for each in rulebooks.list_rulebooks(call)]
 
 
 @routes.get("/auctions/<code>/rulebook", PUBLIC, returns=Rulebook)
 def get_auction_rulebook(call: Call, code: str) -> Any:
     """An auction's rulebook, as it stood at the announcement."""
-    return _cited(auctions.rulebook_of(call, code))
+    return _cited(views.rulebook_of(call, code))
 
 
 @routes.get("/days-off", PUBLIC, query=Year, page=DayOff, paged=False)
 def list_days_off(call: Call, year: int) -> Any:
     """A year's holidays and moved rest days."""
-    return borders.list_days_off(call, year)
+    return days_off.list_days_off(call, year)
 
 
 @routes.post("/days-off", OFFICE, body=asks.NewDayOff, returns=DayOff, created=True)
 def set_day_off(call: Call, **body: Any) -> Any:
     """Add or rename a day off."""
-    borders.set_day_off(call, **body)
+    redating.set_day_off(call, **body)
     return body
 
 
 @routes.delete("/days-off/<country>/<day>", OFFICE)
 def remove_day_off(call: Call, country: str, day: str) -> None:
     """Make a day off a working day again."""
-    borders.remove_day_off(call, country, **OnDay().read({"day": day}))
+    redating.remove_day_off(call, country, **OnDay().read({"day": day}))
 
 
 @routes.get("/capacities", Permission.REVIEW, query=BorderAndPeriod, page=Capacity)
@@ -170,11 +171,11 @@ def list_capacities(call: Call, **wanted: Any) -> Any:
     return capacity.list_entries(call, **wanted)
 
 
-@routes.post("/capacities", OFFICE, upload=asks.Capacities, returns=EnteredCapacities)
+@routes.post("/capacities", OFFICE, upload=Capacities, returns=EnteredCapacities)
 def enter_capacities(call: Call, upload: Upload) -> Any:
     """Enter the NTC, or TTC and TRM, as JSON or as a file. Later entries replace earlier ones."""
     if upload.kind == "json":
-        return capacity.enter(call, **asks.Capacities().read(load_json(upload.data)))
+        return capacity.enter(call, **Capacities().read(load_json(upload.data)))
     return capacity.enter(call, read_capacities(upload.data))
 
 

@@ -9,6 +9,7 @@ from app.api.routes import Routes
 from app.api.shapes import Directed, Money, Time, many, nullable
 from app.domain.access import Permission
 from app.formats.requests import rights as asks
+from app.formats.requests.curtailment import CurtailmentOrder, NewCurtailment
 from app.formats.requests.participants import Reason
 from app.usecases.curtailment import compensation, orders
 from app.usecases.frame.service import Call
@@ -55,13 +56,13 @@ class Curtailment(Notice):
     warnings = fields.List(fields.String())
 
 
-@routes.post("/curtailments/preview", OFFICE, body=asks.CurtailmentOrder, returns=Preview)
+@routes.post("/curtailments/preview", OFFICE, body=CurtailmentOrder, returns=Preview)
 def preview_curtailment(call: Call, **body: Any) -> Any:
     """Who would lose what, and what it would cost. Nothing is stored."""
     return orders.preview(call, **body)
 
 
-@routes.post("/curtailments", OFFICE, body=asks.NewCurtailment, returns=Curtailment, created=True)
+@routes.post("/curtailments", OFFICE, body=NewCurtailment, returns=Curtailment, created=True)
 def curtail(call: Call, **body: Any) -> Any:
     """Curtail a direction's rights, and tell their holders."""
     done = orders.curtail(call, **body)

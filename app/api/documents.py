@@ -9,7 +9,7 @@ from app import gateway
 from app.api.routes import Routes
 from app.domain.access import Permission
 from app.formats.requests import auctions as asks
-from app.formats.sheets.drafts import Upload
+from app.formats.uploads import Upload
 from app.usecases.auctions import downloads
 from app.usecases.frame.service import Call
 from app.usecases.operations import entsoe

@@ -19,8 +19,8 @@ from app import gateway
 from app.domain.access import ANONYMOUS
 from app.domain.auctions import Direction, Status
 from app.domain.periods import DAY, YEARS, Period, Timeframe, clock_hours
-from app.usecases.auctions import auctions, results
-from app.usecases.auctions.auctions import AuctionFilter, AuctionView
+from app.usecases.auctions import results, views
+from app.usecases.auctions.views import AuctionFilter, AuctionView
 from app.usecases.borders import borders
 from app.usecases.curtailment import orders
 from app.usecases.frame.paging import Paging
@@ -153,7 +153,7 @@ def _published(
     wanted = AuctionFilter(
         source, sink, None, timeframe, [Status.PUBLISHED], period, soonest_first=True
     )
-    found = auctions.list_auctions(_call(), wanted, _MOST).items
+    found = views.list_auctions(_call(), wanted, _MOST).items
     return sorted(found, key=lambda view: view.period.first_day)
 
 

@@ -10,6 +10,7 @@ from app.api.routes import Routes
 from app.api.shapes import Time, nullable
 from app.domain.access import Permission
 from app.formats.requests import participants as asks
+from app.formats.requests.messages import MessageFilter, ReadUpTo
 from app.usecases.auctions import complaints
 from app.usecases.frame.service import Call
 from app.usecases.messages import mail, messages
@@ -52,7 +53,7 @@ class Complaint(Schema):
     regulator_by = nullable(fields.Date)
 
 
-@routes.get("/messages", Permission.READ_MESSAGES, query=asks.MessageFilter, page=Message)
+@routes.get("/messages", Permission.READ_MESSAGES, query=MessageFilter, page=Message)
 def list_messages(call: Call, **wanted: Any) -> Any:
     """A participant's inbox, or for staff the archive, newest first."""
     return messages.list_messages(call, **wanted)
@@ -74,7 +75,7 @@ def get_attachment(call: Call, message_id: int) -> Response:
     return gateway.download(messages.get_attachment(call, message_id), f"message-{message_id}.bin")
 
 
-@routes.post("/messages/read", Permission.OWN_COMPANY, body=asks.ReadUpTo)
+@routes.post("/messages/read", Permission.OWN_COMPANY, body=ReadUpTo)
 def mark_messages_read(call: Call, up_to: int) -> None:
     """Mark messages as read."""
     messages.mark_read(call, up_to)

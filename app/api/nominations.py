@@ -9,10 +9,16 @@ from app.api.routes import Routes
 from app.api.shapes import Time
 from app.domain.access import Permission
 from app.formats.requests import rights as asks
+from app.formats.requests.nominations import (
+    NeighbourUpload,
+    NewPartner,
+    NominationFilter,
+    Nominations,
+)
 from app.formats.schedules import read_schedule
-from app.formats.sheets.drafts import Upload
+from app.formats.uploads import Upload
 from app.usecases.frame.service import Call
-from app.usecases.nominations import nominations, partners
+from app.usecases.nominations import matching, nominations, partners
 
 routes = Routes("Nominations")
 READER, TRADER = Permission.READ_RIGHTS, Permission.TRADE
@@ -50,7 +56,7 @@ def list_partners(call: Call, **wanted: Any) -> Any:
     return partners.list_partners(call, **wanted)
 
 
-@routes.post("/partners", TRADER, body=asks.NewPartner, returns=Partner, created=True)
+@routes.post("/partners", TRADER, body=NewPartner, returns=Partner, created=True)
 def register_partner(call: Call, **body: Any) -> Any:
     """Register a partner for whole months, at least five working days ahead."""
     return partners.get_partner(call, partners.register(call, **body))
@@ -62,13 +68,13 @@ def end_partner(call: Call, partner_id: int) -> None:
     partners.end(call, partner_id)
 
 
-@routes.get("/nominations", READER, query=asks.NominationFilter, page=Nomination, paged=False)
+@routes.get("/nominations", READER, query=NominationFilter, page=Nomination, paged=False)
 def list_nominations(call: Call, **wanted: Any) -> Any:
     """Every right of a day, with what is nominated and what counts."""
     return nominations.list_uses(call, **wanted)
 
 
-@routes.post("/nominations", TRADER, upload=asks.Nominations, page=Nomination, paged=False)
+@routes.post("/nominations", TRADER, upload=Nominations, page=Nomination, paged=False)
 def nominate(call: Call, upload: Upload) -> Any:
     """Nominate, as JSON or as a file: all or nothing.
 
@@ -81,10 +87,10 @@ def nominate(call: Call, upload: Upload) -> Any:
 @routes.post(
     "/neighbour-schedules",
     Permission.RUN_AUCTIONS,
-    query=asks.NeighbourUpload,
+    query=NeighbourUpload,
     upload=Schema,
     returns=Matching,
 )
 def match_nominations(call: Call, upload: Upload, border: str, complete: bool) -> Any:
     """Upload the neighbouring operator's schedule: a table of cai, day, hour and mw."""
-    return nominations.match(call, border, read_schedule(upload.data), complete)
+    return matching.match(call, border, read_schedule(upload.data), complete)

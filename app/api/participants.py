@@ -10,6 +10,7 @@ from app.domain.access import Permission
 from app.domain.money import Currency
 from app.formats.requests import participants as asks
 from app.usecases.frame.service import Call
+from app.usecases.leaving import leaving
 from app.usecases.participants import admissions, participants
 from app.usecases.payments import deposits
 
@@ -116,14 +117,14 @@ def refuse_participant(call: Call, eic: str, reason: str) -> Any:
 @routes.post(f"{_ONE}/exclude", OFFICE, body=asks.Reason, returns=Participant)
 def exclude_participant(call: Call, eic: str, reason: str) -> Any:
     """Exclude a participant from the auctions."""
-    admissions.exclude(call, eic, reason)
+    leaving.exclude(call, eic, reason)
     return get_participant(call, eic)
 
 
 @routes.post(f"{_ONE}/leave", Permission.LEAVE, returns=Participant)
 def leave_auctions(call: Call, eic: str) -> Any:
     """Leave, which needs no future rights and no debts."""
-    admissions.leave(call, eic)
+    leaving.leave(call, eic)
     return get_participant(call, eic)
 
 

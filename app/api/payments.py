@@ -9,9 +9,16 @@ from app.api.routes import Routes
 from app.api.shapes import many, nullable
 from app.domain.access import Permission
 from app.formats.bank import read_statements
-from app.formats.requests import billing as asks
 from app.formats.requests.participants import Reason
-from app.formats.sheets.drafts import Upload
+from app.formats.requests.payments import (
+    ArrearFilter,
+    Assignment,
+    Depositor,
+    NewPayment,
+    PaymentFilter,
+    Refund,
+)
+from app.formats.uploads import Upload
 from app.usecases.billing import invoices
 from app.usecases.frame.service import Call
 from app.usecases.payments import arrears, bank_statements, forfeits, payments
@@ -64,7 +71,7 @@ class Forfeited(Schema):
     dropped_instalments = fields.Integer()
 
 
-@routes.post("/payments", FINANCE, body=asks.NewPayment, returns=Payment, created=True)
+@routes.post("/payments", FINANCE, body=NewPayment, returns=Payment, created=True)
 def record_payment(call: Call, **body: Any) -> Any:
     """Record what was paid for an invoice, or paid out for a credit note."""
     return payments.get_payment(call, payments.record(call, **body))
@@ -76,7 +83,7 @@ def import_bank_statement(call: Call, upload: Upload) -> Any:
     return bank_statements.import_statements(call, read_statements(upload.data))
 
 
-@routes.get("/payments", Permission.READ_BOOKS, query=asks.PaymentFilter, page=Payment)
+@routes.get("/payments", Permission.READ_BOOKS, query=PaymentFilter, page=Payment)
 def list_payments(call: Call, **wanted: Any) -> Any:
     """List payments. With `unassigned`, this is the queue of those that need a decision."""
     return payments.list_payments(call, **wanted)
@@ -88,7 +95,7 @@ def get_payment(call: Call, payment_id: int) -> Any:
     return payments.get_payment(call, payment_id)
 
 
-@routes.post(f"{_ONE}/assign", FINANCE, body=asks.Assignment, returns=Payment)
+@routes.post(f"{_ONE}/assign", FINANCE, body=Assignment, returns=Payment)
 def assign_payment(call: Call, payment_id: int, invoice: int) -> Any:
     """Put what is left of a payment to a document."""
     payments.assign(call, payment_id, invoice)
@@ -102,14 +109,14 @@ def unassign_payment(call: Call, payment_id: int, reason: str) -> Any:
     return get_payment(call, payment_id)
 
 
-@routes.post(f"{_ONE}/refund", FINANCE, body=asks.Refund, returns=Payment)
+@routes.post(f"{_ONE}/refund", FINANCE, body=Refund, returns=Payment)
 def refund_payment(call: Call, payment_id: int, **body: Any) -> Any:
     """Record that what was left of a payment has been sent back."""
     payments.refund(call, payment_id, **body)
     return get_payment(call, payment_id)
 
 
-@routes.post(f"{_ONE}/deposit", FINANCE, body=asks.Depositor, returns=Payment)
+@routes.post(f"{_ONE}/deposit", FINANCE, body=Depositor, returns=Payment)
 def deposit_payment(call: Call, payment_id: int, participant: str) -> Any:
     """Put what is left of a payment to a participant's deposit."""
     payments.to_deposit(call, payment_id, participant)
@@ -130,7 +137,7 @@ def void_payment(call: Call, payment_id: int, reason: str) -> Any:
     return get_payment(call, payment_id)
 
 
-@routes.get("/arrears", Permission.READ_ARREARS, query=asks.ArrearFilter, page=Arrear)
+@routes.get("/arrears", Permission.READ_ARREARS, query=ArrearFilter, page=Arrear)
 def list_arrears(call: Call, **wanted: Any) -> Any:
     """Overdue documents, oldest first, with what follows from each."""
     return arrears.list_arrears(call, **wanted)

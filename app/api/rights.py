@@ -12,9 +12,10 @@ from app.api.shapes import Time, many, nullable
 from app.domain.access import Permission
 from app.domain.periods import hour_labels
 from app.formats.requests import rights as asks
+from app.formats.requests.transfers import NewTransfer, OptionalReason, TransferFilter
 from app.usecases.frame.service import Call
 from app.usecases.rights import portfolio, rights
-from app.usecases.transfers import transfers
+from app.usecases.transfers import periods, transfers
 
 routes = Routes("Rights and transfers")
 READER, TRADER = Permission.READ_RIGHTS, Permission.TRADE
@@ -112,10 +113,10 @@ def get_portfolio(call: Call, **wanted: Any) -> Any:
 @routes.get("/rights/<cai>/transfer-periods", TRADER, page=TransferPeriod, paged=False)
 def list_transfer_periods(call: Call, cai: str) -> Any:
     """The periods of a right that can still be transferred, once they are paid for."""
-    return transfers.possible_periods(call, cai)
+    return periods.possible_periods(call, cai)
 
 
-@routes.post("/transfers", TRADER, body=asks.NewTransfer, returns=Transfer, created=True)
+@routes.post("/transfers", TRADER, body=NewTransfer, returns=Transfer, created=True)
 def give_transfer_notice(call: Call, **body: Any) -> Any:
     """As the seller, give notice of a transfer.
 
@@ -124,7 +125,7 @@ def give_transfer_notice(call: Call, **body: Any) -> Any:
     return transfers.get_transfer(call, transfers.give_notice(call, **body))
 
 
-@routes.get("/transfers", READER, query=asks.TransferFilter, page=Transfer)
+@routes.get("/transfers", READER, query=TransferFilter, page=Transfer)
 def list_transfers(call: Call, **wanted: Any) -> Any:
     """List transfers. A trader sees those that it is a party to."""
     return transfers.list_transfers(call, **wanted)
@@ -143,7 +144,7 @@ def confirm_transfer(call: Call, transfer_id: int) -> Any:
     return get_transfer(call, transfer_id)
 
 
-@routes.post(f"{_TRANSFER}/decline", TRADER, body=asks.OptionalReason, returns=Transfer)
+@routes.post(f"{_TRANSFER}/decline", TRADER, body=OptionalReason, returns=Transfer)
 def decline_transfer(call: Call, transfer_id: int, **body: Any) -> Any:
     """As the buyer, decline a transfer."""
     transfers.decline(call, transfer_id, **body)

@@ -21,8 +21,8 @@ from app.formats.requests.accounts import NewUser
 from app.formats.tables import times
 from app.formats.tables.cells import MAX_FILE_BYTES
 from app.formats.tables.numbers import Unreadable
-from app.usecases.accounts import users
-from app.usecases.bidding import receipts
+from app.usecases.accounts import tokens, users
+from app.usecases.bidding import gate, receipts
 from app.usecases.frame.service import Call, Service, real_time
 from app.usecases.frame.settings import Settings
 from app.usecases.messages import mail
@@ -115,7 +115,7 @@ def password_link(email: str) -> None:
 @click.argument("email")
 def token(email: str) -> None:
     """Print a new API token for a user."""
-    click.echo(users.token_for(Call(ready(), COMMAND_LINE), email)["token"])
+    click.echo(tokens.token_for(Call(ready(), COMMAND_LINE), email)["token"])
 
 
 @tieline.command()
@@ -147,7 +147,7 @@ def demo(build_app: AppFactory, port: int) -> None:
 def tick() -> None:
     """Do the timed work that is due, once. Exits 1 if a step failed."""
     call = Call(ready(), TIMER)
-    held = timed.report_presence(call, real_time(), _NEXT_TICK_WITHIN)
+    held = gate.report_presence(call, real_time(), _NEXT_TICK_WITHIN)
     report = timed.tick(call)
     mail.send_due(call)
     for line in (*held, *report.done):

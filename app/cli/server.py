@@ -18,6 +18,7 @@ from app.domain.access import TIMER
 from app.domain.errors import Invalid, Unavailable
 from app.gateway import MAX_BODY_BYTES
 from app.monitoring import JsonLines
+from app.usecases.bidding import gate
 from app.usecases.frame.service import Call, Service, real_time
 from app.usecases.messages import mail
 from app.usecases.operations import timed
@@ -52,8 +53,8 @@ class _Presence:
         if not self.reported:
             self._up_since = real_time()
         try:
-            held = timed.report_presence(
-                Call(self._service, TIMER), self._up_since, timed.SERVER_PRESENT_FOR
+            held = gate.report_presence(
+                Call(self._service, TIMER), self._up_since, gate.SERVER_PRESENT_FOR
             )
         except Unavailable:
             self.reported = False

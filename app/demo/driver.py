@@ -15,11 +15,11 @@ from app.domain.payments import BankEntry, Statement
 from app.domain.periods import ZONE, Timeframe, day_of
 from app.formats.requests.auctions import NewAuction
 from app.formats.requests.participants import NewParticipant
-from app.formats.sheets.drafts import Upload
+from app.formats.uploads import Upload
 from app.resources import shipped_folder
 from app.usecases.accounts import users
-from app.usecases.auctions import auctions
-from app.usecases.auctions.auctions import AuctionFilter, AuctionView
+from app.usecases.auctions import views
+from app.usecases.auctions.views import AuctionFilter, AuctionView
 from app.usecases.bidding import intake
 from app.usecases.billing import invoices, issuers
 from app.usecases.billing.invoices import InvoiceFilter
@@ -29,8 +29,9 @@ from app.usecases.nominations import nominations
 from app.usecases.operations import sandbox
 from app.usecases.participants import participants
 from app.usecases.payments import bank_statements
+from app.usecases.publishing import publishing
 from app.usecases.rights import rights
-from app.usecases.running import announcing, clearing
+from app.usecases.running import announcing
 
 OPERATOR = "operator.example"
 ALL = Paging(limit=1000)
@@ -94,7 +95,7 @@ class Stage:
 
     def auctions(self, status: Status, timeframe: Timeframe | None = None) -> Sequence[AuctionView]:
         wanted = AuctionFilter(status=[status], timeframe=timeframe, soonest_first=True)
-        return auctions.list_auctions(self.office, wanted, ALL).items
+        return views.list_auctions(self.office, wanted, ALL).items
 
     def bid(self, timeframe: Timeframe, but: str = "", without: str = "") -> None:
         """A border's regulars send a sheet to each of its open auctions of a timeframe."""
@@ -120,7 +121,7 @@ class Stage:
 
     def publish(self) -> None:
         for auction in self.auctions(Status.CLEARED):
-            clearing.publish(self.office, auction.id)
+            publishing.publish(self.office, auction.id)
 
     def pay(self, but: str = "") -> None:
         """Today's bank statements settle all that is open, except what `but` owe on AT."""

@@ -15,8 +15,8 @@ from app.domain.errors import Conflict
 from app.domain.payments import BankEntry
 from app.domain.periods import DAY, Timeframe, any_period
 from app.formats.capacities import read_capacities
+from app.formats.requests.curtailment import CurtailmentOrder
 from app.formats.requests.participants import Application
-from app.formats.requests.rights import CurtailmentOrder
 from app.usecases.auctions import complaints
 from app.usecases.bidding import intake, standing_bids
 from app.usecases.billing import runs

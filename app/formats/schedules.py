@@ -7,12 +7,12 @@ from app.domain.nominations import Schedule, ScheduleRow
 from app.domain.periods import Period
 from app.formats.documents import load_json
 from app.formats.requests.identifiers import Country, Eic
-from app.formats.requests.rights import Nominations
-from app.formats.sheets.drafts import Upload
+from app.formats.requests.nominations import Nominations
 from app.formats.tables import times
 from app.formats.tables.columns import DAY, DIRECTION, FROM, HOUR, MW, TO, Column, direction_letters
 from app.formats.tables.finding import read_table
 from app.formats.tables.numbers import Unreadable
+from app.formats.uploads import Upload
 
 _MAX_ROWS = 25_000
 _CAI = Column("cai", ("capacity agreement identification", "right", "jog"))

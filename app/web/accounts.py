@@ -10,7 +10,7 @@ from flask_login import login_user, logout_user
 from app.domain.access import Permission
 from app.domain.errors import Invalid, Unauthenticated
 from app.formats.requests import accounts as asks
-from app.usecases.accounts import logins, users
+from app.usecases.accounts import logins, tokens, users
 from app.usecases.bidding import receipts
 from app.usecases.frame.paging import Paging
 from app.usecases.frame.service import Call
@@ -96,8 +96,8 @@ def settings(call: Call) -> ResponseReturnValue:
 
 @pages.page("/account", Permission.OWN_ACCOUNT)
 def account(call: Call) -> ResponseReturnValue:
-    tokens = users.list_tokens(call, Paging(limit=1000)).items
-    return render_template("accounts/account.html", user=users.own_user(call), tokens=tokens)
+    own = tokens.list_tokens(call, Paging(limit=1000)).items
+    return render_template("accounts/account.html", user=users.own_user(call), tokens=own)
 
 
 @pages.form("/account/password", Permission.OWN_ACCOUNT)
@@ -111,7 +111,7 @@ def change_password(call: Call) -> ResponseReturnValue:
 @pages.form("/account/tokens/new", Permission.OWN_ACCOUNT)
 def new_token(call: Call) -> ResponseReturnValue:
     form = Form(asks.NewToken(), "New API token", "Make the token", back=url_for("account"))
-    if form.run(users.create_token, call):
+    if form.run(tokens.create_token, call):
         return _secret("New API token", form.answer["token"], "account")
     return form.page()
 
@@ -124,7 +124,7 @@ def _secret(title: str, secret: str, back: str, subject: str = "") -> ResponseRe
 
 @pages.button("/account/tokens/<id:token_id>/revoke", Permission.OWN_ACCOUNT)
 def revoke_token(call: Call, token_id: int) -> ResponseReturnValue:
-    users.revoke_token(call, token_id)
+    tokens.revoke_token(call, token_id)
     return done("The token is revoked.", "account")
 
 

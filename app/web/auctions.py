@@ -13,9 +13,9 @@ from app.domain.auctions import Status
 from app.domain.outcomes import Outcome
 from app.domain.periods import Period, day_of, hour_labels, month_end, month_start
 from app.formats.requests import auctions as asks
-from app.usecases.auctions import auctions, complaints, downloads, results
-from app.usecases.auctions.auctions import AuctionFilter, AuctionView
+from app.usecases.auctions import complaints, downloads, results, views
 from app.usecases.auctions.results import Figures, IntervalResult, ResultView
+from app.usecases.auctions.views import AuctionFilter, AuctionView
 from app.usecases.bidding import own_sheets
 from app.usecases.bidding.own_sheets import OwnSheet
 from app.usecases.frame.service import Call
@@ -45,7 +45,7 @@ def auction_list(call: Call) -> ResponseReturnValue:
     if not wanted["status"] and not wanted["period"]:
         wanted["status"] = _UNFINISHED
     wanted["soonest_first"] = set(wanted["status"]) <= set(_UNFINISHED)
-    page = auctions.list_auctions(call, AuctionFilter(**wanted), paging())
+    page = views.list_auctions(call, AuctionFilter(**wanted), paging())
     return form.page("auctions/list.html", page=page)
 
 
@@ -66,7 +66,7 @@ def calendar(call: Call) -> ResponseReturnValue:
 def result_list(call: Call) -> ResponseReturnValue:
     form = _filter_form(call, status=[Status.PUBLISHED], border=None)
     wanted = AuctionFilter(**form.filter())
-    page = auctions.list_auctions(call, wanted, paging())
+    page = views.list_auctions(call, wanted, paging())
     figures = results.published_figures(call, [each.id for each in page.items])
     products: dict[tuple[str, str], list[AuctionView]] = defaultdict(list)
     if len({each.direction for each in page.items}) == 1:
@@ -90,7 +90,7 @@ def _history(published: Sequence[AuctionView], figures: dict[str, list[Figures]]
 
 @pages.page("/auctions/<code>", Permission.PUBLIC)
 def auction(call: Call, code: str) -> ResponseReturnValue:
-    view = auctions.get_auction(call, code)
+    view = views.get_auction(call, code)
     own = own_sheets.own_sheet(call, code) if call.actor.may(Permission.TRADE) else None
     result = None
     if view.status in (Status.CLEARED, Status.PUBLISHED):

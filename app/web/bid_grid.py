@@ -11,7 +11,7 @@ from app.domain.bids import Bid
 from app.domain.errors import Fault
 from app.domain.rulebook import Rulebook
 from app.formats.results import written_bid
-from app.formats.sheets.drafts import Upload
+from app.formats.uploads import Upload
 
 _MOST_SLOTS, _MOST_BAND_ROWS = 40, 500
 

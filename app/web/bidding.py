@@ -17,11 +17,11 @@ from app.domain.bids import Bid
 from app.domain.errors import Invalid, NotFound
 from app.domain.periods import hour_labels
 from app.domain.sheets import most_it_costs, tightest_cap_mw
-from app.formats.requests.auctions import PaperOrigin, Strike
 from app.formats.requests.base import Request
-from app.formats.sheets.drafts import Upload
-from app.usecases.auctions import auctions
-from app.usecases.auctions.auctions import AuctionView
+from app.formats.requests.bidding import PaperOrigin, Strike
+from app.formats.uploads import Upload
+from app.usecases.auctions import views
+from app.usecases.auctions.views import AuctionView
 from app.usecases.bidding import intake, own_sheets, standing_bids
 from app.usecases.frame.service import Call
 from app.usecases.running import paper
@@ -78,7 +78,7 @@ def _file() -> Upload:
 
 @pages.form("/auctions/<code>/sheet", TRADER)
 def sheet(call: Call, code: str) -> ResponseReturnValue:
-    view, own = auctions.get_auction(call, code), own_sheets.own_sheet(call, code)
+    view, own = views.get_auction(call, code), own_sheets.own_sheet(call, code)
     form, grid = Form(Request()), _grid_for(view)
     copies = "copy" in request.args
     bids = own_sheets.previous_bids(call, code) if copies else own.bids if own else ()
@@ -124,7 +124,7 @@ def _paper_form(call: Call, code: str, title: str, button: str) -> Form:
 
 @pages.form("/auctions/<code>/paper", Permission.RUN_AUCTIONS)
 def paper_sheet(call: Call, code: str) -> ResponseReturnValue:
-    grid = _grid_for(auctions.get_auction(call, code))
+    grid = _grid_for(views.get_auction(call, code))
     form = _paper_form(call, code, "Enter a paper sheet", "Enter the sheet")
     if _typed(
         form, grid, (), lambda sent: paper.enter_sheet(call, code, upload=sent, **form.read())

@@ -10,12 +10,14 @@ from app.domain.periods import YEARS, Timeframe, day_of
 from app.formats.capacities import read_capacities
 from app.formats.requests import borders as asks
 from app.formats.requests.base import Request
+from app.formats.requests.capacity import CapacityRow
 from app.formats.requests.rights import BorderAndPeriod, OnDay
-from app.usecases.auctions import auctions
-from app.usecases.borders import borders
+from app.usecases.auctions import views
+from app.usecases.borders import borders, rulebooks
+from app.usecases.borders.days_off import list_days_off
 from app.usecases.capacity import capacity
 from app.usecases.frame.service import Call
-from app.usecases.running import planning
+from app.usecases.running import planning, redating
 from app.web import choices
 from app.web.forms import Form, attributes, uploaded
 from app.web.pages import Pages, done, paging, warn
@@ -84,26 +86,26 @@ def set_schedule(call: Call, country: str) -> ResponseReturnValue:
 def rulebook_list(call: Call) -> ResponseReturnValue:
     return render_template(
         "borders/rulebooks.html",
-        rulebooks=borders.list_rulebooks(call),
+        rulebooks=rulebooks.list_rulebooks(call),
         borders=borders.list_borders(call),
     )
 
 
 @pages.page("/rulebooks/<rulebook_id>", PUBLIC)
 def rulebook(call: Call, rulebook_id: str) -> ResponseReturnValue:
-    return render_template("borders/rulebook.html", cited=borders.get_rulebook(call, rulebook_id))
+    return render_template("borders/rulebook.html", cited=rulebooks.get_rulebook(call, rulebook_id))
 
 
 @pages.page("/auctions/<code>/rulebook", PUBLIC)
 def auction_rulebook(call: Call, code: str) -> ResponseReturnValue:
-    cited = auctions.rulebook_of(call, code)
+    cited = views.rulebook_of(call, code)
     return render_template("borders/rulebook.html", cited=cited, code=code)
 
 
 @pages.page("/days-off", PUBLIC)
 def days_off(call: Call) -> ResponseReturnValue:
     year = min(max(request.args.get("year", day_of(g.about.now).year, int), YEARS[0]), YEARS[-1])
-    days = borders.list_days_off(call, year)
+    days = list_days_off(call, year)
     return render_template("borders/days_off.html", year=year, days=days)
 
 
@@ -112,7 +114,7 @@ def add_day_off(call: Call) -> ResponseReturnValue:
     form = Form(
         asks.NewDayOff(), "Add a day off", back=url_for("days_off"), values={"country": "HU"}
     )
-    if form.run(borders.set_day_off, call):
+    if form.run(redating.set_day_off, call):
         return done("The day off is added.", "days_off", year=form.read()["day"].year)
     return form.page()
 
@@ -120,7 +122,7 @@ def add_day_off(call: Call) -> ResponseReturnValue:
 @pages.button("/days-off/<country>/remove", OFFICE)
 def remove_day_off(call: Call, country: str) -> ResponseReturnValue:
     day = Form(OnDay()).read()["day"]
-    borders.remove_day_off(call, country, day)
+    redating.remove_day_off(call, country, day)
     return done("The day off is removed.", "days_off", year=day.year)
 
 
@@ -139,7 +141,7 @@ def capacity_list(call: Call) -> ResponseReturnValue:
 @pages.form("/capacities/new", OFFICE)
 def enter_capacity(call: Call) -> ResponseReturnValue:
     back = url_for("capacity_list")
-    form = Form(asks.CapacityRow(), "Enter a capacity", back=back, choices=choices.ends(call))
+    form = Form(CapacityRow(), "Enter a capacity", back=back, choices=choices.ends(call))
     if form.attempt(lambda: capacity.enter(call, [form.read()])):
         warn(form.answer["warnings"])
         return done("The capacity is entered.", "capacity_list")

@@ -7,6 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from app.domain.access import Permission
 from app.formats.requests import rights as asks
+from app.formats.requests.curtailment import CurtailmentOrder
 from app.formats.requests.participants import Reason
 from app.usecases.curtailment import orders
 from app.usecases.frame.service import Call
@@ -37,7 +38,7 @@ def curtailment_notice(call: Call, curtailment_id: int) -> ResponseReturnValue:
 
 @pages.form("/curtailments/new", OFFICE)
 def curtail(call: Call) -> ResponseReturnValue:
-    form = Form(asks.CurtailmentOrder(), "Curtail", choices=choices.ends(call))
+    form = Form(CurtailmentOrder(), "Curtail", choices=choices.ends(call))
     fingerprint = request.form.get("confirm")
 
     def act() -> Any:

@@ -6,6 +6,7 @@ from flask.typing import ResponseReturnValue
 from app import gateway
 from app.domain.access import Permission
 from app.formats.requests import participants as asks
+from app.formats.requests.messages import MessageFilter, ReadUpTo
 from app.usecases.auctions import complaints
 from app.usecases.frame.service import Call
 from app.usecases.messages import mail, messages
@@ -19,7 +20,7 @@ OFFICE = Permission.RUN_AUCTIONS
 
 @pages.page("/messages", Permission.READ_MESSAGES)
 def message_list(call: Call) -> ResponseReturnValue:
-    form = participant_filter(call, asks.MessageFilter())
+    form = participant_filter(call, MessageFilter())
     page = messages.list_messages(call, paging(), **form.filter())
     return form.page("messages/list.html", page=page)
 
@@ -36,7 +37,7 @@ def attachment(call: Call, message_id: int) -> ResponseReturnValue:
 
 @pages.button("/messages/read", Permission.OWN_COMPANY)
 def mark_read(call: Call) -> ResponseReturnValue:
-    messages.mark_read(call, **Form(asks.ReadUpTo()).read())
+    messages.mark_read(call, **Form(ReadUpTo()).read())
     return done("The messages are marked as read.", "message_list")
 
 

@@ -13,10 +13,16 @@ from app.domain.errors import Invalid
 from app.domain.periods import DAY, day_of
 from app.formats.requests import rights as asks
 from app.formats.requests.base import Request
+from app.formats.requests.nominations import (
+    NeighbourUpload,
+    NewPartner,
+    NominationFilter,
+    NominationRow,
+)
 from app.formats.schedules import read_schedule
-from app.formats.sheets.drafts import Upload
+from app.formats.uploads import Upload
 from app.usecases.frame.service import Call
-from app.usecases.nominations import nominations, partners
+from app.usecases.nominations import matching, nominations, partners
 from app.web import choices, display
 from app.web.forms import Form, uploaded
 from app.web.language import translate as _
@@ -34,7 +40,7 @@ _SORTABLE: dict[str, Callable[[Any], Any]] = {
 
 @pages.page("/nominations", READER)
 def nomination_list(call: Call) -> ResponseReturnValue:
-    form = Form(asks.NominationFilter(), choices={"border": choices.neighbours(call)})
+    form = Form(NominationFilter(), choices={"border": choices.neighbours(call)})
     due = nominations.due_next(call) if call.actor.may(TRADER) and not request.args else ()
     wanted = form.filter(day=str(due[0].day if due else day_of(g.about.now) + DAY))
     uses, day = nominations.list_uses(call, **wanted), wanted["day"]
@@ -61,7 +67,7 @@ def nomination(call: Call, cai: str, day: str) -> ResponseReturnValue:
         typed = list(map(str, use.room_for(request.form.get("partner"))))
     # An empty cell is no nomination in that hour.
     fixed = {"cai": cai, "day": day, "mw": [each.strip() or "0" for each in typed]}
-    form = Form(asks.NominationRow(), values={"partner": partner}, fixed=fixed)
+    form = Form(NominationRow(), values={"partner": partner}, fixed=fixed)
     if use.right.auction.rulebook.rights.counterparts != "any":
         form.choices = {"partner": {eic: eic for eic in (*known, *use.by_partner)}}
     if form.attempt(lambda: nominations.nominate(call, [form.read()])):
@@ -82,14 +88,14 @@ def upload_nominations(call: Call) -> ResponseReturnValue:
 @pages.form("/nominations/matching", Permission.RUN_AUCTIONS)
 def match_nominations(call: Call) -> ResponseReturnValue:
     form = Form(
-        asks.NeighbourUpload(),
+        NeighbourUpload(),
         "Match against the neighbour",
         "Match",
         intro="The neighbouring operator's schedule: a table of cai, day, hour, mw, from and to.",
         back=url_for("nomination_list"),
         choices={"border": choices.neighbours(call)},
     )
-    if form.attempt(lambda: nominations.match(call, rows=read_schedule(uploaded()), **form.read())):
+    if form.attempt(lambda: matching.match(call, rows=read_schedule(uploaded()), **form.read())):
         flash(_("Nominations that differ: {count}.", count=form.answer["mismatched"]), "info")
         warn(form.answer["warnings"])
         return done("The schedule is matched.", "nomination_list", border=form.read()["border"])
@@ -106,7 +112,7 @@ def partner_list(call: Call) -> ResponseReturnValue:
 @pages.form("/partners/new", TRADER)
 def register_partner(call: Call) -> ResponseReturnValue:
     form = Form(
-        asks.NewPartner(),
+        NewPartner(),
         "Register a partner",
         intro="A partner is registered for whole months, at least five working days ahead.",
         back=url_for("partner_list"),

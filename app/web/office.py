@@ -15,12 +15,13 @@ from app.domain.periods import DAY, YEARS, ZONE, day_of, period_name
 from app.formats.requests import auctions as asks
 from app.formats.requests.base import Request
 from app.formats.requests.participants import Reason
-from app.usecases.auctions import auctions, results
-from app.usecases.auctions.auctions import AuctionFilter
+from app.usecases.auctions import results, views
+from app.usecases.auctions.views import AuctionFilter
 from app.usecases.capacity import capacity
 from app.usecases.frame.paging import Paging
 from app.usecases.frame.service import Call
-from app.usecases.running import announcing, clearing, planning, shadow
+from app.usecases.publishing import publishing
+from app.usecases.running import announcing, changes, clearing, offers, planning, shadow
 from app.web import choices
 from app.web.forms import Form
 from app.web.language import translate as _
@@ -38,7 +39,7 @@ _PLAN_COLUMNS = ("timeframe", "period", "atc_day", "gate_day", "results_day")
 
 
 def _about(call: Call, code: str, schema: Request, title: str, button: str, **more: Any) -> Form:
-    auctions.get_auction(call, code)
+    views.get_auction(call, code)
     return Form(schema, title, button, subject=code, back=url_for("auction", code=code), **more)
 
 
@@ -65,12 +66,12 @@ def _exactly(instant: datetime) -> str:
 
 @pages.form("/auctions/<code>/atc", OFFICE)
 def set_atc(call: Call, code: str) -> ResponseReturnValue:
-    view = auctions.get_auction(call, code)
+    view = views.get_auction(call, code)
     form = _about(call, code, asks.AtcChange(), "Set the ATC", "Set the ATC")
     lines = (f"{_exactly(start)}; {_exactly(end)}; {mw}" for start, end, mw in view.reductions)
     form.values = {"reductions": "\n".join(lines)}
     form.fixed = {} if view.rulebook.schedule.reduction_periods else {"reductions": None}
-    if form.run(announcing.set_atc, call, code):
+    if form.run(offers.set_atc, call, code):
         return done("The ATC is set.", "auction", code=code)
     proposal = capacity.proposal_for_auction(call, code)
     return form.page("office/atc.html", auction=view, proposal=proposal)
@@ -78,16 +79,16 @@ def set_atc(call: Call, code: str) -> ResponseReturnValue:
 
 @pages.form("/auctions/<code>/gate", OFFICE)
 def move_gate(call: Call, code: str) -> ResponseReturnValue:
-    values = {"closes_at": auctions.get_auction(call, code).closes_at}
+    values = {"closes_at": views.get_auction(call, code).closes_at}
     form = _about(call, code, asks.GateMove(), "Move the gate", "Move the gate", values=values)
-    return _change(form, announcing.move_gate, call, code, "The gate has moved.")
+    return _change(form, changes.move_gate, call, code, "The gate has moved.")
 
 
 @pages.form("/auctions/<code>/cancel", OFFICE)
 def cancel_auction(call: Call, code: str) -> ResponseReturnValue:
     intro = "This voids every bid and cannot be undone. The reason is published."
     form = _about(call, code, Reason(), "Cancel the auction", "Cancel it", intro=intro, danger=True)
-    return _change(form, announcing.cancel, call, code, "The auction is cancelled.")
+    return _change(form, changes.cancel, call, code, "The auction is cancelled.")
 
 
 @pages.form("/auctions/<code>/rerun", OFFICE)
@@ -151,15 +152,15 @@ def clear_auction(call: Call, code: str) -> ResponseReturnValue:
 
 @pages.button("/auctions/<code>/publish", OFFICE)
 def publish_auction(call: Call, code: str) -> ResponseReturnValue:
-    clearing.publish(call, code, **Form(asks.Publication()).read())
-    if auctions.get_auction(call, code).status is Status.CANCELLED:
+    publishing.publish(call, code, **Form(asks.Publication()).read())
+    if views.get_auction(call, code).status is Status.CANCELLED:
         return done("The auction is cancelled. Run it again.", "auction", code=code)
     return done("It is published, and every bidder is told.", "auction", code=code)
 
 
 @pages.page("/publish", OFFICE)
 def cleared_list(call: Call) -> ResponseReturnValue:
-    waiting = auctions.list_auctions(call, AuctionFilter(status=[Status.CLEARED]), Paging()).items
+    waiting = views.list_auctions(call, AuctionFilter(status=[Status.CLEARED]), Paging()).items
     gateway.take_turn()
     cleared = [results.review(call, each.id) for each in waiting]
     return render_template("office/publish.html", cleared=cleared)
@@ -173,7 +174,7 @@ def publish_several(call: Call) -> ResponseReturnValue:
     }
     if not reviewed:
         raise Invalid.at(None, "missing_value", "Tick at least one result.")
-    clearing.publish_several(call, reviewed)
+    publishing.publish_several(call, reviewed)
     return done("It is published, and every bidder is told.", "result_list")
 
 

@@ -12,7 +12,7 @@ from flask.typing import ResponseReturnValue
 from flask_login import UserMixin, current_user
 
 from app import gateway
-from app.db.tables.participants import User
+from app.db.tables.accounts import User
 from app.domain.access import ANONYMOUS, Actor, Permission
 from app.domain.errors import Conflict, Invalid
 from app.usecases.frame.paging import Paging

@@ -11,6 +11,7 @@ from app.formats.requests import participants as asks
 from app.formats.requests.base import Request
 from app.usecases.accounts import users
 from app.usecases.frame.service import Call
+from app.usecases.leaving import leaving
 from app.usecases.participants import admissions, participants
 from app.usecases.payments import deposits
 from app.web import choices
@@ -124,14 +125,14 @@ def refuse(call: Call, eic: str) -> ResponseReturnValue:
 def exclude(call: Call, eic: str) -> ResponseReturnValue:
     intro = "Its bids in auctions not yet cleared stop counting. Its rights and debts remain."
     form = _about(call, eic, asks.Reason(), "Exclude", "Exclude", intro=intro, danger=True)
-    return _change(form, admissions.exclude, call, eic, "The participant is excluded.")
+    return _change(form, leaving.exclude, call, eic, "The participant is excluded.")
 
 
 @pages.form("/participants/<eic>/leave", Permission.LEAVE)
 def leave(call: Call, eic: str) -> ResponseReturnValue:
     intro = "A participant can leave once it has no future rights and no debts."
     form = _about(call, eic, Request(), "Leave the auctions", "Leave", intro=intro, danger=True)
-    return _change(form, admissions.leave, call, eic, "The participant has left.")
+    return _change(form, leaving.leave, call, eic, "The participant has left.")
 
 
 @pages.form("/participants/<eic>/deposit", Permission.KEEP_DEPOSITS)

@@ -9,9 +9,16 @@ from flask.typing import ResponseReturnValue
 from app.domain.access import Permission
 from app.domain.periods import day_of
 from app.formats.bank import read_statements
-from app.formats.requests import billing as asks
 from app.formats.requests.base import Request
 from app.formats.requests.participants import Reason
+from app.formats.requests.payments import (
+    ArrearFilter,
+    Assignment,
+    Depositor,
+    NewPayment,
+    PaymentFilter,
+    Refund,
+)
 from app.usecases.billing import invoices
 from app.usecases.frame.service import Call
 from app.usecases.payments import arrears, bank_statements, forfeits, payments
@@ -28,7 +35,7 @@ _ONE = "/payments/<id:payment_id>"
 
 @pages.page("/payments", Permission.READ_BOOKS)
 def payment_list(call: Call) -> ResponseReturnValue:
-    form = Form(asks.PaymentFilter())
+    form = Form(PaymentFilter())
     page = payments.list_payments(call, paging(), **form.filter())
     return form.page("payments/list.html", page=page)
 
@@ -46,7 +53,7 @@ def record_payment(call: Call, invoice_id: int) -> ResponseReturnValue:
         "paid_on": day_of(g.about.now),
     }
     labels, fixed = ("Record a payment", "Record it"), {"invoice": invoice_id}
-    form = invoice_form(call, invoice_id, asks.NewPayment(), *labels, values=values, fixed=fixed)
+    form = invoice_form(call, invoice_id, NewPayment(), *labels, values=values, fixed=fixed)
     if form.run(payments.record, call):
         return done("The payment is recorded.", "invoice", invoice_id=invoice_id)
     return form.page()
@@ -93,9 +100,7 @@ def assign_payment(call: Call, payment_id: int) -> ResponseReturnValue:
     }
     intro = "The likeliest come first. Check that the payer is the debtor."
     more = {"choices": {"invoice": options}, "intro": intro}
-    return _decide(
-        call, payment_id, payments.assign, asks.Assignment(), "Assign to a document", **more
-    )
+    return _decide(call, payment_id, payments.assign, Assignment(), "Assign to a document", **more)
 
 
 @pages.form(f"{_ONE}/unassign", FINANCE)
@@ -106,15 +111,13 @@ def unassign_payment(call: Call, payment_id: int) -> ResponseReturnValue:
 @pages.form(f"{_ONE}/refund", FINANCE)
 def refund_payment(call: Call, payment_id: int) -> ResponseReturnValue:
     values = {"paid_on": day_of(g.about.now)}
-    return _decide(
-        call, payment_id, payments.refund, asks.Refund(), "Record a refund", values=values
-    )
+    return _decide(call, payment_id, payments.refund, Refund(), "Record a refund", values=values)
 
 
 @pages.form(f"{_ONE}/deposit", FINANCE)
 def deposit_payment(call: Call, payment_id: int) -> ResponseReturnValue:
     title, listed = "Put to a deposit", {"participant": choices.companies(call)}
-    return _decide(call, payment_id, payments.to_deposit, asks.Depositor(), title, choices=listed)
+    return _decide(call, payment_id, payments.to_deposit, Depositor(), title, choices=listed)
 
 
 @pages.form(f"{_ONE}/set-aside", FINANCE)
@@ -130,7 +133,7 @@ def void_payment(call: Call, payment_id: int) -> ResponseReturnValue:
 
 @pages.page("/arrears", Permission.READ_ARREARS)
 def arrear_list(call: Call) -> ResponseReturnValue:
-    form = choices.participant_filter(call, asks.ArrearFilter())
+    form = choices.participant_filter(call, ArrearFilter())
     page = arrears.list_arrears(call, paging(), **form.filter())
     return form.page("payments/arrears.html", page=page, today=day_of(g.about.now))
 

@@ -15,7 +15,7 @@ from app.domain.periods import day_of
 from app.formats.reports import WRITERS, Report
 from app.formats.requests import rights as asks
 from app.formats.requests.base import Request
-from app.formats.requests.billing import AsOf
+from app.formats.requests.payments import AsOf
 from app.usecases.curtailment import compensation
 from app.usecases.frame.paging import Paging
 from app.usecases.frame.service import Call

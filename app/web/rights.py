@@ -6,10 +6,11 @@ from flask.typing import ResponseReturnValue
 from app import gateway
 from app.domain.access import Permission
 from app.formats.requests import rights as asks
+from app.formats.requests.transfers import NewTransfer, OptionalReason, TransferFilter
 from app.usecases.frame.service import Call
 from app.usecases.operations import entsoe
 from app.usecases.rights import rights
-from app.usecases.transfers import transfers
+from app.usecases.transfers import periods, transfers
 from app.web import display
 from app.web.choices import participant_filter
 from app.web.forms import Form
@@ -34,8 +35,8 @@ def right(call: Call, cai: str) -> ResponseReturnValue:
 
 @pages.form("/rights/<cai>/transfer", TRADER)
 def new_transfer(call: Call, cai: str) -> ResponseReturnValue:
-    openings = transfers.possible_periods(call, cai)
-    periods = {
+    openings = periods.possible_periods(call, cai)
+    paid = {
         str(each.period.first_day): _(
             "{first} to {last}: up to {mw} MW, until {deadline}",
             first=display.day(each.period.first_day),
@@ -50,23 +51,23 @@ def new_transfer(call: Call, cai: str) -> ResponseReturnValue:
         each.eic: f"{each.name} ({each.eic})" for each in transfers.possible_buyers(call, cai)
     }
     form = Form(
-        asks.NewTransfer(),
+        NewTransfer(),
         "Transfer",
         "Give notice",
         subject=cai,
         back=url_for("right", cai=cai),
-        choices={"to": buyers, "start": periods},
+        choices={"to": buyers, "start": paid},
         fixed={"cai": cai},
     )
     if form.run(transfers.give_notice, call):
         return done("Notice is given. The buyer must now confirm it.", "transfer_list")
     unpaid = any(not each.paid for each in openings)
-    return form.page("rights/transfer.html", possible=bool(periods), unpaid=unpaid)
+    return form.page("rights/transfer.html", possible=bool(paid), unpaid=unpaid)
 
 
 @pages.page("/transfers", READER)
 def transfer_list(call: Call) -> ResponseReturnValue:
-    form = Form(asks.TransferFilter())
+    form = Form(TransferFilter())
     page = transfers.list_transfers(call, paging(), **form.filter())
     return form.page("rights/transfers.html", page=page)
 
@@ -81,7 +82,7 @@ def confirm_transfer(call: Call, transfer_id: int) -> ResponseReturnValue:
 def decline_transfer(call: Call, transfer_id: int) -> ResponseReturnValue:
     seller = transfers.get_transfer(call, transfer_id).right.participant.name
     back = url_for("transfer_list")
-    form = Form(asks.OptionalReason(), "Decline the transfer", "Decline", subject=seller, back=back)
+    form = Form(OptionalReason(), "Decline the transfer", "Decline", subject=seller, back=back)
     if form.run(transfers.decline, call, transfer_id):
         return done("The transfer is declined.", "transfer_list")
     return form.page()

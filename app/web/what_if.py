@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 from app import gateway
 from app.domain.access import Permission
 from app.formats.requests.auctions import WhatIf
-from app.usecases.auctions import auctions, results
+from app.usecases.auctions import results, views
 from app.usecases.auctions.what_if import what_if as clear_otherwise
 from app.usecases.frame.service import Call
 from app.web.forms import Form
@@ -27,7 +27,7 @@ _OPTIONS = {
 
 @pages.form("/auctions/<code>/what-if", Permission.REVIEW)
 def what_if(call: Call, code: str) -> ResponseReturnValue:
-    rulebook = auctions.get_auction(call, code).rulebook
+    rulebook = views.get_auction(call, code).rulebook
     real = {name: getattr(rulebook.clearing, name, None) for name in _OPTIONS}
     real["invalid_bid"] = rulebook.bids.invalid_bid
     intro = "The same bids under another ATC or other settings. Nothing is stored."

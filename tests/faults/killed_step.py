@@ -5,11 +5,12 @@ import signal
 import sys
 
 from app.domain.access import TIMER
-from app.formats.requests.rights import CurtailmentOrder
+from app.formats.requests.curtailment import CurtailmentOrder
 from app.usecases.billing import runs
 from app.usecases.curtailment import orders
 from app.usecases.frame.service import Call, Service, Tx
 from app.usecases.frame.settings import Settings
+from app.usecases.publishing import publishing
 from app.usecases.running import clearing
 
 AUCTION = "HU-RS-M-2027-03"
@@ -23,7 +24,7 @@ ORDER = {
 }
 STEPS = {
     "clear": lambda call: clearing.clear(call, AUCTION),
-    "publish": lambda call: clearing.publish(call, AUCTION),
+    "publish": lambda call: publishing.publish(call, AUCTION),
     "bill": runs.run,
     "curtail": lambda call: orders.curtail(call, **CurtailmentOrder().read(ORDER)),
 }

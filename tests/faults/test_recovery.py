@@ -18,6 +18,7 @@ from sqlalchemy.exc import IntegrityError
 from app.cli.commands import tieline as tieline_command
 from app.db.tables.frame import Installation
 from app.domain.access import TIMER
+from app.usecases.bidding import gate
 from app.usecases.frame.service import Call, Service, real_time, writing
 from app.usecases.operations import timed
 from tests.faults.killed_step import AUCTION, ORDER
@@ -110,7 +111,7 @@ def test_a_sheet_turned_away_just_before_the_gate_holds_the_auction(world, secon
     with full_disk(world):
         world.a.put(f"/auctions/{auction}/sheet", LONG_SHEET, expect=503)
     always_up = real_time() - timedelta(days=1)
-    timed.report_presence(Call(world.service, TIMER), always_up, timedelta(seconds=3))
+    gate.report_presence(Call(world.service, TIMER), always_up, timedelta(seconds=3))
     assert world.office.get(f"/auctions/{auction}")["hold"] == hold
 
 

@@ -19,8 +19,8 @@ from app.formats.entsoe.schedules import schedules_in
 from app.formats.rates import read_rates
 from app.formats.schedules import read_schedule
 from app.formats.sheets.books import read_book
-from app.formats.sheets.drafts import Upload
 from app.formats.sheets.reading import read_sheet
+from app.formats.uploads import Upload
 from tests.formats.documents import AREAS, OFFICE, bid_document, camt, schedule_document
 from tests.formats.test_tables import DAILY, LAYOUTS
 from tests.formats.workbooks import delimited, ods, with_part, xls, xlsx

@@ -9,7 +9,7 @@ from playwright.sync_api import sync_playwright
 from app.demo import market
 from app.domain.access import COMMAND_LINE
 from app.main import build_app
-from app.usecases.accounts import users
+from app.usecases.accounts import tokens
 from app.usecases.frame.service import Call, Service
 from app.usecases.frame.settings import Settings
 from tests.processes import FROM_CHECKOUT, Command
@@ -50,7 +50,7 @@ class Demo:
         if role in USERS:
             form = {"email": USERS[role], "password": self.password}
             assert self.submit(client, "/login", form).status_code == 303
-            token = users.token_for(Call(self.service, COMMAND_LINE), USERS[role])["token"]
+            token = tokens.token_for(Call(self.service, COMMAND_LINE), USERS[role])["token"]
             client.environ_base["HTTP_AUTHORIZATION"] = f"Bearer {token}"
         return client
 

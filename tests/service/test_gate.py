@@ -8,7 +8,7 @@ from hashlib import sha256
 import pytest
 
 from app.domain.errors import Conflict
-from app.formats.sheets.drafts import Upload
+from app.formats.uploads import Upload
 from app.usecases.bidding import intake
 from tests.world import EIC, iso, places
 

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from app import gateway
-from app.formats.sheets.drafts import Upload
+from app.formats.uploads import Upload
 from app.usecases.bidding import intake, own_sheets
 from app.usecases.frame.queues import BatchingLane
 from app.usecases.frame.service import Retry

@@ -2,8 +2,10 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
 from app.domain.access import TIMER
+from app.usecases.bidding import gate
 from app.usecases.frame.service import Call, Service, real_time, writing
 from app.usecases.operations import timed
+from app.usecases.publishing import publishing
 from app.usecases.running import clearing
 from tests.world import EIC, iso
 
@@ -64,7 +66,7 @@ def test_a_gate_in_downtime_waits_for_the_office_and_the_rest_catches_up(world):
     world.a.bid(missed, (5, 1, 1))
     let_time_pass(world, hours=8)
     call = Call(world.service, TIMER)
-    timed.report_presence(call, real_time(), timedelta(seconds=90))
+    gate.report_presence(call, real_time(), timedelta(seconds=90))
     timed.tick(call)
     assert (world.status(missed), world.status(shadow)) == ("closed", "cancelled")
     assert [(t["auction"], t["code"]) for t in world.office.items("/tasks")] == [(missed, "held")]
@@ -92,7 +94,7 @@ def test_several_processes_never_do_a_step_twice(world):
 def test_one_failing_auction_holds_up_no_other_and_is_tried_again(world, monkeypatch):
     world.at("2027-06-09 09:00")
     failing, other = (world.announce(way, "daily", "2027-06-10", 50) for way in ("AT-HU", "HU-AT"))
-    release = clearing.release
+    release = publishing.release
 
     def fail_once(tx, auction, evaluation):
         release(tx, auction, evaluation)

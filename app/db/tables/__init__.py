@@ -1,25 +1,35 @@
 """The tables, one module per subject. Importing the package registers them all."""
 
 from app.db.tables import (
+    accounts,
     auctions,
+    bidding,
     billing,
     borders,
+    capacity,
+    curtailment,
     frame,
     messages,
+    nominations,
     participants,
     payments,
     rights,
-    usage,
+    transfers,
 )
 
 __all__ = [
+    "accounts",
     "auctions",
+    "bidding",
     "billing",
     "borders",
+    "capacity",
+    "curtailment",
     "frame",
     "messages",
+    "nominations",
     "participants",
     "payments",
     "rights",
-    "usage",
+    "transfers",
 ]

@@ -1,17 +1,16 @@
-"""Auctions, the sheets sent to them, and their results."""
+"""Auctions, their results and the complaints about them."""
 
 from datetime import date, datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import ColumnElement, ForeignKey, Index
+from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.db.tables.base import Base, Key, Sealed
-from app.db.tables.borders import Directed
+from app.db.tables.borders import Directed, RulebookText
+from app.db.tables.participants import Participant
 from app.domain.auctions import Hold, Reduction
-from app.domain.bids import Bid, Flaw
-from app.domain.money import Currency
 from app.domain.periods import Period, Timeframe, period_name
 from app.domain.rulebook import Rulebook
 from app.rulebooks import loader
@@ -27,23 +26,6 @@ class Stage(StrEnum):
 
 
 UNFINISHED = (Stage.PENDING, Stage.CLEARED)
-
-
-class Channel(StrEnum):
-    ONLINE = "online"
-    PAPER = "paper"
-    STANDING = "standing"
-
-
-class RulebookText(Base):
-    """A rulebook as it stood when an auction was announced."""
-
-    __tablename__ = "rulebook_texts"
-    watched_columns = ("text",)
-
-    id: Mapped[Key]
-    sha256: Mapped[str] = mapped_column(unique=True)
-    text: Mapped[str]
 
 
 class Auction(Directed):
@@ -113,66 +95,6 @@ class Auction(Directed):
         return self.timeframe is Timeframe.SHADOW and self.fallback_at is None
 
 
-class Submission(Sealed):
-    """Bids as they arrived and as they were read. No bids means a withdrawal.
-
-    The salt keeps a small sheet from being guessed from its hash in the audit chain.
-    """
-
-    __abstract__ = True
-
-    id: Mapped[Key]
-    participant_id: Mapped[int] = mapped_column(ForeignKey("participants.id"))
-    received_at: Mapped[datetime]
-    raw: Mapped[bytes] = mapped_column(deferred=True)
-    sha256: Mapped[str]
-    bid_rows: Mapped[list[Any] | None]
-    salt: Mapped[str]
-
-    @property
-    def is_withdrawal(self) -> bool:
-        return self.bid_rows is None
-
-    @property
-    def bids(self) -> list[Bid]:
-        return bids_from_rows(self.bid_rows or ())
-
-
-def bids_from_rows(rows: Any) -> list[Bid]:
-    return [
-        Bid(mw, price, position, indivisible, tuple(Flaw(*f) for f in flaws) if flaws else ())
-        for mw, price, position, indivisible, flaws in rows
-    ]
-
-
-_SUBMITTED = ("participant_id", "received_at", "raw", "sha256", "bid_rows", "salt")
-
-
-class Sheet(Submission):
-    __tablename__ = "sheets"
-    __table_args__ = (Index(None, "auction_id", "participant_id"),)
-    sealed_columns = ("auction_id", "channel", *_SUBMITTED)
-
-    auction_id: Mapped[int] = mapped_column(ForeignKey("auctions.id"))
-    channel: Mapped[Channel]
-    # A paper entry that the office made in error. It stays on record, and counts for nothing.
-    struck_at: Mapped[datetime | None]
-
-    @classmethod
-    def unstruck(cls) -> ColumnElement[bool]:
-        return cls.struck_at.is_(None)
-
-
-class StandingBids(Submission, Directed):
-    """Bids for every coming shadow auction of a direction. Positions are clock hours."""
-
-    __tablename__ = "standing_bids"
-    __table_args__ = (Index(None, "source", "sink", "participant_id"),)
-    sealed_columns = ("source", "sink", "currency", *_SUBMITTED)
-
-    currency: Mapped[Currency]
-
-
 class Result(Sealed):
     """One clearing. Clearing again adds a row, and the latest counts."""
 
@@ -185,3 +107,27 @@ class Result(Sealed):
     cancelled: Mapped[bool]
     intervals: Mapped[list[Any]]
     detail: Mapped[dict[str, Any]] = mapped_column(deferred=True)
+
+
+class Complaint(Base):
+    __tablename__ = "complaints"
+
+    id: Mapped[Key]
+    participant_id: Mapped[int] = mapped_column(ForeignKey("participants.id"), index=True)
+    auction_id: Mapped[int] = mapped_column(ForeignKey("auctions.id"))
+    text: Mapped[str]
+    filed_at: Mapped[datetime]
+    answer_by: Mapped[date | None]
+    regulator_by: Mapped[date | None]
+    acknowledged_at: Mapped[datetime | None]
+    answered_at: Mapped[datetime | None]
+    answer: Mapped[str | None]
+
+    participant: Mapped[Participant] = relationship(lazy="joined", innerjoin=True)
+    auction: Mapped[Auction] = relationship(lazy="joined", innerjoin=True)
+
+    @property
+    def status(self) -> str:
+        if self.answered_at:
+            return "answered"
+        return "acknowledged" if self.acknowledged_at else "filed"

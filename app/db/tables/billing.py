@@ -1,4 +1,4 @@
-"""Issuers, rates, what is to be billed, and the documents issued."""
+"""Issuers, rates, what is to be billed, the documents issued and objections to them."""
 
 from datetime import date, datetime
 from decimal import Decimal
@@ -7,8 +7,8 @@ from typing import Any
 from sqlalchemy import ColumnElement, ForeignKey, Index, select, union_all
 from sqlalchemy.orm import Mapped, aliased, mapped_column, relationship
 
-from app.db.tables.auctions import RulebookText
 from app.db.tables.base import Base, Big, Key, Sealed
+from app.db.tables.borders import RulebookText
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
 from app.domain.billing import Terms
@@ -169,3 +169,16 @@ class Invoice(Sealed):
         if not self.open_amount:
             return "paid"
         return "overdue" if self.open_amount > 0 and self.payable_by < today else "open"
+
+
+class Objection(Base):
+    __tablename__ = "objections"
+
+    id: Mapped[Key]
+    invoice_id: Mapped[int] = mapped_column(ForeignKey("invoices.id"), index=True)
+    text: Mapped[str]
+    filed_at: Mapped[datetime]
+    answer: Mapped[str | None]
+    answered_at: Mapped[datetime | None]
+
+    invoice: Mapped[Invoice] = relationship(lazy="joined", innerjoin=True)

@@ -1,9 +1,9 @@
-"""Borders, days off and transfer capacities."""
+"""Borders, days off and the texts of rulebooks."""
 
-from datetime import date, datetime
+from datetime import date
 from typing import Any
 
-from sqlalchemy import ColumnElement, Index
+from sqlalchemy import ColumnElement
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.db.tables.base import Base, Key
@@ -56,16 +56,12 @@ class DayOff(Base):
     name: Mapped[str]
 
 
-class CapacityEntry(Directed):
-    """Where entries overlap, the later one counts."""
+class RulebookText(Base):
+    """A rulebook as it stood when an auction was announced."""
 
-    __tablename__ = "capacity_entries"
-    __table_args__ = (Index(None, "source", "sink", "end"),)
+    __tablename__ = "rulebook_texts"
+    watched_columns = ("text",)
 
     id: Mapped[Key]
-    start: Mapped[datetime]
-    end: Mapped[datetime]
-    ntc_mw: Mapped[int]
-    ttc_mw: Mapped[int | None]
-    trm_mw: Mapped[int | None]
-    entered_at: Mapped[datetime]
+    sha256: Mapped[str] = mapped_column(unique=True)
+    text: Mapped[str]

@@ -1,13 +1,12 @@
-"""Participants and everyone who logs in."""
+"""Participants, and the ENTSO-E documents that they have sent."""
 
-from datetime import date, datetime
+from datetime import datetime
 from typing import Any
 
 from sqlalchemy import ForeignKey
-from sqlalchemy.orm import Mapped, mapped_column, relationship
+from sqlalchemy.orm import Mapped, mapped_column
 
-from app.db.tables.base import Base, Big, Key, Sealed
-from app.domain.access import Actor, Role
+from app.db.tables.base import Base, Key
 from app.domain.participants import Admission, Horizon, Standing
 
 
@@ -51,63 +50,13 @@ class Participant(Base):
         return self.status is Standing.ADMITTED and [border, horizon] in self.admission_pairs
 
 
-class DepositEntry(Sealed):
-    """Euro cents received (positive), or drawn or returned (negative)."""
+class ReceivedDocument(Base):
+    """The revision in force of an ENTSO-E document, and the auction or rights that it is about."""
 
-    __tablename__ = "deposit_entries"
-    sealed_columns = ("participant_id", "amount", "booked_on", "note", "by_bank")
+    __tablename__ = "received_documents"
 
-    id: Mapped[Key]
-    participant_id: Mapped[int] = mapped_column(ForeignKey("participants.id"), index=True)
-    amount: Mapped[Big]
-    booked_on: Mapped[date]
-    note: Mapped[str]
-    # Entered as a bank movement of its own, not taken from a payment or put to an invoice.
-    by_bank: Mapped[bool]
-
-
-class User(Base):
-    __tablename__ = "users"
-    watched_columns = ("email", "role", "participant_id", "active")
-
-    id: Mapped[Key]
-    email: Mapped[str] = mapped_column(unique=True)
-    role: Mapped[Role]
-    participant_id: Mapped[int | None] = mapped_column(ForeignKey("participants.id"), index=True)
-    active: Mapped[bool] = mapped_column(default=True)
-    password_hash: Mapped[str | None]
-    # Part of every login cookie. Replacing it logs the user out everywhere.
-    session_secret: Mapped[str] = mapped_column(unique=True)
-    link_hash: Mapped[str | None] = mapped_column(unique=True)
-    link_expires_at: Mapped[datetime | None]
-    totp_secret: Mapped[str | None]
-    totp_step: Mapped[int] = mapped_column(default=0)
-
-    participant: Mapped[Participant | None] = relationship(lazy="joined")
-
-    @property
-    def actor(self) -> Actor:
-        return Actor.user(self.id, self.email, self.role, self.participant_id)
-
-
-class ApiToken(Base):
-    __tablename__ = "api_tokens"
-
-    id: Mapped[Key]
-    user_id: Mapped[int] = mapped_column(ForeignKey("users.id"), index=True)
-    name: Mapped[str]
-    token_hash: Mapped[str] = mapped_column(unique=True)
-    created_at: Mapped[datetime]
-    expires_at: Mapped[datetime | None]
-    revoked_at: Mapped[datetime | None]
-
-
-class LoginAttempt(Base):
-    """`account` is a hash, since people type their password into the wrong field."""
-
-    __tablename__ = "login_attempts"
-
-    id: Mapped[Key]
-    account: Mapped[str] = mapped_column(index=True)
-    source: Mapped[str]
-    at: Mapped[datetime]
+    participant_id: Mapped[int] = mapped_column(ForeignKey("participants.id"), primary_key=True)
+    kind: Mapped[str] = mapped_column(primary_key=True)
+    mrid: Mapped[str] = mapped_column(primary_key=True)
+    revision: Mapped[int]
+    subjects: Mapped[list[Any]]

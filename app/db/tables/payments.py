@@ -1,12 +1,12 @@
-"""Money that moved, what it was used for, and objections to invoices."""
+"""Money that moved, what it was used for, and deposits."""
 
-from datetime import date, datetime
+from datetime import date
 from decimal import Decimal
 
 from sqlalchemy import ColumnElement, ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.db.tables.base import Base, Key, Sealed
+from app.db.tables.base import Big, Key, Sealed
 from app.db.tables.billing import Invoice
 from app.db.tables.participants import Participant
 from app.domain.payments import Use
@@ -74,14 +74,16 @@ class Allocation(Sealed):
         return at_once | cls.decided_on.between(first, last)
 
 
-class Objection(Base):
-    __tablename__ = "objections"
+class DepositEntry(Sealed):
+    """Euro cents received (positive), or drawn or returned (negative)."""
+
+    __tablename__ = "deposit_entries"
+    sealed_columns = ("participant_id", "amount", "booked_on", "note", "by_bank")
 
     id: Mapped[Key]
-    invoice_id: Mapped[int] = mapped_column(ForeignKey("invoices.id"), index=True)
-    text: Mapped[str]
-    filed_at: Mapped[datetime]
-    answer: Mapped[str | None]
-    answered_at: Mapped[datetime | None]
-
-    invoice: Mapped[Invoice] = relationship(lazy="joined", innerjoin=True)
+    participant_id: Mapped[int] = mapped_column(ForeignKey("participants.id"), index=True)
+    amount: Mapped[Big]
+    booked_on: Mapped[date]
+    note: Mapped[str]
+    # Entered as a bank movement of its own, not taken from a payment or put to an invoice.
+    by_bank: Mapped[bool]

@@ -7,7 +7,7 @@ from app.domain import rulebook as rules
 from app.domain.auctions import Announcement, Direction, LongTermDays, Reduction, Status
 from app.domain.periods import YEARS, Timeframe, parse_period
 from app.formats.requests.base import Input, Request, rows_of, unreadable
-from app.formats.requests.identifiers import Country, Eic
+from app.formats.requests.identifiers import Country
 from app.formats.requests.values import (
     AnyPeriod,
     Choice,
@@ -124,15 +124,6 @@ class CouplingReport(Request):
 
 class Publication(Request):
     result = Whole("The id of the result that was reviewed", within=range(1, 2**31), optional=True)
-
-
-class PaperOrigin(Request):
-    participant = Eic("Sender's EIC")
-    received_at = Instant("Logged time of receipt")
-
-
-class Strike(Request):
-    reason = Text("Reason", "The sender is told")
 
 
 class AuctionFilter(Request):

@@ -1,4 +1,4 @@
-"""Requests about issuers, rates, invoices and payments."""
+"""Requests about issuers, rates and invoices."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ from app.domain.invoices import Kind
 from app.domain.rates import DatedRate, Series
 from app.formats.requests.base import Request, rows_of
 from app.formats.requests.identifiers import Bic, Country, Eic, Iban, VatId
-from app.formats.requests.values import AnyPeriod, Choice, Day, Exact, Flag, Prose, Text, Whole
+from app.formats.requests.values import AnyPeriod, Choice, Day, Exact, Flag, Prose, Text
 
 MAX_RATE_ROWS = 20_000
 
@@ -50,17 +50,8 @@ class InvoiceFilter(Request):
     search = Text("Number or name", optional=True)
 
 
-class ArrearFilter(Request):
-    border = Country("Border", optional=True)
-    participant = Eic("Participant's EIC", optional=True)
-
-
 class BillingDay(Request):
     day = Day("Up to", optional=True)
-
-
-class AsOf(Request):
-    day = Day("At the end of", "Empty for now", optional=True)
 
 
 class Correction(Request):
@@ -74,25 +65,3 @@ class Correction(Request):
 
 class NewObjection(Request):
     text = Prose("Objection")
-
-
-class Assignment(Request):
-    invoice = Whole("Document", within=range(1, 10**9))
-
-
-class Refund(Request):
-    paid_on = Day("Day of payment")
-
-
-class NewPayment(Assignment):
-    amount = Exact("Amount")
-    paid_on = Day("Day of payment")
-
-
-class Depositor(Request):
-    participant = Eic("Participant's EIC")
-
-
-class PaymentFilter(Request):
-    search = Text("Search", optional=True)
-    unassigned = Flag("Unassigned only")

@@ -1,26 +1,16 @@
-"""Requests about participants, their messages and their complaints."""
+"""Requests about participants and their complaints."""
 
 from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
 
 from app.domain.errors import Invalid
-from app.domain.messages import Topic
 from app.domain.participants import Admission, Horizon, Registration, Standing
 from app.domain.periods import Timeframe
 from app.formats.requests.accounts import ChosenPassword
 from app.formats.requests.base import Input, Request, unreadable
 from app.formats.requests.identifiers import Country, Eic, Email, Iban, VatId
-from app.formats.requests.values import (
-    Choice,
-    Day,
-    Euros,
-    Flag,
-    Prose,
-    Several,
-    Text,
-    Whole,
-)
+from app.formats.requests.values import Choice, Day, Euros, Flag, Prose, Several, Text
 
 _REGISTERED = [field.name for field in fields(Registration)]
 _HORIZONS = {kind.value: Horizon.of(kind) for kind in Timeframe} | {"long_term": Horizon.LONG_TERM}
@@ -118,17 +108,6 @@ class Reason(Request):
 class DepositBooking(Request):
     amount = Euros("Amount in EUR", "Negative for money returned")
     booked_on = Day("Day of payment")
-
-
-class MessageFilter(Request):
-    topic = Choice("Topic", Topic, optional=True)
-    participant = Eic("Participant's EIC", optional=True)
-    auction = Text("Auction", optional=True)
-    unread = Flag("Unread only")
-
-
-class ReadUpTo(Request):
-    up_to = Whole("The newest message that was read", within=range(1, 2**31))
 
 
 class NewComplaint(Request):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from app.domain.bids import Bid, SheetCheck
 from app.domain.errors import Fault, Invalid, TooLarge
@@ -15,13 +15,6 @@ from app.formats.tables import times
 from app.formats.tables.numbers import Unreadable
 
 MAX_SHEET_ROWS = 5000
-
-
-class Upload(NamedTuple):
-    """A sheet as it arrived. In a `form`, the first line is a header that nobody typed."""
-
-    data: bytes
-    kind: Literal["json", "file", "form"]
 
 
 class Target(NamedTuple):

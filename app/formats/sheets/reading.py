@@ -12,7 +12,7 @@ from app.formats.entsoe.bids import Product, bids_in, check_interval
 from app.formats.entsoe.documents import BID, checked_header
 from app.formats.sheets import claims
 from app.formats.sheets.bid_cells import BidCells
-from app.formats.sheets.drafts import MAX_SHEET_ROWS, Draft, Target, Upload
+from app.formats.sheets.drafts import MAX_SHEET_ROWS, Draft, Target
 from app.formats.sheets.json_sheets import from_json
 from app.formats.tables import times
 from app.formats.tables.cells import Row
@@ -34,6 +34,7 @@ from app.formats.tables.columns import (
 from app.formats.tables.finding import read_table
 from app.formats.tables.numbers import Unreadable
 from app.formats.tables.table import Table
+from app.formats.uploads import Upload
 from app.formats.xml import Element
 
 _OPTIONAL = (HOUR, TIME, INDIVISIBLE, AUCTION, CURRENCY, UNIT, DAY, DIRECTION, FROM, TO, NOTE)

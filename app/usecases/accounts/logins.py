@@ -8,7 +8,7 @@ from hmac import compare_digest
 import pyotp
 from sqlalchemy import delete, select
 
-from app.db.tables.participants import LoginAttempt, User
+from app.db.tables.accounts import LoginAttempt, User
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, TooMany, Unauthenticated
 from app.usecases.accounts import users

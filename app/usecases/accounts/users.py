@@ -1,17 +1,18 @@
-"""Users, their passwords and their API tokens. Only hashes of secrets are stored."""
+"""Users and their passwords. Only hashes of secrets are stored."""
 
 import secrets
 import threading
-from datetime import datetime, timedelta
+from datetime import timedelta
 from functools import cache
 from hashlib import sha256
 from typing import TypedDict
 
-from sqlalchemy import ColumnElement, bindparam, or_, select
+from sqlalchemy import select
 from werkzeug.security import check_password_hash, generate_password_hash
 
-from app.db.tables.participants import ApiToken, Participant, User
-from app.domain.access import COMMAND_LINE, COMPANY_ROLES, STAFF_ROLES, Actor, Permission, Role
+from app.db.tables.accounts import ApiToken, User
+from app.db.tables.participants import Participant
+from app.domain.access import COMPANY_ROLES, STAFF_ROLES, Permission, Role
 from app.domain.errors import Conflict, Forbidden, Invalid, NotFound, Unauthenticated, quoted
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Call, Tx, command, query, reading, real_time
@@ -30,12 +31,7 @@ class Invitation(TypedDict):
     password_link: str
 
 
-class NewToken(TypedDict):
-    id: int
-    token: str
-
-
-def _fingerprint(secret: str) -> str:
+def hash_secret(secret: str) -> str:
     return sha256(secret.encode(errors="replace")).hexdigest()
 
 
@@ -76,26 +72,6 @@ def user_of_session(tx: Tx, session_secret: str) -> User | None:
     return tx.session.scalar(select(User).where(User.session_secret == session_secret, User.active))
 
 
-def _token_is_valid(now: object) -> ColumnElement[bool]:
-    return ApiToken.revoked_at.is_(None) & or_(
-        ApiToken.expires_at.is_(None), ApiToken.expires_at > now
-    )
-
-
-_OWNER_OF_TOKEN = (
-    select(User.id, User.email, User.role, User.participant_id, ApiToken.expires_at)
-    .join(ApiToken)
-    .where(ApiToken.token_hash == bindparam("hash"), User.active, _token_is_valid(bindparam("now")))
-)
-
-
-def actor_of_token(call: Call, token: str) -> Actor:
-    database = call.service.database
-    if row := database.first_row(_OWNER_OF_TOKEN, hash=_fingerprint(token), now=real_time()):
-        return Actor.user(*row)
-    raise Unauthenticated("bad_token", "This token is unknown, expired or revoked. Make a new one.")
-
-
 def create_user(tx: Tx, email: str, role: Role, participant: Participant | None) -> User:
     if participant is None and role not in STAFF_ROLES:
         raise Invalid.at("participant", "missing_value", f"A {role} needs its company's EIC.")
@@ -126,7 +102,7 @@ def add_user(tx: Tx, email: str, role: Role, participant: str | None = None) -> 
 
 def invite(tx: Tx, user: User) -> Invitation:
     secret = secrets.token_urlsafe(32)
-    user.link_hash, user.link_expires_at = _fingerprint(secret), real_time() + _LINK_LIFETIME
+    user.link_hash, user.link_expires_at = hash_secret(secret), real_time() + _LINK_LIFETIME
     link = f"{tx.service.settings.public_url}/password/{secret}"
     return {"id": user.id, "email": user.email, "password_link": link}
 
@@ -191,7 +167,7 @@ def list_users(
 def _linked(tx: Tx, secret: str) -> User:
     user = tx.session.scalar(
         select(User).where(
-            User.link_hash == _fingerprint(secret), User.link_expires_at > real_time(), User.active
+            User.link_hash == hash_secret(secret), User.link_expires_at > real_time(), User.active
         )
     )
     if user is None:
@@ -227,53 +203,3 @@ def change_password(call: Call, current_password: str, password: str) -> None:
     hashed = hash_password(password)
     store = command(Permission.OWN_ACCOUNT)
     store(lambda tx: store_password(tx, tx.session.get_one(User, user_id), hashed))(call)
-
-
-def _new_token(tx: Tx, user: User, name: str, expires_at: datetime | None) -> NewToken:
-    secret = f"tl_{secrets.token_urlsafe(32)}"
-    token = ApiToken(
-        user_id=user.id,
-        name=name,
-        token_hash=_fingerprint(secret),
-        created_at=real_time(),
-        expires_at=expires_at,
-    )
-    tx.session.add(token)
-    tx.session.flush()
-    tx.audit("token.created", user.email, token=token.id, expires_at=expires_at)
-    return {"id": token.id, "token": secret}
-
-
-@command(Permission.OWN_ACCOUNT, secret=True)
-def create_token(tx: Tx, name: str, valid_days: int | None = None) -> NewToken:
-    """One that is made with a token ends no later than that."""
-    wanted = real_time() + timedelta(days=valid_days) if valid_days else None
-    expires_at = min(filter(None, (wanted, tx.actor.valid_until)), default=None)
-    return _new_token(tx, tx.session.get_one(User, tx.actor.user_id), name, expires_at)
-
-
-@command(Permission.MANAGE_USERS, secret=True)
-def token_for(tx: Tx, email: str) -> NewToken:
-    """A token acts as its user, sealed bids included, so no one online can make another's."""
-    if tx.actor != COMMAND_LINE:
-        raise Forbidden("wrong_role", "Users make their own tokens.")
-    user = managed(tx, email)
-    if not user.active:
-        raise Conflict("user_disabled", f"{user.email} is switched off. An admin can switch it on.")
-    return _new_token(tx, user, "command line", None)
-
-
-@query(Permission.OWN_ACCOUNT)
-def list_tokens(tx: Tx, paging: Paging) -> Page[ApiToken]:
-    own = select(ApiToken).where(ApiToken.user_id == tx.actor.user_id, _token_is_valid(real_time()))
-    return page_of(tx, own.order_by(ApiToken.id), paging)
-
-
-@command(Permission.OWN_ACCOUNT)
-def revoke_token(tx: Tx, token_id: int) -> None:
-    token = tx.session.get(ApiToken, token_id)
-    if token is None or token.user_id != tx.actor.user_id:
-        raise NotFound(f"token {token_id}")
-    if token.revoked_at is None:
-        token.revoked_at = real_time()
-        tx.audit("token.revoked", tx.actor.name, token=token.id)

@@ -4,13 +4,12 @@ from datetime import date
 
 from sqlalchemy import Select, select, update
 
-from app.db.tables.auctions import Auction, Stage
-from app.db.tables.messages import Complaint
+from app.db.tables.auctions import Auction, Complaint, Stage
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
 from app.domain.messages import Topic
 from app.domain.periods import DAY, day_of
-from app.usecases.borders.borders import calendar_of
+from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.messages import messages

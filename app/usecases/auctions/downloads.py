@@ -6,11 +6,10 @@ from app.domain.periods import DAY, Timeframe, hour_labels
 from app.formats.ical import Gate, render_calendar
 from app.formats.reports import Report
 from app.formats.sheets.bid_cells import price_unit
-from app.usecases.auctions import auctions, results
-from app.usecases.auctions.auctions import AuctionFilter, AuctionView
+from app.usecases.auctions import results, views
+from app.usecases.auctions.views import AuctionFilter, AuctionView
 from app.usecases.frame.paging import Paging
-from app.usecases.frame.service import Call
-from app.usecases.operations import installation
+from app.usecases.frame.service import Call, reading
 
 _PAIRS_IN_TEMPLATE = 3
 _MOST_GATES = 2000
@@ -22,7 +21,7 @@ def _labels(view: AuctionView) -> list[str]:
 
 def template(call: Call, code: str) -> Report:
     """Its title names the auction, so a filled one cannot be sent to another by mistake."""
-    view = auctions.get_auction(call, code)
+    view = views.get_auction(call, code)
     rulebook, price = view.rulebook, f"[{price_unit(view.rulebook)}]"
     title, name = f"Bid sheet for {code}: {view.direction}", f"{code}-sheet"
     if not rulebook.hourly:
@@ -38,7 +37,7 @@ def template(call: Call, code: str) -> Report:
 
 
 def result_table(call: Call, code: str) -> Report:
-    view = auctions.get_auction(call, code)
+    view = views.get_auction(call, code)
     figures = results.published_figures(call, [code]).get(code)
     if figures is None:
         raise NotFound(f"published result of {code}")
@@ -68,7 +67,8 @@ def bid_curve(call: Call, code: str) -> Report:
 
 def calendar(call: Call, border: str | None = None, timeframe: Timeframe | None = None) -> bytes:
     """The gates from a month ago on."""
-    now = installation.about(call).now
+    with reading(call) as tx:
+        now = tx.now
     wanted = AuctionFilter(
         border=border, timeframe=timeframe, gate_from=now - 31 * DAY, soonest_first=True
     )
@@ -81,6 +81,6 @@ def calendar(call: Call, border: str | None = None, timeframe: Timeframe | None 
             revision=len(each.notices),
             cancelled=each.status is Status.CANCELLED,
         )
-        for each in auctions.list_auctions(call, wanted, Paging(limit=_MOST_GATES)).items
+        for each in views.list_auctions(call, wanted, Paging(limit=_MOST_GATES)).items
     ]
     return render_calendar(gates, call.service.settings.public_url, now)

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from sqlalchemy import select
 from sqlalchemy.orm import undefer
 
-from app.db.tables.auctions import Auction, Channel, Result, Sheet, Stage
+from app.db.tables.auctions import Auction, Result, Stage
+from app.db.tables.bidding import Channel, Sheet
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
 from app.domain.access import Permission
@@ -17,8 +18,8 @@ from app.domain.clearing import Book, Clearing
 from app.domain.errors import Conflict, NotFound
 from app.domain.outcomes import Outcome, Reason
 from app.domain.periods import microseconds
-from app.usecases.auctions import auctions
-from app.usecases.auctions.auctions import AuctionView
+from app.usecases.auctions import auctions, views
+from app.usecases.auctions.views import AuctionView
 from app.usecases.frame.service import Tx, query
 
 
@@ -203,7 +204,7 @@ def _view(tx: Tx, auction: Auction, *, named: bool) -> ResultView:
     if named:
         senders = select(Participant).where(Participant.eic.in_([eic for _, eic in entries]))
         names = {participant.eic: participant.name for participant in tx.session.scalars(senders)}
-    view = auctions.view(tx, auction.code)
+    view = views.view_of(tx, auction.code)
     return ResultView(result.id, view, result.cleared_at, result.cancelled, intervals, names)
 
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from sqlalchemy import select
 
-from app.db.tables.auctions import Auction, Channel
+from app.db.tables.auctions import Auction
+from app.db.tables.bidding import Channel
 from app.db.tables.billing import Invoice
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
@@ -16,15 +17,16 @@ from app.domain.messages import Topic
 from app.domain.periods import local_text
 from app.domain.sheets import identical, in_force
 from app.formats import xml
-from app.formats.sheets.drafts import Draft, Target, Upload
+from app.formats.sheets.drafts import Draft, Target
 from app.formats.sheets.reading import read_sheet
-from app.usecases.auctions import auctions
-from app.usecases.bidding import own_sheets, sheets
+from app.formats.uploads import Upload
+from app.usecases.auctions import auctions, views
+from app.usecases.bidding import eligibility, gate, own_sheets, sheets
 from app.usecases.bidding.sheets import Receipt
 from app.usecases.borders.borders import all_borders
 from app.usecases.frame.service import Call, Tx, once, reading, writing
 from app.usecases.messages import messages
-from app.usecases.participants import admissions, participants, revisions
+from app.usecases.participants import participants, revisions
 from app.usecases.payments import debts
 
 _REFUSED_BYTES_KEPT = 256 * 1024
@@ -52,7 +54,7 @@ def check(call: Call, code: str, upload: Upload) -> Draft:
     """A dry run. It refuses a sheet for its content, but not for the time or the sender."""
     call.actor.require(Permission.TRADE)
     # A fault names the ATC, which not every trader may know yet.
-    draft = _read(call, code, upload).checked(auctions.get_auction(call, code).atc_mw)
+    draft = _read(call, code, upload).checked(views.get_auction(call, code).atc_mw)
     draft.accepted()
     return draft
 
@@ -85,7 +87,7 @@ def _take_together(arrivals: Sequence[_Arrival]) -> list[Receipt | Refusal]:
         )
         overdue = debts.overdue_of(shared, senders)
         loaded = {code: auctions.load(shared, code) for code in {each.code for each in arrivals}}
-        sheets.hold_clearing(shared, min(each.call.arrived_at for each in arrivals) + shared.offset)
+        gate.hold_clearing(shared, min(each.call.arrived_at for each in arrivals) + shared.offset)
         outcomes: list[Receipt | Refusal] = []
         for index, arrival in enumerate(arrivals):
             if senders[index] in senders[:index]:
@@ -103,9 +105,9 @@ def _take_together(arrivals: Sequence[_Arrival]) -> list[Receipt | Refusal]:
 def _accept(tx: Tx, arrival: _Arrival, auction: Auction, overdue: Sequence[Invoice]) -> Receipt:
     """Every refusal comes before the first change, since no rollback follows it."""
     draft, raw, sender = arrival.draft, arrival.upload.data, participants.own(tx)
-    own_sheets.require_open(auction, tx.stamp)
+    gate.require_open(auction, tx.stamp)
     if not draft.withdraws and (
-        obstacle := admissions.bidding_obstacle(tx, sender, auction, tx.stamp, overdue)
+        obstacle := eligibility.bidding_obstacle(tx, sender, auction, tx.stamp, overdue)
     ):
         raise obstacle
     bids = draft.checked(auction.atc_mw).accepted()

@@ -6,21 +6,22 @@ from datetime import datetime
 
 from sqlalchemy import select
 
-from app.db.tables.auctions import Auction, Channel, Sheet, Stage
+from app.db.tables.auctions import Auction, Stage
+from app.db.tables.bidding import Channel, Sheet
 from app.domain.access import Permission
 from app.domain.bids import Bid
-from app.domain.errors import Conflict, NotFound
+from app.domain.errors import NotFound
 from app.domain.messages import Topic
 from app.domain.outcomes import Reason
-from app.domain.periods import Timeframe, local_text
+from app.domain.periods import local_text
 from app.domain.rulebook import Rulebook
 from app.domain.sheets import by_the_clock, in_force, most_it_costs, standing_bids_on
 from app.usecases.auctions import auctions, results
-from app.usecases.bidding import sheets
+from app.usecases.bidding import eligibility, gate, sheets
 from app.usecases.bidding.sheets import Receipt
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.messages import messages
-from app.usecases.participants import admissions, participants
+from app.usecases.participants import participants
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,22 +40,6 @@ class OwnSheet:
     @property
     def most_it_costs(self) -> int:
         return most_it_costs(self.bids)
-
-
-def require_open(auction: Auction, stamp: datetime) -> None:
-    if auction.stage is Stage.CANCELLED:
-        raise Conflict("auction_cancelled", f"{auction.code} is cancelled.")
-    if stamp >= auction.closes_at or auction.stage is not Stage.PENDING:
-        detail = (
-            f"The gate closed at {local_text(auction.closes_at)}. "
-            f"This arrived at {local_text(stamp, precise=True)}"
-        )
-        late = "." if stamp >= auction.closes_at else ", but could not be stored before clearing."
-        raise Conflict("gate_closed", detail + late)
-    if stamp < auction.opens_at:
-        raise Conflict("not_open", f"Bidding opens at {local_text(auction.opens_at)}.")
-    if auction.atc_mw is None and auction.timeframe is not Timeframe.SHADOW:
-        raise Conflict("not_open", "Bidding opens when the office has published the ATC.")
 
 
 def store(
@@ -89,8 +74,8 @@ def store(
 def withdraw(tx: Tx, code: str) -> Receipt:
     """In a shadow auction this also keeps one's standing bids out of that day."""
     auction, participant_id = auctions.load(tx, code), tx.actor.company_id
-    require_open(auction, tx.stamp)
-    sheets.hold_clearing(tx, tx.stamp)
+    gate.require_open(auction, tx.stamp)
+    gate.hold_clearing(tx, tx.stamp)
     own = in_force(sheets.of_participant(tx, auction, participant_id), "replaces")
     if not own and not sheets.applicable_standing_bids(tx, auction, participant_id):
         raise NotFound(f"sheet of yours in {code}")
@@ -127,7 +112,7 @@ def own_sheet(tx: Tx, code: str) -> OwnSheet | None:
 
 @query(Permission.TRADE)
 def obstacle_to_bidding(tx: Tx, code: str) -> str | None:
-    obstacle = admissions.bidding_obstacle(
+    obstacle = eligibility.bidding_obstacle(
         tx, participants.own(tx), auctions.load(tx, code), tx.now
     )
     return obstacle.detail if obstacle else None

@@ -3,13 +3,14 @@
 import secrets
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from hashlib import sha256
 from typing import Any, TypedDict
 
-from sqlalchemy import select, update
+from sqlalchemy import select
 
-from app.db.tables.auctions import Auction, Channel, Sheet, Stage, StandingBids, Submission
+from app.db.tables.auctions import Auction
+from app.db.tables.bidding import Channel, Sheet, StandingBids, Submission
 from app.db.tables.frame import AuditEntry
 from app.db.tables.participants import Participant
 from app.domain.auctions import Direction
@@ -17,13 +18,11 @@ from app.domain.bids import Bid, SheetCheck
 from app.domain.messages import Topic
 from app.domain.periods import ZONE, Timeframe
 from app.domain.sheets import in_force, standing_bids_on
-from app.usecases.bidding import receipts
+from app.usecases.bidding import eligibility, receipts
 from app.usecases.frame.service import Tx
 from app.usecases.messages import messages
-from app.usecases.participants import admissions
 
 _FAULTS_TOLD = 50
-_QUEUE_SHOWS_AFTER = timedelta(seconds=0.5)
 
 
 class Receipt(TypedDict):
@@ -71,20 +70,6 @@ def submitted(
         "bid_rows": bids,
         "salt": secrets.token_hex(16),
     }
-
-
-def hold_clearing(tx: Tx, stamp: datetime) -> None:
-    """What was stamped this long ago shows a queue, and more that came in time may be in it.
-
-    All auctions share that queue, so each whose gate has passed since the stamp must wait.
-    """
-    if tx.now - stamp > _QUEUE_SHOWS_AFTER:
-        passed = (
-            Auction.stage == Stage.PENDING,
-            Auction.closes_at > stamp,
-            Auction.closes_at <= tx.now,
-        )
-        tx.session.execute(update(Auction).where(*passed).values(drained_at=tx.now))
 
 
 def of_participant(tx: Tx, auction: Auction, participant_id: int) -> Sequence[Sheet]:
@@ -149,7 +134,7 @@ def enter_standing_bids(tx: Tx, auction: Auction) -> None:
     for row in applicable_standing_bids(tx, auction):
         participant = tx.session.get_one(Participant, row.participant_id)
         bids = standing_bids_on(auction.first_day, row.bids)
-        if obstacle := admissions.bidding_obstacle(tx, participant, auction, auction.closes_at):
+        if obstacle := eligibility.bidding_obstacle(tx, participant, auction, auction.closes_at):
             subject = f"{auction.code}: your standing bids did not count"
             tell_sealed(tx, auction, participant.id, subject, obstacle.detail)
         elif bids:

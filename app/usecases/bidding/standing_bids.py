@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from sqlalchemy import select
 
-from app.db.tables.auctions import Auction, Stage, StandingBids
+from app.db.tables.auctions import Auction, Stage
+from app.db.tables.bidding import StandingBids
 from app.domain.access import Permission
 from app.domain.auctions import Direction
 from app.domain.bids import Bid
@@ -17,16 +18,17 @@ from app.domain.participants import Horizon
 from app.domain.periods import Timeframe, local_text
 from app.domain.rulebook import Rulebook
 from app.domain.sheets import standing_bids_on
-from app.formats.sheets.drafts import Draft, Target, Upload
+from app.formats.sheets.drafts import Draft, Target
 from app.formats.sheets.reading import read_sheet
+from app.formats.uploads import Upload
 from app.rulebooks import loader
 from app.usecases.bidding import sheets
 from app.usecases.bidding.sheets import Receipt
+from app.usecases.borders import borders
 from app.usecases.borders.borders import all_borders, border_of
 from app.usecases.frame.service import Call, Tx, command, query, reading
 from app.usecases.messages import messages
 from app.usecases.participants import admissions, participants
-from app.usecases.running import announcing
 
 _EVER = datetime.max.replace(year=9000, tzinfo=UTC)
 
@@ -42,7 +44,7 @@ class Standing(NamedTuple):
 
 
 def _rulebook(tx: Tx, direction: Direction) -> Rulebook:
-    return loader.parse(announcing.rulebook_text_for(tx, direction, Timeframe.SHADOW))
+    return loader.parse(borders.rulebook_text_for(tx, direction, Timeframe.SHADOW))
 
 
 def _own(tx: Tx, direction: Direction) -> StandingBids | None:

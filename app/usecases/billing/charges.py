@@ -16,7 +16,7 @@ from app.domain.periods import Period, Timeframe, hour_labels
 from app.usecases.auctions.results import Award
 from app.usecases.billing import issuing
 from app.usecases.billing.issuing import Draft, Job
-from app.usecases.borders.borders import calendar_of
+from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx
 
 _HUNGARIAN = {

@@ -5,7 +5,7 @@ from decimal import Decimal
 from sqlalchemy import select
 
 from app.db.tables.billing import Charge, Invoice
-from app.db.tables.usage import Compensation
+from app.db.tables.curtailment import Compensation
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid
 from app.domain.invoices import Kind, Line

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from sqlalchemy import Select, select
 from sqlalchemy.orm import undefer
 
-from app.db.tables.billing import Charge, Invoice
+from app.db.tables.billing import Charge, Invoice, Objection
 from app.db.tables.participants import Participant
-from app.db.tables.payments import Allocation, Objection
+from app.db.tables.payments import Allocation
 from app.domain.access import Permission
 from app.domain.errors import NotFound, TooLarge
 from app.domain.invoices import Kind

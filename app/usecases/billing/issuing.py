@@ -6,8 +6,8 @@ from datetime import date
 
 from sqlalchemy import select
 
-from app.db.tables.auctions import RulebookText
 from app.db.tables.billing import Counter, Invoice
+from app.db.tables.borders import RulebookText
 from app.db.tables.participants import Participant
 from app.domain import vat
 from app.domain.auctions import HOME

@@ -2,7 +2,7 @@
 
 from sqlalchemy import Select, select
 
-from app.db.tables.payments import Objection
+from app.db.tables.billing import Objection
 from app.domain.access import Permission
 from app.domain.errors import Conflict, NotFound
 from app.domain.messages import Topic

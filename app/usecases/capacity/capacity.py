@@ -7,9 +7,9 @@ from typing import NamedTuple, TypedDict
 from sqlalchemy import func, select
 
 from app.db.tables.auctions import Auction
-from app.db.tables.borders import CapacityEntry
+from app.db.tables.capacity import CapacityEntry
+from app.db.tables.curtailment import Curtailment
 from app.db.tables.rights import Right
-from app.db.tables.usage import Curtailment
 from app.domain.access import Permission
 from app.domain.auctions import Direction, Reduction
 from app.domain.capacity import Capacity, Derivation, Proposal, offered_per_hour

@@ -7,9 +7,8 @@ from datetime import date, datetime
 
 from sqlalchemy import Select, select
 
-from app.db.tables.auctions import Auction
+from app.db.tables.curtailment import Compensation, Curtailment
 from app.db.tables.rights import Right
-from app.db.tables.usage import Compensation, Curtailment
 from app.domain import curtailment as rules
 from app.domain.access import Permission
 from app.domain.curtailment import Cut, Order
@@ -17,8 +16,8 @@ from app.domain.hours import Span, Window
 from app.domain.money import Currency
 from app.domain.periods import Period, month_end, month_start
 from app.formats.reports import Report
-from app.usecases.auctions import results
-from app.usecases.borders.borders import calendar_of
+from app.usecases.auctions import auctions, results
+from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx, query
 
 
@@ -44,12 +43,7 @@ class Loss:
 
     @property
     def price_hours(self) -> int:
-        return price_hours(self.right.auction)
-
-
-def price_hours(auction: Auction) -> int:
-    """The number of hours that the auction's price is for."""
-    return 1 if auction.rulebook.hourly else auction.period.hours
+        return auctions.price_hours(self.right.auction)
 
 
 def loss_of(tx: Tx, right: Right, order: Order, cut_mw: Sequence[int]) -> Loss:
@@ -58,7 +52,7 @@ def loss_of(tx: Tx, right: Right, order: Order, cut_mw: Sequence[int]) -> Loss:
     own, prices = Window.of(auction.period), results.prices(tx, auction) if pays else [0]
     spans = own.spans(prices) if len(prices) > 1 else [Span(own.start, own.end, prices[0])]
     cuts = rules.cuts_of(order.window, cut_mw, order.window.total(spans))
-    return Loss(right, cuts, rules.compensation_by_month(cuts, price_hours(auction)))
+    return Loss(right, cuts, rules.compensation_by_month(cuts, auctions.price_hours(auction)))
 
 
 def rows_for(tx: Tx, curtailment: Curtailment, loss: Loss) -> list[Compensation]:
@@ -136,7 +130,7 @@ def statement(tx: Tx, period: Period, participant: str | None = None) -> Report:
             row.credit_note.number if row.credit_note else "not payable" if row.offset else None
         )
         for count, cut in enumerate(row.cuts, 1):
-            figures = (cut.mw, cut.mwh, currency.exact(cut.price), price_hours(auction))
+            figures = (cut.mw, cut.mwh, currency.exact(cut.price), auctions.price_hours(auction))
             amount = currency.exact(row.amount) if count == len(row.cuts) else None
             report.add(
                 *head, amount, currency, cut.start, cut.end, *figures, row.curtailment_id, number

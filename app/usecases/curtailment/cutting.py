@@ -5,8 +5,8 @@ from datetime import timedelta
 from typing import NamedTuple
 
 from app.db.tables.auctions import Auction
+from app.db.tables.curtailment import Curtailment
 from app.db.tables.rights import Right
-from app.db.tables.usage import Curtailment
 from app.domain import curtailment as rules
 from app.domain import rights as ledger
 from app.domain.curtailment import Claim, Order

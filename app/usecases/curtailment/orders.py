@@ -9,8 +9,8 @@ from sqlalchemy import select
 
 from app.db.chain import digest
 from app.db.tables.auctions import Auction, Stage
+from app.db.tables.curtailment import Curtailment
 from app.db.tables.rights import LedgerEntry
-from app.db.tables.usage import Curtailment
 from app.domain import curtailment as rules
 from app.domain.access import Permission
 from app.domain.auctions import Reduction
@@ -30,7 +30,7 @@ from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.payments import forfeits
 from app.usecases.rights import rights
-from app.usecases.running import announcing, clearing
+from app.usecases.running import clearing, offers
 
 
 class Withdrawal(NamedTuple):
@@ -152,7 +152,7 @@ def _withdraw(tx: Tx, withdrawal: Withdrawal, order: Order) -> None:
         atc_mw = lowered
     else:
         reductions = [Reduction(*run) for run in own.runs(lowered) if run[2] < atc_mw[0]]
-    announcing.shrink(tx, auction, atc_mw, reductions, order.reason)
+    offers.shrink(tx, auction, atc_mw, reductions, order.reason)
     if auction.stage is Stage.CLEARED:
         clearing.evaluate(tx, auction)
 

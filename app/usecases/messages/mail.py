@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 from sqlalchemy import Select, func, select
 
+from app.db.tables.accounts import User
 from app.db.tables.messages import Message
-from app.db.tables.participants import User
 from app.domain.access import Permission, Role
 from app.domain.periods import ZONE
 from app.usecases.frame.service import (

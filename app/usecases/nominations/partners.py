@@ -5,13 +5,14 @@ from datetime import date
 
 from sqlalchemy import Select, select
 
+from app.db.tables.nominations import Partner
 from app.db.tables.rights import Right
-from app.db.tables.usage import Partner
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, NotFound
 from app.domain.nominations import PARTNER_NOTICE_WORKING_DAYS
 from app.domain.periods import DAY, Period, month_start
-from app.usecases.borders.borders import border_named, calendar_of
+from app.usecases.borders.borders import border_named
+from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from sqlalchemy import select
 
 from app.db import chain, custody
-from app.db.tables.auctions import Auction, Sheet, Stage
+from app.db.tables.auctions import Auction, Stage
+from app.db.tables.bidding import Sheet
 from app.db.tables.billing import Invoice
 from app.db.tables.frame import AuditEntry
 from app.db.tables.payments import Allocation

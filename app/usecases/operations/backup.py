@@ -10,8 +10,9 @@ from app.db.copying import copy
 from app.db.database import Database
 from app.domain.access import COMMAND_LINE
 from app.domain.errors import Conflict, Invalid, Unavailable
+from app.usecases.bidding import gate
 from app.usecases.frame.service import Call, Service, reading
-from app.usecases.operations import installation, timed
+from app.usecases.operations import installation
 
 
 def back_up(service: Service, path: Path) -> None:
@@ -53,7 +54,7 @@ def restore(service: Service, path: Path) -> None:
 
 def move(service: Service, url: str) -> None:
     with reading(Call(service, COMMAND_LINE)) as tx:
-        if timed.is_served(tx):
+        if gate.is_served(tx):
             detail = "The service is running, and its next writes would be lost. Stop it first."
             raise Conflict("still_served", detail)
     with closing(Database(url, named_by="URL")) as target:

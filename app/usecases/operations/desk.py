@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Select, func, select
 
-from app.db.tables.auctions import UNFINISHED, Auction, Result, Stage
-from app.db.tables.borders import CapacityEntry
-from app.db.tables.messages import Complaint, Message
+from app.db.tables.auctions import UNFINISHED, Auction, Complaint, Result, Stage
+from app.db.tables.capacity import CapacityEntry
+from app.db.tables.messages import Message
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
 from app.domain.auctions import GRACE, Hold
 from app.domain.errors import Refusal
 from app.domain.participants import Standing
 from app.domain.periods import DAY, at, local_text
-from app.usecases.auctions import auctions
-from app.usecases.auctions.auctions import AuctionView
+from app.usecases.auctions import views
+from app.usecases.auctions.views import AuctionView
 from app.usecases.borders.borders import all_borders
 from app.usecases.capacity import capacity
 from app.usecases.frame.service import Tx, query, real_time
@@ -127,7 +127,7 @@ def desk(tx: Tx) -> Desk:
     unanswered = select(func.count(Complaint.id)).where(Complaint.answered_at.is_(None))
     return Desk(
         tasks=sorted(tasks, key=lambda task: not task.urgent),
-        today=auctions.views(tx, _by_gate(*closes_today)),
+        today=views.views_of(tx, _by_gate(*closes_today)),
         lacks=_first_steps(tx),
         applications=tx.session.scalars(applied).one(),
         complaints=tx.session.scalars(unanswered).one(),

@@ -18,7 +18,7 @@ from app.formats import xml
 from app.formats.entsoe.bids import stated_bids
 from app.formats.entsoe.documents import BID, Header, header_of
 from app.formats.entsoe.writing import HeldRight, SentSheet, Writer
-from app.formats.sheets.drafts import Upload
+from app.formats.uploads import Upload
 from app.usecases.auctions import auctions, results
 from app.usecases.auctions.results import Figures
 from app.usecases.bidding import intake, sheets

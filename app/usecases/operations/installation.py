@@ -3,46 +3,21 @@
 import secrets
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Any
 
-import holidays
-from sqlalchemy import insert
 from sqlalchemy.orm import Session
 
 from app.db import chain, schema
 from app.db.tables.billing import Rate
-from app.db.tables.borders import Border, DayOff
+from app.db.tables.borders import Border
 from app.db.tables.frame import Installation
 from app.domain.access import COMMAND_LINE, Permission
 from app.domain.errors import Conflict, Invalid
-from app.domain.periods import YEARS
 from app.domain.vat import STANDARD_RATES
 from app.usecases.billing import issuers, rates
+from app.usecases.borders import days_off
+from app.usecases.borders.defaults import AREA_EICS, DEFAULT_BORDERS, DEFAULT_RULEBOOKS
 from app.usecases.frame.service import Call, Service, Tx, query, real_time
 
-DEFAULT_RULEBOOKS = {
-    "yearly": "mavir-long-term",
-    "monthly": "mavir-long-term",
-    "daily": "apg-daily",
-    "shadow": "seps-shadow",
-}
-_AUSTRIAN = {"yearly": "apg-long-term", "monthly": "apg-long-term"}
-_BORDERS: dict[str, dict[str, Any]] = {
-    "AT": {"name": "Austria", "rulebooks": _AUSTRIAN, "shares_days_off": True},
-    "HR": {"name": "Croatia", "rulebooks": {"monthly": "hep-monthly"}},
-    "RO": {"name": "Romania"},
-    "RS": {"name": "Serbia"},
-    "SK": {"name": "Slovakia", "rulebooks": {"daily": "seps-daily"}},
-    "UA": {"name": "Ukraine", "exports": False, "needs_consent": True},
-}
-_AREAS = {
-    "AT": "10YAT-APG------L",
-    "HR": "10YHR-HEP------M",
-    "RO": "10YRO-TEL------P",
-    "RS": "10YCS-SERBIATSOV",
-    "SK": "10YSK-SEPS-----K",
-    "UA": "10Y1001C--000182",
-}
 # How long a new installation may go without timed work before that counts as downtime.
 _FIRST_TICK_WITHIN = timedelta(seconds=90)
 
@@ -113,17 +88,17 @@ def _installed(session: Session, sandbox: bool, now: datetime | None) -> Install
 
 
 def _seed(tx: Tx) -> None:
-    for country, own in _BORDERS.items():
+    for country, own in DEFAULT_BORDERS.items():
         usual = {"imports": True, "exports": True, "needs_consent": False, "shares_days_off": False}
         rulebooks = DEFAULT_RULEBOOKS | own.get("rulebooks", {})
         tx.session.add(
             Border(
                 country=country,
-                **(usual | own | {"rulebooks": rulebooks, "area_eic": _AREAS[country]}),
+                **(usual | own | {"rulebooks": rulebooks, "area_eic": AREA_EICS[country]}),
             )
         )
-    seed_days_off(tx, "HU")
-    seed_days_off(tx, "AT")
+    days_off.seed_days_off(tx, "HU")
+    days_off.seed_days_off(tx, "AT")
     tx.session.add_all(
         Rate(series=rates.vat_series(issuer).value, day=day, value=percent)
         for issuer, day, percent in STANDARD_RATES
@@ -131,11 +106,3 @@ def _seed(tx: Tx) -> None:
     if tx.installation.sandbox:
         tx.session.add_all(issuers.specimens())
     tx.audit("installation.created", "installation", sandbox=tx.installation.sandbox)
-
-
-def seed_days_off(tx: Tx, country: str) -> None:
-    """Copy a country's holidays into the table, so that no library update moves a deadline."""
-    if country in holidays.list_supported_countries():
-        days = holidays.country_holidays(country, years=YEARS, language="en_US")
-        rows = [{"country": country, "day": day, "name": name} for day, name in days.items()]
-        tx.session.execute(insert(DayOff), rows)

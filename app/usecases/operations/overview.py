@@ -13,11 +13,12 @@ from app.domain.access import Permission
 from app.domain.auctions import HOME, Direction, Status
 from app.domain.participants import Horizon
 from app.domain.periods import DAY, Period, Timeframe, day_of, period_name
-from app.usecases.auctions import auctions, results
-from app.usecases.auctions.auctions import AuctionView
+from app.usecases.auctions import auctions, results, views
 from app.usecases.auctions.results import Figures
+from app.usecases.auctions.views import AuctionView
 from app.usecases.bidding import sheets
-from app.usecases.borders.borders import all_borders, calendar_of
+from app.usecases.borders.borders import all_borders
+from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx, query
 from app.usecases.participants import participants
 
@@ -41,7 +42,7 @@ def open_gates(tx: Tx) -> list[Gate]:
         *pending, Auction.opens_at <= tx.now, ~is_shadow | (Auction.first_day == next_shadow)
     )
     order = (Auction.closes_at, Auction.timeframe, Auction.first_day, Auction.code)
-    found = [v for v in auctions.views(tx, coming.order_by(*order)) if v.status is Status.OPEN]
+    found = [v for v in views.views_of(tx, coming.order_by(*order)) if v.status is Status.OPEN]
     covered = frozenset[str]()
     if tx.actor.may(Permission.TRADE):
         own = participants.own(tx)
@@ -120,6 +121,6 @@ def latest_prices(tx: Tx) -> dict[Direction, dict[Timeframe, Price]]:
     }
     figures = results.figures_of(tx, list(codes.values()))
     prices: dict[Direction, dict[Timeframe, Price]] = {way: {} for way in directions}
-    for view in auctions.views(tx, select(Auction).where(Auction.code.in_(figures))):
+    for view in views.views_of(tx, select(Auction).where(Auction.code.in_(figures))):
         prices[view.direction][view.timeframe] = Price(view, figures[view.id])
     return {way: own for way, own in prices.items() if own}

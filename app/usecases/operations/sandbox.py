@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from sqlalchemy import select
 
-from app.db.tables.participants import User
+from app.db.tables.accounts import User
 from app.domain.access import TIMER, Permission
 from app.domain.errors import Conflict, Invalid, NotFound
 from app.domain.periods import local_text

@@ -12,7 +12,8 @@ from sqlalchemy import ColumnElement, func, select
 from app.db.tables.auctions import UNFINISHED, Auction, Stage
 from app.db.tables.billing import Charge, Invoice
 from app.db.tables.borders import Border
-from app.db.tables.usage import Compensation, Transfer
+from app.db.tables.curtailment import Compensation
+from app.db.tables.transfers import Transfer
 from app.domain.access import TIMER, Permission
 from app.domain.auctions import GRACE, Hold
 from app.domain.errors import Refusal, Unavailable
@@ -22,14 +23,13 @@ from app.usecases.auctions import auctions
 from app.usecases.billing import runs
 from app.usecases.borders.borders import all_borders
 from app.usecases.capacity import capacity
-from app.usecases.frame.service import Call, Tx, command, process, reading, real_time, writing
+from app.usecases.frame.service import Call, Tx, command, process, reading
 from app.usecases.payments import arrears
-from app.usecases.running import announcing, clearing, planning
+from app.usecases.publishing import publishing
+from app.usecases.running import changes, clearing, offers, planning
 from app.usecases.transfers import transfers
 
 _RETRY_FAILED_AFTER = timedelta(seconds=30)
-SERVER_PRESENT_FOR = timedelta(seconds=3)
-_TIME_TO_RETRY = timedelta(seconds=10)
 _SHORT_TERM = (Timeframe.DAILY, Timeframe.SHADOW)
 log = logging.getLogger(__name__)
 
@@ -38,49 +38,6 @@ log = logging.getLogger(__name__)
 class Report:
     done: list[str] = field(default_factory=list)
     failed: list[str] = field(default_factory=list)
-
-
-def report_presence(call: Call, up_since: datetime, again_within: timedelta) -> list[str]:
-    """Record that the service is up. Auctions whose gate fell in a gap wait for the office.
-
-    There was a gap if this process came up after the last promise to report had run out, or if it
-    turned a sheet away too near a gate for its sender to try again.
-    """
-    call.actor.require(Permission.RUN_AUCTIONS)
-    turned_away = list(call.service.turned_away)
-    with writing(call) as tx:
-        installation, held = tx.installation, []
-        if up_since > installation.expected_by:
-            held += _hold(tx, installation.seen_at + tx.offset, up_since + tx.offset)
-        if turned_away:
-            first, last = min(turned_away) + tx.offset, max(turned_away) + tx.offset
-            held += _hold(tx, first, last + _TIME_TO_RETRY)
-        installation.seen_at = real_time()
-        installation.expected_by = installation.seen_at + again_within
-    for _ in turned_away:
-        call.service.turned_away.popleft()
-    return held
-
-
-def is_served(tx: Tx) -> bool:
-    own = tx.installation
-    return real_time() < own.expected_by <= own.seen_at + SERVER_PRESENT_FOR
-
-
-def _hold(tx: Tx, down_from: datetime, down_until: datetime) -> list[str]:
-    missed = select(Auction).where(
-        Auction.stage == Stage.PENDING,
-        Auction.timeframe != Timeframe.SHADOW,
-        Auction.closes_at > down_from,
-        Auction.closes_at <= down_until,
-        Auction.hold.is_(None),
-    )
-    found = tx.session.scalars(missed).all()
-    for auction in found:
-        auction.hold = Hold.DOWNTIME
-        announcing.note(tx, auction, "The service was down at the gate. The office will decide.")
-        tx.audit("auction.held", auction.code, down_from=down_from, down_until=down_until)
-    return [f"{auction.code} waits for the office: its gate fell in downtime" for auction in found]
 
 
 def _due(tx: Tx) -> ColumnElement[bool]:
@@ -114,14 +71,14 @@ def _advance(tx: Tx, code: str) -> str | None:
     if auction is None:
         return None
     if auction.closes_at > tx.now:
-        announcing.take_proposal(tx, auction)
+        offers.take_proposal(tx, auction)
         auction.failure = None
         return f"{code} has its ATC" if auction.atc_mw else None
     if auction.awaits_fallback:
         reason = f"There was no fallback by {local_text(auction.closes_at)}."
-        announcing.call_off(tx, auction, reason, routine=True)
+        changes.call_off(tx, auction, reason, routine=True)
     elif auction.atc_mw is None:
-        announcing.call_off(tx, auction, "No ATC was published before the gate.", routine=True)
+        changes.call_off(tx, auction, "No ATC was published before the gate.", routine=True)
     elif auction.timeframe.long_term:
         clearing.evaluate(tx, auction)
     elif hold := _reason_to_hold(tx, auction):
@@ -129,7 +86,7 @@ def _advance(tx: Tx, code: str) -> str | None:
         tx.audit("auction.held", code, hold=hold)
         return f"{code} waits for the office: {hold}"
     else:
-        clearing.release(tx, auction, clearing.evaluated(tx, auction))
+        publishing.release(tx, auction, clearing.evaluated(tx, auction))
     return f"{code} is {auction.stage}"
 
 

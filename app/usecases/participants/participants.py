@@ -7,7 +7,8 @@ from typing import Any
 
 from sqlalchemy import select
 
-from app.db.tables.participants import Participant, User
+from app.db.tables.accounts import User
+from app.db.tables.participants import Participant
 from app.domain.access import Permission, Role
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
 from app.domain.invoices import Party

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from sqlalchemy import select
 
 from app.db.tables.auctions import Auction
-from app.db.tables.messages import ReceivedDocument
+from app.db.tables.participants import ReceivedDocument
 from app.domain.auctions import HOME, HOME_AREA
 from app.domain.errors import Conflict, quoted
 from app.formats.entsoe.bids import Product

@@ -16,7 +16,7 @@ from app.domain import arrears as rules
 from app.domain.errors import Forbidden
 from app.domain.invoices import Kind
 from app.domain.periods import DAY
-from app.usecases.borders.borders import calendar_of
+from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx
 
 _LONGEST_BREAK = 14 * DAY

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from sqlalchemy import func, select
 
-from app.db.tables.participants import DepositEntry, Participant
+from app.db.tables.participants import Participant
+from app.db.tables.payments import DepositEntry
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid
 from app.domain.messages import Topic
@@ -14,7 +15,7 @@ from app.domain.money import Currency
 from app.domain.participants import Standing
 from app.domain.periods import day_of
 from app.usecases.auctions import auctions
-from app.usecases.borders.borders import calendar_of
+from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.messages import messages
 from app.usecases.participants import participants

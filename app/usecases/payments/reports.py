@@ -9,8 +9,8 @@ from typing import NamedTuple
 from sqlalchemy import select
 
 from app.db.tables.billing import Invoice
-from app.db.tables.participants import DepositEntry, Participant
-from app.db.tables.payments import Allocation, Payment
+from app.db.tables.participants import Participant
+from app.db.tables.payments import Allocation, DepositEntry, Payment
 from app.domain.access import Permission
 from app.domain.errors import Invalid
 from app.domain.invoices import Kind

@@ -8,15 +8,15 @@ from datetime import date, datetime
 from sqlalchemy import select
 
 from app.db.tables.borders import Border
+from app.db.tables.nominations import NeighbourSchedule, Nomination
 from app.db.tables.rights import Right
-from app.db.tables.usage import NeighbourSchedule, Nomination
 from app.domain import nominations as rules
 from app.domain import rights as ledger
 from app.domain.hours import Span, Window
 from app.domain.nominations import Deadlines
 from app.domain.periods import DAY, HOUR, Period, at, day_of
 from app.domain.rights import Lot
-from app.usecases.borders.borders import calendar_of
+from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx
 from app.usecases.rights import rights
 

@@ -1,4 +1,4 @@
-"""After the gate: clearing, and publishing the result."""
+"""Clearing an auction after its gate, and holding its result for the office."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -13,19 +13,12 @@ from app.domain.access import Permission
 from app.domain.auctions import GRACE, Hold
 from app.domain.clearing import Book, Clearing
 from app.domain.errors import Conflict
-from app.domain.messages import Topic
 from app.domain.participants import Horizon
-from app.domain.periods import hour_labels, local_text
-from app.usecases.auctions import auctions, complaints, results
-from app.usecases.auctions.results import Award, Entry
+from app.domain.periods import local_text
+from app.usecases.auctions import auctions, results
+from app.usecases.auctions.results import Entry
 from app.usecases.bidding import sheets
-from app.usecases.billing import charges
-from app.usecases.capacity import capacity
-from app.usecases.curtailment import cutting
 from app.usecases.frame.service import Tx, command
-from app.usecases.messages import messages
-from app.usecases.rights import rights
-from app.usecases.running import announcing
 
 
 class Evaluation(NamedTuple):
@@ -91,7 +84,7 @@ def _facts(stored: Mapping[str, Any]) -> str:
     return canonical([stored["cancelled"], stored["intervals"], numbers, outcomes])
 
 
-def _require_closed(tx: Tx, auction: Auction) -> None:
+def require_closed(tx: Tx, auction: Auction) -> None:
     if auction.stage is Stage.CANCELLED:
         raise Conflict("auction_cancelled", f"{auction.code} is cancelled.")
     if auction.awaits_fallback:
@@ -107,7 +100,7 @@ def _require_closed(tx: Tx, auction: Auction) -> None:
         raise Conflict("no_atc", f"{auction.code} never had an ATC. Move its gate, or cancel it.")
 
 
-def _cancelled_by_its_result(tx: Tx, auction: Auction) -> bool:
+def cancelled_by_its_result(tx: Tx, auction: Auction) -> bool:
     cancelling = select(Result.id).where(Result.auction_id == auction.id, Result.cancelled)
     return auction.stage is Stage.CANCELLED and tx.session.scalar(cancelling) is not None
 
@@ -127,36 +120,10 @@ def hold(tx: Tx, code: str) -> None:
 @command(Permission.RUN_AUCTIONS)
 def clear(tx: Tx, code: str) -> None:
     auction = auctions.load(tx, code)
-    if not _cancelled_by_its_result(tx, auction):
-        _require_closed(tx, auction)
+    if not cancelled_by_its_result(tx, auction):
+        require_closed(tx, auction)
         if auction.stage is Stage.PENDING:
             evaluate(tx, auction)
-
-
-@command(Permission.RUN_AUCTIONS)
-def publish(tx: Tx, code: str, result: int | None = None) -> None:
-    """Clears first if need be. With `result`, it publishes only the result that was reviewed."""
-    _publish(tx, code, result)
-
-
-@command(Permission.RUN_AUCTIONS)
-def publish_several(tx: Tx, reviewed: Mapping[str, int]) -> None:
-    """All or none, each with the id of the result that was reviewed."""
-    for code, result in reviewed.items():
-        _publish(tx, code, result)
-
-
-def _publish(tx: Tx, code: str, result: int | None) -> None:
-    auction = auctions.load(tx, code)
-    if auction.stage is Stage.PUBLISHED or _cancelled_by_its_result(tx, auction):
-        return
-    _require_closed(tx, auction)
-    if auction.period.end <= tx.now:
-        raise Conflict("delivery_over", f"The delivery period of {code} is over. Cancel it.")
-    evaluation = evaluated(tx, auction)
-    if result is not None and result != evaluation.result.id:
-        raise Conflict("result_changed", "The auction has been cleared again. Review it once more.")
-    release(tx, auction, evaluation)
 
 
 def evaluated(tx: Tx, auction: Auction) -> Evaluation:
@@ -166,45 +133,3 @@ def evaluated(tx: Tx, auction: Auction) -> Evaluation:
         return evaluation
     detail = f"The sheets of {auction.code} no longer give its stored result. Run `tieline verify`."
     raise Conflict("result_differs", detail)
-
-
-def release(tx: Tx, auction: Auction, evaluation: Evaluation) -> None:
-    """Make a result binding: rights, charges, and a message to every bidder."""
-    result, book, clearing, bidders = evaluation
-    if clearing.cancelled:
-        why = next(why for why in clearing.reasons if why.code == "single_price")
-        announcing.call_off(tx, auction, f"{why} A new auction will be held.")
-        return
-    auction.stage, auction.finished_at, auction.failure = Stage.PUBLISHED, tx.now, None
-    auction.hold = None
-    tx.audit("auction.published", auction.code, result=result.audit_position)
-    won = rights.award(tx, auction, book, clearing, bidders)
-    awards = {
-        eic: results.award_in(result, eic, won[eic].cai if eic in won else None) for eic in bidders
-    }
-    charges.plan(tx, auction, [(right, bidders[eic], awards[eic]) for eic, right in won.items()])
-    regulator_by = complaints.start_regulator_deadline(tx, auction)
-    for eic, bidder in bidders.items():
-        body = _result_text(auction, awards[eic])
-        if regulator_by:
-            body += f"\nYou may take a complaint to the regulator until {regulator_by}."
-        subject = f"{auction.code}: your result"
-        messages.tell(tx, [bidder.id], Topic.RESULT, subject, body, auction_code=auction.code)
-    if auction.timeframe.long_term:
-        cutting.cut_new_rights(tx, auction)
-        capacity.recheck(tx, auction.direction, auction.period)
-
-
-def _result_text(auction: Auction, award: Award) -> str:
-    currency = auction.rulebook.currency
-    lines = [f"Auction {auction.code}, {auction.direction}, period {auction.period_name}."]
-    if auction.rulebook.hourly:
-        hours = zip(hour_labels(auction.first_day), award.mw, award.prices, strict=True)
-        lines += [f"{label}: {mw} MW at {currency.shown(price)}/MWh" for label, mw, price in hours]
-    else:
-        lines.append(
-            f"You won {award.mw[0]} MW. The price is {currency.shown(award.prices[0])}/MW."
-        )
-    lines.append(f"Amount: {currency.shown(award.amount)}, without VAT.")
-    lines.append(f"CAI: {award.cai or 'none, as you won no capacity'}")
-    return "\n".join(lines)

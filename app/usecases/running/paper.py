@@ -5,19 +5,21 @@ from typing import NamedTuple, TypedDict
 
 from sqlalchemy import select
 
-from app.db.tables.auctions import Auction, Channel, Sheet, Stage
+from app.db.tables.auctions import Auction, Stage
+from app.db.tables.bidding import Channel, Sheet
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
 from app.domain.periods import local_text
 from app.domain.sheets import in_force
-from app.formats.sheets.drafts import Target, Upload
+from app.formats.sheets.drafts import Target
 from app.formats.sheets.reading import read_sheet
+from app.formats.uploads import Upload
 from app.usecases.auctions import auctions
-from app.usecases.bidding import own_sheets, sheets
+from app.usecases.bidding import eligibility, own_sheets, sheets
 from app.usecases.bidding.sheets import Receipt
 from app.usecases.frame.service import Tx, command, query
-from app.usecases.participants import admissions, participants
+from app.usecases.participants import participants
 from app.usecases.running import clearing
 
 
@@ -49,7 +51,7 @@ def enter_sheet(
     """The answer names the sheet's own breaches, and says nothing of the sender's other sheets."""
     auction = auctions.load(tx, code)
     sender = _sender(tx, auction, participant, received_at)
-    if obstacle := admissions.bidding_obstacle(tx, sender, auction, received_at):
+    if obstacle := eligibility.bidding_obstacle(tx, sender, auction, received_at):
         raise Conflict(obstacle.code, obstacle.detail)
     draft = read_sheet(upload, Target.of(code, auction.rulebook, auction.first_day))
     bids = draft.accepted()

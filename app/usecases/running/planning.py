@@ -1,12 +1,13 @@
 """Many auctions at once: a year's long-term dates, and each border's standing schedule."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any, TypedDict
 
 from sqlalchemy import Select, select
 
-from app.db.tables.auctions import Auction, Sheet, Stage
+from app.db.tables.auctions import Auction, Stage
+from app.db.tables.bidding import Sheet
 from app.db.tables.borders import Border
 from app.domain import auctions as rules
 from app.domain.access import Permission
@@ -16,15 +17,11 @@ from app.domain.periods import DAY, YEARS, Period, Timeframe, at
 from app.rulebooks import loader
 from app.usecases.auctions import auctions
 from app.usecases.borders import borders
-from app.usecases.borders.borders import (
-    all_borders,
-    border_named,
-    calendar_of,
-    require_held,
-    suitable_rulebook_text,
-)
+from app.usecases.borders.borders import all_borders, border_named, require_held, rulebook_text_for
+from app.usecases.borders.days_off import calendar_of
+from app.usecases.borders.rulebooks import suitable_rulebook_text
 from app.usecases.frame.service import Tx, command, query
-from app.usecases.running import announcing
+from app.usecases.running import announcing, changes, redating
 
 # Longer than any run of days off, so a daily auction always exists before it is held.
 _DAILY_DAYS_AHEAD = 14
@@ -56,7 +53,7 @@ def plan_long_term(tx: Tx, dates: Sequence[LongTermDays], borders: Sequence[str]
             if announcing.is_announced(tx, direction, days.timeframe, days.period):
                 planned["already_announced"] += 1
                 continue
-            text = announcing.rulebook_text_for(tx, direction, days.timeframe)
+            text = rulebook_text_for(tx, direction, days.timeframe)
             times = rules.long_term_dates(loader.parse(text), days)
             if problem := _problem(tx, days, times):
                 faults[row] = Fault("bad_dates", problem, "gate_day", row)
@@ -116,7 +113,7 @@ def _retire_unused(tx: Tx, border: Border, successor: Timeframe | None) -> None:
     )
     for auction in tx.session.scalars(unused).all():
         if not successor or _usual_dates(tx, border, successor, auction.period).closes_at > tx.now:
-            announcing.call_off(tx, auction, "The border's schedule has changed.", routine=True)
+            changes.call_off(tx, auction, "The border's schedule has changed.", routine=True)
 
 
 @command(Permission.RUN_AUCTIONS)
@@ -124,13 +121,13 @@ def change_border(tx: Tx, /, country: str, **settings: Any) -> None:
     """The schedule follows a change of directions at once."""
     border = borders.existing(tx, country)
     before = border.directions
-    borders.change(tx, border, settings)
+    _change_settings(tx, border, settings)
     for direction in (way for way in before if way not in border.directions):
         for auction in auctions.unfinished_in(tx, direction, Period(tx.today, date.max)):
             if not auction.scheduled:
                 detail = f"{auction.code} sells that direction. Cancel or publish it first."
                 raise Conflict("direction_in_use", detail)
-            announcing.call_off(tx, auction, "This direction is closed.", routine=True)
+            changes.call_off(tx, auction, "This direction is closed.", routine=True)
     if border.directions != before:
         border.scheduled_until = None
         extend_schedule(tx, border)
@@ -170,3 +167,9 @@ def extend_schedule(tx: Tx, border: Border) -> int:
                 created += 1
         border.scheduled_until = day
     return created
+
+
+def _change_settings(tx: Tx, border: Border, settings: Mapping[str, Any]) -> None:
+    borders.configure(tx, border, settings)
+    redating.redate_scheduled(tx)
+    tx.audit("border.changed", border.country, **settings)

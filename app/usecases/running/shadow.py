@@ -11,22 +11,22 @@ from app.domain.auctions import GRACE
 from app.domain.errors import Conflict
 from app.domain.messages import Topic
 from app.domain.periods import DAY, Timeframe, at, local_text
-from app.usecases.auctions import auctions
-from app.usecases.auctions.auctions import AuctionView
+from app.usecases.auctions import auctions, notices, views
+from app.usecases.auctions.views import AuctionView
 from app.usecases.frame.service import Tx, command, query
-from app.usecases.running import announcing
+from app.usecases.running import changes, offers
 
 Event = Literal["warning", "fallback", "early_fallback", "coupled"]
 
 
 def _require_open(tx: Tx, auction: Auction) -> None:
-    announcing.require_before_gate(tx, auction, "it is too late for that")
+    changes.require_before_gate(tx, auction, "it is too late for that")
     if tx.now < auction.opens_at:
         raise Conflict("not_open", f"{auction.code} opens at {local_text(auction.opens_at)}.")
 
 
 def _require_atc(tx: Tx, auction: Auction) -> None:
-    announcing.take_proposal(tx, auction)
+    offers.take_proposal(tx, auction)
     if auction.atc_mw is None:
         raise Conflict("no_atc", f"{auction.code} has no ATC. Enter its NTC or set its ATC first.")
 
@@ -42,7 +42,7 @@ def _warn(tx: Tx, auction: Auction, reason: str | None) -> None:
     _require_atc(tx, auction)
     auction.warned_at = tx.now
     text = "Market coupling may fail. The ATC is now public. A fallback will close the gate."
-    announcing.give_notice(tx, auction, Topic.WARNING, _with(reason, text), "coupling may fail")
+    notices.give_notice(tx, auction, Topic.WARNING, _with(reason, text), "coupling may fail")
     tx.audit("auction.warned", auction.code, reason=reason)
 
 
@@ -61,7 +61,7 @@ def _fall_back(tx: Tx, auction: Auction, reason: str | None, early: bool) -> Non
     text = (
         f"{'Early fallback' if early else 'Fallback'}: the gate is closed, and the bids now count."
     )
-    announcing.give_notice(tx, auction, Topic.FALLBACK, _with(reason, text), "fallback")
+    notices.give_notice(tx, auction, Topic.FALLBACK, _with(reason, text), "fallback")
     tx.audit("auction.fallback", auction.code, reason=reason, early=early)
 
 
@@ -97,7 +97,7 @@ def _waiting(tx: Tx, day: date, border: str | None) -> list[Auction]:
 
 @query(Permission.RUN_AUCTIONS)
 def waiting(tx: Tx, day: date, border: str | None = None) -> list[AuctionView]:
-    return [auctions.view(tx, each.code) for each in _waiting(tx, day, border)]
+    return [views.view_of(tx, each.code) for each in _waiting(tx, day, border)]
 
 
 @command(Permission.RUN_AUCTIONS)
@@ -109,7 +109,7 @@ def report_coupling(
     for auction in found:
         if event == "coupled":
             auction.scheduled = False
-            announcing.call_off(tx, auction, reason or "Market coupling succeeded.", routine=True)
+            changes.call_off(tx, auction, reason or "Market coupling succeeded.", routine=True)
         elif event == "warning":
             _warn(tx, auction, reason)
         else:

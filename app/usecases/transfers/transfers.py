@@ -1,84 +1,29 @@
 """Transfers of long-term rights: the seller gives notice, and the buyer confirms."""
 
 from collections.abc import Sequence
-from datetime import date, datetime
-from typing import NamedTuple
+from datetime import date
 
-from sqlalchemy import ColumnElement, Select, func, select
+from sqlalchemy import Select, func, select
 
-from app.db.tables.billing import Charge, Invoice
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
-from app.db.tables.usage import Transfer
+from app.db.tables.transfers import Transfer
 from app.domain import rights as ledger
-from app.domain import transfers as rules
 from app.domain.access import Permission
-from app.domain.auctions import GRACE
 from app.domain.errors import Conflict, Forbidden, Invalid, NotFound, quoted
 from app.domain.hours import Window
 from app.domain.messages import Topic
 from app.domain.participants import Horizon
-from app.domain.periods import Period, local_text
+from app.domain.periods import local_text
 from app.domain.rights import EntryKind, Lot
 from app.domain.transfers import TransferStatus
 from app.formats.pdf.transfer import Confirmation, render_confirmation
-from app.usecases.borders.borders import calendar_of
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.messages import messages
 from app.usecases.participants import admissions, participants
 from app.usecases.rights import rights
-
-
-class Opening(NamedTuple):
-    """A transfer period of a right. `free_mw` is held in every hour and promised to nobody."""
-
-    period: Period
-    deadline: datetime
-    free_mw: int
-    paid: bool
-
-
-def _openings(tx: Tx, right: Right, but: Transfer | None = None) -> dict[date, Opening]:
-    auction = right.auction
-    if not auction.timeframe.long_term or auction.rulebook.rights.transfer_deadline == "none":
-        message = f"Rights from this {auction.timeframe} auction cannot be transferred."
-        raise Invalid.at("cai", "not_transferable", f"{message} Only yearly and monthly ones can.")
-    calendar, lots = calendar_of(tx, right.direction.border), rights.lots_of(tx, right)
-    pending = select(Transfer).where(Transfer.right_id == right.id, _waiting(tx))
-    promised = [each for each in tx.session.scalars(pending) if each is not but]
-    unpaid = _unpaid(tx, right)
-    return {
-        period.first_day: Opening(
-            period,
-            rules.deadline(auction.rulebook.rights, calendar, period.first_day),
-            min(ledger.held(Window.of(period), lots))
-            - sum(each.mw for each in promised if period in each.periods),
-            not any(first <= period.first_day <= last for first, last in unpaid),
-        )
-        for period in rules.periods_in(Window(right.start, right.end).period)
-    }
-
-
-def _waiting(tx: Tx) -> ColumnElement[bool]:
-    return (Transfer.status == TransferStatus.PENDING) & (Transfer.deadline > tx.now - GRACE)
-
-
-def _unpaid(tx: Tx, right: Right) -> Sequence[tuple[date, date]]:
-    """Charges stay with the winner, so a right that was bought has none: it was paid for then."""
-    charges = (
-        select(Charge.first_day, Charge.last_day)
-        .outerjoin(Invoice)
-        .where(Charge.right_id == right.id, Invoice.id.is_(None) | (Invoice.open_amount > 0))
-    )
-    return tx.session.execute(charges).all()
-
-
-@query(Permission.TRADE)
-def possible_periods(tx: Tx, cai: str) -> list[Opening]:
-    """Those whose deadline is ahead and that have MW left, paid or not."""
-    openings = _openings(tx, rights.load(tx, cai)).values()
-    return [each for each in openings if each.deadline > tx.now and each.free_mw > 0]
+from app.usecases.transfers import periods
 
 
 @query(Permission.TRADE)
@@ -87,33 +32,6 @@ def possible_buyers(tx: Tx, cai: str) -> list[Participant]:
     ids = set(admissions.admitted_ids(tx, right.auction)) - {right.participant_id}
     others = select(Participant).where(Participant.id.in_(ids)).order_by(Participant.name)
     return list(tx.session.scalars(others))
-
-
-def _check(
-    tx: Tx, right: Right, starts: Sequence[date], mw: int, but: Transfer | None = None
-) -> list[Opening]:
-    openings = _openings(tx, right, but)
-    for start in starts:
-        if start not in openings:
-            week = rules.period_of(start)
-            message = f"{start} is not among this right's days."
-            if week.first_day in openings:
-                message = f"No period starts on {start}. Its period starts on {week.first_day}."
-            raise Invalid.at("start", "no_transfer_period", message)
-        opening = openings[start]
-        if but is None and tx.stamp >= opening.deadline:
-            detail = f"The deadline for the period from {start} was {local_text(opening.deadline)}."
-            raise Conflict("deadline_passed", detail)
-        if not opening.paid:
-            detail = f"{start:%Y-%m} is not paid for yet. Only paid months can be transferred."
-            raise Conflict("month_unpaid", detail)
-        if mw > opening.free_mw:
-            detail = (
-                f"From {start}, only {max(opening.free_mw, 0)} MW is held in every hour "
-                "and not promised in another transfer."
-            )
-            raise Conflict("not_enough_mw", detail)
-    return [openings[start] for start in starts]
 
 
 def _buyer(tx: Tx, right: Right, eic: str) -> Participant:
@@ -146,7 +64,7 @@ def give_notice(tx: Tx, cai: str, to: str, start: Sequence[date], mw: int) -> in
     """The MW are set aside until the buyer answers, or the earliest period's deadline."""
     right, starts = rights.load(tx, cai), sorted(set(start))
     buyer = _buyer(tx, right, to)
-    openings = _check(tx, right, starts, mw)
+    openings = periods.check_periods(tx, right, starts, mw)
     transfer = Transfer(
         right_id=right.id,
         buyer_id=buyer.id,
@@ -217,11 +135,13 @@ def confirm(tx: Tx, transfer_id: int) -> None:
     transfer = _own(tx, transfer_id, TransferStatus.CONFIRMED)
     if transfer is None:
         return
-    right, periods = transfer.right, transfer.periods
+    right = transfer.right
     border = right.direction.border
     if obstacle := admissions.admission_obstacle(tx, transfer.buyer, border, Horizon.LONG_TERM):
         raise obstacle
-    _check(tx, right, [period.first_day for period in periods], transfer.mw, transfer)
+    periods.check_periods(
+        tx, right, [period.first_day for period in transfer.periods], transfer.mw, transfer
+    )
     bought = _move(tx, transfer)
     transfer.status, transfer.decided_at, transfer.cai = (
         TransferStatus.CONFIRMED,
@@ -236,7 +156,7 @@ def confirm(tx: Tx, transfer_id: int) -> None:
             direction=right.direction,
             auction=right.auction.code,
             cais=(right.cai, bought.cai),
-            periods=periods,
+            periods=transfer.periods,
             mw=transfer.mw,
             noticed_at=transfer.noticed_at,
             confirmed_at=tx.stamp,
@@ -267,7 +187,9 @@ def _move(tx: Tx, transfer: Transfer) -> Right:
 
 
 def overdue(tx: Tx) -> Select[Transfer]:
-    return select(Transfer).where(Transfer.status == TransferStatus.PENDING, ~_waiting(tx))
+    return select(Transfer).where(
+        Transfer.status == TransferStatus.PENDING, ~periods.is_waiting(tx)
+    )
 
 
 @command(Permission.RUN_AUCTIONS)

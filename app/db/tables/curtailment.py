@@ -1,4 +1,4 @@
-"""What happens to rights after the auction: transfers, nominations and curtailments."""
+"""Curtailments and their compensation."""
 
 from datetime import date, datetime
 from typing import Any
@@ -6,90 +6,12 @@ from typing import Any
 from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.db.tables.base import Base, Big, Key, Sealed
+from app.db.tables.base import Big, Key, Sealed
 from app.db.tables.billing import Invoice
 from app.db.tables.borders import Directed
-from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
 from app.domain.curtailment import Cut
 from app.domain.hours import Window
-from app.domain.periods import Period
-from app.domain.transfers import TransferStatus, period_of
-
-
-class Transfer(Sealed):
-    """The seller's notice is sealed. The outcome is filled in later, and proved by the ledger."""
-
-    __tablename__ = "transfers"
-    watched_columns = ("status", "cai")
-    sealed_columns = ("right_id", "buyer_id", "first_days", "mw", "noticed_at", "deadline")
-
-    id: Mapped[Key]
-    right_id: Mapped[int] = mapped_column(ForeignKey("rights.id"), index=True)
-    buyer_id: Mapped[int] = mapped_column(ForeignKey("participants.id"), index=True)
-    first_days: Mapped[list[Any]]
-    mw: Mapped[int]
-    noticed_at: Mapped[datetime]
-    deadline: Mapped[datetime]
-    status: Mapped[TransferStatus] = mapped_column(index=True)
-    decided_at: Mapped[datetime | None]
-    reason: Mapped[str | None]
-    cai: Mapped[str | None]
-    pdf: Mapped[bytes | None] = mapped_column(deferred=True)
-
-    right: Mapped[Right] = relationship(lazy="joined", innerjoin=True)
-    buyer: Mapped[Participant] = relationship(lazy="joined", innerjoin=True)
-
-    @property
-    def periods(self) -> list[Period]:
-        return [period_of(date.fromisoformat(day)) for day in self.first_days]
-
-
-class Partner(Base):
-    """A participant's counterpart on a border, for whole months."""
-
-    __tablename__ = "partners"
-
-    id: Mapped[Key]
-    participant_id: Mapped[int] = mapped_column(ForeignKey("participants.id"), index=True)
-    border: Mapped[str]
-    eic: Mapped[str]
-    first_day: Mapped[date]
-    last_day: Mapped[date]
-    exclusive: Mapped[bool]
-
-    participant: Mapped[Participant] = relationship(lazy="joined", innerjoin=True)
-
-
-class Nomination(Sealed):
-    """For each right, day and partner, the one received last counts."""
-
-    __tablename__ = "nominations"
-    __table_args__ = (Index(None, "right_id", "day"),)
-    sealed_columns = ("right_id", "day", "partner", "mw", "received_at")
-
-    id: Mapped[Key]
-    right_id: Mapped[int] = mapped_column(ForeignKey("rights.id"))
-    day: Mapped[date]
-    partner: Mapped[str]
-    mw: Mapped[list[Any]]
-    received_at: Mapped[datetime]
-
-
-class NeighbourSchedule(Sealed):
-    """What the neighbouring operator has for a right and day; negative MW flow the other way."""
-
-    __tablename__ = "neighbour_schedules"
-    __table_args__ = (Index(None, "right_id", "day"),)
-    sealed_columns = ("right_id", "day", "mw")
-    sealed_if_set = ("by_partner",)
-
-    id: Mapped[Key]
-    right_id: Mapped[int] = mapped_column(ForeignKey("rights.id"))
-    day: Mapped[date]
-    mw: Mapped[list[Any]]
-    # Where the neighbour names the partner in every row.
-    by_partner: Mapped[dict[str, Any] | None]
 
 
 class Curtailment(Sealed, Directed):

@@ -1,0 +1,79 @@
+"""Sheets and standing bids."""
+
+from datetime import datetime
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import ColumnElement, ForeignKey, Index
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.db.tables.base import Key, Sealed
+from app.db.tables.borders import Directed
+from app.domain.bids import Bid, Flaw
+from app.domain.money import Currency
+
+
+class Channel(StrEnum):
+    ONLINE = "online"
+    PAPER = "paper"
+    STANDING = "standing"
+
+
+class Submission(Sealed):
+    """Bids as they arrived and as they were read. No bids means a withdrawal.
+
+    The salt keeps a small sheet from being guessed from its hash in the audit chain.
+    """
+
+    __abstract__ = True
+
+    id: Mapped[Key]
+    participant_id: Mapped[int] = mapped_column(ForeignKey("participants.id"))
+    received_at: Mapped[datetime]
+    raw: Mapped[bytes] = mapped_column(deferred=True)
+    sha256: Mapped[str]
+    bid_rows: Mapped[list[Any] | None]
+    salt: Mapped[str]
+
+    @property
+    def is_withdrawal(self) -> bool:
+        return self.bid_rows is None
+
+    @property
+    def bids(self) -> list[Bid]:
+        return bids_from_rows(self.bid_rows or ())
+
+
+def bids_from_rows(rows: Any) -> list[Bid]:
+    return [
+        Bid(mw, price, position, indivisible, tuple(Flaw(*f) for f in flaws) if flaws else ())
+        for mw, price, position, indivisible, flaws in rows
+    ]
+
+
+_SUBMITTED = ("participant_id", "received_at", "raw", "sha256", "bid_rows", "salt")
+
+
+class Sheet(Submission):
+    __tablename__ = "sheets"
+    __table_args__ = (Index(None, "auction_id", "participant_id"),)
+    sealed_columns = ("auction_id", "channel", *_SUBMITTED)
+
+    auction_id: Mapped[int] = mapped_column(ForeignKey("auctions.id"))
+    channel: Mapped[Channel]
+    # A paper entry that the office made in error. It stays on record, and counts for nothing.
+    struck_at: Mapped[datetime | None]
+
+    @classmethod
+    def unstruck(cls) -> ColumnElement[bool]:
+        return cls.struck_at.is_(None)
+
+
+class StandingBids(Submission, Directed):
+    """Bids for every coming shadow auction of a direction. Positions are clock hours."""
+
+    __tablename__ = "standing_bids"
+    __table_args__ = (Index(None, "source", "sink", "participant_id"),)
+    sealed_columns = ("source", "sink", "currency", *_SUBMITTED)
+
+    currency: Mapped[Currency]

@@ -1,0 +1,41 @@
+"""Transfers of rights."""
+
+from datetime import date, datetime
+from typing import Any
+
+from sqlalchemy import ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from app.db.tables.base import Key, Sealed
+from app.db.tables.participants import Participant
+from app.db.tables.rights import Right
+from app.domain.periods import Period
+from app.domain.transfers import TransferStatus, period_of
+
+
+class Transfer(Sealed):
+    """The seller's notice is sealed. The outcome is filled in later, and proved by the ledger."""
+
+    __tablename__ = "transfers"
+    watched_columns = ("status", "cai")
+    sealed_columns = ("right_id", "buyer_id", "first_days", "mw", "noticed_at", "deadline")
+
+    id: Mapped[Key]
+    right_id: Mapped[int] = mapped_column(ForeignKey("rights.id"), index=True)
+    buyer_id: Mapped[int] = mapped_column(ForeignKey("participants.id"), index=True)
+    first_days: Mapped[list[Any]]
+    mw: Mapped[int]
+    noticed_at: Mapped[datetime]
+    deadline: Mapped[datetime]
+    status: Mapped[TransferStatus] = mapped_column(index=True)
+    decided_at: Mapped[datetime | None]
+    reason: Mapped[str | None]
+    cai: Mapped[str | None]
+    pdf: Mapped[bytes | None] = mapped_column(deferred=True)
+
+    right: Mapped[Right] = relationship(lazy="joined", innerjoin=True)
+    buyer: Mapped[Participant] = relationship(lazy="joined", innerjoin=True)
+
+    @property
+    def periods(self) -> list[Period]:
+        return [period_of(date.fromisoformat(day)) for day in self.first_days]

@@ -1,0 +1,55 @@
+"""Requests about partners and nominations."""
+
+from typing import Any
+
+from app.domain.errors import Invalid
+from app.domain.nominations import Schedule
+from app.domain.periods import Period, Timeframe, parse_period
+from app.formats.requests.base import Input, Request, rows_of
+from app.formats.requests.identifiers import Country, Eic
+from app.formats.requests.rights import OnDay
+from app.formats.requests.values import Day, Flag, HourlyMegawatts, Text
+
+
+class Month(Input[Period]):
+    documented = {"type": "string", "examples": ["2027-03"]}
+
+    def parse(self, value: Any) -> Period:
+        return parse_period(Timeframe.MONTHLY, str(value))
+
+
+class NewPartner(Request):
+    border = Country("Border")
+    partner = Eic("Partner's EIC", "Your own, if you act on both sides")
+    first_month = Month("First month", "Like 2027-03")
+    last_month = Month("Last month")
+    additional = Flag("A further partner, where the rules allow several")
+
+    def build(self, data: dict[str, Any]) -> Any:
+        months = Period(data.pop("first_month").first_day, data.pop("last_month").last_day)
+        if months.last_day < months.first_day:
+            raise Invalid.at("last_month", "bad_period", "It cannot come before the first month.")
+        return {"months": months, **data}
+
+
+class NominationRow(Request):
+    cai = Text("CAI")
+    day = Day("Day")
+    mw = HourlyMegawatts("MW", "One number, or one for each hour")
+    partner = Eic("Partner's EIC", "Needed unless exactly one is registered", optional=True)
+
+    def build(self, data: dict[str, Any]) -> Any:
+        return Schedule(**data)
+
+
+class Nominations(Request):
+    nominations = rows_of(NominationRow, 2000)
+
+
+class NominationFilter(OnDay):
+    border = Country("Border", optional=True)
+
+
+class NeighbourUpload(Request):
+    border = Country("Border")
+    complete = Flag("It is complete: a nomination that it lacks on its days counts as 0 MW")

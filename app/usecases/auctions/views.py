@@ -1,0 +1,220 @@
+"""Auctions as each caller may see them."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, Select, and_, case, func, or_, select
+from sqlalchemy.orm import aliased
+
+from app.db.tables.auctions import UNFINISHED, Auction, Stage
+from app.db.tables.bidding import Sheet, StandingBids
+from app.domain.access import Permission
+from app.domain.auctions import Direction, Hold, Reduction, Status
+from app.domain.errors import NotFound, quoted
+from app.domain.participants import Horizon
+from app.domain.periods import Period, Timeframe
+from app.domain.rulebook import Rulebook
+from app.usecases.auctions import auctions
+from app.usecases.borders.rulebooks import CitedRulebook
+from app.usecases.frame.paging import Page, Paging
+from app.usecases.frame.service import Tx, query
+from app.usecases.participants import participants
+
+_STAGES = {Status.PUBLISHED: (Stage.PUBLISHED,), Status.CANCELLED: (Stage.CANCELLED,)}
+
+
+class Notice(NamedTuple):
+    at: datetime
+    text: str
+
+
+class OfficeFacts(NamedTuple):
+    sheet_count: int
+    hold: Hold | None
+    failure: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class AuctionView:
+    """`atc_mw` is None while it is unknown, or not yet for this caller to know."""
+
+    id: str
+    direction: Direction
+    timeframe: Timeframe
+    period: Period
+    period_name: str
+    rulebook: Rulebook
+    status: Status
+    atc_mw: Sequence[int] | None
+    reductions: Sequence[Reduction]
+    atc_at: datetime
+    opens_at: datetime
+    closes_at: datetime
+    results_at: datetime
+    warned_at: datetime | None
+    fallback_at: datetime | None
+    finished_at: datetime | None
+    notices: Sequence[Notice]
+    office: OfficeFacts | None
+
+
+@dataclass(frozen=True, slots=True)
+class AuctionFilter:
+    """`period` selects auctions whose delivery overlaps those days."""
+
+    source: str | None = None
+    sink: str | None = None
+    border: str | None = None
+    timeframe: Timeframe | None = None
+    status: Sequence[Status] = ()
+    period: Period | None = None
+    gate_from: datetime | None = None
+    gate_until: datetime | None = None
+    soonest_first: bool = False
+
+
+def _status(tx: Tx) -> ColumnElement[str]:
+    """Until publication, only those who review results can tell `cleared` from `closed`."""
+    cleared = Status.CLEARED if tx.actor.may(Permission.REVIEW) else Status.CLOSED
+    awaits_atc = Auction.atc_mw.is_(None) & (Auction.timeframe != Timeframe.SHADOW)
+    return case(
+        (Auction.stage == Stage.PUBLISHED, Status.PUBLISHED.value),
+        (Auction.stage == Stage.CANCELLED, Status.CANCELLED.value),
+        (Auction.stage == Stage.CLEARED, cleared.value),
+        (Auction.closes_at <= tx.now, Status.CLOSED.value),
+        ((Auction.opens_at > tx.now) | awaits_atc, Status.ANNOUNCED.value),
+        else_=Status.OPEN.value,
+    )
+
+
+def _sheet_counts(tx: Tx, auction_ids: Sequence[int]) -> dict[int, int]:
+    """How many participants' last word is a sheet, not a withdrawal."""
+    later = aliased(Sheet)
+    superseded = select(later.id).where(
+        later.auction_id == Sheet.auction_id,
+        later.participant_id == Sheet.participant_id,
+        later.struck_at.is_(None),
+        or_(
+            later.received_at > Sheet.received_at,
+            and_(later.received_at == Sheet.received_at, later.id > Sheet.id),
+        ),
+    )
+    counts = (
+        select(Sheet.auction_id, func.count())
+        .where(Sheet.auction_id.in_(auction_ids), Sheet.bid_rows.is_not(None))
+        .where(Sheet.unstruck(), ~superseded.exists())
+        .group_by(Sheet.auction_id)
+    )
+    return {row[0]: row[1] for row in tx.session.execute(counts)}
+
+
+def _standing_counts(tx: Tx, found: Sequence[Auction]) -> dict[int, int]:
+    """Standing bids become sheets only at the gate, but the office should not see an empty book."""
+    table = StandingBids
+    latest = select(func.max(table.id)).group_by(table.participant_id, table.source, table.sink)
+    spoke = select(Sheet.id).where(
+        Sheet.auction_id == Auction.id,
+        Sheet.participant_id == table.participant_id,
+        Sheet.unstruck(),
+    )
+    counts = (
+        select(Auction.id, func.count())
+        .join(table, (table.source == Auction.source) & (table.sink == Auction.sink))
+        .where(Auction.id.in_([each.id for each in found if each.stage is Stage.PENDING]))
+        .where(Auction.timeframe == Timeframe.SHADOW, ~spoke.exists())
+        .where(table.id.in_(latest), table.bid_rows.is_not(None))
+    )
+    return {row[0]: row[1] for row in tx.session.execute(counts.group_by(Auction.id))}
+
+
+def views_of(tx: Tx, statement: Select[*tuple[Any, ...]]) -> list[AuctionView]:
+    rows = tx.session.execute(statement.add_columns(_status(tx))).all()
+    reviews = tx.actor.may(Permission.REVIEW)
+    counts: Counter[int] = Counter()
+    if reviews:
+        counts.update(_sheet_counts(tx, [auction.id for auction, _ in rows]))
+        counts.update(_standing_counts(tx, [auction for auction, _ in rows]))
+    company = participants.own(tx) if tx.actor.may(Permission.TRADE) else None
+
+    def knows_atc(auction: Auction) -> bool:
+        if reviews or auction.warned_at or not auction.awaits_fallback:
+            return True
+        return bool(company and company.is_admitted(auction.direction.border, Horizon.SHADOW))
+
+    return [
+        AuctionView(
+            id=auction.code,
+            direction=auction.direction,
+            timeframe=auction.timeframe,
+            period=auction.period,
+            period_name=auction.period_name,
+            rulebook=auction.rulebook,
+            status=Status(status),
+            atc_mw=auction.atc_mw if knows_atc(auction) else None,
+            reductions=auction.reductions,
+            atc_at=auction.atc_at,
+            opens_at=auction.opens_at,
+            closes_at=auction.closes_at,
+            results_at=auction.results_at,
+            warned_at=auction.warned_at,
+            fallback_at=auction.fallback_at,
+            finished_at=auction.finished_at,
+            notices=[Notice(datetime.fromisoformat(at), text) for at, text in auction.notice_rows],
+            office=OfficeFacts(counts[auction.id], auction.hold, auction.failure)
+            if reviews
+            else None,
+        )
+        for auction, status in rows
+    ]
+
+
+def view_of(tx: Tx, code: str) -> AuctionView:
+    if found := views_of(tx, select(Auction).where(Auction.code == code)):
+        return found[0]
+    raise NotFound(f"auction {quoted(code)}")
+
+
+@query(Permission.PUBLIC)
+def get_auction(tx: Tx, code: str) -> AuctionView:
+    return view_of(tx, code)
+
+
+@query(Permission.PUBLIC)
+def rulebook_of(tx: Tx, code: str) -> CitedRulebook:
+    """The rulebook as it stood when the auction was announced."""
+    return CitedRulebook.of(auctions.load(tx, code).rulebook_text.text)
+
+
+@query(Permission.PUBLIC)
+def list_auctions(tx: Tx, wanted: AuctionFilter, paging: Paging) -> Page[AuctionView]:
+    gate = Auction.closes_at if wanted.soonest_first else Auction.closes_at.desc()
+    statement = select(Auction).where(*_conditions(tx, wanted)).order_by(gate, Auction.code)
+    sortable = (Auction.code, Auction.timeframe, Auction.first_day, Auction.closes_at)
+    return paging.of(views_of(tx, paging.cut(statement, *sortable)))
+
+
+def _conditions(tx: Tx, wanted: AuctionFilter) -> list[ColumnElement[bool]]:
+    equal = (
+        (Auction.source, wanted.source),
+        (Auction.sink, wanted.sink),
+        (Auction.timeframe, wanted.timeframe),
+    )
+    conditions = [column == value for column, value in equal if value]
+    if wanted.border:
+        conditions.append(Auction.on_border(wanted.border))
+    if wanted.status:
+        conditions.append(_status(tx).in_([status.value for status in wanted.status]))
+        # Implied by the status, but this one can use the index.
+        stages = {stage for status in wanted.status for stage in _STAGES.get(status, UNFINISHED)}
+        conditions.append(Auction.stage.in_(stages))
+    if wanted.period:
+        conditions.append(Auction.last_day >= wanted.period.first_day)
+        conditions.append(Auction.first_day <= wanted.period.last_day)
+    if wanted.gate_from:
+        conditions.append(Auction.closes_at >= wanted.gate_from)
+    if wanted.gate_until:
+        conditions.append(Auction.closes_at < wanted.gate_until)
+    return conditions

@@ -1,0 +1,46 @@
+"""Whether a participant may bid in an auction: admission, debts and deposit."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from app.db.tables.auctions import Auction
+from app.db.tables.billing import Invoice
+from app.db.tables.participants import Participant
+from app.domain.errors import Forbidden
+from app.domain.money import Currency
+from app.domain.participants import Horizon
+from app.domain.periods import day_of
+from app.usecases.borders.days_off import calendar_of
+from app.usecases.frame.service import Tx
+from app.usecases.participants import admissions
+from app.usecases.payments import debts, deposits
+
+
+def bidding_obstacle(
+    tx: Tx,
+    participant: Participant,
+    auction: Auction,
+    received_at: datetime,
+    overdue: Sequence[Invoice] | None = None,
+) -> Forbidden | None:
+    """Why a participant may not bid, if there is a reason. `overdue` saves looking it up."""
+    border, rulebook = auction.direction.border, auction.rulebook
+    if obstacle := admissions.admission_obstacle(
+        tx, participant, border, Horizon.of(auction.timeframe)
+    ):
+        return obstacle
+    if overdue is None:
+        overdue = debts.overdue_of(tx, [participant.id])
+    unpaid = [each for each in overdue if each.participant_id == participant.id]
+    if obstacle := debts.bidding_obstacle(tx, unpaid, auction, day_of(received_at)):
+        return obstacle
+    if needed := rulebook.participants.deposit_eur * 100:
+        by = calendar_of(tx, border).before(day_of(auction.closes_at))
+        lodged = deposits.balance(tx, participant.id, received_by=by)
+        if lodged < needed:
+            detail = (
+                f"This auction needs a deposit of {Currency.EUR.shown(needed)}, received by {by} "
+                f"({rulebook.article('deposit_eur')}). The office had {Currency.EUR.shown(lodged)}."
+            )
+            return Forbidden("deposit_missing", detail)
+    return None

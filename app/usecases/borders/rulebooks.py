@@ -1,0 +1,50 @@
+"""The rulebooks on the shelf, each setting with its citation."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from app.domain.access import Permission
+from app.domain.errors import Invalid, NotFound, quoted
+from app.domain.periods import Timeframe
+from app.domain.rulebook import Rulebook
+from app.rulebooks import loader
+from app.usecases.frame.service import Tx, query
+
+
+class CitedRulebook(NamedTuple):
+    rulebook: Rulebook
+    settings: Sequence[tuple[str, str, Mapping[str, Any]]]
+
+    @classmethod
+    def of(cls, text: str) -> "CitedRulebook":
+        return cls(loader.parse(text), list(loader.cited_settings(text)))
+
+
+def suitable_rulebook_text(tx: Tx, rulebook_id: str, timeframe: Timeframe) -> str:
+    text = tx.service.shelf.text(rulebook_id)
+    if not loader.parse(text).suits(timeframe):
+        sells = "a flat band" if timeframe.long_term else "each hour"
+        message = (
+            f"A {timeframe} auction sells {sells}, and {rulebook_id} does not. Choose another."
+        )
+        raise Invalid.at("rulebook", "unsuitable_rulebook", message)
+    return text
+
+
+@query(Permission.PUBLIC)
+def list_rulebooks(tx: Tx) -> list[CitedRulebook]:
+    """Those that load. Naming a broken one anywhere shows what is wrong with it."""
+    rulebooks = []
+    for rulebook_id in tx.service.shelf.ids():
+        try:
+            rulebooks.append(CitedRulebook.of(tx.service.shelf.text(rulebook_id)))
+        except Invalid:
+            continue
+    return rulebooks
+
+
+@query(Permission.PUBLIC)
+def get_rulebook(tx: Tx, rulebook_id: str) -> CitedRulebook:
+    if rulebook_id not in tx.service.shelf.ids():
+        raise NotFound(f"rulebook {quoted(rulebook_id)}")
+    return CitedRulebook.of(tx.service.shelf.text(rulebook_id))

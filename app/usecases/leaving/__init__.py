@@ -1,0 +1,1 @@
+"""How a participant stops taking part. This needs its rights, bids and debts."""

@@ -1,0 +1,67 @@
+"""Excluding a participant, and a participant's own leaving."""
+
+from sqlalchemy import select
+
+from app.db.tables.billing import Charge, Invoice
+from app.db.tables.participants import Participant
+from app.db.tables.rights import Right
+from app.domain.access import Permission
+from app.domain.errors import Conflict
+from app.domain.participants import Standing
+from app.usecases.auctions import auctions
+from app.usecases.borders.days_off import calendar_of
+from app.usecases.frame.service import Tx, command
+from app.usecases.participants import admissions, participants
+from app.usecases.payments import deposits
+from app.usecases.rights import rights
+
+
+@command(Permission.RUN_AUCTIONS)
+def exclude(tx: Tx, eic: str, reason: str) -> None:
+    """Its bids in auctions not yet cleared stop counting. Its rights and debts remain."""
+    participant = participants.load(tx, eic)
+    admissions.require_status(participant, Standing.ADMITTED, "be excluded")
+    participants.set_status(tx, participant, Standing.EXCLUDED, reason)
+    body = f"Reason: {reason}\nYour bids in auctions not yet cleared no longer count."
+    owed = select(Invoice).where(Invoice.participant_id == participant.id, Invoice.open_amount > 0)
+    for invoice in tx.session.scalars(owed).all():
+        if days := invoice.rulebook.participants.exclusion_due_working_days:
+            soon = calendar_of(tx, invoice.border).after(tx.today, days)
+            invoice.payable_by = min(invoice.payable_by, soon)
+            body += f"\nInvoice {invoice.number} is due on {invoice.payable_by}."
+    admissions.tell_of_status(tx, participant, "You are excluded from the auctions", body)
+    tx.audit("participant.excluded", eic, reason=reason)
+
+
+@command(Permission.LEAVE)
+def leave(tx: Tx, eic: str) -> None:
+    participant = participants.load(tx, eic)
+    admissions.require_status(participant, Standing.ADMITTED, "leave")
+    if ties := _ties(tx, participant):
+        raise Conflict(
+            "cannot_leave", " ".join(f"{participant.name} still has {tie}." for tie in ties)
+        )
+    participants.set_status(tx, participant, Standing.LEFT)
+    body = "You can no longer bid. The office can admit you again."
+    if due := deposits.return_due(tx, participant):
+        body += f" Your deposit will be returned by {due}."
+    admissions.tell_of_status(tx, participant, "You have left the auctions", body)
+    tx.audit("participant.left", eic)
+
+
+def _ties(tx: Tx, participant: Participant) -> list[str]:
+    owed = select(Invoice.id).where(
+        Invoice.participant_id == participant.id, Invoice.open_amount > 0
+    )
+    unbilled = (
+        select(Charge.id)
+        .join(Right)
+        .where(Right.participant_id == participant.id, Charge.unbilled())
+    )
+    found = {
+        "rights for future hours": rights.holds_after(tx, participant.id, tx.now),
+        "unpaid invoices": tx.session.scalar(owed.limit(1)),
+        "awards not yet invoiced": tx.session.scalar(unbilled.limit(1)),
+        "bids in an auction that is not finished": auctions.with_bids_of(tx, participant.id),
+    }
+    return [tie for tie, holds in found.items() if holds]

@@ -1,0 +1,120 @@
+"""Matching nominations against the neighbouring operator's schedule."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+from typing import TypedDict
+
+from sqlalchemy import select
+
+from app.db.tables.auctions import Stage
+from app.db.tables.nominations import NeighbourSchedule
+from app.db.tables.rights import Right
+from app.domain.access import Permission
+from app.domain.auctions import Direction
+from app.domain.errors import Fault, Invalid, quoted
+from app.domain.messages import Topic
+from app.domain.nominations import ScheduleRow
+from app.domain.periods import Period
+from app.usecases.auctions import auctions
+from app.usecases.borders.borders import border_named
+from app.usecases.capacity import capacity
+from app.usecases.frame.service import Tx, command
+from app.usecases.messages import messages
+from app.usecases.nominations import nominations
+from app.usecases.rights.usage import DayUse
+
+# A day's MW with each partner, or under None where the neighbour names none.
+_Heard = dict[str | None, list[int]]
+
+
+class Matching(TypedDict):
+    mismatched: int
+    warnings: list[str]
+
+
+def _heard(tx: Tx, border: str, rows: Sequence[ScheduleRow]) -> dict[tuple[Right, date], _Heard]:
+    named = tx.session.scalars(select(Right).where(Right.cai.in_({row.cai for row in rows})))
+    known = {right.cai: right for right in named if right.direction.border == border}
+    heard: dict[tuple[Right, date], _Heard] = defaultdict(dict)
+    faults = []
+    for row in rows:
+        right, day = known.get(row.cai), Period(row.day, row.day)
+        if right is None or not right.start <= day.start < right.end:
+            message = f"{quoted(row.cai)} is no right on the {border} border on {row.day}."
+            faults.append(Fault("unknown_cai", message, "cai", row.row))
+        elif row.ends not in (None, right.direction, right.direction.opposite):
+            faults.append(Fault("unknown_direction", "This is another border.", "from", row.row))
+        else:
+            sign = -1 if row.ends == right.direction.opposite else 1
+            series = heard[right, row.day].setdefault(row.partner, [0] * day.hours)
+            series[row.position - 1] += sign * row.mw
+    if faults or not rows:
+        raise Invalid(faults or [Fault("missing_value", "The schedule has no rows.")])
+    return heard
+
+
+@command(Permission.RUN_AUCTIONS)
+def match(tx: Tx, border: str, rows: Sequence[ScheduleRow], complete: bool = False) -> Matching:
+    """In a `complete` schedule, a missing right has 0 MW."""
+    border_named(tx, border)
+    heard = _heard(tx, border, rows)
+    if complete:
+        for day in {day for _, day in heard}:
+            for use in nominations.day_uses(tx, Period(day, day), border):
+                if use.by_partner:
+                    heard.setdefault((use.right, day), {None: [0] * len(use.held_mw)})
+    before = {key: nominations.day_use(tx, *key).counted_mw for key in heard}
+    stored = [
+        NeighbourSchedule(
+            right_id=right.id,
+            day=day,
+            mw=list(map(sum, zip(*by_partner.values(), strict=True))),
+            by_partner=None if None in by_partner else by_partner,
+        )
+        for (right, day), by_partner in heard.items()
+    ]
+    tx.audit("schedule.matched", border, stored)
+    mismatched: dict[int, list[DayUse]] = defaultdict(list)
+    for right, day in heard:
+        if (use := nominations.day_use(tx, right, day)).status == "mismatched":
+            mismatched[right.participant_id].append(use)
+    for participant_id, uses in mismatched.items():
+        lines = [
+            f"{u.right.cai} on {u.day}: {sum(u.counted_mw)} of {sum(u.nominated_mw)} MWh count."
+            for u in uses
+        ]
+        body = "\n".join(
+            ["The neighbouring operator's schedule differs. The lower counts.", *lines]
+        )
+        messages.tell(tx, [participant_id], Topic.NOMINATION, "Nomination mismatched", body)
+    changed = [
+        key
+        for key, counted in before.items()
+        if nominations.day_use(tx, *key).counted_mw != counted
+    ]
+    affected = _both_ways(changed)
+    for way, day in affected:
+        capacity.recheck(tx, way, Period(day, day))
+    return {"mismatched": sum(map(len, mismatched.values())), "warnings": _outdated(tx, affected)}
+
+
+def _both_ways(changed: Sequence[tuple[Right, date]]) -> set[tuple[Direction, date]]:
+    """The days and directions whose daily ATC rests on these rights' nominations."""
+    long_term = (
+        (right.direction, day) for right, day in changed if right.auction.timeframe.long_term
+    )
+    return {(way, day) for own, day in long_term for way in (own, own.opposite)}
+
+
+def _outdated(tx: Tx, affected: set[tuple[Direction, date]]) -> list[str]:
+    """Daily ATCs that were derived from what counted before."""
+    codes = {
+        auction.code
+        for way, day in affected
+        for auction in tx.session.scalars(auctions.overlapping(way, day, day))
+        if not auction.timeframe.long_term
+        if auction.atc_mw and auction.stage is not Stage.CANCELLED
+    }
+    advice = "Check it, and curtail if too much is now in use."
+    return [f"The ATC of {code} rests on the earlier figures. {advice}" for code in sorted(codes)]

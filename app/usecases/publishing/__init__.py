@@ -1,0 +1,1 @@
+"""Publishing a result. This creates rights and charges, so it stands above them all."""

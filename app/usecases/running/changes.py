@@ -1,0 +1,89 @@
+"""Moving an auction's gate, and cancelling it."""
+
+from datetime import datetime
+
+from app.db.tables.auctions import Auction, Stage
+from app.domain import auctions as rules
+from app.domain.access import Permission
+from app.domain.auctions import Hold
+from app.domain.errors import Conflict, Invalid
+from app.domain.messages import Topic
+from app.domain.periods import local_text
+from app.usecases.auctions import auctions, notices
+from app.usecases.bidding import sheets
+from app.usecases.borders.days_off import calendar_of
+from app.usecases.capacity import capacity
+from app.usecases.frame.service import Tx, command
+from app.usecases.messages import messages
+
+
+def require_before_gate(tx: Tx, auction: Auction, change: str) -> None:
+    if auction.stage is not Stage.PENDING or auction.closes_at <= tx.now:
+        state = "closed" if auction.stage is Stage.PENDING else auction.stage
+        raise Conflict("auction_closed", f"{auction.code} is {state}, so {change}.")
+
+
+@command(Permission.RUN_AUCTIONS)
+def move_gate(
+    tx: Tx, code: str, closes_at: datetime, reason: str, opens_at: datetime | None = None
+) -> None:
+    """Until the bids are opened. A gate that has passed can be moved too, which reopens it."""
+    auction = auctions.load(tx, code)
+    if auction.stage is not Stage.PENDING or auction.fallback_at:
+        state = "closed by the fallback" if auction.stage is Stage.PENDING else auction.stage
+        raise Conflict("auction_closed", f"{code} is {state}, so its gate is final.")
+    if opens_at and opens_at != auction.opens_at:
+        if auction.opens_at <= tx.now:
+            raise Invalid.at("opens_at", "bad_dates", "It has opened already. Leave this empty.")
+        auction.opens_at = max(opens_at, tx.now)
+        if not auction.awaits_fallback:
+            auction.atc_at = auction.opens_at
+    rules.check_gate(closes_at, auction.opens_at, auction.period, tx.now)
+    old, auction.closes_at = auction.closes_at, closes_at
+    auction.scheduled = False
+    if auction.hold is not Hold.OFFICE:
+        auction.hold = None
+    if auction.atc_at_gate_mw:
+        auction.atc_at_gate_mw = None
+        sheets.warn_of_voided_bids(tx, auction)
+    auction.atc_at = min(auction.atc_at, closes_at)
+    if auction.results_at < closes_at and not auction.awaits_fallback:
+        calendar = calendar_of(tx, auction.direction.border)
+        auction.results_at = rules.results_after(
+            closes_at, auction.rulebook, auction.timeframe, calendar
+        )
+    text = f"The gate has moved from {local_text(old)} to {local_text(closes_at)}. Reason: {reason}"
+    notices.give_notice(tx, auction, Topic.AUCTION, text, "the gate has moved")
+    tx.audit(
+        "auction.gate_moved", code, opens_at=auction.opens_at, closes_at=closes_at, reason=reason
+    )
+
+
+def call_off(tx: Tx, auction: Auction, reason: str, *, routine: bool = False) -> None:
+    """Cancel, which voids the bids. A routine cancellation is told only to those who bid."""
+    auction.stage, auction.finished_at = Stage.CANCELLED, tx.now
+    auction.hold = auction.failure = None
+    text = f"The auction is cancelled, and all its bids are void. Reason: {reason}"
+    if routine:
+        notices.note(tx, auction, text)
+        bidders = sheets.in_force_by_participant(tx, auction)
+        subject = f"{auction.code}: cancelled"
+        messages.tell(
+            tx, bidders, Topic.AUCTION, subject, text, auction_code=auction.code, sealed=True
+        )
+    else:
+        notices.give_notice(tx, auction, Topic.AUCTION, text, "cancelled")
+    tx.audit("auction.cancelled", auction.code, reason=reason)
+    if auction.timeframe.long_term:
+        capacity.recheck(tx, auction.direction, auction.period)
+
+
+@command(Permission.RUN_AUCTIONS)
+def cancel(tx: Tx, code: str, reason: str) -> None:
+    auction = auctions.load(tx, code)
+    if auction.stage is Stage.PUBLISHED:
+        raise Conflict("already_published", f"{code} is published, and its rights are binding.")
+    if auction.stage is not Stage.CANCELLED:
+        # No longer the schedule's, so that it is never made again.
+        auction.scheduled = False
+        call_off(tx, auction, reason)

@@ -1,0 +1,109 @@
+"""What an auction offers: its ATC and its reduction periods."""
+
+from collections.abc import Sequence
+
+from app.db.tables.auctions import Auction
+from app.domain import auctions as rules
+from app.domain.access import Permission
+from app.domain.auctions import Reduction
+from app.domain.capacity import Proposal
+from app.domain.errors import Invalid
+from app.domain.messages import Topic
+from app.domain.periods import local_text
+from app.usecases.auctions import auctions, notices
+from app.usecases.bidding import sheets
+from app.usecases.capacity import capacity
+from app.usecases.frame.service import Tx, command
+from app.usecases.running import changes
+
+
+@command(Permission.RUN_AUCTIONS)
+def set_atc(
+    tx: Tx,
+    code: str,
+    atc_mw: Sequence[int] | None = None,
+    reason: str | None = None,
+    reductions: Sequence[Reduction] | None = None,
+) -> None:
+    """Set or change the ATC before the gate. With none given, it is the proposed one."""
+    auction = auctions.load(tx, code)
+    changes.require_before_gate(tx, auction, "its ATC is final")
+    before = auction.atc_mw, auction.reductions
+    if reductions is not None and sorted(reductions) != auction.reductions:
+        _change_reductions(tx, auction, reductions, reason)
+        if atc_mw is None and auction.atc_mw is None and auction.atc_at > tx.now:
+            return
+        atc_mw = atc_mw or (auction.atc_mw if auction.atc_overridden else None)
+    chosen = atc_mw or capacity.propose_for(tx, auction).atc_mw
+    if chosen is None:
+        raise Invalid.at("atc_mw", "no_ntc", "Give the ATC, or enter an NTC for every hour first.")
+    choose_atc(tx, auction, chosen, reason)
+    if before[0] is not None and before != (auction.atc_mw, auction.reductions):
+        # No figures here: notices are public, and a shadow auction's ATC may not be.
+        text = f"The ATC has changed. Reason: {reason}" if reason else "The ATC has been raised."
+        notices.give_notice(tx, auction, Topic.AUCTION, text, "the ATC has changed")
+    capacity.recheck(tx, auction.direction, auction.period)
+
+
+def _change_reductions(
+    tx: Tx, auction: Auction, reductions: Sequence[Reduction], reason: str | None
+) -> None:
+    rules.check_reductions(reductions, auction.rulebook, auction.period)
+    if auction.atc_mw is not None and not reason:
+        raise Invalid.at("reason", "missing_value", "Changing reduction periods needs a reason.")
+    auction.reduction_rows = reduction_rows(reductions)
+    tx.audit("auction.reductions_set", auction.code, reductions=reductions, reason=reason)
+
+
+def choose_atc(tx: Tx, auction: Auction, stated: Sequence[int], reason: str | None) -> None:
+    atc_mw = rules.atc_per_interval(stated, auction.rulebook, auction.period)
+    proposal = capacity.propose_for(tx, auction)
+    if excess := proposal.first_excess(atc_mw):
+        message = (
+            f"Only {excess[1]} MW is free at {local_text(excess[0])}: the rest of the NTC is "
+            "allocated, on offer or curtailed. Lower the ATC, or enter a higher NTC first."
+        )
+        raise Invalid.at("atc_mw", "offered_twice", message)
+    if not reason and any(map(int.__lt__, atc_mw, auction.atc_mw or ())):
+        raise Invalid.at("reason", "missing_value", "Lowering a published ATC needs a reason.")
+    if not reason and proposal.atc_mw not in (None, atc_mw):
+        raise Invalid.at("reason", "missing_value", "Say why this differs from the proposed ATC.")
+    _fix_atc(tx, auction, atc_mw, proposal, reason)
+
+
+def take_proposal(tx: Tx, auction: Auction) -> None:
+    """Give an auction that has no ATC the proposed one, if there is an NTC to derive it from."""
+    if auction.atc_mw is None:
+        proposal = capacity.propose_for(tx, auction)
+        if (atc_mw := proposal.atc_mw) is not None:
+            _fix_atc(tx, auction, atc_mw, proposal, None)
+
+
+def _fix_atc(
+    tx: Tx, auction: Auction, atc_mw: list[int], proposal: Proposal, reason: str | None
+) -> None:
+    auction.atc_overridden, auction.atc_outdated = atc_mw != proposal.atc_mw, False
+    if atc_mw == auction.atc_mw:
+        return
+    auction.atc_mw = atc_mw
+    derivation = [{"from": start, **step._asdict()} for start, _, step in proposal.steps]
+    tx.audit("auction.atc_set", auction.code, atc_mw=atc_mw, reason=reason, derivation=derivation)
+    sheets.warn_of_voided_bids(tx, auction)
+
+
+def shrink(
+    tx: Tx, auction: Auction, atc_mw: list[int], reductions: Sequence[Reduction], reason: str
+) -> None:
+    """A curtailment lowers what an unfinished auction offers, even after its gate."""
+    if auction.closes_at <= tx.now:
+        auction.atc_at_gate_mw = auction.atc_at_gate_mw or auction.atc_mw
+    auction.atc_mw, auction.reduction_rows = atc_mw, reduction_rows(reductions)
+    tx.audit("auction.atc_set", auction.code, atc_mw=atc_mw, reductions=reductions, reason=reason)
+    text = f"A curtailment has lowered the capacity on offer. Reason: {reason}"
+    notices.give_notice(tx, auction, Topic.AUCTION, text, "the ATC has changed")
+    if auction.closes_at > tx.now:
+        sheets.warn_of_voided_bids(tx, auction)
+
+
+def reduction_rows(reductions: Sequence[Reduction]) -> list[list[object]]:
+    return [[start.isoformat(), end.isoformat(), mw] for start, end, mw in sorted(reductions)]

@@ -1,0 +1,50 @@
+"""Changing the days off, and moving the scheduled auctions that depend on them."""
+
+from datetime import date
+
+from sqlalchemy import delete, select
+
+from app.db.tables.auctions import Auction, Stage
+from app.db.tables.borders import DayOff
+from app.domain.access import Permission
+from app.domain.auctions import HOME, usual_dates
+from app.domain.errors import Invalid, NotFound, quoted
+from app.domain.periods import Timeframe
+from app.usecases.borders import borders, days_off
+from app.usecases.frame.service import Tx, command
+
+
+@command(Permission.RUN_AUCTIONS)
+def set_day_off(tx: Tx, country: str, day: date, name: str) -> None:
+    if country != HOME and not borders.border_named(tx, country, "country").shares_days_off:
+        message = f"Days off in {country} don't count. First set that border to share them."
+        raise Invalid.at("country", "days_off_not_shared", message)
+    tx.session.merge(DayOff(country=country, day=day, name=name))
+    redate_scheduled(tx)
+    tx.audit("day_off.set", f"{country} {day}", name=name)
+
+
+@command(Permission.RUN_AUCTIONS)
+def remove_day_off(tx: Tx, country: str, day: date) -> None:
+    if tx.session.get(DayOff, (country, day)) is None:
+        raise NotFound(f"day off on {day} in {quoted(country)}")
+    tx.session.execute(delete(DayOff).where(DayOff.country == country, DayOff.day == day))
+    redate_scheduled(tx)
+    tx.audit("day_off.removed", f"{country} {day}")
+
+
+def redate_scheduled(tx: Tx) -> None:
+    """Daily auctions that the schedule made follow the calendar until they open."""
+    tx.calendars.clear()
+    waiting = select(Auction).where(
+        Auction.scheduled,
+        Auction.stage == Stage.PENDING,
+        Auction.timeframe == Timeframe.DAILY,
+        Auction.opens_at > tx.now,
+    )
+    for auction in tx.session.scalars(waiting):
+        calendar = days_off.calendar_of(tx, auction.direction.border)
+        dates = usual_dates(auction.rulebook, auction.timeframe, auction.period, calendar)
+        if dates.closes_at != auction.closes_at and dates.opens_at > tx.now:
+            auction.atc_at, auction.opens_at, auction.closes_at, auction.results_at = dates
+            tx.audit("auction.redated", auction.code, closes_at=dates.closes_at)

@@ -1,0 +1,100 @@
+"""The periods in which a right can be transferred, and how many MW are left in each."""
+
+from collections.abc import Sequence
+from datetime import date, datetime
+from typing import NamedTuple
+
+from sqlalchemy import ColumnElement, select
+
+from app.db.tables.billing import Charge, Invoice
+from app.db.tables.rights import Right
+from app.db.tables.transfers import Transfer
+from app.domain import rights as ledger
+from app.domain import transfers as rules
+from app.domain.access import Permission
+from app.domain.auctions import GRACE
+from app.domain.errors import Conflict, Invalid
+from app.domain.hours import Window
+from app.domain.periods import Period, local_text
+from app.domain.transfers import TransferStatus
+from app.usecases.borders.days_off import calendar_of
+from app.usecases.frame.service import Tx, query
+from app.usecases.rights import rights
+
+
+class Opening(NamedTuple):
+    """A transfer period of a right. `free_mw` is held in every hour and promised to nobody."""
+
+    period: Period
+    deadline: datetime
+    free_mw: int
+    paid: bool
+
+
+def openings_of(tx: Tx, right: Right, but: Transfer | None = None) -> dict[date, Opening]:
+    auction = right.auction
+    if not auction.timeframe.long_term or auction.rulebook.rights.transfer_deadline == "none":
+        message = f"Rights from this {auction.timeframe} auction cannot be transferred."
+        raise Invalid.at("cai", "not_transferable", f"{message} Only yearly and monthly ones can.")
+    calendar, lots = calendar_of(tx, right.direction.border), rights.lots_of(tx, right)
+    pending = select(Transfer).where(Transfer.right_id == right.id, is_waiting(tx))
+    promised = [each for each in tx.session.scalars(pending) if each is not but]
+    unpaid = _unpaid(tx, right)
+    return {
+        period.first_day: Opening(
+            period,
+            rules.deadline(auction.rulebook.rights, calendar, period.first_day),
+            min(ledger.held(Window.of(period), lots))
+            - sum(each.mw for each in promised if period in each.periods),
+            not any(first <= period.first_day <= last for first, last in unpaid),
+        )
+        for period in rules.periods_in(Window(right.start, right.end).period)
+    }
+
+
+def is_waiting(tx: Tx) -> ColumnElement[bool]:
+    return (Transfer.status == TransferStatus.PENDING) & (Transfer.deadline > tx.now - GRACE)
+
+
+def _unpaid(tx: Tx, right: Right) -> Sequence[tuple[date, date]]:
+    """Charges stay with the winner, so a right that was bought has none: it was paid for then."""
+    charges = (
+        select(Charge.first_day, Charge.last_day)
+        .outerjoin(Invoice)
+        .where(Charge.right_id == right.id, Invoice.id.is_(None) | (Invoice.open_amount > 0))
+    )
+    return tx.session.execute(charges).all()
+
+
+@query(Permission.TRADE)
+def possible_periods(tx: Tx, cai: str) -> list[Opening]:
+    """Those whose deadline is ahead and that have MW left, paid or not."""
+    openings = openings_of(tx, rights.load(tx, cai)).values()
+    return [each for each in openings if each.deadline > tx.now and each.free_mw > 0]
+
+
+def check_periods(
+    tx: Tx, right: Right, starts: Sequence[date], mw: int, but: Transfer | None = None
+) -> list[Opening]:
+    openings = openings_of(tx, right, but)
+    for start in starts:
+        if start not in openings:
+            week = rules.period_of(start)
+            message = f"{start} is not among this right's days."
+            if week.first_day in openings:
+                message = f"No period starts on {start}. Its period starts on {week.first_day}."
+            raise Invalid.at("start", "no_transfer_period", message)
+        opening = openings[start]
+        if but is None and tx.stamp >= opening.deadline:
+            detail = f"The deadline for the period from {start} was {local_text(opening.deadline)}."
+            raise Conflict("deadline_passed", detail)
+        if not opening.paid:
+            detail = f"{start:%Y-%m} is not paid for yet. Only paid months can be transferred."
+            raise Conflict("month_unpaid", detail)
+        if mw > opening.free_mw:
+            detail = (
+                f"From {start}, only {max(opening.free_mw, 0)} MW is held in every hour "
+                "and not promised in another transfer."
+            )
+            raise Conflict("not_enough_mw", detail)
+    return [openings[start] for start in starts]
