@@ -88,7 +88,7 @@ def publication() -> Iterator[str]:
             empty_mb = _stored_mb(m)
             for seed, name in enumerate(m.traders):
                 trader = m.office.by(tokens.actor_of_token(m.office, m.tokens[name]))
-                intake.submit(trader, AUCTION, Upload(sheet(seed), "json"))
+                intake.submit_sheet(trader, AUCTION, Upload(sheet(seed), "json"))
             with writing(m.office) as tx:
                 tx.installation.clock_offset_microseconds += _HOUR_IN_MICROSECONDS
             (plain,) = fastest(partial(_load_and_clear, m), rounds=3)

@@ -15,13 +15,13 @@ if __name__ == "__main__":
         auctions.GRACE = timedelta(0)
 
     # Only now, because these copy GRACE as they are imported.
-    from app.formats.sheets.drafts import Draft, Target
+    from app.formats.sheets.parsed import ParsedSheet, Target
     from app.formats.sheets.reading import read_sheet
     from app.formats.uploads import Upload
     from app.main import main
     from app.usecases.bidding import intake
 
-    def read_slowly(upload: Upload, target: Target) -> Draft:
+    def read_slowly(upload: Upload, target: Target) -> ParsedSheet:
         time.sleep(0.06)
         return read_sheet(upload, target)
 

@@ -108,7 +108,7 @@ def revoke_token(call: Call, token_id: int) -> None:
 @routes.get("/audit", Permission.READ_AUDIT, query=asks.AuditFilter, page=AuditEntry)
 def list_audit_entries(call: Call, **wanted: Any) -> Any:
     """Search the audit chain, newest first."""
-    return audit.list_entries(call, **wanted)
+    return audit.list_audit_entries(call, **wanted)
 
 
 @routes.get("/audit/verification", Permission.READ_AUDIT, returns=Verification)
@@ -126,4 +126,4 @@ def remove_second_factor(call: Call, email: str) -> None:
 @routes.put("/settings", Permission.ADMINISTER, body=asks.Settings)
 def change_settings(call: Call, **body: Any) -> None:
     """Require a second factor in the portal, or stop doing so."""
-    logins.configure(call, **body)
+    logins.change_settings(call, **body)

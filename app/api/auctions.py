@@ -230,7 +230,7 @@ def report_coupling(call: Call, **body: Any) -> list[AuctionView]:
 @routes.post("/auctions/<code>/hold", OFFICE, returns=Auction)
 def hold_auction(call: Call, code: str) -> AuctionView:
     """Make a daily or shadow result wait for the office, as a long-term one does."""
-    clearing.hold(call, code)
+    clearing.hold_result(call, code)
     return views.get_auction(call, code)
 
 
@@ -245,7 +245,7 @@ def clear_auction(call: Call, code: str) -> AuctionView:
 def review_result(call: Call, code: str) -> Response:
     """Read a result with its bidders, before or after publication."""
     gateway.take_turn()
-    return _result(results.review(call, code))
+    return _result(results.review_result(call, code))
 
 
 @routes.post("/auctions/<code>/publish", OFFICE, body=asks.Publication, returns=Auction)
@@ -259,7 +259,7 @@ def publish_auction(call: Call, code: str, **body: Any) -> AuctionView:
 def clear_otherwise(call: Call, code: str, **body: Any) -> Any:
     """A cleared book under another ATC or other settings, beside its real result."""
     gateway.take_turn()
-    return what_if.what_if(call, code, **body)
+    return what_if.clear_what_if(call, code, **body)
 
 
 @routes.get("/auctions/<code>/results", Permission.PUBLIC, returns=Result)
@@ -284,7 +284,7 @@ def plan_long_term(call: Call, **body: Any) -> Any:
 @routes.get("/tasks", Permission.REVIEW, page=Task, paged=False)
 def list_tasks(call: Call) -> Any:
     """What waits for the office: failures, downtime, missing capacities, results to publish."""
-    return desk.desk(call).tasks
+    return desk.get_desk(call).tasks
 
 
 @routes.get("/sandbox/clock", OFFICE, returns=Clock)

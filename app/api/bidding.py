@@ -18,7 +18,7 @@ from app.formats.requests.bidding import PaperOrigin, Strike
 from app.formats.results import outcome, written_bid
 from app.formats.uploads import Upload
 from app.usecases.bidding import intake, own_sheets, receipts, standing_bids
-from app.usecases.bidding.standing_bids import Standing
+from app.usecases.bidding.standing_bids import StandingBidsView
 from app.usecases.frame.service import Call
 from app.usecases.running import paper
 
@@ -114,13 +114,13 @@ def send_sheet(call: Call, code: str, upload: Upload) -> Any:
 
     A sheet with any fault is refused whole, and the previous sheet stands.
     """
-    return intake.submit(call, code, upload)
+    return intake.submit_sheet(call, code, upload)
 
 
 @routes.post("/auctions/<code>/sheet/check", TRADER, upload=NewSheet, returns=Reading)
 def check_sheet(call: Call, code: str, upload: Upload) -> Any:
     """A dry run: how a sheet is read, and the most it could cost. Nothing is stored."""
-    draft = intake.check(call, code, upload)
+    draft = intake.check_sheet(call, code, upload)
     return _reading(draft.rulebook, draft.bids)
 
 
@@ -141,7 +141,7 @@ def get_sheet(call: Call, code: str) -> Any:
 @routes.delete("/auctions/<code>/sheet", TRADER, returns=Receipt)
 def withdraw_sheet(call: Call, code: str) -> Any:
     """Withdraw your sheet before the gate."""
-    return own_sheets.withdraw(call, code)
+    return own_sheets.withdraw_sheet(call, code)
 
 
 @routes.post(
@@ -154,7 +154,7 @@ def withdraw_sheet(call: Call, code: str) -> Any:
 )
 def enter_paper_sheet(call: Call, code: str, **sent: Any) -> Any:
     """Enter a sheet that came on paper, exactly as written. Write ? for an illegible number."""
-    entered = paper.enter_sheet(call, code, **sent)
+    entered = paper.enter_paper_sheet(call, code, **sent)
     return {**entered["receipt"], "breaches": entered["breaches"]}
 
 
@@ -167,13 +167,13 @@ def enter_paper_sheet(call: Call, code: str, **sent: Any) -> Any:
 )
 def enter_paper_withdrawal(call: Call, code: str, **origin: Any) -> Any:
     """Enter a withdrawal that came on paper."""
-    return paper.enter_withdrawal(call, code, **origin)
+    return paper.enter_paper_withdrawal(call, code, **origin)
 
 
 @routes.get("/auctions/<code>/paper-entries", Permission.REVIEW, page=PaperEntry, paged=False)
 def list_paper_entries(call: Call, code: str) -> Any:
     """The sheets and withdrawals that the office has entered, without their bids."""
-    return paper.list_entries(call, code)
+    return paper.list_paper_entries(call, code)
 
 
 @routes.post(
@@ -181,10 +181,10 @@ def list_paper_entries(call: Call, code: str) -> Any:
 )
 def strike_paper_entry(call: Call, code: str, receipt: str, reason: str) -> None:
     """Strike out an entry that was made in error, until the result is published."""
-    paper.strike(call, code, receipt, reason)
+    paper.strike_paper_entry(call, code, receipt, reason)
 
 
-def _standing(each: Standing) -> dict[str, Any]:
+def _standing(each: StandingBidsView) -> dict[str, Any]:
     reading = _reading(each.rulebook, each.bids)
     return {"direction": each.direction._asdict(), **(each.receipt or {}), **reading}
 
@@ -213,4 +213,4 @@ def withdraw_standing_bids(call: Call, source: str, sink: str) -> Any:
 @routes.get("/receipt-key", Permission.PUBLIC, returns=ReceiptKey)
 def get_receipt_key(call: Call) -> Any:
     """The Ed25519 key under which receipts are signed. Keep a copy."""
-    return {"key": receipts.public_key(call)}
+    return {"key": receipts.receipt_key(call)}

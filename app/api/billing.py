@@ -99,13 +99,13 @@ class Rate(Schema):
 @routes.get("/billing/preview", BOOKS, query=asks.BillingDay, page=Due, paged=False)
 def preview_billing(call: Call, **wanted: Any) -> Any:
     """What a run would issue today or on a later day, and what it would hold back."""
-    return runs.preview(call, **wanted)
+    return runs.preview_billing(call, **wanted)
 
 
 @routes.post("/billing/run", FINANCE, returns=BillingRun)
 def run_billing(call: Call) -> Any:
     """Issue what is due, as timed work does too. Repeating it issues nothing twice."""
-    run = runs.run(call)
+    run = runs.run_billing(call)
     return {"issued": invoices.get_invoices(call, run["issued"]), "held_back": run["held_back"]}
 
 
@@ -152,13 +152,13 @@ def get_nav_xml(call: Call, invoice_id: int) -> Response:
 )
 def correct_invoice(call: Call, invoice_id: int, **body: Any) -> Any:
     """Issue a credit note that lowers a document or, with no `net`, cancels it."""
-    return invoices.get_invoice(call, corrections.correct(call, invoice_id, **body))
+    return invoices.get_invoice(call, corrections.correct_invoice(call, invoice_id, **body))
 
 
 @routes.post(f"{ONE_INVOICE}/reissue", FINANCE, returns=Invoice, created=True)
 def reissue_invoice(call: Call, invoice_id: int) -> Any:
     """Bill a cancelled invoice's lines again, to today's details."""
-    return invoices.get_invoice(call, corrections.reissue(call, invoice_id))
+    return invoices.get_invoice(call, corrections.reissue_invoice(call, invoice_id))
 
 
 @routes.post(
@@ -170,7 +170,7 @@ def reissue_invoice(call: Call, invoice_id: int) -> Any:
 )
 def object_to_invoice(call: Call, invoice_id: int, text: str) -> Any:
     """Object to a document. It stays due."""
-    return objections.get_objection(call, objections.file(call, invoice_id, text))
+    return objections.get_objection(call, objections.file_objection(call, invoice_id, text))
 
 
 @routes.get("/objections", READER, query=ComplaintFilter, page=Objection)
@@ -182,14 +182,14 @@ def list_objections(call: Call, **wanted: Any) -> Any:
 @routes.post("/objections/<id:objection_id>/answer", FINANCE, body=Answer, returns=Objection)
 def answer_objection(call: Call, objection_id: int, text: str) -> Any:
     """Answer an objection."""
-    objections.answer(call, objection_id, text)
+    objections.answer_objection(call, objection_id, text)
     return objections.get_objection(call, objection_id)
 
 
 @routes.get("/reports/register", READER, query=asks.InvoiceFilter, report=True)
 def get_register(call: Call, **wanted: Any) -> Any:
     """The register of documents."""
-    return reports.register(call, InvoiceFilter(**wanted))
+    return reports.invoice_register(call, InvoiceFilter(**wanted))
 
 
 @routes.get("/reports/journal", BOOKS, query=InPeriod, report=True)
@@ -213,7 +213,7 @@ def get_open_items(call: Call, **wanted: Any) -> Any:
 @routes.get("/reports/income", BOOKS, query=InPeriod, report=True)
 def get_income(call: Call, **wanted: Any) -> Any:
     """Auction income per border, net of compensation."""
-    return reports.income(call, **wanted)
+    return reports.income_report(call, **wanted)
 
 
 @routes.get("/issuers", BOOKS, page=Issuer, paged=False)
@@ -239,5 +239,5 @@ def list_rates(call: Call, **wanted: Any) -> Any:
 def enter_rates(call: Call, upload: Upload) -> Any:
     """Enter rates, as JSON or as a file. A second value for a series and day replaces the first."""
     if upload.kind == "json":
-        return {"count": rates.enter(call, **asks.Rates().read(load_json(upload.data)))}
-    return {"count": rates.enter(call, read_rates(upload.data))}
+        return {"count": rates.enter_rates(call, **asks.Rates().read(load_json(upload.data)))}
+    return {"count": rates.enter_rates(call, read_rates(upload.data))}

@@ -11,7 +11,7 @@ from app.domain.capacity import Proposal as ProposedAtc
 from app.formats.capacities import read_capacities
 from app.formats.documents import load_json
 from app.formats.requests import borders as asks
-from app.formats.requests.auctions import Product, Year
+from app.formats.requests.auctions import ProductChoice, Year
 from app.formats.requests.capacity import Capacities
 from app.formats.requests.rights import BorderAndPeriod, OnDay
 from app.formats.uploads import Upload
@@ -168,21 +168,21 @@ def remove_day_off(call: Call, country: str, day: str) -> None:
 @routes.get("/capacities", Permission.REVIEW, query=BorderAndPeriod, page=Capacity)
 def list_capacities(call: Call, **wanted: Any) -> Any:
     """The capacities entered, newest first."""
-    return capacity.list_entries(call, **wanted)
+    return capacity.list_capacities(call, **wanted)
 
 
 @routes.post("/capacities", OFFICE, upload=Capacities, returns=EnteredCapacities)
 def enter_capacities(call: Call, upload: Upload) -> Any:
     """Enter the NTC, or TTC and TRM, as JSON or as a file. Later entries replace earlier ones."""
     if upload.kind == "json":
-        return capacity.enter(call, **Capacities().read(load_json(upload.data)))
-    return capacity.enter(call, read_capacities(upload.data))
+        return capacity.enter_capacities(call, **Capacities().read(load_json(upload.data)))
+    return capacity.enter_capacities(call, read_capacities(upload.data))
 
 
-@routes.get("/capacities/proposal", Permission.REVIEW, query=Product, returns=Proposal)
+@routes.get("/capacities/proposal", Permission.REVIEW, query=ProductChoice, returns=Proposal)
 def propose_atc(call: Call, **product: Any) -> Any:
     """The ATC that a new auction would get, with its derivation."""
-    return _proposal(capacity.proposal(call, **product))
+    return _proposal(capacity.get_proposal(call, **product))
 
 
 @routes.get("/auctions/<code>/proposal", Permission.REVIEW, returns=Proposal)
@@ -194,4 +194,4 @@ def propose_auction_atc(call: Call, code: str) -> Any:
 @routes.get("/forecast", PUBLIC, page=Forecast, paged=False)
 def get_forecast(call: Call) -> Any:
     """Each direction's capacity in the tightest hour of each of the next 12 months."""
-    return capacity.forecast(call)
+    return capacity.get_forecast(call)

@@ -59,7 +59,7 @@ class Curtailment(Notice):
 @routes.post("/curtailments/preview", OFFICE, body=CurtailmentOrder, returns=Preview)
 def preview_curtailment(call: Call, **body: Any) -> Any:
     """Who would lose what, and what it would cost. Nothing is stored."""
-    return orders.preview(call, **body)
+    return orders.preview_curtailment(call, **body)
 
 
 @routes.post("/curtailments", OFFICE, body=NewCurtailment, returns=Curtailment, created=True)
@@ -87,7 +87,7 @@ def get_curtailment(call: Call, curtailment_id: int) -> Any:
 @routes.post(f"{_ONE}/reverse", OFFICE, body=Reason, returns=Curtailment)
 def reverse_curtailment(call: Call, curtailment_id: int, reason: str) -> Any:
     """Undo a curtailment for the hours still ahead."""
-    orders.reverse(call, curtailment_id, reason)
+    orders.reverse_curtailment(call, curtailment_id, reason)
     return get_curtailment(call, curtailment_id)
 
 
@@ -96,4 +96,4 @@ def reverse_curtailment(call: Call, curtailment_id: int, reason: str) -> Any:
 )
 def get_compensation_statement(call: Call, **wanted: Any) -> Any:
     """The statement of compensation for a month or a year, with the hours behind each amount."""
-    return compensation.statement(call, **wanted)
+    return compensation.compensation_statement(call, **wanted)

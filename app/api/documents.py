@@ -21,7 +21,7 @@ PUBLIC, XML = Permission.PUBLIC, "application/xml"
 @routes.get("/auctions/<code>/template", PUBLIC, report=True)
 def get_template(call: Call, code: str) -> Any:
     """An empty sheet with the auction's hours and ATC. Ask for it as csv or xlsx."""
-    return downloads.template(call, code)
+    return downloads.sheet_template(call, code)
 
 
 @routes.get("/auctions/<code>/results/table", PUBLIC, report=True)
@@ -40,7 +40,7 @@ def get_bid_curve(call: Call, code: str) -> Any:
 @routes.get("/calendar.ics", PUBLIC, query=asks.CalendarFilter, media="text/calendar")
 def get_calendar(call: Call, **wanted: Any) -> Response:
     """The auctions' gates as an iCalendar feed."""
-    return Response(downloads.calendar(call, **wanted), mimetype="text/calendar")
+    return Response(downloads.gate_calendar(call, **wanted), mimetype="text/calendar")
 
 
 @routes.post("/entsoe/documents", Permission.TRADE, upload=Schema, media=XML)
@@ -49,23 +49,25 @@ def send_document(call: Call, upload: Upload) -> Response:
 
     A rejection is an Acknowledgement too, with the status 403, 404, 409, 413 or 422.
     """
-    acknowledgement, refusal = entsoe.receive(call, upload.data)
+    acknowledgement, refusal = entsoe.receive_document(call, upload.data)
     return Response(acknowledgement, gateway.status_of(refusal) if refusal else 200, mimetype=XML)
 
 
 @routes.get("/entsoe/publications/<code>", PUBLIC, query=asks.Generation, media=XML)
 def get_publication_document(call: Call, code: str, older: bool) -> Response:
     """An auction's public result as a Publication document."""
-    return gateway.download(entsoe.publication(call, code, older), f"{code}-publication.xml")
+    return gateway.download(
+        entsoe.publication_document(call, code, older), f"{code}-publication.xml"
+    )
 
 
 @routes.get("/entsoe/allocations/<code>", Permission.TRADE, query=asks.Generation, media=XML)
 def get_allocation_document(call: Call, code: str, older: bool) -> Response:
     """Your result in an auction as an AllocationResult document."""
-    return gateway.download(entsoe.allocation(call, code, older), f"{code}-allocation.xml")
+    return gateway.download(entsoe.allocation_document(call, code, older), f"{code}-allocation.xml")
 
 
 @routes.get("/entsoe/rights/<cai>", Permission.READ_RIGHTS, query=asks.GenerationOnDay, media=XML)
 def get_rights_document(call: Call, cai: str, **wanted: Any) -> Response:
     """What a right holds now, as a Rights document."""
-    return gateway.download(entsoe.right(call, cai, **wanted), f"{cai}.xml")
+    return gateway.download(entsoe.rights_document(call, cai, **wanted), f"{cai}.xml")

@@ -84,14 +84,14 @@ def mark_messages_read(call: Call, up_to: int) -> None:
 @routes.get("/outbox", Permission.REVIEW, returns=Outbox)
 def get_outbox(call: Call) -> Any:
     """How much mail is waiting, and why."""
-    return mail.outbox(call)
+    return mail.get_outbox(call)
 
 
 @routes.post("/outbox/retry", OFFICE, returns=Outbox)
 def retry_outbox(call: Call) -> Any:
     """Try failed mail again without waiting for its pause."""
-    mail.retry_now(call)
-    return mail.outbox(call)
+    mail.retry_mail(call)
+    return mail.get_outbox(call)
 
 
 @routes.post(
@@ -99,7 +99,7 @@ def retry_outbox(call: Call) -> Any:
 )
 def file_complaint(call: Call, **body: Any) -> Any:
     """Complain about an auction. It never suspends the result."""
-    return complaints.get_complaint(call, complaints.file(call, **body))
+    return complaints.get_complaint(call, complaints.file_complaint(call, **body))
 
 
 @routes.get("/complaints", Permission.READ_RIGHTS, query=asks.ComplaintFilter, page=Complaint)
@@ -117,12 +117,12 @@ def get_complaint(call: Call, complaint_id: int) -> Any:
 @routes.post(f"{_COMPLAINT}/acknowledge", OFFICE, returns=Complaint)
 def acknowledge_complaint(call: Call, complaint_id: int) -> Any:
     """Acknowledge a complaint."""
-    complaints.acknowledge(call, complaint_id)
+    complaints.acknowledge_complaint(call, complaint_id)
     return get_complaint(call, complaint_id)
 
 
 @routes.post(f"{_COMPLAINT}/answer", OFFICE, body=asks.Answer, returns=Complaint)
 def answer_complaint(call: Call, complaint_id: int, text: str) -> Any:
     """Answer a complaint."""
-    complaints.answer(call, complaint_id, text)
+    complaints.answer_complaint(call, complaint_id, text)
     return get_complaint(call, complaint_id)

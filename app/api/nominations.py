@@ -59,13 +59,13 @@ def list_partners(call: Call, **wanted: Any) -> Any:
 @routes.post("/partners", TRADER, body=NewPartner, returns=Partner, created=True)
 def register_partner(call: Call, **body: Any) -> Any:
     """Register a partner for whole months, at least five working days ahead."""
-    return partners.get_partner(call, partners.register(call, **body))
+    return partners.get_partner(call, partners.register_partner(call, **body))
 
 
 @routes.delete("/partners/<id:partner_id>", TRADER)
 def end_partner(call: Call, partner_id: int) -> None:
     """End a registration, from the first month that can still be changed."""
-    partners.end(call, partner_id)
+    partners.end_partner(call, partner_id)
 
 
 @routes.get("/nominations", READER, query=NominationFilter, page=Nomination, paged=False)
@@ -80,7 +80,7 @@ def nominate(call: Call, upload: Upload) -> Any:
 
     Each nomination replaces the earlier one for its right, day and partner.
     """
-    days = nominations.submit(call, upload)
+    days = nominations.submit_nominations(call, upload)
     return [nominations.get_use(call, cai, day) for cai, day in days]
 
 
@@ -93,4 +93,4 @@ def nominate(call: Call, upload: Upload) -> Any:
 )
 def match_nominations(call: Call, upload: Upload, border: str, complete: bool) -> Any:
     """Upload the neighbouring operator's schedule: a table of cai, day, hour and mw."""
-    return matching.match(call, border, read_schedule(upload.data), complete)
+    return matching.match_schedule(call, border, read_schedule(upload.data), complete)

@@ -137,5 +137,5 @@ def get_deposit(call: Call, eic: str) -> Any:
 @routes.post(f"{_ONE}/deposit", Permission.KEEP_DEPOSITS, body=asks.DepositBooking, returns=Deposit)
 def book_deposit(call: Call, eic: str, **body: Any) -> Any:
     """Record a deposit that was received or, with a negative amount, returned."""
-    deposits.record(call, eic, **body)
+    deposits.record_deposit(call, eic, **body)
     return get_deposit(call, eic)

@@ -74,7 +74,7 @@ class Forfeited(Schema):
 @routes.post("/payments", FINANCE, body=NewPayment, returns=Payment, created=True)
 def record_payment(call: Call, **body: Any) -> Any:
     """Record what was paid for an invoice, or paid out for a credit note."""
-    return payments.get_payment(call, payments.record(call, **body))
+    return payments.get_payment(call, payments.record_payment(call, **body))
 
 
 @routes.post("/bank-statements", FINANCE, upload=Schema, returns=Imported)
@@ -165,4 +165,4 @@ def waive_ban(call: Call, invoice_id: int, reason: str) -> None:
 @routes.post(f"{ONE_INVOICE}/forfeit", OFFICE, returns=Forfeited)
 def confirm_forfeit(call: Call, invoice_id: int) -> Any:
     """Take back the debtor's future hours, which later auctions can then offer."""
-    return forfeits.forfeit(call, invoice_id)
+    return forfeits.forfeit_rights(call, invoice_id)

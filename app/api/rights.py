@@ -107,7 +107,7 @@ def get_hours_held(call: Call, cai: str, day: date) -> Any:
 @routes.get("/portfolio", READER, query=asks.Portfolio, report=True)
 def get_portfolio(call: Call, **wanted: Any) -> Any:
     """Each hour's MW in one direction: won, bought, sold, cut, held and nominated."""
-    return portfolio.portfolio(call, **wanted)
+    return portfolio.get_portfolio(call, **wanted)
 
 
 @routes.get("/rights/<cai>/transfer-periods", TRADER, page=TransferPeriod, paged=False)

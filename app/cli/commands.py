@@ -17,12 +17,13 @@ from app.demo import market
 from app.domain.access import COMMAND_LINE, TIMER, Role
 from app.domain.errors import Invalid, Refusal
 from app.formats.documents import load_json
+from app.formats.receipts import is_genuine
 from app.formats.requests.accounts import NewUser
 from app.formats.tables import times
 from app.formats.tables.cells import MAX_FILE_BYTES
 from app.formats.tables.numbers import Unreadable
 from app.usecases.accounts import tokens, users
-from app.usecases.bidding import gate, receipts
+from app.usecases.bidding import gate
 from app.usecases.frame.service import Call, Service, real_time
 from app.usecases.frame.settings import Settings
 from app.usecases.messages import mail
@@ -149,7 +150,7 @@ def tick() -> None:
     call = Call(ready(), TIMER)
     held = gate.report_presence(call, real_time(), _NEXT_TICK_WITHIN)
     report = timed.tick(call)
-    mail.send_due(call)
+    mail.send_due_mail(call)
     for line in (*held, *report.done):
         click.echo(line)
     for line in report.failed:
@@ -192,7 +193,7 @@ def restore(context: click.Context, file: Path) -> None:
 @click.argument("url")
 def move(url: str) -> None:
     """Copy everything to the empty database at URL. Stop the service first."""
-    backup.move(ready(), url)
+    backup.move_database(ready(), url)
     click.echo("Copied. Set TIELINE_DATABASE_URL to that database, and run `tieline verify`.")
 
 
@@ -204,7 +205,7 @@ def receipt(file: BinaryIO, key: str) -> None:
     if not re.fullmatch("[0-9a-fA-F]{64}", key):
         raise Invalid.at("--key", "bad_value", "Give the key's 64 hexadecimal digits.")
     stated = load_json(file.read(MAX_FILE_BYTES))
-    genuine = isinstance(stated, dict) and receipts.is_genuine(stated, key)
+    genuine = isinstance(stated, dict) and is_genuine(stated, key)
     click.echo("The receipt is genuine." if genuine else "The receipt is NOT signed with this key.")
     if not genuine:
         raise SystemExit(1)

@@ -125,7 +125,7 @@ def run(service: Service, app: Flask, listener: socket.socket) -> None:
     presence.report()
     _repeat("Presence", presence.report, stop)
     _repeat("Timed work", tick, stop)
-    _repeat("Mail", lambda: mail.send_due(Call(service, TIMER)), stop)
+    _repeat("Mail", lambda: mail.send_due_mail(Call(service, TIMER)), stop)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     host, port = listener.getsockname()[:2]
     click.echo(f"Serving on http://{host}:{port}")

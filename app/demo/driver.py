@@ -10,7 +10,7 @@ from typing import Any
 
 from app.domain.access import COMMAND_LINE, Role
 from app.domain.auctions import Status
-from app.domain.nominations import Schedule
+from app.domain.nominations import DayNomination
 from app.domain.payments import BankEntry, Statement
 from app.domain.periods import ZONE, Timeframe, day_of
 from app.formats.requests.auctions import NewAuction
@@ -57,7 +57,7 @@ def sheet(bids: Sequence[dict[str, Any]]) -> Upload:
     return Upload(json.dumps({"bids": bids}).encode(), "json")
 
 
-class Stage:
+class Driver:
     """`traders` and `eics` go by the letters that the rulebooks' examples use for bidders."""
 
     def __init__(self, service: Service) -> None:
@@ -102,7 +102,7 @@ class Stage:
         for auction in self.auctions(Status.OPEN, timeframe):
             for key in REGULARS[auction.direction.border] if auction.id != but else ():
                 if key not in without and (bids := self._bids(auction)):
-                    intake.submit(self.trader(key), auction.id, sheet(bids))
+                    intake.submit_sheet(self.trader(key), auction.id, sheet(bids))
 
     def announce(self, way: str, timeframe: Timeframe, period: str) -> str:
         """At its usual times, with the proposed ATC."""
@@ -112,7 +112,7 @@ class Stage:
     def nominate(self, key: str) -> None:
         """All of each right by day, and half by night."""
         due = [
-            Schedule(
+            DayNomination(
                 u.right.cai, u.day, [mw // (2 - _is_peak(n)) for n, mw in enumerate(u.held_mw, 1)]
             )
             for u in nominations.due_next(self.trader(key))

@@ -8,7 +8,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from app.demo.driver import REGULARS, Stage, fixture, moment, sheet
+from app.demo.driver import REGULARS, Driver, fixture, moment, sheet
 from app.domain.access import ANONYMOUS, COMMAND_LINE
 from app.domain.auctions import Direction
 from app.domain.errors import Conflict
@@ -47,10 +47,10 @@ def prepare(service: Service, say: Callable[[str], None]) -> Logins:
     is_new = not installation.exists(service)
     if is_new:
         installation.initialise(service, sandbox=True, now=moment("2026-10-01 09:00"))
-        stage = Stage(service)
+        driver = Driver(service)
         for title, chapter in _STORY:
             say(f"{title} …")
-            chapter(stage)
+            chapter(driver)
     elif not sandbox.is_demo(admin):
         detail = (
             "This database is not a finished demo, so it is left as it is. Set TIELINE_DATA to "
@@ -68,74 +68,76 @@ def prepare(service: Service, say: Callable[[str], None]) -> Logins:
     return Logins(password, users)
 
 
-def _publish_and_settle(stage: Stage) -> None:
-    stage.publish()
-    runs.run(stage.finance)
-    stage.pay()
+def _publish_and_settle(driver: Driver) -> None:
+    driver.publish()
+    runs.run_billing(driver.finance)
+    driver.pay()
 
 
-def _hold_monthly(stage: Stage, month: str) -> None:
-    stage.move_to(f"{month}-12 10:00")
-    stage.bid(Timeframe.MONTHLY)
-    stage.move_to(f"{month}-16 10:00")
-    _publish_and_settle(stage)
-    stage.move_to(f"{month}-20 10:00")
-    stage.pay()
+def _hold_monthly(driver: Driver, month: str) -> None:
+    driver.move_to(f"{month}-12 10:00")
+    driver.bid(Timeframe.MONTHLY)
+    driver.move_to(f"{month}-16 10:00")
+    _publish_and_settle(driver)
+    driver.move_to(f"{month}-20 10:00")
+    driver.pay()
 
 
-def _autumn(stage: Stage) -> None:
-    capacity.enter(stage.office, read_capacities(fixture("demo/first_capacities.csv")))
-    november, december = planning.usual_year(stage.office, 2026)
-    planning.plan_long_term(stage.office, [november], ["AT"])
-    planning.plan_long_term(stage.office, [december, *planning.usual_year(stage.office, 2027)[:5]])
+def _autumn(driver: Driver) -> None:
+    capacity.enter_capacities(driver.office, read_capacities(fixture("demo/first_capacities.csv")))
+    november, december = planning.usual_year(driver.office, 2026)
+    planning.plan_long_term(driver.office, [november], ["AT"])
+    planning.plan_long_term(
+        driver.office, [december, *planning.usual_year(driver.office, 2027)[:5]]
+    )
     for month in ("2026-10", "2026-11"):
-        _hold_monthly(stage, month)
+        _hold_monthly(driver, month)
 
 
-def _yearly(stage: Stage) -> None:
-    for eic in stage.eics.values():
-        deposits.record(stage.finance, eic, 1_000_000, date(2026, 11, 2))
-    stage.move_to("2026-11-20 10:30")
-    stage.bid(Timeframe.YEARLY, but=EXAMPLE)
-    _printed_example(stage)
-    stage.move_to("2026-11-24 10:00")
-    _publish_and_settle(stage)
-    for key, eic in stage.eics.items():
+def _yearly(driver: Driver) -> None:
+    for eic in driver.eics.values():
+        deposits.record_deposit(driver.finance, eic, 1_000_000, date(2026, 11, 2))
+    driver.move_to("2026-11-20 10:30")
+    driver.bid(Timeframe.YEARLY, but=EXAMPLE)
+    _printed_example(driver)
+    driver.move_to("2026-11-24 10:00")
+    _publish_and_settle(driver)
+    for key, eic in driver.eics.items():
         for border in (each for each, keys in REGULARS.items() if key in keys or each == "RS"):
-            partners.register(stage.trader(key), border, eic, any_period("2027"))
+            partners.register_partner(driver.trader(key), border, eic, any_period("2027"))
     text = "Our sheet was voided for one block of 50 MW. Why did the other block not count?"
-    complaint = complaints.file(stage.trader("c"), EXAMPLE, text)
+    complaint = complaints.file_complaint(driver.trader("c"), EXAMPLE, text)
     answer = "Under M1.5(j) one block above 30 MW voids the whole sheet. The result stands."
-    complaints.answer(stage.office, complaint, answer)
+    complaints.answer_complaint(driver.office, complaint, answer)
 
 
-def _printed_example(stage: Stage) -> None:
+def _printed_example(driver: Driver) -> None:
     """Bidder c's oversized block would be refused online, so that sheet comes on paper."""
     book = list(csv.DictReader(fixture("clearing/m1-printed-table.csv").decode().splitlines()))
     for key in sorted({row["bidder"] for row in book}):
         own = sheet([{"mw": r["mw"], "price": r["price"]} for r in book if r["bidder"] == key])
         if key == "c":
-            paper.enter_sheet(
-                stage.office, EXAMPLE, stage.eics[key], moment("2026-11-20 09:12"), own
+            paper.enter_paper_sheet(
+                driver.office, EXAMPLE, driver.eics[key], moment("2026-11-20 09:12"), own
             )
         else:
-            intake.submit(stage.trader(key), EXAMPLE, own)
+            intake.submit_sheet(driver.trader(key), EXAMPLE, own)
 
 
-def _monthly(stage: Stage) -> None:
-    capacity.enter(stage.office, read_capacities(fixture("demo/capacities.csv")))
-    _hold_monthly(stage, "2026-12")
-    _january(stage)
-    _hold_monthly(stage, "2027-01")
+def _monthly(driver: Driver) -> None:
+    capacity.enter_capacities(driver.office, read_capacities(fixture("demo/capacities.csv")))
+    _hold_monthly(driver, "2026-12")
+    _january(driver)
+    _hold_monthly(driver, "2027-01")
 
 
-def _january(stage: Stage) -> None:
+def _january(driver: Driver) -> None:
     sold = transfers.give_notice(
-        stage.trader("a"), stage.cai("a", EXAMPLE), stage.eics["f"], [date(2027, 1, 11)], 10
+        driver.trader("a"), driver.cai("a", EXAMPLE), driver.eics["f"], [date(2027, 1, 11)], 10
     )
-    transfers.confirm(stage.trader("f"), sold)
-    stage.move_to("2027-01-07 11:00")
-    stage.pay()
+    transfers.confirm(driver.trader("f"), sold)
+    driver.move_to("2027-01-07 11:00")
+    driver.pay()
     for way, remaining_mw in (("HU-RS", 90), ("AT-HU", 380)):
         order = {
             **dict(zip(("from", "to"), way.split("-"), strict=True)),
@@ -144,64 +146,66 @@ def _january(stage: Stage) -> None:
             "remaining_mw": remaining_mw,
             "reason": "Ice on a 400 kV line must be cleared.",
         }
-        orders.curtail(stage.office, **CurtailmentOrder().read(order))
+        orders.curtail(driver.office, **CurtailmentOrder().read(order))
 
 
-def _trade_daily(stage: Stage, *days: str) -> None:
+def _trade_daily(driver: Driver, *days: str) -> None:
     for day in days:
-        stage.move_to(f"2027-{day} 09:20")
-        stage.bid(Timeframe.DAILY)
+        driver.move_to(f"2027-{day} 09:20")
+        driver.bid(Timeframe.DAILY)
 
 
-def _fall_back(stage: Stage, today: date) -> None:
+def _fall_back(driver: Driver, today: date) -> None:
     delivery = today + DAY
-    stage.move_to(f"{today} 12:10")
-    shadow.report_coupling(stage.office, delivery, "warning", reason="The coupling is delayed.")
-    stage.move_to(f"{today} 12:30")
-    shadow.report_coupling(stage.office, delivery, "fallback")
+    driver.move_to(f"{today} 12:10")
+    shadow.report_coupling(driver.office, delivery, "warning", reason="The coupling is delayed.")
+    driver.move_to(f"{today} 12:30")
+    shadow.report_coupling(driver.office, delivery, "fallback")
 
 
-def _daily(stage: Stage) -> None:
+def _daily(driver: Driver) -> None:
     for key, price in (("a", "2.10"), ("b", "1.85"), ("c", "3.40"), ("f", "0.95")):
         for way in (Direction("SK", "HU"), Direction("HU", "SK")):
-            standing_bids.set_standing(stage.trader(key), way, sheet([{"mw": 110, "price": price}]))
-    stage.move_to("2027-01-27 07:00")
-    planning.set_schedule(stage.office, "AT", Timeframe.DAILY)
-    stage.announce("HU-SK", Timeframe.DAILY, "2027-01-28")
-    stage.announce("SK-HU", Timeframe.SHADOW, "2027-01-29")
-    _trade_daily(stage, "01-27", "01-28")
-    _fall_back(stage, date(2027, 1, 28))
-    _trade_daily(stage, "01-29", "02-01", "02-02", "02-03", "02-04", "02-05")
-    stage.pay(but="abe")
-    _trade_daily(stage, "02-08")
+            standing_bids.set_standing(
+                driver.trader(key), way, sheet([{"mw": 110, "price": price}])
+            )
+    driver.move_to("2027-01-27 07:00")
+    planning.set_schedule(driver.office, "AT", Timeframe.DAILY)
+    driver.announce("HU-SK", Timeframe.DAILY, "2027-01-28")
+    driver.announce("SK-HU", Timeframe.SHADOW, "2027-01-29")
+    _trade_daily(driver, "01-27", "01-28")
+    _fall_back(driver, date(2027, 1, 28))
+    _trade_daily(driver, "01-29", "02-01", "02-02", "02-03", "02-04", "02-05")
+    driver.pay(but="abe")
+    _trade_daily(driver, "02-08")
 
 
-def _this_week(stage: Stage) -> None:
-    stage.move_to("2027-02-09 07:00")
-    for border in borders.list_borders(stage.office):
+def _this_week(driver: Driver) -> None:
+    driver.move_to("2027-02-09 07:00")
+    for border in borders.list_borders(driver.office):
         timeframe = Timeframe.SHADOW if border.country == "SK" else Timeframe.DAILY
-        planning.set_schedule(stage.office, border.country, timeframe)
-    _trade_daily(stage, "02-09")
-    _fall_back(stage, date(2027, 2, 9))
-    stage.move_to("2027-02-10 07:00")
+        planning.set_schedule(driver.office, border.country, timeframe)
+    _trade_daily(driver, "02-09")
+    _fall_back(driver, date(2027, 2, 9))
+    driver.move_to("2027-02-10 07:00")
     for key in "ae":
-        stage.nominate(key)
-    _trade_daily(stage, "02-10")
-    stage.pay(but="ae")
+        driver.nominate(key)
+    _trade_daily(driver, "02-10")
+    driver.pay(but="ae")
 
 
-def _today(stage: Stage) -> None:
-    for key in stage.eics:
-        messages.mark_read(stage.trader(key), 2**31 - 1)
-    stage.move_to("2027-02-11 09:05")
-    offered = (stage.cai("b", EXAMPLE), stage.eics["a"], [date(2027, 3, 1), date(2027, 3, 8)], 15)
-    transfers.give_notice(stage.trader("b"), *offered)
+def _today(driver: Driver) -> None:
+    for key in driver.eics:
+        messages.mark_read(driver.trader(key), 2**31 - 1)
+    driver.move_to("2027-02-11 09:05")
+    offered = (driver.cai("b", EXAMPLE), driver.eics["a"], [date(2027, 3, 1), date(2027, 3, 8)], 15)
+    transfers.give_notice(driver.trader("b"), *offered)
     stray = BankEntry(Decimal("1250.00"), "EUR", date(2027, 2, 10), "Capacity", "Epsilon Primjer")
-    stage.bank("AT", [stray])
+    driver.bank("AT", [stray])
     for timeframe in (Timeframe.MONTHLY, Timeframe.DAILY):
-        stage.bid(timeframe, without="af")
+        driver.bid(timeframe, without="af")
     stated = json.loads(fixture("demo/applicant.json")) | {"password": secrets.token_hex()}
-    participants.apply(stage.admin.by(ANONYMOUS), **Application().read(stated))
+    participants.apply(driver.admin.by(ANONYMOUS), **Application().read(stated))
 
 
 _STORY = (

@@ -36,7 +36,7 @@ class Part(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Schedule:
+class BillingCalendar:
     """One rulebook's billing rules on one border's calendar."""
 
     rules: BillingRules

@@ -32,7 +32,7 @@ def counted(
     return [max(min(hour), 0) for hour in hours]
 
 
-class Schedule(NamedTuple):
+class DayNomination(NamedTuple):
     """One value serves every hour. With no `partner`, it is the only one registered."""
 
     cai: str
@@ -42,7 +42,7 @@ class Schedule(NamedTuple):
     ends: tuple[str, str] | None = None
 
 
-class ScheduleRow(NamedTuple):
+class HourRow(NamedTuple):
     """One hour in a holder's or the neighbour's table. Without `ends`, it is the right's way."""
 
     row: int

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from app.domain.periods import Timeframe
 
 
-class Standing(StrEnum):
+class ParticipantStatus(StrEnum):
     APPLIED = "applied"
     REFUSED = "refused"
     ADMITTED = "admitted"

@@ -12,7 +12,7 @@ from typing import Literal
 from app.domain.money import Currency
 from app.domain.periods import Timeframe
 
-Product = Literal["band", "hourly"]
+ProductKind = Literal["band", "hourly"]
 InvalidBid = Literal["voids_sheet", "voids_bid"]
 SecondSheet = Literal["replaces", "excludes_both"]
 ExactFill = Literal["free", "priced"]
@@ -39,7 +39,7 @@ ForfeitTakes = Literal["invoiced_months", "invoiced_rights", "rulebook_rights"]
 
 @dataclass(frozen=True, slots=True)
 class BidRules:
-    product: Product
+    product: ProductKind
     currency: Currency
     min_price: Decimal
     min_mw: int

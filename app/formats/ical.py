@@ -10,7 +10,7 @@ from icalendar import Calendar, Event
 from app.domain.periods import local_text
 
 
-class Gate(NamedTuple):
+class GateEvent(NamedTuple):
     code: str
     summary: str
     opens_at: datetime
@@ -19,7 +19,7 @@ class Gate(NamedTuple):
     cancelled: bool
 
 
-def render_calendar(gates: Iterable[Gate], site: str, now: datetime) -> bytes:
+def render_calendar(gates: Iterable[GateEvent], site: str, now: datetime) -> bytes:
     calendar = Calendar()
     for name, text in (
         ("prodid", "-//Tieline//EN"),

@@ -3,7 +3,7 @@
 from functools import partial
 
 from app.domain.errors import quoted
-from app.domain.nominations import Schedule, ScheduleRow
+from app.domain.nominations import DayNomination, HourRow
 from app.domain.periods import Period
 from app.formats.documents import load_json
 from app.formats.requests.identifiers import Country, Eic
@@ -26,12 +26,12 @@ def _ends(cell: str) -> tuple[str, str]:
     return letters[:2], letters[2:]
 
 
-def read_schedule(data: bytes) -> list[ScheduleRow]:
+def read_schedule(data: bytes) -> list[HourRow]:
     table = read_table(
         data, (_CAI, DAY, HOUR, MW), (_PARTNER, DIRECTION, FROM, TO), max_rows=_MAX_ROWS
     )
     megawatts, country, eic = table.megawatt_parser(MW), Country("").parse, Eic("").parse
-    rows: dict[tuple[object, ...], ScheduleRow] = {}
+    rows: dict[tuple[object, ...], HourRow] = {}
     for row in table.rows:
         day = table.read(row, DAY, times.calendar_day)
         position = table.read(row, HOUR, partial(times.position, day=day))
@@ -49,19 +49,19 @@ def read_schedule(data: bytes) -> list[ScheduleRow]:
             ends = stated
         if day and position and mw is not None:
             cai = table.text(row, _CAI)
-            read = ScheduleRow(row.number, cai, day, position, mw, ends, partner)
+            read = HourRow(row.number, cai, day, position, mw, ends, partner)
             if rows.setdefault((cai, day, position, partner, ends), read) is not read:
                 table.fault(row, HOUR, "repeated_row", "An earlier row has this hour. Keep one.")
     table.raise_faults()
     return list(rows.values())
 
 
-def read_nominations(upload: Upload) -> list[Schedule]:
+def read_nominations(upload: Upload) -> list[DayNomination]:
     """In a table, an hour without a row has 0 MW."""
     if upload.kind == "json":
         return list(Nominations().read(load_json(upload.data))["nominations"])
-    series: dict[Schedule, list[int]] = {}
+    series: dict[DayNomination, list[int]] = {}
     for row in read_schedule(upload.data):
-        key = Schedule(row.cai, row.day, (), row.partner, row.ends)
+        key = DayNomination(row.cai, row.day, (), row.partner, row.ends)
         series.setdefault(key, [0] * Period(row.day, row.day).hours)[row.position - 1] = row.mw
     return [key._replace(mw=mw) for key, mw in series.items()]

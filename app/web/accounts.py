@@ -88,9 +88,9 @@ def remove_totp(call: Call, email: str) -> ResponseReturnValue:
 @pages.form("/settings", Permission.ADMINISTER)
 def settings(call: Call) -> ResponseReturnValue:
     form = Form(asks.Settings(), "Settings", values={"requires_totp": g.about.requires_totp})
-    if form.run(logins.configure, call):
+    if form.run(logins.change_settings, call):
         return done("The settings are changed.", "settings")
-    shown = {"settings": call.service.settings, "receipt_key": receipts.public_key(call)}
+    shown = {"settings": call.service.settings, "receipt_key": receipts.receipt_key(call)}
     return form.page("accounts/settings.html", **shown)
 
 
@@ -166,7 +166,7 @@ def switch_user(call: Call, email: str) -> ResponseReturnValue:
 @pages.page("/audit", Permission.READ_AUDIT)
 def audit_trail(call: Call) -> ResponseReturnValue:
     form = Form(asks.AuditFilter())
-    entries = audit.list_entries(call, paging(), **form.filter())
+    entries = audit.list_audit_entries(call, paging(), **form.filter())
     return form.page("accounts/audit.html", page=entries)
 
 

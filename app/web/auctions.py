@@ -55,7 +55,7 @@ def calendar(call: Call) -> ResponseReturnValue:
     form = Form(asks.CalendarMonth(), choices={"border": choices.neighbours(call)})
     wanted = form.filter(period=f"{today:%Y-%m}")
     first = month_start(wanted["period"].first_day if wanted["period"] else today)
-    days = overview.calendar(call, Period(first, month_end(first)), wanted["border"])
+    days = overview.calendar_days(call, Period(first, month_end(first)), wanted["border"])
     beside = (f"{month_start(first, later):%Y-%m}" for later in (-1, 1))
     return form.page(
         "auctions/calendar.html", days=days, today=today, beside=beside, border=wanted["border"]
@@ -96,12 +96,14 @@ def auction(call: Call, code: str) -> ResponseReturnValue:
     if view.status in (Status.CLEARED, Status.PUBLISHED):
         gateway.take_turn()
         reviews = call.actor.may(Permission.REVIEW)
-        result = results.review(call, code) if reviews else results.public_results(call, code)
+        result = (
+            results.review_result(call, code) if reviews else results.public_results(call, code)
+        )
     return render_template(
         "auctions/auction.html",
         auction=view,
         own=own,
-        on_paper=paper.list_entries(call, code) if view.office else (),
+        on_paper=paper.list_paper_entries(call, code) if view.office else (),
         result=result,
         regulator_by=complaints.regulator_deadline_of(call, code),
         **(_pictures(result, own) if result else {}),
@@ -152,9 +154,9 @@ def _mine(interval: IntervalResult, own: OwnSheet | None) -> list[bool]:
 def sheet_template(call: Call, code: str) -> ResponseReturnValue:
     """Served here, since the ATC in it may be for participants alone."""
     kind = "csv" if request.args.get("format") == "csv" else "xlsx"
-    return gateway.report_file(downloads.template(call, code), kind)
+    return gateway.report_file(downloads.sheet_template(call, code), kind)
 
 
 @pages.page("/auctions/<code>/allocation", Permission.TRADE)
 def allocation_document(call: Call, code: str) -> ResponseReturnValue:
-    return gateway.download(entsoe.allocation(call, code), f"{code}-allocation.xml")
+    return gateway.download(entsoe.allocation_document(call, code), f"{code}-allocation.xml")

@@ -16,7 +16,7 @@ from app.formats.uploads import Upload
 _MOST_SLOTS, _MOST_BAND_ROWS = 40, 500
 
 
-class Line(NamedTuple):
+class GridRow(NamedTuple):
     """`hour` is None in a band, and in the standing bids' row for every hour."""
 
     label: str
@@ -29,14 +29,14 @@ class Grid:
     """A cell is named `column-line-slot`. `size` counts a band's lines, or an hour's slots."""
 
     rulebook: Rulebook
-    hours: Sequence[Line] = ()
+    hours: Sequence[GridRow] = ()
     size: int = 0
     cells: dict[str, str] = field(default_factory=dict)
     faults: dict[str, list[str]] = field(default_factory=dict)
 
     @property
-    def lines(self) -> Sequence[Line]:
-        return self.hours or [Line(str(number)) for number in range(1, self.size + 1)]
+    def lines(self) -> Sequence[GridRow]:
+        return self.hours or [GridRow(str(number)) for number in range(1, self.size + 1)]
 
     @property
     def slots(self) -> range:

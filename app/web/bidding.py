@@ -26,7 +26,7 @@ from app.usecases.bidding import intake, own_sheets, standing_bids
 from app.usecases.frame.service import Call
 from app.usecases.running import paper
 from app.web import choices
-from app.web.bid_grid import Grid, Line
+from app.web.bid_grid import Grid, GridRow
 from app.web.forms import Form, uploaded
 from app.web.language import translate as _
 from app.web.pages import Pages, done, warn
@@ -42,7 +42,7 @@ def _grid_for(view: AuctionView) -> Grid:
     labels = enumerate(hour_labels(view.period.first_day), 1)
     atc_mw = view.atc_mw
     return Grid(
-        view.rulebook, [Line(text, n, atc_mw[n - 1] if atc_mw else None) for n, text in labels]
+        view.rulebook, [GridRow(text, n, atc_mw[n - 1] if atc_mw else None) for n, text in labels]
     )
 
 
@@ -86,8 +86,8 @@ def sheet(call: Call, code: str) -> ResponseReturnValue:
 
     def use(upload: Upload) -> Any:
         if binds:
-            return intake.submit(call, code, upload)
-        return upload, intake.check(call, code, upload).bids
+            return intake.submit_sheet(call, code, upload)
+        return upload, intake.check_sheet(call, code, upload).bids
 
     context: dict[str, Any] = {"auction": view, "own": own, "grid": grid}
     context["cap_mw"] = tightest_cap_mw(view.rulebook, view.atc_mw[0]) if view.atc_mw else None
@@ -107,7 +107,7 @@ def sheet(call: Call, code: str) -> ResponseReturnValue:
 
 @pages.button("/auctions/<code>/sheet/withdraw", TRADER)
 def withdraw_sheet(call: Call, code: str) -> ResponseReturnValue:
-    own_sheets.withdraw(call, code)
+    own_sheets.withdraw_sheet(call, code)
     return done("Your sheet is withdrawn. You have no bids in this auction.", "auction", code=code)
 
 
@@ -127,7 +127,7 @@ def paper_sheet(call: Call, code: str) -> ResponseReturnValue:
     grid = _grid_for(views.get_auction(call, code))
     form = _paper_form(call, code, "Enter a paper sheet", "Enter the sheet")
     if _typed(
-        form, grid, (), lambda sent: paper.enter_sheet(call, code, upload=sent, **form.read())
+        form, grid, (), lambda sent: paper.enter_paper_sheet(call, code, upload=sent, **form.read())
     ):
         warn([breach.partition(": ")[2] or breach for breach in form.answer["breaches"]])
         return done("The paper sheet is entered, and its sender is told.", "auction", code=code)
@@ -137,7 +137,7 @@ def paper_sheet(call: Call, code: str) -> ResponseReturnValue:
 @pages.form("/auctions/<code>/paper-withdrawal", Permission.RUN_AUCTIONS)
 def paper_withdrawal(call: Call, code: str) -> ResponseReturnValue:
     form = _paper_form(call, code, "Enter a paper withdrawal", "Enter the withdrawal")
-    if form.run(paper.enter_withdrawal, call, code):
+    if form.run(paper.enter_paper_withdrawal, call, code):
         return done("The withdrawal is entered, and its sender is told.", "auction", code=code)
     return form.page()
 
@@ -147,7 +147,7 @@ def strike_paper_entry(call: Call, code: str, receipt: str) -> ResponseReturnVal
     intro = "It then counts for nothing, and whatever stood before it stands again."
     back = url_for("auction", code=code)
     form = Form(Strike(), "Strike out", "Strike out", subject=receipt, intro=intro, back=back)
-    if form.run(paper.strike, call, code, receipt):
+    if form.run(paper.strike_paper_entry, call, code, receipt):
         return done("The entry is struck out, and its sender is told.", "auction", code=code)
     return form.page()
 
@@ -161,8 +161,8 @@ def standing_list(call: Call) -> ResponseReturnValue:
 def standing(call: Call, source: str, sink: str) -> ResponseReturnValue:
     direction = Direction(source, sink)
     current = standing_bids.get_standing(call, direction)
-    hours = [Line(label, n) for n, label in enumerate(hour_labels(_ORDINARY_DAY), 1)]
-    form, grid = Form(Request()), Grid(current.rulebook, [Line("Every hour"), *hours])
+    hours = [GridRow(label, n) for n, label in enumerate(hour_labels(_ORDINARY_DAY), 1)]
+    form, grid = Form(Request()), Grid(current.rulebook, [GridRow("Every hour"), *hours])
     if _typed(
         form, grid, current.bids, lambda sent: standing_bids.set_standing(call, direction, sent)
     ):

@@ -34,7 +34,7 @@ def invoice_list(call: Call) -> ResponseReturnValue:
     form = participant_filter(call, asks.InvoiceFilter())
     wanted, kind = InvoiceFilter(**form.filter()), request.args.get("format")
     if kind in WRITERS and not form.refusal:
-        return gateway.report_file(reports.register(call, wanted), kind)
+        return gateway.report_file(reports.invoice_register(call, wanted), kind)
     if kind in ("zip", "nav") and not form.refusal:
         gateway.take_turn()
         archive = invoices.pdfs_of if kind == "zip" else tax_export.nav_archive
@@ -72,7 +72,7 @@ def correct_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
     intro = "This issues a credit note, which can never be changed."
     labels = ("Correct or cancel", "Issue the credit note")
     form = invoice_form(call, invoice_id, asks.Correction(), *labels, intro=intro, danger=True)
-    if form.run(corrections.correct, call, invoice_id):
+    if form.run(corrections.correct_invoice, call, invoice_id):
         if new := invoices.get_invoice(call, invoice_id).replaced_by:
             return done(
                 "The old invoice is cancelled, and this replaces it.", "invoice", invoice_id=new.id
@@ -83,7 +83,7 @@ def correct_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
 
 @pages.button(f"{ONE_INVOICE}/reissue", FINANCE)
 def reissue_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
-    new_id = corrections.reissue(call, invoice_id)
+    new_id = corrections.reissue_invoice(call, invoice_id)
     return done("The old invoice is cancelled, and this replaces it.", "invoice", invoice_id=new_id)
 
 
@@ -91,7 +91,7 @@ def reissue_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
 def object_to_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
     intro = "The invoice stays due while finance looks into it."
     form = invoice_form(call, invoice_id, asks.NewObjection(), "Object", "Object", intro=intro)
-    if form.run(objections.file, call, invoice_id):
+    if form.run(objections.file_objection, call, invoice_id):
         return done("Your objection is filed.", "invoice", invoice_id=invoice_id)
     return form.page()
 
@@ -101,7 +101,7 @@ def answer_objection(call: Call, objection_id: int) -> ResponseReturnValue:
     objection = objections.get_objection(call, objection_id)
     invoice_id = objection.invoice_id
     form = invoice_form(call, invoice_id, Answer(), "Answer the objection", "Send the answer")
-    if form.run(objections.answer, call, objection_id):
+    if form.run(objections.answer_objection, call, objection_id):
         return done("The answer is sent.", "invoice", invoice_id=invoice_id)
     return form.page(quotation=objection.text)
 
@@ -109,12 +109,12 @@ def answer_objection(call: Call, objection_id: int) -> ResponseReturnValue:
 @pages.page("/billing", BOOKS)
 def billing_preview(call: Call) -> ResponseReturnValue:
     form = Form(asks.BillingDay())
-    return form.page("billing/preview.html", due=runs.preview(call, **form.filter()))
+    return form.page("billing/preview.html", due=runs.preview_billing(call, **form.filter()))
 
 
 @pages.button("/billing/run", FINANCE)
 def run_billing(call: Call) -> ResponseReturnValue:
-    run = runs.run(call)
+    run = runs.run_billing(call)
     flash(_("Documents issued: {count}.", count=len(run["issued"])), "info")
     return done("The run is finished.", "billing_preview" if run["held_back"] else "invoice_list")
 
@@ -147,7 +147,7 @@ def rate_list(call: Call) -> ResponseReturnValue:
 @pages.form("/rates/new", FINANCE)
 def enter_rate(call: Call) -> ResponseReturnValue:
     form = Form(asks.RateRow(), "Enter a rate", back=url_for("rate_list"), choices=_SERIES)
-    if form.attempt(lambda: rates.enter(call, [form.read()])):
+    if form.attempt(lambda: rates.enter_rates(call, [form.read()])):
         return done("The rates are entered.", "rate_list")
     return form.page()
 
@@ -158,6 +158,6 @@ def upload_rates(call: Call) -> ResponseReturnValue:
         "A table of day, series and value, or of day and a column for each series, like eur_huf."
     )
     form = Form(Request(), "Upload rates", "Upload", intro=intro, back=url_for("rate_list"))
-    if form.attempt(lambda: rates.enter(call, read_rates(uploaded()))):
+    if form.attempt(lambda: rates.enter_rates(call, read_rates(uploaded()))):
         return done("The rates are entered.", "rate_list")
     return form.page(upload=True)

@@ -128,13 +128,13 @@ def remove_day_off(call: Call, country: str) -> ResponseReturnValue:
 
 @pages.page("/forecast", PUBLIC)
 def forecast(call: Call) -> ResponseReturnValue:
-    return render_template("borders/forecast.html", rows=capacity.forecast(call))
+    return render_template("borders/forecast.html", rows=capacity.get_forecast(call))
 
 
 @pages.page("/capacities", Permission.REVIEW)
 def capacity_list(call: Call) -> ResponseReturnValue:
     form = Form(BorderAndPeriod(), choices={"border": choices.neighbours(call)})
-    page = capacity.list_entries(call, paging(), **form.filter())
+    page = capacity.list_capacities(call, paging(), **form.filter())
     return form.page("borders/capacities.html", page=page)
 
 
@@ -142,7 +142,7 @@ def capacity_list(call: Call) -> ResponseReturnValue:
 def enter_capacity(call: Call) -> ResponseReturnValue:
     back = url_for("capacity_list")
     form = Form(CapacityRow(), "Enter a capacity", back=back, choices=choices.ends(call))
-    if form.attempt(lambda: capacity.enter(call, [form.read()])):
+    if form.attempt(lambda: capacity.enter_capacities(call, [form.read()])):
         warn(form.answer["warnings"])
         return done("The capacity is entered.", "capacity_list")
     return form.page()
@@ -154,7 +154,7 @@ def upload_capacities(call: Call) -> ResponseReturnValue:
     form = Form(
         Request(), "Upload capacities", "Upload", intro=intro, back=url_for("capacity_list")
     )
-    if form.attempt(lambda: capacity.enter(call, read_capacities(uploaded()))):
+    if form.attempt(lambda: capacity.enter_capacities(call, read_capacities(uploaded()))):
         warn(form.answer["warnings"])
         return done("The capacities are entered.", "capacity_list")
     return form.page(upload=True)

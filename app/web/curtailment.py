@@ -44,7 +44,7 @@ def curtail(call: Call) -> ResponseReturnValue:
     def act() -> Any:
         if fingerprint:
             return orders.curtail(call, **form.read(), fingerprint=fingerprint)
-        return orders.preview(call, **form.read())
+        return orders.preview_curtailment(call, **form.read())
 
     if form.attempt(act) and fingerprint:
         for warning in form.answer["warnings"][:5]:
@@ -64,6 +64,6 @@ def reverse_curtailment(call: Call, curtailment_id: int) -> ResponseReturnValue:
         back=url_for("curtailment_notice", curtailment_id=curtailment_id),
         danger=True,
     )
-    if form.run(orders.reverse, call, curtailment_id):
+    if form.run(orders.reverse_curtailment, call, curtailment_id):
         return done("It is reversed.", "curtailment_notice", curtailment_id=curtailment_id)
     return form.page()

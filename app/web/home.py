@@ -35,8 +35,8 @@ def home(call: Call) -> ResponseReturnValue:
     if call.actor.may(Permission.RUN_AUCTIONS):
         return render_template(
             "home/office.html",
-            desk=desk.desk(call),
-            outbox=mail.outbox(call),
+            desk=desk.get_desk(call),
+            outbox=mail.get_outbox(call),
             morning=at(day_of(g.about.now), time(6)),
         )
     if call.actor.may(Permission.BILL):
@@ -68,7 +68,7 @@ def _trader(call: Call) -> ResponseReturnValue:
 def _finance(call: Call) -> ResponseReturnValue:
     return render_template(
         "home/finance.html",
-        due=runs.preview(call),
+        due=runs.preview_billing(call),
         objections=objections.list_objections(call, _SHOWN, unanswered=True).items,
         queue=payments.list_payments(call, _SHOWN, unassigned=True).items,
         blank_issuers=[key for key, each in issuers.list_issuers(call).items() if not each],

@@ -43,7 +43,7 @@ def mark_read(call: Call) -> ResponseReturnValue:
 
 @pages.button("/outbox/retry", OFFICE)
 def retry_mail(call: Call) -> ResponseReturnValue:
-    mail.retry_now(call)
+    mail.retry_mail(call)
     return done("The mail is being tried again.", "home")
 
 
@@ -64,14 +64,14 @@ def file_complaint(call: Call) -> ResponseReturnValue:
         back=url_for("complaint_list"),
         values={"auction": request.args.get("auction")},
     )
-    if form.run(complaints.file, call):
+    if form.run(complaints.file_complaint, call):
         return done("Your complaint is filed.", "complaint_list")
     return form.page()
 
 
 @pages.button("/complaints/<id:complaint_id>/acknowledge", OFFICE)
 def acknowledge(call: Call, complaint_id: int) -> ResponseReturnValue:
-    complaints.acknowledge(call, complaint_id)
+    complaints.acknowledge_complaint(call, complaint_id)
     return done("The complaint is acknowledged.", "complaint_list")
 
 
@@ -83,6 +83,6 @@ def answer_complaint(call: Call, complaint_id: int) -> ResponseReturnValue:
     form = Form(
         asks.Answer(), "Answer the complaint", "Send the answer", subject=subject, back=back
     )
-    if form.run(complaints.answer, call, complaint_id):
+    if form.run(complaints.answer_complaint, call, complaint_id):
         return done("The answer is sent.", "complaint_list")
     return form.page(quotation=complaint.text)

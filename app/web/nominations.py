@@ -80,7 +80,7 @@ def upload_nominations(call: Call) -> ResponseReturnValue:
     intro = "A table of cai, day, hour, mw and perhaps partner, or an ENTSO-E Schedule document."
     back = url_for("nomination_list")
     form = Form(Request(), "Upload nominations", "Nominate", intro=intro, back=back)
-    if form.attempt(lambda: nominations.submit(call, Upload(uploaded(), "file"))):
+    if form.attempt(lambda: nominations.submit_nominations(call, Upload(uploaded(), "file"))):
         return done("Your nomination is received.", "nomination_list", day=form.answer[0][1])
     return form.page(upload=True)
 
@@ -95,7 +95,9 @@ def match_nominations(call: Call) -> ResponseReturnValue:
         back=url_for("nomination_list"),
         choices={"border": choices.neighbours(call)},
     )
-    if form.attempt(lambda: matching.match(call, rows=read_schedule(uploaded()), **form.read())):
+    if form.attempt(
+        lambda: matching.match_schedule(call, rows=read_schedule(uploaded()), **form.read())
+    ):
         flash(_("Nominations that differ: {count}.", count=form.answer["mismatched"]), "info")
         warn(form.answer["warnings"])
         return done("The schedule is matched.", "nomination_list", border=form.read()["border"])
@@ -118,13 +120,13 @@ def register_partner(call: Call) -> ResponseReturnValue:
         back=url_for("partner_list"),
         choices={"border": choices.neighbours(call)},
     )
-    if form.run(partners.register, call):
+    if form.run(partners.register_partner, call):
         return done("The partner is registered.", "partner_list")
     return form.page()
 
 
 @pages.button("/partners/<id:partner_id>/end", TRADER)
 def end_partner(call: Call, partner_id: int) -> ResponseReturnValue:
-    last_day = date.fromisoformat(partners.end(call, partner_id))
+    last_day = date.fromisoformat(partners.end_partner(call, partner_id))
     flash(_("It holds until {day} at the latest.", day=display.day(last_day)), "info")
     return done("The registration is ended.", "partner_list")

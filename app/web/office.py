@@ -125,7 +125,7 @@ def coupling(call: Call) -> ResponseReturnValue:
 
     def preview_or_report() -> Any:
         stated = form.read()
-        found = shadow.waiting(call, stated["day"], stated["border"])
+        found = shadow.waiting_shadow_auctions(call, stated["day"], stated["border"])
         choice = " ".join(str(stated[name]) for name in ("day", "event", "border"))
         if request.form.get("confirm") != choice:
             return {"affected": found, "choice": choice, "action": _EVENTS[stated["event"]]}
@@ -140,7 +140,7 @@ def coupling(call: Call) -> ResponseReturnValue:
 
 @pages.button("/auctions/<code>/hold", OFFICE)
 def hold_auction(call: Call, code: str) -> ResponseReturnValue:
-    clearing.hold(call, code)
+    clearing.hold_result(call, code)
     return done("Its result now waits for you to publish it.", "auction", code=code)
 
 
@@ -162,7 +162,7 @@ def publish_auction(call: Call, code: str) -> ResponseReturnValue:
 def cleared_list(call: Call) -> ResponseReturnValue:
     waiting = views.list_auctions(call, AuctionFilter(status=[Status.CLEARED]), Paging()).items
     gateway.take_turn()
-    cleared = [results.review(call, each.id) for each in waiting]
+    cleared = [results.review_result(call, each.id) for each in waiting]
     return render_template("office/publish.html", cleared=cleared)
 
 

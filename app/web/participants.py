@@ -139,4 +139,4 @@ def leave(call: Call, eic: str) -> ResponseReturnValue:
 def book_deposit(call: Call, eic: str) -> ResponseReturnValue:
     values = {"booked_on": day_of(g.about.now)}
     form = _about(call, eic, asks.DepositBooking(), "Record a deposit", "Record it", values=values)
-    return _change(form, deposits.record, call, eic, "The deposit is recorded.")
+    return _change(form, deposits.record_deposit, call, eic, "The deposit is recorded.")

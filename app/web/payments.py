@@ -54,7 +54,7 @@ def record_payment(call: Call, invoice_id: int) -> ResponseReturnValue:
     }
     labels, fixed = ("Record a payment", "Record it"), {"invoice": invoice_id}
     form = invoice_form(call, invoice_id, NewPayment(), *labels, values=values, fixed=fixed)
-    if form.run(payments.record, call):
+    if form.run(payments.record_payment, call):
         return done("The payment is recorded.", "invoice", invoice_id=invoice_id)
     return form.page()
 
@@ -96,7 +96,7 @@ def assign_payment(call: Call, payment_id: int) -> ResponseReturnValue:
             f"{each.number} · {display.money(each.open_amount, each.currency)} · "
             f"{each.participant.name}"
         )
-        for each in payments.candidates(call, payment_id)
+        for each in payments.candidate_invoices(call, payment_id)
     }
     intro = "The likeliest come first. Check that the payer is the debtor."
     more = {"choices": {"invoice": options}, "intro": intro}
@@ -160,5 +160,5 @@ def waive_ban(call: Call, invoice_id: int) -> ResponseReturnValue:
 
 @pages.button(f"{ONE_INVOICE}/forfeit", OFFICE)
 def confirm_forfeit(call: Call, invoice_id: int) -> ResponseReturnValue:
-    flash(_("Taken back: {mwh} MWh.", **forfeits.forfeit(call, invoice_id)), "info")
+    flash(_("Taken back: {mwh} MWh.", **forfeits.forfeit_rights(call, invoice_id)), "info")
     return done("The rights are forfeited.", "arrear_list")

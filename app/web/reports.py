@@ -65,12 +65,14 @@ def portfolio_report(call: Call) -> ResponseReturnValue:
     source, sink = newest[0].right.direction if newest else ("", HOME)
     usual, template = {"from": source, "to": sink}, "rights/portfolio.html"
     schema = asks.Portfolio()
-    return _report(call, "Portfolio", schema, portfolio.portfolio, template, holdings, **usual)
+    return _report(call, "Portfolio", schema, portfolio.get_portfolio, template, holdings, **usual)
 
 
 @pages.page("/compensation", Permission.READ_COMPENSATION)
 def compensation_report(call: Call) -> ResponseReturnValue:
-    return _report(call, "Compensation", asks.ParticipantInPeriod(), compensation.statement)
+    return _report(
+        call, "Compensation", asks.ParticipantInPeriod(), compensation.compensation_statement
+    )
 
 
 @pages.page("/reports/account", Permission.READ_INVOICES)
@@ -93,4 +95,4 @@ def open_items_report(call: Call) -> ResponseReturnValue:
 @pages.page("/reports/income", Permission.READ_BOOKS)
 def income_report(call: Call) -> ResponseReturnValue:
     year = str(day_of(g.about.now).year)
-    return _report(call, "Income", asks.InPeriod(), reports.income, period=year)
+    return _report(call, "Income", asks.InPeriod(), reports.income_report, period=year)

@@ -103,4 +103,4 @@ def transfer_pdf(call: Call, transfer_id: int) -> ResponseReturnValue:
 
 @pages.page("/rights/<cai>/document", READER)
 def rights_document(call: Call, cai: str) -> ResponseReturnValue:
-    return gateway.download(entsoe.right(call, cai), f"{cai}.xml")
+    return gateway.download(entsoe.rights_document(call, cai), f"{cai}.xml")

@@ -10,7 +10,7 @@ from app import gateway
 from app.domain.access import Permission
 from app.formats.requests.auctions import WhatIf
 from app.usecases.auctions import results, views
-from app.usecases.auctions.what_if import what_if as clear_otherwise
+from app.usecases.auctions.what_if import clear_what_if as clear_otherwise
 from app.usecases.frame.service import Call
 from app.web.forms import Form
 from app.web.pages import Pages
@@ -38,7 +38,7 @@ def what_if(call: Call, code: str) -> ResponseReturnValue:
     intervals: dict[str, dict[str, tuple[Any, Any]]] = defaultdict(dict)
     winners: dict[str, list[int]] = defaultdict(lambda: [0, 0])
     if form.run(clear_otherwise, call, code):
-        names = results.review(call, code).names
+        names = results.review_result(call, code).names
         for label, item, before, after in form.answer.rows:
             if item in names:
                 winners[names[item]][0] += before

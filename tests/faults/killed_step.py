@@ -25,7 +25,7 @@ ORDER = {
 STEPS = {
     "clear": lambda call: clearing.clear(call, AUCTION),
     "publish": lambda call: publishing.publish(call, AUCTION),
-    "bill": runs.run,
+    "bill": runs.run_billing,
     "curtail": lambda call: orders.curtail(call, **CurtailmentOrder().read(ORDER)),
 }
 

@@ -13,7 +13,7 @@ from app.domain.periods import Period
 from app.formats import xml
 from app.formats.bank import read_statements
 from app.formats.capacities import read_capacities
-from app.formats.entsoe.bids import Product
+from app.formats.entsoe.bids import DocumentTerms
 from app.formats.entsoe.documents import Addressing
 from app.formats.entsoe.schedules import schedules_in
 from app.formats.rates import read_rates
@@ -27,7 +27,7 @@ from tests.formats.workbooks import delimited, ods, with_part, xls, xlsx
 from tests.world import EIC
 
 ADDRESSING = Addressing(OFFICE, EIC["a"], AREAS)
-PRODUCT = Product(
+PRODUCT = DocumentTerms(
     DAILY.name, Direction("AT", "HU"), Period(DAILY.day, DAILY.day), DAILY.rulebook, ADDRESSING
 )
 MT940 = (

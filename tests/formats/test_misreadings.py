@@ -11,7 +11,7 @@ from app.formats.capacities import read_capacities
 from app.formats.rates import read_rates
 from app.formats.schedules import read_nominations
 from app.formats.sheets.books import read_book
-from app.formats.sheets.drafts import Target
+from app.formats.sheets.parsed import Target
 from app.formats.sheets.reading import read_sheet
 from app.formats.uploads import Upload
 from tests.formats.test_tables import BAND, FORINTS, SHELF, bids, faults

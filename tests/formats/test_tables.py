@@ -6,7 +6,7 @@ import pytest
 
 from app.domain.errors import TooLarge
 from app.formats.rates import read_rates
-from app.formats.sheets.drafts import Target
+from app.formats.sheets.parsed import Target
 from app.formats.sheets.reading import read_sheet
 from app.formats.uploads import Upload
 from app.rulebooks.loader import Shelf

@@ -78,8 +78,8 @@ def test_a_retry_gets_its_first_receipt_and_the_newer_sheet_still_counts(world, 
 
 def test_the_highest_stamp_counts_not_the_latest_commit(world, replaceable):
     earlier, later = world.call_of("a"), world.call_of("a")
-    intake.submit(later, replaceable, sheet(20))
-    intake.submit(earlier, replaceable, sheet(10))
+    intake.submit_sheet(later, replaceable, sheet(20))
+    intake.submit_sheet(earlier, replaceable, sheet(10))
     assert mw_in_force(world, replaceable) == [20]
 
 
@@ -89,9 +89,9 @@ def test_a_sheet_stamped_before_the_gate_is_stored_in_the_grace_after_it(world):
     world.at("2027-02-10 12:00:00.5")
     call = world.call_of("a")
     with pytest.raises(Conflict, match="The gate closed"):
-        intake.submit(call, auction, sheet(30))
+        intake.submit_sheet(call, auction, sheet(30))
     on_time = replace(call, arrived_at=call.arrived_at - timedelta(seconds=20))
-    intake.submit(on_time, auction, sheet(10))
+    intake.submit_sheet(on_time, auction, sheet(10))
     assert world.finish(auction)["intervals"][0]["allocated_mw"] == 10
 
 
@@ -105,7 +105,7 @@ def test_clearing_waits_while_sheets_that_came_in_time_are_still_being_stored(wo
         on_time = replace(call, arrived_at=call.arrived_at - timedelta(seconds=30))
         if key == "c":
             world.office.post(f"/auctions/{auction}/clear", expect=409)
-        intake.submit(on_time, auction if key == "c" else queued_ahead, sheet(10))
+        intake.submit_sheet(on_time, auction if key == "c" else queued_ahead, sheet(10))
     assert world.finish(auction)["intervals"][0]["allocated_mw"] == (
         30 if queued_ahead == auction else 10
     )

@@ -26,7 +26,7 @@ def test_the_outbox_survives_a_mail_server_that_is_down(world):
         server = MailServer("smtp", "127.0.0.1", port, "office@test.example", None, "")
         world.service.settings = replace(world.service.settings, mail=server)
         receipt = world.a.bid(auction, (10, 5))
-        assert mail.send_due(call) == 0
+        assert mail.send_due_mail(call) == 0
     outbox = world.office.get("/outbox")
     assert outbox["waiting"] == 1
     assert "The mail server failed" in outbox["last_error"]
@@ -35,7 +35,7 @@ def test_the_outbox_survives_a_mail_server_that_is_down(world):
     controller.start()
     try:
         world.office.post("/outbox/retry")
-        assert (mail.send_due(call), mail.send_due(call)) == (1, 0)
+        assert (mail.send_due_mail(call), mail.send_due_mail(call)) == (1, 0)
     finally:
         controller.stop()
     (sent,) = mailbox

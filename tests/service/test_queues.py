@@ -30,7 +30,7 @@ def together(world, *sheets):
     world.service.sheets = SimpleNamespace(hand_in=lambda *given: handed_in.append(given))
     for sender, auction, mw, *key in sheets:
         call = replace(world.call_of(sender), retry=Retry(key[0], str(mw)) if key else None)
-        intake.submit(call, auction, Upload(f"mw,price\n{mw},5\n".encode(), "file"))
+        intake.submit_sheet(call, auction, Upload(f"mw,price\n{mw},5\n".encode(), "file"))
     world.service.sheets = lane
     arrivals, works = zip(*handed_in, strict=True)
     return works[0](arrivals)

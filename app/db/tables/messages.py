@@ -27,7 +27,7 @@ class Message(Base):
     attachment: Mapped[bytes | None] = mapped_column(deferred=True)
     auction_code: Mapped[str | None]
     # It tells something about bids, so staff see it only once its auction is published.
-    sealed: Mapped[bool] = mapped_column(default=False)
+    reveals_bids: Mapped[bool] = mapped_column("sealed", default=False)
     read_at: Mapped[datetime | None]
     # The mail times are real, also in a sandbox. No `mail_due_at` means nothing is waiting.
     mail_due_at: Mapped[datetime | None] = mapped_column(index=True)

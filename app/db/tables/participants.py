@@ -7,7 +7,7 @@ from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.db.tables.base import Base, Key
-from app.domain.participants import Admission, Horizon, Standing
+from app.domain.participants import Admission, Horizon, ParticipantStatus
 
 
 class Participant(Base):
@@ -33,7 +33,7 @@ class Participant(Base):
     residence_certificate: Mapped[str | None]
     rules_accepted_at: Mapped[datetime | None]
     registered_at: Mapped[datetime]
-    status: Mapped[Standing]
+    status: Mapped[ParticipantStatus]
     status_reason: Mapped[str | None]
     status_at: Mapped[datetime]
     # Pairs of border and horizon: those granted or, in an application, those asked for.
@@ -47,7 +47,9 @@ class Participant(Base):
         return [Admission(border, Horizon(horizon)) for border, horizon in self.admission_pairs]
 
     def is_admitted(self, border: str, horizon: Horizon) -> bool:
-        return self.status is Standing.ADMITTED and [border, horizon] in self.admission_pairs
+        return (
+            self.status is ParticipantStatus.ADMITTED and [border, horizon] in self.admission_pairs
+        )
 
 
 class ReceivedDocument(Base):

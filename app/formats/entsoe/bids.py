@@ -20,7 +20,7 @@ from app.formats.tables.numbers import Unreadable
 from app.formats.xml import Element, text_at
 
 
-class Product(NamedTuple):
+class DocumentTerms(NamedTuple):
     code: str
     direction: Direction
     period: Period
@@ -28,7 +28,7 @@ class Product(NamedTuple):
     addressing: Addressing
 
 
-def check_interval(root: Element, product: Product) -> None:
+def check_interval(root: Element, product: DocumentTerms) -> None:
     whole = (product.period.start, product.period.end)
     if interval_at(root, "period.timeInterval") != whole:
         bounds = " to ".join(moment for _, moment in written_interval(*whole))
@@ -39,7 +39,7 @@ def _unit(series: Element, of: str) -> str:
     return text_at(series, f"{of}_Measure_Unit.name", f"{of}_Measurement_Unit.name")
 
 
-def _check_terms(series: Element, product: Product) -> None:
+def _check_terms(series: Element, product: DocumentTerms) -> None:
     rulebook, auction = product.rulebook, text_at(series, "auction.mRID")
     currency = text_at(series, "currency_Unit.name") or rulebook.currency
     if auction.upper() != product.code:
@@ -65,7 +65,7 @@ def _check_terms(series: Element, product: Product) -> None:
         raise Unreadable("not_allowed", "These rules know no linked bids.")
 
 
-def _positions(start: datetime, end: datetime, product: Product) -> range:
+def _positions(start: datetime, end: datetime, product: DocumentTerms) -> range:
     window = Window.of(product.period)
     if not product.rulebook.hourly:
         if (start, end) != (window.start, window.end):
@@ -79,7 +79,7 @@ def _positions(start: datetime, end: datetime, product: Product) -> range:
     return range(hours.start + 1, hours.stop + 1)
 
 
-def stated_bids(series: Element, product: Product) -> list[Bid]:
+def stated_bids(series: Element, product: DocumentTerms) -> list[Bid]:
     indivisible, currency = text_at(series, "divisible") == "A02", product.rulebook.currency
     return [
         Bid.written(mw, number_at(point, "price.amount"), currency, position, indivisible)
@@ -89,7 +89,7 @@ def stated_bids(series: Element, product: Product) -> list[Bid]:
     ]
 
 
-def bids_in(series: Element, product: Product) -> list[Bid]:
+def bids_in(series: Element, product: DocumentTerms) -> list[Bid]:
     _check_terms(series, product)
     bids = stated_bids(series, product)
     if len(bids) > 1 and text_at(series, "blockBid") == "A01":

@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from app.domain.auctions import HOME
 from app.domain.bids import MAX_MW
 from app.domain.errors import Fault, Invalid
-from app.domain.nominations import Schedule
+from app.domain.nominations import DayNomination
 from app.domain.periods import DAY, HOUR, Period, at, day_of, local_text
 from app.formats.entsoe.documents import Addressing, interval_at, number_at, steps_of
 from app.formats.requests.identifiers import Eic
@@ -16,7 +16,7 @@ from app.formats.xml import Element, text_at
 _LONGEST, _MOST_SERIES = 32 * DAY, 200
 
 
-def schedules_in(root: Element, addressing: Addressing) -> list[Schedule]:
+def schedules_in(root: Element, addressing: Addressing) -> list[DayNomination]:
     try:
         whole = interval_at(root, "schedule_Time_Period.timeInterval")
         if whole[1] - whole[0] > _LONGEST or any(at(day_of(bound)) != bound for bound in whole):
@@ -28,7 +28,7 @@ def schedules_in(root: Element, addressing: Addressing) -> list[Schedule]:
     listed = root.findall("TimeSeries")
     if not 0 < len(listed) <= _MOST_SERIES:
         raise Invalid.at("TimeSeries", "missing_value", f"Give 1 to {_MOST_SERIES} series.")
-    found: dict[object, Schedule] = {}
+    found: dict[object, DayNomination] = {}
     faults = []
     for number, series in enumerate(listed, 1):
         try:
@@ -44,7 +44,7 @@ def schedules_in(root: Element, addressing: Addressing) -> list[Schedule]:
 
 def _of_series(
     series: Element, whole: tuple[datetime, datetime], addressing: Addressing
-) -> list[Schedule]:
+) -> list[DayNomination]:
     cai, ends = text_at(series, "marketAgreement.mRID"), addressing.ends(series)
     if text_at(series, "businessType") != "A03" or not cai:
         raise Unreadable("wrong_business_type", "A nomination has businessType A03 and a CAI.")
@@ -52,7 +52,7 @@ def _of_series(
         raise Unreadable("wrong_unit", "Quantities are in MAW. Nothing is converted.")
     abroad = text_at(series, f"{'in' if ends[0] == HOME else 'out'}_MarketParticipant.mRID")
     partner = Eic("").parse(abroad) if abroad else None
-    return [Schedule(cai, day, mw, partner, ends) for day, mw in _days(series, whole).items()]
+    return [DayNomination(cai, day, mw, partner, ends) for day, mw in _days(series, whole).items()]
 
 
 def _days(series: Element, whole: tuple[datetime, datetime]) -> dict[date, list[int]]:

@@ -12,7 +12,7 @@ from app.domain.hours import Window
 from app.domain.outcomes import Reason
 from app.domain.periods import HOUR, Timeframe
 from app.formats import xml
-from app.formats.entsoe.bids import Product
+from app.formats.entsoe.bids import DocumentTerms
 from app.formats.entsoe.documents import (
     NAMESPACE,
     SCHEDULE,
@@ -99,14 +99,14 @@ class Writer:
             ("domain.mRID", self.addressing.areas[HOME], _EIC),
         ]
 
-    def _domains(self, product: Product) -> Nodes:
+    def _domains(self, product: DocumentTerms) -> Nodes:
         source, sink = (self.addressing.areas[end] for end in product.direction)
         return [("in_Domain.mRID", sink, _EIC), ("out_Domain.mRID", source, _EIC)]
 
     def _unit(self, of: str, unit: str) -> tuple[str, str]:
         return f"{of}_{'Measurement' if self.long_ids else 'Measure'}_Unit.name", unit
 
-    def _units(self, product: Product) -> Nodes:
+    def _units(self, product: DocumentTerms) -> Nodes:
         return [
             self._unit("quantity", "MAW"),
             ("currency_Unit.name", product.rulebook.currency),
@@ -142,7 +142,7 @@ class Writer:
             "Acknowledgement", "451-1:acknowledgementdocument", ("7:0", "8:1"), nodes
         )
 
-    def allocation(self, product: Product, timeframe: Timeframe, sent: "SentSheet") -> bytes:
+    def allocation(self, product: DocumentTerms, timeframe: Timeframe, sent: "SentSheet") -> bytes:
         """The CAI is mandatory even where nothing was won; the auction's id then stands in."""
         window, plain = Window.of(product.period), product.rulebook.currency.plain
         source = "bid_Original_MarketDocument" if self.long_ids else "bidDocument_MarketDocument"
@@ -182,7 +182,7 @@ class Writer:
             "AllocationResult", "451-3:allocationresultdocument", ("7:0", "7:2"), nodes
         )
 
-    def rights(self, product: Product, timeframe: Timeframe, held: "HeldRight") -> bytes:
+    def rights(self, product: DocumentTerms, timeframe: Timeframe, held: "HeldRight") -> bytes:
         series = [
             ("mRID", 1),
             ("businessType", "A34"),
@@ -200,7 +200,10 @@ class Writer:
         return self._document("Rights", "451-3:rightsdocument", ("7:0", "7:1"), nodes)
 
     def publication(
-        self, product: Product, timeframe: Timeframe, figures: Sequence[tuple[int, int, int, int]]
+        self,
+        product: DocumentTerms,
+        timeframe: Timeframe,
+        figures: Sequence[tuple[int, int, int, int]],
     ) -> bytes:
         """`figures` are each interval's offered, requested and allocated MW, and its price."""
         window, plain = Window.of(product.period), product.rulebook.currency.plain

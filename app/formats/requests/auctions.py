@@ -37,7 +37,7 @@ class Directed(Request):
         return {"direction": Direction(data.pop("source"), data.pop("sink")), **data}
 
 
-class Product(Directed):
+class ProductChoice(Directed):
     timeframe = Choice("Timeframe", Timeframe)
     period = PeriodName("Period", "Like 2027, 2027-03 or 2027-03-28")
 
@@ -74,7 +74,7 @@ class Reductions(Input[list[Reduction]]):
         return rows
 
 
-class NewAuction(Product):
+class NewAuction(ProductChoice):
     atc_mw = HourlyMegawatts("ATC in MW", _ATC, optional=True)
     reason = Text("Reason for this ATC", "Needed if it is not the proposed one", optional=True)
     opens_at = Instant("Opening", "Empty for the usual time, or now with a gate", optional=True)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from app.domain.errors import Invalid
-from app.domain.nominations import Schedule
+from app.domain.nominations import DayNomination
 from app.domain.periods import Period, Timeframe, parse_period
 from app.formats.requests.base import Input, Request, rows_of
 from app.formats.requests.identifiers import Country, Eic
@@ -39,7 +39,7 @@ class NominationRow(Request):
     partner = Eic("Partner's EIC", "Needed unless exactly one is registered", optional=True)
 
     def build(self, data: dict[str, Any]) -> Any:
-        return Schedule(**data)
+        return DayNomination(**data)
 
 
 class Nominations(Request):

@@ -5,7 +5,7 @@ from dataclasses import fields
 from typing import Any
 
 from app.domain.errors import Invalid
-from app.domain.participants import Admission, Horizon, Registration, Standing
+from app.domain.participants import Admission, Horizon, ParticipantStatus, Registration
 from app.domain.periods import Timeframe
 from app.formats.requests.accounts import ChosenPassword
 from app.formats.requests.base import Input, Request, unreadable
@@ -98,7 +98,7 @@ class Application(Admissions, _Company, _WithEic):
 
 class ParticipantFilter(Request):
     search = Text("Name or EIC", optional=True)
-    status = Choice("Status", Standing, optional=True)
+    status = Choice("Status", ParticipantStatus, optional=True)
 
 
 class Reason(Request):

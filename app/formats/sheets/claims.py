@@ -9,7 +9,7 @@ from app.domain.auctions import HOME
 from app.domain.errors import quoted
 from app.domain.periods import Period, any_period
 from app.formats.sheets.bid_cells import price_unit
-from app.formats.sheets.drafts import Target
+from app.formats.sheets.parsed import Target
 from app.formats.tables import times
 from app.formats.tables.cells import Row
 from app.formats.tables.columns import (

@@ -11,7 +11,7 @@ from app.domain.bids import MAX_MW, Bid
 from app.domain.errors import Fault, Invalid, TooLarge, quoted
 from app.domain.periods import clock_hours
 from app.formats.sheets.bid_cells import ILLEGIBLE, assemble
-from app.formats.sheets.drafts import MAX_SHEET_ROWS, Draft, Target
+from app.formats.sheets.parsed import MAX_SHEET_ROWS, ParsedSheet, Target
 from app.formats.tables.numbers import Unreadable
 
 _DECIMAL = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
@@ -20,7 +20,7 @@ _PLAIN = itemgetter("mw", "hour", "price")
 _KEYS = frozenset(("mw", "price", "hour", "indivisible"))
 
 
-def from_json(document: Any, target: Target) -> Draft:
+def from_json(document: Any, target: Target) -> ParsedSheet:
     if not isinstance(document, dict) or not isinstance(document.get("bids"), list):
         message = 'Send an object like {"bids": [{"mw": 10, "price": "4.50"}]}.'
         raise Invalid.at("bids", "bad_shape", message)
@@ -63,7 +63,7 @@ class _JsonBids:
     """JSON has one way to write a number, so nothing here is ambiguous."""
 
     def __init__(self, target: Target) -> None:
-        self.draft = Draft(target.rulebook)
+        self.draft = ParsedSheet(target.rulebook)
         self._target = target
         self._positions_of = cache(target.positions)
 

@@ -1,4 +1,4 @@
-"""A bid sheet, from JSON, a table, a Bid document or a typed form. All end as one `Draft`."""
+"""A bid sheet, from JSON, a table, a Bid document or a typed form. All end as one `ParsedSheet`."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -8,12 +8,12 @@ from functools import cache
 from app.domain.errors import Fault, Invalid
 from app.formats import xml
 from app.formats.documents import load_json
-from app.formats.entsoe.bids import Product, bids_in, check_interval
+from app.formats.entsoe.bids import DocumentTerms, bids_in, check_interval
 from app.formats.entsoe.documents import BID, checked_header
 from app.formats.sheets import claims
 from app.formats.sheets.bid_cells import BidCells
-from app.formats.sheets.drafts import MAX_SHEET_ROWS, Draft, Target
 from app.formats.sheets.json_sheets import from_json
+from app.formats.sheets.parsed import MAX_SHEET_ROWS, ParsedSheet, Target
 from app.formats.tables import times
 from app.formats.tables.cells import Row
 from app.formats.tables.columns import (
@@ -40,7 +40,7 @@ from app.formats.xml import Element
 _OPTIONAL = (HOUR, TIME, INDIVISIBLE, AUCTION, CURRENCY, UNIT, DAY, DIRECTION, FROM, TO, NOTE)
 
 
-def read_sheet(upload: Upload, target: Target) -> Draft:
+def read_sheet(upload: Upload, target: Target) -> ParsedSheet:
     try:
         if upload.kind == "json":
             return from_json(load_json(upload.data), target)
@@ -48,10 +48,10 @@ def read_sheet(upload: Upload, target: Target) -> Draft:
             return _from_document(xml.parse(upload.data), target.product)
         return _from_table(upload, target)
     except Invalid as refusal:
-        return Draft(target.rulebook, faults=list(refusal.faults))
+        return ParsedSheet(target.rulebook, faults=list(refusal.faults))
 
 
-def _from_table(upload: Upload, target: Target) -> Draft:
+def _from_table(upload: Upload, target: Target) -> ParsedSheet:
     rulebook = target.rulebook
     required = [replace(column, repeats=rulebook.hourly) for column in (MW, PRICE)]
     typed = upload.kind == "form"
@@ -60,7 +60,7 @@ def _from_table(upload: Upload, target: Target) -> Draft:
     if target.day and not any(map(table.has, (HOUR, TIME, FROM))):
         message = "No heading for hour was found. Start the table with a row like: hour,mw,price"
         raise Invalid.at("hour", "missing_column", message, table.header.number)
-    draft = Draft(rulebook, faults=table.faults)
+    draft = ParsedSheet(rulebook, faults=table.faults)
     pairs = {pair: BidCells(table, rulebook, pair) for pair in table.pairs}
     hour = cache(target.positions)
     claims.check_titles(table, target)
@@ -88,9 +88,9 @@ def _hour_of(table: Table, row: Row, hour: Callable[[str], Sequence[int]]) -> Se
     return first or ()
 
 
-def _from_document(root: Element, product: Product) -> Draft:
+def _from_document(root: Element, product: DocumentTerms) -> ParsedSheet:
     """A row is a series' place in the document."""
-    draft = Draft(product.rulebook, document=checked_header(root, BID, product.addressing))
+    draft = ParsedSheet(product.rulebook, document=checked_header(root, BID, product.addressing))
     listed = root.findall("Bid_TimeSeries")
     draft.withdraws, ids = not listed, Counter(xml.text_at(each, "mRID") for each in listed)
     try:

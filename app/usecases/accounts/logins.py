@@ -21,7 +21,7 @@ _TRIES_FROM_ONE_SOURCE, _TRIES_IN_ALL = 5, 100
 _STEP_SECONDS = 30
 
 
-def _attempt(call: Call, email: str, source: str) -> tuple[str, str]:
+def _count_attempt(call: Call, email: str, source: str) -> tuple[str, str]:
     """Count a try before it is judged, so that many at once gain nothing."""
     account = sha256(email.strip().lower().encode()).hexdigest()
     with writing(call) as tx:
@@ -44,8 +44,8 @@ def _accepted_step(secret: str, code: str, after: int) -> int | None:
 
 
 def log_in(call: Call, source: str, email: str, password: str, code: str | None = None) -> User:
-    account, source = _attempt(call, email, source)
-    known = users.with_password(call, email, password)
+    account, source = _count_attempt(call, email, source)
+    known = users.check_password(call, email, password)
     with writing(call) as tx:
         user = tx.session.get_one(User, known.id)
         if user.totp_secret:
@@ -89,13 +89,13 @@ def enable_totp(tx: Tx, secret: str, code: str) -> None:
 @command(Permission.ADMINISTER)
 def remove_totp(tx: Tx, email: str) -> None:
     """For a lost phone. The office cannot, or it could take over a trader's login by itself."""
-    user = users.managed(tx, email)
+    user = users.load_managed(tx, email)
     user.totp_secret = None
     tx.audit("user.totp_removed", user.email)
 
 
 @command(Permission.ADMINISTER)
-def configure(tx: Tx, requires_totp: bool = False) -> None:
+def change_settings(tx: Tx, requires_totp: bool = False) -> None:
     tx.installation.requires_totp = requires_totp
     tx.audit("settings.changed", "installation", requires_totp=requires_totp)
 
@@ -104,7 +104,7 @@ def reset_password(call: Call, source: str, email: str) -> None:
     """Mail a link. The answer is the same whether the address is known or not."""
     if call.service.settings.mail is None:
         raise Conflict("no_mail", "Mail is not set up here. Ask the auction office for a new link.")
-    _attempt(call, f"reset {email}", source)
+    _count_attempt(call, f"reset {email}", source)
     with writing(call) as tx:
         user = users.user_by_email(tx, email)
         if user is None or not user.active:

@@ -67,7 +67,7 @@ def token_for(tx: Tx, email: str) -> NewToken:
     """A token acts as its user, sealed bids included, so no one online can make another's."""
     if tx.actor != COMMAND_LINE:
         raise Forbidden("wrong_role", "Users make their own tokens.")
-    user = users.managed(tx, email)
+    user = users.load_managed(tx, email)
     if not user.active:
         raise Conflict("user_disabled", f"{user.email} is switched off. An admin can switch it on.")
     return _new_token(tx, user, "command line", None)

@@ -59,7 +59,7 @@ def user_by_email(tx: Tx, email: str) -> User | None:
     return tx.session.scalar(select(User).where(User.email == email.strip().lower()))
 
 
-def with_password(call: Call, email: str, password: str) -> User:
+def check_password(call: Call, email: str, password: str) -> User:
     with reading(call) as tx:
         user = user_by_email(tx, email)
     if not _matches(user.password_hash if user else None, password) or not (user and user.active):
@@ -107,7 +107,7 @@ def invite(tx: Tx, user: User) -> Invitation:
     return {"id": user.id, "email": user.email, "password_link": link}
 
 
-def managed(tx: Tx, email: str) -> User:
+def load_managed(tx: Tx, email: str) -> User:
     user = user_by_email(tx, email)
     if user is None or (user.participant_id is None and tx.actor.role is not Role.ADMIN):
         raise NotFound(f"user {quoted(email)}")
@@ -116,14 +116,14 @@ def managed(tx: Tx, email: str) -> User:
 
 @command(Permission.MANAGE_USERS, secret=True)
 def new_password_link(tx: Tx, email: str) -> Invitation:
-    user = managed(tx, email)
+    user = load_managed(tx, email)
     tx.audit("user.link_issued", user.email)
     return invite(tx, user)
 
 
 @command(Permission.MANAGE_USERS)
 def set_active(tx: Tx, email: str, active: bool) -> None:
-    user = managed(tx, email)
+    user = load_managed(tx, email)
     if user.id == tx.actor.user_id:
         raise Conflict("own_account", "Another admin must switch your own account off.")
     user.active, user.session_secret = active, secrets.token_hex()
@@ -141,7 +141,7 @@ def own_user(tx: Tx) -> User:
 
 @query(Permission.MANAGE_USERS)
 def get_user(tx: Tx, email: str) -> User:
-    return managed(tx, email)
+    return load_managed(tx, email)
 
 
 @query(Permission.MANAGE_USERS)
@@ -164,7 +164,7 @@ def list_users(
     return page_of(tx, statement, paging, User.email, User.role)
 
 
-def _linked(tx: Tx, secret: str) -> User:
+def _user_of_link(tx: Tx, secret: str) -> User:
     user = tx.session.scalar(
         select(User).where(
             User.link_hash == hash_secret(secret), User.link_expires_at > real_time(), User.active
@@ -177,7 +177,7 @@ def _linked(tx: Tx, secret: str) -> User:
 
 @query(Permission.PUBLIC)
 def email_of_link(tx: Tx, secret: str) -> str:
-    return _linked(tx, secret).email
+    return _user_of_link(tx, secret).email
 
 
 def store_password(tx: Tx, user: User, password_hash: str) -> None:
@@ -189,13 +189,15 @@ def store_password(tx: Tx, user: User, password_hash: str) -> None:
 def set_password(call: Call, secret: str, password: str) -> None:
     email_of_link(call, secret)
     hashed = hash_password(password)
-    command(Permission.PUBLIC)(lambda tx: store_password(tx, _linked(tx, secret), hashed))(call)
+    command(Permission.PUBLIC)(lambda tx: store_password(tx, _user_of_link(tx, secret), hashed))(
+        call
+    )
 
 
 def change_password(call: Call, current_password: str, password: str) -> None:
     call.actor.require(Permission.OWN_ACCOUNT)
     try:
-        user_id = with_password(call, call.actor.name, current_password).id
+        user_id = check_password(call, call.actor.name, current_password).id
     except Unauthenticated:
         raise Invalid.at(
             "current_password", "wrong_password", "This is not your password."

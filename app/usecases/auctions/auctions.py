@@ -58,7 +58,7 @@ def require_unfinished(auction: Auction) -> None:
         raise Conflict("auction_finished", f"The auction {auction.code} is {auction.stage}.")
 
 
-def last_words(tx: Tx, participant_id: int) -> dict[Auction, bool]:
+def has_sheet_by_auction(tx: Tx, participant_id: int) -> dict[Auction, bool]:
     """For each unfinished auction that a participant sent to: a sheet last, or a withdrawal?"""
     sent = (
         select(Auction, Sheet.bid_rows.is_not(None))
@@ -71,7 +71,11 @@ def last_words(tx: Tx, participant_id: int) -> dict[Auction, bool]:
 
 
 def with_bids_of(tx: Tx, participant_id: int) -> list[Auction]:
-    return [auction for auction, is_sheet in last_words(tx, participant_id).items() if is_sheet]
+    return [
+        auction
+        for auction, is_sheet in has_sheet_by_auction(tx, participant_id).items()
+        if is_sheet
+    ]
 
 
 def price_hours(auction: Auction) -> int:

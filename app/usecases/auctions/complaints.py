@@ -37,7 +37,7 @@ def regulator_deadline_of(tx: Tx, code: str) -> date | None:
 
 
 @command(Permission.TRADE)
-def file(tx: Tx, auction: str, text: str) -> int:
+def file_complaint(tx: Tx, auction: str, text: str) -> int:
     concerned = tx.session.scalar(select(Auction).where(Auction.code == auction))
     if concerned is None:
         raise Invalid.at("auction", "unknown_auction", f"There is no auction {quoted(auction)}.")
@@ -80,7 +80,7 @@ def _reply(tx: Tx, complaint: Complaint, verb: str, body: str) -> None:
 
 
 @command(Permission.RUN_AUCTIONS)
-def acknowledge(tx: Tx, complaint_id: int) -> None:
+def acknowledge_complaint(tx: Tx, complaint_id: int) -> None:
     complaint = _load(tx, complaint_id)
     if complaint.acknowledged_at is None:
         complaint.acknowledged_at = tx.now
@@ -89,7 +89,7 @@ def acknowledge(tx: Tx, complaint_id: int) -> None:
 
 
 @command(Permission.RUN_AUCTIONS)
-def answer(tx: Tx, complaint_id: int, text: str) -> None:
+def answer_complaint(tx: Tx, complaint_id: int, text: str) -> None:
     complaint = _load(tx, complaint_id)
     if complaint.answered_at:
         raise Conflict("already_answered", "This complaint has been answered.")

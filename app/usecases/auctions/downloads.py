@@ -3,7 +3,7 @@
 from app.domain.auctions import Status
 from app.domain.errors import NotFound
 from app.domain.periods import DAY, Timeframe, hour_labels
-from app.formats.ical import Gate, render_calendar
+from app.formats.ical import GateEvent, render_calendar
 from app.formats.reports import Report
 from app.formats.sheets.bid_cells import price_unit
 from app.usecases.auctions import results, views
@@ -19,7 +19,7 @@ def _labels(view: AuctionView) -> list[str]:
     return hour_labels(view.period.first_day) if view.rulebook.hourly else [view.period_name]
 
 
-def template(call: Call, code: str) -> Report:
+def sheet_template(call: Call, code: str) -> Report:
     """Its title names the auction, so a filled one cannot be sent to another by mistake."""
     view = views.get_auction(call, code)
     rulebook, price = view.rulebook, f"[{price_unit(view.rulebook)}]"
@@ -65,7 +65,9 @@ def bid_curve(call: Call, code: str) -> Report:
     return report
 
 
-def calendar(call: Call, border: str | None = None, timeframe: Timeframe | None = None) -> bytes:
+def gate_calendar(
+    call: Call, border: str | None = None, timeframe: Timeframe | None = None
+) -> bytes:
     """The gates from a month ago on."""
     with reading(call) as tx:
         now = tx.now
@@ -73,7 +75,7 @@ def calendar(call: Call, border: str | None = None, timeframe: Timeframe | None 
         border=border, timeframe=timeframe, gate_from=now - 31 * DAY, soonest_first=True
     )
     gates = [
-        Gate(
+        GateEvent(
             each.id,
             f"Gate: {each.direction}, {each.timeframe} {each.period_name}",
             each.opens_at,

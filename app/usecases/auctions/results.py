@@ -216,7 +216,7 @@ def public_results(tx: Tx, code: str) -> ResultView:
     return _view(tx, auction, named=False)
 
 
-def reviewable(tx: Tx, code: str) -> Auction:
+def load_reviewable(tx: Tx, code: str) -> Auction:
     """Bids that were never cleared stay sealed for good."""
     auction = auctions.load(tx, code)
     if auction.stage not in (Stage.CLEARED, Stage.PUBLISHED):
@@ -225,9 +225,9 @@ def reviewable(tx: Tx, code: str) -> Auction:
 
 
 @query(Permission.REVIEW)
-def review(tx: Tx, code: str) -> ResultView:
+def review_result(tx: Tx, code: str) -> ResultView:
     """The result with its bidders."""
-    return _view(tx, reviewable(tx, code), named=True)
+    return _view(tx, load_reviewable(tx, code), named=True)
 
 
 @query(Permission.PUBLIC)

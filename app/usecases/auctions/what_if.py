@@ -15,14 +15,14 @@ from app.usecases.frame.service import Tx, query
 
 
 @query(Permission.REVIEW)
-def what_if(
+def clear_what_if(
     tx: Tx,
     code: str,
     atc_mw: Sequence[int] | None = None,
     settings: Mapping[str, str] | None = None,
 ) -> Report:
     """Only for a book that has been opened: one that was never cleared stays sealed."""
-    auction = results.reviewable(tx, code)
+    auction = results.load_reviewable(tx, code)
     settings = settings or {}
     adds_cap = settings.get("cap", "none") != "none"
     if auction.rulebook.clearing.cap == "none" and adds_cap != ("cap_percent" in settings):

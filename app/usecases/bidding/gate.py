@@ -15,7 +15,7 @@ from app.usecases.frame.service import Call, Tx, real_time, writing
 _QUEUE_SHOWS_AFTER = timedelta(seconds=0.5)
 
 
-def hold_clearing(tx: Tx, stamp: datetime) -> None:
+def delay_clearing_while_queued(tx: Tx, stamp: datetime) -> None:
     """What was stamped this long ago shows a queue, and more that came in time may be in it.
 
     All auctions share that queue, so each whose gate has passed since the stamp must wait.
@@ -60,10 +60,10 @@ def report_presence(call: Call, up_since: datetime, again_within: timedelta) -> 
     with writing(call) as tx:
         installation, held = tx.installation, []
         if up_since > installation.expected_by:
-            held += _hold(tx, installation.seen_at + tx.offset, up_since + tx.offset)
+            held += _hold_missed_gates(tx, installation.seen_at + tx.offset, up_since + tx.offset)
         if turned_away:
             first, last = min(turned_away) + tx.offset, max(turned_away) + tx.offset
-            held += _hold(tx, first, last + _TIME_TO_RETRY)
+            held += _hold_missed_gates(tx, first, last + _TIME_TO_RETRY)
         installation.seen_at = real_time()
         installation.expected_by = installation.seen_at + again_within
     for _ in turned_away:
@@ -76,7 +76,7 @@ def is_served(tx: Tx) -> bool:
     return real_time() < own.expected_by <= own.seen_at + SERVER_PRESENT_FOR
 
 
-def _hold(tx: Tx, down_from: datetime, down_until: datetime) -> list[str]:
+def _hold_missed_gates(tx: Tx, down_from: datetime, down_until: datetime) -> list[str]:
     missed = select(Auction).where(
         Auction.stage == Stage.PENDING,
         Auction.timeframe != Timeframe.SHADOW,

@@ -17,7 +17,7 @@ from app.domain.messages import Topic
 from app.domain.periods import local_text
 from app.domain.sheets import identical, in_force
 from app.formats import xml
-from app.formats.sheets.drafts import Draft, Target
+from app.formats.sheets.parsed import ParsedSheet, Target
 from app.formats.sheets.reading import read_sheet
 from app.formats.uploads import Upload
 from app.usecases.auctions import auctions, views
@@ -39,18 +39,18 @@ class _Arrival(NamedTuple):
     call: Call
     code: str
     upload: Upload
-    draft: Draft
+    draft: ParsedSheet
 
 
-def _read(call: Call, code: str, upload: Upload) -> Draft:
+def _read(call: Call, code: str, upload: Upload) -> ParsedSheet:
     target = Target.of(code, *auctions.terms(call.service.database, code))
     if upload.kind == "file" and xml.looks_like_xml(upload.data):
         with reading(call) as tx:
-            target = target._replace(product=revisions.product_of(tx, auctions.load(tx, code)))
+            target = target._replace(product=revisions.document_terms(tx, auctions.load(tx, code)))
     return read_sheet(upload, target)
 
 
-def check(call: Call, code: str, upload: Upload) -> Draft:
+def check_sheet(call: Call, code: str, upload: Upload) -> ParsedSheet:
     """A dry run. It refuses a sheet for its content, but not for the time or the sender."""
     call.actor.require(Permission.TRADE)
     # A fault names the ATC, which not every trader may know yet.
@@ -59,7 +59,7 @@ def check(call: Call, code: str, upload: Upload) -> Draft:
     return draft
 
 
-def submit(call: Call, code: str, upload: Upload) -> Receipt:
+def submit_sheet(call: Call, code: str, upload: Upload) -> Receipt:
     """The sheet is read outside the lock; whether it counts is decided under it."""
     call.actor.require(Permission.TRADE)
     arrival = _Arrival(call, code, upload, _read(call, code, upload))
@@ -87,7 +87,9 @@ def _take_together(arrivals: Sequence[_Arrival]) -> list[Receipt | Refusal]:
         )
         overdue = debts.overdue_of(shared, senders)
         loaded = {code: auctions.load(shared, code) for code in {each.code for each in arrivals}}
-        gate.hold_clearing(shared, min(each.call.arrived_at for each in arrivals) + shared.offset)
+        gate.delay_clearing_while_queued(
+            shared, min(each.call.arrived_at for each in arrivals) + shared.offset
+        )
         outcomes: list[Receipt | Refusal] = []
         for index, arrival in enumerate(arrivals):
             if senders[index] in senders[:index]:

@@ -52,7 +52,7 @@ def store(
     bids: Sequence[Bid] | None,
 ) -> Receipt:
     """Store a sheet or, with no bids, a withdrawal, and send its receipt."""
-    columns = sheets.submitted(participant_id, received_at, raw, bids)
+    columns = sheets.submission_columns(participant_id, received_at, raw, bids)
     sheet = Sheet(auction_id=auction.id, channel=channel, **columns)
     action = "sheet.received" if bids else "sheet.withdrawn"
     receipt = sheets.receipt_of(tx, sheet, tx.audit(action, auction.code, [sheet], channel=channel))
@@ -65,17 +65,23 @@ def store(
     )
     subject = f"{auction.code}: {what} received"
     messages.tell(
-        tx, [participant_id], Topic.RECEIPT, subject, body, auction_code=auction.code, sealed=True
+        tx,
+        [participant_id],
+        Topic.RECEIPT,
+        subject,
+        body,
+        auction_code=auction.code,
+        reveals_bids=True,
     )
     return receipt
 
 
 @command(Permission.TRADE)
-def withdraw(tx: Tx, code: str) -> Receipt:
+def withdraw_sheet(tx: Tx, code: str) -> Receipt:
     """In a shadow auction this also keeps one's standing bids out of that day."""
     auction, participant_id = auctions.load(tx, code), tx.actor.company_id
     gate.require_open(auction, tx.stamp)
-    gate.hold_clearing(tx, tx.stamp)
+    gate.delay_clearing_while_queued(tx, tx.stamp)
     own = in_force(sheets.of_participant(tx, auction, participant_id), "replaces")
     if not own and not sheets.applicable_standing_bids(tx, auction, participant_id):
         raise NotFound(f"sheet of yours in {code}")

@@ -58,7 +58,7 @@ def receipt_of(tx: Tx, submission: Submission, entry: AuditEntry | None = None) 
     return receipt
 
 
-def submitted(
+def submission_columns(
     participant_id: int, received_at: datetime, raw: bytes, bids: Sequence[Bid] | None
 ) -> dict[str, Any]:
     """The columns that sheets and standing bids share."""
@@ -136,9 +136,9 @@ def enter_standing_bids(tx: Tx, auction: Auction) -> None:
         bids = standing_bids_on(auction.first_day, row.bids)
         if obstacle := eligibility.bidding_obstacle(tx, participant, auction, auction.closes_at):
             subject = f"{auction.code}: your standing bids did not count"
-            tell_sealed(tx, auction, participant.id, subject, obstacle.detail)
+            tell_bidder(tx, auction, participant.id, subject, obstacle.detail)
         elif bids:
-            columns = submitted(
+            columns = submission_columns(
                 participant.id, max(row.received_at, auction.opens_at), row.raw, bids
             )
             entered.append(Sheet(auction_id=auction.id, channel=Channel.STANDING, **columns))
@@ -146,9 +146,15 @@ def enter_standing_bids(tx: Tx, auction: Auction) -> None:
         tx.audit("sheet.standing_entered", auction.code, entered)
 
 
-def tell_sealed(tx: Tx, auction: Auction, participant_id: int, subject: str, body: str) -> None:
+def tell_bidder(tx: Tx, auction: Auction, participant_id: int, subject: str, body: str) -> None:
     messages.tell(
-        tx, [participant_id], Topic.WARNING, subject, body, auction_code=auction.code, sealed=True
+        tx,
+        [participant_id],
+        Topic.WARNING,
+        subject,
+        body,
+        auction_code=auction.code,
+        reveals_bids=True,
     )
 
 
@@ -175,4 +181,4 @@ def warn_bidder(tx: Tx, auction: Auction, participant_id: int, bids: Sequence[Bi
         )
         more = [f"… and {len(lines) - _FAULTS_TOLD} more."] if len(lines) > _FAULTS_TOLD else []
         body = "\n".join([intro, *lines[:_FAULTS_TOLD], *more])
-        tell_sealed(tx, auction, participant_id, f"{auction.code}: your bids exceed the ATC", body)
+        tell_bidder(tx, auction, participant_id, f"{auction.code}: your bids exceed the ATC", body)

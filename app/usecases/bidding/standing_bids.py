@@ -18,7 +18,7 @@ from app.domain.participants import Horizon
 from app.domain.periods import Timeframe, local_text
 from app.domain.rulebook import Rulebook
 from app.domain.sheets import standing_bids_on
-from app.formats.sheets.drafts import Draft, Target
+from app.formats.sheets.parsed import ParsedSheet, Target
 from app.formats.sheets.reading import read_sheet
 from app.formats.uploads import Upload
 from app.rulebooks import loader
@@ -33,7 +33,7 @@ from app.usecases.participants import admissions, participants
 _EVER = datetime.max.replace(year=9000, tzinfo=UTC)
 
 
-class Standing(NamedTuple):
+class StandingBidsView(NamedTuple):
     """One direction's standing bids; `receipt` is None where there are none."""
 
     direction: Direction
@@ -51,23 +51,23 @@ def _own(tx: Tx, direction: Direction) -> StandingBids | None:
     return next(iter(sheets.standing_bids(tx, direction, _EVER, tx.actor.company_id)), None)
 
 
-def _standing(tx: Tx, direction: Direction) -> Standing:
+def _standing(tx: Tx, direction: Direction) -> StandingBidsView:
     row = _own(tx, direction)
     receipt = sheets.receipt_of(tx, row) if row else None
     rulebook, is_scheduled = (
         _rulebook(tx, direction),
         border_of(tx, direction).schedule is Timeframe.SHADOW,
     )
-    return Standing(direction, rulebook, receipt, row.bids if row else (), is_scheduled)
+    return StandingBidsView(direction, rulebook, receipt, row.bids if row else (), is_scheduled)
 
 
 @query(Permission.TRADE)
-def get_standing(tx: Tx, direction: Direction) -> Standing:
+def get_standing(tx: Tx, direction: Direction) -> StandingBidsView:
     return _standing(tx, direction)
 
 
 @query(Permission.TRADE)
-def list_standing(tx: Tx) -> list[Standing]:
+def list_standing(tx: Tx) -> list[StandingBidsView]:
     return [_standing(tx, way) for border in all_borders(tx) for way in border.directions]
 
 
@@ -80,7 +80,7 @@ def set_standing(call: Call, direction: Direction, upload: Upload) -> Receipt:
 
 
 @command(Permission.TRADE)
-def _set(tx: Tx, direction: Direction, upload: Upload, draft: Draft) -> Receipt:
+def _set(tx: Tx, direction: Direction, upload: Upload, draft: ParsedSheet) -> Receipt:
     participant = participants.own(tx)
     if obstacle := admissions.admission_obstacle(tx, participant, direction.border, Horizon.SHADOW):
         raise obstacle
@@ -116,7 +116,7 @@ def _store(
 
     That way they can never be dated before a fallback that was cleared without them.
     """
-    columns = sheets.submitted(tx.actor.company_id, tx.now, raw, bids)
+    columns = sheets.submission_columns(tx.actor.company_id, tx.now, raw, bids)
     row = StandingBids(**direction._asdict(), currency=currency, **columns)
     verb = "set" if bids else "withdrawn"
     receipt = sheets.receipt_of(tx, row, tx.audit(f"standing_bids.{verb}", str(direction), [row]))
@@ -125,6 +125,6 @@ def _store(
         f"Receipt {receipt['receipt']}; audit chain hash {receipt['audit_hash']}."
     )
     messages.tell(
-        tx, [row.participant_id], Topic.RECEIPT, f"Standing bids {verb}", body, sealed=True
+        tx, [row.participant_id], Topic.RECEIPT, f"Standing bids {verb}", body, reveals_bids=True
     )
     return receipt

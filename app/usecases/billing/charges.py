@@ -10,7 +10,7 @@ from app.db.tables.auctions import Auction
 from app.db.tables.billing import Charge, Invoice
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
-from app.domain.billing import Schedule, Unbilled, invoice_batches
+from app.domain.billing import BillingCalendar, Unbilled, invoice_batches
 from app.domain.invoices import Annex, Kind, Line
 from app.domain.periods import Period, Timeframe, hour_labels
 from app.usecases.auctions.results import Award
@@ -27,12 +27,12 @@ _HUNGARIAN = {
 }
 
 
-def schedule_of(tx: Tx, auction: Auction) -> Schedule:
-    return Schedule(auction.rulebook.billing, calendar_of(tx, auction.direction.border))
+def schedule_of(tx: Tx, auction: Auction) -> BillingCalendar:
+    return BillingCalendar(auction.rulebook.billing, calendar_of(tx, auction.direction.border))
 
 
-def schedule_for(tx: Tx, invoice: Invoice) -> Schedule:
-    return Schedule(invoice.rulebook.billing, calendar_of(tx, invoice.border))
+def schedule_for(tx: Tx, invoice: Invoice) -> BillingCalendar:
+    return BillingCalendar(invoice.rulebook.billing, calendar_of(tx, invoice.border))
 
 
 def plan(tx: Tx, auction: Auction, winners: Iterable[tuple[Right, Participant, Award]]) -> None:

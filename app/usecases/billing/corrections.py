@@ -16,7 +16,7 @@ from app.usecases.frame.service import Tx, command
 
 
 @command(Permission.BILL)
-def correct(
+def correct_invoice(
     tx: Tx, invoice_id: int, reason: str, net: Decimal | None = None, reissue: bool = False
 ) -> int:
     """Lower a document by `net`, or cancel all that is left of it. Returns the credit note.
@@ -60,7 +60,7 @@ def correct(
 
 
 @command(Permission.BILL)
-def reissue(tx: Tx, invoice_id: int) -> int:
+def reissue_invoice(tx: Tx, invoice_id: int) -> int:
     """Bill a cancelled invoice's lines again, to today's details."""
     original = invoices.load(tx, invoice_id)
     if not invoices.can_be_reissued(tx, original):

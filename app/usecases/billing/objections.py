@@ -13,7 +13,7 @@ from app.usecases.messages import messages
 
 
 @command(Permission.OWN_COMPANY)
-def file(tx: Tx, invoice_id: int, text: str) -> int:
+def file_objection(tx: Tx, invoice_id: int, text: str) -> int:
     invoice = invoices.load(tx, invoice_id)
     objection = Objection(invoice_id=invoice.id, text=text, filed_at=tx.stamp)
     tx.session.add(objection)
@@ -37,7 +37,7 @@ def _load(tx: Tx, objection_id: int) -> Objection:
 
 
 @command(Permission.BILL)
-def answer(tx: Tx, objection_id: int, text: str) -> None:
+def answer_objection(tx: Tx, objection_id: int, text: str) -> None:
     objection = _load(tx, objection_id)
     if objection.answered_at:
         raise Conflict("already_answered", "This objection has been answered.")

@@ -45,7 +45,7 @@ def list_rates(tx: Tx, paging: Paging, series: Series | None = None) -> Page[Rat
 
 
 @command(Permission.BILL)
-def enter(tx: Tx, rates: Sequence[DatedRate]) -> int:
+def enter_rates(tx: Tx, rates: Sequence[DatedRate]) -> int:
     """A second value for a day replaces the first. Issued documents keep the one they used."""
     if not rates:
         raise Invalid.at("rates", "missing_value", "Give at least one rate.")

@@ -54,7 +54,7 @@ def _due(tx: Tx) -> list[Due]:
 
 
 @query(Permission.READ_BOOKS)
-def preview(tx: Tx, day: date | None = None) -> list[Due]:
+def preview_billing(tx: Tx, day: date | None = None) -> list[Due]:
     """What a run would issue now or, as things stand, on a later day."""
     if day and day > tx.today:
         tx.now = at(day)
@@ -74,7 +74,7 @@ def _issue(tx: Tx, participant_id: int, key: str) -> int | None:
 
 
 @process(Permission.BILL)
-def run(call: Call) -> BillingRun:
+def run_billing(call: Call) -> BillingRun:
     """Goes on until nothing more is due, since a credit note waits for the invoice it corrects."""
     issued: list[int] = []
     tried: set[str] = set()

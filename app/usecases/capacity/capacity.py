@@ -21,7 +21,7 @@ from app.usecases.borders.borders import all_borders, border_of
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.rights import rights, usage
-from app.usecases.rights.usage import Standing
+from app.usecases.rights.usage import Holding
 
 _FORECAST_MONTHS = 12  # V./1.2
 
@@ -47,7 +47,7 @@ class Entered(TypedDict):
 
 
 @command(Permission.RUN_AUCTIONS)
-def enter(tx: Tx, capacities: Sequence[Capacity]) -> Entered:
+def enter_capacities(tx: Tx, capacities: Sequence[Capacity]) -> Entered:
     """Later entries replace earlier ones where they overlap. No auction's ATC changes."""
     if not capacities:
         raise Invalid.at("capacities", "missing_value", "Give at least one capacity.")
@@ -106,7 +106,7 @@ def _overbooked(tx: Tx, direction: Direction, period: Period) -> list[str]:
         return []
     window = Window(period.start, min(period.end, last))
     found = tx.session.scalars(rights.in_window(direction, window)).all()
-    usable = _summed(window, (each.usable_mw for each in usage.standings(tx, found, window)))
+    usable = _summed(window, (each.usable_mw for each in usage.holdings(tx, found, window)))
     opposite = _long_term_use(tx, direction.opposite, window)
     netted = _summed(window, (each.final_mw for each in opposite))
     for index, ntc_mw in enumerate(ntc_per_hour(tx, direction, window)):
@@ -117,7 +117,7 @@ def _overbooked(tx: Tx, direction: Direction, period: Period) -> list[str]:
 
 
 @query(Permission.REVIEW)
-def list_entries(
+def list_capacities(
     tx: Tx, paging: Paging, border: str | None = None, period: Period | None = None
 ) -> Page[CapacityEntry]:
     entry = CapacityEntry
@@ -176,10 +176,10 @@ def _available_per_hour(tx: Tx, direction: Direction, window: Window) -> list[in
     return series
 
 
-def _long_term_use(tx: Tx, direction: Direction, window: Window) -> list[Standing]:
+def _long_term_use(tx: Tx, direction: Direction, window: Window) -> list[Holding]:
     long_term = Right.auction.has(Auction.timeframe.in_([Timeframe.YEARLY, Timeframe.MONTHLY]))
     found = tx.session.scalars(rights.in_window(direction, window).where(long_term)).all()
-    return usage.standings(tx, found, window)
+    return usage.holdings(tx, found, window)
 
 
 def _summed(window: Window, series: Iterable[Sequence[int]]) -> list[int]:
@@ -226,7 +226,7 @@ def propose_for(tx: Tx, auction: Auction) -> Proposal:
 
 
 @query(Permission.REVIEW)
-def proposal(tx: Tx, direction: Direction, timeframe: Timeframe, period: Period) -> Proposal:
+def get_proposal(tx: Tx, direction: Direction, timeframe: Timeframe, period: Period) -> Proposal:
     border_of(tx, direction)
     return propose(tx, direction, timeframe, period)
 
@@ -237,7 +237,7 @@ def proposal_for_auction(tx: Tx, code: str) -> Proposal:
 
 
 @query(Permission.PUBLIC)
-def forecast(tx: Tx) -> list[Forecast]:
+def get_forecast(tx: Tx) -> list[Forecast]:
     starts = [month_start(tx.today, later) for later in range(1, _FORECAST_MONTHS + 1)]
     window = Window.of(Period(starts[0], month_end(starts[-1])))
     rows = []

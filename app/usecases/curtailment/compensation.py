@@ -91,7 +91,7 @@ def losses_in(tx: Tx, curtailment: Curtailment) -> list[Loss]:
     return [Loss(right, cuts[right], amounts[right]) for right in cuts]
 
 
-def undone(
+def reversing_rows(
     tx: Tx, curtailment: Curtailment, start: datetime
 ) -> list[tuple[Loss, list[Compensation]]]:
     """Negative rows that leave each right with what the hours before `start` alone would earn."""
@@ -108,7 +108,7 @@ def undone(
 
 
 @query(Permission.READ_COMPENSATION)
-def statement(tx: Tx, period: Period, participant: str | None = None) -> Report:
+def compensation_statement(tx: Tx, period: Period, participant: str | None = None) -> Report:
     """Each right's amount stands beside the last of the hours from which it is computed."""
     months = Compensation.month.between(month_start(period.first_day), period.last_day)
     found = _visible(tx).where(months)

@@ -20,7 +20,7 @@ from app.usecases.curtailment.compensation import Loss
 from app.usecases.frame.service import Tx
 from app.usecases.messages import messages
 from app.usecases.rights import rights, usage
-from app.usecases.rights.usage import Standing
+from app.usecases.rights.usage import Holding
 
 _LINES_TOLD = 50
 
@@ -44,7 +44,7 @@ class Cutting(NamedTuple):
 def plan(tx: Tx, order: Order, offers: Sequence[Sequence[int]] = ()) -> Cutting:
     window = order.window
     found = tx.session.scalars(rights.in_window(order.direction, window).order_by(Right.id)).all()
-    standings = usage.standings(tx, found, window)
+    standings = usage.holdings(tx, found, window)
     claims = [
         Claim(
             each.right.auction.timeframe,
@@ -67,7 +67,7 @@ def plan(tx: Tx, order: Order, offers: Sequence[Sequence[int]] = ()) -> Cutting:
     return Cutting(list(map(sum, usable)), losses.withdrawn_mw, cuts, taken, warnings)
 
 
-def _short_notice(tx: Tx, standing: Standing, window: Window, cut_mw: Sequence[int]) -> list[str]:
+def _short_notice(tx: Tx, standing: Holding, window: Window, cut_mw: Sequence[int]) -> list[str]:
     rulebook = standing.right.auction.rulebook
     minutes = rulebook.rights.cut_notice_minutes
     for index, (mw, nominated) in enumerate(zip(cut_mw, standing.final_mw, strict=True)):

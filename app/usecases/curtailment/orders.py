@@ -103,7 +103,7 @@ def _can_lose_hours(tx: Tx, auction: Auction) -> bool:
 
 
 @query(Permission.RUN_AUCTIONS)
-def preview(tx: Tx, order: Order) -> Plan:
+def preview_curtailment(tx: Tx, order: Order) -> Plan:
     return _plan(tx, order)
 
 
@@ -177,7 +177,7 @@ def _reversible_from(tx: Tx, row: Curtailment) -> datetime:
 
 
 @command(Permission.RUN_AUCTIONS)
-def reverse(tx: Tx, curtailment_id: int, reason: str) -> None:
+def reverse_curtailment(tx: Tx, curtailment_id: int, reason: str) -> None:
     """Holders get the MW back and lose their compensation. No auction's ATC is raised again."""
     row = _load(tx, curtailment_id)
     start = _reversible_from(tx, row)
@@ -188,8 +188,8 @@ def reverse(tx: Tx, curtailment_id: int, reason: str) -> None:
         lost = [each for each in view.entries if each.reference == row.reference]
         back = [each.lot._replace(start=max(each.start, start)).negated() for each in lost]
         entries += rights.entries_for(tx, view.right, EntryKind.RESTORED, back, row.reference)
-        entries += forfeits.again(tx, view.right, back)
-    undone = compensation.undone(tx, row, start)
+        entries += forfeits.forfeit_restored_mw(tx, view.right, back)
+    undone = compensation.reversing_rows(tx, row, start)
     row.reversed_from, row.reversal_reason = start, reason
     owed = [each for _, rows in undone for each in rows]
     tx.audit("curtailment.reversed", row.reference, [*entries, *owed], start=start, reason=reason)

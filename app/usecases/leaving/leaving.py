@@ -7,7 +7,7 @@ from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
 from app.domain.access import Permission
 from app.domain.errors import Conflict
-from app.domain.participants import Standing
+from app.domain.participants import ParticipantStatus
 from app.usecases.auctions import auctions
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx, command
@@ -20,8 +20,8 @@ from app.usecases.rights import rights
 def exclude(tx: Tx, eic: str, reason: str) -> None:
     """Its bids in auctions not yet cleared stop counting. Its rights and debts remain."""
     participant = participants.load(tx, eic)
-    admissions.require_status(participant, Standing.ADMITTED, "be excluded")
-    participants.set_status(tx, participant, Standing.EXCLUDED, reason)
+    admissions.require_status(participant, ParticipantStatus.ADMITTED, "be excluded")
+    participants.set_status(tx, participant, ParticipantStatus.EXCLUDED, reason)
     body = f"Reason: {reason}\nYour bids in auctions not yet cleared no longer count."
     owed = select(Invoice).where(Invoice.participant_id == participant.id, Invoice.open_amount > 0)
     for invoice in tx.session.scalars(owed).all():
@@ -36,12 +36,12 @@ def exclude(tx: Tx, eic: str, reason: str) -> None:
 @command(Permission.LEAVE)
 def leave(tx: Tx, eic: str) -> None:
     participant = participants.load(tx, eic)
-    admissions.require_status(participant, Standing.ADMITTED, "leave")
+    admissions.require_status(participant, ParticipantStatus.ADMITTED, "leave")
     if ties := _ties(tx, participant):
         raise Conflict(
             "cannot_leave", " ".join(f"{participant.name} still has {tie}." for tie in ties)
         )
-    participants.set_status(tx, participant, Standing.LEFT)
+    participants.set_status(tx, participant, ParticipantStatus.LEFT)
     body = "You can no longer bid. The office can admit you again."
     if due := deposits.return_due(tx, participant):
         body += f" Your deposit will be returned by {due}."

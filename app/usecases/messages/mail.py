@@ -47,7 +47,7 @@ class Outbox(NamedTuple):
 
 
 @query(Permission.REVIEW)
-def outbox(tx: Tx) -> Outbox:
+def get_outbox(tx: Tx) -> Outbox:
     waiting = Message.mail_due_at.is_not(None)
     errors = select(Message.mail_error).where(waiting, Message.mail_error.is_not(None))
     return Outbox(
@@ -58,7 +58,7 @@ def outbox(tx: Tx) -> Outbox:
 
 
 @command(Permission.RUN_AUCTIONS)
-def retry_now(tx: Tx) -> None:
+def retry_mail(tx: Tx) -> None:
     failed = select(Message).where(
         Message.mail_due_at.is_not(None), Message.mail_error.is_not(None)
     )
@@ -68,12 +68,12 @@ def retry_now(tx: Tx) -> None:
 
 
 @process(Permission.RUN_AUCTIONS)
-def send_due(call: Call) -> int:
+def send_due_mail(call: Call) -> int:
     """Returns how many were sent. It stops at the first batch of which none could be."""
     server, sent = call.service.settings.mail, 0
     while server and (mails := _claim(call, server)):
         errors = _deliver(server, mails)
-        _record(call, errors)
+        _record_attempts(call, errors)
         for error in set(filter(None, errors.values())):
             log.warning("Mail will be tried again. %s", error)
         delivered = sum(error is None for error in errors.values())
@@ -99,7 +99,7 @@ def _claim(call: Call, server: MailServer) -> dict[int, EmailMessage]:
             message.mail_due_at = real_time() + _CLAIM if recipients else None
             message.mail_error = None if recipients else "The participant has no e-mail address."
             if recipients:
-                mails[message.id] = _mail(tx, message, server.sender, recipients)
+                mails[message.id] = _compose(tx, message, server.sender, recipients)
         return mails
 
 
@@ -108,11 +108,11 @@ def _recipients(tx: Tx, message: Message) -> list[str]:
     users = select(User.email).where(User.participant_id == message.participant_id, User.active)
     if message.topic not in FINANCE_TOPICS:
         users = users.where(User.role == Role.TRADER)
-    contact = None if message.sealed else message.participant.contact_email
+    contact = None if message.reveals_bids else message.participant.contact_email
     return sorted({*tx.session.scalars(users), *filter(None, [contact])})
 
 
-def _mail(tx: Tx, message: Message, sender: str, recipients: Sequence[str]) -> EmailMessage:
+def _compose(tx: Tx, message: Message, sender: str, recipients: Sequence[str]) -> EmailMessage:
     mail = EmailMessage()
     subject = " ".join(message.subject.split())
     mail["Subject"] = f"[Sandbox] {subject}" if tx.installation.sandbox else subject
@@ -167,7 +167,7 @@ def _deliver(server: MailServer, mails: dict[int, EmailMessage]) -> dict[int, st
     return errors
 
 
-def _record(call: Call, errors: dict[int, str | None]) -> None:
+def _record_attempts(call: Call, errors: dict[int, str | None]) -> None:
     with writing(call) as tx:
         for message in tx.session.scalars(select(Message).where(Message.id.in_(errors))):
             message.mail_attempts += 1

@@ -24,7 +24,7 @@ def tell(
     body: str,
     *,
     auction_code: str | None = None,
-    sealed: bool = False,
+    reveals_bids: bool = False,
 ) -> None:
     """Put a message into inboxes, and into the outbox if mail is set up, in this transaction."""
     mail_due_at = real_time() if tx.service.settings.mail else None
@@ -36,7 +36,7 @@ def tell(
             subject=subject,
             body=body,
             auction_code=auction_code,
-            sealed=sealed,
+            reveals_bids=reveals_bids,
             mail_due_at=mail_due_at,
         )
         for participant_id in participant_ids
@@ -64,7 +64,7 @@ def archive(
             body=body,
             attachment=attachment,
             auction_code=auction_code,
-            sealed=attachment is not None,
+            reveals_bids=attachment is not None,
             read_at=tx.stamp,
         )
     )
@@ -77,7 +77,7 @@ def _visible(tx: Tx) -> list[ColumnElement[bool]]:
         published = select(Auction.id).where(
             Auction.code == Message.auction_code, Auction.stage == Stage.PUBLISHED
         )
-        conditions = [~Message.sealed | published.exists()]
+        conditions = [~Message.reveals_bids | published.exists()]
     else:
         conditions = [Message.participant_id == actor.participant_id]
     if actor.role is Role.FINANCE:

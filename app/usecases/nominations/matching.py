@@ -14,7 +14,7 @@ from app.domain.access import Permission
 from app.domain.auctions import Direction
 from app.domain.errors import Fault, Invalid, quoted
 from app.domain.messages import Topic
-from app.domain.nominations import ScheduleRow
+from app.domain.nominations import HourRow
 from app.domain.periods import Period
 from app.usecases.auctions import auctions
 from app.usecases.borders.borders import border_named
@@ -25,7 +25,7 @@ from app.usecases.nominations import nominations
 from app.usecases.rights.usage import DayUse
 
 # A day's MW with each partner, or under None where the neighbour names none.
-_Heard = dict[str | None, list[int]]
+_MwByPartner = dict[str | None, list[int]]
 
 
 class Matching(TypedDict):
@@ -33,10 +33,12 @@ class Matching(TypedDict):
     warnings: list[str]
 
 
-def _heard(tx: Tx, border: str, rows: Sequence[ScheduleRow]) -> dict[tuple[Right, date], _Heard]:
+def _neighbour_mw_by_day(
+    tx: Tx, border: str, rows: Sequence[HourRow]
+) -> dict[tuple[Right, date], _MwByPartner]:
     named = tx.session.scalars(select(Right).where(Right.cai.in_({row.cai for row in rows})))
     known = {right.cai: right for right in named if right.direction.border == border}
-    heard: dict[tuple[Right, date], _Heard] = defaultdict(dict)
+    heard: dict[tuple[Right, date], _MwByPartner] = defaultdict(dict)
     faults = []
     for row in rows:
         right, day = known.get(row.cai), Period(row.day, row.day)
@@ -55,10 +57,12 @@ def _heard(tx: Tx, border: str, rows: Sequence[ScheduleRow]) -> dict[tuple[Right
 
 
 @command(Permission.RUN_AUCTIONS)
-def match(tx: Tx, border: str, rows: Sequence[ScheduleRow], complete: bool = False) -> Matching:
+def match_schedule(
+    tx: Tx, border: str, rows: Sequence[HourRow], complete: bool = False
+) -> Matching:
     """In a `complete` schedule, a missing right has 0 MW."""
     border_named(tx, border)
-    heard = _heard(tx, border, rows)
+    heard = _neighbour_mw_by_day(tx, border, rows)
     if complete:
         for day in {day for _, day in heard}:
             for use in nominations.day_uses(tx, Period(day, day), border):

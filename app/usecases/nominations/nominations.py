@@ -9,7 +9,7 @@ from app.domain.access import Permission
 from app.domain.errors import Conflict, Fault, Forbidden, Invalid, NotFound
 from app.domain.hours import Window
 from app.domain.messages import Topic
-from app.domain.nominations import Schedule
+from app.domain.nominations import DayNomination
 from app.domain.periods import DAY, Period, local_text
 from app.formats import xml
 from app.formats.entsoe.documents import SCHEDULE, Header, checked_header
@@ -44,7 +44,7 @@ def _require_entitled(tx: Tx, use: DayUse) -> None:
         raise Conflict("deadline_passed", detail)
 
 
-def _store(tx: Tx, use: DayUse, schedule: Schedule) -> None:
+def _store(tx: Tx, use: DayUse, schedule: DayNomination) -> None:
     right, day = use.right, use.day
     _require_entitled(tx, use)
     if schedule.ends not in (None, right.direction):
@@ -84,7 +84,7 @@ def _excesses(use: DayUse, before_mw: Sequence[int]) -> list[Fault]:
 
 
 @command(Permission.TRADE)
-def nominate(tx: Tx, schedules: Sequence[Schedule], document: Header | None = None) -> None:
+def nominate(tx: Tx, schedules: Sequence[DayNomination], document: Header | None = None) -> None:
     """All or none. Each replaces the earlier one for its right, day and partner."""
     if document:
         subjects = [f"{each.cai} on {each.day} with {each.partner}" for each in schedules]
@@ -99,12 +99,12 @@ def nominate_in_full(tx: Tx, cais: Sequence[str], day: date) -> None:
     for right in (rights.load(tx, cai) for cai in cais):
         partner = partners.counterpart(tx, right, day, None)
         schedules.append(
-            Schedule(right.cai, day, day_use(tx, right, day).room_for(partner), partner)
+            DayNomination(right.cai, day, day_use(tx, right, day).room_for(partner), partner)
         )
     _nominate(tx, schedules)
 
 
-def _nominate(tx: Tx, schedules: Sequence[Schedule]) -> None:
+def _nominate(tx: Tx, schedules: Sequence[DayNomination]) -> None:
     if not schedules:
         raise Invalid.at("mw", "missing_value", "Give at least one nomination.")
     before: dict[tuple[Right, date], list[int]] = {}
@@ -120,7 +120,7 @@ def _nominate(tx: Tx, schedules: Sequence[Schedule]) -> None:
     messages.tell(tx, [tx.actor.company_id], Topic.NOMINATION, "Nomination received", body)
 
 
-def submit(call: Call, upload: Upload) -> list[tuple[str, date]]:
+def submit_nominations(call: Call, upload: Upload) -> list[tuple[str, date]]:
     """Nominate from JSON or a file. Returns the rights and days that it named."""
     call.actor.require(Permission.TRADE)
     if xml.looks_like_xml(upload.data):

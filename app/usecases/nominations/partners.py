@@ -32,7 +32,9 @@ def _first_open_month(tx: Tx, border: str) -> date:
 
 
 @command(Permission.TRADE)
-def register(tx: Tx, border: str, partner: str, months: Period, additional: bool = False) -> int:
+def register_partner(
+    tx: Tx, border: str, partner: str, months: Period, additional: bool = False
+) -> int:
     """The exclusive partner or, where a rulebook of the border allows several, a further one."""
     rulebooks = map(tx.service.shelf.get, border_named(tx, border).rulebooks.values())
     if additional and all(each.rights.counterparts != "several" for each in rulebooks):
@@ -78,7 +80,7 @@ def _load(tx: Tx, partner_id: int) -> Partner:
 
 
 @command(Permission.TRADE)
-def end(tx: Tx, partner_id: int) -> str:
+def end_partner(tx: Tx, partner_id: int) -> str:
     """From the first month that can still be changed. Returns the day before that."""
     row = _load(tx, partner_id)
     row.last_day = min(row.last_day, _first_open_month(tx, row.border) - DAY)

@@ -32,7 +32,7 @@ class Verification(NamedTuple):
 
 
 @query(Permission.READ_AUDIT)
-def list_entries(
+def list_audit_entries(
     tx: Tx, paging: Paging, search: str | None = None, period: Period | None = None
 ) -> Page[AuditEntry]:
     statement = select(AuditEntry).order_by(AuditEntry.position.desc())

@@ -52,7 +52,7 @@ def restore(service: Service, path: Path) -> None:
             copy(source, service.database)
 
 
-def move(service: Service, url: str) -> None:
+def move_database(service: Service, url: str) -> None:
     with reading(Call(service, COMMAND_LINE)) as tx:
         if gate.is_served(tx):
             detail = "The service is running, and its next writes would be lost. Stop it first."

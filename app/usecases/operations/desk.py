@@ -14,7 +14,7 @@ from app.db.tables.participants import Participant
 from app.domain.access import Permission
 from app.domain.auctions import GRACE, Hold
 from app.domain.errors import Refusal
-from app.domain.participants import Standing
+from app.domain.participants import ParticipantStatus
 from app.domain.periods import DAY, at, local_text
 from app.usecases.auctions import views
 from app.usecases.auctions.views import AuctionView
@@ -111,7 +111,7 @@ def _first_steps(tx: Tx) -> list[str]:
 
 
 @query(Permission.REVIEW)
-def desk(tx: Tx) -> Desk:
+def get_desk(tx: Tx) -> Desk:
     unfinished = Auction.stage.in_(UNFINISHED)
     notable = (
         Auction.hold.is_not(None)
@@ -123,7 +123,9 @@ def desk(tx: Tx) -> Desk:
     noted = tx.session.scalars(_by_gate(unfinished, notable)).all()
     tasks = _service_tasks(tx) + _reruns(tx) + [t for a in noted if (t := _task(tx, a))]
     closes_today = (Auction.closes_at >= at(tx.today), Auction.closes_at < at(tx.today + DAY))
-    applied = select(func.count(Participant.id)).where(Participant.status == Standing.APPLIED)
+    applied = select(func.count(Participant.id)).where(
+        Participant.status == ParticipantStatus.APPLIED
+    )
     unanswered = select(func.count(Complaint.id)).where(Complaint.answered_at.is_(None))
     return Desk(
         tasks=sorted(tasks, key=lambda task: not task.urgent),

@@ -33,7 +33,7 @@ class Answer(NamedTuple):
     refusal: Refusal | None
 
 
-def receive(call: Call, data: bytes) -> Answer:
+def receive_document(call: Call, data: bytes) -> Answer:
     """Take a Bid or a Schedule document. Any refusal of its content becomes the answer."""
     call.actor.require(Permission.TRADE)
     header: Header | None = None
@@ -55,9 +55,7 @@ def receive(call: Call, data: bytes) -> Answer:
 
 def _take(call: Call, header: Header, root: xml.Element, upload: Upload) -> str:
     if header.kind != BID:
-        return (
-            f"Nominations for {len(nominations.submit(call, upload))} days of rights are in force."
-        )
+        return f"Nominations for {len(nominations.submit_nominations(call, upload))} days of rights are in force."
     code = xml.text_at(root, "Bid_TimeSeries/auction.mRID").upper()
     if root.find("Bid_TimeSeries") is None:
         with reading(call) as tx:
@@ -66,7 +64,7 @@ def _take(call: Call, header: Header, root: xml.Element, upload: Upload) -> str:
     if not code:
         message = "The document names no auction, and is no revision of one that did."
         raise Invalid.at("auction.mRID", "missing_value", message)
-    receipt = intake.submit(call, code, upload)
+    receipt = intake.submit_sheet(call, code, upload)
     return "Receipt {receipt}, received at {received_at}, SHA-256 {sha256}.".format(**receipt)
 
 
@@ -87,16 +85,16 @@ def _published(tx: Tx, code: str) -> Auction:
 
 
 @query(Permission.PUBLIC)
-def publication(tx: Tx, code: str, older: bool = False) -> bytes:
+def publication_document(tx: Tx, code: str, older: bool = False) -> bytes:
     auction = _published(tx, code)
     figures = [Figures(*each) for each in results.latest(tx, auction).intervals]
     rows = [(f.offered_mw, f.requested_mw, f.allocated_mw, f.price) for f in figures]
-    product = revisions.product_of(tx, auction)
+    product = revisions.document_terms(tx, auction)
     return _writer(tx, auction, not older).publication(product, auction.timeframe, rows)
 
 
 @query(Permission.TRADE)
-def allocation(tx: Tx, code: str, older: bool = False) -> bytes:
+def allocation_document(tx: Tx, code: str, older: bool = False) -> bytes:
     """In the generation of the Bid document, if the sheet was one, and under its series' ids."""
     auction, company = _published(tx, code), participants.own(tx)
     own = in_force(
@@ -104,7 +102,7 @@ def allocation(tx: Tx, code: str, older: bool = False) -> bytes:
     )
     if not own:
         raise NotFound(f"sheet of yours in {code}")
-    sheet, product = own[-1], revisions.product_of(tx, auction)
+    sheet, product = own[-1], revisions.document_terms(tx, auction)
     header = Header(BID, True, sheets.receipt_of(tx, sheet)["receipt"], 1, company.eic)
     ids = [(str(number), "") for number in range(len(sheet.bids))]
     if xml.looks_like_xml(sheet.raw):
@@ -129,7 +127,7 @@ def allocation(tx: Tx, code: str, older: bool = False) -> bytes:
 
 
 @query(Permission.READ_RIGHTS)
-def right(tx: Tx, cai: str, day: date | None = None, older: bool = False) -> bytes:
+def rights_document(tx: Tx, cai: str, day: date | None = None, older: bool = False) -> bytes:
     """The revision rises with every change to the right."""
     view = rights.with_entries(tx, [rights.load(tx, cai)])[0]
     own, auction = view.right, view.right.auction
@@ -137,5 +135,5 @@ def right(tx: Tx, cai: str, day: date | None = None, older: bool = False) -> byt
     revision = len({entry.audit_position for entry in view.entries})
     held = HeldRight(cai, own.participant.eic, revision, window, ledger.held(window, view.lots))
     return _writer(tx, auction, not older).rights(
-        revisions.product_of(tx, auction), auction.timeframe, held
+        revisions.document_terms(tx, auction), auction.timeframe, held
     )

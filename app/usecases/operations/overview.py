@@ -25,7 +25,7 @@ from app.usecases.participants import participants
 _LATEST_WITHIN = 31 * DAY
 
 
-class Gate(NamedTuple):
+class OpenGate(NamedTuple):
     """Open auctions of one product that close together. `covered` has those with one's own bids."""
 
     auctions: Sequence[AuctionView]
@@ -33,7 +33,7 @@ class Gate(NamedTuple):
 
 
 @query(Permission.PUBLIC)
-def open_gates(tx: Tx) -> list[Gate]:
+def open_gates(tx: Tx) -> list[OpenGate]:
     """Shadow auctions are open for a month ahead, so only the next day's are among them."""
     pending = (Auction.stage == Stage.PENDING, Auction.closes_at > tx.now)
     is_shadow = Auction.timeframe == Timeframe.SHADOW
@@ -49,13 +49,15 @@ def open_gates(tx: Tx) -> list[Gate]:
         found = [v for v in found if own.is_admitted(v.direction.border, Horizon.of(v.timeframe))]
         covered = _with_own_bids(tx, found)
     together = groupby(found, lambda each: (each.closes_at, each.timeframe, each.period))
-    return [Gate(list(views), covered) for _, views in together]
+    return [OpenGate(list(views), covered) for _, views in together]
 
 
 def _with_own_bids(tx: Tx, found: Sequence[AuctionView]) -> frozenset[str]:
     """The last word counts: a sheet, a withdrawal or, failing both, standing bids."""
     company_id = tx.actor.company_id
-    has_bids = {each.code: bids for each, bids in auctions.last_words(tx, company_id).items()}
+    has_bids = {
+        each.code: bids for each, bids in auctions.has_sheet_by_auction(tx, company_id).items()
+    }
     for each in found:
         if each.timeframe is Timeframe.SHADOW and each.id not in has_bids:
             standing = sheets.standing_bids(tx, each.direction, each.closes_at, company_id)
@@ -77,7 +79,7 @@ class CalendarDay(NamedTuple):
 
 
 @query(Permission.PUBLIC)
-def calendar(tx: Tx, period: Period, border: str | None = None) -> list[CalendarDay]:
+def calendar_days(tx: Tx, period: Period, border: str | None = None) -> list[CalendarDay]:
     """Each day with its gates. Cancelled auctions are left out."""
     product = (Auction.closes_at, Auction.timeframe, Auction.first_day)
     counts = select(*product, func.count()).where(

@@ -35,7 +35,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(slots=True)
-class Report:
+class TickOutcome:
     done: list[str] = field(default_factory=list)
     failed: list[str] = field(default_factory=list)
 
@@ -104,7 +104,7 @@ def _extend_schedule(tx: Tx, country: str) -> str | None:
     return f"{created} auctions announced on the {country} border" if created else None
 
 
-def _attempt(report: Report, subject: str, step: Callable[[], str | None]) -> str | None:
+def _attempt(report: TickOutcome, subject: str, step: Callable[[], str | None]) -> str | None:
     """One failure must not hold up the rest. Returns it, in words that reveal no bid."""
     try:
         if done := step():
@@ -131,9 +131,9 @@ def _schedule_is_behind(tx: Tx, border: Border) -> bool:
 
 
 @process(Permission.RUN_AUCTIONS)
-def tick(call: Call) -> Report:
+def tick(call: Call) -> TickOutcome:
     """Do what is due, oldest gate first. It only reads while nothing is."""
-    report = Report()
+    report = TickOutcome()
     with reading(call) as tx:
         behind = [border.country for border in all_borders(tx) if _schedule_is_behind(tx, border)]
     for country in behind:
@@ -151,7 +151,7 @@ def tick(call: Call) -> Report:
     return report
 
 
-def _after_auctions(call: Call, report: Report) -> None:
+def _after_auctions(call: Call, report: TickOutcome) -> None:
     with reading(call) as tx:
         lapses, reminders = (
             tx.session.scalar(select(due.exists()))
@@ -166,7 +166,7 @@ def _after_auctions(call: Call, report: Report) -> None:
 
 def _bill(call: Call) -> str | None:
     """A document that is held back is no failure: finance sees it, with its reason."""
-    issued = runs.run(call)["issued"]
+    issued = runs.run_billing(call)["issued"]
     return f"{len(issued)} documents issued" if issued else None
 
 

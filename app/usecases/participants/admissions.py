@@ -10,7 +10,7 @@ from app.db.tables.participants import Participant
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Forbidden
 from app.domain.messages import Topic
-from app.domain.participants import Admission, Horizon, Standing
+from app.domain.participants import Admission, Horizon, ParticipantStatus
 from app.usecases.frame.service import Tx, command
 from app.usecases.messages import messages
 from app.usecases.participants import participants
@@ -18,7 +18,7 @@ from app.usecases.participants import participants
 
 def admitted_ids(tx: Tx, auction: Auction) -> list[int]:
     horizon = Horizon.of(auction.timeframe)
-    members = select(Participant).where(Participant.status == Standing.ADMITTED)
+    members = select(Participant).where(Participant.status == ParticipantStatus.ADMITTED)
     return [
         participant.id
         for participant in tx.session.scalars(members.order_by(Participant.id))
@@ -32,7 +32,7 @@ def admission_obstacle(
     if not participant.is_admitted(border, horizon):
         kind = horizon.replace("_", "-")
         detail = f"{participant.name} is not admitted to {kind} auctions on the {border} border."
-        if participant.status is not Standing.ADMITTED:
+        if participant.status is not ParticipantStatus.ADMITTED:
             detail += f" Its status is: {participant.status}."
         return Forbidden("not_admitted", f"{detail} Ask the auction office.")
     if border not in participant.consents and tx.session.get_one(Border, border).needs_consent:
@@ -53,7 +53,7 @@ def admit(tx: Tx, eic: str, admissions: Sequence[Admission] | None = None) -> No
     participant = participants.load(tx, eic)
     if admissions is not None:
         participant.admission_pairs = participants.admission_pairs(tx, admissions)
-    participants.set_status(tx, participant, Standing.ADMITTED)
+    participants.set_status(tx, participant, ParticipantStatus.ADMITTED)
     granted = "\n".join(f"{b}: {h.replace('_', '-')}" for b, h in participant.admissions) or "none"
     tell_of_status(
         tx, participant, "Your admissions", f"You are admitted to these auctions:\n{granted}"
@@ -61,7 +61,7 @@ def admit(tx: Tx, eic: str, admissions: Sequence[Admission] | None = None) -> No
     tx.audit("participant.admitted", eic, admissions=participant.admission_pairs)
 
 
-def require_status(participant: Participant, status: Standing, verb: str) -> None:
+def require_status(participant: Participant, status: ParticipantStatus, verb: str) -> None:
     if participant.status is not status:
         detail = (
             f"Only a participant that is {status} can {verb}; this one is {participant.status}."
@@ -72,8 +72,8 @@ def require_status(participant: Participant, status: Standing, verb: str) -> Non
 @command(Permission.RUN_AUCTIONS)
 def refuse(tx: Tx, eic: str, reason: str) -> None:
     participant = participants.load(tx, eic)
-    require_status(participant, Standing.APPLIED, "be refused")
-    participants.set_status(tx, participant, Standing.REFUSED, reason)
+    require_status(participant, ParticipantStatus.APPLIED, "be refused")
+    participants.set_status(tx, participant, ParticipantStatus.REFUSED, reason)
     tell_of_status(
         tx, participant, "Application refused", f"Reason: {reason}\nYou may apply again."
     )

@@ -13,7 +13,7 @@ from app.domain.access import Permission, Role
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
 from app.domain.invoices import Party
 from app.domain.messages import Topic
-from app.domain.participants import Admission, Horizon, Registration, Standing
+from app.domain.participants import Admission, Horizon, ParticipantStatus, Registration
 from app.domain.vat import in_eu
 from app.usecases.accounts import users
 from app.usecases.borders.borders import all_borders, border_named
@@ -53,18 +53,21 @@ def admission_pairs(tx: Tx, admissions: Sequence[Admission] | None) -> list[list
 
 
 def set_status(
-    tx: Tx, participant: Participant, status: Standing, reason: str | None = None
+    tx: Tx, participant: Participant, status: ParticipantStatus, reason: str | None = None
 ) -> None:
     participant.status, participant.status_reason, participant.status_at = status, reason, tx.now
 
 
 def _enrol(
-    tx: Tx, registration: Registration, admissions: Sequence[Admission] | None, status: Standing
+    tx: Tx,
+    registration: Registration,
+    admissions: Sequence[Admission] | None,
+    status: ParticipantStatus,
 ) -> Participant:
     pairs = admission_pairs(tx, admissions)
     participant = find(tx, registration.eic) or Participant()
     if participant.id is not None:
-        if participant.status is not Standing.REFUSED:
+        if participant.status is not ParticipantStatus.REFUSED:
             detail = f"{registration.eic} is registered already. The office can change its details."
             raise Conflict("participant_exists", detail)
         _release_logins(tx, participant)
@@ -95,7 +98,7 @@ def register(
     **terms: Any,
 ) -> str:
     """One that the office registers is admitted at once."""
-    participant = _enrol(tx, registration, admissions, Standing.ADMITTED)
+    participant = _enrol(tx, registration, admissions, ParticipantStatus.ADMITTED)
     participant.rules_accepted_at = tx.now
     _amend(tx, participant, terms)
     tx.audit(
@@ -130,7 +133,7 @@ def _apply(
     if not in_eu(registration.country, tx.today) and not registration.residence_certificate:
         message = "A company outside the EU gives the number and date of its certificate."
         raise Invalid.at("residence_certificate", "missing_value", message)
-    participant = _enrol(tx, registration, admissions, Standing.APPLIED)
+    participant = _enrol(tx, registration, admissions, ParticipantStatus.APPLIED)
     participant.rules_accepted_at = tx.now
     users.create_user(tx, email, Role.TRADER, participant).password_hash = password_hash
     stated = "\n".join(f"{name}: {value}" for name, value in asdict(registration).items() if value)
@@ -164,7 +167,7 @@ def get_participant(tx: Tx, eic: str) -> Participant:
 
 @query(Permission.READ_PARTICIPANTS)
 def list_participants(
-    tx: Tx, paging: Paging, status: Standing | None = None, search: str | None = None
+    tx: Tx, paging: Paging, status: ParticipantStatus | None = None, search: str | None = None
 ) -> Page[Participant]:
     statement = select(Participant).order_by(Participant.name, Participant.id)
     if status:

@@ -8,7 +8,7 @@ from app.db.tables.auctions import Auction
 from app.db.tables.participants import ReceivedDocument
 from app.domain.auctions import HOME, HOME_AREA
 from app.domain.errors import Conflict, quoted
-from app.formats.entsoe.bids import Product
+from app.formats.entsoe.bids import DocumentTerms
 from app.formats.entsoe.documents import Addressing, Header
 from app.usecases.borders.borders import all_borders
 from app.usecases.frame.service import Tx
@@ -21,8 +21,8 @@ def addressing(tx: Tx) -> Addressing:
     return Addressing(tx.service.settings.office_eic, own, {HOME: HOME_AREA, **areas})
 
 
-def product_of(tx: Tx, auction: Auction) -> Product:
-    return Product(
+def document_terms(tx: Tx, auction: Auction) -> DocumentTerms:
+    return DocumentTerms(
         auction.code, auction.direction, auction.period, auction.rulebook, addressing(tx)
     )
 

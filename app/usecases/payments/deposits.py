@@ -12,7 +12,7 @@ from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid
 from app.domain.messages import Topic
 from app.domain.money import Currency
-from app.domain.participants import Standing
+from app.domain.participants import ParticipantStatus
 from app.domain.periods import day_of
 from app.usecases.auctions import auctions
 from app.usecases.borders.days_off import calendar_of
@@ -39,7 +39,7 @@ def balance(tx: Tx, participant_id: int, received_by: date = date.max) -> int:
 
 
 def return_due(tx: Tx, participant: Participant) -> date | None:
-    if participant.status is Standing.LEFT and balance(tx, participant.id):
+    if participant.status is ParticipantStatus.LEFT and balance(tx, participant.id):
         return calendar_of(tx).after(day_of(participant.status_at), _RETURN_WITHIN_WORKING_DAYS)
     return None
 
@@ -80,7 +80,7 @@ def book(
 
 
 @command(Permission.KEEP_DEPOSITS)
-def record(tx: Tx, eic: str, amount: int, booked_on: date) -> None:
+def record_deposit(tx: Tx, eic: str, amount: int, booked_on: date) -> None:
     """Euro cents received or, if negative, returned."""
     if not amount:
         raise Invalid.at(

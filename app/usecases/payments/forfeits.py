@@ -44,7 +44,7 @@ def _at_stake(tx: Tx, invoice: Invoice) -> list[tuple[Right, Window]]:
 
 
 @command(Permission.RUN_AUCTIONS)
-def forfeit(tx: Tx, invoice_id: int) -> Forfeited:
+def forfeit_rights(tx: Tx, invoice_id: int) -> Forfeited:
     """Issued invoices stay owed. Instalments not yet issued are dropped with their months."""
     invoice = invoices.load(tx, invoice_id)
     first_day = debts.arrear_of(tx, invoice).forfeit_from
@@ -94,7 +94,7 @@ def _drop_instalments(tx: Tx, right: Right, window: Window) -> list[Charge]:
     return dropped
 
 
-def again(tx: Tx, right: Right, restored: Sequence[Lot]) -> list[LedgerEntry]:
+def forfeit_restored_mw(tx: Tx, right: Right, restored: Sequence[Lot]) -> list[LedgerEntry]:
     """MW that come back to a right in hours that it has forfeited are forfeited too."""
     done = select(Invoice).where(
         Invoice.participant_id == right.participant_id, Invoice.forfeited_at.is_not(None)

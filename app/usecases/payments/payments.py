@@ -68,7 +68,7 @@ def apply(tx: Tx, payment: Payment, invoice: Invoice) -> None:
 
 
 @command(Permission.BILL)
-def record(tx: Tx, invoice: int, amount: Decimal, paid_on: date) -> int:
+def record_payment(tx: Tx, invoice: int, amount: Decimal, paid_on: date) -> int:
     """For a credit note it is what was paid out. What an invoice doesn't need stays as a credit."""
     document = invoices.load(tx, invoice)
     currency, pays_out = document.currency, document.gross < 0
@@ -187,7 +187,7 @@ def get_payment(tx: Tx, payment_id: int) -> Payment:
 
 
 @query(Permission.READ_BOOKS)
-def candidates(tx: Tx, payment_id: int) -> list[Invoice]:
+def candidate_invoices(tx: Tx, payment_id: int) -> list[Invoice]:
     """What the payment could settle: documents that it names, the payer's, the closest amounts."""
     payment = _load(tx, payment_id)
     named, left = numbers_in(payment.reference), payment.unassigned or 0

@@ -35,7 +35,7 @@ _POSTINGS = {
 
 
 @query(Permission.READ_INVOICES)
-def register(tx: Tx, wanted: InvoiceFilter) -> Report:
+def invoice_register(tx: Tx, wanted: InvoiceFilter) -> Report:
     report = Report(
         "register",
         (
@@ -189,7 +189,7 @@ def open_totals(tx: Tx) -> list[OpenTotal]:
 
 
 @query(Permission.READ_BOOKS)
-def income(tx: Tx, period: Period) -> Report:
+def income_report(tx: Tx, period: Period) -> Report:
     """By the day of issue, without VAT or interest."""
     totals: dict[tuple[str, str, Currency], list[int]] = defaultdict(lambda: [0, 0, 0])
     for each in tx.session.scalars(invoices.filtered(tx, InvoiceFilter(period=period))):

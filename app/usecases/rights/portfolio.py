@@ -17,7 +17,7 @@ from app.usecases.rights import rights, usage
 
 
 @query(Permission.READ_RIGHTS)
-def portfolio(
+def get_portfolio(
     tx: Tx, direction: Direction, period: Period, participant: str | None = None
 ) -> Report:
     """The kinds of entry add up to what is held. `entries` names those behind the hour."""

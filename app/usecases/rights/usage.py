@@ -124,7 +124,7 @@ def hourly_spans(day: date, series: Sequence[int]) -> list[Span]:
 
 
 @dataclass(frozen=True, slots=True)
-class Standing:
+class Holding:
     """A right over a window. `final_mw` is what counts in the hours too late to nominate."""
 
     right: Right
@@ -133,7 +133,7 @@ class Standing:
     final_mw: Sequence[int]
 
 
-def standings(tx: Tx, found: Sequence[Right], window: Window) -> list[Standing]:
+def holdings(tx: Tx, found: Sequence[Right], window: Window) -> list[Holding]:
     """Until its deadline all that a right holds is usable; after it, only what was nominated."""
     last_day = min(day_of(window.end - HOUR), tx.today + _DEADLINES_WITHIN)
     unused: dict[int, list[Span]] = defaultdict(list)
@@ -146,7 +146,7 @@ def standings(tx: Tx, found: Sequence[Right], window: Window) -> list[Standing]:
                 unused[use.right.id] += hourly_spans(use.day, spare)
                 final[use.right.id] += hourly_spans(use.day, counted)
     return [
-        Standing(
+        Holding(
             view.right,
             view.lots,
             list(

@@ -22,7 +22,9 @@ from app.usecases.frame.service import Tx, command
 from app.usecases.running import offers
 
 
-def rivals(tx: Tx, direction: Direction, timeframe: Timeframe, period: Period) -> Sequence[Auction]:
+def same_product(
+    tx: Tx, direction: Direction, timeframe: Timeframe, period: Period
+) -> Sequence[Auction]:
     """Auctions of the same product, cancelled or not. A day has a daily or a shadow, never both."""
     same = [timeframe] if timeframe.long_term else [Timeframe.DAILY, Timeframe.SHADOW]
     found = auctions.overlapping(direction, period.first_day, period.last_day)
@@ -30,7 +32,9 @@ def rivals(tx: Tx, direction: Direction, timeframe: Timeframe, period: Period) -
 
 
 def is_announced(tx: Tx, direction: Direction, timeframe: Timeframe, period: Period) -> bool:
-    return any(a.stage is not Stage.CANCELLED for a in rivals(tx, direction, timeframe, period))
+    return any(
+        a.stage is not Stage.CANCELLED for a in same_product(tx, direction, timeframe, period)
+    )
 
 
 def create(tx: Tx, announcement: Announcement, rulebook_text: str, dates: Dates) -> Auction:
@@ -39,7 +43,7 @@ def create(tx: Tx, announcement: Announcement, rulebook_text: str, dates: Dates)
         announcement.timeframe,
         announcement.period,
     )
-    earlier = rivals(tx, direction, timeframe, period)
+    earlier = same_product(tx, direction, timeframe, period)
     for rival in earlier:
         if rival.stage is not Stage.CANCELLED:
             detail = f"{rival.code} sells this capacity already, and it is never offered twice."

@@ -69,7 +69,7 @@ def call_off(tx: Tx, auction: Auction, reason: str, *, routine: bool = False) ->
         bidders = sheets.in_force_by_participant(tx, auction)
         subject = f"{auction.code}: cancelled"
         messages.tell(
-            tx, bidders, Topic.AUCTION, subject, text, auction_code=auction.code, sealed=True
+            tx, bidders, Topic.AUCTION, subject, text, auction_code=auction.code, reveals_bids=True
         )
     else:
         notices.give_notice(tx, auction, Topic.AUCTION, text, "cancelled")

@@ -106,7 +106,7 @@ def cancelled_by_its_result(tx: Tx, auction: Auction) -> bool:
 
 
 @command(Permission.RUN_AUCTIONS)
-def hold(tx: Tx, code: str) -> None:
+def hold_result(tx: Tx, code: str) -> None:
     """Keep a daily or shadow result from publishing itself, as for a paper sheet still to enter."""
     auction = auctions.load(tx, code)
     auctions.require_unfinished(auction)

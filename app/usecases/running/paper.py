@@ -12,7 +12,7 @@ from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
 from app.domain.periods import local_text
 from app.domain.sheets import in_force
-from app.formats.sheets.drafts import Target
+from app.formats.sheets.parsed import Target
 from app.formats.sheets.reading import read_sheet
 from app.formats.uploads import Upload
 from app.usecases.auctions import auctions
@@ -45,7 +45,7 @@ def _sender(tx: Tx, auction: Auction, eic: str, received_at: datetime) -> Partic
 
 
 @command(Permission.RUN_AUCTIONS)
-def enter_sheet(
+def enter_paper_sheet(
     tx: Tx, code: str, participant: str, received_at: datetime, upload: Upload
 ) -> PaperReceipt:
     """The answer names the sheet's own breaches, and says nothing of the sender's other sheets."""
@@ -65,7 +65,7 @@ def enter_sheet(
 
 
 @command(Permission.RUN_AUCTIONS)
-def enter_withdrawal(tx: Tx, code: str, participant: str, received_at: datetime) -> Receipt:
+def enter_paper_withdrawal(tx: Tx, code: str, participant: str, received_at: datetime) -> Receipt:
     auction = auctions.load(tx, code)
     sender = _sender(tx, auction, participant, received_at)
     receipt = own_sheets.store(tx, auction, sender.id, Channel.PAPER, received_at, b"", None)
@@ -90,7 +90,7 @@ def _entries(tx: Tx, auction: Auction) -> dict[str, tuple[Sheet, Participant]]:
 
 
 @query(Permission.REVIEW)
-def list_entries(tx: Tx, code: str) -> list[PaperEntry]:
+def list_paper_entries(tx: Tx, code: str) -> list[PaperEntry]:
     return [
         PaperEntry(receipt, sender, sheet.received_at, sheet.is_withdrawal, sheet.struck_at)
         for receipt, (sheet, sender) in _entries(tx, auctions.load(tx, code)).items()
@@ -98,7 +98,7 @@ def list_entries(tx: Tx, code: str) -> list[PaperEntry]:
 
 
 @command(Permission.RUN_AUCTIONS)
-def strike(tx: Tx, code: str, receipt: str, reason: str) -> None:
+def strike_paper_entry(tx: Tx, code: str, receipt: str, reason: str) -> None:
     """Take back a clerk's slip. Whatever stood before the entry stands again."""
     auction = auctions.load(tx, code)
     if not (entry := _entries(tx, auction).get(receipt)):
@@ -109,7 +109,7 @@ def strike(tx: Tx, code: str, receipt: str, reason: str) -> None:
         sheet.struck_at = tx.now
         tx.audit("sheet.struck", code, receipt=receipt, reason=reason)
         body = f"The office entered {receipt} in error, and it does not count. Reason: {reason}"
-        sheets.tell_sealed(tx, auction, sender.id, f"{code}: a paper entry is struck out", body)
+        sheets.tell_bidder(tx, auction, sender.id, f"{code}: a paper entry is struck out", body)
         _clear_again(tx, auction)
 
 
@@ -126,7 +126,7 @@ def _tell_what_counts(tx: Tx, auction: Auction, sender: Participant, receipt: Re
         elif numbers:
             body = f"The sheet in force is still that with the receipt {numbers[0]}."
         subject = f"{auction.code}: your paper sheet does not count"
-        sheets.tell_sealed(tx, auction, sender.id, subject, body)
+        sheets.tell_bidder(tx, auction, sender.id, subject, body)
 
 
 def _clear_again(tx: Tx, auction: Auction) -> None:

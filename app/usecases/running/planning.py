@@ -160,7 +160,7 @@ def extend_schedule(tx: Tx, border: Border) -> int:
         period = Period(day, day)
         dates = _usual_dates(tx, border, timeframe, period)
         for direction in border.directions if dates.closes_at > tx.now else ():
-            earlier = announcing.rivals(tx, direction, timeframe, period)
+            earlier = announcing.same_product(tx, direction, timeframe, period)
             if all(_leaves_room(each, timeframe) for each in earlier):
                 announcement = Announcement(direction, timeframe, period)
                 announcing.create(tx, announcement, text, dates).scheduled = True

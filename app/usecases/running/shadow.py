@@ -31,7 +31,7 @@ def _require_atc(tx: Tx, auction: Auction) -> None:
         raise Conflict("no_atc", f"{auction.code} has no ATC. Enter its NTC or set its ATC first.")
 
 
-def _with(reason: str | None, text: str) -> str:
+def _with_reason(reason: str | None, text: str) -> str:
     return f"{text} Reason: {reason}" if reason else text
 
 
@@ -42,7 +42,7 @@ def _warn(tx: Tx, auction: Auction, reason: str | None) -> None:
     _require_atc(tx, auction)
     auction.warned_at = tx.now
     text = "Market coupling may fail. The ATC is now public. A fallback will close the gate."
-    notices.give_notice(tx, auction, Topic.WARNING, _with(reason, text), "coupling may fail")
+    notices.give_notice(tx, auction, Topic.WARNING, _with_reason(reason, text), "coupling may fail")
     tx.audit("auction.warned", auction.code, reason=reason)
 
 
@@ -61,11 +61,11 @@ def _fall_back(tx: Tx, auction: Auction, reason: str | None, early: bool) -> Non
     text = (
         f"{'Early fallback' if early else 'Fallback'}: the gate is closed, and the bids now count."
     )
-    notices.give_notice(tx, auction, Topic.FALLBACK, _with(reason, text), "fallback")
+    notices.give_notice(tx, auction, Topic.FALLBACK, _with_reason(reason, text), "fallback")
     tx.audit("auction.fallback", auction.code, reason=reason, early=early)
 
 
-def _shadow(tx: Tx, code: str) -> Auction:
+def _load_shadow(tx: Tx, code: str) -> Auction:
     auction = auctions.load(tx, code)
     if auction.timeframe is not Timeframe.SHADOW:
         raise Conflict("not_shadow", f"{code} is a {auction.timeframe} auction, not a shadow one.")
@@ -74,12 +74,12 @@ def _shadow(tx: Tx, code: str) -> Auction:
 
 @command(Permission.RUN_AUCTIONS)
 def warn(tx: Tx, code: str, reason: str | None = None) -> None:
-    _warn(tx, _shadow(tx, code), reason)
+    _warn(tx, _load_shadow(tx, code), reason)
 
 
 @command(Permission.RUN_AUCTIONS)
 def fall_back(tx: Tx, code: str, reason: str | None = None, early: bool = False) -> None:
-    _fall_back(tx, _shadow(tx, code), reason, early)
+    _fall_back(tx, _load_shadow(tx, code), reason, early)
 
 
 def _waiting(tx: Tx, day: date, border: str | None) -> list[Auction]:
@@ -96,7 +96,7 @@ def _waiting(tx: Tx, day: date, border: str | None) -> list[Auction]:
 
 
 @query(Permission.RUN_AUCTIONS)
-def waiting(tx: Tx, day: date, border: str | None = None) -> list[AuctionView]:
+def waiting_shadow_auctions(tx: Tx, day: date, border: str | None = None) -> list[AuctionView]:
     return [views.view_of(tx, each.code) for each in _waiting(tx, day, border)]
 
 

@@ -22,7 +22,7 @@ from app.usecases.frame.service import Tx, query
 from app.usecases.rights import rights
 
 
-class Opening(NamedTuple):
+class TransferPeriod(NamedTuple):
     """A transfer period of a right. `free_mw` is held in every hour and promised to nobody."""
 
     period: Period
@@ -31,7 +31,7 @@ class Opening(NamedTuple):
     paid: bool
 
 
-def openings_of(tx: Tx, right: Right, but: Transfer | None = None) -> dict[date, Opening]:
+def periods_of(tx: Tx, right: Right, but: Transfer | None = None) -> dict[date, TransferPeriod]:
     auction = right.auction
     if not auction.timeframe.long_term or auction.rulebook.rights.transfer_deadline == "none":
         message = f"Rights from this {auction.timeframe} auction cannot be transferred."
@@ -39,9 +39,9 @@ def openings_of(tx: Tx, right: Right, but: Transfer | None = None) -> dict[date,
     calendar, lots = calendar_of(tx, right.direction.border), rights.lots_of(tx, right)
     pending = select(Transfer).where(Transfer.right_id == right.id, is_waiting(tx))
     promised = [each for each in tx.session.scalars(pending) if each is not but]
-    unpaid = _unpaid(tx, right)
+    unpaid = _unpaid_days(tx, right)
     return {
-        period.first_day: Opening(
+        period.first_day: TransferPeriod(
             period,
             rules.deadline(auction.rulebook.rights, calendar, period.first_day),
             min(ledger.held(Window.of(period), lots))
@@ -56,7 +56,7 @@ def is_waiting(tx: Tx) -> ColumnElement[bool]:
     return (Transfer.status == TransferStatus.PENDING) & (Transfer.deadline > tx.now - GRACE)
 
 
-def _unpaid(tx: Tx, right: Right) -> Sequence[tuple[date, date]]:
+def _unpaid_days(tx: Tx, right: Right) -> Sequence[tuple[date, date]]:
     """Charges stay with the winner, so a right that was bought has none: it was paid for then."""
     charges = (
         select(Charge.first_day, Charge.last_day)
@@ -67,16 +67,16 @@ def _unpaid(tx: Tx, right: Right) -> Sequence[tuple[date, date]]:
 
 
 @query(Permission.TRADE)
-def possible_periods(tx: Tx, cai: str) -> list[Opening]:
+def possible_periods(tx: Tx, cai: str) -> list[TransferPeriod]:
     """Those whose deadline is ahead and that have MW left, paid or not."""
-    openings = openings_of(tx, rights.load(tx, cai)).values()
+    openings = periods_of(tx, rights.load(tx, cai)).values()
     return [each for each in openings if each.deadline > tx.now and each.free_mw > 0]
 
 
 def check_periods(
     tx: Tx, right: Right, starts: Sequence[date], mw: int, but: Transfer | None = None
-) -> list[Opening]:
-    openings = openings_of(tx, right, but)
+) -> list[TransferPeriod]:
+    openings = periods_of(tx, right, but)
     for start in starts:
         if start not in openings:
             week = rules.period_of(start)

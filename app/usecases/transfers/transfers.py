@@ -96,7 +96,7 @@ def _load(tx: Tx, transfer_id: int) -> Transfer:
     raise NotFound(f"transfer {transfer_id}")
 
 
-def _own(tx: Tx, transfer_id: int, outcome: TransferStatus) -> Transfer | None:
+def _pending_for_actor(tx: Tx, transfer_id: int, outcome: TransferStatus) -> Transfer | None:
     """A pending transfer that the actor may give this outcome, or None if it has it already."""
     transfer = _load(tx, transfer_id)
     side = "seller" if outcome is TransferStatus.WITHDRAWN else "buyer"
@@ -119,20 +119,20 @@ def _close(tx: Tx, transfer: Transfer, outcome: TransferStatus, reason: str | No
 
 @command(Permission.TRADE)
 def decline(tx: Tx, transfer_id: int, reason: str | None = None) -> None:
-    if transfer := _own(tx, transfer_id, TransferStatus.DECLINED):
+    if transfer := _pending_for_actor(tx, transfer_id, TransferStatus.DECLINED):
         _close(tx, transfer, TransferStatus.DECLINED, reason)
 
 
 @command(Permission.TRADE)
 def withdraw(tx: Tx, transfer_id: int) -> None:
-    if transfer := _own(tx, transfer_id, TransferStatus.WITHDRAWN):
+    if transfer := _pending_for_actor(tx, transfer_id, TransferStatus.WITHDRAWN):
         _close(tx, transfer, TransferStatus.WITHDRAWN, None)
 
 
 @command(Permission.TRADE)
 def confirm(tx: Tx, transfer_id: int) -> None:
     """The notices agree, so the office's approval is automatic."""
-    transfer = _own(tx, transfer_id, TransferStatus.CONFIRMED)
+    transfer = _pending_for_actor(tx, transfer_id, TransferStatus.CONFIRMED)
     if transfer is None:
         return
     right = transfer.right
@@ -142,7 +142,7 @@ def confirm(tx: Tx, transfer_id: int) -> None:
     periods.check_periods(
         tx, right, [period.first_day for period in transfer.periods], transfer.mw, transfer
     )
-    bought = _move(tx, transfer)
+    bought = _move_mw(tx, transfer)
     transfer.status, transfer.decided_at, transfer.cai = (
         TransferStatus.CONFIRMED,
         tx.now,
@@ -166,7 +166,7 @@ def confirm(tx: Tx, transfer_id: int) -> None:
     _tell_both(tx, transfer, "confirmed", f"The buyer's CAI is {bought.cai}.")
 
 
-def _move(tx: Tx, transfer: Transfer) -> Right:
+def _move_mw(tx: Tx, transfer: Transfer) -> Right:
     right, periods = transfer.right, transfer.periods
     siblings = select(func.count(Right.id)).where(Right.auction_id == right.auction_id)
     serial = tx.session.scalars(siblings).one() + 1

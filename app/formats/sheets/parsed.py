@@ -9,7 +9,7 @@ from app.domain.bids import Bid, SheetCheck
 from app.domain.errors import Fault, Invalid, TooLarge
 from app.domain.rulebook import Rulebook
 from app.domain.sheets import STANDING_HOURS
-from app.formats.entsoe.bids import Product
+from app.formats.entsoe.bids import DocumentTerms
 from app.formats.entsoe.documents import Header
 from app.formats.tables import times
 from app.formats.tables.numbers import Unreadable
@@ -24,7 +24,7 @@ class Target(NamedTuple):
     rulebook: Rulebook
     day: date | None
     # Needed to read an ENTSO-E document.
-    product: Product | None = None
+    product: DocumentTerms | None = None
 
     @classmethod
     def of(cls, code: str, rulebook: Rulebook, first_day: date) -> "Target":
@@ -50,7 +50,7 @@ class Target(NamedTuple):
 
 
 @dataclass(slots=True)
-class Draft:
+class ParsedSheet:
     """What was read: bids with their row numbers, and whatever could not be read."""
 
     rulebook: Rulebook
@@ -81,7 +81,7 @@ class Draft:
         self.rows += range(1, len(bids) + 1)
         self._suffixes += [""] * len(bids)
 
-    def checked(self, atc_mw: Sequence[int] | None) -> "Draft":
+    def checked(self, atc_mw: Sequence[int] | None) -> "ParsedSheet":
         """A copy that has the faults under the rulebook too."""
         copy = replace(self, faults=list(self.faults))
         breaches = SheetCheck(self.rulebook, atc_mw).breaches(self.bids)
