@@ -18,9 +18,7 @@ from app.domain.access import Actor
 from app.formats.reports import WRITERS, Report
 from app.formats.requests.accounts import Paged
 from app.formats.tables.cells import MAX_FILE_BYTES
-from app.usecases.frame.paging import Paging
-from app.usecases.frame.queues import Lane
-from app.usecases.frame.service import Call, Retry, Service, real_time
+from app.usecases.frame import Call, Lane, Paging, Retry, Service, real_time
 
 API_ROOT = "/api/v1"
 # Room for a file of the largest size, once a form has encoded it.

@@ -14,9 +14,8 @@ from app.api import door as api
 from app.cli.commands import tieline
 from app.domain.access import ANONYMOUS
 from app.domain.errors import Refusal
-from app.usecases.frame.service import Call, Service
-from app.usecases.frame.settings import Settings
-from app.usecases.operations import installation
+from app.usecases import operations
+from app.usecases.frame import Call, Service, Settings
 from app.web import door as web
 
 __all__ = ["create_app"]
@@ -26,7 +25,7 @@ log = logging.getLogger(__name__)
 def create_app() -> Flask:
     """The portal and the API, on the database that the environment names."""
     service = Service(Settings.from_environment())
-    installation.require_ready(service)
+    operations.require_ready(service)
     return build_app(service)
 
 
@@ -38,7 +37,7 @@ def build_app(service: Service) -> Flask:
     if proxies := service.settings.proxies:
         flask.wsgi_app = ProxyFix(flask.wsgi_app, x_for=proxies, x_proto=proxies)  # type: ignore[method-assign]
     flask.register_blueprint(api.blueprint())
-    secret = installation.about(Call(service, ANONYMOUS)).secret
+    secret = operations.about(Call(service, ANONYMOUS)).secret
     web.mount(flask, secret, https=service.settings.public_url.startswith("https:"))
     flask.register_error_handler(Exception, _answer_error)
     return flask

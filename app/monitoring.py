@@ -13,8 +13,8 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from app.domain.access import ANONYMOUS
-from app.usecases.frame.service import Call, Service, real_time
-from app.usecases.operations import desk
+from app.usecases import operations
+from app.usecases.frame import Call, Service, real_time
 
 log = logging.getLogger("tieline.requests")
 _GAUGES = {
@@ -45,7 +45,7 @@ class _Health(Collector):
         self._service = service
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
-        for name, value in desk.health(Call(self._service, ANONYMOUS))._asdict().items():
+        for name, value in operations.health(Call(self._service, ANONYMOUS))._asdict().items():
             yield GaugeMetricFamily(f"tieline_{name}", _GAUGES[name], value)
 
 

@@ -9,10 +9,8 @@ from app.api.routes import Routes
 from app.api.shapes import Time, nullable
 from app.domain.access import Permission
 from app.formats.requests import accounts as asks
-from app.usecases.accounts import logins, tokens, users
-from app.usecases.frame.paging import Paging
-from app.usecases.frame.service import Call
-from app.usecases.operations import audit
+from app.usecases import accounts, operations
+from app.usecases.frame import Call, Paging
 
 routes = Routes("Users and audit")
 MANAGER = Permission.MANAGE_USERS
@@ -58,72 +56,72 @@ class Verification(Schema):
 @routes.get("/me", Permission.OWN_ACCOUNT, returns=User)
 def get_own_user(call: Call) -> Any:
     """Whose token this is."""
-    return users.own_user(call)
+    return accounts.own_user(call)
 
 
 @routes.get("/users", MANAGER, query=asks.UserFilter, page=User)
 def list_users(call: Call, **wanted: Any) -> Any:
     """List users."""
-    return users.list_users(call, **wanted)
+    return accounts.list_users(call, **wanted)
 
 
 @routes.post("/users", MANAGER, body=asks.NewUser, returns=Invitation, created=True)
 def add_user(call: Call, **body: Any) -> Any:
     """Add a user."""
-    return users.add_user(call, **body)
+    return accounts.add_user(call, **body)
 
 
 @routes.patch("/users/<email>", MANAGER, body=asks.UserChange, returns=User)
 def change_user(call: Call, email: str, active: bool | None = None) -> Any:
     """Switch a user off or on."""
     if active is not None:
-        users.set_active(call, email, active)
-    return users.get_user(call, email)
+        accounts.set_active(call, email, active)
+    return accounts.get_user(call, email)
 
 
 @routes.post("/users/<email>/password-link", MANAGER, returns=Invitation)
 def new_password_link(call: Call, email: str) -> Any:
     """Make a new link with which a user sets a password."""
-    return users.new_password_link(call, email)
+    return accounts.new_password_link(call, email)
 
 
 @routes.get("/tokens", Permission.OWN_ACCOUNT, page=Token)
 def list_tokens(call: Call, paging: Paging) -> Any:
     """List your valid tokens."""
-    return tokens.list_tokens(call, paging)
+    return accounts.list_tokens(call, paging)
 
 
 @routes.post("/tokens", Permission.OWN_ACCOUNT, body=asks.NewToken, returns=Token, created=True)
 def create_token(call: Call, **body: Any) -> Any:
     """Make a token for yourself."""
-    return tokens.create_token(call, **body)
+    return accounts.create_token(call, **body)
 
 
 @routes.delete("/tokens/<id:token_id>", Permission.OWN_ACCOUNT)
 def revoke_token(call: Call, token_id: int) -> None:
     """Revoke one of your tokens."""
-    tokens.revoke_token(call, token_id)
+    accounts.revoke_token(call, token_id)
 
 
 @routes.get("/audit", Permission.READ_AUDIT, query=asks.AuditFilter, page=AuditEntry)
 def list_audit_entries(call: Call, **wanted: Any) -> Any:
     """Search the audit chain, newest first."""
-    return audit.list_audit_entries(call, **wanted)
+    return operations.list_audit_entries(call, **wanted)
 
 
 @routes.get("/audit/verification", Permission.READ_AUDIT, returns=Verification)
 def verify_database(call: Call) -> Any:
     """Check the chain and every sealed record, and clear every published auction again."""
-    return audit.verify(call)
+    return operations.verify(call)
 
 
 @routes.delete("/users/<email>/second-factor", Permission.ADMINISTER)
 def remove_second_factor(call: Call, email: str) -> None:
     """Remove a user's second factor, as for a lost phone."""
-    logins.remove_totp(call, email)
+    accounts.remove_totp(call, email)
 
 
 @routes.put("/settings", Permission.ADMINISTER, body=asks.Settings)
 def change_settings(call: Call, **body: Any) -> None:
     """Require a second factor in the portal, or stop doing so."""
-    logins.change_settings(call, **body)
+    accounts.change_settings(call, **body)

@@ -17,10 +17,9 @@ from app.domain.sheets import most_it_costs
 from app.formats.requests.bidding import PaperOrigin, Strike
 from app.formats.results import outcome, written_bid
 from app.formats.uploads import Upload
-from app.usecases.bidding import intake, own_sheets, receipts, standing_bids
-from app.usecases.bidding.standing_bids import StandingBidsView
-from app.usecases.frame.service import Call
-from app.usecases.running import paper
+from app.usecases import bidding, running
+from app.usecases.bidding import StandingBidsView
+from app.usecases.frame import Call
 
 routes = Routes("Bidding")
 TRADER = Permission.TRADE
@@ -114,20 +113,20 @@ def send_sheet(call: Call, code: str, upload: Upload) -> Any:
 
     A sheet with any fault is refused whole, and the previous sheet stands.
     """
-    return intake.submit_sheet(call, code, upload)
+    return bidding.submit_sheet(call, code, upload)
 
 
 @routes.post("/auctions/<code>/sheet/check", TRADER, upload=NewSheet, returns=Reading)
 def check_sheet(call: Call, code: str, upload: Upload) -> Any:
     """A dry run: how a sheet is read, and the most it could cost. Nothing is stored."""
-    draft = intake.check_sheet(call, code, upload)
+    draft = bidding.check_sheet(call, code, upload)
     return _reading(draft.rulebook, draft.bids)
 
 
 @routes.get("/auctions/<code>/sheet", TRADER, returns=Sheet)
 def get_sheet(call: Call, code: str) -> Any:
     """Read your sheet, with each bid's outcome once the result is published."""
-    own = own_sheets.own_sheet(call, code)
+    own = bidding.own_sheet(call, code)
     if own is None:
         raise NotFound(f"sheet of yours in {code}")
     sheet = {**own.receipt, **_reading(own.rulebook, own.bids)}
@@ -141,7 +140,7 @@ def get_sheet(call: Call, code: str) -> Any:
 @routes.delete("/auctions/<code>/sheet", TRADER, returns=Receipt)
 def withdraw_sheet(call: Call, code: str) -> Any:
     """Withdraw your sheet before the gate."""
-    return own_sheets.withdraw_sheet(call, code)
+    return bidding.withdraw_sheet(call, code)
 
 
 @routes.post(
@@ -154,7 +153,7 @@ def withdraw_sheet(call: Call, code: str) -> Any:
 )
 def enter_paper_sheet(call: Call, code: str, **sent: Any) -> Any:
     """Enter a sheet that came on paper, exactly as written. Write ? for an illegible number."""
-    entered = paper.enter_paper_sheet(call, code, **sent)
+    entered = running.enter_paper_sheet(call, code, **sent)
     return {**entered["receipt"], "breaches": entered["breaches"]}
 
 
@@ -167,13 +166,13 @@ def enter_paper_sheet(call: Call, code: str, **sent: Any) -> Any:
 )
 def enter_paper_withdrawal(call: Call, code: str, **origin: Any) -> Any:
     """Enter a withdrawal that came on paper."""
-    return paper.enter_paper_withdrawal(call, code, **origin)
+    return running.enter_paper_withdrawal(call, code, **origin)
 
 
 @routes.get("/auctions/<code>/paper-entries", Permission.REVIEW, page=PaperEntry, paged=False)
 def list_paper_entries(call: Call, code: str) -> Any:
     """The sheets and withdrawals that the office has entered, without their bids."""
-    return paper.list_paper_entries(call, code)
+    return running.list_paper_entries(call, code)
 
 
 @routes.post(
@@ -181,7 +180,7 @@ def list_paper_entries(call: Call, code: str) -> Any:
 )
 def strike_paper_entry(call: Call, code: str, receipt: str, reason: str) -> None:
     """Strike out an entry that was made in error, until the result is published."""
-    paper.strike_paper_entry(call, code, receipt, reason)
+    running.strike_paper_entry(call, code, receipt, reason)
 
 
 def _standing(each: StandingBidsView) -> dict[str, Any]:
@@ -192,7 +191,7 @@ def _standing(each: StandingBidsView) -> dict[str, Any]:
 @routes.get("/standing-bids", TRADER, page=StandingBids, paged=False)
 def list_standing_bids(call: Call) -> Any:
     """Your standing shadow bids."""
-    return [_standing(each) for each in standing_bids.list_standing(call) if each.receipt]
+    return [_standing(each) for each in bidding.list_standing(call) if each.receipt]
 
 
 @routes.put(_STANDING, TRADER, upload=NewSheet, returns=Receipt)
@@ -201,16 +200,16 @@ def set_standing_bids(call: Call, source: str, sink: str, upload: Upload) -> Any
 
     `hour` goes by the clock, from 1 to 24. A bid without one is for every hour.
     """
-    return standing_bids.set_standing(call, Direction(source, sink), upload)
+    return bidding.set_standing(call, Direction(source, sink), upload)
 
 
 @routes.delete(_STANDING, TRADER, returns=Receipt)
 def withdraw_standing_bids(call: Call, source: str, sink: str) -> Any:
     """Withdraw your standing bids for a direction."""
-    return standing_bids.withdraw_standing(call, Direction(source, sink))
+    return bidding.withdraw_standing(call, Direction(source, sink))
 
 
 @routes.get("/receipt-key", Permission.PUBLIC, returns=ReceiptKey)
 def get_receipt_key(call: Call) -> Any:
     """The Ed25519 key under which receipts are signed. Keep a copy."""
-    return {"key": receipts.receipt_key(call)}
+    return {"key": bidding.receipt_key(call)}

@@ -16,11 +16,9 @@ from app.formats.requests.participants import Answer, ComplaintFilter
 from app.formats.requests.payments import AsOf
 from app.formats.requests.rights import InPeriod, ParticipantInPeriod
 from app.formats.uploads import Upload
-from app.usecases.billing import corrections, invoices, issuers, objections, rates, runs, tax_export
-from app.usecases.billing.invoices import InvoiceFilter
-from app.usecases.frame.paging import Paging
-from app.usecases.frame.service import Call
-from app.usecases.payments import reports
+from app.usecases import billing, payments
+from app.usecases.billing import InvoiceFilter
+from app.usecases.frame import Call, Paging
 
 routes = Routes("Billing")
 FINANCE, BOOKS, READER = Permission.BILL, Permission.READ_BOOKS, Permission.READ_INVOICES
@@ -99,52 +97,52 @@ class Rate(Schema):
 @routes.get("/billing/preview", BOOKS, query=asks.BillingDay, page=Due, paged=False)
 def preview_billing(call: Call, **wanted: Any) -> Any:
     """What a run would issue today or on a later day, and what it would hold back."""
-    return runs.preview_billing(call, **wanted)
+    return billing.preview_billing(call, **wanted)
 
 
 @routes.post("/billing/run", FINANCE, returns=BillingRun)
 def run_billing(call: Call) -> Any:
     """Issue what is due, as timed work does too. Repeating it issues nothing twice."""
-    run = runs.run_billing(call)
-    return {"issued": invoices.get_invoices(call, run["issued"]), "held_back": run["held_back"]}
+    run = billing.run_billing(call)
+    return {"issued": billing.get_invoices(call, run["issued"]), "held_back": run["held_back"]}
 
 
 @routes.get("/invoices", READER, query=asks.InvoiceFilter, page=Invoice)
 def list_invoices(call: Call, paging: Paging, **wanted: Any) -> Any:
     """List documents, newest first. A participant's users see their own."""
-    return invoices.list_invoices(call, InvoiceFilter(**wanted), paging)
+    return billing.list_invoices(call, InvoiceFilter(**wanted), paging)
 
 
 @routes.get("/invoices/zip", READER, query=asks.InvoiceFilter, media="application/zip")
 def get_invoice_pdfs(call: Call, **wanted: Any) -> Response:
     """Download up to 2,000 PDFs as one file."""
     gateway.take_turn()
-    return gateway.download(*invoices.pdfs_of(call, InvoiceFilter(**wanted)))
+    return gateway.download(*billing.pdfs_of(call, InvoiceFilter(**wanted)))
 
 
 @routes.get("/invoices/nav", BOOKS, query=asks.InvoiceFilter, media="application/zip")
 def get_nav_archive(call: Call, **wanted: Any) -> Response:
     """Download the Hungarian issuer's documents as NAV Online Számla 3.0 XML."""
     gateway.take_turn()
-    return gateway.download(*tax_export.nav_archive(call, InvoiceFilter(**wanted)))
+    return gateway.download(*billing.nav_archive(call, InvoiceFilter(**wanted)))
 
 
 @routes.get(ONE_INVOICE, READER, returns=Invoice)
 def get_invoice(call: Call, invoice_id: int) -> Any:
     """Read a document's figures."""
-    return invoices.get_invoice(call, invoice_id)
+    return billing.get_invoice(call, invoice_id)
 
 
 @routes.get(f"{ONE_INVOICE}/pdf", READER, media="application/pdf")
 def get_invoice_pdf(call: Call, invoice_id: int) -> Response:
     """Download a document, byte for byte as it was issued."""
-    return gateway.download(*invoices.pdf_of(call, invoice_id))
+    return gateway.download(*billing.pdf_of(call, invoice_id))
 
 
 @routes.get(f"{ONE_INVOICE}/nav", BOOKS, media="application/xml")
 def get_nav_xml(call: Call, invoice_id: int) -> Response:
     """Download one document as NAV Online Számla 3.0 XML."""
-    return gateway.download(*tax_export.nav_xml(call, invoice_id))
+    return gateway.download(*billing.nav_xml(call, invoice_id))
 
 
 @routes.post(
@@ -152,13 +150,13 @@ def get_nav_xml(call: Call, invoice_id: int) -> Response:
 )
 def correct_invoice(call: Call, invoice_id: int, **body: Any) -> Any:
     """Issue a credit note that lowers a document or, with no `net`, cancels it."""
-    return invoices.get_invoice(call, corrections.correct_invoice(call, invoice_id, **body))
+    return billing.get_invoice(call, billing.correct_invoice(call, invoice_id, **body))
 
 
 @routes.post(f"{ONE_INVOICE}/reissue", FINANCE, returns=Invoice, created=True)
 def reissue_invoice(call: Call, invoice_id: int) -> Any:
     """Bill a cancelled invoice's lines again, to today's details."""
-    return invoices.get_invoice(call, corrections.reissue_invoice(call, invoice_id))
+    return billing.get_invoice(call, billing.reissue_invoice(call, invoice_id))
 
 
 @routes.post(
@@ -170,74 +168,74 @@ def reissue_invoice(call: Call, invoice_id: int) -> Any:
 )
 def object_to_invoice(call: Call, invoice_id: int, text: str) -> Any:
     """Object to a document. It stays due."""
-    return objections.get_objection(call, objections.file_objection(call, invoice_id, text))
+    return billing.get_objection(call, billing.file_objection(call, invoice_id, text))
 
 
 @routes.get("/objections", READER, query=ComplaintFilter, page=Objection)
 def list_objections(call: Call, **wanted: Any) -> Any:
     """List objections."""
-    return objections.list_objections(call, **wanted)
+    return billing.list_objections(call, **wanted)
 
 
 @routes.post("/objections/<id:objection_id>/answer", FINANCE, body=Answer, returns=Objection)
 def answer_objection(call: Call, objection_id: int, text: str) -> Any:
     """Answer an objection."""
-    objections.answer_objection(call, objection_id, text)
-    return objections.get_objection(call, objection_id)
+    billing.answer_objection(call, objection_id, text)
+    return billing.get_objection(call, objection_id)
 
 
 @routes.get("/reports/register", READER, query=asks.InvoiceFilter, report=True)
 def get_register(call: Call, **wanted: Any) -> Any:
     """The register of documents."""
-    return reports.invoice_register(call, InvoiceFilter(**wanted))
+    return payments.invoice_register(call, InvoiceFilter(**wanted))
 
 
 @routes.get("/reports/journal", BOOKS, query=InPeriod, report=True)
 def get_journal(call: Call, **wanted: Any) -> Any:
     """The journal, in double entry."""
-    return reports.journal(call, **wanted)
+    return payments.journal(call, **wanted)
 
 
 @routes.get("/reports/account", READER, query=ParticipantInPeriod, report=True)
 def get_account_statement(call: Call, **wanted: Any) -> Any:
     """A participant's account statement."""
-    return reports.account_statement(call, **wanted)
+    return payments.account_statement(call, **wanted)
 
 
 @routes.get("/reports/open-items", BOOKS, query=AsOf, report=True)
 def get_open_items(call: Call, **wanted: Any) -> Any:
     """Open items by age, now or at the end of an earlier day."""
-    return reports.open_items(call, **wanted)
+    return payments.open_items(call, **wanted)
 
 
 @routes.get("/reports/income", BOOKS, query=InPeriod, report=True)
 def get_income(call: Call, **wanted: Any) -> Any:
     """Auction income per border, net of compensation."""
-    return reports.income_report(call, **wanted)
+    return payments.income_report(call, **wanted)
 
 
 @routes.get("/issuers", BOOKS, page=Issuer, paged=False)
 def list_issuers(call: Call) -> Any:
     """The issuers whose details are filled in."""
-    return list(filter(None, issuers.list_issuers(call).values()))
+    return list(filter(None, billing.list_issuers(call).values()))
 
 
 @routes.put("/issuers/<country>", FINANCE, body=asks.IssuerDetails, returns=Issuer)
 def set_issuer(call: Call, country: str, **details: Any) -> Any:
     """Fill in or change the details of the HU, AT or SK office."""
-    issuers.set_issuer(call, country, **details)
-    return issuers.list_issuers(call)[country]
+    billing.set_issuer(call, country, **details)
+    return billing.list_issuers(call)[country]
 
 
 @routes.get("/rates", BOOKS, query=asks.RateFilter, page=Rate)
 def list_rates(call: Call, **wanted: Any) -> Any:
     """List rates, newest first."""
-    return rates.list_rates(call, **wanted)
+    return billing.list_rates(call, **wanted)
 
 
 @routes.post("/rates", FINANCE, upload=asks.Rates, returns=Count)
 def enter_rates(call: Call, upload: Upload) -> Any:
     """Enter rates, as JSON or as a file. A second value for a series and day replaces the first."""
     if upload.kind == "json":
-        return {"count": rates.enter_rates(call, **asks.Rates().read(load_json(upload.data)))}
-    return {"count": rates.enter_rates(call, read_rates(upload.data))}
+        return {"count": billing.enter_rates(call, **asks.Rates().read(load_json(upload.data)))}
+    return {"count": billing.enter_rates(call, read_rates(upload.data))}

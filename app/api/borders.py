@@ -15,12 +15,9 @@ from app.formats.requests.auctions import ProductChoice, Year
 from app.formats.requests.capacity import Capacities
 from app.formats.requests.rights import BorderAndPeriod, OnDay
 from app.formats.uploads import Upload
-from app.usecases.auctions import views
-from app.usecases.borders import borders, days_off, rulebooks
-from app.usecases.borders.rulebooks import CitedRulebook
-from app.usecases.capacity import capacity
-from app.usecases.frame.service import Call
-from app.usecases.running import planning, redating
+from app.usecases import auctions, borders, capacity, running
+from app.usecases.borders import CitedRulebook
+from app.usecases.frame import Call
 
 routes = Routes("Borders and capacity")
 OFFICE, PUBLIC = Permission.RUN_AUCTIONS, Permission.PUBLIC
@@ -123,46 +120,46 @@ def add_border(call: Call, **body: Any) -> Any:
 @routes.patch("/borders/<country>", OFFICE, body=asks.BorderChange, returns=Border)
 def change_border(call: Call, country: str, **body: Any) -> Any:
     """Change a border. Auctions already announced keep their rulebook."""
-    planning.change_border(call, country, **body)
+    running.change_border(call, country, **body)
     return borders.get_border(call, country)
 
 
 @routes.put("/borders/<country>/schedule", OFFICE, body=asks.StandingSchedule, returns=Border)
 def set_schedule(call: Call, country: str, timeframe: Any = None) -> Any:
     """Hold a daily or a shadow auction for every day, or with null stop doing so."""
-    planning.set_schedule(call, country, timeframe)
+    running.set_schedule(call, country, timeframe)
     return borders.get_border(call, country)
 
 
 @routes.get("/rulebooks", PUBLIC, page=Rulebook, paged=False)
 def list_rulebooks(call: Call) -> Any:
     """List the rulebooks, each setting with its article."""
-    return [_cited(each) for each in rulebooks.list_rulebooks(call)]
+    return [_cited(each) for each in borders.list_rulebooks(call)]
 
 
 @routes.get("/auctions/<code>/rulebook", PUBLIC, returns=Rulebook)
 def get_auction_rulebook(call: Call, code: str) -> Any:
     """An auction's rulebook, as it stood at the announcement."""
-    return _cited(views.rulebook_of(call, code))
+    return _cited(auctions.rulebook_of(call, code))
 
 
 @routes.get("/days-off", PUBLIC, query=Year, page=DayOff, paged=False)
 def list_days_off(call: Call, year: int) -> Any:
     """A year's holidays and moved rest days."""
-    return days_off.list_days_off(call, year)
+    return borders.list_days_off(call, year)
 
 
 @routes.post("/days-off", OFFICE, body=asks.NewDayOff, returns=DayOff, created=True)
 def set_day_off(call: Call, **body: Any) -> Any:
     """Add or rename a day off."""
-    redating.set_day_off(call, **body)
+    running.set_day_off(call, **body)
     return body
 
 
 @routes.delete("/days-off/<country>/<day>", OFFICE)
 def remove_day_off(call: Call, country: str, day: str) -> None:
     """Make a day off a working day again."""
-    redating.remove_day_off(call, country, **OnDay().read({"day": day}))
+    running.remove_day_off(call, country, **OnDay().read({"day": day}))
 
 
 @routes.get("/capacities", Permission.REVIEW, query=BorderAndPeriod, page=Capacity)

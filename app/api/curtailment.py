@@ -11,8 +11,8 @@ from app.domain.access import Permission
 from app.formats.requests import rights as asks
 from app.formats.requests.curtailment import CurtailmentOrder, NewCurtailment
 from app.formats.requests.participants import Reason
-from app.usecases.curtailment import compensation, orders
-from app.usecases.frame.service import Call
+from app.usecases import curtailment
+from app.usecases.frame import Call
 
 routes = Routes("Curtailment")
 OFFICE = Permission.RUN_AUCTIONS
@@ -59,26 +59,26 @@ class Curtailment(Notice):
 @routes.post("/curtailments/preview", OFFICE, body=CurtailmentOrder, returns=Preview)
 def preview_curtailment(call: Call, **body: Any) -> Any:
     """Who would lose what, and what it would cost. Nothing is stored."""
-    return orders.preview_curtailment(call, **body)
+    return curtailment.preview_curtailment(call, **body)
 
 
 @routes.post("/curtailments", OFFICE, body=NewCurtailment, returns=Curtailment, created=True)
 def curtail(call: Call, **body: Any) -> Any:
     """Curtail a direction's rights, and tell their holders."""
-    done = orders.curtail(call, **body)
+    done = curtailment.curtail(call, **body)
     return get_curtailment(call, done["id"]) | {"warnings": done["warnings"]}
 
 
 @routes.get("/curtailments", Permission.PUBLIC, query=asks.BorderAndPeriod, page=Notice)
 def list_curtailments(call: Call, **wanted: Any) -> Any:
     """List the public notices of curtailment."""
-    return orders.list_curtailments(call, **wanted)
+    return curtailment.list_curtailments(call, **wanted)
 
 
 @routes.get(_ONE, Permission.PUBLIC, returns=Curtailment)
 def get_curtailment(call: Call, curtailment_id: int) -> Any:
     """Read a curtailment. Staff see all its cuts, a participant its own, and the public none."""
-    view = orders.get_curtailment(call, curtailment_id)
+    view = curtailment.get_curtailment(call, curtailment_id)
     row = view.curtailment
     names = [name for name in Notice().fields if name not in ("source", "sink")]
     return {name: getattr(row, name) for name in (*names, "direction")} | {"cuts": view.cuts}
@@ -87,7 +87,7 @@ def get_curtailment(call: Call, curtailment_id: int) -> Any:
 @routes.post(f"{_ONE}/reverse", OFFICE, body=Reason, returns=Curtailment)
 def reverse_curtailment(call: Call, curtailment_id: int, reason: str) -> Any:
     """Undo a curtailment for the hours still ahead."""
-    orders.reverse_curtailment(call, curtailment_id, reason)
+    curtailment.reverse_curtailment(call, curtailment_id, reason)
     return get_curtailment(call, curtailment_id)
 
 
@@ -96,4 +96,4 @@ def reverse_curtailment(call: Call, curtailment_id: int, reason: str) -> Any:
 )
 def get_compensation_statement(call: Call, **wanted: Any) -> Any:
     """The statement of compensation for a month or a year, with the hours behind each amount."""
-    return compensation.compensation_statement(call, **wanted)
+    return curtailment.compensation_statement(call, **wanted)

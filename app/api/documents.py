@@ -10,9 +10,8 @@ from app.api.routes import Routes
 from app.domain.access import Permission
 from app.formats.requests import auctions as asks
 from app.formats.uploads import Upload
-from app.usecases.auctions import downloads
-from app.usecases.frame.service import Call
-from app.usecases.operations import entsoe
+from app.usecases import auctions, operations
+from app.usecases.frame import Call
 
 routes = Routes("Files and ENTSO-E")
 PUBLIC, XML = Permission.PUBLIC, "application/xml"
@@ -21,26 +20,26 @@ PUBLIC, XML = Permission.PUBLIC, "application/xml"
 @routes.get("/auctions/<code>/template", PUBLIC, report=True)
 def get_template(call: Call, code: str) -> Any:
     """An empty sheet with the auction's hours and ATC. Ask for it as csv or xlsx."""
-    return downloads.sheet_template(call, code)
+    return auctions.sheet_template(call, code)
 
 
 @routes.get("/auctions/<code>/results/table", PUBLIC, report=True)
 def get_result_table(call: Call, code: str) -> Any:
     """A published result, a row for each band or hour."""
-    return downloads.result_table(call, code)
+    return auctions.result_table(call, code)
 
 
 @routes.get("/auctions/<code>/results/bids", PUBLIC, report=True)
 def get_bid_curve(call: Call, code: str) -> Any:
     """Every bid of a published result, dearest first, with its outcome."""
     gateway.take_turn()
-    return downloads.bid_curve(call, code)
+    return auctions.bid_curve(call, code)
 
 
 @routes.get("/calendar.ics", PUBLIC, query=asks.CalendarFilter, media="text/calendar")
 def get_calendar(call: Call, **wanted: Any) -> Response:
     """The auctions' gates as an iCalendar feed."""
-    return Response(downloads.gate_calendar(call, **wanted), mimetype="text/calendar")
+    return Response(auctions.gate_calendar(call, **wanted), mimetype="text/calendar")
 
 
 @routes.post("/entsoe/documents", Permission.TRADE, upload=Schema, media=XML)
@@ -49,7 +48,7 @@ def send_document(call: Call, upload: Upload) -> Response:
 
     A rejection is an Acknowledgement too, with the status 403, 404, 409, 413 or 422.
     """
-    acknowledgement, refusal = entsoe.receive_document(call, upload.data)
+    acknowledgement, refusal = operations.receive_document(call, upload.data)
     return Response(acknowledgement, gateway.status_of(refusal) if refusal else 200, mimetype=XML)
 
 
@@ -57,17 +56,19 @@ def send_document(call: Call, upload: Upload) -> Response:
 def get_publication_document(call: Call, code: str, older: bool) -> Response:
     """An auction's public result as a Publication document."""
     return gateway.download(
-        entsoe.publication_document(call, code, older), f"{code}-publication.xml"
+        operations.publication_document(call, code, older), f"{code}-publication.xml"
     )
 
 
 @routes.get("/entsoe/allocations/<code>", Permission.TRADE, query=asks.Generation, media=XML)
 def get_allocation_document(call: Call, code: str, older: bool) -> Response:
     """Your result in an auction as an AllocationResult document."""
-    return gateway.download(entsoe.allocation_document(call, code, older), f"{code}-allocation.xml")
+    return gateway.download(
+        operations.allocation_document(call, code, older), f"{code}-allocation.xml"
+    )
 
 
 @routes.get("/entsoe/rights/<cai>", Permission.READ_RIGHTS, query=asks.GenerationOnDay, media=XML)
 def get_rights_document(call: Call, cai: str, **wanted: Any) -> Response:
     """What a right holds now, as a Rights document."""
-    return gateway.download(entsoe.rights_document(call, cai, **wanted), f"{cai}.xml")
+    return gateway.download(operations.rights_document(call, cai, **wanted), f"{cai}.xml")

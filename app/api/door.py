@@ -28,7 +28,7 @@ from app.api.shapes import Problem
 from app.domain.access import ANONYMOUS
 from app.domain.errors import Refusal
 from app.gateway import API_ROOT
-from app.usecases.operations import installation
+from app.usecases import operations
 
 _SUBJECTS = (
     *(auctions, bidding, rights, nominations, curtailment, billing, payments),
@@ -72,7 +72,7 @@ def docs() -> Response:
 
 
 def health() -> Response:
-    installation.about(gateway.call_by(ANONYMOUS))
+    operations.about(gateway.call_by(ANONYMOUS))
     return jsonify(status="ok")
 
 

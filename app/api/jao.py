@@ -19,12 +19,9 @@ from app import gateway
 from app.domain.access import ANONYMOUS
 from app.domain.auctions import Direction, Status
 from app.domain.periods import DAY, YEARS, Period, Timeframe, clock_hours
-from app.usecases.auctions import results, views
-from app.usecases.auctions.views import AuctionFilter, AuctionView
-from app.usecases.borders import borders
-from app.usecases.curtailment import orders
-from app.usecases.frame.paging import Paging
-from app.usecases.frame.service import Call
+from app.usecases import auctions, borders, curtailment
+from app.usecases.auctions import AuctionFilter, AuctionView
+from app.usecases.frame import Call, Paging
 
 blueprint = Blueprint("jao", __name__, url_prefix="/OWSMP")
 _HORIZONS = {"yearly": Timeframe.YEARLY, "monthly": Timeframe.MONTHLY, "daily": Timeframe.DAILY}
@@ -103,7 +100,7 @@ def _per_mwh(view: AuctionView, price: int) -> float:
     return float(round(Fraction(view.rulebook.currency.exact(price)) / _product_hours(view), 6))
 
 
-def _auction(view: AuctionView, figures: list[results.Figures]) -> dict[str, Any]:
+def _auction(view: AuctionView, figures: list[auctions.Figures]) -> dict[str, Any]:
     currency, found, offered = view.rulebook.currency, [], []
     for product, each in zip(_products(view), figures, strict=True):
         found.append(
@@ -153,7 +150,7 @@ def _published(
     wanted = AuctionFilter(
         source, sink, None, timeframe, [Status.PUBLISHED], period, soonest_first=True
     )
-    found = views.list_auctions(_call(), wanted, _MOST).items
+    found = auctions.list_auctions(_call(), wanted, _MOST).items
     return sorted(found, key=lambda view: view.period.first_day)
 
 
@@ -176,7 +173,7 @@ def auction_list() -> ResponseReturnValue:
         # A query for March starts on 28 February, when March begins in UTC.
         period = Period(period.first_day + DAY, period.last_day)
     found = _published(source, sink, period, timeframe)
-    figures = results.published_figures(_call(), [view.id for view in found])
+    figures = auctions.published_figures(_call(), [view.id for view in found])
     return _answer([_auction(view, figures[view.id]) for view in found])
 
 
@@ -192,7 +189,10 @@ def bid_list() -> ResponseReturnValue:
 
 def _bids(view: AuctionView) -> Iterator[dict[str, Any]]:
     gateway.take_turn()
-    currency, intervals = view.rulebook.currency, results.public_results(_call(), view.id).intervals
+    currency, intervals = (
+        view.rulebook.currency,
+        auctions.public_results(_call(), view.id).intervals,
+    )
     name, per_mwh = _identification(view), cache(partial(_per_mwh, view))
     return (
         product
@@ -220,7 +220,7 @@ def curtailment_list() -> ResponseReturnValue:
     source, sink, period = asked
     border = Direction(source, sink).border
     rows = []
-    for each in reversed(orders.list_curtailments(_call(), _MOST, border, period).items):
+    for each in reversed(curtailment.list_curtailments(_call(), _MOST, border, period).items):
         undone = [each.window.hour(n) >= each.in_force.end for n in range(len(each.window))]
         runs = each.window.runs(zip(each.before_mw, each.remaining_mw, undone, strict=True))
         rows += [

@@ -11,9 +11,8 @@ from app.api.shapes import Time, nullable
 from app.domain.access import Permission
 from app.formats.requests import participants as asks
 from app.formats.requests.messages import MessageFilter, ReadUpTo
-from app.usecases.auctions import complaints
-from app.usecases.frame.service import Call
-from app.usecases.messages import mail, messages
+from app.usecases import auctions, messages
+from app.usecases.frame import Call
 
 routes = Routes("Messages")
 OFFICE = Permission.RUN_AUCTIONS
@@ -84,14 +83,14 @@ def mark_messages_read(call: Call, up_to: int) -> None:
 @routes.get("/outbox", Permission.REVIEW, returns=Outbox)
 def get_outbox(call: Call) -> Any:
     """How much mail is waiting, and why."""
-    return mail.get_outbox(call)
+    return messages.get_outbox(call)
 
 
 @routes.post("/outbox/retry", OFFICE, returns=Outbox)
 def retry_outbox(call: Call) -> Any:
     """Try failed mail again without waiting for its pause."""
-    mail.retry_mail(call)
-    return mail.get_outbox(call)
+    messages.retry_mail(call)
+    return messages.get_outbox(call)
 
 
 @routes.post(
@@ -99,30 +98,30 @@ def retry_outbox(call: Call) -> Any:
 )
 def file_complaint(call: Call, **body: Any) -> Any:
     """Complain about an auction. It never suspends the result."""
-    return complaints.get_complaint(call, complaints.file_complaint(call, **body))
+    return auctions.get_complaint(call, auctions.file_complaint(call, **body))
 
 
 @routes.get("/complaints", Permission.READ_RIGHTS, query=asks.ComplaintFilter, page=Complaint)
 def list_complaints(call: Call, **wanted: Any) -> Any:
     """List complaints. A trader sees its own."""
-    return complaints.list_complaints(call, **wanted)
+    return auctions.list_complaints(call, **wanted)
 
 
 @routes.get(_COMPLAINT, Permission.READ_RIGHTS, returns=Complaint)
 def get_complaint(call: Call, complaint_id: int) -> Any:
     """Read a complaint."""
-    return complaints.get_complaint(call, complaint_id)
+    return auctions.get_complaint(call, complaint_id)
 
 
 @routes.post(f"{_COMPLAINT}/acknowledge", OFFICE, returns=Complaint)
 def acknowledge_complaint(call: Call, complaint_id: int) -> Any:
     """Acknowledge a complaint."""
-    complaints.acknowledge_complaint(call, complaint_id)
+    auctions.acknowledge_complaint(call, complaint_id)
     return get_complaint(call, complaint_id)
 
 
 @routes.post(f"{_COMPLAINT}/answer", OFFICE, body=asks.Answer, returns=Complaint)
 def answer_complaint(call: Call, complaint_id: int, text: str) -> Any:
     """Answer a complaint."""
-    complaints.answer_complaint(call, complaint_id, text)
+    auctions.answer_complaint(call, complaint_id, text)
     return get_complaint(call, complaint_id)

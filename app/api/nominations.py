@@ -17,8 +17,8 @@ from app.formats.requests.nominations import (
 )
 from app.formats.schedules import read_schedule
 from app.formats.uploads import Upload
-from app.usecases.frame.service import Call
-from app.usecases.nominations import matching, nominations, partners
+from app.usecases import nominations
+from app.usecases.frame import Call
 
 routes = Routes("Nominations")
 READER, TRADER = Permission.READ_RIGHTS, Permission.TRADE
@@ -53,19 +53,19 @@ class Matching(Schema):
 @routes.get("/partners", READER, query=asks.BorderAndPeriod, page=Partner)
 def list_partners(call: Call, **wanted: Any) -> Any:
     """List the partners registered across the borders."""
-    return partners.list_partners(call, **wanted)
+    return nominations.list_partners(call, **wanted)
 
 
 @routes.post("/partners", TRADER, body=NewPartner, returns=Partner, created=True)
 def register_partner(call: Call, **body: Any) -> Any:
     """Register a partner for whole months, at least five working days ahead."""
-    return partners.get_partner(call, partners.register_partner(call, **body))
+    return nominations.get_partner(call, nominations.register_partner(call, **body))
 
 
 @routes.delete("/partners/<id:partner_id>", TRADER)
 def end_partner(call: Call, partner_id: int) -> None:
     """End a registration, from the first month that can still be changed."""
-    partners.end_partner(call, partner_id)
+    nominations.end_partner(call, partner_id)
 
 
 @routes.get("/nominations", READER, query=NominationFilter, page=Nomination, paged=False)
@@ -93,4 +93,4 @@ def nominate(call: Call, upload: Upload) -> Any:
 )
 def match_nominations(call: Call, upload: Upload, border: str, complete: bool) -> Any:
     """Upload the neighbouring operator's schedule: a table of cai, day, hour and mw."""
-    return matching.match_schedule(call, border, read_schedule(upload.data), complete)
+    return nominations.match_schedule(call, border, read_schedule(upload.data), complete)

@@ -9,10 +9,8 @@ from app.api.shapes import Money, Time, many, nullable
 from app.domain.access import Permission
 from app.domain.money import Currency
 from app.formats.requests import participants as asks
-from app.usecases.frame.service import Call
-from app.usecases.leaving import leaving
-from app.usecases.participants import admissions, participants
-from app.usecases.payments import deposits
+from app.usecases import leaving, participants, payments
+from app.usecases.frame import Call
 
 routes = Routes("Participants")
 OFFICE = Permission.RUN_AUCTIONS
@@ -103,14 +101,14 @@ def amend_participant(call: Call, eic: str, **changes: Any) -> Any:
 @routes.post(f"{_ONE}/admit", OFFICE, body=asks.Admissions, returns=Participant)
 def admit_participant(call: Call, eic: str, **body: Any) -> Any:
     """Grant exactly these admissions, or those applied for. It also lifts an exclusion."""
-    admissions.admit(call, eic, **body)
+    participants.admit(call, eic, **body)
     return get_participant(call, eic)
 
 
 @routes.post(f"{_ONE}/refuse", OFFICE, body=asks.Reason, returns=Participant)
 def refuse_participant(call: Call, eic: str, reason: str) -> Any:
     """Refuse an application."""
-    admissions.refuse(call, eic, reason)
+    participants.refuse(call, eic, reason)
     return get_participant(call, eic)
 
 
@@ -131,11 +129,11 @@ def leave_auctions(call: Call, eic: str) -> Any:
 @routes.get(f"{_ONE}/deposit", Permission.OWN_ACCOUNT, returns=Deposit)
 def get_deposit(call: Call, eic: str) -> Any:
     """Read a participant's deposit."""
-    return deposits.get_deposit(call, eic)
+    return payments.get_deposit(call, eic)
 
 
 @routes.post(f"{_ONE}/deposit", Permission.KEEP_DEPOSITS, body=asks.DepositBooking, returns=Deposit)
 def book_deposit(call: Call, eic: str, **body: Any) -> Any:
     """Record a deposit that was received or, with a negative amount, returned."""
-    deposits.record_deposit(call, eic, **body)
+    payments.record_deposit(call, eic, **body)
     return get_deposit(call, eic)

@@ -19,9 +19,8 @@ from app.formats.requests.payments import (
     Refund,
 )
 from app.formats.uploads import Upload
-from app.usecases.billing import invoices
-from app.usecases.frame.service import Call
-from app.usecases.payments import arrears, bank_statements, forfeits, payments
+from app.usecases import billing, payments
+from app.usecases.frame import Call
 
 routes = Routes("Payments and arrears")
 FINANCE, OFFICE = Permission.BILL, Permission.RUN_AUCTIONS
@@ -80,7 +79,7 @@ def record_payment(call: Call, **body: Any) -> Any:
 @routes.post("/bank-statements", FINANCE, upload=Schema, returns=Imported)
 def import_bank_statement(call: Call, upload: Upload) -> Any:
     """Import a camt.053 or MT940 file. Entries imported before are passed over."""
-    return bank_statements.import_statements(call, read_statements(upload.data))
+    return payments.import_statements(call, read_statements(upload.data))
 
 
 @routes.get("/payments", Permission.READ_BOOKS, query=PaymentFilter, page=Payment)
@@ -140,29 +139,29 @@ def void_payment(call: Call, payment_id: int, reason: str) -> Any:
 @routes.get("/arrears", Permission.READ_ARREARS, query=ArrearFilter, page=Arrear)
 def list_arrears(call: Call, **wanted: Any) -> Any:
     """Overdue documents, oldest first, with what follows from each."""
-    return arrears.list_arrears(call, **wanted)
+    return payments.list_arrears(call, **wanted)
 
 
 @routes.post(f"{ONE_INVOICE}/remind", FINANCE)
 def send_reminder(call: Call, invoice_id: int) -> None:
     """Send a further reminder. The first goes out by itself."""
-    arrears.remind(call, invoice_id)
+    payments.remind(call, invoice_id)
 
 
 @routes.post(f"{ONE_INVOICE}/draw-deposit", FINANCE, returns=Invoice)
 def draw_deposit(call: Call, invoice_id: int) -> Any:
     """Pay an overdue invoice from the participant's deposit, where its rules allow that."""
-    arrears.draw_deposit(call, invoice_id)
-    return invoices.get_invoice(call, invoice_id)
+    payments.draw_deposit(call, invoice_id)
+    return billing.get_invoice(call, invoice_id)
 
 
 @routes.post(f"{ONE_INVOICE}/waive-ban", OFFICE, body=Reason)
 def waive_ban(call: Call, invoice_id: int, reason: str) -> None:
     """Let the debtor bid and nominate although this invoice is unpaid."""
-    arrears.waive_ban(call, invoice_id, reason)
+    payments.waive_ban(call, invoice_id, reason)
 
 
 @routes.post(f"{ONE_INVOICE}/forfeit", OFFICE, returns=Forfeited)
 def confirm_forfeit(call: Call, invoice_id: int) -> Any:
     """Take back the debtor's future hours, which later auctions can then offer."""
-    return forfeits.forfeit_rights(call, invoice_id)
+    return payments.forfeit_rights(call, invoice_id)

@@ -13,9 +13,8 @@ from app.domain.access import Permission
 from app.domain.periods import hour_labels
 from app.formats.requests import rights as asks
 from app.formats.requests.transfers import NewTransfer, OptionalReason, TransferFilter
-from app.usecases.frame.service import Call
-from app.usecases.rights import portfolio, rights
-from app.usecases.transfers import periods, transfers
+from app.usecases import rights, transfers
+from app.usecases.frame import Call
 
 routes = Routes("Rights and transfers")
 READER, TRADER = Permission.READ_RIGHTS, Permission.TRADE
@@ -107,13 +106,13 @@ def get_hours_held(call: Call, cai: str, day: date) -> Any:
 @routes.get("/portfolio", READER, query=asks.Portfolio, report=True)
 def get_portfolio(call: Call, **wanted: Any) -> Any:
     """Each hour's MW in one direction: won, bought, sold, cut, held and nominated."""
-    return portfolio.get_portfolio(call, **wanted)
+    return rights.get_portfolio(call, **wanted)
 
 
 @routes.get("/rights/<cai>/transfer-periods", TRADER, page=TransferPeriod, paged=False)
 def list_transfer_periods(call: Call, cai: str) -> Any:
     """The periods of a right that can still be transferred, once they are paid for."""
-    return periods.possible_periods(call, cai)
+    return transfers.possible_periods(call, cai)
 
 
 @routes.post("/transfers", TRADER, body=NewTransfer, returns=Transfer, created=True)

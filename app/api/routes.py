@@ -19,8 +19,8 @@ from app.formats.reports import WRITERS, as_items
 from app.formats.requests.accounts import Formatted, Paged
 from app.formats.requests.base import Request
 from app.formats.uploads import Upload
-from app.usecases.accounts import tokens
-from app.usecases.frame.paging import Page
+from app.usecases import accounts
+from app.usecases.frame import Page
 
 Handler = Callable[..., Any]
 
@@ -143,7 +143,7 @@ def _caller() -> Actor:
     scheme, _, token = header.strip().partition(" ")
     if scheme.lower() != "bearer":
         raise Unauthenticated("bad_token", "Send the header as Authorization: Bearer TOKEN.")
-    return tokens.actor_of_token(gateway.call_by(ANONYMOUS), token.strip())
+    return accounts.actor_of_token(gateway.call_by(ANONYMOUS), token.strip())
 
 
 def _upload() -> Upload:

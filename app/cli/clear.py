@@ -18,7 +18,7 @@ from app.formats.results import outcome, written_bid
 from app.formats.sheets.bid_cells import price_unit
 from app.formats.sheets.books import MAX_BOOK_BYTES, read_book
 from app.rulebooks import loader
-from app.usecases.frame.settings import Settings
+from app.usecases.frame import Settings
 
 
 @click.command()

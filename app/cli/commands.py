@@ -22,12 +22,8 @@ from app.formats.requests.accounts import NewUser
 from app.formats.tables import times
 from app.formats.tables.cells import MAX_FILE_BYTES
 from app.formats.tables.numbers import Unreadable
-from app.usecases.accounts import tokens, users
-from app.usecases.bidding import gate
-from app.usecases.frame.service import Call, Service, real_time
-from app.usecases.frame.settings import Settings
-from app.usecases.messages import mail
-from app.usecases.operations import audit, backup, installation, timed
+from app.usecases import accounts, bidding, messages, operations
+from app.usecases.frame import Call, Service, Settings, real_time
 
 AppFactory = Callable[[Service], Flask]
 # Run from cron every minute, `tick` stands for a service that is up.
@@ -67,7 +63,7 @@ def _service(port: int | None = None) -> Service:
 
 def ready(port: int | None = None) -> Service:
     service = _service(port)
-    installation.require_ready(service)
+    operations.require_ready(service)
     return service
 
 
@@ -84,7 +80,7 @@ def init(sandbox: bool, now: str | None) -> None:
         start = None if now is None else times.instant(now)
     except Unreadable as error:
         raise Invalid.at("--now", error.code, str(error)) from None
-    if installation.initialise(_service(), sandbox=sandbox, now=start):
+    if operations.initialise(_service(), sandbox=sandbox, now=start):
         click.echo("The database is ready. Add a first user: tieline user add EMAIL --role admin")
     else:
         click.echo("The database is up to date.")
@@ -102,21 +98,21 @@ def user() -> None:
 def add_user(**stated: str | None) -> None:
     """Add a user, and print the one-time link that sets the password."""
     values = NewUser().read(stated)
-    click.echo(users.add_user(Call(ready(), COMMAND_LINE), **values)["password_link"])
+    click.echo(accounts.add_user(Call(ready(), COMMAND_LINE), **values)["password_link"])
 
 
 @user.command("link")
 @click.argument("email")
 def password_link(email: str) -> None:
     """Print a new one-time link that sets a user's password."""
-    click.echo(users.new_password_link(Call(ready(), COMMAND_LINE), email)["password_link"])
+    click.echo(accounts.new_password_link(Call(ready(), COMMAND_LINE), email)["password_link"])
 
 
 @tieline.command()
 @click.argument("email")
 def token(email: str) -> None:
     """Print a new API token for a user."""
-    click.echo(tokens.token_for(Call(ready(), COMMAND_LINE), email)["token"])
+    click.echo(accounts.token_for(Call(ready(), COMMAND_LINE), email)["token"])
 
 
 @tieline.command()
@@ -148,9 +144,9 @@ def demo(build_app: AppFactory, port: int) -> None:
 def tick() -> None:
     """Do the timed work that is due, once. Exits 1 if a step failed."""
     call = Call(ready(), TIMER)
-    held = gate.report_presence(call, real_time(), _NEXT_TICK_WITHIN)
-    report = timed.tick(call)
-    mail.send_due_mail(call)
+    held = bidding.report_presence(call, real_time(), _NEXT_TICK_WITHIN)
+    report = operations.tick(call)
+    messages.send_due_mail(call)
     for line in (*held, *report.done):
         click.echo(line)
     for line in report.failed:
@@ -162,7 +158,7 @@ def tick() -> None:
 @tieline.command()
 def verify() -> None:
     """Check the audit chain and clear every published auction again. Exits 1 on a difference."""
-    found = audit.verify(Call(ready(), COMMAND_LINE))
+    found = operations.verify(Call(ready(), COMMAND_LINE))
     for difference in found.differences:
         click.echo(difference)
     click.echo(
@@ -177,7 +173,7 @@ def verify() -> None:
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 def back_up(file: Path) -> None:
     """Write the whole database to a new FILE. The service may keep running."""
-    backup.back_up(ready(), file)
+    operations.back_up(ready(), file)
 
 
 @tieline.command()
@@ -185,7 +181,7 @@ def back_up(file: Path) -> None:
 @click.pass_context
 def restore(context: click.Context, file: Path) -> None:
     """Fill an empty database from a backup, and verify it."""
-    backup.restore(_service(), file)
+    operations.restore(_service(), file)
     context.invoke(verify)
 
 
@@ -193,7 +189,7 @@ def restore(context: click.Context, file: Path) -> None:
 @click.argument("url")
 def move(url: str) -> None:
     """Copy everything to the empty database at URL. Stop the service first."""
-    backup.move_database(ready(), url)
+    operations.move_database(ready(), url)
     click.echo("Copied. Set TIELINE_DATABASE_URL to that database, and run `tieline verify`.")
 
 

@@ -18,10 +18,8 @@ from app.domain.access import TIMER
 from app.domain.errors import Invalid, Unavailable
 from app.gateway import MAX_BODY_BYTES
 from app.monitoring import JsonLines
-from app.usecases.bidding import gate
-from app.usecases.frame.service import Call, Service, real_time
-from app.usecases.messages import mail
-from app.usecases.operations import timed
+from app.usecases import bidding, messages, operations
+from app.usecases.frame import Call, Service, real_time
 
 # A request has no stamp until a thread has it, so there are far more threads than connections
 # to the database.
@@ -53,8 +51,8 @@ class _Presence:
         if not self.reported:
             self._up_since = real_time()
         try:
-            held = gate.report_presence(
-                Call(self._service, TIMER), self._up_since, gate.SERVER_PRESENT_FOR
+            held = bidding.report_presence(
+                Call(self._service, TIMER), self._up_since, bidding.SERVER_PRESENT_FOR
             )
         except Unavailable:
             self.reported = False
@@ -103,7 +101,7 @@ def run(service: Service, app: Flask, listener: socket.socket) -> None:
     def tick() -> None:
         # After an outage, auctions must be held before any of them is cleared.
         if presence.reported:
-            report = timed.tick(Call(service, TIMER))
+            report = operations.tick(Call(service, TIMER))
             for line in report.done:
                 log.info(line)
             for line in report.failed:
@@ -125,7 +123,7 @@ def run(service: Service, app: Flask, listener: socket.socket) -> None:
     presence.report()
     _repeat("Presence", presence.report, stop)
     _repeat("Timed work", tick, stop)
-    _repeat("Mail", lambda: mail.send_due_mail(Call(service, TIMER)), stop)
+    _repeat("Mail", lambda: messages.send_due_mail(Call(service, TIMER)), stop)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     host, port = listener.getsockname()[:2]
     click.echo(f"Serving on http://{host}:{port}")

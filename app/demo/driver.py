@@ -17,21 +17,22 @@ from app.formats.requests.auctions import NewAuction
 from app.formats.requests.participants import NewParticipant
 from app.formats.uploads import Upload
 from app.resources import shipped_folder
-from app.usecases.accounts import users
-from app.usecases.auctions import views
-from app.usecases.auctions.views import AuctionFilter, AuctionView
-from app.usecases.bidding import intake
-from app.usecases.billing import invoices, issuers
-from app.usecases.billing.invoices import InvoiceFilter
-from app.usecases.frame.paging import Paging
-from app.usecases.frame.service import Call, Service
-from app.usecases.nominations import nominations
-from app.usecases.operations import sandbox
-from app.usecases.participants import participants
-from app.usecases.payments import bank_statements
-from app.usecases.publishing import publishing
-from app.usecases.rights import rights
-from app.usecases.running import announcing
+from app.usecases import (
+    accounts,
+    auctions,
+    bidding,
+    billing,
+    nominations,
+    operations,
+    participants,
+    payments,
+    publishing,
+    rights,
+    running,
+)
+from app.usecases.auctions import AuctionFilter, AuctionView
+from app.usecases.billing import InvoiceFilter
+from app.usecases.frame import Call, Paging, Service
 
 OPERATOR = "operator.example"
 ALL = Paging(limit=1000)
@@ -76,8 +77,8 @@ class Driver:
         self._user("finance@alfa.example", Role.FINANCE, self.eics["a"])
 
     def _user(self, email: str, role: Role, eic: str | None = None) -> Call:
-        users.add_user(self.admin, email, role, eic)
-        return self.admin.by(users.get_user(self.admin, email).actor)
+        accounts.add_user(self.admin, email, role, eic)
+        return self.admin.by(accounts.get_user(self.admin, email).actor)
 
     @property
     def office(self) -> Call:
@@ -91,23 +92,23 @@ class Driver:
         return self._traders[key].by(self._traders[key].actor)
 
     def move_to(self, written: str) -> None:
-        sandbox.move_clock(self.office, moment(written))
+        operations.move_clock(self.office, moment(written))
 
     def auctions(self, status: Status, timeframe: Timeframe | None = None) -> Sequence[AuctionView]:
         wanted = AuctionFilter(status=[status], timeframe=timeframe, soonest_first=True)
-        return views.list_auctions(self.office, wanted, ALL).items
+        return auctions.list_auctions(self.office, wanted, ALL).items
 
     def bid(self, timeframe: Timeframe, but: str = "", without: str = "") -> None:
         """A border's regulars send a sheet to each of its open auctions of a timeframe."""
         for auction in self.auctions(Status.OPEN, timeframe):
             for key in REGULARS[auction.direction.border] if auction.id != but else ():
                 if key not in without and (bids := self._bids(auction)):
-                    intake.submit_sheet(self.trader(key), auction.id, sheet(bids))
+                    bidding.submit_sheet(self.trader(key), auction.id, sheet(bids))
 
     def announce(self, way: str, timeframe: Timeframe, period: str) -> str:
         """At its usual times, with the proposed ATC."""
         product = {"from": way[:2], "to": way[3:], "timeframe": timeframe, "period": period}
-        return announcing.announce(self.office, **NewAuction().read(product))
+        return running.announce(self.office, **NewAuction().read(product))
 
     def nominate(self, key: str) -> None:
         """All of each right by day, and half by night."""
@@ -125,11 +126,9 @@ class Driver:
 
     def pay(self, but: str = "") -> None:
         """Today's bank statements settle all that is open, except what `but` owe on AT."""
-        today, late = day_of(sandbox.clock(self.office)), [self.eics[key] for key in but]
+        today, late = day_of(operations.read_clock(self.office)), [self.eics[key] for key in but]
         entries: dict[str, list[BankEntry]] = defaultdict(list)
-        for each, _ in invoices.list_invoices(
-            self.finance, InvoiceFilter(status="open"), ALL
-        ).items:
+        for each, _ in billing.list_invoices(self.finance, InvoiceFilter(status="open"), ALL).items:
             if each.border != "AT" or each.participant.eic not in late:
                 amount, payer = each.currency.exact(each.open_amount), each.participant.name
                 entries[each.issuer].append(
@@ -139,9 +138,9 @@ class Driver:
             self.bank(issuer, own)
 
     def bank(self, issuer: str, entries: Sequence[BankEntry]) -> None:
-        details = issuers.list_issuers(self.finance)[issuer]
+        details = billing.list_issuers(self.finance)[issuer]
         account = details.iban if details else ""
-        bank_statements.import_statements(self.finance, [Statement(account, entries, None)])
+        payments.import_statements(self.finance, [Statement(account, entries, None)])
 
     def cai(self, key: str, auction: str) -> str:
         return rights.list_rights(self.trader(key), ALL, auction=auction).items[0].right.cai

@@ -17,20 +17,22 @@ from app.domain.periods import DAY, Timeframe, any_period
 from app.formats.capacities import read_capacities
 from app.formats.requests.curtailment import CurtailmentOrder
 from app.formats.requests.participants import Application
-from app.usecases.auctions import complaints
-from app.usecases.bidding import intake, standing_bids
-from app.usecases.billing import runs
-from app.usecases.borders import borders
-from app.usecases.capacity import capacity
-from app.usecases.curtailment import orders
-from app.usecases.frame.service import Call, Service
-from app.usecases.messages import messages
-from app.usecases.nominations import partners
-from app.usecases.operations import installation, sandbox
-from app.usecases.participants import participants
-from app.usecases.payments import deposits
-from app.usecases.running import paper, planning, shadow
-from app.usecases.transfers import transfers
+from app.usecases import (
+    auctions,
+    bidding,
+    billing,
+    borders,
+    capacity,
+    curtailment,
+    messages,
+    nominations,
+    operations,
+    participants,
+    payments,
+    running,
+    transfers,
+)
+from app.usecases.frame import Call, Service
 
 # The printed example of M1.10 is this auction.
 EXAMPLE = "HU-RS-Y-2027"
@@ -44,33 +46,33 @@ class Logins(NamedTuple):
 def prepare(service: Service, say: Callable[[str], None]) -> Logins:
     """Fill a new sandbox, or reopen one filled earlier. Either way there is a new password."""
     admin = Call(service, COMMAND_LINE)
-    is_new = not installation.exists(service)
+    is_new = not operations.is_installed(service)
     if is_new:
-        installation.initialise(service, sandbox=True, now=moment("2026-10-01 09:00"))
+        operations.initialise(service, sandbox=True, now=moment("2026-10-01 09:00"))
         driver = Driver(service)
         for title, chapter in _STORY:
             say(f"{title} …")
             chapter(driver)
-    elif not sandbox.is_demo(admin):
+    elif not operations.is_demo(admin):
         detail = (
             "This database is not a finished demo, so it is left as it is. Set TIELINE_DATA to "
             "an empty folder, and leave TIELINE_DATABASE_URL unset."
         )
         raise Conflict("not_a_demo", detail)
     else:
-        installation.initialise(service)
+        operations.initialise(service)
     password = secrets.token_urlsafe(12)
-    sandbox.open_demo(admin, password)
+    operations.open_demo(admin, password)
     users = [
         (user.email, user.participant.name if user.participant else user.role.value)
-        for user in sandbox.demo_users(admin)
+        for user in operations.demo_users(admin)
     ]
     return Logins(password, users)
 
 
 def _publish_and_settle(driver: Driver) -> None:
     driver.publish()
-    runs.run_billing(driver.finance)
+    billing.run_billing(driver.finance)
     driver.pay()
 
 
@@ -85,18 +87,16 @@ def _hold_monthly(driver: Driver, month: str) -> None:
 
 def _autumn(driver: Driver) -> None:
     capacity.enter_capacities(driver.office, read_capacities(fixture("demo/first_capacities.csv")))
-    november, december = planning.usual_year(driver.office, 2026)
-    planning.plan_long_term(driver.office, [november], ["AT"])
-    planning.plan_long_term(
-        driver.office, [december, *planning.usual_year(driver.office, 2027)[:5]]
-    )
+    november, december = running.usual_year(driver.office, 2026)
+    running.plan_long_term(driver.office, [november], ["AT"])
+    running.plan_long_term(driver.office, [december, *running.usual_year(driver.office, 2027)[:5]])
     for month in ("2026-10", "2026-11"):
         _hold_monthly(driver, month)
 
 
 def _yearly(driver: Driver) -> None:
     for eic in driver.eics.values():
-        deposits.record_deposit(driver.finance, eic, 1_000_000, date(2026, 11, 2))
+        payments.record_deposit(driver.finance, eic, 1_000_000, date(2026, 11, 2))
     driver.move_to("2026-11-20 10:30")
     driver.bid(Timeframe.YEARLY, but=EXAMPLE)
     _printed_example(driver)
@@ -104,11 +104,11 @@ def _yearly(driver: Driver) -> None:
     _publish_and_settle(driver)
     for key, eic in driver.eics.items():
         for border in (each for each, keys in REGULARS.items() if key in keys or each == "RS"):
-            partners.register_partner(driver.trader(key), border, eic, any_period("2027"))
+            nominations.register_partner(driver.trader(key), border, eic, any_period("2027"))
     text = "Our sheet was voided for one block of 50 MW. Why did the other block not count?"
-    complaint = complaints.file_complaint(driver.trader("c"), EXAMPLE, text)
+    complaint = auctions.file_complaint(driver.trader("c"), EXAMPLE, text)
     answer = "Under M1.5(j) one block above 30 MW voids the whole sheet. The result stands."
-    complaints.answer_complaint(driver.office, complaint, answer)
+    auctions.answer_complaint(driver.office, complaint, answer)
 
 
 def _printed_example(driver: Driver) -> None:
@@ -117,11 +117,11 @@ def _printed_example(driver: Driver) -> None:
     for key in sorted({row["bidder"] for row in book}):
         own = sheet([{"mw": r["mw"], "price": r["price"]} for r in book if r["bidder"] == key])
         if key == "c":
-            paper.enter_paper_sheet(
+            running.enter_paper_sheet(
                 driver.office, EXAMPLE, driver.eics[key], moment("2026-11-20 09:12"), own
             )
         else:
-            intake.submit_sheet(driver.trader(key), EXAMPLE, own)
+            bidding.submit_sheet(driver.trader(key), EXAMPLE, own)
 
 
 def _monthly(driver: Driver) -> None:
@@ -146,7 +146,7 @@ def _january(driver: Driver) -> None:
             "remaining_mw": remaining_mw,
             "reason": "Ice on a 400 kV line must be cleared.",
         }
-        orders.curtail(driver.office, **CurtailmentOrder().read(order))
+        curtailment.curtail(driver.office, **CurtailmentOrder().read(order))
 
 
 def _trade_daily(driver: Driver, *days: str) -> None:
@@ -158,19 +158,17 @@ def _trade_daily(driver: Driver, *days: str) -> None:
 def _fall_back(driver: Driver, today: date) -> None:
     delivery = today + DAY
     driver.move_to(f"{today} 12:10")
-    shadow.report_coupling(driver.office, delivery, "warning", reason="The coupling is delayed.")
+    running.report_coupling(driver.office, delivery, "warning", reason="The coupling is delayed.")
     driver.move_to(f"{today} 12:30")
-    shadow.report_coupling(driver.office, delivery, "fallback")
+    running.report_coupling(driver.office, delivery, "fallback")
 
 
 def _daily(driver: Driver) -> None:
     for key, price in (("a", "2.10"), ("b", "1.85"), ("c", "3.40"), ("f", "0.95")):
         for way in (Direction("SK", "HU"), Direction("HU", "SK")):
-            standing_bids.set_standing(
-                driver.trader(key), way, sheet([{"mw": 110, "price": price}])
-            )
+            bidding.set_standing(driver.trader(key), way, sheet([{"mw": 110, "price": price}]))
     driver.move_to("2027-01-27 07:00")
-    planning.set_schedule(driver.office, "AT", Timeframe.DAILY)
+    running.set_schedule(driver.office, "AT", Timeframe.DAILY)
     driver.announce("HU-SK", Timeframe.DAILY, "2027-01-28")
     driver.announce("SK-HU", Timeframe.SHADOW, "2027-01-29")
     _trade_daily(driver, "01-27", "01-28")
@@ -184,7 +182,7 @@ def _this_week(driver: Driver) -> None:
     driver.move_to("2027-02-09 07:00")
     for border in borders.list_borders(driver.office):
         timeframe = Timeframe.SHADOW if border.country == "SK" else Timeframe.DAILY
-        planning.set_schedule(driver.office, border.country, timeframe)
+        running.set_schedule(driver.office, border.country, timeframe)
     _trade_daily(driver, "02-09")
     _fall_back(driver, date(2027, 2, 9))
     driver.move_to("2027-02-10 07:00")

@@ -10,11 +10,8 @@ from flask_login import login_user, logout_user
 from app.domain.access import Permission
 from app.domain.errors import Invalid, Unauthenticated
 from app.formats.requests import accounts as asks
-from app.usecases.accounts import logins, tokens, users
-from app.usecases.bidding import receipts
-from app.usecases.frame.paging import Paging
-from app.usecases.frame.service import Call
-from app.usecases.operations import audit, sandbox
+from app.usecases import accounts, bidding, operations
+from app.usecases.frame import Call, Paging
 from app.web import choices
 from app.web.forms import Form
 from app.web.pages import Pages, Visitor, done, local_url, paging
@@ -25,7 +22,7 @@ MANAGER = Permission.MANAGE_USERS
 
 def _start_session(call: Call, **typed: Any) -> None:
     try:
-        user = logins.log_in(call, request.remote_addr or "", **typed)
+        user = accounts.log_in(call, request.remote_addr or "", **typed)
     except Unauthenticated as refusal:
         field = "code" if refusal.code == "wrong_code" else "password"
         raise Invalid.at(field, refusal.code, refusal.detail) from None
@@ -39,22 +36,22 @@ def log_in(call: Call) -> ResponseReturnValue:
     form = Form(asks.Login(), "Log in", "Log in")
     if form.run(_start_session, call):
         return redirect(local_url(request.args.get("next")), 303)
-    return form.page("accounts/login.html", demo=sandbox.demo_users(call))
+    return form.page("accounts/login.html", demo=operations.demo_users(call))
 
 
 @pages.button("/logout", Permission.PUBLIC)
 def log_out(call: Call) -> ResponseReturnValue:
     if call.actor.user_id:
-        logins.log_out(call)
+        accounts.log_out(call)
     logout_user()
     return done("You are logged out.", "home")
 
 
 @pages.form("/password/<secret>", Permission.PUBLIC)
 def set_password(call: Call, secret: str) -> ResponseReturnValue:
-    email = users.email_of_link(call, secret)
+    email = accounts.email_of_link(call, secret)
     form = Form(asks.NewPassword(), "Set your password", "Set the password", subject=email)
-    if form.run(users.set_password, call, secret):
+    if form.run(accounts.set_password, call, secret):
         return done("Your password is set. Log in with it.", "log_in")
     return form.page()
 
@@ -62,48 +59,48 @@ def set_password(call: Call, secret: str) -> ResponseReturnValue:
 @pages.form("/password", Permission.PUBLIC)
 def reset_password(call: Call) -> ResponseReturnValue:
     form = Form(asks.Address(), "Forgotten password", "Send me a link", back=url_for("log_in"))
-    if form.run(logins.reset_password, call, request.remote_addr or ""):
+    if form.run(accounts.reset_password, call, request.remote_addr or ""):
         return done("If we know that address, a link is on its way to it.", "log_in")
     return form.page()
 
 
 @pages.form("/account/second-factor", Permission.OWN_ACCOUNT)
 def enable_totp(call: Call) -> ResponseReturnValue:
-    secret = session.setdefault("totp", logins.new_totp_secret())
+    secret = session.setdefault("totp", accounts.new_totp_secret(call))
     intro = "Scan the key with an authenticator app, and type the code that it then shows."
     form = Form(asks.Code(), "Add a second factor", intro=intro)
-    if form.run(logins.enable_totp, call, secret):
+    if form.run(accounts.enable_totp, call, secret):
         del session["totp"]
         return done("From now on, logging in needs a code too.", "account")
-    picture = segno.make(logins.totp_uri(call, secret)).svg_data_uri(scale=4)
+    picture = segno.make(accounts.totp_uri(call, secret)).svg_data_uri(scale=4)
     return form.page("accounts/totp.html", secret=secret, picture=picture)
 
 
 @pages.button("/users/<email>/second-factor/remove", Permission.ADMINISTER)
 def remove_totp(call: Call, email: str) -> ResponseReturnValue:
-    logins.remove_totp(call, email)
+    accounts.remove_totp(call, email)
     return done("The user is changed.", "user_list")
 
 
 @pages.form("/settings", Permission.ADMINISTER)
 def settings(call: Call) -> ResponseReturnValue:
     form = Form(asks.Settings(), "Settings", values={"requires_totp": g.about.requires_totp})
-    if form.run(logins.change_settings, call):
+    if form.run(accounts.change_settings, call):
         return done("The settings are changed.", "settings")
-    shown = {"settings": call.service.settings, "receipt_key": receipts.receipt_key(call)}
+    shown = {"settings": call.service.settings, "receipt_key": bidding.receipt_key(call)}
     return form.page("accounts/settings.html", **shown)
 
 
 @pages.page("/account", Permission.OWN_ACCOUNT)
 def account(call: Call) -> ResponseReturnValue:
-    own = tokens.list_tokens(call, Paging(limit=1000)).items
-    return render_template("accounts/account.html", user=users.own_user(call), tokens=own)
+    own = accounts.list_tokens(call, Paging(limit=1000)).items
+    return render_template("accounts/account.html", user=accounts.own_user(call), tokens=own)
 
 
 @pages.form("/account/password", Permission.OWN_ACCOUNT)
 def change_password(call: Call) -> ResponseReturnValue:
     form = Form(asks.PasswordChange(), "Change your password", back=url_for("account"))
-    if form.run(users.change_password, call):
+    if form.run(accounts.change_password, call):
         return done("Your password is changed. Log in with the new one.", "log_in")
     return form.page()
 
@@ -111,7 +108,7 @@ def change_password(call: Call) -> ResponseReturnValue:
 @pages.form("/account/tokens/new", Permission.OWN_ACCOUNT)
 def new_token(call: Call) -> ResponseReturnValue:
     form = Form(asks.NewToken(), "New API token", "Make the token", back=url_for("account"))
-    if form.run(tokens.create_token, call):
+    if form.run(accounts.create_token, call):
         return _secret("New API token", form.answer["token"], "account")
     return form.page()
 
@@ -124,14 +121,14 @@ def _secret(title: str, secret: str, back: str, subject: str = "") -> ResponseRe
 
 @pages.button("/account/tokens/<id:token_id>/revoke", Permission.OWN_ACCOUNT)
 def revoke_token(call: Call, token_id: int) -> ResponseReturnValue:
-    tokens.revoke_token(call, token_id)
+    accounts.revoke_token(call, token_id)
     return done("The token is revoked.", "account")
 
 
 @pages.page("/users", MANAGER)
 def user_list(call: Call) -> ResponseReturnValue:
     form = Form(asks.UserFilter(), choices={"participant": choices.companies(call)})
-    page = users.list_users(call, paging(), **form.filter())
+    page = accounts.list_users(call, paging(), **form.filter())
     return form.page("accounts/users.html", page=page)
 
 
@@ -145,7 +142,7 @@ def add_user(call: Call) -> ResponseReturnValue:
         values={"role": "trader", "participant": request.args.get("participant")},
         choices={"participant": choices.companies(call)},
     )
-    if form.run(users.add_user, call):
+    if form.run(accounts.add_user, call):
         link, email = form.answer["password_link"], form.answer["email"]
         return _secret("Link to set the password", link, "user_list", email)
     return form.page()
@@ -153,23 +150,23 @@ def add_user(call: Call) -> ResponseReturnValue:
 
 @pages.button("/users/<email>/password-link", MANAGER)
 def password_link(call: Call, email: str) -> ResponseReturnValue:
-    link = users.new_password_link(call, email)["password_link"]
+    link = accounts.new_password_link(call, email)["password_link"]
     return _secret("Link to set the password", link, "user_list", email)
 
 
 @pages.button("/users/<email>/switch", MANAGER)
 def switch_user(call: Call, email: str) -> ResponseReturnValue:
-    users.set_active(call, email, request.form.get("active") == "true")
+    accounts.set_active(call, email, request.form.get("active") == "true")
     return done("The user is changed.", "user_list")
 
 
 @pages.page("/audit", Permission.READ_AUDIT)
 def audit_trail(call: Call) -> ResponseReturnValue:
     form = Form(asks.AuditFilter())
-    entries = audit.list_audit_entries(call, paging(), **form.filter())
+    entries = operations.list_audit_entries(call, paging(), **form.filter())
     return form.page("accounts/audit.html", page=entries)
 
 
 @pages.page("/audit/verification", Permission.READ_AUDIT)
 def verification(call: Call) -> ResponseReturnValue:
-    return render_template("accounts/verification.html", found=audit.verify(call))
+    return render_template("accounts/verification.html", found=operations.verify(call))

@@ -13,14 +13,10 @@ from app.domain.auctions import Status
 from app.domain.outcomes import Outcome
 from app.domain.periods import Period, day_of, hour_labels, month_end, month_start
 from app.formats.requests import auctions as asks
-from app.usecases.auctions import complaints, downloads, results, views
-from app.usecases.auctions.results import Figures, IntervalResult, ResultView
-from app.usecases.auctions.views import AuctionFilter, AuctionView
-from app.usecases.bidding import own_sheets
-from app.usecases.bidding.own_sheets import OwnSheet
-from app.usecases.frame.service import Call
-from app.usecases.operations import entsoe, overview
-from app.usecases.running import paper
+from app.usecases import auctions, bidding, operations, running
+from app.usecases.auctions import AuctionFilter, AuctionView, Figures, IntervalResult, ResultView
+from app.usecases.bidding import OwnSheet
+from app.usecases.frame import Call
 from app.web import choices, display
 from app.web.charts import Chart, Step, chart
 from app.web.forms import Form
@@ -45,7 +41,7 @@ def auction_list(call: Call) -> ResponseReturnValue:
     if not wanted["status"] and not wanted["period"]:
         wanted["status"] = _UNFINISHED
     wanted["soonest_first"] = set(wanted["status"]) <= set(_UNFINISHED)
-    page = views.list_auctions(call, AuctionFilter(**wanted), paging())
+    page = auctions.list_auctions(call, AuctionFilter(**wanted), paging())
     return form.page("auctions/list.html", page=page)
 
 
@@ -55,7 +51,7 @@ def calendar(call: Call) -> ResponseReturnValue:
     form = Form(asks.CalendarMonth(), choices={"border": choices.neighbours(call)})
     wanted = form.filter(period=f"{today:%Y-%m}")
     first = month_start(wanted["period"].first_day if wanted["period"] else today)
-    days = overview.calendar_days(call, Period(first, month_end(first)), wanted["border"])
+    days = operations.calendar_days(call, Period(first, month_end(first)), wanted["border"])
     beside = (f"{month_start(first, later):%Y-%m}" for later in (-1, 1))
     return form.page(
         "auctions/calendar.html", days=days, today=today, beside=beside, border=wanted["border"]
@@ -66,8 +62,8 @@ def calendar(call: Call) -> ResponseReturnValue:
 def result_list(call: Call) -> ResponseReturnValue:
     form = _filter_form(call, status=[Status.PUBLISHED], border=None)
     wanted = AuctionFilter(**form.filter())
-    page = views.list_auctions(call, wanted, paging())
-    figures = results.published_figures(call, [each.id for each in page.items])
+    page = auctions.list_auctions(call, wanted, paging())
+    figures = auctions.published_figures(call, [each.id for each in page.items])
     products: dict[tuple[str, str], list[AuctionView]] = defaultdict(list)
     if len({each.direction for each in page.items}) == 1:
         for each in page.items:
@@ -90,22 +86,22 @@ def _history(published: Sequence[AuctionView], figures: dict[str, list[Figures]]
 
 @pages.page("/auctions/<code>", Permission.PUBLIC)
 def auction(call: Call, code: str) -> ResponseReturnValue:
-    view = views.get_auction(call, code)
-    own = own_sheets.own_sheet(call, code) if call.actor.may(Permission.TRADE) else None
+    view = auctions.get_auction(call, code)
+    own = bidding.own_sheet(call, code) if call.actor.may(Permission.TRADE) else None
     result = None
     if view.status in (Status.CLEARED, Status.PUBLISHED):
         gateway.take_turn()
         reviews = call.actor.may(Permission.REVIEW)
         result = (
-            results.review_result(call, code) if reviews else results.public_results(call, code)
+            auctions.review_result(call, code) if reviews else auctions.public_results(call, code)
         )
     return render_template(
         "auctions/auction.html",
         auction=view,
         own=own,
-        on_paper=paper.list_paper_entries(call, code) if view.office else (),
+        on_paper=running.list_paper_entries(call, code) if view.office else (),
         result=result,
-        regulator_by=complaints.regulator_deadline_of(call, code),
+        regulator_by=auctions.regulator_deadline_of(call, code),
         **(_pictures(result, own) if result else {}),
     )
 
@@ -154,9 +150,9 @@ def _mine(interval: IntervalResult, own: OwnSheet | None) -> list[bool]:
 def sheet_template(call: Call, code: str) -> ResponseReturnValue:
     """Served here, since the ATC in it may be for participants alone."""
     kind = "csv" if request.args.get("format") == "csv" else "xlsx"
-    return gateway.report_file(downloads.sheet_template(call, code), kind)
+    return gateway.report_file(auctions.sheet_template(call, code), kind)
 
 
 @pages.page("/auctions/<code>/allocation", Permission.TRADE)
 def allocation_document(call: Call, code: str) -> ResponseReturnValue:
-    return gateway.download(entsoe.allocation_document(call, code), f"{code}-allocation.xml")
+    return gateway.download(operations.allocation_document(call, code), f"{code}-allocation.xml")

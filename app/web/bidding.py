@@ -20,11 +20,9 @@ from app.domain.sheets import most_it_costs, tightest_cap_mw
 from app.formats.requests.base import Request
 from app.formats.requests.bidding import PaperOrigin, Strike
 from app.formats.uploads import Upload
-from app.usecases.auctions import views
-from app.usecases.auctions.views import AuctionView
-from app.usecases.bidding import intake, own_sheets, standing_bids
-from app.usecases.frame.service import Call
-from app.usecases.running import paper
+from app.usecases import auctions, bidding, running
+from app.usecases.auctions import AuctionView
+from app.usecases.frame import Call
 from app.web import choices
 from app.web.bid_grid import Grid, GridRow
 from app.web.forms import Form, uploaded
@@ -78,16 +76,16 @@ def _file() -> Upload:
 
 @pages.form("/auctions/<code>/sheet", TRADER)
 def sheet(call: Call, code: str) -> ResponseReturnValue:
-    view, own = views.get_auction(call, code), own_sheets.own_sheet(call, code)
+    view, own = auctions.get_auction(call, code), bidding.own_sheet(call, code)
     form, grid = Form(Request()), _grid_for(view)
     copies = "copy" in request.args
-    bids = own_sheets.previous_bids(call, code) if copies else own.bids if own else ()
+    bids = bidding.previous_bids(call, code) if copies else own.bids if own else ()
     binds = _step() in ("send", "confirm")
 
     def use(upload: Upload) -> Any:
         if binds:
-            return intake.submit_sheet(call, code, upload)
-        return upload, intake.check_sheet(call, code, upload).bids
+            return bidding.submit_sheet(call, code, upload)
+        return upload, bidding.check_sheet(call, code, upload).bids
 
     context: dict[str, Any] = {"auction": view, "own": own, "grid": grid}
     context["cap_mw"] = tightest_cap_mw(view.rulebook, view.atc_mw[0]) if view.atc_mw else None
@@ -101,13 +99,13 @@ def sheet(call: Call, code: str) -> ResponseReturnValue:
             return form.page("bidding/preview.html", carried=carried, **context)
     elif copies and not bids and request.method == "GET":
         flash(_("You have no earlier sheet in this direction and timeframe."), "info")
-    obstacle = own_sheets.obstacle_to_bidding(call, code)
+    obstacle = bidding.obstacle_to_bidding(call, code)
     return form.page("bidding/sheet.html", obstacle=obstacle, **context)
 
 
 @pages.button("/auctions/<code>/sheet/withdraw", TRADER)
 def withdraw_sheet(call: Call, code: str) -> ResponseReturnValue:
-    own_sheets.withdraw_sheet(call, code)
+    bidding.withdraw_sheet(call, code)
     return done("Your sheet is withdrawn. You have no bids in this auction.", "auction", code=code)
 
 
@@ -124,10 +122,13 @@ def _paper_form(call: Call, code: str, title: str, button: str) -> Form:
 
 @pages.form("/auctions/<code>/paper", Permission.RUN_AUCTIONS)
 def paper_sheet(call: Call, code: str) -> ResponseReturnValue:
-    grid = _grid_for(views.get_auction(call, code))
+    grid = _grid_for(auctions.get_auction(call, code))
     form = _paper_form(call, code, "Enter a paper sheet", "Enter the sheet")
     if _typed(
-        form, grid, (), lambda sent: paper.enter_paper_sheet(call, code, upload=sent, **form.read())
+        form,
+        grid,
+        (),
+        lambda sent: running.enter_paper_sheet(call, code, upload=sent, **form.read()),
     ):
         warn([breach.partition(": ")[2] or breach for breach in form.answer["breaches"]])
         return done("The paper sheet is entered, and its sender is told.", "auction", code=code)
@@ -137,7 +138,7 @@ def paper_sheet(call: Call, code: str) -> ResponseReturnValue:
 @pages.form("/auctions/<code>/paper-withdrawal", Permission.RUN_AUCTIONS)
 def paper_withdrawal(call: Call, code: str) -> ResponseReturnValue:
     form = _paper_form(call, code, "Enter a paper withdrawal", "Enter the withdrawal")
-    if form.run(paper.enter_paper_withdrawal, call, code):
+    if form.run(running.enter_paper_withdrawal, call, code):
         return done("The withdrawal is entered, and its sender is told.", "auction", code=code)
     return form.page()
 
@@ -147,38 +148,36 @@ def strike_paper_entry(call: Call, code: str, receipt: str) -> ResponseReturnVal
     intro = "It then counts for nothing, and whatever stood before it stands again."
     back = url_for("auction", code=code)
     form = Form(Strike(), "Strike out", "Strike out", subject=receipt, intro=intro, back=back)
-    if form.run(paper.strike_paper_entry, call, code, receipt):
+    if form.run(running.strike_paper_entry, call, code, receipt):
         return done("The entry is struck out, and its sender is told.", "auction", code=code)
     return form.page()
 
 
 @pages.page("/standing-bids", TRADER)
 def standing_list(call: Call) -> ResponseReturnValue:
-    return render_template("bidding/standing_list.html", rows=standing_bids.list_standing(call))
+    return render_template("bidding/standing_list.html", rows=bidding.list_standing(call))
 
 
 @pages.form("/standing-bids/<source>/<sink>", TRADER)
 def standing(call: Call, source: str, sink: str) -> ResponseReturnValue:
     direction = Direction(source, sink)
-    current = standing_bids.get_standing(call, direction)
+    current = bidding.get_standing(call, direction)
     hours = [GridRow(label, n) for n, label in enumerate(hour_labels(_ORDINARY_DAY), 1)]
     form, grid = Form(Request()), Grid(current.rulebook, [GridRow("Every hour"), *hours])
-    if _typed(
-        form, grid, current.bids, lambda sent: standing_bids.set_standing(call, direction, sent)
-    ):
+    if _typed(form, grid, current.bids, lambda sent: bidding.set_standing(call, direction, sent)):
         return done("Your standing bids are set, and they are binding.", "standing_list")
     return form.page("bidding/standing.html", grid=grid, current=current)
 
 
 @pages.button("/standing-bids/<source>/<sink>/withdraw", TRADER)
 def withdraw_standing(call: Call, source: str, sink: str) -> ResponseReturnValue:
-    standing_bids.withdraw_standing(call, Direction(source, sink))
+    bidding.withdraw_standing(call, Direction(source, sink))
     return done("Your standing bids are withdrawn.", "standing_list")
 
 
 @pages.page("/auctions/<code>/receipt", TRADER)
 def receipt(call: Call, code: str) -> ResponseReturnValue:
-    own = own_sheets.own_sheet(call, code)
+    own = bidding.own_sheet(call, code)
     if own is None:
         raise NotFound(f"sheet of yours in {code}")
     return gateway.download(

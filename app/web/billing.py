@@ -14,10 +14,9 @@ from app.formats.reports import WRITERS
 from app.formats.requests import billing as asks
 from app.formats.requests.base import Request
 from app.formats.requests.participants import Answer
-from app.usecases.billing import corrections, invoices, issuers, objections, rates, runs, tax_export
-from app.usecases.billing.invoices import InvoiceFilter
-from app.usecases.frame.service import Call
-from app.usecases.payments import reports
+from app.usecases import billing, payments
+from app.usecases.billing import InvoiceFilter
+from app.usecases.frame import Call
 from app.web.choices import participant_filter
 from app.web.forms import Form, attributes, uploaded
 from app.web.language import translate as _
@@ -34,35 +33,35 @@ def invoice_list(call: Call) -> ResponseReturnValue:
     form = participant_filter(call, asks.InvoiceFilter())
     wanted, kind = InvoiceFilter(**form.filter()), request.args.get("format")
     if kind in WRITERS and not form.refusal:
-        return gateway.report_file(reports.invoice_register(call, wanted), kind)
+        return gateway.report_file(payments.invoice_register(call, wanted), kind)
     if kind in ("zip", "nav") and not form.refusal:
         gateway.take_turn()
-        archive = invoices.pdfs_of if kind == "zip" else tax_export.nav_archive
+        archive = billing.pdfs_of if kind == "zip" else billing.nav_archive
         return gateway.download(*archive(call, wanted))
-    return form.page("billing/invoices.html", page=invoices.list_invoices(call, wanted, paging()))
+    return form.page("billing/invoices.html", page=billing.list_invoices(call, wanted, paging()))
 
 
 @pages.page(ONE_INVOICE, READER)
 def invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
-    view = invoices.get_invoice(call, invoice_id)
-    reported = tax_export.is_reported(view.invoice)
+    view = billing.get_invoice(call, invoice_id)
+    reported = view.invoice.is_reported_to_nav
     return render_template("billing/invoice.html", view=view, reported=reported)
 
 
 @pages.page(f"{ONE_INVOICE}/pdf", READER)
 def invoice_pdf(call: Call, invoice_id: int) -> ResponseReturnValue:
-    return gateway.download(*invoices.pdf_of(call, invoice_id))
+    return gateway.download(*billing.pdf_of(call, invoice_id))
 
 
 @pages.page(f"{ONE_INVOICE}/nav", BOOKS)
 def invoice_nav(call: Call, invoice_id: int) -> ResponseReturnValue:
-    return gateway.download(*tax_export.nav_xml(call, invoice_id))
+    return gateway.download(*billing.nav_xml(call, invoice_id))
 
 
 def invoice_form(
     call: Call, invoice_id: int, schema: Request, title: str, button: str, **more: Any
 ) -> Form:
-    number = invoices.get_invoice(call, invoice_id).invoice.number
+    number = billing.get_invoice(call, invoice_id).invoice.number
     back = url_for("invoice", invoice_id=invoice_id)
     return Form(schema, title, button, subject=number, back=back, **more)
 
@@ -72,8 +71,8 @@ def correct_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
     intro = "This issues a credit note, which can never be changed."
     labels = ("Correct or cancel", "Issue the credit note")
     form = invoice_form(call, invoice_id, asks.Correction(), *labels, intro=intro, danger=True)
-    if form.run(corrections.correct_invoice, call, invoice_id):
-        if new := invoices.get_invoice(call, invoice_id).replaced_by:
+    if form.run(billing.correct_invoice, call, invoice_id):
+        if new := billing.get_invoice(call, invoice_id).replaced_by:
             return done(
                 "The old invoice is cancelled, and this replaces it.", "invoice", invoice_id=new.id
             )
@@ -83,7 +82,7 @@ def correct_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
 
 @pages.button(f"{ONE_INVOICE}/reissue", FINANCE)
 def reissue_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
-    new_id = corrections.reissue_invoice(call, invoice_id)
+    new_id = billing.reissue_invoice(call, invoice_id)
     return done("The old invoice is cancelled, and this replaces it.", "invoice", invoice_id=new_id)
 
 
@@ -91,17 +90,17 @@ def reissue_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
 def object_to_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
     intro = "The invoice stays due while finance looks into it."
     form = invoice_form(call, invoice_id, asks.NewObjection(), "Object", "Object", intro=intro)
-    if form.run(objections.file_objection, call, invoice_id):
+    if form.run(billing.file_objection, call, invoice_id):
         return done("Your objection is filed.", "invoice", invoice_id=invoice_id)
     return form.page()
 
 
 @pages.form("/objections/<id:objection_id>/answer", FINANCE)
 def answer_objection(call: Call, objection_id: int) -> ResponseReturnValue:
-    objection = objections.get_objection(call, objection_id)
+    objection = billing.get_objection(call, objection_id)
     invoice_id = objection.invoice_id
     form = invoice_form(call, invoice_id, Answer(), "Answer the objection", "Send the answer")
-    if form.run(objections.answer_objection, call, objection_id):
+    if form.run(billing.answer_objection, call, objection_id):
         return done("The answer is sent.", "invoice", invoice_id=invoice_id)
     return form.page(quotation=objection.text)
 
@@ -109,30 +108,30 @@ def answer_objection(call: Call, objection_id: int) -> ResponseReturnValue:
 @pages.page("/billing", BOOKS)
 def billing_preview(call: Call) -> ResponseReturnValue:
     form = Form(asks.BillingDay())
-    return form.page("billing/preview.html", due=runs.preview_billing(call, **form.filter()))
+    return form.page("billing/preview.html", due=billing.preview_billing(call, **form.filter()))
 
 
 @pages.button("/billing/run", FINANCE)
 def run_billing(call: Call) -> ResponseReturnValue:
-    run = runs.run_billing(call)
+    run = billing.run_billing(call)
     flash(_("Documents issued: {count}.", count=len(run["issued"])), "info")
     return done("The run is finished.", "billing_preview" if run["held_back"] else "invoice_list")
 
 
 @pages.page("/issuers", BOOKS)
 def issuer_list(call: Call) -> ResponseReturnValue:
-    return render_template("billing/issuers.html", issuers=issuers.list_issuers(call))
+    return render_template("billing/issuers.html", issuers=billing.list_issuers(call))
 
 
 @pages.form("/issuers/<country>", FINANCE)
 def set_issuer(call: Call, country: str) -> ResponseReturnValue:
-    known = issuers.list_issuers(call)
+    known = billing.list_issuers(call)
     if country not in known:
         raise NotFound(f"issuer in {quoted(country)}")
     schema, back = asks.IssuerDetails(), url_for("issuer_list")
     values = attributes(known[country], schema)
     form = Form(schema, "Issuer's details", subject=country, back=back, values=values)
-    if form.run(issuers.set_issuer, call, country):
+    if form.run(billing.set_issuer, call, country):
         return done("The details are changed.", "issuer_list")
     return form.page()
 
@@ -140,14 +139,14 @@ def set_issuer(call: Call, country: str) -> ResponseReturnValue:
 @pages.page("/rates", BOOKS)
 def rate_list(call: Call) -> ResponseReturnValue:
     form = Form(asks.RateFilter(), choices=_SERIES)
-    page = rates.list_rates(call, paging(), **form.filter())
+    page = billing.list_rates(call, paging(), **form.filter())
     return form.page("billing/rates.html", page=page, labels=_SERIES["series"])
 
 
 @pages.form("/rates/new", FINANCE)
 def enter_rate(call: Call) -> ResponseReturnValue:
     form = Form(asks.RateRow(), "Enter a rate", back=url_for("rate_list"), choices=_SERIES)
-    if form.attempt(lambda: rates.enter_rates(call, [form.read()])):
+    if form.attempt(lambda: billing.enter_rates(call, [form.read()])):
         return done("The rates are entered.", "rate_list")
     return form.page()
 
@@ -158,6 +157,6 @@ def upload_rates(call: Call) -> ResponseReturnValue:
         "A table of day, series and value, or of day and a column for each series, like eur_huf."
     )
     form = Form(Request(), "Upload rates", "Upload", intro=intro, back=url_for("rate_list"))
-    if form.attempt(lambda: rates.enter_rates(call, read_rates(uploaded()))):
+    if form.attempt(lambda: billing.enter_rates(call, read_rates(uploaded()))):
         return done("The rates are entered.", "rate_list")
     return form.page(upload=True)

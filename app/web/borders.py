@@ -12,12 +12,8 @@ from app.formats.requests import borders as asks
 from app.formats.requests.base import Request
 from app.formats.requests.capacity import CapacityRow
 from app.formats.requests.rights import BorderAndPeriod, OnDay
-from app.usecases.auctions import views
-from app.usecases.borders import borders, rulebooks
-from app.usecases.borders.days_off import list_days_off
-from app.usecases.capacity import capacity
-from app.usecases.frame.service import Call
-from app.usecases.running import planning, redating
+from app.usecases import auctions, borders, capacity, running
+from app.usecases.frame import Call
 from app.web import choices
 from app.web.forms import Form, attributes, uploaded
 from app.web.pages import Pages, done, paging, warn
@@ -48,7 +44,7 @@ def _border_form(country: str, schema: Request, title: str, **more: Any) -> Form
 def change_border(call: Call, country: str) -> ResponseReturnValue:
     values = attributes(borders.get_border(call, country), asks.BorderChange())
     form = _border_form(country, asks.BorderChange(), "Change the border", values=values)
-    if form.run(planning.change_border, call, country):
+    if form.run(running.change_border, call, country):
         return done("The border is changed.", "border_list")
     return form.page()
 
@@ -63,7 +59,7 @@ def choose_rulebooks(call: Call, country: str) -> ResponseReturnValue:
         values=borders.get_border(call, country).rulebooks,
         choices=dict.fromkeys(Timeframe, choices.rulebooks(call)),
     )
-    if form.attempt(lambda: planning.change_border(call, country, rulebooks=form.read())):
+    if form.attempt(lambda: running.change_border(call, country, rulebooks=form.read())):
         return done("The border is changed.", "border_list")
     return form.page()
 
@@ -77,7 +73,7 @@ def set_schedule(call: Call, country: str) -> ResponseReturnValue:
         intro="Each day's auctions are then announced by themselves, with the proposed ATC.",
         values={"timeframe": borders.get_border(call, country).schedule},
     )
-    if form.run(planning.set_schedule, call, country):
+    if form.run(running.set_schedule, call, country):
         return done("The schedule is set.", "border_list")
     return form.page()
 
@@ -86,26 +82,26 @@ def set_schedule(call: Call, country: str) -> ResponseReturnValue:
 def rulebook_list(call: Call) -> ResponseReturnValue:
     return render_template(
         "borders/rulebooks.html",
-        rulebooks=rulebooks.list_rulebooks(call),
+        rulebooks=borders.list_rulebooks(call),
         borders=borders.list_borders(call),
     )
 
 
 @pages.page("/rulebooks/<rulebook_id>", PUBLIC)
 def rulebook(call: Call, rulebook_id: str) -> ResponseReturnValue:
-    return render_template("borders/rulebook.html", cited=rulebooks.get_rulebook(call, rulebook_id))
+    return render_template("borders/rulebook.html", cited=borders.get_rulebook(call, rulebook_id))
 
 
 @pages.page("/auctions/<code>/rulebook", PUBLIC)
 def auction_rulebook(call: Call, code: str) -> ResponseReturnValue:
-    cited = views.rulebook_of(call, code)
+    cited = auctions.rulebook_of(call, code)
     return render_template("borders/rulebook.html", cited=cited, code=code)
 
 
 @pages.page("/days-off", PUBLIC)
 def days_off(call: Call) -> ResponseReturnValue:
     year = min(max(request.args.get("year", day_of(g.about.now).year, int), YEARS[0]), YEARS[-1])
-    days = list_days_off(call, year)
+    days = borders.list_days_off(call, year)
     return render_template("borders/days_off.html", year=year, days=days)
 
 
@@ -114,7 +110,7 @@ def add_day_off(call: Call) -> ResponseReturnValue:
     form = Form(
         asks.NewDayOff(), "Add a day off", back=url_for("days_off"), values={"country": "HU"}
     )
-    if form.run(redating.set_day_off, call):
+    if form.run(running.set_day_off, call):
         return done("The day off is added.", "days_off", year=form.read()["day"].year)
     return form.page()
 
@@ -122,7 +118,7 @@ def add_day_off(call: Call) -> ResponseReturnValue:
 @pages.button("/days-off/<country>/remove", OFFICE)
 def remove_day_off(call: Call, country: str) -> ResponseReturnValue:
     day = Form(OnDay()).read()["day"]
-    redating.remove_day_off(call, country, day)
+    running.remove_day_off(call, country, day)
     return done("The day off is removed.", "days_off", year=day.year)
 
 

@@ -3,11 +3,8 @@
 from app.domain.auctions import HOME
 from app.domain.participants import Horizon
 from app.formats.requests.base import Request
-from app.usecases.borders import borders
-from app.usecases.borders.rulebooks import list_rulebooks
-from app.usecases.frame.paging import Paging
-from app.usecases.frame.service import Call
-from app.usecases.participants import participants
+from app.usecases import borders, participants
+from app.usecases.frame import Call, Paging
 from app.web.display import words
 from app.web.forms import Form
 from app.web.language import translate as _
@@ -31,7 +28,7 @@ def admissions(call: Call) -> Options:
 
 
 def rulebooks(call: Call) -> Options:
-    return {each.rulebook.id: each.rulebook.id for each in list_rulebooks(call)}
+    return {each.rulebook.id: each.rulebook.id for each in borders.list_rulebooks(call)}
 
 
 def companies(call: Call) -> Options:

@@ -9,8 +9,8 @@ from app.domain.access import Permission
 from app.formats.requests import rights as asks
 from app.formats.requests.curtailment import CurtailmentOrder
 from app.formats.requests.participants import Reason
-from app.usecases.curtailment import orders
-from app.usecases.frame.service import Call
+from app.usecases import curtailment
+from app.usecases.frame import Call
 from app.web import choices
 from app.web.forms import Form
 from app.web.language import translate as _
@@ -24,13 +24,13 @@ _ONE = "/curtailments/<id:curtailment_id>"
 @pages.page("/curtailments", Permission.PUBLIC)
 def curtailment_list(call: Call) -> ResponseReturnValue:
     form = Form(asks.BorderAndPeriod(), choices={"border": choices.neighbours(call)})
-    page = orders.list_curtailments(call, paging(), **form.filter())
+    page = curtailment.list_curtailments(call, paging(), **form.filter())
     return form.page("curtailment/list.html", page=page)
 
 
 @pages.page(_ONE, Permission.PUBLIC)
 def curtailment_notice(call: Call, curtailment_id: int) -> ResponseReturnValue:
-    view = orders.get_curtailment(call, curtailment_id)
+    view = curtailment.get_curtailment(call, curtailment_id)
     row = view.curtailment
     runs = list(row.window.runs(zip(row.before_mw, row.remaining_mw, strict=True)))
     return render_template("curtailment/notice.html", notice=row, cuts=view.cuts, runs=runs)
@@ -43,8 +43,8 @@ def curtail(call: Call) -> ResponseReturnValue:
 
     def act() -> Any:
         if fingerprint:
-            return orders.curtail(call, **form.read(), fingerprint=fingerprint)
-        return orders.preview_curtailment(call, **form.read())
+            return curtailment.curtail(call, **form.read(), fingerprint=fingerprint)
+        return curtailment.preview_curtailment(call, **form.read())
 
     if form.attempt(act) and fingerprint:
         for warning in form.answer["warnings"][:5]:
@@ -64,6 +64,6 @@ def reverse_curtailment(call: Call, curtailment_id: int) -> ResponseReturnValue:
         back=url_for("curtailment_notice", curtailment_id=curtailment_id),
         danger=True,
     )
-    if form.run(orders.reverse_curtailment, call, curtailment_id):
+    if form.run(curtailment.reverse_curtailment, call, curtailment_id):
         return done("It is reversed.", "curtailment_notice", curtailment_id=curtailment_id)
     return form.page()

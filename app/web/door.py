@@ -16,9 +16,9 @@ from flask_wtf.csrf import CSRFProtect
 from app import gateway
 from app.domain.access import ANONYMOUS, Permission
 from app.domain.errors import Refusal, Unauthenticated, Unavailable
-from app.usecases.accounts import users as account_cases
-from app.usecases.messages import messages as message_cases
-from app.usecases.operations import installation
+from app.usecases import accounts as account_cases
+from app.usecases import messages as message_cases
+from app.usecases import operations
 from app.web import (
     accounts,
     auctions,
@@ -102,7 +102,7 @@ def _load_frame() -> None:
     """What every page shows around its content."""
     actor = current_actor()
     call = gateway.call_by(actor)
-    g.about, g.actor = installation.about(call), actor
+    g.about, g.actor = operations.about(call), actor
     g.unread = message_cases.unread_count(call) if actor.may(Permission.OWN_COMPANY) else 0
 
 

@@ -11,16 +11,9 @@ from app.domain.access import Permission, Role
 from app.domain.periods import HOUR, at, day_of
 from app.domain.transfers import TransferStatus
 from app.formats.requests.auctions import ClockMove
-from app.usecases.accounts import users
-from app.usecases.billing import invoices, issuers, objections, runs
-from app.usecases.billing.invoices import InvoiceFilter, Listed
-from app.usecases.frame.paging import Paging
-from app.usecases.frame.service import Call
-from app.usecases.messages import mail
-from app.usecases.nominations import nominations
-from app.usecases.operations import desk, overview, sandbox
-from app.usecases.payments import payments, reports
-from app.usecases.transfers import transfers
+from app.usecases import accounts, billing, messages, nominations, operations, payments, transfers
+from app.usecases.billing import InvoiceFilter, Listed
+from app.usecases.frame import Call, Paging
 from app.web import language
 from app.web.forms import Form
 from app.web.pages import Pages, done, local_url
@@ -35,8 +28,8 @@ def home(call: Call) -> ResponseReturnValue:
     if call.actor.may(Permission.RUN_AUCTIONS):
         return render_template(
             "home/office.html",
-            desk=desk.get_desk(call),
-            outbox=mail.get_outbox(call),
+            desk=operations.get_desk(call),
+            outbox=messages.get_outbox(call),
             morning=at(day_of(g.about.now), time(6)),
         )
     if call.actor.may(Permission.BILL):
@@ -45,20 +38,20 @@ def home(call: Call) -> ResponseReturnValue:
         return _trader(call)
     if call.actor.role:
         return redirect(url_for(_FIRST_PAGES[call.actor.role]))
-    gates, prices = overview.open_gates(call), overview.latest_prices(call)
+    gates, prices = operations.open_gates(call), operations.latest_prices(call)
     return render_template("home/market.html", gates=gates, prices=prices)
 
 
 def _invoices(call: Call, status: str) -> Sequence[Listed]:
-    return invoices.list_invoices(call, InvoiceFilter(status=status), _SHOWN).items
+    return billing.list_invoices(call, InvoiceFilter(status=status), _SHOWN).items
 
 
 def _trader(call: Call) -> ResponseReturnValue:
     pending = transfers.list_transfers(call, Paging(), TransferStatus.PENDING).items
     return render_template(
         "home/trader.html",
-        gates=overview.open_gates(call),
-        company=users.own_user(call).participant,
+        gates=operations.open_gates(call),
+        company=accounts.own_user(call).participant,
         transfers=[each for each in pending if each.buyer_id == call.actor.participant_id],
         due=Counter((use.deadlines.nominate_by, use.day) for use in nominations.due_next(call)),
         unpaid=_invoices(call, "open"),
@@ -68,11 +61,11 @@ def _trader(call: Call) -> ResponseReturnValue:
 def _finance(call: Call) -> ResponseReturnValue:
     return render_template(
         "home/finance.html",
-        due=runs.preview_billing(call),
-        objections=objections.list_objections(call, _SHOWN, unanswered=True).items,
+        due=billing.preview_billing(call),
+        objections=billing.list_objections(call, _SHOWN, unanswered=True).items,
         queue=payments.list_payments(call, _SHOWN, unassigned=True).items,
-        blank_issuers=[key for key, each in issuers.list_issuers(call).items() if not each],
-        totals=reports.open_totals(call),
+        blank_issuers=[key for key, each in billing.list_issuers(call).items() if not each],
+        totals=payments.open_totals(call),
         overdue=_invoices(call, "overdue"),
         unpaid=[each for each in _invoices(call, "open") if each.status == "open"],
     )
@@ -80,7 +73,7 @@ def _finance(call: Call) -> ResponseReturnValue:
 
 @pages.form("/sandbox/clock", Permission.RUN_AUCTIONS)
 def move_clock(call: Call) -> ResponseReturnValue:
-    now = sandbox.clock(call)
+    now = operations.read_clock(call)
     form = Form(
         ClockMove(),
         "Move the sandbox's clock",
@@ -88,7 +81,7 @@ def move_clock(call: Call) -> ResponseReturnValue:
         intro="The clock only moves forward. All timed work on the way is done at its own time.",
         values={"now": now + HOUR},
     )
-    if form.run(sandbox.move_clock, call):
+    if form.run(operations.move_clock, call):
         return done("The clock has moved.", "home")
     return form.page()
 

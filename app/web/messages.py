@@ -7,9 +7,8 @@ from app import gateway
 from app.domain.access import Permission
 from app.formats.requests import participants as asks
 from app.formats.requests.messages import MessageFilter, ReadUpTo
-from app.usecases.auctions import complaints
-from app.usecases.frame.service import Call
-from app.usecases.messages import mail, messages
+from app.usecases import auctions, messages
+from app.usecases.frame import Call
 from app.web.choices import participant_filter
 from app.web.forms import Form
 from app.web.pages import Pages, done, paging
@@ -43,14 +42,14 @@ def mark_read(call: Call) -> ResponseReturnValue:
 
 @pages.button("/outbox/retry", OFFICE)
 def retry_mail(call: Call) -> ResponseReturnValue:
-    mail.retry_mail(call)
+    messages.retry_mail(call)
     return done("The mail is being tried again.", "home")
 
 
 @pages.page("/complaints", Permission.READ_RIGHTS)
 def complaint_list(call: Call) -> ResponseReturnValue:
     form = Form(asks.ComplaintFilter())
-    page = complaints.list_complaints(call, paging(), **form.filter())
+    page = auctions.list_complaints(call, paging(), **form.filter())
     return form.page("messages/complaints.html", page=page)
 
 
@@ -64,25 +63,25 @@ def file_complaint(call: Call) -> ResponseReturnValue:
         back=url_for("complaint_list"),
         values={"auction": request.args.get("auction")},
     )
-    if form.run(complaints.file_complaint, call):
+    if form.run(auctions.file_complaint, call):
         return done("Your complaint is filed.", "complaint_list")
     return form.page()
 
 
 @pages.button("/complaints/<id:complaint_id>/acknowledge", OFFICE)
 def acknowledge(call: Call, complaint_id: int) -> ResponseReturnValue:
-    complaints.acknowledge_complaint(call, complaint_id)
+    auctions.acknowledge_complaint(call, complaint_id)
     return done("The complaint is acknowledged.", "complaint_list")
 
 
 @pages.form("/complaints/<id:complaint_id>/answer", OFFICE)
 def answer_complaint(call: Call, complaint_id: int) -> ResponseReturnValue:
-    complaint = complaints.get_complaint(call, complaint_id)
+    complaint = auctions.get_complaint(call, complaint_id)
     subject = f"{complaint.participant.name}, {complaint.auction.code}"
     back = url_for("complaint_list")
     form = Form(
         asks.Answer(), "Answer the complaint", "Send the answer", subject=subject, back=back
     )
-    if form.run(complaints.answer_complaint, call, complaint_id):
+    if form.run(auctions.answer_complaint, call, complaint_id):
         return done("The answer is sent.", "complaint_list")
     return form.page(quotation=complaint.text)

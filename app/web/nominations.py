@@ -21,8 +21,8 @@ from app.formats.requests.nominations import (
 )
 from app.formats.schedules import read_schedule
 from app.formats.uploads import Upload
-from app.usecases.frame.service import Call
-from app.usecases.nominations import matching, nominations, partners
+from app.usecases import nominations
+from app.usecases.frame import Call
 from app.web import choices, display
 from app.web.forms import Form, uploaded
 from app.web.language import translate as _
@@ -96,7 +96,7 @@ def match_nominations(call: Call) -> ResponseReturnValue:
         choices={"border": choices.neighbours(call)},
     )
     if form.attempt(
-        lambda: matching.match_schedule(call, rows=read_schedule(uploaded()), **form.read())
+        lambda: nominations.match_schedule(call, rows=read_schedule(uploaded()), **form.read())
     ):
         flash(_("Nominations that differ: {count}.", count=form.answer["mismatched"]), "info")
         warn(form.answer["warnings"])
@@ -107,7 +107,7 @@ def match_nominations(call: Call) -> ResponseReturnValue:
 @pages.page("/partners", READER)
 def partner_list(call: Call) -> ResponseReturnValue:
     form = Form(asks.BorderAndPeriod(), choices={"border": choices.neighbours(call)})
-    page = partners.list_partners(call, paging(), **form.filter())
+    page = nominations.list_partners(call, paging(), **form.filter())
     return form.page("nominations/partners.html", page=page)
 
 
@@ -120,13 +120,13 @@ def register_partner(call: Call) -> ResponseReturnValue:
         back=url_for("partner_list"),
         choices={"border": choices.neighbours(call)},
     )
-    if form.run(partners.register_partner, call):
+    if form.run(nominations.register_partner, call):
         return done("The partner is registered.", "partner_list")
     return form.page()
 
 
 @pages.button("/partners/<id:partner_id>/end", TRADER)
 def end_partner(call: Call, partner_id: int) -> ResponseReturnValue:
-    last_day = date.fromisoformat(partners.end_partner(call, partner_id))
+    last_day = date.fromisoformat(nominations.end_partner(call, partner_id))
     flash(_("It holds until {day} at the latest.", day=display.day(last_day)), "info")
     return done("The registration is ended.", "partner_list")

@@ -15,13 +15,9 @@ from app.domain.periods import DAY, YEARS, ZONE, day_of, period_name
 from app.formats.requests import auctions as asks
 from app.formats.requests.base import Request
 from app.formats.requests.participants import Reason
-from app.usecases.auctions import results, views
-from app.usecases.auctions.views import AuctionFilter
-from app.usecases.capacity import capacity
-from app.usecases.frame.paging import Paging
-from app.usecases.frame.service import Call
-from app.usecases.publishing import publishing
-from app.usecases.running import announcing, changes, clearing, offers, planning, shadow
+from app.usecases import auctions, capacity, publishing, running
+from app.usecases.auctions import AuctionFilter
+from app.usecases.frame import Call, Paging
 from app.web import choices
 from app.web.forms import Form
 from app.web.language import translate as _
@@ -39,7 +35,7 @@ _PLAN_COLUMNS = ("timeframe", "period", "atc_day", "gate_day", "results_day")
 
 
 def _about(call: Call, code: str, schema: Request, title: str, button: str, **more: Any) -> Form:
-    views.get_auction(call, code)
+    auctions.get_auction(call, code)
     return Form(schema, title, button, subject=code, back=url_for("auction", code=code), **more)
 
 
@@ -55,7 +51,7 @@ def _change(
 def announce(call: Call) -> ResponseReturnValue:
     options = {**choices.ends(call), "rulebook": choices.rulebooks(call)}
     form = Form(asks.NewAuction(), "Announce an auction", "Announce it", choices=options)
-    if form.run(announcing.announce, call):
+    if form.run(running.announce, call):
         return done("The auction is announced.", "auction", code=form.answer)
     return form.page()
 
@@ -66,12 +62,12 @@ def _exactly(instant: datetime) -> str:
 
 @pages.form("/auctions/<code>/atc", OFFICE)
 def set_atc(call: Call, code: str) -> ResponseReturnValue:
-    view = views.get_auction(call, code)
+    view = auctions.get_auction(call, code)
     form = _about(call, code, asks.AtcChange(), "Set the ATC", "Set the ATC")
     lines = (f"{_exactly(start)}; {_exactly(end)}; {mw}" for start, end, mw in view.reductions)
     form.values = {"reductions": "\n".join(lines)}
     form.fixed = {} if view.rulebook.schedule.reduction_periods else {"reductions": None}
-    if form.run(offers.set_atc, call, code):
+    if form.run(running.set_atc, call, code):
         return done("The ATC is set.", "auction", code=code)
     proposal = capacity.proposal_for_auction(call, code)
     return form.page("office/atc.html", auction=view, proposal=proposal)
@@ -79,29 +75,29 @@ def set_atc(call: Call, code: str) -> ResponseReturnValue:
 
 @pages.form("/auctions/<code>/gate", OFFICE)
 def move_gate(call: Call, code: str) -> ResponseReturnValue:
-    values = {"closes_at": views.get_auction(call, code).closes_at}
+    values = {"closes_at": auctions.get_auction(call, code).closes_at}
     form = _about(call, code, asks.GateMove(), "Move the gate", "Move the gate", values=values)
-    return _change(form, changes.move_gate, call, code, "The gate has moved.")
+    return _change(form, running.move_gate, call, code, "The gate has moved.")
 
 
 @pages.form("/auctions/<code>/cancel", OFFICE)
 def cancel_auction(call: Call, code: str) -> ResponseReturnValue:
     intro = "This voids every bid and cannot be undone. The reason is published."
     form = _about(call, code, Reason(), "Cancel the auction", "Cancel it", intro=intro, danger=True)
-    return _change(form, changes.cancel, call, code, "The auction is cancelled.")
+    return _change(form, running.cancel, call, code, "The auction is cancelled.")
 
 
 @pages.form("/auctions/<code>/rerun", OFFICE)
 def rerun_auction(call: Call, code: str) -> ResponseReturnValue:
     form = _about(call, code, asks.Rerun(), "Run the auction again", "Announce it")
-    return _change(form, announcing.rerun, call, code, "The auction is announced.")
+    return _change(form, running.rerun, call, code, "The auction is announced.")
 
 
 @pages.form("/auctions/<code>/warning", OFFICE)
 def warn(call: Call, code: str) -> ResponseReturnValue:
     intro = "Participants are told that coupling may fail, and the ATC becomes public."
     form = _about(call, code, asks.Warning(), "Warn of a fallback", "Send the warning", intro=intro)
-    return _change(form, shadow.warn, call, code, "The warning is sent.")
+    return _change(form, running.warn, call, code, "The warning is sent.")
 
 
 @pages.form("/auctions/<code>/fallback", OFFICE)
@@ -109,7 +105,7 @@ def fall_back(call: Call, code: str) -> ResponseReturnValue:
     intro = "This closes the gate at once and makes the bids binding. It cannot be undone."
     title = "Declare the fallback"
     form = _about(call, code, asks.Fallback(), title, title, intro=intro, danger=True)
-    return _change(form, shadow.fall_back, call, code, "The fallback is declared.")
+    return _change(form, running.fall_back, call, code, "The fallback is declared.")
 
 
 @pages.form("/coupling", OFFICE)
@@ -125,11 +121,11 @@ def coupling(call: Call) -> ResponseReturnValue:
 
     def preview_or_report() -> Any:
         stated = form.read()
-        found = shadow.waiting_shadow_auctions(call, stated["day"], stated["border"])
+        found = running.waiting_shadow_auctions(call, stated["day"], stated["border"])
         choice = " ".join(str(stated[name]) for name in ("day", "event", "border"))
         if request.form.get("confirm") != choice:
             return {"affected": found, "choice": choice, "action": _EVENTS[stated["event"]]}
-        shadow.report_coupling(call, **stated)
+        running.report_coupling(call, **stated)
         return None
 
     if form.attempt(preview_or_report) and form.answer is None:
@@ -140,29 +136,29 @@ def coupling(call: Call) -> ResponseReturnValue:
 
 @pages.button("/auctions/<code>/hold", OFFICE)
 def hold_auction(call: Call, code: str) -> ResponseReturnValue:
-    clearing.hold_result(call, code)
+    running.hold_result(call, code)
     return done("Its result now waits for you to publish it.", "auction", code=code)
 
 
 @pages.button("/auctions/<code>/clear", OFFICE)
 def clear_auction(call: Call, code: str) -> ResponseReturnValue:
-    clearing.clear(call, code)
+    running.clear(call, code)
     return done("The auction is cleared.", "auction", code=code)
 
 
 @pages.button("/auctions/<code>/publish", OFFICE)
 def publish_auction(call: Call, code: str) -> ResponseReturnValue:
     publishing.publish(call, code, **Form(asks.Publication()).read())
-    if views.get_auction(call, code).status is Status.CANCELLED:
+    if auctions.get_auction(call, code).status is Status.CANCELLED:
         return done("The auction is cancelled. Run it again.", "auction", code=code)
     return done("It is published, and every bidder is told.", "auction", code=code)
 
 
 @pages.page("/publish", OFFICE)
 def cleared_list(call: Call) -> ResponseReturnValue:
-    waiting = views.list_auctions(call, AuctionFilter(status=[Status.CLEARED]), Paging()).items
+    waiting = auctions.list_auctions(call, AuctionFilter(status=[Status.CLEARED]), Paging()).items
     gateway.take_turn()
-    cleared = [results.review_result(call, each.id) for each in waiting]
+    cleared = [auctions.review_result(call, each.id) for each in waiting]
     return render_template("office/publish.html", cleared=cleared)
 
 
@@ -188,7 +184,7 @@ def plan_year(call: Call) -> ResponseReturnValue:
 
     def plan() -> Any:
         borders = asks.LongTermPlan().read_typed(request.form.to_dict(flat=False), dates=[])
-        return planning.plan_long_term(call, _plan_rows(rows), borders["borders"])
+        return running.plan_long_term(call, _plan_rows(rows), borders["borders"])
 
     if form.attempt(plan):
         if kept := form.answer["already_announced"]:
@@ -199,7 +195,7 @@ def plan_year(call: Call) -> ResponseReturnValue:
     if request.method != "POST":
         rows = [
             days._asdict() | {"period": period_name(days.timeframe, days.period.first_day)}
-            for days in planning.usual_year(call, year)
+            for days in running.usual_year(call, year)
         ]
     return form.page("office/plan.html", rows=rows, year=year)
 

@@ -15,7 +15,7 @@ from app import gateway
 from app.db.tables.accounts import User
 from app.domain.access import ANONYMOUS, Actor, Permission
 from app.domain.errors import Conflict, Invalid
-from app.usecases.frame.paging import Paging
+from app.usecases.frame import Paging
 from app.web import display
 from app.web.language import translate
 

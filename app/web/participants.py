@@ -9,11 +9,8 @@ from app.domain.access import Permission
 from app.domain.periods import day_of
 from app.formats.requests import participants as asks
 from app.formats.requests.base import Request
-from app.usecases.accounts import users
-from app.usecases.frame.service import Call
-from app.usecases.leaving import leaving
-from app.usecases.participants import admissions, participants
-from app.usecases.payments import deposits
+from app.usecases import accounts, leaving, participants, payments
+from app.usecases.frame import Call
 from app.web import choices
 from app.web.forms import Form, attributes
 from app.web.pages import Pages, done, paging
@@ -65,7 +62,7 @@ def register(call: Call) -> ResponseReturnValue:
 
 @pages.page("/company", Permission.OWN_COMPANY)
 def own_company(call: Call) -> ResponseReturnValue:
-    company = users.own_user(call).participant
+    company = accounts.own_user(call).participant
     return redirect(url_for("participant", eic=company and company.eic))
 
 
@@ -74,7 +71,7 @@ def participant(call: Call, eic: str) -> ResponseReturnValue:
     return render_template(
         "participants/participant.html",
         company=participants.get_participant(call, eic),
-        deposit=deposits.get_deposit(call, eic),
+        deposit=payments.get_deposit(call, eic),
         labels=asks.ParticipantChange().inputs(),
     )
 
@@ -112,13 +109,13 @@ def admit(call: Call, eic: str) -> ResponseReturnValue:
         values={"admissions": [":".join(each) for each in granted]},
         choices={"admissions": choices.admissions(call)},
     )
-    return _change(form, admissions.admit, call, eic, "The participant is admitted.")
+    return _change(form, participants.admit, call, eic, "The participant is admitted.")
 
 
 @pages.form("/participants/<eic>/refuse", OFFICE)
 def refuse(call: Call, eic: str) -> ResponseReturnValue:
     form = _about(call, eic, asks.Reason(), "Refuse the application", "Refuse", danger=True)
-    return _change(form, admissions.refuse, call, eic, "The application is refused.")
+    return _change(form, participants.refuse, call, eic, "The application is refused.")
 
 
 @pages.form("/participants/<eic>/exclude", OFFICE)
@@ -139,4 +136,4 @@ def leave(call: Call, eic: str) -> ResponseReturnValue:
 def book_deposit(call: Call, eic: str) -> ResponseReturnValue:
     values = {"booked_on": day_of(g.about.now)}
     form = _about(call, eic, asks.DepositBooking(), "Record a deposit", "Record it", values=values)
-    return _change(form, deposits.record_deposit, call, eic, "The deposit is recorded.")
+    return _change(form, payments.record_deposit, call, eic, "The deposit is recorded.")

@@ -19,9 +19,8 @@ from app.formats.requests.payments import (
     PaymentFilter,
     Refund,
 )
-from app.usecases.billing import invoices
-from app.usecases.frame.service import Call
-from app.usecases.payments import arrears, bank_statements, forfeits, payments
+from app.usecases import billing, payments
+from app.usecases.frame import Call
 from app.web import choices, display
 from app.web.billing import ONE_INVOICE, invoice_form
 from app.web.forms import Form, uploaded
@@ -47,7 +46,7 @@ def payment(call: Call, payment_id: int) -> ResponseReturnValue:
 
 @pages.form(f"{ONE_INVOICE}/payment", FINANCE)
 def record_payment(call: Call, invoice_id: int) -> ResponseReturnValue:
-    found = invoices.get_invoice(call, invoice_id).invoice
+    found = billing.get_invoice(call, invoice_id).invoice
     values = {
         "amount": found.currency.plain(abs(found.open_amount)),
         "paid_on": day_of(g.about.now),
@@ -64,7 +63,7 @@ def import_statement(call: Call) -> ResponseReturnValue:
     intro = "A camt.053 or MT940 file. Entries that were imported before are passed over."
     back = url_for("payment_list")
     form = Form(Request(), "Import a bank statement", "Import", intro=intro, back=back)
-    if form.attempt(lambda: bank_statements.import_statements(call, read_statements(uploaded()))):
+    if form.attempt(lambda: payments.import_statements(call, read_statements(uploaded()))):
         warn(form.answer["warnings"])
         counts = "Matched: {matched}. Unmatched: {unmatched}. Known: {already_imported}."
         flash(_(counts, **form.answer), "info")
@@ -134,31 +133,31 @@ def void_payment(call: Call, payment_id: int) -> ResponseReturnValue:
 @pages.page("/arrears", Permission.READ_ARREARS)
 def arrear_list(call: Call) -> ResponseReturnValue:
     form = choices.participant_filter(call, ArrearFilter())
-    page = arrears.list_arrears(call, paging(), **form.filter())
+    page = payments.list_arrears(call, paging(), **form.filter())
     return form.page("payments/arrears.html", page=page, today=day_of(g.about.now))
 
 
 @pages.button(f"{ONE_INVOICE}/remind", FINANCE)
 def send_reminder(call: Call, invoice_id: int) -> ResponseReturnValue:
-    arrears.remind(call, invoice_id)
+    payments.remind(call, invoice_id)
     return done("The reminder is sent.", "arrear_list")
 
 
 @pages.button(f"{ONE_INVOICE}/draw-deposit", FINANCE)
 def draw_deposit(call: Call, invoice_id: int) -> ResponseReturnValue:
-    arrears.draw_deposit(call, invoice_id)
+    payments.draw_deposit(call, invoice_id)
     return done("The deposit is drawn, and the participant is told.", "arrear_list")
 
 
 @pages.form(f"{ONE_INVOICE}/waive-ban", OFFICE)
 def waive_ban(call: Call, invoice_id: int) -> ResponseReturnValue:
     form = Form(Reason(), "Waive the ban", "Waive it", back=url_for("arrear_list"))
-    if form.run(arrears.waive_ban, call, invoice_id):
+    if form.run(payments.waive_ban, call, invoice_id):
         return done("The ban is waived.", "arrear_list")
     return form.page()
 
 
 @pages.button(f"{ONE_INVOICE}/forfeit", OFFICE)
 def confirm_forfeit(call: Call, invoice_id: int) -> ResponseReturnValue:
-    flash(_("Taken back: {mwh} MWh.", **forfeits.forfeit_rights(call, invoice_id)), "info")
+    flash(_("Taken back: {mwh} MWh.", **payments.forfeit_rights(call, invoice_id)), "info")
     return done("The rights are forfeited.", "arrear_list")

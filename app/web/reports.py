@@ -16,11 +16,8 @@ from app.formats.reports import WRITERS, Report
 from app.formats.requests import rights as asks
 from app.formats.requests.base import Request
 from app.formats.requests.payments import AsOf
-from app.usecases.curtailment import compensation
-from app.usecases.frame.paging import Paging
-from app.usecases.frame.service import Call
-from app.usecases.payments import reports
-from app.usecases.rights import portfolio, rights
+from app.usecases import curtailment, payments, rights
+from app.usecases.frame import Call, Paging
 from app.web import choices
 from app.web.holdings import holdings
 from app.web.pages import Pages
@@ -65,13 +62,13 @@ def portfolio_report(call: Call) -> ResponseReturnValue:
     source, sink = newest[0].right.direction if newest else ("", HOME)
     usual, template = {"from": source, "to": sink}, "rights/portfolio.html"
     schema = asks.Portfolio()
-    return _report(call, "Portfolio", schema, portfolio.get_portfolio, template, holdings, **usual)
+    return _report(call, "Portfolio", schema, rights.get_portfolio, template, holdings, **usual)
 
 
 @pages.page("/compensation", Permission.READ_COMPENSATION)
 def compensation_report(call: Call) -> ResponseReturnValue:
     return _report(
-        call, "Compensation", asks.ParticipantInPeriod(), compensation.compensation_statement
+        call, "Compensation", asks.ParticipantInPeriod(), curtailment.compensation_statement
     )
 
 
@@ -79,20 +76,20 @@ def compensation_report(call: Call) -> ResponseReturnValue:
 def account_report(call: Call) -> ResponseReturnValue:
     first = "" if call.actor.participant_id else next(iter(choices.companies(call)), "")
     schema = asks.ParticipantInPeriod()
-    return _report(call, "Account statement", schema, reports.account_statement, participant=first)
+    return _report(call, "Account statement", schema, payments.account_statement, participant=first)
 
 
 @pages.page("/reports/journal", Permission.READ_BOOKS)
 def journal_report(call: Call) -> ResponseReturnValue:
-    return _report(call, "Journal", asks.InPeriod(), reports.journal)
+    return _report(call, "Journal", asks.InPeriod(), payments.journal)
 
 
 @pages.page("/reports/open-items", Permission.READ_BOOKS)
 def open_items_report(call: Call) -> ResponseReturnValue:
-    return _report(call, "Open items", AsOf(), reports.open_items)
+    return _report(call, "Open items", AsOf(), payments.open_items)
 
 
 @pages.page("/reports/income", Permission.READ_BOOKS)
 def income_report(call: Call) -> ResponseReturnValue:
     year = str(day_of(g.about.now).year)
-    return _report(call, "Income", asks.InPeriod(), reports.income_report, period=year)
+    return _report(call, "Income", asks.InPeriod(), payments.income_report, period=year)

@@ -7,10 +7,8 @@ from app import gateway
 from app.domain.access import Permission
 from app.formats.requests import rights as asks
 from app.formats.requests.transfers import NewTransfer, OptionalReason, TransferFilter
-from app.usecases.frame.service import Call
-from app.usecases.operations import entsoe
-from app.usecases.rights import rights
-from app.usecases.transfers import periods, transfers
+from app.usecases import operations, rights, transfers
+from app.usecases.frame import Call
 from app.web import display
 from app.web.choices import participant_filter
 from app.web.forms import Form
@@ -35,7 +33,7 @@ def right(call: Call, cai: str) -> ResponseReturnValue:
 
 @pages.form("/rights/<cai>/transfer", TRADER)
 def new_transfer(call: Call, cai: str) -> ResponseReturnValue:
-    openings = periods.possible_periods(call, cai)
+    openings = transfers.possible_periods(call, cai)
     paid = {
         str(each.period.first_day): _(
             "{first} to {last}: up to {mw} MW, until {deadline}",
@@ -103,4 +101,4 @@ def transfer_pdf(call: Call, transfer_id: int) -> ResponseReturnValue:
 
 @pages.page("/rights/<cai>/document", READER)
 def rights_document(call: Call, cai: str) -> ResponseReturnValue:
-    return gateway.download(entsoe.rights_document(call, cai), f"{cai}.xml")
+    return gateway.download(operations.rights_document(call, cai), f"{cai}.xml")

@@ -9,9 +9,9 @@ from flask.typing import ResponseReturnValue
 from app import gateway
 from app.domain.access import Permission
 from app.formats.requests.auctions import WhatIf
-from app.usecases.auctions import results, views
-from app.usecases.auctions.what_if import clear_what_if as clear_otherwise
-from app.usecases.frame.service import Call
+from app.usecases import auctions
+from app.usecases.auctions import clear_what_if as clear_otherwise
+from app.usecases.frame import Call
 from app.web.forms import Form
 from app.web.pages import Pages
 
@@ -27,7 +27,7 @@ _OPTIONS = {
 
 @pages.form("/auctions/<code>/what-if", Permission.REVIEW)
 def what_if(call: Call, code: str) -> ResponseReturnValue:
-    rulebook = views.get_auction(call, code).rulebook
+    rulebook = auctions.get_auction(call, code).rulebook
     real = {name: getattr(rulebook.clearing, name, None) for name in _OPTIONS}
     real["invalid_bid"] = rulebook.bids.invalid_bid
     intro = "The same bids under another ATC or other settings. Nothing is stored."
@@ -38,7 +38,7 @@ def what_if(call: Call, code: str) -> ResponseReturnValue:
     intervals: dict[str, dict[str, tuple[Any, Any]]] = defaultdict(dict)
     winners: dict[str, list[int]] = defaultdict(lambda: [0, 0])
     if form.run(clear_otherwise, call, code):
-        names = results.review_result(call, code).names
+        names = auctions.review_result(call, code).names
         for label, item, before, after in form.answer.rows:
             if item in names:
                 winners[names[item]][0] += before

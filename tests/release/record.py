@@ -13,8 +13,8 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from app.demo import market
-from app.usecases.service import Service
-from app.usecases.settings import Settings
+from app.usecases.frame.service import Service
+from app.usecases.frame.settings import Settings
 from tests.release import pins, questions, surface
 from tests.release.answers import answer_to, steady
 

@@ -6,7 +6,6 @@ from app.usecases.bidding import gate
 from app.usecases.frame.service import Call, Service, real_time, writing
 from app.usecases.operations import timed
 from app.usecases.publishing import publishing
-from app.usecases.running import clearing
 from tests.world import EIC, iso
 
 BORDERS = {
@@ -102,7 +101,7 @@ def test_one_failing_auction_holds_up_no_other_and_is_tried_again(world, monkeyp
             raise RuntimeError("a sealed figure: 987654")
 
     with monkeypatch.context() as patch:
-        patch.setattr(clearing, "release", fail_once)
+        patch.setattr(publishing, "release", fail_once)
         world.wait(minutes=11)
     assert (world.status(failing), world.status(other)) == ("closed", "published")
     (task,) = [task for task in world.office.items("/tasks") if task["code"] == "failed"]

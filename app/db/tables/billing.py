@@ -11,6 +11,7 @@ from app.db.tables.base import Base, Big, Key, Sealed
 from app.db.tables.borders import RulebookText
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
+from app.domain.auctions import HOME
 from app.domain.billing import Terms
 from app.domain.invoices import INTEREST_SERIES, Document, Kind
 from app.domain.money import Currency
@@ -164,6 +165,10 @@ class Invoice(Sealed):
     def is_interest(self) -> bool:
         """An interest notice, or a credit note for one."""
         return INTEREST_SERIES in self.number
+
+    @property
+    def is_reported_to_nav(self) -> bool:
+        return self.issuer == HOME and not self.is_interest
 
     def status_on(self, today: date) -> str:
         if not self.open_amount:

@@ -1,1 +1,57 @@
 """Users, their logins and their API tokens."""
+
+from app.usecases.accounts.logins import (
+    change_settings,
+    enable_totp,
+    log_in,
+    log_out,
+    new_totp_secret,
+    remove_totp,
+    reset_password,
+    totp_uri,
+)
+from app.usecases.accounts.tokens import (
+    actor_of_token,
+    create_token,
+    list_tokens,
+    revoke_token,
+    token_for,
+)
+from app.usecases.accounts.users import (
+    add_user,
+    change_password,
+    email_of_link,
+    get_user,
+    list_users,
+    new_password_link,
+    own_user,
+    set_active,
+    set_password,
+    user_of_session,
+)
+
+__all__ = [
+    "actor_of_token",
+    "add_user",
+    "change_password",
+    "change_settings",
+    "create_token",
+    "email_of_link",
+    "enable_totp",
+    "get_user",
+    "list_tokens",
+    "list_users",
+    "log_in",
+    "log_out",
+    "new_password_link",
+    "new_totp_secret",
+    "own_user",
+    "remove_totp",
+    "reset_password",
+    "revoke_token",
+    "set_active",
+    "set_password",
+    "token_for",
+    "totp_uri",
+    "user_of_session",
+]

@@ -12,7 +12,7 @@ from app.db.tables.accounts import LoginAttempt, User
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, TooMany, Unauthenticated
 from app.usecases.accounts import users
-from app.usecases.frame.service import Call, Tx, command, real_time, writing
+from app.usecases.frame.service import Call, Tx, command, real_time, staged, writing
 from app.usecases.messages import mail
 
 _REMEMBERED_FOR = timedelta(minutes=15)
@@ -43,6 +43,7 @@ def _accepted_step(secret: str, code: str, after: int) -> int | None:
     return next((step for step in steps if compare_digest(codes(step).encode(), typed)), None)
 
 
+@staged(Permission.PUBLIC)
 def log_in(call: Call, source: str, email: str, password: str, code: str | None = None) -> User:
     account, source = _count_attempt(call, email, source)
     known = users.check_password(call, email, password)
@@ -67,10 +68,12 @@ def log_out(tx: Tx) -> None:
     tx.audit("user.logged_out", tx.actor.name)
 
 
-def new_totp_secret() -> str:
+@staged(Permission.OWN_ACCOUNT)
+def new_totp_secret(_: Call) -> str:
     return pyotp.random_base32()
 
 
+@staged(Permission.OWN_ACCOUNT)
 def totp_uri(call: Call, secret: str) -> str:
     return pyotp.TOTP(secret).provisioning_uri(call.actor.name, issuer_name="Tieline")
 
@@ -100,6 +103,7 @@ def change_settings(tx: Tx, requires_totp: bool = False) -> None:
     tx.audit("settings.changed", "installation", requires_totp=requires_totp)
 
 
+@staged(Permission.PUBLIC)
 def reset_password(call: Call, source: str, email: str) -> None:
     """Mail a link. The answer is the same whether the address is known or not."""
     if call.service.settings.mail is None:

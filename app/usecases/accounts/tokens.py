@@ -11,7 +11,7 @@ from app.domain.access import COMMAND_LINE, Actor, Permission
 from app.domain.errors import Conflict, Forbidden, NotFound, Unauthenticated
 from app.usecases.accounts import users
 from app.usecases.frame.paging import Page, Paging, page_of
-from app.usecases.frame.service import Call, Tx, command, query, real_time
+from app.usecases.frame.service import Call, Tx, command, query, real_time, staged
 
 
 class NewToken(TypedDict):
@@ -32,6 +32,7 @@ _OWNER_OF_TOKEN = (
 )
 
 
+@staged(Permission.PUBLIC)
 def actor_of_token(call: Call, token: str) -> Actor:
     database = call.service.database
     if row := database.first_row(_OWNER_OF_TOKEN, hash=users.hash_secret(token), now=real_time()):

@@ -15,7 +15,7 @@ from app.db.tables.participants import Participant
 from app.domain.access import COMPANY_ROLES, STAFF_ROLES, Permission, Role
 from app.domain.errors import Conflict, Forbidden, Invalid, NotFound, Unauthenticated, quoted
 from app.usecases.frame.paging import Page, Paging, page_of
-from app.usecases.frame.service import Call, Tx, command, query, reading, real_time
+from app.usecases.frame.service import Call, Tx, command, query, reading, real_time, staged
 
 MIN_PASSWORD_LENGTH = 12
 _MAX_PASSWORD_LENGTH = 200
@@ -186,6 +186,7 @@ def store_password(tx: Tx, user: User, password_hash: str) -> None:
     tx.audit("user.password_set", user.email)
 
 
+@staged(Permission.PUBLIC)
 def set_password(call: Call, secret: str, password: str) -> None:
     email_of_link(call, secret)
     hashed = hash_password(password)
@@ -194,8 +195,8 @@ def set_password(call: Call, secret: str, password: str) -> None:
     )
 
 
+@staged(Permission.OWN_ACCOUNT)
 def change_password(call: Call, current_password: str, password: str) -> None:
-    call.actor.require(Permission.OWN_ACCOUNT)
     try:
         user_id = check_password(call, call.actor.name, current_password).id
     except Unauthenticated:

@@ -1,5 +1,6 @@
 """Public files: a sheet's template, a result, its bid curve, and the calendar of gates."""
 
+from app.domain.access import Permission
 from app.domain.auctions import Status
 from app.domain.errors import NotFound
 from app.domain.periods import DAY, Timeframe, hour_labels
@@ -9,7 +10,7 @@ from app.formats.sheets.bid_cells import price_unit
 from app.usecases.auctions import results, views
 from app.usecases.auctions.views import AuctionFilter, AuctionView
 from app.usecases.frame.paging import Paging
-from app.usecases.frame.service import Call, reading
+from app.usecases.frame.service import Call, reading, staged
 
 _PAIRS_IN_TEMPLATE = 3
 _MOST_GATES = 2000
@@ -19,6 +20,7 @@ def _labels(view: AuctionView) -> list[str]:
     return hour_labels(view.period.first_day) if view.rulebook.hourly else [view.period_name]
 
 
+@staged(Permission.PUBLIC)
 def sheet_template(call: Call, code: str) -> Report:
     """Its title names the auction, so a filled one cannot be sent to another by mistake."""
     view = views.get_auction(call, code)
@@ -36,6 +38,7 @@ def sheet_template(call: Call, code: str) -> Report:
     return report
 
 
+@staged(Permission.PUBLIC)
 def result_table(call: Call, code: str) -> Report:
     view = views.get_auction(call, code)
     figures = results.published_figures(call, [code]).get(code)
@@ -51,6 +54,7 @@ def result_table(call: Call, code: str) -> Report:
     return report
 
 
+@staged(Permission.PUBLIC)
 def bid_curve(call: Call, code: str) -> Report:
     result = results.public_results(call, code)
     currency = result.auction.rulebook.currency
@@ -65,6 +69,7 @@ def bid_curve(call: Call, code: str) -> Report:
     return report
 
 
+@staged(Permission.PUBLIC)
 def gate_calendar(
     call: Call, border: str | None = None, timeframe: Timeframe | None = None
 ) -> bytes:

@@ -1,1 +1,37 @@
 """Sheets, standing bids, receipts and the gate."""
+
+from app.usecases.bidding.gate import SERVER_PRESENT_FOR, report_presence
+from app.usecases.bidding.intake import check_sheet, submit_sheet
+from app.usecases.bidding.own_sheets import (
+    OwnSheet,
+    obstacle_to_bidding,
+    own_sheet,
+    previous_bids,
+    withdraw_sheet,
+)
+from app.usecases.bidding.receipts import receipt_key
+from app.usecases.bidding.standing_bids import (
+    StandingBidsView,
+    get_standing,
+    list_standing,
+    set_standing,
+    withdraw_standing,
+)
+
+__all__ = [
+    "SERVER_PRESENT_FOR",
+    "OwnSheet",
+    "StandingBidsView",
+    "check_sheet",
+    "get_standing",
+    "list_standing",
+    "obstacle_to_bidding",
+    "own_sheet",
+    "previous_bids",
+    "receipt_key",
+    "report_presence",
+    "set_standing",
+    "submit_sheet",
+    "withdraw_sheet",
+    "withdraw_standing",
+]

@@ -10,7 +10,7 @@ from app.domain.auctions import Hold
 from app.domain.errors import Conflict
 from app.domain.periods import Timeframe, local_text
 from app.usecases.auctions import notices
-from app.usecases.frame.service import Call, Tx, real_time, writing
+from app.usecases.frame.service import Call, Tx, real_time, staged, writing
 
 _QUEUE_SHOWS_AFTER = timedelta(seconds=0.5)
 
@@ -49,13 +49,13 @@ SERVER_PRESENT_FOR = timedelta(seconds=3)
 _TIME_TO_RETRY = timedelta(seconds=10)
 
 
+@staged(Permission.RUN_AUCTIONS)
 def report_presence(call: Call, up_since: datetime, again_within: timedelta) -> list[str]:
     """Record that the service is up. Auctions whose gate fell in a gap wait for the office.
 
     There was a gap if this process came up after the last promise to report had run out, or if it
     turned a sheet away too near a gate for its sender to try again.
     """
-    call.actor.require(Permission.RUN_AUCTIONS)
     turned_away = list(call.service.turned_away)
     with writing(call) as tx:
         installation, held = tx.installation, []

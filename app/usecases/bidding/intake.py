@@ -24,7 +24,7 @@ from app.usecases.auctions import auctions, views
 from app.usecases.bidding import eligibility, gate, own_sheets, sheets
 from app.usecases.bidding.sheets import Receipt
 from app.usecases.borders.borders import all_borders
-from app.usecases.frame.service import Call, Tx, once, reading, writing
+from app.usecases.frame.service import Call, Tx, once, reading, staged, writing
 from app.usecases.messages import messages
 from app.usecases.participants import participants, revisions
 from app.usecases.payments import debts
@@ -50,18 +50,18 @@ def _read(call: Call, code: str, upload: Upload) -> ParsedSheet:
     return read_sheet(upload, target)
 
 
+@staged(Permission.TRADE)
 def check_sheet(call: Call, code: str, upload: Upload) -> ParsedSheet:
     """A dry run. It refuses a sheet for its content, but not for the time or the sender."""
-    call.actor.require(Permission.TRADE)
     # A fault names the ATC, which not every trader may know yet.
     draft = _read(call, code, upload).checked(views.get_auction(call, code).atc_mw)
     draft.accepted()
     return draft
 
 
+@staged(Permission.TRADE)
 def submit_sheet(call: Call, code: str, upload: Upload) -> Receipt:
     """The sheet is read outside the lock; whether it counts is decided under it."""
-    call.actor.require(Permission.TRADE)
     arrival = _Arrival(call, code, upload, _read(call, code, upload))
     return call.service.sheets.hand_in(arrival, _take)
 

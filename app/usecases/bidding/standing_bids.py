@@ -26,7 +26,7 @@ from app.usecases.bidding import sheets
 from app.usecases.bidding.sheets import Receipt
 from app.usecases.borders import borders
 from app.usecases.borders.borders import all_borders, border_of
-from app.usecases.frame.service import Call, Tx, command, query, reading
+from app.usecases.frame.service import Call, Tx, command, query, reading, staged
 from app.usecases.messages import messages
 from app.usecases.participants import admissions, participants
 
@@ -71,8 +71,8 @@ def list_standing(tx: Tx) -> list[StandingBidsView]:
     return [_standing(tx, way) for border in all_borders(tx) for way in border.directions]
 
 
+@staged(Permission.TRADE)
 def set_standing(call: Call, direction: Direction, upload: Upload) -> Receipt:
-    call.actor.require(Permission.TRADE)
     with reading(call) as tx:
         rulebook = _rulebook(tx, direction)
     draft = read_sheet(upload, Target(f"standing bids from {direction}", rulebook, None))

@@ -16,10 +16,6 @@ from app.usecases.billing.invoices import InvoiceFilter
 from app.usecases.frame.service import Tx, query
 
 
-def is_reported(invoice: Invoice) -> bool:
-    return invoice.issuer == HOME and not invoice.is_interest
-
-
 def _xml(tx: Tx, invoice: Invoice) -> bytes:
     document, modification, dated = invoice.document, None, invoice
     if invoice.original_id:
@@ -41,7 +37,7 @@ def _xml(tx: Tx, invoice: Invoice) -> bytes:
 @query(Permission.READ_BOOKS)
 def nav_xml(tx: Tx, invoice_id: int) -> tuple[bytes, str]:
     invoice = invoices.load(tx, invoice_id)
-    if not is_reported(invoice):
+    if not invoice.is_reported_to_nav:
         detail = "Only the Hungarian office's invoices and credit notes are reported to NAV."
         raise Conflict("not_reported", detail)
     return _xml(tx, invoice), f"{invoice.number}.xml"
@@ -50,5 +46,5 @@ def nav_xml(tx: Tx, invoice_id: int) -> tuple[bytes, str]:
 @query(Permission.READ_BOOKS)
 def nav_archive(tx: Tx, wanted: InvoiceFilter) -> tuple[bytes, str]:
     found = invoices.all_of(tx, invoices.filtered(tx, wanted).where(Invoice.issuer == HOME))
-    files = ((f"{each.number}.xml", _xml(tx, each)) for each in found if is_reported(each))
+    files = ((f"{each.number}.xml", _xml(tx, each)) for each in found if each.is_reported_to_nav)
     return zipped(files), "nav.zip"

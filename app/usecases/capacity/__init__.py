@@ -1,1 +1,17 @@
 """What each direction can carry, and how much of that is free."""
+
+from app.usecases.capacity.capacity import (
+    enter_capacities,
+    get_forecast,
+    get_proposal,
+    list_capacities,
+    proposal_for_auction,
+)
+
+__all__ = [
+    "enter_capacities",
+    "get_forecast",
+    "get_proposal",
+    "list_capacities",
+    "proposal_for_auction",
+]

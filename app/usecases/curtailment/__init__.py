@@ -1,1 +1,19 @@
 """Cutting rights when a direction carries less, and compensating their holders."""
+
+from app.usecases.curtailment.compensation import compensation_statement
+from app.usecases.curtailment.orders import (
+    curtail,
+    get_curtailment,
+    list_curtailments,
+    preview_curtailment,
+    reverse_curtailment,
+)
+
+__all__ = [
+    "compensation_statement",
+    "curtail",
+    "get_curtailment",
+    "list_curtailments",
+    "preview_curtailment",
+    "reverse_curtailment",
+]

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
-from functools import partial, wraps
-from typing import Concatenate, NamedTuple, ParamSpec, TypeVar, cast
+from functools import partial
+from typing import Concatenate, Generic, NamedTuple, ParamSpec, TypeVar, cast
 
 from sqlalchemy.orm import Session
 
@@ -112,49 +112,58 @@ def writing(call: Call) -> Iterator[Tx]:
             tx.audit(custody.ACTION, ", ".join(sorted({row[0] for row in rows})), rows=rows)
 
 
-def query(
-    permission: Permission,
-) -> Callable[[Callable[Concatenate[Tx, P], R]], Callable[Concatenate[Call, P], R]]:
+class UseCase(Generic[P, R]):
+    """Something that a user can do. It is all that the doors may call.
+
+    A use case takes a `Call` and checks its permission first. Every other function of a subject
+    takes a `Tx`, which no door can get, and leaves that check to the use case that calls it.
+    """
+
+    def __init__(
+        self, permission: Permission, run: Callable[Concatenate[Call, P], R], body: object
+    ) -> None:
+        self.permission = permission
+        self._run = run
+        self.__doc__ = body.__doc__
+
+    def __call__(self, call: Call, /, *args: P.args, **kwargs: P.kwargs) -> R:
+        call.actor.require(self.permission)
+        return self._run(call, *args, **kwargs)
+
+
+def query(permission: Permission) -> Callable[[Callable[Concatenate[Tx, P], R]], UseCase[P, R]]:
     """A use case that only reads."""
 
-    def decorate(body: Callable[Concatenate[Tx, P], R]) -> Callable[Concatenate[Call, P], R]:
-        @wraps(body)
+    def decorate(body: Callable[Concatenate[Tx, P], R]) -> UseCase[P, R]:
         def run(call: Call, /, *args: P.args, **kwargs: P.kwargs) -> R:
-            call.actor.require(permission)
             with reading(call) as tx:
                 return body(tx, *args, **kwargs)
 
-        return run
+        return UseCase(permission, run, body)
 
     return decorate
 
 
 def command(
     permission: Permission, *, secret: bool = False
-) -> Callable[[Callable[Concatenate[Tx, P], R]], Callable[Concatenate[Call, P], R]]:
+) -> Callable[[Callable[Concatenate[Tx, P], R]], UseCase[P, R]]:
     """A use case that writes. It returns plain JSON values, so that a retry can get them again."""
 
-    def decorate(body: Callable[Concatenate[Tx, P], R]) -> Callable[Concatenate[Call, P], R]:
-        @wraps(body)
+    def decorate(body: Callable[Concatenate[Tx, P], R]) -> UseCase[P, R]:
         def run(call: Call, /, *args: P.args, **kwargs: P.kwargs) -> R:
-            call.actor.require(permission)
             with writing(call) as tx:
                 return once(tx, call.retry, partial(body, tx, *args, **kwargs), secret=secret)
 
-        return run
+        return UseCase(permission, run, body)
 
     return decorate
 
 
-def process(
-    permission: Permission,
-) -> Callable[[Callable[Concatenate[Call, P], R]], Callable[Concatenate[Call, P], R]]:
+def process(permission: Permission) -> Callable[[Callable[Concatenate[Call, P], R]], UseCase[P, R]]:
     """A use case made of many commands, each safe to repeat, so that none holds the lock long."""
 
-    def decorate(body: Callable[Concatenate[Call, P], R]) -> Callable[Concatenate[Call, P], R]:
-        @wraps(body)
+    def decorate(body: Callable[Concatenate[Call, P], R]) -> UseCase[P, R]:
         def run(call: Call, /, *args: P.args, **kwargs: P.kwargs) -> R:
-            call.actor.require(permission)
             if call.retry is None:
                 return body(call, *args, **kwargs)
             with reading(call) as tx:
@@ -163,9 +172,14 @@ def process(
             answer = body(call.by(call.actor), *args, **kwargs)
             return command(permission)(lambda _: answer)(call)
 
-        return run
+        return UseCase(permission, run, body)
 
     return decorate
+
+
+def staged(permission: Permission) -> Callable[[Callable[Concatenate[Call, P], R]], UseCase[P, R]]:
+    """A use case that opens its own transactions, so that slow work stays outside the lock."""
+    return lambda body: UseCase(permission, body, body)
 
 
 def _earlier(tx: Tx, retry: Retry | None) -> IdempotencyKey | None:

@@ -1,1 +1,21 @@
 """What participants are told, in their inbox and by mail."""
+
+from app.usecases.messages.mail import get_outbox, retry_mail, send_due_mail
+from app.usecases.messages.messages import (
+    get_attachment,
+    get_message,
+    list_messages,
+    mark_read,
+    unread_count,
+)
+
+__all__ = [
+    "get_attachment",
+    "get_message",
+    "get_outbox",
+    "list_messages",
+    "mark_read",
+    "retry_mail",
+    "send_due_mail",
+    "unread_count",
+]

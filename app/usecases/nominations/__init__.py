@@ -1,1 +1,33 @@
 """Using rights: partners, nominations and matching."""
+
+from app.usecases.nominations.matching import match_schedule
+from app.usecases.nominations.nominations import (
+    due_next,
+    get_use,
+    list_uses,
+    nominate,
+    nominate_in_full,
+    partners_for,
+    submit_nominations,
+)
+from app.usecases.nominations.partners import (
+    end_partner,
+    get_partner,
+    list_partners,
+    register_partner,
+)
+
+__all__ = [
+    "due_next",
+    "end_partner",
+    "get_partner",
+    "get_use",
+    "list_partners",
+    "list_uses",
+    "match_schedule",
+    "nominate",
+    "nominate_in_full",
+    "partners_for",
+    "register_partner",
+    "submit_nominations",
+]

@@ -17,7 +17,7 @@ from app.formats.entsoe.schedules import schedules_in
 from app.formats.schedules import read_nominations
 from app.formats.uploads import Upload
 from app.usecases.borders.days_off import calendar_of
-from app.usecases.frame.service import Call, Tx, command, query, reading
+from app.usecases.frame.service import Call, Tx, command, query, reading, staged
 from app.usecases.messages import messages
 from app.usecases.nominations import partners
 from app.usecases.participants import revisions
@@ -120,9 +120,9 @@ def _nominate(tx: Tx, schedules: Sequence[DayNomination]) -> None:
     messages.tell(tx, [tx.actor.company_id], Topic.NOMINATION, "Nomination received", body)
 
 
+@staged(Permission.TRADE)
 def submit_nominations(call: Call, upload: Upload) -> list[tuple[str, date]]:
     """Nominate from JSON or a file. Returns the rights and days that it named."""
-    call.actor.require(Permission.TRADE)
     if xml.looks_like_xml(upload.data):
         with reading(call) as tx:
             addressing = revisions.addressing(tx)

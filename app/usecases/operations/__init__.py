@@ -1,1 +1,42 @@
 """What spans all subjects: timed work, the office's desk, audit, backup and set-up."""
+
+from app.usecases.operations.audit import list_audit_entries, verify
+from app.usecases.operations.backup import back_up, move_database, restore
+from app.usecases.operations.desk import get_desk, health
+from app.usecases.operations.entsoe import (
+    allocation_document,
+    publication_document,
+    receive_document,
+    rights_document,
+)
+from app.usecases.operations.installation import about, initialise, is_installed, require_ready
+from app.usecases.operations.overview import calendar_days, latest_prices, open_gates
+from app.usecases.operations.sandbox import demo_users, is_demo, move_clock, open_demo, read_clock
+from app.usecases.operations.timed import tick
+
+__all__ = [
+    "about",
+    "allocation_document",
+    "back_up",
+    "calendar_days",
+    "demo_users",
+    "get_desk",
+    "health",
+    "initialise",
+    "is_demo",
+    "is_installed",
+    "latest_prices",
+    "list_audit_entries",
+    "move_clock",
+    "move_database",
+    "open_demo",
+    "open_gates",
+    "publication_document",
+    "read_clock",
+    "receive_document",
+    "require_ready",
+    "restore",
+    "rights_document",
+    "tick",
+    "verify",
+]

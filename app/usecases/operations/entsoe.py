@@ -22,7 +22,7 @@ from app.formats.uploads import Upload
 from app.usecases.auctions import auctions, results
 from app.usecases.auctions.results import Figures
 from app.usecases.bidding import intake, sheets
-from app.usecases.frame.service import Call, Tx, query, reading
+from app.usecases.frame.service import Call, Tx, query, reading, staged
 from app.usecases.nominations import nominations
 from app.usecases.participants import participants, revisions
 from app.usecases.rights import rights
@@ -33,9 +33,9 @@ class Answer(NamedTuple):
     refusal: Refusal | None
 
 
+@staged(Permission.TRADE)
 def receive_document(call: Call, data: bytes) -> Answer:
     """Take a Bid or a Schedule document. Any refusal of its content becomes the answer."""
-    call.actor.require(Permission.TRADE)
     header: Header | None = None
     outcome: Refusal | str
     try:
@@ -55,7 +55,8 @@ def receive_document(call: Call, data: bytes) -> Answer:
 
 def _take(call: Call, header: Header, root: xml.Element, upload: Upload) -> str:
     if header.kind != BID:
-        return f"Nominations for {len(nominations.submit_nominations(call, upload))} days of rights are in force."
+        days = nominations.submit_nominations(call, upload)
+        return f"Nominations for {len(days)} days of rights are in force."
     code = xml.text_at(root, "Bid_TimeSeries/auction.mRID").upper()
     if root.find("Bid_TimeSeries") is None:
         with reading(call) as tx:

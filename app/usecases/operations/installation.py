@@ -40,7 +40,7 @@ def require_ready(service: Service) -> None:
     schema.require_current(service.database)
 
 
-def exists(service: Service) -> bool:
+def is_installed(service: Service) -> bool:
     return schema.exists(service.database)
 
 

@@ -25,7 +25,7 @@ def _require_sandbox(tx: Tx) -> None:
 
 
 @query(Permission.RUN_AUCTIONS)
-def clock(tx: Tx) -> datetime:
+def read_clock(tx: Tx) -> datetime:
     _require_sandbox(tx)
     return tx.now
 

@@ -18,7 +18,7 @@ from app.domain.vat import in_eu
 from app.usecases.accounts import users
 from app.usecases.borders.borders import all_borders, border_named
 from app.usecases.frame.paging import Page, Paging, page_of
-from app.usecases.frame.service import Call, Tx, command, query
+from app.usecases.frame.service import Call, Tx, command, query, staged
 from app.usecases.messages import messages
 
 
@@ -111,6 +111,7 @@ def register(
     return participant.eic
 
 
+@staged(Permission.PUBLIC)
 def apply(
     call: Call,
     registration: Registration,

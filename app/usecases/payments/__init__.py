@@ -1,1 +1,53 @@
 """Money that moves, what follows when it is late, and the accountant's reports."""
+
+from app.usecases.payments.arrears import draw_deposit, list_arrears, remind, waive_ban
+from app.usecases.payments.bank_statements import import_statements
+from app.usecases.payments.deposits import get_deposit, record_deposit
+from app.usecases.payments.forfeits import forfeit_rights
+from app.usecases.payments.payments import (
+    assign,
+    candidate_invoices,
+    get_payment,
+    list_payments,
+    record_payment,
+    refund,
+    set_aside,
+    to_deposit,
+    unassign,
+    void,
+)
+from app.usecases.payments.reports import (
+    account_statement,
+    income_report,
+    invoice_register,
+    journal,
+    open_items,
+    open_totals,
+)
+
+__all__ = [
+    "account_statement",
+    "assign",
+    "candidate_invoices",
+    "draw_deposit",
+    "forfeit_rights",
+    "get_deposit",
+    "get_payment",
+    "import_statements",
+    "income_report",
+    "invoice_register",
+    "journal",
+    "list_arrears",
+    "list_payments",
+    "open_items",
+    "open_totals",
+    "record_deposit",
+    "record_payment",
+    "refund",
+    "remind",
+    "set_aside",
+    "to_deposit",
+    "unassign",
+    "void",
+    "waive_ban",
+]
