@@ -1,4 +1,4 @@
-"""Each rulebook's invoices, on their days."""
+"""Issuing invoices, credit notes for compensation, and interest notices."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -136,30 +136,6 @@ def test_two_runs_at_once_one_failing_leave_no_gap_and_no_repeat(world, monkeypa
     ]
 
 
-def test_corrections_name_the_original_and_a_cancellation_leaves_nothing(world):
-    win(world.at("2027-02-22 09:00"), "HR-HU", "monthly", "2027-03", "10.10")
-    (invoice,) = world.invoices("a")
-    stored, path = world.pdf(invoice), f"/invoices/{invoice['id']}/credit-notes"
-    world.finance.post(path, {"net": "10.11", "reason": "Too much."}, expect=422)
-    for _ in range(2):
-        world.finance.post(path, {"net": "0.02", "reason": "A rebate."})
-    last = world.finance.post(path, {"reason": "Billed in error."})
-    assert f"Original invoice: {invoice['number']}" in world.pdf(last)
-    for name in ("net", "vat", "open_amount"):
-        assert sum(Decimal(each[name]) for each in world.invoices("a")) == 0
-    assert world.pdf(invoice) == stored
-    world.finance.post(path, {"reason": "Again."}, expect=409)
-
-
-def test_a_cancelled_invoice_can_be_issued_again_to_corrected_details(world):
-    win(world.at("2027-02-22 09:00"), "HR-HU", "monthly", "2027-03", "10.00", key="b")
-    world.office.patch(f"/participants/{EIC['b']}", {"vat_id": None})
-    (wrong,) = world.invoices("b")
-    world.office.patch(f"/participants/{EIC['b']}", {"vat_id": "ATU99999895"})
-    world.finance.post(f"/invoices/{wrong['id']}/credit-notes", {"reason": "VAT.", "reissue": True})
-    assert [each["gross"] for each in world.invoices("b")] == ["12.70", "-12.70", "10.00"]
-
-
 def test_austrian_compensation_is_netted_against_the_next_invoice(world):
     win(world.at("2026-11-24 09:00"), "AT-HU", "yearly", "2027", "8760.00")
     world.curtail("AT-HU", "2027-01-20 08:00", "2027-01-20 18:00", 0)
@@ -218,3 +194,28 @@ def test_a_year_of_documents_adds_up_to_the_cent(world):
         == awarded - compensated - dropped
     )
     assert world.differences() == []
+
+
+def test_interest_follows_each_part_that_was_late(world, invoice):
+    world.finance.post("/rates", "day,series,value\n2027-01-01,base_hu,5.3\n")
+    world.at("2027-03-12 09:00").pay(invoice, "600")
+    assert f"Reminder: {invoice['number']} is overdue" in world.b.subjects()
+    world.at("2027-03-22 09:00").pay(invoice, "400")
+    # 10 days of 1,000 and 10 days of 400, at 7.3% of a 365-day year.
+    (notice,) = world.invoices("b")[1:]
+    assert (notice["number"], notice["gross"], notice["vat"]) == (
+        "HU-INT-2027-000001",
+        "2.80",
+        "0.00",
+    )
+    assert "2027-03-13 – 2027-03-22 10 400.00 7.3%" in world.pdf(notice)
+
+
+def test_late_payment_for_a_shadow_auction_costs_40_euros_more(world):
+    win(world.at("2027-05-09 12:00"), "SK-HU", "shadow", "2027-05-10", "10000.00", key="b", hour=1)
+    world.finance.post("/rates", "day,base_ecb\n2027-01-01,2.15\n2027-06-20,2.40\n")
+    (invoice,) = world.at("2027-07-12 09:00").invoices("b")
+    assert (invoice["issued_on"], invoice["due_on"]) == ("2027-06-01", "2027-06-09")
+    world.pay(invoice)
+    # 21 days at 10.15% and 12 at 10.40% are 93.875.
+    assert world.invoices("b")[-1]["gross"] == "133.88"

@@ -1,6 +1,10 @@
+"""From the NTC to the ATC, and what the office is told when either is outdated."""
+
+from tests.service.steps import enter_ntc, scheduled, tasks
 from tests.world import iso, places
 
 CAPACITIES = "From;To;Period;TTC [MW];TRM [MW]\nHU;RS;2027;300;100\nHU;RS;2027-03;280;100\n"
+DAILY = "AT-HU-D-2027-06-10"
 
 
 def proposal(world, timeframe, period):
@@ -26,14 +30,6 @@ def test_unsold_yearly_capacity_goes_to_the_month_and_none_is_offered_twice(worl
     assert [row["atc_mw"] for row in forecast[:5]] == [None, 170, 170, 150, 170]
 
 
-def test_lowering_an_atc_needs_a_reason(world):
-    auction = world.at("2027-02-10 09:00").announce("HU-RS", "monthly", "2027-03", 100)
-    world.office.put(f"/auctions/{auction}/atc", {"atc_mw": 90}, expect=422)
-    changed = world.office.put(f"/auctions/{auction}/atc", {"atc_mw": 90, "reason": "An outage."})
-    assert changed["atc_mw"] == 90
-    assert "An outage." in changed["notices"][0]["text"]
-
-
 def test_a_faulty_capacity_file_stores_nothing(world):
     rows = "from,to,period,hour,ntc\nHU,RS,2027-03-28,24,5\nHU,RS,2027,,1.5\nHU,RS,2028,,9\n"
     refusal = world.office.post("/capacities", rows, expect=422)
@@ -41,31 +37,39 @@ def test_a_faulty_capacity_file_stores_nothing(world):
     assert world.office.items("/capacities") == []
 
 
-def test_a_year_is_planned_at_once_and_opens_with_the_proposed_atc(world):
-    world.at("2026-10-01 09:00").office.post("/capacities", CAPACITIES)
-    dates = world.office.items("/long-term-dates?year=2027")
-    assert len(world.office.post("/long-term-dates", {"dates": dates})["announced"]) == 13 * 11
-    assert world.office.post("/long-term-dates", {"dates": dates})["announced"] == []
-    yearly = world.at("2026-11-09 18:01").public.get("/auctions/HU-RS-Y-2027")
-    assert (yearly["status"], yearly["atc_mw"]) == ("open", 180)
-    missing = {task["auction"] for task in world.office.items("/tasks") if task["code"] == "no_ntc"}
-    assert "RS-HU-Y-2027" in missing
+def test_netted_capacity_that_has_been_curtailed_is_not_sold(world):
+    world.at("2027-04-01 09:00").partner("a", "AT", first_month="2027-05")
+    cai = world.hold("HU-AT", "monthly", "2027-06", 60, {"a": [(60, 1)]})["a"]
+    world.nominate("a", cai, "2027-06-10", 60)
+    scheduled(world, "AT")
+    world.at("2027-06-09 09:10").b.bid(DAILY, (160, 2, 1))
+    world.curtail("HU-AT", "2027-06-10 00:00", "2027-06-11 00:00", 0)
+    assert tasks(world) == {DAILY: "atc_outdated"}
+    assert world.at("2027-06-09 10:05").office.get(f"/auctions/{DAILY}")["hold"] == "oversold"
 
 
-def test_a_reduction_period_shrinks_rights_by_their_excess(world):
-    world.at("2027-02-10 09:00")
-    period = {"start": iso("2027-03-08 06:00"), "end": iso("2027-03-08 08:00"), "atc_mw": 45}
-    sheets = {"a": [(40, 5)], "b": [(20, 4)]}
-    won = world.hold("AT-HU", "monthly", "2027-03", 100, sheets, reductions=[period])
-    assert world.held(won["a"], "2027-03-08")[5:9] == [40, 30, 30, 40]
-    assert world.held(won["b"], "2027-03-08")[5:9] == [20, 15, 15, 20]
+def test_an_atc_that_was_lowered_in_time_needs_nothing_more(world):
+    scheduled(world, "AT")
+    enter_ntc(world.at("2027-06-09 09:10"), "AT,HU,2027-06-10,10")
+    world.office.put(f"/auctions/{DAILY}/atc", {"reason": "An outage."})
+    assert tasks(world) == {}
+    assert world.at("2027-06-09 10:01").status(DAILY) == "published"
 
 
-def test_a_new_border_holds_auctions_under_a_chosen_rulebook(world):
-    world.at("2027-02-10 09:00")
-    border = {"country": "SI", "name": "Slovenia", "rulebooks": {"monthly": "apg-long-term"}}
-    world.office.post("/borders", border)
-    auction = world.announce("SI-HU", "monthly", "2027-03", 10)
-    assert world.public.get(f"/auctions/{auction}")["currency"] == "EUR"
-    world.announce("HU-UA", "monthly", "2027-03", 10, expect=422)
-    world.office.patch("/borders/SI", {"rulebooks": {"daily": "apg-long-term"}}, expect=422)
+def test_an_ntc_below_the_rights_sold_asks_for_a_curtailment(world):
+    world.at("2027-02-10 09:00").hold("AT-HU", "monthly", "2027-03", 20, {"a": [(20, 1)]})
+    assert enter_ntc(world, "AT,HU,2027,20") == []
+    assert enter_ntc(world, "AT,HU,2027-03-10,19") == [
+        "From AT to HU, rights exceed the NTC at 2027-03-10 00:00 CET. Curtail them."
+    ]
+
+
+def test_yearly_capacity_that_is_unsold_late_can_still_go_to_the_month(world):
+    enter_ntc(world.at("2026-12-01 09:00"), "HU,RS,2027,100")
+    yearly = world.announce("HU-RS", "yearly", "2027", None)
+    world.a.bid(yearly, (30, 5))
+    month = world.announce("HU-RS", "monthly", "2027-01", None, closes_at=iso("2026-12-15 12:00"))
+    world.finish(yearly)
+    assert tasks(world) == {month: "atc_outdated"}
+    assert world.office.put(f"/auctions/{month}/atc", {})["atc_mw"] == 70
+    assert tasks(world) == {}

@@ -1,3 +1,5 @@
+"""Curtailing rights, compensating their holders, and reversing both."""
+
 import pytest
 
 from tests.world import EIC, iso
@@ -131,3 +133,37 @@ def test_a_cut_over_two_months_is_rounded_once(world, serbia):
     assert cuts(done) == {"c": (6, "5")}
     months = (world.c.get(f"/compensation?period=2027-0{n}")["items"][-1] for n in (4, 5))
     assert [month["compensation"] for month in months] == ["3", "2"]
+
+
+def test_a_curtailment_after_the_gate_voids_no_bid(world):
+    auction = world.at("2027-03-09 09:00").announce("AT-HU", "daily", "2027-03-10", 100)
+    world.a.bid(auction, (90, 3, 9))
+    world.office.post(f"/auctions/{auction}/hold")
+    world.wait(minutes=11)
+    world.curtail("AT-HU", "2027-03-10 08:00", "2027-03-10 09:00", 40)
+    hour = world.finish(auction)["intervals"][8]
+    assert (hour["offered_mw"], hour["allocated_mw"], hour["price"]) == (40, 40, "3.00")
+    assert world.differences() == []
+
+
+@pytest.mark.parametrize("when", ["before it is announced", "while it is open", "after its gate"])
+def test_a_band_keeps_its_atc_and_its_winners_lose_only_the_curtailed_hours(world, when):
+    hour, notices = ("HU-RS", "2027-03-10 08:00", "2027-03-10 09:00", 5), []
+
+    def curtail_if(moment):
+        if moment == when:
+            notices.append(world.curtail(*hour))
+
+    world.at("2027-02-10 09:00")
+    curtail_if("before it is announced")
+    auction = world.announce("HU-RS", "monthly", "2027-03", 20)
+    for key, price in (("a", 7430), ("b", 743), ("c", 1)):
+        getattr(world, key).bid(auction, (10, price))
+    curtail_if("while it is open")
+    world.wait(minutes=11)
+    curtail_if("after its gate")
+    assert world.finish(auction)["intervals"][0]["allocated_mw"] == 20
+    cuts = world.office.get(f"/curtailments/{notices[0]['id']}")["cuts"]
+    assert [(each["mwh"], each["compensation"]) for each in cuts] == [(5, "5"), (10, "10")]
+    assert world.held(cuts[0]["cai"], "2027-03-10")[7:10] == [10, 5, 10]
+    assert world.differences() == []

@@ -1,3 +1,5 @@
+"""Invoices as the tax authority's XML, as an archive and as a register."""
+
 import csv
 import io
 import zipfile
@@ -7,6 +9,7 @@ import openpyxl
 import pytest
 from lxml import etree
 
+from tests.service.awards import win
 from tests.world import EIC
 
 
@@ -28,6 +31,17 @@ def documents(world):
 def unzipped(data):
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
+
+
+def test_a_tax_number_entered_after_the_invoice_reaches_nav(world):
+    path = f"/participants/{EIC['a']}"
+    world.office.patch(path, {"tax_number": None})
+    win(world.at("2027-02-22 09:00"), "HU-RS", "monthly", "2027-03", "743")
+    number = world.invoices("a")[0]["number"]
+    assert world.finance.get("/invoices/nav", expect=409)["code"] == "tax_number_missing"
+    world.office.patch(path, {"tax_number": "99999896-2-41"})
+    archive = zipfile.ZipFile(io.BytesIO(world.finance.get("/invoices/nav")))
+    assert b"99999896" in archive.read(f"{number}.xml")
 
 
 def test_nav_xml_is_valid_and_adds_up(world, documents, reference):

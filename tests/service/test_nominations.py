@@ -1,5 +1,8 @@
+"""Partners, nominations, and their matching with the neighbour's schedules."""
+
 import pytest
 
+from tests.service.awards import win
 from tests.world import EIC
 
 DAY = "2027-03-10"
@@ -18,6 +21,17 @@ def neighbour(world, border, rows, **query):
     return world.office.post(
         "/neighbour-schedules", table, query_string={"border": border, **query}
     )
+
+
+@pytest.fixture
+def shared_cai(world):
+    """20 MW, nominated half and half with two partners."""
+    world.at("2026-12-01 09:00").partner("a", "HR")
+    world.partner("a", "HR", partner=EIC["e"], additional=True)
+    cai = world.hold("HR-HU", "monthly", "2027-03", 90, {"a": [(20, 5)]})["a"]
+    for key in "ae":
+        world.nominate("a", cai, DAY, 10, partner=EIC[key])
+    return cai
 
 
 def test_a_holder_nominates_what_it_holds_until_the_deadline(world, cai):
@@ -63,17 +77,6 @@ def test_croatian_monthly_rights_are_shared_among_several_partners(world):
     world.nominate("a", cai, DAY, 20, partner=EIC["a"])
     world.nominate("a", cai, DAY, 11, partner=EIC["e"], expect=422)
     assert world.nominate("a", cai, DAY, 10, partner=EIC["e"])["counted_mw"] == [30] * 24
-
-
-@pytest.fixture
-def shared_cai(world):
-    """20 MW, nominated half and half with two partners."""
-    world.at("2026-12-01 09:00").partner("a", "HR")
-    world.partner("a", "HR", partner=EIC["e"], additional=True)
-    cai = world.hold("HR-HU", "monthly", "2027-03", 90, {"a": [(20, 5)]})["a"]
-    for key in "ae":
-        world.nominate("a", cai, DAY, 10, partner=EIC[key])
-    return cai
 
 
 def test_where_the_neighbour_names_partners_each_is_matched_by_itself(world, shared_cai):
@@ -122,3 +125,28 @@ def test_unused_capacity_and_netting_feed_the_daily_atc(world, cai):
     path = f"/capacities/proposal?from=HU&to=RS&timeframe=daily&period={DAY}"
     assert world.at("2027-03-09 07:59").office.get(path)["atc_mw"] == [70] * 24
     assert world.at("2027-03-09 08:00").office.get(path)["atc_mw"] == [115] * 12 + [95] * 12
+
+
+def test_rights_from_a_late_fallback_can_be_nominated_for_an_hour(world):
+    cai = win(world.at("2027-06-09 14:45"), "SK-HU", "shadow", "2027-06-10", "5.00", hour=1)["a"]
+    mw = [1] + [0] * 23
+    world.at("2027-06-09 15:44").nominate("a", cai, "2027-06-10", mw, partner=EIC["c"])
+    world.at("2027-06-09 15:46").nominate("a", cai, "2027-06-10", mw, 409, partner=EIC["c"])
+
+
+def test_a_new_exclusive_partner_replaces_the_old_ones_nomination(world):
+    old = world.at("2026-12-01 09:00").partner("a", "RS")
+    cai = world.hold("HU-RS", "monthly", "2027-03", 60, {"a": [(30, 1)]})["a"]
+    world.nominate("a", cai, "2027-03-10", 10)
+    world.a.delete(f"/partners/{old['id']}")
+    world.partner("a", "RS", partner=EIC["e"])
+    assert world.nominate("a", cai, "2027-03-10", 10)["counted_mw"] == [10] * 24
+
+
+def test_matching_warns_when_a_daily_atc_rests_on_other_figures(world):
+    world.at("2026-12-01 09:00").partner("a", "RS")
+    cai = world.hold("HU-RS", "monthly", "2027-03", 60, {"a": [(30, 1)]})["a"]
+    world.nominate("a", cai, "2027-03-10", 30)
+    daily = world.at("2027-03-09 09:00").announce("HU-RS", "daily", "2027-03-10", 30)
+    table = f"cai,day,hour,mw\n{cai},2027-03-10,1,30\n"
+    assert daily in world.office.post("/neighbour-schedules?border=RS", table)["warnings"][0]

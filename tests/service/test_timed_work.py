@@ -1,3 +1,5 @@
+"""Timed work does each step once, and catches up after downtime."""
+
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
@@ -108,9 +110,3 @@ def test_one_failing_auction_holds_up_no_other_and_is_tried_again(world, monkeyp
     assert "987654" not in task["text"]
     world.wait(minutes=1)
     assert world.status(failing) == "published"
-
-
-def test_the_clock_never_goes_back(world):
-    world.at("2027-06-09 09:00").office.put(
-        "/sandbox/clock", {"now": iso("2027-06-08")}, expect=409
-    )

@@ -1,7 +1,10 @@
-"""From announcement to invoice."""
+"""Publishing a result, and what stands in its way."""
 
-import pytest
-
+from app.domain.access import TIMER
+from app.usecases.frame.service import Call
+from app.usecases.operations import timed
+from tests.service.steps import enter_ntc, scheduled, tasks
+from tests.service.test_timed_work import let_time_pass
 from tests.world import EIC, iso
 
 M1_10 = {
@@ -10,6 +13,16 @@ M1_10 = {
     "d": [(20, 8000), (20, 7000)],
     "e": [(20, 7000)],
 }
+DAILY = "AT-HU-D-2027-06-10"
+
+
+def test_a_reduction_period_shrinks_rights_by_their_excess(world):
+    world.at("2027-02-10 09:00")
+    period = {"start": iso("2027-03-08 06:00"), "end": iso("2027-03-08 08:00"), "atc_mw": 45}
+    sheets = {"a": [(40, 5)], "b": [(20, 4)]}
+    won = world.hold("AT-HU", "monthly", "2027-03", 100, sheets, reductions=[period])
+    assert world.held(won["a"], "2027-03-08")[5:9] == [40, 30, 30, 40]
+    assert world.held(won["b"], "2027-03-08")[5:9] == [20, 15, 15, 20]
 
 
 def test_the_printed_example_from_sheets_to_invoices(world):
@@ -58,27 +71,6 @@ def test_the_printed_example_from_sheets_to_invoices(world):
     assert world.differences() == []
 
 
-def test_directions_are_never_swapped(world):
-    world.at("2027-02-10 09:00")
-    out = world.announce("HU-SK", "monthly", "2027-03", 100)
-    world.announce("SK-HU", "monthly", "2027-03", 700)
-    listed = {(a["from"], a["to"]): a["atc_mw"] for a in world.public.items("/auctions")}
-    assert listed == {("HU", "SK"): 100, ("SK", "HU"): 700}
-    assert [a["id"] for a in world.public.items("/auctions?from=HU&period=2027-03")] == [out]
-    assert world.public.items("/auctions?period=2027-02") == []
-
-
-def test_an_auction_keeps_the_rulebook_it_was_announced_under(world):
-    world.at("2027-02-10 09:00")
-    auction = world.announce("HU-RS", "monthly", "2027-03", 100)
-    folder = world.service.settings.rulebook_folder
-    folder.mkdir(parents=True)
-    text = world.service.shelf.text("mavir-long-term").replace("value = 30,", "value = 5,")
-    (folder / "mavir-long-term.toml").write_text(text)
-    world.a.bid(auction, (30, 1))
-    world.a.bid(world.announce("RS-HU", "monthly", "2027-03", 100), (30, 1), expect=422)
-
-
 def test_one_price_for_all_cancels_a_croatian_auction_and_it_is_run_again(world):
     world.at("2027-02-10 09:00")
     auction = world.announce("HR-HU", "monthly", "2027-03", 30)
@@ -91,50 +83,35 @@ def test_one_price_for_all_cancels_a_croatian_auction_and_it_is_run_again(world)
     world.a.get(f"/auctions/{again['id']}/sheet", expect=404)
 
 
-@pytest.mark.parametrize(
-    "change",
-    [
-        "UPDATE sheets SET bid_rows = '[[11,900,1,false,[]]]'",
-        "UPDATE results SET intervals = '[[1,20,30,10,1,3,1]]'",
-        "UPDATE ledger_entries SET mw = mw + 1",
-        "UPDATE invoices SET gross = gross - 1",
-        "UPDATE invoices SET open_amount = 0",
-        "UPDATE charges SET amount = amount - 1",
-        "UPDATE audit_entries SET actor = 'nobody' WHERE position = 5",
-        "UPDATE auctions SET atc_mw = '[25]'",
-        "DELETE FROM audit_entries WHERE position = 5",
-        "DELETE FROM ledger_entries",
-        "UPDATE invoices SET currency = 'XXX'",
-        "UPDATE invoices SET payable_by = '2030-01-01'",
-        "UPDATE charges SET invoice_id = NULL",
-        "UPDATE auctions SET source = sink, sink = source",
-        "UPDATE rulebook_texts SET text = text || '# A comment.'",
-        "UPDATE users SET role = 'admin' WHERE role = 'office'",
-        "INSERT INTO users (email, role, active, session_secret, totp_step) "
-        "VALUES ('x@test.example', 'admin', true, 'x', 0)",
-    ],
-)
-def test_verification_finds_a_changed_record(world, change):
-    world.at("2027-02-22 09:00")
-    sheets = {"a": [(10, 900)], "b": [(10, 800)], "c": [(10, 700)]}
-    world.hold("HU-RS", "monthly", "2027-03", 20, sheets)
-    assert len(world.invoices()) == 2
-    assert world.differences() == []
-    world.sql(change)
-    assert world.differences()
+def test_an_auction_that_a_lower_ntc_oversells_waits_for_the_office(world):
+    scheduled(world, "AT")
+    world.at("2027-06-09 09:10").a.bid(DAILY, (100, 2, 1))
+    (warning,) = enter_ntc(world, "AT,HU,2027-06-10,10")
+    assert warning.startswith(f"{DAILY}: It offers more than the 10 MW free")
+    assert tasks(world.at("2027-06-09 10:05")) == {DAILY: "atc_outdated"}
+    assert (world.status(DAILY), world.status("HU-AT-D-2027-06-10")) == ("closed", "published")
+    world.curtail("AT-HU", "2027-06-10 00:00", "2027-06-11 00:00", 10)
+    assert world.finish(DAILY)["intervals"][0]["allocated_mw"] == 10
+    assert tasks(world) == {}
 
 
-@pytest.mark.parametrize(
-    "change", ["UPDATE sheets SET struck_at = received_at", "UPDATE auctions SET atc_mw = '[5]'"]
-)
-def test_a_change_before_the_gate_still_shows_after_publication(world, change):
-    auction = world.at("2027-02-22 09:00").announce("AT-HU", "monthly", "2027-03", 20)
-    world.a.bid(auction, (10, 9))
-    world.sql(change)
-    assert world.finish(auction)["intervals"][0]["allocated_mw"] < 10
-    assert len(world.differences()) == 1
+def test_catching_up_sells_nothing_that_has_been_delivered(world):
+    auction = world.at("2027-06-09 11:00").announce("SK-HU", "shadow", "2027-06-10", 10)
+    world.a.bid(auction, (10, 50, 1))
+    world.office.post(f"/auctions/{auction}/fallback")
+    let_time_pass(world, days=3)
+    timed.tick(Call(world.service, TIMER))
+    assert (world.status(auction), tasks(world)) == ("closed", {auction: "delivery_begun"})
+    assert world.office.post(f"/auctions/{auction}/publish", expect=409)["code"] == "delivery_over"
+    assert world.a.items("/rights") == []
 
 
-def test_a_live_installation_has_no_clock_to_move(live):
-    live.office.get("/sandbox/clock", expect=404)
-    live.office.put("/sandbox/clock", {"now": iso("2090-01-01")}, expect=404)
+def test_an_auction_that_one_price_cancelled_is_listed_until_it_is_run_again(world):
+    auction = world.at("2027-02-10 09:00").announce("HR-HU", "monthly", "2027-03", 10)
+    for key in "ab":
+        getattr(world, key).bid(auction, (10, 5))
+    world.wait(minutes=11)
+    world.office.post(f"/auctions/{auction}/publish")
+    assert tasks(world) == {auction: "rerun"}
+    world.office.post(f"/auctions/{auction}/rerun", {"closes_at": iso("2027-02-12 12:00")})
+    assert tasks(world) == {}

@@ -1,54 +1,9 @@
+"""Shadow auctions: the warning, the fallback and standing bids."""
+
 import pytest
 
-from tests.world import EIC, iso, places
-
-
-def capacity(world, way, period, ntc_mw):
-    source, sink = way.split("-")
-    row = {"from": source, "to": sink, "period": period, "ntc_mw": ntc_mw}
-    world.office.post("/capacities", {"capacities": [row]})
-
-
-def test_the_two_hours_at_two_stay_apart(world):
-    world.at("2026-10-22 09:00")
-    rows = "hour,mw,price\n1,5,1\n02:00-03:00 CEST,7,1\n02:00-03:00 CET,9,1\n25,3,1\n"
-    auction = world.announce("AT-HU", "daily", "2026-10-25", 50)
-    world.a.put(f"/auctions/{auction}/sheet", rows)
-    world.wait(minutes=11)
-    assert world.status(auction) == "published"
-    assert world.held(f"{auction}-001", "2026-10-25") == [5, 0, 7, 9] + [0] * 20 + [3]
-
-
-@pytest.mark.parametrize(("count", "code"), [(24, "no_such_hour"), (96, "wrong_resolution")])
-def test_a_sheet_with_too_many_hours_is_refused(world, count, code):
-    auction = world.at("2027-03-25 09:00").announce("AT-HU", "daily", "2027-03-28", 50)
-    refusal = world.a.bid(auction, *((5, 1, hour) for hour in range(1, count + 1)), expect=422)
-    assert places(refusal)[-1] == (count, "hour", code)
-    assert "2027-03-28 has 23 hours" in refusal["errors"][0]["message"]
-
-
-def test_the_day_before_easter_covers_every_day_to_the_next_working_day(world):
-    world.at("2027-03-20 08:00")
-    capacity(world, "RS-HU", "2027", 100)
-    world.office.put("/borders/RS/schedule", {"timeframe": "daily"})
-    world.at("2027-03-25 09:30")
-    days = [each["period"] for each in world.public.items("/auctions?status=open")]
-    assert days == [f"2027-03-{day}" for day in range(26, 31)]
-
-
-def test_a_new_day_off_moves_the_scheduled_auctions(world):
-    world.at("2027-06-01 08:00").office.put("/borders/RS/schedule", {"timeframe": "daily"})
-    world.office.post("/days-off", {"country": "HU", "day": "2027-06-09", "name": "A rest day"})
-    assert world.public.get("/auctions/RS-HU-D-2027-06-10")["closes_at"] == iso("2027-06-08 10:00")
-    world.office.delete("/days-off/HU/2027-06-09")
-    assert world.public.get("/auctions/RS-HU-D-2027-06-10")["closes_at"] == iso("2027-06-09 10:00")
-
-
-def test_a_day_has_a_daily_or_a_shadow_auction(world):
-    world.at("2027-06-01 08:00").announce("SK-HU", "shadow", "2027-06-10", 50)
-    assert world.announce("SK-HU", "daily", "2027-06-10", 50, expect=409)["code"] == (
-        "already_announced"
-    )
+from tests.service.steps import capacity
+from tests.world import EIC
 
 
 def test_shadow_bids_open_29_days_before_the_auction_day(world):
@@ -116,10 +71,12 @@ def test_a_bid_above_an_atc_published_later_is_told_at_once_and_void(world):
     assert [hour["allocated_mw"] for hour in world.finish(auction)["intervals"][:2]] == [0, 40]
 
 
-def test_the_slovak_daily_auction_needs_a_deposit_from_the_day_before(world):
-    auction = world.at("2027-06-09 09:00").announce("SK-HU", "daily", "2027-06-10", 50)
-    for key, day in (("a", "2027-06-08"), ("b", "2027-06-09")):
-        body = {"amount": "10000.00", "booked_on": day}
-        world.finance.post(f"/participants/{EIC[key]}/deposit", body)
-    world.a.bid(auction, (5, 1, 1))
-    assert world.b.bid(auction, (5, 1, 1), expect=403)["code"] == "deposit_missing"
+def test_a_shadow_atc_leaks_through_no_dry_run_or_curtailment(world):
+    auction = world.at("2027-06-09 11:00").announce("SK-HU", "shadow", "2027-06-10", 437)
+    world.office.post(f"/participants/{EIC['b']}/admit", {"admissions": []})
+    sheet, path = "hour,mw,price\n1,9999,1\n", f"/auctions/{auction}/sheet/check"
+    assert "437" in world.a.send("POST", path, sheet).text
+    assert "437" not in world.b.send("POST", path, sheet).text
+    world.curtail("SK-HU", "2027-06-10 08:00", "2027-06-10 09:00", 5)
+    public = world.client().get("/OWSMP/getcurtailment?corridor=SK-HU&fromdate=2027-06-10")
+    assert public.json[0]["originalCapacity"] == 0

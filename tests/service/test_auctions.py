@@ -1,3 +1,5 @@
+"""An auction as its bidders and the public see it: lists, downloads and complaints."""
+
 import io
 
 import openpyxl
@@ -5,6 +7,41 @@ import pytest
 from icalendar import Calendar
 
 from tests.world import local
+
+
+def test_a_complaint_is_acknowledged_and_answered_with_its_deadlines(world):
+    world.at("2027-02-12 09:00").hold("AT-HU", "monthly", "2027-03", 100, {})
+    shadow = world.announce("SK-HU", "shadow", "2027-02-13", 10)
+    austrian = world.a.post("/complaints", {"auction": "AT-HU-M-2027-03", "text": "Why?"})
+    assert (austrian["regulator_by"], austrian["answer_by"]) == ("2027-02-15", None)
+    filed = world.a.post("/complaints", {"auction": shadow, "text": "Why?"})
+    assert filed["answer_by"] == "2027-02-22"
+    path = f"/complaints/{filed['id']}"
+    assert world.office.post(f"{path}/acknowledge")["status"] == "acknowledged"
+    assert world.office.post(f"{path}/answer", {"text": "Because."})["status"] == "answered"
+    assert world.a.items("/messages")[0]["body"] == "Because."
+    world.b.get(path, expect=404)
+
+
+def test_directions_are_never_swapped(world):
+    world.at("2027-02-10 09:00")
+    out = world.announce("HU-SK", "monthly", "2027-03", 100)
+    world.announce("SK-HU", "monthly", "2027-03", 700)
+    listed = {(a["from"], a["to"]): a["atc_mw"] for a in world.public.items("/auctions")}
+    assert listed == {("HU", "SK"): 100, ("SK", "HU"): 700}
+    assert [a["id"] for a in world.public.items("/auctions?from=HU&period=2027-03")] == [out]
+    assert world.public.items("/auctions?period=2027-02") == []
+
+
+def test_an_auction_keeps_the_rulebook_it_was_announced_under(world):
+    world.at("2027-02-10 09:00")
+    auction = world.announce("HU-RS", "monthly", "2027-03", 100)
+    folder = world.service.settings.rulebook_folder
+    folder.mkdir(parents=True)
+    text = world.service.shelf.text("mavir-long-term").replace("value = 30,", "value = 5,")
+    (folder / "mavir-long-term.toml").write_text(text)
+    world.a.bid(auction, (30, 1))
+    world.a.bid(world.announce("RS-HU", "monthly", "2027-03", 100), (30, 1), expect=422)
 
 
 def test_a_filled_template_is_read_back_and_fits_no_other_auction(world):
@@ -55,3 +92,10 @@ def test_the_calendar_feed_follows_a_cancellation(world):
         "CANCELLED",
         1,
     )
+
+
+def test_an_early_complaint_gets_the_regulators_deadline_at_publication(world):
+    auction = world.at("2027-02-12 09:00").announce("AT-HU", "monthly", "2027-03", 10)
+    world.a.post("/complaints", {"auction": auction, "text": "Too short."})
+    world.finish(auction)
+    assert world.a.items("/complaints")[0]["regulator_by"] == "2027-02-15"

@@ -1,10 +1,9 @@
+"""Delivery hours and working days."""
+
 from datetime import date
-from decimal import Decimal
 
 import pytest
 
-from app.domain import vat
-from app.domain.money import instalments
 from app.domain.periods import any_period, hour_labels
 from tests.rules.days_off import HUNGARY
 
@@ -37,27 +36,3 @@ def test_rolling_back_except_from_a_sunday(due, rolled):
 
 def test_rolling_forward_skips_a_moved_rest_day():
     assert HUNGARY.on_or_after(date(2007, 3, 15)) == date(2007, 3, 19)
-
-
-def test_instalments_round_down_and_the_last_takes_the_rest():
-    assert instalments(100_001, 12) == [8333] * 11 + [8338]
-    assert instalments(100_000, 12) == [8333] * 11 + [8337]
-
-
-def test_vat_is_computed_on_the_total():
-    assert vat.vat_on(3 * 1010, Decimal(27)) == 818
-
-
-@pytest.mark.parametrize(
-    ("country", "vat_id", "year", "expected"),
-    [
-        ("HU", "HU99999896", 2027, "standard"),
-        ("AT", "ATU99999895", 2027, "reverse_charge"),
-        ("AT", None, 2027, "standard"),
-        ("RS", None, 2027, "outside_eu"),
-        ("HR", "HR99999999994", 2007, "outside_eu"),
-        ("HR", "HR99999999994", 2027, "reverse_charge"),
-    ],
-)
-def test_vat_treatment(country, vat_id, year, expected):
-    assert vat.treatment("HU", country, vat_id, date(year, 6, 1)) == expected

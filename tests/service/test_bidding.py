@@ -1,4 +1,4 @@
-"""Sheets: refusal, replacement, retries, the seal and the gate."""
+"""Who may bid, and sheets: refusal, replacement, retries, the seal and the gate."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -10,25 +10,12 @@ import pytest
 from app.domain.errors import Conflict
 from app.formats.uploads import Upload
 from app.usecases.bidding import intake
+from tests.service.steps import mw_in_force
 from tests.world import EIC, iso, places
-
-
-@pytest.fixture
-def band(world):
-    return world.at("2027-02-10 09:00").announce("HU-RS", "monthly", "2027-03", 100)
-
-
-@pytest.fixture
-def replaceable(world):
-    return world.at("2027-02-10 09:00").announce("AT-HU", "monthly", "2027-03", 100)
 
 
 def sheet(mw):
     return Upload(f"mw,price\n{mw},5\n".encode(), "file")
-
-
-def mw_in_force(world, auction):
-    return [bid["mw"] for bid in world.a.get(f"/auctions/{auction}/sheet")["bids"]]
 
 
 def test_a_receipt_carries_the_hash_of_what_was_sent(world, band):
@@ -139,42 +126,35 @@ def test_no_route_shows_a_sealed_bid_to_anyone_else(world, band, cancelled):
             assert not any(secret in answer for secret in secrets), (name, path)
 
 
-def paper(world, auction, key, at, content, **options):
-    origin = {"participant": EIC[key], "received_at": iso(at)}
-    path = f"/auctions/{auction}/paper-sheets"
-    return world.office.post(path, content, query_string=origin, **options)
+def test_ukraine_needs_the_operators_consent(world):
+    auction = world.at("2027-02-10 09:00").announce("UA-HU", "monthly", "2027-03", 100)
+    assert world.a.bid(auction, (5, 5), expect=403)["code"] == "consent_missing"
+    world.office.patch(f"/participants/{EIC['a']}", {"consents": ["UA"]})
+    world.a.bid(auction, (5, 5))
 
 
-def test_a_faulty_paper_sheet_is_entered_and_void(world, band):
-    world.wait(minutes=5)
-    entered = paper(world, band, "c", "2027-02-10 09:02", "mw,price\n50,18000\n15,7900\n")
-    assert "50 MW is too much" in entered["breaches"][0]
-    assert world.c.get(f"/auctions/{band}/sheet")["channel"] == "paper"
-    assert [bid["outcome"] for bid in world.finish(band)["intervals"][0]["bids"]] == ["invalid"] * 2
-
-
-@pytest.mark.parametrize(("on_paper", "won"), [(10, 10), (11, 0)])
-def test_a_differing_paper_sheet_excludes_both_and_a_copy_counts_once(world, band, on_paper, won):
-    world.a.bid(band, (10, 5))
+def test_the_two_hours_at_two_stay_apart(world):
+    world.at("2026-10-22 09:00")
+    rows = "hour,mw,price\n1,5,1\n02:00-03:00 CEST,7,1\n02:00-03:00 CET,9,1\n25,3,1\n"
+    auction = world.announce("AT-HU", "daily", "2026-10-25", 50)
+    world.a.put(f"/auctions/{auction}/sheet", rows)
     world.wait(minutes=11)
-    reviewed = world.office.get(f"/auctions/{band}/review")["id"]
-    paper(world, band, "a", "2027-02-10 09:20", "mw,price\n10,5\n", expect=422)
-    paper(world, band, "a", "2027-02-10 09:10:30", "mw,price\n10,5\n", expect=409)
-    paper(world, band, "a", "2027-02-10 09:05", f"mw,price\n{on_paper},5\n")
-    world.office.post(f"/auctions/{band}/publish", {"result": reviewed}, expect=409)
-    assert world.finish(band)["intervals"][0]["allocated_mw"] == won
-    assert world.differences() == []
+    assert world.status(auction) == "published"
+    assert world.held(f"{auction}-001", "2026-10-25") == [5, 0, 7, 9] + [0] * 20 + [3]
 
 
-def test_the_sender_is_told_when_a_later_sheet_outranks_the_paper_one(world, replaceable):
-    online = world.at("2027-02-10 09:05").a.bid(replaceable, (10, 5))
-    paper(world, replaceable, "a", "2027-02-10 09:02", "mw,price\n20,5\n")
-    assert online["receipt"] in world.a.items("/messages")[0]["body"]
-    assert mw_in_force(world, replaceable) == [10]
+@pytest.mark.parametrize(("count", "code"), [(24, "no_such_hour"), (96, "wrong_resolution")])
+def test_a_sheet_with_too_many_hours_is_refused(world, count, code):
+    auction = world.at("2027-03-25 09:00").announce("AT-HU", "daily", "2027-03-28", 50)
+    refusal = world.a.bid(auction, *((5, 1, hour) for hour in range(1, count + 1)), expect=422)
+    assert places(refusal)[-1] == (count, "hour", code)
+    assert "2027-03-28 has 23 hours" in refusal["errors"][0]["message"]
 
 
-def test_a_moved_gate_is_announced_and_takes_sheets_until_then(world, band):
-    body = {"closes_at": iso("2027-02-11 12:00"), "reason": "The portal was slow."}
-    world.office.put(f"/auctions/{band}/gate", body)
-    world.at("2027-02-11 11:00").a.bid(band, (10, 5))
-    assert f"{band}: the gate has moved" in world.b.subjects()
+def test_the_slovak_daily_auction_needs_a_deposit_from_the_day_before(world):
+    auction = world.at("2027-06-09 09:00").announce("SK-HU", "daily", "2027-06-10", 50)
+    for key, day in (("a", "2027-06-08"), ("b", "2027-06-09")):
+        body = {"amount": "10000.00", "booked_on": day}
+        world.finance.post(f"/participants/{EIC[key]}/deposit", body)
+    world.a.bid(auction, (5, 1, 1))
+    assert world.b.bid(auction, (5, 1, 1), expect=403)["code"] == "deposit_missing"

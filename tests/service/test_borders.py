@@ -1,0 +1,11 @@
+"""Borders and their rulebooks."""
+
+
+def test_a_new_border_holds_auctions_under_a_chosen_rulebook(world):
+    world.at("2027-02-10 09:00")
+    border = {"country": "SI", "name": "Slovenia", "rulebooks": {"monthly": "apg-long-term"}}
+    world.office.post("/borders", border)
+    auction = world.announce("SI-HU", "monthly", "2027-03", 10)
+    assert world.public.get(f"/auctions/{auction}")["currency"] == "EUR"
+    world.announce("HU-UA", "monthly", "2027-03", 10, expect=422)
+    world.office.patch("/borders/SI", {"rulebooks": {"daily": "apg-long-term"}}, expect=422)

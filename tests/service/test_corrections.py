@@ -1,0 +1,94 @@
+"""Objections to an invoice, its correction, its cancellation and its reissue."""
+
+from decimal import Decimal
+
+import pytest
+
+from tests.service.awards import win
+from tests.service.steps import invoice_of_1200, total
+from tests.world import EIC
+
+REASON = {"reason": "An error."}
+
+
+def test_corrections_name_the_original_and_a_cancellation_leaves_nothing(world):
+    win(world.at("2027-02-22 09:00"), "HR-HU", "monthly", "2027-03", "10.10")
+    (invoice,) = world.invoices("a")
+    stored, path = world.pdf(invoice), f"/invoices/{invoice['id']}/credit-notes"
+    world.finance.post(path, {"net": "10.11", "reason": "Too much."}, expect=422)
+    for _ in range(2):
+        world.finance.post(path, {"net": "0.02", "reason": "A rebate."})
+    last = world.finance.post(path, {"reason": "Billed in error."})
+    assert f"Original invoice: {invoice['number']}" in world.pdf(last)
+    for name in ("net", "vat", "open_amount"):
+        assert sum(Decimal(each[name]) for each in world.invoices("a")) == 0
+    assert world.pdf(invoice) == stored
+    world.finance.post(path, {"reason": "Again."}, expect=409)
+
+
+def test_a_cancelled_invoice_can_be_issued_again_to_corrected_details(world):
+    win(world.at("2027-02-22 09:00"), "HR-HU", "monthly", "2027-03", "10.00", key="b")
+    world.office.patch(f"/participants/{EIC['b']}", {"vat_id": None})
+    (wrong,) = world.invoices("b")
+    world.office.patch(f"/participants/{EIC['b']}", {"vat_id": "ATU99999895"})
+    world.finance.post(f"/invoices/{wrong['id']}/credit-notes", {"reason": "VAT.", "reissue": True})
+    assert [each["gross"] for each in world.invoices("b")] == ["12.70", "-12.70", "10.00"]
+
+
+def test_an_objection_is_answered(world, invoice):
+    path = f"/invoices/{invoice['id']}/objections"
+    world.a.post(path, {"text": "Not ours."}, expect=404)
+    objection = world.b.post(path, {"text": "The price is wrong."})
+    world.finance.post(f"/objections/{objection['id']}/answer", {"text": "It is as published."})
+    assert world.b.items("/objections")[0]["answer"] == "It is as published."
+
+
+def test_an_invoice_with_compensation_is_replaced_and_the_compensation_stands(world):
+    win(world.at("2027-02-22 09:00"), "HU-RS", "monthly", "2027-03", "14860", key="b")
+    (invoice,) = world.invoices("b")
+    world.pay(invoice)
+    world.curtail("HU-RS", "2027-03-10 08:00", "2027-03-10 18:00", 0)
+    world.at("2027-04-02 09:00").office.patch(f"/participants/{EIC['b']}", {"address": "Graz"})
+    world.finance.post(f"/invoices/{invoice['id']}/credit-notes", REASON | {"reissue": True})
+    documents = world.finance.items(f"/invoices?participant={EIC['b']}")[::-1]
+    assert [(each["net"], each["open_amount"]) for each in documents] == [
+        ("14860", "0"),
+        ("-200", "-200"),
+        ("-14860", "0"),
+        ("14860", "0"),
+    ]
+    assert all(
+        part in world.pdf(documents[-1]) for part in ("Graz", f"replaces {invoice['number']}")
+    )
+    cancelled = world.finance.post(f"/invoices/{documents[-1]['id']}/credit-notes", REASON)
+    assert (cancelled["net"], world.differences()) == ("-14660", [])
+
+
+def test_a_cancelled_invoice_can_be_issued_again_later_but_once(world):
+    invoice = invoice_of_1200(world)
+    path = f"/invoices/{invoice['id']}"
+    world.finance.post(f"{path}/reissue", expect=409)
+    world.pay(invoice, "200.00")
+    world.finance.post(f"{path}/credit-notes", REASON)
+    new = world.finance.post(f"{path}/reissue")
+    assert (new["net"], new["open_amount"]) == ("1000.00", "1000.00")
+    world.finance.post(f"{path}/reissue", expect=409)
+    assert len(world.invoices("a")) == 3
+
+
+def test_a_paid_invoice_that_is_issued_again_is_still_paid(world, march):
+    cai, invoice = march
+    world.pay_all()
+    world.finance.post(f"{invoice}/credit-notes", REASON | {"reissue": True})
+    assert [each["status"] for each in world.invoices("a")] == ["paid"] * 3
+    world.transfer("a", cai, "b", "2027-03-08", 1)
+
+
+@pytest.mark.parametrize("cancelled_on", ["2027-03-20 09:00", "2027-04-05 09:00"])
+def test_cancellation_and_compensation_never_credit_more_than_the_invoice(
+    world, march, cancelled_on
+):
+    world.curtail("HU-RS", "2027-03-10", "2027-03-11", 0)
+    world.at(cancelled_on).finance.post(f"{march[1]}/credit-notes", REASON)
+    assert total(world.at("2027-04-10 09:00"), "a", "gross") == 0
+    assert {each["status"] for each in world.invoices("a")} == {"paid"}
