@@ -15,6 +15,7 @@ from werkzeug.routing import BaseConverter
 
 from app.domain import errors
 from app.domain.access import Actor
+from app.domain.text import Text
 from app.formats.reports import WRITERS, Report
 from app.formats.requests.accounts import Paged
 from app.formats.tables.cells import MAX_FILE_BYTES
@@ -94,7 +95,7 @@ def _brings_a_sheet() -> bool:
 def take_turn() -> None:
     """Call this before work that needs much memory. The turn lasts until the answer is made."""
     if _heavy.occupants >= _MOST_HEAVY:
-        raise errors.Unavailable("busy", "The server is busy. Try again shortly.")
+        raise errors.Unavailable("busy", Text("The server is busy. Try again shortly."))
     _heavy.enter()
 
 
@@ -114,7 +115,10 @@ def _harden(response: Response) -> Response:
 
 
 def _too_large() -> errors.TooLarge:
-    return errors.TooLarge("too_large", f"Send at most {MAX_FILE_BYTES // 2**20} MB.")
+    return errors.TooLarge(
+        "too_large",
+        Text("Send at most {max_file_bytes} MB.", max_file_bytes=MAX_FILE_BYTES // 2**20),
+    )
 
 
 def within_limit(data: bytes) -> bytes:
@@ -136,7 +140,7 @@ def call_by(actor: Actor, key: str | None = None, content: bytes = b"") -> Call:
     retry = None
     if key is not None:
         if not re.fullmatch(r"[ -~]{1,255}", key):
-            message = "Use 1 to 255 printable ASCII characters, such as a UUID."
+            message = Text("Use 1 to 255 printable ASCII characters, such as a UUID.")
             raise errors.Invalid.at("Idempotency-Key", "bad_value", message)
         target = f"{request.method} {request.full_path}\n".encode(errors="replace")
         retry = Retry(key, sha256(target + content).hexdigest())

@@ -14,6 +14,7 @@ from app.api import door as api
 from app.cli.commands import tieline
 from app.domain.access import ANONYMOUS
 from app.domain.errors import Refusal
+from app.domain.text import Text
 from app.usecases import operations
 from app.usecases.frame import Call, Service, Settings
 from app.web import door as web
@@ -58,12 +59,18 @@ def _as_refusal(error: Exception) -> tuple[int, Refusal]:
     if isinstance(error, CSRFError):
         # Where every form fails, this shows the operator a proxy that changes the Host header.
         log.warning("A form was refused: %s", error.description)
-        detail = "This form is too old, and nothing was stored. Reload its page and send it again."
+        detail = Text(
+            "This form is too old, and nothing was stored. Reload its page and send it again."
+        )
         return HTTPStatus.BAD_REQUEST, Refusal("stale_form", detail)
     if isinstance(error, HTTPException) and error.code:
-        return error.code, Refusal(HTTPStatus(error.code).name.lower(), error.description or "")
+        return error.code, Refusal(
+            HTTPStatus(error.code).name.lower(), Text.verbatim(error.description or "")
+        )
     log.error("A request failed", exc_info=error)
-    detail = "This failed on our side. Check whether it took effect, and tell the auction office."
+    detail = Text(
+        "This failed on our side. Check whether it took effect, and tell the auction office."
+    )
     return HTTPStatus.INTERNAL_SERVER_ERROR, Refusal("internal_error", detail)
 
 

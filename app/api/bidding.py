@@ -14,6 +14,7 @@ from app.domain.bids import Bid
 from app.domain.errors import NotFound
 from app.domain.rulebook import Rulebook
 from app.domain.sheets import most_it_costs
+from app.domain.text import Text
 from app.formats.requests.bidding import PaperOrigin, Strike
 from app.formats.results import outcome, written_bid
 from app.formats.uploads import Upload
@@ -128,7 +129,7 @@ def get_sheet(call: Call, code: str) -> Any:
     """Read your sheet, with each bid's outcome once the result is published."""
     own = bidding.own_sheet(call, code)
     if own is None:
-        raise NotFound(f"sheet of yours in {code}")
+        raise NotFound(Text("There is no sheet of yours in {code}.", code=code))
     sheet = {**own.receipt, **_reading(own.rulebook, own.bids)}
     for bid, result in zip(sheet["bids"], own.outcomes or (), strict=False):
         bid.update(outcome(*result))

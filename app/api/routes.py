@@ -14,6 +14,7 @@ from werkzeug.datastructures import FileStorage
 from app import gateway
 from app.domain.access import ANONYMOUS, Actor, Permission
 from app.domain.errors import Invalid, Unauthenticated, quoted
+from app.domain.text import Text
 from app.formats.documents import load_json
 from app.formats.reports import WRITERS, as_items
 from app.formats.requests.accounts import Formatted, Paged
@@ -85,8 +86,14 @@ class Operation:
         known += ["format"] * self.report
         # A misspelt filter, or a misspelt dry_run, must not pass for one that was left out.
         if unknown := sorted(request.args.keys() - known):
-            use = f"Use {', '.join(known)}." if known else "This route takes none."
-            message = f"{quoted(unknown[0])} is no query parameter here. {use}"
+            use = (
+                Text("Use {known}.", known=", ".join(known))
+                if known
+                else Text("This route takes none.")
+            )
+            message = Text(
+                "{unknown} is no query parameter here. {use}", unknown=quoted(unknown[0]), use=use
+            )
             raise Invalid.at("query", "unknown_field", message)
         return dict(schema.read_typed(request.args.to_dict(flat=False)))
 
@@ -142,7 +149,7 @@ def _caller() -> Actor:
         return ANONYMOUS
     scheme, _, token = header.strip().partition(" ")
     if scheme.lower() != "bearer":
-        raise Unauthenticated("bad_token", "Send the header as Authorization: Bearer TOKEN.")
+        raise Unauthenticated("bad_token", Text("Send the header as Authorization: Bearer TOKEN."))
     return accounts.actor_of_token(gateway.call_by(ANONYMOUS), token.strip())
 
 
@@ -152,7 +159,9 @@ def _upload() -> Upload:
     if request.mimetype == "multipart/form-data":
         files: list[FileStorage] = [f for _, f in request.files.items(multi=True)]
         if len(files) != 1:
-            raise Invalid.at("file", "missing_value", f"Attach one file, not {len(files)}.")
+            raise Invalid.at(
+                "file", "missing_value", Text("Attach one file, not {count}.", count=len(files))
+            )
         data = files[0].read()
     is_json = request.is_json or data.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{")
     return Upload(gateway.within_limit(data), "json" if is_json else "file")

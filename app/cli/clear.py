@@ -14,6 +14,7 @@ from app.domain.bids import MAX_MW
 from app.domain.errors import Invalid, TooLarge, quoted
 from app.domain.periods import MAX_HOURS_IN_DAY
 from app.domain.rulebook import Rulebook
+from app.domain.text import Text
 from app.formats.results import outcome, written_bid
 from app.formats.sheets.bid_cells import price_unit
 from app.formats.sheets.books import MAX_BOOK_BYTES, read_book
@@ -41,7 +42,10 @@ def clear(
     rulebook = loader.with_settings(text, dict(map(_setting, settings)))
     data = book.read(MAX_BOOK_BYTES + 1)
     if len(data) > MAX_BOOK_BYTES:
-        raise TooLarge("too_large", f"A book has at most {MAX_BOOK_BYTES // 2**20} MB.")
+        raise TooLarge(
+            "too_large",
+            Text("A book has at most {max_book_bytes} MB.", max_book_bytes=MAX_BOOK_BYTES // 2**20),
+        )
     # A large book is millions of objects and no cycles, so collecting would only cost time.
     gc.disable()
     click.get_current_context().call_on_close(gc.enable)
@@ -56,7 +60,9 @@ def clear(
 def _setting(written: str) -> tuple[str, str]:
     key, equals, value = written.partition("=")
     if not equals:
-        message = f"{quoted(written)} has no value. Write it like exact_fill=priced."
+        message = Text(
+            "{written} has no value. Write it like exact_fill=priced.", written=quoted(written)
+        )
         raise Invalid.at("--set", "bad_setting", message)
     return key.strip(), value.strip()
 
@@ -66,9 +72,12 @@ def _atc(written: str) -> list[int]:
     # No leading zeros, so that 1,000 is never taken for two hours.
     whole = all(re.fullmatch("0|[1-9][0-9]{0,4}", mw) and int(mw) <= MAX_MW for mw in values)
     if not whole or len(values) > MAX_HOURS_IN_DAY:
-        message = (
-            f"{quoted(written)} will not do. Give whole MW from 0 to {MAX_MW}: one value, "
-            f"or up to {MAX_HOURS_IN_DAY} with commas between them."
+        message = Text(
+            "{written} will not do. Give whole MW from 0 to {max_mw}: one value, or up to "
+            "{max_hours_in_day} with commas between them.",
+            written=quoted(written),
+            max_mw=MAX_MW,
+            max_hours_in_day=MAX_HOURS_IN_DAY,
         )
         raise Invalid.at("--atc", "bad_atc", message)
     return [int(mw) for mw in values]

@@ -16,6 +16,7 @@ from app.cli.clear import clear
 from app.demo import market
 from app.domain.access import COMMAND_LINE, TIMER, Role
 from app.domain.errors import Invalid, Refusal
+from app.domain.text import Text
 from app.formats.documents import load_json
 from app.formats.receipts import is_genuine
 from app.formats.requests.accounts import NewUser
@@ -74,12 +75,12 @@ def init(sandbox: bool, now: str | None) -> None:
     """Create the database, or upgrade it."""
     if now is not None and not sandbox:
         raise Invalid.at(
-            "--now", "needs_sandbox", "Only a sandbox has its own clock. Add --sandbox."
+            "--now", "needs_sandbox", Text("Only a sandbox has its own clock. Add --sandbox.")
         )
     try:
         start = None if now is None else times.instant(now)
     except Unreadable as error:
-        raise Invalid.at("--now", error.code, str(error)) from None
+        raise Invalid.at("--now", error.code, error.message) from None
     if operations.initialise(_service(), sandbox=sandbox, now=start):
         click.echo("The database is ready. Add a first user: tieline user add EMAIL --role admin")
     else:
@@ -199,7 +200,7 @@ def move(url: str) -> None:
 def receipt(file: BinaryIO, key: str) -> None:
     """Check a receipt's signature, with no database. Exits 1 if it is not genuine."""
     if not re.fullmatch("[0-9a-fA-F]{64}", key):
-        raise Invalid.at("--key", "bad_value", "Give the key's 64 hexadecimal digits.")
+        raise Invalid.at("--key", "bad_value", Text("Give the key's 64 hexadecimal digits."))
     stated = load_json(file.read(MAX_FILE_BYTES))
     genuine = isinstance(stated, dict) and is_genuine(stated, key)
     click.echo("The receipt is genuine." if genuine else "The receipt is NOT signed with this key.")

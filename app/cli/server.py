@@ -16,6 +16,7 @@ from waitress.server import create_server
 
 from app.domain.access import TIMER
 from app.domain.errors import Invalid, Unavailable
+from app.domain.text import Text
 from app.gateway import MAX_BODY_BYTES
 from app.monitoring import JsonLines
 from app.usecases import bidding, messages, operations
@@ -35,7 +36,12 @@ def listen(host: str, port: int) -> socket.socket:
     try:
         return socket.create_server((host, port), family=family, backlog=2048)
     except (OSError, TypeError) as error:
-        message = f"Cannot listen on {host}:{port} ({error}). Choose another."
+        message = Text(
+            "Cannot listen on {host}:{port} ({error}). Choose another.",
+            host=host,
+            port=port,
+            error=str(error),
+        )
         raise Invalid.at("--port", "cannot_listen", message) from None
 
 

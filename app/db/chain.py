@@ -12,6 +12,7 @@ from sqlalchemy.orm import Session
 
 from app.db.tables.base import Base, Sealed
 from app.db.tables.frame import AuditEntry, Installation
+from app.domain.text import Text
 
 GENESIS = "0" * 64
 
@@ -21,7 +22,7 @@ def _plain(value: object) -> str:
         return sha256(value).hexdigest()
     if isinstance(value, datetime):
         return value.astimezone(UTC).isoformat(timespec="microseconds")
-    if isinstance(value, date | Decimal):
+    if isinstance(value, date | Decimal | Text):
         return str(value)
     raise TypeError(f"{type(value)} has no canonical form")
 

@@ -7,6 +7,7 @@ from app.db.database import Database
 from app.db.tables.base import Base
 from app.db.tables.frame import Installation
 from app.domain.errors import Conflict
+from app.domain.text import Text
 
 _BATCH = 200
 
@@ -15,7 +16,9 @@ def copy(source: Database, target: Database) -> None:
     """All or nothing. The source stays in use meanwhile."""
     with source.reading() as (session, _), schema.upgraded(target) as connection:
         if connection.scalar(select(Installation.id)) is not None:
-            raise Conflict("not_empty", "That database holds an installation. Name an empty one.")
+            raise Conflict(
+                "not_empty", Text("That database holds an installation. Name an empty one.")
+            )
         for table in Base.metadata.sorted_tables:
             ordered = select(table).order_by(*table.primary_key).execution_options(yield_per=_BATCH)
             for rows in session.execute(ordered).mappings().partitions():

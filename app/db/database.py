@@ -23,6 +23,7 @@ from sqlalchemy.orm import Session
 
 from app.db.tables.frame import Installation
 from app.domain.errors import Invalid, Unavailable
+from app.domain.text import Text
 
 R = TypeVar("R")
 
@@ -93,7 +94,7 @@ def _reconnecting(user: Session | Connection, first_statement: Callable[[], R]) 
 def _unavailable() -> Unavailable:
     return Unavailable(
         "unavailable",
-        "The database is not answering. Retry shortly, with the same Idempotency-Key if any.",
+        Text("The database is not answering. Retry shortly, with the same Idempotency-Key if any."),
     )
 
 
@@ -111,12 +112,12 @@ def outages_as_refusals() -> Iterator[None]:
     except exc.ProgrammingError as error:
         if getattr(error.orig, "sqlstate", None) != _NO_PRIVILEGE:
             raise
-        detail = "The database denies access. Connect as the role that owns it."
+        detail = Text("The database denies access. Connect as the role that owns it.")
         raise Unavailable("unavailable", detail) from error
 
 
 def _parsed(url: str, named_by: str) -> URL:
-    message = "Give a URL like postgresql://user:password@host/tieline."
+    message = Text("Give a URL like postgresql://user:password@host/tieline.")
     try:
         parsed = make_url(url)
     except (exc.ArgumentError, ValueError):
@@ -147,7 +148,7 @@ def _postgresql(url: URL) -> Engine:
     try:
         return _engine(url, connect_args=arguments)
     except ImportError:
-        message = "PostgreSQL needs its driver. Install Tieline with the extra [postgres]."
+        message = Text("PostgreSQL needs its driver. Install Tieline with the extra [postgres].")
         raise Invalid.at("TIELINE_DATABASE_URL", "bad_setting", message) from None
 
 

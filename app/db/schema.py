@@ -13,6 +13,7 @@ from sqlalchemy import Connection, exc, func, select
 
 from app.db.database import Database
 from app.domain.errors import Conflict, Unavailable
+from app.domain.text import Text
 from app.resources import shipped_folder
 
 _UPGRADE_LOCK = 0x7469656C
@@ -34,7 +35,10 @@ def _connected(database: Database) -> Iterator[Connection]:
             raise
         where = database.url.set(query={}).render_as_string(hide_password=True)
         cause = str(getattr(error, "orig", error)).splitlines()[0]
-        raise Unavailable("unavailable", f"The database {where} cannot be used: {cause}") from error
+        raise Unavailable(
+            "unavailable",
+            Text("The database {where} cannot be used: {cause}", where=where, cause=cause),
+        ) from error
 
 
 def _revision(connection: Connection) -> str | None:
@@ -43,14 +47,20 @@ def _revision(connection: Connection) -> str | None:
     if revision is not None and revision not in known:
         raise Conflict(
             "database_too_new",
-            f"The database has schema {revision}, newer than this Tieline. Upgrade Tieline.",
+            Text(
+                "The database has schema {revision}, newer than this Tieline. Upgrade Tieline.",
+                revision=revision,
+            ),
         )
     return revision
 
 
 def _require_utf8(connection: Connection) -> None:
     if (encoding := connection.scalar(select(func.current_setting("server_encoding")))) != "UTF8":
-        detail = f"This database is in {encoding}, which lacks letters. Create it with -E UTF8."
+        detail = Text(
+            "This database is in {encoding}, which lacks letters. Create it with -E UTF8.",
+            encoding=encoding,
+        )
         raise Conflict("wrong_encoding", detail)
 
 
@@ -67,11 +77,13 @@ def exists(database: Database) -> bool:
 
 def require_current(database: Database) -> None:
     if not exists(database):
-        raise Conflict("no_database", "There is no database yet. Run `tieline init` to create it.")
+        raise Conflict(
+            "no_database", Text("There is no database yet. Run `tieline init` to create it.")
+        )
     with _connected(database) as connection:
         if _revision(connection) != _scripts().get_current_head():
             raise Conflict(
-                "old_database", "The database is older than this Tieline. Run `tieline init`."
+                "old_database", Text("The database is older than this Tieline. Run `tieline init`.")
             )
 
 

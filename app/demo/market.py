@@ -14,6 +14,7 @@ from app.domain.auctions import Direction
 from app.domain.errors import Conflict
 from app.domain.payments import BankEntry
 from app.domain.periods import DAY, Timeframe, any_period
+from app.domain.text import Text
 from app.formats.capacities import read_capacities
 from app.formats.requests.curtailment import CurtailmentOrder
 from app.formats.requests.participants import Application
@@ -58,7 +59,7 @@ def prepare(service: Service, say: Callable[[str], None]) -> Logins:
             "This database is not a finished demo, so it is left as it is. Set TIELINE_DATA to "
             "an empty folder, and leave TIELINE_DATABASE_URL unset."
         )
-        raise Conflict("not_a_demo", detail)
+        raise Conflict("not_a_demo", Text.verbatim(detail))
     else:
         operations.initialise(service)
     password = secrets.token_urlsafe(12)

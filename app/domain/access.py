@@ -5,6 +5,7 @@ from datetime import datetime
 from enum import Enum, StrEnum
 
 from app.domain.errors import Forbidden, Unauthenticated
+from app.domain.text import Text
 
 
 class Role(StrEnum):
@@ -18,25 +19,25 @@ class Role(StrEnum):
 class Permission(Enum):
     """The value names who holds it, for error messages and the API's documentation."""
 
-    PUBLIC = "anyone"
-    OWN_ACCOUNT = "any user who is logged in"
-    ADMINISTER = "an admin"
-    MANAGE_USERS = "an admin, or the office for participants' users"
-    RUN_AUCTIONS = "the office"
-    REVIEW = "the office or an auditor"
-    READ_AUDIT = "an auditor or an admin"
-    READ_PARTICIPANTS = "the operator's staff"
-    TRADE = "a trader"
-    READ_RIGHTS = "a trader, the office or an auditor"
-    READ_MESSAGES = "a participant's user, the office, finance or an auditor"
-    BILL = "the office's finance staff"
-    READ_BOOKS = "the office's finance staff, or an auditor"
-    READ_INVOICES = "finance, an auditor or a participant's user"
-    KEEP_DEPOSITS = "the office or its finance staff"
-    OWN_COMPANY = "a participant's user"
-    READ_ARREARS = "the office, its finance staff or an auditor"
-    READ_COMPENSATION = "a participant's user, or the operator's staff other than an admin"
-    LEAVE = "a trader, or the office on its behalf"
+    PUBLIC = Text("anyone")
+    OWN_ACCOUNT = Text("any user who is logged in")
+    ADMINISTER = Text("an admin")
+    MANAGE_USERS = Text("an admin, or the office for participants' users")
+    RUN_AUCTIONS = Text("the office")
+    REVIEW = Text("the office or an auditor")
+    READ_AUDIT = Text("an auditor or an admin")
+    READ_PARTICIPANTS = Text("the operator's staff")
+    TRADE = Text("a trader")
+    READ_RIGHTS = Text("a trader, the office or an auditor")
+    READ_MESSAGES = Text("a participant's user, the office, finance or an auditor")
+    BILL = Text("the office's finance staff")
+    READ_BOOKS = Text("the office's finance staff, or an auditor")
+    READ_INVOICES = Text("finance, an auditor or a participant's user")
+    KEEP_DEPOSITS = Text("the office or its finance staff")
+    OWN_COMPANY = Text("a participant's user")
+    READ_ARREARS = Text("the office, its finance staff or an auditor")
+    READ_COMPENSATION = Text("a participant's user, or the operator's staff other than an admin")
+    LEAVE = Text("a trader, or the office on its behalf")
 
 
 _P = Permission
@@ -102,8 +103,8 @@ class Actor:
         if self.may(permission):
             return
         if self == ANONYMOUS:
-            raise Unauthenticated("unauthenticated", "Log in, or send an API token.")
-        raise Forbidden("wrong_role", f"Only {permission.value} can do this.")
+            raise Unauthenticated("unauthenticated", Text("Log in, or send an API token."))
+        raise Forbidden("wrong_role", Text("Only {holder} can do this.", holder=permission.value))
 
 
 ANONYMOUS = Actor("anonymous", frozenset({_P.PUBLIC}))

@@ -12,6 +12,7 @@ from app.domain.errors import Invalid
 from app.domain.periods import DAY, Period, Timeframe, at, day_of, local_text, month_start
 from app.domain.periods import period_name as name_of_period
 from app.domain.rulebook import Rulebook
+from app.domain.text import Text
 
 HOME = "HU"
 HOME_AREA = "10YHU-MAVIR----U"
@@ -49,14 +50,23 @@ class Direction(NamedTuple):
     def opposite(self) -> "Direction":
         return Direction(self.sink, self.source)
 
+    @property
+    def text(self) -> Text:
+        return Text("{source} to {sink}", source=self.source, sink=self.sink)
+
     def __str__(self) -> str:
-        return f"{self.source} to {self.sink}"
+        return str(self.text)
 
 
 class Reduction(NamedTuple):
     start: datetime
     end: datetime
     atc_mw: int
+
+
+class Notice(NamedTuple):
+    at: datetime
+    text: Text
 
 
 class Dates(NamedTuple):
@@ -169,18 +179,32 @@ def announced_dates(
     )
     check_gate(dates.closes_at, dates.opens_at, announcement.period, now)
     if dates.results_at < dates.closes_at and not shadow:
-        raise Invalid.at("results_at", "bad_dates", "The results cannot come before the gate.")
+        raise Invalid.at(
+            "results_at", "bad_dates", Text("The results cannot come before the gate.")
+        )
     return dates
 
 
 def check_gate(closes_at: datetime, opens_at: datetime, period: Period, now: datetime) -> None:
-    gate = f"The gate would be {local_text(closes_at)}"
+    gate = local_text(closes_at)
     if closes_at <= now:
-        problem = f"{gate}, but it is already {local_text(now)}. Give a later one."
+        problem = Text(
+            "The gate would be {gate}, but it is already {now}. Give a later one.",
+            gate=gate,
+            now=local_text(now),
+        )
     elif closes_at <= opens_at:
-        problem = f"{gate}, but bidding opens at {local_text(opens_at)}. It must open first."
+        problem = Text(
+            "The gate would be {gate}, but bidding opens at {opening}. It must open first.",
+            gate=gate,
+            opening=local_text(opens_at),
+        )
     elif closes_at > period.start:
-        problem = f"{gate}, but delivery starts at {local_text(period.start)}. Give an earlier one."
+        problem = Text(
+            "The gate would be {gate}, but delivery starts at {start}. Give an earlier one.",
+            gate=gate,
+            start=local_text(period.start),
+        )
     else:
         return
     raise Invalid.at("closes_at", "bad_dates", problem)
@@ -191,10 +215,14 @@ def atc_per_interval(atc_mw: Sequence[int], rulebook: Rulebook, period: Period) 
     if len(atc_mw) == 1:
         return [atc_mw[0]] * count
     if len(atc_mw) != count:
-        wanted = (
-            f"or {count}: {period.first_day} has {count} hours" if count > 1 else "for the band"
-        )
-        message = f"There are {len(atc_mw)} values. Give one, {wanted}."
+        message = Text("There are {given} values. Give one, for the band.", given=len(atc_mw))
+        if count > 1:
+            message = Text(
+                "There are {given} values. Give one, or {count}: {day} has {count} hours.",
+                given=len(atc_mw),
+                count=count,
+                day=period.first_day,
+            )
         raise Invalid.at("atc_mw", "bad_atc", message)
     return list(atc_mw)
 
@@ -202,10 +230,10 @@ def atc_per_interval(atc_mw: Sequence[int], rulebook: Rulebook, period: Period) 
 def check_reductions(reductions: Sequence[Reduction], rulebook: Rulebook, period: Period) -> None:
     problem = None
     if reductions and not rulebook.schedule.reduction_periods:
-        problem = f"The rulebook {rulebook.id} has no reduction periods."
+        problem = Text("The rulebook {rulebook} has no reduction periods.", rulebook=rulebook.id)
     elif any(not period.start <= start < end <= period.end for start, end, _ in reductions):
-        problem = "Each must end after its start, and lie within the delivery period."
+        problem = Text("Each must end after its start, and lie within the delivery period.")
     elif any(one.end > following.start for one, following in pairwise(sorted(reductions))):
-        problem = "Two of them overlap. Join them, or shorten one."
+        problem = Text("Two of them overlap. Join them, or shorten one.")
     if problem:
         raise Invalid.at("reductions", "bad_reduction", problem)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from app.domain.errors import Fault, quoted
 from app.domain.money import MAX_PRICE, Currency
-from app.domain.rulebook import Rulebook
+from app.domain.rulebook import Rulebook, cited
+from app.domain.text import Text
 
 MAX_MW = 50_000
 
@@ -57,11 +58,11 @@ class Breach(NamedTuple):
     place: int | None
     column: str | None
     code: str
-    text: str
+    text: Text
     article: str
 
     def fault(self, rows: Sequence[int], suffixes: Sequence[str]) -> Fault:
-        message = f"{self.text} ({self.article})"
+        message = cited(self.text, self.article)
         if self.place is None:
             return Fault(self.code, message, self.column)
         return Fault(self.code, message, f"{self.column}{suffixes[self.place]}", rows[self.place])
@@ -105,7 +106,7 @@ class SheetCheck:
         return found
 
     def _breach(
-        self, index: int | None, column: str | None, code: str, text: str, setting: str
+        self, index: int | None, column: str | None, code: str, text: Text, setting: str
     ) -> Breach:
         return Breach(index, column, code, text, self._rulebook.article(setting))
 
@@ -118,37 +119,62 @@ class SheetCheck:
             if wrong:
                 yield self._breach(index, column, *wrong)
         if bid.indivisible and not self._takes_indivisible:
-            text = "This auction takes no indivisible bids. Remove the mark."
+            text = Text("This auction takes no indivisible bids. Remove the mark.")
             yield self._breach(index, "indivisible", "indivisible_not_allowed", text, "margin")
 
-    def _wrong_mw(self, bid: Bid, written: str | None) -> tuple[str, str, str] | None:
+    def _wrong_mw(self, bid: Bid, written: str | None) -> tuple[str, Text, str] | None:
         if written is not None:
-            return "mw_not_whole", f"{quoted(written)} is not a whole number of MW.", "min_mw"
+            return (
+                "mw_not_whole",
+                Text("{written} is not a whole number of MW.", written=quoted(written)),
+                "min_mw",
+            )
         if bid.mw < self._rules.min_mw:
-            text = f"{bid.mw} MW is too little. A bid is at least {self._rules.min_mw} MW."
+            text = Text(
+                "{mw} MW is too little. A bid is at least {min_mw} MW.",
+                mw=bid.mw,
+                min_mw=self._rules.min_mw,
+            )
             return "mw_too_small", text, "min_mw"
         if self._rules.mw_within_atc and self._atc_mw is not None:
             atc_mw = self._atc_mw[bid.position - 1]
             if bid.mw > atc_mw:
-                text = f"{bid.mw} MW is too much. A bid is at most the ATC, here {atc_mw} MW."
+                text = Text(
+                    "{mw} MW is too much. A bid is at most the ATC, here {atc_mw} MW.",
+                    mw=bid.mw,
+                    atc_mw=atc_mw,
+                )
                 return "mw_above_atc", text, "mw_within_atc"
         if bid.mw > self._max_mw:
-            text = f"{bid.mw} MW is too much. A bid is at most {self._max_mw} MW."
+            text = Text(
+                "{mw} MW is too much. A bid is at most {max_mw} MW.", mw=bid.mw, max_mw=self._max_mw
+            )
             return "mw_too_large", text, "max_mw"
         return None
 
-    def _wrong_price(self, bid: Bid, written: str | None) -> tuple[str, str, str] | None:
+    def _wrong_price(self, bid: Bid, written: str | None) -> tuple[str, Text, str] | None:
         currency = self._rules.currency
         if written is not None:
-            form = f"{currency} with at most 2 decimals" if currency.decimals else "whole HUF"
-            return "price_not_exact", f"{quoted(written)} is not a price in {form}.", "currency"
+            text = Text("{price} is not a price in whole HUF.", price=quoted(written))
+            if currency.decimals:
+                text = Text(
+                    "{price} is not a price in {currency} with at most 2 decimals.",
+                    price=quoted(written),
+                    currency=currency.value,
+                )
+            return "price_not_exact", text, "currency"
+        price, low, high = map(currency.shown, (bid.price, self._min_price, self._max_price))
         if bid.price < self._min_price:
-            code, limit = "price_too_low", f"at least {currency.shown(self._min_price)}"
-        elif bid.price > self._max_price:
-            code, limit = "price_too_high", f"at most {currency.shown(self._max_price)}"
-        else:
-            return None
-        return code, f"The price is {currency.shown(bid.price)}. It must be {limit}.", "min_price"
+            text = Text(
+                "The price is {price}. It must be at least {limit}.", price=price, limit=low
+            )
+            return "price_too_low", text, "min_price"
+        if bid.price > self._max_price:
+            text = Text(
+                "The price is {price}. It must be at most {limit}.", price=price, limit=high
+            )
+            return "price_too_high", text, "min_price"
+        return None
 
     def _repeated_prices(self, bids: Sequence[Bid]) -> Iterator[Breach]:
         priced = [(index, bid) for index, bid in enumerate(bids) if not bid.flawed("price")]
@@ -156,7 +182,10 @@ class SheetCheck:
         for index, bid in priced:
             if counts[bid.position, bid.price] > 1:
                 price = self._rules.currency.shown(bid.price)
-                text = f"The price {price} is used more than once. A sheet's prices must differ."
+                text = Text(
+                    "The price {price} is used more than once. A sheet's prices must differ.",
+                    price=price,
+                )
                 yield self._breach(index, "price", "price_repeated", text, "distinct_prices")
 
     def _too_many(self, bids: Sequence[Bid]) -> Iterator[Breach]:
@@ -165,8 +194,12 @@ class SheetCheck:
             return
         for position, count in sorted(Counter([bid.position for bid in bids]).items()):
             if count > limit:
-                where = f" in hour {position}" if self._rulebook.hourly else ""
-                text = f"The sheet has {count} bids{where}. At most {limit} are allowed."
+                text = Text("The sheet has {count} bids.", count=count)
+                if self._rulebook.hourly:
+                    text = Text(
+                        "The sheet has {count} bids in hour {hour}.", count=count, hour=position
+                    )
+                text = Text.joined([text, Text("At most {limit} are allowed.", limit=limit)])
                 yield self._breach(None, "bids", "too_many_bids", text, "max_bids")
 
     def _over_total(self, bids: Sequence[Bid]) -> Iterator[Breach]:
@@ -175,5 +208,9 @@ class SheetCheck:
         for position, atc_mw in enumerate(self._atc_mw, 1):
             total = sum(bid.mw for bid in bids if bid.position == position and bid.mw > 0)
             if total > atc_mw:
-                text = f"The bids add up to {total} MW. They may total the ATC, {atc_mw} MW."
+                text = Text(
+                    "The bids add up to {total} MW. They may total the ATC, {atc_mw} MW.",
+                    total=total,
+                    atc_mw=atc_mw,
+                )
                 yield self._breach(None, "mw", "total_above_atc", text, "total_within_atc")

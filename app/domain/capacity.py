@@ -8,6 +8,7 @@ from typing import NamedTuple
 from app.domain.auctions import Direction, Reduction
 from app.domain.errors import Invalid
 from app.domain.hours import Window
+from app.domain.text import Text
 
 
 class Capacity(NamedTuple):
@@ -26,11 +27,17 @@ def net_capacity(ntc_mw: int | None, ttc_mw: int | None, trm_mw: int | None) -> 
     if ttc_mw is None and trm_mw is None and ntc_mw is not None:
         return ntc_mw
     if ttc_mw is None or trm_mw is None:
-        raise Invalid.at("ntc_mw", "missing_value", "Give the NTC, or both the TTC and the TRM.")
+        raise Invalid.at(
+            "ntc_mw", "missing_value", Text("Give the NTC, or both the TTC and the TRM.")
+        )
     if trm_mw > ttc_mw:
-        raise Invalid.at("trm_mw", "bad_capacity", f"The TRM exceeds the TTC of {ttc_mw} MW.")
+        raise Invalid.at(
+            "trm_mw", "bad_capacity", Text("The TRM exceeds the TTC of {ttc_mw} MW.", ttc_mw=ttc_mw)
+        )
     if ntc_mw not in (None, ttc_mw - trm_mw):
-        message = f"TTC less TRM is {ttc_mw - trm_mw} MW. Correct the NTC, or leave it out."
+        message = Text(
+            "TTC less TRM is {ttc_mw} MW. Correct the NTC, or leave it out.", ttc_mw=ttc_mw - trm_mw
+        )
         raise Invalid.at("ntc_mw", "bad_capacity", message)
     return ttc_mw - trm_mw
 

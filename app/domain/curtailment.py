@@ -15,6 +15,7 @@ from app.domain.money import round_half_up
 from app.domain.periods import HOUR, Timeframe, at, day_of, month_start
 from app.domain.rights import pro_rata
 from app.domain.rulebook import CutOrder
+from app.domain.text import Text
 
 MAX_HOURS = 366 * 24
 # The shortest timeframe goes first.
@@ -35,10 +36,14 @@ class Order:
 def remaining_per_hour(start: datetime, end: datetime, remaining_mw: Sequence[int]) -> list[int]:
     count = (end - start) // HOUR
     if not 1 <= count <= MAX_HOURS:
-        raise Invalid.at("end", "bad_period", "Give an end from an hour to a year after the start.")
+        raise Invalid.at(
+            "end", "bad_period", Text("Give an end from an hour to a year after the start.")
+        )
     if len(remaining_mw) not in (1, count):
-        message = (
-            f"There are {len(remaining_mw)} values. Give one, or one for each of {count} hours."
+        message = Text(
+            "There are {count} values. Give one, or one for each of {count2} hours.",
+            count=len(remaining_mw),
+            count2=count,
         )
         raise Invalid.at("remaining_mw", "bad_value", message)
     return list(remaining_mw) * (count // len(remaining_mw))

@@ -3,36 +3,50 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from app.domain.text import Text
+
 
 @dataclass(frozen=True, slots=True)
 class Fault:
     """One thing wrong with an input. `field` is a column's name where there is a `row`."""
 
     code: str
-    message: str
+    message: Text
     field: str | None = None
     row: int | None = None
 
     @property
-    def place(self) -> str:
+    def place(self) -> Text:
         if self.row is None:
-            return self.field or "the whole input"
-        return f"row {self.row}, column {self.field}" if self.field else f"row {self.row}"
+            return Text.verbatim(self.field) if self.field else Text("the whole input")
+        if self.field:
+            return Text("row {row}, column {column}", row=self.row, column=self.field)
+        return Text("row {row}", row=self.row)
 
-    def __str__(self) -> str:
+    @property
+    def text(self) -> Text:
+        """The message after its place, where it has one."""
         if self.row is None and self.field is None:
             return self.message
-        return f"{self.place}: {self.message}"
+        return Text.joined([self.place, self.message], ": ")
+
+    def __str__(self) -> str:
+        return str(self.text)
 
 
 class Refusal(Exception):
     """A request that was not carried out. `code` is stable; `detail` names the remedy."""
 
-    def __init__(self, code: str, detail: str, faults: Iterable[Fault] = ()) -> None:
-        super().__init__(detail)
+    def __init__(self, code: str, detail: Text, faults: Iterable[Fault] = ()) -> None:
+        super().__init__(str(detail))
         self.code = code
         self.detail = detail
         self.faults = tuple(faults)
+
+    @property
+    def text(self) -> Text:
+        """All that is wrong, on one line."""
+        return Text.joined(fault.text for fault in self.faults) if self.faults else self.detail
 
 
 class Unauthenticated(Refusal):
@@ -46,8 +60,8 @@ class Forbidden(Refusal):
 class NotFound(Refusal):
     """There is no such thing, or it is someone else's."""
 
-    def __init__(self, thing: str) -> None:
-        super().__init__("not_found", f"There is no {thing}.")
+    def __init__(self, detail: Text) -> None:
+        super().__init__("not_found", detail)
 
 
 class Conflict(Refusal):
@@ -76,11 +90,13 @@ class Invalid(Refusal):
 
     def __init__(self, faults: Iterable[Fault], code: str = "invalid_input") -> None:
         found = sorted(faults, key=lambda fault: fault.row or 0)
-        count = "1 fault" if len(found) == 1 else f"{len(found)} faults"
-        super().__init__(code, f"Nothing was stored. Correct {count} and try again.", found)
+        detail = Text("Nothing was stored. Correct {count} faults and try again.", count=len(found))
+        if len(found) == 1:
+            detail = Text("Nothing was stored. Correct 1 fault and try again.")
+        super().__init__(code, detail, found)
 
     @classmethod
-    def at(cls, field: str | None, code: str, message: str, row: int | None = None) -> "Invalid":
+    def at(cls, field: str | None, code: str, message: Text, row: int | None = None) -> "Invalid":
         return cls([Fault(code, message, field, row)])
 
 

@@ -5,6 +5,8 @@ from enum import StrEnum
 from fractions import Fraction
 from math import floor
 
+from app.domain.text import ENGLISH, Text
+
 # With MAX_MW, this keeps a month of hourly charges, VAT included, inside 64 bits.
 MAX_PRICE = 999_999_999
 
@@ -31,11 +33,11 @@ class Currency(StrEnum):
         return f"{self.exact(minor):f}"
 
     def grouped(self, minor: int) -> str:
-        """For people: `1 570.46`, with spaces because a comma is Hungary's decimal mark."""
-        return f"{self.exact(minor):,f}".replace(",", "\N{NO-BREAK SPACE}")
+        """For documents: `1 570.46`."""
+        return ENGLISH.number(self.exact(minor))
 
-    def shown(self, minor: int) -> str:
-        return f"{self.grouped(minor)} {self}"
+    def shown(self, minor: int) -> Text:
+        return Text("{amount} {currency}", amount=self.exact(minor), currency=self.value)
 
 
 def round_half_up(exact: Fraction) -> int:

@@ -7,6 +7,8 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import NamedTuple
 
+from app.domain.text import Text
+
 _NUMBER = re.compile(r"(HU|AT|SK)(INT)?(20[0-9]{2})([0-9]{6})")
 
 
@@ -36,7 +38,7 @@ class Statement(NamedTuple):
 
     account: str
     entries: Sequence[BankEntry]
-    problem: str | None
+    problem: Text | None
 
 
 def numbers_in(reference: str) -> list[str]:

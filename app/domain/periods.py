@@ -9,6 +9,7 @@ from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from app.domain.errors import Invalid, quoted
+from app.domain.text import Text
 
 ZONE = ZoneInfo("Europe/Budapest")
 HOUR = timedelta(hours=1)
@@ -38,9 +39,10 @@ def day_of(instant: datetime) -> date:
     return instant.astimezone(ZONE).date()
 
 
-def local_text(instant: datetime, *, precise: bool = False) -> str:
-    pattern = "%Y-%m-%d %H:%M:%S.%f %Z" if precise else "%Y-%m-%d %H:%M %Z"
-    return instant.astimezone(ZONE).strftime(pattern)
+def local_text(instant: datetime, *, precise: bool = False) -> Text:
+    local = instant.astimezone(ZONE)
+    clock = local.strftime("%H:%M:%S.%f %Z" if precise else "%H:%M %Z")
+    return Text("{day} {clock}", day=local.date(), clock=clock)
 
 
 def microseconds(instant: datetime) -> int:
@@ -106,8 +108,14 @@ def parse_period(timeframe: Timeframe, name: str) -> Period:
     refusal = Invalid.at(
         "period",
         "bad_period",
-        f"{quoted(name)} is no {timeframe} period from {YEARS[0]} to {YEARS[-1]}. "
-        f"Write it like {example}.",
+        Text(
+            "{name} is no {timeframe} period from {years} to {years2}. Write it like {example}.",
+            name=quoted(name),
+            timeframe=timeframe,
+            years=YEARS[0],
+            years2=YEARS[-1],
+            example=example,
+        ),
     )
     if not re.fullmatch(re.sub(r"\d", "[0-9]", example), name):
         raise refusal
@@ -126,7 +134,9 @@ def any_period(name: str) -> Period:
     try:
         return parse_period(by_length.get(len(name), Timeframe.DAILY), name)
     except Invalid:
-        message = f"{quoted(name)} is no period. Write it like 2027, 2027-03 or 2027-03-28."
+        message = Text(
+            "{name} is no period. Write it like 2027, 2027-03 or 2027-03-28.", name=quoted(name)
+        )
         raise Invalid.at("period", "bad_period", message) from None
 
 

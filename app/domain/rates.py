@@ -5,6 +5,8 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import NamedTuple
 
+from app.domain.text import Text
+
 
 class Series(StrEnum):
     EUR_HUF = "eur_huf"
@@ -17,7 +19,7 @@ class Series(StrEnum):
     VAT_SK = "vat_sk"
 
     @property
-    def label(self) -> str:
+    def label(self) -> Text:
         return _LABELS[self]
 
     @property
@@ -25,26 +27,32 @@ class Series(StrEnum):
         """A market's rate goes stale; one that an authority sets holds until it is changed."""
         return self in (Series.EUR_HUF, Series.EURIBOR_1M)
 
-    def problem_with(self, value: Decimal) -> str | None:
+    def problem_with(self, value: Decimal) -> Text | None:
         """Catches a slipped decimal mark, or a fraction given for a percentage."""
         usual = (1, 50) if self.startswith("vat") else (-5, 50)
         low, high = (100, 2000) if self is Series.EUR_HUF else usual
         if int(value.normalize().as_tuple().exponent) < -4:
-            return f"{value:f} has more than four decimals."
+            return Text("{value} has more than four decimals.", value=f"{value:f}")
         if low <= value <= high:
             return None
-        return f"{value:f} is no plausible {self.label}. Give one from {low} to {high}."
+        return Text(
+            "{value} is no plausible {label}. Give one from {low} to {high}.",
+            value=f"{value:f}",
+            label=self.label,
+            low=low,
+            high=high,
+        )
 
 
 _LABELS = {
-    Series.EUR_HUF: "exchange rate (HUF per EUR)",
-    Series.BASE_HU: "Hungarian base rate (%)",
-    Series.BASE_AT: "Austrian base rate (%)",
-    Series.BASE_ECB: "ECB base rate (%)",
-    Series.EURIBOR_1M: "1-month EURIBOR (%)",
-    Series.VAT_HU: "Hungarian VAT rate (%)",
-    Series.VAT_AT: "Austrian VAT rate (%)",
-    Series.VAT_SK: "Slovak VAT rate (%)",
+    Series.EUR_HUF: Text("exchange rate (HUF per EUR)"),
+    Series.BASE_HU: Text("Hungarian base rate (%)"),
+    Series.BASE_AT: Text("Austrian base rate (%)"),
+    Series.BASE_ECB: Text("ECB base rate (%)"),
+    Series.EURIBOR_1M: Text("1-month EURIBOR (%)"),
+    Series.VAT_HU: Text("Hungarian VAT rate (%)"),
+    Series.VAT_AT: Text("Austrian VAT rate (%)"),
+    Series.VAT_SK: Text("Slovak VAT rate (%)"),
 }
 # What a sandbox uses on any date for which nothing was entered.
 SAMPLES = {

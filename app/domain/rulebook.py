@@ -11,6 +11,7 @@ from typing import Literal
 
 from app.domain.money import Currency
 from app.domain.periods import Timeframe
+from app.domain.text import Text
 
 ProductKind = Literal["band", "hourly"]
 InvalidBid = Literal["voids_sheet", "voids_bid"]
@@ -159,3 +160,8 @@ class Rulebook:
     def article(self, setting: str) -> str:
         """Where a setting comes from; the text as a whole for one left at its default."""
         return self.articles.get(setting, self.source)
+
+
+def cited(text: Text, article: str) -> Text:
+    """A sentence, followed by the article that it rests on."""
+    return Text("{text} ({article})", text=text, article=article)

@@ -11,6 +11,7 @@ import mt940
 
 from app.domain.errors import Invalid, quoted
 from app.domain.payments import BankEntry, Statement
+from app.domain.text import Text
 from app.formats import xml
 from app.formats.xml import Element, text_at
 
@@ -24,11 +25,13 @@ logging.getLogger("mt940").setLevel(logging.CRITICAL)
 def read_statements(data: bytes) -> list[Statement]:
     statements = _camt(xml.parse(data)) if xml.looks_like_xml(data) else _mt940(_decoded(data))
     if not statements:
-        raise _bad("file", "This holds no camt.053 or MT940 statement. Export one from the bank.")
+        raise _bad(
+            "file", Text("This holds no camt.053 or MT940 statement. Export one from the bank.")
+        )
     return statements
 
 
-def _bad(place: str, message: str) -> Invalid:
+def _bad(place: str, message: Text) -> Invalid:
     return Invalid.at(place, "bad_statement", message)
 
 
@@ -37,7 +40,10 @@ def _statement(
 ) -> Statement:
     problem = None
     if opening and closing and (opening[0] + sum(e.amount for e in entries), opening[1]) != closing:
-        problem = f"The entries for {account} do not lead from its opening to its closing balance."
+        problem = Text(
+            "The entries for {account} do not lead from its opening to its closing balance.",
+            account=account,
+        )
     return Statement(account, entries, problem)
 
 
@@ -75,7 +81,10 @@ def _signed(owner: Element, amount: Element | None) -> Balance:
         and re.fullmatch("[A-Z]{3}", currency)
         and side in ("CRDT", "DBIT")
     ):
-        message = f"{quoted(written)} is no amount with a currency and a CdtDbtInd of CRDT or DBIT."
+        message = Text(
+            "{written} is no amount with a currency and a CdtDbtInd of CRDT or DBIT.",
+            written=quoted(written),
+        )
         raise _bad(f"line {owner.sourceline}", message)
     return Decimal(written) * (1 if side == "CRDT" else -1), currency
 
@@ -87,7 +96,10 @@ def _camt_entry(entry: Element) -> Iterator[BankEntry]:
     try:
         booked_on = date.fromisoformat(written[:10])
     except ValueError:
-        raise _bad(f"line {entry.sourceline}", f"{quoted(written)} is no booking day.") from None
+        raise _bad(
+            f"line {entry.sourceline}",
+            Text("{written} is no booking day.", written=quoted(written)),
+        ) from None
     details = entry.findall("NtryDtls/TxDtls")
     stated = [each.xpath("(Amt | AmtDtls/TxAmt/Amt)[1]") for each in details]
     parts = [_signed(entry, found[0]) for found in stated if isinstance(found, list) and found]  # type: ignore[arg-type]
@@ -141,9 +153,13 @@ def _mt940_statement(place: str, block: str) -> Statement:
         )
         entries = [_mt940_entry(each.data, opening.currency) for each in found]
     except Exception:  # noqa: BLE001 - the library fails on bad input with any exception
-        raise _bad(place, "It is damaged or cut short. Export it from the bank again.") from None
+        raise _bad(
+            place, Text("It is damaged or cut short. Export it from the bank again.")
+        ) from None
     if len(entries) != len(re.findall(r"(?m)^:61:", block)):
-        raise _bad(place, "Not all of its :61: lines can be read. Export it from the bank again.")
+        raise _bad(
+            place, Text("Not all of its :61: lines can be read. Export it from the bank again.")
+        )
     balances = [(each.amount, each.currency) for each in (opening, closing)]
     return _statement(_clean(found.data.get("account_identification")), entries, *balances)
 

@@ -8,6 +8,7 @@ from app.domain.capacity import Capacity, net_capacity
 from app.domain.errors import Fault, Invalid, quoted
 from app.domain.periods import HOUR as ONE_HOUR
 from app.domain.periods import Period, Timeframe, any_period
+from app.domain.text import Text
 from app.formats.requests.borders import MAX_CAPACITY_ROWS
 from app.formats.requests.identifiers import Country
 from app.formats.tables import times
@@ -51,7 +52,7 @@ def read_capacities(data: bytes) -> list[Capacity]:
                 )
             continue
         if found.setdefault(key, capacity) != capacity:
-            message = "An earlier row gives another capacity for the same time. Keep one."
+            message = Text("An earlier row gives another capacity for the same time. Keep one.")
             table.fault(row, _PERIOD, "repeated_row", message)
     table.raise_faults()
     # Later entries win, so a day's own figure goes in after its month's.
@@ -64,7 +65,9 @@ def _period(cell: str, whole: Timeframe) -> Period:
         day = times.calendar_day(cell)
         period = Period.of(whole, day)
         if period.first_day != day:
-            message = f"{quoted(cell)} is a day. Head the column period, to give days too."
+            message = Text(
+                "{cell} is a day. Head the column period, to give days too.", cell=quoted(cell)
+            )
             raise Unreadable("bad_period", message)
         return period
     try:
@@ -75,6 +78,6 @@ def _period(cell: str, whole: Timeframe) -> Period:
 
 def _hour(table: Table, row: Row, period: Period) -> int | None:
     if period.first_day != period.last_day:
-        table.fault(row, HOUR, "bad_hour", "An hour needs a single day as its period.")
+        table.fault(row, HOUR, "bad_hour", Text("An hour needs a single day as its period."))
         return None
     return table.read(row, HOUR, partial(times.position, day=period.first_day))

@@ -5,23 +5,31 @@ from decimal import Decimal
 from typing import Any
 
 from app.domain.errors import Invalid, TooLarge, quoted
+from app.domain.text import Text
 
 _LONGEST_NUMBER, _MOST_VALUES = 40, 200_000
 
 
 def load_json(data: bytes) -> Any:
     if data.count(b",") > _MOST_VALUES:
-        raise TooLarge("too_many_values", f"JSON may hold {_MOST_VALUES} values.")
+        raise TooLarge(
+            "too_many_values", Text("JSON may hold {most_values} values.", most_values=_MOST_VALUES)
+        )
     try:
         return json.loads(
             data, parse_float=_decimal, parse_constant=_constant, object_pairs_hook=_object
         )
     except json.JSONDecodeError as error:
-        message = (
-            f"This is not valid JSON: {error.msg} at line {error.lineno}, column {error.colno}."
+        message = Text(
+            "This is not valid JSON: {msg} at line {lineno}, column {colno}.",
+            msg=error.msg,
+            lineno=error.lineno,
+            colno=error.colno,
         )
     except (ValueError, RecursionError):
-        message = "This is not valid JSON: it is not UTF-8, nests too deep or has a huge number."
+        message = Text(
+            "This is not valid JSON: it is not UTF-8, nests too deep or has a huge number."
+        )
     raise Invalid.at("body", "bad_json", message)
 
 
@@ -33,7 +41,11 @@ def _decimal(written: str) -> Decimal:
 
 
 def _constant(written: str) -> Decimal:
-    raise Invalid.at("body", "bad_json", f"{quoted(written)} is no number that can be taken.")
+    raise Invalid.at(
+        "body",
+        "bad_json",
+        Text("{written} is no number that can be taken.", written=quoted(written)),
+    )
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -42,6 +54,8 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         seen: set[str] = set()
         for key, _ in pairs:
             if key in seen:
-                raise Invalid.at("body", "bad_json", f"The key {quoted(key)} is given twice.")
+                raise Invalid.at(
+                    "body", "bad_json", Text("The key {key} is given twice.", key=quoted(key))
+                )
             seen.add(key)
     return members

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from app.domain.errors import Conflict
 from app.domain.invoices import Document, Line, Party
 from app.domain.money import round_half_up
+from app.domain.text import Text
 from app.domain.vat import Treatment
 from app.formats import xml
 
@@ -77,7 +78,9 @@ def _tax_number(party: Party) -> Nodes:
         return list(zip(("base:taxpayerId", "base:vatCode", "base:countyCode"), parts, strict=True))
     if found := re.fullmatch(r"HU([0-9]{8})", party.vat_id or ""):
         return [("base:taxpayerId", found[1])]
-    detail = f"NAV needs the Hungarian tax number of {party.name}. Have the office enter it."
+    detail = Text(
+        "NAV needs the Hungarian tax number of {name}. Have the office enter it.", name=party.name
+    )
     raise Conflict("tax_number_missing", detail)
 
 

@@ -2,6 +2,7 @@
 
 from app.domain.errors import quoted
 from app.domain.rates import DatedRate, Series
+from app.domain.text import Text
 from app.formats.requests.billing import MAX_RATE_ROWS
 from app.formats.tables import times
 from app.formats.tables.columns import DAY, Column, folded
@@ -17,7 +18,12 @@ def _series(cell: str) -> Series:
     for series in Series:
         if folded(cell) == folded(series):
             return series
-    raise Unreadable("bad_value", f"{quoted(cell)} is no series. Use one of {', '.join(Series)}.")
+    raise Unreadable(
+        "bad_value",
+        Text(
+            "{cell} is no series. Use one of {series}.", cell=quoted(cell), series=", ".join(Series)
+        ),
+    )
 
 
 def read_rates(data: bytes) -> list[DatedRate]:
@@ -42,6 +48,8 @@ def read_rates(data: bytes) -> list[DatedRate]:
                 if problem := series.problem_with(value):
                     table.fault(row, column, "implausible_rate", problem)
                 elif rates.setdefault((series, day), rate) != rate:
-                    table.fault(row, DAY, "repeated_row", "An earlier row differs for this day.")
+                    table.fault(
+                        row, DAY, "repeated_row", Text("An earlier row differs for this day.")
+                    )
     table.raise_faults()
     return list(rates.values())

@@ -5,6 +5,7 @@ from functools import partial
 from app.domain.errors import quoted
 from app.domain.nominations import DayNomination, HourRow
 from app.domain.periods import Period
+from app.domain.text import Text
 from app.formats.documents import load_json
 from app.formats.requests.identifiers import Country, Eic
 from app.formats.requests.nominations import Nominations
@@ -22,7 +23,9 @@ _PARTNER = Column("partner", ("counterpart", "counterparty", "partner eic"))
 def _ends(cell: str) -> tuple[str, str]:
     letters = direction_letters(cell)
     if len(letters) != 4 or not letters.isalpha():
-        raise Unreadable("bad_value", f"{quoted(cell)} is no direction. Write it like AT-HU.")
+        raise Unreadable(
+            "bad_value", Text("{cell} is no direction. Write it like AT-HU.", cell=quoted(cell))
+        )
     return letters[:2], letters[2:]
 
 
@@ -44,14 +47,16 @@ def read_schedule(data: bytes) -> list[HourRow]:
             stated = table.read(row, DIRECTION, _ends)
             if stated and ends not in (None, stated):
                 table.fault(
-                    row, DIRECTION, "wrong_direction", "From and to say otherwise. Keep one."
+                    row, DIRECTION, "wrong_direction", Text("From and to say otherwise. Keep one.")
                 )
             ends = stated
         if day and position and mw is not None:
             cai = table.text(row, _CAI)
             read = HourRow(row.number, cai, day, position, mw, ends, partner)
             if rows.setdefault((cai, day, position, partner, ends), read) is not read:
-                table.fault(row, HOUR, "repeated_row", "An earlier row has this hour. Keep one.")
+                table.fault(
+                    row, HOUR, "repeated_row", Text("An earlier row has this hour. Keep one.")
+                )
     table.raise_faults()
     return list(rows.values())
 

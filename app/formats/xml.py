@@ -7,6 +7,7 @@ from typing import IO, Any
 from lxml import etree
 
 from app.domain.errors import Invalid, TooLarge
+from app.domain.text import Text
 
 Element = etree._Element
 MAX_DEPTH, MAX_ELEMENTS = 40, 150_000
@@ -21,7 +22,12 @@ def looks_like_xml(data: bytes) -> bool:
 
 def _too_large() -> TooLarge:
     return TooLarge(
-        "xml_too_large", f"XML may nest {MAX_DEPTH} deep, with {MAX_ELEMENTS} elements."
+        "xml_too_large",
+        Text(
+            "XML may nest {max_depth} deep, with {max_elements} elements.",
+            max_depth=MAX_DEPTH,
+            max_elements=MAX_ELEMENTS,
+        ),
     )
 
 
@@ -44,7 +50,7 @@ def _events(source: IO[bytes]) -> Iterator[tuple[int, bool, Element]]:
                 starts, silent_bytes = event == "start", 0
                 if starts and not depth and element.getroottree().docinfo.doctype:
                     raise Invalid.at(
-                        "file", "bad_xml", "XML with a DOCTYPE is not read. Remove it."
+                        "file", "bad_xml", Text("XML with a DOCTYPE is not read. Remove it.")
                     )
                 if depth >= MAX_DEPTH or len(element.attrib) > _MOST_ATTRIBUTES:
                     raise _too_large()
@@ -55,7 +61,9 @@ def _events(source: IO[bytes]) -> Iterator[tuple[int, bool, Element]]:
                 raise _too_large()
         parser.close()
     except (etree.XMLSyntaxError, ValueError) as error:
-        raise Invalid.at("file", "bad_xml", f"This is not well-formed XML: {error}") from None
+        raise Invalid.at(
+            "file", "bad_xml", Text("This is not well-formed XML: {error}", error=str(error))
+        ) from None
 
 
 def _localise(element: Element) -> str:
@@ -74,7 +82,7 @@ def parse(data: bytes) -> Element:
             _localise(element)
         found = element
     if found is None:
-        raise Invalid.at("file", "bad_xml", "This XML has no content.")
+        raise Invalid.at("file", "bad_xml", Text("This XML has no content."))
     return found
 
 

@@ -12,6 +12,7 @@ from marshmallow import ValidationError
 
 from app.domain.errors import Fault, Invalid, quoted
 from app.domain.rulebook import Rulebook
+from app.domain.text import Text
 from app.rulebooks.schema import SECTIONS
 
 _SHIPPED = Path(__file__).parent
@@ -35,18 +36,29 @@ class Shelf:
         """The file's text, checked. This is what an auction stores."""
         path = self._files().get(rulebook_id)
         if path is None:
-            message = f"{quoted(rulebook_id)} is no rulebook. Use one of {', '.join(self.ids())}."
+            message = Text(
+                "{rulebook_id} is no rulebook. Use one of {ids}.",
+                rulebook_id=quoted(rulebook_id),
+                ids=", ".join(self.ids()),
+            )
             raise Invalid.at("rulebook", "unknown_rulebook", message)
         try:
             text = path.read_text(encoding="utf-8-sig")
             if parse(text).id != rulebook_id:
-                raise Invalid.at("id", "bad_rulebook", f"It must be the file's name, {path.stem}.")
+                raise Invalid.at(
+                    "id",
+                    "bad_rulebook",
+                    Text("It must be the file's name, {stem}.", stem=path.stem),
+                )
         except (OSError, UnicodeDecodeError) as error:
-            message = f"{path.name} cannot be read as UTF-8 text: {error}"
+            message = Text(
+                "{name} cannot be read as UTF-8 text: {error}", name=path.name, error=str(error)
+            )
             raise Invalid.at("rulebook", "bad_rulebook", message) from None
         except Invalid as refusal:
             raise Invalid(
-                Fault(fault.code, f"{path.name}, {fault}", "rulebook") for fault in refusal.faults
+                Fault(fault.code, Text.joined([path.name, fault.text], ", "), "rulebook")
+                for fault in refusal.faults
             ) from None
         return text
 
@@ -64,7 +76,11 @@ def with_settings(text: str, settings: Mapping[str, str]) -> Rulebook:
     document = _document(text)
     for key, written in settings.items():
         if key not in _SECTION_OF:
-            message = f"{quoted(key)} is no setting. Use one of {', '.join(sorted(_SECTION_OF))}."
+            message = Text(
+                "{key} is no setting. Use one of {section_of}.",
+                key=quoted(key),
+                section_of=", ".join(sorted(_SECTION_OF)),
+            )
             raise Invalid.at("--set", "unknown_setting", message)
         try:
             value = tomllib.loads(f"value = {written}", parse_float=Decimal)["value"]
@@ -87,7 +103,9 @@ def _document(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
-        raise Invalid.at(None, "bad_rulebook", f"This is not valid TOML: {error}") from None
+        raise Invalid.at(
+            None, "bad_rulebook", Text("This is not valid TOML: {error}", error=str(error))
+        ) from None
 
 
 def _build(document: Mapping[str, Any]) -> Rulebook:
@@ -102,7 +120,7 @@ def _build(document: Mapping[str, Any]) -> Rulebook:
             sections[name] = schema.load({key: entry["value"] for key, entry in entries.items()})
         except ValidationError as error:
             faults.extend(
-                _fault(f"{name}.{key}", _first(messages))
+                _fault(f"{name}.{key}", Text.verbatim(_first(messages)))
                 for key, messages in error.messages_dict.items()
             )
     if faults:
@@ -114,7 +132,7 @@ def _build(document: Mapping[str, Any]) -> Rulebook:
     return rulebook
 
 
-def _fault(place: str, message: str) -> Fault:
+def _fault(place: str, message: Text) -> Fault:
     return Fault("bad_rulebook", message, place)
 
 
@@ -127,14 +145,16 @@ def _first(messages: Any) -> str:
 def _shape_faults(document: Mapping[str, Any]) -> Iterator[Fault]:
     for key in _HEAD:
         if not isinstance(document.get(key), str):
-            yield _fault(key, "Give this as text.")
+            yield _fault(key, Text("Give this as text."))
     if not re.fullmatch(r"[a-z0-9-]{1,40}", str(document.get("id"))):
-        yield _fault("id", "Use up to 40 small letters, digits and hyphens.")
+        yield _fault("id", Text("Use up to 40 small letters, digits and hyphens."))
     for name, section in document.items():
         if name in _HEAD:
             continue
         if name not in SECTIONS or not isinstance(section, dict):
-            yield _fault(name, f"This is no section. Use {', '.join(SECTIONS)}.")
+            yield _fault(
+                name, Text("This is no section. Use {sections}.", sections=", ".join(SECTIONS))
+            )
             continue
         for key, entry in section.items():
             if not (
@@ -142,16 +162,18 @@ def _shape_faults(document: Mapping[str, Any]) -> Iterator[Fault]:
                 and entry.keys() - {"reading"} == {"value", "article"}
                 and isinstance(entry["article"], str)
             ):
-                yield _fault(f"{name}.{key}", 'Write it as { value = …, article = "…" }.')
+                yield _fault(f"{name}.{key}", Text('Write it as {{ value = …, article = "…" }}.'))
 
 
 def _contradictions(rulebook: Rulebook) -> Iterator[Fault]:
     if rulebook.hourly != (rulebook.billing.invoicing in ("half_monthly", "monthly")):
-        message = "Hours are billed half_monthly or monthly; bands before_delivery or at_results."
+        message = Text(
+            "Hours are billed half_monthly or monthly; bands before_delivery or at_results."
+        )
         yield _fault("billing.invoicing", message)
     if rulebook.clearing.cap != "none" and min(rulebook.clearing.cap_percent) == 100:
-        yield _fault("clearing.cap_percent", "A cap needs a percentage below 100.")
+        yield _fault("clearing.cap_percent", Text("A cap needs a percentage below 100."))
     if rulebook.hourly and rulebook.schedule.opens >= rulebook.schedule.gate:
-        yield _fault("schedule.gate", "A daily auction's gate must come after its opening.")
+        yield _fault("schedule.gate", Text("A daily auction's gate must come after its opening."))
     if rulebook.hourly and rulebook.schedule.reduction_periods:
-        yield _fault("schedule.reduction_periods", "Only a band can have reduction periods.")
+        yield _fault("schedule.reduction_periods", Text("Only a band can have reduction periods."))

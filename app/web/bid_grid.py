@@ -10,6 +10,7 @@ from typing import NamedTuple
 from app.domain.bids import Bid
 from app.domain.errors import Fault
 from app.domain.rulebook import Rulebook
+from app.domain.text import Text
 from app.formats.results import written_bid
 from app.formats.uploads import Upload
 
@@ -32,7 +33,7 @@ class Grid:
     hours: Sequence[GridRow] = ()
     size: int = 0
     cells: dict[str, str] = field(default_factory=dict)
-    faults: dict[str, list[str]] = field(default_factory=dict)
+    faults: dict[str, list[Text]] = field(default_factory=dict)
 
     @property
     def lines(self) -> Sequence[GridRow]:

@@ -17,6 +17,7 @@ from app.domain.bids import Bid
 from app.domain.errors import Invalid, NotFound
 from app.domain.periods import hour_labels
 from app.domain.sheets import most_it_costs, tightest_cap_mw
+from app.domain.text import Text
 from app.formats.requests.base import Request
 from app.formats.requests.bidding import PaperOrigin, Strike
 from app.formats.uploads import Upload
@@ -70,7 +71,9 @@ def _file() -> Upload:
     try:
         data = base64.urlsafe_b64decode(request.form.get("carried", ""))
     except (binascii.Error, ValueError):
-        raise Invalid.at(None, "bad_value", "The file did not arrive. Upload it again.") from None
+        raise Invalid.at(
+            None, "bad_value", Text("The file did not arrive. Upload it again.")
+        ) from None
     return Upload(gateway.within_limit(data), "file")
 
 
@@ -130,7 +133,7 @@ def paper_sheet(call: Call, code: str) -> ResponseReturnValue:
         (),
         lambda sent: running.enter_paper_sheet(call, code, upload=sent, **form.read()),
     ):
-        warn([breach.partition(": ")[2] or breach for breach in form.answer["breaches"]])
+        warn([str(breach).partition(": ")[2] or str(breach) for breach in form.answer["breaches"]])
         return done("The paper sheet is entered, and its sender is told.", "auction", code=code)
     return form.page("bidding/paper.html", grid=grid)
 
@@ -179,7 +182,7 @@ def withdraw_standing(call: Call, source: str, sink: str) -> ResponseReturnValue
 def receipt(call: Call, code: str) -> ResponseReturnValue:
     own = bidding.own_sheet(call, code)
     if own is None:
-        raise NotFound(f"sheet of yours in {code}")
+        raise NotFound(Text("There is no sheet of yours in {code}.", code=code))
     return gateway.download(
         json.dumps(own.receipt, indent=2).encode(), f"{own.receipt['receipt']}.json"
     )

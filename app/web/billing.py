@@ -9,6 +9,7 @@ from app import gateway
 from app.domain.access import Permission
 from app.domain.errors import NotFound, quoted
 from app.domain.rates import Series
+from app.domain.text import Text
 from app.formats.rates import read_rates
 from app.formats.reports import WRITERS
 from app.formats.requests import billing as asks
@@ -25,7 +26,7 @@ from app.web.pages import Pages, done, paging
 pages = Pages()
 FINANCE, BOOKS, READER = Permission.BILL, Permission.READ_BOOKS, Permission.READ_INVOICES
 ONE_INVOICE = "/invoices/<id:invoice_id>"
-_SERIES = {"series": {series.value: series.label for series in Series}}
+_SERIES = {"series": {series.value: str(series.label) for series in Series}}
 
 
 @pages.page("/invoices", READER)
@@ -127,7 +128,7 @@ def issuer_list(call: Call) -> ResponseReturnValue:
 def set_issuer(call: Call, country: str) -> ResponseReturnValue:
     known = billing.list_issuers(call)
     if country not in known:
-        raise NotFound(f"issuer in {quoted(country)}")
+        raise NotFound(Text("There is no issuer in {country}.", country=quoted(country)))
     schema, back = asks.IssuerDetails(), url_for("issuer_list")
     values = attributes(known[country], schema)
     form = Form(schema, "Issuer's details", subject=country, back=back, values=values)

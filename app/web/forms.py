@@ -20,6 +20,7 @@ from app.domain.errors import (
     Unavailable,
 )
 from app.domain.periods import ZONE
+from app.domain.text import Text
 from app.formats.requests.base import Input, Request
 from app.web.display import words
 
@@ -33,7 +34,7 @@ class Control(NamedTuple):
     widget: str
     values: list[str]
     options: Mapping[str, str]
-    faults: list[str]
+    faults: list[Text]
 
 
 @dataclass
@@ -135,5 +136,5 @@ def uploaded() -> bytes:
     file = request.files.get("file")
     data = file.read() if file else request.form.get("pasted", "").encode(errors="replace")
     if not data.strip():
-        raise Invalid.at(None, "missing_value", "Choose a file that is not empty.")
+        raise Invalid.at(None, "missing_value", Text("Choose a file that is not empty."))
     return gateway.within_limit(data)

@@ -6,15 +6,15 @@ The portal recognises them sentence by sentence, by the patterns in the catalogu
 
 import re
 from functools import cache, lru_cache
-from pathlib import Path
 from typing import NamedTuple
 
 from babel.messages.pofile import read_po
 from flask import has_request_context, request
 
+from app.translations import CATALOGUE
+
 LANGUAGES = {"en": "English", "hu": "Magyar"}
 COOKIE = "language"
-CATALOGUE = Path(__file__).parent / "hu.po"
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
 SENTENCE_END = re.compile(r"(?<=[.?])\s+(?=[A-Z“({]|[0-9][0-9.\u00a0]* (?:EUR|HUF|MW))")
 # These hold what a user wrote, which stays as it is.

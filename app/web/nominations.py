@@ -11,6 +11,7 @@ from flask.typing import ResponseReturnValue
 from app.domain.access import Permission
 from app.domain.errors import Invalid
 from app.domain.periods import DAY, day_of
+from app.domain.text import Text
 from app.formats.requests import rights as asks
 from app.formats.requests.base import Request
 from app.formats.requests.nominations import (
@@ -52,7 +53,7 @@ def nomination_list(call: Call) -> ResponseReturnValue:
 def nominate_in_full(call: Call) -> ResponseReturnValue:
     day, ticked = Form(asks.OnDay()).read()["day"], request.form.getlist("cai")
     if not ticked:
-        raise Invalid.at(None, "missing_value", "Tick at least one right.")
+        raise Invalid.at(None, "missing_value", Text("Tick at least one right."))
     nominations.nominate_in_full(call, ticked, day)
     return done("Your nomination is received.", "nomination_list", day=day)
 

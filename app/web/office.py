@@ -12,6 +12,7 @@ from app.domain.access import Permission
 from app.domain.auctions import LongTermDays, Status
 from app.domain.errors import Fault, Invalid
 from app.domain.periods import DAY, YEARS, ZONE, day_of, period_name
+from app.domain.text import Text
 from app.formats.requests import auctions as asks
 from app.formats.requests.base import Request
 from app.formats.requests.participants import Reason
@@ -169,7 +170,7 @@ def publish_several(call: Call) -> ResponseReturnValue:
         code: asks.Publication().read({"result": result})["result"] for code, _, result in ticked
     }
     if not reviewed:
-        raise Invalid.at(None, "missing_value", "Tick at least one result.")
+        raise Invalid.at(None, "missing_value", Text("Tick at least one result."))
     publishing.publish_several(call, reviewed)
     return done("It is published, and every bidder is told.", "result_list")
 

@@ -1,12 +1,11 @@
 import pytest
 from flask import Flask
 
-from app.web import extraction, language
+from app.web import language
 
 
-def test_every_text_is_translated_with_its_placeholders():
+def test_every_translation_keeps_its_placeholders():
     catalogue = language._catalogue()
-    assert [text for text in extraction.texts() if text not in catalogue] == []
     for english, hungarian in catalogue.items():
         names = [set(language.PLACEHOLDER.findall(text)) for text in (english, hungarian)]
         assert names[0] == names[1], english

@@ -41,7 +41,7 @@ def test_a_required_second_factor_is_enrolled_first_and_no_code_works_twice(demo
 def test_a_mailed_link_resets_the_password_once_and_ends_other_logins(demo, monkeypatch):
     server = MailServer("smtp", "127.0.0.1", 25, "office@test.example", None, "")
     demo.service.settings, sent = replace(demo.service.settings, mail=server), []
-    monkeypatch.setattr(mail, "send_secret", lambda *arguments: sent.append(arguments[-1]))
+    monkeypatch.setattr(mail, "send_secret", lambda *arguments: sent.append(str(arguments[-1])))
     earlier, client = demo.client("trader"), demo.client("nobody")
     for email in ("unknown@test.example", USERS["trader"]):
         assert demo.submit(client, "/password", {"email": email}).status_code == 303

@@ -41,7 +41,7 @@ def test_a_faulty_rulebook_names_the_key(tmp_path, old, new, place):
 def test_no_code_names_a_rulebook_but_the_default_borders():
     names = re.compile("|".join(SHELF.ids()))
     naming = [p.name for p in (ROOT / "app").rglob("*.py") if names.search(p.read_text())]
-    assert naming == ["installation.py"]
+    assert naming == ["defaults.py"]
 
 
 def test_the_manual_explains_every_setting():

@@ -25,6 +25,8 @@ class User(Base):
     link_hash: Mapped[str | None] = mapped_column(unique=True)
     link_expires_at: Mapped[datetime | None]
     totp_secret: Mapped[str | None]
+    # The language of this user's mail. None until the user has logged in or chosen one.
+    language: Mapped[str | None]
     totp_step: Mapped[int] = mapped_column(default=0)
 
     participant: Mapped[Participant | None] = relationship(lazy="joined")

@@ -10,9 +10,10 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from app.db.tables.base import Base, Key, Sealed
 from app.db.tables.borders import Directed, RulebookText
 from app.db.tables.participants import Participant
-from app.domain.auctions import Hold, Reduction
+from app.domain.auctions import Hold, Notice, Reduction
 from app.domain.periods import Period, Timeframe, period_name
 from app.domain.rulebook import Rulebook
+from app.domain.text import Text
 from app.rulebooks import loader
 
 
@@ -58,7 +59,7 @@ class Auction(Directed):
     finished_at: Mapped[datetime | None]
     # When a sheet stamped before the gate, for this auction or another, last left the queue.
     drained_at: Mapped[datetime | None]
-    # Public announcements, as pairs of time and text.
+    # Public announcements, each a time, its English and, in newer rows, its stored `Text`.
     notice_rows: Mapped[list[Any]] = mapped_column(default=list)
     # Why timed work leaves clearing and publishing to the office.
     hold: Mapped[Hold | None]
@@ -66,7 +67,7 @@ class Auction(Directed):
     atc_overridden: Mapped[bool] = mapped_column(default=False)
     # What is free has changed since the ATC was set.
     atc_outdated: Mapped[bool] = mapped_column(default=False)
-    failure: Mapped[str | None]
+    failure: Mapped[Text | None]
     failed_at: Mapped[datetime | None]
 
     rulebook_text: Mapped[RulebookText] = relationship(lazy="joined", innerjoin=True)
@@ -88,6 +89,16 @@ class Auction(Directed):
         return [
             Reduction(datetime.fromisoformat(start), datetime.fromisoformat(end), atc_mw)
             for start, end, atc_mw in self.reduction_rows
+        ]
+
+    @property
+    def notices(self) -> list[Notice]:
+        return [
+            Notice(
+                datetime.fromisoformat(at),
+                Text.restored(text[0]) if text else Text.verbatim(english),
+            )
+            for at, english, *text in self.notice_rows
         ]
 
     @property

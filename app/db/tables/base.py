@@ -5,10 +5,12 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Annotated, Any, ClassVar
 
-from sqlalchemy import JSON, BigInteger, Enum, LargeBinary, MetaData, Text
+from sqlalchemy import JSON, BigInteger, Enum, LargeBinary, MetaData
+from sqlalchemy import Text as SqlText
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
-from app.db.types import ExactDecimal, UtcTime
+from app.db.types import ExactDecimal, StoredText, UtcTime
+from app.domain.text import Text
 
 Key = Annotated[int, mapped_column(primary_key=True)]
 Big = Annotated[int, mapped_column(BigInteger)]
@@ -28,7 +30,8 @@ class Base(DeclarativeBase):
         }
     )
     type_annotation_map: ClassVar[dict[Any, Any]] = {
-        str: Text,
+        str: SqlText,
+        Text: StoredText,
         bytes: LargeBinary,
         datetime: UtcTime,
         Decimal: ExactDecimal,

@@ -8,6 +8,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from app.db.tables.base import Base, Key
 from app.db.tables.participants import Participant
 from app.domain.messages import Topic
+from app.domain.text import Text
 
 
 class Message(Base):
@@ -21,8 +22,11 @@ class Message(Base):
     at: Mapped[datetime]
     incoming: Mapped[bool] = mapped_column(default=False)
     topic: Mapped[Topic]
-    subject: Mapped[str]
-    body: Mapped[str]
+    # The English is the record of what was said. Older rows have nothing else, and show as it is.
+    english_subject: Mapped[str] = mapped_column("subject")
+    english_body: Mapped[str] = mapped_column("body")
+    subject_text: Mapped[Text | None]
+    body_text: Mapped[Text | None]
     # What the participant sent, where it was refused and so is stored nowhere else.
     attachment: Mapped[bytes | None] = mapped_column(deferred=True)
     auction_code: Mapped[str | None]
@@ -36,3 +40,19 @@ class Message(Base):
     mailed_at: Mapped[datetime | None]
 
     participant: Mapped[Participant] = relationship(lazy="joined", innerjoin=True)
+
+    @property
+    def subject(self) -> Text:
+        return self.subject_text or Text.verbatim(self.english_subject)
+
+    @subject.setter
+    def subject(self, text: Text) -> None:
+        self.subject_text, self.english_subject = text, str(text)
+
+    @property
+    def body(self) -> Text:
+        return self.body_text or Text.verbatim(self.english_body)
+
+    @body.setter
+    def body(self, text: Text) -> None:
+        self.body_text, self.english_body = text, str(text)

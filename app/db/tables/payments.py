@@ -10,6 +10,7 @@ from app.db.tables.base import Big, Key, Sealed
 from app.db.tables.billing import Invoice
 from app.db.tables.participants import Participant
 from app.domain.payments import Use
+from app.domain.text import Text
 
 
 class Payment(Sealed):
@@ -79,11 +80,17 @@ class DepositEntry(Sealed):
 
     __tablename__ = "deposit_entries"
     sealed_columns = ("participant_id", "amount", "booked_on", "note", "by_bank")
+    sealed_if_set = ("note_text",)
 
     id: Mapped[Key]
     participant_id: Mapped[int] = mapped_column(ForeignKey("participants.id"), index=True)
     amount: Mapped[Big]
     booked_on: Mapped[date]
     note: Mapped[str]
+    note_text: Mapped[Text | None]
     # Entered as a bank movement of its own, not taken from a payment or put to an invoice.
     by_bank: Mapped[bool]
+
+    @property
+    def shown_note(self) -> Text:
+        return self.note_text or Text.verbatim(self.note)

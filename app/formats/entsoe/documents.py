@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from app.domain.errors import Invalid, quoted
 from app.domain.periods import DAY, YEARS, at, day_of, month_start
+from app.domain.text import Text
 from app.formats.tables.numbers import Unreadable
 from app.formats.xml import Element, text_at
 
@@ -45,7 +46,10 @@ class Addressing:
         for area in named:
             if area not in countries:
                 known = ", ".join(f"{code} ({country})" for country, code in self.areas.items())
-                raise Unreadable("unknown_area", f"{quoted(area)} is none of our areas: {known}.")
+                raise Unreadable(
+                    "unknown_area",
+                    Text("{area} is none of our areas: {known}.", area=quoted(area), known=known),
+                )
         return countries[named[0]], countries[named[1]]
 
 
@@ -66,9 +70,10 @@ def longest_id(long_ids: bool) -> int:
 def header_of(root: Element) -> Header:
     name = root.tag.rpartition("}")[2]
     if root.tag not in _READ:
-        message = (
-            f"{quoted(name)} in this version is not read. Send a Bid document 7.0 or 7.1, a "
-            "Schedule document 5.0 to 5.2, or a table. Legacy ECAN and ESS are not read."
+        message = Text(
+            "{name} in this version is not read. Send a Bid document 7.0 or 7.1, a "
+            "Schedule document 5.0 to 5.2, or a table. Legacy ECAN and ESS are not read.",
+            name=quoted(name),
         )
         raise Invalid.at("file", "unknown_document", message)
     revision = text_at(root, "revisionNumber")
@@ -81,23 +86,40 @@ def checked_header(root: Element, kind: str, addressing: Addressing) -> Header:
     header = header_of(root)
     longest = longest_id(header.long_ids)
     if header.kind != kind or text_at(root, "type") != _TYPES[kind]:
-        raise Invalid.at("type", "wrong_document", f"Send a {kind} of type {_TYPES[kind]} here.")
+        raise Invalid.at(
+            "type",
+            "wrong_document",
+            Text("Send a {kind} of type {types} here.", kind=kind, types=_TYPES[kind]),
+        )
     if not 0 < len(header.mrid) <= longest:
-        raise Invalid.at("mRID", "missing_value", f"Give an mRID of 1 to {longest} characters.")
+        raise Invalid.at(
+            "mRID",
+            "missing_value",
+            Text("Give an mRID of 1 to {longest} characters.", longest=longest),
+        )
     if not header.revision:
-        raise Invalid.at("revisionNumber", "missing_value", "Give a revision from 1 to 999.")
+        raise Invalid.at("revisionNumber", "missing_value", Text("Give a revision from 1 to 999."))
     subject = text_at(root, "subject_MarketParticipant.mRID") or header.sender
     if {header.sender, subject} != {addressing.participant}:
-        message = f"The sender and the subject must both be your EIC, {addressing.participant}."
+        message = Text(
+            "The sender and the subject must both be your EIC, {participant}.",
+            participant=str(addressing.participant),
+        )
         raise Invalid.at("sender_MarketParticipant.mRID", "wrong_sender", message)
     if text_at(root, "receiver_MarketParticipant.mRID") != addressing.office:
-        message = f"The receiver must be this auction office, {addressing.office}."
+        message = Text(
+            "The receiver must be this auction office, {office}.", office=addressing.office
+        )
         raise Invalid.at("receiver_MarketParticipant.mRID", "wrong_receiver", message)
     for child in root:
         # Passing over a misspelt series would withdraw it.
         is_series = "series" in child.tag.lower() or child.find(".//Point") is not None
         if is_series and child.tag != _SERIES[kind]:
-            message = f"{quoted(child.tag)} is no element of this document. Use {_SERIES[kind]}."
+            message = Text(
+                "{tag} is no element of this document. Use {series}.",
+                tag=quoted(child.tag),
+                series=_SERIES[kind],
+            )
             raise Invalid.at(_SERIES[kind], "unknown_field", message)
     return header
 
@@ -105,7 +127,7 @@ def checked_header(root: Element, kind: str, addressing: Addressing) -> Header:
 def interval_at(element: Element, path: str) -> tuple[datetime, datetime]:
     start, end = (_instant(text_at(element, f"{path}/{bound}")) for bound in ("start", "end"))
     if end <= start:
-        raise Unreadable("wrong_interval", "An interval must end after it starts.")
+        raise Unreadable("wrong_interval", Text("An interval must end after it starts."))
     return start, end
 
 
@@ -115,7 +137,10 @@ def _instant(written: str) -> datetime:
             return datetime.fromisoformat(written)
     except ValueError:
         pass
-    raise Unreadable("wrong_interval", f"{quoted(written)} is no time like 2027-03-27T23:00Z.")
+    raise Unreadable(
+        "wrong_interval",
+        Text("{written} is no time like 2027-03-27T23:00Z.", written=quoted(written)),
+    )
 
 
 def written_interval(start: datetime, end: datetime) -> list[tuple[str, str]]:
@@ -126,7 +151,12 @@ def written_interval(start: datetime, end: datetime) -> list[tuple[str, str]]:
 def number_at(point: Element, name: str) -> Decimal:
     written = text_at(point, name)
     if not _NUMBER.fullmatch(written):
-        raise Unreadable("not_a_number", f"Its {name} is {quoted(written)}. Give a plain decimal.")
+        raise Unreadable(
+            "not_a_number",
+            Text(
+                "Its {name} is {written}. Give a plain decimal.", name=name, written=quoted(written)
+            ),
+        )
     return Decimal(written)
 
 
@@ -142,7 +172,10 @@ def _bounds(start: datetime, end: datetime, resolution: str) -> list[datetime]:
         )
 
     if resolution not in (*_MINUTES, *_MONTHS, "P1D"):
-        raise Unreadable("wrong_resolution", f"{quoted(resolution)} is no resolution that is read.")
+        raise Unreadable(
+            "wrong_resolution",
+            Text("{resolution} is no resolution that is read.", resolution=quoted(resolution)),
+        )
     bounds: list[datetime] = []
     while len(bounds) < _MOST_STEPS and (not bounds or bounds[-1] < end):
         minutes = _MINUTES.get(resolution, 0) * len(bounds)
@@ -151,7 +184,10 @@ def _bounds(start: datetime, end: datetime, resolution: str) -> list[datetime]:
             start + timedelta(minutes=minutes) if is_clock else at(local_day(len(bounds)))
         )
     if (bounds[0], bounds[-1]) != (start, end):
-        raise Unreadable("wrong_resolution", f"A Period is no whole number of {resolution} steps.")
+        raise Unreadable(
+            "wrong_resolution",
+            Text("A Period is no whole number of {resolution} steps.", resolution=resolution),
+        )
     return bounds
 
 
@@ -162,15 +198,16 @@ def steps_of(
     curve, covered_until = text_at(series, "curveType") or "A01", whole[0]
     if curve not in ("A01", "A03"):
         raise Unreadable(
-            "bad_position", f"The curve type {quoted(curve)} is not read: use A01 or A03."
+            "bad_position",
+            Text("The curve type {curve} is not read: use A01 or A03.", curve=quoted(curve)),
         )
     periods = [(interval_at(each, "timeInterval"), each) for each in series.iterfind("Period")]
     if not periods:
-        raise Unreadable("missing_value", "The series has no Period.")
+        raise Unreadable("missing_value", Text("The series has no Period."))
     for (start, end), period in sorted(periods, key=lambda pair: pair[0]):
         if start < covered_until or end > whole[1]:
             raise Unreadable(
-                "wrong_interval", "A Period overlaps another, or the document's bounds."
+                "wrong_interval", Text("A Period overlaps another, or the document's bounds.")
             )
         bounds, covered_until = _bounds(start, end, text_at(period, "resolution")), end
         listed = period.findall("Point")
@@ -179,7 +216,11 @@ def steps_of(
         needed = {"1"} if curve == "A03" else set(positions)
         if len(points) != len(listed) or not needed <= points.keys() <= set(positions):
             rule = "from 1" if curve == "A03" else "all of 1"
-            message = f"A Period's positions must be {rule} to {len(positions)}, each only once."
+            message = Text(
+                "A Period's positions must be {rule} to {count}, each only once.",
+                rule=rule,
+                count=len(positions),
+            )
             raise Unreadable("bad_position", message)
         point = points["1"]
         for index, position in enumerate(positions):

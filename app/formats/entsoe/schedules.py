@@ -8,6 +8,7 @@ from app.domain.bids import MAX_MW
 from app.domain.errors import Fault, Invalid
 from app.domain.nominations import DayNomination
 from app.domain.periods import DAY, HOUR, Period, at, day_of, local_text
+from app.domain.text import Text
 from app.formats.entsoe.documents import Addressing, interval_at, number_at, steps_of
 from app.formats.requests.identifiers import Eic
 from app.formats.tables.numbers import Unreadable
@@ -21,22 +22,28 @@ def schedules_in(root: Element, addressing: Addressing) -> list[DayNomination]:
         whole = interval_at(root, "schedule_Time_Period.timeInterval")
         if whole[1] - whole[0] > _LONGEST or any(at(day_of(bound)) != bound for bound in whole):
             raise Unreadable(
-                "wrong_interval", "A schedule covers whole market days, up to a month."
+                "wrong_interval", Text("A schedule covers whole market days, up to a month.")
             )
     except Unreadable as error:
-        raise Invalid.at("schedule_Time_Period.timeInterval", error.code, str(error)) from None
+        raise Invalid.at("schedule_Time_Period.timeInterval", error.code, error.message) from None
     listed = root.findall("TimeSeries")
     if not 0 < len(listed) <= _MOST_SERIES:
-        raise Invalid.at("TimeSeries", "missing_value", f"Give 1 to {_MOST_SERIES} series.")
+        raise Invalid.at(
+            "TimeSeries",
+            "missing_value",
+            Text("Give 1 to {most_series} series.", most_series=_MOST_SERIES),
+        )
     found: dict[object, DayNomination] = {}
     faults = []
     for number, series in enumerate(listed, 1):
         try:
             for each in _of_series(series, whole, addressing):
                 if found.setdefault(each._replace(mw=()), each) is not each:
-                    raise Unreadable("repeated_series", "An earlier one has this CAI and partner.")
+                    raise Unreadable(
+                        "repeated_series", Text("An earlier one has this CAI and partner.")
+                    )
         except Unreadable as error:
-            faults.append(Fault(error.code, str(error), f"TimeSeries {number}"))
+            faults.append(Fault(error.code, error.message, f"TimeSeries {number}"))
     if faults:
         raise Invalid(faults)
     return list(found.values())
@@ -47,9 +54,11 @@ def _of_series(
 ) -> list[DayNomination]:
     cai, ends = text_at(series, "marketAgreement.mRID"), addressing.ends(series)
     if text_at(series, "businessType") != "A03" or not cai:
-        raise Unreadable("wrong_business_type", "A nomination has businessType A03 and a CAI.")
+        raise Unreadable(
+            "wrong_business_type", Text("A nomination has businessType A03 and a CAI.")
+        )
     if text_at(series, "measurement_Unit.name") != "MAW":
-        raise Unreadable("wrong_unit", "Quantities are in MAW. Nothing is converted.")
+        raise Unreadable("wrong_unit", Text("Quantities are in MAW. Nothing is converted."))
     abroad = text_at(series, f"{'in' if ends[0] == HOME else 'out'}_MarketParticipant.mRID")
     partner = Eic("").parse(abroad) if abroad else None
     return [DayNomination(cai, day, mw, partner, ends) for day, mw in _days(series, whole).items()]
@@ -62,7 +71,12 @@ def _days(series: Element, whole: tuple[datetime, datetime]) -> dict[date, list[
     for start, end, point in steps_of(series, whole):
         mw = number_at(point, "quantity")
         if mw != int(mw) or not 0 <= mw <= MAX_MW:
-            raise Unreadable("bad_mw", f"{mw:f} is no whole number of MW from 0 to {MAX_MW}.")
+            raise Unreadable(
+                "bad_mw",
+                Text(
+                    "{mw} is no whole number of MW from 0 to {max_mw}.", mw=f"{mw:f}", max_mw=MAX_MW
+                ),
+            )
         while start < end:
             hour = start.replace(minute=0)
             values[hour].add(int(mw))
@@ -71,8 +85,9 @@ def _days(series: Element, whole: tuple[datetime, datetime]) -> dict[date, list[
     days: dict[date, list[int]] = {}
     for hour, own in values.items():
         if len(own) > 1 or covered[hour] != HOUR:
-            message = (
-                f"MW are nominated by the hour, but change within that from {local_text(hour)}."
+            message = Text(
+                "MW are nominated by the hour, but change within that from {hour}.",
+                hour=local_text(hour),
             )
             raise Unreadable("wrong_resolution", message)
         day = Period(day_of(hour), day_of(hour))

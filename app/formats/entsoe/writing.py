@@ -117,7 +117,9 @@ class Writer:
         """`outcome` is a refusal, or the text of an acceptance."""
         reasons = [_reason("A01", outcome)]
         if isinstance(outcome, Refusal):
-            causes = [(f.code, str(f)) for f in outcome.faults] or [(outcome.code, outcome.detail)]
+            causes = [(f.code, str(f)) for f in outcome.faults] or [
+                (outcome.code, str(outcome.detail))
+            ]
             explained = (
                 _reason(_CAUSE_OF.get(code, "A59"), text) for code, text in causes[:_MOST_REASONS]
             )

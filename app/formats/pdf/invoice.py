@@ -56,7 +56,7 @@ def _dates(document: Document) -> Table:
             ("Kelt / Issued", str(document.issued_on)),
             ("Teljesítés / Supplied", str(document.supplied_on)),
             ("Fizetési határidő / Due", str(document.due_on)),
-            ("Fizetendő / Payable", document.currency.shown(document.payable)),
+            ("Fizetendő / Payable", str(document.currency.shown(document.payable))),
         ]
     )
 
@@ -84,7 +84,10 @@ def _lines(document: Document) -> Table:
 
 
 def _totals(document: Document) -> Table:
-    shown, percent = document.currency.shown, document.tax.percent
+    def shown(minor: int) -> str:
+        return str(document.currency.shown(minor))
+
+    percent = document.tax.percent
     rate = f" {percent.normalize():f}%" if percent else ""
     rows = [
         ["Nettó összesen / Net total", shown(document.net)],

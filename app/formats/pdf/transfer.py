@@ -56,8 +56,8 @@ def render_confirmation(transfer: Confirmation) -> bytes:
         layout.facts(
             [
                 ("Aukció / Auction", transfer.auction),
-                ("Bejelentve / Notice given", local_text(transfer.noticed_at)),
-                ("Megerősítve / Confirmed", local_text(transfer.confirmed_at)),
+                ("Bejelentve / Notice given", str(local_text(transfer.noticed_at))),
+                ("Megerősítve / Confirmed", str(local_text(transfer.confirmed_at))),
             ]
         ),
         layout.listing(

@@ -3,7 +3,7 @@
 from app.domain.access import Role
 from app.formats.requests.base import Request
 from app.formats.requests.identifiers import Eic, Email
-from app.formats.requests.values import AnyPeriod, Choice, Flag, Password, Text, Whole
+from app.formats.requests.values import AnyPeriod, Choice, Flag, Password, ShortText, Whole
 
 _LENGTH = "At least 12 characters"
 
@@ -12,18 +12,18 @@ class ChosenPassword(Password):
     autocomplete = "new-password"
 
 
-class _Username(Text):
+class _Username(ShortText):
     autocomplete = "username"
 
 
-class _OneTimeCode(Text):
+class _OneTimeCode(ShortText):
     autocomplete = "one-time-code"
 
 
 class Paged(Request):
     page = Whole("Page", within=range(1, 10**6), optional=True)
     limit = Whole("Items a page", "100 unless given", within=range(1, 1001), optional=True)
-    sort = Text("Sort by", "A column, after a minus for the reverse order", optional=True)
+    sort = ShortText("Sort by", "A column, after a minus for the reverse order", optional=True)
 
 
 class Formatted(Request):
@@ -31,7 +31,7 @@ class Formatted(Request):
 
 
 class Search(Request):
-    search = Text("Search", optional=True)
+    search = ShortText("Search", optional=True)
 
 
 class AuditFilter(Search):
@@ -84,5 +84,5 @@ class PasswordChange(Request):
 
 
 class NewToken(Request):
-    name = Text("Name", "What the token is for")
+    name = ShortText("Name", "What the token is for")
     valid_days = Whole("Valid for days", "Empty for no end", within=range(1, 3661), optional=True)

@@ -20,7 +20,7 @@ from app.formats.requests.values import (
     PeriodName,
     Prose,
     Several,
-    Text,
+    ShortText,
     Whole,
 )
 
@@ -76,11 +76,11 @@ class Reductions(Input[list[Reduction]]):
 
 class NewAuction(ProductChoice):
     atc_mw = HourlyMegawatts("ATC in MW", _ATC, optional=True)
-    reason = Text("Reason for this ATC", "Needed if it is not the proposed one", optional=True)
+    reason = ShortText("Reason for this ATC", "Needed if it is not the proposed one", optional=True)
     opens_at = Instant("Opening", "Empty for the usual time, or now with a gate", optional=True)
     closes_at = Instant("Gate", "Empty for the usual time", optional=True)
     results_at = Instant("Results by", optional=True)
-    rulebook = Text("Rulebook", "Empty for the border's own", optional=True)
+    rulebook = ShortText("Rulebook", "Empty for the border's own", optional=True)
     reductions = Reductions("Reduction periods", _REDUCTIONS, optional=True)
 
     def build(self, data: dict[str, Any]) -> Any:
@@ -90,7 +90,7 @@ class NewAuction(ProductChoice):
 
 class AtcChange(Request):
     atc_mw = HourlyMegawatts("ATC in MW", _ATC, optional=True)
-    reason = Text("Reason", _DEVIATION, optional=True)
+    reason = ShortText("Reason", _DEVIATION, optional=True)
     reductions = Reductions("Reduction periods", _REDUCTIONS, optional=True)
 
 
@@ -104,7 +104,7 @@ class Rerun(Request):
     closes_at = Instant("Gate")
     opens_at = Instant("Opening", "Empty for now", optional=True)
     atc_mw = HourlyMegawatts("ATC in MW", "Empty for the same as before", optional=True)
-    reason = Text("Reason for this ATC", optional=True)
+    reason = ShortText("Reason for this ATC", optional=True)
 
 
 class Warning(Request):

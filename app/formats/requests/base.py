@@ -6,10 +6,11 @@ from typing import Any, ClassVar, TypeVar
 from marshmallow import Schema, ValidationError, fields, missing, post_load
 
 from app.domain.errors import Fault, Invalid, quoted
+from app.domain.text import Text
 from app.formats.tables.numbers import Unreadable
 
 T = TypeVar("T")
-_MISSING = Fault("missing_value", "This is required.")
+_MISSING = Fault("missing_value", Text("This is required."))
 
 
 class Input(fields.Field[T]):
@@ -44,7 +45,7 @@ class Input(fields.Field[T]):
         try:
             return self.parse(value)
         except Unreadable as error:
-            raise ValidationError([Fault(error.code, str(error))]) from None
+            raise ValidationError([Fault(error.code, error.message)]) from None
         except Invalid as refusal:
             raise ValidationError([Fault(f.code, f.message) for f in refusal.faults]) from None
 
@@ -53,15 +54,19 @@ class Input(fields.Field[T]):
 
 
 def unreadable(value: object, wanted: str) -> Unreadable:
-    return Unreadable("bad_value", f"{quoted(value)} will not do. Give {wanted}.")
+    return Unreadable(
+        "bad_value", Text("{value} will not do. Give {wanted}.", value=quoted(value), wanted=wanted)
+    )
 
 
 class Request(Schema):
     """Loads into the keyword arguments of a use case. Unknown fields are refused."""
 
-    error_messages = {
-        "unknown": "There is no such field. Remove it, or check its spelling.",
-        "type": "Give a JSON object here.",
+    error_messages: dict[str, Any] = {
+        "unknown": Fault(
+            "bad_shape", Text("There is no such field. Remove it, or check its spelling.")
+        ),
+        "type": Fault("bad_shape", Text("Give a JSON object here.")),
     }
 
     def build(self, data: dict[str, Any]) -> Any:
@@ -90,7 +95,7 @@ class Request(Schema):
                     texts = [text.strip() for text in typed.get(key, ()) if text.strip()]
                     document[key] = field.typed(texts)
                 except Unreadable as error:
-                    faults[key] = Fault(error.code, str(error), key)
+                    faults[key] = Fault(error.code, error.message, key)
         try:
             loaded = self.read({k: value for k, value in document.items() if value is not missing})
         except Invalid as refusal:
@@ -107,9 +112,9 @@ class Request(Schema):
 def rows_of(row: type[Request], most: int, *, required: bool = True) -> fields.List[Any]:
     def bounded(rows: Sequence[Any]) -> None:
         if len(rows) > most:
-            raise ValidationError(f"Give at most {most}.")
+            raise ValidationError([Fault("bad_shape", Text("Give at most {most}.", most=most))])
 
-    messages: dict[str, Any] = {"required": _MISSING.message, "null": _MISSING.message}
+    messages: dict[str, Any] = {"required": str(_MISSING), "null": str(_MISSING)}
     return fields.List(
         fields.Nested(row), required=required, validate=bounded, error_messages=messages
     )
@@ -123,5 +128,7 @@ def _faults(messages: Any, place: str) -> Iterator[Fault]:
             yield from _faults(inner, f"{place}{step}".lstrip("."))
         return
     for message in messages:
-        fault = message if isinstance(message, Fault) else Fault("bad_shape", message)
+        fault = (
+            message if isinstance(message, Fault) else Fault("bad_shape", Text.verbatim(message))
+        )
         yield Fault(fault.code, fault.message, place or "body")

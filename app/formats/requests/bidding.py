@@ -2,7 +2,7 @@
 
 from app.formats.requests.base import Request
 from app.formats.requests.identifiers import Eic
-from app.formats.requests.values import Instant, Text
+from app.formats.requests.values import Instant, ShortText
 
 
 class PaperOrigin(Request):
@@ -11,4 +11,4 @@ class PaperOrigin(Request):
 
 
 class Strike(Request):
-    reason = Text("Reason", "The sender is told")
+    reason = ShortText("Reason", "The sender is told")

@@ -7,17 +7,17 @@ from app.domain.invoices import Kind
 from app.domain.rates import DatedRate, Series
 from app.formats.requests.base import Request, rows_of
 from app.formats.requests.identifiers import Bic, Country, Eic, Iban, VatId
-from app.formats.requests.values import AnyPeriod, Choice, Day, Exact, Flag, Prose, Text
+from app.formats.requests.values import AnyPeriod, Choice, Day, Exact, Flag, Prose, ShortText
 
 MAX_RATE_ROWS = 20_000
 
 
 class IssuerDetails(Request):
-    name = Text("Name")
-    address = Text("Address", "Postcode, town and street, like 1000 Budapest, Példa utca 1.")
-    tax_number = Text("Tax number")
+    name = ShortText("Name")
+    address = ShortText("Address", "Postcode, town and street, like 1000 Budapest, Példa utca 1.")
+    tax_number = ShortText("Tax number")
     vat_id = VatId("EU VAT number")
-    bank = Text("Bank")
+    bank = ShortText("Bank")
     iban = Iban("IBAN", "The account that holds auction income alone")
     bic = Bic("BIC", optional=True)
 
@@ -47,7 +47,7 @@ class InvoiceFilter(Request):
     participant = Eic("Participant's EIC", optional=True)
     status = Choice("Status", ("open", "overdue", "paid"), optional=True)
     kind = Choice("Kind", Kind, optional=True)
-    search = Text("Number or name", optional=True)
+    search = ShortText("Number or name", optional=True)
 
 
 class BillingDay(Request):
@@ -56,7 +56,7 @@ class BillingDay(Request):
 
 class Correction(Request):
     net = Exact("Net amount to credit", "Empty to cancel all of it", optional=True)
-    reason = Text("Reason", "It is printed on the credit note")
+    reason = ShortText("Reason", "It is printed on the credit note")
     reissue = Flag(
         "Issue the cancelled invoice again, with today's details",
         "It is billed in full, so repeat any earlier correction",

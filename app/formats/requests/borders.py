@@ -7,23 +7,23 @@ from marshmallow import fields
 from app.domain.periods import Timeframe
 from app.formats.requests.base import Request
 from app.formats.requests.identifiers import Country, Eic
-from app.formats.requests.values import Choice, Day, Flag, Text
+from app.formats.requests.values import Choice, Day, Flag, ShortText
 
 MAX_CAPACITY_ROWS = 20_000
 
 
 class BorderRulebooks(Request):
-    yearly = Text("Yearly rulebook", optional=True)
-    monthly = Text("Monthly rulebook", optional=True)
-    daily = Text("Daily rulebook", optional=True)
-    shadow = Text("Shadow rulebook", optional=True)
+    yearly = ShortText("Yearly rulebook", optional=True)
+    monthly = ShortText("Monthly rulebook", optional=True)
+    daily = ShortText("Daily rulebook", optional=True)
+    shadow = ShortText("Shadow rulebook", optional=True)
 
     def build(self, data: dict[str, Any]) -> Any:
         return {timeframe: chosen for timeframe, chosen in data.items() if chosen}
 
 
 class BorderChange(Request):
-    name = Text("Name")
+    name = ShortText("Name")
     area_eic = Eic("The neighbour's area EIC", "For ENTSO-E documents", optional=True)
     imports = Flag("Auctions into Hungary")
     exports = Flag("Auctions out of Hungary")
@@ -45,5 +45,5 @@ class StandingSchedule(Request):
 
 class NewDayOff(Request):
     day = Day("Day")
-    name = Text("Name")
+    name = ShortText("Name")
     country = Country("Country", "HU, or a neighbour whose holidays count")

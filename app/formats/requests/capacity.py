@@ -4,6 +4,7 @@ from typing import Any
 
 from app.domain.capacity import Capacity, net_capacity
 from app.domain.errors import Invalid
+from app.domain.text import Text
 from app.formats.requests.auctions import Directed
 from app.formats.requests.base import Request, rows_of
 from app.formats.requests.borders import MAX_CAPACITY_ROWS
@@ -23,9 +24,11 @@ class CapacityRow(Directed):
         if period and not (start or end):
             start, end = period.start, period.end
         elif period or not (start and end):
-            raise Invalid.at("period", "bad_period", "Give either a period, or a start and an end.")
+            raise Invalid.at(
+                "period", "bad_period", Text("Give either a period, or a start and an end.")
+            )
         if end <= start:
-            raise Invalid.at("end", "bad_period", "The end must come after the start.")
+            raise Invalid.at("end", "bad_period", Text("The end must come after the start."))
         ttc_mw, trm_mw = data.get("ttc_mw"), data.get("trm_mw")
         ntc_mw = net_capacity(data.get("ntc_mw"), ttc_mw, trm_mw)
         return Capacity(super().build(data)["direction"], start, end, ntc_mw, ttc_mw, trm_mw)

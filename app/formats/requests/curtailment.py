@@ -5,7 +5,7 @@ from typing import Any
 from app.domain.curtailment import MAX_HOURS, Order, remaining_per_hour
 from app.domain.hours import Window
 from app.formats.requests.auctions import Directed
-from app.formats.requests.values import Flag, FullHour, HourlyMegawatts, Prose, Text
+from app.formats.requests.values import Flag, FullHour, HourlyMegawatts, Prose, ShortText
 
 
 class _Remaining(HourlyMegawatts):
@@ -28,4 +28,4 @@ class CurtailmentOrder(Directed):
 
 
 class NewCurtailment(CurtailmentOrder):
-    fingerprint = Text("A preview's fingerprint", "To refuse any other outcome", optional=True)
+    fingerprint = ShortText("A preview's fingerprint", "To refuse any other outcome", optional=True)

@@ -8,8 +8,9 @@ from stdnum import bic, iban
 from stdnum.eu import eic, vat
 
 from app.domain.errors import quoted
+from app.domain.text import Text
 from app.formats.requests.base import unreadable
-from app.formats.requests.values import Text
+from app.formats.requests.values import ShortText
 from app.formats.tables.numbers import Unreadable
 
 _ISO_3166 = (files("tzdata.zoneinfo") / "iso3166.tab").read_text(encoding="utf-8")
@@ -23,11 +24,15 @@ def _compact(text: str, separators: str = " ") -> str:
 
 
 def _mistyped(code: str, value: object, what: str) -> Unreadable:
-    message = f"{quoted(value)} is no valid {what}: its length or check digit is wrong. Retype it."
+    message = Text(
+        "{value} is no valid {what}: its length or check digit is wrong. Retype it.",
+        value=quoted(value),
+        what=what,
+    )
     return Unreadable(code, message)
 
 
-class Country(Text):
+class Country(ShortText):
     documented = {"type": "string", "examples": ["HU"]}
 
     def parse(self, value: Any) -> str:
@@ -37,7 +42,7 @@ class Country(Text):
         return code
 
 
-class Email(Text):
+class Email(ShortText):
     widget = "email"
     documented = {"type": "string", "format": "email"}
 
@@ -48,7 +53,7 @@ class Email(Text):
         return address
 
 
-class Eic(Text):
+class Eic(ShortText):
     def parse(self, value: Any) -> str:
         code = super().parse(value).upper()
         if not re.fullmatch(r"[0-9A-Z-]{16}", code) or not eic.is_valid(code):
@@ -56,7 +61,7 @@ class Eic(Text):
         return code
 
 
-class Iban(Text):
+class Iban(ShortText):
     def parse(self, value: Any) -> str:
         number = _compact(super().parse(value), " -")
         if not number.isascii() or not iban.is_valid(number):
@@ -64,7 +69,7 @@ class Iban(Text):
         return number
 
 
-class Bic(Text):
+class Bic(ShortText):
     def parse(self, value: Any) -> str:
         code = _compact(super().parse(value))
         if not code.isascii() or not bic.is_valid(code):
@@ -72,7 +77,7 @@ class Bic(Text):
         return code
 
 
-class VatId(Text):
+class VatId(ShortText):
     def parse(self, value: Any) -> str:
         number = _compact(super().parse(value), " -.")
         if not number.isascii() or not vat.is_valid(number):

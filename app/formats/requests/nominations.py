@@ -5,10 +5,11 @@ from typing import Any
 from app.domain.errors import Invalid
 from app.domain.nominations import DayNomination
 from app.domain.periods import Period, Timeframe, parse_period
+from app.domain.text import Text
 from app.formats.requests.base import Input, Request, rows_of
 from app.formats.requests.identifiers import Country, Eic
 from app.formats.requests.rights import OnDay
-from app.formats.requests.values import Day, Flag, HourlyMegawatts, Text
+from app.formats.requests.values import Day, Flag, HourlyMegawatts, ShortText
 
 
 class Month(Input[Period]):
@@ -28,12 +29,14 @@ class NewPartner(Request):
     def build(self, data: dict[str, Any]) -> Any:
         months = Period(data.pop("first_month").first_day, data.pop("last_month").last_day)
         if months.last_day < months.first_day:
-            raise Invalid.at("last_month", "bad_period", "It cannot come before the first month.")
+            raise Invalid.at(
+                "last_month", "bad_period", Text("It cannot come before the first month.")
+            )
         return {"months": months, **data}
 
 
 class NominationRow(Request):
-    cai = Text("CAI")
+    cai = ShortText("CAI")
     day = Day("Day")
     mw = HourlyMegawatts("MW", "One number, or one for each hour")
     partner = Eic("Partner's EIC", "Needed unless exactly one is registered", optional=True)

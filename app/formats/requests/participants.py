@@ -7,10 +7,11 @@ from typing import Any
 from app.domain.errors import Invalid
 from app.domain.participants import Admission, Horizon, ParticipantStatus, Registration
 from app.domain.periods import Timeframe
+from app.domain.text import Text
 from app.formats.requests.accounts import ChosenPassword
 from app.formats.requests.base import Input, Request, unreadable
 from app.formats.requests.identifiers import Country, Eic, Email, Iban, VatId
-from app.formats.requests.values import Choice, Day, Euros, Flag, Prose, Several, Text
+from app.formats.requests.values import Choice, Day, Euros, Flag, Prose, Several, ShortText
 
 _REGISTERED = [field.name for field in fields(Registration)]
 _HORIZONS = {kind.value: Horizon.of(kind) for kind in Timeframe} | {"long_term": Horizon.LONG_TERM}
@@ -41,21 +42,23 @@ class Admissions(Request):
 
 
 class _Company(Request):
-    name = Text("Company")
-    address = Text("Address")
+    name = ShortText("Company")
+    address = ShortText("Address")
     country = Country("Country", "Two letters, like HU")
-    register_number = Text("Company register number", optional=True)
-    tax_number = Text("Tax number", optional=True)
+    register_number = ShortText("Company register number", optional=True)
+    tax_number = ShortText("Tax number", optional=True)
     vat_id = VatId("EU VAT number", "With its country prefix", optional=True)
-    bank = Text("Bank", optional=True)
+    bank = ShortText("Bank", optional=True)
     iban = Iban("IBAN", optional=True)
-    brp_name = Text("Balance responsible party", "Your own name, if you are one", optional=True)
+    brp_name = ShortText(
+        "Balance responsible party", "Your own name, if you are one", optional=True
+    )
     brp_eic = Eic("Its EIC", optional=True)
-    contact_name = Text("Contact", optional=True)
+    contact_name = ShortText("Contact", optional=True)
     contact_email = Email("Contact's e-mail address", optional=True)
-    contact_phone = Text("Contact's phone", optional=True)
-    group = Text("Affiliate group", "Companies of one group give the same name", optional=True)
-    residence_certificate = Text(
+    contact_phone = ShortText("Contact's phone", optional=True)
+    group = ShortText("Affiliate group", "Companies of one group give the same name", optional=True)
+    residence_certificate = ShortText(
         "Certificate of residence", "Outside the EU: its number and date", optional=True
     )
 
@@ -78,13 +81,13 @@ class NewParticipant(Admissions, ParticipantChange, _WithEic):
 
 
 class Application(Admissions, _Company, _WithEic):
-    register_number = Text("Company register number")
-    tax_number = Text("Tax number")
-    bank = Text("Bank")
+    register_number = ShortText("Company register number")
+    tax_number = ShortText("Tax number")
+    bank = ShortText("Bank")
     iban = Iban("IBAN")
-    brp_name = Text("Balance responsible party", "Your own name, if you are one")
+    brp_name = ShortText("Balance responsible party", "Your own name, if you are one")
     brp_eic = Eic("Its EIC")
-    contact_name = Text("Contact")
+    contact_name = ShortText("Contact")
     contact_email = Email("Contact's e-mail address")
     email = Email("Your e-mail address", "You log in with it")
     password = ChosenPassword("Your password", "At least 12 characters")
@@ -92,12 +95,14 @@ class Application(Admissions, _Company, _WithEic):
 
     def build(self, data: dict[str, Any]) -> Any:
         if not data.pop("accepts_rules", False):
-            raise Invalid.at("accepts_rules", "rules_not_accepted", "Accept the rules to apply.")
+            raise Invalid.at(
+                "accepts_rules", "rules_not_accepted", Text("Accept the rules to apply.")
+            )
         return super().build(data)
 
 
 class ParticipantFilter(Request):
-    search = Text("Name or EIC", optional=True)
+    search = ShortText("Name or EIC", optional=True)
     status = Choice("Status", ParticipantStatus, optional=True)
 
 
@@ -111,7 +116,7 @@ class DepositBooking(Request):
 
 
 class NewComplaint(Request):
-    auction = Text("Auction")
+    auction = ShortText("Auction")
     text = Prose("Complaint")
 
 

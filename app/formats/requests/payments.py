@@ -2,7 +2,7 @@
 
 from app.formats.requests.base import Request
 from app.formats.requests.identifiers import Country, Eic
-from app.formats.requests.values import Day, Exact, Flag, Text, Whole
+from app.formats.requests.values import Day, Exact, Flag, ShortText, Whole
 
 
 class ArrearFilter(Request):
@@ -32,5 +32,5 @@ class Depositor(Request):
 
 
 class PaymentFilter(Request):
-    search = Text("Search", optional=True)
+    search = ShortText("Search", optional=True)
     unassigned = Flag("Unassigned only")

@@ -3,7 +3,7 @@
 from app.formats.requests.auctions import Directed
 from app.formats.requests.base import Request
 from app.formats.requests.identifiers import Country, Eic
-from app.formats.requests.values import AnyPeriod, Day, Text
+from app.formats.requests.values import AnyPeriod, Day, ShortText
 
 PERIOD_HINT = "Like 2027, 2027-03 or 2027-03-28"
 
@@ -14,7 +14,7 @@ class BorderAndPeriod(Request):
 
 
 class RightFilter(BorderAndPeriod):
-    auction = Text("Auction", optional=True)
+    auction = ShortText("Auction", optional=True)
     participant = Eic("Participant's EIC", optional=True)
 
 

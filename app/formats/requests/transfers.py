@@ -7,7 +7,7 @@ from typing import Any
 from app.domain.transfers import TransferStatus
 from app.formats.requests.base import Input, Request, unreadable
 from app.formats.requests.identifiers import Eic
-from app.formats.requests.values import Choice, Day, Megawatts, Prose, Text
+from app.formats.requests.values import Choice, Day, Megawatts, Prose, ShortText
 
 
 class Starts(Input[list[date]]):
@@ -25,7 +25,7 @@ class Starts(Input[list[date]]):
 
 
 class NewTransfer(Request):
-    cai = Text("CAI")
+    cai = ShortText("CAI")
     to = Eic("Buyer")
     start = Starts("Periods")
     mw = Megawatts("MW", "The same in every hour", least=1)

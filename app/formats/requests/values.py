@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from app.domain.bids import MAX_MW
 from app.domain.money import Currency
 from app.domain.periods import MAX_HOURS_IN_DAY, YEARS, Period, any_period
+from app.domain.text import Text
 from app.formats.requests.base import Input, unreadable
 from app.formats.tables import times
 from app.formats.tables.numbers import Unreadable, quantity
@@ -20,7 +21,7 @@ _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\u202a-\u202
 _DECIMAL = re.compile(r"-?[0-9]{1,13}(\.[0-9]{1,8})?")
 
 
-class Text(Input[str]):
+class ShortText(Input[str]):
     longest = 200
 
     def parse(self, value: Any) -> str:
@@ -28,13 +29,22 @@ class Text(Input[str]):
             raise unreadable(value, "text")
         text = value.replace("\r\n", "\n").strip()
         if _UNPRINTABLE.search(text):
-            raise Unreadable("bad_value", "This holds an invisible control character. Retype it.")
+            raise Unreadable(
+                "bad_value", Text("This holds an invisible control character. Retype it.")
+            )
         if self.widget != "textarea":
             text = re.sub(r"[\n\t\u2028\u2029]+", " ", text)
         if len(text) > self.longest:
-            raise Unreadable("too_long", f"Use at most {self.longest} characters, not {len(text)}.")
+            raise Unreadable(
+                "too_long",
+                Text(
+                    "Use at most {longest} characters, not {count}.",
+                    longest=self.longest,
+                    count=len(text),
+                ),
+            )
         if not text and self.required:
-            raise Unreadable("missing_value", "This is required.")
+            raise Unreadable("missing_value", Text("This is required."))
         return unicodedata.normalize("NFC", text)
 
     def _deserialize(self, value: Any, *_: Any, **__: Any) -> Any:
@@ -42,7 +52,7 @@ class Text(Input[str]):
         return None if blank and not self.required else super()._deserialize(value)
 
 
-class Prose(Text):
+class Prose(ShortText):
     widget = "textarea"
     longest = 4000
 
@@ -53,7 +63,7 @@ class Password(Input[str]):
 
     def parse(self, value: Any) -> str:
         if not isinstance(value, str) or _UNPRINTABLE.search(value):
-            raise Unreadable("bad_value", "Give printable text.")
+            raise Unreadable("bad_value", Text("Give printable text."))
         return value.strip()
 
 
@@ -92,15 +102,21 @@ class HourlyMegawatts(Input[list[int]]):
     def parse(self, value: Any) -> list[int]:
         values = value if isinstance(value, list) else [value]
         if not 1 <= len(values) <= self.most:
-            message = f"There are {len(values)} values. Give one, or one for each whole hour."
+            message = Text(
+                "There are {count} values. Give one, or one for each whole hour.", count=len(values)
+            )
             raise Unreadable("bad_value", message)
         numbers = []
         for number, each in enumerate(values, 1):
             try:
                 numbers.append(whole(each, range(MAX_MW + 1)))
             except Unreadable as error:
-                where = f" It is the value for hour {number}." if len(values) > 1 else ""
-                raise Unreadable(error.code, f"{error}{where}") from None
+                where = (
+                    Text(" It is the value for hour {number}.", number=number)
+                    if len(values) > 1
+                    else ""
+                )
+                raise Unreadable(error.code, Text.joined([error.message, where], "")) from None
         return numbers
 
     def typed(self, texts: Sequence[str]) -> Any:
@@ -255,7 +271,7 @@ def _with_hyphens(period: str) -> str:
     return re.sub(r"\. ?", "-", period.rstrip("."))
 
 
-class PeriodName(Text):
+class PeriodName(ShortText):
     """Its form depends on the timeframe, so the schema reads it. A year may be a number."""
 
     documented = AnyPeriod.documented

@@ -11,6 +11,7 @@ from app.domain.clearing import Book
 from app.domain.errors import Invalid, quoted
 from app.domain.periods import microseconds
 from app.domain.rulebook import Rulebook
+from app.domain.text import Text
 from app.formats.sheets.bid_cells import BidCells
 from app.formats.tables import times
 from app.formats.tables.cells import Row
@@ -60,7 +61,7 @@ def read_book(data: bytes, rulebook: Rulebook, atc_mw: Sequence[int], gate: str 
     )
     if len(atc_mw) > 1 and not (rulebook.hourly and table.has(HOUR)):
         why = "the book has no hour column" if rulebook.hourly else "this rulebook sells one band"
-        raise Invalid.at("--atc", "bad_atc", f"Give one value, since {why}.")
+        raise Invalid.at("--atc", "bad_atc", Text("Give one value, since {why}.", why=why))
     _require_one_auction(table, rulebook)
     cells = BidCells(table, rulebook)
     hour = cache(partial(_position, rulebook=rulebook, atc_count=len(atc_mw)))
@@ -83,21 +84,34 @@ def _require_one_auction(table: Table, rulebook: Rulebook) -> None:
         stated = sorted((row.number, text) for text, row in first_rows.items() if text)
         for _, text in stated:
             if column is CURRENCY and currency_named(text) != rulebook.currency:
-                message = f"Prices under this rulebook are in {rulebook.currency}."
+                message = Text(
+                    "Prices under this rulebook are in {currency}.", currency=rulebook.currency
+                )
                 table.fault(first_rows[text], column, "wrong_currency", message)
             elif column is not CURRENCY and text != stated[0][1]:
-                message = "A book is one auction's. A day of receipt belongs in the time column."
+                message = Text(
+                    "A book is one auction's. A day of receipt belongs in the time column."
+                )
                 table.fault(first_rows[text], column, "several_auctions", message)
 
 
 def _position(cell: str, rulebook: Rulebook, atc_count: int) -> int:
     if not rulebook.hourly:
         if cell not in ("", "1"):
-            raise Unreadable("hour_in_band", "This rulebook sells one band. Remove the hours.")
+            raise Unreadable(
+                "hour_in_band", Text("This rulebook sells one band. Remove the hours.")
+            )
         return 1
     position = times.position(cell, None)
     if 1 < atc_count < position:
-        raise Unreadable("no_such_hour", f"--atc has {atc_count} values, none for hour {position}.")
+        raise Unreadable(
+            "no_such_hour",
+            Text(
+                "--atc has {atc_count} values, none for hour {position}.",
+                atc_count=atc_count,
+                position=position,
+            ),
+        )
     return position
 
 
@@ -110,7 +124,7 @@ def _one_spelling(name: str) -> str:
 def _bidder(table: Table, row: Row) -> str:
     bidder = _one_spelling(table.text(row, BIDDER))
     if not bidder:
-        table.fault(row, BIDDER, "missing_value", "This cell is empty. Name the bidder.")
+        table.fault(row, BIDDER, "missing_value", Text("This cell is empty. Name the bidder."))
     return bidder
 
 
@@ -119,7 +133,11 @@ def _groups(table: Table, bidders: Sequence[str]) -> dict[str, str]:
     for row, bidder in zip(table.rows, bidders, strict=True):
         group = _one_spelling(table.text(row, GROUP)).casefold()
         if group and groups.setdefault(bidder, group) != group:
-            message = f"An earlier row puts {quoted(bidder)} in {quoted(groups[bidder])}. Keep one."
+            message = Text(
+                "An earlier row puts {bidder} in {groups}. Keep one.",
+                bidder=quoted(bidder),
+                groups=quoted(groups[bidder]),
+            )
             table.fault(row, GROUP, "two_groups", message)
     return groups
 
@@ -130,7 +148,9 @@ def _moment(cell: str) -> _Moment:
         try:
             time(hour, minute, second)
         except ValueError:
-            raise Unreadable("bad_time", f"{quoted(cell)} is no time of day.") from None
+            raise Unreadable(
+                "bad_time", Text("{cell} is no time of day.", cell=quoted(cell))
+            ) from None
         seconds = (hour * 60 + minute) * 60 + second
         return _Moment(seconds * 10**6 + int((match[4] or "").ljust(6, "0")), dated=False)
     try:
@@ -138,7 +158,10 @@ def _moment(cell: str) -> _Moment:
     except Unreadable as error:
         if error.code.startswith("ambiguous"):
             raise
-        message = f"{quoted(cell)} is no time. Write it like 09:30:00 or 2027-03-01T09:30:00+01:00."
+        message = Text(
+            "{cell} is no time. Write it like 09:30:00 or 2027-03-01T09:30:00+01:00.",
+            cell=quoted(cell),
+        )
         raise Unreadable("bad_time", message) from None
 
 
@@ -146,21 +169,25 @@ def _receipt_times(table: Table, gate: str | None) -> tuple[list[int], int | Non
     if not table.has(TIME):
         if gate is not None:
             raise Invalid.at(
-                "--gate", "no_times", "The book has no time column to compare it with."
+                "--gate", "no_times", Text("The book has no time column to compare it with.")
             )
         return [0] * len(table.rows), None
     parse = cache(_moment)
     moments = [table.read(row, TIME, parse) for row in table.rows]
     first = next(filter(None, moments), None)
-    mixed = "Give all times with a date, or all without."
+    mixed = Text("Give all times with a date, or all without.")
     for row, moment in zip(table.rows, moments, strict=True):
         if moment and first and moment.dated != first.dated:
             table.fault(row, TIME, "mixed_times", mixed)
     try:
         closes = None if gate is None else _moment(gate)
     except Unreadable as error:
-        raise Invalid.at("--gate", error.code, str(error)) from None
+        raise Invalid.at("--gate", error.code, error.message) from None
     if closes and first and closes.dated != first.dated:
-        raise Invalid.at("--gate", "mixed_times", f"It cannot be compared with the book. {mixed}")
+        raise Invalid.at(
+            "--gate",
+            "mixed_times",
+            Text.joined([Text("It cannot be compared with the book."), mixed]),
+        )
     received = [moment.microseconds if moment else 0 for moment in moments]
     return received, closes.microseconds if closes else None

@@ -8,6 +8,7 @@ from datetime import date
 from app.domain.auctions import HOME
 from app.domain.errors import quoted
 from app.domain.periods import Period, any_period
+from app.domain.text import Text
 from app.formats.sheets.bid_cells import price_unit
 from app.formats.sheets.parsed import Target
 from app.formats.tables import times
@@ -57,7 +58,7 @@ _SCALED = re.compile(
 
 _DELIVERY = ("delivery", "szallitasi")
 
-_Mismatch = tuple[Column, str, object]
+_Mismatch = tuple[Column, str, str | date]
 
 
 def _ends(target: Target) -> tuple[str, str]:
@@ -77,7 +78,11 @@ def _is_price_unit(written: str, target: Target) -> bool:
 
 def _note(table: Table, row: Row, mismatches: Iterator[_Mismatch]) -> None:
     for column, named, expected in mismatches:
-        message = f"The file names {quoted(named)}, but this sheet is for {expected}. Check it."
+        message = Text(
+            "The file names {named}, but this sheet is for {expected}. Check it.",
+            named=quoted(named),
+            expected=expected,
+        )
         code = "wrong_direction" if column in (FROM, TO) else f"wrong_{column.name}"
         table.fault(row, column, code, message)
 

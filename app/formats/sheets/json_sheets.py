@@ -10,6 +10,7 @@ from typing import Any
 from app.domain.bids import MAX_MW, Bid
 from app.domain.errors import Fault, Invalid, TooLarge, quoted
 from app.domain.periods import clock_hours
+from app.domain.text import Text
 from app.formats.sheets.bid_cells import ILLEGIBLE, assemble
 from app.formats.sheets.parsed import MAX_SHEET_ROWS, ParsedSheet, Target
 from app.formats.tables.numbers import Unreadable
@@ -22,13 +23,18 @@ _KEYS = frozenset(("mw", "price", "hour", "indivisible"))
 
 def from_json(document: Any, target: Target) -> ParsedSheet:
     if not isinstance(document, dict) or not isinstance(document.get("bids"), list):
-        message = 'Send an object like {"bids": [{"mw": 10, "price": "4.50"}]}.'
+        message = Text('Send an object like {{"bids": [{{"mw": 10, "price": "4.50"}}]}}.')
         raise Invalid.at("bids", "bad_shape", message)
     if len(document["bids"]) > MAX_SHEET_ROWS:
-        raise TooLarge("too_many_rows", f"A sheet has at most {MAX_SHEET_ROWS} bids.")
+        raise TooLarge(
+            "too_many_rows",
+            Text("A sheet has at most {max_sheet_rows} bids.", max_sheet_rows=MAX_SHEET_ROWS),
+        )
     reader = _JsonBids(target)
     for key in sorted(document.keys() - {"bids"}):
-        reader.draft.faults.append(Fault("unknown_field", f"Remove {quoted(key)}.", "body"))
+        reader.draft.faults.append(
+            Fault("unknown_field", Text("Remove {key}.", key=quoted(key)), "body")
+        )
     if plain := _plain_bids(document["bids"], target):
         reader.draft.add_numbered(plain)
     else:
@@ -69,15 +75,19 @@ class _JsonBids:
 
     def read(self, row: int, entry: Any) -> None:
         if not isinstance(entry, dict):
-            self._fault(row, None, "bad_shape", 'Write a bid like {"mw": 10, "price": "4.50"}.')
+            self._fault(
+                row, None, "bad_shape", Text('Write a bid like {{"mw": 10, "price": "4.50"}}.')
+            )
             return
         if not entry.keys() <= _KEYS:
             unknown = ", ".join(map(quoted, sorted(entry.keys() - _KEYS)[:5]))
-            message = f"Remove {unknown}. A bid has mw, price, hour and indivisible."
+            message = Text(
+                "Remove {unknown}. A bid has mw, price, hour and indivisible.", unknown=unknown
+            )
             self._fault(row, None, "unknown_field", message)
         indivisible = entry.get("indivisible")
         if indivisible is not None and not isinstance(indivisible, bool):
-            self._fault(row, "indivisible", "not_yes_or_no", "Give true or false.")
+            self._fault(row, "indivisible", "not_yes_or_no", Text("Give true or false."))
         positions = self._positions(row, entry.get("hour"))
         mw = self._number(row, "mw", entry.get("mw"))
         if mw == 0 and self._target.rulebook.hourly:
@@ -87,7 +97,7 @@ class _JsonBids:
         bid = assemble(self._target.rulebook, mw, price, first, indivisible is True)
         self.draft.add(row, bid, positions)
 
-    def _fault(self, row: int, column: str | None, code: str, message: str) -> None:
+    def _fault(self, row: int, column: str | None, code: str, message: Text) -> None:
         self.draft.faults.append(Fault(code, message, column, row))
 
     def _number(self, row: int, column: str, value: Any) -> Decimal | str:
@@ -96,9 +106,13 @@ class _JsonBids:
         if type(value) in (int, Decimal) and abs(value) < 10**20:
             return Decimal(value)
         if value is None:
-            self._fault(row, column, "missing_value", f"Give the bid's {column}.")
+            self._fault(
+                row, column, "missing_value", Text("Give the bid's {column}.", column=column)
+            )
         elif value != ILLEGIBLE:
-            message = f"{quoted(value)} is not a number. Write it like 12 or 4.50."
+            message = Text(
+                "{value} is not a number. Write it like 12 or 4.50.", value=quoted(value)
+            )
             self._fault(row, column, "not_a_number", message)
         return ILLEGIBLE
 
@@ -107,8 +121,10 @@ class _JsonBids:
             if type(hour) in (str, Decimal) and re.fullmatch(r"[0-9]{1,3}(\.0+)?", str(hour)):
                 hour = int(Decimal(hour))
             if hour is not None and type(hour) is not int:
-                raise Unreadable("bad_hour", "Give the hour as a whole number; 1 is the first.")
+                raise Unreadable(
+                    "bad_hour", Text("Give the hour as a whole number; 1 is the first.")
+                )
             return self._positions_of(hour)
         except Unreadable as error:
-            self._fault(row, "hour", error.code, str(error))
+            self._fault(row, "hour", error.code, error.message)
             return ()

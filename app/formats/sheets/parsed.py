@@ -9,6 +9,7 @@ from app.domain.bids import Bid, SheetCheck
 from app.domain.errors import Fault, Invalid, TooLarge
 from app.domain.rulebook import Rulebook
 from app.domain.sheets import STANDING_HOURS
+from app.domain.text import Text
 from app.formats.entsoe.bids import DocumentTerms
 from app.formats.entsoe.documents import Header
 from app.formats.tables import times
@@ -38,14 +39,18 @@ class Target(NamedTuple):
         """Where a bid with this hour belongs. A standing bid with none is for every hour."""
         if not self.rulebook.hourly:
             if hour not in (None, ""):
-                message = "This auction sells one band for the whole period. Leave the hour out."
+                message = Text(
+                    "This auction sells one band for the whole period. Leave the hour out."
+                )
                 raise Unreadable("hour_in_band", message)
             return (1,)
         if self.standing and hour in (None, ""):
             return range(1, STANDING_HOURS + 1)
         position = times.position("" if hour is None else str(hour), self.day)
         if self.standing and position > STANDING_HOURS:
-            raise Unreadable("no_such_hour", "Standing bids go by the clock, from hour 1 to 24.")
+            raise Unreadable(
+                "no_such_hour", Text("Standing bids go by the clock, from hour 1 to 24.")
+            )
         return (position,)
 
 
@@ -71,7 +76,10 @@ class ParsedSheet:
             self.rows.append(row)
             self._suffixes.append(suffix)
         if len(self.bids) > MAX_SHEET_ROWS:
-            raise TooLarge("too_many_rows", f"A sheet has at most {MAX_SHEET_ROWS} bids.")
+            raise TooLarge(
+                "too_many_rows",
+                Text("A sheet has at most {max_sheet_rows} bids.", max_sheet_rows=MAX_SHEET_ROWS),
+            )
         if not positions:
             breaches = SheetCheck(self.rulebook, None).breaches([bid])
             self._merge([breach.fault([row], [suffix]) for breach in breaches])
@@ -97,6 +105,6 @@ class ParsedSheet:
         if self.faults:
             raise Invalid(self.faults, "invalid_sheet")
         if not self.bids and not self.withdraws:
-            message = "The sheet has no bids. To take back a sheet, withdraw it."
+            message = Text("The sheet has no bids. To take back a sheet, withdraw it.")
             raise Invalid([Fault("empty_sheet", message, "bids")], "invalid_sheet")
         return self.bids

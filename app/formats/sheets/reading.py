@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cache
 
 from app.domain.errors import Fault, Invalid
+from app.domain.text import Text
 from app.formats import xml
 from app.formats.documents import load_json
 from app.formats.entsoe.bids import DocumentTerms, bids_in, check_interval
@@ -58,7 +59,9 @@ def _from_table(upload: Upload, target: Target) -> ParsedSheet:
     table = read_table(upload.data, required, _OPTIONAL, max_rows=MAX_SHEET_ROWS, typed=typed)
     table.require_local_time(TIME)
     if target.day and not any(map(table.has, (HOUR, TIME, FROM))):
-        message = "No heading for hour was found. Start the table with a row like: hour,mw,price"
+        message = Text(
+            "No heading for hour was found. Start the table with a row like: hour,mw,price"
+        )
         raise Invalid.at("hour", "missing_column", message, table.header.number)
     draft = ParsedSheet(rulebook, faults=table.faults)
     pairs = {pair: BidCells(table, rulebook, pair) for pair in table.pairs}
@@ -83,7 +86,7 @@ def _hour_of(table: Table, row: Row, hour: Callable[[str], Sequence[int]]) -> Se
     first = next(iter(read.values())) if read else table.read(row, HOUR, hour)
     for column, positions in read.items():
         if first and positions not in (first, None):
-            message = f"This is not hour {first[0]}, as the row says it is."
+            message = Text("This is not hour {first}, as the row says it is.", first=first[0])
             table.fault(row, column, "bad_hour", message)
     return first or ()
 
@@ -96,11 +99,11 @@ def _from_document(root: Element, product: DocumentTerms) -> ParsedSheet:
     try:
         check_interval(root, product)
     except Unreadable as error:
-        raise Invalid.at("period.timeInterval", error.code, str(error)) from None
+        raise Invalid.at("period.timeInterval", error.code, error.message) from None
     for number, series in enumerate(listed, 1):
         try:
             if ids[xml.text_at(series, "mRID")] > 1 or not xml.text_at(series, "mRID"):
-                raise Unreadable("repeated_series", "Give each series an mRID of its own.")
+                raise Unreadable("repeated_series", Text("Give each series an mRID of its own."))
             for bid in bids_in(series, product):
                 draft.add(
                     number,
@@ -109,5 +112,5 @@ def _from_document(root: Element, product: DocumentTerms) -> ParsedSheet:
                     f" in hour {bid.position}" * product.rulebook.hourly,
                 )
         except Unreadable as error:
-            draft.faults.append(Fault(error.code, str(error), "Bid_TimeSeries", number))
+            draft.faults.append(Fault(error.code, error.message, "Bid_TimeSeries", number))
     return draft

@@ -10,6 +10,7 @@ from openpyxl.styles.numbers import is_date_format
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
 from app.domain.errors import Invalid, TooLarge
+from app.domain.text import Text
 
 MAX_FILE_BYTES = 5 * 2**20
 MAX_COLUMNS = 300
@@ -87,9 +88,14 @@ def place(cells: list[str], column: int, text: str) -> None:
 
 
 def too_wide() -> TooLarge:
-    return TooLarge("too_many_columns", f"A table has at most {MAX_COLUMNS} columns.")
+    return TooLarge(
+        "too_many_columns",
+        Text("A table has at most {max_columns} columns.", max_columns=MAX_COLUMNS),
+    )
 
 
 def damaged() -> Invalid:
-    message = "This workbook is damaged, or locked with a password. Save it again as XLSX or CSV."
+    message = Text(
+        "This workbook is damaged, or locked with a password. Save it again as XLSX or CSV."
+    )
     return Invalid.at("file", "unreadable_file", message)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice, zip_longest
 
 from app.domain.errors import Invalid, TooLarge
+from app.domain.text import Text
 from app.formats.tables import text, workbooks
 from app.formats.tables.cells import MAX_COLUMNS, MAX_FILE_BYTES, Merged, Row, too_wide
 from app.formats.tables.columns import Column, is_unit, recognise
@@ -58,7 +59,11 @@ def read_table(
         return found
     missing = " and ".join(column.name for column in required if column not in best)
     example = ",".join(column.name for column in required)
-    message = f"No heading for {missing} was found. Start the table with a row like: {example}"
+    message = Text(
+        "No heading for {missing} was found. Start the table with a row like: {example}",
+        missing=missing,
+        example=example,
+    )
     raise Invalid.at(missing if best else "file", "missing_column", message, 1)
 
 
@@ -100,7 +105,7 @@ def _only(earlier: Table | None, table: Table) -> Table:
     if earlier is None or not earlier.rows:
         return table
     if table.rows:
-        message = "Several sheets hold such a table, and only one can count. Keep one."
+        message = Text("Several sheets hold such a table, and only one can count. Keep one.")
         raise Invalid.at("file", "several_tables", message)
     return earlier
 
@@ -114,7 +119,10 @@ def _bounded(header: Row, rows: Iterator[Row], max_rows: int) -> list[Row]:
         if len(row.cells) > MAX_COLUMNS:
             raise too_wide()
         if count >= max_rows or cells_left < 0:
-            raise TooLarge("too_many_rows", f"A table has at most {max_rows} rows. Shorten it.")
+            raise TooLarge(
+                "too_many_rows",
+                Text("A table has at most {max_rows} rows. Shorten it.", max_rows=max_rows),
+            )
         kept.append(row)
     return kept
 
@@ -122,5 +130,7 @@ def _bounded(header: Row, rows: Iterator[Row], max_rows: int) -> list[Row]:
 def _refuse_data_in(titles: Sequence[Row]) -> None:
     for row in titles:
         if sum(bool(_PLAIN_NUMBER.fullmatch(cell)) for cell in row.cells) > 1:
-            message = "These numbers stand above the header. Move them below it, or remove them."
+            message = Text(
+                "These numbers stand above the header. Move them below it, or remove them."
+            )
             raise Invalid.at(None, "data_above_header", message, row.number)

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from app.domain.errors import quoted
+from app.domain.text import Text
 
 _SPACES = re.compile(r"[\s'’]")
 _CELL = re.compile(
@@ -21,9 +22,10 @@ _LONGEST = 40
 class Unreadable(Exception):
     """A cell that cannot be read. The table adds the place."""
 
-    def __init__(self, code: str, message: str) -> None:
-        super().__init__(message)
+    def __init__(self, code: str, message: Text) -> None:
+        super().__init__(str(message))
         self.code = code
+        self.message = message
 
 
 class Quantity(NamedTuple):
@@ -62,7 +64,8 @@ def quantity(cell: str, file_mark: str | None) -> Quantity:
     marks = _possible_marks(match["digits"]) if match else []
     if not match or not marks or (match["sign"] and match["late_sign"]):
         raise Unreadable(
-            "not_a_number", f"{quoted(cell)} is not a number. Write it like 12 or 4.50."
+            "not_a_number",
+            Text("{cell} is not a number. Write it like 12 or 4.50.", cell=quoted(cell)),
         )
     digits, mark = match["digits"], marks[0]
     if match["exponent"] and _AMBIGUOUS.fullmatch(digits):
@@ -72,8 +75,13 @@ def quantity(cell: str, file_mark: str | None) -> Quantity:
             thousands, small = re.sub("[.,]", "", digits), digits.replace(",", ".")
             raise Unreadable(
                 "ambiguous_number",
-                f"{quoted(cell)} can mean {thousands} or {Decimal(small).normalize():f}. "
-                "Write it without a thousands separator, and with at most two decimals.",
+                Text(
+                    "{cell} can mean {thousands} or {normalize}. Write it without a thousands "
+                    "separator, and with at most two decimals.",
+                    cell=quoted(cell),
+                    thousands=thousands,
+                    normalize=f"{Decimal(small).normalize():f}",
+                ),
             )
         mark = file_mark
     plain = _SPACES.sub("", digits).replace("," if mark == "." else ".", "").replace(",", ".")

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from app.domain.bids import MAX_MW
 from app.domain.errors import Fault, Invalid, quoted
+from app.domain.text import Text
 from app.formats.tables.cells import UNCOMPUTED, Merged, Numeral, Row
 from app.formats.tables.columns import (
     BIDDER,
@@ -88,7 +89,7 @@ class Table:
         except LookupError:
             return ""
 
-    def fault(self, row: Row, column: Column, code: str, message: str) -> None:
+    def fault(self, row: Row, column: Column, code: str, message: Text) -> None:
         self._note(Fault(code, message, column.name, row.number))
 
     def _note(self, fault: Fault) -> None:
@@ -104,7 +105,7 @@ class Table:
         if (is_elsewhere and not all(map(_WITH_OFFSET.fullmatch, cells))) or (
             _BY_END.search(unit) and not all(map(str.isdigit, cells))
         ):
-            message = "Give each hour by its start in Budapest time, or with its offset."
+            message = Text("Give each hour by its start in Budapest time, or with its offset.")
             self.fault(self.header, column, "wrong_clock", message)
 
     def raise_faults(self) -> None:
@@ -115,7 +116,7 @@ class Table:
         try:
             return parse(self.text(row, column))
         except Unreadable as error:
-            self.fault(row, column, error.code, str(error))
+            self.fault(row, column, error.code, error.message)
             return None
 
     def number_parser(
@@ -126,8 +127,12 @@ class Table:
         `small` numbers are below a thousand, so their point or comma is the decimal mark.
         """
 
-        def wrong(written: str) -> str:
-            return f"{quoted(written)} is not in {unit}. Nothing is converted; give it in {unit}."
+        def wrong(written: str) -> Text:
+            return Text(
+                "{written} is not in {unit}. Nothing is converted; give it in {unit}.",
+                written=quoted(written),
+                unit=unit,
+            )
 
         if not is_unit(self._units.get(column.name, "")):
             self.fault(self.header, column, "wrong_unit", wrong(self.text(self.header, column)))
@@ -135,7 +140,9 @@ class Table:
 
         def parse(cell: str) -> Decimal:
             if isinstance(cell, Merged):
-                message = "This cell is merged with the one above. Give each row its own number."
+                message = Text(
+                    "This cell is merged with the one above. Give each row its own number."
+                )
                 raise Unreadable("merged_cell", message)
             mark = "." if isinstance(cell, Numeral) else self._mark
             if small:
@@ -145,12 +152,15 @@ class Table:
                     what = (
                         "a formula that was never computed" if cell == UNCOMPUTED else quoted(cell)
                     )
-                    message = (
-                        f"This cell holds {what}. Correct it in the spreadsheet, and save again."
+                    message = Text(
+                        "This cell holds {what}. Correct it in the spreadsheet, and save again.",
+                        what=what,
                     )
                     raise Unreadable("broken_cell", message)
                 if not cell:
-                    raise Unreadable("missing_value", f"This cell is empty. Give it in {unit}.")
+                    raise Unreadable(
+                        "missing_value", Text("This cell is empty. Give it in {unit}.", unit=unit)
+                    )
                 value, written_unit = quantity(cell, mark)
                 if written_unit and not (folded(written_unit) and is_unit(written_unit)):
                     raise Unreadable("wrong_unit", wrong(cell))
@@ -165,7 +175,11 @@ class Table:
         def parse(cell: str) -> int:
             value = number(cell)
             if value != int(value) or not 0 <= value <= MAX_MW:
-                message = f"{quoted(cell)} is no whole number of MW from 0 to {MAX_MW}."
+                message = Text(
+                    "{cell} is no whole number of MW from 0 to {max_mw}.",
+                    cell=quoted(cell),
+                    max_mw=MAX_MW,
+                )
                 raise Unreadable("bad_mw", message)
             return int(value)
 
@@ -185,14 +199,18 @@ class Table:
                 self.pairs.setdefault(pair)
             elif heading and _may_matter(heading, columns, rows, place):
                 names = ", ".join(column.name for column in columns)
-                message = f"{quoted(heading)} is no known column. Remove it, or use one of {names}."
+                message = Text(
+                    "{heading} is no known column. Remove it, or use one of {names}.",
+                    heading=quoted(heading),
+                    names=names,
+                )
                 self.faults.append(
                     Fault("unknown_column", message, _letter(place), self.header.number)
                 )
 
     def _place(self, column: Column, place: int, unit: str) -> None:
         if column.name in self._places and column is not NOTE:
-            message = f"There are two {column.name} columns. Keep one."
+            message = Text("There are two {name} columns. Keep one.", name=column.name)
             self.fault(self.header, column, "repeated_column", message)
         self._places[column.name], self._units[column.name] = place, unit
         if column.numeric:
@@ -228,7 +246,9 @@ class Table:
             )
             # Two split numbers shift the cells by a whole pair of MW and price.
             if spills or (is_wide and commas > self.header.commas + 1):
-                message = "A comma seems to split a number here. Write it with a decimal point."
+                message = Text(
+                    "A comma seems to split a number here. Write it with a decimal point."
+                )
                 self._note(Fault("split_number", message, row=number))
 
     def _note_stray_cells(self) -> None:
@@ -237,9 +257,10 @@ class Table:
         for number, cells, _ in self.rows:
             for place in (*unnamed, *range(len(headings), len(cells))):
                 if place < len(cells) and cells[place]:
-                    message = (
-                        f"{quoted(cells[place])} stands under no heading. If it belongs to a "
-                        "number with a comma in it, put that number in quotation marks."
+                    message = Text(
+                        "{cells} stands under no heading. If it belongs to a number with a comma "
+                        "in it, put that number in quotation marks.",
+                        cells=quoted(cells[place]),
                     )
                     self._note(Fault("stray_cell", message, _letter(place), number))
 
@@ -263,5 +284,5 @@ def _letter(place: int) -> str:
 def yes_or_no(cell: str) -> bool:
     word = cell.casefold()
     if word not in _YES and word not in _NO:
-        raise Unreadable("not_yes_or_no", f"{quoted(cell)} is neither yes nor no.")
+        raise Unreadable("not_yes_or_no", Text("{cell} is neither yes nor no.", cell=quoted(cell)))
     return word in _YES

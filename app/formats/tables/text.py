@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 
 from app.domain.errors import Invalid
+from app.domain.text import Text
 from app.formats.tables.cells import Row, too_wide
 
 _LONGEST_LINE = 100_000
@@ -18,7 +19,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 def decode(data: bytes) -> str:
     """UTF-8, UTF-16 or Windows-1250, which is what Hungarian Excel saves."""
     refusal = Invalid.at(
-        "file", "unreadable_file", "This file is not a table. Save it as CSV, XLSX or ODS."
+        "file", "unreadable_file", Text("This file is not a table. Save it as CSV, XLSX or ODS.")
     )
     for encoding in _encodings(data):
         try:
@@ -66,7 +67,9 @@ def _rows(text: str, separator: str, first_row: int) -> Iterator[Row]:
     try:
         for number, cells in enumerate(reader, first_row):
             if has_open_quote and any("\n" in cell or "\r" in cell for cell in cells):
-                message = "A quotation mark opens here and is never closed. Remove or close it."
+                message = Text(
+                    "A quotation mark opens here and is never closed. Remove or close it."
+                )
                 raise Invalid.at(None, "open_quote", message, number)
             commas = len(cells) - 1 if separator == "," else 0
             while cells and not cells[-1].strip():
@@ -75,5 +78,7 @@ def _rows(text: str, separator: str, first_row: int) -> Iterator[Row]:
                 texts = list(map(str.strip, cells))
                 yield Row(number, list(map(known.setdefault, texts, texts)), commas)
     except csv.Error:
-        message = "A cell here is far too long. Look for a quotation mark that is never closed."
+        message = Text(
+            "A cell here is far too long. Look for a quotation mark that is never closed."
+        )
         raise Invalid.at(None, "unreadable_row", message, number + 1) from None

@@ -7,6 +7,7 @@ from babel.dates import get_month_names
 
 from app.domain.errors import quoted
 from app.domain.periods import HOUR, MAX_HOURS_IN_DAY, YEARS, ZONE, at, clock_hours, hour_labels
+from app.domain.text import Text
 from app.formats.tables.columns import folded
 from app.formats.tables.numbers import Unreadable
 
@@ -30,14 +31,18 @@ _MONTHS = {
     for width in ("wide", "abbreviated")
     for number, name in get_month_names(width, locale=locale).items()
 }
-_QUARTER_HOURS = "The resolution is one hour; quarter hours are not taken."
+_QUARTER_HOURS = Text("The resolution is one hour; quarter hours are not taken.")
+
+
+def _no_full_hour(cell: str) -> Text:
+    return Text.joined([Text("{cell} is no full hour.", cell=quoted(cell)), _QUARTER_HOURS])
 
 
 def position(cell: str, day: date | None) -> int:
     """An hour's number, 1 for the first, from that number or from its clock times."""
     written = cell.casefold()
     if not written:
-        raise Unreadable("missing_value", "Give the hour; 1 is the first.")
+        raise Unreadable("missing_value", Text("Give the hour; 1 is the first."))
     if numbered := _NUMBERED.fullmatch(written):
         return _checked_position(int(numbered[1]), day)
     if product := _JAO_PRODUCT.fullmatch(written):
@@ -46,13 +51,17 @@ def position(cell: str, day: date | None) -> int:
         return _position_of(cell, day)
     clock = _CLOCK.fullmatch(_DOTTED_CLOCK.sub(r"\1:\2-\3:\4", written))
     if not clock or not (clock["minute"] or clock["end"]):
-        message = f"{quoted(cell)} is no hour. Write 1 for the first, or 00:00-01:00."
+        message = Text(
+            "{cell} is no hour. Write 1 for the first, or 00:00-01:00.", cell=quoted(cell)
+        )
         raise Unreadable("bad_hour", message)
     hour = int(clock["hour"])
     if int(clock["minute"] or 0) or int(clock["end_minute"] or 0):
-        raise Unreadable("wrong_resolution", f"{quoted(cell)} is no full hour. {_QUARTER_HOURS}")
+        raise Unreadable("wrong_resolution", _no_full_hour(cell))
     if clock["end"] and int(clock["end"]) % 24 != (hour + 1) % 24:
-        raise Unreadable("bad_hour", f"{quoted(cell)} is not one hour. Give each hour a row.")
+        raise Unreadable(
+            "bad_hour", Text("{cell} is not one hour. Give each hour a row.", cell=quoted(cell))
+        )
     return _position_at(cell, hour, clock["which"], day)
 
 
@@ -63,9 +72,11 @@ def is_clock(cell: str) -> bool:
 def _position_of(cell: str, day: date) -> int:
     index, rest = divmod(instant(cell) - at(day), HOUR)
     if rest:
-        raise Unreadable("wrong_resolution", f"{quoted(cell)} is no full hour. {_QUARTER_HOURS}")
+        raise Unreadable("wrong_resolution", _no_full_hour(cell))
     if not 0 <= index < len(clock_hours(day)):
-        raise Unreadable("wrong_day", f"{quoted(cell)} is not on {day}. Check the file.")
+        raise Unreadable(
+            "wrong_day", Text("{cell} is not on {day}. Check the file.", cell=quoted(cell), day=day)
+        )
     return index + 1
 
 
@@ -74,9 +85,11 @@ def _checked_position(number: int, day: date | None) -> int:
     if 1 <= number <= count:
         return number
     hours = f"{day} has {count} hours" if day else f"A day has at most {count} hours"
-    message = f"There is no hour {number}. {hours}, numbered from 1."
+    message = Text(
+        "There is no hour {number}. {hours}, numbered from 1.", number=number, hours=hours
+    )
     if number > MAX_HOURS_IN_DAY:
-        raise Unreadable("wrong_resolution", f"{message} {_QUARTER_HOURS}")
+        raise Unreadable("wrong_resolution", Text.joined([message, _QUARTER_HOURS]))
     raise Unreadable("no_such_hour", message)
 
 
@@ -86,10 +99,19 @@ def _position_at(cell: str, hour: int, which: str | None, day: date | None) -> i
     repeated = ("*", "a", "b", *(("cet", "cest") if day is None and hour == 2 else ()))
     if not matches or (len(matches) == 1 and which in repeated):
         when = f"{day}, which has {len(hours)} hours" if day else "an ordinary day"
-        raise Unreadable("no_such_hour", f"No hour starts at {quoted(cell)} on {when}.")
+        raise Unreadable(
+            "no_such_hour",
+            Text("No hour starts at {cell} on {when}.", cell=quoted(cell), when=when),
+        )
     if len(matches) > 1 and day and not which:
         first, second = (hour_labels(day)[number - 1] for number in matches)
-        message = f"{quoted(cell)} comes twice on {day}. Write {first} or {second}."
+        message = Text(
+            "{cell} comes twice on {day}. Write {first} or {second}.",
+            cell=quoted(cell),
+            day=day,
+            first=first,
+            second=second,
+        )
         raise Unreadable("ambiguous_hour", message)
     return matches[-1] if which in ("cet", "*", "b") else matches[0]
 
@@ -111,7 +133,9 @@ def calendar_day(cell: str) -> date:
     elif match := _YEAR_LAST.fullmatch(written):
         day, month, year = int(match[1]), int(match[3]), int(match[4])
         if match[2] != "." and day != month and max(day, month) <= 12:
-            message = f"{quoted(cell)} can be read as two dates. Write it like 2027-03-28."
+            message = Text(
+                "{cell} can be read as two dates. Write it like 2027-03-28.", cell=quoted(cell)
+            )
             raise Unreadable("ambiguous_date", message)
         if match[2] != "." and month > 12:
             day, month = month, day
@@ -122,7 +146,9 @@ def calendar_day(cell: str) -> date:
             return date(year, month, day)
     except ValueError:
         pass
-    raise Unreadable("bad_date", f"{quoted(cell)} is no date. Write it like 2027-03-28.")
+    raise Unreadable(
+        "bad_date", Text("{cell} is no date. Write it like 2027-03-28.", cell=quoted(cell))
+    )
 
 
 def instant(cell: str) -> datetime:
@@ -132,11 +158,15 @@ def instant(cell: str) -> datetime:
     try:
         moment = datetime.fromisoformat(f"{calendar_day(day_part.strip())}T{clock}")
     except ValueError:
-        message = f"{quoted(cell)} is no time. Write it like 2027-03-28T09:30:00+02:00."
+        message = Text(
+            "{cell} is no time. Write it like 2027-03-28T09:30:00+02:00.", cell=quoted(cell)
+        )
         raise Unreadable("bad_time", message) from None
     if moment.tzinfo is None:
         moment = moment.replace(tzinfo=ZONE)
         if moment.utcoffset() != moment.replace(fold=1).utcoffset():
-            message = f"The clocks change at {quoted(cell)}. Add the offset, +01:00 or +02:00."
+            message = Text(
+                "The clocks change at {cell}. Add the offset, +01:00 or +02:00.", cell=quoted(cell)
+            )
             raise Unreadable("ambiguous_time", message)
     return moment.astimezone(UTC)

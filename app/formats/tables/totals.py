@@ -8,6 +8,7 @@ from itertools import chain
 from typing import Literal, NamedTuple
 
 from app.domain.errors import Fault
+from app.domain.text import Text
 from app.formats.tables.cells import Row
 from app.formats.tables.columns import folded
 from app.formats.tables.numbers import Unreadable, quantity
@@ -47,7 +48,7 @@ def without_totals(rows: Sequence[Row], places: Places, faults: list[Fault]) -> 
             sums.start_section()
             continue
         if verdict == "either":
-            message = "This row may be a total or data. Remove it, or reword its label."
+            message = Text("This row may be a total or data. Remove it, or reword its label.")
             faults.append(Fault("ambiguous_total", message, row=row.number))
         sums.add(row)
         yield row

@@ -17,6 +17,7 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS
 from openpyxl.utils import column_index_from_string
 
 from app.domain.errors import Refusal, TooLarge
+from app.domain.text import Text
 from app.formats import xml
 from app.formats.tables import cells as cell
 from app.formats.tables.cells import UNCOMPUTED, Row
@@ -49,7 +50,10 @@ def sheets(data: bytes, max_bytes: int, max_rows: int) -> Iterator[Iterator[Row]
             _xls(data) if data.startswith(_OLE) else _zipped(data, max_bytes, max_rows)
         ):
             if count >= _MOST_SHEETS:
-                raise TooLarge("too_many_sheets", f"A workbook has at most {_MOST_SHEETS} sheets.")
+                raise TooLarge(
+                    "too_many_sheets",
+                    Text("A workbook has at most {most_sheets} sheets.", most_sheets=_MOST_SHEETS),
+                )
             yield _guarded(rows)
     except _DAMAGE:
         raise cell.damaged() from None
@@ -65,7 +69,9 @@ def _guarded(rows: Iterator[Row]) -> Iterator[Row]:
 def _zipped(data: bytes, max_bytes: int, max_rows: int) -> Iterator[Iterator[Row]]:
     archive, limit = zipfile.ZipFile(io.BytesIO(data)), max_bytes * _UNPACKED_FACTOR
     if sum(part.file_size for part in archive.infolist()) > limit:
-        raise TooLarge("unpacks_too_large", f"A workbook may unpack to {limit // 2**20} MB.")
+        raise TooLarge(
+            "unpacks_too_large", Text("A workbook may unpack to {limit} MB.", limit=limit // 2**20)
+        )
     if any(part.compress_type > zipfile.ZIP_DEFLATED for part in archive.infolist()):
         raise cell.damaged()
     allowance = _allowance(max(_ELEMENTS_AT_LEAST, max_rows * _ELEMENTS_A_ROW))
@@ -81,7 +87,9 @@ def _zipped(data: bytes, max_bytes: int, max_rows: int) -> Iterator[Iterator[Row
 
 def _allowance(elements: int) -> Iterator[int]:
     yield from range(elements)
-    detail = "This workbook has too many cells, empty ones included. Copy the table to a new one."
+    detail = Text(
+        "This workbook has too many cells, empty ones included. Copy the table to a new one."
+    )
     raise TooLarge("too_many_cells", detail)
 
 
@@ -133,7 +141,9 @@ class _Xlsx:
                 for letters, first, last in _MERGE.findall(tail + chunk):
                     found[int(first), column_index_from_string(letters.decode()) - 1] = int(last)
                 if len(found) > _MOST_MERGES:
-                    raise TooLarge("too_many_cells", "Too many cells are merged. Unmerge them.")
+                    raise TooLarge(
+                        "too_many_cells", Text("Too many cells are merged. Unmerge them.")
+                    )
                 tail = chunk[-100:]
         return found
 

@@ -26,6 +26,7 @@ from app.usecases.accounts.users import (
     new_password_link,
     own_user,
     set_active,
+    set_language,
     set_password,
     user_of_session,
 )
@@ -50,6 +51,7 @@ __all__ = [
     "reset_password",
     "revoke_token",
     "set_active",
+    "set_language",
     "set_password",
     "token_for",
     "totp_uri",

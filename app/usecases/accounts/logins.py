@@ -11,6 +11,7 @@ from sqlalchemy import delete, select
 from app.db.tables.accounts import LoginAttempt, User
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, TooMany, Unauthenticated
+from app.domain.text import Text
 from app.usecases.accounts import users
 from app.usecases.frame.service import Call, Tx, command, real_time, staged, writing
 from app.usecases.messages import mail
@@ -30,7 +31,7 @@ def _count_attempt(call: Call, email: str, source: str) -> tuple[str, str]:
         )
         tries = tx.session.scalars(select(LoginAttempt.source).filter_by(account=account)).all()
         if tries.count(source) >= _TRIES_FROM_ONE_SOURCE or len(tries) >= _TRIES_IN_ALL:
-            raise TooMany("too_many_tries", "That was too many tries. Wait 15 minutes.")
+            raise TooMany("too_many_tries", Text("That was too many tries. Wait 15 minutes."))
         tx.session.add(LoginAttempt(account=account, source=source, at=real_time()))
     return account, source
 
@@ -53,7 +54,7 @@ def log_in(call: Call, source: str, email: str, password: str, code: str | None 
             step = _accepted_step(user.totp_secret, code or "", user.totp_step)
             if step is None:
                 raise Unauthenticated(
-                    "wrong_code", "Give the current code from your authenticator."
+                    "wrong_code", Text("Give the current code from your authenticator.")
                 )
             user.totp_step = step
         tx.session.execute(delete(LoginAttempt).filter_by(account=account, source=source))
@@ -82,9 +83,13 @@ def totp_uri(call: Call, secret: str) -> str:
 def enable_totp(tx: Tx, secret: str, code: str) -> None:
     user, step = tx.session.get_one(User, tx.actor.user_id), _accepted_step(secret, code, 0)
     if user.totp_secret:
-        raise Conflict("totp_exists", "You have a second factor. Only an admin can remove it.")
+        raise Conflict(
+            "totp_exists", Text("You have a second factor. Only an admin can remove it.")
+        )
     if step is None:
-        raise Invalid.at("code", "wrong_code", "Give the current code from your authenticator.")
+        raise Invalid.at(
+            "code", "wrong_code", Text("Give the current code from your authenticator.")
+        )
     user.totp_secret, user.totp_step = secret, step
     tx.audit("user.totp_enabled", user.email)
 
@@ -107,7 +112,9 @@ def change_settings(tx: Tx, requires_totp: bool = False) -> None:
 def reset_password(call: Call, source: str, email: str) -> None:
     """Mail a link. The answer is the same whether the address is known or not."""
     if call.service.settings.mail is None:
-        raise Conflict("no_mail", "Mail is not set up here. Ask the auction office for a new link.")
+        raise Conflict(
+            "no_mail", Text("Mail is not set up here. Ask the auction office for a new link.")
+        )
     _count_attempt(call, f"reset {email}", source)
     with writing(call) as tx:
         user = users.user_by_email(tx, email)
@@ -115,7 +122,8 @@ def reset_password(call: Call, source: str, email: str) -> None:
             return
         link = users.invite(tx, user)["password_link"]
         tx.audit("user.reset_requested", user.email)
-    text = (
-        f"Set a new password here, within three days:\n\n{link}\n\nIf you didn't ask, ignore this."
+    text = Text(
+        "Set a new password here, within three days:\n\n{link}\n\nIf you didn't ask, ignore this.",
+        link=link,
     )
-    mail.send_secret(call, user.email, "Your Tieline password", text)
+    mail.send_secret(call, user, Text("Your Tieline password"), text)

@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, bindparam, or_, select
 from app.db.tables.accounts import ApiToken, User
 from app.domain.access import COMMAND_LINE, Actor, Permission
 from app.domain.errors import Conflict, Forbidden, NotFound, Unauthenticated
+from app.domain.text import Text
 from app.usecases.accounts import users
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Call, Tx, command, query, real_time, staged
@@ -37,7 +38,9 @@ def actor_of_token(call: Call, token: str) -> Actor:
     database = call.service.database
     if row := database.first_row(_OWNER_OF_TOKEN, hash=users.hash_secret(token), now=real_time()):
         return Actor.user(*row)
-    raise Unauthenticated("bad_token", "This token is unknown, expired or revoked. Make a new one.")
+    raise Unauthenticated(
+        "bad_token", Text("This token is unknown, expired or revoked. Make a new one.")
+    )
 
 
 def _new_token(tx: Tx, user: User, name: str, expires_at: datetime | None) -> NewToken:
@@ -67,10 +70,13 @@ def create_token(tx: Tx, name: str, valid_days: int | None = None) -> NewToken:
 def token_for(tx: Tx, email: str) -> NewToken:
     """A token acts as its user, sealed bids included, so no one online can make another's."""
     if tx.actor != COMMAND_LINE:
-        raise Forbidden("wrong_role", "Users make their own tokens.")
+        raise Forbidden("wrong_role", Text("Users make their own tokens."))
     user = users.load_managed(tx, email)
     if not user.active:
-        raise Conflict("user_disabled", f"{user.email} is switched off. An admin can switch it on.")
+        raise Conflict(
+            "user_disabled",
+            Text("{email} is switched off. An admin can switch it on.", email=user.email),
+        )
     return _new_token(tx, user, "command line", None)
 
 
@@ -84,7 +90,7 @@ def list_tokens(tx: Tx, paging: Paging) -> Page[ApiToken]:
 def revoke_token(tx: Tx, token_id: int) -> None:
     token = tx.session.get(ApiToken, token_id)
     if token is None or token.user_id != tx.actor.user_id:
-        raise NotFound(f"token {token_id}")
+        raise NotFound(Text("There is no token {token_id}.", token_id=token_id))
     if token.revoked_at is None:
         token.revoked_at = real_time()
         tx.audit("token.revoked", tx.actor.name, token=token.id)

@@ -10,10 +10,12 @@ from typing import TypedDict
 from sqlalchemy import select
 from werkzeug.security import check_password_hash, generate_password_hash
 
+from app import translations
 from app.db.tables.accounts import ApiToken, User
 from app.db.tables.participants import Participant
 from app.domain.access import COMPANY_ROLES, STAFF_ROLES, Permission, Role
 from app.domain.errors import Conflict, Forbidden, Invalid, NotFound, Unauthenticated, quoted
+from app.domain.text import Text
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Call, Tx, command, query, reading, real_time, staged
 
@@ -37,7 +39,11 @@ def hash_secret(secret: str) -> str:
 
 def hash_password(password: str) -> str:
     if not MIN_PASSWORD_LENGTH <= len(password) <= _MAX_PASSWORD_LENGTH:
-        message = f"Use {MIN_PASSWORD_LENGTH} to {_MAX_PASSWORD_LENGTH} characters."
+        message = Text(
+            "Use {min_password_length} to {max_password_length} characters.",
+            min_password_length=MIN_PASSWORD_LENGTH,
+            max_password_length=_MAX_PASSWORD_LENGTH,
+        )
         raise Invalid.at("password", "weak_password", message)
     with _hashing:
         return generate_password_hash(password)
@@ -63,7 +69,7 @@ def check_password(call: Call, email: str, password: str) -> User:
     with reading(call) as tx:
         user = user_by_email(tx, email)
     if not _matches(user.password_hash if user else None, password) or not (user and user.active):
-        raise Unauthenticated("wrong_login", "The e-mail address or the password is wrong.")
+        raise Unauthenticated("wrong_login", Text("The e-mail address or the password is wrong."))
     return user
 
 
@@ -74,12 +80,14 @@ def user_of_session(tx: Tx, session_secret: str) -> User | None:
 
 def create_user(tx: Tx, email: str, role: Role, participant: Participant | None) -> User:
     if participant is None and role not in STAFF_ROLES:
-        raise Invalid.at("participant", "missing_value", f"A {role} needs its company's EIC.")
+        raise Invalid.at(
+            "participant", "missing_value", Text("A {role} needs its company's EIC.", role=role)
+        )
     if participant is not None and role not in COMPANY_ROLES:
-        message = f"A participant's user is a trader or finance, not {role}."
+        message = Text("A participant's user is a trader or finance, not {role}.", role=role)
         raise Invalid.at("role", "bad_role", message)
     if user_by_email(tx, email):
-        raise Conflict("user_exists", f"{email} has an account already.")
+        raise Conflict("user_exists", Text("{email} has an account already.", email=email))
     user = User(email=email, role=role, participant=participant, session_secret=secrets.token_hex())
     tx.session.add(user)
     tx.session.flush()
@@ -93,10 +101,13 @@ def add_user(tx: Tx, email: str, role: Role, participant: str | None = None) -> 
     if participant is not None:
         company = tx.session.scalar(select(Participant).where(Participant.eic == participant))
         if company is None:
-            message = f"No participant has the EIC {quoted(participant)}. Register it first."
+            message = Text(
+                "No participant has the EIC {participant}. Register it first.",
+                participant=quoted(participant),
+            )
             raise Invalid.at("participant", "unknown_participant", message)
     elif role in STAFF_ROLES and tx.actor.role is not Role.ADMIN:
-        raise Forbidden("wrong_role", "Only an admin can add the operator's own staff.")
+        raise Forbidden("wrong_role", Text("Only an admin can add the operator's own staff."))
     return invite(tx, create_user(tx, email, role, company))
 
 
@@ -110,7 +121,7 @@ def invite(tx: Tx, user: User) -> Invitation:
 def load_managed(tx: Tx, email: str) -> User:
     user = user_by_email(tx, email)
     if user is None or (user.participant_id is None and tx.actor.role is not Role.ADMIN):
-        raise NotFound(f"user {quoted(email)}")
+        raise NotFound(Text("There is no user {email}.", email=quoted(email)))
     return user
 
 
@@ -125,7 +136,7 @@ def new_password_link(tx: Tx, email: str) -> Invitation:
 def set_active(tx: Tx, email: str, active: bool) -> None:
     user = load_managed(tx, email)
     if user.id == tx.actor.user_id:
-        raise Conflict("own_account", "Another admin must switch your own account off.")
+        raise Conflict("own_account", Text("Another admin must switch your own account off."))
     user.active, user.session_secret = active, secrets.token_hex()
     if not active:
         own = select(ApiToken).where(ApiToken.user_id == user.id, ApiToken.revoked_at.is_(None))
@@ -137,6 +148,18 @@ def set_active(tx: Tx, email: str, active: bool) -> None:
 @query(Permission.OWN_ACCOUNT)
 def own_user(tx: Tx) -> User:
     return tx.session.get_one(User, tx.actor.user_id)
+
+
+@command(Permission.OWN_ACCOUNT)
+def set_language(tx: Tx, language: str) -> None:
+    """The language in which one's mail is written."""
+    if language not in translations.NAMES:
+        message = Text("Use one of {codes}.", codes=", ".join(translations.NAMES))
+        raise Invalid.at("language", "bad_value", message)
+    user = tx.session.get_one(User, tx.actor.user_id)
+    if user.language != language:
+        user.language = language
+        tx.audit("user.language_set", user.email, language=language)
 
 
 @query(Permission.MANAGE_USERS)
@@ -171,7 +194,9 @@ def _user_of_link(tx: Tx, secret: str) -> User:
         )
     )
     if user is None:
-        raise NotFound("such link: it was used or has expired. Ask the office for a new one")
+        raise NotFound(
+            Text("There is no such link: it was used or has expired. Ask the office for a new one.")
+        )
     return user
 
 
@@ -201,7 +226,7 @@ def change_password(call: Call, current_password: str, password: str) -> None:
         user_id = check_password(call, call.actor.name, current_password).id
     except Unauthenticated:
         raise Invalid.at(
-            "current_password", "wrong_password", "This is not your password."
+            "current_password", "wrong_password", Text("This is not your password.")
         ) from None
     hashed = hash_password(password)
     store = command(Permission.OWN_ACCOUNT)

@@ -14,6 +14,7 @@ from app.domain.auctions import Direction
 from app.domain.errors import Conflict, NotFound, quoted
 from app.domain.periods import Period
 from app.domain.rulebook import Rulebook
+from app.domain.text import Text
 from app.rulebooks import loader
 from app.usecases.frame.service import Tx
 
@@ -30,13 +31,13 @@ def terms(database: Database, code: str) -> tuple[Rulebook, date]:
     """What a sheet is read against: the rulebook and the first day. Neither ever changes."""
     if row := database.first_row(_TERMS, code=code):
         return loader.parse(row[0]), row[1]
-    raise NotFound(f"auction {quoted(code)}")
+    raise NotFound(Text("There is no auction {code}.", code=quoted(code)))
 
 
 def load(tx: Tx, code: str) -> Auction:
     if auction := tx.session.scalar(_BY_CODE, {"code": code}):
         return auction
-    raise NotFound(f"auction {quoted(code)}")
+    raise NotFound(Text("There is no auction {code}.", code=quoted(code)))
 
 
 def overlapping(direction: Direction, first_day: date, last_day: date) -> Select[Auction]:
@@ -55,7 +56,10 @@ def unfinished_in(tx: Tx, direction: Direction, period: Period) -> Sequence[Auct
 
 def require_unfinished(auction: Auction) -> None:
     if auction.stage not in UNFINISHED:
-        raise Conflict("auction_finished", f"The auction {auction.code} is {auction.stage}.")
+        raise Conflict(
+            "auction_finished",
+            Text("The auction {code} is {stage}.", code=auction.code, stage=auction.stage),
+        )
 
 
 def has_sheet_by_auction(tx: Tx, participant_id: int) -> dict[Auction, bool]:

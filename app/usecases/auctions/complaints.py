@@ -9,6 +9,7 @@ from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
 from app.domain.messages import Topic
 from app.domain.periods import DAY, day_of
+from app.domain.text import Text
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query
@@ -40,7 +41,11 @@ def regulator_deadline_of(tx: Tx, code: str) -> date | None:
 def file_complaint(tx: Tx, auction: str, text: str) -> int:
     concerned = tx.session.scalar(select(Auction).where(Auction.code == auction))
     if concerned is None:
-        raise Invalid.at("auction", "unknown_auction", f"There is no auction {quoted(auction)}.")
+        raise Invalid.at(
+            "auction",
+            "unknown_auction",
+            Text("There is no auction {auction}.", auction=quoted(auction)),
+        )
     days = concerned.rulebook.participants.complaint_days
     complaint = Complaint(
         participant_id=tx.actor.company_id,
@@ -52,9 +57,14 @@ def file_complaint(tx: Tx, auction: str, text: str) -> int:
     )
     tx.session.add(complaint)
     tx.session.flush()
-    subject = f"Complaint {complaint.id} about {auction}"
+    subject = Text("Complaint {complaint} about {auction}", complaint=complaint.id, auction=auction)
     messages.archive(
-        tx, complaint.participant_id, Topic.COMPLAINT, subject, text, auction_code=auction
+        tx,
+        complaint.participant_id,
+        Topic.COMPLAINT,
+        subject,
+        Text.verbatim(text),
+        auction_code=auction,
     )
     tx.audit("complaint.filed", auction, complaint=complaint.id)
     return complaint.id
@@ -69,12 +79,11 @@ def _visible(tx: Tx) -> Select[Complaint]:
 def _load(tx: Tx, complaint_id: int) -> Complaint:
     if complaint := tx.session.scalar(_visible(tx).where(Complaint.id == complaint_id)):
         return complaint
-    raise NotFound(f"complaint {complaint_id}")
+    raise NotFound(Text("There is no complaint {complaint_id}.", complaint_id=complaint_id))
 
 
-def _reply(tx: Tx, complaint: Complaint, verb: str, body: str) -> None:
+def _reply(tx: Tx, complaint: Complaint, verb: str, subject: Text, body: Text) -> None:
     code = complaint.auction.code
-    subject = f"Complaint {complaint.id} {verb}"
     messages.tell(tx, [complaint.participant_id], Topic.COMPLAINT, subject, body, auction_code=code)
     tx.audit(f"complaint.{verb}", code, complaint=complaint.id)
 
@@ -84,18 +93,21 @@ def acknowledge_complaint(tx: Tx, complaint_id: int) -> None:
     complaint = _load(tx, complaint_id)
     if complaint.acknowledged_at is None:
         complaint.acknowledged_at = tx.now
-        when = f" It will answer by {complaint.answer_by}." if complaint.answer_by else ""
-        _reply(tx, complaint, "acknowledged", f"The office has your complaint.{when}")
+        promise = complaint.answer_by and Text("It will answer by {day}.", day=complaint.answer_by)
+        subject = Text("Complaint {id} acknowledged", id=complaint.id)
+        body = Text.joined([Text("The office has your complaint."), promise])
+        _reply(tx, complaint, "acknowledged", subject, body)
 
 
 @command(Permission.RUN_AUCTIONS)
 def answer_complaint(tx: Tx, complaint_id: int, text: str) -> None:
     complaint = _load(tx, complaint_id)
     if complaint.answered_at:
-        raise Conflict("already_answered", "This complaint has been answered.")
+        raise Conflict("already_answered", Text("This complaint has been answered."))
     complaint.acknowledged_at = complaint.acknowledged_at or tx.now
     complaint.answered_at, complaint.answer = tx.now, text
-    _reply(tx, complaint, "answered", text)
+    subject = Text("Complaint {id} answered", id=complaint.id)
+    _reply(tx, complaint, "answered", subject, Text.verbatim(text))
 
 
 @query(Permission.READ_RIGHTS)

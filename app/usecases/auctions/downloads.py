@@ -4,6 +4,7 @@ from app.domain.access import Permission
 from app.domain.auctions import Status
 from app.domain.errors import NotFound
 from app.domain.periods import DAY, Timeframe, hour_labels
+from app.domain.text import Text
 from app.formats.ical import GateEvent, render_calendar
 from app.formats.reports import Report
 from app.formats.sheets.bid_cells import price_unit
@@ -43,7 +44,7 @@ def result_table(call: Call, code: str) -> Report:
     view = views.get_auction(call, code)
     figures = results.published_figures(call, [code]).get(code)
     if figures is None:
-        raise NotFound(f"published result of {code}")
+        raise NotFound(Text("There is no published result of {code}.", code=code))
     currency = view.rulebook.currency
     columns = ("offered_mw", "requested_mw", "allocated_mw", "price", "income", "currency")
     report = Report(f"{code}-result", ("position", "interval", *columns, "bidders", "winners"))

@@ -18,6 +18,7 @@ from app.domain.clearing import Book, Clearing
 from app.domain.errors import Conflict, NotFound
 from app.domain.outcomes import Outcome, Reason
 from app.domain.periods import microseconds
+from app.domain.text import Text
 from app.usecases.auctions import auctions, views
 from app.usecases.auctions.views import AuctionView
 from app.usecases.frame.service import Tx, query
@@ -122,7 +123,10 @@ def stored_form(entries: Sequence[Entry], book: Book, clearing: Clearing) -> dic
             "allocations": [each.allocations for each in clearing.intervals],
             "allocated_mw": clearing.allocated_mw,
             "reason": [legend[why] for why in clearing.reasons],
-            "reasons": list(legend),
+            "reasons": [
+                [why.outcome, why.code, str(why.text), why.article, why.text.stored()]
+                for why in legend
+            ],
         },
     }
 
@@ -147,9 +151,17 @@ def entries_of(tx: Tx, result: Result) -> list[Entry]:
     return [Entry(found[sheet_id], eic) for sheet_id, eic in eics.items()]
 
 
+def _stored_reason(
+    outcome: str, code: str, english: str, article: str, stored: list[Any] | None = None
+) -> Reason:
+    """Older results hold only the English. Where it has no figures, it is its own template."""
+    template = english.replace("{", "{{").replace("}", "}}")
+    return Reason(Outcome(outcome), code, Text.restored(stored or [template, {}]), article)
+
+
 def _outcomes(result: Result) -> list[tuple[int, Reason]]:
     detail = result.detail
-    legend = [Reason(Outcome(outcome), *rest) for outcome, *rest in detail["reasons"]]
+    legend = [_stored_reason(*each) for each in detail["reasons"]]
     return [
         (mw, legend[why]) for mw, why in zip(detail["allocated_mw"], detail["reason"], strict=True)
     ]
@@ -212,7 +224,7 @@ def _view(tx: Tx, auction: Auction, *, named: bool) -> ResultView:
 def public_results(tx: Tx, code: str) -> ResultView:
     auction = auctions.load(tx, code)
     if auction.stage is not Stage.PUBLISHED:
-        raise NotFound(f"published result of {code}")
+        raise NotFound(Text("There is no published result of {code}.", code=code))
     return _view(tx, auction, named=False)
 
 
@@ -220,7 +232,10 @@ def load_reviewable(tx: Tx, code: str) -> Auction:
     """Bids that were never cleared stay sealed for good."""
     auction = auctions.load(tx, code)
     if auction.stage not in (Stage.CLEARED, Stage.PUBLISHED):
-        raise Conflict("not_cleared", f"{code} has no result to review, and its bids are sealed.")
+        raise Conflict(
+            "not_cleared",
+            Text("{code} has no result to review, and its bids are sealed.", code=code),
+        )
     return auction
 
 

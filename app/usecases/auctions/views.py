@@ -12,11 +12,12 @@ from sqlalchemy.orm import aliased
 from app.db.tables.auctions import UNFINISHED, Auction, Stage
 from app.db.tables.bidding import Sheet, StandingBids
 from app.domain.access import Permission
-from app.domain.auctions import Direction, Hold, Reduction, Status
+from app.domain.auctions import Direction, Hold, Notice, Reduction, Status
 from app.domain.errors import NotFound, quoted
 from app.domain.participants import Horizon
 from app.domain.periods import Period, Timeframe
 from app.domain.rulebook import Rulebook
+from app.domain.text import Text
 from app.usecases.auctions import auctions
 from app.usecases.borders.rulebooks import CitedRulebook
 from app.usecases.frame.paging import Page, Paging
@@ -26,15 +27,10 @@ from app.usecases.participants import participants
 _STAGES = {Status.PUBLISHED: (Stage.PUBLISHED,), Status.CANCELLED: (Stage.CANCELLED,)}
 
 
-class Notice(NamedTuple):
-    at: datetime
-    text: str
-
-
 class OfficeFacts(NamedTuple):
     sheet_count: int
     hold: Hold | None
-    failure: str | None
+    failure: Text | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -162,7 +158,7 @@ def views_of(tx: Tx, statement: Select[*tuple[Any, ...]]) -> list[AuctionView]:
             warned_at=auction.warned_at,
             fallback_at=auction.fallback_at,
             finished_at=auction.finished_at,
-            notices=[Notice(datetime.fromisoformat(at), text) for at, text in auction.notice_rows],
+            notices=auction.notices,
             office=OfficeFacts(counts[auction.id], auction.hold, auction.failure)
             if reviews
             else None,
@@ -174,7 +170,7 @@ def views_of(tx: Tx, statement: Select[*tuple[Any, ...]]) -> list[AuctionView]:
 def view_of(tx: Tx, code: str) -> AuctionView:
     if found := views_of(tx, select(Auction).where(Auction.code == code)):
         return found[0]
-    raise NotFound(f"auction {quoted(code)}")
+    raise NotFound(Text("There is no auction {code}.", code=quoted(code)))
 
 
 @query(Permission.PUBLIC)

@@ -7,6 +7,7 @@ from app.domain.access import Permission
 from app.domain.auctions import atc_per_interval
 from app.domain.errors import Invalid
 from app.domain.periods import hour_labels
+from app.domain.text import Text
 from app.formats.reports import Report
 from app.rulebooks import loader
 from app.usecases.auctions import results
@@ -26,7 +27,7 @@ def clear_what_if(
     settings = settings or {}
     adds_cap = settings.get("cap", "none") != "none"
     if auction.rulebook.clearing.cap == "none" and adds_cap != ("cap_percent" in settings):
-        message = "These rules have no cap. Give both its kind and its size."
+        message = Text("These rules have no cap. Give both its kind and its size.")
         raise Invalid.at("cap_percent", "missing_value", message)
     rulebook = loader.with_settings(auction.rulebook_text.text, settings)
     result = results.latest(tx, auction)

@@ -10,6 +10,7 @@ from app.domain.errors import Forbidden
 from app.domain.money import Currency
 from app.domain.participants import Horizon
 from app.domain.periods import day_of
+from app.domain.text import Text
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx
 from app.usecases.participants import admissions
@@ -38,9 +39,13 @@ def bidding_obstacle(
         by = calendar_of(tx, border).before(day_of(auction.closes_at))
         lodged = deposits.balance(tx, participant.id, received_by=by)
         if lodged < needed:
-            detail = (
-                f"This auction needs a deposit of {Currency.EUR.shown(needed)}, received by {by} "
-                f"({rulebook.article('deposit_eur')}). The office had {Currency.EUR.shown(lodged)}."
+            detail = Text(
+                "This auction needs a deposit of {needed}, received by {by} ({article}). The "
+                "office had {lodged}.",
+                needed=Currency.EUR.shown(needed),
+                by=by,
+                article=rulebook.article("deposit_eur"),
+                lodged=Currency.EUR.shown(lodged),
             )
             return Forbidden("deposit_missing", detail)
     return None

@@ -9,6 +9,7 @@ from app.domain.access import Permission
 from app.domain.auctions import Hold
 from app.domain.errors import Conflict
 from app.domain.periods import Timeframe, local_text
+from app.domain.text import Text
 from app.usecases.auctions import notices
 from app.usecases.frame.service import Call, Tx, real_time, staged, writing
 
@@ -31,18 +32,26 @@ def delay_clearing_while_queued(tx: Tx, stamp: datetime) -> None:
 
 def require_open(auction: Auction, stamp: datetime) -> None:
     if auction.stage is Stage.CANCELLED:
-        raise Conflict("auction_cancelled", f"{auction.code} is cancelled.")
+        raise Conflict("auction_cancelled", Text("{code} is cancelled.", code=auction.code))
     if stamp >= auction.closes_at or auction.stage is not Stage.PENDING:
-        detail = (
-            f"The gate closed at {local_text(auction.closes_at)}. "
-            f"This arrived at {local_text(stamp, precise=True)}"
+        gate, arrival = local_text(auction.closes_at), local_text(stamp, precise=True)
+        detail = Text(
+            "The gate closed at {gate}. This arrived at {arrival}.", gate=gate, arrival=arrival
         )
-        late = "." if stamp >= auction.closes_at else ", but could not be stored before clearing."
-        raise Conflict("gate_closed", detail + late)
+        if stamp < auction.closes_at:
+            detail = Text(
+                "The gate closed at {gate}. This arrived at {arrival}, but could not be stored "
+                "before clearing.",
+                gate=gate,
+                arrival=arrival,
+            )
+        raise Conflict("gate_closed", detail)
     if stamp < auction.opens_at:
-        raise Conflict("not_open", f"Bidding opens at {local_text(auction.opens_at)}.")
+        raise Conflict(
+            "not_open", Text("Bidding opens at {opens_at}.", opens_at=local_text(auction.opens_at))
+        )
     if auction.atc_mw is None and auction.timeframe is not Timeframe.SHADOW:
-        raise Conflict("not_open", "Bidding opens when the office has published the ATC.")
+        raise Conflict("not_open", Text("Bidding opens when the office has published the ATC."))
 
 
 SERVER_PRESENT_FOR = timedelta(seconds=3)
@@ -87,6 +96,6 @@ def _hold_missed_gates(tx: Tx, down_from: datetime, down_until: datetime) -> lis
     found = tx.session.scalars(missed).all()
     for auction in found:
         auction.hold = Hold.DOWNTIME
-        notices.note(tx, auction, "The service was down at the gate. The office will decide.")
+        notices.note(tx, auction, Text("The service was down at the gate. The office will decide."))
         tx.audit("auction.held", auction.code, down_from=down_from, down_until=down_until)
     return [f"{auction.code} waits for the office: its gate fell in downtime" for auction in found]

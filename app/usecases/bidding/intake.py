@@ -16,6 +16,7 @@ from app.domain.errors import Conflict, Forbidden, Invalid, Refusal, Unavailable
 from app.domain.messages import Topic
 from app.domain.periods import local_text
 from app.domain.sheets import identical, in_force
+from app.domain.text import Text
 from app.formats import xml
 from app.formats.sheets.parsed import ParsedSheet, Target
 from app.formats.sheets.reading import read_sheet
@@ -118,8 +119,13 @@ def _accept(tx: Tx, arrival: _Arrival, auction: Auction, overdue: Sequence[Invoi
         earlier = in_force(sheets.of_participant(tx, auction, sender.id), "excludes_both")
     if not all(identical(sheet.bids, bids) for sheet in earlier):
         article = auction.rulebook.article("second_sheet")
-        detail = f"You have a sheet in this auction, and it cannot be changed ({article})."
-        raise Conflict("sheet_exists", f"{detail} Withdraw it, then send the new one.")
+        detail = Text(
+            "You have a sheet in this auction, and it cannot be changed ({article}).",
+            article=article,
+        )
+        raise Conflict(
+            "sheet_exists", Text("{detail} Withdraw it, then send the new one.", detail=detail)
+        )
     if draft.document:
         revisions.register(tx, draft.document, [auction.code])
     if earlier:
@@ -132,17 +138,21 @@ def _archive_refusal(tx: Tx, arrival: _Arrival, refusal: Refusal) -> None:
     """A trader may have to prove what was sent and when, so a refused sheet is kept too."""
     code, upload = arrival.code, arrival.upload
     lines = [
-        f"Received at {local_text(tx.stamp, precise=True)}: {len(upload.data)} bytes "
-        f"with SHA-256 {sha256(upload.data).hexdigest()}.",
+        Text(
+            "Received at {stamp}: {count} bytes with SHA-256 {hexdigest}.",
+            stamp=local_text(tx.stamp, precise=True),
+            count=len(upload.data),
+            hexdigest=sha256(upload.data).hexdigest(),
+        ),
         refusal.detail,
-        *map(str, refusal.faults[:_FAULTS_TOLD]),
+        *(fault.text for fault in refusal.faults[:_FAULTS_TOLD]),
     ]
     messages.archive(
         tx,
         tx.actor.company_id,
         Topic.REFUSAL,
-        f"{code}: sheet refused",
-        "\n".join(lines),
+        Text("{code}: sheet refused", code=code),
+        Text.lines(lines),
         auction_code=code,
         attachment=upload.data[:_REFUSED_BYTES_KEPT],
     )

@@ -16,6 +16,7 @@ from app.domain.outcomes import Reason
 from app.domain.periods import local_text
 from app.domain.rulebook import Rulebook
 from app.domain.sheets import by_the_clock, in_force, most_it_costs, standing_bids_on
+from app.domain.text import Text
 from app.usecases.auctions import auctions, results
 from app.usecases.bidding import eligibility, gate, sheets
 from app.usecases.bidding.sheets import Receipt
@@ -56,14 +57,19 @@ def store(
     sheet = Sheet(auction_id=auction.id, channel=channel, **columns)
     action = "sheet.received" if bids else "sheet.withdrawn"
     receipt = sheets.receipt_of(tx, sheet, tx.audit(action, auction.code, [sheet], channel=channel))
-    what = "sheet" if bids else "withdrawal"
-    how = " on paper, and entered by the office" if channel is Channel.PAPER else ""
-    body = (
-        f"Your {what} for {auction.code} was received at "
-        f"{local_text(received_at, precise=True)}{how}.\n"
-        f"Receipt {receipt['receipt']}; audit chain hash {receipt['audit_hash']}."
-    )
-    subject = f"{auction.code}: {what} received"
+    code, time = auction.code, local_text(received_at, precise=True)
+    subject, what = Text("{code}: sheet received", code=code), Text("Your sheet")
+    if not bids:
+        subject, what = Text("{code}: withdrawal received", code=code), Text("Your withdrawal")
+    received = Text("{what} for {code} was received at {time}.", what=what, code=code, time=time)
+    if channel is Channel.PAPER:
+        received = Text(
+            "{what} for {code} was received at {time} on paper, and entered by the office.",
+            what=what,
+            code=code,
+            time=time,
+        )
+    body = Text.lines([received, sheets.receipt_text(receipt)])
     messages.tell(
         tx,
         [participant_id],
@@ -84,7 +90,7 @@ def withdraw_sheet(tx: Tx, code: str) -> Receipt:
     gate.delay_clearing_while_queued(tx, tx.stamp)
     own = in_force(sheets.of_participant(tx, auction, participant_id), "replaces")
     if not own and not sheets.applicable_standing_bids(tx, auction, participant_id):
-        raise NotFound(f"sheet of yours in {code}")
+        raise NotFound(Text("There is no sheet of yours in {code}.", code=code))
     return store(tx, auction, participant_id, Channel.ONLINE, tx.stamp, b"", None)
 
 
@@ -117,7 +123,7 @@ def own_sheet(tx: Tx, code: str) -> OwnSheet | None:
 
 
 @query(Permission.TRADE)
-def obstacle_to_bidding(tx: Tx, code: str) -> str | None:
+def obstacle_to_bidding(tx: Tx, code: str) -> Text | None:
     obstacle = eligibility.bidding_obstacle(
         tx, participants.own(tx), auctions.load(tx, code), tx.now
     )

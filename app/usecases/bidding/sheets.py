@@ -17,7 +17,9 @@ from app.domain.auctions import Direction
 from app.domain.bids import Bid, SheetCheck
 from app.domain.messages import Topic
 from app.domain.periods import ZONE, Timeframe
+from app.domain.rulebook import cited
 from app.domain.sheets import in_force, standing_bids_on
+from app.domain.text import Text
 from app.usecases.bidding import eligibility, receipts
 from app.usecases.frame.service import Tx
 from app.usecases.messages import messages
@@ -56,6 +58,11 @@ def receipt_of(tx: Tx, submission: Submission, entry: AuditEntry | None = None) 
     }
     receipt["signature"] = receipts.signature(tx, receipt)
     return receipt
+
+
+def receipt_text(receipt: Receipt) -> Text:
+    number, chain_hash = receipt["receipt"], receipt["audit_hash"]
+    return Text("Receipt {number}; audit chain hash {hash}.", number=number, hash=chain_hash)
 
 
 def submission_columns(
@@ -135,7 +142,7 @@ def enter_standing_bids(tx: Tx, auction: Auction) -> None:
         participant = tx.session.get_one(Participant, row.participant_id)
         bids = standing_bids_on(auction.first_day, row.bids)
         if obstacle := eligibility.bidding_obstacle(tx, participant, auction, auction.closes_at):
-            subject = f"{auction.code}: your standing bids did not count"
+            subject = Text("{code}: your standing bids did not count", code=auction.code)
             tell_bidder(tx, auction, participant.id, subject, obstacle.detail)
         elif bids:
             columns = submission_columns(
@@ -146,7 +153,7 @@ def enter_standing_bids(tx: Tx, auction: Auction) -> None:
         tx.audit("sheet.standing_entered", auction.code, entered)
 
 
-def tell_bidder(tx: Tx, auction: Auction, participant_id: int, subject: str, body: str) -> None:
+def tell_bidder(tx: Tx, auction: Auction, participant_id: int, subject: Text, body: Text) -> None:
     messages.tell(
         tx,
         [participant_id],
@@ -168,17 +175,19 @@ def warn_of_voided_bids(tx: Tx, auction: Auction) -> None:
 
 
 def warn_bidder(tx: Tx, auction: Auction, participant_id: int, bids: Sequence[Bid]) -> None:
-    lines = [
-        ("" if index is None else f"Hour {bids[index].position}: ") + f"{text} ({article})"
-        for index, _, code, text, article in SheetCheck(auction.rulebook, auction.atc_mw).breaches(
-            bids
-        )
-        if code in ("mw_above_atc", "total_above_atc")
-    ]
-    if lines:
-        intro = (
-            "These bids exceed the ATC, and will not count unless you correct them before the gate."
-        )
-        more = [f"… and {len(lines) - _FAULTS_TOLD} more."] if len(lines) > _FAULTS_TOLD else []
-        body = "\n".join([intro, *lines[:_FAULTS_TOLD], *more])
-        tell_bidder(tx, auction, participant_id, f"{auction.code}: your bids exceed the ATC", body)
+    lines = []
+    for breach in SheetCheck(auction.rulebook, auction.atc_mw).breaches(bids):
+        if breach.code in ("mw_above_atc", "total_above_atc"):
+            line = cited(breach.text, breach.article)
+            if breach.place is not None:
+                line = Text("Hour {hour}: {text}", hour=bids[breach.place].position, text=line)
+            lines.append(line)
+    if not lines:
+        return
+    if len(lines) > _FAULTS_TOLD:
+        lines[_FAULTS_TOLD:] = [Text("… and {count} more.", count=len(lines) - _FAULTS_TOLD)]
+    intro = Text(
+        "These bids exceed the ATC, and will not count unless you correct them before the gate."
+    )
+    subject = Text("{code}: your bids exceed the ATC", code=auction.code)
+    tell_bidder(tx, auction, participant_id, subject, Text.lines([intro, *lines]))

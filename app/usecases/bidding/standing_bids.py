@@ -18,6 +18,7 @@ from app.domain.participants import Horizon
 from app.domain.periods import Timeframe, local_text
 from app.domain.rulebook import Rulebook
 from app.domain.sheets import standing_bids_on
+from app.domain.text import Text
 from app.formats.sheets.parsed import ParsedSheet, Target
 from app.formats.sheets.reading import read_sheet
 from app.formats.uploads import Upload
@@ -105,7 +106,9 @@ def _set(tx: Tx, direction: Direction, upload: Upload, draft: ParsedSheet) -> Re
 def withdraw_standing(tx: Tx, direction: Direction) -> Receipt:
     row = _own(tx, direction)
     if row is None:
-        raise NotFound(f"standing bid of yours from {direction}")
+        raise NotFound(
+            Text("There is no standing bid of yours from {direction}.", direction=direction.text)
+        )
     return _store(tx, direction, row.currency, b"", None)
 
 
@@ -120,11 +123,12 @@ def _store(
     row = StandingBids(**direction._asdict(), currency=currency, **columns)
     verb = "set" if bids else "withdrawn"
     receipt = sheets.receipt_of(tx, row, tx.audit(f"standing_bids.{verb}", str(direction), [row]))
-    body = (
-        f"Your standing bids from {direction} were {verb} at {local_text(tx.now, precise=True)}.\n"
-        f"Receipt {receipt['receipt']}; audit chain hash {receipt['audit_hash']}."
-    )
-    messages.tell(
-        tx, [row.participant_id], Topic.RECEIPT, f"Standing bids {verb}", body, reveals_bids=True
-    )
+    way, time = direction.text, local_text(tx.now, precise=True)
+    subject = Text("Standing bids set")
+    done = Text("Your standing bids from {way} were set at {time}.", way=way, time=time)
+    if not bids:
+        subject = Text("Standing bids withdrawn")
+        done = Text("Your standing bids from {way} were withdrawn at {time}.", way=way, time=time)
+    body = Text.lines([done, sheets.receipt_text(receipt)])
+    messages.tell(tx, [row.participant_id], Topic.RECEIPT, subject, body, reveals_bids=True)
     return receipt

@@ -10,6 +10,7 @@ from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid
 from app.domain.invoices import Kind, Line
 from app.domain.periods import month_start
+from app.domain.text import Text
 from app.usecases.billing import allocations, charges, invoices, issuing
 from app.usecases.billing.issuing import Draft
 from app.usecases.frame.service import Tx, command
@@ -29,12 +30,19 @@ def correct_invoice(
         earlier = [each for each in earlier if not each.compensates]
     left, currency = original.net + sum(each.net for each in earlier), original.currency
     if original.kind is Kind.CREDIT_NOTE or left <= 0:
-        raise Conflict("nothing_to_credit", f"Nothing is left to credit on {original.number}.")
+        raise Conflict(
+            "nothing_to_credit",
+            Text("Nothing is left to credit on {number}.", number=original.number),
+        )
     amount = left if net is None else currency.minor(net)
     if amount is None or not 0 < amount <= left:
-        raise Invalid.at("net", "bad_amount", f"Give an exact amount up to {currency.shown(left)}.")
+        raise Invalid.at(
+            "net",
+            "bad_amount",
+            Text("Give an exact amount up to {left}.", left=currency.shown(left)),
+        )
     if reissue and (amount != left or original.kind is not Kind.INVOICE):
-        message = "Only an invoice that is cancelled whole can be issued again."
+        message = Text("Only an invoice that is cancelled whole can be issued again.")
         raise Invalid.at("reissue", "cannot_reissue", message)
     names = ("Érvénytelenítés", "Cancellation") if amount == left else ("Helyesbítés", "Correction")
     rest_of_vat = -(original.vat + sum(each.vat for each in earlier))
@@ -64,7 +72,10 @@ def reissue_invoice(tx: Tx, invoice_id: int) -> int:
     """Bill a cancelled invoice's lines again, to today's details."""
     original = invoices.load(tx, invoice_id)
     if not invoices.can_be_reissued(tx, original):
-        detail = f"{original.number} is no invoice that is cancelled whole and not yet replaced."
+        detail = Text(
+            "{number} is no invoice that is cancelled whole and not yet replaced.",
+            number=original.number,
+        )
         raise Conflict("cannot_reissue", detail)
     return _replace(tx, original).id
 

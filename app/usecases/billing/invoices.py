@@ -14,6 +14,7 @@ from app.domain.access import Permission
 from app.domain.errors import NotFound, TooLarge
 from app.domain.invoices import Kind
 from app.domain.periods import Period
+from app.domain.text import Text
 from app.formats.archives import zipped
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, query
@@ -61,7 +62,7 @@ def load(tx: Tx, invoice_id: int) -> Invoice:
     statement = visible(tx).where(Invoice.id == invoice_id).options(undefer(Invoice.content))
     if invoice := tx.session.scalar(statement):
         return invoice
-    raise NotFound(f"invoice {invoice_id}")
+    raise NotFound(Text("There is no invoice {invoice_id}.", invoice_id=invoice_id))
 
 
 def following(tx: Tx, original: Invoice) -> Sequence[Invoice]:
@@ -125,7 +126,13 @@ def filtered(tx: Tx, wanted: InvoiceFilter) -> Select[Invoice]:
 def all_of(tx: Tx, statement: Select[Invoice]) -> Sequence[Invoice]:
     found = tx.session.scalars(statement.order_by(Invoice.id).limit(MOST_IN_ONE_FILE + 1)).all()
     if len(found) > MOST_IN_ONE_FILE:
-        raise TooLarge("too_many", f"A file holds {MOST_IN_ONE_FILE} documents. Narrow the filter.")
+        raise TooLarge(
+            "too_many",
+            Text(
+                "A file holds {most_in_one_file} documents. Narrow the filter.",
+                most_in_one_file=MOST_IN_ONE_FILE,
+            ),
+        )
     return found
 
 

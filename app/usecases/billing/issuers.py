@@ -9,6 +9,7 @@ from app.db.tables.billing import Issuer
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
 from app.domain.invoices import Party
+from app.domain.text import Text
 from app.usecases.frame.service import Tx, command, query
 
 OFFICES = {"HU": "Hungarian", "AT": "Austrian", "SK": "Slovak"}
@@ -50,8 +51,9 @@ def specimens() -> list[Issuer]:
 def seller(tx: Tx, country: str) -> Party:
     issuer = tx.session.get(Issuer, country)
     if issuer is None:
-        detail = (
-            f"The {OFFICES[country]} office's details are not filled in. Enter them under Issuers."
+        detail = Text(
+            "The {offices} office's details are not filled in. Enter them under Issuers.",
+            offices=OFFICES[country],
         )
         raise Conflict("issuer_missing", detail)
     return Party(
@@ -76,8 +78,12 @@ def list_issuers(tx: Tx) -> Mapping[str, Issuer | None]:
 def set_issuer(tx: Tx, /, country: str, **details: Any) -> None:
     """Documents issued earlier keep the details that they were issued with."""
     if country not in OFFICES:
-        raise NotFound(f"issuer in {quoted(country)}")
+        raise NotFound(Text("There is no issuer in {country}.", country=quoted(country)))
     if not str(details["vat_id"]).startswith(country):
-        raise Invalid.at("vat_id", "bad_vat_id", f"This office's VAT number starts with {country}.")
+        raise Invalid.at(
+            "vat_id",
+            "bad_vat_id",
+            Text("This office's VAT number starts with {country}.", country=country),
+        )
     tx.session.merge(Issuer(country=country, **details))
     tx.audit("issuer.set", country, **details)

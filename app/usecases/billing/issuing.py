@@ -18,6 +18,7 @@ from app.domain.money import Currency
 from app.domain.periods import Period
 from app.domain.rates import Series
 from app.domain.rulebook import Rulebook
+from app.domain.text import Text
 from app.domain.vat import Treatment
 from app.formats.pdf.invoice import render_invoice
 from app.rulebooks import loader
@@ -79,8 +80,9 @@ def compose(tx: Tx, draft: Draft) -> Document:
     buyer = corrects.document.buyer if corrects else participants.party(draft.participant)
     is_domestic = draft.kind is Kind.INVOICE and seller.country == buyer.country == HOME
     if is_domestic and not (buyer.tax_number or buyer.vat_id or tx.installation.sandbox):
-        detail = (
-            f"A domestic invoice needs the tax number of {buyer.name}. Have the office enter it."
+        detail = Text(
+            "A domestic invoice needs the tax number of {name}. Have the office enter it.",
+            name=buyer.name,
         )
         raise Conflict("tax_number_missing", detail)
     return Document(
@@ -163,13 +165,16 @@ def issue(tx: Tx, draft: Draft) -> Invoice:
 def _tell(tx: Tx, invoice: Invoice) -> None:
     number, shown = invoice.number, invoice.currency.shown
     subject = {
-        Kind.INVOICE: f"Invoice {number}",
-        Kind.CREDIT_NOTE: f"Credit note {number}",
-        Kind.INTEREST: f"Interest notice {number}",
+        Kind.INVOICE: Text("Invoice {number}", number=number),
+        Kind.CREDIT_NOTE: Text("Credit note {number}", number=number),
+        Kind.INTEREST: Text("Interest notice {number}", number=number),
     }[invoice.kind]
-    body = f"{subject} is issued, for {shown(invoice.gross)}."
+    body = Text("{subject} is issued, for {gross}.", subject=subject, gross=shown(invoice.gross))
     if invoice.open_amount > 0:
-        body += f" {shown(invoice.open_amount)} is due on {invoice.due_on}."
+        due = Text(
+            "{amount} is due on {day}.", amount=shown(invoice.open_amount), day=invoice.due_on
+        )
+        body = Text.joined([body, due])
     messages.tell(tx, [invoice.participant_id], Topic.BILLING, subject, body)
 
 

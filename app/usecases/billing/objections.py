@@ -6,6 +6,7 @@ from app.db.tables.billing import Objection
 from app.domain.access import Permission
 from app.domain.errors import Conflict, NotFound
 from app.domain.messages import Topic
+from app.domain.text import Text
 from app.usecases.billing import invoices
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query
@@ -19,7 +20,11 @@ def file_objection(tx: Tx, invoice_id: int, text: str) -> int:
     tx.session.add(objection)
     tx.session.flush()
     messages.archive(
-        tx, invoice.participant_id, Topic.BILLING, f"Objection to {invoice.number}", text
+        tx,
+        invoice.participant_id,
+        Topic.BILLING,
+        Text("Objection to {number}", number=invoice.number),
+        Text.verbatim(text),
     )
     tx.audit("objection.filed", invoice.number, objection=objection.id)
     return objection.id
@@ -33,18 +38,18 @@ def _visible(tx: Tx) -> Select[Objection]:
 def _load(tx: Tx, objection_id: int) -> Objection:
     if objection := tx.session.scalar(_visible(tx).where(Objection.id == objection_id)):
         return objection
-    raise NotFound(f"objection {objection_id}")
+    raise NotFound(Text("There is no objection {objection_id}.", objection_id=objection_id))
 
 
 @command(Permission.BILL)
 def answer_objection(tx: Tx, objection_id: int, text: str) -> None:
     objection = _load(tx, objection_id)
     if objection.answered_at:
-        raise Conflict("already_answered", "This objection has been answered.")
+        raise Conflict("already_answered", Text("This objection has been answered."))
     objection.answer, objection.answered_at = text, tx.now
     invoice = objection.invoice
-    subject = f"Your objection to {invoice.number} is answered"
-    messages.tell(tx, [invoice.participant_id], Topic.BILLING, subject, text)
+    subject = Text("Your objection to {number} is answered", number=invoice.number)
+    messages.tell(tx, [invoice.participant_id], Topic.BILLING, subject, Text.verbatim(text))
     tx.audit("objection.answered", invoice.number, objection=objection.id)
 
 

@@ -11,6 +11,7 @@ from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid
 from app.domain.periods import DAY
 from app.domain.rates import SAMPLES, DatedRate, Series
+from app.domain.text import Text
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query
 
@@ -30,9 +31,16 @@ def rate_on(tx: Tx, series: Series, day: date) -> Decimal:
         return value
     if tx.installation.sandbox and series in SAMPLES:
         return SAMPLES[series]
-    when = f"from {oldest} to {day}" if series.is_quoted_daily else f"on or before {day}"
+    when = (
+        Text("from {first} to {last}", first=oldest, last=day)
+        if series.is_quoted_daily
+        else Text("on or before {day}", day=day)
+    )
     raise Conflict(
-        "rate_missing", f"There is no {series.label} dated {when}. Enter it under Rates."
+        "rate_missing",
+        Text(
+            "There is no {label} dated {when}. Enter it under Rates.", label=series.label, when=when
+        ),
     )
 
 
@@ -48,7 +56,7 @@ def list_rates(tx: Tx, paging: Paging, series: Series | None = None) -> Page[Rat
 def enter_rates(tx: Tx, rates: Sequence[DatedRate]) -> int:
     """A second value for a day replaces the first. Issued documents keep the one they used."""
     if not rates:
-        raise Invalid.at("rates", "missing_value", "Give at least one rate.")
+        raise Invalid.at("rates", "missing_value", Text("Give at least one rate."))
     for series, day, value in rates:
         tx.session.merge(Rate(series=series.value, day=day, value=value))
     tx.audit("rates.entered", "rates", rates=rates)

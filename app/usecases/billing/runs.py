@@ -10,6 +10,7 @@ from app.domain.access import Permission
 from app.domain.errors import Conflict
 from app.domain.invoices import Document
 from app.domain.periods import at
+from app.domain.text import Text
 from app.usecases.billing import charges, credits, interest, issuing
 from app.usecases.billing.issuing import Job
 from app.usecases.frame.service import Call, Tx, command, process, query, reading
@@ -18,7 +19,7 @@ from app.usecases.frame.service import Call, Tx, command, process, query, readin
 class HeldBack(TypedDict):
     participant: str
     code: str
-    detail: str
+    detail: Text
 
 
 class BillingRun(TypedDict):

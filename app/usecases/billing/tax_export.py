@@ -9,6 +9,7 @@ from app.domain.auctions import HOME
 from app.domain.errors import Conflict
 from app.domain.money import Currency
 from app.domain.rates import Series
+from app.domain.text import Text
 from app.formats.archives import zipped
 from app.formats.nav import Modification, render_nav
 from app.usecases.billing import invoices, rates
@@ -38,7 +39,7 @@ def _xml(tx: Tx, invoice: Invoice) -> bytes:
 def nav_xml(tx: Tx, invoice_id: int) -> tuple[bytes, str]:
     invoice = invoices.load(tx, invoice_id)
     if not invoice.is_reported_to_nav:
-        detail = "Only the Hungarian office's invoices and credit notes are reported to NAV."
+        detail = Text("Only the Hungarian office's invoices and credit notes are reported to NAV.")
         raise Conflict("not_reported", detail)
     return _xml(tx, invoice), f"{invoice.number}.xml"
 

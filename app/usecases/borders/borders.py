@@ -10,6 +10,7 @@ from app.domain.access import Permission
 from app.domain.auctions import HOME, Direction
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
 from app.domain.periods import Timeframe
+from app.domain.text import Text
 from app.usecases.borders import rulebooks
 from app.usecases.borders.days_off import seed_days_off
 from app.usecases.borders.defaults import DEFAULT_RULEBOOKS
@@ -25,7 +26,11 @@ def border_named(tx: Tx, country: str, field: str = "border") -> Border:
     border = tx.session.get(Border, country)
     if border is None:
         known = ", ".join(border.country for border in all_borders(tx))
-        raise Invalid.at(field, "unknown_border", f"{quoted(country)} is no border. Use {known}.")
+        raise Invalid.at(
+            field,
+            "unknown_border",
+            Text("{country} is no border. Use {known}.", country=quoted(country), known=known),
+        )
     return border
 
 
@@ -33,14 +38,21 @@ def border_of(tx: Tx, direction: Direction) -> Border:
     border = tx.session.get(Border, direction.border)
     if border is None or direction not in border.directions:
         known = ", ".join(str(way) for border in all_borders(tx) for way in border.directions)
-        message = f"There are no auctions from {direction}. The directions are {known}."
+        message = Text(
+            "There are no auctions from {direction}. The directions are {known}.",
+            direction=direction.text,
+            known=known,
+        )
         raise Invalid.at("from", "unknown_direction", message)
     return border
 
 
 def require_held(border: Border, timeframe: Timeframe | None) -> None:
     if timeframe is Timeframe.DAILY and not border.holds_daily:
-        message = f"The {border.country} border cannot have daily auctions and be set to hold none."
+        message = Text(
+            "The {country} border cannot have daily auctions and be set to hold none.",
+            country=border.country,
+        )
         raise Invalid.at("timeframe", "no_daily_auctions", message)
 
 
@@ -57,13 +69,16 @@ def get_border(tx: Tx, country: str) -> Border:
 def existing(tx: Tx, country: str) -> Border:
     if border := tx.session.get(Border, country):
         return border
-    raise NotFound(f"border with {quoted(country)}")
+    raise NotFound(Text("There is no border with {country}.", country=quoted(country)))
 
 
 @command(Permission.RUN_AUCTIONS)
 def add_border(tx: Tx, /, country: str, **settings: Any) -> str:
     if country == HOME or tx.session.get(Border, country) is not None:
-        raise Conflict("border_exists", f"{country} is on the map already. Change that border.")
+        raise Conflict(
+            "border_exists",
+            Text("{country} is on the map already. Change that border.", country=country),
+        )
     border = Border(
         country=country,
         imports=True,
@@ -87,7 +102,7 @@ def configure(tx: Tx, border: Border, settings: Mapping[str, Any]) -> None:
         setattr(border, name, value)
     require_held(border, border.schedule)
     if not border.directions:
-        raise Invalid.at("imports", "no_direction", "Keep imports, exports or both.")
+        raise Invalid.at("imports", "no_direction", Text("Keep imports, exports or both."))
     if border.shares_days_off and not tx.session.scalar(
         select(exists().where(DayOff.country == border.country))
     ):

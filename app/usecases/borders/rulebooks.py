@@ -7,6 +7,7 @@ from app.domain.access import Permission
 from app.domain.errors import Invalid, NotFound, quoted
 from app.domain.periods import Timeframe
 from app.domain.rulebook import Rulebook
+from app.domain.text import Text
 from app.rulebooks import loader
 from app.usecases.frame.service import Tx, query
 
@@ -23,9 +24,12 @@ class CitedRulebook(NamedTuple):
 def suitable_rulebook_text(tx: Tx, rulebook_id: str, timeframe: Timeframe) -> str:
     text = tx.service.shelf.text(rulebook_id)
     if not loader.parse(text).suits(timeframe):
-        sells = "a flat band" if timeframe.long_term else "each hour"
-        message = (
-            f"A {timeframe} auction sells {sells}, and {rulebook_id} does not. Choose another."
+        sells = Text("a flat band") if timeframe.long_term else Text("each hour")
+        message = Text(
+            "A {timeframe} auction sells {sells}, and {rulebook_id} does not. Choose another.",
+            timeframe=timeframe,
+            sells=sells,
+            rulebook_id=rulebook_id,
         )
         raise Invalid.at("rulebook", "unsuitable_rulebook", message)
     return text
@@ -46,5 +50,5 @@ def list_rulebooks(tx: Tx) -> list[CitedRulebook]:
 @query(Permission.PUBLIC)
 def get_rulebook(tx: Tx, rulebook_id: str) -> CitedRulebook:
     if rulebook_id not in tx.service.shelf.ids():
-        raise NotFound(f"rulebook {quoted(rulebook_id)}")
+        raise NotFound(Text("There is no rulebook {rulebook_id}.", rulebook_id=quoted(rulebook_id)))
     return CitedRulebook.of(tx.service.shelf.text(rulebook_id))

@@ -16,6 +16,7 @@ from app.domain.capacity import Capacity, Derivation, Proposal, offered_per_hour
 from app.domain.errors import Invalid
 from app.domain.hours import Span, Window
 from app.domain.periods import HOUR, Period, Timeframe, day_of, local_text, month_end, month_start
+from app.domain.text import Text
 from app.usecases.auctions import auctions
 from app.usecases.borders.borders import all_borders, border_of
 from app.usecases.frame.paging import Page, Paging, page_of
@@ -37,20 +38,20 @@ class Forecast(NamedTuple):
 
 
 class Advice(NamedTuple):
-    text: str
+    text: Text
     urgent: bool
 
 
 class Entered(TypedDict):
     count: int
-    warnings: list[str]
+    warnings: list[Text]
 
 
 @command(Permission.RUN_AUCTIONS)
 def enter_capacities(tx: Tx, capacities: Sequence[Capacity]) -> Entered:
     """Later entries replace earlier ones where they overlap. No auction's ATC changes."""
     if not capacities:
-        raise Invalid.at("capacities", "missing_value", "Give at least one capacity.")
+        raise Invalid.at("capacities", "missing_value", Text("Give at least one capacity."))
     for direction in dict.fromkeys(capacity.direction for capacity in capacities):
         border_of(tx, direction)
     for capacity in capacities:
@@ -59,14 +60,14 @@ def enter_capacities(tx: Tx, capacities: Sequence[Capacity]) -> Entered:
             CapacityEntry(**stated.pop("direction")._asdict(), **stated, entered_at=tx.now)
         )
     tx.audit("capacity.entered", "capacity", capacities=capacities)
-    warnings: list[str] = []
+    warnings: list[Text] = []
     for direction in dict.fromkeys(capacity.direction for capacity in capacities):
         own = [each for each in capacities if each.direction == direction]
         start, end = min(each.start for each in own), max(each.end for each in own)
         period = Period(max(day_of(start), tx.today), day_of(end - HOUR))
         if period.first_day <= period.last_day:
             outdated = recheck(tx, direction, period)
-            warnings += [f"{code}: {found.text}" for code, found in outdated.items()]
+            warnings += [Text.joined([code, found.text], ": ") for code, found in outdated.items()]
             warnings += _overbooked(tx, direction, period)
     return {"count": len(capacities), "warnings": warnings}
 
@@ -90,16 +91,21 @@ def advice(tx: Tx, auction: Auction) -> Advice | None:
     """What the office should do about an ATC, if anything."""
     proposal, is_open = propose_for(tx, auction), auction.closes_at > tx.now
     if excess := proposal.first_excess(auction.atc_mw or [0]):
-        remedy = "Lower its ATC." if is_open else "Curtail those hours, or cancel it."
-        text = f"It offers more than the {excess[1]} MW free at {local_text(excess[0])}. {remedy}"
+        remedy = Text("Lower its ATC.") if is_open else Text("Curtail those hours, or cancel it.")
+        text = Text(
+            "It offers more than the {mw} MW free at {time}. {remedy}",
+            mw=excess[1],
+            time=local_text(excess[0]),
+            remedy=remedy,
+        )
         return Advice(text, urgent=True)
     if is_open and not auction.atc_overridden and proposal.atc_mw not in (None, auction.atc_mw):
-        text = "More capacity has become free than it offers. You can raise its ATC."
+        text = Text("More capacity has become free than it offers. You can raise its ATC.")
         return Advice(text, urgent=False)
     return None
 
 
-def _overbooked(tx: Tx, direction: Direction, period: Period) -> list[str]:
+def _overbooked(tx: Tx, direction: Direction, period: Period) -> list[Text]:
     """Rights are sold, so only a curtailment brings them within a lower NTC."""
     latest = rights.in_window(direction, Window.of(period)).with_only_columns(func.max(Right.end))
     if (last := tx.session.scalar(latest)) is None:
@@ -112,7 +118,13 @@ def _overbooked(tx: Tx, direction: Direction, period: Period) -> list[str]:
     for index, ntc_mw in enumerate(ntc_per_hour(tx, direction, window)):
         hour = window.hour(index)
         if ntc_mw is not None and hour > tx.now and usable[index] - netted[index] > ntc_mw:
-            return [f"From {direction}, rights exceed the NTC at {local_text(hour)}. Curtail them."]
+            return [
+                Text(
+                    "From {direction}, rights exceed the NTC at {hour}. Curtail them.",
+                    direction=direction.text,
+                    hour=local_text(hour),
+                )
+            ]
     return []
 
 

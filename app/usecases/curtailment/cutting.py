@@ -14,6 +14,7 @@ from app.domain.hours import Window
 from app.domain.messages import Topic
 from app.domain.periods import local_text
 from app.domain.rights import EntryKind, Lot
+from app.domain.text import Text
 from app.usecases.capacity import capacity
 from app.usecases.curtailment import compensation
 from app.usecases.curtailment.compensation import Loss
@@ -38,7 +39,7 @@ class Cutting(NamedTuple):
     withdrawn_mw: Sequence[Sequence[int]]
     losses: Sequence[Loss]
     taken: Sequence[_Taken]
-    warnings: Sequence[str]
+    warnings: Sequence[Text]
 
 
 def plan(tx: Tx, order: Order, offers: Sequence[Sequence[int]] = ()) -> Cutting:
@@ -67,7 +68,7 @@ def plan(tx: Tx, order: Order, offers: Sequence[Sequence[int]] = ()) -> Cutting:
     return Cutting(list(map(sum, usable)), losses.withdrawn_mw, cuts, taken, warnings)
 
 
-def _short_notice(tx: Tx, standing: Holding, window: Window, cut_mw: Sequence[int]) -> list[str]:
+def _short_notice(tx: Tx, standing: Holding, window: Window, cut_mw: Sequence[int]) -> list[Text]:
     rulebook = standing.right.auction.rulebook
     minutes = rulebook.rights.cut_notice_minutes
     for index, (mw, nominated) in enumerate(zip(cut_mw, standing.final_mw, strict=True)):
@@ -78,8 +79,13 @@ def _short_notice(tx: Tx, standing: Holding, window: Window, cut_mw: Sequence[in
             and window.hour(index) < tx.now + timedelta(minutes=minutes)
         ):
             return [
-                f"{standing.right.cai} has a confirmed schedule, and cutting it needs "
-                f"{minutes} minutes' notice ({rulebook.article('cut_notice_minutes')})."
+                Text(
+                    "{cai} has a confirmed schedule, and cutting it needs {minutes} minutes' "
+                    "notice ({article}).",
+                    cai=standing.right.cai,
+                    minutes=minutes,
+                    article=rulebook.article("cut_notice_minutes"),
+                )
             ]
     return []
 
@@ -92,7 +98,7 @@ def carry_out(tx: Tx, row: Curtailment, cutting: Cutting) -> None:
     owed = [each for loss in cutting.losses for each in compensation.rows_for(tx, row, loss)]
     tx.audit("curtailment.applied", row.reference, [*entries, *owed])
     for loss in cutting.losses:
-        tell(tx, loss, "curtailed", f"Reason: {row.reason}")
+        tell(tx, loss, Text("curtailed"), row.reason)
 
 
 def cut_new_rights(tx: Tx, auction: Auction) -> None:
@@ -108,13 +114,19 @@ def cut_new_rights(tx: Tx, auction: Auction) -> None:
                 carry_out(tx, row, cutting)
 
 
-def tell(tx: Tx, loss: Loss, event: str, why: str) -> None:
-    right = loss.right
-    lines = [f"{local_text(c.start)} – {local_text(c.end)}: {abs(c.mw)} MW" for c in loss.cuts]
-    if len(lines) > _LINES_TOLD:
-        lines[_LINES_TOLD:] = ["The right's ledger has the further hours."]
-    paid = f"Compensation: {loss.currency.shown(loss.amount)}, without VAT."
-    body = "\n".join([f"{right.cai}, {right.direction}, is {event}:", *lines, why, paid])
-    messages.tell(
-        tx, [right.participant_id], Topic.CURTAILMENT, f"The right {right.cai} is {event}", body
-    )
+def tell(tx: Tx, loss: Loss, event: Text, reason: str) -> None:
+    cai, way = loss.right.cai, loss.right.direction.text
+    hours = [
+        Text("{start} – {end}: {mw} MW", start=local_text(start), end=local_text(end), mw=abs(mw))
+        for start, end, mw, _ in loss.cuts
+    ]
+    if len(hours) > _LINES_TOLD:
+        hours[_LINES_TOLD:] = [Text("The right's ledger has the further hours.")]
+    lines = [
+        Text("{cai}, {way}, is {event}:", cai=cai, way=way, event=event),
+        *hours,
+        Text("Reason: {reason}", reason=reason),
+        Text("Compensation: {amount}, without VAT.", amount=loss.currency.shown(loss.amount)),
+    ]
+    subject = Text("The right {cai} is {event}", cai=cai, event=event)
+    messages.tell(tx, [loss.right.participant_id], Topic.CURTAILMENT, subject, Text.lines(lines))

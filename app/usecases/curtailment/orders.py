@@ -20,6 +20,7 @@ from app.domain.errors import Conflict, NotFound
 from app.domain.hours import Window
 from app.domain.periods import HOUR, Period
 from app.domain.rights import EntryKind
+from app.domain.text import Text
 from app.usecases.auctions import auctions
 from app.usecases.borders.borders import border_of
 from app.usecases.capacity import capacity
@@ -60,10 +61,13 @@ class Plan:
         return self.cutting.losses
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Text]:
         later = (
-            f"{each.auction.code} keeps its ATC. Its winners are cut in these hours when it is "
-            "published, and compensated."
+            Text(
+                "{code} keeps its ATC. Its winners are cut in these hours when it is "
+                "published, and compensated.",
+                code=each.auction.code,
+            )
             for each in self.withdrawals
             if each.waits_for_result
         )
@@ -109,7 +113,7 @@ def preview_curtailment(tx: Tx, order: Order) -> Plan:
 
 class Confirmed(TypedDict):
     id: int
-    warnings: Sequence[str]
+    warnings: Sequence[Text]
 
 
 @command(Permission.RUN_AUCTIONS)
@@ -118,7 +122,7 @@ def curtail(tx: Tx, order: Order, fingerprint: str | None = None) -> Confirmed:
     plan = _plan(tx, order)
     if fingerprint not in (None, plan.fingerprint):
         raise Conflict(
-            "preview_outdated", "Rights have changed since the preview. Preview it again."
+            "preview_outdated", Text("Rights have changed since the preview. Preview it again.")
         )
     row = Curtailment(
         **order.direction._asdict(),
@@ -160,18 +164,20 @@ def _withdraw(tx: Tx, withdrawal: Withdrawal, order: Order) -> None:
 def _load(tx: Tx, curtailment_id: int) -> Curtailment:
     if row := tx.session.get(Curtailment, curtailment_id):
         return row
-    raise NotFound(f"curtailment {curtailment_id}")
+    raise NotFound(Text("There is no curtailment {curtailment_id}.", curtailment_id=curtailment_id))
 
 
 def _reversible_from(tx: Tx, row: Curtailment) -> datetime:
     if row.reversed_from:
-        raise Conflict("already_reversed", "This curtailment has been reversed.")
+        raise Conflict("already_reversed", Text("This curtailment has been reversed."))
     start = max(row.start, tx.now.replace(minute=0, second=0, microsecond=0) + HOUR)
     if start >= row.end:
-        raise Conflict("hours_past", "None of this curtailment's hours is still ahead.")
+        raise Conflict("hours_past", Text("None of this curtailment's hours is still ahead."))
     for later in capacity.curtailments_in(tx, row.direction, Window(start, row.end)):
         if later.id > row.id and later.in_force.indexes(start, row.end):
-            detail = f"Curtailment {later.id} builds on this one. Reverse that first."
+            detail = Text(
+                "Curtailment {later} builds on this one. Reverse that first.", later=later.id
+            )
             raise Conflict("later_curtailment", detail)
     return start
 
@@ -194,7 +200,7 @@ def reverse_curtailment(tx: Tx, curtailment_id: int, reason: str) -> None:
     owed = [each for _, rows in undone for each in rows]
     tx.audit("curtailment.reversed", row.reference, [*entries, *owed], start=start, reason=reason)
     for loss, _ in undone:
-        cutting.tell(tx, loss, "restored", f"Reason: {reason}")
+        cutting.tell(tx, loss, Text("restored"), reason)
     capacity.recheck(tx, row.direction, Window(start, row.end).period)
 
 

@@ -7,6 +7,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from sqlalchemy import Select
 
 from app.domain.errors import Invalid
+from app.domain.text import Text
 from app.usecases.frame.service import Tx
 
 T = TypeVar("T")
@@ -39,7 +40,9 @@ class Paging(NamedTuple):
         if (name := str(self.sort).removeprefix("-")) in sortable:
             return sortable[name]
         names = ", ".join(sortable) or "nothing"
-        raise Invalid.at("sort", "bad_value", f"This list can be sorted by {names}.")
+        raise Invalid.at(
+            "sort", "bad_value", Text("This list can be sorted by {names}.", names=names)
+        )
 
     def of(self, rows: Sequence[T]) -> "Page[T]":
         return Page(rows[: self.limit], self.page, len(rows) > self.limit)

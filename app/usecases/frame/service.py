@@ -18,6 +18,7 @@ from app.domain.access import Actor, Permission
 from app.domain.calendar import Calendar
 from app.domain.errors import Conflict, Invalid
 from app.domain.periods import day_of
+from app.domain.text import Text
 from app.rulebooks.loader import Shelf
 from app.usecases.frame.queues import BatchingLane
 from app.usecases.frame.settings import Settings
@@ -187,7 +188,7 @@ def _earlier(tx: Tx, retry: Retry | None) -> IdempotencyKey | None:
         return None
     known = tx.session.get(IdempotencyKey, (tx.actor.name, retry.key))
     if known and known.fingerprint != retry.fingerprint:
-        message = "This key was used for a different request. Give each request its own key."
+        message = Text("This key was used for a different request. Give each request its own key.")
         raise Invalid.at("Idempotency-Key", "key_reused", message)
     return known
 
@@ -196,7 +197,7 @@ def once(tx: Tx, retry: Retry | None, work: Callable[[], R], *, secret: bool = F
     """A retry gets the first answer. A `secret` one is not kept, so its retry is refused."""
     if known := _earlier(tx, retry):
         if secret:
-            detail = "This was done already, and its secret is shown only once."
+            detail = Text("This was done already, and its secret is shown only once.")
             raise Conflict("secret_already_shown", detail)
         return cast(R, known.answer)
     answer = work()

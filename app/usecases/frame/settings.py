@@ -9,6 +9,7 @@ from urllib.parse import unquote, urlsplit
 from stdnum.eu import eic
 
 from app.domain.errors import Invalid
+from app.domain.text import Text
 
 _OFFICE_EIC = "10X1001A1001A329"
 _SMTP_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
@@ -38,15 +39,19 @@ class Settings:
         folder = Path(os.path.expanduser(environ.get("TIELINE_DATA") or "tieline-data")).resolve()
         public_url = (environ.get("TIELINE_URL") or "http://127.0.0.1:8000").rstrip("/")
         if not public_url.startswith(("http://", "https://")):
-            raise Invalid.at("TIELINE_URL", "bad_setting", "Give it like https://auctions.example.")
+            raise Invalid.at(
+                "TIELINE_URL", "bad_setting", Text("Give it like https://auctions.example.")
+            )
         database_url = environ.get("TIELINE_DATABASE_URL") or f"sqlite:///{folder / 'tieline.db'}"
         office_eic = environ.get("TIELINE_EIC") or _OFFICE_EIC
         if len(office_eic) != 16 or not eic.is_valid(office_eic):
-            raise Invalid.at("TIELINE_EIC", "bad_setting", "Give the auction office's party EIC.")
+            raise Invalid.at(
+                "TIELINE_EIC", "bad_setting", Text("Give the auction office's party EIC.")
+            )
         proxies = environ.get("TIELINE_PROXIES") or "0"
         if proxies not in ("0", "1", "2", "3"):
             raise Invalid.at(
-                "TIELINE_PROXIES", "bad_setting", "Give how many stand in front: 0 to 3."
+                "TIELINE_PROXIES", "bad_setting", Text("Give how many stand in front: 0 to 3.")
             )
         return cls(
             folder, database_url, public_url, _mail_server(environ), office_eic, int(proxies)
@@ -60,8 +65,9 @@ class Settings:
 def _mail_server(environ: Mapping[str, str]) -> MailServer | None:
     if not environ.get("TIELINE_SMTP_URL"):
         return None
-    message = (
-        f"Give it like smtp+starttls://user:password@host, with one of {', '.join(_SMTP_PORTS)}."
+    message = Text(
+        "Give it like smtp+starttls://user:password@host, with one of {smtp_ports}.",
+        smtp_ports=", ".join(_SMTP_PORTS),
     )
     try:
         url = urlsplit(environ["TIELINE_SMTP_URL"])
@@ -73,7 +79,7 @@ def _mail_server(environ: Mapping[str, str]) -> MailServer | None:
     sender = environ.get("TIELINE_MAIL_FROM", "")
     if "@" not in sender or not sender.isprintable():
         raise Invalid.at(
-            "TIELINE_MAIL_FROM", "bad_setting", "Give the address that mail comes from."
+            "TIELINE_MAIL_FROM", "bad_setting", Text("Give the address that mail comes from.")
         )
     user = unquote(url.username) if url.username else None
     return MailServer(url.scheme, url.hostname, port, sender, user, unquote(url.password or ""))

@@ -8,6 +8,7 @@ from app.db.tables.rights import Right
 from app.domain.access import Permission
 from app.domain.errors import Conflict
 from app.domain.participants import ParticipantStatus
+from app.domain.text import Text
 from app.usecases.auctions import auctions
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx, command
@@ -20,36 +21,49 @@ from app.usecases.rights import rights
 def exclude(tx: Tx, eic: str, reason: str) -> None:
     """Its bids in auctions not yet cleared stop counting. Its rights and debts remain."""
     participant = participants.load(tx, eic)
-    admissions.require_status(participant, ParticipantStatus.ADMITTED, "be excluded")
+    admissions.require_status(participant, ParticipantStatus.ADMITTED, Text("be excluded"))
     participants.set_status(tx, participant, ParticipantStatus.EXCLUDED, reason)
-    body = f"Reason: {reason}\nYour bids in auctions not yet cleared no longer count."
+    lines = [
+        Text("Reason: {reason}", reason=reason),
+        Text("Your bids in auctions not yet cleared no longer count."),
+    ]
     owed = select(Invoice).where(Invoice.participant_id == participant.id, Invoice.open_amount > 0)
     for invoice in tx.session.scalars(owed).all():
         if days := invoice.rulebook.participants.exclusion_due_working_days:
             soon = calendar_of(tx, invoice.border).after(tx.today, days)
             invoice.payable_by = min(invoice.payable_by, soon)
-            body += f"\nInvoice {invoice.number} is due on {invoice.payable_by}."
-    admissions.tell_of_status(tx, participant, "You are excluded from the auctions", body)
+            lines.append(
+                Text(
+                    "Invoice {number} is due on {day}.",
+                    number=invoice.number,
+                    day=invoice.payable_by,
+                )
+            )
+    subject = Text("You are excluded from the auctions")
+    admissions.tell_of_status(tx, participant, subject, Text.lines(lines))
     tx.audit("participant.excluded", eic, reason=reason)
 
 
 @command(Permission.LEAVE)
 def leave(tx: Tx, eic: str) -> None:
     participant = participants.load(tx, eic)
-    admissions.require_status(participant, ParticipantStatus.ADMITTED, "leave")
+    admissions.require_status(participant, ParticipantStatus.ADMITTED, Text("leave"))
     if ties := _ties(tx, participant):
         raise Conflict(
-            "cannot_leave", " ".join(f"{participant.name} still has {tie}." for tie in ties)
+            "cannot_leave",
+            Text.joined(
+                Text("{name} still has {tie}.", name=participant.name, tie=tie) for tie in ties
+            ),
         )
     participants.set_status(tx, participant, ParticipantStatus.LEFT)
-    body = "You can no longer bid. The office can admit you again."
+    body = Text("You can no longer bid. The office can admit you again.")
     if due := deposits.return_due(tx, participant):
-        body += f" Your deposit will be returned by {due}."
-    admissions.tell_of_status(tx, participant, "You have left the auctions", body)
+        body = Text.joined([body, Text("Your deposit will be returned by {day}.", day=due)])
+    admissions.tell_of_status(tx, participant, Text("You have left the auctions"), body)
     tx.audit("participant.left", eic)
 
 
-def _ties(tx: Tx, participant: Participant) -> list[str]:
+def _ties(tx: Tx, participant: Participant) -> list[Text]:
     owed = select(Invoice.id).where(
         Invoice.participant_id == participant.id, Invoice.open_amount > 0
     )
@@ -59,9 +73,9 @@ def _ties(tx: Tx, participant: Participant) -> list[str]:
         .where(Right.participant_id == participant.id, Charge.unbilled())
     )
     found = {
-        "rights for future hours": rights.holds_after(tx, participant.id, tx.now),
-        "unpaid invoices": tx.session.scalar(owed.limit(1)),
-        "awards not yet invoiced": tx.session.scalar(unbilled.limit(1)),
-        "bids in an auction that is not finished": auctions.with_bids_of(tx, participant.id),
+        Text("rights for future hours"): rights.holds_after(tx, participant.id, tx.now),
+        Text("unpaid invoices"): tx.session.scalar(owed.limit(1)),
+        Text("awards not yet invoiced"): tx.session.scalar(unbilled.limit(1)),
+        Text("bids in an auction that is not finished"): auctions.with_bids_of(tx, participant.id),
     }
     return [tie for tie, holds in found.items() if holds]

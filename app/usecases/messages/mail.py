@@ -7,6 +7,7 @@ import logging
 import smtplib
 import ssl
 import threading
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import timedelta
@@ -16,10 +17,12 @@ from typing import NamedTuple
 
 from sqlalchemy import Select, func, select
 
+from app import translations
 from app.db.tables.accounts import User
 from app.db.tables.messages import Message
 from app.domain.access import Permission, Role
 from app.domain.periods import ZONE
+from app.domain.text import ENGLISH, Text
 from app.usecases.frame.service import (
     Call,
     Tx,
@@ -88,7 +91,7 @@ def _due() -> Select[Message]:
     return due.order_by(Message.mail_due_at, Message.id).limit(_BATCH)
 
 
-def _claim(call: Call, server: MailServer) -> dict[int, EmailMessage]:
+def _claim(call: Call, server: MailServer) -> dict[int, list[EmailMessage]]:
     with reading(call) as tx:
         if tx.session.scalar(_due()) is None:
             return {}
@@ -99,32 +102,45 @@ def _claim(call: Call, server: MailServer) -> dict[int, EmailMessage]:
             message.mail_due_at = real_time() + _CLAIM if recipients else None
             message.mail_error = None if recipients else "The participant has no e-mail address."
             if recipients:
-                mails[message.id] = _compose(tx, message, server.sender, recipients)
+                mails[message.id] = [
+                    _compose(tx, message, server.sender, language, addresses)
+                    for language, addresses in recipients.items()
+                ]
         return mails
 
 
-def _recipients(tx: Tx, message: Message) -> list[str]:
-    """The office can edit the contact address, so sealed messages go to the traders alone."""
-    users = select(User.email).where(User.participant_id == message.participant_id, User.active)
+def _recipients(tx: Tx, message: Message) -> dict[str, list[str]]:
+    """The addresses by language. The office can edit the contact's, so that one gets no bids."""
+    users = select(User).where(User.participant_id == message.participant_id, User.active)
     if message.topic not in FINANCE_TOPICS:
         users = users.where(User.role == Role.TRADER)
-    contact = None if message.reveals_bids else message.participant.contact_email
-    return sorted({*tx.session.scalars(users), *filter(None, [contact])})
+    languages = {user.email: user.language or ENGLISH.code for user in tx.session.scalars(users)}
+    if (contact := message.participant.contact_email) and not message.reveals_bids:
+        languages.setdefault(contact, ENGLISH.code)
+    by_language: dict[str, list[str]] = defaultdict(list)
+    for address, language in sorted(languages.items()):
+        by_language[language].append(address)
+    return by_language
 
 
-def _compose(tx: Tx, message: Message, sender: str, recipients: Sequence[str]) -> EmailMessage:
-    mail = EmailMessage()
-    subject = " ".join(message.subject.split())
-    mail["Subject"] = f"[Sandbox] {subject}" if tx.installation.sandbox else subject
+def _compose(
+    tx: Tx, message: Message, sender: str, code: str, recipients: Sequence[str]
+) -> EmailMessage:
+    mail, language, subject = EmailMessage(), translations.language(code), message.subject
+    if tx.installation.sandbox:
+        subject = Text("[Sandbox] {subject}", subject=subject)
+    mail["Subject"] = " ".join(subject.render(language).split())
     mail["From"] = sender
     mail["To"] = ", ".join(recipients)
     mail["Date"] = format_datetime(real_time().astimezone(ZONE))
     domain = parseaddr(sender)[1].rpartition("@")[2]
-    mail["Message-ID"] = f"<tieline.{message.id}.{message.at:%Y%m%d%H%M%S%f}@{domain}>"
+    mail["Message-ID"] = f"<tieline.{message.id}.{message.at:%Y%m%d%H%M%S%f}.{code}@{domain}>"
     mail["Auto-Submitted"] = "auto-generated"
     link = f"{tx.service.settings.public_url}/messages/{message.id}"
-    text = f"To {message.participant.name}\n\n{message.body}\n\n{link}\n"
+    greeting = Text("To {name}", name=message.participant.name)
+    text = Text.joined([greeting, message.body, link], "\n\n").render(language)
     mail.set_content(text, cte="quoted-printable")
+    mail["Content-Language"] = code
     return mail
 
 
@@ -150,14 +166,14 @@ def _connected(server: MailServer) -> Iterator[smtplib.SMTP]:
         connection.close()
 
 
-def _deliver(server: MailServer, mails: dict[int, EmailMessage]) -> dict[int, str | None]:
+def _deliver(server: MailServer, mails: dict[int, list[EmailMessage]]) -> dict[int, str | None]:
     """Each message's error, or None once the server has taken it."""
     errors: dict[int, str | None] = {}
     try:
         with _connected(server) as connection:
-            for message_id, mail in mails.items():
+            for message_id, versions in mails.items():
                 try:
-                    connection.send_message(mail)
+                    _send_each(connection, versions)
                     errors[message_id] = None
                 except (smtplib.SMTPRecipientsRefused, smtplib.SMTPDataError) as error:
                     errors[message_id] = f"The mail server refused it: {error}"
@@ -165,6 +181,18 @@ def _deliver(server: MailServer, mails: dict[int, EmailMessage]) -> dict[int, st
         unsent = mails.keys() - errors.keys()
         errors.update(dict.fromkeys(unsent, f"The mail server failed: {error}"))
     return errors
+
+
+def _send_each(connection: smtplib.SMTP, versions: Sequence[EmailMessage]) -> None:
+    """A message is sent once any address takes it, so that a bad one repeats it to nobody."""
+    refusals = []
+    for mail in versions:
+        try:
+            connection.send_message(mail)
+        except smtplib.SMTPRecipientsRefused as refusal:
+            refusals.append(refusal)
+    if len(refusals) == len(versions):
+        raise refusals[0]
 
 
 def _record_attempts(call: Call, errors: dict[int, str | None]) -> None:
@@ -179,16 +207,17 @@ def _record_attempts(call: Call, errors: dict[int, str | None]) -> None:
                 message.mail_due_at = real_time() + timedelta(seconds=pause)
 
 
-def send_secret(call: Call, recipient: str, subject: str, text: str) -> None:
+def send_secret(call: Call, user: User, subject: Text, text: Text) -> None:
     """Past the outbox, which is archived. In the background, so that its time tells nothing."""
     if server := call.service.settings.mail:
-        mail = EmailMessage()
-        mail["Subject"], mail["From"], mail["To"] = subject, server.sender, recipient
+        mail, language = EmailMessage(), translations.language(user.language)
+        mail["Subject"] = subject.render(language)
+        mail["From"], mail["To"] = server.sender, user.email
         mail["Date"] = format_datetime(real_time())
-        mail.set_content(text)
+        mail.set_content(text.render(language))
 
         def deliver() -> None:
-            if error := _deliver(server, {0: mail})[0]:
+            if error := _deliver(server, {0: [mail]})[0]:
                 log.error("A password link could not be mailed. %s", error)
 
         threading.Thread(target=deliver, daemon=True).start()

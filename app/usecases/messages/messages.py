@@ -10,6 +10,7 @@ from app.db.tables.participants import Participant
 from app.domain.access import Permission, Role
 from app.domain.errors import NotFound
 from app.domain.messages import Topic
+from app.domain.text import Text
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query, real_time
 
@@ -20,8 +21,8 @@ def tell(
     tx: Tx,
     participant_ids: Iterable[int],
     topic: Topic,
-    subject: str,
-    body: str,
+    subject: Text,
+    body: Text,
     *,
     auction_code: str | None = None,
     reveals_bids: bool = False,
@@ -47,8 +48,8 @@ def archive(
     tx: Tx,
     participant_id: int,
     topic: Topic,
-    subject: str,
-    body: str,
+    subject: Text,
+    body: Text,
     *,
     auction_code: str | None = None,
     attachment: bytes | None = None,
@@ -115,14 +116,16 @@ def get_message(tx: Tx, message_id: int) -> Message:
     statement = _messages(tx).where(Message.id == message_id)
     if message := tx.session.scalar(statement):
         return message
-    raise NotFound(f"message {message_id}")
+    raise NotFound(Text("There is no message {message_id}.", message_id=message_id))
 
 
 @query(Permission.READ_MESSAGES)
 def get_attachment(tx: Tx, message_id: int) -> bytes:
     attached = select(Message.attachment).where(*_visible(tx), Message.id == message_id)
     if (data := tx.session.scalar(attached)) is None:
-        raise NotFound(f"attachment to message {message_id}")
+        raise NotFound(
+            Text("There is no attachment to message {message_id}.", message_id=message_id)
+        )
     return data
 
 

@@ -16,6 +16,7 @@ from app.domain.errors import Fault, Invalid, quoted
 from app.domain.messages import Topic
 from app.domain.nominations import HourRow
 from app.domain.periods import Period
+from app.domain.text import Text
 from app.usecases.auctions import auctions
 from app.usecases.borders.borders import border_named
 from app.usecases.capacity import capacity
@@ -30,7 +31,7 @@ _MwByPartner = dict[str | None, list[int]]
 
 class Matching(TypedDict):
     mismatched: int
-    warnings: list[str]
+    warnings: list[Text]
 
 
 def _neighbour_mw_by_day(
@@ -43,16 +44,23 @@ def _neighbour_mw_by_day(
     for row in rows:
         right, day = known.get(row.cai), Period(row.day, row.day)
         if right is None or not right.start <= day.start < right.end:
-            message = f"{quoted(row.cai)} is no right on the {border} border on {row.day}."
+            message = Text(
+                "{cai} is no right on the {border} border on {day}.",
+                cai=quoted(row.cai),
+                border=border,
+                day=row.day,
+            )
             faults.append(Fault("unknown_cai", message, "cai", row.row))
         elif row.ends not in (None, right.direction, right.direction.opposite):
-            faults.append(Fault("unknown_direction", "This is another border.", "from", row.row))
+            faults.append(
+                Fault("unknown_direction", Text("This is another border."), "from", row.row)
+            )
         else:
             sign = -1 if row.ends == right.direction.opposite else 1
             series = heard[right, row.day].setdefault(row.partner, [0] * day.hours)
             series[row.position - 1] += sign * row.mw
     if faults or not rows:
-        raise Invalid(faults or [Fault("missing_value", "The schedule has no rows.")])
+        raise Invalid(faults or [Fault("missing_value", Text("The schedule has no rows."))])
     return heard
 
 
@@ -85,13 +93,19 @@ def match_schedule(
             mismatched[right.participant_id].append(use)
     for participant_id, uses in mismatched.items():
         lines = [
-            f"{u.right.cai} on {u.day}: {sum(u.counted_mw)} of {sum(u.nominated_mw)} MWh count."
+            Text(
+                "{cai} on {day}: {counted_mw} of {nominated_mw} MWh count.",
+                cai=u.right.cai,
+                day=u.day,
+                counted_mw=sum(u.counted_mw),
+                nominated_mw=sum(u.nominated_mw),
+            )
             for u in uses
         ]
-        body = "\n".join(
-            ["The neighbouring operator's schedule differs. The lower counts.", *lines]
+        body = Text.lines(
+            [Text("The neighbouring operator's schedule differs. The lower counts."), *lines]
         )
-        messages.tell(tx, [participant_id], Topic.NOMINATION, "Nomination mismatched", body)
+        messages.tell(tx, [participant_id], Topic.NOMINATION, Text("Nomination mismatched"), body)
     changed = [
         key
         for key, counted in before.items()
@@ -111,7 +125,7 @@ def _both_ways(changed: Sequence[tuple[Right, date]]) -> set[tuple[Direction, da
     return {(way, day) for own, day in long_term for way in (own, own.opposite)}
 
 
-def _outdated(tx: Tx, affected: set[tuple[Direction, date]]) -> list[str]:
+def _outdated(tx: Tx, affected: set[tuple[Direction, date]]) -> list[Text]:
     """Daily ATCs that were derived from what counted before."""
     codes = {
         auction.code
@@ -120,5 +134,11 @@ def _outdated(tx: Tx, affected: set[tuple[Direction, date]]) -> list[str]:
         if not auction.timeframe.long_term
         if auction.atc_mw and auction.stage is not Stage.CANCELLED
     }
-    advice = "Check it, and curtail if too much is now in use."
-    return [f"The ATC of {code} rests on the earlier figures. {advice}" for code in sorted(codes)]
+    return [
+        Text(
+            "The ATC of {code} rests on the earlier figures. "
+            "Check it, and curtail if too much is now in use.",
+            code=code,
+        )
+        for code in sorted(codes)
+    ]

@@ -11,6 +11,7 @@ from app.domain.hours import Window
 from app.domain.messages import Topic
 from app.domain.nominations import DayNomination
 from app.domain.periods import DAY, Period, local_text
+from app.domain.text import Text
 from app.formats import xml
 from app.formats.entsoe.documents import SCHEDULE, Header, checked_header
 from app.formats.entsoe.schedules import schedules_in
@@ -29,18 +30,27 @@ from app.usecases.rights.usage import DayUse
 def day_use(tx: Tx, right: Right, day: date) -> DayUse:
     if uses := usage.day_uses(tx, [right], Period(day, day)):
         return uses[0]
-    raise Invalid.at("day", "outside_right", f"{right.cai} does not cover {day}.")
+    raise Invalid.at(
+        "day", "outside_right", Text("{cai} does not cover {day}.", cai=right.cai, day=day)
+    )
 
 
 def _require_entitled(tx: Tx, use: DayUse) -> None:
     right, nominate_by = use.right, use.deadlines.nominate_by
     if not right.participant.brp_eic:
-        detail = "Only a member of a balance group can nominate. Tell the office which yours is."
+        detail = Text(
+            "Only a member of a balance group can nominate. Tell the office which yours is."
+        )
         raise Forbidden("balance_group_missing", detail)
     if obstacle := debts.nomination_obstacle(tx, right):
         raise obstacle
     if not use.is_open(tx.stamp):
-        detail = f"The deadline for {right.cai} on {use.day} was {local_text(nominate_by)}."
+        detail = Text(
+            "The deadline for {cai} on {day} was {nominate_by}.",
+            cai=right.cai,
+            day=use.day,
+            nominate_by=local_text(nominate_by),
+        )
         raise Conflict("deadline_passed", detail)
 
 
@@ -49,12 +59,21 @@ def _store(tx: Tx, use: DayUse, schedule: DayNomination) -> None:
     _require_entitled(tx, use)
     if schedule.ends not in (None, right.direction):
         raise Invalid.at(
-            "from", "wrong_direction", f"The right {right.cai} is from {right.direction}."
+            "from",
+            "wrong_direction",
+            Text(
+                "The right {cai} is from {direction}.",
+                cai=right.cai,
+                direction=right.direction.text,
+            ),
         )
     count = len(use.held_mw)
     if len(schedule.mw) not in (1, count):
-        message = (
-            f"There are {len(schedule.mw)} values. Give one, or {count}: {day} has {count} hours."
+        message = Text(
+            "There are {count} values. Give one, or {count2}: {day} has {count2} hours.",
+            count=len(schedule.mw),
+            count2=count,
+            day=day,
         )
         raise Invalid.at("mw", "bad_value", message)
     mw = list(schedule.mw) * (count // len(schedule.mw))
@@ -74,8 +93,14 @@ def _excesses(use: DayUse, before_mw: Sequence[int]) -> list[Fault]:
     return [
         Fault(
             "above_held",
-            f"From {local_text(start)} until {local_text(end)}, {mw} MW is nominated, "
-            f"but {use.right.cai} holds {held}.",
+            Text(
+                "From {start} until {end}, {mw} MW is nominated, but {cai} holds {held}.",
+                start=local_text(start),
+                end=local_text(end),
+                mw=mw,
+                cai=use.right.cai,
+                held=held,
+            ),
             "mw",
         )
         for start, end, (mw, held, _) in Window.of(Period(use.day, use.day)).runs(hours)
@@ -106,7 +131,7 @@ def nominate_in_full(tx: Tx, cais: Sequence[str], day: date) -> None:
 
 def _nominate(tx: Tx, schedules: Sequence[DayNomination]) -> None:
     if not schedules:
-        raise Invalid.at("mw", "missing_value", "Give at least one nomination.")
+        raise Invalid.at("mw", "missing_value", Text("Give at least one nomination."))
     before: dict[tuple[Right, date], list[int]] = {}
     for schedule in schedules:
         use = day_use(tx, rights.load(tx, schedule.cai), schedule.day)
@@ -115,9 +140,14 @@ def _nominate(tx: Tx, schedules: Sequence[DayNomination]) -> None:
     uses = [day_use(tx, right, day) for right, day in before]
     if faults := [fault for use in uses for fault in _excesses(use, before[use.right, use.day])]:
         raise Invalid(faults)
-    lines = [f"{use.right.cai}, {use.day}: {sum(use.nominated_mw)} MWh" for use in uses]
-    body = "\n".join([f"Received at {local_text(tx.stamp, precise=True)}.", *lines])
-    messages.tell(tx, [tx.actor.company_id], Topic.NOMINATION, "Nomination received", body)
+    lines = [
+        Text("{cai}, {day}: {mwh} MWh", cai=use.right.cai, day=use.day, mwh=sum(use.nominated_mw))
+        for use in uses
+    ]
+    body = Text.lines(
+        [Text("Received at {stamp}.", stamp=local_text(tx.stamp, precise=True)), *lines]
+    )
+    messages.tell(tx, [tx.actor.company_id], Topic.NOMINATION, Text("Nomination received"), body)
 
 
 @staged(Permission.TRADE)
@@ -141,7 +171,7 @@ def submit_nominations(call: Call, upload: Upload) -> list[tuple[str, date]]:
 def get_use(tx: Tx, cai: str, day: date) -> DayUse:
     if uses := usage.day_uses(tx, [rights.load(tx, cai)], Period(day, day)):
         return uses[0]
-    raise NotFound(f"{day} among the days of {cai}")
+    raise NotFound(Text("There is no {day} among the days of {cai}.", day=day, cai=cai))
 
 
 @query(Permission.TRADE)

@@ -11,6 +11,7 @@ from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, NotFound
 from app.domain.nominations import PARTNER_NOTICE_WORKING_DAYS
 from app.domain.periods import DAY, Period, month_start
+from app.domain.text import Text
 from app.usecases.borders.borders import border_named
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.paging import Page, Paging, page_of
@@ -38,21 +39,30 @@ def register_partner(
     """The exclusive partner or, where a rulebook of the border allows several, a further one."""
     rulebooks = map(tx.service.shelf.get, border_named(tx, border).rulebooks.values())
     if additional and all(each.rights.counterparts != "several" for each in rulebooks):
-        raise Invalid.at("additional", "one_partner_only", "This border allows only one partner.")
+        raise Invalid.at(
+            "additional", "one_partner_only", Text("This border allows only one partner.")
+        )
     if months.first_day < (earliest := _first_open_month(tx, border)):
-        detail = (
-            f"A partner is registered {PARTNER_NOTICE_WORKING_DAYS} working days ahead. "
-            f"The earliest month is now {earliest:%Y-%m}."
+        detail = Text(
+            "A partner is registered {partner_notice_working_days} working days ahead. The "
+            "earliest month is now {earliest}.",
+            partner_notice_working_days=PARTNER_NOTICE_WORKING_DAYS,
+            earliest=f"{earliest:%Y-%m}",
         )
         raise Conflict("deadline_passed", detail)
     for other in tx.session.scalars(_overlapping(border, months)):
         same, rival = other.eic == partner, other.exclusive and not additional
         if other.participant_id == tx.actor.company_id and (same or rival):
-            detail = f"{other.eic} is your partner until {other.last_day}. End that first."
+            detail = Text(
+                "{eic} is your partner until {last_day}. End that first.",
+                eic=other.eic,
+                last_day=other.last_day,
+            )
             raise Conflict("partner_exists", detail)
         if same and rival:
             raise Conflict(
-                "partner_taken", f"{partner} is another participant's exclusive partner."
+                "partner_taken",
+                Text("{partner} is another participant's exclusive partner.", partner=partner),
             )
     row = Partner(
         participant_id=tx.actor.company_id,
@@ -76,7 +86,7 @@ def _visible(tx: Tx) -> Select[Partner]:
 def _load(tx: Tx, partner_id: int) -> Partner:
     if row := tx.session.scalar(_visible(tx).where(Partner.id == partner_id)):
         return row
-    raise NotFound(f"partner {partner_id}")
+    raise NotFound(Text("There is no partner {partner_id}.", partner_id=partner_id))
 
 
 @command(Permission.TRADE)
@@ -127,8 +137,16 @@ def counterpart(tx: Tx, right: Right, day: date, named: str | None) -> str:
         return str(named)
     if named is None and len(allowed) == 1:
         return allowed[0]
-    remedy = f"Name one of {', '.join(allowed)}." if allowed else "Register one under Partners."
+    remedy = (
+        Text("Name one of {allowed}.", allowed=", ".join(allowed))
+        if allowed
+        else Text("Register one under Partners.")
+    )
     if not allowed and right.auction.rulebook.rights.counterparts == "any":
-        remedy = "Name any."
-    message = f"Nominating {right.cai} needs your partner across the border. {remedy}"
+        remedy = Text("Name any.")
+    message = Text(
+        "Nominating {cai} needs your partner across the border. {remedy}",
+        cai=right.cai,
+        remedy=remedy,
+    )
     raise Invalid.at("partner", "partner_missing", message)

@@ -10,6 +10,7 @@ from app.db.copying import copy
 from app.db.database import Database
 from app.domain.access import COMMAND_LINE
 from app.domain.errors import Conflict, Invalid, Unavailable
+from app.domain.text import Text
 from app.usecases.bidding import gate
 from app.usecases.frame.service import Call, Service, reading
 from app.usecases.operations import installation
@@ -18,7 +19,10 @@ from app.usecases.operations import installation
 def back_up(service: Service, path: Path) -> None:
     """The file gets its name only once it is whole."""
     if path.exists():
-        raise Conflict("file_exists", f"{path} exists, and is never overwritten. Name a new file.")
+        raise Conflict(
+            "file_exists",
+            Text("{path} exists, and is never overwritten. Name a new file.", path=str(path)),
+        )
     try:
         with tempfile.TemporaryDirectory(dir=path.parent) as folder:
             partial = Path(folder) / "backup.db"
@@ -28,7 +32,13 @@ def back_up(service: Service, path: Path) -> None:
             partial.rename(path)
     except OSError as error:
         raise Invalid.at(
-            "FILE", "cannot_write", f"{path} cannot be written: {error.strerror}."
+            "FILE",
+            "cannot_write",
+            Text(
+                "{path} cannot be written: {strerror}.",
+                path=str(path),
+                strerror=str(error.strerror),
+            ),
         ) from None
 
 
@@ -46,7 +56,9 @@ def restore(service: Service, path: Path) -> None:
         own = shutil.copyfile(path, Path(folder) / "backup.db")
         with closing(Database(f"sqlite:///{own}")) as source:
             if not _is_backup(source):
-                raise Invalid.at("FILE", "not_a_backup", f"{path} is no backup of Tieline.")
+                raise Invalid.at(
+                    "FILE", "not_a_backup", Text("{path} is no backup of Tieline.", path=str(path))
+                )
             with schema.upgraded(source):
                 pass
             copy(source, service.database)
@@ -55,7 +67,9 @@ def restore(service: Service, path: Path) -> None:
 def move_database(service: Service, url: str) -> None:
     with reading(Call(service, COMMAND_LINE)) as tx:
         if gate.is_served(tx):
-            detail = "The service is running, and its next writes would be lost. Stop it first."
+            detail = Text(
+                "The service is running, and its next writes would be lost. Stop it first."
+            )
             raise Conflict("still_served", detail)
     with closing(Database(url, named_by="URL")) as target:
         copy(service.database, target)

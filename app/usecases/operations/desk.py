@@ -16,6 +16,7 @@ from app.domain.auctions import GRACE, Hold
 from app.domain.errors import Refusal
 from app.domain.participants import ParticipantStatus
 from app.domain.periods import DAY, at, local_text
+from app.domain.text import Text
 from app.usecases.auctions import views
 from app.usecases.auctions.views import AuctionView
 from app.usecases.borders.borders import all_borders
@@ -31,7 +32,7 @@ _MOST_SHOWN = 200
 
 class Task(NamedTuple):
     code: str
-    text: str
+    text: Text
     auction: str | None = None
     urgent: bool = False
 
@@ -57,16 +58,23 @@ def _task(tx: Tx, auction: Auction) -> Task | None:
     if auction.atc_outdated and (advice := capacity.advice(tx, auction)):
         return Task("atc_outdated", advice.text, code, urgent=advice.urgent)
     if auction.hold is Hold.DOWNTIME and tx.now < auction.period.start:
-        text = "The service was down at the gate. Clear it, move its gate or cancel it."
+        text = Text("The service was down at the gate. Clear it, move its gate or cancel it.")
         return Task("held", text, code, urgent=True)
     if is_closed and auction.period.start <= tx.now:
-        text = "Its delivery has begun, and winners would pay for all of it. Cancel or publish it."
+        text = Text(
+            "Its delivery has begun, and winners would pay for all of it. Cancel or publish it."
+        )
         return Task("delivery_begun", text, code, urgent=True)
     if auction.stage is Stage.CLEARED or (auction.hold and is_closed):
-        text = f"Review and publish it by {local_text(auction.results_at)}."
+        text = Text(
+            "Review and publish it by {results_at}.", results_at=local_text(auction.results_at)
+        )
         return Task("publish", text, code, urgent=auction.results_at < tx.now)
     if auction.atc_mw is None and capacity.lacks_ntc(tx, auction.direction, auction.period):
-        text = f"No NTC to derive its ATC from, which is due {local_text(auction.atc_at)}."
+        text = Text(
+            "No NTC to derive its ATC from, which is due {atc_at}.",
+            atc_at=local_text(auction.atc_at),
+        )
         return Task("no_ntc", text, code, urgent=auction.atc_at < tx.now)
     return None
 
@@ -74,7 +82,7 @@ def _task(tx: Tx, auction: Auction) -> Task | None:
 def _service_tasks(tx: Tx) -> list[Task]:
     tasks = []
     if real_time() > tx.installation.expected_by + GRACE:
-        text = (
+        text = Text(
             "Timed work is not running. Start `tieline serve`, or run `tieline tick` every minute."
         )
         tasks.append(Task("timer_stopped", text, urgent=True))
@@ -82,8 +90,8 @@ def _service_tasks(tx: Tx) -> list[Task]:
         try:
             planning.days_to_schedule(tx, border)
         except Refusal as refusal:
-            text = (
-                f"The {border.country} schedule has stopped: {' '.join(map(str, refusal.faults))}"
+            text = Text(
+                "The {border} schedule has stopped: {why}", border=border.country, why=refusal.text
             )
             tasks.append(Task("schedule_failed", text, urgent=True))
     return tasks
@@ -98,7 +106,7 @@ def _reruns(tx: Tx) -> list[Task]:
         select(Result.id).where(Result.auction_id == Auction.id, Result.cancelled).exists(),
     )
     return [
-        Task("rerun", "Every bid had one price, so it is cancelled. Run it again.", each.code)
+        Task("rerun", Text("Every bid had one price, so it is cancelled. Run it again."), each.code)
         for each in tx.session.scalars(cancelled).all()
         if not announcing.is_announced(tx, each.direction, each.timeframe, each.period)
     ]

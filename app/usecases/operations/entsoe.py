@@ -14,6 +14,7 @@ from app.domain.hours import Window
 from app.domain.outcomes import Reason
 from app.domain.periods import Period
 from app.domain.sheets import in_force
+from app.domain.text import Text
 from app.formats import xml
 from app.formats.entsoe.bids import stated_bids
 from app.formats.entsoe.documents import BID, Header, header_of
@@ -63,7 +64,7 @@ def _take(call: Call, header: Header, root: xml.Element, upload: Upload) -> str:
             earlier = revisions.latest(tx, header)
         code = earlier.subjects[0] if earlier else ""
     if not code:
-        message = "The document names no auction, and is no revision of one that did."
+        message = Text("The document names no auction, and is no revision of one that did.")
         raise Invalid.at("auction.mRID", "missing_value", message)
     receipt = intake.submit_sheet(call, code, upload)
     return "Receipt {receipt}, received at {received_at}, SHA-256 {sha256}.".format(**receipt)
@@ -73,7 +74,8 @@ def _writer(tx: Tx, auction: Auction, long_ids: bool) -> Writer:
     addressing, border = revisions.addressing(tx), auction.direction.border
     if border not in addressing.areas:
         raise Conflict(
-            "area_missing", f"The office has not entered the {border} border's area EIC."
+            "area_missing",
+            Text("The office has not entered the {border} border's area EIC.", border=border),
         )
     return Writer(addressing, tx.now, long_ids)
 
@@ -81,7 +83,7 @@ def _writer(tx: Tx, auction: Auction, long_ids: bool) -> Writer:
 def _published(tx: Tx, code: str) -> Auction:
     auction = auctions.load(tx, code)
     if auction.stage is not Stage.PUBLISHED:
-        raise NotFound(f"published result of {code}")
+        raise NotFound(Text("There is no published result of {code}.", code=code))
     return auction
 
 
@@ -102,7 +104,7 @@ def allocation_document(tx: Tx, code: str, older: bool = False) -> bytes:
         sheets.of_participant(tx, auction, company.id), auction.rulebook.bids.second_sheet
     )
     if not own:
-        raise NotFound(f"sheet of yours in {code}")
+        raise NotFound(Text("There is no sheet of yours in {code}.", code=code))
     sheet, product = own[-1], revisions.document_terms(tx, auction)
     header = Header(BID, True, sheets.receipt_of(tx, sheet)["receipt"], 1, company.eic)
     ids = [(str(number), "") for number in range(len(sheet.bids))]

@@ -12,6 +12,7 @@ from app.db.tables.borders import Border
 from app.db.tables.frame import Installation
 from app.domain.access import COMMAND_LINE, Permission
 from app.domain.errors import Conflict, Invalid
+from app.domain.text import Text
 from app.domain.vat import STANDARD_RATES
 from app.usecases.billing import issuers, rates
 from app.usecases.borders import days_off
@@ -48,7 +49,11 @@ def make_data_folder(service: Service) -> None:
     try:
         service.settings.data_folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     except OSError as error:
-        message = f"The folder {error.filename} cannot be made: {error.strerror}."
+        message = Text(
+            "The folder {filename} cannot be made: {strerror}.",
+            filename=error.filename,
+            strerror=str(error.strerror),
+        )
         raise Invalid.at("TIELINE_DATA", "bad_setting", message) from None
 
 
@@ -61,12 +66,14 @@ def initialise(service: Service, *, sandbox: bool = False, now: datetime | None 
             _seed(Tx(Call(service, COMMAND_LINE), session, _installed(session, sandbox, now)))
             session.flush()
         elif sandbox and not found.sandbox:
-            detail = (
+            detail = Text(
                 "This database is live, and can never become a sandbox. Use another TIELINE_DATA."
             )
             raise Conflict("not_a_sandbox", detail)
         elif now is not None:
-            detail = "This sandbox exists already. Leave --now out; the office can move its clock."
+            detail = Text(
+                "This sandbox exists already. Leave --now out; the office can move its clock."
+            )
             raise Conflict("clock_already_set", detail)
     return found is None
 

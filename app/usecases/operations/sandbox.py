@@ -9,6 +9,7 @@ from app.db.tables.accounts import User
 from app.domain.access import TIMER, Permission
 from app.domain.errors import Conflict, Invalid, NotFound
 from app.domain.periods import local_text
+from app.domain.text import Text
 from app.usecases.accounts import users
 from app.usecases.borders.borders import all_borders
 from app.usecases.frame.service import Call, Tx, command, process, query, real_time
@@ -21,7 +22,7 @@ _LONGEST_SCHEDULED_MOVE = timedelta(days=400)
 
 def _require_sandbox(tx: Tx) -> None:
     if not tx.installation.sandbox:
-        raise NotFound("sandbox clock: this installation is live")
+        raise NotFound(Text("There is no sandbox clock: this installation is live."))
 
 
 @query(Permission.RUN_AUCTIONS)
@@ -35,10 +36,14 @@ def _check_move(tx: Tx, target: datetime) -> None:
     _require_sandbox(tx)
     if target < tx.now - _ALREADY_THERE:
         raise Conflict(
-            "clock_backwards", f"The clock only moves forward. It is {local_text(tx.now)}."
+            "clock_backwards",
+            Text("The clock only moves forward. It is {now}.", now=local_text(tx.now)),
         )
     if target > tx.now + _LONGEST_SCHEDULED_MOVE and any(b.schedule for b in all_borders(tx)):
-        message = f"With a schedule on, move at most {_LONGEST_SCHEDULED_MOVE.days} days at once."
+        message = Text(
+            "With a schedule on, move at most {days} days at once.",
+            days=_LONGEST_SCHEDULED_MOVE.days,
+        )
         raise Invalid.at("now", "too_far", message)
 
 

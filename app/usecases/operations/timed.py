@@ -18,6 +18,7 @@ from app.domain.access import TIMER, Permission
 from app.domain.auctions import GRACE, Hold
 from app.domain.errors import Refusal, Unavailable
 from app.domain.periods import DAY, Timeframe, at, local_text
+from app.domain.text import Text
 from app.domain.transfers import TransferStatus
 from app.usecases.auctions import auctions
 from app.usecases.billing import runs
@@ -75,10 +76,12 @@ def _advance(tx: Tx, code: str) -> str | None:
         auction.failure = None
         return f"{code} has its ATC" if auction.atc_mw else None
     if auction.awaits_fallback:
-        reason = f"There was no fallback by {local_text(auction.closes_at)}."
+        reason = Text(
+            "There was no fallback by {closes_at}.", closes_at=local_text(auction.closes_at)
+        )
         changes.call_off(tx, auction, reason, routine=True)
     elif auction.atc_mw is None:
-        changes.call_off(tx, auction, "No ATC was published before the gate.", routine=True)
+        changes.call_off(tx, auction, Text("No ATC was published before the gate."), routine=True)
     elif auction.timeframe.long_term:
         clearing.evaluate(tx, auction)
     elif hold := _reason_to_hold(tx, auction):
@@ -91,7 +94,7 @@ def _advance(tx: Tx, code: str) -> str | None:
 
 
 @command(Permission.RUN_AUCTIONS)
-def _note_failure(tx: Tx, code: str, failure: str) -> None:
+def _note_failure(tx: Tx, code: str, failure: Text) -> None:
     auction = auctions.load(tx, code)
     if auction.failure != failure:
         tx.audit("auction.failed", code, failure=failure)
@@ -104,7 +107,7 @@ def _extend_schedule(tx: Tx, country: str) -> str | None:
     return f"{created} auctions announced on the {country} border" if created else None
 
 
-def _attempt(report: TickOutcome, subject: str, step: Callable[[], str | None]) -> str | None:
+def _attempt(report: TickOutcome, subject: str, step: Callable[[], str | None]) -> Text | None:
     """One failure must not hold up the rest. Returns it, in words that reveal no bid."""
     try:
         if done := step():
@@ -113,11 +116,12 @@ def _attempt(report: TickOutcome, subject: str, step: Callable[[], str | None]) 
     except Unavailable:
         raise
     except Refusal as refusal:
-        failure = " ".join(map(str, refusal.faults)) or refusal.detail
+        failure = refusal.text
     except Exception as error:
         log.exception("Timed work failed for %s", subject)
-        failure = (
-            f"Timed work failed with {type(error).__name__}; the server's log has the details."
+        failure = Text(
+            "Timed work failed with {name}; the server's log has the details.",
+            name=type(error).__name__,
         )
     report.failed.append(f"{subject}: {failure}")
     return failure

@@ -11,6 +11,7 @@ from app.domain.access import Permission
 from app.domain.errors import Conflict, Forbidden
 from app.domain.messages import Topic
 from app.domain.participants import Admission, Horizon, ParticipantStatus
+from app.domain.text import Text
 from app.usecases.frame.service import Tx, command
 from app.usecases.messages import messages
 from app.usecases.participants import participants
@@ -26,24 +27,36 @@ def admitted_ids(tx: Tx, auction: Auction) -> list[int]:
     ]
 
 
+def _horizon_text(horizon: Horizon) -> Text:
+    return Text("long-term") if horizon is Horizon.LONG_TERM else Text.term(horizon)
+
+
 def admission_obstacle(
     tx: Tx, participant: Participant, border: str, horizon: Horizon
 ) -> Forbidden | None:
     if not participant.is_admitted(border, horizon):
-        kind = horizon.replace("_", "-")
-        detail = f"{participant.name} is not admitted to {kind} auctions on the {border} border."
+        detail = Text(
+            "{name} is not admitted to {kind} auctions on the {border} border.",
+            name=participant.name,
+            kind=_horizon_text(horizon),
+            border=border,
+        )
+        status = None
         if participant.status is not ParticipantStatus.ADMITTED:
-            detail += f" Its status is: {participant.status}."
-        return Forbidden("not_admitted", f"{detail} Ask the auction office.")
+            status = Text("Its status is: {status}.", status=participant.status)
+        return Forbidden(
+            "not_admitted", Text.joined([detail, status, Text("Ask the auction office.")])
+        )
     if border not in participant.consents and tx.session.get_one(Border, border).needs_consent:
-        detail = (
-            f"The {border} border needs that operator's consent. Send it to the auction office."
+        detail = Text(
+            "The {border} border needs that operator's consent. Send it to the auction office.",
+            border=border,
         )
         return Forbidden("consent_missing", detail)
     return None
 
 
-def tell_of_status(tx: Tx, participant: Participant, subject: str, body: str) -> None:
+def tell_of_status(tx: Tx, participant: Participant, subject: Text, body: Text) -> None:
     messages.tell(tx, [participant.id], Topic.ACCOUNT, subject, body)
 
 
@@ -54,17 +67,19 @@ def admit(tx: Tx, eic: str, admissions: Sequence[Admission] | None = None) -> No
     if admissions is not None:
         participant.admission_pairs = participants.admission_pairs(tx, admissions)
     participants.set_status(tx, participant, ParticipantStatus.ADMITTED)
-    granted = "\n".join(f"{b}: {h.replace('_', '-')}" for b, h in participant.admissions) or "none"
-    tell_of_status(
-        tx, participant, "Your admissions", f"You are admitted to these auctions:\n{granted}"
-    )
+    granted = [Text.joined([b, _horizon_text(h)], ": ") for b, h in participant.admissions]
+    body = Text.lines([Text("You are admitted to these auctions:"), *(granted or [Text("none")])])
+    tell_of_status(tx, participant, Text("Your admissions"), body)
     tx.audit("participant.admitted", eic, admissions=participant.admission_pairs)
 
 
-def require_status(participant: Participant, status: ParticipantStatus, verb: str) -> None:
+def require_status(participant: Participant, status: ParticipantStatus, verb: Text) -> None:
     if participant.status is not status:
-        detail = (
-            f"Only a participant that is {status} can {verb}; this one is {participant.status}."
+        detail = Text(
+            "Only a participant that is {status} can {verb}; this one is {status2}.",
+            status=status,
+            verb=verb,
+            status2=participant.status,
         )
         raise Conflict("wrong_status", detail)
 
@@ -72,9 +87,12 @@ def require_status(participant: Participant, status: ParticipantStatus, verb: st
 @command(Permission.RUN_AUCTIONS)
 def refuse(tx: Tx, eic: str, reason: str) -> None:
     participant = participants.load(tx, eic)
-    require_status(participant, ParticipantStatus.APPLIED, "be refused")
+    require_status(participant, ParticipantStatus.APPLIED, Text("be refused"))
     participants.set_status(tx, participant, ParticipantStatus.REFUSED, reason)
     tell_of_status(
-        tx, participant, "Application refused", f"Reason: {reason}\nYou may apply again."
+        tx,
+        participant,
+        Text("Application refused"),
+        Text("Reason: {reason}\nYou may apply again.", reason=reason),
     )
     tx.audit("participant.refused", eic, reason=reason)

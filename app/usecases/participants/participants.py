@@ -14,6 +14,7 @@ from app.domain.errors import Conflict, Invalid, NotFound, quoted
 from app.domain.invoices import Party
 from app.domain.messages import Topic
 from app.domain.participants import Admission, Horizon, ParticipantStatus, Registration
+from app.domain.text import Text
 from app.domain.vat import in_eu
 from app.usecases.accounts import users
 from app.usecases.borders.borders import all_borders, border_named
@@ -30,7 +31,7 @@ def load(tx: Tx, eic: str) -> Participant:
     """A participant that the actor may know about: for a company's user, only its own."""
     participant = find(tx, eic)
     if participant is None or tx.actor.participant_id not in (None, participant.id):
-        raise NotFound(f"participant {quoted(eic)}")
+        raise NotFound(Text("There is no participant {eic}.", eic=quoted(eic)))
     return participant
 
 
@@ -68,7 +69,10 @@ def _enrol(
     participant = find(tx, registration.eic) or Participant()
     if participant.id is not None:
         if participant.status is not ParticipantStatus.REFUSED:
-            detail = f"{registration.eic} is registered already. The office can change its details."
+            detail = Text(
+                "{eic} is registered already. The office can change its details.",
+                eic=registration.eic,
+            )
             raise Conflict("participant_exists", detail)
         _release_logins(tx, participant)
     for name, value in asdict(registration).items():
@@ -132,15 +136,15 @@ def _apply(
     admissions: Sequence[Admission] | None,
 ) -> str:
     if not in_eu(registration.country, tx.today) and not registration.residence_certificate:
-        message = "A company outside the EU gives the number and date of its certificate."
+        message = Text("A company outside the EU gives the number and date of its certificate.")
         raise Invalid.at("residence_certificate", "missing_value", message)
     participant = _enrol(tx, registration, admissions, ParticipantStatus.APPLIED)
     participant.rules_accepted_at = tx.now
     users.create_user(tx, email, Role.TRADER, participant).password_hash = password_hash
     stated = "\n".join(f"{name}: {value}" for name, value in asdict(registration).items() if value)
-    messages.archive(tx, participant.id, Topic.ACCOUNT, "Application", stated)
-    body = "The office will check your application, and then admit you or give its reasons."
-    messages.tell(tx, [participant.id], Topic.ACCOUNT, "Application received", body)
+    messages.archive(tx, participant.id, Topic.ACCOUNT, Text("Application"), Text.verbatim(stated))
+    body = Text("The office will check your application, and then admit you or give its reasons.")
+    messages.tell(tx, [participant.id], Topic.ACCOUNT, Text("Application received"), body)
     tx.audit("participant.applied", participant.eic, **asdict(registration))
     return participant.eic
 

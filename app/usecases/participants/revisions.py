@@ -8,6 +8,7 @@ from app.db.tables.auctions import Auction
 from app.db.tables.participants import ReceivedDocument
 from app.domain.auctions import HOME, HOME_AREA
 from app.domain.errors import Conflict, quoted
+from app.domain.text import Text
 from app.formats.entsoe.bids import DocumentTerms
 from app.formats.entsoe.documents import Addressing, Header
 from app.usecases.borders.borders import all_borders
@@ -43,11 +44,17 @@ def register(tx: Tx, header: Header, subjects: Sequence[str]) -> None:
         )
         tx.session.add(known)
     elif header.revision <= known.revision:
-        detail = (
-            f"Revision {known.revision} of {quoted(header.mrid)} is in force. Send a higher one."
+        detail = Text(
+            "Revision {revision} of {mrid} is in force. Send a higher one.",
+            revision=known.revision,
+            mrid=quoted(header.mrid),
         )
         raise Conflict("old_revision", detail)
     elif missing := [each for each in known.subjects if each not in subjects]:
-        detail = f"{quoted(header.mrid)} spoke of {missing[0]}. Repeat that, or use a new mRID."
+        detail = Text(
+            "{mrid} spoke of {missing}. Repeat that, or use a new mRID.",
+            mrid=quoted(header.mrid),
+            missing=missing[0],
+        )
         raise Conflict("series_missing", detail)
     known.revision, known.subjects = header.revision, list(subjects)

@@ -10,6 +10,7 @@ from app.domain.errors import Conflict
 from app.domain.messages import Topic
 from app.domain.money import Currency
 from app.domain.payments import Use
+from app.domain.text import Text
 from app.usecases.billing import allocations, invoices
 from app.usecases.billing.invoices import InvoiceFilter
 from app.usecases.frame.paging import Page, Paging, page_of
@@ -34,19 +35,36 @@ def list_arrears(
 def _overdue(tx: Tx, invoice_id: int) -> Invoice:
     invoice = invoices.load(tx, invoice_id)
     if invoice.status_on(tx.today) != "overdue":
-        raise Conflict("not_overdue", f"{invoice.number} is not overdue.")
+        raise Conflict("not_overdue", Text("{number} is not overdue.", number=invoice.number))
     return invoice
 
 
 def _remind(tx: Tx, invoice: Invoice) -> None:
     arrear, unpaid = debts.arrear_of(tx, invoice), invoice.currency.shown(invoice.open_amount)
-    lines = [f"{invoice.number} was due on {invoice.payable_by}, and {unpaid} is unpaid."]
+    lines = [
+        Text(
+            "{number} was due on {payable_by}, and {unpaid} is unpaid.",
+            number=invoice.number,
+            payable_by=invoice.payable_by,
+            unpaid=unpaid,
+        )
+    ]
     if arrear.banned_from:
-        lines.append(f"From {arrear.banned_from} you cannot bid under its rules until it is paid.")
+        lines.append(
+            Text(
+                "From {banned_from} you cannot bid under its rules until it is paid.",
+                banned_from=arrear.banned_from,
+            )
+        )
     if arrear.forfeit_from and not invoice.forfeited_at:
-        lines.append(f"From {arrear.forfeit_from} the office may take back your rights.")
-    subject = f"Reminder: {invoice.number} is overdue"
-    messages.tell(tx, [invoice.participant_id], Topic.BILLING, subject, "\n".join(lines))
+        lines.append(
+            Text(
+                "From {forfeit_from} the office may take back your rights.",
+                forfeit_from=arrear.forfeit_from,
+            )
+        )
+    subject = Text("Reminder: {number} is overdue", number=invoice.number)
+    messages.tell(tx, [invoice.participant_id], Topic.BILLING, subject, Text.lines(lines))
     invoice.reminded_on = tx.today
     tx.audit("invoice.reminded", invoice.number)
 
@@ -73,8 +91,12 @@ def remind_all(tx: Tx) -> str | None:
 def waive_ban(tx: Tx, invoice_id: int, reason: str) -> None:
     invoice = _overdue(tx, invoice_id)
     invoice.ban_waiver = reason
-    body = f"{invoice.number} is still owed, but no longer bars you. Reason: {reason}"
-    messages.tell(tx, [invoice.participant_id], Topic.BILLING, "Your ban is waived", body)
+    body = Text(
+        "{number} is still owed, but no longer bars you. Reason: {reason}",
+        number=invoice.number,
+        reason=reason,
+    )
+    messages.tell(tx, [invoice.participant_id], Topic.BILLING, Text("Your ban is waived"), body)
     tx.audit("invoice.ban_waived", invoice.number, reason=reason)
 
 
@@ -82,9 +104,18 @@ def waive_ban(tx: Tx, invoice_id: int, reason: str) -> None:
 def draw_deposit(tx: Tx, invoice_id: int) -> None:
     invoice = _overdue(tx, invoice_id)
     if not invoice.rulebook.participants.deposit_eur or invoice.currency is not Currency.EUR:
-        raise Conflict("no_deposit", f"The rules of {invoice.number} allow no draw on a deposit.")
+        raise Conflict(
+            "no_deposit",
+            Text("The rules of {number} allow no draw on a deposit.", number=invoice.number),
+        )
     amount = min(invoice.open_amount, deposits.balance(tx, invoice.participant_id))
     if not amount:
-        raise Conflict("deposit_too_small", "The deposit is empty.")
-    deposits.book(tx, invoice.participant, -amount, tx.today, f"Drawn for {invoice.number}")
+        raise Conflict("deposit_too_small", Text("The deposit is empty."))
+    deposits.book(
+        tx,
+        invoice.participant,
+        -amount,
+        tx.today,
+        Text("Drawn for {number}", number=invoice.number),
+    )
     allocations.settle(tx, invoice, Use.FROM_DEPOSIT, amount, tx.today)

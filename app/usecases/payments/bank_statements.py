@@ -13,6 +13,7 @@ from app.db.tables.payments import Allocation, Payment
 from app.domain.access import Permission
 from app.domain.errors import quoted
 from app.domain.payments import BankEntry, Statement, Use, numbers_in
+from app.domain.text import Text
 from app.usecases.frame.service import Tx, command
 from app.usecases.payments import payments
 
@@ -24,7 +25,7 @@ class Imported(TypedDict):
     matched: int
     unmatched: int
     already_imported: int
-    warnings: list[str]
+    warnings: list[Text]
 
 
 @command(Permission.BILL)
@@ -36,7 +37,9 @@ def import_statements(tx: Tx, statements: Sequence[Statement]) -> Imported:
         if problem:
             done["warnings"].append(problem)
         if not holders:
-            done["warnings"].append(f"The account {quoted(account)} is no issuer's.")
+            done["warnings"].append(
+                Text("The account {account} is no issuer's.", account=quoted(account))
+            )
         seen: Counter[BankEntry] = Counter()
         for entry in (each for each in entries if each.amount):
             # Two equal entries in one statement are two payments.
@@ -61,8 +64,12 @@ def _take(tx: Tx, entry: BankEntry, key: str, holders: set[str], done: Imported)
     payment = payments.book(tx, entry, key)
     if alike:
         done["warnings"].append(
-            f"Payment {payment.id} may be payment {alike[0].id}, which was entered by hand. "
-            "If so, void one of them."
+            Text(
+                "Payment {payment} may be payment {alike}, which was entered by hand. If so, "
+                "void one of them.",
+                payment=payment.id,
+                alike=alike[0].id,
+            )
         )
     else:
         done["warnings"] += _match(tx, payment, holders)
@@ -94,7 +101,7 @@ def _is_the_same(by_hand: Payment, entry: BankEntry) -> bool:
     return by_hand.paid_on == entry.booked_on and by_hand.reference in numbers_in(entry.reference)
 
 
-def _match(tx: Tx, payment: Payment, holders: set[str]) -> list[str]:
+def _match(tx: Tx, payment: Payment, holders: set[str]) -> list[Text]:
     """One document named takes any amount. Several must add up to it, or a person decides."""
     named = select(Invoice).where(Invoice.number.in_(numbers_in(payment.reference)))
     documents = [
@@ -103,7 +110,13 @@ def _match(tx: Tx, payment: Payment, holders: set[str]) -> list[str]:
         if each.currency == payment.currency and each.open_amount * payment.amount > 0
     ]
     if strays := [each.number for each in documents if holders and each.issuer not in holders]:
-        return [f"Payment {payment.id} names {strays[0]}, but is on another issuer's account."]
+        return [
+            Text(
+                "Payment {payment} names {strays}, but is on another issuer's account.",
+                payment=payment.id,
+                strays=strays[0],
+            )
+        ]
     total = sum(each.currency.exact(each.open_amount) for each in documents)
     one_debtor = len({each.participant_id for each in documents}) == 1
     if len(documents) == 1 or (one_debtor and total == payment.amount):

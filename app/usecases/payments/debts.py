@@ -16,6 +16,7 @@ from app.domain import arrears as rules
 from app.domain.errors import Forbidden
 from app.domain.invoices import Kind
 from app.domain.periods import DAY
+from app.domain.text import Text
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx
 
@@ -59,9 +60,12 @@ def bidding_obstacle(
     for invoice in (each for each in unpaid if each.payable_by < day):
         banned_from = arrear_of(tx, invoice).banned_from
         if banned_from and banned_from <= day and invoice.rulebook.id == auction.rulebook.id:
-            detail = (
-                f"Invoice {invoice.number} was due on {invoice.payable_by}. You can bid again "
-                f"once it is paid ({invoice.rulebook.article('bidding_ban')})."
+            detail = Text(
+                "Invoice {number} was due on {payable_by}. You can bid again once it is paid "
+                "({article}).",
+                number=invoice.number,
+                payable_by=invoice.payable_by,
+                article=invoice.rulebook.article("bidding_ban"),
             )
             return Forbidden("in_arrears", detail)
     return None
@@ -83,9 +87,12 @@ def nomination_obstacle(tx: Tx, right: Right) -> Forbidden | None:
     for invoice in tx.session.scalars(late):
         is_lifted = invoice.paid_on and calendar.after(invoice.paid_on) <= tx.today
         if invoice.rulebook.id == rulebook.id and not is_lifted:
-            detail = (
-                f"Invoice {invoice.number} was due on {invoice.payable_by}. You can nominate again "
-                f"from the working day after it is paid ({rulebook.article('nomination_ban')})."
+            detail = Text(
+                "Invoice {number} was due on {payable_by}. You can nominate again from the "
+                "working day after it is paid ({article}).",
+                number=invoice.number,
+                payable_by=invoice.payable_by,
+                article=rulebook.article("nomination_ban"),
             )
             return Forbidden("in_arrears", detail)
     return None

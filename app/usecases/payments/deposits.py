@@ -14,6 +14,7 @@ from app.domain.messages import Topic
 from app.domain.money import Currency
 from app.domain.participants import ParticipantStatus
 from app.domain.periods import day_of
+from app.domain.text import Text
 from app.usecases.auctions import auctions
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx, command, query
@@ -56,27 +57,38 @@ def get_deposit(tx: Tx, eic: str) -> Deposit:
 
 
 def book(
-    tx: Tx, participant: Participant, amount: int, booked_on: date, note: str, by_bank: bool = False
+    tx: Tx,
+    participant: Participant,
+    amount: int,
+    booked_on: date,
+    note: Text,
+    by_bank: bool = False,
 ) -> None:
     if booked_on > tx.today:
-        raise Invalid.at("booked_on", "future_date", f"Give a day up to today, {tx.today}.")
+        raise Invalid.at(
+            "booked_on", "future_date", Text("Give a day up to today, {today}.", today=tx.today)
+        )
     left = balance(tx, participant.id) + amount
     if left < 0:
         held = Currency.EUR.shown(left - amount)
-        raise Conflict("deposit_too_small", f"The deposit holds only {held}.")
+        raise Conflict("deposit_too_small", Text("The deposit holds only {held}.", held=held))
     entry = DepositEntry(
         participant_id=participant.id,
         amount=amount,
         booked_on=booked_on,
-        note=note,
+        note=str(note),
+        note_text=note,
         by_bank=by_bank,
     )
     tx.audit("deposit.booked", participant.eic, [entry], amount=amount)
-    body = (
-        f"{note}: {Currency.EUR.shown(abs(amount))} on {booked_on}. "
-        f"Your deposit is now {Currency.EUR.shown(left)}."
+    body = Text(
+        "{note}: {amount} on {booked_on}. Your deposit is now {left}.",
+        note=note,
+        amount=Currency.EUR.shown(abs(amount)),
+        booked_on=booked_on,
+        left=Currency.EUR.shown(left),
     )
-    messages.tell(tx, [participant.id], Topic.BILLING, "Your deposit has changed", body)
+    messages.tell(tx, [participant.id], Topic.BILLING, Text("Your deposit has changed"), body)
 
 
 @command(Permission.KEEP_DEPOSITS)
@@ -84,13 +96,22 @@ def record_deposit(tx: Tx, eic: str, amount: int, booked_on: date) -> None:
     """Euro cents received or, if negative, returned."""
     if not amount:
         raise Invalid.at(
-            "amount", "bad_amount", "Give what was received, or minus what was returned."
+            "amount", "bad_amount", Text("Give what was received, or minus what was returned.")
         )
     participant = participants.load(tx, eic)
     if amount < 0:
         bid_in = auctions.with_bids_of(tx, participant.id)
         needed = max((each.rulebook.participants.deposit_eur * 100 for each in bid_in), default=0)
         if needed and balance(tx, participant.id) + amount < needed:
-            detail = "The deposit secures bids in an auction that is not finished. Return it later."
+            detail = Text(
+                "The deposit secures bids in an auction that is not finished. Return it later."
+            )
             raise Conflict("deposit_in_use", detail)
-    book(tx, participant, amount, booked_on, "Received" if amount > 0 else "Returned", by_bank=True)
+    book(
+        tx,
+        participant,
+        amount,
+        booked_on,
+        Text("Received") if amount > 0 else Text("Returned"),
+        by_bank=True,
+    )

@@ -15,6 +15,7 @@ from app.domain.hours import Window
 from app.domain.messages import Topic
 from app.domain.periods import HOUR, at, local_text
 from app.domain.rights import EntryKind, Lot
+from app.domain.text import Text
 from app.usecases.billing import invoices
 from app.usecases.capacity import capacity
 from app.usecases.frame.service import Tx, command
@@ -49,10 +50,18 @@ def forfeit_rights(tx: Tx, invoice_id: int) -> Forfeited:
     invoice = invoices.load(tx, invoice_id)
     first_day = debts.arrear_of(tx, invoice).forfeit_from
     if invoice.forfeited_at or invoice.open_amount <= 0 or first_day is None:
-        raise Conflict("nothing_to_forfeit", f"No rights can be forfeited for {invoice.number}.")
+        raise Conflict(
+            "nothing_to_forfeit",
+            Text("No rights can be forfeited for {number}.", number=invoice.number),
+        )
     if tx.today < first_day:
         raise Conflict(
-            "too_early", f"Rights can be forfeited for {invoice.number} from {first_day}."
+            "too_early",
+            Text(
+                "Rights can be forfeited for {number} from {first_day}.",
+                number=invoice.number,
+                first_day=first_day,
+            ),
         )
     start = tx.now.replace(minute=0, second=0, microsecond=0) + HOUR
     entries: list[LedgerEntry] = []
@@ -71,11 +80,15 @@ def forfeit_rights(tx: Tx, invoice_id: int) -> Forfeited:
     tx.audit("rights.forfeited", invoice.number, entries, dropped=[each.id for each in dropped])
     for direction, period in freed:
         capacity.recheck(tx, direction, period)
-    body = (
-        f"Invoice {invoice.number} is unpaid, so {mwh} MWh of your rights from {local_text(start)} "
-        f"on are forfeited ({invoice.rulebook.article('forfeit')}). Issued invoices stay owed."
+    body = Text(
+        "Invoice {number} is unpaid, so {mwh} MWh of your rights from {start} on are "
+        "forfeited ({article}). Issued invoices stay owed.",
+        number=invoice.number,
+        mwh=mwh,
+        start=local_text(start),
+        article=invoice.rulebook.article("forfeit"),
     )
-    messages.tell(tx, [invoice.participant_id], Topic.BILLING, "Rights forfeited", body)
+    messages.tell(tx, [invoice.participant_id], Topic.BILLING, Text("Rights forfeited"), body)
     return {"mwh": mwh, "dropped_instalments": len(dropped)}
 
 

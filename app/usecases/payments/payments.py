@@ -13,6 +13,7 @@ from app.domain.errors import Conflict, Invalid, NotFound
 from app.domain.messages import Topic
 from app.domain.money import Currency
 from app.domain.payments import BankEntry, Use, numbers_in
+from app.domain.text import Text
 from app.usecases.billing import allocations, invoices
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query
@@ -26,7 +27,11 @@ _LONGEST_IN_ADVANCE = timedelta(days=90)
 
 def book(tx: Tx, entry: BankEntry, bank_key: str | None = None) -> Payment:
     if entry.booked_on > tx.today:
-        message = f"{entry.booked_on} is still to come. Give a day up to today, {tx.today}."
+        message = Text(
+            "{booked_on} is still to come. Give a day up to today, {today}.",
+            booked_on=entry.booked_on,
+            today=tx.today,
+        )
         raise Invalid.at("paid_on", "future_date", message)
     payment = Payment(
         amount=entry.amount,
@@ -59,11 +64,15 @@ def apply(tx: Tx, payment: Payment, invoice: Invoice) -> None:
         if amount < 0:
             allocations.net_own_credits(tx, invoice)
         shown = invoice.currency.shown
-        body = (
-            f"{shown(abs(amount))} {'came in' if amount > 0 else 'went out'} on {payment.paid_on} "
-            f"for {invoice.number}. Still open: {shown(invoice.open_amount)}."
+        body = Text(
+            "{amount} {value} on {paid_on} for {number}. Still open: {open_amount}.",
+            amount=shown(abs(amount)),
+            value=Text("came in") if amount > 0 else Text("went out"),
+            paid_on=payment.paid_on,
+            number=invoice.number,
+            open_amount=shown(invoice.open_amount),
         )
-        subject = f"Payment for {invoice.number}"
+        subject = Text("Payment for {number}", number=invoice.number)
         messages.tell(tx, [invoice.participant_id], Topic.BILLING, subject, body)
 
 
@@ -74,14 +83,19 @@ def record_payment(tx: Tx, invoice: int, amount: Decimal, paid_on: date) -> int:
     currency, pays_out = document.currency, document.gross < 0
     minor = currency.minor(abs(amount) if pays_out else amount)
     if minor is None or minor <= 0:
-        form = "with at most two decimals" if currency.decimals else "in whole forints"
-        raise Invalid.at("amount", "bad_amount", f"Give an amount above 0, {form}.")
+        form = Text("with at most two decimals") if currency.decimals else Text("in whole forints")
+        raise Invalid.at("amount", "bad_amount", Text("Give an amount above 0, {form}.", form=form))
     if paid_on < document.issued_on - _LONGEST_IN_ADVANCE:
-        message = f"That is long before {document.number} was issued, on {document.issued_on}."
+        message = Text(
+            "That is long before {number} was issued, on {issued_on}.",
+            number=document.number,
+            issued_on=document.issued_on,
+        )
         raise Invalid.at("paid_on", "bad_value", message)
     if pays_out and minor > -document.open_amount:
         raise Conflict(
-            "too_much", f"Only {currency.shown(-document.open_amount)} is left to pay out."
+            "too_much",
+            Text("Only {value} is left to pay out.", value=currency.shown(-document.open_amount)),
         )
     signed = currency.exact(-minor if pays_out else minor)
     entry = BankEntry(signed, currency.value, paid_on, document.number, document.participant.name)
@@ -93,12 +107,14 @@ def record_payment(tx: Tx, invoice: int, amount: Decimal, paid_on: date) -> int:
 def _load(tx: Tx, payment_id: int) -> Payment:
     if payment := tx.session.get(Payment, payment_id):
         return payment
-    raise NotFound(f"payment {payment_id}")
+    raise NotFound(Text("There is no payment {payment_id}.", payment_id=payment_id))
 
 
 def _remainder(payment: Payment) -> Decimal:
     if payment.unassigned is None:
-        raise Conflict("nothing_left", f"All of payment {payment.id} is assigned.")
+        raise Conflict(
+            "nothing_left", Text("All of payment {payment} is assigned.", payment=payment.id)
+        )
     return payment.unassigned
 
 
@@ -108,7 +124,13 @@ def assign(tx: Tx, payment_id: int, invoice: int) -> None:
     left = _remainder(payment)
     if not _usable(payment, document):
         owed = document.currency.shown(document.open_amount)
-        detail = f"{left:f} {payment.currency} cannot settle {document.number}, with {owed} open."
+        detail = Text(
+            "{left} {currency} cannot settle {number}, with {owed} open.",
+            left=f"{left:f}",
+            currency=payment.currency,
+            number=document.number,
+            owed=owed,
+        )
         raise Conflict("does_not_fit", detail)
     apply(tx, payment, document)
 
@@ -122,7 +144,10 @@ def unassign(tx: Tx, payment_id: int, reason: str) -> None:
         if each.use in (Use.PAYMENT, Use.SET_ASIDE):
             totals[each.invoice] += each.amount  # type: ignore[assignment]
     if not any(totals.values()):
-        raise Conflict("not_assigned", f"Payment {payment_id} has no match to undo.")
+        raise Conflict(
+            "not_assigned",
+            Text("Payment {payment_id} has no match to undo.", payment_id=payment_id),
+        )
     for invoice, total in totals.items():
         if total and invoice:
             minor = -int(Decimal(total).scaleb(invoice.currency.decimals))
@@ -145,7 +170,7 @@ def refund(tx: Tx, payment_id: int, paid_on: date) -> None:
     """Record that what was left of a payment has been sent back."""
     payment = _load(tx, payment_id)
     if _remainder(payment) < 0:
-        raise Conflict("does_not_fit", "Only money that came in can be refunded.")
+        raise Conflict("does_not_fit", Text("Only money that came in can be refunded."))
     _offset(tx, payment, Use.REFUND, paid_on, f"Refund of payment {payment.id}")
 
 
@@ -154,9 +179,17 @@ def void(tx: Tx, payment_id: int, reason: str) -> None:
     """A counter-entry, for money that never moved: a payment entered twice, or in error."""
     payment = _load(tx, payment_id)
     if payment.status != "unmatched":
-        raise Conflict("still_assigned", f"Payment {payment_id} is in use. Undo its match first.")
+        raise Conflict(
+            "still_assigned",
+            Text("Payment {payment_id} is in use. Undo its match first.", payment_id=payment_id),
+        )
     if payment.confirmed_by:
-        raise Conflict("confirmed", f"A bank statement shows that payment {payment_id} was made.")
+        raise Conflict(
+            "confirmed",
+            Text(
+                "A bank statement shows that payment {payment_id} was made.", payment_id=payment_id
+            ),
+        )
     _offset(tx, payment, Use.VOID, tx.today, f"Voids payment {payment.id}", reason)
 
 
@@ -175,8 +208,8 @@ def to_deposit(tx: Tx, payment_id: int, participant: str) -> None:
     left = _remainder(payment)
     cents = Currency.EUR.minor(left)
     if payment.currency != Currency.EUR or cents is None:
-        raise Conflict("does_not_fit", "A deposit is kept in euros and cents.")
-    deposits.book(tx, company, cents, payment.paid_on, f"Payment {payment.id}")
+        raise Conflict("does_not_fit", Text("A deposit is kept in euros and cents."))
+    deposits.book(tx, company, cents, payment.paid_on, Text("Payment {id}", id=payment.id))
     allocations.spend(tx, payment, Use.TO_DEPOSIT, left, company.eic)
     payment.participant_id = company.id
 

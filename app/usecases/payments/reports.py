@@ -17,6 +17,7 @@ from app.domain.invoices import Kind
 from app.domain.money import Currency
 from app.domain.payments import Use
 from app.domain.periods import DAY, Period
+from app.domain.text import Text
 from app.formats.reports import Report
 from app.usecases.billing import invoices
 from app.usecases.billing.invoices import InvoiceFilter
@@ -132,7 +133,7 @@ def _movements(tx: Tx, company: Participant) -> Iterator[tuple[str, date, str, D
 def account_statement(tx: Tx, period: Period, participant: str | None = None) -> Report:
     """A positive balance is what the participant owes."""
     if not (participant or tx.actor.participant_id):
-        raise Invalid.at("participant", "missing_value", "Choose a participant.")
+        raise Invalid.at("participant", "missing_value", Text("Choose a participant."))
     company = participants.load(tx, participant) if participant else participants.own(tx)
     movements = sorted(_movements(tx, company), key=lambda each: each[:2])
     report = Report("account", ("currency", "day", "item", "amount", "balance"), is_ordered=True)

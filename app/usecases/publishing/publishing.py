@@ -7,6 +7,8 @@ from app.domain.access import Permission
 from app.domain.errors import Conflict
 from app.domain.messages import Topic
 from app.domain.periods import hour_labels
+from app.domain.rulebook import cited
+from app.domain.text import Text
 from app.usecases.auctions import auctions, complaints, results
 from app.usecases.auctions.results import Award
 from app.usecases.billing import charges
@@ -38,10 +40,14 @@ def _publish(tx: Tx, code: str, result: int | None) -> None:
         return
     clearing.require_closed(tx, auction)
     if auction.period.end <= tx.now:
-        raise Conflict("delivery_over", f"The delivery period of {code} is over. Cancel it.")
+        raise Conflict(
+            "delivery_over", Text("The delivery period of {code} is over. Cancel it.", code=code)
+        )
     evaluation = clearing.evaluated(tx, auction)
     if result is not None and result != evaluation.result.id:
-        raise Conflict("result_changed", "The auction has been cleared again. Review it once more.")
+        raise Conflict(
+            "result_changed", Text("The auction has been cleared again. Review it once more.")
+        )
     release(tx, auction, evaluation)
 
 
@@ -50,7 +56,9 @@ def release(tx: Tx, auction: Auction, evaluation: Evaluation) -> None:
     result, book, clearing, bidders = evaluation
     if clearing.cancelled:
         why = next(why for why in clearing.reasons if why.code == "single_price")
-        changes.call_off(tx, auction, f"{why} A new auction will be held.")
+        changes.call_off(
+            tx, auction, Text("{why} A new auction will be held.", why=cited(why.text, why.article))
+        )
         return
     auction.stage, auction.finished_at, auction.failure = Stage.PUBLISHED, tx.now, None
     auction.hold = None
@@ -64,24 +72,39 @@ def release(tx: Tx, auction: Auction, evaluation: Evaluation) -> None:
     for eic, bidder in bidders.items():
         body = _result_text(auction, awards[eic])
         if regulator_by:
-            body += f"\nYou may take a complaint to the regulator until {regulator_by}."
-        subject = f"{auction.code}: your result"
+            text = Text("You may take a complaint to the regulator until {day}.", day=regulator_by)
+            body = Text.lines([body, text])
+        subject = Text("{code}: your result", code=auction.code)
         messages.tell(tx, [bidder.id], Topic.RESULT, subject, body, auction_code=auction.code)
     if auction.timeframe.long_term:
         cutting.cut_new_rights(tx, auction)
         capacity.recheck(tx, auction.direction, auction.period)
 
 
-def _result_text(auction: Auction, award: Award) -> str:
+def _result_text(auction: Auction, award: Award) -> Text:
     currency = auction.rulebook.currency
-    lines = [f"Auction {auction.code}, {auction.direction}, period {auction.period_name}."]
+    lines = [
+        Text(
+            "Auction {code}, {direction}, period {period_name}.",
+            code=auction.code,
+            direction=auction.direction.text,
+            period_name=auction.period_name,
+        )
+    ]
     if auction.rulebook.hourly:
         hours = zip(hour_labels(auction.first_day), award.mw, award.prices, strict=True)
-        lines += [f"{label}: {mw} MW at {currency.shown(price)}/MWh" for label, mw, price in hours]
+        lines += [
+            Text("{label}: {mw} MW at {price}/MWh", label=label, mw=mw, price=currency.shown(price))
+            for label, mw, price in hours
+        ]
     else:
         lines.append(
-            f"You won {award.mw[0]} MW. The price is {currency.shown(award.prices[0])}/MW."
+            Text(
+                "You won {mw} MW. The price is {prices}/MW.",
+                mw=award.mw[0],
+                prices=currency.shown(award.prices[0]),
+            )
         )
-    lines.append(f"Amount: {currency.shown(award.amount)}, without VAT.")
-    lines.append(f"CAI: {award.cai or 'none, as you won no capacity'}")
-    return "\n".join(lines)
+    lines.append(Text("Amount: {amount}, without VAT.", amount=currency.shown(award.amount)))
+    lines.append(Text("CAI: {cai}", cai=award.cai or Text("none, as you won no capacity")))
+    return Text.lines(lines)

@@ -18,6 +18,7 @@ from app.domain.errors import NotFound, quoted
 from app.domain.hours import Span, Window
 from app.domain.periods import Period
 from app.domain.rights import EntryKind, Lot
+from app.domain.text import Text
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, query
 
@@ -136,7 +137,7 @@ def visible(tx: Tx) -> Select[Right]:
 def load(tx: Tx, cai: str) -> Right:
     if right := tx.session.scalar(visible(tx).where(Right.cai == cai)):
         return right
-    raise NotFound(f"right with the CAI {quoted(cai)}")
+    raise NotFound(Text("There is no right with the CAI {cai}.", cai=quoted(cai)))
 
 
 @query(Permission.READ_RIGHTS)

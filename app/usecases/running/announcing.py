@@ -14,6 +14,7 @@ from app.domain.auctions import Announcement, Dates, Direction
 from app.domain.errors import Conflict
 from app.domain.messages import Topic
 from app.domain.periods import Period, Timeframe, local_text
+from app.domain.text import Text
 from app.rulebooks import loader
 from app.usecases.auctions import auctions, notices
 from app.usecases.borders import borders
@@ -46,7 +47,10 @@ def create(tx: Tx, announcement: Announcement, rulebook_text: str, dates: Dates)
     earlier = same_product(tx, direction, timeframe, period)
     for rival in earlier:
         if rival.stage is not Stage.CANCELLED:
-            detail = f"{rival.code} sells this capacity already, and it is never offered twice."
+            detail = Text(
+                "{code} sells this capacity already, and it is never offered twice.",
+                code=rival.code,
+            )
             raise Conflict("already_announced", detail)
     run = 1 + sum(rival.timeframe is timeframe for rival in earlier)
     auction = Auction(
@@ -110,7 +114,9 @@ def rerun(
     """A new auction for what a cancelled one offered. No bid carries over."""
     old = auctions.load(tx, code)
     if old.stage is not Stage.CANCELLED:
-        raise Conflict("not_cancelled", "Only a cancelled auction is run again. Cancel it first.")
+        raise Conflict(
+            "not_cancelled", Text("Only a cancelled auction is run again. Cancel it first.")
+        )
     announcement = Announcement(
         old.direction,
         old.timeframe,
@@ -124,6 +130,14 @@ def rerun(
     )
     new = _announce(tx, announcement)
     notices.give_notice(
-        tx, old, Topic.AUCTION, f"It is run again as {new.code}, until {local_text(closes_at)}."
+        tx,
+        old,
+        Topic.AUCTION,
+        Text(
+            "It is run again as {code}, until {closes_at}.",
+            code=new.code,
+            closes_at=local_text(closes_at),
+        ),
+        Text("notice"),
     )
     return new.code

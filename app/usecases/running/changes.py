@@ -9,6 +9,7 @@ from app.domain.auctions import Hold
 from app.domain.errors import Conflict, Invalid
 from app.domain.messages import Topic
 from app.domain.periods import local_text
+from app.domain.text import Text
 from app.usecases.auctions import auctions, notices
 from app.usecases.bidding import sheets
 from app.usecases.borders.days_off import calendar_of
@@ -20,7 +21,10 @@ from app.usecases.messages import messages
 def require_before_gate(tx: Tx, auction: Auction, change: str) -> None:
     if auction.stage is not Stage.PENDING or auction.closes_at <= tx.now:
         state = "closed" if auction.stage is Stage.PENDING else auction.stage
-        raise Conflict("auction_closed", f"{auction.code} is {state}, so {change}.")
+        raise Conflict(
+            "auction_closed",
+            Text("{code} is {state}, so {change}.", code=auction.code, state=state, change=change),
+        )
 
 
 @command(Permission.RUN_AUCTIONS)
@@ -31,10 +35,15 @@ def move_gate(
     auction = auctions.load(tx, code)
     if auction.stage is not Stage.PENDING or auction.fallback_at:
         state = "closed by the fallback" if auction.stage is Stage.PENDING else auction.stage
-        raise Conflict("auction_closed", f"{code} is {state}, so its gate is final.")
+        raise Conflict(
+            "auction_closed",
+            Text("{code} is {state}, so its gate is final.", code=code, state=state),
+        )
     if opens_at and opens_at != auction.opens_at:
         if auction.opens_at <= tx.now:
-            raise Invalid.at("opens_at", "bad_dates", "It has opened already. Leave this empty.")
+            raise Invalid.at(
+                "opens_at", "bad_dates", Text("It has opened already. Leave this empty.")
+            )
         auction.opens_at = max(opens_at, tx.now)
         if not auction.awaits_fallback:
             auction.atc_at = auction.opens_at
@@ -52,27 +61,34 @@ def move_gate(
         auction.results_at = rules.results_after(
             closes_at, auction.rulebook, auction.timeframe, calendar
         )
-    text = f"The gate has moved from {local_text(old)} to {local_text(closes_at)}. Reason: {reason}"
-    notices.give_notice(tx, auction, Topic.AUCTION, text, "the gate has moved")
+    text = Text(
+        "The gate has moved from {old} to {closes_at}. Reason: {reason}",
+        old=local_text(old),
+        closes_at=local_text(closes_at),
+        reason=reason,
+    )
+    notices.give_notice(tx, auction, Topic.AUCTION, text, Text("the gate has moved"))
     tx.audit(
         "auction.gate_moved", code, opens_at=auction.opens_at, closes_at=closes_at, reason=reason
     )
 
 
-def call_off(tx: Tx, auction: Auction, reason: str, *, routine: bool = False) -> None:
+def call_off(tx: Tx, auction: Auction, reason: Text | str, *, routine: bool = False) -> None:
     """Cancel, which voids the bids. A routine cancellation is told only to those who bid."""
     auction.stage, auction.finished_at = Stage.CANCELLED, tx.now
     auction.hold = auction.failure = None
-    text = f"The auction is cancelled, and all its bids are void. Reason: {reason}"
+    text = Text(
+        "The auction is cancelled, and all its bids are void. Reason: {reason}", reason=reason
+    )
     if routine:
         notices.note(tx, auction, text)
         bidders = sheets.in_force_by_participant(tx, auction)
-        subject = f"{auction.code}: cancelled"
+        subject = Text("{code}: cancelled", code=auction.code)
         messages.tell(
             tx, bidders, Topic.AUCTION, subject, text, auction_code=auction.code, reveals_bids=True
         )
     else:
-        notices.give_notice(tx, auction, Topic.AUCTION, text, "cancelled")
+        notices.give_notice(tx, auction, Topic.AUCTION, text, Text("cancelled"))
     tx.audit("auction.cancelled", auction.code, reason=reason)
     if auction.timeframe.long_term:
         capacity.recheck(tx, auction.direction, auction.period)
@@ -82,7 +98,9 @@ def call_off(tx: Tx, auction: Auction, reason: str, *, routine: bool = False) ->
 def cancel(tx: Tx, code: str, reason: str) -> None:
     auction = auctions.load(tx, code)
     if auction.stage is Stage.PUBLISHED:
-        raise Conflict("already_published", f"{code} is published, and its rights are binding.")
+        raise Conflict(
+            "already_published", Text("{code} is published, and its rights are binding.", code=code)
+        )
     if auction.stage is not Stage.CANCELLED:
         # No longer the schedule's, so that it is never made again.
         auction.scheduled = False

@@ -15,6 +15,7 @@ from app.domain.clearing import Book, Clearing
 from app.domain.errors import Conflict
 from app.domain.participants import Horizon
 from app.domain.periods import local_text
+from app.domain.text import Text
 from app.usecases.auctions import auctions, results
 from app.usecases.auctions.results import Entry
 from app.usecases.bidding import sheets
@@ -86,18 +87,25 @@ def _facts(stored: Mapping[str, Any]) -> str:
 
 def require_closed(tx: Tx, auction: Auction) -> None:
     if auction.stage is Stage.CANCELLED:
-        raise Conflict("auction_cancelled", f"{auction.code} is cancelled.")
+        raise Conflict("auction_cancelled", Text("{code} is cancelled.", code=auction.code))
     if auction.awaits_fallback:
-        raise Conflict("no_fallback", "A shadow auction is cleared only after a fallback.")
+        raise Conflict("no_fallback", Text("A shadow auction is cleared only after a fallback."))
     if tx.now < auction.closes_at + GRACE:
-        detail = (
-            f"Wait until {GRACE.seconds} seconds after the gate, {local_text(auction.closes_at)}."
+        detail = Text(
+            "Wait until {seconds} seconds after the gate, {closes_at}.",
+            seconds=GRACE.seconds,
+            closes_at=local_text(auction.closes_at),
         )
         raise Conflict("gate_not_passed", detail)
     if auction.drained_at and tx.now < auction.drained_at + GRACE:
-        raise Conflict("gate_not_passed", "Sheets that came in time are still being stored. Wait.")
+        raise Conflict(
+            "gate_not_passed", Text("Sheets that came in time are still being stored. Wait.")
+        )
     if auction.atc_mw is None:
-        raise Conflict("no_atc", f"{auction.code} never had an ATC. Move its gate, or cancel it.")
+        raise Conflict(
+            "no_atc",
+            Text("{code} never had an ATC. Move its gate, or cancel it.", code=auction.code),
+        )
 
 
 def cancelled_by_its_result(tx: Tx, auction: Auction) -> bool:
@@ -111,7 +119,7 @@ def hold_result(tx: Tx, code: str) -> None:
     auction = auctions.load(tx, code)
     auctions.require_unfinished(auction)
     if auction.timeframe.long_term:
-        raise Conflict("long_term", "A yearly or monthly result always waits for the office.")
+        raise Conflict("long_term", Text("A yearly or monthly result always waits for the office."))
     if auction.hold is not Hold.OFFICE:
         auction.hold = Hold.OFFICE
         tx.audit("auction.held", code, hold=auction.hold)
@@ -131,5 +139,8 @@ def evaluated(tx: Tx, auction: Auction) -> Evaluation:
         return evaluate(tx, auction)
     if evaluation := repeat(tx, auction):
         return evaluation
-    detail = f"The sheets of {auction.code} no longer give its stored result. Run `tieline verify`."
+    detail = Text(
+        "The sheets of {code} no longer give its stored result. Run `tieline verify`.",
+        code=auction.code,
+    )
     raise Conflict("result_differs", detail)

@@ -10,6 +10,7 @@ from app.domain.capacity import Proposal
 from app.domain.errors import Invalid
 from app.domain.messages import Topic
 from app.domain.periods import local_text
+from app.domain.text import Text
 from app.usecases.auctions import auctions, notices
 from app.usecases.bidding import sheets
 from app.usecases.capacity import capacity
@@ -36,12 +37,18 @@ def set_atc(
         atc_mw = atc_mw or (auction.atc_mw if auction.atc_overridden else None)
     chosen = atc_mw or capacity.propose_for(tx, auction).atc_mw
     if chosen is None:
-        raise Invalid.at("atc_mw", "no_ntc", "Give the ATC, or enter an NTC for every hour first.")
+        raise Invalid.at(
+            "atc_mw", "no_ntc", Text("Give the ATC, or enter an NTC for every hour first.")
+        )
     choose_atc(tx, auction, chosen, reason)
     if before[0] is not None and before != (auction.atc_mw, auction.reductions):
         # No figures here: notices are public, and a shadow auction's ATC may not be.
-        text = f"The ATC has changed. Reason: {reason}" if reason else "The ATC has been raised."
-        notices.give_notice(tx, auction, Topic.AUCTION, text, "the ATC has changed")
+        text = (
+            Text("The ATC has changed. Reason: {reason}", reason=reason)
+            if reason
+            else Text("The ATC has been raised.")
+        )
+        notices.give_notice(tx, auction, Topic.AUCTION, text, Text("the ATC has changed"))
     capacity.recheck(tx, auction.direction, auction.period)
 
 
@@ -50,7 +57,9 @@ def _change_reductions(
 ) -> None:
     rules.check_reductions(reductions, auction.rulebook, auction.period)
     if auction.atc_mw is not None and not reason:
-        raise Invalid.at("reason", "missing_value", "Changing reduction periods needs a reason.")
+        raise Invalid.at(
+            "reason", "missing_value", Text("Changing reduction periods needs a reason.")
+        )
     auction.reduction_rows = reduction_rows(reductions)
     tx.audit("auction.reductions_set", auction.code, reductions=reductions, reason=reason)
 
@@ -59,15 +68,21 @@ def choose_atc(tx: Tx, auction: Auction, stated: Sequence[int], reason: str | No
     atc_mw = rules.atc_per_interval(stated, auction.rulebook, auction.period)
     proposal = capacity.propose_for(tx, auction)
     if excess := proposal.first_excess(atc_mw):
-        message = (
-            f"Only {excess[1]} MW is free at {local_text(excess[0])}: the rest of the NTC is "
-            "allocated, on offer or curtailed. Lower the ATC, or enter a higher NTC first."
+        message = Text(
+            "Only {excess} MW is free at {excess2}: the rest of the NTC is allocated, on "
+            "offer or curtailed. Lower the ATC, or enter a higher NTC first.",
+            excess=excess[1],
+            excess2=local_text(excess[0]),
         )
         raise Invalid.at("atc_mw", "offered_twice", message)
     if not reason and any(map(int.__lt__, atc_mw, auction.atc_mw or ())):
-        raise Invalid.at("reason", "missing_value", "Lowering a published ATC needs a reason.")
+        raise Invalid.at(
+            "reason", "missing_value", Text("Lowering a published ATC needs a reason.")
+        )
     if not reason and proposal.atc_mw not in (None, atc_mw):
-        raise Invalid.at("reason", "missing_value", "Say why this differs from the proposed ATC.")
+        raise Invalid.at(
+            "reason", "missing_value", Text("Say why this differs from the proposed ATC.")
+        )
     _fix_atc(tx, auction, atc_mw, proposal, reason)
 
 
@@ -99,8 +114,8 @@ def shrink(
         auction.atc_at_gate_mw = auction.atc_at_gate_mw or auction.atc_mw
     auction.atc_mw, auction.reduction_rows = atc_mw, reduction_rows(reductions)
     tx.audit("auction.atc_set", auction.code, atc_mw=atc_mw, reductions=reductions, reason=reason)
-    text = f"A curtailment has lowered the capacity on offer. Reason: {reason}"
-    notices.give_notice(tx, auction, Topic.AUCTION, text, "the ATC has changed")
+    text = Text("A curtailment has lowered the capacity on offer. Reason: {reason}", reason=reason)
+    notices.give_notice(tx, auction, Topic.AUCTION, text, Text("the ATC has changed"))
     if auction.closes_at > tx.now:
         sheets.warn_of_voided_bids(tx, auction)
 

@@ -12,6 +12,7 @@ from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
 from app.domain.periods import local_text
 from app.domain.sheets import in_force
+from app.domain.text import Text
 from app.formats.sheets.parsed import Target
 from app.formats.sheets.reading import read_sheet
 from app.formats.uploads import Upload
@@ -25,21 +26,31 @@ from app.usecases.running import clearing
 
 class PaperReceipt(TypedDict):
     receipt: Receipt
-    breaches: list[str]
+    breaches: list[Text]
 
 
 def _sender(tx: Tx, auction: Auction, eic: str, received_at: datetime) -> Participant:
     auctions.require_unfinished(auction)
     if received_at > tx.now:
-        message = f"That is still to come; it is {local_text(tx.now)}. Give the logged time."
+        message = Text(
+            "That is still to come; it is {now}. Give the logged time.", now=local_text(tx.now)
+        )
         raise Invalid.at("received_at", "future_time", message)
     if not auction.opens_at <= received_at < auction.closes_at:
-        window = f"from {local_text(auction.opens_at)} until before {local_text(auction.closes_at)}"
-        raise Conflict("outside_window", f"Only what was received {window} takes part.")
+        window = Text(
+            "from {opening} until before {gate}",
+            opening=local_text(auction.opens_at),
+            gate=local_text(auction.closes_at),
+        )
+        raise Conflict(
+            "outside_window", Text("Only what was received {window} takes part.", window=window)
+        )
     participant = participants.find(tx, eic)
     if participant is None:
         raise Invalid.at(
-            "participant", "unknown_participant", f"No participant has the EIC {quoted(eic)}."
+            "participant",
+            "unknown_participant",
+            Text("No participant has the EIC {eic}.", eic=quoted(eic)),
         )
     return participant
 
@@ -61,7 +72,7 @@ def enter_paper_sheet(
     )
     _tell_what_counts(tx, auction, sender, receipt)
     _clear_again(tx, auction)
-    return {"receipt": receipt, "breaches": [str(fault) for fault in breaches]}
+    return {"receipt": receipt, "breaches": [fault.text for fault in breaches]}
 
 
 @command(Permission.RUN_AUCTIONS)
@@ -102,14 +113,22 @@ def strike_paper_entry(tx: Tx, code: str, receipt: str, reason: str) -> None:
     """Take back a clerk's slip. Whatever stood before the entry stands again."""
     auction = auctions.load(tx, code)
     if not (entry := _entries(tx, auction).get(receipt)):
-        raise NotFound(f"paper entry {quoted(receipt)} in {code}")
+        raise NotFound(
+            Text("There is no paper entry {receipt} in {code}.", receipt=quoted(receipt), code=code)
+        )
     auctions.require_unfinished(auction)
     sheet, sender = entry
     if sheet.struck_at is None:
         sheet.struck_at = tx.now
         tx.audit("sheet.struck", code, receipt=receipt, reason=reason)
-        body = f"The office entered {receipt} in error, and it does not count. Reason: {reason}"
-        sheets.tell_bidder(tx, auction, sender.id, f"{code}: a paper entry is struck out", body)
+        body = Text(
+            "The office entered {receipt} in error, and it does not count. Reason: {reason}",
+            receipt=receipt,
+            reason=reason,
+        )
+        sheets.tell_bidder(
+            tx, auction, sender.id, Text("{code}: a paper entry is struck out", code=code), body
+        )
         _clear_again(tx, auction)
 
 
@@ -120,12 +139,14 @@ def _tell_what_counts(tx: Tx, auction: Auction, sender: Participant, receipt: Re
     )
     numbers = [sheets.receipt_of(tx, each)["receipt"] for each in own]
     if numbers != [receipt["receipt"]]:
-        body = "You withdrew after that, so no sheet of yours is in force."
+        body = Text("You withdrew after that, so no sheet of yours is in force.")
         if len(numbers) > 1:
-            body = "The office has differing sheets from you, which exclude each other."
+            body = Text("The office has differing sheets from you, which exclude each other.")
         elif numbers:
-            body = f"The sheet in force is still that with the receipt {numbers[0]}."
-        subject = f"{auction.code}: your paper sheet does not count"
+            body = Text(
+                "The sheet in force is still that with the receipt {numbers}.", numbers=numbers[0]
+            )
+        subject = Text("{code}: your paper sheet does not count", code=auction.code)
         sheets.tell_bidder(tx, auction, sender.id, subject, body)
 
 

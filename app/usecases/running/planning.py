@@ -14,6 +14,7 @@ from app.domain.access import Permission
 from app.domain.auctions import HOME, Announcement, LongTermDays
 from app.domain.errors import Conflict, Fault, Invalid
 from app.domain.periods import DAY, YEARS, Period, Timeframe, at
+from app.domain.text import Text
 from app.rulebooks import loader
 from app.usecases.auctions import auctions
 from app.usecases.borders import borders
@@ -65,9 +66,9 @@ def plan_long_term(tx: Tx, dates: Sequence[LongTermDays], borders: Sequence[str]
     return planned
 
 
-def _problem(tx: Tx, days: LongTermDays, times: rules.Dates) -> str | None:
+def _problem(tx: Tx, days: LongTermDays, times: rules.Dates) -> Text | None:
     if days.results_day < days.gate_day:
-        return "The results cannot come before the gate."
+        return Text("The results cannot come before the gate.")
     try:
         rules.check_gate(times.closes_at, times.opens_at, days.period, tx.now)
     except Invalid as refusal:
@@ -113,7 +114,7 @@ def _retire_unused(tx: Tx, border: Border, successor: Timeframe | None) -> None:
     )
     for auction in tx.session.scalars(unused).all():
         if not successor or _usual_dates(tx, border, successor, auction.period).closes_at > tx.now:
-            changes.call_off(tx, auction, "The border's schedule has changed.", routine=True)
+            changes.call_off(tx, auction, Text("The border's schedule has changed."), routine=True)
 
 
 @command(Permission.RUN_AUCTIONS)
@@ -125,9 +126,11 @@ def change_border(tx: Tx, /, country: str, **settings: Any) -> None:
     for direction in (way for way in before if way not in border.directions):
         for auction in auctions.unfinished_in(tx, direction, Period(tx.today, date.max)):
             if not auction.scheduled:
-                detail = f"{auction.code} sells that direction. Cancel or publish it first."
+                detail = Text(
+                    "{code} sells that direction. Cancel or publish it first.", code=auction.code
+                )
                 raise Conflict("direction_in_use", detail)
-            changes.call_off(tx, auction, "This direction is closed.", routine=True)
+            changes.call_off(tx, auction, Text("This direction is closed."), routine=True)
     if border.directions != before:
         border.scheduled_until = None
         extend_schedule(tx, border)

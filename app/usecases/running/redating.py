@@ -10,6 +10,7 @@ from app.domain.access import Permission
 from app.domain.auctions import HOME, usual_dates
 from app.domain.errors import Invalid, NotFound, quoted
 from app.domain.periods import Timeframe
+from app.domain.text import Text
 from app.usecases.borders import borders, days_off
 from app.usecases.frame.service import Tx, command
 
@@ -17,7 +18,10 @@ from app.usecases.frame.service import Tx, command
 @command(Permission.RUN_AUCTIONS)
 def set_day_off(tx: Tx, country: str, day: date, name: str) -> None:
     if country != HOME and not borders.border_named(tx, country, "country").shares_days_off:
-        message = f"Days off in {country} don't count. First set that border to share them."
+        message = Text(
+            "Days off in {country} don't count. First set that border to share them.",
+            country=country,
+        )
         raise Invalid.at("country", "days_off_not_shared", message)
     tx.session.merge(DayOff(country=country, day=day, name=name))
     redate_scheduled(tx)
@@ -27,7 +31,9 @@ def set_day_off(tx: Tx, country: str, day: date, name: str) -> None:
 @command(Permission.RUN_AUCTIONS)
 def remove_day_off(tx: Tx, country: str, day: date) -> None:
     if tx.session.get(DayOff, (country, day)) is None:
-        raise NotFound(f"day off on {day} in {quoted(country)}")
+        raise NotFound(
+            Text("There is no day off on {day} in {country}.", day=day, country=quoted(country))
+        )
     tx.session.execute(delete(DayOff).where(DayOff.country == country, DayOff.day == day))
     redate_scheduled(tx)
     tx.audit("day_off.removed", f"{country} {day}")

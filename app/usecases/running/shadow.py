@@ -11,6 +11,7 @@ from app.domain.auctions import GRACE
 from app.domain.errors import Conflict
 from app.domain.messages import Topic
 from app.domain.periods import DAY, Timeframe, at, local_text
+from app.domain.text import Text
 from app.usecases.auctions import auctions, notices, views
 from app.usecases.auctions.views import AuctionView
 from app.usecases.frame.service import Tx, command, query
@@ -22,17 +23,27 @@ Event = Literal["warning", "fallback", "early_fallback", "coupled"]
 def _require_open(tx: Tx, auction: Auction) -> None:
     changes.require_before_gate(tx, auction, "it is too late for that")
     if tx.now < auction.opens_at:
-        raise Conflict("not_open", f"{auction.code} opens at {local_text(auction.opens_at)}.")
+        raise Conflict(
+            "not_open",
+            Text(
+                "{code} opens at {opens_at}.",
+                code=auction.code,
+                opens_at=local_text(auction.opens_at),
+            ),
+        )
 
 
 def _require_atc(tx: Tx, auction: Auction) -> None:
     offers.take_proposal(tx, auction)
     if auction.atc_mw is None:
-        raise Conflict("no_atc", f"{auction.code} has no ATC. Enter its NTC or set its ATC first.")
+        raise Conflict(
+            "no_atc",
+            Text("{code} has no ATC. Enter its NTC or set its ATC first.", code=auction.code),
+        )
 
 
-def _with_reason(reason: str | None, text: str) -> str:
-    return f"{text} Reason: {reason}" if reason else text
+def _with_reason(reason: str | None, text: Text) -> Text:
+    return Text.joined([text, Text("Reason: {reason}", reason=reason)]) if reason else text
 
 
 def _warn(tx: Tx, auction: Auction, reason: str | None) -> None:
@@ -41,8 +52,10 @@ def _warn(tx: Tx, auction: Auction, reason: str | None) -> None:
     _require_open(tx, auction)
     _require_atc(tx, auction)
     auction.warned_at = tx.now
-    text = "Market coupling may fail. The ATC is now public. A fallback will close the gate."
-    notices.give_notice(tx, auction, Topic.WARNING, _with_reason(reason, text), "coupling may fail")
+    text = Text("Market coupling may fail. The ATC is now public. A fallback will close the gate.")
+    notices.give_notice(
+        tx, auction, Topic.WARNING, _with_reason(reason, text), Text("coupling may fail")
+    )
     tx.audit("auction.warned", auction.code, reason=reason)
 
 
@@ -58,17 +71,24 @@ def _fall_back(tx: Tx, auction: Auction, reason: str | None, early: bool) -> Non
         auction.first_day - DAY, rules.shadow_early_results if early else rules.shadow_results
     )
     auction.results_at = max(usual, tx.now + GRACE)
-    text = (
-        f"{'Early fallback' if early else 'Fallback'}: the gate is closed, and the bids now count."
-    )
-    notices.give_notice(tx, auction, Topic.FALLBACK, _with_reason(reason, text), "fallback")
+    text = Text("Fallback: the gate is closed, and the bids now count.")
+    if early:
+        text = Text("Early fallback: the gate is closed, and the bids now count.")
+    notices.give_notice(tx, auction, Topic.FALLBACK, _with_reason(reason, text), Text("fallback"))
     tx.audit("auction.fallback", auction.code, reason=reason, early=early)
 
 
 def _load_shadow(tx: Tx, code: str) -> Auction:
     auction = auctions.load(tx, code)
     if auction.timeframe is not Timeframe.SHADOW:
-        raise Conflict("not_shadow", f"{code} is a {auction.timeframe} auction, not a shadow one.")
+        raise Conflict(
+            "not_shadow",
+            Text(
+                "{code} is a {timeframe} auction, not a shadow one.",
+                code=code,
+                timeframe=auction.timeframe,
+            ),
+        )
     return auction
 
 
@@ -92,7 +112,9 @@ def _waiting(tx: Tx, day: date, border: str | None) -> list[Auction]:
     found = tx.session.scalars(pending.order_by(Auction.code))
     if on_border := [each for each in found if border in (None, each.direction.border)]:
         return on_border
-    raise Conflict("no_shadow_auction", f"No shadow auction for {day} is waiting there.")
+    raise Conflict(
+        "no_shadow_auction", Text("No shadow auction for {day} is waiting there.", day=day)
+    )
 
 
 @query(Permission.RUN_AUCTIONS)
@@ -109,7 +131,9 @@ def report_coupling(
     for auction in found:
         if event == "coupled":
             auction.scheduled = False
-            changes.call_off(tx, auction, reason or "Market coupling succeeded.", routine=True)
+            changes.call_off(
+                tx, auction, reason or Text("Market coupling succeeded."), routine=True
+            )
         elif event == "warning":
             _warn(tx, auction, reason)
         else:

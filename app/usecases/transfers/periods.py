@@ -16,6 +16,7 @@ from app.domain.auctions import GRACE
 from app.domain.errors import Conflict, Invalid
 from app.domain.hours import Window
 from app.domain.periods import Period, local_text
+from app.domain.text import Text
 from app.domain.transfers import TransferStatus
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx, query
@@ -34,8 +35,15 @@ class TransferPeriod(NamedTuple):
 def periods_of(tx: Tx, right: Right, but: Transfer | None = None) -> dict[date, TransferPeriod]:
     auction = right.auction
     if not auction.timeframe.long_term or auction.rulebook.rights.transfer_deadline == "none":
-        message = f"Rights from this {auction.timeframe} auction cannot be transferred."
-        raise Invalid.at("cai", "not_transferable", f"{message} Only yearly and monthly ones can.")
+        message = Text(
+            "Rights from this {timeframe} auction cannot be transferred.",
+            timeframe=auction.timeframe,
+        )
+        raise Invalid.at(
+            "cai",
+            "not_transferable",
+            Text("{message} Only yearly and monthly ones can.", message=message),
+        )
     calendar, lots = calendar_of(tx, right.direction.border), rights.lots_of(tx, right)
     pending = select(Transfer).where(Transfer.right_id == right.id, is_waiting(tx))
     promised = [each for each in tx.session.scalars(pending) if each is not but]
@@ -80,21 +88,34 @@ def check_periods(
     for start in starts:
         if start not in openings:
             week = rules.period_of(start)
-            message = f"{start} is not among this right's days."
+            message = Text("{start} is not among this right's days.", start=start)
             if week.first_day in openings:
-                message = f"No period starts on {start}. Its period starts on {week.first_day}."
+                message = Text(
+                    "No period starts on {start}. Its period starts on {first_day}.",
+                    start=start,
+                    first_day=week.first_day,
+                )
             raise Invalid.at("start", "no_transfer_period", message)
         opening = openings[start]
         if but is None and tx.stamp >= opening.deadline:
-            detail = f"The deadline for the period from {start} was {local_text(opening.deadline)}."
+            detail = Text(
+                "The deadline for the period from {start} was {deadline}.",
+                start=start,
+                deadline=local_text(opening.deadline),
+            )
             raise Conflict("deadline_passed", detail)
         if not opening.paid:
-            detail = f"{start:%Y-%m} is not paid for yet. Only paid months can be transferred."
+            detail = Text(
+                "{start} is not paid for yet. Only paid months can be transferred.",
+                start=f"{start:%Y-%m}",
+            )
             raise Conflict("month_unpaid", detail)
         if mw > opening.free_mw:
-            detail = (
-                f"From {start}, only {max(opening.free_mw, 0)} MW is held in every hour "
-                "and not promised in another transfer."
+            detail = Text(
+                "From {start}, only {free_mw} MW is held in every hour and not promised in "
+                "another transfer.",
+                start=start,
+                free_mw=max(opening.free_mw, 0),
             )
             raise Conflict("not_enough_mw", detail)
     return [openings[start] for start in starts]

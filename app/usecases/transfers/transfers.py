@@ -16,6 +16,7 @@ from app.domain.messages import Topic
 from app.domain.participants import Horizon
 from app.domain.periods import local_text
 from app.domain.rights import EntryKind, Lot
+from app.domain.text import Text
 from app.domain.transfers import TransferStatus
 from app.formats.pdf.transfer import Confirmation, render_confirmation
 from app.usecases.frame.paging import Page, Paging, page_of
@@ -38,25 +39,35 @@ def _buyer(tx: Tx, right: Right, eic: str) -> Participant:
     buyer = participants.find(tx, eic)
     if buyer is None or buyer.id == right.participant_id:
         raise Invalid.at(
-            "to", "unknown_participant", f"{quoted(eic)} is no other participant's EIC."
+            "to",
+            "unknown_participant",
+            Text("{eic} is no other participant's EIC.", eic=quoted(eic)),
         )
     if obstacle := admissions.admission_obstacle(
         tx, buyer, right.direction.border, Horizon.LONG_TERM
     ):
-        message = f"{quoted(eic)} is not admitted to long-term auctions on this border."
+        message = Text(
+            "{eic} is not admitted to long-term auctions on this border.", eic=quoted(eic)
+        )
         raise Invalid.at("to", obstacle.code, message)
     return buyer
 
 
-def _tell_both(tx: Tx, transfer: Transfer, event: str, more: str) -> None:
+def _tell_both(tx: Tx, transfer: Transfer, event: Text, more: Text) -> None:
     right = transfer.right
-    periods = ", ".join(f"{each.first_day} – {each.last_day}" for each in transfer.periods)
-    body = (
-        f"{right.participant.name} to {transfer.buyer.name}: {transfer.mw} MW from "
-        f"{right.direction} under {right.cai}, for {periods}.\n{more}"
+    days = (Text.joined([each.first_day, each.last_day], " – ") for each in transfer.periods)
+    terms = Text(
+        "{seller} to {buyer}: {mw} MW from {way} under {cai}, for {days}.",
+        seller=right.participant.name,
+        buyer=transfer.buyer.name,
+        mw=transfer.mw,
+        way=right.direction.text,
+        cai=right.cai,
+        days=Text.joined(days, ", "),
     )
+    subject = Text("Transfer {id} {event}", id=transfer.id, event=event)
     parties = [right.participant_id, transfer.buyer_id]
-    messages.tell(tx, parties, Topic.TRANSFER, f"Transfer {transfer.id} {event}", body)
+    messages.tell(tx, parties, Topic.TRANSFER, subject, Text.lines([terms, more]))
 
 
 @command(Permission.TRADE)
@@ -76,8 +87,10 @@ def give_notice(tx: Tx, cai: str, to: str, start: Sequence[date], mw: int) -> in
     )
     tx.audit("transfer.noticed", cai, [transfer], to=to, mw=mw, start=starts)
     tx.session.flush()
-    by = f"The buyer must confirm it before {local_text(transfer.deadline)}."
-    _tell_both(tx, transfer, "awaits confirmation", by)
+    by = Text(
+        "The buyer must confirm it before {deadline}.", deadline=local_text(transfer.deadline)
+    )
+    _tell_both(tx, transfer, Text("awaits confirmation"), by)
     return transfer.id
 
 
@@ -93,27 +106,48 @@ def _visible(tx: Tx) -> Select[Transfer]:
 def _load(tx: Tx, transfer_id: int) -> Transfer:
     if transfer := tx.session.scalar(_visible(tx).where(Transfer.id == transfer_id)):
         return transfer
-    raise NotFound(f"transfer {transfer_id}")
+    raise NotFound(Text("There is no transfer {transfer_id}.", transfer_id=transfer_id))
 
 
 def _pending_for_actor(tx: Tx, transfer_id: int, outcome: TransferStatus) -> Transfer | None:
     """A pending transfer that the actor may give this outcome, or None if it has it already."""
     transfer = _load(tx, transfer_id)
-    side = "seller" if outcome is TransferStatus.WITHDRAWN else "buyer"
-    if (transfer.buyer_id == tx.actor.company_id) != (side == "buyer"):
-        raise Forbidden("wrong_party", f"Only the {side} can do this.")
+    by_seller = outcome is TransferStatus.WITHDRAWN
+    if (transfer.buyer_id == tx.actor.company_id) == by_seller:
+        raise Forbidden(
+            "wrong_party",
+            Text(
+                "Only the {side} can do this.", side=Text("seller") if by_seller else Text("buyer")
+            ),
+        )
     if transfer.status is outcome:
         return None
     if transfer.status is not TransferStatus.PENDING:
-        raise Conflict("not_pending", f"Transfer {transfer_id} is {transfer.status}.")
+        raise Conflict(
+            "not_pending",
+            Text(
+                "Transfer {transfer_id} is {status}.",
+                transfer_id=transfer_id,
+                status=transfer.status,
+            ),
+        )
     if tx.stamp >= transfer.deadline:
-        raise Conflict("deadline_passed", f"It lapsed at {local_text(transfer.deadline)}.")
+        raise Conflict(
+            "deadline_passed",
+            Text("It lapsed at {deadline}.", deadline=local_text(transfer.deadline)),
+        )
     return transfer
 
 
-def _close(tx: Tx, transfer: Transfer, outcome: TransferStatus, reason: str | None) -> None:
-    transfer.status, transfer.decided_at, transfer.reason = outcome, tx.now, reason
-    _tell_both(tx, transfer, outcome, f"The seller keeps the MW. {reason or ''}".strip())
+def _close(tx: Tx, transfer: Transfer, outcome: TransferStatus, reason: Text | str | None) -> None:
+    transfer.status, transfer.decided_at, transfer.reason = (
+        outcome,
+        tx.now,
+        str(reason) if reason else None,
+    )
+    _tell_both(
+        tx, transfer, Text.term(outcome), Text.joined([Text("The seller keeps the MW."), reason])
+    )
     tx.audit(f"transfer.{outcome}", transfer.right.cai, transfer=transfer.id, reason=reason)
 
 
@@ -163,7 +197,7 @@ def confirm(tx: Tx, transfer_id: int) -> None:
             specimen=tx.installation.sandbox,
         )
     )
-    _tell_both(tx, transfer, "confirmed", f"The buyer's CAI is {bought.cai}.")
+    _tell_both(tx, transfer, Text("confirmed"), Text("The buyer's CAI is {cai}.", cai=bought.cai))
 
 
 def _move_mw(tx: Tx, transfer: Transfer) -> Right:
@@ -196,7 +230,9 @@ def overdue(tx: Tx) -> Select[Transfer]:
 def lapse(tx: Tx) -> str | None:
     lapsed = tx.session.scalars(overdue(tx)).all()
     for transfer in lapsed:
-        _close(tx, transfer, TransferStatus.LAPSED, "It was not confirmed before the deadline.")
+        _close(
+            tx, transfer, TransferStatus.LAPSED, Text("It was not confirmed before the deadline.")
+        )
     return f"{len(lapsed)} transfers lapsed" if lapsed else None
 
 
@@ -209,7 +245,7 @@ def get_transfer(tx: Tx, transfer_id: int) -> Transfer:
 def confirmation(tx: Tx, transfer_id: int) -> bytes:
     if pdf := _load(tx, transfer_id).pdf:
         return pdf
-    raise Conflict("not_confirmed", "Only a confirmed transfer has a confirmation.")
+    raise Conflict("not_confirmed", Text("Only a confirmed transfer has a confirmation."))
 
 
 @query(Permission.READ_RIGHTS)

@@ -1,0 +1,21 @@
+"""The languages that the portal and the mail speak, and their catalogues."""
+
+from functools import cache
+from pathlib import Path
+
+from babel.messages.pofile import read_po
+
+from app.domain.text import ENGLISH, Language
+
+NAMES = {"en": "English", "hu": "Magyar"}
+CATALOGUE = Path(__file__).parent / "hu.po"
+
+
+@cache
+def language(code: str | None) -> Language:
+    """English serves whoever has chosen no language."""
+    if code != "hu":
+        return ENGLISH
+    with CATALOGUE.open("rb") as file:
+        templates = {str(m.id): str(m.string) for m in read_po(file) if m.id and m.string}
+    return Language(code, templates, day_format="%Y.%m.%d.", decimal_mark=",")
