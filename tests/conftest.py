@@ -12,12 +12,25 @@ from app.main import build_app
 from app.usecases.frame.service import Service
 from app.usecases.frame.settings import Settings
 from app.usecases.operations import installation
-from tests import postgres
+from tests import compiled_sql, postgres
 from tests.world import World, local
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 ROOT = Path(__file__).parent.parent
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "postgresql: needs PostgreSQL; is set by the fixtures used")
+    compiled_sql.share_between_engines()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        backend = item.callspec.params.get("backend") if hasattr(item, "callspec") else None
+        if backend == "postgresql" or "cluster" in item.fixturenames:
+            item.add_marker("postgresql")
 
 
 def pytest_collection_finish():
