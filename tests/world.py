@@ -1,8 +1,10 @@
 """Drives an installation through its API, as its users' programs would."""
 
 import io
-from datetime import datetime, timedelta
+from contextlib import contextmanager
+from datetime import date, datetime, timedelta
 
+import pytest
 from pypdf import PdfReader
 from sqlalchemy import text
 from stdnum.eu import eic
@@ -44,10 +46,46 @@ COMPANIES = {
 }
 EIC = {key: eic_of(key) for key in COMPANIES}
 STAFF = ("admin", "office", "finance", "auditor")
+_FORBIDDEN = """wrong_role wrong_party not_admitted consent_missing deposit_missing in_arrears
+    balance_group_missing"""
+# Every other code is that of a conflict.
+_STATUSES = dict.fromkeys(_FORBIDDEN.split(), 403) | {
+    "unauthenticated": 401,
+    "bad_token": 401,
+    "not_found": 404,
+    "too_large": 413,
+    "internal_error": 500,
+    "unavailable": 503,
+    "busy": 503,
+}
+
+
+def check_answer(response, expect):
+    """`expect` is None for success, a refusal's code, the set of its faults' codes, or a status."""
+    status = response.status_code
+    shown = (status, response.data[:1500].decode(errors="replace"))
+    problem = response.json if status >= 400 and response.is_json else {}
+    if expect is None:
+        assert status < 300, shown
+    elif isinstance(expect, str):
+        assert (status, problem.get("code")) == (_STATUSES.get(expect, 409), expect), shown
+    elif isinstance(expect, set):
+        faults = {fault["code"] for fault in problem.get("errors", ())}
+        assert (status, faults) == (422, expect), shown
+    else:
+        assert status == expect, shown
+
+
+@contextmanager
+def refused(kind, code):
+    """For a use case that is called without the API."""
+    with pytest.raises(kind) as raised:
+        yield raised
+    assert raised.value.code == code
 
 
 class Caller:
-    """A call must succeed, or be refused with the status it `expect`s."""
+    """A call must succeed, or be refused as it `expect`s: see `check_answer`."""
 
     def __init__(self, world, token):
         self.world, self.token = world, token
@@ -63,8 +101,7 @@ class Caller:
 
     def call(self, method, path, body=None, expect=None, **options):
         response = self.send(method, path, body, **options)
-        status = response.status_code
-        assert status == expect if expect else status < 300, (status, response.text[:1500])
+        check_answer(response, expect)
         return response.json if response.is_json else response.data
 
     def get(self, path, **options):
@@ -164,7 +201,11 @@ class World:
         return self.public.get(f"/auctions/{auction}/results")
 
     def hold(self, way, timeframe, period, atc_mw, sheets, **more):
-        """A whole auction. Returns each winner's CAI."""
+        """A whole auction. Returns each winner's CAI. A shadow auction waits for its day."""
+        if timeframe == "shadow":
+            held_on = date.fromisoformat(period) - timedelta(days=1)
+            if self.now() < local(f"{held_on} 00:00"):
+                self.at(f"{held_on} 11:00")
         auction = self.announce(way, timeframe, period, atc_mw, **more)
         for key, bids in sheets.items():
             getattr(self, key).bid(auction, *bids)

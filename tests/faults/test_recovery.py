@@ -99,7 +99,7 @@ def test_on_a_full_disk_callers_are_told_to_retry_and_the_retry_works(world):
     with full_disk(world):
         response = world.a.send("PUT", path, LONG_SHEET, key="one")
         assert (response.status_code, response.headers["Retry-After"]) == (503, "2")
-        world.a.get(path, expect=404)
+        world.a.get(path, expect="not_found")
     assert world.a.put(path, LONG_SHEET, key="one")["bid_count"] == 4000
     assert world.differences() == []
 
@@ -109,7 +109,7 @@ def test_a_sheet_turned_away_just_before_the_gate_holds_the_auction(world, secon
     auction = world.at("2027-02-22 09:00").announce("AT-HU", "monthly", "2027-03", 20)
     world.wait(seconds=600 - seconds_left)
     with full_disk(world):
-        world.a.put(f"/auctions/{auction}/sheet", LONG_SHEET, expect=503)
+        world.a.put(f"/auctions/{auction}/sheet", LONG_SHEET, expect="unavailable")
     always_up = real_time() - timedelta(days=1)
     gate.report_presence(Call(world.service, TIMER), always_up, timedelta(seconds=3))
     assert world.office.get(f"/auctions/{auction}")["hold"] == hold
@@ -119,7 +119,7 @@ def test_control_a_full_disk_that_is_not_recognised_is_a_500(world, monkeypatch)
     auction = world.at("2027-02-22 09:00").announce("AT-HU", "monthly", "2027-03", 20)
     monkeypatch.setattr("app.db.database.outages_as_refusals", nullcontext)
     with full_disk(world):
-        world.a.put(f"/auctions/{auction}/sheet", LONG_SHEET, expect=500)
+        world.a.put(f"/auctions/{auction}/sheet", LONG_SHEET, expect="internal_error")
 
 
 @pytest.mark.parametrize("backend", ["postgresql"], indirect=True)
@@ -130,7 +130,7 @@ def test_the_first_request_after_an_unseen_restart_works(world, cluster, monkeyp
     world.office.get("/auctions")
     cluster.stop()
     cluster.start()
-    world.office.get("/auctions", expect=503 if control else 200)
+    world.office.get("/auctions", expect="unavailable" if control else None)
 
 
 @pytest.mark.parametrize("backend", ["postgresql"], indirect=True)
@@ -138,7 +138,10 @@ def test_after_postgresql_restarts_the_next_tick_finishes(world, cluster):
     closed_auction(world)
     cluster.stop()
     try:
-        assert "Retry" in world.office.post(f"/auctions/{AUCTION}/clear", expect=503)["detail"]
+        assert (
+            "Retry"
+            in world.office.post(f"/auctions/{AUCTION}/clear", expect="unavailable")["detail"]
+        )
         assert world.client().get("/healthz").status_code == 503
         assert world.client().get("/auctions").status_code == 503
     finally:

@@ -9,11 +9,11 @@ def test_tokens_are_stored_hashed_and_can_be_revoked(world):
     assert world.script.get("/me")["participant"] == EIC["a"]
     assert made["token"] not in str(world.sql("SELECT * FROM api_tokens"))
     world.a.delete(f"/tokens/{made['id']}")
-    world.script.get("/me", expect=401)
+    world.script.get("/me", expect="bad_token")
 
 
 def test_the_office_manages_participants_users_but_not_staff(world):
-    world.office.post("/users", {"email": "x@test.example", "role": "admin"}, expect=403)
-    world.office.patch("/users/admin@test.example", {"active": False}, expect=404)
+    world.office.post("/users", {"email": "x@test.example", "role": "admin"}, expect="wrong_role")
+    world.office.patch("/users/admin@test.example", {"active": False}, expect="not_found")
     world.office.patch("/users/a@test.example", {"active": False})
-    world.a.get("/me", expect=401)
+    world.a.get("/me", expect="bad_token")

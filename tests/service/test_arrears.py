@@ -16,7 +16,7 @@ def test_a_ban_lifts_on_payment_or_by_waiver(world):
     world.a.delete(f"/auctions/{auction}/sheet")
     world.at("2027-02-27 00:00")
     for key in "ad":
-        assert getattr(world, key).bid(auction, (1, 1), expect=403)["code"] == "in_arrears"
+        getattr(world, key).bid(auction, (1, 1), expect="in_arrears")
     world.pay(world.invoices("a")[0])
     world.office.post(
         f"/invoices/{world.invoices('d')[0]['id']}/waive-ban", {"reason": "On its way."}
@@ -33,7 +33,7 @@ def test_a_forfeit_spares_what_was_sold_and_drops_later_instalments(world):
     bought = world.sell("a", cai, "b", "2027-02-01", 5)
     cut = world.curtail("AT-HU", "2027-06-01 00:00", "2027-06-01 01:00", 0, force_majeure=True)
     path = f"/invoices/{world.at('2027-01-20 09:00').invoices('a')[-1]['id']}/forfeit"
-    assert world.office.post(path, expect=409)["code"] == "too_early"
+    world.office.post(path, expect="too_early")
     assert world.at("2027-01-21 09:30").office.post(path)["dropped_instalments"] == 9
     world.office.post(f"/curtailments/{cut['id']}/reverse", {"reason": "Entered in error."})
     assert world.held(cai, "2027-01-21")[9:11] == [20, 0]
@@ -57,10 +57,10 @@ def test_slovak_arrears_stop_nominations_and_the_deposit_pays(world):
     invoice = slovak_invoice(world)
     cai = win(world, "SK-HU", "daily", "2027-06-30", "5.00", key="c", hour=1)["c"]
     mw, path = [1] + [0] * 23, f"/invoices/{invoice['id']}/draw-deposit"
-    world.finance.post(path, expect=409)
+    world.finance.post(path, expect="not_overdue")
     assert world.at("2027-06-25 09:00").finance.post(path)["status"] == "paid"
     assert world.c.get(f"/participants/{EIC['c']}/deposit")["balance"] == "9938.50"
-    world.at("2027-06-27 09:00").nominate("c", cai, "2027-06-30", mw, expect=403)
+    world.at("2027-06-27 09:00").nominate("c", cai, "2027-06-30", mw, expect="in_arrears")
     world.at("2027-06-28 09:00").nominate("c", cai, "2027-06-30", mw)
 
 

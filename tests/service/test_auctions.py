@@ -20,7 +20,7 @@ def test_a_complaint_is_acknowledged_and_answered_with_its_deadlines(world):
     assert world.office.post(f"{path}/acknowledge")["status"] == "acknowledged"
     assert world.office.post(f"{path}/answer", {"text": "Because."})["status"] == "answered"
     assert world.a.items("/messages")[0]["body"] == "Because."
-    world.b.get(path, expect=404)
+    world.b.get(path, expect="not_found")
 
 
 def test_directions_are_never_swapped(world):
@@ -41,7 +41,9 @@ def test_an_auction_keeps_the_rulebook_it_was_announced_under(world):
     text = world.service.shelf.text("mavir-long-term").replace("value = 30,", "value = 5,")
     (folder / "mavir-long-term.toml").write_text(text)
     world.a.bid(auction, (30, 1))
-    world.a.bid(world.announce("RS-HU", "monthly", "2027-03", 100), (30, 1), expect=422)
+    world.a.bid(
+        world.announce("RS-HU", "monthly", "2027-03", 100), (30, 1), expect={"mw_too_large"}
+    )
 
 
 def test_a_filled_template_is_read_back_and_fits_no_other_auction(world):
@@ -56,10 +58,10 @@ def test_a_filled_template_is_read_back_and_fits_no_other_auction(world):
     book.save(filled := io.BytesIO())
     read = world.a.post(f"/auctions/{auction}/sheet/check", filled.getvalue())
     assert (read["bids"][0]["hour"], read["most_it_costs"]) == (4, "68.51")
-    world.a.get(f"/auctions/{auction}/sheet", expect=404)
+    world.a.get(f"/auctions/{auction}/sheet", expect="not_found")
     world.a.put(f"/auctions/{auction}/sheet", filled.getvalue())
     other = world.announce("HU-AT", "daily", "2027-10-31", 50)
-    world.a.put(f"/auctions/{other}/sheet", filled.getvalue(), expect=422)
+    world.a.put(f"/auctions/{other}/sheet", filled.getvalue(), expect={"wrong_auction"})
 
 
 @pytest.mark.parametrize("way", ["AT-HU", "HU-RS"])

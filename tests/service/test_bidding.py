@@ -11,7 +11,7 @@ from app.domain.errors import Conflict
 from app.formats.uploads import Upload
 from app.usecases.bidding import intake
 from tests.service.steps import mw_in_force
-from tests.world import EIC, iso, places
+from tests.world import EIC, iso, places, refused
 
 
 def sheet(mw):
@@ -44,9 +44,9 @@ def test_a_bad_sheet_is_refused_with_every_fault_and_the_previous_one_stands(wor
 def test_under_m1_a_second_sheet_waits_for_the_withdrawal_of_the_first(world, band):
     first = world.a.bid(band, (10, 5))
     assert world.a.bid(band, (10, 5))["receipt"] == first["receipt"]
-    assert world.a.bid(band, (11, 5), expect=409)["code"] == "sheet_exists"
+    world.a.bid(band, (11, 5), expect="sheet_exists")
     world.a.delete(f"/auctions/{band}/sheet")
-    world.a.get(f"/auctions/{band}/sheet", expect=404)
+    world.a.get(f"/auctions/{band}/sheet", expect="not_found")
     world.a.bid(band, (11, 5))
     assert mw_in_force(world, band) == [11]
 
@@ -55,12 +55,10 @@ def test_a_retry_gets_its_first_receipt_and_the_newer_sheet_still_counts(world, 
     first = world.a.bid(replaceable, (10, 5), key="one")
     world.a.bid(replaceable, (20, 5), key="two")
     assert world.a.bid(replaceable, (10, 5), key="one") == first
-    assert world.a.bid(replaceable, (30, 5), key="one", expect=422)["errors"][0]["code"] == (
-        "key_reused"
-    )
+    world.a.bid(replaceable, (30, 5), key="one", expect={"key_reused"})
     assert world.finish(replaceable)["intervals"][0]["allocated_mw"] == 20
     assert world.a.bid(replaceable, (10, 5), key="one") == first
-    assert world.a.bid(replaceable, (10, 5), expect=409)["code"] == "gate_closed"
+    world.a.bid(replaceable, (10, 5), expect="gate_closed")
 
 
 def test_the_highest_stamp_counts_not_the_latest_commit(world, replaceable):
@@ -75,7 +73,7 @@ def test_a_sheet_stamped_before_the_gate_is_stored_in_the_grace_after_it(world):
     auction = world.announce("AT-HU", "monthly", "2027-03", 100, closes_at=iso("2027-02-10 12:00"))
     world.at("2027-02-10 12:00:00.5")
     call = world.call_of("a")
-    with pytest.raises(Conflict, match="The gate closed"):
+    with refused(Conflict, "gate_closed"):
         intake.submit_sheet(call, auction, sheet(30))
     on_time = replace(call, arrived_at=call.arrived_at - timedelta(seconds=20))
     intake.submit_sheet(on_time, auction, sheet(10))
@@ -91,7 +89,7 @@ def test_clearing_waits_while_sheets_that_came_in_time_are_still_being_stored(wo
         call = world.at(f"2027-02-10 12:00:0{1 + 3 * second}").call_of(key)
         on_time = replace(call, arrived_at=call.arrived_at - timedelta(seconds=30))
         if key == "c":
-            world.office.post(f"/auctions/{auction}/clear", expect=409)
+            world.office.post(f"/auctions/{auction}/clear", expect="gate_not_passed")
         intake.submit_sheet(on_time, auction if key == "c" else queued_ahead, sheet(10))
     assert world.finish(auction)["intervals"][0]["allocated_mw"] == (
         30 if queued_ahead == auction else 10
@@ -111,7 +109,7 @@ def test_simultaneous_sheets_are_all_kept_on_one_chain(world, replaceable):
 @pytest.mark.parametrize("cancelled", [False, True])
 def test_no_route_shows_a_sealed_bid_to_anyone_else(world, band, cancelled):
     receipt = world.a.bid(band, (17, 987654))
-    world.a.bid(band, (99, 987654), expect=422)
+    world.a.bid(band, (99, 987654), expect={"mw_too_large"})
     if cancelled:
         world.office.post(f"/auctions/{band}/cancel", {"reason": "A line has failed."})
         world.wait(days=1)
@@ -128,7 +126,7 @@ def test_no_route_shows_a_sealed_bid_to_anyone_else(world, band, cancelled):
 
 def test_ukraine_needs_the_operators_consent(world):
     auction = world.at("2027-02-10 09:00").announce("UA-HU", "monthly", "2027-03", 100)
-    assert world.a.bid(auction, (5, 5), expect=403)["code"] == "consent_missing"
+    world.a.bid(auction, (5, 5), expect="consent_missing")
     world.office.patch(f"/participants/{EIC['a']}", {"consents": ["UA"]})
     world.a.bid(auction, (5, 5))
 
@@ -157,4 +155,4 @@ def test_the_slovak_daily_auction_needs_a_deposit_from_the_day_before(world):
         body = {"amount": "10000.00", "booked_on": day}
         world.finance.post(f"/participants/{EIC[key]}/deposit", body)
     world.a.bid(auction, (5, 1, 1))
-    assert world.b.bid(auction, (5, 1, 1), expect=403)["code"] == "deposit_missing"
+    world.b.bid(auction, (5, 1, 1), expect="deposit_missing")

@@ -127,10 +127,10 @@ def test_two_runs_at_once_one_failing_leave_no_gap_and_no_repeat(world, monkeypa
         replace(world.call_of("finance"), service=Service(world.service.settings)) for _ in "12"
     ]
     with ThreadPoolExecutor(2) as pool:
-        runs = [pool.submit(runs.run, call) for call in calls]
+        started = [pool.submit(runs.run_billing, call) for call in calls]
     for call in calls:
         call.service.database.close()
-    assert sum(run.exception() is not None for run in runs) == 1
+    assert sum(run.exception() is not None for run in started) == 1
     assert [each["number"] for each in world.invoices()] == [
         f"HU-2027-00000{n}" for n in (1, 2, 3, 4)
     ]

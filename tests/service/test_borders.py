@@ -7,5 +7,7 @@ def test_a_new_border_holds_auctions_under_a_chosen_rulebook(world):
     world.office.post("/borders", border)
     auction = world.announce("SI-HU", "monthly", "2027-03", 10)
     assert world.public.get(f"/auctions/{auction}")["currency"] == "EUR"
-    world.announce("HU-UA", "monthly", "2027-03", 10, expect=422)
-    world.office.patch("/borders/SI", {"rulebooks": {"daily": "apg-long-term"}}, expect=422)
+    world.announce("HU-UA", "monthly", "2027-03", 10, expect={"unknown_direction"})
+    world.office.patch(
+        "/borders/SI", {"rulebooks": {"daily": "apg-long-term"}}, expect={"unsuitable_rulebook"}
+    )

@@ -15,13 +15,12 @@ def proposal(world, timeframe, period):
 def test_unsold_yearly_capacity_goes_to_the_month_and_none_is_offered_twice(world):
     world.at("2026-11-10 09:00").office.post("/capacities", CAPACITIES)
     assert proposal(world, "yearly", "2027")["atc_mw"] == [180]
-    assert places(world.announce("HU-RS", "yearly", "2027", 100, expect=422)) == [
+    assert places(world.announce("HU-RS", "yearly", "2027", 100, expect={"missing_value"})) == [
         (None, "reason", "missing_value")
     ]
     yearly = world.announce("HU-RS", "yearly", "2027", 100, reason="Half is kept for the months.")
     assert proposal(world, "monthly", "2027-03")["atc_mw"] == [80]
-    refusal = world.announce("HU-RS", "monthly", "2027-03", 81, reason="More.", expect=422)
-    assert refusal["errors"][0]["code"] == "offered_twice"
+    world.announce("HU-RS", "monthly", "2027-03", 81, reason="More.", expect={"offered_twice"})
     world.a.bid(yearly, (30, 5))
     world.finish(yearly)
     (step,) = proposal(world, "monthly", "2027-03")["derivation"]
@@ -32,7 +31,7 @@ def test_unsold_yearly_capacity_goes_to_the_month_and_none_is_offered_twice(worl
 
 def test_a_faulty_capacity_file_stores_nothing(world):
     rows = "from,to,period,hour,ntc\nHU,RS,2027-03-28,24,5\nHU,RS,2027,,1.5\nHU,RS,2028,,9\n"
-    refusal = world.office.post("/capacities", rows, expect=422)
+    refusal = world.office.post("/capacities", rows, expect={"bad_mw", "no_such_hour"})
     assert places(refusal) == [(2, "hour", "no_such_hour"), (3, "ntc", "bad_mw")]
     assert world.office.items("/capacities") == []
 

@@ -15,7 +15,7 @@ def test_corrections_name_the_original_and_a_cancellation_leaves_nothing(world):
     win(world.at("2027-02-22 09:00"), "HR-HU", "monthly", "2027-03", "10.10")
     (invoice,) = world.invoices("a")
     stored, path = world.pdf(invoice), f"/invoices/{invoice['id']}/credit-notes"
-    world.finance.post(path, {"net": "10.11", "reason": "Too much."}, expect=422)
+    world.finance.post(path, {"net": "10.11", "reason": "Too much."}, expect={"bad_amount"})
     for _ in range(2):
         world.finance.post(path, {"net": "0.02", "reason": "A rebate."})
     last = world.finance.post(path, {"reason": "Billed in error."})
@@ -23,7 +23,7 @@ def test_corrections_name_the_original_and_a_cancellation_leaves_nothing(world):
     for name in ("net", "vat", "open_amount"):
         assert sum(Decimal(each[name]) for each in world.invoices("a")) == 0
     assert world.pdf(invoice) == stored
-    world.finance.post(path, {"reason": "Again."}, expect=409)
+    world.finance.post(path, {"reason": "Again."}, expect="nothing_to_credit")
 
 
 def test_a_cancelled_invoice_can_be_issued_again_to_corrected_details(world):
@@ -37,7 +37,7 @@ def test_a_cancelled_invoice_can_be_issued_again_to_corrected_details(world):
 
 def test_an_objection_is_answered(world, invoice):
     path = f"/invoices/{invoice['id']}/objections"
-    world.a.post(path, {"text": "Not ours."}, expect=404)
+    world.a.post(path, {"text": "Not ours."}, expect="not_found")
     objection = world.b.post(path, {"text": "The price is wrong."})
     world.finance.post(f"/objections/{objection['id']}/answer", {"text": "It is as published."})
     assert world.b.items("/objections")[0]["answer"] == "It is as published."
@@ -67,12 +67,12 @@ def test_an_invoice_with_compensation_is_replaced_and_the_compensation_stands(wo
 def test_a_cancelled_invoice_can_be_issued_again_later_but_once(world):
     invoice = invoice_of_1200(world)
     path = f"/invoices/{invoice['id']}"
-    world.finance.post(f"{path}/reissue", expect=409)
+    world.finance.post(f"{path}/reissue", expect="cannot_reissue")
     world.pay(invoice, "200.00")
     world.finance.post(f"{path}/credit-notes", REASON)
     new = world.finance.post(f"{path}/reissue")
     assert (new["net"], new["open_amount"]) == ("1000.00", "1000.00")
-    world.finance.post(f"{path}/reissue", expect=409)
+    world.finance.post(f"{path}/reissue", expect="cannot_reissue")
     assert len(world.invoices("a")) == 3
 
 

@@ -54,7 +54,7 @@ def test_the_serbian_worked_case(world, serbia):
         [],
         done["reason"],
     )
-    world.curtail(*TEN_HOURS, 55, fingerprint=preview["fingerprint"], expect=409)
+    world.curtail(*TEN_HOURS, 55, fingerprint=preview["fingerprint"], expect="preview_outdated")
     assert world.curtail(*TEN_HOURS, 55)["cuts"] == []
     assert cuts(world.curtail(*TEN_HOURS, 50, force_majeure=True)) == {"b": (50, "43")}
     assert world.differences() == []
@@ -79,8 +79,12 @@ def test_a_buyer_holds_the_sellers_cheapest_mw_and_is_compensated(world):
 
 
 def test_each_timeframe_is_cut_by_its_own_rulebook(world):
-    world.at("2027-02-10 09:00")
-    world.hold("SK-HU", "monthly", "2027-03", 90, {"a": [(30, 9)], "b": [(30, 5)]})
+    world.at("2026-12-01 09:00")
+    for key in "ab":
+        world.partner(key, "SK")
+    won = world.hold("SK-HU", "monthly", "2027-03", 90, {"a": [(30, 9)], "b": [(30, 5)]})
+    for key, cai in won.items():
+        world.nominate(key, cai, "2027-03-10", 30)
     world.hold("SK-HU", "shadow", "2027-03-10", 30, {"c": [(20, 9, 9)], "d": [(10, 5, 9)]})
     hour = ("SK-HU", "2027-03-10 08:00", "2027-03-10 09:00")
     assert cuts(world.curtail(*hour, 81)) == {"c": (6, "0.00"), "d": (3, "0.00")}
@@ -105,13 +109,13 @@ def test_unsold_capacity_is_withdrawn_first_and_not_offered_again(world, serbia)
     daily = world.announce("HU-RS", "daily", "2027-03-10", 30)
     assert world.curtail(*TEN_HOURS, [110] + [120] * 9)["cuts"] == []
     assert world.public.get(f"/auctions/{daily}")["atc_mw"][7:10] == [30, 10, 20]
-    world.office.put(f"/auctions/{daily}/atc", {"atc_mw": 30}, expect=422)
+    world.office.put(f"/auctions/{daily}/atc", {"atc_mw": 30}, expect={"offered_twice"})
 
 
 def test_a_reversal_restores_the_hours_ahead_and_takes_back_their_compensation(world, serbia):
     first, second = world.curtail(*TEN_HOURS, 90), world.curtail(*TEN_HOURS, 85)
     reason = {"reason": "Entered in error."}
-    world.office.post(f"/curtailments/{first['id']}/reverse", reason, expect=409)
+    world.office.post(f"/curtailments/{first['id']}/reverse", reason, expect="later_curtailment")
     assert cuts(world.office.post(f"/curtailments/{second['id']}/reverse", reason)) == {
         "d": (0, "0")
     }

@@ -59,7 +59,7 @@ def test_a_higher_revision_replaces_and_one_without_series_cancels(world, send):
     assert send(misspelt)[0] == "A02"
     assert in_force(world) == {1: 7, 2: 7}
     assert send(bid_document(AUCTION, [], 4)) == ["A01"]
-    world.a.get(f"/auctions/{AUCTION}/sheet", expect=404)
+    world.a.get(f"/auctions/{AUCTION}/sheet", expect="not_found")
     world.wait(minutes=10)
     assert send(bid_document(AUCTION, [FLAT], 5)) == ["A02", "A57"]
 
@@ -93,7 +93,7 @@ def test_each_period_counts_from_its_own_start(world, send):
 def test_what_the_xsd_would_let_through_is_rejected(world, send, old, new, code):
     world.announce("AT-HU", "daily", "2027-10-31", 50)
     assert send(bid_document(AUCTION, [FLAT]).replace(old, new)) == ["A02", code]
-    world.a.get(f"/auctions/{AUCTION}/sheet", expect=404)
+    world.a.get(f"/auctions/{AUCTION}/sheet", expect="not_found")
 
 
 def test_quarter_hours_are_nominated_where_they_agree(world, send):

@@ -38,7 +38,7 @@ def test_a_tax_number_entered_after_the_invoice_reaches_nav(world):
     world.office.patch(path, {"tax_number": None})
     win(world.at("2027-02-22 09:00"), "HU-RS", "monthly", "2027-03", "743")
     number = world.invoices("a")[0]["number"]
-    assert world.finance.get("/invoices/nav", expect=409)["code"] == "tax_number_missing"
+    world.finance.get("/invoices/nav", expect="tax_number_missing")
     world.office.patch(path, {"tax_number": "99999896-2-41"})
     archive = zipfile.ZipFile(io.BytesIO(world.finance.get("/invoices/nav")))
     assert b"99999896" in archive.read(f"{number}.xml")

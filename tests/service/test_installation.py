@@ -11,8 +11,8 @@ from tests.world import iso
 
 
 def test_a_live_installation_has_no_clock_to_move(live):
-    live.office.get("/sandbox/clock", expect=404)
-    live.office.put("/sandbox/clock", {"now": iso("2090-01-01")}, expect=404)
+    live.office.get("/sandbox/clock", expect="not_found")
+    live.office.put("/sandbox/clock", {"now": iso("2090-01-01")}, expect="not_found")
 
 
 def test_the_migrations_give_the_tables_that_the_code_expects(world):
@@ -34,5 +34,5 @@ def test_a_live_database_never_becomes_a_sandbox(live):
 
 def test_the_clock_never_goes_back(world):
     world.at("2027-06-09 09:00").office.put(
-        "/sandbox/clock", {"now": iso("2027-06-08")}, expect=409
+        "/sandbox/clock", {"now": iso("2027-06-08")}, expect="clock_backwards"
     )

@@ -23,8 +23,11 @@ def test_leaving_needs_no_future_rights_and_starts_the_deposits_return(world):
     world.at("2027-02-10 09:00").hold("HU-RS", "monthly", "2027-03", 100, {"a": [(5, 5)]})
     body = {"amount": 10000, "booked_on": "2027-02-10"}
     world.office.post(f"/participants/{EIC['a']}/deposit", body)
-    world.b.post(f"/participants/{EIC['a']}/leave", expect=404)
-    assert "future hours" in world.a.post(f"/participants/{EIC['a']}/leave", expect=409)["detail"]
+    world.b.post(f"/participants/{EIC['a']}/leave", expect="not_found")
+    assert (
+        "future hours"
+        in world.a.post(f"/participants/{EIC['a']}/leave", expect="cannot_leave")["detail"]
+    )
     assert (
         world.at("2027-04-01 09:00").a.post(f"/participants/{EIC['a']}/leave")["status"] == "left"
     )

@@ -36,22 +36,19 @@ def shared_cai(world):
 
 def test_a_holder_nominates_what_it_holds_until_the_deadline(world, cai):
     assert world.nominate("a", cai, DAY, 30)["by_partner"] == {EIC["a"]: [30] * 24}
-    refusal = world.nominate("a", cai, DAY, [31] + [0] * 23, expect=422)
+    refusal = world.nominate("a", cai, DAY, [31] + [0] * 23, expect={"above_held"})
     assert "until 2027-03-10 01:00 CET, 31 MW" in refusal["errors"][0]["message"]
-    world.nominate("a", cai, "2027-03-28", [1] * 24, expect=422)
-    world.nominate("b", cai, DAY, 1, expect=404)
+    world.nominate("a", cai, "2027-03-28", [1] * 24, expect={"bad_value"})
+    world.nominate("b", cai, DAY, 1, expect="not_found")
     world.at("2027-03-09 07:59").a.post("/nominations", f"CAI;Nap;Óra;MW\n{cai};2027.03.10.;2;7\n")
-    assert (
-        world.at("2027-03-09 08:00").nominate("a", cai, DAY, 1, expect=409)["code"]
-        == "deadline_passed"
-    )
+    world.at("2027-03-09 08:00").nominate("a", cai, DAY, 1, expect="deadline_passed")
     assert world.a.get(f"/nominations?day={DAY}")["items"][0]["counted_mw"][:3] == [0, 7, 0]
 
 
 def test_nominating_needs_a_balance_group_and_a_registered_partner(world, cai):
-    world.nominate("a", cai, DAY, 5, partner=EIC["b"], expect=422)
+    world.nominate("a", cai, DAY, 5, partner=EIC["b"], expect={"partner_missing"})
     world.office.patch(f"/participants/{EIC['a']}", {"brp_eic": None})
-    assert world.nominate("a", cai, DAY, 5, expect=403)["code"] == "balance_group_missing"
+    world.nominate("a", cai, DAY, 5, expect="balance_group_missing")
 
 
 def test_a_partner_is_exclusive_and_registered_five_working_days_ahead(world):
@@ -62,10 +59,14 @@ def test_a_partner_is_exclusive_and_registered_five_working_days_ahead(world):
         "last_month": "2027-03",
     }
     world.at("2027-02-22 23:00").a.post("/partners", months)
-    assert world.b.post("/partners", months, expect=409)["code"] == "partner_taken"
-    world.a.post("/partners", months | {"partner": EIC["d"]}, expect=409)
-    world.a.post("/partners", months | {"partner": EIC["d"], "additional": True}, expect=422)
-    late = world.at("2027-02-23 00:00").c.post("/partners", months | {"border": "RO"}, expect=409)
+    world.b.post("/partners", months, expect="partner_taken")
+    world.a.post("/partners", months | {"partner": EIC["d"]}, expect="partner_exists")
+    world.a.post(
+        "/partners", months | {"partner": EIC["d"], "additional": True}, expect={"one_partner_only"}
+    )
+    late = world.at("2027-02-23 00:00").c.post(
+        "/partners", months | {"border": "RO"}, expect="deadline_passed"
+    )
     assert "2027-04" in late["detail"]
 
 
@@ -73,9 +74,9 @@ def test_croatian_monthly_rights_are_shared_among_several_partners(world):
     world.at("2026-12-01 09:00").partner("a", "HR")
     world.partner("a", "HR", partner=EIC["e"], additional=True)
     cai = world.hold("HR-HU", "monthly", "2027-03", 90, {"a": [(30, 5)]})["a"]
-    world.nominate("a", cai, DAY, 20, expect=422)
+    world.nominate("a", cai, DAY, 20, expect={"partner_missing"})
     world.nominate("a", cai, DAY, 20, partner=EIC["a"])
-    world.nominate("a", cai, DAY, 11, partner=EIC["e"], expect=422)
+    world.nominate("a", cai, DAY, 11, partner=EIC["e"], expect={"above_held"})
     assert world.nominate("a", cai, DAY, 10, partner=EIC["e"])["counted_mw"] == [30] * 24
 
 
@@ -92,7 +93,7 @@ def test_where_the_neighbour_names_partners_each_is_matched_by_itself(world, sha
 
 def test_after_a_sale_a_shared_nomination_is_lowered_a_partner_at_a_time(world, shared_cai):
     world.sell("a", shared_cai, "b", "2027-03-08", 15)
-    world.nominate("a", shared_cai, DAY, 11, partner=EIC["a"], expect=422)
+    world.nominate("a", shared_cai, DAY, 11, partner=EIC["a"], expect={"above_held"})
     world.nominate("a", shared_cai, DAY, 0, partner=EIC["a"])
     assert world.nominate("a", shared_cai, DAY, 5, partner=EIC["e"])["nominated_mw"] == [5] * 24
 
@@ -112,7 +113,9 @@ def test_only_a_mismatched_shadow_nomination_is_corrected_after_half_past_two(wo
     cai = world.at("2027-03-09 12:00").hold("SK-HU", "shadow", DAY, 9, {"a": [(9, 1, 1)]})["a"]
     world.nominate("a", cai, DAY, [5] + [0] * 23, partner=EIC["c"])
     corrected = [8] + [0] * 23
-    world.at("2027-03-09 14:45").nominate("a", cai, DAY, corrected, partner=EIC["c"], expect=409)
+    world.at("2027-03-09 14:45").nominate(
+        "a", cai, DAY, corrected, partner=EIC["c"], expect="deadline_passed"
+    )
     neighbour(world, "SK", [(cai, DAY, 1, 8, "", "")])
     assert world.nominate("a", cai, DAY, corrected, partner=EIC["c"])["status"] == "matched"
 
@@ -131,7 +134,9 @@ def test_rights_from_a_late_fallback_can_be_nominated_for_an_hour(world):
     cai = win(world.at("2027-06-09 14:45"), "SK-HU", "shadow", "2027-06-10", "5.00", hour=1)["a"]
     mw = [1] + [0] * 23
     world.at("2027-06-09 15:44").nominate("a", cai, "2027-06-10", mw, partner=EIC["c"])
-    world.at("2027-06-09 15:46").nominate("a", cai, "2027-06-10", mw, 409, partner=EIC["c"])
+    world.at("2027-06-09 15:46").nominate(
+        "a", cai, "2027-06-10", mw, partner=EIC["c"], expect="deadline_passed"
+    )
 
 
 def test_a_new_exclusive_partner_replaces_the_old_ones_nomination(world):

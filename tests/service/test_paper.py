@@ -25,10 +25,10 @@ def test_a_differing_paper_sheet_excludes_both_and_a_copy_counts_once(world, ban
     world.a.bid(band, (10, 5))
     world.wait(minutes=11)
     reviewed = world.office.get(f"/auctions/{band}/review")["id"]
-    paper(world, band, "a", "2027-02-10 09:20", "mw,price\n10,5\n", expect=422)
-    paper(world, band, "a", "2027-02-10 09:10:30", "mw,price\n10,5\n", expect=409)
+    paper(world, band, "a", "2027-02-10 09:20", "mw,price\n10,5\n", expect={"future_time"})
+    paper(world, band, "a", "2027-02-10 09:10:30", "mw,price\n10,5\n", expect="outside_window")
     paper(world, band, "a", "2027-02-10 09:05", f"mw,price\n{on_paper},5\n")
-    world.office.post(f"/auctions/{band}/publish", {"result": reviewed}, expect=409)
+    world.office.post(f"/auctions/{band}/publish", {"result": reviewed}, expect="result_changed")
     assert world.finish(band)["intervals"][0]["allocated_mw"] == won
     assert world.differences() == []
 
@@ -70,7 +70,9 @@ def test_a_paper_sheet_under_the_wrong_name_is_struck_out(world):
     ]
     world.wait(minutes=11)
     assert world.office.get(f"{path}/review")["intervals"][0]["allocated_mw"] == 0
-    world.office.post(f"{path}/paper-entries/{online}/strike", {"reason": "No."}, expect=404)
+    world.office.post(
+        f"{path}/paper-entries/{online}/strike", {"reason": "No."}, expect="not_found"
+    )
     world.office.post(f"{path}/paper-entries/{slip}/strike", {"reason": "It was b's."})
     assert world.finish(auction)["intervals"][0]["allocated_mw"] == 10
     assert [bool(e["struck_at"]) for e in world.auditor.items(f"{path}/paper-entries")] == [True]

@@ -18,39 +18,39 @@ def test_an_applicant_bids_only_where_it_is_admitted(world):
     austrian = world.announce("HU-AT", "monthly", "2027-03", 100)
     world.public.post("/applications", APPLICATION)
     world.add_user("new", "trader", APPLICANT)
-    assert world.new.bid(serbian, (5, 5), expect=403)["code"] == "not_admitted"
+    world.new.bid(serbian, (5, 5), expect="not_admitted")
     granted = {"admissions": [{"border": "RS", "timeframe": "long_term"}]}
     world.office.post(f"/participants/{APPLICANT}/admit", granted)
     world.new.bid(serbian, (5, 5))
-    world.new.bid(austrian, (5, 5), expect=403)
+    world.new.bid(austrian, (5, 5), expect="not_admitted")
 
 
 @pytest.mark.parametrize(
-    ("field", "value"),
+    ("field", "value", "code"),
     [
-        ("eic", "99XDEMO-ETA----D"),
-        ("eic", "99XDEMO- ETA----C"),
-        ("iban", "HU05999000000000000000000010"),
-        ("vat_id", "HU99999897"),
-        ("country", "XX"),
-        ("name", "Nul\0Kft."),
-        ("email", "no address"),
-        ("residence_certificate", None),
-        ("accepts_rules", False),
-        ("password", "short"),
+        ("eic", "99XDEMO-ETA----D", "bad_eic"),
+        ("eic", "99XDEMO- ETA----C", "bad_eic"),
+        ("iban", "HU05999000000000000000000010", "bad_iban"),
+        ("vat_id", "HU99999897", "bad_vat_id"),
+        ("country", "XX", "bad_value"),
+        ("name", "Nul\0Kft.", "bad_value"),
+        ("email", "no address", "bad_value"),
+        ("residence_certificate", None, "missing_value"),
+        ("accepts_rules", False, "rules_not_accepted"),
+        ("password", "short", "weak_password"),
     ],
 )
-def test_an_application_is_checked(world, field, value):
-    refusal = world.public.post("/applications", APPLICATION | {field: value}, expect=422)
+def test_an_application_is_checked(world, field, value, code):
+    refusal = world.public.post("/applications", APPLICATION | {field: value}, expect={code})
     assert [place[1] for place in places(refusal)] == [field]
-    world.office.get(f"/participants/{APPLICANT}", expect=404)
+    world.office.get(f"/participants/{APPLICANT}", expect="not_found")
 
 
 def test_a_refused_company_may_apply_again_and_its_old_logins_end(world):
     world.public.post("/applications", APPLICATION)
-    world.public.post("/applications", APPLICATION, expect=409)
+    world.public.post("/applications", APPLICATION, expect="participant_exists")
     world.add_user("new", "trader", APPLICANT)
     world.office.post(f"/participants/{APPLICANT}/refuse", {"reason": "No balance group."})
     assert "No balance group." in world.new.items("/messages")[0]["body"]
     assert world.public.post("/applications", APPLICATION)["status"] == "applied"
-    world.new.get("/messages", expect=401)
+    world.new.get("/messages", expect="bad_token")

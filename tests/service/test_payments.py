@@ -7,7 +7,7 @@ REASON = {"reason": "An error."}
 
 
 def test_part_payment_overpayment_and_refund(world, invoice):
-    world.pay(invoice, "400.005", expect=422)
+    world.pay(invoice, "400.005", expect={"bad_amount"})
     world.pay(invoice, "400")
     assert still_open(world, invoice) == "600.00"
     over = world.pay(invoice, "650.50")
@@ -53,7 +53,7 @@ def test_a_payment_that_was_undone_does_not_date_the_invoice(world, march):
     (invoice,) = world.at("2027-03-05 09:00").invoices("a")
     world.finance.post(f"/payments/{world.pay(invoice)['id']}/unassign", REASON)
     body = {"invoice": invoice["id"], "amount": invoice["gross"]}
-    world.finance.post("/payments", body | {"paid_on": "2026-02-22"}, expect=422)
+    world.finance.post("/payments", body | {"paid_on": "2026-02-22"}, expect={"bad_value"})
     world.finance.post("/payments", body | {"paid_on": "2027-02-22"})
     assert world.invoices("a")[0]["paid_on"] == "2027-02-22"
 
@@ -65,6 +65,6 @@ def test_a_deposit_is_not_returned_while_it_secures_bids(world):
     world.c.bid(auction, (5, 1, 1))
     back = {"amount": "-1", "booked_on": "2027-06-09"}
     world.finance.post(path, back)
-    assert world.finance.post(path, back, expect=409)["code"] == "deposit_in_use"
+    world.finance.post(path, back, expect="deposit_in_use")
     world.finish(auction)
     world.finance.post(path, back)

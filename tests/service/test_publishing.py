@@ -30,12 +30,12 @@ def test_the_printed_example_from_sheets_to_invoices(world):
     auction = world.announce("HU-RS", "monthly", "2027-03", 150)
     for key, bids in M1_10.items():
         getattr(world, key).bid(auction, *bids)
-    assert world.office.post(f"/auctions/{auction}/clear", expect=409)["code"] == "gate_not_passed"
+    world.office.post(f"/auctions/{auction}/clear", expect="gate_not_passed")
 
     world.wait(minutes=11)
     assert world.status(auction) == "cleared"
     assert world.a.get(f"/auctions/{auction}")["status"] == "closed"
-    world.public.get(f"/auctions/{auction}/results", expect=404)
+    world.public.get(f"/auctions/{auction}/results", expect="not_found")
     assert "outcome" not in world.a.get(f"/auctions/{auction}/sheet")["bids"][0]
     review = world.office.get(f"/auctions/{auction}/review")["intervals"][0]
     assert review["allocations"] == {EIC["a"]: 55, EIC["b"]: 50, EIC["d"]: 20}
@@ -67,7 +67,7 @@ def test_the_printed_example_from_sheets_to_invoices(world):
     assert "SPECIMEN" in world.pdf(d)
     assert world.finance.post("/billing/run")["issued"] == []
     assert [each["id"] for each in world.a_finance.items("/invoices")] == [a["id"]]
-    world.b.get(f"/invoices/{a['id']}/pdf", expect=404)
+    world.b.get(f"/invoices/{a['id']}/pdf", expect="not_found")
     assert world.differences() == []
 
 
@@ -80,7 +80,7 @@ def test_one_price_for_all_cancels_a_croatian_auction_and_it_is_run_again(world)
     assert world.office.post(f"/auctions/{auction}/publish")["status"] == "cancelled"
     again = world.office.post(f"/auctions/{auction}/rerun", {"closes_at": iso("2027-02-12 12:00")})
     assert (again["id"], again["status"], again["atc_mw"]) == (f"{auction}-R2", "open", 30)
-    world.a.get(f"/auctions/{again['id']}/sheet", expect=404)
+    world.a.get(f"/auctions/{again['id']}/sheet", expect="not_found")
 
 
 def test_an_auction_that_a_lower_ntc_oversells_waits_for_the_office(world):
@@ -102,7 +102,7 @@ def test_catching_up_sells_nothing_that_has_been_delivered(world):
     let_time_pass(world, days=3)
     timed.tick(Call(world.service, TIMER))
     assert (world.status(auction), tasks(world)) == ("closed", {auction: "delivery_begun"})
-    assert world.office.post(f"/auctions/{auction}/publish", expect=409)["code"] == "delivery_over"
+    world.office.post(f"/auctions/{auction}/publish", expect="delivery_over")
     assert world.a.items("/rights") == []
 
 

@@ -8,7 +8,7 @@ CAPACITIES = "From;To;Period;TTC [MW];TRM [MW]\nHU;RS;2027;300;100\nHU;RS;2027-0
 
 def test_lowering_an_atc_needs_a_reason(world):
     auction = world.at("2027-02-10 09:00").announce("HU-RS", "monthly", "2027-03", 100)
-    world.office.put(f"/auctions/{auction}/atc", {"atc_mw": 90}, expect=422)
+    world.office.put(f"/auctions/{auction}/atc", {"atc_mw": 90}, expect={"missing_value"})
     changed = world.office.put(f"/auctions/{auction}/atc", {"atc_mw": 90, "reason": "An outage."})
     assert changed["atc_mw"] == 90
     assert "An outage." in changed["notices"][0]["text"]
@@ -60,9 +60,7 @@ def test_a_new_day_off_moves_the_scheduled_auctions(world):
 
 def test_a_day_has_a_daily_or_a_shadow_auction(world):
     world.at("2027-06-01 08:00").announce("SK-HU", "shadow", "2027-06-10", 50)
-    assert world.announce("SK-HU", "daily", "2027-06-10", 50, expect=409)["code"] == (
-        "already_announced"
-    )
+    world.announce("SK-HU", "daily", "2027-06-10", 50, expect="already_announced")
 
 
 def test_switching_a_schedule_off_and_on_undoes_no_decision(world):
@@ -89,7 +87,12 @@ def test_a_change_of_schedule_leaves_no_day_without_an_auction(world):
 def test_the_schedule_follows_a_borders_directions(world):
     scheduled(world, "RO")
     by_hand = world.announce("HU-RO", "monthly", "2027-07", None)
-    assert by_hand in world.office.patch("/borders/RO", {"exports": False}, expect=409)["detail"]
+    assert (
+        by_hand
+        in world.office.patch("/borders/RO", {"exports": False}, expect="direction_in_use")[
+            "detail"
+        ]
+    )
     world.office.post(f"/auctions/{by_hand}/cancel", {"reason": "The direction closes."})
     world.office.patch("/borders/RO", {"exports": False})
     assert world.office.items("/auctions?to=RO&status=announced,open") == []
@@ -106,7 +109,7 @@ def test_a_planned_auction_gets_reduction_periods_and_an_earlier_opening(world):
     world.office.put(f"{path}/gate", dates | {"reason": "A holiday."})
     now = world.at("2027-02-02 12:01").public.get(path)
     assert (now["status"], now["atc_mw"], now["reductions"]) == ("open", 100, [reduction])
-    world.office.put(f"{path}/atc", {"reductions": []}, expect=422)
+    world.office.put(f"{path}/atc", {"reductions": []}, expect={"missing_value"})
     world.office.put(f"{path}/atc", {"atc_mw": 50, "reason": "An outage."})
     changed = world.office.put(f"{path}/atc", {"reductions": [], "reason": "Done."})
     assert (changed["atc_mw"], changed["reductions"]) == (50, [])

@@ -8,7 +8,7 @@ from tests.world import EIC
 
 def test_shadow_bids_open_29_days_before_the_auction_day(world):
     auction = world.at("2027-05-10 23:00").announce("SK-HU", "shadow", "2027-06-10", 50)
-    world.a.bid(auction, (5, 1, 1), expect=409)
+    world.a.bid(auction, (5, 1, 1), expect="not_open")
     world.at("2027-05-11 00:01").a.bid(auction, (5, 1, 1))
 
 
@@ -24,7 +24,7 @@ def test_the_shadow_atc_becomes_public_with_the_warning(world):
 def test_a_fallback_with_no_bids_publishes_0_mw_at_price_0(world):
     auction = world.at("2027-06-09 11:00").announce("SK-HU", "shadow", "2027-06-10", 50)
     world.office.post(f"/auctions/{auction}/fallback")
-    world.a.bid(auction, (5, 1, 1), expect=409)
+    world.a.bid(auction, (5, 1, 1), expect="gate_closed")
     world.wait(seconds=6)
     hours = world.public.get(f"/auctions/{auction}/results")["intervals"]
     assert {(hour["allocated_mw"], hour["price"]) for hour in hours} == {(0, "0.00")}
@@ -40,8 +40,8 @@ def test_without_a_fallback_the_bids_stay_sealed(world, confirmed):
         assert world.at("2027-06-09 15:29").status(auction) == "open"
         world.at("2027-06-09 15:31")
     assert world.status(auction) == "cancelled"
-    world.office.get(f"/auctions/{auction}/review", expect=409)
-    world.office.post(f"/auctions/{auction}/fallback", expect=409)
+    world.office.get(f"/auctions/{auction}/review", expect="not_cleared")
+    world.office.post(f"/auctions/{auction}/fallback", expect="auction_closed")
 
 
 def test_standing_bids_take_part_until_a_sheet_or_withdrawal_replaces_them(world):
@@ -52,7 +52,7 @@ def test_standing_bids_take_part_until_a_sheet_or_withdrawal_replaces_them(world
     world.c.bid(auction, (4, "5.00", 1))
     world.d.delete(f"/auctions/{auction}/sheet")
     assert world.office.get(f"/auctions/{auction}")["sheet_count"] == 3
-    world.office.post(f"/auctions/{auction}/fallback", {"early": True})
+    world.at("2027-10-30 10:00").office.post(f"/auctions/{auction}/fallback", {"early": True})
     assert {hour["price"] for hour in world.finish(auction)["intervals"]} == {"2.00"}
     cai = world.b.get(f"/auctions/{auction}/sheet")["cai"]
     assert world.held(cai, "2027-10-31") == [1] + [5] * 24

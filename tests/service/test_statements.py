@@ -60,7 +60,7 @@ def test_an_mt940_reference_broken_over_two_lines_is_matched(world, invoice):
         world.finance.post("/bank-statements", "\r\n".join(lines).encode("cp852"))["matched"] == 1
     )
     assert world.finance.items("/payments")[0]["reference"].startswith("Számla")
-    world.finance.post("/bank-statements", "\r\n".join(lines[:-1]), expect=422)
+    world.finance.post("/bank-statements", "\r\n".join(lines[:-1]), expect={"bad_statement"})
 
 
 def test_a_payment_entered_by_hand_is_not_counted_again_by_its_statement(world):
@@ -71,7 +71,7 @@ def test_a_payment_entered_by_hand_is_not_counted_again_by_its_statement(world):
     assert (first["already_imported"], first["matched"], again["already_imported"]) == (1, 1, 2)
     assert (open_amount(world, invoice), bank_balance(world)) == ("200.00", 1000)
     world.finance.post("/payments/1/unassign", REASON)
-    assert world.finance.post("/payments/1/void", REASON, expect=409)["code"] == "confirmed"
+    world.finance.post("/payments/1/void", REASON, expect="confirmed")
 
 
 def test_an_entry_that_only_resembles_one_waits_and_can_be_voided(world):
@@ -82,7 +82,7 @@ def test_an_entry_that_only_resembles_one_waits_and_can_be_voided(world):
     (warning,) = statement(world, "AT", ("500.00", invoice["number"]))["warnings"]
     assert warning.startswith("Payment 2 may be payment 1")
     assert open_amount(world, invoice) == "700.00"
-    world.finance.post("/payments/1/void", REASON, expect=409)
+    world.finance.post("/payments/1/void", REASON, expect="still_assigned")
     world.finance.post("/payments/2/void", REASON)
     assert (world.finance.items("/payments?unassigned=true"), bank_balance(world)) == ([], 500)
     assert world.differences() == []

@@ -18,7 +18,7 @@ def cai(world):
 def test_only_a_month_that_is_paid_in_full_can_be_transferred(world, cai):
     (invoice,) = world.invoices("a")
     world.pay(invoice, "1000")
-    assert world.transfer("a", cai, "d", "2027-03-08", 5, expect=409)["code"] == "month_unpaid"
+    world.transfer("a", cai, "d", "2027-03-08", 5, expect="month_unpaid")
     world.pay_all()
     assert world.transfer("a", cai, "d", "2027-03-08", 5)["status"] == "pending"
 
@@ -27,8 +27,8 @@ def test_a_transfer_of_several_periods_moves_their_hours_and_can_go_on(world, ca
     world.pay_all()
     notice = world.transfer("a", cai, "d", ["2027-03-08", "2027-03-29"], 12)
     path = f"/transfers/{notice['id']}"
-    world.a.post(f"{path}/confirm", expect=403)
-    world.e.post(f"{path}/confirm", expect=404)
+    world.a.post(f"{path}/confirm", expect="wrong_party")
+    world.e.post(f"{path}/confirm", expect="not_found")
     bought = world.d.post(f"{path}/confirm")["cai"]
     assert world.d.post(f"{path}/confirm")["cai"] == bought != cai
     days = ("07", "08", "14", "15", "31")
@@ -44,33 +44,29 @@ def test_a_transfer_of_several_periods_moves_their_hours_and_can_go_on(world, ca
     assert world.differences() == []
 
 
-@pytest.mark.parametrize(
-    ("buyer", "start", "mw", "status", "code"),
-    [
-        ("d", "2027-03-09", 5, 422, "no_transfer_period"),
-        ("d", "2027-04-01", 5, 422, "no_transfer_period"),
-        ("d", "2027-03-08", 31, 409, "not_enough_mw"),
-        ("d", "2027-03-08", 0, 422, "bad_value"),
-        ("a", "2027-03-08", 5, 422, "unknown_participant"),
-        ("e", "2027-03-08", 5, 422, "not_admitted"),
-    ],
-)
-def test_an_impossible_transfer_is_refused(world, cai, buyer, start, mw, status, code):
+def test_an_impossible_transfer_is_refused(world, cai):
     world.pay_all()
     world.office.post(f"/participants/{EIC['e']}/admit", {"admissions": []})
-    refusal = world.transfer("a", cai, buyer, start, mw, expect=status)
-    assert refusal.get("errors", [refusal])[0]["code"] == code
+    world.transfer("a", cai, "d", "2027-03-09", 5, expect={"no_transfer_period"})
+    world.transfer("a", cai, "d", "2027-04-01", 5, expect={"no_transfer_period"})
+    world.transfer("a", cai, "d", "2027-03-08", 31, expect="not_enough_mw")
+    world.transfer("a", cai, "d", "2027-03-08", 0, expect={"bad_value"})
+    world.transfer("a", cai, "a", "2027-03-08", 5, expect={"unknown_participant"})
+    world.transfer("a", cai, "e", "2027-03-08", 5, expect={"not_admitted"})
+    assert world.a.items("/transfers") == []
 
 
 def test_a_notice_sets_mw_aside_until_it_is_declined_or_lapses(world, cai):
     world.pay_all()
     first = world.transfer("a", cai, "d", "2027-03-08", 20)
-    world.transfer("a", cai, "e", "2027-03-08", 11, expect=409)
+    world.transfer("a", cai, "e", "2027-03-08", 11, expect="not_enough_mw")
     world.d.post(f"/transfers/{first['id']}/decline")
     second = world.transfer("a", cai, "e", "2027-03-08", 30)
-    world.at("2027-03-03 12:00:06").e.post(f"/transfers/{second['id']}/confirm", expect=409)
+    world.at("2027-03-03 12:00:06").e.post(
+        f"/transfers/{second['id']}/confirm", expect="not_pending"
+    )
     assert world.a.get(f"/transfers/{second['id']}")["status"] == "lapsed"
-    assert world.transfer("a", cai, "e", "2027-03-08", 1, expect=409)["code"] == "deadline_passed"
+    world.transfer("a", cai, "e", "2027-03-08", 1, expect="deadline_passed")
     offered = world.a.items(f"/rights/{cai}/transfer-periods")
     assert [each["first_day"][-2:] for each in offered] == ["15", "22", "29"]
 
@@ -79,12 +75,12 @@ def test_a_curtailment_after_the_notice_stops_the_confirmation(world, cai):
     world.pay_all()
     notice = world.transfer("a", cai, "d", "2027-03-08", 30)
     world.curtail("HU-RS", "2027-03-10 08:00", "2027-03-10 09:00", 25)
-    assert world.d.post(f"/transfers/{notice['id']}/confirm", expect=409)["code"] == "not_enough_mw"
+    world.d.post(f"/transfers/{notice['id']}/confirm", expect="not_enough_mw")
 
 
 def test_daily_rights_are_refused_with_the_reason(world):
     won = world.at("2027-06-01 09:00").hold("AT-HU", "daily", "2027-06-21", 9, {"a": [(5, 1, 1)]})
-    refusal = world.transfer("a", won["a"], "b", "2027-06-21", 1, expect=422)
+    refusal = world.transfer("a", won["a"], "b", "2027-06-21", 1, expect={"not_transferable"})
     assert "Only yearly and monthly" in refusal["errors"][0]["message"]
 
 
