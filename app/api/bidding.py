@@ -96,7 +96,7 @@ def _reading(rulebook: Rulebook, bids: Sequence[Bid]) -> dict[str, Any]:
     currency = rulebook.currency
     return {
         "currency": currency,
-        "most_it_costs": currency.plain(most_it_costs(bids)),
+        "most_it_costs": currency.plain(most_it_costs(rulebook.kind, bids)),
         "bids": [
             {
                 **written_bid(bid, currency),

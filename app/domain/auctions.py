@@ -105,7 +105,7 @@ class LongTermDays(NamedTuple):
 def auction_code(direction: Direction, timeframe: Timeframe, period: Period, run: int) -> str:
     """`HU-RS-M-2027-03`, with `-R2` for the second run after a cancellation."""
     name = name_of_period(timeframe, period.first_day)
-    code = f"{direction.source}-{direction.sink}-{timeframe[0].upper()}-{name}"
+    code = f"{direction.source}-{direction.sink}-{timeframe.facts.letter}-{name}"
     return code if run == 1 else f"{code}-R{run}"
 
 
@@ -208,23 +208,6 @@ def check_gate(closes_at: datetime, opens_at: datetime, period: Period, now: dat
     else:
         return
     raise Invalid.at("closes_at", "bad_dates", problem)
-
-
-def atc_per_interval(atc_mw: Sequence[int], rulebook: Rulebook, period: Period) -> list[int]:
-    count = period.hours if rulebook.hourly else 1
-    if len(atc_mw) == 1:
-        return [atc_mw[0]] * count
-    if len(atc_mw) != count:
-        message = Text("There are {given} values. Give one, for the band.", given=len(atc_mw))
-        if count > 1:
-            message = Text(
-                "There are {given} values. Give one, or {count}: {day} has {count} hours.",
-                given=len(atc_mw),
-                count=count,
-                day=period.first_day,
-            )
-        raise Invalid.at("atc_mw", "bad_atc", message)
-    return list(atc_mw)
 
 
 def check_reductions(reductions: Sequence[Reduction], rulebook: Rulebook, period: Period) -> None:

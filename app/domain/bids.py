@@ -49,7 +49,7 @@ class Bid(NamedTuple):
 
     def is_blank(self, rulebook: Rulebook) -> bool:
         """In an hourly sheet, 0 MW means no bid in that hour."""
-        return self.mw == 0 and rulebook.hourly and not self.flawed("mw")
+        return self.mw == 0 and not rulebook.kind.is_band and not self.flawed("mw")
 
 
 class Breach(NamedTuple):
@@ -195,7 +195,7 @@ class SheetCheck:
         for position, count in sorted(Counter([bid.position for bid in bids]).items()):
             if count > limit:
                 text = Text("The sheet has {count} bids.", count=count)
-                if self._rulebook.hourly:
+                if not self._rulebook.kind.is_band:
                     text = Text(
                         "The sheet has {count} bids in hour {hour}.", count=count, hour=position
                     )

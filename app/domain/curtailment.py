@@ -10,16 +10,15 @@ from typing import NamedTuple
 
 from app.domain.auctions import Direction
 from app.domain.errors import Invalid
-from app.domain.hours import Window
+from app.domain.hours import Span, Window
 from app.domain.money import round_half_up
-from app.domain.periods import HOUR, Timeframe, at, day_of, month_start
+from app.domain.periods import Timeframe, at, day_of, month_start
+from app.domain.product import Product
 from app.domain.rights import pro_rata
 from app.domain.rulebook import CutOrder
 from app.domain.text import Text
 
 MAX_HOURS = 366 * 24
-# The shortest timeframe goes first.
-TIER = {Timeframe.DAILY: 0, Timeframe.SHADOW: 0, Timeframe.MONTHLY: 1, Timeframe.YEARLY: 2}
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,7 +33,7 @@ class Order:
 
 
 def remaining_per_hour(start: datetime, end: datetime, remaining_mw: Sequence[int]) -> list[int]:
-    count = (end - start) // HOUR
+    count = len(Window(start, end)) if start < end else 0
     if not 1 <= count <= MAX_HOURS:
         raise Invalid.at(
             "end", "bad_period", Text("Give an end from an hour to a year after the start.")
@@ -89,7 +88,7 @@ def curtail(
 def _cuts(claims: Sequence[Claim], hour: int, excess: int) -> list[int]:
     """Goes through groups of equal standing, and shares pro rata within the one that it ends in."""
     parts = [
-        (TIER[claim.timeframe], -rank, index, mw)
+        (claim.timeframe.facts.rank, -rank, index, mw)
         for index, claim in enumerate(claims)
         for rank, mw in _usable_parts(claim, hour)
     ]
@@ -126,7 +125,7 @@ class Cut(NamedTuple):
 
     @property
     def mwh(self) -> int:
-        return self.mw * ((self.end - self.start) // HOUR)
+        return Span(self.start, self.end, self.mw).mwh
 
     @property
     def month(self) -> date:
@@ -143,11 +142,11 @@ def cuts_of(window: Window, cut_mw: Sequence[int], prices: Sequence[int]) -> lis
     return cuts
 
 
-def compensation_by_month(cuts: Sequence[Cut], price_hours: int) -> dict[date, int]:
-    """A price is for `price_hours` hours. The months add up to the whole, rounded once."""
+def compensation_by_month(cuts: Sequence[Cut], product: Product) -> dict[date, int]:
+    """The months add up to the whole, rounded once."""
     exact: dict[date, Fraction] = defaultdict(Fraction)
     for cut in cuts:
-        exact[cut.month] += Fraction(cut.mwh * cut.price, price_hours)
+        exact[cut.month] += product.value(cut.mw, cut.price, cut.start, cut.end)
     amounts: dict[date, int] = {}
     so_far = Fraction(0)
     for month in sorted(exact):

@@ -1,8 +1,8 @@
-"""Hour-by-hour series, built from entries over time ranges and folded back into them."""
+"""Series of MW over time, built from entries over time ranges and folded back into them."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import accumulate, groupby
 from typing import NamedTuple, TypeVar
 
@@ -12,19 +12,27 @@ T = TypeVar("T")
 
 
 class Span(NamedTuple):
-    """The same MW in every hour from `start` up to `end`."""
+    """The same MW all the time from `start` up to `end`."""
 
     start: datetime
     end: datetime
     mw: int
 
+    @property
+    def mwh(self) -> int:
+        return self.mw * ((self.end - self.start) // HOUR)
+
 
 @dataclass(frozen=True, slots=True)
 class Window:
-    """A run of whole hours. A series over it has one value for each."""
+    """A run of equal steps. A series over it has one value for each.
+
+    Capacities, nominations and curtailments are all stored by the hour, which is the default.
+    """
 
     start: datetime
     end: datetime
+    step: timedelta = HOUR
 
     @classmethod
     def of(cls, period: Period) -> "Window":
@@ -33,18 +41,31 @@ class Window:
     @property
     def period(self) -> Period:
         """The days that it touches."""
-        return Period(day_of(self.start), day_of(self.end - HOUR))
+        return Period(day_of(self.start), day_of(self.end - self.step))
 
     def __len__(self) -> int:
-        return (self.end - self.start) // HOUR
+        return (self.end - self.start) // self.step
 
     def hour(self, index: int) -> datetime:
-        return self.start + HOUR * index
+        return self.start + self.step * index
 
     def indexes(self, start: datetime, end: datetime) -> range:
-        """The window's hours that lie in a time range."""
-        first = max((start - self.start) // HOUR, 0)
-        return range(first, max(first, min((end - self.start) // HOUR, len(self))))
+        """The window's steps that lie in a time range."""
+        first = max((start - self.start) // self.step, 0)
+        return range(first, max(first, min((end - self.start) // self.step, len(self))))
+
+    def part(self, start: datetime, end: datetime) -> "Window":
+        """Those of its steps that lie in a time range. It may have none."""
+        covered = self.indexes(start, end)
+        return Window(self.hour(covered.start), self.hour(covered.stop), self.step)
+
+    def after(self, moment: datetime) -> "Window":
+        """Those of its steps that have not begun by a moment."""
+        first = min(max((moment - self.start) // self.step + 1, 0), len(self))
+        return Window(self.hour(first), self.end, self.step)
+
+    def summed(self, series: Iterable[Sequence[int]]) -> list[int]:
+        return [sum(step) for step in zip([0] * len(self), *series, strict=True)]
 
     def total(self, spans: Iterable[Span]) -> list[int]:
         steps = [0] * (len(self) + 1)
@@ -55,7 +76,7 @@ class Window:
         return list(accumulate(steps[:-1]))
 
     def latest(self, entries: Iterable[tuple[datetime, datetime, T]]) -> list[T | None]:
-        """Each hour's value from the last entry that covers it."""
+        """Each step's value from the last entry that covers it."""
         series: list[T | None] = [None] * len(self)
         for start, end, value in entries:
             covered = self.indexes(start, end)

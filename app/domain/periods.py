@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from enum import StrEnum
 from functools import lru_cache
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from app.domain.errors import Invalid, quoted
@@ -26,8 +27,37 @@ class Timeframe(StrEnum):
     SHADOW = "shadow"
 
     @property
+    def facts(self) -> "TimeframeFacts":
+        return _TIMEFRAMES[self]
+
+    @property
     def long_term(self) -> bool:
-        return self in (Timeframe.YEARLY, Timeframe.MONTHLY)
+        return self.facts.months > 0
+
+    @property
+    def peers(self) -> list["Timeframe"]:
+        """The timeframes that sell the same product, this one included. Only one of them may."""
+        return [each for each in Timeframe if each.facts.rank == self.facts.rank]
+
+
+class TimeframeFacts(NamedTuple):
+    """`letter` stands in an auction's code, and `example` shows how its period is written.
+
+    A period of no `months` is one day. The lowest `rank` is sold last, and curtailed first.
+    """
+
+    letter: str
+    example: str
+    months: int
+    rank: int
+
+
+_TIMEFRAMES = {
+    Timeframe.YEARLY: TimeframeFacts("Y", "2027", months=12, rank=2),
+    Timeframe.MONTHLY: TimeframeFacts("M", "2027-03", months=1, rank=1),
+    Timeframe.DAILY: TimeframeFacts("D", "2027-03-28", months=0, rank=0),
+    Timeframe.SHADOW: TimeframeFacts("S", "2027-03-28", months=0, rank=0),
+}
 
 
 def at(day: date, clock: time = time.min) -> datetime:
@@ -68,11 +98,10 @@ class Period:
     @classmethod
     def of(cls, timeframe: Timeframe, day: date) -> "Period":
         """The year, month or day that contains `day`."""
-        if timeframe is Timeframe.YEARLY:
-            return cls(date(day.year, 1, 1), date(day.year, 12, 31))
-        if timeframe is Timeframe.MONTHLY:
-            return cls(month_start(day), month_end(day))
-        return cls(day, day)
+        if not (months := timeframe.facts.months):
+            return cls(day, day)
+        first_day = month_start(day, -((day.month - 1) % months))
+        return cls(first_day, month_start(first_day, months) - DAY)
 
     @property
     def start(self) -> datetime:
@@ -91,20 +120,12 @@ class Period:
         return [self.first_day + DAY * offset for offset in range(count)]
 
 
-_EXAMPLES = {
-    Timeframe.YEARLY: "2027",
-    Timeframe.MONTHLY: "2027-03",
-    Timeframe.DAILY: "2027-03-28",
-    Timeframe.SHADOW: "2027-03-28",
-}
-
-
 def period_name(timeframe: Timeframe, day: date) -> str:
-    return day.isoformat()[: len(_EXAMPLES[timeframe])]
+    return day.isoformat()[: len(timeframe.facts.example)]
 
 
 def parse_period(timeframe: Timeframe, name: str) -> Period:
-    example = _EXAMPLES[timeframe]
+    example = timeframe.facts.example
     refusal = Invalid.at(
         "period",
         "bad_period",

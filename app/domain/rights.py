@@ -9,6 +9,7 @@ from typing import NamedTuple
 from app.domain.auctions import Reduction
 from app.domain.clearing import Book, Clearing
 from app.domain.hours import Span, Window
+from app.domain.product import Product
 
 
 class EntryKind(StrEnum):
@@ -72,16 +73,17 @@ def pro_rata(holdings: Sequence[int], cut_mw: int) -> list[int]:
     return cuts
 
 
-def awards(book: Book, clearing: Clearing, window: Window, *, hourly: bool) -> dict[str, list[Lot]]:
+def awards(book: Book, clearing: Clearing, product: Product) -> dict[str, list[Lot]]:
     """Each winner's lots, best-ranked winner first. Only a band keeps its bids apart."""
     lots: dict[str, list[Lot]] = {}
+    window = product.delivery
     for interval in clearing.intervals:
         for rank, row in enumerate(interval.ranking, 1):
             if mw := clearing.allocated_mw[row]:
                 won = lots.setdefault(book.bidders[row], [])
-                if not hourly:
+                if product.is_band:
                     won.append(Lot(window.start, window.end, mw, rank))
-    if hourly:
+    if not product.is_band:
         for bidder, won in lots.items():
             series = [interval.allocations.get(bidder, 0) for interval in clearing.intervals]
             won.extend(Lot(*span, 0) for span in window.spans(series))

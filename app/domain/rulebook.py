@@ -5,15 +5,16 @@ docs/rulebooks.md explains every setting. A setting's name is unique across the 
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import time
+from datetime import time, timedelta
 from decimal import Decimal
 from typing import Literal
 
 from app.domain.money import Currency
 from app.domain.periods import Timeframe
+from app.domain.product import PriceUnit, ProductKind
 from app.domain.text import Text
 
-ProductKind = Literal["band", "hourly"]
+ProductName = Literal["band", "hourly"]
 InvalidBid = Literal["voids_sheet", "voids_bid"]
 SecondSheet = Literal["replaces", "excludes_both"]
 ExactFill = Literal["free", "priced"]
@@ -37,10 +38,17 @@ Forfeit = Literal[
 ]
 ForfeitTakes = Literal["invoiced_months", "invoiced_rights", "rulebook_rights"]
 
+_PRODUCTS = {"band": (None, PriceUnit.MW), "hourly": (timedelta(hours=1), PriceUnit.MWH)}
+_KINDS = {
+    (name, currency): ProductKind(currency, *terms)
+    for name, terms in _PRODUCTS.items()
+    for currency in Currency
+}
+
 
 @dataclass(frozen=True, slots=True)
 class BidRules:
-    product: ProductKind
+    product: ProductName
     currency: Currency
     min_price: Decimal
     min_mw: int
@@ -154,8 +162,12 @@ class Rulebook:
     def hourly(self) -> bool:
         return self.bids.product == "hourly"
 
+    @property
+    def kind(self) -> ProductKind:
+        return _KINDS[self.bids.product, self.currency]
+
     def suits(self, timeframe: Timeframe) -> bool:
-        return self.hourly != timeframe.long_term
+        return self.kind.is_band == timeframe.long_term
 
     def article(self, setting: str) -> str:
         """Where a setting comes from; the text as a whole for one left at its default."""

@@ -6,6 +6,7 @@ from typing import Protocol, TypeVar
 
 from app.domain.bids import Bid
 from app.domain.periods import clock_hours
+from app.domain.product import Product, ProductKind
 from app.domain.rulebook import Rulebook, SecondSheet
 
 STANDING_HOURS = 24
@@ -65,9 +66,9 @@ def by_the_clock(day: date, bids: Sequence[Bid]) -> list[Bid]:
     ]
 
 
-def most_it_costs(bids: Iterable[Bid]) -> int:
+def most_it_costs(product: Product | ProductKind, bids: Iterable[Bid]) -> int:
     """An upper bound: every bid wins in full, at its own price."""
-    return sum(bid.mw * bid.price for bid in bids)
+    return product.total((bid.mw, bid.price) for bid in bids)
 
 
 def tightest_cap_mw(rulebook: Rulebook, atc_mw: int) -> int | None:

@@ -166,14 +166,15 @@ def _shape_faults(document: Mapping[str, Any]) -> Iterator[Fault]:
 
 
 def _contradictions(rulebook: Rulebook) -> Iterator[Fault]:
-    if rulebook.hourly != (rulebook.billing.invoicing in ("half_monthly", "monthly")):
+    is_band = rulebook.kind.is_band
+    if is_band == (rulebook.billing.invoicing in ("half_monthly", "monthly")):
         message = Text(
             "Hours are billed half_monthly or monthly; bands before_delivery or at_results."
         )
         yield _fault("billing.invoicing", message)
     if rulebook.clearing.cap != "none" and min(rulebook.clearing.cap_percent) == 100:
         yield _fault("clearing.cap_percent", Text("A cap needs a percentage below 100."))
-    if rulebook.hourly and rulebook.schedule.opens >= rulebook.schedule.gate:
+    if not is_band and rulebook.schedule.opens >= rulebook.schedule.gate:
         yield _fault("schedule.gate", Text("A daily auction's gate must come after its opening."))
-    if rulebook.hourly and rulebook.schedule.reduction_periods:
+    if not is_band and rulebook.schedule.reduction_periods:
         yield _fault("schedule.reduction_periods", Text("Only a band can have reduction periods."))

@@ -37,7 +37,7 @@ class _Section(Schema):
 
 class _Bids(_Section):
     value_type = rules.BidRules
-    product = _choice(rules.ProductKind, required=True)
+    product = _choice(rules.ProductName, required=True)
     currency = fields.Enum(Currency, required=True)
     min_price = fields.Decimal(validate=validate.Range(0, 10**6), load_default=Decimal(0))
     min_mw = _whole(1, 1000, load_default=1)

@@ -96,7 +96,7 @@ def sheet(call: Call, code: str) -> ResponseReturnValue:
         if binds:
             return done("Your sheet is received, and it is binding.", "auction", code=code)
         upload, read = form.answer
-        context |= {"read": read, "cost": most_it_costs(read)}
+        context |= {"read": read, "cost": most_it_costs(view.product, read)}
         if upload.kind == "file":
             carried = base64.urlsafe_b64encode(upload.data).decode()
             return form.page("bidding/preview.html", carried=carried, **context)

@@ -12,6 +12,7 @@ from app.db.tables.borders import Directed, RulebookText
 from app.db.tables.participants import Participant
 from app.domain.auctions import Hold, Notice, Reduction
 from app.domain.periods import Period, Timeframe, period_name
+from app.domain.product import Product
 from app.domain.rulebook import Rulebook
 from app.domain.text import Text
 from app.rulebooks import loader
@@ -79,6 +80,10 @@ class Auction(Directed):
     @property
     def period(self) -> Period:
         return Period(self.first_day, self.last_day)
+
+    @property
+    def product(self) -> Product:
+        return self.rulebook.kind.over(self.timeframe, self.period)
 
     @property
     def period_name(self) -> str:

@@ -9,6 +9,7 @@ from app.db.tables.auctions import Auction
 from app.db.tables.base import Key, Sealed
 from app.db.tables.borders import Directed
 from app.db.tables.participants import Participant
+from app.domain.hours import Window
 from app.domain.rights import EntryKind, Lot
 
 
@@ -26,6 +27,10 @@ class Right(Sealed, Directed):
 
     auction: Mapped[Auction] = relationship(lazy="joined", innerjoin=True)
     participant: Mapped[Participant] = relationship(lazy="joined", innerjoin=True)
+
+    @property
+    def window(self) -> Window:
+        return Window(self.start, self.end)
 
 
 class LedgerEntry(Sealed):

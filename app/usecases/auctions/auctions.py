@@ -80,8 +80,3 @@ def with_bids_of(tx: Tx, participant_id: int) -> list[Auction]:
         for auction, is_sheet in has_sheet_by_auction(tx, participant_id).items()
         if is_sheet
     ]
-
-
-def price_hours(auction: Auction) -> int:
-    """The number of hours that the auction's price is for."""
-    return 1 if auction.rulebook.hourly else auction.period.hours

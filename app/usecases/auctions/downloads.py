@@ -3,13 +3,12 @@
 from app.domain.access import Permission
 from app.domain.auctions import Status
 from app.domain.errors import NotFound
-from app.domain.periods import DAY, Timeframe, hour_labels
+from app.domain.periods import DAY, Timeframe
 from app.domain.text import Text
 from app.formats.ical import GateEvent, render_calendar
 from app.formats.reports import Report
-from app.formats.sheets.bid_cells import price_unit
 from app.usecases.auctions import results, views
-from app.usecases.auctions.views import AuctionFilter, AuctionView
+from app.usecases.auctions.views import AuctionFilter
 from app.usecases.frame.paging import Paging
 from app.usecases.frame.service import Call, reading, staged
 
@@ -17,24 +16,22 @@ _PAIRS_IN_TEMPLATE = 3
 _MOST_GATES = 2000
 
 
-def _labels(view: AuctionView) -> list[str]:
-    return hour_labels(view.period.first_day) if view.rulebook.hourly else [view.period_name]
-
-
 @staged(Permission.PUBLIC)
 def sheet_template(call: Call, code: str) -> Report:
     """Its title names the auction, so a filled one cannot be sent to another by mistake."""
     view = views.get_auction(call, code)
-    rulebook, price = view.rulebook, f"[{price_unit(view.rulebook)}]"
+    rulebook, price = view.rulebook, f"[{view.product.price_label}]"
     title, name = f"Bid sheet for {code}: {view.direction}", f"{code}-sheet"
-    if not rulebook.hourly:
+    if view.product.is_band:
         atc = f". ATC: {view.atc_mw[0]} MW" if view.atc_mw else ""
-        columns = ("MW", f"Price {price}", *["Indivisible"] * rulebook.bids.indivisible_bids)
+        columns = ["MW", f"Price {price}"]
+        if rulebook.bids.indivisible_bids:
+            columns.append("Indivisible")
         return Report(name, columns, titles=[f"{title}{atc}. A price is for 1 MW over the period."])
     numbers = range(1, min(_PAIRS_IN_TEMPLATE, rulebook.bids.max_bids or _PAIRS_IN_TEMPLATE) + 1)
     pairs = [heading for n in numbers for heading in (f"MW {n}", f"Price {n} {price}")]
     report = Report(name, ("Hour", "ATC [MW]", *pairs), titles=[title])
-    for index, label in enumerate(_labels(view)):
+    for index, label in enumerate(view.product.labels):
         report.add(label, view.atc_mw[index] if view.atc_mw else None, *[None] * len(pairs))
     return report
 
@@ -48,7 +45,7 @@ def result_table(call: Call, code: str) -> Report:
     currency = view.rulebook.currency
     columns = ("offered_mw", "requested_mw", "allocated_mw", "price", "income", "currency")
     report = Report(f"{code}-result", ("position", "interval", *columns, "bidders", "winners"))
-    for label, f in zip(_labels(view), figures, strict=True):
+    for label, f in zip(view.product.labels, figures, strict=True):
         money = (currency.exact(f.price), currency.exact(f.income), currency)
         mw = (f.offered_mw, f.requested_mw, f.allocated_mw)
         report.add(f.position, label, *mw, *money, f.bidder_count, f.winner_count)
@@ -61,7 +58,7 @@ def bid_curve(call: Call, code: str) -> Report:
     currency = result.auction.rulebook.currency
     columns = ("mw", "price", "currency", "indivisible", "allocated_mw", "outcome", "reason")
     report = Report(f"{code}-bids", ("position", "interval", *columns))
-    for label, interval in zip(_labels(result.auction), result.intervals, strict=True):
+    for label, interval in zip(result.auction.product.labels, result.intervals, strict=True):
         for bid, won, why, _, _ in interval.bids:
             written = dict(bid.flaws)
             asked = (written.get("mw", bid.mw), written.get("price", currency.exact(bid.price)))

@@ -10,6 +10,7 @@ from sqlalchemy.orm import undefer
 
 from app.db.tables.auctions import Auction, Result, Stage
 from app.db.tables.bidding import Channel, Sheet
+from app.db.tables.borders import RulebookText
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
 from app.domain.access import Permission
@@ -17,8 +18,10 @@ from app.domain.bids import Bid
 from app.domain.clearing import Book, Clearing
 from app.domain.errors import Conflict, NotFound
 from app.domain.outcomes import Outcome, Reason
-from app.domain.periods import microseconds
+from app.domain.periods import Period, microseconds
+from app.domain.product import Product
 from app.domain.text import Text
+from app.rulebooks import loader
 from app.usecases.auctions import auctions, views
 from app.usecases.auctions.views import AuctionView
 from app.usecases.frame.service import Tx, query
@@ -39,10 +42,7 @@ class Figures(NamedTuple):
     price: int
     bidder_count: int
     winner_count: int
-
-    @property
-    def income(self) -> int:
-        return self.allocated_mw * self.price
+    income: int
 
 
 class BidResult(NamedTuple):
@@ -67,10 +67,7 @@ class Award(NamedTuple):
     mw: Sequence[int]
     prices: Sequence[int]
     cai: str | None
-
-    @property
-    def amount(self) -> int:
-        return sum(mw * price for mw, price in zip(self.mw, self.prices, strict=True))
+    amount: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -136,11 +133,31 @@ def latest(tx: Tx, auction: Auction) -> Result:
     return tx.session.scalars(newest.options(undefer(Result.detail)).limit(1)).one()
 
 
+def stored_figures(product: Product, intervals: Sequence[Sequence[int]]) -> list[Figures]:
+    return [
+        Figures(
+            position,
+            offered,
+            requested,
+            mw,
+            price,
+            bidders,
+            winners,
+            product.amount(mw, price, position),
+        )
+        for position, offered, requested, mw, price, bidders, winners in intervals
+    ]
+
+
 def prices(tx: Tx, auction: Auction) -> list[int]:
     newest = (
         select(Result.intervals).where(Result.auction_id == auction.id).order_by(Result.id.desc())
     )
-    return [Figures(*each).price for each in tx.session.scalars(newest.limit(1)).one()]
+    return _prices(tx.session.scalars(newest.limit(1)).one())
+
+
+def _prices(intervals: Sequence[Sequence[int]]) -> list[int]:
+    return [price for _, _, _, _, price, *_ in intervals]
 
 
 def entries_of(tx: Tx, result: Result) -> list[Entry]:
@@ -176,9 +193,10 @@ def outcomes_of(tx: Tx, auction: Auction, sheet: Sheet) -> list[tuple[int, Reaso
     raise AssertionError(f"sheet {sheet.id} is in force, but not in the result of {auction.code}")
 
 
-def award_in(result: Result, eic: str, cai: str | None) -> Award:
+def award_in(product: Product, result: Result, eic: str, cai: str | None) -> Award:
     mw = [allocations.get(eic, 0) for allocations in result.detail["allocations"]]
-    return Award(mw, [Figures(*figures).price for figures in result.intervals], cai)
+    paid = _prices(result.intervals)
+    return Award(mw, paid, cai, product.total(zip(mw, paid, strict=True)))
 
 
 def award_of(tx: Tx, auction: Auction, participant: Participant) -> Award:
@@ -186,7 +204,7 @@ def award_of(tx: Tx, auction: Auction, participant: Participant) -> Award:
     won = select(Right.cai).where(
         Right.auction_id == auction.id, Right.participant_id == participant.id
     )
-    award = award_in(latest(tx, auction), participant.eic, None)
+    award = award_in(auction.product, latest(tx, auction), participant.eic, None)
     return award._replace(cai=tx.session.scalar(won.order_by(Right.id))) if any(award.mw) else award
 
 
@@ -204,12 +222,15 @@ def _view(tx: Tx, auction: Auction, *, named: bool) -> ResultView:
     # Sorting on public facts alone hides which bids came on one sheet.
     intervals = [
         IntervalResult(
-            Figures(*figures),
+            figures,
             sorted(own, key=lambda row: (-row.bid.price, -row.allocated_mw, row.bid, row.reason)),
             allocations if named else None,
         )
         for figures, own, allocations in zip(
-            result.intervals, bids, result.detail["allocations"], strict=True
+            stored_figures(auction.product, result.intervals),
+            bids,
+            result.detail["allocations"],
+            strict=True,
         )
     ]
     names = {}
@@ -252,11 +273,13 @@ def published_figures(tx: Tx, codes: Sequence[str]) -> dict[str, list[Figures]]:
 
 def figures_of(tx: Tx, codes: Sequence[str]) -> dict[str, list[Figures]]:
     """The figures of those auctions that are published, without loading any bids."""
-    rows = select(Auction.code, Auction.stage, Result.intervals).join(Result)
+    columns = (Auction.code, Auction.stage, Auction.timeframe, Auction.first_day)
+    rows = select(*columns, RulebookText.text, Result.intervals).select_from(Auction)
+    rows = rows.join(Result).join(RulebookText).where(Auction.code.in_(codes)).order_by(Result.id)
     return {
-        code: [Figures(*each) for each in intervals]
-        for code, stage, intervals in tx.session.execute(
-            rows.where(Auction.code.in_(codes)).order_by(Result.id)
+        code: stored_figures(
+            loader.parse(text).kind.over(timeframe, Period.of(timeframe, day)), intervals
         )
+        for code, stage, timeframe, day, text, intervals in tx.session.execute(rows)
         if stage is Stage.PUBLISHED
     }

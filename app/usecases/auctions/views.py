@@ -16,6 +16,7 @@ from app.domain.auctions import Direction, Hold, Notice, Reduction, Status
 from app.domain.errors import NotFound, quoted
 from app.domain.participants import Horizon
 from app.domain.periods import Period, Timeframe
+from app.domain.product import Product
 from app.domain.rulebook import Rulebook
 from app.domain.text import Text
 from app.usecases.auctions import auctions
@@ -43,6 +44,7 @@ class AuctionView:
     period: Period
     period_name: str
     rulebook: Rulebook
+    product: Product
     status: Status
     atc_mw: Sequence[int] | None
     reductions: Sequence[Reduction]
@@ -148,6 +150,7 @@ def views_of(tx: Tx, statement: Select[*tuple[Any, ...]]) -> list[AuctionView]:
             period=auction.period,
             period_name=auction.period_name,
             rulebook=auction.rulebook,
+            product=auction.product,
             status=Status(status),
             atc_mw=auction.atc_mw if knows_atc(auction) else None,
             reductions=auction.reductions,

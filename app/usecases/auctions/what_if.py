@@ -4,14 +4,11 @@ from collections.abc import Mapping, Sequence
 
 from app.domain import clearing as engine
 from app.domain.access import Permission
-from app.domain.auctions import atc_per_interval
 from app.domain.errors import Invalid
-from app.domain.periods import hour_labels
 from app.domain.text import Text
 from app.formats.reports import Report
 from app.rulebooks import loader
 from app.usecases.auctions import results
-from app.usecases.auctions.results import Figures
 from app.usecases.frame.service import Tx, query
 
 
@@ -33,21 +30,26 @@ def clear_what_if(
     result = results.latest(tx, auction)
     entries = results.entries_of(tx, result)
     book = results.book_of(entries, auction, result.detail["groups"], result.detail["barred"])
-    offered = atc_per_interval(atc_mw or auction.atc_mw or (), rulebook, auction.period)
+    product = rulebook.kind.over(auction.timeframe, auction.period)
+    offered = product.per_interval(atc_mw or auction.atc_mw or ())
     other = engine.clear(book, rulebook, offered)
-    labels = hour_labels(auction.first_day) if rulebook.hourly else [auction.period_name]
+    figures = results.stored_figures(auction.product, result.intervals)
     exact, report = (
         rulebook.currency.exact,
         Report(f"{code}-what-if", ("interval", "item", "real", "what_if")),
     )
-    for label, stored, won, new in zip(
-        labels, result.intervals, result.detail["allocations"], other.intervals, strict=True
+    for label, real, won, new in zip(
+        product.labels, figures, result.detail["allocations"], other.intervals, strict=True
     ):
-        real = Figures(*stored)
         report.add(label, "offered_mw", real.offered_mw, new.offered_mw)
         report.add(label, "allocated_mw", real.allocated_mw, new.allocated_mw)
         report.add(label, "price", exact(real.price), exact(new.price))
-        report.add(label, "income", exact(real.income), exact(new.price * new.allocated_mw))
+        report.add(
+            label,
+            "income",
+            exact(real.income),
+            exact(product.amount(new.allocated_mw, new.price, new.position)),
+        )
         for eic in sorted({*won, *new.allocations}):
             report.add(label, eic, won.get(eic, 0), new.allocations.get(eic, 0))
     return report

@@ -14,6 +14,7 @@ from app.domain.errors import NotFound
 from app.domain.messages import Topic
 from app.domain.outcomes import Reason
 from app.domain.periods import local_text
+from app.domain.product import Product
 from app.domain.rulebook import Rulebook
 from app.domain.sheets import by_the_clock, in_force, most_it_costs, standing_bids_on
 from app.domain.text import Text
@@ -30,6 +31,7 @@ class OwnSheet:
     """`outcomes` has the MW won and the reason for each bid, once the auction is published."""
 
     rulebook: Rulebook
+    product: Product
     receipt: Receipt
     received_at: datetime
     channel: Channel
@@ -40,7 +42,7 @@ class OwnSheet:
 
     @property
     def most_it_costs(self) -> int:
-        return most_it_costs(self.bids)
+        return most_it_costs(self.product, self.bids)
 
 
 def store(
@@ -104,6 +106,7 @@ def own_sheet(tx: Tx, code: str) -> OwnSheet | None:
         published = auction.stage is Stage.PUBLISHED
         return OwnSheet(
             rulebook,
+            auction.product,
             sheets.receipt_of(tx, sheet),
             sheet.received_at,
             sheet.channel,
@@ -117,7 +120,12 @@ def own_sheet(tx: Tx, code: str) -> OwnSheet | None:
             received_at = max(row.received_at, auction.opens_at)
             bids = standing_bids_on(auction.first_day, row.bids)
             return OwnSheet(
-                rulebook, sheets.receipt_of(tx, row), received_at, Channel.STANDING, bids
+                rulebook,
+                auction.product,
+                sheets.receipt_of(tx, row),
+                received_at,
+                Channel.STANDING,
+                bids,
             )
     return None
 
@@ -153,6 +161,6 @@ def previous_bids(tx: Tx, code: str) -> list[Bid]:
     if found is None or found[1].rulebook.currency is not auction.rulebook.currency:
         return []
     sheet, held = found
-    if not auction.rulebook.hourly:
+    if auction.product.is_band:
         return sheet.bids
     return standing_bids_on(auction.first_day, by_the_clock(held.first_day, sheet.bids))

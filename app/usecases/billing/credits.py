@@ -10,7 +10,6 @@ from app.db.tables.billing import Charge, Invoice
 from app.db.tables.curtailment import Compensation
 from app.domain.invoices import Annex, Kind, Line
 from app.domain.periods import Period, local_text, month_end
-from app.usecases.auctions import auctions
 from app.usecases.billing import charges, invoices
 from app.usecases.billing.issuing import Draft, Job
 from app.usecases.frame.service import Tx
@@ -120,7 +119,7 @@ def _line(rows: Sequence[Compensation]) -> Line:
 
 def _annex(rows: Sequence[Compensation]) -> Annex:
     auction = rows[0].right.auction
-    shown, hours = auction.rulebook.currency.grouped, str(auctions.price_hours(auction))
+    shown, hours = auction.rulebook.currency.grouped, str(auction.product.price_hours)
     cuts = [
         [
             f"{local_text(c.start)} –\n{local_text(c.end)}",

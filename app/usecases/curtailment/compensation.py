@@ -12,11 +12,10 @@ from app.db.tables.rights import Right
 from app.domain import curtailment as rules
 from app.domain.access import Permission
 from app.domain.curtailment import Cut, Order
-from app.domain.hours import Span, Window
 from app.domain.money import Currency
 from app.domain.periods import Period, month_end, month_start
 from app.formats.reports import Report
-from app.usecases.auctions import auctions, results
+from app.usecases.auctions import results
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx, query
 
@@ -41,18 +40,15 @@ class Loss:
     def currency(self) -> Currency:
         return self.right.auction.rulebook.currency
 
-    @property
-    def price_hours(self) -> int:
-        return auctions.price_hours(self.right.auction)
-
 
 def loss_of(tx: Tx, right: Right, order: Order, cut_mw: Sequence[int]) -> Loss:
     auction = right.auction
     pays = not order.force_majeure or auction.rulebook.rights.pays_force_majeure
-    own, prices = Window.of(auction.period), results.prices(tx, auction) if pays else [0]
-    spans = own.spans(prices) if len(prices) > 1 else [Span(own.start, own.end, prices[0])]
+    product = auction.product
+    prices = results.prices(tx, auction) if pays else [0] * len(product.intervals)
+    spans = product.delivery.spans(product.per_step(prices))
     cuts = rules.cuts_of(order.window, cut_mw, order.window.total(spans))
-    return Loss(right, cuts, rules.compensation_by_month(cuts, auctions.price_hours(auction)))
+    return Loss(right, cuts, rules.compensation_by_month(cuts, product))
 
 
 def rows_for(tx: Tx, curtailment: Curtailment, loss: Loss) -> list[Compensation]:
@@ -99,7 +95,7 @@ def reversing_rows(
     for loss in losses_in(tx, curtailment):
         kept = [c._replace(end=min(c.end, start)) for c in loss.cuts if c.start < start]
         back = [c._replace(start=max(c.start, start), mw=-c.mw) for c in loss.cuts if c.end > start]
-        earned = rules.compensation_by_month(kept, loss.price_hours)
+        earned = rules.compensation_by_month(kept, loss.right.auction.product)
         less = {cut.month: earned.get(cut.month, 0) - loss.by_month[cut.month] for cut in back}
         if back:
             change = Loss(loss.right, back, less)
@@ -130,7 +126,7 @@ def compensation_statement(tx: Tx, period: Period, participant: str | None = Non
             row.credit_note.number if row.credit_note else "not payable" if row.offset else None
         )
         for count, cut in enumerate(row.cuts, 1):
-            figures = (cut.mw, cut.mwh, currency.exact(cut.price), auctions.price_hours(auction))
+            figures = (cut.mw, cut.mwh, currency.exact(cut.price), auction.product.price_hours)
             amount = currency.exact(row.amount) if count == len(row.cuts) else None
             report.add(
                 *head, amount, currency, cut.start, cut.end, *figures, row.curtailment_id, number

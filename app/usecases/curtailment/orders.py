@@ -11,14 +11,13 @@ from app.db.chain import digest
 from app.db.tables.auctions import Auction, Stage
 from app.db.tables.curtailment import Curtailment
 from app.db.tables.rights import LedgerEntry
-from app.domain import curtailment as rules
 from app.domain.access import Permission
 from app.domain.auctions import Reduction
 from app.domain.capacity import offered_per_hour
 from app.domain.curtailment import Order
 from app.domain.errors import Conflict, NotFound
 from app.domain.hours import Window
-from app.domain.periods import HOUR, Period
+from app.domain.periods import Period
 from app.domain.rights import EntryKind
 from app.domain.text import Text
 from app.usecases.auctions import auctions
@@ -82,7 +81,7 @@ class Plan:
 def _offers(tx: Tx, order: Order) -> dict[Auction, list[int]]:
     window = order.window
     found = auctions.unfinished_in(tx, order.direction, window.period)
-    ordered = sorted(found, key=lambda auction: (rules.TIER[auction.timeframe], auction.id))
+    ordered = sorted(found, key=lambda auction: (auction.timeframe.facts.rank, auction.id))
     return {each: window.total(capacity.offer_of(each)) for each in ordered if each.atc_mw}
 
 
@@ -103,7 +102,9 @@ def _plan(tx: Tx, order: Order) -> Plan:
 
 def _can_lose_hours(tx: Tx, auction: Auction) -> bool:
     rulebook = auction.rulebook
-    return rulebook.hourly or (rulebook.schedule.reduction_periods and tx.now < auction.closes_at)
+    return not rulebook.kind.is_band or (
+        rulebook.schedule.reduction_periods and tx.now < auction.closes_at
+    )
 
 
 @query(Permission.RUN_AUCTIONS)
@@ -152,7 +153,7 @@ def _withdraw(tx: Tx, withdrawal: Withdrawal, order: Order) -> None:
     less = own.total(order.window.spans(withdrawal.mw))
     lowered = list(map(int.__sub__, offered, less))
     reductions = auction.reductions
-    if auction.rulebook.hourly:
+    if not auction.product.is_band:
         atc_mw = lowered
     else:
         reductions = [Reduction(*run) for run in own.runs(lowered) if run[2] < atc_mw[0]]
@@ -170,7 +171,7 @@ def _load(tx: Tx, curtailment_id: int) -> Curtailment:
 def _reversible_from(tx: Tx, row: Curtailment) -> datetime:
     if row.reversed_from:
         raise Conflict("already_reversed", Text("This curtailment has been reversed."))
-    start = max(row.start, tx.now.replace(minute=0, second=0, microsecond=0) + HOUR)
+    start = row.window.after(tx.now).start
     if start >= row.end:
         raise Conflict("hours_past", Text("None of this curtailment's hours is still ahead."))
     for later in capacity.curtailments_in(tx, row.direction, Window(start, row.end)):

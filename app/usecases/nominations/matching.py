@@ -13,6 +13,7 @@ from app.db.tables.rights import Right
 from app.domain.access import Permission
 from app.domain.auctions import Direction
 from app.domain.errors import Fault, Invalid, quoted
+from app.domain.hours import Window
 from app.domain.messages import Topic
 from app.domain.nominations import HourRow
 from app.domain.periods import Period
@@ -57,7 +58,7 @@ def _neighbour_mw_by_day(
             )
         else:
             sign = -1 if row.ends == right.direction.opposite else 1
-            series = heard[right, row.day].setdefault(row.partner, [0] * day.hours)
+            series = heard[right, row.day].setdefault(row.partner, [0] * len(Window.of(day)))
             series[row.position - 1] += sign * row.mw
     if faults or not rows:
         raise Invalid(faults or [Fault("missing_value", Text("The schedule has no rows."))])

@@ -21,7 +21,6 @@ from app.formats.entsoe.documents import BID, Header, header_of
 from app.formats.entsoe.writing import HeldRight, SentSheet, Writer
 from app.formats.uploads import Upload
 from app.usecases.auctions import auctions, results
-from app.usecases.auctions.results import Figures
 from app.usecases.bidding import intake, sheets
 from app.usecases.frame.service import Call, Tx, query, reading, staged
 from app.usecases.nominations import nominations
@@ -90,7 +89,7 @@ def _published(tx: Tx, code: str) -> Auction:
 @query(Permission.PUBLIC)
 def publication_document(tx: Tx, code: str, older: bool = False) -> bytes:
     auction = _published(tx, code)
-    figures = [Figures(*each) for each in results.latest(tx, auction).intervals]
+    figures = results.stored_figures(auction.product, results.latest(tx, auction).intervals)
     rows = [(f.offered_mw, f.requested_mw, f.allocated_mw, f.price) for f in figures]
     product = revisions.document_terms(tx, auction)
     return _writer(tx, auction, not older).publication(product, auction.timeframe, rows)

@@ -114,8 +114,8 @@ def forfeit_restored_mw(tx: Tx, right: Right, restored: Sequence[Lot]) -> list[L
     )
     left, entries = list(restored), []
     for invoice in tx.session.scalars(done).all() if restored else ():
-        for _, *bounds in (row for row in invoice.forfeited_rows or () if row[0] == right.id):
-            window = Window(*map(datetime.fromisoformat, bounds))
+        for _, start, end in (row for row in invoice.forfeited_rows or () if row[0] == right.id):
+            window = Window(datetime.fromisoformat(start), datetime.fromisoformat(end))
             taken = [
                 lot.negated() for lot in ledger.cheapest(window, left, ledger.held(window, left))
             ]

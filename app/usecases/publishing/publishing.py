@@ -6,7 +6,7 @@ from app.db.tables.auctions import Auction, Stage
 from app.domain.access import Permission
 from app.domain.errors import Conflict
 from app.domain.messages import Topic
-from app.domain.periods import hour_labels
+from app.domain.product import Product
 from app.domain.rulebook import cited
 from app.domain.text import Text
 from app.usecases.auctions import auctions, complaints, results
@@ -64,13 +64,15 @@ def release(tx: Tx, auction: Auction, evaluation: Evaluation) -> None:
     auction.hold = None
     tx.audit("auction.published", auction.code, result=result.audit_position)
     won = rights.award(tx, auction, book, clearing, bidders)
+    product = auction.product
     awards = {
-        eic: results.award_in(result, eic, won[eic].cai if eic in won else None) for eic in bidders
+        eic: results.award_in(product, result, eic, won[eic].cai if eic in won else None)
+        for eic in bidders
     }
     charges.plan(tx, auction, [(right, bidders[eic], awards[eic]) for eic, right in won.items()])
     regulator_by = complaints.start_regulator_deadline(tx, auction)
     for eic, bidder in bidders.items():
-        body = _result_text(auction, awards[eic])
+        body = _result_text(auction, product, awards[eic])
         if regulator_by:
             text = Text("You may take a complaint to the regulator until {day}.", day=regulator_by)
             body = Text.lines([body, text])
@@ -81,30 +83,22 @@ def release(tx: Tx, auction: Auction, evaluation: Evaluation) -> None:
         capacity.recheck(tx, auction.direction, auction.period)
 
 
-def _result_text(auction: Auction, award: Award) -> Text:
-    currency = auction.rulebook.currency
-    lines = [
-        Text(
-            "Auction {code}, {direction}, period {period_name}.",
-            code=auction.code,
-            direction=auction.direction.text,
-            period_name=auction.period_name,
+def _result_text(auction: Auction, product: Product, award: Award) -> Text:
+    shown, unit = product.currency.shown, product.kind.price_unit.value
+    head = Text(
+        "Auction {code}, {way}, period {period}.",
+        code=auction.code,
+        way=auction.direction.text,
+        period=auction.period_name,
+    )
+    won = [
+        Text("You won {mw} MW. The price is {price}/{unit}.", mw=mw, price=shown(price), unit=unit)
+        if product.is_band
+        else Text(
+            "{label}: {mw} MW at {price}/{unit}", label=label, mw=mw, price=shown(price), unit=unit
         )
+        for label, mw, price in zip(product.labels, award.mw, award.prices, strict=True)
     ]
-    if auction.rulebook.hourly:
-        hours = zip(hour_labels(auction.first_day), award.mw, award.prices, strict=True)
-        lines += [
-            Text("{label}: {mw} MW at {price}/MWh", label=label, mw=mw, price=currency.shown(price))
-            for label, mw, price in hours
-        ]
-    else:
-        lines.append(
-            Text(
-                "You won {mw} MW. The price is {prices}/MW.",
-                mw=award.mw[0],
-                prices=currency.shown(award.prices[0]),
-            )
-        )
-    lines.append(Text("Amount: {amount}, without VAT.", amount=currency.shown(award.amount)))
-    lines.append(Text("CAI: {cai}", cai=award.cai or Text("none, as you won no capacity")))
-    return Text.lines(lines)
+    amount = Text("Amount: {amount}, without VAT.", amount=shown(award.amount))
+    cai = Text("CAI: {cai}", cai=award.cai or Text("none, as you won no capacity"))
+    return Text.lines([head, *won, amount, cai])

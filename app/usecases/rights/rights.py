@@ -35,7 +35,7 @@ class RightView:
     @property
     def spans(self) -> list[Span]:
         """What is held now, as runs of hours with the same MW."""
-        window = Window(self.right.start, self.right.end)
+        window = self.right.window
         held = ledger.held(window, self.lots)
         return [Span(*run) for run in window.runs(held)]
 
@@ -71,8 +71,7 @@ def award(
     tx: Tx, auction: Auction, book: Book, clearing: Clearing, bidders: Mapping[str, Participant]
 ) -> dict[str, Right]:
     """One right for each winner, already shrunk in the announced reduction periods."""
-    window = Window.of(auction.period)
-    won = ledger.awards(book, clearing, window, hourly=auction.rulebook.hourly)
+    window, won = auction.product.delivery, ledger.awards(book, clearing, auction.product)
     if not won:
         return {}
     rights = {eic: new_right(auction, n, bidders[eic].id, window) for n, eic in enumerate(won, 1)}

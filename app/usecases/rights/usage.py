@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 from sqlalchemy import select
 
@@ -14,7 +14,7 @@ from app.domain import nominations as rules
 from app.domain import rights as ledger
 from app.domain.hours import Span, Window
 from app.domain.nominations import Deadlines
-from app.domain.periods import DAY, HOUR, Period, at, day_of
+from app.domain.periods import DAY, Period, at, day_of
 from app.domain.rights import Lot
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx
@@ -22,7 +22,7 @@ from app.usecases.rights import rights
 
 # No run of days off is this long, so no later day's deadline can have passed.
 _DEADLINES_WITHIN = 21 * DAY
-_TIME_TO_NOMINATE = HOUR
+_TIME_TO_NOMINATE = timedelta(hours=1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,7 +110,7 @@ def day_uses(tx: Tx, found: Sequence[Right], period: Period) -> list[DayUse]:
     for view in rights.with_entries(tx, found, Window.of(period)):
         right = view.right
         first_day = max(period.first_day, day_of(right.start))
-        for day in Period(first_day, min(period.last_day, day_of(right.end - HOUR))).days():
+        for day in Period(first_day, min(period.last_day, right.window.period.last_day)).days():
             held = ledger.held(Window.of(Period(day, day)), view.lots)
             key, deadlines = (right.id, day), deadlines_of(tx, right, day)
             uses.append(
@@ -135,7 +135,7 @@ class Holding:
 
 def holdings(tx: Tx, found: Sequence[Right], window: Window) -> list[Holding]:
     """Until its deadline all that a right holds is usable; after it, only what was nominated."""
-    last_day = min(day_of(window.end - HOUR), tx.today + _DEADLINES_WITHIN)
+    last_day = min(window.period.last_day, tx.today + _DEADLINES_WITHIN)
     unused: dict[int, list[Span]] = defaultdict(list)
     final: dict[int, list[Span]] = defaultdict(list)
     if found and day_of(window.start) <= last_day:

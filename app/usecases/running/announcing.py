@@ -27,9 +27,8 @@ def same_product(
     tx: Tx, direction: Direction, timeframe: Timeframe, period: Period
 ) -> Sequence[Auction]:
     """Auctions of the same product, cancelled or not. A day has a daily or a shadow, never both."""
-    same = [timeframe] if timeframe.long_term else [Timeframe.DAILY, Timeframe.SHADOW]
     found = auctions.overlapping(direction, period.first_day, period.last_day)
-    return tx.session.scalars(found.where(Auction.timeframe.in_(same))).all()
+    return tx.session.scalars(found.where(Auction.timeframe.in_(timeframe.peers))).all()
 
 
 def is_announced(tx: Tx, direction: Direction, timeframe: Timeframe, period: Period) -> bool:

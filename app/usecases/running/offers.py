@@ -65,7 +65,7 @@ def _change_reductions(
 
 
 def choose_atc(tx: Tx, auction: Auction, stated: Sequence[int], reason: str | None) -> None:
-    atc_mw = rules.atc_per_interval(stated, auction.rulebook, auction.period)
+    atc_mw = auction.product.per_interval(stated)
     proposal = capacity.propose_for(tx, auction)
     if excess := proposal.first_excess(atc_mw):
         message = Text(

@@ -210,7 +210,8 @@ def _move_mw(tx: Tx, transfer: Transfer) -> Right:
     tx.session.flush()
     held, moved = rights.lots_of(tx, right), []
     for period in periods:
-        moved += ledger.cheapest(Window.of(period), held, [transfer.mw] * period.hours)
+        window = Window.of(period)
+        moved += ledger.cheapest(window, held, [transfer.mw] * len(window))
     reference = f"transfer {transfer.id}"
     entries = [
         *rights.entries_for(tx, right, EntryKind.SOLD, map(Lot.negated, moved), reference),

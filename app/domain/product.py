@@ -1,0 +1,177 @@
+"""What an auction sells: its period, its resolution, its time zone and its price unit.
+
+Only this module multiplies MW by a price, and only it knows how long an auction's interval is.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime, time, timedelta
+from enum import StrEnum
+from fractions import Fraction
+from functools import cached_property
+from typing import TypeVar
+from zoneinfo import ZoneInfo
+
+from app.domain.errors import Invalid
+from app.domain.hours import Window
+from app.domain.money import Currency, round_half_up
+from app.domain.periods import DAY, HOUR, ZONE, Period, Timeframe, period_name
+from app.domain.text import Text
+
+T = TypeVar("T")
+_MINUTE = timedelta(minutes=1)
+
+
+class PriceUnit(StrEnum):
+    """A price is for 1 MW over a whole interval, however long that is, or for 1 MWh."""
+
+    MW = "MW"
+    MWH = "MWh"
+
+
+@dataclass(frozen=True, slots=True)
+class ProductKind:
+    """A product without its period, as a rulebook states it. With no `step`, it is one band."""
+
+    currency: Currency
+    step: timedelta | None
+    price_unit: PriceUnit
+
+    @property
+    def is_band(self) -> bool:
+        return self.step is None
+
+    @property
+    def price_label(self) -> str:
+        return f"{self.currency}/{self.price_unit}"
+
+    def over(self, timeframe: Timeframe, period: Period) -> "Product":
+        return Product(self, timeframe, period)
+
+    def amount(self, mw: int, price: int) -> int:
+        """What MW cost over one interval. Standing bids and books from a file have no period."""
+        return self.total([(mw, price)])
+
+    def total(self, pairs: Iterable[tuple[int, int]]) -> int:
+        """The cost of pairs of MW and price, each over one interval, rounded once."""
+        if self.price_unit is PriceUnit.MW:
+            return _total(pairs, Fraction(1))
+        if self.step is None:
+            raise AssertionError("a band that is priced per MWh has no amount without its period")
+        return _total(pairs, _ratio(self.step, HOUR))
+
+
+@dataclass(frozen=True)
+class Product:
+    """An interval is a band's whole period, or one step of it. Its position counts from 1."""
+
+    kind: ProductKind
+    timeframe: Timeframe
+    period: Period
+    zone: ZoneInfo = ZONE
+
+    @property
+    def is_band(self) -> bool:
+        return self.kind.is_band
+
+    @property
+    def currency(self) -> Currency:
+        return self.kind.currency
+
+    @property
+    def price_label(self) -> str:
+        return self.kind.price_label
+
+    @cached_property
+    def delivery(self) -> Window:
+        """The whole period, in the steps in which its rights are held."""
+        days = (self.period.first_day, self.period.last_day + DAY)
+        start, end = (datetime.combine(day, time.min, self.zone).astimezone(UTC) for day in days)
+        return Window(start, end, self.kind.step or HOUR)
+
+    @cached_property
+    def interval_length(self) -> timedelta:
+        return self.kind.step or self.delivery.end - self.delivery.start
+
+    @property
+    def intervals(self) -> range:
+        """The positions."""
+        return range(1, 2 if self.is_band else len(self.delivery) + 1)
+
+    def window(self, position: int) -> Window:
+        if position not in self.intervals:
+            raise AssertionError(f"{self.period} has no interval {position}")
+        start = self.delivery.start + self.interval_length * (position - 1)
+        return Window(start, start + self.interval_length, self.delivery.step)
+
+    @cached_property
+    def labels(self) -> Sequence[str]:
+        """One for each interval. Those that the clock repeats are told apart by their zone."""
+        if self.is_band:
+            return [period_name(self.timeframe, self.period.first_day)]
+        starts = [self.window(each).start.astimezone(self.zone) for each in self.intervals]
+        times = [f"{start:%H:%M}–{_clock_after(start, self.interval_length)}" for start in starts]
+        counts = Counter(times)
+        return [
+            f"{label} {start.tzname()}" if counts[label] > 1 else label
+            for label, start in zip(times, starts, strict=True)
+        ]
+
+    def per_interval(self, atc_mw: Sequence[int]) -> list[int]:
+        """An ATC as the office states it: one value for all intervals, or one for each."""
+        given, count = len(atc_mw), len(self.intervals)
+        if given in (1, count):
+            return list(atc_mw) * (count // given)
+        message = Text("There are {given} values. Give one, for the band.", given=given)
+        if not self.is_band:
+            message = Text(
+                "There are {given} values. Give one, or {count}: {day} has {count} hours.",
+                given=given,
+                count=count,
+                day=self.period.first_day,
+            )
+        raise Invalid.at("atc_mw", "bad_atc", message)
+
+    def per_step(self, by_interval: Sequence[T]) -> list[T]:
+        """One value for each interval, as a series over `delivery`."""
+        return list(by_interval) * (len(self.delivery) if self.is_band else 1)
+
+    @cached_property
+    def _price_length(self) -> timedelta:
+        return HOUR if self.kind.price_unit is PriceUnit.MWH else self.interval_length
+
+    @property
+    def price_hours(self) -> int:
+        """The number of hours over which a price buys 1 MW."""
+        return self._price_length // HOUR
+
+    def per_mwh(self, price: int) -> Fraction:
+        return price * _ratio(HOUR, self._price_length)
+
+    def value(self, mw: int, price: int, start: datetime, end: datetime) -> Fraction:
+        """The exact worth of MW over any time range, for the caller to sum and round once."""
+        return mw * price * _ratio(end - start, self._price_length)
+
+    def amount(self, mw: int, price: int, position: int = 1) -> int:
+        """What MW cost over one interval."""
+        window = self.window(position)
+        return round_half_up(self.value(mw, price, window.start, window.end))
+
+    def total(self, pairs: Iterable[tuple[int, int]]) -> int:
+        """The cost of pairs of MW and price, each over one interval, rounded once."""
+        return _total(pairs, _ratio(self.interval_length, self._price_length))
+
+
+def _ratio(length: timedelta, unit: timedelta) -> Fraction:
+    return Fraction(length // _MINUTE, unit // _MINUTE)
+
+
+def _total(pairs: Iterable[tuple[int, int]], prices_per_interval: Fraction) -> int:
+    return round_half_up(sum(mw * price for mw, price in pairs) * prices_per_interval)
+
+
+def _clock_after(start: datetime, length: timedelta) -> str:
+    """By the clock as it runs at the start, so that a day ends at 24:00."""
+    hour, minute = divmod(start.hour * 60 + start.minute + length // _MINUTE, 60)
+    return f"{hour:02}:{minute:02}"
