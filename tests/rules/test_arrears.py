@@ -2,16 +2,14 @@
 
 from datetime import date
 from decimal import Decimal
-from pathlib import Path
 
 import pytest
 
 from app.domain import arrears
 from app.domain.periods import Period
-from app.rulebooks.loader import Shelf
 from tests.rules.days_off import HUNGARY
+from tests.rules.shipped import SHELF, calendar_of
 
-SHELF = Shelf(Path("no own rulebooks"))
 day = date.fromisoformat
 
 
@@ -48,3 +46,46 @@ def test_the_worked_interest_is_60_04():
         (12, "10.40"),
     ]
     assert arrears.interest(stretches, rules.interest_year_days) == 6004
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "on", "fixed"),
+    [
+        ("hep-monthly", "2027-05-12", "2027-05-12"),
+        ("apg-long-term", "2027-05-12", "2027-05-03"),
+        ("apg-long-term", "2027-05-02", "2027-04-01"),
+        ("seps-daily", "2027-11-02", "2027-11-02"),
+        ("seps-daily", "2027-11-01", "2027-10-01"),
+        ("seps-shadow", "2027-06-30", "2027-01-01"),
+        ("seps-shadow", "2027-07-01", "2027-07-01"),
+    ],
+)
+def test_the_day_whose_base_rate_applies(rulebook, on, fixed):
+    rules = SHELF.get(rulebook).arrears
+    assert arrears.fixing_day(rules, calendar_of(rulebook), day(on)) == day(fixed)
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "base", "paid", "cents"),
+    [
+        # 7.3% of EUR 1,000.00 is 20 cents on each of 365 days.
+        ("hep-monthly", "5.3", {"03-02": 1000}, 0),
+        ("hep-monthly", "5.3", {"03-03": 1000}, 20),
+        ("hep-monthly", "5.3", {"03-12": 600, "03-22": 400}, 10 * 20 + 10 * 8),
+        ("hep-monthly", "5.3", {"02-26": 500, "03-12": 500}, 10 * 10),
+        ("apg-daily", "5.3", {"03-12": 1500}, 10 * 20),
+        # 9% is 25 cents on each of 360 days.
+        ("apg-long-term", "1", {"03-12": 1000}, 10 * 25),
+        ("seps-daily", "6", {"03-12": 1000}, 10 * 25),
+        ("seps-shadow", "1", {"03-12": 1000}, 10 * 25),
+        ("seps-shadow", "1", {"03-02": 980, "03-03": 20}, 1),  # Half a cent is rounded up.
+        ("seps-daily", "-3.5", {"03-12": 1000}, 0),
+    ],
+)
+def test_interest_on_1000_euros_that_were_due_on_2_march(rulebook, base, paid, cents):
+    rules = SHELF.get(rulebook).arrears
+    payments = [(day(f"2027-{on}"), euros * 100) for on, euros in paid.items()]
+    stretches = arrears.late_stretches(
+        1000_00, day("2027-03-02"), payments, lambda _: Decimal(base) + rules.interest_margin
+    )
+    assert arrears.interest(stretches, rules.interest_year_days) == cents

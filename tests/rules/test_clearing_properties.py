@@ -1,5 +1,4 @@
 from collections import Counter
-from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -7,9 +6,8 @@ from hypothesis import strategies as st
 
 from app.domain.bids import Bid
 from app.domain.clearing import Book, clear
-from app.rulebooks.loader import Shelf
+from tests.rules.shipped import SHELF
 
-SHELF = Shelf(Path("no own rulebooks"))
 ROWS = st.lists(
     st.tuples(st.sampled_from("abcde"), st.integers(1, 33), st.integers(0, 25), st.booleans()),
     max_size=16,

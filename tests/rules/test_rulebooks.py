@@ -6,9 +6,9 @@ import pytest
 from app.domain.errors import Invalid
 from app.rulebooks.loader import Shelf
 from app.rulebooks.schema import SECTIONS
+from tests.rules.shipped import SHELF
 
 ROOT = Path(__file__).parents[2]
-SHELF = Shelf(Path("no own rulebooks"))
 
 
 def own_rulebook(folder, old="", new=""):

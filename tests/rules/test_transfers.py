@@ -1,17 +1,16 @@
 """Transfer periods, their deadlines, and which MW move."""
 
 from datetime import date
-from pathlib import Path
 
 import pytest
 
 from app.domain import transfers
+from app.domain.hours import Window
 from app.domain.periods import Period
-from app.rulebooks.loader import Shelf
-from tests.rules.days_off import AUSTRIA_TOO, HUNGARY
+from app.domain.rights import Lot, cheapest
+from tests.rules.shipped import SHELF, calendar_of
 from tests.world import local
 
-SHELF = Shelf(Path("no own rulebooks"))
 day = date.fromisoformat
 
 
@@ -46,5 +45,17 @@ def test_the_week_over_new_year_is_two_periods():
     ],
 )
 def test_transfer_deadline(rulebook, start, before):
-    calendar = AUSTRIA_TOO if rulebook == "apg-long-term" else HUNGARY
+    calendar = calendar_of(rulebook)
     assert transfers.deadline(SHELF.get(rulebook).rights, calendar, day(start)) == local(before)
+
+
+@pytest.mark.parametrize(
+    ("sold_mw", "by_rank"), [(4, {3: 4}), (10, {3: 10}), (12, {3: 10, 1: 2}), (30, {3: 10, 1: 20})]
+)
+def test_the_mw_that_move_are_those_of_the_sellers_cheapest_bids(sold_mw, by_rank):
+    march = Period(day("2027-03-01"), day("2027-03-31"))
+    week = Window.of(Period(day("2027-03-08"), day("2027-03-14")))
+    won = [Lot(march.start, march.end, 20, 1), Lot(march.start, march.end, 10, 3)]
+    assert cheapest(week, won, [sold_mw] * 168) == [
+        Lot(week.start, week.end, mw, rank) for rank, mw in by_rank.items()
+    ]

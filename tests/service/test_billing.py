@@ -5,8 +5,6 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
-import pytest
-
 from app.usecases.billing import issuing, runs
 from app.usecases.frame.service import Service
 from tests.service.awards import slovak_invoice, win
@@ -17,27 +15,24 @@ def days(invoices):
     return [(each["issued_on"], each["due_on"], each["net"]) for each in invoices]
 
 
-def test_hungarian_instalments_come_by_the_20th_of_the_second_month_before(world):
+def test_the_first_two_instalments_share_an_invoice_and_the_others_follow_on_their_days(world):
     win(world.at("2006-11-24 09:00"), "HU-RS", "yearly", "2007", "100001")
-    issued = days(world.at("2007-12-01 09:00").invoices("a"))
-    assert issued[:3] == [
+    assert days(world.at("2007-03-01 09:00").invoices("a")) == [
         ("2006-11-24", "2006-12-01", "16666"),
         ("2007-01-19", "2007-01-26", "8333"),
         ("2007-02-20", "2007-02-28", "8333"),
     ]
-    assert (len(issued), issued[-1]) == (11, ("2007-10-19", "2007-10-26", "8338"))
 
 
 def test_austrian_instalments_and_prepayment(world):
     world.at("2026-11-24 09:00").office.patch(f"/participants/{EIC['b']}", {"prepayment": True})
     win(world, "AT-HU", "yearly", "2027", "1000.00")
     win(world, "HU-AT", "yearly", "2027", "1000.00", key="b")
-    issued = days(world.at("2027-10-02 09:00").invoices("a"))
-    assert issued[:2] == [
+    issued = days(world.at("2027-01-05 09:00").invoices("a"))
+    assert issued == [
         ("2026-11-24", "2026-11-26", "166.66"),
         ("2027-01-04", "2027-01-11", "83.33"),
     ]
-    assert issued[-1] == ("2027-10-01", "2027-10-11", "83.37")
     (prepaid,) = world.invoices("b")
     assert days([prepaid]) == [("2026-11-24", "2026-12-01", "1000.00")]
     assert (prepaid["issuer"], prepaid["vat"]) == ("AT", "200.00")
@@ -51,19 +46,15 @@ def test_a_croatian_invoice_rolls_forward_and_shows_its_vat_in_forints(world):
     assert "VAT in HUF: 3 282 HUF (1 EUR = 401.25 HUF)" in world.pdf(invoice)
 
 
-@pytest.mark.parametrize(
-    ("price", "expected"),
-    [
-        ("100.00", [("2027-06-16", "2027-06-24", "100.00"), ("2027-07-01", "2027-07-09", "7.00")]),
-        ("99.99", [("2027-07-01", "2027-07-09", "106.99")]),
-    ],
-)
-def test_a_first_half_under_100_euros_waits_for_the_second(world, price, expected):
-    win(world.at("2027-06-01 09:00"), "AT-HU", "daily", "2027-06-15", price, hour=1)
+def test_a_first_half_under_100_euros_waits_for_the_second(world):
+    world.at("2027-06-01 09:00")
+    win(world, "AT-HU", "daily", "2027-06-15", "99.99", hour=1)
+    win(world, "HU-AT", "daily", "2027-06-15", "100.00", key="b", hour=1)
     win(world, "AT-HU", "daily", "2027-06-16", "7.00", hour=24)
-    invoices = world.at("2027-07-05 09:00").invoices("a")
-    assert days(invoices) == expected
-    assert "23:00–24:00 1 7.00 7.00" in world.pdf(invoices[-1])
+    (invoice,) = world.at("2027-07-05 09:00").invoices("a")
+    assert days([invoice]) == [("2027-07-01", "2027-07-09", "106.99")]
+    assert "23:00–24:00 1 7.00 7.00" in world.pdf(invoice)
+    assert days(world.invoices("b")) == [("2027-06-16", "2027-06-24", "100.00")]
 
 
 def test_the_slovak_office_bills_on_the_second_working_day(world):

@@ -60,11 +60,11 @@ def test_the_serbian_worked_case(world, serbia):
     assert world.differences() == []
 
 
-@pytest.mark.parametrize("force_majeure", [False, True])
-def test_the_austrian_worked_case(world, austria, force_majeure):
+def test_the_austrian_worked_case(world, austria):
     paid = {"e": (40, "140.00"), "a": (44, "88.00"), "b": (32, "64.00"), "c": (24, "48.00")}
-    expected = {key: (mwh, "0.00" if force_majeure else sum_) for key, (mwh, sum_) in paid.items()}
-    assert cuts(world.curtail(*FOUR_HOURS, 75, force_majeure=force_majeure)) == expected
+    assert cuts(world.curtail(*FOUR_HOURS, 75, path="/curtailments/preview")) == paid
+    unpaid = {key: (mwh, "0.00") for key, (mwh, _) in paid.items()}
+    assert cuts(world.curtail(*FOUR_HOURS, 75, force_majeure=True)) == unpaid
 
 
 def test_a_buyer_holds_the_sellers_cheapest_mw_and_is_compensated(world):
@@ -78,17 +78,13 @@ def test_a_buyer_holds_the_sellers_cheapest_mw_and_is_compensated(world):
     assert world.pay(credit)["amount"] == "-1000"
 
 
-def test_each_timeframe_is_cut_by_its_own_rulebook(world):
-    world.at("2026-12-01 09:00")
-    for key in "ab":
-        world.partner(key, "SK")
-    won = world.hold("SK-HU", "monthly", "2027-03", 90, {"a": [(30, 9)], "b": [(30, 5)]})
-    for key, cai in won.items():
-        world.nominate(key, cai, "2027-03-10", 30)
-    world.hold("SK-HU", "shadow", "2027-03-10", 30, {"c": [(20, 9, 9)], "d": [(10, 5, 9)]})
-    hour = ("SK-HU", "2027-03-10 08:00", "2027-03-10 09:00")
-    assert cuts(world.curtail(*hour, 81)) == {"c": (6, "0.00"), "d": (3, "0.00")}
-    assert cuts(world.curtail(*hour, 50)) == {"c": (14, "0.00"), "d": (7, "0.00"), "b": (10, "0")}
+def test_a_shadow_right_is_cut_before_a_monthly_one_and_paid_in_force_majeure(world):
+    world.at("2026-12-01 09:00").partner("a", "SK")
+    cai = world.hold("SK-HU", "monthly", "2027-03", 90, {"a": [(30, 9)]})["a"]
+    world.nominate("a", cai, "2027-03-10", 30)
+    world.hold("SK-HU", "shadow", "2027-03-10", 30, {"c": [(20, 9, 9)], "d": [(15, 5, 9)]})
+    done = world.curtail("SK-HU", "2027-03-10 08:00", "2027-03-10 09:00", 51, force_majeure=True)
+    assert cuts(done) == {"c": (6, "30.00"), "d": (3, "15.00")}
 
 
 def test_after_the_deadline_only_what_was_nominated_is_cut(world, serbia):
