@@ -3,12 +3,15 @@
 import io
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from enum import Enum, auto
 from hashlib import sha256
 from http import HTTPStatus
-from typing import cast
+from typing import Any, cast
 
 from flask import Flask, Response, current_app, g, request, send_file
+from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import NotFound as NoRoute
 from werkzeug.exceptions import RequestEntityTooLarge
 from werkzeug.routing import BaseConverter
@@ -24,7 +27,6 @@ from app.usecases.frame import Call, Lane, Paging, Retry, Service, real_time
 API_ROOT = "/api/v1"
 # Room for a file of the largest size, once a form has encoded it.
 MAX_BODY_BYTES = MAX_FILE_BYTES * 3 // 2
-_SHEET_ROUTES = ("/sheet", "/sheet/check", "/entsoe/documents")
 # Work that needs much memory takes turns. Its queue is short, so that threads stay free for sheets.
 _heavy, _MOST_HEAVY = Lane(), 64
 # A large sheet has a gate to meet too, but must not hold up the small ones.
@@ -49,6 +51,25 @@ _HEADERS = {
     "Referrer-Policy": "same-origin",
     "Cache-Control": "no-store",
 }
+
+
+class RouteLane(Enum):
+    """Where a route's writes wait for their turn, once they are stamped."""
+
+    ORDINARY = auto()
+    # For whatever must meet a gate. If an outage turns such a request away, that is recorded.
+    SHEETS = auto()
+
+
+@dataclass(frozen=True)
+class View:
+    """A route's view function with its lane. The doors register these with Flask."""
+
+    serve: Callable[..., ResponseReturnValue]
+    lane: RouteLane
+
+    def __call__(self, **arguments: Any) -> ResponseReturnValue:
+        return self.serve(**arguments)
 
 
 class _RowId(BaseConverter):
@@ -89,7 +110,9 @@ def _stamp() -> None:
 
 
 def _brings_a_sheet() -> bool:
-    return request.method != "GET" and request.path.endswith(_SHEET_ROUTES)
+    view = current_app.view_functions.get(request.endpoint or "")
+    is_write = request.method not in ("GET", "HEAD", "OPTIONS")
+    return is_write and isinstance(view, View) and view.lane is RouteLane.SHEETS
 
 
 def take_turn() -> None:

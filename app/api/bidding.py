@@ -18,6 +18,7 @@ from app.domain.text import Text
 from app.formats.requests.bidding import PaperOrigin, Strike
 from app.formats.results import outcome, written_bid
 from app.formats.uploads import Upload
+from app.gateway import RouteLane
 from app.usecases import bidding, running
 from app.usecases.bidding import StandingBidsView
 from app.usecases.frame import Call
@@ -108,7 +109,9 @@ def _reading(rulebook: Rulebook, bids: Sequence[Bid]) -> dict[str, Any]:
     }
 
 
-@routes.put("/auctions/<code>/sheet", TRADER, upload=NewSheet, returns=Receipt)
+@routes.put(
+    "/auctions/<code>/sheet", TRADER, upload=NewSheet, returns=Receipt, lane=RouteLane.SHEETS
+)
 def send_sheet(call: Call, code: str, upload: Upload) -> Any:
     """Send a binding sheet, as JSON or as a file.
 
@@ -117,7 +120,9 @@ def send_sheet(call: Call, code: str, upload: Upload) -> Any:
     return bidding.submit_sheet(call, code, upload)
 
 
-@routes.post("/auctions/<code>/sheet/check", TRADER, upload=NewSheet, returns=Reading)
+@routes.post(
+    "/auctions/<code>/sheet/check", TRADER, upload=NewSheet, returns=Reading, lane=RouteLane.SHEETS
+)
 def check_sheet(call: Call, code: str, upload: Upload) -> Any:
     """A dry run: how a sheet is read, and the most it could cost. Nothing is stored."""
     draft = bidding.check_sheet(call, code, upload)
@@ -138,7 +143,7 @@ def get_sheet(call: Call, code: str) -> Any:
     return sheet | {"channel": own.channel, "conflicting": own.conflicting}
 
 
-@routes.delete("/auctions/<code>/sheet", TRADER, returns=Receipt)
+@routes.delete("/auctions/<code>/sheet", TRADER, returns=Receipt, lane=RouteLane.SHEETS)
 def withdraw_sheet(call: Call, code: str) -> Any:
     """Withdraw your sheet before the gate."""
     return bidding.withdraw_sheet(call, code)

@@ -10,6 +10,7 @@ from app.api.routes import Routes
 from app.domain.access import Permission
 from app.formats.requests import auctions as asks
 from app.formats.uploads import Upload
+from app.gateway import RouteLane
 from app.usecases import auctions, operations
 from app.usecases.frame import Call
 
@@ -42,7 +43,7 @@ def get_calendar(call: Call, **wanted: Any) -> Response:
     return Response(auctions.gate_calendar(call, **wanted), mimetype="text/calendar")
 
 
-@routes.post("/entsoe/documents", Permission.TRADE, upload=Schema, media=XML)
+@routes.post("/entsoe/documents", Permission.TRADE, upload=Schema, media=XML, lane=RouteLane.SHEETS)
 def send_document(call: Call, upload: Upload) -> Response:
     """Send a Bid or a Schedule document, and get an Acknowledgement.
 

@@ -47,10 +47,8 @@ def blueprint() -> Blueprint:
         static_url_path=f"{API_ROOT}/docs/assets",
     )
     for operation in OPERATIONS:
-        name = operation.handler.__name__
-        api.add_url_rule(
-            API_ROOT + operation.path, name, operation.serve, methods=[operation.method]
-        )
+        name, view = operation.handler.__name__, gateway.View(operation.serve, operation.lane)
+        api.add_url_rule(API_ROOT + operation.path, name, view, methods=[operation.method])
     api.add_url_rule(f"{API_ROOT}/openapi.json", "openapi", lambda: jsonify(_document()))
     api.add_url_rule(f"{API_ROOT}/docs", view_func=docs, strict_slashes=False)
     api.add_url_rule("/healthz", view_func=health)

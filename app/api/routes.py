@@ -50,6 +50,7 @@ class Operation:
     media: str | None = None
     report: bool = False
     created: bool = False
+    lane: gateway.RouteLane = gateway.RouteLane.ORDINARY
 
     @property
     def status(self) -> HTTPStatus:

@@ -21,6 +21,7 @@ from app.domain.text import Text
 from app.formats.requests.base import Request
 from app.formats.requests.bidding import PaperOrigin, Strike
 from app.formats.uploads import Upload
+from app.gateway import RouteLane
 from app.usecases import auctions, bidding, running
 from app.usecases.auctions import AuctionView
 from app.usecases.frame import Call
@@ -77,7 +78,7 @@ def _file() -> Upload:
     return Upload(gateway.within_limit(data), "file")
 
 
-@pages.form("/auctions/<code>/sheet", TRADER)
+@pages.form("/auctions/<code>/sheet", TRADER, lane=RouteLane.SHEETS)
 def sheet(call: Call, code: str) -> ResponseReturnValue:
     view, own = auctions.get_auction(call, code), bidding.own_sheet(call, code)
     form, grid = Form(Request()), _grid_for(view)
@@ -106,7 +107,7 @@ def sheet(call: Call, code: str) -> ResponseReturnValue:
     return form.page("bidding/sheet.html", obstacle=obstacle, **context)
 
 
-@pages.button("/auctions/<code>/sheet/withdraw", TRADER)
+@pages.button("/auctions/<code>/sheet/withdraw", TRADER, lane=RouteLane.SHEETS)
 def withdraw_sheet(call: Call, code: str) -> ResponseReturnValue:
     bidding.withdraw_sheet(call, code)
     return done("Your sheet is withdrawn. You have no bids in this auction.", "auction", code=code)

@@ -63,7 +63,8 @@ def mount(flask: Flask, secret: str, *, https: bool) -> None:
     csrf = CSRFProtect(flask)
     LoginManager(flask, add_context_processor=False).user_loader(_visitor)
     for endpoint, route in ROUTES.items():
-        flask.add_url_rule(route.path, endpoint, route.serve, methods=route.methods)
+        view = gateway.View(route.serve, route.lane)
+        flask.add_url_rule(route.path, endpoint, view, methods=route.methods)
 
     @flask.before_request
     def prepare_page() -> ResponseReturnValue | None:

@@ -15,6 +15,7 @@ from app import gateway
 from app.db.tables.accounts import User
 from app.domain.access import ANONYMOUS, Actor, Permission
 from app.domain.errors import Conflict, Invalid
+from app.gateway import RouteLane
 from app.usecases.frame import Paging
 from app.web import display
 from app.web.language import translate
@@ -43,6 +44,7 @@ class Route:
     path: str
     permission: Permission
     view: View
+    lane: RouteLane
 
     def serve(self, **arguments: Any) -> ResponseReturnValue:
         actor = current_actor()
@@ -69,10 +71,15 @@ class Pages:
         self.button = partial(self._add, ("POST",))
 
     def _add(
-        self, methods: tuple[str, ...], path: str, permission: Permission
+        self,
+        methods: tuple[str, ...],
+        path: str,
+        permission: Permission,
+        *,
+        lane: RouteLane = RouteLane.ORDINARY,
     ) -> Callable[[View], View]:
         def register(view: View) -> View:
-            self.routes.append(Route(methods, path, permission, view))
+            self.routes.append(Route(methods, path, permission, view, lane))
             return view
 
         return register
