@@ -33,7 +33,7 @@ def read_capacities(data: bytes) -> list[Capacity]:
     found: dict[tuple[object, ...], Capacity] = {}
     for row in table.rows:
         before = len(table.faults)
-        source, sink = (table.read(row, end, Country("").parse) for end in (FROM, TO))
+        source, sink = (table.read(row, end, Country().parse) for end in (FROM, TO))
         period = table.read(row, _PERIOD, partial(_period, whole=whole))
         hour = _hour(table, row, period) if period and table.text(row, HOUR) else None
         ntc, ttc, trm = (

@@ -33,7 +33,7 @@ def read_schedule(data: bytes) -> list[HourRow]:
     table = read_table(
         data, (_CAI, DAY, HOUR, MW), (_PARTNER, DIRECTION, FROM, TO), max_rows=_MAX_ROWS
     )
-    megawatts, country, eic = table.megawatt_parser(MW), Country("").parse, Eic("").parse
+    megawatts, country, eic = table.megawatt_parser(MW), Country().parse, Eic().parse
     rows: dict[tuple[object, ...], HourRow] = {}
     for row in table.rows:
         day = table.read(row, DAY, times.calendar_day)

@@ -60,7 +60,7 @@ def _of_series(
     if text_at(series, "measurement_Unit.name") != "MAW":
         raise Unreadable("wrong_unit", Text("Quantities are in MAW. Nothing is converted."))
     abroad = text_at(series, f"{'in' if ends[0] == HOME else 'out'}_MarketParticipant.mRID")
-    partner = Eic("").parse(abroad) if abroad else None
+    partner = Eic().parse(abroad) if abroad else None
     return [DayNomination(cai, day, mw, partner, ends) for day, mw in _days(series, whole).items()]
 
 

@@ -6,6 +6,7 @@ from typing import Any, get_args
 from app.domain import rulebook as rules
 from app.domain.auctions import Announcement, Direction, LongTermDays, Reduction, Status
 from app.domain.periods import YEARS, Timeframe, parse_period
+from app.domain.text import Text
 from app.formats.requests.base import Input, Request, rows_of, unreadable
 from app.formats.requests.identifiers import Country
 from app.formats.requests.values import (
@@ -24,31 +25,31 @@ from app.formats.requests.values import (
     Whole,
 )
 
-_ATC = "One number, or one for each hour. Empty for the proposed ATC"
-_REDUCTIONS = "One a line: 2027-03-08 06:00; 2027-03-10 18:00; 40"
-_DEVIATION = "Needed to lower an ATC, or to differ from the proposed one"
+_ATC = Text("One number, or one for each hour. Empty for the proposed ATC")
+_REDUCTIONS = Text("One a line: 2027-03-08 06:00; 2027-03-10 18:00; 40")
+_DEVIATION = Text("Needed to lower an ATC, or to differ from the proposed one")
 
 
 class Directed(Request):
-    source = Country("From", key="from")
-    sink = Country("To", key="to")
+    source = Country(Text("From"), key="from")
+    sink = Country(Text("To"), key="to")
 
     def build(self, data: dict[str, Any]) -> Any:
         return {"direction": Direction(data.pop("source"), data.pop("sink")), **data}
 
 
 class ProductChoice(Directed):
-    timeframe = Choice("Timeframe", Timeframe)
-    period = PeriodName("Period", "Like 2027, 2027-03 or 2027-03-28")
+    timeframe = Choice(Text("Timeframe"), Timeframe)
+    period = PeriodName(Text("Period"), Text("Like 2027, 2027-03 or 2027-03-28"))
 
     def build(self, data: dict[str, Any]) -> Any:
         return super().build(data | {"period": parse_period(data["timeframe"], data["period"])})
 
 
 class _ReductionPeriod(Request):
-    start = FullHour("Start")
-    end = FullHour("End")
-    atc_mw = Megawatts("ATC")
+    start = FullHour(Text("Start"))
+    end = FullHour(Text("End"))
+    atc_mw = Megawatts(Text("ATC"))
 
 
 class Reductions(Input[list[Reduction]]):
@@ -60,7 +61,9 @@ class Reductions(Input[list[Reduction]]):
 
     def parse(self, value: Any) -> list[Reduction]:
         if not isinstance(value, list) or len(value) > 400:
-            raise unreadable(value, "a list of up to 400 objects with start, end and atc_mw")
+            raise unreadable(
+                value, Text("Give a list of up to 400 objects with start, end and atc_mw.")
+            )
         return [Reduction(**_ReductionPeriod().read(row)) for row in value]
 
     def typed(self, texts: Sequence[str]) -> Any:
@@ -68,20 +71,24 @@ class Reductions(Input[list[Reduction]]):
         for line in filter(str.strip, "".join(texts).splitlines()):
             parts = [part.strip() for part in line.split(";")]
             if len(parts) != 3:
-                raise unreadable(line, "start; end; MW")
-            start, end = (FullHour("").typed([part]) for part in parts[:2])
+                raise unreadable(line, Text("Give start; end; MW."))
+            start, end = (FullHour().typed([part]) for part in parts[:2])
             rows.append({"start": start, "end": end, "atc_mw": parts[2]})
         return rows
 
 
 class NewAuction(ProductChoice):
-    atc_mw = HourlyMegawatts("ATC in MW", _ATC, optional=True)
-    reason = ShortText("Reason for this ATC", "Needed if it is not the proposed one", optional=True)
-    opens_at = Instant("Opening", "Empty for the usual time, or now with a gate", optional=True)
-    closes_at = Instant("Gate", "Empty for the usual time", optional=True)
-    results_at = Instant("Results by", optional=True)
-    rulebook = ShortText("Rulebook", "Empty for the border's own", optional=True)
-    reductions = Reductions("Reduction periods", _REDUCTIONS, optional=True)
+    atc_mw = HourlyMegawatts(Text("ATC in MW"), _ATC, optional=True)
+    reason = ShortText(
+        Text("Reason for this ATC"), Text("Needed if it is not the proposed one"), optional=True
+    )
+    opens_at = Instant(
+        Text("Opening"), Text("Empty for the usual time, or now with a gate"), optional=True
+    )
+    closes_at = Instant(Text("Gate"), Text("Empty for the usual time"), optional=True)
+    results_at = Instant(Text("Results by"), optional=True)
+    rulebook = ShortText(Text("Rulebook"), Text("Empty for the border's own"), optional=True)
+    reductions = Reductions(Text("Reduction periods"), _REDUCTIONS, optional=True)
 
     def build(self, data: dict[str, Any]) -> Any:
         stated = {name: value for name, value in super().build(data).items() if value is not None}
@@ -89,61 +96,63 @@ class NewAuction(ProductChoice):
 
 
 class AtcChange(Request):
-    atc_mw = HourlyMegawatts("ATC in MW", _ATC, optional=True)
-    reason = ShortText("Reason", _DEVIATION, optional=True)
-    reductions = Reductions("Reduction periods", _REDUCTIONS, optional=True)
+    atc_mw = HourlyMegawatts(Text("ATC in MW"), _ATC, optional=True)
+    reason = ShortText(Text("Reason"), _DEVIATION, optional=True)
+    reductions = Reductions(Text("Reduction periods"), _REDUCTIONS, optional=True)
 
 
 class GateMove(Request):
-    closes_at = Instant("New gate")
-    opens_at = Instant("New opening", "Only until it has opened", optional=True)
-    reason = Prose("Reason", "It is published")
+    closes_at = Instant(Text("New gate"))
+    opens_at = Instant(Text("New opening"), Text("Only until it has opened"), optional=True)
+    reason = Prose(Text("Reason"), Text("It is published"))
 
 
 class Rerun(Request):
-    closes_at = Instant("Gate")
-    opens_at = Instant("Opening", "Empty for now", optional=True)
-    atc_mw = HourlyMegawatts("ATC in MW", "Empty for the same as before", optional=True)
-    reason = ShortText("Reason for this ATC", optional=True)
+    closes_at = Instant(Text("Gate"))
+    opens_at = Instant(Text("Opening"), Text("Empty for now"), optional=True)
+    atc_mw = HourlyMegawatts(Text("ATC in MW"), Text("Empty for the same as before"), optional=True)
+    reason = ShortText(Text("Reason for this ATC"), optional=True)
 
 
 class Warning(Request):
-    reason = Prose("Reason", "It is published", optional=True)
+    reason = Prose(Text("Reason"), Text("It is published"), optional=True)
 
 
 class Fallback(Warning):
-    early = Flag("Early decoupling")
+    early = Flag(Text("Early decoupling"))
 
 
 class CouplingReport(Request):
-    day = Day("Delivery day")
-    event = Choice("Event", ("warning", "fallback", "early_fallback", "coupled"))
-    border = Country("Border", "Empty for all", optional=True)
-    reason = Prose("Reason", "It is published", optional=True)
+    day = Day(Text("Delivery day"))
+    event = Choice(Text("Event"), ("warning", "fallback", "early_fallback", "coupled"))
+    border = Country(Text("Border"), Text("Empty for all"), optional=True)
+    reason = Prose(Text("Reason"), Text("It is published"), optional=True)
 
 
 class Publication(Request):
-    result = Whole("The id of the result that was reviewed", within=range(1, 2**31), optional=True)
+    result = Whole(
+        Text("The id of the result that was reviewed"), within=range(1, 2**31), optional=True
+    )
 
 
 class AuctionFilter(Request):
-    border = Country("Border", optional=True)
-    source = Country("From", key="from", optional=True)
-    sink = Country("To", key="to", optional=True)
-    timeframe = Choice("Timeframe", Timeframe, optional=True)
-    status = Several(Choice("Status", Status))
-    period = AnyPeriod("Delivery in", "Like 2027, 2027-03 or 2027-03-28", optional=True)
-    gate_from = Instant("Gate from", optional=True)
-    gate_until = Instant("Gate before", optional=True)
-    soonest_first = Flag("Earliest gate first")
+    border = Country(Text("Border"), optional=True)
+    source = Country(Text("From"), key="from", optional=True)
+    sink = Country(Text("To"), key="to", optional=True)
+    timeframe = Choice(Text("Timeframe"), Timeframe, optional=True)
+    status = Several(Choice(Text("Status"), Status))
+    period = AnyPeriod(Text("Delivery in"), Text("Like 2027, 2027-03 or 2027-03-28"), optional=True)
+    gate_from = Instant(Text("Gate from"), optional=True)
+    gate_until = Instant(Text("Gate before"), optional=True)
+    soonest_first = Flag(Text("Earliest gate first"))
 
 
 class LongTermRow(Request):
-    timeframe = Choice("Timeframe", (Timeframe.YEARLY, Timeframe.MONTHLY))
-    period = PeriodName("Period")
-    atc_day = Day("ATC")
-    gate_day = Day("Gate")
-    results_day = Day("Results")
+    timeframe = Choice(Text("Timeframe"), (Timeframe.YEARLY, Timeframe.MONTHLY))
+    period = PeriodName(Text("Period"))
+    atc_day = Day(Text("ATC"))
+    gate_day = Day(Text("Gate"))
+    results_day = Day(Text("Results"))
 
     def build(self, data: dict[str, Any]) -> Any:
         data["period"] = parse_period(data["timeframe"], data["period"])
@@ -152,45 +161,45 @@ class LongTermRow(Request):
 
 class LongTermPlan(Request):
     dates = rows_of(LongTermRow, 40)
-    borders = Several(Country("Borders", "None for all"))
+    borders = Several(Country(Text("Borders"), Text("None for all")))
 
 
 class Year(Request):
-    year = Whole("Year", within=YEARS[1:])
+    year = Whole(Text("Year"), within=YEARS[1:])
 
 
 class ClockMove(Request):
-    now = Instant("Move the clock to")
+    now = Instant(Text("Move the clock to"))
 
 
 class CalendarFilter(Request):
-    border = Country("Border", optional=True)
-    timeframe = Choice("Timeframe", Timeframe, optional=True)
+    border = Country(Text("Border"), optional=True)
+    timeframe = Choice(Text("Timeframe"), Timeframe, optional=True)
 
 
 class CalendarMonth(Request):
-    period = AnyPeriod("Month", "Like 2027-03", optional=True)
-    border = Country("Border", optional=True)
+    period = AnyPeriod(Text("Month"), Text("Like 2027-03"), optional=True)
+    border = Country(Text("Border"), optional=True)
 
 
 class Generation(Request):
-    older = Flag("The older versions, whose identifiers have at most 35 characters")
+    older = Flag(Text("The older versions, whose identifiers have at most 35 characters"))
 
 
 class GenerationOnDay(Generation):
-    day = Day("Only this day", optional=True)
+    day = Day(Text("Only this day"), optional=True)
 
 
 class WhatIf(Request):
     """Whatever is left out stays as it really was."""
 
-    atc_mw = HourlyMegawatts("ATC in MW", "Empty for the real one", optional=True)
-    cap = Choice("Cap", get_args(rules.Cap), optional=True)
-    cap_percent = Whole("Cap in percent of the ATC", within=range(1, 100), optional=True)
-    margin = Choice("The marginal bid", get_args(rules.Margin), optional=True)
-    ranking = Choice("Ranking", get_args(rules.Ranking), optional=True)
-    exact_fill = Choice("Demand equal to the ATC", get_args(rules.ExactFill), optional=True)
-    invalid_bid = Choice("An invalid bid", get_args(rules.InvalidBid), optional=True)
+    atc_mw = HourlyMegawatts(Text("ATC in MW"), Text("Empty for the real one"), optional=True)
+    cap = Choice(Text("Cap"), get_args(rules.Cap), optional=True)
+    cap_percent = Whole(Text("Cap in percent of the ATC"), within=range(1, 100), optional=True)
+    margin = Choice(Text("The marginal bid"), get_args(rules.Margin), optional=True)
+    ranking = Choice(Text("Ranking"), get_args(rules.Ranking), optional=True)
+    exact_fill = Choice(Text("Demand equal to the ATC"), get_args(rules.ExactFill), optional=True)
+    invalid_bid = Choice(Text("An invalid bid"), get_args(rules.InvalidBid), optional=True)
 
     def build(self, data: dict[str, Any]) -> Any:
         atc_mw = data.pop("atc_mw", None)

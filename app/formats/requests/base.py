@@ -22,9 +22,15 @@ class Input(fields.Field[T]):
     documented: ClassVar[Mapping[str, Any]] = {"type": "string"}
 
     def __init__(
-        self, label: str, hint: str = "", *, optional: bool = False, key: str | None = None
+        self,
+        label: Text | None = None,
+        hint: Text | None = None,
+        *,
+        optional: bool = False,
+        key: str | None = None,
     ) -> None:
-        description = ". ".join(filter(None, (label, hint)))
+        """A field that only parses values for another reader needs no label."""
+        description = ". ".join(str(part) for part in (label, hint) if part)
         super().__init__(
             required=not optional,
             allow_none=optional,
@@ -53,10 +59,10 @@ class Input(fields.Field[T]):
         return ValidationError([_MISSING])
 
 
-def unreadable(value: object, wanted: str) -> Unreadable:
-    return Unreadable(
-        "bad_value", Text("{value} will not do. Give {wanted}.", value=quoted(value), wanted=wanted)
-    )
+def unreadable(value: object, remedy: Text) -> Unreadable:
+    """`remedy` is a sentence that says what to give instead."""
+    invalid = Text("{value} is not valid.", value=quoted(value))
+    return Unreadable("bad_value", Text.joined([invalid, remedy]))
 
 
 class Request(Schema):

@@ -12,12 +12,12 @@ from app.formats.requests.values import AnyPeriod, FullHour, Megawatts
 
 
 class CapacityRow(Directed):
-    period = AnyPeriod("Period", "Like 2027, 2027-03 or 2027-03-28", optional=True)
-    start = FullHour("Or from", optional=True)
-    end = FullHour("Until", optional=True)
-    ttc_mw = Megawatts("TTC in MW", optional=True)
-    trm_mw = Megawatts("TRM in MW", optional=True)
-    ntc_mw = Megawatts("Or the NTC in MW", optional=True)
+    period = AnyPeriod(Text("Period"), Text("Like 2027, 2027-03 or 2027-03-28"), optional=True)
+    start = FullHour(Text("Or from"), optional=True)
+    end = FullHour(Text("Until"), optional=True)
+    ttc_mw = Megawatts(Text("TTC in MW"), optional=True)
+    trm_mw = Megawatts(Text("TRM in MW"), optional=True)
+    ntc_mw = Megawatts(Text("Or the NTC in MW"), optional=True)
 
     def build(self, data: dict[str, Any]) -> Any:
         period, start, end = data.get("period"), data.get("start"), data.get("end")

@@ -4,6 +4,7 @@ from typing import Any
 
 from app.domain.curtailment import MAX_HOURS, Order, remaining_per_hour
 from app.domain.hours import Window
+from app.domain.text import Text
 from app.formats.requests.auctions import Directed
 from app.formats.requests.values import Flag, FullHour, HourlyMegawatts, Prose, ShortText
 
@@ -13,11 +14,11 @@ class _Remaining(HourlyMegawatts):
 
 
 class CurtailmentOrder(Directed):
-    start = FullHour("Start")
-    end = FullHour("End")
-    remaining_mw = _Remaining("MW that remain", "One number, or one for each hour")
-    reason = Prose("Reason", "It is published")
-    force_majeure = Flag("Force majeure")
+    start = FullHour(Text("Start"))
+    end = FullHour(Text("End"))
+    remaining_mw = _Remaining(Text("MW that remain"), Text("One number, or one for each hour"))
+    reason = Prose(Text("Reason"), Text("It is published"))
+    force_majeure = Flag(Text("Force majeure"))
 
     def build(self, data: dict[str, Any]) -> Any:
         data = super().build(data)
@@ -28,4 +29,6 @@ class CurtailmentOrder(Directed):
 
 
 class NewCurtailment(CurtailmentOrder):
-    fingerprint = ShortText("A preview's fingerprint", "To refuse any other outcome", optional=True)
+    fingerprint = ShortText(
+        Text("A preview's fingerprint"), Text("To refuse any other outcome"), optional=True
+    )

@@ -23,9 +23,9 @@ def _compact(text: str, separators: str = " ") -> str:
     return "".join(char for char in text.upper() if char not in separators)
 
 
-def _mistyped(code: str, value: object, what: str) -> Unreadable:
+def _mistyped(code: str, value: object, what: Text) -> Unreadable:
     message = Text(
-        "{value} is no valid {what}: its length or check digit is wrong. Retype it.",
+        "{value} is not a valid {what}: its length or check digit is wrong. Retype it.",
         value=quoted(value),
         what=what,
     )
@@ -38,7 +38,7 @@ class Country(ShortText):
     def parse(self, value: Any) -> str:
         code = super().parse(value).upper()
         if code not in _COUNTRIES:
-            raise unreadable(value, "a two-letter country code, like HU")
+            raise unreadable(value, Text("Give a two-letter country code, like HU."))
         return code
 
 
@@ -49,7 +49,7 @@ class Email(ShortText):
     def parse(self, value: Any) -> str:
         address = super().parse(value).lower()
         if not _EMAIL.fullmatch(address):
-            raise unreadable(value, "an e-mail address, like desk@company.example")
+            raise unreadable(value, Text("Give an e-mail address, like desk@company.example."))
         return address
 
 
@@ -57,7 +57,7 @@ class Eic(ShortText):
     def parse(self, value: Any) -> str:
         code = super().parse(value).upper()
         if not re.fullmatch(r"[0-9A-Z-]{16}", code) or not eic.is_valid(code):
-            raise _mistyped("bad_eic", value, "EIC")
+            raise _mistyped("bad_eic", value, Text("EIC"))
         return code
 
 
@@ -65,7 +65,7 @@ class Iban(ShortText):
     def parse(self, value: Any) -> str:
         number = _compact(super().parse(value), " -")
         if not number.isascii() or not iban.is_valid(number):
-            raise _mistyped("bad_iban", value, "IBAN")
+            raise _mistyped("bad_iban", value, Text("IBAN"))
         return number
 
 
@@ -73,7 +73,7 @@ class Bic(ShortText):
     def parse(self, value: Any) -> str:
         code = _compact(super().parse(value))
         if not code.isascii() or not bic.is_valid(code):
-            raise unreadable(value, "a BIC of 8 or 11 letters and digits")
+            raise unreadable(value, Text("Give a BIC of 8 or 11 letters and digits."))
         return code
 
 
@@ -81,5 +81,5 @@ class VatId(ShortText):
     def parse(self, value: Any) -> str:
         number = _compact(super().parse(value), " -.")
         if not number.isascii() or not vat.is_valid(number):
-            raise _mistyped("bad_vat_id", value, "EU VAT number, country prefix included")
+            raise _mistyped("bad_vat_id", value, Text("EU VAT number, country prefix included"))
         return number

@@ -20,11 +20,11 @@ class Month(Input[Period]):
 
 
 class NewPartner(Request):
-    border = Country("Border")
-    partner = Eic("Partner's EIC", "Your own, if you act on both sides")
-    first_month = Month("First month", "Like 2027-03")
-    last_month = Month("Last month")
-    additional = Flag("A further partner, where the rules allow several")
+    border = Country(Text("Border"))
+    partner = Eic(Text("Partner's EIC"), Text("Your own, if you act on both sides"))
+    first_month = Month(Text("First month"), Text("Like 2027-03"))
+    last_month = Month(Text("Last month"))
+    additional = Flag(Text("A further partner, where the rules allow several"))
 
     def build(self, data: dict[str, Any]) -> Any:
         months = Period(data.pop("first_month").first_day, data.pop("last_month").last_day)
@@ -36,10 +36,12 @@ class NewPartner(Request):
 
 
 class NominationRow(Request):
-    cai = ShortText("CAI")
-    day = Day("Day")
-    mw = HourlyMegawatts("MW", "One number, or one for each hour")
-    partner = Eic("Partner's EIC", "Needed unless exactly one is registered", optional=True)
+    cai = ShortText(Text("CAI"))
+    day = Day(Text("Day"))
+    mw = HourlyMegawatts(Text("MW"), Text("One number, or one for each hour"))
+    partner = Eic(
+        Text("Partner's EIC"), Text("Needed unless exactly one is registered"), optional=True
+    )
 
     def build(self, data: dict[str, Any]) -> Any:
         return DayNomination(**data)
@@ -50,9 +52,9 @@ class Nominations(Request):
 
 
 class NominationFilter(OnDay):
-    border = Country("Border", optional=True)
+    border = Country(Text("Border"), optional=True)
 
 
 class NeighbourUpload(Request):
-    border = Country("Border")
-    complete = Flag("It is complete: a nomination that it lacks on its days counts as 0 MW")
+    border = Country(Text("Border"))
+    complete = Flag(Text("It is complete: a nomination that it lacks on its days counts as 0 MW"))

@@ -28,9 +28,10 @@ class OneAdmission(Input[Admission]):
             case {"border": border, "timeframe": str(kind), **rest} if (
                 kind in _HORIZONS and not rest
             ):
-                return Admission(Country("").parse(border), _HORIZONS[kind])
-        wanted = '{"border": "AT", "timeframe": "daily"}, with long_term, daily or shadow'
-        raise unreadable(value, wanted)
+                return Admission(Country().parse(border), _HORIZONS[kind])
+        example = '{"border": "AT", "timeframe": "daily"}'
+        remedy = Text("Give {example}, with long_term, daily or shadow.", example=example)
+        raise unreadable(value, remedy)
 
     def typed(self, texts: Sequence[str]) -> Any:
         border, _, timeframe = texts[0].partition(":")
@@ -38,33 +39,35 @@ class OneAdmission(Input[Admission]):
 
 
 class Admissions(Request):
-    admissions = Several(OneAdmission("Auctions"))
+    admissions = Several(OneAdmission(Text("Auctions")))
 
 
 class _Company(Request):
-    name = ShortText("Company")
-    address = ShortText("Address")
-    country = Country("Country", "Two letters, like HU")
-    register_number = ShortText("Company register number", optional=True)
-    tax_number = ShortText("Tax number", optional=True)
-    vat_id = VatId("EU VAT number", "With its country prefix", optional=True)
-    bank = ShortText("Bank", optional=True)
-    iban = Iban("IBAN", optional=True)
+    name = ShortText(Text("Company"))
+    address = ShortText(Text("Address"))
+    country = Country(Text("Country"), Text("Two letters, like HU"))
+    register_number = ShortText(Text("Company register number"), optional=True)
+    tax_number = ShortText(Text("Tax number"), optional=True)
+    vat_id = VatId(Text("EU VAT number"), Text("With its country prefix"), optional=True)
+    bank = ShortText(Text("Bank"), optional=True)
+    iban = Iban(Text("IBAN"), optional=True)
     brp_name = ShortText(
-        "Balance responsible party", "Your own name, if you are one", optional=True
+        Text("Balance responsible party"), Text("Your own name, if you are one"), optional=True
     )
-    brp_eic = Eic("Its EIC", optional=True)
-    contact_name = ShortText("Contact", optional=True)
-    contact_email = Email("Contact's e-mail address", optional=True)
-    contact_phone = ShortText("Contact's phone", optional=True)
-    group = ShortText("Affiliate group", "Companies of one group give the same name", optional=True)
+    brp_eic = Eic(Text("Its EIC"), optional=True)
+    contact_name = ShortText(Text("Contact"), optional=True)
+    contact_email = Email(Text("Contact's e-mail address"), optional=True)
+    contact_phone = ShortText(Text("Contact's phone"), optional=True)
+    group = ShortText(
+        Text("Affiliate group"), Text("Companies of one group give the same name"), optional=True
+    )
     residence_certificate = ShortText(
-        "Certificate of residence", "Outside the EU: its number and date", optional=True
+        Text("Certificate of residence"), Text("Outside the EU: its number and date"), optional=True
     )
 
 
 class _WithEic(Request):
-    eic = Eic("EIC")
+    eic = Eic(Text("EIC"))
 
     def build(self, data: dict[str, Any]) -> Any:
         stated = {name: data.pop(name) for name in _REGISTERED if name in data}
@@ -72,8 +75,8 @@ class _WithEic(Request):
 
 
 class ParticipantChange(_Company):
-    consents = Several(Country("Consent of the neighbouring operator on file"))
-    prepayment = Flag("Pays long-term rights at once, where the rulebook has prepayment")
+    consents = Several(Country(Text("Consent of the neighbouring operator on file")))
+    prepayment = Flag(Text("Pays long-term rights at once, where the rulebook has prepayment"))
 
 
 class NewParticipant(Admissions, ParticipantChange, _WithEic):
@@ -81,17 +84,17 @@ class NewParticipant(Admissions, ParticipantChange, _WithEic):
 
 
 class Application(Admissions, _Company, _WithEic):
-    register_number = ShortText("Company register number")
-    tax_number = ShortText("Tax number")
-    bank = ShortText("Bank")
-    iban = Iban("IBAN")
-    brp_name = ShortText("Balance responsible party", "Your own name, if you are one")
-    brp_eic = Eic("Its EIC")
-    contact_name = ShortText("Contact")
-    contact_email = Email("Contact's e-mail address")
-    email = Email("Your e-mail address", "You log in with it")
-    password = ChosenPassword("Your password", "At least 12 characters")
-    accepts_rules = Flag("The company accepts the auction rules")
+    register_number = ShortText(Text("Company register number"))
+    tax_number = ShortText(Text("Tax number"))
+    bank = ShortText(Text("Bank"))
+    iban = Iban(Text("IBAN"))
+    brp_name = ShortText(Text("Balance responsible party"), Text("Your own name, if you are one"))
+    brp_eic = Eic(Text("Its EIC"))
+    contact_name = ShortText(Text("Contact"))
+    contact_email = Email(Text("Contact's e-mail address"))
+    email = Email(Text("Your e-mail address"), Text("You log in with it"))
+    password = ChosenPassword(Text("Your password"), Text("At least 12 characters"))
+    accepts_rules = Flag(Text("The company accepts the auction rules"))
 
     def build(self, data: dict[str, Any]) -> Any:
         if not data.pop("accepts_rules", False):
@@ -102,27 +105,27 @@ class Application(Admissions, _Company, _WithEic):
 
 
 class ParticipantFilter(Request):
-    search = ShortText("Name or EIC", optional=True)
-    status = Choice("Status", ParticipantStatus, optional=True)
+    search = ShortText(Text("Name or EIC"), optional=True)
+    status = Choice(Text("Status"), ParticipantStatus, optional=True)
 
 
 class Reason(Request):
-    reason = Prose("Reason")
+    reason = Prose(Text("Reason"))
 
 
 class DepositBooking(Request):
-    amount = Euros("Amount in EUR", "Negative for money returned")
-    booked_on = Day("Day of payment")
+    amount = Euros(Text("Amount in EUR"), Text("Negative for money returned"))
+    booked_on = Day(Text("Day of payment"))
 
 
 class NewComplaint(Request):
-    auction = ShortText("Auction")
-    text = Prose("Complaint")
+    auction = ShortText(Text("Auction"))
+    text = Prose(Text("Complaint"))
 
 
 class ComplaintFilter(Request):
-    unanswered = Flag("Unanswered only")
+    unanswered = Flag(Text("Unanswered only"))
 
 
 class Answer(Request):
-    text = Prose("Answer")
+    text = Prose(Text("Answer"))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
+from app.domain.text import Text
 from app.domain.transfers import TransferStatus
 from app.formats.requests.base import Input, Request, unreadable
 from app.formats.requests.identifiers import Eic
@@ -17,23 +18,23 @@ class Starts(Input[list[date]]):
     def parse(self, value: Any) -> list[date]:
         days = value if isinstance(value, list) else [value]
         if not 1 <= len(days) <= 70:
-            raise unreadable(value, "the first day of one period, or of up to 70")
-        return [Day("").parse(day) for day in days]
+            raise unreadable(value, Text("Give the first day of one period, or of up to 70."))
+        return [Day().parse(day) for day in days]
 
     def typed(self, texts: Sequence[str]) -> Any:
         return list(texts) or None
 
 
 class NewTransfer(Request):
-    cai = ShortText("CAI")
-    to = Eic("Buyer")
-    start = Starts("Periods")
-    mw = Megawatts("MW", "The same in every hour", least=1)
+    cai = ShortText(Text("CAI"))
+    to = Eic(Text("Buyer"))
+    start = Starts(Text("Periods"))
+    mw = Megawatts(Text("MW"), Text("The same in every hour"), least=1)
 
 
 class TransferFilter(Request):
-    status = Choice("Status", TransferStatus, optional=True)
+    status = Choice(Text("Status"), TransferStatus, optional=True)
 
 
 class OptionalReason(Request):
-    reason = Prose("Reason", optional=True)
+    reason = Prose(Text("Reason"), optional=True)

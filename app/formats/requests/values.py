@@ -26,7 +26,7 @@ class ShortText(Input[str]):
 
     def parse(self, value: Any) -> str:
         if not isinstance(value, str):
-            raise unreadable(value, "text")
+            raise unreadable(value, Text("Give text."))
         text = value.replace("\r\n", "\n").strip()
         if _UNPRINTABLE.search(text):
             raise Unreadable(
@@ -71,7 +71,9 @@ class Whole(Input[int]):
     widget = "number"
     documented = {"type": "integer"}
 
-    def __init__(self, label: str, hint: str = "", *, within: range, **options: Any) -> None:
+    def __init__(
+        self, label: Text, hint: Text | None = None, *, within: range, **options: Any
+    ) -> None:
         super().__init__(label, hint, **options)
         self.within = within
 
@@ -84,12 +86,17 @@ def whole(value: Any, within: range) -> int:
     if isinstance(value, str | Decimal) and re.fullmatch(r"-?[0-9]{1,18}(\.0+)?", str(value)):
         number = int(Decimal(value))
     if type(number) is not int or number not in within:
-        raise unreadable(value, f"a whole number from {within[0]} to {within[-1]}")
+        raise unreadable(
+            value,
+            Text("Give a whole number from {least} to {most}.", least=within[0], most=within[-1]),
+        )
     return number
 
 
 class Megawatts(Whole):
-    def __init__(self, label: str, hint: str = "", *, least: int = 0, **options: Any) -> None:
+    def __init__(
+        self, label: Text, hint: Text | None = None, *, least: int = 0, **options: Any
+    ) -> None:
         super().__init__(label, hint, within=range(least, MAX_MW + 1), **options)
 
 
@@ -111,12 +118,10 @@ class HourlyMegawatts(Input[list[int]]):
             try:
                 numbers.append(whole(each, range(MAX_MW + 1)))
             except Unreadable as error:
-                where = (
-                    Text(" It is the value for hour {number}.", number=number)
-                    if len(values) > 1
-                    else ""
-                )
-                raise Unreadable(error.code, Text.joined([error.message, where], "")) from None
+                if len(values) == 1:
+                    raise
+                where = Text("It is the value for hour {number}.", number=number)
+                raise Unreadable(error.code, Text.joined([error.message, where])) from None
         return numbers
 
     def typed(self, texts: Sequence[str]) -> Any:
@@ -132,7 +137,7 @@ class Exact(Input[Decimal]):
     def parse(self, value: Any) -> Decimal:
         written = f"{value:f}" if isinstance(value, Decimal) else value
         if type(written) not in (str, int) or not _DECIMAL.fullmatch(str(written)):
-            raise unreadable(value, "a number like 1570.46")
+            raise unreadable(value, Text("Give a number like 1570.46."))
         return Decimal(written)
 
     def typed(self, texts: Sequence[str]) -> Any:
@@ -140,7 +145,7 @@ class Exact(Input[Decimal]):
             return None
         value, unit = quantity(texts[0], None)
         if unit:
-            raise unreadable(texts[0], "the number alone")
+            raise unreadable(texts[0], Text("Give the number alone."))
         return value
 
 
@@ -148,12 +153,12 @@ class Euros(Input[int]):
     """Loads as cents."""
 
     widget, documented = Exact.widget, Exact.documented
-    _number = Exact("")
+    _number = Exact()
 
     def parse(self, value: Any) -> int:
         cents = Currency.EUR.minor(self._number.parse(value))
         if cents is None:
-            raise unreadable(value, "euros with at most two decimals")
+            raise unreadable(value, Text("Give euros with at most two decimals."))
         return cents
 
     def typed(self, texts: Sequence[str]) -> Any:
@@ -166,13 +171,13 @@ class Flag(Input[bool]):
     widget = "checkbox"
     documented = {"type": "boolean"}
 
-    def __init__(self, label: str, hint: str = "", **options: Any) -> None:
+    def __init__(self, label: Text, hint: Text | None = None, **options: Any) -> None:
         super().__init__(label, hint, optional=True, **options)
         self.allow_none = False
 
     def parse(self, value: Any) -> bool:
         if not isinstance(value, bool):
-            raise unreadable(value, "true or false")
+            raise unreadable(value, Text("Give true or false."))
         return value
 
     def typed(self, texts: Sequence[str]) -> Any:
@@ -183,14 +188,16 @@ class Flag(Input[bool]):
 class Choice(Input[S]):
     widget = "select"
 
-    def __init__(self, label: str, among: Iterable[S], hint: str = "", **options: Any) -> None:
+    def __init__(
+        self, label: Text, among: Iterable[S], hint: Text | None = None, **options: Any
+    ) -> None:
         super().__init__(label, hint, **options)
         self.among = list(among)
         self.metadata = {**self.metadata, "enum": [str(each) for each in self.among]}
 
     def parse(self, value: Any) -> S:
         if value not in self.among:
-            raise unreadable(value, f"one of {', '.join(self.among)}")
+            raise unreadable(value, Text("Give one of {choices}.", choices=", ".join(self.among)))
         return self.among[self.among.index(value)]
 
 
@@ -206,7 +213,7 @@ class Several(Input[list[Any]]):
 
     def parse(self, value: Any) -> list[Any]:
         if not isinstance(value, list) or len(value) > 1000:
-            raise unreadable(value, "a list of at most 1000 values")
+            raise unreadable(value, Text("Give a list of at most 1000 values."))
         return list(dict.fromkeys(self.each.parse(item) for item in value))
 
     def typed(self, texts: Sequence[str]) -> Any:
@@ -219,7 +226,7 @@ class Day(Input[date]):
 
     def parse(self, value: Any) -> date:
         if not isinstance(value, str) or not re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", value):
-            raise unreadable(value, "a date like 2027-03-28")
+            raise unreadable(value, Text("Give a date like 2027-03-28."))
         return times.calendar_day(value)
 
     def typed(self, texts: Sequence[str]) -> Any:
@@ -239,8 +246,11 @@ class Instant(Input[datetime]):
                 return moment.astimezone(UTC)
         except (TypeError, ValueError):
             pass
-        wanted = f"a time with its offset, like 2027-03-28T10:00:00+02:00, before {YEARS.stop}"
-        raise unreadable(value, wanted)
+        remedy = Text(
+            "Give a time with its offset, like 2027-03-28T10:00:00+02:00, before {year}.",
+            year=YEARS.stop,
+        )
+        raise unreadable(value, remedy)
 
     def typed(self, texts: Sequence[str]) -> Any:
         # A query string turns an unescaped plus into a space.
@@ -252,7 +262,7 @@ class FullHour(Instant):
     def parse(self, value: Any) -> datetime:
         moment = super().parse(value)
         if moment.minute or moment.second or moment.microsecond:
-            raise unreadable(value, "a time on the full hour")
+            raise unreadable(value, Text("Give a time on the full hour."))
         return moment
 
 
