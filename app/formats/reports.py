@@ -14,8 +14,10 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from app.domain.periods import ZONE
+from app.domain.text import Text
 
-Cell = str | int | Decimal | date | None
+# A `Text` is our own words, which the portal translates. Files and JSON have its English.
+Cell = str | Text | int | Decimal | date | None
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -52,13 +54,15 @@ def as_csv(report: Report) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     for row in (*([title] for title in report.titles), report.columns, *report.rows):
-        writer.writerow(
-            f"'{cell}"
-            if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS)
-            else _plain(cell)
-            for cell in row
-        )
+        writer.writerow(map(_csv_cell, row))
     return text.getvalue().encode("utf-8-sig")
+
+
+def _csv_cell(cell: Cell) -> str | int | None:
+    """An apostrophe keeps a spreadsheet from taking a text for a formula."""
+    if isinstance(cell, str | Text) and str(cell).startswith(_FORMULA_STARTS):
+        return f"'{cell}"
+    return _plain(cell)
 
 
 def as_xlsx(report: Report) -> bytes:
@@ -90,7 +94,7 @@ def _is_safe_as_it_is(value: Cell) -> bool:
 
 def _spreadsheet_cell(sheet: Any, value: Cell) -> Any:
     """A spreadsheet's times have no zone, so an instant goes in as text."""
-    is_text = isinstance(value, str | datetime)
+    is_text = isinstance(value, str | Text | datetime)
     cell = WriteOnlyCell(sheet, _plain(value) if is_text else value)  # type: ignore[arg-type]
     if is_text:
         cell.data_type = "s"
