@@ -89,7 +89,8 @@ def _postings(tx: Tx, period: Period) -> Iterator[_Posting]:
         who = a.invoice.participant.name if a.invoice else None
         yield _Posting(a.posted_on, number, who, *_POSTINGS[a.use], a.amount, a.currency)
     direct = select(DepositEntry, Participant.name).join(Participant).where(DepositEntry.by_bank)
-    for e, name in tx.session.execute(direct.where(DepositEntry.booked_on.between(*days))):
+    direct = direct.where(DepositEntry.booked_on.between(*days)).order_by(DepositEntry.id)
+    for e, name in tx.session.execute(direct):
         amount = Currency.EUR.exact(e.amount)
         yield _Posting(
             e.booked_on, f"deposit {e.id}", name, "bank", _DEPOSITS, amount, Currency.EUR
@@ -110,9 +111,13 @@ def journal(tx: Tx, period: Period) -> Report:
 
 def _movements(tx: Tx, company: Participant) -> Iterator[tuple[str, date, str, Decimal]]:
     scalars = tx.session.scalars
-    for d in scalars(select(Invoice).where(Invoice.participant_id == company.id)):
+    for d in scalars(
+        select(Invoice).where(Invoice.participant_id == company.id).order_by(Invoice.id)
+    ):
         yield d.currency, d.issued_on, d.number, d.currency.exact(d.gross)
-    payments = scalars(select(Payment).where(Payment.participant_id == company.id)).all()
+    payments = scalars(
+        select(Payment).where(Payment.participant_id == company.id).order_by(Payment.id)
+    ).all()
     for p in payments:
         item = f"payment {p.id}" if p.amount > 0 else f"paid out {p.id}"
         # It is this company's from the day on which it was first put to use.
@@ -124,7 +129,9 @@ def _movements(tx: Tx, company: Participant) -> Iterator[tuple[str, date, str, D
                 yield a.currency, a.posted_on, f"put to other use from payment {p.id}", a.amount
     own_ids = {p.id for p in payments}
     own = Allocation.invoice.has(participant_id=company.id)
-    for a in scalars(select(Allocation).where(own, Allocation.use != Use.NETTING)):
+    for a in scalars(
+        select(Allocation).where(own, Allocation.use != Use.NETTING).order_by(Allocation.id)
+    ):
         if a.payment_id not in own_ids:
             yield a.currency, a.posted_on, f"{a.use} {a.invoice and a.invoice.number}", -a.amount
 
