@@ -8,7 +8,7 @@ from enum import StrEnum
 from typing import Any
 
 from app.domain.money import Currency
-from app.domain.vat import Treatment, in_forints, vat_on
+from app.domain.vat import HUNGARY, Treatment, in_forints, vat_on
 
 INTEREST_SERIES = "-INT"
 
@@ -16,6 +16,14 @@ INTEREST_SERIES = "-INT"
 class Kind(StrEnum):
     INVOICE = "invoice"
     CREDIT_NOTE = "credit_note"
+    INTEREST = "interest"
+
+
+class IncomeAccount(StrEnum):
+    """Where a document's net amount is posted. A correction goes where its original went."""
+
+    SALES = "sales"
+    COMPENSATION = "compensation"
     INTEREST = "interest"
 
 
@@ -104,7 +112,7 @@ class Document:
 
     @property
     def vat_huf(self) -> int | None:
-        domestic = self.seller.country == "HU" and self.tax.treatment is Treatment.STANDARD
+        domestic = self.seller.country == HUNGARY and self.tax.treatment is Treatment.STANDARD
         if domestic and self.tax.huf_per_eur:
             return in_forints(self.vat, self.tax.huf_per_eur)
         return None

@@ -7,6 +7,9 @@ from fractions import Fraction
 
 from app.domain.money import round_half_up
 
+# Hungarian law asks more of an invoice: the VAT in forints, and a report to the tax authority.
+HUNGARY = "HU"
+
 _MEMBERS = "AT BE CY CZ DE DK EE ES FI FR GR HU IE IT LT LU LV MT NL PL PT SE SI SK"
 _JOINED = {"BG": date(2007, 1, 1), "RO": date(2007, 1, 1), "HR": date(2013, 7, 1)}
 _LEFT_VAT_AREA = {"GB": date(2021, 1, 1)}

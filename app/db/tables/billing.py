@@ -11,12 +11,12 @@ from app.db.tables.base import Base, Big, Key, Sealed
 from app.db.tables.borders import RulebookText
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
-from app.domain.auctions import HOME
 from app.domain.billing import Terms
-from app.domain.invoices import INTEREST_SERIES, Document, Kind
+from app.domain.invoices import INTEREST_SERIES, Document, IncomeAccount, Kind
 from app.domain.money import Currency
 from app.domain.periods import Period
 from app.domain.rulebook import Rulebook
+from app.domain.vat import HUNGARY
 from app.rulebooks import loader
 
 
@@ -167,8 +167,14 @@ class Invoice(Sealed):
         return INTEREST_SERIES in self.number
 
     @property
+    def income_account(self) -> IncomeAccount:
+        if self.is_interest:
+            return IncomeAccount.INTEREST
+        return IncomeAccount.COMPENSATION if self.compensates else IncomeAccount.SALES
+
+    @property
     def is_reported_to_nav(self) -> bool:
-        return self.issuer == HOME and not self.is_interest
+        return self.issuer == HUNGARY and not self.is_interest
 
     def status_on(self, today: date) -> str:
         if not self.open_amount:

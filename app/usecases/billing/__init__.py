@@ -1,6 +1,5 @@
 """Invoices, credit notes and interest notices."""
 
-from app.usecases.billing.corrections import correct_invoice, reissue_invoice
 from app.usecases.billing.invoices import (
     InvoiceFilter,
     Listed,
@@ -18,7 +17,7 @@ from app.usecases.billing.objections import (
     list_objections,
 )
 from app.usecases.billing.rates import enter_rates, list_rates
-from app.usecases.billing.runs import preview_billing, run_billing
+from app.usecases.billing.runs import correct_invoice, preview_billing, reissue_invoice, run_billing
 from app.usecases.billing.tax_export import nav_archive, nav_xml
 
 __all__ = [

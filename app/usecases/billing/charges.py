@@ -1,22 +1,21 @@
-"""What winners owe: planned at publication, and described on invoices."""
+"""What winners owe: planned at publication, and offered to the billing run when it is due."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from datetime import date
 from functools import partial
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from app.db.tables.auctions import Auction
 from app.db.tables.billing import Charge, Invoice
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
 from app.domain.billing import BillingCalendar, Unbilled, invoice_batches
-from app.domain.invoices import Annex, Kind, Line
-from app.domain.periods import Period, Timeframe, hour_labels
+from app.domain.invoices import Annex, IncomeAccount, Kind, Line
+from app.domain.periods import Period, Timeframe
 from app.usecases.auctions.results import Award
-from app.usecases.billing import issuing
-from app.usecases.billing.issuing import Draft, Job
-from app.usecases.borders.days_off import calendar_of
+from app.usecases.billing.due_days import billing_calendar
+from app.usecases.billing.sources import BillableItem, BillingSource, PendingItem
 from app.usecases.frame.service import Tx
 
 _HUNGARIAN = {
@@ -27,12 +26,8 @@ _HUNGARIAN = {
 }
 
 
-def schedule_of(tx: Tx, auction: Auction) -> BillingCalendar:
-    return BillingCalendar(auction.rulebook.billing, calendar_of(tx, auction.direction.border))
-
-
-def schedule_for(tx: Tx, invoice: Invoice) -> BillingCalendar:
-    return BillingCalendar(invoice.rulebook.billing, calendar_of(tx, invoice.border))
+def _calendar(tx: Tx, auction: Auction) -> BillingCalendar:
+    return billing_calendar(tx, auction.rulebook, auction.direction.border)
 
 
 def plan(tx: Tx, auction: Auction, winners: Iterable[tuple[Right, Participant, Award]]) -> None:
@@ -43,7 +38,7 @@ def plan(tx: Tx, auction: Auction, winners: Iterable[tuple[Right, Participant, A
             continue
         intervals = enumerate(zip(award.mw, award.prices, strict=True), 1)
         awarded = [[position, mw, price] for position, (mw, price) in intervals if mw]
-        for part in schedule_of(tx, auction).parts(
+        for part in _calendar(tx, auction).parts(
             auction.timeframe, auction.period, award.amount, tx.today, prepays=winner.prepayment
         ):
             columns = part._asdict()
@@ -62,7 +57,7 @@ def plan(tx: Tx, auction: Auction, winners: Iterable[tuple[Right, Participant, A
 
 
 def _unbilled(charge: Charge) -> Unbilled:
-    """Each long-term auction has its own invoices; a border's hourly ones share theirs."""
+    """Each auction of a band has its own invoices. A border's other auctions share theirs."""
     auction = charge.right.auction
     rulebook = auction.rulebook
     terms = (rulebook.id, rulebook.billing, rulebook.arrears, rulebook.currency)
@@ -71,7 +66,7 @@ def _unbilled(charge: Charge) -> Unbilled:
         (
             charge.right.participant_id,
             auction.direction.border,
-            terms if rulebook.hourly else auction.id,
+            auction.id if auction.product.is_band else terms,
         ),
         charge.bill_on,
         charge.amount,
@@ -80,49 +75,59 @@ def _unbilled(charge: Charge) -> Unbilled:
     )
 
 
-def jobs(tx: Tx, participant_id: int | None) -> list[Job]:
+def _pending(tx: Tx, participant_id: int | None) -> list[PendingItem]:
     statement = select(Charge).where(Charge.unbilled(), Charge.bill_on <= tx.today)
     if participant_id:
         statement = statement.where(Charge.right.has(participant_id=participant_id))
     due = {charge.id: charge for charge in tx.session.scalars(statement)}
-    batches = [
-        sorted((due[key] for key in batch), key=lambda each: (each.first_day, each.right.cai))
-        for batch in invoice_batches(map(_unbilled, due.values()), tx.today)
-    ]
-    return [
-        Job(
-            f"charge {b[0].id}", b[0].right.participant, partial(_draft, tx, b), partial(_finish, b)
-        )
-        for b in batches
-    ]
+    batches = invoice_batches(map(_unbilled, due.values()), tx.today)
+    return [_pending_item(tx, [due[key] for key in batch]) for batch in batches]
 
 
-def bill_again(tx: Tx, original: Invoice, billed: Sequence[Charge]) -> Invoice:
-    """At once, so that nobody refunds the cancellation meanwhile. An obstacle undoes it all."""
-    batch = sorted(billed, key=lambda each: (each.first_day, each.right.cai))
-    note = f"A(z) {original.number} számla helyett. / It replaces {original.number}."
-    invoice = issuing.issue(tx, replace(_draft(tx, batch), notes=[note], replaces=original))
-    _finish(batch, invoice)
-    return invoice
+def _next_day(tx: Tx) -> date | None:
+    days = (
+        tx.session.scalar(select(func.min(day)).where(day > tx.today, Charge.unbilled()))
+        for day in (Charge.bill_on, Charge.carry_to)
+    )
+    return min(filter(None, days), default=None)
 
 
-def _finish(batch: Sequence[Charge], invoice: Invoice | None) -> None:
+def _billed_on(tx: Tx, invoice: Invoice) -> PendingItem | None:
+    billed = tx.session.scalars(select(Charge).where(Charge.invoice_id == invoice.id)).all()
+    return _pending_item(tx, billed) if billed else None
+
+
+SOURCE = BillingSource(_pending, _next_day, billed_on=_billed_on)
+
+
+def _pending_item(tx: Tx, charges: Iterable[Charge]) -> PendingItem:
+    batch = sorted(charges, key=lambda each: (each.first_day, each.right.cai))
+    return PendingItem(
+        f"charge {batch[0].id}",
+        batch[0].right.participant,
+        partial(_describe, tx, batch),
+        partial(_mark_billed, batch),
+    )
+
+
+def _mark_billed(batch: Sequence[Charge], invoice: Invoice | None) -> None:
     for charge in batch:
         charge.invoice_id = invoice.id if invoice else None
 
 
-def _draft(tx: Tx, batch: Sequence[Charge]) -> Draft:
+def _describe(tx: Tx, batch: Sequence[Charge]) -> BillableItem:
     last = batch[-1]
     auction = last.right.auction
-    schedule = schedule_of(tx, auction)
-    return Draft(
+    calendar = _calendar(tx, auction)
+    return BillableItem(
         kind=Kind.INVOICE,
         rulebook_text=auction.rulebook_text,
         participant=last.right.participant,
         border=auction.direction.border,
+        income_account=IncomeAccount.SALES,
         delivery=Period(batch[0].first_day, last.last_day),
-        supplied_on=schedule.supplied_on(last.last_day, last.carry_to, tx.today),
-        due_on=schedule.due_on(last.terms, last.bill_on, tx.today),
+        supplied_on=calendar.supplied_on(last.last_day, last.carry_to, tx.today),
+        due_on=calendar.due_on(last.terms, last.bill_on, tx.today),
         lines=[_line(charge) for charge in batch],
         annexes=_annexes(batch),
     )
@@ -135,34 +140,35 @@ def _line(charge: Charge) -> Line:
     english = f"{auction.timeframe.capitalize()} cross-border capacity, {way}"
     days = " – ".join(map(str, dict.fromkeys((charge.first_day, charge.last_day))))
     detail = f"{days} · CAI {charge.right.cai}"
-    quantity = sum(mw for _, mw, _ in charge.awarded)
-    prices = {price for _, _, price in charge.awarded}
     if charge.instalment:
         hungarian += f", {charge.instalment}/12. részlet"
         english += f", instalment {charge.instalment} of 12"
         return Line(hungarian, english, detail, 1, "hónap / month", charge.amount, charge.amount)
-    unit = "MWh" if auction.rulebook.hourly else "MW"
+    unit, prices = auction.product.kind.price_unit.value, {price for _, _, price in charge.awarded}
     unit_price = prices.pop() if len(prices) == 1 else None
-    return Line(hungarian, english, detail, quantity, unit, unit_price, charge.amount)
+    return Line(hungarian, english, detail, _quantity(charge), unit, unit_price, charge.amount)
+
+
+def _quantity(charge: Charge) -> int:
+    """The award in the unit that its price is for, which is what it costs at a price of 1."""
+    return charge.right.auction.product.total((mw, 1) for _, mw, _ in charge.awarded)
 
 
 def _annexes(charges: Sequence[Charge]) -> list[Annex]:
     """A band billed at once needs none: its line is MW times price."""
-    hourly = [_hours_annex(charge) for charge in charges if charge.right.auction.rulebook.hourly]
-    instalments = [charge for charge in charges if charge.instalment]
-    return [*hourly, _instalments_annex(instalments)] if instalments else hourly
+    annexes = [_intervals_annex(each) for each in charges if not each.right.auction.product.is_band]
+    instalments = [each for each in charges if each.instalment]
+    return [*annexes, _instalments_annex(instalments)] if instalments else annexes
 
 
-def _hours_annex(charge: Charge) -> Annex:
-    shown = charge.right.auction.rulebook.currency.grouped
-    labels = hour_labels(charge.first_day)
+def _intervals_annex(charge: Charge) -> Annex:
+    product = charge.right.auction.product
+    shown, labels = product.currency.grouped, product.labels
     rows = [
-        [labels[position - 1], str(mw), shown(price), shown(mw * price)]
+        [labels[position - 1], str(mw), shown(price), shown(product.amount(mw, price, position))]
         for position, mw, price in charge.awarded
     ]
-    rows.append(
-        ["Összesen / Total", str(sum(mw for _, mw, _ in charge.awarded)), "", shown(charge.amount)]
-    )
+    rows.append(["Összesen / Total", str(_quantity(charge)), "", shown(charge.amount)])
     columns = ("Óra / Hour", "MW", "Ár / Price", "Összeg / Amount")
     return Annex(f"{charge.first_day} · CAI {charge.right.cai}", columns, rows)
 
@@ -173,7 +179,8 @@ def _instalments_annex(charges: Sequence[Charge]) -> Annex:
     for charge in charges:
         _, mw, price = charge.awarded[0]
         name = f"{charge.instalment}/12 · {charge.right.cai}"
-        rows.append([name, str(mw), shown(price), shown(mw * price), shown(charge.amount)])
+        fee = charge.right.auction.product.amount(mw, price)
+        rows.append([name, str(mw), shown(price), shown(fee), shown(charge.amount)])
     title = (
         "Az éves díj tizenkettede lefelé kerekítve; a maradék az utolsó részleté. / "
         "A twelfth of the year's fee, rounded down; the last instalment takes the rest."

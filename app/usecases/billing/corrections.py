@@ -1,30 +1,21 @@
 """An issued document never changes: a credit note lowers or cancels it, and it may be replaced."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 
-from sqlalchemy import select
-
-from app.db.tables.billing import Charge, Invoice
-from app.db.tables.curtailment import Compensation
-from app.domain.access import Permission
+from app.db.tables.billing import Invoice
 from app.domain.errors import Conflict, Invalid
 from app.domain.invoices import Kind, Line
-from app.domain.periods import month_start
 from app.domain.text import Text
-from app.usecases.billing import allocations, charges, invoices, issuing
-from app.usecases.billing.issuing import Draft
-from app.usecases.frame.service import Tx, command
+from app.usecases.billing import allocations, invoices, issuing
+from app.usecases.billing.due_days import billing_calendar
+from app.usecases.billing.sources import BillableItem, BillingSource
+from app.usecases.frame.service import Tx
 
 
-@command(Permission.BILL)
-def correct_invoice(
-    tx: Tx, invoice_id: int, reason: str, net: Decimal | None = None, reissue: bool = False
-) -> int:
-    """Lower a document by `net`, or cancel all that is left of it. Returns the credit note.
-
-    With `reissue` the whole invoice is cancelled and replaced, so its compensation stands.
-    """
-    original = invoices.load(tx, invoice_id)
+def correct(tx: Tx, original: Invoice, reason: str, net: Decimal | None, reissue: bool) -> Invoice:
+    """Issue the credit note that lowers a document by `net`, or cancels all that is left of it."""
     earlier = invoices.all_that_lowers(tx, original)
     if reissue:
         earlier = [each for each in earlier if not each.compensates]
@@ -46,51 +37,44 @@ def correct_invoice(
         raise Invalid.at("reissue", "cannot_reissue", message)
     names = ("Érvénytelenítés", "Cancellation") if amount == left else ("Helyesbítés", "Correction")
     rest_of_vat = -(original.vat + sum(each.vat for each in earlier))
-    draft = Draft(
+    item = BillableItem(
         kind=Kind.CREDIT_NOTE,
         rulebook_text=original.rulebook_text,
         participant=original.participant,
         border=original.border,
+        income_account=original.income_account,
         delivery=original.delivery,
         supplied_on=original.document.supplied_on,
-        due_on=charges.schedule_for(tx, original).due_after(tx.today),
+        due_on=billing_calendar(tx, original.rulebook, original.border).due_after(tx.today),
         lines=[Line(*names, original.number, 1, "tétel / item", -amount, -amount)],
         original=original,
         notes=[f"Ok / Reason: {reason}"],
         # Parts rounded one by one could leave a cent of VAT on a cancelled invoice.
         stated_vat=rest_of_vat if amount == left else None,
     )
-    credit_note = issuing.issue(tx, draft)
+    credit_note = issuing.issue(tx, item)
     allocations.net_own_credits(tx, original)
-    if reissue:
-        _replace(tx, original)
-    return credit_note.id
+    return credit_note
 
 
-@command(Permission.BILL)
-def reissue_invoice(tx: Tx, invoice_id: int) -> int:
-    """Bill a cancelled invoice's lines again, to today's details."""
-    original = invoices.load(tx, invoice_id)
-    if not invoices.can_be_reissued(tx, original):
+def reissue(tx: Tx, original: Invoice, sources: Sequence[BillingSource]) -> Invoice:
+    """Bill again what a cancelled invoice billed, and set what was paid for it against that.
+
+    This does not wait for a billing run, so that nobody refunds the cancellation meanwhile.
+    """
+    pending = next(filter(None, (source.billed_on(tx, original) for source in sources)), None)
+    item = pending.describe() if pending and invoices.can_be_reissued(tx, original) else None
+    if pending is None or item is None:
         detail = Text(
             "{number} is no invoice that is cancelled whole and not yet replaced.",
             number=original.number,
         )
         raise Conflict("cannot_reissue", detail)
-    return _replace(tx, original).id
-
-
-def _replace(tx: Tx, original: Invoice) -> Invoice:
-    """What was paid for the old invoice is set against the new one."""
     for credit_note in invoices.credits_for(tx, original):
         credit_note.nets = credit_note.nets or not credit_note.compensates
-    billed = tx.session.scalars(select(Charge).where(Charge.invoice_id == original.id)).all()
-    for charge in billed:
-        # Compensation that lapsed with the fee is owed again with it.
-        lapsed = select(Compensation).where(
-            Compensation.right_id == charge.right_id,
-            Compensation.month.between(month_start(charge.first_day), charge.last_day),
-        )
-        for row in tx.session.scalars(lapsed):
-            row.offset = False
-    return charges.bill_again(tx, original, billed)
+    for source in sources:
+        source.before_reissue(tx, original)
+    note = f"A(z) {original.number} számla helyett. / It replaces {original.number}."
+    invoice = issuing.issue(tx, replace(item, notes=[*item.notes, note], replaces=original))
+    pending.mark_billed(invoice)
+    return invoice

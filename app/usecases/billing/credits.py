@@ -2,16 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import date
 from functools import partial
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from app.db.tables.billing import Charge, Invoice
 from app.db.tables.curtailment import Compensation
-from app.domain.invoices import Annex, Kind, Line
-from app.domain.periods import Period, local_text, month_end
-from app.usecases.billing import charges, invoices
-from app.usecases.billing.issuing import Draft, Job
+from app.domain.invoices import Annex, IncomeAccount, Kind, Line
+from app.domain.periods import Period, local_text, month_end, month_start
+from app.usecases.billing import invoices
+from app.usecases.billing.due_days import billing_calendar
+from app.usecases.billing.sources import BillableItem, BillingSource, PendingItem
 from app.usecases.frame.service import Tx
 
 _FORMULA = (
@@ -20,7 +22,7 @@ _FORMULA = (
 )
 
 
-def jobs(tx: Tx, participant_id: int | None) -> list[Job]:
+def _pending(tx: Tx, participant_id: int | None) -> list[PendingItem]:
     """A month's compensation makes one credit note for each invoice that it lowers."""
     due = select(Compensation).where(
         Compensation.credit_note_id.is_(None),
@@ -37,14 +39,33 @@ def jobs(tx: Tx, participant_id: int | None) -> list[Job]:
             account = (right.participant_id, right.direction.border, right.auction.rulebook_text_id)
             groups[charge and charge.invoice_id, row.month, account].append(row)
     return [
-        Job(
+        PendingItem(
             f"compensation {rows[0].id}",
             rows[0].right.participant,
-            partial(_draft, tx, rows, tx.session.get(Invoice, key[0]) if key[0] else None),
-            partial(_finish, tx, rows),
+            partial(_describe, tx, rows, tx.session.get(Invoice, key[0]) if key[0] else None),
+            partial(_mark_billed, tx, rows),
         )
         for key, rows in groups.items()
     ]
+
+
+def _next_day(tx: Tx) -> date | None:
+    waiting = (Compensation.credit_note_id.is_(None), Compensation.bill_on > tx.today)
+    return tx.session.scalar(select(func.min(Compensation.bill_on)).where(*waiting))
+
+
+def _revive_lapsed(tx: Tx, cancelled: Invoice) -> None:
+    """Compensation that lapsed with a cancelled fee is owed again when the fee is billed again."""
+    for charge in tx.session.scalars(select(Charge).where(Charge.invoice_id == cancelled.id)).all():
+        lapsed = select(Compensation).where(
+            Compensation.right_id == charge.right_id,
+            Compensation.month.between(month_start(charge.first_day), charge.last_day),
+        )
+        for row in tx.session.scalars(lapsed):
+            row.offset = False
+
+
+SOURCE = BillingSource(_pending, _next_day, before_reissue=_revive_lapsed)
 
 
 def _charge_behind(tx: Tx, row: Compensation) -> Charge | None:
@@ -65,7 +86,7 @@ def _was_never_owed(tx: Tx, row: Compensation, original: Invoice | None) -> bool
     return charge is not None and charge.dropped
 
 
-def _finish(tx: Tx, rows: Sequence[Compensation], credit_note: Invoice | None) -> None:
+def _mark_billed(tx: Tx, rows: Sequence[Compensation], credit_note: Invoice | None) -> None:
     for row in rows:
         row.credit_note_id = credit_note.id if credit_note else None
         row.offset = credit_note is None
@@ -73,7 +94,9 @@ def _finish(tx: Tx, rows: Sequence[Compensation], credit_note: Invoice | None) -
         tx.audit("compensation.offset", rows[0].right.cai, rows=[row.id for row in rows])
 
 
-def _draft(tx: Tx, rows: Sequence[Compensation], original: Invoice | None) -> Draft | None:
+def _describe(
+    tx: Tx, rows: Sequence[Compensation], original: Invoice | None
+) -> BillableItem | None:
     by_cause: dict[tuple[int, int], list[Compensation]] = defaultdict(list)
     for row in rows:
         by_cause[row.curtailment_id, row.right_id].append(row)
@@ -82,14 +105,17 @@ def _draft(tx: Tx, rows: Sequence[Compensation], original: Invoice | None) -> Dr
         return None
     right, month = rows[0].right, rows[0].month
     nets = right.auction.rulebook.rights.nets_compensation
-    return Draft(
+    return BillableItem(
         kind=Kind.CREDIT_NOTE,
         rulebook_text=right.auction.rulebook_text,
         participant=right.participant,
         border=right.direction.border,
+        income_account=IncomeAccount.COMPENSATION,
         delivery=Period(month, month_end(month)),
         supplied_on=month_end(month),
-        due_on=charges.schedule_of(tx, right.auction).due_after(tx.today),
+        due_on=billing_calendar(tx, right.auction.rulebook, right.direction.border).due_after(
+            tx.today
+        ),
         lines=[_line(own) for own in causes],
         annexes=[_annex(own) for own in causes],
         original=original,
@@ -99,7 +125,6 @@ def _draft(tx: Tx, rows: Sequence[Compensation], original: Invoice | None) -> Dr
             else "Az összeget átutaljuk.\nWe pay this amount to you.",
             _FORMULA,
         ],
-        compensates=True,
         nets=nets,
     )
 

@@ -8,37 +8,42 @@ from app.db.tables.billing import Invoice
 from app.db.tables.payments import Allocation
 from app.domain import arrears as rules
 from app.domain.arrears import Stretch
-from app.domain.invoices import Annex, Kind, Line
+from app.domain.invoices import Annex, IncomeAccount, Kind, Line
 from app.domain.payments import Use
 from app.domain.periods import DAY
 from app.domain.rates import Series
-from app.usecases.billing import charges, invoices, rates
-from app.usecases.billing.issuing import Draft, Job
+from app.usecases.billing import invoices, rates
+from app.usecases.billing.due_days import billing_calendar
+from app.usecases.billing.sources import BillableItem, BillingSource, PendingItem
+from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx
 
 
-def jobs(tx: Tx, participant_id: int | None) -> list[Job]:
+def _pending(tx: Tx, participant_id: int | None) -> list[PendingItem]:
     late = select(Invoice).where(Invoice.interest_pending).order_by(Invoice.id)
     if participant_id:
         late = late.where(Invoice.participant_id == participant_id)
     return [
-        Job(
+        PendingItem(
             f"interest {each.id}",
             each.participant,
-            partial(_draft, tx, each),
-            partial(_finish, each),
+            partial(_describe, tx, each),
+            partial(_mark_billed, each),
         )
         for each in tx.session.scalars(late)
     ]
 
 
-def _finish(invoice: Invoice, _: Invoice | None) -> None:
+SOURCE = BillingSource(_pending)
+
+
+def _mark_billed(invoice: Invoice, _: Invoice | None) -> None:
     invoice.interest_pending = False
 
 
 def _stretches(tx: Tx, invoice: Invoice) -> list[Stretch]:
     """What a correction took off was never owed, so it bears no interest."""
-    own, calendar = invoice.rulebook.arrears, charges.schedule_for(tx, invoice).calendar
+    own, calendar = invoice.rulebook.arrears, calendar_of(tx, invoice.border)
     corrections = {each.number for each in invoices.following(tx, invoice) if not each.compensates}
     owed, paid = invoice.gross, []
     for each in tx.session.scalars(select(Allocation).where(Allocation.invoice_id == invoice.id)):
@@ -56,7 +61,7 @@ def _stretches(tx: Tx, invoice: Invoice) -> list[Stretch]:
     )
 
 
-def _draft(tx: Tx, invoice: Invoice) -> Draft | None:
+def _describe(tx: Tx, invoice: Invoice) -> BillableItem | None:
     own, currency = invoice.rulebook.arrears, invoice.currency
     stretches = _stretches(tx, invoice)
     amount, fee = (
@@ -74,15 +79,16 @@ def _draft(tx: Tx, invoice: Invoice) -> Draft | None:
     )
     if not stretches or amount + fee <= charged:
         return None
-    schedule = charges.schedule_for(tx, invoice)
-    due_on = schedule.due_after(tx.today)
+    calendar = billing_calendar(tx, invoice.rulebook, invoice.border)
+    due_on = calendar.due_after(tx.today)
     if own.interest_due_days:
-        due_on = schedule.rolled(tx.today + DAY * own.interest_due_days)
-    return Draft(
+        due_on = calendar.rolled(tx.today + DAY * own.interest_due_days)
+    return BillableItem(
         kind=Kind.INTEREST,
         rulebook_text=invoice.rulebook_text,
         participant=invoice.participant,
         border=invoice.border,
+        income_account=IncomeAccount.INTEREST,
         delivery=invoice.delivery,
         supplied_on=stretches[-1].days.last_day,
         due_on=due_on,

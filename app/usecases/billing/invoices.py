@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import Select, select
 from sqlalchemy.orm import undefer
 
-from app.db.tables.billing import Charge, Invoice, Objection
+from app.db.tables.billing import Invoice, Objection
 from app.db.tables.participants import Participant
 from app.db.tables.payments import Allocation
 from app.domain.access import Permission
@@ -95,8 +95,7 @@ def _replacement(tx: Tx, original: Invoice) -> Invoice | None:
 def can_be_reissued(tx: Tx, invoice: Invoice) -> bool:
     corrected = sum(each.net for each in credits_for(tx, invoice) if not each.compensates)
     is_cancelled = invoice.kind is Kind.INVOICE and invoice.net + corrected == 0
-    billed = select(Charge.id).where(Charge.invoice_id == invoice.id)
-    return is_cancelled and tx.session.scalar(billed.limit(1)) is not None
+    return is_cancelled and _replacement(tx, invoice) is None
 
 
 def filtered(tx: Tx, wanted: InvoiceFilter) -> Select[Invoice]:

@@ -1,84 +1,48 @@
-"""Turns lines into a numbered, stored document. The caller holds the lock."""
+"""Turns a billable item into a numbered, stored document. The caller holds the lock."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from datetime import date
+from dataclasses import replace
 
 from sqlalchemy import select
 
 from app.db.tables.billing import Counter, Invoice
-from app.db.tables.borders import RulebookText
-from app.db.tables.participants import Participant
 from app.domain import vat
-from app.domain.auctions import HOME
 from app.domain.errors import Conflict
-from app.domain.invoices import INTEREST_SERIES, Annex, Document, Kind, Line, Tax
+from app.domain.invoices import INTEREST_SERIES, Document, IncomeAccount, Kind, Tax
 from app.domain.messages import Topic
 from app.domain.money import Currency
-from app.domain.periods import Period
 from app.domain.rates import Series
-from app.domain.rulebook import Rulebook
 from app.domain.text import Text
-from app.domain.vat import Treatment
+from app.domain.vat import HUNGARY, Treatment
 from app.formats.pdf.invoice import render_invoice
-from app.rulebooks import loader
 from app.usecases.billing import allocations, issuers, rates
+from app.usecases.billing.sources import BillableItem
 from app.usecases.frame.service import Tx
 from app.usecases.messages import messages
 from app.usecases.participants import participants
 
 
-@dataclass(frozen=True, slots=True)
-class Draft:
-    """A credit note takes its parties and its tax from its `original`, where it has one."""
-
-    kind: Kind
-    rulebook_text: RulebookText
-    participant: Participant
-    border: str
-    delivery: Period
-    supplied_on: date
-    due_on: date
-    lines: Sequence[Line]
-    annexes: Sequence[Annex] = ()
-    original: Invoice | None = None
-    replaces: Invoice | None = None
-    notes: Sequence[str] = ()
-    stated_vat: int | None = None
-    compensates: bool = False
-    nets: bool = False
-
-    @property
-    def rulebook(self) -> Rulebook:
-        return loader.parse(self.rulebook_text.text)
-
-    @property
-    def net(self) -> int:
-        return sum(line.net for line in self.lines)
-
-
-def _tax(tx: Tx, draft: Draft) -> Tax:
-    if draft.kind is Kind.INTEREST:
+def _tax(tx: Tx, item: BillableItem) -> Tax:
+    if item.kind is Kind.INTEREST:
         return Tax(None)
-    if draft.original:
-        return draft.original.document.tax
-    buyer, issuer = draft.participant, draft.rulebook.billing.issuer
-    treatment = vat.treatment(issuer, buyer.country, buyer.vat_id, draft.supplied_on)
+    if item.original:
+        return item.original.document.tax
+    buyer, issuer = item.participant, item.rulebook.billing.issuer
+    treatment = vat.treatment(issuer, buyer.country, buyer.vat_id, item.supplied_on)
     if treatment is not Treatment.STANDARD:
         return Tax(treatment)
-    percent = rates.rate_on(tx, rates.vat_series(issuer), draft.supplied_on)
-    in_forints = issuer == HOME and draft.rulebook.currency is not Currency.HUF
+    percent = rates.rate_on(tx, rates.vat_series(issuer), item.supplied_on)
+    in_forints = issuer == HUNGARY and item.rulebook.currency is not Currency.HUF
     return Tax(
         treatment, percent, rates.rate_on(tx, Series.EUR_HUF, tx.today) if in_forints else None
     )
 
 
-def compose(tx: Tx, draft: Draft) -> Document:
+def compose(tx: Tx, item: BillableItem) -> Document:
     """The document without its number. A missing rate or issuer raises `Conflict`."""
-    corrects = draft.original if draft.kind is Kind.CREDIT_NOTE else None
-    seller = issuers.seller(tx, draft.rulebook.billing.issuer)
-    buyer = corrects.document.buyer if corrects else participants.party(draft.participant)
-    is_domestic = draft.kind is Kind.INVOICE and seller.country == buyer.country == HOME
+    corrects = item.original if item.kind is Kind.CREDIT_NOTE else None
+    seller = issuers.seller(tx, item.rulebook.billing.issuer)
+    buyer = corrects.document.buyer if corrects else participants.party(item.participant)
+    is_domestic = item.kind is Kind.INVOICE and seller.country == buyer.country == HUNGARY
     if is_domestic and not (buyer.tax_number or buyer.vat_id or tx.installation.sandbox):
         detail = Text(
             "A domestic invoice needs the tax number of {name}. Have the office enter it.",
@@ -86,21 +50,21 @@ def compose(tx: Tx, draft: Draft) -> Document:
         )
         raise Conflict("tax_number_missing", detail)
     return Document(
-        kind=draft.kind,
+        kind=item.kind,
         seller=seller,
         buyer=buyer,
-        tax=_tax(tx, draft),
+        tax=_tax(tx, item),
         number="",
         issued_on=tx.today,
-        supplied_on=draft.supplied_on,
-        due_on=draft.due_on,
-        currency=draft.rulebook.currency,
-        lines=draft.lines,
-        annexes=draft.annexes,
+        supplied_on=item.supplied_on,
+        due_on=item.due_on,
+        currency=item.rulebook.currency,
+        lines=item.lines,
+        annexes=item.annexes,
         specimen=tx.installation.sandbox,
-        original=draft.original.number if draft.original else None,
-        notes=draft.notes,
-        stated_vat=draft.stated_vat,
+        original=item.original.number if item.original else None,
+        notes=item.notes,
+        stated_vat=item.stated_vat,
     )
 
 
@@ -114,22 +78,22 @@ def _next_number(tx: Tx, document: Document) -> str:
     return f"{series}-{counter.last:06}"
 
 
-def _credits_to_net(tx: Tx, draft: Draft) -> list[Invoice]:
-    if draft.kind is not Kind.INVOICE:
+def _credits_to_net(tx: Tx, item: BillableItem) -> list[Invoice]:
+    if item.kind is not Kind.INVOICE:
         return []
     waiting = select(Invoice).where(
-        Invoice.participant_id == draft.participant.id, Invoice.nets, Invoice.open_amount < 0
+        Invoice.participant_id == item.participant.id, Invoice.nets, Invoice.open_amount < 0
     )
     return [
         each
         for each in tx.session.scalars(waiting.order_by(Invoice.id))
-        if (each.rulebook.id, each.currency) == (draft.rulebook.id, draft.rulebook.currency)
+        if (each.rulebook.id, each.currency) == (item.rulebook.id, item.rulebook.currency)
     ]
 
 
-def issue(tx: Tx, draft: Draft) -> Invoice:
+def issue(tx: Tx, item: BillableItem) -> Invoice:
     """The number, the row and the PDF commit together, so a failure leaves no gap."""
-    document, credits = compose(tx, draft), _credits_to_net(tx, draft)
+    document, credits = compose(tx, item), _credits_to_net(tx, item)
     netted, left = [], document.gross
     for credit in credits:
         if amount := min(-credit.open_amount, left):
@@ -140,21 +104,21 @@ def issue(tx: Tx, draft: Draft) -> Invoice:
     invoice = Invoice(
         **{name: getattr(document, name) for name in copied},
         issuer=document.seller.country,
-        participant_id=draft.participant.id,
-        border=draft.border,
-        rulebook_text_id=draft.rulebook_text.id,
-        original_id=draft.original.id if draft.original else None,
-        replaces_id=draft.replaces.id if draft.replaces else None,
-        compensates=draft.compensates,
-        nets=draft.nets,
-        first_day=draft.delivery.first_day,
-        last_day=draft.delivery.last_day,
+        participant_id=item.participant.id,
+        border=item.border,
+        rulebook_text_id=item.rulebook_text.id,
+        original_id=item.original.id if item.original else None,
+        replaces_id=item.replaces.id if item.replaces else None,
+        compensates=item.income_account is IncomeAccount.COMPENSATION,
+        nets=item.nets,
+        first_day=item.delivery.first_day,
+        last_day=item.delivery.last_day,
         open_amount=document.gross,
         payable_by=document.due_on,
         content=document.stored(),
         pdf=render_invoice(document),
     )
-    tx.audit("invoice.issued", invoice.number, [invoice], participant=draft.participant.eic)
+    tx.audit("invoice.issued", invoice.number, [invoice], participant=item.participant.eic)
     tx.session.flush()
     for credit in credits:
         allocations.net(tx, credit, invoice)
@@ -176,13 +140,3 @@ def _tell(tx: Tx, invoice: Invoice) -> None:
         )
         body = Text.joined([body, due])
     messages.tell(tx, [invoice.participant_id], Topic.BILLING, subject, body)
-
-
-@dataclass(frozen=True, slots=True)
-class Job:
-    """A document that is due. `draft` may raise `Conflict`, or find that nothing is owed."""
-
-    key: str
-    participant: Participant
-    draft: Callable[[], Draft | None]
-    finish: Callable[[Invoice | None], None]

@@ -1,8 +1,12 @@
-"""The billing run. Each document has its own transaction, so one held back stops no other."""
+"""The billing run, and the other use cases that need to know every source of billable items.
+
+Each document has its own transaction, so one that is held back stops no other.
+"""
 
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from typing import TypedDict
 
 from app.db.tables.participants import Participant
@@ -11,9 +15,12 @@ from app.domain.errors import Conflict
 from app.domain.invoices import Document
 from app.domain.periods import at
 from app.domain.text import Text
-from app.usecases.billing import charges, credits, interest, issuing
-from app.usecases.billing.issuing import Job
+from app.usecases.billing import charges, corrections, credits, interest, invoices, issuing
+from app.usecases.billing.sources import PendingItem
 from app.usecases.frame.service import Call, Tx, command, process, query, reading
+
+# Credit notes come first, so that the day's invoices can be netted against them.
+SOURCES = (credits.SOURCE, charges.SOURCE, interest.SOURCE)
 
 
 class HeldBack(TypedDict):
@@ -37,21 +44,25 @@ class Due:
     obstacle: Conflict | None = None
 
 
-def _jobs(tx: Tx, participant_id: int | None = None) -> list[Job]:
-    """Credit notes come first, so that the day's invoices can be netted against them."""
-    sources = (credits.jobs, charges.jobs, interest.jobs)
-    return [job for source in sources for job in source(tx, participant_id)]
+def _pending(tx: Tx, participant_id: int | None = None) -> list[PendingItem]:
+    return [each for source in SOURCES for each in source.pending(tx, participant_id)]
 
 
 def _due(tx: Tx) -> list[Due]:
     due = []
-    for job in _jobs(tx):
+    for pending in _pending(tx):
         try:
-            draft = job.draft()
-            due.append(Due(job.key, job.participant, issuing.compose(tx, draft) if draft else None))
+            item = pending.describe()
+            document = issuing.compose(tx, item) if item else None
+            due.append(Due(pending.key, pending.participant, document))
         except Conflict as obstacle:
-            due.append(Due(job.key, job.participant, obstacle=obstacle))
+            due.append(Due(pending.key, pending.participant, obstacle=obstacle))
     return due
+
+
+def next_billing_day(tx: Tx) -> date | None:
+    """The first day after today on which a document is known to be due."""
+    return min(filter(None, (source.next_day(tx) for source in SOURCES)), default=None)
 
 
 @query(Permission.READ_BOOKS)
@@ -64,12 +75,12 @@ def preview_billing(tx: Tx, day: date | None = None) -> list[Due]:
 
 @command(Permission.BILL)
 def _issue(tx: Tx, participant_id: int, key: str) -> int | None:
-    """Another run may have done the job since it was found due."""
-    for job in _jobs(tx, participant_id):
-        if job.key == key:
-            draft = job.draft()
-            invoice = issuing.issue(tx, draft) if draft else None
-            job.finish(invoice)
+    """Another run may have billed the item since it was found due."""
+    for pending in _pending(tx, participant_id):
+        if pending.key == key:
+            item = pending.describe()
+            invoice = issuing.issue(tx, item) if item else None
+            pending.mark_billed(invoice)
             return invoice.id if invoice else None
     return None
 
@@ -100,3 +111,24 @@ def run_billing(call: Call) -> BillingRun:
         if each.obstacle
     ]
     return {"issued": issued, "held_back": held_back}
+
+
+@command(Permission.BILL)
+def correct_invoice(
+    tx: Tx, invoice_id: int, reason: str, net: Decimal | None = None, reissue: bool = False
+) -> int:
+    """Lower a document by `net`, or cancel all that is left of it. Returns the credit note.
+
+    With `reissue` the whole invoice is cancelled and replaced, so its compensation stands.
+    """
+    original = invoices.load(tx, invoice_id)
+    credit_note = corrections.correct(tx, original, reason, net, reissue)
+    if reissue:
+        corrections.reissue(tx, original, SOURCES)
+    return credit_note.id
+
+
+@command(Permission.BILL)
+def reissue_invoice(tx: Tx, invoice_id: int) -> int:
+    """Bill a cancelled invoice's lines again, to today's details."""
+    return corrections.reissue(tx, invoices.load(tx, invoice_id), SOURCES).id

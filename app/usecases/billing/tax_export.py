@@ -5,11 +5,11 @@ from decimal import Decimal
 
 from app.db.tables.billing import Invoice
 from app.domain.access import Permission
-from app.domain.auctions import HOME
 from app.domain.errors import Conflict
 from app.domain.money import Currency
 from app.domain.rates import Series
 from app.domain.text import Text
+from app.domain.vat import HUNGARY
 from app.formats.archives import zipped
 from app.formats.nav import Modification, render_nav
 from app.usecases.billing import invoices, rates
@@ -25,7 +25,7 @@ def _xml(tx: Tx, invoice: Invoice) -> bytes:
         before = [original, *(each for each in chain if each.id < invoice.id)]
         modification = Modification(len(before), sum(len(each.document.lines) for each in before))
     buyer = document.buyer
-    if buyer.country == HOME and not (buyer.tax_number or buyer.vat_id):
+    if buyer.country == HUNGARY and not (buyer.tax_number or buyer.vat_id):
         # It may have been entered since, and a document never changes.
         known = {name: getattr(invoice.participant, name) for name in ("tax_number", "vat_id")}
         document = replace(document, buyer=replace(buyer, **known))
@@ -46,6 +46,6 @@ def nav_xml(tx: Tx, invoice_id: int) -> tuple[bytes, str]:
 
 @query(Permission.READ_BOOKS)
 def nav_archive(tx: Tx, wanted: InvoiceFilter) -> tuple[bytes, str]:
-    found = invoices.all_of(tx, invoices.filtered(tx, wanted).where(Invoice.issuer == HOME))
+    found = invoices.all_of(tx, invoices.filtered(tx, wanted).where(Invoice.issuer == HUNGARY))
     files = ((f"{each.number}.xml", _xml(tx, each)) for each in found if each.is_reported_to_nav)
     return zipped(files), "nav.zip"

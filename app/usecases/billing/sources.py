@@ -1,0 +1,76 @@
+"""How a subject has something billed. Billing knows nothing of what it bills."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from app.db.tables.billing import Invoice
+from app.db.tables.borders import RulebookText
+from app.db.tables.participants import Participant
+from app.domain.invoices import Annex, IncomeAccount, Kind, Line
+from app.domain.periods import Period
+from app.domain.rulebook import Rulebook
+from app.rulebooks import loader
+from app.usecases.frame.service import Tx
+
+
+@dataclass(frozen=True, slots=True)
+class BillableItem:
+    """What goes on one document. Billing adds the parties, the tax and the number.
+
+    The rulebook gives the terms: the issuer, the currency and what follows late payment.
+    A credit note takes its buyer and its tax from its `original`, where it has one.
+    """
+
+    kind: Kind
+    participant: Participant
+    rulebook_text: RulebookText
+    border: str
+    income_account: IncomeAccount
+    delivery: Period
+    supplied_on: date
+    due_on: date
+    lines: Sequence[Line]
+    annexes: Sequence[Annex] = ()
+    notes: Sequence[str] = ()
+    original: Invoice | None = None
+    replaces: Invoice | None = None
+    stated_vat: int | None = None
+    # A credit note that is set against the next invoice, not paid out.
+    nets: bool = False
+
+    @property
+    def rulebook(self) -> Rulebook:
+        return loader.parse(self.rulebook_text.text)
+
+    @property
+    def net(self) -> int:
+        return sum(line.net for line in self.lines)
+
+
+@dataclass(frozen=True, slots=True)
+class PendingItem:
+    """Something that is due to be billed. Its `key` names it from one transaction to the next.
+
+    `describe` returns None if nothing is owed after all, and raises `Conflict` to hold the item
+    back. `mark_billed` is given the issued document, or None if none was needed.
+    """
+
+    key: str
+    participant: Participant
+    describe: Callable[[], BillableItem | None]
+    mark_billed: Callable[[Invoice | None], None]
+
+
+@dataclass(frozen=True, slots=True)
+class BillingSource:
+    """What a subject offers to the billing run. `operations.billing_run` lists them all."""
+
+    # What is due today, for the participant with the given id or for all.
+    pending: Callable[[Tx, int | None], list[PendingItem]]
+    # The first day after today on which more will be due, if that is known ahead.
+    next_day: Callable[[Tx], date | None] = lambda tx: None
+    # What a cancelled invoice billed, or None if it did not come from this source.
+    billed_on: Callable[[Tx, Invoice], PendingItem | None] = lambda tx, invoice: None
+    # Called with a cancelled invoice, whatever its source, just before it is issued again.
+    before_reissue: Callable[[Tx, Invoice], None] = lambda tx, invoice: None
