@@ -16,7 +16,7 @@ from app.formats.requests.participants import Answer, ComplaintFilter
 from app.formats.requests.payments import AsOf
 from app.formats.requests.rights import InPeriod, ParticipantInPeriod
 from app.formats.uploads import Upload
-from app.usecases import billing, payments
+from app.usecases import billing, operations, payments
 from app.usecases.billing import InvoiceFilter
 from app.usecases.frame import Call, Paging
 
@@ -97,13 +97,13 @@ class Rate(Schema):
 @routes.get("/billing/preview", BOOKS, query=asks.BillingDay, page=Due, paged=False)
 def preview_billing(call: Call, **wanted: Any) -> Any:
     """What a run would issue today or on a later day, and what it would hold back."""
-    return billing.preview_billing(call, **wanted)
+    return operations.preview_billing(call, **wanted)
 
 
 @routes.post("/billing/run", FINANCE, returns=BillingRun)
 def run_billing(call: Call) -> Any:
     """Issue what is due, as timed work does too. Repeating it issues nothing twice."""
-    run = billing.run_billing(call)
+    run = operations.run_billing(call)
     return {"issued": billing.get_invoices(call, run["issued"]), "held_back": run["held_back"]}
 
 
@@ -150,13 +150,13 @@ def get_nav_xml(call: Call, invoice_id: int) -> Response:
 )
 def correct_invoice(call: Call, invoice_id: int, **body: Any) -> Any:
     """Issue a credit note that lowers a document or, with no `net`, cancels it."""
-    return billing.get_invoice(call, billing.correct_invoice(call, invoice_id, **body))
+    return billing.get_invoice(call, operations.correct_invoice(call, invoice_id, **body))
 
 
 @routes.post(f"{ONE_INVOICE}/reissue", FINANCE, returns=Invoice, created=True)
 def reissue_invoice(call: Call, invoice_id: int) -> Any:
     """Bill a cancelled invoice's lines again, to today's details."""
-    return billing.get_invoice(call, billing.reissue_invoice(call, invoice_id))
+    return billing.get_invoice(call, operations.reissue_invoice(call, invoice_id))
 
 
 @routes.post(

@@ -21,7 +21,6 @@ from app.formats.requests.participants import Application
 from app.usecases import (
     auctions,
     bidding,
-    billing,
     borders,
     capacity,
     curtailment,
@@ -73,7 +72,7 @@ def prepare(service: Service, say: Callable[[str], None]) -> Logins:
 
 def _publish_and_settle(driver: Driver) -> None:
     driver.publish()
-    billing.run_billing(driver.finance)
+    operations.run_billing(driver.finance)
     driver.pay()
 
 

@@ -15,7 +15,7 @@ from app.formats.reports import WRITERS
 from app.formats.requests import billing as asks
 from app.formats.requests.base import Request
 from app.formats.requests.participants import Answer
-from app.usecases import billing, payments
+from app.usecases import billing, operations, payments
 from app.usecases.billing import InvoiceFilter
 from app.usecases.frame import Call
 from app.web.choices import participant_filter
@@ -72,7 +72,7 @@ def correct_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
     intro = "This issues a credit note, which can never be changed."
     labels = ("Correct or cancel", "Issue the credit note")
     form = invoice_form(call, invoice_id, asks.Correction(), *labels, intro=intro, danger=True)
-    if form.run(billing.correct_invoice, call, invoice_id):
+    if form.run(operations.correct_invoice, call, invoice_id):
         if new := billing.get_invoice(call, invoice_id).replaced_by:
             return done(
                 "The old invoice is cancelled, and this replaces it.", "invoice", invoice_id=new.id
@@ -83,7 +83,7 @@ def correct_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
 
 @pages.button(f"{ONE_INVOICE}/reissue", FINANCE)
 def reissue_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
-    new_id = billing.reissue_invoice(call, invoice_id)
+    new_id = operations.reissue_invoice(call, invoice_id)
     return done("The old invoice is cancelled, and this replaces it.", "invoice", invoice_id=new_id)
 
 
@@ -109,12 +109,12 @@ def answer_objection(call: Call, objection_id: int) -> ResponseReturnValue:
 @pages.page("/billing", BOOKS)
 def billing_preview(call: Call) -> ResponseReturnValue:
     form = Form(asks.BillingDay())
-    return form.page("billing/preview.html", due=billing.preview_billing(call, **form.filter()))
+    return form.page("billing/preview.html", due=operations.preview_billing(call, **form.filter()))
 
 
 @pages.button("/billing/run", FINANCE)
 def run_billing(call: Call) -> ResponseReturnValue:
-    run = billing.run_billing(call)
+    run = operations.run_billing(call)
     flash(_("Documents issued: {count}.", count=len(run["issued"])), "info")
     return done("The run is finished.", "billing_preview" if run["held_back"] else "invoice_list")
 

@@ -61,7 +61,7 @@ def _trader(call: Call) -> ResponseReturnValue:
 def _finance(call: Call) -> ResponseReturnValue:
     return render_template(
         "home/finance.html",
-        due=billing.preview_billing(call),
+        due=operations.preview_billing(call),
         objections=billing.list_objections(call, _SHOWN, unanswered=True).items,
         queue=payments.list_payments(call, _SHOWN, unassigned=True).items,
         blank_issuers=[key for key, each in billing.list_issuers(call).items() if not each],

@@ -6,10 +6,10 @@ import sys
 
 from app.domain.access import TIMER
 from app.formats.requests.curtailment import CurtailmentOrder
-from app.usecases.billing import runs
 from app.usecases.curtailment import orders
 from app.usecases.frame.service import Call, Service, Tx
 from app.usecases.frame.settings import Settings
+from app.usecases.operations import billing_run
 from app.usecases.publishing import publishing
 from app.usecases.running import clearing
 
@@ -25,7 +25,7 @@ ORDER = {
 STEPS = {
     "clear": lambda call: clearing.clear(call, AUCTION),
     "publish": lambda call: publishing.publish(call, AUCTION),
-    "bill": runs.run_billing,
+    "bill": billing_run.run_billing,
     "curtail": lambda call: orders.curtail(call, **CurtailmentOrder().read(ORDER)),
 }
 

@@ -5,8 +5,9 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
-from app.usecases.billing import issuing, runs
+from app.usecases.billing import issuing
 from app.usecases.frame.service import Service
+from app.usecases.operations import billing_run
 from tests.service.awards import slovak_invoice, win
 from tests.world import EIC, iso
 
@@ -118,7 +119,7 @@ def test_two_runs_at_once_one_failing_leave_no_gap_and_no_repeat(world, monkeypa
         replace(world.call_of("finance"), service=Service(world.service.settings)) for _ in "12"
     ]
     with ThreadPoolExecutor(2) as pool:
-        started = [pool.submit(runs.run_billing, call) for call in calls]
+        started = [pool.submit(billing_run.run_billing, call) for call in calls]
     for call in calls:
         call.service.database.close()
     assert sum(run.exception() is not None for run in started) == 1

@@ -1,4 +1,4 @@
-"""Issuers, rates, what is to be billed, the documents issued and objections to them."""
+"""Issuers, rates, the documents issued and objections to them."""
 
 from datetime import date, datetime
 from decimal import Decimal
@@ -10,8 +10,6 @@ from sqlalchemy.orm import Mapped, aliased, mapped_column, relationship
 from app.db.tables.base import Base, Big, Key, Sealed
 from app.db.tables.borders import RulebookText
 from app.db.tables.participants import Participant
-from app.db.tables.rights import Right
-from app.domain.billing import Terms
 from app.domain.invoices import INTEREST_SERIES, Document, IncomeAccount, Kind
 from app.domain.money import Currency
 from app.domain.periods import Period
@@ -53,39 +51,6 @@ class Counter(Base):
 
     series: Mapped[str] = mapped_column(primary_key=True)
     last: Mapped[int]
-
-
-class Charge(Sealed):
-    """A part of an award to invoice on a day. Only `invoice_id` and `dropped` change later."""
-
-    __tablename__ = "charges"
-    watched_columns = ("invoice_id", "dropped")
-    __table_args__ = (Index(None, "invoice_id", "dropped", "bill_on"),)
-    sealed_columns = (
-        *("right_id", "bill_on", "carry_to", "first_day", "last_day"),
-        *("amount", "terms", "instalment", "awarded"),
-    )
-
-    id: Mapped[Key]
-    right_id: Mapped[int] = mapped_column(ForeignKey("rights.id"), index=True)
-    bill_on: Mapped[date]
-    carry_to: Mapped[date | None]
-    first_day: Mapped[date]
-    last_day: Mapped[date]
-    amount: Mapped[Big]
-    terms: Mapped[Terms]
-    instalment: Mapped[int | None]
-    # Position, MW and price for the band, or for each hour won.
-    awarded: Mapped[list[Any]]
-    invoice_id: Mapped[int | None] = mapped_column(ForeignKey("invoices.id"))
-
-    dropped: Mapped[bool] = mapped_column(default=False)
-
-    right: Mapped[Right] = relationship(lazy="joined", innerjoin=True)
-
-    @classmethod
-    def unbilled(cls) -> ColumnElement[bool]:
-        return cls.invoice_id.is_(None) & ~cls.dropped
 
 
 class Invoice(Sealed):

@@ -17,14 +17,12 @@ from app.usecases.billing.objections import (
     list_objections,
 )
 from app.usecases.billing.rates import enter_rates, list_rates
-from app.usecases.billing.runs import correct_invoice, preview_billing, reissue_invoice, run_billing
 from app.usecases.billing.tax_export import nav_archive, nav_xml
 
 __all__ = [
     "InvoiceFilter",
     "Listed",
     "answer_objection",
-    "correct_invoice",
     "enter_rates",
     "file_objection",
     "get_invoice",
@@ -38,8 +36,5 @@ __all__ = [
     "nav_xml",
     "pdf_of",
     "pdfs_of",
-    "preview_billing",
-    "reissue_invoice",
-    "run_billing",
     "set_issuer",
 ]

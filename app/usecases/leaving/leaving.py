@@ -2,7 +2,8 @@
 
 from sqlalchemy import select
 
-from app.db.tables.billing import Charge, Invoice
+from app.db.tables.billing import Invoice
+from app.db.tables.charges import Charge
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
 from app.domain.access import Permission

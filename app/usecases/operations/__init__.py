@@ -2,6 +2,12 @@
 
 from app.usecases.operations.audit import list_audit_entries, verify
 from app.usecases.operations.backup import back_up, move_database, restore
+from app.usecases.operations.billing_run import (
+    correct_invoice,
+    preview_billing,
+    reissue_invoice,
+    run_billing,
+)
 from app.usecases.operations.desk import get_desk, health
 from app.usecases.operations.entsoe import (
     allocation_document,
@@ -19,6 +25,7 @@ __all__ = [
     "allocation_document",
     "back_up",
     "calendar_days",
+    "correct_invoice",
     "demo_users",
     "get_desk",
     "health",
@@ -31,12 +38,15 @@ __all__ = [
     "move_database",
     "open_demo",
     "open_gates",
+    "preview_billing",
     "publication_document",
     "read_clock",
     "receive_document",
+    "reissue_invoice",
     "require_ready",
     "restore",
     "rights_document",
+    "run_billing",
     "tick",
     "verify",
 ]

@@ -10,8 +10,9 @@ from typing import Any
 from sqlalchemy import ColumnElement, func, select
 
 from app.db.tables.auctions import UNFINISHED, Auction, Stage
-from app.db.tables.billing import Charge, Invoice
+from app.db.tables.billing import Invoice
 from app.db.tables.borders import Border
+from app.db.tables.charges import Charge
 from app.db.tables.curtailment import Compensation
 from app.db.tables.transfers import Transfer
 from app.domain.access import TIMER, Permission
@@ -21,10 +22,10 @@ from app.domain.periods import DAY, Timeframe, at, local_text
 from app.domain.text import Text
 from app.domain.transfers import TransferStatus
 from app.usecases.auctions import auctions
-from app.usecases.billing import runs
 from app.usecases.borders.borders import all_borders
 from app.usecases.capacity import capacity
 from app.usecases.frame.service import Call, Tx, command, process, reading
+from app.usecases.operations import billing_run
 from app.usecases.payments import arrears
 from app.usecases.publishing import publishing
 from app.usecases.running import changes, clearing, offers, planning
@@ -170,7 +171,7 @@ def _after_auctions(call: Call, report: TickOutcome) -> None:
 
 def _bill(call: Call) -> str | None:
     """A document that is held back is no failure: finance sees it, with its reason."""
-    issued = runs.run_billing(call)["issued"]
+    issued = billing_run.run_billing(call)["issued"]
     return f"{len(issued)} documents issued" if issued else None
 
 

@@ -6,7 +6,8 @@ from typing import TypedDict
 
 from sqlalchemy import select
 
-from app.db.tables.billing import Charge, Invoice
+from app.db.tables.billing import Invoice
+from app.db.tables.charges import Charge
 from app.db.tables.rights import LedgerEntry, Right
 from app.domain import rights as ledger
 from app.domain.access import Permission

@@ -11,11 +11,11 @@ from app.domain.rulebook import cited
 from app.domain.text import Text
 from app.usecases.auctions import auctions, complaints, results
 from app.usecases.auctions.results import Award
-from app.usecases.billing import charges
 from app.usecases.capacity import capacity
 from app.usecases.curtailment import cutting
 from app.usecases.frame.service import Tx, command
 from app.usecases.messages import messages
+from app.usecases.publishing import charges
 from app.usecases.rights import rights
 from app.usecases.running import changes, clearing
 from app.usecases.running.clearing import Evaluation

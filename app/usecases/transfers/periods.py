@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, select
 
-from app.db.tables.billing import Charge, Invoice
+from app.db.tables.billing import Invoice
+from app.db.tables.charges import Charge
 from app.db.tables.rights import Right
 from app.db.tables.transfers import Transfer
 from app.domain import rights as ledger

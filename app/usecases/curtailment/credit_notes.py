@@ -7,7 +7,8 @@ from functools import partial
 
 from sqlalchemy import func, select
 
-from app.db.tables.billing import Charge, Invoice
+from app.db.tables.billing import Invoice
+from app.db.tables.charges import Charge
 from app.db.tables.curtailment import Compensation
 from app.domain.invoices import Annex, IncomeAccount, Kind, Line
 from app.domain.periods import Period, local_text, month_end, month_start

@@ -7,7 +7,8 @@ from functools import partial
 from sqlalchemy import func, select
 
 from app.db.tables.auctions import Auction
-from app.db.tables.billing import Charge, Invoice
+from app.db.tables.billing import Invoice
+from app.db.tables.charges import Charge
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
 from app.domain.billing import BillingCalendar, Unbilled, invoice_batches

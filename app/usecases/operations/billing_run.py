@@ -15,12 +15,14 @@ from app.domain.errors import Conflict
 from app.domain.invoices import Document
 from app.domain.periods import at
 from app.domain.text import Text
-from app.usecases.billing import charges, corrections, credits, interest, invoices, issuing
+from app.usecases.billing import corrections, interest, invoices, issuing
 from app.usecases.billing.sources import PendingItem
+from app.usecases.curtailment import credit_notes
 from app.usecases.frame.service import Call, Tx, command, process, query, reading
+from app.usecases.publishing import charges
 
 # Credit notes come first, so that the day's invoices can be netted against them.
-SOURCES = (credits.SOURCE, charges.SOURCE, interest.SOURCE)
+SOURCES = (credit_notes.SOURCE, charges.SOURCE, interest.SOURCE)
 
 
 class HeldBack(TypedDict):

@@ -1,0 +1,44 @@
+"""What winners owe for their rights, in the parts in which it is invoiced."""
+
+from datetime import date
+from typing import Any
+
+from sqlalchemy import ColumnElement, ForeignKey, Index
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from app.db.tables.base import Big, Key, Sealed
+from app.db.tables.rights import Right
+from app.domain.billing import Terms
+
+
+class Charge(Sealed):
+    """A part of an award to invoice on a day. Only `invoice_id` and `dropped` change later."""
+
+    __tablename__ = "charges"
+    watched_columns = ("invoice_id", "dropped")
+    __table_args__ = (Index(None, "invoice_id", "dropped", "bill_on"),)
+    sealed_columns = (
+        *("right_id", "bill_on", "carry_to", "first_day", "last_day"),
+        *("amount", "terms", "instalment", "awarded"),
+    )
+
+    id: Mapped[Key]
+    right_id: Mapped[int] = mapped_column(ForeignKey("rights.id"), index=True)
+    bill_on: Mapped[date]
+    carry_to: Mapped[date | None]
+    first_day: Mapped[date]
+    last_day: Mapped[date]
+    amount: Mapped[Big]
+    terms: Mapped[Terms]
+    instalment: Mapped[int | None]
+    # Position, MW and price for the band, or for each hour won.
+    awarded: Mapped[list[Any]]
+    invoice_id: Mapped[int | None] = mapped_column(ForeignKey("invoices.id"))
+
+    dropped: Mapped[bool] = mapped_column(default=False)
+
+    right: Mapped[Right] = relationship(lazy="joined", innerjoin=True)
+
+    @classmethod
+    def unbilled(cls) -> ColumnElement[bool]:
+        return cls.invoice_id.is_(None) & ~cls.dropped
