@@ -12,7 +12,7 @@ from app.main import build_app
 from app.usecases.frame.service import Service
 from app.usecases.frame.settings import Settings
 from app.usecases.operations import installation
-from tests import compiled_sql, postgres
+from tests import postgres, quick_databases
 from tests.world import World, local
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -22,7 +22,8 @@ ROOT = Path(__file__).parent.parent
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "postgresql: needs PostgreSQL; is set by the fixtures used")
-    compiled_sql.share_between_engines()
+    quick_databases.share_compiled_statements()
+    quick_databases.never_wait_for_the_disk()
 
 
 @pytest.hookimpl(tryfirst=True)
