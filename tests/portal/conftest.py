@@ -1,9 +1,14 @@
 """The portal's tests run on copies of the demo, which is filled once."""
 
+import fcntl
+import os
 import re
 import shutil
+import sqlite3
+from contextlib import closing
 
 import pytest
+from jinja2 import FileSystemBytecodeCache
 from playwright.sync_api import sync_playwright
 
 from app.demo import market
@@ -31,11 +36,24 @@ def service_in(folder):
 
 @pytest.fixture(scope="session")
 def filled(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("demo")
-    service = service_in(folder)
-    password = market.prepare(service, lambda _: None).password
-    service.database.close()
-    return folder, password
+    """The demo's folder and password. Of several workers, the first to ask fills it for all."""
+    own = tmp_path_factory.getbasetemp()
+    shared = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+    folder = shared / "filled demo"
+    folder.mkdir(exist_ok=True)
+    with (folder / "password").open("a+") as password:
+        fcntl.flock(password, fcntl.LOCK_EX)
+        password.seek(0)
+        if not password.read():
+            service = service_in(folder)
+            password.write(market.prepare(service, lambda _: None).password)
+            service.database.close()
+    return folder, (folder / "password").read_text()
+
+
+@pytest.fixture(scope="session")
+def compiled_templates(tmp_path_factory):
+    return FileSystemBytecodeCache(tmp_path_factory.mktemp("templates"))
 
 
 class Demo:
@@ -61,10 +79,35 @@ class Demo:
         return client.post(path, data=self.guard(client) | form)
 
 
+def reset_to(source, target):
+    """Overwrites the database in one transaction, so a server may keep it open meanwhile."""
+    files = (folder / "data" / "tieline.db" for folder in (source, target))
+    original, copy = map(sqlite3.connect, files)
+    with closing(original), closing(copy):
+        original.backup(copy)
+
+
+@pytest.fixture(scope="module")
+def served(filled, tmp_path_factory, request):
+    """A folder and the real server on it, which a module's browser tests use in turn."""
+    folder = tmp_path_factory.mktemp("served")
+    shutil.copytree(filled[0] / "data", folder / "data")
+    with Command(FROM_CHECKOUT, folder, cwd=request.config.rootpath).serving() as server:
+        yield folder, server
+
+
 @pytest.fixture
-def demo(filled, tmp_path):
-    shutil.copytree(filled[0] / "data", tmp_path / "data")
-    copy = Demo(tmp_path, filled[1])
+def demo(filled, compiled_templates, tmp_path, request):
+    """A fresh copy of the demo. In a test that visits it, it is the one that is served."""
+    source, password = filled
+    if "visit" in request.fixturenames:
+        folder, _ = request.getfixturevalue("served")
+        reset_to(source, folder)
+    else:
+        folder = tmp_path
+        shutil.copytree(source / "data", folder / "data")
+    copy = Demo(folder, password)
+    copy.app.jinja_env.bytecode_cache = compiled_templates
     yield copy
     copy.service.database.close()
 
@@ -82,33 +125,31 @@ def browser():
 
 
 @pytest.fixture
-def visit(browser, demo, tmp_path, request):
+def visit(browser, served, demo):
     """Opens the served demo as a role. A console error or another host's file fails the test."""
-    problems, contexts = [], []
+    problems, contexts, server = [], [], served[1]
 
     def note(message):
         is_refusal = re.search("status of 4(09|22)", message.text)
         if message.type == "error" and not is_refusal:
             problems.append(message.text)
 
-    with Command(FROM_CHECKOUT, tmp_path, cwd=request.config.rootpath).serving() as server:
+    def open_as(role, **options):
+        contexts.append(browser.new_context(base_url=server.url, **options))
+        page = contexts[-1].new_page()
+        page.on("console", note)
+        page.on("pageerror", problems.append)
+        page.on("request", lambda r: r.url.startswith(server.url) or problems.append(r.url))
+        page.on("dialog", lambda dialog: dialog.accept())
+        page.goto("/login")
+        if role in USERS:
+            page.fill("[name=email]", USERS[role])
+            page.fill("[name=password]", demo.password)
+            page.press("[name=password]", "Enter")
+            page.wait_for_url(lambda url: "/login" not in url)
+        return page
 
-        def open_as(role, **options):
-            contexts.append(browser.new_context(base_url=server.url, **options))
-            page = contexts[-1].new_page()
-            page.on("console", note)
-            page.on("pageerror", problems.append)
-            page.on("request", lambda r: r.url.startswith(server.url) or problems.append(r.url))
-            page.on("dialog", lambda dialog: dialog.accept())
-            page.goto("/login")
-            if role in USERS:
-                page.fill("[name=email]", USERS[role])
-                page.fill("[name=password]", demo.password)
-                page.press("[name=password]", "Enter")
-                page.wait_for_url(lambda url: "/login" not in url)
-            return page
-
-        yield open_as
-        for context in contexts:
-            context.close()
+    yield open_as
+    for context in contexts:
+        context.close()
     assert problems == []
