@@ -4,7 +4,7 @@ import json
 import signal
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import closing, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
@@ -18,12 +18,15 @@ from sqlalchemy.exc import IntegrityError
 from app.cli.commands import tieline as tieline_command
 from app.db.tables.frame import Installation
 from app.domain.access import TIMER
+from app.domain.errors import Conflict
 from app.usecases.bidding import gate
 from app.usecases.frame.service import Call, Service, real_time, writing
-from app.usecases.operations import timed
+from app.usecases.operations import backup, timed
+from tests.commands import InProcess
 from tests.faults.killed_step import AUCTION, ORDER
 from tests.processes import FROM_CHECKOUT, Command
 from tests.service.test_timed_work import let_time_pass
+from tests.world import refused
 
 ROOT = Path(__file__).parents[2]
 LONG_SHEET = "mw,price\n" + "1,1.50\n" * 4000
@@ -159,7 +162,8 @@ def test_two_nodes_behave_as_one(world, tmp_path):
         assert other.send("PUT", path, token, sheet, **key) == receipt
         other.send("PUT", path, token, sheet.replace(b"5", b"7"))
         assert one.send("GET", path, token)[1]["bids"][0]["mw"] == 7
-        assert "Stop it" in tieline.run("move", f"sqlite:///{tmp_path}/moved.db", expect=2)
+        with refused(Conflict, "still_served"):
+            backup.move_database(world.service, f"sqlite:///{tmp_path}/moved.db")
         world.wait(minutes=11)
         assert [len(node.api("GET", "/rights", token)["items"]) for node in (one, other)] == [1, 1]
     assert '"route": "/api/v1/auctions/<code>/sheet"' in one.log.read_text()
@@ -188,22 +192,38 @@ def test_two_nodes_take_turns_to_write(world, monkeypatch, control):
     assert len(world.auditor.items("/audit?search=test.written")) == 2 - control
 
 
-def test_a_backup_restores_and_moves_to_either_database(world, tmp_path, new_database, cluster):
+def in_process(folder, database_url):
+    return InProcess(folder, TIELINE_DATABASE_URL=database_url)
+
+
+def carries_on_at(world, database_url):
+    """The copy takes new rows, has both invoices, and verifies."""
+    copy = world.on(Service(replace(world.service.settings, database_url=database_url)))
+    with closing(copy.service.database):
+        copy.a.bid(copy.announce("AT-HU", "monthly", "2027-04", 20), (1, 1))
+        return (copy.differences(), len(copy.invoices())) == ([], 2)
+
+
+def test_a_backup_restores_with_the_same_chain(world, tmp_path, new_database):
     closed_auction(world)
     assert ends_whole(world)
     head = world.auditor.get("/audit/verification")["head"]
-    tieline, file = command(world, tmp_path), str(tmp_path / "backup.db")
+    tieline = in_process(tmp_path, world.service.settings.database_url)
+    file, url = str(tmp_path / "backup.db"), new_database()
     tieline.run("backup", file)
     assert "never overwritten" in tieline.run("backup", file, expect=2)
     assert "Name an empty one" in tieline.run("restore", file, expect=2)
-    restored = Command(FROM_CHECKOUT, tmp_path, ROOT, TIELINE_DATABASE_URL=new_database())
-    assert f"no differences. The chain's head is {head}" in restored.run("restore", file)
+    restored = in_process(tmp_path, url).run("restore", file)
+    assert f"no differences. The chain's head is {head}" in restored
+    assert carries_on_at(world, url)
+
+
+def test_either_database_moves_to_postgresql(world, tmp_path, cluster):
+    closed_auction(world)
+    assert ends_whole(world)
     url = cluster.new_database()
-    restored.run("move", url)
-    moved = world.on(Service(replace(world.service.settings, database_url=url)))
-    moved.a.bid(moved.announce("AT-HU", "monthly", "2027-04", 20), (1, 1))
-    assert (moved.differences(), len(moved.invoices())) == ([], 2)
-    moved.service.database.close()
+    in_process(tmp_path, world.service.settings.database_url).run("move", url)
+    assert carries_on_at(world, url)
 
 
 def test_a_receipt_is_proved_without_the_database(world):

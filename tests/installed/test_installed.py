@@ -10,6 +10,7 @@ from pathlib import Path
 
 from sqlalchemy import create_engine, make_url
 
+from tests.commands import InProcess
 from tests.processes import FROM_CHECKOUT, Command
 from tests.world import EIC, iso, pdf_text
 
@@ -34,12 +35,14 @@ def test_from_sheet_upload_to_the_invoices_text_on_the_installed_wheel(tmp_path)
     tieline = installed(tmp_path, next(tmp_path.glob("*.whl")))
     tieline.run("init", "--sandbox", "--now", iso("2027-02-10 09:00"))
 
-    def user(name, role, *more):
-        link = tieline.run("user", "add", f"{name}@test.example", "--role", role, *more)
+    def user(command, name, role, *more):
+        link = command.run("user", "add", f"{name}@test.example", "--role", role, *more)
         assert "/password/" in link
-        return tieline.run("token", f"{name}@test.example")
+        return command.run("token", f"{name}@test.example")
 
-    office, finance = user("office", "office"), user("finance", "finance")
+    # The installed command adds the first user, and a quicker way adds the rest.
+    quick = InProcess(tmp_path)
+    office, finance = user(tieline, "office", "office"), user(quick, "finance", "finance")
     with tieline.serving() as server:
         assert server.send("GET", "/healthz")[0] == 200
         product = {"from": "HU", "to": "AT", "timeframe": "monthly", "period": "2027-03"}
@@ -47,7 +50,7 @@ def test_from_sheet_upload_to_the_invoices_text_on_the_installed_wheel(tmp_path)
         for key, name, price in (("a", "Őrség Erőmű Kft.", "5,27"), ("b", "Beta Kft.", "1")):
             company = {"eic": EIC[key], "name": name, "address": "Győr", "country": "HU"}
             server.api("POST", "/participants", office, company)
-            token = user(key, "trader", "--participant", EIC[key])
+            token = user(quick, key, "trader", "--participant", EIC[key])
             server.api("PUT", f"/auctions/{auction}/sheet", token, f"mw;price\n20;{price}".encode())
         server.api("PUT", "/sandbox/clock", office, {"now": iso("2027-02-15 12:00")})
         deadline = time.monotonic() + 60
@@ -92,9 +95,7 @@ def test_mistakes_in_setting_up_postgresql_are_explained(tmp_path, cluster):
 
     def refusal(wrong):
         setting = wrong.render_as_string(hide_password=False)
-        return Command(FROM_CHECKOUT, tmp_path, ROOT, TIELINE_DATABASE_URL=setting).run(
-            "init", expect=2
-        )
+        return InProcess(tmp_path, TIELINE_DATABASE_URL=setting).run("init", expect=2)
 
     assert "permission denied" in refusal(url.set(username="guest"))
     assert "UTF8" in refusal(url.set(database="latin"))
@@ -102,11 +103,11 @@ def test_mistakes_in_setting_up_postgresql_are_explained(tmp_path, cluster):
 
 
 def test_commands_refuse_bad_input_without_a_traceback(tmp_path):
-    tieline = Command(FROM_CHECKOUT, tmp_path, cwd=ROOT)
+    tieline, process = InProcess(tmp_path), Command(FROM_CHECKOUT, tmp_path, cwd=ROOT)
     assert "tieline init" in tieline.run("tick", expect=2)
     assert "Add --sandbox" in tieline.run("init", "--now", "2027-01-01 10:00", expect=2)
     tieline.run("init")
     assert "EIC" in tieline.run("user", "add", "a@test.example", "--role", "trader", expect=2)
     assert "no user" in tieline.run("token", "nobody@test.example", expect=2)
-    assert "not a finished demo" in tieline.run("demo", "--port", "0", expect=2)
+    assert "not a finished demo" in process.run("demo", "--port", "0", expect=2)
     assert tieline.run("tick") == ""
