@@ -44,11 +44,11 @@ class Cluster:
     def _url(self, name):
         return f"postgresql://tieline@/{name}?host={self.folder}"
 
-    def new_database(self, copy_of=None):
+    def new_database(self, copy_of=None, encoding="UTF8"):
         name = next(self._names)
-        source = copy_of.split("?")[0].rpartition("/")[2] if copy_of else "template1"
+        source = copy_of.split("?")[0].rpartition("/")[2] if copy_of else "template0"
         with psycopg.connect(self._url("postgres"), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name} TEMPLATE {source}")
+            connection.execute(f"CREATE DATABASE {name} TEMPLATE {source} ENCODING {encoding}")
         return self._url(name)
 
 

@@ -88,9 +88,6 @@ def test_mistakes_in_setting_up_postgresql_are_explained(tmp_path, cluster):
     admin = create_engine(url.set(drivername="postgresql+psycopg"), isolation_level="AUTOCOMMIT")
     with admin.connect() as connection:
         connection.exec_driver_sql("CREATE ROLE guest LOGIN")
-        connection.exec_driver_sql(
-            "CREATE DATABASE latin ENCODING LATIN1 LOCALE 'C' TEMPLATE template0"
-        )
     admin.dispose()
 
     def refusal(wrong):
@@ -98,7 +95,7 @@ def test_mistakes_in_setting_up_postgresql_are_explained(tmp_path, cluster):
         return InProcess(tmp_path, TIELINE_DATABASE_URL=setting).run("init", expect=2)
 
     assert "permission denied" in refusal(url.set(username="guest"))
-    assert "UTF8" in refusal(url.set(database="latin"))
+    assert "UTF8" in refusal(make_url(cluster.new_database(encoding="LATIN1")))
     assert "hunter2" not in refusal(url.update_query_dict({"password": "hunter2", "foo": "1"}))
 
 

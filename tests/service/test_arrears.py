@@ -79,3 +79,21 @@ def test_an_old_forfeit_takes_nothing_from_a_right_won_later(world):
     cut = world.curtail("AT-HU", "2027-06-10 00:00", "2027-06-10 01:00", 0)
     world.office.post(f"/curtailments/{cut['id']}/reverse", REASON)
     assert world.held(cai, "2027-06-10")[0] == 1
+
+
+def test_only_the_slovak_daily_rules_draw_on_a_deposit(world, invoice):
+    path = f"/participants/{EIC['b']}/deposit"
+    world.finance.post(path, {"amount": "10000", "booked_on": "2027-02-22"})
+    world.at("2027-03-03 09:00")
+    world.finance.post(f"/invoices/{invoice['id']}/draw-deposit", expect="no_deposit")
+    assert world.b.get(path)["balance"] == "10000.00"
+
+
+def test_rights_are_forfeited_once_and_never_for_an_invoice_that_is_paid(world, march):
+    cai, unpaid = march
+    (paid,) = world.invoices("d")
+    world.at("2027-03-01 09:00").pay(paid)
+    world.office.post(f"/invoices/{paid['id']}/forfeit", expect="nothing_to_forfeit")
+    world.office.post(f"{unpaid}/forfeit")
+    world.office.post(f"{unpaid}/forfeit", expect="nothing_to_forfeit")
+    assert world.held(cai, "2027-03-10") == [0] * 24

@@ -19,6 +19,7 @@ def test_a_complaint_is_acknowledged_and_answered_with_its_deadlines(world):
     path = f"/complaints/{filed['id']}"
     assert world.office.post(f"{path}/acknowledge")["status"] == "acknowledged"
     assert world.office.post(f"{path}/answer", {"text": "Because."})["status"] == "answered"
+    world.office.post(f"{path}/answer", {"text": "Otherwise."}, expect="already_answered")
     assert world.a.items("/messages")[0]["body"] == "Because."
     world.b.get(path, expect="not_found")
 

@@ -1,5 +1,7 @@
 """Borders and their rulebooks."""
 
+import pytest
+
 
 def test_a_new_border_holds_auctions_under_a_chosen_rulebook(world):
     world.at("2027-02-10 09:00")
@@ -11,3 +13,10 @@ def test_a_new_border_holds_auctions_under_a_chosen_rulebook(world):
     world.office.patch(
         "/borders/SI", {"rulebooks": {"daily": "apg-long-term"}}, expect={"unsuitable_rulebook"}
     )
+
+
+@pytest.mark.parametrize("country", ["AT", "HU"])
+def test_a_country_is_on_the_map_once(world, country):
+    before = world.office.items("/borders")
+    world.office.post("/borders", {"country": country, "name": "Again"}, expect="border_exists")
+    assert world.office.items("/borders") == before

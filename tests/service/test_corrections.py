@@ -40,6 +40,9 @@ def test_an_objection_is_answered(world, invoice):
     world.a.post(path, {"text": "Not ours."}, expect="not_found")
     objection = world.b.post(path, {"text": "The price is wrong."})
     world.finance.post(f"/objections/{objection['id']}/answer", {"text": "It is as published."})
+    world.finance.post(
+        f"/objections/{objection['id']}/answer", {"text": "No."}, expect="already_answered"
+    )
     assert world.b.items("/objections")[0]["answer"] == "It is as published."
 
 

@@ -167,3 +167,14 @@ def test_a_band_keeps_its_atc_and_its_winners_lose_only_the_curtailed_hours(worl
     assert [(each["mwh"], each["compensation"]) for each in cuts] == [(5, "5"), (10, "10")]
     assert world.held(cuts[0]["cai"], "2027-03-10")[7:10] == [10, 5, 10]
     assert world.differences() == []
+
+
+def test_a_curtailment_is_reversed_once_and_only_while_an_hour_is_ahead(world):
+    world.at("2027-03-10 07:00")
+    first = world.curtail(*TEN_HOURS, 5)["id"]
+    second = world.curtail("RS-HU", *TEN_HOURS[1:], 5)["id"]
+    reason = {"reason": "Entered in error."}
+    world.at("2027-03-10 16:58").office.post(f"/curtailments/{first}/reverse", reason)
+    world.office.post(f"/curtailments/{first}/reverse", reason, expect="already_reversed")
+    world.at("2027-03-10 17:00")
+    world.office.post(f"/curtailments/{second}/reverse", reason, expect="hours_past")

@@ -143,3 +143,23 @@ def test_the_samples_are_read_and_every_answer_is_valid(world, send, valid, refe
     assert texts(own, "out_Domain.mRID") == [AREAS["HU"]]
     assert texts(valid(world.b.get(f"/entsoe/allocations/{monthly}")), "code") == ["A72"]
     assert len(texts(valid(world.a.get(f"/entsoe/rights/{daily}-001")), "quantity")) == 25
+
+
+def test_a_revision_must_be_higher_and_speak_of_the_same_auction(world):
+    world.at("2026-12-01 09:00").announce("AT-HU", "daily", "2027-10-31", 50)
+    path = f"/auctions/{AUCTION}/sheet"
+    world.a.put(path, bid_document(AUCTION, [FLAT], 2))
+    world.a.put(path, bid_document(AUCTION, [[(1, 7, 1)]], 1, "A03"), expect="old_revision")
+    assert set(in_force(world).values()) == {5}
+    world.office.post(f"/auctions/{AUCTION}/cancel", {"reason": "A line has failed."})
+    again = world.announce("AT-HU", "daily", "2027-10-31", 50)
+    world.a.put(f"/auctions/{again}/sheet", bid_document(again, [FLAT], 3), expect="series_missing")
+
+
+def test_a_borders_documents_need_its_area_code(world):
+    world.at("2027-02-10 09:00").office.post("/borders", {"country": "SI", "name": "Slovenia"})
+    world.hold("SI-HU", "monthly", "2027-03", 10, {})
+    path = "/entsoe/publications/SI-HU-M-2027-03"
+    world.public.get(path, expect="area_missing")
+    world.office.patch("/borders/SI", {"area_eic": "10YSI-ELES-----O"})
+    assert b"10YSI-ELES-----O" in world.public.get(path)

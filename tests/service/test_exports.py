@@ -10,6 +10,7 @@ import pytest
 from lxml import etree
 
 from tests.service.awards import win
+from tests.service.steps import invoice_of_1200
 from tests.world import EIC
 
 
@@ -83,3 +84,7 @@ def test_a_name_that_looks_like_a_formula_stays_text(world, documents):
     rows = list(csv.DictReader(io.StringIO(world.finance.get(f"{path}csv").decode("utf-8-sig"))))
     assert rows[0]["participant"] == "'=1+1"
     assert rows[-1]["net"].startswith("-")
+
+
+def test_an_austrian_invoice_is_not_reported_to_nav(world):
+    world.finance.get(f"/invoices/{invoice_of_1200(world)['id']}/nav", expect="not_reported")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.world import places
+from tests.world import EIC, places
 
 APPLICATION = json.loads((Path(__file__).parents[2] / "fixtures/demo/applicant.json").read_text())
 APPLICATION["password"] = "a long password"
@@ -54,3 +54,11 @@ def test_a_refused_company_may_apply_again_and_its_old_logins_end(world):
     assert "No balance group." in world.new.items("/messages")[0]["body"]
     assert world.public.post("/applications", APPLICATION)["status"] == "applied"
     world.new.get("/messages", expect="bad_token")
+
+
+def test_only_an_applicant_is_refused_and_only_a_member_leaves(world):
+    path, reason = f"/participants/{EIC['a']}", {"reason": "Insolvency."}
+    world.office.post(f"{path}/refuse", reason, expect="wrong_status")
+    world.office.post(f"{path}/exclude", reason)
+    world.a.post(f"{path}/leave", expect="wrong_status")
+    assert world.office.get(path)["status"] == "excluded"

@@ -1,5 +1,6 @@
 """Payments and deposits. A month that is closed stays as it was."""
 
+from tests.service.awards import win
 from tests.service.steps import balances, invoice_of_1200, still_open
 from tests.world import EIC
 
@@ -68,3 +69,33 @@ def test_a_deposit_is_not_returned_while_it_secures_bids(world):
     world.finance.post(path, back, expect="deposit_in_use")
     world.finish(auction)
     world.finance.post(path, back)
+
+
+def test_a_payment_is_used_once_and_only_where_it_fits(world, invoice):
+    paid, reason = f"/payments/{world.pay(invoice)['id']}", {"reason": "An error."}
+    world.finance.post(f"{paid}/assign", {"invoice": invoice["id"]}, expect="nothing_left")
+    world.finance.post(f"{paid}/refund", {"paid_on": "2027-02-22"}, expect="nothing_left")
+    world.finance.post(f"{paid}/unassign", reason)
+    world.finance.post(f"{paid}/unassign", reason, expect="not_assigned")
+    win(world, "HU-RS", "monthly", "2027-03", "1000", key="b")
+    in_forints = world.invoices("b")[-1]
+    world.finance.post(f"{paid}/assign", {"invoice": in_forints["id"]}, expect="does_not_fit")
+    forints = f"/payments/{world.pay(in_forints, '1500')['id']}"
+    world.finance.post(f"{forints}/deposit", {"participant": EIC["b"]}, expect="does_not_fit")
+    assert (still_open(world, invoice), world.differences()) == ("1000.00", [])
+
+
+def test_a_credit_note_is_paid_out_no_more_than_it_is_worth(world, invoice):
+    world.pay(invoice)
+    rebate = {"net": "10.00", "reason": "A rebate."}
+    credit = world.finance.post(f"/invoices/{invoice['id']}/credit-notes", rebate)
+    world.pay(credit, "10.01", expect="too_much")
+    world.pay(credit, "10.00")
+    assert still_open(world, credit) == "0.00"
+
+
+def test_no_more_of_a_deposit_is_returned_than_was_received(world):
+    path, today = f"/participants/{EIC['c']}/deposit", {"booked_on": "2006-10-02"}
+    world.finance.post(path, today | {"amount": "100.00"})
+    world.finance.post(path, today | {"amount": "-100.01"}, expect="deposit_too_small")
+    assert world.c.get(path)["balance"] == "100.00"

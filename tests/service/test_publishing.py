@@ -115,3 +115,12 @@ def test_an_auction_that_one_price_cancelled_is_listed_until_it_is_run_again(wor
     assert tasks(world) == {auction: "rerun"}
     world.office.post(f"/auctions/{auction}/rerun", {"closes_at": iso("2027-02-12 12:00")})
     assert tasks(world) == {}
+
+
+def test_a_result_is_not_published_if_its_sheets_have_been_changed_since(world, band):
+    world.a.bid(band, (10, 5))
+    world.wait(minutes=11)
+    assert world.status(band) == "cleared"
+    world.sql("UPDATE sheets SET bid_rows = '[[11,5,1,false,[]]]'")
+    world.office.post(f"/auctions/{band}/publish", expect="result_differs")
+    assert world.a.items("/rights") == []

@@ -1,6 +1,7 @@
 """Announcing, scheduling, changing and clearing auctions."""
 
 from tests.service.steps import capacity, enter_ntc, schedule, scheduled
+from tests.service.test_timed_work import let_time_pass
 from tests.world import EIC, iso
 
 CAPACITIES = "From;To;Period;TTC [MW];TRM [MW]\nHU;RS;2027;300;100\nHU;RS;2027-03;280;100\n"
@@ -113,3 +114,32 @@ def test_a_planned_auction_gets_reduction_periods_and_an_earlier_opening(world):
     world.office.put(f"{path}/atc", {"atc_mw": 50, "reason": "An outage."})
     changed = world.office.put(f"{path}/atc", {"reductions": [], "reason": "Done."})
     assert (changed["atc_mw"], changed["reductions"]) == (50, [])
+
+
+def test_a_cancelled_auction_takes_nothing_more_and_only_then_is_run_again(world, band):
+    path, again = f"/auctions/{band}", {"closes_at": iso("2027-02-12 12:00")}
+    world.office.post(f"{path}/rerun", again, expect="not_cancelled")
+    world.office.post(f"{path}/cancel", {"reason": "A line has failed."})
+    world.a.bid(band, (10, 5), expect="auction_cancelled")
+    world.office.put(f"{path}/gate", again | {"reason": "Later."}, expect="auction_closed")
+    world.wait(minutes=11)
+    for step in ("clear", "publish"):
+        world.office.post(f"{path}/{step}", expect="auction_cancelled")
+    assert world.office.post(f"{path}/rerun", again)["status"] == "open"
+
+
+def test_a_published_auction_is_final(world, band):
+    path, reason = f"/auctions/{band}", {"reason": "Second thoughts."}
+    world.a.bid(band, (10, 5))
+    published = world.finish(band)
+    world.office.post(f"{path}/cancel", reason, expect="already_published")
+    world.office.put(f"{path}/atc", reason | {"atc_mw": 5}, expect="auction_closed")
+    world.office.post(f"{path}/hold", expect="auction_finished")
+    assert world.public.get(f"{path}/results") == published
+
+
+def test_an_auction_that_never_had_an_atc_is_not_cleared(world):
+    auction = world.at("2027-02-10 09:00").announce("HU-RS", "monthly", "2027-03", None)
+    world.a.bid(auction, (10, 5), expect="not_open")
+    let_time_pass(world, minutes=11)
+    world.office.post(f"/auctions/{auction}/clear", expect="no_atc")

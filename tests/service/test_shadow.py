@@ -80,3 +80,23 @@ def test_a_shadow_atc_leaks_through_no_dry_run_or_curtailment(world):
     world.curtail("SK-HU", "2027-06-10 08:00", "2027-06-10 09:00", 5)
     public = world.client().get("/OWSMP/getcurtailment?corridor=SK-HU&fromdate=2027-06-10")
     assert public.json[0]["originalCapacity"] == 0
+
+
+def test_a_shadow_auction_needs_an_atc_and_a_fallback_before_it_is_cleared(world):
+    auction = world.at("2027-06-09 11:00").announce("SK-HU", "shadow", "2027-06-10", None)
+    for event in ("warning", "fallback"):
+        world.office.post(f"/auctions/{auction}/{event}", expect="no_atc")
+    for step in ("clear", "publish"):
+        world.office.post(f"/auctions/{auction}/{step}", expect="no_fallback")
+    assert world.status(auction) == "open"
+
+
+def test_only_a_waiting_shadow_auction_hears_of_the_coupling(world):
+    daily = world.at("2027-06-09 11:00").announce("AT-HU", "daily", "2027-06-10", 50)
+    shadow = world.announce("SK-HU", "shadow", "2027-06-10", 50)
+    for event in ("warning", "fallback"):
+        world.office.post(f"/auctions/{daily}/{event}", expect="not_shadow")
+    report = {"day": "2027-06-10", "event": "coupled"}
+    for elsewhere in ({"day": "2027-06-11"}, {"border": "AT"}):
+        world.office.post("/coupling", report | elsewhere, expect="no_shadow_auction")
+    assert (world.status(daily), world.status(shadow)) == ("open", "open")

@@ -29,6 +29,7 @@ def test_a_transfer_of_several_periods_moves_their_hours_and_can_go_on(world, ca
     path = f"/transfers/{notice['id']}"
     world.a.post(f"{path}/confirm", expect="wrong_party")
     world.e.post(f"{path}/confirm", expect="not_found")
+    world.a.get(f"{path}/pdf", expect="not_confirmed")
     bought = world.d.post(f"{path}/confirm")["cai"]
     assert world.d.post(f"{path}/confirm")["cai"] == bought != cai
     days = ("07", "08", "14", "15", "31")
