@@ -9,7 +9,7 @@ from app import gateway
 from app.api.routes import Routes
 from app.api.shapes import Directed, Time, many, nullable
 from app.domain.access import Permission
-from app.domain.periods import hour_labels, period_name
+from app.domain.periods import period_name
 from app.formats.requests import auctions as asks
 from app.formats.requests.participants import Reason
 from app.formats.results import outcome, written_bid
@@ -43,7 +43,7 @@ class Auction(Directed):
     rulebook = fields.String(attribute="rulebook.id")
     currency = fields.String(attribute="rulebook.currency")
     atc_mw = fields.Function(
-        lambda view: view.atc_mw and (view.atc_mw if view.rulebook.hourly else view.atc_mw[0]),
+        lambda view: view.atc_mw and (view.atc_mw[0] if view.product.is_band else view.atc_mw),
         metadata={"description": "A number for a band, a list for hours, or null until known"},
     )
     reductions = many(ReductionPeriod)
@@ -125,8 +125,7 @@ def _result(view: ResultView) -> Response:
     """Built directly, since a schema would take seconds over a large book."""
     auction = view.auction
     currency = auction.rulebook.currency
-    hourly = auction.rulebook.hourly
-    labels = hour_labels(auction.period.first_day) if hourly else [auction.period_name]
+    labels = auction.product.labels
 
     def interval(each: IntervalResult) -> dict[str, Any]:
         return {

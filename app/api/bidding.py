@@ -12,7 +12,7 @@ from app.domain.access import Permission
 from app.domain.auctions import Direction
 from app.domain.bids import Bid
 from app.domain.errors import NotFound
-from app.domain.rulebook import Rulebook
+from app.domain.product import Product, ProductKind
 from app.domain.sheets import most_it_costs
 from app.domain.text import Text
 from app.formats.requests.bidding import PaperOrigin, Strike
@@ -93,15 +93,15 @@ class PaperEntry(Schema):
     struck_at = nullable(Time)
 
 
-def _reading(rulebook: Rulebook, bids: Sequence[Bid]) -> dict[str, Any]:
-    currency = rulebook.currency
+def _reading(product: Product | ProductKind, bids: Sequence[Bid]) -> dict[str, Any]:
+    currency = product.currency
     return {
         "currency": currency,
-        "most_it_costs": currency.plain(most_it_costs(rulebook.kind, bids)),
+        "most_it_costs": currency.plain(most_it_costs(product, bids)),
         "bids": [
             {
                 **written_bid(bid, currency),
-                **({"hour": bid.position} if rulebook.hourly else {}),
+                **({} if product.is_band else {"hour": bid.position}),
                 "indivisible": bid.indivisible,
             }
             for bid in bids
@@ -126,7 +126,7 @@ def send_sheet(call: Call, code: str, upload: Upload) -> Any:
 def check_sheet(call: Call, code: str, upload: Upload) -> Any:
     """A dry run: how a sheet is read, and the most it could cost. Nothing is stored."""
     draft = bidding.check_sheet(call, code, upload)
-    return _reading(draft.rulebook, draft.bids)
+    return _reading(draft.target.product or draft.target.kind, draft.bids)
 
 
 @routes.get("/auctions/<code>/sheet", TRADER, returns=Sheet)
@@ -135,7 +135,7 @@ def get_sheet(call: Call, code: str) -> Any:
     own = bidding.own_sheet(call, code)
     if own is None:
         raise NotFound(Text("There is no sheet of yours in {code}.", code=code))
-    sheet = {**own.receipt, **_reading(own.rulebook, own.bids)}
+    sheet = {**own.receipt, **_reading(own.product, own.bids)}
     for bid, result in zip(sheet["bids"], own.outcomes or (), strict=False):
         bid.update(outcome(*result))
     if own.award:
@@ -190,7 +190,7 @@ def strike_paper_entry(call: Call, code: str, receipt: str, reason: str) -> None
 
 
 def _standing(each: StandingBidsView) -> dict[str, Any]:
-    reading = _reading(each.rulebook, each.bids)
+    reading = _reading(each.rulebook.kind, each.bids)
     return {"direction": each.direction._asdict(), **(each.receipt or {}), **reading}
 
 

@@ -5,8 +5,7 @@ That API has JSON numbers for prices, so they become floats here, as the last st
 
 import re
 from collections.abc import Iterable, Iterator
-from datetime import UTC, date, datetime
-from fractions import Fraction
+from datetime import UTC, date, datetime, timedelta
 from functools import cache, partial
 from http import HTTPStatus
 from itertools import chain
@@ -18,7 +17,8 @@ from flask.typing import ResponseReturnValue
 from app import gateway
 from app.domain.access import ANONYMOUS
 from app.domain.auctions import Direction, Status
-from app.domain.periods import DAY, YEARS, Period, Timeframe, clock_hours
+from app.domain.periods import DAY, YEARS, Period, Timeframe
+from app.domain.product import Product
 from app.usecases import auctions, borders, curtailment
 from app.usecases.auctions import AuctionFilter, AuctionView
 from app.usecases.frame import Call, Paging
@@ -81,23 +81,23 @@ def _identification(view: AuctionView) -> str:
 
 def _products(view: AuctionView) -> list[dict[str, Any]]:
     corridor = {"corridorCode": "-".join(view.direction)}
-    if not view.rulebook.hourly:
+    if view.product.is_band:
         return [corridor | {"productIdentification": "BASE------", "productHour": None}]
-    hours, products = clock_hours(view.period.first_day), []
-    for index, hour in enumerate(hours):
-        again = hours.index(hour) != index
-        name = f"B{hour + 1:02}{'DST' * again}".ljust(10, "-")
-        label = f"{hour:02}:00-{hour + 1:02}:00{'*' * again}"
-        products.append(corridor | {"productIdentification": name, "productHour": label})
-    return products
+    return [corridor | _product_names(view.product, each) for each in view.product.intervals]
 
 
-def _product_hours(view: AuctionView) -> int:
-    return 1 if view.rulebook.hourly else view.period.hours
+def _product_names(product: Product, position: int) -> dict[str, str]:
+    """JAO names an interval by its clock hour, and marks the one that October repeats."""
+    start = product.window(position).start.astimezone(product.zone)
+    name, label = f"B{start.hour + 1:02}", f"{start.hour:02}:00-{start.hour + 1:02}:00"
+    if start.fold:
+        name, label = f"{name}DST", f"{label}*"
+    return {"productIdentification": name.ljust(10, "-"), "productHour": label}
 
 
 def _per_mwh(view: AuctionView, price: int) -> float:
-    return float(round(Fraction(view.rulebook.currency.exact(price)) / _product_hours(view), 6))
+    product = view.product
+    return float(round(product.per_mwh(price) / 10**product.currency.decimals, 6))
 
 
 def _auction(view: AuctionView, figures: list[auctions.Figures]) -> dict[str, Any]:
@@ -194,11 +194,12 @@ def _bids(view: AuctionView) -> Iterator[dict[str, Any]]:
         auctions.public_results(_call(), view.id).intervals,
     )
     name, per_mwh = _identification(view), cache(partial(_per_mwh, view))
+    minutes = view.product.interval_length // timedelta(minutes=1)
     return (
         product
         | {
             "auctionId": name,
-            "productMinutesDelivered": 60 * _product_hours(view),
+            "productMinutesDelivered": minutes,
             "currency": currency,
             "price": per_mwh(row.bid.price),
             "exactPrice": currency.plain(row.bid.price),

@@ -16,7 +16,6 @@ from app.domain.periods import MAX_HOURS_IN_DAY
 from app.domain.rulebook import Rulebook
 from app.domain.text import Text
 from app.formats.results import outcome, written_bid
-from app.formats.sheets.bid_cells import price_unit
 from app.formats.sheets.books import MAX_BOOK_BYTES, read_book
 from app.rulebooks import loader
 from app.usecases.frame import Settings
@@ -49,7 +48,7 @@ def clear(
     # A large book is millions of objects and no cycles, so collecting would only cost time.
     gc.disable()
     click.get_current_context().call_on_close(gc.enable)
-    read = read_book(data, rulebook, _atc(atc), gate)
+    read = read_book(data, rulebook.kind, _atc(atc), gate)
     clearing = engine.clear(read.book, rulebook, read.atc_mw)
     status = "cancelled" if clearing.cancelled else "cleared"
     intervals = _intervals(rulebook, read.book, clearing)
@@ -98,7 +97,7 @@ def _intervals(
             "requested_mw": interval.requested_mw,
             "allocated_mw": interval.allocated_mw,
             "price": currency.plain(interval.price),
-            "income": currency.plain(interval.price * interval.allocated_mw),
+            "income": currency.plain(rulebook.kind.amount(interval.allocated_mw, interval.price)),
             "allocations": interval.allocations,
             "bids": [
                 {
@@ -121,11 +120,12 @@ def _json(rulebook: Rulebook, status: str, intervals: Iterable[dict[str, Any]]) 
 
 def _report(rulebook: Rulebook, status: str, intervals: Iterable[dict[str, Any]]) -> Iterator[str]:
     yield f"{rulebook.id} ({rulebook.source}): {status}"
+    unit = rulebook.kind.price_label
     for each in intervals:
-        name = f"Hour {each['position']}" if rulebook.hourly else "Band"
+        name = "Band" if rulebook.kind.is_band else f"Hour {each['position']}"
         yield (
             f"\n{name}: offered {each['offered_mw']} MW, requested {each['requested_mw']} MW, "
-            f"allocated {each['allocated_mw']} MW at {each['price']} {price_unit(rulebook)}, "
+            f"allocated {each['allocated_mw']} MW at {each['price']} {unit}, "
             f"income {each['income']} {rulebook.currency}"
         )
         if each["allocations"]:

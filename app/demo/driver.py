@@ -37,7 +37,7 @@ from app.usecases.frame import Call, Paging, Service
 OPERATOR = "operator.example"
 ALL = Paging(limit=1000)
 # Bids scatter around this price for one MW and hour, in minor units.
-_HOURLY_VALUE = {"EUR": 180, "HUF": 4}
+_VALUE_PER_MWH = {"EUR": 180, "HUF": 4}
 # Who trades on each border.
 REGULARS = {"AT": "abe", "HR": "bef", "RO": "cdf", "RS": "aef", "SK": "abc", "UA": "cdf"}
 
@@ -146,17 +146,17 @@ class Driver:
         return rights.list_rights(self.trader(key), ALL, auction=auction).items[0].right.cai
 
     def _bids(self, auction: AuctionView) -> list[dict[str, Any]]:
-        rulebook, dice = auction.rulebook, self.dice
-        value = _HOURLY_VALUE[rulebook.currency] * (1 if rulebook.hourly else auction.period.hours)
+        rulebook, is_band, dice = auction.rulebook, auction.product.is_band, self.dice
+        value = _VALUE_PER_MWH[rulebook.currency] * auction.product.price_hours
         value = value * dice.randint(75, 130) // 100 + 2
         bids = []
         for hour, atc_mw in enumerate(auction.atc_mw or (), 1):
-            peak = 2 if rulebook.hourly and _is_peak(hour) else 1
-            most_mw = min(atc_mw // (2 if rulebook.hourly else 4), rulebook.bids.max_mw or atc_mw)
-            count = 2 if rulebook.hourly else 4
+            peak = 2 if not is_band and _is_peak(hour) else 1
+            count = 4 if is_band else 2
+            most_mw = min(atc_mw // count, rulebook.bids.max_mw or atc_mw)
             for price in dice.sample(range(value * peak // 3, value * peak * 2), count):
                 written = Decimal(price).scaleb(-rulebook.currency.decimals)
                 bid = {"mw": dice.randint(most_mw // 3, most_mw), "price": str(written)}
                 if bid["mw"]:
-                    bids.append(bid | ({"hour": hour} if rulebook.hourly else {}))
+                    bids.append(bid | ({} if is_band else {"hour": hour}))
         return bids

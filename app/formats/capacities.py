@@ -6,7 +6,7 @@ from functools import partial
 from app.domain.auctions import Direction
 from app.domain.capacity import Capacity, net_capacity
 from app.domain.errors import Fault, Invalid, quoted
-from app.domain.periods import HOUR as ONE_HOUR
+from app.domain.hours import Window
 from app.domain.periods import Period, Timeframe, any_period
 from app.domain.text import Text
 from app.formats.requests.borders import MAX_CAPACITY_ROWS
@@ -33,7 +33,7 @@ def read_capacities(data: bytes) -> list[Capacity]:
     found: dict[tuple[object, ...], Capacity] = {}
     for row in table.rows:
         before = len(table.faults)
-        source, sink = (table.read(row, end, Country().parse) for end in (FROM, TO))
+        source, sink = (table.read(row, each, Country().parse) for each in (FROM, TO))
         period = table.read(row, _PERIOD, partial(_period, whole=whole))
         hour = _hour(table, row, period) if period and table.text(row, HOUR) else None
         ntc, ttc, trm = (
@@ -41,8 +41,9 @@ def read_capacities(data: bytes) -> list[Capacity]:
         )
         if len(table.faults) > before or not (source and sink and period):
             continue
-        start = period.start + ONE_HOUR * (hour - 1) if hour else period.start
-        key = (Direction(source, sink), start, start + ONE_HOUR if hour else period.end)
+        steps = Window.of(period)
+        start, end = (steps.hour(hour - 1), steps.hour(hour)) if hour else (steps.start, steps.end)
+        key = (Direction(source, sink), start, end)
         try:
             capacity = Capacity(*key, net_capacity(ntc, ttc, trm), ttc, trm)
         except Invalid as refusal:

@@ -3,6 +3,7 @@
 from functools import partial
 
 from app.domain.errors import quoted
+from app.domain.hours import Window
 from app.domain.nominations import DayNomination, HourRow
 from app.domain.periods import Period
 from app.domain.text import Text
@@ -68,5 +69,7 @@ def read_nominations(upload: Upload) -> list[DayNomination]:
     series: dict[DayNomination, list[int]] = {}
     for row in read_schedule(upload.data):
         key = DayNomination(row.cai, row.day, (), row.partner, row.ends)
-        series.setdefault(key, [0] * Period(row.day, row.day).hours)[row.position - 1] = row.mw
+        series.setdefault(key, [0] * len(Window.of(Period(row.day, row.day))))[row.position - 1] = (
+            row.mw
+        )
     return [key._replace(mw=mw) for key, mw in series.items()]

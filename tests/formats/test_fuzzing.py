@@ -7,13 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app.domain.auctions import Direction
 from app.domain.errors import Refusal
-from app.domain.periods import Period
 from app.formats import xml
 from app.formats.bank import read_statements
 from app.formats.capacities import read_capacities
-from app.formats.entsoe.bids import DocumentTerms
 from app.formats.entsoe.documents import Addressing
 from app.formats.entsoe.schedules import schedules_in
 from app.formats.rates import read_rates
@@ -27,16 +24,13 @@ from tests.formats.workbooks import delimited, ods, with_part, xls, xlsx
 from tests.world import EIC
 
 ADDRESSING = Addressing(OFFICE, EIC["a"], AREAS)
-PRODUCT = DocumentTerms(
-    DAILY.name, Direction("AT", "HU"), Period(DAILY.day, DAILY.day), DAILY.rulebook, ADDRESSING
-)
 MT940 = (
     b":20:X\n:25:A\n:28C:1\n:60F:C270221EUR0,00\n:61:270222C1,00NTRFX\n:86:Y\n:62F:C270222EUR1,00"
 )
 
 
 def sheet(data, kind="file"):
-    draft = read_sheet(Upload(data, kind), DAILY._replace(product=PRODUCT))
+    draft = read_sheet(Upload(data, kind), DAILY._replace(addressing=ADDRESSING))
     draft = draft.checked([50] * 25)
     return draft.accepted()
 
@@ -47,13 +41,13 @@ READERS = {
     "ods": (sheet, ods(LAYOUTS["wide"])),
     "xls": (sheet, xls(LAYOUTS["wide"])),
     "json": (lambda data: sheet(data, "json"), b'{"bids":[{"mw":5,"price":1.5e0,"hour":1}]}'),
-    "bid": (sheet, bid_document(DAILY.name, [[(1, 5, "1.50")]], curve="A03").encode()),
+    "bid": (sheet, bid_document(DAILY.code, [[(1, 5, "1.50")]], curve="A03").encode()),
     "schedule": (
         lambda data: schedules_in(xml.parse(data), ADDRESSING),
         schedule_document("CAI", [(1, 5)]).encode(),
     ),
     "book": (
-        lambda data: read_book(data, DAILY.rulebook, [9], "10:00"),
+        lambda data: read_book(data, DAILY.kind, [9], "10:00"),
         b"bidder,mw,price,hour,time\na,5,1.5,1,09:00:01\n",
     ),
     "capacities": (read_capacities, b"from,to,period,hour,ttc,trm\nHU,RS,2027-03-28,2,9,1\n"),

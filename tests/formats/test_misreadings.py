@@ -1,6 +1,6 @@
 """Files that a reader could take for something else without noticing."""
 
-from datetime import date, datetime
+from datetime import datetime
 from decimal import Decimal
 from itertools import count
 
@@ -11,15 +11,14 @@ from app.formats.capacities import read_capacities
 from app.formats.rates import read_rates
 from app.formats.schedules import read_nominations
 from app.formats.sheets.books import read_book
-from app.formats.sheets.parsed import Target
 from app.formats.sheets.reading import read_sheet
 from app.formats.uploads import Upload
-from tests.formats.test_tables import BAND, FORINTS, SHELF, bids, faults
+from tests.formats.test_tables import BAND, FORINTS, bids, faults, target_of
 from tests.formats.test_tables import DAILY as OCTOBER
 from tests.formats.workbooks import ods, with_part, xlsx
 
-DAILY = Target("AT-HU-D-2027-03-10", SHELF.get("apg-daily"), date(2027, 3, 10))
-MARCH = Target("AT-HU-D-2027-03-28", SHELF.get("apg-daily"), date(2027, 3, 28))
+DAILY = target_of("AT-HU-D-2027-03-10", "apg-daily")
+MARCH = target_of("AT-HU-D-2027-03-28", "apg-daily")
 TWO_BIDS, ONE_HOUR = "No;MW;Price\n1;10;5\n2;20;4\n", "Hour;MW;Price\n1;10;8\n"
 PRICED = [["mw", "price"], [10, 5]]
 
@@ -134,7 +133,7 @@ def test_a_hidden_ods_sheet_is_passed_over():
 
 
 def book(text):
-    return read_book(text.encode(), DAILY.rulebook, [30], None).book
+    return read_book(text.encode(), DAILY.kind, [30], None).book
 
 
 def test_a_company_called_total_bids_in_a_book():

@@ -1,10 +1,12 @@
-from datetime import date, datetime, time
+from datetime import datetime, time
 from functools import partial
 from pathlib import Path
 
 import pytest
 
+from app.domain.auctions import Direction
 from app.domain.errors import TooLarge
+from app.domain.periods import Timeframe, parse_period
 from app.formats.rates import read_rates
 from app.formats.sheets.parsed import Target
 from app.formats.sheets.reading import read_sheet
@@ -13,9 +15,19 @@ from app.rulebooks.loader import Shelf
 from tests.formats.workbooks import delimited, ods, with_part, xls, xlsx
 
 SHELF = Shelf(Path("no own rulebooks"))
-DAILY = Target("AT-HU-D-2027-10-31", SHELF.get("apg-daily"), date(2027, 10, 31))
-BAND = Target("AT-HU-M-2027-03", SHELF.get("apg-long-term"), None)
-FORINTS = Target("HU-RS-M-2027-03", SHELF.get("mavir-long-term"), None)
+
+
+def target_of(code, rulebook_id):
+    source, sink, letter, period = code.split("-", 3)
+    timeframe = {"D": Timeframe.DAILY, "M": Timeframe.MONTHLY}[letter]
+    rulebook = SHELF.get(rulebook_id)
+    product = rulebook.kind.over(timeframe, parse_period(timeframe, period))
+    return Target(Direction(source, sink), rulebook, code, product)
+
+
+DAILY = target_of("AT-HU-D-2027-10-31", "apg-daily")
+BAND = target_of("AT-HU-M-2027-03", "apg-long-term")
+FORINTS = target_of("HU-RS-M-2027-03", "mavir-long-term")
 SHEET = "xl/worksheets/sheet2.xml"
 
 WRITERS = {

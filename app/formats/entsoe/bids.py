@@ -6,11 +6,10 @@ from typing import NamedTuple
 from app.domain.auctions import Direction
 from app.domain.bids import Bid
 from app.domain.errors import quoted
-from app.domain.hours import Window
-from app.domain.periods import HOUR, Period
-from app.domain.rulebook import Rulebook
+from app.domain.product import PriceUnit, Product
 from app.domain.text import Text
 from app.formats.entsoe.documents import (
+    PRICE_UNITS,
     Addressing,
     interval_at,
     number_at,
@@ -20,22 +19,30 @@ from app.formats.entsoe.documents import (
 from app.formats.tables.numbers import Unreadable
 from app.formats.xml import Element, text_at
 
+_PRICE_UNIT_REMEDIES = {
+    PriceUnit.MWH: Text("The price unit here is MWH. Nothing is converted."),
+    PriceUnit.MW: Text(
+        "The price unit here is MAW, or none: 1 MW over the whole period. Nothing is converted."
+    ),
+}
+
 
 class DocumentTerms(NamedTuple):
+    """The auction that a document is about, and the parties between whom it goes."""
+
     code: str
     direction: Direction
-    period: Period
-    rulebook: Rulebook
+    product: Product
     addressing: Addressing
 
 
-def check_interval(root: Element, product: DocumentTerms) -> None:
-    whole = (product.period.start, product.period.end)
+def check_interval(root: Element, terms: DocumentTerms) -> None:
+    whole = (terms.product.delivery.start, terms.product.delivery.end)
     if interval_at(root, "period.timeInterval") != whole:
-        bounds = " to ".join(moment for _, moment in written_interval(*whole))
+        start, end = (moment for _, moment in written_interval(*whole))
         raise Unreadable(
             "wrong_interval",
-            Text("{code} delivers from {bounds}.", code=product.code, bounds=bounds),
+            Text("{code} delivers from {start} to {end}.", code=terms.code, start=start, end=end),
         )
 
 
@@ -43,70 +50,67 @@ def _unit(series: Element, of: str) -> str:
     return text_at(series, f"{of}_Measure_Unit.name", f"{of}_Measurement_Unit.name")
 
 
-def _check_terms(series: Element, product: DocumentTerms) -> None:
-    rulebook, auction = product.rulebook, text_at(series, "auction.mRID")
-    currency = text_at(series, "currency_Unit.name") or rulebook.currency
-    if auction.upper() != product.code:
+def _check_terms(series: Element, terms: DocumentTerms) -> None:
+    kind, auction = terms.product.kind, text_at(series, "auction.mRID")
+    currency = text_at(series, "currency_Unit.name") or kind.currency
+    if auction.upper() != terms.code:
         raise Unreadable(
             "wrong_auction",
-            Text("It names {auction}, not {code}.", auction=quoted(auction), code=product.code),
+            Text("It names {auction}, not {code}.", auction=quoted(auction), code=terms.code),
         )
-    if product.addressing.ends(series) != product.direction:
+    if terms.addressing.ends(series) != terms.direction:
         raise Unreadable(
             "wrong_direction",
-            Text("Power flows from the out domain: {direction}.", direction=product.direction.text),
+            Text("Power flows from the out domain: {direction}.", direction=terms.direction.text),
         )
     if text_at(series, "businessType") != "A42":
         raise Unreadable("wrong_business_type", Text("A bid's businessType is A42."))
-    if currency != rulebook.currency:
+    if currency != kind.currency:
         raise Unreadable(
             "wrong_currency",
             Text(
-                "Prices are in {currency}, not {currency2}.",
-                currency=rulebook.currency,
-                currency2=quoted(currency),
+                "Prices are in {currency}, not {stated}.",
+                currency=kind.currency,
+                stated=quoted(currency),
             ),
         )
     if _unit(series, "quantity") != "MAW":
         raise Unreadable("wrong_unit", Text("Quantities are in MAW. Nothing is converted."))
-    if _unit(series, "price") not in (("MWH",) if rulebook.hourly else ("MAW", "")):
-        unit = "MWH" if rulebook.hourly else "MAW, or none: 1 MW over the whole period"
-        raise Unreadable(
-            "wrong_unit", Text("The price unit here is {unit}. Nothing is converted.", unit=unit)
-        )
+    if (_unit(series, "price") or PRICE_UNITS[PriceUnit.MW]) != PRICE_UNITS[kind.price_unit]:
+        raise Unreadable("wrong_unit", _PRICE_UNIT_REMEDIES[kind.price_unit])
     if {text_at(series, "divisible"), text_at(series, "blockBid")} - {"A01", "A02"}:
         raise Unreadable("missing_value", Text("Give divisible and blockBid, each as A01 or A02."))
     if text_at(series, "linkedBidsIdentification"):
         raise Unreadable("not_allowed", Text("These rules know no linked bids."))
 
 
-def _positions(start: datetime, end: datetime, product: DocumentTerms) -> range:
-    window = Window.of(product.period)
-    if not product.rulebook.hourly:
+def _positions(start: datetime, end: datetime, product: Product) -> range:
+    window = product.delivery
+    if product.is_band:
         if (start, end) != (window.start, window.end):
             raise Unreadable("wrong_resolution", Text("A band is one Point for the whole period."))
-        return range(1, 2)
-    if (start - window.start) % HOUR or (end - start) % HOUR:
+        return product.intervals
+    if (start - window.start) % window.step or (end - start) % window.step:
         raise Unreadable(
             "wrong_resolution", Text("The resolution is one hour; quarter hours are not taken.")
         )
-    hours = window.indexes(start, end)
-    return range(hours.start + 1, hours.stop + 1)
+    steps = window.indexes(start, end)
+    return product.intervals[steps.start : steps.stop]
 
 
-def stated_bids(series: Element, product: DocumentTerms) -> list[Bid]:
-    indivisible, currency = text_at(series, "divisible") == "A02", product.rulebook.currency
+def stated_bids(series: Element, terms: DocumentTerms) -> list[Bid]:
+    indivisible, product = text_at(series, "divisible") == "A02", terms.product
     return [
-        Bid.written(mw, number_at(point, "price.amount"), currency, position, indivisible)
-        for start, end, point in steps_of(series, (product.period.start, product.period.end))
+        Bid.written(mw, number_at(point, "price.amount"), product.currency, position, indivisible)
+        for start, end, point in steps_of(series, (product.delivery.start, product.delivery.end))
         for position in _positions(start, end, product)
-        if (mw := number_at(point, "quantity")) or not product.rulebook.hourly
+        if (mw := number_at(point, "quantity")) or product.is_band
     ]
 
 
-def bids_in(series: Element, product: DocumentTerms) -> list[Bid]:
-    _check_terms(series, product)
-    bids = stated_bids(series, product)
+def bids_in(series: Element, terms: DocumentTerms) -> list[Bid]:
+    _check_terms(series, terms)
+    bids = stated_bids(series, terms)
     if len(bids) > 1 and text_at(series, "blockBid") == "A01":
         raise Unreadable(
             "not_allowed", Text("Each hour is cleared by itself, so blockBid must be A02.")

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from app.domain.errors import Invalid, quoted
 from app.domain.periods import DAY, YEARS, at, day_of, month_start
+from app.domain.product import PriceUnit
 from app.domain.text import Text
 from app.formats.tables.numbers import Unreadable
 from app.formats.xml import Element, text_at
@@ -23,6 +24,7 @@ _READ = {
     f"{{{NAMESPACE}451-2:scheduledocument:5:1}}{SCHEDULE}": False,
     f"{{{NAMESPACE}451-2:scheduledocument:5:2}}{SCHEDULE}": True,
 }
+PRICE_UNITS = {PriceUnit.MW: "MAW", PriceUnit.MWH: "MWH"}
 _TYPES = {BID: "A24", SCHEDULE: "A01"}
 _SERIES = {BID: "Bid_TimeSeries", SCHEDULE: "TimeSeries"}
 _MINUTES = {"PT15M": 15, "PT30M": 30, "PT60M": 60, "PT1H": 60}

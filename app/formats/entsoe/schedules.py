@@ -6,8 +6,9 @@ from datetime import date, datetime, timedelta
 from app.domain.auctions import HOME
 from app.domain.bids import MAX_MW
 from app.domain.errors import Fault, Invalid
+from app.domain.hours import Window
 from app.domain.nominations import DayNomination
-from app.domain.periods import DAY, HOUR, Period, at, day_of, local_text
+from app.domain.periods import DAY, Period, at, day_of, local_text
 from app.domain.text import Text
 from app.formats.entsoe.documents import Addressing, interval_at, number_at, steps_of
 from app.formats.requests.identifiers import Eic
@@ -66,8 +67,9 @@ def _of_series(
 
 def _days(series: Element, whole: tuple[datetime, datetime]) -> dict[date, list[int]]:
     """Quarter hours are taken where all four of an hour agree."""
-    values: dict[datetime, set[int]] = defaultdict(set)
-    covered: dict[datetime, timedelta] = defaultdict(timedelta)
+    window = Window(*whole)
+    values: dict[int, set[int]] = defaultdict(set)
+    covered: dict[int, timedelta] = defaultdict(timedelta)
     for start, end, point in steps_of(series, whole):
         mw = number_at(point, "quantity")
         if mw != int(mw) or not 0 <= mw <= MAX_MW:
@@ -78,18 +80,21 @@ def _days(series: Element, whole: tuple[datetime, datetime]) -> dict[date, list[
                 ),
             )
         while start < end:
-            hour = start.replace(minute=0)
-            values[hour].add(int(mw))
-            covered[hour] += min(end, hour + HOUR) - start
-            start = hour + HOUR
+            index = (start - window.start) // window.step
+            step_end = window.hour(index + 1)
+            values[index].add(int(mw))
+            covered[index] += min(end, step_end) - start
+            start = step_end
     days: dict[date, list[int]] = {}
-    for hour, own in values.items():
-        if len(own) > 1 or covered[hour] != HOUR:
+    for index, own in values.items():
+        hour = window.hour(index)
+        if len(own) > 1 or covered[index] != window.step:
             message = Text(
                 "MW are nominated by the hour, but change within that from {hour}.",
                 hour=local_text(hour),
             )
             raise Unreadable("wrong_resolution", message)
-        day = Period(day_of(hour), day_of(hour))
-        days.setdefault(day.first_day, [0] * day.hours)[(hour - day.start) // HOUR] = own.pop()
+        day = day_of(hour)
+        steps = Window.of(Period(day, day))
+        days.setdefault(day, [0] * len(steps))[(hour - steps.start) // steps.step] = own.pop()
     return days

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Any, NamedTuple
 
 from app.domain.auctions import HOME
@@ -10,11 +10,13 @@ from app.domain.bids import Bid
 from app.domain.errors import Refusal
 from app.domain.hours import Window
 from app.domain.outcomes import Reason
-from app.domain.periods import HOUR, Timeframe
+from app.domain.periods import Timeframe
+from app.domain.product import Product
 from app.formats import xml
 from app.formats.entsoe.bids import DocumentTerms
 from app.formats.entsoe.documents import (
     NAMESPACE,
+    PRICE_UNITS,
     SCHEDULE,
     Addressing,
     Header,
@@ -31,7 +33,6 @@ _CONTRACTS = {
     Timeframe.DAILY: "A01",
     Timeframe.SHADOW: "A01",
 }
-_RESOLUTIONS = {Timeframe.YEARLY: "P1Y", Timeframe.MONTHLY: "P1M"}
 _CAUSES = {
     "A51": "old_revision",
     "A52": "series_missing",
@@ -99,18 +100,18 @@ class Writer:
             ("domain.mRID", self.addressing.areas[HOME], _EIC),
         ]
 
-    def _domains(self, product: DocumentTerms) -> Nodes:
-        source, sink = (self.addressing.areas[end] for end in product.direction)
+    def _domains(self, terms: DocumentTerms) -> Nodes:
+        source, sink = (self.addressing.areas[end] for end in terms.direction)
         return [("in_Domain.mRID", sink, _EIC), ("out_Domain.mRID", source, _EIC)]
 
     def _unit(self, of: str, unit: str) -> tuple[str, str]:
         return f"{of}_{'Measurement' if self.long_ids else 'Measure'}_Unit.name", unit
 
-    def _units(self, product: DocumentTerms) -> Nodes:
+    def _units(self, product: Product) -> Nodes:
         return [
             self._unit("quantity", "MAW"),
-            ("currency_Unit.name", product.rulebook.currency),
-            self._unit("price", "MWH" if product.rulebook.hourly else "MAW"),
+            ("currency_Unit.name", product.currency),
+            self._unit("price", PRICE_UNITS[product.kind.price_unit]),
         ]
 
     def acknowledgement(self, mrid: str, received: Header | None, outcome: Refusal | str) -> bytes:
@@ -144,12 +145,13 @@ class Writer:
             "Acknowledgement", "451-1:acknowledgementdocument", ("7:0", "8:1"), nodes
         )
 
-    def allocation(self, product: DocumentTerms, timeframe: Timeframe, sent: "SentSheet") -> bytes:
+    def allocation(self, terms: DocumentTerms, sent: "SentSheet") -> bytes:
         """The CAI is mandatory even where nothing was won; the auction's id then stands in."""
-        window, plain = Window.of(product.period), product.rulebook.currency.plain
+        product = terms.product
+        window, plain = product.delivery, product.currency.plain
         source = "bid_Original_MarketDocument" if self.long_ids else "bidDocument_MarketDocument"
         series_name = "bid_TimeSeries" if self.long_ids else "bidTimeSeries"
-        nodes = self._header(f"A-{product.code}", "A25", window, self.addressing.participant)
+        nodes = self._header(f"A-{terms.code}", "A25", window, self.addressing.participant)
         nodes += _party("subjectParty", self.addressing.participant, _TRADER)
         for number, (series_id, rows) in enumerate(sent.series, 1):
             periods = []
@@ -162,19 +164,17 @@ class Writer:
                     ("bidAmount_Price.amount", plain(bid.price)),
                     _reason(verdict, why),
                 ]
-                start = window.hour(bid.position - 1)
-                own = Window(start, start + HOUR) if product.rulebook.hourly else window
-                periods.append(_period(own, _RESOLUTIONS.get(timeframe, "PT60M"), [point]))
+                periods.append(_period(product.window(bid.position), _resolution(product), [point]))
             series = [
                 ("mRID", number),
                 (f"{source}.mRID", sent.mrid[: longest_id(self.long_ids)]),
                 (f"{source}.revisionNumber", sent.revision),
                 (f"{source}.{series_name}.mRID", series_id[: longest_id(self.long_ids)] or None),
-                ("auction.mRID", product.code),
+                ("auction.mRID", terms.code),
                 ("businessType", "A34"),
-                *self._domains(product),
-                ("marketAgreement.mRID", sent.cai or product.code),
-                ("marketAgreement.type", _CONTRACTS[timeframe]),
+                *self._domains(terms),
+                ("marketAgreement.mRID", sent.cai or terms.code),
+                ("marketAgreement.type", _CONTRACTS[product.timeframe]),
                 *self._units(product),
                 ("curveType", "A01"),
                 *periods,
@@ -184,18 +184,20 @@ class Writer:
             "AllocationResult", "451-3:allocationresultdocument", ("7:0", "7:2"), nodes
         )
 
-    def rights(self, product: DocumentTerms, timeframe: Timeframe, held: "HeldRight") -> bytes:
+    def rights(self, terms: DocumentTerms, held: "HeldRight") -> bytes:
         series = [
             ("mRID", 1),
             ("businessType", "A34"),
-            *self._domains(product),
+            *self._domains(terms),
             ("holder_Rights_MarketParticipant.mRID", held.holder, _EIC),
             ("marketAgreement.mRID", held.cai),
-            ("marketAgreement.type", _CONTRACTS[timeframe]),
+            ("marketAgreement.type", _CONTRACTS[terms.product.timeframe]),
             self._unit("quantity", "MAW"),
-            ("auction.mRID", product.code),
+            ("auction.mRID", terms.code),
             ("curveType", "A01"),
-            _period(held.window, "PT60M", ([("quantity", mw)] for mw in held.mw)),
+            _period(
+                held.window, _in_minutes(held.window.step), ([("quantity", mw)] for mw in held.mw)
+            ),
         ]
         nodes = self._header(held.cai, "A22", held.window, held.holder, min(held.revision, 999))
         nodes += [("docStatus", [("value", "A02")]), ("TimeSeries", series)]
@@ -203,21 +205,24 @@ class Writer:
 
     def publication(
         self,
-        product: DocumentTerms,
-        timeframe: Timeframe,
+        terms: DocumentTerms,
         figures: Sequence[tuple[int, int, int, int]],
     ) -> bytes:
         """`figures` are each interval's offered, requested and allocated MW, and its price."""
-        window, plain = Window.of(product.period), product.rulebook.currency.plain
+        product = terms.product
+        window, plain = product.delivery, product.currency.plain
         curves: dict[str, Nodes] = {
             "A31": [[("quantity", offered)] for offered, _, _, _ in figures],
             "A43": [[("quantity", requested)] for _, requested, _, _ in figures],
             "B05": [
                 [("quantity", mw), ("price.amount", plain(price))] for _, _, mw, price in figures
             ],
-            "B07": [[("price.amount", plain(mw * price))] for _, _, mw, price in figures],
+            "B07": [
+                [("price.amount", plain(product.amount(mw, price, position)))]
+                for position, (_, _, mw, price) in enumerate(figures, 1)
+            ],
         }
-        nodes = self._header(f"P-{product.code}", "A25", window, None)
+        nodes = self._header(f"P-{terms.code}", "A25", window, None)
         for number, (business_type, points) in enumerate(curves.items(), 1):
             quantity, currency, price = self._units(product)
             units = {"B05": [quantity, currency, price], "B07": [currency]}.get(
@@ -225,18 +230,30 @@ class Writer:
             )
             series = [
                 ("mRID", number),
-                ("auction.mRID", product.code),
-                ("auction.type", "A06" if timeframe is Timeframe.SHADOW else "A02"),
-                ("auction.category", "A04" if product.rulebook.hourly else "A01"),
+                ("auction.mRID", terms.code),
+                ("auction.type", "A06" if product.timeframe is Timeframe.SHADOW else "A02"),
+                ("auction.category", "A01" if product.is_band else "A04"),
                 ("businessType", business_type),
-                *self._domains(product),
-                ("contract_MarketAgreement.type", _CONTRACTS[timeframe]),
+                *self._domains(terms),
+                ("contract_MarketAgreement.type", _CONTRACTS[product.timeframe]),
                 *units,
                 ("curveType", "A01"),
-                _period(window, _RESOLUTIONS.get(timeframe, "PT60M"), points),
+                _period(window, _resolution(product), points),
             ]
             nodes.append(("TimeSeries", series))
         return self._document("Publication", "451-3:publicationdocument", ("7:0", "7:4"), nodes)
+
+
+def _resolution(product: Product) -> str:
+    """A band is one step of the calendar, however many hours that has."""
+    if not product.is_band:
+        return _in_minutes(product.interval_length)
+    months = product.timeframe.facts.months
+    return "P1Y" if months == 12 else f"P{months}M"
+
+
+def _in_minutes(step: timedelta) -> str:
+    return f"PT{step // timedelta(minutes=1)}M"
 
 
 def _period(window: Window, resolution: str, points: Iterable[Sequence[Any]]) -> tuple[str, Nodes]:

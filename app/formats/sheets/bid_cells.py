@@ -5,7 +5,8 @@ from decimal import Decimal
 from functools import partial
 
 from app.domain.bids import Bid, Flaw
-from app.domain.rulebook import Rulebook
+from app.domain.money import Currency
+from app.domain.product import ProductKind
 from app.formats.tables.cells import Row
 from app.formats.tables.columns import INDIVISIBLE, MW, PRICE, Column, is_power_unit, is_price_unit
 from app.formats.tables.table import Table, yes_or_no
@@ -15,47 +16,43 @@ ILLEGIBLE = "?"
 _NO_BID = ("", "-", "–")
 
 
-def price_unit(rulebook: Rulebook) -> str:
-    return f"{rulebook.currency}/{'MWh' if rulebook.hourly else 'MW'}"
-
-
 def assemble(
-    rulebook: Rulebook, mw: Decimal | str, price: Decimal | str, position: int, indivisible: bool
+    currency: Currency, mw: Decimal | str, price: Decimal | str, position: int, indivisible: bool
 ) -> Bid:
     """A bid from its numbers; a text stands for one that could not be read."""
     if isinstance(mw, Decimal) and isinstance(price, Decimal):
-        return Bid.written(mw, price, rulebook.currency, position, indivisible)
+        return Bid.written(mw, price, currency, position, indivisible)
     numbers, unread = [], []
     for column, value in (("mw", mw), ("price", price)):
         numbers.append(Decimal(0) if isinstance(value, str) else value)
         if isinstance(value, str):
             unread.append(Flaw(column, value))
-    bid = Bid.written(numbers[0], numbers[1], rulebook.currency, position, indivisible)
+    bid = Bid.written(numbers[0], numbers[1], currency, position, indivisible)
     return bid._replace(flaws=(*bid.flaws, *unread))
 
 
 class BidCells:
     """One pair of MW and price columns. A wide table has several."""
 
-    def __init__(self, table: Table, rulebook: Rulebook, pair: int = 1) -> None:
+    def __init__(self, table: Table, kind: ProductKind, pair: int = 1) -> None:
         self._table = table
-        self._rulebook = rulebook
+        self._kind = kind
         self._columns = mw, price = MW.in_pair(pair), PRICE.in_pair(pair)
-        is_price = partial(is_price_unit, currency=rulebook.currency, hourly=rulebook.hourly)
+        is_price = partial(is_price_unit, kind=kind)
         self._mw = table.number_parser(mw, "MW", is_power_unit)
-        self._price = table.number_parser(price, price_unit(rulebook), is_price)
+        self._price = table.number_parser(price, kind.price_label, is_price)
 
     def bid(self, row: Row, position: int) -> Bid:
         table, (mw_column, price_column) = self._table, self._columns
         indivisible = table.has(INDIVISIBLE) and bool(table.read(row, INDIVISIBLE, yes_or_no))
-        priceless = self._rulebook.hourly and table.text(row, price_column) in _NO_BID
+        priceless = not self._kind.is_band and table.text(row, price_column) in _NO_BID
         if priceless and table.text(row, mw_column) in _NO_BID:
             return Bid(0, 0, position)
         mw = self._number(row, mw_column, self._mw)
         price = (
             Decimal(0) if priceless and mw == 0 else self._number(row, price_column, self._price)
         )
-        return assemble(self._rulebook, mw, price, position, indivisible)
+        return assemble(self._kind.currency, mw, price, position, indivisible)
 
     def _number(self, row: Row, column: Column, parse: Callable[[str], Decimal]) -> Decimal | str:
         written = self._table.text(row, column)

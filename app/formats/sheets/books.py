@@ -10,7 +10,7 @@ from typing import NamedTuple
 from app.domain.clearing import Book
 from app.domain.errors import Invalid, quoted
 from app.domain.periods import microseconds
-from app.domain.rulebook import Rulebook
+from app.domain.product import ProductKind
 from app.domain.text import Text
 from app.formats.sheets.bid_cells import BidCells
 from app.formats.tables import times
@@ -50,7 +50,7 @@ class ReadBook(NamedTuple):
     atc_mw: Sequence[int]
 
 
-def read_book(data: bytes, rulebook: Rulebook, atc_mw: Sequence[int], gate: str | None) -> ReadBook:
+def read_book(data: bytes, kind: ProductKind, atc_mw: Sequence[int], gate: str | None) -> ReadBook:
     """One ATC serves every hour up to the book's last; a list gives one for each hour."""
     table = read_table(
         data,
@@ -59,12 +59,17 @@ def read_book(data: bytes, rulebook: Rulebook, atc_mw: Sequence[int], gate: str 
         max_rows=MAX_BOOK_ROWS,
         max_bytes=MAX_BOOK_BYTES,
     )
-    if len(atc_mw) > 1 and not (rulebook.hourly and table.has(HOUR)):
-        why = "the book has no hour column" if rulebook.hourly else "this rulebook sells one band"
-        raise Invalid.at("--atc", "bad_atc", Text("Give one value, since {why}.", why=why))
-    _require_one_auction(table, rulebook)
-    cells = BidCells(table, rulebook)
-    hour = cache(partial(_position, rulebook=rulebook, atc_count=len(atc_mw)))
+    if len(atc_mw) > 1 and kind.is_band:
+        raise Invalid.at(
+            "--atc", "bad_atc", Text("Give one value, since this rulebook sells one band.")
+        )
+    if len(atc_mw) > 1 and not table.has(HOUR):
+        raise Invalid.at(
+            "--atc", "bad_atc", Text("Give one value, since the book has no hour column.")
+        )
+    _require_one_auction(table, kind)
+    cells = BidCells(table, kind)
+    hour = cache(partial(_position, kind=kind, atc_count=len(atc_mw)))
     bids = [
         cells.bid(row, (table.read(row, HOUR, hour) if table.has(HOUR) else None) or 1)
         for row in table.rows
@@ -78,14 +83,14 @@ def read_book(data: bytes, rulebook: Rulebook, atc_mw: Sequence[int], gate: str 
     return ReadBook(book, atc_mw)
 
 
-def _require_one_auction(table: Table, rulebook: Rulebook) -> None:
+def _require_one_auction(table: Table, kind: ProductKind) -> None:
     for column in filter(table.has, (CURRENCY, *_OF_THE_AUCTION)):
         first_rows = {table.text(row, column): row for row in reversed(table.rows)}
         stated = sorted((row.number, text) for text, row in first_rows.items() if text)
         for _, text in stated:
-            if column is CURRENCY and currency_named(text) != rulebook.currency:
+            if column is CURRENCY and currency_named(text) != kind.currency:
                 message = Text(
-                    "Prices under this rulebook are in {currency}.", currency=rulebook.currency
+                    "Prices under this rulebook are in {currency}.", currency=kind.currency
                 )
                 table.fault(first_rows[text], column, "wrong_currency", message)
             elif column is not CURRENCY and text != stated[0][1]:
@@ -95,8 +100,8 @@ def _require_one_auction(table: Table, rulebook: Rulebook) -> None:
                 table.fault(first_rows[text], column, "several_auctions", message)
 
 
-def _position(cell: str, rulebook: Rulebook, atc_count: int) -> int:
-    if not rulebook.hourly:
+def _position(cell: str, kind: ProductKind, atc_count: int) -> int:
+    if kind.is_band:
         if cell not in ("", "1"):
             raise Unreadable(
                 "hour_in_band", Text("This rulebook sells one band. Remove the hours.")

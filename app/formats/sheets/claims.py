@@ -7,9 +7,7 @@ from datetime import date
 
 from app.domain.auctions import HOME
 from app.domain.errors import quoted
-from app.domain.periods import Period, any_period
 from app.domain.text import Text
-from app.formats.sheets.bid_cells import price_unit
 from app.formats.sheets.parsed import Target
 from app.formats.tables import times
 from app.formats.tables.cells import Row
@@ -32,7 +30,7 @@ from app.formats.tables.numbers import Unreadable
 from app.formats.tables.table import Table
 
 _AUCTION_ID = re.compile(
-    r"\b[A-Z]{2}-[A-Z]{2}-[YMDS]-([0-9]{4}(?:-[0-9]{2}){0,2})(?:-R[0-9]+)?\b", re.IGNORECASE
+    r"\b[A-Z]{2}-[A-Z]{2}-[YMDS]-[0-9]{4}(?:-[0-9]{2}){0,2}(?:-R[0-9]+)?\b", re.IGNORECASE
 )
 _PAIR = r"\b([A-Z]{2}) ?(?:-|–|->|>|→|to) ?([A-Z]{2})\b"
 # With a bare hyphen, a pair of countries may name the border. A label or its own row says more.
@@ -58,22 +56,13 @@ _SCALED = re.compile(
 
 _DELIVERY = ("delivery", "szallitasi")
 
-_Mismatch = tuple[Column, str, str | date]
-
-
-def _ends(target: Target) -> tuple[str, str]:
-    source, sink = re.findall(r"\b[A-Z]{2}\b", target.name)[:2]
-    return source, sink
+_Mismatch = tuple[Column, str, str | date | Text]
 
 
 def _is_another_day(day: date, target: Target) -> bool:
-    named = _AUCTION_ID.fullmatch(target.name)
-    period = any_period(named[1]) if named else Period(day, day)
-    return not period.first_day <= day <= period.last_day
-
-
-def _is_price_unit(written: str, target: Target) -> bool:
-    return is_price_unit(written, target.rulebook.currency, hourly=target.rulebook.hourly)
+    if target.product is None:
+        return False
+    return not target.product.period.first_day <= day <= target.product.period.last_day
 
 
 def _note(table: Table, row: Row, mismatches: Iterator[_Mismatch]) -> None:
@@ -93,13 +82,13 @@ def check_titles(table: Table, target: Target) -> None:
 
 
 def _in_title(title: str, target: Target) -> Iterator[_Mismatch]:
-    currency, ends = target.rulebook.currency, _ends(target)
-    if others := [m[0] for m in _AUCTION_ID.finditer(title) if m[0].upper() != target.name]:
+    currency, ends = target.kind.currency, target.direction
+    if others := [m[0] for m in _AUCTION_ID.finditer(title) if m[0].upper() != target.code]:
         yield AUCTION, others[0], target.name
         return
     for way in re.finditer(_PAIR if _ONLY_PAIRS.fullmatch(title) else _DIRECTION, title):
         if HOME in way.groups() and way.groups() != ends:
-            yield DIRECTION, way[0], " to ".join(ends)
+            yield DIRECTION, way[0], ends.text
     if (stated := _DELIVERY_DAY.search(title)) and target.day:
         with suppress(Unreadable):
             if _is_another_day(times.calendar_day(stated[1]), target):
@@ -109,8 +98,8 @@ def _in_title(title: str, target: Target) -> Iterator[_Mismatch]:
         yield CURRENCY, currencies[0], currency
         return
     units = _PRICE_UNIT.findall(title)
-    for unit in _SCALED.findall(title) or [u for u in units if not _is_price_unit(u, target)]:
-        yield UNIT, unit, price_unit(target.rulebook)
+    for unit in _SCALED.findall(title) or [u for u in units if not is_price_unit(u, target.kind)]:
+        yield UNIT, unit, target.kind.price_label
 
 
 def check_row(table: Table, row: Row, target: Target) -> None:
@@ -118,18 +107,18 @@ def check_row(table: Table, row: Row, target: Target) -> None:
 
 
 def _in_row(table: Table, row: Row, target: Target) -> Iterator[_Mismatch]:
-    currency, (source, sink) = target.rulebook.currency, _ends(target)
-    if (named := table.text(row, AUCTION)) and named.upper() != target.name:
+    currency, (source, sink) = target.kind.currency, target.direction
+    if (named := table.text(row, AUCTION)) and named.upper() != target.code:
         yield AUCTION, named, target.name
     if (named := table.text(row, CURRENCY)) and currency_named(named) != currency:
         yield CURRENCY, named, currency
     named = table.text(row, UNIT)
-    if not is_power_unit(named) and not _is_price_unit(named, target):
-        yield UNIT, named, price_unit(target.rulebook)
+    if not is_power_unit(named) and not is_price_unit(named, target.kind):
+        yield UNIT, named, target.kind.price_label
     for column, expected in ((DIRECTION, source + sink), (FROM, source), (TO, sink)):
         named = table.text(row, column)
         if named and not times.is_clock(named) and direction_letters(named) != expected:
-            yield column, named, f"{source} to {sink}"
+            yield column, named, target.direction.text
     # On a band's sheet, a plain date may be the day of writing.
     is_delivery = target.day or folded(table.text(table.header, DAY)).startswith(_DELIVERY)
     if is_delivery and (named := table.text(row, DAY)):

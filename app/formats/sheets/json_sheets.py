@@ -9,7 +9,6 @@ from typing import Any
 
 from app.domain.bids import MAX_MW, Bid
 from app.domain.errors import Fault, Invalid, TooLarge, quoted
-from app.domain.periods import clock_hours
 from app.domain.text import Text
 from app.formats.sheets.bid_cells import ILLEGIBLE, assemble
 from app.formats.sheets.parsed import MAX_SHEET_ROWS, ParsedSheet, Target
@@ -45,7 +44,8 @@ def from_json(document: Any, target: Target) -> ParsedSheet:
 
 def _plain_bids(entries: list[Any], target: Target) -> list[Bid] | None:
     """The quick way, for a day's sheet in which every bid is just an hour, MW and cents."""
-    if target.day is None or target.rulebook.currency.decimals != 2:
+    product = target.product
+    if product is None or product.is_band or product.currency.decimals != 2:
         return None
     try:
         mw, hours, prices = zip(*map(_PLAIN, entries), strict=True)
@@ -57,7 +57,7 @@ def _plain_bids(entries: list[Any], target: Target) -> list[Bid] | None:
         and set(map(type, mw + hours)) == {int}
         and min(mw + hours) > 0
         and max(mw) <= MAX_MW
-        and max(hours) <= len(clock_hours(target.day))
+        and max(hours) <= len(product.intervals)
         and written.count("|") == len(entries)
         and _ALL_IN_CENTS.fullmatch(written)
     )
@@ -69,8 +69,8 @@ class _JsonBids:
     """JSON has one way to write a number, so nothing here is ambiguous."""
 
     def __init__(self, target: Target) -> None:
-        self.draft = ParsedSheet(target.rulebook)
-        self._target = target
+        self.draft = ParsedSheet(target)
+        self._kind = target.kind
         self._positions_of = cache(target.positions)
 
     def read(self, row: int, entry: Any) -> None:
@@ -90,11 +90,11 @@ class _JsonBids:
             self._fault(row, "indivisible", "not_yes_or_no", Text("Give true or false."))
         positions = self._positions(row, entry.get("hour"))
         mw = self._number(row, "mw", entry.get("mw"))
-        if mw == 0 and self._target.rulebook.hourly:
+        if mw == 0 and not self._kind.is_band:
             return
         price = self._number(row, "price", entry.get("price"))
         first = positions[0] if positions else 1
-        bid = assemble(self._target.rulebook, mw, price, first, indivisible is True)
+        bid = assemble(self._kind.currency, mw, price, first, indivisible is True)
         self.draft.add(row, bid, positions)
 
     def _fault(self, row: int, column: str | None, code: str, message: Text) -> None:

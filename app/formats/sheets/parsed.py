@@ -5,13 +5,15 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple
 
+from app.domain.auctions import Direction
 from app.domain.bids import Bid, SheetCheck
 from app.domain.errors import Fault, Invalid, TooLarge
+from app.domain.product import Product, ProductKind
 from app.domain.rulebook import Rulebook
 from app.domain.sheets import STANDING_HOURS
 from app.domain.text import Text
 from app.formats.entsoe.bids import DocumentTerms
-from app.formats.entsoe.documents import Header
+from app.formats.entsoe.documents import Addressing, Header
 from app.formats.tables import times
 from app.formats.tables.numbers import Unreadable
 
@@ -19,35 +21,49 @@ MAX_SHEET_ROWS = 5000
 
 
 class Target(NamedTuple):
-    """What a sheet is read for. An hourly sheet with no `day` holds standing bids."""
+    """What a sheet is read for: an auction, or with no `code` and `product` standing bids."""
 
-    name: str
+    direction: Direction
     rulebook: Rulebook
-    day: date | None
-    # Needed to read an ENTSO-E document.
-    product: DocumentTerms | None = None
-
-    @classmethod
-    def of(cls, code: str, rulebook: Rulebook, first_day: date) -> "Target":
-        return cls(code, rulebook, first_day if rulebook.hourly else None)
+    code: str | None = None
+    product: Product | None = None
+    # Without it, an ENTSO-E document is not read.
+    addressing: Addressing | None = None
 
     @property
-    def standing(self) -> bool:
-        return self.rulebook.hourly and self.day is None
+    def name(self) -> Text:
+        if self.code:
+            return Text.verbatim(self.code)
+        return Text("standing bids from {direction}", direction=self.direction.text)
+
+    @property
+    def kind(self) -> ProductKind:
+        return self.rulebook.kind
+
+    @property
+    def day(self) -> date | None:
+        """The delivery day whose intervals the bids name. Bands and standing bids have none."""
+        return self.product.period.first_day if self.product and not self.kind.is_band else None
+
+    @property
+    def document_terms(self) -> DocumentTerms | None:
+        if self.code and self.product and self.addressing:
+            return DocumentTerms(self.code, self.direction, self.product, self.addressing)
+        return None
 
     def positions(self, hour: str | int | None) -> Sequence[int]:
         """Where a bid with this hour belongs. A standing bid with none is for every hour."""
-        if not self.rulebook.hourly:
+        if self.kind.is_band:
             if hour not in (None, ""):
                 message = Text(
                     "This auction sells one band for the whole period. Leave the hour out."
                 )
                 raise Unreadable("hour_in_band", message)
             return (1,)
-        if self.standing and hour in (None, ""):
+        if self.product is None and hour in (None, ""):
             return range(1, STANDING_HOURS + 1)
         position = times.position("" if hour is None else str(hour), self.day)
-        if self.standing and position > STANDING_HOURS:
+        if self.product is None and position > STANDING_HOURS:
             raise Unreadable(
                 "no_such_hour", Text("Standing bids go by the clock, from hour 1 to 24.")
             )
@@ -58,7 +74,7 @@ class Target(NamedTuple):
 class ParsedSheet:
     """What was read: bids with their row numbers, and whatever could not be read."""
 
-    rulebook: Rulebook
+    target: Target
     bids: list[Bid] = field(default_factory=list)
     rows: list[int] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
@@ -69,7 +85,7 @@ class ParsedSheet:
 
     def add(self, row: int, bid: Bid, positions: Sequence[int], suffix: str = "") -> None:
         """With no positions, the hour could not be read; the bid's other faults still count."""
-        if bid.is_blank(self.rulebook):
+        if bid.is_blank(self.target.rulebook):
             return
         for position in positions:
             self.bids.append(bid if position == bid.position else bid._replace(position=position))
@@ -81,7 +97,7 @@ class ParsedSheet:
                 Text("A sheet has at most {max_sheet_rows} bids.", max_sheet_rows=MAX_SHEET_ROWS),
             )
         if not positions:
-            breaches = SheetCheck(self.rulebook, None).breaches([bid])
+            breaches = SheetCheck(self.target.rulebook, None).breaches([bid])
             self._merge([breach.fault([row], [suffix]) for breach in breaches])
 
     def add_numbered(self, bids: Sequence[Bid]) -> None:
@@ -92,7 +108,7 @@ class ParsedSheet:
     def checked(self, atc_mw: Sequence[int] | None) -> "ParsedSheet":
         """A copy that has the faults under the rulebook too."""
         copy = replace(self, faults=list(self.faults))
-        breaches = SheetCheck(self.rulebook, atc_mw).breaches(self.bids)
+        breaches = SheetCheck(self.target.rulebook, atc_mw).breaches(self.bids)
         copy._merge([breach.fault(self.rows, self._suffixes) for breach in breaches])
         return copy
 

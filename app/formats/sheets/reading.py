@@ -45,16 +45,15 @@ def read_sheet(upload: Upload, target: Target) -> ParsedSheet:
     try:
         if upload.kind == "json":
             return from_json(load_json(upload.data), target)
-        if target.product and xml.looks_like_xml(upload.data):
-            return _from_document(xml.parse(upload.data), target.product)
+        if (terms := target.document_terms) and xml.looks_like_xml(upload.data):
+            return _from_document(xml.parse(upload.data), target, terms)
         return _from_table(upload, target)
     except Invalid as refusal:
-        return ParsedSheet(target.rulebook, faults=list(refusal.faults))
+        return ParsedSheet(target, faults=list(refusal.faults))
 
 
 def _from_table(upload: Upload, target: Target) -> ParsedSheet:
-    rulebook = target.rulebook
-    required = [replace(column, repeats=rulebook.hourly) for column in (MW, PRICE)]
+    required = [replace(column, repeats=not target.kind.is_band) for column in (MW, PRICE)]
     typed = upload.kind == "form"
     table = read_table(upload.data, required, _OPTIONAL, max_rows=MAX_SHEET_ROWS, typed=typed)
     table.require_local_time(TIME)
@@ -63,8 +62,8 @@ def _from_table(upload: Upload, target: Target) -> ParsedSheet:
             "No heading for hour was found. Start the table with a row like: hour,mw,price"
         )
         raise Invalid.at("hour", "missing_column", message, table.header.number)
-    draft = ParsedSheet(rulebook, faults=table.faults)
-    pairs = {pair: BidCells(table, rulebook, pair) for pair in table.pairs}
+    draft = ParsedSheet(target, faults=table.faults)
+    pairs = {pair: BidCells(table, target.kind, pair) for pair in table.pairs}
     hour = cache(target.positions)
     claims.check_titles(table, target)
     for row in table.rows:
@@ -91,26 +90,22 @@ def _hour_of(table: Table, row: Row, hour: Callable[[str], Sequence[int]]) -> Se
     return first or ()
 
 
-def _from_document(root: Element, product: DocumentTerms) -> ParsedSheet:
+def _from_document(root: Element, target: Target, terms: DocumentTerms) -> ParsedSheet:
     """A row is a series' place in the document."""
-    draft = ParsedSheet(product.rulebook, document=checked_header(root, BID, product.addressing))
+    draft = ParsedSheet(target, document=checked_header(root, BID, terms.addressing))
     listed = root.findall("Bid_TimeSeries")
     draft.withdraws, ids = not listed, Counter(xml.text_at(each, "mRID") for each in listed)
     try:
-        check_interval(root, product)
+        check_interval(root, terms)
     except Unreadable as error:
         raise Invalid.at("period.timeInterval", error.code, error.message) from None
     for number, series in enumerate(listed, 1):
         try:
             if ids[xml.text_at(series, "mRID")] > 1 or not xml.text_at(series, "mRID"):
                 raise Unreadable("repeated_series", Text("Give each series an mRID of its own."))
-            for bid in bids_in(series, product):
-                draft.add(
-                    number,
-                    bid,
-                    [bid.position],
-                    f" in hour {bid.position}" * product.rulebook.hourly,
-                )
+            for bid in bids_in(series, terms):
+                suffix = "" if target.kind.is_band else f" in hour {bid.position}"
+                draft.add(number, bid, [bid.position], suffix)
         except Unreadable as error:
             draft.faults.append(Fault(error.code, error.message, "Bid_TimeSeries", number))
     return draft

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from app.domain.money import Currency
+from app.domain.product import PriceUnit, ProductKind
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _CURRENCIES = {"eur": "EUR", "euro": "EUR", "€": "EUR", "huf": "HUF", "ft": "HUF", "forint": "HUF"}
@@ -119,7 +119,9 @@ def is_power_unit(unit: str) -> bool:
     return folded(unit) in ("", "mw")
 
 
-def is_price_unit(unit: str, currency: Currency, *, hourly: bool) -> bool:
+def is_price_unit(unit: str, kind: ProductKind) -> bool:
     """For one hour, a price per MW and one per MWh are the same. For a band they are not."""
-    allowed = {"per", "in", "mw", "mwh", "h"} if hourly else {"per", "in", "mw"}
-    return all(word in allowed or currency_named(word) == currency for word in folded(unit).split())
+    allowed = {"per", "in", "mw", *(("mwh", "h") if kind.price_unit is PriceUnit.MWH else ())}
+    return all(
+        word in allowed or currency_named(word) == kind.currency for word in folded(unit).split()
+    )

@@ -1,4 +1,7 @@
-"""Days, hours and instants as people write them."""
+"""Days, hours and instants as people write them.
+
+People name an interval by the clock, so this is the one reader that knows how long an hour is.
+"""
 
 import re
 from datetime import UTC, date, datetime
@@ -6,7 +9,7 @@ from datetime import UTC, date, datetime
 from babel.dates import get_month_names
 
 from app.domain.errors import quoted
-from app.domain.periods import HOUR, MAX_HOURS_IN_DAY, YEARS, ZONE, at, clock_hours, hour_labels
+from app.domain.periods import HOUR, MAX_HOURS_IN_DAY, YEARS, ZONE, at, clock_hours
 from app.domain.text import Text
 from app.formats.tables.columns import folded
 from app.formats.tables.numbers import Unreadable
@@ -104,7 +107,7 @@ def _position_at(cell: str, hour: int, which: str | None, day: date | None) -> i
             Text("No hour starts at {cell} on {when}.", cell=quoted(cell), when=when),
         )
     if len(matches) > 1 and day and not which:
-        first, second = (hour_labels(day)[number - 1] for number in matches)
+        first, second = (_zoned_label(day, number) for number in matches)
         message = Text(
             "{cell} comes twice on {day}. Write {first} or {second}.",
             cell=quoted(cell),
@@ -114,6 +117,11 @@ def _position_at(cell: str, hour: int, which: str | None, day: date | None) -> i
         )
         raise Unreadable("ambiguous_hour", message)
     return matches[-1] if which in ("cet", "*", "b") else matches[0]
+
+
+def _zoned_label(day: date, number: int) -> str:
+    start = (at(day) + HOUR * (number - 1)).astimezone(ZONE)
+    return f"{start.hour:02}:00–{start.hour + 1:02}:00 {start.tzname()}"
 
 
 def _with_month_number(written: str) -> str:

@@ -13,24 +13,27 @@ from app.db.tables.borders import RulebookText
 from app.domain.auctions import Direction
 from app.domain.errors import Conflict, NotFound, quoted
 from app.domain.periods import Period
-from app.domain.rulebook import Rulebook
 from app.domain.text import Text
+from app.formats.sheets.parsed import Target
 from app.rulebooks import loader
 from app.usecases.frame.service import Tx
 
 _BY_CODE = select(Auction).where(Auction.code == bindparam("code"))
 _TERMS = (
-    select(RulebookText.text, Auction.first_day)
+    select(RulebookText.text, Auction.source, Auction.sink, Auction.timeframe, Auction.first_day)
     .join(Auction)
     .where(Auction.code == bindparam("code"))
 )
 
 
 @lru_cache(maxsize=256)
-def terms(database: Database, code: str) -> tuple[Rulebook, date]:
-    """What a sheet is read against: the rulebook and the first day. Neither ever changes."""
+def sheet_target(database: Database, code: str) -> Target:
+    """What a sheet for an auction is read against. It never changes."""
     if row := database.first_row(_TERMS, code=code):
-        return loader.parse(row[0]), row[1]
+        text, source, sink, timeframe, first_day = row
+        rulebook = loader.parse(text)
+        product = rulebook.kind.over(timeframe, Period.of(timeframe, first_day))
+        return Target(Direction(source, sink), rulebook, code, product)
     raise NotFound(Text("There is no auction {code}.", code=quoted(code)))
 
 

@@ -18,7 +18,7 @@ from app.domain.periods import local_text
 from app.domain.sheets import identical, in_force
 from app.domain.text import Text
 from app.formats import xml
-from app.formats.sheets.parsed import ParsedSheet, Target
+from app.formats.sheets.parsed import ParsedSheet
 from app.formats.sheets.reading import read_sheet
 from app.formats.uploads import Upload
 from app.usecases.auctions import auctions, views
@@ -44,10 +44,10 @@ class _Arrival(NamedTuple):
 
 
 def _read(call: Call, code: str, upload: Upload) -> ParsedSheet:
-    target = Target.of(code, *auctions.terms(call.service.database, code))
+    target = auctions.sheet_target(call.service.database, code)
     if upload.kind == "file" and xml.looks_like_xml(upload.data):
         with reading(call) as tx:
-            target = target._replace(product=revisions.document_terms(tx, auctions.load(tx, code)))
+            target = target._replace(addressing=revisions.addressing(tx))
     return read_sheet(upload, target)
 
 

@@ -76,7 +76,7 @@ def list_standing(tx: Tx) -> list[StandingBidsView]:
 def set_standing(call: Call, direction: Direction, upload: Upload) -> Receipt:
     with reading(call) as tx:
         rulebook = _rulebook(tx, direction)
-    draft = read_sheet(upload, Target(f"standing bids from {direction}", rulebook, None))
+    draft = read_sheet(upload, Target(direction, rulebook))
     return _set(call, direction, upload, draft.checked(None))
 
 
@@ -86,7 +86,7 @@ def _set(tx: Tx, direction: Direction, upload: Upload, draft: ParsedSheet) -> Re
     if obstacle := admissions.admission_obstacle(tx, participant, direction.border, Horizon.SHADOW):
         raise obstacle
     bids = draft.accepted()
-    receipt = _store(tx, direction, draft.rulebook.currency, upload.data, bids)
+    receipt = _store(tx, direction, draft.target.kind.currency, upload.data, bids)
     with_atc = select(Auction).where(
         Auction.stage == Stage.PENDING,
         Auction.source == direction.source,

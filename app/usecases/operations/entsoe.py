@@ -91,8 +91,8 @@ def publication_document(tx: Tx, code: str, older: bool = False) -> bytes:
     auction = _published(tx, code)
     figures = results.stored_figures(auction.product, results.latest(tx, auction).intervals)
     rows = [(f.offered_mw, f.requested_mw, f.allocated_mw, f.price) for f in figures]
-    product = revisions.document_terms(tx, auction)
-    return _writer(tx, auction, not older).publication(product, auction.timeframe, rows)
+    terms = revisions.document_terms(tx, auction)
+    return _writer(tx, auction, not older).publication(terms, rows)
 
 
 @query(Permission.TRADE)
@@ -104,7 +104,7 @@ def allocation_document(tx: Tx, code: str, older: bool = False) -> bytes:
     )
     if not own:
         raise NotFound(Text("There is no sheet of yours in {code}.", code=code))
-    sheet, product = own[-1], revisions.document_terms(tx, auction)
+    sheet, terms = own[-1], revisions.document_terms(tx, auction)
     header = Header(BID, True, sheets.receipt_of(tx, sheet)["receipt"], 1, company.eic)
     ids = [(str(number), "") for number in range(len(sheet.bids))]
     if xml.looks_like_xml(sheet.raw):
@@ -113,7 +113,7 @@ def allocation_document(tx: Tx, code: str, older: bool = False) -> bytes:
         ids = [
             (str(number), xml.text_at(each, "mRID"))
             for number, each in enumerate(root.iterfind("Bid_TimeSeries"))
-            for _ in stated_bids(each, product)
+            for _ in stated_bids(each, terms)
         ]
     series: dict[tuple[str, str], list[tuple[Bid, int, Reason]]] = defaultdict(list)
     for key, bid, outcome in zip(
@@ -123,9 +123,7 @@ def allocation_document(tx: Tx, code: str, older: bool = False) -> bytes:
     award = results.award_of(tx, auction, company)
     listed = [(name, rows) for (_, name), rows in series.items()]
     sent = SentSheet(header.mrid, header.revision, award.cai, award.prices, listed)
-    return _writer(tx, auction, header.long_ids and not older).allocation(
-        product, auction.timeframe, sent
-    )
+    return _writer(tx, auction, header.long_ids and not older).allocation(terms, sent)
 
 
 @query(Permission.READ_RIGHTS)
@@ -136,6 +134,4 @@ def rights_document(tx: Tx, cai: str, day: date | None = None, older: bool = Fal
     window = Window.of(Period(day, day)) if day else Window(own.start, own.end)
     revision = len({entry.audit_position for entry in view.entries})
     held = HeldRight(cai, own.participant.eic, revision, window, ledger.held(window, view.lots))
-    return _writer(tx, auction, not older).rights(
-        revisions.document_terms(tx, auction), auction.timeframe, held
-    )
+    return _writer(tx, auction, not older).rights(revisions.document_terms(tx, auction), held)

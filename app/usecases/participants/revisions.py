@@ -23,9 +23,7 @@ def addressing(tx: Tx) -> Addressing:
 
 
 def document_terms(tx: Tx, auction: Auction) -> DocumentTerms:
-    return DocumentTerms(
-        auction.code, auction.direction, auction.period, auction.rulebook, addressing(tx)
-    )
+    return DocumentTerms(auction.code, auction.direction, auction.product, addressing(tx))
 
 
 def latest(tx: Tx, header: Header) -> ReceivedDocument | None:

@@ -64,7 +64,7 @@ def enter_paper_sheet(
     sender = _sender(tx, auction, participant, received_at)
     if obstacle := eligibility.bidding_obstacle(tx, sender, auction, received_at):
         raise Conflict(obstacle.code, obstacle.detail)
-    draft = read_sheet(upload, Target.of(code, auction.rulebook, auction.first_day))
+    draft = read_sheet(upload, Target(auction.direction, auction.rulebook, code, auction.product))
     bids = draft.accepted()
     breaches = draft.checked(auction.atc_mw).faults
     receipt = own_sheets.store(
