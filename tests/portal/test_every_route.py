@@ -17,7 +17,6 @@ HOSTILE = [
     *("", " ", "x", "0", "-1", "1.5", "1e999", "9" * 40, "\0", "é" * 5000, "<b>'\"", "٣"),
     *("2027-02-30", "0001-01-01", "9999-12-31T23:00:00-12:00", "2099-12-31", "2000-01-01"),
 ]
-NOT_TEXT = [None, True, -1, 2**63, 1.5, [], [None], [[]], [{}], {}, {"a": 1}, "\ud800"]
 SWEEPERS = ("trader", "office", "finance", "admin")
 SAMPLES = {
     "code": "HU-RS-M-2027-03",
@@ -67,33 +66,6 @@ def is_swept_by(demo, role, permission):
     admin = Call(demo.service, COMMAND_LINE)
     actors = ((each, users.get_user(admin, USERS[each]).actor) for each in SWEEPERS)
     return role == next(each for each, actor in actors if actor.may(permission))
-
-
-@pytest.mark.parametrize("role", SWEEPERS)
-def test_no_input_to_the_api_gives_a_500(demo, role):
-    client = demo.client(role)
-    for operation in (each for each in OPERATIONS if is_swept_by(demo, role, each.permission)):
-        path = "/api/v1" + filled(operation.path)
-
-        def send(path=path, method=operation.method, **options):
-            response = client.open(path, method=method, **options)
-            assert response.status_code < 500, (method, path, options)
-            if response.status_code >= 400 and response.mimetype != "application/xml":
-                assert response.json["code"]
-
-        if operation.handler.__name__ in ("revoke_token", "verify_database"):
-            continue
-        send(data=b"\xff{")
-        for value in HOSTILE[2:12] if "<" in operation.path else ():
-            send("/api/v1" + filled(operation.path, value))
-        for key in operation.query().inputs() if operation.query else ():
-            for value in HOSTILE:
-                send(query_string={key: value})
-        if schema := operation.body or operation.upload:
-            keys = [field.data_key or name for name, field in schema().fields.items()]
-            for value in (*HOSTILE, *NOT_TEXT):
-                send(json=value)
-                send(json=dict.fromkeys(keys, value))
 
 
 @pytest.mark.parametrize("role", SWEEPERS)

@@ -1,0 +1,237 @@
+"""One valid request for each operation of the API, in the scene of `scene.py`."""
+
+from typing import Any, NamedTuple
+from urllib.parse import quote
+
+from tests.formats.documents import IBAN, bid_document, camt
+from tests.portal import scene
+from tests.portal.scene import ANNOUNCED, CANCELLED, CLEARED, OPEN, PUBLISHED, REASON, SHADOW
+from tests.world import EIC, iso
+
+TEXT = {"text": "Some words."}
+SHEET = {"bids": [{"mw": 5, "price": "2.50", "hour": 1, "indivisible": False}]}
+PAPER = {"participant": EIC["b"], "received_at": iso("2027-02-23 08:50")}
+# What a required query parameter is, unless an example says otherwise.
+_QUERY = {"day": "2027-03-10", "period": "2027-02", "year": 2027, "timeframe": "monthly"}
+_QUERY |= {"from": "HU", "to": "RS"}
+
+
+class Example(NamedTuple):
+    user: str
+    path: dict
+    query: dict
+    body: Any
+
+    def url(self, template):
+        return template.format(**{k: quote(str(v), safe="") for k, v in self.path.items()})
+
+
+def _by(user, body=None, query=None, **path):
+    return Example(user, path, query or {}, body)
+
+
+def usual_names(things):
+    """What a placeholder in a path stands for, unless an example says otherwise."""
+    return {
+        "code": PUBLISHED,
+        "cai": things.cai,
+        "eic": EIC["a"],
+        "email": "b@test.example",
+        "country": "HU",
+        "source": "SK",
+        "sink": "HU",
+        "day": "2027-07-14",
+        "receipt": things.receipt,
+        "transfer_id": things.done_transfer,
+        "partner_id": things.partner,
+        "curtailment_id": things.curtailment,
+        "invoice_id": things.invoice,
+        "objection_id": things.objection,
+        "payment_id": things.payment,
+        "message_id": things.message,
+        "complaint_id": things.complaint,
+        "token_id": things.token,
+    }
+
+
+def examples(operations, things):
+    """The auditor reads what is not listed. A write that is not listed has no example."""
+    listed = _reads() | _auctions(things) | _bids() | _rights(things)
+    listed |= _money(things) | _companies(things) | _setup()
+    found = {name: _by("auditor") for name in operations if name.startswith("GET ")} | listed
+    return {name: _completed(each, operations[name], things) for name, each in found.items()}
+
+
+def _completed(example, operation, things):
+    names, asked = usual_names(things) | example.path, operation.parameters("query")
+    needed = [name for name in asked if asked[name]["required"] and name not in example.query]
+    return example._replace(
+        path={name: names[name] for name in operation.parameters("path")},
+        query={name: _QUERY[name] for name in needed} | example.query,
+    )
+
+
+def _reads():
+    return {
+        "GET /auctions/{code}/review": _by("office", code=CLEARED),
+        "GET /auctions/{code}/sheet": _by("a", code=OPEN),
+        "GET /auctions/{code}/paper-entries": _by("office", code=OPEN),
+        "GET /auctions/{code}/proposal": _by("office", code=ANNOUNCED),
+        "GET /sandbox/clock": _by("office"),
+        "GET /standing-bids": _by("a"),
+        "GET /rights/{cai}/transfer-periods": _by("a"),
+        "GET /portfolio": _by("a", query={"period": "2027-03-10"}),
+        "GET /reports/account": _by("a"),
+        "GET /invoices/zip": _by("a"),
+        "GET /messages/{message_id}": _by("a"),
+        "GET /messages/{message_id}/attachment": _by("a"),
+        "GET /entsoe/allocations/{code}": _by("a"),
+        "GET /entsoe/rights/{cai}": _by("a", query={"day": "2027-03-10"}),
+        "GET /users": _by("admin"),
+    }
+
+
+def _auctions(things):
+    times = {"opens_at": iso("2027-03-09 13:00"), "closes_at": iso("2027-03-12 13:00")}
+    product = {"from": "AT", "to": "HU", "timeframe": "monthly", "period": "2027-06"}
+    more = {"results_at": iso("2027-03-16 12:00"), "rulebook": "apg-long-term", "atc_mw": 40}
+    days = {"atc_day": "2027-06-09", "gate_day": "2027-06-14", "results_day": "2027-06-15"}
+    plan = {"dates": [{"timeframe": "monthly", "period": "2027-07", **days}], "borders": ["RS"]}
+    coupling = {"day": "2027-02-24", "event": "warning", "border": "SK"}
+    rules = {"atc_mw": 30, "cap": "trim", "cap_percent": 60, "margin": "reduce"}
+
+    def reduced(day):
+        cut = {"start": iso(f"{day} 06:00"), "end": iso(f"{day} 18:00"), "atc_mw": 10}
+        return {"reductions": [cut], **REASON}
+
+    return {
+        "POST /auctions": _by("office", product | times | more | reduced("2027-06-08")),
+        "PUT /auctions/{code}/atc": _by(
+            "office", {"atc_mw": 40} | reduced("2027-04-08"), code=ANNOUNCED
+        ),
+        "PUT /auctions/{code}/gate": _by("office", times | REASON, code=ANNOUNCED),
+        "POST /auctions/{code}/cancel": _by("office", REASON, code=OPEN),
+        "POST /auctions/{code}/rerun": _by(
+            "office", times | {"atc_mw": 10} | REASON, code=CANCELLED
+        ),
+        "POST /auctions/{code}/warning": _by("office", REASON, code=SHADOW),
+        "POST /auctions/{code}/fallback": _by("office", REASON | {"early": True}, code=SHADOW),
+        "POST /coupling": _by("office", coupling | REASON),
+        "POST /auctions/{code}/hold": _by("office", code=OPEN),
+        "POST /auctions/{code}/clear": _by("office", code=CLEARED),
+        "POST /auctions/{code}/publish": _by("office", {"result": things.result}, code=CLEARED),
+        "POST /auctions/{code}/what-if": _by("auditor", rules),
+        "POST /long-term-dates": _by("office", plan),
+        "PUT /sandbox/clock": _by("office", {"now": iso("2027-02-23 10:00")}),
+    }
+
+
+def _bids():
+    return {
+        "PUT /auctions/{code}/sheet": _by("a", SHEET, code=OPEN),
+        "DELETE /auctions/{code}/sheet": _by("a", code=OPEN),
+        "POST /auctions/{code}/sheet/check": _by("a", SHEET, code=OPEN),
+        "POST /auctions/{code}/paper-sheets": _by("office", SHEET, PAPER, code=OPEN),
+        "POST /auctions/{code}/paper-withdrawals": _by("office", PAPER, code=OPEN),
+        "POST /auctions/{code}/paper-entries/{receipt}/strike": _by("office", REASON, code=OPEN),
+        "PUT /standing-bids/{source}/{sink}": _by("a", SHEET),
+        "DELETE /standing-bids/{source}/{sink}": _by("a"),
+        "POST /entsoe/documents": _by("a", bid_document(OPEN, [[(1, 7, 1), (3, 0)]], 1, "A03")),
+    }
+
+
+def _rights(things):
+    sale = {"cai": things.cai, "to": EIC["b"], "start": "2027-03-15", "mw": 2}
+    partner = {"border": "AT", "partner": EIC["a"], "first_month": "2027-04"}
+    row = {"cai": things.cai, "day": "2027-03-12", "mw": 3, "partner": EIC["a"]}
+    theirs = f"cai,day,hour,mw,partner\n{things.cai},2027-03-10,1,1,{EIC['a']}"
+    order = {"from": "HU", "to": "RS", "remaining_mw": 10, "force_majeure": False, **REASON}
+    order |= {"start": iso("2027-03-10 08:00"), "end": iso("2027-03-10 10:00")}
+    return {
+        "POST /transfers": _by("a", sale),
+        "POST /transfers/{transfer_id}/confirm": _by("a", transfer_id=things.purchase),
+        "POST /transfers/{transfer_id}/decline": _by("a", REASON, transfer_id=things.purchase),
+        "POST /transfers/{transfer_id}/withdraw": _by("a", transfer_id=things.sale),
+        "POST /partners": _by("a", partner | {"last_month": "2027-06"}),
+        "DELETE /partners/{partner_id}": _by("a"),
+        "POST /nominations": _by("a", {"nominations": [row]}),
+        "POST /neighbour-schedules": _by("office", theirs, {"border": "RS"}),
+        "POST /curtailments/preview": _by("office", order),
+        "POST /curtailments": _by("office", order),
+        "POST /curtailments/{curtailment_id}/reverse": _by("office", REASON),
+    }
+
+
+def _money(things):
+    overdue, paid_on = things.overdue_invoice, {"paid_on": "2027-02-23"}
+    issuer = {key: scene.company("office")[key] for key in ("name", "address", "tax_number")}
+    issuer |= {"vat_id": "HU99999999", "bank": "Minta Bank", "iban": IBAN}
+    rate = {"series": "eur_huf", "day": "2027-02-23", "value": "400.50"}
+    invoice, payment = "POST /invoices/{invoice_id}", "POST /payments/{payment_id}"
+    return {
+        "POST /billing/run": _by("finance"),
+        f"{invoice}/credit-notes": _by("finance", {"net": "100", **REASON}),
+        f"{invoice}/reissue": _by("finance", invoice_id=things.cancelled_invoice),
+        f"{invoice}/objections": _by("a", TEXT),
+        f"{invoice}/remind": _by("finance", invoice_id=overdue),
+        f"{invoice}/draw-deposit": _by("finance", invoice_id=things.secured_invoice),
+        f"{invoice}/waive-ban": _by("office", REASON, invoice_id=overdue),
+        f"{invoice}/forfeit": _by("office", invoice_id=overdue),
+        "POST /objections/{objection_id}/answer": _by("finance", TEXT),
+        "PUT /issuers/{country}": _by("finance", issuer),
+        "POST /rates": _by("finance", {"rates": [rate]}),
+        "POST /payments": _by("finance", {"invoice": overdue, "amount": "5.00"} | paid_on),
+        "POST /bank-statements": _by("finance", camt(("7.00", "Capacity"))),
+        f"{payment}/assign": _by("finance", {"invoice": things.secured_invoice}),
+        f"{payment}/unassign": _by("finance", REASON, payment_id=things.matched_payment),
+        f"{payment}/refund": _by("finance", paid_on),
+        f"{payment}/deposit": _by("finance", {"participant": EIC["a"]}),
+        f"{payment}/set-aside": _by("finance", REASON),
+        f"{payment}/void": _by("finance", REASON, payment_id=things.mistaken_payment),
+    }
+
+
+def _companies(things):
+    admissions = {"admissions": [{"border": "AT", "timeframe": "daily"}]}
+    terms = {"consents": ["UA"], "prepayment": False}
+    applicant, one = scene.company("hope")["eic"], "POST /participants/{eic}"
+    return {
+        "POST /applications": _by("public", scene.application("new") | admissions),
+        "POST /participants": _by("office", scene.company("new") | terms | admissions),
+        "PATCH /participants/{eic}": _by("office", {"name": "Új Név Kft."} | terms),
+        f"{one}/admit": _by("office", admissions, eic=applicant),
+        f"{one}/refuse": _by("office", REASON, eic=applicant),
+        f"{one}/exclude": _by("office", REASON),
+        f"{one}/leave": _by("d", eic=EIC["d"]),
+        f"{one}/deposit": _by("finance", {"amount": "5.50", "booked_on": "2027-02-22"}),
+        "POST /messages/read": _by("a", {"up_to": things.message}),
+        "POST /outbox/retry": _by("office"),
+        "POST /complaints": _by("a", {"auction": PUBLISHED} | TEXT),
+        "POST /complaints/{complaint_id}/acknowledge": _by("office"),
+        "POST /complaints/{complaint_id}/answer": _by("office", TEXT),
+    }
+
+
+def _setup():
+    rulebooks = {"yearly": "mavir-long-term", "monthly": "mavir-long-term"}
+    rulebooks |= {"daily": "apg-daily", "shadow": "seps-shadow"}
+    border = {"name": "Slovenia", "imports": True, "exports": True, "rulebooks": rulebooks}
+    ntc = {"from": "HU", "to": "RS", "ttc_mw": 120, "trm_mw": 30}
+    hours = {"start": iso("2027-03-10 08:00"), "end": iso("2027-03-10 10:00")}
+    by_period = {"from": "AT", "to": "HU", "period": "2027-04", "ntc_mw": 90}
+    user = {"email": "new@test.example", "role": "trader", "participant": EIC["a"]}
+    return {
+        "POST /borders": _by("office", border | {"country": "SI"}),
+        "PATCH /borders/{country}": _by("office", border | {"name": "Srbija"}, country="RS"),
+        "PUT /borders/{country}/schedule": _by("office", {"timeframe": "daily"}, country="UA"),
+        "POST /days-off": _by("office", {"day": "2027-03-10", "name": "Rest", "country": "HU"}),
+        "DELETE /days-off/{country}/{day}": _by("office"),
+        "POST /capacities": _by("office", {"capacities": [ntc | hours, by_period]}),
+        "POST /users": _by("admin", user),
+        "PATCH /users/{email}": _by("admin", {"active": False}),
+        "POST /users/{email}/password-link": _by("admin"),
+        "DELETE /users/{email}/second-factor": _by("admin"),
+        "POST /tokens": _by("a", {"name": "A script", "valid_days": 30}),
+        "DELETE /tokens/{token_id}": _by("a"),
+        "PUT /settings": _by("admin", {"requires_totp": True}),
+    }

@@ -1,0 +1,115 @@
+"""A small market on 23 February 2027 at 09:00, in which every operation has something to act on."""
+
+from types import SimpleNamespace
+
+from tests.formats.documents import IBAN, camt
+from tests.world import EIC, eic_of, iso
+
+PUBLISHED, ANNOUNCED, CLEARED = "HU-RS-Y-2027", "AT-HU-M-2027-04", "HU-AT-M-2027-04"
+OPEN, SHADOW, CANCELLED = "AT-HU-D-2027-10-31", "SK-HU-S-2027-02-24", "HU-RS-M-2027-05"
+PASSWORD = "correct horse battery"
+REASON = {"reason": "A good reason."}
+
+
+def company(key):
+    return {
+        "eic": eic_of(key),
+        "name": "Próba Energia Kft.",
+        "address": "1000 Mintaváros, Példa út 2.",
+        "country": "HU",
+        "register_number": "99-99-999999",
+        "tax_number": "99999999-2-44",
+        "vat_id": "HU99999999",
+        "bank": "Minta Bank",
+        "iban": IBAN,
+        "brp_name": "Próba Energia Kft.",
+        "brp_eic": eic_of(key),
+        "contact_name": "Trading desk",
+        "contact_email": f"desk@{key}.example",
+        "contact_phone": "+36 1 000 0000",
+        "group": "Próba",
+        "residence_certificate": "Specimen 1/2027",
+    }
+
+
+def application(key):
+    login = {"email": f"trader@{key}.example", "password": PASSWORD, "accepts_rules": True}
+    return company(key) | login
+
+
+def set_scene(world):
+    """Returns the names of the things in it. Trader a is in good standing; c and e are in debt."""
+    things = SimpleNamespace()
+    _win_rights(world, things)
+    _move_money(world, things)
+    _use_rights(world, things)
+    _run_auctions(world, things)
+    world.public.post("/applications", application("hope"))
+    world.office.post("/days-off", {"day": "2027-07-14", "name": "A holiday", "country": "HU"})
+    things.complaint = world.a.post("/complaints", {"auction": PUBLISHED, "text": "Why?"})["id"]
+    things.token = world.a.post("/tokens", {"name": "Spare"})["id"]
+    return things
+
+
+def _win_rights(world, things):
+    ways = ("HU,RS", "AT,HU", "HU,AT", "SK,HU")
+    ntc = "\n".join(["from,to,period,ntc", *(f"{way},2027,100" for way in ways)])
+    world.at("2026-11-23 09:00").office.post("/capacities", ntc)
+    world.partner("a", "RS")
+    sheets = {"a": [(20, "87600")], "b": [(20, "17520")], "e": [(5, "8760")]}
+    won = world.hold("HU-RS", "yearly", "2027", 40, sheets, **REASON)
+    things.cai, things.rival_cai = won["a"], won["b"]
+    world.hold("AT-HU", "yearly", "2027", 5, {"e": [(5, "876.00")], "b": [(5, "87.60")]}, **REASON)
+    world.at("2027-01-12 09:00")
+    for key in "bc":
+        deposit = {"amount": "10000", "booked_on": "2026-12-01"}
+        world.finance.post(f"/participants/{EIC[key]}/deposit", deposit)
+    sheets = {"c": [(1, "50.00", 1)], "b": [(1, "1.00", 1)]}
+    world.hold("SK-HU", "daily", "2027-01-14", 1, sheets, **REASON)
+
+
+def _move_money(world, things):
+    world.at("2027-02-23 08:30")
+    for invoice in (*world.invoices("a"), *world.invoices("b")):
+        things.matched_payment = world.pay(invoice)["id"]
+    *_, cancelled, paid = (each for each in world.invoices("a") if each["kind"] == "invoice")
+    things.invoice, things.cancelled_invoice = paid["id"], cancelled["id"]
+    world.finance.post(f"/invoices/{cancelled['id']}/credit-notes", REASON)
+    things.overdue_invoice = world.invoices("e")[0]["id"]
+    things.secured_invoice = world.invoices("c")[0]["id"]
+    things.objection = world.a.post(f"/invoices/{paid['id']}/objections", {"text": "No."})["id"]
+    world.finance.post("/bank-statements", camt(("12.50", "Thanks")))
+    things.payment = world.finance.items("/payments?unassigned=true")[0]["id"]
+    things.mistaken_payment = world.pay(world.invoices("e")[0], "1.00")["id"]
+    world.finance.post(f"/payments/{things.mistaken_payment}/unassign", REASON)
+
+
+def _use_rights(world, things):
+    things.partner = world.partner("a", "SK", 2028)["id"]
+    world.nominate("a", things.cai, "2027-03-10", 5)
+    things.sale = world.transfer("a", things.cai, "b", "2027-03-22", 1)["id"]
+    things.purchase = world.transfer("b", things.rival_cai, "a", "2027-03-22", 1)["id"]
+    things.done_transfer = world.transfer("b", things.rival_cai, "a", "2027-03-15", 1)["id"]
+    world.a.post(f"/transfers/{things.done_transfer}/confirm")
+    things.curtailment = world.curtail("HU-RS", "2027-03-11 08:00", "2027-03-11 10:00", 10)["id"]
+
+
+def _run_auctions(world, things):
+    world.announce("HU-AT", "monthly", "2027-04", 10, **REASON)
+    world.a.bid(CLEARED, (10, "720.00"))
+    world.b.bid(CLEARED, (10, "72.00"))
+    world.announce("HU-RS", "monthly", "2027-05", 10, **REASON)
+    world.office.post(f"/auctions/{CANCELLED}/cancel", REASON)
+    world.announce("AT-HU", "daily", "2027-10-31", 50, closes_at=iso("2027-02-23 15:00"), **REASON)
+    later = {"opens_at": iso("2027-03-09 12:00"), "closes_at": iso("2027-03-12 12:00")}
+    world.announce("AT-HU", "monthly", "2027-04", 50, **later, **REASON)
+    world.announce("SK-HU", "shadow", "2027-02-24", 50, **REASON)
+    world.at("2027-02-23 09:00")
+    things.result = world.office.get(f"/auctions/{CLEARED}/review")["id"]
+    paper = {"participant": EIC["b"], "received_at": iso("2027-02-23 08:45")}
+    things.receipt = world.office.post(f"/auctions/{OPEN}/paper-withdrawals", paper)["receipt"]
+    world.a.put("/standing-bids/SK/HU", {"bids": [{"mw": 5, "price": "1.00"}]})
+    world.a.bid(OPEN, (5, "2.50", 1))
+    # The message about a refused sheet has that sheet attached.
+    world.a.bid(OPEN, (5, "-1", 1), expect={"price_too_low"})
+    things.message = world.a.items("/messages")[0]["id"]
