@@ -140,7 +140,7 @@ def _harden(response: Response) -> Response:
 def _too_large() -> errors.TooLarge:
     return errors.TooLarge(
         "too_large",
-        Text("Send at most {max_file_bytes} MB.", max_file_bytes=MAX_FILE_BYTES // 2**20),
+        Text("Send at most {megabytes} MB.", megabytes=MAX_FILE_BYTES // 2**20),
     )
 
 

@@ -21,6 +21,11 @@ from app.web import door as web
 
 __all__ = ["create_app"]
 log = logging.getLogger(__name__)
+# Werkzeug's own descriptions exist only in English.
+_ROUTING_FAILURES: dict[int, Text] = {
+    HTTPStatus.NOT_FOUND: Text("There is nothing at this address. Check its spelling."),
+    HTTPStatus.METHOD_NOT_ALLOWED: Text("This address does not take that method."),
+}
 
 
 def create_app() -> Flask:
@@ -64,9 +69,8 @@ def _as_refusal(error: Exception) -> tuple[int, Refusal]:
         )
         return HTTPStatus.BAD_REQUEST, Refusal("stale_form", detail)
     if isinstance(error, HTTPException) and error.code:
-        return error.code, Refusal(
-            HTTPStatus(error.code).name.lower(), Text.verbatim(error.description or "")
-        )
+        detail = _ROUTING_FAILURES.get(error.code) or Text.verbatim(error.description or "")
+        return error.code, Refusal(HTTPStatus(error.code).name.lower(), detail)
     log.error("A request failed", exc_info=error)
     detail = Text(
         "This failed on our side. Check whether it took effect, and tell the auction office."

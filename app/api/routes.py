@@ -1,6 +1,6 @@
 """Declares an operation once: its route, its permission, its schemas and its documentation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from http import HTTPStatus
@@ -84,18 +84,11 @@ class Operation:
     def _query(self) -> dict[str, Any]:
         schema = _shared(self.query or Request)
         known = [*schema.inputs(), *(Paged().inputs() if self.page else ())]
-        known += ["format"] * self.report
+        if self.report:
+            known += Formatted().inputs()
         # A misspelt filter, or a misspelt dry_run, must not pass for one that was left out.
         if unknown := sorted(request.args.keys() - known):
-            use = (
-                Text("Use {known}.", known=", ".join(known))
-                if known
-                else Text("This route takes none.")
-            )
-            message = Text(
-                "{unknown} is no query parameter here. {use}", unknown=quoted(unknown[0]), use=use
-            )
-            raise Invalid.at("query", "unknown_field", message)
+            raise _unknown_parameter(unknown[0], known)
         return dict(schema.read_typed(request.args.to_dict(flat=False)))
 
     def _body(self, content: bytes) -> dict[str, Any]:
@@ -142,6 +135,14 @@ class Routes:
             return handler
 
         return register
+
+
+def _unknown_parameter(name: str, known: Sequence[str]) -> Invalid:
+    problem = Text("{name} is no query parameter here.", name=quoted(name))
+    remedy = Text("This route takes none.")
+    if known:
+        remedy = Text("Use {known}.", known=", ".join(known))
+    return Invalid.at("query", "unknown_field", Text.joined([problem, remedy]))
 
 
 def _caller() -> Actor:

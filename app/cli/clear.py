@@ -43,7 +43,7 @@ def clear(
     if len(data) > MAX_BOOK_BYTES:
         raise TooLarge(
             "too_large",
-            Text("A book has at most {max_book_bytes} MB.", max_book_bytes=MAX_BOOK_BYTES // 2**20),
+            Text("A book has at most {megabytes} MB.", megabytes=MAX_BOOK_BYTES // 2**20),
         )
     # A large book is millions of objects and no cycles, so collecting would only cost time.
     gc.disable()
@@ -72,11 +72,11 @@ def _atc(written: str) -> list[int]:
     whole = all(re.fullmatch("0|[1-9][0-9]{0,4}", mw) and int(mw) <= MAX_MW for mw in values)
     if not whole or len(values) > MAX_HOURS_IN_DAY:
         message = Text(
-            "{written} will not do. Give whole MW from 0 to {max_mw}: one value, or up to "
-            "{max_hours_in_day} with commas between them.",
+            "{written} is not valid. Give whole MW from 0 to {max_mw}: one value, or up to "
+            "{most} with commas between them.",
             written=quoted(written),
             max_mw=MAX_MW,
-            max_hours_in_day=MAX_HOURS_IN_DAY,
+            most=MAX_HOURS_IN_DAY,
         )
         raise Invalid.at("--atc", "bad_atc", message)
     return [int(mw) for mw in values]

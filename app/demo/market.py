@@ -54,11 +54,11 @@ def prepare(service: Service, say: Callable[[str], None]) -> Logins:
             say(f"{title} …")
             chapter(driver)
     elif not operations.is_demo(admin):
-        detail = (
+        detail = Text(
             "This database is not a finished demo, so it is left as it is. Set TIELINE_DATA to "
             "an empty folder, and leave TIELINE_DATABASE_URL unset."
         )
-        raise Conflict("not_a_demo", Text.verbatim(detail))
+        raise Conflict("not_a_demo", detail)
     else:
         operations.initialise(service)
     password = secrets.token_urlsafe(12)

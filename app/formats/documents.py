@@ -12,19 +12,17 @@ _LONGEST_NUMBER, _MOST_VALUES = 40, 200_000
 
 def load_json(data: bytes) -> Any:
     if data.count(b",") > _MOST_VALUES:
-        raise TooLarge(
-            "too_many_values", Text("JSON may hold {most_values} values.", most_values=_MOST_VALUES)
-        )
+        raise TooLarge("too_many_values", Text("JSON may hold {most} values.", most=_MOST_VALUES))
     try:
         return json.loads(
             data, parse_float=_decimal, parse_constant=_constant, object_pairs_hook=_object
         )
     except json.JSONDecodeError as error:
         message = Text(
-            "This is not valid JSON: {msg} at line {lineno}, column {colno}.",
-            msg=error.msg,
-            lineno=error.lineno,
-            colno=error.colno,
+            "This is not valid JSON: {problem} at line {line}, column {column}.",
+            problem=error.msg,
+            line=error.lineno,
+            column=error.colno,
         )
     except (ValueError, RecursionError):
         message = Text(

@@ -30,7 +30,7 @@ def read_rates(data: bytes) -> list[DatedRate]:
     table = read_table(data, (DAY,), (_SERIES, _VALUE, *_BY_SERIES), max_rows=MAX_RATE_ROWS)
     parsers = {
         column: table.number_parser(
-            column, "% or HUF", lambda unit: unit in ("", "%", "HUF", "Ft"), small=True
+            column, Text("% or HUF"), lambda unit: unit in ("", "%", "HUF", "Ft"), small=True
         )
         for column in (_VALUE, *_BY_SERIES)
         if table.has(column)

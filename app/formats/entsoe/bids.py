@@ -70,7 +70,7 @@ def _check_terms(series: Element, terms: DocumentTerms) -> None:
             "wrong_currency",
             Text(
                 "Prices are in {currency}, not {stated}.",
-                currency=kind.currency,
+                currency=kind.currency.value,
                 stated=quoted(currency),
             ),
         )

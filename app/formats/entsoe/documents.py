@@ -91,7 +91,7 @@ def checked_header(root: Element, kind: str, addressing: Addressing) -> Header:
         raise Invalid.at(
             "type",
             "wrong_document",
-            Text("Send a {kind} of type {types} here.", kind=kind, types=_TYPES[kind]),
+            Text("Send a {kind} of type {type} here.", kind=kind, type=_TYPES[kind]),
         )
     if not 0 < len(header.mrid) <= longest:
         raise Invalid.at(
@@ -193,6 +193,12 @@ def _bounds(start: datetime, end: datetime, resolution: str) -> list[datetime]:
     return bounds
 
 
+def _rule_for_positions(curve: str, count: int) -> Text:
+    if curve == "A03":
+        return Text("A Period's positions must be from 1 to {count}, each only once.", count=count)
+    return Text("A Period's positions must be all of 1 to {count}, each only once.", count=count)
+
+
 def steps_of(
     series: Element, whole: tuple[datetime, datetime]
 ) -> Iterator[tuple[datetime, datetime, Element]]:
@@ -217,13 +223,7 @@ def steps_of(
         positions = [str(number) for number in range(1, len(bounds))]
         needed = {"1"} if curve == "A03" else set(positions)
         if len(points) != len(listed) or not needed <= points.keys() <= set(positions):
-            rule = "from 1" if curve == "A03" else "all of 1"
-            message = Text(
-                "A Period's positions must be {rule} to {count}, each only once.",
-                rule=rule,
-                count=len(positions),
-            )
-            raise Unreadable("bad_position", message)
+            raise Unreadable("bad_position", _rule_for_positions(curve, len(positions)))
         point = points["1"]
         for index, position in enumerate(positions):
             point = points.get(position, point)

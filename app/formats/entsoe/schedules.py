@@ -32,7 +32,7 @@ def schedules_in(root: Element, addressing: Addressing) -> list[DayNomination]:
         raise Invalid.at(
             "TimeSeries",
             "missing_value",
-            Text("Give 1 to {most_series} series.", most_series=_MOST_SERIES),
+            Text("Give 1 to {most} series.", most=_MOST_SERIES),
         )
     found: dict[object, DayNomination] = {}
     faults = []

@@ -90,7 +90,7 @@ def _require_one_auction(table: Table, kind: ProductKind) -> None:
         for _, text in stated:
             if column is CURRENCY and currency_named(text) != kind.currency:
                 message = Text(
-                    "Prices under this rulebook are in {currency}.", currency=kind.currency
+                    "Prices under this rulebook are in {currency}.", currency=kind.currency.value
                 )
                 table.fault(first_rows[text], column, "wrong_currency", message)
             elif column is not CURRENCY and text != stated[0][1]:
@@ -139,9 +139,9 @@ def _groups(table: Table, bidders: Sequence[str]) -> dict[str, str]:
         group = _one_spelling(table.text(row, GROUP)).casefold()
         if group and groups.setdefault(bidder, group) != group:
             message = Text(
-                "An earlier row puts {bidder} in {groups}. Keep one.",
+                "An earlier row puts {bidder} in {group}. Keep one.",
                 bidder=quoted(bidder),
-                groups=quoted(groups[bidder]),
+                group=quoted(groups[bidder]),
             )
             table.fault(row, GROUP, "two_groups", message)
     return groups

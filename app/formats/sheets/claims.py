@@ -95,7 +95,7 @@ def _in_title(title: str, target: Target) -> Iterator[_Mismatch]:
                 yield DAY, stated[1], target.day
     currencies = _CURRENCY.findall(title)
     if currencies and currency not in map(currency_named, currencies):
-        yield CURRENCY, currencies[0], currency
+        yield CURRENCY, currencies[0], currency.value
         return
     units = _PRICE_UNIT.findall(title)
     for unit in _SCALED.findall(title) or [u for u in units if not is_price_unit(u, target.kind)]:
@@ -111,7 +111,7 @@ def _in_row(table: Table, row: Row, target: Target) -> Iterator[_Mismatch]:
     if (named := table.text(row, AUCTION)) and named.upper() != target.code:
         yield AUCTION, named, target.name
     if (named := table.text(row, CURRENCY)) and currency_named(named) != currency:
-        yield CURRENCY, named, currency
+        yield CURRENCY, named, currency.value
     named = table.text(row, UNIT)
     if not is_power_unit(named) and not is_price_unit(named, target.kind):
         yield UNIT, named, target.kind.price_label

@@ -8,10 +8,10 @@ from operator import itemgetter
 from typing import Any
 
 from app.domain.bids import MAX_MW, Bid
-from app.domain.errors import Fault, Invalid, TooLarge, quoted
+from app.domain.errors import Fault, Invalid, quoted
 from app.domain.text import Text
 from app.formats.sheets.bid_cells import ILLEGIBLE, assemble
-from app.formats.sheets.parsed import MAX_SHEET_ROWS, ParsedSheet, Target
+from app.formats.sheets.parsed import MAX_SHEET_ROWS, ParsedSheet, Target, too_many_bids
 from app.formats.tables.numbers import Unreadable
 
 _DECIMAL = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
@@ -25,10 +25,7 @@ def from_json(document: Any, target: Target) -> ParsedSheet:
         message = Text('Send an object like {{"bids": [{{"mw": 10, "price": "4.50"}}]}}.')
         raise Invalid.at("bids", "bad_shape", message)
     if len(document["bids"]) > MAX_SHEET_ROWS:
-        raise TooLarge(
-            "too_many_rows",
-            Text("A sheet has at most {max_sheet_rows} bids.", max_sheet_rows=MAX_SHEET_ROWS),
-        )
+        raise too_many_bids()
     reader = _JsonBids(target)
     for key in sorted(document.keys() - {"bids"}):
         reader.draft.faults.append(

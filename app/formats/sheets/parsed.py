@@ -20,6 +20,10 @@ from app.formats.tables.numbers import Unreadable
 MAX_SHEET_ROWS = 5000
 
 
+def too_many_bids() -> TooLarge:
+    return TooLarge("too_many_rows", Text("A sheet has at most {most} bids.", most=MAX_SHEET_ROWS))
+
+
 class Target(NamedTuple):
     """What a sheet is read for: an auction, or with no `code` and `product` standing bids."""
 
@@ -92,10 +96,7 @@ class ParsedSheet:
             self.rows.append(row)
             self._suffixes.append(suffix)
         if len(self.bids) > MAX_SHEET_ROWS:
-            raise TooLarge(
-                "too_many_rows",
-                Text("A sheet has at most {max_sheet_rows} bids.", max_sheet_rows=MAX_SHEET_ROWS),
-            )
+            raise too_many_bids()
         if not positions:
             breaches = SheetCheck(self.target.rulebook, None).breaches([bid])
             self._merge([breach.fault([row], [suffix]) for breach in breaches])

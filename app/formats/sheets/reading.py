@@ -32,7 +32,7 @@ from app.formats.tables.columns import (
     TO,
     UNIT,
 )
-from app.formats.tables.finding import read_table
+from app.formats.tables.finding import missing_headings, read_table
 from app.formats.tables.numbers import Unreadable
 from app.formats.tables.table import Table
 from app.formats.uploads import Upload
@@ -58,9 +58,7 @@ def _from_table(upload: Upload, target: Target) -> ParsedSheet:
     table = read_table(upload.data, required, _OPTIONAL, max_rows=MAX_SHEET_ROWS, typed=typed)
     table.require_local_time(TIME)
     if target.day and not any(map(table.has, (HOUR, TIME, FROM))):
-        message = Text(
-            "No heading for hour was found. Start the table with a row like: hour,mw,price"
-        )
+        message = missing_headings([HOUR.name], (HOUR, MW, PRICE))
         raise Invalid.at("hour", "missing_column", message, table.header.number)
     draft = ParsedSheet(target, faults=table.faults)
     pairs = {pair: BidCells(table, target.kind, pair) for pair in table.pairs}
@@ -85,7 +83,7 @@ def _hour_of(table: Table, row: Row, hour: Callable[[str], Sequence[int]]) -> Se
     first = next(iter(read.values())) if read else table.read(row, HOUR, hour)
     for column, positions in read.items():
         if first and positions not in (first, None):
-            message = Text("This is not hour {first}, as the row says it is.", first=first[0])
+            message = Text("This is not hour {number}, as the row says it is.", number=first[0])
             table.fault(row, column, "bad_hour", message)
     return first or ()
 

@@ -57,14 +57,20 @@ def read_table(
             break
     if found:
         return found
-    missing = " and ".join(column.name for column in required if column not in best)
-    example = ",".join(column.name for column in required)
-    message = Text(
+    missing = [column.name for column in required if column not in best]
+    field = " and ".join(missing) if best else "file"
+    raise Invalid.at(field, "missing_column", missing_headings(missing, required), 1)
+
+
+def missing_headings(names: Sequence[str], example: Sequence[Column]) -> Text:
+    missing = Text.verbatim(names[0])
+    for name in names[1:]:
+        missing = Text("{first} and {second}", first=missing, second=name)
+    return Text(
         "No heading for {missing} was found. Start the table with a row like: {example}",
         missing=missing,
-        example=example,
+        example=",".join(column.name for column in example),
     )
-    raise Invalid.at(missing if best else "file", "missing_column", message, 1)
 
 
 def _with_row_above(row: Row, titles: Sequence[Row], columns: Sequence[Column]) -> Row:

@@ -76,11 +76,11 @@ def quantity(cell: str, file_mark: str | None) -> Quantity:
             raise Unreadable(
                 "ambiguous_number",
                 Text(
-                    "{cell} can mean {thousands} or {normalize}. Write it without a thousands "
+                    "{cell} can mean {thousands} or {fraction}. Write it without a thousands "
                     "separator, and with at most two decimals.",
                     cell=quoted(cell),
                     thousands=thousands,
-                    normalize=f"{Decimal(small).normalize():f}",
+                    fraction=f"{Decimal(small).normalize():f}",
                 ),
             )
         mark = file_mark

@@ -120,7 +120,12 @@ class Table:
             return None
 
     def number_parser(
-        self, column: Column, unit: str, is_unit: Callable[[str], bool], *, small: bool = False
+        self,
+        column: Column,
+        unit: str | Text,
+        is_unit: Callable[[str], bool],
+        *,
+        small: bool = False,
     ) -> Callable[[str], Decimal]:
         """A parser for the column's cells. Any unit, in a cell or the heading, must be `unit`.
 
@@ -149,14 +154,7 @@ class Table:
                 mark = "," if "," in cell else "."
             if (cell, mark) not in known:
                 if cell == UNCOMPUTED or cell.startswith(("#", "Err:")):
-                    what = (
-                        "a formula that was never computed" if cell == UNCOMPUTED else quoted(cell)
-                    )
-                    message = Text(
-                        "This cell holds {what}. Correct it in the spreadsheet, and save again.",
-                        what=what,
-                    )
-                    raise Unreadable("broken_cell", message)
+                    raise _broken(cell)
                 if not cell:
                     raise Unreadable(
                         "missing_value", Text("This cell is empty. Give it in {unit}.", unit=unit)
@@ -258,11 +256,19 @@ class Table:
             for place in (*unnamed, *range(len(headings), len(cells))):
                 if place < len(cells) and cells[place]:
                     message = Text(
-                        "{cells} stands under no heading. If it belongs to a number with a comma "
+                        "{cell} stands under no heading. If it belongs to a number with a comma "
                         "in it, put that number in quotation marks.",
-                        cells=quoted(cells[place]),
+                        cell=quoted(cells[place]),
                     )
                     self._note(Fault("stray_cell", message, _letter(place), number))
+
+
+def _broken(cell: str) -> Unreadable:
+    problem = Text("This cell holds {cell}.", cell=quoted(cell))
+    if cell == UNCOMPUTED:
+        problem = Text("This cell holds a formula that was never computed.")
+    remedy = Text("Correct it in the spreadsheet, and save again.")
+    return Unreadable("broken_cell", Text.joined([problem, remedy]))
 
 
 def _may_matter(heading: str, columns: Sequence[Column], rows: Sequence[Row], place: int) -> bool:

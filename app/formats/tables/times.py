@@ -87,10 +87,10 @@ def _checked_position(number: int, day: date | None) -> int:
     count = len(clock_hours(day)) if day else MAX_HOURS_IN_DAY
     if 1 <= number <= count:
         return number
-    hours = f"{day} has {count} hours" if day else f"A day has at most {count} hours"
-    message = Text(
-        "There is no hour {number}. {hours}, numbered from 1.", number=number, hours=hours
-    )
+    hours = Text("A day has at most {count} hours, numbered from 1.", count=count)
+    if day:
+        hours = Text("{day} has {count} hours, numbered from 1.", day=day, count=count)
+    message = Text.joined([Text("There is no hour {number}.", number=number), hours])
     if number > MAX_HOURS_IN_DAY:
         raise Unreadable("wrong_resolution", Text.joined([message, _QUARTER_HOURS]))
     raise Unreadable("no_such_hour", message)
@@ -101,11 +101,15 @@ def _position_at(cell: str, hour: int, which: str | None, day: date | None) -> i
     matches = [number for number, starts in enumerate(hours, 1) if starts == hour]
     repeated = ("*", "a", "b", *(("cet", "cest") if day is None and hour == 2 else ()))
     if not matches or (len(matches) == 1 and which in repeated):
-        when = f"{day}, which has {len(hours)} hours" if day else "an ordinary day"
-        raise Unreadable(
-            "no_such_hour",
-            Text("No hour starts at {cell} on {when}.", cell=quoted(cell), when=when),
-        )
+        message = Text("No hour starts at {cell} on an ordinary day.", cell=quoted(cell))
+        if day:
+            message = Text(
+                "No hour starts at {cell} on {day}, which has {count} hours.",
+                cell=quoted(cell),
+                day=day,
+                count=len(hours),
+            )
+        raise Unreadable("no_such_hour", message)
     if len(matches) > 1 and day and not which:
         first, second = (_zoned_label(day, number) for number in matches)
         message = Text(

@@ -52,7 +52,7 @@ def sheets(data: bytes, max_bytes: int, max_rows: int) -> Iterator[Iterator[Row]
             if count >= _MOST_SHEETS:
                 raise TooLarge(
                     "too_many_sheets",
-                    Text("A workbook has at most {most_sheets} sheets.", most_sheets=_MOST_SHEETS),
+                    Text("A workbook has at most {most} sheets.", most=_MOST_SHEETS),
                 )
             yield _guarded(rows)
     except _DAMAGE:
@@ -70,7 +70,8 @@ def _zipped(data: bytes, max_bytes: int, max_rows: int) -> Iterator[Iterator[Row
     archive, limit = zipfile.ZipFile(io.BytesIO(data)), max_bytes * _UNPACKED_FACTOR
     if sum(part.file_size for part in archive.infolist()) > limit:
         raise TooLarge(
-            "unpacks_too_large", Text("A workbook may unpack to {limit} MB.", limit=limit // 2**20)
+            "unpacks_too_large",
+            Text("A workbook may unpack to {megabytes} MB.", megabytes=limit // 2**20),
         )
     if any(part.compress_type > zipfile.ZIP_DEFLATED for part in archive.infolist()):
         raise cell.damaged()
