@@ -23,6 +23,10 @@ class User(Schema):
     active = fields.Boolean()
 
 
+class OwnUser(User):
+    language = nullable(metadata={"description": "Of your mail. It is English while this is null"})
+
+
 class Invitation(Schema):
     email = fields.String()
     password_link = fields.String(metadata={"description": "Works once, for three days"})
@@ -53,9 +57,16 @@ class Verification(Schema):
     differences = fields.List(fields.String())
 
 
-@routes.get("/me", Permission.OWN_ACCOUNT, returns=User)
+@routes.get("/me", Permission.OWN_ACCOUNT, returns=OwnUser)
 def get_own_user(call: Call) -> Any:
     """Whose token this is."""
+    return accounts.own_user(call)
+
+
+@routes.put("/me/language", Permission.OWN_ACCOUNT, body=asks.LanguageChoice, returns=OwnUser)
+def set_own_language(call: Call, language: str) -> Any:
+    """Choose the language of your mail. The API itself answers in English."""
+    accounts.set_language(call, language)
     return accounts.own_user(call)
 
 

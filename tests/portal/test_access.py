@@ -21,7 +21,7 @@ RULES = {
         get_calendar get_publication_document""",
     EVERY_USER: """
         account change_password new_token revoke_token enable_totp participant get_participant
-        get_deposit get_own_user list_tokens create_token""",
+        get_deposit get_own_user set_own_language list_tokens create_token""",
     "admin": "settings remove_totp change_settings remove_second_factor",
     "admin, office": """
         user_list add_user password_link switch_user list_users change_user new_password_link""",

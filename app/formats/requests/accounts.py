@@ -1,5 +1,6 @@
 """Requests about users, passwords and tokens, and the paging of any list."""
 
+from app import translations
 from app.domain.access import Role
 from app.domain.text import Text
 from app.formats.requests.base import Request
@@ -71,6 +72,10 @@ class Code(Request):
 
 class Settings(Request):
     requires_totp = Flag(Text("Everybody needs a second factor to use the portal"))
+
+
+class LanguageChoice(Request):
+    language = Choice(Text("Language"), translations.NAMES)
 
 
 class NewUser(Request):
