@@ -7,13 +7,11 @@ from marshmallow import Schema, fields
 
 from app.api.routes import Routes
 from app.api.shapes import Time, nullable
-from app.domain.access import Permission
 from app.formats.requests import accounts as asks
 from app.usecases import accounts, operations
 from app.usecases.frame import Call, Paging
 
 routes = Routes("Users and audit")
-MANAGER = Permission.MANAGE_USERS
 
 
 class User(Schema):
@@ -57,32 +55,32 @@ class Verification(Schema):
     differences = fields.List(fields.String())
 
 
-@routes.get("/me", Permission.OWN_ACCOUNT, returns=OwnUser)
+@routes.get("/me", accounts.own_user, returns=OwnUser)
 def get_own_user(call: Call) -> Any:
     """Whose token this is."""
     return accounts.own_user(call)
 
 
-@routes.put("/me/language", Permission.OWN_ACCOUNT, body=asks.LanguageChoice, returns=OwnUser)
+@routes.put("/me/language", accounts.set_language, body=asks.LanguageChoice, returns=OwnUser)
 def set_own_language(call: Call, language: str) -> Any:
     """Choose the language of your mail. The API itself answers in English."""
     accounts.set_language(call, language)
     return accounts.own_user(call)
 
 
-@routes.get("/users", MANAGER, query=asks.UserFilter, page=User)
+@routes.get("/users", accounts.list_users, query=asks.UserFilter, page=User)
 def list_users(call: Call, **wanted: Any) -> Any:
     """List users."""
     return accounts.list_users(call, **wanted)
 
 
-@routes.post("/users", MANAGER, body=asks.NewUser, returns=Invitation, created=True)
+@routes.post("/users", accounts.add_user, body=asks.NewUser, returns=Invitation, created=True)
 def add_user(call: Call, **body: Any) -> Any:
     """Add a user."""
     return accounts.add_user(call, **body)
 
 
-@routes.patch("/users/<email>", MANAGER, body=asks.UserChange, returns=User)
+@routes.patch("/users/<email>", accounts.set_active, body=asks.UserChange, returns=User)
 def change_user(call: Call, email: str, active: bool | None = None) -> Any:
     """Switch a user off or on."""
     if active is not None:
@@ -90,49 +88,49 @@ def change_user(call: Call, email: str, active: bool | None = None) -> Any:
     return accounts.get_user(call, email)
 
 
-@routes.post("/users/<email>/password-link", MANAGER, returns=Invitation)
+@routes.post("/users/<email>/password-link", accounts.new_password_link, returns=Invitation)
 def new_password_link(call: Call, email: str) -> Any:
     """Make a new link with which a user sets a password."""
     return accounts.new_password_link(call, email)
 
 
-@routes.get("/tokens", Permission.OWN_ACCOUNT, page=Token)
+@routes.get("/tokens", accounts.list_tokens, page=Token)
 def list_tokens(call: Call, paging: Paging) -> Any:
     """List your valid tokens."""
     return accounts.list_tokens(call, paging)
 
 
-@routes.post("/tokens", Permission.OWN_ACCOUNT, body=asks.NewToken, returns=Token, created=True)
+@routes.post("/tokens", accounts.create_token, body=asks.NewToken, returns=Token, created=True)
 def create_token(call: Call, **body: Any) -> Any:
     """Make a token for yourself."""
     return accounts.create_token(call, **body)
 
 
-@routes.delete("/tokens/<id:token_id>", Permission.OWN_ACCOUNT)
+@routes.delete("/tokens/<id:token_id>", accounts.revoke_token)
 def revoke_token(call: Call, token_id: int) -> None:
     """Revoke one of your tokens."""
     accounts.revoke_token(call, token_id)
 
 
-@routes.get("/audit", Permission.READ_AUDIT, query=asks.AuditFilter, page=AuditEntry)
+@routes.get("/audit", operations.list_audit_entries, query=asks.AuditFilter, page=AuditEntry)
 def list_audit_entries(call: Call, **wanted: Any) -> Any:
     """Search the audit chain, newest first."""
     return operations.list_audit_entries(call, **wanted)
 
 
-@routes.get("/audit/verification", Permission.READ_AUDIT, returns=Verification)
+@routes.get("/audit/verification", operations.verify, returns=Verification)
 def verify_database(call: Call) -> Any:
     """Check the chain and every sealed record, and clear every published auction again."""
     return operations.verify(call)
 
 
-@routes.delete("/users/<email>/second-factor", Permission.ADMINISTER)
+@routes.delete("/users/<email>/second-factor", accounts.remove_totp)
 def remove_second_factor(call: Call, email: str) -> None:
     """Remove a user's second factor, as for a lost phone."""
     accounts.remove_totp(call, email)
 
 
-@routes.put("/settings", Permission.ADMINISTER, body=asks.Settings)
+@routes.put("/settings", accounts.change_settings, body=asks.Settings)
 def change_settings(call: Call, **body: Any) -> None:
     """Require a second factor in the portal, or stop doing so."""
     accounts.change_settings(call, **body)

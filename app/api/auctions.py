@@ -8,7 +8,6 @@ from marshmallow import Schema, fields
 from app import gateway
 from app.api.routes import Routes
 from app.api.shapes import Directed, Time, many, nullable
-from app.domain.access import Permission
 from app.domain.periods import period_name
 from app.formats.requests import auctions as asks
 from app.formats.requests.participants import Reason
@@ -18,7 +17,6 @@ from app.usecases.auctions import AuctionFilter, AuctionView, IntervalResult, Re
 from app.usecases.frame import Call, Page, Paging
 
 routes = Routes("Auctions")
-OFFICE = Permission.RUN_AUCTIONS
 
 
 class Notice(Schema):
@@ -156,138 +154,142 @@ def _result(view: ResultView) -> Response:
     return gateway.long_json(map(interval, view.intervals), "intervals", **result)
 
 
-@routes.get("/auctions", Permission.PUBLIC, query=asks.AuctionFilter, page=Auction)
+@routes.get("/auctions", auctions.list_auctions, query=asks.AuctionFilter, page=Auction)
 def list_auctions(call: Call, paging: Paging, **wanted: Any) -> Page[AuctionView]:
     """List auctions, latest gate first."""
     return auctions.list_auctions(call, AuctionFilter(**wanted), paging)
 
 
-@routes.post("/auctions", OFFICE, body=asks.NewAuction, returns=Auction, created=True)
+@routes.post("/auctions", running.announce, body=asks.NewAuction, returns=Auction, created=True)
 def announce_auction(call: Call, **body: Any) -> AuctionView:
     """Announce an auction."""
     return auctions.get_auction(call, running.announce(call, **body))
 
 
-@routes.get("/auctions/<code>", Permission.PUBLIC, returns=Auction)
+@routes.get("/auctions/<code>", auctions.get_auction, returns=Auction)
 def get_auction(call: Call, code: str) -> AuctionView:
     """Read an auction."""
     return auctions.get_auction(call, code)
 
 
-@routes.put("/auctions/<code>/atc", OFFICE, body=asks.AtcChange, returns=Auction)
+@routes.put("/auctions/<code>/atc", running.set_atc, body=asks.AtcChange, returns=Auction)
 def set_atc(call: Call, code: str, **body: Any) -> AuctionView:
     """Set or change the ATC before the gate."""
     running.set_atc(call, code, **body)
     return auctions.get_auction(call, code)
 
 
-@routes.put("/auctions/<code>/gate", OFFICE, body=asks.GateMove, returns=Auction)
+@routes.put("/auctions/<code>/gate", running.move_gate, body=asks.GateMove, returns=Auction)
 def move_gate(call: Call, code: str, **body: Any) -> AuctionView:
     """Move the gate."""
     running.move_gate(call, code, **body)
     return auctions.get_auction(call, code)
 
 
-@routes.post("/auctions/<code>/cancel", OFFICE, body=Reason, returns=Auction)
+@routes.post("/auctions/<code>/cancel", running.cancel, body=Reason, returns=Auction)
 def cancel_auction(call: Call, code: str, reason: str) -> AuctionView:
     """Cancel an auction, which voids its bids."""
     running.cancel(call, code, reason)
     return auctions.get_auction(call, code)
 
 
-@routes.post("/auctions/<code>/rerun", OFFICE, body=asks.Rerun, returns=Auction, created=True)
+@routes.post(
+    "/auctions/<code>/rerun", running.rerun, body=asks.Rerun, returns=Auction, created=True
+)
 def rerun_auction(call: Call, code: str, **body: Any) -> AuctionView:
     """Hold a new auction for what a cancelled one offered."""
     return auctions.get_auction(call, running.rerun(call, code, **body))
 
 
-@routes.post("/auctions/<code>/warning", OFFICE, body=asks.Warning, returns=Auction)
+@routes.post("/auctions/<code>/warning", running.warn, body=asks.Warning, returns=Auction)
 def warn_of_fallback(call: Call, code: str, **body: Any) -> AuctionView:
     """Warn that market coupling may fail, which makes a shadow auction's ATC public."""
     running.warn(call, code, **body)
     return auctions.get_auction(call, code)
 
 
-@routes.post("/auctions/<code>/fallback", OFFICE, body=asks.Fallback, returns=Auction)
+@routes.post("/auctions/<code>/fallback", running.fall_back, body=asks.Fallback, returns=Auction)
 def declare_fallback(call: Call, code: str, **body: Any) -> AuctionView:
     """Declare the fallback, which is a shadow auction's gate."""
     running.fall_back(call, code, **body)
     return auctions.get_auction(call, code)
 
 
-@routes.post("/coupling", OFFICE, body=asks.CouplingReport, page=Auction, paged=False)
+@routes.post(
+    "/coupling", running.report_coupling, body=asks.CouplingReport, page=Auction, paged=False
+)
 def report_coupling(call: Call, **body: Any) -> list[AuctionView]:
     """Warn, fall back or confirm coupling for all of a delivery day's shadow auctions."""
     return [auctions.get_auction(call, code) for code in running.report_coupling(call, **body)]
 
 
-@routes.post("/auctions/<code>/hold", OFFICE, returns=Auction)
+@routes.post("/auctions/<code>/hold", running.hold_result, returns=Auction)
 def hold_auction(call: Call, code: str) -> AuctionView:
     """Make a daily or shadow result wait for the office, as a long-term one does."""
     running.hold_result(call, code)
     return auctions.get_auction(call, code)
 
 
-@routes.post("/auctions/<code>/clear", OFFICE, returns=Auction)
+@routes.post("/auctions/<code>/clear", running.clear, returns=Auction)
 def clear_auction(call: Call, code: str) -> AuctionView:
     """Clear an auction whose gate has passed."""
     running.clear(call, code)
     return auctions.get_auction(call, code)
 
 
-@routes.get("/auctions/<code>/review", Permission.REVIEW, returns=Result)
+@routes.get("/auctions/<code>/review", auctions.review_result, returns=Result)
 def review_result(call: Call, code: str) -> Response:
     """Read a result with its bidders, before or after publication."""
     gateway.take_turn()
     return _result(auctions.review_result(call, code))
 
 
-@routes.post("/auctions/<code>/publish", OFFICE, body=asks.Publication, returns=Auction)
+@routes.post("/auctions/<code>/publish", publishing.publish, body=asks.Publication, returns=Auction)
 def publish_auction(call: Call, code: str, **body: Any) -> AuctionView:
     """Publish the result, which makes it binding."""
     publishing.publish(call, code, **body)
     return auctions.get_auction(call, code)
 
 
-@routes.post("/auctions/<code>/what-if", Permission.REVIEW, body=asks.WhatIf, report=True)
+@routes.post("/auctions/<code>/what-if", auctions.clear_what_if, body=asks.WhatIf, report=True)
 def clear_otherwise(call: Call, code: str, **body: Any) -> Any:
     """A cleared book under another ATC or other settings, beside its real result."""
     gateway.take_turn()
     return auctions.clear_what_if(call, code, **body)
 
 
-@routes.get("/auctions/<code>/results", Permission.PUBLIC, returns=Result)
+@routes.get("/auctions/<code>/results", auctions.public_results, returns=Result)
 def get_results(call: Call, code: str) -> Response:
     """Read a published result, without its bidders."""
     gateway.take_turn()
     return _result(auctions.public_results(call, code))
 
 
-@routes.get("/long-term-dates", Permission.REVIEW, query=asks.Year, page=LongTermDays, paged=False)
+@routes.get("/long-term-dates", running.usual_year, query=asks.Year, page=LongTermDays, paged=False)
 def get_usual_dates(call: Call, year: int) -> Any:
     """The usual dates of a year's long-term auctions, ready to edit and send back."""
     return running.usual_year(call, year)
 
 
-@routes.post("/long-term-dates", OFFICE, body=asks.LongTermPlan, returns=Planned)
+@routes.post("/long-term-dates", running.plan_long_term, body=asks.LongTermPlan, returns=Planned)
 def plan_long_term(call: Call, **body: Any) -> Any:
     """Announce yearly and monthly auctions in every direction at once."""
     return running.plan_long_term(call, **body)
 
 
-@routes.get("/tasks", Permission.REVIEW, page=Task, paged=False)
+@routes.get("/tasks", operations.get_desk, page=Task, paged=False)
 def list_tasks(call: Call) -> Any:
     """What waits for the office: failures, downtime, missing capacities, results to publish."""
     return operations.get_desk(call).tasks
 
 
-@routes.get("/sandbox/clock", OFFICE, returns=Clock)
+@routes.get("/sandbox/clock", operations.read_clock, returns=Clock)
 def get_clock(call: Call) -> Any:
     """Read a sandbox's clock."""
     return {"now": operations.read_clock(call)}
 
 
-@routes.put("/sandbox/clock", OFFICE, body=asks.ClockMove, returns=Clock)
+@routes.put("/sandbox/clock", operations.move_clock, body=asks.ClockMove, returns=Clock)
 def move_clock(call: Call, **body: Any) -> Any:
     """Move a sandbox's clock forward, doing the timed work on the way."""
     operations.move_clock(call, **body)

@@ -8,7 +8,6 @@ from marshmallow import Schema, fields
 from app.api.auctions import RankedBid
 from app.api.routes import Routes
 from app.api.shapes import Directed, Time, many, nullable
-from app.domain.access import Permission
 from app.domain.auctions import Direction
 from app.domain.bids import Bid
 from app.domain.errors import NotFound
@@ -24,7 +23,6 @@ from app.usecases.bidding import StandingBidsView
 from app.usecases.frame import Call
 
 routes = Routes("Bidding")
-TRADER = Permission.TRADE
 _STANDING = "/standing-bids/<source>/<sink>"
 
 
@@ -110,7 +108,11 @@ def _reading(product: Product | ProductKind, bids: Sequence[Bid]) -> dict[str, A
 
 
 @routes.put(
-    "/auctions/<code>/sheet", TRADER, upload=NewSheet, returns=Receipt, lane=RouteLane.SHEETS
+    "/auctions/<code>/sheet",
+    bidding.submit_sheet,
+    upload=NewSheet,
+    returns=Receipt,
+    lane=RouteLane.SHEETS,
 )
 def send_sheet(call: Call, code: str, upload: Upload) -> Any:
     """Send a binding sheet, as JSON or as a file.
@@ -121,7 +123,11 @@ def send_sheet(call: Call, code: str, upload: Upload) -> Any:
 
 
 @routes.post(
-    "/auctions/<code>/sheet/check", TRADER, upload=NewSheet, returns=Reading, lane=RouteLane.SHEETS
+    "/auctions/<code>/sheet/check",
+    bidding.check_sheet,
+    upload=NewSheet,
+    returns=Reading,
+    lane=RouteLane.SHEETS,
 )
 def check_sheet(call: Call, code: str, upload: Upload) -> Any:
     """A dry run: how a sheet is read, and the most it could cost. Nothing is stored."""
@@ -129,7 +135,7 @@ def check_sheet(call: Call, code: str, upload: Upload) -> Any:
     return _reading(draft.target.product or draft.target.kind, draft.bids)
 
 
-@routes.get("/auctions/<code>/sheet", TRADER, returns=Sheet)
+@routes.get("/auctions/<code>/sheet", bidding.own_sheet, returns=Sheet)
 def get_sheet(call: Call, code: str) -> Any:
     """Read your sheet, with each bid's outcome once the result is published."""
     own = bidding.own_sheet(call, code)
@@ -143,7 +149,9 @@ def get_sheet(call: Call, code: str) -> Any:
     return sheet | {"channel": own.channel, "conflicting": own.conflicting}
 
 
-@routes.delete("/auctions/<code>/sheet", TRADER, returns=Receipt, lane=RouteLane.SHEETS)
+@routes.delete(
+    "/auctions/<code>/sheet", bidding.withdraw_sheet, returns=Receipt, lane=RouteLane.SHEETS
+)
 def withdraw_sheet(call: Call, code: str) -> Any:
     """Withdraw your sheet before the gate."""
     return bidding.withdraw_sheet(call, code)
@@ -151,7 +159,7 @@ def withdraw_sheet(call: Call, code: str) -> Any:
 
 @routes.post(
     "/auctions/<code>/paper-sheets",
-    Permission.RUN_AUCTIONS,
+    running.enter_paper_sheet,
     query=PaperOrigin,
     upload=NewSheet,
     returns=PaperReceipt,
@@ -165,7 +173,7 @@ def enter_paper_sheet(call: Call, code: str, **sent: Any) -> Any:
 
 @routes.post(
     "/auctions/<code>/paper-withdrawals",
-    Permission.RUN_AUCTIONS,
+    running.enter_paper_withdrawal,
     body=PaperOrigin,
     returns=Receipt,
     created=True,
@@ -175,14 +183,16 @@ def enter_paper_withdrawal(call: Call, code: str, **origin: Any) -> Any:
     return running.enter_paper_withdrawal(call, code, **origin)
 
 
-@routes.get("/auctions/<code>/paper-entries", Permission.REVIEW, page=PaperEntry, paged=False)
+@routes.get(
+    "/auctions/<code>/paper-entries", running.list_paper_entries, page=PaperEntry, paged=False
+)
 def list_paper_entries(call: Call, code: str) -> Any:
     """The sheets and withdrawals that the office has entered, without their bids."""
     return running.list_paper_entries(call, code)
 
 
 @routes.post(
-    "/auctions/<code>/paper-entries/<receipt>/strike", Permission.RUN_AUCTIONS, body=Strike
+    "/auctions/<code>/paper-entries/<receipt>/strike", running.strike_paper_entry, body=Strike
 )
 def strike_paper_entry(call: Call, code: str, receipt: str, reason: str) -> None:
     """Strike out an entry that was made in error, until the result is published."""
@@ -194,13 +204,13 @@ def _standing(each: StandingBidsView) -> dict[str, Any]:
     return {"direction": each.direction._asdict(), **(each.receipt or {}), **reading}
 
 
-@routes.get("/standing-bids", TRADER, page=StandingBids, paged=False)
+@routes.get("/standing-bids", bidding.list_standing, page=StandingBids, paged=False)
 def list_standing_bids(call: Call) -> Any:
     """Your standing shadow bids."""
     return [_standing(each) for each in bidding.list_standing(call) if each.receipt]
 
 
-@routes.put(_STANDING, TRADER, upload=NewSheet, returns=Receipt)
+@routes.put(_STANDING, bidding.set_standing, upload=NewSheet, returns=Receipt)
 def set_standing_bids(call: Call, source: str, sink: str, upload: Upload) -> Any:
     """Set bids for every coming shadow auction of a direction.
 
@@ -209,13 +219,13 @@ def set_standing_bids(call: Call, source: str, sink: str, upload: Upload) -> Any
     return bidding.set_standing(call, Direction(source, sink), upload)
 
 
-@routes.delete(_STANDING, TRADER, returns=Receipt)
+@routes.delete(_STANDING, bidding.withdraw_standing, returns=Receipt)
 def withdraw_standing_bids(call: Call, source: str, sink: str) -> Any:
     """Withdraw your standing bids for a direction."""
     return bidding.withdraw_standing(call, Direction(source, sink))
 
 
-@routes.get("/receipt-key", Permission.PUBLIC, returns=ReceiptKey)
+@routes.get("/receipt-key", bidding.receipt_key, returns=ReceiptKey)
 def get_receipt_key(call: Call) -> Any:
     """The Ed25519 key under which receipts are signed. Keep a copy."""
     return {"key": bidding.receipt_key(call)}

@@ -8,7 +8,6 @@ from marshmallow import Schema, fields
 from app import gateway
 from app.api.routes import Routes
 from app.api.shapes import Count, Money, Time, many, nullable
-from app.domain.access import Permission
 from app.formats.documents import load_json
 from app.formats.rates import read_rates
 from app.formats.requests import billing as asks
@@ -21,7 +20,6 @@ from app.usecases.billing import InvoiceFilter
 from app.usecases.frame import Call, Paging
 
 routes = Routes("Billing")
-FINANCE, BOOKS, READER = Permission.BILL, Permission.READ_BOOKS, Permission.READ_INVOICES
 ONE_INVOICE = "/invoices/<id:invoice_id>"
 
 
@@ -94,66 +92,72 @@ class Rate(Schema):
     value = fields.String()
 
 
-@routes.get("/billing/preview", BOOKS, query=asks.BillingDay, page=Due, paged=False)
+@routes.get(
+    "/billing/preview", operations.preview_billing, query=asks.BillingDay, page=Due, paged=False
+)
 def preview_billing(call: Call, **wanted: Any) -> Any:
     """What a run would issue today or on a later day, and what it would hold back."""
     return operations.preview_billing(call, **wanted)
 
 
-@routes.post("/billing/run", FINANCE, returns=BillingRun)
+@routes.post("/billing/run", operations.run_billing, returns=BillingRun)
 def run_billing(call: Call) -> Any:
     """Issue what is due, as timed work does too. Repeating it issues nothing twice."""
     run = operations.run_billing(call)
     return {"issued": billing.get_invoices(call, run["issued"]), "held_back": run["held_back"]}
 
 
-@routes.get("/invoices", READER, query=asks.InvoiceFilter, page=Invoice)
+@routes.get("/invoices", billing.list_invoices, query=asks.InvoiceFilter, page=Invoice)
 def list_invoices(call: Call, paging: Paging, **wanted: Any) -> Any:
     """List documents, newest first. A participant's users see their own."""
     return billing.list_invoices(call, InvoiceFilter(**wanted), paging)
 
 
-@routes.get("/invoices/zip", READER, query=asks.InvoiceFilter, media="application/zip")
+@routes.get("/invoices/zip", billing.pdfs_of, query=asks.InvoiceFilter, media="application/zip")
 def get_invoice_pdfs(call: Call, **wanted: Any) -> Response:
     """Download up to 2,000 PDFs as one file."""
     gateway.take_turn()
     return gateway.download(*billing.pdfs_of(call, InvoiceFilter(**wanted)))
 
 
-@routes.get("/invoices/nav", BOOKS, query=asks.InvoiceFilter, media="application/zip")
+@routes.get("/invoices/nav", billing.nav_archive, query=asks.InvoiceFilter, media="application/zip")
 def get_nav_archive(call: Call, **wanted: Any) -> Response:
     """Download the Hungarian issuer's documents as NAV Online Számla 3.0 XML."""
     gateway.take_turn()
     return gateway.download(*billing.nav_archive(call, InvoiceFilter(**wanted)))
 
 
-@routes.get(ONE_INVOICE, READER, returns=Invoice)
+@routes.get(ONE_INVOICE, billing.get_invoice, returns=Invoice)
 def get_invoice(call: Call, invoice_id: int) -> Any:
     """Read a document's figures."""
     return billing.get_invoice(call, invoice_id)
 
 
-@routes.get(f"{ONE_INVOICE}/pdf", READER, media="application/pdf")
+@routes.get(f"{ONE_INVOICE}/pdf", billing.pdf_of, media="application/pdf")
 def get_invoice_pdf(call: Call, invoice_id: int) -> Response:
     """Download a document, byte for byte as it was issued."""
     return gateway.download(*billing.pdf_of(call, invoice_id))
 
 
-@routes.get(f"{ONE_INVOICE}/nav", BOOKS, media="application/xml")
+@routes.get(f"{ONE_INVOICE}/nav", billing.nav_xml, media="application/xml")
 def get_nav_xml(call: Call, invoice_id: int) -> Response:
     """Download one document as NAV Online Számla 3.0 XML."""
     return gateway.download(*billing.nav_xml(call, invoice_id))
 
 
 @routes.post(
-    f"{ONE_INVOICE}/credit-notes", FINANCE, body=asks.Correction, returns=Invoice, created=True
+    f"{ONE_INVOICE}/credit-notes",
+    operations.correct_invoice,
+    body=asks.Correction,
+    returns=Invoice,
+    created=True,
 )
 def correct_invoice(call: Call, invoice_id: int, **body: Any) -> Any:
     """Issue a credit note that lowers a document or, with no `net`, cancels it."""
     return billing.get_invoice(call, operations.correct_invoice(call, invoice_id, **body))
 
 
-@routes.post(f"{ONE_INVOICE}/reissue", FINANCE, returns=Invoice, created=True)
+@routes.post(f"{ONE_INVOICE}/reissue", operations.reissue_invoice, returns=Invoice, created=True)
 def reissue_invoice(call: Call, invoice_id: int) -> Any:
     """Bill a cancelled invoice's lines again, to today's details."""
     return billing.get_invoice(call, operations.reissue_invoice(call, invoice_id))
@@ -161,7 +165,7 @@ def reissue_invoice(call: Call, invoice_id: int) -> Any:
 
 @routes.post(
     f"{ONE_INVOICE}/objections",
-    Permission.OWN_COMPANY,
+    billing.file_objection,
     body=asks.NewObjection,
     returns=Objection,
     created=True,
@@ -171,69 +175,71 @@ def object_to_invoice(call: Call, invoice_id: int, text: str) -> Any:
     return billing.get_objection(call, billing.file_objection(call, invoice_id, text))
 
 
-@routes.get("/objections", READER, query=ComplaintFilter, page=Objection)
+@routes.get("/objections", billing.list_objections, query=ComplaintFilter, page=Objection)
 def list_objections(call: Call, **wanted: Any) -> Any:
     """List objections."""
     return billing.list_objections(call, **wanted)
 
 
-@routes.post("/objections/<id:objection_id>/answer", FINANCE, body=Answer, returns=Objection)
+@routes.post(
+    "/objections/<id:objection_id>/answer", billing.answer_objection, body=Answer, returns=Objection
+)
 def answer_objection(call: Call, objection_id: int, text: str) -> Any:
     """Answer an objection."""
     billing.answer_objection(call, objection_id, text)
     return billing.get_objection(call, objection_id)
 
 
-@routes.get("/reports/register", READER, query=asks.InvoiceFilter, report=True)
+@routes.get("/reports/register", payments.invoice_register, query=asks.InvoiceFilter, report=True)
 def get_register(call: Call, **wanted: Any) -> Any:
     """The register of documents."""
     return payments.invoice_register(call, InvoiceFilter(**wanted))
 
 
-@routes.get("/reports/journal", BOOKS, query=InPeriod, report=True)
+@routes.get("/reports/journal", payments.journal, query=InPeriod, report=True)
 def get_journal(call: Call, **wanted: Any) -> Any:
     """The journal, in double entry."""
     return payments.journal(call, **wanted)
 
 
-@routes.get("/reports/account", READER, query=ParticipantInPeriod, report=True)
+@routes.get("/reports/account", payments.account_statement, query=ParticipantInPeriod, report=True)
 def get_account_statement(call: Call, **wanted: Any) -> Any:
     """A participant's account statement."""
     return payments.account_statement(call, **wanted)
 
 
-@routes.get("/reports/open-items", BOOKS, query=AsOf, report=True)
+@routes.get("/reports/open-items", payments.open_items, query=AsOf, report=True)
 def get_open_items(call: Call, **wanted: Any) -> Any:
     """Open items by age, now or at the end of an earlier day."""
     return payments.open_items(call, **wanted)
 
 
-@routes.get("/reports/income", BOOKS, query=InPeriod, report=True)
+@routes.get("/reports/income", payments.income_report, query=InPeriod, report=True)
 def get_income(call: Call, **wanted: Any) -> Any:
     """Auction income per border, net of compensation."""
     return payments.income_report(call, **wanted)
 
 
-@routes.get("/issuers", BOOKS, page=Issuer, paged=False)
+@routes.get("/issuers", billing.list_issuers, page=Issuer, paged=False)
 def list_issuers(call: Call) -> Any:
     """The issuers whose details are filled in."""
     return list(filter(None, billing.list_issuers(call).values()))
 
 
-@routes.put("/issuers/<country>", FINANCE, body=asks.IssuerDetails, returns=Issuer)
+@routes.put("/issuers/<country>", billing.set_issuer, body=asks.IssuerDetails, returns=Issuer)
 def set_issuer(call: Call, country: str, **details: Any) -> Any:
     """Fill in or change the details of the HU, AT or SK office."""
     billing.set_issuer(call, country, **details)
     return billing.list_issuers(call)[country]
 
 
-@routes.get("/rates", BOOKS, query=asks.RateFilter, page=Rate)
+@routes.get("/rates", billing.list_rates, query=asks.RateFilter, page=Rate)
 def list_rates(call: Call, **wanted: Any) -> Any:
     """List rates, newest first."""
     return billing.list_rates(call, **wanted)
 
 
-@routes.post("/rates", FINANCE, upload=asks.Rates, returns=Count)
+@routes.post("/rates", billing.enter_rates, upload=asks.Rates, returns=Count)
 def enter_rates(call: Call, upload: Upload) -> Any:
     """Enter rates, as JSON or as a file. A second value for a series and day replaces the first."""
     if upload.kind == "json":

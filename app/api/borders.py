@@ -6,7 +6,6 @@ from marshmallow import Schema, fields
 
 from app.api.routes import Routes
 from app.api.shapes import Count, Directed, Time, many, nullable
-from app.domain.access import Permission
 from app.domain.capacity import Proposal as ProposedAtc
 from app.formats.capacities import read_capacities
 from app.formats.documents import load_json
@@ -20,7 +19,6 @@ from app.usecases.borders import CitedRulebook
 from app.usecases.frame import Call
 
 routes = Routes("Borders and capacity")
-OFFICE, PUBLIC = Permission.RUN_AUCTIONS, Permission.PUBLIC
 
 
 class Border(Schema):
@@ -105,70 +103,72 @@ def _proposal(proposal: ProposedAtc) -> dict[str, Any]:
     return {"atc_mw": proposal.atc_mw, "derivation": steps}
 
 
-@routes.get("/borders", PUBLIC, page=Border, paged=False)
+@routes.get("/borders", borders.list_borders, page=Border, paged=False)
 def list_borders(call: Call) -> Any:
     """List the borders."""
     return borders.list_borders(call)
 
 
-@routes.post("/borders", OFFICE, body=asks.NewBorder, returns=Border, created=True)
+@routes.post("/borders", borders.add_border, body=asks.NewBorder, returns=Border, created=True)
 def add_border(call: Call, **body: Any) -> Any:
     """Add a border. It has both directions and the usual rulebooks unless told otherwise."""
     return borders.get_border(call, borders.add_border(call, **body))
 
 
-@routes.patch("/borders/<country>", OFFICE, body=asks.BorderChange, returns=Border)
+@routes.patch("/borders/<country>", running.change_border, body=asks.BorderChange, returns=Border)
 def change_border(call: Call, country: str, **body: Any) -> Any:
     """Change a border. Auctions already announced keep their rulebook."""
     running.change_border(call, country, **body)
     return borders.get_border(call, country)
 
 
-@routes.put("/borders/<country>/schedule", OFFICE, body=asks.StandingSchedule, returns=Border)
+@routes.put(
+    "/borders/<country>/schedule", running.set_schedule, body=asks.StandingSchedule, returns=Border
+)
 def set_schedule(call: Call, country: str, timeframe: Any = None) -> Any:
     """Hold a daily or a shadow auction for every day, or with null stop doing so."""
     running.set_schedule(call, country, timeframe)
     return borders.get_border(call, country)
 
 
-@routes.get("/rulebooks", PUBLIC, page=Rulebook, paged=False)
+@routes.get("/rulebooks", borders.list_rulebooks, page=Rulebook, paged=False)
 def list_rulebooks(call: Call) -> Any:
     """List the rulebooks, each setting with its article."""
     return [_cited(each) for each in borders.list_rulebooks(call)]
 
 
-@routes.get("/auctions/<code>/rulebook", PUBLIC, returns=Rulebook)
+@routes.get("/auctions/<code>/rulebook", auctions.rulebook_of, returns=Rulebook)
 def get_auction_rulebook(call: Call, code: str) -> Any:
     """An auction's rulebook, as it stood at the announcement."""
     return _cited(auctions.rulebook_of(call, code))
 
 
-@routes.get("/days-off", PUBLIC, query=Year, page=DayOff, paged=False)
+@routes.get("/days-off", borders.list_days_off, query=Year, page=DayOff, paged=False)
 def list_days_off(call: Call, year: int) -> Any:
     """A year's holidays and moved rest days."""
     return borders.list_days_off(call, year)
 
 
-@routes.post("/days-off", OFFICE, body=asks.NewDayOff, returns=DayOff, created=True)
+@routes.post("/days-off", running.set_day_off, body=asks.NewDayOff, returns=DayOff, created=True)
 def set_day_off(call: Call, **body: Any) -> Any:
     """Add or rename a day off."""
     running.set_day_off(call, **body)
     return body
 
 
-@routes.delete("/days-off/<country>/<day>", OFFICE)
+@routes.delete("/days-off/<country>/<day>", running.remove_day_off)
 def remove_day_off(call: Call, country: str, day: str) -> None:
     """Make a day off a working day again."""
     running.remove_day_off(call, country, **OnDay().read({"day": day}))
 
 
-@routes.get("/capacities", Permission.REVIEW, query=BorderAndPeriod, page=Capacity)
+@routes.get("/capacities", capacity.list_capacities, query=BorderAndPeriod, page=Capacity)
 def list_capacities(call: Call, **wanted: Any) -> Any:
     """The capacities entered, newest first."""
     return capacity.list_capacities(call, **wanted)
 
 
-@routes.post("/capacities", OFFICE, upload=Capacities, returns=EnteredCapacities)
+@routes.post("/capacities", capacity.enter_capacities, upload=Capacities, returns=EnteredCapacities)
 def enter_capacities(call: Call, upload: Upload) -> Any:
     """Enter the NTC, or TTC and TRM, as JSON or as a file. Later entries replace earlier ones."""
     if upload.kind == "json":
@@ -176,19 +176,19 @@ def enter_capacities(call: Call, upload: Upload) -> Any:
     return capacity.enter_capacities(call, read_capacities(upload.data))
 
 
-@routes.get("/capacities/proposal", Permission.REVIEW, query=ProductChoice, returns=Proposal)
+@routes.get("/capacities/proposal", capacity.get_proposal, query=ProductChoice, returns=Proposal)
 def propose_atc(call: Call, **product: Any) -> Any:
     """The ATC that a new auction would get, with its derivation."""
     return _proposal(capacity.get_proposal(call, **product))
 
 
-@routes.get("/auctions/<code>/proposal", Permission.REVIEW, returns=Proposal)
+@routes.get("/auctions/<code>/proposal", capacity.proposal_for_auction, returns=Proposal)
 def propose_auction_atc(call: Call, code: str) -> Any:
     """The ATC proposed for an auction, with its derivation."""
     return _proposal(capacity.proposal_for_auction(call, code))
 
 
-@routes.get("/forecast", PUBLIC, page=Forecast, paged=False)
+@routes.get("/forecast", capacity.get_forecast, page=Forecast, paged=False)
 def get_forecast(call: Call) -> Any:
     """Each direction's capacity in the tightest hour of each of the next 12 months."""
     return capacity.get_forecast(call)

@@ -7,7 +7,6 @@ from marshmallow import Schema, fields
 from app.api.rights import OfRight, Span
 from app.api.routes import Routes
 from app.api.shapes import Directed, Money, Time, many, nullable
-from app.domain.access import Permission
 from app.formats.requests import rights as asks
 from app.formats.requests.curtailment import CurtailmentOrder, NewCurtailment
 from app.formats.requests.participants import Reason
@@ -15,7 +14,6 @@ from app.usecases import curtailment
 from app.usecases.frame import Call
 
 routes = Routes("Curtailment")
-OFFICE = Permission.RUN_AUCTIONS
 _ONE = "/curtailments/<id:curtailment_id>"
 
 
@@ -56,26 +54,30 @@ class Curtailment(Notice):
     warnings = fields.List(fields.String())
 
 
-@routes.post("/curtailments/preview", OFFICE, body=CurtailmentOrder, returns=Preview)
+@routes.post(
+    "/curtailments/preview", curtailment.preview_curtailment, body=CurtailmentOrder, returns=Preview
+)
 def preview_curtailment(call: Call, **body: Any) -> Any:
     """Who would lose what, and what it would cost. Nothing is stored."""
     return curtailment.preview_curtailment(call, **body)
 
 
-@routes.post("/curtailments", OFFICE, body=NewCurtailment, returns=Curtailment, created=True)
+@routes.post(
+    "/curtailments", curtailment.curtail, body=NewCurtailment, returns=Curtailment, created=True
+)
 def curtail(call: Call, **body: Any) -> Any:
     """Curtail a direction's rights, and tell their holders."""
     done = curtailment.curtail(call, **body)
     return get_curtailment(call, done["id"]) | {"warnings": done["warnings"]}
 
 
-@routes.get("/curtailments", Permission.PUBLIC, query=asks.BorderAndPeriod, page=Notice)
+@routes.get("/curtailments", curtailment.list_curtailments, query=asks.BorderAndPeriod, page=Notice)
 def list_curtailments(call: Call, **wanted: Any) -> Any:
     """List the public notices of curtailment."""
     return curtailment.list_curtailments(call, **wanted)
 
 
-@routes.get(_ONE, Permission.PUBLIC, returns=Curtailment)
+@routes.get(_ONE, curtailment.get_curtailment, returns=Curtailment)
 def get_curtailment(call: Call, curtailment_id: int) -> Any:
     """Read a curtailment. Staff see all its cuts, a participant its own, and the public none."""
     view = curtailment.get_curtailment(call, curtailment_id)
@@ -84,7 +86,7 @@ def get_curtailment(call: Call, curtailment_id: int) -> Any:
     return {name: getattr(row, name) for name in (*names, "direction")} | {"cuts": view.cuts}
 
 
-@routes.post(f"{_ONE}/reverse", OFFICE, body=Reason, returns=Curtailment)
+@routes.post(f"{_ONE}/reverse", curtailment.reverse_curtailment, body=Reason, returns=Curtailment)
 def reverse_curtailment(call: Call, curtailment_id: int, reason: str) -> Any:
     """Undo a curtailment for the hours still ahead."""
     curtailment.reverse_curtailment(call, curtailment_id, reason)
@@ -92,7 +94,7 @@ def reverse_curtailment(call: Call, curtailment_id: int, reason: str) -> Any:
 
 
 @routes.get(
-    "/compensation", Permission.READ_COMPENSATION, query=asks.ParticipantInPeriod, report=True
+    "/compensation", curtailment.compensation_statement, query=asks.ParticipantInPeriod, report=True
 )
 def get_compensation_statement(call: Call, **wanted: Any) -> Any:
     """The statement of compensation for a month or a year, with the hours behind each amount."""

@@ -8,14 +8,12 @@ from marshmallow import Schema, fields
 from app import gateway
 from app.api.routes import Routes
 from app.api.shapes import Time, nullable
-from app.domain.access import Permission
 from app.formats.requests import participants as asks
 from app.formats.requests.messages import MessageFilter, ReadUpTo
 from app.usecases import auctions, messages
 from app.usecases.frame import Call
 
 routes = Routes("Messages")
-OFFICE = Permission.RUN_AUCTIONS
 _COMPLAINT = "/complaints/<id:complaint_id>"
 
 
@@ -52,13 +50,13 @@ class Complaint(Schema):
     regulator_by = nullable(fields.Date)
 
 
-@routes.get("/messages", Permission.READ_MESSAGES, query=MessageFilter, page=Message)
+@routes.get("/messages", messages.list_messages, query=MessageFilter, page=Message)
 def list_messages(call: Call, **wanted: Any) -> Any:
     """A participant's inbox, or for staff the archive, newest first."""
     return messages.list_messages(call, **wanted)
 
 
-@routes.get("/messages/<id:message_id>", Permission.READ_MESSAGES, returns=Message)
+@routes.get("/messages/<id:message_id>", messages.get_message, returns=Message)
 def get_message(call: Call, message_id: int) -> Any:
     """Read a message."""
     return messages.get_message(call, message_id)
@@ -66,7 +64,7 @@ def get_message(call: Call, message_id: int) -> Any:
 
 @routes.get(
     "/messages/<id:message_id>/attachment",
-    Permission.READ_MESSAGES,
+    messages.get_attachment,
     media="application/octet-stream",
 )
 def get_attachment(call: Call, message_id: int) -> Response:
@@ -74,19 +72,19 @@ def get_attachment(call: Call, message_id: int) -> Response:
     return gateway.download(messages.get_attachment(call, message_id), f"message-{message_id}.bin")
 
 
-@routes.post("/messages/read", Permission.OWN_COMPANY, body=ReadUpTo)
+@routes.post("/messages/read", messages.mark_read, body=ReadUpTo)
 def mark_messages_read(call: Call, up_to: int) -> None:
     """Mark messages as read."""
     messages.mark_read(call, up_to)
 
 
-@routes.get("/outbox", Permission.REVIEW, returns=Outbox)
+@routes.get("/outbox", messages.get_outbox, returns=Outbox)
 def get_outbox(call: Call) -> Any:
     """How much mail is waiting, and why."""
     return messages.get_outbox(call)
 
 
-@routes.post("/outbox/retry", OFFICE, returns=Outbox)
+@routes.post("/outbox/retry", messages.retry_mail, returns=Outbox)
 def retry_outbox(call: Call) -> Any:
     """Try failed mail again without waiting for its pause."""
     messages.retry_mail(call)
@@ -94,33 +92,33 @@ def retry_outbox(call: Call) -> Any:
 
 
 @routes.post(
-    "/complaints", Permission.TRADE, body=asks.NewComplaint, returns=Complaint, created=True
+    "/complaints", auctions.file_complaint, body=asks.NewComplaint, returns=Complaint, created=True
 )
 def file_complaint(call: Call, **body: Any) -> Any:
     """Complain about an auction. It never suspends the result."""
     return auctions.get_complaint(call, auctions.file_complaint(call, **body))
 
 
-@routes.get("/complaints", Permission.READ_RIGHTS, query=asks.ComplaintFilter, page=Complaint)
+@routes.get("/complaints", auctions.list_complaints, query=asks.ComplaintFilter, page=Complaint)
 def list_complaints(call: Call, **wanted: Any) -> Any:
     """List complaints. A trader sees its own."""
     return auctions.list_complaints(call, **wanted)
 
 
-@routes.get(_COMPLAINT, Permission.READ_RIGHTS, returns=Complaint)
+@routes.get(_COMPLAINT, auctions.get_complaint, returns=Complaint)
 def get_complaint(call: Call, complaint_id: int) -> Any:
     """Read a complaint."""
     return auctions.get_complaint(call, complaint_id)
 
 
-@routes.post(f"{_COMPLAINT}/acknowledge", OFFICE, returns=Complaint)
+@routes.post(f"{_COMPLAINT}/acknowledge", auctions.acknowledge_complaint, returns=Complaint)
 def acknowledge_complaint(call: Call, complaint_id: int) -> Any:
     """Acknowledge a complaint."""
     auctions.acknowledge_complaint(call, complaint_id)
     return get_complaint(call, complaint_id)
 
 
-@routes.post(f"{_COMPLAINT}/answer", OFFICE, body=asks.Answer, returns=Complaint)
+@routes.post(f"{_COMPLAINT}/answer", auctions.answer_complaint, body=asks.Answer, returns=Complaint)
 def answer_complaint(call: Call, complaint_id: int, text: str) -> Any:
     """Answer a complaint."""
     auctions.answer_complaint(call, complaint_id, text)

@@ -7,7 +7,6 @@ from marshmallow import Schema, fields
 from app.api.rights import OfRight
 from app.api.routes import Routes
 from app.api.shapes import Time
-from app.domain.access import Permission
 from app.formats.requests import rights as asks
 from app.formats.requests.nominations import (
     NeighbourUpload,
@@ -21,7 +20,6 @@ from app.usecases import nominations
 from app.usecases.frame import Call
 
 routes = Routes("Nominations")
-READER, TRADER = Permission.READ_RIGHTS, Permission.TRADE
 
 
 class Partner(Schema):
@@ -50,31 +48,37 @@ class Matching(Schema):
     warnings = fields.List(fields.String())
 
 
-@routes.get("/partners", READER, query=asks.BorderAndPeriod, page=Partner)
+@routes.get("/partners", nominations.list_partners, query=asks.BorderAndPeriod, page=Partner)
 def list_partners(call: Call, **wanted: Any) -> Any:
     """List the partners registered across the borders."""
     return nominations.list_partners(call, **wanted)
 
 
-@routes.post("/partners", TRADER, body=NewPartner, returns=Partner, created=True)
+@routes.post(
+    "/partners", nominations.register_partner, body=NewPartner, returns=Partner, created=True
+)
 def register_partner(call: Call, **body: Any) -> Any:
     """Register a partner for whole months, at least five working days ahead."""
     return nominations.get_partner(call, nominations.register_partner(call, **body))
 
 
-@routes.delete("/partners/<id:partner_id>", TRADER)
+@routes.delete("/partners/<id:partner_id>", nominations.end_partner)
 def end_partner(call: Call, partner_id: int) -> None:
     """End a registration, from the first month that can still be changed."""
     nominations.end_partner(call, partner_id)
 
 
-@routes.get("/nominations", READER, query=NominationFilter, page=Nomination, paged=False)
+@routes.get(
+    "/nominations", nominations.list_uses, query=NominationFilter, page=Nomination, paged=False
+)
 def list_nominations(call: Call, **wanted: Any) -> Any:
     """Every right of a day, with what is nominated and what counts."""
     return nominations.list_uses(call, **wanted)
 
 
-@routes.post("/nominations", TRADER, upload=Nominations, page=Nomination, paged=False)
+@routes.post(
+    "/nominations", nominations.submit_nominations, upload=Nominations, page=Nomination, paged=False
+)
 def nominate(call: Call, upload: Upload) -> Any:
     """Nominate, as JSON or as a file: all or nothing.
 
@@ -86,7 +90,7 @@ def nominate(call: Call, upload: Upload) -> Any:
 
 @routes.post(
     "/neighbour-schedules",
-    Permission.RUN_AUCTIONS,
+    nominations.match_schedule,
     query=NeighbourUpload,
     upload=Schema,
     returns=Matching,

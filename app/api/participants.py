@@ -6,14 +6,12 @@ from marshmallow import Schema, fields
 
 from app.api.routes import Routes
 from app.api.shapes import Money, Time, many, nullable
-from app.domain.access import Permission
 from app.domain.money import Currency
 from app.formats.requests import participants as asks
 from app.usecases import leaving, participants, payments
 from app.usecases.frame import Call
 
 routes = Routes("Participants")
-OFFICE = Permission.RUN_AUCTIONS
 _ONE = "/participants/<eic>"
 
 
@@ -64,75 +62,81 @@ class Deposit(Schema):
 
 
 @routes.post(
-    "/applications", Permission.PUBLIC, body=asks.Application, returns=Applicant, created=True
+    "/applications", participants.apply, body=asks.Application, returns=Applicant, created=True
 )
 def apply_to_take_part(call: Call, **body: Any) -> Any:
     """Apply to take part. The applicant can log in at once, and bid once admitted."""
     return {"eic": participants.apply(call, **body), "status": "applied"}
 
 
-@routes.post("/participants", OFFICE, body=asks.NewParticipant, returns=Participant, created=True)
+@routes.post(
+    "/participants",
+    participants.register,
+    body=asks.NewParticipant,
+    returns=Participant,
+    created=True,
+)
 def register_participant(call: Call, **body: Any) -> Any:
     """Register a participant, admitted at once: everywhere, unless `admissions` are given."""
     return participants.get_participant(call, participants.register(call, **body))
 
 
 @routes.get(
-    "/participants", Permission.READ_PARTICIPANTS, query=asks.ParticipantFilter, page=Participant
+    "/participants", participants.list_participants, query=asks.ParticipantFilter, page=Participant
 )
 def list_participants(call: Call, **wanted: Any) -> Any:
     """List participants and applicants."""
     return participants.list_participants(call, **wanted)
 
 
-@routes.get(_ONE, Permission.OWN_ACCOUNT, returns=Participant)
+@routes.get(_ONE, participants.get_participant, returns=Participant)
 def get_participant(call: Call, eic: str) -> Any:
     """Read a participant. A company's users can read only their own."""
     return participants.get_participant(call, eic)
 
 
-@routes.patch(_ONE, OFFICE, body=asks.ParticipantChange, returns=Participant)
+@routes.patch(_ONE, participants.amend, body=asks.ParticipantChange, returns=Participant)
 def amend_participant(call: Call, eic: str, **changes: Any) -> Any:
     """Change details, the affiliate group, the consents on file or prepayment."""
     participants.amend(call, eic, **changes)
     return get_participant(call, eic)
 
 
-@routes.post(f"{_ONE}/admit", OFFICE, body=asks.Admissions, returns=Participant)
+@routes.post(f"{_ONE}/admit", participants.admit, body=asks.Admissions, returns=Participant)
 def admit_participant(call: Call, eic: str, **body: Any) -> Any:
     """Grant exactly these admissions, or those applied for. It also lifts an exclusion."""
     participants.admit(call, eic, **body)
     return get_participant(call, eic)
 
 
-@routes.post(f"{_ONE}/refuse", OFFICE, body=asks.Reason, returns=Participant)
+@routes.post(f"{_ONE}/refuse", participants.refuse, body=asks.Reason, returns=Participant)
 def refuse_participant(call: Call, eic: str, reason: str) -> Any:
     """Refuse an application."""
     participants.refuse(call, eic, reason)
     return get_participant(call, eic)
 
 
-@routes.post(f"{_ONE}/exclude", OFFICE, body=asks.Reason, returns=Participant)
+@routes.post(f"{_ONE}/exclude", leaving.exclude, body=asks.Reason, returns=Participant)
 def exclude_participant(call: Call, eic: str, reason: str) -> Any:
     """Exclude a participant from the auctions."""
     leaving.exclude(call, eic, reason)
     return get_participant(call, eic)
 
 
-@routes.post(f"{_ONE}/leave", Permission.LEAVE, returns=Participant)
+@routes.post(f"{_ONE}/leave", leaving.leave, returns=Participant)
 def leave_auctions(call: Call, eic: str) -> Any:
     """Leave, which needs no future rights and no debts."""
     leaving.leave(call, eic)
     return get_participant(call, eic)
 
 
-@routes.get(f"{_ONE}/deposit", Permission.OWN_ACCOUNT, returns=Deposit)
+@routes.get(f"{_ONE}/deposit", payments.get_deposit, returns=Deposit)
 def get_deposit(call: Call, eic: str) -> Any:
     """Read a participant's deposit."""
     return payments.get_deposit(call, eic)
 
 
-@routes.post(f"{_ONE}/deposit", Permission.KEEP_DEPOSITS, body=asks.DepositBooking, returns=Deposit)
+@routes.post(f"{_ONE}/deposit", payments.record_deposit, body=asks.DepositBooking, returns=Deposit)
 def book_deposit(call: Call, eic: str, **body: Any) -> Any:
     """Record a deposit that was received or, with a negative amount, returned."""
     payments.record_deposit(call, eic, **body)

@@ -7,7 +7,6 @@ from marshmallow import Schema, fields
 from app.api.billing import ONE_INVOICE, Invoice
 from app.api.routes import Routes
 from app.api.shapes import many, nullable
-from app.domain.access import Permission
 from app.formats.bank import read_statements
 from app.formats.requests.participants import Reason
 from app.formats.requests.payments import (
@@ -23,7 +22,6 @@ from app.usecases import billing, payments
 from app.usecases.frame import Call
 
 routes = Routes("Payments and arrears")
-FINANCE, OFFICE = Permission.BILL, Permission.RUN_AUCTIONS
 _ONE = "/payments/<id:payment_id>"
 
 
@@ -70,98 +68,98 @@ class Forfeited(Schema):
     dropped_instalments = fields.Integer()
 
 
-@routes.post("/payments", FINANCE, body=NewPayment, returns=Payment, created=True)
+@routes.post("/payments", payments.record_payment, body=NewPayment, returns=Payment, created=True)
 def record_payment(call: Call, **body: Any) -> Any:
     """Record what was paid for an invoice, or paid out for a credit note."""
     return payments.get_payment(call, payments.record_payment(call, **body))
 
 
-@routes.post("/bank-statements", FINANCE, upload=Schema, returns=Imported)
+@routes.post("/bank-statements", payments.import_statements, upload=Schema, returns=Imported)
 def import_bank_statement(call: Call, upload: Upload) -> Any:
     """Import a camt.053 or MT940 file. Entries imported before are passed over."""
     return payments.import_statements(call, read_statements(upload.data))
 
 
-@routes.get("/payments", Permission.READ_BOOKS, query=PaymentFilter, page=Payment)
+@routes.get("/payments", payments.list_payments, query=PaymentFilter, page=Payment)
 def list_payments(call: Call, **wanted: Any) -> Any:
     """List payments. With `unassigned`, this is the queue of those that need a decision."""
     return payments.list_payments(call, **wanted)
 
 
-@routes.get(_ONE, Permission.READ_BOOKS, returns=Payment)
+@routes.get(_ONE, payments.get_payment, returns=Payment)
 def get_payment(call: Call, payment_id: int) -> Any:
     """Read a payment."""
     return payments.get_payment(call, payment_id)
 
 
-@routes.post(f"{_ONE}/assign", FINANCE, body=Assignment, returns=Payment)
+@routes.post(f"{_ONE}/assign", payments.assign, body=Assignment, returns=Payment)
 def assign_payment(call: Call, payment_id: int, invoice: int) -> Any:
     """Put what is left of a payment to a document."""
     payments.assign(call, payment_id, invoice)
     return get_payment(call, payment_id)
 
 
-@routes.post(f"{_ONE}/unassign", FINANCE, body=Reason, returns=Payment)
+@routes.post(f"{_ONE}/unassign", payments.unassign, body=Reason, returns=Payment)
 def unassign_payment(call: Call, payment_id: int, reason: str) -> Any:
     """Undo a payment's matches."""
     payments.unassign(call, payment_id, reason)
     return get_payment(call, payment_id)
 
 
-@routes.post(f"{_ONE}/refund", FINANCE, body=Refund, returns=Payment)
+@routes.post(f"{_ONE}/refund", payments.refund, body=Refund, returns=Payment)
 def refund_payment(call: Call, payment_id: int, **body: Any) -> Any:
     """Record that what was left of a payment has been sent back."""
     payments.refund(call, payment_id, **body)
     return get_payment(call, payment_id)
 
 
-@routes.post(f"{_ONE}/deposit", FINANCE, body=Depositor, returns=Payment)
+@routes.post(f"{_ONE}/deposit", payments.to_deposit, body=Depositor, returns=Payment)
 def deposit_payment(call: Call, payment_id: int, participant: str) -> Any:
     """Put what is left of a payment to a participant's deposit."""
     payments.to_deposit(call, payment_id, participant)
     return get_payment(call, payment_id)
 
 
-@routes.post(f"{_ONE}/set-aside", FINANCE, body=Reason, returns=Payment)
+@routes.post(f"{_ONE}/set-aside", payments.set_aside, body=Reason, returns=Payment)
 def set_payment_aside(call: Call, payment_id: int, reason: str) -> Any:
     """Take what belongs to no participant out of the queue."""
     payments.set_aside(call, payment_id, reason)
     return get_payment(call, payment_id)
 
 
-@routes.post(f"{_ONE}/void", FINANCE, body=Reason, returns=Payment)
+@routes.post(f"{_ONE}/void", payments.void, body=Reason, returns=Payment)
 def void_payment(call: Call, payment_id: int, reason: str) -> Any:
     """Undo a payment that was entered twice or in error, by a counter-entry."""
     payments.void(call, payment_id, reason)
     return get_payment(call, payment_id)
 
 
-@routes.get("/arrears", Permission.READ_ARREARS, query=ArrearFilter, page=Arrear)
+@routes.get("/arrears", payments.list_arrears, query=ArrearFilter, page=Arrear)
 def list_arrears(call: Call, **wanted: Any) -> Any:
     """Overdue documents, oldest first, with what follows from each."""
     return payments.list_arrears(call, **wanted)
 
 
-@routes.post(f"{ONE_INVOICE}/remind", FINANCE)
+@routes.post(f"{ONE_INVOICE}/remind", payments.remind)
 def send_reminder(call: Call, invoice_id: int) -> None:
     """Send a further reminder. The first goes out by itself."""
     payments.remind(call, invoice_id)
 
 
-@routes.post(f"{ONE_INVOICE}/draw-deposit", FINANCE, returns=Invoice)
+@routes.post(f"{ONE_INVOICE}/draw-deposit", payments.draw_deposit, returns=Invoice)
 def draw_deposit(call: Call, invoice_id: int) -> Any:
     """Pay an overdue invoice from the participant's deposit, where its rules allow that."""
     payments.draw_deposit(call, invoice_id)
     return billing.get_invoice(call, invoice_id)
 
 
-@routes.post(f"{ONE_INVOICE}/waive-ban", OFFICE, body=Reason)
+@routes.post(f"{ONE_INVOICE}/waive-ban", payments.waive_ban, body=Reason)
 def waive_ban(call: Call, invoice_id: int, reason: str) -> None:
     """Let the debtor bid and nominate although this invoice is unpaid."""
     payments.waive_ban(call, invoice_id, reason)
 
 
-@routes.post(f"{ONE_INVOICE}/forfeit", OFFICE, returns=Forfeited)
+@routes.post(f"{ONE_INVOICE}/forfeit", payments.forfeit_rights, returns=Forfeited)
 def confirm_forfeit(call: Call, invoice_id: int) -> Any:
     """Take back the debtor's future hours, which later auctions can then offer."""
     return payments.forfeit_rights(call, invoice_id)

@@ -9,7 +9,6 @@ from marshmallow import Schema, fields
 from app import gateway
 from app.api.routes import Routes
 from app.api.shapes import Time, many, nullable
-from app.domain.access import Permission
 from app.domain.periods import hour_labels
 from app.formats.requests import rights as asks
 from app.formats.requests.transfers import NewTransfer, OptionalReason, TransferFilter
@@ -17,7 +16,6 @@ from app.usecases import rights, transfers
 from app.usecases.frame import Call
 
 routes = Routes("Rights and transfers")
-READER, TRADER = Permission.READ_RIGHTS, Permission.TRADE
 _TRANSFER = "/transfers/<id:transfer_id>"
 
 
@@ -85,37 +83,39 @@ class Transfer(Schema):
     reason = nullable()
 
 
-@routes.get("/rights", READER, query=asks.RightFilter, page=Right)
+@routes.get("/rights", rights.list_rights, query=asks.RightFilter, page=Right)
 def list_rights(call: Call, **wanted: Any) -> Any:
     """List rights. A trader sees its own."""
     return rights.list_rights(call, **wanted)
 
 
-@routes.get("/rights/<cai>", READER, returns=RightWithLedger)
+@routes.get("/rights/<cai>", rights.get_right, returns=RightWithLedger)
 def get_right(call: Call, cai: str) -> Any:
     """Read a right, with every entry of its ledger."""
     return rights.get_right(call, cai)
 
 
-@routes.get("/rights/<cai>/hours", READER, query=asks.OnDay, returns=Hours)
+@routes.get("/rights/<cai>/hours", rights.hours_held, query=asks.OnDay, returns=Hours)
 def get_hours_held(call: Call, cai: str, day: date) -> Any:
     """What a right holds now in each hour of a day."""
     return {"mw": rights.hours_held(call, cai, day), "labels": hour_labels(day)}
 
 
-@routes.get("/portfolio", READER, query=asks.Portfolio, report=True)
+@routes.get("/portfolio", rights.get_portfolio, query=asks.Portfolio, report=True)
 def get_portfolio(call: Call, **wanted: Any) -> Any:
     """Each hour's MW in one direction: won, bought, sold, cut, held and nominated."""
     return rights.get_portfolio(call, **wanted)
 
 
-@routes.get("/rights/<cai>/transfer-periods", TRADER, page=TransferPeriod, paged=False)
+@routes.get(
+    "/rights/<cai>/transfer-periods", transfers.possible_periods, page=TransferPeriod, paged=False
+)
 def list_transfer_periods(call: Call, cai: str) -> Any:
     """The periods of a right that can still be transferred, once they are paid for."""
     return transfers.possible_periods(call, cai)
 
 
-@routes.post("/transfers", TRADER, body=NewTransfer, returns=Transfer, created=True)
+@routes.post("/transfers", transfers.give_notice, body=NewTransfer, returns=Transfer, created=True)
 def give_transfer_notice(call: Call, **body: Any) -> Any:
     """As the seller, give notice of a transfer.
 
@@ -124,40 +124,40 @@ def give_transfer_notice(call: Call, **body: Any) -> Any:
     return transfers.get_transfer(call, transfers.give_notice(call, **body))
 
 
-@routes.get("/transfers", READER, query=TransferFilter, page=Transfer)
+@routes.get("/transfers", transfers.list_transfers, query=TransferFilter, page=Transfer)
 def list_transfers(call: Call, **wanted: Any) -> Any:
     """List transfers. A trader sees those that it is a party to."""
     return transfers.list_transfers(call, **wanted)
 
 
-@routes.get(_TRANSFER, READER, returns=Transfer)
+@routes.get(_TRANSFER, transfers.get_transfer, returns=Transfer)
 def get_transfer(call: Call, transfer_id: int) -> Any:
     """Read a transfer."""
     return transfers.get_transfer(call, transfer_id)
 
 
-@routes.post(f"{_TRANSFER}/confirm", TRADER, returns=Transfer)
+@routes.post(f"{_TRANSFER}/confirm", transfers.confirm, returns=Transfer)
 def confirm_transfer(call: Call, transfer_id: int) -> Any:
     """As the buyer, confirm a transfer, and get its new CAI."""
     transfers.confirm(call, transfer_id)
     return get_transfer(call, transfer_id)
 
 
-@routes.post(f"{_TRANSFER}/decline", TRADER, body=OptionalReason, returns=Transfer)
+@routes.post(f"{_TRANSFER}/decline", transfers.decline, body=OptionalReason, returns=Transfer)
 def decline_transfer(call: Call, transfer_id: int, **body: Any) -> Any:
     """As the buyer, decline a transfer."""
     transfers.decline(call, transfer_id, **body)
     return get_transfer(call, transfer_id)
 
 
-@routes.post(f"{_TRANSFER}/withdraw", TRADER, returns=Transfer)
+@routes.post(f"{_TRANSFER}/withdraw", transfers.withdraw, returns=Transfer)
 def withdraw_transfer(call: Call, transfer_id: int) -> Any:
     """As the seller, take back a notice that is not confirmed yet."""
     transfers.withdraw(call, transfer_id)
     return get_transfer(call, transfer_id)
 
 
-@routes.get(f"{_TRANSFER}/pdf", READER, media="application/pdf")
+@routes.get(f"{_TRANSFER}/pdf", transfers.confirmation, media="application/pdf")
 def get_transfer_pdf(call: Call, transfer_id: int) -> Response:
     """Download a transfer's confirmation."""
     return gateway.download(

@@ -1,4 +1,4 @@
-"""Declares an operation once: its route, its permission, its schemas and its documentation."""
+"""Declares an operation once: its route, its use case, its schemas and its documentation."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ from app.formats.requests.accounts import Formatted, Paged
 from app.formats.requests.base import Request
 from app.formats.uploads import Upload
 from app.usecases import accounts
-from app.usecases.frame import Page
+from app.usecases.frame import Page, UseCase
 
 Handler = Callable[..., Any]
 
@@ -30,6 +30,7 @@ Handler = Callable[..., Any]
 class Operation:
     """The handler gets the call, then path, query and body values as keyword arguments.
 
+    `use_case` is the one that the handler calls first. Its permission is the operation's.
     `upload` documents a body that may be JSON or a file, and that the handler reads itself.
     `page` is the schema of a list's items; a handler that is `paged` also gets `paging`.
     `media` is the type of an answer that the handler builds itself.
@@ -39,7 +40,7 @@ class Operation:
     method: str
     path: str
     tag: str
-    permission: Permission
+    use_case: UseCase[..., Any]
     handler: Handler
     query: type[Request] | None = None
     body: type[Request] | None = None
@@ -51,6 +52,10 @@ class Operation:
     report: bool = False
     created: bool = False
     lane: gateway.RouteLane = gateway.RouteLane.ORDINARY
+
+    @property
+    def permission(self) -> Permission:
+        return self.use_case.permission
 
     @property
     def status(self) -> HTTPStatus:
@@ -126,12 +131,10 @@ class Routes:
         )
 
     def _add(
-        self, method: str, path: str, permission: Permission, **options: Any
+        self, method: str, path: str, use_case: UseCase[..., Any], **options: Any
     ) -> Callable[[Handler], Handler]:
         def register(handler: Handler) -> Handler:
-            self.operations.append(
-                Operation(method, path, self.tag, permission, handler, **options)
-            )
+            self.operations.append(Operation(method, path, self.tag, use_case, handler, **options))
             return handler
 
         return register
