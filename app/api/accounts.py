@@ -7,30 +7,34 @@ from marshmallow import Schema, fields
 
 from app.api.routes import Routes
 from app.api.shapes import Time, nullable
+from app.db.tables.accounts import ApiToken, User
+from app.db.tables.frame import AuditEntry
 from app.formats.requests import accounts as asks
 from app.usecases import accounts, operations
-from app.usecases.frame import Call, Paging
+from app.usecases.accounts import Invitation, NewToken
+from app.usecases.frame import Call, Page, Paging
+from app.usecases.operations import Verification
 
 routes = Routes("Users and audit")
 
 
-class User(Schema):
+class UserSchema(Schema):
     email = fields.String()
     role = fields.String()
     participant = nullable(attribute="participant.eic", dump_default=None)
     active = fields.Boolean()
 
 
-class OwnUser(User):
+class OwnUserSchema(UserSchema):
     language = nullable(metadata={"description": "Of your mail. It is English while this is null"})
 
 
-class Invitation(Schema):
+class InvitationSchema(Schema):
     email = fields.String()
     password_link = fields.String(metadata={"description": "Works once, for three days"})
 
 
-class Token(Schema):
+class TokenSchema(Schema):
     id = fields.Integer()
     name = fields.String()
     token = fields.String(metadata={"description": "Shown only when it is made"})
@@ -38,7 +42,7 @@ class Token(Schema):
     expires_at = nullable(Time)
 
 
-class AuditEntry(Schema):
+class AuditEntrySchema(Schema):
     position = fields.Integer()
     at = Time()
     actor = fields.String()
@@ -48,60 +52,62 @@ class AuditEntry(Schema):
     hash = fields.String()
 
 
-class Verification(Schema):
+class VerificationSchema(Schema):
     entries = fields.Integer()
     head = fields.String()
     auctions = fields.Integer()
     differences = fields.List(fields.String())
 
 
-@routes.get("/me", accounts.own_user, returns=OwnUser)
-def get_own_user(call: Call) -> Any:
+@routes.get("/me", accounts.own_user, returns=OwnUserSchema)
+def get_own_user(call: Call) -> User:
     """Whose token this is."""
     return accounts.own_user(call)
 
 
-@routes.put("/me/language", accounts.set_language, body=asks.LanguageChoice, returns=OwnUser)
-def set_own_language(call: Call, language: str) -> Any:
+@routes.put("/me/language", accounts.set_language, body=asks.LanguageChoice, returns=OwnUserSchema)
+def set_own_language(call: Call, language: str) -> User:
     """Choose the language of your mail. The API itself answers in English."""
     accounts.set_language(call, language)
     return accounts.own_user(call)
 
 
-@routes.get("/users", accounts.list_users, query=asks.UserFilter, page=User)
-def list_users(call: Call, **wanted: Any) -> Any:
+@routes.get("/users", accounts.list_users, query=asks.UserFilter, page=UserSchema)
+def list_users(call: Call, **wanted: Any) -> Page[User]:
     """List users."""
     return accounts.list_users(call, **wanted)
 
 
-@routes.post("/users", accounts.add_user, body=asks.NewUser, returns=Invitation, created=True)
-def add_user(call: Call, **body: Any) -> Any:
+@routes.post("/users", accounts.add_user, body=asks.NewUser, returns=InvitationSchema, created=True)
+def add_user(call: Call, **body: Any) -> Invitation:
     """Add a user."""
     return accounts.add_user(call, **body)
 
 
-@routes.patch("/users/<email>", accounts.set_active, body=asks.UserChange, returns=User)
-def change_user(call: Call, email: str, active: bool | None = None) -> Any:
+@routes.patch("/users/<email>", accounts.set_active, body=asks.UserChange, returns=UserSchema)
+def change_user(call: Call, email: str, active: bool | None = None) -> User:
     """Switch a user off or on."""
     if active is not None:
         accounts.set_active(call, email, active)
     return accounts.get_user(call, email)
 
 
-@routes.post("/users/<email>/password-link", accounts.new_password_link, returns=Invitation)
-def new_password_link(call: Call, email: str) -> Any:
+@routes.post("/users/<email>/password-link", accounts.new_password_link, returns=InvitationSchema)
+def new_password_link(call: Call, email: str) -> Invitation:
     """Make a new link with which a user sets a password."""
     return accounts.new_password_link(call, email)
 
 
-@routes.get("/tokens", accounts.list_tokens, page=Token)
-def list_tokens(call: Call, paging: Paging) -> Any:
+@routes.get("/tokens", accounts.list_tokens, page=TokenSchema)
+def list_tokens(call: Call, paging: Paging) -> Page[ApiToken]:
     """List your valid tokens."""
     return accounts.list_tokens(call, paging)
 
 
-@routes.post("/tokens", accounts.create_token, body=asks.NewToken, returns=Token, created=True)
-def create_token(call: Call, **body: Any) -> Any:
+@routes.post(
+    "/tokens", accounts.create_token, body=asks.NewToken, returns=TokenSchema, created=True
+)
+def create_token(call: Call, **body: Any) -> NewToken:
     """Make a token for yourself."""
     return accounts.create_token(call, **body)
 
@@ -112,14 +118,14 @@ def revoke_token(call: Call, token_id: int) -> None:
     accounts.revoke_token(call, token_id)
 
 
-@routes.get("/audit", operations.list_audit_entries, query=asks.AuditFilter, page=AuditEntry)
-def list_audit_entries(call: Call, **wanted: Any) -> Any:
+@routes.get("/audit", operations.list_audit_entries, query=asks.AuditFilter, page=AuditEntrySchema)
+def list_audit_entries(call: Call, **wanted: Any) -> Page[AuditEntry]:
     """Search the audit chain, newest first."""
     return operations.list_audit_entries(call, **wanted)
 
 
-@routes.get("/audit/verification", operations.verify, returns=Verification)
-def verify_database(call: Call) -> Any:
+@routes.get("/audit/verification", operations.verify, returns=VerificationSchema)
+def verify_database(call: Call) -> Verification:
     """Check the chain and every sealed record, and clear every published auction again."""
     return operations.verify(call)
 

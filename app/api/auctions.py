@@ -1,5 +1,7 @@
 """Auctions, from announcement to result."""
 
+from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 from flask import Response
@@ -7,30 +9,34 @@ from marshmallow import Schema, fields
 
 from app import gateway
 from app.api.routes import Routes
-from app.api.shapes import Directed, Time, many, nullable
+from app.api.shapes import DirectedSchema, Time, many, nullable
+from app.domain.auctions import LongTermDays
 from app.domain.periods import period_name
+from app.formats.reports import Report
 from app.formats.requests import auctions as asks
 from app.formats.requests.participants import Reason
 from app.formats.results import outcome, written_bid
 from app.usecases import auctions, operations, publishing, running
 from app.usecases.auctions import AuctionFilter, AuctionView, IntervalResult, ResultView
 from app.usecases.frame import Call, Page, Paging
+from app.usecases.operations import Task
+from app.usecases.running import Planned
 
 routes = Routes("Auctions")
 
 
-class Notice(Schema):
+class NoticeSchema(Schema):
     at = Time()
     text = fields.String()
 
 
-class ReductionPeriod(Schema):
+class ReductionPeriodSchema(Schema):
     start = Time()
     end = Time()
     atc_mw = fields.Integer()
 
 
-class Auction(Directed):
+class AuctionSchema(DirectedSchema):
     id = fields.String()
     timeframe = fields.String()
     period = fields.String(attribute="period_name")
@@ -44,7 +50,7 @@ class Auction(Directed):
         lambda view: view.atc_mw and (view.atc_mw[0] if view.product.is_band else view.atc_mw),
         metadata={"description": "A number for a band, a list for hours, or null until known"},
     )
-    reductions = many(ReductionPeriod)
+    reductions = many(ReductionPeriodSchema)
     atc_at = Time()
     opens_at = Time()
     closes_at = Time()
@@ -52,7 +58,7 @@ class Auction(Directed):
     warned_at = nullable(Time)
     fallback_at = nullable(Time)
     finished_at = nullable(Time)
-    notices = many(Notice)
+    notices = many(NoticeSchema)
     sheet_count = fields.Integer(attribute="office.sheet_count")
     hold = nullable(
         attribute="office.hold", metadata={"description": "Why it waits for the office"}
@@ -60,7 +66,7 @@ class Auction(Directed):
     failure = nullable(attribute="office.failure")
 
 
-class RankedBid(Schema):
+class RankedBidSchema(Schema):
     bidder = fields.String()
     channel = fields.String()
     mw = fields.Raw(metadata={"description": "An integer; for an invalid bid, maybe its text"})
@@ -71,7 +77,7 @@ class RankedBid(Schema):
     reason = fields.String()
 
 
-class Interval(Schema):
+class IntervalSchema(Schema):
     position = fields.Integer()
     label = fields.String()
     offered_mw = fields.Integer()
@@ -82,20 +88,20 @@ class Interval(Schema):
     bidder_count = fields.Integer()
     winner_count = fields.Integer()
     allocations = fields.Dict(fields.String(), fields.Integer())
-    bids = many(RankedBid)
+    bids = many(RankedBidSchema)
 
 
-class Result(Schema):
+class ResultSchema(Schema):
     id = fields.Integer()
     auction = fields.String()
     rulebook = fields.String()
     currency = fields.String()
     status = fields.String()
     income = fields.String()
-    intervals = many(Interval)
+    intervals = many(IntervalSchema)
 
 
-class LongTermDays(Schema):
+class LongTermDaysSchema(Schema):
     timeframe = fields.String()
     period = fields.Function(lambda days: period_name(days.timeframe, days.period.first_day))
     atc_day = fields.Date()
@@ -103,19 +109,19 @@ class LongTermDays(Schema):
     results_day = fields.Date()
 
 
-class Planned(Schema):
+class PlannedSchema(Schema):
     announced = fields.List(fields.String())
     already_announced = fields.Integer()
 
 
-class Task(Schema):
+class TaskSchema(Schema):
     code = fields.String()
     text = fields.String()
     auction = nullable()
     urgent = fields.Boolean()
 
 
-class Clock(Schema):
+class ClockSchema(Schema):
     now = Time()
 
 
@@ -154,39 +160,41 @@ def _result(view: ResultView) -> Response:
     return gateway.long_json(map(interval, view.intervals), "intervals", **result)
 
 
-@routes.get("/auctions", auctions.list_auctions, query=asks.AuctionFilter, page=Auction)
+@routes.get("/auctions", auctions.list_auctions, query=asks.AuctionFilter, page=AuctionSchema)
 def list_auctions(call: Call, paging: Paging, **wanted: Any) -> Page[AuctionView]:
     """List auctions, latest gate first."""
     return auctions.list_auctions(call, AuctionFilter(**wanted), paging)
 
 
-@routes.post("/auctions", running.announce, body=asks.NewAuction, returns=Auction, created=True)
+@routes.post(
+    "/auctions", running.announce, body=asks.NewAuction, returns=AuctionSchema, created=True
+)
 def announce_auction(call: Call, **body: Any) -> AuctionView:
     """Announce an auction."""
     return auctions.get_auction(call, running.announce(call, **body))
 
 
-@routes.get("/auctions/<code>", auctions.get_auction, returns=Auction)
+@routes.get("/auctions/<code>", auctions.get_auction, returns=AuctionSchema)
 def get_auction(call: Call, code: str) -> AuctionView:
     """Read an auction."""
     return auctions.get_auction(call, code)
 
 
-@routes.put("/auctions/<code>/atc", running.set_atc, body=asks.AtcChange, returns=Auction)
+@routes.put("/auctions/<code>/atc", running.set_atc, body=asks.AtcChange, returns=AuctionSchema)
 def set_atc(call: Call, code: str, **body: Any) -> AuctionView:
     """Set or change the ATC before the gate."""
     running.set_atc(call, code, **body)
     return auctions.get_auction(call, code)
 
 
-@routes.put("/auctions/<code>/gate", running.move_gate, body=asks.GateMove, returns=Auction)
+@routes.put("/auctions/<code>/gate", running.move_gate, body=asks.GateMove, returns=AuctionSchema)
 def move_gate(call: Call, code: str, **body: Any) -> AuctionView:
     """Move the gate."""
     running.move_gate(call, code, **body)
     return auctions.get_auction(call, code)
 
 
-@routes.post("/auctions/<code>/cancel", running.cancel, body=Reason, returns=Auction)
+@routes.post("/auctions/<code>/cancel", running.cancel, body=Reason, returns=AuctionSchema)
 def cancel_auction(call: Call, code: str, reason: str) -> AuctionView:
     """Cancel an auction, which voids its bids."""
     running.cancel(call, code, reason)
@@ -194,21 +202,23 @@ def cancel_auction(call: Call, code: str, reason: str) -> AuctionView:
 
 
 @routes.post(
-    "/auctions/<code>/rerun", running.rerun, body=asks.Rerun, returns=Auction, created=True
+    "/auctions/<code>/rerun", running.rerun, body=asks.Rerun, returns=AuctionSchema, created=True
 )
 def rerun_auction(call: Call, code: str, **body: Any) -> AuctionView:
     """Hold a new auction for what a cancelled one offered."""
     return auctions.get_auction(call, running.rerun(call, code, **body))
 
 
-@routes.post("/auctions/<code>/warning", running.warn, body=asks.Warning, returns=Auction)
+@routes.post("/auctions/<code>/warning", running.warn, body=asks.Warning, returns=AuctionSchema)
 def warn_of_fallback(call: Call, code: str, **body: Any) -> AuctionView:
     """Warn that market coupling may fail, which makes a shadow auction's ATC public."""
     running.warn(call, code, **body)
     return auctions.get_auction(call, code)
 
 
-@routes.post("/auctions/<code>/fallback", running.fall_back, body=asks.Fallback, returns=Auction)
+@routes.post(
+    "/auctions/<code>/fallback", running.fall_back, body=asks.Fallback, returns=AuctionSchema
+)
 def declare_fallback(call: Call, code: str, **body: Any) -> AuctionView:
     """Declare the fallback, which is a shadow auction's gate."""
     running.fall_back(call, code, **body)
@@ -216,35 +226,37 @@ def declare_fallback(call: Call, code: str, **body: Any) -> AuctionView:
 
 
 @routes.post(
-    "/coupling", running.report_coupling, body=asks.CouplingReport, page=Auction, paged=False
+    "/coupling", running.report_coupling, body=asks.CouplingReport, page=AuctionSchema, paged=False
 )
 def report_coupling(call: Call, **body: Any) -> list[AuctionView]:
     """Warn, fall back or confirm coupling for all of a delivery day's shadow auctions."""
     return [auctions.get_auction(call, code) for code in running.report_coupling(call, **body)]
 
 
-@routes.post("/auctions/<code>/hold", running.hold_result, returns=Auction)
+@routes.post("/auctions/<code>/hold", running.hold_result, returns=AuctionSchema)
 def hold_auction(call: Call, code: str) -> AuctionView:
     """Make a daily or shadow result wait for the office, as a long-term one does."""
     running.hold_result(call, code)
     return auctions.get_auction(call, code)
 
 
-@routes.post("/auctions/<code>/clear", running.clear, returns=Auction)
+@routes.post("/auctions/<code>/clear", running.clear, returns=AuctionSchema)
 def clear_auction(call: Call, code: str) -> AuctionView:
     """Clear an auction whose gate has passed."""
     running.clear(call, code)
     return auctions.get_auction(call, code)
 
 
-@routes.get("/auctions/<code>/review", auctions.review_result, returns=Result)
+@routes.get("/auctions/<code>/review", auctions.review_result, returns=ResultSchema)
 def review_result(call: Call, code: str) -> Response:
     """Read a result with its bidders, before or after publication."""
     gateway.take_turn()
     return _result(auctions.review_result(call, code))
 
 
-@routes.post("/auctions/<code>/publish", publishing.publish, body=asks.Publication, returns=Auction)
+@routes.post(
+    "/auctions/<code>/publish", publishing.publish, body=asks.Publication, returns=AuctionSchema
+)
 def publish_auction(call: Call, code: str, **body: Any) -> AuctionView:
     """Publish the result, which makes it binding."""
     publishing.publish(call, code, **body)
@@ -252,45 +264,49 @@ def publish_auction(call: Call, code: str, **body: Any) -> AuctionView:
 
 
 @routes.post("/auctions/<code>/what-if", auctions.clear_what_if, body=asks.WhatIf, report=True)
-def clear_otherwise(call: Call, code: str, **body: Any) -> Any:
+def clear_otherwise(call: Call, code: str, **body: Any) -> Report:
     """A cleared book under another ATC or other settings, beside its real result."""
     gateway.take_turn()
     return auctions.clear_what_if(call, code, **body)
 
 
-@routes.get("/auctions/<code>/results", auctions.public_results, returns=Result)
+@routes.get("/auctions/<code>/results", auctions.public_results, returns=ResultSchema)
 def get_results(call: Call, code: str) -> Response:
     """Read a published result, without its bidders."""
     gateway.take_turn()
     return _result(auctions.public_results(call, code))
 
 
-@routes.get("/long-term-dates", running.usual_year, query=asks.Year, page=LongTermDays, paged=False)
-def get_usual_dates(call: Call, year: int) -> Any:
+@routes.get(
+    "/long-term-dates", running.usual_year, query=asks.Year, page=LongTermDaysSchema, paged=False
+)
+def get_usual_dates(call: Call, year: int) -> list[LongTermDays]:
     """The usual dates of a year's long-term auctions, ready to edit and send back."""
     return running.usual_year(call, year)
 
 
-@routes.post("/long-term-dates", running.plan_long_term, body=asks.LongTermPlan, returns=Planned)
-def plan_long_term(call: Call, **body: Any) -> Any:
+@routes.post(
+    "/long-term-dates", running.plan_long_term, body=asks.LongTermPlan, returns=PlannedSchema
+)
+def plan_long_term(call: Call, **body: Any) -> Planned:
     """Announce yearly and monthly auctions in every direction at once."""
     return running.plan_long_term(call, **body)
 
 
-@routes.get("/tasks", operations.get_desk, page=Task, paged=False)
-def list_tasks(call: Call) -> Any:
+@routes.get("/tasks", operations.get_desk, page=TaskSchema, paged=False)
+def list_tasks(call: Call) -> Sequence[Task]:
     """What waits for the office: failures, downtime, missing capacities, results to publish."""
     return operations.get_desk(call).tasks
 
 
-@routes.get("/sandbox/clock", operations.read_clock, returns=Clock)
-def get_clock(call: Call) -> Any:
+@routes.get("/sandbox/clock", operations.read_clock, returns=ClockSchema)
+def get_clock(call: Call) -> dict[str, datetime]:
     """Read a sandbox's clock."""
     return {"now": operations.read_clock(call)}
 
 
-@routes.put("/sandbox/clock", operations.move_clock, body=asks.ClockMove, returns=Clock)
-def move_clock(call: Call, **body: Any) -> Any:
+@routes.put("/sandbox/clock", operations.move_clock, body=asks.ClockMove, returns=ClockSchema)
+def move_clock(call: Call, **body: Any) -> dict[str, datetime]:
     """Move a sandbox's clock forward, doing the timed work on the way."""
     operations.move_clock(call, **body)
     return get_clock(call)

@@ -5,9 +5,9 @@ from typing import Any
 
 from marshmallow import Schema, fields
 
-from app.api.auctions import RankedBid
+from app.api.auctions import RankedBidSchema
 from app.api.routes import Routes
-from app.api.shapes import Directed, Time, many, nullable
+from app.api.shapes import DirectedSchema, Time, many, nullable
 from app.domain.auctions import Direction
 from app.domain.bids import Bid
 from app.domain.errors import NotFound
@@ -19,25 +19,26 @@ from app.formats.results import outcome, written_bid
 from app.formats.uploads import Upload
 from app.gateway import RouteLane
 from app.usecases import bidding, running
-from app.usecases.bidding import StandingBidsView
+from app.usecases.bidding import Receipt, StandingBidsView
 from app.usecases.frame import Call
+from app.usecases.running import PaperEntry
 
 routes = Routes("Bidding")
 _STANDING = "/standing-bids/<source>/<sink>"
 
 
-class NewBid(Schema):
+class NewBidSchema(Schema):
     mw = fields.Integer(required=True)
     price = fields.String(required=True, metadata={"examples": ["4.50"]})
     hour = fields.Integer(metadata={"description": "In an hourly auction; 1 is the first"})
     indivisible = fields.Boolean()
 
 
-class NewSheet(Schema):
-    bids = many(NewBid, required=True)
+class NewSheetSchema(Schema):
+    bids = many(NewBidSchema, required=True)
 
 
-class Receipt(Schema):
+class ReceiptSchema(Schema):
     receipt = fields.String()
     received_at = fields.String(metadata={"format": "date-time"})
     sha256 = fields.String(metadata={"description": "Of the bytes that were sent"})
@@ -51,39 +52,39 @@ class Receipt(Schema):
     signature = fields.String(metadata={"description": "Ed25519, in hexadecimal"})
 
 
-class ReceiptKey(Schema):
+class ReceiptKeySchema(Schema):
     key = fields.String()
 
 
-class OwnBid(RankedBid):
+class OwnBidSchema(RankedBidSchema):
     hour = fields.Integer()
 
     class Meta:
         exclude = ("bidder", "channel")
 
 
-class Reading(Schema):
+class ReadingSchema(Schema):
     currency = fields.String()
     most_it_costs = fields.String()
-    bids = many(OwnBid)
+    bids = many(OwnBidSchema)
 
 
-class Sheet(Receipt, Reading):
+class SheetSchema(ReceiptSchema, ReadingSchema):
     channel = fields.String()
     conflicting = fields.Boolean()
     cai = nullable()
     amount = fields.String()
 
 
-class StandingBids(Directed, Receipt, Reading):
+class StandingBidsSchema(DirectedSchema, ReceiptSchema, ReadingSchema):
     """`most_it_costs` is for a day of 24 hours."""
 
 
-class PaperReceipt(Receipt):
+class PaperReceiptSchema(ReceiptSchema):
     breaches = fields.List(fields.String())
 
 
-class PaperEntry(Schema):
+class PaperEntrySchema(Schema):
     receipt = fields.String()
     participant = fields.String(attribute="participant.eic")
     received_at = Time()
@@ -110,11 +111,11 @@ def _reading(product: Product | ProductKind, bids: Sequence[Bid]) -> dict[str, A
 @routes.put(
     "/auctions/<code>/sheet",
     bidding.submit_sheet,
-    upload=NewSheet,
-    returns=Receipt,
+    upload=NewSheetSchema,
+    returns=ReceiptSchema,
     lane=RouteLane.SHEETS,
 )
-def send_sheet(call: Call, code: str, upload: Upload) -> Any:
+def send_sheet(call: Call, code: str, upload: Upload) -> Receipt:
     """Send a binding sheet, as JSON or as a file.
 
     A sheet with any fault is refused whole, and the previous sheet stands.
@@ -125,18 +126,18 @@ def send_sheet(call: Call, code: str, upload: Upload) -> Any:
 @routes.post(
     "/auctions/<code>/sheet/check",
     bidding.check_sheet,
-    upload=NewSheet,
-    returns=Reading,
+    upload=NewSheetSchema,
+    returns=ReadingSchema,
     lane=RouteLane.SHEETS,
 )
-def check_sheet(call: Call, code: str, upload: Upload) -> Any:
+def check_sheet(call: Call, code: str, upload: Upload) -> dict[str, object]:
     """A dry run: how a sheet is read, and the most it could cost. Nothing is stored."""
     draft = bidding.check_sheet(call, code, upload)
     return _reading(draft.target.product or draft.target.kind, draft.bids)
 
 
-@routes.get("/auctions/<code>/sheet", bidding.own_sheet, returns=Sheet)
-def get_sheet(call: Call, code: str) -> Any:
+@routes.get("/auctions/<code>/sheet", bidding.own_sheet, returns=SheetSchema)
+def get_sheet(call: Call, code: str) -> dict[str, object]:
     """Read your sheet, with each bid's outcome once the result is published."""
     own = bidding.own_sheet(call, code)
     if own is None:
@@ -150,9 +151,9 @@ def get_sheet(call: Call, code: str) -> Any:
 
 
 @routes.delete(
-    "/auctions/<code>/sheet", bidding.withdraw_sheet, returns=Receipt, lane=RouteLane.SHEETS
+    "/auctions/<code>/sheet", bidding.withdraw_sheet, returns=ReceiptSchema, lane=RouteLane.SHEETS
 )
-def withdraw_sheet(call: Call, code: str) -> Any:
+def withdraw_sheet(call: Call, code: str) -> Receipt:
     """Withdraw your sheet before the gate."""
     return bidding.withdraw_sheet(call, code)
 
@@ -161,11 +162,11 @@ def withdraw_sheet(call: Call, code: str) -> Any:
     "/auctions/<code>/paper-sheets",
     running.enter_paper_sheet,
     query=PaperOrigin,
-    upload=NewSheet,
-    returns=PaperReceipt,
+    upload=NewSheetSchema,
+    returns=PaperReceiptSchema,
     created=True,
 )
-def enter_paper_sheet(call: Call, code: str, **sent: Any) -> Any:
+def enter_paper_sheet(call: Call, code: str, **sent: Any) -> dict[str, object]:
     """Enter a sheet that came on paper, exactly as written. Write ? for an illegible number."""
     entered = running.enter_paper_sheet(call, code, **sent)
     return {**entered["receipt"], "breaches": entered["breaches"]}
@@ -175,18 +176,18 @@ def enter_paper_sheet(call: Call, code: str, **sent: Any) -> Any:
     "/auctions/<code>/paper-withdrawals",
     running.enter_paper_withdrawal,
     body=PaperOrigin,
-    returns=Receipt,
+    returns=ReceiptSchema,
     created=True,
 )
-def enter_paper_withdrawal(call: Call, code: str, **origin: Any) -> Any:
+def enter_paper_withdrawal(call: Call, code: str, **origin: Any) -> Receipt:
     """Enter a withdrawal that came on paper."""
     return running.enter_paper_withdrawal(call, code, **origin)
 
 
 @routes.get(
-    "/auctions/<code>/paper-entries", running.list_paper_entries, page=PaperEntry, paged=False
+    "/auctions/<code>/paper-entries", running.list_paper_entries, page=PaperEntrySchema, paged=False
 )
-def list_paper_entries(call: Call, code: str) -> Any:
+def list_paper_entries(call: Call, code: str) -> list[PaperEntry]:
     """The sheets and withdrawals that the office has entered, without their bids."""
     return running.list_paper_entries(call, code)
 
@@ -204,14 +205,14 @@ def _standing(each: StandingBidsView) -> dict[str, Any]:
     return {"direction": each.direction._asdict(), **(each.receipt or {}), **reading}
 
 
-@routes.get("/standing-bids", bidding.list_standing, page=StandingBids, paged=False)
-def list_standing_bids(call: Call) -> Any:
+@routes.get("/standing-bids", bidding.list_standing, page=StandingBidsSchema, paged=False)
+def list_standing_bids(call: Call) -> list[dict[str, object]]:
     """Your standing shadow bids."""
     return [_standing(each) for each in bidding.list_standing(call) if each.receipt]
 
 
-@routes.put(_STANDING, bidding.set_standing, upload=NewSheet, returns=Receipt)
-def set_standing_bids(call: Call, source: str, sink: str, upload: Upload) -> Any:
+@routes.put(_STANDING, bidding.set_standing, upload=NewSheetSchema, returns=ReceiptSchema)
+def set_standing_bids(call: Call, source: str, sink: str, upload: Upload) -> Receipt:
     """Set bids for every coming shadow auction of a direction.
 
     `hour` goes by the clock, from 1 to 24. A bid without one is for every hour.
@@ -219,13 +220,13 @@ def set_standing_bids(call: Call, source: str, sink: str, upload: Upload) -> Any
     return bidding.set_standing(call, Direction(source, sink), upload)
 
 
-@routes.delete(_STANDING, bidding.withdraw_standing, returns=Receipt)
-def withdraw_standing_bids(call: Call, source: str, sink: str) -> Any:
+@routes.delete(_STANDING, bidding.withdraw_standing, returns=ReceiptSchema)
+def withdraw_standing_bids(call: Call, source: str, sink: str) -> Receipt:
     """Withdraw your standing bids for a direction."""
     return bidding.withdraw_standing(call, Direction(source, sink))
 
 
-@routes.get("/receipt-key", bidding.receipt_key, returns=ReceiptKey)
-def get_receipt_key(call: Call) -> Any:
+@routes.get("/receipt-key", bidding.receipt_key, returns=ReceiptKeySchema)
+def get_receipt_key(call: Call) -> dict[str, str]:
     """The Ed25519 key under which receipts are signed. Keep a copy."""
     return {"key": bidding.receipt_key(call)}

@@ -7,23 +7,26 @@ from marshmallow import Schema, fields
 
 from app import gateway
 from app.api.routes import Routes
-from app.api.shapes import Count, Money, Time, many, nullable
+from app.api.shapes import CountSchema, Money, Time, many, nullable
+from app.db.tables.billing import Issuer, Objection, Rate
 from app.formats.documents import load_json
 from app.formats.rates import read_rates
+from app.formats.reports import Report
 from app.formats.requests import billing as asks
 from app.formats.requests.participants import Answer, ComplaintFilter
 from app.formats.requests.payments import AsOf
 from app.formats.requests.rights import InPeriod, ParticipantInPeriod
 from app.formats.uploads import Upload
 from app.usecases import billing, operations, payments
-from app.usecases.billing import InvoiceFilter
-from app.usecases.frame import Call, Paging
+from app.usecases.billing import InvoiceFilter, InvoiceView, Listed
+from app.usecases.frame import Call, Page, Paging
+from app.usecases.operations import Due
 
 routes = Routes("Billing")
 ONE_INVOICE = "/invoices/<id:invoice_id>"
 
 
-class Invoice(Schema):
+class InvoiceSchema(Schema):
     """The amounts of a credit note are negative."""
 
     id = fields.Integer(attribute="invoice.id")
@@ -45,18 +48,18 @@ class Invoice(Schema):
     paid_on = nullable(fields.Date, attribute="invoice.paid_on")
 
 
-class HeldBack(Schema):
+class HeldBackSchema(Schema):
     participant = fields.String()
     code = fields.String()
     detail = fields.String()
 
 
-class BillingRun(Schema):
-    issued = many(Invoice)
-    held_back = many(HeldBack)
+class BillingRunSchema(Schema):
+    issued = many(InvoiceSchema)
+    held_back = many(HeldBackSchema)
 
 
-class Due(Schema):
+class DueSchema(Schema):
     participant = fields.String(attribute="participant.eic")
     kind = fields.String(attribute="document.kind")
     currency = fields.String(attribute="document.currency")
@@ -66,7 +69,7 @@ class Due(Schema):
     held_back = fields.String(attribute="obstacle.detail")
 
 
-class Objection(Schema):
+class ObjectionSchema(Schema):
     id = fields.Integer()
     invoice = fields.Integer(attribute="invoice_id")
     text = fields.String()
@@ -75,7 +78,7 @@ class Objection(Schema):
     answered_at = nullable(Time)
 
 
-class Issuer(Schema):
+class IssuerSchema(Schema):
     country = fields.String()
     name = fields.String()
     address = fields.String()
@@ -86,29 +89,33 @@ class Issuer(Schema):
     bic = nullable()
 
 
-class Rate(Schema):
+class RateSchema(Schema):
     series = fields.String()
     day = fields.Date()
     value = fields.String()
 
 
 @routes.get(
-    "/billing/preview", operations.preview_billing, query=asks.BillingDay, page=Due, paged=False
+    "/billing/preview",
+    operations.preview_billing,
+    query=asks.BillingDay,
+    page=DueSchema,
+    paged=False,
 )
-def preview_billing(call: Call, **wanted: Any) -> Any:
+def preview_billing(call: Call, **wanted: Any) -> list[Due]:
     """What a run would issue today or on a later day, and what it would hold back."""
     return operations.preview_billing(call, **wanted)
 
 
-@routes.post("/billing/run", operations.run_billing, returns=BillingRun)
-def run_billing(call: Call) -> Any:
+@routes.post("/billing/run", operations.run_billing, returns=BillingRunSchema)
+def run_billing(call: Call) -> dict[str, object]:
     """Issue what is due, as timed work does too. Repeating it issues nothing twice."""
     run = operations.run_billing(call)
     return {"issued": billing.get_invoices(call, run["issued"]), "held_back": run["held_back"]}
 
 
-@routes.get("/invoices", billing.list_invoices, query=asks.InvoiceFilter, page=Invoice)
-def list_invoices(call: Call, paging: Paging, **wanted: Any) -> Any:
+@routes.get("/invoices", billing.list_invoices, query=asks.InvoiceFilter, page=InvoiceSchema)
+def list_invoices(call: Call, paging: Paging, **wanted: Any) -> Page[Listed]:
     """List documents, newest first. A participant's users see their own."""
     return billing.list_invoices(call, InvoiceFilter(**wanted), paging)
 
@@ -127,8 +134,8 @@ def get_nav_archive(call: Call, **wanted: Any) -> Response:
     return gateway.download(*billing.nav_archive(call, InvoiceFilter(**wanted)))
 
 
-@routes.get(ONE_INVOICE, billing.get_invoice, returns=Invoice)
-def get_invoice(call: Call, invoice_id: int) -> Any:
+@routes.get(ONE_INVOICE, billing.get_invoice, returns=InvoiceSchema)
+def get_invoice(call: Call, invoice_id: int) -> InvoiceView:
     """Read a document's figures."""
     return billing.get_invoice(call, invoice_id)
 
@@ -149,16 +156,18 @@ def get_nav_xml(call: Call, invoice_id: int) -> Response:
     f"{ONE_INVOICE}/credit-notes",
     operations.correct_invoice,
     body=asks.Correction,
-    returns=Invoice,
+    returns=InvoiceSchema,
     created=True,
 )
-def correct_invoice(call: Call, invoice_id: int, **body: Any) -> Any:
+def correct_invoice(call: Call, invoice_id: int, **body: Any) -> InvoiceView:
     """Issue a credit note that lowers a document or, with no `net`, cancels it."""
     return billing.get_invoice(call, operations.correct_invoice(call, invoice_id, **body))
 
 
-@routes.post(f"{ONE_INVOICE}/reissue", operations.reissue_invoice, returns=Invoice, created=True)
-def reissue_invoice(call: Call, invoice_id: int) -> Any:
+@routes.post(
+    f"{ONE_INVOICE}/reissue", operations.reissue_invoice, returns=InvoiceSchema, created=True
+)
+def reissue_invoice(call: Call, invoice_id: int) -> InvoiceView:
     """Bill a cancelled invoice's lines again, to today's details."""
     return billing.get_invoice(call, operations.reissue_invoice(call, invoice_id))
 
@@ -167,80 +176,83 @@ def reissue_invoice(call: Call, invoice_id: int) -> Any:
     f"{ONE_INVOICE}/objections",
     billing.file_objection,
     body=asks.NewObjection,
-    returns=Objection,
+    returns=ObjectionSchema,
     created=True,
 )
-def object_to_invoice(call: Call, invoice_id: int, text: str) -> Any:
+def object_to_invoice(call: Call, invoice_id: int, text: str) -> Objection:
     """Object to a document. It stays due."""
     return billing.get_objection(call, billing.file_objection(call, invoice_id, text))
 
 
-@routes.get("/objections", billing.list_objections, query=ComplaintFilter, page=Objection)
-def list_objections(call: Call, **wanted: Any) -> Any:
+@routes.get("/objections", billing.list_objections, query=ComplaintFilter, page=ObjectionSchema)
+def list_objections(call: Call, **wanted: Any) -> Page[Objection]:
     """List objections."""
     return billing.list_objections(call, **wanted)
 
 
 @routes.post(
-    "/objections/<id:objection_id>/answer", billing.answer_objection, body=Answer, returns=Objection
+    "/objections/<id:objection_id>/answer",
+    billing.answer_objection,
+    body=Answer,
+    returns=ObjectionSchema,
 )
-def answer_objection(call: Call, objection_id: int, text: str) -> Any:
+def answer_objection(call: Call, objection_id: int, text: str) -> Objection:
     """Answer an objection."""
     billing.answer_objection(call, objection_id, text)
     return billing.get_objection(call, objection_id)
 
 
 @routes.get("/reports/register", payments.invoice_register, query=asks.InvoiceFilter, report=True)
-def get_register(call: Call, **wanted: Any) -> Any:
+def get_register(call: Call, **wanted: Any) -> Report:
     """The register of documents."""
     return payments.invoice_register(call, InvoiceFilter(**wanted))
 
 
 @routes.get("/reports/journal", payments.journal, query=InPeriod, report=True)
-def get_journal(call: Call, **wanted: Any) -> Any:
+def get_journal(call: Call, **wanted: Any) -> Report:
     """The journal, in double entry."""
     return payments.journal(call, **wanted)
 
 
 @routes.get("/reports/account", payments.account_statement, query=ParticipantInPeriod, report=True)
-def get_account_statement(call: Call, **wanted: Any) -> Any:
+def get_account_statement(call: Call, **wanted: Any) -> Report:
     """A participant's account statement."""
     return payments.account_statement(call, **wanted)
 
 
 @routes.get("/reports/open-items", payments.open_items, query=AsOf, report=True)
-def get_open_items(call: Call, **wanted: Any) -> Any:
+def get_open_items(call: Call, **wanted: Any) -> Report:
     """Open items by age, now or at the end of an earlier day."""
     return payments.open_items(call, **wanted)
 
 
 @routes.get("/reports/income", payments.income_report, query=InPeriod, report=True)
-def get_income(call: Call, **wanted: Any) -> Any:
+def get_income(call: Call, **wanted: Any) -> Report:
     """Auction income per border, net of compensation."""
     return payments.income_report(call, **wanted)
 
 
-@routes.get("/issuers", billing.list_issuers, page=Issuer, paged=False)
-def list_issuers(call: Call) -> Any:
+@routes.get("/issuers", billing.list_issuers, page=IssuerSchema, paged=False)
+def list_issuers(call: Call) -> list[Issuer]:
     """The issuers whose details are filled in."""
     return list(filter(None, billing.list_issuers(call).values()))
 
 
-@routes.put("/issuers/<country>", billing.set_issuer, body=asks.IssuerDetails, returns=Issuer)
-def set_issuer(call: Call, country: str, **details: Any) -> Any:
+@routes.put("/issuers/<country>", billing.set_issuer, body=asks.IssuerDetails, returns=IssuerSchema)
+def set_issuer(call: Call, country: str, **details: Any) -> Issuer | None:
     """Fill in or change the details of the HU, AT or SK office."""
     billing.set_issuer(call, country, **details)
     return billing.list_issuers(call)[country]
 
 
-@routes.get("/rates", billing.list_rates, query=asks.RateFilter, page=Rate)
-def list_rates(call: Call, **wanted: Any) -> Any:
+@routes.get("/rates", billing.list_rates, query=asks.RateFilter, page=RateSchema)
+def list_rates(call: Call, **wanted: Any) -> Page[Rate]:
     """List rates, newest first."""
     return billing.list_rates(call, **wanted)
 
 
-@routes.post("/rates", billing.enter_rates, upload=asks.Rates, returns=Count)
-def enter_rates(call: Call, upload: Upload) -> Any:
+@routes.post("/rates", billing.enter_rates, upload=asks.Rates, returns=CountSchema)
+def enter_rates(call: Call, upload: Upload) -> dict[str, int]:
     """Enter rates, as JSON or as a file. A second value for a series and day replaces the first."""
     if upload.kind == "json":
         return {"count": billing.enter_rates(call, **asks.Rates().read(load_json(upload.data)))}

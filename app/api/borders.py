@@ -1,12 +1,16 @@
 """Borders, rulebooks, days off and capacities."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from marshmallow import Schema, fields
 
 from app.api.routes import Routes
-from app.api.shapes import Count, Directed, Time, many, nullable
-from app.domain.capacity import Proposal as ProposedAtc
+from app.api.shapes import CountSchema, DirectedSchema, Time, many, nullable
+from app.db.tables.borders import Border, DayOff
+from app.db.tables.capacity import CapacityEntry
+from app.domain.capacity import Proposal
+from app.domain.periods import Timeframe
 from app.formats.capacities import read_capacities
 from app.formats.documents import load_json
 from app.formats.requests import borders as asks
@@ -16,12 +20,13 @@ from app.formats.requests.rights import BorderAndPeriod, OnDay
 from app.formats.uploads import Upload
 from app.usecases import auctions, borders, capacity, running
 from app.usecases.borders import CitedRulebook
-from app.usecases.frame import Call
+from app.usecases.capacity import Entered, Forecast
+from app.usecases.frame import Call, Page
 
 routes = Routes("Borders and capacity")
 
 
-class Border(Schema):
+class BorderSchema(Schema):
     country = fields.String()
     name = fields.String()
     area_eic = nullable()
@@ -34,7 +39,7 @@ class Border(Schema):
     schedule = nullable()
 
 
-class Setting(Schema):
+class SettingSchema(Schema):
     section = fields.String()
     key = fields.String()
     value = fields.Raw()
@@ -42,20 +47,20 @@ class Setting(Schema):
     reading = fields.String()
 
 
-class Rulebook(Schema):
+class RulebookSchema(Schema):
     id = fields.String(attribute="rulebook.id")
     title = fields.String(attribute="rulebook.title")
     source = fields.String(attribute="rulebook.source")
-    settings = many(Setting)
+    settings = many(SettingSchema)
 
 
-class DayOff(Schema):
+class DayOffSchema(Schema):
     country = fields.String()
     day = fields.Date()
     name = fields.String()
 
 
-class Capacity(Directed):
+class CapacitySchema(DirectedSchema):
     start = Time()
     end = Time()
     ntc_mw = fields.Integer()
@@ -64,14 +69,14 @@ class Capacity(Directed):
     entered_at = Time()
 
 
-class Forecast(Directed):
+class ForecastSchema(DirectedSchema):
     month = fields.Function(lambda row: f"{row.month:%Y-%m}", metadata={"type": "string"})
     ntc_mw = nullable(fields.Integer)
     allocated_mw = fields.Integer()
     atc_mw = nullable(fields.Integer)
 
 
-class Derivation(Schema):
+class DerivationSchema(Schema):
     start = Time()
     end = Time()
     ntc_mw = nullable(fields.Integer)
@@ -81,13 +86,13 @@ class Derivation(Schema):
     atc_mw = nullable(fields.Integer)
 
 
-class EnteredCapacities(Count):
+class EnteredCapacitiesSchema(CountSchema):
     warnings = fields.List(fields.String())
 
 
-class Proposal(Schema):
+class ProposalSchema(Schema):
     atc_mw = fields.List(fields.Integer(), allow_none=True)
-    derivation = many(Derivation)
+    derivation = many(DerivationSchema)
 
 
 def _cited(cited: CitedRulebook) -> dict[str, Any]:
@@ -95,7 +100,7 @@ def _cited(cited: CitedRulebook) -> dict[str, Any]:
     return {"rulebook": cited.rulebook, "settings": settings}
 
 
-def _proposal(proposal: ProposedAtc) -> dict[str, Any]:
+def _proposal(proposal: Proposal) -> dict[str, Any]:
     steps = [
         {"start": start, "end": end, "atc_mw": step.atc_mw, **step._asdict()}
         for start, end, step in proposal.steps
@@ -103,54 +108,63 @@ def _proposal(proposal: ProposedAtc) -> dict[str, Any]:
     return {"atc_mw": proposal.atc_mw, "derivation": steps}
 
 
-@routes.get("/borders", borders.list_borders, page=Border, paged=False)
-def list_borders(call: Call) -> Any:
+@routes.get("/borders", borders.list_borders, page=BorderSchema, paged=False)
+def list_borders(call: Call) -> Sequence[Border]:
     """List the borders."""
     return borders.list_borders(call)
 
 
-@routes.post("/borders", borders.add_border, body=asks.NewBorder, returns=Border, created=True)
-def add_border(call: Call, **body: Any) -> Any:
+@routes.post(
+    "/borders", borders.add_border, body=asks.NewBorder, returns=BorderSchema, created=True
+)
+def add_border(call: Call, **body: Any) -> Border:
     """Add a border. It has both directions and the usual rulebooks unless told otherwise."""
     return borders.get_border(call, borders.add_border(call, **body))
 
 
-@routes.patch("/borders/<country>", running.change_border, body=asks.BorderChange, returns=Border)
-def change_border(call: Call, country: str, **body: Any) -> Any:
+@routes.patch(
+    "/borders/<country>", running.change_border, body=asks.BorderChange, returns=BorderSchema
+)
+def change_border(call: Call, country: str, **body: Any) -> Border:
     """Change a border. Auctions already announced keep their rulebook."""
     running.change_border(call, country, **body)
     return borders.get_border(call, country)
 
 
 @routes.put(
-    "/borders/<country>/schedule", running.set_schedule, body=asks.StandingSchedule, returns=Border
+    "/borders/<country>/schedule",
+    running.set_schedule,
+    body=asks.StandingSchedule,
+    returns=BorderSchema,
 )
-def set_schedule(call: Call, country: str, timeframe: Any = None) -> Any:
+def set_schedule(call: Call, country: str, timeframe: Timeframe | None = None) -> Border:
     """Hold a daily or a shadow auction for every day, or with null stop doing so."""
     running.set_schedule(call, country, timeframe)
     return borders.get_border(call, country)
 
 
-@routes.get("/rulebooks", borders.list_rulebooks, page=Rulebook, paged=False)
-def list_rulebooks(call: Call) -> Any:
+@routes.get("/rulebooks", borders.list_rulebooks, page=RulebookSchema, paged=False)
+def list_rulebooks(call: Call) -> list[dict[str, object]]:
     """List the rulebooks, each setting with its article."""
     return [_cited(each) for each in borders.list_rulebooks(call)]
 
 
-@routes.get("/auctions/<code>/rulebook", auctions.rulebook_of, returns=Rulebook)
-def get_auction_rulebook(call: Call, code: str) -> Any:
+@routes.get("/auctions/<code>/rulebook", auctions.rulebook_of, returns=RulebookSchema)
+def get_auction_rulebook(call: Call, code: str) -> dict[str, object]:
     """An auction's rulebook, as it stood at the announcement."""
     return _cited(auctions.rulebook_of(call, code))
 
 
-@routes.get("/days-off", borders.list_days_off, query=Year, page=DayOff, paged=False)
-def list_days_off(call: Call, year: int) -> Any:
+@routes.get("/days-off", borders.list_days_off, query=Year, page=DayOffSchema, paged=False)
+def list_days_off(call: Call, year: int) -> Sequence[DayOff]:
     """A year's holidays and moved rest days."""
     return borders.list_days_off(call, year)
 
 
-@routes.post("/days-off", running.set_day_off, body=asks.NewDayOff, returns=DayOff, created=True)
-def set_day_off(call: Call, **body: Any) -> Any:
+@routes.post(
+    "/days-off", running.set_day_off, body=asks.NewDayOff, returns=DayOffSchema, created=True
+)
+def set_day_off(call: Call, **body: Any) -> dict[str, object]:
     """Add or rename a day off."""
     running.set_day_off(call, **body)
     return body
@@ -162,33 +176,37 @@ def remove_day_off(call: Call, country: str, day: str) -> None:
     running.remove_day_off(call, country, **OnDay().read({"day": day}))
 
 
-@routes.get("/capacities", capacity.list_capacities, query=BorderAndPeriod, page=Capacity)
-def list_capacities(call: Call, **wanted: Any) -> Any:
+@routes.get("/capacities", capacity.list_capacities, query=BorderAndPeriod, page=CapacitySchema)
+def list_capacities(call: Call, **wanted: Any) -> Page[CapacityEntry]:
     """The capacities entered, newest first."""
     return capacity.list_capacities(call, **wanted)
 
 
-@routes.post("/capacities", capacity.enter_capacities, upload=Capacities, returns=EnteredCapacities)
-def enter_capacities(call: Call, upload: Upload) -> Any:
+@routes.post(
+    "/capacities", capacity.enter_capacities, upload=Capacities, returns=EnteredCapacitiesSchema
+)
+def enter_capacities(call: Call, upload: Upload) -> Entered:
     """Enter the NTC, or TTC and TRM, as JSON or as a file. Later entries replace earlier ones."""
     if upload.kind == "json":
         return capacity.enter_capacities(call, **Capacities().read(load_json(upload.data)))
     return capacity.enter_capacities(call, read_capacities(upload.data))
 
 
-@routes.get("/capacities/proposal", capacity.get_proposal, query=ProductChoice, returns=Proposal)
-def propose_atc(call: Call, **product: Any) -> Any:
+@routes.get(
+    "/capacities/proposal", capacity.get_proposal, query=ProductChoice, returns=ProposalSchema
+)
+def propose_atc(call: Call, **product: Any) -> dict[str, object]:
     """The ATC that a new auction would get, with its derivation."""
     return _proposal(capacity.get_proposal(call, **product))
 
 
-@routes.get("/auctions/<code>/proposal", capacity.proposal_for_auction, returns=Proposal)
-def propose_auction_atc(call: Call, code: str) -> Any:
+@routes.get("/auctions/<code>/proposal", capacity.proposal_for_auction, returns=ProposalSchema)
+def propose_auction_atc(call: Call, code: str) -> dict[str, object]:
     """The ATC proposed for an auction, with its derivation."""
     return _proposal(capacity.proposal_for_auction(call, code))
 
 
-@routes.get("/forecast", capacity.get_forecast, page=Forecast, paged=False)
-def get_forecast(call: Call) -> Any:
+@routes.get("/forecast", capacity.get_forecast, page=ForecastSchema, paged=False)
+def get_forecast(call: Call) -> list[Forecast]:
     """Each direction's capacity in the tightest hour of each of the next 12 months."""
     return capacity.get_forecast(call)

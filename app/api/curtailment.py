@@ -4,40 +4,43 @@ from typing import Any
 
 from marshmallow import Schema, fields
 
-from app.api.rights import OfRight, Span
+from app.api.rights import OfRightSchema, SpanSchema
 from app.api.routes import Routes
-from app.api.shapes import Directed, Money, Time, many, nullable
+from app.api.shapes import DirectedSchema, Money, Time, many, nullable
+from app.db.tables.curtailment import Curtailment
+from app.formats.reports import Report
 from app.formats.requests import rights as asks
 from app.formats.requests.curtailment import CurtailmentOrder, NewCurtailment
 from app.formats.requests.participants import Reason
 from app.usecases import curtailment
-from app.usecases.frame import Call
+from app.usecases.curtailment import Plan
+from app.usecases.frame import Call, Page
 
 routes = Routes("Curtailment")
 _ONE = "/curtailments/<id:curtailment_id>"
 
 
-class Cut(OfRight):
+class CutSchema(OfRightSchema):
     mwh = fields.Integer()
     compensation = Money(attribute="amount")
     currency = fields.String()
-    hours = many(Span, attribute="cuts")
+    hours = many(SpanSchema, attribute="cuts")
 
 
-class Withdrawal(Schema):
+class WithdrawalSchema(Schema):
     auction = fields.String(attribute="auction.code")
     mwh = fields.Integer()
 
 
-class Preview(Schema):
+class PreviewSchema(Schema):
     before_mw = fields.List(fields.Integer())
-    cuts = many(Cut)
-    withdrawals = many(Withdrawal)
+    cuts = many(CutSchema)
+    withdrawals = many(WithdrawalSchema)
     warnings = fields.List(fields.String())
     fingerprint = fields.String()
 
 
-class Notice(Directed):
+class NoticeSchema(DirectedSchema):
     id = fields.Integer()
     start = Time()
     end = Time()
@@ -49,45 +52,56 @@ class Notice(Directed):
     reversal_reason = nullable()
 
 
-class Curtailment(Notice):
-    cuts = many(Cut)
+class CurtailmentSchema(NoticeSchema):
+    cuts = many(CutSchema)
     warnings = fields.List(fields.String())
 
 
 @routes.post(
-    "/curtailments/preview", curtailment.preview_curtailment, body=CurtailmentOrder, returns=Preview
+    "/curtailments/preview",
+    curtailment.preview_curtailment,
+    body=CurtailmentOrder,
+    returns=PreviewSchema,
 )
-def preview_curtailment(call: Call, **body: Any) -> Any:
+def preview_curtailment(call: Call, **body: Any) -> Plan:
     """Who would lose what, and what it would cost. Nothing is stored."""
     return curtailment.preview_curtailment(call, **body)
 
 
 @routes.post(
-    "/curtailments", curtailment.curtail, body=NewCurtailment, returns=Curtailment, created=True
+    "/curtailments",
+    curtailment.curtail,
+    body=NewCurtailment,
+    returns=CurtailmentSchema,
+    created=True,
 )
-def curtail(call: Call, **body: Any) -> Any:
+def curtail(call: Call, **body: Any) -> dict[str, object]:
     """Curtail a direction's rights, and tell their holders."""
     done = curtailment.curtail(call, **body)
     return get_curtailment(call, done["id"]) | {"warnings": done["warnings"]}
 
 
-@routes.get("/curtailments", curtailment.list_curtailments, query=asks.BorderAndPeriod, page=Notice)
-def list_curtailments(call: Call, **wanted: Any) -> Any:
+@routes.get(
+    "/curtailments", curtailment.list_curtailments, query=asks.BorderAndPeriod, page=NoticeSchema
+)
+def list_curtailments(call: Call, **wanted: Any) -> Page[Curtailment]:
     """List the public notices of curtailment."""
     return curtailment.list_curtailments(call, **wanted)
 
 
-@routes.get(_ONE, curtailment.get_curtailment, returns=Curtailment)
-def get_curtailment(call: Call, curtailment_id: int) -> Any:
+@routes.get(_ONE, curtailment.get_curtailment, returns=CurtailmentSchema)
+def get_curtailment(call: Call, curtailment_id: int) -> dict[str, object]:
     """Read a curtailment. Staff see all its cuts, a participant its own, and the public none."""
     view = curtailment.get_curtailment(call, curtailment_id)
     row = view.curtailment
-    names = [name for name in Notice().fields if name not in ("source", "sink")]
+    names = [name for name in NoticeSchema().fields if name not in ("source", "sink")]
     return {name: getattr(row, name) for name in (*names, "direction")} | {"cuts": view.cuts}
 
 
-@routes.post(f"{_ONE}/reverse", curtailment.reverse_curtailment, body=Reason, returns=Curtailment)
-def reverse_curtailment(call: Call, curtailment_id: int, reason: str) -> Any:
+@routes.post(
+    f"{_ONE}/reverse", curtailment.reverse_curtailment, body=Reason, returns=CurtailmentSchema
+)
+def reverse_curtailment(call: Call, curtailment_id: int, reason: str) -> dict[str, object]:
     """Undo a curtailment for the hours still ahead."""
     curtailment.reverse_curtailment(call, curtailment_id, reason)
     return get_curtailment(call, curtailment_id)
@@ -96,6 +110,6 @@ def reverse_curtailment(call: Call, curtailment_id: int, reason: str) -> Any:
 @routes.get(
     "/compensation", curtailment.compensation_statement, query=asks.ParticipantInPeriod, report=True
 )
-def get_compensation_statement(call: Call, **wanted: Any) -> Any:
+def get_compensation_statement(call: Call, **wanted: Any) -> Report:
     """The statement of compensation for a month or a year, with the hours behind each amount."""
     return curtailment.compensation_statement(call, **wanted)

@@ -24,7 +24,7 @@ from app.api import (
     payments,
     rights,
 )
-from app.api.shapes import Problem
+from app.api.shapes import ProblemSchema
 from app.domain.access import ANONYMOUS
 from app.domain.errors import Refusal
 from app.gateway import API_ROOT
@@ -86,7 +86,7 @@ def problem(status: int, refusal: Refusal) -> Response:
         "detail": refusal.detail,
         **({"errors": refusal.faults[:_MOST_FAULTS]} if refusal.faults else {}),
     }
-    response = jsonify(Problem().dump(body))
+    response = jsonify(ProblemSchema().dump(body))
     response.status_code, response.mimetype = status, "application/problem+json"
     if status == HTTPStatus.UNAUTHORIZED:
         response.headers["WWW-Authenticate"] = "Bearer"

@@ -8,16 +8,19 @@ from marshmallow import Schema, fields
 from app import gateway
 from app.api.routes import Routes
 from app.api.shapes import Time, nullable
+from app.db.tables.auctions import Complaint
+from app.db.tables.messages import Message
 from app.formats.requests import participants as asks
 from app.formats.requests.messages import MessageFilter, ReadUpTo
 from app.usecases import auctions, messages
-from app.usecases.frame import Call
+from app.usecases.frame import Call, Page
+from app.usecases.messages import Outbox
 
 routes = Routes("Messages")
 _COMPLAINT = "/complaints/<id:complaint_id>"
 
 
-class Message(Schema):
+class MessageSchema(Schema):
     id = fields.Integer()
     at = Time()
     participant = fields.String(attribute="participant.eic")
@@ -30,13 +33,13 @@ class Message(Schema):
     mailed_at = nullable(Time)
 
 
-class Outbox(Schema):
+class OutboxSchema(Schema):
     configured = fields.Boolean()
     waiting = fields.Integer()
     last_error = nullable()
 
 
-class Complaint(Schema):
+class ComplaintSchema(Schema):
     id = fields.Integer()
     auction = fields.String(attribute="auction.code")
     participant = fields.String(attribute="participant.eic")
@@ -50,14 +53,14 @@ class Complaint(Schema):
     regulator_by = nullable(fields.Date)
 
 
-@routes.get("/messages", messages.list_messages, query=MessageFilter, page=Message)
-def list_messages(call: Call, **wanted: Any) -> Any:
+@routes.get("/messages", messages.list_messages, query=MessageFilter, page=MessageSchema)
+def list_messages(call: Call, **wanted: Any) -> Page[Message]:
     """A participant's inbox, or for staff the archive, newest first."""
     return messages.list_messages(call, **wanted)
 
 
-@routes.get("/messages/<id:message_id>", messages.get_message, returns=Message)
-def get_message(call: Call, message_id: int) -> Any:
+@routes.get("/messages/<id:message_id>", messages.get_message, returns=MessageSchema)
+def get_message(call: Call, message_id: int) -> Message:
     """Read a message."""
     return messages.get_message(call, message_id)
 
@@ -78,48 +81,56 @@ def mark_messages_read(call: Call, up_to: int) -> None:
     messages.mark_read(call, up_to)
 
 
-@routes.get("/outbox", messages.get_outbox, returns=Outbox)
-def get_outbox(call: Call) -> Any:
+@routes.get("/outbox", messages.get_outbox, returns=OutboxSchema)
+def get_outbox(call: Call) -> Outbox:
     """How much mail is waiting, and why."""
     return messages.get_outbox(call)
 
 
-@routes.post("/outbox/retry", messages.retry_mail, returns=Outbox)
-def retry_outbox(call: Call) -> Any:
+@routes.post("/outbox/retry", messages.retry_mail, returns=OutboxSchema)
+def retry_outbox(call: Call) -> Outbox:
     """Try failed mail again without waiting for its pause."""
     messages.retry_mail(call)
     return messages.get_outbox(call)
 
 
 @routes.post(
-    "/complaints", auctions.file_complaint, body=asks.NewComplaint, returns=Complaint, created=True
+    "/complaints",
+    auctions.file_complaint,
+    body=asks.NewComplaint,
+    returns=ComplaintSchema,
+    created=True,
 )
-def file_complaint(call: Call, **body: Any) -> Any:
+def file_complaint(call: Call, **body: Any) -> Complaint:
     """Complain about an auction. It never suspends the result."""
     return auctions.get_complaint(call, auctions.file_complaint(call, **body))
 
 
-@routes.get("/complaints", auctions.list_complaints, query=asks.ComplaintFilter, page=Complaint)
-def list_complaints(call: Call, **wanted: Any) -> Any:
+@routes.get(
+    "/complaints", auctions.list_complaints, query=asks.ComplaintFilter, page=ComplaintSchema
+)
+def list_complaints(call: Call, **wanted: Any) -> Page[Complaint]:
     """List complaints. A trader sees its own."""
     return auctions.list_complaints(call, **wanted)
 
 
-@routes.get(_COMPLAINT, auctions.get_complaint, returns=Complaint)
-def get_complaint(call: Call, complaint_id: int) -> Any:
+@routes.get(_COMPLAINT, auctions.get_complaint, returns=ComplaintSchema)
+def get_complaint(call: Call, complaint_id: int) -> Complaint:
     """Read a complaint."""
     return auctions.get_complaint(call, complaint_id)
 
 
-@routes.post(f"{_COMPLAINT}/acknowledge", auctions.acknowledge_complaint, returns=Complaint)
-def acknowledge_complaint(call: Call, complaint_id: int) -> Any:
+@routes.post(f"{_COMPLAINT}/acknowledge", auctions.acknowledge_complaint, returns=ComplaintSchema)
+def acknowledge_complaint(call: Call, complaint_id: int) -> Complaint:
     """Acknowledge a complaint."""
     auctions.acknowledge_complaint(call, complaint_id)
     return get_complaint(call, complaint_id)
 
 
-@routes.post(f"{_COMPLAINT}/answer", auctions.answer_complaint, body=asks.Answer, returns=Complaint)
-def answer_complaint(call: Call, complaint_id: int, text: str) -> Any:
+@routes.post(
+    f"{_COMPLAINT}/answer", auctions.answer_complaint, body=asks.Answer, returns=ComplaintSchema
+)
+def answer_complaint(call: Call, complaint_id: int, text: str) -> Complaint:
     """Answer a complaint."""
     auctions.answer_complaint(call, complaint_id, text)
     return get_complaint(call, complaint_id)

@@ -4,9 +4,10 @@ from typing import Any
 
 from marshmallow import Schema, fields
 
-from app.api.rights import OfRight
+from app.api.rights import OfRightSchema
 from app.api.routes import Routes
 from app.api.shapes import Time
+from app.db.tables.nominations import Partner
 from app.formats.requests import rights as asks
 from app.formats.requests.nominations import (
     NeighbourUpload,
@@ -17,12 +18,14 @@ from app.formats.requests.nominations import (
 from app.formats.schedules import read_schedule
 from app.formats.uploads import Upload
 from app.usecases import nominations
-from app.usecases.frame import Call
+from app.usecases.frame import Call, Page
+from app.usecases.nominations import Matching
+from app.usecases.rights import DayUse
 
 routes = Routes("Nominations")
 
 
-class Partner(Schema):
+class PartnerSchema(Schema):
     id = fields.Integer()
     participant = fields.String(attribute="participant.eic")
     border = fields.String()
@@ -32,7 +35,7 @@ class Partner(Schema):
     exclusive = fields.Boolean()
 
 
-class Nomination(OfRight):
+class NominationSchema(OfRightSchema):
     day = fields.Date()
     status = fields.String()
     deadline = Time(attribute="deadlines.nominate_by")
@@ -43,21 +46,21 @@ class Nomination(OfRight):
     by_partner = fields.Dict(fields.String(), fields.List(fields.Integer()))
 
 
-class Matching(Schema):
+class MatchingSchema(Schema):
     mismatched = fields.Integer()
     warnings = fields.List(fields.String())
 
 
-@routes.get("/partners", nominations.list_partners, query=asks.BorderAndPeriod, page=Partner)
-def list_partners(call: Call, **wanted: Any) -> Any:
+@routes.get("/partners", nominations.list_partners, query=asks.BorderAndPeriod, page=PartnerSchema)
+def list_partners(call: Call, **wanted: Any) -> Page[Partner]:
     """List the partners registered across the borders."""
     return nominations.list_partners(call, **wanted)
 
 
 @routes.post(
-    "/partners", nominations.register_partner, body=NewPartner, returns=Partner, created=True
+    "/partners", nominations.register_partner, body=NewPartner, returns=PartnerSchema, created=True
 )
-def register_partner(call: Call, **body: Any) -> Any:
+def register_partner(call: Call, **body: Any) -> Partner:
     """Register a partner for whole months, at least five working days ahead."""
     return nominations.get_partner(call, nominations.register_partner(call, **body))
 
@@ -69,17 +72,25 @@ def end_partner(call: Call, partner_id: int) -> None:
 
 
 @routes.get(
-    "/nominations", nominations.list_uses, query=NominationFilter, page=Nomination, paged=False
+    "/nominations",
+    nominations.list_uses,
+    query=NominationFilter,
+    page=NominationSchema,
+    paged=False,
 )
-def list_nominations(call: Call, **wanted: Any) -> Any:
+def list_nominations(call: Call, **wanted: Any) -> list[DayUse]:
     """Every right of a day, with what is nominated and what counts."""
     return nominations.list_uses(call, **wanted)
 
 
 @routes.post(
-    "/nominations", nominations.submit_nominations, upload=Nominations, page=Nomination, paged=False
+    "/nominations",
+    nominations.submit_nominations,
+    upload=Nominations,
+    page=NominationSchema,
+    paged=False,
 )
-def nominate(call: Call, upload: Upload) -> Any:
+def nominate(call: Call, upload: Upload) -> list[DayUse]:
     """Nominate, as JSON or as a file: all or nothing.
 
     Each nomination replaces the earlier one for its right, day and partner.
@@ -93,8 +104,8 @@ def nominate(call: Call, upload: Upload) -> Any:
     nominations.match_schedule,
     query=NeighbourUpload,
     upload=Schema,
-    returns=Matching,
+    returns=MatchingSchema,
 )
-def match_nominations(call: Call, upload: Upload, border: str, complete: bool) -> Any:
+def match_nominations(call: Call, upload: Upload, border: str, complete: bool) -> Matching:
     """Upload the neighbouring operator's schedule: a table of cai, day, hour and mw."""
     return nominations.match_schedule(call, border, read_schedule(upload.data), complete)

@@ -9,7 +9,7 @@ from apispec import APISpec
 from apispec.ext.marshmallow import MarshmallowPlugin
 
 from app.api.routes import Operation
-from app.api.shapes import Problem
+from app.api.shapes import ProblemSchema
 from app.domain.access import Permission
 from app.formats.requests.accounts import Formatted, Paged
 from app.gateway import API_ROOT
@@ -32,7 +32,7 @@ def document(operations: Iterable[Operation]) -> dict[str, Any]:
         info={"description": _INTRODUCTION},
     )
     spec.components.security_scheme("token", {"type": "http", "scheme": "bearer"})
-    problem = {"application/problem+json": {"schema": Problem}}
+    problem = {"application/problem+json": {"schema": ProblemSchema}}
     spec.components.response("Problem", {"description": "A refusal", "content": problem})
     for operation in operations:
         path = API_ROOT + _PLACEHOLDER.sub(r"{\2}", operation.path)

@@ -6,26 +6,28 @@ from marshmallow import Schema, fields
 
 from app.api.routes import Routes
 from app.api.shapes import Money, Time, many, nullable
+from app.db.tables.participants import Participant
 from app.domain.money import Currency
 from app.formats.requests import participants as asks
 from app.usecases import leaving, participants, payments
-from app.usecases.frame import Call
+from app.usecases.frame import Call, Page
+from app.usecases.payments import Deposit
 
 routes = Routes("Participants")
 _ONE = "/participants/<eic>"
 
 
-class Admission(Schema):
+class AdmissionSchema(Schema):
     border = fields.String()
     timeframe = fields.String()
 
 
-class Applicant(Schema):
+class ApplicantSchema(Schema):
     eic = fields.String()
     status = fields.String()
 
 
-class Participant(Applicant):
+class ParticipantSchema(ApplicantSchema):
     name = fields.String()
     address = fields.String()
     country = fields.String()
@@ -44,27 +46,31 @@ class Participant(Applicant):
     status_reason = nullable()
     registered_at = Time()
     rules_accepted_at = nullable(Time)
-    admissions = many(Admission)
+    admissions = many(AdmissionSchema)
     consents = fields.List(fields.String())
     prepayment = fields.Boolean()
 
 
-class DepositEntry(Schema):
+class DepositEntrySchema(Schema):
     amount = Money(Currency.EUR)
     booked_on = fields.Date()
     note = fields.String()
 
 
-class Deposit(Schema):
+class DepositSchema(Schema):
     balance = Money(Currency.EUR)
     return_by = nullable(fields.Date)
-    entries = many(DepositEntry)
+    entries = many(DepositEntrySchema)
 
 
 @routes.post(
-    "/applications", participants.apply, body=asks.Application, returns=Applicant, created=True
+    "/applications",
+    participants.apply,
+    body=asks.Application,
+    returns=ApplicantSchema,
+    created=True,
 )
-def apply_to_take_part(call: Call, **body: Any) -> Any:
+def apply_to_take_part(call: Call, **body: Any) -> dict[str, str]:
     """Apply to take part. The applicant can log in at once, and bid once admitted."""
     return {"eic": participants.apply(call, **body), "status": "applied"}
 
@@ -73,71 +79,76 @@ def apply_to_take_part(call: Call, **body: Any) -> Any:
     "/participants",
     participants.register,
     body=asks.NewParticipant,
-    returns=Participant,
+    returns=ParticipantSchema,
     created=True,
 )
-def register_participant(call: Call, **body: Any) -> Any:
+def register_participant(call: Call, **body: Any) -> Participant:
     """Register a participant, admitted at once: everywhere, unless `admissions` are given."""
     return participants.get_participant(call, participants.register(call, **body))
 
 
 @routes.get(
-    "/participants", participants.list_participants, query=asks.ParticipantFilter, page=Participant
+    "/participants",
+    participants.list_participants,
+    query=asks.ParticipantFilter,
+    page=ParticipantSchema,
 )
-def list_participants(call: Call, **wanted: Any) -> Any:
+def list_participants(call: Call, **wanted: Any) -> Page[Participant]:
     """List participants and applicants."""
     return participants.list_participants(call, **wanted)
 
 
-@routes.get(_ONE, participants.get_participant, returns=Participant)
-def get_participant(call: Call, eic: str) -> Any:
+@routes.get(_ONE, participants.get_participant, returns=ParticipantSchema)
+def get_participant(call: Call, eic: str) -> Participant:
     """Read a participant. A company's users can read only their own."""
     return participants.get_participant(call, eic)
 
 
-@routes.patch(_ONE, participants.amend, body=asks.ParticipantChange, returns=Participant)
-def amend_participant(call: Call, eic: str, **changes: Any) -> Any:
+@routes.patch(_ONE, participants.amend, body=asks.ParticipantChange, returns=ParticipantSchema)
+def amend_participant(call: Call, eic: str, **changes: Any) -> Participant:
     """Change details, the affiliate group, the consents on file or prepayment."""
     participants.amend(call, eic, **changes)
     return get_participant(call, eic)
 
 
-@routes.post(f"{_ONE}/admit", participants.admit, body=asks.Admissions, returns=Participant)
-def admit_participant(call: Call, eic: str, **body: Any) -> Any:
+@routes.post(f"{_ONE}/admit", participants.admit, body=asks.Admissions, returns=ParticipantSchema)
+def admit_participant(call: Call, eic: str, **body: Any) -> Participant:
     """Grant exactly these admissions, or those applied for. It also lifts an exclusion."""
     participants.admit(call, eic, **body)
     return get_participant(call, eic)
 
 
-@routes.post(f"{_ONE}/refuse", participants.refuse, body=asks.Reason, returns=Participant)
-def refuse_participant(call: Call, eic: str, reason: str) -> Any:
+@routes.post(f"{_ONE}/refuse", participants.refuse, body=asks.Reason, returns=ParticipantSchema)
+def refuse_participant(call: Call, eic: str, reason: str) -> Participant:
     """Refuse an application."""
     participants.refuse(call, eic, reason)
     return get_participant(call, eic)
 
 
-@routes.post(f"{_ONE}/exclude", leaving.exclude, body=asks.Reason, returns=Participant)
-def exclude_participant(call: Call, eic: str, reason: str) -> Any:
+@routes.post(f"{_ONE}/exclude", leaving.exclude, body=asks.Reason, returns=ParticipantSchema)
+def exclude_participant(call: Call, eic: str, reason: str) -> Participant:
     """Exclude a participant from the auctions."""
     leaving.exclude(call, eic, reason)
     return get_participant(call, eic)
 
 
-@routes.post(f"{_ONE}/leave", leaving.leave, returns=Participant)
-def leave_auctions(call: Call, eic: str) -> Any:
+@routes.post(f"{_ONE}/leave", leaving.leave, returns=ParticipantSchema)
+def leave_auctions(call: Call, eic: str) -> Participant:
     """Leave, which needs no future rights and no debts."""
     leaving.leave(call, eic)
     return get_participant(call, eic)
 
 
-@routes.get(f"{_ONE}/deposit", payments.get_deposit, returns=Deposit)
-def get_deposit(call: Call, eic: str) -> Any:
+@routes.get(f"{_ONE}/deposit", payments.get_deposit, returns=DepositSchema)
+def get_deposit(call: Call, eic: str) -> Deposit:
     """Read a participant's deposit."""
     return payments.get_deposit(call, eic)
 
 
-@routes.post(f"{_ONE}/deposit", payments.record_deposit, body=asks.DepositBooking, returns=Deposit)
-def book_deposit(call: Call, eic: str, **body: Any) -> Any:
+@routes.post(
+    f"{_ONE}/deposit", payments.record_deposit, body=asks.DepositBooking, returns=DepositSchema
+)
+def book_deposit(call: Call, eic: str, **body: Any) -> Deposit:
     """Record a deposit that was received or, with a negative amount, returned."""
     payments.record_deposit(call, eic, **body)
     return get_deposit(call, eic)

@@ -4,9 +4,10 @@ from typing import Any
 
 from marshmallow import Schema, fields
 
-from app.api.billing import ONE_INVOICE, Invoice
+from app.api.billing import ONE_INVOICE, InvoiceSchema
 from app.api.routes import Routes
 from app.api.shapes import many, nullable
+from app.db.tables.payments import Payment
 from app.formats.bank import read_statements
 from app.formats.requests.participants import Reason
 from app.formats.requests.payments import (
@@ -19,13 +20,15 @@ from app.formats.requests.payments import (
 )
 from app.formats.uploads import Upload
 from app.usecases import billing, payments
-from app.usecases.frame import Call
+from app.usecases.billing import InvoiceView
+from app.usecases.frame import Call, Page
+from app.usecases.payments import Arrear, Forfeited, Imported
 
 routes = Routes("Payments and arrears")
 _ONE = "/payments/<id:payment_id>"
 
 
-class Allocation(Schema):
+class AllocationSchema(Schema):
     use = fields.String()
     invoice = nullable(fields.Integer, attribute="invoice_id")
     amount = fields.String()
@@ -33,7 +36,7 @@ class Allocation(Schema):
     note = fields.String()
 
 
-class Payment(Schema):
+class PaymentSchema(Schema):
     id = fields.Integer()
     status = fields.String()
     amount = fields.String(metadata={"description": "Negative for money that went out"})
@@ -43,17 +46,17 @@ class Payment(Schema):
     reference = fields.String()
     counterparty = fields.String()
     participant = nullable(attribute="participant.eic", dump_default=None)
-    allocations = many(Allocation)
+    allocations = many(AllocationSchema)
 
 
-class Imported(Schema):
+class ImportedSchema(Schema):
     matched = fields.Integer()
     unmatched = fields.Integer()
     already_imported = fields.Integer()
     warnings = fields.List(fields.String())
 
 
-class Arrear(Invoice):
+class ArrearSchema(InvoiceSchema):
     days_late = fields.Integer()
     banned_from = nullable(fields.Date)
     forfeit_from = nullable(fields.Date)
@@ -63,79 +66,81 @@ class Arrear(Invoice):
         exclude = ("status",)
 
 
-class Forfeited(Schema):
+class ForfeitedSchema(Schema):
     mwh = fields.Integer()
     dropped_instalments = fields.Integer()
 
 
-@routes.post("/payments", payments.record_payment, body=NewPayment, returns=Payment, created=True)
-def record_payment(call: Call, **body: Any) -> Any:
+@routes.post(
+    "/payments", payments.record_payment, body=NewPayment, returns=PaymentSchema, created=True
+)
+def record_payment(call: Call, **body: Any) -> Payment:
     """Record what was paid for an invoice, or paid out for a credit note."""
     return payments.get_payment(call, payments.record_payment(call, **body))
 
 
-@routes.post("/bank-statements", payments.import_statements, upload=Schema, returns=Imported)
-def import_bank_statement(call: Call, upload: Upload) -> Any:
+@routes.post("/bank-statements", payments.import_statements, upload=Schema, returns=ImportedSchema)
+def import_bank_statement(call: Call, upload: Upload) -> Imported:
     """Import a camt.053 or MT940 file. Entries imported before are passed over."""
     return payments.import_statements(call, read_statements(upload.data))
 
 
-@routes.get("/payments", payments.list_payments, query=PaymentFilter, page=Payment)
-def list_payments(call: Call, **wanted: Any) -> Any:
+@routes.get("/payments", payments.list_payments, query=PaymentFilter, page=PaymentSchema)
+def list_payments(call: Call, **wanted: Any) -> Page[Payment]:
     """List payments. With `unassigned`, this is the queue of those that need a decision."""
     return payments.list_payments(call, **wanted)
 
 
-@routes.get(_ONE, payments.get_payment, returns=Payment)
-def get_payment(call: Call, payment_id: int) -> Any:
+@routes.get(_ONE, payments.get_payment, returns=PaymentSchema)
+def get_payment(call: Call, payment_id: int) -> Payment:
     """Read a payment."""
     return payments.get_payment(call, payment_id)
 
 
-@routes.post(f"{_ONE}/assign", payments.assign, body=Assignment, returns=Payment)
-def assign_payment(call: Call, payment_id: int, invoice: int) -> Any:
+@routes.post(f"{_ONE}/assign", payments.assign, body=Assignment, returns=PaymentSchema)
+def assign_payment(call: Call, payment_id: int, invoice: int) -> Payment:
     """Put what is left of a payment to a document."""
     payments.assign(call, payment_id, invoice)
     return get_payment(call, payment_id)
 
 
-@routes.post(f"{_ONE}/unassign", payments.unassign, body=Reason, returns=Payment)
-def unassign_payment(call: Call, payment_id: int, reason: str) -> Any:
+@routes.post(f"{_ONE}/unassign", payments.unassign, body=Reason, returns=PaymentSchema)
+def unassign_payment(call: Call, payment_id: int, reason: str) -> Payment:
     """Undo a payment's matches."""
     payments.unassign(call, payment_id, reason)
     return get_payment(call, payment_id)
 
 
-@routes.post(f"{_ONE}/refund", payments.refund, body=Refund, returns=Payment)
-def refund_payment(call: Call, payment_id: int, **body: Any) -> Any:
+@routes.post(f"{_ONE}/refund", payments.refund, body=Refund, returns=PaymentSchema)
+def refund_payment(call: Call, payment_id: int, **body: Any) -> Payment:
     """Record that what was left of a payment has been sent back."""
     payments.refund(call, payment_id, **body)
     return get_payment(call, payment_id)
 
 
-@routes.post(f"{_ONE}/deposit", payments.to_deposit, body=Depositor, returns=Payment)
-def deposit_payment(call: Call, payment_id: int, participant: str) -> Any:
+@routes.post(f"{_ONE}/deposit", payments.to_deposit, body=Depositor, returns=PaymentSchema)
+def deposit_payment(call: Call, payment_id: int, participant: str) -> Payment:
     """Put what is left of a payment to a participant's deposit."""
     payments.to_deposit(call, payment_id, participant)
     return get_payment(call, payment_id)
 
 
-@routes.post(f"{_ONE}/set-aside", payments.set_aside, body=Reason, returns=Payment)
-def set_payment_aside(call: Call, payment_id: int, reason: str) -> Any:
+@routes.post(f"{_ONE}/set-aside", payments.set_aside, body=Reason, returns=PaymentSchema)
+def set_payment_aside(call: Call, payment_id: int, reason: str) -> Payment:
     """Take what belongs to no participant out of the queue."""
     payments.set_aside(call, payment_id, reason)
     return get_payment(call, payment_id)
 
 
-@routes.post(f"{_ONE}/void", payments.void, body=Reason, returns=Payment)
-def void_payment(call: Call, payment_id: int, reason: str) -> Any:
+@routes.post(f"{_ONE}/void", payments.void, body=Reason, returns=PaymentSchema)
+def void_payment(call: Call, payment_id: int, reason: str) -> Payment:
     """Undo a payment that was entered twice or in error, by a counter-entry."""
     payments.void(call, payment_id, reason)
     return get_payment(call, payment_id)
 
 
-@routes.get("/arrears", payments.list_arrears, query=ArrearFilter, page=Arrear)
-def list_arrears(call: Call, **wanted: Any) -> Any:
+@routes.get("/arrears", payments.list_arrears, query=ArrearFilter, page=ArrearSchema)
+def list_arrears(call: Call, **wanted: Any) -> Page[Arrear]:
     """Overdue documents, oldest first, with what follows from each."""
     return payments.list_arrears(call, **wanted)
 
@@ -146,8 +151,8 @@ def send_reminder(call: Call, invoice_id: int) -> None:
     payments.remind(call, invoice_id)
 
 
-@routes.post(f"{ONE_INVOICE}/draw-deposit", payments.draw_deposit, returns=Invoice)
-def draw_deposit(call: Call, invoice_id: int) -> Any:
+@routes.post(f"{ONE_INVOICE}/draw-deposit", payments.draw_deposit, returns=InvoiceSchema)
+def draw_deposit(call: Call, invoice_id: int) -> InvoiceView:
     """Pay an overdue invoice from the participant's deposit, where its rules allow that."""
     payments.draw_deposit(call, invoice_id)
     return billing.get_invoice(call, invoice_id)
@@ -159,7 +164,7 @@ def waive_ban(call: Call, invoice_id: int, reason: str) -> None:
     payments.waive_ban(call, invoice_id, reason)
 
 
-@routes.post(f"{ONE_INVOICE}/forfeit", payments.forfeit_rights, returns=Forfeited)
-def confirm_forfeit(call: Call, invoice_id: int) -> Any:
+@routes.post(f"{ONE_INVOICE}/forfeit", payments.forfeit_rights, returns=ForfeitedSchema)
+def confirm_forfeit(call: Call, invoice_id: int) -> Forfeited:
     """Take back the debtor's future hours, which later auctions can then offer."""
     return payments.forfeit_rights(call, invoice_id)

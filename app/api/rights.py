@@ -9,58 +9,62 @@ from marshmallow import Schema, fields
 from app import gateway
 from app.api.routes import Routes
 from app.api.shapes import Time, many, nullable
+from app.db.tables.transfers import Transfer
 from app.domain.periods import hour_labels
+from app.formats.reports import Report
 from app.formats.requests import rights as asks
 from app.formats.requests.transfers import NewTransfer, OptionalReason, TransferFilter
 from app.usecases import rights, transfers
-from app.usecases.frame import Call
+from app.usecases.frame import Call, Page
+from app.usecases.rights import RightView
+from app.usecases.transfers import TransferPeriod
 
 routes = Routes("Rights and transfers")
 _TRANSFER = "/transfers/<id:transfer_id>"
 
 
-class Span(Schema):
+class SpanSchema(Schema):
     start = Time()
     end = Time()
     mw = fields.Integer()
 
 
-class Entry(Span):
+class EntrySchema(SpanSchema):
     kind = fields.String()
     reference = fields.String()
     recorded_at = Time()
 
 
-class OfRight(Schema):
+class OfRightSchema(Schema):
     cai = fields.String(attribute="right.cai")
     participant = fields.String(attribute="right.participant.eic")
 
 
-class Right(OfRight):
+class RightSchema(OfRightSchema):
     auction = fields.String(attribute="right.auction.code")
     source = fields.String(attribute="right.source", data_key="from")
     sink = fields.String(attribute="right.sink", data_key="to")
     timeframe = fields.String(attribute="right.auction.timeframe")
     start = Time(attribute="right.start")
     end = Time(attribute="right.end")
-    held = many(Span, attribute="spans")
+    held = many(SpanSchema, attribute="spans")
 
 
-class RightWithLedger(Right):
-    entries = many(Entry)
+class RightWithLedgerSchema(RightSchema):
+    entries = many(EntrySchema)
 
 
-class Hours(Schema):
+class HoursSchema(Schema):
     labels = fields.List(fields.String())
     mw = fields.List(fields.Integer())
 
 
-class Days(Schema):
+class DaysSchema(Schema):
     first_day = fields.Date()
     last_day = fields.Date()
 
 
-class TransferPeriod(Schema):
+class TransferPeriodSchema(Schema):
     first_day = fields.Date(attribute="period.first_day")
     last_day = fields.Date(attribute="period.last_day")
     deadline = Time()
@@ -68,7 +72,7 @@ class TransferPeriod(Schema):
     paid = fields.Boolean()
 
 
-class Transfer(Schema):
+class TransferSchema(Schema):
     id = fields.Integer()
     status = fields.String()
     seller = fields.String(attribute="right.participant.eic")
@@ -76,47 +80,52 @@ class Transfer(Schema):
     seller_cai = fields.String(attribute="right.cai")
     cai = nullable(metadata={"description": "The buyer's new right, once confirmed"})
     mw = fields.Integer()
-    periods = many(Days)
+    periods = many(DaysSchema)
     noticed_at = Time()
     deadline = Time()
     decided_at = nullable(Time)
     reason = nullable()
 
 
-@routes.get("/rights", rights.list_rights, query=asks.RightFilter, page=Right)
-def list_rights(call: Call, **wanted: Any) -> Any:
+@routes.get("/rights", rights.list_rights, query=asks.RightFilter, page=RightSchema)
+def list_rights(call: Call, **wanted: Any) -> Page[RightView]:
     """List rights. A trader sees its own."""
     return rights.list_rights(call, **wanted)
 
 
-@routes.get("/rights/<cai>", rights.get_right, returns=RightWithLedger)
-def get_right(call: Call, cai: str) -> Any:
+@routes.get("/rights/<cai>", rights.get_right, returns=RightWithLedgerSchema)
+def get_right(call: Call, cai: str) -> RightView:
     """Read a right, with every entry of its ledger."""
     return rights.get_right(call, cai)
 
 
-@routes.get("/rights/<cai>/hours", rights.hours_held, query=asks.OnDay, returns=Hours)
-def get_hours_held(call: Call, cai: str, day: date) -> Any:
+@routes.get("/rights/<cai>/hours", rights.hours_held, query=asks.OnDay, returns=HoursSchema)
+def get_hours_held(call: Call, cai: str, day: date) -> dict[str, object]:
     """What a right holds now in each hour of a day."""
     return {"mw": rights.hours_held(call, cai, day), "labels": hour_labels(day)}
 
 
 @routes.get("/portfolio", rights.get_portfolio, query=asks.Portfolio, report=True)
-def get_portfolio(call: Call, **wanted: Any) -> Any:
+def get_portfolio(call: Call, **wanted: Any) -> Report:
     """Each hour's MW in one direction: won, bought, sold, cut, held and nominated."""
     return rights.get_portfolio(call, **wanted)
 
 
 @routes.get(
-    "/rights/<cai>/transfer-periods", transfers.possible_periods, page=TransferPeriod, paged=False
+    "/rights/<cai>/transfer-periods",
+    transfers.possible_periods,
+    page=TransferPeriodSchema,
+    paged=False,
 )
-def list_transfer_periods(call: Call, cai: str) -> Any:
+def list_transfer_periods(call: Call, cai: str) -> list[TransferPeriod]:
     """The periods of a right that can still be transferred, once they are paid for."""
     return transfers.possible_periods(call, cai)
 
 
-@routes.post("/transfers", transfers.give_notice, body=NewTransfer, returns=Transfer, created=True)
-def give_transfer_notice(call: Call, **body: Any) -> Any:
+@routes.post(
+    "/transfers", transfers.give_notice, body=NewTransfer, returns=TransferSchema, created=True
+)
+def give_transfer_notice(call: Call, **body: Any) -> Transfer:
     """As the seller, give notice of a transfer.
 
     `start` is a period's first day, or a list of them.
@@ -124,34 +133,34 @@ def give_transfer_notice(call: Call, **body: Any) -> Any:
     return transfers.get_transfer(call, transfers.give_notice(call, **body))
 
 
-@routes.get("/transfers", transfers.list_transfers, query=TransferFilter, page=Transfer)
-def list_transfers(call: Call, **wanted: Any) -> Any:
+@routes.get("/transfers", transfers.list_transfers, query=TransferFilter, page=TransferSchema)
+def list_transfers(call: Call, **wanted: Any) -> Page[Transfer]:
     """List transfers. A trader sees those that it is a party to."""
     return transfers.list_transfers(call, **wanted)
 
 
-@routes.get(_TRANSFER, transfers.get_transfer, returns=Transfer)
-def get_transfer(call: Call, transfer_id: int) -> Any:
+@routes.get(_TRANSFER, transfers.get_transfer, returns=TransferSchema)
+def get_transfer(call: Call, transfer_id: int) -> Transfer:
     """Read a transfer."""
     return transfers.get_transfer(call, transfer_id)
 
 
-@routes.post(f"{_TRANSFER}/confirm", transfers.confirm, returns=Transfer)
-def confirm_transfer(call: Call, transfer_id: int) -> Any:
+@routes.post(f"{_TRANSFER}/confirm", transfers.confirm, returns=TransferSchema)
+def confirm_transfer(call: Call, transfer_id: int) -> Transfer:
     """As the buyer, confirm a transfer, and get its new CAI."""
     transfers.confirm(call, transfer_id)
     return get_transfer(call, transfer_id)
 
 
-@routes.post(f"{_TRANSFER}/decline", transfers.decline, body=OptionalReason, returns=Transfer)
-def decline_transfer(call: Call, transfer_id: int, **body: Any) -> Any:
+@routes.post(f"{_TRANSFER}/decline", transfers.decline, body=OptionalReason, returns=TransferSchema)
+def decline_transfer(call: Call, transfer_id: int, **body: Any) -> Transfer:
     """As the buyer, decline a transfer."""
     transfers.decline(call, transfer_id, **body)
     return get_transfer(call, transfer_id)
 
 
-@routes.post(f"{_TRANSFER}/withdraw", transfers.withdraw, returns=Transfer)
-def withdraw_transfer(call: Call, transfer_id: int) -> Any:
+@routes.post(f"{_TRANSFER}/withdraw", transfers.withdraw, returns=TransferSchema)
+def withdraw_transfer(call: Call, transfer_id: int) -> Transfer:
     """As the seller, take back a notice that is not confirmed yet."""
     transfers.withdraw(call, transfer_id)
     return get_transfer(call, transfer_id)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from http import HTTPStatus
-from typing import Any
+from typing import Any, TypeVar
 from urllib.parse import urlencode
 
 from flask import Response, jsonify, request
@@ -23,7 +23,8 @@ from app.formats.uploads import Upload
 from app.usecases import accounts
 from app.usecases.frame import Page, UseCase
 
-Handler = Callable[..., Any]
+Handler = Callable[..., object]
+H = TypeVar("H", bound=Handler)
 
 
 @dataclass(frozen=True)
@@ -132,8 +133,8 @@ class Routes:
 
     def _add(
         self, method: str, path: str, use_case: UseCase[..., Any], **options: Any
-    ) -> Callable[[Handler], Handler]:
-        def register(handler: Handler) -> Handler:
+    ) -> Callable[[H], H]:
+        def register(handler: H) -> H:
             self.operations.append(Operation(method, path, self.tag, use_case, handler, **options))
             return handler
 

@@ -38,16 +38,16 @@ def many(schema: type[Schema], **options: Any) -> fields.List[Any]:
     return fields.List(fields.Nested(schema), **options)
 
 
-class Directed(Schema):
+class DirectedSchema(Schema):
     source = fields.String(attribute="direction.source", data_key="from")
     sink = fields.String(attribute="direction.sink", data_key="to")
 
 
-class Count(Schema):
+class CountSchema(Schema):
     count = fields.Integer()
 
 
-class FaultAt(Schema):
+class FaultAtSchema(Schema):
     code = fields.String()
     message = fields.String()
     place = fields.String()
@@ -55,9 +55,9 @@ class FaultAt(Schema):
     row = nullable(fields.Integer)
 
 
-class Problem(Schema):
+class ProblemSchema(Schema):
     title = fields.String()
     status = fields.Integer()
     code = fields.String()
     detail = fields.String()
-    errors = many(FaultAt)
+    errors = many(FaultAtSchema)

@@ -11,6 +11,7 @@ from app.usecases.accounts.logins import (
     totp_uri,
 )
 from app.usecases.accounts.tokens import (
+    NewToken,
     actor_of_token,
     create_token,
     list_tokens,
@@ -18,6 +19,7 @@ from app.usecases.accounts.tokens import (
     token_for,
 )
 from app.usecases.accounts.users import (
+    Invitation,
     add_user,
     change_password,
     email_of_link,
@@ -32,6 +34,8 @@ from app.usecases.accounts.users import (
 )
 
 __all__ = [
+    "Invitation",
+    "NewToken",
     "actor_of_token",
     "add_user",
     "change_password",

@@ -10,6 +10,7 @@ from app.usecases.bidding.own_sheets import (
     withdraw_sheet,
 )
 from app.usecases.bidding.receipts import receipt_key
+from app.usecases.bidding.sheets import Receipt
 from app.usecases.bidding.standing_bids import (
     StandingBidsView,
     get_standing,
@@ -21,6 +22,7 @@ from app.usecases.bidding.standing_bids import (
 __all__ = [
     "SERVER_PRESENT_FOR",
     "OwnSheet",
+    "Receipt",
     "StandingBidsView",
     "check_sheet",
     "get_standing",

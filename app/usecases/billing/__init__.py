@@ -2,6 +2,7 @@
 
 from app.usecases.billing.invoices import (
     InvoiceFilter,
+    InvoiceView,
     Listed,
     get_invoice,
     get_invoices,
@@ -21,6 +22,7 @@ from app.usecases.billing.tax_export import nav_archive, nav_xml
 
 __all__ = [
     "InvoiceFilter",
+    "InvoiceView",
     "Listed",
     "answer_objection",
     "enter_rates",

@@ -1,6 +1,8 @@
 """What each direction can carry, and how much of that is free."""
 
 from app.usecases.capacity.capacity import (
+    Entered,
+    Forecast,
     enter_capacities,
     get_forecast,
     get_proposal,
@@ -9,6 +11,8 @@ from app.usecases.capacity.capacity import (
 )
 
 __all__ = [
+    "Entered",
+    "Forecast",
     "enter_capacities",
     "get_forecast",
     "get_proposal",

@@ -2,6 +2,7 @@
 
 from app.usecases.curtailment.compensation import compensation_statement
 from app.usecases.curtailment.orders import (
+    Plan,
     curtail,
     get_curtailment,
     list_curtailments,
@@ -10,6 +11,7 @@ from app.usecases.curtailment.orders import (
 )
 
 __all__ = [
+    "Plan",
     "compensation_statement",
     "curtail",
     "get_curtailment",

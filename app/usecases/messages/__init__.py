@@ -1,6 +1,6 @@
 """What participants are told, in their inbox and by mail."""
 
-from app.usecases.messages.mail import get_outbox, retry_mail, send_due_mail
+from app.usecases.messages.mail import Outbox, get_outbox, retry_mail, send_due_mail
 from app.usecases.messages.messages import (
     get_attachment,
     get_message,
@@ -10,6 +10,7 @@ from app.usecases.messages.messages import (
 )
 
 __all__ = [
+    "Outbox",
     "get_attachment",
     "get_message",
     "get_outbox",

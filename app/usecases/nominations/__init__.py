@@ -1,6 +1,6 @@
 """Using rights: partners, nominations and matching."""
 
-from app.usecases.nominations.matching import match_schedule
+from app.usecases.nominations.matching import Matching, match_schedule
 from app.usecases.nominations.nominations import (
     due_next,
     get_use,
@@ -18,6 +18,7 @@ from app.usecases.nominations.partners import (
 )
 
 __all__ = [
+    "Matching",
     "due_next",
     "end_partner",
     "get_partner",

@@ -1,14 +1,15 @@
 """What spans all subjects: timed work, the office's desk, audit, backup and set-up."""
 
-from app.usecases.operations.audit import list_audit_entries, verify
+from app.usecases.operations.audit import Verification, list_audit_entries, verify
 from app.usecases.operations.backup import back_up, move_database, restore
 from app.usecases.operations.billing_run import (
+    Due,
     correct_invoice,
     preview_billing,
     reissue_invoice,
     run_billing,
 )
-from app.usecases.operations.desk import get_desk, health
+from app.usecases.operations.desk import Task, get_desk, health
 from app.usecases.operations.entsoe import (
     allocation_document,
     publication_document,
@@ -21,6 +22,9 @@ from app.usecases.operations.sandbox import demo_users, is_demo, move_clock, ope
 from app.usecases.operations.timed import tick
 
 __all__ = [
+    "Due",
+    "Task",
+    "Verification",
     "about",
     "allocation_document",
     "back_up",

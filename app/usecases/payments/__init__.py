@@ -1,9 +1,10 @@
 """Money that moves, what follows when it is late, and the accountant's reports."""
 
 from app.usecases.payments.arrears import draw_deposit, list_arrears, remind, waive_ban
-from app.usecases.payments.bank_statements import import_statements
-from app.usecases.payments.deposits import get_deposit, record_deposit
-from app.usecases.payments.forfeits import forfeit_rights
+from app.usecases.payments.bank_statements import Imported, import_statements
+from app.usecases.payments.debts import Arrear
+from app.usecases.payments.deposits import Deposit, get_deposit, record_deposit
+from app.usecases.payments.forfeits import Forfeited, forfeit_rights
 from app.usecases.payments.payments import (
     assign,
     candidate_invoices,
@@ -26,6 +27,10 @@ from app.usecases.payments.reports import (
 )
 
 __all__ = [
+    "Arrear",
+    "Deposit",
+    "Forfeited",
+    "Imported",
     "account_statement",
     "assign",
     "candidate_invoices",

@@ -5,16 +5,25 @@ from app.usecases.running.changes import cancel, move_gate
 from app.usecases.running.clearing import clear, hold_result
 from app.usecases.running.offers import set_atc
 from app.usecases.running.paper import (
+    PaperEntry,
     enter_paper_sheet,
     enter_paper_withdrawal,
     list_paper_entries,
     strike_paper_entry,
 )
-from app.usecases.running.planning import change_border, plan_long_term, set_schedule, usual_year
+from app.usecases.running.planning import (
+    Planned,
+    change_border,
+    plan_long_term,
+    set_schedule,
+    usual_year,
+)
 from app.usecases.running.redating import remove_day_off, set_day_off
 from app.usecases.running.shadow import fall_back, report_coupling, waiting_shadow_auctions, warn
 
 __all__ = [
+    "PaperEntry",
+    "Planned",
     "announce",
     "cancel",
     "change_border",

@@ -1,6 +1,6 @@
 """Passing long-term rights on to another participant."""
 
-from app.usecases.transfers.periods import possible_periods
+from app.usecases.transfers.periods import TransferPeriod, possible_periods
 from app.usecases.transfers.transfers import (
     confirm,
     confirmation,
@@ -13,6 +13,7 @@ from app.usecases.transfers.transfers import (
 )
 
 __all__ = [
+    "TransferPeriod",
     "confirm",
     "confirmation",
     "decline",
