@@ -1,6 +1,5 @@
-"""Users, tokens and the audit chain."""
+"""Users, tokens and the settings for logging in."""
 
-import json
 from typing import Any
 
 from marshmallow import Schema, fields
@@ -8,12 +7,10 @@ from marshmallow import Schema, fields
 from app.api.routes import Routes
 from app.api.shapes import Time, nullable
 from app.db.tables.accounts import ApiToken, User
-from app.db.tables.frame import AuditEntry
 from app.formats.requests import accounts as asks
-from app.usecases import accounts, operations
+from app.usecases import accounts
 from app.usecases.accounts import Invitation, NewToken
 from app.usecases.frame import Call, Page, Paging
-from app.usecases.operations import Verification
 
 routes = Routes("Users and audit")
 
@@ -40,23 +37,6 @@ class TokenSchema(Schema):
     token = fields.String(metadata={"description": "Shown only when it is made"})
     created_at = Time()
     expires_at = nullable(Time)
-
-
-class AuditEntrySchema(Schema):
-    position = fields.Integer()
-    at = Time()
-    actor = fields.String()
-    action = fields.String()
-    subject = fields.String()
-    details = fields.Function(lambda entry: json.loads(entry.details), metadata={"type": "object"})
-    hash = fields.String()
-
-
-class VerificationSchema(Schema):
-    entries = fields.Integer()
-    head = fields.String()
-    auctions = fields.Integer()
-    differences = fields.List(fields.String())
 
 
 @routes.get("/me", accounts.own_user, returns=OwnUserSchema)
@@ -116,18 +96,6 @@ def create_token(call: Call, **body: Any) -> NewToken:
 def revoke_token(call: Call, token_id: int) -> None:
     """Revoke one of your tokens."""
     accounts.revoke_token(call, token_id)
-
-
-@routes.get("/audit", operations.list_audit_entries, query=asks.AuditFilter, page=AuditEntrySchema)
-def list_audit_entries(call: Call, **wanted: Any) -> Page[AuditEntry]:
-    """Search the audit chain, newest first."""
-    return operations.list_audit_entries(call, **wanted)
-
-
-@routes.get("/audit/verification", operations.verify, returns=VerificationSchema)
-def verify_database(call: Call) -> Verification:
-    """Check the chain and every sealed record, and clear every published auction again."""
-    return operations.verify(call)
 
 
 @routes.delete("/users/<email>/second-factor", accounts.remove_totp)

@@ -1,4 +1,4 @@
-"""Sheets: online, standing and on paper."""
+"""Sheets, standing bids and receipts."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,21 +7,19 @@ from marshmallow import Schema, fields
 
 from app.api.auctions import RankedBidSchema
 from app.api.routes import Routes
-from app.api.shapes import DirectedSchema, Time, many, nullable
+from app.api.shapes import DirectedSchema, many, nullable
 from app.domain.auctions import Direction
 from app.domain.bids import Bid
 from app.domain.errors import NotFound
 from app.domain.product import Product, ProductKind
 from app.domain.sheets import most_it_costs
 from app.domain.text import Text
-from app.formats.requests.bidding import PaperOrigin, Strike
 from app.formats.results import outcome, written_bid
 from app.formats.uploads import Upload
 from app.gateway import RouteLane
-from app.usecases import bidding, running
+from app.usecases import bidding
 from app.usecases.bidding import Receipt, StandingBidsView
 from app.usecases.frame import Call
-from app.usecases.running import PaperEntry
 
 routes = Routes("Bidding")
 _STANDING = "/standing-bids/<source>/<sink>"
@@ -78,18 +76,6 @@ class SheetSchema(ReceiptSchema, ReadingSchema):
 
 class StandingBidsSchema(DirectedSchema, ReceiptSchema, ReadingSchema):
     """`most_it_costs` is for a day of 24 hours."""
-
-
-class PaperReceiptSchema(ReceiptSchema):
-    breaches = fields.List(fields.String())
-
-
-class PaperEntrySchema(Schema):
-    receipt = fields.String()
-    participant = fields.String(attribute="participant.eic")
-    received_at = Time()
-    is_withdrawal = fields.Boolean()
-    struck_at = nullable(Time)
 
 
 def _reading(product: Product | ProductKind, bids: Sequence[Bid]) -> dict[str, Any]:
@@ -156,48 +142,6 @@ def get_sheet(call: Call, code: str) -> dict[str, object]:
 def withdraw_sheet(call: Call, code: str) -> Receipt:
     """Withdraw your sheet before the gate."""
     return bidding.withdraw_sheet(call, code)
-
-
-@routes.post(
-    "/auctions/<code>/paper-sheets",
-    running.enter_paper_sheet,
-    query=PaperOrigin,
-    upload=NewSheetSchema,
-    returns=PaperReceiptSchema,
-    created=True,
-)
-def enter_paper_sheet(call: Call, code: str, **sent: Any) -> dict[str, object]:
-    """Enter a sheet that came on paper, exactly as written. Write ? for an illegible number."""
-    entered = running.enter_paper_sheet(call, code, **sent)
-    return {**entered["receipt"], "breaches": entered["breaches"]}
-
-
-@routes.post(
-    "/auctions/<code>/paper-withdrawals",
-    running.enter_paper_withdrawal,
-    body=PaperOrigin,
-    returns=ReceiptSchema,
-    created=True,
-)
-def enter_paper_withdrawal(call: Call, code: str, **origin: Any) -> Receipt:
-    """Enter a withdrawal that came on paper."""
-    return running.enter_paper_withdrawal(call, code, **origin)
-
-
-@routes.get(
-    "/auctions/<code>/paper-entries", running.list_paper_entries, page=PaperEntrySchema, paged=False
-)
-def list_paper_entries(call: Call, code: str) -> list[PaperEntry]:
-    """The sheets and withdrawals that the office has entered, without their bids."""
-    return running.list_paper_entries(call, code)
-
-
-@routes.post(
-    "/auctions/<code>/paper-entries/<receipt>/strike", running.strike_paper_entry, body=Strike
-)
-def strike_paper_entry(call: Call, code: str, receipt: str, reason: str) -> None:
-    """Strike out an entry that was made in error, until the result is published."""
-    running.strike_paper_entry(call, code, receipt, reason)
 
 
 def _standing(each: StandingBidsView) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Documents, issuers, rates and reports."""
+"""Invoices and credit notes, their issuers, and rates."""
 
 from typing import Any
 
@@ -11,13 +11,10 @@ from app.api.shapes import CountSchema, Money, Time, many, nullable
 from app.db.tables.billing import Issuer, Objection, Rate
 from app.formats.documents import load_json
 from app.formats.rates import read_rates
-from app.formats.reports import Report
 from app.formats.requests import billing as asks
 from app.formats.requests.participants import Answer, ComplaintFilter
-from app.formats.requests.payments import AsOf
-from app.formats.requests.rights import InPeriod, ParticipantInPeriod
 from app.formats.uploads import Upload
-from app.usecases import billing, operations, payments
+from app.usecases import billing, operations
 from app.usecases.billing import InvoiceFilter, InvoiceView, Listed
 from app.usecases.frame import Call, Page, Paging
 from app.usecases.operations import Due
@@ -200,36 +197,6 @@ def answer_objection(call: Call, objection_id: int, text: str) -> Objection:
     """Answer an objection."""
     billing.answer_objection(call, objection_id, text)
     return billing.get_objection(call, objection_id)
-
-
-@routes.get("/reports/register", payments.invoice_register, query=asks.InvoiceFilter, report=True)
-def get_register(call: Call, **wanted: Any) -> Report:
-    """The register of documents."""
-    return payments.invoice_register(call, InvoiceFilter(**wanted))
-
-
-@routes.get("/reports/journal", payments.journal, query=InPeriod, report=True)
-def get_journal(call: Call, **wanted: Any) -> Report:
-    """The journal, in double entry."""
-    return payments.journal(call, **wanted)
-
-
-@routes.get("/reports/account", payments.account_statement, query=ParticipantInPeriod, report=True)
-def get_account_statement(call: Call, **wanted: Any) -> Report:
-    """A participant's account statement."""
-    return payments.account_statement(call, **wanted)
-
-
-@routes.get("/reports/open-items", payments.open_items, query=AsOf, report=True)
-def get_open_items(call: Call, **wanted: Any) -> Report:
-    """Open items by age, now or at the end of an earlier day."""
-    return payments.open_items(call, **wanted)
-
-
-@routes.get("/reports/income", payments.income_report, query=InPeriod, report=True)
-def get_income(call: Call, **wanted: Any) -> Report:
-    """Auction income per border, net of compensation."""
-    return payments.income_report(call, **wanted)
 
 
 @routes.get("/issuers", billing.list_issuers, page=IssuerSchema, paged=False)

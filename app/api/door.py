@@ -11,28 +11,51 @@ from app import gateway
 from app.api import (
     accounts,
     auctions,
+    audit,
     bidding,
     billing,
+    books,
     borders,
+    capacity,
+    complaints,
     curtailment,
-    documents,
+    deposits,
+    downloads,
+    entsoe,
     jao,
+    leaving,
     messages,
     nominations,
     openapi,
+    operations,
+    paper,
     participants,
     payments,
+    publishing,
     rights,
+    running,
+    transfers,
 )
 from app.api.shapes import ProblemSchema
 from app.domain.access import ANONYMOUS
 from app.domain.errors import Refusal
 from app.gateway import API_ROOT
-from app.usecases import operations
+from app.usecases.operations import about
 
+# In the order of the documentation. The modules on one line share a tag.
 _SUBJECTS = (
-    *(auctions, bidding, rights, nominations, curtailment, billing, payments),
-    *(participants, messages, borders, documents, accounts),
+    *(auctions, running, publishing, operations),
+    *(bidding, paper),
+    *(rights, transfers),
+    nominations,
+    curtailment,
+    *(billing, books),
+    payments,
+    *(participants, leaving, deposits),
+    *(messages, complaints),
+    *(borders, capacity),
+    *(downloads, entsoe),
+    *(accounts, audit),
 )
 OPERATIONS = [operation for subject in _SUBJECTS for operation in subject.routes.operations]
 _MOST_FAULTS = 1000
@@ -70,7 +93,7 @@ def docs() -> Response:
 
 
 def health() -> Response:
-    operations.about(gateway.call_by(ANONYMOUS))
+    about(gateway.call_by(ANONYMOUS))
     return jsonify(status="ok")
 
 

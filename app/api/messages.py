@@ -1,4 +1,4 @@
-"""The inbox, the outbox and complaints."""
+"""The inbox and the outbox."""
 
 from typing import Any
 
@@ -8,16 +8,13 @@ from marshmallow import Schema, fields
 from app import gateway
 from app.api.routes import Routes
 from app.api.shapes import Time, nullable
-from app.db.tables.auctions import Complaint
 from app.db.tables.messages import Message
-from app.formats.requests import participants as asks
 from app.formats.requests.messages import MessageFilter, ReadUpTo
-from app.usecases import auctions, messages
+from app.usecases import messages
 from app.usecases.frame import Call, Page
 from app.usecases.messages import Outbox
 
 routes = Routes("Messages")
-_COMPLAINT = "/complaints/<id:complaint_id>"
 
 
 class MessageSchema(Schema):
@@ -37,20 +34,6 @@ class OutboxSchema(Schema):
     configured = fields.Boolean()
     waiting = fields.Integer()
     last_error = nullable()
-
-
-class ComplaintSchema(Schema):
-    id = fields.Integer()
-    auction = fields.String(attribute="auction.code")
-    participant = fields.String(attribute="participant.eic")
-    status = fields.String()
-    text = fields.String()
-    answer = nullable()
-    filed_at = Time()
-    acknowledged_at = nullable(Time)
-    answered_at = nullable(Time)
-    answer_by = nullable(fields.Date)
-    regulator_by = nullable(fields.Date)
 
 
 @routes.get("/messages", messages.list_messages, query=MessageFilter, page=MessageSchema)
@@ -92,45 +75,3 @@ def retry_outbox(call: Call) -> Outbox:
     """Try failed mail again without waiting for its pause."""
     messages.retry_mail(call)
     return messages.get_outbox(call)
-
-
-@routes.post(
-    "/complaints",
-    auctions.file_complaint,
-    body=asks.NewComplaint,
-    returns=ComplaintSchema,
-    created=True,
-)
-def file_complaint(call: Call, **body: Any) -> Complaint:
-    """Complain about an auction. It never suspends the result."""
-    return auctions.get_complaint(call, auctions.file_complaint(call, **body))
-
-
-@routes.get(
-    "/complaints", auctions.list_complaints, query=asks.ComplaintFilter, page=ComplaintSchema
-)
-def list_complaints(call: Call, **wanted: Any) -> Page[Complaint]:
-    """List complaints. A trader sees its own."""
-    return auctions.list_complaints(call, **wanted)
-
-
-@routes.get(_COMPLAINT, auctions.get_complaint, returns=ComplaintSchema)
-def get_complaint(call: Call, complaint_id: int) -> Complaint:
-    """Read a complaint."""
-    return auctions.get_complaint(call, complaint_id)
-
-
-@routes.post(f"{_COMPLAINT}/acknowledge", auctions.acknowledge_complaint, returns=ComplaintSchema)
-def acknowledge_complaint(call: Call, complaint_id: int) -> Complaint:
-    """Acknowledge a complaint."""
-    auctions.acknowledge_complaint(call, complaint_id)
-    return get_complaint(call, complaint_id)
-
-
-@routes.post(
-    f"{_COMPLAINT}/answer", auctions.answer_complaint, body=asks.Answer, returns=ComplaintSchema
-)
-def answer_complaint(call: Call, complaint_id: int, text: str) -> Complaint:
-    """Answer a complaint."""
-    auctions.answer_complaint(call, complaint_id, text)
-    return get_complaint(call, complaint_id)

@@ -1,20 +1,18 @@
-"""Participants: application, admission, deposit and leaving."""
+"""Participants: applications, admissions and details."""
 
 from typing import Any
 
 from marshmallow import Schema, fields
 
 from app.api.routes import Routes
-from app.api.shapes import Money, Time, many, nullable
+from app.api.shapes import Time, many, nullable
 from app.db.tables.participants import Participant
-from app.domain.money import Currency
 from app.formats.requests import participants as asks
-from app.usecases import leaving, participants, payments
+from app.usecases import participants
 from app.usecases.frame import Call, Page
-from app.usecases.payments import Deposit
 
 routes = Routes("Participants")
-_ONE = "/participants/<eic>"
+ONE_PARTICIPANT = "/participants/<eic>"
 
 
 class AdmissionSchema(Schema):
@@ -49,18 +47,6 @@ class ParticipantSchema(ApplicantSchema):
     admissions = many(AdmissionSchema)
     consents = fields.List(fields.String())
     prepayment = fields.Boolean()
-
-
-class DepositEntrySchema(Schema):
-    amount = Money(Currency.EUR)
-    booked_on = fields.Date()
-    note = fields.String()
-
-
-class DepositSchema(Schema):
-    balance = Money(Currency.EUR)
-    return_by = nullable(fields.Date)
-    entries = many(DepositEntrySchema)
 
 
 @routes.post(
@@ -98,57 +84,34 @@ def list_participants(call: Call, **wanted: Any) -> Page[Participant]:
     return participants.list_participants(call, **wanted)
 
 
-@routes.get(_ONE, participants.get_participant, returns=ParticipantSchema)
+@routes.get(ONE_PARTICIPANT, participants.get_participant, returns=ParticipantSchema)
 def get_participant(call: Call, eic: str) -> Participant:
     """Read a participant. A company's users can read only their own."""
     return participants.get_participant(call, eic)
 
 
-@routes.patch(_ONE, participants.amend, body=asks.ParticipantChange, returns=ParticipantSchema)
+@routes.patch(
+    ONE_PARTICIPANT, participants.amend, body=asks.ParticipantChange, returns=ParticipantSchema
+)
 def amend_participant(call: Call, eic: str, **changes: Any) -> Participant:
     """Change details, the affiliate group, the consents on file or prepayment."""
     participants.amend(call, eic, **changes)
     return get_participant(call, eic)
 
 
-@routes.post(f"{_ONE}/admit", participants.admit, body=asks.Admissions, returns=ParticipantSchema)
+@routes.post(
+    f"{ONE_PARTICIPANT}/admit", participants.admit, body=asks.Admissions, returns=ParticipantSchema
+)
 def admit_participant(call: Call, eic: str, **body: Any) -> Participant:
     """Grant exactly these admissions, or those applied for. It also lifts an exclusion."""
     participants.admit(call, eic, **body)
     return get_participant(call, eic)
 
 
-@routes.post(f"{_ONE}/refuse", participants.refuse, body=asks.Reason, returns=ParticipantSchema)
+@routes.post(
+    f"{ONE_PARTICIPANT}/refuse", participants.refuse, body=asks.Reason, returns=ParticipantSchema
+)
 def refuse_participant(call: Call, eic: str, reason: str) -> Participant:
     """Refuse an application."""
     participants.refuse(call, eic, reason)
     return get_participant(call, eic)
-
-
-@routes.post(f"{_ONE}/exclude", leaving.exclude, body=asks.Reason, returns=ParticipantSchema)
-def exclude_participant(call: Call, eic: str, reason: str) -> Participant:
-    """Exclude a participant from the auctions."""
-    leaving.exclude(call, eic, reason)
-    return get_participant(call, eic)
-
-
-@routes.post(f"{_ONE}/leave", leaving.leave, returns=ParticipantSchema)
-def leave_auctions(call: Call, eic: str) -> Participant:
-    """Leave, which needs no future rights and no debts."""
-    leaving.leave(call, eic)
-    return get_participant(call, eic)
-
-
-@routes.get(f"{_ONE}/deposit", payments.get_deposit, returns=DepositSchema)
-def get_deposit(call: Call, eic: str) -> Deposit:
-    """Read a participant's deposit."""
-    return payments.get_deposit(call, eic)
-
-
-@routes.post(
-    f"{_ONE}/deposit", payments.record_deposit, body=asks.DepositBooking, returns=DepositSchema
-)
-def book_deposit(call: Call, eic: str, **body: Any) -> Deposit:
-    """Record a deposit that was received or, with a negative amount, returned."""
-    payments.record_deposit(call, eic, **body)
-    return get_deposit(call, eic)

@@ -122,7 +122,7 @@ def _shared(schema: type[Any]) -> Any:
 
 
 class Routes:
-    """The operations of one subject."""
+    """The operations of one module. The documentation groups them by `tag`."""
 
     def __init__(self, tag: str) -> None:
         self.tag = tag

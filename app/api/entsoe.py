@@ -1,4 +1,4 @@
-"""Files for people and for other systems: tables, ENTSO-E XML and the calendar."""
+"""ENTSO-E documents, in and out."""
 
 from typing import Any
 
@@ -7,42 +7,14 @@ from marshmallow import Schema
 
 from app import gateway
 from app.api.routes import Routes
-from app.formats.reports import Report
 from app.formats.requests import auctions as asks
 from app.formats.uploads import Upload
 from app.gateway import RouteLane
-from app.usecases import auctions, operations
+from app.usecases import operations
 from app.usecases.frame import Call
 
 routes = Routes("Files and ENTSO-E")
 XML = "application/xml"
-
-
-@routes.get("/auctions/<code>/template", auctions.sheet_template, report=True)
-def get_template(call: Call, code: str) -> Report:
-    """An empty sheet with the auction's hours and ATC. Ask for it as csv or xlsx."""
-    return auctions.sheet_template(call, code)
-
-
-@routes.get("/auctions/<code>/results/table", auctions.result_table, report=True)
-def get_result_table(call: Call, code: str) -> Report:
-    """A published result, a row for each band or hour."""
-    return auctions.result_table(call, code)
-
-
-@routes.get("/auctions/<code>/results/bids", auctions.bid_curve, report=True)
-def get_bid_curve(call: Call, code: str) -> Report:
-    """Every bid of a published result, dearest first, with its outcome."""
-    gateway.take_turn()
-    return auctions.bid_curve(call, code)
-
-
-@routes.get(
-    "/calendar.ics", auctions.gate_calendar, query=asks.CalendarFilter, media="text/calendar"
-)
-def get_calendar(call: Call, **wanted: Any) -> Response:
-    """The auctions' gates as an iCalendar feed."""
-    return Response(auctions.gate_calendar(call, **wanted), mimetype="text/calendar")
 
 
 @routes.post(

@@ -1,0 +1,45 @@
+"""The audit chain."""
+
+import json
+from typing import Any
+
+from marshmallow import Schema, fields
+
+from app.api.routes import Routes
+from app.api.shapes import Time
+from app.db.tables.frame import AuditEntry
+from app.formats.requests import accounts as asks
+from app.usecases import operations
+from app.usecases.frame import Call, Page
+from app.usecases.operations import Verification
+
+routes = Routes("Users and audit")
+
+
+class AuditEntrySchema(Schema):
+    position = fields.Integer()
+    at = Time()
+    actor = fields.String()
+    action = fields.String()
+    subject = fields.String()
+    details = fields.Function(lambda entry: json.loads(entry.details), metadata={"type": "object"})
+    hash = fields.String()
+
+
+class VerificationSchema(Schema):
+    entries = fields.Integer()
+    head = fields.String()
+    auctions = fields.Integer()
+    differences = fields.List(fields.String())
+
+
+@routes.get("/audit", operations.list_audit_entries, query=asks.AuditFilter, page=AuditEntrySchema)
+def list_audit_entries(call: Call, **wanted: Any) -> Page[AuditEntry]:
+    """Search the audit chain, newest first."""
+    return operations.list_audit_entries(call, **wanted)
+
+
+@routes.get("/audit/verification", operations.verify, returns=VerificationSchema)
+def verify_database(call: Call) -> Verification:
+    """Check the chain and every sealed record, and clear every published auction again."""
+    return operations.verify(call)

@@ -1,0 +1,71 @@
+"""Complaints about auctions."""
+
+from typing import Any
+
+from marshmallow import Schema, fields
+
+from app.api.routes import Routes
+from app.api.shapes import Time, nullable
+from app.db.tables.auctions import Complaint
+from app.formats.requests import participants as asks
+from app.usecases import auctions
+from app.usecases.frame import Call, Page
+
+routes = Routes("Messages")
+_COMPLAINT = "/complaints/<id:complaint_id>"
+
+
+class ComplaintSchema(Schema):
+    id = fields.Integer()
+    auction = fields.String(attribute="auction.code")
+    participant = fields.String(attribute="participant.eic")
+    status = fields.String()
+    text = fields.String()
+    answer = nullable()
+    filed_at = Time()
+    acknowledged_at = nullable(Time)
+    answered_at = nullable(Time)
+    answer_by = nullable(fields.Date)
+    regulator_by = nullable(fields.Date)
+
+
+@routes.post(
+    "/complaints",
+    auctions.file_complaint,
+    body=asks.NewComplaint,
+    returns=ComplaintSchema,
+    created=True,
+)
+def file_complaint(call: Call, **body: Any) -> Complaint:
+    """Complain about an auction. It never suspends the result."""
+    return auctions.get_complaint(call, auctions.file_complaint(call, **body))
+
+
+@routes.get(
+    "/complaints", auctions.list_complaints, query=asks.ComplaintFilter, page=ComplaintSchema
+)
+def list_complaints(call: Call, **wanted: Any) -> Page[Complaint]:
+    """List complaints. A trader sees its own."""
+    return auctions.list_complaints(call, **wanted)
+
+
+@routes.get(_COMPLAINT, auctions.get_complaint, returns=ComplaintSchema)
+def get_complaint(call: Call, complaint_id: int) -> Complaint:
+    """Read a complaint."""
+    return auctions.get_complaint(call, complaint_id)
+
+
+@routes.post(f"{_COMPLAINT}/acknowledge", auctions.acknowledge_complaint, returns=ComplaintSchema)
+def acknowledge_complaint(call: Call, complaint_id: int) -> Complaint:
+    """Acknowledge a complaint."""
+    auctions.acknowledge_complaint(call, complaint_id)
+    return get_complaint(call, complaint_id)
+
+
+@routes.post(
+    f"{_COMPLAINT}/answer", auctions.answer_complaint, body=asks.Answer, returns=ComplaintSchema
+)
+def answer_complaint(call: Call, complaint_id: int, text: str) -> Complaint:
+    """Answer a complaint."""
+    auctions.answer_complaint(call, complaint_id, text)
+    return get_complaint(call, complaint_id)

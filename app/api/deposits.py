@@ -1,0 +1,46 @@
+"""Participants' deposits."""
+
+from typing import Any
+
+from marshmallow import Schema, fields
+
+from app.api.participants import ONE_PARTICIPANT
+from app.api.routes import Routes
+from app.api.shapes import Money, many, nullable
+from app.domain.money import Currency
+from app.formats.requests import participants as asks
+from app.usecases import payments
+from app.usecases.frame import Call
+from app.usecases.payments import Deposit
+
+routes = Routes("Participants")
+
+
+class DepositEntrySchema(Schema):
+    amount = Money(Currency.EUR)
+    booked_on = fields.Date()
+    note = fields.String()
+
+
+class DepositSchema(Schema):
+    balance = Money(Currency.EUR)
+    return_by = nullable(fields.Date)
+    entries = many(DepositEntrySchema)
+
+
+@routes.get(f"{ONE_PARTICIPANT}/deposit", payments.get_deposit, returns=DepositSchema)
+def get_deposit(call: Call, eic: str) -> Deposit:
+    """Read a participant's deposit."""
+    return payments.get_deposit(call, eic)
+
+
+@routes.post(
+    f"{ONE_PARTICIPANT}/deposit",
+    payments.record_deposit,
+    body=asks.DepositBooking,
+    returns=DepositSchema,
+)
+def book_deposit(call: Call, eic: str, **body: Any) -> Deposit:
+    """Record a deposit that was received or, with a negative amount, returned."""
+    payments.record_deposit(call, eic, **body)
+    return get_deposit(call, eic)

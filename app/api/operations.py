@@ -1,0 +1,46 @@
+"""The office's tasks, and a sandbox's clock."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+from marshmallow import Schema, fields
+
+from app.api.routes import Routes
+from app.api.shapes import Time, nullable
+from app.formats.requests import auctions as asks
+from app.usecases import operations
+from app.usecases.frame import Call
+from app.usecases.operations import Task
+
+routes = Routes("Auctions")
+
+
+class TaskSchema(Schema):
+    code = fields.String()
+    text = fields.String()
+    auction = nullable()
+    urgent = fields.Boolean()
+
+
+class ClockSchema(Schema):
+    now = Time()
+
+
+@routes.get("/tasks", operations.get_desk, page=TaskSchema, paged=False)
+def list_tasks(call: Call) -> Sequence[Task]:
+    """What waits for the office: failures, downtime, missing capacities, results to publish."""
+    return operations.get_desk(call).tasks
+
+
+@routes.get("/sandbox/clock", operations.read_clock, returns=ClockSchema)
+def get_clock(call: Call) -> dict[str, datetime]:
+    """Read a sandbox's clock."""
+    return {"now": operations.read_clock(call)}
+
+
+@routes.put("/sandbox/clock", operations.move_clock, body=asks.ClockMove, returns=ClockSchema)
+def move_clock(call: Call, **body: Any) -> dict[str, datetime]:
+    """Move a sandbox's clock forward, doing the timed work on the way."""
+    operations.move_clock(call, **body)
+    return get_clock(call)
