@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import NamedTuple
+from typing import NamedTuple, TypedDict
 
 from app.domain.periods import Timeframe
 
@@ -52,3 +52,30 @@ class Registration:
     contact_phone: str | None = None
     group: str | None = None
     residence_certificate: str | None = None
+
+
+class Terms(TypedDict, total=False):
+    """What the office decides about a participant. `consents` names borders."""
+
+    consents: list[str]
+    prepayment: bool
+
+
+class Amendment(Terms, total=False):
+    """What the office may change. Whatever is left out stays as it is."""
+
+    name: str
+    address: str
+    country: str
+    register_number: str | None
+    tax_number: str | None
+    vat_id: str | None
+    bank: str | None
+    iban: str | None
+    brp_name: str | None
+    brp_eic: str | None
+    contact_name: str | None
+    contact_email: str | None
+    contact_phone: str | None
+    group: str | None
+    residence_certificate: str | None

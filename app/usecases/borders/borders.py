@@ -1,7 +1,7 @@
 """Borders, their directions and their settings."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TypedDict, Unpack
 
 from sqlalchemy import exists, select
 
@@ -16,6 +16,19 @@ from app.usecases.borders.days_off import seed_days_off
 from app.usecases.borders.defaults import DEFAULT_RULEBOOKS
 from app.usecases.borders.rulebooks import suitable_rulebook_text
 from app.usecases.frame.service import Tx, command, query
+
+
+class BorderSettings(TypedDict, total=False):
+    """Whatever is left out stays as it is. `rulebooks` has a rulebook's id by timeframe."""
+
+    name: str
+    area_eic: str | None
+    imports: bool
+    exports: bool
+    needs_consent: bool
+    shares_days_off: bool
+    holds_daily: bool
+    rulebooks: Mapping[str, str]
 
 
 def all_borders(tx: Tx) -> Sequence[Border]:
@@ -73,7 +86,7 @@ def existing(tx: Tx, country: str) -> Border:
 
 
 @command(Permission.RUN_AUCTIONS)
-def add_border(tx: Tx, /, country: str, **settings: Any) -> str:
+def add_border(tx: Tx, /, country: str, **settings: Unpack[BorderSettings]) -> str:
     if country == HOME or tx.session.get(Border, country) is not None:
         raise Conflict(
             "border_exists",
@@ -94,12 +107,18 @@ def add_border(tx: Tx, /, country: str, **settings: Any) -> str:
     return country
 
 
-def configure(tx: Tx, border: Border, settings: Mapping[str, Any]) -> None:
+def configure(tx: Tx, border: Border, settings: BorderSettings) -> None:
     chosen = settings.get("rulebooks", {})
     for timeframe, rulebook_id in chosen.items():
         rulebooks.suitable_rulebook_text(tx, rulebook_id, Timeframe(timeframe))
-    for name, value in {**settings, "rulebooks": border.rulebooks | chosen}.items():
-        setattr(border, name, value)
+    border.rulebooks = {**border.rulebooks, **chosen}
+    border.name = settings.get("name", border.name)
+    border.area_eic = settings.get("area_eic", border.area_eic)
+    border.imports = settings.get("imports", border.imports)
+    border.exports = settings.get("exports", border.exports)
+    border.needs_consent = settings.get("needs_consent", border.needs_consent)
+    border.shares_days_off = settings.get("shares_days_off", border.shares_days_off)
+    border.holds_daily = settings.get("holds_daily", border.holds_daily)
     require_held(border, border.schedule)
     if not border.directions:
         raise Invalid.at("imports", "no_direction", Text("Keep imports, exports or both."))

@@ -3,7 +3,7 @@
 import secrets
 from collections.abc import Sequence
 from dataclasses import asdict
-from typing import Any
+from typing import Unpack
 
 from sqlalchemy import select
 
@@ -13,7 +13,14 @@ from app.domain.access import Permission, Role
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
 from app.domain.invoices import Party
 from app.domain.messages import Topic
-from app.domain.participants import Admission, Horizon, ParticipantStatus, Registration
+from app.domain.participants import (
+    Admission,
+    Amendment,
+    Horizon,
+    ParticipantStatus,
+    Registration,
+    Terms,
+)
 from app.domain.text import Text
 from app.domain.vat import in_eu
 from app.usecases.accounts import users
@@ -99,12 +106,12 @@ def register(
     /,
     registration: Registration,
     admissions: Sequence[Admission] | None = None,
-    **terms: Any,
+    **terms: Unpack[Terms],
 ) -> str:
     """One that the office registers is admitted at once."""
     participant = _enrol(tx, registration, admissions, ParticipantStatus.ADMITTED)
     participant.rules_accepted_at = tx.now
-    _amend(tx, participant, terms)
+    _set_terms(tx, participant, terms)
     tx.audit(
         "participant.registered",
         participant.eic,
@@ -150,19 +157,38 @@ def _apply(
 
 
 @command(Permission.RUN_AUCTIONS)
-def amend(tx: Tx, /, eic: str, **changes: Any) -> None:
+def amend(tx: Tx, /, eic: str, **changes: Unpack[Amendment]) -> None:
     participant = load(tx, eic)
     changed = {name: new for name, new in changes.items() if getattr(participant, name) != new}
     if changed:
-        _amend(tx, participant, changed)
-        tx.audit("participant.amended", eic, **changed)
+        _set_terms(tx, participant, changes)
+        _set_details(participant, changes)
+        tx.audit("participant.amended", eic, sealed=(), **changed)
 
 
-def _amend(tx: Tx, participant: Participant, changes: dict[str, Any]) -> None:
-    for border in changes.get("consents", ()):
+def _set_terms(tx: Tx, participant: Participant, terms: Terms) -> None:
+    for border in terms.get("consents", ()):
         border_named(tx, border, "consents")
-    for name, value in changes.items():
-        setattr(participant, name, value)
+    participant.consents = terms.get("consents", participant.consents)
+    participant.prepayment = terms.get("prepayment", participant.prepayment)
+
+
+def _set_details(row: Participant, changes: Amendment) -> None:
+    row.name = changes.get("name", row.name)
+    row.address = changes.get("address", row.address)
+    row.country = changes.get("country", row.country)
+    row.register_number = changes.get("register_number", row.register_number)
+    row.tax_number = changes.get("tax_number", row.tax_number)
+    row.vat_id = changes.get("vat_id", row.vat_id)
+    row.bank = changes.get("bank", row.bank)
+    row.iban = changes.get("iban", row.iban)
+    row.brp_name = changes.get("brp_name", row.brp_name)
+    row.brp_eic = changes.get("brp_eic", row.brp_eic)
+    row.contact_name = changes.get("contact_name", row.contact_name)
+    row.contact_email = changes.get("contact_email", row.contact_email)
+    row.contact_phone = changes.get("contact_phone", row.contact_phone)
+    row.group = changes.get("group", row.group)
+    row.residence_certificate = changes.get("residence_certificate", row.residence_certificate)
 
 
 @query(Permission.OWN_ACCOUNT)

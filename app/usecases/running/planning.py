@@ -1,8 +1,8 @@
 """Many auctions at once: a year's long-term dates, and each border's standing schedule."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date
-from typing import Any, TypedDict
+from typing import TypedDict, Unpack
 
 from sqlalchemy import Select, select
 
@@ -118,7 +118,7 @@ def _retire_unused(tx: Tx, border: Border, successor: Timeframe | None) -> None:
 
 
 @command(Permission.RUN_AUCTIONS)
-def change_border(tx: Tx, /, country: str, **settings: Any) -> None:
+def change_border(tx: Tx, /, country: str, **settings: Unpack[borders.BorderSettings]) -> None:
     """The schedule follows a change of directions at once."""
     border = borders.existing(tx, country)
     before = border.directions
@@ -172,7 +172,7 @@ def extend_schedule(tx: Tx, border: Border) -> int:
     return created
 
 
-def _change_settings(tx: Tx, border: Border, settings: Mapping[str, Any]) -> None:
+def _change_settings(tx: Tx, border: Border, settings: borders.BorderSettings) -> None:
     borders.configure(tx, border, settings)
     redating.redate_scheduled(tx)
     tx.audit("border.changed", border.country, **settings)
