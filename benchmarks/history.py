@@ -15,8 +15,8 @@ from app.db.tables.base import Base
 from app.db.types import UtcTime
 from app.demo import market as demo
 from app.domain.access import TIMER
-from app.usecases.frame.service import Call
-from app.usecases.operations import timed
+from app.usecases import operations
+from app.usecases.frame import Call
 from benchmarks.market import sheet
 from benchmarks.ratios import fastest, line
 from tests.portal.conftest import Demo, service_in
@@ -84,7 +84,7 @@ def _works(site: Demo) -> dict[str, Callable[[], object]]:
     path = "/api/v1/auctions/AT-HU-D-2027-02-12/sheet"
     return works | {
         "intake": partial(clients["trader"].put, path, data=sheet(1)),
-        "a tick": partial(timed.tick, Call(site.service, TIMER)),
+        "a tick": partial(operations.tick, Call(site.service, TIMER)),
     }
 
 

@@ -15,9 +15,9 @@ from sqlalchemy import select
 
 from app.db.tables.bidding import Sheet
 from app.domain.access import COMMAND_LINE
+from app.usecases import operations
 from app.usecases.auctions import auctions, results
 from app.usecases.frame.service import reading, real_time
-from app.usecases.operations import audit, sandbox
 from benchmarks.market import AUCTION, BACKENDS, GATE, SHEET_PATH, Market, market, peak_mb, sheet
 from tests.processes import FROM_CHECKOUT, Server
 from tests.world import local
@@ -103,7 +103,7 @@ def _broken_promises(m: Market, sent: list[Sent], gate: datetime, kills: bool) -
         "in time and refused": 0
         if kills
         else sum(e.status != 200 and e.sent_at < gate for e in sent),
-        "differences in the chain": len(audit.verify(m.office.by(COMMAND_LINE)).differences),
+        "differences in the chain": len(operations.verify(m.office.by(COMMAND_LINE)).differences),
     }
 
 
@@ -113,7 +113,7 @@ def run(backend: str, variant: str) -> bool:
         servers = [stack.enter_context(tieline.serving()) for _ in range(3)]
         for server in servers:
             server.send("POST", f"{SHEET_PATH}/check", m.tokens["t0"], sheet(0))
-        sandbox.move_clock(m.office, local(GATE) - timedelta(seconds=4))
+        operations.move_clock(m.office, local(GATE) - timedelta(seconds=4))
         with reading(m.office) as tx:
             gate = local(GATE) - tx.offset
         sent = asyncio.run(_storm(m, servers, gate, variant == "kills"))

@@ -12,12 +12,8 @@ from pathlib import Path
 from app.domain.access import COMMAND_LINE, Role
 from app.domain.participants import Registration
 from app.formats.requests.auctions import NewAuction
-from app.usecases.accounts import users
-from app.usecases.frame.service import Call, Service
-from app.usecases.frame.settings import Settings
-from app.usecases.operations import installation
-from app.usecases.participants import participants
-from app.usecases.running import announcing
+from app.usecases import accounts, operations, participants, running
+from app.usecases.frame import Call, Service, Settings
 from tests import postgres
 from tests.processes import Command, Server
 from tests.world import eic_of, iso, local
@@ -69,20 +65,20 @@ def market(backend: str, traders: int = 200) -> Iterator[Market]:
             url = stack.enter_context(postgres.throwaway_cluster(durable=True)).new_database()
         service = Service(Settings(folder, url))
         stack.callback(service.database.close)
-        installation.initialise(service, sandbox=True, now=local("2027-03-09 09:05"))
+        operations.initialise(service, sandbox=True, now=local("2027-03-09 09:05"))
         admin, tokens = Call(service, COMMAND_LINE), {}
 
         def add_user(name: str, role: Role, eic: str | None = None) -> None:
-            users.add_user(admin, f"{name}@test.example", role, eic)
-            tokens[name] = tokens.token_for(admin, f"{name}@test.example")["token"]
+            accounts.add_user(admin, f"{name}@test.example", role, eic)
+            tokens[name] = accounts.token_for(admin, f"{name}@test.example")["token"]
 
         add_user("office", Role.OFFICE)
-        office = admin.by(users.get_user(admin, "office@test.example").actor)
+        office = admin.by(accounts.get_user(admin, "office@test.example").actor)
         for name in (f"t{number}" for number in range(traders)):
             eic = participants.register(office, Registration(eic_of(name), name, "Budapest", "HU"))
             add_user(name, Role.TRADER, eic)
         product = {"from": "AT", "to": "HU", "timeframe": "daily", "period": AUCTION[-10:]}
-        announcing.announce(
+        running.announce(
             office, **NewAuction().read(product | {"atc_mw": 900, "closes_at": iso(GATE)})
         )
         yield Market(service, folder, office, tokens)

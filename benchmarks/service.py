@@ -11,11 +11,9 @@ from sqlalchemy import select, text
 from app.db.tables.bidding import Sheet
 from app.domain.clearing import clear
 from app.formats.uploads import Upload
-from app.usecases.accounts import tokens
+from app.usecases import accounts, bidding, publishing
 from app.usecases.auctions import auctions, results
-from app.usecases.bidding import intake
 from app.usecases.frame.service import reading, writing
-from app.usecases.publishing import publishing
 from benchmarks.market import AUCTION, BACKENDS, SHEET_PATH, Market, market, peak_mb, sheet
 from benchmarks.ratios import fastest, line
 from tests.formats.workbooks import ods, with_part, xlsx
@@ -87,8 +85,8 @@ def publication() -> Iterator[str]:
         with market(backend) as m:
             empty_mb = _stored_mb(m)
             for seed, name in enumerate(m.traders):
-                trader = m.office.by(tokens.actor_of_token(m.office, m.tokens[name]))
-                intake.submit_sheet(trader, AUCTION, Upload(sheet(seed), "json"))
+                trader = m.office.by(accounts.actor_of_token(m.office, m.tokens[name]))
+                bidding.submit_sheet(trader, AUCTION, Upload(sheet(seed), "json"))
             with writing(m.office) as tx:
                 tx.installation.clock_offset_microseconds += _HOUR_IN_MICROSECONDS
             (plain,) = fastest(partial(_load_and_clear, m), rounds=3)
