@@ -9,10 +9,10 @@ from pypdf import PdfReader
 from sqlalchemy import text
 from stdnum.eu import eic
 
-from app.domain.access import COMMAND_LINE, Role
+from app.domain.access import COMMAND_LINE, TIMER, Role
 from app.domain.periods import ZONE
 from app.usecases.accounts import tokens, users
-from app.usecases.frame.service import Call
+from app.usecases.frame.service import Call, real_time, writing
 
 
 def local(written):
@@ -182,6 +182,14 @@ class World:
 
     def wait(self, **span):
         self.office.put("/sandbox/clock", {"now": (self.now() + timedelta(**span)).isoformat()})
+
+    def let_time_pass(self, **span):
+        """As if the service had been switched off for this long."""
+        gap = timedelta(**span)
+        with writing(Call(self.service, TIMER)) as tx:
+            tx.installation.clock_offset_microseconds += gap // timedelta(microseconds=1)
+            tx.installation.seen_at = real_time() - gap
+            tx.installation.expected_by = real_time() - gap + timedelta(seconds=3)
 
     def announce(self, way, timeframe, period, atc_mw, expect=None, **more):
         """Open from now for ten minutes, unless it is a shadow auction."""

@@ -25,7 +25,6 @@ from app.usecases.operations import backup, timed
 from tests.commands import InProcess
 from tests.faults.killed_step import AUCTION, ORDER
 from tests.processes import FROM_CHECKOUT, Command
-from tests.service.test_timed_work import let_time_pass
 from tests.world import refused
 
 ROOT = Path(__file__).parents[2]
@@ -40,7 +39,7 @@ def closed_auction(world):
     world.at("2027-02-22 09:00").announce("HU-RS", "monthly", "2027-03", 20)
     for key, price in (("a", 900), ("b", 800), ("c", 700)):
         getattr(world, key).bid(AUCTION, (10, price))
-    let_time_pass(world, minutes=11)
+    world.let_time_pass(minutes=11)
 
 
 def ends_whole(world):

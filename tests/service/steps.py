@@ -27,12 +27,6 @@ def invoice_of_1200(world):
     return world.invoices("a")[0]
 
 
-def capacity(world, way, period, ntc_mw):
-    source, sink = way.split("-")
-    row = {"from": source, "to": sink, "period": period, "ntc_mw": ntc_mw}
-    world.office.post("/capacities", {"capacities": [row]})
-
-
 def total(world, key, name):
     return sum(Decimal(each[name]) for each in world.invoices(key))
 

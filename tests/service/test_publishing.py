@@ -4,7 +4,6 @@ from app.domain.access import TIMER
 from app.usecases.frame.service import Call
 from app.usecases.operations import timed
 from tests.service.steps import enter_ntc, scheduled, tasks
-from tests.service.test_timed_work import let_time_pass
 from tests.world import EIC, iso
 
 M1_10 = {
@@ -99,7 +98,7 @@ def test_catching_up_sells_nothing_that_has_been_delivered(world):
     auction = world.at("2027-06-09 11:00").announce("SK-HU", "shadow", "2027-06-10", 10)
     world.a.bid(auction, (10, 50, 1))
     world.office.post(f"/auctions/{auction}/fallback")
-    let_time_pass(world, days=3)
+    world.let_time_pass(days=3)
     timed.tick(Call(world.service, TIMER))
     assert (world.status(auction), tasks(world)) == ("closed", {auction: "delivery_begun"})
     world.office.post(f"/auctions/{auction}/publish", expect="delivery_over")

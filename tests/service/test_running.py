@@ -1,7 +1,6 @@
 """Announcing, scheduling, changing and clearing auctions."""
 
-from tests.service.steps import capacity, enter_ntc, schedule, scheduled
-from tests.service.test_timed_work import let_time_pass
+from tests.service.steps import enter_ntc, schedule, scheduled
 from tests.world import EIC, iso
 
 CAPACITIES = "From;To;Period;TTC [MW];TRM [MW]\nHU;RS;2027;300;100\nHU;RS;2027-03;280;100\n"
@@ -44,7 +43,8 @@ def test_affiliates_share_one_cap(world):
 
 def test_the_day_before_easter_covers_every_day_to_the_next_working_day(world):
     world.at("2027-03-20 08:00")
-    capacity(world, "RS-HU", "2027", 100)
+    row = {"from": "RS", "to": "HU", "period": "2027", "ntc_mw": 100}
+    world.office.post("/capacities", {"capacities": [row]})
     world.office.put("/borders/RS/schedule", {"timeframe": "daily"})
     world.at("2027-03-25 09:30")
     days = [each["period"] for each in world.public.items("/auctions?status=open")]
@@ -141,5 +141,5 @@ def test_a_published_auction_is_final(world, band):
 def test_an_auction_that_never_had_an_atc_is_not_cleared(world):
     auction = world.at("2027-02-10 09:00").announce("HU-RS", "monthly", "2027-03", None)
     world.a.bid(auction, (10, 5), expect="not_open")
-    let_time_pass(world, minutes=11)
+    world.let_time_pass(minutes=11)
     world.office.post(f"/auctions/{auction}/clear", expect="no_atc")

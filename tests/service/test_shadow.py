@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.service.steps import capacity
+from tests.service.steps import enter_ntc
 from tests.world import EIC
 
 
@@ -63,7 +63,7 @@ def test_standing_bids_take_part_until_a_sheet_or_withdrawal_replaces_them(world
 def test_a_bid_above_an_atc_published_later_is_told_at_once_and_void(world):
     auction = world.at("2027-06-01 08:00").announce("SK-HU", "shadow", "2027-06-10", None)
     world.a.bid(auction, (80, 1, 1), (40, 1, 2))
-    capacity(world, "SK-HU", "2027-06", 50)
+    enter_ntc(world, "SK,HU,2027-06,50")
     world.at("2027-06-09 10:31")
     (told,) = world.a.items("/messages?topic=warning")
     assert "Hour 1: 80 MW is too much" in told["body"]

@@ -1,7 +1,5 @@
 """Bank statements are matched to invoices, and money counts once."""
 
-from decimal import Decimal
-
 from tests.formats.documents import IBAN, camt
 from tests.service.steps import balances, invoice_of_1200, still_open
 from tests.world import EIC
@@ -9,20 +7,9 @@ from tests.world import EIC
 REASON = {"reason": "An error."}
 
 
-def open_amount(world, invoice):
-    return world.finance.get(f"/invoices/{invoice['id']}")["open_amount"]
-
-
 def statement(world, issuer, *entries):
     (iban,) = (e["iban"] for e in world.finance.items("/issuers") if e["country"] == issuer)
     return world.finance.post("/bank-statements", camt(*entries, account=iban))
-
-
-def bank_balance(world):
-    rows = world.finance.get("/reports/journal?period=2027")["items"]
-    return sum(
-        Decimal(r["amount"]) * ((r["debit"] == "bank") - (r["credit"] == "bank")) for r in rows
-    )
 
 
 def test_a_statement_is_matched_by_reference_and_imported_once(world, invoice):
@@ -69,7 +56,7 @@ def test_a_payment_entered_by_hand_is_not_counted_again_by_its_statement(world):
     entries = [("500.00", invoice["number"])] * 2
     first, again = (statement(world, "AT", *entries) for _ in range(2))
     assert (first["already_imported"], first["matched"], again["already_imported"]) == (1, 1, 2)
-    assert (open_amount(world, invoice), bank_balance(world)) == ("200.00", 1000)
+    assert (still_open(world, invoice), balances(world)["bank"]) == ("200.00", 1000)
     world.finance.post("/payments/1/unassign", REASON)
     world.finance.post("/payments/1/void", REASON, expect="confirmed")
 
@@ -81,17 +68,17 @@ def test_an_entry_that_only_resembles_one_waits_and_can_be_voided(world):
     )
     (warning,) = statement(world, "AT", ("500.00", invoice["number"]))["warnings"]
     assert warning.startswith("Payment 2 may be payment 1")
-    assert open_amount(world, invoice) == "700.00"
+    assert still_open(world, invoice) == "700.00"
     world.finance.post("/payments/1/void", REASON, expect="still_assigned")
     world.finance.post("/payments/2/void", REASON)
-    assert (world.finance.items("/payments?unassigned=true"), bank_balance(world)) == ([], 500)
+    assert (world.finance.items("/payments?unassigned=true"), balances(world)["bank"]) == ([], 500)
     assert world.differences() == []
 
 
 def test_money_on_another_issuers_account_settles_nothing_by_itself(world):
     invoice = invoice_of_1200(world)
     imported = statement(world, "HU", ("1200.00", invoice["number"]))
-    assert (imported["unmatched"], open_amount(world, invoice)) == (1, "1200.00")
+    assert (imported["unmatched"], still_open(world, invoice)) == (1, "1200.00")
     assert "another issuer's account" in imported["warnings"][0]
     world.at("2027-03-05 09:00").finance.post("/payments/1/assign", {"invoice": invoice["id"]})
     accounts = (world.a.get(f"/reports/account?period=2027-0{n}")["items"] for n in (2, 3))

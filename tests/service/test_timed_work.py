@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from app.domain.access import TIMER
 from app.usecases.bidding import gate
-from app.usecases.frame.service import Call, Service, real_time, writing
+from app.usecases.frame.service import Call, Service, real_time
 from app.usecases.operations import timed
 from app.usecases.publishing import publishing
 from tests.world import EIC, iso
@@ -18,15 +18,6 @@ BORDERS = {
     "UA": "daily",
     "SK": "shadow",
 }
-
-
-def let_time_pass(world, **span):
-    """As if the service had been switched off for this long."""
-    gap = timedelta(**span)
-    with writing(Call(world.service, TIMER)) as tx:
-        tx.installation.clock_offset_microseconds += gap // timedelta(microseconds=1)
-        tx.installation.seen_at = real_time() - gap
-        tx.installation.expected_by = real_time() - gap + timedelta(seconds=3)
 
 
 def test_october_2027_on_all_six_borders(world):
@@ -65,7 +56,7 @@ def test_a_gate_in_downtime_waits_for_the_office_and_the_rest_catches_up(world):
     missed = world.announce("AT-HU", "daily", "2027-06-10", 50)
     shadow = world.announce("SK-HU", "shadow", "2027-06-10", 50)
     world.a.bid(missed, (5, 1, 1))
-    let_time_pass(world, hours=8)
+    world.let_time_pass(hours=8)
     call = Call(world.service, TIMER)
     gate.report_presence(call, real_time(), timedelta(seconds=90))
     timed.tick(call)
@@ -80,7 +71,7 @@ def test_several_processes_never_do_a_step_twice(world):
     world.at("2027-06-01 09:00")
     for day in range(10, 16):
         world.a.bid(world.announce("AT-HU", "daily", f"2027-06-{day}", 50), (5, 1, 1))
-    let_time_pass(world, minutes=11)
+    world.let_time_pass(minutes=11)
     services = [Service(world.service.settings) for _ in range(4)]
     with ThreadPoolExecutor(4) as pool:
         reports = list(pool.map(lambda service: timed.tick(Call(service, TIMER)), services))
