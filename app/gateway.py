@@ -73,7 +73,7 @@ class View:
 
 
 class _RowId(BaseConverter):
-    """Small enough for an integer column of either database."""
+    """A row's id in a URL, small enough for an integer column of either database."""
 
     regex = "[0-9]{1,9}"
 
@@ -82,14 +82,14 @@ class _RowId(BaseConverter):
 
 
 def install(flask: Flask, service: Service) -> None:
-    """Must come first, so that the stamp precedes every other hook."""
+    """Call this before adding any other hook, so that a request is stamped first."""
     flask.extensions["tieline"] = service
     flask.config.update(
         MAX_CONTENT_LENGTH=MAX_BODY_BYTES, MAX_FORM_MEMORY_SIZE=MAX_BODY_BYTES, MAX_FORM_PARTS=5000
     )
     flask.url_map.converters["id"] = _RowId
     flask.before_request(_stamp)
-    flask.after_request(_harden)
+    flask.after_request(_add_headers)
     flask.teardown_request(_give_up_turn)
 
 
@@ -127,7 +127,7 @@ def _give_up_turn(_: BaseException | None) -> None:
         lane.leave()
 
 
-def _harden(response: Response) -> Response:
+def _add_headers(response: Response) -> Response:
     for name, value in _HEADERS.items():
         response.headers.setdefault(name, value)
     if response.status_code == HTTPStatus.SERVICE_UNAVAILABLE:

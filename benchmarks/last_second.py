@@ -22,7 +22,7 @@ from benchmarks.market import AUCTION, BACKENDS, GATE, SHEET_PATH, Market, marke
 from tests.processes import FROM_CHECKOUT, Server
 from tests.world import local
 
-_SLOW = [sys.executable, "-m", "benchmarks.slow_server"]
+_SLOW = [sys.executable, "-site", "benchmarks.slow_server"]
 _PROGRAMS = {
     "plain": FROM_CHECKOUT,
     "kills": FROM_CHECKOUT,
@@ -56,26 +56,28 @@ async def _request(
         return real_time(), 0, {}
 
 
-async def _storm(m: Market, servers: list[Server], gate: datetime, kills: bool) -> list[Sent]:
+async def _storm(site: Market, servers: list[Server], gate: datetime, kills: bool) -> list[Sent]:
     async def until(seconds: float) -> None:
         await asyncio.sleep((gate - real_time()).total_seconds() + seconds)
 
     async def send(number: int, seconds: float) -> Sent:
-        name, body = m.traders[number % 200], sheet(number)
+        name, body = site.traders[number % 200], sheet(number)
         await until(seconds)
         return Sent(
-            name, *await _request(servers[number % 3], f"PUT {SHEET_PATH}", m.tokens[name], body)
+            name, *await _request(servers[number % 3], f"PUT {SHEET_PATH}", site.tokens[name], body)
         )
 
     async def kill() -> None:
-        for server, seconds in zip(servers[1:] * kills, (-0.3, 0.8), strict=False):
+        if not kills:
+            return
+        for server, seconds in zip(servers[1:], (-0.3, 0.8), strict=True):
             await until(seconds)
             server.process.kill()
 
     async def close() -> None:
         await until(0)
         publish = f"POST /api/v1/auctions/{AUCTION}/publish"
-        while (await _request(servers[0], publish, m.tokens["office"]))[1] != 200:
+        while (await _request(servers[0], publish, site.tokens["office"]))[1] != 200:
             await asyncio.sleep(0.25)
 
     # Two sheets each between 1 and 0.2 seconds before the gate, and 20 more just after it.
@@ -84,8 +86,8 @@ async def _storm(m: Market, servers: list[Server], gate: datetime, kills: bool) 
     return sent
 
 
-def _broken_promises(m: Market, sent: list[Sent], gate: datetime, kills: bool) -> dict[str, int]:
-    with reading(m.office) as tx:
+def _broken_promises(site: Market, sent: list[Sent], gate: datetime, kills: bool) -> dict[str, int]:
+    with reading(site.office) as tx:
         auction = auctions.load(tx, AUCTION)
         stored = set(tx.session.scalars(select(Sheet.sha256)))
         counted = {eic: s for s, eic in results.entries_of(tx, results.latest(tx, auction))}
@@ -103,21 +105,23 @@ def _broken_promises(m: Market, sent: list[Sent], gate: datetime, kills: bool) -
         "in time and refused": 0
         if kills
         else sum(e.status != 200 and e.sent_at < gate for e in sent),
-        "differences in the chain": len(operations.verify(m.office.by(COMMAND_LINE)).differences),
+        "differences in the chain": len(
+            operations.verify(site.office.by(COMMAND_LINE)).differences
+        ),
     }
 
 
 def run(backend: str, variant: str) -> bool:
-    with market(backend) as m, ExitStack() as stack:
-        tieline = m.command(*_PROGRAMS[variant])
+    with market(backend) as site, ExitStack() as stack:
+        tieline = site.command(*_PROGRAMS[variant])
         servers = [stack.enter_context(tieline.serving()) for _ in range(3)]
         for server in servers:
-            server.send("POST", f"{SHEET_PATH}/check", m.tokens["t0"], sheet(0))
-        operations.move_clock(m.office, local(GATE) - timedelta(seconds=4))
-        with reading(m.office) as tx:
+            server.send("POST", f"{SHEET_PATH}/check", site.tokens["t0"], sheet(0))
+        operations.move_clock(site.office, local(GATE) - timedelta(seconds=4))
+        with reading(site.office) as tx:
             gate = local(GATE) - tx.offset
-        sent = asyncio.run(_storm(m, servers, gate, variant == "kills"))
-        broken = _broken_promises(m, sent, gate, variant == "kills")
+        sent = asyncio.run(_storm(site, servers, gate, variant == "kills"))
+        broken = _broken_promises(site, sent, gate, variant == "kills")
         taken = sum(each.status == 200 for each in sent)
         print(
             f"{backend}, {variant}: {taken} of {len(sent)} taken, {peak_mb(servers[0])} MB", broken

@@ -46,24 +46,29 @@ def _fetch_result(server: Server) -> None:
 
 def taking_sheets() -> Iterator[str]:
     for backend, target in zip(BACKENDS, (3, 4), strict=True):
-        with market(backend) as m:
-            sheets = [(m.tokens[name], sheet(seed)) for seed, name in enumerate(m.traders * 2)]
-            bare = m.command(sys.executable, "-m", "benchmarks.bare_server")
-            with m.command(*FROM_CHECKOUT).serving() as ours, bare.serving() as other:
+        with market(backend) as site:
+            sheets = [
+                (site.tokens[name], sheet(seed)) for seed, name in enumerate(site.traders * 2)
+            ]
+            bare = site.command(sys.executable, "-site", "benchmarks.bare_server")
+            with site.command(*FROM_CHECKOUT).serving() as ours, bare.serving() as other:
                 times = fastest(*(partial(_send_all, s, sheets) for s in (ours, other)), rounds=3)
                 yield line(
                     f"400 sheets from 50 clients, {backend}, beside one insert", *times, target
                 )
-                m.command(*FROM_CHECKOUT).run("tick")
+                site.command(*FROM_CHECKOUT).run("tick")
                 ours.api(
-                    "PUT", "/sandbox/clock", m.tokens["office"], {"now": "2027-03-09T10:01+01:00"}
+                    "PUT",
+                    "/sandbox/clock",
+                    site.tokens["office"],
+                    {"now": "2027-03-09T10:01+01:00"},
                 )
                 _fetch_result(ours)
                 yield f"The server's peak through that and 10 downloads: {peak_mb(ours)} MB of 250"
 
 
-def _load_and_clear(m: Market) -> None:
-    with reading(m.office) as tx:
+def _load_and_clear(site: Market) -> None:
+    with reading(site.office) as tx:
         auction = auctions.load(tx, AUCTION)
         entries = [
             results.Entry(s, str(s.participant_id)) for s in tx.session.scalars(select(Sheet))
@@ -72,27 +77,27 @@ def _load_and_clear(m: Market) -> None:
         clear(book, auction.rulebook, auction.atc_mw)
 
 
-def _stored_mb(m: Market) -> float:
+def _stored_mb(site: Market) -> float:
     size = "SELECT pg_database_size(current_database())"
-    if m.service.database.is_sqlite:
+    if site.service.database.is_sqlite:
         size = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
-    with reading(m.office) as tx:
+    with reading(site.office) as tx:
         return tx.session.scalar(text(size)) / 2**20
 
 
 def publication() -> Iterator[str]:
     for backend in BACKENDS:
-        with market(backend) as m:
-            empty_mb = _stored_mb(m)
-            for seed, name in enumerate(m.traders):
-                trader = m.office.by(accounts.actor_of_token(m.office, m.tokens[name]))
+        with market(backend) as site:
+            empty_mb = _stored_mb(site)
+            for seed, name in enumerate(site.traders):
+                trader = site.office.by(accounts.actor_of_token(site.office, site.tokens[name]))
                 bidding.submit_sheet(trader, AUCTION, Upload(sheet(seed), "json"))
-            with writing(m.office) as tx:
+            with writing(site.office) as tx:
                 tx.installation.clock_offset_microseconds += _HOUR_IN_MICROSECONDS
-            (plain,) = fastest(partial(_load_and_clear, m), rounds=3)
-            (ours,) = fastest(partial(publishing.publish, m.office, AUCTION), rounds=1)
+            (plain,) = fastest(partial(_load_and_clear, site), rounds=3)
+            (ours,) = fastest(partial(publishing.publish, site.office, AUCTION), rounds=1)
             yield line(f"Gate to published, {backend}, beside loading and clearing", ours, plain, 5)
-            yield f"That auction takes {_stored_mb(m) - empty_mb:.1f} MB in the database"
+            yield f"That auction takes {_stored_mb(site) - empty_mb:.1f} MB in the database"
 
 
 def _hostile() -> Iterator[bytes]:
@@ -112,12 +117,12 @@ def _hostile() -> Iterator[bytes]:
 
 
 def hostile_files() -> Iterator[str]:
-    with market("SQLite", traders=1) as m, m.command(*FROM_CHECKOUT).serving() as server:
+    with market("SQLite", traders=1) as site, site.command(*FROM_CHECKOUT).serving() as server:
         slowest, statuses = 0.0, []
         for data in _hostile():
             start = time.perf_counter()
-            statuses.append(server.send("PUT", SHEET_PATH, m.tokens["t0"], data)[0])
+            statuses.append(server.send("PUT", SHEET_PATH, site.tokens["t0"], data)[0])
             slowest = max(slowest, time.perf_counter() - start)
         table = b"cai,day,hour,mw\n" + (b"12," * 11 + b"\n") * 25_000
-        statuses.append(server.send("POST", "/api/v1/nominations", m.tokens["t0"], table)[0])
+        statuses.append(server.send("POST", "/api/v1/nominations", site.tokens["t0"], table)[0])
         yield f"Outsized files: {statuses}, at worst {slowest:.1f} s, {peak_mb(server)} MB of 200"

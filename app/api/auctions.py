@@ -95,7 +95,7 @@ class ResultSchema(Schema):
 
 
 def _result(view: ResultView) -> Response:
-    """Built directly, since a schema would take seconds over a large book."""
+    """Build the answer directly, since a schema would take seconds over a large book."""
     auction = view.auction
     currency = auction.rulebook.currency
     labels = auction.product.labels

@@ -118,8 +118,8 @@ def send_sheet(call: Call, code: str, upload: Upload) -> Receipt:
 )
 def check_sheet(call: Call, code: str, upload: Upload) -> dict[str, object]:
     """A dry run: how a sheet is read, and the most it could cost. Nothing is stored."""
-    draft = bidding.check_sheet(call, code, upload)
-    return _reading(draft.target.product or draft.target.kind, draft.bids)
+    parsed = bidding.check_sheet(call, code, upload)
+    return _reading(parsed.target.product or parsed.target.kind, parsed.bids)
 
 
 @routes.get("/auctions/<code>/sheet", bidding.own_sheet, returns=SheetSchema)

@@ -26,7 +26,7 @@ from app.usecases.frame import Call, Paging
 blueprint = Blueprint("jao", __name__, url_prefix="/OWSMP")
 _HORIZONS = {"yearly": Timeframe.YEARLY, "monthly": Timeframe.MONTHLY, "daily": Timeframe.DAILY}
 _ID = re.compile(r"([A-Z]{2})-([A-Z]{2})-[YMD]-[A-Z-]{11}([0-9]{2})([0-9]{2})([0-9]{2})-[0-9]{2}")
-_MOST = Paging(limit=400)
+_ONE_PAGE = Paging(limit=400)
 
 
 def _call() -> Call:
@@ -34,7 +34,7 @@ def _call() -> Call:
 
 
 def _answer(rows: Iterable[dict[str, Any]]) -> ResponseReturnValue:
-    """Clients fail on an empty list."""
+    """With no rows, answer 400 as JAO does, since its clients fail on an empty list."""
     rest = iter(rows)
     if first := next(rest, None):
         return gateway.long_json(chain([first], rest))
@@ -53,7 +53,7 @@ def _day(written: str) -> date | None:
     return day if day.year in YEARS else None
 
 
-def _asked() -> tuple[str, str, Period] | None:
+def _corridor_and_days() -> tuple[str, str, Period] | None:
     ends = re.fullmatch("([A-Z]{2})-([A-Z]{2})", request.args.get("corridor", "").upper())
     first = _day(request.args.get("fromdate", ""))
     last = _day(request.args["todate"]) if "todate" in request.args else first
@@ -150,7 +150,7 @@ def _published(
     wanted = AuctionFilter(
         source, sink, None, timeframe, [Status.PUBLISHED], period, soonest_first=True
     )
-    found = auctions.list_auctions(_call(), wanted, _MOST).items
+    found = auctions.list_auctions(_call(), wanted, _ONE_PAGE).items
     return sorted(found, key=lambda view: view.period.first_day)
 
 
@@ -162,7 +162,7 @@ def _is_for_a_month(asked: Period) -> bool:
 
 @blueprint.get("/getauctions")
 def auction_list() -> ResponseReturnValue:
-    asked, timeframe = _asked(), _HORIZONS.get(request.args.get("horizon", "").lower())
+    asked, timeframe = _corridor_and_days(), _HORIZONS.get(request.args.get("horizon", "").lower())
     if not asked or not timeframe:
         return _answer([])
     source, sink, period = asked
@@ -216,12 +216,12 @@ def _bids(view: AuctionView) -> Iterator[dict[str, Any]]:
 
 @blueprint.get("/getcurtailment")
 def curtailment_list() -> ResponseReturnValue:
-    if not (asked := _asked()):
+    if not (asked := _corridor_and_days()):
         return _answer([])
     source, sink, period = asked
     border = Direction(source, sink).border
     rows = []
-    for each in reversed(curtailment.list_curtailments(_call(), _MOST, border, period).items):
+    for each in reversed(curtailment.list_curtailments(_call(), _ONE_PAGE, border, period).items):
         undone = [each.window.hour(n) >= each.in_force.end for n in range(len(each.window))]
         runs = each.window.runs(zip(each.before_mw, each.remaining_mw, undone, strict=True))
         rows += [

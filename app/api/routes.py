@@ -117,7 +117,7 @@ class Operation:
 
 @cache
 def _shared(schema: type[Any]) -> Any:
-    """Making a schema copies all its fields, which costs more than using it."""
+    """One instance of a schema for all requests, since making one costs more than using it."""
     return schema()
 
 

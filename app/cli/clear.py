@@ -85,8 +85,8 @@ def _atc(written: str) -> list[int]:
 def _intervals(
     rulebook: Rulebook, book: engine.Book, clearing: engine.Clearing
 ) -> Iterator[dict[str, Any]]:
-    """One at a time, since a large book's output takes more memory than the book."""
-    currency, told = rulebook.currency, cache(outcome)
+    """Yield one interval at a time, since a large book's output takes more memory than the book."""
+    currency, outcome_of = rulebook.currency, cache(outcome)
     rows: list[list[int]] = [[] for _ in clearing.intervals]
     for row, bid in enumerate(book.bids):
         rows[bid.position - 1].append(row)
@@ -103,7 +103,7 @@ def _intervals(
                 {
                     "bidder": book.bidders[row],
                     **written_bid(book.bids[row], currency),
-                    **told(clearing.allocated_mw[row], clearing.reasons[row]),
+                    **outcome_of(clearing.allocated_mw[row], clearing.reasons[row]),
                 }
                 for row in own
             ],
@@ -114,7 +114,9 @@ def _json(rulebook: Rulebook, status: str, intervals: Iterable[dict[str, Any]]) 
     head = {"rulebook": rulebook.id, "currency": rulebook.currency, "status": status}
     yield json.dumps(head | {"intervals": []}).removesuffix("]}")
     for index, each in enumerate(intervals):
-        yield ", " * bool(index) + json.dumps(each, check_circular=False)
+        if index:
+            yield ", "
+        yield json.dumps(each, check_circular=False)
     yield "]}\n"
 
 

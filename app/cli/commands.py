@@ -27,7 +27,7 @@ from app.usecases import accounts, bidding, messages, operations
 from app.usecases.frame import Call, Service, Settings, real_time
 
 AppFactory = Callable[[Service], Flask]
-# Run from cron every minute, `tick` stands for a service that is up.
+# Where cron runs `tick` every minute, the service counts as up for this long after each run.
 _NEXT_TICK_WITHIN = timedelta(seconds=90)
 _port = click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True)
 
@@ -62,7 +62,7 @@ def _service(port: int | None = None) -> Service:
     return service
 
 
-def ready(port: int | None = None) -> Service:
+def _ready_service(port: int | None = None) -> Service:
     service = _service(port)
     operations.require_ready(service)
     return service
@@ -99,21 +99,23 @@ def user() -> None:
 def add_user(**stated: str | None) -> None:
     """Add a user, and print the one-time link that sets the password."""
     values = NewUser().read(stated)
-    click.echo(accounts.add_user(Call(ready(), COMMAND_LINE), **values)["password_link"])
+    click.echo(accounts.add_user(Call(_ready_service(), COMMAND_LINE), **values)["password_link"])
 
 
 @user.command("link")
 @click.argument("email")
 def password_link(email: str) -> None:
     """Print a new one-time link that sets a user's password."""
-    click.echo(accounts.new_password_link(Call(ready(), COMMAND_LINE), email)["password_link"])
+    click.echo(
+        accounts.new_password_link(Call(_ready_service(), COMMAND_LINE), email)["password_link"]
+    )
 
 
 @tieline.command()
 @click.argument("email")
 def token(email: str) -> None:
     """Print a new API token for a user."""
-    click.echo(accounts.token_for(Call(ready(), COMMAND_LINE), email)["token"])
+    click.echo(accounts.token_for(Call(_ready_service(), COMMAND_LINE), email)["token"])
 
 
 @tieline.command()
@@ -122,7 +124,7 @@ def token(email: str) -> None:
 @click.pass_obj
 def serve(build_app: AppFactory, port: int, host: str) -> None:
     """Serve the portal and the API, and do the timed work."""
-    service = ready(port)
+    service = _ready_service(port)
     server.run(service, build_app(service), server.listen(host, port))
 
 
@@ -144,7 +146,7 @@ def demo(build_app: AppFactory, port: int) -> None:
 @tieline.command()
 def tick() -> None:
     """Do the timed work that is due, once. Exits 1 if a step failed."""
-    call = Call(ready(), TIMER)
+    call = Call(_ready_service(), TIMER)
     held = bidding.report_presence(call, real_time(), _NEXT_TICK_WITHIN)
     report = operations.tick(call)
     messages.send_due_mail(call)
@@ -159,7 +161,7 @@ def tick() -> None:
 @tieline.command()
 def verify() -> None:
     """Check the audit chain and clear every published auction again. Exits 1 on a difference."""
-    found = operations.verify(Call(ready(), COMMAND_LINE))
+    found = operations.verify(Call(_ready_service(), COMMAND_LINE))
     for difference in found.differences:
         click.echo(difference)
     click.echo(
@@ -174,7 +176,7 @@ def verify() -> None:
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 def back_up(file: Path) -> None:
     """Write the whole database to a new FILE. The service may keep running."""
-    operations.back_up(ready(), file)
+    operations.back_up(_ready_service(), file)
 
 
 @tieline.command()
@@ -190,7 +192,7 @@ def restore(context: click.Context, file: Path) -> None:
 @click.argument("url")
 def move(url: str) -> None:
     """Copy everything to the empty database at URL. Stop the service first."""
-    operations.move_database(ready(), url)
+    operations.move_database(_ready_service(), url)
     click.echo("Copied. Set TIELINE_DATABASE_URL to that database, and run `tieline verify`.")
 
 

@@ -82,7 +82,10 @@ def _repeat(name: str, work: Callable[[], object], stop: threading.Event) -> Non
 
 
 def collect_garbage_rarely() -> None:
-    """What is loaded by now lives for good, and a sheet makes thousands of short-lived objects."""
+    """Keep the collector from running for each sheet, which makes thousands of short-lived objects.
+
+    What has been loaded by now is never freed, so it need not be scanned.
+    """
     gc.collect()
     gc.freeze()
     gc.set_threshold(_COLLECT_AFTER_OBJECTS)

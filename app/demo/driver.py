@@ -1,4 +1,4 @@
-"""The demo's cast, and the moves from which its story is made."""
+"""The demo's users and companies, and the actions that they take."""
 
 import json
 import random
@@ -44,6 +44,10 @@ REGULARS = {"AT": "abe", "HR": "bef", "RO": "cdf", "RS": "aef", "SK": "abc", "UA
 
 def _is_peak(hour: int) -> bool:
     return 7 < hour < 21
+
+
+def _halved_by_night(held_mw: Sequence[int]) -> list[int]:
+    return [mw if _is_peak(hour) else mw // 2 for hour, mw in enumerate(held_mw, 1)]
 
 
 def fixture(name: str) -> bytes:
@@ -98,25 +102,24 @@ class Driver:
         wanted = AuctionFilter(status=[status], timeframe=timeframe, soonest_first=True)
         return auctions.list_auctions(self.office, wanted, ALL).items
 
-    def bid(self, timeframe: Timeframe, but: str = "", without: str = "") -> None:
+    def bid(self, timeframe: Timeframe, except_auction: str = "", except_traders: str = "") -> None:
         """A border's regulars send a sheet to each of its open auctions of a timeframe."""
         for auction in self.auctions(Status.OPEN, timeframe):
-            for key in REGULARS[auction.direction.border] if auction.id != but else ():
-                if key not in without and (bids := self._bids(auction)):
+            for key in REGULARS[auction.direction.border] if auction.id != except_auction else ():
+                if key not in except_traders and (bids := self._bids(auction)):
                     bidding.submit_sheet(self.trader(key), auction.id, sheet(bids))
 
-    def announce(self, way: str, timeframe: Timeframe, period: str) -> str:
-        """At its usual times, with the proposed ATC."""
-        product = {"from": way[:2], "to": way[3:], "timeframe": timeframe, "period": period}
+    def announce(self, direction: str, timeframe: Timeframe, period: str) -> str:
+        """Announce an auction at its usual times, with the proposed ATC."""
+        source, sink = direction.split("-")
+        product = {"from": source, "to": sink, "timeframe": timeframe, "period": period}
         return running.announce(self.office, **NewAuction().read(product))
 
     def nominate(self, key: str) -> None:
-        """All of each right by day, and half by night."""
+        """Nominate all of each right by day, and half of it by night."""
         due = [
-            DayNomination(
-                u.right.cai, u.day, [mw // (2 - _is_peak(n)) for n, mw in enumerate(u.held_mw, 1)]
-            )
-            for u in nominations.due_next(self.trader(key))
+            DayNomination(use.right.cai, use.day, _halved_by_night(use.held_mw))
+            for use in nominations.due_next(self.trader(key))
         ]
         nominations.nominate(self.trader(key), due)
 
@@ -124,9 +127,12 @@ class Driver:
         for auction in self.auctions(Status.CLEARED):
             publishing.publish(self.office, auction.id)
 
-    def pay(self, but: str = "") -> None:
-        """Today's bank statements settle all that is open, except what `but` owe on AT."""
-        today, late = day_of(operations.read_clock(self.office)), [self.eics[key] for key in but]
+    def pay(self, late_on_at: str = "") -> None:
+        """Import statements that pay all open invoices, but not what some traders owe on AT."""
+        today, late = (
+            day_of(operations.read_clock(self.office)),
+            [self.eics[key] for key in late_on_at],
+        )
         entries: dict[str, list[BankEntry]] = defaultdict(list)
         for each, _ in billing.list_invoices(self.finance, InvoiceFilter(status="open"), ALL).items:
             if each.border != "AT" or each.participant.eic not in late:

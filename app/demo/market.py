@@ -98,7 +98,7 @@ def _yearly(driver: Driver) -> None:
     for eic in driver.eics.values():
         payments.record_deposit(driver.finance, eic, 1_000_000, date(2026, 11, 2))
     driver.move_to("2026-11-20 10:30")
-    driver.bid(Timeframe.YEARLY, but=EXAMPLE)
+    driver.bid(Timeframe.YEARLY, except_auction=EXAMPLE)
     _printed_example(driver)
     driver.move_to("2026-11-24 10:00")
     _publish_and_settle(driver)
@@ -174,7 +174,7 @@ def _daily(driver: Driver) -> None:
     _trade_daily(driver, "01-27", "01-28")
     _fall_back(driver, date(2027, 1, 28))
     _trade_daily(driver, "01-29", "02-01", "02-02", "02-03", "02-04", "02-05")
-    driver.pay(but="abe")
+    driver.pay(late_on_at="abe")
     _trade_daily(driver, "02-08")
 
 
@@ -189,7 +189,7 @@ def _this_week(driver: Driver) -> None:
     for key in "ae":
         driver.nominate(key)
     _trade_daily(driver, "02-10")
-    driver.pay(but="ae")
+    driver.pay(late_on_at="ae")
 
 
 def _today(driver: Driver) -> None:
@@ -201,7 +201,7 @@ def _today(driver: Driver) -> None:
     stray = BankEntry(Decimal("1250.00"), "EUR", date(2027, 2, 10), "Capacity", "Epsilon Primjer")
     driver.bank("AT", [stray])
     for timeframe in (Timeframe.MONTHLY, Timeframe.DAILY):
-        driver.bid(timeframe, without="af")
+        driver.bid(timeframe, except_traders="af")
     stated = json.loads(fixture("demo/applicant.json")) | {"password": secrets.token_hex()}
     participants.apply(driver.admin.by(ANONYMOUS), **Application().read(stated))
 

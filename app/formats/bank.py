@@ -25,13 +25,13 @@ logging.getLogger("mt940").setLevel(logging.CRITICAL)
 def read_statements(data: bytes) -> list[Statement]:
     statements = _camt(xml.parse(data)) if xml.looks_like_xml(data) else _mt940(_decoded(data))
     if not statements:
-        raise _bad(
+        raise _bad_statement(
             "file", Text("This holds no camt.053 or MT940 statement. Export one from the bank.")
         )
     return statements
 
 
-def _bad(place: str, message: Text) -> Invalid:
+def _bad_statement(place: str, message: Text) -> Invalid:
     return Invalid.at(place, "bad_statement", message)
 
 
@@ -47,7 +47,7 @@ def _statement(
     return Statement(account, entries, problem)
 
 
-def _clean(*parts: object) -> str:
+def _one_line(*parts: object) -> str:
     text = " ".join(str(part) for part in parts if part)
     return " ".join("".join(c if c.isprintable() else " " for c in text).split())[:2000]
 
@@ -56,7 +56,7 @@ def _camt(root: Element) -> list[Statement]:
     statements = []
     for statement in root.iterfind("BkToCstmrStmt/Stmt"):
         balances = {
-            text_at(balance, "Tp/CdOrPrtry/Cd"): _signed(balance, balance.find("Amt"))
+            text_at(balance, "Tp/CdOrPrtry/Cd"): _signed_amount(balance, balance.find("Amt"))
             for balance in statement.iterfind("Bal")
         }
         booked = [
@@ -73,7 +73,7 @@ def _camt(root: Element) -> list[Statement]:
     return statements
 
 
-def _signed(owner: Element, amount: Element | None) -> Balance:
+def _signed_amount(owner: Element, amount: Element | None) -> Balance:
     written = "" if amount is None else (amount.text or "").strip()
     currency, side = "" if amount is None else amount.get("Ccy", ""), text_at(owner, "CdtDbtInd")
     if not (
@@ -85,27 +85,26 @@ def _signed(owner: Element, amount: Element | None) -> Balance:
             "{written} is no amount with a currency and a CdtDbtInd of CRDT or DBIT.",
             written=quoted(written),
         )
-        raise _bad(f"line {owner.sourceline}", message)
+        raise _bad_statement(f"line {owner.sourceline}", message)
     return Decimal(written) * (1 if side == "CRDT" else -1), currency
 
 
 def _camt_entry(entry: Element) -> Iterator[BankEntry]:
     """The entry's own amount is what was booked. A batch is split only if its parts add up."""
-    amount, currency = _signed(entry, entry.find("Amt"))
+    amount, currency = _signed_amount(entry, entry.find("Amt"))
     written = text_at(entry, "BookgDt/Dt", "BookgDt/DtTm", "ValDt/Dt", "ValDt/DtTm")
     try:
         booked_on = date.fromisoformat(written[:10])
     except ValueError:
-        raise _bad(
+        raise _bad_statement(
             f"line {entry.sourceline}",
             Text("{written} is no booking day.", written=quoted(written)),
         ) from None
     details = entry.findall("NtryDtls/TxDtls")
-    stated = [each.xpath("(Amt | AmtDtls/TxAmt/Amt)[1]") for each in details]
-    parts = [_signed(entry, found[0]) for found in stated if isinstance(found, list) and found]  # type: ignore[arg-type]
-    adds_up = sum(a for a, unit in parts if unit == currency) == amount and len(parts) == len(
-        details
-    )
+    stated = (next(each.iterfind("Amt"), each.find("AmtDtls/TxAmt/Amt")) for each in details)
+    parts = [_signed_amount(entry, each) for each in stated if each is not None]
+    total = sum(part for part, unit in parts if unit == currency)
+    adds_up = total == amount and len(parts) == len(details)
     groups = [(amount, details)]
     if len(details) > 1 and adds_up and all(unit == currency for _, unit in parts):
         groups = [(part, [detail]) for (part, _), detail in zip(parts, details, strict=True)]
@@ -119,11 +118,11 @@ def _camt_entry(entry: Element) -> Iterator[BankEntry]:
         )
         texts = [each.text for detail in own for path in paths for each in detail.iterfind(path)]
         names = [text_at(d, f"RltdPties/{side}/Nm", f"RltdPties/{side}/Pty/Nm") for d in own]
-        reference = _clean(
+        reference = _one_line(
             *(t for t in texts if t != "NOTPROVIDED"), text_at(entry, "AddtlNtryInf")
         )
         bank_reference = text_at(entry, "AcctSvcrRef", "NtryRef")
-        yield BankEntry(part, currency, booked_on, reference, _clean(*names), bank_reference)
+        yield BankEntry(part, currency, booked_on, reference, _one_line(*names), bank_reference)
 
 
 def _decoded(data: bytes) -> str:
@@ -153,15 +152,15 @@ def _mt940_statement(place: str, block: str) -> Statement:
         )
         entries = [_mt940_entry(each.data, opening.currency) for each in found]
     except Exception:  # noqa: BLE001 - the library fails on bad input with any exception
-        raise _bad(
+        raise _bad_statement(
             place, Text("It is damaged or cut short. Export it from the bank again.")
         ) from None
     if len(entries) != len(re.findall(r"(?m)^:61:", block)):
-        raise _bad(
+        raise _bad_statement(
             place, Text("Not all of its :61: lines can be read. Export it from the bank again.")
         )
     balances = [(each.amount, each.currency) for each in (opening, closing)]
-    return _statement(_clean(found.data.get("account_identification")), entries, *balances)
+    return _statement(_one_line(found.data.get("account_identification")), entries, *balances)
 
 
 def _mt940_entry(data: dict[str, Any], currency: str) -> BankEntry:
@@ -176,7 +175,7 @@ def _mt940_entry(data: dict[str, Any], currency: str) -> BankEntry:
         abs(data["amount"].amount) * sign,
         currency,
         date(day.year, day.month, day.day),
-        _clean(*texts),
-        _clean(data.get("applicant_name")),
-        _clean(data.get("bank_reference")),
+        _one_line(*texts),
+        _one_line(data.get("applicant_name")),
+        _one_line(data.get("bank_reference")),
     )

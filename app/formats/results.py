@@ -9,7 +9,7 @@ from app.domain.outcomes import Reason
 
 
 def written_bid(bid: Bid, currency: Currency) -> Mapping[str, Any]:
-    """A number that was no valid one is given as it was written."""
+    """A bid's MW and price. A number that is not valid is given as it was written."""
     return {"mw": bid.mw, "price": currency.plain(bid.price), **dict(bid.flaws)}
 
 

@@ -32,7 +32,7 @@ def _too_large() -> TooLarge:
 
 
 def _events(source: IO[bytes]) -> Iterator[tuple[int, bool, Element]]:
-    """Each element's depth, at its start and then at its end."""
+    """Yield each element twice with its depth: when it starts (True) and when it ends (False)."""
     parser: Any = etree.XMLPullParser(
         ("start", "end"),
         resolve_entities=False,
@@ -41,23 +41,25 @@ def _events(source: IO[bytes]) -> Iterator[tuple[int, bool, Element]]:
         remove_comments=True,
         remove_pis=True,
     )
-    depth = silent_bytes = 0
+    depth = bytes_in_tag = 0
     try:
         while chunk := source.read(_CHUNK_BYTES):
             parser.feed(chunk)
-            silent_bytes += len(chunk)
+            bytes_in_tag += len(chunk)
             for event, element in parser.read_events():
-                starts, silent_bytes = event == "start", 0
+                starts, bytes_in_tag = event == "start", 0
                 if starts and not depth and element.getroottree().docinfo.doctype:
                     raise Invalid.at(
                         "file", "bad_xml", Text("XML with a DOCTYPE is not read. Remove it.")
                     )
                 if depth >= MAX_DEPTH or len(element.attrib) > _MOST_ATTRIBUTES:
                     raise _too_large()
-                depth -= not starts
+                if not starts:
+                    depth -= 1
                 yield depth, starts, element
-                depth += starts
-            if silent_bytes > _LONGEST_TAG_BYTES:
+                if starts:
+                    depth += 1
+            if bytes_in_tag > _LONGEST_TAG_BYTES:
                 raise _too_large()
         parser.close()
     except (etree.XMLSyntaxError, ValueError) as error:
@@ -66,7 +68,7 @@ def _events(source: IO[bytes]) -> Iterator[tuple[int, bool, Element]]:
         ) from None
 
 
-def _localise(element: Element) -> str:
+def _drop_namespace(element: Element) -> str:
     element.tag = name = element.tag.rpartition("}")[2].rpartition(":")[2] or "unnamed"
     return name
 
@@ -75,11 +77,12 @@ def parse(data: bytes) -> Element:
     """The root. Only it keeps its namespace; all other tags are local names."""
     found, count = None, 0
     for depth, starts, element in _events(io.BytesIO(data.lstrip(b" \t\r\n"))):
-        count += starts * (1 + len(element.attrib))
+        if starts:
+            count += 1 + len(element.attrib)
         if count > MAX_ELEMENTS:
             raise _too_large()
         if depth and not starts:
-            _localise(element)
+            _drop_namespace(element)
         found = element
     if found is None:
         raise Invalid.at("file", "bad_xml", Text("This XML has no content."))
@@ -102,7 +105,7 @@ def stream(source: IO[bytes], allowance: Iterator[object], *tags: str) -> Iterat
             if wanted_at is None and element.tag.rpartition("}")[2] in tags:
                 wanted_at = depth
             continue
-        _localise(element)
+        _drop_namespace(element)
         if wanted_at == depth:
             yield element
             wanted_at = None

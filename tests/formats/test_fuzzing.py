@@ -30,9 +30,9 @@ MT940 = (
 
 
 def sheet(data, kind="file"):
-    draft = read_sheet(Upload(data, kind), DAILY._replace(addressing=ADDRESSING))
-    draft = draft.checked([50] * 25)
-    return draft.accepted()
+    parsed = read_sheet(Upload(data, kind), DAILY._replace(addressing=ADDRESSING))
+    parsed = parsed.checked([50] * 25)
+    return parsed.accepted()
 
 
 READERS = {

@@ -29,8 +29,8 @@ odd_bids = st.one_of(
 
 
 def read(bids):
-    draft = json_sheets.from_json({"bids": bids}, DAILY).checked([100] * 25)
-    return draft.bids, draft.faults
+    parsed = json_sheets.from_json({"bids": bids}, DAILY).checked([100] * 25)
+    return parsed.bids, parsed.faults
 
 
 def test_a_plain_sheet_goes_the_quick_way():

@@ -73,17 +73,17 @@ LAYOUTS = {
 }
 
 
-def draft(data, target=BAND):
+def parsed(data, target=BAND):
     read = read_sheet(Upload(data.encode() if isinstance(data, str) else data, "file"), target)
     return read.checked(None)
 
 
 def bids(data, target=BAND):
-    return [bid[:3] for bid in draft(data, target).accepted()]
+    return [bid[:3] for bid in parsed(data, target).accepted()]
 
 
 def faults(data, target=BAND):
-    return [(fault.row, fault.field, fault.code) for fault in draft(data, target).faults]
+    return [(fault.row, fault.field, fault.code) for fault in parsed(data, target).faults]
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -188,7 +188,7 @@ def in_sheet(old, new):
 )
 def test_a_file_beyond_the_limits_is_refused(build):
     with pytest.raises(TooLarge):
-        draft(build())
+        parsed(build())
 
 
 def test_the_quick_way_through_json_reads_what_the_careful_one_does():

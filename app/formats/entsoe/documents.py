@@ -56,7 +56,7 @@ class Addressing:
 
 
 class Header(NamedTuple):
-    """As it was sent, right or wrong. `revision` is 0 where it is no valid one."""
+    """A document's header as it was sent, unchecked. `revision` is 0 if it is not valid."""
 
     kind: str
     long_ids: bool

@@ -79,7 +79,8 @@ class Writer:
     long_ids: bool
 
     def _document(self, root: str, family: str, versions: tuple[str, str], nodes: Nodes) -> bytes:
-        namespace = f"{NAMESPACE}{family}:{versions[self.long_ids]}"
+        older, newer = versions
+        namespace = f"{NAMESPACE}{family}:{newer if self.long_ids else older}"
         return xml.build(f"{root}_MarketDocument", nodes, {None: namespace})
 
     @property
@@ -155,14 +156,14 @@ class Writer:
         nodes += _party("subjectParty", self.addressing.participant, _TRADER)
         for number, (series_id, rows) in enumerate(sent.series, 1):
             periods = []
-            for bid, won, why in rows:
+            for bid, won, reason in rows:
                 verdict = "B09" if not won else "A73" if won == bid.mw else "A72"
                 point = [
                     ("quantity", won),
                     ("amount_Price.amount", plain(sent.prices[bid.position - 1])),
                     ("secondaryQuantity", bid.mw),
                     ("bidAmount_Price.amount", plain(bid.price)),
-                    _reason(verdict, why),
+                    _reason(verdict, reason),
                 ]
                 periods.append(_period(product.window(bid.position), _resolution(product), [point]))
             series = [

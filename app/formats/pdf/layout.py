@@ -50,7 +50,7 @@ NUMBER = ParagraphStyle("number", STRONG, fontSize=13, leading=23, alignment=TA_
 
 
 def text(value: str, style: ParagraphStyle = BODY) -> Paragraph:
-    """Never markup. A letter that the font lacks is spelt as its code, since it would vanish."""
+    """Text that is never read as markup. A letter that the font lacks is spelt as its code."""
     lines = unicodedata.normalize("NFC", value).splitlines()
     return Paragraph("<br/>".join(escape(_spelt(line)) for line in lines), style)
 

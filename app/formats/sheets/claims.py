@@ -1,4 +1,4 @@
-"""What a table says of its auction, day, direction, currency and unit must be so."""
+"""Checks that the auction, day, direction, currency and unit that a table names are right."""
 
 import re
 from collections.abc import Iterator
@@ -65,7 +65,7 @@ def _is_another_day(day: date, target: Target) -> bool:
     return not target.product.period.first_day <= day <= target.product.period.last_day
 
 
-def _note(table: Table, row: Row, mismatches: Iterator[_Mismatch]) -> None:
+def _add_faults(table: Table, row: Row, mismatches: Iterator[_Mismatch]) -> None:
     for column, named, expected in mismatches:
         message = Text(
             "The file names {named}, but this sheet is for {expected}. Check it.",
@@ -78,10 +78,12 @@ def _note(table: Table, row: Row, mismatches: Iterator[_Mismatch]) -> None:
 
 def check_titles(table: Table, target: Target) -> None:
     for row in table.titles:
-        _note(table, row, _in_title(" ".join(filter(None, row.cells))[:1000], target))
+        _add_faults(
+            table, row, _mismatches_in_title(" ".join(filter(None, row.cells))[:1000], target)
+        )
 
 
-def _in_title(title: str, target: Target) -> Iterator[_Mismatch]:
+def _mismatches_in_title(title: str, target: Target) -> Iterator[_Mismatch]:
     currency, ends = target.kind.currency, target.direction
     if others := [m[0] for m in _AUCTION_ID.finditer(title) if m[0].upper() != target.code]:
         yield AUCTION, others[0], target.name
@@ -103,10 +105,10 @@ def _in_title(title: str, target: Target) -> Iterator[_Mismatch]:
 
 
 def check_row(table: Table, row: Row, target: Target) -> None:
-    _note(table, row, _in_row(table, row, target))
+    _add_faults(table, row, _mismatches_in_row(table, row, target))
 
 
-def _in_row(table: Table, row: Row, target: Target) -> Iterator[_Mismatch]:
+def _mismatches_in_row(table: Table, row: Row, target: Target) -> Iterator[_Mismatch]:
     currency, (source, sink) = target.kind.currency, target.direction
     if (named := table.text(row, AUCTION)) and named.upper() != target.code:
         yield AUCTION, named, target.name

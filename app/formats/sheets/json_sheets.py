@@ -28,19 +28,19 @@ def from_json(document: Any, target: Target) -> ParsedSheet:
         raise too_many_bids()
     reader = _JsonBids(target)
     for key in sorted(document.keys() - {"bids"}):
-        reader.draft.faults.append(
+        reader.parsed.faults.append(
             Fault("unknown_field", Text("Remove {key}.", key=quoted(key)), "body")
         )
     if plain := _plain_bids(document["bids"], target):
-        reader.draft.add_numbered(plain)
+        reader.parsed.add_numbered(plain)
     else:
         for row, entry in enumerate(document["bids"], 1):
             reader.read(row, entry)
-    return reader.draft
+    return reader.parsed
 
 
 def _plain_bids(entries: list[Any], target: Target) -> list[Bid] | None:
-    """The quick way, for a day's sheet in which every bid is just an hour, MW and cents."""
+    """Read a day's sheet quickly, or give None unless every bid is just an hour, MW and cents."""
     product = target.product
     if product is None or product.is_band or product.currency.decimals != 2:
         return None
@@ -63,10 +63,10 @@ def _plain_bids(entries: list[Any], target: Target) -> list[Bid] | None:
 
 
 class _JsonBids:
-    """JSON has one way to write a number, so nothing here is ambiguous."""
+    """Reads bids one by one, noting each fault. In JSON, no number is ambiguous."""
 
     def __init__(self, target: Target) -> None:
-        self.draft = ParsedSheet(target)
+        self.parsed = ParsedSheet(target)
         self._kind = target.kind
         self._positions_of = cache(target.positions)
 
@@ -92,10 +92,10 @@ class _JsonBids:
         price = self._number(row, "price", entry.get("price"))
         first = positions[0] if positions else 1
         bid = assemble(self._kind.currency, mw, price, first, indivisible is True)
-        self.draft.add(row, bid, positions)
+        self.parsed.add(row, bid, positions)
 
     def _fault(self, row: int, column: str | None, code: str, message: Text) -> None:
-        self.draft.faults.append(Fault(code, message, column, row))
+        self.parsed.faults.append(Fault(code, message, column, row))
 
     def _number(self, row: int, column: str, value: Any) -> Decimal | str:
         if isinstance(value, str) and _DECIMAL.fullmatch(value):

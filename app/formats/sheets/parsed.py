@@ -102,23 +102,26 @@ class ParsedSheet:
             self._merge([breach.fault([row], [suffix]) for breach in breaches])
 
     def add_numbered(self, bids: Sequence[Bid]) -> None:
+        """Add bids that were read without a fault, as rows 1, 2 and so on."""
         self.bids += bids
         self.rows += range(1, len(bids) + 1)
         self._suffixes += [""] * len(bids)
 
     def checked(self, atc_mw: Sequence[int] | None) -> "ParsedSheet":
-        """A copy that has the faults under the rulebook too."""
+        """A copy whose faults include the breaches of the rulebook."""
         copy = replace(self, faults=list(self.faults))
         breaches = SheetCheck(self.target.rulebook, atc_mw).breaches(self.bids)
         copy._merge([breach.fault(self.rows, self._suffixes) for breach in breaches])
         return copy
 
     def _merge(self, faults: list[Fault]) -> None:
+        """Add faults, except for cells that already have one because they could not be read."""
         if faults:
             unread = {(fault.row, fault.field) for fault in self.faults if fault.row}
             self.faults.extend(f for f in dict.fromkeys(faults) if (f.row, f.field) not in unread)
 
     def accepted(self) -> list[Bid]:
+        """The bids. Raises `Invalid` if there is any fault, or no bid."""
         if self.faults:
             raise Invalid(self.faults, "invalid_sheet")
         if not self.bids and not self.withdraws:

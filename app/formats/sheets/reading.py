@@ -60,20 +60,22 @@ def _from_table(upload: Upload, target: Target) -> ParsedSheet:
     if target.day and not any(map(table.has, (HOUR, TIME, FROM))):
         message = missing_headings([HOUR.name], (HOUR, MW, PRICE))
         raise Invalid.at("hour", "missing_column", message, table.header.number)
-    draft = ParsedSheet(target, faults=table.faults)
+    parsed = ParsedSheet(target, faults=table.faults)
     pairs = {pair: BidCells(table, target.kind, pair) for pair in table.pairs}
     hour = cache(target.positions)
     claims.check_titles(table, target)
     for row in table.rows:
         claims.check_row(table, row, target)
-        positions = _hour_of(table, row, hour)
+        positions = _positions_of_row(table, row, hour)
         for pair, cells in pairs.items():
-            draft.add(row.number, cells.bid(row, 1), positions, "" if pair == 1 else f" {pair}")
-    return draft
+            parsed.add(row.number, cells.bid(row, 1), positions, "" if pair == 1 else f" {pair}")
+    return parsed
 
 
-def _hour_of(table: Table, row: Row, hour: Callable[[str], Sequence[int]]) -> Sequence[int]:
-    """By its number, its clock times or both."""
+def _positions_of_row(
+    table: Table, row: Row, hour: Callable[[str], Sequence[int]]
+) -> Sequence[int]:
+    """A row's positions, from its hour's number or clock times. If it has both, they must agree."""
     read = {
         column: table.read(row, column, hour) for column in (HOUR, TIME) if table.text(row, column)
     }
@@ -89,10 +91,10 @@ def _hour_of(table: Table, row: Row, hour: Callable[[str], Sequence[int]]) -> Se
 
 
 def _from_document(root: Element, target: Target, terms: DocumentTerms) -> ParsedSheet:
-    """A row is a series' place in the document."""
-    draft = ParsedSheet(target, document=checked_header(root, BID, terms.addressing))
+    """In a fault, the row is the series' place in the document."""
+    parsed = ParsedSheet(target, document=checked_header(root, BID, terms.addressing))
     listed = root.findall("Bid_TimeSeries")
-    draft.withdraws, ids = not listed, Counter(xml.text_at(each, "mRID") for each in listed)
+    parsed.withdraws, ids = not listed, Counter(xml.text_at(each, "mRID") for each in listed)
     try:
         check_interval(root, terms)
     except Unreadable as error:
@@ -103,7 +105,7 @@ def _from_document(root: Element, target: Target, terms: DocumentTerms) -> Parse
                 raise Unreadable("repeated_series", Text("Give each series an mRID of its own."))
             for bid in bids_in(series, terms):
                 suffix = "" if target.kind.is_band else f" in hour {bid.position}"
-                draft.add(number, bid, [bid.position], suffix)
+                parsed.add(number, bid, [bid.position], suffix)
         except Unreadable as error:
-            draft.faults.append(Fault(error.code, error.message, "Bid_TimeSeries", number))
-    return draft
+            parsed.faults.append(Fault(error.code, error.message, "Bid_TimeSeries", number))
+    return parsed

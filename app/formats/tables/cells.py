@@ -56,7 +56,7 @@ def merged_down(rows: Iterable[Row], last_rows: Mapping[tuple[int, int], int]) -
 
 def numeral(value: float | str, unit: str = "", *, percent: bool = False) -> str:
     """A spreadsheet holds 15 digits. Beyond them lies only the noise of binary fractions."""
-    exact = Decimal(f"{float(value):.15g}").scaleb(2 * percent)
+    exact = Decimal(f"{float(value):.15g}").scaleb(2 if percent else 0)
     return Numeral(f"{exact.normalize():f} {unit}".strip())
 
 

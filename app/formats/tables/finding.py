@@ -46,10 +46,12 @@ def read_table(
                 match.column for c in header.cells[:MAX_COLUMNS] if (match := recognise(c, columns))
             }
             if named.issuperset(required):
-                _refuse_data_in(titles)
+                _refuse_numbers_in(titles)
                 header, body = _with_units(header, _bounded(header, rows, max_rows))
                 body, remarks = _without_remarks(body)
-                found = _only(found, Table(header, body, columns, titles + remarks, typed=typed))
+                found = _only_filled(
+                    found, Table(header, body, columns, titles + remarks, typed=typed)
+                )
                 break
             best = max(best, named, key=len)
             titles.append(Row(row.number, row.cells[:MAX_COLUMNS]))
@@ -93,21 +95,23 @@ def _with_units(header: Row, rows: list[Row]) -> tuple[Row, list[Row]]:
 
 
 def _without_remarks(rows: list[Row]) -> tuple[list[Row], list[Row]]:
-    """Comments anywhere, and labelled lines like `Prepared by: …` below the table."""
+    """Split the rows into data and remarks: comments, and footers like `Prepared by: …`."""
     end = len(rows)
-    while end and _FOOTER.fullmatch(" ".join(rows[end - 1].cells)) and _is_alone(rows[end - 1]):
+    while (
+        end and _FOOTER.fullmatch(" ".join(rows[end - 1].cells)) and _is_only_words(rows[end - 1])
+    ):
         end -= 1
     body, remarks = list[Row](), rows[end:]
     for row in islice(rows, end):
-        (remarks if row.cells[0].startswith("# ") and _is_alone(row) else body).append(row)
+        (remarks if row.cells[0].startswith("# ") and _is_only_words(row) else body).append(row)
     return body, remarks
 
 
-def _is_alone(row: Row) -> bool:
+def _is_only_words(row: Row) -> bool:
     return len(row.cells) <= 2 and not any(map(_PLAIN_NUMBER.fullmatch, row.cells))
 
 
-def _only(earlier: Table | None, table: Table) -> Table:
+def _only_filled(earlier: Table | None, table: Table) -> Table:
     if earlier is None or not earlier.rows:
         return table
     if table.rows:
@@ -133,7 +137,7 @@ def _bounded(header: Row, rows: Iterator[Row], max_rows: int) -> list[Row]:
     return kept
 
 
-def _refuse_data_in(titles: Sequence[Row]) -> None:
+def _refuse_numbers_in(titles: Sequence[Row]) -> None:
     for row in titles:
         if sum(bool(_PLAIN_NUMBER.fullmatch(cell)) for cell in row.cells) > 1:
             message = Text(

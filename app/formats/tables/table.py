@@ -132,7 +132,7 @@ class Table:
         `small` numbers are below a thousand, so their point or comma is the decimal mark.
         """
 
-        def wrong(written: str) -> Text:
+        def wrong_unit(written: str) -> Text:
             return Text(
                 "{written} is not in {unit}. Nothing is converted; give it in {unit}.",
                 written=quoted(written),
@@ -140,7 +140,9 @@ class Table:
             )
 
         if not is_unit(self._units.get(column.name, "")):
-            self.fault(self.header, column, "wrong_unit", wrong(self.text(self.header, column)))
+            self.fault(
+                self.header, column, "wrong_unit", wrong_unit(self.text(self.header, column))
+            )
         known: dict[tuple[str, str | None], Decimal] = {}
 
         def parse(cell: str) -> Decimal:
@@ -161,7 +163,7 @@ class Table:
                     )
                 value, written_unit = quantity(cell, mark)
                 if written_unit and not (folded(written_unit) and is_unit(written_unit)):
-                    raise Unreadable("wrong_unit", wrong(cell))
+                    raise Unreadable("wrong_unit", wrong_unit(cell))
                 known[cell, mark] = value
             return known[cell, mark]
 
@@ -203,7 +205,7 @@ class Table:
                     names=names,
                 )
                 self.faults.append(
-                    Fault("unknown_column", message, _letter(place), self.header.number)
+                    Fault("unknown_column", message, _column_letter(place), self.header.number)
                 )
 
     def _place(self, column: Column, place: int, unit: str) -> None:
@@ -260,7 +262,7 @@ class Table:
                         "in it, put that number in quotation marks.",
                         cell=quoted(cells[place]),
                     )
-                    self._note(Fault("stray_cell", message, _letter(place), number))
+                    self._note(Fault("stray_cell", message, _column_letter(place), number))
 
 
 def _broken(cell: str) -> Unreadable:
@@ -282,9 +284,9 @@ def _may_matter(heading: str, columns: Sequence[Column], rows: Sequence[Row], pl
     return bool(values and (is_misspelt or is_data or any(map(_TERMS.fullmatch, values))))
 
 
-def _letter(place: int) -> str:
+def _column_letter(place: int) -> str:
     rest, last = divmod(place, 26)
-    return (_letter(rest - 1) if rest else "") + chr(ord("A") + last)
+    return (_column_letter(rest - 1) if rest else "") + chr(ord("A") + last)
 
 
 def yes_or_no(cell: str) -> bool:

@@ -1,6 +1,5 @@
 """Tells a row of totals from a row of data, and refuses where it could be either."""
 
-import operator
 import re
 from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
@@ -68,14 +67,16 @@ def _judge(row: Row, place: int, kind: str, places: Places, sums: "_Sums") -> _V
     if kind != "sum" and (has_hour or (is_name and kind == "average")):
         return "data"
     figures = _figures(row, places.numbers)
-    summed = sums.rows_that_give(figures)
+    summed_rows = sums.rows_adding_up_to(figures)
     if kind == "sum":
-        if summed > is_name or (None in figures and not has_hour):
+        # A company called Total may bid just what the one row above it does.
+        fewest_rows = 2 if is_name else 1
+        if summed_rows >= fewest_rows or (None in figures and not has_hour):
             return "total"
         return "data" if is_name else "either"
-    if leads and not is_name and (None in figures or (kind == "like" and summed > 1)):
+    if leads and not is_name and (None in figures or (kind == "like" and summed_rows > 1)):
         return "total"
-    return "either" if kind == "average" or summed > 1 else "data"
+    return "either" if kind == "average" or summed_rows > 1 else "data"
 
 
 class _Sums:
@@ -91,7 +92,7 @@ class _Sums:
         self._waiting.append(row)
 
     def _catch_up(self) -> None:
-        """Only when asked, since most tables have no total."""
+        """Add up the waiting rows. This waits until needed, since most tables have no total."""
         for row in self._waiting:
             figures = [each or 0 for each in _figures(row, self._numbers)]
             self._sums = [[a + b for a, b in zip(s, figures, strict=True)] for s in self._sums]
@@ -102,11 +103,16 @@ class _Sums:
         self._catch_up()
         self._sums[1], self._counts[1] = [Decimal(0)] * len(self._numbers), 0
 
-    def rows_that_give(self, figures: Sequence[Decimal | None]) -> int:
+    def rows_adding_up_to(self, figures: Sequence[Decimal | None]) -> int:
         """How many rows add up to one of these figures, or 0."""
         self._catch_up()
         both = zip(self._sums, self._counts, strict=True)
-        return max(count * any(map(operator.eq, sums, figures)) for sums, count in both)
+        counts = [
+            count
+            for sums, count in both
+            if any(total == figure for total, figure in zip(sums, figures, strict=True))
+        ]
+        return max(counts, default=0)
 
 
 def _figures(row: Row, places: Sequence[int]) -> list[Decimal | None]:
