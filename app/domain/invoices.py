@@ -52,6 +52,10 @@ class Line:
     unit_price: int | None
     net: int
 
+    @classmethod
+    def lump_sum(cls, hungarian: str, english: str, detail: str, net: int) -> "Line":
+        return cls(hungarian, english, detail, 1, "tétel / item", net, net)
+
 
 @dataclass(frozen=True, slots=True)
 class Annex:
@@ -90,6 +94,7 @@ class Document:
     notes: Sequence[str] = ()
     # The credit notes set against it, by number and amount.
     netted: Sequence[tuple[str, int]] = ()
+    # Set on a credit note, whose VAT depends on what earlier ones have taken from its original.
     stated_vat: int | None = None
 
     @property

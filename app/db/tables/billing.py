@@ -13,6 +13,7 @@ from app.db.tables.participants import Participant
 from app.domain.invoices import INTEREST_SERIES, Document, IncomeAccount, Kind
 from app.domain.money import Currency
 from app.domain.periods import Period
+from app.domain.receivables import Receivable
 from app.domain.rulebook import Rulebook
 from app.domain.vat import HUNGARY
 from app.rulebooks import loader
@@ -141,10 +142,21 @@ class Invoice(Sealed):
     def is_reported_to_nav(self) -> bool:
         return self.issuer == HUNGARY and not self.is_interest
 
-    def status_on(self, today: date) -> str:
-        if not self.open_amount:
-            return "paid"
-        return "overdue" if self.open_amount > 0 and self.payable_by < today else "open"
+    @property
+    def receivable(self) -> Receivable:
+        return Receivable(
+            number=self.number,
+            kind=self.kind,
+            participant_id=self.participant_id,
+            rulebook=self.rulebook,
+            delivery=self.delivery,
+            gross=self.gross,
+            open_amount=self.open_amount,
+            payable_by=self.payable_by,
+            paid_on=self.paid_on,
+            nets=self.nets,
+            is_ban_waived=bool(self.ban_waiver),
+        )
 
 
 class Objection(Base):

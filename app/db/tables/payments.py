@@ -9,7 +9,9 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from app.db.tables.base import Big, Key, Sealed
 from app.db.tables.billing import Invoice
 from app.db.tables.participants import Participant
+from app.domain.money import Currency
 from app.domain.payments import Use
+from app.domain.receivables import Remainder, minor_units
 from app.domain.text import Text
 
 
@@ -38,6 +40,10 @@ class Payment(Sealed):
     )
 
     @property
+    def remainder(self) -> Remainder:
+        return Remainder(self.unassigned or Decimal(0), self.currency)
+
+    @property
     def status(self) -> str:
         if self.unassigned is None:
             return "matched"
@@ -64,6 +70,11 @@ class Allocation(Sealed):
     note: Mapped[str]
 
     invoice: Mapped[Invoice | None] = relationship(lazy="joined")
+
+    @property
+    def minor_amount(self) -> int:
+        """Only for an allocation to a document: other uses may hold any amount and currency."""
+        return minor_units(self.amount, Currency(self.currency))
 
     @property
     def posted_on(self) -> date:

@@ -33,7 +33,7 @@ def bidding_obstacle(
     if overdue is None:
         overdue = debts.overdue_of(tx, [participant.id])
     unpaid = [each for each in overdue if each.participant_id == participant.id]
-    if obstacle := debts.bidding_obstacle(tx, unpaid, auction, day_of(received_at)):
+    if obstacle := debts.bidding_obstacle(unpaid, rulebook, day_of(received_at)):
         return obstacle
     if needed := rulebook.participants.deposit_eur * 100:
         by = calendar_of(tx, border).before(day_of(auction.closes_at))

@@ -1,6 +1,6 @@
 """The one place where an open amount or a payment's remainder changes. The caller has the lock."""
 
-from collections import defaultdict
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -9,7 +9,7 @@ from sqlalchemy import select
 from app.db.tables.billing import Invoice
 from app.db.tables.frame import AuditEntry
 from app.db.tables.payments import Allocation, Payment
-from app.domain.invoices import Kind
+from app.domain import receivables
 from app.domain.payments import Use
 from app.domain.periods import day_of
 from app.usecases.billing import invoices
@@ -20,7 +20,7 @@ def spend(
     tx: Tx, payment: Payment, use: Use, amount: Decimal, note: str = "", day: date | None = None
 ) -> None:
     """Use part of a payment for something other than a document."""
-    _lower(payment, amount)
+    _lower_remainder(payment, amount)
     row = Allocation(
         use=use,
         payment_id=payment.id,
@@ -32,12 +32,12 @@ def spend(
     tx.audit(f"payment.{use}", f"payment {payment.id}", [row], amount=amount)
 
 
-def _was_entered_earlier(tx: Tx, payment: Payment) -> bool:
+def _was_entered_before_today(tx: Tx, payment: Payment) -> bool:
     return day_of(tx.session.get_one(AuditEntry, payment.audit_position).at) < tx.today
 
 
-def _lower(payment: Payment, amount: Decimal) -> None:
-    payment.unassigned = ((payment.unassigned or Decimal(0)) - amount) or None
+def _lower_remainder(payment: Payment, amount: Decimal) -> None:
+    payment.unassigned = (payment.remainder.amount - amount) or None
 
 
 def settle(
@@ -49,9 +49,10 @@ def settle(
     payment: Payment | None = None,
     note: str = "",
 ) -> None:
+    """Lower a document's open amount, and the remainder of the payment that does so."""
     exact = invoice.currency.exact(amount)
     if payment:
-        _lower(payment, exact)
+        _lower_remainder(payment, exact)
     row = Allocation(
         use=use,
         payment_id=payment.id if payment else None,
@@ -59,36 +60,33 @@ def settle(
         amount=exact,
         currency=invoice.currency.value,
         day=day,
-        decided_on=tx.today if payment and _was_entered_earlier(tx, payment) else None,
+        decided_on=tx.today if payment and _was_entered_before_today(tx, payment) else None,
         note=note,
     )
     tx.audit("invoice.settled", invoice.number, [row], use=use, amount=exact)
     invoice.open_amount -= amount
     invoice.paid_on = None if invoice.open_amount else _last_day_paid(tx, invoice)
-    invoice.interest_pending = bool(
-        invoice.kind is Kind.INVOICE
-        and invoice.paid_on
-        and invoice.paid_on > invoice.payable_by
-        and invoice.rulebook.arrears.interest_base != "none"
-    )
+    invoice.interest_pending = invoice.receivable.bears_interest
+
+
+def allocations_to(tx: Tx, invoice: Invoice) -> Sequence[Allocation]:
+    own = select(Allocation).where(Allocation.invoice_id == invoice.id)
+    return tx.session.scalars(own.order_by(Allocation.id)).all()
 
 
 def _last_day_paid(tx: Tx, invoice: Invoice) -> date | None:
-    """A match that was undone cancels out on its own day."""
-    by_day: dict[date, Decimal] = defaultdict(Decimal)
-    for each in tx.session.scalars(select(Allocation).where(Allocation.invoice_id == invoice.id)):
-        by_day[each.day] += each.amount
-    return max((day for day, amount in by_day.items() if amount), default=None)
+    paid = ((each.day, each.minor_amount) for each in allocations_to(tx, invoice))
+    return receivables.last_day_paid(paid)
 
 
-def net(tx: Tx, credit_note: Invoice, invoice: Invoice) -> None:
-    """Set what a credit note still owes against what an invoice is still owed."""
-    amount = min(-credit_note.open_amount, invoice.open_amount)
-    if amount > 0:
+def net(tx: Tx, invoice: Invoice, credit_notes: Sequence[Invoice]) -> None:
+    """Set what is open on credit notes against what is open on an invoice."""
+    rows = {each.number: each for each in credit_notes}
+    waiting = [each.receivable for each in credit_notes]
+    for credit_note, amount in receivables.netting(invoice.open_amount, waiting):
         settle(tx, invoice, Use.NETTING, amount, tx.today, note=credit_note.number)
-        settle(tx, credit_note, Use.NETTING, -amount, tx.today, note=invoice.number)
+        settle(tx, rows[credit_note.number], Use.NETTING, -amount, tx.today, note=invoice.number)
 
 
 def net_own_credits(tx: Tx, invoice: Invoice) -> None:
-    for credit_note in invoices.credits_for(tx, invoice):
-        net(tx, credit_note, invoice)
+    net(tx, invoice, invoices.credit_notes_for(tx, invoice))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from app.db.tables.billing import Invoice
-from app.domain.errors import Conflict, Invalid
+from app.domain.errors import Conflict
 from app.domain.invoices import Kind, Line
 from app.domain.text import Text
 from app.usecases.billing import allocations, invoices, issuing
@@ -14,29 +14,14 @@ from app.usecases.billing.sources import BillableItem, BillingSource
 from app.usecases.frame.service import Tx
 
 
-def correct(tx: Tx, original: Invoice, reason: str, net: Decimal | None, reissue: bool) -> Invoice:
+def correct(
+    tx: Tx, original: Invoice, reason: str, net: Decimal | None, for_reissue: bool
+) -> Invoice:
     """Issue the credit note that lowers a document by `net`, or cancels all that is left of it."""
-    earlier = invoices.all_that_lowers(tx, original)
-    if reissue:
-        earlier = [each for each in earlier if not each.compensates]
-    left, currency = original.net + sum(each.net for each in earlier), original.currency
-    if original.kind is Kind.CREDIT_NOTE or left <= 0:
-        raise Conflict(
-            "nothing_to_credit",
-            Text("Nothing is left to credit on {number}.", number=original.number),
-        )
-    amount = left if net is None else currency.minor(net)
-    if amount is None or not 0 < amount <= left:
-        raise Invalid.at(
-            "net",
-            "bad_amount",
-            Text("Give an exact amount up to {left}.", left=currency.shown(left)),
-        )
-    if reissue and (amount != left or original.kind is not Kind.INVOICE):
-        message = Text("Only an invoice that is cancelled whole can be issued again.")
-        raise Invalid.at("reissue", "cannot_reissue", message)
-    names = ("Érvénytelenítés", "Cancellation") if amount == left else ("Helyesbítés", "Correction")
-    rest_of_vat = -(original.vat + sum(each.vat for each in earlier))
+    creditable = invoices.creditable(tx, original)
+    amount = creditable.correction(net, for_reissue=for_reissue)
+    cancels = amount == creditable.left(for_reissue=for_reissue).net
+    names = ("Érvénytelenítés", "Cancellation") if cancels else ("Helyesbítés", "Correction")
     item = BillableItem(
         kind=Kind.CREDIT_NOTE,
         rulebook_text=original.rulebook_text,
@@ -46,11 +31,10 @@ def correct(tx: Tx, original: Invoice, reason: str, net: Decimal | None, reissue
         delivery=original.delivery,
         supplied_on=original.document.supplied_on,
         due_on=billing_calendar(tx, original.rulebook, original.border).due_after(tx.today),
-        lines=[Line(*names, original.number, 1, "tétel / item", -amount, -amount)],
+        lines=[Line.lump_sum(*names, original.number, -amount)],
         original=original,
         notes=[f"Ok / Reason: {reason}"],
-        # Parts rounded one by one could leave a cent of VAT on a cancelled invoice.
-        stated_vat=rest_of_vat if amount == left else None,
+        for_reissue=for_reissue,
     )
     credit_note = issuing.issue(tx, item)
     allocations.net_own_credits(tx, original)
@@ -70,7 +54,7 @@ def reissue(tx: Tx, original: Invoice, sources: Sequence[BillingSource]) -> Invo
             number=original.number,
         )
         raise Conflict("cannot_reissue", detail)
-    for credit_note in invoices.credits_for(tx, original):
+    for credit_note in invoices.credit_notes_for(tx, original):
         credit_note.nets = credit_note.nets or not credit_note.compensates
     for source in sources:
         source.before_reissue(tx, original)

@@ -5,14 +5,13 @@ from functools import cache, partial
 from sqlalchemy import select
 
 from app.db.tables.billing import Invoice
-from app.db.tables.payments import Allocation
 from app.domain import arrears as rules
 from app.domain.arrears import Stretch
 from app.domain.invoices import Annex, IncomeAccount, Kind, Line
 from app.domain.payments import Use
 from app.domain.periods import DAY
 from app.domain.rates import Series
-from app.usecases.billing import invoices, rates
+from app.usecases.billing import allocations, invoices, rates
 from app.usecases.billing.due_days import billing_calendar
 from app.usecases.billing.sources import BillableItem, BillingSource, PendingItem
 from app.usecases.borders.days_off import calendar_of
@@ -46,12 +45,11 @@ def _stretches(tx: Tx, invoice: Invoice) -> list[Stretch]:
     own, calendar = invoice.rulebook.arrears, calendar_of(tx, invoice.border)
     corrections = {each.number for each in invoices.following(tx, invoice) if not each.compensates}
     owed, paid = invoice.gross, []
-    for each in tx.session.scalars(select(Allocation).where(Allocation.invoice_id == invoice.id)):
-        amount = int(each.amount.scaleb(invoice.currency.decimals))
+    for each in allocations.allocations_to(tx, invoice):
         if each.use is Use.NETTING and each.note in corrections:
-            owed -= amount
+            owed -= each.minor_amount
         else:
-            paid.append((each.day, amount))
+            paid.append((each.day, each.minor_amount))
     base = cache(partial(rates.rate_on, tx, Series(own.interest_base)))
     return rules.late_stretches(
         owed,
@@ -92,11 +90,7 @@ def _describe(tx: Tx, invoice: Invoice) -> BillableItem | None:
         delivery=invoice.delivery,
         supplied_on=stretches[-1].days.last_day,
         due_on=due_on,
-        lines=[
-            Line(hu, en, invoice.number, 1, "tétel / item", net, net)
-            for hu, en, net in parts
-            if net
-        ],
+        lines=[Line.lump_sum(hu, en, invoice.number, net) for hu, en, net in parts if net],
         annexes=[_annex(invoice, stretches)],
         original=invoice,
     )

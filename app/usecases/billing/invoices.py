@@ -14,6 +14,7 @@ from app.domain.access import Permission
 from app.domain.errors import NotFound, TooLarge
 from app.domain.invoices import Kind
 from app.domain.periods import Period
+from app.domain.receivables import Credit, Creditable, State
 from app.domain.text import Text
 from app.formats.archives import zipped
 from app.usecases.frame.paging import Page, Paging, page_of
@@ -36,13 +37,13 @@ class InvoiceFilter:
 
 class Listed(NamedTuple):
     invoice: Invoice
-    status: str
+    status: State
 
 
 @dataclass(frozen=True, slots=True)
 class InvoiceView:
     invoice: Invoice
-    status: str
+    status: State
     allocations: Sequence[Allocation]
     related: Sequence[Invoice]
     objections: Sequence[Objection]
@@ -71,21 +72,30 @@ def following(tx: Tx, original: Invoice) -> Sequence[Invoice]:
     return tx.session.scalars(named).all()
 
 
-def credits_for(tx: Tx, original: Invoice) -> list[Invoice]:
+def credit_notes_for(tx: Tx, original: Invoice) -> list[Invoice]:
     return [each for each in following(tx, original) if each.kind is Kind.CREDIT_NOTE]
 
 
-def all_that_lowers(tx: Tx, invoice: Invoice) -> list[Invoice]:
-    """Its credit notes, and the compensation that stands from the invoices which it replaces."""
-    found = credits_for(tx, invoice)
-    while invoice.replaces_id:
-        invoice = load(tx, invoice.replaces_id)
-        found += [each for each in credits_for(tx, invoice) if each.compensates]
-    return found
+def creditable(tx: Tx, invoice: Invoice) -> Creditable:
+    """Ask this how much can still be credited on a document."""
+    earlier, replaced = [], invoice
+    while replaced.replaces_id:
+        replaced = tx.session.get_one(Invoice, replaced.replaces_id)
+        earlier += _credits(tx, replaced)
+    return Creditable(
+        invoice.number,
+        invoice.kind,
+        invoice.currency,
+        invoice.net,
+        invoice.vat,
+        _credits(tx, invoice),
+        earlier,
+    )
 
 
-def is_used_up(tx: Tx, invoice: Invoice) -> bool:
-    return invoice.net > 0 >= invoice.net + sum(each.net for each in all_that_lowers(tx, invoice))
+def _credits(tx: Tx, invoice: Invoice) -> list[Credit]:
+    credit_notes = credit_notes_for(tx, invoice)
+    return [Credit(-each.net, -each.vat, each.compensates) for each in credit_notes]
 
 
 def _replacement(tx: Tx, original: Invoice) -> Invoice | None:
@@ -93,9 +103,7 @@ def _replacement(tx: Tx, original: Invoice) -> Invoice | None:
 
 
 def can_be_reissued(tx: Tx, invoice: Invoice) -> bool:
-    corrected = sum(each.net for each in credits_for(tx, invoice) if not each.compensates)
-    is_cancelled = invoice.kind is Kind.INVOICE and invoice.net + corrected == 0
-    return is_cancelled and _replacement(tx, invoice) is None
+    return creditable(tx, invoice).can_be_replaced and _replacement(tx, invoice) is None
 
 
 def filtered(tx: Tx, wanted: InvoiceFilter) -> Select[Invoice]:
@@ -114,11 +122,11 @@ def filtered(tx: Tx, wanted: InvoiceFilter) -> Select[Invoice]:
         )
     if wanted.status:
         by_status = {
-            "paid": Invoice.open_amount == 0,
-            "open": Invoice.unsettled(),
-            "overdue": Invoice.overdue_on(tx.today),
+            State.PAID: Invoice.open_amount == 0,
+            State.OPEN: Invoice.unsettled(),
+            State.OVERDUE: Invoice.overdue_on(tx.today),
         }
-        statement = statement.where(by_status[wanted.status])
+        statement = statement.where(by_status[State(wanted.status)])
     return statement
 
 
@@ -135,6 +143,10 @@ def all_of(tx: Tx, statement: Select[Invoice]) -> Sequence[Invoice]:
     return found
 
 
+def _listed(tx: Tx, invoice: Invoice) -> Listed:
+    return Listed(invoice, invoice.receivable.payment_state(tx.today))
+
+
 @query(Permission.READ_INVOICES)
 def list_invoices(tx: Tx, wanted: InvoiceFilter, paging: Paging) -> Page[Listed]:
     page = page_of(
@@ -148,13 +160,13 @@ def list_invoices(tx: Tx, wanted: InvoiceFilter, paging: Paging) -> Page[Listed]
         Invoice.gross,
         Invoice.open_amount,
     )
-    return page.map(lambda invoice: Listed(invoice, invoice.status_on(tx.today)))
+    return page.map(lambda invoice: _listed(tx, invoice))
 
 
 @query(Permission.READ_INVOICES)
 def get_invoices(tx: Tx, invoice_ids: Sequence[int]) -> list[Listed]:
     found = tx.session.scalars(visible(tx).where(Invoice.id.in_(invoice_ids)).order_by(Invoice.id))
-    return [Listed(invoice, invoice.status_on(tx.today)) for invoice in found]
+    return [_listed(tx, invoice) for invoice in found]
 
 
 @query(Permission.READ_INVOICES)
@@ -163,15 +175,16 @@ def get_invoice(tx: Tx, invoice_id: int) -> InvoiceView:
     original = [load(tx, invoice.original_id)] if invoice.original_id else []
     allocations = select(Allocation).where(Allocation.invoice_id == invoice.id)
     objections = select(Objection).where(Objection.invoice_id == invoice.id)
+    state = invoice.receivable.state(tx.today, creditable(tx, invoice))
     return InvoiceView(
         invoice,
-        invoice.status_on(tx.today),
+        invoice.receivable.payment_state(tx.today),
         tx.session.scalars(allocations.order_by(Allocation.id)).all(),
         [*original, *following(tx, invoice)],
         tx.session.scalars(objections.order_by(Objection.id)).all(),
         replaces=load(tx, invoice.replaces_id) if invoice.replaces_id else None,
         replaced_by=_replacement(tx, invoice),
-        is_cancelled=is_used_up(tx, invoice),
+        is_cancelled=state is State.CANCELLED,
         can_be_reissued=can_be_reissued(tx, invoice),
     )
 

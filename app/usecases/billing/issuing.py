@@ -5,20 +5,22 @@ from dataclasses import replace
 from sqlalchemy import select
 
 from app.db.tables.billing import Counter, Invoice
-from app.domain import vat
+from app.domain import receivables, vat
 from app.domain.errors import Conflict
-from app.domain.invoices import INTEREST_SERIES, Document, IncomeAccount, Kind, Tax
+from app.domain.invoices import INTEREST_SERIES, Document, IncomeAccount, Kind, Line, Tax
 from app.domain.messages import Topic
 from app.domain.money import Currency
 from app.domain.rates import Series
 from app.domain.text import Text
 from app.domain.vat import HUNGARY, Treatment
 from app.formats.pdf.invoice import render_invoice
-from app.usecases.billing import allocations, issuers, rates
+from app.usecases.billing import allocations, invoices, issuers, rates
 from app.usecases.billing.sources import BillableItem
 from app.usecases.frame.service import Tx
 from app.usecases.messages import messages
 from app.usecases.participants import participants
+
+_EXCESS = ("A számla fennmaradó összegén felüli rész", "Excess over what is left of the invoice")
 
 
 def _tax(tx: Tx, item: BillableItem) -> Tax:
@@ -49,7 +51,7 @@ def compose(tx: Tx, item: BillableItem) -> Document:
             name=buyer.name,
         )
         raise Conflict("tax_number_missing", detail)
-    return Document(
+    document = Document(
         kind=item.kind,
         seller=seller,
         buyer=buyer,
@@ -64,8 +66,19 @@ def compose(tx: Tx, item: BillableItem) -> Document:
         specimen=tx.installation.sandbox,
         original=item.original.number if item.original else None,
         notes=item.notes,
-        stated_vat=item.stated_vat,
     )
+    return _limited(tx, document, corrects, item.for_reissue) if corrects else document
+
+
+def _limited(tx: Tx, credit_note: Document, original: Invoice, for_reissue: bool) -> Document:
+    """A credit note that would exceed what is left of its original gets a line that lowers it."""
+    asked, lines = -credit_note.net, list(credit_note.lines)
+    granted = invoices.creditable(tx, original).grant(
+        asked, credit_note.tax.percent, for_reissue=for_reissue
+    )
+    if granted.net < asked:
+        lines.append(Line.lump_sum(*_EXCESS, original.number, asked - granted.net))
+    return replace(credit_note, lines=lines, stated_vat=-granted.vat)
 
 
 def _next_number(tx: Tx, document: Document) -> str:
@@ -78,31 +91,40 @@ def _next_number(tx: Tx, document: Document) -> str:
     return f"{series}-{counter.last:06}"
 
 
-def _credits_to_net(tx: Tx, item: BillableItem) -> list[Invoice]:
+def _credit_notes_to_net(tx: Tx, item: BillableItem) -> list[Invoice]:
     if item.kind is not Kind.INVOICE:
         return []
     waiting = select(Invoice).where(
         Invoice.participant_id == item.participant.id, Invoice.nets, Invoice.open_amount < 0
     )
-    return [
-        each
-        for each in tx.session.scalars(waiting.order_by(Invoice.id))
-        if (each.rulebook.id, each.currency) == (item.rulebook.id, item.rulebook.currency)
-    ]
+    found = tx.session.scalars(waiting.order_by(Invoice.id))
+    return [each for each in found if receivables.nets_against_next(each.receivable, item.rulebook)]
 
 
 def issue(tx: Tx, item: BillableItem) -> Invoice:
     """The number, the row and the PDF commit together, so a failure leaves no gap."""
-    document, credits = compose(tx, item), _credits_to_net(tx, item)
-    netted, left = [], document.gross
-    for credit in credits:
-        if amount := min(-credit.open_amount, left):
-            netted.append((credit.number, amount))
-            left -= amount
+    document, credit_notes = compose(tx, item), _credit_notes_to_net(tx, item)
+    netting = receivables.netting(document.gross, [each.receivable for each in credit_notes])
+    netted = [(credit_note.number, amount) for credit_note, amount in netting]
     document = replace(document, number=_next_number(tx, document), netted=netted)
-    copied = ("number", "kind", "currency", "net", "vat", "gross", "issued_on", "due_on")
-    invoice = Invoice(
-        **{name: getattr(document, name) for name in copied},
+    invoice = _row(item, document)
+    tx.audit("invoice.issued", invoice.number, [invoice], participant=item.participant.eic)
+    tx.session.flush()
+    allocations.net(tx, invoice, credit_notes)
+    _tell(tx, invoice)
+    return invoice
+
+
+def _row(item: BillableItem, document: Document) -> Invoice:
+    return Invoice(
+        number=document.number,
+        kind=document.kind,
+        currency=document.currency,
+        net=document.net,
+        vat=document.vat,
+        gross=document.gross,
+        issued_on=document.issued_on,
+        due_on=document.due_on,
         issuer=document.seller.country,
         participant_id=item.participant.id,
         border=item.border,
@@ -118,12 +140,6 @@ def issue(tx: Tx, item: BillableItem) -> Invoice:
         content=document.stored(),
         pdf=render_invoice(document),
     )
-    tx.audit("invoice.issued", invoice.number, [invoice], participant=item.participant.eic)
-    tx.session.flush()
-    for credit in credits:
-        allocations.net(tx, credit, invoice)
-    _tell(tx, invoice)
-    return invoice
 
 
 def _tell(tx: Tx, invoice: Invoice) -> None:

@@ -19,7 +19,8 @@ class BillableItem:
     """What goes on one document. Billing adds the parties, the tax and the number.
 
     The rulebook gives the terms: the issuer, the currency and what follows late payment.
-    A credit note takes its buyer and its tax from its `original`, where it has one.
+    A credit note takes its buyer and its tax from its `original`, where it has one, and is
+    limited to what is left to credit on that.
     """
 
     kind: Kind
@@ -35,7 +36,8 @@ class BillableItem:
     notes: Sequence[str] = ()
     original: Invoice | None = None
     replaces: Invoice | None = None
-    stated_vat: int | None = None
+    # A credit note that cancels its original so that it can be issued again.
+    for_reissue: bool = False
     # A credit note that is set against the next invoice, not paid out.
     nets: bool = False
 

@@ -21,7 +21,7 @@ def _xml(tx: Tx, invoice: Invoice) -> bytes:
     document, modification, dated = invoice.document, None, invoice
     if invoice.original_id:
         dated = original = invoices.load(tx, invoice.original_id)
-        chain = invoices.credits_for(tx, original)
+        chain = invoices.credit_notes_for(tx, original)
         before = [original, *(each for each in chain if each.id < invoice.id)]
         modification = Modification(len(before), sum(len(each.document.lines) for each in before))
     buyer = document.buyer

@@ -82,7 +82,7 @@ def _charge_behind(tx: Tx, row: Compensation) -> Charge | None:
 def _was_never_owed(tx: Tx, row: Compensation, original: Invoice | None) -> bool:
     """Compensation gives a fee back, so there is none where the fee was dropped or cancelled."""
     if original:
-        return invoices.is_used_up(tx, original)
+        return invoices.creditable(tx, original).is_fully_credited
     charge = _charge_behind(tx, row)
     return charge is not None and charge.dropped
 

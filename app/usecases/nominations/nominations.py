@@ -42,7 +42,9 @@ def _require_entitled(tx: Tx, use: DayUse) -> None:
             "Only a member of a balance group can nominate. Tell the office which yours is."
         )
         raise Forbidden("balance_group_missing", detail)
-    if obstacle := debts.nomination_obstacle(tx, right):
+    if obstacle := debts.nomination_obstacle(
+        tx, right.participant_id, right.auction.rulebook, right.direction.border
+    ):
         raise obstacle
     if not use.is_open(tx.stamp):
         detail = Text(

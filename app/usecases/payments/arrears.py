@@ -10,6 +10,7 @@ from app.domain.errors import Conflict
 from app.domain.messages import Topic
 from app.domain.money import Currency
 from app.domain.payments import Use
+from app.domain.receivables import State
 from app.domain.text import Text
 from app.usecases.billing import allocations, invoices
 from app.usecases.billing.invoices import InvoiceFilter
@@ -24,7 +25,7 @@ from app.usecases.payments.debts import Arrear
 def list_arrears(
     tx: Tx, paging: Paging, participant: str | None = None, border: str | None = None
 ) -> Page[Arrear]:
-    wanted = InvoiceFilter(participant, border, status="overdue")
+    wanted = InvoiceFilter(participant, border, status=State.OVERDUE)
     oldest_first = invoices.filtered(tx, wanted).order_by(Invoice.payable_by, Invoice.id)
     page = page_of(
         tx, oldest_first, paging, Invoice.number, Invoice.payable_by, Invoice.open_amount
@@ -34,7 +35,7 @@ def list_arrears(
 
 def _overdue(tx: Tx, invoice_id: int) -> Invoice:
     invoice = invoices.load(tx, invoice_id)
-    if invoice.status_on(tx.today) != "overdue":
+    if invoice.receivable.payment_state(tx.today) is not State.OVERDUE:
         raise Conflict("not_overdue", Text("{number} is not overdue.", number=invoice.number))
     return invoice
 

@@ -10,6 +10,7 @@ from sqlalchemy import select
 from app.db.chain import digest
 from app.db.tables.billing import Invoice, Issuer
 from app.db.tables.payments import Allocation, Payment
+from app.domain import receivables
 from app.domain.access import Permission
 from app.domain.errors import quoted
 from app.domain.payments import BankEntry, Statement, Use, numbers_in
@@ -102,24 +103,19 @@ def _is_the_same(by_hand: Payment, entry: BankEntry) -> bool:
 
 
 def _match(tx: Tx, payment: Payment, holders: set[str]) -> list[Text]:
-    """One document named takes any amount. Several must add up to it, or a person decides."""
+    """Put a payment to the documents that it matches. Returns the warnings."""
     named = select(Invoice).where(Invoice.number.in_(numbers_in(payment.reference)))
-    documents = [
-        each
-        for each in tx.session.scalars(named.order_by(Invoice.id))
-        if each.currency == payment.currency and each.open_amount * payment.amount > 0
-    ]
-    if strays := [each.number for each in documents if holders and each.issuer not in holders]:
-        return [
-            Text(
-                "Payment {payment} names {strays}, but is on another issuer's account.",
-                payment=payment.id,
-                strays=strays[0],
-            )
-        ]
-    total = sum(each.currency.exact(each.open_amount) for each in documents)
-    one_debtor = len({each.participant_id for each in documents}) == 1
-    if len(documents) == 1 or (one_debtor and total == payment.amount):
-        for document in documents:
-            payments.apply(tx, payment, document)
+    rows = {each.number: each for each in tx.session.scalars(named.order_by(Invoice.id))}
+    match = receivables.match(
+        payment.remainder, [each.receivable for each in rows.values()], holders
+    )
+    if match.misdirected:
+        warning = Text(
+            "Payment {payment} names {number}, but is on another issuer's account.",
+            payment=payment.id,
+            number=match.misdirected.number,
+        )
+        return [warning]
+    for document in match.documents:
+        payments.apply(tx, payment, rows[document.number])
     return []

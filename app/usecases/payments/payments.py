@@ -1,6 +1,6 @@
 """Payments: entering one, putting it to documents, and what is done with the rest."""
 
-from collections import Counter
+from collections import defaultdict
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -13,6 +13,7 @@ from app.domain.errors import Conflict, Invalid, NotFound
 from app.domain.messages import Topic
 from app.domain.money import Currency
 from app.domain.payments import BankEntry, Use, numbers_in
+from app.domain.receivables import minor_units
 from app.domain.text import Text
 from app.usecases.billing import allocations, invoices
 from app.usecases.frame.paging import Page, Paging, page_of
@@ -47,19 +48,9 @@ def book(tx: Tx, entry: BankEntry, bank_key: str | None = None) -> Payment:
     return payment
 
 
-def _usable(payment: Payment, invoice: Invoice) -> int:
-    """Money in pays an invoice. Money out pays a credit note, or is a payment that bounced."""
-    if payment.currency != invoice.currency or payment.unassigned is None:
-        return 0
-    whole = int(payment.unassigned.scaleb(invoice.currency.decimals))
-    if whole > 0:
-        return max(min(whole, invoice.open_amount), 0)
-    return max(whole, invoice.open_amount - max(invoice.gross, 0))
-
-
 def apply(tx: Tx, payment: Payment, invoice: Invoice) -> None:
     payment.participant_id = invoice.participant_id
-    if amount := _usable(payment, invoice):
+    if amount := payment.remainder.settles(invoice.receivable):
         allocations.settle(tx, invoice, Use.PAYMENT, amount, payment.paid_on, payment)
         if amount < 0:
             allocations.net_own_credits(tx, invoice)
@@ -122,7 +113,7 @@ def _remainder(payment: Payment) -> Decimal:
 def assign(tx: Tx, payment_id: int, invoice: int) -> None:
     payment, document = _load(tx, payment_id), invoices.load(tx, invoice)
     left = _remainder(payment)
-    if not _usable(payment, document):
+    if not payment.remainder.settles(document.receivable):
         owed = document.currency.shown(document.open_amount)
         detail = Text(
             "{left} {currency} cannot settle {number}, with {owed} open.",
@@ -139,10 +130,10 @@ def assign(tx: Tx, payment_id: int, invoice: int) -> None:
 def unassign(tx: Tx, payment_id: int, reason: str) -> None:
     """Undo its matches, and any setting aside. It goes back into the queue."""
     payment = _load(tx, payment_id)
-    totals: Counter[Invoice | None] = Counter()
+    totals: dict[Invoice | None, Decimal] = defaultdict(Decimal)
     for each in payment.allocations:
         if each.use in (Use.PAYMENT, Use.SET_ASIDE):
-            totals[each.invoice] += each.amount  # type: ignore[assignment]
+            totals[each.invoice] += each.amount
     if not any(totals.values()):
         raise Conflict(
             "not_assigned",
@@ -150,11 +141,11 @@ def unassign(tx: Tx, payment_id: int, reason: str) -> None:
         )
     for invoice, total in totals.items():
         if total and invoice:
-            minor = -int(Decimal(total).scaleb(invoice.currency.decimals))
+            minor = -minor_units(total, invoice.currency)
             allocations.settle(tx, invoice, Use.PAYMENT, minor, payment.paid_on, payment, reason)
             allocations.net_own_credits(tx, invoice)
         elif total:
-            allocations.spend(tx, payment, Use.SET_ASIDE, -Decimal(total), reason)
+            allocations.spend(tx, payment, Use.SET_ASIDE, -total, reason)
     payment.participant_id = None
 
 
@@ -223,12 +214,12 @@ def get_payment(tx: Tx, payment_id: int) -> Payment:
 def candidate_invoices(tx: Tx, payment_id: int) -> list[Invoice]:
     """What the payment could settle: documents that it names, the payer's, the closest amounts."""
     payment = _load(tx, payment_id)
-    named, left = numbers_in(payment.reference), payment.unassigned or 0
+    named, left = numbers_in(payment.reference), payment.remainder
     found = select(Invoice).where(Invoice.unsettled() | Invoice.number.in_(named))
     fitting = [
         each
-        for each in tx.session.scalars(found)
-        if _usable(payment, each) and (each.number in named or each.open_amount * left > 0)
+        for each in tx.session.scalars(found.order_by(Invoice.id))
+        if left.settles(each.receivable) and (each.number in named or left.suits(each.receivable))
     ]
     payer = payment.counterparty.casefold().split()[:1]
 
@@ -237,7 +228,7 @@ def candidate_invoices(tx: Tx, payment_id: int) -> list[Invoice]:
         return (
             each.number not in named,
             not is_payers,
-            abs(each.currency.exact(each.open_amount) - left),
+            abs(each.currency.exact(each.open_amount) - left.amount),
         )
 
     fitting.sort(key=distance)

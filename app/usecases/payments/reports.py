@@ -1,7 +1,8 @@
 """The reports that an accountant needs."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -11,12 +12,14 @@ from sqlalchemy import select
 from app.db.tables.billing import Invoice
 from app.db.tables.participants import Participant
 from app.db.tables.payments import Allocation, DepositEntry, Payment
+from app.domain import receivables
 from app.domain.access import Permission
 from app.domain.errors import Invalid
 from app.domain.invoices import Kind
 from app.domain.money import Currency
 from app.domain.payments import Use
 from app.domain.periods import DAY, Period
+from app.domain.receivables import Amounts, Posting, minor_units
 from app.domain.text import Text
 from app.formats.reports import Report
 from app.usecases.billing import invoices
@@ -25,14 +28,6 @@ from app.usecases.frame.service import Tx, query
 from app.usecases.participants import participants
 
 _AGES = {"not_due": 0, "days_1_to_30": 30, "days_31_to_60": 60, "days_61_to_90": 90}
-_UNASSIGNED, _RECEIVABLES, _DEPOSITS = "unassigned payments", "receivables", "deposits held"
-# Debit and credit. Netting, refunds and voids move money within one account, so they post nothing.
-_POSTINGS = {
-    Use.PAYMENT: (_UNASSIGNED, _RECEIVABLES),
-    Use.FROM_DEPOSIT: (_DEPOSITS, _RECEIVABLES),
-    Use.TO_DEPOSIT: (_UNASSIGNED, _DEPOSITS),
-    Use.SET_ASIDE: (_UNASSIGNED, "other"),
-}
 
 
 @query(Permission.READ_INVOICES)
@@ -47,93 +42,124 @@ def invoice_register(tx: Tx, wanted: InvoiceFilter) -> Report:
     for each in tx.session.scalars(invoices.filtered(tx, wanted).order_by(Invoice.id)):
         who = (each.participant.name, each.participant.eic, each.border)
         amounts = map(each.currency.exact, (each.net, each.vat, each.gross, each.open_amount))
-        days = (each.issued_on, each.due_on)
-        report.add(
-            each.number, each.kind, *who, *days, each.currency, *amounts, each.status_on(tx.today)
-        )
+        days, state = (each.issued_on, each.due_on), each.receivable.payment_state(tx.today)
+        report.add(each.number, each.kind, *who, *days, each.currency, *amounts, state)
     return report
 
 
-class _Posting(NamedTuple):
+class _Event(NamedTuple):
+    """Something that the journal records."""
+
     day: date
-    document: str
+    document: str | Text
     participant: str | None
-    debit: str
-    credit: str
-    amount: Decimal
     currency: str
+    postings: Iterable[Posting]
 
 
-def _income_account(document: Invoice) -> str:
-    if document.is_interest:
-        return "interest income"
-    return f"{'compensation' if document.compensates else 'auction income'} {document.border}"
+def _payment_name(payment_id: int) -> Text:
+    return Text("payment {id}", id=payment_id)
 
 
-def _postings(tx: Tx, period: Period) -> Iterator[_Posting]:
-    days, scalars = (period.first_day, period.last_day), tx.session.scalars
-    for d in scalars(select(Invoice).where(Invoice.issued_on.between(*days)).order_by(Invoice.id)):
-        head = (d.issued_on, d.number, d.participant.name, _RECEIVABLES)
-        yield _Posting(*head, _income_account(d), d.currency.exact(d.net), d.currency)
-        yield _Posting(*head, f"VAT payable {d.issuer}", d.currency.exact(d.vat), d.currency)
-    for p in scalars(select(Payment).where(Payment.paid_on.between(*days)).order_by(Payment.id)):
-        name = p.participant.name if p.participant else p.counterparty
-        yield _Posting(
-            p.paid_on, f"payment {p.id}", name, "bank", _UNASSIGNED, p.amount, p.currency
+def _documents_issued(tx: Tx, period: Period) -> Iterator[_Event]:
+    issued = select(Invoice).where(Invoice.issued_on.between(period.first_day, period.last_day))
+    for each in tx.session.scalars(issued.order_by(Invoice.id)):
+        postings = receivables.document_postings(
+            each.income_account,
+            each.border,
+            each.issuer,
+            Amounts(each.net, each.vat),
+            each.currency,
         )
-    posted = select(Allocation).where(
-        Allocation.posted_between(*days), Allocation.use.in_(_POSTINGS)
+        yield _Event(each.issued_on, each.number, each.participant.name, each.currency, postings)
+
+
+def _payments_booked(tx: Tx, period: Period) -> Iterator[_Event]:
+    booked = select(Payment).where(Payment.paid_on.between(period.first_day, period.last_day))
+    for each in tx.session.scalars(booked.order_by(Payment.id)):
+        name = each.participant.name if each.participant else each.counterparty
+        postings = receivables.payment_postings(each.amount)
+        yield _Event(each.paid_on, _payment_name(each.id), name, each.currency, postings)
+
+
+def _allocations_posted(tx: Tx, period: Period) -> Iterator[_Event]:
+    posted = select(Allocation).where(Allocation.posted_between(period.first_day, period.last_day))
+    for each in tx.session.scalars(posted.order_by(Allocation.id)):
+        postings = receivables.allocation_postings(each.use, each.amount)
+        if each.invoice:
+            name = each.invoice.participant.name
+            yield _Event(each.posted_on, each.invoice.number, name, each.currency, postings)
+        elif each.payment_id:
+            document = _payment_name(each.payment_id)
+            yield _Event(each.posted_on, document, None, each.currency, postings)
+
+
+def _deposits_booked(tx: Tx, period: Period) -> Iterator[_Event]:
+    booked = (
+        select(DepositEntry, Participant.name)
+        .join(Participant)
+        .where(DepositEntry.by_bank)
+        .where(DepositEntry.booked_on.between(period.first_day, period.last_day))
     )
-    for a in scalars(posted.order_by(Allocation.id)):
-        number = a.invoice.number if a.invoice else f"payment {a.payment_id}"
-        who = a.invoice.participant.name if a.invoice else None
-        yield _Posting(a.posted_on, number, who, *_POSTINGS[a.use], a.amount, a.currency)
-    direct = select(DepositEntry, Participant.name).join(Participant).where(DepositEntry.by_bank)
-    direct = direct.where(DepositEntry.booked_on.between(*days)).order_by(DepositEntry.id)
-    for e, name in tx.session.execute(direct):
-        amount = Currency.EUR.exact(e.amount)
-        yield _Posting(
-            e.booked_on, f"deposit {e.id}", name, "bank", _DEPOSITS, amount, Currency.EUR
-        )
+    for each, name in tx.session.execute(booked.order_by(DepositEntry.id)):
+        postings = receivables.deposit_postings(each.amount)
+        yield _Event(each.booked_on, Text("deposit {id}", id=each.id), name, Currency.EUR, postings)
 
 
 @query(Permission.READ_BOOKS)
 def journal(tx: Tx, period: Period) -> Report:
     """Double entry: each row debits one account and credits another by the same amount."""
-    report = Report("journal", _Posting._fields)
-    for each in sorted(_postings(tx, period), key=lambda each: each.day):
-        if each.amount < 0:
-            report.add(*each._replace(debit=each.credit, credit=each.debit, amount=-each.amount))
-        elif each.amount:
-            report.add(*each)
+    loaders = (_documents_issued, _payments_booked, _allocations_posted, _deposits_booked)
+    events = [event for load in loaders for event in load(tx, period)]
+    report = Report(
+        "journal", ("day", "document", "participant", "debit", "credit", "amount", "currency")
+    )
+    for event in sorted(events, key=lambda each: each.day):
+        for posting in event.postings:
+            report.add(event.day, event.document, event.participant, *posting, event.currency)
     return report
 
 
-def _movements(tx: Tx, company: Participant) -> Iterator[tuple[str, date, str, Decimal]]:
-    scalars = tx.session.scalars
-    for d in scalars(
-        select(Invoice).where(Invoice.participant_id == company.id).order_by(Invoice.id)
-    ):
-        yield d.currency, d.issued_on, d.number, d.currency.exact(d.gross)
-    payments = scalars(
-        select(Payment).where(Payment.participant_id == company.id).order_by(Payment.id)
-    ).all()
-    for p in payments:
-        item = f"payment {p.id}" if p.amount > 0 else f"paid out {p.id}"
-        # It is this company's from the day on which it was first put to use.
-        day = min((a.posted_on for a in p.allocations), default=p.paid_on)
-        yield p.currency, day, item, -p.amount
-        for a in p.allocations:
-            is_others = a.invoice and a.invoice.participant_id != company.id
-            if is_others or a.use in (Use.TO_DEPOSIT, Use.SET_ASIDE):
-                yield a.currency, a.posted_on, f"put to other use from payment {p.id}", a.amount
-    own_ids = {p.id for p in payments}
-    own = Allocation.invoice.has(participant_id=company.id)
-    for a in scalars(
-        select(Allocation).where(own, Allocation.use != Use.NETTING).order_by(Allocation.id)
-    ):
-        if a.payment_id not in own_ids:
-            yield a.currency, a.posted_on, f"{a.use} {a.invoice and a.invoice.number}", -a.amount
+class _Movement(NamedTuple):
+    """A row of an account statement. A positive amount adds to what the participant owes."""
+
+    currency: str
+    day: date
+    item: str | Text
+    amount: Decimal
+
+
+def _movements(tx: Tx, company: Participant) -> Iterator[_Movement]:
+    documents = select(Invoice).where(Invoice.participant_id == company.id)
+    for invoice in tx.session.scalars(documents.order_by(Invoice.id)):
+        gross = invoice.currency.exact(invoice.gross)
+        yield _Movement(invoice.currency, invoice.issued_on, invoice.number, gross)
+    own_payments = select(Payment).where(Payment.participant_id == company.id)
+    payment_ids = set()
+    for payment in tx.session.scalars(own_payments.order_by(Payment.id)).all():
+        payment_ids.add(payment.id)
+        yield from _movements_of(payment)
+    settled = select(Allocation).where(
+        Allocation.invoice.has(participant_id=company.id), Allocation.use != Use.NETTING
+    )
+    for each in tx.session.scalars(settled.order_by(Allocation.id)):
+        if each.invoice and each.payment_id not in payment_ids:
+            item = Text("payment {number}", number=each.invoice.number)
+            if each.use is Use.FROM_DEPOSIT:
+                item = Text("from_deposit {number}", number=each.invoice.number)
+            yield _Movement(each.currency, each.posted_on, item, -each.amount)
+
+
+def _movements_of(payment: Payment) -> Iterator[_Movement]:
+    """A payment is on its participant's account from the day on which it was first put to use."""
+    item = _payment_name(payment.id) if payment.amount > 0 else Text("paid out {id}", id=payment.id)
+    day = min((each.posted_on for each in payment.allocations), default=payment.paid_on)
+    yield _Movement(payment.currency, day, item, -payment.amount)
+    for each in payment.allocations:
+        pays_another = each.invoice and each.invoice.participant_id != payment.participant_id
+        if pays_another or each.use in (Use.TO_DEPOSIT, Use.SET_ASIDE):
+            item = Text("put to other use from payment {id}", id=payment.id)
+            yield _Movement(each.currency, each.posted_on, item, each.amount)
 
 
 @query(Permission.READ_INVOICES)
@@ -142,16 +168,16 @@ def account_statement(tx: Tx, period: Period, participant: str | None = None) ->
     if not (participant or tx.actor.participant_id):
         raise Invalid.at("participant", "missing_value", Text("Choose a participant."))
     company = participants.load(tx, participant) if participant else participants.own(tx)
-    movements = sorted(_movements(tx, company), key=lambda each: each[:2])
+    movements = sorted(_movements(tx, company), key=lambda each: (each.currency, each.day))
     report = Report("account", ("currency", "day", "item", "amount", "balance"), is_ordered=True)
-    for currency in dict.fromkeys(each[0] for each in movements):
-        own = [each[1:] for each in movements if each[0] == currency]
-        balance = sum((amount for day, _, amount in own if day < period.first_day), Decimal(0))
-        report.add(currency, period.first_day, "opening balance", None, balance)
-        for day, item, amount in own:
-            if period.first_day <= day <= period.last_day:
-                balance += amount
-                report.add(currency, day, item, amount, balance)
+    for currency in dict.fromkeys(each.currency for each in movements):
+        own = [each for each in movements if each.currency == currency]
+        balance = sum((each.amount for each in own if each.day < period.first_day), Decimal(0))
+        report.add(currency, period.first_day, Text("opening balance"), None, balance)
+        for each in own:
+            if period.first_day <= each.day <= period.last_day:
+                balance += each.amount
+                report.add(*each, balance)
     return report
 
 
@@ -169,8 +195,8 @@ def open_items(tx: Tx, day: date | None = None) -> Report:
     found = select(Invoice).where(Invoice.unsettled() | changed, Invoice.issued_on <= day)
     totals: dict[tuple[str, str, Currency], list[int]] = defaultdict(lambda: [0] * (len(_AGES) + 1))
     for each in tx.session.scalars(found):
-        if owed := each.open_amount + int(since[each.id].scaleb(each.currency.decimals)):
-            late = (day - each.payable_by).days if owed > 0 else 0
+        if owed := each.open_amount + minor_units(since[each.id], each.currency):
+            late = replace(each.receivable, open_amount=owed).days_overdue(day)
             key = (each.participant.name, each.participant.eic, each.currency)
             totals[key][sum(late > most for most in _AGES.values())] += owed
     report = Report("open-items", ("participant", "eic", "currency", *_AGES, "older", "total"))
@@ -191,7 +217,7 @@ def open_totals(tx: Tx) -> list[OpenTotal]:
     """What is overdue, not yet due and to be paid out, in each currency."""
     amounts: dict[tuple[Currency, str], list[int]] = defaultdict(list)
     for each in tx.session.scalars(select(Invoice).where(Invoice.unsettled())):
-        status = each.status_on(tx.today) if each.open_amount > 0 else "credit"
+        status = each.receivable.payment_state(tx.today) if each.open_amount > 0 else "credit"
         amounts[each.currency, status].append(each.open_amount)
     return [OpenTotal(*key, len(own), sum(own)) for key, own in sorted(amounts.items())]
 

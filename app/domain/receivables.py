@@ -1,0 +1,371 @@
+"""What is owed on issued documents: their state, credits, matching, netting, bans and postings.
+
+Use cases load the inputs and store the answers. An `int` amount is in minor units. A `Decimal`
+is money as a bank booked it, which may hold fillér or be in a currency that we never bill.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import ROUND_DOWN, Decimal
+from enum import StrEnum
+from typing import NamedTuple
+
+from app.domain import arrears
+from app.domain.calendar import Calendar
+from app.domain.errors import Conflict, Forbidden, Invalid
+from app.domain.invoices import IncomeAccount, Kind
+from app.domain.money import Currency
+from app.domain.payments import Use
+from app.domain.periods import Period
+from app.domain.rulebook import Rulebook
+from app.domain.text import Text
+from app.domain.vat import vat_on
+
+
+def minor_units(amount: Decimal, currency: Currency) -> int:
+    """A stored amount that was put to a document. Only whole minor units ever are."""
+    minor = currency.minor(amount)
+    if minor is None:
+        raise AssertionError(f"{amount} {currency} is no whole number of minor units")
+    return minor
+
+
+# How much can still be credited
+
+
+class Amounts(NamedTuple):
+    net: int
+    vat: int
+
+
+class Credit(NamedTuple):
+    """What one credit note took off, in positive amounts: as compensation, or as a correction."""
+
+    net: int
+    vat: int
+    compensates: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Creditable:
+    """A document and its credits, which together never exceed it.
+
+    When an invoice is replaced, its compensation stands and counts against the replacement.
+    `earlier_credits` are those of all the invoices that this one replaces.
+    """
+
+    number: str
+    kind: Kind
+    currency: Currency
+    net: int
+    vat: int
+    credits: Sequence[Credit] = ()
+    earlier_credits: Sequence[Credit] = ()
+
+    def left(self, *, for_reissue: bool = False) -> Amounts:
+        """What can still be credited. For a reissue, compensation passes to the replacement."""
+        if for_reissue:
+            taken = [each for each in self.credits if not each.compensates]
+        else:
+            taken = [*self.credits, *(each for each in self.earlier_credits if each.compensates)]
+        net = self.net - sum(each.net for each in taken)
+        if self.kind is Kind.CREDIT_NOTE or net <= 0:
+            return Amounts(0, 0)
+        return Amounts(net, self.vat - sum(each.vat for each in taken))
+
+    @property
+    def is_fully_credited(self) -> bool:
+        return self.kind is not Kind.CREDIT_NOTE and not self.left().net
+
+    @property
+    def can_be_replaced(self) -> bool:
+        """Only an invoice that corrections alone have cancelled can be issued again."""
+        return self.kind is Kind.INVOICE and not self.left(for_reissue=True).net
+
+    def grant(self, net: int, vat_percent: Decimal | None, *, for_reissue: bool = False) -> Amounts:
+        """As much of a new credit as is left, with its VAT.
+
+        The last credit takes the rest of the VAT, since parts that are rounded one by one could
+        leave a cent of it on a cancelled invoice.
+        """
+        left = self._require_left(for_reissue)
+        if net >= left.net:
+            return left
+        vat = vat_on(net, vat_percent) if vat_percent else 0
+        return Amounts(net, min(vat, max(left.vat, 0)))
+
+    def correction(self, net: Decimal | None, *, for_reissue: bool = False) -> int:
+        """The amount that a clerk asks to credit, or all that is left. Too much is refused."""
+        left = self._require_left(for_reissue).net
+        amount = left if net is None else self.currency.minor(net)
+        if amount is None or not 0 < amount <= left:
+            message = Text("Give an exact amount up to {left}.", left=self.currency.shown(left))
+            raise Invalid.at("net", "bad_amount", message)
+        if for_reissue and (amount != left or self.kind is not Kind.INVOICE):
+            message = Text("Only an invoice that is cancelled whole can be issued again.")
+            raise Invalid.at("reissue", "cannot_reissue", message)
+        return amount
+
+    def _require_left(self, for_reissue: bool) -> Amounts:
+        left = self.left(for_reissue=for_reissue)
+        if not left.net:
+            detail = Text("Nothing is left to credit on {number}.", number=self.number)
+            raise Conflict("nothing_to_credit", detail)
+        return left
+
+
+# A document's state
+
+
+class State(StrEnum):
+    OPEN = "open"
+    OVERDUE = "overdue"
+    PAID = "paid"
+    CANCELLED = "cancelled"
+
+
+@dataclass(frozen=True, slots=True)
+class Receivable:
+    """An issued document as it stands now. The amounts of a credit note are negative."""
+
+    number: str
+    kind: Kind
+    participant_id: int
+    rulebook: Rulebook
+    delivery: Period
+    gross: int
+    open_amount: int
+    payable_by: date
+    paid_on: date | None = None
+    # A credit note that is set against the next invoice, not paid out.
+    nets: bool = False
+    is_ban_waived: bool = False
+
+    @property
+    def currency(self) -> Currency:
+        return self.rulebook.currency
+
+    @property
+    def issuer(self) -> str:
+        return self.rulebook.billing.issuer
+
+    def payment_state(self, today: date) -> State:
+        """By its open amount alone, so a cancelled invoice counts as paid."""
+        if not self.open_amount:
+            return State.PAID
+        return State.OVERDUE if self.days_overdue(today) else State.OPEN
+
+    def state(self, today: date, creditable: Creditable) -> State:
+        return State.CANCELLED if creditable.is_fully_credited else self.payment_state(today)
+
+    def days_overdue(self, today: date) -> int:
+        """What we owe is never overdue."""
+        return max((today - self.payable_by).days, 0) if self.open_amount > 0 else 0
+
+    @property
+    def was_paid_late(self) -> bool:
+        return self.paid_on is not None and self.paid_on > self.payable_by
+
+    @property
+    def bears_interest(self) -> bool:
+        """Interest is charged once a late invoice is paid in full, and never on interest."""
+        has_rate = self.rulebook.arrears.interest_base != "none"
+        return self.kind is Kind.INVOICE and self.was_paid_late and has_rate
+
+    @property
+    def banned_from(self) -> date | None:
+        """The first day without bidding, if it stays unpaid. Only an invoice brings a ban."""
+        if self.kind is not Kind.INVOICE or self.is_ban_waived:
+            return None
+        return arrears.ban_from(self.rulebook.arrears, self.payable_by, self.delivery)
+
+    @property
+    def forfeit_from(self) -> date | None:
+        """The first day on which the office may take rights back, if it stays unpaid."""
+        if self.kind is not Kind.INVOICE:
+            return None
+        return arrears.forfeit_from(self.rulebook.arrears, self.payable_by, self.delivery)
+
+
+def last_day_paid(allocations: Iterable[tuple[date, int]]) -> date | None:
+    """The day on which a settled document counts as paid. An undone match cancels out."""
+    by_day: dict[date, int] = defaultdict(int)
+    for day, amount in allocations:
+        by_day[day] += amount
+    return max((day for day, amount in by_day.items() if amount), default=None)
+
+
+# Matching payments
+
+
+class Remainder(NamedTuple):
+    """The part of a payment that is not yet put to any use. Money that went out is negative."""
+
+    amount: Decimal
+    currency: str
+
+    def settles(self, document: Receivable) -> int:
+        """How much of it can be put to a document. A fraction of a minor unit stays behind.
+
+        Money in pays an invoice. Money out pays a credit note, or is a payment that bounced.
+        """
+        currency = document.currency
+        if self.currency != currency:
+            return 0
+        whole = minor_units(self.amount.quantize(currency.exact(1), ROUND_DOWN), currency)
+        if whole > 0:
+            return max(min(whole, document.open_amount), 0)
+        return max(whole, document.open_amount - max(document.gross, 0))
+
+    def suits(self, document: Receivable) -> bool:
+        """Whether the document waits for money in this currency and this direction."""
+        return self.currency == document.currency and document.open_amount * self.amount > 0
+
+
+class Match(NamedTuple):
+    """The documents that a payment is put to. `misdirected` is one of another account's issuer."""
+
+    documents: Sequence[Receivable] = ()
+    misdirected: Receivable | None = None
+
+
+def match(payment: Remainder, named: Iterable[Receivable], holders: Collection[str]) -> Match:
+    """One open document that is named takes any amount. Several must add up to the payment.
+
+    `holders` are the issuers whose account the payment is on, if that is known.
+    """
+    documents = [each for each in named if payment.suits(each)]
+    for each in documents:
+        if holders and each.issuer not in holders:
+            return Match(misdirected=each)
+    total = sum(each.currency.exact(each.open_amount) for each in documents)
+    one_debtor = len({each.participant_id for each in documents}) == 1
+    if len(documents) == 1 or (one_debtor and total == payment.amount):
+        return Match(documents)
+    return Match()
+
+
+# Netting
+
+
+def netting(owed: int, credit_notes: Iterable[Receivable]) -> list[tuple[Receivable, int]]:
+    """How much of each credit note, in the order given, is set against an amount that is owed."""
+    netted = []
+    for credit_note in credit_notes:
+        amount = min(-credit_note.open_amount, owed)
+        if amount > 0:
+            netted.append((credit_note, amount))
+            owed -= amount
+    return netted
+
+
+def nets_against_next(credit_note: Receivable, rulebook: Rulebook) -> bool:
+    """Whether a credit note is set against its participant's next invoice under a rulebook."""
+    same_terms = (credit_note.rulebook.id, credit_note.currency) == (rulebook.id, rulebook.currency)
+    return credit_note.nets and same_terms
+
+
+# Bans
+
+
+def _counts_under(document: Receivable, rulebook: Rulebook) -> bool:
+    """A ban comes from a rulebook, so it holds for the bids and rights under that rulebook."""
+    return document.rulebook.id == rulebook.id
+
+
+def bidding_ban(documents: Iterable[Receivable], rulebook: Rulebook, day: date) -> Forbidden | None:
+    """Why a participant with these documents may not bid on a day, if there is a reason."""
+    for each in documents:
+        first_day = each.banned_from if each.days_overdue(day) else None
+        if first_day and first_day <= day and _counts_under(each, rulebook):
+            detail = Text(
+                "Invoice {number} was due on {day}. You can bid again once it is paid ({article}).",
+                number=each.number,
+                day=each.payable_by,
+                article=each.rulebook.article("bidding_ban"),
+            )
+            return Forbidden("in_arrears", detail)
+    return None
+
+
+def nomination_ban(
+    documents: Iterable[Receivable], rulebook: Rulebook, calendar: Calendar, today: date
+) -> Forbidden | None:
+    """Why a participant may not nominate today. The ban ends on the working day after payment."""
+    if not rulebook.arrears.nomination_ban:
+        return None
+    for each in documents:
+        if each.kind is not Kind.INVOICE or each.is_ban_waived or not _counts_under(each, rulebook):
+            continue
+        just_paid = each.paid_on and each.was_paid_late and today < calendar.after(each.paid_on)
+        if each.days_overdue(today) or just_paid:
+            detail = Text(
+                "Invoice {number} was due on {day}. You can nominate again from the working day "
+                "after it is paid ({article}).",
+                number=each.number,
+                day=each.payable_by,
+                article=rulebook.article("nomination_ban"),
+            )
+            return Forbidden("in_arrears", detail)
+    return None
+
+
+# The journal's postings
+
+BANK = Text("bank")
+DEPOSITS = Text("deposits held")
+OTHER = Text("other")
+RECEIVABLES = Text("receivables")
+UNASSIGNED = Text("unassigned payments")
+# Debit and credit. Netting, refunds and voids move money within one account, so they post nothing.
+_ACCOUNTS_BY_USE = {
+    Use.PAYMENT: (UNASSIGNED, RECEIVABLES),
+    Use.FROM_DEPOSIT: (DEPOSITS, RECEIVABLES),
+    Use.TO_DEPOSIT: (UNASSIGNED, DEPOSITS),
+    Use.SET_ASIDE: (UNASSIGNED, OTHER),
+}
+
+
+class Posting(NamedTuple):
+    """One account is debited and another credited, by an amount above 0."""
+
+    debit: Text
+    credit: Text
+    amount: Decimal
+
+
+def _posted(debit: Text, credit: Text, amount: Decimal) -> Iterator[Posting]:
+    """A negative amount changes sides, and 0 posts nothing."""
+    if amount > 0:
+        yield Posting(debit, credit, amount)
+    elif amount < 0:
+        yield Posting(credit, debit, -amount)
+
+
+def document_postings(
+    income_account: IncomeAccount, border: str, issuer: str, amounts: Amounts, currency: Currency
+) -> Iterator[Posting]:
+    income = {
+        IncomeAccount.SALES: Text("auction income {border}", border=border),
+        IncomeAccount.COMPENSATION: Text("compensation {border}", border=border),
+        IncomeAccount.INTEREST: Text("interest income"),
+    }[income_account]
+    vat_payable = Text("VAT payable {issuer}", issuer=issuer)
+    yield from _posted(RECEIVABLES, income, currency.exact(amounts.net))
+    yield from _posted(RECEIVABLES, vat_payable, currency.exact(amounts.vat))
+
+
+def payment_postings(amount: Decimal) -> Iterator[Posting]:
+    return _posted(BANK, UNASSIGNED, amount)
+
+
+def allocation_postings(use: Use, amount: Decimal) -> Iterator[Posting]:
+    if use in _ACCOUNTS_BY_USE:
+        yield from _posted(*_ACCOUNTS_BY_USE[use], amount)
+
+
+def deposit_postings(cents: int) -> Iterator[Posting]:
+    """For a deposit that was entered as a bank movement of its own."""
+    return _posted(BANK, DEPOSITS, Currency.EUR.exact(cents))
