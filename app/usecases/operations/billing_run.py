@@ -115,6 +115,12 @@ def run_billing(call: Call) -> BillingRun:
     return {"issued": issued, "held_back": held_back}
 
 
+def issue_due(call: Call) -> str | None:
+    """The timed step. A document that is held back is no failure: finance sees it, and why."""
+    issued = run_billing(call)["issued"]
+    return f"{len(issued)} documents issued" if issued else None
+
+
 @command(Permission.BILL)
 def correct_invoice(
     tx: Tx, invoice_id: int, reason: str, net: Decimal | None = None, reissue: bool = False

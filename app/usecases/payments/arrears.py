@@ -1,8 +1,9 @@
 """Overdue invoices: reminders, waiving a ban, and drawing on a deposit."""
 
 from collections.abc import Sequence
+from datetime import date
 
-from sqlalchemy import Select
+from sqlalchemy import Select, func, select
 
 from app.db.tables.billing import Invoice
 from app.domain.access import Permission
@@ -10,6 +11,7 @@ from app.domain.errors import Conflict
 from app.domain.messages import Topic
 from app.domain.money import Currency
 from app.domain.payments import Use
+from app.domain.periods import DAY
 from app.domain.receivables import State
 from app.domain.text import Text
 from app.usecases.billing import allocations, invoices
@@ -77,6 +79,17 @@ def remind(tx: Tx, invoice_id: int) -> None:
 
 def unreminded(tx: Tx) -> Select[Invoice]:
     return debts.overdue(tx).where(Invoice.reminded_on.is_(None))
+
+
+def reminders_are_due(tx: Tx) -> bool:
+    return bool(tx.session.scalar(select(unreminded(tx).exists())))
+
+
+def next_reminder_day(tx: Tx) -> date | None:
+    """The first day after today on which an invoice that stays unpaid becomes overdue."""
+    not_yet_overdue = (Invoice.open_amount > 0, Invoice.payable_by >= tx.today)
+    due_on = tx.session.scalar(select(func.min(Invoice.payable_by)).where(*not_yet_overdue))
+    return due_on + DAY if due_on else None
 
 
 @command(Permission.BILL)
