@@ -123,7 +123,7 @@ class Document:
         return None
 
     def stored(self) -> dict[str, Any]:
-        """As plain JSON values."""
+        """As plain JSON values. This is part of the stored format."""
         return asdict(self, dict_factory=lambda pairs: {key: _plain(v) for key, v in pairs})
 
     @classmethod

@@ -36,9 +36,9 @@ class Series(StrEnum):
         if low <= value <= high:
             return None
         return Text(
-            "{value} is no plausible {label}. Give one from {low} to {high}.",
+            "{value} is no plausible {rate}. Give one from {low} to {high}.",
             value=f"{value:f}",
-            label=self.label,
+            rate=self.label,
             low=low,
             high=high,
         )

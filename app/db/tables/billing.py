@@ -55,7 +55,7 @@ class Counter(Base):
 
 
 class Invoice(Sealed):
-    """Any document. The amounts of a credit note are negative."""
+    """An invoice, a credit note or an interest notice. A credit note's amounts are negative."""
 
     __tablename__ = "invoices"
     watched_columns = ("nets", "payable_by", "paid_on", "ban_waiver", "forfeited_at")
@@ -114,7 +114,7 @@ class Invoice(Sealed):
 
     @classmethod
     def unsettled(cls) -> ColumnElement[bool]:
-        """As two ranges in a subquery, so that the index is used whatever the order."""
+        """The open amount is not 0. As two ranges in a subquery, any order uses the index."""
         own = aliased(cls)
         ranges = (select(own.id).where(side) for side in (own.open_amount > 0, own.open_amount < 0))
         return cls.id.in_(union_all(*ranges))

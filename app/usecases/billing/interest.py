@@ -40,35 +40,33 @@ def _mark_billed(invoice: Invoice, _: Invoice | None) -> None:
     invoice.interest_pending = False
 
 
-def _stretches(tx: Tx, invoice: Invoice) -> list[Stretch]:
+def _late_stretches(tx: Tx, invoice: Invoice) -> list[Stretch]:
     """What a correction took off was never owed, so it bears no interest."""
-    own, calendar = invoice.rulebook.arrears, calendar_of(tx, invoice.border)
-    corrections = {each.number for each in invoices.following(tx, invoice) if not each.compensates}
+    arrears, calendar = invoice.rulebook.arrears, calendar_of(tx, invoice.border)
+    corrections = {each.number for each in invoices.follow_ups(tx, invoice) if not each.compensates}
     owed, paid = invoice.gross, []
     for each in allocations.allocations_to(tx, invoice):
         if each.use is Use.NETTING and each.note in corrections:
             owed -= each.minor_amount
         else:
             paid.append((each.day, each.minor_amount))
-    base = cache(partial(rates.rate_on, tx, Series(own.interest_base)))
+    base = cache(partial(rates.rate_on, tx, Series(arrears.interest_base)))
     return rules.late_stretches(
         owed,
         invoice.payable_by,
         paid,
-        lambda day: base(rules.fixing_day(own, calendar, day)) + own.interest_margin,
+        lambda day: base(rules.fixing_day(arrears, calendar, day)) + arrears.interest_margin,
     )
 
 
 def _describe(tx: Tx, invoice: Invoice) -> BillableItem | None:
-    own, currency = invoice.rulebook.arrears, invoice.currency
-    stretches = _stretches(tx, invoice)
-    amount, fee = (
-        rules.interest(stretches, own.interest_year_days),
-        own.late_fee * 10**currency.decimals,
-    )
+    arrears, currency = invoice.rulebook.arrears, invoice.currency
+    stretches = _late_stretches(tx, invoice)
+    amount = rules.interest(stretches, arrears.interest_year_days)
+    fee = arrears.late_fee * 10**currency.decimals
     # An invoice can be paid late twice, if its first payment bounced.
     charged = sum(
-        each.net for each in invoices.following(tx, invoice) if each.kind is Kind.INTEREST
+        each.net for each in invoices.follow_ups(tx, invoice) if each.kind is Kind.INTEREST
     )
     parts = (
         ("Késedelmi kamat", "Late interest", amount),
@@ -79,8 +77,8 @@ def _describe(tx: Tx, invoice: Invoice) -> BillableItem | None:
         return None
     calendar = billing_calendar(tx, invoice.rulebook, invoice.border)
     due_on = calendar.due_after(tx.today)
-    if own.interest_due_days:
-        due_on = calendar.rolled(tx.today + DAY * own.interest_due_days)
+    if arrears.interest_due_days:
+        due_on = calendar.rolled(tx.today + DAY * arrears.interest_due_days)
     return BillableItem(
         kind=Kind.INTEREST,
         rulebook_text=invoice.rulebook_text,
@@ -90,7 +88,11 @@ def _describe(tx: Tx, invoice: Invoice) -> BillableItem | None:
         delivery=invoice.delivery,
         supplied_on=stretches[-1].days.last_day,
         due_on=due_on,
-        lines=[Line.lump_sum(hu, en, invoice.number, net) for hu, en, net in parts if net],
+        lines=[
+            Line.lump_sum(hungarian, english, invoice.number, net)
+            for hungarian, english, net in parts
+            if net
+        ],
         annexes=[_annex(invoice, stretches)],
         original=invoice,
     )

@@ -20,7 +20,7 @@ from app.formats.archives import zipped
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, query
 
-MOST_IN_ONE_FILE = 2000
+MAX_DOCUMENTS_IN_FILE = 2000
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +54,7 @@ class InvoiceView:
 
 
 def visible(tx: Tx) -> Select[Invoice]:
+    """A participant's users see its own documents, and staff see all."""
     if tx.actor.participant_id is None:
         return select(Invoice)
     return select(Invoice).where(Invoice.participant_id == tx.actor.participant_id)
@@ -63,17 +64,17 @@ def load(tx: Tx, invoice_id: int) -> Invoice:
     statement = visible(tx).where(Invoice.id == invoice_id).options(undefer(Invoice.content))
     if invoice := tx.session.scalar(statement):
         return invoice
-    raise NotFound(Text("There is no invoice {invoice_id}.", invoice_id=invoice_id))
+    raise NotFound(Text("There is no invoice {id}.", id=invoice_id))
 
 
-def following(tx: Tx, original: Invoice) -> Sequence[Invoice]:
+def follow_ups(tx: Tx, original: Invoice) -> Sequence[Invoice]:
     """The credit notes and interest notices that name a document."""
     named = select(Invoice).where(Invoice.original_id == original.id).order_by(Invoice.id)
     return tx.session.scalars(named).all()
 
 
 def credit_notes_for(tx: Tx, original: Invoice) -> list[Invoice]:
-    return [each for each in following(tx, original) if each.kind is Kind.CREDIT_NOTE]
+    return [each for each in follow_ups(tx, original) if each.kind is Kind.CREDIT_NOTE]
 
 
 def creditable(tx: Tx, invoice: Invoice) -> Creditable:
@@ -130,16 +131,16 @@ def filtered(tx: Tx, wanted: InvoiceFilter) -> Select[Invoice]:
     return statement
 
 
-def all_of(tx: Tx, statement: Select[Invoice]) -> Sequence[Invoice]:
-    found = tx.session.scalars(statement.order_by(Invoice.id).limit(MOST_IN_ONE_FILE + 1)).all()
-    if len(found) > MOST_IN_ONE_FILE:
-        raise TooLarge(
-            "too_many",
-            Text(
-                "A file holds {most_in_one_file} documents. Narrow the filter.",
-                most_in_one_file=MOST_IN_ONE_FILE,
-            ),
+def for_one_file(tx: Tx, statement: Select[Invoice]) -> Sequence[Invoice]:
+    """The documents found, in their order. More than one download holds is refused."""
+    found = tx.session.scalars(
+        statement.order_by(Invoice.id).limit(MAX_DOCUMENTS_IN_FILE + 1)
+    ).all()
+    if len(found) > MAX_DOCUMENTS_IN_FILE:
+        detail = Text(
+            "A file holds {count} documents. Narrow the filter.", count=MAX_DOCUMENTS_IN_FILE
         )
+        raise TooLarge("too_many", detail)
     return found
 
 
@@ -180,7 +181,7 @@ def get_invoice(tx: Tx, invoice_id: int) -> InvoiceView:
         invoice,
         invoice.receivable.payment_state(tx.today),
         tx.session.scalars(allocations.order_by(Allocation.id)).all(),
-        [*original, *following(tx, invoice)],
+        [*original, *follow_ups(tx, invoice)],
         tx.session.scalars(objections.order_by(Objection.id)).all(),
         replaces=load(tx, invoice.replaces_id) if invoice.replaces_id else None,
         replaced_by=_replacement(tx, invoice),
@@ -197,7 +198,7 @@ def pdf_of(tx: Tx, invoice_id: int) -> tuple[bytes, str]:
 
 @query(Permission.READ_INVOICES)
 def pdfs_of(tx: Tx, wanted: InvoiceFilter) -> tuple[bytes, str]:
-    found = all_of(tx, filtered(tx, wanted))
+    found = for_one_file(tx, filtered(tx, wanted))
     stored = select(Invoice.number, Invoice.pdf).where(Invoice.id.in_([each.id for each in found]))
     rows = tx.session.execute(stored.order_by(Invoice.id).execution_options(yield_per=50))
     return zipped((f"{number}.pdf", pdf) for number, pdf in rows), "invoices.zip"

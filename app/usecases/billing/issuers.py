@@ -1,7 +1,6 @@
 """The offices that issue invoices."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from sqlalchemy import select
 
@@ -12,7 +11,13 @@ from app.domain.invoices import Party
 from app.domain.text import Text
 from app.usecases.frame.service import Tx, command, query
 
-OFFICES = {"HU": "Hungarian", "AT": "Austrian", "SK": "Slovak"}
+# The countries whose offices issue documents, and what holds those back until their details exist.
+_NOT_FILLED_IN = {
+    "HU": Text("The Hungarian office's details are not filled in. Enter them under Issuers."),
+    "AT": Text("The Austrian office's details are not filled in. Enter them under Issuers."),
+    "SK": Text("The Slovak office's details are not filled in. Enter them under Issuers."),
+}
+OFFICES = tuple(_NOT_FILLED_IN)
 
 
 def specimens() -> list[Issuer]:
@@ -51,11 +56,7 @@ def specimens() -> list[Issuer]:
 def seller(tx: Tx, country: str) -> Party:
     issuer = tx.session.get(Issuer, country)
     if issuer is None:
-        detail = Text(
-            "The {offices} office's details are not filled in. Enter them under Issuers.",
-            offices=OFFICES[country],
-        )
-        raise Conflict("issuer_missing", detail)
+        raise Conflict("issuer_missing", _NOT_FILLED_IN[country])
     return Party(
         issuer.name,
         issuer.address,
@@ -75,15 +76,37 @@ def list_issuers(tx: Tx) -> Mapping[str, Issuer | None]:
 
 
 @command(Permission.BILL)
-def set_issuer(tx: Tx, /, country: str, **details: Any) -> None:
+def set_issuer(
+    tx: Tx,
+    country: str,
+    *,
+    name: str,
+    address: str,
+    tax_number: str,
+    vat_id: str,
+    bank: str,
+    iban: str,
+    bic: str | None = None,
+) -> None:
     """Documents issued earlier keep the details that they were issued with."""
     if country not in OFFICES:
         raise NotFound(Text("There is no issuer in {country}.", country=quoted(country)))
-    if not str(details["vat_id"]).startswith(country):
+    if not vat_id.startswith(country):
         raise Invalid.at(
             "vat_id",
             "bad_vat_id",
             Text("This office's VAT number starts with {country}.", country=country),
         )
-    tx.session.merge(Issuer(country=country, **details))
+    issuer = Issuer(
+        country=country,
+        name=name,
+        address=address,
+        tax_number=tax_number,
+        vat_id=vat_id,
+        bank=bank,
+        iban=iban,
+        bic=bic,
+    )
+    tx.session.merge(issuer)
+    details = {column: getattr(issuer, column) for column in Issuer.watched_columns}
     tx.audit("issuer.set", country, **details)

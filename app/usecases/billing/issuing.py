@@ -40,7 +40,7 @@ def _tax(tx: Tx, item: BillableItem) -> Tax:
 
 
 def compose(tx: Tx, item: BillableItem) -> Document:
-    """The document without its number. A missing rate or issuer raises `Conflict`."""
+    """The document without its number. A missing rate, issuer or tax number raises `Conflict`."""
     corrects = item.original if item.kind is Kind.CREDIT_NOTE else None
     seller = issuers.seller(tx, item.rulebook.billing.issuer)
     buyer = corrects.document.buyer if corrects else participants.party(item.participant)
@@ -82,9 +82,9 @@ def _limited(tx: Tx, credit_note: Document, original: Invoice, for_reissue: bool
 
 
 def _next_number(tx: Tx, document: Document) -> str:
-    """What bears no VAT is no invoice in law, and would leave gaps among the invoices."""
-    kind = "" if document.tax.treatment else INTEREST_SERIES
-    series = f"{document.seller.country}{kind}-{tx.today.year}"
+    """Interest notices are no invoices in law. Their own series leaves no gaps among those."""
+    suffix = "" if document.tax.treatment else INTEREST_SERIES
+    series = f"{document.seller.country}{suffix}-{tx.today.year}"
     counter = tx.session.get(Counter, series) or Counter(series=series, last=0)
     counter.last += 1
     tx.session.add(counter)
@@ -111,7 +111,7 @@ def issue(tx: Tx, item: BillableItem) -> Invoice:
     tx.audit("invoice.issued", invoice.number, [invoice], participant=item.participant.eic)
     tx.session.flush()
     allocations.net(tx, invoice, credit_notes)
-    _tell(tx, invoice)
+    _tell_participant(tx, invoice)
     return invoice
 
 
@@ -142,14 +142,23 @@ def _row(item: BillableItem, document: Document) -> Invoice:
     )
 
 
-def _tell(tx: Tx, invoice: Invoice) -> None:
+def _tell_participant(tx: Tx, invoice: Invoice) -> None:
     number, shown = invoice.number, invoice.currency.shown
-    subject = {
-        Kind.INVOICE: Text("Invoice {number}", number=number),
-        Kind.CREDIT_NOTE: Text("Credit note {number}", number=number),
-        Kind.INTEREST: Text("Interest notice {number}", number=number),
+    gross = shown(invoice.gross)
+    subject, body = {
+        Kind.INVOICE: (
+            Text("Invoice {number}", number=number),
+            Text("Invoice {number} is issued, for {amount}.", number=number, amount=gross),
+        ),
+        Kind.CREDIT_NOTE: (
+            Text("Credit note {number}", number=number),
+            Text("Credit note {number} is issued, for {amount}.", number=number, amount=gross),
+        ),
+        Kind.INTEREST: (
+            Text("Interest notice {number}", number=number),
+            Text("Interest notice {number} is issued, for {amount}.", number=number, amount=gross),
+        ),
     }[invoice.kind]
-    body = Text("{subject} is issued, for {gross}.", subject=subject, gross=shown(invoice.gross))
     if invoice.open_amount > 0:
         due = Text(
             "{amount} is due on {day}.", amount=shown(invoice.open_amount), day=invoice.due_on

@@ -38,7 +38,7 @@ def _visible(tx: Tx) -> Select[Objection]:
 def _load(tx: Tx, objection_id: int) -> Objection:
     if objection := tx.session.scalar(_visible(tx).where(Objection.id == objection_id)):
         return objection
-    raise NotFound(Text("There is no objection {objection_id}.", objection_id=objection_id))
+    raise NotFound(Text("There is no objection {id}.", id=objection_id))
 
 
 @command(Permission.BILL)

@@ -15,7 +15,7 @@ from app.domain.text import Text
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query
 
-_QUOTE_LASTS = 7 * DAY
+_MAX_QUOTE_AGE = 7 * DAY
 
 
 def vat_series(issuer: str) -> Series:
@@ -24,24 +24,26 @@ def vat_series(issuer: str) -> Series:
 
 def rate_on(tx: Tx, series: Series, day: date) -> Decimal:
     """The latest value on or before a day; a daily quote must also be recent."""
-    oldest = day - _QUOTE_LASTS if series.is_quoted_daily else date.min
+    oldest = day - _MAX_QUOTE_AGE if series.is_quoted_daily else date.min
     latest = select(Rate.value).where(Rate.series == series.value, Rate.day.between(oldest, day))
     value = tx.session.scalar(latest.order_by(Rate.day.desc()).limit(1))
     if value is not None:
         return value
     if tx.installation.sandbox and series in SAMPLES:
         return SAMPLES[series]
-    when = (
-        Text("from {first} to {last}", first=oldest, last=day)
-        if series.is_quoted_daily
-        else Text("on or before {day}", day=day)
+    detail = Text(
+        "There is no {rate} dated on or before {day}. Enter it under Rates.",
+        rate=series.label,
+        day=day,
     )
-    raise Conflict(
-        "rate_missing",
-        Text(
-            "There is no {label} dated {when}. Enter it under Rates.", label=series.label, when=when
-        ),
-    )
+    if series.is_quoted_daily:
+        detail = Text(
+            "There is no {rate} dated from {first} to {last}. Enter it under Rates.",
+            rate=series.label,
+            first=oldest,
+            last=day,
+        )
+    raise Conflict("rate_missing", detail)
 
 
 @query(Permission.READ_BOOKS)

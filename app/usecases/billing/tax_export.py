@@ -26,9 +26,10 @@ def _xml(tx: Tx, invoice: Invoice) -> bytes:
         modification = Modification(len(before), sum(len(each.document.lines) for each in before))
     buyer = document.buyer
     if buyer.country == HUNGARY and not (buyer.tax_number or buyer.vat_id):
-        # It may have been entered since, and a document never changes.
-        known = {name: getattr(invoice.participant, name) for name in ("tax_number", "vat_id")}
-        document = replace(document, buyer=replace(buyer, **known))
+        # The tax number may have been entered after the document was issued.
+        company = invoice.participant
+        buyer = replace(buyer, tax_number=company.tax_number, vat_id=company.vat_id)
+        document = replace(document, buyer=buyer)
     rate = Decimal(1)
     if invoice.currency is not Currency.HUF:
         rate = document.tax.huf_per_eur or rates.rate_on(tx, Series.EUR_HUF, dated.issued_on)
@@ -46,6 +47,8 @@ def nav_xml(tx: Tx, invoice_id: int) -> tuple[bytes, str]:
 
 @query(Permission.READ_BOOKS)
 def nav_archive(tx: Tx, wanted: InvoiceFilter) -> tuple[bytes, str]:
-    found = invoices.all_of(tx, invoices.filtered(tx, wanted).where(Invoice.issuer == HUNGARY))
+    found = invoices.for_one_file(
+        tx, invoices.filtered(tx, wanted).where(Invoice.issuer == HUNGARY)
+    )
     files = ((f"{each.number}.xml", _xml(tx, each)) for each in found if each.is_reported_to_nav)
     return zipped(files), "nav.zip"

@@ -1,7 +1,7 @@
-"""Credit notes for the compensation of curtailments."""
+"""Offers the compensation of curtailments to the billing run, as credit notes."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from datetime import date
 from functools import partial
 
@@ -32,21 +32,23 @@ def _pending(tx: Tx, participant_id: int | None) -> list[PendingItem]:
     )
     if participant_id:
         due = due.where(Compensation.right.has(participant_id=participant_id))
-    groups: dict[tuple[object, ...], list[Compensation]] = defaultdict(list)
+    groups: dict[tuple[Invoice | None, date, Hashable], list[Compensation]] = defaultdict(list)
     for row in tx.session.scalars(due.order_by(Compensation.id)).all():
-        charge = _charge_behind(tx, row)
-        if charge is None or charge.invoice_id or charge.dropped:
-            right = row.right
-            account = (right.participant_id, right.direction.border, right.auction.rulebook_text_id)
-            groups[charge and charge.invoice_id, row.month, account].append(row)
+        right, charge = row.right, _charge_behind(tx, row)
+        if charge and not (charge.invoice_id or charge.dropped):
+            continue  # It waits for the invoice that it will lower.
+        invoice_id = charge.invoice_id if charge else None
+        original = tx.session.get_one(Invoice, invoice_id) if invoice_id else None
+        account = (right.participant_id, right.direction.border, right.auction.rulebook_text_id)
+        groups[original, row.month, account].append(row)
     return [
         PendingItem(
             f"compensation {rows[0].id}",
             rows[0].right.participant,
-            partial(_describe, tx, rows, tx.session.get(Invoice, key[0]) if key[0] else None),
+            partial(_describe, tx, rows, original),
             partial(_mark_billed, tx, rows),
         )
-        for key, rows in groups.items()
+        for (original, _, _), rows in groups.items()
     ]
 
 
@@ -70,7 +72,7 @@ SOURCE = BillingSource(_pending, _next_day, before_reissue=_revive_lapsed)
 
 
 def _charge_behind(tx: Tx, row: Compensation) -> Charge | None:
-    """None for a right that was bought: its holder has no invoice of ours to correct."""
+    """The charge for a row's month. A right that was bought has none, and so no invoice."""
     covering = select(Charge).where(
         Charge.right_id == row.right_id,
         Charge.first_day <= month_end(row.month),

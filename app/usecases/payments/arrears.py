@@ -35,7 +35,7 @@ def list_arrears(
     return page.map(lambda invoice: debts.arrear_of(tx, invoice))
 
 
-def _overdue(tx: Tx, invoice_id: int) -> Invoice:
+def _load_overdue(tx: Tx, invoice_id: int) -> Invoice:
     invoice = invoices.load(tx, invoice_id)
     if invoice.receivable.payment_state(tx.today) is not State.OVERDUE:
         raise Conflict("not_overdue", Text("{number} is not overdue.", number=invoice.number))
@@ -46,26 +46,16 @@ def _remind(tx: Tx, invoice: Invoice) -> None:
     arrear, unpaid = debts.arrear_of(tx, invoice), invoice.currency.shown(invoice.open_amount)
     lines = [
         Text(
-            "{number} was due on {payable_by}, and {unpaid} is unpaid.",
+            "{number} was due on {day}, and {amount} is unpaid.",
             number=invoice.number,
-            payable_by=invoice.payable_by,
-            unpaid=unpaid,
+            day=invoice.payable_by,
+            amount=unpaid,
         )
     ]
-    if arrear.banned_from:
-        lines.append(
-            Text(
-                "From {banned_from} you cannot bid under its rules until it is paid.",
-                banned_from=arrear.banned_from,
-            )
-        )
-    if arrear.forfeit_from and not invoice.forfeited_at:
-        lines.append(
-            Text(
-                "From {forfeit_from} the office may take back your rights.",
-                forfeit_from=arrear.forfeit_from,
-            )
-        )
+    if day := arrear.banned_from:
+        lines.append(Text("From {day} you cannot bid under its rules until it is paid.", day=day))
+    if (day := arrear.forfeit_from) and not invoice.forfeited_at:
+        lines.append(Text("From {day} the office may take back your rights.", day=day))
     subject = Text("Reminder: {number} is overdue", number=invoice.number)
     messages.tell(tx, [invoice.participant_id], Topic.BILLING, subject, Text.lines(lines))
     invoice.reminded_on = tx.today
@@ -74,7 +64,7 @@ def _remind(tx: Tx, invoice: Invoice) -> None:
 
 @command(Permission.BILL)
 def remind(tx: Tx, invoice_id: int) -> None:
-    _remind(tx, _overdue(tx, invoice_id))
+    _remind(tx, _load_overdue(tx, invoice_id))
 
 
 def unreminded(tx: Tx) -> Select[Invoice]:
@@ -94,7 +84,7 @@ def next_reminder_day(tx: Tx) -> date | None:
 
 @command(Permission.BILL)
 def remind_all(tx: Tx) -> str | None:
-    """Each invoice gets one reminder by itself, on its first day overdue."""
+    """The timed step. Each invoice gets one automatic reminder, on its first day overdue."""
     found: Sequence[Invoice] = tx.session.scalars(unreminded(tx)).all()
     for invoice in found:
         _remind(tx, invoice)
@@ -103,7 +93,7 @@ def remind_all(tx: Tx) -> str | None:
 
 @command(Permission.RUN_AUCTIONS)
 def waive_ban(tx: Tx, invoice_id: int, reason: str) -> None:
-    invoice = _overdue(tx, invoice_id)
+    invoice = _load_overdue(tx, invoice_id)
     invoice.ban_waiver = reason
     body = Text(
         "{number} is still owed, but no longer bars you. Reason: {reason}",
@@ -116,7 +106,7 @@ def waive_ban(tx: Tx, invoice_id: int, reason: str) -> None:
 
 @command(Permission.BILL)
 def draw_deposit(tx: Tx, invoice_id: int) -> None:
-    invoice = _overdue(tx, invoice_id)
+    invoice = _load_overdue(tx, invoice_id)
     if not invoice.rulebook.participants.deposit_eur or invoice.currency is not Currency.EUR:
         raise Conflict(
             "no_deposit",
@@ -125,11 +115,6 @@ def draw_deposit(tx: Tx, invoice_id: int) -> None:
     amount = min(invoice.open_amount, deposits.balance(tx, invoice.participant_id))
     if not amount:
         raise Conflict("deposit_too_small", Text("The deposit is empty."))
-    deposits.book(
-        tx,
-        invoice.participant,
-        -amount,
-        tx.today,
-        Text("Drawn for {number}", number=invoice.number),
-    )
+    note = Text("Drawn for {number}", number=invoice.number)
+    deposits.book(tx, invoice.participant, -amount, tx.today, note)
     allocations.settle(tx, invoice, Use.FROM_DEPOSIT, amount, tx.today)

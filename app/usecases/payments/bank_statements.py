@@ -19,7 +19,7 @@ from app.usecases.frame.service import Tx, command
 from app.usecases.payments import payments
 
 # A clerk may enter the day of the advice, or the value day, where the bank books another.
-_DAYS_APART = timedelta(days=5)
+_MAX_DAYS_APART = timedelta(days=5)
 
 
 class Imported(TypedDict):
@@ -46,12 +46,12 @@ def import_statements(tx: Tx, statements: Sequence[Statement]) -> Imported:
             # Two equal entries in one statement are two payments.
             seen[entry] += 1
             key = digest([account, entry.amount.normalize(), *entry[1:], seen[entry]])
-            _take(tx, entry, key, holders, done)
+            _import_entry(tx, entry, key, holders, done)
     done["warnings"] = list(dict.fromkeys(done["warnings"]))
     return done
 
 
-def _take(tx: Tx, entry: BankEntry, key: str, holders: set[str], done: Imported) -> None:
+def _import_entry(tx: Tx, entry: BankEntry, key: str, holders: set[str], done: Imported) -> None:
     known = select(Payment.id).where((Payment.bank_key == key) | (Payment.confirmed_by == key))
     if tx.session.scalar(known):
         done["already_imported"] += 1
@@ -66,10 +66,10 @@ def _take(tx: Tx, entry: BankEntry, key: str, holders: set[str], done: Imported)
     if alike:
         done["warnings"].append(
             Text(
-                "Payment {payment} may be payment {alike}, which was entered by hand. If so, "
-                "void one of them.",
-                payment=payment.id,
-                alike=alike[0].id,
+                "Payment {id} may be payment {other}, which was entered by hand. If so, void one "
+                "of them.",
+                id=payment.id,
+                other=alike[0].id,
             )
         )
     else:
@@ -78,12 +78,14 @@ def _take(tx: Tx, entry: BankEntry, key: str, holders: set[str], done: Imported)
 
 
 def _entered_by_hand(tx: Tx, entry: BankEntry) -> list[Payment]:
-    """Those that no statement has shown yet, and that this entry could be."""
+    """The payments entered by hand that this entry could be, and no statement has confirmed."""
     voided = select(Allocation.id).where(
         Allocation.payment_id == Payment.id, Allocation.use == Use.VOID
     )
     near = select(Payment).where(
-        Payment.paid_on.between(entry.booked_on - _DAYS_APART, entry.booked_on + _DAYS_APART),
+        Payment.paid_on.between(
+            entry.booked_on - _MAX_DAYS_APART, entry.booked_on + _MAX_DAYS_APART
+        ),
         Payment.currency == entry.currency,
         Payment.bank_key.is_(None),
         Payment.confirmed_by.is_(None),
@@ -111,11 +113,11 @@ def _match(tx: Tx, payment: Payment, holders: set[str]) -> list[Text]:
     )
     if match.misdirected:
         warning = Text(
-            "Payment {payment} names {number}, but is on another issuer's account.",
-            payment=payment.id,
+            "Payment {id} names {number}, but is on another issuer's account.",
+            id=payment.id,
             number=match.misdirected.number,
         )
         return [warning]
     for document in match.documents:
-        payments.apply(tx, payment, rows[document.number])
+        payments.put_to(tx, payment, rows[document.number])
     return []

@@ -31,7 +31,7 @@ class Deposit(NamedTuple):
 
 
 def balance(tx: Tx, participant_id: int, received_by: date = date.max) -> int:
-    """Money counts from the day it came in; what went out never counts."""
+    """In euro cents. With `received_by`, later receipts are left out, but no withdrawal is."""
     total = select(func.sum(DepositEntry.amount)).where(
         DepositEntry.participant_id == participant_id,
         (DepositEntry.booked_on <= received_by) | (DepositEntry.amount < 0),
@@ -71,7 +71,7 @@ def book(
     left = balance(tx, participant.id) + amount
     if left < 0:
         held = Currency.EUR.shown(left - amount)
-        raise Conflict("deposit_too_small", Text("The deposit holds only {held}.", held=held))
+        raise Conflict("deposit_too_small", Text("The deposit holds only {amount}.", amount=held))
     entry = DepositEntry(
         participant_id=participant.id,
         amount=amount,
@@ -82,11 +82,11 @@ def book(
     )
     tx.audit("deposit.booked", participant.eic, [entry], amount=amount)
     body = Text(
-        "{note}: {amount} on {booked_on}. Your deposit is now {left}.",
+        "{note}: {amount} on {day}. Your deposit is now {balance}.",
         note=note,
         amount=Currency.EUR.shown(abs(amount)),
-        booked_on=booked_on,
-        left=Currency.EUR.shown(left),
+        day=booked_on,
+        balance=Currency.EUR.shown(left),
     )
     messages.tell(tx, [participant.id], Topic.BILLING, Text("Your deposit has changed"), body)
 
@@ -107,11 +107,5 @@ def record_deposit(tx: Tx, eic: str, amount: int, booked_on: date) -> None:
                 "The deposit secures bids in an auction that is not finished. Return it later."
             )
             raise Conflict("deposit_in_use", detail)
-    book(
-        tx,
-        participant,
-        amount,
-        booked_on,
-        Text("Received") if amount > 0 else Text("Returned"),
-        by_bank=True,
-    )
+    note = Text("Received") if amount > 0 else Text("Returned")
+    book(tx, participant, amount, booked_on, note, by_bank=True)

@@ -22,15 +22,15 @@ from app.usecases.messages import messages
 from app.usecases.participants import participants
 from app.usecases.payments import deposits
 
-_MOST_CANDIDATES = 300
-_LONGEST_IN_ADVANCE = timedelta(days=90)
+_MAX_CANDIDATES = 300
+_MAX_PAID_IN_ADVANCE = timedelta(days=90)
 
 
 def book(tx: Tx, entry: BankEntry, bank_key: str | None = None) -> Payment:
     if entry.booked_on > tx.today:
         message = Text(
-            "{booked_on} is still to come. Give a day up to today, {today}.",
-            booked_on=entry.booked_on,
+            "{day} is still to come. Give a day up to today, {today}.",
+            day=entry.booked_on,
             today=tx.today,
         )
         raise Invalid.at("paid_on", "future_date", message)
@@ -48,23 +48,32 @@ def book(tx: Tx, entry: BankEntry, bank_key: str | None = None) -> Payment:
     return payment
 
 
-def apply(tx: Tx, payment: Payment, invoice: Invoice) -> None:
+def put_to(tx: Tx, payment: Payment, invoice: Invoice) -> None:
+    """Settle as much of a document as the payment can. The rest of it stays unassigned."""
     payment.participant_id = invoice.participant_id
     if amount := payment.remainder.settles(invoice.receivable):
         allocations.settle(tx, invoice, Use.PAYMENT, amount, payment.paid_on, payment)
         if amount < 0:
             allocations.net_own_credits(tx, invoice)
-        shown = invoice.currency.shown
-        body = Text(
-            "{amount} {value} on {paid_on} for {number}. Still open: {open_amount}.",
-            amount=shown(abs(amount)),
-            value=Text("came in") if amount > 0 else Text("went out"),
-            paid_on=payment.paid_on,
-            number=invoice.number,
-            open_amount=shown(invoice.open_amount),
+        _tell_participant(tx, invoice, amount, payment.paid_on)
+
+
+def _tell_participant(tx: Tx, invoice: Invoice, amount: int, day: date) -> None:
+    number, shown = invoice.number, invoice.currency.shown
+    if amount > 0:
+        moved = Text(
+            "{amount} came in on {day} for {number}.", amount=shown(amount), day=day, number=number
         )
-        subject = Text("Payment for {number}", number=invoice.number)
-        messages.tell(tx, [invoice.participant_id], Topic.BILLING, subject, body)
+    else:
+        moved = Text(
+            "{amount} went out on {day} for {number}.",
+            amount=shown(-amount),
+            day=day,
+            number=number,
+        )
+    body = Text.joined([moved, Text("Still open: {amount}.", amount=shown(invoice.open_amount))])
+    subject = Text("Payment for {number}", number=number)
+    messages.tell(tx, [invoice.participant_id], Topic.BILLING, subject, body)
 
 
 @command(Permission.BILL)
@@ -74,45 +83,43 @@ def record_payment(tx: Tx, invoice: int, amount: Decimal, paid_on: date) -> int:
     currency, pays_out = document.currency, document.gross < 0
     minor = currency.minor(abs(amount) if pays_out else amount)
     if minor is None or minor <= 0:
-        form = Text("with at most two decimals") if currency.decimals else Text("in whole forints")
-        raise Invalid.at("amount", "bad_amount", Text("Give an amount above 0, {form}.", form=form))
-    if paid_on < document.issued_on - _LONGEST_IN_ADVANCE:
+        message = Text("Give an amount above 0, in whole forints.")
+        if currency.decimals:
+            message = Text("Give an amount above 0, with at most two decimals.")
+        raise Invalid.at("amount", "bad_amount", message)
+    if paid_on < document.issued_on - _MAX_PAID_IN_ADVANCE:
         message = Text(
-            "That is long before {number} was issued, on {issued_on}.",
+            "That is long before {number} was issued, on {day}.",
             number=document.number,
-            issued_on=document.issued_on,
+            day=document.issued_on,
         )
         raise Invalid.at("paid_on", "bad_value", message)
     if pays_out and minor > -document.open_amount:
-        raise Conflict(
-            "too_much",
-            Text("Only {value} is left to pay out.", value=currency.shown(-document.open_amount)),
-        )
+        left = currency.shown(-document.open_amount)
+        raise Conflict("too_much", Text("Only {amount} is left to pay out.", amount=left))
     signed = currency.exact(-minor if pays_out else minor)
     entry = BankEntry(signed, currency.value, paid_on, document.number, document.participant.name)
     payment = book(tx, entry)
-    apply(tx, payment, document)
+    put_to(tx, payment, document)
     return payment.id
 
 
 def _load(tx: Tx, payment_id: int) -> Payment:
     if payment := tx.session.get(Payment, payment_id):
         return payment
-    raise NotFound(Text("There is no payment {payment_id}.", payment_id=payment_id))
+    raise NotFound(Text("There is no payment {id}.", id=payment_id))
 
 
-def _remainder(payment: Payment) -> Decimal:
+def _require_remainder(payment: Payment) -> Decimal:
     if payment.unassigned is None:
-        raise Conflict(
-            "nothing_left", Text("All of payment {payment} is assigned.", payment=payment.id)
-        )
+        raise Conflict("nothing_left", Text("All of payment {id} is assigned.", id=payment.id))
     return payment.unassigned
 
 
 @command(Permission.BILL)
 def assign(tx: Tx, payment_id: int, invoice: int) -> None:
     payment, document = _load(tx, payment_id), invoices.load(tx, invoice)
-    left = _remainder(payment)
+    left = _require_remainder(payment)
     if not payment.remainder.settles(document.receivable):
         owed = document.currency.shown(document.open_amount)
         detail = Text(
@@ -123,22 +130,19 @@ def assign(tx: Tx, payment_id: int, invoice: int) -> None:
             owed=owed,
         )
         raise Conflict("does_not_fit", detail)
-    apply(tx, payment, document)
+    put_to(tx, payment, document)
 
 
 @command(Permission.BILL)
 def unassign(tx: Tx, payment_id: int, reason: str) -> None:
-    """Undo its matches, and any setting aside. It goes back into the queue."""
+    """Undo a payment's matches, and any setting aside. It goes back into the queue."""
     payment = _load(tx, payment_id)
     totals: dict[Invoice | None, Decimal] = defaultdict(Decimal)
     for each in payment.allocations:
         if each.use in (Use.PAYMENT, Use.SET_ASIDE):
             totals[each.invoice] += each.amount
     if not any(totals.values()):
-        raise Conflict(
-            "not_assigned",
-            Text("Payment {payment_id} has no match to undo.", payment_id=payment_id),
-        )
+        raise Conflict("not_assigned", Text("Payment {id} has no match to undo.", id=payment_id))
     for invoice, total in totals.items():
         if total and invoice:
             minor = -minor_units(total, invoice.currency)
@@ -153,16 +157,16 @@ def unassign(tx: Tx, payment_id: int, reason: str) -> None:
 def set_aside(tx: Tx, payment_id: int, reason: str) -> None:
     """For what belongs to no participant, such as a bank's fee."""
     payment = _load(tx, payment_id)
-    allocations.spend(tx, payment, Use.SET_ASIDE, _remainder(payment), reason)
+    allocations.spend(tx, payment, Use.SET_ASIDE, _require_remainder(payment), reason)
 
 
 @command(Permission.BILL)
 def refund(tx: Tx, payment_id: int, paid_on: date) -> None:
     """Record that what was left of a payment has been sent back."""
     payment = _load(tx, payment_id)
-    if _remainder(payment) < 0:
+    if _require_remainder(payment) < 0:
         raise Conflict("does_not_fit", Text("Only money that came in can be refunded."))
-    _offset(tx, payment, Use.REFUND, paid_on, f"Refund of payment {payment.id}")
+    _book_opposite(tx, payment, Use.REFUND, paid_on, f"Refund of payment {payment.id}")
 
 
 @command(Permission.BILL)
@@ -170,23 +174,20 @@ def void(tx: Tx, payment_id: int, reason: str) -> None:
     """A counter-entry, for money that never moved: a payment entered twice, or in error."""
     payment = _load(tx, payment_id)
     if payment.status != "unmatched":
-        raise Conflict(
-            "still_assigned",
-            Text("Payment {payment_id} is in use. Undo its match first.", payment_id=payment_id),
-        )
+        detail = Text("Payment {id} is in use. Undo its match first.", id=payment_id)
+        raise Conflict("still_assigned", detail)
     if payment.confirmed_by:
-        raise Conflict(
-            "confirmed",
-            Text(
-                "A bank statement shows that payment {payment_id} was made.", payment_id=payment_id
-            ),
-        )
-    _offset(tx, payment, Use.VOID, tx.today, f"Voids payment {payment.id}", reason)
+        detail = Text("A bank statement shows that payment {id} was made.", id=payment_id)
+        raise Conflict("confirmed", detail)
+    _book_opposite(tx, payment, Use.VOID, tx.today, f"Voids payment {payment.id}", reason)
 
 
-def _offset(tx: Tx, payment: Payment, use: Use, day: date, text: str, note: str = "") -> None:
-    left = _remainder(payment)
-    back = book(tx, BankEntry(-left, payment.currency, day, text, payment.counterparty))
+def _book_opposite(
+    tx: Tx, payment: Payment, use: Use, day: date, reference: str, note: str = ""
+) -> None:
+    """Book the remainder again with the opposite sign, and use up both payments."""
+    left = _require_remainder(payment)
+    back = book(tx, BankEntry(-left, payment.currency, day, reference, payment.counterparty))
     back.participant_id = payment.participant_id
     allocations.spend(tx, payment, use, left, note, day)
     allocations.spend(tx, back, use, -left, note, day)
@@ -196,7 +197,7 @@ def _offset(tx: Tx, payment: Payment, use: Use, day: date, text: str, note: str 
 def to_deposit(tx: Tx, payment_id: int, participant: str) -> None:
     """Money in adds to the deposit; money out is its return."""
     payment, company = _load(tx, payment_id), participants.load(tx, participant)
-    left = _remainder(payment)
+    left = _require_remainder(payment)
     cents = Currency.EUR.minor(left)
     if payment.currency != Currency.EUR or cents is None:
         raise Conflict("does_not_fit", Text("A deposit is kept in euros and cents."))
@@ -232,7 +233,7 @@ def candidate_invoices(tx: Tx, payment_id: int) -> list[Invoice]:
         )
 
     fitting.sort(key=distance)
-    return fitting[:_MOST_CANDIDATES]
+    return fitting[:_MAX_CANDIDATES]
 
 
 @query(Permission.READ_BOOKS)

@@ -42,15 +42,17 @@ def plan(tx: Tx, auction: Auction, winners: Iterable[tuple[Right, Participant, A
         for part in _calendar(tx, auction).parts(
             auction.timeframe, auction.period, award.amount, tx.today, prepays=winner.prepayment
         ):
-            columns = part._asdict()
-            covers = columns.pop("covers")
             planned.append(
                 Charge(
                     right_id=right.id,
-                    first_day=covers.first_day,
-                    last_day=covers.last_day,
+                    first_day=part.covers.first_day,
+                    last_day=part.covers.last_day,
                     awarded=awarded,
-                    **columns,
+                    bill_on=part.bill_on,
+                    carry_to=part.carry_to,
+                    amount=part.amount,
+                    terms=part.terms,
+                    instalment=part.instalment,
                 )
             )
     if planned:
