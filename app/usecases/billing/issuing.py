@@ -82,7 +82,7 @@ def _limited(tx: Tx, credit_note: Document, original: Invoice, for_reissue: bool
 
 
 def _next_number(tx: Tx, document: Document) -> str:
-    """Interest notices are no invoices in law. Their own series leaves no gaps among those."""
+    """Interest notices are no invoices in law. They have their own series, to leave no gaps."""
     suffix = "" if document.tax.treatment else INTEREST_SERIES
     series = f"{document.seller.country}{suffix}-{tx.today.year}"
     counter = tx.session.get(Counter, series) or Counter(series=series, last=0)

@@ -48,10 +48,10 @@ def invoice_register(tx: Tx, wanted: InvoiceFilter) -> Report:
 
 
 class _Event(NamedTuple):
-    """Something that the journal records."""
+    """Something that the journal records. `document` is always a Text, so that it sorts."""
 
     day: date
-    document: str | Text
+    document: Text
     participant: str | None
     currency: str
     postings: Iterable[Posting]
@@ -71,7 +71,8 @@ def _documents_issued(tx: Tx, period: Period) -> Iterator[_Event]:
             Amounts(each.net, each.vat),
             each.currency,
         )
-        yield _Event(each.issued_on, each.number, each.participant.name, each.currency, postings)
+        number = Text.verbatim(each.number)
+        yield _Event(each.issued_on, number, each.participant.name, each.currency, postings)
 
 
 def _payments_booked(tx: Tx, period: Period) -> Iterator[_Event]:
@@ -87,8 +88,8 @@ def _allocations_posted(tx: Tx, period: Period) -> Iterator[_Event]:
     for each in tx.session.scalars(posted.order_by(Allocation.id)):
         postings = receivables.allocation_postings(each.use, each.amount)
         if each.invoice:
-            name = each.invoice.participant.name
-            yield _Event(each.posted_on, each.invoice.number, name, each.currency, postings)
+            number, name = Text.verbatim(each.invoice.number), each.invoice.participant.name
+            yield _Event(each.posted_on, number, name, each.currency, postings)
         elif each.payment_id:
             document = _payment_name(each.payment_id)
             yield _Event(each.posted_on, document, None, each.currency, postings)
