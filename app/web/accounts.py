@@ -17,7 +17,6 @@ from app.web.forms import Form
 from app.web.pages import Pages, Visitor, done, local_url, paging
 
 pages = Pages()
-MANAGER = Permission.MANAGE_USERS
 
 
 def _start_session(call: Call, **typed: Any) -> None:
@@ -31,7 +30,7 @@ def _start_session(call: Call, **typed: Any) -> None:
     login_user(Visitor(user))
 
 
-@pages.form("/login", Permission.PUBLIC)
+@pages.form("/login", accounts.log_in)
 def log_in(call: Call) -> ResponseReturnValue:
     form = Form(asks.Login(), "Log in", "Log in")
     if form.run(_start_session, call):
@@ -47,7 +46,7 @@ def log_out(call: Call) -> ResponseReturnValue:
     return done("You are logged out.", "home")
 
 
-@pages.form("/password/<secret>", Permission.PUBLIC)
+@pages.form("/password/<secret>", accounts.set_password)
 def set_password(call: Call, secret: str) -> ResponseReturnValue:
     email = accounts.email_of_link(call, secret)
     form = Form(asks.NewPassword(), "Set your password", "Set the password", subject=email)
@@ -56,7 +55,7 @@ def set_password(call: Call, secret: str) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.form("/password", Permission.PUBLIC)
+@pages.form("/password", accounts.reset_password)
 def reset_password(call: Call) -> ResponseReturnValue:
     form = Form(asks.Address(), "Forgotten password", "Send me a link", back=url_for("log_in"))
     if form.run(accounts.reset_password, call, request.remote_addr or ""):
@@ -64,7 +63,7 @@ def reset_password(call: Call) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.form("/account/second-factor", Permission.OWN_ACCOUNT)
+@pages.form("/account/second-factor", accounts.enable_totp)
 def enable_totp(call: Call) -> ResponseReturnValue:
     secret = session.setdefault("totp", accounts.new_totp_secret(call))
     intro = "Scan the key with an authenticator app, and type the code that it then shows."
@@ -76,13 +75,13 @@ def enable_totp(call: Call) -> ResponseReturnValue:
     return form.page("accounts/totp.html", secret=secret, picture=picture)
 
 
-@pages.button("/users/<email>/second-factor/remove", Permission.ADMINISTER)
+@pages.button("/users/<email>/second-factor/remove", accounts.remove_totp)
 def remove_totp(call: Call, email: str) -> ResponseReturnValue:
     accounts.remove_totp(call, email)
     return done("The user is changed.", "user_list")
 
 
-@pages.form("/settings", Permission.ADMINISTER)
+@pages.form("/settings", accounts.change_settings)
 def settings(call: Call) -> ResponseReturnValue:
     form = Form(asks.Settings(), "Settings", values={"requires_totp": g.about.requires_totp})
     if form.run(accounts.change_settings, call):
@@ -91,13 +90,13 @@ def settings(call: Call) -> ResponseReturnValue:
     return form.page("accounts/settings.html", **shown)
 
 
-@pages.page("/account", Permission.OWN_ACCOUNT)
+@pages.page("/account", accounts.own_user)
 def account(call: Call) -> ResponseReturnValue:
     own = accounts.list_tokens(call, Paging(limit=1000)).items
     return render_template("accounts/account.html", user=accounts.own_user(call), tokens=own)
 
 
-@pages.form("/account/password", Permission.OWN_ACCOUNT)
+@pages.form("/account/password", accounts.change_password)
 def change_password(call: Call) -> ResponseReturnValue:
     form = Form(asks.PasswordChange(), "Change your password", back=url_for("account"))
     if form.run(accounts.change_password, call):
@@ -105,7 +104,7 @@ def change_password(call: Call) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.form("/account/tokens/new", Permission.OWN_ACCOUNT)
+@pages.form("/account/tokens/new", accounts.create_token)
 def new_token(call: Call) -> ResponseReturnValue:
     form = Form(asks.NewToken(), "New API token", "Make the token", back=url_for("account"))
     if form.run(accounts.create_token, call):
@@ -119,20 +118,20 @@ def _secret(title: str, secret: str, back: str, subject: str = "") -> ResponseRe
     )
 
 
-@pages.button("/account/tokens/<id:token_id>/revoke", Permission.OWN_ACCOUNT)
+@pages.button("/account/tokens/<id:token_id>/revoke", accounts.revoke_token)
 def revoke_token(call: Call, token_id: int) -> ResponseReturnValue:
     accounts.revoke_token(call, token_id)
     return done("The token is revoked.", "account")
 
 
-@pages.page("/users", MANAGER)
+@pages.page("/users", accounts.list_users)
 def user_list(call: Call) -> ResponseReturnValue:
     form = Form(asks.UserFilter(), choices={"participant": choices.companies(call)})
     page = accounts.list_users(call, paging(), **form.filter())
     return form.page("accounts/users.html", page=page)
 
 
-@pages.form("/users/new", MANAGER)
+@pages.form("/users/new", accounts.add_user)
 def add_user(call: Call) -> ResponseReturnValue:
     form = Form(
         asks.NewUser(),
@@ -148,25 +147,25 @@ def add_user(call: Call) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.button("/users/<email>/password-link", MANAGER)
+@pages.button("/users/<email>/password-link", accounts.new_password_link)
 def password_link(call: Call, email: str) -> ResponseReturnValue:
     link = accounts.new_password_link(call, email)["password_link"]
     return _secret("Link to set the password", link, "user_list", email)
 
 
-@pages.button("/users/<email>/switch", MANAGER)
+@pages.button("/users/<email>/switch", accounts.set_active)
 def switch_user(call: Call, email: str) -> ResponseReturnValue:
     accounts.set_active(call, email, request.form.get("active") == "true")
     return done("The user is changed.", "user_list")
 
 
-@pages.page("/audit", Permission.READ_AUDIT)
+@pages.page("/audit", operations.list_audit_entries)
 def audit_trail(call: Call) -> ResponseReturnValue:
     form = Form(asks.AuditFilter())
     entries = operations.list_audit_entries(call, paging(), **form.filter())
     return form.page("accounts/audit.html", page=entries)
 
 
-@pages.page("/audit/verification", Permission.READ_AUDIT)
+@pages.page("/audit/verification", operations.verify)
 def verification(call: Call) -> ResponseReturnValue:
     return render_template("accounts/verification.html", found=operations.verify(call))

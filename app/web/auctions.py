@@ -8,7 +8,6 @@ from flask import g, render_template, request
 from flask.typing import ResponseReturnValue
 
 from app import gateway
-from app.domain.access import Permission
 from app.domain.auctions import Status
 from app.domain.outcomes import Outcome
 from app.domain.periods import Period, day_of, hour_labels, month_end, month_start
@@ -20,7 +19,7 @@ from app.usecases.frame import Call
 from app.web import choices, display
 from app.web.charts import Chart, Step, chart
 from app.web.forms import Form
-from app.web.pages import Pages, paging
+from app.web.pages import Pages, may, paging
 
 pages = Pages()
 _UNFINISHED = [Status.ANNOUNCED, Status.OPEN, Status.CLOSED, Status.CLEARED]
@@ -33,7 +32,7 @@ def _filter_form(call: Call, **fixed: Any) -> Form:
     return Form(asks.AuctionFilter(), choices=options, fixed=_UNSHOWN | fixed)
 
 
-@pages.page("/auctions", Permission.PUBLIC)
+@pages.page("/auctions", auctions.list_auctions)
 def auction_list(call: Call) -> ResponseReturnValue:
     """What is still to come, unless the filter asks for more."""
     form = _filter_form(call, **{"from": None, "to": None})
@@ -45,7 +44,7 @@ def auction_list(call: Call) -> ResponseReturnValue:
     return form.page("auctions/list.html", page=page)
 
 
-@pages.page("/calendar", Permission.PUBLIC)
+@pages.page("/calendar", operations.calendar_days)
 def calendar(call: Call) -> ResponseReturnValue:
     today = day_of(g.about.now)
     form = Form(asks.CalendarMonth(), choices={"border": choices.neighbours(call)})
@@ -58,7 +57,7 @@ def calendar(call: Call) -> ResponseReturnValue:
     )
 
 
-@pages.page("/results", Permission.PUBLIC)
+@pages.page("/results", auctions.published_figures)
 def result_list(call: Call) -> ResponseReturnValue:
     form = _filter_form(call, status=[Status.PUBLISHED], border=None)
     wanted = AuctionFilter(**form.filter())
@@ -84,14 +83,14 @@ def _history(published: Sequence[AuctionView], figures: dict[str, list[Figures]]
     return chart(steps, lambda price: display.amount(price, currency), labels=labels)
 
 
-@pages.page("/auctions/<code>", Permission.PUBLIC)
+@pages.page("/auctions/<code>", auctions.get_auction)
 def auction(call: Call, code: str) -> ResponseReturnValue:
     view = auctions.get_auction(call, code)
-    own = bidding.own_sheet(call, code) if call.actor.may(Permission.TRADE) else None
+    own = bidding.own_sheet(call, code) if may(call, bidding.own_sheet) else None
     result = None
     if view.status in (Status.CLEARED, Status.PUBLISHED):
         gateway.take_turn()
-        reviews = call.actor.may(Permission.REVIEW)
+        reviews = may(call, auctions.review_result)
         result = (
             auctions.review_result(call, code) if reviews else auctions.public_results(call, code)
         )
@@ -146,13 +145,13 @@ def _mine(interval: IntervalResult, own: OwnSheet | None) -> list[bool]:
     return marks
 
 
-@pages.page("/auctions/<code>/template", Permission.PUBLIC)
+@pages.page("/auctions/<code>/template", auctions.sheet_template)
 def sheet_template(call: Call, code: str) -> ResponseReturnValue:
     """Served here, since the ATC in it may be for participants alone."""
     kind = "csv" if request.args.get("format") == "csv" else "xlsx"
     return gateway.report_file(auctions.sheet_template(call, code), kind)
 
 
-@pages.page("/auctions/<code>/allocation", Permission.TRADE)
+@pages.page("/auctions/<code>/allocation", operations.allocation_document)
 def allocation_document(call: Call, code: str) -> ResponseReturnValue:
     return gateway.download(operations.allocation_document(call, code), f"{code}-allocation.xml")

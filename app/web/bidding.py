@@ -11,7 +11,6 @@ from flask import flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
-from app.domain.access import Permission
 from app.domain.auctions import Direction
 from app.domain.bids import Bid
 from app.domain.errors import Invalid, NotFound
@@ -32,7 +31,6 @@ from app.web.language import translate as _
 from app.web.pages import Pages, done, warn
 
 pages = Pages()
-TRADER = Permission.TRADE
 _ORDINARY_DAY = date(2027, 1, 1)
 
 
@@ -78,7 +76,7 @@ def _file() -> Upload:
     return Upload(gateway.within_limit(data), "file")
 
 
-@pages.form("/auctions/<code>/sheet", TRADER, lane=RouteLane.SHEETS)
+@pages.form("/auctions/<code>/sheet", bidding.submit_sheet, lane=RouteLane.SHEETS)
 def sheet(call: Call, code: str) -> ResponseReturnValue:
     view, own = auctions.get_auction(call, code), bidding.own_sheet(call, code)
     form, grid = Form(Request()), _grid_for(view)
@@ -107,7 +105,7 @@ def sheet(call: Call, code: str) -> ResponseReturnValue:
     return form.page("bidding/sheet.html", obstacle=obstacle, **context)
 
 
-@pages.button("/auctions/<code>/sheet/withdraw", TRADER, lane=RouteLane.SHEETS)
+@pages.button("/auctions/<code>/sheet/withdraw", bidding.withdraw_sheet, lane=RouteLane.SHEETS)
 def withdraw_sheet(call: Call, code: str) -> ResponseReturnValue:
     bidding.withdraw_sheet(call, code)
     return done("Your sheet is withdrawn. You have no bids in this auction.", "auction", code=code)
@@ -124,7 +122,7 @@ def _paper_form(call: Call, code: str, title: str, button: str) -> Form:
     )
 
 
-@pages.form("/auctions/<code>/paper", Permission.RUN_AUCTIONS)
+@pages.form("/auctions/<code>/paper", running.enter_paper_sheet)
 def paper_sheet(call: Call, code: str) -> ResponseReturnValue:
     grid = _grid_for(auctions.get_auction(call, code))
     form = _paper_form(call, code, "Enter a paper sheet", "Enter the sheet")
@@ -139,7 +137,7 @@ def paper_sheet(call: Call, code: str) -> ResponseReturnValue:
     return form.page("bidding/paper.html", grid=grid)
 
 
-@pages.form("/auctions/<code>/paper-withdrawal", Permission.RUN_AUCTIONS)
+@pages.form("/auctions/<code>/paper-withdrawal", running.enter_paper_withdrawal)
 def paper_withdrawal(call: Call, code: str) -> ResponseReturnValue:
     form = _paper_form(call, code, "Enter a paper withdrawal", "Enter the withdrawal")
     if form.run(running.enter_paper_withdrawal, call, code):
@@ -147,7 +145,7 @@ def paper_withdrawal(call: Call, code: str) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.form("/auctions/<code>/paper/<receipt>/strike", Permission.RUN_AUCTIONS)
+@pages.form("/auctions/<code>/paper/<receipt>/strike", running.strike_paper_entry)
 def strike_paper_entry(call: Call, code: str, receipt: str) -> ResponseReturnValue:
     intro = "It then counts for nothing, and whatever stood before it stands again."
     back = url_for("auction", code=code)
@@ -157,12 +155,12 @@ def strike_paper_entry(call: Call, code: str, receipt: str) -> ResponseReturnVal
     return form.page()
 
 
-@pages.page("/standing-bids", TRADER)
+@pages.page("/standing-bids", bidding.list_standing)
 def standing_list(call: Call) -> ResponseReturnValue:
     return render_template("bidding/standing_list.html", rows=bidding.list_standing(call))
 
 
-@pages.form("/standing-bids/<source>/<sink>", TRADER)
+@pages.form("/standing-bids/<source>/<sink>", bidding.set_standing)
 def standing(call: Call, source: str, sink: str) -> ResponseReturnValue:
     direction = Direction(source, sink)
     current = bidding.get_standing(call, direction)
@@ -173,13 +171,13 @@ def standing(call: Call, source: str, sink: str) -> ResponseReturnValue:
     return form.page("bidding/standing.html", grid=grid, current=current)
 
 
-@pages.button("/standing-bids/<source>/<sink>/withdraw", TRADER)
+@pages.button("/standing-bids/<source>/<sink>/withdraw", bidding.withdraw_standing)
 def withdraw_standing(call: Call, source: str, sink: str) -> ResponseReturnValue:
     bidding.withdraw_standing(call, Direction(source, sink))
     return done("Your standing bids are withdrawn.", "standing_list")
 
 
-@pages.page("/auctions/<code>/receipt", TRADER)
+@pages.page("/auctions/<code>/receipt", bidding.own_sheet)
 def receipt(call: Call, code: str) -> ResponseReturnValue:
     own = bidding.own_sheet(call, code)
     if own is None:

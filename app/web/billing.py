@@ -6,7 +6,6 @@ from flask import flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
-from app.domain.access import Permission
 from app.domain.errors import NotFound, quoted
 from app.domain.rates import Series
 from app.domain.text import Text
@@ -24,12 +23,11 @@ from app.web.language import translate as _
 from app.web.pages import Pages, done, paging
 
 pages = Pages()
-FINANCE, BOOKS, READER = Permission.BILL, Permission.READ_BOOKS, Permission.READ_INVOICES
 ONE_INVOICE = "/invoices/<id:invoice_id>"
 _SERIES = {"series": {series.value: str(series.label) for series in Series}}
 
 
-@pages.page("/invoices", READER)
+@pages.page("/invoices", billing.list_invoices)
 def invoice_list(call: Call) -> ResponseReturnValue:
     form = participant_filter(call, asks.InvoiceFilter())
     wanted, kind = InvoiceFilter(**form.filter()), request.args.get("format")
@@ -42,19 +40,19 @@ def invoice_list(call: Call) -> ResponseReturnValue:
     return form.page("billing/invoices.html", page=billing.list_invoices(call, wanted, paging()))
 
 
-@pages.page(ONE_INVOICE, READER)
+@pages.page(ONE_INVOICE, billing.get_invoice)
 def invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
     view = billing.get_invoice(call, invoice_id)
     reported = view.invoice.is_reported_to_nav
     return render_template("billing/invoice.html", view=view, reported=reported)
 
 
-@pages.page(f"{ONE_INVOICE}/pdf", READER)
+@pages.page(f"{ONE_INVOICE}/pdf", billing.pdf_of)
 def invoice_pdf(call: Call, invoice_id: int) -> ResponseReturnValue:
     return gateway.download(*billing.pdf_of(call, invoice_id))
 
 
-@pages.page(f"{ONE_INVOICE}/nav", BOOKS)
+@pages.page(f"{ONE_INVOICE}/nav", billing.nav_xml)
 def invoice_nav(call: Call, invoice_id: int) -> ResponseReturnValue:
     return gateway.download(*billing.nav_xml(call, invoice_id))
 
@@ -67,7 +65,7 @@ def invoice_form(
     return Form(schema, title, button, subject=number, back=back, **more)
 
 
-@pages.form(f"{ONE_INVOICE}/correct", FINANCE)
+@pages.form(f"{ONE_INVOICE}/correct", billing.correct_invoice)
 def correct_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
     intro = "This issues a credit note, which can never be changed."
     labels = ("Correct or cancel", "Issue the credit note")
@@ -81,13 +79,13 @@ def correct_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.button(f"{ONE_INVOICE}/reissue", FINANCE)
+@pages.button(f"{ONE_INVOICE}/reissue", billing.reissue_invoice)
 def reissue_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
     new_id = operations.reissue_invoice(call, invoice_id)
     return done("The old invoice is cancelled, and this replaces it.", "invoice", invoice_id=new_id)
 
 
-@pages.form(f"{ONE_INVOICE}/object", Permission.OWN_COMPANY)
+@pages.form(f"{ONE_INVOICE}/object", billing.file_objection)
 def object_to_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
     intro = "The invoice stays due while finance looks into it."
     form = invoice_form(call, invoice_id, asks.NewObjection(), "Object", "Object", intro=intro)
@@ -96,7 +94,7 @@ def object_to_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.form("/objections/<id:objection_id>/answer", FINANCE)
+@pages.form("/objections/<id:objection_id>/answer", billing.answer_objection)
 def answer_objection(call: Call, objection_id: int) -> ResponseReturnValue:
     objection = billing.get_objection(call, objection_id)
     invoice_id = objection.invoice_id
@@ -106,25 +104,25 @@ def answer_objection(call: Call, objection_id: int) -> ResponseReturnValue:
     return form.page(quotation=objection.text)
 
 
-@pages.page("/billing", BOOKS)
+@pages.page("/billing", billing.preview_billing)
 def billing_preview(call: Call) -> ResponseReturnValue:
     form = Form(asks.BillingDay())
     return form.page("billing/preview.html", due=operations.preview_billing(call, **form.filter()))
 
 
-@pages.button("/billing/run", FINANCE)
+@pages.button("/billing/run", billing.run_billing)
 def run_billing(call: Call) -> ResponseReturnValue:
     run = operations.run_billing(call)
     flash(_("Documents issued: {count}.", count=len(run["issued"])), "info")
     return done("The run is finished.", "billing_preview" if run["held_back"] else "invoice_list")
 
 
-@pages.page("/issuers", BOOKS)
+@pages.page("/issuers", billing.list_issuers)
 def issuer_list(call: Call) -> ResponseReturnValue:
     return render_template("billing/issuers.html", issuers=billing.list_issuers(call))
 
 
-@pages.form("/issuers/<country>", FINANCE)
+@pages.form("/issuers/<country>", billing.set_issuer)
 def set_issuer(call: Call, country: str) -> ResponseReturnValue:
     known = billing.list_issuers(call)
     if country not in known:
@@ -137,14 +135,14 @@ def set_issuer(call: Call, country: str) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.page("/rates", BOOKS)
+@pages.page("/rates", billing.list_rates)
 def rate_list(call: Call) -> ResponseReturnValue:
     form = Form(asks.RateFilter(), choices=_SERIES)
     page = billing.list_rates(call, paging(), **form.filter())
     return form.page("billing/rates.html", page=page, labels=_SERIES["series"])
 
 
-@pages.form("/rates/new", FINANCE)
+@pages.form("/rates/new", billing.enter_rates)
 def enter_rate(call: Call) -> ResponseReturnValue:
     form = Form(asks.RateRow(), "Enter a rate", back=url_for("rate_list"), choices=_SERIES)
     if form.attempt(lambda: billing.enter_rates(call, [form.read()])):
@@ -152,7 +150,7 @@ def enter_rate(call: Call) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.form("/rates/upload", FINANCE)
+@pages.form("/rates/upload", billing.enter_rates)
 def upload_rates(call: Call) -> ResponseReturnValue:
     intro = (
         "A table of day, series and value, or of day and a column for each series, like eur_huf."

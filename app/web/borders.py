@@ -19,7 +19,6 @@ from app.web.forms import Form, attributes, uploaded
 from app.web.pages import Pages, done, paging, warn
 
 pages = Pages()
-OFFICE, PUBLIC = Permission.RUN_AUCTIONS, Permission.PUBLIC
 
 
 @pages.page("/borders", Permission.REVIEW)
@@ -27,7 +26,7 @@ def border_list(call: Call) -> ResponseReturnValue:
     return render_template("borders/list.html", borders=borders.list_borders(call))
 
 
-@pages.form("/borders/new", OFFICE)
+@pages.form("/borders/new", borders.add_border)
 def add_border(call: Call) -> ResponseReturnValue:
     values = {"imports": True, "exports": True, "holds_daily": True}
     form = Form(asks.NewBorder(), "Add a border", back=url_for("border_list"), values=values)
@@ -40,7 +39,7 @@ def _border_form(country: str, schema: Request, title: str, **more: Any) -> Form
     return Form(schema, title, subject=country, back=url_for("border_list"), **more)
 
 
-@pages.form("/borders/<country>", OFFICE)
+@pages.form("/borders/<country>", running.change_border)
 def change_border(call: Call, country: str) -> ResponseReturnValue:
     values = attributes(borders.get_border(call, country), asks.BorderChange())
     form = _border_form(country, asks.BorderChange(), "Change the border", values=values)
@@ -49,7 +48,7 @@ def change_border(call: Call, country: str) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.form("/borders/<country>/rulebooks", OFFICE)
+@pages.form("/borders/<country>/rulebooks", running.change_border)
 def choose_rulebooks(call: Call, country: str) -> ResponseReturnValue:
     form = _border_form(
         country,
@@ -64,7 +63,7 @@ def choose_rulebooks(call: Call, country: str) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.form("/borders/<country>/schedule", OFFICE)
+@pages.form("/borders/<country>/schedule", running.set_schedule)
 def set_schedule(call: Call, country: str) -> ResponseReturnValue:
     form = _border_form(
         country,
@@ -78,7 +77,7 @@ def set_schedule(call: Call, country: str) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.page("/rulebooks", PUBLIC)
+@pages.page("/rulebooks", borders.list_borders)
 def rulebook_list(call: Call) -> ResponseReturnValue:
     return render_template(
         "borders/rulebooks.html",
@@ -87,25 +86,25 @@ def rulebook_list(call: Call) -> ResponseReturnValue:
     )
 
 
-@pages.page("/rulebooks/<rulebook_id>", PUBLIC)
+@pages.page("/rulebooks/<rulebook_id>", borders.get_rulebook)
 def rulebook(call: Call, rulebook_id: str) -> ResponseReturnValue:
     return render_template("borders/rulebook.html", cited=borders.get_rulebook(call, rulebook_id))
 
 
-@pages.page("/auctions/<code>/rulebook", PUBLIC)
+@pages.page("/auctions/<code>/rulebook", auctions.rulebook_of)
 def auction_rulebook(call: Call, code: str) -> ResponseReturnValue:
     cited = auctions.rulebook_of(call, code)
     return render_template("borders/rulebook.html", cited=cited, code=code)
 
 
-@pages.page("/days-off", PUBLIC)
+@pages.page("/days-off", borders.list_days_off)
 def days_off(call: Call) -> ResponseReturnValue:
     year = min(max(request.args.get("year", day_of(g.about.now).year, int), YEARS[0]), YEARS[-1])
     days = borders.list_days_off(call, year)
     return render_template("borders/days_off.html", year=year, days=days)
 
 
-@pages.form("/days-off/new", OFFICE)
+@pages.form("/days-off/new", running.set_day_off)
 def add_day_off(call: Call) -> ResponseReturnValue:
     form = Form(
         asks.NewDayOff(), "Add a day off", back=url_for("days_off"), values={"country": "HU"}
@@ -115,26 +114,26 @@ def add_day_off(call: Call) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.button("/days-off/<country>/remove", OFFICE)
+@pages.button("/days-off/<country>/remove", running.remove_day_off)
 def remove_day_off(call: Call, country: str) -> ResponseReturnValue:
     day = Form(OnDay()).read()["day"]
     running.remove_day_off(call, country, day)
     return done("The day off is removed.", "days_off", year=day.year)
 
 
-@pages.page("/forecast", PUBLIC)
+@pages.page("/forecast", capacity.get_forecast)
 def forecast(call: Call) -> ResponseReturnValue:
     return render_template("borders/forecast.html", rows=capacity.get_forecast(call))
 
 
-@pages.page("/capacities", Permission.REVIEW)
+@pages.page("/capacities", capacity.list_capacities)
 def capacity_list(call: Call) -> ResponseReturnValue:
     form = Form(BorderAndPeriod(), choices={"border": choices.neighbours(call)})
     page = capacity.list_capacities(call, paging(), **form.filter())
     return form.page("borders/capacities.html", page=page)
 
 
-@pages.form("/capacities/new", OFFICE)
+@pages.form("/capacities/new", capacity.enter_capacities)
 def enter_capacity(call: Call) -> ResponseReturnValue:
     back = url_for("capacity_list")
     form = Form(CapacityRow(), "Enter a capacity", back=back, choices=choices.ends(call))
@@ -144,7 +143,7 @@ def enter_capacity(call: Call) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.form("/capacities/upload", OFFICE)
+@pages.form("/capacities/upload", capacity.enter_capacities)
 def upload_capacities(call: Call) -> ResponseReturnValue:
     intro = "The columns are from, to, period, an optional hour, and either ntc or ttc and trm."
     form = Form(

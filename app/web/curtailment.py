@@ -5,7 +5,6 @@ from typing import Any
 from flask import flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from app.domain.access import Permission
 from app.formats.requests import rights as asks
 from app.formats.requests.curtailment import CurtailmentOrder
 from app.formats.requests.participants import Reason
@@ -17,18 +16,17 @@ from app.web.language import translate as _
 from app.web.pages import Pages, done, paging
 
 pages = Pages()
-OFFICE = Permission.RUN_AUCTIONS
 _ONE = "/curtailments/<id:curtailment_id>"
 
 
-@pages.page("/curtailments", Permission.PUBLIC)
+@pages.page("/curtailments", curtailment.list_curtailments)
 def curtailment_list(call: Call) -> ResponseReturnValue:
     form = Form(asks.BorderAndPeriod(), choices={"border": choices.neighbours(call)})
     page = curtailment.list_curtailments(call, paging(), **form.filter())
     return form.page("curtailment/list.html", page=page)
 
 
-@pages.page(_ONE, Permission.PUBLIC)
+@pages.page(_ONE, curtailment.get_curtailment)
 def curtailment_notice(call: Call, curtailment_id: int) -> ResponseReturnValue:
     view = curtailment.get_curtailment(call, curtailment_id)
     row = view.curtailment
@@ -36,7 +34,7 @@ def curtailment_notice(call: Call, curtailment_id: int) -> ResponseReturnValue:
     return render_template("curtailment/notice.html", notice=row, cuts=view.cuts, runs=runs)
 
 
-@pages.form("/curtailments/new", OFFICE)
+@pages.form("/curtailments/new", curtailment.curtail)
 def curtail(call: Call) -> ResponseReturnValue:
     form = Form(CurtailmentOrder(), "Curtail", choices=choices.ends(call))
     fingerprint = request.form.get("confirm")
@@ -54,7 +52,7 @@ def curtail(call: Call) -> ResponseReturnValue:
     return form.page("curtailment/new.html", plan=form.answer)
 
 
-@pages.form(f"{_ONE}/reverse", OFFICE)
+@pages.form(f"{_ONE}/reverse", curtailment.reverse_curtailment)
 def reverse_curtailment(call: Call, curtailment_id: int) -> ResponseReturnValue:
     form = Form(
         Reason(),

@@ -14,7 +14,7 @@ from flask_login import LoginManager, current_user
 from flask_wtf.csrf import CSRFProtect
 
 from app import gateway
-from app.domain.access import ANONYMOUS, Permission
+from app.domain.access import ANONYMOUS
 from app.domain.errors import Refusal, Unauthenticated, Unavailable
 from app.usecases import accounts as account_cases
 from app.usecases import messages as message_cases
@@ -39,7 +39,7 @@ from app.web import (
     what_if,
 )
 from app.web.menu import MENU
-from app.web.pages import Visitor, current_actor, url_with
+from app.web.pages import Visitor, current_actor, may, url_with
 
 _SUBJECTS = (
     *(home, accounts, auctions, bidding, office, what_if, borders),
@@ -104,7 +104,7 @@ def _load_frame() -> None:
     actor = current_actor()
     call = gateway.call_by(actor)
     g.about, g.actor = operations.about(call), actor
-    g.unread = message_cases.unread_count(call) if actor.may(Permission.OWN_COMPANY) else 0
+    g.unread = message_cases.unread_count(call) if may(call, message_cases.unread_count) else 0
 
 
 def _may(endpoint: str) -> bool:

@@ -23,7 +23,7 @@ _FIRST_PAGES = {Role.ADMIN: "user_list", Role.AUDITOR: "audit_trail", Role.FINAN
 _SHOWN = Paging(limit=12)
 
 
-@pages.page("/", Permission.PUBLIC)
+@pages.page("/", operations.open_gates)
 def home(call: Call) -> ResponseReturnValue:
     if call.actor.may(Permission.RUN_AUCTIONS):
         return render_template(
@@ -71,7 +71,7 @@ def _finance(call: Call) -> ResponseReturnValue:
     )
 
 
-@pages.form("/sandbox/clock", Permission.RUN_AUCTIONS)
+@pages.form("/sandbox/clock", operations.move_clock)
 def move_clock(call: Call) -> ResponseReturnValue:
     now = operations.read_clock(call)
     form = Form(

@@ -4,7 +4,6 @@ from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
-from app.domain.access import Permission
 from app.formats.requests import participants as asks
 from app.formats.requests.messages import MessageFilter, ReadUpTo
 from app.usecases import auctions, messages
@@ -14,46 +13,45 @@ from app.web.forms import Form
 from app.web.pages import Pages, done, paging
 
 pages = Pages()
-OFFICE = Permission.RUN_AUCTIONS
 
 
-@pages.page("/messages", Permission.READ_MESSAGES)
+@pages.page("/messages", messages.list_messages)
 def message_list(call: Call) -> ResponseReturnValue:
     form = participant_filter(call, MessageFilter())
     page = messages.list_messages(call, paging(), **form.filter())
     return form.page("messages/list.html", page=page)
 
 
-@pages.page("/messages/<id:message_id>", Permission.READ_MESSAGES)
+@pages.page("/messages/<id:message_id>", messages.get_message)
 def message(call: Call, message_id: int) -> ResponseReturnValue:
     return render_template("messages/message.html", message=messages.get_message(call, message_id))
 
 
-@pages.page("/messages/<id:message_id>/attachment", Permission.READ_MESSAGES)
+@pages.page("/messages/<id:message_id>/attachment", messages.get_attachment)
 def attachment(call: Call, message_id: int) -> ResponseReturnValue:
     return gateway.download(messages.get_attachment(call, message_id), f"message-{message_id}.bin")
 
 
-@pages.button("/messages/read", Permission.OWN_COMPANY)
+@pages.button("/messages/read", messages.mark_read)
 def mark_read(call: Call) -> ResponseReturnValue:
     messages.mark_read(call, **Form(ReadUpTo()).read())
     return done("The messages are marked as read.", "message_list")
 
 
-@pages.button("/outbox/retry", OFFICE)
+@pages.button("/outbox/retry", messages.retry_mail)
 def retry_mail(call: Call) -> ResponseReturnValue:
     messages.retry_mail(call)
     return done("The mail is being tried again.", "home")
 
 
-@pages.page("/complaints", Permission.READ_RIGHTS)
+@pages.page("/complaints", auctions.list_complaints)
 def complaint_list(call: Call) -> ResponseReturnValue:
     form = Form(asks.ComplaintFilter())
     page = auctions.list_complaints(call, paging(), **form.filter())
     return form.page("messages/complaints.html", page=page)
 
 
-@pages.form("/complaints/new", Permission.TRADE)
+@pages.form("/complaints/new", auctions.file_complaint)
 def file_complaint(call: Call) -> ResponseReturnValue:
     form = Form(
         asks.NewComplaint(),
@@ -68,13 +66,13 @@ def file_complaint(call: Call) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.button("/complaints/<id:complaint_id>/acknowledge", OFFICE)
+@pages.button("/complaints/<id:complaint_id>/acknowledge", auctions.acknowledge_complaint)
 def acknowledge(call: Call, complaint_id: int) -> ResponseReturnValue:
     auctions.acknowledge_complaint(call, complaint_id)
     return done("The complaint is acknowledged.", "complaint_list")
 
 
-@pages.form("/complaints/<id:complaint_id>/answer", OFFICE)
+@pages.form("/complaints/<id:complaint_id>/answer", auctions.answer_complaint)
 def answer_complaint(call: Call, complaint_id: int) -> ResponseReturnValue:
     complaint = auctions.get_complaint(call, complaint_id)
     subject = f"{complaint.participant.name}, {complaint.auction.code}"

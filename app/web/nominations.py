@@ -8,7 +8,6 @@ from typing import Any
 from flask import flash, g, request, url_for
 from flask.typing import ResponseReturnValue
 
-from app.domain.access import Permission
 from app.domain.errors import Invalid
 from app.domain.periods import DAY, day_of
 from app.domain.text import Text
@@ -27,10 +26,9 @@ from app.usecases.frame import Call
 from app.web import choices, display
 from app.web.forms import Form, uploaded
 from app.web.language import translate as _
-from app.web.pages import Pages, done, paging, warn
+from app.web.pages import Pages, done, may, paging, warn
 
 pages = Pages()
-READER, TRADER = Permission.READ_RIGHTS, Permission.TRADE
 _SORTABLE: dict[str, Callable[[Any], Any]] = {
     "cai": attrgetter("right.cai"),
     "company": attrgetter("right.participant.name"),
@@ -39,17 +37,17 @@ _SORTABLE: dict[str, Callable[[Any], Any]] = {
 }
 
 
-@pages.page("/nominations", READER)
+@pages.page("/nominations", nominations.list_uses)
 def nomination_list(call: Call) -> ResponseReturnValue:
     form = Form(NominationFilter(), choices={"border": choices.neighbours(call)})
-    due = nominations.due_next(call) if call.actor.may(TRADER) and not request.args else ()
+    due = nominations.due_next(call) if may(call, nominations.due_next) and not request.args else ()
     wanted = form.filter(day=str(due[0].day if due else day_of(g.about.now) + DAY))
     uses, day = nominations.list_uses(call, **wanted), wanted["day"]
     page = paging().among(uses, _SORTABLE)
     return form.page("nominations/list.html", page=page, day=day, beside=(day - DAY, day + DAY))
 
 
-@pages.button("/nominations/in-full", TRADER)
+@pages.button("/nominations/in-full", nominations.nominate_in_full)
 def nominate_in_full(call: Call) -> ResponseReturnValue:
     day, ticked = Form(asks.OnDay()).read()["day"], request.form.getlist("cai")
     if not ticked:
@@ -58,10 +56,12 @@ def nominate_in_full(call: Call) -> ResponseReturnValue:
     return done("Your nomination is received.", "nomination_list", day=day)
 
 
-@pages.form("/rights/<cai>/nominations/<day>", READER)
+@pages.form("/rights/<cai>/nominations/<day>", nominations.get_use)
 def nomination(call: Call, cai: str, day: str) -> ResponseReturnValue:
     use = nominations.get_use(call, cai, **asks.OnDay().read({"day": day}))
-    known = nominations.partners_for(call, cai, use.day) if call.actor.may(TRADER) else ()
+    known = (
+        nominations.partners_for(call, cai, use.day) if may(call, nominations.partners_for) else ()
+    )
     partner = request.args.get("partner") or next(iter([*use.by_partner, *known]), "")
     typed = request.form.getlist("mw") or list(map(str, use.by_partner.get(partner, ())))
     if "all" in request.form:
@@ -76,7 +76,7 @@ def nomination(call: Call, cai: str, day: str) -> ResponseReturnValue:
     return form.page("nominations/day.html", use=use, typed=typed, known=known)
 
 
-@pages.form("/nominations/upload", TRADER)
+@pages.form("/nominations/upload", nominations.submit_nominations)
 def upload_nominations(call: Call) -> ResponseReturnValue:
     intro = "A table of cai, day, hour, mw and perhaps partner, or an ENTSO-E Schedule document."
     back = url_for("nomination_list")
@@ -86,7 +86,7 @@ def upload_nominations(call: Call) -> ResponseReturnValue:
     return form.page(upload=True)
 
 
-@pages.form("/nominations/matching", Permission.RUN_AUCTIONS)
+@pages.form("/nominations/matching", nominations.match_schedule)
 def match_nominations(call: Call) -> ResponseReturnValue:
     form = Form(
         NeighbourUpload(),
@@ -105,14 +105,14 @@ def match_nominations(call: Call) -> ResponseReturnValue:
     return form.page(upload=True)
 
 
-@pages.page("/partners", READER)
+@pages.page("/partners", nominations.list_partners)
 def partner_list(call: Call) -> ResponseReturnValue:
     form = Form(asks.BorderAndPeriod(), choices={"border": choices.neighbours(call)})
     page = nominations.list_partners(call, paging(), **form.filter())
     return form.page("nominations/partners.html", page=page)
 
 
-@pages.form("/partners/new", TRADER)
+@pages.form("/partners/new", nominations.register_partner)
 def register_partner(call: Call) -> ResponseReturnValue:
     form = Form(
         NewPartner(),
@@ -126,7 +126,7 @@ def register_partner(call: Call) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.button("/partners/<id:partner_id>/end", TRADER)
+@pages.button("/partners/<id:partner_id>/end", nominations.end_partner)
 def end_partner(call: Call, partner_id: int) -> ResponseReturnValue:
     last_day = date.fromisoformat(nominations.end_partner(call, partner_id))
     flash(_("It holds until {day} at the latest.", day=display.day(last_day)), "info")

@@ -8,7 +8,6 @@ from flask import flash, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
-from app.domain.access import Permission
 from app.domain.auctions import LongTermDays, Status
 from app.domain.errors import Fault, Invalid
 from app.domain.periods import DAY, YEARS, ZONE, day_of, period_name
@@ -25,7 +24,6 @@ from app.web.language import translate as _
 from app.web.pages import Pages, done
 
 pages = Pages()
-OFFICE = Permission.RUN_AUCTIONS
 _EVENTS = {
     "warning": "Warning: coupling may fail",
     "fallback": "Fallback: close the gates now",
@@ -48,7 +46,7 @@ def _change(
     return form.page()
 
 
-@pages.form("/announce", OFFICE)
+@pages.form("/announce", running.announce)
 def announce(call: Call) -> ResponseReturnValue:
     options = {**choices.ends(call), "rulebook": choices.rulebooks(call)}
     form = Form(asks.NewAuction(), "Announce an auction", "Announce it", choices=options)
@@ -61,7 +59,7 @@ def _exactly(instant: datetime) -> str:
     return instant.astimezone(ZONE).isoformat(" ", "minutes")
 
 
-@pages.form("/auctions/<code>/atc", OFFICE)
+@pages.form("/auctions/<code>/atc", running.set_atc)
 def set_atc(call: Call, code: str) -> ResponseReturnValue:
     view = auctions.get_auction(call, code)
     form = _about(call, code, asks.AtcChange(), "Set the ATC", "Set the ATC")
@@ -74,34 +72,34 @@ def set_atc(call: Call, code: str) -> ResponseReturnValue:
     return form.page("office/atc.html", auction=view, proposal=proposal)
 
 
-@pages.form("/auctions/<code>/gate", OFFICE)
+@pages.form("/auctions/<code>/gate", running.move_gate)
 def move_gate(call: Call, code: str) -> ResponseReturnValue:
     values = {"closes_at": auctions.get_auction(call, code).closes_at}
     form = _about(call, code, asks.GateMove(), "Move the gate", "Move the gate", values=values)
     return _change(form, running.move_gate, call, code, "The gate has moved.")
 
 
-@pages.form("/auctions/<code>/cancel", OFFICE)
+@pages.form("/auctions/<code>/cancel", running.cancel)
 def cancel_auction(call: Call, code: str) -> ResponseReturnValue:
     intro = "This voids every bid and cannot be undone. The reason is published."
     form = _about(call, code, Reason(), "Cancel the auction", "Cancel it", intro=intro, danger=True)
     return _change(form, running.cancel, call, code, "The auction is cancelled.")
 
 
-@pages.form("/auctions/<code>/rerun", OFFICE)
+@pages.form("/auctions/<code>/rerun", running.rerun)
 def rerun_auction(call: Call, code: str) -> ResponseReturnValue:
     form = _about(call, code, asks.Rerun(), "Run the auction again", "Announce it")
     return _change(form, running.rerun, call, code, "The auction is announced.")
 
 
-@pages.form("/auctions/<code>/warning", OFFICE)
+@pages.form("/auctions/<code>/warning", running.warn)
 def warn(call: Call, code: str) -> ResponseReturnValue:
     intro = "Participants are told that coupling may fail, and the ATC becomes public."
     form = _about(call, code, asks.Warning(), "Warn of a fallback", "Send the warning", intro=intro)
     return _change(form, running.warn, call, code, "The warning is sent.")
 
 
-@pages.form("/auctions/<code>/fallback", OFFICE)
+@pages.form("/auctions/<code>/fallback", running.fall_back)
 def fall_back(call: Call, code: str) -> ResponseReturnValue:
     intro = "This closes the gate at once and makes the bids binding. It cannot be undone."
     title = "Declare the fallback"
@@ -109,7 +107,7 @@ def fall_back(call: Call, code: str) -> ResponseReturnValue:
     return _change(form, running.fall_back, call, code, "The fallback is declared.")
 
 
-@pages.form("/coupling", OFFICE)
+@pages.form("/coupling", running.report_coupling)
 def coupling(call: Call) -> ResponseReturnValue:
     """The first press only shows what would happen. The second must name the same."""
     form = Form(
@@ -135,19 +133,19 @@ def coupling(call: Call) -> ResponseReturnValue:
     return form.page("office/coupling.html", **form.answer or {})
 
 
-@pages.button("/auctions/<code>/hold", OFFICE)
+@pages.button("/auctions/<code>/hold", running.hold_result)
 def hold_auction(call: Call, code: str) -> ResponseReturnValue:
     running.hold_result(call, code)
     return done("Its result now waits for you to publish it.", "auction", code=code)
 
 
-@pages.button("/auctions/<code>/clear", OFFICE)
+@pages.button("/auctions/<code>/clear", running.clear)
 def clear_auction(call: Call, code: str) -> ResponseReturnValue:
     running.clear(call, code)
     return done("The auction is cleared.", "auction", code=code)
 
 
-@pages.button("/auctions/<code>/publish", OFFICE)
+@pages.button("/auctions/<code>/publish", publishing.publish)
 def publish_auction(call: Call, code: str) -> ResponseReturnValue:
     publishing.publish(call, code, **Form(asks.Publication()).read())
     if auctions.get_auction(call, code).status is Status.CANCELLED:
@@ -155,7 +153,7 @@ def publish_auction(call: Call, code: str) -> ResponseReturnValue:
     return done("It is published, and every bidder is told.", "auction", code=code)
 
 
-@pages.page("/publish", OFFICE)
+@pages.page("/publish", publishing.publish_several)
 def cleared_list(call: Call) -> ResponseReturnValue:
     waiting = auctions.list_auctions(call, AuctionFilter(status=[Status.CLEARED]), Paging()).items
     gateway.take_turn()
@@ -163,7 +161,7 @@ def cleared_list(call: Call) -> ResponseReturnValue:
     return render_template("office/publish.html", cleared=cleared)
 
 
-@pages.button("/publish/ticked", OFFICE)
+@pages.button("/publish/ticked", publishing.publish_several)
 def publish_several(call: Call) -> ResponseReturnValue:
     ticked = (each.partition(" ") for each in request.form.getlist("result"))
     reviewed = {
@@ -175,7 +173,7 @@ def publish_several(call: Call) -> ResponseReturnValue:
     return done("It is published, and every bidder is told.", "result_list")
 
 
-@pages.form("/plan", OFFICE)
+@pages.form("/plan", running.plan_long_term)
 def plan_year(call: Call) -> ResponseReturnValue:
     usual = day_of(g.about.now + 90 * DAY).year
     year = min(max(request.args.get("year", usual, int), YEARS[1]), YEARS[-1])

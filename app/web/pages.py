@@ -1,4 +1,4 @@
-"""Declares a page with its permission, and gives its view the call."""
+"""Declares a page with the use case behind it, and gives its view the call."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from app.db.tables.accounts import User
 from app.domain.access import ANONYMOUS, Actor, Permission
 from app.domain.errors import Conflict, Invalid
 from app.gateway import RouteLane
-from app.usecases.frame import Paging
+from app.usecases.frame import Call, Paging, UseCase
 from app.web import display
 from app.web.language import translate
 
@@ -36,6 +36,10 @@ class Visitor(UserMixin):  # type: ignore[misc]
 
 def current_actor() -> Actor:
     return current_user.user.actor if current_user.is_authenticated else ANONYMOUS
+
+
+def may(call: Call, use_case: UseCase[..., Any]) -> bool:
+    return call.actor.may(use_case.permission)
 
 
 @dataclass(frozen=True)
@@ -62,7 +66,11 @@ class Route:
 
 
 class Pages:
-    """The pages of one subject. A view's name is its endpoint."""
+    """The pages of one subject. A view's name is its endpoint.
+
+    A page names the use case whose permission it needs. Only a page that is for other people than
+    any of its use cases states a permission of its own.
+    """
 
     def __init__(self) -> None:
         self.routes: list[Route] = []
@@ -74,10 +82,12 @@ class Pages:
         self,
         methods: tuple[str, ...],
         path: str,
-        permission: Permission,
+        needs: UseCase[..., Any] | Permission,
         *,
         lane: RouteLane = RouteLane.ORDINARY,
     ) -> Callable[[View], View]:
+        permission = needs if isinstance(needs, Permission) else needs.permission
+
         def register(view: View) -> View:
             self.routes.append(Route(methods, path, permission, view, lane))
             return view

@@ -16,10 +16,9 @@ from app.web.forms import Form, attributes
 from app.web.pages import Pages, done, paging
 
 pages = Pages()
-OFFICE = Permission.RUN_AUCTIONS
 
 
-@pages.form("/apply", Permission.PUBLIC)
+@pages.form("/apply", participants.apply)
 def apply(call: Call) -> ResponseReturnValue:
     options = choices.admissions(call)
     form = Form(
@@ -35,14 +34,14 @@ def apply(call: Call) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.page("/participants", Permission.READ_PARTICIPANTS)
+@pages.page("/participants", participants.list_participants)
 def participant_list(call: Call) -> ResponseReturnValue:
     form = Form(asks.ParticipantFilter())
     page = participants.list_participants(call, paging(), **form.filter())
     return form.page("participants/list.html", page=page)
 
 
-@pages.form("/participants/new", OFFICE)
+@pages.form("/participants/new", participants.register)
 def register(call: Call) -> ResponseReturnValue:
     options = choices.admissions(call)
     form = Form(
@@ -66,7 +65,7 @@ def own_company(call: Call) -> ResponseReturnValue:
     return redirect(url_for("participant", eic=company and company.eic))
 
 
-@pages.page("/participants/<eic>", Permission.OWN_ACCOUNT)
+@pages.page("/participants/<eic>", participants.get_participant)
 def participant(call: Call, eic: str) -> ResponseReturnValue:
     return render_template(
         "participants/participant.html",
@@ -87,7 +86,7 @@ def _change(form: Form, use_case: Any, call: Call, eic: str, message: str) -> Re
     return form.page()
 
 
-@pages.form("/participants/<eic>/edit", OFFICE)
+@pages.form("/participants/<eic>/edit", participants.amend)
 def amend(call: Call, eic: str) -> ResponseReturnValue:
     schema = asks.ParticipantChange()
     values = attributes(participants.get_participant(call, eic), schema)
@@ -96,7 +95,7 @@ def amend(call: Call, eic: str) -> ResponseReturnValue:
     return _change(form, participants.amend, call, eic, "The details are changed.")
 
 
-@pages.form("/participants/<eic>/admit", OFFICE)
+@pages.form("/participants/<eic>/admit", participants.admit)
 def admit(call: Call, eic: str) -> ResponseReturnValue:
     granted = participants.get_participant(call, eic).admissions
     form = _about(
@@ -112,27 +111,27 @@ def admit(call: Call, eic: str) -> ResponseReturnValue:
     return _change(form, participants.admit, call, eic, "The participant is admitted.")
 
 
-@pages.form("/participants/<eic>/refuse", OFFICE)
+@pages.form("/participants/<eic>/refuse", participants.refuse)
 def refuse(call: Call, eic: str) -> ResponseReturnValue:
     form = _about(call, eic, asks.Reason(), "Refuse the application", "Refuse", danger=True)
     return _change(form, participants.refuse, call, eic, "The application is refused.")
 
 
-@pages.form("/participants/<eic>/exclude", OFFICE)
+@pages.form("/participants/<eic>/exclude", leaving.exclude)
 def exclude(call: Call, eic: str) -> ResponseReturnValue:
     intro = "Its bids in auctions not yet cleared stop counting. Its rights and debts remain."
     form = _about(call, eic, asks.Reason(), "Exclude", "Exclude", intro=intro, danger=True)
     return _change(form, leaving.exclude, call, eic, "The participant is excluded.")
 
 
-@pages.form("/participants/<eic>/leave", Permission.LEAVE)
+@pages.form("/participants/<eic>/leave", leaving.leave)
 def leave(call: Call, eic: str) -> ResponseReturnValue:
     intro = "A participant can leave once it has no future rights and no debts."
     form = _about(call, eic, Request(), "Leave the auctions", "Leave", intro=intro, danger=True)
     return _change(form, leaving.leave, call, eic, "The participant has left.")
 
 
-@pages.form("/participants/<eic>/deposit", Permission.KEEP_DEPOSITS)
+@pages.form("/participants/<eic>/deposit", payments.record_deposit)
 def book_deposit(call: Call, eic: str) -> ResponseReturnValue:
     values = {"booked_on": day_of(g.about.now)}
     form = _about(call, eic, asks.DepositBooking(), "Record a deposit", "Record it", values=values)

@@ -6,7 +6,6 @@ from typing import Any
 from flask import flash, g, render_template, url_for
 from flask.typing import ResponseReturnValue
 
-from app.domain.access import Permission
 from app.domain.periods import day_of
 from app.formats.bank import read_statements
 from app.formats.requests.base import Request
@@ -28,23 +27,22 @@ from app.web.language import translate as _
 from app.web.pages import Pages, done, paging, warn
 
 pages = Pages()
-FINANCE, OFFICE = Permission.BILL, Permission.RUN_AUCTIONS
 _ONE = "/payments/<id:payment_id>"
 
 
-@pages.page("/payments", Permission.READ_BOOKS)
+@pages.page("/payments", payments.list_payments)
 def payment_list(call: Call) -> ResponseReturnValue:
     form = Form(PaymentFilter())
     page = payments.list_payments(call, paging(), **form.filter())
     return form.page("payments/list.html", page=page)
 
 
-@pages.page(_ONE, Permission.READ_BOOKS)
+@pages.page(_ONE, payments.get_payment)
 def payment(call: Call, payment_id: int) -> ResponseReturnValue:
     return render_template("payments/payment.html", payment=payments.get_payment(call, payment_id))
 
 
-@pages.form(f"{ONE_INVOICE}/payment", FINANCE)
+@pages.form(f"{ONE_INVOICE}/payment", payments.record_payment)
 def record_payment(call: Call, invoice_id: int) -> ResponseReturnValue:
     found = billing.get_invoice(call, invoice_id).invoice
     values = {
@@ -58,7 +56,7 @@ def record_payment(call: Call, invoice_id: int) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.form("/payments/import", FINANCE)
+@pages.form("/payments/import", payments.import_statements)
 def import_statement(call: Call) -> ResponseReturnValue:
     intro = "A camt.053 or MT940 file. Entries that were imported before are passed over."
     back = url_for("payment_list")
@@ -88,7 +86,7 @@ def _decide(
     return form.page(quotation=f"{found.counterparty}\n{found.reference}".strip())
 
 
-@pages.form(f"{_ONE}/assign", FINANCE)
+@pages.form(f"{_ONE}/assign", payments.assign)
 def assign_payment(call: Call, payment_id: int) -> ResponseReturnValue:
     options = {
         str(each.id): (
@@ -102,54 +100,54 @@ def assign_payment(call: Call, payment_id: int) -> ResponseReturnValue:
     return _decide(call, payment_id, payments.assign, Assignment(), "Assign to a document", **more)
 
 
-@pages.form(f"{_ONE}/unassign", FINANCE)
+@pages.form(f"{_ONE}/unassign", payments.unassign)
 def unassign_payment(call: Call, payment_id: int) -> ResponseReturnValue:
     return _decide(call, payment_id, payments.unassign, Reason(), "Undo the match")
 
 
-@pages.form(f"{_ONE}/refund", FINANCE)
+@pages.form(f"{_ONE}/refund", payments.refund)
 def refund_payment(call: Call, payment_id: int) -> ResponseReturnValue:
     values = {"paid_on": day_of(g.about.now)}
     return _decide(call, payment_id, payments.refund, Refund(), "Record a refund", values=values)
 
 
-@pages.form(f"{_ONE}/deposit", FINANCE)
+@pages.form(f"{_ONE}/deposit", payments.to_deposit)
 def deposit_payment(call: Call, payment_id: int) -> ResponseReturnValue:
     title, listed = "Put to a deposit", {"participant": choices.companies(call)}
     return _decide(call, payment_id, payments.to_deposit, Depositor(), title, choices=listed)
 
 
-@pages.form(f"{_ONE}/set-aside", FINANCE)
+@pages.form(f"{_ONE}/set-aside", payments.set_aside)
 def set_payment_aside(call: Call, payment_id: int) -> ResponseReturnValue:
     return _decide(call, payment_id, payments.set_aside, Reason(), "Set aside")
 
 
-@pages.form(f"{_ONE}/void", FINANCE)
+@pages.form(f"{_ONE}/void", payments.void)
 def void_payment(call: Call, payment_id: int) -> ResponseReturnValue:
     intro = "For money that never moved: a payment that was entered twice, or in error."
     return _decide(call, payment_id, payments.void, Reason(), "Void the payment", intro=intro)
 
 
-@pages.page("/arrears", Permission.READ_ARREARS)
+@pages.page("/arrears", payments.list_arrears)
 def arrear_list(call: Call) -> ResponseReturnValue:
     form = choices.participant_filter(call, ArrearFilter())
     page = payments.list_arrears(call, paging(), **form.filter())
     return form.page("payments/arrears.html", page=page, today=day_of(g.about.now))
 
 
-@pages.button(f"{ONE_INVOICE}/remind", FINANCE)
+@pages.button(f"{ONE_INVOICE}/remind", payments.remind)
 def send_reminder(call: Call, invoice_id: int) -> ResponseReturnValue:
     payments.remind(call, invoice_id)
     return done("The reminder is sent.", "arrear_list")
 
 
-@pages.button(f"{ONE_INVOICE}/draw-deposit", FINANCE)
+@pages.button(f"{ONE_INVOICE}/draw-deposit", payments.draw_deposit)
 def draw_deposit(call: Call, invoice_id: int) -> ResponseReturnValue:
     payments.draw_deposit(call, invoice_id)
     return done("The deposit is drawn, and the participant is told.", "arrear_list")
 
 
-@pages.form(f"{ONE_INVOICE}/waive-ban", OFFICE)
+@pages.form(f"{ONE_INVOICE}/waive-ban", payments.waive_ban)
 def waive_ban(call: Call, invoice_id: int) -> ResponseReturnValue:
     form = Form(Reason(), "Waive the ban", "Waive it", back=url_for("arrear_list"))
     if form.run(payments.waive_ban, call, invoice_id):
@@ -157,7 +155,7 @@ def waive_ban(call: Call, invoice_id: int) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.button(f"{ONE_INVOICE}/forfeit", OFFICE)
+@pages.button(f"{ONE_INVOICE}/forfeit", payments.forfeit_rights)
 def confirm_forfeit(call: Call, invoice_id: int) -> ResponseReturnValue:
     flash(_("Taken back: {mwh} MWh.", **payments.forfeit_rights(call, invoice_id)), "info")
     return done("The rights are forfeited.", "arrear_list")

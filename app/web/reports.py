@@ -8,7 +8,6 @@ from flask import g, request
 from flask.typing import ResponseReturnValue
 
 from app import gateway
-from app.domain.access import Permission
 from app.domain.auctions import HOME
 from app.domain.errors import Invalid
 from app.domain.periods import day_of
@@ -56,7 +55,7 @@ def _report(
     return form.page(template, report=report, **(shown(report) if report else {}))
 
 
-@pages.page("/portfolio", Permission.READ_RIGHTS)
+@pages.page("/portfolio", rights.get_portfolio)
 def portfolio_report(call: Call) -> ResponseReturnValue:
     newest = rights.list_rights(call, Paging(limit=1)).items
     source, sink = newest[0].right.direction if newest else ("", HOME)
@@ -65,31 +64,31 @@ def portfolio_report(call: Call) -> ResponseReturnValue:
     return _report(call, "Portfolio", schema, rights.get_portfolio, template, holdings, **usual)
 
 
-@pages.page("/compensation", Permission.READ_COMPENSATION)
+@pages.page("/compensation", curtailment.compensation_statement)
 def compensation_report(call: Call) -> ResponseReturnValue:
     return _report(
         call, "Compensation", asks.ParticipantInPeriod(), curtailment.compensation_statement
     )
 
 
-@pages.page("/reports/account", Permission.READ_INVOICES)
+@pages.page("/reports/account", payments.account_statement)
 def account_report(call: Call) -> ResponseReturnValue:
     first = "" if call.actor.participant_id else next(iter(choices.companies(call)), "")
     schema = asks.ParticipantInPeriod()
     return _report(call, "Account statement", schema, payments.account_statement, participant=first)
 
 
-@pages.page("/reports/journal", Permission.READ_BOOKS)
+@pages.page("/reports/journal", payments.journal)
 def journal_report(call: Call) -> ResponseReturnValue:
     return _report(call, "Journal", asks.InPeriod(), payments.journal)
 
 
-@pages.page("/reports/open-items", Permission.READ_BOOKS)
+@pages.page("/reports/open-items", payments.open_items)
 def open_items_report(call: Call) -> ResponseReturnValue:
     return _report(call, "Open items", AsOf(), payments.open_items)
 
 
-@pages.page("/reports/income", Permission.READ_BOOKS)
+@pages.page("/reports/income", payments.income_report)
 def income_report(call: Call) -> ResponseReturnValue:
     year = str(day_of(g.about.now).year)
     return _report(call, "Income", asks.InPeriod(), payments.income_report, period=year)

@@ -4,7 +4,6 @@ from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
-from app.domain.access import Permission
 from app.formats.requests import rights as asks
 from app.formats.requests.transfers import NewTransfer, OptionalReason, TransferFilter
 from app.usecases import operations, rights, transfers
@@ -16,22 +15,21 @@ from app.web.language import translate as _
 from app.web.pages import Pages, done, paging
 
 pages = Pages()
-READER, TRADER = Permission.READ_RIGHTS, Permission.TRADE
 _TRANSFER = "/transfers/<id:transfer_id>"
 
 
-@pages.page("/rights", READER)
+@pages.page("/rights", rights.list_rights)
 def right_list(call: Call) -> ResponseReturnValue:
     form = participant_filter(call, asks.RightFilter())
     return form.page("rights/list.html", page=rights.list_rights(call, paging(), **form.filter()))
 
 
-@pages.page("/rights/<cai>", READER)
+@pages.page("/rights/<cai>", rights.get_right)
 def right(call: Call, cai: str) -> ResponseReturnValue:
     return render_template("rights/right.html", view=rights.get_right(call, cai))
 
 
-@pages.form("/rights/<cai>/transfer", TRADER)
+@pages.form("/rights/<cai>/transfer", transfers.give_notice)
 def new_transfer(call: Call, cai: str) -> ResponseReturnValue:
     openings = transfers.possible_periods(call, cai)
     paid = {
@@ -63,20 +61,20 @@ def new_transfer(call: Call, cai: str) -> ResponseReturnValue:
     return form.page("rights/transfer.html", possible=bool(paid), unpaid=unpaid)
 
 
-@pages.page("/transfers", READER)
+@pages.page("/transfers", transfers.list_transfers)
 def transfer_list(call: Call) -> ResponseReturnValue:
     form = Form(TransferFilter())
     page = transfers.list_transfers(call, paging(), **form.filter())
     return form.page("rights/transfers.html", page=page)
 
 
-@pages.button(f"{_TRANSFER}/confirm", TRADER)
+@pages.button(f"{_TRANSFER}/confirm", transfers.confirm)
 def confirm_transfer(call: Call, transfer_id: int) -> ResponseReturnValue:
     transfers.confirm(call, transfer_id)
     return done("The transfer is confirmed, and the right is yours.", "transfer_list")
 
 
-@pages.form(f"{_TRANSFER}/decline", TRADER)
+@pages.form(f"{_TRANSFER}/decline", transfers.decline)
 def decline_transfer(call: Call, transfer_id: int) -> ResponseReturnValue:
     seller = transfers.get_transfer(call, transfer_id).right.participant.name
     back = url_for("transfer_list")
@@ -86,19 +84,19 @@ def decline_transfer(call: Call, transfer_id: int) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.button(f"{_TRANSFER}/withdraw", TRADER)
+@pages.button(f"{_TRANSFER}/withdraw", transfers.withdraw)
 def withdraw_transfer(call: Call, transfer_id: int) -> ResponseReturnValue:
     transfers.withdraw(call, transfer_id)
     return done("The transfer is withdrawn.", "transfer_list")
 
 
-@pages.page(f"{_TRANSFER}/pdf", READER)
+@pages.page(f"{_TRANSFER}/pdf", transfers.confirmation)
 def transfer_pdf(call: Call, transfer_id: int) -> ResponseReturnValue:
     return gateway.download(
         transfers.confirmation(call, transfer_id), f"transfer-{transfer_id}.pdf"
     )
 
 
-@pages.page("/rights/<cai>/document", READER)
+@pages.page("/rights/<cai>/document", operations.rights_document)
 def rights_document(call: Call, cai: str) -> ResponseReturnValue:
     return gateway.download(operations.rights_document(call, cai), f"{cai}.xml")

@@ -7,10 +7,8 @@ from flask import url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
-from app.domain.access import Permission
 from app.formats.requests.auctions import WhatIf
 from app.usecases import auctions
-from app.usecases.auctions import clear_what_if as clear_otherwise
 from app.usecases.frame import Call
 from app.web.forms import Form
 from app.web.pages import Pages
@@ -25,7 +23,7 @@ _OPTIONS = {
 }
 
 
-@pages.form("/auctions/<code>/what-if", Permission.REVIEW)
+@pages.form("/auctions/<code>/what-if", auctions.clear_what_if)
 def what_if(call: Call, code: str) -> ResponseReturnValue:
     rulebook = auctions.get_auction(call, code).rulebook
     real = {name: getattr(rulebook.clearing, name, None) for name in _OPTIONS}
@@ -37,7 +35,7 @@ def what_if(call: Call, code: str) -> ResponseReturnValue:
     gateway.take_turn()
     intervals: dict[str, dict[str, tuple[Any, Any]]] = defaultdict(dict)
     winners: dict[str, list[int]] = defaultdict(lambda: [0, 0])
-    if form.run(clear_otherwise, call, code):
+    if form.run(auctions.clear_what_if, call, code):
         names = auctions.review_result(call, code).names
         for label, item, before, after in form.answer.rows:
             if item in names:
