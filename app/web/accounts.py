@@ -9,6 +9,7 @@ from flask_login import login_user, logout_user
 
 from app.domain.access import Permission
 from app.domain.errors import Invalid, Unauthenticated
+from app.domain.text import Text
 from app.formats.requests import accounts as asks
 from app.usecases import accounts, bidding, operations
 from app.usecases.frame import Call, Paging
@@ -32,7 +33,7 @@ def _start_session(call: Call, **typed: Any) -> None:
 
 @pages.form("/login", accounts.log_in)
 def log_in(call: Call) -> ResponseReturnValue:
-    form = Form(asks.Login(), "Log in", "Log in")
+    form = Form(asks.Login(), Text("Log in"), Text("Log in"))
     if form.run(_start_session, call):
         return redirect(local_url(request.args.get("next")), 303)
     return form.page("accounts/login.html", demo=operations.demo_users(call))
@@ -43,34 +44,38 @@ def log_out(call: Call) -> ResponseReturnValue:
     if call.actor.user_id:
         accounts.log_out(call)
     logout_user()
-    return done("You are logged out.", "home")
+    return done(Text("You are logged out."), "home")
 
 
 @pages.form("/password/<secret>", accounts.set_password)
 def set_password(call: Call, secret: str) -> ResponseReturnValue:
     email = accounts.email_of_link(call, secret)
-    form = Form(asks.NewPassword(), "Set your password", "Set the password", subject=email)
+    form = Form(
+        asks.NewPassword(), Text("Set your password"), Text("Set the password"), subject=email
+    )
     if form.run(accounts.set_password, call, secret):
-        return done("Your password is set. Log in with it.", "log_in")
+        return done(Text("Your password is set. Log in with it."), "log_in")
     return form.page()
 
 
 @pages.form("/password", accounts.reset_password)
 def reset_password(call: Call) -> ResponseReturnValue:
-    form = Form(asks.Address(), "Forgotten password", "Send me a link", back=url_for("log_in"))
+    form = Form(
+        asks.Address(), Text("Forgotten password"), Text("Send me a link"), back=url_for("log_in")
+    )
     if form.run(accounts.reset_password, call, request.remote_addr or ""):
-        return done("If we know that address, a link is on its way to it.", "log_in")
+        return done(Text("If we know that address, a link is on its way to it."), "log_in")
     return form.page()
 
 
 @pages.form("/account/second-factor", accounts.enable_totp)
 def enable_totp(call: Call) -> ResponseReturnValue:
     secret = session.setdefault("totp", accounts.new_totp_secret(call))
-    intro = "Scan the key with an authenticator app, and type the code that it then shows."
-    form = Form(asks.Code(), "Add a second factor", intro=intro)
+    intro = Text("Scan the key with an authenticator app, and type the code that it then shows.")
+    form = Form(asks.Code(), Text("Add a second factor"), intro=intro)
     if form.run(accounts.enable_totp, call, secret):
         del session["totp"]
-        return done("From now on, logging in needs a code too.", "account")
+        return done(Text("From now on, logging in needs a code too."), "account")
     picture = segno.make(accounts.totp_uri(call, secret)).svg_data_uri(scale=4)
     return form.page("accounts/totp.html", secret=secret, picture=picture)
 
@@ -78,14 +83,14 @@ def enable_totp(call: Call) -> ResponseReturnValue:
 @pages.button("/users/<email>/second-factor/remove", accounts.remove_totp)
 def remove_totp(call: Call, email: str) -> ResponseReturnValue:
     accounts.remove_totp(call, email)
-    return done("The user is changed.", "user_list")
+    return done(Text("The user is changed."), "user_list")
 
 
 @pages.form("/settings", accounts.change_settings)
 def settings(call: Call) -> ResponseReturnValue:
-    form = Form(asks.Settings(), "Settings", values={"requires_totp": g.about.requires_totp})
+    form = Form(asks.Settings(), Text("Settings"), values={"requires_totp": g.about.requires_totp})
     if form.run(accounts.change_settings, call):
-        return done("The settings are changed.", "settings")
+        return done(Text("The settings are changed."), "settings")
     shown = {"settings": call.service.settings, "receipt_key": bidding.receipt_key(call)}
     return form.page("accounts/settings.html", **shown)
 
@@ -98,21 +103,23 @@ def account(call: Call) -> ResponseReturnValue:
 
 @pages.form("/account/password", accounts.change_password)
 def change_password(call: Call) -> ResponseReturnValue:
-    form = Form(asks.PasswordChange(), "Change your password", back=url_for("account"))
+    form = Form(asks.PasswordChange(), Text("Change your password"), back=url_for("account"))
     if form.run(accounts.change_password, call):
-        return done("Your password is changed. Log in with the new one.", "log_in")
+        return done(Text("Your password is changed. Log in with the new one."), "log_in")
     return form.page()
 
 
 @pages.form("/account/tokens/new", accounts.create_token)
 def new_token(call: Call) -> ResponseReturnValue:
-    form = Form(asks.NewToken(), "New API token", "Make the token", back=url_for("account"))
+    form = Form(
+        asks.NewToken(), Text("New API token"), Text("Make the token"), back=url_for("account")
+    )
     if form.run(accounts.create_token, call):
-        return _secret("New API token", form.answer["token"], "account")
+        return _secret(Text("New API token"), form.answer["token"], "account")
     return form.page()
 
 
-def _secret(title: str, secret: str, back: str, subject: str = "") -> ResponseReturnValue:
+def _secret(title: Text, secret: str, back: str, subject: str = "") -> ResponseReturnValue:
     return render_template(
         "accounts/secret.html", title=title, secret=secret, back=url_for(back), subject=subject
     )
@@ -121,7 +128,7 @@ def _secret(title: str, secret: str, back: str, subject: str = "") -> ResponseRe
 @pages.button("/account/tokens/<id:token_id>/revoke", accounts.revoke_token)
 def revoke_token(call: Call, token_id: int) -> ResponseReturnValue:
     accounts.revoke_token(call, token_id)
-    return done("The token is revoked.", "account")
+    return done(Text("The token is revoked."), "account")
 
 
 @pages.page("/users", accounts.list_users)
@@ -135,28 +142,28 @@ def user_list(call: Call) -> ResponseReturnValue:
 def add_user(call: Call) -> ResponseReturnValue:
     form = Form(
         asks.NewUser(),
-        "Add a user",
-        "Add the user",
+        Text("Add a user"),
+        Text("Add the user"),
         back=url_for("user_list"),
         values={"role": "trader", "participant": request.args.get("participant")},
         choices={"participant": choices.companies(call)},
     )
     if form.run(accounts.add_user, call):
         link, email = form.answer["password_link"], form.answer["email"]
-        return _secret("Link to set the password", link, "user_list", email)
+        return _secret(Text("Link to set the password"), link, "user_list", email)
     return form.page()
 
 
 @pages.button("/users/<email>/password-link", accounts.new_password_link)
 def password_link(call: Call, email: str) -> ResponseReturnValue:
     link = accounts.new_password_link(call, email)["password_link"]
-    return _secret("Link to set the password", link, "user_list", email)
+    return _secret(Text("Link to set the password"), link, "user_list", email)
 
 
 @pages.button("/users/<email>/switch", accounts.set_active)
 def switch_user(call: Call, email: str) -> ResponseReturnValue:
     accounts.set_active(call, email, request.form.get("active") == "true")
-    return done("The user is changed.", "user_list")
+    return done(Text("The user is changed."), "user_list")
 
 
 @pages.page("/audit", operations.list_audit_entries)

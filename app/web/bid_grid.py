@@ -20,7 +20,7 @@ _MOST_SLOTS, _MOST_BAND_ROWS = 40, 500
 class GridRow(NamedTuple):
     """`hour` is None in a band, and in the standing bids' row for every hour."""
 
-    label: str
+    label: Text | str
     hour: int | None = None
     atc_mw: int | None = None
 
@@ -59,7 +59,8 @@ class Grid:
         for line, own in by_line.items():
             for slot, bid in enumerate(own):
                 written = written_bid(bid, self.rulebook.currency)
-                for column, value in {**written, "indivisible": "yes" * bid.indivisible}.items():
+                mark = "yes" if bid.indivisible else ""
+                for column, value in {**written, "indivisible": mark}.items():
                     self.cells[f"{column}-{line}-{slot}"] = str(value)
         self.size = max(map(len, by_line.values()), default=1) if self.hours else len(bids)
         self.grow()
@@ -97,6 +98,8 @@ class Grid:
             column = "price" if fault.field == "price" else "mw"
             self.faults.setdefault(f"{column}-{index}-{slot}", []).append(fault.message)
             label = self.lines[index].label
-            where = f"{label} / {slot + 1}" if self.hours else label
-            placed.append(Fault(fault.code, fault.message, f"row {where}, column {fault.field}"))
+            where = Text.joined([label, slot + 1 if self.hours else None], " / ")
+            what = Text("Price") if column == "price" else "MW"
+            message = Text.joined([Text.joined([where, what], ", "), fault.message], ": ")
+            placed.append(Fault(fault.code, message))
         return placed

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Any
 
-from flask import flash, render_template, request, url_for
+from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
@@ -27,8 +27,7 @@ from app.usecases.frame import Call
 from app.web import choices
 from app.web.bid_grid import Grid, GridRow
 from app.web.forms import Form, uploaded
-from app.web.language import translate as _
-from app.web.pages import Pages, done, warn
+from app.web.pages import Pages, done, tell, warn
 
 pages = Pages()
 _ORDINARY_DAY = date(2027, 1, 1)
@@ -93,14 +92,14 @@ def sheet(call: Call, code: str) -> ResponseReturnValue:
     context["cap_mw"] = tightest_cap_mw(view.rulebook, view.atc_mw[0]) if view.atc_mw else None
     if _typed(form, grid, bids, use):
         if binds:
-            return done("Your sheet is received, and it is binding.", "auction", code=code)
+            return done(Text("Your sheet is received, and it is binding."), "auction", code=code)
         upload, read = form.answer
         context |= {"read": read, "cost": most_it_costs(view.product, read)}
         if upload.kind == "file":
             carried = base64.urlsafe_b64encode(upload.data).decode()
             return form.page("bidding/preview.html", carried=carried, **context)
     elif copies and not bids and request.method == "GET":
-        flash(_("You have no earlier sheet in this direction and timeframe."), "info")
+        tell(Text("You have no earlier sheet in this direction and timeframe."), "info")
     obstacle = bidding.obstacle_to_bidding(call, code)
     return form.page("bidding/sheet.html", obstacle=obstacle, **context)
 
@@ -108,10 +107,12 @@ def sheet(call: Call, code: str) -> ResponseReturnValue:
 @pages.button("/auctions/<code>/sheet/withdraw", bidding.withdraw_sheet, lane=RouteLane.SHEETS)
 def withdraw_sheet(call: Call, code: str) -> ResponseReturnValue:
     bidding.withdraw_sheet(call, code)
-    return done("Your sheet is withdrawn. You have no bids in this auction.", "auction", code=code)
+    return done(
+        Text("Your sheet is withdrawn. You have no bids in this auction."), "auction", code=code
+    )
 
 
-def _paper_form(call: Call, code: str, title: str, button: str) -> Form:
+def _paper_form(call: Call, code: str, title: Text, button: Text) -> Form:
     return Form(
         PaperOrigin(),
         title,
@@ -125,33 +126,39 @@ def _paper_form(call: Call, code: str, title: str, button: str) -> Form:
 @pages.form("/auctions/<code>/paper", running.enter_paper_sheet)
 def paper_sheet(call: Call, code: str) -> ResponseReturnValue:
     grid = _grid_for(auctions.get_auction(call, code))
-    form = _paper_form(call, code, "Enter a paper sheet", "Enter the sheet")
+    form = _paper_form(call, code, Text("Enter a paper sheet"), Text("Enter the sheet"))
     if _typed(
         form,
         grid,
         (),
         lambda sent: running.enter_paper_sheet(call, code, upload=sent, **form.read()),
     ):
-        warn([str(breach).partition(": ")[2] or str(breach) for breach in form.answer["breaches"]])
-        return done("The paper sheet is entered, and its sender is told.", "auction", code=code)
+        warn(form.answer["breaches"])
+        return done(
+            Text("The paper sheet is entered, and its sender is told."), "auction", code=code
+        )
     return form.page("bidding/paper.html", grid=grid)
 
 
 @pages.form("/auctions/<code>/paper-withdrawal", running.enter_paper_withdrawal)
 def paper_withdrawal(call: Call, code: str) -> ResponseReturnValue:
-    form = _paper_form(call, code, "Enter a paper withdrawal", "Enter the withdrawal")
+    form = _paper_form(call, code, Text("Enter a paper withdrawal"), Text("Enter the withdrawal"))
     if form.run(running.enter_paper_withdrawal, call, code):
-        return done("The withdrawal is entered, and its sender is told.", "auction", code=code)
+        return done(
+            Text("The withdrawal is entered, and its sender is told."), "auction", code=code
+        )
     return form.page()
 
 
 @pages.form("/auctions/<code>/paper/<receipt>/strike", running.strike_paper_entry)
 def strike_paper_entry(call: Call, code: str, receipt: str) -> ResponseReturnValue:
-    intro = "It then counts for nothing, and whatever stood before it stands again."
+    intro = Text("It then counts for nothing, and whatever stood before it stands again.")
     back = url_for("auction", code=code)
-    form = Form(Strike(), "Strike out", "Strike out", subject=receipt, intro=intro, back=back)
+    form = Form(
+        Strike(), Text("Strike out"), Text("Strike out"), subject=receipt, intro=intro, back=back
+    )
     if form.run(running.strike_paper_entry, call, code, receipt):
-        return done("The entry is struck out, and its sender is told.", "auction", code=code)
+        return done(Text("The entry is struck out, and its sender is told."), "auction", code=code)
     return form.page()
 
 
@@ -165,16 +172,16 @@ def standing(call: Call, source: str, sink: str) -> ResponseReturnValue:
     direction = Direction(source, sink)
     current = bidding.get_standing(call, direction)
     hours = [GridRow(label, n) for n, label in enumerate(hour_labels(_ORDINARY_DAY), 1)]
-    form, grid = Form(Request()), Grid(current.rulebook, [GridRow("Every hour"), *hours])
+    form, grid = Form(Request()), Grid(current.rulebook, [GridRow(Text("Every hour")), *hours])
     if _typed(form, grid, current.bids, lambda sent: bidding.set_standing(call, direction, sent)):
-        return done("Your standing bids are set, and they are binding.", "standing_list")
+        return done(Text("Your standing bids are set, and they are binding."), "standing_list")
     return form.page("bidding/standing.html", grid=grid, current=current)
 
 
 @pages.button("/standing-bids/<source>/<sink>/withdraw", bidding.withdraw_standing)
 def withdraw_standing(call: Call, source: str, sink: str) -> ResponseReturnValue:
     bidding.withdraw_standing(call, Direction(source, sink))
-    return done("Your standing bids are withdrawn.", "standing_list")
+    return done(Text("Your standing bids are withdrawn."), "standing_list")
 
 
 @pages.page("/auctions/<code>/receipt", bidding.own_sheet)

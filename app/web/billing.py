@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from flask import flash, render_template, request, url_for
+from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
@@ -19,12 +19,11 @@ from app.usecases.billing import InvoiceFilter
 from app.usecases.frame import Call
 from app.web.choices import participant_filter
 from app.web.forms import Form, attributes, uploaded
-from app.web.language import translate as _
-from app.web.pages import Pages, done, paging
+from app.web.pages import Pages, done, paging, tell
 
 pages = Pages()
 ONE_INVOICE = "/invoices/<id:invoice_id>"
-_SERIES = {"series": {series.value: str(series.label) for series in Series}}
+_SERIES = {"series": {series.value: series.label for series in Series}}
 
 
 @pages.page("/invoices", billing.list_invoices)
@@ -58,39 +57,45 @@ def invoice_nav(call: Call, invoice_id: int) -> ResponseReturnValue:
 
 
 def invoice_form(
-    call: Call, invoice_id: int, schema: Request, title: str, button: str, **more: Any
+    call: Call, invoice_id: int, schema: Request, title: Text, button: Text, **more: Any
 ) -> Form:
     number = billing.get_invoice(call, invoice_id).invoice.number
     back = url_for("invoice", invoice_id=invoice_id)
     return Form(schema, title, button, subject=number, back=back, **more)
 
 
-@pages.form(f"{ONE_INVOICE}/correct", billing.correct_invoice)
+@pages.form(f"{ONE_INVOICE}/correct", operations.correct_invoice)
 def correct_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
-    intro = "This issues a credit note, which can never be changed."
-    labels = ("Correct or cancel", "Issue the credit note")
+    intro = Text("This issues a credit note, which can never be changed.")
+    labels = (Text("Correct or cancel"), Text("Issue the credit note"))
     form = invoice_form(call, invoice_id, asks.Correction(), *labels, intro=intro, danger=True)
     if form.run(operations.correct_invoice, call, invoice_id):
         if new := billing.get_invoice(call, invoice_id).replaced_by:
             return done(
-                "The old invoice is cancelled, and this replaces it.", "invoice", invoice_id=new.id
+                Text("The old invoice is cancelled, and this replaces it."),
+                "invoice",
+                invoice_id=new.id,
             )
-        return done("The credit note is issued.", "invoice", invoice_id=form.answer)
+        return done(Text("The credit note is issued."), "invoice", invoice_id=form.answer)
     return form.page()
 
 
-@pages.button(f"{ONE_INVOICE}/reissue", billing.reissue_invoice)
+@pages.button(f"{ONE_INVOICE}/reissue", operations.reissue_invoice)
 def reissue_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
     new_id = operations.reissue_invoice(call, invoice_id)
-    return done("The old invoice is cancelled, and this replaces it.", "invoice", invoice_id=new_id)
+    return done(
+        Text("The old invoice is cancelled, and this replaces it."), "invoice", invoice_id=new_id
+    )
 
 
 @pages.form(f"{ONE_INVOICE}/object", billing.file_objection)
 def object_to_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
-    intro = "The invoice stays due while finance looks into it."
-    form = invoice_form(call, invoice_id, asks.NewObjection(), "Object", "Object", intro=intro)
+    intro = Text("The invoice stays due while finance looks into it.")
+    form = invoice_form(
+        call, invoice_id, asks.NewObjection(), Text("Object"), Text("Object"), intro=intro
+    )
     if form.run(billing.file_objection, call, invoice_id):
-        return done("Your objection is filed.", "invoice", invoice_id=invoice_id)
+        return done(Text("Your objection is filed."), "invoice", invoice_id=invoice_id)
     return form.page()
 
 
@@ -98,23 +103,27 @@ def object_to_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
 def answer_objection(call: Call, objection_id: int) -> ResponseReturnValue:
     objection = billing.get_objection(call, objection_id)
     invoice_id = objection.invoice_id
-    form = invoice_form(call, invoice_id, Answer(), "Answer the objection", "Send the answer")
+    form = invoice_form(
+        call, invoice_id, Answer(), Text("Answer the objection"), Text("Send the answer")
+    )
     if form.run(billing.answer_objection, call, objection_id):
-        return done("The answer is sent.", "invoice", invoice_id=invoice_id)
+        return done(Text("The answer is sent."), "invoice", invoice_id=invoice_id)
     return form.page(quotation=objection.text)
 
 
-@pages.page("/billing", billing.preview_billing)
+@pages.page("/billing", operations.preview_billing)
 def billing_preview(call: Call) -> ResponseReturnValue:
     form = Form(asks.BillingDay())
     return form.page("billing/preview.html", due=operations.preview_billing(call, **form.filter()))
 
 
-@pages.button("/billing/run", billing.run_billing)
+@pages.button("/billing/run", operations.run_billing)
 def run_billing(call: Call) -> ResponseReturnValue:
     run = operations.run_billing(call)
-    flash(_("Documents issued: {count}.", count=len(run["issued"])), "info")
-    return done("The run is finished.", "billing_preview" if run["held_back"] else "invoice_list")
+    tell(Text("Documents issued: {count}.", count=len(run["issued"])), "info")
+    return done(
+        Text("The run is finished."), "billing_preview" if run["held_back"] else "invoice_list"
+    )
 
 
 @pages.page("/issuers", billing.list_issuers)
@@ -129,9 +138,9 @@ def set_issuer(call: Call, country: str) -> ResponseReturnValue:
         raise NotFound(Text("There is no issuer in {country}.", country=quoted(country)))
     schema, back = asks.IssuerDetails(), url_for("issuer_list")
     values = attributes(known[country], schema)
-    form = Form(schema, "Issuer's details", subject=country, back=back, values=values)
+    form = Form(schema, Text("Issuer's details"), subject=country, back=back, values=values)
     if form.run(billing.set_issuer, call, country):
-        return done("The details are changed.", "issuer_list")
+        return done(Text("The details are changed."), "issuer_list")
     return form.page()
 
 
@@ -144,18 +153,20 @@ def rate_list(call: Call) -> ResponseReturnValue:
 
 @pages.form("/rates/new", billing.enter_rates)
 def enter_rate(call: Call) -> ResponseReturnValue:
-    form = Form(asks.RateRow(), "Enter a rate", back=url_for("rate_list"), choices=_SERIES)
+    form = Form(asks.RateRow(), Text("Enter a rate"), back=url_for("rate_list"), choices=_SERIES)
     if form.attempt(lambda: billing.enter_rates(call, [form.read()])):
-        return done("The rates are entered.", "rate_list")
+        return done(Text("The rates are entered."), "rate_list")
     return form.page()
 
 
 @pages.form("/rates/upload", billing.enter_rates)
 def upload_rates(call: Call) -> ResponseReturnValue:
-    intro = (
+    intro = Text(
         "A table of day, series and value, or of day and a column for each series, like eur_huf."
     )
-    form = Form(Request(), "Upload rates", "Upload", intro=intro, back=url_for("rate_list"))
+    form = Form(
+        Request(), Text("Upload rates"), Text("Upload"), intro=intro, back=url_for("rate_list")
+    )
     if form.attempt(lambda: billing.enter_rates(call, read_rates(uploaded()))):
-        return done("The rates are entered.", "rate_list")
+        return done(Text("The rates are entered."), "rate_list")
     return form.page(upload=True)

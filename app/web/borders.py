@@ -7,6 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from app.domain.access import Permission
 from app.domain.periods import YEARS, Timeframe, day_of
+from app.domain.text import Text
 from app.formats.capacities import read_capacities
 from app.formats.requests import borders as asks
 from app.formats.requests.base import Request
@@ -16,6 +17,7 @@ from app.usecases import auctions, borders, capacity, running
 from app.usecases.frame import Call
 from app.web import choices
 from app.web.forms import Form, attributes, uploaded
+from app.web.names import day_off_names
 from app.web.pages import Pages, done, paging, warn
 
 pages = Pages()
@@ -29,22 +31,22 @@ def border_list(call: Call) -> ResponseReturnValue:
 @pages.form("/borders/new", borders.add_border)
 def add_border(call: Call) -> ResponseReturnValue:
     values = {"imports": True, "exports": True, "holds_daily": True}
-    form = Form(asks.NewBorder(), "Add a border", back=url_for("border_list"), values=values)
+    form = Form(asks.NewBorder(), Text("Add a border"), back=url_for("border_list"), values=values)
     if form.run(borders.add_border, call):
-        return done("The border is added.", "border_list")
+        return done(Text("The border is added."), "border_list")
     return form.page()
 
 
-def _border_form(country: str, schema: Request, title: str, **more: Any) -> Form:
+def _border_form(country: str, schema: Request, title: Text, **more: Any) -> Form:
     return Form(schema, title, subject=country, back=url_for("border_list"), **more)
 
 
 @pages.form("/borders/<country>", running.change_border)
 def change_border(call: Call, country: str) -> ResponseReturnValue:
     values = attributes(borders.get_border(call, country), asks.BorderChange())
-    form = _border_form(country, asks.BorderChange(), "Change the border", values=values)
+    form = _border_form(country, asks.BorderChange(), Text("Change the border"), values=values)
     if form.run(running.change_border, call, country):
-        return done("The border is changed.", "border_list")
+        return done(Text("The border is changed."), "border_list")
     return form.page()
 
 
@@ -53,13 +55,13 @@ def choose_rulebooks(call: Call, country: str) -> ResponseReturnValue:
     form = _border_form(
         country,
         asks.BorderRulebooks(),
-        "Choose the border's rulebooks",
-        intro="Auctions already announced keep their rulebook.",
+        Text("Choose the border's rulebooks"),
+        intro=Text("Auctions already announced keep their rulebook."),
         values=borders.get_border(call, country).rulebooks,
         choices=dict.fromkeys(Timeframe, choices.rulebooks(call)),
     )
     if form.attempt(lambda: running.change_border(call, country, rulebooks=form.read())):
-        return done("The border is changed.", "border_list")
+        return done(Text("The border is changed."), "border_list")
     return form.page()
 
 
@@ -68,12 +70,12 @@ def set_schedule(call: Call, country: str) -> ResponseReturnValue:
     form = _border_form(
         country,
         asks.StandingSchedule(),
-        "Standing schedule",
-        intro="Each day's auctions are then announced by themselves, with the proposed ATC.",
+        Text("Standing schedule"),
+        intro=Text("Each day's auctions are then announced by themselves, with the proposed ATC."),
         values={"timeframe": borders.get_border(call, country).schedule},
     )
     if form.run(running.set_schedule, call, country):
-        return done("The schedule is set.", "border_list")
+        return done(Text("The schedule is set."), "border_list")
     return form.page()
 
 
@@ -100,17 +102,17 @@ def auction_rulebook(call: Call, code: str) -> ResponseReturnValue:
 @pages.page("/days-off", borders.list_days_off)
 def days_off(call: Call) -> ResponseReturnValue:
     year = min(max(request.args.get("year", day_of(g.about.now).year, int), YEARS[0]), YEARS[-1])
-    days = borders.list_days_off(call, year)
+    days = day_off_names(borders.list_days_off(call, year))
     return render_template("borders/days_off.html", year=year, days=days)
 
 
 @pages.form("/days-off/new", running.set_day_off)
 def add_day_off(call: Call) -> ResponseReturnValue:
     form = Form(
-        asks.NewDayOff(), "Add a day off", back=url_for("days_off"), values={"country": "HU"}
+        asks.NewDayOff(), Text("Add a day off"), back=url_for("days_off"), values={"country": "HU"}
     )
     if form.run(running.set_day_off, call):
-        return done("The day off is added.", "days_off", year=form.read()["day"].year)
+        return done(Text("The day off is added."), "days_off", year=form.read()["day"].year)
     return form.page()
 
 
@@ -118,7 +120,7 @@ def add_day_off(call: Call) -> ResponseReturnValue:
 def remove_day_off(call: Call, country: str) -> ResponseReturnValue:
     day = Form(OnDay()).read()["day"]
     running.remove_day_off(call, country, day)
-    return done("The day off is removed.", "days_off", year=day.year)
+    return done(Text("The day off is removed."), "days_off", year=day.year)
 
 
 @pages.page("/forecast", capacity.get_forecast)
@@ -136,20 +138,26 @@ def capacity_list(call: Call) -> ResponseReturnValue:
 @pages.form("/capacities/new", capacity.enter_capacities)
 def enter_capacity(call: Call) -> ResponseReturnValue:
     back = url_for("capacity_list")
-    form = Form(CapacityRow(), "Enter a capacity", back=back, choices=choices.ends(call))
+    form = Form(CapacityRow(), Text("Enter a capacity"), back=back, choices=choices.ends(call))
     if form.attempt(lambda: capacity.enter_capacities(call, [form.read()])):
         warn(form.answer["warnings"])
-        return done("The capacity is entered.", "capacity_list")
+        return done(Text("The capacity is entered."), "capacity_list")
     return form.page()
 
 
 @pages.form("/capacities/upload", capacity.enter_capacities)
 def upload_capacities(call: Call) -> ResponseReturnValue:
-    intro = "The columns are from, to, period, an optional hour, and either ntc or ttc and trm."
+    intro = Text(
+        "The columns are from, to, period, an optional hour, and either ntc or ttc and trm."
+    )
     form = Form(
-        Request(), "Upload capacities", "Upload", intro=intro, back=url_for("capacity_list")
+        Request(),
+        Text("Upload capacities"),
+        Text("Upload"),
+        intro=intro,
+        back=url_for("capacity_list"),
     )
     if form.attempt(lambda: capacity.enter_capacities(call, read_capacities(uploaded()))):
         warn(form.answer["warnings"])
-        return done("The capacities are entered.", "capacity_list")
+        return done(Text("The capacities are entered."), "capacity_list")
     return form.page(upload=True)

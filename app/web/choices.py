@@ -2,29 +2,27 @@
 
 from app.domain.auctions import HOME
 from app.domain.participants import Horizon
+from app.domain.text import Text
 from app.formats.requests.base import Request
 from app.usecases import borders, participants
 from app.usecases.frame import Call, Paging
-from app.web.display import words
-from app.web.forms import Form
-from app.web.language import translate as _
+from app.web.forms import Form, Options
+from app.web.names import border_name
 
-Options = dict[str, str]
 _MOST_LISTED = 2000
 
 
 def neighbours(call: Call) -> Options:
-    return {each.country: f"{each.country} {_(each.name)}" for each in borders.list_borders(call)}
+    return {b.country: Text.joined([b.country, border_name(b)]) for b in borders.list_borders(call)}
 
 
 def ends(call: Call) -> dict[str, Options]:
-    hungary = _("Hungary")
-    countries = {HOME: f"{HOME} {hungary}", **neighbours(call)}
+    countries = {HOME: Text.joined([HOME, Text("Hungary")]), **neighbours(call)}
     return {"from": countries, "to": countries}
 
 
 def admissions(call: Call) -> Options:
-    return {f"{b}:{kind}": f"{b} {_(words(kind))}" for b in neighbours(call) for kind in Horizon}
+    return {f"{b}:{kind}": Text.joined([b, kind]) for b in neighbours(call) for kind in Horizon}
 
 
 def rulebooks(call: Call) -> Options:

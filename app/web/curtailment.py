@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from flask import flash, render_template, request, url_for
+from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from app.domain.text import Text
 from app.formats.requests import rights as asks
 from app.formats.requests.curtailment import CurtailmentOrder
 from app.formats.requests.participants import Reason
@@ -12,8 +13,7 @@ from app.usecases import curtailment
 from app.usecases.frame import Call
 from app.web import choices
 from app.web.forms import Form
-from app.web.language import translate as _
-from app.web.pages import Pages, done, paging
+from app.web.pages import Pages, done, paging, warn
 
 pages = Pages()
 _ONE = "/curtailments/<id:curtailment_id>"
@@ -36,7 +36,7 @@ def curtailment_notice(call: Call, curtailment_id: int) -> ResponseReturnValue:
 
 @pages.form("/curtailments/new", curtailment.curtail)
 def curtail(call: Call) -> ResponseReturnValue:
-    form = Form(CurtailmentOrder(), "Curtail", choices=choices.ends(call))
+    form = Form(CurtailmentOrder(), Text("Curtail"), choices=choices.ends(call))
     fingerprint = request.form.get("confirm")
 
     def act() -> Any:
@@ -45,9 +45,8 @@ def curtail(call: Call) -> ResponseReturnValue:
         return curtailment.preview_curtailment(call, **form.read())
 
     if form.attempt(act) and fingerprint:
-        for warning in form.answer["warnings"][:5]:
-            flash(_(warning), "warning")
-        message = "The rights are curtailed, and their holders are told."
+        warn(form.answer["warnings"])
+        message = Text("The rights are curtailed, and their holders are told.")
         return done(message, "curtailment_notice", curtailment_id=form.answer["id"])
     return form.page("curtailment/new.html", plan=form.answer)
 
@@ -56,12 +55,12 @@ def curtail(call: Call) -> ResponseReturnValue:
 def reverse_curtailment(call: Call, curtailment_id: int) -> ResponseReturnValue:
     form = Form(
         Reason(),
-        "Reverse the curtailment",
-        "Reverse it",
-        intro="Holders get back the hours still ahead, and lose the compensation for them.",
+        Text("Reverse the curtailment"),
+        Text("Reverse it"),
+        intro=Text("Holders get back the hours still ahead, and lose the compensation for them."),
         back=url_for("curtailment_notice", curtailment_id=curtailment_id),
         danger=True,
     )
     if form.run(curtailment.reverse_curtailment, call, curtailment_id):
-        return done("It is reversed.", "curtailment_notice", curtailment_id=curtailment_id)
+        return done(Text("It is reversed."), "curtailment_notice", curtailment_id=curtailment_id)
     return form.page()

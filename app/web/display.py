@@ -1,43 +1,56 @@
 """How pages write times and numbers, in the visitor's language."""
 
+from collections.abc import Collection, Container
 from datetime import date, datetime, time
 from decimal import Decimal
-from typing import Any
+from enum import StrEnum
+from typing import NamedTuple
 
 from babel.dates import format_date, format_skeleton
 
 from app.domain.auctions import Direction
-from app.domain.errors import Fault
 from app.domain.money import Currency
 from app.domain.periods import ZONE, hour_labels
+from app.domain.text import Text
 from app.formats.reports import Cell, Report
 from app.web import language
-from app.web.language import translate
+from app.web.names import border_name, rulebook_words
 
 _SPACE = "\N{NO-BREAK SPACE}"
+_ABBREVIATIONS = {"mw": "MW", "mwh": "MWh", "cai": "CAI", "eic": "EIC"}
 
 
-def words(code: object) -> str:
-    return str(code).replace("_", " ")
+class Column(NamedTuple):
+    """A table's heading. A `minor` column is left out on a phone, and `sort` is its sorting key."""
+
+    label: Text | str
+    num: bool = False
+    minor: bool = False
+    sort: str | None = None
+
+
+def term(name: str) -> str:
+    """One of our own names, such as a status. Never give it what a person typed."""
+    return language.render(Text.term(name))
 
 
 def day(value: date | None) -> str:
-    if value is None:
-        return "–"
-    return f"{value:%Y.%m.%d.}" if language.current() == "hu" else f"{value:%Y-%m-%d}"
+    return "–" if value is None else language.current().day(value)
 
 
 def period(name: str) -> str:
     """A year, month or day, from its name in the API."""
-    return f"{name.replace('-', '.')}." if language.current() == "hu" and "-" in name else name
+    return f"{name.replace('-', '.')}." if language.current().code == "hu" and "-" in name else name
 
 
 def month(value: date) -> str:
-    return format_skeleton("yMMMM", datetime.combine(value, time.min), locale=language.current())
+    return format_skeleton(
+        "yMMMM", datetime.combine(value, time.min), locale=language.current().code
+    )
 
 
 def weekday(value: date) -> str:
-    return format_date(value, "EEE", locale=language.current())
+    return format_date(value, "EEE", locale=language.current().code)
 
 
 def clock(instant: datetime) -> str:
@@ -51,13 +64,8 @@ def moment(instant: datetime | None, precise: bool = False) -> str:
     return f"{day(local)} {local:%H:%M{':%S.%f' if precise else ''} %Z}"
 
 
-def number(value: Decimal) -> str:
-    grouped = f"{value:,f}".replace(",", _SPACE)
-    return grouped.replace(".", ",") if language.current() == "hu" else grouped
-
-
 def amount(minor: int, currency: Currency | str) -> str:
-    return number(Currency(currency).exact(minor))
+    return language.current().number(Currency(currency).exact(minor))
 
 
 def money(minor: int, currency: Currency | str) -> str:
@@ -68,36 +76,42 @@ def way(direction: Direction) -> str:
     return f"{_SPACE}→{_SPACE}".join(direction)
 
 
-def spread(values: Any) -> str:
+def spread(values: Collection[int] | None) -> str:
     """The lowest and the highest of some MW."""
     return "–".join(map(str, sorted({min(values), max(values)}))) if values else "–"
 
 
-def fault(found: Fault) -> str:
-    message = translate(found.message)
-    return f"{translate(found.place)}: {message}" if found.row or found.field else message
-
-
-def cell(value: Cell) -> str:
+def cell(value: Cell | Text) -> str:
+    if isinstance(value, StrEnum):
+        return term(value)
+    if isinstance(value, Text):
+        return language.render(value)
     if isinstance(value, datetime):
         return moment(value)
     if isinstance(value, date):
         return day(value)
     if isinstance(value, Decimal):
-        return number(value)
+        return language.current().number(value)
     return "" if value is None else str(value)
 
 
 def heading(column: str) -> str:
-    known = {"mw": "MW", "mwh": "MWh", "cai": "CAI", "eic": "EIC", "vat": "VAT"}
-    return known.get(column) or words(column).capitalize()
+    if column in _ABBREVIATIONS:
+        return _ABBREVIATIONS[column]
+    words = term(column)
+    return words[:1].upper() + words[1:]
 
 
-def figure_columns(report: Report) -> set[int]:
+def report_columns(report: Report, sortable: Container[str]) -> list[Column]:
     cells = (pair for row in report.rows[:100] for pair in enumerate(row))
-    return {index for index, value in cells if isinstance(value, int | Decimal)}
+    figures = {index for index, value in cells if isinstance(value, int | Decimal)}
+    return [
+        Column(heading(name), num=index in figures, sort=name if name in sortable else None)
+        for index, name in enumerate(report.columns)
+    ]
 
 
 _OF_TIMES = (moment, clock, day, weekday, month, period, hour_labels)
-_OF_VALUES = (amount, money, way, spread, words, fault, cell, heading, figure_columns)
-FILTERS = {each.__name__: each for each in (*_OF_TIMES, *_OF_VALUES)}
+_OF_VALUES = (amount, money, way, spread, cell)
+_OF_WORDS = (term, heading, report_columns, border_name, rulebook_words)
+FILTERS = {each.__name__: each for each in (*_OF_TIMES, *_OF_VALUES, *_OF_WORDS)}

@@ -5,7 +5,6 @@ from contextlib import suppress
 from datetime import timedelta
 from http import HTTPStatus
 from importlib.resources import files
-from typing import Any
 
 from flask import Flask, g, redirect, render_template, request, send_file, url_for
 from flask.typing import ResponseReturnValue
@@ -13,9 +12,10 @@ from flask_bootstrap import Bootstrap5
 from flask_login import LoginManager, current_user
 from flask_wtf.csrf import CSRFProtect
 
-from app import gateway
+from app import gateway, translations
 from app.domain.access import ANONYMOUS
-from app.domain.errors import Refusal, Unauthenticated, Unavailable
+from app.domain.errors import NotFound, Refusal, Unauthenticated, Unavailable
+from app.domain.text import Text
 from app.usecases import accounts as account_cases
 from app.usecases import messages as message_cases
 from app.usecases import operations
@@ -46,6 +46,12 @@ _SUBJECTS = (
     *(participants, messages, rights, nominations, curtailment, billing, payments, reports),
 )
 ROUTES = {route.view.__name__: route for each in _SUBJECTS for route in each.pages.routes}
+_ERROR_TITLES: dict[int, Text] = {
+    HTTPStatus.FORBIDDEN: Text("Not allowed"),
+    HTTPStatus.NOT_FOUND: Text("Not found"),
+    HTTPStatus.CONFLICT: Text("Not possible now"),
+    HTTPStatus.SERVICE_UNAVAILABLE: Text("Service unavailable"),
+}
 
 
 def mount(flask: Flask, secret: str, *, https: bool) -> None:
@@ -78,7 +84,11 @@ def mount(flask: Flask, secret: str, *, https: bool) -> None:
         return None
 
     flask.add_url_rule("/fonts/<any(Regular, Semibold):weight>.ttf", view_func=font)
-    flask.jinja_env.globals.update(_=language.translate, language=language)
+    flask.jinja_env.finalize = language.finalize
+    flask.jinja_env.globals.update(
+        _=language.translate, language=language.current, languages=translations.NAMES
+    )
+    flask.jinja_env.globals.update(column=display.Column)
     flask.jinja_env.trim_blocks = flask.jinja_env.lstrip_blocks = True
     flask.jinja_env.filters.update(display.FILTERS)
     flask.jinja_env.globals.update(may=_may, menu=_menu, url_with=url_with, nonce=secrets.token_hex)
@@ -111,7 +121,7 @@ def _may(endpoint: str) -> bool:
     return g.get("actor", ANONYMOUS).may(ROUTES[endpoint].permission)  # type: ignore[no-any-return]
 
 
-def _menu() -> dict[str, Any]:
+def _menu() -> dict[Text | None, dict[str, Text]]:
     groups = {
         group: {endpoint: label for endpoint, label in entries.items() if _may(endpoint)}
         for group, entries in MENU.items()
@@ -128,4 +138,8 @@ def error_page(status: int, refusal: Refusal) -> ResponseReturnValue:
     if "about" not in g and status < HTTPStatus.INTERNAL_SERVER_ERROR:
         with suppress(Unavailable):
             _load_frame()
-    return render_template("error.html", title=HTTPStatus(status).phrase, refusal=refusal), status
+    if request.routing_exception:
+        # The framework's own words for this are in English only.
+        refusal = NotFound(Text("There is no such page. Check its address."))
+    title = _ERROR_TITLES.get(status) or Text("The request failed")
+    return render_template("error.html", title=title, refusal=refusal), status

@@ -22,10 +22,12 @@ from app.domain.errors import (
 from app.domain.periods import ZONE
 from app.domain.text import Text
 from app.formats.requests.base import Input, Request
-from app.web.display import words
 
+# A label that is a plain string, such as a company's name, is shown as it is.
+Options = Mapping[str, Text | str]
 # What a user can correct, or try again, on the same page.
 ANSWERABLE = (Invalid, Conflict, Forbidden, TooLarge, TooMany, Unavailable)
+_SAVE = Text("Save")
 
 
 class Control(NamedTuple):
@@ -33,7 +35,7 @@ class Control(NamedTuple):
     field: Input[Any]
     widget: str
     values: list[str]
-    options: Mapping[str, str]
+    options: Options
     faults: list[Text]
 
 
@@ -42,15 +44,15 @@ class Form:
     """`values` fill an empty form, `choices` turn fields into lists, `fixed` ones aren't shown."""
 
     schema: Request
-    title: str = ""
-    button: str = "Save"
+    title: Text | None = None
+    button: Text = _SAVE
     _: KW_ONLY
     subject: str = ""
-    intro: str = ""
+    intro: Text | None = None
     back: str | None = None
     danger: bool = False
     values: Mapping[str, Any] = field(default_factory=dict)
-    choices: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    choices: Mapping[str, Options] = field(default_factory=dict)
     fixed: Mapping[str, Any] = field(default_factory=dict)
     refusal: Refusal | None = None
     answer: Any = None
@@ -105,7 +107,7 @@ class Form:
             if name in self.fixed:
                 continue
             among = getattr(getattr(each, "each", each), "among", ())
-            options = self.choices.get(name) or {str(value): words(value) for value in among}
+            options = self.choices.get(name) or {str(value): Text.term(value) for value in among}
             listed = options and each.widget != "checkboxes"
             typed = request.form.getlist(name) if posted else _texts(self.values.get(name))
             yield Control(

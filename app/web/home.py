@@ -9,6 +9,7 @@ from flask.typing import ResponseReturnValue
 
 from app.domain.access import Permission, Role
 from app.domain.periods import HOUR, at, day_of
+from app.domain.text import Text
 from app.domain.transfers import TransferStatus
 from app.formats.requests.auctions import ClockMove
 from app.usecases import accounts, billing, messages, nominations, operations, payments, transfers
@@ -76,13 +77,15 @@ def move_clock(call: Call) -> ResponseReturnValue:
     now = operations.read_clock(call)
     form = Form(
         ClockMove(),
-        "Move the sandbox's clock",
-        "Move the clock",
-        intro="The clock only moves forward. All timed work on the way is done at its own time.",
+        Text("Move the sandbox's clock"),
+        Text("Move the clock"),
+        intro=Text(
+            "The clock only moves forward. All timed work on the way is done at its own time."
+        ),
         values={"now": now + HOUR},
     )
     if form.run(operations.move_clock, call):
-        return done("The clock has moved.", "home")
+        return done(Text("The clock has moved."), "home")
     return form.page()
 
 

@@ -4,6 +4,7 @@ from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
+from app.domain.text import Text
 from app.formats.requests import participants as asks
 from app.formats.requests.messages import MessageFilter, ReadUpTo
 from app.usecases import auctions, messages
@@ -35,13 +36,13 @@ def attachment(call: Call, message_id: int) -> ResponseReturnValue:
 @pages.button("/messages/read", messages.mark_read)
 def mark_read(call: Call) -> ResponseReturnValue:
     messages.mark_read(call, **Form(ReadUpTo()).read())
-    return done("The messages are marked as read.", "message_list")
+    return done(Text("The messages are marked as read."), "message_list")
 
 
 @pages.button("/outbox/retry", messages.retry_mail)
 def retry_mail(call: Call) -> ResponseReturnValue:
     messages.retry_mail(call)
-    return done("The mail is being tried again.", "home")
+    return done(Text("The mail is being tried again."), "home")
 
 
 @pages.page("/complaints", auctions.list_complaints)
@@ -55,21 +56,21 @@ def complaint_list(call: Call) -> ResponseReturnValue:
 def file_complaint(call: Call) -> ResponseReturnValue:
     form = Form(
         asks.NewComplaint(),
-        "File a complaint",
-        "File it",
-        intro="A complaint never suspends a result.",
+        Text("File a complaint"),
+        Text("File it"),
+        intro=Text("A complaint never suspends a result."),
         back=url_for("complaint_list"),
         values={"auction": request.args.get("auction")},
     )
     if form.run(auctions.file_complaint, call):
-        return done("Your complaint is filed.", "complaint_list")
+        return done(Text("Your complaint is filed."), "complaint_list")
     return form.page()
 
 
 @pages.button("/complaints/<id:complaint_id>/acknowledge", auctions.acknowledge_complaint)
 def acknowledge(call: Call, complaint_id: int) -> ResponseReturnValue:
     auctions.acknowledge_complaint(call, complaint_id)
-    return done("The complaint is acknowledged.", "complaint_list")
+    return done(Text("The complaint is acknowledged."), "complaint_list")
 
 
 @pages.form("/complaints/<id:complaint_id>/answer", auctions.answer_complaint)
@@ -78,8 +79,12 @@ def answer_complaint(call: Call, complaint_id: int) -> ResponseReturnValue:
     subject = f"{complaint.participant.name}, {complaint.auction.code}"
     back = url_for("complaint_list")
     form = Form(
-        asks.Answer(), "Answer the complaint", "Send the answer", subject=subject, back=back
+        asks.Answer(),
+        Text("Answer the complaint"),
+        Text("Send the answer"),
+        subject=subject,
+        back=back,
     )
     if form.run(auctions.answer_complaint, call, complaint_id):
-        return done("The answer is sent.", "complaint_list")
+        return done(Text("The answer is sent."), "complaint_list")
     return form.page(quotation=complaint.text)

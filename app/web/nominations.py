@@ -5,7 +5,7 @@ from datetime import date
 from operator import attrgetter
 from typing import Any
 
-from flask import flash, g, request, url_for
+from flask import g, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app.domain.errors import Invalid
@@ -23,10 +23,9 @@ from app.formats.schedules import read_schedule
 from app.formats.uploads import Upload
 from app.usecases import nominations
 from app.usecases.frame import Call
-from app.web import choices, display
+from app.web import choices
 from app.web.forms import Form, uploaded
-from app.web.language import translate as _
-from app.web.pages import Pages, done, may, paging, warn
+from app.web.pages import Pages, done, may, paging, tell, warn
 
 pages = Pages()
 _SORTABLE: dict[str, Callable[[Any], Any]] = {
@@ -53,7 +52,7 @@ def nominate_in_full(call: Call) -> ResponseReturnValue:
     if not ticked:
         raise Invalid.at(None, "missing_value", Text("Tick at least one right."))
     nominations.nominate_in_full(call, ticked, day)
-    return done("Your nomination is received.", "nomination_list", day=day)
+    return done(Text("Your nomination is received."), "nomination_list", day=day)
 
 
 @pages.form("/rights/<cai>/nominations/<day>", nominations.get_use)
@@ -72,17 +71,19 @@ def nomination(call: Call, cai: str, day: str) -> ResponseReturnValue:
     if use.right.auction.rulebook.rights.counterparts != "any":
         form.choices = {"partner": {eic: eic for eic in (*known, *use.by_partner)}}
     if form.attempt(lambda: nominations.nominate(call, [form.read()])):
-        return done("Your nomination is received.", "nomination_list", day=day)
+        return done(Text("Your nomination is received."), "nomination_list", day=day)
     return form.page("nominations/day.html", use=use, typed=typed, known=known)
 
 
 @pages.form("/nominations/upload", nominations.submit_nominations)
 def upload_nominations(call: Call) -> ResponseReturnValue:
-    intro = "A table of cai, day, hour, mw and perhaps partner, or an ENTSO-E Schedule document."
+    intro = Text(
+        "A table of cai, day, hour, mw and perhaps partner, or an ENTSO-E Schedule document."
+    )
     back = url_for("nomination_list")
-    form = Form(Request(), "Upload nominations", "Nominate", intro=intro, back=back)
+    form = Form(Request(), Text("Upload nominations"), Text("Nominate"), intro=intro, back=back)
     if form.attempt(lambda: nominations.submit_nominations(call, Upload(uploaded(), "file"))):
-        return done("Your nomination is received.", "nomination_list", day=form.answer[0][1])
+        return done(Text("Your nomination is received."), "nomination_list", day=form.answer[0][1])
     return form.page(upload=True)
 
 
@@ -90,18 +91,22 @@ def upload_nominations(call: Call) -> ResponseReturnValue:
 def match_nominations(call: Call) -> ResponseReturnValue:
     form = Form(
         NeighbourUpload(),
-        "Match against the neighbour",
-        "Match",
-        intro="The neighbouring operator's schedule: a table of cai, day, hour, mw, from and to.",
+        Text("Match against the neighbour"),
+        Text("Match"),
+        intro=Text(
+            "The neighbouring operator's schedule: a table of cai, day, hour, mw, from and to."
+        ),
         back=url_for("nomination_list"),
         choices={"border": choices.neighbours(call)},
     )
     if form.attempt(
         lambda: nominations.match_schedule(call, rows=read_schedule(uploaded()), **form.read())
     ):
-        flash(_("Nominations that differ: {count}.", count=form.answer["mismatched"]), "info")
+        tell(Text("Nominations that differ: {count}.", count=form.answer["mismatched"]), "info")
         warn(form.answer["warnings"])
-        return done("The schedule is matched.", "nomination_list", border=form.read()["border"])
+        return done(
+            Text("The schedule is matched."), "nomination_list", border=form.read()["border"]
+        )
     return form.page(upload=True)
 
 
@@ -116,18 +121,18 @@ def partner_list(call: Call) -> ResponseReturnValue:
 def register_partner(call: Call) -> ResponseReturnValue:
     form = Form(
         NewPartner(),
-        "Register a partner",
-        intro="A partner is registered for whole months, at least five working days ahead.",
+        Text("Register a partner"),
+        intro=Text("A partner is registered for whole months, at least five working days ahead."),
         back=url_for("partner_list"),
         choices={"border": choices.neighbours(call)},
     )
     if form.run(nominations.register_partner, call):
-        return done("The partner is registered.", "partner_list")
+        return done(Text("The partner is registered."), "partner_list")
     return form.page()
 
 
 @pages.button("/partners/<id:partner_id>/end", nominations.end_partner)
 def end_partner(call: Call, partner_id: int) -> ResponseReturnValue:
     last_day = date.fromisoformat(nominations.end_partner(call, partner_id))
-    flash(_("It holds until {day} at the latest.", day=display.day(last_day)), "info")
-    return done("The registration is ended.", "partner_list")
+    tell(Text("It holds until {day} at the latest.", day=last_day), "info")
+    return done(Text("The registration is ended."), "partner_list")

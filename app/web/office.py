@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import Any
 
-from flask import flash, g, redirect, render_template, request, url_for
+from flask import g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
@@ -20,26 +20,25 @@ from app.usecases.auctions import AuctionFilter
 from app.usecases.frame import Call, Paging
 from app.web import choices
 from app.web.forms import Form
-from app.web.language import translate as _
-from app.web.pages import Pages, done
+from app.web.pages import Pages, done, tell
 
 pages = Pages()
 _EVENTS = {
-    "warning": "Warning: coupling may fail",
-    "fallback": "Fallback: close the gates now",
-    "early_fallback": "Early fallback: close the gates now",
-    "coupled": "Coupling succeeded: cancel the auctions",
+    "warning": Text("Warning: coupling may fail"),
+    "fallback": Text("Fallback: close the gates now"),
+    "early_fallback": Text("Early fallback: close the gates now"),
+    "coupled": Text("Coupling succeeded: cancel the auctions"),
 }
 _PLAN_COLUMNS = ("timeframe", "period", "atc_day", "gate_day", "results_day")
 
 
-def _about(call: Call, code: str, schema: Request, title: str, button: str, **more: Any) -> Form:
+def _about(call: Call, code: str, schema: Request, title: Text, button: Text, **more: Any) -> Form:
     auctions.get_auction(call, code)
     return Form(schema, title, button, subject=code, back=url_for("auction", code=code), **more)
 
 
 def _change(
-    form: Form, use_case: Callable[..., Any], call: Call, code: str, message: str
+    form: Form, use_case: Callable[..., Any], call: Call, code: str, message: Text
 ) -> ResponseReturnValue:
     if form.run(use_case, call, code):
         return done(message, "auction", code=form.answer or code)
@@ -49,9 +48,11 @@ def _change(
 @pages.form("/announce", running.announce)
 def announce(call: Call) -> ResponseReturnValue:
     options = {**choices.ends(call), "rulebook": choices.rulebooks(call)}
-    form = Form(asks.NewAuction(), "Announce an auction", "Announce it", choices=options)
+    form = Form(
+        asks.NewAuction(), Text("Announce an auction"), Text("Announce it"), choices=options
+    )
     if form.run(running.announce, call):
-        return done("The auction is announced.", "auction", code=form.answer)
+        return done(Text("The auction is announced."), "auction", code=form.answer)
     return form.page()
 
 
@@ -62,12 +63,12 @@ def _exactly(instant: datetime) -> str:
 @pages.form("/auctions/<code>/atc", running.set_atc)
 def set_atc(call: Call, code: str) -> ResponseReturnValue:
     view = auctions.get_auction(call, code)
-    form = _about(call, code, asks.AtcChange(), "Set the ATC", "Set the ATC")
+    form = _about(call, code, asks.AtcChange(), Text("Set the ATC"), Text("Set the ATC"))
     lines = (f"{_exactly(start)}; {_exactly(end)}; {mw}" for start, end, mw in view.reductions)
     form.values = {"reductions": "\n".join(lines)}
     form.fixed = {} if view.rulebook.schedule.reduction_periods else {"reductions": None}
     if form.run(running.set_atc, call, code):
-        return done("The ATC is set.", "auction", code=code)
+        return done(Text("The ATC is set."), "auction", code=code)
     proposal = capacity.proposal_for_auction(call, code)
     return form.page("office/atc.html", auction=view, proposal=proposal)
 
@@ -75,36 +76,53 @@ def set_atc(call: Call, code: str) -> ResponseReturnValue:
 @pages.form("/auctions/<code>/gate", running.move_gate)
 def move_gate(call: Call, code: str) -> ResponseReturnValue:
     values = {"closes_at": auctions.get_auction(call, code).closes_at}
-    form = _about(call, code, asks.GateMove(), "Move the gate", "Move the gate", values=values)
-    return _change(form, running.move_gate, call, code, "The gate has moved.")
+    form = _about(
+        call, code, asks.GateMove(), Text("Move the gate"), Text("Move the gate"), values=values
+    )
+    return _change(form, running.move_gate, call, code, Text("The gate has moved."))
 
 
 @pages.form("/auctions/<code>/cancel", running.cancel)
 def cancel_auction(call: Call, code: str) -> ResponseReturnValue:
-    intro = "This voids every bid and cannot be undone. The reason is published."
-    form = _about(call, code, Reason(), "Cancel the auction", "Cancel it", intro=intro, danger=True)
-    return _change(form, running.cancel, call, code, "The auction is cancelled.")
+    intro = Text("This voids every bid and cannot be undone. The reason is published.")
+    form = _about(
+        call,
+        code,
+        Reason(),
+        Text("Cancel the auction"),
+        Text("Cancel it"),
+        intro=intro,
+        danger=True,
+    )
+    return _change(form, running.cancel, call, code, Text("The auction is cancelled."))
 
 
 @pages.form("/auctions/<code>/rerun", running.rerun)
 def rerun_auction(call: Call, code: str) -> ResponseReturnValue:
-    form = _about(call, code, asks.Rerun(), "Run the auction again", "Announce it")
-    return _change(form, running.rerun, call, code, "The auction is announced.")
+    form = _about(call, code, asks.Rerun(), Text("Run the auction again"), Text("Announce it"))
+    return _change(form, running.rerun, call, code, Text("The auction is announced."))
 
 
 @pages.form("/auctions/<code>/warning", running.warn)
 def warn(call: Call, code: str) -> ResponseReturnValue:
-    intro = "Participants are told that coupling may fail, and the ATC becomes public."
-    form = _about(call, code, asks.Warning(), "Warn of a fallback", "Send the warning", intro=intro)
-    return _change(form, running.warn, call, code, "The warning is sent.")
+    intro = Text("Participants are told that coupling may fail, and the ATC becomes public.")
+    form = _about(
+        call,
+        code,
+        asks.Warning(),
+        Text("Warn of a fallback"),
+        Text("Send the warning"),
+        intro=intro,
+    )
+    return _change(form, running.warn, call, code, Text("The warning is sent."))
 
 
 @pages.form("/auctions/<code>/fallback", running.fall_back)
 def fall_back(call: Call, code: str) -> ResponseReturnValue:
-    intro = "This closes the gate at once and makes the bids binding. It cannot be undone."
-    title = "Declare the fallback"
+    intro = Text("This closes the gate at once and makes the bids binding. It cannot be undone.")
+    title = Text("Declare the fallback")
     form = _about(call, code, asks.Fallback(), title, title, intro=intro, danger=True)
-    return _change(form, running.fall_back, call, code, "The fallback is declared.")
+    return _change(form, running.fall_back, call, code, Text("The fallback is declared."))
 
 
 @pages.form("/coupling", running.report_coupling)
@@ -112,8 +130,8 @@ def coupling(call: Call) -> ResponseReturnValue:
     """The first press only shows what would happen. The second must name the same."""
     form = Form(
         asks.CouplingReport(),
-        "Warning and fallback",
-        intro="This applies to all of a day's waiting shadow auctions, and cannot be undone.",
+        Text("Warning and fallback"),
+        intro=Text("This applies to all of a day's waiting shadow auctions, and cannot be undone."),
         values={"day": day_of(g.about.now) + DAY},
         choices={"border": choices.neighbours(call), "event": _EVENTS},
     )
@@ -129,28 +147,28 @@ def coupling(call: Call) -> ResponseReturnValue:
 
     if form.attempt(preview_or_report) and form.answer is None:
         day = form.read()["day"]
-        return done("It is announced.", "auction_list", timeframe="shadow", period=day)
+        return done(Text("It is announced."), "auction_list", timeframe="shadow", period=day)
     return form.page("office/coupling.html", **form.answer or {})
 
 
 @pages.button("/auctions/<code>/hold", running.hold_result)
 def hold_auction(call: Call, code: str) -> ResponseReturnValue:
     running.hold_result(call, code)
-    return done("Its result now waits for you to publish it.", "auction", code=code)
+    return done(Text("Its result now waits for you to publish it."), "auction", code=code)
 
 
 @pages.button("/auctions/<code>/clear", running.clear)
 def clear_auction(call: Call, code: str) -> ResponseReturnValue:
     running.clear(call, code)
-    return done("The auction is cleared.", "auction", code=code)
+    return done(Text("The auction is cleared."), "auction", code=code)
 
 
 @pages.button("/auctions/<code>/publish", publishing.publish)
 def publish_auction(call: Call, code: str) -> ResponseReturnValue:
     publishing.publish(call, code, **Form(asks.Publication()).read())
     if auctions.get_auction(call, code).status is Status.CANCELLED:
-        return done("The auction is cancelled. Run it again.", "auction", code=code)
-    return done("It is published, and every bidder is told.", "auction", code=code)
+        return done(Text("The auction is cancelled. Run it again."), "auction", code=code)
+    return done(Text("It is published, and every bidder is told."), "auction", code=code)
 
 
 @pages.page("/publish", publishing.publish_several)
@@ -170,7 +188,7 @@ def publish_several(call: Call) -> ResponseReturnValue:
     if not reviewed:
         raise Invalid.at(None, "missing_value", Text("Tick at least one result."))
     publishing.publish_several(call, reviewed)
-    return done("It is published, and every bidder is told.", "result_list")
+    return done(Text("It is published, and every bidder is told."), "result_list")
 
 
 @pages.form("/plan", running.plan_long_term)
@@ -187,9 +205,12 @@ def plan_year(call: Call) -> ResponseReturnValue:
 
     if form.attempt(plan):
         if kept := form.answer["already_announced"]:
-            text = "Announced before, and left as they were: {count}. Move a gate on its own page."
-            flash(_(text, count=kept), "warning")
-        flash(_("Newly announced: {count}.", count=len(form.answer["announced"])), "success")
+            text = Text(
+                "Announced before, and left as they were: {count}. Move a gate on its own page.",
+                count=kept,
+            )
+            tell(text, "warning")
+        tell(Text("Newly announced: {count}.", count=len(form.answer["announced"])), "success")
         return redirect(url_for("auction_list", period=year), 303)
     if request.method != "POST":
         rows = [

@@ -15,10 +15,10 @@ from app import gateway
 from app.db.tables.accounts import User
 from app.domain.access import ANONYMOUS, Actor, Permission
 from app.domain.errors import Conflict, Invalid
+from app.domain.text import Text
 from app.gateway import RouteLane
 from app.usecases.frame import Call, Paging, UseCase
-from app.web import display
-from app.web.language import translate
+from app.web import language
 
 View = Callable[..., ResponseReturnValue]
 _ROWS_A_PAGE, _MOST_WARNINGS = 50, 5
@@ -59,9 +59,7 @@ class Route:
             # A lone button has no form to show the refusal in, so the page it was on does.
             if self.methods != ("POST",):
                 raise
-            flash(
-                " ".join(map(display.fault, refusal.faults)) or translate(refusal.detail), "danger"
-            )
+            tell(refusal.text, "danger")
             return redirect(local_url(request.referrer), 303)
 
 
@@ -118,17 +116,22 @@ def local_url(url: str | None) -> str:
     return target if target.isprintable() else "/"
 
 
-def done(message: str, endpoint: str, /, **values: Any) -> ResponseReturnValue:
-    flash(translate(message), "success")
+def tell(message: Text, style: str) -> None:
+    """Show a message at the top of the next page."""
+    flash(language.render(message), style)
+
+
+def done(message: Text, endpoint: str, /, **values: Any) -> ResponseReturnValue:
+    tell(message, "success")
     return redirect(url_for(endpoint, **values), 303)
 
 
-def warn(warnings: Sequence[str]) -> None:
+def warn(warnings: Sequence[Text]) -> None:
     """Messages travel in a cookie, which has room for few."""
     for warning in warnings[:_MOST_WARNINGS]:
-        flash(translate(warning), "warning")
+        tell(warning, "warning")
     if more := warnings[_MOST_WARNINGS:]:
-        flash(translate("Further warnings: {count}.", count=len(more)), "warning")
+        tell(Text("Further warnings: {count}.", count=len(more)), "warning")
 
 
 def paging() -> Paging:

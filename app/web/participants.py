@@ -7,6 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from app.domain.access import Permission
 from app.domain.periods import day_of
+from app.domain.text import Text
 from app.formats.requests import participants as asks
 from app.formats.requests.base import Request
 from app.usecases import accounts, leaving, participants, payments
@@ -23,14 +24,14 @@ def apply(call: Call) -> ResponseReturnValue:
     options = choices.admissions(call)
     form = Form(
         asks.Application(),
-        "Apply to take part",
-        "Send the application",
-        intro="The office checks your application, and admits you border by border.",
+        Text("Apply to take part"),
+        Text("Send the application"),
+        intro=Text("The office checks your application, and admits you border by border."),
         values={"admissions": list(options)},
         choices={"admissions": options},
     )
     if form.run(participants.apply, call):
-        return done("Your application is received. Log in to follow it.", "log_in")
+        return done(Text("Your application is received. Log in to follow it."), "log_in")
     return form.page()
 
 
@@ -46,15 +47,15 @@ def register(call: Call) -> ResponseReturnValue:
     options = choices.admissions(call)
     form = Form(
         asks.NewParticipant(),
-        "Register a participant",
-        "Register and admit",
+        Text("Register a participant"),
+        Text("Register and admit"),
         back=url_for("participant_list"),
         values={"admissions": list(options)},
         choices={"admissions": options, "consents": choices.neighbours(call)},
     )
     if form.run(participants.register, call):
         return done(
-            "The participant is admitted. Now add its users.", "participant", eic=form.answer
+            Text("The participant is admitted. Now add its users."), "participant", eic=form.answer
         )
     return form.page()
 
@@ -75,12 +76,12 @@ def participant(call: Call, eic: str) -> ResponseReturnValue:
     )
 
 
-def _about(call: Call, eic: str, schema: Request, title: str, button: str, **more: Any) -> Form:
+def _about(call: Call, eic: str, schema: Request, title: Text, button: Text, **more: Any) -> Form:
     name = participants.get_participant(call, eic).name
     return Form(schema, title, button, subject=name, back=url_for("participant", eic=eic), **more)
 
 
-def _change(form: Form, use_case: Any, call: Call, eic: str, message: str) -> ResponseReturnValue:
+def _change(form: Form, use_case: Any, call: Call, eic: str, message: Text) -> ResponseReturnValue:
     if form.run(use_case, call, eic):
         return done(message, "participant", eic=eic)
     return form.page()
@@ -91,8 +92,10 @@ def amend(call: Call, eic: str) -> ResponseReturnValue:
     schema = asks.ParticipantChange()
     values = attributes(participants.get_participant(call, eic), schema)
     options = {"consents": choices.neighbours(call)}
-    form = _about(call, eic, schema, "Change details", "Save", values=values, choices=options)
-    return _change(form, participants.amend, call, eic, "The details are changed.")
+    form = _about(
+        call, eic, schema, Text("Change details"), Text("Save"), values=values, choices=options
+    )
+    return _change(form, participants.amend, call, eic, Text("The details are changed."))
 
 
 @pages.form("/participants/<eic>/admit", participants.admit)
@@ -102,37 +105,47 @@ def admit(call: Call, eic: str) -> ResponseReturnValue:
         call,
         eic,
         asks.Admissions(),
-        "Admit to auctions",
-        "Admit",
-        intro="Check what the software cannot, such as the balance group that Austria requires.",
+        Text("Admit to auctions"),
+        Text("Admit"),
+        intro=Text(
+            "Check what the software cannot, such as the balance group that Austria requires."
+        ),
         values={"admissions": [":".join(each) for each in granted]},
         choices={"admissions": choices.admissions(call)},
     )
-    return _change(form, participants.admit, call, eic, "The participant is admitted.")
+    return _change(form, participants.admit, call, eic, Text("The participant is admitted."))
 
 
 @pages.form("/participants/<eic>/refuse", participants.refuse)
 def refuse(call: Call, eic: str) -> ResponseReturnValue:
-    form = _about(call, eic, asks.Reason(), "Refuse the application", "Refuse", danger=True)
-    return _change(form, participants.refuse, call, eic, "The application is refused.")
+    form = _about(
+        call, eic, asks.Reason(), Text("Refuse the application"), Text("Refuse"), danger=True
+    )
+    return _change(form, participants.refuse, call, eic, Text("The application is refused."))
 
 
 @pages.form("/participants/<eic>/exclude", leaving.exclude)
 def exclude(call: Call, eic: str) -> ResponseReturnValue:
-    intro = "Its bids in auctions not yet cleared stop counting. Its rights and debts remain."
-    form = _about(call, eic, asks.Reason(), "Exclude", "Exclude", intro=intro, danger=True)
-    return _change(form, leaving.exclude, call, eic, "The participant is excluded.")
+    intro = Text("Its bids in auctions not yet cleared stop counting. Its rights and debts remain.")
+    form = _about(
+        call, eic, asks.Reason(), Text("Exclude"), Text("Exclude"), intro=intro, danger=True
+    )
+    return _change(form, leaving.exclude, call, eic, Text("The participant is excluded."))
 
 
 @pages.form("/participants/<eic>/leave", leaving.leave)
 def leave(call: Call, eic: str) -> ResponseReturnValue:
-    intro = "A participant can leave once it has no future rights and no debts."
-    form = _about(call, eic, Request(), "Leave the auctions", "Leave", intro=intro, danger=True)
-    return _change(form, leaving.leave, call, eic, "The participant has left.")
+    intro = Text("A participant can leave once it has no future rights and no debts.")
+    form = _about(
+        call, eic, Request(), Text("Leave the auctions"), Text("Leave"), intro=intro, danger=True
+    )
+    return _change(form, leaving.leave, call, eic, Text("The participant has left."))
 
 
 @pages.form("/participants/<eic>/deposit", payments.record_deposit)
 def book_deposit(call: Call, eic: str) -> ResponseReturnValue:
     values = {"booked_on": day_of(g.about.now)}
-    form = _about(call, eic, asks.DepositBooking(), "Record a deposit", "Record it", values=values)
-    return _change(form, payments.record_deposit, call, eic, "The deposit is recorded.")
+    form = _about(
+        call, eic, asks.DepositBooking(), Text("Record a deposit"), Text("Record it"), values=values
+    )
+    return _change(form, payments.record_deposit, call, eic, Text("The deposit is recorded."))

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
-from flask import flash, g, render_template, url_for
+from flask import g, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from app.domain.periods import day_of
+from app.domain.text import Text
 from app.formats.bank import read_statements
 from app.formats.requests.base import Request
 from app.formats.requests.participants import Reason
@@ -23,8 +24,7 @@ from app.usecases.frame import Call
 from app.web import choices, display
 from app.web.billing import ONE_INVOICE, invoice_form
 from app.web.forms import Form, uploaded
-from app.web.language import translate as _
-from app.web.pages import Pages, done, paging, warn
+from app.web.pages import Pages, done, paging, tell, warn
 
 pages = Pages()
 _ONE = "/payments/<id:payment_id>"
@@ -49,23 +49,28 @@ def record_payment(call: Call, invoice_id: int) -> ResponseReturnValue:
         "amount": found.currency.plain(abs(found.open_amount)),
         "paid_on": day_of(g.about.now),
     }
-    labels, fixed = ("Record a payment", "Record it"), {"invoice": invoice_id}
+    labels, fixed = (Text("Record a payment"), Text("Record it")), {"invoice": invoice_id}
     form = invoice_form(call, invoice_id, NewPayment(), *labels, values=values, fixed=fixed)
     if form.run(payments.record_payment, call):
-        return done("The payment is recorded.", "invoice", invoice_id=invoice_id)
+        return done(Text("The payment is recorded."), "invoice", invoice_id=invoice_id)
     return form.page()
 
 
 @pages.form("/payments/import", payments.import_statements)
 def import_statement(call: Call) -> ResponseReturnValue:
-    intro = "A camt.053 or MT940 file. Entries that were imported before are passed over."
+    intro = Text("A camt.053 or MT940 file. Entries that were imported before are passed over.")
     back = url_for("payment_list")
-    form = Form(Request(), "Import a bank statement", "Import", intro=intro, back=back)
+    form = Form(Request(), Text("Import a bank statement"), Text("Import"), intro=intro, back=back)
     if form.attempt(lambda: payments.import_statements(call, read_statements(uploaded()))):
         warn(form.answer["warnings"])
-        counts = "Matched: {matched}. Unmatched: {unmatched}. Known: {already_imported}."
-        flash(_(counts, **form.answer), "info")
-        return done("The statement is imported.", "payment_list", unassigned="true")
+        counts = Text(
+            "Matched: {matched}. Unmatched: {unmatched}. Known: {already_imported}.",
+            matched=form.answer["matched"],
+            unmatched=form.answer["unmatched"],
+            already_imported=form.answer["already_imported"],
+        )
+        tell(counts, "info")
+        return done(Text("The statement is imported."), "payment_list", unassigned="true")
     return form.page(upload=True, file_only=True)
 
 
@@ -74,7 +79,7 @@ def _decide(
     payment_id: int,
     use_case: Callable[..., Any],
     schema: Request,
-    title: str,
+    title: Text,
     **more: Any,
 ) -> ResponseReturnValue:
     found = payments.get_payment(call, payment_id)
@@ -82,7 +87,7 @@ def _decide(
     back = url_for("payment", payment_id=payment_id)
     form = Form(schema, title, subject=subject, back=back, **more)
     if form.run(use_case, call, payment_id):
-        return done("The payment is changed.", "payment", payment_id=payment_id)
+        return done(Text("The payment is changed."), "payment", payment_id=payment_id)
     return form.page(quotation=f"{found.counterparty}\n{found.reference}".strip())
 
 
@@ -95,37 +100,41 @@ def assign_payment(call: Call, payment_id: int) -> ResponseReturnValue:
         )
         for each in payments.candidate_invoices(call, payment_id)
     }
-    intro = "The likeliest come first. Check that the payer is the debtor."
+    intro = Text("The likeliest come first. Check that the payer is the debtor.")
     more = {"choices": {"invoice": options}, "intro": intro}
-    return _decide(call, payment_id, payments.assign, Assignment(), "Assign to a document", **more)
+    return _decide(
+        call, payment_id, payments.assign, Assignment(), Text("Assign to a document"), **more
+    )
 
 
 @pages.form(f"{_ONE}/unassign", payments.unassign)
 def unassign_payment(call: Call, payment_id: int) -> ResponseReturnValue:
-    return _decide(call, payment_id, payments.unassign, Reason(), "Undo the match")
+    return _decide(call, payment_id, payments.unassign, Reason(), Text("Undo the match"))
 
 
 @pages.form(f"{_ONE}/refund", payments.refund)
 def refund_payment(call: Call, payment_id: int) -> ResponseReturnValue:
     values = {"paid_on": day_of(g.about.now)}
-    return _decide(call, payment_id, payments.refund, Refund(), "Record a refund", values=values)
+    return _decide(
+        call, payment_id, payments.refund, Refund(), Text("Record a refund"), values=values
+    )
 
 
 @pages.form(f"{_ONE}/deposit", payments.to_deposit)
 def deposit_payment(call: Call, payment_id: int) -> ResponseReturnValue:
-    title, listed = "Put to a deposit", {"participant": choices.companies(call)}
+    title, listed = Text("Put to a deposit"), {"participant": choices.companies(call)}
     return _decide(call, payment_id, payments.to_deposit, Depositor(), title, choices=listed)
 
 
 @pages.form(f"{_ONE}/set-aside", payments.set_aside)
 def set_payment_aside(call: Call, payment_id: int) -> ResponseReturnValue:
-    return _decide(call, payment_id, payments.set_aside, Reason(), "Set aside")
+    return _decide(call, payment_id, payments.set_aside, Reason(), Text("Set aside"))
 
 
 @pages.form(f"{_ONE}/void", payments.void)
 def void_payment(call: Call, payment_id: int) -> ResponseReturnValue:
-    intro = "For money that never moved: a payment that was entered twice, or in error."
-    return _decide(call, payment_id, payments.void, Reason(), "Void the payment", intro=intro)
+    intro = Text("For money that never moved: a payment that was entered twice, or in error.")
+    return _decide(call, payment_id, payments.void, Reason(), Text("Void the payment"), intro=intro)
 
 
 @pages.page("/arrears", payments.list_arrears)
@@ -138,24 +147,26 @@ def arrear_list(call: Call) -> ResponseReturnValue:
 @pages.button(f"{ONE_INVOICE}/remind", payments.remind)
 def send_reminder(call: Call, invoice_id: int) -> ResponseReturnValue:
     payments.remind(call, invoice_id)
-    return done("The reminder is sent.", "arrear_list")
+    return done(Text("The reminder is sent."), "arrear_list")
 
 
 @pages.button(f"{ONE_INVOICE}/draw-deposit", payments.draw_deposit)
 def draw_deposit(call: Call, invoice_id: int) -> ResponseReturnValue:
     payments.draw_deposit(call, invoice_id)
-    return done("The deposit is drawn, and the participant is told.", "arrear_list")
+    return done(Text("The deposit is drawn, and the participant is told."), "arrear_list")
 
 
 @pages.form(f"{ONE_INVOICE}/waive-ban", payments.waive_ban)
 def waive_ban(call: Call, invoice_id: int) -> ResponseReturnValue:
-    form = Form(Reason(), "Waive the ban", "Waive it", back=url_for("arrear_list"))
+    form = Form(Reason(), Text("Waive the ban"), Text("Waive it"), back=url_for("arrear_list"))
     if form.run(payments.waive_ban, call, invoice_id):
-        return done("The ban is waived.", "arrear_list")
+        return done(Text("The ban is waived."), "arrear_list")
     return form.page()
 
 
 @pages.button(f"{ONE_INVOICE}/forfeit", payments.forfeit_rights)
 def confirm_forfeit(call: Call, invoice_id: int) -> ResponseReturnValue:
-    flash(_("Taken back: {mwh} MWh.", **payments.forfeit_rights(call, invoice_id)), "info")
-    return done("The rights are forfeited.", "arrear_list")
+    tell(
+        Text("Taken back: {mwh} MWh.", mwh=payments.forfeit_rights(call, invoice_id)["mwh"]), "info"
+    )
+    return done(Text("The rights are forfeited."), "arrear_list")

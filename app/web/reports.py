@@ -11,6 +11,7 @@ from app import gateway
 from app.domain.auctions import HOME
 from app.domain.errors import Invalid
 from app.domain.periods import day_of
+from app.domain.text import Text
 from app.formats.reports import WRITERS, Report
 from app.formats.requests import rights as asks
 from app.formats.requests.base import Request
@@ -33,7 +34,7 @@ def _rows(report: Report) -> dict[str, Any]:
 
 def _report(
     call: Call,
-    title: str,
+    title: Text,
     schema: Request,
     use_case: Callable[..., Report],
     template: str = "report.html",
@@ -61,13 +62,15 @@ def portfolio_report(call: Call) -> ResponseReturnValue:
     source, sink = newest[0].right.direction if newest else ("", HOME)
     usual, template = {"from": source, "to": sink}, "rights/portfolio.html"
     schema = asks.Portfolio()
-    return _report(call, "Portfolio", schema, rights.get_portfolio, template, holdings, **usual)
+    return _report(
+        call, Text("Portfolio"), schema, rights.get_portfolio, template, holdings, **usual
+    )
 
 
 @pages.page("/compensation", curtailment.compensation_statement)
 def compensation_report(call: Call) -> ResponseReturnValue:
     return _report(
-        call, "Compensation", asks.ParticipantInPeriod(), curtailment.compensation_statement
+        call, Text("Compensation"), asks.ParticipantInPeriod(), curtailment.compensation_statement
     )
 
 
@@ -75,20 +78,22 @@ def compensation_report(call: Call) -> ResponseReturnValue:
 def account_report(call: Call) -> ResponseReturnValue:
     first = "" if call.actor.participant_id else next(iter(choices.companies(call)), "")
     schema = asks.ParticipantInPeriod()
-    return _report(call, "Account statement", schema, payments.account_statement, participant=first)
+    return _report(
+        call, Text("Account statement"), schema, payments.account_statement, participant=first
+    )
 
 
 @pages.page("/reports/journal", payments.journal)
 def journal_report(call: Call) -> ResponseReturnValue:
-    return _report(call, "Journal", asks.InPeriod(), payments.journal)
+    return _report(call, Text("Journal"), asks.InPeriod(), payments.journal)
 
 
 @pages.page("/reports/open-items", payments.open_items)
 def open_items_report(call: Call) -> ResponseReturnValue:
-    return _report(call, "Open items", AsOf(), payments.open_items)
+    return _report(call, Text("Open items"), AsOf(), payments.open_items)
 
 
 @pages.page("/reports/income", payments.income_report)
 def income_report(call: Call) -> ResponseReturnValue:
     year = str(day_of(g.about.now).year)
-    return _report(call, "Income", asks.InPeriod(), payments.income_report, period=year)
+    return _report(call, Text("Income"), asks.InPeriod(), payments.income_report, period=year)

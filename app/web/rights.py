@@ -4,6 +4,7 @@ from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
+from app.domain.text import Text
 from app.formats.requests import rights as asks
 from app.formats.requests.transfers import NewTransfer, OptionalReason, TransferFilter
 from app.usecases import operations, rights, transfers
@@ -11,7 +12,6 @@ from app.usecases.frame import Call
 from app.web import display
 from app.web.choices import participant_filter
 from app.web.forms import Form
-from app.web.language import translate as _
 from app.web.pages import Pages, done, paging
 
 pages = Pages()
@@ -33,10 +33,10 @@ def right(call: Call, cai: str) -> ResponseReturnValue:
 def new_transfer(call: Call, cai: str) -> ResponseReturnValue:
     openings = transfers.possible_periods(call, cai)
     paid = {
-        str(each.period.first_day): _(
+        str(each.period.first_day): Text(
             "{first} to {last}: up to {mw} MW, until {deadline}",
-            first=display.day(each.period.first_day),
-            last=display.day(each.period.last_day),
+            first=each.period.first_day,
+            last=each.period.last_day,
             mw=each.free_mw,
             deadline=display.moment(each.deadline),
         )
@@ -48,15 +48,15 @@ def new_transfer(call: Call, cai: str) -> ResponseReturnValue:
     }
     form = Form(
         NewTransfer(),
-        "Transfer",
-        "Give notice",
+        Text("Transfer"),
+        Text("Give notice"),
         subject=cai,
         back=url_for("right", cai=cai),
         choices={"to": buyers, "start": paid},
         fixed={"cai": cai},
     )
     if form.run(transfers.give_notice, call):
-        return done("Notice is given. The buyer must now confirm it.", "transfer_list")
+        return done(Text("Notice is given. The buyer must now confirm it."), "transfer_list")
     unpaid = any(not each.paid for each in openings)
     return form.page("rights/transfer.html", possible=bool(paid), unpaid=unpaid)
 
@@ -71,23 +71,25 @@ def transfer_list(call: Call) -> ResponseReturnValue:
 @pages.button(f"{_TRANSFER}/confirm", transfers.confirm)
 def confirm_transfer(call: Call, transfer_id: int) -> ResponseReturnValue:
     transfers.confirm(call, transfer_id)
-    return done("The transfer is confirmed, and the right is yours.", "transfer_list")
+    return done(Text("The transfer is confirmed, and the right is yours."), "transfer_list")
 
 
 @pages.form(f"{_TRANSFER}/decline", transfers.decline)
 def decline_transfer(call: Call, transfer_id: int) -> ResponseReturnValue:
     seller = transfers.get_transfer(call, transfer_id).right.participant.name
     back = url_for("transfer_list")
-    form = Form(OptionalReason(), "Decline the transfer", "Decline", subject=seller, back=back)
+    form = Form(
+        OptionalReason(), Text("Decline the transfer"), Text("Decline"), subject=seller, back=back
+    )
     if form.run(transfers.decline, call, transfer_id):
-        return done("The transfer is declined.", "transfer_list")
+        return done(Text("The transfer is declined."), "transfer_list")
     return form.page()
 
 
 @pages.button(f"{_TRANSFER}/withdraw", transfers.withdraw)
 def withdraw_transfer(call: Call, transfer_id: int) -> ResponseReturnValue:
     transfers.withdraw(call, transfer_id)
-    return done("The transfer is withdrawn.", "transfer_list")
+    return done(Text("The transfer is withdrawn."), "transfer_list")
 
 
 @pages.page(f"{_TRANSFER}/pdf", transfers.confirmation)

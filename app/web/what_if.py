@@ -7,6 +7,7 @@ from flask import url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
+from app.domain.text import Text
 from app.formats.requests.auctions import WhatIf
 from app.usecases import auctions
 from app.usecases.frame import Call
@@ -15,11 +16,18 @@ from app.web.pages import Pages
 
 pages = Pages()
 _OPTIONS = {
-    "cap": {"none": "No cap", "drop_whole": "Drop bids whole", "trim": "Trim bids"},
-    "margin": {"whole_prices": "Is never cut", "reduce": "Gets what is left"},
-    "ranking": {"price_time": "Price, then time", "price_mw_time": "Price, size, then time"},
-    "exact_fill": {"free": "Is free", "priced": "Pays the lowest bid"},
-    "invalid_bid": {"voids_sheet": "Voids its sheet", "voids_bid": "Is void alone"},
+    "cap": {
+        "none": Text("No cap"),
+        "drop_whole": Text("Drop bids whole"),
+        "trim": Text("Trim bids"),
+    },
+    "margin": {"whole_prices": Text("Is never cut"), "reduce": Text("Gets what is left")},
+    "ranking": {
+        "price_time": Text("Price, then time"),
+        "price_mw_time": Text("Price, size, then time"),
+    },
+    "exact_fill": {"free": Text("Is free"), "priced": Text("Pays the lowest bid")},
+    "invalid_bid": {"voids_sheet": Text("Voids its sheet"), "voids_bid": Text("Is void alone")},
 }
 
 
@@ -28,10 +36,10 @@ def what_if(call: Call, code: str) -> ResponseReturnValue:
     rulebook = auctions.get_auction(call, code).rulebook
     real = {name: getattr(rulebook.clearing, name, None) for name in _OPTIONS}
     real["invalid_bid"] = rulebook.bids.invalid_bid
-    intro = "The same bids under another ATC or other settings. Nothing is stored."
+    intro = Text("The same bids under another ATC or other settings. Nothing is stored.")
     back = url_for("auction", code=code)
     more: dict[str, Any] = {"intro": intro, "back": back, "values": real, "choices": _OPTIONS}
-    form = Form(WhatIf(), "What if", "Compare", subject=code, **more)
+    form = Form(WhatIf(), Text("What if"), Text("Compare"), subject=code, **more)
     gateway.take_turn()
     intervals: dict[str, dict[str, tuple[Any, Any]]] = defaultdict(dict)
     winners: dict[str, list[int]] = defaultdict(lambda: [0, 0])

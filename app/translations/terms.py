@@ -1,0 +1,52 @@
+"""Our own words that are looked up by a value, so that Babel cannot find them in a `Text`.
+
+The members of every `StrEnum` are found without being listed here.
+"""
+
+import tomllib
+from functools import cache
+from pathlib import Path
+
+# Shown through `Text.term`.
+_STATUSES = """
+    active invited switched_off struck_out yours unpaid to_be_netted to_be_paid_out held_back
+    force_majeure reversed urgent waiting to_the_office unread exclusive additional waived
+    forfeited open overdue paid overpaid matched unmatched mismatched nominated not_nominated
+    filed acknowledged answered
+"""
+_REPORT_COLUMNS = """
+    amount balance border compensation corrections counted credit credit_note currency curtailment
+    day days_1_to_30 days_31_to_60 days_61_to_90 debit document end held invoiced issuer item
+    net_income not_due older participant price price_hours start total
+"""
+_ACTORS = "anonymous command_line timed_work"
+TERMS = f"{_STATUSES} {_REPORT_COLUMNS} {_ACTORS}".split()
+
+# The names with which a new installation's borders start.
+COUNTRIES = {
+    "AT": "Austria",
+    "HR": "Croatia",
+    "RO": "Romania",
+    "RS": "Serbia",
+    "SK": "Slovakia",
+    "UA": "Ukraine",
+}
+# Those of Hungary and Austria, as the library `holidays` names them.
+HOLIDAYS = (
+    *("All Saints' Day", "Ascension Day", "Assumption Day", "Christmas Day", "Corpus Christi"),
+    *("Easter", "Easter Monday", "Epiphany", "Good Friday", "Immaculate Conception", "Labor Day"),
+    *("National Day", "New Year's Day", "Pentecost", "Pentecost Monday", "Saint Stephen's Day"),
+    *("Second Day of Christmas", "State Foundation Day"),
+)
+
+
+@cache
+def rulebook_wording() -> frozenset[str]:
+    """The titles and readings of the rulebooks that come with the package."""
+    found = set()
+    for path in (Path(__file__).parents[1] / "rulebooks").glob("*.toml"):
+        document = tomllib.loads(path.read_text("utf-8"))
+        sections = [each for each in document.values() if isinstance(each, dict)]
+        settings = [setting for section in sections for setting in section.values()]
+        found |= {document["title"], *(each["reading"] for each in settings if "reading" in each)}
+    return frozenset(found)

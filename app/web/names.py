@@ -1,0 +1,36 @@
+"""Names that are stored as plain strings, and that are ours only while nobody has changed them."""
+
+from collections.abc import Sequence
+
+import holidays
+
+from app.db.tables.borders import Border, DayOff
+from app.domain.text import Text
+from app.translations.terms import COUNTRIES, HOLIDAYS, rulebook_wording
+
+
+def border_name(border: Border) -> Text:
+    is_ours = COUNTRIES.get(border.country) == border.name
+    return Text(border.name) if is_ours else Text.verbatim(border.name)
+
+
+def rulebook_words(words: str) -> Text:
+    """A title or a reading. An operator's own rulebook keeps its own words."""
+    return Text(words) if words in rulebook_wording() else Text.verbatim(words)
+
+
+def day_off_names(days: Sequence[DayOff]) -> list[tuple[DayOff, Text]]:
+    """A public holiday's name is translated. What the office named itself is not."""
+    countries = {each.country for each in days} & holidays.list_supported_countries().keys()
+    public = {each: holidays.country_holidays(each, language="en_US") for each in countries}
+
+    def name(day_off: DayOff) -> Text:
+        if (
+            day_off.country not in public
+            or public[day_off.country].get(day_off.day) != day_off.name
+        ):
+            return Text.verbatim(day_off.name)
+        parts = day_off.name.split("; ")
+        return Text.joined((Text(part) if part in HOLIDAYS else part for part in parts), "; ")
+
+    return [(each, name(each)) for each in days]
