@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 from app import gateway
 from app.domain.auctions import Status
 from app.domain.outcomes import Outcome
-from app.domain.periods import Period, day_of, hour_labels, month_end, month_start
+from app.domain.periods import Period, day_of, month_end, month_start
 from app.formats.requests import auctions as asks
 from app.usecases import auctions, bidding, operations, running
 from app.usecases.auctions import AuctionFilter, AuctionView, Figures, IntervalResult, ResultView
@@ -123,8 +123,8 @@ def _pictures(result: ResultView, own: OwnSheet | None) -> dict[str, Any]:
         return display.amount(price, currency)
 
     prices = None
-    if view.rulebook.hourly:
-        hours = zip(hour_labels(view.period.first_day), result.intervals, strict=True)
+    if not view.product.is_band:
+        hours = zip(view.product.labels, result.intervals, strict=True)
         paid = [(label, each.figures.price) for label, each in hours]
         bars = [Step(1, p, "won", f"{label}: {price_text(p)}") for label, p in paid]
         prices = chart(bars, price_text, labels=[label[:5] for label, _ in paid])

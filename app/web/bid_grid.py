@@ -80,6 +80,10 @@ class Grid:
                 if typed[0] or typed[1]:
                     yield index, slot, [str(line.hour or ""), *typed]
 
+    @property
+    def is_empty(self) -> bool:
+        return not any(self._filled())
+
     def upload(self) -> Upload:
         text = io.StringIO()
         rows = [["hour", "mw", "price", "indivisible"], *(row for _, _, row in self._filled())]

@@ -3,6 +3,7 @@
 import base64
 import binascii
 import json
+from collections import Counter
 from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Any
@@ -14,7 +15,7 @@ from app import gateway
 from app.domain.auctions import Direction
 from app.domain.bids import Bid
 from app.domain.errors import Invalid, NotFound
-from app.domain.periods import hour_labels
+from app.domain.periods import Period, Timeframe
 from app.domain.sheets import most_it_costs, tightest_cap_mw
 from app.domain.text import Text
 from app.formats.requests.base import Request
@@ -24,23 +25,22 @@ from app.gateway import RouteLane
 from app.usecases import auctions, bidding, running
 from app.usecases.auctions import AuctionView
 from app.usecases.frame import Call
-from app.web import choices
+from app.web import choices, display
 from app.web.bid_grid import Grid, GridRow
 from app.web.forms import Form, uploaded
 from app.web.pages import Pages, done, tell, warn
 
 pages = Pages()
-_ORDINARY_DAY = date(2027, 1, 1)
+# Standing bids go by the clock, so their rows are those of a day on which it is not changed.
+_ORDINARY_DAY = Period(date(2027, 1, 1), date(2027, 1, 1))
 
 
 def _grid_for(view: AuctionView) -> Grid:
-    if not view.rulebook.hourly:
+    if view.product.is_band:
         return Grid(view.rulebook)
-    labels = enumerate(hour_labels(view.period.first_day), 1)
-    atc_mw = view.atc_mw
-    return Grid(
-        view.rulebook, [GridRow(text, n, atc_mw[n - 1] if atc_mw else None) for n, text in labels]
-    )
+    atc_mw = view.atc_mw or [None] * len(view.product.intervals)
+    rows = zip(view.product.labels, view.product.intervals, atc_mw, strict=True)
+    return Grid(view.rulebook, [GridRow(*row) for row in rows])
 
 
 def _step() -> str:
@@ -102,6 +102,36 @@ def sheet(call: Call, code: str) -> ResponseReturnValue:
         tell(Text("You have no earlier sheet in this direction and timeframe."), "info")
     obstacle = bidding.obstacle_to_bidding(call, code)
     return form.page("bidding/sheet.html", obstacle=obstacle, **context)
+
+
+@pages.button("/auctions/<code>/running-total", bidding.check_sheet)
+def running_total(call: Call, code: str) -> ResponseReturnValue:
+    """The maximum cost of what is typed so far, for the grid's script. Nothing is stored.
+
+    It is not in the sheets' lane, so that it never delays a sheet that binds.
+    """
+    view = auctions.get_auction(call, code)
+    grid = _grid_for(view)
+    grid.take(request.form)
+    try:
+        bids = () if grid.is_empty else bidding.check_sheet(call, code, grid.upload()).bids
+    except Invalid:
+        return {"cost": "?", "over_cap": False}
+    cost = display.money(most_it_costs(view.product, bids), view.product.currency)
+    cap_mw = _cap_mw(view)
+    return {"cost": cost, "over_cap": cap_mw is not None and _most_mw(bids) > cap_mw}
+
+
+def _cap_mw(view: AuctionView) -> int | None:
+    return tightest_cap_mw(view.rulebook, view.atc_mw[0]) if view.atc_mw else None
+
+
+def _most_mw(bids: Sequence[Bid]) -> int:
+    """The most that is bid for in any one interval."""
+    totals: Counter[int] = Counter()
+    for bid in bids:
+        totals[bid.position] += bid.mw
+    return max(totals.values(), default=0)
 
 
 @pages.button("/auctions/<code>/sheet/withdraw", bidding.withdraw_sheet, lane=RouteLane.SHEETS)
@@ -171,7 +201,8 @@ def standing_list(call: Call) -> ResponseReturnValue:
 def standing(call: Call, source: str, sink: str) -> ResponseReturnValue:
     direction = Direction(source, sink)
     current = bidding.get_standing(call, direction)
-    hours = [GridRow(label, n) for n, label in enumerate(hour_labels(_ORDINARY_DAY), 1)]
+    product = current.rulebook.kind.over(Timeframe.SHADOW, _ORDINARY_DAY)
+    hours = map(GridRow, product.labels, product.intervals)
     form, grid = Form(Request()), Grid(current.rulebook, [GridRow(Text("Every hour")), *hours])
     if _typed(form, grid, current.bids, lambda sent: bidding.set_standing(call, direction, sent)):
         return done(Text("Your standing bids are set, and they are binding."), "standing_list")

@@ -1,38 +1,52 @@
 """A portfolio as its page shows it: runs of equal hours, in a table and as a chart."""
 
-from itertools import groupby
-from typing import Any
+from collections.abc import Mapping
+from datetime import datetime
+from typing import NamedTuple
 
-from app.domain.periods import HOUR, MAX_HOURS_IN_DAY
+from app.domain.hours import Window
+from app.domain.periods import Period
 from app.domain.rights import EntryKind
 from app.formats.reports import Report
 from app.web import display
-from app.web.charts import Step, chart
-from app.web.pages import paging
+from app.web.charts import Chart, Step, chart
 
 _ALWAYS_SHOWN = (EntryKind.WON, "held", "nominated")
 
 
-def holdings(report: Report) -> dict[str, Any]:
+class Run(NamedTuple):
+    """`mw` goes by the report's columns, and `entries` names the ledger entries behind them."""
+
+    start: datetime
+    end: datetime
+    mw: Mapping[str, int]
+    entries: list[str]
+
+
+class Holdings(NamedTuple):
+    runs: list[Run]
+    columns: list[str]
+    drawn: Chart
+
+
+def holdings(report: Report, period: Period) -> Holdings:
     """A single day keeps a row for each hour. Columns of nothing but 0 are left out."""
-    by_hour = len(report.rows) <= MAX_HOURS_IN_DAY
-    runs: list[dict[str, Any]] = []
-    for _, same in groupby(report.rows, lambda row: row if by_hour else row[1:]):
-        rows = list(same)
-        run: dict[str, Any] = dict(zip(report.columns, rows[0], strict=True))
-        runs.append(run | {"hours": len(rows), "end": run["start"] + HOUR * len(rows)})
+    window, is_one_day = Window.of(period), period.first_day == period.last_day
     figures = report.columns[1:-1]
-    columns = [name for name in figures if name in _ALWAYS_SHOWN or any(r[name] for r in runs)]
-    labels = [display.cell(row[0]) for row in report.rows]
-    labels = [text.split()[1] if by_hour else text.split()[0] for text in labels]
-    drawn = chart(list(map(_step, runs)), labels=labels)
-    return {"page": paging().among(runs, {}), "columns": columns, "drawn": drawn}
+    runs = []
+    series = ((row[0] if is_one_day else None, *row[1:]) for row in report.rows)
+    for start, end, (_, *cells, entries) in window.runs(series):
+        mw = {name: n for name, n in zip(figures, cells, strict=True) if isinstance(n, int)}
+        runs.append(Run(start, end, mw, str(entries).split(", ") if entries else []))
+    columns = [name for name in figures if name in _ALWAYS_SHOWN or any(r.mw[name] for r in runs)]
+    labels = [display.cell(row[0]).split()[1 if is_one_day else 0] for row in report.rows]
+    return Holdings(runs, columns, chart([_step(run, window) for run in runs], labels=labels))
 
 
-def _step(run: dict[str, Any]) -> Step:
-    held, used = run["held"], run["counted"]
-    note = f"{display.moment(run['start'])} – {display.moment(run['end'])}: {held} MW"
-    sold = held - run[EntryKind.SOLD]
+def _step(run: Run, window: Window) -> Step:
+    held, used = run.mw["held"], run.mw["counted"]
+    note = f"{display.moment(run.start)} – {display.moment(run.end)}: {held} MW"
+    sold = held - run.mw[EntryKind.SOLD]
     layers = [(used, "won solid"), (held, "spare solid"), (sold, "lost solid")]
-    top = run[EntryKind.WON] + run[EntryKind.BOUGHT]
-    return Step(run["hours"], top, "taken solid", note, layers)
+    top = run.mw[EntryKind.WON] + run.mw[EntryKind.BOUGHT]
+    return Step(len(window.indexes(run.start, run.end)), top, "taken solid", note, layers)

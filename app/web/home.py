@@ -8,7 +8,7 @@ from flask import g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app.domain.access import Permission, Role
-from app.domain.periods import HOUR, at, day_of
+from app.domain.periods import at, day_of
 from app.domain.text import Text
 from app.domain.transfers import TransferStatus
 from app.formats.requests.auctions import ClockMove
@@ -21,6 +21,7 @@ from app.web.pages import Pages, done, local_url
 
 pages = Pages()
 _FIRST_PAGES = {Role.ADMIN: "user_list", Role.AUDITOR: "audit_trail", Role.FINANCE: "invoice_list"}
+_USUAL_MOVE = timedelta(hours=1)
 _SHOWN = Paging(limit=12)
 
 
@@ -82,7 +83,7 @@ def move_clock(call: Call) -> ResponseReturnValue:
         intro=Text(
             "The clock only moves forward. All timed work on the way is done at its own time."
         ),
-        values={"now": now + HOUR},
+        values={"now": now + _USUAL_MOVE},
     )
     if form.run(operations.move_clock, call):
         return done(Text("The clock has moved."), "home")

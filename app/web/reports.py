@@ -1,8 +1,7 @@
 """Reports: a filter, a table, and the same table to download."""
 
-from collections.abc import Callable
-from operator import itemgetter
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from flask import g, request
 from flask.typing import ResponseReturnValue
@@ -12,24 +11,41 @@ from app.domain.auctions import HOME
 from app.domain.errors import Invalid
 from app.domain.periods import day_of
 from app.domain.text import Text
-from app.formats.reports import WRITERS, Report
+from app.formats.reports import WRITERS, Cell, Report
 from app.formats.requests import rights as asks
 from app.formats.requests.base import Request
 from app.formats.requests.payments import AsOf
 from app.usecases import curtailment, payments, rights
 from app.usecases.frame import Call, Paging
-from app.web import choices
+from app.web import choices, display
+from app.web.forms import Form
 from app.web.holdings import holdings
-from app.web.pages import Pages
+from app.web.pages import Pages, paging
 
 pages = Pages()
 _ROWS_A_PAGE = 200
 
 
-def _rows(report: Report) -> dict[str, Any]:
+def _report_page(form: Form, report: Report) -> ResponseReturnValue:
     columns = () if report.is_ordered else report.columns
-    sortable = {name: itemgetter(index) for index, name in enumerate(columns)}
-    return {"page": gateway.paging(_ROWS_A_PAGE).among(report.rows, sortable), "sortable": sortable}
+    sortable = {name: partial(_sorting_key, index) for index, name in enumerate(columns)}
+    page = gateway.paging(_ROWS_A_PAGE).among(report.rows, sortable)
+    return form.page("report.html", report=report, page=page, sortable=sortable)
+
+
+def _sorting_key(index: int, row: Sequence[Cell]) -> Cell:
+    """Words sort as they are shown."""
+    return display.cell(row[index]) if isinstance(row[index], str | Text) else row[index]
+
+
+def _portfolio_page(form: Form, report: Report) -> ResponseReturnValue:
+    runs, columns, drawn = holdings(
+        report, form.schema.read_typed(form.values, **form.fixed)["period"]
+    )
+    page = paging().among(runs, {})
+    return form.page(
+        "rights/portfolio.html", report=report, page=page, columns=columns, drawn=drawn
+    )
 
 
 def _report(
@@ -37,8 +53,7 @@ def _report(
     title: Text,
     schema: Request,
     use_case: Callable[..., Report],
-    template: str = "report.html",
-    shown: Callable[[Report], dict[str, Any]] = _rows,
+    page: Callable[[Form, Report], ResponseReturnValue] = _report_page,
     **usual: str,
 ) -> ResponseReturnValue:
     form = choices.participant_filter(call, schema)
@@ -46,25 +61,24 @@ def _report(
     form.fixed = {name: value for name, value in form.fixed.items() if name in schema.inputs()}
     usual.setdefault("period", f"{day_of(g.about.now):%Y-%m}")
     typed = {name: [request.args.get(name, usual.get(name, ""))] for name in schema.inputs()}
-    form.values, report = typed, None
+    form.values = typed
     try:
         report = use_case(call, **schema.read_typed(typed, **form.fixed))
     except Invalid as refusal:
         form.refusal = refusal if request.args else None
-    if report and (kind := request.args.get("format")) in WRITERS:
+        return form.page("report.html", report=None)
+    if (kind := request.args.get("format")) in WRITERS:
         return gateway.report_file(report, kind)
-    return form.page(template, report=report, **(shown(report) if report else {}))
+    return page(form, report)
 
 
 @pages.page("/portfolio", rights.get_portfolio)
 def portfolio_report(call: Call) -> ResponseReturnValue:
     newest = rights.list_rights(call, Paging(limit=1)).items
     source, sink = newest[0].right.direction if newest else ("", HOME)
-    usual, template = {"from": source, "to": sink}, "rights/portfolio.html"
+    usual = {"from": source, "to": sink}
     schema = asks.Portfolio()
-    return _report(
-        call, Text("Portfolio"), schema, rights.get_portfolio, template, holdings, **usual
-    )
+    return _report(call, Text("Portfolio"), schema, rights.get_portfolio, _portfolio_page, **usual)
 
 
 @pages.page("/compensation", curtailment.compensation_statement)

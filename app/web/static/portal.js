@@ -118,40 +118,46 @@ function driveGrid(grid) {
   });
 }
 
-// Only numbers with one plain reading count here. For any other, the server's check must speak.
-function minorUnits(typed, decimals) {
-  const match = /^(\d+|\d{1,3}(?:\s\d{3})+)(?:[.,](\d{1,2}))?$/.exec(typed);
-  const fraction = match?.[2] ?? "";
-  if (!match || fraction.length > decimals) return null;
-  return BigInt(match[1].replace(/\s/g, "") + fraction.padEnd(decimals, "0"));
-}
-
+// The server works the total out, since what MW cost depends on the auction's product. It is asked
+// once the typing pauses. If it does not answer, the line is hidden and the form works as before.
 function showRunningTotal() {
   const line = document.getElementById("running-total");
   if (!line) return;
-  const { currency, cap } = line.dataset;
-  const decimals = Number(line.dataset.decimals);
   const form = line.closest("form");
-  const shown = (minor) => {
-    const digits = String(minor).padStart(decimals + 1, "0");
-    const whole = digits.slice(0, digits.length - decimals).replace(/\B(?=(\d{3})+$)/g, "\u00a0");
-    const mark = document.documentElement.lang === "hu" ? "," : ".";
-    return `${whole}${decimals ? mark + digits.slice(-decimals) : ""}\u00a0${currency}`;
+  const output = line.querySelector("output");
+  const overCap = line.querySelector(".over-cap");
+  let asked, timer, pending;
+  const stop = () => {
+    clearTimeout(timer);
+    pending?.abort();
+  };
+  const ask = async (body) => {
+    pending = new AbortController();
+    const { signal } = pending;
+    try {
+      const response = await fetch(line.dataset.url, { method: "POST", body, signal, redirect: "manual" });
+      const total = await response.json();
+      output.value = total.cost;
+      overCap.hidden = !total.over_cap;
+      line.hidden = false;
+    } catch {
+      if (!signal.aborted) line.hidden = true;
+    }
   };
   const update = () => {
-    const bids = all("[name^=mw-]", form)
-      .map((mw) => [mw, form.elements[mw.name.replace("mw", "price")]].map((cell) => cell.value.trim()))
-      .filter(([mw, price]) => (mw || price) && mw !== "0")
-      .map(([mw, price]) => [minorUnits(mw, 0), minorUnits(price, decimals)]);
-    const plain = !bids.flat().includes(null);
-    const sum = (part) => bids.reduce((total, bid) => total + part(bid), 0n);
-    line.querySelector("output").value = plain ? shown(sum(([mw, price]) => mw * price)) : "?";
-    line.querySelector(".over-cap").hidden = !(plain && cap && sum(([mw]) => mw) > BigInt(cap));
+    const body = new URLSearchParams(new FormData(form));
+    if (String(body) === asked) return;
+    asked = String(body);
+    stop();
+    output.value = "…";
+    overCap.hidden = true;
+    timer = setTimeout(ask, 500, body);
   };
   // Filling down and pasting set values without an input event.
   for (const event of ["input", "keydown", "paste"]) form.addEventListener(event, update);
+  form.addEventListener("submit", stop);
   line.hidden = false;
-  update();
+  if (all("[name^=mw-]", form).some((cell) => cell.value)) update();
 }
 
 function offerDemoLogins() {
