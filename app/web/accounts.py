@@ -1,9 +1,7 @@
 """Logging in, passwords, tokens, users and the audit trail."""
 
-from typing import Any
-
 import segno
-from flask import g, redirect, render_template, request, session, url_for
+from flask import redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
 from flask_login import login_user, logout_user
 
@@ -15,14 +13,14 @@ from app.usecases import accounts, bidding, operations
 from app.usecases.frame import Call, Paging
 from app.web import choices
 from app.web.forms import Form
-from app.web.pages import Pages, Visitor, done, local_url, paging
+from app.web.pages import Pages, Visitor, about, done, local_url, paging
 
 pages = Pages()
 
 
-def _start_session(call: Call, **typed: Any) -> None:
+def _start_session(call: Call, email: str, password: str, code: str | None = None) -> None:
     try:
-        user = accounts.log_in(call, request.remote_addr or "", **typed)
+        user = accounts.log_in(call, request.remote_addr or "", email, password, code)
     except Unauthenticated as refusal:
         field = "code" if refusal.code == "wrong_code" else "password"
         raise Invalid.at(field, refusal.code, refusal.detail) from None
@@ -88,7 +86,7 @@ def remove_totp(call: Call, email: str) -> ResponseReturnValue:
 
 @pages.form("/settings", accounts.change_settings)
 def settings(call: Call) -> ResponseReturnValue:
-    form = Form(asks.Settings(), Text("Settings"), values={"requires_totp": g.about.requires_totp})
+    form = Form(asks.Settings(), Text("Settings"), values={"requires_totp": about().requires_totp})
     if form.run(accounts.change_settings, call):
         return done(Text("The settings are changed."), "settings")
     shown = {"settings": call.service.settings, "receipt_key": bidding.receipt_key(call)}
@@ -114,8 +112,8 @@ def new_token(call: Call) -> ResponseReturnValue:
     form = Form(
         asks.NewToken(), Text("New API token"), Text("Make the token"), back=url_for("account")
     )
-    if form.run(accounts.create_token, call):
-        return _secret(Text("New API token"), form.answer["token"], "account")
+    if accepted := form.run(accounts.create_token, call):
+        return _secret(Text("New API token"), accepted.answer["token"], "account")
     return form.page()
 
 
@@ -148,8 +146,8 @@ def add_user(call: Call) -> ResponseReturnValue:
         values={"role": "trader", "participant": request.args.get("participant")},
         choices={"participant": choices.companies(call)},
     )
-    if form.run(accounts.add_user, call):
-        link, email = form.answer["password_link"], form.answer["email"]
+    if accepted := form.run(accounts.add_user, call):
+        link, email = accepted.answer["password_link"], accepted.answer["email"]
         return _secret(Text("Link to set the password"), link, "user_list", email)
     return form.page()
 

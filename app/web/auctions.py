@@ -2,15 +2,15 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
-from flask import g, render_template, request
+from flask import render_template, request
 from flask.typing import ResponseReturnValue
 
 from app import gateway
 from app.domain.auctions import Status
 from app.domain.outcomes import Outcome
-from app.domain.periods import Period, day_of, month_end, month_start
+from app.domain.periods import Period, month_end, month_start
 from app.formats.requests import auctions as asks
 from app.usecases import auctions, bidding, operations, running
 from app.usecases.auctions import AuctionFilter, AuctionView, Figures, IntervalResult, ResultView
@@ -19,15 +19,15 @@ from app.usecases.frame import Call
 from app.web import choices, display
 from app.web.charts import Chart, Step, chart
 from app.web.forms import Form
-from app.web.pages import Pages, may, paging
+from app.web.pages import Pages, may, paging, today
 
 pages = Pages()
 _UNFINISHED = [Status.ANNOUNCED, Status.OPEN, Status.CLOSED, Status.CLEARED]
-_UNSHOWN: dict[str, Any] = {"gate_from": None, "gate_until": None, "soonest_first": False}
+_UNSHOWN: dict[str, object] = {"gate_from": None, "gate_until": None, "soonest_first": False}
 _NOT_RANKED = (Outcome.INVALID, Outcome.LATE, Outcome.NO_BID)
 
 
-def _filter_form(call: Call, **fixed: Any) -> Form:
+def _filter_form(call: Call, **fixed: object) -> Form:
     options = {"border": choices.neighbours(call), **choices.ends(call)}
     return Form(asks.AuctionFilter(), choices=options, fixed=_UNSHOWN | fixed)
 
@@ -46,14 +46,13 @@ def auction_list(call: Call) -> ResponseReturnValue:
 
 @pages.page("/calendar", operations.calendar_days)
 def calendar(call: Call) -> ResponseReturnValue:
-    today = day_of(g.about.now)
     form = Form(asks.CalendarMonth(), choices={"border": choices.neighbours(call)})
-    wanted = form.filter(period=f"{today:%Y-%m}")
-    first = month_start(wanted["period"].first_day if wanted["period"] else today)
+    wanted = form.filter(period=f"{today():%Y-%m}")
+    first = month_start(wanted["period"].first_day if wanted["period"] else today())
     days = operations.calendar_days(call, Period(first, month_end(first)), wanted["border"])
     beside = (f"{month_start(first, later):%Y-%m}" for later in (-1, 1))
     return form.page(
-        "auctions/calendar.html", days=days, today=today, beside=beside, border=wanted["border"]
+        "auctions/calendar.html", days=days, today=today(), beside=beside, border=wanted["border"]
     )
 
 
@@ -101,11 +100,20 @@ def auction(call: Call, code: str) -> ResponseReturnValue:
         on_paper=running.list_paper_entries(call, code) if view.office else (),
         result=result,
         regulator_by=auctions.regulator_deadline_of(call, code),
-        **(_pictures(result, own) if result else {}),
+        pictures=_pictures(result, own) if result else None,
     )
 
 
-def _pictures(result: ResultView, own: OwnSheet | None) -> dict[str, Any]:
+class _Pictures(NamedTuple):
+    """The chosen interval, which of its bids are the viewer's, and the result's two charts."""
+
+    interval: IntervalResult
+    mine: list[bool]
+    curve: Chart
+    prices: Chart | None
+
+
+def _pictures(result: ResultView, own: OwnSheet | None) -> _Pictures:
     view = result.auction
     currency = view.rulebook.currency
     position = min(max(request.args.get("hour", 1, int), 1), len(result.intervals))
@@ -131,7 +139,7 @@ def _pictures(result: ResultView, own: OwnSheet | None) -> dict[str, Any]:
     curve = chart(
         steps, price_text, marker=interval.figures.offered_mw, level=interval.figures.price
     )
-    return {"interval": interval, "mine": mine, "curve": curve, "prices": prices}
+    return _Pictures(interval, mine, curve, prices)
 
 
 def _mine(interval: IntervalResult, own: OwnSheet | None) -> list[bool]:

@@ -6,7 +6,8 @@ import json
 from collections import Counter
 from collections.abc import Callable, Sequence
 from datetime import date
-from typing import Any
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -27,39 +28,68 @@ from app.usecases.auctions import AuctionView
 from app.usecases.frame import Call
 from app.web import choices, display
 from app.web.bid_grid import Grid, GridRow
-from app.web.forms import Form, uploaded
+from app.web.forms import Accepted, Form, uploaded
 from app.web.pages import Pages, done, tell, warn
 
+R = TypeVar("R")
 pages = Pages()
 # Standing bids go by the clock, so their rows are those of a day on which it is not changed.
 _ORDINARY_DAY = Period(date(2027, 1, 1), date(2027, 1, 1))
 
 
+class _Preview(NamedTuple):
+    """A sheet without faults that is not sent yet. `most_mw` is its largest interval's total."""
+
+    upload: Upload
+    bids: Sequence[Bid]
+    cost: int
+    most_mw: int
+    is_over_cap: bool
+
+
+def _preview(call: Call, view: AuctionView, upload: Upload) -> _Preview:
+    bids = bidding.check_sheet(call, view.id, upload).bids
+    totals: Counter[int] = Counter()
+    for bid in bids:
+        totals[bid.position] += bid.mw
+    most_mw, cap_mw = max(totals.values(), default=0), _cap_mw(view)
+    cost = most_it_costs(view.product, bids)
+    return _Preview(upload, bids, cost, most_mw, cap_mw is not None and most_mw > cap_mw)
+
+
+def _cap_mw(view: AuctionView) -> int | None:
+    return tightest_cap_mw(view.rulebook, view.atc_mw[0]) if view.atc_mw else None
+
+
 def _grid_for(view: AuctionView) -> Grid:
     if view.product.is_band:
         return Grid(view.rulebook)
-    atc_mw = view.atc_mw or [None] * len(view.product.intervals)
-    rows = zip(view.product.labels, view.product.intervals, atc_mw, strict=True)
-    return Grid(view.rulebook, [GridRow(*row) for row in rows])
+    rows = [
+        GridRow(label, position, view.atc_mw[position - 1] if view.atc_mw else None)
+        for position, label in enumerate(view.product.labels, 1)
+    ]
+    return Grid(view.rulebook, rows)
 
 
 def _step() -> str:
     return request.form.get("step", "send")
 
 
-def _typed(form: Form, grid: Grid, bids: Sequence[Bid], use: Callable[[Upload], Any]) -> bool:
-    """Fill the grid, and hand what was typed or uploaded to `use`. Says whether that succeeded."""
+def _typed(
+    form: Form, grid: Grid, bids: Sequence[Bid], use: Callable[[Upload], R]
+) -> Accepted[R] | None:
+    """Fill the grid, and hand what was typed or uploaded to `use`."""
     if request.method != "POST" or _step() in ("upload", "confirm"):
         grid.show(bids)
         return form.attempt(lambda: use(_file()))
     grid.take(request.form)
     if _step() == "grow":
         grid.grow()
-        return False
-    succeeded = form.attempt(lambda: use(grid.upload()))
+        return None
+    accepted = form.attempt(lambda: use(grid.upload()))
     if form.refusal and form.refusal.code == "invalid_sheet":
         form.refusal = Invalid(grid.mark(form.refusal.faults))
-    return succeeded
+    return accepted
 
 
 def _file() -> Upload:
@@ -81,27 +111,20 @@ def sheet(call: Call, code: str) -> ResponseReturnValue:
     form, grid = Form(Request()), _grid_for(view)
     copies = "copy" in request.args
     bids = bidding.previous_bids(call, code) if copies else own.bids if own else ()
-    binds = _step() in ("send", "confirm")
-
-    def use(upload: Upload) -> Any:
-        if binds:
-            return bidding.submit_sheet(call, code, upload)
-        return upload, bidding.check_sheet(call, code, upload).bids
-
-    context: dict[str, Any] = {"auction": view, "own": own, "grid": grid}
-    context["cap_mw"] = tightest_cap_mw(view.rulebook, view.atc_mw[0]) if view.atc_mw else None
-    if _typed(form, grid, bids, use):
-        if binds:
+    cap_mw, preview = _cap_mw(view), None
+    if _step() in ("send", "confirm"):
+        if _typed(form, grid, bids, partial(bidding.submit_sheet, call, code)):
             return done(Text("Your sheet is received, and it is binding."), "auction", code=code)
-        upload, read = form.answer
-        context |= {"read": read, "cost": most_it_costs(view.product, read)}
-        if upload.kind == "file":
-            carried = base64.urlsafe_b64encode(upload.data).decode()
-            return form.page("bidding/preview.html", carried=carried, **context)
-    elif copies and not bids and request.method == "GET":
+    elif checked := _typed(form, grid, bids, partial(_preview, call, view)):
+        preview = checked.answer
+    shown = {"auction": view, "preview": preview, "cap_mw": cap_mw}
+    if preview and preview.upload.kind == "file":
+        carried = base64.urlsafe_b64encode(preview.upload.data).decode()
+        return form.page("bidding/preview.html", carried=carried, **shown)
+    if copies and not bids and request.method == "GET":
         tell(Text("You have no earlier sheet in this direction and timeframe."), "info")
     obstacle = bidding.obstacle_to_bidding(call, code)
-    return form.page("bidding/sheet.html", obstacle=obstacle, **context)
+    return form.page("bidding/sheet.html", obstacle=obstacle, own=own, grid=grid, **shown)
 
 
 @pages.button("/auctions/<code>/running-total", bidding.check_sheet)
@@ -113,25 +136,14 @@ def running_total(call: Call, code: str) -> ResponseReturnValue:
     view = auctions.get_auction(call, code)
     grid = _grid_for(view)
     grid.take(request.form)
+    currency = view.product.currency
+    if grid.is_empty:
+        return {"cost": display.money(0, currency), "over_cap": False}
     try:
-        bids = () if grid.is_empty else bidding.check_sheet(call, code, grid.upload()).bids
+        preview = _preview(call, view, grid.upload())
     except Invalid:
         return {"cost": "?", "over_cap": False}
-    cost = display.money(most_it_costs(view.product, bids), view.product.currency)
-    cap_mw = _cap_mw(view)
-    return {"cost": cost, "over_cap": cap_mw is not None and _most_mw(bids) > cap_mw}
-
-
-def _cap_mw(view: AuctionView) -> int | None:
-    return tightest_cap_mw(view.rulebook, view.atc_mw[0]) if view.atc_mw else None
-
-
-def _most_mw(bids: Sequence[Bid]) -> int:
-    """The most that is bid for in any one interval."""
-    totals: Counter[int] = Counter()
-    for bid in bids:
-        totals[bid.position] += bid.mw
-    return max(totals.values(), default=0)
+    return {"cost": display.money(preview.cost, currency), "over_cap": preview.is_over_cap}
 
 
 @pages.button("/auctions/<code>/sheet/withdraw", bidding.withdraw_sheet, lane=RouteLane.SHEETS)
@@ -157,13 +169,13 @@ def _paper_form(call: Call, code: str, title: Text, button: Text) -> Form:
 def paper_sheet(call: Call, code: str) -> ResponseReturnValue:
     grid = _grid_for(auctions.get_auction(call, code))
     form = _paper_form(call, code, Text("Enter a paper sheet"), Text("Enter the sheet"))
-    if _typed(
+    if accepted := _typed(
         form,
         grid,
         (),
         lambda sent: running.enter_paper_sheet(call, code, upload=sent, **form.read()),
     ):
-        warn(form.answer["breaches"])
+        warn(accepted.answer["breaches"])
         return done(
             Text("The paper sheet is entered, and its sender is told."), "auction", code=code
         )

@@ -1,7 +1,5 @@
 """Documents, issuers and rates."""
 
-from typing import Any
-
 from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
@@ -56,27 +54,26 @@ def invoice_nav(call: Call, invoice_id: int) -> ResponseReturnValue:
     return gateway.download(*billing.nav_xml(call, invoice_id))
 
 
-def invoice_form(
-    call: Call, invoice_id: int, schema: Request, title: Text, button: Text, **more: Any
-) -> Form:
+def invoice_form(call: Call, invoice_id: int, form: Form) -> Form:
     number = billing.get_invoice(call, invoice_id).invoice.number
-    back = url_for("invoice", invoice_id=invoice_id)
-    return Form(schema, title, button, subject=number, back=back, **more)
+    return form.about(number, url_for("invoice", invoice_id=invoice_id))
 
 
 @pages.form(f"{ONE_INVOICE}/correct", operations.correct_invoice)
 def correct_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
     intro = Text("This issues a credit note, which can never be changed.")
     labels = (Text("Correct or cancel"), Text("Issue the credit note"))
-    form = invoice_form(call, invoice_id, asks.Correction(), *labels, intro=intro, danger=True)
-    if form.run(operations.correct_invoice, call, invoice_id):
+    form = invoice_form(
+        call, invoice_id, Form(asks.Correction(), *labels, intro=intro, danger=True)
+    )
+    if accepted := form.run(operations.correct_invoice, call, invoice_id):
         if new := billing.get_invoice(call, invoice_id).replaced_by:
             return done(
                 Text("The old invoice is cancelled, and this replaces it."),
                 "invoice",
                 invoice_id=new.id,
             )
-        return done(Text("The credit note is issued."), "invoice", invoice_id=form.answer)
+        return done(Text("The credit note is issued."), "invoice", invoice_id=accepted.answer)
     return form.page()
 
 
@@ -92,7 +89,7 @@ def reissue_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
 def object_to_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
     intro = Text("The invoice stays due while finance looks into it.")
     form = invoice_form(
-        call, invoice_id, asks.NewObjection(), Text("Object"), Text("Object"), intro=intro
+        call, invoice_id, Form(asks.NewObjection(), Text("Object"), Text("Object"), intro=intro)
     )
     if form.run(billing.file_objection, call, invoice_id):
         return done(Text("Your objection is filed."), "invoice", invoice_id=invoice_id)
@@ -104,11 +101,12 @@ def answer_objection(call: Call, objection_id: int) -> ResponseReturnValue:
     objection = billing.get_objection(call, objection_id)
     invoice_id = objection.invoice_id
     form = invoice_form(
-        call, invoice_id, Answer(), Text("Answer the objection"), Text("Send the answer")
+        call, invoice_id, Form(Answer(), Text("Answer the objection"), Text("Send the answer"))
     )
     if form.run(billing.answer_objection, call, objection_id):
         return done(Text("The answer is sent."), "invoice", invoice_id=invoice_id)
-    return form.page(quotation=objection.text)
+    form.quotation = objection.text
+    return form.page()
 
 
 @pages.page("/billing", operations.preview_billing)
@@ -165,8 +163,13 @@ def upload_rates(call: Call) -> ResponseReturnValue:
         "A table of day, series and value, or of day and a column for each series, like eur_huf."
     )
     form = Form(
-        Request(), Text("Upload rates"), Text("Upload"), intro=intro, back=url_for("rate_list")
+        Request(),
+        Text("Upload rates"),
+        Text("Upload"),
+        intro=intro,
+        back=url_for("rate_list"),
+        upload="table",
     )
     if form.attempt(lambda: billing.enter_rates(call, read_rates(uploaded()))):
         return done(Text("The rates are entered."), "rate_list")
-    return form.page(upload=True)
+    return form.page()

@@ -1,12 +1,10 @@
 """Borders, rulebooks, days off and capacities."""
 
-from typing import Any
-
-from flask import g, render_template, request, url_for
+from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app.domain.access import Permission
-from app.domain.periods import YEARS, Timeframe, day_of
+from app.domain.periods import YEARS, Timeframe
 from app.domain.text import Text
 from app.formats.capacities import read_capacities
 from app.formats.requests import borders as asks
@@ -18,7 +16,7 @@ from app.usecases.frame import Call
 from app.web import choices
 from app.web.forms import Form, attributes, uploaded
 from app.web.names import day_off_names
-from app.web.pages import Pages, done, paging, warn
+from app.web.pages import Pages, done, paging, today, warn
 
 pages = Pages()
 
@@ -37,14 +35,16 @@ def add_border(call: Call) -> ResponseReturnValue:
     return form.page()
 
 
-def _border_form(country: str, schema: Request, title: Text, **more: Any) -> Form:
-    return Form(schema, title, subject=country, back=url_for("border_list"), **more)
+def _border_form(country: str, form: Form) -> Form:
+    return form.about(country, url_for("border_list"))
 
 
 @pages.form("/borders/<country>", running.change_border)
 def change_border(call: Call, country: str) -> ResponseReturnValue:
     values = attributes(borders.get_border(call, country), asks.BorderChange())
-    form = _border_form(country, asks.BorderChange(), Text("Change the border"), values=values)
+    form = _border_form(
+        country, Form(asks.BorderChange(), Text("Change the border"), values=values)
+    )
     if form.run(running.change_border, call, country):
         return done(Text("The border is changed."), "border_list")
     return form.page()
@@ -54,11 +54,13 @@ def change_border(call: Call, country: str) -> ResponseReturnValue:
 def choose_rulebooks(call: Call, country: str) -> ResponseReturnValue:
     form = _border_form(
         country,
-        asks.BorderRulebooks(),
-        Text("Choose the border's rulebooks"),
-        intro=Text("Auctions already announced keep their rulebook."),
-        values=borders.get_border(call, country).rulebooks,
-        choices=dict.fromkeys(Timeframe, choices.rulebooks(call)),
+        Form(
+            asks.BorderRulebooks(),
+            Text("Choose the border's rulebooks"),
+            intro=Text("Auctions already announced keep their rulebook."),
+            values=borders.get_border(call, country).rulebooks,
+            choices=dict.fromkeys(Timeframe, choices.rulebooks(call)),
+        ),
     )
     if form.attempt(lambda: running.change_border(call, country, rulebooks=form.read())):
         return done(Text("The border is changed."), "border_list")
@@ -69,10 +71,14 @@ def choose_rulebooks(call: Call, country: str) -> ResponseReturnValue:
 def set_schedule(call: Call, country: str) -> ResponseReturnValue:
     form = _border_form(
         country,
-        asks.StandingSchedule(),
-        Text("Standing schedule"),
-        intro=Text("Each day's auctions are then announced by themselves, with the proposed ATC."),
-        values={"timeframe": borders.get_border(call, country).schedule},
+        Form(
+            asks.StandingSchedule(),
+            Text("Standing schedule"),
+            intro=Text(
+                "Each day's auctions are then announced by themselves, with the proposed ATC."
+            ),
+            values={"timeframe": borders.get_border(call, country).schedule},
+        ),
     )
     if form.run(running.set_schedule, call, country):
         return done(Text("The schedule is set."), "border_list")
@@ -101,7 +107,7 @@ def auction_rulebook(call: Call, code: str) -> ResponseReturnValue:
 
 @pages.page("/days-off", borders.list_days_off)
 def days_off(call: Call) -> ResponseReturnValue:
-    year = min(max(request.args.get("year", day_of(g.about.now).year, int), YEARS[0]), YEARS[-1])
+    year = min(max(request.args.get("year", today().year, int), YEARS[0]), YEARS[-1])
     days = day_off_names(borders.list_days_off(call, year))
     return render_template("borders/days_off.html", year=year, days=days)
 
@@ -139,8 +145,8 @@ def capacity_list(call: Call) -> ResponseReturnValue:
 def enter_capacity(call: Call) -> ResponseReturnValue:
     back = url_for("capacity_list")
     form = Form(CapacityRow(), Text("Enter a capacity"), back=back, choices=choices.ends(call))
-    if form.attempt(lambda: capacity.enter_capacities(call, [form.read()])):
-        warn(form.answer["warnings"])
+    if accepted := form.attempt(lambda: capacity.enter_capacities(call, [form.read()])):
+        warn(accepted.answer["warnings"])
         return done(Text("The capacity is entered."), "capacity_list")
     return form.page()
 
@@ -156,8 +162,11 @@ def upload_capacities(call: Call) -> ResponseReturnValue:
         Text("Upload"),
         intro=intro,
         back=url_for("capacity_list"),
+        upload="table",
     )
-    if form.attempt(lambda: capacity.enter_capacities(call, read_capacities(uploaded()))):
-        warn(form.answer["warnings"])
+    if accepted := form.attempt(
+        lambda: capacity.enter_capacities(call, read_capacities(uploaded()))
+    ):
+        warn(accepted.answer["warnings"])
         return done(Text("The capacities are entered."), "capacity_list")
-    return form.page(upload=True)
+    return form.page()

@@ -1,6 +1,6 @@
 """Curtailments: the public notices, and the office's preview and confirmation."""
 
-from typing import Any
+from functools import partial
 
 from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -37,18 +37,15 @@ def curtailment_notice(call: Call, curtailment_id: int) -> ResponseReturnValue:
 @pages.form("/curtailments/new", curtailment.curtail)
 def curtail(call: Call) -> ResponseReturnValue:
     form = Form(CurtailmentOrder(), Text("Curtail"), choices=choices.ends(call))
-    fingerprint = request.form.get("confirm")
-
-    def act() -> Any:
-        if fingerprint:
-            return curtailment.curtail(call, **form.read(), fingerprint=fingerprint)
-        return curtailment.preview_curtailment(call, **form.read())
-
-    if form.attempt(act) and fingerprint:
-        warn(form.answer["warnings"])
+    fingerprint, plan = request.form.get("confirm"), None
+    if not fingerprint:
+        previewed = form.run(curtailment.preview_curtailment, call)
+        plan = previewed.answer if previewed else None
+    elif accepted := form.run(partial(curtailment.curtail, fingerprint=fingerprint), call):
+        warn(accepted.answer["warnings"])
         message = Text("The rights are curtailed, and their holders are told.")
-        return done(message, "curtailment_notice", curtailment_id=form.answer["id"])
-    return form.page("curtailment/new.html", plan=form.answer)
+        return done(message, "curtailment_notice", curtailment_id=accepted.answer["id"])
+    return form.page("curtailment/new.html", plan=plan)
 
 
 @pages.form(f"{_ONE}/reverse", curtailment.reverse_curtailment)

@@ -81,7 +81,7 @@ def spread(values: Collection[int] | None) -> str:
     return "–".join(map(str, sorted({min(values), max(values)}))) if values else "–"
 
 
-def cell(value: Cell | Text) -> str:
+def cell(value: Cell) -> str:
     if isinstance(value, StrEnum):
         return term(value)
     if isinstance(value, Text):

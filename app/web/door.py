@@ -11,9 +11,10 @@ from flask.typing import ResponseReturnValue
 from flask_bootstrap import Bootstrap5
 from flask_login import LoginManager, current_user
 from flask_wtf.csrf import CSRFProtect
+from jinja2 import StrictUndefined
 
 from app import gateway, translations
-from app.domain.access import ANONYMOUS
+from app.domain.access import ANONYMOUS, Actor
 from app.domain.errors import NotFound, Refusal, Unauthenticated, Unavailable
 from app.domain.text import Text
 from app.usecases import accounts as account_cases
@@ -39,7 +40,7 @@ from app.web import (
     what_if,
 )
 from app.web.menu import MENU
-from app.web.pages import Visitor, current_actor, may, url_with
+from app.web.pages import Visitor, about, current_actor, may, url_with
 
 _SUBJECTS = (
     *(home, accounts, auctions, bidding, office, what_if, borders),
@@ -84,6 +85,7 @@ def mount(flask: Flask, secret: str, *, https: bool) -> None:
         return None
 
     flask.add_url_rule("/fonts/<any(Regular, Semibold):weight>.ttf", view_func=font)
+    flask.jinja_env.undefined = StrictUndefined
     flask.jinja_env.finalize = language.finalize
     flask.jinja_env.globals.update(
         _=language.translate, language=language.current, languages=translations.NAMES
@@ -100,7 +102,7 @@ def font(weight: str) -> ResponseReturnValue:
 
 
 def _lacks_second_factor() -> bool:
-    required = g.about.requires_totp and current_user.is_authenticated
+    required = about().requires_totp and current_user.is_authenticated
     return bool(required and not current_user.user.totp_secret)
 
 
@@ -118,7 +120,8 @@ def _load_frame() -> None:
 
 
 def _may(endpoint: str) -> bool:
-    return g.get("actor", ANONYMOUS).may(ROUTES[endpoint].permission)  # type: ignore[no-any-return]
+    actor: Actor = g.get("actor", ANONYMOUS)
+    return actor.may(ROUTES[endpoint].permission)
 
 
 def _menu() -> dict[Text | None, dict[str, Text]]:

@@ -1,9 +1,9 @@
 """A request schema as a form. After a refusal it shows what was typed, with the faults."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 from flask import render_template, request
 from flask.typing import ResponseReturnValue
@@ -23,6 +23,7 @@ from app.domain.periods import ZONE
 from app.domain.text import Text
 from app.formats.requests.base import Input, Request
 
+R = TypeVar("R")
 # A label that is a plain string, such as a company's name, is shown as it is.
 Options = Mapping[str, Text | str]
 # What a user can correct, or try again, on the same page.
@@ -39,6 +40,13 @@ class Control(NamedTuple):
     faults: list[Text]
 
 
+@dataclass(frozen=True)
+class Accepted(Generic[R]):
+    """A form went through. It counts as true whatever the answer is."""
+
+    answer: R
+
+
 @dataclass
 class Form:
     """`values` fill an empty form, `choices` turn fields into lists, `fixed` ones aren't shown."""
@@ -51,39 +59,47 @@ class Form:
     intro: Text | None = None
     back: str | None = None
     danger: bool = False
-    values: Mapping[str, Any] = field(default_factory=dict)
+    values: Mapping[str, object] = field(default_factory=dict)
     choices: Mapping[str, Options] = field(default_factory=dict)
-    fixed: Mapping[str, Any] = field(default_factory=dict)
+    fixed: Mapping[str, object] = field(default_factory=dict)
     refusal: Refusal | None = None
-    answer: Any = None
+    # Words of a user that the form answers, shown above it.
+    quotation: str = ""
+    # What it takes besides its fields: a file, or a table that may also be pasted.
+    upload: Literal["file", "table"] | None = None
 
     def read(self) -> Any:
         return self.schema.read_typed(request.form.to_dict(flat=False), **self.fixed)
 
-    def run(self, use_case: Callable[..., Any], *arguments: Any) -> bool:
-        """Hand a submitted form's values to a use case. Says whether that succeeded."""
+    def run(self, use_case: Callable[..., R], *arguments: object) -> Accepted[R] | None:
+        """Hand a submitted form's values to a use case."""
         return self.attempt(lambda: use_case(*arguments, **self.read()))
 
-    def attempt(self, action: Callable[[], Any]) -> bool:
+    def attempt(self, action: Callable[[], R]) -> Accepted[R] | None:
+        """None if the form is not submitted yet, or was refused."""
         if request.method != "POST":
-            return False
+            return None
         try:
-            self.answer = action()
+            return Accepted(action())
         except ANSWERABLE as refusal:
             self.refusal = refusal
-        return self.refusal is None
+            return None
 
     def filter(self, **usual: str) -> dict[str, Any]:
         """The values of a form above a list, which come in the query. Bad ones filter nothing."""
         defaults = {name: [value] for name, value in usual.items()}
-        self.values = defaults | request.args.to_dict(flat=False)
+        self.values = typed = defaults | request.args.to_dict(flat=False)
         try:
-            return dict(self.schema.read_typed(self.values, **self.fixed))
+            return dict(self.schema.read_typed(typed, **self.fixed))
         except Invalid as refusal:
             self.refusal = refusal
             return dict(self.schema.read_typed(defaults, **self.fixed))
 
-    def page(self, template: str = "form.html", **context: Any) -> ResponseReturnValue:
+    def about(self, subject: str, back: str) -> "Form":
+        """The same form, for one thing whose page is at `back`."""
+        return replace(self, subject=subject, back=back)
+
+    def page(self, template: str = "form.html", **context: object) -> ResponseReturnValue:
         status = gateway.status_of(self.refusal) if self.refusal else 200
         return render_template(template, form=self, **context), status
 
@@ -120,7 +136,7 @@ class Form:
             )
 
 
-def _texts(value: Any) -> list[str]:
+def _texts(value: object) -> list[str]:
     if isinstance(value, list):
         return [text for item in value for text in _texts(item)]
     if isinstance(value, datetime):
@@ -128,7 +144,7 @@ def _texts(value: Any) -> list[str]:
     return [] if value is None or value is False else [str(value)]
 
 
-def attributes(thing: object, schema: Request) -> dict[str, Any]:
+def attributes(thing: object, schema: Request) -> dict[str, object]:
     """A stored thing's values for the fields of a form that changes it."""
     return {name: getattr(thing, name, None) for name in schema.inputs()}
 

@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 from datetime import time, timedelta
 
-from flask import g, redirect, render_template, request, url_for
+from flask import redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app.domain.access import Permission, Role
-from app.domain.periods import at, day_of
+from app.domain.periods import at
 from app.domain.text import Text
 from app.domain.transfers import TransferStatus
 from app.formats.requests.auctions import ClockMove
@@ -17,7 +17,7 @@ from app.usecases.billing import InvoiceFilter, Listed
 from app.usecases.frame import Call, Paging
 from app.web import language
 from app.web.forms import Form
-from app.web.pages import Pages, done, local_url
+from app.web.pages import Pages, done, local_url, today
 
 pages = Pages()
 _FIRST_PAGES = {Role.ADMIN: "user_list", Role.AUDITOR: "audit_trail", Role.FINANCE: "invoice_list"}
@@ -32,7 +32,7 @@ def home(call: Call) -> ResponseReturnValue:
             "home/office.html",
             desk=operations.get_desk(call),
             outbox=messages.get_outbox(call),
-            morning=at(day_of(g.about.now), time(6)),
+            morning=at(today(), time(6)),
         )
     if call.actor.may(Permission.BILL):
         return _finance(call)

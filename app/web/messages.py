@@ -87,4 +87,5 @@ def answer_complaint(call: Call, complaint_id: int) -> ResponseReturnValue:
     )
     if form.run(auctions.answer_complaint, call, complaint_id):
         return done(Text("The answer is sent."), "complaint_list")
-    return form.page(quotation=complaint.text)
+    form.quotation = complaint.text
+    return form.page()

@@ -3,13 +3,12 @@
 from collections.abc import Callable
 from datetime import date
 from operator import attrgetter
-from typing import Any
 
-from flask import g, request, url_for
+from flask import request, url_for
 from flask.typing import ResponseReturnValue
 
 from app.domain.errors import Invalid
-from app.domain.periods import DAY, day_of
+from app.domain.periods import DAY
 from app.domain.text import Text
 from app.formats.requests import rights as asks
 from app.formats.requests.base import Request
@@ -23,12 +22,13 @@ from app.formats.schedules import read_schedule
 from app.formats.uploads import Upload
 from app.usecases import nominations
 from app.usecases.frame import Call
+from app.usecases.rights import DayUse
 from app.web import choices
 from app.web.forms import Form, uploaded
-from app.web.pages import Pages, done, may, paging, tell, warn
+from app.web.pages import Pages, done, may, paging, tell, today, warn
 
 pages = Pages()
-_SORTABLE: dict[str, Callable[[Any], Any]] = {
+_SORTABLE: dict[str, Callable[[DayUse], object]] = {
     "cai": attrgetter("right.cai"),
     "company": attrgetter("right.participant.name"),
     "deadline": attrgetter("deadlines"),
@@ -40,7 +40,7 @@ _SORTABLE: dict[str, Callable[[Any], Any]] = {
 def nomination_list(call: Call) -> ResponseReturnValue:
     form = Form(NominationFilter(), choices={"border": choices.neighbours(call)})
     due = nominations.due_next(call) if may(call, nominations.due_next) and not request.args else ()
-    wanted = form.filter(day=str(due[0].day if due else day_of(g.about.now) + DAY))
+    wanted = form.filter(day=str(due[0].day if due else today() + DAY))
     uses, day = nominations.list_uses(call, **wanted), wanted["day"]
     page = paging().among(uses, _SORTABLE)
     return form.page("nominations/list.html", page=page, day=day, beside=(day - DAY, day + DAY))
@@ -81,10 +81,21 @@ def upload_nominations(call: Call) -> ResponseReturnValue:
         "A table of cai, day, hour, mw and perhaps partner, or an ENTSO-E Schedule document."
     )
     back = url_for("nomination_list")
-    form = Form(Request(), Text("Upload nominations"), Text("Nominate"), intro=intro, back=back)
-    if form.attempt(lambda: nominations.submit_nominations(call, Upload(uploaded(), "file"))):
-        return done(Text("Your nomination is received."), "nomination_list", day=form.answer[0][1])
-    return form.page(upload=True)
+    form = Form(
+        Request(),
+        Text("Upload nominations"),
+        Text("Nominate"),
+        intro=intro,
+        back=back,
+        upload="table",
+    )
+    if accepted := form.attempt(
+        lambda: nominations.submit_nominations(call, Upload(uploaded(), "file"))
+    ):
+        return done(
+            Text("Your nomination is received."), "nomination_list", day=accepted.answer[0][1]
+        )
+    return form.page()
 
 
 @pages.form("/nominations/matching", nominations.match_schedule)
@@ -98,16 +109,17 @@ def match_nominations(call: Call) -> ResponseReturnValue:
         ),
         back=url_for("nomination_list"),
         choices={"border": choices.neighbours(call)},
+        upload="table",
     )
-    if form.attempt(
+    if accepted := form.attempt(
         lambda: nominations.match_schedule(call, rows=read_schedule(uploaded()), **form.read())
     ):
-        tell(Text("Nominations that differ: {count}.", count=form.answer["mismatched"]), "info")
-        warn(form.answer["warnings"])
+        tell(Text("Nominations that differ: {count}.", count=accepted.answer["mismatched"]), "info")
+        warn(accepted.answer["warnings"])
         return done(
             Text("The schedule is matched."), "nomination_list", border=form.read()["border"]
         )
-    return form.page(upload=True)
+    return form.page()
 
 
 @pages.page("/partners", nominations.list_partners)

@@ -1,10 +1,10 @@
 """What the office does to auctions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import datetime
-from typing import Any
+from typing import NamedTuple
 
-from flask import g, redirect, render_template, request, url_for
+from flask import redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
@@ -13,14 +13,13 @@ from app.domain.errors import Fault, Invalid
 from app.domain.periods import DAY, YEARS, ZONE, day_of, period_name
 from app.domain.text import Text
 from app.formats.requests import auctions as asks
-from app.formats.requests.base import Request
 from app.formats.requests.participants import Reason
 from app.usecases import auctions, capacity, publishing, running
-from app.usecases.auctions import AuctionFilter
+from app.usecases.auctions import AuctionFilter, AuctionView
 from app.usecases.frame import Call, Paging
 from app.web import choices
 from app.web.forms import Form
-from app.web.pages import Pages, done, tell
+from app.web.pages import Pages, about, done, tell, today
 
 pages = Pages()
 _EVENTS = {
@@ -32,16 +31,16 @@ _EVENTS = {
 _PLAN_COLUMNS = ("timeframe", "period", "atc_day", "gate_day", "results_day")
 
 
-def _about(call: Call, code: str, schema: Request, title: Text, button: Text, **more: Any) -> Form:
+def _about(call: Call, code: str, form: Form) -> Form:
     auctions.get_auction(call, code)
-    return Form(schema, title, button, subject=code, back=url_for("auction", code=code), **more)
+    return form.about(code, url_for("auction", code=code))
 
 
 def _change(
-    form: Form, use_case: Callable[..., Any], call: Call, code: str, message: Text
+    form: Form, use_case: Callable[..., str | None], call: Call, code: str, message: Text
 ) -> ResponseReturnValue:
-    if form.run(use_case, call, code):
-        return done(message, "auction", code=form.answer or code)
+    if accepted := form.run(use_case, call, code):
+        return done(message, "auction", code=accepted.answer or code)
     return form.page()
 
 
@@ -51,8 +50,8 @@ def announce(call: Call) -> ResponseReturnValue:
     form = Form(
         asks.NewAuction(), Text("Announce an auction"), Text("Announce it"), choices=options
     )
-    if form.run(running.announce, call):
-        return done(Text("The auction is announced."), "auction", code=form.answer)
+    if accepted := form.run(running.announce, call):
+        return done(Text("The auction is announced."), "auction", code=accepted.answer)
     return form.page()
 
 
@@ -63,7 +62,7 @@ def _exactly(instant: datetime) -> str:
 @pages.form("/auctions/<code>/atc", running.set_atc)
 def set_atc(call: Call, code: str) -> ResponseReturnValue:
     view = auctions.get_auction(call, code)
-    form = _about(call, code, asks.AtcChange(), Text("Set the ATC"), Text("Set the ATC"))
+    form = _about(call, code, Form(asks.AtcChange(), Text("Set the ATC"), Text("Set the ATC")))
     lines = (f"{_exactly(start)}; {_exactly(end)}; {mw}" for start, end, mw in view.reductions)
     form.values = {"reductions": "\n".join(lines)}
     form.fixed = {} if view.rulebook.schedule.reduction_periods else {"reductions": None}
@@ -77,7 +76,9 @@ def set_atc(call: Call, code: str) -> ResponseReturnValue:
 def move_gate(call: Call, code: str) -> ResponseReturnValue:
     values = {"closes_at": auctions.get_auction(call, code).closes_at}
     form = _about(
-        call, code, asks.GateMove(), Text("Move the gate"), Text("Move the gate"), values=values
+        call,
+        code,
+        Form(asks.GateMove(), Text("Move the gate"), Text("Move the gate"), values=values),
     )
     return _change(form, running.move_gate, call, code, Text("The gate has moved."))
 
@@ -88,18 +89,16 @@ def cancel_auction(call: Call, code: str) -> ResponseReturnValue:
     form = _about(
         call,
         code,
-        Reason(),
-        Text("Cancel the auction"),
-        Text("Cancel it"),
-        intro=intro,
-        danger=True,
+        Form(Reason(), Text("Cancel the auction"), Text("Cancel it"), intro=intro, danger=True),
     )
     return _change(form, running.cancel, call, code, Text("The auction is cancelled."))
 
 
 @pages.form("/auctions/<code>/rerun", running.rerun)
 def rerun_auction(call: Call, code: str) -> ResponseReturnValue:
-    form = _about(call, code, asks.Rerun(), Text("Run the auction again"), Text("Announce it"))
+    form = _about(
+        call, code, Form(asks.Rerun(), Text("Run the auction again"), Text("Announce it"))
+    )
     return _change(form, running.rerun, call, code, Text("The auction is announced."))
 
 
@@ -109,10 +108,7 @@ def warn(call: Call, code: str) -> ResponseReturnValue:
     form = _about(
         call,
         code,
-        asks.Warning(),
-        Text("Warn of a fallback"),
-        Text("Send the warning"),
-        intro=intro,
+        Form(asks.Warning(), Text("Warn of a fallback"), Text("Send the warning"), intro=intro),
     )
     return _change(form, running.warn, call, code, Text("The warning is sent."))
 
@@ -121,8 +117,16 @@ def warn(call: Call, code: str) -> ResponseReturnValue:
 def fall_back(call: Call, code: str) -> ResponseReturnValue:
     intro = Text("This closes the gate at once and makes the bids binding. It cannot be undone.")
     title = Text("Declare the fallback")
-    form = _about(call, code, asks.Fallback(), title, title, intro=intro, danger=True)
+    form = _about(call, code, Form(asks.Fallback(), title, title, intro=intro, danger=True))
     return _change(form, running.fall_back, call, code, Text("The fallback is declared."))
+
+
+class _CouplingPreview(NamedTuple):
+    """`choice` is what the second press must repeat, and `action` is its button."""
+
+    affected: Sequence[AuctionView]
+    choice: str
+    action: Text
 
 
 @pages.form("/coupling", running.report_coupling)
@@ -132,23 +136,24 @@ def coupling(call: Call) -> ResponseReturnValue:
         asks.CouplingReport(),
         Text("Warning and fallback"),
         intro=Text("This applies to all of a day's waiting shadow auctions, and cannot be undone."),
-        values={"day": day_of(g.about.now) + DAY},
+        values={"day": today() + DAY},
         choices={"border": choices.neighbours(call), "event": _EVENTS},
     )
 
-    def preview_or_report() -> Any:
+    def preview_or_report() -> _CouplingPreview | None:
         stated = form.read()
         found = running.waiting_shadow_auctions(call, stated["day"], stated["border"])
         choice = " ".join(str(stated[name]) for name in ("day", "event", "border"))
         if request.form.get("confirm") != choice:
-            return {"affected": found, "choice": choice, "action": _EVENTS[stated["event"]]}
+            return _CouplingPreview(found, choice, _EVENTS[stated["event"]])
         running.report_coupling(call, **stated)
         return None
 
-    if form.attempt(preview_or_report) and form.answer is None:
+    accepted = form.attempt(preview_or_report)
+    if accepted and accepted.answer is None:
         day = form.read()["day"]
         return done(Text("It is announced."), "auction_list", timeframe="shadow", period=day)
-    return form.page("office/coupling.html", **form.answer or {})
+    return form.page("office/coupling.html", preview=accepted and accepted.answer)
 
 
 @pages.button("/auctions/<code>/hold", running.hold_result)
@@ -193,24 +198,26 @@ def publish_several(call: Call) -> ResponseReturnValue:
 
 @pages.form("/plan", running.plan_long_term)
 def plan_year(call: Call) -> ResponseReturnValue:
-    usual = day_of(g.about.now + 90 * DAY).year
+    usual = day_of(about().now + 90 * DAY).year
     year = min(max(request.args.get("year", usual, int), YEARS[1]), YEARS[-1])
     form = Form(asks.LongTermPlan(), choices={"borders": choices.neighbours(call)})
     typed = zip(*(request.form.getlist(column) for column in _PLAN_COLUMNS), strict=False)
     rows = [dict(zip(_PLAN_COLUMNS, row, strict=True)) for row in typed]
 
-    def plan() -> Any:
-        borders = asks.LongTermPlan().read_typed(request.form.to_dict(flat=False), dates=[])
-        return running.plan_long_term(call, _plan_rows(rows), borders["borders"])
+    def chosen_borders() -> Sequence[str]:
+        read = asks.LongTermPlan().read_typed(request.form.to_dict(flat=False), dates=[])
+        return list(read["borders"])
 
-    if form.attempt(plan):
-        if kept := form.answer["already_announced"]:
+    if accepted := form.attempt(
+        lambda: running.plan_long_term(call, _plan_rows(rows), chosen_borders())
+    ):
+        if kept := accepted.answer["already_announced"]:
             text = Text(
                 "Announced before, and left as they were: {count}. Move a gate on its own page.",
                 count=kept,
             )
             tell(text, "warning")
-        tell(Text("Newly announced: {count}.", count=len(form.answer["announced"])), "success")
+        tell(Text("Newly announced: {count}.", count=len(accepted.answer["announced"])), "success")
         return redirect(url_for("auction_list", period=year), 303)
     if request.method != "POST":
         rows = [

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import partial
 from hashlib import sha256
-from typing import Any
+from typing import Any, cast
 from urllib.parse import urlencode, urlsplit
 
-from flask import flash, redirect, request, url_for
+from flask import flash, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_login import UserMixin, current_user
 
@@ -15,9 +16,11 @@ from app import gateway
 from app.db.tables.accounts import User
 from app.domain.access import ANONYMOUS, Actor, Permission
 from app.domain.errors import Conflict, Invalid
+from app.domain.periods import day_of
 from app.domain.text import Text
 from app.gateway import RouteLane
 from app.usecases.frame import Call, Paging, UseCase
+from app.usecases.operations import About
 from app.web import language
 
 View = Callable[..., ResponseReturnValue]
@@ -38,6 +41,15 @@ def current_actor() -> Actor:
     return current_user.user.actor if current_user.is_authenticated else ANONYMOUS
 
 
+def about() -> About:
+    """The installation as this request found it."""
+    return cast(About, g.about)
+
+
+def today() -> date:
+    return day_of(about().now)
+
+
 def may(call: Call, use_case: UseCase[..., Any]) -> bool:
     return call.actor.may(use_case.permission)
 
@@ -50,7 +62,7 @@ class Route:
     view: View
     lane: RouteLane
 
-    def serve(self, **arguments: Any) -> ResponseReturnValue:
+    def serve(self, **arguments: str | int) -> ResponseReturnValue:
         actor = current_actor()
         actor.require(self.permission)
         try:

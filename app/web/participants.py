@@ -1,12 +1,11 @@
 """Applying, and the office's register of participants."""
 
-from typing import Any
+from collections.abc import Callable
 
-from flask import g, redirect, render_template, url_for
+from flask import redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from app.domain.access import Permission
-from app.domain.periods import day_of
 from app.domain.text import Text
 from app.formats.requests import participants as asks
 from app.formats.requests.base import Request
@@ -14,7 +13,7 @@ from app.usecases import accounts, leaving, participants, payments
 from app.usecases.frame import Call
 from app.web import choices
 from app.web.forms import Form, attributes
-from app.web.pages import Pages, done, paging
+from app.web.pages import Pages, done, paging, today
 
 pages = Pages()
 
@@ -53,9 +52,11 @@ def register(call: Call) -> ResponseReturnValue:
         values={"admissions": list(options)},
         choices={"admissions": options, "consents": choices.neighbours(call)},
     )
-    if form.run(participants.register, call):
+    if accepted := form.run(participants.register, call):
         return done(
-            Text("The participant is admitted. Now add its users."), "participant", eic=form.answer
+            Text("The participant is admitted. Now add its users."),
+            "participant",
+            eic=accepted.answer,
         )
     return form.page()
 
@@ -76,12 +77,13 @@ def participant(call: Call, eic: str) -> ResponseReturnValue:
     )
 
 
-def _about(call: Call, eic: str, schema: Request, title: Text, button: Text, **more: Any) -> Form:
-    name = participants.get_participant(call, eic).name
-    return Form(schema, title, button, subject=name, back=url_for("participant", eic=eic), **more)
+def _about(call: Call, eic: str, form: Form) -> Form:
+    return form.about(participants.get_participant(call, eic).name, url_for("participant", eic=eic))
 
 
-def _change(form: Form, use_case: Any, call: Call, eic: str, message: Text) -> ResponseReturnValue:
+def _change(
+    form: Form, use_case: Callable[..., object], call: Call, eic: str, message: Text
+) -> ResponseReturnValue:
     if form.run(use_case, call, eic):
         return done(message, "participant", eic=eic)
     return form.page()
@@ -93,7 +95,9 @@ def amend(call: Call, eic: str) -> ResponseReturnValue:
     values = attributes(participants.get_participant(call, eic), schema)
     options = {"consents": choices.neighbours(call)}
     form = _about(
-        call, eic, schema, Text("Change details"), Text("Save"), values=values, choices=options
+        call,
+        eic,
+        Form(schema, Text("Change details"), Text("Save"), values=values, choices=options),
     )
     return _change(form, participants.amend, call, eic, Text("The details are changed."))
 
@@ -104,14 +108,16 @@ def admit(call: Call, eic: str) -> ResponseReturnValue:
     form = _about(
         call,
         eic,
-        asks.Admissions(),
-        Text("Admit to auctions"),
-        Text("Admit"),
-        intro=Text(
-            "Check what the software cannot, such as the balance group that Austria requires."
+        Form(
+            asks.Admissions(),
+            Text("Admit to auctions"),
+            Text("Admit"),
+            intro=Text(
+                "Check what the software cannot, such as the balance group that Austria requires."
+            ),
+            values={"admissions": [":".join(each) for each in granted]},
+            choices={"admissions": choices.admissions(call)},
         ),
-        values={"admissions": [":".join(each) for each in granted]},
-        choices={"admissions": choices.admissions(call)},
     )
     return _change(form, participants.admit, call, eic, Text("The participant is admitted."))
 
@@ -119,7 +125,7 @@ def admit(call: Call, eic: str) -> ResponseReturnValue:
 @pages.form("/participants/<eic>/refuse", participants.refuse)
 def refuse(call: Call, eic: str) -> ResponseReturnValue:
     form = _about(
-        call, eic, asks.Reason(), Text("Refuse the application"), Text("Refuse"), danger=True
+        call, eic, Form(asks.Reason(), Text("Refuse the application"), Text("Refuse"), danger=True)
     )
     return _change(form, participants.refuse, call, eic, Text("The application is refused."))
 
@@ -128,7 +134,7 @@ def refuse(call: Call, eic: str) -> ResponseReturnValue:
 def exclude(call: Call, eic: str) -> ResponseReturnValue:
     intro = Text("Its bids in auctions not yet cleared stop counting. Its rights and debts remain.")
     form = _about(
-        call, eic, asks.Reason(), Text("Exclude"), Text("Exclude"), intro=intro, danger=True
+        call, eic, Form(asks.Reason(), Text("Exclude"), Text("Exclude"), intro=intro, danger=True)
     )
     return _change(form, leaving.exclude, call, eic, Text("The participant is excluded."))
 
@@ -137,15 +143,19 @@ def exclude(call: Call, eic: str) -> ResponseReturnValue:
 def leave(call: Call, eic: str) -> ResponseReturnValue:
     intro = Text("A participant can leave once it has no future rights and no debts.")
     form = _about(
-        call, eic, Request(), Text("Leave the auctions"), Text("Leave"), intro=intro, danger=True
+        call,
+        eic,
+        Form(Request(), Text("Leave the auctions"), Text("Leave"), intro=intro, danger=True),
     )
     return _change(form, leaving.leave, call, eic, Text("The participant has left."))
 
 
 @pages.form("/participants/<eic>/deposit", payments.record_deposit)
 def book_deposit(call: Call, eic: str) -> ResponseReturnValue:
-    values = {"booked_on": day_of(g.about.now)}
+    values = {"booked_on": today()}
     form = _about(
-        call, eic, asks.DepositBooking(), Text("Record a deposit"), Text("Record it"), values=values
+        call,
+        eic,
+        Form(asks.DepositBooking(), Text("Record a deposit"), Text("Record it"), values=values),
     )
     return _change(form, payments.record_deposit, call, eic, Text("The deposit is recorded."))

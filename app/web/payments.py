@@ -1,12 +1,10 @@
 """Payments, bank statements and arrears."""
 
 from collections.abc import Callable
-from typing import Any
 
-from flask import g, render_template, url_for
+from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
 
-from app.domain.periods import day_of
 from app.domain.text import Text
 from app.formats.bank import read_statements
 from app.formats.requests.base import Request
@@ -24,7 +22,7 @@ from app.usecases.frame import Call
 from app.web import choices, display
 from app.web.billing import ONE_INVOICE, invoice_form
 from app.web.forms import Form, uploaded
-from app.web.pages import Pages, done, paging, tell, warn
+from app.web.pages import Pages, done, paging, tell, today, warn
 
 pages = Pages()
 _ONE = "/payments/<id:payment_id>"
@@ -47,10 +45,10 @@ def record_payment(call: Call, invoice_id: int) -> ResponseReturnValue:
     found = billing.get_invoice(call, invoice_id).invoice
     values = {
         "amount": found.currency.plain(abs(found.open_amount)),
-        "paid_on": day_of(g.about.now),
+        "paid_on": today(),
     }
     labels, fixed = (Text("Record a payment"), Text("Record it")), {"invoice": invoice_id}
-    form = invoice_form(call, invoice_id, NewPayment(), *labels, values=values, fixed=fixed)
+    form = invoice_form(call, invoice_id, Form(NewPayment(), *labels, values=values, fixed=fixed))
     if form.run(payments.record_payment, call):
         return done(Text("The payment is recorded."), "invoice", invoice_id=invoice_id)
     return form.page()
@@ -60,35 +58,39 @@ def record_payment(call: Call, invoice_id: int) -> ResponseReturnValue:
 def import_statement(call: Call) -> ResponseReturnValue:
     intro = Text("A camt.053 or MT940 file. Entries that were imported before are passed over.")
     back = url_for("payment_list")
-    form = Form(Request(), Text("Import a bank statement"), Text("Import"), intro=intro, back=back)
-    if form.attempt(lambda: payments.import_statements(call, read_statements(uploaded()))):
-        warn(form.answer["warnings"])
+    form = Form(
+        Request(),
+        Text("Import a bank statement"),
+        Text("Import"),
+        intro=intro,
+        back=back,
+        upload="file",
+    )
+    if accepted := form.attempt(
+        lambda: payments.import_statements(call, read_statements(uploaded()))
+    ):
+        warn(accepted.answer["warnings"])
         counts = Text(
             "Matched: {matched}. Unmatched: {unmatched}. Known: {already_imported}.",
-            matched=form.answer["matched"],
-            unmatched=form.answer["unmatched"],
-            already_imported=form.answer["already_imported"],
+            matched=accepted.answer["matched"],
+            unmatched=accepted.answer["unmatched"],
+            already_imported=accepted.answer["already_imported"],
         )
         tell(counts, "info")
         return done(Text("The statement is imported."), "payment_list", unassigned="true")
-    return form.page(upload=True, file_only=True)
+    return form.page()
 
 
 def _decide(
-    call: Call,
-    payment_id: int,
-    use_case: Callable[..., Any],
-    schema: Request,
-    title: Text,
-    **more: Any,
+    call: Call, payment_id: int, use_case: Callable[..., object], form: Form
 ) -> ResponseReturnValue:
     found = payments.get_payment(call, payment_id)
     subject = f"{display.cell(found.unassigned or found.amount)} {found.currency}"
-    back = url_for("payment", payment_id=payment_id)
-    form = Form(schema, title, subject=subject, back=back, **more)
+    form = form.about(subject, url_for("payment", payment_id=payment_id))
     if form.run(use_case, call, payment_id):
         return done(Text("The payment is changed."), "payment", payment_id=payment_id)
-    return form.page(quotation=f"{found.counterparty}\n{found.reference}".strip())
+    form.quotation = f"{found.counterparty}\n{found.reference}".strip()
+    return form.page()
 
 
 @pages.form(f"{_ONE}/assign", payments.assign)
@@ -101,47 +103,52 @@ def assign_payment(call: Call, payment_id: int) -> ResponseReturnValue:
         for each in payments.candidate_invoices(call, payment_id)
     }
     intro = Text("The likeliest come first. Check that the payer is the debtor.")
-    more = {"choices": {"invoice": options}, "intro": intro}
+    choose = {"invoice": options}
     return _decide(
-        call, payment_id, payments.assign, Assignment(), Text("Assign to a document"), **more
+        call,
+        payment_id,
+        payments.assign,
+        Form(Assignment(), Text("Assign to a document"), intro=intro, choices=choose),
     )
 
 
 @pages.form(f"{_ONE}/unassign", payments.unassign)
 def unassign_payment(call: Call, payment_id: int) -> ResponseReturnValue:
-    return _decide(call, payment_id, payments.unassign, Reason(), Text("Undo the match"))
+    return _decide(call, payment_id, payments.unassign, Form(Reason(), Text("Undo the match")))
 
 
 @pages.form(f"{_ONE}/refund", payments.refund)
 def refund_payment(call: Call, payment_id: int) -> ResponseReturnValue:
-    values = {"paid_on": day_of(g.about.now)}
+    values = {"paid_on": today()}
     return _decide(
-        call, payment_id, payments.refund, Refund(), Text("Record a refund"), values=values
+        call, payment_id, payments.refund, Form(Refund(), Text("Record a refund"), values=values)
     )
 
 
 @pages.form(f"{_ONE}/deposit", payments.to_deposit)
 def deposit_payment(call: Call, payment_id: int) -> ResponseReturnValue:
     title, listed = Text("Put to a deposit"), {"participant": choices.companies(call)}
-    return _decide(call, payment_id, payments.to_deposit, Depositor(), title, choices=listed)
+    return _decide(call, payment_id, payments.to_deposit, Form(Depositor(), title, choices=listed))
 
 
 @pages.form(f"{_ONE}/set-aside", payments.set_aside)
 def set_payment_aside(call: Call, payment_id: int) -> ResponseReturnValue:
-    return _decide(call, payment_id, payments.set_aside, Reason(), Text("Set aside"))
+    return _decide(call, payment_id, payments.set_aside, Form(Reason(), Text("Set aside")))
 
 
 @pages.form(f"{_ONE}/void", payments.void)
 def void_payment(call: Call, payment_id: int) -> ResponseReturnValue:
     intro = Text("For money that never moved: a payment that was entered twice, or in error.")
-    return _decide(call, payment_id, payments.void, Reason(), Text("Void the payment"), intro=intro)
+    return _decide(
+        call, payment_id, payments.void, Form(Reason(), Text("Void the payment"), intro=intro)
+    )
 
 
 @pages.page("/arrears", payments.list_arrears)
 def arrear_list(call: Call) -> ResponseReturnValue:
     form = choices.participant_filter(call, ArrearFilter())
     page = payments.list_arrears(call, paging(), **form.filter())
-    return form.page("payments/arrears.html", page=page, today=day_of(g.about.now))
+    return form.page("payments/arrears.html", page=page, today=today())
 
 
 @pages.button(f"{ONE_INVOICE}/remind", payments.remind)

@@ -1,15 +1,15 @@
 """Reports: a filter, a table, and the same table to download."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from typing import Any
 
-from flask import g, request
+from flask import request
 from flask.typing import ResponseReturnValue
 
 from app import gateway
 from app.domain.auctions import HOME
 from app.domain.errors import Invalid
-from app.domain.periods import day_of
 from app.domain.text import Text
 from app.formats.reports import WRITERS, Cell, Report
 from app.formats.requests import rights as asks
@@ -20,13 +20,13 @@ from app.usecases.frame import Call, Paging
 from app.web import choices, display
 from app.web.forms import Form
 from app.web.holdings import holdings
-from app.web.pages import Pages, paging
+from app.web.pages import Pages, paging, today
 
 pages = Pages()
 _ROWS_A_PAGE = 200
 
 
-def _report_page(form: Form, report: Report) -> ResponseReturnValue:
+def _report_page(form: Form, report: Report, _: Mapping[str, Any]) -> ResponseReturnValue:
     columns = () if report.is_ordered else report.columns
     sortable = {name: partial(_sorting_key, index) for index, name in enumerate(columns)}
     page = gateway.paging(_ROWS_A_PAGE).among(report.rows, sortable)
@@ -38,10 +38,15 @@ def _sorting_key(index: int, row: Sequence[Cell]) -> Cell:
     return display.cell(row[index]) if isinstance(row[index], str | Text) else row[index]
 
 
-def _portfolio_page(form: Form, report: Report) -> ResponseReturnValue:
-    runs, columns, drawn = holdings(
-        report, form.schema.read_typed(form.values, **form.fixed)["period"]
-    )
+def _filter_form(call: Call, title: Text, schema: Request) -> Form:
+    form = choices.participant_filter(call, schema)
+    form.title, form.choices = title, {**form.choices, **choices.ends(call)}
+    form.fixed = {name: value for name, value in form.fixed.items() if name in schema.inputs()}
+    return form
+
+
+def _portfolio_page(form: Form, report: Report, wanted: Mapping[str, Any]) -> ResponseReturnValue:
+    runs, columns, drawn = holdings(report, wanted["period"])
     page = paging().among(runs, {})
     return form.page(
         "rights/portfolio.html", report=report, page=page, columns=columns, drawn=drawn
@@ -53,23 +58,22 @@ def _report(
     title: Text,
     schema: Request,
     use_case: Callable[..., Report],
-    page: Callable[[Form, Report], ResponseReturnValue] = _report_page,
+    page: Callable[[Form, Report, Mapping[str, Any]], ResponseReturnValue] = _report_page,
     **usual: str,
 ) -> ResponseReturnValue:
-    form = choices.participant_filter(call, schema)
-    form.title, form.choices = title, {**form.choices, **choices.ends(call)}
-    form.fixed = {name: value for name, value in form.fixed.items() if name in schema.inputs()}
-    usual.setdefault("period", f"{day_of(g.about.now):%Y-%m}")
+    form = _filter_form(call, title, schema)
+    usual.setdefault("period", f"{today():%Y-%m}")
     typed = {name: [request.args.get(name, usual.get(name, ""))] for name in schema.inputs()}
     form.values = typed
     try:
-        report = use_case(call, **schema.read_typed(typed, **form.fixed))
+        wanted = schema.read_typed(typed, **form.fixed)
+        report = use_case(call, **wanted)
     except Invalid as refusal:
         form.refusal = refusal if request.args else None
         return form.page("report.html", report=None)
     if (kind := request.args.get("format")) in WRITERS:
         return gateway.report_file(report, kind)
-    return page(form, report)
+    return page(form, report, wanted)
 
 
 @pages.page("/portfolio", rights.get_portfolio)
@@ -109,5 +113,5 @@ def open_items_report(call: Call) -> ResponseReturnValue:
 
 @pages.page("/reports/income", payments.income_report)
 def income_report(call: Call) -> ResponseReturnValue:
-    year = str(day_of(g.about.now).year)
+    year = str(today().year)
     return _report(call, Text("Income"), asks.InPeriod(), payments.income_report, period=year)

@@ -1,13 +1,13 @@
 """A cleared book under another ATC or other settings, beside its real result."""
 
 from collections import defaultdict
-from typing import Any
 
 from flask import url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
 from app.domain.text import Text
+from app.formats.reports import Cell
 from app.formats.requests.auctions import WhatIf
 from app.usecases import auctions
 from app.usecases.frame import Call
@@ -37,18 +37,19 @@ def what_if(call: Call, code: str) -> ResponseReturnValue:
     real = {name: getattr(rulebook.clearing, name, None) for name in _OPTIONS}
     real["invalid_bid"] = rulebook.bids.invalid_bid
     intro = Text("The same bids under another ATC or other settings. Nothing is stored.")
-    back = url_for("auction", code=code)
-    more: dict[str, Any] = {"intro": intro, "back": back, "values": real, "choices": _OPTIONS}
-    form = Form(WhatIf(), Text("What if"), Text("Compare"), subject=code, **more)
+    form = Form(
+        WhatIf(), Text("What if"), Text("Compare"), intro=intro, values=real, choices=_OPTIONS
+    )
+    form = form.about(code, url_for("auction", code=code))
     gateway.take_turn()
-    intervals: dict[str, dict[str, tuple[Any, Any]]] = defaultdict(dict)
+    intervals: dict[Cell, list[tuple[Cell, Cell]]] = defaultdict(list)
     winners: dict[str, list[int]] = defaultdict(lambda: [0, 0])
-    if form.run(auctions.clear_what_if, call, code):
+    if accepted := form.run(auctions.clear_what_if, call, code):
         names = auctions.review_result(call, code).names
-        for label, item, before, after in form.answer.rows:
-            if item in names:
-                winners[names[item]][0] += before
-                winners[names[item]][1] += after
+        for label, item, before, after in accepted.answer.rows:
+            if str(item) in names and isinstance(before, int) and isinstance(after, int):
+                winners[names[str(item)]][0] += before
+                winners[names[str(item)]][1] += after
             else:
-                intervals[label][item] = before, after
+                intervals[label].append((before, after))
     return form.page("office/what_if.html", intervals=intervals, winners=winners, rulebook=rulebook)

@@ -16,12 +16,19 @@ from app.usecases.operations.entsoe import (
     receive_document,
     rights_document,
 )
-from app.usecases.operations.installation import about, initialise, is_installed, require_ready
+from app.usecases.operations.installation import (
+    About,
+    about,
+    initialise,
+    is_installed,
+    require_ready,
+)
 from app.usecases.operations.overview import calendar_days, latest_prices, open_gates
 from app.usecases.operations.sandbox import demo_users, is_demo, move_clock, open_demo, read_clock
 from app.usecases.operations.timed import tick
 
 __all__ = [
+    "About",
     "Due",
     "Task",
     "Verification",
