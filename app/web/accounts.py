@@ -11,7 +11,7 @@ from app.domain.text import Text
 from app.formats.requests import accounts as asks
 from app.usecases import accounts, bidding, operations
 from app.usecases.frame import Call, Paging
-from app.web import choices
+from app.web import choices, language
 from app.web.forms import Form
 from app.web.pages import Pages, Visitor, about, done, local_url, paging
 
@@ -24,6 +24,8 @@ def _start_session(call: Call, email: str, password: str, code: str | None = Non
     except Unauthenticated as refusal:
         field = "code" if refusal.code == "wrong_code" else "password"
         raise Invalid.at(field, refusal.code, refusal.detail) from None
+    if user.language is None:
+        accounts.set_language(call.by(user.actor), language.current().code)
     session.clear()
     session.permanent = True
     login_user(Visitor(user))

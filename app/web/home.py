@@ -92,6 +92,9 @@ def move_clock(call: Call) -> ResponseReturnValue:
 
 @pages.page("/language/<any(en, hu):chosen>", Permission.PUBLIC)
 def choose_language(call: Call, chosen: str) -> ResponseReturnValue:
+    """A user's mail follows the choice, unless a link on another site made it."""
+    if call.actor.user_id and request.headers.get("Sec-Fetch-Site") != "cross-site":
+        accounts.set_language(call, chosen)
     response = redirect(local_url(request.args.get("next")), 303)
     response.set_cookie(language.COOKIE, chosen, timedelta(days=365), samesite="Lax")
     return response
