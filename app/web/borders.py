@@ -96,7 +96,9 @@ def rulebook_list(call: Call) -> ResponseReturnValue:
 
 @pages.page("/rulebooks/<rulebook_id>", borders.get_rulebook)
 def rulebook(call: Call, rulebook_id: str) -> ResponseReturnValue:
-    return render_template("borders/rulebook.html", cited=borders.get_rulebook(call, rulebook_id))
+    return render_template(
+        "borders/rulebook.html", cited=borders.get_rulebook(call, rulebook_id), code=None
+    )
 
 
 @pages.page("/auctions/<code>/rulebook", auctions.rulebook_of)

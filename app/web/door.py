@@ -15,7 +15,7 @@ from jinja2 import StrictUndefined
 
 from app import gateway, translations
 from app.domain.access import ANONYMOUS, Actor
-from app.domain.errors import NotFound, Refusal, Unauthenticated, Unavailable
+from app.domain.errors import Refusal, Unauthenticated, Unavailable
 from app.domain.text import Text
 from app.usecases import accounts as account_cases
 from app.usecases import messages as message_cases
@@ -141,8 +141,5 @@ def error_page(status: int, refusal: Refusal) -> ResponseReturnValue:
     if "about" not in g and status < HTTPStatus.INTERNAL_SERVER_ERROR:
         with suppress(Unavailable):
             _load_frame()
-    if request.routing_exception:
-        # The framework's own words for this are in English only.
-        refusal = NotFound(Text("There is no such page. Check its address."))
     title = _ERROR_TITLES.get(status) or Text("The request failed")
     return render_template("error.html", title=title, refusal=refusal), status
