@@ -54,6 +54,18 @@ def test_the_grid_takes_a_paste_and_fills_down(visit):
     sees(page, "352.50 EUR")  # 5 x 1.50, and 23 hours of 6 x 2.50
 
 
+def test_the_grid_works_without_its_running_total(visit):
+    page = visit("trader")
+    page.route("**/running-total", lambda route: route.fulfill(body="not JSON"))
+    page.goto(f"/auctions/{MONTHLY}/sheet")
+    expect(page.locator("#running-total")).to_be_visible()
+    page.fill("[name=mw-0-0]", "10")
+    page.fill("[name=price-0-0]", "100")
+    expect(page.locator("#running-total")).to_be_hidden()
+    press(page, "Send the binding sheet")
+    sees(page, "Your sheet is received")
+
+
 def test_a_file_is_shown_as_it_was_read_before_it_binds(visit):
     page = visit("trader")
     page.goto(f"/auctions/{MONTHLY}/sheet")
@@ -70,6 +82,8 @@ def test_typed_bids_outlive_an_expired_login(visit, demo):
     page.goto(f"/auctions/{MONTHLY}/sheet")
     page.fill("[name=mw-0-0]", "12")
     page.fill("[name=pasted]", "mw price")
+    # An answer that is still on its way would bring the cookie back.
+    expect(page.locator("#running-total output")).to_have_text("?")
     page.context.clear_cookies()
     press(page, "Send the binding sheet")
     press(page, "trader@alfa.example")

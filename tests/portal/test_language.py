@@ -1,41 +1,122 @@
+"""The portal speaks the visitor's language, and never touches what a person wrote."""
+
+import re
+from html import unescape
+
 import pytest
-from flask import Flask
+from markupsafe import escape
 
-from app.web import language
+from app import translations
+from tests.portal.conftest import USERS
+
+ALFA = "99XDEMO-ALFA---F"
+MONTHLY = "/auctions/HU-RS-M-2027-03"
+# An old fault, an entry of the catalogue, a template of it, and braces that no template could have.
+TYPED = ["The price is correct.", "Price", "There is no auction {code}.", "{0} } {x.y} {"]
 
 
-def test_every_translation_keeps_its_placeholders():
-    catalogue = language._catalogue()
-    for english, hungarian in catalogue.items():
-        names = [set(language.PLACEHOLDER.findall(text)) for text in (english, hungarian)]
-        assert names[0] == names[1], english
-        assert hungarian.format(**dict.fromkeys(names[0], "x"))
+def hungarian(demo, role):
+    client = demo.client(role)
+    client.environ_base["HTTP_ACCEPT_LANGUAGE"] = "hu"
+    return client
 
 
 def test_the_browser_chooses_the_language_until_the_visitor_does(demo):
     client, path = demo.client("nobody"), "/auctions/AT-HU-Y-2027"
-    hungarian = client.get(path, headers={"Accept-Language": "hu-HU,hu;q=0.9,en;q=0.5"}).text
-    assert all(part in hungarian for part in ('lang="hu"', "2026.11.20. 12:00 CET"))
-    assert "Ranked within" not in hungarian
+    page = client.get(path, headers={"Accept-Language": "hu-HU,hu;q=0.9,en;q=0.5"}).text
+    assert all(part in page for part in ('lang="hu"', "2026.11.20. 12:00 CET"))
+    assert "Ranked within" not in page
     client.get("/language/en")
     assert "Ranked within" in client.get(path, headers={"Accept-Language": "hu"}).text
 
 
-@pytest.mark.parametrize(
-    ("english", "kept", "gone"),
-    [
-        ("50 MW is too much. A bid is at most 30 MW. (M1.5(j))", ("50", "30", "M1.5(j)"), "bid"),
-        ("“open” is not a number. Write it like 12 or 4.50.", ("“open”",), "number"),
-        ("Amount: 1570.46 EUR, without VAT.", ("1570,46 EUR",), "without"),
+def test_the_typed_samples_would_be_translated_if_they_were_looked_up():
+    assert {"Price", "There is no auction {code}."} <= translations.language("hu").templates.keys()
+
+
+@pytest.mark.parametrize("words", TYPED)
+def test_what_people_typed_is_shown_as_it_was_typed(demo, words):
+    office, trader, finance = (hungarian(demo, role) for role in ("office", "trader", "finance"))
+
+    def send(client, method, path, **body):
+        response = client.open(f"/api/v1{path}", method=method, json=body)
+        assert response.status_code < 300, response.text
+        return response.json
+
+    def shows(client, path, before, after="<"):
+        assert f"{before}{escape(words)}{after}" in client.get(path).text, path
+
+    def newest_message():
+        return f"/messages/{trader.get('/api/v1/messages').json['items'][0]['id']}"
+
+    complaint = send(trader, "POST", "/complaints", auction="HU-RS-Y-2027", text=words)["id"]
+    shows(office, newest_message(), '"prose">')
+    send(office, "POST", f"/complaints/{complaint}/answer", text=words)
+    shows(trader, "/complaints", '<p class="prose">')
+    shows(trader, "/complaints", '<blockquote class="prose">')
+    shows(trader, newest_message(), '"prose">', "")
+    send(office, "POST", f"{MONTHLY}/cancel", reason=words)
+    shows(trader, MONTHLY, "minden ajánlata érvénytelen. Indok: ")
+    send(trader, "POST", "/transfers/2/decline", reason=words)
+    shows(trader, "/transfers", "<small>")
+    for path, form in (
+        ("/days-off/new", {"day": "2027-12-23", "country": "HU", "name": words}),
         (
-            "The auction is cancelled, and all its bids are void. Reason: ice to clear",
-            ("ice to clear",),
-            "void",
+            f"/participants/{ALFA}/deposit",
+            {"amount": "5", "booked_on": "2027-02-11", "note": words},
         ),
-    ],
-)
-def test_a_finished_message_is_translated_and_users_words_are_not(english, kept, gone):
-    with Flask(__name__).test_request_context(headers={"Accept-Language": "hu"}):
-        hungarian = language.translate(english)
-    assert all(part in hungarian for part in kept)
-    assert gone not in hungarian
+    ):
+        assert demo.submit(office, path, form).status_code == 303, path
+    send(office, "PATCH", "/borders/RS", name=words)
+    shows(trader, "/days-off", "<td>HU</td><td>")
+    shows(trader, "/rulebooks", "<td>")
+    shows(trader, "/auctions", ">RS ")
+    shows(trader, f"/participants/{ALFA}", "<td>")
+    send(office, "PATCH", f"/participants/{ALFA}", name=words)
+    shows(finance, "/reports/journal?period=2027", '"text-nowrap">')
+    shows(office, "/users/new", ">", f" ({ALFA})")
+
+
+def test_our_own_names_of_borders_and_holidays_are_translated_and_the_offices_are_not(demo):
+    office = hungarian(demo, "office")
+    demo.submit(office, "/days-off/new", {"day": "2027-12-23", "country": "HU", "name": "Easter"})
+    office.patch("/api/v1/borders/RS", json={"name": "Austria"})
+    days = dict(re.findall(r"<td>(\S+)</td><td>HU</td><td>(.+?)<", office.get("/days-off").text))
+    assert (days["2027.03.28."], days["2027.12.23."]) == ("Húsvét", "Easter")
+    assert all(name in office.get("/auctions").text for name in ("AT Ausztria", "RS Austria"))
+
+
+def test_a_message_that_the_first_release_stored_is_shown_as_it_is(demo):
+    trader = hungarian(demo, "trader")
+    trader.put(f"/api/v1{MONTHLY}/sheet", data="mw,price\n5,100\n")
+    message = trader.get("/api/v1/messages").json["items"][0]
+    path = f"/messages/{message['id']}"
+    assert "ajánlati lap beérkezett" in trader.get(path).text
+    with demo.service.database.engine.begin() as connection:
+        connection.exec_driver_sql("UPDATE messages SET subject_text = NULL, body_text = NULL")
+    page = unescape(trader.get(path).text)
+    assert f"<h1>{message['subject']}<" in page
+    assert message["body"] in page
+
+
+def test_a_refusal_is_translated_around_the_value_that_it_quotes(demo):
+    form = {"mw-0-0": "open", "price-0-0": "1", "mw-1-0": "31", "price-1-0": "2", "step": "send"}
+    page = demo.submit(hungarian(demo, "trader"), f"{MONTHLY}/sheet", form).text
+    assert "“open” nem szám." in page
+    assert "31 MW túl sok." in page
+
+
+def test_mail_follows_the_first_login_and_then_the_users_choice(demo):
+    def language_of_mail(client):
+        page = client.get("/account").text
+        return re.search(r"(?:your mail|Leveleinek nyelve)</dt><dd>(\w+)", page)[1]
+
+    first = hungarian(demo, "nobody")
+    demo.submit(first, "/login", {"email": USERS["trader"], "password": demo.password})
+    assert language_of_mail(first) == "Magyar"
+    second = demo.client("trader")
+    assert language_of_mail(second) == "Magyar"
+    second.get("/language/en", headers={"Sec-Fetch-Site": "cross-site"})
+    assert language_of_mail(second) == "Magyar"
+    second.get("/language/en")
+    assert language_of_mail(first) == "English"

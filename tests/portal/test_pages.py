@@ -4,6 +4,8 @@ import re
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from flask import render_template_string
+from jinja2 import UndefinedError
 from sqlalchemy import event
 
 PAGES = {
@@ -92,6 +94,28 @@ def test_the_office_asks_what_if_and_publishes_several_results(demo):
     assert len(ticked) == 11
     demo.submit(office, "/publish/ticked", {"result": ticked[1:]})
     assert len(office.get("/api/v1/auctions?status=cleared").json["items"]) == 1
+
+
+def test_the_running_total_is_the_servers_and_stores_nothing(demo):
+    trader, auction = demo.client("trader"), "/auctions/HU-RS-M-2027-03"
+    messages = trader.get("/api/v1/messages").json
+
+    def total(*bids):
+        cells = {f"{name}-{row}-0": v for row, bid in enumerate(bids) for name, v in bid.items()}
+        answer = demo.submit(trader, f"{auction}/running-total", cells).json
+        return answer["cost"].replace("\N{NO-BREAK SPACE}", " "), answer["over_cap"]
+
+    assert total() == ("0 HUF", False)
+    assert total({"mw": "10", "price": "7 500"}, {"mw": "5", "price": "2"}) == ("75 010 HUF", False)
+    assert total({"mw": "10", "price": ""}) == ("?", False)
+    assert total(*({"mw": "30", "price": str(price)} for price in (1, 2, 3))) == ("180 HUF", True)
+    assert trader.get(f"/api/v1{auction}/sheet").status_code == 404
+    assert trader.get("/api/v1/messages").json == messages
+
+
+def test_a_page_that_names_something_undefined_fails(demo):
+    with demo.app.test_request_context(), pytest.raises(UndefinedError):
+        render_template_string("{{ auction.misspelt }}", auction=object())
 
 
 def test_the_calendar_counts_a_days_gates(demo):
