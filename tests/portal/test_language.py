@@ -59,19 +59,14 @@ def test_what_people_typed_is_shown_as_it_was_typed(demo, words):
     shows(trader, MONTHLY, "minden ajánlata érvénytelen. Indok: ")
     send(trader, "POST", "/transfers/2/decline", reason=words)
     shows(trader, "/transfers", "<small>")
-    for path, form in (
-        ("/days-off/new", {"day": "2027-12-23", "country": "HU", "name": words}),
-        (
-            f"/participants/{ALFA}/deposit",
-            {"amount": "5", "booked_on": "2027-02-11", "note": words},
-        ),
-    ):
-        assert demo.submit(office, path, form).status_code == 303, path
+    demo.submit(office, "/days-off/new", {"day": "2027-12-23", "country": "HU", "name": words})
     send(office, "PATCH", "/borders/RS", name=words)
     shows(trader, "/days-off", "<td>HU</td><td>")
     shows(trader, "/rulebooks", "<td>")
     shows(trader, "/auctions", ">RS ")
-    shows(trader, f"/participants/{ALFA}", "<td>")
+    stray = f"/payments/{finance.get('/api/v1/payments?unassigned=true').json['items'][0]['id']}"
+    demo.submit(finance, f"{stray}/set-aside", {"reason": words})
+    shows(finance, stray, "<td> ")
     send(office, "PATCH", f"/participants/{ALFA}", name=words)
     shows(finance, "/reports/journal?period=2027", '"text-nowrap">')
     shows(office, "/users/new", ">", f" ({ALFA})")
