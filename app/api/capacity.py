@@ -7,7 +7,7 @@ from marshmallow import Schema, fields
 from app.api.routes import Routes
 from app.api.shapes import CountSchema, DirectedSchema, Time, many, nullable
 from app.db.tables.capacity import CapacityEntry
-from app.domain.capacity import Proposal
+from app.domain.position import Proposal
 from app.formats.capacities import read_capacities
 from app.formats.documents import load_json
 from app.formats.requests.auctions import ProductChoice

@@ -86,7 +86,7 @@ class Window:
     def runs(self, series: Iterable[T]) -> Iterator[tuple[datetime, datetime, T]]:
         index = 0
         for value, run in groupby(series):
-            length = sum(1 for _ in run)
+            length = len(list(run))
             yield self.hour(index), self.hour(index + length), value
             index += length
 

@@ -115,6 +115,10 @@ class Period:
     def hours(self) -> int:
         return (self.end - self.start) // HOUR
 
+    def within(self, other: "Period") -> "Period":
+        """The days that lie in both. It may have none."""
+        return Period(max(self.first_day, other.first_day), min(self.last_day, other.last_day))
+
     def days(self) -> list[date]:
         count = (self.last_day - self.first_day).days + 1
         return [self.first_day + DAY * offset for offset in range(count)]

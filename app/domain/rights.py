@@ -23,6 +23,15 @@ class EntryKind(StrEnum):
     RESTORED = "restored"
     FORFEITED = "forfeited"
 
+    @property
+    def is_gain(self) -> bool:
+        return self in (EntryKind.WON, EntryKind.BOUGHT, EntryKind.RESTORED)
+
+    @property
+    def is_by_curtailment(self) -> bool:
+        """These entries add up to what reversing the curtailments in force would give back."""
+        return self in (EntryKind.CURTAILED, EntryKind.UNUSED, EntryKind.RESTORED)
+
 
 class Lot(NamedTuple):
     """MW over a time range that one bid won. A higher `rank` is a cheaper or later bid."""
@@ -36,8 +45,12 @@ class Lot(NamedTuple):
         return self._replace(mw=-self.mw)
 
 
+def spans_of(lots: Iterable[Lot]) -> list[Span]:
+    return [Span(lot.start, lot.end, lot.mw) for lot in lots]
+
+
 def held(window: Window, lots: Iterable[Lot]) -> list[int]:
-    return window.total(Span(lot.start, lot.end, lot.mw) for lot in lots)
+    return window.total(spans_of(lots))
 
 
 def held_by_rank(window: Window, lots: Iterable[Lot]) -> dict[int, list[int]]:

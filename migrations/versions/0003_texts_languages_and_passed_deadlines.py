@@ -15,6 +15,31 @@ def upgrade() -> None:
     op.add_column("deposit_entries", sa.Column("note_text", sa.Text()))
     op.add_column("users", sa.Column("language", sa.Text()))
     _keep_failures_verbatim()
+    _create_kept_deadlines()
+    op.add_column("installation", sa.Column("capacity_checked_after", sa.BigInteger()))
+    op.execute("UPDATE installation SET capacity_checked_after = audit_position")
+    # It cached what is now derived from capacities, rights and offers whenever it is needed.
+    with op.batch_alter_table("auctions") as auctions:
+        auctions.drop_column("atc_outdated")
+
+
+def _create_kept_deadlines() -> None:
+    op.create_table(
+        "kept_deadlines",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("right_id", sa.Integer(), nullable=False),
+        sa.Column("kind", sa.String(32), nullable=False),
+        sa.Column("day", sa.Date(), nullable=False),
+        sa.Column("due_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("correct_by", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("audit_position", sa.BigInteger(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["right_id"], ["rights.id"], name=op.f("fk_kept_deadlines_right_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_kept_deadlines")),
+    )
+    for column in ("right_id", "audit_position"):
+        op.create_index(op.f(f"ix_kept_deadlines_{column}"), "kept_deadlines", [column])
 
 
 def _keep_failures_verbatim() -> None:

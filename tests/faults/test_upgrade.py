@@ -23,12 +23,19 @@ MIGRATIONS = Path(__file__).parents[2] / "migrations/versions"
 REPLACED = {("auctions", "held"): lambda row: int(row["hold"] == "downtime")}
 
 
+# Columns that only cached what is now derived whenever it is needed.
+DERIVED = {("auctions", "atc_outdated")}
+
+
 def contents(path):
     with closing(sqlite3.connect(path)) as database:
         database.row_factory = sqlite3.Row
         names = database.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall()
         return {
-            name: [dict(row) for row in database.execute(f"SELECT * FROM {name}")]
+            name: [
+                {c: v for c, v in dict(row).items() if (name, c) not in DERIVED}
+                for row in database.execute(f"SELECT * FROM {name}")
+            ]
             for (name,) in names
             if name != "alembic_version"
         }

@@ -1,5 +1,6 @@
 """Auctions, their results and the complaints about them."""
 
+from collections.abc import Iterable
 from datetime import date, datetime
 from enum import StrEnum
 from typing import Any
@@ -12,6 +13,7 @@ from app.db.tables.borders import Directed, RulebookText
 from app.db.tables.participants import Participant
 from app.domain.auctions import Hold, Notice, Reduction
 from app.domain.periods import Period, Timeframe, period_name
+from app.domain.position import Offer
 from app.domain.product import Product
 from app.domain.rulebook import Rulebook
 from app.domain.text import Text
@@ -50,6 +52,7 @@ class Auction(Directed):
     atc_mw: Mapped[list[Any] | None]
     # Set only where a curtailment lowered the ATC after the gate.
     atc_at_gate_mw: Mapped[list[Any] | None]
+    # Start, end and MW. One that only shows a curtailment to bidders has that curtailment's id too.
     reduction_rows: Mapped[list[Any]] = mapped_column(default=list)
     atc_at: Mapped[datetime]
     opens_at: Mapped[datetime]
@@ -66,8 +69,6 @@ class Auction(Directed):
     hold: Mapped[Hold | None]
     # The office gave another ATC than the proposed one.
     atc_overridden: Mapped[bool] = mapped_column(default=False)
-    # What is free has changed since the ATC was set.
-    atc_outdated: Mapped[bool] = mapped_column(default=False)
     failure: Mapped[Text | None]
     failed_at: Mapped[datetime | None]
 
@@ -90,11 +91,27 @@ class Auction(Directed):
         return period_name(self.timeframe, self.first_day)
 
     @property
+    def announced_reductions(self) -> list[Reduction]:
+        """Those that are part of the product. Winners pay for them, unlike for curtailed hours."""
+        return _reductions(row for row in self.reduction_rows if len(row) == len(Reduction._fields))
+
+    @property
     def reductions(self) -> list[Reduction]:
+        """As bidders see them. Where a curtailment overlaps another, the lower ATC counts."""
+        rows = _reductions(self.reduction_rows)
+        if rows == self.announced_reductions:
+            return rows
+        window = self.product.delivery
+        lowest = window.latest(sorted(rows, key=lambda row: row.atc_mw, reverse=True))
         return [
-            Reduction(datetime.fromisoformat(start), datetime.fromisoformat(end), atc_mw)
-            for start, end, atc_mw in self.reduction_rows
+            Reduction(start, end, mw) for start, end, mw in window.runs(lowest) if mw is not None
         ]
+
+    @property
+    def offer(self) -> Offer:
+        if self.atc_mw is None:
+            raise AssertionError(f"{self.code} has no ATC, so it offers nothing yet")
+        return Offer(self.code, self.product, self.atc_mw, self.announced_reductions)
 
     @property
     def notices(self) -> list[Notice]:
@@ -109,6 +126,13 @@ class Auction(Directed):
     @property
     def awaits_fallback(self) -> bool:
         return self.timeframe is Timeframe.SHADOW and self.fallback_at is None
+
+
+def _reductions(rows: Iterable[list[Any]]) -> list[Reduction]:
+    return [
+        Reduction(datetime.fromisoformat(start), datetime.fromisoformat(end), atc_mw)
+        for start, end, atc_mw, *_ in rows
+    ]
 
 
 class Result(Sealed):

@@ -1,6 +1,7 @@
 """Borders, days off and the texts of rulebooks."""
 
 from datetime import date
+from itertools import compress
 from typing import Any
 
 from sqlalchemy import ColumnElement
@@ -43,9 +44,14 @@ class Border(Base):
     scheduled_until: Mapped[date | None]
 
     @property
-    def directions(self) -> list[Direction]:
+    def both_ways(self) -> tuple[Direction, Direction]:
         inward = Direction(self.country, HOME)
-        return [inward] * self.imports + [inward.opposite] * self.exports
+        return inward, inward.opposite
+
+    @property
+    def directions(self) -> list[Direction]:
+        """Those that are open for auctions."""
+        return list(compress(self.both_ways, (self.imports, self.exports)))
 
 
 class DayOff(Base):

@@ -11,7 +11,7 @@ from app.db.tables.billing import Invoice
 from app.db.tables.borders import Directed
 from app.db.tables.rights import Right
 from app.domain.curtailment import Cut
-from app.domain.hours import Window
+from app.domain.hours import Span, Window
 
 
 class Curtailment(Sealed, Directed):
@@ -43,6 +43,11 @@ class Curtailment(Sealed, Directed):
     @property
     def in_force(self) -> Window:
         return Window(self.start, self.reversed_from or self.end)
+
+    @property
+    def limits(self) -> list[Span]:
+        """What remains in the hours in force, 0 MW included."""
+        return [Span(*run) for run in self.in_force.runs(self.remaining_mw[: len(self.in_force)])]
 
     @property
     def reference(self) -> str:

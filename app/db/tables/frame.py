@@ -24,6 +24,8 @@ class Installation(Base):
     requires_totp: Mapped[bool] = mapped_column(default=False)
     audit_position: Mapped[Big]
     audit_hash: Mapped[str]
+    # Audit entries up to this one were written before writes were checked against overselling.
+    capacity_checked_after: Mapped[int | None] = mapped_column(BigInteger)
     # Real time, also in a sandbox: when timed work last ran, and when it promised to run again.
     seen_at: Mapped[datetime]
     expected_by: Mapped[datetime]

@@ -1,6 +1,7 @@
 """Rights, and the one append-only ledger of what each holds."""
 
-from datetime import datetime
+from datetime import date, datetime
+from enum import StrEnum
 
 from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
@@ -10,6 +11,7 @@ from app.db.tables.base import Key, Sealed
 from app.db.tables.borders import Directed
 from app.db.tables.participants import Participant
 from app.domain.hours import Window
+from app.domain.nominations import Deadlines
 from app.domain.rights import EntryKind, Lot
 
 
@@ -52,3 +54,29 @@ class LedgerEntry(Sealed):
     @property
     def lot(self) -> Lot:
         return Lot(self.start, self.end, self.mw, self.rank)
+
+
+class DeadlineKind(StrEnum):
+    NOMINATION = "nomination"
+    TRANSFER = "transfer"
+
+
+class KeptDeadline(Sealed):
+    """A deadline as it stood before the calendar changed, where it is kept.
+
+    `day` is the day to nominate, or the first day of the period to transfer.
+    """
+
+    __tablename__ = "kept_deadlines"
+    sealed_columns = ("right_id", "kind", "day", "due_at", "correct_by")
+
+    id: Mapped[Key]
+    right_id: Mapped[int] = mapped_column(ForeignKey("rights.id"), index=True)
+    kind: Mapped[DeadlineKind]
+    day: Mapped[date]
+    due_at: Mapped[datetime]
+    correct_by: Mapped[datetime]
+
+    @property
+    def deadlines(self) -> Deadlines:
+        return Deadlines(self.due_at, self.correct_by)

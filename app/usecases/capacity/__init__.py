@@ -1,12 +1,10 @@
 """What each direction can carry, and how much of that is free."""
 
-from app.usecases.capacity.capacity import (
-    Entered,
+from app.usecases.capacity.entries import Entered, enter_capacities, list_capacities
+from app.usecases.capacity.proposals import (
     Forecast,
-    enter_capacities,
     get_forecast,
     get_proposal,
-    list_capacities,
     proposal_for_auction,
 )
 

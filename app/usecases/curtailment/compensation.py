@@ -41,9 +41,10 @@ class Loss:
         return self.right.auction.rulebook.currency
 
 
-def loss_of(tx: Tx, right: Right, order: Order, cut_mw: Sequence[int]) -> Loss:
+def loss_of(tx: Tx, right: Right, order: Order, cut_mw: Sequence[int], *, sold_since: bool) -> Loss:
+    """MW that were sold after their curtailment are refunded whatever its cause."""
     auction = right.auction
-    pays = not order.force_majeure or auction.rulebook.rights.pays_force_majeure
+    pays = sold_since or not order.force_majeure or auction.rulebook.rights.pays_force_majeure
     product = auction.product
     prices = results.prices(tx, auction) if pays else [0] * len(product.intervals)
     spans = product.delivery.spans(product.per_step(prices))

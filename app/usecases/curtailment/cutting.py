@@ -1,6 +1,6 @@
 """Cuts rights down to what a curtailment leaves. The caller checks permission, and has the lock."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from typing import NamedTuple
 
@@ -8,14 +8,15 @@ from app.db.tables.auctions import Auction
 from app.db.tables.curtailment import Curtailment
 from app.db.tables.rights import Right
 from app.domain import curtailment as rules
-from app.domain import rights as ledger
+from app.domain.auctions import Direction
 from app.domain.curtailment import Claim, Order
 from app.domain.hours import Window
 from app.domain.messages import Topic
 from app.domain.periods import local_text
-from app.domain.rights import EntryKind, Lot
+from app.domain.rights import EntryKind, Lot, cheapest, held_by_rank
 from app.domain.text import Text
-from app.usecases.capacity import capacity
+from app.usecases.capacity import ledger, positions
+from app.usecases.capacity.ledger import Movement
 from app.usecases.curtailment import compensation
 from app.usecases.curtailment.compensation import Loss
 from app.usecases.frame.service import Tx
@@ -42,36 +43,53 @@ class Cutting(NamedTuple):
     warnings: Sequence[Text]
 
 
-def plan(tx: Tx, order: Order, offers: Sequence[Sequence[int]] = ()) -> Cutting:
+def _holdings(tx: Tx, direction: Direction, window: Window) -> list[Holding]:
+    found = tx.session.scalars(rights.in_window(direction, window).order_by(Right.id)).all()
+    return usage.holdings(tx, found, window)
+
+
+def plan(tx: Tx, order: Order, offers: Sequence[Sequence[int]]) -> Cutting:
+    return _plan(tx, order, _holdings(tx, order.direction, order.window), offers, sold_since=False)
+
+
+def _plan(
+    tx: Tx,
+    order: Order,
+    holdings: Sequence[Holding],
+    offers: Sequence[Sequence[int]],
+    *,
+    sold_since: bool,
+) -> Cutting:
     window = order.window
-    found = tx.session.scalars(rights.in_window(order.direction, window).order_by(Right.id)).all()
-    standings = usage.holdings(tx, found, window)
     claims = [
         Claim(
             each.right.auction.timeframe,
             each.right.auction.rulebook.rights.cut_order,
-            ledger.held_by_rank(window, each.lots),
+            held_by_rank(window, each.lots),
             each.usable_mw,
         )
-        for each in standings
+        for each in holdings
     ]
     losses = rules.curtail(claims, offers, order.remaining_mw)
     cuts, taken, warnings = [], [], []
-    for each, cut_mw, lapsed_mw in zip(standings, losses.cut_mw, losses.lapsed_mw, strict=True):
-        lapsed = ledger.cheapest(window, each.lots, lapsed_mw)
-        cut = ledger.cheapest(window, [*each.lots, *map(Lot.negated, lapsed)], cut_mw)
+    for each, cut_mw, lapsed_mw in zip(holdings, losses.cut_mw, losses.lapsed_mw, strict=True):
+        lapsed = cheapest(window, each.lots, lapsed_mw)
+        cut = cheapest(window, [*each.lots, *map(Lot.negated, lapsed)], cut_mw)
         taken.append(_Taken(each.right, lapsed, cut))
         if cut:
-            cuts.append(compensation.loss_of(tx, each.right, order, cut_mw))
+            cuts.append(compensation.loss_of(tx, each.right, order, cut_mw, sold_since=sold_since))
             warnings += _short_notice(tx, each, window, cut_mw)
-    usable = zip([0] * len(window), *(each.usable_mw for each in standings), strict=True)
-    return Cutting(list(map(sum, usable)), losses.withdrawn_mw, cuts, taken, warnings)
+    return Cutting(_usable(window, holdings), losses.withdrawn_mw, cuts, taken, warnings)
 
 
-def _short_notice(tx: Tx, standing: Holding, window: Window, cut_mw: Sequence[int]) -> list[Text]:
-    rulebook = standing.right.auction.rulebook
+def _usable(window: Window, holdings: Iterable[Holding]) -> list[int]:
+    return window.summed(each.usable_mw for each in holdings)
+
+
+def _short_notice(tx: Tx, holding: Holding, window: Window, cut_mw: Sequence[int]) -> list[Text]:
+    rulebook = holding.right.auction.rulebook
     minutes = rulebook.rights.cut_notice_minutes
-    for index, (mw, nominated) in enumerate(zip(cut_mw, standing.final_mw, strict=True)):
+    for index, (mw, nominated) in enumerate(zip(cut_mw, holding.final_mw, strict=True)):
         if (
             minutes
             and mw
@@ -82,7 +100,7 @@ def _short_notice(tx: Tx, standing: Holding, window: Window, cut_mw: Sequence[in
                 Text(
                     "{cai} has a confirmed schedule, and cutting it needs {minutes} minutes' "
                     "notice ({article}).",
-                    cai=standing.right.cai,
+                    cai=holding.right.cai,
                     minutes=minutes,
                     article=rulebook.article("cut_notice_minutes"),
                 )
@@ -91,26 +109,39 @@ def _short_notice(tx: Tx, standing: Holding, window: Window, cut_mw: Sequence[in
 
 
 def carry_out(tx: Tx, row: Curtailment, cutting: Cutting) -> None:
-    entries = []
-    for right, lapsed, cut in cutting.taken:
-        for kind, lots in ((EntryKind.UNUSED, lapsed), (EntryKind.CURTAILED, cut)):
-            entries += rights.entries_for(tx, right, kind, map(Lot.negated, lots), row.reference)
+    movements = [
+        Movement(right, kind, lots, row.reference)
+        for right, lapsed, cut in cutting.taken
+        for kind, lots in ((EntryKind.UNUSED, lapsed), (EntryKind.CURTAILED, cut))
+    ]
     owed = [each for loss in cutting.losses for each in compensation.rows_for(tx, row, loss)]
-    tx.audit("curtailment.applied", row.reference, [*entries, *owed])
+    ledger.record(tx, "curtailment.applied", row.reference, movements, owed)
     for loss in cutting.losses:
         tell(tx, loss, Text("curtailed"), row.reason)
 
 
-def cut_new_rights(tx: Tx, auction: Auction) -> None:
-    """A band may span curtailed hours. Its winners lose those at once, and are compensated."""
-    band = Window.of(auction.period)
-    found = capacity.curtailments_in(tx, auction.direction, band)
-    for row in sorted(found, key=lambda each: each.id):
-        if hours := row.in_force.indexes(band.start, band.end):
-            window = Window(row.window.hour(hours.start), row.window.hour(hours.stop))
-            remaining_mw = row.remaining_mw[hours.start : hours.stop]
-            order = Order(row.direction, window, remaining_mw, row.reason, row.force_majeure)
-            if (cutting := plan(tx, order)).losses:
+def cut_rights_sold_since(tx: Tx, direction: Direction, window: Window) -> None:
+    """Bring rights that were sold after a curtailment within what it leaves, the newest first.
+
+    A band may be sold across curtailed hours. Its winners lose there what does not fit beside the
+    older rights, which keep what they have.
+    """
+    for row in positions.curtailments_in(tx, direction, window):
+        hours = row.in_force.part(window.start, window.end)
+        limit_mw = hours.total(row.limits)
+        since = (
+            rights.in_window(direction, hours)
+            .join(Auction)
+            .where(Auction.finished_at > row.entered_at)
+        )
+        sales = {right.auction for right in tx.session.scalars(since)}
+        for auction in sorted(sales, key=lambda each: (each.finished_at, each.id), reverse=True):
+            holdings = _holdings(tx, direction, hours)
+            own = [each for each in holdings if each.right.auction is auction]
+            others_mw = _usable(hours, (h for h in holdings if h.right.auction is not auction))
+            left_mw = [max(limit - mw, 0) for limit, mw in zip(limit_mw, others_mw, strict=True)]
+            order = Order(direction, hours, left_mw, row.reason, row.force_majeure)
+            if (cutting := _plan(tx, order, own, (), sold_since=True)).losses:
                 carry_out(tx, row, cutting)
 
 

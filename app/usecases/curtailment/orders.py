@@ -3,17 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import NamedTuple, TypedDict
+from typing import TypedDict
 
 from sqlalchemy import select
 
 from app.db.chain import digest
-from app.db.tables.auctions import Auction, Stage
 from app.db.tables.curtailment import Curtailment
-from app.db.tables.rights import LedgerEntry
 from app.domain.access import Permission
-from app.domain.auctions import Reduction
-from app.domain.capacity import offered_per_hour
 from app.domain.curtailment import Order
 from app.domain.errors import Conflict, NotFound
 from app.domain.hours import Window
@@ -22,31 +18,17 @@ from app.domain.rights import EntryKind
 from app.domain.text import Text
 from app.usecases.auctions import auctions
 from app.usecases.borders.borders import border_of
-from app.usecases.capacity import capacity
-from app.usecases.curtailment import compensation, cutting
+from app.usecases.capacity import curtailed_hours, findings, ledger, positions
+from app.usecases.capacity.ledger import Movement
+from app.usecases.curtailment import compensation, cutting, withdrawals
 from app.usecases.curtailment.compensation import Loss
 from app.usecases.curtailment.cutting import Cutting
+from app.usecases.curtailment.withdrawals import Withdrawal
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.payments import forfeits
 from app.usecases.rights import rights
-from app.usecases.running import clearing, offers
-
-
-class Withdrawal(NamedTuple):
-    """Unsold capacity that an unfinished auction stops offering.
-
-    A band can lose single hours only as reduction periods that its bidders know of. Any other
-    `waits_for_result`, since lowering all of it would waste the rest of the month or year.
-    """
-
-    auction: Auction
-    mw: Sequence[int]
-    waits_for_result: bool
-
-    @property
-    def mwh(self) -> int:
-        return sum(self.mw)
+from app.usecases.running import offers
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,50 +43,30 @@ class Plan:
 
     @property
     def warnings(self) -> list[Text]:
-        later = (
-            Text(
-                "{code} keeps its ATC. Its winners are cut in these hours when it is "
-                "published, and compensated.",
-                code=each.auction.code,
-            )
-            for each in self.withdrawals
-            if each.waits_for_result
-        )
-        return [*self.cutting.warnings, *later]
+        return [*self.cutting.warnings, *filter(None, (each.warning for each in self.withdrawals))]
 
     @property
     def fingerprint(self) -> str:
         cuts = [(loss.right.cai, loss.cuts, loss.amount) for loss in self.cuts]
-        return digest([cuts, [(each.auction.code, each.mw) for each in self.withdrawals]])
-
-
-def _offers(tx: Tx, order: Order) -> dict[Auction, list[int]]:
-    window = order.window
-    found = auctions.unfinished_in(tx, order.direction, window.period)
-    ordered = sorted(found, key=lambda auction: (auction.timeframe.facts.rank, auction.id))
-    return {each: window.total(capacity.offer_of(each)) for each in ordered if each.atc_mw}
+        return digest(
+            [cuts, [(each.auction.code, each.mw, each.atc_mw) for each in self.withdrawals]]
+        )
 
 
 def _plan(tx: Tx, order: Order) -> Plan:
     border_of(tx, order.direction)
-    offers = _offers(tx, order)
-    cut = cutting.plan(tx, order, list(offers.values()))
+    window = order.window
+    offering = positions.offering(tx, order.direction, window)
+    offered = {each: window.total(each.offer.spans) for each in offering}
+    cut = cutting.plan(tx, order, list(offered.values()))
     # This figure is published, and a shadow auction's ATC is not, until a warning.
-    public = (mw for each, mw in offers.items() if each.warned_at or not each.awaits_fallback)
-    before_mw = [sum(hour) for hour in zip(cut.usable_mw, *public, strict=True)]
-    withdrawals = [
-        Withdrawal(auction, mw, not _can_lose_hours(tx, auction))
-        for auction, mw in zip(offers, cut.withdrawn_mw, strict=True)
+    public = (mw for each, mw in offered.items() if each.warned_at or not each.awaits_fallback)
+    withdrawn = [
+        withdrawals.plan(tx, order, auction, mw)
+        for auction, mw in zip(offered, cut.withdrawn_mw, strict=True)
         if any(mw)
     ]
-    return Plan(before_mw, cut, withdrawals)
-
-
-def _can_lose_hours(tx: Tx, auction: Auction) -> bool:
-    rulebook = auction.rulebook
-    return not rulebook.kind.is_band or (
-        rulebook.schedule.reduction_periods and tx.now < auction.closes_at
-    )
+    return Plan(window.summed([cut.usable_mw, *public]), cut, withdrawn)
 
 
 @query(Permission.RUN_AUCTIONS)
@@ -138,28 +100,15 @@ def curtail(tx: Tx, order: Order, fingerprint: str | None = None) -> Confirmed:
     tx.audit("curtailment.entered", str(order.direction), [row], reason=order.reason)
     tx.session.flush()
     cutting.carry_out(tx, row, plan.cutting)
+    warnings = plan.warnings
     for withdrawal in plan.withdrawals:
-        if not withdrawal.waits_for_result:
-            _withdraw(tx, withdrawal, order)
+        withdrawals.carry_out(tx, row, withdrawal)
+    for auction in auctions.unfinished_in(tx, row.direction, row.window.period):
+        curtailed_hours.tell_curtailed(tx, auction, row)
     # What was cut here can no longer be netted against the other direction.
-    capacity.recheck(tx, order.direction.opposite, Window(row.start, row.end).period)
-    return {"id": row.id, "warnings": plan.warnings}
-
-
-def _withdraw(tx: Tx, withdrawal: Withdrawal, order: Order) -> None:
-    auction = withdrawal.auction
-    own, atc_mw = Window.of(auction.period), auction.atc_mw or []
-    offered = offered_per_hour(own, atc_mw, auction.reductions)
-    less = own.total(order.window.spans(withdrawal.mw))
-    lowered = list(map(int.__sub__, offered, less))
-    reductions = auction.reductions
-    if not auction.product.is_band:
-        atc_mw = lowered
-    else:
-        reductions = [Reduction(*run) for run in own.runs(lowered) if run[2] < atc_mw[0]]
-    offers.shrink(tx, auction, atc_mw, reductions, order.reason)
-    if auction.stage is Stage.CLEARED:
-        clearing.evaluate(tx, auction)
+    opposite = findings.in_direction(tx, row.direction.opposite, row.window)
+    warnings += [each.warning for each in opposite if each.urgent]
+    return {"id": row.id, "warnings": warnings}
 
 
 def _load(tx: Tx, curtailment_id: int) -> Curtailment:
@@ -174,8 +123,8 @@ def _reversible_from(tx: Tx, row: Curtailment) -> datetime:
     start = row.window.after(tx.now).start
     if start >= row.end:
         raise Conflict("hours_past", Text("None of this curtailment's hours is still ahead."))
-    for later in capacity.curtailments_in(tx, row.direction, Window(start, row.end)):
-        if later.id > row.id and later.in_force.indexes(start, row.end):
+    for later in positions.curtailments_in(tx, row.direction, Window(start, row.end)):
+        if later.id > row.id:
             detail = Text(
                 "Curtailment {later} builds on this one. Reverse that first.", later=later.id
             )
@@ -190,19 +139,25 @@ def reverse_curtailment(tx: Tx, curtailment_id: int, reason: str) -> None:
     start = _reversible_from(tx, row)
     ahead = Window(start, row.end)
     found = tx.session.scalars(rights.in_window(row.direction, ahead)).all()
-    entries: list[LedgerEntry] = []
+    movements = []
     for view in rights.with_entries(tx, found, ahead):
         lost = [each for each in view.entries if each.reference == row.reference]
         back = [each.lot._replace(start=max(each.start, start)).negated() for each in lost]
-        entries += rights.entries_for(tx, view.right, EntryKind.RESTORED, back, row.reference)
-        entries += forfeits.forfeit_restored_mw(tx, view.right, back)
+        movements.append(Movement(view.right, EntryKind.RESTORED, back, row.reference))
+        movements += forfeits.forfeit_restored_mw(tx, view.right, back)
     undone = compensation.reversing_rows(tx, row, start)
     row.reversed_from, row.reversal_reason = start, reason
     owed = [each for _, rows in undone for each in rows]
-    tx.audit("curtailment.reversed", row.reference, [*entries, *owed], start=start, reason=reason)
+    ledger.record(
+        tx, "curtailment.reversed", row.reference, movements, owed, start=start, reason=reason
+    )
     for loss, _ in undone:
         cutting.tell(tx, loss, Text("restored"), reason)
-    capacity.recheck(tx, row.direction, Window(start, row.end).period)
+    # An earlier curtailment may still be in force in these hours.
+    cutting.cut_rights_sold_since(tx, row.direction, ahead)
+    for auction in auctions.unfinished_in(tx, row.direction, ahead.period):
+        offers.stop_showing(auction, row)
+        curtailed_hours.tell_reversed(tx, auction, row)
 
 
 @dataclass(frozen=True, slots=True)

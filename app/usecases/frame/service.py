@@ -3,11 +3,13 @@
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
 from functools import partial
 from typing import Concatenate, Generic, NamedTuple, ParamSpec, TypeVar, cast
 
+from sqlalchemy import ColumnElement, true
 from sqlalchemy.orm import Session
 
 from app.db import chain, custody
@@ -78,6 +80,10 @@ class Tx:
         self.stamp = call.arrived_at + self.offset
         self.now = real_time() + self.offset
         self.calendars: dict[str, Calendar] = {}
+        # The audit chain's last entry before this transaction, and the last one that it looks at.
+        self.entry_at_start = installation.audit_position
+        self.last_entry: int | None = None
+        self.checks: list[Callable[[], None]] = []
 
     @property
     def today(self) -> date:
@@ -86,8 +92,21 @@ class Tx:
     def of(self, call: Call) -> "Tx":
         """The same transaction, on behalf of another call."""
         other = Tx(call, self.session, self.installation)
-        other.calendars = self.calendars
+        other.calendars, other.checks = self.calendars, self.checks
         return other
+
+    def as_of(self, last_entry: int, now: datetime) -> "Tx":
+        """A view of an earlier state, for readers that ask `knows` of the sealed rows they load."""
+        earlier = copy(self)
+        earlier.last_entry, earlier.now = last_entry, now
+        return earlier
+
+    def knows(self, table: type[Sealed]) -> ColumnElement[bool]:
+        return true() if self.last_entry is None else table.audit_position <= self.last_entry
+
+    def before_commit(self, check: Callable[[], None]) -> None:
+        """A check of what the whole transaction leaves behind. Its refusal undoes everything."""
+        self.checks.append(check)
 
     def audit(
         self, action: str, subject: str, sealed: Sequence[Sealed] = (), **details: object
@@ -109,6 +128,8 @@ def writing(call: Call) -> Iterator[Tx]:
     with call.service.database.writing() as (session, installation):
         tx = Tx(call, session, installation)
         yield tx
+        for check in tx.checks:
+            check()
         if rows := custody.take_changes(session):
             tx.audit(custody.ACTION, ", ".join(sorted({row[0] for row in rows})), rows=rows)
 

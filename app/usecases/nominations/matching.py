@@ -20,7 +20,7 @@ from app.domain.periods import Period
 from app.domain.text import Text
 from app.usecases.auctions import auctions
 from app.usecases.borders.borders import border_named
-from app.usecases.capacity import capacity
+from app.usecases.capacity import findings
 from app.usecases.frame.service import Tx, command
 from app.usecases.messages import messages
 from app.usecases.nominations import nominations
@@ -113,9 +113,14 @@ def match_schedule(
         if nominations.day_use(tx, *key).counted_mw != counted
     ]
     affected = _both_ways(changed)
-    for way, day in affected:
-        capacity.recheck(tx, way, Period(day, day))
-    return {"mismatched": sum(map(len, mismatched.values())), "warnings": _outdated(tx, affected)}
+    excess = [
+        each.warning
+        for way, day in dict.fromkeys((right.direction, day) for right, day in changed)
+        for each in findings.both_ways(tx, way, Window.of(Period(day, day)))
+        if each.auction is None
+    ]
+    warnings = [*_outdated(tx, affected), *dict.fromkeys(excess)]
+    return {"mismatched": sum(map(len, mismatched.values())), "warnings": warnings}
 
 
 def _both_ways(changed: Sequence[tuple[Right, date]]) -> set[tuple[Direction, date]]:

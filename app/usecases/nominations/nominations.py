@@ -18,6 +18,7 @@ from app.formats.entsoe.schedules import schedules_in
 from app.formats.schedules import read_nominations
 from app.formats.uploads import Upload
 from app.usecases.borders.days_off import calendar_of
+from app.usecases.capacity import positions
 from app.usecases.frame.service import Call, Tx, command, query, reading, staged
 from app.usecases.messages import messages
 from app.usecases.nominations import partners
@@ -85,12 +86,18 @@ def _store(tx: Tx, use: DayUse, schedule: DayNomination) -> None:
     )
     row = Nomination(right_id=right.id, day=day, partner=partner, mw=mw, received_at=tx.stamp)
     tx.audit("nomination.received", right.cai, [row], day=day)
+    if use.deadlines.nominate_by <= tx.now:
+        # What was unused at the deadline may have been sold again since.
+        remedy = Text("Nominate no more than counted at the deadline.")
+        positions.changed(tx, right.direction, Window.of(Period(day, day)), remedy)
 
 
 def _excesses(use: DayUse, before_mw: Sequence[int]) -> list[Fault]:
     """A transfer or a cut can leave too much nominated. Lowering that in steps is no fault."""
     hours = zip(use.nominated_mw, use.held_mw, before_mw, strict=True)
-    lowers = use.nominated_mw != before_mw and all(map(int.__le__, use.nominated_mw, before_mw))
+    lowers = use.nominated_mw != before_mw and all(
+        new <= old for new, old in zip(use.nominated_mw, before_mw, strict=True)
+    )
     is_step = lowers and len(use.by_partner) > 1
     return [
         Fault(

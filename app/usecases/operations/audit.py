@@ -16,7 +16,10 @@ from app.db.tables.frame import AuditEntry
 from app.db.tables.payments import Allocation
 from app.domain.access import Permission
 from app.domain.periods import Period
+from app.domain.text import Text
 from app.usecases.bidding import sheets
+from app.usecases.capacity import findings
+from app.usecases.capacity.checks import oversold_by_a_write
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, query
 from app.usecases.running import clearing
@@ -29,6 +32,8 @@ class Verification(NamedTuple):
     head: str
     auctions: int
     differences: list[str]
+    # Rights that exceed what a direction carries now: the office's task, and no difference.
+    excesses: list[Text]
 
 
 @query(Permission.READ_AUDIT)
@@ -60,6 +65,7 @@ def verify(tx: Tx) -> Verification:
         custody.differences(tx.session),
         _wrong_balances(tx),
         _wrongly_struck(tx),
+        oversold_by_a_write(tx),
     ):
         try:
             differences.extend(found)
@@ -74,7 +80,9 @@ def verify(tx: Tx) -> Verification:
     for code in sorted(codes):
         if not _clears_the_same(tx, code):
             differences.append(f"Clearing {code} again does not give its published result.")
-    return Verification(head.audit_position, head.audit_hash, len(codes), differences)
+    found_now = [] if differences else findings.everywhere(tx)
+    excesses = [each.text for each in found_now if each.auction is None]
+    return Verification(head.audit_position, head.audit_hash, len(codes), differences, excesses)
 
 
 def _wrong_balances(tx: Tx) -> Iterator[str]:

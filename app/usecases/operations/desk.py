@@ -12,7 +12,7 @@ from app.db.tables.capacity import CapacityEntry
 from app.db.tables.messages import Message
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
-from app.domain.auctions import GRACE, Hold
+from app.domain.auctions import GRACE, Direction, Hold
 from app.domain.errors import Refusal
 from app.domain.participants import ParticipantStatus
 from app.domain.periods import DAY, at, local_text
@@ -20,7 +20,8 @@ from app.domain.text import Text
 from app.usecases.auctions import views
 from app.usecases.auctions.views import AuctionView
 from app.usecases.borders.borders import all_borders
-from app.usecases.capacity import capacity
+from app.usecases.capacity import findings, proposals
+from app.usecases.capacity.findings import Finding
 from app.usecases.frame.service import Tx, query, real_time
 from app.usecases.running import announcing, planning
 
@@ -35,6 +36,7 @@ class Task(NamedTuple):
     text: Text
     auction: str | None = None
     urgent: bool = False
+    direction: Direction | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,8 +57,6 @@ def _task(tx: Tx, auction: Auction) -> Task | None:
     code, is_closed = auction.code, auction.closes_at <= tx.now
     if auction.failure:
         return Task("failed", auction.failure, code, urgent=True)
-    if auction.atc_outdated and (advice := capacity.advice(tx, auction)):
-        return Task("atc_outdated", advice.text, code, urgent=advice.urgent)
     if auction.hold is Hold.DOWNTIME and tx.now < auction.period.start:
         text = Text("The service was down at the gate. Clear it, move its gate or cancel it.")
         return Task("held", text, code, urgent=True)
@@ -70,13 +70,19 @@ def _task(tx: Tx, auction: Auction) -> Task | None:
             "Review and publish it by {results_at}.", results_at=local_text(auction.results_at)
         )
         return Task("publish", text, code, urgent=auction.results_at < tx.now)
-    if auction.atc_mw is None and capacity.lacks_ntc(tx, auction.direction, auction.period):
+    if auction.atc_mw is None and proposals.lacks_ntc(tx, auction.direction, auction.period):
         text = Text(
             "No NTC to derive its ATC from, which is due {atc_at}.",
             atc_at=local_text(auction.atc_at),
         )
         return Task("no_ntc", text, code, urgent=auction.atc_at < tx.now)
     return None
+
+
+def _capacity_task(finding: Finding) -> Task:
+    code = "atc_outdated" if finding.auction else "oversold"
+    text = Text.joined([finding.text, finding.extent])
+    return Task(code, text, finding.auction, finding.urgent, finding.direction)
 
 
 def _service_tasks(tx: Tx) -> list[Task]:
@@ -123,13 +129,18 @@ def get_desk(tx: Tx) -> Desk:
     unfinished = Auction.stage.in_(UNFINISHED)
     notable = (
         Auction.hold.is_not(None)
-        | Auction.atc_outdated
         | Auction.failure.is_not(None)
         | (Auction.stage == Stage.CLEARED)
         | (Auction.atc_mw.is_(None) & (Auction.atc_at < tx.now + _NTC_NOTICE))
     )
     noted = tx.session.scalars(_by_gate(unfinished, notable)).all()
-    tasks = _service_tasks(tx) + _reruns(tx) + [t for a in noted if (t := _task(tx, a))]
+    found = [_capacity_task(each) for each in findings.everywhere(tx)]
+    # An auction has one task. A failure goes before its ATC, and that before anything else.
+    failed = {auction.code for auction in noted if auction.failure}
+    found = [task for task in found if task.auction not in failed]
+    about_atc = {task.auction for task in found}
+    others = (_task(tx, auction) for auction in noted if auction.code not in about_atc)
+    tasks = [*_service_tasks(tx), *_reruns(tx), *found, *filter(None, others)]
     closes_today = (Auction.closes_at >= at(tx.today), Auction.closes_at < at(tx.today + DAY))
     applied = select(func.count(Participant.id)).where(
         Participant.status == ParticipantStatus.APPLIED

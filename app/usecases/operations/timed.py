@@ -23,7 +23,7 @@ from app.domain.text import Text
 from app.domain.transfers import TransferStatus
 from app.usecases.auctions import auctions
 from app.usecases.borders.borders import all_borders
-from app.usecases.capacity import capacity
+from app.usecases.capacity import proposals
 from app.usecases.frame.service import Call, Tx, command, process, reading
 from app.usecases.operations import billing_run
 from app.usecases.payments import arrears
@@ -56,15 +56,16 @@ def _due(tx: Tx) -> ColumnElement[bool]:
 
 
 def _waits_for_ntc(tx: Tx, auction: Auction) -> bool:
-    return auction.closes_at > tx.now and capacity.lacks_ntc(tx, auction.direction, auction.period)
+    return auction.closes_at > tx.now and proposals.lacks_ntc(tx, auction.direction, auction.period)
 
 
 def _reason_to_hold(tx: Tx, auction: Auction) -> Hold | None:
     """Nobody reviews a daily or shadow result, so it must not sell what cannot be used."""
     if auction.period.start <= tx.now:
         return Hold.DELIVERY_BEGUN
-    auction.atc_outdated = capacity.excess_of(tx, auction) is not None
-    return Hold.OVERSOLD if auction.atc_outdated else None
+    return (
+        Hold.OVERSOLD if proposals.propose_for(tx, auction).shortage(auction.offer.atc_mw) else None
+    )
 
 
 @command(Permission.RUN_AUCTIONS)

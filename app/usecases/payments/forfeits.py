@@ -1,28 +1,27 @@
 """Taking back the future hours of rights that were not paid for."""
 
 from collections.abc import Sequence
-from datetime import datetime
 from typing import TypedDict
 
 from sqlalchemy import select
 
 from app.db.tables.billing import Invoice
 from app.db.tables.charges import Charge
-from app.db.tables.rights import LedgerEntry, Right
-from app.domain import rights as ledger
+from app.db.tables.rights import Right
 from app.domain.access import Permission
 from app.domain.errors import Conflict
 from app.domain.hours import Window
 from app.domain.messages import Topic
-from app.domain.periods import HOUR, at, local_text
-from app.domain.rights import EntryKind, Lot
+from app.domain.periods import at, local_text
+from app.domain.rights import EntryKind, Lot, cheapest, held, spans_of
 from app.domain.text import Text
 from app.usecases.billing import invoices
-from app.usecases.capacity import capacity
+from app.usecases.capacity import ledger, positions
+from app.usecases.capacity.ledger import Movement
 from app.usecases.frame.service import Tx, command
 from app.usecases.messages import messages
 from app.usecases.payments import debts
-from app.usecases.rights import rights
+from app.usecases.rights import rights, usage
 
 
 class Forfeited(TypedDict):
@@ -37,12 +36,12 @@ def _at_stake(tx: Tx, invoice: Invoice) -> list[tuple[Right, Window]]:
             Right.participant_id == invoice.participant_id, Right.end > tx.now
         )
         found = [r for r in tx.session.scalars(own) if r.auction.rulebook.id == rulebook.id]
-        return [(right, Window(right.start, right.end)) for right in found]
+        return [(right, right.window) for right in found]
     billed = select(Charge).where(Charge.invoice_id == invoice.id)
     found = list(dict.fromkeys(charge.right for charge in tx.session.scalars(billed)))
     if rulebook.arrears.forfeit_takes == "invoiced_months":
         return [(right, Window.of(invoice.delivery)) for right in found]
-    return [(right, Window(right.start, right.end)) for right in found]
+    return [(right, right.window) for right in found]
 
 
 @command(Permission.RUN_AUCTIONS)
@@ -64,33 +63,48 @@ def forfeit_rights(tx: Tx, invoice_id: int) -> Forfeited:
                 first_day=first_day,
             ),
         )
-    start = tx.now.replace(minute=0, second=0, microsecond=0) + HOUR
-    entries: list[LedgerEntry] = []
-    dropped: list[Charge] = []
-    covered, freed = [], []
+    movements, dropped, windows = [], list[Charge](), {}
     for right, whole in _at_stake(tx, invoice):
-        if whole.end > start:
-            window, lots = Window(max(whole.start, start), whole.end), rights.lots_of(tx, right)
-            taken = map(Lot.negated, ledger.cheapest(window, lots, ledger.held(window, lots)))
-            entries += rights.entries_for(tx, right, EntryKind.FORFEITED, taken, invoice.number)
-            covered.append([right.id, window.start.isoformat(), window.end.isoformat()])
+        if window := _takeable(tx, right, whole):
+            lots, windows[right.id] = rights.lots_of(tx, right), window
+            taken = cheapest(window, lots, held(window, lots))
+            movements.append(Movement(right, EntryKind.FORFEITED, taken, invoice.number))
             dropped += _drop_instalments(tx, right, window)
-            freed.append((right.direction, right.auction.period))
-    invoice.forfeited_at, invoice.forfeited_rows = tx.now, covered
-    mwh = sum(-each.mw * len(Window(each.start, each.end)) for each in entries)
-    tx.audit("rights.forfeited", invoice.number, entries, dropped=[each.id for each in dropped])
-    for direction, period in freed:
-        capacity.recheck(tx, direction, period)
+    invoice.forfeited_at = tx.now
+    invoice.forfeited_rows = [
+        [right_id, each.start.isoformat(), each.end.isoformat()]
+        for right_id, each in windows.items()
+    ]
+    ledger.record(
+        tx, "rights.forfeited", invoice.number, movements, dropped=[each.id for each in dropped]
+    )
+    mwh = sum(span.mwh for each in movements for span in spans_of(each.lots))
     body = Text(
         "Invoice {number} is unpaid, so {mwh} MWh of your rights from {start} on are "
         "forfeited ({article}). Issued invoices stay owed.",
         number=invoice.number,
         mwh=mwh,
-        start=local_text(start),
+        start=local_text(min((each.start for each in windows.values()), default=tx.now)),
         article=invoice.rulebook.article("forfeit"),
     )
     messages.tell(tx, [invoice.participant_id], Topic.BILLING, Text("Rights forfeited"), body)
     return {"mwh": mwh, "dropped_instalments": len(dropped)}
+
+
+def _takeable(tx: Tx, right: Right, whole: Window) -> Window:
+    """The hours still ahead, from after the last nomination that others' rights are netted against.
+
+    Taking that nomination back would leave the other direction oversold.
+    """
+    ahead = whole.after(tx.now)
+    if not ahead or not right.auction.timeframe.long_term:
+        return ahead
+    (holding,) = usage.holdings(tx, [right], ahead)
+    netted = positions.load(tx, right.direction.opposite, ahead).sold_on_netting()
+    needed = [
+        i for each in netted for i in ahead.indexes(each.start, each.end) if holding.final_mw[i]
+    ]
+    return ahead.after(ahead.hour(max(needed))) if needed else ahead
 
 
 def _drop_instalments(tx: Tx, right: Right, window: Window) -> list[Charge]:
@@ -108,18 +122,11 @@ def _drop_instalments(tx: Tx, right: Right, window: Window) -> list[Charge]:
     return dropped
 
 
-def forfeit_restored_mw(tx: Tx, right: Right, restored: Sequence[Lot]) -> list[LedgerEntry]:
+def forfeit_restored_mw(tx: Tx, right: Right, restored: Sequence[Lot]) -> list[Movement]:
     """MW that come back to a right in hours that it has forfeited are forfeited too."""
-    done = select(Invoice).where(
-        Invoice.participant_id == right.participant_id, Invoice.forfeited_at.is_not(None)
-    )
-    left, entries = list(restored), []
-    for invoice in tx.session.scalars(done).all() if restored else ():
-        for _, start, end in (row for row in invoice.forfeited_rows or () if row[0] == right.id):
-            window = Window(datetime.fromisoformat(start), datetime.fromisoformat(end))
-            taken = [
-                lot.negated() for lot in ledger.cheapest(window, left, ledger.held(window, left))
-            ]
-            entries += rights.entries_for(tx, right, EntryKind.FORFEITED, taken, invoice.number)
-            left += taken
-    return entries
+    left, movements = list(restored), []
+    for number, window in rights.forfeited_windows(tx, right) if restored else ():
+        taken = cheapest(window, left, held(window, left))
+        movements.append(Movement(right, EntryKind.FORFEITED, taken, number))
+        left += map(Lot.negated, taken)
+    return movements

@@ -11,12 +11,10 @@ from app.domain.rulebook import cited
 from app.domain.text import Text
 from app.usecases.auctions import auctions, complaints, results
 from app.usecases.auctions.results import Award
-from app.usecases.capacity import capacity
 from app.usecases.curtailment import cutting
 from app.usecases.frame.service import Tx, command
 from app.usecases.messages import messages
-from app.usecases.publishing import charges
-from app.usecases.rights import rights
+from app.usecases.publishing import awards, charges
 from app.usecases.running import changes, clearing
 from app.usecases.running.clearing import Evaluation
 
@@ -63,24 +61,22 @@ def release(tx: Tx, auction: Auction, evaluation: Evaluation) -> None:
     auction.stage, auction.finished_at, auction.failure = Stage.PUBLISHED, tx.now, None
     auction.hold = None
     tx.audit("auction.published", auction.code, result=result.audit_position)
-    won = rights.award(tx, auction, book, clearing, bidders)
+    won = awards.award(tx, auction, book, clearing, bidders)
     product = auction.product
-    awards = {
+    won_by = {
         eic: results.award_in(product, result, eic, won[eic].cai if eic in won else None)
         for eic in bidders
     }
-    charges.plan(tx, auction, [(right, bidders[eic], awards[eic]) for eic, right in won.items()])
+    charges.plan(tx, auction, [(right, bidders[eic], won_by[eic]) for eic, right in won.items()])
     regulator_by = complaints.start_regulator_deadline(tx, auction)
     for eic, bidder in bidders.items():
-        body = _result_text(auction, product, awards[eic])
+        body = _result_text(auction, product, won_by[eic])
         if regulator_by:
             text = Text("You may take a complaint to the regulator until {day}.", day=regulator_by)
             body = Text.lines([body, text])
         subject = Text("{code}: your result", code=auction.code)
         messages.tell(tx, [bidder.id], Topic.RESULT, subject, body, auction_code=auction.code)
-    if auction.timeframe.long_term:
-        cutting.cut_new_rights(tx, auction)
-        capacity.recheck(tx, auction.direction, auction.period)
+    cutting.cut_rights_sold_since(tx, auction.direction, product.delivery)
 
 
 def _result_text(auction: Auction, product: Product, award: Award) -> Text:

@@ -39,7 +39,7 @@ def get_portfolio(
                 sources[index][name] = None
     uses = [use for use in usage.day_uses(tx, own, period) if use.by_partner]
     used = (
-        window.total(span for use in uses for span in usage.hourly_spans(use.day, series(use)))
+        window.total(span for use in uses for span in usage.day_spans(use.day, series(use)))
         for series in (attrgetter("nominated_mw"), attrgetter("counted_mw"))
     )
     report = Report("portfolio", ("start", *EntryKind, "held", "nominated", "counted", "entries"))

@@ -1,29 +1,28 @@
-"""Rights: awarding them, and reading what they hold from the ledger."""
+"""Rights, and reading what they hold from the ledger."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from sqlalchemy import Select, select
+from sqlalchemy import ColumnElement, Select, select
 
 from app.db.tables.auctions import Auction
-from app.db.tables.participants import Participant
+from app.db.tables.billing import Invoice
 from app.db.tables.rights import LedgerEntry, Right
 from app.domain import rights as ledger
 from app.domain.access import Permission
 from app.domain.auctions import Direction
-from app.domain.clearing import Book, Clearing
 from app.domain.errors import NotFound, quoted
 from app.domain.hours import Span, Window
 from app.domain.periods import Period
-from app.domain.rights import EntryKind, Lot
+from app.domain.rights import Lot
 from app.domain.text import Text
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, query
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class RightView:
     right: Right
     entries: Sequence[LedgerEntry]
@@ -31,6 +30,11 @@ class RightView:
     @property
     def lots(self) -> list[Lot]:
         return [entry.lot for entry in self.entries]
+
+    @property
+    def cut_lots(self) -> list[Lot]:
+        """What the curtailments in force have taken."""
+        return [entry.lot.negated() for entry in self.entries if entry.kind.is_by_curtailment]
 
     @property
     def spans(self) -> list[Span]:
@@ -56,59 +60,19 @@ def new_right(auction: Auction, serial: int, participant_id: int, window: Window
     )
 
 
-def entries_for(
-    tx: Tx, right: Right, kind: EntryKind, lots: Iterable[Lot], reference: str
-) -> list[LedgerEntry]:
-    return [
-        LedgerEntry(
-            right_id=right.id, kind=kind, reference=reference, recorded_at=tx.now, **lot._asdict()
-        )
-        for lot in lots
-    ]
-
-
-def award(
-    tx: Tx, auction: Auction, book: Book, clearing: Clearing, bidders: Mapping[str, Participant]
-) -> dict[str, Right]:
-    """One right for each winner, already shrunk in the announced reduction periods."""
-    window, won = auction.product.delivery, ledger.awards(book, clearing, auction.product)
-    if not won:
-        return {}
-    rights = {eic: new_right(auction, n, bidders[eic].id, window) for n, eic in enumerate(won, 1)}
-    tx.audit("rights.created", auction.code, list(rights.values()))
-    tx.session.flush()
-    entries = []
-    for eic, lots in won.items():
-        entries += entries_for(tx, rights[eic], EntryKind.WON, lots, auction.code)
-    for reduction in auction.reductions:
-        for eic, lots in ledger.reduced(won, reduction).items():
-            lost = map(Lot.negated, lots)
-            entries += entries_for(tx, rights[eic], EntryKind.REDUCED, lost, auction.code)
-    tx.audit("rights.awarded", auction.code, entries)
-    return rights
+def within(direction: Direction, window: Window) -> list[ColumnElement[bool]]:
+    ends = [Right.source == direction.source, Right.sink == direction.sink]
+    return [*ends, Right.end > window.start, Right.start < window.end]
 
 
 def in_window(direction: Direction, window: Window) -> Select[Right]:
-    return select(Right).where(
-        Right.source == direction.source,
-        Right.sink == direction.sink,
-        Right.end > window.start,
-        Right.start < window.end,
-    )
-
-
-def allocated_per_hour(tx: Tx, direction: Direction, window: Window) -> list[int]:
-    entry = LedgerEntry
-    rights = in_window(direction, window).with_only_columns(Right.id)
-    spans = select(entry.start, entry.end, entry.mw).where(
-        entry.right_id.in_(rights), entry.end > window.start, entry.start < window.end
-    )
-    return window.total(Span(*row) for row in tx.session.execute(spans))
+    return select(Right).where(*within(direction, window))
 
 
 def with_entries(tx: Tx, rights: Sequence[Right], window: Window | None = None) -> list[RightView]:
     """With a window, only the entries that touch it."""
     statement = select(LedgerEntry).where(LedgerEntry.right_id.in_([right.id for right in rights]))
+    statement = statement.where(tx.knows(LedgerEntry))
     if window is not None:
         statement = statement.where(LedgerEntry.end > window.start, LedgerEntry.start < window.end)
     entries: dict[int, list[LedgerEntry]] = defaultdict(list)
@@ -119,6 +83,19 @@ def with_entries(tx: Tx, rights: Sequence[Right], window: Window | None = None) 
 
 def lots_of(tx: Tx, right: Right) -> list[Lot]:
     return with_entries(tx, [right])[0].lots
+
+
+def forfeited_windows(tx: Tx, right: Right) -> list[tuple[str, Window]]:
+    """The hours that a right has lost for good, each with the number of the unpaid invoice."""
+    forfeits = select(Invoice.number, Invoice.forfeited_rows).where(
+        Invoice.participant_id == right.participant_id, Invoice.forfeited_at <= tx.now
+    )
+    return [
+        (number, Window(datetime.fromisoformat(start), datetime.fromisoformat(end)))
+        for number, rows in tx.session.execute(forfeits.order_by(Invoice.id))
+        for right_id, start, end in rows or ()
+        if right_id == right.id
+    ]
 
 
 def holds_after(tx: Tx, participant_id: int, moment: datetime) -> bool:

@@ -1,28 +1,26 @@
 """How much of each right is held, nominated and usable. No permission is checked here."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
+from typing import NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import and_, or_, select
 
-from app.db.tables.borders import Border
 from app.db.tables.nominations import NeighbourSchedule, Nomination
 from app.db.tables.rights import Right
 from app.domain import nominations as rules
 from app.domain import rights as ledger
+from app.domain.auctions import Direction
 from app.domain.hours import Span, Window
 from app.domain.nominations import Deadlines
-from app.domain.periods import DAY, Period, at, day_of
+from app.domain.periods import Period, hour_labels
 from app.domain.rights import Lot
-from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx
 from app.usecases.rights import rights
-
-# No run of days off is this long, so no later day's deadline can have passed.
-_DEADLINES_WITHIN = 21 * DAY
-_TIME_TO_NOMINATE = timedelta(hours=1)
+from app.usecases.rights.deadlines import NOMINATED_WITHIN, RightDeadlines
+from app.usecases.rights.rights import RightView
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,15 +43,23 @@ class DayUse:
         ]
 
     @property
+    def labels(self) -> Sequence[str]:
+        return hour_labels(self.day)
+
+    @property
     def counted_mw(self) -> list[int]:
-        heard, nothing = self.neighbour_by_partner, [0] * len(self.held_mw)
+        return self.counted_of(self.held_mw)
+
+    def counted_of(self, held_mw: Sequence[int]) -> list[int]:
+        """What would count if the right held these MW."""
+        heard, nothing = self.neighbour_by_partner, [0] * len(held_mw)
         if heard is None:
-            return rules.counted(self.held_mw, self.nominated_mw, self.neighbour_mw)
+            return rules.counted(held_mw, self.nominated_mw, self.neighbour_mw)
         agreed = (
-            rules.counted(self.held_mw, mw, heard.get(partner, nothing))
+            rules.counted(held_mw, mw, heard.get(partner, nothing))
             for partner, mw in self.by_partner.items()
         )
-        return [min(held, sum(mw)) for held, *mw in zip(self.held_mw, *agreed, strict=True)]
+        return [min(held, sum(mw)) for held, *mw in zip(held_mw, *agreed, strict=True)]
 
     def room_for(self, partner: str | None) -> list[int]:
         """All that is held, less what is nominated with other partners."""
@@ -78,48 +84,77 @@ def _in_use(by_partner: Mapping[str, Sequence[int]]) -> dict[str, list[int]]:
     return {partner: list(mw) for partner, mw in by_partner.items() if any(mw)}
 
 
-def deadlines_of(tx: Tx, right: Right, day: date) -> Deadlines:
-    border = tx.session.get_one(Border, right.direction.border)
-    calendar = calendar_of(tx, border.country)
-    own = right.auction.rulebook.rights
-    usual = rules.deadlines(own, calendar, day, holds_daily=border.holds_daily)
-    # A late gate or fallback must not sell rights that nobody can use.
-    published_at = right.auction.finished_at or right.start
-    earliest = min(published_at + _TIME_TO_NOMINATE, at(day))
-    return Deadlines(*(max(deadline, earliest) for deadline in usual))
-
-
 def day_uses(tx: Tx, found: Sequence[Right], period: Period) -> list[DayUse]:
     """For each right, every day of the period that it covers."""
-    ids, days = [right.id for right in found], (period.first_day, period.last_day)
+    deadlines = RightDeadlines(tx, found)
+    days = {
+        view: {
+            day: deadlines.nomination(view.right, day)
+            for day in view.right.window.period.within(period).days()
+        }
+        for view in rights.with_entries(tx, found, Window.of(period))
+    }
+    return _uses(tx, days)
+
+
+def _closed_days(tx: Tx, views: Sequence[RightView], window: Window) -> list[DayUse]:
+    """The days of these rights that it is too late to nominate."""
+    near = window.period.within(Period(date.min, tx.today + NOMINATED_WITHIN))
+    days = {view: view.right.window.period.within(near).days() for view in views}
+    deadlines = RightDeadlines(tx, [view.right for view, own in days.items() if own])
+    closed: dict[RightView, dict[date, Deadlines]] = defaultdict(dict)
+    for view, own in days.items():
+        for day in own:
+            if (due := deadlines.nomination(view.right, day)).nominate_by <= tx.now:
+                closed[view][day] = due
+    return _uses(tx, closed)
+
+
+def _uses(tx: Tx, days: Mapping[RightView, Mapping[date, Deadlines]]) -> list[DayUse]:
+    if not (all_days := [day for own in days.values() for day in own]):
+        return []
+    found, period = [view.right for view in days], Period(min(all_days), max(all_days))
+    nominated, heard = _nominated(tx, found, period), _neighbours_figures(tx, found, period)
+    uses = []
+    for view, own in days.items():
+        right, lots = view.right, view.lots
+        for day, deadlines in own.items():
+            key, held = (right.id, day), ledger.held(Window.of(Period(day, day)), lots)
+            uses.append(DayUse(right, day, deadlines, held, nominated[key], *heard.get(key, ())))
+    return uses
+
+
+def _nominated(
+    tx: Tx, found: Sequence[Right], period: Period
+) -> dict[tuple[int, date], dict[str, list[int]]]:
+    """By right and day, the latest nomination with each partner."""
     nominated: dict[tuple[int, date], dict[str, list[int]]] = defaultdict(dict)
     exclusive = {each.id for each in found if each.auction.rulebook.rights.counterparts == "one"}
-    sent = select(Nomination).where(Nomination.right_id.in_(ids), Nomination.day.between(*days))
+    sent = select(Nomination).where(
+        Nomination.right_id.in_([each.id for each in found]),
+        Nomination.day.between(period.first_day, period.last_day),
+        tx.knows(Nomination),
+    )
     for row in tx.session.scalars(sent.order_by(Nomination.received_at, Nomination.id)):
         if row.right_id in exclusive:
             nominated[row.right_id, row.day].clear()
         nominated[row.right_id, row.day][row.partner] = row.mw
-    table = NeighbourSchedule
-    heard = (
-        select(table).where(table.right_id.in_(ids), table.day.between(*days)).order_by(table.id)
+    return nominated
+
+
+def _neighbours_figures(
+    tx: Tx, found: Sequence[Right], period: Period
+) -> dict[tuple[int, date], tuple[list[int], dict[str, list[int]] | None]]:
+    heard = select(NeighbourSchedule).where(
+        NeighbourSchedule.right_id.in_([each.id for each in found]),
+        NeighbourSchedule.day.between(period.first_day, period.last_day),
+        tx.knows(NeighbourSchedule),
     )
-    neighbour = {
-        (row.right_id, row.day): (row.mw, row.by_partner) for row in tx.session.scalars(heard)
-    }
-    uses = []
-    for view in rights.with_entries(tx, found, Window.of(period)):
-        right = view.right
-        first_day = max(period.first_day, day_of(right.start))
-        for day in Period(first_day, min(period.last_day, right.window.period.last_day)).days():
-            held = ledger.held(Window.of(Period(day, day)), view.lots)
-            key, deadlines = (right.id, day), deadlines_of(tx, right, day)
-            uses.append(
-                DayUse(right, day, deadlines, held, nominated[key], *neighbour.get(key, ()))
-            )
-    return uses
+    rows = tx.session.scalars(heard.order_by(NeighbourSchedule.id))
+    return {(row.right_id, row.day): (row.mw, row.by_partner) for row in rows}
 
 
-def hourly_spans(day: date, series: Sequence[int]) -> list[Span]:
+def day_spans(day: date, series: Sequence[int]) -> list[Span]:
     return Window.of(Period(day, day)).spans(series)
 
 
@@ -135,26 +170,92 @@ class Holding:
 
 def holdings(tx: Tx, found: Sequence[Right], window: Window) -> list[Holding]:
     """Until its deadline all that a right holds is usable; after it, only what was nominated."""
-    last_day = min(window.period.last_day, tx.today + _DEADLINES_WITHIN)
-    unused: dict[int, list[Span]] = defaultdict(list)
-    final: dict[int, list[Span]] = defaultdict(list)
-    if found and day_of(window.start) <= last_day:
-        for use in day_uses(tx, found, Period(day_of(window.start), last_day)):
-            if use.deadlines.nominate_by <= tx.now:
-                counted = use.counted_mw
-                spare = [held - mw for held, mw in zip(use.held_mw, counted, strict=True)]
-                unused[use.right.id] += hourly_spans(use.day, spare)
-                final[use.right.id] += hourly_spans(use.day, counted)
+    views = rights.with_entries(tx, found, window)
+    closed: dict[Right, list[DayUse]] = defaultdict(list)
+    for use in _closed_days(tx, views, window):
+        closed[use.right].append(use)
     return [
         Holding(
             view.right,
             view.lots,
-            list(
-                map(
-                    int.__sub__, ledger.held(window, view.lots), window.total(unused[view.right.id])
-                )
-            ),
-            window.total(final[view.right.id]),
+            window.total([*ledger.spans_of(view.lots), *_lapsed(closed[view.right])]),
+            window.total(_counted(closed[view.right])),
         )
-        for view in rights.with_entries(tx, found, window)
+        for view in views
     ]
+
+
+def _counted(closed: Iterable[DayUse]) -> list[Span]:
+    return [span for use in closed for span in day_spans(use.day, use.counted_mw)]
+
+
+def _lapsed(closed: Iterable[DayUse]) -> list[Span]:
+    """What is held but does not count, as negative MW."""
+    spans = []
+    for use in closed:
+        pairs = zip(use.counted_mw, use.held_mw, strict=True)
+        spans += day_spans(use.day, [counted - held for counted, held in pairs])
+    return spans
+
+
+class Totals(NamedTuple):
+    """All rights of a direction together. `app.domain.position.Balance` explains the figures."""
+
+    held_mw: Sequence[int]
+    cut_mw: Sequence[int]
+    usable_mw: Sequence[int]
+    restorable_mw: Sequence[int]
+    nettable_mw: Sequence[int]
+
+
+def totals_both_ways(tx: Tx, direction: Direction, window: Window) -> tuple[Totals, Totals]:
+    ways = (direction, direction.opposite)
+    either = or_(*(and_(*rights.within(way, window)) for way in ways))
+    found = tx.session.scalars(select(Right).where(either)).all()
+    views = rights.with_entries(tx, found, window) if found else []
+    closed = _closed_days(tx, views, window)
+    own, opposite = (
+        _totals(
+            tx,
+            window,
+            [view for view in views if view.right.direction == way],
+            [use for use in closed if use.right.direction == way],
+        )
+        for way in ways
+    )
+    return own, opposite
+
+
+def _totals(tx: Tx, window: Window, views: Sequence[RightView], closed: Sequence[DayUse]) -> Totals:
+    held = [span for view in views for span in ledger.spans_of(view.lots)]
+    cut = {view.right: _returning(tx, view, window) for view in views if view.cut_lots}
+    all_cut = [span for own in cut.values() for span in own]
+    unusable = [
+        span for use in closed if use.right in cut for span in _lapsing_too(use, cut[use.right])
+    ]
+    return Totals(
+        held_mw=window.total(held),
+        cut_mw=window.total(all_cut),
+        usable_mw=window.total([*held, *_lapsed(closed)]),
+        restorable_mw=window.total([*all_cut, *unusable]),
+        nettable_mw=window.total(
+            _counted(u for u in closed if u.right.auction.timeframe.long_term)
+        ),
+    )
+
+
+def _returning(tx: Tx, view: RightView, window: Window) -> list[Span]:
+    """What a reversal would give back. In forfeited hours, that is nothing."""
+    cut_mw = ledger.held(window, view.cut_lots)
+    for _, lost in rights.forfeited_windows(tx, view.right):
+        for index in window.indexes(lost.start, lost.end):
+            cut_mw[index] = 0
+    return window.spans(cut_mw)
+
+
+def _lapsing_too(use: DayUse, cut: Sequence[Span]) -> list[Span]:
+    """Of the MW cut on a closed day, those that were not nominated, as negative MW."""
+    cut_mw = Window.of(Period(use.day, use.day)).total(cut)
+    restored = use.counted_of([held + mw for held, mw in zip(use.held_mw, cut_mw, strict=True)])
+    hours = zip(restored, use.counted_mw, cut_mw, strict=True)
+    return day_spans(use.day, [then - now - mw for then, now, mw in hours])

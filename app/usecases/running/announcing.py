@@ -19,6 +19,7 @@ from app.rulebooks import loader
 from app.usecases.auctions import auctions, notices
 from app.usecases.borders import borders
 from app.usecases.borders.days_off import calendar_of
+from app.usecases.capacity import curtailed_hours, positions
 from app.usecases.frame.service import Tx, command
 from app.usecases.running import offers
 
@@ -72,6 +73,8 @@ def create(tx: Tx, announcement: Announcement, rulebook_text: str, dates: Dates)
         reductions=auction.reduction_rows,
         **dates._asdict(),
     )
+    for row in positions.curtailments_in(tx, direction, auction.product.delivery):
+        curtailed_hours.tell_curtailed(tx, auction, row)
     return auction
 
 
@@ -125,7 +128,7 @@ def rerun(
         opens_at=opens_at,
         closes_at=closes_at,
         rulebook=old.rulebook.id,
-        reductions=old.reductions,
+        reductions=old.announced_reductions,
     )
     new = _announce(tx, announcement)
     notices.give_notice(

@@ -13,7 +13,6 @@ from app.domain.text import Text
 from app.usecases.auctions import auctions, notices
 from app.usecases.bidding import sheets
 from app.usecases.borders.days_off import calendar_of
-from app.usecases.capacity import capacity
 from app.usecases.frame.service import Tx, command
 from app.usecases.messages import messages
 
@@ -90,8 +89,6 @@ def call_off(tx: Tx, auction: Auction, reason: Text | str, *, routine: bool = Fa
     else:
         notices.give_notice(tx, auction, Topic.AUCTION, text, Text("cancelled"))
     tx.audit("auction.cancelled", auction.code, reason=reason)
-    if auction.timeframe.long_term:
-        capacity.recheck(tx, auction.direction, auction.period)
 
 
 @command(Permission.RUN_AUCTIONS)

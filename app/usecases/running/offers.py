@@ -1,19 +1,20 @@
 """What an auction offers: its ATC and its reduction periods."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from app.db.tables.auctions import Auction
+from app.db.tables.curtailment import Curtailment
 from app.domain import auctions as rules
 from app.domain.access import Permission
 from app.domain.auctions import Reduction
-from app.domain.capacity import Proposal
 from app.domain.errors import Invalid
 from app.domain.messages import Topic
 from app.domain.periods import local_text
+from app.domain.position import Proposal
 from app.domain.text import Text
 from app.usecases.auctions import auctions, notices
 from app.usecases.bidding import sheets
-from app.usecases.capacity import capacity
+from app.usecases.capacity import proposals
 from app.usecases.frame.service import Tx, command
 from app.usecases.running import changes
 
@@ -30,12 +31,15 @@ def set_atc(
     auction = auctions.load(tx, code)
     changes.require_before_gate(tx, auction, "its ATC is final")
     before = auction.atc_mw, auction.reductions
-    if reductions is not None and sorted(reductions) != auction.reductions:
+    if reductions is not None and sorted(reductions) not in (
+        before[1],
+        auction.announced_reductions,
+    ):
         _change_reductions(tx, auction, reductions, reason)
         if atc_mw is None and auction.atc_mw is None and auction.atc_at > tx.now:
             return
         atc_mw = atc_mw or (auction.atc_mw if auction.atc_overridden else None)
-    chosen = atc_mw or capacity.propose_for(tx, auction).atc_mw
+    chosen = atc_mw or proposals.propose_for(tx, auction).atc_mw
     if chosen is None:
         raise Invalid.at(
             "atc_mw", "no_ntc", Text("Give the ATC, or enter an NTC for every hour first.")
@@ -49,7 +53,6 @@ def set_atc(
             else Text("The ATC has been raised.")
         )
         notices.give_notice(tx, auction, Topic.AUCTION, text, Text("the ATC has changed"))
-    capacity.recheck(tx, auction.direction, auction.period)
 
 
 def _change_reductions(
@@ -60,22 +63,27 @@ def _change_reductions(
         raise Invalid.at(
             "reason", "missing_value", Text("Changing reduction periods needs a reason.")
         )
-    auction.reduction_rows = reduction_rows(reductions)
+    # A form gives back the periods that only show a curtailment. They stay just that.
+    shown = set(auction.reductions) - set(auction.announced_reductions)
+    curtailed = [row for row in auction.reduction_rows if len(row) > len(Reduction._fields)]
+    auction.reduction_rows = [*reduction_rows(set(reductions) - shown), *curtailed]
     tx.audit("auction.reductions_set", auction.code, reductions=reductions, reason=reason)
 
 
 def choose_atc(tx: Tx, auction: Auction, stated: Sequence[int], reason: str | None) -> None:
     atc_mw = auction.product.per_interval(stated)
-    proposal = capacity.propose_for(tx, auction)
-    if excess := proposal.first_excess(atc_mw):
+    proposal = proposals.propose_for(tx, auction)
+    if shortage := proposal.shortage(atc_mw):
         message = Text(
-            "Only {excess} MW is free at {excess2}: the rest of the NTC is allocated, on "
+            "Only {mw} MW is free at {time}: the rest of the NTC is allocated, on "
             "offer or curtailed. Lower the ATC, or enter a higher NTC first.",
-            excess=excess[1],
-            excess2=local_text(excess[0]),
+            mw=shortage.free_mw,
+            time=local_text(shortage.start),
         )
         raise Invalid.at("atc_mw", "offered_twice", message)
-    if not reason and any(map(int.__lt__, atc_mw, auction.atc_mw or ())):
+    if not reason and any(
+        new < old for new, old in zip(atc_mw, auction.atc_mw or (), strict=False)
+    ):
         raise Invalid.at(
             "reason", "missing_value", Text("Lowering a published ATC needs a reason.")
         )
@@ -89,7 +97,7 @@ def choose_atc(tx: Tx, auction: Auction, stated: Sequence[int], reason: str | No
 def take_proposal(tx: Tx, auction: Auction) -> None:
     """Give an auction that has no ATC the proposed one, if there is an NTC to derive it from."""
     if auction.atc_mw is None:
-        proposal = capacity.propose_for(tx, auction)
+        proposal = proposals.propose_for(tx, auction)
         if (atc_mw := proposal.atc_mw) is not None:
             _fix_atc(tx, auction, atc_mw, proposal, None)
 
@@ -97,7 +105,7 @@ def take_proposal(tx: Tx, auction: Auction) -> None:
 def _fix_atc(
     tx: Tx, auction: Auction, atc_mw: list[int], proposal: Proposal, reason: str | None
 ) -> None:
-    auction.atc_overridden, auction.atc_outdated = atc_mw != proposal.atc_mw, False
+    auction.atc_overridden = atc_mw != proposal.atc_mw
     if atc_mw == auction.atc_mw:
         return
     auction.atc_mw = atc_mw
@@ -106,19 +114,39 @@ def _fix_atc(
     sheets.warn_of_voided_bids(tx, auction)
 
 
-def shrink(
-    tx: Tx, auction: Auction, atc_mw: list[int], reductions: Sequence[Reduction], reason: str
-) -> None:
+def shrink(tx: Tx, auction: Auction, atc_mw: list[int], reason: str) -> None:
     """A curtailment lowers what an unfinished auction offers, even after its gate."""
     if auction.closes_at <= tx.now:
         auction.atc_at_gate_mw = auction.atc_at_gate_mw or auction.atc_mw
-    auction.atc_mw, auction.reduction_rows = atc_mw, reduction_rows(reductions)
-    tx.audit("auction.atc_set", auction.code, atc_mw=atc_mw, reductions=reductions, reason=reason)
+    auction.atc_mw = atc_mw
+    tx.audit("auction.atc_set", auction.code, atc_mw=atc_mw, reason=reason)
     text = Text("A curtailment has lowered the capacity on offer. Reason: {reason}", reason=reason)
     notices.give_notice(tx, auction, Topic.AUCTION, text, Text("the ATC has changed"))
     if auction.closes_at > tx.now:
         sheets.warn_of_voided_bids(tx, auction)
 
 
-def reduction_rows(reductions: Sequence[Reduction]) -> list[list[object]]:
+def show_as_reduction(
+    tx: Tx, auction: Auction, row: Curtailment, withdrawn_mw: Sequence[int]
+) -> None:
+    """Where the rules know reduction periods, bidders see a band's curtailed hours among them."""
+    offer, delivery = auction.offer, auction.product.delivery
+    less = delivery.total(row.window.spans(withdrawn_mw))
+    left = (mw - cut if cut else None for mw, cut in zip(offer.series, less, strict=True))
+    periods = [
+        Reduction(start, end, mw) for start, end, mw in delivery.runs(left) if mw is not None
+    ]
+    shown = [[*each, row.id] for each in reduction_rows(periods)]
+    auction.reduction_rows = [*auction.reduction_rows, *shown]
+    tx.audit(
+        "auction.reductions_set", auction.code, reductions=auction.reductions, reason=row.reason
+    )
+
+
+def stop_showing(auction: Auction, row: Curtailment) -> None:
+    """After a reversal, drop the reduction periods that showed this curtailment."""
+    auction.reduction_rows = [each for each in auction.reduction_rows if each[3:] != [row.id]]
+
+
+def reduction_rows(reductions: Iterable[Reduction]) -> list[list[object]]:
     return [[start.isoformat(), end.isoformat(), mw] for start, end, mw in sorted(reductions)]

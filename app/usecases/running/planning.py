@@ -173,6 +173,6 @@ def extend_schedule(tx: Tx, border: Border) -> int:
 
 
 def _change_settings(tx: Tx, border: Border, settings: borders.BorderSettings) -> None:
-    borders.configure(tx, border, settings)
-    redating.redate_scheduled(tx)
+    with redating.changing_calendar(tx):
+        borders.configure(tx, border, settings)
     tx.audit("border.changed", border.country, **settings)

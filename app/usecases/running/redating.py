@@ -1,5 +1,7 @@
 """Changing the days off, and moving the scheduled auctions that depend on them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
 
 from sqlalchemy import delete, select
@@ -13,6 +15,7 @@ from app.domain.periods import Timeframe
 from app.domain.text import Text
 from app.usecases.borders import borders, days_off
 from app.usecases.frame.service import Tx, command
+from app.usecases.rights import deadlines
 
 
 @command(Permission.RUN_AUCTIONS)
@@ -23,8 +26,8 @@ def set_day_off(tx: Tx, country: str, day: date, name: str) -> None:
             country=country,
         )
         raise Invalid.at("country", "days_off_not_shared", message)
-    tx.session.merge(DayOff(country=country, day=day, name=name))
-    redate_scheduled(tx)
+    with changing_calendar(tx):
+        tx.session.merge(DayOff(country=country, day=day, name=name))
     tx.audit("day_off.set", f"{country} {day}", name=name)
 
 
@@ -34,14 +37,21 @@ def remove_day_off(tx: Tx, country: str, day: date) -> None:
         raise NotFound(
             Text("There is no day off on {day} in {country}.", day=day, country=quoted(country))
         )
-    tx.session.execute(delete(DayOff).where(DayOff.country == country, DayOff.day == day))
-    redate_scheduled(tx)
+    with changing_calendar(tx):
+        tx.session.execute(delete(DayOff).where(DayOff.country == country, DayOff.day == day))
     tx.audit("day_off.removed", f"{country} {day}")
 
 
-def redate_scheduled(tx: Tx) -> None:
+@contextmanager
+def changing_calendar(tx: Tx) -> Iterator[None]:
+    """Around any change to days off or to a border's settings, on which dates depend."""
+    with deadlines.keeping_passed(tx):
+        yield
+    _redate_scheduled(tx)
+
+
+def _redate_scheduled(tx: Tx) -> None:
     """Daily auctions that the schedule made follow the calendar until they open."""
-    tx.calendars.clear()
     waiting = select(Auction).where(
         Auction.scheduled,
         Auction.stage == Stage.PENDING,

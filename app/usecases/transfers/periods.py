@@ -19,9 +19,9 @@ from app.domain.hours import Window
 from app.domain.periods import Period, local_text
 from app.domain.text import Text
 from app.domain.transfers import TransferStatus
-from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx, query
 from app.usecases.rights import rights
+from app.usecases.rights.deadlines import RightDeadlines
 
 
 class TransferPeriod(NamedTuple):
@@ -45,19 +45,19 @@ def periods_of(tx: Tx, right: Right, but: Transfer | None = None) -> dict[date, 
             "not_transferable",
             Text("{message} Only yearly and monthly ones can.", message=message),
         )
-    calendar, lots = calendar_of(tx, right.direction.border), rights.lots_of(tx, right)
+    deadlines, lots = RightDeadlines(tx, [right]), rights.lots_of(tx, right)
     pending = select(Transfer).where(Transfer.right_id == right.id, is_waiting(tx))
     promised = [each for each in tx.session.scalars(pending) if each is not but]
     unpaid = _unpaid_days(tx, right)
     return {
         period.first_day: TransferPeriod(
             period,
-            rules.deadline(auction.rulebook.rights, calendar, period.first_day),
+            deadlines.transfer(right, period.first_day),
             min(ledger.held(Window.of(period), lots))
             - sum(each.mw for each in promised if period in each.periods),
             not any(first <= period.first_day <= last for first, last in unpaid),
         )
-        for period in rules.periods_in(Window(right.start, right.end).period)
+        for period in rules.periods_in(right.window.period)
     }
 
 

@@ -8,17 +8,18 @@ from sqlalchemy import Select, func, select
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
 from app.db.tables.transfers import Transfer
-from app.domain import rights as ledger
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Forbidden, Invalid, NotFound, quoted
 from app.domain.hours import Window
 from app.domain.messages import Topic
 from app.domain.participants import Horizon
 from app.domain.periods import local_text
-from app.domain.rights import EntryKind, Lot
+from app.domain.rights import EntryKind, cheapest
 from app.domain.text import Text
 from app.domain.transfers import TransferStatus
 from app.formats.pdf.transfer import Confirmation, render_confirmation
+from app.usecases.capacity import ledger
+from app.usecases.capacity.ledger import Movement
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.messages import messages
@@ -211,13 +212,15 @@ def _move_mw(tx: Tx, transfer: Transfer) -> Right:
     held, moved = rights.lots_of(tx, right), []
     for period in periods:
         window = Window.of(period)
-        moved += ledger.cheapest(window, held, [transfer.mw] * len(window))
+        moved += cheapest(window, held, [transfer.mw] * len(window))
     reference = f"transfer {transfer.id}"
-    entries = [
-        *rights.entries_for(tx, right, EntryKind.SOLD, map(Lot.negated, moved), reference),
-        *rights.entries_for(tx, bought, EntryKind.BOUGHT, moved, reference),
+    movements = [
+        Movement(right, EntryKind.SOLD, moved, reference),
+        Movement(bought, EntryKind.BOUGHT, moved, reference),
     ]
-    tx.audit("transfer.confirmed", right.cai, entries, transfer=transfer.id, cai=bought.cai)
+    ledger.record(
+        tx, "transfer.confirmed", right.cai, movements, transfer=transfer.id, cai=bought.cai
+    )
     return bought
 
 

@@ -1,0 +1,223 @@
+"""The one owner of capacity: what a direction carries, has sold, has cut and has on offer.
+
+`Position.free` says how much an auction may offer, and `Position.excess` where more is usable than
+the direction carries.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import cache
+from typing import NamedTuple
+
+from app.domain.auctions import Direction, Reduction
+from app.domain.hours import Span, Window
+from app.domain.product import Product
+
+
+class Balance(NamedTuple):
+    """One direction in one interval.
+
+    `limit_mw` is what curtailments leave, and `cut_mw` what reversing them would give back.
+    `usable_mw` is what rights hold or, after their nomination deadline, what was nominated, and
+    `restorable_mw` what a reversal would add to that. `netted_mw` is what long-term rights have
+    nominated for good in the other direction. The NTC and the limit are None where there is none.
+    """
+
+    ntc_mw: int | None = None
+    limit_mw: int | None = None
+    held_mw: int = 0
+    cut_mw: int = 0
+    usable_mw: int = 0
+    restorable_mw: int = 0
+    netted_mw: int = 0
+
+    @property
+    def carried_mw(self) -> int | None:
+        """What a curtailment leaves is all that there is, whatever flows the other way."""
+        uncurtailed = None if self.ntc_mw is None else self.ntc_mw + self.netted_mw
+        return _lower(uncurtailed, self.limit_mw)
+
+    @property
+    def excess_mw(self) -> int:
+        carried_mw = self.carried_mw
+        return 0 if carried_mw is None else max(self.usable_mw - carried_mw, 0)
+
+
+class Offer(NamedTuple):
+    """What an unfinished auction offers. A band's ATC is lower in its reduction periods."""
+
+    code: str
+    product: Product
+    atc_mw: Sequence[int]
+    reductions: Sequence[Reduction] = ()
+
+    @property
+    def series(self) -> list[int]:
+        reduced = self.product.delivery.latest(self.reductions)
+        offered = zip(self.product.per_step(self.atc_mw), reduced, strict=True)
+        return [mw if low is None else min(mw, low) for mw, low in offered]
+
+    @property
+    def spans(self) -> list[Span]:
+        delivery = self.product.delivery
+        if self.product.is_band and not self.reductions:
+            return [Span(delivery.start, delivery.end, self.atc_mw[0])]
+        return delivery.spans(self.series)
+
+
+class Derivation(NamedTuple):
+    """What is free in one interval, step by step. `ntc_mw` is None where none is known."""
+
+    ntc_mw: int | None
+    allocated_mw: int
+    on_offer_mw: int
+    netted_mw: int = 0
+    curtailed_mw: int = 0
+
+    @property
+    def atc_mw(self) -> int | None:
+        if self.ntc_mw is None:
+            return None
+        taken_mw = self.allocated_mw + self.on_offer_mw + self.curtailed_mw
+        return max(self.ntc_mw + self.netted_mw - taken_mw, 0)
+
+
+class Shortage(NamedTuple):
+    """The first moment at which an offer does not fit, and what is free then."""
+
+    start: datetime
+    free_mw: int
+
+
+@dataclass(frozen=True, slots=True)
+class Proposal:
+    """What is free for one product, with a derivation for each step of its delivery.
+
+    `ceiling_mw` is set for a band that is curtailed throughout: what is left in its best hour.
+    """
+
+    product: Product
+    derivations: Sequence[Derivation]
+    reductions: Sequence[Reduction] = ()
+    ceiling_mw: int | None = None
+
+    @property
+    def atc_mw(self) -> list[int] | None:
+        """One value for each interval, or None while any hour lacks an NTC.
+
+        A band gets its tightest hour, but for hours whose reduction period already fits.
+        """
+        free = {each: each.atc_mw for each in set(self.derivations)}
+        known = {each: mw for each, mw in free.items() if mw is not None}
+        if len(known) < len(free):
+            return None
+        if not self.product.is_band:
+            return [known[each] for each in self.derivations]
+        hours = set(
+            zip(self.derivations, self.product.delivery.latest(self.reductions), strict=True)
+        )
+        binding = [known[each] for each, low in hours if low is None or low > known[each]]
+        tightest_mw = min(binding or known.values())
+        return [tightest_mw if self.ceiling_mw is None else min(tightest_mw, self.ceiling_mw)]
+
+    @property
+    def steps(self) -> list[tuple[datetime, datetime, Derivation]]:
+        return list(self.product.delivery.runs(self.derivations))
+
+    def shortage(self, atc_mw: Sequence[int]) -> Shortage | None:
+        """Where this ATC would offer more than is free. With no NTC on file, any ATC fits."""
+        offered = Offer("", self.product, atc_mw, self.reductions).series
+        pairs = zip(self.derivations, offered, strict=True)
+        for start, _, (derivation, mw) in self.product.delivery.runs(pairs):
+            free_mw = _lower(derivation.atc_mw, self.ceiling_mw)
+            if free_mw is not None and mw > free_mw:
+                return Shortage(start, free_mw)
+        return None
+
+
+@dataclass(frozen=True, slots=True)
+class Position:
+    """A direction over a window, with one balance for each of its steps."""
+
+    direction: Direction
+    window: Window
+    balances: Sequence[Balance]
+    offers: Sequence[Offer] = ()
+
+    def free(
+        self, product: Product, reductions: Sequence[Reduction] = (), but: str | None = None
+    ) -> Proposal:
+        """What a product may offer beside the other offers. `but` is its own auction's code."""
+        delivery = product.delivery
+        balances = self.during(product)
+        others = (each for each in self.offers if each.code != but)
+        offered = delivery.total(span for each in others for span in each.spans)
+        derive = cache(_for_a_band if product.is_band else _for_an_interval)
+        ceiling_mw = _best_curtailed_mw(balances, offered) if product.is_band else None
+        return Proposal(product, list(map(derive, balances, offered)), reductions, ceiling_mw)
+
+    def during(self, product: Product) -> Sequence[Balance]:
+        covered = self.window.indexes(product.delivery.start, product.delivery.end)
+        if len(covered) != len(product.delivery):
+            raise AssertionError(f"the position of {self.direction} misses {product.period}")
+        return self.balances[covered.start : covered.stop]
+
+    def excess(self) -> list[Span]:
+        """The MW by which usable rights exceed what the direction carries."""
+        runs = self.window.runs(self.balances)
+        over = [Span(start, end, each.excess_mw) for start, end, each in runs if each.excess_mw]
+        return self.window.spans(self.window.total(over)) if over else []
+
+    def excess_beyond(self, earlier: "Position") -> list[Span]:
+        """Where the excess has grown. An action is not to blame for one that was there."""
+        now, before = (self.window.total(each.excess()) for each in (self, earlier))
+        return self.window.spans([max(a - b, 0) for a, b in zip(now, before, strict=True)])
+
+    def sold_on_netting(self) -> list[Window]:
+        """Where rights fit only because of what is nominated in the other direction."""
+        return [
+            Window(start, end, self.window.step)
+            for start, end, each in self.window.runs(self.balances)
+            if each.netted_mw and each.ntc_mw is not None and each.usable_mw > each.ntc_mw
+        ]
+
+    def curtailed(self, window: Window, remaining_mw: Sequence[int]) -> "Position":
+        """With a further limit, before any right is cut or any offer withdrawn."""
+        limits = self.window.latest(window.runs(remaining_mw))
+        balances = [
+            each if limit is None else each._replace(limit_mw=_lower(each.limit_mw, limit))
+            for each, limit in zip(self.balances, limits, strict=True)
+        ]
+        return replace(self, balances=balances)
+
+
+def _lower(one: int | None, other: int | None) -> int | None:
+    return min((mw for mw in (one, other) if mw is not None), default=None)
+
+
+def _for_a_band(balance: Balance, offered_mw: int) -> Derivation:
+    """Curtailments are left aside. What they cut counts as sold, since it may come back."""
+    return Derivation(balance.ntc_mw, balance.held_mw + balance.cut_mw, offered_mw)
+
+
+def _best_curtailed_mw(balances: Sequence[Balance], offered: Sequence[int]) -> int | None:
+    left = []
+    for balance, offered_mw in set(zip(balances, offered, strict=True)):
+        if balance.limit_mw is None:
+            return None
+        left.append(balance.limit_mw - balance.held_mw - offered_mw)
+    return max(*left, 0)
+
+
+def _for_an_interval(balance: Balance, offered_mw: int) -> Derivation:
+    """Use it or lose it, with netting. It must fit with the curtailments, and without them."""
+    if balance.ntc_mw is None:
+        return Derivation(balance.limit_mw, balance.usable_mw, offered_mw)
+    curtailed_mw = 0
+    if balance.limit_mw is not None:
+        beyond_limit_mw = balance.ntc_mw + balance.netted_mw - balance.limit_mw
+        curtailed_mw = max(beyond_limit_mw, balance.restorable_mw)
+    return Derivation(
+        balance.ntc_mw, balance.usable_mw, offered_mw, balance.netted_mw, curtailed_mw
+    )

@@ -1,0 +1,96 @@
+"""What the office must mend about capacity. It is derived whenever asked, so it is never stale."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from sqlalchemy import func, select
+
+from app.db.tables.auctions import Auction
+from app.db.tables.rights import Right
+from app.domain.auctions import Direction
+from app.domain.hours import Window
+from app.domain.periods import YEARS, at, local_text
+from app.domain.position import Position
+from app.domain.text import Text
+from app.usecases.borders.borders import all_borders
+from app.usecases.capacity import positions, proposals
+from app.usecases.frame.service import Tx
+
+
+class Finding(NamedTuple):
+    """An auction whose ATC no longer fits or, with no `auction`, rights that exceed the line."""
+
+    direction: Direction
+    text: Text
+    urgent: bool
+    auction: str | None = None
+    extent: Text | None = None
+
+    @property
+    def warning(self) -> Text:
+        return Text.joined([self.auction, self.text], ": ")
+
+
+def everywhere(tx: Tx) -> list[Finding]:
+    """Closed directions are included, since rights may still be held there."""
+    ahead = Window(at(tx.today), at(date(YEARS.stop + 1, 1, 1)))
+    ways = (way for border in all_borders(tx) for way in border.both_ways)
+    return [each for way in ways for each in in_direction(tx, way, ahead)]
+
+
+def both_ways(tx: Tx, direction: Direction, window: Window) -> list[Finding]:
+    """After a change that can also take netting from the opposite direction."""
+    ways = (direction, direction.opposite)
+    return [each for way in ways for each in in_direction(tx, way, window)]
+
+
+def in_direction(tx: Tx, direction: Direction, window: Window) -> list[Finding]:
+    window = window.part(at(tx.today), window.end)
+    offered = positions.offering(tx, direction, window) if window else []
+    sold = select(func.max(Right.end)).filter_by(**direction._asdict())
+    sold_until = min(tx.session.scalar(sold) or window.start, window.end)
+    bounds = [window.start, max(sold_until, window.start)]
+    bounds += [moment for each in offered for moment in (each.period.start, each.period.end)]
+    if min(bounds) == max(bounds):
+        return []
+    position = positions.load(tx, direction, Window(min(bounds), max(bounds)))
+    about_offers = (_about_offer(tx, position, each) for each in offered)
+    return [*filter(None, about_offers), *_about_rights(tx, position, window)]
+
+
+def _about_offer(tx: Tx, position: Position, auction: Auction) -> Finding | None:
+    proposal, is_open = proposals.propose_for(tx, auction, position), auction.closes_at > tx.now
+    if shortage := proposal.shortage(auction.offer.atc_mw):
+        text = Text(
+            "It offers more than the {mw} MW free at {time}. {remedy}",
+            mw=shortage.free_mw,
+            time=local_text(shortage.start),
+            remedy=Text("Lower its ATC.")
+            if is_open
+            else Text("Curtail those hours, or cancel it."),
+        )
+        return Finding(position.direction, text, urgent=True, auction=auction.code)
+    if is_open and not auction.atc_overridden and proposal.atc_mw not in (None, auction.atc_mw):
+        text = Text("More capacity has become free than it offers. You can raise its ATC.")
+        return Finding(position.direction, text, urgent=False, auction=auction.code)
+    return None
+
+
+def _about_rights(tx: Tx, position: Position, window: Window) -> Iterator[Finding]:
+    """Rights are sold, so only a curtailment brings them within what the direction carries."""
+    start, way = max(window.start, tx.now), position.direction
+    spans = [each for each in position.excess() if each.end > start and each.start < window.end]
+    if spans:
+        first = max(spans[0].start, window.part(start, window.end).start)
+        text = Text(
+            "From {way}, rights exceed the NTC at {time}. Curtail them.",
+            way=way.text,
+            time=local_text(first),
+        )
+        extent = Text(
+            "The excess is up to {mw} MW, and its last hour ends at {end}.",
+            mw=max(each.mw for each in spans),
+            end=local_text(spans[-1].end),
+        )
+        yield Finding(way, text, urgent=True, extent=extent)

@@ -1,0 +1,64 @@
+"""The only writer of the rights ledger, so that no write escapes the check against overselling."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from app.db.tables.base import Sealed
+from app.db.tables.rights import LedgerEntry, Right
+from app.domain.auctions import Direction
+from app.domain.hours import Window
+from app.domain.rights import EntryKind, Lot
+from app.domain.text import Text
+from app.usecases.capacity import positions
+from app.usecases.frame.service import Tx
+
+# A curtailment cannot be refused. If it takes netting away, the office gets a task instead.
+_IMPOSED = (EntryKind.CURTAILED, EntryKind.UNUSED)
+_REMEDIES = {
+    EntryKind.WON: Text(
+        "Curtail those hours, which lowers the offer and clears it again, or cancel the auction."
+    ),
+    EntryKind.RESTORED: Text("Enter a higher NTC first, or leave the curtailment in force."),
+}
+
+
+class Movement(NamedTuple):
+    """MW that a right gains or loses, as its `kind` says. `reference` names the cause."""
+
+    right: Right
+    kind: EntryKind
+    lots: Sequence[Lot]
+    reference: str
+
+
+def record(
+    tx: Tx,
+    action: str,
+    subject: str,
+    movements: Sequence[Movement],
+    also_sealed: Sequence[Sealed] = (),
+    /,
+    **details: object,
+) -> None:
+    """Write movements under one audit entry."""
+    entries = [
+        LedgerEntry(
+            right_id=right.id,
+            kind=kind,
+            reference=reference,
+            recorded_at=tx.now,
+            **(lot if kind.is_gain else lot.negated())._asdict(),
+        )
+        for right, kind, lots, reference in movements
+        for lot in lots
+    ]
+    tx.audit(action, subject, [*entries, *also_sealed], **details)
+    checked = [each for each in movements if each.lots and each.kind not in _IMPOSED]
+    touched: dict[Direction, list[Lot]] = defaultdict(list)
+    for each in checked:
+        touched[each.right.direction] += each.lots
+    for direction, lots in touched.items():
+        window = Window(min(lot.start for lot in lots), max(lot.end for lot in lots))
+        remedy = _REMEDIES.get(checked[0].kind, Text("Ask the auction office."))
+        positions.changed(tx, direction, window, remedy)

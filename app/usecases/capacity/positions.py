@@ -1,0 +1,123 @@
+"""Loads a direction's `Position`, and keeps every write from overselling it."""
+
+from collections.abc import Iterable, Sequence
+from functools import cache, partial
+
+from sqlalchemy import select
+
+from app.db.tables.auctions import UNFINISHED, Auction
+from app.db.tables.capacity import CapacityEntry
+from app.db.tables.curtailment import Curtailment
+from app.domain.auctions import Direction
+from app.domain.errors import Conflict
+from app.domain.hours import Span, Window
+from app.domain.periods import local_text
+from app.domain.position import Balance, Position
+from app.domain.text import Text
+from app.usecases.auctions import auctions
+from app.usecases.frame.service import Tx
+from app.usecases.rights import usage
+
+
+def ntc_per_step(tx: Tx, direction: Direction, window: Window) -> list[int | None]:
+    entry = CapacityEntry
+    entries = select(entry.start, entry.end, entry.ntc_mw).where(
+        entry.source == direction.source,
+        entry.sink == direction.sink,
+        entry.end > window.start,
+        entry.start < window.end,
+    )
+    if tx.last_entry is not None:
+        entries = entries.where(entry.entered_at <= tx.now)
+    return window.latest(tx.session.execute(entries.order_by(entry.id)))
+
+
+def curtailments_in(tx: Tx, direction: Direction, window: Window) -> list[Curtailment]:
+    """Those that are in force at some time in the window, oldest first."""
+    found = select(Curtailment).where(
+        Curtailment.source == direction.source,
+        Curtailment.sink == direction.sink,
+        Curtailment.end > window.start,
+        Curtailment.start < window.end,
+        tx.knows(Curtailment),
+    )
+    rows = tx.session.scalars(found.order_by(Curtailment.id))
+    return [row for row in rows if row.in_force.indexes(window.start, window.end)]
+
+
+def _limit_per_step(tx: Tx, direction: Direction, window: Window) -> list[int | None]:
+    limits = [span for row in curtailments_in(tx, direction, window) for span in row.limits]
+    return window.latest(sorted(limits, key=lambda span: span.mw, reverse=True))
+
+
+def offering(tx: Tx, direction: Direction, window: Window) -> Sequence[Auction]:
+    """The unfinished auctions that have an ATC, in the order in which offers are withdrawn."""
+    found = auctions.overlapping(direction, window.period.first_day, window.period.last_day)
+    with_atc = found.where(Auction.stage.in_(UNFINISHED), Auction.atc_mw.is_not(None))
+    return sorted(tx.session.scalars(with_atc), key=lambda a: (a.timeframe.facts.rank, a.id))
+
+
+def _position(
+    tx: Tx,
+    direction: Direction,
+    window: Window,
+    own: usage.Totals,
+    opposite: usage.Totals,
+    offered: Iterable[Auction] = (),
+) -> Position:
+    balances = map(
+        cache(Balance),
+        ntc_per_step(tx, direction, window),
+        _limit_per_step(tx, direction, window),
+        own.held_mw,
+        own.cut_mw,
+        own.usable_mw,
+        own.restorable_mw,
+        opposite.nettable_mw,
+    )
+    return Position(direction, window, list(balances), [each.offer for each in offered])
+
+
+def load(tx: Tx, direction: Direction, window: Window) -> Position:
+    own, opposite = usage.totals_both_ways(tx, direction, window)
+    return _position(tx, direction, window, own, opposite, offering(tx, direction, window))
+
+
+def sold_both_ways(tx: Tx, direction: Direction, window: Window) -> tuple[Position, Position]:
+    """The direction and its opposite, which netting ties together, without their offers."""
+    own, opposite = usage.totals_both_ways(tx, direction, window)
+    return (
+        _position(tx, direction, window, own, opposite),
+        _position(tx, direction.opposite, window, opposite, own),
+    )
+
+
+def grown_excess(
+    tx: Tx, direction: Direction, window: Window, since_entry: int
+) -> list[tuple[Direction, Span]]:
+    """Where the writes after an audit entry have raised the excess, in either direction."""
+    after = sold_both_ways(tx, direction, window)
+    if not any(each.excess() for each in after):
+        return []
+    before = sold_both_ways(tx.as_of(since_entry, tx.now), direction, window)
+    pairs = zip(after, before, strict=True)
+    return [(new.direction, span) for new, old in pairs for span in new.excess_beyond(old)]
+
+
+def changed(tx: Tx, direction: Direction, window: Window, remedy: Text) -> None:
+    """Refuse this transaction if it ends with more usable MW than either direction carries.
+
+    The check waits for the end, because a band is awarded whole and then cut in curtailed hours.
+    """
+    tx.before_commit(partial(_refuse_excess, tx, direction, window, remedy))
+
+
+def _refuse_excess(tx: Tx, direction: Direction, window: Window, remedy: Text) -> None:
+    for way, span in grown_excess(tx, direction, window, tx.entry_at_start):
+        detail = Text(
+            "This would give rights to {mw} MW more than {way} carries at {time}.",
+            mw=span.mw,
+            way=way.text,
+            time=local_text(span.start),
+        )
+        raise Conflict("would_oversell", Text.joined([detail, remedy]))

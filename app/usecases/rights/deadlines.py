@@ -1,0 +1,88 @@
+"""The deadlines for nominating and transferring a right. One that has passed stays as it was."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date, datetime, timedelta
+
+from sqlalchemy import select
+
+from app.db.tables.borders import Border
+from app.db.tables.rights import DeadlineKind, KeptDeadline, Right
+from app.domain import nominations, transfers
+from app.domain.nominations import Deadlines
+from app.domain.periods import DAY, Period, at
+from app.usecases.borders.days_off import calendar_of
+from app.usecases.frame.service import Tx
+
+_TIME_TO_NOMINATE = timedelta(hours=1)
+# No nomination is due this long before its day, and no transfer this long before its period.
+NOMINATED_WITHIN, _TRANSFERRED_WITHIN = 21 * DAY, 120 * DAY
+
+
+class RightDeadlines:
+    """The deadlines of some rights: by the calendar, unless one was kept when that changed."""
+
+    def __init__(self, tx: Tx, rights: Sequence[Right]) -> None:
+        self._tx = tx
+        kept = select(KeptDeadline).where(KeptDeadline.right_id.in_([each.id for each in rights]))
+        rows = tx.session.scalars(kept) if rights else ()
+        self._kept = {(row.kind, row.right_id, row.day): row.deadlines for row in rows}
+        countries = {each.direction.border for each in rights}
+        self._holds_daily = {key: tx.session.get_one(Border, key).holds_daily for key in countries}
+
+    def nomination(self, right: Right, day: date) -> Deadlines:
+        if kept := self._kept.get((DeadlineKind.NOMINATION, right.id, day)):
+            return kept
+        border, rules = right.direction.border, right.auction.rulebook.rights
+        calendar, holds_daily = calendar_of(self._tx, border), self._holds_daily[border]
+        usual = nominations.deadlines(rules, calendar, day, holds_daily=holds_daily)
+        # A late gate or fallback must not sell rights that nobody can use.
+        published_at = right.auction.finished_at or right.start
+        earliest = min(published_at + _TIME_TO_NOMINATE, at(day))
+        return Deadlines(*(max(deadline, earliest) for deadline in usual))
+
+    def transfer(self, right: Right, first_day: date) -> datetime:
+        if kept := self._kept.get((DeadlineKind.TRANSFER, right.id, first_day)):
+            return kept.nominate_by
+        calendar = calendar_of(self._tx, right.direction.border)
+        return transfers.deadline(right.auction.rulebook.rights, calendar, first_day)
+
+
+@contextmanager
+def keeping_passed(tx: Tx) -> Iterator[None]:
+    """Around a change of days off or of a border, so that it neither reopens nor ends a deadline.
+
+    Unused MW may have been sold again since a deadline passed, and a holder must not find that one
+    which was still ahead has passed without warning.
+    """
+    before = _near_deadlines(tx)
+    yield
+    tx.calendars.clear()
+    kept = []
+    for (kind, right_id, day), new in _near_deadlines(tx).items():
+        old = before[kind, right_id, day]
+        if old != new and min(*old, *new) <= tx.now:
+            due_at, correct_by = old
+            kept.append(
+                KeptDeadline(
+                    kind=kind, right_id=right_id, day=day, due_at=due_at, correct_by=correct_by
+                )
+            )
+    if kept:
+        tx.audit("deadlines.kept", "rights", kept, count=len(kept))
+
+
+def _near_deadlines(tx: Tx) -> dict[tuple[DeadlineKind, int, date], Deadlines]:
+    near = select(Right).where(Right.end > tx.now, Right.start < tx.now + _TRANSFERRED_WITHIN)
+    rights = tx.session.scalars(near.order_by(Right.id)).all()
+    deadlines, found = RightDeadlines(tx, rights), {}
+    for right in rights:
+        days = right.window.period
+        for day in days.within(Period(tx.today, tx.today + NOMINATED_WITHIN)).days():
+            found[DeadlineKind.NOMINATION, right.id, day] = deadlines.nomination(right, day)
+        if right.auction.timeframe.long_term:
+            ahead = days.within(Period(tx.today, tx.today + _TRANSFERRED_WITHIN))
+            for period in transfers.periods_in(ahead):
+                due_at = deadlines.transfer(right, period.first_day)
+                found[DeadlineKind.TRANSFER, right.id, period.first_day] = Deadlines(due_at, due_at)
+    return found

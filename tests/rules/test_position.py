@@ -1,0 +1,120 @@
+"""RULES.md section 3, on a position with no database behind it."""
+
+from datetime import timedelta
+
+import pytest
+
+from app.domain.auctions import Direction, Reduction
+from app.domain.hours import Span
+from app.domain.money import Currency
+from app.domain.periods import Timeframe, any_period
+from app.domain.position import Balance, Offer, Position
+from app.domain.product import PriceUnit, ProductKind
+from tests.world import local
+
+MARCH = ProductKind(Currency.HUF, None, PriceUnit.MW).over(Timeframe.MONTHLY, any_period("2027-03"))
+TENTH = ProductKind(Currency.EUR, timedelta(hours=1), PriceUnit.MWH).over(
+    Timeframe.DAILY, any_period("2027-03-10")
+)
+START, END = TENTH.delivery.start, TENTH.delivery.end
+SOLD = Balance(110, held_mw=40, usable_mw=40)
+CUT_TO_10 = Balance(110, limit_mw=10, held_mw=10, cut_mw=30, usable_mw=10, restorable_mw=30)
+
+
+def march(usual, on_the_tenth=None, offers=()):
+    window = MARCH.delivery
+    balances = window.latest(
+        [(window.start, window.end, usual), (START, END, on_the_tenth or usual)]
+    )
+    return Position(Direction("HU", "RS"), window, balances, offers)
+
+
+@pytest.mark.parametrize(
+    ("position", "atc_mw"),
+    [
+        (march(SOLD), [70]),
+        (march(SOLD, SOLD._replace(ntc_mw=90)), [50]),
+        (march(SOLD, CUT_TO_10), [70]),
+        (march(CUT_TO_10), [0]),
+        (march(CUT_TO_10, SOLD._replace(limit_mw=65)), [25]),
+        (march(SOLD._replace(limit_mw=200)), [70]),
+        (march(SOLD, offers=[Offer("daily", TENTH, [5] * 23 + [15])]), [55]),
+        (march(SOLD._replace(ntc_mw=30)), [0]),
+        (march(SOLD, Balance()), None),
+    ],
+    ids=[
+        "the NTC less what is sold",
+        "its tightest hour",
+        "one curtailed day is left aside",
+        "curtailed MW are never free",
+        "no more than its best hour leaves",
+        "a curtailment above the NTC adds nothing",
+        "less what others offer",
+        "never below 0",
+        "unknown while an hour has no NTC",
+    ],
+)
+def test_what_a_band_may_offer(position, atc_mw):
+    assert position.free(MARCH).atc_mw == atc_mw
+
+
+@pytest.mark.parametrize(
+    ("balance", "atc_mw"),
+    [
+        (SOLD, 70),
+        (SOLD._replace(usable_mw=15), 95),
+        (SOLD._replace(netted_mw=60), 130),
+        (SOLD._replace(netted_mw=60, limit_mw=50), 10),
+        (CUT_TO_10, 0),
+        (Balance(60, limit_mw=50, held_mw=20, cut_mw=30, usable_mw=20, restorable_mw=30), 10),
+        (Balance(limit_mw=25), 25),
+    ],
+    ids=[
+        "before the deadline all that is held counts",
+        "after it only what was nominated",
+        "the other direction is netted",
+        "a curtailment leaves no netting",
+        "nothing remains",
+        "a reversal must still fit",
+        "a curtailment stands in for a missing NTC",
+    ],
+)
+def test_what_an_hour_may_offer(balance, atc_mw):
+    assert march(balance).free(TENTH).atc_mw == [atc_mw] * 24
+
+
+def test_an_auction_does_not_compete_with_its_own_offer():
+    position = march(SOLD, offers=[Offer("own", MARCH, [70])])
+    assert (position.free(MARCH).atc_mw, position.free(MARCH, but="own").atc_mw) == ([0], [70])
+
+
+def test_a_reduction_period_that_fits_lifts_the_band_above_its_tightest_hour():
+    position = march(SOLD, SOLD._replace(ntc_mw=60))
+    assert position.free(MARCH, [Reduction(START, END, 20)]).atc_mw == [70]
+    assert position.free(MARCH, [Reduction(START, END, 21)]).shortage([70]) == (START, 20)
+
+
+def test_with_no_ntc_any_atc_fits_unless_all_hours_are_curtailed():
+    assert march(Balance(), Balance(limit_mw=0)).free(MARCH).shortage([100]) is None
+    assert march(Balance(limit_mw=0)).free(MARCH).shortage([100]) == (local("2027-03-01 00:00"), 0)
+
+
+@pytest.mark.parametrize(
+    ("balance", "excess_mw"),
+    [
+        (Balance(60, usable_mw=60), 0),
+        (Balance(60, held_mw=90, usable_mw=90), 30),
+        (Balance(60, held_mw=90, usable_mw=60), 0),
+        (Balance(60, usable_mw=90, netted_mw=25), 5),
+        (Balance(60, limit_mw=50, usable_mw=55, netted_mw=25), 5),
+        (Balance(usable_mw=90), 0),
+    ],
+)
+def test_the_excess_is_what_is_usable_beyond_what_is_carried(balance, excess_mw):
+    expected = [Span(START, END, excess_mw)] if excess_mw else []
+    assert march(SOLD, balance).excess() == expected
+
+
+def test_only_an_excess_that_grew_is_an_actions_doing():
+    low, lower = (march(SOLD, SOLD._replace(ntc_mw=mw)) for mw in (30, 25))
+    assert (lower.excess_beyond(low), low.excess_beyond(lower)) == ([Span(START, END, 5)], [])
