@@ -215,3 +215,13 @@ def test_a_reversal_takes_back_the_reduction_period_that_showed_it(world):
     world.office.post(f"/curtailments/{done['id']}/reverse", REASON)
     assert world.public.get(f"/auctions/{auction}")["reductions"] == []
     assert "is reversed" in notices(world, auction)[-1]
+
+
+def test_a_fallback_a_month_early_sells_nothing_that_the_month_still_needs(world):
+    enter_ntc(world.at("2027-05-12 09:00"), "SK,HU,2027,100")
+    shadow = world.announce("SK-HU", "shadow", "2027-06-10", None)
+    for event in ("warning", "fallback"):
+        world.office.post(f"/auctions/{shadow}/{event}", expect="too_early")
+        world.office.post("/coupling", {"day": "2027-06-10", "event": event}, expect="too_early")
+    assert proposed(world, "SK-HU", "monthly", "2027-06") == [100]
+    assert world.at("2027-06-09 00:00").office.post(f"/auctions/{shadow}/fallback")["fallback_at"]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from datetime import date, datetime
-from enum import StrEnum
 from typing import Any
 
 from sqlalchemy import ForeignKey, Index
@@ -12,24 +11,13 @@ from app.db.tables.base import Base, Key, Sealed
 from app.db.tables.borders import Directed, RulebookText
 from app.db.tables.participants import Participant
 from app.domain.auctions import Hold, Notice, Reduction
+from app.domain.life_cycle import LifeCycle, Stage
 from app.domain.periods import Period, Timeframe, period_name
 from app.domain.position import Offer
 from app.domain.product import Product
 from app.domain.rulebook import Rulebook
 from app.domain.text import Text
 from app.rulebooks import loader
-
-
-class Stage(StrEnum):
-    """Whether a `pending` auction is announced, open or closed follows from the clock."""
-
-    PENDING = "pending"
-    CLEARED = "cleared"
-    PUBLISHED = "published"
-    CANCELLED = "cancelled"
-
-
-UNFINISHED = (Stage.PENDING, Stage.CLEARED)
 
 
 class Auction(Directed):
@@ -125,7 +113,25 @@ class Auction(Directed):
 
     @property
     def awaits_fallback(self) -> bool:
-        return self.timeframe is Timeframe.SHADOW and self.fallback_at is None
+        return self.life_cycle.awaits_fallback
+
+    @property
+    def life_cycle(self) -> LifeCycle:
+        return LifeCycle(
+            code=self.code,
+            timeframe=self.timeframe,
+            period=self.period,
+            stage=self.stage,
+            has_atc=self.atc_mw is not None,
+            atc_at=self.atc_at,
+            opens_at=self.opens_at,
+            closes_at=self.closes_at,
+            warned_at=self.warned_at,
+            fallback_at=self.fallback_at,
+            drained_at=self.drained_at,
+            failed_at=self.failed_at if self.failure else None,
+            hold=self.hold,
+        )
 
 
 def _reductions(rows: Iterable[list[Any]]) -> list[Reduction]:

@@ -7,11 +7,12 @@ from functools import lru_cache
 from sqlalchemy import Select, bindparam, select
 
 from app.db.database import Database
-from app.db.tables.auctions import UNFINISHED, Auction
+from app.db.tables.auctions import Auction
 from app.db.tables.bidding import Sheet
 from app.db.tables.borders import RulebookText
 from app.domain.auctions import Direction
-from app.domain.errors import Conflict, NotFound, quoted
+from app.domain.errors import NotFound, quoted
+from app.domain.life_cycle import UNFINISHED
 from app.domain.periods import Period
 from app.domain.text import Text
 from app.formats.sheets.parsed import Target
@@ -55,14 +56,6 @@ def overlapping(direction: Direction, first_day: date, last_day: date) -> Select
 def unfinished_in(tx: Tx, direction: Direction, period: Period) -> Sequence[Auction]:
     found = overlapping(direction, period.first_day, period.last_day)
     return tx.session.scalars(found.where(Auction.stage.in_(UNFINISHED))).all()
-
-
-def require_unfinished(auction: Auction) -> None:
-    if auction.stage not in UNFINISHED:
-        raise Conflict(
-            "auction_finished",
-            Text("The auction {code} is {stage}.", code=auction.code, stage=auction.stage),
-        )
 
 
 def has_sheet_by_auction(tx: Tx, participant_id: int) -> dict[Auction, bool]:

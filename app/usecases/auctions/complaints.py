@@ -4,9 +4,10 @@ from datetime import date
 
 from sqlalchemy import Select, select, update
 
-from app.db.tables.auctions import Auction, Complaint, Stage
+from app.db.tables.auctions import Auction, Complaint
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
+from app.domain.life_cycle import Stage
 from app.domain.messages import Topic
 from app.domain.periods import DAY, day_of
 from app.domain.text import Text

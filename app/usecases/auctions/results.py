@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import select
 from sqlalchemy.orm import undefer
 
-from app.db.tables.auctions import Auction, Result, Stage
+from app.db.tables.auctions import Auction, Result
 from app.db.tables.bidding import Channel, Sheet
 from app.db.tables.borders import RulebookText
 from app.db.tables.participants import Participant
@@ -16,7 +16,8 @@ from app.db.tables.rights import Right
 from app.domain.access import Permission
 from app.domain.bids import Bid
 from app.domain.clearing import Book, Clearing
-from app.domain.errors import Conflict, NotFound
+from app.domain.errors import NotFound
+from app.domain.life_cycle import Action, Stage
 from app.domain.outcomes import Outcome, Reason
 from app.domain.periods import Period, microseconds
 from app.domain.product import Product
@@ -250,13 +251,8 @@ def public_results(tx: Tx, code: str) -> ResultView:
 
 
 def load_reviewable(tx: Tx, code: str) -> Auction:
-    """Bids that were never cleared stay sealed for good."""
     auction = auctions.load(tx, code)
-    if auction.stage not in (Stage.CLEARED, Stage.PUBLISHED):
-        raise Conflict(
-            "not_cleared",
-            Text("{code} has no result to review, and its bids are sealed.", code=code),
-        )
+    auction.life_cycle.require(Action.REVIEW, tx.now)
     return auction
 
 

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Select, and_, case, func, or_, select
+from sqlalchemy import ColumnElement, Select, and_, func, or_, select
 from sqlalchemy.orm import aliased
 
-from app.db.tables.auctions import UNFINISHED, Auction, Stage
+from app.db.tables.auctions import Auction
 from app.db.tables.bidding import Sheet, StandingBids
 from app.domain.access import Permission
 from app.domain.auctions import Direction, Hold, Notice, Reduction, Status
 from app.domain.errors import NotFound, quoted
+from app.domain.life_cycle import UNFINISHED, Action, LifeCycle, Stage
 from app.domain.participants import Horizon
 from app.domain.periods import Period, Timeframe
 from app.domain.product import Product
@@ -24,8 +25,6 @@ from app.usecases.borders.rulebooks import CitedRulebook
 from app.usecases.frame.paging import Page, Paging
 from app.usecases.frame.service import Tx, query
 from app.usecases.participants import participants
-
-_STAGES = {Status.PUBLISHED: (Stage.PUBLISHED,), Status.CANCELLED: (Stage.CANCELLED,)}
 
 
 class OfficeFacts(NamedTuple):
@@ -57,6 +56,16 @@ class AuctionView:
     finished_at: datetime | None
     notices: Sequence[Notice]
     office: OfficeFacts | None
+    _life_cycle: LifeCycle
+    _seen_at: datetime
+
+    def allows(self, action: Action | str) -> bool:
+        """Whether the auction's state allows it. Who may do it is the use case's concern."""
+        return self._life_cycle.allows(Action(action), self._seen_at)
+
+    @property
+    def awaits_fallback(self) -> bool:
+        return self._life_cycle.awaits_fallback
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,18 +83,21 @@ class AuctionFilter:
     soonest_first: bool = False
 
 
-def _status(tx: Tx) -> ColumnElement[str]:
+def _status(tx: Tx, auction: Auction) -> Status:
     """Until publication, only those who review results can tell `cleared` from `closed`."""
-    cleared = Status.CLEARED if tx.actor.may(Permission.REVIEW) else Status.CLOSED
-    awaits_atc = Auction.atc_mw.is_(None) & (Auction.timeframe != Timeframe.SHADOW)
-    return case(
-        (Auction.stage == Stage.PUBLISHED, Status.PUBLISHED.value),
-        (Auction.stage == Stage.CANCELLED, Status.CANCELLED.value),
-        (Auction.stage == Stage.CLEARED, cleared.value),
-        (Auction.closes_at <= tx.now, Status.CLOSED.value),
-        ((Auction.opens_at > tx.now) | awaits_atc, Status.ANNOUNCED.value),
-        else_=Status.OPEN.value,
-    )
+    status = auction.life_cycle.status(tx.now)
+    is_hidden = status is Status.CLEARED and not tx.actor.may(Permission.REVIEW)
+    return Status.CLOSED if is_hidden else status
+
+
+def _has_status(tx: Tx, wanted: Sequence[Status]) -> ColumnElement[bool]:
+    """A finished auction's status is stored. The unfinished are few, so each of them is asked."""
+    stored = [each for each in Stage if each not in UNFINISHED and Status(each.value) in wanted]
+    if len(stored) == len(set(wanted)):
+        return Auction.stage.in_(stored)
+    unfinished = tx.session.scalars(select(Auction).where(Auction.stage.in_(UNFINISHED)))
+    matching = Auction.id.in_([each.id for each in unfinished if _status(tx, each) in wanted])
+    return matching | Auction.stage.in_(stored) if stored else matching
 
 
 def _sheet_counts(tx: Tx, auction_ids: Sequence[int]) -> dict[int, int]:
@@ -129,12 +141,12 @@ def _standing_counts(tx: Tx, found: Sequence[Auction]) -> dict[int, int]:
 
 
 def views_of(tx: Tx, statement: Select[*tuple[Any, ...]]) -> list[AuctionView]:
-    rows = tx.session.execute(statement.add_columns(_status(tx))).all()
+    rows = tx.session.scalars(statement).all()
     reviews = tx.actor.may(Permission.REVIEW)
     counts: Counter[int] = Counter()
     if reviews:
-        counts.update(_sheet_counts(tx, [auction.id for auction, _ in rows]))
-        counts.update(_standing_counts(tx, [auction for auction, _ in rows]))
+        counts.update(_sheet_counts(tx, [auction.id for auction in rows]))
+        counts.update(_standing_counts(tx, rows))
     company = participants.own(tx) if tx.actor.may(Permission.TRADE) else None
 
     def knows_atc(auction: Auction) -> bool:
@@ -151,7 +163,7 @@ def views_of(tx: Tx, statement: Select[*tuple[Any, ...]]) -> list[AuctionView]:
             period_name=auction.period_name,
             rulebook=auction.rulebook,
             product=auction.product,
-            status=Status(status),
+            status=_status(tx, auction),
             atc_mw=auction.atc_mw if knows_atc(auction) else None,
             reductions=auction.reductions,
             atc_at=auction.atc_at,
@@ -165,8 +177,10 @@ def views_of(tx: Tx, statement: Select[*tuple[Any, ...]]) -> list[AuctionView]:
             office=OfficeFacts(counts[auction.id], auction.hold, auction.failure)
             if reviews
             else None,
+            _life_cycle=auction.life_cycle,
+            _seen_at=tx.now,
         )
-        for auction, status in rows
+        for auction in rows
     ]
 
 
@@ -205,10 +219,7 @@ def _conditions(tx: Tx, wanted: AuctionFilter) -> list[ColumnElement[bool]]:
     if wanted.border:
         conditions.append(Auction.on_border(wanted.border))
     if wanted.status:
-        conditions.append(_status(tx).in_([status.value for status in wanted.status]))
-        # Implied by the status, but this one can use the index.
-        stages = {stage for status in wanted.status for stage in _STAGES.get(status, UNFINISHED)}
-        conditions.append(Auction.stage.in_(stages))
+        conditions.append(_has_status(tx, wanted.status))
     if wanted.period:
         conditions.append(Auction.last_day >= wanted.period.first_day)
         conditions.append(Auction.first_day <= wanted.period.last_day)

@@ -1,23 +1,36 @@
-"""The gate's protocol. docs/architecture.md explains it."""
+"""The gate's protocol: no sheet that arrived in time is left out, and no late one counts.
+
+1. A request is stamped when its whole body is in, before authentication or any lock.
+2. Under the lock, `admit` compares that stamp with the gate.
+3. Clearing waits for `GRACE` after the gate, and after the last sheet from before it was stored.
+4. If the service was down at a gate, or turned a sheet away near it, the office decides.
+"""
 
 from datetime import datetime, timedelta
 
 from sqlalchemy import select, update
 
-from app.db.tables.auctions import Auction, Stage
+from app.db.tables.auctions import Auction
 from app.domain.access import Permission
 from app.domain.auctions import Hold
-from app.domain.errors import Conflict
-from app.domain.periods import Timeframe, local_text
+from app.domain.life_cycle import Action, Stage
+from app.domain.periods import Timeframe
 from app.domain.text import Text
 from app.usecases.auctions import notices
 from app.usecases.frame.service import Call, Tx, real_time, staged, writing
 
 _QUEUE_SHOWS_AFTER = timedelta(seconds=0.5)
+_TIME_TO_RETRY = timedelta(seconds=10)
+SERVER_PRESENT_FOR = timedelta(seconds=3)
+
+
+def admit(tx: Tx, auction: Auction) -> None:
+    """Let a sheet or a withdrawal through, judged by its stamp and not by when it is stored."""
+    auction.life_cycle.require(Action.BID, tx.stamp)
 
 
 def delay_clearing_while_queued(tx: Tx, stamp: datetime) -> None:
-    """What was stamped this long ago shows a queue, and more that came in time may be in it.
+    """Delay clearing while sheets are queued, since some may have arrived before the gate.
 
     All auctions share that queue, so each whose gate has passed since the stamp must wait.
     """
@@ -28,34 +41,6 @@ def delay_clearing_while_queued(tx: Tx, stamp: datetime) -> None:
             Auction.closes_at <= tx.now,
         )
         tx.session.execute(update(Auction).where(*passed).values(drained_at=tx.now))
-
-
-def require_open(auction: Auction, stamp: datetime) -> None:
-    if auction.stage is Stage.CANCELLED:
-        raise Conflict("auction_cancelled", Text("{code} is cancelled.", code=auction.code))
-    if stamp >= auction.closes_at or auction.stage is not Stage.PENDING:
-        gate, arrival = local_text(auction.closes_at), local_text(stamp, precise=True)
-        detail = Text(
-            "The gate closed at {gate}. This arrived at {arrival}.", gate=gate, arrival=arrival
-        )
-        if stamp < auction.closes_at:
-            detail = Text(
-                "The gate closed at {gate}. This arrived at {arrival}, but could not be stored "
-                "before clearing.",
-                gate=gate,
-                arrival=arrival,
-            )
-        raise Conflict("gate_closed", detail)
-    if stamp < auction.opens_at:
-        raise Conflict(
-            "not_open", Text("Bidding opens at {opens_at}.", opens_at=local_text(auction.opens_at))
-        )
-    if auction.atc_mw is None and auction.timeframe is not Timeframe.SHADOW:
-        raise Conflict("not_open", Text("Bidding opens when the office has published the ATC."))
-
-
-SERVER_PRESENT_FOR = timedelta(seconds=3)
-_TIME_TO_RETRY = timedelta(seconds=10)
 
 
 @staged(Permission.RUN_AUCTIONS)

@@ -108,7 +108,7 @@ def _take_together(arrivals: Sequence[_Arrival]) -> list[Receipt | Refusal]:
 def _accept(tx: Tx, arrival: _Arrival, auction: Auction, overdue: Sequence[Invoice]) -> Receipt:
     """Every refusal comes before the first change, since no rollback follows it."""
     draft, raw, sender = arrival.draft, arrival.upload.data, participants.own(tx)
-    gate.require_open(auction, tx.stamp)
+    gate.admit(tx, auction)
     if not draft.withdraws and (
         obstacle := eligibility.bidding_obstacle(tx, sender, auction, tx.stamp, overdue)
     ):

@@ -6,11 +6,12 @@ from datetime import datetime
 
 from sqlalchemy import select
 
-from app.db.tables.auctions import Auction, Stage
+from app.db.tables.auctions import Auction
 from app.db.tables.bidding import Channel, Sheet
 from app.domain.access import Permission
 from app.domain.bids import Bid
 from app.domain.errors import NotFound
+from app.domain.life_cycle import Stage
 from app.domain.messages import Topic
 from app.domain.outcomes import Reason
 from app.domain.periods import local_text
@@ -88,7 +89,7 @@ def store(
 def withdraw_sheet(tx: Tx, code: str) -> Receipt:
     """In a shadow auction this also keeps one's standing bids out of that day."""
     auction, participant_id = auctions.load(tx, code), tx.actor.company_id
-    gate.require_open(auction, tx.stamp)
+    gate.admit(tx, auction)
     gate.delay_clearing_while_queued(tx, tx.stamp)
     own = in_force(sheets.of_participant(tx, auction, participant_id), "replaces")
     if not own and not sheets.applicable_standing_bids(tx, auction, participant_id):

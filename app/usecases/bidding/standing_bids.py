@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 from sqlalchemy import select
 
-from app.db.tables.auctions import Auction, Stage
+from app.db.tables.auctions import Auction
 from app.db.tables.bidding import StandingBids
 from app.domain.access import Permission
 from app.domain.auctions import Direction
 from app.domain.bids import Bid
 from app.domain.errors import NotFound
+from app.domain.life_cycle import Stage
 from app.domain.messages import Topic
 from app.domain.money import Currency
 from app.domain.participants import Horizon

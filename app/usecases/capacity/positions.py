@@ -5,12 +5,13 @@ from functools import cache, partial
 
 from sqlalchemy import select
 
-from app.db.tables.auctions import UNFINISHED, Auction
+from app.db.tables.auctions import Auction
 from app.db.tables.capacity import CapacityEntry
 from app.db.tables.curtailment import Curtailment
 from app.domain.auctions import Direction
 from app.domain.errors import Conflict
 from app.domain.hours import Span, Window
+from app.domain.life_cycle import UNFINISHED
 from app.domain.periods import local_text
 from app.domain.position import Balance, Position
 from app.domain.text import Text

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from app.db.tables.auctions import Auction, Stage
+from app.db.tables.auctions import Auction
 from app.db.tables.curtailment import Curtailment
 from app.domain.curtailment import Order
+from app.domain.life_cycle import Stage
 from app.domain.text import Text
 from app.usecases.capacity import positions, proposals
 from app.usecases.frame.service import Tx

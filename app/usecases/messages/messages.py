@@ -4,11 +4,12 @@ from collections.abc import Iterable
 
 from sqlalchemy import ColumnElement, Select, func, select, update
 
-from app.db.tables.auctions import Auction, Stage
+from app.db.tables.auctions import Auction
 from app.db.tables.messages import Message
 from app.db.tables.participants import Participant
 from app.domain.access import Permission, Role
 from app.domain.errors import NotFound
+from app.domain.life_cycle import Stage
 from app.domain.messages import Topic
 from app.domain.text import Text
 from app.usecases.frame.paging import Page, Paging, page_of

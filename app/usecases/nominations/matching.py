@@ -7,13 +7,13 @@ from typing import TypedDict
 
 from sqlalchemy import select
 
-from app.db.tables.auctions import Stage
 from app.db.tables.nominations import NeighbourSchedule
 from app.db.tables.rights import Right
 from app.domain.access import Permission
 from app.domain.auctions import Direction
 from app.domain.errors import Fault, Invalid, quoted
 from app.domain.hours import Window
+from app.domain.life_cycle import Stage
 from app.domain.messages import Topic
 from app.domain.nominations import HourRow
 from app.domain.periods import Period

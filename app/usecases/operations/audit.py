@@ -9,12 +9,13 @@ from typing import NamedTuple
 from sqlalchemy import select
 
 from app.db import chain, custody
-from app.db.tables.auctions import Auction, Stage
+from app.db.tables.auctions import Auction
 from app.db.tables.bidding import Sheet
 from app.db.tables.billing import Invoice
 from app.db.tables.frame import AuditEntry
 from app.db.tables.payments import Allocation
 from app.domain.access import Permission
+from app.domain.life_cycle import Stage
 from app.domain.periods import Period
 from app.domain.text import Text
 from app.usecases.bidding import sheets

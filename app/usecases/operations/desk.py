@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Select, func, select
 
-from app.db.tables.auctions import UNFINISHED, Auction, Complaint, Result, Stage
+from app.db.tables.auctions import Auction, Complaint, Result
 from app.db.tables.capacity import CapacityEntry
 from app.db.tables.messages import Message
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
 from app.domain.auctions import GRACE, Direction, Hold
 from app.domain.errors import Refusal
+from app.domain.life_cycle import UNFINISHED, Stage
 from app.domain.participants import ParticipantStatus
 from app.domain.periods import DAY, at, local_text
 from app.domain.text import Text

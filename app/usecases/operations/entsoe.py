@@ -5,12 +5,13 @@ from datetime import date
 from hashlib import sha256
 from typing import NamedTuple
 
-from app.db.tables.auctions import Auction, Stage
+from app.db.tables.auctions import Auction
 from app.domain import rights as ledger
 from app.domain.access import Permission
 from app.domain.bids import Bid
 from app.domain.errors import Conflict, Invalid, NotFound, Refusal, Unavailable
 from app.domain.hours import Window
+from app.domain.life_cycle import Stage
 from app.domain.outcomes import Reason
 from app.domain.periods import Period
 from app.domain.sheets import in_force

@@ -3,13 +3,13 @@
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import partial
 from typing import Any
 
 from sqlalchemy import ColumnElement, func, select
 
-from app.db.tables.auctions import UNFINISHED, Auction, Stage
+from app.db.tables.auctions import Auction
 from app.db.tables.billing import Invoice
 from app.db.tables.borders import Border
 from app.db.tables.charges import Charge
@@ -18,7 +18,8 @@ from app.db.tables.transfers import Transfer
 from app.domain.access import TIMER, Permission
 from app.domain.auctions import GRACE, Hold
 from app.domain.errors import Refusal, Unavailable
-from app.domain.periods import DAY, Timeframe, at, local_text
+from app.domain.life_cycle import UNFINISHED, Stage, Step
+from app.domain.periods import DAY, at, local_text
 from app.domain.text import Text
 from app.domain.transfers import TransferStatus
 from app.usecases.auctions import auctions
@@ -31,8 +32,6 @@ from app.usecases.publishing import publishing
 from app.usecases.running import changes, clearing, offers, planning
 from app.usecases.transfers import transfers
 
-_RETRY_FAILED_AFTER = timedelta(seconds=30)
-_SHORT_TERM = (Timeframe.DAILY, Timeframe.SHADOW)
 log = logging.getLogger(__name__)
 
 
@@ -42,63 +41,58 @@ class TickOutcome:
     failed: list[str] = field(default_factory=list)
 
 
-def _due(tx: Tx) -> ColumnElement[bool]:
-    pending, free = Auction.stage == Stage.PENDING, Auction.hold.is_(None)
-    needs_atc = Auction.atc_mw.is_(None) & (Auction.atc_at <= tx.now) & (Auction.closes_at > tx.now)
-    drained = Auction.drained_at.is_(None) | (Auction.drained_at <= tx.now - GRACE)
-    lapsed = (Auction.timeframe == Timeframe.SHADOW) & Auction.fallback_at.is_(None)
-    return (
-        (pending & needs_atc)
-        | (pending & free & drained & (Auction.closes_at <= tx.now - GRACE))
-        | (pending & lapsed & (Auction.closes_at <= tx.now))
-        | ((Auction.stage == Stage.CLEARED) & free & Auction.timeframe.in_(_SHORT_TERM))
-    ) & (Auction.failure.is_(None) | (Auction.failed_at <= tx.now - _RETRY_FAILED_AFTER))
-
-
-def _waits_for_ntc(tx: Tx, auction: Auction) -> bool:
-    return auction.closes_at > tx.now and proposals.lacks_ntc(tx, auction.direction, auction.period)
-
-
-def _reason_to_hold(tx: Tx, auction: Auction) -> Hold | None:
-    """Nobody reviews a daily or shadow result, so it must not sell what cannot be used."""
-    if auction.period.start <= tx.now:
-        return Hold.DELIVERY_BEGUN
-    return (
-        Hold.OVERSOLD if proposals.propose_for(tx, auction).shortage(auction.offer.atc_mw) else None
-    )
+def _due_auctions(tx: Tx) -> list[str]:
+    begun = (Auction.closes_at <= tx.now) | (Auction.atc_mw.is_(None) & (Auction.atc_at <= tx.now))
+    found = select(Auction).where(Auction.stage.in_(UNFINISHED), begun)
+    return [
+        auction.code
+        for auction in tx.session.scalars(found.order_by(Auction.closes_at, Auction.id)).all()
+        if (step := auction.life_cycle.next_step(tx.now))
+        if not (
+            step is Step.TAKE_PROPOSED_ATC
+            and proposals.lacks_ntc(tx, auction.direction, auction.period)
+        )
+    ]
 
 
 @command(Permission.RUN_AUCTIONS)
 def _advance(tx: Tx, code: str) -> str | None:
-    auction = tx.session.scalar(select(Auction).where(Auction.code == code, _due(tx)))
-    if auction is None:
-        return None
-    if auction.closes_at > tx.now:
-        offers.take_proposal(tx, auction)
-        auction.failure = None
-        return f"{code} has its ATC" if auction.atc_mw else None
-    if auction.awaits_fallback:
-        reason = Text(
-            "There was no fallback by {closes_at}.", closes_at=local_text(auction.closes_at)
-        )
-        changes.call_off(tx, auction, reason, routine=True)
-    elif auction.atc_mw is None:
-        changes.call_off(tx, auction, Text("No ATC was published before the gate."), routine=True)
-    elif auction.timeframe.long_term:
-        clearing.evaluate(tx, auction)
-    elif hold := _reason_to_hold(tx, auction):
-        auction.hold = hold
-        tx.audit("auction.held", code, hold=hold)
-        return f"{code} waits for the office: {hold}"
-    else:
-        publishing.release(tx, auction, clearing.evaluated(tx, auction))
+    auction = auctions.load(tx, code)
+    match auction.life_cycle.next_step(tx.now):
+        case None:
+            return None
+        case Step.TAKE_PROPOSED_ATC:
+            offers.take_proposal(tx, auction)
+            auction.failure = None
+            return f"{code} has its ATC" if auction.atc_mw else None
+        case Step.CANCEL_FOR_NO_FALLBACK:
+            reason = Text("There was no fallback by {gate}.", gate=local_text(auction.closes_at))
+            changes.call_off(tx, auction, reason, routine=True)
+        case Step.CANCEL_FOR_NO_ATC:
+            reason = Text("No ATC was published before the gate.")
+            changes.call_off(tx, auction, reason, routine=True)
+        case Step.CLEAR:
+            clearing.evaluate(tx, auction)
+        case Step.HOLD_FOR_BEGUN_DELIVERY:
+            return _hold(tx, auction, Hold.DELIVERY_BEGUN)
+        case Step.PUBLISH:
+            # Nobody reviews this result, so an offer that no longer fits is left to the office.
+            if proposals.propose_for(tx, auction).shortage(auction.offer.atc_mw):
+                return _hold(tx, auction, Hold.OVERSOLD)
+            publishing.release(tx, auction, clearing.evaluated(tx, auction))
     return f"{code} is {auction.stage}"
+
+
+def _hold(tx: Tx, auction: Auction, hold: Hold) -> str:
+    auction.hold = hold
+    tx.audit("auction.held", auction.code, hold=hold)
+    return f"{auction.code} waits for the office: {hold}"
 
 
 @command(Permission.RUN_AUCTIONS)
 def _note_failure(tx: Tx, code: str, failure: Text) -> None:
     auction = auctions.load(tx, code)
-    if auction.failure != failure:
+    if str(auction.failure) != str(failure):
         tx.audit("auction.failed", code, failure=failure)
     auction.failure, auction.failed_at = failure, tx.now
 
@@ -147,9 +141,7 @@ def tick(call: Call) -> TickOutcome:
             report, f"The {country} schedule", partial(_extend_schedule, call.by(TIMER), country)
         )
     with reading(call) as tx:
-        due = select(Auction).where(Auction.stage.in_(UNFINISHED), _due(tx))
-        found = tx.session.scalars(due.order_by(Auction.closes_at, Auction.id)).all()
-        codes = [auction.code for auction in found if not _waits_for_ntc(tx, auction)]
+        codes = _due_auctions(tx)
     for code in codes:
         if failure := _attempt(report, code, partial(_advance, call.by(TIMER), code)):
             _note_failure(call.by(TIMER), code, failure)

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 
-from app.db.tables.auctions import Auction, Stage
+from app.db.tables.auctions import Auction
 from app.domain.access import Permission
 from app.domain.errors import Conflict
+from app.domain.life_cycle import Action, Stage
 from app.domain.messages import Topic
 from app.domain.product import Product
 from app.domain.rulebook import cited
@@ -34,13 +35,9 @@ def publish_several(tx: Tx, reviewed: Mapping[str, int]) -> None:
 
 def _publish(tx: Tx, code: str, result: int | None) -> None:
     auction = auctions.load(tx, code)
-    if auction.stage is Stage.PUBLISHED or clearing.cancelled_by_its_result(tx, auction):
+    if auction.life_cycle.is_done(Action.PUBLISH) or clearing.cancelled_by_its_result(tx, auction):
         return
-    clearing.require_closed(tx, auction)
-    if auction.period.end <= tx.now:
-        raise Conflict(
-            "delivery_over", Text("The delivery period of {code} is over. Cancel it.", code=code)
-        )
+    auction.life_cycle.require(Action.PUBLISH, tx.now)
     evaluation = clearing.evaluated(tx, auction)
     if result is not None and result != evaluation.result.id:
         raise Conflict(

@@ -6,12 +6,13 @@ from hashlib import sha256
 
 from sqlalchemy import select
 
-from app.db.tables.auctions import Auction, Stage
+from app.db.tables.auctions import Auction
 from app.db.tables.borders import RulebookText
 from app.domain import auctions as rules
 from app.domain.access import Permission
 from app.domain.auctions import Announcement, Dates, Direction
 from app.domain.errors import Conflict
+from app.domain.life_cycle import Action, Stage
 from app.domain.messages import Topic
 from app.domain.periods import Period, Timeframe, local_text
 from app.domain.text import Text
@@ -115,10 +116,7 @@ def rerun(
 ) -> str:
     """A new auction for what a cancelled one offered. No bid carries over."""
     old = auctions.load(tx, code)
-    if old.stage is not Stage.CANCELLED:
-        raise Conflict(
-            "not_cancelled", Text("Only a cancelled auction is run again. Cancel it first.")
-        )
+    old.life_cycle.require(Action.RERUN, tx.now)
     announcement = Announcement(
         old.direction,
         old.timeframe,

@@ -2,11 +2,12 @@
 
 from datetime import datetime
 
-from app.db.tables.auctions import Auction, Stage
+from app.db.tables.auctions import Auction
 from app.domain import auctions as rules
 from app.domain.access import Permission
 from app.domain.auctions import Hold
-from app.domain.errors import Conflict, Invalid
+from app.domain.errors import Invalid
+from app.domain.life_cycle import Action, Stage
 from app.domain.messages import Topic
 from app.domain.periods import local_text
 from app.domain.text import Text
@@ -17,27 +18,13 @@ from app.usecases.frame.service import Tx, command
 from app.usecases.messages import messages
 
 
-def require_before_gate(tx: Tx, auction: Auction, change: str) -> None:
-    if auction.stage is not Stage.PENDING or auction.closes_at <= tx.now:
-        state = "closed" if auction.stage is Stage.PENDING else auction.stage
-        raise Conflict(
-            "auction_closed",
-            Text("{code} is {state}, so {change}.", code=auction.code, state=state, change=change),
-        )
-
-
 @command(Permission.RUN_AUCTIONS)
 def move_gate(
     tx: Tx, code: str, closes_at: datetime, reason: str, opens_at: datetime | None = None
 ) -> None:
     """Until the bids are opened. A gate that has passed can be moved too, which reopens it."""
     auction = auctions.load(tx, code)
-    if auction.stage is not Stage.PENDING or auction.fallback_at:
-        state = "closed by the fallback" if auction.stage is Stage.PENDING else auction.stage
-        raise Conflict(
-            "auction_closed",
-            Text("{code} is {state}, so its gate is final.", code=code, state=state),
-        )
+    auction.life_cycle.require(Action.MOVE_GATE, tx.now)
     if opens_at and opens_at != auction.opens_at:
         if auction.opens_at <= tx.now:
             raise Invalid.at(
@@ -94,11 +81,8 @@ def call_off(tx: Tx, auction: Auction, reason: Text | str, *, routine: bool = Fa
 @command(Permission.RUN_AUCTIONS)
 def cancel(tx: Tx, code: str, reason: str) -> None:
     auction = auctions.load(tx, code)
-    if auction.stage is Stage.PUBLISHED:
-        raise Conflict(
-            "already_published", Text("{code} is published, and its rights are binding.", code=code)
-        )
-    if auction.stage is not Stage.CANCELLED:
+    auction.life_cycle.require(Action.CANCEL, tx.now)
+    if not auction.life_cycle.is_done(Action.CANCEL):
         # No longer the schedule's, so that it is never made again.
         auction.scheduled = False
         call_off(tx, auction, reason)

@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 from sqlalchemy import select
 
 from app.db.chain import canonical
-from app.db.tables.auctions import Auction, Result, Stage
+from app.db.tables.auctions import Auction, Result
 from app.db.tables.participants import Participant
 from app.domain import clearing as engine
 from app.domain.access import Permission
-from app.domain.auctions import GRACE, Hold
+from app.domain.auctions import Hold
 from app.domain.clearing import Book, Clearing
 from app.domain.errors import Conflict
+from app.domain.life_cycle import Action, Stage
 from app.domain.participants import Horizon
-from app.domain.periods import local_text
 from app.domain.text import Text
 from app.usecases.auctions import auctions, results
 from app.usecases.auctions.results import Entry
@@ -85,29 +85,6 @@ def _facts(stored: Mapping[str, Any]) -> str:
     return canonical([stored["cancelled"], stored["intervals"], numbers, outcomes])
 
 
-def require_closed(tx: Tx, auction: Auction) -> None:
-    if auction.stage is Stage.CANCELLED:
-        raise Conflict("auction_cancelled", Text("{code} is cancelled.", code=auction.code))
-    if auction.awaits_fallback:
-        raise Conflict("no_fallback", Text("A shadow auction is cleared only after a fallback."))
-    if tx.now < auction.closes_at + GRACE:
-        detail = Text(
-            "Wait until {seconds} seconds after the gate, {closes_at}.",
-            seconds=GRACE.seconds,
-            closes_at=local_text(auction.closes_at),
-        )
-        raise Conflict("gate_not_passed", detail)
-    if auction.drained_at and tx.now < auction.drained_at + GRACE:
-        raise Conflict(
-            "gate_not_passed", Text("Sheets that came in time are still being stored. Wait.")
-        )
-    if auction.atc_mw is None:
-        raise Conflict(
-            "no_atc",
-            Text("{code} never had an ATC. Move its gate, or cancel it.", code=auction.code),
-        )
-
-
 def cancelled_by_its_result(tx: Tx, auction: Auction) -> bool:
     cancelling = select(Result.id).where(Result.auction_id == auction.id, Result.cancelled)
     return auction.stage is Stage.CANCELLED and tx.session.scalar(cancelling) is not None
@@ -117,10 +94,8 @@ def cancelled_by_its_result(tx: Tx, auction: Auction) -> bool:
 def hold_result(tx: Tx, code: str) -> None:
     """Keep a daily or shadow result from publishing itself, as for a paper sheet still to enter."""
     auction = auctions.load(tx, code)
-    auctions.require_unfinished(auction)
-    if auction.timeframe.long_term:
-        raise Conflict("long_term", Text("A yearly or monthly result always waits for the office."))
-    if auction.hold is not Hold.OFFICE:
+    auction.life_cycle.require(Action.HOLD, tx.now)
+    if not auction.life_cycle.is_done(Action.HOLD):
         auction.hold = Hold.OFFICE
         tx.audit("auction.held", code, hold=auction.hold)
 
@@ -128,10 +103,9 @@ def hold_result(tx: Tx, code: str) -> None:
 @command(Permission.RUN_AUCTIONS)
 def clear(tx: Tx, code: str) -> None:
     auction = auctions.load(tx, code)
-    if not cancelled_by_its_result(tx, auction):
-        require_closed(tx, auction)
-        if auction.stage is Stage.PENDING:
-            evaluate(tx, auction)
+    if not (auction.life_cycle.is_done(Action.CLEAR) or cancelled_by_its_result(tx, auction)):
+        auction.life_cycle.require(Action.CLEAR, tx.now)
+        evaluate(tx, auction)
 
 
 def evaluated(tx: Tx, auction: Auction) -> Evaluation:

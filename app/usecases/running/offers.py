@@ -8,6 +8,7 @@ from app.domain import auctions as rules
 from app.domain.access import Permission
 from app.domain.auctions import Reduction
 from app.domain.errors import Invalid
+from app.domain.life_cycle import Action
 from app.domain.messages import Topic
 from app.domain.periods import local_text
 from app.domain.position import Proposal
@@ -16,7 +17,6 @@ from app.usecases.auctions import auctions, notices
 from app.usecases.bidding import sheets
 from app.usecases.capacity import proposals
 from app.usecases.frame.service import Tx, command
-from app.usecases.running import changes
 
 
 @command(Permission.RUN_AUCTIONS)
@@ -29,7 +29,7 @@ def set_atc(
 ) -> None:
     """Set or change the ATC before the gate. With none given, it is the proposed one."""
     auction = auctions.load(tx, code)
-    changes.require_before_gate(tx, auction, "its ATC is final")
+    auction.life_cycle.require(Action.SET_ATC, tx.now)
     before = auction.atc_mw, auction.reductions
     if reductions is not None and sorted(reductions) not in (
         before[1],

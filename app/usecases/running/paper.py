@@ -5,11 +5,12 @@ from typing import NamedTuple, TypedDict
 
 from sqlalchemy import select
 
-from app.db.tables.auctions import Auction, Stage
+from app.db.tables.auctions import Auction
 from app.db.tables.bidding import Channel, Sheet
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
+from app.domain.life_cycle import Action, Stage
 from app.domain.periods import local_text
 from app.domain.sheets import in_force
 from app.domain.text import Text
@@ -30,7 +31,7 @@ class PaperReceipt(TypedDict):
 
 
 def _sender(tx: Tx, auction: Auction, eic: str, received_at: datetime) -> Participant:
-    auctions.require_unfinished(auction)
+    auction.life_cycle.require(Action.ENTER_PAPER, tx.now)
     if received_at > tx.now:
         message = Text(
             "That is still to come; it is {now}. Give the logged time.", now=local_text(tx.now)
@@ -116,7 +117,7 @@ def strike_paper_entry(tx: Tx, code: str, receipt: str, reason: str) -> None:
         raise NotFound(
             Text("There is no paper entry {receipt} in {code}.", receipt=quoted(receipt), code=code)
         )
-    auctions.require_unfinished(auction)
+    auction.life_cycle.require(Action.ENTER_PAPER, tx.now)
     sheet, sender = entry
     if sheet.struck_at is None:
         sheet.struck_at = tx.now

@@ -6,13 +6,14 @@ from typing import TypedDict, Unpack
 
 from sqlalchemy import Select, select
 
-from app.db.tables.auctions import Auction, Stage
+from app.db.tables.auctions import Auction
 from app.db.tables.bidding import Sheet
 from app.db.tables.borders import Border
 from app.domain import auctions as rules
 from app.domain.access import Permission
 from app.domain.auctions import HOME, Announcement, LongTermDays
 from app.domain.errors import Conflict, Fault, Invalid
+from app.domain.life_cycle import Stage
 from app.domain.periods import DAY, YEARS, Period, Timeframe, at
 from app.domain.text import Text
 from app.rulebooks import loader

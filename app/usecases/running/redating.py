@@ -6,11 +6,12 @@ from datetime import date
 
 from sqlalchemy import delete, select
 
-from app.db.tables.auctions import Auction, Stage
+from app.db.tables.auctions import Auction
 from app.db.tables.borders import DayOff
 from app.domain.access import Permission
 from app.domain.auctions import HOME, usual_dates
 from app.domain.errors import Invalid, NotFound, quoted
+from app.domain.life_cycle import Stage
 from app.domain.periods import Timeframe
 from app.domain.text import Text
 from app.usecases.borders import borders, days_off

@@ -5,12 +5,13 @@ from typing import Literal
 
 from sqlalchemy import select
 
-from app.db.tables.auctions import Auction, Stage
+from app.db.tables.auctions import Auction
 from app.domain.access import Permission
 from app.domain.auctions import GRACE
 from app.domain.errors import Conflict
+from app.domain.life_cycle import Action, Stage
 from app.domain.messages import Topic
-from app.domain.periods import DAY, Timeframe, at, local_text
+from app.domain.periods import DAY, Timeframe, at
 from app.domain.text import Text
 from app.usecases.auctions import auctions, notices, views
 from app.usecases.auctions.views import AuctionView
@@ -18,19 +19,6 @@ from app.usecases.frame.service import Tx, command, query
 from app.usecases.running import changes, offers
 
 Event = Literal["warning", "fallback", "early_fallback", "coupled"]
-
-
-def _require_open(tx: Tx, auction: Auction) -> None:
-    changes.require_before_gate(tx, auction, "it is too late for that")
-    if tx.now < auction.opens_at:
-        raise Conflict(
-            "not_open",
-            Text(
-                "{code} opens at {opens_at}.",
-                code=auction.code,
-                opens_at=local_text(auction.opens_at),
-            ),
-        )
 
 
 def _require_atc(tx: Tx, auction: Auction) -> None:
@@ -47,9 +35,9 @@ def _with_reason(reason: str | None, text: Text) -> Text:
 
 
 def _warn(tx: Tx, auction: Auction, reason: str | None) -> None:
-    if auction.warned_at:
+    if auction.life_cycle.is_done(Action.WARN):
         return
-    _require_open(tx, auction)
+    auction.life_cycle.require(Action.WARN, tx.now)
     _require_atc(tx, auction)
     auction.warned_at = tx.now
     text = Text("Market coupling may fail. The ATC is now public. A fallback will close the gate.")
@@ -60,9 +48,9 @@ def _warn(tx: Tx, auction: Auction, reason: str | None) -> None:
 
 
 def _fall_back(tx: Tx, auction: Auction, reason: str | None, early: bool) -> None:
-    if auction.fallback_at:
+    if auction.life_cycle.is_done(Action.FALL_BACK):
         return
-    _require_open(tx, auction)
+    auction.life_cycle.require(Action.FALL_BACK, tx.now)
     _require_atc(tx, auction)
     # Read under the lock, `now` is later than the stamp of every sheet acknowledged so far.
     auction.fallback_at = auction.closes_at = tx.now
@@ -78,28 +66,14 @@ def _fall_back(tx: Tx, auction: Auction, reason: str | None, early: bool) -> Non
     tx.audit("auction.fallback", auction.code, reason=reason, early=early)
 
 
-def _load_shadow(tx: Tx, code: str) -> Auction:
-    auction = auctions.load(tx, code)
-    if auction.timeframe is not Timeframe.SHADOW:
-        raise Conflict(
-            "not_shadow",
-            Text(
-                "{code} is a {timeframe} auction, not a shadow one.",
-                code=code,
-                timeframe=auction.timeframe,
-            ),
-        )
-    return auction
-
-
 @command(Permission.RUN_AUCTIONS)
 def warn(tx: Tx, code: str, reason: str | None = None) -> None:
-    _warn(tx, _load_shadow(tx, code), reason)
+    _warn(tx, auctions.load(tx, code), reason)
 
 
 @command(Permission.RUN_AUCTIONS)
 def fall_back(tx: Tx, code: str, reason: str | None = None, early: bool = False) -> None:
-    _fall_back(tx, _load_shadow(tx, code), reason, early)
+    _fall_back(tx, auctions.load(tx, code), reason, early)
 
 
 def _waiting(tx: Tx, day: date, border: str | None) -> list[Auction]:
