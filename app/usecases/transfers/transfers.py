@@ -1,7 +1,7 @@
 """Transfers of long-term rights: the seller gives notice, and the buyer confirms."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, datetime
 
 from sqlalchemy import Select, func, select
 
@@ -9,6 +9,7 @@ from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
 from app.db.tables.transfers import Transfer
 from app.domain.access import Permission
+from app.domain.auctions import GRACE
 from app.domain.errors import Conflict, Forbidden, Invalid, NotFound, quoted
 from app.domain.hours import Window
 from app.domain.messages import Topic
@@ -22,6 +23,7 @@ from app.usecases.capacity import ledger
 from app.usecases.capacity.ledger import Movement
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query
+from app.usecases.frame.steps import Job, TimedStep
 from app.usecases.messages import messages
 from app.usecases.participants import admissions, participants
 from app.usecases.rights import rights
@@ -224,20 +226,32 @@ def _move_mw(tx: Tx, transfer: Transfer) -> Right:
     return bought
 
 
-def overdue(tx: Tx) -> Select[Transfer]:
+def _overdue(tx: Tx) -> Select[Transfer]:
     return select(Transfer).where(
         Transfer.status == TransferStatus.PENDING, ~periods.is_waiting(tx)
     )
 
 
 @command(Permission.RUN_AUCTIONS)
-def lapse(tx: Tx) -> str | None:
-    lapsed = tx.session.scalars(overdue(tx)).all()
+def _lapse(tx: Tx) -> str | None:
+    lapsed = tx.session.scalars(_overdue(tx)).all()
     for transfer in lapsed:
         _close(
             tx, transfer, TransferStatus.LAPSED, Text("It was not confirmed before the deadline.")
         )
     return f"{len(lapsed)} transfers lapsed" if lapsed else None
+
+
+def _due_lapses(tx: Tx) -> list[Job]:
+    return [Job("Transfers", _lapse)] if tx.session.scalar(select(_overdue(tx).exists())) else []
+
+
+def _next_lapse(tx: Tx) -> datetime | None:
+    deadline = tx.session.scalar(select(func.min(Transfer.deadline)).where(periods.is_waiting(tx)))
+    return deadline and deadline + GRACE
+
+
+LAPSES = TimedStep(_due_lapses, _next_lapse)
 
 
 @query(Permission.READ_RIGHTS)

@@ -1,0 +1,35 @@
+"""What `verify` checks about published results."""
+
+from collections.abc import Iterator
+
+from sqlalchemy import select
+
+from app.db.tables.auctions import Auction
+from app.db.tables.frame import AuditEntry
+from app.domain.life_cycle import Stage
+from app.usecases.frame.service import Tx
+from app.usecases.running import clearing
+
+
+def _clears_the_same(tx: Tx, code: str) -> bool:
+    try:
+        auction = tx.session.scalars(select(Auction).where(Auction.code == code)).one()
+        return clearing.repeat(tx, auction) is not None
+    except Exception:  # noqa: BLE001 - a changed row can break clearing in any way
+        return False
+
+
+def published_codes(tx: Tx) -> list[str]:
+    return sorted(tx.session.scalars(select(Auction.code).where(Auction.stage == Stage.PUBLISHED)))
+
+
+def unaudited_publications(tx: Tx) -> Iterator[str]:
+    audited = select(AuditEntry.subject).where(AuditEntry.action == "auction.published")
+    for code in sorted(set(published_codes(tx)).symmetric_difference(tx.session.scalars(audited))):
+        yield f"The chain and the auction {code} disagree on whether it is published."
+
+
+def results_that_differ(tx: Tx) -> Iterator[str]:
+    for code in published_codes(tx):
+        if not _clears_the_same(tx, code):
+            yield f"Clearing {code} again does not give its published result."

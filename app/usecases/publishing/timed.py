@@ -1,0 +1,94 @@
+"""Takes each auction through the next step of its life cycle."""
+
+from datetime import datetime
+
+from sqlalchemy import func, select
+
+from app.db.tables.auctions import Auction
+from app.domain.access import Permission
+from app.domain.auctions import GRACE, Hold
+from app.domain.life_cycle import UNFINISHED, Stage, Step
+from app.domain.periods import local_text
+from app.domain.text import Text
+from app.usecases.auctions import auctions
+from app.usecases.capacity import proposals
+from app.usecases.frame.service import Tx, command
+from app.usecases.frame.steps import Job, TimedStep
+from app.usecases.publishing import publishing
+from app.usecases.running import changes, clearing, offers
+
+
+def _job(code: str) -> Job:
+    return Job(
+        code, lambda call: _advance(call, code), lambda call, why: _note_failure(call, code, why)
+    )
+
+
+def _due_auctions(tx: Tx) -> list[Job]:
+    """Oldest gate first. One that waits for an NTC is the office's task, and no job."""
+    begun = (Auction.closes_at <= tx.now) | (Auction.atc_mw.is_(None) & (Auction.atc_at <= tx.now))
+    found = select(Auction).where(Auction.stage.in_(UNFINISHED), begun)
+    return [
+        _job(auction.code)
+        for auction in tx.session.scalars(found.order_by(Auction.closes_at, Auction.id)).all()
+        if (step := auction.life_cycle.next_step(tx.now))
+        if not (
+            step is Step.TAKE_PROPOSED_ATC
+            and proposals.lacks_ntc(tx, auction.direction, auction.period)
+        )
+    ]
+
+
+@command(Permission.RUN_AUCTIONS)
+def _advance(tx: Tx, code: str) -> str | None:
+    auction = auctions.load(tx, code)
+    match auction.life_cycle.next_step(tx.now):
+        case None:
+            return None
+        case Step.TAKE_PROPOSED_ATC:
+            offers.take_proposal(tx, auction)
+            auction.failure = None
+            return f"{code} has its ATC" if auction.atc_mw else None
+        case Step.CANCEL_FOR_NO_FALLBACK:
+            reason = Text("There was no fallback by {gate}.", gate=local_text(auction.closes_at))
+            changes.call_off(tx, auction, reason, routine=True)
+        case Step.CANCEL_FOR_NO_ATC:
+            reason = Text("No ATC was published before the gate.")
+            changes.call_off(tx, auction, reason, routine=True)
+        case Step.CLEAR:
+            clearing.evaluate(tx, auction)
+        case Step.HOLD_FOR_BEGUN_DELIVERY:
+            return _hold(tx, auction, Hold.DELIVERY_BEGUN)
+        case Step.PUBLISH:
+            # Nobody reviews this result, so an offer that no longer fits is left to the office.
+            if proposals.propose_for(tx, auction).shortage(auction.offer.atc_mw):
+                return _hold(tx, auction, Hold.OVERSOLD)
+            publishing.release(tx, auction, clearing.evaluated(tx, auction))
+    return f"{code} is {auction.stage}"
+
+
+def _hold(tx: Tx, auction: Auction, hold: Hold) -> str:
+    auction.hold = hold
+    tx.audit("auction.held", auction.code, hold=hold)
+    return f"{auction.code} waits for the office: {hold}"
+
+
+@command(Permission.RUN_AUCTIONS)
+def _note_failure(tx: Tx, code: str, failure: Text) -> None:
+    auction = auctions.load(tx, code)
+    if str(auction.failure) != str(failure):
+        tx.audit("auction.failed", code, failure=failure)
+    auction.failure, auction.failed_at = failure, tx.now
+
+
+def _next_moment(tx: Tx) -> datetime | None:
+    pending = Auction.stage == Stage.PENDING
+    gates = select(func.min(Auction.closes_at)).where(pending, Auction.closes_at > tx.now - GRACE)
+    atcs = select(func.min(Auction.atc_at)).where(
+        pending, Auction.atc_at > tx.now, Auction.atc_mw.is_(None)
+    )
+    gate = tx.session.scalar(gates)
+    return min(filter(None, (gate and gate + GRACE, tx.session.scalar(atcs))), default=None)
+
+
+AUCTIONS = TimedStep(_due_auctions, _next_moment)

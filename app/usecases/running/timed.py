@@ -1,0 +1,40 @@
+"""Keeps each border's schedule of daily or shadow auctions ahead of the clock."""
+
+from datetime import datetime
+
+from app.db.tables.borders import Border
+from app.domain.access import Permission
+from app.domain.errors import Refusal
+from app.domain.periods import DAY, at
+from app.usecases.borders.borders import all_borders
+from app.usecases.frame.service import Tx, command
+from app.usecases.frame.steps import Job, TimedStep
+from app.usecases.running import planning
+
+
+@command(Permission.RUN_AUCTIONS)
+def _extend_schedule(tx: Tx, country: str) -> str | None:
+    created = planning.extend_schedule(tx, tx.session.get_one(Border, country))
+    return f"{created} auctions announced on the {country} border" if created else None
+
+
+def _schedule_is_behind(tx: Tx, border: Border) -> bool:
+    try:
+        return bool(planning.days_to_schedule(tx, border))
+    except Refusal:
+        return True
+
+
+def _job(country: str) -> Job:
+    return Job(f"The {country} schedule", lambda call: _extend_schedule(call, country))
+
+
+def _due(tx: Tx) -> list[Job]:
+    return [_job(border.country) for border in all_borders(tx) if _schedule_is_behind(tx, border)]
+
+
+def _next_moment(tx: Tx) -> datetime | None:
+    return at(tx.today + DAY) if any(border.schedule for border in all_borders(tx)) else None
+
+
+SCHEDULES = TimedStep(_due, _next_moment)
