@@ -40,10 +40,15 @@ def _sealed_names(table: type[Sealed]) -> tuple[str, ...]:
     return table.sealed_columns + table.sealed_if_set
 
 
+def with_later_columns(values: Sequence[object], later: Sequence[str]) -> list[object]:
+    """What is hashed of a row. Its last values are later columns, which count only where set."""
+    count = len(values) - len(later)
+    named = zip(later, values[count:], strict=True)
+    return [*values[:count], *(pair for pair in named if pair[1] is not None)]
+
+
 def _row_digest(table: type[Sealed], values: Sequence[object]) -> str:
-    count = len(table.sealed_columns)
-    later = zip(table.sealed_if_set, values[count:], strict=True)
-    return digest([table.__tablename__, *values[:count], *(p for p in later if p[1] is not None)])
+    return digest([table.__tablename__, *with_later_columns(values, table.sealed_if_set)])
 
 
 def _entry_hash(entry: AuditEntry, previous: str) -> str:

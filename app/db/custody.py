@@ -1,7 +1,8 @@
 """Rows that change cannot be sealed. The chain has their digest before and after each change.
 
 So a change made outside the service shows, even if the service has changed the row again since.
-A table's `watched_columns` are part of the stored format, as its sealed ones are.
+A table's `watched_columns` are part of the stored format, as its sealed ones are. A later
+column goes into `watched_if_set`.
 """
 
 import json
@@ -12,15 +13,19 @@ from typing import Any
 from sqlalchemy import event, inspect, select
 from sqlalchemy.orm import Session
 
-from app.db.chain import digest
+from app.db.chain import digest, with_later_columns
 from app.db.tables.base import Base
 from app.db.tables.frame import AuditEntry
 
 ACTION = "rows.changed"
 
 
-def _digest(values: Iterable[object]) -> str:
-    return digest(list(values))[:32]
+def _watched(table: type[Base]) -> tuple[str, ...]:
+    return table.watched_columns + table.watched_if_set
+
+
+def _digest(table: type[Base], values: Iterable[object]) -> str:
+    return digest(with_later_columns(list(values), table.watched_if_set))[:32]
 
 
 @event.listens_for(Session, "after_flush")
@@ -28,11 +33,12 @@ def _note_changes(session: Session, _: object) -> None:
     """By now a new row has its key, and a changed one still knows its old values."""
     new = session.new
     for row in (each for each in (*new, *session.dirty) if each.watched_columns):
-        state = inspect(row)
-        now = {name: state.dict.get(name) for name in row.watched_columns}
-        histories = ((name, state.attrs[name].history) for name in row.watched_columns)
+        state, table = inspect(row), type(row)
+        now = {name: state.dict.get(name) for name in _watched(table)}
+        histories = ((name, state.attrs[name].history) for name in _watched(table))
         earlier = now | {name: next(iter(h.deleted), None) for name, h in histories if h.added}
-        before, after = None if row in new else _digest(earlier.values()), _digest(now.values())
+        before = None if row in new else _digest(table, earlier.values())
+        after = _digest(table, now.values())
         if before != after:
             (key,) = state.mapper.primary_key_from_instance(row)
             changes = session.info.setdefault(ACTION, {})
@@ -60,11 +66,11 @@ def differences(session: Session) -> Iterator[str]:
             last[name][key] = after
     for mapper in Base.registry.mappers:
         table, name = mapper.class_, mapper.class_.__tablename__
-        columns = [getattr(table, each) for each in table.watched_columns]
+        columns = [getattr(table, each) for each in _watched(table)]
         rows = select(*mapper.primary_key, *columns).execution_options(yield_per=1000)
         for key, *values in session.execute(rows) if last[name] else ():
             recorded = last[name].pop(key, None)
             is_known = recorded or (name in first_added and key > first_added[name])
-            if is_known and recorded != _digest(values):
+            if is_known and recorded != _digest(table, values):
                 yield f"Row {key} of {name} was added or changed outside the service."
         yield from (f"Row {key} of {name} has been removed." for key in last[name])

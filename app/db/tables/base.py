@@ -19,6 +19,8 @@ Big = Annotated[int, mapped_column(BigInteger)]
 class Base(DeclarativeBase):
     # Columns that may change, but only through a write that the audit chain records.
     watched_columns: ClassVar[tuple[str, ...]] = ()
+    # Watched columns that came later. Each counts only where it is not null, as in earlier rows.
+    watched_if_set: ClassVar[tuple[str, ...]] = ()
     # Named constraints survive the table copies with which Alembic alters SQLite.
     metadata = MetaData(
         naming_convention={
