@@ -31,6 +31,10 @@ class VerificationSchema(Schema):
     head = fields.String()
     auctions = fields.Integer()
     differences = fields.List(fields.String())
+    excesses = fields.List(
+        fields.String(),
+        metadata={"description": "Where rights exceed the capacity: tasks, not differences"},
+    )
 
 
 @routes.get("/audit", operations.list_audit_entries, query=asks.AuditFilter, page=AuditEntrySchema)

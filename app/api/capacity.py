@@ -35,6 +35,7 @@ class ForecastSchema(DirectedSchema):
     ntc_mw = nullable(fields.Integer)
     allocated_mw = fields.Integer()
     atc_mw = nullable(fields.Integer)
+    curtailed_hours = fields.Integer()
 
 
 class DerivationSchema(Schema):
@@ -44,6 +45,7 @@ class DerivationSchema(Schema):
     allocated_mw = fields.Integer()
     on_offer_mw = fields.Integer()
     netted_mw = fields.Integer()
+    curtailed_mw = fields.Integer()
     atc_mw = nullable(fields.Integer)
 
 
@@ -53,6 +55,10 @@ class EnteredCapacitiesSchema(CountSchema):
 
 class ProposalSchema(Schema):
     atc_mw = fields.List(fields.Integer(), allow_none=True)
+    ceiling_mw = nullable(
+        fields.Integer,
+        metadata={"description": "For a band that is curtailed throughout: what its best hour has"},
+    )
     derivation = many(DerivationSchema)
 
 
@@ -61,7 +67,7 @@ def _proposal(proposal: Proposal) -> dict[str, Any]:
         {"start": start, "end": end, "atc_mw": step.atc_mw, **step._asdict()}
         for start, end, step in proposal.steps
     ]
-    return {"atc_mw": proposal.atc_mw, "derivation": steps}
+    return {"atc_mw": proposal.atc_mw, "ceiling_mw": proposal.ceiling_mw, "derivation": steps}
 
 
 @routes.get("/capacities", capacity.list_capacities, query=BorderAndPeriod, page=CapacitySchema)
@@ -96,5 +102,5 @@ def propose_auction_atc(call: Call, code: str) -> dict[str, object]:
 
 @routes.get("/forecast", capacity.get_forecast, page=ForecastSchema, paged=False)
 def get_forecast(call: Call) -> list[Forecast]:
-    """Each direction's capacity in the tightest hour of each of the next 12 months."""
+    """What a monthly auction could offer, in each direction and each of the next 12 months."""
     return capacity.get_forecast(call)

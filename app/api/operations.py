@@ -20,6 +20,8 @@ class TaskSchema(Schema):
     code = fields.String()
     text = fields.String()
     auction = nullable()
+    source = nullable(attribute="direction.source", data_key="from", dump_default=None)
+    sink = nullable(attribute="direction.sink", data_key="to", dump_default=None)
     urgent = fields.Boolean()
 
 
@@ -29,7 +31,10 @@ class ClockSchema(Schema):
 
 @routes.get("/tasks", operations.get_desk, page=TaskSchema, paged=False)
 def list_tasks(call: Call) -> Sequence[Task]:
-    """What waits for the office: failures, downtime, missing capacities, results to publish."""
+    """What waits for the office: failures, downtime, missing capacities, results to publish.
+
+    A task with the code `oversold` has a direction instead of an auction.
+    """
     return operations.get_desk(call).tasks
 
 

@@ -164,6 +164,8 @@ def verify() -> None:
     found = operations.verify(Call(_ready_service(), COMMAND_LINE))
     for difference in found.differences:
         click.echo(difference)
+    for excess in found.excesses:
+        click.echo(f"Warning: {excess}")
     click.echo(
         f"Checked {found.entries} audit entries and {found.auctions} published auctions: "
         f"{len(found.differences) or 'no'} differences. The chain's head is {found.head}."
