@@ -22,6 +22,7 @@ XML = "application/xml"
     operations.receive_document,
     upload=Schema,
     media=XML,
+    refuses_in_media=True,
     lane=RouteLane.SHEETS,
 )
 def send_document(call: Call, upload: Upload) -> Response:

@@ -32,8 +32,7 @@ def document(operations: Iterable[Operation]) -> dict[str, Any]:
         info={"description": _INTRODUCTION},
     )
     spec.components.security_scheme("token", {"type": "http", "scheme": "bearer"})
-    problem = {"application/problem+json": {"schema": ProblemSchema}}
-    spec.components.response("Problem", {"description": "A refusal", "content": problem})
+    spec.components.response("Problem", {"description": "A refusal", "content": _problem()})
     for operation in operations:
         path = API_ROOT + _PLACEHOLDER.sub(r"{\2}", operation.path)
         spec.path(path, operations={operation.method.lower(): _described(operation)})
@@ -50,7 +49,10 @@ def _described(operation: Operation) -> dict[str, Any]:
         "description": f"{more}\n\nFor {operation.permission.value}.".strip(),
         "security": [{"token": []}, *([{}] if public else [])],
         "parameters": _parameters(operation),
-        "responses": {str(operation.status.value): _answer(operation), "default": "Problem"},
+        "responses": {
+            str(operation.status.value): _answer(operation),
+            "default": _refusal(operation),
+        },
     }
     if operation.body:
         schema = operation.body(partial=operation.method == "PATCH")
@@ -77,6 +79,16 @@ def _parameters(operation: Operation) -> list[dict[str, Any]]:
     if operation.method != "GET":
         parameters.append({"in": "header", "name": "Idempotency-Key", "schema": {"type": "string"}})
     return parameters
+
+
+def _problem() -> dict[str, Any]:
+    return {"application/problem+json": {"schema": ProblemSchema}}
+
+
+def _refusal(operation: Operation) -> dict[str, Any] | str:
+    if operation.refuses_in_media:
+        return {"description": "A refusal", "content": {operation.media: _BINARY, **_problem()}}
+    return "Problem"
 
 
 def _answer(operation: Operation) -> dict[str, Any]:

@@ -35,6 +35,7 @@ class Operation:
     `upload` documents a body that may be JSON or a file, and that the handler reads itself.
     `page` is the schema of a list's items; a handler that is `paged` also gets `paging`.
     `media` is the type of an answer that the handler builds itself.
+    It `refuses_in_media` if some of its refusals have that type too.
     A handler that returns a `report` is served as JSON, CSV or XLSX.
     """
 
@@ -50,6 +51,7 @@ class Operation:
     page: type[Schema] | None = None
     paged: bool = True
     media: str | None = None
+    refuses_in_media: bool = False
     report: bool = False
     created: bool = False
     lane: gateway.RouteLane = gateway.RouteLane.ORDINARY

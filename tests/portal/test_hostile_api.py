@@ -11,11 +11,7 @@ from tests.portal.sweeping import RECORD_OF_REFUSAL, sweep_of
 # The sweep is cut into parts only so that several processes can share it.
 PARTS = 4
 # Faults of the product that are not mended yet, as regular expressions.
-KNOWN_FAULTS = [
-    r"body (reductions|admissions)\.0\.\w+ = .* placed at '\1'",
-    r"POST /entsoe/documents .* application/xml is not documented",
-    r"body rulebooks\.\w+ = .* placed at 'rulebook'",
-]
+KNOWN_FAULTS = []
 
 
 @pytest.fixture(scope="module")

@@ -64,7 +64,7 @@ class Reductions(Input[list[Reduction]]):
             raise unreadable(
                 value, Text("Give a list of up to 400 objects with start, end and atc_mw.")
             )
-        return [Reduction(**_ReductionPeriod().read(row)) for row in value]
+        return [Reduction(**row) for row in _ReductionPeriod(many=True).load(value)]
 
     def typed(self, texts: Sequence[str]) -> Any:
         rows = []

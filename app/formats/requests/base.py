@@ -1,6 +1,7 @@
 """A request's schema, and the base of its fields. Nothing is rounded, cut short or guessed."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, ClassVar, TypeVar
 
 from marshmallow import Schema, ValidationError, fields, missing, post_load
@@ -40,7 +41,7 @@ class Input(fields.Field[T]):
         self.label, self.hint = label, hint
 
     def parse(self, value: Any) -> T:
-        """Raises `Unreadable`."""
+        """Raises `Unreadable`, or `ValidationError` for faults in the fields of an object."""
         raise AssertionError(f"{type(self).__name__} must define parse")
 
     def typed(self, texts: Sequence[str]) -> Any:
@@ -105,7 +106,7 @@ class Request(Schema):
         try:
             loaded = self.read({k: value for k, value in document.items() if value is not missing})
         except Invalid as refusal:
-            others = [fault for fault in refusal.faults if fault.field not in faults]
+            others = [f for f in map(_at_its_input, refusal.faults) if f.field not in faults]
             raise Invalid([*faults.values(), *others]) from None
         if faults:
             raise Invalid(faults.values())
@@ -124,6 +125,11 @@ def rows_of(row: type[Request], most: int, *, required: bool = True) -> fields.L
     return fields.List(
         fields.Nested(row), required=required, validate=bounded, error_messages=messages
     )
+
+
+def _at_its_input(fault: Fault) -> Fault:
+    """A form has one input for a whole list, so `reductions[0].start` becomes `reductions`."""
+    return replace(fault, field=fault.field and fault.field.partition("[")[0])
 
 
 def _faults(messages: Any, place: str) -> Iterator[Fault]:

@@ -17,6 +17,11 @@ _REGISTERED = [field.name for field in fields(Registration)]
 _HORIZONS = {kind.value: Horizon.of(kind) for kind in Timeframe} | {"long_term": Horizon.LONG_TERM}
 
 
+class _AdmissionRow(Request):
+    border = Country(Text("Border"))
+    timeframe = Choice(Text("Timeframe"), _HORIZONS)
+
+
 class OneAdmission(Input[Admission]):
     documented = {
         "type": "object",
@@ -24,14 +29,12 @@ class OneAdmission(Input[Admission]):
     }
 
     def parse(self, value: Any) -> Admission:
-        match value:
-            case {"border": border, "timeframe": str(kind), **rest} if (
-                kind in _HORIZONS and not rest
-            ):
-                return Admission(Country().parse(border), _HORIZONS[kind])
-        example = '{"border": "AT", "timeframe": "daily"}'
-        remedy = Text("Give {example}, with long_term, daily or shadow.", example=example)
-        raise unreadable(value, remedy)
+        if not isinstance(value, dict):
+            example = '{"border": "AT", "timeframe": "daily"}'
+            remedy = Text("Give {example}, with long_term, daily or shadow.", example=example)
+            raise unreadable(value, remedy)
+        stated = _AdmissionRow().load(value)
+        return Admission(stated["border"], _HORIZONS[stated["timeframe"]])
 
     def typed(self, texts: Sequence[str]) -> Any:
         border, _, timeframe = texts[0].partition(":")

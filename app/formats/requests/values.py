@@ -7,6 +7,8 @@ from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Any, TypeVar
 
+from marshmallow import ValidationError
+
 from app.domain.bids import MAX_MW
 from app.domain.money import Currency
 from app.domain.periods import MAX_HOURS_IN_DAY, YEARS, Period, any_period
@@ -214,7 +216,13 @@ class Several(Input[list[Any]]):
     def parse(self, value: Any) -> list[Any]:
         if not isinstance(value, list) or len(value) > 1000:
             raise unreadable(value, Text("Give a list of at most 1000 values."))
-        return list(dict.fromkeys(self.each.parse(item) for item in value))
+        parsed = []
+        for index, item in enumerate(value):
+            try:
+                parsed.append(self.each.parse(item))
+            except ValidationError as error:
+                raise ValidationError({index: error.messages}) from None
+        return list(dict.fromkeys(parsed))
 
     def typed(self, texts: Sequence[str]) -> Any:
         return [self.each.typed([part]) for text in texts for part in text.split(",")]

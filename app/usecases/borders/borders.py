@@ -1,6 +1,7 @@
 """Borders, their directions and their settings."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import TypedDict, Unpack
 
 from sqlalchemy import exists, select
@@ -11,7 +12,6 @@ from app.domain.auctions import HOME, Direction
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
 from app.domain.periods import Timeframe
 from app.domain.text import Text
-from app.usecases.borders import rulebooks
 from app.usecases.borders.days_off import seed_days_off
 from app.usecases.borders.defaults import DEFAULT_RULEBOOKS
 from app.usecases.borders.rulebooks import suitable_rulebook_text
@@ -110,7 +110,7 @@ def add_border(tx: Tx, /, country: str, **settings: Unpack[BorderSettings]) -> s
 def configure(tx: Tx, border: Border, settings: BorderSettings) -> None:
     chosen = settings.get("rulebooks", {})
     for timeframe, rulebook_id in chosen.items():
-        rulebooks.suitable_rulebook_text(tx, rulebook_id, Timeframe(timeframe))
+        _require_suitable(tx, rulebook_id, Timeframe(timeframe))
     border.rulebooks = {**border.rulebooks, **chosen}
     border.name = settings.get("name", border.name)
     border.area_eic = settings.get("area_eic", border.area_eic)
@@ -126,6 +126,18 @@ def configure(tx: Tx, border: Border, settings: BorderSettings) -> None:
         select(exists().where(DayOff.country == border.country))
     ):
         seed_days_off(tx, border.country)
+
+
+def _require_suitable(tx: Tx, rulebook_id: str, timeframe: Timeframe) -> None:
+    """A border has a rulebook for each timeframe, so a fault says which one is meant."""
+    try:
+        suitable_rulebook_text(tx, rulebook_id, timeframe)
+    except Invalid as refusal:
+        faults = (
+            replace(fault, field=f"rulebooks.{timeframe}") if fault.field == "rulebook" else fault
+            for fault in refusal.faults
+        )
+        raise Invalid(faults, refusal.code) from None
 
 
 def rulebook_text_for(
