@@ -13,6 +13,7 @@ from app.domain.errors import Invalid, quoted
 from app.domain.payments import BankEntry, Statement
 from app.domain.text import Text
 from app.formats import xml
+from app.formats.places import PlacedFault
 from app.formats.xml import Element, text_at
 
 Balance = tuple[Decimal, str]
@@ -26,13 +27,18 @@ def read_statements(data: bytes) -> list[Statement]:
     statements = _camt(xml.parse(data)) if xml.looks_like_xml(data) else _mt940(_decoded(data))
     if not statements:
         raise _bad_statement(
-            "file", Text("This holds no camt.053 or MT940 statement. Export one from the bank.")
+            Text("file"),
+            Text("This holds no camt.053 or MT940 statement. Export one from the bank."),
         )
     return statements
 
 
-def _bad_statement(place: str, message: Text) -> Invalid:
-    return Invalid.at(place, "bad_statement", message)
+def _bad_statement(place: Text, message: Text) -> Invalid:
+    return Invalid([PlacedFault.at(place, "bad_statement", message)])
+
+
+def _line_of(element: Element) -> Text:
+    return Text("line {number}", number=str(element.sourceline))
 
 
 def _statement(
@@ -85,7 +91,7 @@ def _signed_amount(owner: Element, amount: Element | None) -> Balance:
             "{written} is no amount with a currency and a CdtDbtInd of CRDT or DBIT.",
             written=quoted(written),
         )
-        raise _bad_statement(f"line {owner.sourceline}", message)
+        raise _bad_statement(_line_of(owner), message)
     return Decimal(written) * (1 if side == "CRDT" else -1), currency
 
 
@@ -97,7 +103,7 @@ def _camt_entry(entry: Element) -> Iterator[BankEntry]:
         booked_on = date.fromisoformat(written[:10])
     except ValueError:
         raise _bad_statement(
-            f"line {entry.sourceline}",
+            _line_of(entry),
             Text("{written} is no booking day.", written=quoted(written)),
         ) from None
     details = entry.findall("NtryDtls/TxDtls")
@@ -138,11 +144,12 @@ def _mt940(text: str) -> list[Statement]:
     lines = text.replace("\r\n", "\n").replace("\r", "\n")
     blocks = re.split(r"(?m)(?:^|(?<=\{4:))(?=:20:)", lines)[1:]
     return [
-        _mt940_statement(f"statement {number}", block) for number, block in enumerate(blocks, 1)
+        _mt940_statement(Text("statement {number}", number=number), block)
+        for number, block in enumerate(blocks, 1)
     ]
 
 
-def _mt940_statement(place: str, block: str) -> Statement:
+def _mt940_statement(place: Text, block: str) -> Statement:
     found = mt940.models.Transactions()
     try:
         found.parse(block)

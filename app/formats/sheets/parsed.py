@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from app.domain.auctions import Direction
-from app.domain.bids import Bid, SheetCheck
+from app.domain.bids import Bid, Breach, SheetCheck
 from app.domain.errors import Fault, Invalid, TooLarge
 from app.domain.product import Product, ProductKind
 from app.domain.rulebook import Rulebook
@@ -14,6 +14,7 @@ from app.domain.sheets import STANDING_HOURS
 from app.domain.text import Text
 from app.formats.entsoe.bids import DocumentTerms
 from app.formats.entsoe.documents import Addressing, Header
+from app.formats.places import PlacedFault
 from app.formats.tables import times
 from app.formats.tables.numbers import Unreadable
 
@@ -111,8 +112,17 @@ class ParsedSheet:
         """A copy whose faults include the breaches of the rulebook."""
         copy = replace(self, faults=list(self.faults))
         breaches = SheetCheck(self.target.rulebook, atc_mw).breaches(self.bids)
-        copy._merge([breach.fault(self.rows, self._suffixes) for breach in breaches])
+        copy._merge([self._fault_of(breach) for breach in breaches])
         return copy
+
+    def _fault_of(self, breach: Breach) -> Fault:
+        """A document's series can hold a bid for each hour, so there the place names the hour."""
+        fault = breach.fault(self.rows, self._suffixes)
+        if self.document is None or self.target.kind.is_band or breach.place is None:
+            return fault
+        hour = self.bids[breach.place].position
+        place = Text("{column} in hour {hour}", column=str(breach.column), hour=hour)
+        return PlacedFault.at(place, fault.code, fault.message, fault.row)
 
     def _merge(self, faults: list[Fault]) -> None:
         """Add faults, except for cells that already have one because they could not be read."""

@@ -104,8 +104,7 @@ def _from_document(root: Element, target: Target, terms: DocumentTerms) -> Parse
             if ids[xml.text_at(series, "mRID")] > 1 or not xml.text_at(series, "mRID"):
                 raise Unreadable("repeated_series", Text("Give each series an mRID of its own."))
             for bid in bids_in(series, terms):
-                suffix = "" if target.kind.is_band else f" in hour {bid.position}"
-                parsed.add(number, bid, [bid.position], suffix)
+                parsed.add(number, bid, [bid.position])
         except Unreadable as error:
             parsed.faults.append(Fault(error.code, error.message, "Bid_TimeSeries", number))
     return parsed

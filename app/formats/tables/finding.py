@@ -6,6 +6,7 @@ from itertools import islice, zip_longest
 
 from app.domain.errors import Invalid, TooLarge
 from app.domain.text import Text
+from app.formats.places import PlacedFault
 from app.formats.tables import text, workbooks
 from app.formats.tables.cells import MAX_COLUMNS, MAX_FILE_BYTES, Merged, Row, too_wide
 from app.formats.tables.columns import Column, is_unit, recognise
@@ -60,17 +61,20 @@ def read_table(
     if found:
         return found
     missing = [column.name for column in required if column not in best]
-    field = " and ".join(missing) if best else "file"
-    raise Invalid.at(field, "missing_column", missing_headings(missing, required), 1)
+    place = _all_of(missing) if best else Text("file")
+    raise Invalid([PlacedFault.at(place, "missing_column", missing_headings(missing, required), 1)])
+
+
+def _all_of(names: Sequence[str]) -> Text:
+    if len(names) == 1:
+        return Text.verbatim(names[0])
+    return Text("{first} and {second}", first=_all_of(names[:-1]), second=names[-1])
 
 
 def missing_headings(names: Sequence[str], example: Sequence[Column]) -> Text:
-    missing = Text.verbatim(names[0])
-    for name in names[1:]:
-        missing = Text("{first} and {second}", first=missing, second=name)
     return Text(
         "No heading for {missing} was found. Start the table with a row like: {example}",
-        missing=missing,
+        missing=_all_of(names),
         example=",".join(column.name for column in example),
     )
 
