@@ -1,6 +1,9 @@
 """An invoice's credits never exceed it, and balances follow from the sealed allocations."""
 
+from decimal import Decimal
+
 import pytest
+from lxml import etree
 
 from app.usecases.billing.checks import wrong_open_amounts
 from app.usecases.frame.service import reading
@@ -26,6 +29,16 @@ def test_compensation_is_limited_to_what_a_correction_has_left(world, march):
     assert "Excess over what is left of the invoice" in world.pdf(world.invoices("a")[-1])
     world.finance.post(f"{march[1]}/credit-notes", REASON, expect="nothing_to_credit")
     assert (total(world, "a", "open_amount"), world.differences()) == (0, [])
+
+
+def test_a_limited_credit_note_is_valid_nav_xml_whose_lines_add_up(world, march, reference):
+    world.finance.post(f"{march[1]}/credit-notes", REASON | {"net": "74000"})
+    world.curtail("HU-RS", "2027-03-10", "2027-03-11", 0)
+    limited = world.at("2027-04-01 09:00").invoices("a")[-1]
+    root = etree.fromstring(world.finance.get(f"/invoices/{limited['id']}/nav"))
+    etree.XMLSchema(etree.parse(reference / "finance/nav/xsd/all.xsd")).assertValid(root)
+    assert [Decimal(each.text) for each in root.iter("{*}lineNetAmount")] == [-2400, 2100]
+    assert Decimal(root.findtext(".//{*}invoiceNetAmount")) == -300
 
 
 def test_a_correction_is_limited_to_what_compensation_has_left(world, march):
