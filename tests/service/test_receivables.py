@@ -5,9 +5,6 @@ from decimal import Decimal
 import pytest
 from lxml import etree
 
-from app.usecases.billing.checks import wrong_open_amounts
-from app.usecases.frame.service import reading
-from app.usecases.payments.checks import wrong_remainders
 from tests.service.awards import win
 from tests.service.steps import total
 
@@ -72,28 +69,20 @@ def test_compensation_that_lapsed_with_an_invoice_is_owed_again_with_its_reissue
 
 
 @pytest.mark.parametrize(
-    ("change", "check", "difference"),
+    ("change", "difference"),
     [
         (
             "UPDATE invoices SET open_amount = 0 WHERE number = 'HU-2027-000002'",
-            wrong_open_amounts,
             "The open amount of HU-2027-000002 does not follow from its payments.",
         ),
         (
             "UPDATE payments SET unassigned = '1.00'",
-            wrong_remainders,
             "The unassigned amount of payment 1 does not follow from its uses.",
         ),
     ],
 )
-def test_a_balance_that_was_changed_from_outside_is_found(
-    world, invoice, change, check, difference
-):
-    def differences():
-        with reading(world.call_of("auditor")) as tx:
-            return [str(each) for each in check(tx)]
-
+def test_verify_finds_a_balance_that_was_changed_from_outside(world, invoice, change, difference):
     world.pay(invoice, "400.00")
-    assert differences() == []
+    assert world.differences() == []
     world.sql(change)
-    assert differences() == [difference]
+    assert world.differences() == [difference]

@@ -1,26 +1,23 @@
 """Reading the audit chain, and proving the database against it."""
 
-from collections import defaultdict
-from collections.abc import Iterator
-from decimal import Decimal
 from typing import NamedTuple
 
 from sqlalchemy import select
 
 from app.db import chain, custody
-from app.db.tables.billing import Invoice
 from app.db.tables.frame import AuditEntry
-from app.db.tables.payments import Allocation
 from app.domain.access import Permission
 from app.domain.errors import Invalid
 from app.domain.periods import Period
 from app.domain.text import Text
 from app.usecases.bidding.checks import wrongly_struck
+from app.usecases.billing.checks import wrong_open_amounts
 from app.usecases.capacity import findings
 from app.usecases.capacity.checks import oversold_by_a_write
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, query
 from app.usecases.frame.steps import Check
+from app.usecases.payments.checks import wrong_remainders
 from app.usecases.publishing.checks import (
     published_codes,
     results_that_differ,
@@ -58,21 +55,11 @@ def list_audit_entries(
     return page_of(tx, statement, paging, *_SORTABLE)
 
 
-def _wrong_balances(tx: Tx) -> Iterator[str]:
-    """An open amount changes, so it is not sealed. The allocations that give it are."""
-    settled: dict[int | None, Decimal] = defaultdict(Decimal)
-    for invoice_id, amount in tx.session.execute(select(Allocation.invoice_id, Allocation.amount)):
-        settled[invoice_id] += amount
-    paid = select(Invoice.id, Invoice.number, Invoice.currency, Invoice.gross - Invoice.open_amount)
-    for invoice_id, number, currency, minor in tx.session.execute(paid):
-        if currency.exact(minor) != settled[invoice_id]:
-            yield f"The open amount of {number} does not follow from its payments."
-
-
 CHECKS: tuple[Check, ...] = (
     lambda tx: chain.differences(tx.session, tx.installation),
     lambda tx: custody.differences(tx.session),
-    _wrong_balances,
+    wrong_open_amounts,
+    wrong_remainders,
     wrongly_struck,
     oversold_by_a_write,
     unaudited_publications,

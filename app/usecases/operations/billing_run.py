@@ -5,7 +5,7 @@ Each document has its own transaction, so one that is held back stops no other.
 
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import TypedDict
 
@@ -19,6 +19,7 @@ from app.usecases.billing import corrections, interest, invoices, issuing
 from app.usecases.billing.sources import PendingItem
 from app.usecases.curtailment import credit_notes
 from app.usecases.frame.service import Call, Tx, command, process, query, reading
+from app.usecases.frame.steps import Job, TimedStep
 from app.usecases.publishing import charges
 
 # Credit notes come first, so that the day's invoices can be netted against them.
@@ -60,11 +61,6 @@ def _due(tx: Tx) -> list[Due]:
         except Conflict as obstacle:
             due.append(Due(pending.key, pending.participant, obstacle=obstacle))
     return due
-
-
-def next_billing_day(tx: Tx) -> date | None:
-    """The first day after today on which a document is known to be due."""
-    return min(filter(None, (source.next_day(tx) for source in SOURCES)), default=None)
 
 
 @query(Permission.READ_BOOKS)
@@ -115,10 +111,18 @@ def run_billing(call: Call) -> BillingRun:
     return {"issued": issued, "held_back": held_back}
 
 
-def issue_due(call: Call) -> str | None:
-    """The timed step. A document that is held back is no failure: finance sees it, and why."""
+def _issue_due(call: Call) -> str | None:
+    """A document that is held back is no failure: finance sees it, and why."""
     issued = run_billing(call)["issued"]
     return f"{len(issued)} documents issued" if issued else None
+
+
+def _next_billing(tx: Tx) -> datetime | None:
+    return min((at(day) for source in SOURCES if (day := source.next_day(tx))), default=None)
+
+
+# The run finds out for itself what is due, and only reads while nothing is.
+BILLING = TimedStep(lambda tx: [Job("Billing", _issue_due)], _next_billing)
 
 
 @command(Permission.BILL)

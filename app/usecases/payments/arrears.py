@@ -1,7 +1,7 @@
 """Overdue invoices: reminders, waiving a ban, and drawing on a deposit."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import datetime
 
 from sqlalchemy import Select, func, select
 
@@ -11,13 +11,14 @@ from app.domain.errors import Conflict
 from app.domain.messages import Topic
 from app.domain.money import Currency
 from app.domain.payments import Use
-from app.domain.periods import DAY
+from app.domain.periods import DAY, at
 from app.domain.receivables import State
 from app.domain.text import Text
 from app.usecases.billing import allocations, invoices
 from app.usecases.billing.invoices import InvoiceFilter
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query
+from app.usecases.frame.steps import Job, TimedStep
 from app.usecases.messages import messages
 from app.usecases.payments import debts, deposits
 from app.usecases.payments.debts import Arrear
@@ -67,28 +68,32 @@ def remind(tx: Tx, invoice_id: int) -> None:
     _remind(tx, _load_overdue(tx, invoice_id))
 
 
-def unreminded(tx: Tx) -> Select[Invoice]:
+def _unreminded(tx: Tx) -> Select[Invoice]:
     return debts.overdue(tx).where(Invoice.reminded_on.is_(None))
 
 
-def reminders_are_due(tx: Tx) -> bool:
-    return bool(tx.session.scalar(select(unreminded(tx).exists())))
-
-
-def next_reminder_day(tx: Tx) -> date | None:
-    """The first day after today on which an invoice that stays unpaid becomes overdue."""
-    not_yet_overdue = (Invoice.open_amount > 0, Invoice.payable_by >= tx.today)
-    due_on = tx.session.scalar(select(func.min(Invoice.payable_by)).where(*not_yet_overdue))
-    return due_on + DAY if due_on else None
-
-
 @command(Permission.BILL)
-def remind_all(tx: Tx) -> str | None:
-    """The timed step. Each invoice gets one automatic reminder, on its first day overdue."""
-    found: Sequence[Invoice] = tx.session.scalars(unreminded(tx)).all()
+def _remind_all(tx: Tx) -> str | None:
+    """Each invoice gets one automatic reminder, on its first day overdue."""
+    found: Sequence[Invoice] = tx.session.scalars(_unreminded(tx)).all()
     for invoice in found:
         _remind(tx, invoice)
     return f"{len(found)} reminders sent" if found else None
+
+
+def _due_reminders(tx: Tx) -> list[Job]:
+    is_due = tx.session.scalar(select(_unreminded(tx).exists()))
+    return [Job("Reminders", _remind_all)] if is_due else []
+
+
+def _next_reminder(tx: Tx) -> datetime | None:
+    """When the next invoice that stays unpaid becomes overdue."""
+    not_yet_overdue = (Invoice.open_amount > 0, Invoice.payable_by >= tx.today)
+    due_on = tx.session.scalar(select(func.min(Invoice.payable_by)).where(*not_yet_overdue))
+    return at(due_on + DAY) if due_on else None
+
+
+REMINDERS = TimedStep(_due_reminders, _next_reminder)
 
 
 @command(Permission.RUN_AUCTIONS)
