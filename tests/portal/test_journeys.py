@@ -25,14 +25,14 @@ def test_a_trader_types_a_sheet_corrects_it_and_withdraws_it(visit):
     follow(page, "Bid")
     page.fill("[name=mw-0-0]", "31")
     page.fill("[name=price-0-0]", "9 000")
-    press(page, "Send the binding sheet")
+    press(page, "Submit binding bids")
     expect(page.locator(".grid .fault")).to_contain_text("at most 30 MW")
     expect(page.locator("[name=price-0-0]")).to_have_value("9 000")
     page.fill("[name=mw-0-0]", "30")
     expect(page.locator("#running-total output")).to_have_text("270 000 HUF")
-    press(page, "Check")
+    press(page, "Preview")
     sees(page, "270 000 HUF")
-    press(page, "Send the binding sheet")
+    press(page, "Submit binding bids")
     sees(page, "Your sheet is received")
     press(page, "Withdraw it")
     sees(page, "Your sheet is withdrawn")
@@ -50,7 +50,7 @@ def test_the_grid_takes_a_paste_and_fills_down(visit):
     for key in ("Enter", "Control+d", "ArrowRight", "Control+d"):
         page.keyboard.press(key)
     expect(page.locator("#running-total output")).to_have_text("352.50 EUR")
-    press(page, "Send the binding sheet")
+    press(page, "Submit binding bids")
     sees(page, "352.50 EUR")  # 5 x 1.50, and 23 hours of 6 x 2.50
 
 
@@ -62,7 +62,7 @@ def test_the_grid_works_without_its_running_total(visit):
     page.fill("[name=mw-0-0]", "10")
     page.fill("[name=price-0-0]", "100")
     expect(page.locator("#running-total")).to_be_hidden()
-    press(page, "Send the binding sheet")
+    press(page, "Submit binding bids")
     sees(page, "Your sheet is received")
 
 
@@ -71,9 +71,9 @@ def test_a_file_is_shown_as_it_was_read_before_it_binds(visit):
     page.goto(f"/auctions/{MONTHLY}/sheet")
     content = "Mennyiség;Ár (Ft)\n10;7 500\n".encode("cp1250")
     page.set_input_files("#file", {"name": "bids.csv", "mimeType": "text/csv", "buffer": content})
-    press(page, "Read the file")
-    sees(page, "Not sent yet")
-    press(page, "Send the binding sheet")
+    press(page, "Preview the file")
+    sees(page, "Not submitted yet")
+    press(page, "Submit binding bids")
     sees(page, "75 000 HUF")
 
 
@@ -85,7 +85,7 @@ def test_typed_bids_outlive_an_expired_login(visit, demo):
     # An answer that is still on its way would bring the cookie back.
     expect(page.locator("#running-total output")).to_have_text("?")
     page.context.clear_cookies()
-    press(page, "Send the binding sheet")
+    press(page, "Submit binding bids")
     press(page, "trader@alfa.example")
     page.fill("[name=password]", demo.password)
     press(page, "Log in")
@@ -132,7 +132,7 @@ def test_the_office_announces_reviews_and_publishes(visit):
     trader.goto("/auctions/HU-RO-M-2027-07/sheet")
     trader.fill("[name=mw-0-0]", "10")
     trader.fill("[name=price-0-0]", "50")
-    press(trader, "Send the binding sheet")
+    press(trader, "Submit binding bids")
     sees(trader, "Your sheet is received")
     follow(page, "Move the clock")
     page.fill("[name=now]", "2027-02-11 11:01")
