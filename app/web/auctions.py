@@ -9,6 +9,7 @@ from flask.typing import ResponseReturnValue
 
 from app import gateway
 from app.domain.auctions import Status
+from app.domain.life_cycle import Action
 from app.domain.outcomes import Outcome
 from app.domain.periods import Period, month_end, month_start
 from app.formats.requests import auctions as asks
@@ -87,12 +88,12 @@ def auction(call: Call, code: str) -> ResponseReturnValue:
     view = auctions.get_auction(call, code)
     own = bidding.own_sheet(call, code) if may(call, bidding.own_sheet) else None
     result = None
-    if view.status in (Status.CLEARED, Status.PUBLISHED):
+    if may(call, auctions.review_result) and view.allows(Action.REVIEW):
         gateway.take_turn()
-        reviews = may(call, auctions.review_result)
-        result = (
-            auctions.review_result(call, code) if reviews else auctions.public_results(call, code)
-        )
+        result = auctions.review_result(call, code)
+    elif view.status is Status.PUBLISHED:
+        gateway.take_turn()
+        result = auctions.public_results(call, code)
     return render_template(
         "auctions/auction.html",
         auction=view,

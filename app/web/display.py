@@ -10,7 +10,7 @@ from babel.dates import format_date, format_skeleton
 
 from app.domain.auctions import Direction
 from app.domain.money import Currency
-from app.domain.periods import ZONE, hour_labels
+from app.domain.periods import ZONE
 from app.domain.text import Text
 from app.formats.reports import Cell, Report
 from app.web import language
@@ -111,7 +111,7 @@ def report_columns(report: Report, sortable: Container[str]) -> list[Column]:
     ]
 
 
-_OF_TIMES = (moment, clock, day, weekday, month, period, hour_labels)
+_OF_TIMES = (moment, clock, day, weekday, month, period)
 _OF_VALUES = (amount, money, way, spread, cell)
 _OF_WORDS = (term, heading, report_columns, border_name, rulebook_words)
 FILTERS = {each.__name__: each for each in (*_OF_TIMES, *_OF_VALUES, *_OF_WORDS)}
