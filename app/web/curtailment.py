@@ -36,7 +36,12 @@ def curtailment_notice(call: Call, curtailment_id: int) -> ResponseReturnValue:
 
 @pages.form("/curtailments/new", curtailment.curtail)
 def curtail(call: Call) -> ResponseReturnValue:
-    form = Form(CurtailmentOrder(), Text("Curtail"), choices=choices.ends(call))
+    form = Form(
+        CurtailmentOrder(),
+        Text("Curtail"),
+        choices=choices.ends(call),
+        values={end: request.args.get(end) for end in ("from", "to")},
+    )
     fingerprint, plan = request.form.get("confirm"), None
     if not fingerprint:
         previewed = form.run(curtailment.preview_curtailment, call)

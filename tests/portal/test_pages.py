@@ -118,6 +118,59 @@ def test_a_page_that_names_something_undefined_fails(demo):
         render_template_string("{{ auction.misspelt }}", auction=object())
 
 
+@pytest.mark.parametrize(
+    ("code", "buttons"),
+    [
+        ("HU-RS-M-2027-03", "atc gate paper cancel"),
+        ("AT-HU-D-2027-02-12", "atc gate paper hold cancel"),
+        ("SK-HU-S-2027-02-12", "atc gate paper hold warning fallback cancel"),
+        ("HU-RS-Y-2027", "what-if"),
+    ],
+)
+def test_the_office_is_offered_what_an_auctions_state_allows(demo, code, buttons):
+    page = demo.client("office").get(f"/auctions/{code}").text
+    heading = page[page.index("<h1>") : page.index('<dl class="facts">')]
+    assert re.findall(f'"/auctions/{code}/([a-z-]+)"', heading) == buttons.split()
+
+
+def test_curtailed_hours_show_where_capacity_is_offered(demo):
+    office, auction = demo.client("office"), "/auctions/HU-RS-M-2027-03"
+    hours = {"start": "2027-03-08T08:00:00+01:00", "end": "2027-03-08T11:00:00+01:00"}
+    order = {"from": "HU", "to": "RS", "remaining_mw": 0, "reason": "A storm."} | hours
+    assert office.post("/api/v1/curtailments", json=order).status_code == 201
+    assert "2027-03-08 08:00" in demo.client("trader").get(f"{auction}/sheet").text
+    assert 'period=2027-03">3 h curtailed' in office.get("/forecast").text
+    hours = {"start": "2027-02-12T08:00:00+01:00", "end": "2027-02-12T11:00:00+01:00"}
+    assert (
+        office.post(
+            "/api/v1/curtailments", json=order | hours | {"from": "AT", "to": "HU"}
+        ).status_code
+        == 201
+    )
+    derivation = office.get("/auctions/AT-HU-D-2027-02-12/atc").text.partition(
+        "<td>2027-02-12 08:00 CET</td><td>"
+    )[2]
+    figures = map(int, re.findall(r'"num">(\d+)', derivation)[:6])
+    ntc, allocated, on_offer, curtailed, netted, free = figures
+    assert curtailed > 0
+    assert ntc - allocated - on_offer - curtailed + netted == free == 0
+
+
+def test_an_oversold_direction_leads_the_office_to_its_curtailment(demo):
+    office = demo.client("office")
+    lower = {"from": "HU", "to": "RS", "period": "2027-06", "ntc_mw": "1"}
+    assert demo.submit(office, "/capacities/new", lower).status_code == 303
+    assert 'href="/curtailments/new?from=HU&amp;to=RS"' in office.get("/").text
+    form = office.get("/curtailments/new?from=HU&to=RS").text
+    assert re.findall(r'value="(\w+)" selected', form) == ["HU", "RS"]
+
+
+def test_a_refused_nomination_with_too_few_cells_shows_its_fault(demo):
+    path = "/rights/HU-RS-Y-2027-001/nominations/2027-02-20"
+    page = demo.submit(demo.client("trader"), path, {"partner": "99XDEMO-ALFA---F", "mw": "999"})
+    assert (page.status_code, 'name="mw" value="999"' in page.text) == (422, True)
+
+
 def test_the_calendar_counts_a_days_gates(demo):
     page = demo.client("nobody").get("/calendar?period=2027.02.&border=AT").text
     (fifteenth,) = (day for day in page.split("<li") if 'datetime="2027-02-15"' in day)
