@@ -81,7 +81,8 @@ def move_clock(call: Call) -> ResponseReturnValue:
         Text("Move the sandbox's clock"),
         Text("Move the clock"),
         intro=Text(
-            "The clock only moves forward. The scheduler does everything that falls due on the way, each at its own time."
+            "The clock only moves forward. The scheduler does everything that falls due "
+            "on the way, each at its own time."
         ),
         values={"now": now + _USUAL_MOVE},
     )
