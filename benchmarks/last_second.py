@@ -22,7 +22,7 @@ from benchmarks.market import AUCTION, BACKENDS, GATE, SHEET_PATH, Market, marke
 from tests.processes import FROM_CHECKOUT, Server
 from tests.world import local
 
-_SLOW = [sys.executable, "-site", "benchmarks.slow_server"]
+_SLOW = [sys.executable, "-m", "benchmarks.slow_server"]
 _PROGRAMS = {
     "plain": FROM_CHECKOUT,
     "kills": FROM_CHECKOUT,

@@ -50,7 +50,7 @@ def taking_sheets() -> Iterator[str]:
             sheets = [
                 (site.tokens[name], sheet(seed)) for seed, name in enumerate(site.traders * 2)
             ]
-            bare = site.command(sys.executable, "-site", "benchmarks.bare_server")
+            bare = site.command(sys.executable, "-m", "benchmarks.bare_server")
             with site.command(*FROM_CHECKOUT).serving() as ours, bare.serving() as other:
                 times = fastest(*(partial(_send_all, s, sheets) for s in (ours, other)), rounds=3)
                 yield line(
