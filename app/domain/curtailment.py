@@ -40,9 +40,9 @@ def remaining_per_hour(start: datetime, end: datetime, remaining_mw: Sequence[in
         )
     if len(remaining_mw) not in (1, count):
         message = Text(
-            "There are {count} values. Give one, or one for each of {count2} hours.",
-            count=len(remaining_mw),
-            count2=count,
+            "There are {given} values. Give one, or one for each of {count} hours.",
+            given=len(remaining_mw),
+            count=count,
         )
         raise Invalid.at("remaining_mw", "bad_value", message)
     return list(remaining_mw) * (count // len(remaining_mw))

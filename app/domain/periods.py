@@ -134,11 +134,11 @@ def parse_period(timeframe: Timeframe, name: str) -> Period:
         "period",
         "bad_period",
         Text(
-            "{name} is no {timeframe} period from {years} to {years2}. Write it like {example}.",
+            "{name} is no {timeframe} period from {first} to {last}. Write it like {example}.",
             name=quoted(name),
             timeframe=timeframe,
-            years=YEARS[0],
-            years2=YEARS[-1],
+            first=YEARS[0],
+            last=YEARS[-1],
             example=example,
         ),
     )

@@ -77,9 +77,9 @@ def with_settings(text: str, settings: Mapping[str, str]) -> Rulebook:
     for key, written in settings.items():
         if key not in _SECTION_OF:
             message = Text(
-                "{key} is no setting. Use one of {section_of}.",
+                "{key} is no setting. Use one of {settings}.",
                 key=quoted(key),
-                section_of=", ".join(sorted(_SECTION_OF)),
+                settings=", ".join(sorted(_SECTION_OF)),
             )
             raise Invalid.at("--set", "unknown_setting", message)
         try:

@@ -73,9 +73,9 @@ def _store(tx: Tx, use: DayUse, schedule: DayNomination) -> None:
     count = len(use.held_mw)
     if len(schedule.mw) not in (1, count):
         message = Text(
-            "There are {count} values. Give one, or {count2}: {day} has {count2} hours.",
-            count=len(schedule.mw),
-            count2=count,
+            "There are {given} values. Give one, or {count}: {day} has {count} hours.",
+            given=len(schedule.mw),
+            count=count,
             day=day,
         )
         raise Invalid.at("mw", "bad_value", message)

@@ -76,10 +76,10 @@ def admit(tx: Tx, eic: str, admissions: Sequence[Admission] | None = None) -> No
 def require_status(participant: Participant, status: ParticipantStatus, verb: Text) -> None:
     if participant.status is not status:
         detail = Text(
-            "Only a participant that is {status} can {verb}; this one is {status2}.",
-            status=status,
+            "Only a participant that is {needed} can {verb}; this one is {status}.",
+            needed=status,
             verb=verb,
-            status2=participant.status,
+            status=participant.status,
         )
         raise Conflict("wrong_status", detail)
 
