@@ -17,7 +17,7 @@ from app.domain.position import Balance, Position
 from app.domain.text import Text
 from app.usecases.auctions import auctions
 from app.usecases.frame.service import Tx
-from app.usecases.rights import usage
+from app.usecases.rights import totals
 
 
 def ntc_per_step(tx: Tx, direction: Direction, window: Window) -> list[int | None]:
@@ -62,8 +62,8 @@ def _position(
     tx: Tx,
     direction: Direction,
     window: Window,
-    own: usage.Totals,
-    opposite: usage.Totals,
+    own: totals.Totals,
+    opposite: totals.Totals,
     offered: Iterable[Auction] = (),
 ) -> Position:
     balances = map(
@@ -80,13 +80,13 @@ def _position(
 
 
 def load(tx: Tx, direction: Direction, window: Window) -> Position:
-    own, opposite = usage.totals_both_ways(tx, direction, window)
+    own, opposite = totals.both_ways(tx, direction, window)
     return _position(tx, direction, window, own, opposite, offering(tx, direction, window))
 
 
 def sold_both_ways(tx: Tx, direction: Direction, window: Window) -> tuple[Position, Position]:
     """The direction and its opposite, which netting ties together, without their offers."""
-    own, opposite = usage.totals_both_ways(tx, direction, window)
+    own, opposite = totals.both_ways(tx, direction, window)
     return (
         _position(tx, direction, window, own, opposite),
         _position(tx, direction.opposite, window, opposite, own),

@@ -1,18 +1,16 @@
-"""How much of each right is held, nominated and usable. No permission is checked here."""
+"""How much of each right is held, nominated and usable."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import NamedTuple
 
-from sqlalchemy import and_, or_, select
+from sqlalchemy import select
 
 from app.db.tables.nominations import NeighbourSchedule, Nomination
 from app.db.tables.rights import Right
 from app.domain import nominations as rules
 from app.domain import rights as ledger
-from app.domain.auctions import Direction
 from app.domain.hours import Span, Window
 from app.domain.nominations import Deadlines
 from app.domain.periods import Period, hour_labels
@@ -97,7 +95,7 @@ def day_uses(tx: Tx, found: Sequence[Right], period: Period) -> list[DayUse]:
     return _uses(tx, days)
 
 
-def _closed_days(tx: Tx, views: Sequence[RightView], window: Window) -> list[DayUse]:
+def closed_days(tx: Tx, views: Sequence[RightView], window: Window) -> list[DayUse]:
     """The days of these rights that it is too late to nominate."""
     near = window.period.within(Period(date.min, tx.today + NOMINATED_WITHIN))
     days = {view: view.right.window.period.within(near).days() for view in views}
@@ -172,90 +170,27 @@ def holdings(tx: Tx, found: Sequence[Right], window: Window) -> list[Holding]:
     """Until its deadline all that a right holds is usable; after it, only what was nominated."""
     views = rights.with_entries(tx, found, window)
     closed: dict[Right, list[DayUse]] = defaultdict(list)
-    for use in _closed_days(tx, views, window):
+    for use in closed_days(tx, views, window):
         closed[use.right].append(use)
     return [
         Holding(
             view.right,
             view.lots,
-            window.total([*ledger.spans_of(view.lots), *_lapsed(closed[view.right])]),
-            window.total(_counted(closed[view.right])),
+            window.total([*ledger.spans_of(view.lots), *lapsed_spans(closed[view.right])]),
+            window.total(counted_spans(closed[view.right])),
         )
         for view in views
     ]
 
 
-def _counted(closed: Iterable[DayUse]) -> list[Span]:
+def counted_spans(closed: Iterable[DayUse]) -> list[Span]:
     return [span for use in closed for span in day_spans(use.day, use.counted_mw)]
 
 
-def _lapsed(closed: Iterable[DayUse]) -> list[Span]:
+def lapsed_spans(closed: Iterable[DayUse]) -> list[Span]:
     """What is held but does not count, as negative MW."""
     spans = []
     for use in closed:
         pairs = zip(use.counted_mw, use.held_mw, strict=True)
         spans += day_spans(use.day, [counted - held for counted, held in pairs])
     return spans
-
-
-class Totals(NamedTuple):
-    """All rights of a direction together. `app.domain.position.Balance` explains the figures."""
-
-    held_mw: Sequence[int]
-    cut_mw: Sequence[int]
-    usable_mw: Sequence[int]
-    restorable_mw: Sequence[int]
-    nettable_mw: Sequence[int]
-
-
-def totals_both_ways(tx: Tx, direction: Direction, window: Window) -> tuple[Totals, Totals]:
-    ways = (direction, direction.opposite)
-    either = or_(*(and_(*rights.within(way, window)) for way in ways))
-    found = tx.session.scalars(select(Right).where(either)).all()
-    views = rights.with_entries(tx, found, window) if found else []
-    closed = _closed_days(tx, views, window)
-    own, opposite = (
-        _totals(
-            tx,
-            window,
-            [view for view in views if view.right.direction == way],
-            [use for use in closed if use.right.direction == way],
-        )
-        for way in ways
-    )
-    return own, opposite
-
-
-def _totals(tx: Tx, window: Window, views: Sequence[RightView], closed: Sequence[DayUse]) -> Totals:
-    held = [span for view in views for span in ledger.spans_of(view.lots)]
-    cut = {view.right: _returning(tx, view, window) for view in views if view.cut_lots}
-    all_cut = [span for own in cut.values() for span in own]
-    unusable = [
-        span for use in closed if use.right in cut for span in _lapsing_too(use, cut[use.right])
-    ]
-    return Totals(
-        held_mw=window.total(held),
-        cut_mw=window.total(all_cut),
-        usable_mw=window.total([*held, *_lapsed(closed)]),
-        restorable_mw=window.total([*all_cut, *unusable]),
-        nettable_mw=window.total(
-            _counted(u for u in closed if u.right.auction.timeframe.long_term)
-        ),
-    )
-
-
-def _returning(tx: Tx, view: RightView, window: Window) -> list[Span]:
-    """What a reversal would give back. In forfeited hours, that is nothing."""
-    cut_mw = ledger.held(window, view.cut_lots)
-    for _, lost in rights.forfeited_windows(tx, view.right):
-        for index in window.indexes(lost.start, lost.end):
-            cut_mw[index] = 0
-    return window.spans(cut_mw)
-
-
-def _lapsing_too(use: DayUse, cut: Sequence[Span]) -> list[Span]:
-    """Of the MW cut on a closed day, those that were not nominated, as negative MW."""
-    cut_mw = Window.of(Period(use.day, use.day)).total(cut)
-    restored = use.counted_of([held + mw for held, mw in zip(use.held_mw, cut_mw, strict=True)])
-    hours = zip(restored, use.counted_mw, cut_mw, strict=True)
-    return day_spans(use.day, [then - now - mw for then, now, mw in hours])
