@@ -1,12 +1,10 @@
 """Drives one border through the API in any order, and holds each step against the naive model."""
 
 from collections import Counter
+from contextlib import suppress
 from copy import deepcopy
 from datetime import datetime
 from fractions import Fraction
-
-from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
 from tests.ledger.model import DAY_HOURS, HOURS, REST, UNLIMITED, Border, Curtailment, Right
 from tests.world import EIC, local
@@ -19,9 +17,25 @@ MOMENTS = ("2027-02-19 09:00", "2027-03-08 09:00", "2027-03-09 09:00", "2027-03-
 DEADLINES = {False: local("2027-03-09 08:00"), True: local("2027-03-08 08:00")}
 KEYS = {eic: key for key, eic in EIC.items()}
 # Most steps go one way, so that they meet each other.
-WAY = st.sampled_from([WAYS[0], *WAYS])
-WHICH, MW = st.integers(0, 20), st.integers(0, 30)
-NTC = st.sampled_from([10, 35, 60, 110, 140])
+WAY, WHICH, MW = (WAYS[0], *WAYS), range(12), range(31)
+REMAINING = ([], [10], [0, 30], [70, 10, 30])
+# Each step with its weight, and the values from which its arguments are drawn.
+STEPS = {
+    "move_on": (2, [(0, 1)]),
+    "change_the_day_off": (2, []),
+    "change_the_ntc": (2, [WAY, (10, 35, 60, 110, 140), (None, 8, 9)]),
+    "sell_what_is_free": (3, [WAY, (None, None, 10, 60)]),
+    "curtail": (3, [WAY, REMAINING]),
+    "reverse_the_latest": (3, [WAY, (None, None, 10)]),
+    "transfer": (2, [WHICH, range(1, 16)]),
+    "nominate": (1, [WHICH, MW]),
+    "match": (1, [WHICH, MW]),
+    "forfeit": (1, [WAY]),
+}
+
+
+class DoesNotApply(Exception):
+    """The step that was drawn makes no sense in this state."""
 
 
 def enter_ntc(world, way, period, mw, hour=""):
@@ -53,19 +67,29 @@ def is_left_unpaid(invoice):
     return invoice["participant"] == EIC["c"] and invoice["issued_on"].startswith("2027-01")
 
 
-class Ledger(RuleBasedStateMachine):
+class Ledger:
+    """`seen` counts what really happened, since a step that does not apply is passed over."""
+
     def __init__(self, world):
-        super().__init__()
+        self.seen = Counter()
         self.world, self.model = world, Border(WAYS, NTC_MW, world.now())
         self.moment, self.day_off, self.sold = 0, False, set()
         self.excess = self.model.excess()
         for cai, (use, held) in self._read().items():
             self._learn(cai, use, held)
 
-    def teardown(self):
-        differences = self.world.differences()
-        self.world.service.database.close()
-        assert differences == []
+    def walk(self, chance, length):
+        weights = [weight for weight, _ in STEPS.values()]
+        for name in chance.choices(list(STEPS), weights, k=length):
+            arguments = [chance.choice(values) for values in STEPS[name][1]]
+            print(name, *arguments)
+            with suppress(DoesNotApply):
+                getattr(self, name)(*arguments)
+                self.seen[name] += 1
+                self.the_service_agrees_with_the_model()
+                self.no_action_oversells()
+                self.the_office_has_a_task_while_there_is_an_excess()
+        assert self.world.differences() == []
 
     def _read(self):
         """Each right's nomination of the day, and what it holds in the model's hours."""
@@ -113,17 +137,9 @@ class Ledger(RuleBasedStateMachine):
                 curtailment.taken[cai] = lost
         assert [model.usable(way, hour) for hour in HOURS] == expected
 
-    @initialize(day_off=st.booleans(), moments=st.sampled_from([0, 0, 1, 2]))
-    def begin(self, day_off, moments):
-        if day_off:
-            self.change_the_day_off()
-        if moments:
-            self.move_on(moments - 1)
-            self.nominate(0, 15)
-
-    @precondition(lambda self: self.moment < len(MOMENTS) - 1)
-    @rule(skip=st.integers(0, 1))
     def move_on(self, skip):
+        if self.moment == len(MOMENTS) - 1:
+            raise DoesNotApply
         self.moment = min(self.moment + 1 + skip, len(MOMENTS) - 1)
         if self.model.now < local(MOMENTS[1]):
             self.world.at("2027-03-05 09:00")
@@ -131,7 +147,6 @@ class Ledger(RuleBasedStateMachine):
                 self.nominate(which, mw)
         self.model.now = self.world.at(MOMENTS[self.moment]).now()
 
-    @rule()
     def change_the_day_off(self):
         self.day_off = not self.day_off
         if self.day_off:
@@ -147,19 +162,18 @@ class Ledger(RuleBasedStateMachine):
             if min(right.deadline, new) > self.model.now:
                 right.deadline = new
 
-    @rule(way=WAY, mw=NTC, hour=st.sampled_from([None, 8, 9]))
     def change_the_ntc(self, way, mw, hour):
         enter_ntc(self.world, way, DAY, mw, "" if hour is None else hour + 1)
         for each in DAY_HOURS if hour is None else [hour]:
             self.model.ntc[way][each] = mw
         self._outside_world_acted()
 
-    @rule(way=WAY, ntc_meanwhile=st.sampled_from([None, None, 10, 60]))
     def sell_what_is_free(self, way, ntc_meanwhile):
         timeframe, period = ("daily", DAY) if self.moment else ("monthly", "2027-03")
         if (way, timeframe) in self.sold:
-            return
+            raise DoesNotApply
         world, model = self.world, self.model
+        self.seen["netting"] += any(model.netted(way, hour) for hour in DAY_HOURS)
         free = model.free_for_the_day(way) if self.moment else [model.free_for_the_month(way)]
         auction = world.announce(way, timeframe, period, None)
         for key, price in (("a", 2972), ("b", 1486)):
@@ -184,6 +198,7 @@ class Ledger(RuleBasedStateMachine):
         if any(over):
             world.office.post(f"/auctions/{auction}/publish", expect=409)
             world.office.post(f"/auctions/{auction}/cancel", {"reason": "It no longer fits."})
+            self.seen["refused publication"] += 1
             return
         world.office.post(f"/auctions/{auction}/publish")
         self.sold.add((way, timeframe))
@@ -194,12 +209,11 @@ class Ledger(RuleBasedStateMachine):
         self._cut_to_the_limits(way)
         assert {cai: model.rights[cai] for cai in older} == older
 
-    @rule(way=WAY, remaining=st.lists(st.sampled_from([0, 10, 30, 70]), max_size=3))
     def curtail(self, way, remaining):
         """With no figures, the whole month."""
         world, model = self.world, self.model
         if not remaining and self.moment:
-            return
+            raise DoesNotApply
         hours = dict(enumerate(remaining, 8)) or dict.fromkeys(HOURS, 10)
         bounds = (f"{DAY} 08:00", f"{DAY} {8 + len(remaining):02}:00")
         if not remaining:
@@ -223,30 +237,30 @@ class Ledger(RuleBasedStateMachine):
                 exact = cut["mwh"] * Fraction(70_000, 8760)
                 assert abs(Fraction(cut["compensation"]) - exact) <= Fraction(1, 2)
 
-    @precondition(lambda self: self.model.curtailments)
-    @rule(way=WAY)
-    def reverse_the_latest(self, way):
+    def reverse_the_latest(self, way, ntc_meanwhile):
         own = [each for each in self.model.curtailments if each.way == way]
         if not own or (REST in own[-1].remaining and self.moment):
-            return
+            raise DoesNotApply
+        if ntc_meanwhile is not None:
+            self.change_the_ntc(way, ntc_meanwhile, None)
         after = deepcopy(self.model)
         after.restore(own[-1])
         usable = [min(after.usable(way, hour), after.limit(way, hour)) for hour in HOURS]
         path, reason = f"/curtailments/{own[-1].id}/reverse", {"reason": "It is repaired."}
         if any(mw - after.carried(way, h) > self.excess[way, h] for h, mw in enumerate(usable)):
             self.world.office.post(path, reason, expect=409)
+            self.seen["refused reversal"] += 1
             return
         self.world.office.post(path, reason)
         self.model = after
         self._cut_to_the_limits(way)
 
-    @precondition(lambda self: self.moment == 0)
-    @rule(which=WHICH, buyer=st.sampled_from("ab"), mw=st.integers(1, 12))
-    def transfer(self, which, buyer, mw):
+    def transfer(self, which, mw):
         cai, right = self._right(which, lambda r: r.timeframe == "yearly" and r.holder != "c")
+        buyer = "b" if right.holder == "a" else "a"
         # The model does not know the week's other days, which a month's curtailment cuts too.
-        if right.holder == buyer or self.model.limit(right.way, REST) < UNLIMITED:
-            return
+        if self.moment or self.model.limit(right.way, REST) < UNLIMITED:
+            raise DoesNotApply
         if mw > min(right.held[:24]):
             self.world.transfer(right.holder, cai, buyer, WEEK, mw, expect=409)
             return
@@ -254,7 +268,6 @@ class Ledger(RuleBasedStateMachine):
         right.held[:24] = [held - mw for held in right.held[:24]]
         self._learn(bought, self._read()[bought][0], [*[mw] * 24, 0])
 
-    @rule(which=WHICH, mw=MW)
     def nominate(self, which, mw):
         cai, right = self._right(which)
         wanted = [min(mw, held) for held in right.held[:24]]
@@ -264,9 +277,9 @@ class Ledger(RuleBasedStateMachine):
             self.world.nominate(right.holder, cai, DAY, wanted)
             right.nominated = wanted
 
-    @precondition(lambda self: self.moment > 0)
-    @rule(which=WHICH, mw=MW)
     def match(self, which, mw):
+        if not self.moment:
+            raise DoesNotApply
         cai, right = self._right(which)
         rows = "\n".join(f"{cai},{DAY},{hour + 1},{mw}" for hour in DAY_HOURS)
         table = f"cai,day,hour,mw\n{rows}"
@@ -274,7 +287,6 @@ class Ledger(RuleBasedStateMachine):
         right.heard = [mw] * 24
         self._outside_world_acted()
 
-    @rule(way=WAY)
     def forfeit(self, way):
         cai, right = self._right(
             0, lambda r: (r.holder, r.way, r.timeframe) == ("c", way, "yearly")
@@ -282,14 +294,13 @@ class Ledger(RuleBasedStateMachine):
         other = self.model.opposite[way]
         is_netted = any(self.model.usable(other, h) > self.model.ntc[other][h] for h in DAY_HOURS)
         if right.forfeited or (is_netted and self.model.is_closed(right, 0)):
-            return
+            raise DoesNotApply
         invoices = self.world.finance.items(f"/invoices?participant={EIC['c']}")[::-1]
         unpaid = [each for each in invoices if is_left_unpaid(each)][WAYS.index(way)]
         self.world.office.post(f"/invoices/{unpaid['id']}/forfeit")
         right.held, right.forfeited = [0] * len(HOURS), True
         assert self._read()[cai][1] == right.held
 
-    @invariant()
     def the_service_agrees_with_the_model(self):
         model, found = self.model, self._read()
         assert {cai: held for cai, (_, held) in found.items()} == {
@@ -307,13 +318,12 @@ class Ledger(RuleBasedStateMachine):
         query = "from={}&to={}".format(*way.split("-")) + f"&timeframe={timeframe}&period={period}"
         return self.world.office.get(f"/capacities/proposal?{query}")["atc_mw"]
 
-    @invariant()
     def no_action_oversells(self):
         assert not self._oversells(self.model)
         self.excess = self.model.excess()
 
-    @invariant()
     def the_office_has_a_task_while_there_is_an_excess(self):
         oversold = {way.replace("-", " to ") for (way, _), mw in self.model.excess().items() if mw}
         texts = [t["text"] for t in self.world.office.items("/tasks") if t["code"] == "oversold"]
         assert {text[len("From ") :].partition(",")[0] for text in texts} == oversold
+        self.seen["task"] += bool(oversold)

@@ -1,17 +1,19 @@
 """NTCs, auctions, transfers, nominations, curtailments, reversals, forfeits and days off."""
 
-from contextlib import nullcontext
+from collections import Counter
+from contextlib import closing, nullcontext
+from random import Random
 
 import pytest
-from hypothesis import Phase, seed, settings
-from hypothesis.stateful import run_state_machine_as_test
 
 from app.domain import position
 from app.usecases.capacity import positions
 from app.usecases.frame.service import Service
 from app.usecases.frame.settings import Settings
 from app.usecases.rights import deadlines
-from tests.ledger.machine import Ledger, prepare
+from tests.ledger.machine import STEPS, Ledger, prepare
+
+SEEDS, LENGTH = range(6), 20
 
 
 @pytest.fixture(scope="module")
@@ -26,27 +28,29 @@ def run_machine(template, new_database, tmp_path_factory):
     prepare(prepared)
     prepared.service.database.close()
 
-    def run():
-        # Shrinking a failure would take minutes; its steps are printed as they are.
-        quick = settings(max_examples=12, stateful_step_count=12, phases=[Phase.generate])
-        run_state_machine_as_test(seed(1)(lambda: Ledger(copy_of(prepared))), settings=quick)
+    def run(seeds=SEEDS):
+        """A failing walk's steps are in the captured output."""
+        seen = Counter()
+        for seed in seeds:
+            machine = Ledger(copy_of(prepared))
+            with closing(machine.world.service.database):
+                machine.walk(Random(seed), LENGTH)
+            seen += machine.seen
+        return seen
 
     return run
 
 
 def test_the_ledger_follows_the_naive_model_in_any_order(run_machine):
-    run_machine()
-
-
-def curtailed_mw_as_free(balance, offered_mw):
-    return position.Derivation(balance.ntc_mw, balance.held_mw, offered_mw)
+    rare = {"netting", "refused publication", "refused reversal", "task"}
+    assert set(run_machine()) == {*STEPS, *rare}
 
 
 @pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
 @pytest.mark.parametrize(
     ("module", "name", "fault"),
     [
-        (position, "_for_a_band", curtailed_mw_as_free),
+        (position, "_best_curtailed_mw", lambda *_: None),
         (positions, "changed", lambda *_: None),
         (deadlines, "keeping_passed", nullcontext),
     ],
