@@ -1,14 +1,18 @@
 """House rules that import-linter cannot state."""
 
+import ast
 import importlib
 import inspect
 import pkgutil
+import re
+from pathlib import Path
 
 import pytest
 
 from app import usecases
 from app.usecases.frame import Service, UseCase
 
+APP = Path(usecases.__file__).parents[1]
 SUBJECTS = [each.name for each in pkgutil.iter_modules(usecases.__path__) if each.name != "frame"]
 
 
@@ -28,3 +32,36 @@ def test_a_subject_offers_the_doors_no_function_but_its_use_cases(subject):
 
 def test_no_door_can_open_a_transaction():
     assert {"Tx", "reading", "writing"}.isdisjoint(usecases.frame.__all__)
+
+
+def modules_with(is_wanted):
+    """The files under app/ that have a node of this kind."""
+    trees = {path: ast.parse(path.read_text("utf-8")) for path in APP.rglob("*.py")}
+    found = (path for path, tree in trees.items() if any(map(is_wanted, ast.walk(tree))))
+    return sorted(path.relative_to(APP).as_posix() for path in found)
+
+
+def test_one_module_writes_the_ledger():
+    def makes_an_entry(node):
+        return isinstance(node, ast.Call) and ast.unparse(node.func).endswith("LedgerEntry")
+
+    assert modules_with(makes_an_entry) == ["usecases/capacity/ledger.py"]
+
+
+def test_only_product_multiplies_mw_by_a_price():
+    def multiplies(node):
+        if not (isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult)):
+            return False
+        names = ast.unparse(node).lower()
+        return "price" in names and re.search(r"mw\b", names)
+
+    assert modules_with(multiplies) == ["domain/product.py"]
+
+
+def test_only_time_itself_and_the_reader_of_clock_labels_know_the_hour():
+    def names_the_hour(node):
+        is_from_periods = isinstance(node, ast.ImportFrom) and node.module == "app.domain.periods"
+        return is_from_periods and any(each.name == "HOUR" for each in node.names)
+
+    known = ["domain/hours.py", "domain/product.py", "formats/tables/times.py"]
+    assert modules_with(names_the_hour) == known
