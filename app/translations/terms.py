@@ -11,7 +11,7 @@ from pathlib import Path
 _STATUSES = """
     active invited switched_off struck_out yours unpaid to_be_netted to_be_paid_out held_back
     force_majeure reversed urgent waiting to_the_office unread exclusive additional waived
-    forfeited open overdue paid overpaid matched unmatched mismatched nominated not_nominated
+    overpaid matched unmatched mismatched nominated not_nominated
     filed acknowledged answered
 """
 _REPORT_COLUMNS = """

@@ -1,7 +1,9 @@
 """`python -m app.translations.update` brings hu.po in line with the texts in the source."""
 
 import ast
+import io
 from collections.abc import Iterator
+from contextlib import redirect_stderr
 from pathlib import Path
 
 from babel.messages.catalog import Catalog
@@ -17,11 +19,12 @@ _OPTIONS = {"web/templates/**.html": {"silent": "false"}}
 _HEADER = b'msgid ""\nmsgstr "Content-Type: text/plain; charset=utf-8\\n"\n\n'
 
 
-def _marked() -> Iterator[str]:
+def _marked() -> list[str]:
     """The templates of `Text("…")` in Python, and of `_("…")` in pages."""
-    for _, _, message, _, _ in extract_from_dir(APP, _METHODS, _OPTIONS, {"Text": None, "_": None}):
-        if isinstance(message, str):
-            yield message
+    # Babel warns of each f-string among a text's values. A test refuses one that is a template.
+    with redirect_stderr(io.StringIO()):
+        found = list(extract_from_dir(APP, _METHODS, _OPTIONS, {"Text": None, "_": None}))
+    return [message for _, _, message, _, _ in found if isinstance(message, str)]
 
 
 def _enum_members() -> Iterator[str]:
