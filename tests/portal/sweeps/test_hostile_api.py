@@ -5,8 +5,8 @@ import re
 import pytest
 from flask import jsonify
 
-from tests.portal import hostile
-from tests.portal.sweeping import RECORD_OF_REFUSAL, sweep_of
+from tests.portal.sweeps import hostile
+from tests.portal.sweeps.sweeping import RECORD_OF_REFUSAL, sweep_of
 
 # The sweep is cut into parts only so that several processes can share it.
 PARTS = 4

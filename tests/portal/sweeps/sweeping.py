@@ -4,9 +4,9 @@ from contextlib import closing, contextmanager
 
 from app.usecases.frame.service import Service
 from app.usecases.frame.settings import Settings
-from tests.portal import examples, scene
-from tests.portal.contract import Contract
-from tests.portal.snapshot import Snapshot
+from tests.portal.sweeps import examples, scene
+from tests.portal.sweeps.contract import Contract
+from tests.portal.sweeps.snapshot import Snapshot
 
 # The trader is told of a refused sheet, and the refusal is audited, since it may be disputed.
 RECORD_OF_REFUSAL = {"messages", "audit_entries", "installation"}

@@ -5,7 +5,7 @@ from hypothesis import HealthCheck, Phase, given, settings
 
 from app.api.door import OPERATIONS
 from tests.portal.conftest import USERS
-from tests.portal.test_access import ALLOWED
+from tests.portal.sweeps.test_access import ALLOWED
 from tests.portal.test_every_route import SAMPLES
 
 

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 from urllib.parse import quote
 
 from tests.formats.documents import IBAN, bid_document, camt
-from tests.portal import scene
-from tests.portal.scene import ANNOUNCED, CANCELLED, CLEARED, OPEN, PUBLISHED, REASON, SHADOW
+from tests.portal.sweeps import scene
+from tests.portal.sweeps.scene import ANNOUNCED, CANCELLED, CLEARED, OPEN, PUBLISHED, REASON, SHADOW
 from tests.world import EIC, iso
 
 TEXT = {"text": "Some words."}
