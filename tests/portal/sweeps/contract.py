@@ -45,8 +45,7 @@ class Contract:
 
     def operation_at(self, method, path):
         rule, _ = self._routes.match(path, method, return_rule=True)
-        template = re.sub(r"<(?:[^:>]+:)?(\w+)>", r"{\1}", rule.rule.removeprefix(ROOT))
-        return self.operations.get(f"{method} {template}")
+        return self.operations.get(f"{method} {template_of(rule).removeprefix(ROOT)}")
 
     def breaches(self, operation, response):
         """How an answer departs from the document: in status, media type, types or fields."""
@@ -72,6 +71,11 @@ class Contract:
             f"$.{'.'.join(map(str, error.instance_path))}: {error.message[:200]}"
             for error in self._validators[key].iter_errors(response.json)
         ]
+
+
+def template_of(rule):
+    """A route's path, with its placeholders as OpenAPI writes them."""
+    return re.sub(r"<(?:[^:>]+:)?(\w+)>", r"{\1}", rule.rule)
 
 
 def _inlined(part, document):

@@ -26,6 +26,13 @@ class Example(NamedTuple):
         return template.format(**{k: quote(str(v), safe="") for k, v in self.path.items()})
 
 
+def typed(value):
+    """A value as a query string or a form has it."""
+    if isinstance(value, list):
+        return ",".join(value)
+    return str(value).lower() if isinstance(value, bool) else value
+
+
 def _by(user, body=None, query=None, **path):
     return Example(user, path, query or {}, body)
 
@@ -233,5 +240,6 @@ def _setup():
         "DELETE /users/{email}/second-factor": _by("admin"),
         "POST /tokens": _by("a", {"name": "A script", "valid_days": 30}),
         "DELETE /tokens/{token_id}": _by("a"),
+        "PUT /me/language": _by("a", {"language": "hu"}),
         "PUT /settings": _by("admin", {"requires_totp": True}),
     }

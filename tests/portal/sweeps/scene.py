@@ -7,6 +7,7 @@ from tests.world import EIC, eic_of, iso
 
 PUBLISHED, ANNOUNCED, CLEARED = "HU-RS-Y-2027", "AT-HU-M-2027-04", "HU-AT-M-2027-04"
 OPEN, SHADOW, CANCELLED = "AT-HU-D-2027-10-31", "SK-HU-S-2027-02-24", "HU-RS-M-2027-05"
+SEALED_PRICE = "876.54"
 PASSWORD = "correct horse battery"
 REASON = {"reason": "A good reason."}
 
@@ -109,7 +110,7 @@ def _run_auctions(world, things):
     paper = {"participant": EIC["b"], "received_at": iso("2027-02-23 08:45")}
     things.receipt = world.office.post(f"/auctions/{OPEN}/paper-withdrawals", paper)["receipt"]
     world.a.put("/standing-bids/SK/HU", {"bids": [{"mw": 5, "price": "1.00"}]})
-    world.a.bid(OPEN, (5, "2.50", 1))
+    world.a.bid(OPEN, (5, SEALED_PRICE, 1))
     # The message about a refused sheet has that sheet attached.
-    world.a.bid(OPEN, (5, "-1", 1), expect={"price_too_low"})
+    world.a.bid(OPEN, (51, SEALED_PRICE, 1), expect={"mw_above_atc"})
     things.message = world.a.items("/messages")[0]["id"]

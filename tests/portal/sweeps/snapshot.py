@@ -1,6 +1,7 @@
 """Puts a database back as it was, far quicker than opening a copy of it would."""
 
 import re
+from contextlib import contextmanager
 
 import sqlalchemy
 
@@ -25,14 +26,18 @@ class Snapshot:
             for statement in statements:
                 connection.exec_driver_sql(statement)
 
-    def _rows(self, table):
-        with self._engine.connect() as connection:
-            return sorted(map(repr, connection.exec_driver_sql(f"SELECT * FROM {table}")))
-
     def changed_tables(self):
-        return {name for name in self._written if self._rows(name) != self._rows(f"kept_{name}")}
+        with self._engine.connect() as connection:
+            return {name for name in self._written if _differs(connection, name)}
 
-    def restore(self):
+    @contextmanager
+    def undoing(self):
+        try:
+            yield
+        finally:
+            self._restore()
+
+    def _restore(self):
         if not self._written:
             return
         # Either statement lets the tables be refilled in any order, whatever their foreign keys.
@@ -43,3 +48,10 @@ class Snapshot:
             statements += [f"DELETE FROM {name}", f"INSERT INTO {name} SELECT * FROM kept_{name}"]
         self._execute(statements)
         self._written.clear()
+
+
+def _differs(connection, table):
+    def read(columns, name):
+        return sorted(map(repr, connection.exec_driver_sql(f"SELECT {columns} FROM {name}")))
+
+    return any(read(each, table) != read(each, f"kept_{table}") for each in ("count(*)", "*"))

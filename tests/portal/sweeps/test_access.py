@@ -1,14 +1,20 @@
 """Who may use which route. A route that is not listed here fails the test."""
 
+from typing import NamedTuple
+
 import pytest
 
-from app.api.door import OPERATIONS
-from app.web.door import ROUTES
-from tests.portal.conftest import USERS
-from tests.portal.test_every_route import SAMPLES, filled
+from tests.portal.sweeps.contract import ROOT
+from tests.portal.sweeps.examples import Example, usual_names
+from tests.portal.sweeps.scene import OPEN, SEALED_PRICE
+from tests.world import EIC
 
+# Each role's user in the scene.
+USERS = {role: role for role in ("admin", "office", "finance", "auditor")}
+USERS |= {"trader": "a", "rival": "d", "company finance": "a_finance"}
 COMPANY = "trader, rival, company finance"
 EVERY_USER = ", ".join(USERS)
+USERS |= {"nobody": "public"}
 # The names of pages and of API operations.
 RULES = {
     f"nobody, {EVERY_USER}": """
@@ -67,7 +73,7 @@ RULES = {
     COMPANY: "own_company mark_read mark_messages_read object_to_invoice",
     "trader, rival": """
         sheet receipt withdraw_sheet allocation_document standing standing_list withdraw_standing
-        send_sheet check_sheet get_sheet list_standing_bids set_standing_bids
+        running_total send_sheet check_sheet get_sheet list_standing_bids set_standing_bids
         withdraw_standing_bids new_transfer list_transfer_periods give_transfer_notice
         confirm_transfer decline_transfer withdraw_transfer register_partner end_partner nominate
         upload_nominations nominate_in_full file_complaint send_document get_allocation_document""",
@@ -76,64 +82,107 @@ ALLOWED = {name: roles.split(", ") for roles, names in RULES.items() for name in
 # These hold nothing but what is public, and take no writes.
 UNGUARDED = {"static", "bootstrap.static", "font", "metrics", "api.static", "api.docs"}
 UNGUARDED |= {"api.openapi", "api.health"}
-TARGETS = [
-    *((each.handler.__name__, each.method, f"/api/v1{each.path}") for each in OPERATIONS),
-    *((name, method, each.path) for name, each in ROUTES.items() for method in each.methods),
-]
 
 
-def test_every_route_has_a_rule(demo):
-    declared = {f"api.{each.handler.__name__}" for each in OPERATIONS} | ROUTES.keys()
-    served = {name for name in demo.app.view_functions if not name.startswith("api.jao.")}
-    assert served - declared == UNGUARDED
-    assert {name for name, _, _ in TARGETS} == ALLOWED.keys()
+class Route(NamedTuple):
+    """`key` is an operation's name or a page's path, and `example` is a valid request for it."""
+
+    name: str
+    key: str
+    example: Example
+
+    @property
+    def is_page(self):
+        return self.key.startswith("/")
+
+    @property
+    def reads(self):
+        return self.example.body is None if self.is_page else self.key.startswith("GET ")
+
+    def send(self, sweep, role, **changes):
+        example = self.example._replace(user=USERS[role], **changes)
+        return (sweep.visit if self.is_page else sweep.call)(self.key, example)
 
 
-@pytest.mark.parametrize("role", ["nobody", *USERS])
-def test_a_role_is_let_into_its_routes_and_no_others(demo, role):
-    client = demo.client(role)
-    for name, method, path in TARGETS:
-        # With no CSRF token or a query that is refused, a permitted call still changes nothing.
-        response = client.open(filled(path), method=method, query_string={"unknown": 1})
-        kept_out = response.status_code in (401, 403) or "/login" in (response.location or "")
-        assert kept_out == (role not in ALLOWED[name]), (name, method)
+@pytest.fixture(scope="module")
+def routes(sweep):
+    match, found = sweep.world.app.url_map.bind("localhost").match, []
+    for name, example in sweep.examples.items():
+        method, path = name.split(" ")
+        endpoint, _ = match(ROOT + example.url(path), method)
+        found.append(Route(endpoint.removeprefix("api."), name, example))
+    for method, pages in (("GET", sweep.pages), ("POST", sweep.forms)):
+        found += [Route(match(e.url(page), method)[0], page, e) for page, e in pages.items()]
+    return found
 
 
-def test_a_rival_finds_nothing_of_a_traders(demo):
-    owner, rival = demo.client("trader"), demo.client("rival")
-    own = {"cai": SAMPLES["cai"], "eic": SAMPLES["eic"], "day": SAMPLES["day"], "transfer_id": 1}
-    owner.post("/api/v1/complaints", json={"auction": SAMPLES["code"], "text": "Why?"})
-    for thing in ("invoice", "message", "complaint", "partner", "token"):
-        own[f"{thing}_id"] = owner.get(f"/api/v1/{thing}s").json["items"][0]["id"]
-    guard, checked = demo.guard(rival), 0
-    for name, method, path in TARGETS:
-        url = path.replace("id:", "").replace("<", "{").replace(">", "}")
-        if "rival" in ALLOWED[name] and any(f"{{{key}}}" in url for key in own):
-            body = {"json": {"text": "x"} if name == "object_to_invoice" else {}}
-            options = body if path.startswith("/api") else {"data": guard}
-            query = {"day": own["day"]} if name == "get_hours_held" else {}
-            response = rival.open(url.format(**own), method=method, query_string=query, **options)
-            assert response.status_code == 404, (name, method)
-            checked += 1
-    assert checked > 40
+def test_every_route_has_a_rule(sweep, routes):
+    served = {name for name in sweep.world.app.view_functions if not name.startswith("api.jao.")}
+    assert {name.removeprefix("api.") for name in served - UNGUARDED} == ALLOWED.keys()
+    assert {route.name for route in routes} == ALLOWED.keys()
+
+
+@pytest.mark.parametrize("role", USERS)
+def test_a_valid_request_is_refused_to_a_role_that_the_route_is_not_for(sweep, routes, role):
+    for route in (each for each in routes if role not in ALLOWED[each.name]):
+        response, stored = route.send(sweep, role)
+        assert not stored, route
+        if not route.is_page:
+            refusal = (401, "unauthenticated") if role == "nobody" else (403, "wrong_role")
+            assert (response.status_code, response.json["code"]) == refusal, route
+        elif role == "nobody":
+            assert response.location.startswith("/login"), route
+        else:
+            assert response.status_code == 403, route
+
+
+@pytest.mark.parametrize("role", USERS)
+def test_a_role_is_let_into_its_routes(sweep, routes, role):
+    """What is wrong with these requests is only noticed once the role has been let in."""
+    for route in (each for each in routes if role in ALLOWED[each.name]):
+        if not route.is_page:
+            response, _ = route.send(sweep, role, query={"unknown": 1})
+            assert response.json["errors"][0]["code"] == "unknown_field", route
+        elif route.reads:
+            response, _ = route.send(sweep, role)
+            assert response.status_code in (200, 302, 303, 404, 409), route
+            assert "/login" not in (response.location or ""), route
+        else:
+            response, stored = route.send(sweep, role, body=route.example.body | {"csrf_token": ""})
+            assert (response.status_code, stored) == (400, set()), route
+
+
+def test_a_rival_finds_nothing_of_a_traders(sweep, routes):
+    things = ("invoice", "message", "complaint", "partner", "token", "transfer")
+    names = usual_names(sweep.things)
+    own = {key: names[key] for key in ("cai", "eic", *(f"{thing}_id" for thing in things))}
+    tried = [
+        route
+        for route in routes
+        if "rival" in ALLOWED[route.name] and any(f"{{{key}}}" in route.key for key in own)
+    ]
+    assert len(tried) > 40
+    for route in tried:
+        response, stored = route.send(sweep, "rival", path=route.example.path | own)
+        assert (response.status_code, stored) == (404, set()), route
+        assert route.is_page or response.json["code"] == "not_found", route
     for path in ("rights", "invoices", "messages", "partners", "reports/register", "complaints"):
-        assert own["eic"] in owner.get(f"/api/v1/{path}").text
-        assert own["eic"] not in rival.get(f"/api/v1/{path}").text
+        assert EIC["a"] in str(sweep.world.a.get(f"/{path}"))
+        assert EIC["a"] not in str(sweep.world.d.get(f"/{path}"))
 
 
-def test_no_page_export_or_log_shows_a_sealed_bid(demo, caplog):
+def test_no_page_export_or_log_shows_a_sealed_bid(sweep, routes, caplog):
     caplog.set_level("INFO")
-    sheet = f"/api/v1/auctions/{SAMPLES['code']}/sheet"
-    owner = demo.client("trader")
-    assert owner.put(sheet, data="mw,price\n17,987654\n").status_code == 200
-    assert owner.put(sheet, data="mw,price\n99,987654\n").status_code == 422
-    newest = str(owner.get("/api/v1/messages").json["items"][0]["id"])
-    assert "987654" in owner.get(f"/messages/{newest}/attachment").text
-    readable = {path for name, method, path in TARGETS if method == "GET" and "verif" not in name}
-    for role in ("nobody", *(role for role in USERS if role != "trader")):
-        client = demo.client(role)
-        for path in readable:
-            content = client.get(filled(path, newest if "message" in path else None)).data
-            assert b"987654" not in content.replace(b"\xc2\xa0", b""), (role, path)
+    with sweep.snapshot.undoing():
+        sweep.world.a.bid(OPEN, (6, SEALED_PRICE, 1))
+        sweep.world.a.bid(OPEN, (51, SEALED_PRICE, 1), expect={"mw_above_atc"})
+    shown = set()
+    for route in (each for each in routes if each.reads and "verif" not in each.name):
+        for role in ALLOWED[route.name]:
+            response, _ = route.send(sweep, role, path=route.example.path | {"code": OPEN})
+            if SEALED_PRICE.encode() in response.data:
+                shown.add((role, route.name))
+    assert {role for role, _ in shown} == {"trader"}, shown
+    assert {"sheet", "get_sheet", "attachment", "get_attachment"} <= {name for _, name in shown}
     assert "request" in caplog.text
-    assert "987654" not in caplog.text
+    assert SEALED_PRICE not in caplog.text

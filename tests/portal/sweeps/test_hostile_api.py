@@ -1,30 +1,19 @@
 """Every operation of the API gets a valid request, and then that request with one field changed."""
 
-import re
-
 import pytest
 from flask import jsonify
 
 from tests.portal.sweeps import hostile
-from tests.portal.sweeps.sweeping import RECORD_OF_REFUSAL, sweep_of
+from tests.portal.sweeps.sweeping import RECORD_OF_REFUSAL
 
 # The sweep is cut into parts only so that several processes can share it.
 PARTS = 4
-# Faults of the product that are not mended yet, as regular expressions.
-KNOWN_FAULTS = []
-
-
-@pytest.fixture(scope="module")
-def sweep(template, new_database, tmp_path_factory):
-    with sweep_of(template, new_database, tmp_path_factory.mktemp("sweep")) as made:
-        yield made
 
 
 def test_every_operation_has_a_request_that_succeeds_and_is_answered_as_documented(sweep):
     assert sweep.examples.keys() == sweep.contract.operations.keys()
     for name, example in sweep.examples.items():
-        with sweep.undone():
-            response = sweep.send(name, example)
+        response, _ = sweep.call(name, example)
         assert response.status_code < 300, (name, response.text)
         assert sweep.contract.breaches(sweep.contract.operations[name], response) == [], name
 
@@ -33,10 +22,7 @@ def test_every_operation_has_a_request_that_succeeds_and_is_answered_as_document
 def test_one_hostile_field_is_taken_or_refused_cleanly(sweep, part):
     names = list(sweep.examples)[part::PARTS]
     found = [fault for name in names for fault in faults_of(sweep, name)]
-    new = [fault for fault in found if not any(re.search(each, fault) for each in KNOWN_FAULTS)]
-    assert not new, "\n".join(new[:40])
-    if found:
-        pytest.xfail(found[0])
+    assert not found, "\n".join(found[:40])
 
 
 def faults_of(sweep, name):
@@ -44,9 +30,7 @@ def faults_of(sweep, name):
     operation = sweep.contract.operations[name]
     may_change = RECORD_OF_REFUSAL if name == "PUT /auctions/{code}/sheet" else set()
     for variant in hostile.variants(operation, sweep.examples[name], new_kinds(sweep, name)):
-        with sweep.undone():
-            response = sweep.send(name, variant.example)
-            stored = sweep.snapshot.changed_tables() if response.status_code >= 400 else set()
+        response, stored = sweep.call(name, variant.example)
         found = [*sweep.contract.breaches(operation, response), *flaws(response, variant)]
         found += [f"it is refused, yet changes {table}" for table in sorted(stored - may_change)]
         yield from (f"{name} with {variant.label}: {fault}" for fault in found)
@@ -125,7 +109,7 @@ def test_the_sweep_finds_a_planted_fault(sweep, monkeypatch, view, fault):
     ],
 )
 def test_an_answer_that_departs_from_its_schema_is_found(sweep, change, breach):
-    response = sweep.send("GET /transfers", sweep.examples["GET /transfers"])
+    response, _ = sweep.call("GET /transfers", sweep.examples["GET /transfers"])
     answer = response.json
     answer["items"][0] |= change
     with sweep.world.app.app_context():

@@ -3,30 +3,34 @@
 import schemathesis
 from hypothesis import HealthCheck, Phase, given, settings
 
-from app.api.door import OPERATIONS
-from tests.portal.conftest import USERS
-from tests.portal.sweeps.test_access import ALLOWED
-from tests.portal.test_every_route import SAMPLES
+from tests.portal.sweeps.contract import ROOT
+
+# A generated time may be decades ahead, and the clock would do all the work on the way.
+SKIPPED = {"PUT /sandbox/clock"}
 
 
-def test_no_generated_request_gives_a_500(demo):
-    schema = schemathesis.openapi.from_wsgi("/api/v1/openapi.json", demo.app)
-    tokens = {role: demo.client(role).environ_base["HTTP_AUTHORIZATION"] for role in USERS}
-    statuses = []
-    for result in schema.get_all_operations():
-        operation = result.ok()
-        name = operation.definition.raw["operationId"]
-        token = tokens[next(role for role in ALLOWED[name] if role != "nobody")]
+def test_no_generated_request_gives_a_500_or_an_undocumented_answer(sweep):
+    """Only queries and JSON bodies are generated. The path and the user are the example's."""
+    schema, statuses = schemathesis.openapi.from_dict(sweep.contract.document), []
 
-        @settings(max_examples=6, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
-        @given(case=operation.as_strategy())
-        def send(token, case):
-            for key in case.path_parameters or ():
-                case.path_parameters[key] = SAMPLES.get(key, 1 + 999 * (key == "token_id"))
-            statuses.append(case.call(headers={"Authorization": token}).status_code)
-            assert statuses[-1] < 500
+    def send(name, case):
+        example = sweep.examples[name]._replace(query=case.query or {})
+        if isinstance(case.body, dict):
+            example = example._replace(body=case.body)
+        response, _ = sweep.call(name, example)
+        statuses.append(response.status_code)
+        assert response.status_code < 500, name
+        assert sweep.contract.breaches(sweep.contract.operations[name], response) == [], name
 
-        if name not in ("verify_database", "move_clock"):
-            send(token)
-    assert len(statuses) > 3 * len(OPERATIONS)
-    assert statuses.count(200) > len(OPERATIONS) // 2
+    for name, operation in sweep.contract.operations.items():
+        takes_input = operation.parameters("query") or "application/json" in operation.bodies
+        if takes_input and name not in SKIPPED:
+            cases = schema[ROOT + operation.path][operation.method].as_strategy(
+                path_parameters=sweep.examples[name].path, headers={"Idempotency-Key": "unused"}
+            )
+            few = settings(
+                max_examples=5, phases=[Phase.generate], suppress_health_check=HealthCheck
+            )
+            few(given(case=cases)(send))(name)
+    assert len(statuses) > 2 * len(sweep.examples)
+    assert sum(status < 300 for status in statuses) > len(sweep.examples) // 2

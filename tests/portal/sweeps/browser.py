@@ -1,0 +1,49 @@
+"""Uses the portal as logged-in users, without a real browser."""
+
+import re
+
+import lxml.html
+
+from tests.portal.sweeps.scene import PASSWORD
+
+USERS = ("a", "office", "finance", "admin", "auditor", "d", "a_finance")
+
+
+class Browser:
+    """Makes each request with the cookie that its user had just after logging in."""
+
+    def __init__(self, world):
+        self._world, self._logins = world, {}
+        self._remember("public", world.client())
+        for user in USERS:
+            client, email = world.client(), f"{user}@test.example"
+            form = {"csrf_token": _csrf_token(client), "email": email, "password": PASSWORD}
+            client.post(f"/password/{self._link(email)}", data=form)
+            form["csrf_token"] = _csrf_token(client)
+            assert client.post("/login", data=form).status_code == 303
+            self._remember(user, client)
+        self.unused_link = self._link("e@test.example")
+
+    def _link(self, email):
+        link = self._world.admin.post(f"/users/{email}/password-link")["password_link"]
+        return link.rpartition("/")[2]
+
+    def _remember(self, user, client):
+        self._logins[user] = _csrf_token(client), client.get_cookie("tieline").value
+
+    def send(self, page, example):
+        """A POST if the example has a body."""
+        client, (token, cookie) = self._world.client(), self._logins[example.user]
+        client.set_cookie("tieline", cookie)
+        if example.body is None:
+            return client.get(example.url(page), query_string=example.query)
+        return client.post(example.url(page), data={"csrf_token": token} | example.body)
+
+
+def _csrf_token(client):
+    return re.search(r'csrf_token" value="(.+?)"', client.get("/apply").text)[1]
+
+
+def select(response, xpath):
+    is_page = response.mimetype == "text/html" and response.data
+    return lxml.html.fromstring(response.text).xpath(xpath) if is_page else []

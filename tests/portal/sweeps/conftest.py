@@ -1,0 +1,38 @@
+"""The sweeps share one scene, since each request into it is undone."""
+
+import hashlib
+from contextlib import closing, contextmanager
+from functools import cache
+
+import pytest
+
+from app.usecases.frame.service import Service
+from app.usecases.frame.settings import Settings
+from tests.portal.sweeps.sweeping import Sweep
+
+_remembered_scrypt = cache(hashlib.scrypt)
+
+
+@contextmanager
+def _one_salt():
+    """Hashing is slow on purpose. With one salt, each password needs it only once."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("werkzeug.security.gen_salt", lambda length: "s" * length)
+        patch.setattr(hashlib, "scrypt", _remembered_scrypt)
+        yield
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _quick_passwords():
+    with _one_salt():
+        yield
+
+
+@pytest.fixture(scope="session")
+def sweep(template, new_database, tmp_path_factory):
+    url = new_database(template.service.settings.database_url)
+    service = Service(Settings(tmp_path_factory.mktemp("sweep"), url))
+    with closing(service.database):
+        with _one_salt():
+            made = Sweep(template.on(service))
+        yield made

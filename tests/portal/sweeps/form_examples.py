@@ -1,0 +1,111 @@
+"""One valid submission for each form and button of the portal, mostly taken from the API's."""
+
+from tests.portal.sweeps.examples import Example, typed, usual_names
+from tests.portal.sweeps.scene import CLEARED, OPEN, PASSWORD
+from tests.world import EIC
+
+# The pages whose address is not that of the operation which they share a use case with.
+_OPERATIONS = {
+    "/announce": "POST /auctions",
+    "/auctions/{code}/sheet/withdraw": "DELETE /auctions/{code}/sheet",
+    "/auctions/{code}/paper": "POST /auctions/{code}/paper-withdrawals",
+    "/auctions/{code}/paper-withdrawal": "POST /auctions/{code}/paper-withdrawals",
+    "/auctions/{code}/paper/{receipt}/strike": (
+        "POST /auctions/{code}/paper-entries/{receipt}/strike"
+    ),
+    "/standing-bids/{source}/{sink}/withdraw": "DELETE /standing-bids/{source}/{sink}",
+    "/plan": "POST /long-term-dates",
+    "/borders/new": "POST /borders",
+    "/days-off/new": "POST /days-off",
+    "/capacities/new": "POST /capacities",
+    "/apply": "POST /applications",
+    "/participants/new": "POST /participants",
+    "/participants/{eic}/edit": "POST /participants",
+    "/complaints/new": "POST /complaints",
+    "/rights/{cai}/transfer": "POST /transfers",
+    "/partners/new": "POST /partners",
+    "/partners/{partner_id}/end": "DELETE /partners/{partner_id}",
+    "/curtailments/new": "POST /curtailments",
+    "/invoices/{invoice_id}/correct": "POST /invoices/{invoice_id}/credit-notes",
+    "/invoices/{invoice_id}/object": "POST /invoices/{invoice_id}/objections",
+    "/rates/new": "POST /rates",
+    "/users/new": "POST /users",
+    "/users/{email}/second-factor/remove": "DELETE /users/{email}/second-factor",
+    "/account/tokens/new": "POST /tokens",
+    "/account/tokens/{token_id}/revoke": "DELETE /tokens/{token_id}",
+}
+_GRID = {"mw-1-0": "5", "price-1-0": "2,50", "step": "send"}
+_REDUCTION = "2027-{0}-08 06:00; 2027-{0}-08 18:00; 10".format
+# What a form takes in another shape than the API does.
+_TYPED = {
+    "/announce": {"reductions": _REDUCTION("06")},
+    "/auctions/{code}/atc": {"reductions": _REDUCTION("04")},
+    "/auctions/{code}/sheet": _GRID,
+    "/auctions/{code}/paper": _GRID,
+    "/standing-bids/{source}/{sink}": _GRID,
+    "/apply": {"admissions": "AT:daily"},
+    "/participants/new": {"admissions": "AT:daily"},
+    "/participants/{eic}/admit": {"admissions": "AT:daily"},
+}
+
+
+def form_examples(pages, sweep):
+    """`pages` are the paths that take a POST. One that has no example is left out."""
+    own = _own(sweep)
+    writes = {name.split(" ")[1]: name for name in sweep.examples if name.startswith("P")}
+    found = {}
+    for page in pages:
+        example = own.get(page) or sweep.examples.get(_OPERATIONS.get(page) or writes.get(page))
+        if example:
+            values = _flat(example.body or {}) | _TYPED.get(page, {})
+            found[page] = example._replace(
+                path=usual_names(sweep.things) | example.path, body=values
+            )
+    return found
+
+
+def _flat(body):
+    """A form has the fields of one row."""
+    values = {}
+    for name, value in body.items():
+        if isinstance(value, list) and isinstance(value[0], dict):
+            values |= _flat(value[0]) if name in ("rates", "capacities", "dates") else {}
+        elif not isinstance(value, dict):
+            values[name] = str(typed(value))
+    return values
+
+
+def _own(sweep):
+    def by(user, values, **path):
+        return Example(user, path, {}, values)
+
+    things, api = sweep.things, sweep.examples
+    email, schedule = {"email": "b@test.example"}, api["POST /neighbour-schedules"].body
+    nomination = {"pasted": f"cai,day,hour,mw\n{things.cai},2027-03-12,1,1"}
+    payment = {"amount": "5,00", "paid_on": "2027-02-23"}
+    rulebooks = api["POST /borders"].body["rulebooks"] | {"monthly": "hep-monthly"}
+    return {
+        "/login": by("public", {"email": "a@test.example", "password": PASSWORD}),
+        "/logout": by("a", {}),
+        "/password": by("public", email),
+        "/password/{secret}": by(
+            "public", {"password": PASSWORD}, secret=sweep.browser.unused_link
+        ),
+        "/account/password": by("a", {"current_password": PASSWORD, "password": PASSWORD * 2}),
+        "/account/second-factor": by("a", {"code": "000000"}),
+        "/users/{email}/switch": by("admin", {"active": "false"}),
+        "/publish/ticked": by("office", {"result": f"{CLEARED} {things.result}"}),
+        "/borders/{country}/rulebooks": by("office", rulebooks, country="RS"),
+        "/days-off/{country}/remove": by("office", {"day": "2027-07-14"}),
+        "/capacities/upload": by("office", {"pasted": "from,to,period,ntc\nHU,RS,2027-06,90"}),
+        "/nominations/in-full": by("a", {"day": "2027-03-12", "cai": things.cai}),
+        "/nominations/upload": by("a", nomination),
+        "/nominations/matching": by("office", {"border": "RS", "pasted": schedule}),
+        "/rights/{cai}/nominations/{day}": by(
+            "a", {"partner": EIC["a"], "mw": "3"}, day="2027-03-12"
+        ),
+        "/rates/upload": by("finance", {"pasted": "series,day,value\neur_huf,2027-02-23,400"}),
+        "/invoices/{invoice_id}/payment": by("finance", payment, invoice_id=things.overdue_invoice),
+        "/payments/import": by("finance", {"pasted": api["POST /bank-statements"].body}),
+        "/auctions/{code}/running-total": by("a", _GRID, code=OPEN),
+    }
