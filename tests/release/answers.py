@@ -10,9 +10,12 @@ from xml.etree import ElementTree
 VARIES = "<varies>"
 
 
-def answer_to(client, url, token):
+def ask(client, url, token):
+    return client.get(url, headers={"Authorization": f"Bearer {token}"} if token else {})
+
+
+def answer_in(response):
     """Of a refusal only the status and the code count, since its wording may improve."""
-    response = client.get(url, headers={"Authorization": f"Bearer {token}"} if token else {})
     if response.mimetype == "application/problem+json":
         return {"status": response.status_code, "code": response.json["code"]}
     return {"status": response.status_code, "type": response.mimetype, "body": _body(response)}

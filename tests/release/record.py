@@ -16,7 +16,7 @@ from app.demo import market
 from app.usecases.frame.service import Service
 from app.usecases.frame.settings import Settings
 from tests.release import pins, questions, surface
-from tests.release.answers import answer_to, steady
+from tests.release.answers import answer_in, ask, steady
 
 # The clock runs on during a test, so whatever changes within this time is not recorded.
 _DRIFT = timedelta(minutes=5, seconds=7)
@@ -39,15 +39,15 @@ def record(folder, scratch):
 
 
 def _recording(client, tokens, database_url):
-    def ask(user, url):
-        return answer_to(client, url, tokens.get(user))
+    def answer(user, url):
+        return answer_in(ask(client, url, tokens.get(user)))
 
-    now = ask(questions.OFFICE, f"{questions.API}/sandbox/clock")["body"]["now"]
-    asked = questions.questions(lambda user, url: ask(user, url)["body"], now[:10])
+    now = answer(questions.OFFICE, f"{questions.API}/sandbox/clock")["body"]["now"]
+    asked = questions.questions(lambda user, url: answer(user, url)["body"], now[:10])
     rounds = []
     for drift in (timedelta(), _DRIFT):
         pins.set_clock(database_url, datetime.fromisoformat(now) + drift)
-        rounds.append({f"{user} {url}": ask(user, url) for user, url in asked})
+        rounds.append({f"{user} {url}": answer(user, url) for user, url in asked})
     return {"now": now, "tokens": tokens, "answers": steady(*rounds)}
 
 

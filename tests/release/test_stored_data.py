@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import pytest
 
+from tests.portal.sweeps.contract import Contract
 from tests.release import pins
-from tests.release.answers import VARIES, answer_to, differences
+from tests.release.answers import VARIES, answer_in, ask, differences
 
 
 class Correction(NamedTuple):
@@ -34,20 +35,22 @@ def test_a_restored_demo_verifies_and_answers_as_it_did(
     monkeypatch.setenv("TIELINE_DATABASE_URL", url)
     assert "no differences" in pins.restore(release, tmp_path)
     pins.set_clock(url, datetime.fromisoformat(recorded["now"]))
-    found = []
+    found, undocumented = [], []
     with pins.application() as flask:
+        client, contract = flask.test_client(), Contract(flask)
         for request, answer in recorded["answers"].items():
             user, address = request.split(" ")
-            given = answer_to(flask.test_client(), address, recorded["tokens"].get(user))
-            found += [(request, *difference) for difference in differences(answer, given)]
+            response = ask(client, address, recorded["tokens"].get(user))
+            found += [(request, *each) for each in differences(answer, answer_in(response))]
+            if operation := contract.operation_at("GET", address.partition("?")[0]):
+                undocumented += [(request, b) for b in contract.breaches(operation, response)]
+    assert undocumented == []
     corrections = [each for each in CORRECTIONS if each.release == release]
     changed = [
         f"{request} at {place}: was {was!r:.200}, is {now!r:.200}"
         for request, place, was, now in found
         if not any(each.covers(request, place) for each in corrections)
     ]
-    if url.startswith("postgresql") and changed and all("/reports/account" in c for c in changed):
-        pytest.xfail("On PostgreSQL, an account statement lists one day's items in no fixed order.")
     assert not changed, "\n".join([f"{len(changed)} differences:", *changed[:40]])
     needless = [c for c in corrections if not any(c.covers(*each[:2]) for each in found)]
     assert not needless
