@@ -1,7 +1,9 @@
-"""What the API's door does itself: lanes, and the caller's own settings."""
+"""What the API does itself: lanes, the caller's own settings, and the fields that it serves."""
 
 import pytest
 
+from tests.commands import InProcess
+from tests.service.steps import enter_ntc
 from tests.world import EIC
 
 
@@ -35,3 +37,28 @@ def test_only_a_write_to_a_route_that_says_so_waits_with_the_sheets(
     monkeypatch.setattr(world.service.sheets, "enter", lambda: entered.append(path))
     world.client().open(path, method=method)
     assert entered == ([path] if waits_with_sheets else [])
+
+
+def test_a_proposal_and_the_forecast_say_what_is_curtailed(world):
+    enter_ntc(world.at("2027-02-10 09:00"), "HU,RS,2027,110")
+    path = "/capacities/proposal?from=HU&to=RS&timeframe=monthly&period=2027-03"
+    before = world.office.get(path)
+    assert (before["ceiling_mw"], before["derivation"][0]["curtailed_mw"]) == (None, 0)
+    world.curtail("HU-RS", "2027-03-01 00:00", "2027-04-01 00:00", 10)
+    assert world.office.get(path)["ceiling_mw"] == 10
+    months = [row for row in world.public.items("/forecast") if row["to"] == "RS"]
+    assert [row["curtailed_hours"] for row in months[:2]] == [31 * 24 - 1, 0]
+
+
+def test_an_excess_is_a_task_with_a_direction_and_no_difference(world, tmp_path):
+    enter_ntc(world.at("2027-02-10 09:00"), "HU,RS,2027,20")
+    world.hold("HU-RS", "monthly", "2027-03", 20, {"a": [(20, 9)]})
+    enter_ntc(world, "HU,RS,2027-03-10,5")
+    (task,) = [each for each in world.office.items("/tasks") if each["code"] == "oversold"]
+    assert (task["from"], task["to"], task["auction"]) == ("HU", "RS", None)
+    found = world.admin.get("/audit/verification")
+    (excess,) = found["excesses"]
+    assert "2027-03-10 00:00" in excess
+    assert found["differences"] == []
+    tieline = InProcess(tmp_path, TIELINE_DATABASE_URL=world.service.settings.database_url)
+    assert f"Warning: {excess}" in tieline.run("verify")
