@@ -1,8 +1,8 @@
 PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
-# `make test WITH_POSTGRESQL=1` runs the tests on both databases.
-WITH_POSTGRESQL ?=
+# `make test ALL=1` adds PostgreSQL and the few slow tests, as CI does.
+ALL ?=
 
 .PHONY: demo test lint bench faults
 
@@ -10,7 +10,7 @@ demo: .venv/product
 	$(BIN)/tieline demo --port $(PORT)
 
 test: .venv/tools
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(if $(WITH_POSTGRESQL),,-m 'not postgresql')
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(if $(ALL),,-m 'not postgresql and not slow')
 
 lint: .venv/tools
 	$(BIN)/ruff check .

@@ -22,6 +22,7 @@ ROOT = Path(__file__).parent.parent
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "postgresql: needs PostgreSQL; is set by the fixtures used")
+    config.addinivalue_line("markers", "slow: is left to CI, as quicker tests cover its paths")
     quick_databases.share_compiled_statements()
     quick_databases.never_wait_for_the_disk()
 

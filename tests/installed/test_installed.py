@@ -8,6 +8,7 @@ import time
 import venv
 from pathlib import Path
 
+import pytest
 from sqlalchemy import create_engine, make_url
 
 from tests.commands import InProcess
@@ -66,6 +67,7 @@ def test_from_sheet_upload_to_the_invoices_text_on_the_installed_wheel(tmp_path)
     assert "no differences" in tieline.run("verify")
 
 
+@pytest.mark.slow
 def test_the_demo_runs_when_installed_from_a_git_url(tmp_path):
     repository = tmp_path / "repository"
     repository.mkdir()

@@ -5,6 +5,8 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
+import pytest
+
 from app.usecases.billing import issuing
 from app.usecases.frame.service import Service
 from app.usecases.operations import billing_run
@@ -139,6 +141,7 @@ def test_austrian_compensation_is_netted_against_the_next_invoice(world):
     assert f"Netted: {credit['number']}" in world.pdf(following)
 
 
+@pytest.mark.slow
 def test_a_year_of_documents_adds_up_to_the_cent(world):
     world.at("2026-11-24 09:00")
     awarded, compensated = Decimal(0), Decimal(0)

@@ -3,6 +3,8 @@
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
+import pytest
+
 from app.domain.access import TIMER
 from app.usecases.bidding import gate
 from app.usecases.frame.service import Call, Service, real_time
@@ -20,6 +22,7 @@ BORDERS = {
 }
 
 
+@pytest.mark.slow
 def test_october_2027_on_all_six_borders(world):
     world.at("2027-09-30 08:00")
     ways = [way for b in BORDERS for way in ((b, "HU"), ("HU", b)) if way != ("HU", "UA")]
