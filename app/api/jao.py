@@ -222,7 +222,7 @@ def curtailment_list() -> ResponseReturnValue:
     border = Direction(source, sink).border
     rows = []
     for each in reversed(curtailment.list_curtailments(_call(), _ONE_PAGE, border, period).items):
-        undone = [each.window.hour(n) >= each.in_force.end for n in range(len(each.window))]
+        undone = [each.window.start_of(n) >= each.in_force.end for n in range(len(each.window))]
         runs = each.window.runs(zip(each.before_mw, each.remaining_mw, undone, strict=True))
         rows += [
             {

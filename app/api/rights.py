@@ -7,7 +7,6 @@ from marshmallow import Schema, fields
 
 from app.api.routes import Routes
 from app.api.shapes import Time, many
-from app.domain.periods import hour_labels
 from app.formats.reports import Report
 from app.formats.requests import rights as asks
 from app.usecases import rights
@@ -66,9 +65,9 @@ def get_right(call: Call, cai: str) -> RightView:
 
 
 @routes.get("/rights/<cai>/hours", rights.hours_held, query=asks.OnDay, returns=HoursSchema)
-def get_hours_held(call: Call, cai: str, day: date) -> dict[str, object]:
+def get_hours_held(call: Call, cai: str, day: date) -> rights.HeldOnDay:
     """What a right holds now in each hour of a day."""
-    return {"mw": rights.hours_held(call, cai, day), "labels": hour_labels(day)}
+    return rights.hours_held(call, cai, day)
 
 
 @routes.get("/portfolio", rights.get_portfolio, query=asks.Portfolio, report=True)

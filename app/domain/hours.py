@@ -1,12 +1,14 @@
 """Series of MW over time, built from entries over time ranges and folded back into them."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import accumulate, groupby
 from typing import NamedTuple, TypeVar
+from zoneinfo import ZoneInfo
 
-from app.domain.periods import HOUR, Period, day_of
+from app.domain.periods import HOUR, ZONE, Period, day_of
 
 T = TypeVar("T")
 
@@ -46,8 +48,18 @@ class Window:
     def __len__(self) -> int:
         return (self.end - self.start) // self.step
 
-    def hour(self, index: int) -> datetime:
+    def start_of(self, index: int) -> datetime:
         return self.start + self.step * index
+
+    def labels(self, zone: ZoneInfo = ZONE) -> list[str]:
+        """Each step by the clock. Those that the clock repeats are told apart by their zone."""
+        starts = [self.start_of(index).astimezone(zone) for index in range(len(self))]
+        times = [f"{start:%H:%M}–{_clock_after(start, self.step)}" for start in starts]
+        counts = Counter(times)
+        return [
+            f"{label} {start.tzname()}" if counts[label] > 1 else label
+            for label, start in zip(times, starts, strict=True)
+        ]
 
     def indexes(self, start: datetime, end: datetime) -> range:
         """The window's steps that lie in a time range."""
@@ -57,12 +69,12 @@ class Window:
     def part(self, start: datetime, end: datetime) -> "Window":
         """Those of its steps that lie in a time range. It may have none."""
         covered = self.indexes(start, end)
-        return Window(self.hour(covered.start), self.hour(covered.stop), self.step)
+        return Window(self.start_of(covered.start), self.start_of(covered.stop), self.step)
 
     def after(self, moment: datetime) -> "Window":
         """Those of its steps that have not begun by a moment."""
         first = min(max((moment - self.start) // self.step + 1, 0), len(self))
-        return Window(self.hour(first), self.end, self.step)
+        return Window(self.start_of(first), self.end, self.step)
 
     def summed(self, series: Iterable[Sequence[int]]) -> list[int]:
         return [sum(step) for step in zip([0] * len(self), *series, strict=True)]
@@ -87,8 +99,14 @@ class Window:
         index = 0
         for value, run in groupby(series):
             length = len(list(run))
-            yield self.hour(index), self.hour(index + length), value
+            yield self.start_of(index), self.start_of(index + length), value
             index += length
 
     def spans(self, series: Sequence[int]) -> list[Span]:
         return [Span(*run) for run in self.runs(series) if run[2]]
+
+
+def _clock_after(start: datetime, length: timedelta) -> str:
+    """By the clock as it runs at the start, so that a day ends at 24:00."""
+    hour, minute = divmod(start.hour * 60 + start.minute + length // timedelta(minutes=1), 60)
+    return f"{hour:02}:{minute:02}"

@@ -170,15 +170,3 @@ def clock_hours(day: date) -> Sequence[int]:
     """What the clock shows as each hour of the day starts; 2 may be missing or repeated."""
     start, count = at(day), Period(day, day).hours
     return tuple((start + HOUR * n).astimezone(ZONE).hour for n in range(count))
-
-
-def hour_labels(day: date) -> list[str]:
-    """One label per hour. The repeated hour in October is told apart by its zone."""
-    hours = clock_hours(day)
-    labels = []
-    for index, hour in enumerate(hours):
-        label = f"{hour:02}:00–{hour + 1:02}:00"
-        if hours.count(hour) > 1:
-            label += f" {(at(day) + HOUR * index).astimezone(ZONE).tzname()}"
-        labels.append(label)
-    return labels

@@ -3,7 +3,6 @@
 Only this module multiplies MW by a price, and only it knows how long an auction's interval is.
 """
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, time, timedelta
@@ -107,16 +106,10 @@ class Product:
 
     @cached_property
     def labels(self) -> Sequence[str]:
-        """One for each interval. Those that the clock repeats are told apart by their zone."""
+        """One for each interval."""
         if self.is_band:
             return [period_name(self.timeframe, self.period.first_day)]
-        starts = [self.window(each).start.astimezone(self.zone) for each in self.intervals]
-        times = [f"{start:%H:%M}–{_clock_after(start, self.interval_length)}" for start in starts]
-        counts = Counter(times)
-        return [
-            f"{label} {start.tzname()}" if counts[label] > 1 else label
-            for label, start in zip(times, starts, strict=True)
-        ]
+        return self.delivery.labels(self.zone)
 
     def per_interval(self, atc_mw: Sequence[int]) -> list[int]:
         """An ATC as the office states it: one value for all intervals, or one for each."""
@@ -169,9 +162,3 @@ def _ratio(length: timedelta, unit: timedelta) -> Fraction:
 
 def _total(pairs: Iterable[tuple[int, int]], prices_per_interval: Fraction) -> int:
     return round_half_up(sum(mw * price for mw, price in pairs) * prices_per_interval)
-
-
-def _clock_after(start: datetime, length: timedelta) -> str:
-    """By the clock as it runs at the start, so that a day ends at 24:00."""
-    hour, minute = divmod(start.hour * 60 + start.minute + length // _MINUTE, 60)
-    return f"{hour:02}:{minute:02}"

@@ -159,10 +159,6 @@ class Rulebook:
         return self.bids.currency
 
     @property
-    def hourly(self) -> bool:
-        return self.bids.product == "hourly"
-
-    @property
     def kind(self) -> ProductKind:
         return _KINDS[self.bids.product, self.currency]
 

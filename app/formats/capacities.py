@@ -42,7 +42,9 @@ def read_capacities(data: bytes) -> list[Capacity]:
         if len(table.faults) > before or not (source and sink and period):
             continue
         steps = Window.of(period)
-        start, end = (steps.hour(hour - 1), steps.hour(hour)) if hour else (steps.start, steps.end)
+        start, end = (
+            (steps.start_of(hour - 1), steps.start_of(hour)) if hour else (steps.start, steps.end)
+        )
         key = (Direction(source, sink), start, end)
         try:
             capacity = Capacity(*key, net_capacity(ntc, ttc, trm), ttc, trm)

@@ -4,7 +4,8 @@ from datetime import date
 
 import pytest
 
-from app.domain.periods import any_period, hour_labels
+from app.domain.hours import Window
+from app.domain.periods import any_period
 from tests.rules.days_off import HUNGARY
 
 
@@ -17,7 +18,10 @@ def test_hours_of_a_period(name, hours):
 
 
 def test_the_repeated_hour_is_labelled_apart():
-    assert hour_labels(date(2026, 10, 25))[2:4] == ["02:00–03:00 CEST", "02:00–03:00 CET"]
+    assert Window.of(any_period("2026-10-25")).labels()[2:4] == [
+        "02:00–03:00 CEST",
+        "02:00–03:00 CET",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -81,13 +81,13 @@ def _days(series: Element, whole: tuple[datetime, datetime]) -> dict[date, list[
             )
         while start < end:
             index = (start - window.start) // window.step
-            step_end = window.hour(index + 1)
+            step_end = window.start_of(index + 1)
             values[index].add(int(mw))
             covered[index] += min(end, step_end) - start
             start = step_end
     days: dict[date, list[int]] = {}
     for index, own in values.items():
-        hour = window.hour(index)
+        hour = window.start_of(index)
         if len(own) > 1 or covered[index] != window.step:
             message = Text(
                 "MW are nominated by the hour, but change within that from {hour}.",

@@ -94,7 +94,7 @@ def _short_notice(tx: Tx, holding: Holding, window: Window, cut_mw: Sequence[int
             minutes
             and mw
             and nominated
-            and window.hour(index) < tx.now + timedelta(minutes=minutes)
+            and window.start_of(index) < tx.now + timedelta(minutes=minutes)
         ):
             return [
                 Text(

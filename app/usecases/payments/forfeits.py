@@ -104,7 +104,7 @@ def _takeable(tx: Tx, right: Right, whole: Window) -> Window:
     needed = [
         i for each in netted for i in ahead.indexes(each.start, each.end) if holding.final_mw[i]
     ]
-    return ahead.after(ahead.hour(max(needed))) if needed else ahead
+    return ahead.after(ahead.start_of(max(needed))) if needed else ahead
 
 
 def _drop_instalments(tx: Tx, right: Right, window: Window) -> list[Charge]:

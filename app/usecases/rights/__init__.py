@@ -1,7 +1,15 @@
 """Rights, the ledger of what each holds, and how much of that is usable."""
 
 from app.usecases.rights.portfolio import get_portfolio
-from app.usecases.rights.rights import RightView, get_right, hours_held, list_rights
+from app.usecases.rights.rights import HeldOnDay, RightView, get_right, hours_held, list_rights
 from app.usecases.rights.usage import DayUse
 
-__all__ = ["DayUse", "RightView", "get_portfolio", "get_right", "hours_held", "list_rights"]
+__all__ = [
+    "DayUse",
+    "HeldOnDay",
+    "RightView",
+    "get_portfolio",
+    "get_right",
+    "hours_held",
+    "list_rights",
+]

@@ -45,5 +45,5 @@ def get_portfolio(
     report = Report("portfolio", ("start", *EntryKind, "held", "nominated", "counted", "entries"))
     by_kind = zip(*(ledger.held(window, lots[kind]) for kind in EntryKind), strict=True)
     for index, (mw, *use) in enumerate(zip(by_kind, *used, strict=True)):
-        report.add(window.hour(index), *mw, sum(mw), *use, ", ".join(sources[index]))
+        report.add(window.start_of(index), *mw, sum(mw), *use, ", ".join(sources[index]))
     return report

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Select, select
 
@@ -143,8 +144,13 @@ def get_right(tx: Tx, cai: str) -> RightView:
     return with_entries(tx, [load(tx, cai)])[0]
 
 
+class HeldOnDay(NamedTuple):
+    labels: Sequence[str]
+    mw: Sequence[int]
+
+
 @query(Permission.READ_RIGHTS)
-def hours_held(tx: Tx, cai: str, day: date) -> list[int]:
+def hours_held(tx: Tx, cai: str, day: date) -> HeldOnDay:
     window = Window.of(Period(day, day))
     view = with_entries(tx, [load(tx, cai)], window)[0]
-    return ledger.held(window, view.lots)
+    return HeldOnDay(window.labels(), ledger.held(window, view.lots))

@@ -13,7 +13,7 @@ from app.domain import nominations as rules
 from app.domain import rights as ledger
 from app.domain.hours import Span, Window
 from app.domain.nominations import Deadlines
-from app.domain.periods import Period, hour_labels
+from app.domain.periods import Period
 from app.domain.rights import Lot
 from app.usecases.frame.service import Tx
 from app.usecases.rights import rights
@@ -42,7 +42,7 @@ class DayUse:
 
     @property
     def labels(self) -> Sequence[str]:
-        return hour_labels(self.day)
+        return Window.of(Period(self.day, self.day)).labels()
 
     @property
     def counted_mw(self) -> list[int]:
