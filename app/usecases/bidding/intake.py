@@ -40,7 +40,7 @@ class _Arrival(NamedTuple):
     call: Call
     code: str
     upload: Upload
-    draft: ParsedSheet
+    parsed: ParsedSheet
 
 
 def _read(call: Call, code: str, upload: Upload) -> ParsedSheet:
@@ -55,9 +55,9 @@ def _read(call: Call, code: str, upload: Upload) -> ParsedSheet:
 def check_sheet(call: Call, code: str, upload: Upload) -> ParsedSheet:
     """A dry run. It refuses a sheet for its content, but not for the time or the sender."""
     # A fault names the ATC, which not every trader may know yet.
-    draft = _read(call, code, upload).checked(views.get_auction(call, code).atc_mw)
-    draft.accepted()
-    return draft
+    parsed = _read(call, code, upload).checked(views.get_auction(call, code).atc_mw)
+    parsed.accepted()
+    return parsed
 
 
 @staged(Permission.TRADE)
@@ -107,15 +107,15 @@ def _take_together(arrivals: Sequence[_Arrival]) -> list[Receipt | Refusal]:
 
 def _accept(tx: Tx, arrival: _Arrival, auction: Auction, overdue: Sequence[Invoice]) -> Receipt:
     """Every refusal comes before the first change, since no rollback follows it."""
-    draft, raw, sender = arrival.draft, arrival.upload.data, participants.own(tx)
+    parsed, raw, sender = arrival.parsed, arrival.upload.data, participants.own(tx)
     gate.admit(tx, auction)
-    if not draft.withdraws and (
+    if not parsed.withdraws and (
         obstacle := eligibility.bidding_obstacle(tx, sender, auction, tx.stamp, overdue)
     ):
         raise obstacle
-    bids = draft.checked(auction.atc_mw).accepted()
+    bids = parsed.checked(auction.atc_mw).accepted()
     earlier = []
-    if auction.rulebook.bids.second_sheet == "excludes_both" and not draft.withdraws:
+    if auction.rulebook.bids.second_sheet == "excludes_both" and not parsed.withdraws:
         earlier = in_force(sheets.of_participant(tx, auction, sender.id), "excludes_both")
     if not all(identical(sheet.bids, bids) for sheet in earlier):
         article = auction.rulebook.article("second_sheet")
@@ -126,11 +126,11 @@ def _accept(tx: Tx, arrival: _Arrival, auction: Auction, overdue: Sequence[Invoi
         raise Conflict(
             "sheet_exists", Text("{detail} Withdraw it, then send the new one.", detail=detail)
         )
-    if draft.document:
-        revisions.register(tx, draft.document, [auction.code])
+    if parsed.document:
+        revisions.register(tx, parsed.document, [auction.code])
     if earlier:
         return sheets.receipt_of(tx, earlier[0])
-    stated = None if draft.withdraws else bids
+    stated = None if parsed.withdraws else bids
     return own_sheets.store(tx, auction, sender.id, Channel.ONLINE, tx.stamp, raw, stated)
 
 

@@ -77,17 +77,17 @@ def list_standing(tx: Tx) -> list[StandingBidsView]:
 def set_standing(call: Call, direction: Direction, upload: Upload) -> Receipt:
     with reading(call) as tx:
         rulebook = _rulebook(tx, direction)
-    draft = read_sheet(upload, Target(direction, rulebook))
-    return _set(call, direction, upload, draft.checked(None))
+    parsed = read_sheet(upload, Target(direction, rulebook))
+    return _set(call, direction, upload, parsed.checked(None))
 
 
 @command(Permission.TRADE)
-def _set(tx: Tx, direction: Direction, upload: Upload, draft: ParsedSheet) -> Receipt:
+def _set(tx: Tx, direction: Direction, upload: Upload, parsed: ParsedSheet) -> Receipt:
     participant = participants.own(tx)
     if obstacle := admissions.admission_obstacle(tx, participant, direction.border, Horizon.SHADOW):
         raise obstacle
-    bids = draft.accepted()
-    receipt = _store(tx, direction, draft.target.kind.currency, upload.data, bids)
+    bids = parsed.accepted()
+    receipt = _store(tx, direction, parsed.target.kind.currency, upload.data, bids)
     with_atc = select(Auction).where(
         Auction.stage == Stage.PENDING,
         Auction.source == direction.source,

@@ -65,9 +65,9 @@ def enter_paper_sheet(
     sender = _sender(tx, auction, participant, received_at)
     if obstacle := eligibility.bidding_obstacle(tx, sender, auction, received_at):
         raise Conflict(obstacle.code, obstacle.detail)
-    draft = read_sheet(upload, Target(auction.direction, auction.rulebook, code, auction.product))
-    bids = draft.accepted()
-    breaches = draft.checked(auction.atc_mw).faults
+    parsed = read_sheet(upload, Target(auction.direction, auction.rulebook, code, auction.product))
+    bids = parsed.accepted()
+    breaches = parsed.checked(auction.atc_mw).faults
     receipt = own_sheets.store(
         tx, auction, sender.id, Channel.PAPER, received_at, upload.data, bids
     )
