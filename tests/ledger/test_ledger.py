@@ -46,6 +46,7 @@ def test_the_ledger_follows_the_naive_model_in_any_order(run_machine):
     assert set(run_machine()) == {*STEPS, *rare}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
 @pytest.mark.parametrize(
     ("module", "name", "fault"),

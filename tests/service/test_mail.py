@@ -9,6 +9,7 @@ from app.domain.access import TIMER
 from app.usecases.frame.service import Call
 from app.usecases.frame.settings import MailServer
 from app.usecases.messages import mail
+from tests.world import EIC
 
 
 class Mailbox(list):
@@ -46,3 +47,27 @@ def test_the_outbox_survives_a_mail_server_that_is_down(world):
     assert "Őrség & Társa <b>Kft." in sent.get_content()
     assert receipt["receipt"] in sent.get_content()
     assert world.a.items("/messages")[0]["mailed_at"]
+
+
+def test_each_user_gets_mail_in_their_language_with_the_offices_words_untouched(world):
+    world.add_user("a_second", "trader", EIC["a"])
+    world.a_second.put("/me/language", {"language": "hu"})
+    with socket.socket() as free:
+        free.bind(("127.0.0.1", 0))
+        port = free.getsockname()[1]
+    server, mailbox = MailServer("smtp", "127.0.0.1", port, "o@test.example", None, ""), Mailbox()
+    world.service.settings = replace(world.service.settings, mail=server)
+    world.office.post(f"/participants/{EIC['a']}/exclude", {"reason": "The price is correct."})
+    controller = Controller(mailbox, hostname="127.0.0.1", port=port)
+    controller.start()
+    try:
+        assert mail.send_due_mail(Call(world.service, TIMER)) == 1
+    finally:
+        controller.stop()
+    sent = {each["Content-Language"]: each for each in mailbox}
+    assert sent["hu"]["To"] == "a_second@test.example"
+    assert sent["en"]["To"] == "a@test.example, a_finance@test.example"
+    assert sent["en"]["Message-ID"] != sent["hu"]["Message-ID"]
+    assert "no longer count" in sent["en"].get_content()
+    assert "no longer count" not in sent["hu"].get_content()
+    assert all("The price is correct." in each.get_content() for each in mailbox)
