@@ -22,6 +22,7 @@ from app.domain.errors import (
 from app.domain.periods import ZONE
 from app.domain.text import Text
 from app.formats.requests.base import Input, Request
+from app.formats.requests.values import Several, ShortText
 
 R = TypeVar("R")
 # A label that is a plain string, such as a company's name, is shown as it is.
@@ -147,6 +148,15 @@ def _texts(value: object) -> list[str]:
 def attributes(thing: object, schema: Request) -> dict[str, object]:
     """A stored thing's values for the fields of a form that changes it."""
     return {name: getattr(thing, name, None) for name in schema.inputs()}
+
+
+class _Ticks(Request):
+    ticked = Several(ShortText(Text("Selection")))
+
+
+def ticked_values(name: str) -> list[str]:
+    """The values of a list's ticked boxes, read like any other text that a browser sends."""
+    return list(_Ticks().read({"ticked": request.form.getlist(name)})["ticked"])
 
 
 def uploaded() -> bytes:

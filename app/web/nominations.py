@@ -24,7 +24,7 @@ from app.usecases import nominations
 from app.usecases.frame import Call
 from app.usecases.rights import DayUse
 from app.web import choices
-from app.web.forms import Form, uploaded
+from app.web.forms import Form, ticked_values, uploaded
 from app.web.pages import Pages, done, may, paging, tell, today, warn
 
 pages = Pages()
@@ -48,7 +48,7 @@ def nomination_list(call: Call) -> ResponseReturnValue:
 
 @pages.button("/nominations/in-full", nominations.nominate_in_full)
 def nominate_in_full(call: Call) -> ResponseReturnValue:
-    day, ticked = Form(asks.OnDay()).read()["day"], request.form.getlist("cai")
+    day, ticked = Form(asks.OnDay()).read()["day"], ticked_values("cai")
     if not ticked:
         raise Invalid.at(None, "missing_value", Text("Tick at least one right."))
     nominations.nominate_in_full(call, ticked, day)

@@ -18,7 +18,7 @@ from app.usecases import auctions, capacity, publishing, running
 from app.usecases.auctions import AuctionFilter, AuctionView
 from app.usecases.frame import Call, Paging
 from app.web import choices
-from app.web.forms import Form
+from app.web.forms import Form, ticked_values
 from app.web.pages import Pages, about, done, tell, today
 
 pages = Pages()
@@ -186,7 +186,7 @@ def cleared_list(call: Call) -> ResponseReturnValue:
 
 @pages.button("/publish/ticked", publishing.publish_several)
 def publish_several(call: Call) -> ResponseReturnValue:
-    ticked = (each.partition(" ") for each in request.form.getlist("result"))
+    ticked = (each.partition(" ") for each in ticked_values("result"))
     reviewed = {
         code: asks.Publication().read({"result": result})["result"] for code, _, result in ticked
     }
