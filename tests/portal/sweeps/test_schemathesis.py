@@ -1,5 +1,6 @@
 """Requests generated from the OpenAPI document, sent to the application in this process."""
 
+import pytest
 import schemathesis
 from hypothesis import HealthCheck, Phase, given, settings
 
@@ -9,6 +10,7 @@ from tests.portal.sweeps.contract import ROOT
 SKIPPED = {"PUT /sandbox/clock"}
 
 
+@pytest.mark.slow
 def test_no_generated_request_gives_a_500_or_an_undocumented_answer(sweep):
     """Only queries and JSON bodies are generated. The path and the user are the example's."""
     schema, statuses = schemathesis.openapi.from_dict(sweep.contract.document), []
