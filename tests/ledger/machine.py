@@ -196,7 +196,7 @@ class Ledger:
             mw - model.carried(way, hour) > self.excess[way, hour] for hour, mw in enumerate(kept)
         )
         if any(over):
-            world.office.post(f"/auctions/{auction}/publish", expect=409)
+            world.office.post(f"/auctions/{auction}/publish", expect="would_oversell")
             world.office.post(f"/auctions/{auction}/cancel", {"reason": "It no longer fits."})
             self.seen["refused publication"] += 1
             return
@@ -248,7 +248,7 @@ class Ledger:
         usable = [min(after.usable(way, hour), after.limit(way, hour)) for hour in HOURS]
         path, reason = f"/curtailments/{own[-1].id}/reverse", {"reason": "It is repaired."}
         if any(mw - after.carried(way, h) > self.excess[way, h] for h, mw in enumerate(usable)):
-            self.world.office.post(path, reason, expect=409)
+            self.world.office.post(path, reason, expect="would_oversell")
             self.seen["refused reversal"] += 1
             return
         self.world.office.post(path, reason)
@@ -262,7 +262,7 @@ class Ledger:
         if self.moment or self.model.limit(right.way, REST) < UNLIMITED:
             raise DoesNotApply
         if mw > min(right.held[:24]):
-            self.world.transfer(right.holder, cai, buyer, WEEK, mw, expect=409)
+            self.world.transfer(right.holder, cai, buyer, WEEK, mw, expect="not_enough_mw")
             return
         bought = self.world.sell(right.holder, cai, buyer, WEEK, mw)
         right.held[:24] = [held - mw for held in right.held[:24]]
@@ -272,7 +272,7 @@ class Ledger:
         cai, right = self._right(which)
         wanted = [min(mw, held) for held in right.held[:24]]
         if right.deadline <= self.model.now:
-            self.world.nominate(right.holder, cai, DAY, wanted, expect=409)
+            self.world.nominate(right.holder, cai, DAY, wanted, expect="deadline_passed")
         else:
             self.world.nominate(right.holder, cai, DAY, wanted)
             right.nominated = wanted
