@@ -29,7 +29,13 @@ def fill(world):
     world.at("2027-02-23 09:00").finance.post(f"/payments/{payment}/unassign", {"reason": "Wrong."})
     body = {"reason": "A new address.", "reissue": True}
     world.finance.post(f"/invoices/{invoice['id']}/credit-notes", body)
-    world.announce("AT-HU", "daily", "2027-02-25", 10)
+    deposit = {"amount": "100.00", "booked_on": "2027-02-23"}
+    world.office.post(f"/participants/{EIC['a']}/deposit", deposit)
+    world.a.put("/me/language", {"language": "hu"})
+    # It would move the deadline for 3 March into the past, so that deadline is kept.
+    day_off = {"country": "HU", "day": "2027-03-02", "name": "A rest day"}
+    world.at("2027-03-01 13:00").office.post("/days-off", day_off)
+    world.announce("AT-HU", "daily", "2027-03-04", 10)
 
 
 if __name__ == "__main__":
