@@ -87,9 +87,9 @@ def reset_to(source, target):
         original.backup(copy)
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def served(filled, tmp_path_factory, request):
-    """A folder and the real server on it, which the browser tests use in turn."""
+    """A folder and the real server on it, which a module's browser tests use in turn."""
     folder = tmp_path_factory.mktemp("served")
     shutil.copytree(filled[0] / "data", folder / "data")
     with Command(FROM_CHECKOUT, folder, cwd=request.config.rootpath).serving() as server:
@@ -112,7 +112,7 @@ def demo(filled, compiled_templates, tmp_path, request):
     copy.service.database.close()
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def browser():
     path = shutil.which("chromium") or shutil.which("chromium-browser")
     if path is None:
