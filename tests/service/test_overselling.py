@@ -225,3 +225,17 @@ def test_a_fallback_a_month_early_sells_nothing_that_the_month_still_needs(world
         world.office.post("/coupling", {"day": "2027-06-10", "event": event}, expect="too_early")
     assert proposed(world, "SK-HU", "monthly", "2027-06") == [100]
     assert world.at("2027-06-09 00:00").office.post(f"/auctions/{shadow}/fallback")["fallback_at"]
+
+
+@pytest.mark.parametrize("order", [1, -1], ids=["the year first", "the month first"])
+def test_monthly_rights_are_cut_before_yearly_ones_whichever_is_published_first(world, order):
+    enter_ntc(world.at("2026-11-20 09:00"), "AT,HU,2027,100")
+    year = world.announce("AT-HU", "yearly", "2027", 40, reason="The rest is for the months.")
+    month = world.announce("AT-HU", "monthly", "2027-01", None)
+    world.b.bid(year, (40, "10.00"))
+    world.c.bid(month, (60, "10.00"))
+    world.wait(minutes=11)
+    world.curtail("AT-HU", "2027-01-10 00:00", "2027-01-11 00:00", 50)
+    for auction in [year, month][::order]:
+        world.office.post(f"/auctions/{auction}/publish")
+    assert [world.held(f"{each}-001", "2027-01-10")[0] for each in (year, month)] == [40, 10]

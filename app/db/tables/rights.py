@@ -31,6 +31,11 @@ class Right(Sealed, Directed):
     participant: Mapped[Participant] = relationship(lazy="joined", innerjoin=True)
 
     @property
+    def sold_at(self) -> datetime:
+        """When its auction was published."""
+        return self.auction.finished_at or self.start
+
+    @property
     def window(self) -> Window:
         return Window(self.start, self.end)
 

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from typing import NamedTuple
 
-from app.db.tables.auctions import Auction
 from app.db.tables.curtailment import Curtailment
 from app.db.tables.rights import Right
 from app.domain import curtailment as rules
@@ -121,28 +120,21 @@ def carry_out(tx: Tx, row: Curtailment, cutting: Cutting) -> None:
 
 
 def cut_rights_sold_since(tx: Tx, direction: Direction, window: Window) -> None:
-    """Bring rights that were sold after a curtailment within what it leaves, the newest first.
+    """Bring rights that were sold after a curtailment within what it leaves, in the usual order.
 
     A band may be sold across curtailed hours. Its winners lose there what does not fit beside the
-    older rights, which keep what they have.
+    rights that the curtailment met, which keep what they have.
     """
     for row in positions.curtailments_in(tx, direction, window):
         hours = row.in_force.part(window.start, window.end)
-        limit_mw = hours.total(row.limits)
-        since = (
-            rights.in_window(direction, hours)
-            .join(Auction)
-            .where(Auction.finished_at > row.entered_at)
-        )
-        sales = {right.auction for right in tx.session.scalars(since)}
-        for auction in sorted(sales, key=lambda each: (each.finished_at, each.id), reverse=True):
-            holdings = _holdings(tx, direction, hours)
-            own = [each for each in holdings if each.right.auction is auction]
-            others_mw = _usable(hours, (h for h in holdings if h.right.auction is not auction))
-            left_mw = [max(limit - mw, 0) for limit, mw in zip(limit_mw, others_mw, strict=True)]
-            order = Order(direction, hours, left_mw, row.reason, row.force_majeure)
-            if (cutting := _plan(tx, order, own, (), sold_since=True)).losses:
-                carry_out(tx, row, cutting)
+        holdings = _holdings(tx, direction, hours)
+        met = [each for each in holdings if each.right.sold_at <= row.entered_at]
+        since = [each for each in holdings if each.right.sold_at > row.entered_at]
+        pairs = zip(hours.total(row.limits), _usable(hours, met), strict=True)
+        left_mw = [max(limit - mw, 0) for limit, mw in pairs]
+        order = Order(direction, hours, left_mw, row.reason, row.force_majeure)
+        if since and (cutting := _plan(tx, order, since, (), sold_since=True)).losses:
+            carry_out(tx, row, cutting)
 
 
 def tell(tx: Tx, loss: Loss, event: Text, reason: str) -> None:

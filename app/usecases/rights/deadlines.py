@@ -37,8 +37,7 @@ class RightDeadlines:
         calendar, holds_daily = calendar_of(self._tx, border), self._holds_daily[border]
         usual = nominations.deadlines(rules, calendar, day, holds_daily=holds_daily)
         # A late gate or fallback must not sell rights that nobody can use.
-        published_at = right.auction.finished_at or right.start
-        earliest = min(published_at + _TIME_TO_NOMINATE, at(day))
+        earliest = min(right.sold_at + _TIME_TO_NOMINATE, at(day))
         return Deadlines(*(max(deadline, earliest) for deadline in usual))
 
     def transfer(self, right: Right, first_day: date) -> datetime:
