@@ -25,6 +25,10 @@ def notices(world, auction):
     return [each["text"] for each in world.public.get(f"/auctions/{auction}")["notices"]]
 
 
+def nets(world, key):
+    return sorted(each["net"] for each in world.invoices(key))
+
+
 def forty_of_110_sold(world):
     enter_ntc(world.at("2026-11-20 09:00"), "HU,RS,2027,110")
     sheets = {"a": [(20, 9)], "b": [(20, 8)]}
@@ -239,3 +243,12 @@ def test_monthly_rights_are_cut_before_yearly_ones_whichever_is_published_first(
     for auction in [year, month][::order]:
         world.office.post(f"/auctions/{auction}/publish")
     assert [world.held(f"{each}-001", "2027-01-10")[0] for each in (year, month)] == [40, 10]
+
+
+def test_a_late_publication_refunds_curtailed_hours_that_cannot_be_nominated_any_more(world):
+    auction = world.at("2027-04-30 09:00").announce("AT-HU", "monthly", "2027-05", 10)
+    world.b.bid(auction, (10, "744.00"))
+    world.c.bid(auction, (1, "1.00"))
+    world.curtail("AT-HU", "2027-05-01 00:00", "2027-05-03 00:00", 0, force_majeure=True)
+    world.at("2027-05-01 00:30").office.post(f"/auctions/{auction}/publish")
+    assert nets(world.at("2027-06-05 09:00"), "b") == ["-480.00", "7440.00"]

@@ -1,6 +1,7 @@
 """Cuts rights down to what a curtailment leaves. The caller checks permission, and has the lock."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import timedelta
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from app.domain.curtailment import Claim, Order
 from app.domain.hours import Window
 from app.domain.messages import Topic
 from app.domain.periods import local_text
-from app.domain.rights import EntryKind, Lot, cheapest, held_by_rank
+from app.domain.rights import EntryKind, Lot, cheapest, held, held_by_rank
 from app.domain.text import Text
 from app.usecases.capacity import ledger, positions
 from app.usecases.capacity.ledger import Movement
@@ -129,12 +130,19 @@ def cut_rights_sold_since(tx: Tx, direction: Direction, window: Window) -> None:
         hours = row.in_force.part(window.start, window.end)
         holdings = _holdings(tx, direction, hours)
         met = [each for each in holdings if each.right.sold_at <= row.entered_at]
-        since = [each for each in holdings if each.right.sold_at > row.entered_at]
+        since = [_as_sold(tx, each, hours) for each in holdings if each not in met]
         pairs = zip(hours.total(row.limits), _usable(hours, met), strict=True)
         left_mw = [max(limit - mw, 0) for limit, mw in pairs]
         order = Order(direction, hours, left_mw, row.reason, row.force_majeure)
         if since and (cutting := _plan(tx, order, since, (), sold_since=True)).losses:
             carry_out(tx, row, cutting)
+
+
+def _as_sold(tx: Tx, holding: Holding, window: Window) -> Holding:
+    """A right that is being sold counts whole, since its winner pays even for hours long closed."""
+    if holding.right.sold_at < tx.now:
+        return holding
+    return replace(holding, usable_mw=held(window, holding.lots))
 
 
 def tell(tx: Tx, loss: Loss, event: Text, reason: str) -> None:
