@@ -39,6 +39,10 @@ class Balance(NamedTuple):
         return _lower(uncurtailed, self.limit_mw)
 
     @property
+    def is_curtailed_within_ntc(self) -> bool:
+        return self.limit_mw is not None and self.limit_mw == self.carried_mw
+
+    @property
     def excess_mw(self) -> int:
         carried_mw = self.carried_mw
         return 0 if carried_mw is None else max(self.usable_mw - carried_mw, 0)
@@ -156,6 +160,16 @@ class Position:
         derive = cache(_for_a_band if product.is_band else _for_an_interval)
         ceiling_mw = _best_curtailed_mw(balances, offered) if product.is_band else None
         return Proposal(product, list(map(derive, balances, offered)), reductions, ceiling_mw)
+
+    def shortage_if_published(self, offer: Offer) -> Shortage | None:
+        """Where an offer would oversell. A band cannot where its winners are cut to fit the NTC."""
+        cut_to_fit = [
+            Reduction(start, end, 0)
+            for start, end, each in self.window.runs(self.balances)
+            if offer.product.is_band and each.is_curtailed_within_ntc
+        ]
+        proposal = self.free(offer.product, [*offer.reductions, *cut_to_fit], but=offer.code)
+        return proposal.shortage(offer.atc_mw)
 
     def during(self, product: Product) -> Sequence[Balance]:
         covered = self.window.indexes(product.delivery.start, product.delivery.end)

@@ -118,3 +118,12 @@ def test_the_excess_is_what_is_usable_beyond_what_is_carried(balance, excess_mw)
 def test_only_an_excess_that_grew_is_an_actions_doing():
     low, lower = (march(SOLD, SOLD._replace(ntc_mw=mw)) for mw in (30, 25))
     assert (lower.excess_beyond(low), low.excess_beyond(lower)) == ([Span(START, END, 5)], [])
+
+
+@pytest.mark.parametrize(
+    ("limit_mw", "fits"), [(None, False), (11, False), (10, True), (0, True)], ids=str
+)
+def test_a_band_can_be_published_where_it_is_curtailed_to_the_ntc(limit_mw, fits):
+    position = march(Balance(100), Balance(10, limit_mw))
+    shortage = position.shortage_if_published(Offer("monthly", MARCH, [100]))
+    assert shortage == (None if fits else (START, 10))

@@ -252,3 +252,14 @@ def test_a_late_publication_refunds_curtailed_hours_that_cannot_be_nominated_any
     world.curtail("AT-HU", "2027-05-01 00:00", "2027-05-03 00:00", 0, force_majeure=True)
     world.at("2027-05-01 00:30").office.post(f"/auctions/{auction}/publish")
     assert nets(world.at("2027-06-05 09:00"), "b") == ["-480.00", "7440.00"]
+
+
+def test_a_closed_bands_task_is_gone_once_its_short_hours_are_curtailed(world):
+    enter_ntc(world.at("2027-04-01 09:00"), "AT,HU,2027,100")
+    auction = world.announce("AT-HU", "monthly", "2027-05", None)
+    world.a.bid(auction, (100, "5.00"))
+    world.wait(minutes=11)
+    enter_ntc(world, "AT,HU,2027-05-10,10")
+    assert tasks(world) == {auction: "atc_outdated"}
+    world.curtail("AT-HU", "2027-05-10 00:00", "2027-05-11 00:00", 10)
+    assert tasks(world) == {auction: "publish"}

@@ -11,7 +11,7 @@ from app.db.tables.rights import Right
 from app.domain.auctions import Direction
 from app.domain.hours import Window
 from app.domain.periods import YEARS, at, local_text
-from app.domain.position import Position
+from app.domain.position import Position, Shortage
 from app.domain.text import Text
 from app.usecases.borders.borders import all_borders
 from app.usecases.capacity import positions, proposals
@@ -60,21 +60,27 @@ def in_direction(tx: Tx, direction: Direction, window: Window) -> list[Finding]:
 
 
 def _about_offer(tx: Tx, position: Position, auction: Auction) -> Finding | None:
-    proposal, is_open = proposals.propose_for(tx, auction, position), auction.closes_at > tx.now
-    if shortage := proposal.shortage(auction.offer.atc_mw):
-        text = Text(
-            "It offers more than the {mw} MW free at {time}. {remedy}",
-            mw=shortage.free_mw,
-            time=local_text(shortage.start),
-            remedy=Text("Lower its ATC.")
-            if is_open
-            else Text("Curtail those hours, or cancel it."),
-        )
-        return Finding(position.direction, text, urgent=True, auction=auction.code)
-    if is_open and not auction.atc_overridden and proposal.atc_mw not in (None, auction.atc_mw):
+    proposal, offer = proposals.propose_for(tx, auction, position), auction.offer
+    if auction.closes_at <= tx.now:
+        if shortage := position.shortage_if_published(offer):
+            return _too_much(auction, shortage, Text("Curtail those hours, or cancel it."))
+        return None
+    if shortage := proposal.shortage(offer.atc_mw):
+        return _too_much(auction, shortage, Text("Lower its ATC."))
+    if not auction.atc_overridden and proposal.atc_mw not in (None, offer.atc_mw):
         text = Text("More capacity has become free than it offers. You can raise its ATC.")
-        return Finding(position.direction, text, urgent=False, auction=auction.code)
+        return Finding(auction.direction, text, urgent=False, auction=auction.code)
     return None
+
+
+def _too_much(auction: Auction, shortage: Shortage, remedy: Text) -> Finding:
+    text = Text(
+        "It offers more than the {mw} MW free at {time}. {remedy}",
+        mw=shortage.free_mw,
+        time=local_text(shortage.start),
+        remedy=remedy,
+    )
+    return Finding(auction.direction, text, urgent=True, auction=auction.code)
 
 
 def _about_rights(tx: Tx, position: Position, window: Window) -> Iterator[Finding]:

@@ -16,9 +16,7 @@ from app.usecases.frame.service import Tx
 # A curtailment cannot be refused. If it takes netting away, the office gets a task instead.
 _IMPOSED = (EntryKind.CURTAILED, EntryKind.UNUSED)
 _REMEDIES = {
-    EntryKind.WON: Text(
-        "Curtail those hours, which lowers the offer and clears it again, or cancel the auction."
-    ),
+    EntryKind.WON: Text("Curtail those hours to the NTC first, or cancel the auction."),
     EntryKind.RESTORED: Text("Enter a higher NTC first, or leave the curtailment in force."),
 }
 
