@@ -263,3 +263,14 @@ def test_a_closed_bands_task_is_gone_once_its_short_hours_are_curtailed(world):
     assert tasks(world) == {auction: "atc_outdated"}
     world.curtail("AT-HU", "2027-05-10 00:00", "2027-05-11 00:00", 10)
     assert tasks(world) == {auction: "publish"}
+
+
+def test_the_office_is_told_when_a_reversal_leaves_a_closed_band_offering_too_little(world):
+    enter_ntc(world.at("2027-04-01 09:00"), "AT,HU,2027,100")
+    auction = world.announce("AT-HU", "monthly", "2027-05", None)
+    world.wait(minutes=11)
+    done = world.curtail("AT-HU", *MAY, 0)
+    assert tasks(world) == {auction: "publish"}
+    world.office.post(f"/curtailments/{done['id']}/reverse", REASON)
+    (task,) = (each for each in world.office.items("/tasks") if each["auction"] == auction)
+    assert "100 MW are free again" in task["text"]

@@ -11,7 +11,7 @@ from app.db.tables.rights import Right
 from app.domain.auctions import Direction
 from app.domain.hours import Window
 from app.domain.periods import YEARS, at, local_text
-from app.domain.position import Position, Shortage
+from app.domain.position import Position, Proposal, Shortage
 from app.domain.text import Text
 from app.usecases.borders.borders import all_borders
 from app.usecases.capacity import positions, proposals
@@ -64,13 +64,28 @@ def _about_offer(tx: Tx, position: Position, auction: Auction) -> Finding | None
     if auction.closes_at <= tx.now:
         if shortage := position.shortage_if_published(offer):
             return _too_much(auction, shortage, Text("Curtail those hours, or cancel it."))
-        return None
+        return _lowered_in_vain(auction, proposal)
     if shortage := proposal.shortage(offer.atc_mw):
         return _too_much(auction, shortage, Text("Lower its ATC."))
     if not auction.atc_overridden and proposal.atc_mw not in (None, offer.atc_mw):
         text = Text("More capacity has become free than it offers. You can raise its ATC.")
         return Finding(auction.direction, text, urgent=False, auction=auction.code)
     return None
+
+
+def _lowered_in_vain(auction: Auction, proposal: Proposal) -> Finding | None:
+    """A reversal raises no ATC, and after the gate the office cannot raise it either."""
+    at_gate_mw, free_mw = auction.atc_at_gate_mw, proposal.atc_mw
+    if not (auction.product.is_band and at_gate_mw and free_mw):
+        return None
+    if min(at_gate_mw, free_mw) <= list(auction.offer.atc_mw):
+        return None
+    text = Text(
+        "A curtailment lowered its ATC after the gate, and {mw} MW are free again. "
+        "Publish it as it is, or cancel it and run it again.",
+        mw=free_mw[0],
+    )
+    return Finding(auction.direction, text, urgent=True, auction=auction.code)
 
 
 def _too_much(auction: Auction, shortage: Shortage, remedy: Text) -> Finding:
