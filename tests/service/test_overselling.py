@@ -274,3 +274,18 @@ def test_the_office_is_told_when_a_reversal_leaves_a_closed_band_offering_too_li
     world.office.post(f"/curtailments/{done['id']}/reverse", REASON)
     (task,) = (each for each in world.office.items("/tasks") if each["auction"] == auction)
     assert "100 MW are free again" in task["text"]
+
+
+def test_lengthening_a_period_that_shows_a_curtailment_keeps_its_refund(world):
+    auction = world.at("2027-04-01 09:00").announce("AT-HU", "monthly", "2027-05", 10)
+    world.b.bid(auction, (10, "744.00"))
+    world.c.bid(auction, (1, "1.00"))
+    world.curtail("AT-HU", "2027-05-10 00:00", "2027-05-12 00:00", 4, force_majeure=True)
+    (shown,) = world.public.get(f"/auctions/{auction}")["reductions"]
+    longer = [shown | {"end": iso("2027-05-13 00:00")}]
+    body = {"atc_mw": 10, "reductions": longer, "reason": "The works take a day more."}
+    assert world.office.put(f"/auctions/{auction}/atc", body)["reductions"] == longer
+    world.finish(auction)
+    assert world.held(f"{auction}-001", "2027-05-12") == [4] * 24
+    # 6 MW for the 48 curtailed hours. The third day is part of the product.
+    assert nets(world.at("2027-06-05 09:00"), "b") == ["-288.00", "7440.00"]

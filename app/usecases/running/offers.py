@@ -63,11 +63,21 @@ def _change_reductions(
         raise Invalid.at(
             "reason", "missing_value", Text("Changing reduction periods needs a reason.")
         )
-    # A form gives back the periods that only show a curtailment. They stay just that.
-    shown = set(auction.reductions) - set(auction.announced_reductions)
     curtailed = [row for row in auction.reduction_rows if len(row) > len(Reduction._fields)]
-    auction.reduction_rows = [*reduction_rows(set(reductions) - shown), *curtailed]
+    announced = _without_curtailed(auction, reductions) if curtailed else reductions
+    auction.reduction_rows = [*reduction_rows(announced), *curtailed]
     tx.audit("auction.reductions_set", auction.code, reductions=reductions, reason=reason)
+
+
+def _without_curtailed(auction: Auction, stated: Sequence[Reduction]) -> list[Reduction]:
+    """The office edits the periods as they are shown. An hour that it leaves alone stays as it was.
+
+    Otherwise a curtailed hour would become part of the product, and its winners get no refund.
+    """
+    delivery = auction.product.delivery
+    series = map(delivery.latest, (stated, auction.reductions, auction.announced_reductions))
+    kept = (before if mw == shown else mw for mw, shown, before in zip(*series, strict=True))
+    return [Reduction(start, end, mw) for start, end, mw in delivery.runs(kept) if mw is not None]
 
 
 def choose_atc(tx: Tx, auction: Auction, stated: Sequence[int], reason: str | None) -> None:
