@@ -13,6 +13,7 @@ def upgrade() -> None:
     op.add_column("messages", sa.Column("subject_text", sa.Text()))
     op.add_column("messages", sa.Column("body_text", sa.Text()))
     op.add_column("deposit_entries", sa.Column("note_text", sa.Text()))
+    op.add_column("transfers", sa.Column("reason_text", sa.Text()))
     op.add_column("users", sa.Column("language", sa.Text()))
     _keep_failures_verbatim()
     _create_kept_deadlines()

@@ -10,6 +10,7 @@ from app.db.tables.base import Key, Sealed
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
 from app.domain.periods import Period
+from app.domain.text import Text
 from app.domain.transfers import TransferStatus, period_of
 
 
@@ -29,7 +30,9 @@ class Transfer(Sealed):
     deadline: Mapped[datetime]
     status: Mapped[TransferStatus] = mapped_column(index=True)
     decided_at: Mapped[datetime | None]
+    # Why it was closed, in English and, in newer rows, as a text that can be translated.
     reason: Mapped[str | None]
+    reason_text: Mapped[Text | None]
     cai: Mapped[str | None]
     pdf: Mapped[bytes | None] = mapped_column(deferred=True)
 

@@ -14,6 +14,7 @@ from app.domain.access import Permission
 from app.domain.curtailment import Cut, Order
 from app.domain.money import Currency
 from app.domain.periods import Period, month_end, month_start
+from app.domain.text import Text
 from app.formats.reports import Report
 from app.usecases.auctions import results
 from app.usecases.borders.days_off import calendar_of
@@ -123,9 +124,8 @@ def compensation_statement(tx: Tx, period: Period, participant: str | None = Non
     for row in tx.session.scalars(found):
         auction, name = row.right.auction, row.right.participant.name
         currency, head = auction.rulebook.currency, (name, row.right.cai)
-        number = (
-            row.credit_note.number if row.credit_note else "not payable" if row.offset else None
-        )
+        unpaid = Text("not payable") if row.offset else None
+        number = row.credit_note.number if row.credit_note else unpaid
         for count, cut in enumerate(row.cuts, 1):
             figures = (cut.mw, cut.mwh, currency.exact(cut.price), auction.product.price_hours)
             amount = currency.exact(row.amount) if count == len(row.cuts) else None
@@ -134,5 +134,5 @@ def compensation_statement(tx: Tx, period: Period, participant: str | None = Non
             )
         totals[name, currency] += 0 if row.offset else row.amount
     for (name, currency), total in totals.items():
-        report.add(name, "total", currency.exact(total), currency, *[None] * 8)
+        report.add(name, Text("total"), currency.exact(total), currency, *[None] * 8)
     return report

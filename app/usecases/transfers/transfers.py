@@ -142,12 +142,9 @@ def _pending_for_actor(tx: Tx, transfer_id: int, outcome: TransferStatus) -> Tra
     return transfer
 
 
-def _close(tx: Tx, transfer: Transfer, outcome: TransferStatus, reason: Text | str | None) -> None:
-    transfer.status, transfer.decided_at, transfer.reason = (
-        outcome,
-        tx.now,
-        str(reason) if reason else None,
-    )
+def _close(tx: Tx, transfer: Transfer, outcome: TransferStatus, reason: Text | None) -> None:
+    transfer.status, transfer.decided_at = outcome, tx.now
+    transfer.reason, transfer.reason_text = str(reason) if reason else None, reason
     _tell_both(
         tx, transfer, Text.term(outcome), Text.joined([Text("The seller keeps the MW."), reason])
     )
@@ -157,7 +154,7 @@ def _close(tx: Tx, transfer: Transfer, outcome: TransferStatus, reason: Text | s
 @command(Permission.TRADE)
 def decline(tx: Tx, transfer_id: int, reason: str | None = None) -> None:
     if transfer := _pending_for_actor(tx, transfer_id, TransferStatus.DECLINED):
-        _close(tx, transfer, TransferStatus.DECLINED, reason)
+        _close(tx, transfer, TransferStatus.DECLINED, Text.verbatim(reason) if reason else None)
 
 
 @command(Permission.TRADE)
