@@ -17,6 +17,7 @@ def upgrade() -> None:
     op.add_column("users", sa.Column("language", sa.Text()))
     _keep_failures_verbatim()
     _create_kept_deadlines()
+    _create_former_calendars()
     op.add_column("installation", sa.Column("capacity_checked_after", sa.BigInteger()))
     op.execute("UPDATE installation SET capacity_checked_after = audit_position")
     # It cached what is now derived from capacities, rights and offers whenever it is needed.
@@ -41,6 +42,21 @@ def _create_kept_deadlines() -> None:
     )
     for column in ("right_id", "audit_position"):
         op.create_index(op.f(f"ix_kept_deadlines_{column}"), "kept_deadlines", [column])
+
+
+def _create_former_calendars() -> None:
+    op.create_table(
+        "former_calendars",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("border", sa.Text(), nullable=False),
+        sa.Column("replaced_on", sa.Date(), nullable=False),
+        sa.Column("holds_daily", sa.Boolean(), nullable=False),
+        sa.Column("days_off", sa.JSON(none_as_null=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["border"], ["borders.country"], name=op.f("fk_former_calendars_border")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_former_calendars")),
+    )
 
 
 def _keep_failures_verbatim() -> None:

@@ -35,6 +35,7 @@ def fill(world):
     # It would move the deadline for 3 March into the past, so that deadline is kept.
     day_off = {"country": "HU", "day": "2027-03-02", "name": "A rest day"}
     world.at("2027-03-01 13:00").office.post("/days-off", day_off)
+    world.office.patch("/borders/RO", {"holds_daily": False})
     world.announce("AT-HU", "daily", "2027-03-04", 10)
 
 

@@ -111,14 +111,15 @@ def test_verify_finds_rights_that_did_not_fit_when_they_were_given(world):
 def resold_after_the_deadline(world, day_off):
     """a holds 30 of 60 MW and nominates none, so b buys all 60 for the day."""
     enter_ntc(world.at("2027-04-01 09:00"), "AT,HU,2027,60")
-    world.partner("a", "AT", first_month="2027-05")
+    for key in "ab":
+        world.partner(key, "AT", first_month="2027-05")
     cai = world.hold("AT-HU", "monthly", "2027-06", 30, {"a": [(30, 1)]}, reason="Half.")["a"]
     world.office.post("/days-off", {"country": day_off, "day": "2027-06-09", "name": "A rest day"})
     world.at("2027-06-08 09:00").hold("AT-HU", "daily", "2027-06-10", None, {"b": [(60, 1, 1)]})
     return cai
 
 
-@pytest.mark.parametrize(
+CALENDAR_CHANGES = pytest.mark.parametrize(
     ("day_off", "method", "path", "body"),
     [
         ("HU", "DELETE", "/days-off/HU/2027-06-09", None),
@@ -126,12 +127,28 @@ def resold_after_the_deadline(world, day_off):
         ("HU", "PATCH", "/borders/AT", {"holds_daily": False}),
     ],
 )
+
+
+@CALENDAR_CHANGES
 def test_no_change_of_the_calendar_reopens_a_nomination(world, day_off, method, path, body):
     cai = resold_after_the_deadline(world, day_off)
     world.office.call(method, path, body)
     refusal = world.nominate("a", cai, "2027-06-10", 30, expect="deadline_passed")
     assert "2027-06-08 08:00" in refusal["detail"]
     assert (oversold(world), world.differences()) == ([], [])
+
+
+@CALENDAR_CHANGES
+def test_no_change_of_the_calendar_moves_the_deadline_of_a_day_that_is_over(
+    world, day_off, method, path, body
+):
+    cai = resold_after_the_deadline(world, day_off)
+    world.nominate("b", f"{DAILY}-001", "2027-06-10", [60] + [0] * 23)
+    # With an excess that nobody curtailed, verify asks whether the daily auction fitted then.
+    enter_ntc(world, "AT,HU,2027-06-10,55")
+    world.at("2027-07-15 09:00").office.call(method, path, body)
+    uses = {each["cai"]: each for each in world.office.items("/nominations?day=2027-06-10")}
+    assert (uses[cai]["deadline"], world.differences()) == (iso("2027-06-08 08:00"), [])
 
 
 def test_a_new_day_off_ends_no_deadline_that_was_still_ahead(world):

@@ -4,7 +4,7 @@ from datetime import date
 from itertools import compress
 from typing import Any
 
-from sqlalchemy import ColumnElement
+from sqlalchemy import ColumnElement, ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.db.tables.base import Base, Key
@@ -60,6 +60,18 @@ class DayOff(Base):
     country: Mapped[str] = mapped_column(primary_key=True)
     day: Mapped[date] = mapped_column(primary_key=True)
     name: Mapped[str]
+
+
+class FormerCalendar(Base):
+    """A border's past days off before a change to them. It still decides the days before that."""
+
+    __tablename__ = "former_calendars"
+
+    id: Mapped[Key]
+    border: Mapped[str] = mapped_column(ForeignKey("borders.country"))
+    replaced_on: Mapped[date]
+    holds_daily: Mapped[bool]
+    days_off: Mapped[list[Any]]
 
 
 class RulebookText(Base):

@@ -11,7 +11,7 @@ from app.db.tables.borders import Border, DayOff
 from app.domain.access import Permission
 from app.domain.auctions import HOME
 from app.domain.calendar import Calendar
-from app.domain.periods import YEARS
+from app.domain.periods import DAY, YEARS
 from app.usecases.frame.service import Tx, query
 
 _SHARES = select(Border.country).where(
@@ -45,6 +45,11 @@ def calendar_of(tx: Tx, border: str = HOME) -> Calendar:
     if border not in tx.calendars:
         tx.calendars[border] = Calendar(_DaysOff(tx.session, border))
     return tx.calendars[border]
+
+
+def days_off_before(tx: Tx, border: str, day: date) -> list[date]:
+    until = {"border": border, "first": date.min, "last": day - DAY}
+    return sorted(set(tx.session.scalars(_DAYS_OFF, until)))
 
 
 @query(Permission.PUBLIC)

@@ -6,12 +6,11 @@ from datetime import date, datetime, timedelta
 
 from sqlalchemy import select
 
-from app.db.tables.borders import Border
 from app.db.tables.rights import DeadlineKind, KeptDeadline, Right
 from app.domain import nominations, transfers
 from app.domain.nominations import Deadlines
 from app.domain.periods import DAY, Period, at
-from app.usecases.borders.days_off import calendar_of
+from app.usecases.borders.past_calendars import CalendarHistory
 from app.usecases.frame.service import Tx
 
 _TIME_TO_NOMINATE = timedelta(hours=1)
@@ -23,18 +22,17 @@ class RightDeadlines:
     """The deadlines of some rights: by the calendar, unless one was kept when that changed."""
 
     def __init__(self, tx: Tx, rights: Sequence[Right]) -> None:
-        self._tx = tx
         kept = select(KeptDeadline).where(KeptDeadline.right_id.in_([each.id for each in rights]))
         rows = tx.session.scalars(kept) if rights else ()
         self._kept = {(row.kind, row.right_id, row.day): row.deadlines for row in rows}
         countries = {each.direction.border for each in rights}
-        self._holds_daily = {key: tx.session.get_one(Border, key).holds_daily for key in countries}
+        self._calendars = {border: CalendarHistory(tx, border) for border in countries}
 
     def nomination(self, right: Right, day: date) -> Deadlines:
         if kept := self._kept.get((DeadlineKind.NOMINATION, right.id, day)):
             return kept
-        border, rules = right.direction.border, right.auction.rulebook.rights
-        calendar, holds_daily = calendar_of(self._tx, border), self._holds_daily[border]
+        calendar, holds_daily = self._calendars[right.direction.border].on(day)
+        rules = right.auction.rulebook.rights
         usual = nominations.deadlines(rules, calendar, day, holds_daily=holds_daily)
         # A late gate or fallback must not sell rights that nobody can use.
         earliest = min(right.sold_at + _TIME_TO_NOMINATE, at(day))
@@ -43,7 +41,7 @@ class RightDeadlines:
     def transfer(self, right: Right, first_day: date) -> datetime:
         if kept := self._kept.get((DeadlineKind.TRANSFER, right.id, first_day)):
             return kept.nominate_by
-        calendar = calendar_of(self._tx, right.direction.border)
+        calendar, _ = self._calendars[right.direction.border].on(first_day)
         return transfers.deadline(right.auction.rulebook.rights, calendar, first_day)
 
 

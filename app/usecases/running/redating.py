@@ -14,7 +14,7 @@ from app.domain.errors import Invalid, NotFound, quoted
 from app.domain.life_cycle import Stage
 from app.domain.periods import Timeframe
 from app.domain.text import Text
-from app.usecases.borders import borders, days_off
+from app.usecases.borders import borders, days_off, past_calendars
 from app.usecases.frame.service import Tx, command
 from app.usecases.rights import deadlines
 
@@ -46,7 +46,7 @@ def remove_day_off(tx: Tx, country: str, day: date) -> None:
 @contextmanager
 def changing_calendar(tx: Tx) -> Iterator[None]:
     """Around any change to days off or to a border's settings, on which dates depend."""
-    with deadlines.keeping_passed(tx):
+    with past_calendars.keeping_the_past(tx), deadlines.keeping_passed(tx):
         yield
     _redate_scheduled(tx)
 
