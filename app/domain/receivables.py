@@ -96,6 +96,15 @@ class Creditable:
         vat = vat_on(net, vat_percent) if vat_percent else 0
         return Amounts(net, min(vat, max(left.vat, 0)))
 
+    def beyond(self, net: int) -> int:
+        """The part of a new compensation that would not fit even if nothing had been corrected.
+
+        A month of 31 days is worth more than its instalment, which is a twelfth of the year.
+        """
+        earlier = (*self.credits, *self.earlier_credits)
+        room = self.net - sum(each.net for each in earlier if each.compensates)
+        return max(net - max(room, 0), 0)
+
     def correction(self, net: Decimal | None, *, for_reissue: bool = False) -> int:
         """The amount that a clerk asks to credit, or all that is left. Too much is refused."""
         left = self._require_left(for_reissue).net
@@ -114,6 +123,14 @@ class Creditable:
             detail = Text("Nothing is left to credit on {number}.", number=self.number)
             raise Conflict("nothing_to_credit", detail)
         return left
+
+
+def spread(net: int, invoices: Sequence[Creditable]) -> list[int]:
+    """How much of a credit each invoice takes, if they are filled in this order."""
+    parts: list[int] = []
+    for invoice in invoices:
+        parts.append(min(net - sum(parts), invoice.left().net))
+    return parts
 
 
 # A document's state

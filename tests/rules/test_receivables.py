@@ -310,3 +310,22 @@ def allocated(use, amount):
 )
 def test_what_is_debited_and_credited(postings, rows):
     assert [" / ".join(map(str, posting)) for posting in postings] == rows
+
+
+@pytest.mark.parametrize(
+    ("invoice", "asked", "beyond"),
+    [
+        (creditable(), 1000, 0),
+        (creditable(), 1019, 19),
+        (creditable(Credit(900, 243, compensates=False)), 1019, 19),
+        (creditable(Credit(30, 8, compensates=True)), 990, 20),
+        (creditable(earlier=[Credit(30, 8, compensates=True)]), 990, 20),
+    ],
+)
+def test_only_what_exceeds_the_whole_instalment_goes_to_another(invoice, asked, beyond):
+    assert invoice.beyond(asked) == beyond
+
+
+def test_a_credit_is_spread_over_what_is_left_of_each_invoice():
+    nearly, cancelled = (creditable(Credit(net, 0, compensates=False)) for net in (995, 1000))
+    assert receivables.spread(19, [nearly, cancelled, creditable(), creditable()]) == [5, 0, 14, 0]

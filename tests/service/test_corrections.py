@@ -95,3 +95,23 @@ def test_cancellation_and_compensation_never_credit_more_than_the_invoice(
     world.at(cancelled_on).finance.post(f"{march[1]}/credit-notes", REASON)
     assert total(world.at("2027-04-10 09:00"), "a", "gross") == 0
     assert {each["status"] for each in world.invoices("a")} == {"paid"}
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "hours"),
+    [("2027-05-01", "2027-06-01", 744), ("2027-01-01", "2028-01-01", 8760)],
+    ids=["a long month", "the whole year"],
+)
+def test_compensation_beyond_an_instalment_lowers_the_others(world, start, end, hours):
+    sheets = {"b": [(10, "8760.00")], "c": [(1, "1.00")]}
+    world.at("2026-11-20 09:00").hold("AT-HU", "yearly", "2027", 10, sheets)
+    world.curtail("AT-HU", f"{start} 00:00", f"{end} 00:00", 0)
+    for month in range(1, 13):
+        world.at(f"2027-{month:02}-05 09:00")
+    documents = world.at("2028-01-05 09:00").invoices("b")
+    # At 1.00 EUR/MWh.
+    assert sum(Decimal(each["net"]) for each in documents) == 10 * (8760 - hours)
+    for invoice in (each for each in documents if each["kind"] == "invoice"):
+        credits = [each["net"] for each in documents if each["original"] == invoice["number"]]
+        assert sum(map(Decimal, [invoice["net"], *credits])) >= 0
+    assert world.differences() == []

@@ -21,6 +21,11 @@ from app.usecases.messages import messages
 from app.usecases.participants import participants
 
 _EXCESS = ("A számla fennmaradó összegén felüli rész", "Excess over what is left of the invoice")
+_REST = ("A havi részleten felüli jóváírás", "Credit beyond the month's instalment")
+_REST_ELSEWHERE = (
+    "A havi részleten felüli részt a(z) {number} számlából írjuk jóvá.\n"
+    "What exceeds the month's instalment is credited against invoice {number}."
+)
 
 
 def _tax(tx: Tx, item: BillableItem) -> Tax:
@@ -37,6 +42,26 @@ def _tax(tx: Tx, item: BillableItem) -> Tax:
     return Tax(
         treatment, percent, rates.rate_on(tx, Series.EUR_HUF, tx.today) if in_forints else None
     )
+
+
+def split(tx: Tx, item: BillableItem) -> list[BillableItem]:
+    """The item, and a credit note for each other instalment that takes a part of it."""
+    if not (item.original and item.instalments):
+        return [item]
+    excess = invoices.creditable(tx, item.original).beyond(-item.net)
+    if not excess:
+        return [item]
+    parts = receivables.spread(excess, [invoices.creditable(tx, each) for each in item.instalments])
+    detail = f"{item.delivery.first_day} – {item.delivery.last_day} · {item.original.number}"
+    rests = {
+        invoice.number: replace(
+            item, original=invoice, lines=[Line.lump_sum(*_REST, detail, -part)]
+        )
+        for invoice, part in zip(item.instalments, parts, strict=True)
+        if part
+    }
+    notes = [_REST_ELSEWHERE.format(number=number) for number in rests]
+    return [replace(item, notes=[*notes, *item.notes]), *rests.values()]
 
 
 def compose(tx: Tx, item: BillableItem) -> Document:

@@ -35,6 +35,8 @@ class BillableItem:
     annexes: Sequence[Annex] = ()
     notes: Sequence[str] = ()
     original: Invoice | None = None
+    # Other invoices for the same thing. They take, in order, what is too much for the original.
+    instalments: Sequence[Invoice] = ()
     replaces: Invoice | None = None
     # A credit note that cancels its original so that it can be issued again.
     for_reissue: bool = False

@@ -81,6 +81,13 @@ def _charge_behind(tx: Tx, row: Compensation) -> Charge | None:
     return tx.session.scalar(covering)
 
 
+def _other_instalments(tx: Tx, row: Compensation, original: Invoice) -> list[Invoice]:
+    """The right's other invoices, oldest first: their own compensation is settled soonest."""
+    billed = select(Charge.invoice_id).where(Charge.right_id == row.right_id)
+    others = select(Invoice).where(Invoice.id.in_(billed), Invoice.id != original.id)
+    return list(tx.session.scalars(others.order_by(Invoice.first_day)))
+
+
 def _was_never_owed(tx: Tx, row: Compensation, original: Invoice | None) -> bool:
     """Compensation gives a fee back, so there is none where the fee was dropped or cancelled."""
     if original:
@@ -122,6 +129,7 @@ def _describe(
         lines=[_line(own) for own in causes],
         annexes=[_annex(own) for own in causes],
         original=original,
+        instalments=_other_instalments(tx, rows[0], original) if original else (),
         notes=[
             "A következő számlába beszámítjuk.\nIt is netted against your next invoice."
             if nets

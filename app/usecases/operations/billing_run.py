@@ -1,10 +1,10 @@
 """The billing run, and the other use cases that need to know every source of billable items.
 
-Each document has its own transaction, so one that is held back stops no other.
+Each item has its own transaction, so one that is held back stops no other.
 """
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
 from typing import TypedDict
@@ -16,7 +16,7 @@ from app.domain.invoices import Document
 from app.domain.periods import at
 from app.domain.text import Text
 from app.usecases.billing import corrections, interest, invoices, issuing
-from app.usecases.billing.sources import PendingItem
+from app.usecases.billing.sources import BillableItem, PendingItem
 from app.usecases.curtailment import credit_notes
 from app.usecases.frame.service import Call, Tx, command, process, query, reading
 from app.usecases.frame.steps import Job, TimedStep
@@ -51,13 +51,18 @@ def _pending(tx: Tx, participant_id: int | None = None) -> list[PendingItem]:
     return [each for source in SOURCES for each in source.pending(tx, participant_id)]
 
 
+def _items(tx: Tx, pending: PendingItem) -> list[BillableItem]:
+    item = pending.describe()
+    return issuing.split(tx, item) if item else []
+
+
 def _due(tx: Tx) -> list[Due]:
     due = []
     for pending in _pending(tx):
         try:
-            item = pending.describe()
-            document = issuing.compose(tx, item) if item else None
-            due.append(Due(pending.key, pending.participant, document))
+            documents = [issuing.compose(tx, item) for item in _items(tx, pending)]
+            nothing = Due(pending.key, pending.participant)
+            due += [replace(nothing, document=each) for each in documents] or [nothing]
         except Conflict as obstacle:
             due.append(Due(pending.key, pending.participant, obstacle=obstacle))
     return due
@@ -72,15 +77,14 @@ def preview_billing(tx: Tx, day: date | None = None) -> list[Due]:
 
 
 @command(Permission.BILL)
-def _issue(tx: Tx, participant_id: int, key: str) -> int | None:
+def _issue(tx: Tx, participant_id: int, key: str) -> list[int]:
     """Another run may have billed the item since it was found due."""
     for pending in _pending(tx, participant_id):
         if pending.key == key:
-            item = pending.describe()
-            invoice = issuing.issue(tx, item) if item else None
-            pending.mark_billed(invoice)
-            return invoice.id if invoice else None
-    return None
+            issued = [issuing.issue(tx, item) for item in _items(tx, pending)]
+            pending.mark_billed(issued[0] if issued else None)
+            return [invoice.id for invoice in issued]
+    return []
 
 
 @process(Permission.BILL)
@@ -97,8 +101,7 @@ def run_billing(call: Call) -> BillingRun:
         for each in ready:
             tried.add(each.key)
             with suppress(Conflict):  # the next round finds the obstacle, and reports it
-                if invoice_id := _issue(call, each.participant.id, each.key):
-                    issued.append(invoice_id)
+                issued += _issue(call, each.participant.id, each.key)
     held_back: list[HeldBack] = [
         {
             "participant": each.participant.eic,
