@@ -16,7 +16,8 @@ from flask.typing import ResponseReturnValue
 
 from app import gateway
 from app.domain.access import ANONYMOUS
-from app.domain.auctions import Direction, Status
+from app.domain.auctions import Direction
+from app.domain.life_cycle import Status
 from app.domain.periods import DAY, YEARS, Period, Timeframe
 from app.domain.product import Product
 from app.usecases import auctions, borders, curtailment

@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import Any
 
 from app.domain.access import COMMAND_LINE, Role
-from app.domain.auctions import Status
+from app.domain.life_cycle import Status
 from app.domain.nominations import DayNomination
 from app.domain.payments import BankEntry, Statement
 from app.domain.periods import ZONE, Timeframe, day_of

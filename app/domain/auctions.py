@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from enum import StrEnum
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -18,22 +17,6 @@ HOME = "HU"
 HOME_AREA = "10YHU-MAVIR----U"
 # Sheets stamped before the gate may still be queueing for the lock when it passes.
 GRACE = timedelta(seconds=5)
-
-
-class Status(StrEnum):
-    ANNOUNCED = "announced"
-    OPEN = "open"
-    CLOSED = "closed"
-    CLEARED = "cleared"
-    PUBLISHED = "published"
-    CANCELLED = "cancelled"
-
-
-class Hold(StrEnum):
-    DOWNTIME = "downtime"
-    OVERSOLD = "oversold"
-    DELIVERY_BEGUN = "delivery_begun"
-    OFFICE = "office"
 
 
 class Direction(NamedTuple):

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import Enum, StrEnum, auto
 
-from app.domain.auctions import GRACE, Hold, Status
+from app.domain.auctions import GRACE
 from app.domain.errors import Conflict
 from app.domain.periods import DAY, Period, Timeframe, at, local_text
 from app.domain.text import Text
@@ -27,6 +27,26 @@ class Stage(StrEnum):
 
 
 UNFINISHED = (Stage.PENDING, Stage.CLEARED)
+
+
+class Status(StrEnum):
+    """What users see."""
+
+    ANNOUNCED = "announced"
+    OPEN = "open"
+    CLOSED = "closed"
+    CLEARED = "cleared"
+    PUBLISHED = "published"
+    CANCELLED = "cancelled"
+
+
+class Hold(StrEnum):
+    """Why timed work leaves an auction to the office."""
+
+    DOWNTIME = "downtime"
+    OVERSOLD = "oversold"
+    DELIVERY_BEGUN = "delivery_begun"
+    OFFICE = "office"
 
 
 class Action(Enum):

@@ -8,8 +8,7 @@ from flask import render_template, request
 from flask.typing import ResponseReturnValue
 
 from app import gateway
-from app.domain.auctions import Status
-from app.domain.life_cycle import Action
+from app.domain.life_cycle import Action, Status
 from app.domain.outcomes import Outcome
 from app.domain.periods import Period, month_end, month_start
 from app.formats.requests import auctions as asks

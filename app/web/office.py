@@ -8,8 +8,9 @@ from flask import redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
-from app.domain.auctions import LongTermDays, Status
+from app.domain.auctions import LongTermDays
 from app.domain.errors import Fault, Invalid
+from app.domain.life_cycle import Status
 from app.domain.periods import DAY, YEARS, ZONE, day_of, period_name
 from app.domain.text import Text
 from app.formats.requests import auctions as asks

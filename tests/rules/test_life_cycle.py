@@ -2,8 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from app.domain.auctions import Hold
-from app.domain.life_cycle import Action, LifeCycle, Stage, Step
+from app.domain.life_cycle import Action, Hold, LifeCycle, Stage, Step
 from app.domain.periods import Timeframe, any_period
 from tests.world import local
 

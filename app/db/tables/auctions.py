@@ -10,8 +10,8 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from app.db.tables.base import Base, Key, Sealed
 from app.db.tables.borders import Directed, RulebookText
 from app.db.tables.participants import Participant
-from app.domain.auctions import Hold, Notice, Reduction
-from app.domain.life_cycle import LifeCycle, Stage
+from app.domain.auctions import Notice, Reduction
+from app.domain.life_cycle import Hold, LifeCycle, Stage
 from app.domain.periods import Period, Timeframe, period_name
 from app.domain.position import Offer
 from app.domain.product import Product

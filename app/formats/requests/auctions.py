@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any, get_args
 
 from app.domain import rulebook as rules
-from app.domain.auctions import Announcement, Direction, LongTermDays, Reduction, Status
+from app.domain.auctions import Announcement, Direction, LongTermDays, Reduction
+from app.domain.life_cycle import Status
 from app.domain.periods import YEARS, Timeframe, parse_period
 from app.domain.text import Text
 from app.formats.requests.base import Input, Request, rows_of, unreadable

@@ -1,8 +1,8 @@
 """Public files: a sheet's template, a result, its bid curve, and the calendar of gates."""
 
 from app.domain.access import Permission
-from app.domain.auctions import Status
 from app.domain.errors import NotFound
+from app.domain.life_cycle import Status
 from app.domain.periods import DAY, Timeframe
 from app.domain.text import Text
 from app.formats.ical import GateEvent, render_calendar

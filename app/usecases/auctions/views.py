@@ -12,9 +12,9 @@ from sqlalchemy.orm import aliased
 from app.db.tables.auctions import Auction
 from app.db.tables.bidding import Sheet, StandingBids
 from app.domain.access import Permission
-from app.domain.auctions import Direction, Hold, Notice, Reduction, Status
+from app.domain.auctions import Direction, Notice, Reduction
 from app.domain.errors import NotFound, quoted
-from app.domain.life_cycle import UNFINISHED, Action, LifeCycle, Stage
+from app.domain.life_cycle import UNFINISHED, Action, Hold, LifeCycle, Stage, Status
 from app.domain.participants import Horizon
 from app.domain.periods import Period, Timeframe
 from app.domain.product import Product

@@ -12,8 +12,7 @@ from sqlalchemy import select, update
 
 from app.db.tables.auctions import Auction
 from app.domain.access import Permission
-from app.domain.auctions import Hold
-from app.domain.life_cycle import Action, Stage
+from app.domain.life_cycle import Action, Hold, Stage
 from app.domain.periods import Timeframe
 from app.domain.text import Text
 from app.usecases.auctions import notices

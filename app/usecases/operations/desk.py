@@ -12,9 +12,9 @@ from app.db.tables.capacity import CapacityEntry
 from app.db.tables.messages import Message
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
-from app.domain.auctions import GRACE, Direction, Hold
+from app.domain.auctions import GRACE, Direction
 from app.domain.errors import Refusal
-from app.domain.life_cycle import UNFINISHED, Stage
+from app.domain.life_cycle import UNFINISHED, Hold, Stage
 from app.domain.participants import ParticipantStatus
 from app.domain.periods import DAY, at, local_text
 from app.domain.text import Text

@@ -10,8 +10,8 @@ from sqlalchemy import func, or_, select
 
 from app.db.tables.auctions import Auction
 from app.domain.access import Permission
-from app.domain.auctions import HOME, Direction, Status
-from app.domain.life_cycle import Stage
+from app.domain.auctions import HOME, Direction
+from app.domain.life_cycle import Stage, Status
 from app.domain.participants import Horizon
 from app.domain.periods import DAY, Period, Timeframe, day_of, period_name
 from app.usecases.auctions import auctions, results, views

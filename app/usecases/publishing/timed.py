@@ -6,8 +6,8 @@ from sqlalchemy import func, select
 
 from app.db.tables.auctions import Auction
 from app.domain.access import Permission
-from app.domain.auctions import GRACE, Hold
-from app.domain.life_cycle import UNFINISHED, Stage, Step
+from app.domain.auctions import GRACE
+from app.domain.life_cycle import UNFINISHED, Hold, Stage, Step
 from app.domain.periods import local_text
 from app.domain.text import Text
 from app.usecases.auctions import auctions

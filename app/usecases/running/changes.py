@@ -5,9 +5,8 @@ from datetime import datetime
 from app.db.tables.auctions import Auction
 from app.domain import auctions as rules
 from app.domain.access import Permission
-from app.domain.auctions import Hold
 from app.domain.errors import Invalid
-from app.domain.life_cycle import Action, Stage
+from app.domain.life_cycle import Action, Hold, Stage
 from app.domain.messages import Topic
 from app.domain.periods import local_text
 from app.domain.text import Text

@@ -10,10 +10,9 @@ from app.db.tables.auctions import Auction, Result
 from app.db.tables.participants import Participant
 from app.domain import clearing as engine
 from app.domain.access import Permission
-from app.domain.auctions import Hold
 from app.domain.clearing import Book, Clearing
 from app.domain.errors import Conflict
-from app.domain.life_cycle import Action, Stage
+from app.domain.life_cycle import Action, Hold, Stage
 from app.domain.participants import Horizon
 from app.domain.text import Text
 from app.usecases.auctions import auctions, results
