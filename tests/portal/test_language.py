@@ -1,12 +1,17 @@
 """The portal speaks the visitor's language, and never touches what a person wrote."""
 
 import re
+import sys
+from dataclasses import replace
 from html import unescape
+from pathlib import Path
 
 import pytest
+from flask import render_template_string
 from markupsafe import escape
 
 from app import translations
+from app.domain.text import Text
 from tests.portal.conftest import USERS
 
 ALFA = "99XDEMO-ALFA---F"
@@ -115,3 +120,53 @@ def test_mail_follows_the_first_login_and_then_the_users_choice(demo):
     assert language_of_mail(second) == "Magyar"
     second.get("/language/en")
     assert language_of_mail(first) == "English"
+
+
+@pytest.fixture
+def untranslated(monkeypatch):
+    """Collects the lookups that miss, and each `Text` that a page turns into English."""
+    found, real = set(), translations.language("hu")
+
+    class Watched(dict):
+        def get(self, template, default=None):
+            if template not in self and re.search("[A-Za-z]", re.sub(r"{\w+}", "", template)):
+                found.add(template)
+            return super().get(template, default)
+
+    def in_english(text):
+        caller = Path(sys._getframe(1).f_code.co_filename)
+        if {"jinja2", "markupsafe", "templates", "<template>"} & set(caller.parts):
+            found.add(text.template)
+        return text.render()
+
+    watched = replace(real, templates=Watched(real.templates))
+    monkeypatch.setattr(translations, "language", lambda _: watched)
+    monkeypatch.setattr(Text, "__str__", in_english)
+    return found
+
+
+def test_no_page_of_the_demo_has_a_text_without_its_hungarian(demo, untranslated):
+    """Follows up to two links of each kind. Roles share the count, so each adds what is new."""
+    adapter, seen = demo.app.url_map.bind("localhost"), {}
+    for role in ("trader", "office", "finance", "admin", "nobody"):
+        client = hungarian(demo, role)
+        waiting = ["/", "/auctions?status=published", "/auctions/HU-RS-Y-2027", "/missing"]
+        while waiting:
+            page = client.get(waiting.pop(), follow_redirects=True)
+            assert page.status_code < 500
+            html = page.text if page.mimetype == "text/html" else ""
+            for link in map(unescape, re.findall(r'href="(/(?!api|language|static)[^"#]*)', html)):
+                kind = seen.setdefault(adapter.match(link.partition("?")[0])[0], set())
+                if link not in kind and len(kind) < 2 and "verification" not in link:
+                    kind.add(link)
+                    waiting.append(link)
+    assert len(seen) > 90
+    assert untranslated == set()
+
+
+def test_the_sweep_notices_a_missing_text_and_one_that_turns_english(demo, untranslated):
+    texts = {"known": Text("Gate"), "new": Text("Never said."), "joined": Text("Price")}
+    with demo.app.test_request_context():
+        page = render_template_string("{{ known }} {{ new }} {{ joined ~ '!' }}", **texts)
+    assert page == "Kapuzárás Never said. Price!"
+    assert untranslated == {"Never said.", "Price"}
