@@ -175,7 +175,10 @@ class Receivable:
         return State.OVERDUE if self.days_overdue(today) else State.OPEN
 
     def state(self, today: date, creditable: Creditable) -> State:
-        return State.CANCELLED if creditable.is_fully_credited else self.payment_state(today)
+        """Compensation is paid out or netted, so an invoice that it uses up can still be owed."""
+        if creditable.is_fully_credited and self.open_amount <= 0:
+            return State.CANCELLED
+        return self.payment_state(today)
 
     def days_overdue(self, today: date) -> int:
         """What we owe is never overdue."""

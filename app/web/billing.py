@@ -61,7 +61,12 @@ def invoice_form(call: Call, invoice_id: int, form: Form) -> Form:
 
 @pages.form(f"{ONE_INVOICE}/correct", operations.correct_invoice)
 def correct_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
-    intro = Text("This issues a credit note, which can never be changed.")
+    view = billing.get_invoice(call, invoice_id)
+    intro = Text(
+        "This issues a credit note, which can never be changed. After earlier corrections and "
+        "compensation, {left} is left to credit, without VAT.",
+        left=view.invoice.currency.shown(view.left_to_credit),
+    )
     labels = (Text("Correct or cancel"), Text("Issue the credit note"))
     form = invoice_form(
         call, invoice_id, Form(asks.Correction(), *labels, intro=intro, danger=True)

@@ -141,6 +141,7 @@ def test_a_correction_is_exact_or_refused(invoice, net, for_reissue, answer):
         (document(1), creditable(corrected(999)), "2027-03-08", "overdue", 10),
         (document(0), creditable(corrected(999)), "2027-03-08", "paid", 0),
         (document(0), creditable(corrected(1000)), "2027-03-08", "cancelled", 0),
+        (document(10), creditable(corrected(990), compensated(10)), "2027-03-08", "overdue", 10),
         (credit_note(), creditable(kind=Kind.CREDIT_NOTE, net=-1000), "2027-03-08", "open", 0),
         (credit_note(0), creditable(kind=Kind.CREDIT_NOTE, net=-1000), "2027-03-08", "paid", 0),
     ],

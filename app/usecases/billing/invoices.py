@@ -50,6 +50,7 @@ class InvoiceView:
     replaces: Invoice | None
     replaced_by: Invoice | None
     is_cancelled: bool
+    left_to_credit: int
     can_be_reissued: bool
 
 
@@ -176,7 +177,8 @@ def get_invoice(tx: Tx, invoice_id: int) -> InvoiceView:
     original = [load(tx, invoice.original_id)] if invoice.original_id else []
     allocations = select(Allocation).where(Allocation.invoice_id == invoice.id)
     objections = select(Objection).where(Objection.invoice_id == invoice.id)
-    state = invoice.receivable.state(tx.today, creditable(tx, invoice))
+    credits = creditable(tx, invoice)
+    state = invoice.receivable.state(tx.today, credits)
     return InvoiceView(
         invoice,
         invoice.receivable.payment_state(tx.today),
@@ -186,6 +188,7 @@ def get_invoice(tx: Tx, invoice_id: int) -> InvoiceView:
         replaces=load(tx, invoice.replaces_id) if invoice.replaces_id else None,
         replaced_by=_replacement(tx, invoice),
         is_cancelled=state is State.CANCELLED,
+        left_to_credit=credits.left().net,
         can_be_reissued=can_be_reissued(tx, invoice),
     )
 
