@@ -153,23 +153,31 @@ class Position:
         self, product: Product, reductions: Sequence[Reduction] = (), but: str | None = None
     ) -> Proposal:
         """What a product may offer beside the other offers. `but` is its own auction's code."""
-        delivery = product.delivery
-        balances = self.during(product)
-        others = (each for each in self.offers if each.code != but)
-        offered = delivery.total(span for each in others for span in each.spans)
+        balances, offered = self.during(product), self._on_offer(product, but)
         derive = cache(_for_a_band if product.is_band else _for_an_interval)
         ceiling_mw = _best_curtailed_mw(balances, offered) if product.is_band else None
         return Proposal(product, list(map(derive, balances, offered)), reductions, ceiling_mw)
 
     def shortage_if_published(self, offer: Offer) -> Shortage | None:
-        """Where an offer would oversell. A band cannot where its winners are cut to fit the NTC."""
+        """Where an offer would oversell, going by what is usable in each step.
+
+        A band cannot oversell where a curtailment cuts its winners to fit the NTC.
+        """
+        product = offer.product
         cut_to_fit = [
             Reduction(start, end, 0)
             for start, end, each in self.window.runs(self.balances)
-            if offer.product.is_band and each.is_curtailed_within_ntc
+            if product.is_band and each.is_curtailed_within_ntc
         ]
-        proposal = self.free(offer.product, [*offer.reductions, *cut_to_fit], but=offer.code)
-        return proposal.shortage(offer.atc_mw)
+        balances, offered = self.during(product), self._on_offer(product, but=offer.code)
+        derivations = list(map(cache(_for_an_interval), balances, offered))
+        return Proposal(product, derivations, [*offer.reductions, *cut_to_fit]).shortage(
+            offer.atc_mw
+        )
+
+    def _on_offer(self, product: Product, but: str | None) -> Sequence[int]:
+        others = (each for each in self.offers if each.code != but)
+        return product.delivery.total(span for each in others for span in each.spans)
 
     def during(self, product: Product) -> Sequence[Balance]:
         covered = self.window.indexes(product.delivery.start, product.delivery.end)

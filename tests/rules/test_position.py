@@ -127,3 +127,10 @@ def test_a_band_can_be_published_where_it_is_curtailed_to_the_ntc(limit_mw, fits
     position = march(Balance(100), Balance(10, limit_mw))
     shortage = position.shortage_if_published(Offer("monthly", MARCH, [100]))
     assert shortage == (None if fits else (START, 10))
+
+
+def test_unused_mw_that_a_day_offers_again_do_not_stop_a_late_band():
+    lapsed = SOLD._replace(usable_mw=0)
+    position = march(SOLD, lapsed, offers=[Offer("daily", TENTH, [40] * 24)])
+    assert position.shortage_if_published(Offer("monthly", MARCH, [70])) is None
+    assert position.shortage_if_published(Offer("monthly", MARCH, [71])).free_mw == 70

@@ -11,7 +11,7 @@ from app.domain.life_cycle import UNFINISHED, Hold, Stage, Step
 from app.domain.periods import local_text
 from app.domain.text import Text
 from app.usecases.auctions import auctions
-from app.usecases.capacity import proposals
+from app.usecases.capacity import positions, proposals
 from app.usecases.frame.service import Tx, command
 from app.usecases.frame.steps import Job, TimedStep
 from app.usecases.publishing import publishing
@@ -61,7 +61,8 @@ def _advance(tx: Tx, code: str) -> str | None:
             return _hold(tx, auction, Hold.DELIVERY_BEGUN)
         case Step.PUBLISH:
             # Nobody reviews this result, so an offer that no longer fits is left to the office.
-            if proposals.propose_for(tx, auction).shortage(auction.offer.atc_mw):
+            position = positions.load(tx, auction.direction, auction.product.delivery)
+            if position.shortage_if_published(auction.offer):
                 return _hold(tx, auction, Hold.OVERSOLD)
             publishing.release(tx, auction, clearing.evaluated(tx, auction))
     return f"{code} is {auction.stage}"
