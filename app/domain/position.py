@@ -92,6 +92,7 @@ class Shortage(NamedTuple):
 
     start: datetime
     free_mw: int
+    is_curtailed: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -136,7 +137,8 @@ class Proposal:
         for start, _, (derivation, mw) in self.product.delivery.runs(pairs):
             free_mw = _lower(derivation.atc_mw, self.ceiling_mw)
             if free_mw is not None and mw > free_mw:
-                return Shortage(start, free_mw)
+                is_curtailed = free_mw == self.ceiling_mw or derivation.curtailed_mw > 0
+                return Shortage(start, free_mw, is_curtailed)
         return None
 
 

@@ -8,7 +8,7 @@ from app.domain.auctions import Direction, Reduction
 from app.domain.hours import Span
 from app.domain.money import Currency
 from app.domain.periods import Timeframe, any_period
-from app.domain.position import Balance, Offer, Position
+from app.domain.position import Balance, Offer, Position, Shortage
 from app.domain.product import PriceUnit, ProductKind
 from tests.world import local
 
@@ -91,12 +91,13 @@ def test_an_auction_does_not_compete_with_its_own_offer():
 def test_a_reduction_period_that_fits_lifts_the_band_above_its_tightest_hour():
     position = march(SOLD, SOLD._replace(ntc_mw=60))
     assert position.free(MARCH, [Reduction(START, END, 20)]).atc_mw == [70]
-    assert position.free(MARCH, [Reduction(START, END, 21)]).shortage([70]) == (START, 20)
+    assert position.free(MARCH, [Reduction(START, END, 21)]).shortage([70]) == Shortage(START, 20)
 
 
 def test_with_no_ntc_any_atc_fits_unless_all_hours_are_curtailed():
     assert march(Balance(), Balance(limit_mw=0)).free(MARCH).shortage([100]) is None
-    assert march(Balance(limit_mw=0)).free(MARCH).shortage([100]) == (local("2027-03-01 00:00"), 0)
+    shortage = march(Balance(limit_mw=0)).free(MARCH).shortage([100])
+    assert shortage == Shortage(local("2027-03-01 00:00"), 0, is_curtailed=True)
 
 
 @pytest.mark.parametrize(
@@ -126,7 +127,7 @@ def test_only_an_excess_that_grew_is_an_actions_doing():
 def test_a_band_can_be_published_where_it_is_curtailed_to_the_ntc(limit_mw, fits):
     position = march(Balance(100), Balance(10, limit_mw))
     shortage = position.shortage_if_published(Offer("monthly", MARCH, [100]))
-    assert shortage == (None if fits else (START, 10))
+    assert shortage == (None if fits else Shortage(START, 10))
 
 
 def test_unused_mw_that_a_day_offers_again_do_not_stop_a_late_band():

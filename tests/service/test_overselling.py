@@ -45,7 +45,9 @@ def test_curtailed_mw_are_not_offered_or_forecast_as_free(world):
     assert proposed(world, "HU-RS", "monthly", "2027-03") == [0]
     march = next(row for row in world.public.items("/forecast") if row["to"] == "RS")
     assert (march["month"], march["allocated_mw"], march["atc_mw"]) == ("2027-03", 40, 0)
-    world.announce("HU-RS", "monthly", "2027-03", 100, reason="More.", expect={"offered_twice"})
+    more = {"reason": "More.", "expect": {"offered_twice"}}
+    refusal = world.announce("HU-RS", "monthly", "2027-03", 100, **more)
+    assert "reverse the curtailment" in refusal["errors"][0]["message"]
     world.office.post(f"/curtailments/{whole}/reverse", REASON)
     assert proposed(world, "HU-RS", "monthly", "2027-03") == [70]
 

@@ -84,11 +84,15 @@ def choose_atc(tx: Tx, auction: Auction, stated: Sequence[int], reason: str | No
     atc_mw = auction.product.per_interval(stated)
     proposal = proposals.propose_for(tx, auction)
     if shortage := proposal.shortage(atc_mw):
+        remedy = Text("Lower the ATC, or enter a higher NTC first.")
+        if shortage.is_curtailed:
+            remedy = Text("Lower the ATC, or reverse the curtailment first.")
         message = Text(
             "Only {mw} MW is free at {time}: the rest of the NTC is allocated, on "
-            "offer or curtailed. Lower the ATC, or enter a higher NTC first.",
+            "offer or curtailed. {remedy}",
             mw=shortage.free_mw,
             time=local_text(shortage.start),
+            remedy=remedy,
         )
         raise Invalid.at("atc_mw", "offered_twice", message)
     if not reason and any(
