@@ -206,6 +206,12 @@ class Position:
             if each.netted_mw and each.ntc_mw is not None and each.usable_mw > each.ntc_mw
         ]
 
+    def with_less_netting(self, lost_mw: Sequence[int]) -> "Position":
+        """After these nominated MW are cut in the other direction."""
+        pairs = zip(self.balances, lost_mw, strict=True)
+        balances = [each._replace(netted_mw=each.netted_mw - mw) for each, mw in pairs]
+        return replace(self, balances=balances)
+
     def curtailed(self, window: Window, remaining_mw: Sequence[int]) -> "Position":
         """With a further limit, before any right is cut or any offer withdrawn."""
         limits = self.window.latest(window.runs(remaining_mw))

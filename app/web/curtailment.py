@@ -48,7 +48,7 @@ def curtail(call: Call) -> ResponseReturnValue:
         plan = previewed.answer if previewed else None
     elif accepted := form.run(partial(curtailment.curtail, fingerprint=fingerprint), call):
         warn(accepted.answer["warnings"])
-        message = Text("The rights are curtailed, and their holders are told.")
+        message = Text("The curtailment is in force, and whoever it affects is told.")
         return done(message, "curtailment_notice", curtailment_id=accepted.answer["id"])
     return form.page("curtailment/new.html", plan=plan)
 

@@ -168,12 +168,27 @@ def test_removing_a_day_off_reopens_no_transfer(world):
     world.transfer("a", cai, "b", "2027-03-08", 1, expect="deadline_passed")
 
 
-def test_a_changed_matching_that_takes_netting_away_is_a_task(world):
+def sold_on_netting(world):
+    """a nominates 60 MW from HU to AT, so b buys 160 MW the other way on an NTC of 100."""
     enter_ntc(world.at("2027-04-01 09:00"), "AT,HU,2027,100", "HU,AT,2027,100")
     world.partner("a", "AT", first_month="2027-05")
     cai = world.hold("HU-AT", "monthly", "2027-06", None, {"a": [(60, 1)]})["a"]
     world.nominate("a", cai, "2027-06-10", 60)
     world.at("2027-06-09 09:00").hold("AT-HU", "daily", "2027-06-10", None, {"b": [(160, 1, 1)]})
+    return cai
+
+
+def test_a_curtailment_that_takes_netting_away_says_so_before_it_is_confirmed(world):
+    sold_on_netting(world)
+    order = ("HU-AT", "2027-06-10 00:00", "2027-06-11 00:00", 15)
+    (warning,) = world.curtail(*order, path="/curtailments/preview")["warnings"]
+    assert "from AT to HU rights exceed the NTC by up to 45 MW" in warning
+    assert world.curtail(*order)["warnings"] == [warning]
+    assert "up to 45 MW" in oversold(world)[0]
+
+
+def test_a_changed_matching_that_takes_netting_away_is_a_task(world):
+    cai = sold_on_netting(world)
     heard = f"cai,day,hour,mw\n{cai},2027-06-10,1,20"
     answer = world.office.post("/neighbour-schedules", heard, query_string={"border": "AT"})
     assert "From AT to HU, rights exceed the NTC" in answer["warnings"][-1]

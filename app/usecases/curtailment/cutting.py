@@ -34,13 +34,17 @@ class _Taken(NamedTuple):
 
 
 class Cutting(NamedTuple):
-    """`usable_mw` is what all rights could use before it, and `withdrawn_mw` goes by offer."""
+    """`usable_mw` is what all rights could use before it, and `withdrawn_mw` goes by offer.
+
+    `unnetted_mw` are the cut MW against which the other direction could be netted.
+    """
 
     usable_mw: Sequence[int]
     withdrawn_mw: Sequence[Sequence[int]]
     losses: Sequence[Loss]
     taken: Sequence[_Taken]
     warnings: Sequence[Text]
+    unnetted_mw: Sequence[int]
 
 
 def _holdings(tx: Tx, direction: Direction, window: Window) -> list[Holding]:
@@ -71,7 +75,7 @@ def _plan(
         for each in holdings
     ]
     losses = rules.curtail(claims, offers, order.remaining_mw)
-    cuts, taken, warnings = [], [], []
+    cuts, taken, warnings, unnetted = [], [], [], []
     for each, cut_mw, lapsed_mw in zip(holdings, losses.cut_mw, losses.lapsed_mw, strict=True):
         lapsed = cheapest(window, each.lots, lapsed_mw)
         cut = cheapest(window, [*each.lots, *map(Lot.negated, lapsed)], cut_mw)
@@ -79,7 +83,10 @@ def _plan(
         if cut:
             cuts.append(compensation.loss_of(tx, each.right, order, cut_mw, sold_since=sold_since))
             warnings += _short_notice(tx, each, window, cut_mw)
-    return Cutting(_usable(window, holdings), losses.withdrawn_mw, cuts, taken, warnings)
+        if cut and each.right.auction.timeframe.long_term:
+            unnetted.append([min(pair) for pair in zip(cut_mw, each.final_mw, strict=True)])
+    usable_mw, unnetted_mw = _usable(window, holdings), window.summed(unnetted)
+    return Cutting(usable_mw, losses.withdrawn_mw, cuts, taken, warnings, unnetted_mw)
 
 
 def _usable(window: Window, holdings: Iterable[Holding]) -> list[int]:

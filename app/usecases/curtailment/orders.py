@@ -13,7 +13,7 @@ from app.domain.access import Permission
 from app.domain.curtailment import Order
 from app.domain.errors import Conflict, NotFound
 from app.domain.hours import Window
-from app.domain.periods import Period
+from app.domain.periods import Period, local_text
 from app.domain.rights import EntryKind
 from app.domain.text import Text
 from app.usecases.auctions import auctions
@@ -36,6 +36,7 @@ class Plan:
     before_mw: Sequence[int]
     cutting: Cutting
     withdrawals: Sequence[Withdrawal]
+    netting_warning: Text | None
 
     @property
     def cuts(self) -> Sequence[Loss]:
@@ -43,7 +44,8 @@ class Plan:
 
     @property
     def warnings(self) -> list[Text]:
-        return [*self.cutting.warnings, *filter(None, (each.warning for each in self.withdrawals))]
+        others = (*(each.warning for each in self.withdrawals), self.netting_warning)
+        return [*self.cutting.warnings, *filter(None, others)]
 
     @property
     def fingerprint(self) -> str:
@@ -66,7 +68,24 @@ def _plan(tx: Tx, order: Order) -> Plan:
         for auction, mw in zip(offered, cut.withdrawn_mw, strict=True)
         if any(mw)
     ]
-    return Plan(window.summed([cut.usable_mw, *public]), cut, withdrawn)
+    before_mw = window.summed([cut.usable_mw, *public])
+    return Plan(before_mw, cut, withdrawn, _netting_warning(tx, order, cut.unnetted_mw))
+
+
+def _netting_warning(tx: Tx, order: Order, unnetted_mw: Sequence[int]) -> Text | None:
+    """What is cut here can no longer be netted against rights in the other direction."""
+    if not any(unnetted_mw):
+        return None
+    opposite = positions.load(tx, order.direction.opposite, order.window)
+    if not (excess := opposite.with_less_netting(unnetted_mw).excess_beyond(opposite)):
+        return None
+    return Text(
+        "This takes netting away, so from {way} rights exceed the NTC by up to {mw} MW, "
+        "starting at {time}. Curtail them next.",
+        way=opposite.direction.text,
+        mw=max(each.mw for each in excess),
+        time=local_text(excess[0].start),
+    )
 
 
 @query(Permission.RUN_AUCTIONS)
@@ -105,9 +124,9 @@ def curtail(tx: Tx, order: Order, fingerprint: str | None = None) -> Confirmed:
         withdrawals.carry_out(tx, row, withdrawal)
     for auction in auctions.unfinished_in(tx, row.direction, row.window.period):
         curtailed_hours.tell_curtailed(tx, auction, row)
-    # What was cut here can no longer be netted against the other direction.
+    # Offers in the other direction may have counted on netting too.
     opposite = findings.in_direction(tx, row.direction.opposite, row.window)
-    warnings += [each.warning for each in opposite if each.urgent]
+    warnings += [each.warning for each in opposite if each.urgent and each.auction]
     return {"id": row.id, "warnings": warnings}
 
 
