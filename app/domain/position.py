@@ -181,6 +181,9 @@ class Position:
         others = (each for each in self.offers if each.code != but)
         return product.delivery.total(span for each in others for span in each.spans)
 
+    def at(self, moment: datetime) -> Balance:
+        return self.balances[self.window.indexes(moment, self.window.end).start]
+
     def during(self, product: Product) -> Sequence[Balance]:
         covered = self.window.indexes(product.delivery.start, product.delivery.end)
         if len(covered) != len(product.delivery):

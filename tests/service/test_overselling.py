@@ -92,7 +92,8 @@ def test_an_excess_from_outside_is_a_task_until_it_is_gone_and_no_difference(wor
     enter_ntc(world, "HU,RS,2027-03-10,25")
     assert oversold(world) == [
         "From HU to RS, rights exceed the NTC at 2027-03-10 00:00 CET. Curtail them. "
-        "The excess is up to 15 MW, and its last hour ends at 2027-03-11 00:00 CET."
+        "It carries 25 MW then. The excess is up to 15 MW, and its last hour ends at "
+        "2027-03-11 00:00 CET."
     ]
     assert world.differences() == []
     world.curtail("HU-RS", "2027-03-10 00:00", "2027-03-10 12:00", 25)
