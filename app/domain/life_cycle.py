@@ -144,8 +144,19 @@ class LifeCycle:
             raise obstacle
 
     def allows(self, action: Action, now: datetime) -> bool:
-        """Whether it is worth a button: possible, and not done already."""
-        return not self.is_done(action) and self.obstacle(action, now) is None
+        """Whether it is worth a button: possible, not done already, and of some use."""
+        is_idle = self.is_done(action) or self._is_pointless(action, now)
+        return not is_idle and self.obstacle(action, now) is None
+
+    def _is_pointless(self, action: Action, now: datetime) -> bool:
+        """No gate can lie within delivery, and no result is published after it."""
+        return {
+            Action.HOLD: self.hold is not None,
+            Action.MOVE_GATE: self.period.start <= now,
+            Action.RERUN: self.period.start <= now,
+            Action.CLEAR: self.period.end <= now,
+            Action.ENTER_PAPER: self.period.end <= now,
+        }.get(action, False)
 
     @property
     def _can_open(self) -> bool:

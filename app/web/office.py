@@ -143,7 +143,7 @@ def coupling(call: Call) -> ResponseReturnValue:
 
     def preview_or_report() -> _CouplingPreview | None:
         stated = form.read()
-        found = running.waiting_shadow_auctions(call, stated["day"], stated["border"])
+        found = running.preview_coupling(call, stated["day"], stated["event"], stated["border"])
         choice = " ".join(str(stated[name]) for name in ("day", "event", "border"))
         if request.form.get("confirm") != choice:
             return _CouplingPreview(found, choice, _EVENTS[stated["event"]])

@@ -19,6 +19,7 @@ MONTHLY = replace(DAILY, timeframe=Timeframe.MONTHLY, period=any_period("2027-07
 SHADOW = replace(DAILY, timeframe=Timeframe.SHADOW, opens_at=local("2027-05-11 00:00"))
 NO_ATC, CLEARED = replace(DAILY, has_atc=False), replace(MONTHLY, stage=Stage.CLEARED)
 PUBLISHED, CANCELLED = (replace(DAILY, stage=each) for each in (Stage.PUBLISHED, Stage.CANCELLED))
+DELIVERED = replace(DAILY, period=any_period("2027-06-08"))
 FALLEN_BACK = replace(SHADOW, fallback_at=TEN)
 
 
@@ -99,6 +100,9 @@ def test_obstacles(auction, action, moment, code):
         (DAILY, "09:30", "bid set_atc move_gate enter_paper hold cancel"),
         (SHADOW, "09:30", "bid set_atc move_gate warn fall_back enter_paper hold cancel"),
         (DAILY, "10:30", "move_gate enter_paper hold clear publish cancel"),
+        (replace(DAILY, hold=Hold.OVERSOLD), "10:30", "move_gate enter_paper clear publish cancel"),
+        (replace(DELIVERED, hold=Hold.DELIVERY_BEGUN), "10:30", "cancel"),
+        (replace(DELIVERED, stage=Stage.CANCELLED), "10:30", ""),
         (CLEARED, "10:30", "enter_paper review publish cancel"),
         (PUBLISHED, "10:30", "review"),
         (CANCELLED, "10:30", "rerun"),

@@ -1,11 +1,14 @@
 """No action leaves more usable MW than a direction carries, and no excess goes without a task."""
 
+from datetime import date
 from decimal import Decimal
 
 import pytest
 
+from app.domain.errors import Conflict
+from app.usecases import running
 from tests.service.steps import enter_ntc, scheduled, tasks
-from tests.world import EIC, iso
+from tests.world import EIC, iso, refused
 
 DAILY, MARCH = "AT-HU-D-2027-06-10", ("2027-03-01 00:00", "2027-04-01 00:00")
 MAY = ("2027-05-01 00:00", "2027-06-01 00:00")
@@ -262,6 +265,8 @@ def test_a_fallback_a_month_early_sells_nothing_that_the_month_still_needs(world
     for event in ("warning", "fallback"):
         world.office.post(f"/auctions/{shadow}/{event}", expect="too_early")
         world.office.post("/coupling", {"day": "2027-06-10", "event": event}, expect="too_early")
+        with refused(Conflict, "too_early"):
+            running.preview_coupling(world.call_of("office"), date(2027, 6, 10), event)
     assert proposed(world, "SK-HU", "monthly", "2027-06") == [100]
     assert world.at("2027-06-09 00:00").office.post(f"/auctions/{shadow}/fallback")["fallback_at"]
 

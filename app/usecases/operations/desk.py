@@ -61,6 +61,8 @@ def _task(tx: Tx, auction: Auction) -> Task | None:
     if auction.hold is Hold.DOWNTIME and tx.now < auction.period.start:
         text = Text("The service was down at the gate. Clear it, move its gate or cancel it.")
         return Task("held", text, code, urgent=True)
+    if auction.period.end <= tx.now:
+        return Task("delivery_begun", Text("Its delivery is over. Cancel it."), code, urgent=True)
     if is_closed and auction.period.start <= tx.now:
         text = Text(
             "Its delivery has begun, and winners would pay for all of it. Cancel or publish it."

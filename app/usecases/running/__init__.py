@@ -19,7 +19,7 @@ from app.usecases.running.planning import (
     usual_year,
 )
 from app.usecases.running.redating import remove_day_off, set_day_off
-from app.usecases.running.shadow import fall_back, report_coupling, waiting_shadow_auctions, warn
+from app.usecases.running.shadow import fall_back, preview_coupling, report_coupling, warn
 
 __all__ = [
     "PaperEntry",
@@ -35,6 +35,7 @@ __all__ = [
     "list_paper_entries",
     "move_gate",
     "plan_long_term",
+    "preview_coupling",
     "remove_day_off",
     "report_coupling",
     "rerun",
@@ -43,6 +44,5 @@ __all__ = [
     "set_schedule",
     "strike_paper_entry",
     "usual_year",
-    "waiting_shadow_auctions",
     "warn",
 ]

@@ -19,6 +19,12 @@ from app.usecases.frame.service import Tx, command, query
 from app.usecases.running import changes, offers
 
 Event = Literal["warning", "fallback", "early_fallback", "coupled"]
+_ACTIONS: dict[Event, Action] = {
+    "warning": Action.WARN,
+    "fallback": Action.FALL_BACK,
+    "early_fallback": Action.FALL_BACK,
+    "coupled": Action.CANCEL,
+}
 
 
 def _require_atc(tx: Tx, auction: Auction) -> None:
@@ -92,8 +98,15 @@ def _waiting(tx: Tx, day: date, border: str | None) -> list[Auction]:
 
 
 @query(Permission.RUN_AUCTIONS)
-def waiting_shadow_auctions(tx: Tx, day: date, border: str | None = None) -> list[AuctionView]:
-    return [views.view_of(tx, each.code) for each in _waiting(tx, day, border)]
+def preview_coupling(
+    tx: Tx, day: date, event: Event, border: str | None = None
+) -> list[AuctionView]:
+    """The auctions that the event would concern. It is refused if it is too early for one."""
+    found, action = _waiting(tx, day, border), _ACTIONS[event]
+    for auction in found:
+        if not auction.life_cycle.is_done(action):
+            auction.life_cycle.require(action, tx.now)
+    return [views.view_of(tx, each.code) for each in found]
 
 
 @command(Permission.RUN_AUCTIONS)
