@@ -11,7 +11,7 @@ from marshmallow import ValidationError
 
 from app.domain.bids import MAX_MW
 from app.domain.money import Currency
-from app.domain.periods import MAX_HOURS_IN_DAY, YEARS, Period, any_period
+from app.domain.periods import MAX_HOURS_IN_DAY, YEARS, Period, any_period, local_text
 from app.domain.text import Text
 from app.formats.requests.base import Input, unreadable
 from app.formats.tables import times
@@ -270,7 +270,7 @@ class FullHour(Instant):
     def parse(self, value: Any) -> datetime:
         moment = super().parse(value)
         if moment.minute or moment.second or moment.microsecond:
-            raise unreadable(value, Text("Give a time on the full hour."))
+            raise unreadable(local_text(moment), Text("Give a time on the full hour."))
         return moment
 
 
