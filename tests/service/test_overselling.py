@@ -165,6 +165,16 @@ def test_a_new_day_off_ends_no_deadline_that_was_still_ahead(world):
     assert world.nominate("a", cai, "2027-06-10", 30)["deadline"] == iso("2027-06-09 08:00")
 
 
+def test_holders_are_told_when_a_new_day_off_brings_a_deadline_forward(world):
+    cai = world.at("2027-04-01 09:00").hold("AT-HU", "monthly", "2027-06", 30, {"a": [(9, 1)]})["a"]
+    world.at("2027-06-01 09:00")
+    world.office.post("/days-off", {"country": "HU", "day": "2027-06-09", "name": "A rest day"})
+    subject = "Some deadlines are now earlier"
+    (message,) = (each for each in world.a.items("/messages") if each["subject"] == subject)
+    assert f"{cai}: nominate 2027-06-10 by 2027-06-08 08:00 CEST." in message["body"]
+    assert subject not in world.b.subjects()
+
+
 def test_removing_a_day_off_reopens_no_transfer(world):
     cai = world.at("2027-02-10 09:00").hold("HU-RS", "monthly", "2027-03", 30, {"a": [(9, 1)]})["a"]
     world.office.post("/days-off", {"country": "HU", "day": "2027-03-03", "name": "A rest day"})

@@ -1,17 +1,22 @@
 """The deadlines for nominating and transferring a right. One that has passed stays as it was."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime, timedelta
+from typing import NamedTuple
 
 from sqlalchemy import select
 
 from app.db.tables.rights import DeadlineKind, KeptDeadline, Right
 from app.domain import nominations, transfers
+from app.domain.messages import Topic
 from app.domain.nominations import Deadlines
-from app.domain.periods import DAY, Period, at
+from app.domain.periods import DAY, Period, at, local_text
+from app.domain.text import Text
 from app.usecases.borders.past_calendars import CalendarHistory
 from app.usecases.frame.service import Tx
+from app.usecases.messages import messages
 
 _TIME_TO_NOMINATE = timedelta(hours=1)
 # No nomination is due this long before its day, and no transfer this long before its period.
@@ -55,7 +60,7 @@ def keeping_passed(tx: Tx) -> Iterator[None]:
     before = _near_deadlines(tx)
     yield
     tx.calendars.clear()
-    kept = []
+    kept, earlier = [], []
     for (kind, right_id, day), new in _near_deadlines(tx).items():
         old = before[kind, right_id, day]
         if old != new and min(*old, *new) <= tx.now:
@@ -65,8 +70,38 @@ def keeping_passed(tx: Tx) -> Iterator[None]:
                     kind=kind, right_id=right_id, day=day, due_at=due_at, correct_by=correct_by
                 )
             )
+        elif new.nominate_by < old.nominate_by:
+            earlier.append(_Moved(tx.session.get_one(Right, right_id), kind, day, new.nominate_by))
     if kept:
         tx.audit("deadlines.kept", "rights", kept, count=len(kept))
+    _tell_holders(tx, earlier)
+
+
+class _Moved(NamedTuple):
+    right: Right
+    kind: DeadlineKind
+    day: date
+    due_at: datetime
+
+    @property
+    def text(self) -> Text:
+        cai, day, time = self.right.cai, self.day, local_text(self.due_at)
+        if self.kind is DeadlineKind.TRANSFER:
+            return Text(
+                "{cai}: transfer the period from {day} by {time}.", cai=cai, day=day, time=time
+            )
+        return Text("{cai}: nominate {day} by {time}.", cai=cai, day=day, time=time)
+
+
+def _tell_holders(tx: Tx, earlier: Sequence[_Moved]) -> None:
+    """Unused MW lapse unpaid, so no holder may be surprised by an earlier deadline."""
+    by_holder: dict[int, list[Text]] = defaultdict(list)
+    for each in earlier:
+        by_holder[each.right.participant_id].append(each.text)
+    subject = Text("Some deadlines are now earlier")
+    for holder, lines in by_holder.items():
+        body = Text.lines([Text("The office has changed the calendar."), *lines])
+        messages.tell(tx, [holder], Topic.NOMINATION, subject, body)
 
 
 def _near_deadlines(tx: Tx) -> dict[tuple[DeadlineKind, int, date], Deadlines]:
