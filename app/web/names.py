@@ -7,6 +7,7 @@ import holidays
 from app.db.tables.borders import Border, DayOff
 from app.domain.text import Text
 from app.translations.terms import COUNTRIES, HOLIDAYS, rulebook_wording
+from app.web import language
 
 
 def border_name(border: Border) -> Text:
@@ -24,13 +25,19 @@ def day_off_names(days: Sequence[DayOff]) -> list[tuple[DayOff, Text]]:
     countries = {each.country for each in days} & holidays.list_supported_countries().keys()
     public = {each: holidays.country_holidays(each, language="en_US") for each in countries}
 
+    code = language.current().code
+
     def name(day_off: DayOff) -> Text:
         if (
             day_off.country not in public
             or public[day_off.country].get(day_off.day) != day_off.name
         ):
             return Text.verbatim(day_off.name)
-        parts = day_off.name.split("; ")
+        calendar, parts = public[day_off.country], day_off.name.split("; ")
+        if not set(parts) <= set(HOLIDAYS) and code in calendar.supported_languages:
+            # A moved rest day has a date in its name, so only the library can translate it.
+            translated = holidays.country_holidays(day_off.country, language=code)
+            return Text.verbatim(translated[day_off.day])
         return Text.joined((Text(part) if part in HOLIDAYS else part for part in parts), "; ")
 
     return [(each, name(each)) for each in days]

@@ -83,6 +83,7 @@ def test_our_own_names_of_borders_and_holidays_are_translated_and_the_offices_ar
     office.patch("/api/v1/borders/RS", json={"name": "Austria"})
     days = dict(re.findall(r"<td>(\S+)</td><td>HU</td><td>(.+?)<", office.get("/days-off").text))
     assert (days["2027.03.28."], days["2027.12.23."]) == ("Húsvét", "Easter")
+    assert "Pihenőnap (2025." in office.get("/days-off?year=2025").text
     assert all(name in office.get("/auctions").text for name in ("AT Ausztria", "RS Austria"))
 
 
