@@ -57,6 +57,23 @@ def test_a_total_is_no_bid(total):
         ("Day;Hour;MW;Price\n10 Mar 2027;08.00-09.00;10;8", DAILY, [(10, 800, 9)]),
         ("Nap;Óra;MW;Ár\n2027. március 10.;1;10;8", DAILY, [(10, 800, 1)]),
         ("Time (UTC);MW;Price\n2027-03-10T05:00Z;10;8", DAILY, [(10, 800, 7)]),
+        *(
+            (f"Hour;MW;Price\n{cell};10;8", target, [(10, 800, hour)])
+            for cell, target, hour in [
+                ("2027-03-10 00:00-01:00", DAILY, 1),
+                ("2027.03.10. 7:00 – 8:00", DAILY, 8),
+                ("10.03.2027 07:00:00-08:00:00", DAILY, 8),
+                ("2027-03-10 23:00-00:00", DAILY, 24),
+                ("2027-03-10 23:00-24:00", DAILY, 24),
+                ("2027-03-28 03:00-04:00", MARCH, 3),
+                (f"{OCTOBER.day} 02:00-03:00 CET", OCTOBER, 4),
+                ("10.03.2027 00:00 - 10.03.2027 01:00", DAILY, 1),
+                ("2027-03-10T22:00Z/2027-03-10T23:00Z", DAILY, 24),
+                ("28.03.2027 01:00 - 28.03.2027 03:00", MARCH, 2),
+                ("2027-03-10 04:00:00-05:00", DAILY, 11),
+                ("2027-03-09T18:00-05:00", DAILY, 1),
+            ]
+        ),
         ("hour;mw;price\nB08;1;1", MARCH, [(1, 100, 7)]),
         ("hour;mw;price\nB03DST----;1;1\nB08;2;1", OCTOBER, [(1, 100, 4), (2, 100, 9)]),
         ("hour;mw;price\n02:00-03:00;1;1\n02:00-03:00*;2;1", OCTOBER, [(1, 100, 3), (2, 100, 4)]),
@@ -101,6 +118,11 @@ def test_what_has_one_reading_is_read(data, target, expected):
         (f"{ONE_HOUR}# hu-at-d-2027-03-10\n1;20;3", DAILY, "wrong_auction"),
         ("Hour (UTC);MW;Price\n05:00;10;8", DAILY, "wrong_clock"),
         ("Hour (ending);MW;Price\n05:00;10;8", DAILY, "wrong_clock"),
+        ("Hour;MW;Price\n2027-03-10 08:00-12:00;10;8", DAILY, "bad_hour"),
+        ("Hour;MW;Price\n2027-03-10 08:00-08:15;10;8", DAILY, "wrong_resolution"),
+        ("Hour;MW;Price\n2027-03-09 22:00-23:00;10;8", DAILY, "wrong_day"),
+        ("Hour;MW;Price\n2027-03-10T04:00-05:00;10;8", DAILY, "ambiguous_time"),
+        ("Hour;MW;Price\n10.03.2027 00:00 - 10.03.2027 00:15;10;8", DAILY, "bad_hour"),
         ("Hour;MW;Price\n8.00;10;8", DAILY, "bad_hour"),
         (
             xlsx([["hour", "mw", "price"], [1, 10, 8], [2, None, 3]], merged="B2:B3"),
@@ -180,3 +202,9 @@ def test_a_workbook_holds_as_many_nominations_as_a_text_file():
     rows = ([f"C{n}", "2027-03-10", hour, 5] for n in range(700) for hour in range(1, 25))
     data = xlsx([["cai", "day", "hour", "mw"], *rows])
     assert len(read_nominations(Upload(data, "file"))) == 700
+
+
+def test_a_capacity_for_a_dated_range_is_for_that_hour():
+    table = b"from,to,period,hour,ntc\nAT,HU,2027-03-10,2027-03-10 07:00-08:00,50"
+    (capacity,) = read_capacities(table)
+    assert capacity.start == datetime.fromisoformat("2027-03-10T07:00+01:00")

@@ -26,6 +26,13 @@ _YEAR_FIRST = re.compile(r"([0-9]{4})[-./] ?([0-9]{1,2})[-./] ?([0-9]{1,2})\.?")
 _COMPACT = re.compile(r"([0-9]{4})([0-9]{2})([0-9]{2})")
 _YEAR_LAST = re.compile(r"([0-9]{1,2})([-./]) ?([0-9]{1,2})[-./] ?([0-9]{4})\.?")
 _DATED = re.compile(r"[0-9]{1,4}[-./] ?[0-9]{1,2}[-./] ?[0-9]{1,4}\.?[ T][0-9]{1,2}:")
+# `00:00-01:00` after a date. Both have seconds or neither has, unlike a time with its offset.
+_CLOCK_RANGE = re.compile(
+    r"(?P<start>[0-9]{1,2}):[0-9]{2}(:00)? ?[-–] ?"
+    r"(?P<end>[0-9]{1,2}):[0-9]{2}(?(2):00) ?\(?[a-z*]*\)?",
+    re.IGNORECASE,
+)
+_SECOND_DATE = re.compile(rf" ?[-–/] ?(?={_DATED.pattern})")
 _MIDNIGHT = re.compile(r"[ T]0?0:00(?::00)?$")
 _TIME_PART = re.compile(r"[ T](?=[0-9]{1,2}:)")
 _MONTHS = {
@@ -39,6 +46,11 @@ _QUARTER_HOURS = Text("The resolution is one hour; quarter hours are not taken."
 
 def _no_full_hour(cell: str) -> Text:
     return Text.joined([Text("{cell} is no full hour.", cell=quoted(cell)), _QUARTER_HOURS])
+
+
+def _not_one_hour(cell: str) -> Unreadable:
+    message = Text("{cell} is not one hour. Give each hour a row.", cell=quoted(cell))
+    return Unreadable("bad_hour", message)
 
 
 def position(cell: str, day: date | None) -> int:
@@ -62,9 +74,7 @@ def position(cell: str, day: date | None) -> int:
     if int(clock["minute"] or 0) or int(clock["end_minute"] or 0):
         raise Unreadable("wrong_resolution", _no_full_hour(cell))
     if clock["end"] and int(clock["end"]) % 24 != (hour + 1) % 24:
-        raise Unreadable(
-            "bad_hour", Text("{cell} is not one hour. Give each hour a row.", cell=quoted(cell))
-        )
+        raise _not_one_hour(cell)
     return _position_at(cell, hour, clock["which"], day)
 
 
@@ -73,14 +83,35 @@ def is_clock(cell: str) -> bool:
 
 
 def _position_of(cell: str, day: date) -> int:
-    index, rest = divmod(instant(cell) - at(day), HOUR)
+    """From a cell with a date: a start, a start and an end, or a day and a range of clock times."""
+    first = _TIME_PART.search(cell)
+    if first and (second := _SECOND_DATE.search(cell, first.end())):
+        start, end = instant(cell[: second.start()]), instant(cell[second.end() :])
+        if end - start != HOUR:
+            raise _not_one_hour(cell)
+    elif first and first[0] == " " and _is_clock_range(cell[first.end() :]):
+        if calendar_day(cell[: first.start()]) != day:
+            raise _wrong_day(cell, day)
+        return position(cell[first.end() :], day)
+    else:
+        start = instant(cell)
+    index, rest = divmod(start - at(day), HOUR)
     if rest:
         raise Unreadable("wrong_resolution", _no_full_hour(cell))
     if not 0 <= index < len(clock_hours(day)):
-        raise Unreadable(
-            "wrong_day", Text("{cell} is not on {day}. Check the file.", cell=quoted(cell), day=day)
-        )
+        raise _wrong_day(cell, day)
     return index + 1
+
+
+def _is_clock_range(written: str) -> bool:
+    """An end before its start is an offset from UTC, as in `18:00-05:00`, unless it is midnight."""
+    clocks = _CLOCK_RANGE.fullmatch(written)
+    return clocks is not None and (int(clocks["end"]) or 24) >= int(clocks["start"])
+
+
+def _wrong_day(cell: str, day: date) -> Unreadable:
+    message = Text("{cell} is not on {day}. Check the file.", cell=quoted(cell), day=day)
+    return Unreadable("wrong_day", message)
 
 
 def _checked_position(number: int, day: date | None) -> int:
@@ -167,6 +198,13 @@ def instant(cell: str) -> datetime:
     """A date and a time. Without an offset it is Budapest time, where that is unambiguous."""
     day_part, *time_part = _TIME_PART.split(cell, maxsplit=1)
     clock = re.sub(r"^([0-9]):", r"0\1:", time_part[0]) if time_part else ""
+    if _is_clock_range(clock):
+        message = Text(
+            "{cell} can be a range of times, or one time with its offset. Give one time, "
+            "with seconds: 2027-03-28T09:00:00+02:00.",
+            cell=quoted(cell),
+        )
+        raise Unreadable("ambiguous_time", message)
     try:
         moment = datetime.fromisoformat(f"{calendar_day(day_part.strip())}T{clock}")
     except ValueError:
