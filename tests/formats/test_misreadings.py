@@ -1,10 +1,12 @@
 """Files that a reader could take for something else without noticing."""
 
+import io
 from datetime import datetime
 from decimal import Decimal
 from itertools import count
 
 import pytest
+from openpyxl import Workbook
 
 from app.domain.errors import Invalid
 from app.formats.capacities import read_capacities
@@ -74,6 +76,8 @@ def test_a_total_is_no_bid(total):
                 ("2027-03-09T18:00-05:00", DAILY, 1),
             ]
         ),
+        (xlsx([["mw", "price"], [10, 1005.27 - 1000]]), BAND, [(10, 527, 1)]),
+        (xlsx([["mw", "price"], [10, 5.27000000000001]]), BAND, [(10, 527, 1)]),
         ("hour;mw;price\nB08;1;1", MARCH, [(1, 100, 7)]),
         ("hour;mw;price\nB03DST----;1;1\nB08;2;1", OCTOBER, [(1, 100, 4), (2, 100, 9)]),
         ("hour;mw;price\n02:00-03:00;1;1\n02:00-03:00*;2;1", OCTOBER, [(1, 100, 3), (2, 100, 4)]),
@@ -208,3 +212,18 @@ def test_a_capacity_for_a_dated_range_is_for_that_hour():
     table = b"from,to,period,hour,ntc\nAT,HU,2027-03-10,2027-03-10 07:00-08:00,50"
     (capacity,) = read_capacities(table)
     assert capacity.start == datetime.fromisoformat("2027-03-10T07:00+01:00")
+
+
+def test_a_real_third_decimal_in_a_cell_is_still_refused():
+    assert len(faults(xlsx([["mw", "price"], [10, 5.271]]), BAND)) == 1
+
+
+@pytest.mark.parametrize("number_format", ["[h]:mm", "hh:mm"])
+def test_a_time_cell_of_24_hours_ends_the_day(number_format):
+    book, data = Workbook(), io.BytesIO()
+    book.active.append(["from", "to", "mw", "price"])
+    book.active.append([23 / 24, 1, 10, 8])
+    for cell in book.active[2][:2]:
+        cell.number_format = number_format
+    book.save(data)
+    assert bids(data.getvalue(), DAILY) == [(10, 800, 24)]

@@ -14,6 +14,7 @@ from app.domain.text import Text
 
 MAX_FILE_BYTES = 5 * 2**20
 MAX_COLUMNS = 300
+_MOST_DECIMALS = 8
 UNCOMPUTED = "=formula"
 # In a number format: quoted text, an escaped letter, a currency in brackets or a bare sign. Any
 # other bracket, and the padding after _ or *, shows nothing.
@@ -55,14 +56,15 @@ def merged_down(rows: Iterable[Row], last_rows: Mapping[tuple[int, int], int]) -
 
 
 def numeral(value: float | str, unit: str = "", *, percent: bool = False) -> str:
-    """A spreadsheet holds 15 digits. Beyond them lies only the noise of binary fractions."""
-    exact = Decimal(f"{float(value):.15g}").scaleb(2 if percent else 0)
+    """Drop the noise of binary fractions: beyond 15 digits, and where a subtraction brings it."""
+    exact = Decimal(f"{round(float(value), _MOST_DECIMALS):.15g}").scaleb(2 if percent else 0)
     return Numeral(f"{exact.normalize():f} {unit}".strip())
 
 
 def moment(value: datetime | time | timedelta) -> str:
     if isinstance(value, timedelta):
-        return str(value)
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     return value.isoformat(" ") if isinstance(value, datetime) else value.isoformat()
 
 
@@ -71,6 +73,8 @@ def formatted(value: float | str, number_format: str, *, from_1904: bool) -> str
     if is_date_format(number_format):
         when = from_excel(float(value), MAC_EPOCH if from_1904 else WINDOWS_EPOCH)
         parts = set(_SHOWN.sub("", number_format).lower())
+        if float(value) == 1 and not parts & set("dy"):
+            return moment(timedelta(days=1))
         if isinstance(when, datetime) and "y" in parts and not parts & set("dh"):
             return f"{when:%Y-%m}" if "m" in parts else f"{when:%Y}"
         return moment(when)
