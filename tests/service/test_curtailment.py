@@ -178,3 +178,29 @@ def test_a_curtailment_is_reversed_once_and_only_while_an_hour_is_ahead(world):
     world.office.post(f"/curtailments/{first}/reverse", reason, expect="already_reversed")
     world.at("2027-03-10 17:00")
     world.office.post(f"/curtailments/{second}/reverse", reason, expect="hours_past")
+
+
+@pytest.mark.parametrize(
+    ("order", "more"),
+    [
+        (("RS-HU", "2027-03-10 08:00", "2027-03-10 09:00", 50), {}),
+        (("HU-RS", "2027-03-10 08:00", "2027-03-11 09:00", 50), {}),
+        (("HU-RS", "2027-03-10 08:00", "2027-03-10 09:00", 5), {}),
+        (("HU-RS", "2027-03-10 08:00", "2027-03-10 09:00", 50), {"force_majeure": True}),
+    ],
+)
+def test_a_preview_confirms_no_other_order_even_if_neither_cuts_anything(world, order, more):
+    previewed = ("HU-RS", "2027-03-10 08:00", "2027-03-10 09:00", 50)
+    fingerprint = world.curtail(*previewed, path="/curtailments/preview")["fingerprint"]
+    world.curtail(*order, **more, fingerprint=fingerprint, expect="preview_outdated")
+    world.curtail(*previewed, fingerprint=fingerprint)
+
+
+@pytest.mark.parametrize(
+    ("now", "until"), [("07:59", None), ("08:10", "09:00"), ("15:00", "10:00")]
+)
+def test_the_preview_warns_of_hours_that_can_never_be_given_back(world, now, until):
+    order = ("HU-RS", "2027-03-10 08:00", "2027-03-10 10:00", 50)
+    preview = world.at(f"2027-03-10 {now}").curtail(*order, path="/curtailments/preview")
+    expected = [f"The hours until 2027-03-10 {until} CET"] if until else []
+    assert [each.partition(" have begun")[0] for each in preview["warnings"]] == expected

@@ -33,10 +33,12 @@ from app.usecases.running import offers
 
 @dataclass(frozen=True, slots=True)
 class Plan:
+    order: Order
     before_mw: Sequence[int]
     cutting: Cutting
     withdrawals: Sequence[Withdrawal]
     netting_warning: Text | None
+    past_warning: Text | None
 
     @property
     def cuts(self) -> Sequence[Loss]:
@@ -44,15 +46,20 @@ class Plan:
 
     @property
     def warnings(self) -> list[Text]:
-        others = (*(each.warning for each in self.withdrawals), self.netting_warning)
+        others = (
+            self.past_warning,
+            *(each.warning for each in self.withdrawals),
+            self.netting_warning,
+        )
         return [*self.cutting.warnings, *filter(None, others)]
 
     @property
     def fingerprint(self) -> str:
+        order, window = self.order, self.order.window
+        stated = [order.direction, window.start, window.end, order.remaining_mw]
         cuts = [(loss.right.cai, loss.cuts, loss.amount) for loss in self.cuts]
-        return digest(
-            [cuts, [(each.auction.code, each.mw, each.atc_mw) for each in self.withdrawals]]
-        )
+        offers = [(each.auction.code, each.mw, each.atc_mw) for each in self.withdrawals]
+        return digest([stated, order.force_majeure, cuts, offers])
 
 
 def _plan(tx: Tx, order: Order) -> Plan:
@@ -69,7 +76,17 @@ def _plan(tx: Tx, order: Order) -> Plan:
         if any(mw)
     ]
     before_mw = window.summed([cut.usable_mw, *public])
-    return Plan(before_mw, cut, withdrawn, _netting_warning(tx, order, cut.unnetted_mw))
+    warnings = _netting_warning(tx, order, cut.unnetted_mw), _past_warning(tx, window)
+    return Plan(order, before_mw, cut, withdrawn, *warnings)
+
+
+def _past_warning(tx: Tx, window: Window) -> Text | None:
+    if window.start >= tx.now:
+        return None
+    return Text(
+        "The hours until {end} have begun or are over. Their curtailment can never be reversed.",
+        end=local_text(min(window.after(tx.now).start, window.end)),
+    )
 
 
 def _netting_warning(tx: Tx, order: Order, unnetted_mw: Sequence[int]) -> Text | None:
@@ -104,7 +121,8 @@ def curtail(tx: Tx, order: Order, fingerprint: str | None = None) -> Confirmed:
     plan = _plan(tx, order)
     if fingerprint not in (None, plan.fingerprint):
         raise Conflict(
-            "preview_outdated", Text("Rights have changed since the preview. Preview it again.")
+            "preview_outdated",
+            Text("The order or the rights have changed since the preview. Preview it again."),
         )
     row = Curtailment(
         **order.direction._asdict(),
