@@ -8,6 +8,20 @@ from alembic import op
 revision = "0003"
 down_revision = "0002"
 
+# A refused applicant's messages end with the last that was sent before the present registration.
+WITHHOLD_EARLIER_MESSAGES = """
+UPDATE messages SET withheld = TRUE WHERE id IN (
+    SELECT former.id
+    FROM messages AS former JOIN (
+        SELECT participant_id, max(messages.id) AS last_id
+        FROM messages JOIN participants ON participants.id = participant_id
+        WHERE NOT incoming AND messages.at < participants.registered_at
+        GROUP BY participant_id
+    ) AS refusals ON refusals.participant_id = former.participant_id
+    WHERE former.id <= refusals.last_id
+)
+"""
+
 
 def upgrade() -> None:
     op.add_column("messages", sa.Column("subject_text", sa.Text()))
@@ -16,6 +30,8 @@ def upgrade() -> None:
     op.add_column("transfers", sa.Column("reason_text", sa.Text()))
     op.add_column("users", sa.Column("language", sa.Text()))
     _keep_failures_verbatim()
+    op.add_column("messages", sa.Column("withheld", sa.Boolean()))
+    op.execute(WITHHOLD_EARLIER_MESSAGES)
     _create_kept_deadlines()
     _create_former_calendars()
     op.add_column("installation", sa.Column("capacity_checked_after", sa.BigInteger()))

@@ -1,6 +1,7 @@
 """Applications and admissions."""
 
 import json
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ from tests.world import EIC, places
 APPLICATION = json.loads((Path(__file__).parents[2] / "fixtures/demo/applicant.json").read_text())
 APPLICATION["password"] = "a long password"
 APPLICANT = APPLICATION["eic"]
+MIGRATION = "migrations.versions.0003_texts_languages_and_passed_deadlines"
 
 
 def test_an_applicant_bids_only_where_it_is_admitted(world):
@@ -54,6 +56,22 @@ def test_a_refused_company_may_apply_again_and_its_old_logins_end(world):
     assert "No balance group." in world.new.items("/messages")[0]["body"]
     assert world.public.post("/applications", APPLICATION)["status"] == "applied"
     world.new.get("/messages", expect="bad_token")
+
+
+@pytest.mark.parametrize("stored_by", ["this release", "schema 0002"])
+def test_whoever_applies_under_a_refused_eic_reads_none_of_the_earlier_messages(world, stored_by):
+    world.public.post("/applications", APPLICATION)
+    world.office.post(f"/participants/{APPLICANT}/refuse", {"reason": "Insolvent."})
+    earlier = world.office.items(f"/messages?participant={APPLICANT}")
+    world.public.post("/applications", APPLICATION | {"name": "Muster Zweite GmbH"})
+    if stored_by == "schema 0002":
+        world.sql("UPDATE messages SET withheld = NULL")
+        world.sql(import_module(MIGRATION).WITHHOLD_EARLIER_MESSAGES)
+    world.add_user("new", "trader", APPLICANT)
+    assert world.new.subjects() == ["Application received", "Application"]
+    for message in earlier:
+        world.new.get(f"/messages/{message['id']}", expect=404)
+    assert len(world.office.items(f"/messages?participant={APPLICANT}")) == len(earlier) + 2 == 5
 
 
 def test_only_an_applicant_is_refused_and_only_a_member_leaves(world):

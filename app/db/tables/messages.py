@@ -32,6 +32,8 @@ class Message(Base):
     auction_code: Mapped[str | None]
     # It tells something about bids, so staff see it only once its auction is published.
     reveals_bids: Mapped[bool] = mapped_column("sealed", default=False)
+    # It belongs to a refused applicant whose EIC has been registered again, so only staff see it.
+    withheld: Mapped[bool | None]
     read_at: Mapped[datetime | None]
     # The mail times are real, also in a sandbox. No `mail_due_at` means nothing is waiting.
     mail_due_at: Mapped[datetime | None] = mapped_column(index=True)

@@ -72,6 +72,12 @@ def archive(
     )
 
 
+def withhold(tx: Tx, participant_id: int) -> None:
+    """Keep all messages so far from whoever uses this participant's inbox and mail from now on."""
+    earlier = update(Message).where(Message.participant_id == participant_id)
+    tx.session.execute(earlier.values(withheld=True, mail_due_at=None))
+
+
 def _visible(tx: Tx) -> list[ColumnElement[bool]]:
     actor = tx.actor
     conditions: list[ColumnElement[bool]]
@@ -81,7 +87,7 @@ def _visible(tx: Tx) -> list[ColumnElement[bool]]:
         )
         conditions = [~Message.reveals_bids | published.exists()]
     else:
-        conditions = [Message.participant_id == actor.participant_id]
+        conditions = [Message.participant_id == actor.participant_id, Message.withheld.is_(None)]
     if actor.role is Role.FINANCE:
         conditions.append(Message.topic.in_(FINANCE_TOPICS))
     return conditions

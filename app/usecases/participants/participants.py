@@ -82,6 +82,7 @@ def _enrol(
             )
             raise Conflict("participant_exists", detail)
         _release_logins(tx, participant)
+        messages.withhold(tx, participant.id)
     for name, value in asdict(registration).items():
         setattr(participant, name, value)
     participant.admission_pairs, participant.registered_at = pairs, tx.now
