@@ -63,14 +63,28 @@ def nomination(call: Call, cai: str, day: str) -> ResponseReturnValue:
     )
     partner = request.args.get("partner") or next(iter([*use.by_partner, *known]), "")
     typed = request.form.getlist("mw") or list(map(str, use.by_partner.get(partner, ())))
-    if "all" in request.form:
-        typed = list(map(str, use.room_for(request.form.get("partner"))))
+    in_full = "all" in request.form
     # An empty cell is no nomination in that hour.
-    fixed = {"cai": cai, "day": day, "mw": [each.strip() or "0" for each in typed]}
+    fixed = {
+        "cai": cai,
+        "day": day,
+        "mw": ["0"] if in_full else [each.strip() or "0" for each in typed],
+    }
     form = Form(NominationRow(), values={"partner": partner}, fixed=fixed)
     if use.right.auction.rulebook.rights.counterparts != "any":
         form.choices = {"partner": {eic: eic for eic in (*known, *use.by_partner)}}
-    if form.attempt(lambda: nominations.nominate(call, [form.read()])):
+
+    def send() -> None:
+        stated = form.read()
+        if in_full:
+            nominations.nominate_in_full(call, [cai], use.day, stated.partner)
+        elif any(each.strip() for each in typed):
+            nominations.nominate(call, [stated])
+        else:
+            message = Text("The grid is empty. Enter the MW, or 0 to nominate nothing.")
+            raise Invalid.at(None, "missing_value", message)
+
+    if form.attempt(send):
         return done(Text("Your nomination is received."), "nomination_list", day=day)
     return form.page("nominations/day.html", use=use, typed=typed, known=known)
 

@@ -139,3 +139,18 @@ def test_the_finance_forms(demo):
         "-1250.00",
     ]
     assert read(f"/invoices/{second}")["status"] == "paid"
+
+
+def test_nominating_in_full_with_no_partner_named_keeps_all_and_an_empty_grid_sends_nothing(demo):
+    path, trader = f"/rights/{CAI}/nominations/2027-02-22", demo.client("trader")
+
+    def use():
+        uses = trader.get("/api/v1/nominations?day=2027-02-22").json["items"]
+        return next(each for each in uses if each["cai"] == CAI)
+
+    empty = trader.post(path, data=demo.guard(trader) | {"partner": ALFA, "mw": [""] * 24})
+    assert "The grid is empty" in empty.text
+    assert use()["status"] == "not_nominated"
+    for partner in (ALFA, ""):
+        fill_in(demo, "trader", (path, {"partner": partner, "all": "true"}))
+        assert use()["nominated_mw"] == use()["held_mw"] != [0] * 24

@@ -127,14 +127,12 @@ def nominate(tx: Tx, schedules: Sequence[DayNomination], document: Header | None
 
 
 @command(Permission.TRADE)
-def nominate_in_full(tx: Tx, cais: Sequence[str], day: date) -> None:
-    """All that each right holds on a day, with its only partner."""
+def nominate_in_full(tx: Tx, cais: Sequence[str], day: date, partner: str | None = None) -> None:
+    """All that each right holds on a day. With no `partner`, it is the only one registered."""
     schedules = []
     for right in (rights.load(tx, cai) for cai in cais):
-        partner = partners.counterpart(tx, right, day, None)
-        schedules.append(
-            DayNomination(right.cai, day, day_use(tx, right, day).room_for(partner), partner)
-        )
+        eic = partners.counterpart(tx, right, day, partner)
+        schedules.append(DayNomination(right.cai, day, day_use(tx, right, day).room_for(eic), eic))
     _nominate(tx, schedules)
 
 

@@ -59,8 +59,10 @@ class DayUse:
         )
         return [min(held, sum(mw)) for held, *mw in zip(held_mw, *agreed, strict=True)]
 
-    def room_for(self, partner: str | None) -> list[int]:
-        """All that is held, less what is nominated with other partners."""
+    def room_for(self, partner: str) -> list[int]:
+        """All that is held, less what stays nominated with other partners."""
+        if self.right.auction.rulebook.rights.counterparts == "one":
+            return list(self.held_mw)
         others = [mw for each, mw in self.by_partner.items() if each != partner]
         return [max(held - sum(mw), 0) for held, *mw in zip(self.held_mw, *others, strict=True)]
 
