@@ -2,6 +2,7 @@
 
 import pytest
 
+from app.usecases import nominations
 from tests.service.awards import win
 from tests.world import EIC
 
@@ -155,3 +156,12 @@ def test_matching_warns_when_a_daily_atc_rests_on_other_figures(world):
     daily = world.at("2027-03-09 09:00").announce("HU-RS", "daily", "2027-03-10", 30)
     table = f"cai,day,hour,mw\n{cai},2027-03-10,1,30\n"
     assert daily in world.office.post("/neighbour-schedules?border=RS", table)["warnings"][0]
+
+
+def test_a_day_is_due_early_where_a_neighbours_holiday_comes_before_it(world):
+    world.at("2027-11-10 09:00")
+    for way in ("AT-HU", "HU-RS"):
+        world.hold(way, "monthly", "2027-12", 10, {"a": [(5, 1)]})
+    due = nominations.due_next(world.at("2027-12-06 09:00").call_of("a"))
+    days = {(use.right.direction.border, use.day.day) for use in due}
+    assert days == {("AT", 8), ("AT", 9), ("RS", 8)}

@@ -10,13 +10,14 @@ from app.domain.errors import Conflict, Fault, Forbidden, Invalid, NotFound
 from app.domain.hours import Window
 from app.domain.messages import Topic
 from app.domain.nominations import DayNomination
-from app.domain.periods import DAY, Period, local_text
+from app.domain.periods import DAY, Period, at, local_text
 from app.domain.text import Text
 from app.formats import xml
 from app.formats.entsoe.documents import SCHEDULE, Header, checked_header
 from app.formats.entsoe.schedules import schedules_in
 from app.formats.schedules import read_nominations
 from app.formats.uploads import Upload
+from app.usecases.borders.borders import all_borders
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.capacity import positions
 from app.usecases.frame.service import Call, Tx, command, query, reading, staged
@@ -201,7 +202,12 @@ def list_uses(tx: Tx, day: date, border: str | None = None) -> list[DayUse]:
 
 @query(Permission.TRADE)
 def due_next(tx: Tx) -> list[DayUse]:
-    """What is not nominated yet, and must be by the end of the next working day."""
-    uses = day_uses(tx, Period(tx.today + DAY, calendar_of(tx).after(tx.today, 2)), None)
-    waiting = [use for use in uses if not use.by_partner and use.deadlines.nominate_by > tx.now]
+    """What is not nominated yet, and is due before the working day after next."""
+    until = calendar_of(tx).after(tx.today, 2)
+    # A neighbour's day off brings forward the deadline of the days after it.
+    last_day = max(calendar_of(tx, each.country).on_or_after(until) for each in all_borders(tx))
+    uses = day_uses(tx, Period(tx.today + DAY, last_day), None)
+    waiting = [
+        use for use in uses if not use.by_partner and tx.now < use.deadlines.nominate_by < at(until)
+    ]
     return sorted(waiting, key=lambda use: (use.deadlines, use.day))
