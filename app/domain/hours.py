@@ -1,10 +1,10 @@
 """Series of MW over time, built from entries over time ranges and folded back into them."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from itertools import accumulate, groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
 
@@ -80,12 +80,16 @@ class Window:
         return [sum(step) for step in zip([0] * len(self), *series, strict=True)]
 
     def total(self, spans: Iterable[Span]) -> list[int]:
-        steps = [0] * (len(self) + 1)
+        changes = Counter({0: 0, len(self): 0})
         for start, end, mw in spans:
             if covered := self.indexes(start, end):
-                steps[covered.start] += mw
-                steps[covered.stop] -= mw
-        return list(accumulate(steps[:-1]))
+                changes[covered.start] += mw
+                changes[covered.stop] -= mw
+        series, level = list[int](), 0
+        for first, stop in pairwise(sorted(changes)):
+            level += changes[first]
+            series += [level] * (stop - first)
+        return series
 
     def latest(self, entries: Iterable[tuple[datetime, datetime, T]]) -> list[T | None]:
         """Each step's value from the last entry that covers it."""
@@ -104,6 +108,19 @@ class Window:
 
     def spans(self, series: Sequence[int]) -> list[Span]:
         return [Span(*run) for run in self.runs(series) if run[2]]
+
+
+def combined(combine: Callable[..., T], *series: Iterable[object]) -> list[T]:
+    """Like `map`, but with one call for each run of equal steps. A year has few of those."""
+    result: list[T] = []
+    for values, run in groupby(zip(*series, strict=True)):
+        result += [combine(*values)] * len(list(run))
+    return result
+
+
+def distinct(series: Iterable[T]) -> set[T]:
+    """Like `set`, but quick for long runs of equal steps."""
+    return {value for value, _ in groupby(series)}
 
 
 def _clock_after(start: datetime, length: timedelta) -> str:

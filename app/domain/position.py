@@ -7,11 +7,10 @@ the direction carries.
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import cache
 from typing import NamedTuple
 
 from app.domain.auctions import Direction, Reduction
-from app.domain.hours import Span, Window
+from app.domain.hours import Span, Window, combined, distinct
 from app.domain.product import Product
 
 
@@ -113,13 +112,13 @@ class Proposal:
 
         A band gets its tightest hour, but for hours whose reduction period already fits.
         """
-        free = {each: each.atc_mw for each in set(self.derivations)}
+        free = {each: each.atc_mw for each in distinct(self.derivations)}
         known = {each: mw for each, mw in free.items() if mw is not None}
         if len(known) < len(free):
             return None
         if not self.product.is_band:
             return [known[each] for each in self.derivations]
-        hours = set(
+        hours = distinct(
             zip(self.derivations, self.product.delivery.latest(self.reductions), strict=True)
         )
         binding = [known[each] for each, low in hours if low is None or low > known[each]]
@@ -156,9 +155,9 @@ class Position:
     ) -> Proposal:
         """What a product may offer beside the other offers. `but` is its own auction's code."""
         balances, offered = self.during(product), self._on_offer(product, but)
-        derive = cache(_for_a_band if product.is_band else _for_an_interval)
+        derive = _for_a_band if product.is_band else _for_an_interval
         ceiling_mw = _best_curtailed_mw(balances, offered) if product.is_band else None
-        return Proposal(product, list(map(derive, balances, offered)), reductions, ceiling_mw)
+        return Proposal(product, combined(derive, balances, offered), reductions, ceiling_mw)
 
     def shortage_if_published(self, offer: Offer) -> Shortage | None:
         """Where an offer would oversell, going by what is usable in each step.
@@ -172,7 +171,7 @@ class Position:
             if product.is_band and each.is_curtailed_within_ntc
         ]
         balances, offered = self.during(product), self._on_offer(product, but=offer.code)
-        derivations = list(map(cache(_for_an_interval), balances, offered))
+        derivations = combined(_for_an_interval, balances, offered)
         return Proposal(product, derivations, [*offer.reductions, *cut_to_fit]).shortage(
             offer.atc_mw
         )
@@ -236,7 +235,7 @@ def _for_a_band(balance: Balance, offered_mw: int) -> Derivation:
 
 def _best_curtailed_mw(balances: Sequence[Balance], offered: Sequence[int]) -> int | None:
     left = []
-    for balance, offered_mw in set(zip(balances, offered, strict=True)):
+    for balance, offered_mw in distinct(zip(balances, offered, strict=True)):
         if balance.limit_mw is None:
             return None
         left.append(balance.limit_mw - balance.held_mw - offered_mw)

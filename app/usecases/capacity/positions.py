@@ -1,7 +1,7 @@
 """Loads a direction's `Position`, and keeps every write from overselling it."""
 
 from collections.abc import Iterable, Sequence
-from functools import cache, partial
+from functools import partial
 
 from sqlalchemy import select
 
@@ -10,7 +10,7 @@ from app.db.tables.capacity import CapacityEntry
 from app.db.tables.curtailment import Curtailment
 from app.domain.auctions import Direction
 from app.domain.errors import Conflict
-from app.domain.hours import Span, Window
+from app.domain.hours import Span, Window, combined
 from app.domain.life_cycle import UNFINISHED
 from app.domain.periods import local_text
 from app.domain.position import Balance, Position
@@ -66,8 +66,8 @@ def _position(
     opposite: totals.Totals,
     offered: Iterable[Auction] = (),
 ) -> Position:
-    balances = map(
-        cache(Balance),
+    balances = combined(
+        Balance,
         ntc_per_step(tx, direction, window),
         _limit_per_step(tx, direction, window),
         own.held_mw,
@@ -76,7 +76,7 @@ def _position(
         own.restorable_mw,
         opposite.nettable_mw,
     )
-    return Position(direction, window, list(balances), [each.offer for each in offered])
+    return Position(direction, window, balances, [each.offer for each in offered])
 
 
 def load(tx: Tx, direction: Direction, window: Window) -> Position:
