@@ -1,6 +1,7 @@
 """What the office must mend about capacity. It is derived whenever asked, so it is never stale."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
@@ -35,28 +36,35 @@ class Finding(NamedTuple):
 def everywhere(tx: Tx) -> list[Finding]:
     """Closed directions are included, since rights may still be held there."""
     ahead = Window(at(tx.today), at(date(YEARS.stop + 1, 1, 1)))
-    ways = (way for border in all_borders(tx) for way in border.both_ways)
-    return [each for way in ways for each in in_direction(tx, way, ahead)]
-
-
-def both_ways(tx: Tx, direction: Direction, window: Window) -> list[Finding]:
-    """After a change that can also take netting from the opposite direction."""
-    ways = (direction, direction.opposite)
-    return [each for way in ways for each in in_direction(tx, way, window)]
+    return [
+        each for border in all_borders(tx) for each in both_ways(tx, border.both_ways[0], ahead)
+    ]
 
 
 def in_direction(tx: Tx, direction: Direction, window: Window) -> list[Finding]:
-    window = window.part(at(tx.today), window.end)
-    offered = positions.offering(tx, direction, window) if window else []
-    sold = select(func.max(Right.end)).filter_by(**direction._asdict())
-    sold_until = min(tx.session.scalar(sold) or window.start, window.end)
-    bounds = [window.start, max(sold_until, window.start)]
-    bounds += [moment for each in offered for moment in (each.period.start, each.period.end)]
-    if min(bounds) == max(bounds):
+    return [each for each in both_ways(tx, direction, window) if each.direction == direction]
+
+
+def both_ways(tx: Tx, direction: Direction, window: Window) -> list[Finding]:
+    """Netting ties a direction to its opposite, so a change in one can show in the other."""
+    if not (window := window.part(at(tx.today), window.end)):
         return []
-    position = positions.load(tx, direction, Window(min(bounds), max(bounds)))
-    about_offers = (_about_offer(tx, position, each) for each in offered)
-    return [*filter(None, about_offers), *_about_rights(tx, position, window)]
+    ways = (direction, direction.opposite)
+    offered = {way: positions.offering(tx, way, window) for way in ways}
+    sold = select(func.max(Right.end)).where(Right.on_border(direction.border))
+    sold_until = min(tx.session.scalar(sold) or window.start, window.end)
+    periods = [each.period for own in offered.values() for each in own]
+    start = min([window.start, *(each.start for each in periods)])
+    end = max(window.start, sold_until, *(each.end for each in periods))
+    if start == end:
+        return []
+    found: list[Finding] = []
+    for sold_only in positions.sold_both_ways(tx, direction, Window(start, end)):
+        auctions = offered[sold_only.direction]
+        position = replace(sold_only, offers=[each.offer for each in auctions])
+        found += filter(None, (_about_offer(tx, position, each) for each in auctions))
+        found += _about_rights(tx, position, window)
+    return found
 
 
 def _about_offer(tx: Tx, position: Position, auction: Auction) -> Finding | None:

@@ -1,15 +1,14 @@
 """The ATC that is proposed for an auction, and the public forecast."""
 
-from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
 from app.db.tables.auctions import Auction
 from app.domain.access import Permission
 from app.domain.auctions import Direction
-from app.domain.hours import Window
+from app.domain.hours import Window, combined, distinct
 from app.domain.periods import Period, Timeframe, month_end, month_start
-from app.domain.position import Position, Proposal
+from app.domain.position import Balance, Position, Proposal
 from app.domain.product import ProductKind
 from app.usecases.auctions import auctions
 from app.usecases.borders.borders import all_borders, border_of
@@ -61,22 +60,27 @@ def get_forecast(tx: Tx) -> list[Forecast]:
     starts = [month_start(tx.today, later) for later in range(1, _FORECAST_MONTHS + 1)]
     window = Window.of(Period(starts[0], month_end(starts[-1])))
     rows = []
-    for direction in (way for border in all_borders(tx) for way in border.directions):
-        position = replace(positions.load(tx, direction, window), offers=())
-        kind = _usual_kind(tx, direction, Timeframe.MONTHLY)
-        rows += [_forecast(position, kind, start) for start in starts]
+    for border in all_borders(tx):
+        for position in positions.sold_both_ways(tx, border.both_ways[0], window):
+            if position.direction in border.directions:
+                kind = _usual_kind(tx, position.direction, Timeframe.MONTHLY)
+                rows += [_forecast(position, kind, start) for start in starts]
     return rows
+
+
+def _is_curtailed(balance: Balance) -> bool:
+    return balance.limit_mw is not None
 
 
 def _forecast(position: Position, kind: ProductKind, first_day: date) -> Forecast:
     product = kind.over(Timeframe.MONTHLY, Period.of(Timeframe.MONTHLY, first_day))
     proposal = position.free(product)
-    atc_mw, derivations = proposal.atc_mw, set(proposal.derivations)
+    atc_mw, derivations = proposal.atc_mw, distinct(proposal.derivations)
     return Forecast(
         position.direction,
         first_day,
         ntc_mw=min(each.ntc_mw or 0 for each in derivations) if atc_mw else None,
         allocated_mw=max(each.allocated_mw for each in derivations),
         atc_mw=atc_mw[0] if atc_mw else None,
-        curtailed_hours=sum(each.limit_mw is not None for each in position.during(product)),
+        curtailed_hours=sum(combined(_is_curtailed, position.during(product))),
     )

@@ -105,8 +105,9 @@ def closed_days(tx: Tx, views: Sequence[RightView], window: Window) -> list[DayU
     closed: dict[RightView, dict[date, Deadlines]] = defaultdict(dict)
     for view, own in days.items():
         for day in own:
-            if (due := deadlines.nomination(view.right, day)).nominate_by <= tx.now:
-                closed[view][day] = due
+            if (due := deadlines.nomination(view.right, day)).nominate_by > tx.now:
+                break  # A right's days close in their order.
+            closed[view][day] = due
     return _uses(tx, closed)
 
 
