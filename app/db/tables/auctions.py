@@ -27,6 +27,7 @@ class Auction(Directed):
         *("stage", "atc_mw", "atc_at_gate_mw", "reduction_rows"),
         *("opens_at", "closes_at", "fallback_at"),
     )
+    watched_if_set = ("ntc_mw", "allocated_mw")
     __table_args__ = (Index(None, "source", "sink", "last_day"), Index(None, "stage", "closes_at"))
 
     id: Mapped[Key]
@@ -38,6 +39,9 @@ class Auction(Directed):
     stage: Mapped[Stage] = mapped_column(default=Stage.PENDING)
     scheduled: Mapped[bool] = mapped_column(default=False)
     atc_mw: Mapped[list[Any] | None]
+    # What the ATC was derived from, for each interval. Set only where the rulebook publishes it.
+    ntc_mw: Mapped[list[Any] | None]
+    allocated_mw: Mapped[list[Any] | None]
     # Set only where a curtailment lowered the ATC after the gate.
     atc_at_gate_mw: Mapped[list[Any] | None]
     # Start, end and MW. One that only shows a curtailment to bidders has that curtailment's id too.

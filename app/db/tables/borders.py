@@ -40,6 +40,8 @@ class Border(Base):
     holds_daily: Mapped[bool] = mapped_column(default=True)
     # The default rulebook's id for each timeframe that the border holds.
     rulebooks: Mapped[dict[str, Any]]
+    # The percent of the NTC that longer auctions leave for each timeframe. None reserves nothing.
+    reserved_percent: Mapped[dict[str, Any] | None]
     schedule: Mapped[Timeframe | None]
     scheduled_until: Mapped[date | None]
 

@@ -1,11 +1,12 @@
 """What each direction can carry."""
 
-from datetime import datetime
+from datetime import date, datetime
+from typing import Any
 
 from sqlalchemy import Index
 from sqlalchemy.orm import Mapped
 
-from app.db.tables.base import Key
+from app.db.tables.base import Base, Key
 from app.db.tables.borders import Directed
 
 
@@ -22,3 +23,17 @@ class CapacityEntry(Directed):
     ttc_mw: Mapped[int | None]
     trm_mw: Mapped[int | None]
     entered_at: Mapped[datetime]
+
+
+class ForecastFall(Base):
+    """One entering of capacities that lowered the public forecast. Its reason may come later."""
+
+    __tablename__ = "forecast_falls"
+
+    id: Mapped[Key]
+    at: Mapped[datetime]
+    # The latest month that it lowered. It is shown for as long as that month is forecast.
+    last_month: Mapped[date]
+    # Source, sink, month, the figure's name, and its MW before and after.
+    figure_rows: Mapped[list[Any]]
+    reason: Mapped[str | None]
