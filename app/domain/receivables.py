@@ -195,9 +195,14 @@ class Receivable:
         return self.kind is Kind.INVOICE and self.was_paid_late and has_rate
 
     @property
+    def can_bar(self) -> bool:
+        """Only an invoice brings a ban, and only until the office waives it."""
+        return self.kind is Kind.INVOICE and not self.is_ban_waived
+
+    @property
     def banned_from(self) -> date | None:
-        """The first day without bidding, if it stays unpaid. Only an invoice brings a ban."""
-        if self.kind is not Kind.INVOICE or self.is_ban_waived:
+        """The first day without bidding, if it stays unpaid."""
+        if not self.can_bar:
             return None
         return arrears.ban_from(self.rulebook.arrears, self.payable_by, self.delivery)
 
@@ -311,22 +316,35 @@ def bidding_ban(documents: Iterable[Receivable], rulebook: Rulebook, day: date) 
 
 
 def nomination_ban(
-    documents: Iterable[Receivable], rulebook: Rulebook, calendar: Calendar, today: date
+    documents: Iterable[Receivable], rulebook: Rulebook, calendar: Calendar, today: date, day: date
 ) -> Forbidden | None:
-    """Why a participant may not nominate today. The ban ends on the working day after payment."""
+    """Why a participant may not nominate a right for the delivery day `day`, if there is a reason.
+
+    Once a late invoice is paid, it bars only the days before the working day after the payment.
+    """
     if not rulebook.arrears.nomination_ban:
         return None
+    article = rulebook.article("nomination_ban")
     for each in documents:
-        if each.kind is not Kind.INVOICE or each.is_ban_waived or not _counts_under(each, rulebook):
+        if not each.can_bar or each.rulebook.id != rulebook.id:
             continue
-        just_paid = each.paid_on and each.was_paid_late and today < calendar.after(each.paid_on)
-        if each.days_overdue(today) or just_paid:
+        if each.days_overdue(today):
             detail = Text(
-                "Invoice {number} was due on {day}. You can nominate again from the working day "
-                "after it is paid ({article}).",
+                "Invoice {number} was due on {day}. Once it is paid, you can nominate for the "
+                "next working day and later ({article}).",
                 number=each.number,
                 day=each.payable_by,
-                article=rulebook.article("nomination_ban"),
+                article=article,
+            )
+            return Forbidden("in_arrears", detail)
+        if each.paid_on and each.was_paid_late and day < calendar.after(each.paid_on):
+            detail = Text(
+                "Invoice {number} was paid late, on {paid_on}. The first day that you can "
+                "nominate for is {first_day} ({article}).",
+                number=each.number,
+                paid_on=each.paid_on,
+                first_day=calendar.after(each.paid_on),
+                article=article,
             )
             return Forbidden("in_arrears", detail)
     return None

@@ -260,22 +260,33 @@ def test_who_may_not_bid(owed, bids_under, today, is_banned):
     assert (ban and ban.code) == ("in_arrears" if is_banned else None)
 
 
+SLOVAK = {"rulebook": "seps-daily"}
+
+
 @pytest.mark.parametrize(
-    ("owed", "right_under", "today", "is_banned"),
+    ("owed", "right_under", "today", "delivery", "is_banned"),
     [
-        (document(rulebook="seps-daily"), "seps-daily", "2027-02-26", False),
-        (document(rulebook="seps-daily"), "seps-daily", "2027-02-27", True),
-        (paid("2027-02-26", rulebook="seps-daily"), "seps-daily", "2027-02-27", False),
-        (paid("2027-03-05", rulebook="seps-daily"), "seps-daily", "2027-03-07", True),
-        (paid("2027-03-05", rulebook="seps-daily"), "seps-daily", "2027-03-08", False),
-        (document(rulebook="seps-daily", is_ban_waived=True), "seps-daily", "2027-03-08", False),
-        (document(rulebook="seps-daily", kind=Kind.INTEREST), "seps-daily", "2027-03-08", False),
-        (document(), "seps-daily", "2027-03-08", False),
-        (document(), "hep-monthly", "2027-03-08", False),
+        (document(**SLOVAK), "seps-daily", "2027-02-26", "2027-03-01", False),
+        (document(**SLOVAK), "seps-daily", "2027-02-27", "2027-03-20", True),
+        (paid("2027-02-26", **SLOVAK), "seps-daily", "2027-02-26", "2027-02-27", False),
+        # Paid late on a Friday, which is the day for nominating Saturday, Sunday and Monday.
+        (paid("2027-03-05", **SLOVAK), "seps-daily", "2027-03-05", "2027-03-06", True),
+        (paid("2027-03-05", **SLOVAK), "seps-daily", "2027-03-05", "2027-03-07", True),
+        (paid("2027-03-05", **SLOVAK), "seps-daily", "2027-03-05", "2027-03-08", False),
+        (paid("2027-03-09", **SLOVAK), "seps-daily", "2027-03-09", "2027-03-10", False),
+        # Monday 15 March is a holiday.
+        (paid("2027-03-12", **SLOVAK), "seps-daily", "2027-03-12", "2027-03-15", True),
+        (paid("2027-03-12", **SLOVAK), "seps-daily", "2027-03-12", "2027-03-16", False),
+        (document(is_ban_waived=True, **SLOVAK), "seps-daily", "2027-03-08", "2027-03-09", False),
+        (document(kind=Kind.INTEREST, **SLOVAK), "seps-daily", "2027-03-08", "2027-03-09", False),
+        (document(**SLOVAK), "mavir-long-term", "2027-03-08", "2027-03-09", False),
+        (document(), "seps-daily", "2027-03-08", "2027-03-09", False),
+        (document(), "hep-monthly", "2027-03-08", "2027-03-09", False),
     ],
 )
-def test_who_may_not_nominate(owed, right_under, today, is_banned):
-    ban = receivables.nomination_ban([owed], SHELF.get(right_under), HUNGARY, day(today))
+def test_who_may_not_nominate(owed, right_under, today, delivery, is_banned):
+    rulebook = SHELF.get(right_under)
+    ban = receivables.nomination_ban([owed], rulebook, HUNGARY, day(today), day(delivery))
     assert (ban and ban.code) == ("in_arrears" if is_banned else None)
 
 

@@ -51,8 +51,9 @@ def bidding_obstacle(unpaid: Iterable[Invoice], rulebook: Rulebook, day: date) -
 
 
 def nomination_obstacle(
-    tx: Tx, participant_id: int, rulebook: Rulebook, border: str
+    tx: Tx, participant_id: int, rulebook: Rulebook, border: str, day: date | None = None
 ) -> Forbidden | None:
+    """Why a right's holder may not nominate it for a delivery day, if there is a reason."""
     if not rulebook.arrears.nomination_ban:
         return None  # Most rulebooks have none, which saves the query.
     unpaid_or_just_paid = select(Invoice).where(
@@ -62,4 +63,5 @@ def nomination_obstacle(
     )
     found = tx.session.scalars(unpaid_or_just_paid.order_by(Invoice.id))
     documents = [each.receivable for each in found]
-    return receivables.nomination_ban(documents, rulebook, calendar_of(tx, border), tx.today)
+    calendar = calendar_of(tx, border)
+    return receivables.nomination_ban(documents, rulebook, calendar, tx.today, day or tx.today)
