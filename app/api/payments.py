@@ -56,9 +56,15 @@ class ImportedSchema(Schema):
     warnings = fields.List(fields.String())
 
 
+class BanSchema(Schema):
+    rulebook = fields.String(attribute="rulebook.id")
+    first_day = fields.Date()
+
+
 class ArrearSchema(InvoiceSchema):
     days_late = fields.Integer()
-    banned_from = nullable(fields.Date)
+    banned_from = nullable(fields.Date, metadata={"description": "Under its own rulebook"})
+    bans = many(BanSchema)
     forfeit_from = nullable(fields.Date)
     reminded_on = nullable(fields.Date, attribute="invoice.reminded_on")
 

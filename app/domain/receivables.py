@@ -18,7 +18,7 @@ from app.domain.errors import Conflict, Forbidden, Invalid
 from app.domain.invoices import IncomeAccount, Kind
 from app.domain.money import Currency
 from app.domain.payments import Use
-from app.domain.periods import Period
+from app.domain.periods import DAY, Period
 from app.domain.rulebook import Rulebook
 from app.domain.text import Text
 from app.domain.vat import vat_on
@@ -200,8 +200,13 @@ class Receivable:
         return self.kind is Kind.INVOICE and not self.is_ban_waived
 
     @property
+    def bars_nominations(self) -> bool:
+        """Whether paying it late bars nominating the rights won under its rulebook."""
+        return self.can_bar and self.rulebook.arrears.nomination_ban
+
+    @property
     def banned_from(self) -> date | None:
-        """The first day without bidding, if it stays unpaid."""
+        """The first day without bidding under its own rulebook, if it stays unpaid."""
         if not self.can_bar:
             return None
         return arrears.ban_from(self.rulebook.arrears, self.payable_by, self.delivery)
@@ -295,21 +300,40 @@ def nets_against_next(credit_note: Receivable, rulebook: Rulebook) -> bool:
 # Bans
 
 
-def _counts_under(document: Receivable, rulebook: Rulebook) -> bool:
-    """A ban comes from a rulebook, so it holds for the bids and rights under that rulebook."""
-    return document.rulebook.id == rulebook.id
+class Ban(NamedTuple):
+    """No bidding under a rulebook from a day on. `setting` is the one that says so."""
+
+    rulebook: Rulebook
+    first_day: date
+    setting: str
+
+
+def ban_under(document: Receivable, rulebook: Rulebook) -> Ban | None:
+    """The ban that a document brings in a rulebook's auctions, if it stays unpaid."""
+    if document.can_bar and document.issuer in rulebook.arrears.bidding_ban_issuers:
+        return Ban(rulebook, document.payable_by + DAY, "bidding_ban_issuers")
+    if document.rulebook.id == rulebook.id and document.banned_from:
+        return Ban(document.rulebook, document.banned_from, "bidding_ban")
+    return None
+
+
+def bans(document: Receivable, rulebooks: Iterable[Rulebook]) -> list[Ban]:
+    """All that it brings under its own rulebook and these, the earliest first."""
+    by_id = {each.id: each for each in (document.rulebook, *rulebooks)}
+    found = filter(None, (ban_under(document, each) for each in by_id.values()))
+    return sorted(found, key=lambda ban: (ban.first_day, ban.rulebook.id))
 
 
 def bidding_ban(documents: Iterable[Receivable], rulebook: Rulebook, day: date) -> Forbidden | None:
     """Why a participant with these documents may not bid on a day, if there is a reason."""
     for each in documents:
-        first_day = each.banned_from if each.days_overdue(day) else None
-        if first_day and first_day <= day and _counts_under(each, rulebook):
+        ban = ban_under(each, rulebook) if each.days_overdue(day) else None
+        if ban and ban.first_day <= day:
             detail = Text(
                 "Invoice {number} was due on {day}. You can bid again once it is paid ({article}).",
                 number=each.number,
                 day=each.payable_by,
-                article=each.rulebook.article("bidding_ban"),
+                article=ban.rulebook.article(ban.setting),
             )
             return Forbidden("in_arrears", detail)
     return None
@@ -326,7 +350,7 @@ def nomination_ban(
         return None
     article = rulebook.article("nomination_ban")
     for each in documents:
-        if not each.can_bar or each.rulebook.id != rulebook.id:
+        if not each.bars_nominations or each.rulebook.id != rulebook.id:
             continue
         if each.days_overdue(today):
             detail = Text(

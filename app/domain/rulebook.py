@@ -14,6 +14,7 @@ from app.domain.periods import Timeframe
 from app.domain.product import PriceUnit, ProductKind
 from app.domain.text import Text
 
+Issuer = Literal["HU", "AT", "SK"]
 ProductName = Literal["band", "hourly"]
 InvalidBid = Literal["voids_sheet", "voids_bid"]
 SecondSheet = Literal["replaces", "excludes_both"]
@@ -134,6 +135,7 @@ class ArrearsRules:
     interest_due_days: int | None
     late_fee: int
     bidding_ban: BiddingBan
+    bidding_ban_issuers: tuple[str, ...]
     nomination_ban: bool
     forfeit: Forfeit
     forfeit_day: int

@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from decimal import Decimal
 from functools import lru_cache
 from pathlib import Path
@@ -64,6 +65,17 @@ class Shelf:
 
     def get(self, rulebook_id: str) -> Rulebook:
         return parse(self.text(rulebook_id))
+
+    def texts(self) -> list[str]:
+        """Those that load. Naming a broken one anywhere shows what is wrong with it."""
+        texts = []
+        for rulebook_id in self.ids():
+            with suppress(Invalid):
+                texts.append(self.text(rulebook_id))
+        return texts
+
+    def rulebooks(self) -> list[Rulebook]:
+        return [parse(text) for text in self.texts()]
 
 
 @lru_cache(maxsize=64)

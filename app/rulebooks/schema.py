@@ -90,7 +90,7 @@ class _Participants(_Section):
 
 class _Billing(_Section):
     value_type = rules.BillingRules
-    issuer = fields.String(validate=validate.OneOf(["HU", "AT", "SK"]), required=True)
+    issuer = _choice(rules.Issuer, required=True)
     invoicing = _choice(rules.Invoicing, required=True)
     invoice_day = _whole(1, 28, required=True)
     carry_below = _whole(0, 10**9, load_default=0)
@@ -125,6 +125,7 @@ class _Arrears(_Section):
     interest_due_days = _whole(1, 365, load_default=None)
     late_fee = _whole(0, 10**6, load_default=0)
     bidding_ban = _choice(rules.BiddingBan, load_default="never")
+    bidding_ban_issuers = fields.List(_choice(rules.Issuer), load_default=())
     nomination_ban = _flag()
     forfeit = _choice(rules.Forfeit, load_default="never")
     forfeit_day = _whole(1, 28, load_default=1)

@@ -16,7 +16,7 @@ from app.domain.money import Currency
 from app.domain.payments import Use
 from app.domain.periods import Period
 from app.domain.receivables import Amounts, Credit, Creditable, Receivable, Remainder
-from app.rulebooks.loader import Shelf
+from app.rulebooks.loader import Shelf, parse
 from tests.rules.days_off import HUNGARY
 
 SHELF = Shelf(Path("no own rulebooks"))
@@ -253,11 +253,32 @@ def test_only_an_invoice_under_the_same_rulebook_is_netted(nets, next_under, is_
         (document(is_ban_waived=True), "hep-monthly", "2027-03-06", False),
         (document(kind=Kind.INTEREST), "hep-monthly", "2027-03-06", False),
         (document(rulebook="apg-daily"), "apg-daily", "2027-12-01", False),
+        (document(), "mavir-long-term", "2027-02-26", False),
+        (document(), "mavir-long-term", "2027-02-27", True),
+        (document(rulebook="apg-daily"), "mavir-long-term", "2027-02-27", True),
+        (document(rulebook="seps-shadow"), "mavir-long-term", "2027-02-27", True),
+        (document(rulebook="seps-daily"), "mavir-long-term", "2027-12-01", False),
+        (document(rulebook="apg-long-term"), "mavir-long-term", "2027-12-01", False),
+        (document(rulebook="mavir-long-term"), "seps-shadow", "2027-02-27", True),
+        (document(rulebook="seps-daily"), "seps-shadow", "2027-02-27", True),
+        (document(rulebook="apg-long-term"), "seps-shadow", "2027-12-01", False),
+        (document(rulebook="mavir-long-term"), "hep-monthly", "2027-12-01", False),
+        (document(is_ban_waived=True), "mavir-long-term", "2027-03-06", False),
+        (document(kind=Kind.INTEREST), "mavir-long-term", "2027-03-06", False),
+        (paid("2027-03-06"), "seps-shadow", "2027-03-06", False),
     ],
 )
 def test_who_may_not_bid(owed, bids_under, today, is_banned):
     ban = receivables.bidding_ban([owed], SHELF.get(bids_under), day(today))
     assert (ban and ban.code) == ("in_arrears" if is_banned else None)
+
+
+def test_a_text_that_names_no_issuers_bars_for_its_own_invoices_alone():
+    lines = SHELF.text("mavir-long-term").splitlines()
+    earlier = parse("\n".join(line for line in lines if "bidding_ban_issuers" not in line))
+    today = day("2027-03-01")
+    assert receivables.bidding_ban([document()], earlier, today) is None
+    assert receivables.bidding_ban([document(rulebook="mavir-long-term")], earlier, today)
 
 
 SLOVAK = {"rulebook": "seps-daily"}

@@ -25,6 +25,26 @@ def test_a_ban_lifts_on_payment_or_by_waiver(world):
         getattr(world, key).bid(auction, (1, 1))
 
 
+def test_a_croatian_invoice_bars_bidding_under_other_rulebooks(world, invoice):
+    world.at("2027-03-03 09:00")
+    serbian = world.announce("HU-RS", "monthly", "2027-04", 50)
+    refusal = world.b.bid(serbian, (1, 1), expect="in_arrears")
+    assert refusal["detail"].endswith("You can bid again once it is paid (M1.2).")
+    world.b.bid(world.announce("HU-HR", "monthly", "2027-04", 50), (1, 1))
+    (arrear,) = world.finance.items(f"/arrears?participant={EIC['b']}")
+    assert [(ban["rulebook"], ban["first_day"]) for ban in arrear["bans"]] == [
+        ("mavir-long-term", "2027-03-03"),
+        ("seps-shadow", "2027-03-03"),
+        ("hep-monthly", "2027-03-06"),
+    ]
+    assert world.b.items("/messages?topic=billing")[0]["body"].splitlines()[1:3] == [
+        "From 2027-03-03 until it is paid, you cannot bid under mavir-long-term, seps-shadow.",
+        "From 2027-03-06 until it is paid, you cannot bid under hep-monthly.",
+    ]
+    world.office.post(f"/invoices/{invoice['id']}/waive-ban", REASON)
+    world.b.bid(serbian, (1, 1))
+
+
 def test_a_forfeit_spares_what_was_sold_and_drops_later_instalments(world):
     sheets = {"a": [(20, "120.00")], "e": [(1, "0.01")]}
     cai = world.at("2026-11-24 09:00").hold("AT-HU", "yearly", "2027", 20, sheets)["a"]

@@ -1,7 +1,8 @@
 """Overdue invoices: reminders, waiving a ban, and drawing on a deposit."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
+from itertools import groupby
 
 from sqlalchemy import Select, func, select
 
@@ -33,7 +34,8 @@ def list_arrears(
     page = page_of(
         tx, oldest_first, paging, Invoice.number, Invoice.payable_by, Invoice.open_amount
     )
-    return page.map(lambda invoice: debts.arrear_of(tx, invoice))
+    rulebooks = tx.service.shelf.rulebooks()
+    return page.map(lambda invoice: debts.arrear_of(tx, invoice, rulebooks))
 
 
 def _load_overdue(tx: Tx, invoice_id: int) -> Invoice:
@@ -43,20 +45,35 @@ def _load_overdue(tx: Tx, invoice_id: int) -> Invoice:
     return invoice
 
 
+def _consequences(arrear: Arrear) -> Iterator[Text]:
+    for day, bans in groupby(arrear.bans, key=lambda ban: ban.first_day):
+        yield Text(
+            "From {day} until it is paid, you cannot bid under {rulebooks}.",
+            day=day,
+            rulebooks=", ".join(ban.rulebook.id for ban in bans),
+        )
+    invoice = arrear.invoice
+    if invoice.receivable.bars_nominations:
+        yield Text(
+            "You cannot nominate rights won under {rulebook} for any day before the working day "
+            "after it is paid.",
+            rulebook=invoice.rulebook.id,
+        )
+    if (day := arrear.forfeit_from) and not invoice.forfeited_at:
+        yield Text("From {day} the office may take back your rights.", day=day)
+
+
 def _remind(tx: Tx, invoice: Invoice) -> None:
-    arrear, unpaid = debts.arrear_of(tx, invoice), invoice.currency.shown(invoice.open_amount)
+    arrear = debts.arrear_of(tx, invoice, tx.service.shelf.rulebooks())
     lines = [
         Text(
             "{number} was due on {day}, and {amount} is unpaid.",
             number=invoice.number,
             day=invoice.payable_by,
-            amount=unpaid,
-        )
+            amount=invoice.currency.shown(invoice.open_amount),
+        ),
+        *_consequences(arrear),
     ]
-    if day := arrear.banned_from:
-        lines.append(Text("From {day} you cannot bid under its rules until it is paid.", day=day))
-    if (day := arrear.forfeit_from) and not invoice.forfeited_at:
-        lines.append(Text("From {day} the office may take back your rights.", day=day))
     subject = Text("Reminder: {number} is overdue", number=invoice.number)
     messages.tell(tx, [invoice.participant_id], Topic.BILLING, subject, Text.lines(lines))
     invoice.reminded_on = tx.today

@@ -10,6 +10,7 @@ from app.db.tables.billing import Invoice
 from app.domain import receivables
 from app.domain.errors import Forbidden
 from app.domain.periods import DAY
+from app.domain.receivables import Ban
 from app.domain.rulebook import Rulebook
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx
@@ -30,6 +31,7 @@ class Arrear:
     invoice: Invoice
     days_late: int
     banned_from: date | None
+    bans: Sequence[Ban]
     forfeit_from: date | None
 
 
@@ -37,9 +39,11 @@ def overdue(tx: Tx) -> Select[Invoice]:
     return select(Invoice).where(Invoice.overdue_on(tx.today))
 
 
-def arrear_of(tx: Tx, invoice: Invoice) -> Arrear:
+def arrear_of(tx: Tx, invoice: Invoice, rulebooks: Sequence[Rulebook]) -> Arrear:
+    """`rulebooks` are those under which it may bring a ban, besides its own."""
     owed = invoice.receivable
-    return Arrear(invoice, owed.days_overdue(tx.today), owed.banned_from, owed.forfeit_from)
+    bans = receivables.bans(owed, rulebooks)
+    return Arrear(invoice, owed.days_overdue(tx.today), owed.banned_from, bans, owed.forfeit_from)
 
 
 def overdue_of(tx: Tx, participant_ids: Sequence[int]) -> Sequence[Invoice]:

@@ -20,7 +20,6 @@ from app.usecases.capacity import ledger, positions
 from app.usecases.capacity.ledger import Movement
 from app.usecases.frame.service import Tx, command
 from app.usecases.messages import messages
-from app.usecases.payments import debts
 from app.usecases.rights import rights, usage
 
 
@@ -48,7 +47,7 @@ def _at_stake(tx: Tx, invoice: Invoice) -> list[tuple[Right, Window]]:
 def forfeit_rights(tx: Tx, invoice_id: int) -> Forfeited:
     """Issued invoices stay owed. Instalments not yet issued are dropped with their months."""
     invoice = invoices.load(tx, invoice_id)
-    first_day = debts.arrear_of(tx, invoice).forfeit_from
+    first_day = invoice.receivable.forfeit_from
     if invoice.forfeited_at or invoice.open_amount <= 0 or first_day is None:
         raise Conflict(
             "nothing_to_forfeit",
