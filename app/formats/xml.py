@@ -12,6 +12,8 @@ from app.domain.text import Text
 Element = etree._Element
 MAX_DEPTH, MAX_ELEMENTS = 40, 150_000
 _MOST_ATTRIBUTES = 60
+# Elements and attributes: enough for a row whose 16,384 cells are all formatted.
+_MOST_HELD = 70_000
 _CHUNK_BYTES, _LONGEST_TAG_BYTES = 2**14, 2**20
 _MARKS = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"
 
@@ -100,7 +102,7 @@ def stream(source: IO[bytes], allowance: Iterator[object], *tags: str) -> Iterat
         if starts:
             held += 1 + len(element.attrib)
             next(allowance)
-            if held > MAX_ELEMENTS // 5:
+            if held > _MOST_HELD:
                 raise _too_large()
             if wanted_at is None and element.tag.rpartition("}")[2] in tags:
                 wanted_at = depth

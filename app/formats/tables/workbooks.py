@@ -8,7 +8,7 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from itertools import groupby
 
@@ -18,19 +18,18 @@ from openpyxl.utils import column_index_from_string
 
 from app.domain.errors import Refusal, TooLarge
 from app.domain.text import Text
-from app.formats import xml
 from app.formats.tables import cells as cell
 from app.formats.tables.cells import UNCOMPUTED, Row
+from app.formats.tables.package import Link, Package
 from app.formats.xml import Element
 
-# Gives the elements with some tags in one part of the archive.
-Part = Callable[..., Iterator[Element]]
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-# A file may unpack to this many times the largest size that its caller takes.
-_UNPACKED_FACTOR = 10
 _MOST_SHEETS, _MOST_MERGES = 50, 10_000
-_ELEMENTS_AT_LEAST, _ELEMENTS_A_ROW = 250_000, 20
-_MERGE = re.compile(rb'mergeCell ref="([A-Z]{1,3})([0-9]{1,7}):[A-Z]{1,3}([0-9]{1,7})"')
+_MERGE = re.compile(
+    rb"""mergeCell\s[^<>]{0,150}?ref=["']([A-Z]{1,3})([0-9]{1,7}):[A-Z]{1,3}([0-9]{1,7})["']"""
+)
+# How XLSX writes a character that XML would lose, such as a line break's _x000D_.
+_ESCAPED = re.compile(r"_x((?![Dd][89A-Fa-f])[0-9A-Fa-f]{4})_")
 _LONGEST_TEXT = 1000
 _SHOWN_DIGITS = re.compile(r"[0-9][0-9.,'\s]*(E[-+][0-9]+)?|[-+−–()]")
 _DAMAGE = (
@@ -67,35 +66,25 @@ def _guarded(rows: Iterator[Row]) -> Iterator[Row]:
 
 
 def _zipped(data: bytes, max_bytes: int, max_rows: int) -> Iterator[Iterator[Row]]:
-    archive, limit = zipfile.ZipFile(io.BytesIO(data)), max_bytes * _UNPACKED_FACTOR
-    if sum(part.file_size for part in archive.infolist()) > limit:
-        raise TooLarge(
-            "unpacks_too_large",
-            Text("A workbook may unpack to {megabytes} MB.", megabytes=limit // 2**20),
-        )
-    if any(part.compress_type > zipfile.ZIP_DEFLATED for part in archive.infolist()):
-        raise cell.damaged()
-    allowance = _allowance(max(_ELEMENTS_AT_LEAST, max_rows * _ELEMENTS_A_ROW))
-
-    def part(name: str, *tags: str) -> Iterator[Element]:
-        if name in archive.namelist():
-            yield from xml.stream(archive.open(name), allowance, *tags)
-
-    if "content.xml" in archive.namelist():
-        return _ods(part)
-    return _Xlsx(part, archive).sheets()
+    package = Package(data, max_bytes, max_rows)
+    if package.has("content.xml"):
+        return _ods(package)
+    return _Xlsx(package, _target(package.links(), "officeDocument", "xl/workbook.xml")).sheets()
 
 
-def _allowance(elements: int) -> Iterator[int]:
-    yield from range(elements)
-    detail = Text(
-        "This workbook has too many cells, empty ones included. Copy the table to a new one."
-    )
-    raise TooLarge("too_many_cells", detail)
+def _target(links: Sequence[Link], kind: str, usual: str) -> str:
+    return next((link.target for link in links if link.kind == kind), usual)
 
 
-def _text(element: Element, tag: str) -> str:
-    return "".join(part.text or "" for part in element.iter(tag)).strip()[:_LONGEST_TEXT]
+def _text(element: Element) -> str:
+    """A string's runs, without the phonetic guide that may follow them."""
+    runs = (*element.iterfind("t"), *element.iterfind("r/t"))
+    return _unescaped("".join(run.text or "" for run in runs))
+
+
+def _unescaped(text: str) -> str:
+    plain = _ESCAPED.sub(lambda found: chr(int(found[1], 16)), text.strip()[:_LONGEST_TEXT])
+    return plain.replace("\0", "").strip()
 
 
 def _attributes(element: Element) -> dict[str, str]:
@@ -103,41 +92,47 @@ def _attributes(element: Element) -> dict[str, str]:
 
 
 class _Xlsx:
-    def __init__(self, part: Part, archive: zipfile.ZipFile) -> None:
-        self._elements, self._archive = part, archive
+    """Some writers leave an attribute empty where others leave it out."""
+
+    def __init__(self, package: Package, workbook: str) -> None:
+        self._package, self._links = package, package.links(workbook)
         self._workbook = [
             (each.tag, _attributes(each))
-            for each in self._elements("xl/workbook.xml", "sheet", "workbookPr", "calcPr")
+            for each in package.elements(workbook, "sheet", "workbookPr", "calcPr")
         ]
         settings = {k: v in ("1", "true") for _, found in self._workbook for k, v in found.items()}
         self._from_1904 = settings.get("date1904", False)
         # Programs that write formulas without computing them store 0 and set this.
         self._distrusts_zero = settings.get("fullCalcOnLoad", False)
-        self._strings = [_text(each, "t") for each in self._elements("xl/sharedStrings.xml", "si")]
-        codes, self._formats = dict(BUILTIN_FORMATS), []
-        for each in self._elements("xl/styles.xml", "numFmts", "cellXfs"):
-            for style in each:
-                number = int(style.get("numFmtId", "0"))
-                if each.tag == "numFmts":
-                    codes[number] = style.get("formatCode", "")[:200]
+        strings = _target(self._links, "sharedStrings", "xl/sharedStrings.xml")
+        self._strings = [_text(each) for each in package.elements(strings, "si")]
+        self._formats = self._number_formats(_target(self._links, "styles", "xl/styles.xml"))
+
+    def _number_formats(self, name: str) -> list[str]:
+        """Each cell style's format. An old workbook can have tens of thousands of styles."""
+        codes, used = dict(BUILTIN_FORMATS), []
+        for each in self._package.elements(name, "numFmt", "xf"):
+            number = int(each.get("numFmtId") or 0)
+            for parent in each.iterancestors("{*}numFmts", "{*}cellXfs"):
+                if parent.tag.endswith("numFmts"):
+                    codes[number] = each.get("formatCode", "")[:200]
                 else:
-                    self._formats.append(codes.get(number, ""))
+                    used.append(number)
+        return [codes.get(number, "") for number in used]
 
     def sheets(self) -> Iterator[Iterator[Row]]:
-        links = self._elements("xl/_rels/workbook.xml.rels", "Relationship")
-        targets = {each.get("Id"): each.get("Target", "") for each in links}
+        targets = {link.id: link.target for link in self._links}
         if not self._workbook:
             raise cell.damaged()
         for tag, sheet in self._workbook:
-            if tag == "sheet" and sheet.get("state", "visible") == "visible":
-                target = targets[sheet["id"]]
-                name = target[1:] if target.startswith("/") else f"xl/{target}"
+            if tag == "sheet" and (sheet.get("state") or "visible") == "visible":
+                name = targets[sheet["id"]]
                 yield cell.merged_down(self._rows(name), self._merges(name))
 
     def _merges(self, name: str) -> dict[tuple[int, int], int]:
         """They are listed after the rows, so they are looked for before those are parsed."""
         found, tail = {}, b""
-        with self._archive.open(name) as part:
+        with self._package.open(name) as part:
             while chunk := part.read(2**20):
                 for letters, first, last in _MERGE.findall(tail + chunk):
                     found[int(first), column_index_from_string(letters.decode()) - 1] = int(last)
@@ -145,13 +140,13 @@ class _Xlsx:
                     raise TooLarge(
                         "too_many_cells", Text("Too many cells are merged. Unmerge them.")
                     )
-                tail = chunk[-100:]
+                tail = chunk[-200:]
         return found
 
     def _rows(self, name: str) -> Iterator[Row]:
         number = 0
-        for row in self._elements(name, "row"):
-            number, column, cells = int(row.get("r", number + 1)), -1, list[str]()
+        for row in self._package.elements(name, "row"):
+            number, column, cells = int(row.get("r") or number + 1), -1, list[str]()
             for each in row.iterchildren("c"):
                 letters = each.get("r", "").rstrip("0123456789")
                 column = column_index_from_string(letters) - 1 if letters else column + 1
@@ -159,30 +154,30 @@ class _Xlsx:
             yield Row(number, cells)
 
     def _value(self, element: Element) -> str:
-        kind, stored = element.get("t", "n"), element.findtext("v")
+        kind, stored = element.get("t") or "n", element.findtext("v")
         if element.find("f") is not None:
             is_empty = stored is None or (not stored and kind != "str")
             if is_empty or (stored == "0" and self._distrusts_zero):
                 return UNCOMPUTED
         if kind == "inlineStr":
-            return _text(element, "t")
+            return next(map(_text, element.iterfind("is")), "")
         if not stored:
             return ""
         if kind == "n":
-            style = int(element.get("s", "0"))
+            style = int(element.get("s") or 0)
             number_format = self._formats[style] if style < len(self._formats) else ""
             return cell.formatted(stored, number_format, from_1904=self._from_1904)
         if kind == "b":
             return "true" if stored == "1" else "false"
-        return self._strings[int(stored)] if kind == "s" else stored.strip()[:_LONGEST_TEXT]
+        return self._strings[int(stored)] if kind == "s" else _unescaped(stored)
 
 
-def _ods(part: Part) -> Iterator[Iterator[Row]]:
+def _ods(package: Package) -> Iterator[Iterator[Row]]:
     """All sheets share one part, so a sheet that was not read to its end is skipped over."""
     hidden = set()
 
     def rows() -> Iterator[Element]:
-        for each in part("content.xml", "style", "table-row"):
+        for each in package.elements("content.xml", "style", "table-row"):
             if each.tag == "table-row":
                 yield each
             elif any(_attributes(own).get("display") == "false" for own in each):
@@ -215,7 +210,7 @@ def _ods_rows(rows: Iterator[Element], merges: dict[tuple[int, int], int]) -> It
 def _ods_value(element: Element, stated: dict[str, str]) -> str:
     """LibreOffice adds its own value-type after the standard one, and only that says `error`."""
     kind, paragraphs = stated.get("value-type"), element.findall("p")
-    for space in element.iter("s"):
+    for space in element.iter("s", "tab", "line-break"):
         space.text = " "
     shown = " ".join("".join(map(str, each.itertext())) for each in paragraphs).strip()
     if kind in ("float", "percentage", "currency"):
