@@ -1,8 +1,9 @@
 """Reads XML with no network, no DTD and no entities, and writes it from nested pairs."""
 
 import io
+import re
 from collections.abc import Iterable, Iterator
-from typing import IO, Any
+from typing import IO, Any, Literal
 
 from lxml import etree
 
@@ -16,9 +17,30 @@ _MOST_ATTRIBUTES = 60
 _MOST_HELD = 70_000
 _CHUNK_BYTES, _LONGEST_TAG_BYTES = 2**14, 2**20
 _MARKS = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"
+_PROLOGUE = re.compile(rb"<!--.*?-->|<[?!][^>]*>", re.DOTALL)
+_FIRST_TAG = re.compile(rb"<([\w:.-]+)")
+Markup = Literal["html", "excel", "flat_ods"]
+_MARKUP_BY_ROOT: dict[bytes, Markup] = {
+    **dict.fromkeys(b"html head meta title style link body div p h1 h2 table".split(), "html"),
+    **dict.fromkeys((b"workbook", b"ss:workbook"), "excel"),
+    b"office:document": "flat_ods",
+}
 
 
 def looks_like_xml(data: bytes) -> bool:
+    """Whether this is a document. A table in markup is left to the reader of tables."""
+    return _starts_with_tag(data) and table_markup(data) is None
+
+
+def table_markup(data: bytes) -> Markup | None:
+    """Many programs export a web page, or a spreadsheet as XML, under the name of a workbook."""
+    if not _starts_with_tag(data):
+        return None
+    root = _FIRST_TAG.search(_PROLOGUE.sub(b"", data[:4000].replace(b"\0", b"")))
+    return _MARKUP_BY_ROOT.get(root[1].lower()) if root else None
+
+
+def _starts_with_tag(data: bytes) -> bool:
     return data[:200].lstrip(_MARKS).startswith(b"<")
 
 

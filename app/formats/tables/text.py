@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from app.domain.errors import Invalid
 from app.domain.text import Text
 from app.formats.tables.cells import Row, too_wide
+from app.formats.tables.other_formats import refuse_other_text
 
 _LONGEST_LINE = 100_000
 _SEPARATORS = (",", ";", "\t", "|")
@@ -18,6 +19,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 def decode(data: bytes) -> str:
     """UTF-8, UTF-16 or Windows-1250, which is what Hungarian Excel saves."""
+    refuse_other_text(data)
     refusal = Invalid.at(
         "file", "unreadable_file", Text("This file is not a table. Save it as CSV, XLSX or ODS.")
     )

@@ -19,6 +19,7 @@ from openpyxl.utils import column_index_from_string
 from app.domain.errors import Refusal, TooLarge
 from app.domain.text import Text
 from app.formats.tables import cells as cell
+from app.formats.tables import other_formats
 from app.formats.tables.cells import UNCOMPUTED, Row
 from app.formats.tables.package import Link, Package
 from app.formats.xml import Element
@@ -67,6 +68,7 @@ def _guarded(rows: Iterator[Row]) -> Iterator[Row]:
 
 def _zipped(data: bytes, max_bytes: int, max_rows: int) -> Iterator[Iterator[Row]]:
     package = Package(data, max_bytes, max_rows)
+    other_formats.refuse_other_archive(package)
     if package.has("content.xml"):
         return _ods(package)
     return _Xlsx(package, _target(package.links(), "officeDocument", "xl/workbook.xml")).sheets()
@@ -229,6 +231,7 @@ def _ods_value(element: Element, stated: dict[str, str]) -> str:
 
 
 def _xls(data: bytes) -> Iterator[Iterator[Row]]:
+    other_formats.refuse_locked_xlsx(data)
     try:
         book = xlrd.open_workbook(
             file_contents=data,
@@ -246,7 +249,9 @@ def _xls(data: bytes) -> Iterator[Iterator[Row]]:
             book.unload_sheet(index)
     except Refusal:
         raise
-    except Exception:  # noqa: BLE001 - the library fails on bad input with any exception
+    except Exception as error:  # noqa: BLE001 - the library fails on bad input with any exception
+        if "encrypted" in str(error):
+            raise other_formats.locked() from None
         raise cell.damaged() from None
 
 
