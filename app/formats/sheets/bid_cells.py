@@ -9,11 +9,10 @@ from app.domain.money import Currency
 from app.domain.product import ProductKind
 from app.formats.tables.cells import Row
 from app.formats.tables.columns import INDIVISIBLE, MW, PRICE, Column, is_power_unit, is_price_unit
-from app.formats.tables.table import Table, yes_or_no
+from app.formats.tables.table import DASHES, Table, yes_or_no
 
 # What the office writes for a number that is illegible on paper. It makes the bid invalid.
 ILLEGIBLE = "?"
-_NO_BID = ("", "-", "–")
 
 
 def assemble(
@@ -45,8 +44,8 @@ class BidCells:
     def bid(self, row: Row, position: int) -> Bid:
         table, (mw_column, price_column) = self._table, self._columns
         indivisible = table.has(INDIVISIBLE) and bool(table.read(row, INDIVISIBLE, yes_or_no))
-        priceless = not self._kind.is_band and table.text(row, price_column) in _NO_BID
-        if priceless and table.text(row, mw_column) in _NO_BID:
+        priceless = not self._kind.is_band and table.text(row, price_column) in DASHES
+        if priceless and table.text(row, mw_column) in DASHES:
             return Bid(0, 0, position)
         mw = self._number(row, mw_column, self._mw)
         price = (

@@ -9,6 +9,9 @@ from typing import NamedTuple
 from app.domain.product import PriceUnit, ProductKind
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+# What points to a footnote: `*)`, `¹` or `1)`.
+FOOTNOTE_MARK = r"(?:\*+\)?|[¹²³†]\)?|\b[1-9]\))"
+_MARK_AT_END = re.compile(rf"{FOOTNOTE_MARK}\s*$")
 _CURRENCIES = {"eur": "EUR", "euro": "EUR", "€": "EUR", "huf": "HUF", "ft": "HUF", "forint": "HUF"}
 _UNIT_WORDS = {*_CURRENCIES, "mw", "mwh", "kw", "kwh", "gw", "usd", "per", "in"}
 
@@ -36,15 +39,23 @@ class Column:
 
 MW = Column(
     "mw",
-    ("quantity", "qty", "volume", "capacity", "bid mw", "mennyiseg", "kapacitas", "teljesitmeny"),
+    (
+        *("quantity", "qty", "volume", "capacity", "bid mw", "requested capacity"),
+        *("mennyiseg", "kapacitas", "teljesitmeny", "igenyelt kapacitas"),
+    ),
     numeric=True,
 )
 PRICE = Column("price", ("bid price", "unit price", "ar", "ajanlati ar", "egysegar"), numeric=True)
 HOUR = Column(
     "hour", ("hr", "h", "position", "interval", "period", "delivery hour", "mtu", "ora", "idoszak")
 )
-INDIVISIBLE = Column("indivisible", ("all or nothing", "oszthatatlan", "meg nem bonthato"))
-BIDDER = Column("bidder", ("participant", "trader", "company", "ajanlattevo", "resztvevo"))
+INDIVISIBLE = Column(
+    "indivisible",
+    ("all or nothing", "oszthatatlan", "meg nem bonthato", "meg nem bonthato ajanlat"),
+)
+BIDDER = Column(
+    "bidder", ("participant", "trader", "company", "ajanlattevo", "resztvevo", "aukcios resztvevo")
+)
 TIME = Column("time", ("received", "received at", "timestamp", "ido", "idopont", "idobelyeg"))
 GROUP = Column("group", ("affiliate group", "csoport"))
 FROM = Column("from", ("source", "honnan"))
@@ -60,6 +71,7 @@ NOTE = Column(
     (
         *("notes", "comment", "comments", "remark", "megjegyzes", "#", "no", "nr", "id", "bid"),
         *("bid no", "bid id", "sorszam", "ssz", "atc", "offered", "amount", "total", "osszeg"),
+        *("bid number", "number of bid", "ajanlat szama", "ajanlat sorszama"),
     ),
 )
 
@@ -76,8 +88,8 @@ def recognise(heading: str, columns: Sequence[Column]) -> Heading | None:
     # A tab within a heading means that the line was split at the wrong separator.
     if not heading or len(heading) > 100 or "\t" in heading:
         return None
-    unit = " ".join(_BRACKETS.findall(heading))
-    name = folded(_BRACKETS.sub(" ", heading))
+    unit = " ".join(_MARK_AT_END.sub("", each) for each in _BRACKETS.findall(heading))
+    name = folded(_MARK_AT_END.sub("", _BRACKETS.sub(" ", heading)))
     if found := _named(name.split(), unit, columns):
         return found
     numbers = re.findall("[0-9]{1,3}", name)

@@ -9,12 +9,14 @@ from app.domain.text import Text
 from app.formats.places import PlacedFault
 from app.formats.tables import text, workbooks
 from app.formats.tables.cells import MAX_COLUMNS, MAX_FILE_BYTES, Merged, Row, too_wide
-from app.formats.tables.columns import Column, is_unit, recognise
+from app.formats.tables.columns import FOOTNOTE_MARK, Column, is_unit, recognise
 from app.formats.tables.table import Table
 
 _HEADER_WITHIN_ROWS = 30
 _CELLS_AT_LEAST, _CELLS_A_ROW = 300_000, 12
 _FOOTER = re.compile(r"[^\W\d][^\d:]{2,40}:.*")
+# A footnote starts with a word, which tells it from a marked bid.
+_COMMENT = re.compile(rf"# |{FOOTNOTE_MARK} ?[^\W\d]{{1,40}}\b")
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9][0-9.,\s]*")
 
 
@@ -99,7 +101,7 @@ def _with_units(header: Row, rows: list[Row]) -> tuple[Row, list[Row]]:
 
 
 def _without_remarks(rows: list[Row]) -> tuple[list[Row], list[Row]]:
-    """Split the rows into data and remarks: comments, and footers like `Prepared by: …`."""
+    """Split the rows into data and remarks: comments, footnotes, footers like `Signed: …`."""
     end = len(rows)
     while (
         end and _FOOTER.fullmatch(" ".join(rows[end - 1].cells)) and _is_only_words(rows[end - 1])
@@ -107,7 +109,7 @@ def _without_remarks(rows: list[Row]) -> tuple[list[Row], list[Row]]:
         end -= 1
     body, remarks = list[Row](), rows[end:]
     for row in islice(rows, end):
-        (remarks if row.cells[0].startswith("# ") and _is_only_words(row) else body).append(row)
+        (remarks if _COMMENT.match(row.cells[0]) and _is_only_words(row) else body).append(row)
     return body, remarks
 
 

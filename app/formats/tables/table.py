@@ -40,6 +40,8 @@ _WITH_OFFSET = re.compile(r".*[0-9] ?(Z|[+-][0-9]{2}:[0-9]{2})")
 _TWO_O_CLOCK = re.compile(r"0?2:00( ?[-–] ?0?3:00)?")
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "megjegyzes"}
 _NUMERIC = re.compile(r"[-+€\s]*[0-9][0-9.,\s]*(mw|eur|huf|ft|€)?")
+_RUNNING_NUMBER = re.compile(r"[0-9]{1,4}[.)]?")
+DASHES = ("", "-", "–")
 _YES = {"yes", "y", "true", "1", "x", "igen", "i", "igaz"}
 _NO = {"", "no", "n", "false", "0", "nem", "hamis"}
 
@@ -64,6 +66,7 @@ class Table:
         self._places: dict[str, int] = {}
         self._units: dict[str, str] = {}
         self._numeric: list[int] = []
+        self._notes: set[int] = set()
         # The numbers of the repeated pairs of columns, in their order.
         self.pairs: dict[int, None] = {}
         self._find_columns(columns, rows)
@@ -215,13 +218,24 @@ class Table:
         self._places[column.name], self._units[column.name] = place, unit
         if column.numeric:
             self._numeric.append(place)
+        if column is NOTE:
+            self._notes.add(place)
 
     def _without_totals(self, rows: Sequence[Row]) -> list[Row]:
         worded = self._places_of(NOTE, BIDDER, GROUP, INDIVISIBLE)
         keys = set(self._places.values()) - worded
         places = Places(self._numeric, self._places_of(HOUR, TIME), self._places_of(BIDDER), keys)
         data = [row for row in rows if row.cells != self.header.cells]
+        if self._notes:
+            data = [row for row in data if not self._is_unused(row)]
         return list(without_totals(data, places, self.faults))
+
+    def _is_unused(self, row: Row) -> bool:
+        """A printed form numbers its rows beforehand, and some are left empty or struck out."""
+        return all(
+            cell in DASHES or (place in self._notes and _RUNNING_NUMBER.fullmatch(cell))
+            for place, cell in enumerate(row.cells)
+        )
 
     def _places_of(self, *columns: Column) -> set[int]:
         return {self._places[column.name] for column in columns if self.has(column)}
