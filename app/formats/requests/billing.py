@@ -8,7 +8,16 @@ from app.domain.rates import DatedRate, Series
 from app.domain.text import Text
 from app.formats.requests.base import Request, rows_of
 from app.formats.requests.identifiers import Bic, Country, Eic, Iban, VatId
-from app.formats.requests.values import AnyPeriod, Choice, Day, Exact, Flag, Prose, ShortText
+from app.formats.requests.values import (
+    AnyPeriod,
+    Choice,
+    Day,
+    Exact,
+    Flag,
+    Prose,
+    RateValue,
+    ShortText,
+)
 
 MAX_RATE_ROWS = 20_000
 
@@ -28,7 +37,7 @@ class IssuerDetails(Request):
 class RateRow(Request):
     series = Choice(Text("Series"), Series)
     day = Day(Text("Start"))
-    value = Exact(Text("Value"))
+    value = RateValue(Text("Value"))
 
     def build(self, data: dict[str, Any]) -> Any:
         if problem := data["series"].problem_with(data["value"]):

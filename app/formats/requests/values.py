@@ -15,7 +15,7 @@ from app.domain.periods import MAX_HOURS_IN_DAY, YEARS, Period, any_period, loca
 from app.domain.text import Text
 from app.formats.requests.base import Input, unreadable
 from app.formats.tables import times
-from app.formats.tables.numbers import Unreadable, quantity
+from app.formats.tables.numbers import Unreadable, own_mark, quantity
 
 S = TypeVar("S", bound=str)
 # Control characters, halves of surrogate pairs, and marks that reverse the text around them.
@@ -135,6 +135,7 @@ class Exact(Input[Decimal]):
 
     widget = "decimal"
     documented = {"type": ["string", "number"], "examples": ["1570.46"]}
+    decimals: int | None = None
 
     def parse(self, value: Any) -> Decimal:
         written = f"{value:f}" if isinstance(value, Decimal) else value
@@ -145,17 +146,31 @@ class Exact(Input[Decimal]):
     def typed(self, texts: Sequence[str]) -> Any:
         if not texts:
             return None
-        value, unit = quantity(texts[0], None)
+        value, unit = quantity(texts[0], self._mark(texts[0]), decimals=self.decimals)
         if unit:
             raise unreadable(texts[0], Text("Give the number alone."))
         return value
+
+    def _mark(self, typed: str) -> str | None:
+        return None
+
+
+class RateValue(Exact):
+    """A rate is below a thousand, so `2.125` has one reading."""
+
+    def _mark(self, typed: str) -> str | None:
+        return own_mark(typed)
+
+
+class _EuroAmount(Exact):
+    decimals = Currency.EUR.decimals
 
 
 class Euros(Input[int]):
     """Loads as cents."""
 
     widget, documented = Exact.widget, Exact.documented
-    _number = Exact()
+    _number = _EuroAmount()
 
     def parse(self, value: Any) -> int:
         cents = Currency.EUR.minor(self._number.parse(value))

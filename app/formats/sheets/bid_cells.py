@@ -7,8 +7,9 @@ from functools import partial
 from app.domain.bids import Bid, Flaw
 from app.domain.money import Currency
 from app.domain.product import ProductKind
-from app.formats.tables.cells import Row
+from app.formats.tables.cells import Numeral, Row
 from app.formats.tables.columns import INDIVISIBLE, MW, PRICE, Column, is_power_unit, is_price_unit
+from app.formats.tables.numbers import thousands_separators
 from app.formats.tables.table import DASHES, Table, yes_or_no
 
 # What the office writes for a number that is illegible on paper. It makes the bid invalid.
@@ -38,8 +39,13 @@ class BidCells:
         self._kind = kind
         self._columns = mw, price = MW.in_pair(pair), PRICE.in_pair(pair)
         is_price = partial(is_price_unit, kind=kind)
-        self._mw = table.number_parser(mw, "MW", is_power_unit)
-        self._price = table.number_parser(price, kind.price_label, is_price)
+        decimals = kind.currency.decimals
+        written = (table.text(row, price) for row in (() if decimals else table.rows))
+        separators = thousands_separators(cell for cell in written if not isinstance(cell, Numeral))
+        self._mw = table.number_parser(mw, "MW", is_power_unit, decimals=0)
+        self._price = table.number_parser(
+            price, kind.price_label, is_price, separators=separators, decimals=decimals
+        )
 
     def bid(self, row: Row, position: int) -> Bid:
         table, (mw_column, price_column) = self._table, self._columns

@@ -12,9 +12,10 @@ from app.domain.errors import Fault, Invalid, quoted
 from app.domain.text import Text
 from app.formats.sheets.bid_cells import ILLEGIBLE, assemble
 from app.formats.sheets.parsed import MAX_SHEET_ROWS, ParsedSheet, Target, too_many_bids
-from app.formats.tables.numbers import Unreadable
+from app.formats.tables.numbers import Unreadable, not_a_number, quantity, thousands_separators
 
 _DECIMAL = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
+_WITH_COMMAS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3}){1,5}")
 _ALL_IN_CENTS = re.compile(r"(?:[0-9]{1,9}\.[0-9]{2}\|)+")
 _PLAIN = itemgetter("mw", "hour", "price")
 _KEYS = frozenset(("mw", "price", "hour", "indivisible"))
@@ -26,7 +27,7 @@ def from_json(document: Any, target: Target) -> ParsedSheet:
         raise Invalid.at("bids", "bad_shape", message)
     if len(document["bids"]) > MAX_SHEET_ROWS:
         raise too_many_bids()
-    reader = _JsonBids(target)
+    reader = _JsonBids(target, document["bids"])
     for key in sorted(document.keys() - {"bids"}):
         reader.parsed.faults.append(
             Fault("unknown_field", Text("Remove {key}.", key=quoted(key)), "body")
@@ -63,12 +64,19 @@ def _plain_bids(entries: list[Any], target: Target) -> list[Bid] | None:
 
 
 class _JsonBids:
-    """Reads bids one by one, noting each fault. In JSON, no number is ambiguous."""
+    """Reads bids one by one, noting each fault.
 
-    def __init__(self, target: Target) -> None:
+    A point is always the decimal mark. Commas may group the thousands of a whole price.
+    """
+
+    def __init__(self, target: Target, entries: Sequence[Any]) -> None:
         self.parsed = ParsedSheet(target)
         self._kind = target.kind
         self._positions_of = cache(target.positions)
+        self._decimals = {"mw": 0, "price": target.kind.currency.decimals}
+        whole = () if self._decimals["price"] else entries
+        prices = (entry.get("price") for entry in whole if isinstance(entry, dict))
+        self._separators = thousands_separators(each for each in prices if isinstance(each, str))
 
     def read(self, row: int, entry: Any) -> None:
         if not isinstance(entry, dict):
@@ -107,11 +115,17 @@ class _JsonBids:
                 row, column, "missing_value", Text("Give the bid's {column}.", column=column)
             )
         elif value != ILLEGIBLE:
-            message = Text(
-                "{value} is not a number. Write it like 12 or 4.50.", value=quoted(value)
-            )
-            self._fault(row, column, "not_a_number", message)
+            try:
+                return self._grouped(column, value)
+            except Unreadable as error:
+                self._fault(row, column, error.code, error.message)
         return ILLEGIBLE
+
+    def _grouped(self, column: str, value: Any) -> Decimal:
+        decimals = self._decimals[column]
+        if column == "price" and not decimals and _WITH_COMMAS.fullmatch(str(value)):
+            return quantity(value, None, separators=self._separators, decimals=0).value
+        raise not_a_number(value, decimals)
 
     def _positions(self, row: int, hour: Any) -> Sequence[int]:
         try:

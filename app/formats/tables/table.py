@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from decimal import Decimal
 from difflib import get_close_matches
 from typing import TypeVar
@@ -23,7 +23,7 @@ from app.formats.tables.columns import (
     is_power_unit,
     recognise,
 )
-from app.formats.tables.numbers import Unreadable, decimal_mark, quantity
+from app.formats.tables.numbers import Unreadable, decimal_mark, own_mark, quantity
 from app.formats.tables.totals import Places, without_totals
 
 _MOST_FAULTS = 5000
@@ -129,10 +129,13 @@ class Table:
         is_unit: Callable[[str], bool],
         *,
         small: bool = False,
+        separators: Collection[str] = (),
+        decimals: int | None = None,
     ) -> Callable[[str], Decimal]:
         """A parser for the column's cells. Any unit, in a cell or the heading, must be `unit`.
 
         `small` numbers are below a thousand, so their point or comma is the decimal mark.
+        `separators` and `decimals` are as for `quantity`.
         """
 
         def wrong_unit(written: str) -> Text:
@@ -156,7 +159,7 @@ class Table:
                 raise Unreadable("merged_cell", message)
             mark = "." if isinstance(cell, Numeral) else self._mark
             if small:
-                mark = "," if "," in cell else "."
+                mark = own_mark(cell)
             if (cell, mark) not in known:
                 if cell == UNCOMPUTED or cell.startswith(("#", "Err:")):
                     raise _broken(cell)
@@ -164,7 +167,7 @@ class Table:
                     raise Unreadable(
                         "missing_value", Text("This cell is empty. Give it in {unit}.", unit=unit)
                     )
-                value, written_unit = quantity(cell, mark)
+                value, written_unit = quantity(cell, mark, separators=separators, decimals=decimals)
                 if written_unit and not (folded(written_unit) and is_unit(written_unit)):
                     raise Unreadable("wrong_unit", wrong_unit(cell))
                 known[cell, mark] = value
@@ -173,7 +176,7 @@ class Table:
         return parse
 
     def megawatt_parser(self, column: Column) -> Callable[[str], int]:
-        number = self.number_parser(column, "MW", is_power_unit)
+        number = self.number_parser(column, "MW", is_power_unit, decimals=0)
 
         def parse(cell: str) -> int:
             value = number(cell)
