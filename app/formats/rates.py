@@ -3,11 +3,13 @@
 from app.domain.errors import quoted
 from app.domain.rates import DatedRate, Series
 from app.domain.text import Text
+from app.formats import bank_rates
 from app.formats.requests.billing import MAX_RATE_ROWS
 from app.formats.tables import times
 from app.formats.tables.columns import DAY, Column, folded
-from app.formats.tables.finding import read_table
+from app.formats.tables.finding import missing_headings, read_table
 from app.formats.tables.numbers import Unreadable
+from app.formats.tables.table import Table
 
 _SERIES = Column("series", ("sorozat",))
 _VALUE = Column("value", ("rate", "ertek", "arfolyam", "kamat"), numeric=True)
@@ -26,8 +28,24 @@ def _series(cell: str) -> Series:
     )
 
 
+def _read_table(data: bytes) -> Table:
+    table = read_table(
+        bank_rates.unpacked(data),
+        (DAY,),
+        (_SERIES, _VALUE, *_BY_SERIES),
+        max_rows=MAX_RATE_ROWS,
+        adapt=bank_rates.own_rows,
+    )
+    missing = [column for column in (_SERIES, _VALUE) if not table.has(column)]
+    if len(missing) == 1 or (missing and not any(map(table.has, _BY_SERIES))):
+        message = missing_headings([column.name for column in missing], (DAY, _SERIES, _VALUE))
+        table.fault(table.header, missing[-1], "missing_column", message)
+        table.raise_faults()
+    return table
+
+
 def read_rates(data: bytes) -> list[DatedRate]:
-    table = read_table(data, (DAY,), (_SERIES, _VALUE, *_BY_SERIES), max_rows=MAX_RATE_ROWS)
+    table = _read_table(data)
     parsers = {
         column: table.number_parser(
             column, Text("% or HUF"), lambda unit: unit in ("", "%", "HUF", "Ft"), small=True

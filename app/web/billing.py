@@ -165,7 +165,8 @@ def enter_rate(call: Call) -> ResponseReturnValue:
 @pages.form("/rates/upload", billing.enter_rates)
 def upload_rates(call: Call) -> ResponseReturnValue:
     intro = Text(
-        "A table of day, series and value, or of day and a column for each series, like eur_huf."
+        "A table of day, series and value, or of day and a column for each series, like eur_huf. "
+        "The MNB's and the ECB's downloads of exchange rates are taken as they are."
     )
     form = Form(
         Request(),

@@ -53,6 +53,7 @@ READERS = {
     "capacities": (read_capacities, b"from,to,period,hour,ttc,trm\nHU,RS,2027-03-28,2,9,1\n"),
     "nominations": (read_schedule, b"cai,day,hour,mw,from,to\nX,2027-03-28,2,9,HU,RS\n"),
     "rates": (read_rates, b"day;eur_huf;base_hu\n2027.03.28.;401,5;6,5%\n"),
+    "bank's rates": (read_rates, "Dátum/ISO;HUF;EUR\nEgység;1;1\n2027.02.01.;1;388,12".encode()),
     "camt": (read_statements, camt(("8.85", "Text")).encode()),
     "mt940": (read_statements, MT940),
 }

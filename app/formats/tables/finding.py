@@ -1,7 +1,7 @@
 """Finds the table in a file: its format, its sheet and its header."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, zip_longest
 
 from app.domain.errors import Invalid, TooLarge
@@ -28,10 +28,12 @@ def read_table(
     max_rows: int,
     max_bytes: int = MAX_FILE_BYTES,
     typed: bool = False,
+    adapt: Callable[[Iterator[Row]], Iterator[Row]] = iter,
 ) -> Table:
     """The table that has the required columns, in whatever order and spelling.
 
     A `typed` table comes from a form: nobody sees its header, and each cell is typed by itself.
+    `adapt` turns somebody else's layout into ours, before the header is looked for.
     """
     columns, is_workbook = (*required, *optional), workbooks.is_workbook(data)
     readings = (
@@ -41,7 +43,7 @@ def read_table(
     )
     best: set[Column] = set()
     found: Table | None = None
-    for rows in readings:
+    for rows in map(adapt, readings):
         titles: list[Row] = []
         for row in islice(rows, _HEADER_WITHIN_ROWS):
             header = _with_row_above(row, titles, columns)

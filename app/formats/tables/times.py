@@ -6,7 +6,7 @@ People name an interval by the clock, so this is the one reader that knows how l
 import re
 from datetime import UTC, date, datetime
 
-from babel.dates import get_month_names
+from babel.dates import get_day_names, get_month_names
 
 from app.domain.errors import quoted
 from app.domain.periods import HOUR, MAX_HOURS_IN_DAY, YEARS, ZONE, at, clock_hours
@@ -40,6 +40,9 @@ _MONTHS = {
     for locale in ("en", "hu")
     for width in ("wide", "abbreviated")
     for number, name in get_month_names(width, locale=locale).items()
+}
+_WEEKDAYS = {
+    folded(name) for locale in ("en", "hu") for name in get_day_names(locale=locale).values()
 }
 _QUARTER_HOURS = Text("The resolution is one hour; quarter hours are not taken.")
 
@@ -160,8 +163,9 @@ def _zoned_label(day: date, number: int) -> str:
 
 
 def _with_month_number(written: str) -> str:
-    """`10 Mar 2027`, `March 10, 2027` and `2027. március 10.` become `2027-3-10`."""
-    parts = re.findall(r"[a-z]+|[0-9]+", folded(written[:40]))
+    """`10 Mar 2027`, `March 10, 2027` and `2027. március 10., szerda` become `2027-3-10`."""
+    words = re.findall(r"[a-z]+|[0-9]+", folded(written[:40]))
+    parts = [word for word in words if word not in _WEEKDAYS]
     numbers = sorted(filter(str.isdigit, parts), key=len, reverse=True)
     months = [_MONTHS[part] for part in parts if part in _MONTHS]
     if len(parts) == 3 and len(numbers) == 2 and months:
