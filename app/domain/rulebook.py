@@ -4,11 +4,12 @@ docs/rulebooks.md explains every setting. A setting's name is unique across the 
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import time, timedelta
 from decimal import Decimal
 from typing import Literal
 
+from app.domain.labels import Labels
 from app.domain.money import Currency
 from app.domain.periods import Timeframe
 from app.domain.product import PriceUnit, ProductKind
@@ -61,6 +62,8 @@ class BidRules:
     indivisible_bids: bool
     invalid_bid: InvalidBid
     second_sheet: SecondSheet
+    yearly_labels: Mapping[str, str]
+    monthly_labels: Mapping[str, str]
 
 
 @dataclass(frozen=True, slots=True)
@@ -155,6 +158,8 @@ class Rulebook:
     billing: BillingRules
     arrears: ArrearsRules
     articles: Mapping[str, str]
+    # Its own, then those of the shipped rulebooks: a sheet can name any auction of the market.
+    labels: Labels = field(compare=False)
 
     @property
     def currency(self) -> Currency:

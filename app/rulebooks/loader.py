@@ -5,19 +5,22 @@ import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from decimal import Decimal
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
 from marshmallow import ValidationError
 
 from app.domain.errors import Fault, Invalid, quoted
+from app.domain.labels import Label, Labels
+from app.domain.periods import Timeframe
 from app.domain.rulebook import Rulebook
 from app.domain.text import Text
 from app.rulebooks.schema import SECTIONS
 
 _SHIPPED = Path(__file__).parent
 _HEAD = ("id", "title", "source")
+_LABELLED = {"yearly_labels": Timeframe.YEARLY, "monthly_labels": Timeframe.MONTHLY}
 _SECTION_OF = {key: name for name, schema in SECTIONS.items() for key in schema.fields}
 
 
@@ -137,11 +140,27 @@ def _build(document: Mapping[str, Any]) -> Rulebook:
             )
     if faults:
         raise Invalid(faults)
-    rulebook = Rulebook(**{key: document[key] for key in _HEAD}, **sections, articles=articles)
+    head, labels = {key: document[key] for key in _HEAD}, [*_labels(document), *_shipped_labels()]
+    rulebook = Rulebook(**head, **sections, articles=articles, labels=Labels(labels))
     faults.extend(_contradictions(rulebook))
     if faults:
         raise Invalid(faults)
     return rulebook
+
+
+def _labels(document: Mapping[str, Any]) -> Iterator[Label]:
+    for key, timeframe in _LABELLED.items():
+        if entry := document["bids"].get(key):
+            for name, direction in entry["value"].items():
+                source, sink = direction.split("-")
+                yield Label(name, (source, sink), timeframe)
+
+
+@cache
+def _shipped_labels() -> tuple[Label, ...]:
+    """They also serve an auction whose stored text has none, since they only name it."""
+    documents = (_document(path.read_text("utf-8")) for path in sorted(_SHIPPED.glob("*.toml")))
+    return tuple(label for document in documents for label in _labels(document))
 
 
 def _fault(place: str, message: Text) -> Fault:

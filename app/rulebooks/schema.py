@@ -26,6 +26,14 @@ def _clock(**options: Any) -> fields.Time:
     return fields.Time(format="%H:%M", **options)
 
 
+def _labels() -> fields.Dict:
+    name = validate.Regexp(r"[A-Z]{1,3}[0-9]{1,2}\Z", error="Write a label like H1 or SM2.")
+    ends = validate.Regexp(r"[A-Z]{2}-[A-Z]{2}\Z", error="Write a direction like HR-HU.")
+    return fields.Dict(
+        fields.String(validate=name), fields.String(validate=ends), load_default=dict
+    )
+
+
 class _Section(Schema):
     value_type: type
 
@@ -49,6 +57,8 @@ class _Bids(_Section):
     indivisible_bids = _flag()
     invalid_bid = _choice(rules.InvalidBid, required=True)
     second_sheet = _choice(rules.SecondSheet, required=True)
+    yearly_labels = _labels()
+    monthly_labels = _labels()
 
 
 class _Clearing(_Section):

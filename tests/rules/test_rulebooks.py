@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from app.domain.errors import Invalid
+from app.domain.periods import Timeframe
 from app.rulebooks.loader import Shelf
 from app.rulebooks.schema import SECTIONS
 from tests.rules.shipped import SHELF
@@ -29,6 +30,8 @@ def test_a_file_in_the_data_folder_is_a_rulebook(tmp_path):
         ('"drop_whole"', '"drop"', "clearing.cap"),
         ("value = 30,", "value = 30.5,", "bids.max_mw"),
         (', article = "M1.5(k)"', "", "bids.total_within_atc"),
+        ('U1 = "UA-HU"', 'U1 = "Ukraine"', "bids.yearly_labels"),
+        ('value = ["HU"]', 'value = ["HR"]', "arrears.bidding_ban_issuers"),
         ("[clearing]", "[clearing", "not valid TOML"),
     ],
 )
@@ -36,6 +39,29 @@ def test_a_faulty_rulebook_names_the_key(tmp_path, old, new, place):
     with pytest.raises(Invalid) as refused:
         own_rulebook(tmp_path, old, new).get("own")
     assert place in str(refused.value.faults[0])
+
+
+@pytest.mark.parametrize(
+    ("way", "yearly", "monthly"),
+    [
+        *(("SK-HU", "S1", "S1"), ("HU-SK", "S2", "S2")),
+        *(("RS-HU", "SM1", "SM1"), ("HU-RS", "SM2", "SM2")),
+        *(("RO-HU", "R1", "R1"), ("HU-RO", "R2", "R2")),
+        *(("UA-HU", "U1", "U1"), ("HU-UA", None, None)),
+        *(("HR-HU", None, "H1"), ("HU-HR", None, "H2")),
+        *(("HU-AT", "Y1", "M1"), ("AT-HU", "Y2", "M2")),
+    ],
+)
+def test_each_directions_labels(way, yearly, monthly):
+    labels, ends = SHELF.get("apg-daily").labels, tuple(way.split("-"))
+    timeframes = (Timeframe.YEARLY, Timeframe.MONTHLY, Timeframe.DAILY, Timeframe.SHADOW)
+    assert [labels.of(ends, each) for each in timeframes] == [yearly, monthly, None, None]
+
+
+def test_an_own_rulebooks_labels_come_before_the_shipped_ones(tmp_path):
+    labels = own_rulebook(tmp_path, "SM1 =", "RS1 =").get("own").labels
+    assert labels.of(("RS", "HU"), Timeframe.YEARLY) == "RS1"
+    assert labels.of(("HR", "HU"), Timeframe.MONTHLY) == "H1"
 
 
 def test_no_code_names_a_rulebook_but_the_default_borders():

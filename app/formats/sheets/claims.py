@@ -1,13 +1,15 @@
-"""Checks that the auction, day, direction, currency and unit that a table names are right."""
+"""Checks the auction, label, day, direction, currency and unit that a table names."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import date
 
-from app.domain.auctions import HOME
+from app.domain.auctions import HOME, Direction
 from app.domain.errors import quoted
+from app.domain.labels import Label
 from app.domain.text import Text
+from app.formats.sheets import labels
 from app.formats.sheets.parsed import Target
 from app.formats.tables import times
 from app.formats.tables.cells import Row
@@ -53,9 +55,11 @@ _SCALED = re.compile(
     r"|[em]ft|[km](?:huf|eur))\b",
     re.IGNORECASE,
 )
+_TICK = re.compile(r"[(\[]?[xX☒☑✓✔][)\]]?\s")
 
 _DELIVERY = ("delivery", "szallitasi")
 
+_Title = tuple[Row, str]
 _Mismatch = tuple[Column, str, str | date | Text]
 
 
@@ -65,7 +69,7 @@ def _is_another_day(day: date, target: Target) -> bool:
     return not target.product.period.first_day <= day <= target.product.period.last_day
 
 
-def _add_faults(table: Table, row: Row, mismatches: Iterator[_Mismatch]) -> None:
+def _add_faults(table: Table, row: Row, mismatches: Iterable[_Mismatch]) -> None:
     for column, named, expected in mismatches:
         message = Text(
             "The file names {named}, but this sheet is for {expected}. Check it.",
@@ -77,10 +81,40 @@ def _add_faults(table: Table, row: Row, mismatches: Iterator[_Mismatch]) -> None
 
 
 def check_titles(table: Table, target: Target) -> None:
-    for row in table.titles:
-        _add_faults(
-            table, row, _mismatches_in_title(" ".join(filter(None, row.cells))[:1000], target)
-        )
+    titles = [(row, " ".join(filter(None, row.cells))[:1000]) for row in table.titles]
+    for row, title in _without_unticked_choices(titles, target):
+        _add_faults(table, row, _mismatches_in_title(title, target))
+        for name in dict.fromkeys(_labels_in(title, target)):
+            _check_label(table, row, name, target)
+
+
+def _labels_in(title: str, target: Target) -> list[str]:
+    without_ids = _AUCTION_ID.sub(" ", title)
+    known, has_hours = target.rulebook.labels, not target.kind.is_band
+    return labels.labels_in_title(without_ids, known, has_hours=has_hours)
+
+
+def _without_unticked_choices(titles: list[_Title], target: Target) -> list[_Title]:
+    """Annex M5's form has a line for each label, and the bidder puts an X before one."""
+    choices = [title for _, title in titles if _labels_in(title, target)]
+    if not any(map(_TICK.match, choices)):
+        return titles
+    return [(row, title) for row, title in titles if title not in choices or _TICK.match(title)]
+
+
+def _check_label(table: Table, row: Row, name: str, target: Target) -> None:
+    meanings = target.rulebook.labels.named(name)
+    if target.product and Label(name, target.direction, target.product.timeframe) in meanings:
+        return
+    message = Text(
+        "The file names {label}, the {timeframes} auction from {direction}, but this sheet is for "
+        "{expected}. Check it.",
+        label=name,
+        timeframes=Text.joined(dict.fromkeys(each.timeframe for each in meanings), "/"),
+        direction=Direction(*meanings[0].ends).text,
+        expected=target.name,
+    )
+    table.fault(row, AUCTION, "wrong_auction", message)
 
 
 def _mismatches_in_title(title: str, target: Target) -> Iterator[_Mismatch]:
@@ -105,13 +139,16 @@ def _mismatches_in_title(title: str, target: Target) -> Iterator[_Mismatch]:
 
 
 def check_row(table: Table, row: Row, target: Target) -> None:
+    if (named := table.text(row, AUCTION)) and named.upper() != target.code:
+        if label := labels.label_in_cell(named, target.rulebook.labels):
+            _check_label(table, row, label, target)
+        else:
+            _add_faults(table, row, [(AUCTION, named, target.name)])
     _add_faults(table, row, _mismatches_in_row(table, row, target))
 
 
 def _mismatches_in_row(table: Table, row: Row, target: Target) -> Iterator[_Mismatch]:
     currency, (source, sink) = target.kind.currency, target.direction
-    if (named := table.text(row, AUCTION)) and named.upper() != target.code:
-        yield AUCTION, named, target.name
     if (named := table.text(row, CURRENCY)) and currency_named(named) != currency:
         yield CURRENCY, named, currency.value
     named = table.text(row, UNIT)
