@@ -91,6 +91,7 @@ class ScheduleRules:
     shadow_early_results: time
     shadow_lapses: time
     reduction_periods: bool
+    publishes_ntc: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -122,6 +123,7 @@ class RightsRules:
     nominate_by: time
     nominate_by_without_daily: time | None
     correct_by: time | None
+    confirm_by: time
     counterparts: Counterparts
     cut_order: CutOrder
     cut_notice_minutes: int

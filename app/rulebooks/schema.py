@@ -88,6 +88,7 @@ class _Schedule(_Section):
     shadow_early_results = _clock(load_default=time(10, 40))
     shadow_lapses = _clock(load_default=time(15, 30))
     reduction_periods = _flag()
+    publishes_ntc = _flag()
 
 
 class _Participants(_Section):
@@ -119,6 +120,7 @@ class _Rights(_Section):
     nominate_by = _clock(required=True)
     nominate_by_without_daily = _clock(load_default=None)
     correct_by = _clock(load_default=None)
+    confirm_by = _clock(load_default=time(15, 0))
     counterparts = _choice(rules.Counterparts, load_default="one")
     cut_order = _choice(rules.CutOrder, required=True)
     cut_notice_minutes = _whole(0, 1440, load_default=0)
