@@ -100,3 +100,19 @@ def test_only_a_waiting_shadow_auction_hears_of_the_coupling(world):
     for elsewhere in ({"day": "2027-06-11"}, {"border": "AT"}):
         world.office.post("/coupling", report | elsewhere, expect="no_shadow_auction")
     assert (world.status(daily), world.status(shadow)) == ("open", "open")
+
+
+def test_standing_bids_keep_their_own_receipt_through_the_fallback(world):
+    world.at("2027-06-09 11:00")
+    receipts = {
+        trader: trader.put("/standing-bids/SK/HU", "mw,price\n10,2\n")
+        for trader in (world.a, world.b)
+    }
+    auction = world.announce("SK-HU", "shadow", "2027-06-10", 50)
+    world.office.post(f"/auctions/{auction}/fallback")
+    world.a.put("/standing-bids/SK/HU", "mw,price\n11,2\n")
+    world.b.delete("/standing-bids/SK/HU")
+    assert world.finish(auction)["intervals"][0]["allocated_mw"] == 20
+    for trader, receipt in receipts.items():
+        sheet = trader.get(f"/auctions/{auction}/sheet")
+        assert sheet | receipt == sheet

@@ -44,7 +44,10 @@ def receipt_number(audit_position: int) -> str:
 
 
 def receipt_of(tx: Tx, submission: Submission, entry: AuditEntry | None = None) -> Receipt:
-    entry = entry or tx.session.get_one(AuditEntry, submission.audit_position)
+    """Standing bids keep their own receipt when they become a sheet, which nobody sent."""
+    if entry is None:
+        submission = _as_sent(tx, submission)
+        entry = tx.session.get_one(AuditEntry, submission.audit_position)
     receipt: Receipt = {
         "receipt": receipt_number(entry.position),
         "received_at": submission.received_at.astimezone(ZONE).isoformat(timespec="microseconds"),
@@ -58,6 +61,14 @@ def receipt_of(tx: Tx, submission: Submission, entry: AuditEntry | None = None) 
     }
     receipt["signature"] = receipts.signature(tx, receipt)
     return receipt
+
+
+def _as_sent(tx: Tx, submission: Submission) -> Submission:
+    if not (isinstance(submission, Sheet) and submission.channel is Channel.STANDING):
+        return submission
+    auction = tx.session.get_one(Auction, submission.auction_id)
+    (origin,) = standing_bids(tx, auction.direction, auction.closes_at, submission.participant_id)
+    return origin
 
 
 def receipt_text(receipt: Receipt) -> Text:
