@@ -78,3 +78,32 @@ def test_a_paper_sheet_under_the_wrong_name_is_struck_out(world):
     assert [bool(e["struck_at"]) for e in world.auditor.items(f"{path}/paper-entries")] == [True]
     assert f"{auction}: a paper entry is struck out" in world.a.subjects()
     assert world.differences() == []
+
+
+@pytest.mark.parametrize("entered", ["before clearing", "after clearing"])
+@pytest.mark.parametrize(("kind", "mw"), [("sheets", 7), ("withdrawals", 0)])
+def test_standing_bids_give_way_to_a_paper_entry_until_it_is_struck_out(world, entered, kind, mw):
+    auction = world.at("2027-06-09 11:00").announce("SK-HU", "shadow", "2027-06-10", 50)
+    path, origin = f"/auctions/{auction}", {"participant": EIC["a"]}
+    origin["received_at"] = iso("2027-06-09 10:00")
+    standing = world.a.put("/standing-bids/SK/HU", "mw,price\n10,2\n")
+    world.b.put("/standing-bids/SK/HU", "mw,price\n20,3\n")
+    for step in ("hold", "fallback"):
+        world.office.post(f"{path}/{step}")
+    world.wait(minutes=1)
+
+    def sold():
+        world.office.post(f"{path}/clear")
+        return world.office.get(f"{path}/review")["intervals"][0]["allocated_mw"]
+
+    if entered == "after clearing":
+        assert sold() == 30
+    if kind == "sheets":
+        slip = paper(world, auction, "a", "2027-06-09 10:00", "hour,mw,price\n1,7,9\n")
+    else:
+        slip = world.office.post(f"{path}/paper-withdrawals", origin)
+    assert sold() == 20 + mw
+    world.office.post(f"{path}/paper-entries/{slip['receipt']}/strike", {"reason": "It was c's."})
+    assert world.finish(auction)["intervals"][0]["allocated_mw"] == 30
+    assert world.a.get(f"{path}/sheet")["receipt"] == standing["receipt"]
+    assert world.differences() == []

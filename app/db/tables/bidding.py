@@ -61,7 +61,8 @@ class Sheet(Submission):
 
     auction_id: Mapped[int] = mapped_column(ForeignKey("auctions.id"))
     channel: Mapped[Channel]
-    # A paper entry that the office made in error. It stays on record, and counts for nothing.
+    # A paper entry that the office made in error, or standing bids whose place one took after
+    # clearing. It stays on record, and counts for nothing.
     struck_at: Mapped[datetime | None]
 
     @classmethod

@@ -146,10 +146,10 @@ def applicable_standing_bids(
     ]
 
 
-def enter_standing_bids(tx: Tx, auction: Auction) -> None:
+def enter_standing_bids(tx: Tx, auction: Auction, participant_id: int | None = None) -> None:
     """At the gate, standing bids become sheets, so that a result rests on sheets alone."""
     entered = []
-    for row in applicable_standing_bids(tx, auction):
+    for row in applicable_standing_bids(tx, auction, participant_id):
         participant = tx.session.get_one(Participant, row.participant_id)
         bids = standing_bids_on(auction.first_day, row.bids)
         if obstacle := eligibility.bidding_obstacle(tx, participant, auction, auction.closes_at):
@@ -162,6 +162,25 @@ def enter_standing_bids(tx: Tx, auction: Auction) -> None:
             entered.append(Sheet(auction_id=auction.id, channel=Channel.STANDING, **columns))
     if entered:
         tx.audit("sheet.standing_entered", auction.code, entered)
+
+
+def enter_standing_bids_again(tx: Tx, auction: Auction, participant_id: int) -> None:
+    """A paper entry made or struck out after clearing has the effect that it would have had before.
+
+    So standing bids give way to it whatever their time, and come back once it is struck out.
+    """
+    own = of_participant(tx, auction, participant_id)
+    standing = [sheet for sheet in own if sheet.channel is Channel.STANDING]
+    if not own:
+        enter_standing_bids(tx, auction, participant_id)
+    elif standing and len(own) > 1:
+        strike(tx, auction, standing[0], "A paper entry takes the place of standing bids.")
+
+
+def strike(tx: Tx, auction: Auction, sheet: Sheet, reason: str) -> None:
+    sheet.struck_at = tx.now
+    receipt = receipt_number(sheet.audit_position)
+    tx.audit("sheet.struck", auction.code, receipt=receipt, reason=reason)
 
 
 def tell_bidder(tx: Tx, auction: Auction, participant_id: int, subject: Text, body: Text) -> None:

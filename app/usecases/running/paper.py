@@ -71,8 +71,8 @@ def enter_paper_sheet(
     receipt = own_sheets.store(
         tx, auction, sender.id, Channel.PAPER, received_at, upload.data, bids
     )
+    _clear_again(tx, auction, sender)
     _tell_what_counts(tx, auction, sender, receipt)
-    _clear_again(tx, auction)
     return {"receipt": receipt, "breaches": [fault.text for fault in breaches]}
 
 
@@ -81,7 +81,7 @@ def enter_paper_withdrawal(tx: Tx, code: str, participant: str, received_at: dat
     auction = auctions.load(tx, code)
     sender = _sender(tx, auction, participant, received_at)
     receipt = own_sheets.store(tx, auction, sender.id, Channel.PAPER, received_at, b"", None)
-    _clear_again(tx, auction)
+    _clear_again(tx, auction, sender)
     return receipt
 
 
@@ -120,8 +120,7 @@ def strike_paper_entry(tx: Tx, code: str, receipt: str, reason: str) -> None:
     auction.life_cycle.require(Action.ENTER_PAPER, tx.now)
     sheet, sender = entry
     if sheet.struck_at is None:
-        sheet.struck_at = tx.now
-        tx.audit("sheet.struck", code, receipt=receipt, reason=reason)
+        sheets.strike(tx, auction, sheet, reason)
         body = Text(
             "The office entered {receipt} in error, and it does not count. Reason: {reason}",
             receipt=receipt,
@@ -130,7 +129,7 @@ def strike_paper_entry(tx: Tx, code: str, receipt: str, reason: str) -> None:
         sheets.tell_bidder(
             tx, auction, sender.id, Text("{code}: a paper entry is struck out", code=code), body
         )
-        _clear_again(tx, auction)
+        _clear_again(tx, auction, sender)
 
 
 def _tell_what_counts(tx: Tx, auction: Auction, sender: Participant, receipt: Receipt) -> None:
@@ -151,6 +150,7 @@ def _tell_what_counts(tx: Tx, auction: Auction, sender: Participant, receipt: Re
         sheets.tell_bidder(tx, auction, sender.id, subject, body)
 
 
-def _clear_again(tx: Tx, auction: Auction) -> None:
+def _clear_again(tx: Tx, auction: Auction, sender: Participant) -> None:
     if auction.stage is Stage.CLEARED:
+        sheets.enter_standing_bids_again(tx, auction, sender.id)
         clearing.evaluate(tx, auction)
