@@ -37,7 +37,10 @@ class PaperEntrySchema(Schema):
     created=True,
 )
 def enter_paper_sheet(call: Call, code: str, **sent: Any) -> dict[str, object]:
-    """Enter a sheet that came on paper, exactly as written. Write ? for an illegible number."""
+    """Enter a sheet that came on paper, exactly as written. Write ? for an illegible number.
+
+    One that is refused with 409, as for being late, is archived, and its sender is told.
+    """
     entered = running.enter_paper_sheet(call, code, **sent)
     return {**entered["receipt"], "breaches": entered["breaches"]}
 

@@ -107,3 +107,27 @@ def test_standing_bids_give_way_to_a_paper_entry_until_it_is_struck_out(world, e
     assert world.finish(auction)["intervals"][0]["allocated_mw"] == 30
     assert world.a.get(f"{path}/sheet")["receipt"] == standing["receipt"]
     assert world.differences() == []
+
+
+@pytest.mark.parametrize(
+    ("published", "code"), [(False, "outside_window"), (True, "auction_finished")]
+)
+def test_a_late_paper_sheet_is_archived_once_and_takes_no_part(world, band, published, code):
+    world.a.bid(band, (10, 5))
+    world.wait(minutes=30)
+    if published:
+        world.finish(band)
+    late = b"mw,price\n20,9\n"
+    for _ in range(2):
+        refusal = paper(world, band, "a", "2027-02-10 09:15", late, expect=code)
+    assert "It is archived" in refusal["detail"]
+    told, kept = world.a.items("/messages?topic=refusal")
+    assert told["subject"] == f"{band}: your paper sheet does not count"
+    assert "2027-02-10 09:15" in told["body"]
+    assert world.a.get(f"/messages/{kept['id']}/attachment") == late
+    assert len(world.office.items("/messages?topic=refusal")) == (2 if published else 1)
+    origin = {"participant": EIC["a"], "received_at": iso("2027-02-10 09:16")}
+    world.office.post(f"/auctions/{band}/paper-withdrawals", origin, expect=code)
+    assert world.a.subjects()[0] == f"{band}: your paper withdrawal does not count"
+    assert world.finish(band)["intervals"][0]["allocated_mw"] == 10
+    assert world.differences() == []

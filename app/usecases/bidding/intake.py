@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import partial
-from hashlib import sha256
 from typing import NamedTuple
 
 from sqlalchemy import select
@@ -13,8 +12,6 @@ from app.db.tables.billing import Invoice
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Forbidden, Invalid, Refusal, Unavailable
-from app.domain.messages import Topic
-from app.domain.periods import local_text
 from app.domain.sheets import identical, in_force
 from app.domain.text import Text
 from app.formats import xml
@@ -22,16 +19,12 @@ from app.formats.sheets.parsed import ParsedSheet
 from app.formats.sheets.reading import read_sheet
 from app.formats.uploads import Upload
 from app.usecases.auctions import auctions, views
-from app.usecases.bidding import eligibility, gate, own_sheets, sheets
+from app.usecases.bidding import eligibility, gate, own_sheets, refusals, sheets
 from app.usecases.bidding.sheets import Receipt
 from app.usecases.borders.borders import all_borders
 from app.usecases.frame.service import Call, Tx, once, reading, staged, writing
-from app.usecases.messages import messages
 from app.usecases.participants import participants, revisions
 from app.usecases.payments import debts
-
-_REFUSED_BYTES_KEPT = 256 * 1024
-_FAULTS_TOLD = 50
 
 
 class _Arrival(NamedTuple):
@@ -100,7 +93,7 @@ def _take_together(arrivals: Sequence[_Arrival]) -> list[Receipt | Refusal]:
             try:
                 outcomes.append(once(tx, arrival.call.retry, accept))
             except (Invalid, Conflict, Forbidden) as refusal:
-                _archive_refusal(tx, arrival, refusal)
+                refusals.archive_sheet(tx, arrival.code, arrival.upload.data, refusal)
                 outcomes.append(refusal)
         return outcomes
 
@@ -132,28 +125,3 @@ def _accept(tx: Tx, arrival: _Arrival, auction: Auction, overdue: Sequence[Invoi
         return sheets.receipt_of(tx, earlier[0])
     stated = None if parsed.withdraws else bids
     return own_sheets.store(tx, auction, sender.id, Channel.ONLINE, tx.stamp, raw, stated)
-
-
-def _archive_refusal(tx: Tx, arrival: _Arrival, refusal: Refusal) -> None:
-    """A trader may have to prove what was sent and when, so a refused sheet is kept too."""
-    code, upload = arrival.code, arrival.upload
-    lines = [
-        Text(
-            "Received at {stamp}: {count} bytes with SHA-256 {hexdigest}.",
-            stamp=local_text(tx.stamp, precise=True),
-            count=len(upload.data),
-            hexdigest=sha256(upload.data).hexdigest(),
-        ),
-        refusal.detail,
-        *(fault.text for fault in refusal.faults[:_FAULTS_TOLD]),
-    ]
-    messages.archive(
-        tx,
-        tx.actor.company_id,
-        Topic.REFUSAL,
-        Text("{code}: sheet refused", code=code),
-        Text.lines(lines),
-        auction_code=code,
-        attachment=upload.data[:_REFUSED_BYTES_KEPT],
-    )
-    tx.audit("sheet.refused", code)

@@ -1,5 +1,7 @@
 """Sheets that came on paper. Nobody can correct them, so the rulebook's consequences apply."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from typing import NamedTuple, TypedDict
 
@@ -18,9 +20,9 @@ from app.formats.sheets.parsed import Target
 from app.formats.sheets.reading import read_sheet
 from app.formats.uploads import Upload
 from app.usecases.auctions import auctions
-from app.usecases.bidding import eligibility, own_sheets, sheets
+from app.usecases.bidding import eligibility, own_sheets, refusals, sheets
 from app.usecases.bidding.sheets import Receipt
-from app.usecases.frame.service import Tx, command, query
+from app.usecases.frame.service import Call, Tx, command, query, staged, writing
 from app.usecases.participants import participants
 from app.usecases.running import clearing
 
@@ -56,11 +58,44 @@ def _sender(tx: Tx, auction: Auction, eic: str, received_at: datetime) -> Partic
     return participant
 
 
-@command(Permission.RUN_AUCTIONS)
+@staged(Permission.RUN_AUCTIONS)
 def enter_paper_sheet(
-    tx: Tx, code: str, participant: str, received_at: datetime, upload: Upload
+    call: Call, code: str, participant: str, received_at: datetime, upload: Upload
 ) -> PaperReceipt:
     """The answer names the sheet's own breaches, and says nothing of the sender's other sheets."""
+    with _archived_if_refused(call, code, participant, received_at, upload.data):
+        return _enter_sheet(call, code, participant, received_at, upload)
+
+
+@staged(Permission.RUN_AUCTIONS)
+def enter_paper_withdrawal(
+    call: Call, code: str, participant: str, received_at: datetime
+) -> Receipt:
+    with _archived_if_refused(call, code, participant, received_at, None):
+        return _enter_withdrawal(call, code, participant, received_at)
+
+
+@contextmanager
+def _archived_if_refused(
+    call: Call, code: str, eic: str, received_at: datetime, raw: bytes | None
+) -> Iterator[None]:
+    """The office logs all that it receives, also what is late and takes no part (M1.5(e), (f))."""
+    try:
+        yield
+    except Conflict as refusal:
+        with writing(call) as tx:
+            sender = participants.find(tx, eic)
+            if sender is None or received_at > tx.now:
+                raise
+            refusals.archive_paper(tx, code, sender, received_at, raw, refusal)
+        archived = Text("It is archived and does not count, and its sender is told.")
+        raise Conflict(refusal.code, Text.joined([refusal.detail, archived])) from None
+
+
+@command(Permission.RUN_AUCTIONS)
+def _enter_sheet(
+    tx: Tx, code: str, participant: str, received_at: datetime, upload: Upload
+) -> PaperReceipt:
     auction = auctions.load(tx, code)
     sender = _sender(tx, auction, participant, received_at)
     if obstacle := eligibility.bidding_obstacle(tx, sender, auction, received_at):
@@ -77,7 +112,7 @@ def enter_paper_sheet(
 
 
 @command(Permission.RUN_AUCTIONS)
-def enter_paper_withdrawal(tx: Tx, code: str, participant: str, received_at: datetime) -> Receipt:
+def _enter_withdrawal(tx: Tx, code: str, participant: str, received_at: datetime) -> Receipt:
     auction = auctions.load(tx, code)
     sender = _sender(tx, auction, participant, received_at)
     receipt = own_sheets.store(tx, auction, sender.id, Channel.PAPER, received_at, b"", None)

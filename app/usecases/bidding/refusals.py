@@ -1,0 +1,81 @@
+"""A trader may have to prove what was sent and when, so a refused sheet is kept too."""
+
+from datetime import datetime
+from hashlib import sha256
+
+from sqlalchemy import select
+
+from app.db.tables.bidding import Channel
+from app.db.tables.messages import Message
+from app.db.tables.participants import Participant
+from app.domain.errors import Refusal
+from app.domain.messages import Topic
+from app.domain.periods import local_text
+from app.domain.text import Text
+from app.usecases.frame.service import Tx
+from app.usecases.messages import messages
+
+_BYTES_KEPT = 256 * 1024
+_FAULTS_TOLD = 50
+
+
+def archive_sheet(tx: Tx, code: str, raw: bytes, refusal: Refusal) -> None:
+    _archive(tx, code, tx.actor.company_id, raw, _record(tx.stamp, raw, refusal))
+    tx.audit("sheet.refused", code)
+
+
+def archive_paper(
+    tx: Tx,
+    code: str,
+    sender: Participant,
+    received_at: datetime,
+    raw: bytes | None,
+    refusal: Refusal,
+) -> None:
+    """Keep a sheet or, with no `raw`, a withdrawal. Its sender saw no answer, and so is told."""
+    time = local_text(received_at)
+    subject = Text("{code}: your paper sheet does not count", code=code)
+    received = Text("The office received your sheet on paper at {time}.", time=time)
+    if raw is None:
+        subject = Text("{code}: your paper withdrawal does not count", code=code)
+        received = Text("The office received your withdrawal on paper at {time}.", time=time)
+    else:
+        record = _record(received_at, raw, refusal)
+        if not _is_on_file(tx, code, sender, record):
+            _archive(tx, code, sender.id, raw, record)
+    notice = Text.lines([received, refusal.detail])
+    if not _is_on_file(tx, code, sender, notice):
+        messages.tell(tx, [sender.id], Topic.REFUSAL, subject, notice, auction_code=code)
+    origin = {"channel": Channel.PAPER, "participant": sender.eic, "received_at": received_at}
+    tx.audit("sheet.refused", code, (), **origin, reason=refusal.code)
+
+
+def _is_on_file(tx: Tx, code: str, sender: Participant, body: Text) -> bool:
+    """A refusal leaves no idempotency key, so a clerk's second click is known by its words."""
+    same = select(Message.id).filter_by(
+        participant_id=sender.id, auction_code=code, english_body=str(body)
+    )
+    return tx.session.scalar(same.limit(1)) is not None
+
+
+def _record(received_at: datetime, raw: bytes, refusal: Refusal) -> Text:
+    received = Text(
+        "Received at {stamp}: {count} bytes with SHA-256 {hexdigest}.",
+        stamp=local_text(received_at, precise=True),
+        count=len(raw),
+        hexdigest=sha256(raw).hexdigest(),
+    )
+    faults = (fault.text for fault in refusal.faults[:_FAULTS_TOLD])
+    return Text.lines([received, refusal.detail, *faults])
+
+
+def _archive(tx: Tx, code: str, participant_id: int, raw: bytes, record: Text) -> None:
+    messages.archive(
+        tx,
+        participant_id,
+        Topic.REFUSAL,
+        Text("{code}: sheet refused", code=code),
+        record,
+        auction_code=code,
+        attachment=raw[:_BYTES_KEPT],
+    )
