@@ -14,6 +14,7 @@ from app.domain.errors import NotFound
 from app.domain.product import Product, ProductKind
 from app.domain.sheets import most_it_costs
 from app.domain.text import Text
+from app.formats.requests.bidding import Replacing
 from app.formats.results import outcome, written_bid
 from app.formats.uploads import Upload
 from app.gateway import RouteLane
@@ -97,16 +98,18 @@ def _reading(product: Product | ProductKind, bids: Sequence[Bid]) -> dict[str, A
 @routes.put(
     "/auctions/<code>/sheet",
     bidding.submit_sheet,
+    query=Replacing,
     upload=NewSheetSchema,
     returns=ReceiptSchema,
     lane=RouteLane.SHEETS,
 )
-def send_sheet(call: Call, code: str, upload: Upload) -> Receipt:
+def send_sheet(call: Call, code: str, upload: Upload, replace: bool) -> Receipt:
     """Send a binding sheet, as JSON or as a file.
 
-    A sheet with any fault is refused whole, and the previous sheet stands.
+    A sheet with any fault is refused whole, and the previous sheet stands, also with
+    `replace=true`.
     """
-    return bidding.submit_sheet(call, code, upload)
+    return bidding.submit_sheet(call, code, upload, replace)
 
 
 @routes.post(

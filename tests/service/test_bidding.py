@@ -51,6 +51,29 @@ def test_under_m1_a_second_sheet_waits_for_the_withdrawal_of_the_first(world, ba
     assert mw_in_force(world, band) == [11]
 
 
+def test_a_replacement_withdraws_and_sends_in_one_step_or_does_neither(world, band):
+    replacing = {"query_string": {"replace": "true"}}
+    first = world.a.bid(band, (10, 5), **replacing)
+    assert world.a.bid(band, (10, 5), **replacing) == first
+    world.a.bid(band, (31, 5), expect={"mw_too_large"}, **replacing)
+    assert world.a.get(f"/auctions/{band}/sheet")["receipt"] == first["receipt"]
+    second = world.a.bid(band, (11, 5), key="one", **replacing)
+    assert world.a.bid(band, (11, 5), key="one", **replacing) == second
+    assert world.a.subjects()[:2] == [f"{band}: sheet received", f"{band}: withdrawal received"]
+    world.wait(minutes=11)
+    world.a.bid(band, (12, 5), expect="gate_closed", **replacing)
+    assert world.finish(band)["intervals"][0]["allocated_mw"] == 11
+    assert world.differences() == []
+
+
+def test_a_replacement_that_was_overtaken_is_refused_and_does_not_exclude_both(world, band):
+    earlier, later = world.call_of("a"), world.call_of("a")
+    intake.submit_sheet(later, band, sheet(20))
+    with refused(Conflict, "sheet_exists"):
+        intake.submit_sheet(earlier, band, sheet(10), replace=True)
+    assert world.finish(band)["intervals"][0]["allocated_mw"] == 20
+
+
 def test_a_retry_gets_its_first_receipt_and_the_newer_sheet_still_counts(world, replaceable):
     first = world.a.bid(replaceable, (10, 5), key="one")
     world.a.bid(replaceable, (20, 5), key="two")

@@ -1,9 +1,13 @@
-"""Requests about sheets that came on paper."""
+"""Requests that go with a sheet, online or on paper."""
 
 from app.domain.text import Text
 from app.formats.requests.base import Request
 from app.formats.requests.identifiers import Eic
-from app.formats.requests.values import Instant, ShortText
+from app.formats.requests.values import Flag, Instant, ShortText
+
+
+class Replacing(Request):
+    replace = Flag(Text("Where a sheet cannot be changed, withdraw it in the same step"))
 
 
 class PaperOrigin(Request):

@@ -34,6 +34,7 @@ class _Arrival(NamedTuple):
     code: str
     upload: Upload
     parsed: ParsedSheet
+    replace: bool
 
 
 def _read(call: Call, code: str, upload: Upload) -> ParsedSheet:
@@ -54,9 +55,12 @@ def check_sheet(call: Call, code: str, upload: Upload) -> ParsedSheet:
 
 
 @staged(Permission.TRADE)
-def submit_sheet(call: Call, code: str, upload: Upload) -> Receipt:
-    """The sheet is read outside the lock; whether it counts is decided under it."""
-    arrival = _Arrival(call, code, upload, _read(call, code, upload))
+def submit_sheet(call: Call, code: str, upload: Upload, replace: bool = False) -> Receipt:
+    """The sheet is read outside the lock; whether it counts is decided under it.
+
+    Where a sheet cannot be changed, `replace` withdraws it, but only if the new one is taken.
+    """
+    arrival = _Arrival(call, code, upload, _read(call, code, upload), replace)
     return call.service.sheets.hand_in(arrival, _take)
 
 
@@ -110,18 +114,24 @@ def _accept(tx: Tx, arrival: _Arrival, auction: Auction, overdue: Sequence[Invoi
     earlier = []
     if auction.rulebook.bids.second_sheet == "excludes_both" and not parsed.withdraws:
         earlier = in_force(sheets.of_participant(tx, auction, sender.id), "excludes_both")
-    if not all(identical(sheet.bids, bids) for sheet in earlier):
-        article = auction.rulebook.article("second_sheet")
-        detail = Text(
-            "You have a sheet in this auction, and it cannot be changed ({article}).",
-            article=article,
-        )
-        raise Conflict(
-            "sheet_exists", Text("{detail} Withdraw it, then send the new one.", detail=detail)
-        )
+    is_copy = all(identical(sheet.bids, bids) for sheet in earlier)
+    # A withdrawal takes back only what was stamped before it.
+    if not is_copy and not (arrival.replace and earlier[-1].received_at <= tx.stamp):
+        raise _sheet_exists(auction)
     if parsed.document:
         revisions.register(tx, parsed.document, [auction.code])
-    if earlier:
+    if earlier and is_copy:
         return sheets.receipt_of(tx, earlier[0])
+    if earlier:
+        own_sheets.store(tx, auction, sender.id, Channel.ONLINE, tx.stamp, b"", None)
     stated = None if parsed.withdraws else bids
     return own_sheets.store(tx, auction, sender.id, Channel.ONLINE, tx.stamp, raw, stated)
+
+
+def _sheet_exists(auction: Auction) -> Conflict:
+    detail = Text(
+        "You have a sheet in this auction, and it cannot be changed ({article}).",
+        article=auction.rulebook.article("second_sheet"),
+    )
+    remedy = Text("Replace it, which withdraws it and sends the new one in one step.")
+    return Conflict("sheet_exists", Text.joined([detail, remedy]))
