@@ -108,7 +108,7 @@ class SheetCheck:
     def _breach(
         self, index: int | None, column: str | None, code: str, text: Text, setting: str
     ) -> Breach:
-        return Breach(index, column, code, text, self._rulebook.article(setting))
+        return Breach(index, column, code, text, str(self._rulebook.article(setting)))
 
     def _of_bid(self, index: int, bid: Bid) -> Iterator[Breach]:
         written = dict(bid.flaws)

@@ -4,7 +4,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from app.domain.bids import Breach
-from app.domain.rulebook import Rulebook, cited
+from app.domain.rulebook import Rulebook, citation, cited
 from app.domain.text import Text
 
 
@@ -24,6 +24,10 @@ class Reason(NamedTuple):
     code: str
     text: Text
     article: str
+
+    @property
+    def citation(self) -> Text:
+        return citation(self.article)
 
     def __str__(self) -> str:
         return str(cited(self.text, self.article))
@@ -96,7 +100,7 @@ _REASONS = {
 
 def reason(rulebook: Rulebook, code: str, **figures: int) -> Reason:
     outcome, setting, wording = _REASONS[code]
-    article = rulebook.source if setting == "product" else rulebook.article(setting)
+    article = rulebook.source if setting == "product" else str(rulebook.article(setting))
     return Reason(outcome, code, Text(wording.template, **figures), article)
 
 

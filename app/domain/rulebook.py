@@ -174,11 +174,16 @@ class Rulebook:
     def suits(self, timeframe: Timeframe) -> bool:
         return self.kind.is_band == timeframe.long_term
 
-    def article(self, setting: str) -> str:
+    def article(self, setting: str) -> Text:
         """Where a setting comes from; the text as a whole for one left at its default."""
-        return self.articles.get(setting, self.source)
+        return citation(self.articles.get(setting, self.source))
+
+
+def citation(article: str) -> Text:
+    """A place in a legal text. The catalogue has those of the shipped rulebooks."""
+    return Text(article.replace("{", "{{").replace("}", "}}"))
 
 
 def cited(text: Text, article: str) -> Text:
-    """A sentence, followed by the article that it rests on."""
-    return Text("{text} ({article})", text=text, article=article)
+    """A sentence, followed by the article that it rests on. A limit of our own has none."""
+    return Text("{text} ({article})", text=text, article=citation(article)) if article else text

@@ -3,6 +3,7 @@
 The members of every `StrEnum` are found without being listed here.
 """
 
+import re
 import tomllib
 from functools import cache
 from pathlib import Path
@@ -38,15 +39,22 @@ HOLIDAYS = (
     *("National Day", "New Year's Day", "Pentecost", "Pentecost Monday", "Saint Stephen's Day"),
     *("Second Day of Christmas", "State Foundation Day"),
 )
+# What the shipped rulebooks no longer say, but the texts stored with earlier auctions do.
+_FORMER_RULEBOOK_WORDING = (
+    *("M3.E.4 point 26", "M3.E.4 point 30", "M3.E.4, Curtailment", "M4.1 appendix 1, example 1"),
+    *("M4.2, Curtailment", "M5, Curtailment", "M5, Transfer", "M6, Curtailment"),
+    "The text does not say of which month.",
+)
 
 
 @cache
 def rulebook_wording() -> frozenset[str]:
-    """The titles and readings of the rulebooks that come with the package."""
-    found = set()
+    """The words of the rulebooks that come with the package. `M2(aa)i` has none to translate."""
+    found = set(_FORMER_RULEBOOK_WORDING)
     for path in (Path(__file__).parents[1] / "rulebooks").glob("*.toml"):
         document = tomllib.loads(path.read_text("utf-8"))
         sections = [each for each in document.values() if isinstance(each, dict)]
-        settings = [setting for section in sections for setting in section.values()]
-        found |= {document["title"], *(each["reading"] for each in settings if "reading" in each)}
-    return frozenset(found)
+        found |= {document["title"], document["source"]}
+        for setting in (setting for section in sections for setting in section.values()):
+            found |= {setting["article"], setting.get("reading", "")}
+    return frozenset(each for each in found if re.search("[a-z]{3}", each))

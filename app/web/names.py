@@ -16,7 +16,7 @@ def border_name(border: Border) -> Text:
 
 
 def rulebook_words(words: str) -> Text:
-    """A title or a reading. An operator's own rulebook keeps its own words."""
+    """A title, a citation or a reading. An operator's own rulebook keeps its own words."""
     return Text(words) if words in rulebook_wording() else Text.verbatim(words)
 
 

@@ -12,7 +12,7 @@ from app.translations import CATALOGUE, terms, update
 from app.usecases.borders.defaults import DEFAULT_BORDERS
 
 # These make a `Text` of a template that is extracted from somewhere else.
-PASS_TEMPLATES_ON = {"domain/outcomes.py", "web/language.py", "web/names.py"}
+PASS_TEMPLATES_ON = {"domain/outcomes.py", "domain/rulebook.py", "web/language.py", "web/names.py"}
 SAME_IN_EVERY_LANGUAGE = {"Tieline", "MWh"}
 
 

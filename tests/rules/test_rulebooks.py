@@ -7,6 +7,7 @@ from app.domain.errors import Invalid
 from app.domain.periods import Timeframe
 from app.rulebooks.loader import Shelf
 from app.rulebooks.schema import SECTIONS
+from app.translations import language
 from tests.rules.shipped import SHELF
 
 ROOT = Path(__file__).parents[2]
@@ -62,6 +63,28 @@ def test_an_own_rulebooks_labels_come_before_the_shipped_ones(tmp_path):
     labels = own_rulebook(tmp_path, "SM1 =", "RS1 =").get("own").labels
     assert labels.of(("RS", "HU"), Timeframe.YEARLY) == "RS1"
     assert labels.of(("HR", "HU"), Timeframe.MONTHLY) == "H1"
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "setting", "english", "hungarian"),
+    [
+        ("mavir-long-term", "bidding_ban", "M1.2", "M1.2"),
+        ("mavir-long-term", "nominate_by", "M2(aa)i", "M2(aa)i"),
+        ("mavir-long-term", "margin", "M1.5.1(e) and (f)", "M1.5.1(e) és (f)"),
+        ("hep-monthly", "nominate_by", "M2(aa)i", "M2(aa)i"),
+        ("hep-monthly", "max_bids", "M5, Bids", "M5, Ajánlatok"),
+        ("apg-daily", "cut_notice_minutes", "M4.1 art. 12", "M4.1, 12. cikk"),
+        ("seps-shadow", "bidding_ban", "M3.E.4 D) 24", "M3.E.4 D) 24"),
+    ],
+)
+def test_a_citation_in_each_language(rulebook, setting, english, hungarian):
+    article = SHELF.get(rulebook).article(setting)
+    assert (str(article), article.render(language("hu"))) == (english, hungarian)
+
+
+def test_an_own_citation_stays_as_it_was_written(tmp_path):
+    rulebook = own_rulebook(tmp_path, "M1.5(k)", "Rule {7} and 8").get("own")
+    assert rulebook.article("total_within_atc").render(language("hu")) == "Rule {7} and 8"
 
 
 def test_no_code_names_a_rulebook_but_the_default_borders():
