@@ -106,9 +106,11 @@ class SheetCheck:
         return found
 
     def _breach(
-        self, index: int | None, column: str | None, code: str, text: Text, setting: str
+        self, index: int | None, column: str | None, code: str, text: Text, setting: str | None
     ) -> Breach:
-        return Breach(index, column, code, text, str(self._rulebook.article(setting)))
+        """A ceiling of our own comes from no setting, so it cites no article."""
+        article = str(self._rulebook.article(setting)) if setting else ""
+        return Breach(index, column, code, text, article)
 
     def _of_bid(self, index: int, bid: Bid) -> Iterator[Breach]:
         written = dict(bid.flaws)
@@ -122,7 +124,7 @@ class SheetCheck:
             text = Text("This auction takes no indivisible bids. Remove the mark.")
             yield self._breach(index, "indivisible", "indivisible_not_allowed", text, "margin")
 
-    def _wrong_mw(self, bid: Bid, written: str | None) -> tuple[str, Text, str] | None:
+    def _wrong_mw(self, bid: Bid, written: str | None) -> tuple[str, Text, str | None] | None:
         if written is not None:
             return (
                 "mw_not_whole",
@@ -149,10 +151,10 @@ class SheetCheck:
             text = Text(
                 "{mw} MW is too much. A bid is at most {max_mw} MW.", mw=bid.mw, max_mw=self._max_mw
             )
-            return "mw_too_large", text, "max_mw"
+            return "mw_too_large", text, "max_mw" if self._rules.max_mw else None
         return None
 
-    def _wrong_price(self, bid: Bid, written: str | None) -> tuple[str, Text, str] | None:
+    def _wrong_price(self, bid: Bid, written: str | None) -> tuple[str, Text, str | None] | None:
         currency = self._rules.currency
         if written is not None:
             text = Text("{price} is not a price in whole HUF.", price=quoted(written))
@@ -173,7 +175,7 @@ class SheetCheck:
             text = Text(
                 "The price is {price}. It must be at most {limit}.", price=price, limit=high
             )
-            return "price_too_high", text, "min_price"
+            return "price_too_high", text, None
         return None
 
     def _repeated_prices(self, bids: Sequence[Bid]) -> Iterator[Breach]:

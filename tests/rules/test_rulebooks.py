@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from app.domain.bids import Bid, SheetCheck
 from app.domain.errors import Invalid
 from app.domain.periods import Timeframe
 from app.rulebooks.loader import Shelf
@@ -85,6 +86,19 @@ def test_a_citation_in_each_language(rulebook, setting, english, hungarian):
 def test_an_own_citation_stays_as_it_was_written(tmp_path):
     rulebook = own_rulebook(tmp_path, "M1.5(k)", "Rule {7} and 8").get("own")
     assert rulebook.article("total_within_atc").render(language("hu")) == "Rule {7} and 8"
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "bid", "ending"),
+    [
+        ("mavir-long-term", Bid(31, 1), "at most 30 MW. (M1.5(j))"),
+        ("apg-long-term", Bid(50_001, 1), "at most 50000 MW."),
+        ("mavir-long-term", Bid(1, 10**12), " HUF."),
+    ],
+)
+def test_our_own_ceilings_cite_no_article(rulebook, bid, ending):
+    (breach,) = SheetCheck(SHELF.get(rulebook), None).breaches([bid])
+    assert str(breach.fault([1], [""]).message).endswith(ending)
 
 
 def test_no_code_names_a_rulebook_but_the_default_borders():
