@@ -6,7 +6,7 @@ is money as a bank booked it, which may hold fillér or be in a currency that we
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import ROUND_DOWN, Decimal
 from enum import StrEnum
@@ -105,6 +105,10 @@ class Creditable:
         room = self.net - sum(each.net for each in earlier if each.compensates)
         return max(net - max(room, 0), 0)
 
+    def compensated(self, net: int) -> "Creditable":
+        """After a compensation that is still to be issued. Its VAT is not known yet."""
+        return replace(self, credits=[*self.credits, Credit(net, 0, compensates=True)])
+
     def correction(self, net: Decimal | None, *, for_reissue: bool = False) -> int:
         """The amount that a clerk asks to credit, or all that is left. Too much is refused."""
         left = self._require_left(for_reissue).net
@@ -131,6 +135,13 @@ def spread(net: int, invoices: Sequence[Creditable]) -> list[int]:
     for invoice in invoices:
         parts.append(min(net - sum(parts), invoice.left().net))
     return parts
+
+
+def compensate(net: int, own: Creditable, others: Sequence[Creditable]) -> list[int]:
+    """How much of a compensation its own invoice takes, and then each other instalment."""
+    if own.is_fully_credited:
+        return [0] * (1 + len(others))
+    return [min(net, own.left().net), *spread(own.beyond(net), others)]
 
 
 # A document's state

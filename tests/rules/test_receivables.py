@@ -362,3 +362,17 @@ def test_only_what_exceeds_the_whole_instalment_goes_to_another(invoice, asked, 
 def test_a_credit_is_spread_over_what_is_left_of_each_invoice():
     nearly, cancelled = (creditable(Credit(net, 0, compensates=False)) for net in (995, 1000))
     assert receivables.spread(19, [nearly, cancelled, creditable(), creditable()]) == [5, 0, 14, 0]
+
+
+@pytest.mark.parametrize(
+    ("own", "net", "parts"),
+    [
+        (creditable(), 400, [400, 0]),
+        (creditable(), 1300, [1000, 300]),
+        (creditable(corrected(900)), 400, [100, 0]),
+        (creditable().compensated(800), 400, [200, 200]),
+        (creditable(corrected(1000)), 1300, [0, 0]),
+    ],
+)
+def test_which_instalments_take_a_compensation(own, net, parts):
+    assert receivables.compensate(net, own, [creditable()]) == parts
