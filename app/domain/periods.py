@@ -1,7 +1,7 @@
 """Delivery periods and their hours. Instants are UTC; days belong to Europe/Budapest."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from enum import StrEnum
@@ -118,6 +118,27 @@ class Period:
     def within(self, other: "Period") -> "Period":
         """The days that lie in both. It may have none."""
         return Period(max(self.first_day, other.first_day), min(self.last_day, other.last_day))
+
+    def has(self, day: date) -> bool:
+        return self.first_day <= day <= self.last_day
+
+    def overlaps(self, other: "Period") -> bool:
+        return max(self.first_day, other.first_day) <= min(self.last_day, other.last_day)
+
+    def without(self, others: Iterable["Period"]) -> list["Period"]:
+        """The runs of days that none of the others has."""
+        left, first_day = [], self.first_day
+        for other in sorted(filter(self.overlaps, others), key=lambda each: each.first_day):
+            if first_day < other.first_day:
+                left.append(Period(first_day, other.first_day - DAY))
+            if other.last_day >= self.last_day:
+                return left
+            first_day = max(first_day, other.last_day + DAY)
+        return [*left, Period(first_day, self.last_day)] if first_day <= self.last_day else left
+
+    @property
+    def text(self) -> Text:
+        return Text.joined(dict.fromkeys((self.first_day, self.last_day)), " – ")
 
     def days(self) -> list[date]:
         count = (self.last_day - self.first_day).days + 1
