@@ -34,6 +34,9 @@ class Timeframe(StrEnum):
     def long_term(self) -> bool:
         return self.facts.months > 0
 
+    def is_shorter_than(self, other: "Timeframe") -> bool:
+        return self.facts.rank < other.facts.rank
+
     @property
     def peers(self) -> list["Timeframe"]:
         """The timeframes that sell the same product, this one included. Only one of them may."""
