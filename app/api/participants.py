@@ -6,10 +6,10 @@ from marshmallow import Schema, fields
 
 from app.api.routes import Routes
 from app.api.shapes import Time, many, nullable
-from app.db.tables.participants import Participant
 from app.formats.requests import participants as asks
 from app.usecases import participants
 from app.usecases.frame import Call, Page
+from app.usecases.participants import Company
 
 routes = Routes("Participants")
 ONE_PARTICIPANT = "/participants/<eic>"
@@ -48,6 +48,9 @@ class ParticipantSchema(ApplicantSchema):
     consents = fields.List(fields.String())
     prepayment = fields.Boolean()
 
+    def get_attribute(self, obj: Company, attr: str, default: object) -> object:
+        return getattr(obj.details, attr, getattr(obj.record, attr))
+
 
 @routes.post(
     "/applications",
@@ -68,7 +71,7 @@ def apply_to_take_part(call: Call, **body: Any) -> dict[str, str]:
     returns=ParticipantSchema,
     created=True,
 )
-def register_participant(call: Call, **body: Any) -> Participant:
+def register_participant(call: Call, **body: Any) -> Company:
     """Register a participant, admitted at once: everywhere, unless `admissions` are given."""
     return participants.get_participant(call, participants.register(call, **body))
 
@@ -79,13 +82,13 @@ def register_participant(call: Call, **body: Any) -> Participant:
     query=asks.ParticipantFilter,
     page=ParticipantSchema,
 )
-def list_participants(call: Call, **wanted: Any) -> Page[Participant]:
+def list_participants(call: Call, **wanted: Any) -> Page[Company]:
     """List participants and applicants."""
     return participants.list_participants(call, **wanted)
 
 
 @routes.get(ONE_PARTICIPANT, participants.get_participant, returns=ParticipantSchema)
-def get_participant(call: Call, eic: str) -> Participant:
+def get_participant(call: Call, eic: str) -> Company:
     """Read a participant. A company's users can read only their own."""
     return participants.get_participant(call, eic)
 
@@ -93,7 +96,7 @@ def get_participant(call: Call, eic: str) -> Participant:
 @routes.patch(
     ONE_PARTICIPANT, participants.amend, body=asks.ParticipantChange, returns=ParticipantSchema
 )
-def amend_participant(call: Call, eic: str, **changes: Any) -> Participant:
+def amend_participant(call: Call, eic: str, **changes: Any) -> Company:
     """Change details, the affiliate group, the consents on file or prepayment."""
     participants.amend(call, eic, **changes)
     return get_participant(call, eic)
@@ -102,7 +105,7 @@ def amend_participant(call: Call, eic: str, **changes: Any) -> Participant:
 @routes.post(
     f"{ONE_PARTICIPANT}/admit", participants.admit, body=asks.Admissions, returns=ParticipantSchema
 )
-def admit_participant(call: Call, eic: str, **body: Any) -> Participant:
+def admit_participant(call: Call, eic: str, **body: Any) -> Company:
     """Grant exactly these admissions, or those applied for. It also lifts an exclusion."""
     participants.admit(call, eic, **body)
     return get_participant(call, eic)
@@ -111,7 +114,7 @@ def admit_participant(call: Call, eic: str, **body: Any) -> Participant:
 @routes.post(
     f"{ONE_PARTICIPANT}/refuse", participants.refuse, body=asks.Reason, returns=ParticipantSchema
 )
-def refuse_participant(call: Call, eic: str, reason: str) -> Participant:
+def refuse_participant(call: Call, eic: str, reason: str) -> Company:
     """Refuse an application."""
     participants.refuse(call, eic, reason)
     return get_participant(call, eic)

@@ -38,6 +38,7 @@ class Permission(Enum):
     READ_ARREARS = Text("the office, its finance staff or an auditor")
     READ_COMPENSATION = Text("a participant's user, or the operator's staff other than an admin")
     LEAVE = Text("a trader, or the office on its behalf")
+    CHANGE_GROUPS = Text("a trader or the office")
 
 
 _P = Permission
@@ -54,12 +55,14 @@ _STAFF = {
         _P.MANAGE_USERS,
         _P.KEEP_DEPOSITS,
         _P.LEAVE,
+        _P.CHANGE_GROUPS,
     },
     Role.FINANCE: {*_OPERATOR, *_BOOKS, _P.BILL, _P.KEEP_DEPOSITS},
     Role.AUDITOR: {*_OPERATOR, *_AUCTIONS, *_BOOKS, _P.READ_AUDIT},
 }
 _MEMBER = {*_RECORDS, _P.OWN_COMPANY, _P.READ_INVOICES}
-_COMPANY = {Role.TRADER: {*_MEMBER, _P.TRADE, _P.READ_RIGHTS, _P.LEAVE}, Role.FINANCE: _MEMBER}
+_TRADER = {*_MEMBER, _P.TRADE, _P.READ_RIGHTS, _P.LEAVE, _P.CHANGE_GROUPS}
+_COMPANY = {Role.TRADER: _TRADER, Role.FINANCE: _MEMBER}
 STAFF_ROLES = frozenset(_STAFF)
 COMPANY_ROLES = frozenset(_COMPANY)
 

@@ -14,6 +14,10 @@ class ParticipantStatus(StrEnum):
     EXCLUDED = "excluded"
     LEFT = "left"
 
+    @property
+    def was_admitted(self) -> bool:
+        return self not in (ParticipantStatus.APPLIED, ParticipantStatus.REFUSED)
+
 
 class Horizon(StrEnum):
     """The groups of timeframes for which admission is given."""

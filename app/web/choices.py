@@ -31,7 +31,7 @@ def rulebooks(call: Call) -> Options:
 
 def companies(call: Call) -> Options:
     listed = participants.list_participants(call, Paging(limit=_MOST_LISTED)).items
-    return {each.eic: f"{each.name} ({each.eic})" for each in listed}
+    return {each.eic: f"{each.name} ({each.eic})" for each, _ in listed}
 
 
 def participant_filter(call: Call, schema: Request) -> Form:

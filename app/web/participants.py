@@ -1,6 +1,7 @@
 """Applying, and the office's register of participants."""
 
 from collections.abc import Callable
+from dataclasses import asdict
 
 from flask import redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
@@ -11,6 +12,7 @@ from app.formats.requests import participants as asks
 from app.formats.requests.base import Request
 from app.usecases import accounts, leaving, participants, payments
 from app.usecases.frame import Call
+from app.usecases.participants import Company
 from app.web import choices
 from app.web.forms import Form, attributes
 from app.web.pages import Pages, done, paging, today
@@ -38,7 +40,7 @@ def apply(call: Call) -> ResponseReturnValue:
 def participant_list(call: Call) -> ResponseReturnValue:
     form = Form(asks.ParticipantFilter())
     page = participants.list_participants(call, paging(), **form.filter())
-    return form.page("participants/list.html", page=page)
+    return form.page("participants/list.html", page=page.map(lambda each: each.record))
 
 
 @pages.form("/participants/new", participants.register)
@@ -69,16 +71,23 @@ def own_company(call: Call) -> ResponseReturnValue:
 
 @pages.page("/participants/<eic>", participants.get_participant)
 def participant(call: Call, eic: str) -> ResponseReturnValue:
+    company = participants.get_participant(call, eic)
     return render_template(
         "participants/participant.html",
-        company=participants.get_participant(call, eic),
+        company=company.record,
+        stated=_stated(company),
         deposit=payments.get_deposit(call, eic),
         labels=asks.ParticipantChange().inputs(),
     )
 
 
+def _stated(company: Company) -> dict[str, object]:
+    return attributes(company.record, asks.ParticipantChange()) | asdict(company.details)
+
+
 def _about(call: Call, eic: str, form: Form) -> Form:
-    return form.about(participants.get_participant(call, eic).name, url_for("participant", eic=eic))
+    name = participants.get_participant(call, eic).record.name
+    return form.about(name, url_for("participant", eic=eic))
 
 
 def _change(
@@ -92,7 +101,7 @@ def _change(
 @pages.form("/participants/<eic>/edit", participants.amend)
 def amend(call: Call, eic: str) -> ResponseReturnValue:
     schema = asks.ParticipantChange()
-    values = attributes(participants.get_participant(call, eic), schema)
+    values = _stated(participants.get_participant(call, eic))
     options = {"consents": choices.neighbours(call)}
     form = _about(
         call,
@@ -104,7 +113,7 @@ def amend(call: Call, eic: str) -> ResponseReturnValue:
 
 @pages.form("/participants/<eic>/admit", participants.admit)
 def admit(call: Call, eic: str) -> ResponseReturnValue:
-    granted = participants.get_participant(call, eic).admissions
+    granted = participants.get_participant(call, eic).record.admissions
     form = _about(
         call,
         eic,

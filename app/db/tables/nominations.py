@@ -1,4 +1,4 @@
-"""Partners, nominations and the neighbouring operators' schedules."""
+"""Partners, nominations, the neighbouring operators' schedules, and confirmations."""
 
 from datetime import date, datetime
 from typing import Any
@@ -30,8 +30,9 @@ class Nomination(Sealed):
     """For each right, day and partner, the one received last counts."""
 
     __tablename__ = "nominations"
-    __table_args__ = (Index(None, "right_id", "day"),)
+    __table_args__ = (Index(None, "right_id", "day"), Index(None, "day"))
     sealed_columns = ("right_id", "day", "partner", "mw", "received_at")
+    sealed_if_set = ("party_eic",)
 
     id: Mapped[Key]
     right_id: Mapped[int] = mapped_column(ForeignKey("rights.id"))
@@ -39,6 +40,8 @@ class Nomination(Sealed):
     partner: Mapped[str]
     mw: Mapped[list[Any]]
     received_at: Mapped[datetime]
+    # The holder's responsible party, if that sent it.
+    party_eic: Mapped[str | None]
 
 
 class NeighbourSchedule(Sealed):
@@ -55,3 +58,19 @@ class NeighbourSchedule(Sealed):
     mw: Mapped[list[Any]]
     # Where the neighbour names the partner in every row.
     by_partner: Mapped[dict[str, Any] | None]
+
+
+class Confirmation(Sealed):
+    """The MW that the operator has accepted for a right and day. The latest one counts."""
+
+    __tablename__ = "confirmations"
+    __table_args__ = (Index(None, "day", "right_id"),)
+    sealed_columns = ("right_id", "day", "mw", "matched", "confirmed_at")
+
+    id: Mapped[Key]
+    right_id: Mapped[int] = mapped_column(ForeignKey("rights.id"))
+    day: Mapped[date]
+    mw: Mapped[list[Any]]
+    # False if the neighbour's schedule had not come in time.
+    matched: Mapped[bool]
+    confirmed_at: Mapped[datetime]

@@ -1,13 +1,15 @@
-"""Participants, and the ENTSO-E documents that they have sent."""
+"""Participants, their balance groups, and the ENTSO-E documents that they have sent."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from sqlalchemy import ForeignKey
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.db.tables.base import Base, Key
+from app.domain.balance_groups import Agreement, MembershipStatus, ResponsibleParty, Side
 from app.domain.participants import Admission, Horizon, ParticipantStatus
+from app.domain.periods import Period
 
 
 class Participant(Base):
@@ -24,6 +26,7 @@ class Participant(Base):
     vat_id: Mapped[str | None]
     bank: Mapped[str | None]
     iban: Mapped[str | None]
+    # The balance responsible party that the registration names. Only a `Membership` counts.
     brp_name: Mapped[str | None]
     brp_eic: Mapped[str | None]
     contact_name: Mapped[str | None]
@@ -50,6 +53,37 @@ class Participant(Base):
         return (
             self.status is ParticipantStatus.ADMITTED and [border, horizon] in self.admission_pairs
         )
+
+
+class Membership(Base):
+    """A company's place in a balance group. `Affiliation` says on which days it is in force."""
+
+    __tablename__ = "memberships"
+    watched_columns = ("member_id", "party_eic", "first_day", "ended_with", "status", "decided_at")
+
+    id: Mapped[Key]
+    member_id: Mapped[int] = mapped_column(ForeignKey("participants.id"), index=True)
+    party_eic: Mapped[str] = mapped_column(index=True)
+    party_name: Mapped[str | None]
+    first_day: Mapped[date]
+    # Its last day, if somebody has ended it. A later membership ends it too.
+    ended_with: Mapped[date | None]
+    status: Mapped[MembershipStatus]
+    proposed_by: Mapped[Side]
+    proposed_at: Mapped[datetime]
+    # When a proposal lapses. The office's entries have none.
+    deadline: Mapped[datetime | None]
+    decided_at: Mapped[datetime | None]
+
+    member: Mapped[Participant] = relationship(lazy="joined", innerjoin=True)
+
+    @property
+    def party(self) -> ResponsibleParty:
+        return ResponsibleParty(self.party_eic, self.party_name)
+
+    @property
+    def agreement(self) -> Agreement:
+        return Agreement(self.id, self.party, Period(self.first_day, self.ended_with or date.max))
 
 
 class ReceivedDocument(Base):

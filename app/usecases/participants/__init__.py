@@ -1,7 +1,19 @@
-"""The companies that take part, and what they are admitted to."""
+"""The companies that take part, what they are admitted to, and their balance groups."""
 
 from app.usecases.participants.admissions import admit, refuse
+from app.usecases.participants.balance_groups import (
+    MembershipView,
+    add_membership,
+    confirm_membership,
+    decline_membership,
+    earliest_change,
+    end_membership,
+    get_membership,
+    list_memberships,
+    withdraw_membership,
+)
 from app.usecases.participants.participants import (
+    Company,
     amend,
     apply,
     get_participant,
@@ -9,4 +21,22 @@ from app.usecases.participants.participants import (
     register,
 )
 
-__all__ = ["admit", "amend", "apply", "get_participant", "list_participants", "refuse", "register"]
+__all__ = [
+    "Company",
+    "MembershipView",
+    "add_membership",
+    "admit",
+    "amend",
+    "apply",
+    "confirm_membership",
+    "decline_membership",
+    "earliest_change",
+    "end_membership",
+    "get_membership",
+    "get_participant",
+    "list_memberships",
+    "list_participants",
+    "refuse",
+    "register",
+    "withdraw_membership",
+]

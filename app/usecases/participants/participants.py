@@ -2,14 +2,15 @@
 
 import secrets
 from collections.abc import Sequence
-from dataclasses import asdict
-from typing import Unpack
+from dataclasses import asdict, fields, replace
+from typing import NamedTuple, Unpack
 
 from sqlalchemy import select
 
 from app.db.tables.accounts import User
 from app.db.tables.participants import Participant
 from app.domain.access import Permission, Role
+from app.domain.balance_groups import ResponsibleParty
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
 from app.domain.invoices import Party
 from app.domain.messages import Topic
@@ -28,6 +29,14 @@ from app.usecases.borders.borders import all_borders, border_named
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Call, Tx, command, query, staged
 from app.usecases.messages import messages
+from app.usecases.participants import memberships
+
+
+class Company(NamedTuple):
+    """A participant, and its details with the balance responsible party that it has today."""
+
+    record: Participant
+    details: Registration
 
 
 def find(tx: Tx, eic: str) -> Participant | None:
@@ -51,6 +60,18 @@ def party(company: Participant) -> Party:
     return Party(company.name, company.address, company.country, *numbers)
 
 
+def _companies(tx: Tx, records: Sequence[Participant]) -> list[Company]:
+    """A company that never had a membership shows the party that its registration names."""
+    known, companies = memberships.affiliations(tx, (each.id for each in records)), []
+    for record in records:
+        details = Registration(**{f.name: getattr(record, f.name) for f in fields(Registration)})
+        if known[record.id].in_force:
+            eic, name = known[record.id].party_on(tx.today) or (None, None)
+            details = replace(details, brp_eic=eic, brp_name=name)
+        companies.append(Company(record, details))
+    return companies
+
+
 def admission_pairs(tx: Tx, admissions: Sequence[Admission] | None) -> list[list[str]]:
     """None stands for every timeframe on every border."""
     if admissions is None:
@@ -64,6 +85,10 @@ def set_status(
     tx: Tx, participant: Participant, status: ParticipantStatus, reason: str | None = None
 ) -> None:
     participant.status, participant.status_reason, participant.status_at = status, reason, tx.now
+    tx.session.add(participant)
+    tx.session.flush()
+    if status is ParticipantStatus.ADMITTED:
+        memberships.enter_registered_party(tx, participant)
 
 
 def _enrol(
@@ -88,8 +113,6 @@ def _enrol(
     participant.admission_pairs, participant.registered_at = pairs, tx.now
     participant.consents, participant.prepayment = [], False
     set_status(tx, participant, status)
-    tx.session.add(participant)
-    tx.session.flush()
     return participant
 
 
@@ -159,12 +182,23 @@ def _apply(
 
 @command(Permission.RUN_AUCTIONS)
 def amend(tx: Tx, /, eic: str, **changes: Unpack[Amendment]) -> None:
-    participant = load(tx, eic)
-    changed = {name: new for name, new in changes.items() if getattr(participant, name) != new}
-    if changed:
-        _set_terms(tx, participant, changes)
-        _set_details(participant, changes)
-        tx.audit("participant.amended", eic, sealed=(), **changed)
+    """A change of `brp_eic` is a membership that the office enters from today."""
+    ((participant, details),) = _companies(tx, [load(tx, eic)])
+    old = asdict(details) | {"consents": participant.consents, "prepayment": participant.prepayment}
+    if not (changed := {name: new for name, new in changes.items() if old[name] != new}):
+        return
+    _set_terms(tx, participant, changes)
+    _set_details(participant, changes)
+    tx.audit("participant.amended", eic, sealed=(), **changed)
+    if changed.keys() & {"brp_eic", "brp_name"}:
+        party_eic = changes.get("brp_eic", details.brp_eic)
+        _set_party(tx, participant, party_eic, changes.get("brp_name", details.brp_name))
+
+
+def _set_party(tx: Tx, participant: Participant, eic: str | None, name: str | None) -> None:
+    participant.brp_eic, participant.brp_name = eic, name
+    if participant.status.was_admitted:
+        memberships.set_party(tx, participant, ResponsibleParty(eic, name) if eic else None)
 
 
 def _set_terms(tx: Tx, participant: Participant, terms: Terms) -> None:
@@ -183,8 +217,6 @@ def _set_details(row: Participant, changes: Amendment) -> None:
     row.vat_id = changes.get("vat_id", row.vat_id)
     row.bank = changes.get("bank", row.bank)
     row.iban = changes.get("iban", row.iban)
-    row.brp_name = changes.get("brp_name", row.brp_name)
-    row.brp_eic = changes.get("brp_eic", row.brp_eic)
     row.contact_name = changes.get("contact_name", row.contact_name)
     row.contact_email = changes.get("contact_email", row.contact_email)
     row.contact_phone = changes.get("contact_phone", row.contact_phone)
@@ -193,14 +225,14 @@ def _set_details(row: Participant, changes: Amendment) -> None:
 
 
 @query(Permission.OWN_ACCOUNT)
-def get_participant(tx: Tx, eic: str) -> Participant:
-    return load(tx, eic)
+def get_participant(tx: Tx, eic: str) -> Company:
+    return _companies(tx, [load(tx, eic)])[0]
 
 
 @query(Permission.READ_PARTICIPANTS)
 def list_participants(
     tx: Tx, paging: Paging, status: ParticipantStatus | None = None, search: str | None = None
-) -> Page[Participant]:
+) -> Page[Company]:
     statement = select(Participant).order_by(Participant.name, Participant.id)
     if status:
         statement = statement.where(Participant.status == status)
@@ -209,12 +241,6 @@ def list_participants(
             Participant.name.icontains(search, autoescape=True)
             | Participant.eic.icontains(search, autoescape=True)
         )
-    return page_of(
-        tx,
-        statement,
-        paging,
-        Participant.name,
-        Participant.eic,
-        Participant.country,
-        Participant.status,
-    )
+    sortable = (Participant.name, Participant.eic, Participant.country, Participant.status)
+    page = page_of(tx, statement, paging, *sortable)
+    return Page(_companies(tx, page.items), page.number, page.has_next)

@@ -1,5 +1,6 @@
 """Rights, the ledger of what each holds, and how much of that is usable."""
 
+from app.usecases.rights.members import MemberRight, list_member_rights
 from app.usecases.rights.portfolio import get_portfolio
 from app.usecases.rights.rights import HeldOnDay, RightView, get_right, hours_held, list_rights
 from app.usecases.rights.usage import DayUse
@@ -7,9 +8,11 @@ from app.usecases.rights.usage import DayUse
 __all__ = [
     "DayUse",
     "HeldOnDay",
+    "MemberRight",
     "RightView",
     "get_portfolio",
     "get_right",
     "hours_held",
+    "list_member_rights",
     "list_rights",
 ]

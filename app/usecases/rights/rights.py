@@ -21,6 +21,7 @@ from app.domain.rights import Lot
 from app.domain.text import Text
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, query
+from app.usecases.participants import memberships
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -111,10 +112,25 @@ def visible(tx: Tx) -> Select[Right]:
     return select(Right).where(Right.participant_id == tx.actor.participant_id)
 
 
+def _unknown(cai: str) -> NotFound:
+    return NotFound(Text("There is no right with the CAI {cai}.", cai=quoted(cai)))
+
+
 def load(tx: Tx, cai: str) -> Right:
     if right := tx.session.scalar(visible(tx).where(Right.cai == cai)):
         return right
-    raise NotFound(Text("There is no right with the CAI {cai}.", cai=quoted(cai)))
+    raise _unknown(cai)
+
+
+def load_for_day(tx: Tx, cai: str, day: date) -> Right:
+    """Like `load`, but the holder's responsible party on that day finds the right too."""
+    right = tx.session.scalar(select(Right).where(Right.cai == cai))
+    if right and tx.actor.participant_id in (None, right.participant_id):
+        return right
+    party = right and memberships.affiliation(tx, right.participant_id).party_on(day)
+    if right and party and party.eic == memberships.own_party_eic(tx):
+        return right
+    raise _unknown(cai)
 
 
 @query(Permission.READ_RIGHTS)
@@ -152,5 +168,5 @@ class HeldOnDay(NamedTuple):
 @query(Permission.READ_RIGHTS)
 def hours_held(tx: Tx, cai: str, day: date) -> HeldOnDay:
     window = Window.of(Period(day, day))
-    view = with_entries(tx, [load(tx, cai)], window)[0]
+    view = with_entries(tx, [load_for_day(tx, cai, day)], window)[0]
     return HeldOnDay(window.labels(), ledger.held(window, view.lots))
