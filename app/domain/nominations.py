@@ -1,12 +1,14 @@
-"""When a right is nominated, and what counts once the neighbour has been heard."""
+"""When a right is nominated, what that needs, and what counts once the neighbour has been heard."""
 
 from collections.abc import Sequence
 from datetime import date, datetime
 from typing import NamedTuple
 
+from app.domain import balance_groups
 from app.domain.calendar import Calendar
-from app.domain.periods import DAY, at
+from app.domain.periods import DAY, Period, Timeframe, at, day_of, month_start
 from app.domain.rulebook import RightsRules
+from app.domain.text import Text
 
 PARTNER_NOTICE_WORKING_DAYS = 5  # M1.6
 
@@ -22,6 +24,83 @@ def deadlines(rules: RightsRules, calendar: Calendar, day: date, *, holds_daily:
     before = day - DAY if rules.nominate_on == "day_before" else calendar.before(day)
     clock = (None if holds_daily else rules.nominate_by_without_daily) or rules.nominate_by
     return Deadlines(at(before, clock), at(before, max(clock, rules.correct_by or clock)))
+
+
+def partner_deadline(calendar: Calendar, day: date) -> date:
+    """The last day on which a partner can be registered for this day's month."""
+    return calendar.before(month_start(day), PARTNER_NOTICE_WORKING_DAYS)
+
+
+def first_partner_month(calendar: Calendar, today: date) -> date:
+    """The first month for which a partner can still be registered or ended."""
+    month = month_start(today, 1)
+    return month if today <= partner_deadline(calendar, month) else month_start(month, 1)
+
+
+def _split(gaps: Sequence[Period], first_open: date) -> tuple[list[Period], list[Period]]:
+    """The days for which it is too late, and the others."""
+    late, open_days = Period(date.min, first_open - DAY), Period(first_open, date.max)
+    return (
+        [each.within(late) for each in gaps if each.overlaps(late)],
+        [each.within(open_days) for each in gaps if each.overlaps(open_days)],
+    )
+
+
+def _days(periods: Sequence[Period]) -> Text:
+    return Text.joined((each.text for each in periods), ", ")
+
+
+def partner_warnings(
+    gaps: Sequence[Period], border: str, calendar: Calendar, today: date
+) -> list[Text]:
+    """`gaps` are the days with no partner, in their order."""
+    late, in_time = _split(gaps, first_partner_month(calendar, today))
+    warnings = []
+    if late:
+        warnings.append(
+            Text(
+                "Rights for {days} cannot be nominated: no partner is registered on the {border} "
+                "border, and it is too late to register one.",
+                days=_days(late),
+                border=border,
+            )
+        )
+    if in_time:
+        warnings.append(
+            Text(
+                "No partner is registered on the {border} border for {days}. Register one by "
+                "{deadline}, or rights cannot be nominated.",
+                days=_days(in_time),
+                border=border,
+                deadline=partner_deadline(calendar, in_time[0].first_day),
+            )
+        )
+    return warnings
+
+
+def group_warnings(gaps: Sequence[Period], calendar: Calendar, now: datetime) -> list[Text]:
+    """`gaps` are the days with no balance group, in their order."""
+    late, in_time = _split(gaps, balance_groups.first_open_month(calendar, now))
+    warnings = []
+    if late:
+        warnings.append(
+            Text(
+                "Rights for {days} cannot be nominated: the company is in no balance group, and "
+                "only the office can still enter one.",
+                days=_days(late),
+            )
+        )
+    if in_time:
+        deadline = balance_groups.notice_deadline(calendar, in_time[0].first_day)
+        warnings.append(
+            Text(
+                "The company is in no balance group for {days}. Join one by {deadline}, or rights "
+                "cannot be nominated.",
+                days=_days(in_time),
+                deadline=day_of(deadline) - DAY,
+            )
+        )
+    return warnings
 
 
 def counted(
@@ -40,6 +119,12 @@ class DayNomination(NamedTuple):
     mw: Sequence[int]
     partner: str | None = None
     ends: tuple[str, str] | None = None
+    # Where a file states it: a table's row for each hour that has one, or a document's series.
+    rows: Sequence[int | None] = ()
+    series: int | None = None
+    # What a Schedule document states: the timeframes of its contract type, and who is on our side.
+    timeframes: frozenset[Timeframe] = frozenset()
+    parties: frozenset[str] = frozenset()
 
 
 class HourRow(NamedTuple):

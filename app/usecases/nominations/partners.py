@@ -9,8 +9,8 @@ from app.db.tables.nominations import Partner
 from app.db.tables.rights import Right
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, NotFound
-from app.domain.nominations import PARTNER_NOTICE_WORKING_DAYS
-from app.domain.periods import DAY, Period, month_start
+from app.domain.nominations import PARTNER_NOTICE_WORKING_DAYS, first_partner_month
+from app.domain.periods import DAY, Period
 from app.domain.text import Text
 from app.usecases.borders.borders import border_named
 from app.usecases.borders.days_off import calendar_of
@@ -27,9 +27,7 @@ def _overlapping(border: str, months: Period) -> Select[Partner]:
 
 
 def _first_open_month(tx: Tx, border: str) -> date:
-    month, calendar = month_start(tx.today, 1), calendar_of(tx, border)
-    in_time = tx.today <= calendar.before(month, PARTNER_NOTICE_WORKING_DAYS)
-    return month if in_time else month_start(month, 1)
+    return first_partner_month(calendar_of(tx, border), tx.today)
 
 
 @command(Permission.TRADE)
