@@ -10,9 +10,9 @@ from app.api.shapes import Time
 from app.db.tables.nominations import Partner
 from app.formats.requests import rights as asks
 from app.formats.requests.nominations import (
+    GroupNominationFilter,
     NeighbourUpload,
     NewPartner,
-    NominationFilter,
     Nominations,
 )
 from app.formats.schedules import read_schedule
@@ -74,7 +74,7 @@ def end_partner(call: Call, partner_id: int) -> None:
 @routes.get(
     "/nominations",
     nominations.list_uses,
-    query=NominationFilter,
+    query=GroupNominationFilter,
     page=NominationSchema,
     paged=False,
 )

@@ -1,8 +1,9 @@
 """Nominations and the neighbour's schedule from a table: a row for each CAI, day and hour."""
 
+from collections import defaultdict
 from functools import partial
 
-from app.domain.errors import quoted
+from app.domain.errors import Fault, Invalid, quoted
 from app.domain.hours import Window
 from app.domain.nominations import DayNomination, HourRow
 from app.domain.periods import Period
@@ -31,12 +32,20 @@ def _ends(cell: str) -> tuple[str, str]:
 
 
 def read_schedule(data: bytes) -> list[HourRow]:
+    rows, faults = _readable_rows(data)
+    if faults:
+        raise Invalid(faults)
+    return rows
+
+
+def _readable_rows(data: bytes) -> tuple[list[HourRow], list[Fault]]:
     table = read_table(
         data, (_CAI, DAY, HOUR, MW), (_PARTNER, DIRECTION, FROM, TO), max_rows=_MAX_ROWS
     )
     megawatts, country, eic = table.megawatt_parser(MW), Country().parse, Eic().parse
     rows: dict[tuple[object, ...], HourRow] = {}
     for row in table.rows:
+        known_faults = len(table.faults)
         day = table.read(row, DAY, times.calendar_day)
         position = table.read(row, HOUR, partial(times.position, day=day))
         mw = table.read(row, MW, megawatts)
@@ -51,25 +60,27 @@ def read_schedule(data: bytes) -> list[HourRow]:
                     row, DIRECTION, "wrong_direction", Text("From and to say otherwise. Keep one.")
                 )
             ends = stated
-        if day and position and mw is not None:
+        if day and position and mw is not None and len(table.faults) == known_faults:
             cai = table.text(row, _CAI)
             read = HourRow(row.number, cai, day, position, mw, ends, partner)
             if rows.setdefault((cai, day, position, partner, ends), read) is not read:
                 table.fault(
                     row, HOUR, "repeated_row", Text("An earlier row has this hour. Keep one.")
                 )
-    table.raise_faults()
-    return list(rows.values())
+    return list(rows.values()), table.faults
 
 
-def read_nominations(upload: Upload) -> list[DayNomination]:
-    """In a table, an hour without a row has 0 MW."""
+def read_nominations(upload: Upload) -> tuple[list[DayNomination], list[Fault]]:
+    """Those that can be read, and the faults of a table's other rows. A missing hour has 0 MW."""
     if upload.kind == "json":
-        return list(Nominations().read(load_json(upload.data))["nominations"])
-    series: dict[DayNomination, list[int]] = {}
-    for row in read_schedule(upload.data):
-        key = DayNomination(row.cai, row.day, (), row.partner, row.ends)
-        series.setdefault(key, [0] * len(Window.of(Period(row.day, row.day))))[row.position - 1] = (
-            row.mw
-        )
-    return [key._replace(mw=mw) for key, mw in series.items()]
+        return list(Nominations().read(load_json(upload.data))["nominations"]), []
+    rows, faults = _readable_rows(upload.data)
+    days: dict[DayNomination, dict[int, HourRow]] = defaultdict(dict)
+    for row in rows:
+        days[DayNomination(row.cai, row.day, (), row.partner, row.ends)][row.position - 1] = row
+    found = []
+    for key, own in days.items():
+        hours = [own.get(index) for index in range(len(Window.of(Period(key.day, key.day))))]
+        mw = [each.mw if each else 0 for each in hours]
+        found.append(key._replace(mw=mw, rows=[each.row if each else None for each in hours]))
+    return found, faults

@@ -4,7 +4,7 @@ import pytest
 
 from app.usecases import nominations
 from tests.service.awards import win
-from tests.world import EIC
+from tests.world import EIC, places
 
 DAY = "2027-03-10"
 
@@ -165,3 +165,34 @@ def test_a_day_is_due_early_where_a_neighbours_holiday_comes_before_it(world):
     due = nominations.due_next(world.at("2027-12-06 09:00").call_of("a"))
     days = {(use.right.direction.border, use.day.day) for use in due}
     assert days == {("AT", 8), ("AT", 9), ("RS", 8)}
+
+
+def test_a_table_gets_all_its_faults_at_once_each_at_its_row(world, cai):
+    rows = [
+        f"{cai},{DAY},1,30,",
+        f"{cai},{DAY},2,31,",
+        f"{cai}X,{DAY},1,5,",
+        f"{cai},2027-04-01,1,5,",
+        f"{cai},2027-03-11,1,many,",
+        f"{cai},2027-03-12,1,40,{EIC['b']}",
+        f"{cai},2027-03-01,1,5,",
+    ]
+    table = "\n".join(["cai,day,hour,mw,partner", *rows])
+    refusal = world.at("2027-03-01 09:00").a.post("/nominations", table, expect=422)
+    assert places(refusal) == [
+        (3, "mw", "above_held"),
+        (4, "cai", "unknown_cai"),
+        (5, "day", "outside_right"),
+        (6, "mw", "not_a_number"),
+        (7, "partner", "partner_missing"),
+        (7, "mw", "above_held"),
+        (8, None, "deadline_passed"),
+    ]
+    assert world.a.get(f"/nominations?day={DAY}")["items"][0]["status"] == "not_nominated"
+
+
+def test_several_faults_keep_the_code_of_the_first(world, cai):
+    days = [{"cai": cai, "day": "2027-03-01", "mw": 5}, {"cai": cai, "day": DAY, "mw": 31}]
+    body = {"nominations": days}
+    refusal = world.at("2027-03-01 09:00").a.post("/nominations", body, expect="deadline_passed")
+    assert [fault["code"] for fault in refusal["errors"]] == ["deadline_passed", "above_held"]

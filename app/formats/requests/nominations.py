@@ -55,6 +55,10 @@ class NominationFilter(OnDay):
     border = Country(Text("Border"), optional=True)
 
 
+class GroupNominationFilter(NominationFilter):
+    members = Flag(Text("Also the rights of the members of your balance group"))
+
+
 class NeighbourUpload(Request):
     border = Country(Text("Border"))
     complete = Flag(Text("It is complete: a nomination that it lacks on its days counts as 0 MW"))

@@ -1,21 +1,14 @@
 """Using rights: partners, nominations and matching."""
 
 from app.usecases.nominations.matching import Matching, match_schedule
-from app.usecases.nominations.nominations import (
-    due_next,
-    get_use,
-    list_uses,
-    nominate,
-    nominate_in_full,
-    partners_for,
-    submit_nominations,
-)
+from app.usecases.nominations.nominations import nominate, nominate_in_full, submit_nominations
 from app.usecases.nominations.partners import (
     end_partner,
     get_partner,
     list_partners,
     register_partner,
 )
+from app.usecases.nominations.uses import due_next, get_use, list_uses, partners_for
 
 __all__ = [
     "Matching",

@@ -14,7 +14,6 @@ from app.domain.auctions import Direction
 from app.domain.errors import Fault, Invalid, quoted
 from app.domain.hours import Window
 from app.domain.life_cycle import Stage
-from app.domain.messages import Topic
 from app.domain.nominations import HourRow
 from app.domain.periods import Period
 from app.domain.text import Text
@@ -22,8 +21,7 @@ from app.usecases.auctions import auctions
 from app.usecases.borders.borders import border_named
 from app.usecases.capacity import findings
 from app.usecases.frame.service import Tx, command
-from app.usecases.messages import messages
-from app.usecases.nominations import nominations
+from app.usecases.nominations import nominations, uses
 from app.usecases.rights.usage import DayUse
 
 # A day's MW with each partner, or under None where the neighbour names none.
@@ -74,10 +72,10 @@ def match_schedule(
     heard = _neighbour_mw_by_day(tx, border, rows)
     if complete:
         for day in {day for _, day in heard}:
-            for use in nominations.day_uses(tx, Period(day, day), border):
+            for use in uses.day_uses(tx, Period(day, day), border):
                 if use.by_partner:
                     heard.setdefault((use.right, day), {None: [0] * len(use.held_mw)})
-    before = {key: nominations.day_use(tx, *key).counted_mw for key in heard}
+    before = {key: uses.day_use(tx, *key).counted_mw for key in heard}
     stored = [
         NeighbourSchedule(
             right_id=right.id,
@@ -88,30 +86,10 @@ def match_schedule(
         for (right, day), by_partner in heard.items()
     ]
     tx.audit("schedule.matched", border, stored)
-    mismatched: dict[int, list[DayUse]] = defaultdict(list)
-    for right, day in heard:
-        if (use := nominations.day_use(tx, right, day)).status == "mismatched":
-            mismatched[right.participant_id].append(use)
-    for participant_id, uses in mismatched.items():
-        lines = [
-            Text(
-                "{cai} on {day}: {counted_mw} of {nominated_mw} MWh count.",
-                cai=u.right.cai,
-                day=u.day,
-                counted_mw=sum(u.counted_mw),
-                nominated_mw=sum(u.nominated_mw),
-            )
-            for u in uses
-        ]
-        body = Text.lines(
-            [Text("The neighbouring operator's schedule differs. The lower counts."), *lines]
-        )
-        messages.tell(tx, [participant_id], Topic.NOMINATION, Text("Nomination mismatched"), body)
-    changed = [
-        key
-        for key, counted in before.items()
-        if nominations.day_use(tx, *key).counted_mw != counted
-    ]
+    after = [uses.day_use(tx, right, day) for right, day in heard]
+    mismatched = [use for use in after if use.status == "mismatched"]
+    _tell_of_mismatches(tx, mismatched)
+    changed = [(u.right, u.day) for u in after if u.counted_mw != before[u.right, u.day]]
     affected = _both_ways(changed)
     excess = [
         each.warning
@@ -120,7 +98,23 @@ def match_schedule(
         if each.auction is None
     ]
     warnings = [*_outdated(tx, affected), *dict.fromkeys(excess)]
-    return {"mismatched": sum(map(len, mismatched.values())), "warnings": warnings}
+    return {"mismatched": len(mismatched), "warnings": warnings}
+
+
+def _tell_of_mismatches(tx: Tx, mismatched: Sequence[DayUse]) -> None:
+    lines = [
+        Text(
+            "{cai} on {day}: {counted_mw} of {nominated_mw} MWh count.",
+            cai=use.right.cai,
+            day=use.day,
+            counted_mw=sum(use.counted_mw),
+            nominated_mw=sum(use.nominated_mw),
+        )
+        for use in mismatched
+    ]
+    intro = Text("The neighbouring operator's schedule differs. The lower counts.")
+    listed = list(zip(mismatched, lines, strict=True))
+    nominations.tell_of(tx, listed, Text("Nomination mismatched"), intro)
 
 
 def _both_ways(changed: Sequence[tuple[Right, date]]) -> set[tuple[Direction, date]]:
