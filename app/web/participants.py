@@ -55,11 +55,10 @@ def register(call: Call) -> ResponseReturnValue:
         choices={"admissions": options, "consents": choices.neighbours(call)},
     )
     if accepted := form.run(participants.register, call):
-        return done(
-            Text("The participant is admitted. Now add its users."),
-            "participant",
-            eic=accepted.answer,
-        )
+        message = Text("The participant is admitted. Now add its users.")
+        if not form.read()["admissions"]:
+            message = Text("It is registered, but admitted to no auction.")
+        return done(message, "participant", eic=accepted.answer)
     return form.page()
 
 
@@ -128,7 +127,11 @@ def admit(call: Call, eic: str) -> ResponseReturnValue:
             choices={"admissions": choices.admissions(call)},
         ),
     )
-    return _change(form, participants.admit, call, eic, Text("The participant is admitted."))
+    if form.run(participants.admit, call, eic):
+        if form.read()["admissions"]:
+            return done(Text("The participant is admitted."), "participant", eic=eic)
+        return done(Text("All its admissions are withdrawn."), "participant", eic=eic)
+    return form.page()
 
 
 @pages.form("/participants/<eic>/refuse", participants.refuse)
