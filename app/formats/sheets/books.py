@@ -148,7 +148,7 @@ def _groups(table: Table, bidders: Sequence[str]) -> dict[str, str]:
 
 
 def _moment(cell: str) -> _Moment:
-    if match := _TIME_OF_DAY.fullmatch(cell):
+    if match := _TIME_OF_DAY.fullmatch(times.on_24_hours(cell)):
         hour, minute, second = (int(part or 0) for part in match.groups()[:3])
         try:
             time(hour, minute, second)

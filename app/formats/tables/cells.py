@@ -14,7 +14,7 @@ from app.domain.text import Text
 
 MAX_FILE_BYTES = 5 * 2**20
 MAX_COLUMNS = 300
-_MOST_DECIMALS = 8
+MOST_DECIMALS = 8
 UNCOMPUTED = "=formula"
 # In a number format: quoted text, an escaped letter, a currency in brackets or a bare sign. Any
 # other bracket, and the padding after _ or *, shows nothing.
@@ -57,7 +57,7 @@ def merged_down(rows: Iterable[Row], last_rows: Mapping[tuple[int, int], int]) -
 
 def numeral(value: float | str, unit: str = "", *, percent: bool = False) -> str:
     """Drop the noise of binary fractions: beyond 15 digits, and where a subtraction brings it."""
-    exact = Decimal(f"{round(float(value), _MOST_DECIMALS):.15g}").scaleb(2 if percent else 0)
+    exact = Decimal(f"{round(float(value), MOST_DECIMALS):.15g}").scaleb(2 if percent else 0)
     return Numeral(f"{exact.normalize():f} {unit}".strip())
 
 

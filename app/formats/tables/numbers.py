@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from app.domain.errors import quoted
 from app.domain.text import Text
+from app.formats.tables.cells import MOST_DECIMALS
 
 _SPACES = re.compile(r"[\s'’]")
 _CELL = re.compile(
@@ -18,6 +19,7 @@ _AMBIGUOUS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _IN_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([.,])(?!000$)[0-9]{3}(?:\1[0-9]{3})*")
 _NO_CENTS = re.compile(r"(?<=[0-9])[.,][-–](?![0-9])")
 _LONGEST = 40
+_NOISE_FROM_DECIMALS = 10
 
 
 class Unreadable(Exception):
@@ -95,6 +97,11 @@ def _ambiguous(cell: str, digits: str, decimals: int | None) -> Unreadable:
     return Unreadable("ambiguous_number", Text.joined([problem, remedy]))
 
 
+def _without_noise(value: Decimal) -> Decimal:
+    """A spreadsheet writes a formula's 5.27 into CSV as 5.26999999999998."""
+    return Decimal(f"{value:.{MOST_DECIMALS}f}".rstrip("0"))
+
+
 def own_mark(cell: str) -> str:
     """The decimal mark of a number that is known to be below a thousand."""
     return "," if "," in cell else "."
@@ -130,4 +137,6 @@ def quantity(
     plain = _SPACES.sub("", digits).replace("," if mark == "." else ".", "").replace(",", ".")
     sign = "-" if (match["sign"] or match["late_sign"]) in ("-", "−") else ""
     value = Decimal(sign + plain + (match["exponent"] or ""))
+    if len(plain.partition(".")[2]) > _NOISE_FROM_DECIMALS and not match["exponent"]:
+        value = _without_noise(value)
     return Quantity(value, f"{match['before']} {match['after']}".strip())

@@ -35,6 +35,8 @@ _CLOCK_RANGE = re.compile(
 _SECOND_DATE = re.compile(rf" ?[-–/] ?(?={_DATED.pattern})")
 _MIDNIGHT = re.compile(r"[ T]0?0:00(?::00)?$")
 _TIME_PART = re.compile(r"[ T](?=[0-9]{1,2}:)")
+_TWELVE_HOURS = re.compile(r"(?<![0-9:])(1[0-2]|0?[1-9])((?::[0-9]{2}){1,2})\s?([ap])m\b", re.I)
+_SHORT_YEAR = re.compile(r"[0-9]{1,2}([-./])[0-9]{1,2}\1[0-9]{2}\.?")
 _MONTHS = {
     folded(name): number
     for locale in ("en", "hu")
@@ -56,8 +58,18 @@ def _not_one_hour(cell: str) -> Unreadable:
     return Unreadable("bad_hour", message)
 
 
+def on_24_hours(cell: str) -> str:
+    """`7:00 PM`, as an English spreadsheet writes a time into CSV, becomes `19:00`."""
+
+    def converted(clock: re.Match[str]) -> str:
+        return f"{int(clock[1]) % 12 + (12 if clock[3] in 'pP' else 0):02}{clock[2]}"
+
+    return _TWELVE_HOURS.sub(converted, cell)
+
+
 def position(cell: str, day: date | None) -> int:
     """An hour's number, 1 for the first, from that number or from its clock times."""
+    cell = on_24_hours(cell)
     written = cell.casefold()
     if not written:
         raise Unreadable("missing_value", Text("Give the hour; 1 is the first."))
@@ -82,7 +94,7 @@ def position(cell: str, day: date | None) -> int:
 
 
 def is_clock(cell: str) -> bool:
-    return re.fullmatch(r"[0-9]{1,2}:[0-9]{2}(:00)?", cell) is not None
+    return re.fullmatch(r"[0-9]{1,2}:[0-9]{2}(:00)?", on_24_hours(cell)) is not None
 
 
 def _position_of(cell: str, day: date) -> int:
@@ -174,7 +186,7 @@ def _with_month_number(written: str) -> str:
 
 
 def calendar_day(cell: str) -> date:
-    written = _with_month_number(_MIDNIGHT.sub("", cell))
+    written = _with_month_number(_MIDNIGHT.sub("", on_24_hours(cell)))
     if match := _YEAR_FIRST.fullmatch(written) or _COMPACT.fullmatch(written):
         year, month, day = map(int, match.groups())
     elif match := _YEAR_LAST.fullmatch(written):
@@ -186,6 +198,12 @@ def calendar_day(cell: str) -> date:
             raise Unreadable("ambiguous_date", message)
         if match[2] != "." and month > 12:
             day, month = month, day
+    elif _SHORT_YEAR.fullmatch(written):
+        message = Text(
+            "{cell} does not show which number is the year. Write it like 2027-03-28.",
+            cell=quoted(cell),
+        )
+        raise Unreadable("bad_date", message)
     else:
         year = month = day = 0
     try:
@@ -200,7 +218,7 @@ def calendar_day(cell: str) -> date:
 
 def instant(cell: str) -> datetime:
     """A date and a time. Without an offset it is Budapest time, where that is unambiguous."""
-    day_part, *time_part = _TIME_PART.split(cell, maxsplit=1)
+    day_part, *time_part = _TIME_PART.split(on_24_hours(cell), maxsplit=1)
     clock = re.sub(r"^([0-9]):", r"0\1:", time_part[0]) if time_part else ""
     if _is_clock_range(clock):
         message = Text(
