@@ -11,12 +11,12 @@ from app.domain.periods import YEARS
 from app.domain.rates import Series
 from app.domain.text import Text
 from app.formats.tables.cells import MAX_COLUMNS, MAX_FILE_BYTES, Row, damaged
-from app.formats.tables.columns import DAY, folded
+from app.formats.tables.columns import DAY, Column, folded, recognise
 from app.formats.tables.package import Package
 
 _HEADER_WITHIN_ROWS = 10
 _DAY_HEADINGS = {DAY.name, *DAY.aliases, "datum iso", "date iso", "time period"}
-_CURRENCY_CODE = re.compile("[A-Z]{3}")
+_CURRENCY_CODE = re.compile("[A-Z]{3}|(?i:eur|huf)")
 # The ECB's name for its daily reference rate of the forint.
 _ECB_SERIES = "D.HUF.EUR.SP00.A"
 _NOT_QUOTED = ("", "-", "–", "N/A", "NaN")
@@ -36,10 +36,15 @@ def unpacked(data: bytes) -> bytes:
     return content if len(content) <= MAX_FILE_BYTES else data
 
 
-def own_rows(rows: Iterator[Row]) -> Iterator[Row]:
-    """A bank's rows as `day` and `eur_huf`, with their numbers. Other rows stay as they are."""
+def own_rows(rows: Iterator[Row], ours: Sequence[Column]) -> Iterator[Row]:
+    """A bank's rows as `day` and `eur_huf`, with their numbers.
+
+    A table that has one of `ours` among its headings stays as it is.
+    """
     first = list(islice(rows, _HEADER_WITHIN_ROWS))
     for index, header in enumerate(first):
+        if any(recognise(cell, ours) for cell in header.cells[:MAX_COLUMNS]):
+            break
         if quotes := _quotes(header, chain(first[index + 1 :], rows)):
             yield Row(header.number, [DAY.name, Series.EUR_HUF.value])
             yield from filter(_is_wanted, quotes)
@@ -63,23 +68,28 @@ def _quotes(header: Row, rows: Iterator[Row]) -> Iterator[Row] | None:
     if day is not None and {"key", "obs value"} <= set(names):
         return _of_one_series(header, rows, names.index("key"), day, names.index("obs value"))
     if day is not None and any("(EXR." in cell for cell in header.cells):
-        return _pairs(rows, day, _place(header, [f"(EXR.{_ECB_SERIES})"]))
-    if (day == 0 or not names[0]) and all(map(_CURRENCY_CODE.fullmatch, header.cells[1:])):
-        # The MNB quotes each currency in forints, and the ECB the euro in each currency.
-        is_in_forints = names[0].endswith("iso") or day is None
-        place = _place(header, ["EUR"] if is_in_forints else ["EUR", "HUF"])
-        return _below_units(_pairs(rows, 0, place), header.cells[place])
-    return None
+        keys = [cell.rpartition("(EXR.")[2].rstrip(")") for cell in header.cells]
+        return _pairs(rows, day, _place(header, keys, [_ECB_SERIES]))
+    codes = [cell for cell in header.cells if _CURRENCY_CODE.fullmatch(cell)]
+    if day is None and (names[0] or codes != header.cells[1:]):
+        return None
+    if not any(folded(code) not in _DAY_HEADINGS for code in codes):
+        return None
+    # The MNB quotes each currency in forints, and the ECB the euro in each currency.
+    is_in_forints = day is None or names[day].endswith("iso")
+    wanted = ["EUR"] if is_in_forints else ["EUR", "HUF"]
+    place = _place(header, [name.upper() for name in names], wanted)
+    return _below_units(_pairs(rows, day or 0, place), header.cells[place])
 
 
-def _place(header: Row, endings: Sequence[str]) -> int:
-    for ending in endings:
-        places = [place for place, cell in enumerate(header.cells) if cell.endswith(ending)]
-        if len(places) > 1:
-            message = Text("There are two {name} columns. Keep one.", name=ending)
-            raise Invalid.at(ending, "repeated_column", message, header.number)
-        if places:
-            return places[0]
+def _place(header: Row, headings: Sequence[str], wanted: Sequence[str]) -> int:
+    """Where the first of the wanted headings is."""
+    for name in wanted:
+        if headings.count(name) > 1:
+            message = Text("There are two {name} columns. Keep one.", name=name)
+            raise Invalid.at(name, "repeated_column", message, header.number)
+        if name in headings:
+            return headings.index(name)
     raise _no_forint(header)
 
 

@@ -1,5 +1,7 @@
 """Rates from a table: a row for each day, with a column for each series or a column naming it."""
 
+from functools import partial
+
 from app.domain.errors import quoted
 from app.domain.rates import DatedRate, Series
 from app.domain.text import Text
@@ -29,12 +31,13 @@ def _series(cell: str) -> Series:
 
 
 def _read_table(data: bytes) -> Table:
+    optional = (_SERIES, _VALUE, *_BY_SERIES)
     table = read_table(
         bank_rates.unpacked(data),
         (DAY,),
-        (_SERIES, _VALUE, *_BY_SERIES),
+        optional,
         max_rows=MAX_RATE_ROWS,
-        adapt=bank_rates.own_rows,
+        adapt=partial(bank_rates.own_rows, ours=optional),
     )
     missing = [column for column in (_SERIES, _VALUE) if not table.has(column)]
     if len(missing) == 1 or (missing and not any(map(table.has, _BY_SERIES))):

@@ -19,6 +19,7 @@ def test_annex_m5s_table_is_three_bids():
     [
         "Ajánlat száma\tMW\tEUR/MW *)\n1\t10\t1000\n2\t\t\n*) ÁFA nélküli megajánlott ár",
         "Bid number;MW;Price¹ [EUR/MW];Note\n1.;10;1000\n2.;-;-\n¹ Without VAT",
+        "EUR/MW *);MW;No;Desk\n1000;10;1;north\n;;2;north\n;;*) Without VAT",
         "No,MW,Price (EUR/MW*)\n1,10,1000\n2,,\n* Net, without VAT",
         "Ssz.;Igényelt kapacitás [MW];Ajánlati Ár [EUR/MW] 1)\n1;10;1000\n2\n1) A nettó ár",
     ],

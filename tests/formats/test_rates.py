@@ -35,6 +35,7 @@ def read(data):
             MNB,
         ),
         (HISTORY, ECB),
+        ("huf,Desk,usd,date\n390.4,north,1.17,2027-02-04", ECB[1:]),
         (zipped([("eurofxref-hist.csv", HISTORY)]), ECB),
         ("Date, USD, HUF, \n04 February 2027, 1.1701, 390.4, \n", ECB[1:]),
         (
@@ -51,7 +52,7 @@ def read(data):
             ECB,
         ),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_banks_download_gives_the_euro_in_forints(data, expected):
     found = sorted((rate.series, str(rate.day), str(rate.value)) for rate in read(data))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from app.domain.product import PriceUnit, ProductKind
 
-_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_BRACKETS = re.compile(r"[(\[（［]([^()\[\]（）［］]*)[)\]）］]")
 # What points to a footnote: `*)`, `¹` or `1)`.
 FOOTNOTE_MARK = r"(?:\*+\)?|[¹²³†]\)?|\b[1-9]\))"
 _MARK_AT_END = re.compile(rf"{FOOTNOTE_MARK}\s*$")

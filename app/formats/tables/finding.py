@@ -16,7 +16,7 @@ _HEADER_WITHIN_ROWS = 30
 _CELLS_AT_LEAST, _CELLS_A_ROW = 300_000, 12
 _FOOTER = re.compile(r"[^\W\d][^\d:]{2,40}:.*")
 # A footnote starts with a word, which tells it from a marked bid.
-_COMMENT = re.compile(rf"# |{FOOTNOTE_MARK} ?[^\W\d]{{1,40}}\b")
+_COMMENT = re.compile(rf"# |{FOOTNOTE_MARK}\s?[^\W\d]{{1,40}}\b")
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9][0-9.,\s]*")
 
 
@@ -111,12 +111,14 @@ def _without_remarks(rows: list[Row]) -> tuple[list[Row], list[Row]]:
         end -= 1
     body, remarks = list[Row](), rows[end:]
     for row in islice(rows, end):
-        (remarks if _COMMENT.match(row.cells[0]) and _is_only_words(row) else body).append(row)
+        first = row.cells[0] or next(filter(None, row.cells), "")
+        (remarks if _COMMENT.match(first) and _is_only_words(row) else body).append(row)
     return body, remarks
 
 
 def _is_only_words(row: Row) -> bool:
-    return len(row.cells) <= 2 and not any(map(_PLAIN_NUMBER.fullmatch, row.cells))
+    filled = list(filter(None, row.cells))
+    return len(filled) <= 2 and not any(map(_PLAIN_NUMBER.fullmatch, filled))
 
 
 def _only_filled(earlier: Table | None, table: Table) -> Table:

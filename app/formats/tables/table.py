@@ -235,10 +235,13 @@ class Table:
 
     def _is_unused(self, row: Row) -> bool:
         """A printed form numbers its rows beforehand, and some are left empty or struck out."""
-        return all(
-            cell in DASHES or (place in self._notes and _RUNNING_NUMBER.fullmatch(cell))
-            for place, cell in enumerate(row.cells)
-        )
+        if any(row.cells[p] not in DASHES for p in self._numeric if p < len(row.cells)):
+            return False
+        filled = {place for place, cell in enumerate(row.cells) if cell not in DASHES}
+        is_numbered = any(_RUNNING_NUMBER.fullmatch(row.cells[p]) for p in filled & self._notes)
+        named = set(self._places.values())
+        words = {p for p in filled - named if not any(map(str.isdigit, row.cells[p]))}
+        return is_numbered and filled <= self._notes | words
 
     def _places_of(self, *columns: Column) -> set[int]:
         return {self._places[column.name] for column in columns if self.has(column)}
