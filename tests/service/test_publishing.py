@@ -24,6 +24,30 @@ def test_a_reduction_period_shrinks_rights_by_their_excess(world):
     assert world.held(won["b"], "2027-03-08")[5:9] == [20, 15, 15, 20]
 
 
+def test_the_result_message_lists_reduction_periods_and_what_is_kept(world):
+    world.at("2027-02-10 09:00")
+    periods = [
+        {"start": iso("2027-03-08 06:00"), "end": iso("2027-03-08 08:00"), "atc_mw": 15},
+        {"start": iso("2027-03-20 00:00"), "end": iso("2027-03-21 00:00"), "atc_mw": 25},
+    ]
+    auction = world.announce("AT-HU", "monthly", "2027-03", 30, reductions=periods)
+    for key, bid in {"a": (20, 5), "b": (10, 4), "c": (10, 3)}.items():
+        getattr(world, key).bid(auction, bid)
+    world.curtail("AT-HU", "2027-03-25 10:00", "2027-03-25 11:00", 6)
+    world.finish(auction)
+    told = {
+        key: getattr(world, key).items("/messages?topic=result")[0]["body"].splitlines()[2:5]
+        for key in "ac"
+    }
+    assert told["c"] == [
+        "From 2027-03-08 06:00 CET until 2027-03-08 08:00 CET, the ATC is reduced to 15 MW.",
+        "From 2027-03-20 00:00 CET until 2027-03-21 00:00 CET, the ATC is reduced to 25 MW.",
+        "From 2027-03-25 10:00 CET until 2027-03-25 11:00 CET, the ATC is reduced to 6 MW.",
+    ]
+    kept = zip(told["c"], (10, 17, 4), strict=True)
+    assert told["a"] == [f"{line} You keep {mw} MW." for line, mw in kept]
+
+
 def test_the_printed_example_from_sheets_to_invoices(world):
     world.at("2027-02-10 09:00")
     auction = world.announce("HU-RS", "monthly", "2027-03", 150)

@@ -3,11 +3,15 @@
 from collections.abc import Mapping
 
 from app.db.tables.auctions import Auction
+from app.db.tables.rights import Right
 from app.domain.access import Permission
 from app.domain.errors import Conflict
+from app.domain.hours import Window
 from app.domain.life_cycle import Action, Stage
 from app.domain.messages import Topic
+from app.domain.periods import local_text
 from app.domain.product import Product
+from app.domain.rights import held
 from app.domain.rulebook import cited
 from app.domain.text import Text
 from app.usecases.auctions import auctions, complaints, results
@@ -16,6 +20,7 @@ from app.usecases.curtailment import cutting
 from app.usecases.frame.service import Tx, command
 from app.usecases.messages import messages
 from app.usecases.publishing import awards, charges
+from app.usecases.rights import rights
 from app.usecases.running import changes, clearing
 from app.usecases.running.clearing import Evaluation
 
@@ -65,18 +70,39 @@ def release(tx: Tx, auction: Auction, evaluation: Evaluation) -> None:
         for eic in bidders
     }
     charges.plan(tx, auction, [(right, bidders[eic], won_by[eic]) for eic, right in won.items()])
+    cutting.cut_rights_sold_since(tx, auction.direction, product.delivery)
     regulator_by = complaints.start_regulator_deadline(tx, auction)
     for eic, bidder in bidders.items():
-        body = _result_text(auction, product, won_by[eic])
+        body = _result_text(
+            auction, product, won_by[eic], _reduction_lines(tx, auction, won.get(eic))
+        )
         if regulator_by:
             text = Text("You may take a complaint to the regulator until {day}.", day=regulator_by)
             body = Text.lines([body, text])
         subject = Text("{code}: your result", code=auction.code)
         messages.tell(tx, [bidder.id], Topic.RESULT, subject, body, auction_code=auction.code)
-    cutting.cut_rights_sold_since(tx, auction.direction, product.delivery)
 
 
-def _result_text(auction: Auction, product: Product, award: Award) -> Text:
+def _reduction_lines(tx: Tx, auction: Auction, right: Right | None) -> list[Text]:
+    """Every bidder is told of the reduction periods (M4.1 art. 8.5), and a winner what it keeps."""
+    reductions, lines = auction.reductions, []
+    lots = rights.lots_of(tx, right) if right and reductions else []
+    for start, end, atc_mw in reductions:
+        line = Text(
+            "From {start} until {end}, the ATC is reduced to {mw} MW.",
+            start=local_text(start),
+            end=local_text(end),
+            mw=atc_mw,
+        )
+        if right:
+            kept = held(Window(start, end), lots)
+            spread = "–".join(map(str, sorted({min(kept), max(kept)})))
+            line = Text.joined([line, Text("You keep {mw} MW.", mw=spread)])
+        lines.append(line)
+    return lines
+
+
+def _result_text(auction: Auction, product: Product, award: Award, reductions: list[Text]) -> Text:
     shown, unit = product.currency.shown, product.kind.price_unit.value
     head = Text(
         "Auction {code}, {way}, period {period}.",
@@ -94,4 +120,4 @@ def _result_text(auction: Auction, product: Product, award: Award) -> Text:
     ]
     amount = Text("Amount: {amount}, without VAT.", amount=shown(award.amount))
     cai = Text("CAI: {cai}", cai=award.cai or Text("none, as you won no capacity"))
-    return Text.lines([head, *won, amount, cai])
+    return Text.lines([head, *won, *reductions, amount, cai])
