@@ -44,7 +44,7 @@ def list_messages(call: Call, **wanted: Any) -> Page[Message]:
 
 @routes.get("/messages/<id:message_id>", messages.get_message, returns=MessageSchema)
 def get_message(call: Call, message_id: int) -> Message:
-    """Read a message."""
+    """Fetch a message. That does not mark it as read."""
     return messages.get_message(call, message_id)
 
 
@@ -59,9 +59,21 @@ def get_attachment(call: Call, message_id: int) -> Response:
 
 
 @routes.post("/messages/read", messages.mark_read, body=ReadUpTo)
-def mark_messages_read(call: Call, up_to: int) -> None:
-    """Mark messages as read."""
-    messages.mark_read(call, up_to)
+def mark_messages_read(call: Call, **body: Any) -> None:
+    """Mark messages as read, up to an id: all of them, or those of a topic or an auction."""
+    messages.mark_read(call, **body)
+
+
+@routes.post("/messages/<id:message_id>/read", messages.mark_one_read)
+def mark_message_read(call: Call, message_id: int) -> None:
+    """Mark one message as read, for all of the company's users."""
+    messages.mark_one_read(call, message_id)
+
+
+@routes.delete("/messages/<id:message_id>/read", messages.mark_one_unread)
+def mark_message_unread(call: Call, message_id: int) -> None:
+    """Mark one message as unread again."""
+    messages.mark_one_unread(call, message_id)
 
 
 @routes.get("/outbox", messages.get_outbox, returns=OutboxSchema)

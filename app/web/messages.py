@@ -1,9 +1,12 @@
 """The inbox and complaints."""
 
-from flask import render_template, request, url_for
+from contextlib import suppress
+
+from flask import g, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
+from app.domain.errors import Unavailable
 from app.domain.text import Text
 from app.formats.requests import participants as asks
 from app.formats.requests.messages import MessageFilter, ReadUpTo
@@ -11,7 +14,7 @@ from app.usecases import auctions, messages
 from app.usecases.frame import Call
 from app.web.choices import participant_filter
 from app.web.forms import Form
-from app.web.pages import Pages, done, paging
+from app.web.pages import Pages, done, may, paging
 
 pages = Pages()
 
@@ -19,13 +22,22 @@ pages = Pages()
 @pages.page("/messages", messages.list_messages)
 def message_list(call: Call) -> ResponseReturnValue:
     form = participant_filter(call, MessageFilter())
-    page = messages.list_messages(call, paging(), **form.filter())
-    return form.page("messages/list.html", page=page)
+    wanted = form.filter()
+    page = messages.list_messages(call, paging(), **wanted)
+    about = {name: wanted[name] for name in ("topic", "auction") if wanted.get(name)}
+    up_to = messages.newest_unread(call, **about) if may(call, messages.newest_unread) else None
+    return form.page("messages/list.html", page=page, about=about, up_to=up_to)
 
 
 @pages.page("/messages/<id:message_id>", messages.get_message)
 def message(call: Call, message_id: int) -> ResponseReturnValue:
-    return render_template("messages/message.html", message=messages.get_message(call, message_id))
+    opened = messages.get_message(call, message_id)
+    if opened.read_at is None and may(call, messages.mark_one_read):
+        # While nothing can be stored, the message can still be read.
+        with suppress(Unavailable):
+            messages.mark_one_read(call, message_id)
+            g.unread = messages.unread_count(call)
+    return render_template("messages/message.html", message=opened)
 
 
 @pages.page("/messages/<id:message_id>/attachment", messages.get_attachment)
@@ -36,7 +48,14 @@ def attachment(call: Call, message_id: int) -> ResponseReturnValue:
 @pages.button("/messages/read", messages.mark_read)
 def mark_read(call: Call) -> ResponseReturnValue:
     messages.mark_read(call, **Form(ReadUpTo()).read())
-    return done(Text("The messages are marked as read."), "message_list")
+    view = {name: request.args.get(name) for name in ("topic", "auction", "unread", "sort")}
+    return done(Text("The messages are marked as read."), "message_list", **view)
+
+
+@pages.button("/messages/<id:message_id>/unread", messages.mark_one_unread)
+def mark_unread(call: Call, message_id: int) -> ResponseReturnValue:
+    messages.mark_one_unread(call, message_id)
+    return done(Text("The message is marked as unread."), "message_list")
 
 
 @pages.button("/outbox/retry", messages.retry_mail)

@@ -16,3 +16,5 @@ class MessageFilter(Request):
 
 class ReadUpTo(Request):
     up_to = Whole(Text("The newest message that was read"), within=range(1, 2**31))
+    topic = Choice(Text("Topic"), Topic, optional=True)
+    auction = ShortText(Text("Auction"), optional=True)

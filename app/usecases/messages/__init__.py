@@ -5,7 +5,10 @@ from app.usecases.messages.messages import (
     get_attachment,
     get_message,
     list_messages,
+    mark_one_read,
+    mark_one_unread,
     mark_read,
+    newest_unread,
     unread_count,
 )
 
@@ -15,7 +18,10 @@ __all__ = [
     "get_message",
     "get_outbox",
     "list_messages",
+    "mark_one_read",
+    "mark_one_unread",
     "mark_read",
+    "newest_unread",
     "retry_mail",
     "send_due_mail",
     "unread_count",

@@ -97,6 +97,21 @@ def _messages(tx: Tx) -> Select[Message]:
     return select(Message).where(*_visible(tx))
 
 
+def _about(topic: Topic | None, auction: str | None) -> list[ColumnElement[bool]]:
+    wanted = ((Message.topic, topic), (Message.auction_code, auction))
+    return [column == value for column, value in wanted if value]
+
+
+def _unread(tx: Tx, topic: Topic | None, auction: str | None) -> list[ColumnElement[bool]]:
+    return [*_visible(tx), *_about(topic, auction), Message.read_at.is_(None)]
+
+
+def _load(tx: Tx, message_id: int) -> Message:
+    if message := tx.session.scalar(_messages(tx).where(Message.id == message_id)):
+        return message
+    raise NotFound(Text("There is no message {message_id}.", message_id=message_id))
+
+
 @query(Permission.READ_MESSAGES)
 def list_messages(
     tx: Tx,
@@ -106,13 +121,9 @@ def list_messages(
     auction: str | None = None,
     unread: bool = False,
 ) -> Page[Message]:
-    statement = _messages(tx).order_by(Message.id.desc())
-    if topic:
-        statement = statement.where(Message.topic == topic)
+    statement = _messages(tx).where(*_about(topic, auction)).order_by(Message.id.desc())
     if participant:
         statement = statement.where(Message.participant.has(Participant.eic == participant))
-    if auction:
-        statement = statement.where(Message.auction_code == auction)
     if unread:
         statement = statement.where(Message.read_at.is_(None))
     return page_of(tx, statement, paging, Message.at, Message.topic)
@@ -120,10 +131,7 @@ def list_messages(
 
 @query(Permission.READ_MESSAGES)
 def get_message(tx: Tx, message_id: int) -> Message:
-    statement = _messages(tx).where(Message.id == message_id)
-    if message := tx.session.scalar(statement):
-        return message
-    raise NotFound(Text("There is no message {message_id}.", message_id=message_id))
+    return _load(tx, message_id)
 
 
 @query(Permission.READ_MESSAGES)
@@ -138,13 +146,37 @@ def get_attachment(tx: Tx, message_id: int) -> bytes:
 
 @query(Permission.OWN_COMPANY)
 def unread_count(tx: Tx) -> int:
-    unread = select(func.count(Message.id)).where(*_visible(tx), Message.read_at.is_(None))
+    unread = select(func.count(Message.id)).where(*_unread(tx, None, None))
     return tx.session.scalars(unread).one()
 
 
+@query(Permission.OWN_COMPANY)
+def newest_unread(tx: Tx, topic: Topic | None = None, auction: str | None = None) -> int | None:
+    """The id up to which `mark_read` covers all that is unread now."""
+    return tx.session.scalar(select(func.max(Message.id)).where(*_unread(tx, topic, auction)))
+
+
 @command(Permission.OWN_COMPANY)
-def mark_read(tx: Tx, up_to: int) -> None:
+def mark_read(tx: Tx, up_to: int, topic: Topic | None = None, auction: str | None = None) -> None:
     """Messages newer than the one that the reader saw stay unread."""
-    unread = (*_visible(tx), Message.read_at.is_(None), Message.id <= up_to)
-    tx.session.execute(update(Message).where(*unread).values(read_at=tx.now))
+    unread = update(Message).where(*_unread(tx, topic, auction), Message.id <= up_to)
+    tx.session.execute(unread.values(read_at=tx.now))
     tx.audit("messages.read", tx.actor.name, up_to=up_to)
+
+
+@command(Permission.OWN_COMPANY)
+def mark_one_read(tx: Tx, message_id: int) -> None:
+    """The company's users share the mark. Staff cannot set it."""
+    message = _load(tx, message_id)
+    if message.read_at is None:
+        message.read_at = tx.now
+        tx.audit("message.read", tx.actor.name, message=message_id)
+
+
+@command(Permission.OWN_COMPANY)
+def mark_one_unread(tx: Tx, message_id: int) -> None:
+    """What the company itself sent is never unread."""
+    message = _load(tx, message_id)
+    if message.read_at and not message.incoming:
+        message.read_at = None
+        tx.audit("message.unread", tx.actor.name, message=message_id)
