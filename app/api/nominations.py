@@ -1,25 +1,27 @@
-"""Partners, nominations and matching."""
+"""Partners, nominations, matching and confirmations."""
 
+from datetime import date
 from typing import Any
 
 from marshmallow import Schema, fields
 
 from app.api.rights import OfRightSchema
 from app.api.routes import Routes
-from app.api.shapes import Time
+from app.api.shapes import Time, nullable
 from app.db.tables.nominations import Partner
 from app.formats.requests import rights as asks
 from app.formats.requests.nominations import (
     GroupNominationFilter,
     NeighbourUpload,
     NewPartner,
+    NominationFilter,
     Nominations,
 )
 from app.formats.schedules import read_schedule
 from app.formats.uploads import Upload
 from app.usecases import nominations
 from app.usecases.frame import Call, Page
-from app.usecases.nominations import Matching
+from app.usecases.nominations import ConfirmedUse, Matching
 from app.usecases.rights import DayUse
 
 routes = Routes("Nominations")
@@ -44,6 +46,25 @@ class NominationSchema(OfRightSchema):
     neighbour_mw = fields.List(fields.Integer(), allow_none=True)
     counted_mw = fields.List(fields.Integer())
     by_partner = fields.Dict(fields.String(), fields.List(fields.Integer()))
+
+
+class ConfirmationSchema(Schema):
+    cai = fields.String(attribute="use.right.cai")
+    participant = fields.String(attribute="use.right.participant.eic")
+    day = fields.Date(attribute="use.day")
+    due_at = Time(metadata={"description": "When it is confirmed, as things stand"})
+    confirmed_at = nullable(Time, attribute="confirmation.confirmed_at", dump_default=None)
+    confirmed_mw = fields.List(
+        fields.Integer(), attribute="confirmation.mw", allow_none=True, dump_default=None
+    )
+    matched = nullable(
+        fields.Boolean,
+        attribute="confirmation.matched",
+        dump_default=None,
+        metadata={"description": "False if it was confirmed without the neighbour's schedule"},
+    )
+    nominated_mw = fields.List(fields.Integer(), attribute="use.nominated_mw")
+    counted_mw = fields.List(fields.Integer(), attribute="use.counted_mw")
 
 
 class MatchingSchema(Schema):
@@ -93,7 +114,8 @@ def list_nominations(call: Call, **wanted: Any) -> list[DayUse]:
 def nominate(call: Call, upload: Upload) -> list[DayUse]:
     """Nominate, as JSON or as a file: all or nothing.
 
-    Each nomination replaces the earlier one for its right, day and partner.
+    Each nomination replaces the earlier one for its right, day and partner. A responsible party
+    may nominate its members' rights.
     """
     days = nominations.submit_nominations(call, upload)
     return [nominations.get_use(call, cai, day) for cai, day in days]
@@ -109,3 +131,15 @@ def nominate(call: Call, upload: Upload) -> list[DayUse]:
 def match_nominations(call: Call, upload: Upload, border: str, complete: bool) -> Matching:
     """Upload the neighbouring operator's schedule: a table of cai, day, hour and mw."""
     return nominations.match_schedule(call, border, read_schedule(upload.data), complete)
+
+
+@routes.get(
+    "/confirmations",
+    nominations.list_confirmations,
+    query=NominationFilter,
+    page=ConfirmationSchema,
+    paged=False,
+)
+def list_confirmations(call: Call, day: date, border: str | None) -> list[ConfirmedUse]:
+    """The operator's confirmation of each nomination of a day, your members' included."""
+    return nominations.list_confirmations(call, day, border)

@@ -26,6 +26,16 @@ def deadlines(rules: RightsRules, calendar: Calendar, day: date, *, holds_daily:
     return Deadlines(at(before, clock), at(before, max(clock, rules.correct_by or clock)))
 
 
+def confirmation_time(rules: RightsRules, due: Deadlines, *, agrees: bool | None) -> datetime:
+    """A matched nomination is confirmed once it can no longer be changed.
+
+    `agrees` is None without the neighbour's schedule, which is awaited as long as the rules allow.
+    """
+    if agrees is None:
+        return max(due.correct_by, at(day_of(due.nominate_by), rules.confirm_by))
+    return due.nominate_by if agrees else due.correct_by
+
+
 def partner_deadline(calendar: Calendar, day: date) -> date:
     """The last day on which a partner can be registered for this day's month."""
     return calendar.before(month_start(day), PARTNER_NOTICE_WORKING_DAYS)

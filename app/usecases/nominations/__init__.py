@@ -1,5 +1,6 @@
-"""Using rights: partners, nominations and matching."""
+"""Using rights: partners, nominations, matching and confirmations."""
 
+from app.usecases.nominations.confirmations import ConfirmedUse, list_confirmations
 from app.usecases.nominations.matching import Matching, match_schedule
 from app.usecases.nominations.nominations import nominate, nominate_in_full, submit_nominations
 from app.usecases.nominations.partners import (
@@ -11,11 +12,13 @@ from app.usecases.nominations.partners import (
 from app.usecases.nominations.uses import due_next, get_use, list_uses, partners_for
 
 __all__ = [
+    "ConfirmedUse",
     "Matching",
     "due_next",
     "end_partner",
     "get_partner",
     "get_use",
+    "list_confirmations",
     "list_partners",
     "list_uses",
     "match_schedule",

@@ -9,6 +9,7 @@ from app.domain.errors import Refusal, Unavailable
 from app.domain.text import Text
 from app.usecases.frame.service import Call, Tx, process, reading
 from app.usecases.frame.steps import Job
+from app.usecases.nominations.confirmations import CONFIRMATIONS
 from app.usecases.operations.billing_run import BILLING
 from app.usecases.participants.balance_groups import LAPSED_PROPOSALS
 from app.usecases.payments.arrears import REMINDERS
@@ -47,7 +48,7 @@ def _attempt(call: Call, job: Job, outcome: TickOutcome) -> None:
 
 
 # In this order, since each step can make work for the next.
-STEPS = (SCHEDULES, AUCTIONS, LAPSES, LAPSED_PROPOSALS, BILLING, REMINDERS)
+STEPS = (SCHEDULES, AUCTIONS, CONFIRMATIONS, LAPSES, LAPSED_PROPOSALS, BILLING, REMINDERS)
 
 
 @process(Permission.RUN_AUCTIONS)
