@@ -1,4 +1,4 @@
-"""Partners, nominations and matching."""
+"""Partners, nominations, matching and confirmations."""
 
 from collections.abc import Callable
 from datetime import date
@@ -8,7 +8,7 @@ from flask import request, url_for
 from flask.typing import ResponseReturnValue
 
 from app.domain.errors import Invalid
-from app.domain.periods import DAY
+from app.domain.periods import DAY, Period
 from app.domain.text import Text
 from app.formats.requests import rights as asks
 from app.formats.requests.base import Request
@@ -41,9 +41,18 @@ def nomination_list(call: Call) -> ResponseReturnValue:
     form = Form(NominationFilter(), choices={"border": choices.neighbours(call)})
     due = nominations.due_next(call) if may(call, nominations.due_next) and not request.args else ()
     wanted = form.filter(day=str(due[0].day if due else today() + DAY))
-    uses, day = nominations.list_uses(call, **wanted), wanted["day"]
+    uses, day = nominations.list_uses(call, members=True, **wanted), wanted["day"]
     page = paging().among(uses, _SORTABLE)
     return form.page("nominations/list.html", page=page, day=day, beside=(day - DAY, day + DAY))
+
+
+@pages.page("/nominations/confirmed", nominations.list_confirmations)
+def confirmation_list(call: Call) -> ResponseReturnValue:
+    form = Form(NominationFilter(), choices={"border": choices.neighbours(call)})
+    wanted = form.filter(day=str(today() + DAY))
+    page, day = paging().among(nominations.list_confirmations(call, **wanted), {}), wanted["day"]
+    beside = (day - DAY, day + DAY)
+    return form.page("nominations/confirmations.html", page=page, day=day, beside=beside)
 
 
 @pages.button("/nominations/in-full", nominations.nominate_in_full)
@@ -128,11 +137,12 @@ def match_nominations(call: Call) -> ResponseReturnValue:
     if accepted := form.attempt(
         lambda: nominations.match_schedule(call, rows=read_schedule(uploaded()), **form.read())
     ):
-        tell(Text("Nominations that differ: {count}.", count=accepted.answer["mismatched"]), "info")
-        warn(accepted.answer["warnings"])
-        return done(
-            Text("The schedule is matched."), "nomination_list", border=form.read()["border"]
-        )
+        matching = accepted.answer
+        days = list(map(date.fromisoformat, matching["days"]))
+        tell(Text("Nominations that differ: {count}.", count=matching["mismatched"]), "info")
+        warn(matching["warnings"])
+        message = Text("The schedule is matched for {days}.", days=Period(days[0], days[-1]).text)
+        return done(message, "nomination_list", border=form.read()["border"], day=days[0])
     return form.page()
 
 

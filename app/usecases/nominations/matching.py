@@ -29,6 +29,7 @@ _MwByPartner = dict[str | None, list[int]]
 
 
 class Matching(TypedDict):
+    days: list[str]
     mismatched: int
     warnings: list[Text]
 
@@ -98,7 +99,8 @@ def match_schedule(
         if each.auction is None
     ]
     warnings = [*_outdated(tx, affected), *dict.fromkeys(excess)]
-    return {"mismatched": len(mismatched), "warnings": warnings}
+    days = sorted({day.isoformat() for _, day in heard})
+    return {"days": days, "mismatched": len(mismatched), "warnings": warnings}
 
 
 def _tell_of_mismatches(tx: Tx, mismatched: Sequence[DayUse]) -> None:
