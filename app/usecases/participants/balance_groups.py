@@ -33,11 +33,23 @@ class MembershipView:
     warnings: Sequence[Text]
     # The actor's side in it.
     side: Side
+    today: date
 
     @property
-    def status(self) -> str:
+    def status(self) -> MembershipStatus:
         is_replaced = self.row.status is MembershipStatus.CONFIRMED and not self.days
-        return "replaced" if is_replaced else self.row.status
+        return MembershipStatus.CANCELLED if is_replaced else self.row.status
+
+    @property
+    def is_over(self) -> bool:
+        return self.days is not None and self.days.last_day < self.today
+
+    @property
+    def can_end(self) -> bool:
+        if self.side is Side.OFFICE:
+            return self.days is not None
+        is_own_group = self.row.party_eic == self.row.member.eic
+        return self.days is not None and not self.is_over and not is_own_group
 
     @property
     def last_day(self) -> date | None:
@@ -315,7 +327,7 @@ def _views(tx: Tx, rows: Sequence[Membership]) -> list[MembershipView]:
         if side is Side.OFFICE and days and days.last_day >= tx.today:
             ahead = days.within(Period(tx.today, date.max))
             warnings = _nestings(tx, row.member, row.party_eic, ahead)
-        views.append(MembershipView(row, days, warnings, side))
+        views.append(MembershipView(row, days, warnings, side, tx.today))
     return views
 
 

@@ -1,0 +1,59 @@
+"""What a company still lacks on each of its borders, to bid there and to use what it wins."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sqlalchemy import func, select
+
+from app.db.tables.borders import Border
+from app.db.tables.participants import Participant
+from app.db.tables.rights import Right
+from app.domain.access import Permission
+from app.domain.participants import Horizon
+from app.domain.periods import DAY, Period, Timeframe, day_of, month_start
+from app.domain.text import Text
+from app.usecases.bidding import eligibility
+from app.usecases.borders.borders import all_borders
+from app.usecases.frame.service import Tx, query
+from app.usecases.nominations.readiness import Readiness
+from app.usecases.participants import participants
+
+
+class BorderPreparation(NamedTuple):
+    """`days` are those that were looked at."""
+
+    border: str
+    horizons: Sequence[Horizon]
+    days: Period
+    missing: Sequence[Text]
+
+
+def _days_ahead(tx: Tx, company: Participant, border: str) -> Period:
+    """Until the end of next month, which is on sale now, or of the company's last right."""
+    last_end = select(func.max(Right.end)).where(
+        Right.participant_id == company.id, Right.on_border(border)
+    )
+    end = tx.session.scalar(last_end) or tx.now
+    return Period(tx.today + DAY, max(month_start(tx.today, 2), day_of(end)) - DAY)
+
+
+def _on_border(
+    tx: Tx, company: Participant, border: Border, readiness: Readiness
+) -> BorderPreparation:
+    name, days, missing = border.country, _days_ahead(tx, company, border.country), []
+    for timeframe, rulebook_id in border.rulebooks.items():
+        horizon, rulebook = Horizon.of(Timeframe(timeframe)), tx.service.shelf.get(rulebook_id)
+        if company.is_admitted(name, horizon):
+            if obstacle := eligibility.obstacle_today(tx, company, name, horizon, rulebook):
+                missing.append(obstacle.detail)
+            missing += readiness.warnings(name, rulebook, days)
+    horizons = [each for each in Horizon if company.is_admitted(name, each)]
+    return BorderPreparation(name, horizons, days, list(dict.fromkeys(missing)))
+
+
+@query(Permission.OWN_ACCOUNT)
+def get_preparation(tx: Tx, eic: str) -> list[BorderPreparation]:
+    company = participants.load(tx, eic)
+    readiness = Readiness(tx, company.id)
+    found = (_on_border(tx, company, border, readiness) for border in all_borders(tx))
+    return [each for each in found if each.horizons]
