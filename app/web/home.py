@@ -8,11 +8,21 @@ from flask import redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app.domain.access import Permission, Role
+from app.domain.balance_groups import MembershipStatus
 from app.domain.periods import at
 from app.domain.text import Text
 from app.domain.transfers import TransferStatus
 from app.formats.requests.auctions import ClockMove
-from app.usecases import accounts, billing, messages, nominations, operations, payments, transfers
+from app.usecases import (
+    accounts,
+    billing,
+    messages,
+    nominations,
+    operations,
+    participants,
+    payments,
+    transfers,
+)
 from app.usecases.billing import InvoiceFilter, Listed
 from app.usecases.frame import Call, Paging
 from app.web import language
@@ -50,8 +60,10 @@ def _invoices(call: Call, status: str) -> Sequence[Listed]:
 
 def _trader(call: Call) -> ResponseReturnValue:
     pending = transfers.list_transfers(call, Paging(), TransferStatus.PENDING).items
+    proposed = participants.list_memberships(call, Paging(), MembershipStatus.PENDING).items
     return render_template(
         "home/trader.html",
+        memberships=[each for each in proposed if each.side is not each.row.proposed_by],
         gates=operations.open_gates(call),
         company=accounts.own_user(call).participant,
         transfers=[each for each in pending if each.buyer_id == call.actor.participant_id],
