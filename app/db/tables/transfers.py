@@ -20,6 +20,7 @@ class Transfer(Sealed):
     __tablename__ = "transfers"
     watched_columns = ("status", "cai")
     sealed_columns = ("right_id", "buyer_id", "first_days", "mw", "noticed_at", "deadline")
+    sealed_if_set = ("on_paper",)
 
     id: Mapped[Key]
     right_id: Mapped[int] = mapped_column(ForeignKey("rights.id"), index=True)
@@ -28,6 +29,8 @@ class Transfer(Sealed):
     mw: Mapped[int]
     noticed_at: Mapped[datetime]
     deadline: Mapped[datetime]
+    # Null, not false, for a notice that was given online.
+    on_paper: Mapped[bool | None]
     status: Mapped[TransferStatus] = mapped_column(index=True)
     decided_at: Mapped[datetime | None]
     # Why it was closed, in English and, in newer rows, as a text that can be translated.
