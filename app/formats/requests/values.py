@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from marshmallow import ValidationError
 
 from app.domain.bids import MAX_MW
+from app.domain.errors import Fault, Invalid
 from app.domain.money import Currency
 from app.domain.periods import MAX_HOURS_IN_DAY, YEARS, Period, any_period, local_text
 from app.domain.text import Text
@@ -115,7 +116,7 @@ class HourlyMegawatts(Input[list[int]]):
                 "There are {count} values. Give one, or one for each whole hour.", count=len(values)
             )
             raise Unreadable("bad_value", message)
-        numbers = []
+        numbers, faults = [], []
         for number, each in enumerate(values, 1):
             try:
                 numbers.append(whole(each, range(MAX_MW + 1)))
@@ -123,7 +124,9 @@ class HourlyMegawatts(Input[list[int]]):
                 if len(values) == 1:
                     raise
                 where = Text("It is the value for hour {number}.", number=number)
-                raise Unreadable(error.code, Text.joined([error.message, where])) from None
+                faults.append(Fault(error.code, Text.joined([error.message, where])))
+        if faults:
+            raise Invalid(faults)
         return numbers
 
     def typed(self, texts: Sequence[str]) -> Any:
