@@ -136,6 +136,9 @@ def _january(driver: Driver) -> None:
         driver.trader("a"), driver.cai("a", EXAMPLE), driver.eics["f"], [date(2027, 1, 11)], 10
     )
     transfers.confirm(driver.trader("f"), sold)
+    joining = (driver.eics["d"], driver.eics["f"], date(2027, 2, 1))
+    proposal = participants.add_membership(driver.trader("d"), *joining)
+    participants.confirm_membership(driver.trader("f"), proposal)
     driver.move_to("2027-01-07 11:00")
     driver.pay()
     for way, remaining_mw in (("HU-RS", 90), ("AT-HU", 380)):
@@ -174,7 +177,7 @@ def _daily(driver: Driver) -> None:
     _trade_daily(driver, "01-27", "01-28")
     _fall_back(driver, date(2027, 1, 28))
     _trade_daily(driver, "01-29", "02-01", "02-02", "02-03", "02-04", "02-05")
-    driver.pay(late_on_at="abe")
+    driver.pay(late_on_at="be")
     _trade_daily(driver, "02-08")
 
 
@@ -189,7 +192,7 @@ def _this_week(driver: Driver) -> None:
     for key in "ae":
         driver.nominate(key)
     _trade_daily(driver, "02-10")
-    driver.pay(late_on_at="ae")
+    driver.pay(late_on_at="e")
 
 
 def _today(driver: Driver) -> None:
@@ -200,8 +203,9 @@ def _today(driver: Driver) -> None:
     transfers.give_notice(driver.trader("b"), *offered)
     stray = BankEntry(Decimal("1250.00"), "EUR", date(2027, 2, 10), "Capacity", "Epsilon Primjer")
     driver.bank("AT", [stray])
-    for timeframe in (Timeframe.MONTHLY, Timeframe.DAILY):
-        driver.bid(timeframe, except_traders="af")
+    # Epsilon's overdue invoices bar it from most monthly auctions.
+    driver.bid(Timeframe.MONTHLY, except_traders="aef")
+    driver.bid(Timeframe.DAILY, except_traders="af")
     stated = json.loads(fixture("demo/applicant.json")) | {"password": secrets.token_hex()}
     participants.apply(driver.admin.by(ANONYMOUS), **Application().read(stated))
 
