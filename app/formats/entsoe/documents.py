@@ -3,14 +3,15 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
 from app.domain.errors import Invalid, quoted
-from app.domain.periods import DAY, YEARS, at, day_of, month_start
+from app.domain.periods import YEARS
 from app.domain.product import PriceUnit
 from app.domain.text import Text
+from app.formats.entsoe.durations import step_of
 from app.formats.tables.numbers import Unreadable
 from app.formats.xml import Element, text_at
 
@@ -27,8 +28,6 @@ _READ = {
 PRICE_UNITS = {PriceUnit.MW: "MAW", PriceUnit.MWH: "MWH"}
 _TYPES = {BID: "A24", SCHEDULE: "A01"}
 _SERIES = {BID: "Bid_TimeSeries", SCHEDULE: "TimeSeries"}
-_MINUTES = {"PT15M": 15, "PT30M": 30, "PT60M": 60, "PT1H": 60}
-_MONTHS = {"P1M": 1, "P1Y": 12}
 _MOST_STEPS = 40_000
 _NUMBER = re.compile(r"[-+]?([0-9]{1,17}(\.[0-9]{0,17})?|\.[0-9]{1,17})")
 
@@ -163,28 +162,10 @@ def number_at(point: Element, name: str) -> Decimal:
 
 
 def _bounds(start: datetime, end: datetime, resolution: str) -> list[datetime]:
-    """Days, months and years are steps of the local calendar."""
-
-    def local_day(count: int) -> date:
-        day = day_of(start)
-        return (
-            day + DAY * count
-            if resolution == "P1D"
-            else month_start(day, _MONTHS[resolution] * count)
-        )
-
-    if resolution not in (*_MINUTES, *_MONTHS, "P1D"):
-        raise Unreadable(
-            "wrong_resolution",
-            Text("{resolution} is no resolution that is read.", resolution=quoted(resolution)),
-        )
+    step = step_of(resolution)
     bounds: list[datetime] = []
     while len(bounds) < _MOST_STEPS and (not bounds or bounds[-1] < end):
-        minutes = _MINUTES.get(resolution, 0) * len(bounds)
-        is_clock = resolution in _MINUTES
-        bounds.append(
-            start + timedelta(minutes=minutes) if is_clock else at(local_day(len(bounds)))
-        )
+        bounds.append(step.bound(start, len(bounds)))
     if (bounds[0], bounds[-1]) != (start, end):
         raise Unreadable(
             "wrong_resolution",
