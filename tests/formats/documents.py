@@ -47,10 +47,11 @@ def bid_document(auction, series, revision=1, curve="A01"):
     return _document("Bid_MarketDocument", "451-3:biddocument:7:1", "A24", revision, content)
 
 
-def schedule_document(cai, points, revision=1):
+def schedule_document(cai, points, revision=1, head="", terms=""):
+    """`head` and `terms` are further elements of the document and of its series."""
     content = (
-        f"<schedule_Time_Period.timeInterval>{DAY}</schedule_Time_Period.timeInterval>"
-        f"<TimeSeries><businessType>A03</businessType>{_DOMAINS}"
+        f"{head}<schedule_Time_Period.timeInterval>{DAY}</schedule_Time_Period.timeInterval>"
+        f"<TimeSeries><businessType>A03</businessType>{_DOMAINS}{terms}"
         f"<marketAgreement.mRID>{cai}</marketAgreement.mRID>"
         "<measurement_Unit.name>MAW</measurement_Unit.name><curveType>A03</curveType>"
         f"{period(points, resolution='PT15M')}</TimeSeries>"

@@ -6,6 +6,11 @@ from tests.world import EIC
 
 AUCTION = "AT-HU-D-2027-10-31"
 FLAT = [(position, 5, "1.50") for position in range(1, 26)]
+SUBJECT, SLOVAKIA = "subject_MarketParticipant.mRID", "10YSK-SEPS-----K"
+
+
+def element(tag, text):
+    return f"<{tag}>{text}</{tag}>"
 
 
 @pytest.fixture(scope="session")
@@ -88,6 +93,12 @@ def test_each_period_counts_from_its_own_start(world, send):
         ("T22:00Z", "T23:00Z", "A04"),
         ("<type>A24", "<type>A25", "A94"),
         ("</Bid_MarketDocument>", "", "A94"),
+        ("</type>", f"</type>{element(SUBJECT, EIC['b'])}", "A78"),
+        ("</type>", f"</type>{element('domain.mRID', SLOVAKIA)}", "A80"),
+        ("<divisible>", f"{element('marketAgreement.type', 'A03')}<divisible>", "A76"),
+        ("<divisible>", f"{element('product', '8716867000030')}<divisible>", "A59"),
+        ("<divisible>", f"{element('exclusiveBidsIdentification', 'X')}<divisible>", "A59"),
+        ("currency_Unit.name", "currency_Unit.Name", "A59"),
     ],
 )
 def test_what_the_xsd_would_let_through_is_rejected(world, send, old, new, code):
@@ -103,6 +114,31 @@ def test_quarter_hours_are_nominated_where_they_agree(world, send):
     (use,) = world.a.get("/nominations?day=2027-10-31")["items"]
     assert use["nominated_mw"] == [5, 5, 9] + [0] * 22
     assert send(schedule_document(cai, [(1, 1)])) == ["A02", "A51"]
+
+
+def test_a_schedule_must_fit_its_right(world, send):
+    cai = world.hold("AT-HU", "monthly", "2027-10", 50, {"a": [(9, 1)]})["a"]
+    for place, tag, text, code in (
+        ("terms", "product", "8716867000030", "A59"),
+        ("terms", "marketAgreement.type", "A01", "A76"),
+        ("terms", "marketAgreement.type", "A04", "A76"),
+        ("terms", "marketAgreement.type", "A07", "A76"),
+        ("terms", "in_MarketParticipant.mRID", EIC["b"], "A22"),
+        ("terms", "in_MarketParticipant.mRID", "nobody", "A22"),
+        ("terms", "out_MarketParticipant.mRID", EIC["b"], "A22"),
+        ("head", SUBJECT, EIC["b"], "A22"),
+        ("head", "process.processType", "A14", "A79"),
+        ("head", "domain.mRID", SLOVAKIA, "A80"),
+    ):
+        document = schedule_document(cai, [(1, 5)], **{place: element(tag, text)})
+        assert send(document) == ["A02", code], (tag, text)
+    assert world.a.get("/nominations?day=2027-10-31")["items"][0]["nominated_mw"] == [0] * 25
+    right = element("product", "8716867000016") + element("in_MarketParticipant.mRID", EIC["a"])
+    for revision, contract in enumerate(("A03", "A06"), 1):
+        terms = right + element("marketAgreement.type", contract)
+        document = schedule_document(cai, [(1, 5), (3, 0)], revision, terms=terms)
+        assert send(document.replace("PT15M", "PT1H0M0S")) == ["A01"]
+    assert world.a.get("/nominations?day=2027-10-31")["items"][0]["nominated_mw"][:3] == [5, 5, 0]
 
 
 def test_the_samples_are_read_and_every_answer_is_valid(world, send, valid, reference):

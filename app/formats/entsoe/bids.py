@@ -1,5 +1,6 @@
 """Reads a Bid document. One series is one bid, or one bid in each of its hours."""
 
+import re
 from datetime import datetime
 from typing import NamedTuple
 
@@ -11,6 +12,8 @@ from app.domain.text import Text
 from app.formats.entsoe.documents import (
     PRICE_UNITS,
     Addressing,
+    check_product,
+    contract_timeframes,
     interval_at,
     number_at,
     steps_of,
@@ -25,6 +28,9 @@ _PRICE_UNIT_REMEDIES = {
         "The price unit here is MAW, or none: 1 MW over the whole period. Nothing is converted."
     ),
 }
+# Terms of other bid formats, or ours misspelt. To pass one over would change the bid.
+_TERM = re.compile("link|exclusive|multipart|minimum|currency|status|direction", re.IGNORECASE)
+_TERMS_READ = ("linkedBidsIdentification", "currency_Unit.name")
 
 
 class DocumentTerms(NamedTuple):
@@ -84,6 +90,25 @@ def _check_terms(series: Element, terms: DocumentTerms) -> None:
         raise Unreadable("not_allowed", Text("These rules know no linked bids."))
 
 
+def _check_further_terms(series: Element, product: Product) -> None:
+    """The schema has none of these in a bid, but a sender who states one means it."""
+    check_product(series)
+    timeframes = contract_timeframes(series)
+    if timeframes and product.timeframe not in timeframes:
+        message = Text(
+            "This is a {timeframe} auction. Correct the contract type.", timeframe=product.timeframe
+        )
+        raise Unreadable("wrong_contract_type", message)
+    for element in series.iter():
+        is_unread = _TERM.search(element.tag) and element.tag not in _TERMS_READ
+        if is_unread and "".join(element.itertext()).strip():
+            message = Text(
+                "{tag} is not read, so the bid would bind without it. Correct or remove it.",
+                tag=quoted(element.tag),
+            )
+            raise Unreadable("unknown_field", message)
+
+
 def _positions(start: datetime, end: datetime, product: Product) -> range:
     window = product.delivery
     if product.is_band:
@@ -110,6 +135,7 @@ def stated_bids(series: Element, terms: DocumentTerms) -> list[Bid]:
 
 def bids_in(series: Element, terms: DocumentTerms) -> list[Bid]:
     _check_terms(series, terms)
+    _check_further_terms(series, terms.product)
     bids = stated_bids(series, terms)
     if len(bids) > 1 and text_at(series, "blockBid") == "A01":
         raise Unreadable(

@@ -7,8 +7,9 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
+from app.domain.auctions import HOME
 from app.domain.errors import Invalid, quoted
-from app.domain.periods import YEARS
+from app.domain.periods import YEARS, Timeframe
 from app.domain.product import PriceUnit
 from app.domain.text import Text
 from app.formats.entsoe.durations import step_of
@@ -26,6 +27,13 @@ _READ = {
     f"{{{NAMESPACE}451-2:scheduledocument:5:2}}{SCHEDULE}": True,
 }
 PRICE_UNITS = {PriceUnit.MW: "MAW", PriceUnit.MWH: "MWH"}
+CONTRACTS = {
+    Timeframe.YEARLY: "A04",
+    Timeframe.MONTHLY: "A03",
+    Timeframe.DAILY: "A01",
+    Timeframe.SHADOW: "A01",
+}
+_LONG_TERM, _ACTIVE_POWER = "A06", "8716867000016"
 _TYPES = {BID: "A24", SCHEDULE: "A01"}
 _SERIES = {BID: "Bid_TimeSeries", SCHEDULE: "TimeSeries"}
 _MOST_STEPS = 40_000
@@ -100,18 +108,8 @@ def checked_header(root: Element, kind: str, addressing: Addressing) -> Header:
         )
     if not header.revision:
         raise Invalid.at("revisionNumber", "missing_value", Text("Give a revision from 1 to 999."))
-    subject = text_at(root, "subject_MarketParticipant.mRID") or header.sender
-    if {header.sender, subject} != {addressing.participant}:
-        message = Text(
-            "The sender and the subject must both be your EIC, {participant}.",
-            participant=str(addressing.participant),
-        )
-        raise Invalid.at("sender_MarketParticipant.mRID", "wrong_sender", message)
-    if text_at(root, "receiver_MarketParticipant.mRID") != addressing.office:
-        message = Text(
-            "The receiver must be this auction office, {office}.", office=addressing.office
-        )
-        raise Invalid.at("receiver_MarketParticipant.mRID", "wrong_receiver", message)
+    _check_parties(root, header, addressing)
+    _check_domain(root, header, addressing)
     for child in root:
         # Passing over a misspelt series would withdraw it.
         is_series = "series" in child.tag.lower() or child.find(".//Point") is not None
@@ -123,6 +121,67 @@ def checked_header(root: Element, kind: str, addressing: Addressing) -> Header:
             )
             raise Invalid.at(_SERIES[kind], "unknown_field", message)
     return header
+
+
+def subject_of(root: Element) -> str:
+    """The EIC of the party that a document speaks for, if it names one."""
+    return text_at(root, "subject_MarketParticipant.mRID")
+
+
+def _check_parties(root: Element, header: Header, addressing: Addressing) -> None:
+    """A Schedule may speak for another party in a balance group, which only its rights can tell."""
+    own = str(addressing.participant)
+    if header.sender != own:
+        message = Text("The sender must be your EIC, {participant}.", participant=own)
+        raise Invalid.at("sender_MarketParticipant.mRID", "wrong_sender", message)
+    if header.kind == BID and subject_of(root) not in ("", own):
+        message = Text("You bid for yourself, so the subject must be {eic}.", eic=own)
+        raise Invalid.at("subject_MarketParticipant.mRID", "wrong_sender", message)
+    if text_at(root, "receiver_MarketParticipant.mRID") != addressing.office:
+        message = Text(
+            "The receiver must be this auction office, {office}.", office=addressing.office
+        )
+        raise Invalid.at("receiver_MarketParticipant.mRID", "wrong_receiver", message)
+
+
+def _check_domain(root: Element, header: Header, addressing: Addressing) -> None:
+    """A domain that we don't know may be a border's own code. Another neighbour's is a slip."""
+    domain = text_at(root, "domain.mRID")
+    for series in root.iterfind(_SERIES[header.kind]):
+        ends = {text_at(series, f"{end}_Domain.mRID") for end in ("out", "in")}
+        if domain not in ends and {domain, *ends} <= set(addressing.areas.values()):
+            message = Text(
+                "The document is for the area {domain}, but a series is on another border. Give "
+                "{home} here.",
+                domain=domain,
+                home=addressing.areas[HOME],
+            )
+            raise Invalid.at("domain.mRID", "wrong_domain", message)
+
+
+def check_product(series: Element) -> None:
+    if (product := text_at(series, "product")) not in ("", _ACTIVE_POWER):
+        message = Text(
+            "The product is {product}. It must be active power, {expected}.",
+            product=quoted(product),
+            expected=_ACTIVE_POWER,
+        )
+        raise Unreadable("wrong_product", message)
+
+
+def contract_timeframes(series: Element) -> frozenset[Timeframe]:
+    """The timeframes that a series' contract type stands for. With no type, there are none."""
+    stated = text_at(series, "marketAgreement.type", "contract_MarketAgreement.type")
+    if stated == _LONG_TERM:
+        return frozenset(each for each in CONTRACTS if each.long_term)
+    timeframes = frozenset(each for each, code in CONTRACTS.items() if code == stated)
+    if stated and not timeframes:
+        message = Text(
+            "The contract type is {stated}. Use A01 for a day, A03 for a month or A04 for a year.",
+            stated=quoted(stated),
+        )
+        raise Unreadable("wrong_contract_type", message)
+    return timeframes
 
 
 def interval_at(element: Element, path: str) -> tuple[datetime, datetime]:

@@ -5,20 +5,37 @@ from datetime import date, datetime, timedelta
 
 from app.domain.auctions import HOME
 from app.domain.bids import MAX_MW
-from app.domain.errors import Fault, Invalid
+from app.domain.errors import Fault, Invalid, quoted
 from app.domain.hours import Window
 from app.domain.nominations import DayNomination
 from app.domain.periods import DAY, Period, at, day_of, local_text
 from app.domain.text import Text
-from app.formats.entsoe.documents import Addressing, interval_at, number_at, steps_of
+from app.formats.entsoe.documents import (
+    Addressing,
+    check_product,
+    contract_timeframes,
+    interval_at,
+    number_at,
+    steps_of,
+    subject_of,
+)
 from app.formats.requests.identifiers import Eic
 from app.formats.tables.numbers import Unreadable
 from app.formats.xml import Element, text_at
 
 _LONGEST, _MOST_SERIES = 32 * DAY, 200
+# Day ahead, long term and schedule day. Any other, such as a forecast, must not bind.
+_PROCESSES = ("A01", "A12", "A17")
 
 
 def schedules_in(root: Element, addressing: Addressing) -> list[DayNomination]:
+    if (process := text_at(root, "process.processType")) and process not in _PROCESSES:
+        message = Text(
+            "A nomination's process type is one of {known}, not {stated}.",
+            known=", ".join(_PROCESSES),
+            stated=quoted(process),
+        )
+        raise Invalid.at("process.processType", "wrong_process", message)
     try:
         whole = interval_at(root, "schedule_Time_Period.timeInterval")
         if whole[1] - whole[0] > _LONGEST or any(at(day_of(bound)) != bound for bound in whole):
@@ -38,11 +55,12 @@ def schedules_in(root: Element, addressing: Addressing) -> list[DayNomination]:
     faults = []
     for number, series in enumerate(listed, 1):
         try:
-            for each in _of_series(series, whole, addressing):
-                if found.setdefault(each._replace(mw=()), each) is not each:
+            for each in _of_series(series, whole, addressing, subject_of(root)):
+                if (key := (each.cai, each.day, each.partner, each.ends)) in found:
                     raise Unreadable(
                         "repeated_series", Text("An earlier one has this CAI and partner.")
                     )
+                found[key] = each._replace(series=number)
         except Unreadable as error:
             faults.append(Fault(error.code, error.message, f"TimeSeries {number}"))
     if faults:
@@ -51,7 +69,7 @@ def schedules_in(root: Element, addressing: Addressing) -> list[DayNomination]:
 
 
 def _of_series(
-    series: Element, whole: tuple[datetime, datetime], addressing: Addressing
+    series: Element, whole: tuple[datetime, datetime], addressing: Addressing, subject: str
 ) -> list[DayNomination]:
     cai, ends = text_at(series, "marketAgreement.mRID"), addressing.ends(series)
     if text_at(series, "businessType") != "A03" or not cai:
@@ -60,9 +78,16 @@ def _of_series(
         )
     if text_at(series, "measurement_Unit.name") != "MAW":
         raise Unreadable("wrong_unit", Text("Quantities are in MAW. Nothing is converted."))
-    abroad = text_at(series, f"{'in' if ends[0] == HOME else 'out'}_MarketParticipant.mRID")
+    check_product(series)
+    sides = [text_at(series, f"{end}_MarketParticipant.mRID") for end in ("out", "in")]
+    at_home, abroad = sides if ends[0] == HOME else reversed(sides)
     partner = Eic().parse(abroad) if abroad else None
-    return [DayNomination(cai, day, mw, partner, ends) for day, mw in _days(series, whole).items()]
+    parties = frozenset(Eic().parse(each) for each in (at_home, subject) if each)
+    timeframes = contract_timeframes(series)
+    return [
+        DayNomination(cai, day, mw, partner, ends, timeframes=timeframes, parties=parties)
+        for day, mw in _days(series, whole).items()
+    ]
 
 
 def _days(series: Element, whole: tuple[datetime, datetime]) -> dict[date, list[int]]:

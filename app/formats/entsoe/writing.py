@@ -15,6 +15,7 @@ from app.domain.product import Product
 from app.formats import xml
 from app.formats.entsoe.bids import DocumentTerms
 from app.formats.entsoe.documents import (
+    CONTRACTS,
     NAMESPACE,
     PRICE_UNITS,
     SCHEDULE,
@@ -27,12 +28,6 @@ from app.formats.entsoe.documents import (
 Nodes = list[Any]
 _EIC = {"codingScheme": "A01"}
 _OFFICE, _TRADER = "A07", "A29"
-_CONTRACTS = {
-    Timeframe.YEARLY: "A04",
-    Timeframe.MONTHLY: "A03",
-    Timeframe.DAILY: "A01",
-    Timeframe.SHADOW: "A01",
-}
 _CAUSES = {
     "A51": "old_revision",
     "A52": "series_missing",
@@ -45,7 +40,7 @@ _CAUSES = {
     "A04": "wrong_interval",
     "A69": "missing_value",
     "A94": "bad_xml unknown_document wrong_document xml_too_large",
-    "A22": "partner_missing bad_eic",
+    "A22": "partner_missing bad_eic wrong_holder",
     "A23": "unknown_area wrong_direction",
     "A27": "mw_above_atc total_above_atc above_held",
     "A41": "wrong_resolution",
@@ -53,8 +48,10 @@ _CAUSES = {
     "A49": "bad_position",
     "A61": "wrong_currency",
     "A62": "wrong_business_type",
-    "A76": "outside_right",
-    "999": "not_found wrong_auction",
+    "A76": "outside_right wrong_contract_type",
+    "A79": "wrong_process",
+    "A80": "wrong_domain",
+    "999": "not_found unknown_cai wrong_auction",
 }
 # Any other cause is against the local market rules.
 _CAUSE_OF = {code: reason for reason, codes in _CAUSES.items() for code in codes.split()}
@@ -175,7 +172,7 @@ class Writer:
                 ("businessType", "A34"),
                 *self._domains(terms),
                 ("marketAgreement.mRID", sent.cai or terms.code),
-                ("marketAgreement.type", _CONTRACTS[product.timeframe]),
+                ("marketAgreement.type", CONTRACTS[product.timeframe]),
                 *self._units(product),
                 ("curveType", "A01"),
                 *periods,
@@ -192,7 +189,7 @@ class Writer:
             *self._domains(terms),
             ("holder_Rights_MarketParticipant.mRID", held.holder, _EIC),
             ("marketAgreement.mRID", held.cai),
-            ("marketAgreement.type", _CONTRACTS[terms.product.timeframe]),
+            ("marketAgreement.type", CONTRACTS[terms.product.timeframe]),
             self._unit("quantity", "MAW"),
             ("auction.mRID", terms.code),
             ("curveType", "A01"),
@@ -236,7 +233,7 @@ class Writer:
                 ("auction.category", "A01" if product.is_band else "A04"),
                 ("businessType", business_type),
                 *self._domains(terms),
-                ("contract_MarketAgreement.type", _CONTRACTS[product.timeframe]),
+                ("contract_MarketAgreement.type", CONTRACTS[product.timeframe]),
                 *units,
                 ("curveType", "A01"),
                 _period(window, _resolution(product), points),
