@@ -181,6 +181,13 @@ def test_the_samples_are_read_and_every_answer_is_valid(world, send, valid, refe
     assert len(texts(valid(world.a.get(f"/entsoe/rights/{daily}-001")), "quantity")) == 25
 
 
+def test_each_day_of_a_right_has_a_document_of_its_own(world, valid):
+    cai = world.at("2027-02-10 09:00").hold("AT-HU", "monthly", "2027-03", 50, {"a": [(9, 1)]})["a"]
+    queries = ("", "&day=2027-03-10", "&day=2027-03-11")
+    documents = [valid(world.a.get(f"/entsoe/rights/{cai}?older=true{each}")) for each in queries]
+    assert [texts(each, "mRID")[0] for each in documents] == [cai, f"{cai}-270310", f"{cai}-270311"]
+
+
 def test_a_revision_must_be_higher_and_speak_of_the_same_auction(world):
     world.at("2026-12-01 09:00").announce("AT-HU", "daily", "2027-10-31", 50)
     path = f"/auctions/{AUCTION}/sheet"

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import Any, NamedTuple
 
 from app.domain.auctions import HOME
@@ -197,7 +197,10 @@ class Writer:
                 held.window, _in_minutes(held.window.step), ([("quantity", mw)] for mw in held.mw)
             ),
         ]
-        nodes = self._header(held.cai, "A22", held.window, held.holder, min(held.revision, 999))
+        # The year has two digits, so that the older versions' 35 characters are enough.
+        mrid = f"{held.cai}-{held.day:%y%m%d}" if held.day else held.cai
+        receiver = self.addressing.participant or held.holder
+        nodes = self._header(mrid, "A22", held.window, receiver, min(held.revision, 999))
         nodes += [("docStatus", [("value", "A02")]), ("TimeSeries", series)]
         return self._document("Rights", "451-3:rightsdocument", ("7:0", "7:1"), nodes)
 
@@ -271,8 +274,11 @@ class SentSheet(NamedTuple):
 
 
 class HeldRight(NamedTuple):
+    """`day` is set where the window is one day of a longer right."""
+
     cai: str
     holder: str
     revision: int
     window: Window
     mw: Sequence[int]
+    day: date | None

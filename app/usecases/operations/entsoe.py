@@ -129,10 +129,12 @@ def allocation_document(tx: Tx, code: str, older: bool = False) -> bytes:
 
 @query(Permission.READ_RIGHTS)
 def rights_document(tx: Tx, cai: str, day: date | None = None, older: bool = False) -> bytes:
-    """The revision rises with every change to the right."""
-    view = rights.with_entries(tx, [rights.load(tx, cai)])[0]
-    own, auction = view.right, view.right.auction
-    window = Window.of(Period(day, day)) if day else Window(own.start, own.end)
+    """The revision rises with every change to the right. A responsible party asks for a day."""
+    right = rights.load_for_day(tx, cai, day) if day else rights.load(tx, cai)
+    view, auction = rights.with_entries(tx, [right])[0], right.auction
+    whole = Window(right.start, right.end)
+    window = Window.of(Period(day, day)) if day else whole
     revision = len({entry.audit_position for entry in view.entries})
-    held = HeldRight(cai, own.participant.eic, revision, window, ledger.held(window, view.lots))
+    mw, part = ledger.held(window, view.lots), None if window == whole else day
+    held = HeldRight(cai, right.participant.eic, revision, window, mw, part)
     return _writer(tx, auction, not older).rights(revisions.document_terms(tx, auction), held)
