@@ -13,7 +13,7 @@ _STATUSES = """
     active invited switched_off struck_out yours unpaid to_be_netted to_be_paid_out held_back
     force_majeure reversed urgent waiting to_the_office unread exclusive additional waived
     overpaid matched unmatched mismatched nominated not_nominated
-    filed acknowledged answered
+    filed acknowledged answered ended
 """
 _REPORT_COLUMNS = """
     amount balance border compensation corrections counted credit credit_note currency curtailment
