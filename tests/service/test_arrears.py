@@ -75,13 +75,19 @@ def test_the_mavir_forfeit_takes_only_the_invoiced_month(world):
 def test_slovak_arrears_stop_nominations_and_the_deposit_pays(world):
     world.at("2026-12-01 09:00").partner("c", "SK")
     invoice = slovak_invoice(world)
-    cai = win(world, "SK-HU", "daily", "2027-06-30", "5.00", key="c", hour=1)["c"]
-    mw, path = [1] + [0] * 23, f"/invoices/{invoice['id']}/draw-deposit"
+    sunday, monday = (
+        (win(world, "SK-HU", "daily", day, "5.00", key="c", hour=1)["c"], day, [1] + [0] * 23)
+        for day in ("2027-06-27", "2027-06-28")
+    )
+    path = f"/invoices/{invoice['id']}/draw-deposit"
     world.finance.post(path, expect="not_overdue")
-    assert world.at("2027-06-25 09:00").finance.post(path)["status"] == "paid"
+    world.at("2027-06-25 09:00").nominate("c", *monday, expect="in_arrears")
+    assert "You cannot nominate" in world.c.items("/messages?topic=billing")[0]["body"]
+    assert world.finance.post(path)["status"] == "paid"
     assert world.c.get(f"/participants/{EIC['c']}/deposit")["balance"] == "9938.50"
-    world.at("2027-06-27 09:00").nominate("c", cai, "2027-06-30", mw, expect="in_arrears")
-    world.at("2027-06-28 09:00").nominate("c", cai, "2027-06-30", mw)
+    refusal = world.nominate("c", *sunday, expect="in_arrears")
+    assert "The first day that you can nominate for is 2027-06-28" in refusal["detail"]
+    world.nominate("c", *monday)
 
 
 def test_a_month_whose_fee_was_dropped_earns_no_compensation(world):

@@ -6,7 +6,8 @@ from tests.world import EIC
 
 AUCTION = "AT-HU-D-2027-10-31"
 FLAT = [(position, 5, "1.50") for position in range(1, 26)]
-SUBJECT, SLOVAKIA = "subject_MarketParticipant.mRID", "10YSK-SEPS-----K"
+SUBJECT, AT_HOME = "subject_MarketParticipant.mRID", "in_MarketParticipant.mRID"
+SLOVAKIA = "10YSK-SEPS-----K"
 
 
 def element(tag, text):
@@ -123,8 +124,8 @@ def test_a_schedule_must_fit_its_right(world, send):
         ("terms", "marketAgreement.type", "A01", "A76"),
         ("terms", "marketAgreement.type", "A04", "A76"),
         ("terms", "marketAgreement.type", "A07", "A76"),
-        ("terms", "in_MarketParticipant.mRID", EIC["b"], "A22"),
-        ("terms", "in_MarketParticipant.mRID", "nobody", "A22"),
+        ("terms", AT_HOME, EIC["b"], "A22"),
+        ("terms", AT_HOME, "nobody", "A22"),
         ("terms", "out_MarketParticipant.mRID", EIC["b"], "A22"),
         ("head", SUBJECT, EIC["b"], "A22"),
         ("head", "process.processType", "A14", "A79"),
@@ -133,12 +134,28 @@ def test_a_schedule_must_fit_its_right(world, send):
         document = schedule_document(cai, [(1, 5)], **{place: element(tag, text)})
         assert send(document) == ["A02", code], (tag, text)
     assert world.a.get("/nominations?day=2027-10-31")["items"][0]["nominated_mw"] == [0] * 25
-    right = element("product", "8716867000016") + element("in_MarketParticipant.mRID", EIC["a"])
+    right = element("product", "8716867000016") + element(AT_HOME, EIC["a"])
     for revision, contract in enumerate(("A03", "A06"), 1):
         terms = right + element("marketAgreement.type", contract)
         document = schedule_document(cai, [(1, 5), (3, 0)], revision, terms=terms)
         assert send(document.replace("PT15M", "PT1H0M0S")) == ["A01"]
     assert world.a.get("/nominations?day=2027-10-31")["items"][0]["nominated_mw"][:3] == [5, 5, 0]
+
+
+def test_a_responsible_party_sends_its_members_schedule(world, send, valid):
+    """a is the responsible party, and c the holder."""
+    membership = {"member": EIC["c"], "party": EIC["a"], "first_day": "2027-04-01"}
+    world.office.post("/memberships", membership)
+    world.partner("c", "AT")
+    cai = world.hold("AT-HU", "monthly", "2027-10", 50, {"c": [(9, 1)]})["c"]
+    cases = (("a", "a", ["A01"]), ("c", "a", ["A01"]), ("a", "c", ["A01"]))
+    for revision, (subject, party, codes) in enumerate((*cases, ("a", "b", ["A02", "A22"])), 1):
+        head, terms = element(SUBJECT, EIC[subject]), element(AT_HOME, EIC[party])
+        assert send(schedule_document(cai, [(1, revision)], revision, head, terms)) == codes
+    assert world.c.get("/nominations?day=2027-10-31")["items"][0]["nominated_mw"] == [3] * 25
+    held = valid(world.a.get(f"/entsoe/rights/{cai}?day=2027-10-31"))
+    assert texts(held, "receiver_MarketParticipant.mRID") == [EIC["a"]]
+    assert texts(held, "holder_Rights_MarketParticipant.mRID") == [EIC["c"]]
 
 
 def test_the_samples_are_read_and_every_answer_is_valid(world, send, valid, reference):

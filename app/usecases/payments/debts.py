@@ -55,7 +55,7 @@ def bidding_obstacle(unpaid: Iterable[Invoice], rulebook: Rulebook, day: date) -
 
 
 def nomination_obstacle(
-    tx: Tx, participant_id: int, rulebook: Rulebook, border: str, day: date | None = None
+    tx: Tx, participant_id: int, rulebook: Rulebook, border: str, day: date
 ) -> Forbidden | None:
     """Why a right's holder may not nominate it for a delivery day, if there is a reason."""
     if not rulebook.arrears.nomination_ban:
@@ -68,4 +68,4 @@ def nomination_obstacle(
     found = tx.session.scalars(unpaid_or_just_paid.order_by(Invoice.id))
     documents = [each.receivable for each in found]
     calendar = calendar_of(tx, border)
-    return receivables.nomination_ban(documents, rulebook, calendar, tx.today, day or tx.today)
+    return receivables.nomination_ban(documents, rulebook, calendar, tx.today, day)
