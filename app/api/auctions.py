@@ -1,9 +1,11 @@
 """Reading auctions and their results."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from flask import Response
-from marshmallow import Schema, fields
+from marshmallow import Schema, fields, missing
 
 from app import gateway
 from app.api.routes import Routes
@@ -11,7 +13,7 @@ from app.api.shapes import DirectedSchema, Time, many, nullable
 from app.formats.reports import Report
 from app.formats.requests import auctions as asks
 from app.formats.results import outcome, written_bid
-from app.usecases import auctions
+from app.usecases import auctions, capacity
 from app.usecases.auctions import AuctionFilter, AuctionView, IntervalResult, ResultView
 from app.usecases.frame import Call, Page, Paging
 
@@ -29,6 +31,10 @@ class ReductionPeriodSchema(Schema):
     atc_mw = fields.Integer()
 
 
+def _as_stated(view: AuctionView, mw: Sequence[int] | None) -> int | Sequence[int] | None:
+    return mw[0] if mw and view.product.is_band else mw
+
+
 class AuctionSchema(DirectedSchema):
     id = fields.String()
     timeframe = fields.String()
@@ -40,8 +46,18 @@ class AuctionSchema(DirectedSchema):
     rulebook = fields.String(attribute="rulebook.id")
     currency = fields.String(attribute="rulebook.currency")
     atc_mw = fields.Function(
-        lambda view: view.atc_mw and (view.atc_mw[0] if view.product.is_band else view.atc_mw),
+        lambda view: _as_stated(view, view.atc_mw),
         metadata={"description": "A number for a band, a list for hours, or null until known"},
+    )
+    expected_atc_mw = fields.Function(
+        lambda view: _as_stated(view, view.office.expected_atc_mw) if view.office else missing,
+        metadata={
+            "description": "For the office, until there is an ATC: the one that it gets if all "
+            "earlier auctions sell out. Null while an NTC is missing"
+        },
+    )
+    offers_nothing = fields.Boolean(
+        metadata={"description": "Before its gate: its ATC, or else the expected one, is 0"}
     )
     reductions = many(ReductionPeriodSchema)
     atc_at = Time()
@@ -132,13 +148,15 @@ def _result(view: ResultView) -> Response:
 @routes.get("/auctions", auctions.list_auctions, query=asks.AuctionFilter, page=AuctionSchema)
 def list_auctions(call: Call, paging: Paging, **wanted: Any) -> Page[AuctionView]:
     """List auctions, latest gate first."""
-    return auctions.list_auctions(call, AuctionFilter(**wanted), paging)
+    page = auctions.list_auctions(call, AuctionFilter(**wanted), paging)
+    return replace(page, items=capacity.with_expected_atcs(call, page.items))
 
 
 @routes.get("/auctions/<code>", auctions.get_auction, returns=AuctionSchema)
 def get_auction(call: Call, code: str) -> AuctionView:
     """Read an auction."""
-    return auctions.get_auction(call, code)
+    (view,) = capacity.with_expected_atcs(call, [auctions.get_auction(call, code)])
+    return view
 
 
 @routes.get("/auctions/<code>/review", auctions.review_result, returns=ResultSchema)

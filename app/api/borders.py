@@ -29,6 +29,7 @@ class BorderSchema(Schema):
     shares_days_off = fields.Boolean()
     holds_daily = fields.Boolean()
     rulebooks = fields.Dict(fields.String(), fields.String())
+    reserved_percent = fields.Dict(fields.String(), fields.Integer(), attribute="split.percent")
     schedule = nullable()
 
 

@@ -46,6 +46,7 @@ class DerivationSchema(Schema):
     on_offer_mw = fields.Integer()
     netted_mw = fields.Integer()
     curtailed_mw = fields.Integer()
+    reserved_mw = fields.Integer(metadata={"description": "Free, but kept for shorter timeframes"})
     atc_mw = nullable(fields.Integer)
 
 

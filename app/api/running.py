@@ -4,13 +4,13 @@ from typing import Any
 
 from marshmallow import Schema, fields
 
-from app.api.auctions import AuctionSchema
+from app.api.auctions import AuctionSchema, get_auction
 from app.api.routes import Routes
 from app.domain.auctions import LongTermDays
 from app.domain.periods import period_name
 from app.formats.requests import auctions as asks
 from app.formats.requests.participants import Reason
-from app.usecases import auctions, running
+from app.usecases import running
 from app.usecases.auctions import AuctionView
 from app.usecases.frame import Call
 from app.usecases.running import Planned
@@ -36,28 +36,28 @@ class PlannedSchema(Schema):
 )
 def announce_auction(call: Call, **body: Any) -> AuctionView:
     """Announce an auction."""
-    return auctions.get_auction(call, running.announce(call, **body))
+    return get_auction(call, running.announce(call, **body))
 
 
 @routes.put("/auctions/<code>/atc", running.set_atc, body=asks.AtcChange, returns=AuctionSchema)
 def set_atc(call: Call, code: str, **body: Any) -> AuctionView:
     """Set or change the ATC before the gate."""
     running.set_atc(call, code, **body)
-    return auctions.get_auction(call, code)
+    return get_auction(call, code)
 
 
 @routes.put("/auctions/<code>/gate", running.move_gate, body=asks.GateMove, returns=AuctionSchema)
 def move_gate(call: Call, code: str, **body: Any) -> AuctionView:
     """Move the gate."""
     running.move_gate(call, code, **body)
-    return auctions.get_auction(call, code)
+    return get_auction(call, code)
 
 
 @routes.post("/auctions/<code>/cancel", running.cancel, body=Reason, returns=AuctionSchema)
 def cancel_auction(call: Call, code: str, reason: str) -> AuctionView:
     """Cancel an auction, which voids its bids."""
     running.cancel(call, code, reason)
-    return auctions.get_auction(call, code)
+    return get_auction(call, code)
 
 
 @routes.post(
@@ -65,14 +65,14 @@ def cancel_auction(call: Call, code: str, reason: str) -> AuctionView:
 )
 def rerun_auction(call: Call, code: str, **body: Any) -> AuctionView:
     """Hold a new auction for what a cancelled one offered."""
-    return auctions.get_auction(call, running.rerun(call, code, **body))
+    return get_auction(call, running.rerun(call, code, **body))
 
 
 @routes.post("/auctions/<code>/warning", running.warn, body=asks.Warning, returns=AuctionSchema)
 def warn_of_fallback(call: Call, code: str, **body: Any) -> AuctionView:
     """Warn that market coupling may fail, which makes a shadow auction's ATC public."""
     running.warn(call, code, **body)
-    return auctions.get_auction(call, code)
+    return get_auction(call, code)
 
 
 @routes.post(
@@ -81,7 +81,7 @@ def warn_of_fallback(call: Call, code: str, **body: Any) -> AuctionView:
 def declare_fallback(call: Call, code: str, **body: Any) -> AuctionView:
     """Declare the fallback, which is a shadow auction's gate."""
     running.fall_back(call, code, **body)
-    return auctions.get_auction(call, code)
+    return get_auction(call, code)
 
 
 @routes.post(
@@ -89,21 +89,21 @@ def declare_fallback(call: Call, code: str, **body: Any) -> AuctionView:
 )
 def report_coupling(call: Call, **body: Any) -> list[AuctionView]:
     """Warn, fall back or confirm coupling for all of a delivery day's shadow auctions."""
-    return [auctions.get_auction(call, code) for code in running.report_coupling(call, **body)]
+    return [get_auction(call, code) for code in running.report_coupling(call, **body)]
 
 
 @routes.post("/auctions/<code>/hold", running.hold_result, returns=AuctionSchema)
 def hold_auction(call: Call, code: str) -> AuctionView:
     """Make a daily or shadow result wait for the office, as a long-term one does."""
     running.hold_result(call, code)
-    return auctions.get_auction(call, code)
+    return get_auction(call, code)
 
 
 @routes.post("/auctions/<code>/clear", running.clear, returns=AuctionSchema)
 def clear_auction(call: Call, code: str) -> AuctionView:
     """Clear an auction whose gate has passed."""
     running.clear(call, code)
-    return auctions.get_auction(call, code)
+    return get_auction(call, code)
 
 
 @routes.get(

@@ -1,10 +1,13 @@
-"""The capacities that the office enters."""
+"""The capacities that the office enters, and how a border splits them between timeframes."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
 from app.domain.auctions import Direction
 from app.domain.errors import Invalid
+from app.domain.periods import Timeframe
 from app.domain.text import Text
 
 
@@ -37,3 +40,29 @@ def net_capacity(ntc_mw: int | None, ttc_mw: int | None, trm_mw: int | None) -> 
         )
         raise Invalid.at("ntc_mw", "bad_capacity", message)
     return ttc_mw - trm_mw
+
+
+@dataclass(frozen=True, slots=True)
+class Split:
+    """The percent of the NTC that is reserved for each timeframe. The longest gets the rest.
+
+    An auction leaves what is reserved for all shorter timeframes, and takes over whatever the
+    longer ones have not sold. A timeframe with no share of its own gets only that.
+    """
+
+    percent: Mapping[Timeframe, int] = field(default_factory=dict)
+
+    def changed(self, percent: Mapping[str, int]) -> "Split":
+        shares = {**self.percent, **{Timeframe(name): each for name, each in percent.items()}}
+        if (total := sum(shares.values())) > 100:
+            message = Text("The shares add up to {total}%. Reserve at most 100%.", total=total)
+            raise Invalid.at("reserved_percent", "bad_shares", message)
+        return Split({timeframe: each for timeframe, each in shares.items() if each})
+
+    def reserved_mw(self, ntc_mw: int, beyond: Timeframe) -> int:
+        """What an auction of this timeframe leaves for shorter ones, rounded in their favour."""
+        shares = (each for shorter, each in self.percent.items() if shorter.is_shorter_than(beyond))
+        return ntc_mw - ntc_mw * (100 - sum(shares)) // 100
+
+
+UNSPLIT = Split()

@@ -4,13 +4,16 @@
 the direction carries.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 from typing import NamedTuple
 
 from app.domain.auctions import Direction, Reduction
+from app.domain.capacity import UNSPLIT, Split
 from app.domain.hours import Span, Window, combined, distinct
+from app.domain.periods import Timeframe
 from app.domain.product import Product
 
 
@@ -69,21 +72,39 @@ class Offer(NamedTuple):
         return delivery.spans(self.series)
 
 
+class Awaited(NamedTuple):
+    """An auction that has no ATC yet, and takes the proposed one at `atc_at`."""
+
+    code: str
+    product: Product
+    atc_at: datetime
+    reductions: Sequence[Reduction] = ()
+
+
 class Derivation(NamedTuple):
-    """What is free in one interval, step by step. `ntc_mw` is None where none is known."""
+    """What is free in one interval, step by step. `ntc_mw` is None where none is known.
+
+    `reserved_mw` are free, but kept for shorter timeframes unless the office decides otherwise.
+    """
 
     ntc_mw: int | None
     allocated_mw: int
     on_offer_mw: int
     netted_mw: int = 0
     curtailed_mw: int = 0
+    reserved_mw: int = 0
 
     @property
-    def atc_mw(self) -> int | None:
+    def free_mw(self) -> int | None:
         if self.ntc_mw is None:
             return None
         taken_mw = self.allocated_mw + self.on_offer_mw + self.curtailed_mw
         return max(self.ntc_mw + self.netted_mw - taken_mw, 0)
+
+    @property
+    def atc_mw(self) -> int | None:
+        free_mw = self.free_mw
+        return None if free_mw is None else max(free_mw - self.reserved_mw, 0)
 
 
 class Shortage(NamedTuple):
@@ -108,22 +129,25 @@ class Proposal:
 
     @property
     def atc_mw(self) -> list[int] | None:
-        """One value for each interval, or None while any hour lacks an NTC.
-
-        A band gets its tightest hour, but for hours whose reduction period already fits.
-        """
-        free = {each: each.atc_mw for each in distinct(self.derivations)}
-        known = {each: mw for each, mw in free.items() if mw is not None}
-        if len(known) < len(free):
+        """One value for each interval, or None while any hour lacks an NTC."""
+        if any(each.ntc_mw is None for each in distinct(self.derivations)):
             return None
+        return [_lower(each.atc_mw, self.ceiling_mw) or 0 for each in self.deciding]
+
+    @property
+    def deciding(self) -> Sequence[Derivation]:
+        """The derivation that decides each interval.
+
+        For a band it is that of its tightest hour, but for hours whose reduction period already
+        fits. An hour with no NTC counts as the tightest.
+        """
         if not self.product.is_band:
-            return [known[each] for each in self.derivations]
+            return self.derivations
         hours = distinct(
             zip(self.derivations, self.product.delivery.latest(self.reductions), strict=True)
         )
-        binding = [known[each] for each, low in hours if low is None or low > known[each]]
-        tightest_mw = min(binding or known.values())
-        return [tightest_mw if self.ceiling_mw is None else min(tightest_mw, self.ceiling_mw)]
+        binding = [each for each, low in hours if low is None or low > (each.free_mw or 0)]
+        return [min(binding or (each for each, _ in hours), key=_tightness)]
 
     @property
     def steps(self) -> list[tuple[datetime, datetime, Derivation]]:
@@ -134,7 +158,7 @@ class Proposal:
         offered = Offer("", self.product, atc_mw, self.reductions).series
         pairs = zip(self.derivations, offered, strict=True)
         for start, _, (derivation, mw) in self.product.delivery.runs(pairs):
-            free_mw = _lower(derivation.atc_mw, self.ceiling_mw)
+            free_mw = _lower(derivation.free_mw, self.ceiling_mw)
             if free_mw is not None and mw > free_mw:
                 is_curtailed = free_mw == self.ceiling_mw or derivation.curtailed_mw > 0
                 return Shortage(start, free_mw, is_curtailed)
@@ -151,13 +175,31 @@ class Position:
     offers: Sequence[Offer] = ()
 
     def free(
-        self, product: Product, reductions: Sequence[Reduction] = (), but: str | None = None
+        self,
+        product: Product,
+        reductions: Sequence[Reduction] = (),
+        but: str | None = None,
+        split: Split = UNSPLIT,
     ) -> Proposal:
         """What a product may offer beside the other offers. `but` is its own auction's code."""
         balances, offered = self.during(product), self._on_offer(product, but)
-        derive = _for_a_band if product.is_band else _for_an_interval
-        ceiling_mw = _best_curtailed_mw(balances, offered) if product.is_band else None
-        return Proposal(product, combined(derive, balances, offered), reductions, ceiling_mw)
+        if not product.is_band:
+            return Proposal(product, combined(_for_an_interval, balances, offered), reductions)
+        timeframe = product.timeframe
+        shorter = (o for o in self.offers if o.product.timeframe.is_shorter_than(timeframe))
+        derive = partial(_for_a_band, split, timeframe)
+        derivations = combined(derive, balances, offered, _offered(product, shorter))
+        return Proposal(product, derivations, reductions, _best_curtailed_mw(balances, offered))
+
+    def expected(self, awaited: Iterable[Awaited], split: Split) -> dict[str, list[int] | None]:
+        """The ATC that each will get in its turn, if all that is offered before it is sold."""
+        position, expected = self, {}
+        for code, product, _, reductions in sorted(awaited, key=lambda each: each.atc_at):
+            expected[code] = atc_mw = position.free(product, reductions, split=split).atc_mw
+            if atc_mw:
+                offer = Offer(code, product, atc_mw, reductions)
+                position = replace(position, offers=[*position.offers, offer])
+        return expected
 
     def shortage_if_published(self, offer: Offer) -> Shortage | None:
         """Where an offer would oversell, going by what is usable in each step.
@@ -177,8 +219,7 @@ class Position:
         )
 
     def _on_offer(self, product: Product, but: str | None) -> Sequence[int]:
-        others = (each for each in self.offers if each.code != but)
-        return product.delivery.total(span for each in others for span in each.spans)
+        return _offered(product, (each for each in self.offers if each.code != but))
 
     def at(self, moment: datetime) -> Balance:
         return self.balances[self.window.indexes(moment, self.window.end).start]
@@ -228,9 +269,24 @@ def _lower(one: int | None, other: int | None) -> int | None:
     return min((mw for mw in (one, other) if mw is not None), default=None)
 
 
-def _for_a_band(balance: Balance, offered_mw: int) -> Derivation:
-    """Curtailments are left aside. What they cut counts as sold, since it may come back."""
-    return Derivation(balance.ntc_mw, balance.held_mw + balance.cut_mw, offered_mw)
+def _tightness(each: Derivation) -> tuple[bool, int, int, int]:
+    return each.ntc_mw is not None, each.atc_mw or 0, -each.allocated_mw, each.ntc_mw or 0
+
+
+def _offered(product: Product, offers: Iterable[Offer]) -> Sequence[int]:
+    return product.delivery.total(span for each in offers for span in each.spans)
+
+
+def _for_a_band(
+    split: Split, timeframe: Timeframe, balance: Balance, offered_mw: int, shorter_mw: int
+) -> Derivation:
+    """Curtailments are left aside. What they cut counts as sold, since it may come back.
+
+    `shorter_mw` is the part of `offered_mw` with which shorter timeframes use their share already.
+    """
+    reserved_mw = max(split.reserved_mw(balance.ntc_mw or 0, timeframe) - shorter_mw, 0)
+    allocated_mw = balance.held_mw + balance.cut_mw
+    return Derivation(balance.ntc_mw, allocated_mw, offered_mw, reserved_mw=reserved_mw)
 
 
 def _best_curtailed_mw(balances: Sequence[Balance], offered: Sequence[int]) -> int | None:

@@ -13,7 +13,7 @@ from app.db.tables.participants import Participant
 from app.domain.auctions import Notice, Reduction
 from app.domain.life_cycle import Hold, LifeCycle, Stage
 from app.domain.periods import Period, Timeframe, period_name
-from app.domain.position import Offer
+from app.domain.position import Awaited, Offer
 from app.domain.product import Product
 from app.domain.rulebook import Rulebook
 from app.domain.text import Text
@@ -104,6 +104,10 @@ class Auction(Directed):
         if self.atc_mw is None:
             raise AssertionError(f"{self.code} has no ATC, so it offers nothing yet")
         return Offer(self.code, self.product, self.atc_mw, self.announced_reductions)
+
+    @property
+    def awaited(self) -> Awaited:
+        return Awaited(self.code, self.product, self.atc_at, self.announced_reductions)
 
     @property
     def notices(self) -> list[Notice]:

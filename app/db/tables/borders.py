@@ -9,6 +9,7 @@ from sqlalchemy.orm import Mapped, mapped_column
 
 from app.db.tables.base import Base, Key
 from app.domain.auctions import HOME, Direction
+from app.domain.capacity import UNSPLIT, Split
 from app.domain.periods import Timeframe
 
 
@@ -44,6 +45,10 @@ class Border(Base):
     reserved_percent: Mapped[dict[str, Any] | None]
     schedule: Mapped[Timeframe | None]
     scheduled_until: Mapped[date | None]
+
+    @property
+    def split(self) -> Split:
+        return UNSPLIT.changed(self.reserved_percent or {})
 
     @property
     def both_ways(self) -> tuple[Direction, Direction]:

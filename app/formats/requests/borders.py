@@ -8,7 +8,7 @@ from app.domain.periods import Timeframe
 from app.domain.text import Text
 from app.formats.requests.base import Request
 from app.formats.requests.identifiers import Country, Eic
-from app.formats.requests.values import Choice, Day, Flag, ShortText
+from app.formats.requests.values import Choice, Day, Flag, ShortText, Whole
 
 MAX_CAPACITY_ROWS = 20_000
 
@@ -23,6 +23,25 @@ class BorderRulebooks(Request):
         return {timeframe: chosen for timeframe, chosen in data.items() if chosen}
 
 
+class ReservedPercent(Request):
+    """The shares of the NTC that longer auctions leave free. The yearly auction gets the rest."""
+
+    monthly = Whole(Text("Reserved for monthly auctions, %"), within=range(101), optional=True)
+    daily = Whole(
+        Text("Reserved for daily or shadow auctions, %"), within=range(101), optional=True
+    )
+
+    def build(self, data: dict[str, Any]) -> Any:
+        return {timeframe: percent or 0 for timeframe, percent in data.items()}
+
+
+class BorderShares(ReservedPercent):
+    border = Country(Text("Border"))
+
+    def build(self, data: dict[str, Any]) -> Any:
+        return data.pop("border"), super().build(data)
+
+
 class BorderChange(Request):
     name = ShortText(Text("Name"))
     area_eic = Eic(Text("The neighbour's area EIC"), Text("For ENTSO-E documents"), optional=True)
@@ -34,6 +53,7 @@ class BorderChange(Request):
         Text("Holds daily auctions"), Text("Without them, long-term rights are nominated later")
     )
     rulebooks = fields.Nested(BorderRulebooks)
+    reserved_percent = fields.Nested(ReservedPercent)
 
 
 class NewBorder(BorderChange):

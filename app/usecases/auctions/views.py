@@ -28,9 +28,12 @@ from app.usecases.participants import participants
 
 
 class OfficeFacts(NamedTuple):
+    """`expected_atc_mw` is filled in by `capacity.with_expected_atcs`, which knows what is free."""
+
     sheet_count: int
     hold: Hold | None
     failure: Text | None
+    expected_atc_mw: Sequence[int] | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,6 +69,16 @@ class AuctionView:
     @property
     def awaits_fallback(self) -> bool:
         return self._life_cycle.awaits_fallback
+
+    @property
+    def awaits_atc(self) -> bool:
+        return self.atc_mw is None and self.allows(Action.SET_ATC)
+
+    @property
+    def offers_nothing(self) -> bool:
+        """Its gate is ahead, and its ATC is 0 throughout or is expected to be."""
+        atc_mw = self.atc_mw or (self.office.expected_atc_mw if self.office else None)
+        return atc_mw is not None and not any(atc_mw) and self.allows(Action.SET_ATC)
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,6 +9,7 @@ from sqlalchemy import exists, select
 from app.db.tables.borders import Border, DayOff
 from app.domain.access import Permission
 from app.domain.auctions import HOME, Direction
+from app.domain.capacity import Split
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
 from app.domain.periods import Timeframe
 from app.domain.text import Text
@@ -19,7 +20,7 @@ from app.usecases.frame.service import Tx, command, query
 
 
 class BorderSettings(TypedDict, total=False):
-    """Whatever is left out stays as it is. `rulebooks` has a rulebook's id by timeframe."""
+    """Whatever is left out stays as it is. The two mappings go by timeframe."""
 
     name: str
     area_eic: str | None
@@ -29,6 +30,7 @@ class BorderSettings(TypedDict, total=False):
     shares_days_off: bool
     holds_daily: bool
     rulebooks: Mapping[str, str]
+    reserved_percent: Mapping[str, int]
 
 
 def all_borders(tx: Tx) -> Sequence[Border]:
@@ -58,6 +60,10 @@ def border_of(tx: Tx, direction: Direction) -> Border:
         )
         raise Invalid.at("from", "unknown_direction", message)
     return border
+
+
+def split_of(tx: Tx, direction: Direction) -> Split:
+    return tx.session.get_one(Border, direction.border).split
 
 
 def require_held(border: Border, timeframe: Timeframe | None) -> None:
@@ -112,6 +118,8 @@ def configure(tx: Tx, border: Border, settings: BorderSettings) -> None:
     for timeframe, rulebook_id in chosen.items():
         _require_suitable(tx, rulebook_id, Timeframe(timeframe))
     border.rulebooks = {**border.rulebooks, **chosen}
+    split = border.split.changed(settings.get("reserved_percent", {}))
+    border.reserved_percent = {each.value: share for each, share in split.percent.items()} or None
     border.name = settings.get("name", border.name)
     border.area_eic = settings.get("area_eic", border.area_eic)
     border.imports = settings.get("imports", border.imports)

@@ -1,6 +1,7 @@
 """What each direction can carry, and how much of that is free."""
 
 from app.usecases.capacity.entries import Entered, enter_capacities, list_capacities
+from app.usecases.capacity.expectations import with_expected_atcs
 from app.usecases.capacity.proposals import (
     Forecast,
     get_forecast,
@@ -16,4 +17,5 @@ __all__ = [
     "get_proposal",
     "list_capacities",
     "proposal_for_auction",
+    "with_expected_atcs",
 ]

@@ -75,7 +75,8 @@ def _about_offer(tx: Tx, position: Position, auction: Auction) -> Finding | None
         return _lowered_in_vain(auction, proposal)
     if shortage := proposal.shortage(offer.atc_mw):
         return _too_much(auction, shortage, Text("Lower its ATC."))
-    if not auction.atc_overridden and proposal.atc_mw not in (None, offer.atc_mw):
+    pairs = zip(proposal.atc_mw or (), offer.atc_mw, strict=False)
+    if not auction.atc_overridden and any(proposed > offered for proposed, offered in pairs):
         text = Text("More capacity has become free than it offers. You can raise its ATC.")
         return Finding(auction.direction, text, urgent=False, auction=auction.code)
     return None

@@ -11,7 +11,7 @@ from app.domain.periods import Period, Timeframe, month_end, month_start
 from app.domain.position import Balance, Position, Proposal
 from app.domain.product import ProductKind
 from app.usecases.auctions import auctions
-from app.usecases.borders.borders import all_borders, border_of
+from app.usecases.borders.borders import all_borders, border_of, split_of
 from app.usecases.capacity import positions
 from app.usecases.frame.service import Tx, query
 
@@ -36,13 +36,15 @@ def lacks_ntc(tx: Tx, direction: Direction, period: Period) -> bool:
 def propose_for(tx: Tx, auction: Auction, position: Position | None = None) -> Proposal:
     product = auction.product
     position = position or positions.load(tx, auction.direction, product.delivery)
-    return position.free(product, auction.announced_reductions, but=auction.code)
+    split = split_of(tx, auction.direction)
+    return position.free(product, auction.announced_reductions, auction.code, split)
 
 
 @query(Permission.REVIEW)
 def get_proposal(tx: Tx, direction: Direction, timeframe: Timeframe, period: Period) -> Proposal:
     product = _usual_kind(tx, direction, timeframe).over(timeframe, period)
-    return positions.load(tx, direction, product.delivery).free(product)
+    position = positions.load(tx, direction, product.delivery)
+    return position.free(product, split=split_of(tx, direction))
 
 
 @query(Permission.REVIEW)
