@@ -24,7 +24,7 @@ from app.usecases.borders.borders import all_borders
 from app.usecases.capacity import findings, proposals
 from app.usecases.capacity.findings import Finding
 from app.usecases.frame.service import Tx, query, real_time
-from app.usecases.running import announcing, planning
+from app.usecases.running import announcing, schedules
 
 _NTC_NOTICE = 3 * DAY
 _RERUN_WITHIN = 62 * DAY
@@ -97,7 +97,7 @@ def _service_tasks(tx: Tx) -> list[Task]:
         tasks.append(Task("timer_stopped", text, urgent=True))
     for border in all_borders(tx):
         try:
-            planning.days_to_schedule(tx, border)
+            schedules.days_to_schedule(tx, border)
         except Refusal as refusal:
             text = Text(
                 "The {border} schedule has stopped: {why}", border=border.country, why=refusal.text

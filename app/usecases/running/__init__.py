@@ -11,14 +11,9 @@ from app.usecases.running.paper import (
     list_paper_entries,
     strike_paper_entry,
 )
-from app.usecases.running.planning import (
-    Planned,
-    change_border,
-    plan_long_term,
-    set_schedule,
-    usual_year,
-)
+from app.usecases.running.planning import Planned, plan_long_term, usual_year
 from app.usecases.running.redating import remove_day_off, set_day_off
+from app.usecases.running.schedules import change_border, set_schedule
 from app.usecases.running.shadow import fall_back, preview_coupling, report_coupling, warn
 
 __all__ = [

@@ -9,18 +9,18 @@ from app.domain.periods import DAY, at
 from app.usecases.borders.borders import all_borders
 from app.usecases.frame.service import Tx, command
 from app.usecases.frame.steps import Job, TimedStep
-from app.usecases.running import planning
+from app.usecases.running import schedules
 
 
 @command(Permission.RUN_AUCTIONS)
 def _extend_schedule(tx: Tx, country: str) -> str | None:
-    created = planning.extend_schedule(tx, tx.session.get_one(Border, country))
+    created = schedules.extend_schedule(tx, tx.session.get_one(Border, country))
     return f"{created} auctions announced on the {country} border" if created else None
 
 
 def _schedule_is_behind(tx: Tx, border: Border) -> bool:
     try:
-        return bool(planning.days_to_schedule(tx, border))
+        return bool(schedules.days_to_schedule(tx, border))
     except Refusal:
         return True
 
