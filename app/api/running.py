@@ -6,6 +6,7 @@ from marshmallow import Schema, fields
 
 from app.api.auctions import AuctionSchema, get_auction
 from app.api.routes import Routes
+from app.api.shapes import DirectedSchema, Time, many, nullable
 from app.domain.auctions import LongTermDays
 from app.domain.periods import period_name
 from app.formats.requests import auctions as asks
@@ -13,7 +14,7 @@ from app.formats.requests.participants import Reason
 from app.usecases import running
 from app.usecases.auctions import AuctionView
 from app.usecases.frame import Call
-from app.usecases.running import Planned
+from app.usecases.running import Planned, PlanPreview
 
 routes = Routes("Auctions")
 
@@ -29,6 +30,27 @@ class LongTermDaysSchema(Schema):
 class PlannedSchema(Schema):
     announced = fields.List(fields.String())
     already_announced = fields.Integer()
+    warnings = fields.List(fields.String())
+
+
+class PlannedAuctionSchema(DirectedSchema):
+    id = fields.String()
+    timeframe = fields.String()
+    period = fields.String(attribute="period_name")
+    atc_at = Time(attribute="dates.atc_at")
+    closes_at = Time(attribute="dates.closes_at")
+    results_at = Time(attribute="dates.results_at")
+    already_announced = fields.Boolean()
+    expected_atc_mw = nullable(
+        fields.Integer,
+        metadata={"description": "If all earlier auctions sell out. Null while an NTC is missing"},
+    )
+    offers_nothing = fields.Boolean()
+
+
+class PlanPreviewSchema(Schema):
+    auctions = many(PlannedAuctionSchema)
+    warnings = fields.List(fields.String())
 
 
 @routes.post(
@@ -118,5 +140,19 @@ def get_usual_dates(call: Call, year: int) -> list[LongTermDays]:
     "/long-term-dates", running.plan_long_term, body=asks.LongTermPlan, returns=PlannedSchema
 )
 def plan_long_term(call: Call, **body: Any) -> Planned:
-    """Announce yearly and monthly auctions in every direction at once."""
+    """Announce yearly and monthly auctions in every direction at once.
+
+    A usual date follows each border's own days off. `reserved_percent` is kept with the borders.
+    """
     return running.plan_long_term(call, **body)
+
+
+@routes.post(
+    "/long-term-dates/preview",
+    running.preview_plan,
+    body=asks.LongTermPlan,
+    returns=PlanPreviewSchema,
+)
+def preview_plan(call: Call, **body: Any) -> PlanPreview:
+    """Each auction of a plan, with its dates and its expected ATC. Nothing is stored."""
+    return running.preview_plan(call, **body)

@@ -103,6 +103,16 @@ def usual_days(timeframe: Timeframe, period: Period, calendar: Calendar) -> Long
     )
 
 
+def on_border(days: LongTermDays, home: Calendar, border: Calendar) -> LongTermDays:
+    """A usual date becomes the border's usual one. One that the office has changed stays."""
+    usual, own = (usual_days(days.timeframe, days.period, each) for each in (home, border))
+    return days._replace(
+        atc_day=own.atc_day if days.atc_day == usual.atc_day else days.atc_day,
+        gate_day=own.gate_day if days.gate_day == usual.gate_day else days.gate_day,
+        results_day=own.results_day if days.results_day == usual.results_day else days.results_day,
+    )
+
+
 def long_term_dates(rulebook: Rulebook, days: LongTermDays) -> Dates:
     rules = rulebook.schedule
     monthly = days.timeframe is Timeframe.MONTHLY

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from flask import render_template, request
@@ -12,7 +13,7 @@ from app.domain.life_cycle import Action, Status
 from app.domain.outcomes import Outcome
 from app.domain.periods import Period, month_end, month_start
 from app.formats.requests import auctions as asks
-from app.usecases import auctions, bidding, operations, running
+from app.usecases import auctions, bidding, capacity, operations, running
 from app.usecases.auctions import AuctionFilter, AuctionView, Figures, IntervalResult, ResultView
 from app.usecases.bidding import OwnSheet
 from app.usecases.frame import Call
@@ -41,6 +42,7 @@ def auction_list(call: Call) -> ResponseReturnValue:
         wanted["status"] = _UNFINISHED
     wanted["soonest_first"] = set(wanted["status"]) <= set(_UNFINISHED)
     page = auctions.list_auctions(call, AuctionFilter(**wanted), paging())
+    page = replace(page, items=capacity.with_expected_atcs(call, page.items))
     return form.page("auctions/list.html", page=page)
 
 
@@ -84,7 +86,7 @@ def _history(published: Sequence[AuctionView], figures: dict[str, list[Figures]]
 
 @pages.page("/auctions/<code>", auctions.get_auction)
 def auction(call: Call, code: str) -> ResponseReturnValue:
-    view = auctions.get_auction(call, code)
+    (view,) = capacity.with_expected_atcs(call, [auctions.get_auction(call, code)])
     own = bidding.own_sheet(call, code) if may(call, bidding.own_sheet) else None
     result = None
     if may(call, auctions.review_result) and view.allows(Action.REVIEW):

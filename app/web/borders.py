@@ -67,6 +67,26 @@ def choose_rulebooks(call: Call, country: str) -> ResponseReturnValue:
     return form.page()
 
 
+@pages.form("/borders/<country>/shares", running.change_border)
+def reserve_shares(call: Call, country: str) -> ResponseReturnValue:
+    shares = borders.get_border(call, country).split.percent
+    form = _border_form(
+        country,
+        Form(
+            asks.ReservedPercent(),
+            Text("Shares of the NTC"),
+            intro=Text(
+                "The yearly auction offers what is not reserved, and whatever stays unsold goes "
+                "to the next shorter auction. ATCs that are published already stay as they are."
+            ),
+            values={timeframe.value: percent for timeframe, percent in shares.items()},
+        ),
+    )
+    if form.attempt(lambda: running.change_border(call, country, reserved_percent=form.read())):
+        return done(Text("The border is changed."), "border_list")
+    return form.page()
+
+
 @pages.form("/borders/<country>/schedule", running.set_schedule)
 def set_schedule(call: Call, country: str) -> ResponseReturnValue:
     form = _border_form(

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from app.db.tables.base import Base, Key, Sealed
 from app.db.tables.borders import Directed, RulebookText
 from app.db.tables.participants import Participant
-from app.domain.auctions import Notice, Reduction
+from app.domain.auctions import Dates, Notice, Reduction
 from app.domain.life_cycle import Hold, LifeCycle, Stage
 from app.domain.periods import Period, Timeframe, period_name
 from app.domain.position import Awaited, Offer
@@ -73,6 +73,10 @@ class Auction(Directed):
     @property
     def period(self) -> Period:
         return Period(self.first_day, self.last_day)
+
+    @property
+    def dates(self) -> Dates:
+        return Dates(self.atc_at, self.opens_at, self.closes_at, self.results_at)
 
     @property
     def product(self) -> Product:

@@ -5,10 +5,12 @@ from typing import Any, get_args
 
 from app.domain import rulebook as rules
 from app.domain.auctions import Announcement, Direction, LongTermDays, Reduction
+from app.domain.errors import Invalid
 from app.domain.life_cycle import Status
 from app.domain.periods import YEARS, Timeframe, parse_period
 from app.domain.text import Text
 from app.formats.requests.base import Input, Request, rows_of, unreadable
+from app.formats.requests.borders import BorderShares
 from app.formats.requests.identifiers import Country
 from app.formats.requests.values import (
     AnyPeriod,
@@ -163,6 +165,13 @@ class LongTermRow(Request):
 class LongTermPlan(Request):
     dates = rows_of(LongTermRow, 40)
     borders = Several(Country(Text("Borders"), Text("None for all")))
+    reserved_percent = rows_of(BorderShares, 100, required=False)
+
+    def build(self, data: dict[str, Any]) -> Any:
+        stated = data.get("reserved_percent", ())
+        if len(shares := dict(stated)) < len(stated):
+            raise Invalid.at("reserved_percent", "repeated_row", Text("Give each border once."))
+        return data | {"reserved_percent": shares}
 
 
 class Year(Request):

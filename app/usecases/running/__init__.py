@@ -11,13 +11,20 @@ from app.usecases.running.paper import (
     list_paper_entries,
     strike_paper_entry,
 )
-from app.usecases.running.planning import Planned, plan_long_term, usual_year
+from app.usecases.running.planning import (
+    Planned,
+    PlanPreview,
+    plan_long_term,
+    preview_plan,
+    usual_year,
+)
 from app.usecases.running.redating import remove_day_off, set_day_off
 from app.usecases.running.schedules import change_border, set_schedule
 from app.usecases.running.shadow import fall_back, preview_coupling, report_coupling, warn
 
 __all__ = [
     "PaperEntry",
+    "PlanPreview",
     "Planned",
     "announce",
     "cancel",
@@ -31,6 +38,7 @@ __all__ = [
     "move_gate",
     "plan_long_term",
     "preview_coupling",
+    "preview_plan",
     "remove_day_off",
     "report_coupling",
     "rerun",

@@ -33,10 +33,20 @@ def same_product(
     return tx.session.scalars(found.where(Auction.timeframe.in_(timeframe.peers))).all()
 
 
+def standing_among(runs: Sequence[Auction]) -> Auction | None:
+    """Of one product's auctions, the one that is not cancelled."""
+    return next((each for each in runs if each.stage is not Stage.CANCELLED), None)
+
+
 def is_announced(tx: Tx, direction: Direction, timeframe: Timeframe, period: Period) -> bool:
-    return any(
-        a.stage is not Stage.CANCELLED for a in same_product(tx, direction, timeframe, period)
-    )
+    return standing_among(same_product(tx, direction, timeframe, period)) is not None
+
+
+def next_code(
+    direction: Direction, timeframe: Timeframe, period: Period, earlier: Sequence[Auction]
+) -> str:
+    run = 1 + sum(each.timeframe is timeframe for each in earlier)
+    return rules.auction_code(direction, timeframe, period, run)
 
 
 def create(tx: Tx, announcement: Announcement, rulebook_text: str, dates: Dates) -> Auction:
@@ -46,16 +56,13 @@ def create(tx: Tx, announcement: Announcement, rulebook_text: str, dates: Dates)
         announcement.period,
     )
     earlier = same_product(tx, direction, timeframe, period)
-    for rival in earlier:
-        if rival.stage is not Stage.CANCELLED:
-            detail = Text(
-                "{code} sells this capacity already, and it is never offered twice.",
-                code=rival.code,
-            )
-            raise Conflict("already_announced", detail)
-    run = 1 + sum(rival.timeframe is timeframe for rival in earlier)
+    if rival := standing_among(earlier):
+        detail = Text(
+            "{code} sells this capacity already, and it is never offered twice.", code=rival.code
+        )
+        raise Conflict("already_announced", detail)
     auction = Auction(
-        code=rules.auction_code(direction, timeframe, period, run),
+        code=next_code(direction, timeframe, period, earlier),
         **direction._asdict(),
         timeframe=timeframe,
         first_day=period.first_day,

@@ -15,6 +15,7 @@ from app.domain.periods import DAY, Timeframe, at
 from app.domain.text import Text
 from app.usecases.auctions import auctions, notices, views
 from app.usecases.auctions.views import AuctionView
+from app.usecases.capacity import expectations
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.running import changes, offers
 
@@ -106,7 +107,7 @@ def preview_coupling(
     for auction in found:
         if not auction.life_cycle.is_done(action):
             auction.life_cycle.require(action, tx.now)
-    return [views.view_of(tx, each.code) for each in found]
+    return expectations.added_to(tx, [views.view_of(tx, each.code) for each in found])
 
 
 @command(Permission.RUN_AUCTIONS)
