@@ -33,7 +33,8 @@ class ClockSchema(Schema):
 def list_tasks(call: Call) -> Sequence[Task]:
     """What waits for the office: failures, downtime, missing capacities, results to publish.
 
-    A task with the code `oversold` has a direction instead of an auction.
+    A task with the code `oversold` has a direction instead of an auction. One with the code
+    `may_offer_nothing` stands for all such auctions of its direction, and names the first.
     """
     return operations.get_desk(call).tasks
 

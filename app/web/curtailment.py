@@ -40,7 +40,7 @@ def curtail(call: Call) -> ResponseReturnValue:
         CurtailmentOrder(),
         Text("Curtail"),
         choices=choices.ends(call),
-        values={end: request.args.get(end) for end in ("from", "to")},
+        values={name: request.args.get(name) for name in ("from", "to", "start")},
     )
     fingerprint, plan = request.form.get("confirm"), None
     if not fingerprint:

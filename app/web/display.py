@@ -64,6 +64,11 @@ def moment(instant: datetime | None, precise: bool = False) -> str:
     return f"{day(local)} {local:%H:%M{':%S.%f' if precise else ''} %Z}"
 
 
+def exactly(instant: datetime) -> str:
+    """As a form takes it. The offset tells the two hours apart that a clock repeats."""
+    return instant.astimezone(ZONE).isoformat(" ", "minutes")
+
+
 def amount(minor: int, currency: Currency | str) -> str:
     return language.current().number(Currency(currency).exact(minor))
 
@@ -111,7 +116,7 @@ def report_columns(report: Report, sortable: Container[str]) -> list[Column]:
     ]
 
 
-_OF_TIMES = (moment, clock, day, weekday, month, period)
+_OF_TIMES = (moment, exactly, clock, day, weekday, month, period)
 _OF_VALUES = (amount, money, way, spread, cell)
 _OF_WORDS = (term, heading, report_columns, border_name, rulebook_words)
 FILTERS = {each.__name__: each for each in (*_OF_TIMES, *_OF_VALUES, *_OF_WORDS)}

@@ -1,26 +1,25 @@
 """What the office does to auctions."""
 
 from collections.abc import Callable, Sequence
-from datetime import datetime
 from typing import NamedTuple
 
-from flask import redirect, render_template, request, url_for
+from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
-from app.domain.auctions import LongTermDays
-from app.domain.errors import Fault, Invalid
+from app.domain.errors import Invalid
 from app.domain.life_cycle import Status
-from app.domain.periods import DAY, YEARS, ZONE, day_of, period_name
+from app.domain.periods import DAY
 from app.domain.text import Text
 from app.formats.requests import auctions as asks
 from app.formats.requests.participants import Reason
-from app.usecases import auctions, capacity, publishing, running
-from app.usecases.auctions import AuctionFilter, AuctionView
-from app.usecases.frame import Call, Paging
+from app.usecases import auctions, capacity, operations, publishing, running
+from app.usecases.auctions import AuctionView
+from app.usecases.frame import Call
 from app.web import choices
+from app.web.display import exactly
 from app.web.forms import Form, ticked_values
-from app.web.pages import Pages, about, done, tell, today
+from app.web.pages import Pages, done, today, warn
 
 pages = Pages()
 _EVENTS = {
@@ -29,7 +28,6 @@ _EVENTS = {
     "early_fallback": Text("Early fallback: close the gates now"),
     "coupled": Text("Coupling succeeded: cancel the auctions"),
 }
-_PLAN_COLUMNS = ("timeframe", "period", "atc_day", "gate_day", "results_day")
 
 
 def _about(call: Call, code: str, form: Form) -> Form:
@@ -56,15 +54,11 @@ def announce(call: Call) -> ResponseReturnValue:
     return form.page()
 
 
-def _exactly(instant: datetime) -> str:
-    return instant.astimezone(ZONE).isoformat(" ", "minutes")
-
-
 @pages.form("/auctions/<code>/atc", running.set_atc)
 def set_atc(call: Call, code: str) -> ResponseReturnValue:
     view = auctions.get_auction(call, code)
     form = _about(call, code, Form(asks.AtcChange(), Text("Set the ATC"), Text("Set the ATC")))
-    lines = (f"{_exactly(start)}; {_exactly(end)}; {mw}" for start, end, mw in view.reductions)
+    lines = (f"{exactly(start)}; {exactly(end)}; {mw}" for start, end, mw in view.reductions)
     form.values = {"reductions": "\n".join(lines)}
     form.fixed = {} if view.rulebook.schedule.reduction_periods else {"reductions": None}
     if form.run(running.set_atc, call, code):
@@ -179,10 +173,15 @@ def publish_auction(call: Call, code: str) -> ResponseReturnValue:
 
 @pages.page("/publish", publishing.publish_several)
 def cleared_list(call: Call) -> ResponseReturnValue:
-    waiting = auctions.list_auctions(call, AuctionFilter(status=[Status.CLEARED]), Paging()).items
+    waiting = operations.list_unpublished(call)
     gateway.take_turn()
-    cleared = [auctions.review_result(call, each.id) for each in waiting]
-    return render_template("office/publish.html", cleared=cleared)
+    cleared = [
+        (auctions.review_result(call, each.auction.id), each.caution)
+        for each in waiting
+        if each.auction.status is Status.CLEARED
+    ]
+    held = [each for each in waiting if each.auction.status is not Status.CLEARED]
+    return render_template("office/publish.html", cleared=cleared, held=held)
 
 
 @pages.button("/publish/ticked", publishing.publish_several)
@@ -194,50 +193,9 @@ def publish_several(call: Call) -> ResponseReturnValue:
     if not reviewed:
         raise Invalid.at(None, "missing_value", Text("Tick at least one result."))
     publishing.publish_several(call, reviewed)
-    return done(Text("It is published, and every bidder is told."), "result_list")
-
-
-@pages.form("/plan", running.plan_long_term)
-def plan_year(call: Call) -> ResponseReturnValue:
-    usual = day_of(about().now + 90 * DAY).year
-    year = min(max(request.args.get("year", usual, int), YEARS[1]), YEARS[-1])
-    form = Form(asks.LongTermPlan(), choices={"borders": choices.neighbours(call)})
-    typed = zip(*(request.form.getlist(column) for column in _PLAN_COLUMNS), strict=False)
-    rows = [dict(zip(_PLAN_COLUMNS, row, strict=True)) for row in typed]
-
-    def chosen_borders() -> Sequence[str]:
-        read = asks.LongTermPlan().read_typed(request.form.to_dict(flat=False), dates=[])
-        return list(read["borders"])
-
-    if accepted := form.attempt(
-        lambda: running.plan_long_term(call, _plan_rows(rows), chosen_borders())
-    ):
-        if kept := accepted.answer["already_announced"]:
-            text = Text(
-                "Announced before, and left as they were: {count}. Move a gate on its own page.",
-                count=kept,
-            )
-            tell(text, "warning")
-        tell(Text("Newly announced: {count}.", count=len(accepted.answer["announced"])), "success")
-        return redirect(url_for("auction_list", period=year), 303)
-    if request.method != "POST":
-        rows = [
-            days._asdict() | {"period": period_name(days.timeframe, days.period.first_day)}
-            for days in running.usual_year(call, year)
-        ]
-    return form.page("office/plan.html", rows=rows, year=year)
-
-
-def _plan_rows(rows: list[dict[str, str]]) -> list[LongTermDays]:
-    """A row whose dates are all emptied is left out."""
-    dates: list[LongTermDays] = []
-    faults: list[Fault] = []
-    for row in rows:
-        if any(row[column] for column in _PLAN_COLUMNS[2:]):
-            try:
-                dates.append(asks.LongTermRow().read_typed({k: [v] for k, v in row.items()}))
-            except Invalid as refusal:
-                faults += [Fault(f.code, f.message, row["period"]) for f in refusal.faults]
-    if faults:
-        raise Invalid(faults)
-    return dates
+    cancelled = [
+        code for code in reviewed if auctions.get_auction(call, code).status is Status.CANCELLED
+    ]
+    warn([Text("{code} is cancelled by its result. Run it again.", code=c) for c in cancelled])
+    published = len(reviewed) - len(cancelled)
+    return done(Text("Published: {count}. Every bidder is told.", count=published), "result_list")

@@ -86,6 +86,16 @@ class ResultView:
     def income(self) -> int:
         return sum(interval.figures.income for interval in self.intervals)
 
+    @property
+    def winner_count(self) -> int:
+        """Companies that won in any interval. Only a result with its bidders knows them."""
+        return len({eic for interval in self.intervals for eic in interval.allocations or ()})
+
+    @property
+    def invalid_count(self) -> int:
+        bids = (row for interval in self.intervals for row in interval.bids)
+        return sum(row.reason.outcome is Outcome.INVALID for row in bids)
+
 
 def book_of(
     entries: Sequence[Entry], auction: Auction, groups: Mapping[str, str], barred: Mapping[str, str]

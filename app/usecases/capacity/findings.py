@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 from typing import NamedTuple
 
 from sqlalchemy import func, select
@@ -27,6 +27,7 @@ class Finding(NamedTuple):
     urgent: bool
     auction: str | None = None
     extent: Text | None = None
+    curtail_from: datetime | None = None
 
     @property
     def warning(self) -> Text:
@@ -71,7 +72,8 @@ def _about_offer(tx: Tx, position: Position, auction: Auction) -> Finding | None
     proposal, offer = proposals.propose_for(tx, auction, position), auction.offer
     if auction.closes_at <= tx.now:
         if shortage := position.shortage_if_published(offer):
-            return _too_much(auction, shortage, Text("Curtail those hours, or cancel it."))
+            finding = _too_much(auction, shortage, Text("Curtail those hours, or cancel it."))
+            return finding._replace(curtail_from=shortage.start)
         return _lowered_in_vain(auction, proposal)
     if shortage := proposal.shortage(offer.atc_mw):
         return _too_much(auction, shortage, Text("Lower its ATC."))
@@ -125,4 +127,4 @@ def _about_rights(tx: Tx, position: Position, window: Window) -> Iterator[Findin
             mw=max(each.mw for each in spans),
             end=local_text(spans[-1].end),
         )
-        yield Finding(way, text, urgent=True, extent=extent)
+        yield Finding(way, text, urgent=True, extent=extent, curtail_from=first)

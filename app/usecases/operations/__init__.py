@@ -9,7 +9,7 @@ from app.usecases.operations.billing_run import (
     reissue_invoice,
     run_billing,
 )
-from app.usecases.operations.desk import Task, get_desk, health
+from app.usecases.operations.desk import Task, Unpublished, get_desk, health, list_unpublished
 from app.usecases.operations.entsoe import (
     allocation_document,
     publication_document,
@@ -31,6 +31,7 @@ __all__ = [
     "About",
     "Due",
     "Task",
+    "Unpublished",
     "Verification",
     "about",
     "allocation_document",
@@ -45,6 +46,7 @@ __all__ = [
     "is_installed",
     "latest_prices",
     "list_audit_entries",
+    "list_unpublished",
     "move_clock",
     "move_database",
     "open_demo",

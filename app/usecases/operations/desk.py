@@ -1,8 +1,9 @@
 """What needs the office's attention now."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Select, func, select
@@ -16,12 +17,12 @@ from app.domain.auctions import GRACE, Direction
 from app.domain.errors import Refusal
 from app.domain.life_cycle import UNFINISHED, Hold, Stage
 from app.domain.participants import ParticipantStatus
-from app.domain.periods import DAY, at, local_text
+from app.domain.periods import DAY, Timeframe, at, local_text
 from app.domain.text import Text
 from app.usecases.auctions import views
 from app.usecases.auctions.views import AuctionView
 from app.usecases.borders.borders import all_borders
-from app.usecases.capacity import findings, proposals
+from app.usecases.capacity import expectations, findings, proposals
 from app.usecases.capacity.findings import Finding
 from app.usecases.frame.service import Tx, query, real_time
 from app.usecases.running import announcing, schedules
@@ -33,11 +34,14 @@ _MOST_SHOWN = 200
 
 
 class Task(NamedTuple):
+    """`curtail_from` is set where a curtailment would mend it: the first hour that needs one."""
+
     code: str
     text: Text
     auction: str | None = None
     urgent: bool = False
     direction: Direction | None = None
+    curtail_from: datetime | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,7 +89,9 @@ def _task(tx: Tx, auction: Auction) -> Task | None:
 def _capacity_task(finding: Finding) -> Task:
     code = "atc_outdated" if finding.auction else "oversold"
     text = Text.joined([finding.text, finding.extent])
-    return Task(code, text, finding.auction, finding.urgent, finding.direction)
+    return Task(
+        code, text, finding.auction, finding.urgent, finding.direction, finding.curtail_from
+    )
 
 
 def _service_tasks(tx: Tx) -> list[Task]:
@@ -121,29 +127,99 @@ def _reruns(tx: Tx) -> list[Task]:
     ]
 
 
+def _empty_offers(tx: Tx) -> list[Task]:
+    """Auctions that offer 0 MW unless the office chose so, and those that are expected to.
+
+    A day's ATC grows by what is left unnominated, so a day counts only once it has its ATC.
+    """
+    ahead = (Auction.stage == Stage.PENDING, Auction.closes_at > tx.now, ~Auction.atc_overridden)
+    long_term = Auction.timeframe.in_([each for each in Timeframe if each.long_term])
+    found = select(Auction).where(*ahead, long_term | Auction.atc_mw.is_not(None))
+    by_direction: dict[Direction, list[AuctionView]] = defaultdict(list)
+    for view in expectations.added_to(tx, views.views_of(tx, found.order_by(Auction.closes_at))):
+        if view.offers_nothing:
+            by_direction[view.direction].append(view)
+    return [task for _, empty in sorted(by_direction.items()) for task in _about_empty(empty)]
+
+
+def _about_empty(empty: Sequence[AuctionView]) -> Iterator[Task]:
+    """A direction's later auctions share one cause, and so one task."""
+    for each in empty:
+        if each.atc_mw:
+            text = Text(
+                "It offers 0 MW. Enter a higher NTC or lower the ATC of a longer auction, "
+                "and then set its ATC. Or cancel it."
+            )
+            yield Task("offers_nothing", text, each.id, each.timeframe.long_term, each.direction)
+    if later := [each for each in empty if each.awaits_atc]:
+        text = Text(
+            "Auctions in this direction that are expected to offer 0 MW: {count}, starting with "
+            "this one. Reserve a share of the NTC for them before a longer auction takes it, "
+            "lower that auction's ATC, or enter a higher NTC.",
+            count=len(later),
+        )
+        yield Task("may_offer_nothing", text, later[0].id, direction=later[0].direction)
+
+
 def _first_steps(tx: Tx) -> list[str]:
     """What a new installation still lacks."""
     keys = {"capacities": CapacityEntry.id, "auctions": Auction.id, "participants": Participant.id}
     return [name for name, key in keys.items() if not tx.session.scalar(select(key).limit(1))]
 
 
-@query(Permission.REVIEW)
-def get_desk(tx: Tx) -> Desk:
-    unfinished = Auction.stage.in_(UNFINISHED)
+def _auction_tasks(tx: Tx) -> list[Task]:
     notable = (
         Auction.hold.is_not(None)
         | Auction.failure.is_not(None)
         | (Auction.stage == Stage.CLEARED)
         | (Auction.atc_mw.is_(None) & (Auction.atc_at < tx.now + _NTC_NOTICE))
     )
-    noted = tx.session.scalars(_by_gate(unfinished, notable)).all()
+    noted = tx.session.scalars(_by_gate(Auction.stage.in_(UNFINISHED), notable)).all()
     found = [_capacity_task(each) for each in findings.everywhere(tx)]
     # An auction has one task. A failure goes before its ATC, and that before anything else.
     failed = {auction.code for auction in noted if auction.failure}
     found = [task for task in found if task.auction not in failed]
     about_atc = {task.auction for task in found}
-    others = (_task(tx, auction) for auction in noted if auction.code not in about_atc)
-    tasks = [*_service_tasks(tx), *_reruns(tx), *found, *filter(None, others)]
+    found += filter(None, (_task(tx, each) for each in noted if each.code not in about_atc))
+    with_task = {task.auction for task in found}
+    return [*found, *(task for task in _empty_offers(tx) if task.auction not in with_task)]
+
+
+class Unpublished(NamedTuple):
+    """`caution` says why publishing it is no routine."""
+
+    auction: AuctionView
+    caution: Text | None
+
+
+def _caution(view: AuctionView, task: Task | None) -> Text | None:
+    if task and task.code != "publish":
+        return task.text
+    if view.office and view.office.hold is Hold.OFFICE:
+        return Text("You are holding its result.")
+    if view.office and view.office.hold is Hold.OVERSOLD:
+        return Text("At its gate it offered more than was free.")
+    return None
+
+
+@query(Permission.REVIEW)
+def list_unpublished(tx: Tx) -> list[Unpublished]:
+    """The results that wait for the office: cleared, or held since their gate."""
+    is_held = Auction.hold.is_not(None) | Auction.failure.is_not(None)
+    waiting = _by_gate(
+        Auction.stage.in_(UNFINISHED),
+        (Auction.stage == Stage.CLEARED) | (is_held & (Auction.closes_at <= tx.now)),
+    )
+    tasks = {task.auction: task for task in _auction_tasks(tx)}
+    return [
+        Unpublished(view, _caution(view, tasks.get(view.id)))
+        for view in views.views_of(tx, waiting)
+    ]
+
+
+@query(Permission.REVIEW)
+def get_desk(tx: Tx) -> Desk:
+    tasks = [*_service_tasks(tx), *_reruns(tx), *_auction_tasks(tx)]
     closes_today = (Auction.closes_at >= at(tx.today), Auction.closes_at < at(tx.today + DAY))
     applied = select(func.count(Participant.id)).where(
         Participant.status == ParticipantStatus.APPLIED
@@ -151,7 +227,7 @@ def get_desk(tx: Tx) -> Desk:
     unanswered = select(func.count(Complaint.id)).where(Complaint.answered_at.is_(None))
     return Desk(
         tasks=sorted(tasks, key=lambda task: not task.urgent),
-        today=views.views_of(tx, _by_gate(*closes_today)),
+        today=expectations.added_to(tx, views.views_of(tx, _by_gate(*closes_today))),
         lacks=_first_steps(tx),
         applications=tx.session.scalars(applied).one(),
         complaints=tx.session.scalars(unanswered).one(),
