@@ -152,14 +152,22 @@ def results_after(
 
 
 def announced_dates(
-    announcement: Announcement, rulebook: Rulebook, calendar: Calendar, now: datetime
+    announcement: Announcement,
+    rulebook: Rulebook,
+    calendar: Calendar,
+    now: datetime,
+    derivable_at: datetime | None = None,
 ) -> Dates:
-    """A gate given without an opening time opens the auction at once."""
+    """A gate given without an opening time opens the auction at once.
+
+    But opening fixes the ATC, so one that can be derived only later waits for that.
+    """
     timeframe = announcement.timeframe
     dates = usual_dates(rulebook, timeframe, announcement.period, calendar)
     shadow = timeframe is Timeframe.SHADOW
     if announcement.closes_at:
-        dates = dates._replace(opens_at=now, closes_at=announcement.closes_at)
+        opening = _first_opening(now, derivable_at, dates.opens_at, announcement.closes_at)
+        dates = dates._replace(opens_at=opening, closes_at=announcement.closes_at)
         if not shadow:
             results_at = results_after(dates.closes_at, rulebook, timeframe, calendar)
             dates = dates._replace(results_at=results_at)
@@ -176,6 +184,14 @@ def announced_dates(
             "results_at", "bad_dates", Text("The results cannot come before the gate.")
         )
     return dates
+
+
+def _first_opening(
+    now: datetime, derivable_at: datetime | None, usual: datetime, closes_at: datetime
+) -> datetime:
+    if derivable_at is None or not now < derivable_at < closes_at:
+        return now
+    return usual if derivable_at <= usual < closes_at else derivable_at
 
 
 def check_gate(closes_at: datetime, opens_at: datetime, period: Period, now: datetime) -> None:

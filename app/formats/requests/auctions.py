@@ -30,6 +30,8 @@ from app.formats.requests.values import (
 
 _ATC = Text("One number, or one for each hour. Empty for the proposed ATC")
 _REDUCTIONS = Text("One a line: 2027-03-08 06:00; 2027-03-10 18:00; 40")
+_OPENING = Text("Empty for now, or for when a day's ATC can be derived")
+_SAME_ATC = Text("Empty for the same as before. A day's proposed ATC is derived again")
 _DEVIATION = Text("Needed to lower an ATC, or to differ from the proposed one")
 
 
@@ -112,8 +114,8 @@ class GateMove(Request):
 
 class Rerun(Request):
     closes_at = Instant(Text("Gate"))
-    opens_at = Instant(Text("Opening"), Text("Empty for now"), optional=True)
-    atc_mw = HourlyMegawatts(Text("ATC in MW"), Text("Empty for the same as before"), optional=True)
+    opens_at = Instant(Text("Opening"), _OPENING, optional=True)
+    atc_mw = HourlyMegawatts(Text("ATC in MW"), _SAME_ATC, optional=True)
     reason = ShortText(Text("Reason for this ATC"), optional=True)
 
 

@@ -14,6 +14,7 @@ from app.domain.auctions import Announcement, Dates, Direction
 from app.domain.errors import Conflict
 from app.domain.life_cycle import Action, Stage
 from app.domain.messages import Topic
+from app.domain.nominations import deadlines
 from app.domain.periods import Period, Timeframe, local_text
 from app.domain.text import Text
 from app.rulebooks import loader
@@ -92,12 +93,26 @@ def _stored_text(tx: Tx, text: str) -> RulebookText:
     return known or RulebookText(sha256=digest, text=text)
 
 
+def _derivable_at(tx: Tx, announcement: Announcement) -> datetime | None:
+    """A day's ATC has what long-term rights leave unused, which is known once they nominate."""
+    if announcement.timeframe is not Timeframe.DAILY or announcement.atc_mw is not None:
+        return None
+    border = borders.border_of(tx, announcement.direction)
+    calendar, day = calendar_of(tx, border.country), announcement.period.first_day
+    rulebooks = (border.rulebooks[each] for each in Timeframe if each.long_term)
+    return max(
+        deadlines(tx.service.shelf.get(each).rights, calendar, day, holds_daily=True).nominate_by
+        for each in rulebooks
+    )
+
+
 def _announce(tx: Tx, announcement: Announcement) -> Auction:
     direction = announcement.direction
     text = borders.rulebook_text_for(tx, direction, announcement.timeframe, announcement.rulebook)
     rulebook = loader.parse(text)
     rules.check_reductions(announcement.reductions, rulebook, announcement.period)
-    dates = rules.announced_dates(announcement, rulebook, calendar_of(tx, direction.border), tx.now)
+    calendar, derivable_at = calendar_of(tx, direction.border), _derivable_at(tx, announcement)
+    dates = rules.announced_dates(announcement, rulebook, calendar, tx.now, derivable_at)
     auction = create(tx, announcement, text, dates)
     if announcement.atc_mw is not None:
         offers.choose_atc(tx, auction, announcement.atc_mw, announcement.reason)
@@ -121,14 +136,18 @@ def rerun(
     atc_mw: Sequence[int] | None = None,
     reason: str | None = None,
 ) -> str:
-    """A new auction for what a cancelled one offered. No bid carries over."""
+    """A new auction for what a cancelled one offered. No bid carries over.
+
+    It keeps the ATC, but a day's ATC that was derived is derived again, from the latest figures.
+    """
     old = auctions.load(tx, code)
     old.life_cycle.require(Action.RERUN, tx.now)
+    keeps_atc = old.timeframe.long_term or old.atc_overridden
     announcement = Announcement(
         old.direction,
         old.timeframe,
         old.period,
-        atc_mw=atc_mw or old.atc_mw,
+        atc_mw=atc_mw or (old.atc_mw if keeps_atc else None),
         reason=reason or f"As in {old.code}",
         opens_at=opens_at,
         closes_at=closes_at,
