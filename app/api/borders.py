@@ -54,6 +54,10 @@ class DayOffSchema(Schema):
     name = fields.String()
 
 
+class NewDayOffSchema(DayOffSchema):
+    warnings = fields.List(fields.String())
+
+
 def _cited(cited: CitedRulebook) -> dict[str, Any]:
     settings = [{"section": section, "key": key, **entry} for section, key, entry in cited.settings]
     return {"rulebook": cited.rulebook, "settings": settings}
@@ -113,12 +117,11 @@ def list_days_off(call: Call, year: int) -> Sequence[DayOff]:
 
 
 @routes.post(
-    "/days-off", running.set_day_off, body=asks.NewDayOff, returns=DayOffSchema, created=True
+    "/days-off", running.set_day_off, body=asks.NewDayOff, returns=NewDayOffSchema, created=True
 )
 def set_day_off(call: Call, **body: Any) -> dict[str, object]:
-    """Add or rename a day off."""
-    running.set_day_off(call, **body)
-    return body
+    """Add or rename a day off. Scheduled daily auctions follow it, each with a notice."""
+    return body | {"warnings": running.set_day_off(call, **body) or []}
 
 
 @routes.delete("/days-off/<country>/<day>", running.remove_day_off)

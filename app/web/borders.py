@@ -139,7 +139,8 @@ def add_day_off(call: Call) -> ResponseReturnValue:
     form = Form(
         asks.NewDayOff(), Text("Add a day off"), back=url_for("days_off"), values={"country": "HU"}
     )
-    if form.run(running.set_day_off, call):
+    if accepted := form.run(running.set_day_off, call):
+        warn(accepted.answer)
         return done(Text("The day off is added."), "days_off", year=form.read()["day"].year)
     return form.page()
 

@@ -83,6 +83,7 @@ def gate_calendar(
             f"Gate: {each.direction}, {each.timeframe} {each.period_name}",
             each.opens_at,
             each.closes_at,
+            # Whatever changes an auction's dates or cancels it also adds a notice.
             revision=len(each.notices),
             cancelled=each.status is Status.CANCELLED,
         )

@@ -1,6 +1,11 @@
 """An auction's public notices."""
 
+from collections.abc import Sequence
+
+from sqlalchemy import select
+
 from app.db.tables.auctions import Auction
+from app.db.tables.messages import Message
 from app.domain.messages import Topic
 from app.domain.text import Text
 from app.usecases.frame.service import Tx
@@ -13,9 +18,20 @@ def note(tx: Tx, auction: Auction, text: Text) -> None:
     auction.notice_rows = [*auction.notice_rows, [tx.now.isoformat(), str(text), text.stored()]]
 
 
-def give_notice(tx: Tx, auction: Auction, topic: Topic, text: Text, subject: Text) -> None:
-    """Tell the public, and everyone who is admitted to the auction."""
+def give_notice(tx: Tx, auction: Auction, topic: Topic, text: Text, subject: Text) -> list[int]:
+    """Tell the public, everyone who is admitted, and whoever was warned. Returns who is told."""
     note(tx, auction, text)
     heading = Text.joined([auction.code, subject], ": ")
-    told = admissions.admitted_ids(tx, auction)
+    told = sorted({*admissions.admitted_ids(tx, auction), *_warned_ids(tx, auction)})
     messages.tell(tx, told, topic, heading, text, auction_code=auction.code)
+    return told
+
+
+def _warned_ids(tx: Tx, auction: Auction) -> Sequence[int]:
+    """They learn how it ends, even if they have lost their admission since."""
+    if auction.warned_at is None:
+        return ()
+    warned = select(Message.participant_id).filter_by(
+        auction_code=auction.code, topic=Topic.WARNING
+    )
+    return tx.session.scalars(warned).all()

@@ -1,10 +1,12 @@
 """Moving an auction's gate, and cancelling it."""
 
+from collections.abc import Collection
 from datetime import datetime
 
 from app.db.tables.auctions import Auction
 from app.domain import auctions as rules
 from app.domain.access import Permission
+from app.domain.auctions import Dates
 from app.domain.errors import Invalid
 from app.domain.life_cycle import Action, Hold, Stage
 from app.domain.messages import Topic
@@ -24,6 +26,7 @@ def move_gate(
     """Until the bids are opened. A gate that has passed can be moved too, which reopens it."""
     auction = auctions.load(tx, code)
     auction.life_cycle.require(Action.MOVE_GATE, tx.now)
+    before = auction.dates
     if opens_at and opens_at != auction.opens_at:
         if auction.opens_at <= tx.now:
             raise Invalid.at(
@@ -33,7 +36,7 @@ def move_gate(
         if not auction.awaits_fallback:
             auction.atc_at = auction.opens_at
     rules.check_gate(closes_at, auction.opens_at, auction.period, tx.now)
-    old, auction.closes_at = auction.closes_at, closes_at
+    auction.closes_at = closes_at
     auction.scheduled = False
     if auction.hold is not Hold.OFFICE:
         auction.hold = None
@@ -46,34 +49,49 @@ def move_gate(
         auction.results_at = rules.results_after(
             closes_at, auction.rulebook, auction.timeframe, calendar
         )
-    text = Text(
-        "The gate has moved from {old} to {closes_at}. Reason: {reason}",
-        old=local_text(old),
-        closes_at=local_text(closes_at),
-        reason=reason,
-    )
-    notices.give_notice(tx, auction, Topic.AUCTION, text, Text("the gate has moved"))
+    tell_of_new_dates(tx, auction, before, reason)
     tx.audit(
         "auction.gate_moved", code, opens_at=auction.opens_at, closes_at=closes_at, reason=reason
     )
 
 
+def tell_of_new_dates(tx: Tx, auction: Auction, before: Dates, reason: Text | str) -> None:
+    """The notice is also what makes subscribed calendars take the new dates."""
+    opening = Text("Bidding opens at {opening}.", opening=local_text(auction.opens_at))
+    moved = Text(
+        "The gate has moved from {old} to {closes_at}. Reason: {reason}",
+        old=local_text(before.closes_at),
+        closes_at=local_text(auction.closes_at),
+        reason=reason,
+    )
+    subject = Text("the gate has moved")
+    if auction.closes_at == before.closes_at:
+        gate, subject = local_text(auction.closes_at), Text("notice")
+        moved = Text("The gate stays at {gate}. Reason: {reason}", gate=gate, reason=reason)
+    text = Text.lines([moved, opening if auction.opens_at != before.opens_at else None])
+    notices.give_notice(tx, auction, Topic.AUCTION, text, subject)
+
+
 def call_off(tx: Tx, auction: Auction, reason: Text | str, *, routine: bool = False) -> None:
-    """Cancel, which voids the bids. A routine cancellation is told only to those who bid."""
+    """Cancel, which voids the bids.
+
+    A routine cancellation is told only to those who bid, unless it is the all-clear to a warning.
+    """
     auction.stage, auction.finished_at = Stage.CANCELLED, tx.now
     auction.hold = auction.failure = None
     text = Text(
         "The auction is cancelled, and all its bids are void. Reason: {reason}", reason=reason
     )
-    if routine:
+    told: Collection[int] = ()
+    if routine and not auction.warned_at:
         notices.note(tx, auction, text)
-        bidders = sheets.in_force_by_participant(tx, auction)
-        subject = Text("{code}: cancelled", code=auction.code)
-        messages.tell(
-            tx, bidders, Topic.AUCTION, subject, text, auction_code=auction.code, reveals_bids=True
-        )
     else:
-        notices.give_notice(tx, auction, Topic.AUCTION, text, Text("cancelled"))
+        told = notices.give_notice(tx, auction, Topic.AUCTION, text, Text("cancelled"))
+    bidders = [each for each in sheets.in_force_by_participant(tx, auction) if each not in told]
+    subject = Text("{code}: cancelled", code=auction.code)
+    messages.tell(
+        tx, bidders, Topic.AUCTION, subject, text, auction_code=auction.code, reveals_bids=True
+    )
     tx.audit("auction.cancelled", auction.code, reason=reason)
 
 

@@ -12,15 +12,17 @@ from app.domain.access import Permission
 from app.domain.auctions import HOME, usual_dates
 from app.domain.errors import Invalid, NotFound, quoted
 from app.domain.life_cycle import Stage
-from app.domain.periods import Timeframe
+from app.domain.periods import DAY, Timeframe, at
 from app.domain.text import Text
 from app.usecases.borders import borders, days_off, past_calendars
 from app.usecases.frame.service import Tx, command
 from app.usecases.rights import deadlines
+from app.usecases.running import changes
 
 
 @command(Permission.RUN_AUCTIONS)
-def set_day_off(tx: Tx, country: str, day: date, name: str) -> None:
+def set_day_off(tx: Tx, country: str, day: date, name: str) -> list[Text]:
+    """Returns a warning if gates remain on that day."""
     if country != HOME and not borders.border_named(tx, country, "country").shares_days_off:
         message = Text(
             "Days off in {country} don't count. First set that border to share them.",
@@ -30,6 +32,26 @@ def set_day_off(tx: Tx, country: str, day: date, name: str) -> None:
     with changing_calendar(tx):
         tx.session.merge(DayOff(country=country, day=day, name=name))
     tx.audit("day_off.set", f"{country} {day}", name=name)
+    return _about_gates_left_on(tx, country, day)
+
+
+def _about_gates_left_on(tx: Tx, country: str, day: date) -> list[Text]:
+    """Shadow auctions are held on days off too."""
+    left = select(Auction.code).where(
+        Auction.stage == Stage.PENDING,
+        Auction.timeframe != Timeframe.SHADOW,
+        Auction.closes_at > max(at(day), tx.now),
+        Auction.closes_at < at(day + DAY),
+        Auction.on_border(country),
+    )
+    if not (codes := tx.session.scalars(left.order_by(Auction.code)).all()):
+        return []
+    warning = Text(
+        "Gates that stay on this day off: {count}, starting with {code}. Move them if need be.",
+        count=len(codes),
+        code=codes[0],
+    )
+    return [warning]
 
 
 @command(Permission.RUN_AUCTIONS)
@@ -59,9 +81,11 @@ def _redate_scheduled(tx: Tx) -> None:
         Auction.timeframe == Timeframe.DAILY,
         Auction.opens_at > tx.now,
     )
-    for auction in tx.session.scalars(waiting):
+    for auction in tx.session.scalars(waiting).all():
         calendar = days_off.calendar_of(tx, auction.direction.border)
         dates = usual_dates(auction.rulebook, auction.timeframe, auction.period, calendar)
         if dates.closes_at != auction.closes_at and dates.opens_at > tx.now:
+            before = auction.dates
             auction.atc_at, auction.opens_at, auction.closes_at, auction.results_at = dates
+            changes.tell_of_new_dates(tx, auction, before, Text("The days off have changed."))
             tx.audit("auction.redated", auction.code, closes_at=dates.closes_at)

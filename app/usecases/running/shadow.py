@@ -119,9 +119,8 @@ def report_coupling(
     for auction in found:
         if event == "coupled":
             auction.scheduled = False
-            changes.call_off(
-                tx, auction, reason or Text("Market coupling succeeded."), routine=True
-            )
+            why = Text.joined([Text("Market coupling succeeded."), reason])
+            changes.call_off(tx, auction, why, routine=True)
         elif event == "warning":
             _warn(tx, auction, reason)
         else:
