@@ -8,7 +8,7 @@ from app.db.tables.auctions import Auction
 from app.db.tables.borders import Border
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
-from app.domain.errors import Conflict, Forbidden
+from app.domain.errors import Conflict, Forbidden, Invalid
 from app.domain.messages import Topic
 from app.domain.participants import Admission, Horizon, ParticipantStatus
 from app.domain.text import Text
@@ -62,13 +62,21 @@ def tell_of_status(tx: Tx, participant: Participant, subject: Text, body: Text) 
 
 @command(Permission.RUN_AUCTIONS)
 def admit(tx: Tx, eic: str, admissions: Sequence[Admission] | None = None) -> None:
-    """Grant exactly these admissions, or with None those on record. It also lifts an exclusion."""
+    """Grant exactly these admissions, or with None those on record. It also lifts an exclusion.
+
+    With none at all, one that is admitted loses its admissions, and no other is admitted.
+    """
     participant = participants.load(tx, eic)
     if admissions is not None:
         participant.admission_pairs = participants.admission_pairs(tx, admissions)
+    if not participant.admission_pairs and participant.status is not ParticipantStatus.ADMITTED:
+        message = Text("Choose at least one kind of auction to admit it to.")
+        raise Invalid.at("admissions", "missing_value", message)
     participants.set_status(tx, participant, ParticipantStatus.ADMITTED)
     granted = [Text.joined([b, _horizon_text(h)], ": ") for b, h in participant.admissions]
-    body = Text.lines([Text("You are admitted to these auctions:"), *(granted or [Text("none")])])
+    body = Text.lines([Text("You are admitted to these auctions:"), *granted])
+    if not granted:
+        body = Text("You are no longer admitted to any auction. Your rights and debts remain.")
     tell_of_status(tx, participant, Text("Your admissions"), body)
     tx.audit("participant.admitted", eic, admissions=participant.admission_pairs)
 
