@@ -23,6 +23,7 @@ _WHOLE_PERIODS = {
     **dict.fromkeys(("month", "honap"), Timeframe.MONTHLY),
     **dict.fromkeys(("year", "ev"), Timeframe.YEARLY),
 }
+_ALL_HOURS = ("all", "mind")
 _MW = [Column(name, numeric=True) for name in ("ntc", "ttc", "trm")]
 
 
@@ -30,12 +31,13 @@ def read_capacities(data: bytes) -> list[Capacity]:
     table = read_table(data, (FROM, TO, _PERIOD), (HOUR, *_MW), max_rows=MAX_CAPACITY_ROWS)
     parsers = {column: table.megawatt_parser(column) for column in _MW}
     whole = _WHOLE_PERIODS.get(folded(table.text(table.header, _PERIOD)), Timeframe.DAILY)
+    has_hours = any(table.text(row, HOUR) for row in table.rows)
     found: dict[tuple[object, ...], Capacity] = {}
     for row in table.rows:
         before = len(table.faults)
         source, sink = (table.read(row, each, Country().parse) for each in (FROM, TO))
         period = table.read(row, _PERIOD, partial(_period, whole=whole))
-        hour = _hour(table, row, period) if period and table.text(row, HOUR) else None
+        hour = _hour(table, row, period) if period and has_hours else None
         ntc, ttc, trm = (
             table.read(row, c, parsers[c]) if table.text(row, c) else None for c in _MW
         )
@@ -80,7 +82,15 @@ def _period(cell: str, whole: Timeframe) -> Period:
 
 
 def _hour(table: Table, row: Row, period: Period) -> int | None:
-    if period.first_day != period.last_day:
+    """None for the whole period. Among hourly rows, a day's empty cell may well be a slip."""
+    cell, is_one_day = table.text(row, HOUR), period.first_day == period.last_day
+    if folded(cell) in _ALL_HOURS or not (cell or is_one_day):
+        return None
+    if not cell:
+        message = Text("The hour is empty. Give it, or write all for the whole day.")
+        table.fault(row, HOUR, "missing_value", message)
+        return None
+    if not is_one_day:
         table.fault(row, HOUR, "bad_hour", Text("An hour needs a single day as its period."))
         return None
     return table.read(row, HOUR, partial(times.position, day=period.first_day))
