@@ -2,12 +2,8 @@
 
 from app.usecases.capacity.entries import Entered, enter_capacities, list_capacities
 from app.usecases.capacity.expectations import with_expected_atcs
-from app.usecases.capacity.proposals import (
-    Forecast,
-    get_forecast,
-    get_proposal,
-    proposal_for_auction,
-)
+from app.usecases.capacity.forecast import Forecast, get_forecast
+from app.usecases.capacity.proposals import get_proposal, proposal_for_auction
 
 __all__ = [
     "Entered",
