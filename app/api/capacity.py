@@ -11,7 +11,8 @@ from app.domain.position import Proposal
 from app.formats.capacities import read_capacities
 from app.formats.documents import load_json
 from app.formats.requests.auctions import ProductChoice
-from app.formats.requests.capacity import Capacities
+from app.formats.requests.capacity import Capacities, FallReason
+from app.formats.requests.participants import Reason
 from app.formats.requests.rights import BorderAndPeriod
 from app.formats.uploads import Upload
 from app.usecases import capacity
@@ -30,12 +31,23 @@ class CapacitySchema(DirectedSchema):
     entered_at = Time()
 
 
+class FallSchema(Schema):
+    id = fields.Integer(attribute="entry.id")
+    at = Time(attribute="entry.at")
+    figure = fields.String(attribute="fall.figure", metadata={"enum": ["TTC", "NTC"]})
+    before_mw = fields.Integer(attribute="fall.before_mw")
+    after_mw = fields.Integer(attribute="fall.after_mw")
+    reason = nullable(attribute="entry.reason")
+
+
 class ForecastSchema(DirectedSchema):
     month = fields.Function(lambda row: f"{row.month:%Y-%m}", metadata={"type": "string"})
+    ttc_mw = nullable(fields.Integer)
     ntc_mw = nullable(fields.Integer)
     allocated_mw = fields.Integer()
     atc_mw = nullable(fields.Integer)
     curtailed_hours = fields.Integer()
+    falls = many(FallSchema)
 
 
 class DerivationSchema(Schema):
@@ -51,6 +63,10 @@ class DerivationSchema(Schema):
 
 
 class EnteredCapacitiesSchema(CountSchema):
+    unexplained_fall = nullable(
+        fields.Integer,
+        metadata={"description": "The forecast fell. Send why to /forecast/falls/{this}/reason"},
+    )
     warnings = fields.List(fields.String())
 
 
@@ -78,13 +94,21 @@ def list_capacities(call: Call, **wanted: Any) -> Page[CapacityEntry]:
 
 
 @routes.post(
-    "/capacities", capacity.enter_capacities, upload=Capacities, returns=EnteredCapacitiesSchema
+    "/capacities",
+    capacity.enter_capacities,
+    query=FallReason,
+    upload=Capacities,
+    returns=EnteredCapacitiesSchema,
 )
-def enter_capacities(call: Call, upload: Upload) -> Entered:
-    """Enter the NTC, or TTC and TRM, as JSON or as a file. Later entries replace earlier ones."""
+def enter_capacities(call: Call, upload: Upload, reason: str | None) -> Entered:
+    """Enter the NTC, or TTC and TRM, as JSON or as a file. Later entries replace earlier ones.
+
+    With a file, the reason for a fall of the forecast goes into the query.
+    """
     if upload.kind == "json":
-        return capacity.enter_capacities(call, **Capacities().read(load_json(upload.data)))
-    return capacity.enter_capacities(call, read_capacities(upload.data))
+        body = Capacities().read(load_json(upload.data))
+        return capacity.enter_capacities(call, body["capacities"], body.get("reason") or reason)
+    return capacity.enter_capacities(call, read_capacities(upload.data), reason)
 
 
 @routes.get(
@@ -103,5 +127,11 @@ def propose_auction_atc(call: Call, code: str) -> dict[str, object]:
 
 @routes.get("/forecast", capacity.get_forecast, page=ForecastSchema, paged=False)
 def get_forecast(call: Call) -> list[Forecast]:
-    """What a monthly auction could offer, in each direction and each of the next 12 months."""
+    """Each direction's capacity in each of the next 12 months, and the reasons why it fell."""
     return capacity.get_forecast(call)
+
+
+@routes.put("/forecast/falls/<id:fall_id>/reason", capacity.explain_fall, body=Reason)
+def explain_fall(call: Call, fall_id: int, reason: str) -> None:
+    """Publish why the forecast fell, or correct that reason."""
+    capacity.explain_fall(call, fall_id, reason)

@@ -1,8 +1,9 @@
 """The capacities that the office enters, and how a border splits them between timeframes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
+from itertools import groupby
 from typing import NamedTuple
 
 from app.domain.auctions import Direction
@@ -40,6 +41,30 @@ def net_capacity(ntc_mw: int | None, ttc_mw: int | None, trm_mw: int | None) -> 
         )
         raise Invalid.at("ntc_mw", "bad_capacity", message)
     return ttc_mw - trm_mw
+
+
+class Fall(NamedTuple):
+    """A forecast figure, the TTC or the NTC, that fell alike in a run of months."""
+
+    direction: Direction
+    figure: str
+    first_month: date
+    last_month: date
+    before_mw: int
+    after_mw: int
+
+
+def falls(
+    direction: Direction,
+    figure: str,
+    before: Mapping[date, int | None],
+    after: Mapping[date, int | None],
+) -> Iterator[Fall]:
+    """The figures go by consecutive months. One that was unknown, or now is, has not fallen."""
+    for (old_mw, new_mw), run in groupby(before, lambda month: (before[month], after[month])):
+        if old_mw is not None and new_mw is not None and new_mw < old_mw:
+            months = list(run)
+            yield Fall(direction, figure, months[0], months[-1], old_mw, new_mw)
 
 
 @dataclass(frozen=True, slots=True)

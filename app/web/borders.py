@@ -8,10 +8,11 @@ from app.domain.periods import YEARS, Timeframe
 from app.domain.text import Text
 from app.formats.capacities import read_capacities
 from app.formats.requests import borders as asks
-from app.formats.requests.base import Request
-from app.formats.requests.capacity import CapacityRow
+from app.formats.requests.capacity import FallReason, OneCapacity
+from app.formats.requests.participants import Reason
 from app.formats.requests.rights import BorderAndPeriod, OnDay
 from app.usecases import auctions, borders, capacity, running
+from app.usecases.capacity import Entered
 from app.usecases.frame import Call
 from app.web import choices
 from app.web.forms import Form, attributes, uploaded
@@ -154,7 +155,24 @@ def remove_day_off(call: Call, country: str) -> ResponseReturnValue:
 
 @pages.page("/forecast", capacity.get_forecast)
 def forecast(call: Call) -> ResponseReturnValue:
-    return render_template("borders/forecast.html", rows=capacity.get_forecast(call))
+    rows, falls = capacity.get_forecast(call), capacity.list_falls(call)
+    return render_template("borders/forecast.html", rows=rows, falls=falls)
+
+
+@pages.form("/forecast/falls/<id:fall_id>/reason", capacity.explain_fall)
+def explain_fall(call: Call, fall_id: int) -> ResponseReturnValue:
+    fall = capacity.get_fall(call, fall_id)
+    form = Form(
+        Reason(),
+        Text("Why did the forecast fall?"),
+        Text("Publish the reason"),
+        intro=Text("The rules require a public reason whenever the forecast falls."),
+        back=url_for("forecast"),
+        values={"reason": fall.reason},
+    )
+    if form.run(capacity.explain_fall, call, fall_id):
+        return done(Text("The reason is published."), "forecast")
+    return form.page("borders/fall.html", fall=fall)
 
 
 @pages.page("/capacities", capacity.list_capacities)
@@ -164,13 +182,19 @@ def capacity_list(call: Call) -> ResponseReturnValue:
     return form.page("borders/capacities.html", page=page)
 
 
+def _entered(entered: Entered, message: Text) -> ResponseReturnValue:
+    warn(entered["warnings"])
+    if fall_id := entered["unexplained_fall"]:
+        return done(message, "explain_fall", fall_id=fall_id)
+    return done(message, "capacity_list")
+
+
 @pages.form("/capacities/new", capacity.enter_capacities)
 def enter_capacity(call: Call) -> ResponseReturnValue:
     back = url_for("capacity_list")
-    form = Form(CapacityRow(), Text("Enter a capacity"), back=back, choices=choices.ends(call))
-    if accepted := form.attempt(lambda: capacity.enter_capacities(call, [form.read()])):
-        warn(accepted.answer["warnings"])
-        return done(Text("The capacity is entered."), "capacity_list")
+    form = Form(OneCapacity(), Text("Enter a capacity"), back=back, choices=choices.ends(call))
+    if accepted := form.run(capacity.enter_capacities, call):
+        return _entered(accepted.answer, Text("The capacity is entered."))
     return form.page()
 
 
@@ -180,7 +204,7 @@ def upload_capacities(call: Call) -> ResponseReturnValue:
         "The columns are from, to, period, an optional hour, and either ntc or ttc and trm."
     )
     form = Form(
-        Request(),
+        FallReason(),
         Text("Upload capacities"),
         Text("Upload"),
         intro=intro,
@@ -188,8 +212,7 @@ def upload_capacities(call: Call) -> ResponseReturnValue:
         upload="table",
     )
     if accepted := form.attempt(
-        lambda: capacity.enter_capacities(call, read_capacities(uploaded()))
+        lambda: capacity.enter_capacities(call, read_capacities(uploaded()), **form.read())
     ):
-        warn(accepted.answer["warnings"])
-        return done(Text("The capacities are entered."), "capacity_list")
+        return _entered(accepted.answer, Text("The capacities are entered."))
     return form.page()

@@ -8,6 +8,8 @@ from sqlalchemy.orm import Mapped
 
 from app.db.tables.base import Base, Key
 from app.db.tables.borders import Directed
+from app.domain.auctions import Direction
+from app.domain.capacity import Fall
 
 
 class CapacityEntry(Directed):
@@ -34,6 +36,20 @@ class ForecastFall(Base):
     at: Mapped[datetime]
     # The latest month that it lowered. It is shown for as long as that month is forecast.
     last_month: Mapped[date]
-    # Source, sink, month, the figure's name, and its MW before and after.
+    # Source, sink, the figure's name, the first and last month, and the MW before and after.
     figure_rows: Mapped[list[Any]]
     reason: Mapped[str | None]
+
+    @property
+    def figures(self) -> list[Fall]:
+        return [
+            Fall(
+                Direction(source, sink),
+                figure,
+                date.fromisoformat(first),
+                date.fromisoformat(last),
+                old,
+                new,
+            )
+            for source, sink, figure, first, last, old, new in self.figure_rows
+        ]

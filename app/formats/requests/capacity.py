@@ -8,7 +8,7 @@ from app.domain.text import Text
 from app.formats.requests.auctions import Directed
 from app.formats.requests.base import Request, rows_of
 from app.formats.requests.borders import MAX_CAPACITY_ROWS
-from app.formats.requests.values import AnyPeriod, FullHour, Megawatts
+from app.formats.requests.values import AnyPeriod, FullHour, Megawatts, Prose
 
 
 class CapacityRow(Directed):
@@ -34,5 +34,20 @@ class CapacityRow(Directed):
         return Capacity(super().build(data)["direction"], start, end, ntc_mw, ttc_mw, trm_mw)
 
 
-class Capacities(Request):
+def _reason() -> Prose:
+    return Prose(Text("Reason"), Text("It is published if the forecast falls"), optional=True)
+
+
+class FallReason(Request):
+    reason = _reason()
+
+
+class OneCapacity(CapacityRow):
+    reason = _reason()
+
+    def build(self, data: dict[str, Any]) -> Any:
+        return {"reason": data.get("reason"), "capacities": [super().build(data)]}
+
+
+class Capacities(FallReason):
     capacities = rows_of(CapacityRow, MAX_CAPACITY_ROWS)

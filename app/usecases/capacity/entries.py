@@ -13,37 +13,47 @@ from app.domain.hours import Window
 from app.domain.periods import Period
 from app.domain.text import Text
 from app.usecases.borders.borders import border_of
-from app.usecases.capacity import findings
+from app.usecases.capacity import findings, forecast
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query
 
 
 class Entered(TypedDict):
+    """`unexplained_fall` is the id of a fall of the forecast that still needs its reason."""
+
     count: int
+    unexplained_fall: int | None
     warnings: list[Text]
 
 
 @command(Permission.RUN_AUCTIONS)
-def enter_capacities(tx: Tx, capacities: Sequence[Capacity]) -> Entered:
-    """Later entries replace earlier ones where they overlap. No auction's ATC changes."""
+def enter_capacities(tx: Tx, capacities: Sequence[Capacity], reason: str | None = None) -> Entered:
+    """Later entries replace earlier ones where they overlap. No auction's ATC changes.
+
+    The reason is published if the forecast falls. A lower NTC never waits for one.
+    """
     if not capacities:
         raise Invalid.at("capacities", "missing_value", Text("Give at least one capacity."))
-    for direction in dict.fromkeys(capacity.direction for capacity in capacities):
+    directions = dict.fromkeys(capacity.direction for capacity in capacities)
+    for direction in directions:
         border_of(tx, direction)
+    before = forecast.figures_of(tx, directions)
     for capacity in capacities:
         stated = capacity._asdict()
         tx.session.add(
             CapacityEntry(**stated.pop("direction")._asdict(), **stated, entered_at=tx.now)
         )
-    tx.audit("capacity.entered", "capacity", capacities=capacities)
+    tx.audit("capacity.entered", "capacity", capacities=capacities, reason=reason)
+    fall = forecast.note_falls(tx, before, reason)
     warnings: list[Text] = []
-    for direction in dict.fromkeys(capacity.direction for capacity in capacities):
+    for direction in directions:
         own = [each for each in capacities if each.direction == direction]
         start, end = min(each.start for each in own), max(each.end for each in own)
         warnings += [
             each.warning for each in findings.in_direction(tx, direction, Window(start, end))
         ]
-    return {"count": len(capacities), "warnings": warnings}
+    unexplained_fall = fall.id if fall and not reason else None
+    return {"count": len(capacities), "unexplained_fall": unexplained_fall, "warnings": warnings}
 
 
 @query(Permission.REVIEW)

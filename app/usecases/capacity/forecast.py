@@ -1,43 +1,82 @@
-"""The public forecast of each direction's capacity."""
+"""The public forecast of each direction's capacity, and the reasons why it fell (III./5.1.2)."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
+from sqlalchemy import select
+
+from app.db.tables.capacity import ForecastFall
+from app.domain import capacity as rules
 from app.domain.access import Permission
 from app.domain.auctions import Direction
+from app.domain.capacity import Fall
+from app.domain.errors import NotFound
 from app.domain.hours import Window, combined, distinct
 from app.domain.periods import Period, Timeframe, month_end, month_start
 from app.domain.position import Balance, Position
-from app.domain.product import ProductKind
+from app.domain.text import Text
 from app.usecases.borders.borders import all_borders
 from app.usecases.capacity import positions, proposals
-from app.usecases.frame.service import Tx, query
+from app.usecases.frame.service import Tx, command, query
 
 _FORECAST_MONTHS = 12  # V./1.2
+_FIGURES = {"TTC": positions.ttc_per_step, "NTC": positions.ntc_per_step}
+# For each direction and figure, the MW of each month's tightest hour.
+Figures = Mapping[tuple[Direction, str], Mapping[date, int | None]]
+
+
+class MonthFall(NamedTuple):
+    entry: ForecastFall
+    fall: Fall
 
 
 class Forecast(NamedTuple):
-    """What a month's band could offer. The capacities are None unless every hour has an NTC."""
+    """A month's tightest hour. A capacity is None unless it is known for every hour."""
 
     direction: Direction
     month: date
+    ttc_mw: int | None
     ntc_mw: int | None
     allocated_mw: int
     atc_mw: int | None
     curtailed_hours: int
+    falls: Sequence[MonthFall]
+
+
+def _months(tx: Tx) -> list[Period]:
+    starts = (month_start(tx.today, later) for later in range(1, _FORECAST_MONTHS + 1))
+    return [Period(start, month_end(start)) for start in starts]
+
+
+def _window(months: Sequence[Period]) -> Window:
+    return Window(months[0].start, months[-1].end)
+
+
+def figures_of(tx: Tx, directions: Iterable[Direction]) -> Figures:
+    months = _months(tx)
+    window = _window(months)
+
+    def tightest(series: Sequence[int | None], month: Period) -> int | None:
+        steps = window.indexes(month.start, month.end)
+        values = distinct(series[steps.start : steps.stop])
+        return None if None in values else min(mw or 0 for mw in values)
+
+    hourly = {(way, f): load(tx, way, window) for way in directions for f, load in _FIGURES.items()}
+    return {
+        key: {month.first_day: tightest(series, month) for month in months}
+        for key, series in hourly.items()
+    }
 
 
 @query(Permission.PUBLIC)
 def get_forecast(tx: Tx) -> list[Forecast]:
-    """What is only on offer counts as free here, since it has not been allocated."""
-    starts = [month_start(tx.today, later) for later in range(1, _FORECAST_MONTHS + 1)]
-    window = Window.of(Period(starts[0], month_end(starts[-1])))
-    rows = []
+    """What is only on offer or reserved counts as free here, since it has not been allocated."""
+    months, entries, rows = _months(tx), current_falls(tx), []
     for border in all_borders(tx):
-        for position in positions.sold_both_ways(tx, border.both_ways[0], window):
+        for position in positions.sold_both_ways(tx, border.both_ways[0], _window(months)):
             if position.direction in border.directions:
-                kind = proposals.usual_kind(tx, position.direction, Timeframe.MONTHLY)
-                rows += [_forecast(position, kind, start) for start in starts]
+                rows += _forecasts(tx, position, months, entries)
     return rows
 
 
@@ -45,15 +84,72 @@ def _is_curtailed(balance: Balance) -> bool:
     return balance.limit_mw is not None
 
 
-def _forecast(position: Position, kind: ProductKind, first_day: date) -> Forecast:
-    product = kind.over(Timeframe.MONTHLY, Period.of(Timeframe.MONTHLY, first_day))
-    proposal = position.free(product)
-    atc_mw, derivations = proposal.atc_mw, distinct(proposal.derivations)
-    return Forecast(
-        position.direction,
-        first_day,
-        ntc_mw=min(each.ntc_mw or 0 for each in derivations) if atc_mw else None,
-        allocated_mw=max(each.allocated_mw for each in derivations),
-        atc_mw=atc_mw[0] if atc_mw else None,
-        curtailed_hours=sum(combined(_is_curtailed, position.during(product))),
+def _forecasts(
+    tx: Tx, position: Position, months: Sequence[Period], entries: Sequence[ForecastFall]
+) -> Iterable[Forecast]:
+    way = position.direction
+    kind, figures = proposals.usual_kind(tx, way, Timeframe.MONTHLY), figures_of(tx, [way])
+    falls = [MonthFall(e, fall) for e in entries for fall in e.figures if fall.direction == way]
+    for month in months:
+        product, day = kind.over(Timeframe.MONTHLY, month), month.first_day
+        proposal = position.free(product)
+        atc_mw = proposal.atc_mw
+        yield Forecast(
+            way,
+            day,
+            ttc_mw=figures[way, "TTC"][day],
+            ntc_mw=figures[way, "NTC"][day],
+            allocated_mw=max(each.allocated_mw for each in distinct(proposal.derivations)),
+            atc_mw=atc_mw[0] if atc_mw else None,
+            curtailed_hours=sum(combined(_is_curtailed, position.during(product))),
+            falls=[each for each in falls if each.fall.first_month <= day <= each.fall.last_month],
+        )
+
+
+def note_falls(tx: Tx, before: Figures, reason: str | None) -> ForecastFall | None:
+    """After capacities are entered, publish whatever is now lower than it was `before`."""
+    after = figures_of(tx, {way for way, _ in before})
+    if not (falls := [each for k in before for each in rules.falls(*k, before[k], after[k])]):
+        return None
+    entry = ForecastFall(
+        at=tx.now,
+        last_month=max(each.last_month for each in falls),
+        figure_rows=[
+            [*way, figure, first.isoformat(), last.isoformat(), old_mw, new_mw]
+            for way, figure, first, last, old_mw, new_mw in falls
+        ],
+        reason=reason,
     )
+    tx.session.add(entry)
+    tx.session.flush()
+    tx.audit("forecast.fell", f"fall {entry.id}", figures=entry.figure_rows, reason=reason)
+    return entry
+
+
+def current_falls(tx: Tx) -> Sequence[ForecastFall]:
+    """Those that concern a month which is not over, newest first."""
+    current = select(ForecastFall).where(ForecastFall.last_month >= month_start(tx.today))
+    return tx.session.scalars(current.order_by(ForecastFall.id.desc())).all()
+
+
+@query(Permission.PUBLIC)
+def list_falls(tx: Tx) -> Sequence[ForecastFall]:
+    return current_falls(tx)
+
+
+def _load(tx: Tx, fall_id: int) -> ForecastFall:
+    if entry := tx.session.get(ForecastFall, fall_id):
+        return entry
+    raise NotFound(Text("There is no fall of the forecast with the number {id}.", id=fall_id))
+
+
+@query(Permission.PUBLIC)
+def get_fall(tx: Tx, fall_id: int) -> ForecastFall:
+    return _load(tx, fall_id)
+
+
+@command(Permission.RUN_AUCTIONS)
+def explain_fall(tx: Tx, fall_id: int, reason: str) -> None:
+    """Publish the reason, or correct it."""
+    _load(tx, fall_id).reason = reason
+    tx.audit("forecast.explained", f"fall {fall_id}", reason=reason)

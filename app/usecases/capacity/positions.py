@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from functools import partial
+from typing import Any
 
 from sqlalchemy import select
+from sqlalchemy.orm import InstrumentedAttribute
 
 from app.db.tables.auctions import Auction
 from app.db.tables.capacity import CapacityEntry
@@ -21,8 +23,18 @@ from app.usecases.rights import totals
 
 
 def ntc_per_step(tx: Tx, direction: Direction, window: Window) -> list[int | None]:
+    return _entered_per_step(tx, direction, window, CapacityEntry.ntc_mw)
+
+
+def ttc_per_step(tx: Tx, direction: Direction, window: Window) -> list[int | None]:
+    return _entered_per_step(tx, direction, window, CapacityEntry.ttc_mw)
+
+
+def _entered_per_step(
+    tx: Tx, direction: Direction, window: Window, figure: InstrumentedAttribute[Any]
+) -> list[int | None]:
     entry = CapacityEntry
-    entries = select(entry.start, entry.end, entry.ntc_mw).where(
+    entries = select(entry.start, entry.end, figure).where(
         entry.source == direction.source,
         entry.sink == direction.sink,
         entry.end > window.start,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sqlalchemy import ColumnElement, Select, func, select
 
 from app.db.tables.auctions import Auction, Complaint, Result
-from app.db.tables.capacity import CapacityEntry
+from app.db.tables.capacity import CapacityEntry, ForecastFall
 from app.db.tables.messages import Message
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
@@ -22,7 +22,7 @@ from app.domain.text import Text
 from app.usecases.auctions import views
 from app.usecases.auctions.views import AuctionView
 from app.usecases.borders.borders import all_borders
-from app.usecases.capacity import expectations, findings, proposals
+from app.usecases.capacity import expectations, findings, forecast, proposals
 from app.usecases.capacity.findings import Finding
 from app.usecases.frame.service import Tx, query, real_time
 from app.usecases.running import announcing, schedules
@@ -51,6 +51,7 @@ class Desk:
     lacks: Sequence[str]
     applications: int
     complaints: int
+    unexplained_falls: Sequence[ForecastFall]
 
 
 def _by_gate(*conditions: ColumnElement[bool]) -> Select[Auction]:
@@ -231,6 +232,7 @@ def get_desk(tx: Tx) -> Desk:
         lacks=_first_steps(tx),
         applications=tx.session.scalars(applied).one(),
         complaints=tx.session.scalars(unanswered).one(),
+        unexplained_falls=[each for each in forecast.current_falls(tx) if not each.reason],
     )
 
 
