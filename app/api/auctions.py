@@ -49,6 +49,14 @@ class AuctionSchema(DirectedSchema):
         lambda view: _as_stated(view, view.atc_mw),
         metadata={"description": "A number for a band, a list for hours, or null until known"},
     )
+    ntc_mw = fields.Function(
+        lambda view: _as_stated(view, view.ntc_mw),
+        metadata={"description": "When its ATC was set. Null unless its rulebook publishes it"},
+    )
+    already_allocated_mw = fields.Function(
+        lambda view: _as_stated(view, view.allocated_mw),
+        metadata={"description": "The AAC: what earlier auctions had allocated of that NTC"},
+    )
     expected_atc_mw = fields.Function(
         lambda view: _as_stated(view, view.office.expected_atc_mw) if view.office else missing,
         metadata={

@@ -38,7 +38,10 @@ class OfficeFacts(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class AuctionView:
-    """`atc_mw` is None while it is unknown, or not yet for this caller to know."""
+    """`atc_mw` is None while it is unknown, or not yet for this caller to know.
+
+    `ntc_mw` and `allocated_mw` are what it was derived from, where the rulebook publishes that.
+    """
 
     id: str
     direction: Direction
@@ -49,6 +52,8 @@ class AuctionView:
     product: Product
     status: Status
     atc_mw: Sequence[int] | None
+    ntc_mw: Sequence[int] | None
+    allocated_mw: Sequence[int] | None
     reductions: Sequence[Reduction]
     atc_at: datetime
     opens_at: datetime
@@ -178,6 +183,8 @@ def views_of(tx: Tx, statement: Select[*tuple[Any, ...]]) -> list[AuctionView]:
             product=auction.product,
             status=_status(tx, auction),
             atc_mw=auction.atc_mw if knows_atc(auction) else None,
+            ntc_mw=auction.ntc_mw if knows_atc(auction) else None,
+            allocated_mw=auction.allocated_mw if knows_atc(auction) else None,
             reductions=auction.reductions,
             atc_at=auction.atc_at,
             opens_at=auction.opens_at,

@@ -120,6 +120,10 @@ def _fix_atc(
     tx: Tx, auction: Auction, atc_mw: list[int], proposal: Proposal, reason: str | None
 ) -> None:
     auction.atc_overridden = atc_mw != proposal.atc_mw
+    if auction.rulebook.schedule.publishes_ntc:
+        ntc_mw = [each.ntc_mw for each in proposal.deciding]
+        auction.ntc_mw = None if None in ntc_mw else ntc_mw
+        auction.allocated_mw = [each.allocated_mw for each in proposal.deciding]
     if atc_mw == auction.atc_mw:
         return
     auction.atc_mw = atc_mw
