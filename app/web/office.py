@@ -19,7 +19,7 @@ from app.usecases.frame import Call
 from app.web import choices
 from app.web.display import exactly
 from app.web.forms import Form, ticked_values
-from app.web.pages import Pages, done, today, warn
+from app.web.pages import Pages, done, tell, today
 
 pages = Pages()
 _EVENTS = {
@@ -196,6 +196,8 @@ def publish_several(call: Call) -> ResponseReturnValue:
     cancelled = [
         code for code in reviewed if auctions.get_auction(call, code).status is Status.CANCELLED
     ]
-    warn([Text("{code} is cancelled by its result. Run it again.", code=c) for c in cancelled])
+    if cancelled:
+        codes = ", ".join(cancelled)
+        tell(Text("Cancelled by their result, to be run again: {codes}.", codes=codes), "warning")
     published = len(reviewed) - len(cancelled)
     return done(Text("Published: {count}. Every bidder is told.", count=published), "result_list")

@@ -72,7 +72,8 @@ def figures_of(tx: Tx, directions: Iterable[Direction]) -> Figures:
 @query(Permission.PUBLIC)
 def get_forecast(tx: Tx) -> list[Forecast]:
     """What is only on offer or reserved counts as free here, since it has not been allocated."""
-    months, entries, rows = _months(tx), current_falls(tx), []
+    months, entries = _months(tx), current_falls(tx)
+    rows: list[Forecast] = []
     for border in all_borders(tx):
         for position in positions.sold_both_ways(tx, border.both_ways[0], _window(months)):
             if position.direction in border.directions:
