@@ -27,6 +27,10 @@ class CutSchema(OfRightSchema):
     hours = many(SpanSchema, attribute="cuts")
 
 
+class PreviewedCutSchema(CutSchema):
+    creditable = Money()
+
+
 class WithdrawalSchema(Schema):
     auction = fields.String(attribute="auction.code")
     mwh = fields.Integer()
@@ -34,7 +38,7 @@ class WithdrawalSchema(Schema):
 
 class PreviewSchema(Schema):
     before_mw = fields.List(fields.Integer())
-    cuts = many(CutSchema)
+    cuts = many(PreviewedCutSchema)
     withdrawals = many(WithdrawalSchema)
     warnings = fields.List(fields.String())
     fingerprint = fields.String()

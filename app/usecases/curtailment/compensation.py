@@ -23,11 +23,15 @@ from app.usecases.frame.service import Tx, query
 
 @dataclass(frozen=True, slots=True)
 class Loss:
-    """One right's part in one curtailment. A cut that earns nothing has the price 0."""
+    """One right's part in one curtailment. A cut that earns nothing has the price 0.
+
+    `beyond_invoices` is the part of `amount` that cannot be credited. Only a preview works it out.
+    """
 
     right: Right
     cuts: Sequence[Cut]
     by_month: Mapping[date, int]
+    beyond_invoices: int = 0
 
     @property
     def mwh(self) -> int:
@@ -36,6 +40,10 @@ class Loss:
     @property
     def amount(self) -> int:
         return sum(self.by_month.values())
+
+    @property
+    def creditable(self) -> int:
+        return self.amount - self.beyond_invoices
 
     @property
     def currency(self) -> Currency:

@@ -20,7 +20,7 @@ from app.usecases.auctions import auctions
 from app.usecases.borders.borders import border_of
 from app.usecases.capacity import curtailed_hours, findings, ledger, positions
 from app.usecases.capacity.ledger import Movement
-from app.usecases.curtailment import compensation, cutting, withdrawals
+from app.usecases.curtailment import compensation, cutting, limits, withdrawals
 from app.usecases.curtailment.compensation import Loss
 from app.usecases.curtailment.cutting import Cutting
 from app.usecases.curtailment.withdrawals import Withdrawal
@@ -50,6 +50,7 @@ class Plan:
             self.past_warning,
             *(each.warning for each in self.withdrawals),
             self.netting_warning,
+            *map(_limit_warning, self.cuts),
         )
         return [*self.cutting.warnings, *filter(None, others)]
 
@@ -68,6 +69,7 @@ def _plan(tx: Tx, order: Order) -> Plan:
     offering = positions.offering(tx, order.direction, window)
     offered = {each: window.total(each.offer.spans) for each in offering}
     cut = cutting.plan(tx, order, list(offered.values()))
+    cut = cut._replace(losses=limits.limited(tx, cut.losses))
     # This figure is published, and a shadow auction's ATC is not, until a warning.
     public = (mw for each, mw in offered.items() if each.warned_at or not each.awaits_fallback)
     withdrawn = [
@@ -78,6 +80,17 @@ def _plan(tx: Tx, order: Order) -> Plan:
     before_mw = window.summed([cut.usable_mw, *public])
     warnings = _netting_warning(tx, order, cut.unnetted_mw), _past_warning(tx, window)
     return Plan(order, before_mw, cut, withdrawn, *warnings)
+
+
+def _limit_warning(loss: Loss) -> Text | None:
+    if not loss.beyond_invoices:
+        return None
+    return Text(
+        "{cai} earns {amount}, but only {creditable} is left to credit on its invoices.",
+        cai=loss.right.cai,
+        amount=loss.currency.shown(loss.amount),
+        creditable=loss.currency.shown(loss.creditable),
+    )
 
 
 def _past_warning(tx: Tx, window: Window) -> Text | None:
