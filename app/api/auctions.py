@@ -37,6 +37,7 @@ def _as_stated(view: AuctionView, mw: Sequence[int] | None) -> int | Sequence[in
 
 class AuctionSchema(DirectedSchema):
     id = fields.String()
+    label = nullable(metadata={"description": "Its name in the legal text, such as H1"})
     timeframe = fields.String()
     period = fields.String(attribute="period_name")
     start = Time(attribute="period.start")

@@ -76,6 +76,11 @@ class AuctionView:
         return self._life_cycle.awaits_fallback
 
     @property
+    def label(self) -> str | None:
+        """Its name in the legal text, such as H1."""
+        return self.rulebook.labels.of(self.direction, self.timeframe)
+
+    @property
     def awaits_atc(self) -> bool:
         return self.atc_mw is None and self.allows(Action.SET_ATC)
 

@@ -37,14 +37,7 @@ def suitable_rulebook_text(tx: Tx, rulebook_id: str, timeframe: Timeframe) -> st
 
 @query(Permission.PUBLIC)
 def list_rulebooks(tx: Tx) -> list[CitedRulebook]:
-    """Those that load. Naming a broken one anywhere shows what is wrong with it."""
-    rulebooks = []
-    for rulebook_id in tx.service.shelf.ids():
-        try:
-            rulebooks.append(CitedRulebook.of(tx.service.shelf.text(rulebook_id)))
-        except Invalid:
-            continue
-    return rulebooks
+    return [CitedRulebook.of(text) for text in tx.service.shelf.texts()]
 
 
 @query(Permission.PUBLIC)
