@@ -35,6 +35,7 @@ from app.web import (
     office,
     participants,
     payments,
+    plan,
     reports,
     rights,
     what_if,
@@ -43,7 +44,7 @@ from app.web.menu import MENU
 from app.web.pages import Visitor, about, current_actor, may, url_with
 
 _SUBJECTS = (
-    *(home, accounts, auctions, bidding, office, what_if, borders),
+    *(home, accounts, auctions, bidding, office, plan, what_if, borders),
     *(participants, messages, rights, nominations, curtailment, billing, payments, reports),
 )
 ROUTES = {route.view.__name__: route for each in _SUBJECTS for route in each.pages.routes}
