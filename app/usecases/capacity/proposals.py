@@ -24,6 +24,13 @@ def propose_for(tx: Tx, auction: Auction, position: Position | None = None) -> P
     return position.free(product, auction.announced_reductions, auction.code, split)
 
 
+def is_curtailed_away(tx: Tx, code: str) -> bool:
+    """Whether it is a curtailment that keeps an auction from offering even 1 MW."""
+    auction = auctions.load(tx, code)
+    shortage = propose_for(tx, auction).shortage(auction.product.per_interval([1]))
+    return shortage is not None and shortage.is_curtailed
+
+
 @query(Permission.REVIEW)
 def get_proposal(tx: Tx, direction: Direction, timeframe: Timeframe, period: Period) -> Proposal:
     product = usual_kind(tx, direction, timeframe).over(timeframe, period)

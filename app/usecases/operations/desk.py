@@ -131,14 +131,15 @@ def _reruns(tx: Tx) -> list[Task]:
 def _empty_offers(tx: Tx) -> list[Task]:
     """Auctions that offer 0 MW unless the office chose so, and those that are expected to.
 
-    A day's ATC grows by what is left unnominated, so a day counts only once it has its ATC.
+    A curtailment is the office's own choice. A day's ATC grows by what is left unnominated,
+    so a day counts only once it has its ATC.
     """
     ahead = (Auction.stage == Stage.PENDING, Auction.closes_at > tx.now, ~Auction.atc_overridden)
     long_term = Auction.timeframe.in_([each for each in Timeframe if each.long_term])
     found = select(Auction).where(*ahead, long_term | Auction.atc_mw.is_not(None))
     by_direction: dict[Direction, list[AuctionView]] = defaultdict(list)
     for view in expectations.added_to(tx, views.views_of(tx, found.order_by(Auction.closes_at))):
-        if view.offers_nothing:
+        if view.offers_nothing and not (view.atc_mw and proposals.is_curtailed_away(tx, view.id)):
             by_direction[view.direction].append(view)
     return [task for _, empty in sorted(by_direction.items()) for task in _about_empty(empty)]
 
