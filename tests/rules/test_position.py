@@ -5,10 +5,11 @@ from datetime import timedelta
 import pytest
 
 from app.domain.auctions import Direction, Reduction
+from app.domain.capacity import Split
 from app.domain.hours import Span
 from app.domain.money import Currency
 from app.domain.periods import Timeframe, any_period
-from app.domain.position import Balance, Offer, Position, Shortage
+from app.domain.position import Awaited, Balance, Offer, Position, Shortage
 from app.domain.product import PriceUnit, ProductKind
 from tests.world import local
 
@@ -135,3 +136,55 @@ def test_unused_mw_that_a_day_offers_again_do_not_stop_a_late_band():
     position = march(SOLD, lapsed, offers=[Offer("daily", TENTH, [40] * 24)])
     assert position.shortage_if_published(Offer("monthly", MARCH, [70])) is None
     assert position.shortage_if_published(Offer("monthly", MARCH, [71])).free_mw == 70
+
+
+YEAR = ProductKind(Currency.HUF, None, PriceUnit.MW).over(Timeframe.YEARLY, any_period("2027"))
+IN_TURN = [
+    Awaited("day", TENTH, local("2027-03-09 09:00")),
+    Awaited("month", MARCH, local("2027-02-09 18:00")),
+    Awaited("year", YEAR, local("2026-11-09 18:00")),
+]
+
+
+def year(balance, offers=()):
+    return Position(Direction("HU", "RS"), YEAR.delivery, [balance] * len(YEAR.delivery), offers)
+
+
+@pytest.mark.parametrize(
+    ("ntc_mw", "percent", "year_month_day"),
+    [
+        (400, {}, (400, 0, 0)),
+        (400, {"monthly": 30}, (280, 120, 0)),
+        (400, {"daily": 25}, (300, 0, 100)),
+        (400, {"monthly": 30, "daily": 20}, (200, 120, 80)),
+        (400, {"monthly": 100}, (0, 400, 0)),
+        (101, {"monthly": 33, "daily": 33}, (34, 33, 34)),
+    ],
+    ids=str,
+)
+def test_each_timeframe_is_expected_to_get_its_share(ntc_mw, percent, year_month_day):
+    expected = year(Balance(ntc_mw)).expected(IN_TURN, Split().changed(percent))
+    assert tuple(expected[code][0] for code in ("year", "month", "day")) == year_month_day
+
+
+SPLIT = Split().changed({"monthly": 30, "daily": 20})
+
+
+def test_a_month_takes_what_the_year_left_unsold_and_may_be_given_the_reserve_too():
+    proposal = march(Balance(400, held_mw=50, usable_mw=50)).free(MARCH, split=SPLIT)
+    assert (proposal.atc_mw, proposal.shortage([350])) == ([270], None)
+    assert proposal.shortage([351]).free_mw == 350
+
+
+def test_a_share_that_its_timeframe_offers_already_is_not_reserved_twice():
+    position = year(Balance(400), [Offer("month", MARCH, [120])])
+    assert position.free(YEAR, split=SPLIT).atc_mw == [200]
+
+
+def test_a_reduction_period_that_fits_the_line_does_not_lower_a_share():
+    position = march(Balance(400), Balance(100))
+    assert position.free(MARCH, [Reduction(START, END, 100)], split=SPLIT).atc_mw == [320]
+
+
+def test_nothing_is_expected_without_an_ntc():
+    assert set(year(Balance()).expected(IN_TURN, SPLIT).values()) == {None}

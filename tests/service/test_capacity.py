@@ -72,3 +72,57 @@ def test_yearly_capacity_that_is_unsold_late_can_still_go_to_the_month(world):
     assert tasks(world) == {month: "atc_outdated"}
     assert world.office.put(f"/auctions/{month}/atc", {})["atc_mw"] == 70
     assert tasks(world) == {}
+
+
+def test_an_empty_hour_among_hours_is_not_taken_for_the_whole_day(world):
+    rows = "from,to,period,hour,ntc\nHU,RS,2027-03,,9\nHU,RS,2027-03-10,1,5\nHU,RS,2027-03-10,{},7"
+    refusal = world.office.post("/capacities", rows.format(""), expect={"missing_value"})
+    assert places(refusal) == [(4, "hour", "missing_value")]
+    world.office.post("/capacities", rows.format("All"))
+    assert proposal(world, "daily", "2027-03-10")["atc_mw"] == [5] + [7] * 23
+    world.office.post("/capacities", "from,to,period,hour,ntc\nHU,RS,2027-03-10,,8")
+    assert proposal(world, "daily", "2027-03-10")["atc_mw"] == [8] * 24
+
+
+def forecast_of(world, month):
+    rows = world.public.items("/forecast")
+    return next(row for row in rows if (row["to"], row["month"]) == ("RS", month))
+
+
+def falls_in(world, month):
+    names = ("figure", "before_mw", "after_mw", "reason")
+    return [tuple(each[name] for name in names) for each in forecast_of(world, month)["falls"]]
+
+
+def test_the_forecast_has_the_ttc_where_every_hour_has_one(world):
+    world.at("2026-12-10 09:00").office.post("/capacities", CAPACITIES)
+    enter_ntc(world, "HU,RS,2027-04-10,200")
+    ttcs = [forecast_of(world, f"2027-0{month}")["ttc_mw"] for month in (2, 3, 4)]
+    assert (ttcs, falls_in(world, "2027-04")) == ([300, 280, None], [])
+
+
+def test_a_fall_of_the_forecast_is_published_with_its_reason_whenever_that_comes(world):
+    first = world.at("2026-12-10 09:00").office.post("/capacities", CAPACITIES)
+    lower = "from,to,period,ttc,trm\nHU,RS,2027,{},100".format
+    explained = world.office.post("/capacities?reason=Repairs.", lower(290))
+    assert (first["unexplained_fall"], explained["unexplained_fall"]) == (None, None)
+    repairs = [("TTC", 300, 290, "Repairs."), ("NTC", 200, 190, "Repairs.")]
+    assert (falls_in(world, "2027-12"), falls_in(world, "2027-03")) == (repairs, [])
+    row = {"from": "HU", "to": "RS", "period": "2027-03-10", "ntc_mw": 50}
+    fall = world.office.post("/capacities", {"capacities": [row]})["unexplained_fall"]
+    assert falls_in(world, "2027-03") == [("NTC", 190, 50, None)]
+    world.office.put(f"/forecast/falls/{fall}/reason", {"reason": "A storm."})
+    world.office.put("/forecast/falls/99/reason", {"reason": "A storm."}, expect="not_found")
+    world.office.post("/capacities", {"capacities": [row | {"ntc_mw": 40}], "reason": "Ice."})
+    assert falls_in(world, "2027-03") == [("NTC", 50, 40, "Ice."), ("NTC", 190, 50, "A storm.")]
+
+
+def test_a_croatian_month_publishes_the_ntc_and_aac_behind_its_atc_for_good(world):
+    enter_ntc(world.at("2026-11-10 09:00"), "HR,HU,2027,100", "HR,HU,2027-03-10,90")
+    world.hold("HR-HU", "yearly", "2027", 90, {"a": [(30, 5)]})
+    world.hold("HR-HU", "monthly", "2027-03", None, {"b": [(20, 5)]})
+    enter_ntc(world, "HR,HU,2027,500")
+    names = ("ntc_mw", "already_allocated_mw", "atc_mw")
+    shown = (world.public.get(f"/auctions/HR-HU-{name}") for name in ("M-2027-03", "Y-2027"))
+    assert [[each[name] for name in names] for each in shown] == [[90, 30, 60], [None, None, 90]]
+    assert world.differences() == []

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.service.awards import win
 from tests.world import EIC, iso
 
 KEYS = {eic: key for key, eic in EIC.items()}
@@ -204,3 +205,24 @@ def test_the_preview_warns_of_hours_that_can_never_be_given_back(world, now, unt
     preview = world.at(f"2027-03-10 {now}").curtail(*order, path="/curtailments/preview")
     expected = [f"The hours until 2027-03-10 {until} CET"] if until else []
     assert [each.partition(" have begun")[0] for each in preview["warnings"]] == expected
+
+
+def previewed(world, way, start, end):
+    preview = world.curtail(way, start, end, 0, path="/curtailments/preview")
+    cut = next(each for each in preview["cuts"] if each["participant"] == EIC["a"])
+    return cut["compensation"], cut["creditable"], len(preview["warnings"])
+
+
+def test_a_preview_shows_what_is_left_to_credit_after_corrections_and_earlier_cuts(world, march):
+    """A day of March earns 74,300 x 24 / 743 = 2,400 HUF, and 3,000 are left."""
+    world.finance.post(f"{march[1]}/credit-notes", {"reason": "A rebate.", "net": "71300"})
+    assert previewed(world, "HU-RS", "2027-03-10", "2027-03-11") == ("2400", "2400", 0)
+    world.curtail("HU-RS", "2027-03-10", "2027-03-11", 0)
+    assert previewed(world, "HU-RS", "2027-03-11", "2027-03-12") == ("2400", "600", 1)
+    world.curtail("HU-RS", "2027-03-11", "2027-03-12", 0)
+    assert world.at("2027-04-01 09:00").invoices("a")[-1]["net"] == "-3000"
+
+
+def test_a_long_month_is_previewed_in_full_since_other_instalments_take_the_rest(world):
+    win(world.at("2026-11-24 09:00"), "AT-HU", "yearly", "2027", "8760.00")
+    assert previewed(world, "AT-HU", "2027-05-01", "2027-06-01") == ("744.00", "744.00", 0)

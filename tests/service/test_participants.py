@@ -21,6 +21,8 @@ def test_an_applicant_bids_only_where_it_is_admitted(world):
     world.public.post("/applications", APPLICATION)
     world.add_user("new", "trader", APPLICANT)
     world.new.bid(serbian, (5, 5), expect="not_admitted")
+    nothing = {"admissions": []}
+    world.office.post(f"/participants/{APPLICANT}/admit", nothing, expect={"missing_value"})
     granted = {"admissions": [{"border": "RS", "timeframe": "long_term"}]}
     world.office.post(f"/participants/{APPLICANT}/admit", granted)
     world.new.bid(serbian, (5, 5))

@@ -1,5 +1,7 @@
 """Announcing, scheduling, changing and clearing auctions."""
 
+import pytest
+
 from tests.service.steps import enter_ntc, schedule, scheduled
 from tests.world import EIC, iso
 
@@ -143,3 +145,34 @@ def test_an_auction_that_never_had_an_atc_is_not_cleared(world):
     world.a.bid(auction, (10, 5), expect="not_open")
     world.let_time_pass(minutes=11)
     world.office.post(f"/auctions/{auction}/clear", expect="no_atc")
+
+
+@pytest.mark.parametrize(
+    ("now", "gate", "opening"),
+    [
+        ("2027-06-07 12:00", "2027-06-09 10:30", "2027-06-09 09:00"),
+        ("2027-06-07 12:00", "2027-06-09 08:45", "2027-06-09 08:00"),
+        ("2027-06-09 08:10", "2027-06-09 10:30", "2027-06-09 08:10"),
+    ],
+)
+def test_a_day_that_is_run_again_waits_for_the_nominations(world, now, gate, opening):
+    enter_ntc(world.at("2027-05-10 09:00"), "AT,HU,2027,400")
+    world.hold("AT-HU", "monthly", "2027-06", 400, {"a": [(400, 1)]})
+    world.at(now).announce("AT-HU", "daily", "2027-06-10", None, closes_at=None)
+    path = "/auctions/AT-HU-D-2027-06-10"
+    world.office.post(f"{path}/cancel", {"reason": "A slip."})
+    again = world.office.post(f"{path}/rerun", {"closes_at": iso(gate)})
+    assert again["opens_at"][:16] == iso(opening)[:16]
+    world.at(gate)
+    assert world.public.get(f"{path}-R2")["atc_mw"] == [400] * 24
+
+
+def test_a_day_that_is_run_again_keeps_only_an_atc_that_the_office_chose(world):
+    scheduled(world, "RO")
+    world.office.put("/auctions/HU-RO-D-2027-06-10/atc", {"atc_mw": 20, "reason": "An outage."})
+    enter_ntc(world.at("2027-06-09 09:10"), "RO,HU,2027,150", "HU,RO,2027,150")
+    for way, mw in (("RO-HU", 150), ("HU-RO", 20)):
+        path = f"/auctions/{way}-D-2027-06-10"
+        world.office.post(f"{path}/cancel", {"reason": "A slip."})
+        again = world.office.post(f"{path}/rerun", {"closes_at": iso("2027-06-09 11:00")})
+        assert again["atc_mw"] == [mw] * 24
