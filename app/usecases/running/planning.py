@@ -183,7 +183,7 @@ def _about_dates(tx: Tx, country: str, stated: LongTermDays, days: LongTermDays)
     name = period_name(days.timeframe, days.period.first_day)
     if days != stated:
         yield Text(
-            "{period} follows the days off of the {border} border there: ATC on {atc_day}, "
+            "On the {border} border, {period} follows that border's days off: ATC on {atc_day}, "
             "gate on {gate_day}, results on {results_day}.",
             period=name,
             border=country,
