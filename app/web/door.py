@@ -23,6 +23,7 @@ from app.usecases import operations
 from app.web import (
     accounts,
     auctions,
+    balance_groups,
     bidding,
     billing,
     borders,
@@ -45,7 +46,8 @@ from app.web.pages import Visitor, about, current_actor, may, url_with
 
 _SUBJECTS = (
     *(home, accounts, auctions, bidding, office, plan, what_if, borders),
-    *(participants, messages, rights, nominations, curtailment, billing, payments, reports),
+    *(participants, balance_groups, messages, rights, nominations, curtailment),
+    *(billing, payments, reports),
 )
 ROUTES = {route.view.__name__: route for each in _SUBJECTS for route in each.pages.routes}
 _ERROR_TITLES: dict[int, Text] = {

@@ -24,11 +24,13 @@ from app.usecases.operations.installation import (
     require_ready,
 )
 from app.usecases.operations.overview import calendar_days, latest_prices, open_gates
+from app.usecases.operations.preparation import BorderPreparation, get_preparation
 from app.usecases.operations.sandbox import demo_users, is_demo, move_clock, open_demo, read_clock
 from app.usecases.operations.timed import tick
 
 __all__ = [
     "About",
+    "BorderPreparation",
     "Due",
     "Task",
     "Unpublished",
@@ -40,6 +42,7 @@ __all__ = [
     "correct_invoice",
     "demo_users",
     "get_desk",
+    "get_preparation",
     "health",
     "initialise",
     "is_demo",
