@@ -31,6 +31,7 @@ _NTC_NOTICE = 3 * DAY
 _RERUN_WITHIN = 62 * DAY
 _LATE_AFTER = timedelta(minutes=1)
 _MOST_SHOWN = 200
+_IS_LONG_TERM = Auction.timeframe.in_([each for each in Timeframe if each.long_term])
 
 
 class Task(NamedTuple):
@@ -135,8 +136,7 @@ def _empty_offers(tx: Tx) -> list[Task]:
     so a day counts only once it has its ATC.
     """
     ahead = (Auction.stage == Stage.PENDING, Auction.closes_at > tx.now, ~Auction.atc_overridden)
-    long_term = Auction.timeframe.in_([each for each in Timeframe if each.long_term])
-    found = select(Auction).where(*ahead, long_term | Auction.atc_mw.is_not(None))
+    found = select(Auction).where(*ahead, _IS_LONG_TERM | Auction.atc_mw.is_not(None))
     by_direction: dict[Direction, list[AuctionView]] = defaultdict(list)
     for view in expectations.added_to(tx, views.views_of(tx, found.order_by(Auction.closes_at))):
         if view.offers_nothing and not (view.atc_mw and proposals.is_curtailed_away(tx, view.id)):
@@ -165,8 +165,15 @@ def _about_empty(empty: Sequence[AuctionView]) -> Iterator[Task]:
 
 def _first_steps(tx: Tx) -> list[str]:
     """What a new installation still lacks."""
-    keys = {"capacities": CapacityEntry.id, "auctions": Auction.id, "participants": Participant.id}
-    return [name for name, key in keys.items() if not tx.session.scalar(select(key).limit(1))]
+    steps = {
+        "capacities": select(CapacityEntry.id),
+        "plan": select(Auction.id).where(_IS_LONG_TERM),
+        "schedule": select(Auction.id).where(~_IS_LONG_TERM),
+        "participants": select(Participant.id),
+    }
+    lacks = [name for name, found in steps.items() if not tx.session.scalar(found.limit(1))]
+    # An office may hold no daily auctions at all, so that step is never left as the only one.
+    return [] if lacks == ["schedule"] else lacks
 
 
 def _auction_tasks(tx: Tx) -> list[Task]:
