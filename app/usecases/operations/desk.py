@@ -189,9 +189,8 @@ def _auction_tasks(tx: Tx) -> list[Task]:
     failed = {auction.code for auction in noted if auction.failure}
     found = [task for task in found if task.auction not in failed]
     about_atc = {task.auction for task in found}
-    found += filter(None, (_task(tx, each) for each in noted if each.code not in about_atc))
-    with_task = {task.auction for task in found}
-    return [*found, *(task for task in _empty_offers(tx) if task.auction not in with_task)]
+    others = (_task(tx, auction) for auction in noted if auction.code not in about_atc)
+    return [*found, *filter(None, others)]
 
 
 class Unpublished(NamedTuple):
@@ -229,6 +228,8 @@ def list_unpublished(tx: Tx) -> list[Unpublished]:
 @query(Permission.REVIEW)
 def get_desk(tx: Tx) -> Desk:
     tasks = [*_service_tasks(tx), *_reruns(tx), *_auction_tasks(tx)]
+    with_task = {task.auction for task in tasks}
+    tasks += [task for task in _empty_offers(tx) if task.auction not in with_task]
     closes_today = (Auction.closes_at >= at(tx.today), Auction.closes_at < at(tx.today + DAY))
     applied = select(func.count(Participant.id)).where(
         Participant.status == ParticipantStatus.APPLIED
