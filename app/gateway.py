@@ -122,6 +122,11 @@ def take_turn() -> None:
     _heavy.enter()
 
 
+def leave_the_sheets_lane() -> None:
+    """Call this before work that binds nothing, so that it delays no sheet that does."""
+    service().sheets.leave()
+
+
 def _give_up_turn(_: BaseException | None) -> None:
     for lane in (service().sheets, _large_sheets, _heavy):
         lane.leave()

@@ -5,6 +5,7 @@ from typing import Any
 
 from marshmallow import Schema, fields
 
+from app import gateway
 from app.api.auctions import RankedBidSchema
 from app.api.routes import Routes
 from app.api.shapes import DirectedSchema, many, nullable
@@ -68,14 +69,33 @@ class ReadingSchema(Schema):
     bids = many(OwnBidSchema)
 
 
-class SheetSchema(ReceiptSchema, ReadingSchema):
+class WarnedSchema(Schema):
+    warnings = fields.List(
+        fields.String(),
+        metadata={"description": "Why the bids would not count, or a right could not be used"},
+    )
+
+
+class DryRunSchema(ReadingSchema, WarnedSchema):
+    """For standing bids, `most_it_costs` is for a day of 24 hours."""
+
+
+class CountingSchema(WarnedSchema):
+    counts = fields.Boolean(metadata={"description": "False while the bids would be left out"})
+
+
+class StandingReceiptSchema(ReceiptSchema, CountingSchema):
+    """The receipt, and whether the company's standing bids count for now."""
+
+
+class SheetSchema(ReceiptSchema, ReadingSchema, CountingSchema):
     channel = fields.String()
     conflicting = fields.Boolean()
     cai = nullable()
     amount = fields.String()
 
 
-class StandingBidsSchema(DirectedSchema, ReceiptSchema, ReadingSchema):
+class StandingBidsSchema(DirectedSchema, StandingReceiptSchema, ReadingSchema):
     """`most_it_costs` is for a day of 24 hours."""
 
 
@@ -116,13 +136,15 @@ def send_sheet(call: Call, code: str, upload: Upload, replace: bool) -> Receipt:
     "/auctions/<code>/sheet/check",
     bidding.check_sheet,
     upload=NewSheetSchema,
-    returns=ReadingSchema,
+    returns=DryRunSchema,
     lane=RouteLane.SHEETS,
 )
 def check_sheet(call: Call, code: str, upload: Upload) -> dict[str, object]:
     """A dry run: how a sheet is read, and the most it could cost. Nothing is stored."""
     parsed = bidding.check_sheet(call, code, upload)
-    return _reading(parsed.target.product or parsed.target.kind, parsed.bids)
+    gateway.leave_the_sheets_lane()
+    reading = _reading(parsed.target.product or parsed.target.kind, parsed.bids)
+    return reading | {"warnings": bidding.get_outlook(call, code).texts}
 
 
 @routes.get("/auctions/<code>/sheet", bidding.own_sheet, returns=SheetSchema)
@@ -136,6 +158,7 @@ def get_sheet(call: Call, code: str) -> dict[str, object]:
         bid.update(outcome(*result))
     if own.award:
         sheet |= {"cai": own.award.cai, "amount": own.rulebook.currency.plain(own.award.amount)}
+    sheet |= {"counts": own.counts, "warnings": [own.void_because] if own.void_because else []}
     return sheet | {"channel": own.channel, "conflicting": own.conflicting}
 
 
@@ -147,8 +170,13 @@ def withdraw_sheet(call: Call, code: str) -> Receipt:
     return bidding.withdraw_sheet(call, code)
 
 
+def _counting(standing: StandingBidsView) -> dict[str, Any]:
+    reason = standing.void_because
+    return {"counts": reason is None, "warnings": [reason] if reason else standing.outlook.warnings}
+
+
 def _standing(each: StandingBidsView) -> dict[str, Any]:
-    reading = _reading(each.rulebook.kind, each.bids)
+    reading = _reading(each.kind, each.bids) | _counting(each)
     return {"direction": each.direction._asdict(), **(each.receipt or {}), **reading}
 
 
@@ -158,13 +186,28 @@ def list_standing_bids(call: Call) -> list[dict[str, object]]:
     return [_standing(each) for each in bidding.list_standing(call) if each.receipt]
 
 
-@routes.put(_STANDING, bidding.set_standing, upload=NewSheetSchema, returns=ReceiptSchema)
-def set_standing_bids(call: Call, source: str, sink: str, upload: Upload) -> Receipt:
+@routes.put(_STANDING, bidding.set_standing, upload=NewSheetSchema, returns=StandingReceiptSchema)
+def set_standing_bids(call: Call, source: str, sink: str, upload: Upload) -> dict[str, object]:
     """Set bids for every coming shadow auction of a direction.
 
-    `hour` goes by the clock, from 1 to 24. A bid without one is for every hour.
+    `hour` goes by the clock, from 1 to 24. A bid without one is for every hour, in addition to
+    any bids for single hours.
     """
-    return bidding.set_standing(call, Direction(source, sink), upload)
+    direction = Direction(source, sink)
+    receipt = bidding.set_standing(call, direction, upload)
+    return {**receipt, **_counting(bidding.get_standing(call, direction))}
+
+
+@routes.post(
+    f"{_STANDING}/check", bidding.check_standing, upload=NewSheetSchema, returns=DryRunSchema
+)
+def check_standing_bids(call: Call, source: str, sink: str, upload: Upload) -> dict[str, object]:
+    """A dry run: each hour's standing bids as they are read. Nothing is stored."""
+    direction = Direction(source, sink)
+    checked = bidding.check_standing(call, direction, upload)
+    current = bidding.get_standing(call, direction)
+    reading = _reading(current.rulebook.kind, checked.bids)
+    return reading | {"warnings": [*current.outlook.texts, *checked.warnings]}
 
 
 @routes.delete(_STANDING, bidding.withdraw_standing, returns=ReceiptSchema)

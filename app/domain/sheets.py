@@ -1,5 +1,6 @@
 """Which of a participant's sheets count."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from typing import Protocol, TypeVar
@@ -54,6 +55,13 @@ def standing_bids_on(day: date, bids: Sequence[Bid]) -> list[Bid]:
         for bid in bids
         if bid.position == clock_hour + 1
     ]
+
+
+def mixes_every_hour_with_single_hours(rows: Sequence[int], bids: Sequence[Bid]) -> bool:
+    """`rows` has the row that each of these standing bids was read from."""
+    cells = {(row, bid.position) for row, bid in zip(rows, bids, strict=True)}
+    hours_in_row = Counter(row for row, _ in cells)
+    return set(hours_in_row.values()) == {1, STANDING_HOURS}
 
 
 def by_the_clock(day: date, bids: Sequence[Bid]) -> list[Bid]:

@@ -123,7 +123,8 @@ def sheet(call: Call, code: str) -> ResponseReturnValue:
         return form.page("bidding/preview.html", carried=carried, **shown)
     if copies and not bids and request.method == "GET":
         tell(Text("You have no earlier sheet in this direction and timeframe."), "info")
-    obstacle = bidding.obstacle_to_bidding(call, code)
+    outlook = bidding.get_outlook(call, code)
+    obstacle = outlook.obstacle and outlook.obstacle.detail
     return form.page("bidding/sheet.html", obstacle=obstacle, own=own, grid=grid, **shown)
 
 

@@ -179,3 +179,26 @@ def test_the_slovak_daily_auction_needs_a_deposit_from_the_day_before(world):
         world.finance.post(f"/participants/{EIC[key]}/deposit", body)
     world.a.bid(auction, (5, 1, 1))
     world.b.bid(auction, (5, 1, 1), expect="deposit_missing")
+
+
+def test_the_sheet_of_a_company_that_was_excluded_since_is_said_not_to_count(world, band):
+    world.a.bid(band, (10, 5))
+    assert world.a.get(f"/auctions/{band}/sheet")["counts"]
+    world.office.post(f"/participants/{EIC['a']}/exclude", {"reason": "Fraud."})
+    own = world.a.get(f"/auctions/{band}/sheet")
+    assert not own["counts"]
+    assert "is not admitted" in own["warnings"][0]
+
+
+def test_a_dry_run_warns_of_a_right_that_could_not_be_used_or_is_not_on_offer(world, band):
+    def warnings(auction):
+        return world.a.post(f"/auctions/{auction}/sheet/check", "mw,price\n5,1\n")["warnings"]
+
+    (in_time,) = warnings(band)
+    world.partner("a", "RS", first_month="2027-03")
+    assert warnings(band) == []
+    (too_late,) = warnings(world.at("2027-02-25 09:00").announce("AT-HU", "monthly", "2027-03", 9))
+    assert ["too late" in each for each in (in_time, too_late)] == [False, True]
+    assert all("partner" in each for each in (in_time, too_late))
+    (nothing,) = warnings(world.announce("HU-AT", "monthly", "2027-03", 0))
+    assert "nothing to bid for" in nothing

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.service.awards import slovak_invoice
 from tests.service.steps import enter_ntc
 from tests.world import EIC
 
@@ -116,3 +117,33 @@ def test_standing_bids_keep_their_own_receipt_through_the_fallback(world):
     for trader, receipt in receipts.items():
         sheet = trader.get(f"/auctions/{auction}/sheet")
         assert sheet | receipt == sheet
+
+
+def test_standing_bids_are_said_not_to_count_while_their_sender_is_barred(world):
+    invoice = slovak_invoice(world)
+    auction = world.at("2027-06-28 09:00").announce("SK-HU", "shadow", "2027-06-29", 50)
+    path, bids = "/standing-bids/SK/HU", "mw,price\n10,2\n"
+
+    def answers():
+        return world.c.get(f"/auctions/{auction}/sheet"), *world.c.items("/standing-bids")
+
+    assert invoice["number"] in world.c.post(f"{path}/check", bids)["warnings"][0]
+    for answer in (world.c.put(path, bids), *answers()):
+        assert not answer["counts"]
+        assert invoice["number"] in answer["warnings"][0]
+    assert "They do not count for now" in world.c.items("/messages?topic=receipt")[0]["body"]
+    world.pay(invoice)
+    assert [answer["counts"] for answer in answers()] == [True, True]
+
+
+def test_a_dry_run_of_standing_bids_shows_each_hour_and_stores_nothing(world):
+    auction = world.at("2027-06-09 11:00").announce("SK-HU", "shadow", "2027-06-10", 11)
+    path, bids = "/standing-bids/SK/HU/check", "hour,mw,price\n,10,2\n5,12,3\n"
+    read = world.a.post(path, bids)
+    assert (len(read["bids"]), read["most_it_costs"]) == (25, "516.00")
+    assert "are added to it" in read["warnings"][-2]
+    assert f"exceed the ATC of {auction}" in read["warnings"][-1]
+    world.a.post(path, "hour,mw,price\n25,1,1\n", expect={"no_such_hour"})
+    assert world.a.items("/standing-bids") == []
+    world.office.post(f"/participants/{EIC['b']}/exclude", {"reason": "Fraud."})
+    assert auction not in str(world.b.post(path, bids))

@@ -2,9 +2,9 @@
 
 from app.usecases.bidding.gate import SERVER_PRESENT_FOR, report_presence
 from app.usecases.bidding.intake import check_sheet, submit_sheet
+from app.usecases.bidding.outlooks import Outlook, get_outlook
 from app.usecases.bidding.own_sheets import (
     OwnSheet,
-    obstacle_to_bidding,
     own_sheet,
     previous_bids,
     withdraw_sheet,
@@ -13,6 +13,7 @@ from app.usecases.bidding.receipts import receipt_key
 from app.usecases.bidding.sheets import Receipt
 from app.usecases.bidding.standing_bids import (
     StandingBidsView,
+    check_standing,
     get_standing,
     list_standing,
     set_standing,
@@ -21,13 +22,15 @@ from app.usecases.bidding.standing_bids import (
 
 __all__ = [
     "SERVER_PRESENT_FOR",
+    "Outlook",
     "OwnSheet",
     "Receipt",
     "StandingBidsView",
     "check_sheet",
+    "check_standing",
+    "get_outlook",
     "get_standing",
     "list_standing",
-    "obstacle_to_bidding",
     "own_sheet",
     "previous_bids",
     "receipt_key",

@@ -8,12 +8,14 @@ from sqlalchemy import select
 
 from app.db.tables.auctions import Auction
 from app.db.tables.bidding import Channel, Sheet
+from app.db.tables.participants import Participant
 from app.domain.access import Permission
 from app.domain.bids import Bid
 from app.domain.errors import NotFound
 from app.domain.life_cycle import Stage
 from app.domain.messages import Topic
 from app.domain.outcomes import Reason
+from app.domain.participants import Horizon
 from app.domain.periods import local_text
 from app.domain.product import Product
 from app.domain.rulebook import Rulebook
@@ -24,12 +26,15 @@ from app.usecases.bidding import eligibility, gate, sheets
 from app.usecases.bidding.sheets import Receipt
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.messages import messages
-from app.usecases.participants import participants
+from app.usecases.participants import admissions, participants
 
 
 @dataclass(frozen=True, slots=True)
 class OwnSheet:
-    """`outcomes` has the MW won and the reason for each bid, once the auction is published."""
+    """`outcomes` has the MW won and the reason for each bid, once the auction is published.
+
+    `void_because` says why the bids would be left out if the auction were cleared now.
+    """
 
     rulebook: Rulebook
     product: Product
@@ -38,8 +43,13 @@ class OwnSheet:
     channel: Channel
     bids: Sequence[Bid]
     conflicting: bool = False
+    void_because: Text | None = None
     outcomes: Sequence[tuple[int, Reason]] | None = None
     award: results.Award | None = None
+
+    @property
+    def counts(self) -> bool:
+        return not self.conflicting and self.void_because is None
 
     @property
     def most_it_costs(self) -> int:
@@ -99,7 +109,10 @@ def withdraw_sheet(tx: Tx, code: str) -> Receipt:
 
 @query(Permission.TRADE)
 def own_sheet(tx: Tx, code: str) -> OwnSheet | None:
-    auction, participant = auctions.load(tx, code), participants.own(tx)
+    return find(tx, auctions.load(tx, code), participants.own(tx))
+
+
+def find(tx: Tx, auction: Auction, participant: Participant) -> OwnSheet | None:
     rulebook = auction.rulebook
     own = in_force(sheets.of_participant(tx, auction, participant.id), rulebook.bids.second_sheet)
     if own:
@@ -113,6 +126,7 @@ def own_sheet(tx: Tx, code: str) -> OwnSheet | None:
             sheet.channel,
             sheet.bids,
             conflicting=len(own) > 1,
+            void_because=_lost_admission(tx, auction, participant),
             outcomes=results.outcomes_of(tx, auction, sheet) if published else None,
             award=results.award_of(tx, auction, participant) if published else None,
         )
@@ -120,6 +134,7 @@ def own_sheet(tx: Tx, code: str) -> OwnSheet | None:
         for row in sheets.applicable_standing_bids(tx, auction, participant.id):
             received_at = max(row.received_at, auction.opens_at)
             bids = standing_bids_on(auction.first_day, row.bids)
+            obstacle = eligibility.bidding_obstacle(tx, participant, auction, tx.now)
             return OwnSheet(
                 rulebook,
                 auction.product,
@@ -127,15 +142,17 @@ def own_sheet(tx: Tx, code: str) -> OwnSheet | None:
                 received_at,
                 Channel.STANDING,
                 bids,
+                void_because=obstacle.detail if obstacle else None,
             )
     return None
 
 
-@query(Permission.TRADE)
-def obstacle_to_bidding(tx: Tx, code: str) -> Text | None:
-    obstacle = eligibility.bidding_obstacle(
-        tx, participants.own(tx), auctions.load(tx, code), tx.now
-    )
+def _lost_admission(tx: Tx, auction: Auction, participant: Participant) -> Text | None:
+    """A sheet's sender was judged when it came. Clearing checks only the admission again."""
+    border, horizon = auction.direction.border, Horizon.of(auction.timeframe)
+    if auction.stage is not Stage.PENDING or participant.is_admitted(border, horizon):
+        return None
+    obstacle = admissions.admission_obstacle(tx, participant, border, horizon)
     return obstacle.detail if obstacle else None
 
 

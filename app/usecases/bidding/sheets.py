@@ -14,7 +14,7 @@ from app.db.tables.bidding import Channel, Sheet, StandingBids, Submission
 from app.db.tables.frame import AuditEntry
 from app.db.tables.participants import Participant
 from app.domain.auctions import Direction
-from app.domain.bids import Bid, SheetCheck
+from app.domain.bids import Bid, Breach, SheetCheck
 from app.domain.messages import Topic
 from app.domain.periods import ZONE, Timeframe
 from app.domain.rulebook import cited
@@ -204,14 +204,18 @@ def warn_of_voided_bids(tx: Tx, auction: Auction) -> None:
         warn_bidder(tx, auction, participant_id, own)
 
 
+def above_atc(auction: Auction, bids: Sequence[Bid]) -> list[Breach]:
+    breaches = SheetCheck(auction.rulebook, auction.atc_mw).breaches(bids)
+    return [each for each in breaches if each.code in ("mw_above_atc", "total_above_atc")]
+
+
 def warn_bidder(tx: Tx, auction: Auction, participant_id: int, bids: Sequence[Bid]) -> None:
     lines = []
-    for breach in SheetCheck(auction.rulebook, auction.atc_mw).breaches(bids):
-        if breach.code in ("mw_above_atc", "total_above_atc"):
-            line = cited(breach.text, breach.article)
-            if breach.place is not None:
-                line = Text("Hour {hour}: {text}", hour=bids[breach.place].position, text=line)
-            lines.append(line)
+    for breach in above_atc(auction, bids):
+        line = cited(breach.text, breach.article)
+        if breach.place is not None:
+            line = Text("Hour {hour}: {text}", hour=bids[breach.place].position, text=line)
+        lines.append(line)
     if not lines:
         return
     if len(lines) > _FAULTS_TOLD:

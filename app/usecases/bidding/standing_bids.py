@@ -1,30 +1,33 @@
 """Bids that a trader sets once for every coming shadow auction of a direction."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import NamedTuple
 
 from sqlalchemy import select
 
 from app.db.tables.auctions import Auction
-from app.db.tables.bidding import StandingBids
+from app.db.tables.bidding import Sheet, StandingBids
 from app.domain.access import Permission
 from app.domain.auctions import Direction
 from app.domain.bids import Bid
-from app.domain.errors import NotFound
+from app.domain.errors import Forbidden, NotFound
 from app.domain.life_cycle import Stage
 from app.domain.messages import Topic
 from app.domain.money import Currency
 from app.domain.participants import Horizon
 from app.domain.periods import Timeframe, local_text
+from app.domain.product import ProductKind
 from app.domain.rulebook import Rulebook
-from app.domain.sheets import standing_bids_on
+from app.domain.sheets import mixes_every_hour_with_single_hours, standing_bids_on
 from app.domain.text import Text
 from app.formats.sheets.parsed import ParsedSheet, Target
 from app.formats.sheets.reading import read_sheet
 from app.formats.uploads import Upload
 from app.rulebooks import loader
 from app.usecases.bidding import sheets
+from app.usecases.bidding.outlooks import Outlook, Outlooks
 from app.usecases.bidding.sheets import Receipt
 from app.usecases.borders import borders
 from app.usecases.borders.borders import all_borders, border_of
@@ -36,13 +39,38 @@ _EVER = datetime.max.replace(year=9000, tzinfo=UTC)
 
 
 class StandingBidsView(NamedTuple):
-    """One direction's standing bids; `receipt` is None where there are none."""
+    """One direction's standing bids; `receipt` is None where there are none.
+
+    A company that is barred for now may still set them, as long as it is admitted.
+    """
 
     direction: Direction
     rulebook: Rulebook
     receipt: Receipt | None
     bids: Sequence[Bid]
+    # That of the bids, whose currency may be older than the rulebook's.
+    kind: ProductKind
     is_scheduled: bool
+    may_be_set: bool
+    outlook: Outlook
+
+    @property
+    def void_because(self) -> Text | None:
+        """Why the bids would be left out of an auction that were cleared now."""
+        if self.outlook.obstacle:
+            return self.outlook.obstacle.detail
+        if self.kind.currency is not self.rulebook.currency:
+            return Text(
+                "They are in {old}, but these auctions are now in {new}. Set them again.",
+                old=self.kind.currency.value,
+                new=self.rulebook.currency.value,
+            )
+        return None
+
+
+class CheckedStandingBids(NamedTuple):
+    bids: Sequence[Bid]
+    warnings: Sequence[Text]
 
 
 def _rulebook(tx: Tx, direction: Direction) -> Rulebook:
@@ -53,53 +81,106 @@ def _own(tx: Tx, direction: Direction) -> StandingBids | None:
     return next(iter(sheets.standing_bids(tx, direction, _EVER, tx.actor.company_id)), None)
 
 
-def _standing(tx: Tx, direction: Direction) -> StandingBidsView:
-    row = _own(tx, direction)
-    receipt = sheets.receipt_of(tx, row) if row else None
-    rulebook, is_scheduled = (
-        _rulebook(tx, direction),
-        border_of(tx, direction).schedule is Timeframe.SHADOW,
+def _admission_obstacle(tx: Tx, direction: Direction) -> Forbidden | None:
+    return admissions.admission_obstacle(tx, participants.own(tx), direction.border, Horizon.SHADOW)
+
+
+def _outlooks(tx: Tx) -> Outlooks:
+    return Outlooks(tx, participants.own(tx))
+
+
+def _standing(tx: Tx, direction: Direction, outlooks: Outlooks) -> StandingBidsView:
+    row, rulebook = _own(tx, direction), _rulebook(tx, direction)
+    return StandingBidsView(
+        direction,
+        rulebook,
+        receipt=sheets.receipt_of(tx, row) if row else None,
+        bids=row.bids if row else (),
+        kind=replace(rulebook.kind, currency=row.currency) if row else rulebook.kind,
+        is_scheduled=border_of(tx, direction).schedule is Timeframe.SHADOW,
+        may_be_set=_admission_obstacle(tx, direction) is None,
+        outlook=outlooks.of_standing_bids(direction.border, rulebook),
     )
-    return StandingBidsView(direction, rulebook, receipt, row.bids if row else (), is_scheduled)
 
 
 @query(Permission.TRADE)
 def get_standing(tx: Tx, direction: Direction) -> StandingBidsView:
-    return _standing(tx, direction)
+    return _standing(tx, direction, _outlooks(tx))
 
 
 @query(Permission.TRADE)
 def list_standing(tx: Tx) -> list[StandingBidsView]:
-    return [_standing(tx, way) for border in all_borders(tx) for way in border.directions]
+    outlooks = _outlooks(tx)
+    return [_standing(tx, way, outlooks) for border in all_borders(tx) for way in border.directions]
+
+
+def _read(call: Call, direction: Direction, upload: Upload) -> ParsedSheet:
+    with reading(call) as tx:
+        rulebook = _rulebook(tx, direction)
+    return read_sheet(upload, Target(direction, rulebook)).checked(None)
+
+
+def _awaiting_with_atc(tx: Tx, direction: Direction) -> list[Auction]:
+    """The auctions whose ATC is known, and in which one's standing bids would take part."""
+    own_word = select(Sheet.id).where(
+        Sheet.auction_id == Auction.id,
+        Sheet.participant_id == tx.actor.company_id,
+        Sheet.unstruck(),
+    )
+    found = select(Auction).where(
+        Auction.stage == Stage.PENDING,
+        Auction.timeframe == Timeframe.SHADOW,
+        Auction.source == direction.source,
+        Auction.sink == direction.sink,
+        Auction.closes_at > tx.now,
+        Auction.atc_mw.is_not(None),
+        ~own_word.exists(),
+    )
+    return list(tx.session.scalars(found.order_by(Auction.first_day)))
+
+
+@staged(Permission.TRADE)
+def check_standing(call: Call, direction: Direction, upload: Upload) -> CheckedStandingBids:
+    """A dry run. It refuses bids for their content, but not for their sender."""
+    parsed = _read(call, direction, upload)
+    bids, warnings = parsed.accepted(), []
+    if mixes_every_hour_with_single_hours(parsed.rows, bids):
+        warnings.append(
+            Text("A bid with no hour is for every hour. The bids for single hours are added to it.")
+        )
+    with reading(call) as tx:
+        # The ATC is secret from those who are not admitted.
+        coming = [] if _admission_obstacle(tx, direction) else _awaiting_with_atc(tx, direction)
+        exceeded = [
+            auction.code
+            for auction in coming
+            if sheets.above_atc(auction, standing_bids_on(auction.first_day, bids))
+        ]
+    if exceeded:
+        warnings.append(
+            Text(
+                "Some of these bids exceed the ATC of {codes}, and will not count there.",
+                codes=", ".join(exceeded),
+            )
+        )
+    return CheckedStandingBids(bids, warnings)
 
 
 @staged(Permission.TRADE)
 def set_standing(call: Call, direction: Direction, upload: Upload) -> Receipt:
-    with reading(call) as tx:
-        rulebook = _rulebook(tx, direction)
-    parsed = read_sheet(upload, Target(direction, rulebook))
-    return _set(call, direction, upload, parsed.checked(None))
+    return _set(call, direction, upload, _read(call, direction, upload))
 
 
 @command(Permission.TRADE)
 def _set(tx: Tx, direction: Direction, upload: Upload, parsed: ParsedSheet) -> Receipt:
-    participant = participants.own(tx)
-    if obstacle := admissions.admission_obstacle(tx, participant, direction.border, Horizon.SHADOW):
+    if obstacle := _admission_obstacle(tx, direction):
         raise obstacle
-    bids = parsed.accepted()
-    receipt = _store(tx, direction, parsed.target.kind.currency, upload.data, bids)
-    with_atc = select(Auction).where(
-        Auction.stage == Stage.PENDING,
-        Auction.source == direction.source,
-        Auction.sink == direction.sink,
-        Auction.closes_at > tx.stamp,
-        Auction.atc_mw.is_not(None),
-    )
-    for auction in tx.session.scalars(with_atc).all():
-        if sheets.applicable_standing_bids(tx, auction, participant.id):
-            sheets.warn_bidder(
-                tx, auction, participant.id, standing_bids_on(auction.first_day, bids)
-            )
+    bids, currency = parsed.accepted(), parsed.target.kind.currency
+    receipt = _store(tx, direction, currency, upload.data, bids)
+    for auction in _awaiting_with_atc(tx, direction):
+        if auction.rulebook.currency is currency:
+            that_day = standing_bids_on(auction.first_day, bids)
+            sheets.warn_bidder(tx, auction, tx.actor.company_id, that_day)
     return receipt
 
 
@@ -130,6 +211,8 @@ def _store(
     if not bids:
         subject = Text("Standing bids withdrawn")
         done = Text("Your standing bids from {way} were withdrawn at {time}.", way=way, time=time)
-    body = Text.lines([done, sheets.receipt_text(receipt)])
+    reason = _standing(tx, direction, _outlooks(tx)).void_because if bids else None
+    barred = reason and Text("They do not count for now. {reason}", reason=reason)
+    body = Text.lines([done, barred, sheets.receipt_text(receipt)])
     messages.tell(tx, [row.participant_id], Topic.RECEIPT, subject, body, reveals_bids=True)
     return receipt

@@ -1,9 +1,10 @@
 """The market at a glance: what is open, a month's gates, and each direction's latest prices."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 from sqlalchemy import func, or_, select
@@ -17,7 +18,9 @@ from app.domain.periods import DAY, Period, Timeframe, day_of, period_name
 from app.usecases.auctions import auctions, results, views
 from app.usecases.auctions.results import Figures
 from app.usecases.auctions.views import AuctionView
-from app.usecases.bidding import sheets
+from app.usecases.bidding import own_sheets
+from app.usecases.bidding.outlooks import Outlook, Outlooks
+from app.usecases.bidding.own_sheets import OwnSheet
 from app.usecases.borders.borders import all_borders
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx, query
@@ -26,16 +29,20 @@ from app.usecases.participants import participants
 _LATEST_WITHIN = 31 * DAY
 
 
-class OpenGate(NamedTuple):
-    """Open auctions of one product that close together. `covered` has those with one's own bids."""
+class OpenAuction(NamedTuple):
+    """`outlook` and `own` are for a trader."""
 
-    auctions: Sequence[AuctionView]
-    covered: frozenset[str]
+    auction: AuctionView
+    outlook: Outlook | None = None
+    own: OwnSheet | None = None
 
 
 @query(Permission.PUBLIC)
-def open_gates(tx: Tx) -> list[OpenGate]:
-    """Shadow auctions are open for a month ahead, so only the next day's are among them."""
+def open_gates(tx: Tx) -> list[list[OpenAuction]]:
+    """The open auctions, grouped by gate and product.
+
+    Shadow auctions are open for a month ahead, so only the next day's are among them.
+    """
     pending = (Auction.stage == Stage.PENDING, Auction.closes_at > tx.now)
     is_shadow = Auction.timeframe == Timeframe.SHADOW
     next_shadow = tx.session.scalar(select(func.min(Auction.first_day)).where(*pending, is_shadow))
@@ -44,26 +51,23 @@ def open_gates(tx: Tx) -> list[OpenGate]:
     )
     order = (Auction.closes_at, Auction.timeframe, Auction.first_day, Auction.code)
     found = [v for v in views.views_of(tx, coming.order_by(*order)) if v.status is Status.OPEN]
-    covered = frozenset[str]()
-    if tx.actor.may(Permission.TRADE):
-        own = participants.own(tx)
-        found = [v for v in found if own.is_admitted(v.direction.border, Horizon.of(v.timeframe))]
-        covered = _with_own_bids(tx, found)
-    together = groupby(found, lambda each: (each.closes_at, each.timeframe, each.period))
-    return [OpenGate(list(views), covered) for _, views in together]
+    shown = _for_a_trader(tx, found) if tx.actor.may(Permission.TRADE) else map(OpenAuction, found)
+    gate_and_product = attrgetter("auction.closes_at", "auction.timeframe", "auction.period")
+    return [list(together) for _, together in groupby(shown, gate_and_product)]
 
 
-def _with_own_bids(tx: Tx, found: Sequence[AuctionView]) -> frozenset[str]:
-    """The last word counts: a sheet, a withdrawal or, failing both, standing bids."""
-    company_id = tx.actor.company_id
-    has_bids = {
-        each.code: bids for each, bids in auctions.has_sheet_by_auction(tx, company_id).items()
-    }
-    for each in found:
-        if each.timeframe is Timeframe.SHADOW and each.id not in has_bids:
-            standing = sheets.standing_bids(tx, each.direction, each.closes_at, company_id)
-            has_bids[each.id] = any(row.currency is each.rulebook.currency for row in standing)
-    return frozenset(each.id for each in found if has_bids.get(each.id))
+def _for_a_trader(tx: Tx, found: Sequence[AuctionView]) -> Iterator[OpenAuction]:
+    """Those that the company is admitted to."""
+    company = participants.own(tx)
+    outlooks, sent_to = Outlooks(tx, company), auctions.has_sheet_by_auction(tx, company.id)
+    rows = tx.session.scalars(select(Auction).where(Auction.code.in_([v.id for v in found])))
+    by_code = {auction.code: auction for auction in rows}
+    for view in found:
+        if company.is_admitted(view.direction.border, Horizon.of(view.timeframe)):
+            auction = by_code[view.id]
+            may_have_bids = sent_to.get(auction, view.timeframe is Timeframe.SHADOW)
+            own = own_sheets.find(tx, auction, company) if may_have_bids else None
+            yield OpenAuction(view, outlooks.of(auction), own)
 
 
 class Closing(NamedTuple):
