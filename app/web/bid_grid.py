@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from app.domain.bids import Bid
-from app.domain.errors import Fault
+from app.domain.errors import Fault, Invalid
+from app.domain.product import Product
 from app.domain.rulebook import Rulebook
 from app.domain.text import Text
 from app.formats.results import written_bid
@@ -18,9 +19,9 @@ _MOST_SLOTS, _MOST_BAND_ROWS = 40, 500
 
 
 class GridRow(NamedTuple):
-    """`hour` is None in a band, and in the standing bids' row for every hour."""
+    """`hour` is None in a band."""
 
-    label: Text | str
+    label: str
     hour: int | None = None
     atc_mw: int | None = None
 
@@ -34,6 +35,16 @@ class Grid:
     size: int = 0
     cells: dict[str, str] = field(default_factory=dict)
     faults: dict[str, list[Text]] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, rulebook: Rulebook, product: Product, atc_mw: Sequence[int] | None) -> "Grid":
+        if product.is_band:
+            return cls(rulebook)
+        rows = [
+            GridRow(label, position, atc_mw[position - 1] if atc_mw else None)
+            for position, label in enumerate(product.labels, 1)
+        ]
+        return cls(rulebook, rows)
 
     @property
     def lines(self) -> Sequence[GridRow]:
@@ -85,6 +96,9 @@ class Grid:
         return not any(self._filled())
 
     def upload(self) -> Upload:
+        if self.hours and f"mw-{len(self.hours)}-0" in self.cells:
+            message = Text("The form had more rows than there are hours. Check every hour's bids.")
+            raise Invalid.at(None, "bad_shape", message)
         text = io.StringIO()
         rows = [["hour", "mw", "price", "indivisible"], *(row for _, _, row in self._filled())]
         csv.writer(text).writerows(rows)

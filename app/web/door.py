@@ -136,13 +136,14 @@ def _menu() -> dict[Text | None, dict[str, Text]]:
 
 
 def error_page(status: int, refusal: Refusal) -> ResponseReturnValue:
+    route = ROUTES.get(request.endpoint or "")
+    has_page = route is not None and "GET" in route.methods
+    has_form = has_page and request.method == "POST"
     if isinstance(refusal, Unauthenticated):
-        resume = "?resume=1" if request.method == "POST" else ""
-        target = request.full_path.rstrip("?") if request.method == "GET" else request.path + resume
-        has_page = "GET" in ROUTES[str(request.endpoint)].methods
+        target = request.path + url_with(resume=1) if has_form else request.full_path.rstrip("?")
         return redirect(url_for("log_in", next=target if has_page else None), HTTPStatus.SEE_OTHER)
     if "about" not in g and status < HTTPStatus.INTERNAL_SERVER_ERROR:
         with suppress(Unavailable):
             _load_frame()
     title = _ERROR_TITLES.get(status) or Text("The request failed")
-    return render_template("error.html", title=title, refusal=refusal), status
+    return render_template("error.html", title=title, refusal=refusal, has_form=has_form), status

@@ -52,7 +52,7 @@ def test_a_traders_forms(demo):
     (use,) = (u for u in read("/nominations?day=2027-02-20")["items"] if u["cai"] == CAI)
     assert use["nominated_mw"][:3] == [7, 0, 9]
     assert [(s["to"], s["most_it_costs"]) for s in read("/standing-bids")["items"]] == [
-        ("SK", "180.00")
+        ("SK", "7.50")
     ]
 
 

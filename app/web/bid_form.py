@@ -1,0 +1,145 @@
+"""The steps by which bids are sent: type or upload them, preview them, and submit them."""
+
+import base64
+import binascii
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeVar
+
+from flask import request
+from flask.typing import ResponseReturnValue
+
+from app import gateway
+from app.domain.bids import Bid
+from app.domain.errors import Invalid, TooLarge
+from app.domain.product import Product
+from app.domain.sheets import most_it_costs
+from app.domain.text import Text
+from app.formats.requests.base import Request
+from app.formats.uploads import Upload
+from app.web import display, language
+from app.web.bid_grid import Grid
+from app.web.forms import Accepted, Form, uploaded
+
+R = TypeVar("R")
+
+
+class Preview(NamedTuple):
+    """Bids without faults that are not sent yet. `most_mw` is the largest interval's total."""
+
+    upload: Upload
+    bids: Sequence[Bid]
+    warnings: Sequence[Text]
+    cost: int
+    most_mw: int
+    is_over_cap: bool
+
+    @property
+    def carried(self) -> str:
+        """The file, as the page sends it back once it is confirmed."""
+        return base64.urlsafe_b64encode(self.upload.data).decode()
+
+
+@dataclass
+class BidForm:
+    """A sheet's form, or that of standing bids. `check` gives a dry run's bids and warnings."""
+
+    grid: Grid
+    product: Product
+    check: Callable[[Upload], tuple[Sequence[Bid], Sequence[Text]]]
+    cap_mw: int | None = None
+    form: Form = field(default_factory=lambda: Form(Request()))
+    preview: Preview | None = None
+
+    def run(self, bids: Sequence[Bid], submit: Callable[[Upload], object]) -> bool:
+        """Take the step that was asked for, starting from `bids`. True once they are submitted."""
+        if _step() not in ("send", "confirm"):
+            checked = take_bids(self.form, self.grid, bids, self._preview)
+            self.preview = checked.answer if checked else None
+            return False
+        if take_bids(self.form, self.grid, bids, submit):
+            return True
+        if _step() == "confirm":
+            # A file that is refused for the moment, and not for its content, can be sent again.
+            checked = Form(Request()).attempt(lambda: self._preview(_file()))
+            self.preview = checked.answer if checked else None
+        return False
+
+    def page(self, template: str, **context: object) -> ResponseReturnValue:
+        return self.form.page(template, entry=self, **context)
+
+    @property
+    def shows_a_file(self) -> bool:
+        return self.preview is not None and self.preview.upload.kind == "file"
+
+    def running_total(self) -> dict[str, object]:
+        """For the grid's script: what is typed so far costs this much, or has these faults."""
+        self.grid.take(request.form)
+        total = {"cost": self._money(0), "note": "", "over_cap": False, "faulty_cells": []}
+        if self.grid.is_empty:
+            return total
+        try:
+            preview = self._preview(self.grid.upload())
+        except (Invalid, TooLarge) as refusal:
+            texts = [fault.text for fault in self.grid.mark(refusal.faults)] or [refusal.detail]
+            more = Text("Further faults: {count}.", count=len(texts) - 1) if texts[1:] else None
+            note = language.render(Text.joined([texts[0], more]))
+            return total | {"cost": "?", "note": note, "faulty_cells": list(self.grid.faults)}
+        cost, note = self._money(preview.cost), language.render(self.summary(preview))
+        return total | {"cost": cost, "note": note, "over_cap": preview.is_over_cap}
+
+    def summary(self, preview: Preview) -> Text:
+        count, mw = len(preview.bids), preview.most_mw
+        if self.product.is_band:
+            return Text("Bids: {count}, for {mw} MW in all.", count=count, mw=mw)
+        return Text("Bids: {count}, for up to {mw} MW in an hour.", count=count, mw=mw)
+
+    def _money(self, amount: int) -> str:
+        return display.money(amount, self.product.currency)
+
+    def _preview(self, upload: Upload) -> Preview:
+        bids, warnings = self.check(upload)
+        totals: Counter[int] = Counter()
+        for bid in bids:
+            totals[bid.position] += bid.mw
+        most_mw, cost = max(totals.values(), default=0), most_it_costs(self.product, bids)
+        is_over_cap = self.cap_mw is not None and most_mw > self.cap_mw
+        return Preview(upload, bids, warnings, cost, most_mw, is_over_cap)
+
+
+def take_bids(
+    form: Form, grid: Grid, bids: Sequence[Bid], use: Callable[[Upload], R]
+) -> Accepted[R] | None:
+    """Fill the grid, and hand what was typed or uploaded to `use`."""
+    brings_a_file = _step() in ("upload", "confirm")
+    if "mw-0-0" in request.form or (request.method == "POST" and not brings_a_file):
+        grid.take(request.form)
+    else:
+        grid.show(bids)
+    if brings_a_file:
+        return form.attempt(lambda: use(_file()))
+    if _step() == "grow":
+        grid.grow()
+        return None
+    accepted = form.attempt(lambda: use(grid.upload()))
+    if form.refusal and form.refusal.code == "invalid_sheet":
+        form.refusal = Invalid(grid.mark(form.refusal.faults))
+    return accepted
+
+
+def _step() -> str:
+    return request.form.get("step", "send")
+
+
+def _file() -> Upload:
+    """A file that was just chosen, or the one that the preview carries."""
+    if _step() == "upload":
+        return Upload(uploaded(), "file")
+    try:
+        data = base64.urlsafe_b64decode(request.form.get("carried", ""))
+    except (binascii.Error, ValueError):
+        raise Invalid.at(
+            None, "bad_value", Text("The file did not arrive. Upload it again.")
+        ) from None
+    return Upload(gateway.within_limit(data), "file")

@@ -1,0 +1,93 @@
+"""What the bidding pages offer, and what they say binds."""
+
+import io
+import re
+
+import lxml.html
+
+ALFA, MARCH = "99XDEMO-ALFA---F", "/auctions/HU-RS-M-2027-03"
+STANDING, SHADOW = "/standing-bids/HU/SK", "/auctions/HU-SK-S-2027-02-12"
+
+
+def words(response, xpath="//main"):
+    assert response.status_code in (200, 409)
+    found = lxml.html.fromstring(response.text).xpath(xpath)
+    return " ".join(" ".join(each.text_content() for each in found).split())
+
+
+def fields(response):
+    return dict(lxml.html.fromstring(response.text).xpath("//main//form")[0].form_values())
+
+
+def tile(client, auction):
+    return words(client.get("/"), f"//ul[@class='tiles']//a[starts-with(@href, '{auction}')]")
+
+
+def hours(trader):
+    (own,) = (s for s in trader.get("/api/v1/standing-bids").json["items"] if s["to"] == "SK")
+    return [(bid["hour"], bid["mw"]) for bid in own["bids"]]
+
+
+def test_standing_bids_have_a_row_for_each_hour_and_a_file_is_previewed_first(demo):
+    trader = demo.client("trader")
+    before, file = hours(trader), (io.BytesIO(b"hour,mw,price\n,10,2\n5,12,3\n"), "bids.csv")
+    preview = demo.submit(trader, STANDING, {"step": "upload", "file": file})
+    assert "Bids: 25, for up to 22 MW in an hour." in words(preview)
+    assert "516.00 EUR" in words(preview)
+    assert "are added to it" in words(preview)
+    assert hours(trader) == before
+    trader.post(STANDING, data=fields(preview) | {"step": "confirm"})
+    assert len(hours(trader)) == 25
+    grid = fields(trader.get(STANDING)) | {"mw-0-0": "12", "mw-4-1": "", "price-4-1": ""}
+    assert trader.post(STANDING, data=grid | {"mw-24-0": "5"}).status_code == 422
+    trader.post(STANDING, data=grid)
+    assert hours(trader) == [(1, 12), *((hour, 10) for hour in range(2, 25))]
+
+
+def test_a_sheet_that_cannot_be_changed_is_replaced_from_its_own_grid(demo):
+    trader, path = demo.client("trader"), f"{MARCH}/sheet"
+    opened = fields(trader.get(path)) | {"mw-0-0": "11", "price-0-0": "5"}
+    trader.put(f"/api/v1{path}", data="mw,price\n10,5\n")
+    refused = trader.post(path, data=opened)
+    assert refused.status_code == 409
+    assert "Replace your sheet with these binding bids" in words(refused)
+    assert trader.post(path, data=fields(refused)).status_code == 303
+    assert [bid["mw"] for bid in trader.get(f"/api/v1{path}").json["bids"]] == [11]
+
+
+def test_a_file_that_is_refused_for_the_moment_need_not_be_chosen_again(demo):
+    trader, path = demo.client("trader"), f"{MARCH}/sheet"
+    preview = demo.submit(trader, path, {"step": "upload", "pasted": "mw\tprice\n11\t5"})
+    trader.put(f"/api/v1{path}", data="mw,price\n10,5\n")
+    refused = trader.post(path, data=fields(preview) | {"step": "confirm"})
+    assert trader.post(path, data=fields(refused) | {"step": "confirm"}).status_code == 303
+
+
+def test_the_running_total_names_the_first_fault_and_marks_every_one(demo):
+    cells = {"mw-0-0": "10", "price-0-0": "5", "mw-1-0": "31", "price-1-0": "x"}
+    total = demo.submit(demo.client("trader"), f"{MARCH}/running-total", cells).json
+    assert re.fullmatch(r"2, Price: “x” .* Further faults: 1\.", total["note"])
+    assert sorted(total["faulty_cells"]) == ["mw-1-0", "price-1-0"]
+
+
+def test_no_bid_is_offered_where_nothing_is_or_the_company_may_not(demo):
+    trader, office = demo.client("trader"), demo.client("office")
+    ukraine = "/auctions/UA-HU-M-2027-03"
+    assert "MW Bid" in tile(trader, MARCH)
+    office.put(f"/api/v1{MARCH}/atc", json={"atc_mw": 0, "reason": "A line has failed."})
+    office.patch(f"/api/v1/participants/{ALFA}", json={"consents": []})
+    assert tile(trader, MARCH).endswith("0 MW offers nothing")
+    assert tile(trader, ukraine).endswith("no consent")
+    assert "needs that operator's consent" in words(trader.get("/"))
+    assert "Submit binding bids" not in words(trader.get(f"{ukraine}/sheet"))
+
+
+def test_a_barred_companys_standing_bids_are_not_called_binding(demo):
+    trader, office = demo.client("trader"), demo.client("office")
+    assert "submitted" in tile(trader, SHADOW)
+    office.patch("/api/v1/borders/SK", json={"needs_consent": True})
+    office.patch(f"/api/v1/participants/{ALFA}", json={"consents": []})
+    assert tile(trader, SHADOW).endswith("not counting")
+    assert "These bids do not count for now" in words(trader.get(SHADOW))
+    listed = words(trader.get("/standing-bids"))
+    assert ("binding" in listed, listed.count("not counting")) == (False, 2)
