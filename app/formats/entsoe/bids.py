@@ -101,7 +101,7 @@ def _check_further_terms(series: Element, product: Product) -> None:
         raise Unreadable("wrong_contract_type", message)
     for element in series.iter():
         is_unread = _TERM.search(element.tag) and element.tag not in _TERMS_READ
-        if is_unread and "".join(element.itertext()).strip():
+        if is_unread and (len(element) or text_at(element, ".")):
             message = Text(
                 "{tag} is not read, so the bid would bind without it. Correct or remove it.",
                 tag=quoted(element.tag),
