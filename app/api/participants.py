@@ -7,8 +7,9 @@ from marshmallow import Schema, fields
 from app.api.routes import Routes
 from app.api.shapes import Time, many, nullable
 from app.formats.requests import participants as asks
-from app.usecases import participants
+from app.usecases import operations, participants
 from app.usecases.frame import Call, Page
+from app.usecases.operations import BorderPreparation
 from app.usecases.participants import Company
 
 routes = Routes("Participants")
@@ -52,6 +53,13 @@ class ParticipantSchema(ApplicantSchema):
         return getattr(obj.details, attr, getattr(obj.record, attr))
 
 
+class PreparationSchema(Schema):
+    border = fields.String()
+    timeframes = fields.List(fields.String(), attribute="horizons")
+    until = fields.Date(attribute="days.last_day")
+    missing = fields.List(fields.String())
+
+
 @routes.post(
     "/applications",
     participants.apply,
@@ -91,6 +99,14 @@ def list_participants(call: Call, **wanted: Any) -> Page[Company]:
 def get_participant(call: Call, eic: str) -> Company:
     """Read a participant. A company's users can read only their own."""
     return participants.get_participant(call, eic)
+
+
+@routes.get(
+    f"{ONE_PARTICIPANT}/readiness", operations.get_preparation, page=PreparationSchema, paged=False
+)
+def get_readiness(call: Call, eic: str) -> list[BorderPreparation]:
+    """What a company lacks on each of its borders, to bid there and to nominate what it wins."""
+    return operations.get_preparation(call, eic)
 
 
 @routes.patch(

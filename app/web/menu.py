@@ -19,6 +19,7 @@ MENU: dict[Text | None, dict[str, Text]] = {
         "portfolio_report": Text("Portfolio"),
         "transfer_list": Text("Transfers"),
         "nomination_list": Text("Nominations"),
+        "membership_list": Text("Balance groups"),
     },
     Text("Office"): {
         "announce": Text("Announce an auction"),

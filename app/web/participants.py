@@ -10,7 +10,7 @@ from app.domain.access import Permission
 from app.domain.text import Text
 from app.formats.requests import participants as asks
 from app.formats.requests.base import Request
-from app.usecases import accounts, leaving, participants, payments
+from app.usecases import accounts, leaving, operations, participants, payments
 from app.usecases.frame import Call
 from app.usecases.participants import Company
 from app.web import choices
@@ -75,6 +75,7 @@ def participant(call: Call, eic: str) -> ResponseReturnValue:
         "participants/participant.html",
         company=company.record,
         stated=_stated(company),
+        borders=operations.get_preparation(call, eic),
         deposit=payments.get_deposit(call, eic),
         labels=asks.ParticipantChange().inputs(),
     )

@@ -182,3 +182,17 @@ def test_applying_under_a_partys_eic_shows_nothing_and_makes_no_membership(world
     world.office.post(f"/participants/{OUTSIDER}/admit")
     assert len(world.c.items("/memberships")) == 2
     assert world.c.subjects()[0] == "The balance group of Példa has changed"
+
+
+def test_a_company_is_shown_what_it_lacks_on_each_border(world, cai, joined):
+    def missing():
+        found = world.a.get(f"/participants/{EIC['a']}/readiness")["items"]
+        return {each["border"]: " ".join(each["missing"]) for each in found}
+
+    world.at("2027-02-23 09:00").pay_all()
+    found = missing()
+    assert found["RS"] == ""
+    assert "2027-02-24 – 2027-03-31 cannot be nominated: no partner" in found["RO"]
+    assert ("deposit" in found["SK"], "consent" in found["UA"]) == (True, True)
+    answer(world, "a", joined, "end", {"last_day": "2027-06-30"})
+    assert "no balance group for 2027-07-01 – 2027-12-31. Join one by 2027-06-21" in missing()["RS"]
