@@ -24,7 +24,26 @@ class Correction(NamedTuple):
 
 
 # To correct a wrong result is no break. A failure prints the request and the place to name here.
-CORRECTIONS: list[Correction] = []
+CORRECTIONS = [
+    Correction(
+        "ed577b4",
+        r"/api/v1/rulebooks$",
+        r"\$\.body\.items\[\d\]\.settings",
+        "Citations were wrong, and settings that the texts state were missing.",
+    ),
+    Correction(
+        "ed577b4",
+        r"/auctions/..-..-S-[\d-]+/sheet$",
+        r"\$\.body\.(receipt|audit_position|audit_hash|subject|signature)",
+        "At a fallback, all companies' standing bids were given one shared receipt.",
+    ),
+    Correction(
+        "ed577b4",
+        r"/entsoe/allocations/..-..-S-",
+        r".*bid_Original_MarketDocument\.mRID.*",
+        "It named that shared receipt.",
+    ),
+]
 
 
 @pytest.mark.parametrize("release", pins.RELEASES)
