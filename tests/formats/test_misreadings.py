@@ -199,13 +199,13 @@ def test_a_rate_is_read_as_it_is_shown():
 
 def test_a_nominations_direction_is_read():
     table = b"cai,day,hour,mw,direction\nX,2027-03-10,1,5,HU-AT"
-    assert read_nominations(Upload(table, "file"))[0].ends == ("HU", "AT")
+    assert read_nominations(Upload(table, "file"))[0][0].ends == ("HU", "AT")
 
 
 def test_a_workbook_holds_as_many_nominations_as_a_text_file():
     rows = ([f"C{n}", "2027-03-10", hour, 5] for n in range(700) for hour in range(1, 25))
     data = xlsx([["cai", "day", "hour", "mw"], *rows])
-    assert len(read_nominations(Upload(data, "file"))) == 700
+    assert len(read_nominations(Upload(data, "file"))[0]) == 700
 
 
 def test_a_capacity_for_a_dated_range_is_for_that_hour():

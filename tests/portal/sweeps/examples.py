@@ -51,6 +51,8 @@ def usual_names(things):
         "receipt": things.receipt,
         "transfer_id": things.done_transfer,
         "partner_id": things.partner,
+        "membership_id": things.membership,
+        "fall_id": things.fall,
         "curtailment_id": things.curtailment,
         "invoice_id": things.invoice,
         "objection_id": things.objection,
@@ -64,7 +66,7 @@ def usual_names(things):
 def examples(operations, things):
     """The auditor reads what is not listed. A write that is not listed has no example."""
     listed = _reads() | _auctions(things) | _bids() | _rights(things)
-    listed |= _money(things) | _companies(things) | _setup()
+    listed |= _groups(things) | _money(things) | _companies(things) | _setup()
     found = {name: _by("auditor") for name in operations if name.startswith("GET ")} | listed
     return {name: _completed(each, operations[name], things) for name, each in found.items()}
 
@@ -87,6 +89,7 @@ def _reads():
         "GET /sandbox/clock": _by("office"),
         "GET /standing-bids": _by("a"),
         "GET /rights/{cai}/transfer-periods": _by("a"),
+        "GET /member-rights": _by("a"),
         "GET /portfolio": _by("a", query={"period": "2027-03-10"}),
         "GET /reports/account": _by("a"),
         "GET /invoices/zip": _by("a"),
@@ -104,6 +107,7 @@ def _auctions(things):
     more = {"results_at": iso("2027-03-16 12:00"), "rulebook": "apg-long-term", "atc_mw": 40}
     days = {"atc_day": "2027-06-09", "gate_day": "2027-06-14", "results_day": "2027-06-15"}
     plan = {"dates": [{"timeframe": "monthly", "period": "2027-07", **days}], "borders": ["RS"]}
+    plan["reserved_percent"] = [{"border": "RS", "monthly": 30, "daily": 20}]
     coupling = {"day": "2027-02-24", "event": "warning", "border": "SK"}
     rules = {"atc_mw": 30, "cap": "trim", "cap_percent": 60, "margin": "reduce"}
 
@@ -129,6 +133,8 @@ def _auctions(things):
         "POST /auctions/{code}/publish": _by("office", {"result": things.result}, code=CLEARED),
         "POST /auctions/{code}/what-if": _by("auditor", rules),
         "POST /long-term-dates": _by("office", plan),
+        "POST /long-term-dates/preview": _by("office", plan),
+        "PUT /forecast/falls/{fall_id}/reason": _by("office", REASON),
         "PUT /sandbox/clock": _by("office", {"now": iso("2027-02-23 10:00")}),
     }
 
@@ -142,6 +148,7 @@ def _bids():
         "POST /auctions/{code}/paper-withdrawals": _by("office", PAPER, code=OPEN),
         "POST /auctions/{code}/paper-entries/{receipt}/strike": _by("office", REASON, code=OPEN),
         "PUT /standing-bids/{source}/{sink}": _by("a", SHEET),
+        "POST /standing-bids/{source}/{sink}/check": _by("a", SHEET),
         "DELETE /standing-bids/{source}/{sink}": _by("a"),
         "POST /entsoe/documents": _by("a", bid_document(OPEN, [[(1, 7, 1), (3, 0)]], 1, "A03")),
     }
@@ -166,6 +173,18 @@ def _rights(things):
         "POST /curtailments/preview": _by("office", order),
         "POST /curtailments": _by("office", order),
         "POST /curtailments/{curtailment_id}/reverse": _by("office", REASON),
+    }
+
+
+def _groups(things):
+    joining = {"member": EIC["e"], "party": EIC["a"], "party_name": "A", "first_day": "2027-05-01"}
+    one = "POST /memberships/{membership_id}"
+    return {
+        "POST /memberships": _by("office", joining),
+        f"{one}/confirm": _by("a", membership_id=things.proposal),
+        f"{one}/decline": _by("a", membership_id=things.proposal),
+        f"{one}/withdraw": _by("a", membership_id=things.invitation),
+        f"{one}/end": _by("a", {"last_day": "2027-06-30"}),
     }
 
 
@@ -212,6 +231,8 @@ def _companies(things):
         f"{one}/leave": _by("d", eic=EIC["d"]),
         f"{one}/deposit": _by("finance", {"amount": "5.50", "booked_on": "2027-02-22"}),
         "POST /messages/read": _by("a", {"up_to": things.message}),
+        "POST /messages/{message_id}/read": _by("a"),
+        "DELETE /messages/{message_id}/read": _by("a"),
         "POST /outbox/retry": _by("office"),
         "POST /complaints": _by("a", {"auction": PUBLISHED} | TEXT),
         "POST /complaints/{complaint_id}/acknowledge": _by("office"),
@@ -233,7 +254,7 @@ def _setup():
         "PUT /borders/{country}/schedule": _by("office", {"timeframe": "daily"}, country="UA"),
         "POST /days-off": _by("office", {"day": "2027-03-10", "name": "Rest", "country": "HU"}),
         "DELETE /days-off/{country}/{day}": _by("office"),
-        "POST /capacities": _by("office", {"capacities": [ntc | hours, by_period]}),
+        "POST /capacities": _by("office", {"capacities": [ntc | hours, by_period]} | REASON),
         "POST /users": _by("admin", user),
         "PATCH /users/{email}": _by("admin", {"active": False}),
         "POST /users/{email}/password-link": _by("admin"),

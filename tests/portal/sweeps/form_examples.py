@@ -25,6 +25,12 @@ _OPERATIONS = {
     "/rights/{cai}/transfer": "POST /transfers",
     "/partners/new": "POST /partners",
     "/partners/{partner_id}/end": "DELETE /partners/{partner_id}",
+    "/balance-groups/new": "POST /memberships",
+    **{
+        f"/balance-groups/{{membership_id}}/{verb}": f"POST /memberships/{{membership_id}}/{verb}"
+        for verb in ("confirm", "decline", "withdraw", "end")
+    },
+    "/messages/{message_id}/unread": "DELETE /messages/{message_id}/read",
     "/curtailments/new": "POST /curtailments",
     "/invoices/{invoice_id}/correct": "POST /invoices/{invoice_id}/credit-notes",
     "/invoices/{invoice_id}/object": "POST /invoices/{invoice_id}/objections",
@@ -96,8 +102,11 @@ def _own(sweep):
         "/users/{email}/switch": by("admin", {"active": "false"}),
         "/publish/ticked": by("office", {"result": f"{CLEARED} {things.result}"}),
         "/borders/{country}/rulebooks": by("office", rulebooks, country="RS"),
+        "/borders/{country}/shares": by("office", {"monthly": "30", "daily": "20"}, country="RS"),
         "/days-off/{country}/remove": by("office", {"day": "2027-07-14"}),
         "/capacities/upload": by("office", {"pasted": "from,to,period,ntc\nHU,RS,2027-06,90"}),
+        "/balance-groups/join": by("d", {"party": EIC["a"], "first_day": "2027-05-01"}),
+        "/balance-groups/invite": by("a", {"member": EIC["d"], "first_day": "2027-05-01"}),
         "/nominations/in-full": by("a", {"day": "2027-03-12", "cai": things.cai}),
         "/nominations/upload": by("a", nomination),
         "/nominations/matching": by("office", {"border": "RS", "pasted": schedule}),
@@ -107,5 +116,6 @@ def _own(sweep):
         "/rates/upload": by("finance", {"pasted": "series,day,value\neur_huf,2027-02-23,400"}),
         "/invoices/{invoice_id}/payment": by("finance", payment, invoice_id=things.overdue_invoice),
         "/payments/import": by("finance", {"pasted": api["POST /bank-statements"].body}),
+        "/standing-bids/{source}/{sink}/running-total": by("a", _GRID),
         "/auctions/{code}/running-total": by("a", _GRID, code=OPEN),
     }

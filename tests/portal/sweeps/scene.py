@@ -47,6 +47,8 @@ def set_scene(world):
     _run_auctions(world, things)
     world.public.post("/applications", application("hope"))
     world.office.post("/days-off", {"day": "2027-07-14", "name": "A holiday", "country": "HU"})
+    lower = "from,to,period,ntc\nSK,HU,2027-09,90"
+    things.fall = world.office.post("/capacities", lower)["unexplained_fall"]
     things.complaint = world.a.post("/complaints", {"auction": PUBLISHED, "text": "Why?"})["id"]
     things.token = world.a.post("/tokens", {"name": "Spare"})["id"]
     return things
@@ -88,6 +90,12 @@ def _move_money(world, things):
 def _use_rights(world, things):
     things.partner = world.partner("a", "SK", 2028)["id"]
     world.nominate("a", things.cai, "2027-03-10", 5)
+    joining = {"party": EIC["a"], "first_day": "2027-04-01"}
+    things.membership = world.office.post("/memberships", joining | {"member": EIC["e"]})["id"]
+    things.proposal = world.c.post("/memberships", joining | {"member": EIC["c"]})["id"]
+    things.invitation = world.a.post(
+        "/memberships", {"member": EIC["b"], "party": EIC["a"], "first_day": "2027-06-01"}
+    )["id"]
     things.sale = world.transfer("a", things.cai, "b", "2027-03-22", 1)["id"]
     things.purchase = world.transfer("b", things.rival_cai, "a", "2027-03-22", 1)["id"]
     things.done_transfer = world.transfer("b", things.rival_cai, "a", "2027-03-15", 1)["id"]

@@ -1,5 +1,6 @@
 """Sends requests into the scene, and puts the scene back after each."""
 
+import re
 from functools import cached_property
 
 from tests.portal.sweeps import scene
@@ -12,6 +13,10 @@ from tests.portal.sweeps.snapshot import Snapshot
 # The trader is told of a refused sheet, and the refusal is audited, since it may be disputed.
 RECORD_OF_REFUSAL = {"messages", "audit_entries", "installation"}
 _NOT_PAGES = (f"{ROOT}/", "/OWSMP/", "/static/", "/bootstrap/", "/fonts/", "/healthz", "/metrics")
+
+
+def takes_sheets(route):
+    return re.search(r"/(sheet|paper|paper-sheets|paper-withdrawals?)$", route)
 
 
 class Sweep:

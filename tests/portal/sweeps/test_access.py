@@ -27,7 +27,7 @@ RULES = {
         get_calendar get_publication_document""",
     EVERY_USER: """
         account change_password new_token revoke_token enable_totp participant get_participant
-        get_deposit get_own_user set_own_language list_tokens create_token""",
+        get_readiness get_deposit get_own_user set_own_language list_tokens create_token""",
     "admin": "settings remove_totp change_settings remove_second_factor",
     "admin, office": """
         user_list add_user password_link switch_user list_users change_user new_password_link""",
@@ -43,18 +43,20 @@ RULES = {
         amend_participant admit admit_participant refuse refuse_participant exclude
         exclude_participant retry_mail retry_outbox acknowledge acknowledge_complaint
         answer_complaint match_nominations curtail preview_curtailment reverse_curtailment
-        waive_ban confirm_forfeit hold_auction strike_paper_entry""",
+        waive_ban confirm_forfeit hold_auction strike_paper_entry enter_membership
+        preview_plan reserve_shares explain_fall""",
     "office, auditor": """
         border_list capacity_list what_if clear_otherwise review_result get_usual_dates list_tasks
         list_paper_entries get_outbox list_capacities propose_atc propose_auction_atc""",
     "office, finance": "book_deposit",
     "office, finance, auditor": "arrear_list list_arrears",
-    "office, trader, rival": "leave leave_auctions",
+    "office, trader, rival": "leave leave_auctions add_membership end_membership",
     "office, auditor, trader, rival": """
         right right_list rights_document portfolio_report transfer_list transfer_pdf nomination
         nomination_list partner_list complaint_list list_rights get_right get_hours_held
         get_portfolio list_transfers get_transfer get_transfer_pdf list_partners list_nominations
-        list_complaints get_complaint get_rights_document""",
+        list_complaints get_complaint get_rights_document membership_list list_memberships
+        get_membership confirmation_list list_confirmations""",
     f"office, finance, auditor, {COMPANY}": """
         message message_list attachment compensation_report list_messages get_message
         get_attachment get_compensation_statement""",
@@ -70,13 +72,17 @@ RULES = {
     f"finance, auditor, {COMPANY}": """
         invoice invoice_list invoice_pdf account_report list_invoices get_invoice get_invoice_pdf
         get_invoice_pdfs list_objections get_register get_account_statement""",
-    COMPANY: "own_company mark_read mark_messages_read object_to_invoice",
+    COMPANY: """
+        own_company mark_read mark_messages_read object_to_invoice mark_message_read
+        mark_message_unread mark_unread""",
     "trader, rival": """
         sheet receipt withdraw_sheet allocation_document standing standing_list withdraw_standing
         running_total send_sheet check_sheet get_sheet list_standing_bids set_standing_bids
         withdraw_standing_bids new_transfer list_transfer_periods give_transfer_notice
         confirm_transfer decline_transfer withdraw_transfer register_partner end_partner nominate
-        upload_nominations nominate_in_full file_complaint send_document get_allocation_document""",
+        upload_nominations nominate_in_full file_complaint send_document get_allocation_document
+        join_group invite_member confirm_membership decline_membership withdraw_membership
+        list_member_rights standing_total check_standing_bids""",
 }
 ALLOWED = {name: roles.split(", ") for roles, names in RULES.items() for name in names.split()}
 # These hold nothing but what is public, and take no writes.
@@ -153,7 +159,7 @@ def test_a_role_is_let_into_its_routes(sweep, routes, role):
 
 
 def test_a_rival_finds_nothing_of_a_traders(sweep, routes):
-    things = ("invoice", "message", "complaint", "partner", "token", "transfer")
+    things = ("invoice", "message", "complaint", "partner", "token", "transfer", "membership")
     names = usual_names(sweep.things)
     own = {key: names[key] for key in ("cai", "eic", *(f"{thing}_id" for thing in things))}
     tried = [

@@ -4,7 +4,7 @@ import pytest
 from flask import jsonify
 
 from tests.portal.sweeps import hostile
-from tests.portal.sweeps.sweeping import RECORD_OF_REFUSAL
+from tests.portal.sweeps.sweeping import RECORD_OF_REFUSAL, takes_sheets
 
 # The sweep is cut into parts only so that several processes can share it.
 PARTS = 4
@@ -29,7 +29,7 @@ def test_one_hostile_field_is_taken_or_refused_cleanly(sweep, part):
 def faults_of(sweep, name):
     """All that is wrong with the answers to the variants of one operation's example."""
     operation = sweep.contract.operations[name]
-    may_change = RECORD_OF_REFUSAL if name == "PUT /auctions/{code}/sheet" else set()
+    may_change = RECORD_OF_REFUSAL if takes_sheets(name) else set()
     for variant in hostile.variants(operation, sweep.examples[name], new_kinds(sweep, name)):
         response, stored = sweep.call(name, variant.example)
         found = [*sweep.contract.breaches(operation, response), *flaws(response, variant)]

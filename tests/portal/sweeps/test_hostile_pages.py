@@ -7,11 +7,11 @@ import pytest
 
 from tests.portal.sweeps import hostile
 from tests.portal.sweeps.browser import select
-from tests.portal.sweeps.sweeping import RECORD_OF_REFUSAL
+from tests.portal.sweeps.sweeping import RECORD_OF_REFUSAL, takes_sheets
 
 PARTS = 2
 # In the scene these succeed without storing anything.
-STORE_NOTHING = {"/billing/run", "/logout"}
+STORE_NOTHING = {"/billing/run", "/logout", "/standing-bids/{source}/{sink}/running-total"}
 STORE_NOTHING |= {f"/auctions/{{code}}/{page}" for page in ("what-if", "clear", "running-total")}
 # These would need a phone and a mail server to succeed.
 REFUSED_WITH = {"/account/second-factor": 422, "/password": 409}
@@ -58,7 +58,7 @@ def test_one_hostile_field_of_a_form_gives_no_500_and_nothing_half_stored(sweep,
     for number, (page, example) in enumerate(sweep.forms.items()):
         shown, _ = sweep.visit(page, example._replace(body=None))
         offered = select(shown, "//main//form[@method='post']//*[@name != 'nonce']/@name")
-        may_change = {"login_attempts"} | (RECORD_OF_REFUSAL if page.endswith("/sheet") else set())
+        may_change = {"login_attempts"} | (RECORD_OF_REFUSAL if takes_sheets(page) else set())
         for name in one_of_each([*example.body, *offered]):
             values = values_for(name, example.body.get(name), seen)
             for value in values if number % PARTS == part else ():
