@@ -86,6 +86,17 @@ def test_after_a_preview_or_a_refusal_leaving_asks_and_back_returns(visit, mw, b
     assert asked == ["beforeunload"]
 
 
+def test_back_returns_to_what_was_sent_and_never_answered(visit):
+    page = visit("trader")
+    page.goto(MONTHLY)
+    paste(page, [(12, 100)])
+    page.route("**/sheet", lambda route: route.fulfill(body="Bad gateway"), times=1)
+    press(page, "Submit binding bids")
+    expect(page.locator("body")).to_have_text("Bad gateway")
+    page.go_back()
+    total(page).to_contain_text("1 200 HUF")
+
+
 def test_any_form_keeps_its_typing_when_a_login_in_another_tab_spoils_it(visit, demo):
     page = visit("trader")
     page.goto("/complaints/new?auction=HU-RS-Y-2027")

@@ -48,6 +48,7 @@ function restore(key, exceptIndex) {
     if (index === exceptIndex) return;
     if (gridOf(form)) growTo(gridOf(form), draft[index].size);
     for (const [name, input] of inputsOf(form)) input[stateOf(input)] = draft[index].values[name] ?? "";
+    form.dispatchEvent(new Event("input"));
   });
 }
 
@@ -58,10 +59,9 @@ function takeDeparture() {
   return departure;
 }
 
-// Bids are secret, so no draft outlives its user's turn at this tab.
-function forgetOtherUsers() {
+function forget(isDone) {
   for (const key of Object.keys(sessionStorage)) {
-    if (key.startsWith("draft ") && !key.startsWith(prefix)) sessionStorage.removeItem(key);
+    if (key.startsWith("draft ") && isDone(key)) sessionStorage.removeItem(key);
   }
 }
 
@@ -81,9 +81,8 @@ function watchForms(key, isUnsent, isWorthAsking) {
   for (const form of all("form[data-keep], form[data-unsent]")) {
     form.addEventListener("submit", (event) => {
       if (event.defaultPrevented) return;
-      const keys = [key, keyOf(form.getAttribute("action") ?? "")];
-      if (forms.length) keys.forEach(save);
-      depart({ sent: keys, index: forms.indexOf(form) });
+      if (forms.length) [key, keyOf(form.getAttribute("action") ?? "")].forEach(save);
+      depart({ sent: `${prefix}${location.pathname}?`, index: forms.indexOf(form) });
     });
   }
   for (const link of all("a[data-resume]")) link.addEventListener("click", () => depart({ resumes: true }));
@@ -109,12 +108,14 @@ export function keepDrafts() {
     }
     return;
   }
-  forgetOtherUsers();
-  if (!wasPosted) departure.sent?.forEach((sent) => sessionStorage.removeItem(sent));
+  // Bids are secret, so no draft outlives its user's turn at this tab.
+  forget((key) => !key.startsWith(prefix));
+  // Whoever returns straight after sending a form got no answer to it.
+  const returns = performance.getEntriesByType("navigation")[0]?.type !== "navigate";
+  if (departure.sent && !wasPosted && !returns) forget((key) => key.startsWith(departure.sent));
 
   const key = keyOf(location.href);
   const loaded = typed();
-  const returns = performance.getEntriesByType("navigation")[0]?.type !== "navigate";
   if (wasPosted) restore(key, departure.index);
   else if (returns || departure.resumes || new URLSearchParams(location.search).has("resume")) restore(key);
 

@@ -57,5 +57,5 @@ runClock();
 askFirst();
 offerDemoLogins();
 all("table.grid").forEach(driveGrid);
-keepDrafts();
 showRunningTotal();
+keepDrafts();
