@@ -120,7 +120,7 @@ def test_a_late_paper_sheet_is_archived_once_and_takes_no_part(world, band, publ
     late = b"mw,price\n20,9\n"
     for _ in range(2):
         refusal = paper(world, band, "a", "2027-02-10 09:15", late, expect=code)
-    assert "It is archived" in refusal["detail"]
+    assert "This entry is archived" in refusal["detail"]
     told, kept = world.a.items("/messages?topic=refusal")
     assert told["subject"] == f"{band}: your paper sheet does not count"
     assert "2027-02-10 09:15" in told["body"]

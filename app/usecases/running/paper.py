@@ -88,7 +88,7 @@ def _archived_if_refused(
             if sender is None or received_at > tx.now:
                 raise
             refusals.archive_paper(tx, code, sender, received_at, raw, refusal)
-        archived = Text("It is archived and does not count, and its sender is told.")
+        archived = Text("This entry is archived and does not count, and its sender is told.")
         raise Conflict(refusal.code, Text.joined([refusal.detail, archived])) from None
 
 
