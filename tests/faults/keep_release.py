@@ -23,6 +23,11 @@ def fill(world):
     payment = world.pay(invoice)["id"]
     world.sell("a", cai, "b", "2027-03-22", 1)
     world.nominate("a", cai, "2027-03-10", 1)
+    joining = {"member": EIC["a"], "party": EIC["b"], "first_day": "2027-03-01"}
+    world.office.post("/memberships", joining)
+    world.nominate("b", cai, "2027-03-01", 1)
+    world.c.post("/memberships", joining | {"member": EIC["c"], "first_day": "2027-05-01"})
+    world.office.post("/capacities", "from,to,period,ntc\nSK,HU,2027-09,90")
     heard = f"cai,day,hour,mw,partner\n{cai},2027-03-10,1,1,{EIC['a']}"
     world.office.post("/neighbour-schedules", heard, query_string={"border": "RS"})
     world.curtail("HU-RS", "2027-03-11 08:00", "2027-03-11 10:00", 0)

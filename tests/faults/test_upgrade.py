@@ -14,6 +14,7 @@ from app.domain.access import COMMAND_LINE
 from app.usecases.frame.service import Call, Service
 from app.usecases.frame.settings import Settings
 from app.usecases.operations import audit, backup, installation
+from tests.world import EIC, World
 
 RELEASED = sorted((Path(__file__).parent / "released").glob("*.db.gz"))
 MIGRATIONS = Path(__file__).parents[2] / "migrations/versions"
@@ -80,3 +81,19 @@ def test_a_released_database_loses_nothing(packed, way, new_database, tmp_path):
         readers = {c: REPLACED.get((name, c), itemgetter(c)) for c in (rows[0] if rows else ())}
         kept = [{column: read(row) for column, read in readers.items()} for row in upgraded[name]]
         assert sorted(map(str, kept)) == sorted(map(str, rows)), name
+
+
+def test_a_registered_party_becomes_a_membership_that_the_office_entered(new_database, tmp_path):
+    old = tmp_path / "old.db"
+    old.write_bytes(gzip.decompress(RELEASED[1].read_bytes()))
+    service = Service(Settings(tmp_path / "data", new_database()))
+    load_as_released(old, service.database, "0002")
+    world = World(service, None)
+    world.sql("UPDATE participants SET status = 'applied' WHERE id = 1")
+    world.sql("UPDATE participants SET brp_eic = NULL WHERE id = 2")
+    installation.initialise(service)
+    entered = world.sql("SELECT member_id, party_eic, first_day, proposed_by FROM memberships")
+    service.database.close()
+    assert [(key, eic, str(day), by) for key, eic, day, by in entered] == [
+        (key, EIC[name], "2026-11-02", "office") for key, name in enumerate("cde", 3)
+    ]

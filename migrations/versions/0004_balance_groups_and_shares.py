@@ -1,4 +1,4 @@
-"""Memberships of balance groups, and the operator's confirmations of nominations."""
+"""Balance groups, confirmations, shares of the NTC, falls of the forecast and paper transfers."""
 
 from datetime import UTC
 from zoneinfo import ZoneInfo
@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo
 import sqlalchemy as sa
 from alembic import op
 
-revision = "0005"
-down_revision = "0004"
+revision = "0004"
+down_revision = "0003"
 
 
 def upgrade() -> None:
@@ -15,6 +15,11 @@ def upgrade() -> None:
     _create_confirmations()
     op.add_column("nominations", sa.Column("party_eic", sa.Text()))
     op.create_index(op.f("ix_nominations_day"), "nominations", ["day"])
+    op.add_column("borders", sa.Column("reserved_percent", sa.JSON(none_as_null=True)))
+    op.add_column("auctions", sa.Column("ntc_mw", sa.JSON(none_as_null=True)))
+    op.add_column("auctions", sa.Column("allocated_mw", sa.JSON(none_as_null=True)))
+    _create_forecast_falls()
+    op.add_column("transfers", sa.Column("on_paper", sa.Boolean()))
 
 
 def _create_memberships() -> sa.Table:
@@ -85,3 +90,15 @@ def _create_confirmations() -> None:
     )
     op.create_index(op.f("ix_confirmations_day_right_id"), "confirmations", ["day", "right_id"])
     op.create_index(op.f("ix_confirmations_audit_position"), "confirmations", ["audit_position"])
+
+
+def _create_forecast_falls() -> None:
+    op.create_table(
+        "forecast_falls",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("last_month", sa.Date(), nullable=False),
+        sa.Column("figure_rows", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("reason", sa.Text()),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_forecast_falls")),
+    )
