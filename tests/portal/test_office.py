@@ -47,7 +47,8 @@ def test_results_to_publish_show_a_whole_day_and_tick_only_what_is_routine(demo)
     assert cells(row_of(page, DAILY))[3] == f"{min(requested)}–{max(requested)}"
     assert "You are holding its result." in cells(row_of(page, HELD))
     assert "Curtail those hours" in row_of(page, OVERSOLD).text_content()
-    button = row_of(office.get("/"), OVERSOLD).xpath(".//a[.='Curtail']/@href")[0]
+    home = html.fromstring(office.get("/").text)
+    (button,) = home.xpath("//tr[contains(., $code)]//a[.='Curtail']/@href", code=OVERSOLD)
     assert 'value="2027-02-12 00:00+01:00"' in office.get(button).text
 
     office.put("/api/v1/sandbox/clock", json={"now": iso("2027-02-12 00:30")})
