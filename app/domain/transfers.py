@@ -1,11 +1,14 @@
-"""Transfer periods and their deadlines."""
+"""Transfer periods, their deadlines, and what a seller has nominated beyond the MW it keeps."""
 
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time
 from enum import StrEnum
+from typing import NamedTuple
 
 from app.domain.calendar import Calendar
 from app.domain.periods import DAY, Period, at, month_end, month_start
 from app.domain.rulebook import RightsRules
+from app.domain.text import Text, Value
 
 _NOON = time(12)
 
@@ -28,9 +31,65 @@ def periods_in(whole: Period) -> list[Period]:
     return list(dict.fromkeys(map(period_of, whole.days())))
 
 
+def joined(periods: Iterable[Period]) -> list[Period]:
+    """Periods in their order, with those that adjoin made one."""
+    runs: list[Period] = []
+    for each in periods:
+        adjoins = runs and runs[-1].last_day + DAY == each.first_day
+        runs.append(Period(runs.pop().first_day, each.last_day) if adjoins else each)
+    return runs
+
+
 def deadline(rules: RightsRules, calendar: Calendar, first_day: date) -> datetime:
     """Both parties must have given notice before this instant."""
     if rules.transfer_deadline == "wednesday_before":
         wednesday = first_day - DAY * (first_day.weekday() + 5)
         return at(calendar.on_or_before(wednesday), _NOON)
     return at(calendar.before(first_day, rules.transfer_working_days) + DAY)
+
+
+class DayLeft(NamedTuple):
+    """The seller's hours on one day: what it has nominated, and what the transfer leaves it."""
+
+    day: date
+    nominated_mw: Sequence[int]
+    kept_mw: Sequence[int]
+
+
+class Excess(NamedTuple):
+    """Days with too much nominated, and the figures of the hour in which that is most."""
+
+    days: Period
+    nominated_mw: int
+    kept_mw: int
+
+    def warning(self, cai: str, *, is_final: bool) -> Text:
+        figures: dict[str, Value] = {
+            "cai": cai,
+            "days": self.days.text,
+            "nominated": self.nominated_mw,
+            "kept": self.kept_mw,
+        }
+        if is_final:
+            return Text(
+                "{cai} has up to {nominated} MW nominated for {days}, but now holds only {kept} MW "
+                "then. The rest does not count: lower the nomination, and tell the partner.",
+                **figures,
+            )
+        return Text(
+            "{cai} has up to {nominated} MW nominated for {days}, but would keep only {kept} MW "
+            "then. Once the transfer is confirmed, lower the nomination and tell the partner.",
+            **figures,
+        )
+
+
+def excesses(days: Iterable[DayLeft]) -> list[Excess]:
+    """Adjoining days with the same figures are one excess."""
+    alike: dict[tuple[int, int], list[Period]] = {}
+    for day, nominated_mw, kept_mw in days:
+        hours = zip(nominated_mw, (max(mw, 0) for mw in kept_mw), strict=True)
+        nominated, kept = max(hours, key=lambda hour: hour[0] - hour[1])
+        if nominated > kept:
+            alike.setdefault((nominated, kept), []).append(Period(day, day))
+    found = (Excess(run, *figures) for figures, own in alike.items() for run in joined(own))
+    return sorted(found, key=lambda each: each.days.first_day)

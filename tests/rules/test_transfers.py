@@ -8,6 +8,7 @@ from app.domain import transfers
 from app.domain.hours import Window
 from app.domain.periods import Period
 from app.domain.rights import Lot, cheapest
+from app.domain.transfers import DayLeft
 from tests.rules.shipped import SHELF, calendar_of
 from tests.world import local
 
@@ -59,3 +60,21 @@ def test_the_mw_that_move_are_those_of_the_sellers_cheapest_bids(sold_mw, by_ran
     assert cheapest(week, won, [sold_mw] * 168) == [
         Lot(week.start, week.end, mw, rank) for rank, mw in by_rank.items()
     ]
+
+
+@pytest.mark.parametrize(
+    ("days", "expected"),
+    [
+        ({8: ([18, 0], [18, 18])}, []),
+        ({8: ([0, 0], [-2, -2])}, []),
+        ({8: ([30, 9], [28, 3])}, [(8, 8, 9, 3)]),
+        ({8: ([5], [-2])}, [(8, 8, 5, 0)]),
+        (
+            {8: ([30], [18]), 9: ([30], [18]), 10: ([20], [18]), 11: ([30], [18])},
+            [(8, 9, 30, 18), (10, 10, 20, 18), (11, 11, 30, 18)],
+        ),
+    ],
+)
+def test_days_with_too_much_nominated_go_by_their_worst_hour(days, expected):
+    found = transfers.excesses(DayLeft(date(2027, 3, day), *mw) for day, mw in days.items())
+    assert [(p.first_day.day, p.last_day.day, *mw) for p, *mw in found] == expected
