@@ -1,13 +1,15 @@
-"""The confirmation of a transfer, which both parties get."""
+"""The confirmation of a transfer, with the particulars of the form in M5's appendix 3."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 
 from reportlab.lib.units import mm
 from reportlab.platypus import Flowable, Spacer
 
 from app.domain.auctions import Direction
+from app.domain.balance_groups import ResponsibleParty
 from app.domain.invoices import Party
 from app.domain.periods import Period, local_text
 from app.formats.pdf import layout
@@ -18,11 +20,21 @@ _NOTE = (
 )
 
 
+class Side(NamedTuple):
+    """A company may change its balance group between the periods, so it can have several."""
+
+    company: Party
+    responsible: Sequence[ResponsibleParty]
+    contact_name: str | None
+    contact_phone: str | None
+    contact_email: str | None
+
+
 @dataclass(frozen=True, slots=True)
 class Confirmation:
     number: int
-    seller: Party
-    buyer: Party
+    seller: Side
+    buyer: Side
     direction: Direction
     auction: str
     cais: tuple[str, str]
@@ -30,22 +42,39 @@ class Confirmation:
     mw: int
     noticed_at: datetime
     confirmed_at: datetime
+    on_paper: bool
     specimen: bool
+
+
+def _particulars(side: Side) -> list[list[Flowable]]:
+    contact = filter(None, (side.contact_name, side.contact_phone, side.contact_email))
+    lines = {
+        "Mérlegkör-felelős / Balance responsible party": [each.shown for each in side.responsible],
+        "Kapcsolattartó / Contact": list(contact),
+    }
+    return [
+        [layout.text(label, layout.SMALL), layout.text("\n".join(own) or "–")]
+        for label, own in lines.items()
+    ]
 
 
 def render_confirmation(transfer: Confirmation) -> bytes:
     title, mw = "Átruházás / Transfer", transfer.mw
     parties = [
-        layout.party("Átadó / Seller", transfer.seller),
-        layout.party("Átvevő / Buyer", transfer.buyer),
+        layout.party("Átadó / Seller", transfer.seller.company),
+        layout.party("Átvevő / Buyer", transfer.buyer.company),
     ]
+    sides = zip(_particulars(transfer.seller), _particulars(transfer.buyer), strict=True)
+    notice = "Bejelentve / Notice given"
+    if transfer.on_paper:
+        notice = "Papíron beérkezett / Received on paper"
     periods = [
         [f"{each.first_day} – {each.last_day}", each.hours, mw, each.hours * mw]
         for each in transfer.periods
     ]
     parts = [
         layout.heading(title, f"No. {transfer.number}"),
-        layout.grid([parties], (0.5, 0.5)),
+        layout.grid([parties, *map(list, sides)], (0.5, 0.5)),
         layout.facts(
             [
                 ("Irány / Direction", " → ".join(transfer.direction)),
@@ -56,7 +85,7 @@ def render_confirmation(transfer: Confirmation) -> bytes:
         layout.facts(
             [
                 ("Aukció / Auction", transfer.auction),
-                ("Bejelentve / Notice given", str(local_text(transfer.noticed_at))),
+                (notice, str(local_text(transfer.noticed_at))),
                 ("Megerősítve / Confirmed", str(local_text(transfer.confirmed_at))),
             ]
         ),

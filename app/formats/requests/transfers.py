@@ -8,7 +8,7 @@ from app.domain.text import Text
 from app.domain.transfers import TransferStatus
 from app.formats.requests.base import Input, Request, unreadable
 from app.formats.requests.identifiers import Eic
-from app.formats.requests.values import Choice, Day, Megawatts, Prose, ShortText
+from app.formats.requests.values import Choice, Day, Instant, Megawatts, Prose, ShortText
 
 
 class Starts(Input[list[date]]):
@@ -30,6 +30,10 @@ class NewTransfer(Request):
     to = Eic(Text("Buyer"))
     start = Starts(Text("Periods"))
     mw = Megawatts(Text("MW"), Text("The same in every hour"), least=1)
+
+
+class PaperTransfer(NewTransfer):
+    received_at = Instant(Text("Logged time of receipt"), Text("Of the later of the two notices"))
 
 
 class TransferFilter(Request):

@@ -1,5 +1,6 @@
 """The periods in which a right can be transferred, and how many MW are left in each."""
 
+from collections import Counter
 from collections.abc import Sequence
 from datetime import date, datetime
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from sqlalchemy import ColumnElement, select
 
 from app.db.tables.billing import Invoice
 from app.db.tables.charges import Charge
+from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
 from app.db.tables.transfers import Transfer
 from app.domain import rights as ledger
@@ -22,6 +24,19 @@ from app.domain.transfers import TransferStatus
 from app.usecases.frame.service import Tx, query
 from app.usecases.rights import rights
 from app.usecases.rights.deadlines import RightDeadlines
+
+
+class Terms(NamedTuple):
+    """What both notices must agree on."""
+
+    right: Right
+    buyer: Participant
+    periods: Sequence[Period]
+    mw: int
+
+    @classmethod
+    def of(cls, transfer: Transfer) -> "Terms":
+        return cls(transfer.right, transfer.buyer, transfer.periods, transfer.mw)
 
 
 class TransferPeriod(NamedTuple):
@@ -46,19 +61,26 @@ def periods_of(tx: Tx, right: Right, but: Transfer | None = None) -> dict[date, 
             Text("{message} Only yearly and monthly ones can.", message=message),
         )
     deadlines, lots = RightDeadlines(tx, [right]), rights.lots_of(tx, right)
-    pending = select(Transfer).where(Transfer.right_id == right.id, is_waiting(tx))
-    promised = [each for each in tx.session.scalars(pending) if each is not but]
-    unpaid = _unpaid_days(tx, right)
+    set_aside, unpaid = promised(tx, right, but), _unpaid_days(tx, right)
     return {
         period.first_day: TransferPeriod(
             period,
             deadlines.transfer(right, period.first_day),
-            min(ledger.held(Window.of(period), lots))
-            - sum(each.mw for each in promised if period in each.periods),
+            min(ledger.held(Window.of(period), lots)) - set_aside[period],
             not any(first <= period.first_day <= last for first, last in unpaid),
         )
         for period in rules.periods_in(right.window.period)
     }
+
+
+def promised(tx: Tx, right: Right, but: Transfer | None = None) -> Counter[Period]:
+    """The MW of each period that wait for a buyer's answer."""
+    total: Counter[Period] = Counter()
+    waiting = select(Transfer).where(Transfer.right_id == right.id, is_waiting(tx))
+    for transfer in tx.session.scalars(waiting):
+        if transfer is not but:
+            total.update(dict.fromkeys(transfer.periods, transfer.mw))
+    return total
 
 
 def is_waiting(tx: Tx) -> ColumnElement[bool]:
@@ -82,10 +104,8 @@ def possible_periods(tx: Tx, cai: str) -> list[TransferPeriod]:
     return [each for each in openings if each.deadline > tx.now and each.free_mw > 0]
 
 
-def check_periods(
-    tx: Tx, right: Right, starts: Sequence[date], mw: int, but: Transfer | None = None
-) -> list[TransferPeriod]:
-    openings = periods_of(tx, right, but)
+def starting_on(tx: Tx, right: Right, starts: Sequence[date]) -> list[Period]:
+    openings = periods_of(tx, right)
     for start in starts:
         if start not in openings:
             week = rules.period_of(start)
@@ -97,8 +117,17 @@ def check_periods(
                     first_day=week.first_day,
                 )
             raise Invalid.at("start", "no_transfer_period", message)
+    return [openings[start].period for start in sorted(set(starts))]
+
+
+def check_periods(
+    tx: Tx, terms: Terms, noticed_at: datetime | None, but: Transfer | None = None
+) -> datetime:
+    """Returns the earliest deadline. A notice that is stored has its own, and no `noticed_at`."""
+    openings = periods_of(tx, terms.right, but)
+    for start in (each.first_day for each in terms.periods):
         opening = openings[start]
-        if but is None and tx.stamp >= opening.deadline:
+        if noticed_at and noticed_at >= opening.deadline:
             detail = Text(
                 "The deadline for the period from {start} was {deadline}.",
                 start=start,
@@ -111,7 +140,7 @@ def check_periods(
                 start=f"{start:%Y-%m}",
             )
             raise Conflict("month_unpaid", detail)
-        if mw > opening.free_mw:
+        if terms.mw > opening.free_mw:
             detail = Text(
                 "From {start}, only {free_mw} MW is held in every hour and not promised in "
                 "another transfer.",
@@ -119,4 +148,4 @@ def check_periods(
                 free_mw=max(opening.free_mw, 0),
             )
             raise Conflict("not_enough_mw", detail)
-    return [openings[start] for start in starts]
+    return min(openings[each.first_day].deadline for each in terms.periods)

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from datetime import date, datetime
+from hashlib import sha256
+from typing import NamedTuple
 
 from sqlalchemy import Select, func, select
 
@@ -11,28 +13,46 @@ from app.db.tables.transfers import Transfer
 from app.domain.access import Permission
 from app.domain.auctions import GRACE
 from app.domain.errors import Conflict, Forbidden, Invalid, NotFound, quoted
-from app.domain.hours import Window
-from app.domain.messages import Topic
 from app.domain.participants import Horizon
 from app.domain.periods import local_text
-from app.domain.rights import EntryKind, cheapest
 from app.domain.text import Text
 from app.domain.transfers import TransferStatus
-from app.formats.pdf.transfer import Confirmation, render_confirmation
-from app.usecases.capacity import ledger
-from app.usecases.capacity.ledger import Movement
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.frame.steps import Job, TimedStep
-from app.usecases.messages import messages
 from app.usecases.participants import admissions, participants
 from app.usecases.rights import rights
-from app.usecases.transfers import periods
+from app.usecases.transfers import approval, letters, periods
+from app.usecases.transfers.consequences import Consequences
+from app.usecases.transfers.periods import Terms
+
+
+class Preview(NamedTuple):
+    terms: Terms
+    deadline: datetime
+    warnings: Sequence[Text]
+    # Set for a transfer on paper.
+    received_at: datetime | None = None
+
+    @property
+    def fingerprint(self) -> str:
+        """Changes with anything that the preview shows."""
+        right, buyer, days, mw = self.terms
+        shown = (right.id, buyer.id, days, mw, self.received_at, list(map(str, self.warnings)))
+        return sha256(repr(shown).encode()).hexdigest()
+
+    def require_seen(self, fingerprint: str | None) -> None:
+        """A caller that shows no previews gives None."""
+        if fingerprint not in (None, self.fingerprint):
+            raise Conflict("preview_unseen", Text("Check the preview, and send the form again."))
 
 
 @query(Permission.TRADE)
 def possible_buyers(tx: Tx, cai: str) -> list[Participant]:
-    right = rights.load(tx, cai)
+    return buyers_of(tx, rights.load(tx, cai))
+
+
+def buyers_of(tx: Tx, right: Right) -> list[Participant]:
     ids = set(admissions.admitted_ids(tx, right.auction)) - {right.participant_id}
     others = select(Participant).where(Participant.id.in_(ids)).order_by(Participant.name)
     return list(tx.session.scalars(others))
@@ -56,44 +76,57 @@ def _buyer(tx: Tx, right: Right, eic: str) -> Participant:
     return buyer
 
 
-def _tell_both(tx: Tx, transfer: Transfer, event: Text, more: Text) -> None:
-    right = transfer.right
-    days = (Text.joined([each.first_day, each.last_day], " – ") for each in transfer.periods)
-    terms = Text(
-        "{seller} to {buyer}: {mw} MW from {way} under {cai}, for {days}.",
-        seller=right.participant.name,
-        buyer=transfer.buyer.name,
-        mw=transfer.mw,
-        way=right.direction.text,
-        cai=right.cai,
-        days=Text.joined(days, ", "),
+def terms_of(tx: Tx, cai: str, to: str, start: Sequence[date], mw: int) -> Terms:
+    right = rights.load(tx, cai)
+    return Terms(right, _buyer(tx, right, to), periods.starting_on(tx, right, start), mw)
+
+
+def record_notice(
+    tx: Tx, terms: Terms, noticed_at: datetime, deadline: datetime, *, on_paper: bool = False
+) -> Transfer:
+    starts = [each.first_day for each in terms.periods]
+    transfer = Transfer(
+        right_id=terms.right.id,
+        buyer_id=terms.buyer.id,
+        first_days=[day.isoformat() for day in starts],
+        mw=terms.mw,
+        noticed_at=noticed_at,
+        deadline=deadline,
+        on_paper=on_paper or None,
+        status=TransferStatus.PENDING,
     )
-    subject = Text("Transfer {id} {event}", id=transfer.id, event=event)
-    parties = [right.participant_id, transfer.buyer_id]
-    messages.tell(tx, parties, Topic.TRANSFER, subject, Text.lines([terms, more]))
+    action = "transfer.entered" if on_paper else "transfer.noticed"
+    tx.audit(action, terms.right.cai, [transfer], to=terms.buyer.eic, mw=terms.mw, start=starts)
+    tx.session.flush()
+    return transfer
+
+
+def _preview(tx: Tx, terms: Terms) -> Preview:
+    deadline = periods.check_periods(tx, terms, tx.stamp)
+    return Preview(terms, deadline, Consequences(tx).if_confirmed(terms).seller)
+
+
+@query(Permission.TRADE)
+def preview_notice(tx: Tx, cai: str, to: str, start: Sequence[date], mw: int) -> Preview:
+    return _preview(tx, terms_of(tx, cai, to, start, mw))
 
 
 @command(Permission.TRADE)
-def give_notice(tx: Tx, cai: str, to: str, start: Sequence[date], mw: int) -> int:
-    """The MW are set aside until the buyer answers, or the earliest period's deadline."""
-    right, starts = rights.load(tx, cai), sorted(set(start))
-    buyer = _buyer(tx, right, to)
-    openings = periods.check_periods(tx, right, starts, mw)
-    transfer = Transfer(
-        right_id=right.id,
-        buyer_id=buyer.id,
-        first_days=[day.isoformat() for day in starts],
-        mw=mw,
-        noticed_at=tx.stamp,
-        deadline=min(each.deadline for each in openings),
-        status=TransferStatus.PENDING,
-    )
-    tx.audit("transfer.noticed", cai, [transfer], to=to, mw=mw, start=starts)
-    tx.session.flush()
+def give_notice(
+    tx: Tx, cai: str, to: str, start: Sequence[date], mw: int, seen: str | None = None
+) -> int:
+    """The MW are set aside until the buyer answers, or the earliest period's deadline.
+
+    With `seen`, a notice that has warnings is given only if that is its preview's fingerprint.
+    """
+    preview = _preview(tx, terms_of(tx, cai, to, start, mw))
+    if preview.warnings:
+        preview.require_seen(seen)
+    transfer = record_notice(tx, preview.terms, tx.stamp, preview.deadline)
     by = Text(
         "The buyer must confirm it before {deadline}.", deadline=local_text(transfer.deadline)
     )
-    _tell_both(tx, transfer, Text("awaits confirmation"), by)
+    letters.tell_both(tx, transfer, Text("awaits confirmation"), by)
     return transfer.id
 
 
@@ -142,25 +175,28 @@ def _pending_for_actor(tx: Tx, transfer_id: int, outcome: TransferStatus) -> Tra
     return transfer
 
 
-def _close(tx: Tx, transfer: Transfer, outcome: TransferStatus, reason: Text | None) -> None:
+def close(tx: Tx, transfer: Transfer, outcome: TransferStatus, reason: Text | None) -> None:
     transfer.status, transfer.decided_at = outcome, tx.now
     transfer.reason, transfer.reason_text = str(reason) if reason else None, reason
-    _tell_both(
-        tx, transfer, Text.term(outcome), Text.joined([Text("The seller keeps the MW."), reason])
-    )
     tx.audit(f"transfer.{outcome}", transfer.right.cai, transfer=transfer.id, reason=reason)
+
+
+def _call_off(tx: Tx, transfer: Transfer, outcome: TransferStatus, reason: Text | None) -> None:
+    close(tx, transfer, outcome, reason)
+    kept = Text.joined([Text("The seller keeps the MW."), reason])
+    letters.tell_both(tx, transfer, Text.term(outcome), kept)
 
 
 @command(Permission.TRADE)
 def decline(tx: Tx, transfer_id: int, reason: str | None = None) -> None:
     if transfer := _pending_for_actor(tx, transfer_id, TransferStatus.DECLINED):
-        _close(tx, transfer, TransferStatus.DECLINED, Text.verbatim(reason) if reason else None)
+        _call_off(tx, transfer, TransferStatus.DECLINED, Text.verbatim(reason) if reason else None)
 
 
 @command(Permission.TRADE)
 def withdraw(tx: Tx, transfer_id: int) -> None:
     if transfer := _pending_for_actor(tx, transfer_id, TransferStatus.WITHDRAWN):
-        _close(tx, transfer, TransferStatus.WITHDRAWN, None)
+        _call_off(tx, transfer, TransferStatus.WITHDRAWN, None)
 
 
 @command(Permission.TRADE)
@@ -169,58 +205,11 @@ def confirm(tx: Tx, transfer_id: int) -> None:
     transfer = _pending_for_actor(tx, transfer_id, TransferStatus.CONFIRMED)
     if transfer is None:
         return
-    right = transfer.right
-    border = right.direction.border
+    border = transfer.right.direction.border
     if obstacle := admissions.admission_obstacle(tx, transfer.buyer, border, Horizon.LONG_TERM):
         raise obstacle
-    periods.check_periods(
-        tx, right, [period.first_day for period in transfer.periods], transfer.mw, transfer
-    )
-    bought = _move_mw(tx, transfer)
-    transfer.status, transfer.decided_at, transfer.cai = (
-        TransferStatus.CONFIRMED,
-        tx.now,
-        bought.cai,
-    )
-    transfer.pdf = render_confirmation(
-        Confirmation(
-            number=transfer.id,
-            seller=participants.party(right.participant),
-            buyer=participants.party(transfer.buyer),
-            direction=right.direction,
-            auction=right.auction.code,
-            cais=(right.cai, bought.cai),
-            periods=transfer.periods,
-            mw=transfer.mw,
-            noticed_at=transfer.noticed_at,
-            confirmed_at=tx.stamp,
-            specimen=tx.installation.sandbox,
-        )
-    )
-    _tell_both(tx, transfer, Text("confirmed"), Text("The buyer's CAI is {cai}.", cai=bought.cai))
-
-
-def _move_mw(tx: Tx, transfer: Transfer) -> Right:
-    right, periods = transfer.right, transfer.periods
-    siblings = select(func.count(Right.id)).where(Right.auction_id == right.auction_id)
-    serial = tx.session.scalars(siblings).one() + 1
-    whole = Window(periods[0].start, periods[-1].end)
-    bought = rights.new_right(right.auction, serial, transfer.buyer_id, whole)
-    tx.audit("rights.created", bought.cai, [bought])
-    tx.session.flush()
-    held, moved = rights.lots_of(tx, right), []
-    for period in periods:
-        window = Window.of(period)
-        moved += cheapest(window, held, [transfer.mw] * len(window))
-    reference = f"transfer {transfer.id}"
-    movements = [
-        Movement(right, EntryKind.SOLD, moved, reference),
-        Movement(bought, EntryKind.BOUGHT, moved, reference),
-    ]
-    ledger.record(
-        tx, "transfer.confirmed", right.cai, movements, transfer=transfer.id, cai=bought.cai
-    )
-    return bought
+    periods.check_periods(tx, Terms.of(transfer), None, but=transfer)
+    approval.approve(tx, transfer)
 
 
 def _overdue(tx: Tx) -> Select[Transfer]:
@@ -233,7 +222,7 @@ def _overdue(tx: Tx) -> Select[Transfer]:
 def _lapse(tx: Tx) -> str | None:
     lapsed = tx.session.scalars(_overdue(tx)).all()
     for transfer in lapsed:
-        _close(
+        _call_off(
             tx, transfer, TransferStatus.LAPSED, Text("It was not confirmed before the deadline.")
         )
     return f"{len(lapsed)} transfers lapsed" if lapsed else None
@@ -254,6 +243,14 @@ LAPSES = TimedStep(_due_lapses, _next_lapse)
 @query(Permission.READ_RIGHTS)
 def get_transfer(tx: Tx, transfer_id: int) -> Transfer:
     return _load(tx, transfer_id)
+
+
+@query(Permission.READ_RIGHTS)
+def warnings_about(tx: Tx, transfer_ids: Sequence[int]) -> dict[int, list[Text]]:
+    """What each transfer leaves the actor's company to do now. Staff see both parties'."""
+    found = tx.session.scalars(_visible(tx).where(Transfer.id.in_(transfer_ids))).all()
+    consequences, own = Consequences(tx), tx.actor.participant_id
+    return {each.id: consequences.of(each).told_to(own) for each in found}
 
 
 @query(Permission.READ_RIGHTS)

@@ -1,0 +1,85 @@
+"""Carries out a transfer whose two notices agree: the MW move, and both parties get the PDF."""
+
+from sqlalchemy import func, select
+
+from app.db.tables.participants import Participant
+from app.db.tables.rights import Right
+from app.db.tables.transfers import Transfer
+from app.domain.balance_groups import ResponsibleParty
+from app.domain.hours import Window
+from app.domain.rights import EntryKind, cheapest
+from app.domain.text import Text
+from app.domain.transfers import TransferStatus
+from app.formats.pdf.transfer import Confirmation, Side, render_confirmation
+from app.usecases.capacity import ledger
+from app.usecases.capacity.ledger import Movement
+from app.usecases.frame.service import Tx
+from app.usecases.participants import memberships, participants
+from app.usecases.rights import rights
+from app.usecases.transfers import letters
+
+
+def approve(tx: Tx, transfer: Transfer, origin: Text | None = None) -> None:
+    """`origin` tells the parties how the transfer came in, if they did not enter it themselves."""
+    right, bought = transfer.right, _move_mw(tx, transfer)
+    transfer.status, transfer.decided_at = TransferStatus.CONFIRMED, tx.now
+    transfer.cai = bought.cai
+    transfer.pdf = render_confirmation(
+        Confirmation(
+            number=transfer.id,
+            seller=_side(tx, transfer, right.participant),
+            buyer=_side(tx, transfer, transfer.buyer),
+            direction=right.direction,
+            auction=right.auction.code,
+            cais=(right.cai, bought.cai),
+            periods=transfer.periods,
+            mw=transfer.mw,
+            noticed_at=transfer.noticed_at,
+            confirmed_at=tx.stamp,
+            on_paper=bool(transfer.on_paper),
+            specimen=tx.installation.sandbox,
+        )
+    )
+    new_cai = Text("The buyer's CAI is {cai}.", cai=bought.cai)
+    letters.tell_both(tx, transfer, Text("confirmed"), origin, new_cai)
+
+
+def _named(tx: Tx, party: ResponsibleParty) -> ResponsibleParty:
+    """A registration may give only the party's EIC."""
+    known = participants.find(tx, party.eic)
+    return party._replace(name=known.name) if known else party
+
+
+def _side(tx: Tx, transfer: Transfer, company: Participant) -> Side:
+    affiliation = memberships.affiliation(tx, company.id)
+    parties = (party for each in transfer.periods for party in affiliation.parties_in(each))
+    return Side(
+        participants.party(company),
+        list(dict.fromkeys(_named(tx, party) for party in parties)),
+        company.contact_name,
+        company.contact_phone,
+        company.contact_email,
+    )
+
+
+def _move_mw(tx: Tx, transfer: Transfer) -> Right:
+    right, periods = transfer.right, transfer.periods
+    siblings = select(func.count(Right.id)).where(Right.auction_id == right.auction_id)
+    serial = tx.session.scalars(siblings).one() + 1
+    whole = Window(periods[0].start, periods[-1].end)
+    bought = rights.new_right(right.auction, serial, transfer.buyer_id, whole)
+    tx.audit("rights.created", bought.cai, [bought])
+    tx.session.flush()
+    held, moved = rights.lots_of(tx, right), []
+    for period in periods:
+        window = Window.of(period)
+        moved += cheapest(window, held, [transfer.mw] * len(window))
+    reference = f"transfer {transfer.id}"
+    movements = [
+        Movement(right, EntryKind.SOLD, moved, reference),
+        Movement(bought, EntryKind.BOUGHT, moved, reference),
+    ]
+    ledger.record(
+        tx, "transfer.confirmed", right.cai, movements, transfer=transfer.id, cai=bought.cai
+    )
+    return bought

@@ -1,0 +1,76 @@
+"""What a transfer leaves its parties to do. It is worked out when shown, so it ends when mended."""
+
+from collections.abc import Sequence
+from functools import cache, partial
+from typing import NamedTuple
+
+from app.db.tables.rights import Right
+from app.db.tables.transfers import Transfer
+from app.domain import transfers as rules
+from app.domain.periods import Period
+from app.domain.text import Text
+from app.domain.transfers import DayLeft, TransferStatus
+from app.usecases.frame.service import Tx
+from app.usecases.nominations.readiness import Readiness
+from app.usecases.rights import usage
+from app.usecases.transfers import periods
+from app.usecases.transfers.periods import Terms
+
+
+class Warnings(NamedTuple):
+    """A company's nominations and partners are its own affair, so neither sees the other's."""
+
+    terms: Terms
+    seller: Sequence[Text] = ()
+    buyer: Sequence[Text] = ()
+
+    def told_to(self, participant_id: int | None) -> list[Text]:
+        """Staff, who belong to no participant, see both sides."""
+        if participant_id is not None:
+            return list(self.buyer if participant_id == self.terms.buyer.id else self.seller)
+        sides = ((self.terms.right.participant, self.seller), (self.terms.buyer, self.buyer))
+        return [Text.joined([who.name, each], ": ") for who, own in sides for each in own]
+
+
+class Consequences:
+    """Serves any number of transfers, and loads each buyer's groups and partners once."""
+
+    def __init__(self, tx: Tx) -> None:
+        self._tx = tx
+        self._readiness = cache(partial(Readiness, tx))
+
+    def of(self, transfer: Transfer) -> Warnings:
+        terms = Terms.of(transfer)
+        if transfer.status is TransferStatus.PENDING:
+            return self.if_confirmed(terms, but=transfer)
+        if transfer.status is TransferStatus.CONFIRMED:
+            return self._warnings(terms, leaving=None)
+        return Warnings(terms)
+
+    def if_confirmed(self, terms: Terms, but: Transfer | None = None) -> Warnings:
+        """The seller's other notices count as confirmed too, since they may be at any time."""
+        others = periods.promised(self._tx, terms.right, but)
+        leaving = {each: terms.mw + others[each] for each in terms.periods}
+        return self._warnings(terms, leaving)
+
+    def _warnings(self, terms: Terms, leaving: dict[Period, int] | None) -> Warnings:
+        right = terms.right
+        ahead = [each for each in terms.periods if each.last_day > self._tx.today]
+        if not ahead:
+            return Warnings(terms)
+        left = self._days_left(right, {each: leaving[each] if leaving else 0 for each in ahead})
+        seller = [
+            each.warning(right.cai, is_final=leaving is None) for each in rules.excesses(left)
+        ]
+        border, rulebook = right.direction.border, right.auction.rulebook
+        buyer = self._readiness(terms.buyer.id).warnings(border, rulebook, *rules.joined(ahead))
+        return Warnings(terms, seller, buyer)
+
+    def _days_left(self, right: Right, leaving: dict[Period, int]) -> list[DayLeft]:
+        """Only the days whose nomination can still be changed."""
+        whole = Period(min(p.first_day for p in leaving), max(p.last_day for p in leaving))
+        return [
+            DayLeft(use.day, use.nominated_mw, [mw - leaving[period] for mw in use.held_mw])
+            for use in usage.day_uses(self._tx, [right], whole)
+            if (period := rules.period_of(use.day)) in leaving and use.is_open(self._tx.now)
+        ]
