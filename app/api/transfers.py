@@ -1,6 +1,7 @@
 """Transfers of rights."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from flask import Response
 from marshmallow import Schema, fields
@@ -9,10 +10,16 @@ from app import gateway
 from app.api.routes import Routes
 from app.api.shapes import Time, many, nullable
 from app.db.tables.transfers import Transfer
-from app.formats.requests.transfers import NewTransfer, OptionalReason, TransferFilter
+from app.domain.text import Text
+from app.formats.requests.transfers import (
+    NewTransfer,
+    OptionalReason,
+    PaperTransfer,
+    TransferFilter,
+)
 from app.usecases import transfers
 from app.usecases.frame import Call, Page
-from app.usecases.transfers import TransferPeriod
+from app.usecases.transfers import Preview, TransferPeriod
 
 routes = Routes("Rights and transfers")
 _TRANSFER = "/transfers/<id:transfer_id>"
@@ -31,19 +38,43 @@ class TransferPeriodSchema(Schema):
     paid = fields.Boolean()
 
 
+_WARNINGS = {"description": "What the transfer leaves your company to do. Staff see both parties'"}
+
+
 class TransferSchema(Schema):
-    id = fields.Integer()
-    status = fields.String()
-    seller = fields.String(attribute="right.participant.eic")
-    buyer = fields.String(attribute="buyer.eic")
-    seller_cai = fields.String(attribute="right.cai")
-    cai = nullable(metadata={"description": "The buyer's new right, once confirmed"})
-    mw = fields.Integer()
-    periods = many(DaysSchema)
-    noticed_at = Time()
+    id = fields.Integer(attribute="row.id")
+    status = fields.String(attribute="row.status")
+    seller = fields.String(attribute="row.right.participant.eic")
+    buyer = fields.String(attribute="row.buyer.eic")
+    seller_cai = fields.String(attribute="row.right.cai")
+    cai = nullable(
+        attribute="row.cai", metadata={"description": "The buyer's new right, once confirmed"}
+    )
+    mw = fields.Integer(attribute="row.mw")
+    periods = many(DaysSchema, attribute="row.periods")
+    noticed_at = Time(attribute="row.noticed_at")
+    deadline = Time(attribute="row.deadline")
+    decided_at = nullable(Time, attribute="row.decided_at")
+    reason = nullable(attribute="row.reason")
+    on_paper = fields.Boolean()
+    warnings = fields.List(fields.String(), metadata=_WARNINGS)
+
+
+class TransferPreviewSchema(Schema):
+    periods = many(DaysSchema, attribute="terms.periods")
     deadline = Time()
-    decided_at = nullable(Time)
-    reason = nullable()
+    warnings = fields.List(fields.String(), metadata=_WARNINGS)
+
+
+class _Shown(NamedTuple):
+    row: Transfer
+    on_paper: bool
+    warnings: Sequence[Text]
+
+
+def _shown(call: Call, rows: Sequence[Transfer]) -> list[_Shown]:
+    warnings = transfers.warnings_about(call, [row.id for row in rows])
+    return [_Shown(row, bool(row.on_paper), warnings[row.id]) for row in rows]
 
 
 @routes.get(
@@ -58,44 +89,76 @@ def list_transfer_periods(call: Call, cai: str) -> list[TransferPeriod]:
 
 
 @routes.post(
+    "/transfers/preview", transfers.preview_notice, body=NewTransfer, returns=TransferPreviewSchema
+)
+def preview_transfer(call: Call, **body: Any) -> Preview:
+    """Check a notice without giving it, and learn which of your nominations it would exceed."""
+    return transfers.preview_notice(call, **body)
+
+
+@routes.post(
     "/transfers", transfers.give_notice, body=NewTransfer, returns=TransferSchema, created=True
 )
-def give_transfer_notice(call: Call, **body: Any) -> Transfer:
+def give_transfer_notice(call: Call, **body: Any) -> _Shown:
     """As the seller, give notice of a transfer.
 
     `start` is a period's first day, or a list of them.
     """
-    return transfers.get_transfer(call, transfers.give_notice(call, **body))
+    return get_transfer(call, transfers.give_notice(call, **body))
+
+
+@routes.post(
+    "/paper-transfers/preview",
+    transfers.preview_paper_transfer,
+    body=PaperTransfer,
+    returns=TransferPreviewSchema,
+)
+def preview_paper_transfer(call: Call, **body: Any) -> Preview:
+    """Check a transfer that came on paper, without entering it."""
+    return transfers.preview_paper_transfer(call, **body)
+
+
+@routes.post(
+    "/paper-transfers",
+    transfers.enter_paper_transfer,
+    body=PaperTransfer,
+    returns=TransferSchema,
+    created=True,
+)
+def enter_paper_transfer(call: Call, **body: Any) -> _Shown:
+    """Enter a transfer whose two notices came on paper. It is confirmed at once, and for good."""
+    return get_transfer(call, transfers.enter_paper_transfer(call, **body))
 
 
 @routes.get("/transfers", transfers.list_transfers, query=TransferFilter, page=TransferSchema)
-def list_transfers(call: Call, **wanted: Any) -> Page[Transfer]:
+def list_transfers(call: Call, **wanted: Any) -> Page[_Shown]:
     """List transfers. A trader sees those that it is a party to."""
-    return transfers.list_transfers(call, **wanted)
+    page = transfers.list_transfers(call, **wanted)
+    return Page(_shown(call, page.items), page.number, page.has_next)
 
 
 @routes.get(_TRANSFER, transfers.get_transfer, returns=TransferSchema)
-def get_transfer(call: Call, transfer_id: int) -> Transfer:
+def get_transfer(call: Call, transfer_id: int) -> _Shown:
     """Read a transfer."""
-    return transfers.get_transfer(call, transfer_id)
+    return _shown(call, [transfers.get_transfer(call, transfer_id)])[0]
 
 
 @routes.post(f"{_TRANSFER}/confirm", transfers.confirm, returns=TransferSchema)
-def confirm_transfer(call: Call, transfer_id: int) -> Transfer:
-    """As the buyer, confirm a transfer, and get its new CAI."""
+def confirm_transfer(call: Call, transfer_id: int) -> _Shown:
+    """As the buyer, confirm a transfer, and get its new CAI. Read its `warnings` first."""
     transfers.confirm(call, transfer_id)
     return get_transfer(call, transfer_id)
 
 
 @routes.post(f"{_TRANSFER}/decline", transfers.decline, body=OptionalReason, returns=TransferSchema)
-def decline_transfer(call: Call, transfer_id: int, **body: Any) -> Transfer:
+def decline_transfer(call: Call, transfer_id: int, **body: Any) -> _Shown:
     """As the buyer, decline a transfer."""
     transfers.decline(call, transfer_id, **body)
     return get_transfer(call, transfer_id)
 
 
 @routes.post(f"{_TRANSFER}/withdraw", transfers.withdraw, returns=TransferSchema)
-def withdraw_transfer(call: Call, transfer_id: int) -> Transfer:
+def withdraw_transfer(call: Call, transfer_id: int) -> _Shown:
     """As the seller, take back a notice that is not confirmed yet."""
     transfers.withdraw(call, transfer_id)
     return get_transfer(call, transfer_id)
