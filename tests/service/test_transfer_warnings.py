@@ -9,7 +9,7 @@ from tests.world import EIC, eic_of, iso, local, pdf_text, refused
 
 @pytest.fixture
 def cai(world):
-    """a holds 30 MW of March 2027, won for nothing. The week from the 8th closes on the 3rd at noon."""
+    """a won 30 MW of March 2027 for nothing. The week from the 8th closes on the 3rd at noon."""
     world.at("2027-02-10 09:00").partner("a", "RS", first_month="2027-03")
     return world.hold("HU-RS", "monthly", "2027-03", 60, {"a": [(30, 9000)]})["a"]
 
