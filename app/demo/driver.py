@@ -75,7 +75,8 @@ class Driver:
         for company in json.loads(fixture("demo/companies.json")):
             key, domain = company.pop("key"), f"{company.pop('login')}.example"
             own_group = {"brp_name": company["name"], "brp_eic": company["eic"]}
-            stated = NewParticipant().read({**company, **own_group, "consents": ["UA"]})
+            contact = {"contact_name": "Trading desk", "contact_email": f"desk@{domain}"}
+            stated = NewParticipant().read({**company, **own_group, **contact, "consents": ["UA"]})
             self.eics[key] = participants.register(self.office, **stated)
             self._traders[key] = self._user(f"trader@{domain}", Role.TRADER, self.eics[key])
         self._user("finance@alfa.example", Role.FINANCE, self.eics["a"])
