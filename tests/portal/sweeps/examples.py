@@ -163,6 +163,11 @@ def _rights(things):
     order |= {"start": iso("2027-03-10 08:00"), "end": iso("2027-03-10 10:00")}
     return {
         "POST /transfers": _by("a", sale),
+        "POST /transfers/preview": _by("a", sale),
+        "POST /paper-transfers": _by("office", sale | {"received_at": PAPER["received_at"]}),
+        "POST /paper-transfers/preview": _by(
+            "office", sale | {"received_at": PAPER["received_at"]}
+        ),
         "POST /transfers/{transfer_id}/confirm": _by("a", transfer_id=things.purchase),
         "POST /transfers/{transfer_id}/decline": _by("a", REASON, transfer_id=things.purchase),
         "POST /transfers/{transfer_id}/withdraw": _by("a", transfer_id=things.sale),

@@ -23,6 +23,7 @@ _OPERATIONS = {
     "/participants/{eic}/edit": "POST /participants",
     "/complaints/new": "POST /complaints",
     "/rights/{cai}/transfer": "POST /transfers",
+    "/rights/{cai}/paper-transfer": "POST /paper-transfers",
     "/partners/new": "POST /partners",
     "/partners/{partner_id}/end": "DELETE /partners/{partner_id}",
     "/balance-groups/new": "POST /memberships",

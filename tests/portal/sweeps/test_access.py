@@ -44,7 +44,8 @@ RULES = {
         exclude_participant retry_mail retry_outbox acknowledge acknowledge_complaint
         answer_complaint match_nominations curtail preview_curtailment reverse_curtailment
         waive_ban confirm_forfeit hold_auction strike_paper_entry enter_membership
-        preview_plan reserve_shares explain_fall""",
+        preview_plan reserve_shares explain_fall paper_transfer enter_paper_transfer
+        preview_paper_transfer""",
     "office, auditor": """
         border_list capacity_list what_if clear_otherwise review_result get_usual_dates list_tasks
         list_paper_entries get_outbox list_capacities propose_atc propose_auction_atc""",
@@ -82,7 +83,7 @@ RULES = {
         confirm_transfer decline_transfer withdraw_transfer register_partner end_partner nominate
         upload_nominations nominate_in_full file_complaint send_document get_allocation_document
         join_group invite_member confirm_membership decline_membership withdraw_membership
-        list_member_rights standing_total check_standing_bids""",
+        list_member_rights standing_total check_standing_bids preview_transfer""",
 }
 ALLOWED = {name: roles.split(", ") for roles, names in RULES.items() for name in names.split()}
 # These hold nothing but what is public, and take no writes.
