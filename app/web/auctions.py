@@ -88,6 +88,7 @@ def _history(published: Sequence[AuctionView], figures: dict[str, list[Figures]]
 def auction(call: Call, code: str) -> ResponseReturnValue:
     (view,) = capacity.with_expected_atcs(call, [auctions.get_auction(call, code)])
     own = bidding.own_sheet(call, code) if may(call, bidding.own_sheet) else None
+    may_bid = may(call, bidding.get_outlook) and view.allows(Action.BID)
     result = None
     if may(call, auctions.review_result) and view.allows(Action.REVIEW):
         gateway.take_turn()
@@ -99,6 +100,7 @@ def auction(call: Call, code: str) -> ResponseReturnValue:
         "auctions/auction.html",
         auction=view,
         own=own,
+        outlook=bidding.get_outlook(call, code) if may_bid else None,
         on_paper=running.list_paper_entries(call, code) if view.office else (),
         result=result,
         regulator_by=auctions.regulator_deadline_of(call, code),
