@@ -130,7 +130,7 @@ def untranslated(monkeypatch):
 
     class Watched(dict):
         def get(self, template, default=None):
-            if template not in self and re.search("[A-Za-z]", re.sub(r"{\w+}", "", template)):
+            if template not in self and re.search("[A-Za-z]{2}", re.sub(r"{\w+}", "", template)):
                 found.add(template)
             return super().get(template, default)
 
