@@ -41,10 +41,14 @@ def test_pages_meet_wcag_and_fit_a_phone(visit):
     [
         (
             "office",
-            "/auctions /results /rights /messages /participants /users /transfers /capacities",
+            "/results /rights /messages /participants /users /transfers /capacities",
         ),
         ("finance", "/invoices /payments /arrears /api/v1/invoices /api/v1/payments"),
-        ("auditor", "/audit /api/v1/rights /api/v1/auctions"),
+        ("auditor", "/audit /api/v1/rights /api/v1/auctions?status=published"),
+        # Expected ATCs load one position for each direction on the page, whatever its rows.
+        ("office", "/auctions?border=UA&status=announced /auctions?status=published"),
+        ("auditor", "/api/v1/auctions?border=UA&status=announced"),
+        ("trader", "/auctions /api/v1/auctions"),
     ],
 )
 def test_a_pages_queries_do_not_grow_with_its_rows(demo, role, paths):
@@ -59,7 +63,8 @@ def test_a_pages_queries_do_not_grow_with_its_rows(demo, role, paths):
         return len(queries)
 
     for path in paths.split():
-        assert 0 < count(f"{path}?limit=50") == count(f"{path}?limit=2"), path
+        limited = f"{path}{'&' if '?' in path else '?'}limit="
+        assert 0 < count(f"{limited}50") == count(f"{limited}2"), path
 
 
 def test_every_sort_link_works(demo):
@@ -124,7 +129,7 @@ def test_a_page_that_names_something_undefined_fails(demo):
         ("HU-RS-M-2027-03", "atc gate paper cancel"),
         ("AT-HU-D-2027-02-12", "atc gate paper hold cancel"),
         ("SK-HU-S-2027-02-12", "atc gate paper hold warning fallback cancel"),
-        ("HU-RS-Y-2027", "what-if"),
+        ("HU-RS-Y-2027", "paper what-if"),
     ],
 )
 def test_the_office_is_offered_what_an_auctions_state_allows(demo, code, buttons):
@@ -160,8 +165,9 @@ def test_an_oversold_direction_leads_the_office_to_its_curtailment(demo):
     office = demo.client("office")
     lower = {"from": "HU", "to": "RS", "period": "2027-06", "ntc_mw": "1"}
     assert demo.submit(office, "/capacities/new", lower).status_code == 303
-    assert 'href="/curtailments/new?from=HU&amp;to=RS"' in office.get("/").text
-    form = office.get("/curtailments/new?from=HU&to=RS").text
+    (link,) = re.findall(r'href="(/curtailments/new\?.+?)"', office.get("/").text)
+    form = office.get(link.replace("&amp;", "&")).text
+    assert 'value="2027-06-01 00:00+02:00"' in form
     assert re.findall(r'value="(\w+)" selected', form) == ["HU", "RS"]
 
 

@@ -79,7 +79,7 @@ def test_an_auction_that_opens_at_0_mw_is_urgent_unless_the_office_chose_that(wo
     world.announce("HU-RS", "yearly", "2027", None)
     world.announce("HU-RS", "monthly", "2027-01", None)
     world.announce("RS-HU", "monthly", "2027-01", 0, reason="The line is out.")
-    (task,) = world.office.items("/tasks")
+    (task,) = (each for each in world.office.items("/tasks") if each["auction"])
     assert (task["auction"], task["code"], task["urgent"]) == (JANUARY, "offers_nothing", True)
 
 
