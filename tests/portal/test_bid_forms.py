@@ -79,6 +79,10 @@ def test_no_bid_is_offered_where_nothing_is_or_the_company_may_not(demo):
     assert tile(trader, MARCH).endswith("0 MW offers nothing")
     assert tile(trader, ukraine).endswith("no consent")
     assert "needs that operator's consent" in words(trader.get("/"))
+    for path, reason in ((MARCH, "nothing to bid for"), (ukraine, "operator's consent")):
+        page = trader.get(path)
+        assert reason in words(page)
+        assert words(page, f"//a[@href='{path}/sheet']") == ""
     assert "Submit binding bids" not in words(trader.get(f"{ukraine}/sheet"))
 
 
