@@ -4,6 +4,7 @@ import pytest
 
 from app.domain.errors import Conflict
 from app.usecases import transfers
+from tests.service.awards import win
 from tests.world import EIC, eic_of, iso, local, pdf_text, refused
 
 
@@ -68,6 +69,18 @@ def test_a_buyer_that_cannot_nominate_is_warned_and_not_refused(world, cai):
     assert world.office.get(path)["warnings"][0] == f"Енерго ТОВ: {no_group}"
     confirmed = world.d.post(f"{path}/confirm")
     assert (confirmed["status"], confirmed["warnings"]) == ("confirmed", [no_group, no_partner])
+
+
+def test_a_buyer_in_arrears_is_warned_until_it_pays(world, cai):
+    world.partner("d", "RS", first_month="2027-03")
+    win(world.at("2027-02-19 09:00"), "HU-RO", "monthly", "2027-03", "500")
+    notice = world.at("2027-03-01 09:00").a.post("/transfers", terms(cai))
+    path, (invoice,) = f"/transfers/{notice['id']}", world.invoices("d")
+    (warning,) = world.d.get(path)["warnings"]
+    assert f"arrears bar this company. Invoice {invoice['number']} was due" in warning
+    assert notice["warnings"] == []
+    world.pay(invoice)
+    assert world.d.get(path)["warnings"] == []
 
 
 def test_the_confirmation_names_both_responsible_parties_and_contacts(world, cai):

@@ -12,6 +12,7 @@ from app.domain.text import Text
 from app.domain.transfers import DayLeft, TransferStatus
 from app.usecases.frame.service import Tx
 from app.usecases.nominations.readiness import Readiness
+from app.usecases.payments import debts
 from app.usecases.rights import usage
 from app.usecases.transfers import periods
 from app.usecases.transfers.periods import Terms
@@ -33,11 +34,12 @@ class Warnings(NamedTuple):
 
 
 class Consequences:
-    """Serves any number of transfers, and loads each buyer's groups and partners once."""
+    """Serves any number of transfers, and loads each buyer's groups, partners and debts once."""
 
     def __init__(self, tx: Tx) -> None:
         self._tx = tx
         self._readiness = cache(partial(Readiness, tx))
+        self._overdue = cache(lambda buyer_id: debts.overdue_of(tx, [buyer_id]))
 
     def of(self, transfer: Transfer) -> Warnings:
         terms = Terms.of(transfer)
@@ -64,7 +66,15 @@ class Consequences:
         ]
         border, rulebook = right.direction.border, right.auction.rulebook
         buyer = self._readiness(terms.buyer.id).warnings(border, rulebook, *rules.joined(ahead))
-        return Warnings(terms, seller, buyer)
+        return Warnings(terms, seller, [*buyer, *self._debt_warnings(terms)] if leaving else buyer)
+
+    def _debt_warnings(self, terms: Terms) -> list[Text]:
+        """A buyer must meet what is asked of a bidder (III./5.1.7(d))."""
+        rulebook, unpaid = terms.right.auction.rulebook, self._overdue(terms.buyer.id)
+        if ban := debts.bidding_obstacle(unpaid, rulebook, self._tx.today):
+            rule = Text("A buyer must be allowed to bid, and arrears bar this company.")
+            return [Text.joined([rule, ban.detail])]
+        return []
 
     def _days_left(self, right: Right, leaving: dict[Period, int]) -> list[DayLeft]:
         """Only the days whose nomination can still be changed."""
