@@ -13,14 +13,17 @@ PAGES = {
         /results?from=AT&to=HU /rulebooks/apg-daily""",
     "trader": """/ /auctions/HU-RS-Y-2027 /auctions/AT-HU-D-2027-02-12/sheet /portfolio /transfers
         /rights/HU-RS-Y-2027-001/transfer /rights/HU-RS-Y-2027-001/nominations/2027-02-20
-        /nominations /messages /forecast""",
-    "office": "/ /announce /plan?year=2028 /curtailments/1 /participants/99XDEMO-ALFA---F /arrears",
+        /nominations /nominations/confirmed /balance-groups /balance-groups/join /messages
+        /forecast /standing-bids /standing-bids/SK/HU /participants/99XDEMO-ALFA---F""",
+    "office": """/ /announce /plan?year=2028 /publish /curtailments/1 /curtailments/new /arrears
+        /participants/99XDEMO-ALFA---F /balance-groups /rights/HU-RS-Y-2027-001/paper-transfer""",
     "finance": "/ /invoices /invoices/1 /payments /reports/journal",
     "admin": "/users /audit /settings /account/second-factor",
 }
 WCAG_21_AA = {"runOnly": {"type": "tag", "values": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"]}}
 
 
+@pytest.mark.slow
 def test_pages_meet_wcag_and_fit_a_phone(visit):
     found = []
     for role, paths in PAGES.items():
