@@ -82,3 +82,28 @@ def test_only_an_applicant_is_refused_and_only_a_member_leaves(world):
     world.office.post(f"{path}/exclude", reason)
     world.a.post(f"{path}/leave", expect="wrong_status")
     assert world.office.get(path)["status"] == "excluded"
+
+
+def test_a_new_applicant_finds_nothing_that_a_refused_one_left(world):
+    auction = world.at("2027-02-10 09:00").announce("HU-RS", "monthly", "2027-03", 100)
+    world.public.post("/applications", APPLICATION)
+    world.add_user("old", "trader", APPLICANT)
+    world.office.post(f"/participants/{APPLICANT}/refuse", {"reason": "Insolvent."})
+    complaint = world.old.post("/complaints", {"auction": auction, "text": "Why?"})["id"]
+    months = {"first_month": "2027-04", "last_month": "2027-12"}
+    world.old.post("/partners", {"border": "RS", "partner": EIC["b"]} | months)
+    world.public.post("/applications", APPLICATION | {"name": "Stranger"})
+    world.add_user("new", "trader", APPLICANT)
+    world.office.post(f"/complaints/{complaint}/answer", {"text": "You are insolvent."})
+    assert world.new.items("/complaints") == world.new.items("/partners") == []
+    assert "insolvent" not in str(world.new.items("/messages")).lower()
+    assert len(world.office.items("/complaints")) == 1
+
+
+def test_nobody_applies_for_the_deposit_of_a_refused_applicant(world):
+    world.at("2027-02-10 09:00").public.post("/applications", APPLICATION)
+    deposit = {"amount": "10000.00", "booked_on": "2027-02-10"}
+    world.finance.post(f"/participants/{APPLICANT}/deposit", deposit)
+    world.office.post(f"/participants/{APPLICANT}/refuse", {"reason": "Incomplete."})
+    world.public.post("/applications", APPLICATION, expect="participant_exists")
+    assert world.office.post(f"/participants/{APPLICANT}/admit", {})["status"] == "admitted"

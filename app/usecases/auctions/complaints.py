@@ -5,6 +5,7 @@ from datetime import date
 from sqlalchemy import Select, select, update
 
 from app.db.tables.auctions import Auction, Complaint
+from app.db.tables.participants import Participant
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
 from app.domain.life_cycle import Stage
@@ -71,10 +72,16 @@ def file_complaint(tx: Tx, auction: str, text: str) -> int:
     return complaint.id
 
 
+# Whoever applies under a refused EIC may be another company.
+_OF_THIS_REGISTRATION = Complaint.participant.has(Participant.registered_at <= Complaint.filed_at)
+
+
 def _visible(tx: Tx) -> Select[Complaint]:
     if tx.actor.participant_id is None:
         return select(Complaint)
-    return select(Complaint).where(Complaint.participant_id == tx.actor.participant_id)
+    return select(Complaint).where(
+        Complaint.participant_id == tx.actor.participant_id, _OF_THIS_REGISTRATION
+    )
 
 
 def _load(tx: Tx, complaint_id: int) -> Complaint:
@@ -85,7 +92,12 @@ def _load(tx: Tx, complaint_id: int) -> Complaint:
 
 def _reply(tx: Tx, complaint: Complaint, verb: str, subject: Text, body: Text) -> None:
     code = complaint.auction.code
-    messages.tell(tx, [complaint.participant_id], Topic.COMPLAINT, subject, body, auction_code=code)
+    told = select(Complaint.participant_id).where(
+        Complaint.id == complaint.id, _OF_THIS_REGISTRATION
+    )
+    messages.tell(
+        tx, tx.session.scalars(told).all(), Topic.COMPLAINT, subject, body, auction_code=code
+    )
     tx.audit(f"complaint.{verb}", code, complaint=complaint.id)
 
 

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from dataclasses import asdict, fields, replace
 from typing import NamedTuple, Unpack
 
-from sqlalchemy import select
+from sqlalchemy import delete, select
 
 from app.db.tables.accounts import User
+from app.db.tables.nominations import Partner
 from app.db.tables.participants import Participant
+from app.db.tables.payments import DepositEntry
 from app.domain.access import Permission, Role
 from app.domain.balance_groups import ResponsibleParty
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
@@ -100,7 +102,9 @@ def _enrol(
     pairs = admission_pairs(tx, admissions)
     participant = find(tx, registration.eic) or Participant()
     if participant.id is not None:
-        if participant.status is not ParticipantStatus.REFUSED:
+        # Only the office can tell whether the money that was left under an EIC is an applicant's.
+        claims_money = status is ParticipantStatus.APPLIED and _has_paid_in(tx, participant)
+        if participant.status is not ParticipantStatus.REFUSED or claims_money:
             detail = Text(
                 "{eic} is registered already. The office can change its details.",
                 eic=registration.eic,
@@ -108,12 +112,18 @@ def _enrol(
             raise Conflict("participant_exists", detail)
         _release_logins(tx, participant)
         messages.withhold(tx, participant.id)
+        tx.session.execute(delete(Partner).where(Partner.participant_id == participant.id))
     for name, value in asdict(registration).items():
         setattr(participant, name, value)
     participant.admission_pairs, participant.registered_at = pairs, tx.now
     participant.consents, participant.prepayment = [], False
     set_status(tx, participant, status)
     return participant
+
+
+def _has_paid_in(tx: Tx, participant: Participant) -> bool:
+    deposited = select(DepositEntry.id).where(DepositEntry.participant_id == participant.id)
+    return tx.session.scalar(deposited.limit(1)) is not None
 
 
 def _release_logins(tx: Tx, refused: Participant) -> None:
