@@ -176,3 +176,20 @@ def test_a_day_that_is_run_again_keeps_only_an_atc_that_the_office_chose(world):
         world.office.post(f"{path}/cancel", {"reason": "A slip."})
         again = world.office.post(f"{path}/rerun", {"closes_at": iso("2027-06-09 11:00")})
         assert again["atc_mw"] == [mw] * 24
+
+
+def test_a_day_with_no_long_term_rights_opens_at_once(world):
+    enter_ntc(world.at("2027-06-07 12:00"), "AT,HU,2027,400")
+    day = world.announce("AT-HU", "daily", "2027-06-10", None, closes_at=iso("2027-06-09 10:00"))
+    assert world.status(day) == "open"
+
+
+def test_a_day_off_moves_no_auction_to_before_the_nominations(world):
+    enter_ntc(world.at("2027-05-10 09:00"), "AT,HU,2027,400", "HU,AT,2027,400")
+    world.hold("AT-HU", "monthly", "2027-06", 400, {"a": [(400, 1)]})
+    schedule(world.at("2027-06-07 12:00"), "AT", "daily")
+    day_off = {"country": "HU", "day": "2027-06-09", "name": "A rest day"}
+    (warning,) = world.at("2027-06-08 08:30").office.post("/days-off", day_off)["warnings"]
+    assert "Gates that stay on this day off" in warning
+    auction = world.at("2027-06-09 09:05").public.get("/auctions/AT-HU-D-2027-06-10")
+    assert (auction["status"], auction["atc_mw"]) == ("open", [400] * 24)

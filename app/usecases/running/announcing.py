@@ -1,7 +1,7 @@
 """Announcing an auction, and running a cancelled one again."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import date, datetime
 from hashlib import sha256
 
 from sqlalchemy import select
@@ -12,6 +12,7 @@ from app.domain import auctions as rules
 from app.domain.access import Permission
 from app.domain.auctions import Announcement, Dates, Direction
 from app.domain.errors import Conflict
+from app.domain.hours import Window
 from app.domain.life_cycle import Action, Stage
 from app.domain.messages import Topic
 from app.domain.nominations import deadlines
@@ -23,6 +24,8 @@ from app.usecases.borders import borders
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.capacity import curtailed_hours, positions
 from app.usecases.frame.service import Tx, command
+from app.usecases.rights import rights
+from app.usecases.rights.deadlines import RightDeadlines
 from app.usecases.running import offers
 
 
@@ -93,17 +96,24 @@ def _stored_text(tx: Tx, text: str) -> RulebookText:
     return known or RulebookText(sha256=digest, text=text)
 
 
-def _derivable_at(tx: Tx, announcement: Announcement) -> datetime | None:
-    """A day's ATC has what long-term rights leave unused, which is known once they nominate."""
-    if announcement.timeframe is not Timeframe.DAILY or announcement.atc_mw is not None:
-        return None
-    border = borders.border_of(tx, announcement.direction)
-    calendar, day = calendar_of(tx, border.country), announcement.period.first_day
-    rulebooks = (border.rulebooks[each] for each in Timeframe if each.long_term)
-    return max(
-        deadlines(tx.service.shelf.get(each).rights, calendar, day, holds_daily=True).nominate_by
-        for each in rulebooks
-    )
+def derivable_at(tx: Tx, direction: Direction, day: date) -> datetime | None:
+    """A day's ATC has what long-term rights leave unused, which is known once they nominate.
+
+    None if no such right is held or on offer for the day. Netting makes both directions count.
+    """
+    period, calendar = Period(day, day), calendar_of(tx, direction.border)
+    due: list[datetime] = []
+    for way in (direction, direction.opposite):
+        found = tx.session.scalars(rights.in_window(way, Window.of(period)))
+        held = [each for each in found if each.auction.timeframe.long_term]
+        of_rights = RightDeadlines(tx, held)
+        due += (of_rights.nomination(each, day).nominate_by for each in held)
+        due += (
+            deadlines(each.rulebook.rights, calendar, day, holds_daily=True).nominate_by
+            for each in auctions.unfinished_in(tx, way, period)
+            if each.timeframe.long_term
+        )
+    return max(due, default=None)
 
 
 def _announce(tx: Tx, announcement: Announcement) -> Auction:
@@ -111,8 +121,10 @@ def _announce(tx: Tx, announcement: Announcement) -> Auction:
     text = borders.rulebook_text_for(tx, direction, announcement.timeframe, announcement.rulebook)
     rulebook = loader.parse(text)
     rules.check_reductions(announcement.reductions, rulebook, announcement.period)
-    calendar, derivable_at = calendar_of(tx, direction.border), _derivable_at(tx, announcement)
-    dates = rules.announced_dates(announcement, rulebook, calendar, tx.now, derivable_at)
+    waits = announcement.timeframe is Timeframe.DAILY and announcement.atc_mw is None
+    earliest = derivable_at(tx, direction, announcement.period.first_day) if waits else None
+    calendar = calendar_of(tx, direction.border)
+    dates = rules.announced_dates(announcement, rulebook, calendar, tx.now, earliest)
     auction = create(tx, announcement, text, dates)
     if announcement.atc_mw is not None:
         offers.choose_atc(tx, auction, announcement.atc_mw, announcement.reason)

@@ -17,7 +17,7 @@ from app.domain.text import Text
 from app.usecases.borders import borders, days_off, past_calendars
 from app.usecases.frame.service import Tx, command
 from app.usecases.rights import deadlines
-from app.usecases.running import changes
+from app.usecases.running import announcing, changes
 
 
 @command(Permission.RUN_AUCTIONS)
@@ -74,7 +74,10 @@ def changing_calendar(tx: Tx) -> Iterator[None]:
 
 
 def _redate_scheduled(tx: Tx) -> None:
-    """Daily auctions that the schedule made follow the calendar until they open."""
+    """Daily auctions that the schedule made follow the calendar until they open.
+
+    None moves to a time that has passed, or to before the nominations that its ATC depends on.
+    """
     waiting = select(Auction).where(
         Auction.scheduled,
         Auction.stage == Stage.PENDING,
@@ -84,7 +87,10 @@ def _redate_scheduled(tx: Tx) -> None:
     for auction in tx.session.scalars(waiting).all():
         calendar = days_off.calendar_of(tx, auction.direction.border)
         dates = usual_dates(auction.rulebook, auction.timeframe, auction.period, calendar)
-        if dates.closes_at != auction.closes_at and dates.opens_at > tx.now:
+        if dates.closes_at == auction.closes_at or dates.opens_at <= tx.now:
+            continue
+        earliest = announcing.derivable_at(tx, auction.direction, auction.first_day)
+        if earliest is None or earliest <= dates.atc_at:
             before = auction.dates
             auction.atc_at, auction.opens_at, auction.closes_at, auction.results_at = dates
             changes.tell_of_new_dates(tx, auction, before, Text("The days off have changed."))
