@@ -193,3 +193,12 @@ def test_a_day_off_moves_no_auction_to_before_the_nominations(world):
     assert "Gates that stay on this day off" in warning
     auction = world.at("2027-06-09 09:05").public.get("/auctions/AT-HU-D-2027-06-10")
     assert (auction["status"], auction["atc_mw"]) == ("open", [400] * 24)
+
+
+def test_a_band_that_is_run_again_takes_what_is_free_then(world):
+    enter_ntc(world.at("2026-11-10 09:00"), "HU,RS,2027,400")
+    path = f"/auctions/{world.announce('HU-RS', 'yearly', '2027', None)}"
+    world.office.post(f"{path}/cancel", {"reason": "The shares are missing."})
+    world.office.patch("/borders/RS", {"reserved_percent": {"monthly": 30, "daily": 20}})
+    dates = {"opens_at": iso("2026-11-18 09:00"), "closes_at": iso("2026-11-20 12:00")}
+    assert world.office.post(f"{path}/rerun", dates)["atc_mw"] == 200

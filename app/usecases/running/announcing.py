@@ -150,11 +150,11 @@ def rerun(
 ) -> str:
     """A new auction for what a cancelled one offered. No bid carries over.
 
-    It keeps the ATC, but a day's ATC that was derived is derived again, from the latest figures.
+    It keeps an ATC that the office chose. One that was proposed is derived from the latest figures.
     """
     old = auctions.load(tx, code)
     old.life_cycle.require(Action.RERUN, tx.now)
-    keeps_atc = old.timeframe.long_term or old.atc_overridden
+    keeps_atc = old.atc_overridden and any(old.atc_mw or ())
     announcement = Announcement(
         old.direction,
         old.timeframe,
@@ -167,6 +167,8 @@ def rerun(
         reductions=old.announced_reductions,
     )
     new = _announce(tx, announcement)
+    if old.timeframe.long_term and old.atc_mw is not None:
+        offers.take_proposal(tx, new)
     notices.give_notice(
         tx,
         old,
