@@ -3,6 +3,7 @@
 import pytest
 
 from tests.service.awards import win
+from tests.service.steps import enter_ntc
 from tests.world import EIC, iso
 
 KEYS = {eic: key for key, eic in EIC.items()}
@@ -226,3 +227,17 @@ def test_a_preview_shows_what_is_left_to_credit_after_corrections_and_earlier_cu
 def test_a_long_month_is_previewed_in_full_since_other_instalments_take_the_rest(world):
     win(world.at("2026-11-24 09:00"), "AT-HU", "yearly", "2027", "8760.00")
     assert previewed(world, "AT-HU", "2027-05-01", "2027-06-01") == ("744.00", "744.00", 0)
+
+
+@pytest.mark.parametrize(("now", "ends"), [("02-20 09:00", []), ("03-10 05:30", ["03-10T06:00"])])
+def test_a_reversal_ends_the_reduction_period_of_a_published_auction(world, now, ends):
+    enter_ntc(world.at("2027-02-10 09:00"), "AT,HU,2027,100")
+    month = world.announce("AT-HU", "monthly", "2027-03", None)
+    world.a.bid(month, (100, 5))
+    order = world.curtail("AT-HU", "2027-03-10 00:00", "2027-03-11 00:00", 10)["id"]
+    world.finish(month)
+    world.at(f"2027-{now}").office.post(f"/curtailments/{order}/reverse", {"reason": "Repaired."})
+    auction = world.public.get(f"/auctions/{month}")
+    assert [each["end"][5:16] for each in auction["reductions"]] == ends
+    assert "is reversed" in auction["notices"][-1]["text"]
+    assert world.differences() == []

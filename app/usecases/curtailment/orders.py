@@ -13,6 +13,7 @@ from app.domain.access import Permission
 from app.domain.curtailment import Order
 from app.domain.errors import Conflict, NotFound
 from app.domain.hours import Window
+from app.domain.life_cycle import UNFINISHED
 from app.domain.periods import Period, local_text
 from app.domain.rights import EntryKind
 from app.domain.text import Text
@@ -205,9 +206,13 @@ def reverse_curtailment(tx: Tx, curtailment_id: int, reason: str) -> None:
         cutting.tell(tx, loss, Text("restored"), reason)
     # An earlier curtailment may still be in force in these hours.
     cutting.cut_rights_sold_since(tx, row.direction, ahead)
-    for auction in auctions.unfinished_in(tx, row.direction, ahead.period):
-        offers.stop_showing(auction, row)
-        curtailed_hours.tell_reversed(tx, auction, row)
+    days = ahead.period
+    for auction in tx.session.scalars(
+        auctions.overlapping(row.direction, days.first_day, days.last_day)
+    ).all():
+        if auction.stage in UNFINISHED or offers.shows(auction, row):
+            offers.stop_showing(auction, row, start)
+            curtailed_hours.tell_reversed(tx, auction, row)
 
 
 @dataclass(frozen=True, slots=True)

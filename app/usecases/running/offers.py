@@ -1,6 +1,7 @@
 """What an auction offers: its ATC and its reduction periods."""
 
 from collections.abc import Iterable, Sequence
+from datetime import datetime
 
 from app.db.tables.auctions import Auction
 from app.db.tables.curtailment import Curtailment
@@ -161,9 +162,20 @@ def show_as_reduction(
     )
 
 
-def stop_showing(auction: Auction, row: Curtailment) -> None:
-    """After a reversal, drop the reduction periods that showed this curtailment."""
-    auction.reduction_rows = [each for each in auction.reduction_rows if each[3:] != [row.id]]
+def shows(auction: Auction, row: Curtailment) -> bool:
+    return any(each[3:] == [row.id] for each in auction.reduction_rows)
+
+
+def stop_showing(auction: Auction, row: Curtailment, reversed_from: datetime) -> None:
+    """The reduction periods that showed a curtailment end where its reversal begins."""
+    kept = []
+    for each in auction.reduction_rows:
+        start, end = map(datetime.fromisoformat, each[:2])
+        if each[3:] != [row.id]:
+            kept.append(each)
+        elif start < reversed_from:
+            kept.append([each[0], min(end, reversed_from).isoformat(), *each[2:]])
+    auction.reduction_rows = kept
 
 
 def reduction_rows(reductions: Iterable[Reduction]) -> list[list[object]]:
