@@ -196,3 +196,26 @@ def test_a_company_is_shown_what_it_lacks_on_each_border(world, cai, joined):
     assert ("deposit" in found["SK"], "consent" in found["UA"]) == (True, True)
     answer(world, "a", joined, "end", {"last_day": "2027-06-30"})
     assert "no balance group for 2027-07-01 – 2027-12-31. Join one by 2027-06-21" in missing()["RS"]
+
+
+def last_message(caller):
+    return caller.items("/messages")[0]["body"]
+
+
+def test_a_party_is_told_what_changes_its_members_rights_on_its_own_days(world, cai):
+    world.at("2027-03-22 09:00").curtail("HU-RS", "2027-03-31 20:00", "2027-04-01 04:00", 5)
+    assert "2027-03-31" in last_message(world.a)
+    head, hours, reason = last_message(world.b).splitlines()
+    assert (cai in head, hours[:16], reason[:7]) == (True, "2027-04-01 00:00", "Reason:")
+    world.sell("a", cai, "d", "2027-04-05", 10)
+    assert last_message(world.b) == (
+        f"{cai} has lost 10 MW. Check its nominations for 2027-04-05 – 2027-04-11."
+    )
+    world.office.post("/days-off", {"country": "HU", "day": "2027-04-07", "name": "A rest day"})
+    assert f"{cai}: nominate 2027-04-08 by 2027-04-06" in last_message(world.b)
+    assert "transfer" not in last_message(world.b)
+
+
+def test_members_are_told_when_their_party_leaves(world, joined):
+    world.b.post(f"/participants/{EIC['b']}/leave")
+    assert "Nominate your rights yourself" in last_message(world.a)

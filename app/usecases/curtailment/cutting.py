@@ -12,7 +12,7 @@ from app.domain.auctions import Direction
 from app.domain.curtailment import Claim, Order
 from app.domain.hours import Window
 from app.domain.messages import Topic
-from app.domain.periods import local_text
+from app.domain.periods import Period, local_text
 from app.domain.rights import EntryKind, Lot, cheapest, held, held_by_rank
 from app.domain.text import Text
 from app.usecases.capacity import ledger, positions
@@ -21,6 +21,7 @@ from app.usecases.curtailment import compensation
 from app.usecases.curtailment.compensation import Loss
 from app.usecases.frame.service import Tx
 from app.usecases.messages import messages
+from app.usecases.participants import memberships
 from app.usecases.rights import rights, usage
 from app.usecases.rights.usage import Holding
 
@@ -153,18 +154,31 @@ def _as_sold(tx: Tx, holding: Holding, window: Window) -> Holding:
 
 
 def tell(tx: Tx, loss: Loss, event: Text, reason: str) -> None:
-    cai, way = loss.right.cai, loss.right.direction.text
+    """A responsible party learns the hours on its own days, and nothing of the money."""
+    right, because = loss.right, Text("Reason: {reason}", reason=reason)
+    subject = Text("The right {cai} is {event}", cai=right.cai, event=event)
+    head = Text("{cai}, {way}, is {event}:", cai=right.cai, way=right.direction.text, event=event)
+    owed = Text("Compensation: {amount}, without VAT.", amount=loss.currency.shown(loss.amount))
+    whole = right.window.period
+    hours = _hours_told(loss, [whole], Text("The right's ledger has the further hours."))
+    body = Text.lines([head, *hours, because, owed])
+    messages.tell(tx, [right.participant_id], Topic.CURTAILMENT, subject, body)
+    for party, days in memberships.parties_during(tx, right.participant, whole).items():
+        if hours := _hours_told(loss, days, Text("Further hours follow.")):
+            messages.tell(
+                tx, [party], Topic.CURTAILMENT, subject, Text.lines([head, *hours, because])
+            )
+
+
+def _hours_told(loss: Loss, days: Sequence[Period], more: Text) -> list[Text]:
+    parts = (
+        (max(cut.start, each.start), min(cut.end, each.end), abs(cut.mw))
+        for cut in loss.cuts
+        for each in days
+    )
     hours = [
-        Text("{start} – {end}: {mw} MW", start=local_text(start), end=local_text(end), mw=abs(mw))
-        for start, end, mw, _ in loss.cuts
+        Text("{start} – {end}: {mw} MW", start=local_text(start), end=local_text(end), mw=mw)
+        for start, end, mw in parts
+        if start < end
     ]
-    if len(hours) > _LINES_TOLD:
-        hours[_LINES_TOLD:] = [Text("The right's ledger has the further hours.")]
-    lines = [
-        Text("{cai}, {way}, is {event}:", cai=cai, way=way, event=event),
-        *hours,
-        Text("Reason: {reason}", reason=reason),
-        Text("Compensation: {amount}, without VAT.", amount=loss.currency.shown(loss.amount)),
-    ]
-    subject = Text("The right {cai} is {event}", cai=cai, event=event)
-    messages.tell(tx, [loss.right.participant_id], Topic.CURTAILMENT, subject, Text.lines(lines))
+    return hours if len(hours) <= _LINES_TOLD else [*hours[:_LINES_TOLD], more]

@@ -13,7 +13,7 @@ from app.domain.text import Text
 from app.usecases.auctions import auctions
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx, command
-from app.usecases.participants import admissions, participants
+from app.usecases.participants import admissions, memberships, participants
 from app.usecases.payments import deposits
 from app.usecases.rights import rights
 
@@ -61,6 +61,7 @@ def leave(tx: Tx, eic: str) -> None:
     if due := deposits.return_due(tx, participant):
         body = Text.joined([body, Text("Your deposit will be returned by {day}.", day=due)])
     admissions.tell_of_status(tx, participant, Text("You have left the auctions"), body)
+    memberships.tell_members_of_leaving(tx, participant)
     tx.audit("participant.left", eic)
 
 

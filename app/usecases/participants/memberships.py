@@ -79,6 +79,27 @@ def with_parties(tx: Tx, days: Iterable[tuple[int, date]]) -> dict[tuple[int, da
     return told
 
 
+def parties_during(tx: Tx, member: Participant, period: Period) -> dict[int, list[Period]]:
+    """The other companies that can nominate for a member, each with its days in the period."""
+    own = affiliation(tx, member.id)
+    eics = {each.eic for each in own.parties_in(period)} - {member.eic}
+    return {
+        party.id: [each.within(period) for each in own.days_with(eic) if each.overlaps(period)]
+        for eic, party in acting_parties(tx, eics).items()
+    }
+
+
+def tell_members_of_leaving(tx: Tx, party: Participant) -> None:
+    members = members_of(tx, party.eic)
+    told = [key for key, runs in members.items() if runs[-1].last_day >= tx.today]
+    body = Text(
+        "{name}, your balance responsible party, has left the auctions and can no longer nominate "
+        "for you here. You stay in its group. Nominate your rights yourself, or join another.",
+        name=party.name,
+    )
+    messages.tell(tx, told, Topic.ACCOUNT, Text("Your balance responsible party has left"), body)
+
+
 def enter(tx: Tx, member: Participant, party: ResponsibleParty, first_day: date) -> Membership:
     """The office's entry, which needs no confirmation."""
     row = Membership(

@@ -17,6 +17,7 @@ from app.domain.text import Text
 from app.usecases.borders.past_calendars import CalendarHistory
 from app.usecases.frame.service import Tx
 from app.usecases.messages import messages
+from app.usecases.participants import memberships
 
 _TIME_TO_NOMINATE = timedelta(hours=1)
 # No nomination is due this long before its day, and no transfer this long before its period.
@@ -74,7 +75,7 @@ def keeping_passed(tx: Tx) -> Iterator[None]:
             earlier.append(_Moved(tx.session.get_one(Right, right_id), kind, day, new.nominate_by))
     if kept:
         tx.audit("deadlines.kept", "rights", kept, count=len(kept))
-    _tell_holders(tx, earlier)
+    _tell_of_earlier(tx, earlier)
 
 
 class _Moved(NamedTuple):
@@ -93,15 +94,19 @@ class _Moved(NamedTuple):
         return Text("{cai}: nominate {day} by {time}.", cai=cai, day=day, time=time)
 
 
-def _tell_holders(tx: Tx, earlier: Sequence[_Moved]) -> None:
-    """Unused MW lapse unpaid, so no holder may be surprised by an earlier deadline."""
-    by_holder: dict[int, list[Text]] = defaultdict(list)
+def _tell_of_earlier(tx: Tx, earlier: Sequence[_Moved]) -> None:
+    """Unused MW lapse unpaid, so nobody who nominates may be surprised by an earlier deadline."""
+    nominators = memberships.with_parties(tx, ((e.right.participant_id, e.day) for e in earlier))
+    by_company: dict[int, list[Text]] = defaultdict(list)
     for each in earlier:
-        by_holder[each.right.participant_id].append(each.text)
+        holder = each.right.participant_id
+        is_transfer = each.kind is DeadlineKind.TRANSFER
+        for company in [holder] if is_transfer else nominators[holder, each.day]:
+            by_company[company].append(each.text)
     subject = Text("Some deadlines are now earlier")
-    for holder, lines in by_holder.items():
+    for company, lines in by_company.items():
         body = Text.lines([Text("The office has changed the calendar."), *lines])
-        messages.tell(tx, [holder], Topic.NOMINATION, subject, body)
+        messages.tell(tx, [company], Topic.NOMINATION, subject, body)
 
 
 def _near_deadlines(tx: Tx) -> dict[tuple[DeadlineKind, int, date], Deadlines]:

@@ -42,6 +42,7 @@ def approve(tx: Tx, transfer: Transfer, origin: Text | None = None) -> None:
     )
     new_cai = Text("The buyer's CAI is {cai}.", cai=bought.cai)
     letters.tell_both(tx, transfer, Text("confirmed"), origin, new_cai)
+    letters.tell_responsible_parties(tx, transfer, bought)
 
 
 def _named(tx: Tx, party: ResponsibleParty) -> ResponsibleParty:
