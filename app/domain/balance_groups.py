@@ -80,6 +80,9 @@ class Affiliation:
     def agreement_on(self, day: date) -> Agreement | None:
         return next((each for each in self.in_force if each.days.has(day)), None)
 
+    def agreement_after(self, days: Period) -> Agreement | None:
+        return next((each for each in self.in_force if each.days.first_day > days.last_day), None)
+
     def party_on(self, day: date) -> ResponsibleParty | None:
         agreement = self.agreement_on(day)
         return agreement.party if agreement else None

@@ -219,3 +219,28 @@ def test_a_party_is_told_what_changes_its_members_rights_on_its_own_days(world, 
 def test_members_are_told_when_their_party_leaves(world, joined):
     world.b.post(f"/participants/{EIC['b']}/leave")
     assert "Nominate your rights yourself" in last_message(world.a)
+
+
+def test_a_backdated_entry_says_which_membership_cuts_it_short(world):
+    wrong = propose(world.at("2026-12-10 09:00"), "office", "a", "b", "2026-12-10")
+    right = propose(world, "office", "a", "c", "2026-12-01")
+    assert (wrong["warnings"], right["last_day"]) == ([], "2026-12-09")
+    assert "gives way on 2026-12-10" in right["warnings"][0]
+    answer(world, "office", wrong, "end", {"last_day": "2026-12-09"})
+    assert party_of(world, "a") == EIC["c"]
+    assert world.office.get(f"/memberships/{right['id']}")["warnings"] == []
+
+
+def test_a_new_party_does_not_keep_the_former_ones_name(world):
+    path = f"/participants/{EIC['a']}"
+    world.office.patch(path, {"brp_eic": OUTSIDER, "brp_name": "Minta Mérlegkör"})
+    assert world.office.patch(path, {"brp_eic": EIC["d"]})["brp_name"] == "Енерго ТОВ"
+
+
+def test_a_change_cannot_be_cancelled_into_a_group_that_has_joined_another(world):
+    world.at("2026-12-01 09:00")
+    answer(world, "b", propose(world, "a", "a", "b", "2027-01-01"), "confirm")
+    change = answer(world, "c", propose(world, "a", "a", "c"), "confirm")
+    answer(world, "d", propose(world, "b", "b", "d"), "confirm")
+    answer(world, "c", change, "end", {"last_day": "2027-03-31"}, expect="nested_groups")
+    assert own_days(world, "a")[-1] == (EIC["c"], None)

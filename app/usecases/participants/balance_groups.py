@@ -10,7 +10,7 @@ from app.db.tables.participants import Membership, Participant
 from app.domain import balance_groups as rules
 from app.domain.access import Permission
 from app.domain.auctions import GRACE
-from app.domain.balance_groups import MembershipStatus, ResponsibleParty, Side
+from app.domain.balance_groups import Agreement, MembershipStatus, ResponsibleParty, Side
 from app.domain.errors import Conflict, Forbidden, Invalid, NotFound, quoted
 from app.domain.messages import Topic
 from app.domain.participants import ParticipantStatus
@@ -300,10 +300,23 @@ def end_membership(tx: Tx, membership_id: int, last_day: date | None = None) -> 
         last_day = min(first_open_month(tx) - DAY, row.ended_with or date.max)
     if last_day == row.ended_with:
         return
-    if _side(tx, row) is not Side.OFFICE:
+    is_company = _side(tx, row) is not Side.OFFICE
+    if is_company:
         _check_notice(tx, row, last_day)
     with memberships.telling_of_changes(tx, row.member):
         memberships.end(tx, row, last_day)
+    if is_company and last_day < row.first_day:
+        _check_former_group(tx, row.member, row.first_day)
+
+
+def _check_former_group(tx: Tx, member: Participant, day: date) -> None:
+    """Cancelling a change brings the former group back, whose party may have joined another."""
+    former = memberships.affiliation(tx, member.id).agreement_on(day)
+    if former and _nestings(
+        tx, member, former.party.eic, former.days.within(Period(day, date.max))
+    ):
+        detail = Text("The member's former group can no longer take it back. Ask the office.")
+        raise Conflict("nested_groups", detail)
 
 
 def _check_notice(tx: Tx, row: Membership, last_day: date) -> None:
@@ -320,6 +333,21 @@ def _check_notice(tx: Tx, row: Membership, last_day: date) -> None:
     _require_in_time(tx, max(last_day + DAY, row.first_day))
 
 
+def _cut_short(tx: Tx, row: Membership, following: Agreement | None) -> list[Text]:
+    """The office may have meant a backdated entry to correct the one that follows it."""
+    if not following or following.id > row.id or following.days.last_day < tx.today:
+        return []
+    if not row.agreement.days.has(following.days.first_day):
+        return []
+    warning = Text(
+        "It gives way on {day} to the membership with {party}, which was entered earlier. If that "
+        "one is wrong, end it before its first day.",
+        day=following.days.first_day,
+        party=following.party.shown,
+    )
+    return [warning]
+
+
 def _views(tx: Tx, rows: Sequence[Membership]) -> list[MembershipView]:
     known, views = memberships.affiliations(tx, {row.member_id for row in rows}), []
     for row in rows:
@@ -327,6 +355,8 @@ def _views(tx: Tx, rows: Sequence[Membership]) -> list[MembershipView]:
         if side is Side.OFFICE and days and days.last_day >= tx.today:
             ahead = days.within(Period(tx.today, date.max))
             warnings = _nestings(tx, row.member, row.party_eic, ahead)
+        if side is Side.OFFICE and days:
+            warnings += _cut_short(tx, row, known[row.member_id].agreement_after(days))
         views.append(MembershipView(row, days, warnings, side, tx.today))
     return views
 

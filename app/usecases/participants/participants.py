@@ -202,7 +202,12 @@ def amend(tx: Tx, /, eic: str, **changes: Unpack[Amendment]) -> None:
     tx.audit("participant.amended", eic, sealed=(), **changed)
     if changed.keys() & {"brp_eic", "brp_name"}:
         party_eic = changes.get("brp_eic", details.brp_eic)
-        _set_party(tx, participant, party_eic, changes.get("brp_name", details.brp_name))
+        name = changes.get("brp_name", details.brp_name)
+        if party_eic and details.brp_eic and "brp_name" not in changed:
+            # The name on file is the former party's.
+            known = memberships.acting_parties(tx, [party_eic]).get(party_eic)
+            name = known.name if known else changes.get("brp_name")
+        _set_party(tx, participant, party_eic, name)
 
 
 def _set_party(tx: Tx, participant: Participant, eic: str | None, name: str | None) -> None:
