@@ -131,3 +131,11 @@ def test_a_late_paper_sheet_is_archived_once_and_takes_no_part(world, band, publ
     assert world.a.subjects()[0] == f"{band}: your paper withdrawal does not count"
     assert world.finish(band)["intervals"][0]["allocated_mw"] == 10
     assert world.differences() == []
+
+
+def test_a_mistyped_day_is_refused_without_telling_the_sender(world):
+    auction = world.at("2027-02-10 09:00").announce("HU-RS", "monthly", "2027-03", 100)
+    told, path = world.a.subjects(), f"/auctions/{auction}/paper-withdrawals"
+    slip = {"participant": EIC["a"], "received_at": iso("2027-01-10 09:00")}
+    world.office.post(path, slip, expect="outside_window")
+    assert world.a.subjects() == told

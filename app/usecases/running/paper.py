@@ -85,7 +85,8 @@ def _archived_if_refused(
     except Conflict as refusal:
         with writing(call) as tx:
             sender = participants.find(tx, eic)
-            if sender is None or received_at > tx.now:
+            # A time before the opening, like one still to come, is the clerk's slip.
+            if sender is None or not auctions.load(tx, code).opens_at <= received_at <= tx.now:
                 raise
             refusals.archive_paper(tx, code, sender, received_at, raw, refusal)
         archived = Text("This entry is archived and does not count, and its sender is told.")
