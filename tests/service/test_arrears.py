@@ -82,6 +82,11 @@ def test_slovak_arrears_stop_nominations_and_the_deposit_pays(world):
     path = f"/invoices/{invoice['id']}/draw-deposit"
     world.finance.post(path, expect="not_overdue")
     world.at("2027-06-25 09:00").nominate("c", *monday, expect="in_arrears")
+    world.office.post(
+        "/memberships", {"member": EIC["c"], "party": EIC["b"], "first_day": "2027-06-01"}
+    )
+    masked = world.nominate("b", *monday, expect="ask_holder")
+    assert invoice["number"] not in str(masked)
     assert "You cannot nominate" in world.c.items("/messages?topic=billing")[0]["body"]
     assert world.finance.post(path)["status"] == "paid"
     assert world.c.get(f"/participants/{EIC['c']}/deposit")["balance"] == "9938.50"

@@ -129,7 +129,8 @@ def _obstacles(
         masked = Text(
             "{cai} cannot be nominated for {day}. Ask its holder.", cai=right.cai, day=day
         )
-        yield ban if right.participant_id == tx.actor.company_id else Forbidden(ban.code, masked)
+        is_holder = right.participant_id == tx.actor.company_id
+        yield ban if is_holder else Forbidden("ask_holder", masked)
     if not use.is_open(tx.stamp):
         detail = Text(
             "The deadline for {cai} on {day} was {nominate_by}.",
