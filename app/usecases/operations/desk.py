@@ -156,7 +156,7 @@ def _about_empty(empty: Sequence[AuctionView]) -> Iterator[Task]:
     if later := [each for each in empty if each.awaits_atc]:
         text = Text(
             "Auctions in this direction that are expected to offer 0 MW: {count}, starting with "
-            "this one. Reserve a share of the NTC for them before a longer auction takes it, "
+            "this one. Change the shares of the NTC before a longer auction takes it, "
             "lower that auction's ATC, or enter a higher NTC.",
             count=len(later),
         )

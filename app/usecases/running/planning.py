@@ -227,8 +227,8 @@ def _preview(tx: Tx, draft: _Draft) -> PlanPreview:
 def _about_atcs(planned: Sequence[PlannedAuction]) -> Iterator[Text]:
     if empty := [each.id for each in planned if each.offers_nothing]:
         yield Text(
-            "Auctions that are expected to offer 0 MW: {count}, starting with {code}. Reserve a "
-            "share of the NTC for them, or they get only what longer auctions leave unsold.",
+            "Auctions that are expected to offer 0 MW: {count}, starting with {code}. Change the "
+            "shares of the NTC, so that each timeframe has some.",
             count=len(empty),
             code=empty[0],
         )
