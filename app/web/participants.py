@@ -11,11 +11,11 @@ from app.domain.text import Text
 from app.formats.requests import participants as asks
 from app.formats.requests.base import Request
 from app.usecases import accounts, leaving, operations, participants, payments
-from app.usecases.frame import Call
+from app.usecases.frame import Call, Paging
 from app.usecases.participants import Company
 from app.web import choices
 from app.web.forms import Form, attributes
-from app.web.pages import Pages, done, paging, today
+from app.web.pages import Pages, done, paging, today, warn
 
 pages = Pages()
 
@@ -58,6 +58,7 @@ def register(call: Call) -> ResponseReturnValue:
         message = Text("The participant is admitted. Now add its users.")
         if not form.read()["admissions"]:
             message = Text("It is registered, but admitted to no auction.")
+        _warn_of_groups(call, accepted.answer)
         return done(message, "participant", eic=accepted.answer)
     return form.page()
 
@@ -85,6 +86,12 @@ def _stated(company: Company) -> dict[str, object]:
     return attributes(company.record, asks.ParticipantChange()) | asdict(company.details)
 
 
+def _warn_of_groups(call: Call, eic: str) -> None:
+    """The party that a registration names becomes a membership, which may nest two groups."""
+    entered = participants.list_memberships(call, Paging(), participant=eic).items
+    warn(list(dict.fromkeys(warning for each in entered for warning in each.warnings)))
+
+
 def _about(call: Call, eic: str, form: Form) -> Form:
     name = participants.get_participant(call, eic).record.name
     return form.about(name, url_for("participant", eic=eic))
@@ -108,7 +115,10 @@ def amend(call: Call, eic: str) -> ResponseReturnValue:
         eic,
         Form(schema, Text("Change details"), Text("Save"), values=values, choices=options),
     )
-    return _change(form, participants.amend, call, eic, Text("The details are changed."))
+    if form.run(participants.amend, call, eic):
+        _warn_of_groups(call, eic)
+        return done(Text("The details are changed."), "participant", eic=eic)
+    return form.page()
 
 
 @pages.form("/participants/<eic>/admit", participants.admit)
@@ -129,6 +139,7 @@ def admit(call: Call, eic: str) -> ResponseReturnValue:
         ),
     )
     if form.run(participants.admit, call, eic):
+        _warn_of_groups(call, eic)
         if form.read()["admissions"]:
             return done(Text("The participant is admitted."), "participant", eic=eic)
         return done(Text("All its admissions are withdrawn."), "participant", eic=eic)
