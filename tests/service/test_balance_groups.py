@@ -244,3 +244,9 @@ def test_a_change_cannot_be_cancelled_into_a_group_that_has_joined_another(world
     answer(world, "d", propose(world, "b", "b", "d"), "confirm")
     answer(world, "c", change, "end", {"last_day": "2027-03-31"}, expect="nested_groups")
     assert own_days(world, "a")[-1] == (EIC["c"], None)
+
+
+def test_a_gap_in_the_group_shows_on_every_border(world, joined, cai):
+    answer(world, "a", joined, "end", {"last_day": "2027-06-30"})
+    for border in world.a.items(f"/participants/{EIC['a']}/readiness"):
+        assert "2027-07-01 – 2027-12-31" in "".join(border["missing"])

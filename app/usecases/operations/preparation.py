@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sqlalchemy import func, select
+from sqlalchemy import ColumnElement, func, select
 
 from app.db.tables.borders import Border
 from app.db.tables.participants import Participant
@@ -28,25 +28,26 @@ class BorderPreparation(NamedTuple):
     missing: Sequence[Text]
 
 
-def _days_ahead(tx: Tx, company: Participant, border: str) -> Period:
+def _days_ahead(tx: Tx, company: Participant, *only: ColumnElement[bool]) -> Period:
     """Until the end of next month, which is on sale now, or of the company's last right."""
-    last_end = select(func.max(Right.end)).where(
-        Right.participant_id == company.id, Right.on_border(border)
-    )
+    last_end = select(func.max(Right.end)).where(Right.participant_id == company.id, *only)
     end = tx.session.scalar(last_end) or tx.now
     return Period(tx.today + DAY, max(month_start(tx.today, 2), day_of(end)) - DAY)
 
 
 def _on_border(
-    tx: Tx, company: Participant, border: Border, readiness: Readiness
+    tx: Tx, company: Participant, border: Border, readiness: Readiness, grouped: Period
 ) -> BorderPreparation:
-    name, days, missing = border.country, _days_ahead(tx, company, border.country), []
+    """A balance group serves all borders, so it is needed on the `grouped` days of any of them."""
+    name, missing = border.country, []
+    days = _days_ahead(tx, company, Right.on_border(name))
     for timeframe, rulebook_id in border.rulebooks.items():
         horizon, rulebook = Horizon.of(Timeframe(timeframe)), tx.service.shelf.get(rulebook_id)
         if company.is_admitted(name, horizon):
             if obstacle := eligibility.obstacle_today(tx, company, name, horizon, rulebook):
                 missing.append(obstacle.detail)
-            missing += readiness.warnings(name, rulebook, days)
+            missing += readiness.group_warnings(grouped)
+            missing += readiness.partner_warnings(name, rulebook, days)
     horizons = [each for each in Horizon if company.is_admitted(name, each)]
     return BorderPreparation(name, horizons, days, list(dict.fromkeys(missing)))
 
@@ -54,6 +55,6 @@ def _on_border(
 @query(Permission.OWN_ACCOUNT)
 def get_preparation(tx: Tx, eic: str) -> list[BorderPreparation]:
     company = participants.load(tx, eic)
-    readiness = Readiness(tx, company.id)
-    found = (_on_border(tx, company, border, readiness) for border in all_borders(tx))
+    readiness, days = Readiness(tx, company.id), _days_ahead(tx, company)
+    found = (_on_border(tx, company, border, readiness, days) for border in all_borders(tx))
     return [each for each in found if each.horizons]
