@@ -116,7 +116,11 @@ def _line(use: DayUse, earlier: Confirmation | None) -> Text:
         confirmed=sum(use.counted_mw),
         nominated=sum(use.nominated_mw),
     )
-    unheard = Text("The neighbour's schedule has not come.") if use.neighbour_mw is None else None
+    unheard = (
+        Text("The neighbour has reported nothing for this right.")
+        if use.neighbour_mw is None
+        else None
+    )
     replaces = Text("This replaces the earlier confirmation.") if earlier else None
     return Text.joined([line, unheard, replaces])
 

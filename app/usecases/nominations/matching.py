@@ -106,7 +106,9 @@ def match_schedule(
 def _tell_of_mismatches(tx: Tx, mismatched: Sequence[DayUse]) -> None:
     lines = [
         Text(
-            "{cai} on {day}: {counted_mw} of {nominated_mw} MWh count.",
+            "{cai} on {day}: {counted_mw} of {nominated_mw} MWh count. "
+            "The neighbour has {heard} MWh.",
+            heard=sum(use.neighbour_mw or ()),
             cai=use.right.cai,
             day=use.day,
             counted_mw=sum(use.counted_mw),

@@ -127,9 +127,12 @@ def load_for_day(tx: Tx, cai: str, day: date) -> Right:
     right = tx.session.scalar(select(Right).where(Right.cai == cai))
     if right and tx.actor.participant_id in (None, right.participant_id):
         return right
-    party = right and memberships.affiliation(tx, right.participant_id).party_on(day)
-    if right and party and party.eic == memberships.own_party_eic(tx):
-        return right
+    if right and (days := memberships.own_members(tx).get(right.participant_id)):
+        if any(each.has(day) for each in days):
+            return right
+        if any(each.overlaps(right.window.period) for each in days):
+            detail = Text("The holder of {cai} is not in your group on {day}.", cai=cai, day=day)
+            raise NotFound(detail)
     raise _unknown(cai)
 
 

@@ -41,6 +41,11 @@ class DayUse:
         ]
 
     @property
+    def exceeds_held(self) -> bool:
+        """A transfer or a curtailment can leave less than was nominated."""
+        return any(mw > held for mw, held in zip(self.nominated_mw, self.held_mw, strict=True))
+
+    @property
     def labels(self) -> Sequence[str]:
         return Window.of(Period(self.day, self.day)).labels()
 
