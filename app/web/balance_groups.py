@@ -114,7 +114,10 @@ def end_membership(call: Call, membership_id: int) -> ResponseReturnValue:
         Text("End a membership"),
         Text("End it"),
         subject=f"{view.row.member.name} – {view.row.party.shown}",
-        intro=Text("A company that is in no balance group cannot nominate its rights."),
+        intro=Text(
+            "A company that is in no balance group cannot nominate its rights. An end cannot be "
+            "taken back: to go on, both sides confirm a new membership."
+        ),
         back=url_for("membership_list"),
         danger=True,
         values={"last_day": min(first_open - DAY, view.last_day or first_open)},
@@ -122,6 +125,7 @@ def end_membership(call: Call, membership_id: int) -> ResponseReturnValue:
     if not form.run(participants.end_membership, call, membership_id):
         return form.page()
     if last_day := participants.get_membership(call, membership_id).last_day:
+        tell(Text("After that, the member needs another group to nominate."), "warning")
         return done(Text("The membership ends with {day}.", day=last_day), "membership_list")
     tell(Text("The member's group stays as it was."), "info")
     return done(Text("The membership is cancelled."), "membership_list")

@@ -18,7 +18,9 @@ class NewMembership(Request):
 
 class MembershipEnd(Request):
     last_day = Day(
-        Text("Last day"), Text("A day before its first day cancels the membership"), optional=True
+        Text("Last day"),
+        Text("Empty for the earliest. A day before its first day cancels the membership"),
+        optional=True,
     )
 
 
