@@ -116,7 +116,9 @@ class Grid:
             column = "price" if fault.field == "price" else "mw"
             self.faults.setdefault(f"{column}-{index}-{slot}", []).append(fault.message)
             label = self.lines[index].label
-            where = Text.joined([label, slot + 1 if self.hours else None], " / ")
+            where = Text("Bid {number}", number=label)
+            if self.hours:
+                where = Text.joined([label, slot + 1], " / ")
             what = Text("Price") if column == "price" else "MW"
             message = Text.joined([Text.joined([where, what], ", "), fault.message], ": ")
             placed.append(Fault(fault.code, message))

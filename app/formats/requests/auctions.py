@@ -166,7 +166,7 @@ class LongTermRow(Request):
 
 class LongTermPlan(Request):
     dates = rows_of(LongTermRow, 40)
-    borders = Several(Country(Text("Borders"), Text("None for all")))
+    borders = Several(Country(Text("Borders"), Text("Tick none to plan all borders")))
     reserved_percent = rows_of(BorderShares, 100, required=False)
 
     def build(self, data: dict[str, Any]) -> Any:
