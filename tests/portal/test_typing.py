@@ -90,7 +90,9 @@ def test_back_returns_to_what_was_sent_and_never_answered(visit):
     page = visit("trader")
     page.goto(MONTHLY)
     paste(page, [(12, 100)])
-    page.route("**/sheet", lambda route: route.fulfill(body="Bad gateway"), times=1)
+    # Its own icon keeps the browser from asking for one that does not exist.
+    failure = {"body": '<link rel="icon" href="data:,">Bad gateway', "content_type": "text/html"}
+    page.route("**/sheet", lambda route: route.fulfill(**failure), times=1)
     press(page, "Submit binding bids")
     expect(page.locator("body")).to_have_text("Bad gateway")
     page.go_back()
