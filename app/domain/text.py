@@ -71,8 +71,9 @@ class Text:
 
     def render(self, language: Language = ENGLISH) -> str:
         pieces: list[str] = []
+        days_end_in_stop = language.day_format.endswith(".")
         for literal, name in _parsed(language.templates.get(self.template, self.template)):
-            if pieces and pieces[-1].endswith(".") and language.day_format.endswith("."):
+            if days_end_in_stop and pieces and pieces[-1].endswith("."):
                 # Where a day is written with a full stop, that also ends the sentence.
                 literal = literal.removeprefix(".")
             pieces.append(literal)
@@ -108,6 +109,8 @@ class Text:
 
 
 _VERBATIM = "{words}"
+# Most values are of these types, and asking whether one is an enum's member is slow.
+_PLAIN = (str, int)
 
 
 @lru_cache(maxsize=4096)
@@ -116,6 +119,8 @@ def _parsed(template: str) -> list[tuple[str, str | None]]:
 
 
 def _shown(value: Value, language: Language) -> str:
+    if type(value) in _PLAIN:
+        return str(value)
     if isinstance(value, Text):
         return value.render(language)
     if isinstance(value, StrEnum):
@@ -126,6 +131,8 @@ def _shown(value: Value, language: Language) -> str:
 
 
 def _stored(value: Value) -> object:
+    if type(value) in _PLAIN:
+        return value
     if isinstance(value, Text):
         return value.stored()
     if isinstance(value, StrEnum):

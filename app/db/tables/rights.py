@@ -12,7 +12,7 @@ from app.db.tables.borders import Directed
 from app.db.tables.participants import Participant
 from app.domain.hours import Window
 from app.domain.nominations import Deadlines
-from app.domain.rights import EntryKind, Lot
+from app.domain.rights import EntryKind
 
 
 class Right(Sealed, Directed):
@@ -55,10 +55,6 @@ class LedgerEntry(Sealed):
     rank: Mapped[int]
     reference: Mapped[str]
     recorded_at: Mapped[datetime]
-
-    @property
-    def lot(self) -> Lot:
-        return Lot(self.start, self.end, self.mw, self.rank)
 
 
 class DeadlineKind(StrEnum):

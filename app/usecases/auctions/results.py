@@ -114,7 +114,10 @@ def book_of(
 
 def stored_form(entries: Sequence[Entry], book: Book, clearing: Clearing) -> dict[str, Any]:
     """A `Result`'s columns. Rows follow the sheets in order; each points into a list of reasons."""
-    legend = {why: index for index, why in enumerate(dict.fromkeys(clearing.reasons))}
+    # Thousands of bids share a few reasons, so each reason's text is compared only once.
+    shared = {id(why): why for why in clearing.reasons}
+    legend = {why: index for index, why in enumerate(dict.fromkeys(shared.values()))}
+    index_of = {key: legend[why] for key, why in shared.items()}
     return {
         "cancelled": clearing.cancelled,
         "intervals": [
@@ -130,7 +133,7 @@ def stored_form(entries: Sequence[Entry], book: Book, clearing: Clearing) -> dic
             "barred": book.barred,
             "allocations": [each.allocations for each in clearing.intervals],
             "allocated_mw": clearing.allocated_mw,
-            "reason": [legend[why] for why in clearing.reasons],
+            "reason": [index_of[id(why)] for why in clearing.reasons],
             "reasons": [
                 [why.outcome, why.code, str(why.text), why.article, why.text.stored()]
                 for why in legend

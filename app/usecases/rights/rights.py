@@ -17,17 +17,34 @@ from app.domain.auctions import Direction
 from app.domain.errors import NotFound, quoted
 from app.domain.hours import Span, Window
 from app.domain.periods import Period
-from app.domain.rights import Lot
+from app.domain.rights import EntryKind, Lot
 from app.domain.text import Text
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, query
 from app.usecases.participants import memberships
 
 
+class Entry(NamedTuple):
+    """A `LedgerEntry` as it is read. Every position loads thousands, and rows cost far more."""
+
+    kind: EntryKind
+    start: datetime
+    end: datetime
+    mw: int
+    rank: int
+    reference: str
+    recorded_at: datetime
+    audit_position: int
+
+    @property
+    def lot(self) -> Lot:
+        return Lot(self.start, self.end, self.mw, self.rank)
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class RightView:
     right: Right
-    entries: Sequence[LedgerEntry]
+    entries: Sequence[Entry]
 
     @property
     def lots(self) -> list[Lot]:
@@ -73,13 +90,15 @@ def in_window(direction: Direction, window: Window) -> Select[Right]:
 
 def with_entries(tx: Tx, rights: Sequence[Right], window: Window | None = None) -> list[RightView]:
     """With a window, only the entries that touch it."""
-    statement = select(LedgerEntry).where(LedgerEntry.right_id.in_([right.id for right in rights]))
-    statement = statement.where(tx.knows(LedgerEntry))
+    columns = (getattr(LedgerEntry, name) for name in Entry._fields)
+    statement = select(LedgerEntry.right_id, *columns).where(
+        LedgerEntry.right_id.in_([right.id for right in rights]), tx.knows(LedgerEntry)
+    )
     if window is not None:
         statement = statement.where(LedgerEntry.end > window.start, LedgerEntry.start < window.end)
-    entries: dict[int, list[LedgerEntry]] = defaultdict(list)
-    for entry in tx.session.scalars(statement.order_by(LedgerEntry.id)):
-        entries[entry.right_id].append(entry)
+    entries: dict[int, list[Entry]] = defaultdict(list)
+    for right_id, *values in tx.session.execute(statement.order_by(LedgerEntry.id)).all():
+        entries[right_id].append(Entry(*values))
     return [RightView(right, entries[right.id]) for right in rights]
 
 
