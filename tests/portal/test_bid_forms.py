@@ -66,7 +66,7 @@ def test_a_file_that_is_refused_for_the_moment_need_not_be_chosen_again(demo):
 def test_the_running_total_names_the_first_fault_and_marks_every_one(demo):
     cells = {"mw-0-0": "10", "price-0-0": "5", "mw-1-0": "31", "price-1-0": "x"}
     total = demo.submit(demo.client("trader"), f"{MARCH}/running-total", cells).json
-    assert re.fullmatch(r"2, Price: “x” .* Further faults: 1\.", total["note"])
+    assert re.fullmatch(r"Bid 2, Price: “x” .* Further faults: 1\.", total["note"])
     assert sorted(total["faulty_cells"]) == ["mw-1-0", "price-1-0"]
 
 
