@@ -1,4 +1,4 @@
-"""Invoices and credit notes, their issuers, and rates."""
+"""Invoices and credit notes."""
 
 from typing import Any
 
@@ -7,13 +7,10 @@ from marshmallow import Schema, fields
 
 from app import gateway
 from app.api.routes import Routes
-from app.api.shapes import CountSchema, Money, Time, many, nullable
-from app.db.tables.billing import Issuer, Objection, Rate
-from app.formats.documents import load_json
-from app.formats.rates import read_rates
+from app.api.shapes import Money, Time, many, nullable
+from app.db.tables.billing import Objection
 from app.formats.requests import billing as asks
 from app.formats.requests.participants import Answer, ComplaintFilter
-from app.formats.uploads import Upload
 from app.usecases import billing, operations
 from app.usecases.billing import InvoiceFilter, InvoiceView, Listed
 from app.usecases.frame import Call, Page, Paging
@@ -73,23 +70,6 @@ class ObjectionSchema(Schema):
     filed_at = Time()
     answer = nullable()
     answered_at = nullable(Time)
-
-
-class IssuerSchema(Schema):
-    country = fields.String()
-    name = fields.String()
-    address = fields.String()
-    tax_number = fields.String()
-    vat_id = fields.String()
-    bank = fields.String()
-    iban = fields.String()
-    bic = nullable()
-
-
-class RateSchema(Schema):
-    series = fields.String()
-    day = fields.Date()
-    value = fields.String()
 
 
 @routes.get(
@@ -197,30 +177,3 @@ def answer_objection(call: Call, objection_id: int, text: str) -> Objection:
     """Answer an objection."""
     billing.answer_objection(call, objection_id, text)
     return billing.get_objection(call, objection_id)
-
-
-@routes.get("/issuers", billing.list_issuers, page=IssuerSchema, paged=False)
-def list_issuers(call: Call) -> list[Issuer]:
-    """The issuers whose details are filled in."""
-    return list(filter(None, billing.list_issuers(call).values()))
-
-
-@routes.put("/issuers/<country>", billing.set_issuer, body=asks.IssuerDetails, returns=IssuerSchema)
-def set_issuer(call: Call, country: str, **details: Any) -> Issuer | None:
-    """Fill in or change the details of the HU, AT or SK office."""
-    billing.set_issuer(call, country, **details)
-    return billing.list_issuers(call)[country]
-
-
-@routes.get("/rates", billing.list_rates, query=asks.RateFilter, page=RateSchema)
-def list_rates(call: Call, **wanted: Any) -> Page[Rate]:
-    """List rates, newest first."""
-    return billing.list_rates(call, **wanted)
-
-
-@routes.post("/rates", billing.enter_rates, upload=asks.Rates, returns=CountSchema)
-def enter_rates(call: Call, upload: Upload) -> dict[str, int]:
-    """Enter rates, as JSON or as a file. A second value for a series and day replaces the first."""
-    if upload.kind == "json":
-        return {"count": billing.enter_rates(call, **asks.Rates().read(load_json(upload.data)))}
-    return {"count": billing.enter_rates(call, read_rates(upload.data))}

@@ -22,6 +22,7 @@ from app.usecases import (
     auctions,
     bidding,
     billing,
+    issuers,
     nominations,
     operations,
     participants,
@@ -145,7 +146,7 @@ class Driver:
             self.bank(issuer, own)
 
     def bank(self, issuer: str, entries: Sequence[BankEntry]) -> None:
-        details = billing.list_issuers(self.finance)[issuer]
+        details = issuers.list_issuers(self.finance)[issuer]
         account = details.iban if details else ""
         payments.import_statements(self.finance, [Statement(account, entries, None)])
 

@@ -6,7 +6,7 @@ from app.domain.errors import quoted
 from app.domain.rates import DatedRate, Series
 from app.domain.text import Text
 from app.formats import bank_rates
-from app.formats.requests.billing import MAX_RATE_ROWS
+from app.formats.requests.issuers import MAX_RATE_ROWS
 from app.formats.tables import times
 from app.formats.tables.columns import DAY, Column, folded
 from app.formats.tables.finding import missing_headings, read_table

@@ -1,27 +1,22 @@
-"""Documents, issuers and rates."""
+"""Invoices and credit notes."""
 
 from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
-from app.domain.errors import NotFound, quoted
-from app.domain.rates import Series
 from app.domain.text import Text
-from app.formats.rates import read_rates
 from app.formats.reports import WRITERS
 from app.formats.requests import billing as asks
-from app.formats.requests.base import Request
 from app.formats.requests.participants import Answer
 from app.usecases import billing, operations, payments
 from app.usecases.billing import InvoiceFilter
 from app.usecases.frame import Call
 from app.web.choices import participant_filter
-from app.web.forms import Form, attributes, uploaded
+from app.web.forms import Form
 from app.web.pages import Pages, done, paging, tell
 
 pages = Pages()
 ONE_INVOICE = "/invoices/<id:invoice_id>"
-_SERIES = {"series": {series.value: series.label for series in Series}}
 
 
 @pages.page("/invoices", billing.list_invoices)
@@ -127,55 +122,3 @@ def run_billing(call: Call) -> ResponseReturnValue:
     return done(
         Text("The run is finished."), "billing_preview" if run["held_back"] else "invoice_list"
     )
-
-
-@pages.page("/issuers", billing.list_issuers)
-def issuer_list(call: Call) -> ResponseReturnValue:
-    return render_template("billing/issuers.html", issuers=billing.list_issuers(call))
-
-
-@pages.form("/issuers/<country>", billing.set_issuer)
-def set_issuer(call: Call, country: str) -> ResponseReturnValue:
-    known = billing.list_issuers(call)
-    if country not in known:
-        raise NotFound(Text("There is no issuer in {country}.", country=quoted(country)))
-    schema, back = asks.IssuerDetails(), url_for("issuer_list")
-    values = attributes(known[country], schema)
-    form = Form(schema, Text("Issuer's details"), subject=country, back=back, values=values)
-    if form.run(billing.set_issuer, call, country):
-        return done(Text("The details are changed."), "issuer_list")
-    return form.page()
-
-
-@pages.page("/rates", billing.list_rates)
-def rate_list(call: Call) -> ResponseReturnValue:
-    form = Form(asks.RateFilter(), choices=_SERIES)
-    page = billing.list_rates(call, paging(), **form.filter())
-    return form.page("billing/rates.html", page=page, labels=_SERIES["series"])
-
-
-@pages.form("/rates/new", billing.enter_rates)
-def enter_rate(call: Call) -> ResponseReturnValue:
-    form = Form(asks.RateRow(), Text("Enter a rate"), back=url_for("rate_list"), choices=_SERIES)
-    if form.attempt(lambda: billing.enter_rates(call, [form.read()])):
-        return done(Text("The rates are entered."), "rate_list")
-    return form.page()
-
-
-@pages.form("/rates/upload", billing.enter_rates)
-def upload_rates(call: Call) -> ResponseReturnValue:
-    intro = Text(
-        "A table of day, series and value, or of day and a column for each series, like eur_huf. "
-        "The MNB's and the ECB's downloads of exchange rates are taken as they are."
-    )
-    form = Form(
-        Request(),
-        Text("Upload rates"),
-        Text("Upload"),
-        intro=intro,
-        back=url_for("rate_list"),
-        upload="table",
-    )
-    if form.attempt(lambda: billing.enter_rates(call, read_rates(uploaded()))):
-        return done(Text("The rates are entered."), "rate_list")
-    return form.page()

@@ -30,6 +30,7 @@ from app.web import (
     curtailment,
     display,
     home,
+    issuers,
     language,
     messages,
     nominations,
@@ -47,7 +48,7 @@ from app.web.pages import Visitor, about, current_actor, may, url_with
 _SUBJECTS = (
     *(home, accounts, auctions, bidding, office, plan, what_if, borders),
     *(participants, balance_groups, messages, rights, nominations, curtailment),
-    *(billing, payments, reports),
+    *(billing, issuers, payments, reports),
 )
 ROUTES = {route.view.__name__: route for each in _SUBJECTS for route in each.pages.routes}
 _ERROR_TITLES: dict[int, Text] = {

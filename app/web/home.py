@@ -16,6 +16,7 @@ from app.formats.requests.auctions import ClockMove
 from app.usecases import (
     accounts,
     billing,
+    issuers,
     messages,
     nominations,
     operations,
@@ -78,7 +79,7 @@ def _finance(call: Call) -> ResponseReturnValue:
         due=operations.preview_billing(call),
         objections=billing.list_objections(call, _SHOWN, unanswered=True).items,
         queue=payments.list_payments(call, _SHOWN, unassigned=True).items,
-        blank_issuers=[key for key, each in billing.list_issuers(call).items() if not each],
+        blank_issuers=[key for key, each in issuers.list_issuers(call).items() if not each],
         totals=payments.open_totals(call),
         overdue=_invoices(call, "overdue"),
         unpaid=[each for each in _invoices(call, "open") if each.status == "open"],

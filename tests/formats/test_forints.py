@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from app.formats.requests.billing import RateRow
+from app.formats.requests.issuers import RateRow
 from app.formats.sheets.books import read_book
 from app.formats.sheets.reading import read_sheet
 from app.formats.uploads import Upload

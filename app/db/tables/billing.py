@@ -1,7 +1,6 @@
-"""Issuers, rates, the documents issued and objections to them."""
+"""The documents issued, and objections to them."""
 
 from datetime import date, datetime
-from decimal import Decimal
 from typing import Any
 
 from sqlalchemy import ColumnElement, ForeignKey, Index, select, union_all
@@ -17,32 +16,6 @@ from app.domain.receivables import Receivable
 from app.domain.rulebook import Rulebook
 from app.domain.vat import HUNGARY
 from app.rulebooks import loader
-
-
-class Issuer(Base):
-    """An auction office's invoicing details. There is no row until they are filled in."""
-
-    __tablename__ = "issuers"
-    watched_columns = ("name", "address", "tax_number", "vat_id", "bank", "iban", "bic")
-
-    country: Mapped[str] = mapped_column(primary_key=True)
-    name: Mapped[str]
-    address: Mapped[str]
-    tax_number: Mapped[str]
-    vat_id: Mapped[str]
-    bank: Mapped[str]
-    iban: Mapped[str]
-    bic: Mapped[str | None]
-
-
-class Rate(Base):
-    """A dated figure of one series: a VAT rate, an exchange rate or a base rate."""
-
-    __tablename__ = "rates"
-
-    series: Mapped[str] = mapped_column(primary_key=True)
-    day: Mapped[date] = mapped_column(primary_key=True)
-    value: Mapped[Decimal]
 
 
 class Counter(Base):

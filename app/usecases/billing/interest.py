@@ -11,11 +11,12 @@ from app.domain.invoices import Annex, IncomeAccount, Kind, Line
 from app.domain.payments import Use
 from app.domain.periods import DAY
 from app.domain.rates import Series
-from app.usecases.billing import allocations, invoices, rates
+from app.usecases.billing import allocations, invoices
 from app.usecases.billing.due_days import billing_calendar
 from app.usecases.billing.sources import BillableItem, BillingSource, PendingItem
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx
+from app.usecases.issuers import rates
 
 
 def _pending(tx: Tx, participant_id: int | None) -> list[PendingItem]:

@@ -14,9 +14,10 @@ from app.domain.rates import Series
 from app.domain.text import Text
 from app.domain.vat import HUNGARY, Treatment
 from app.formats.pdf.invoice import render_invoice
-from app.usecases.billing import allocations, invoices, issuers, rates
+from app.usecases.billing import allocations, invoices
 from app.usecases.billing.sources import BillableItem
 from app.usecases.frame.service import Tx
+from app.usecases.issuers import issuers, rates
 from app.usecases.messages import messages
 from app.usecases.participants import participants
 

@@ -12,9 +12,10 @@ from app.domain.text import Text
 from app.domain.vat import HUNGARY
 from app.formats.archives import zipped
 from app.formats.nav import Modification, render_nav
-from app.usecases.billing import invoices, rates
+from app.usecases.billing import invoices
 from app.usecases.billing.invoices import InvoiceFilter
 from app.usecases.frame.service import Tx, query
+from app.usecases.issuers import rates
 
 
 def _xml(tx: Tx, invoice: Invoice) -> bytes:

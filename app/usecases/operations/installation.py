@@ -7,17 +7,17 @@ from datetime import datetime, timedelta
 from sqlalchemy.orm import Session
 
 from app.db import chain, schema
-from app.db.tables.billing import Rate
 from app.db.tables.borders import Border
 from app.db.tables.frame import Installation
+from app.db.tables.issuers import Rate
 from app.domain.access import COMMAND_LINE, Permission
 from app.domain.errors import Conflict, Invalid
 from app.domain.text import Text
 from app.domain.vat import STANDARD_RATES
-from app.usecases.billing import issuers, rates
 from app.usecases.borders import days_off
 from app.usecases.borders.defaults import AREA_EICS, DEFAULT_BORDERS, DEFAULT_RULEBOOKS
 from app.usecases.frame.service import Call, Service, Tx, query, real_time
+from app.usecases.issuers import issuers, rates
 
 # How long a new installation may go without timed work before that counts as downtime.
 _FIRST_TICK_WITHIN = timedelta(seconds=90)

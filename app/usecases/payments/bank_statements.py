@@ -8,7 +8,8 @@ from typing import TypedDict
 from sqlalchemy import select
 
 from app.db.chain import digest
-from app.db.tables.billing import Invoice, Issuer
+from app.db.tables.billing import Invoice
+from app.db.tables.issuers import Issuer
 from app.db.tables.payments import Allocation, Payment
 from app.domain import receivables
 from app.domain.access import Permission

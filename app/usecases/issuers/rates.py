@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from sqlalchemy import select
 
-from app.db.tables.billing import Rate
+from app.db.tables.issuers import Rate
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid
 from app.domain.periods import DAY

@@ -1,0 +1,70 @@
+"""Issuers and rates."""
+
+from flask import render_template, url_for
+from flask.typing import ResponseReturnValue
+
+from app.domain.errors import NotFound, quoted
+from app.domain.rates import Series
+from app.domain.text import Text
+from app.formats.rates import read_rates
+from app.formats.requests import issuers as asks
+from app.formats.requests.base import Request
+from app.usecases import issuers
+from app.usecases.frame import Call
+from app.web.forms import Form, attributes, uploaded
+from app.web.pages import Pages, done, paging
+
+pages = Pages()
+_SERIES = {"series": {series.value: series.label for series in Series}}
+
+
+@pages.page("/issuers", issuers.list_issuers)
+def issuer_list(call: Call) -> ResponseReturnValue:
+    return render_template("issuers/issuers.html", issuers=issuers.list_issuers(call))
+
+
+@pages.form("/issuers/<country>", issuers.set_issuer)
+def set_issuer(call: Call, country: str) -> ResponseReturnValue:
+    known = issuers.list_issuers(call)
+    if country not in known:
+        raise NotFound(Text("There is no issuer in {country}.", country=quoted(country)))
+    schema, back = asks.IssuerDetails(), url_for("issuer_list")
+    values = attributes(known[country], schema)
+    form = Form(schema, Text("Issuer's details"), subject=country, back=back, values=values)
+    if form.run(issuers.set_issuer, call, country):
+        return done(Text("The details are changed."), "issuer_list")
+    return form.page()
+
+
+@pages.page("/rates", issuers.list_rates)
+def rate_list(call: Call) -> ResponseReturnValue:
+    form = Form(asks.RateFilter(), choices=_SERIES)
+    page = issuers.list_rates(call, paging(), **form.filter())
+    return form.page("issuers/rates.html", page=page, labels=_SERIES["series"])
+
+
+@pages.form("/rates/new", issuers.enter_rates)
+def enter_rate(call: Call) -> ResponseReturnValue:
+    form = Form(asks.RateRow(), Text("Enter a rate"), back=url_for("rate_list"), choices=_SERIES)
+    if form.attempt(lambda: issuers.enter_rates(call, [form.read()])):
+        return done(Text("The rates are entered."), "rate_list")
+    return form.page()
+
+
+@pages.form("/rates/upload", issuers.enter_rates)
+def upload_rates(call: Call) -> ResponseReturnValue:
+    intro = Text(
+        "A table of day, series and value, or of day and a column for each series, like eur_huf. "
+        "The MNB's and the ECB's downloads of exchange rates are taken as they are."
+    )
+    form = Form(
+        Request(),
+        Text("Upload rates"),
+        Text("Upload"),
+        intro=intro,
+        back=url_for("rate_list"),
+        upload="table",
+    )
+    if form.attempt(lambda: issuers.enter_rates(call, read_rates(uploaded()))):
+        return done(Text("The rates are entered."), "rate_list")
+    return form.page()
