@@ -1,4 +1,4 @@
-"""Payments, bank statements and arrears."""
+"""Payments and arrears."""
 
 from typing import Any
 
@@ -8,7 +8,6 @@ from app.api.billing import ONE_INVOICE, InvoiceSchema
 from app.api.routes import Routes
 from app.api.shapes import many, nullable
 from app.db.tables.payments import Payment
-from app.formats.bank import read_statements
 from app.formats.requests.participants import Reason
 from app.formats.requests.payments import (
     ArrearFilter,
@@ -18,11 +17,10 @@ from app.formats.requests.payments import (
     PaymentFilter,
     Refund,
 )
-from app.formats.uploads import Upload
 from app.usecases import billing, payments
 from app.usecases.billing import InvoiceView
 from app.usecases.frame import Call, Page
-from app.usecases.payments import Arrear, Forfeited, Imported
+from app.usecases.payments import Arrear, Forfeited
 
 routes = Routes("Payments and arrears")
 _ONE = "/payments/<id:payment_id>"
@@ -47,13 +45,6 @@ class PaymentSchema(Schema):
     counterparty = fields.String()
     participant = nullable(attribute="participant.eic", dump_default=None)
     allocations = many(AllocationSchema)
-
-
-class ImportedSchema(Schema):
-    matched = fields.Integer()
-    unmatched = fields.Integer()
-    already_imported = fields.Integer()
-    warnings = fields.List(fields.String())
 
 
 class BanSchema(Schema):
@@ -83,12 +74,6 @@ class ForfeitedSchema(Schema):
 def record_payment(call: Call, **body: Any) -> Payment:
     """Record what was paid for an invoice, or paid out for a credit note."""
     return payments.get_payment(call, payments.record_payment(call, **body))
-
-
-@routes.post("/bank-statements", payments.import_statements, upload=Schema, returns=ImportedSchema)
-def import_bank_statement(call: Call, upload: Upload) -> Imported:
-    """Import a camt.053 or MT940 file. Entries imported before are passed over."""
-    return payments.import_statements(call, read_statements(upload.data))
 
 
 @routes.get("/payments", payments.list_payments, query=PaymentFilter, page=PaymentSchema)

@@ -11,8 +11,8 @@ from typing import Any
 from app.domain.access import COMMAND_LINE, Role
 from app.domain.life_cycle import Status
 from app.domain.nominations import DayNomination
-from app.domain.payments import BankEntry, Statement
 from app.domain.periods import ZONE, Timeframe, day_of
+from app.domain.statements import BankEntry, Statement
 from app.formats.requests.auctions import NewAuction
 from app.formats.requests.participants import NewParticipant
 from app.formats.uploads import Upload
@@ -20,13 +20,13 @@ from app.resources import shipped_folder
 from app.usecases import (
     accounts,
     auctions,
+    bank,
     bidding,
     billing,
     issuers,
     nominations,
     operations,
     participants,
-    payments,
     publishing,
     rights,
     running,
@@ -148,7 +148,7 @@ class Driver:
     def bank(self, issuer: str, entries: Sequence[BankEntry]) -> None:
         details = issuers.list_issuers(self.finance)[issuer]
         account = details.iban if details else ""
-        payments.import_statements(self.finance, [Statement(account, entries, None)])
+        bank.import_statements(self.finance, [Statement(account, entries, None)])
 
     def cai(self, key: str, auction: str) -> str:
         return rights.list_rights(self.trader(key), ALL, auction=auction).items[0].right.cai

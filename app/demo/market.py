@@ -12,8 +12,8 @@ from app.demo.driver import REGULARS, Driver, fixture, moment, sheet
 from app.domain.access import ANONYMOUS, COMMAND_LINE
 from app.domain.auctions import Direction
 from app.domain.errors import Conflict
-from app.domain.payments import BankEntry
 from app.domain.periods import DAY, Timeframe, any_period
+from app.domain.statements import BankEntry
 from app.domain.text import Text
 from app.formats.capacities import read_capacities
 from app.formats.requests.curtailment import CurtailmentOrder

@@ -1,15 +1,6 @@
-"""Money that moved on a bank account, and what it can be used for."""
+"""What money that moved can be used for."""
 
-import re
-from collections.abc import Sequence
-from datetime import date
-from decimal import Decimal
 from enum import StrEnum
-from typing import NamedTuple
-
-from app.domain.text import Text
-
-_NUMBER = re.compile(r"(HU|AT|SK)(INT)?(20[0-9]{2})([0-9]{6})")
 
 
 class Use(StrEnum):
@@ -20,28 +11,3 @@ class Use(StrEnum):
     REFUND = "refund"
     SET_ASIDE = "set_aside"
     VOID = "void"
-
-
-class BankEntry(NamedTuple):
-    """Positive for money that came in. A bank may book fillér, or a currency that we never bill."""
-
-    amount: Decimal
-    currency: str
-    booked_on: date
-    reference: str
-    counterparty: str = ""
-    bank_reference: str = ""
-
-
-class Statement(NamedTuple):
-    """`problem` says why its balances and entries don't add up, where they don't."""
-
-    account: str
-    entries: Sequence[BankEntry]
-    problem: Text | None
-
-
-def numbers_in(reference: str) -> list[str]:
-    """The document numbers in a payment's text. Banks drop hyphens and break lines anywhere."""
-    found = _NUMBER.findall(re.sub(r"[^A-Z0-9]", "", reference.upper()))
-    return list(dict.fromkeys("-".join(filter(None, parts)) for parts in found))

@@ -10,7 +10,7 @@ from typing import Any
 import mt940
 
 from app.domain.errors import Invalid, quoted
-from app.domain.payments import BankEntry, Statement
+from app.domain.statements import BankEntry, Statement
 from app.domain.text import Text
 from app.formats import xml
 from app.formats.places import PlacedFault

@@ -24,6 +24,7 @@ from app.web import (
     accounts,
     auctions,
     balance_groups,
+    bank,
     bidding,
     billing,
     borders,
@@ -48,7 +49,7 @@ from app.web.pages import Visitor, about, current_actor, may, url_with
 _SUBJECTS = (
     *(home, accounts, auctions, bidding, office, plan, what_if, borders),
     *(participants, balance_groups, messages, rights, nominations, curtailment),
-    *(billing, issuers, payments, reports),
+    *(billing, issuers, payments, bank, reports),
 )
 ROUTES = {route.view.__name__: route for each in _SUBJECTS for route in each.pages.routes}
 _ERROR_TITLES: dict[int, Text] = {

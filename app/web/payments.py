@@ -1,4 +1,4 @@
-"""Payments, bank statements and arrears."""
+"""Payments and arrears."""
 
 from collections.abc import Callable
 
@@ -6,8 +6,6 @@ from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from app.domain.text import Text
-from app.formats.bank import read_statements
-from app.formats.requests.base import Request
 from app.formats.requests.participants import Reason
 from app.formats.requests.payments import (
     ArrearFilter,
@@ -21,8 +19,8 @@ from app.usecases import billing, payments
 from app.usecases.frame import Call
 from app.web import choices, display
 from app.web.billing import ONE_INVOICE, invoice_form
-from app.web.forms import Form, uploaded
-from app.web.pages import Pages, done, paging, tell, today, warn
+from app.web.forms import Form
+from app.web.pages import Pages, done, paging, tell, today
 
 pages = Pages()
 _ONE = "/payments/<id:payment_id>"
@@ -51,33 +49,6 @@ def record_payment(call: Call, invoice_id: int) -> ResponseReturnValue:
     form = invoice_form(call, invoice_id, Form(NewPayment(), *labels, values=values, fixed=fixed))
     if form.run(payments.record_payment, call):
         return done(Text("The payment is recorded."), "invoice", invoice_id=invoice_id)
-    return form.page()
-
-
-@pages.form("/payments/import", payments.import_statements)
-def import_statement(call: Call) -> ResponseReturnValue:
-    intro = Text("A camt.053 or MT940 file. Entries that were imported before are passed over.")
-    back = url_for("payment_list")
-    form = Form(
-        Request(),
-        Text("Import a bank statement"),
-        Text("Import"),
-        intro=intro,
-        back=back,
-        upload="file",
-    )
-    if accepted := form.attempt(
-        lambda: payments.import_statements(call, read_statements(uploaded()))
-    ):
-        warn(accepted.answer["warnings"])
-        counts = Text(
-            "Matched: {matched}. Unmatched: {unmatched}. Known: {already_imported}.",
-            matched=accepted.answer["matched"],
-            unmatched=accepted.answer["unmatched"],
-            already_imported=accepted.answer["already_imported"],
-        )
-        tell(counts, "info")
-        return done(Text("The statement is imported."), "payment_list", unassigned="true")
     return form.page()
 
 

@@ -1,7 +1,6 @@
 """Money that moves, what follows when it is late, and the accountant's reports."""
 
 from app.usecases.payments.arrears import draw_deposit, list_arrears, remind, waive_ban
-from app.usecases.payments.bank_statements import Imported, import_statements
 from app.usecases.payments.debts import Arrear
 from app.usecases.payments.deposits import Deposit, get_deposit, record_deposit
 from app.usecases.payments.forfeits import Forfeited, forfeit_rights
@@ -30,7 +29,6 @@ __all__ = [
     "Arrear",
     "Deposit",
     "Forfeited",
-    "Imported",
     "account_statement",
     "assign",
     "candidate_invoices",
@@ -38,7 +36,6 @@ __all__ = [
     "forfeit_rights",
     "get_deposit",
     "get_payment",
-    "import_statements",
     "income_report",
     "invoice_register",
     "journal",

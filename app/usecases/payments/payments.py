@@ -12,8 +12,9 @@ from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, NotFound
 from app.domain.messages import Topic
 from app.domain.money import Currency
-from app.domain.payments import BankEntry, Use, numbers_in
+from app.domain.payments import Use
 from app.domain.receivables import minor_units
+from app.domain.statements import BankEntry, numbers_in
 from app.domain.text import Text
 from app.usecases.billing import allocations, invoices
 from app.usecases.frame.paging import Page, Paging, page_of

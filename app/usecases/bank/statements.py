@@ -14,7 +14,8 @@ from app.db.tables.payments import Allocation, Payment
 from app.domain import receivables
 from app.domain.access import Permission
 from app.domain.errors import quoted
-from app.domain.payments import BankEntry, Statement, Use, numbers_in
+from app.domain.payments import Use
+from app.domain.statements import BankEntry, Statement, numbers_in
 from app.domain.text import Text
 from app.usecases.frame.service import Tx, command
 from app.usecases.payments import payments

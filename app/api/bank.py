@@ -1,0 +1,25 @@
+"""Bank statements."""
+
+from marshmallow import Schema, fields
+
+from app.api.routes import Routes
+from app.formats.bank import read_statements
+from app.formats.uploads import Upload
+from app.usecases import bank
+from app.usecases.bank import Imported
+from app.usecases.frame import Call
+
+routes = Routes("Payments and arrears")
+
+
+class ImportedSchema(Schema):
+    matched = fields.Integer()
+    unmatched = fields.Integer()
+    already_imported = fields.Integer()
+    warnings = fields.List(fields.String())
+
+
+@routes.post("/bank-statements", bank.import_statements, upload=Schema, returns=ImportedSchema)
+def import_bank_statement(call: Call, upload: Upload) -> Imported:
+    """Import a camt.053 or MT940 file. Entries imported before are passed over."""
+    return bank.import_statements(call, read_statements(upload.data))
