@@ -7,23 +7,23 @@ from app.formats.reports import Report
 from app.formats.requests import billing as asks
 from app.formats.requests.payments import AsOf
 from app.formats.requests.rights import InPeriod, ParticipantInPeriod
-from app.usecases import payments
+from app.usecases import billing, books, payments
 from app.usecases.billing import InvoiceFilter
 from app.usecases.frame import Call
 
 routes = Routes("Billing")
 
 
-@routes.get("/reports/register", payments.invoice_register, query=asks.InvoiceFilter, report=True)
+@routes.get("/reports/register", billing.invoice_register, query=asks.InvoiceFilter, report=True)
 def get_register(call: Call, **wanted: Any) -> Report:
     """The register of documents."""
-    return payments.invoice_register(call, InvoiceFilter(**wanted))
+    return billing.invoice_register(call, InvoiceFilter(**wanted))
 
 
-@routes.get("/reports/journal", payments.journal, query=InPeriod, report=True)
+@routes.get("/reports/journal", books.get_journal, query=InPeriod, report=True)
 def get_journal(call: Call, **wanted: Any) -> Report:
     """The journal, in double entry."""
-    return payments.journal(call, **wanted)
+    return books.get_journal(call, **wanted)
 
 
 @routes.get("/reports/account", payments.account_statement, query=ParticipantInPeriod, report=True)
@@ -38,7 +38,7 @@ def get_open_items(call: Call, **wanted: Any) -> Report:
     return payments.open_items(call, **wanted)
 
 
-@routes.get("/reports/income", payments.income_report, query=InPeriod, report=True)
+@routes.get("/reports/income", books.income_report, query=InPeriod, report=True)
 def get_income(call: Call, **wanted: Any) -> Report:
     """Auction income per border, net of compensation."""
-    return payments.income_report(call, **wanted)
+    return books.income_report(call, **wanted)

@@ -2,6 +2,8 @@
 
 from enum import StrEnum
 
+from app.domain.text import Text
+
 
 class Use(StrEnum):
     PAYMENT = "payment"
@@ -11,3 +13,7 @@ class Use(StrEnum):
     REFUND = "refund"
     SET_ASIDE = "set_aside"
     VOID = "void"
+
+
+def payment_name(payment_id: int) -> Text:
+    return Text("payment {id}", id=payment_id)

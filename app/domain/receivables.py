@@ -1,11 +1,11 @@
-"""What is owed on issued documents: their state, credits, matching, netting, bans and postings.
+"""What is owed on issued documents: their state, credits, matching, netting and bans.
 
 Use cases load the inputs and store the answers. An `int` amount is in minor units. A `Decimal`
 is money as a bank booked it, which may hold fillér or be in a currency that we never bill.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import ROUND_DOWN, Decimal
@@ -15,9 +15,8 @@ from typing import NamedTuple
 from app.domain import arrears
 from app.domain.calendar import Calendar
 from app.domain.errors import Conflict, Forbidden, Invalid
-from app.domain.invoices import IncomeAccount, Kind
+from app.domain.invoices import Kind
 from app.domain.money import Currency
-from app.domain.payments import Use
 from app.domain.periods import DAY, Period
 from app.domain.rulebook import Rulebook
 from app.domain.text import Text
@@ -383,62 +382,3 @@ def nomination_ban(
             )
             return Forbidden("in_arrears", detail)
     return None
-
-
-# The journal's postings
-
-BANK = Text("bank")
-DEPOSITS = Text("deposits held")
-OTHER = Text("other")
-RECEIVABLES = Text("receivables")
-UNASSIGNED = Text("unassigned payments")
-# Debit and credit. Netting, refunds and voids move money within one account, so they post nothing.
-_ACCOUNTS_BY_USE = {
-    Use.PAYMENT: (UNASSIGNED, RECEIVABLES),
-    Use.FROM_DEPOSIT: (DEPOSITS, RECEIVABLES),
-    Use.TO_DEPOSIT: (UNASSIGNED, DEPOSITS),
-    Use.SET_ASIDE: (UNASSIGNED, OTHER),
-}
-
-
-class Posting(NamedTuple):
-    """One account is debited and another credited, by an amount above 0."""
-
-    debit: Text
-    credit: Text
-    amount: Decimal
-
-
-def _posted(debit: Text, credit: Text, amount: Decimal) -> Iterator[Posting]:
-    """A negative amount changes sides, and 0 posts nothing."""
-    if amount > 0:
-        yield Posting(debit, credit, amount)
-    elif amount < 0:
-        yield Posting(credit, debit, -amount)
-
-
-def document_postings(
-    income_account: IncomeAccount, border: str, issuer: str, amounts: Amounts, currency: Currency
-) -> Iterator[Posting]:
-    income = {
-        IncomeAccount.SALES: Text("auction income {border}", border=border),
-        IncomeAccount.COMPENSATION: Text("compensation {border}", border=border),
-        IncomeAccount.INTEREST: Text("interest income"),
-    }[income_account]
-    vat_payable = Text("VAT payable {issuer}", issuer=issuer)
-    yield from _posted(RECEIVABLES, income, currency.exact(amounts.net))
-    yield from _posted(RECEIVABLES, vat_payable, currency.exact(amounts.vat))
-
-
-def payment_postings(amount: Decimal) -> Iterator[Posting]:
-    return _posted(BANK, UNASSIGNED, amount)
-
-
-def allocation_postings(use: Use, amount: Decimal) -> Iterator[Posting]:
-    if use in _ACCOUNTS_BY_USE:
-        yield from _posted(*_ACCOUNTS_BY_USE[use], amount)
-
-
-def deposit_postings(cents: int) -> Iterator[Posting]:
-    """For a deposit that was entered as a bank movement of its own."""
-    return _posted(BANK, DEPOSITS, Currency.EUR.exact(cents))

@@ -8,7 +8,7 @@ from app.domain.text import Text
 from app.formats.reports import WRITERS
 from app.formats.requests import billing as asks
 from app.formats.requests.participants import Answer
-from app.usecases import billing, operations, payments
+from app.usecases import billing, operations
 from app.usecases.billing import InvoiceFilter
 from app.usecases.frame import Call
 from app.web.choices import participant_filter
@@ -24,7 +24,7 @@ def invoice_list(call: Call) -> ResponseReturnValue:
     form = participant_filter(call, asks.InvoiceFilter())
     wanted, kind = InvoiceFilter(**form.filter()), request.args.get("format")
     if kind in WRITERS and not form.refusal:
-        return gateway.report_file(payments.invoice_register(call, wanted), kind)
+        return gateway.report_file(billing.invoice_register(call, wanted), kind)
     if kind in ("zip", "nav") and not form.refusal:
         gateway.take_turn()
         archive = billing.pdfs_of if kind == "zip" else billing.nav_archive

@@ -15,7 +15,7 @@ from app.formats.reports import WRITERS, Cell, Report
 from app.formats.requests import rights as asks
 from app.formats.requests.base import Request
 from app.formats.requests.payments import AsOf
-from app.usecases import curtailment, payments, rights
+from app.usecases import books, curtailment, payments, rights
 from app.usecases.frame import Call, Paging
 from app.web import choices, display
 from app.web.forms import Form
@@ -101,9 +101,9 @@ def account_report(call: Call) -> ResponseReturnValue:
     )
 
 
-@pages.page("/reports/journal", payments.journal)
+@pages.page("/reports/journal", books.get_journal)
 def journal_report(call: Call) -> ResponseReturnValue:
-    return _report(call, Text("Journal"), asks.InPeriod(), payments.journal)
+    return _report(call, Text("Journal"), asks.InPeriod(), books.get_journal)
 
 
 @pages.page("/reports/open-items", payments.open_items)
@@ -111,7 +111,7 @@ def open_items_report(call: Call) -> ResponseReturnValue:
     return _report(call, Text("Open items"), AsOf(), payments.open_items)
 
 
-@pages.page("/reports/income", payments.income_report)
+@pages.page("/reports/income", books.income_report)
 def income_report(call: Call) -> ResponseReturnValue:
     year = str(today().year)
-    return _report(call, Text("Income"), asks.InPeriod(), payments.income_report, period=year)
+    return _report(call, Text("Income"), asks.InPeriod(), books.income_report, period=year)

@@ -1,4 +1,4 @@
-"""A document's state, its credits, matching, netting, bans and postings."""
+"""A document's state, its credits, matching, netting and bans."""
 
 from dataclasses import replace
 from datetime import date
@@ -11,11 +11,10 @@ from hypothesis import strategies as st
 
 from app.domain import receivables
 from app.domain.errors import Conflict, Invalid
-from app.domain.invoices import IncomeAccount, Kind
+from app.domain.invoices import Kind
 from app.domain.money import Currency
-from app.domain.payments import Use
 from app.domain.periods import Period
-from app.domain.receivables import Amounts, Credit, Creditable, Receivable, Remainder
+from app.domain.receivables import Credit, Creditable, Receivable, Remainder
 from app.rulebooks.loader import Shelf, parse
 from tests.rules.days_off import HUNGARY
 
@@ -309,40 +308,6 @@ def test_who_may_not_nominate(owed, right_under, today, delivery, is_banned):
     rulebook = SHELF.get(right_under)
     ban = receivables.nomination_ban([owed], rulebook, HUNGARY, day(today), day(delivery))
     assert (ban and ban.code) == ("in_arrears" if is_banned else None)
-
-
-def issued(account, net, vat):
-    return receivables.document_postings(account, "RS", "HU", Amounts(net, vat), Currency.EUR)
-
-
-def allocated(use, amount):
-    return receivables.allocation_postings(use, Decimal(amount))
-
-
-@pytest.mark.parametrize(
-    ("postings", "rows"),
-    [
-        (
-            issued(IncomeAccount.SALES, 1000, 270),
-            ["receivables / auction income RS / 10.00", "receivables / VAT payable HU / 2.70"],
-        ),
-        (issued(IncomeAccount.COMPENSATION, -500, 0), ["compensation RS / receivables / 5.00"]),
-        (issued(IncomeAccount.INTEREST, 280, 0), ["receivables / interest income / 2.80"]),
-        (receivables.payment_postings(Decimal(5)), ["bank / unassigned payments / 5"]),
-        (receivables.payment_postings(Decimal(-5)), ["unassigned payments / bank / 5"]),
-        (receivables.deposit_postings(500), ["bank / deposits held / 5.00"]),
-        (allocated(Use.PAYMENT, 5), ["unassigned payments / receivables / 5"]),
-        (allocated(Use.PAYMENT, -5), ["receivables / unassigned payments / 5"]),
-        (allocated(Use.FROM_DEPOSIT, 5), ["deposits held / receivables / 5"]),
-        (allocated(Use.TO_DEPOSIT, 5), ["unassigned payments / deposits held / 5"]),
-        (allocated(Use.SET_ASIDE, 5), ["unassigned payments / other / 5"]),
-        (allocated(Use.NETTING, 5), []),
-        (allocated(Use.REFUND, 5), []),
-        (allocated(Use.VOID, 5), []),
-    ],
-)
-def test_what_is_debited_and_credited(postings, rows):
-    assert [" / ".join(map(str, posting)) for posting in postings] == rows
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ from app.usecases.billing.objections import (
     get_objection,
     list_objections,
 )
+from app.usecases.billing.register import invoice_register
 from app.usecases.billing.tax_export import nav_archive, nav_xml
 
 __all__ = [
@@ -27,6 +28,7 @@ __all__ = [
     "get_invoice",
     "get_invoices",
     "get_objection",
+    "invoice_register",
     "list_invoices",
     "list_objections",
     "nav_archive",

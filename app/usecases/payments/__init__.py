@@ -1,6 +1,11 @@
-"""Money that moves, what follows when it is late, and the accountant's reports."""
+"""Money that moves, what follows when it is late, and what each participant owes."""
 
 from app.usecases.payments.arrears import draw_deposit, list_arrears, remind, waive_ban
+from app.usecases.payments.balances import (
+    account_statement,
+    open_items,
+    open_totals,
+)
 from app.usecases.payments.debts import Arrear
 from app.usecases.payments.deposits import Deposit, get_deposit, record_deposit
 from app.usecases.payments.forfeits import Forfeited, forfeit_rights
@@ -16,14 +21,6 @@ from app.usecases.payments.payments import (
     unassign,
     void,
 )
-from app.usecases.payments.reports import (
-    account_statement,
-    income_report,
-    invoice_register,
-    journal,
-    open_items,
-    open_totals,
-)
 
 __all__ = [
     "Arrear",
@@ -36,9 +33,6 @@ __all__ = [
     "forfeit_rights",
     "get_deposit",
     "get_payment",
-    "income_report",
-    "invoice_register",
-    "journal",
     "list_arrears",
     "list_payments",
     "open_items",

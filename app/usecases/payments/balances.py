@@ -1,7 +1,7 @@
-"""The reports that an accountant needs."""
+"""What participants owe: account statements and open items."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -11,114 +11,19 @@ from sqlalchemy import select
 
 from app.db.tables.billing import Invoice
 from app.db.tables.participants import Participant
-from app.db.tables.payments import Allocation, DepositEntry, Payment
-from app.domain import receivables
+from app.db.tables.payments import Allocation, Payment
 from app.domain.access import Permission
 from app.domain.errors import Invalid
-from app.domain.invoices import Kind
 from app.domain.money import Currency
-from app.domain.payments import Use
+from app.domain.payments import Use, payment_name
 from app.domain.periods import DAY, Period
-from app.domain.receivables import Amounts, Posting, minor_units
+from app.domain.receivables import minor_units
 from app.domain.text import Text
 from app.formats.reports import Report
-from app.usecases.billing import invoices
-from app.usecases.billing.invoices import InvoiceFilter
 from app.usecases.frame.service import Tx, query
 from app.usecases.participants import participants
 
 _AGES = {"not_due": 0, "days_1_to_30": 30, "days_31_to_60": 60, "days_61_to_90": 90}
-
-
-@query(Permission.READ_INVOICES)
-def invoice_register(tx: Tx, wanted: InvoiceFilter) -> Report:
-    report = Report(
-        "register",
-        (
-            *("number", "kind", "participant", "eic", "border", "issued_on", "due_on"),
-            *("currency", "net", "vat", "gross", "open_amount", "status"),
-        ),
-    )
-    for each in tx.session.scalars(invoices.filtered(tx, wanted).order_by(Invoice.id)):
-        who = (each.participant.name, each.participant.eic, each.border)
-        amounts = map(each.currency.exact, (each.net, each.vat, each.gross, each.open_amount))
-        days, state = (each.issued_on, each.due_on), each.receivable.payment_state(tx.today)
-        report.add(each.number, each.kind, *who, *days, each.currency, *amounts, state)
-    return report
-
-
-class _Event(NamedTuple):
-    """Something that the journal records. `document` is always a Text, so that it sorts."""
-
-    day: date
-    document: Text
-    participant: str | None
-    currency: str
-    postings: Iterable[Posting]
-
-
-def _payment_name(payment_id: int) -> Text:
-    return Text("payment {id}", id=payment_id)
-
-
-def _documents_issued(tx: Tx, period: Period) -> Iterator[_Event]:
-    issued = select(Invoice).where(Invoice.issued_on.between(period.first_day, period.last_day))
-    for each in tx.session.scalars(issued.order_by(Invoice.id)):
-        postings = receivables.document_postings(
-            each.income_account,
-            each.border,
-            each.issuer,
-            Amounts(each.net, each.vat),
-            each.currency,
-        )
-        number = Text.verbatim(each.number)
-        yield _Event(each.issued_on, number, each.participant.name, each.currency, postings)
-
-
-def _payments_booked(tx: Tx, period: Period) -> Iterator[_Event]:
-    booked = select(Payment).where(Payment.paid_on.between(period.first_day, period.last_day))
-    for each in tx.session.scalars(booked.order_by(Payment.id)):
-        name = each.participant.name if each.participant else each.counterparty
-        postings = receivables.payment_postings(each.amount)
-        yield _Event(each.paid_on, _payment_name(each.id), name, each.currency, postings)
-
-
-def _allocations_posted(tx: Tx, period: Period) -> Iterator[_Event]:
-    posted = select(Allocation).where(Allocation.posted_between(period.first_day, period.last_day))
-    for each in tx.session.scalars(posted.order_by(Allocation.id)):
-        postings = receivables.allocation_postings(each.use, each.amount)
-        if each.invoice:
-            number, name = Text.verbatim(each.invoice.number), each.invoice.participant.name
-            yield _Event(each.posted_on, number, name, each.currency, postings)
-        elif each.payment_id:
-            document = _payment_name(each.payment_id)
-            yield _Event(each.posted_on, document, None, each.currency, postings)
-
-
-def _deposits_booked(tx: Tx, period: Period) -> Iterator[_Event]:
-    booked = (
-        select(DepositEntry, Participant.name)
-        .join(Participant)
-        .where(DepositEntry.by_bank)
-        .where(DepositEntry.booked_on.between(period.first_day, period.last_day))
-    )
-    for each, name in tx.session.execute(booked.order_by(DepositEntry.id)):
-        postings = receivables.deposit_postings(each.amount)
-        yield _Event(each.booked_on, Text("deposit {id}", id=each.id), name, Currency.EUR, postings)
-
-
-@query(Permission.READ_BOOKS)
-def journal(tx: Tx, period: Period) -> Report:
-    """Double entry: each row debits one account and credits another by the same amount."""
-    loaders = (_documents_issued, _payments_booked, _allocations_posted, _deposits_booked)
-    events = [event for load in loaders for event in load(tx, period)]
-    report = Report(
-        "journal", ("day", "document", "participant", "debit", "credit", "amount", "currency")
-    )
-    for event in sorted(events, key=lambda each: each.day):
-        for posting in event.postings:
-            report.add(event.day, event.document, event.participant, *posting, event.currency)
-    return report
 
 
 class _Movement(NamedTuple):
@@ -153,7 +58,7 @@ def _movements(tx: Tx, company: Participant) -> Iterator[_Movement]:
 
 def _movements_of(payment: Payment) -> Iterator[_Movement]:
     """A payment is on its participant's account from the day on which it was first put to use."""
-    item = _payment_name(payment.id) if payment.amount > 0 else Text("paid out {id}", id=payment.id)
+    item = payment_name(payment.id) if payment.amount > 0 else Text("paid out {id}", id=payment.id)
     day = min((each.posted_on for each in payment.allocations), default=payment.paid_on)
     yield _Movement(payment.currency, day, item, -payment.amount)
     for each in payment.allocations:
@@ -221,26 +126,3 @@ def open_totals(tx: Tx) -> list[OpenTotal]:
         status = each.receivable.payment_state(tx.today) if each.open_amount > 0 else "credit"
         amounts[each.currency, status].append(each.open_amount)
     return [OpenTotal(*key, len(own), sum(own)) for key, own in sorted(amounts.items())]
-
-
-@query(Permission.READ_BOOKS)
-def income_report(tx: Tx, period: Period) -> Report:
-    """By the day of issue, without VAT or interest."""
-    totals: dict[tuple[str, str, Currency], list[int]] = defaultdict(lambda: [0, 0, 0])
-    for each in tx.session.scalars(invoices.filtered(tx, InvoiceFilter(period=period))):
-        if not each.is_interest:
-            column = 0 if each.kind is Kind.INVOICE else 2 if each.compensates else 1
-            totals[each.border, each.issuer, each.currency][column] += each.net
-    columns = (
-        "border",
-        "issuer",
-        "currency",
-        "invoiced",
-        "corrections",
-        "compensation",
-        "net_income",
-    )
-    report = Report("income", columns)
-    for key, amounts in sorted(totals.items()):
-        report.add(*key, *map(key[2].exact, (*amounts, sum(amounts))))
-    return report
