@@ -104,13 +104,6 @@ def get_invoice_pdfs(call: Call, **wanted: Any) -> Response:
     return gateway.download(*billing.pdfs_of(call, InvoiceFilter(**wanted)))
 
 
-@routes.get("/invoices/nav", billing.nav_archive, query=asks.InvoiceFilter, media="application/zip")
-def get_nav_archive(call: Call, **wanted: Any) -> Response:
-    """Download the Hungarian issuer's documents as NAV Online Számla 3.0 XML."""
-    gateway.take_turn()
-    return gateway.download(*billing.nav_archive(call, InvoiceFilter(**wanted)))
-
-
 @routes.get(ONE_INVOICE, billing.get_invoice, returns=InvoiceSchema)
 def get_invoice(call: Call, invoice_id: int) -> InvoiceView:
     """Read a document's figures."""
@@ -121,12 +114,6 @@ def get_invoice(call: Call, invoice_id: int) -> InvoiceView:
 def get_invoice_pdf(call: Call, invoice_id: int) -> Response:
     """Download a document, byte for byte as it was issued."""
     return gateway.download(*billing.pdf_of(call, invoice_id))
-
-
-@routes.get(f"{ONE_INVOICE}/nav", billing.nav_xml, media="application/xml")
-def get_nav_xml(call: Call, invoice_id: int) -> Response:
-    """Download one document as NAV Online Számla 3.0 XML."""
-    return gateway.download(*billing.nav_xml(call, invoice_id))
 
 
 @routes.post(

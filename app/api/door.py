@@ -37,6 +37,7 @@ from app.api import (
     publishing,
     rights,
     running,
+    tax,
     transfers,
 )
 from app.api.shapes import ProblemSchema
@@ -53,7 +54,7 @@ _SUBJECTS = (
     nominations,
     balance_groups,
     curtailment,
-    *(billing, issuers, books),
+    *(billing, issuers, books, tax),
     *(payments, bank),
     *(participants, leaving, deposits),
     *(messages, complaints),

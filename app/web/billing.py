@@ -44,11 +44,6 @@ def invoice_pdf(call: Call, invoice_id: int) -> ResponseReturnValue:
     return gateway.download(*billing.pdf_of(call, invoice_id))
 
 
-@pages.page(f"{ONE_INVOICE}/nav", billing.nav_xml)
-def invoice_nav(call: Call, invoice_id: int) -> ResponseReturnValue:
-    return gateway.download(*billing.nav_xml(call, invoice_id))
-
-
 def invoice_form(call: Call, invoice_id: int, form: Form) -> Form:
     number = billing.get_invoice(call, invoice_id).invoice.number
     return form.about(number, url_for("invoice", invoice_id=invoice_id))

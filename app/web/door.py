@@ -41,6 +41,7 @@ from app.web import (
     plan,
     reports,
     rights,
+    tax,
     what_if,
 )
 from app.web.menu import MENU
@@ -49,7 +50,7 @@ from app.web.pages import Visitor, about, current_actor, may, url_with
 _SUBJECTS = (
     *(home, accounts, auctions, bidding, office, plan, what_if, borders),
     *(participants, balance_groups, messages, rights, nominations, curtailment),
-    *(billing, issuers, payments, bank, reports),
+    *(billing, issuers, tax, payments, bank, reports),
 )
 ROUTES = {route.view.__name__: route for each in _SUBJECTS for route in each.pages.routes}
 _ERROR_TITLES: dict[int, Text] = {
