@@ -10,6 +10,7 @@ from flask import Blueprint, Response, jsonify, render_template, request
 from app import gateway
 from app.api import (
     accounts,
+    arrears,
     auctions,
     audit,
     balance_groups,
@@ -55,7 +56,7 @@ _SUBJECTS = (
     balance_groups,
     curtailment,
     *(billing, issuers, books, tax),
-    *(payments, bank),
+    *(payments, bank, arrears),
     *(participants, leaving, deposits),
     *(messages, complaints),
     *(borders, capacity),

@@ -1,26 +1,22 @@
-"""Payments and arrears."""
+"""Payments."""
 
 from typing import Any
 
 from marshmallow import Schema, fields
 
-from app.api.billing import ONE_INVOICE, InvoiceSchema
 from app.api.routes import Routes
 from app.api.shapes import many, nullable
 from app.db.tables.payments import Payment
 from app.formats.requests.participants import Reason
 from app.formats.requests.payments import (
-    ArrearFilter,
     Assignment,
     Depositor,
     NewPayment,
     PaymentFilter,
     Refund,
 )
-from app.usecases import billing, payments
-from app.usecases.billing import InvoiceView
+from app.usecases import payments
 from app.usecases.frame import Call, Page
-from app.usecases.payments import Arrear, Forfeited
 
 routes = Routes("Payments and arrears")
 _ONE = "/payments/<id:payment_id>"
@@ -45,27 +41,6 @@ class PaymentSchema(Schema):
     counterparty = fields.String()
     participant = nullable(attribute="participant.eic", dump_default=None)
     allocations = many(AllocationSchema)
-
-
-class BanSchema(Schema):
-    rulebook = fields.String(attribute="rulebook.id")
-    first_day = fields.Date()
-
-
-class ArrearSchema(InvoiceSchema):
-    days_late = fields.Integer()
-    banned_from = nullable(fields.Date, metadata={"description": "Under its own rulebook"})
-    bans = many(BanSchema)
-    forfeit_from = nullable(fields.Date)
-    reminded_on = nullable(fields.Date, attribute="invoice.reminded_on")
-
-    class Meta:
-        exclude = ("status",)
-
-
-class ForfeitedSchema(Schema):
-    mwh = fields.Integer()
-    dropped_instalments = fields.Integer()
 
 
 @routes.post(
@@ -128,34 +103,3 @@ def void_payment(call: Call, payment_id: int, reason: str) -> Payment:
     """Undo a payment that was entered twice or in error, by a counter-entry."""
     payments.void(call, payment_id, reason)
     return get_payment(call, payment_id)
-
-
-@routes.get("/arrears", payments.list_arrears, query=ArrearFilter, page=ArrearSchema)
-def list_arrears(call: Call, **wanted: Any) -> Page[Arrear]:
-    """Overdue documents, oldest first, with what follows from each."""
-    return payments.list_arrears(call, **wanted)
-
-
-@routes.post(f"{ONE_INVOICE}/remind", payments.remind)
-def send_reminder(call: Call, invoice_id: int) -> None:
-    """Send a further reminder. The first goes out by itself."""
-    payments.remind(call, invoice_id)
-
-
-@routes.post(f"{ONE_INVOICE}/draw-deposit", payments.draw_deposit, returns=InvoiceSchema)
-def draw_deposit(call: Call, invoice_id: int) -> InvoiceView:
-    """Pay an overdue invoice from the participant's deposit, where its rules allow that."""
-    payments.draw_deposit(call, invoice_id)
-    return billing.get_invoice(call, invoice_id)
-
-
-@routes.post(f"{ONE_INVOICE}/waive-ban", payments.waive_ban, body=Reason)
-def waive_ban(call: Call, invoice_id: int, reason: str) -> None:
-    """Let the debtor bid and nominate although this invoice is unpaid."""
-    payments.waive_ban(call, invoice_id, reason)
-
-
-@routes.post(f"{ONE_INVOICE}/forfeit", payments.forfeit_rights, returns=ForfeitedSchema)
-def confirm_forfeit(call: Call, invoice_id: int) -> Forfeited:
-    """Take back the debtor's future hours, which later auctions can then offer."""
-    return payments.forfeit_rights(call, invoice_id)

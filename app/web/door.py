@@ -22,6 +22,7 @@ from app.usecases import messages as message_cases
 from app.usecases import operations
 from app.web import (
     accounts,
+    arrears,
     auctions,
     balance_groups,
     bank,
@@ -50,7 +51,7 @@ from app.web.pages import Visitor, about, current_actor, may, url_with
 _SUBJECTS = (
     *(home, accounts, auctions, bidding, office, plan, what_if, borders),
     *(participants, balance_groups, messages, rights, nominations, curtailment),
-    *(billing, issuers, tax, payments, bank, reports),
+    *(billing, issuers, tax, payments, bank, arrears, reports),
 )
 ROUTES = {route.view.__name__: route for each in _SUBJECTS for route in each.pages.routes}
 _ERROR_TITLES: dict[int, Text] = {

@@ -1,4 +1,4 @@
-"""Payments and arrears."""
+"""Payments."""
 
 from collections.abc import Callable
 
@@ -8,7 +8,6 @@ from flask.typing import ResponseReturnValue
 from app.domain.text import Text
 from app.formats.requests.participants import Reason
 from app.formats.requests.payments import (
-    ArrearFilter,
     Assignment,
     Depositor,
     NewPayment,
@@ -20,7 +19,7 @@ from app.usecases.frame import Call
 from app.web import choices, display
 from app.web.billing import ONE_INVOICE, invoice_form
 from app.web.forms import Form
-from app.web.pages import Pages, done, paging, tell, today
+from app.web.pages import Pages, done, paging, today
 
 pages = Pages()
 _ONE = "/payments/<id:payment_id>"
@@ -113,38 +112,3 @@ def void_payment(call: Call, payment_id: int) -> ResponseReturnValue:
     return _decide(
         call, payment_id, payments.void, Form(Reason(), Text("Void the payment"), intro=intro)
     )
-
-
-@pages.page("/arrears", payments.list_arrears)
-def arrear_list(call: Call) -> ResponseReturnValue:
-    form = choices.participant_filter(call, ArrearFilter())
-    page = payments.list_arrears(call, paging(), **form.filter())
-    return form.page("payments/arrears.html", page=page, today=today())
-
-
-@pages.button(f"{ONE_INVOICE}/remind", payments.remind)
-def send_reminder(call: Call, invoice_id: int) -> ResponseReturnValue:
-    payments.remind(call, invoice_id)
-    return done(Text("The reminder is sent."), "arrear_list")
-
-
-@pages.button(f"{ONE_INVOICE}/draw-deposit", payments.draw_deposit)
-def draw_deposit(call: Call, invoice_id: int) -> ResponseReturnValue:
-    payments.draw_deposit(call, invoice_id)
-    return done(Text("The deposit is drawn, and the participant is told."), "arrear_list")
-
-
-@pages.form(f"{ONE_INVOICE}/waive-ban", payments.waive_ban)
-def waive_ban(call: Call, invoice_id: int) -> ResponseReturnValue:
-    form = Form(Reason(), Text("Waive the ban"), Text("Waive it"), back=url_for("arrear_list"))
-    if form.run(payments.waive_ban, call, invoice_id):
-        return done(Text("The ban is waived."), "arrear_list")
-    return form.page()
-
-
-@pages.button(f"{ONE_INVOICE}/forfeit", payments.forfeit_rights)
-def confirm_forfeit(call: Call, invoice_id: int) -> ResponseReturnValue:
-    tell(
-        Text("Taken back: {mwh} MWh.", mwh=payments.forfeit_rights(call, invoice_id)["mwh"]), "info"
-    )
-    return done(Text("The rights are forfeited."), "arrear_list")
