@@ -102,11 +102,14 @@ def template(new_database, tmp_path_factory):
 
 
 @pytest.fixture
-def world(template, new_database, tmp_path):
+def world(template, backend, new_database, tmp_path, request):
+    cluster = request.getfixturevalue("cluster") if backend == "postgresql" else None
     url = new_database(template.service.settings.database_url)
     copy = template.on(Service(Settings(tmp_path / "data", url)))
     yield copy
     copy.service.database.close()
+    if cluster:
+        cluster.drop(url)
 
 
 @pytest.fixture

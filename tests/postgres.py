@@ -10,6 +10,12 @@ from pathlib import Path
 
 import psycopg
 
+_COPIES_THROUGH_THE_LOG_FROM = 150000
+
+
+def _name_in(url):
+    return url.split("?")[0].rpartition("/")[2]
+
 
 def binaries():
     found = [*Path("/usr/lib/postgresql").glob("*/bin/initdb"), shutil.which("initdb")]
@@ -46,10 +52,18 @@ class Cluster:
 
     def new_database(self, copy_of=None, encoding="UTF8"):
         name = next(self._names)
-        source = copy_of.split("?")[0].rpartition("/")[2] if copy_of else "template0"
+        source = _name_in(copy_of) if copy_of else "template0"
         with psycopg.connect(self._url("postgres"), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name} TEMPLATE {source} ENCODING {encoding}")
+            options = f"TEMPLATE {source} ENCODING {encoding}"
+            if connection.info.server_version >= _COPIES_THROUGH_THE_LOG_FROM:
+                options += " STRATEGY FILE_COPY"
+            connection.execute(f"CREATE DATABASE {name} {options}")
         return self._url(name)
+
+    def drop(self, url):
+        """Files that are dropped soon never reach the disk, which is far quicker."""
+        with psycopg.connect(self._url("postgres"), autocommit=True) as connection:
+            connection.execute(f"DROP DATABASE {_name_in(url)} WITH (FORCE)")
 
 
 @contextmanager
