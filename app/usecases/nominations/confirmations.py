@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date, datetime
+from functools import lru_cache
 from typing import NamedTuple
 
 from sqlalchemy import Select, exists, func, select
@@ -49,7 +50,8 @@ def _due_at(use: DayUse) -> datetime:
     return confirmation_time(use.right.auction.rulebook.rights, use.deadlines, agrees=agrees)
 
 
-def _unconfirmed(tx: Tx) -> Select[int, date]:
+@lru_cache(maxsize=1)
+def _unconfirmed(first_day: date) -> Select[int, date]:
     """The rights and days with a nomination or a matching that came after the last confirmation."""
     own = aliased(Confirmation)
     matched_since = exists().where(
@@ -64,12 +66,12 @@ def _unconfirmed(tx: Tx) -> Select[int, date]:
         ~matched_since,
     )
     nominated = select(Nomination.right_id, Nomination.day)
-    return nominated.where(Nomination.day >= tx.today, ~is_confirmed)
+    return nominated.where(Nomination.day >= first_day, ~is_confirmed)
 
 
 def _waiting(tx: Tx, *, first_to_come: bool = False) -> list[_Waiting]:
     """The unconfirmed days whose deadline is today at the latest, or is among the next to come."""
-    unconfirmed = _unconfirmed(tx)
+    unconfirmed = _unconfirmed(tx.today)
     first_day = tx.session.scalar(unconfirmed.with_only_columns(func.min(Nomination.day)))
     if first_day is None:
         return []
