@@ -19,6 +19,7 @@ _CHUNK_BYTES, _LONGEST_TAG_BYTES = 2**14, 2**20
 _MARKS = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"
 _PROLOGUE = re.compile(rb"<!--.*?-->|<[?!][^>]*>", re.DOTALL)
 _FIRST_TAG = re.compile(rb"<([\w:.-]+)")
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\\ud800-\\udfff\\ufffe\\uffff]")
 Markup = Literal["html", "excel", "flat_ods"]
 _MARKUP_BY_ROOT: dict[bytes, Markup] = {
     **dict.fromkeys(b"html head meta title style link body div p h1 h2 table".split(), "html"),
@@ -146,6 +147,11 @@ def text_at(element: Element, *paths: str) -> str:
     return next(filter(None, found), "")
 
 
+def spelt(text: str) -> str:
+    """A character that XML cannot hold is spelt as its code, as it is on a printed page."""
+    return _NOT_IN_XML.sub(lambda found: f"[U+{ord(found[0]):04X}]", text)
+
+
 def build(root: str, children: Iterable[Any], namespaces: dict[str | None, str]) -> bytes:
     """A child is `(tag, content)` or `(tag, content, attributes)`, and content is text or a list.
 
@@ -163,7 +169,7 @@ def build(root: str, children: Iterable[Any], namespaces: dict[str | None, str])
                 if isinstance(content, list):
                     fill(child, content)
                 else:
-                    child.text = str(content)
+                    child.text = spelt(str(content))
 
     element = etree.Element(named(root), nsmap=namespaces)  # type: ignore[arg-type]
     fill(element, children)
