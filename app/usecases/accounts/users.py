@@ -11,6 +11,7 @@ from sqlalchemy import select
 from werkzeug.security import check_password_hash, generate_password_hash
 
 from app import translations
+from app.db.search import mentions
 from app.db.tables.accounts import ApiToken, User
 from app.db.tables.participants import Participant
 from app.domain.access import COMPANY_ROLES, STAFF_ROLES, Permission, Role
@@ -183,7 +184,7 @@ def list_users(
     if role:
         statement = statement.where(User.role == role)
     if search:
-        statement = statement.where(User.email.icontains(search, autoescape=True))
+        statement = statement.where(mentions(search, User.email))
     return page_of(tx, statement, paging, User.email, User.role)
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple, Unpack
 
 from sqlalchemy import delete, select
 
+from app.db.search import mentions
 from app.db.tables.accounts import User
 from app.db.tables.nominations import Partner
 from app.db.tables.participants import Participant
@@ -252,10 +253,7 @@ def list_participants(
     if status:
         statement = statement.where(Participant.status == status)
     if search:
-        statement = statement.where(
-            Participant.name.icontains(search, autoescape=True)
-            | Participant.eic.icontains(search, autoescape=True)
-        )
+        statement = statement.where(mentions(search, Participant.name, Participant.eic))
     sortable = (Participant.name, Participant.eic, Participant.country, Participant.status)
     page = page_of(tx, statement, paging, *sortable)
     return Page(_companies(tx, page.items), page.number, page.has_next)
