@@ -1,0 +1,126 @@
+"""Finds the postcode, the city and the street in an address that is written as one line."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+_POSTCODES = {
+    country: pattern
+    for pattern, countries in {
+        r"[0-9]{4}": "AL AT BE BG CH CY DK GE HU LI LU LV MD MK NO SI",
+        r"[0-9]{5}": "BA DE EE ES FI FR HR IT LT MC ME RS TR UA XK",
+        r"[0-9]{6}": "BY RO RU SG",
+        r"[0-9]{3} ?[0-9]{2}": "CZ GR SE SK",
+        r"[0-9]{2}-?[0-9]{3}": "PL",
+        r"[0-9]{4}(?:-[0-9]{3})?": "PT",
+        r"[0-9]{4} ?[A-Z]{2}": "NL",
+        r"[A-Z]{1,2}[0-9][A-Z0-9]? ?[0-9][A-Z]{2}": "GB GG GI IM JE",
+        r"[A-Z][0-9][0-9W] ?[A-Z0-9]{4}": "IE",
+        r"[A-Z]{3} ?[0-9]{4}": "MT",
+    }.items()
+    for country in countries.split()
+}
+_ANY_POSTCODE = r"[0-9]{4,6}"
+# Letters of the country may stand before a postcode, as in A-1220 or CH-8001.
+_PREFIX = r"(?:[A-Z]{1,3} ?[-\u2013] ?)?"
+# A city may end in its district, as in Praha 4.
+_CITY = r"(?P<city>[^\W\d_][^\d]*?(?: [0-9]{1,2}\.?)?)"
+_WORD = r"(?P<city>[^\W\d_]+(?:-[^\W\d_]+)*)"
+_NUMBERED_STREET = r"(?P<street>.*[0-9]\S*)"
+_POST_BOX = re.compile(r"\b(?:pf|postafiók|postfach|box|p\. ?p|bp)\b", re.IGNORECASE)
+_SEPARATOR = re.compile(r"[,;|·\n]| [-\u2013] (?=\S*[0-9]{3})")
+
+
+class Address(NamedTuple):
+    """Where no postcode and city can be told, `street` is the whole line."""
+
+    postcode: str | None
+    city: str | None
+    street: str
+
+
+def split_address(
+    line: str, country: str, postcode: str | None = None, city: str | None = None
+) -> Address:
+    """A `postcode` or `city` that is stated apart counts before what the line seems to say."""
+    found = _read(line, country)
+    postcode, city = postcode or found.postcode, city or found.city
+    if (postcode, city) == (found.postcode, found.city):
+        return found
+    rest = [part for part in _parts(found.street) if _without(part, postcode, city)]
+    return Address(postcode, city, ", ".join(rest) or line)
+
+
+def whole_line(line: str, address: Address) -> str:
+    """The line as it was written, unless it lacks the postcode or the city."""
+    place = [part for part in (address.postcode, address.city) if part]
+    if all(part in " ".join(line.split()) for part in place):
+        return line
+    return f"{' '.join(place)}, {address.street}"
+
+
+def is_postcode(postcode: str, country: str) -> bool:
+    """Of a country whose form is not known here, any that NAV's schema takes."""
+    pattern = _POSTCODES.get(country, r"[A-Z0-9][A-Z0-9 -]{1,8}[A-Z0-9]")
+    return re.fullmatch(pattern, postcode) is not None
+
+
+def bare_postcode(written: str, country: str) -> str:
+    """In capitals, and without the letters of its country."""
+    postcode = " ".join(written.upper().split())
+    return re.sub(f"^{_PREFIX}", "", postcode) if country in _POSTCODES else postcode
+
+
+def _parts(line: str) -> list[str]:
+    return [part for each in _SEPARATOR.split(" ".join(line.split())) if (part := each.strip())]
+
+
+def _without(part: str, *words: str | None) -> str:
+    for word in filter(None, words):
+        part = part.replace(word, "")
+    return part.strip()
+
+
+def _read(line: str, country: str) -> Address:
+    """The likeliest layout that fits decides. If it fits in two ways, nothing is guessed."""
+    parts = _parts(line)
+    code = f"{_PREFIX}(?P<postcode>{_POSTCODES.get(country, _ANY_POSTCODE)})"
+    readings = [list(_readings(parts, layout)) for layout in _layouts(code, country)]
+    if country not in _POSTCODES and len(re.findall(_ANY_POSTCODE, line)) > 1:
+        readings = []  # One of the numbers is a house's.
+    likeliest = next(filter(None, readings), [])
+    if len(likeliest) != 1:
+        return Address(None, None, line)
+    return likeliest[0]._replace(street=likeliest[0].street or line)
+
+
+def _layouts(code: str, country: str) -> list[Sequence[str]]:
+    """Each is a pattern for one part of the line, or for parts that follow each other."""
+    layouts: list[Sequence[str]] = [
+        [f"{code} {_CITY}"],
+        [f"{_NUMBERED_STREET} {code} {_CITY}"],
+        [f"{_CITY} {code}"],
+        [_CITY, code],
+        [code, _CITY],
+    ]
+    if country == "HU":
+        # A Hungarian town's name is one word, and the post wants the postcode last.
+        return [
+            [rf"{code}\.? {_WORD}(?: (?P<street>.+))?"],
+            *layouts,
+            [_WORD, f"{_NUMBERED_STREET} {code}"],
+            [_WORD, _NUMBERED_STREET, code],
+        ]
+    return [*layouts, [f"{code} {_WORD} {_NUMBERED_STREET}"]]
+
+
+def _readings(parts: Sequence[str], layout: Sequence[str]) -> Iterator[Address]:
+    for start in range(len(parts) - len(layout) + 1):
+        end = start + len(layout)
+        found = re.fullmatch("\n".join(layout), "\n".join(parts[start:end]))
+        if not found or "\n" in found["city"] or _POST_BOX.search(found["city"]):
+            continue
+        street = [*parts[:start], *filter(None, [found.groupdict().get("street")])]
+        # After the street and the city, a part without a number names the region or the country.
+        street += [part for part in parts[end:] if not start or re.search("[0-9]", part)]
+        yield Address(found["postcode"], found["city"], ", ".join(street))
