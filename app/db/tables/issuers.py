@@ -2,10 +2,13 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.db.tables.base import Base
+from app.domain.issuers import BankAccount
+from app.domain.money import Currency
 
 
 class Issuer(Base):
@@ -13,15 +16,38 @@ class Issuer(Base):
 
     __tablename__ = "issuers"
     watched_columns = ("name", "address", "tax_number", "vat_id", "bank", "iban", "bic")
+    watched_if_set = ("postcode", "city", "group_tax_number", "currency_accounts")
 
     country: Mapped[str] = mapped_column(primary_key=True)
     name: Mapped[str]
     address: Mapped[str]
+    # Set only where the address does not say them.
+    postcode: Mapped[str | None]
+    city: Mapped[str | None]
     tax_number: Mapped[str]
+    group_tax_number: Mapped[str | None]
     vat_id: Mapped[str]
+    # The default account.
     bank: Mapped[str]
     iban: Mapped[str]
     bic: Mapped[str | None]
+    # The bank, IBAN and BIC for each currency that has an account of its own.
+    currency_accounts: Mapped[dict[str, Any] | None]
+
+    @property
+    def accounts(self) -> list[BankAccount]:
+        """The default account, and then those of single currencies."""
+        return [
+            BankAccount(self.bank, self.iban, self.bic),
+            *(
+                BankAccount(bank, iban, bic, Currency(currency))
+                for currency, (bank, iban, bic) in sorted((self.currency_accounts or {}).items())
+            ),
+        ]
+
+    def account_in(self, currency: Currency) -> BankAccount:
+        default, *others = self.accounts
+        return next((each for each in others if each.currency is currency), default)
 
 
 class Rate(Base):

@@ -1,6 +1,7 @@
 """Everything said between the office and participants."""
 
 from datetime import datetime
+from typing import Any
 
 from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
@@ -9,6 +10,15 @@ from app.db.tables.base import Base, Key
 from app.db.tables.participants import Participant
 from app.domain.messages import Topic
 from app.domain.text import Text
+
+
+class Enclosure(Base):
+    """A document whose PDF is attached when a message is mailed. The PDF is not stored again."""
+
+    __tablename__ = "enclosures"
+
+    message_id: Mapped[int] = mapped_column(ForeignKey("messages.id"), primary_key=True)
+    invoice_id: Mapped[int] = mapped_column(ForeignKey("invoices.id"), primary_key=True, index=True)
 
 
 class Message(Base):
@@ -40,8 +50,11 @@ class Message(Base):
     mail_attempts: Mapped[int] = mapped_column(default=0)
     mail_error: Mapped[str | None]
     mailed_at: Mapped[datetime | None]
+    # The addresses that the mail server took. Older rows do not say.
+    mailed_to: Mapped[list[Any] | None]
 
     participant: Mapped[Participant] = relationship(lazy="joined", innerjoin=True)
+    enclosures: Mapped[list[Enclosure]] = relationship()
 
     @property
     def subject(self) -> Text:

@@ -15,14 +15,20 @@ from app.domain.periods import Period
 class Participant(Base):
     __tablename__ = "participants"
     watched_columns = ("eic", "name", "country", "vat_id", "group", "status", "admission_pairs")
+    watched_if_set = ("group_tax_number", "billing_email")
 
     id: Mapped[Key]
     eic: Mapped[str] = mapped_column(unique=True)
     name: Mapped[str]
     address: Mapped[str]
+    # Set only where the address does not say them.
+    postcode: Mapped[str | None]
+    city: Mapped[str | None]
     country: Mapped[str]
     register_number: Mapped[str | None]
     tax_number: Mapped[str | None]
+    # That of its VAT group, which has nothing to do with its affiliate `group`.
+    group_tax_number: Mapped[str | None]
     vat_id: Mapped[str | None]
     bank: Mapped[str | None]
     iban: Mapped[str | None]
@@ -32,6 +38,7 @@ class Participant(Base):
     contact_name: Mapped[str | None]
     contact_email: Mapped[str | None]
     contact_phone: Mapped[str | None]
+    billing_email: Mapped[str | None]
     group: Mapped[str | None] = mapped_column("affiliate_group")
     residence_certificate: Mapped[str | None]
     rules_accepted_at: Mapped[datetime | None]

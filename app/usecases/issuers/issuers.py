@@ -8,16 +8,17 @@ from app.db.tables.issuers import Issuer
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
 from app.domain.invoices import Party
+from app.domain.issuers import OFFICES
+from app.domain.money import Currency
 from app.domain.text import Text
 from app.usecases.frame.service import Tx, command, query
 
-# The countries whose offices issue documents, and what holds those back until their details exist.
+# What holds an office's documents back until its details exist.
 _NOT_FILLED_IN = {
     "HU": Text("The Hungarian office's details are not filled in. Enter them under Issuers."),
     "AT": Text("The Austrian office's details are not filled in. Enter them under Issuers."),
     "SK": Text("The Slovak office's details are not filled in. Enter them under Issuers."),
 }
-OFFICES = tuple(_NOT_FILLED_IN)
 
 
 def specimens() -> list[Issuer]:
@@ -53,19 +54,20 @@ def specimens() -> list[Issuer]:
     ]
 
 
-def seller(tx: Tx, country: str) -> Party:
+def seller(tx: Tx, country: str, currency: Currency | None = None) -> Party:
     issuer = tx.session.get(Issuer, country)
     if issuer is None:
         raise Conflict("issuer_missing", _NOT_FILLED_IN[country])
+    account = issuer.account_in(currency) if currency else issuer.accounts[0]
     return Party(
         issuer.name,
         issuer.address,
         country,
         issuer.tax_number,
         issuer.vat_id,
-        bank=issuer.bank,
-        iban=issuer.iban,
-        bic=issuer.bic,
+        bank=account.bank,
+        iban=account.iban,
+        bic=account.bic,
     )
 
 

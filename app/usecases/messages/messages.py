@@ -1,11 +1,11 @@
 """The participants' inboxes, which are also the office's archive."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from sqlalchemy import ColumnElement, Select, func, select, update
 
 from app.db.tables.auctions import Auction
-from app.db.tables.messages import Message
+from app.db.tables.messages import Enclosure, Message
 from app.db.tables.participants import Participant
 from app.domain.access import Permission, Role
 from app.domain.errors import NotFound
@@ -27,8 +27,12 @@ def tell(
     *,
     auction_code: str | None = None,
     reveals_bids: bool = False,
+    invoice_ids: Sequence[int] = (),
 ) -> None:
-    """Put a message into inboxes, and into the outbox if mail is set up, in this transaction."""
+    """Put a message into inboxes, and into the outbox if mail is set up, in this transaction.
+
+    One with `invoice_ids` is mailed to the billing address, with those documents' PDFs.
+    """
     mail_due_at = real_time() if tx.service.settings.mail else None
     tx.session.add_all(
         Message(
@@ -40,6 +44,7 @@ def tell(
             auction_code=auction_code,
             reveals_bids=reveals_bids,
             mail_due_at=mail_due_at,
+            enclosures=[Enclosure(invoice_id=each) for each in invoice_ids],
         )
         for participant_id in participant_ids
     )
