@@ -2,17 +2,22 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import ColumnElement, ForeignKey
-from sqlalchemy.orm import Mapped, mapped_column, relationship
+from sqlalchemy import ColumnElement, ForeignKey, ScalarSelect, case, func, select
+from sqlalchemy.orm import Mapped, column_property, mapped_column, relationship
 
 from app.db.tables.base import Big, Key, Sealed
 from app.db.tables.billing import Invoice
 from app.db.tables.participants import Participant
 from app.domain.money import Currency
-from app.domain.payments import Use
+from app.domain.payments import PaymentStatus, Use, standing_uses, status_of
 from app.domain.receivables import Remainder, minor_units
 from app.domain.text import Text
+from app.domain.vat import HUNGARY
+
+# The only office that asked for deposits before their entries named an issuer.
+_FIRST_DEPOSIT_KEEPER = "SK"
 
 
 class Payment(Sealed):
@@ -20,6 +25,7 @@ class Payment(Sealed):
 
     __tablename__ = "payments"
     sealed_columns = ("amount", "currency", "paid_on", "reference", "counterparty", "bank_key")
+    sealed_if_set = ("issuer", "account", "reverses_id", "doubt")
 
     id: Mapped[Key]
     amount: Mapped[Decimal]
@@ -33,6 +39,19 @@ class Payment(Sealed):
     confirmed_by: Mapped[str | None] = mapped_column(unique=True)
     participant_id: Mapped[int | None] = mapped_column(ForeignKey("participants.id"), index=True)
     unassigned: Mapped[Decimal | None] = mapped_column(index=True)
+    # The issuer and the IBAN on which it moved, where they are known. See `books_issuer`.
+    issuer: Mapped[str | None]
+    account: Mapped[str | None]
+    # The payment that it refunds, voids or reverses. See `original_id`.
+    reverses_id: Mapped[int | None] = mapped_column(ForeignKey("payments.id"), index=True)
+    # Why the import left it in the queue.
+    doubt: Mapped[Text | None]
+
+    if TYPE_CHECKING:
+        # Mapped at the end of this module, since they need the allocations' table.
+        original_id: Mapped[int | None]
+        books_issuer: Mapped[str]
+        entered_for_participant_id: Mapped[int | None]
 
     participant: Mapped[Participant | None] = relationship(lazy="joined")
     allocations: Mapped[list["Allocation"]] = relationship(
@@ -44,10 +63,16 @@ class Payment(Sealed):
         return Remainder(self.unassigned or Decimal(0), self.currency)
 
     @property
-    def status(self) -> str:
-        if self.unassigned is None:
-            return "matched"
-        return "unmatched" if self.unassigned == self.amount else "overpaid"
+    def uses(self) -> dict[Use, Decimal]:
+        return standing_uses((each.use, each.amount) for each in self.allocations)
+
+    @property
+    def status(self) -> PaymentStatus:
+        return status_of(self.amount, self.uses.items())
+
+    @property
+    def is_on_a_statement(self) -> bool:
+        return bool(self.bank_key or self.confirmed_by)
 
 
 class Allocation(Sealed):
@@ -55,7 +80,7 @@ class Allocation(Sealed):
 
     __tablename__ = "allocations"
     sealed_columns = ("use", "payment_id", "invoice_id", "amount", "currency", "day", "note")
-    sealed_if_set = ("decided_on",)
+    sealed_if_set = ("decided_on", "issuer")
 
     id: Mapped[Key]
     use: Mapped[Use]
@@ -68,6 +93,8 @@ class Allocation(Sealed):
     # that day, so that a closed month stays as it was. Interest goes by `day`.
     decided_on: Mapped[date | None] = mapped_column(index=True)
     note: Mapped[str]
+    # The issuer of its document, or else of its payment. Null before schema 0006.
+    issuer: Mapped[str | None]
 
     invoice: Mapped[Invoice | None] = relationship(lazy="joined")
 
@@ -91,7 +118,7 @@ class DepositEntry(Sealed):
 
     __tablename__ = "deposit_entries"
     sealed_columns = ("participant_id", "amount", "booked_on", "note", "by_bank")
-    sealed_if_set = ("note_text",)
+    sealed_if_set = ("note_text", "issuer", "reverses_id")
 
     id: Mapped[Key]
     participant_id: Mapped[int] = mapped_column(ForeignKey("participants.id"), index=True)
@@ -101,7 +128,78 @@ class DepositEntry(Sealed):
     note_text: Mapped[Text | None]
     # Entered as a bank movement of its own, not taken from a payment or put to an invoice.
     by_bank: Mapped[bool]
+    # The office that keeps the deposit. See `books_issuer`.
+    issuer: Mapped[str | None]
+    # The entry that this one undoes.
+    reverses_id: Mapped[int | None] = mapped_column(ForeignKey("deposit_entries.id"), index=True)
+    # The key of the statement's entry that confirmed a movement which was entered by hand.
+    confirmed_by: Mapped[str | None] = mapped_column(unique=True)
+
+    @property
+    def books_issuer(self) -> str:
+        return self.issuer or _FIRST_DEPOSIT_KEEPER
 
     @property
     def shown_note(self) -> Text:
         return self.note_text or Text.verbatim(self.note)
+
+
+# What follows derives facts that earlier payments did not store. It reads only rows that never
+# change, and no allocation that names an issuer, so a later match cannot change an answer.
+
+_PAYMENTS, _ALLOCATIONS, _INVOICES = Payment.__table__, Allocation.__table__, Invoice.__table__
+
+
+def _earlier_original() -> ScalarSelect[Any]:
+    """A refund or void used up its original, and then itself in the very next audit entry."""
+    own, other = _ALLOCATIONS.alias(), _ALLOCATIONS.alias()
+    found = select(other.c.payment_id).where(
+        own.c.payment_id == _PAYMENTS.c.id,
+        own.c.issuer.is_(None),
+        own.c.use.in_([Use.REFUND, Use.VOID]),
+        other.c.audit_position == own.c.audit_position - 1,
+        other.c.use == own.c.use,
+    )
+    return found.correlate(_PAYMENTS).scalar_subquery()
+
+
+def _of_document_entered_for(column: str, payment_id: ColumnElement[Any]) -> ScalarSelect[Any]:
+    """A payment that is entered by hand has its document's number as its reference."""
+    payment, document = _PAYMENTS.alias(), _INVOICES.alias()
+    found = select(document.c[column]).where(
+        payment.c.id == payment_id,
+        payment.c.bank_key.is_(None),
+        document.c.number == payment.c.reference,
+    )
+    return found.correlate(_PAYMENTS).scalar_subquery()
+
+
+def _issuer_of_earlier_use(payment_id: ColumnElement[Any]) -> ScalarSelect[Any]:
+    """The issuer of the first document or deposit that the payment was put to."""
+    use, document = _ALLOCATIONS.alias(), _INVOICES.alias()
+    issuer = case((use.c.use == Use.TO_DEPOSIT, _FIRST_DEPOSIT_KEEPER), else_=document.c.issuer)
+    found = (
+        select(issuer)
+        .select_from(use.outerjoin(document, document.c.id == use.c.invoice_id))
+        .where(use.c.payment_id == payment_id, use.c.issuer.is_(None), issuer.is_not(None))
+    )
+    return found.order_by(use.c.id).limit(1).correlate(_PAYMENTS).scalar_subquery()
+
+
+def _books_issuer() -> ColumnElement[str]:
+    """The issuer in whose books a payment stands. With nothing to go by, it is the home office."""
+    first = func.coalesce(_earlier_original(), _PAYMENTS.c.id)
+    return func.coalesce(
+        _PAYMENTS.c.issuer,
+        _of_document_entered_for("issuer", first),
+        _issuer_of_earlier_use(first),
+        HUNGARY,
+    )
+
+
+for _name, _derived in {
+    "original_id": func.coalesce(_PAYMENTS.c.reverses_id, _earlier_original()),
+    "books_issuer": _books_issuer(),
+    "entered_for_participant_id": _of_document_entered_for("participant_id", _PAYMENTS.c.id),
+}.items():
+    Payment.__mapper__.add_property(_name, column_property(_derived, expire_on_flush=False))

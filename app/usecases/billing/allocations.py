@@ -20,24 +20,34 @@ def spend(
     tx: Tx, payment: Payment, use: Use, amount: Decimal, note: str = "", day: date | None = None
 ) -> None:
     """Use part of a payment for something other than a document."""
-    _lower_remainder(payment, amount)
+    day = day or tx.today
     row = Allocation(
         use=use,
         payment_id=payment.id,
+        issuer=payment.books_issuer,
         amount=amount,
         currency=payment.currency,
-        day=day or tx.today,
+        day=day,
+        decided_on=_later_posting(payment, day),
         note=note,
     )
     tx.audit(f"payment.{use}", f"payment {payment.id}", [row], amount=amount)
+    _lower_remainder(tx, payment, amount)
+
+
+def _later_posting(payment: Payment, day: date) -> date | None:
+    """A payment's uses are posted in their order, also when one is dated back."""
+    last = max((each.posted_on for each in payment.allocations), default=day)
+    return last if last > day else None
 
 
 def _was_entered_before_today(tx: Tx, payment: Payment) -> bool:
     return day_of(tx.session.get_one(AuditEntry, payment.audit_position).at) < tx.today
 
 
-def _lower_remainder(payment: Payment, amount: Decimal) -> None:
+def _lower_remainder(tx: Tx, payment: Payment, amount: Decimal) -> None:
     payment.unassigned = (payment.remainder.amount - amount) or None
+    tx.session.expire(payment, ["allocations"])
 
 
 def settle(
@@ -51,19 +61,24 @@ def settle(
 ) -> None:
     """Lower a document's open amount, and the remainder of the payment that does so."""
     exact = invoice.currency.exact(amount)
+    decided_on = None
     if payment:
-        _lower_remainder(payment, exact)
+        is_old = _was_entered_before_today(tx, payment)
+        decided_on = tx.today if is_old else _later_posting(payment, day)
     row = Allocation(
         use=use,
         payment_id=payment.id if payment else None,
         invoice_id=invoice.id,
+        issuer=invoice.issuer,
         amount=exact,
         currency=invoice.currency.value,
         day=day,
-        decided_on=tx.today if payment and _was_entered_before_today(tx, payment) else None,
+        decided_on=decided_on,
         note=note,
     )
     tx.audit("invoice.settled", invoice.number, [row], use=use, amount=exact)
+    if payment:
+        _lower_remainder(tx, payment, exact)
     invoice.open_amount -= amount
     invoice.paid_on = None if invoice.open_amount else _last_day_paid(tx, invoice)
     invoice.interest_pending = invoice.receivable.bears_interest

@@ -15,6 +15,7 @@ from app.domain.money import Currency
 from app.domain.participants import ParticipantStatus
 from app.domain.periods import day_of
 from app.domain.text import Text
+from app.domain.vat import HUNGARY
 from app.usecases.auctions import auctions
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx, command, query
@@ -56,6 +57,12 @@ def get_deposit(tx: Tx, eic: str) -> Deposit:
     )
 
 
+def _keeper(tx: Tx) -> str:
+    """A participant has one deposit. The office whose rules ask for it keeps it."""
+    asking = (each for each in tx.service.shelf.rulebooks() if each.participants.deposit_eur)
+    return next((each.billing.issuer for each in asking), HUNGARY)
+
+
 def book(
     tx: Tx,
     participant: Participant,
@@ -79,6 +86,7 @@ def book(
         note=str(note),
         note_text=note,
         by_bank=by_bank,
+        issuer=_keeper(tx),
     )
     tx.audit("deposit.booked", participant.eic, [entry], amount=amount)
     body = Text(

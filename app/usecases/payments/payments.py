@@ -27,7 +27,17 @@ _MAX_CANDIDATES = 300
 _MAX_PAID_IN_ADVANCE = timedelta(days=90)
 
 
-def book(tx: Tx, entry: BankEntry, bank_key: str | None = None) -> Payment:
+def book(
+    tx: Tx,
+    entry: BankEntry,
+    bank_key: str | None = None,
+    *,
+    issuer: str | None = None,
+    account: str | None = None,
+    reverses: Payment | None = None,
+    doubt: Text | None = None,
+) -> Payment:
+    """Store money that moved, on the issuer's account where that is known."""
     if entry.booked_on > tx.today:
         message = Text(
             "{day} is still to come. Give a day up to today, {today}.",
@@ -43,6 +53,10 @@ def book(tx: Tx, entry: BankEntry, bank_key: str | None = None) -> Payment:
         reference=entry.reference,
         counterparty=entry.counterparty,
         bank_key=bank_key,
+        issuer=issuer,
+        account=account,
+        reverses_id=reverses.id if reverses else None,
+        doubt=doubt,
     )
     tx.audit("payment.booked", entry.reference[:100], [payment], amount=entry.amount)
     tx.session.flush()
@@ -100,7 +114,7 @@ def record_payment(tx: Tx, invoice: int, amount: Decimal, paid_on: date) -> int:
         raise Conflict("too_much", Text("Only {amount} is left to pay out.", amount=left))
     signed = currency.exact(-minor if pays_out else minor)
     entry = BankEntry(signed, currency.value, paid_on, document.number, document.participant.name)
-    payment = book(tx, entry)
+    payment = book(tx, entry, issuer=document.issuer)
     put_to(tx, payment, document)
     return payment.id
 
@@ -188,7 +202,8 @@ def _book_opposite(
 ) -> None:
     """Book the remainder again with the opposite sign, and use up both payments."""
     left = _require_remainder(payment)
-    back = book(tx, BankEntry(-left, payment.currency, day, reference, payment.counterparty))
+    entry = BankEntry(-left, payment.currency, day, reference, payment.counterparty)
+    back = book(tx, entry, issuer=payment.books_issuer, account=payment.account, reverses=payment)
     back.participant_id = payment.participant_id
     allocations.spend(tx, payment, use, left, note, day)
     allocations.spend(tx, back, use, -left, note, day)
