@@ -19,7 +19,7 @@ _CHUNK_BYTES, _LONGEST_TAG_BYTES = 2**14, 2**20
 _MARKS = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"
 _PROLOGUE = re.compile(rb"<!--.*?-->|<[?!][^>]*>", re.DOTALL)
 _FIRST_TAG = re.compile(rb"<([\w:.-]+)")
-_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\\ud800-\\udfff\\ufffe\\uffff]")
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 Markup = Literal["html", "excel", "flat_ods"]
 _MARKUP_BY_ROOT: dict[bytes, Markup] = {
     **dict.fromkeys(b"html head meta title style link body div p h1 h2 table".split(), "html"),
