@@ -5,6 +5,7 @@ from typing import NamedTuple
 from sqlalchemy import select
 
 from app.db import chain, custody
+from app.db.search import mentions
 from app.db.tables.frame import AuditEntry
 from app.domain.access import Permission
 from app.domain.errors import Invalid
@@ -48,9 +49,7 @@ def list_audit_entries(
         statement = statement.where(AuditEntry.at >= period.start, AuditEntry.at < period.end)
     if search:
         statement = statement.where(
-            AuditEntry.subject.icontains(search, autoescape=True)
-            | AuditEntry.actor.icontains(search, autoescape=True)
-            | AuditEntry.action.icontains(search, autoescape=True)
+            mentions(search, AuditEntry.subject, AuditEntry.actor, AuditEntry.action)
         )
     return page_of(tx, statement, paging, *_SORTABLE)
 
