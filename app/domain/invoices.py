@@ -4,13 +4,33 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import date
 from decimal import Decimal
-from enum import StrEnum
+from enum import Enum, StrEnum
 from typing import Any
 
 from app.domain.money import Currency
+from app.domain.periods import Period
 from app.domain.vat import HUNGARY, Treatment, in_forints, vat_on
 
-INTEREST_SERIES = "-INT"
+
+class NumberSeries(Enum):
+    """What is no invoice in law is numbered apart, to leave no gaps among invoices.
+
+    The value is what stands between the issuer and the year: `HU-INT-2027-000001`.
+    """
+
+    INVOICES = ""
+    INTEREST = "INT"
+    COMPENSATION = "CMP"
+
+    def prefix(self, issuer: str, year: int) -> str:
+        return "-".join(filter(None, (issuer, self.value, str(year))))
+
+    def number(self, issuer: str, year: int, serial: int) -> str:
+        return f"{self.prefix(issuer, year)}-{serial:06}"
+
+    @classmethod
+    def of(cls, number: str) -> "NumberSeries":
+        return cls("".join(number.split("-")[1:-2]))
 
 
 class Kind(StrEnum):
@@ -29,6 +49,8 @@ class IncomeAccount(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Party:
+    """`address` is whole. Its parts are there where they are known."""
+
     name: str
     address: str
     country: str
@@ -38,11 +60,20 @@ class Party:
     bank: str | None = None
     iban: str | None = None
     bic: str | None = None
+    postcode: str | None = None
+    city: str | None = None
+    street: str | None = None
+    # Of the VAT group that the party belongs to. `tax_number` stays the member's own.
+    group_tax_number: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class Line:
-    """`unit_price` is None where it differs by hour; the annex then has each."""
+    """`unit_price` is None where it differs by hour; the annex then has each.
+
+    The fields after `net` say what was delivered. Older documents lack them. `mwh` has the sign
+    of `net`, and is None where only the price changes.
+    """
 
     hungarian: str
     english: str
@@ -51,6 +82,12 @@ class Line:
     unit: str
     unit_price: int | None
     net: int
+    cai: str | None = None
+    mwh: int | None = None
+    delivery: Period | None = None
+    # Like `HU-AT`: from, then to.
+    direction: str | None = None
+    timeframe: str | None = None
 
     @classmethod
     def lump_sum(cls, hungarian: str, english: str, detail: str, net: int) -> "Line":
@@ -68,7 +105,7 @@ class Annex:
 
 @dataclass(frozen=True, slots=True)
 class Tax:
-    """`huf_per_eur` is set where Hungarian law wants the VAT in forints too."""
+    """No `treatment` means outside VAT. `huf_per_eur` is kept on a Hungarian EUR document."""
 
     treatment: Treatment | None
     percent: Decimal | None = None
@@ -96,6 +133,21 @@ class Document:
     netted: Sequence[tuple[str, int]] = ()
     # Set on a credit note, whose VAT depends on what earlier ones have taken from its original.
     stated_vat: int | None = None
+    # Older documents lack the fields from here on.
+    delivery: Period | None = None
+    original_issued_on: date | None = None
+    # The number and the day of the cancelled invoice that this one is issued in place of.
+    replaces: str | None = None
+    replaces_issued_on: date | None = None
+    # A credit note that takes back all that was left of its original, line by line.
+    cancels: bool = False
+
+    @property
+    def series(self) -> NumberSeries:
+        """Outside VAT are interest, and compensation that lowers no invoice of its holder."""
+        if self.tax.treatment:
+            return NumberSeries.INVOICES
+        return NumberSeries.INTEREST if self.original else NumberSeries.COMPENSATION
 
     @property
     def net(self) -> int:
@@ -132,7 +184,8 @@ class Document:
         return cls(
             **{
                 **stored,
-                **{key: date.fromisoformat(stored[key]) for key in _DAYS},
+                **{key: date.fromisoformat(stored[key]) for key in _DAYS if stored.get(key)},
+                "delivery": _period(stored),
                 "kind": Kind(stored["kind"]),
                 "currency": Currency(stored["currency"]),
                 "seller": Party(**stored["seller"]),
@@ -142,13 +195,19 @@ class Document:
                     tax["percent"] and Decimal(tax["percent"]),
                     tax["huf_per_eur"] and Decimal(tax["huf_per_eur"]),
                 ),
-                "lines": [Line(**line) for line in stored["lines"]],
+                "lines": [Line(**{**each, "delivery": _period(each)}) for each in stored["lines"]],
                 "annexes": [Annex(**annex) for annex in stored["annexes"]],
             }
         )
 
 
-_DAYS = ("issued_on", "supplied_on", "due_on")
+_DAYS = ("issued_on", "supplied_on", "due_on", "original_issued_on", "replaces_issued_on")
+
+
+def _period(stored: Mapping[str, Any]) -> Period | None:
+    if days := stored.get("delivery"):
+        return Period(date.fromisoformat(days["first_day"]), date.fromisoformat(days["last_day"]))
+    return None
 
 
 def _plain(value: object) -> object:

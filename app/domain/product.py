@@ -4,7 +4,7 @@ Only this module multiplies MW by a price, and only it knows how long an auction
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, time, timedelta
 from enum import StrEnum
 from fractions import Fraction
@@ -138,6 +138,16 @@ class Product:
     def price_hours(self) -> int:
         """The number of hours over which a price buys 1 MW."""
         return self._price_length // HOUR
+
+    def mwh(self, awarded: Iterable[tuple[int, int]], days: Period) -> int:
+        """The energy that pairs of a position and MW can carry on some days."""
+        span = replace(self, period=days).delivery
+        energy = timedelta()
+        for position, mw in awarded:
+            window = self.window(position)
+            overlap = min(window.end, span.end) - max(window.start, span.start)
+            energy += mw * max(overlap, timedelta())
+        return round_half_up(_ratio(energy, HOUR))
 
     def per_mwh(self, price: int) -> Fraction:
         return price * _ratio(HOUR, self._price_length)

@@ -1,6 +1,7 @@
 """The documents issued, and objections to them."""
 
 from datetime import date, datetime
+from functools import cache
 from typing import Any
 
 from sqlalchemy import ColumnElement, ForeignKey, Index, select, union_all
@@ -9,7 +10,7 @@ from sqlalchemy.orm import Mapped, aliased, mapped_column, relationship
 from app.db.tables.base import Base, Big, Key, Sealed
 from app.db.tables.borders import RulebookText
 from app.db.tables.participants import Participant
-from app.domain.invoices import INTEREST_SERIES, Document, IncomeAccount, Kind
+from app.domain.invoices import Document, IncomeAccount, Kind, NumberSeries
 from app.domain.money import Currency
 from app.domain.periods import Period
 from app.domain.receivables import Receivable
@@ -86,6 +87,7 @@ class Invoice(Sealed):
         return loader.parse(self.rulebook_text.text)
 
     @classmethod
+    @cache
     def unsettled(cls) -> ColumnElement[bool]:
         """The open amount is not 0. As two ranges in a subquery, any order uses the index."""
         own = aliased(cls)
@@ -101,9 +103,13 @@ class Invoice(Sealed):
         return Period(self.first_day, self.last_day)
 
     @property
+    def series(self) -> NumberSeries:
+        return NumberSeries.of(self.number)
+
+    @property
     def is_interest(self) -> bool:
         """An interest notice, or a credit note for one."""
-        return INTEREST_SERIES in self.number
+        return self.series is NumberSeries.INTEREST
 
     @property
     def income_account(self) -> IncomeAccount:
@@ -113,7 +119,7 @@ class Invoice(Sealed):
 
     @property
     def is_reported_to_nav(self) -> bool:
-        return self.issuer == HUNGARY and not self.is_interest
+        return self.issuer == HUNGARY and self.series is NumberSeries.INVOICES
 
     @property
     def receivable(self) -> Receivable:

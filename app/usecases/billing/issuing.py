@@ -7,7 +7,7 @@ from sqlalchemy import select
 from app.db.tables.billing import Counter, Invoice
 from app.domain import receivables, vat
 from app.domain.errors import Conflict
-from app.domain.invoices import INTEREST_SERIES, Document, IncomeAccount, Kind, Line, Tax
+from app.domain.invoices import Document, IncomeAccount, Kind, Line, Tax
 from app.domain.messages import Topic
 from app.domain.money import Currency
 from app.domain.rates import Series
@@ -92,6 +92,10 @@ def compose(tx: Tx, item: BillableItem) -> Document:
         specimen=tx.installation.sandbox,
         original=item.original.number if item.original else None,
         notes=item.notes,
+        delivery=item.delivery,
+        original_issued_on=item.original.issued_on if item.original else None,
+        replaces=item.replaces.number if item.replaces else None,
+        replaces_issued_on=item.replaces.issued_on if item.replaces else None,
     )
     return _limited(tx, document, corrects, item.for_reissue) if corrects else document
 
@@ -108,13 +112,12 @@ def _limited(tx: Tx, credit_note: Document, original: Invoice, for_reissue: bool
 
 
 def _next_number(tx: Tx, document: Document) -> str:
-    """Interest notices are no invoices in law. They have their own series, to leave no gaps."""
-    suffix = "" if document.tax.treatment else INTEREST_SERIES
-    series = f"{document.seller.country}{suffix}-{tx.today.year}"
-    counter = tx.session.get(Counter, series) or Counter(series=series, last=0)
+    series, issuer, year = document.series, document.seller.country, tx.today.year
+    prefix = series.prefix(issuer, year)
+    counter = tx.session.get(Counter, prefix) or Counter(series=prefix, last=0)
     counter.last += 1
     tx.session.add(counter)
-    return f"{series}-{counter.last:06}"
+    return series.number(issuer, year, counter.last)
 
 
 def _credit_notes_to_net(tx: Tx, item: BillableItem) -> list[Invoice]:

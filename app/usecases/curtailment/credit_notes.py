@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import partial
 
@@ -142,7 +143,7 @@ def _describe(
 
 def _line(rows: Sequence[Compensation]) -> Line:
     right, way = rows[0].right, " → ".join(rows[0].right.direction)
-    return Line(
+    line = Line(
         f"Kapacitáskorlátozás ellentételezése, {way}",
         f"Compensation for curtailed capacity, {way}",
         f"{rows[0].month:%Y-%m} · CAI {right.cai} · No. {rows[0].curtailment_id}",
@@ -150,6 +151,18 @@ def _line(rows: Sequence[Compensation]) -> Line:
         "MWh",
         None,
         -sum(row.amount for row in rows),
+    )
+    return _with_delivery(line, rows[0])
+
+
+def _with_delivery(line: Line, row: Compensation) -> Line:
+    return replace(
+        line,
+        cai=row.right.cai,
+        mwh=-line.quantity,
+        delivery=Period(row.month, month_end(row.month)),
+        direction="-".join(row.right.direction),
+        timeframe=row.right.auction.timeframe.value,
     )
 
 

@@ -1,6 +1,7 @@
 """What winners owe: planned at publication, and offered to the billing run when it is due."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import partial
 
@@ -143,13 +144,27 @@ def _line(charge: Charge) -> Line:
     english = f"{auction.timeframe.capitalize()} cross-border capacity, {way}"
     days = " – ".join(map(str, dict.fromkeys((charge.first_day, charge.last_day))))
     detail = f"{days} · CAI {charge.right.cai}"
+    unit, prices = auction.product.kind.price_unit.value, {price for _, _, price in charge.awarded}
+    quantity, unit_price = _quantity(charge), prices.pop() if len(prices) == 1 else None
     if charge.instalment:
         hungarian += f", {charge.instalment}/12. részlet"
         english += f", instalment {charge.instalment} of 12"
-        return Line(hungarian, english, detail, 1, "hónap / month", charge.amount, charge.amount)
-    unit, prices = auction.product.kind.price_unit.value, {price for _, _, price in charge.awarded}
-    unit_price = prices.pop() if len(prices) == 1 else None
-    return Line(hungarian, english, detail, _quantity(charge), unit, unit_price, charge.amount)
+        quantity, unit, unit_price = 1, "hónap / month", charge.amount
+    line = Line(hungarian, english, detail, quantity, unit, unit_price, charge.amount)
+    return _with_delivery(line, charge)
+
+
+def _with_delivery(line: Line, charge: Charge) -> Line:
+    right, days = charge.right, Period(charge.first_day, charge.last_day)
+    awarded = ((position, mw) for position, mw, _ in charge.awarded)
+    return replace(
+        line,
+        cai=right.cai,
+        mwh=right.auction.product.mwh(awarded, days),
+        delivery=days,
+        direction="-".join(right.direction),
+        timeframe=right.auction.timeframe.value,
+    )
 
 
 def _quantity(charge: Charge) -> int:
