@@ -2,7 +2,8 @@
 
 import csv
 import io
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
@@ -29,11 +30,67 @@ class Report:
     titles: Sequence[str] = ()
     # With running balances or totals, the rows make sense in their own order only.
     is_ordered: bool = False
+    # Rows of sums, which follow the others.
+    totals: list[Sequence[Cell]] = field(default_factory=list)
 
     def add(self, *cells: Cell) -> None:
         if len(cells) != len(self.columns):
             raise AssertionError(f"{len(cells)} cells for the columns {self.columns}")
         self.rows.append(cells)
+
+    @property
+    def all_rows(self) -> list[Sequence[Cell]]:
+        return [*self.rows, *self.totals]
+
+    def add_totals(self, label_in: str, per: Sequence[str], of: Sequence[str]) -> None:
+        """A row of sums for each value of the columns `per`. A sum of empty cells is empty."""
+        groups: dict[tuple[Any, ...], list[dict[str, Any]]] = defaultdict(list)
+        for row in self.rows:
+            cells = dict(zip(self.columns, row, strict=True))
+            groups[tuple(cells[name] for name in per)].append(cells)
+        for key, group in sorted(groups.items()):
+            total: dict[str, Cell] = {label_in: Text("total"), **dict(zip(per, key, strict=True))}
+            for name in of:
+                figures = [cells[name] for cells in group if cells[name] is not None]
+                total[name] = sum(figures) if figures else None
+            self.totals.append([total.get(name) for name in self.columns])
+
+    def stored(self) -> dict[str, Any]:
+        """As plain JSON values. This is part of the stored format."""
+        return {
+            "columns": list(self.columns),
+            "rows": [list(map(_stored, row)) for row in self.rows],
+            "totals": [list(map(_stored, row)) for row in self.totals],
+        }
+
+    @classmethod
+    def restored(cls, name: str, stored: Mapping[str, Any]) -> "Report":
+        return cls(
+            name,
+            stored["columns"],
+            [tuple(map(_restored, row)) for row in stored["rows"]],
+            totals=[tuple(map(_restored, row)) for row in stored["totals"]],
+        )
+
+
+def _stored(cell: Cell) -> object:
+    if isinstance(cell, Text):
+        return cell.stored()
+    if isinstance(cell, Decimal):
+        return {"number": f"{cell:f}"}
+    return {"day": cell.isoformat()} if isinstance(cell, date) else cell
+
+
+def _restored(stored: Any) -> Cell:
+    match stored:
+        case list():
+            return Text.restored(stored)
+        case {"number": number}:
+            return Decimal(number)
+        case {"day": day}:
+            return date.fromisoformat(day)
+    plain: str | int | None = stored
+    return plain
 
 
 def _plain(cell: Cell) -> str | int | None:
@@ -46,14 +103,14 @@ def _plain(cell: Cell) -> str | int | None:
 
 def as_items(report: Report) -> Iterator[dict[str, Any]]:
     names = list(map(str, report.columns))
-    return (dict(zip(names, map(_plain, row), strict=True)) for row in report.rows)
+    return (dict(zip(names, map(_plain, row), strict=True)) for row in report.all_rows)
 
 
 def as_csv(report: Report) -> bytes:
     """With a byte order mark, without which Excel garbles accents."""
     text = io.StringIO()
     writer = csv.writer(text)
-    for row in (*([title] for title in report.titles), report.columns, *report.rows):
+    for row in (*([title] for title in report.titles), report.columns, *report.all_rows):
         writer.writerow(map(_csv_cell, row))
     return text.getvalue().encode("utf-8-sig")
 
@@ -76,15 +133,21 @@ def as_xlsx(report: Report) -> bytes:
     sheet.freeze_panes = f"A{len(report.titles) + 2}"
     for title in report.titles:
         sheet.append([_spreadsheet_cell(sheet, title)])
-    header = [_spreadsheet_cell(sheet, name) for name in report.columns]
-    for cell in header:
-        cell.font = Font(bold=True)
-    sheet.append(header)
+    sheet.append(_bold_row(sheet, report.columns))
     for row in report.rows:
         sheet.append([c if _is_safe_as_it_is(c) else _spreadsheet_cell(sheet, c) for c in row])
+    for row in report.totals:
+        sheet.append(_bold_row(sheet, row))
     output = io.BytesIO()
     book.save(output)
     return output.getvalue()
+
+
+def _bold_row(sheet: Any, row: Sequence[Cell]) -> list[Any]:
+    cells = [_spreadsheet_cell(sheet, value) for value in row]
+    for cell in cells:
+        cell.font = Font(bold=True)
+    return cells
 
 
 def _is_safe_as_it_is(value: Cell) -> bool:
