@@ -11,7 +11,7 @@ from app.domain.rates import Series
 from app.domain.text import Text
 from app.domain.vat import HUNGARY
 from app.formats.archives import zipped
-from app.formats.nav import Modification, render_nav
+from app.formats.nav.data import Modification, render_nav
 from app.usecases.billing import invoices
 from app.usecases.billing.invoices import InvoiceFilter
 from app.usecases.frame.service import Tx, query

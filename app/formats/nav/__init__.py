@@ -1,0 +1,1 @@
+"""NAV Online Számla 3.0, the Hungarian tax authority's system."""
