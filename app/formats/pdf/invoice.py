@@ -6,48 +6,39 @@ from reportlab.lib.units import mm
 from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, PageBreak, Spacer, Table
 from stdnum import iban
 
-from app.domain.invoices import Annex, Document, Kind
-from app.domain.money import Currency
-from app.domain.vat import Treatment
+from app.domain.invoices import Annex, Document, NumberSeries
+from app.formats import invoice_wording as wording
+from app.formats.cii import has_cii, render_cii
 from app.formats.pdf import layout
+from app.formats.pdf.archive import archived
 from app.formats.pdf.layout import SMALL, STRONG, text
 
-_TITLES = {
-    Kind.INVOICE: "Számla / Invoice",
-    Kind.CREDIT_NOTE: "Helyesbítő számla / Credit note",
-    Kind.INTEREST: "Kamatközlő levél / Interest notice",
-}
-_WITHOUT_VAT = {
-    Treatment.REVERSE_CHARGE: (
-        "Az áfát a vevő fizeti meg: fordított adózás.\n"
-        "Reverse charge: the buyer accounts for the VAT (Directive 2006/112/EC, art. 196)."
-    ),
-    Treatment.OUTSIDE_EU: (
-        "Az áfa területi hatályán kívül.\nOutside the scope of EU VAT: the buyer is outside the EU."
-    ),
-    None: "A késedelmi kamat nem tartozik az áfa hatálya alá.\nLate interest bears no VAT.",
-}
+_SELLER_AND_BUYER = ("Eladó / Seller", "Vevő / Buyer")
+# Compensation is paid for no supply, so nobody sells or buys.
+_ISSUER_AND_PAYEE = ("Kibocsátó / Issuer", "Jogosult / Payee")
 
 
 def render_invoice(document: Document) -> bytes:
-    title = _TITLES[document.kind]
-    parties = [
-        layout.party("Eladó / Seller", document.seller),
-        layout.party("Vevő / Buyer", document.buyer),
-    ]
+    """As PDF/A-3, with the XML of Factur-X inside where the document has one."""
+    title = wording.title(document)
+    is_compensation = document.series is NumberSeries.COMPENSATION
+    seller, buyer = _ISSUER_AND_PAYEE if is_compensation else _SELLER_AND_BUYER
+    parties = [layout.party(seller, document.seller), layout.party(buyer, document.buyer)]
     story: list[Flowable] = [
         layout.heading(title, document.number),
         Spacer(0, 4 * mm),
         layout.grid([parties], (0.5, 0.5)),
         Spacer(0, 4 * mm),
         _dates(document),
+        *_delivery(document),
         Spacer(0, 6 * mm),
         _lines(document),
         KeepTogether([_totals(document), Spacer(0, 5 * mm), *_notes(document)]),
         *_annexes(document),
     ]
-    name = f"{title} {document.number}"
-    return layout.build(story, name, document.seller.name, specimen=document.specimen)
+    name, author = f"{title} {document.number}", document.seller.name
+    pages = layout.build(story, name, author, specimen=document.specimen)
+    return archived(pages, name, author, render_cii(document) if has_cii(document) else None)
 
 
 def _dates(document: Document) -> Table:
@@ -61,15 +52,23 @@ def _dates(document: Document) -> Table:
     )
 
 
+def _delivery(document: Document) -> Iterator[Flowable]:
+    """Interest is charged for days of delay, which its annex lists."""
+    period = document.delivery
+    if period and document.series is not NumberSeries.INTEREST:
+        days = " – ".join(map(str, dict.fromkeys((period.first_day, period.last_day))))
+        yield layout.facts([("Szállítási időszak / Delivery period", days)])
+
+
 def _lines(document: Document) -> Table:
     currency = document.currency
+    # A cancellation repeats its original's lines, but not their annexes.
+    elsewhere = "melléklet\nsee annex" if document.annexes else "lásd az eredetit\nsee original"
     rows = [
         [
             [text(line.hungarian), text(line.english), text(line.detail, SMALL)],
             f"{line.quantity}\n{line.unit}",
-            "melléklet\nsee annex"
-            if line.unit_price is None
-            else currency.grouped(line.unit_price),
+            elsewhere if line.unit_price is None else currency.grouped(line.unit_price),
             currency.grouped(line.net),
         ]
         for line in document.lines
@@ -96,7 +95,7 @@ def _totals(document: Document) -> Table:
     ]
     if document.netted:
         rows += [
-            [f"Beszámítva / Netted: {number}", shown(-amount)] for number, amount in document.netted
+            [f"{wording.NETTED}: {number}", shown(-amount)] for number, amount in document.netted
         ]
         rows.append(["Fizetendő / Payable", shown(document.payable)])
     return layout.grid(
@@ -109,17 +108,7 @@ def _totals(document: Document) -> Table:
 
 
 def _notes(document: Document) -> Iterator[Flowable]:
-    notes = list(document.notes)
-    if document.original:
-        notes.insert(0, f"Eredeti számla / Original invoice: {document.original}")
-    if document.tax.treatment is not Treatment.STANDARD:
-        notes.append(_WITHOUT_VAT[document.tax.treatment])
-    if document.vat_huf is not None:
-        notes.append(
-            f"Az áfa forintban / VAT in HUF: {Currency.HUF.shown(document.vat_huf)} "
-            f"(1 EUR = {document.tax.huf_per_eur:f} HUF)"
-        )
-    for note in notes:
+    for note in wording.notes(document):
         yield text(note, layout.NOTE)
     if document.payable > 0:
         seller = document.seller

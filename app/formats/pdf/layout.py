@@ -19,6 +19,7 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate, Paragraph, Table
 
 from app.domain.invoices import Party
+from app.formats.invoice_wording import SPECIMEN, VAT_GROUP
 
 MARGIN = 18 * mm
 WIDTH = A4[0] - 2 * MARGIN
@@ -113,6 +114,7 @@ def facts(pairs: Sequence[tuple[str, str]]) -> Table:
 def party(role: str, who: Party) -> list[Paragraph]:
     numbers = (
         ("Adószám / Tax number", who.tax_number),
+        (VAT_GROUP, who.group_tax_number),
         ("Közösségi adószám / VAT number", who.vat_id),
         ("EIC", who.eic),
     )
@@ -166,8 +168,7 @@ class _CountingCanvas(Canvas):
 def _mark_as_specimen(canvas: Canvas) -> None:
     canvas.setFillColor(colors.HexColor("#b02a37"))
     canvas.setFont(BOLD, 9)
-    warning = "MINTA, nem hivatalos bizonylat / SPECIMEN, not a real document"
-    canvas.drawCentredString(A4[0] / 2, A4[1] - 11 * mm, warning)
+    canvas.drawCentredString(A4[0] / 2, A4[1] - 11 * mm, SPECIMEN)
     canvas.saveState()
     canvas.setFillColor(colors.HexColor("#f8eeee"))
     canvas.setFont(BOLD, 96)
