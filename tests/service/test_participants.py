@@ -33,7 +33,7 @@ def test_an_applicant_bids_only_where_it_is_admitted(world):
     ("field", "value", "code"),
     [
         ("eic", "99XDEMO-ETA----D", "bad_eic"),
-        ("eic", "99XDEMO- ETA----C", "bad_eic"),
+        ("eic", "99XDEMO- ETA---C", "bad_eic"),
         ("iban", "HU05999000000000000000000010", "bad_iban"),
         ("vat_id", "HU99999897", "bad_vat_id"),
         ("country", "XX", "bad_value"),

@@ -1,13 +1,15 @@
 """Fields for codes and numbers that carry their own checks."""
 
 import re
+import unicodedata
 from importlib.resources import files
 from typing import Any
 
 from stdnum import bic, iban
-from stdnum.eu import eic, vat
+from stdnum.eu import eic
 
 from app.domain.errors import quoted
+from app.domain.tax_numbers import compact, normal_vat_id
 from app.domain.text import Text
 from app.formats.requests.base import unreadable
 from app.formats.requests.values import ShortText
@@ -19,8 +21,10 @@ _LABEL = r"[a-z0-9](?:[a-z0-9-]*[a-z0-9])?"
 _EMAIL = re.compile(rf"[a-z0-9_+'-]+(?:\.[a-z0-9_+'-]+)*@{_LABEL}(?:\.{_LABEL})*")
 
 
-def _compact(text: str, separators: str = " ") -> str:
-    return "".join(char for char in text.upper() if char not in separators)
+def _unspaced(text: str) -> str:
+    """Without spaces and invisible marks, and with a hyphen for every dash."""
+    kept = {"Zs": "", "Cf": "", "Pd": "-"}
+    return "".join(kept.get(unicodedata.category(char), char) for char in text)
 
 
 def _mistyped(code: str, value: object, what: Text) -> Unreadable:
@@ -55,7 +59,7 @@ class Email(ShortText):
 
 class Eic(ShortText):
     def parse(self, value: Any) -> str:
-        code = super().parse(value).upper()
+        code = _unspaced(super().parse(value)).upper()
         if not re.fullmatch(r"[0-9A-Z-]{16}", code) or not eic.is_valid(code):
             raise _mistyped("bad_eic", value, Text("EIC"))
         return code
@@ -63,7 +67,7 @@ class Eic(ShortText):
 
 class Iban(ShortText):
     def parse(self, value: Any) -> str:
-        number = _compact(super().parse(value), " -")
+        number = re.sub("^IBAN:?", "", compact(super().parse(value)))
         if not number.isascii() or not iban.is_valid(number):
             raise _mistyped("bad_iban", value, Text("IBAN"))
         return number
@@ -71,7 +75,7 @@ class Iban(ShortText):
 
 class Bic(ShortText):
     def parse(self, value: Any) -> str:
-        code = _compact(super().parse(value))
+        code = compact(super().parse(value))
         if not code.isascii() or not bic.is_valid(code):
             raise unreadable(value, Text("Give a BIC of 8 or 11 letters and digits."))
         return code
@@ -79,7 +83,6 @@ class Bic(ShortText):
 
 class VatId(ShortText):
     def parse(self, value: Any) -> str:
-        number = _compact(super().parse(value), " -.")
-        if not number.isascii() or not vat.is_valid(number):
+        if not (number := normal_vat_id(super().parse(value))):
             raise _mistyped("bad_vat_id", value, Text("EU VAT number, country prefix included"))
         return number
