@@ -29,9 +29,12 @@ class ApplicantSchema(Schema):
 class ParticipantSchema(ApplicantSchema):
     name = fields.String()
     address = fields.String()
+    postcode = nullable()
+    city = nullable()
     country = fields.String()
     register_number = nullable()
     tax_number = nullable()
+    group_tax_number = nullable()
     vat_id = nullable()
     bank = nullable()
     iban = nullable()
@@ -40,6 +43,7 @@ class ParticipantSchema(ApplicantSchema):
     contact_name = nullable()
     contact_email = nullable()
     contact_phone = nullable()
+    billing_email = nullable()
     group = nullable()
     residence_certificate = nullable()
     status_reason = nullable()
@@ -48,8 +52,11 @@ class ParticipantSchema(ApplicantSchema):
     admissions = many(AdmissionSchema)
     consents = fields.List(fields.String())
     prepayment = fields.Boolean()
+    warnings = fields.List(fields.String(), metadata={"description": "About its invoicing details"})
 
     def get_attribute(self, obj: Company, attr: str, default: object) -> object:
+        if attr == "warnings":
+            return obj.warnings
         return getattr(obj.details, attr, getattr(obj.record, attr))
 
 

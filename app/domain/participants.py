@@ -56,6 +56,10 @@ class Registration:
     contact_phone: str | None = None
     group: str | None = None
     residence_certificate: str | None = None
+    postcode: str | None = None
+    city: str | None = None
+    group_tax_number: str | None = None
+    billing_email: str | None = None
 
 
 class Terms(TypedDict, total=False):
@@ -83,3 +87,7 @@ class Amendment(Terms, total=False):
     contact_phone: str | None
     group: str | None
     residence_certificate: str | None
+    postcode: str | None
+    city: str | None
+    group_tax_number: str | None
+    billing_email: str | None

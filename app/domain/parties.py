@@ -2,58 +2,67 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 from app.domain import addresses, tax_numbers
-from app.domain.errors import Fault, quoted
+from app.domain.errors import Fault, Invalid, quoted
 from app.domain.invoices import Party
 from app.domain.text import Text
 from app.domain.vat import HUNGARY
 
 
-class Place(NamedTuple):
-    """An address as it is stored: the line, and a postcode and city where the line has none."""
+def address_of(party: Party) -> addresses.Address:
+    return addresses.split_address(party.address, party.country, party.postcode, party.city)
 
-    address: str
-    country: str
-    postcode: str | None = None
-    city: str | None = None
 
-    @property
-    def parts(self) -> addresses.Address:
-        return addresses.split_address(*self)
+def entered(party: Party, before: Party | None = None) -> Party:
+    """The details to store. A fault that those `before` had already stops no other change."""
+    party = replace(
+        _with_own_place(party, before),
+        tax_number=tax_numbers.normal_tax_number(party.tax_number, party.country),
+        group_tax_number=tax_numbers.normal_tax_number(party.group_tax_number, party.country),
+    )
+    known = list(_tax_faults(before)) if before else []
+    faults = [*_postcode_faults(party), *_tax_faults(party)]
+    if new := [fault for fault in faults if fault not in known]:
+        raise Invalid(new)
+    return party
 
-    def to_store(self, before: "Place | None" = None) -> "Place":
-        """A new line with a postcode of its own replaces the postcode and city that were there."""
-        in_line = addresses.split_address(self.address, self.country)
-        postcode = self.postcode and addresses.bare_postcode(self.postcode, self.country)
-        postcodes, cities = {in_line.postcode}, {in_line.city}
-        if before and before.address != self.address and in_line.postcode:
-            postcodes.add(before.parts.postcode)
-            cities.add(before.parts.city)
-        return self._replace(
-            postcode=None if postcode in postcodes else postcode,
-            city=None if self.city in cities else self.city,
+
+def _with_own_place(party: Party, before: Party | None) -> Party:
+    """A postcode and a city are kept only where the address does not say them.
+
+    A form sends back those that it showed. A new address with a postcode of its own outdates them.
+    """
+    in_line = addresses.split_address(party.address, party.country)
+    needless = [in_line]
+    if before and before.address != party.address and in_line.postcode:
+        needless.append(address_of(before))
+    postcode = party.postcode and addresses.bare_postcode(party.postcode, party.country)
+    return replace(
+        party,
+        postcode=None if any(postcode == each.postcode for each in needless) else postcode,
+        city=None if any(party.city == each.city for each in needless) else party.city,
+    )
+
+
+def _postcode_faults(party: Party) -> Iterator[Fault]:
+    if not party.postcode:
+        return
+    in_line = addresses.split_address(party.address, party.country).postcode
+    if not addresses.is_postcode(party.postcode, party.country):
+        message = Text(
+            "{value} is not a postcode of {country}. Retype it.",
+            value=quoted(party.postcode),
+            country=party.country,
         )
-
-    def faults(self) -> Iterator[Fault]:
-        if not self.postcode:
-            return
-        in_line = addresses.split_address(self.address, self.country).postcode
-        if not addresses.is_postcode(self.postcode, self.country):
-            message = Text(
-                "{value} is not a postcode of {country}. Retype it.",
-                value=quoted(self.postcode),
-                country=self.country,
-            )
-            yield Fault("bad_postcode", message, "postcode")
-        elif in_line and tax_numbers.compact(in_line) != tax_numbers.compact(self.postcode):
-            message = Text(
-                "The address has the postcode {postcode}. Change it there, "
-                "or leave only the street in the address.",
-                postcode=in_line,
-            )
-            yield Fault("bad_postcode", message, "postcode")
+        yield Fault("bad_postcode", message, "postcode")
+    elif in_line and tax_numbers.compact(in_line) != tax_numbers.compact(party.postcode):
+        message = Text(
+            "The address has the postcode {postcode}. Change it there, "
+            "or leave only the street in the address.",
+            postcode=in_line,
+        )
+        yield Fault("bad_postcode", message, "postcode")
 
 
 def in_normal_form(party: Party) -> Party:
@@ -61,7 +70,7 @@ def in_normal_form(party: Party) -> Party:
 
     It also completes a party that was stored without these. A number that is not valid stays.
     """
-    address = addresses.split_address(party.address, party.country, party.postcode, party.city)
+    address = address_of(party)
     group = tax_numbers.vat_group(party.tax_number, party.vat_id, party.group_tax_number)
     return replace(
         party,
@@ -75,7 +84,7 @@ def in_normal_form(party: Party) -> Party:
     )
 
 
-def tax_faults(party: Party) -> Iterator[Fault]:
+def _tax_faults(party: Party) -> Iterator[Fault]:
     """What is wrong with the numbers that a company states. Only Hungary's can be checked."""
     if party.country != HUNGARY:
         if party.group_tax_number:
@@ -106,9 +115,15 @@ def _problem_with_group(party: Party, stated: str) -> Text | None:
     return None
 
 
-def obstacle_to_invoicing(party: Party) -> Text | None:
+def _problem_with_issuer(party: Party) -> Text | None:
+    return tax_numbers.problem_with_issuers(party.tax_number or "", party.country)
+
+
+def obstacle_to_invoicing(party: Party, *, as_issuer: bool = False) -> Text | None:
     """Why a document would name this party wrongly, if there is a reason."""
-    if fault := next(tax_faults(party), None):
+    if as_issuer and (problem := _problem_with_issuer(party)):
+        return problem
+    if fault := next(_tax_faults(party), None):
         return fault.message
     own = tax_numbers.hungarian(party.tax_number) if party.country == HUNGARY else None
     if own and own.is_group_member and not in_normal_form(party).group_tax_number:
@@ -120,7 +135,13 @@ def obstacle_to_invoicing(party: Party) -> Text | None:
     return None
 
 
-def doubts(party: Party) -> Iterator[Text]:
+def warnings(party: Party, *, as_issuer: bool = False) -> list[Text]:
+    if problem := obstacle_to_invoicing(party, as_issuer=as_issuer):
+        return [Text.joined([problem, Text("Until then, documents are held back.")])]
+    return list(_doubts(party))
+
+
+def _doubts(party: Party) -> Iterator[Text]:
     """What may be a slip, but holds no document back."""
     party = in_normal_form(party)
     if not party.city:

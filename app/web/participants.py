@@ -75,6 +75,7 @@ def participant(call: Call, eic: str) -> ResponseReturnValue:
     return render_template(
         "participants/participant.html",
         company=company.record,
+        warnings=company.warnings,
         stated=_stated(company),
         borders=operations.get_preparation(call, eic),
         deposit=payments.get_deposit(call, eic),

@@ -8,6 +8,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.db.tables.base import Base, Key
 from app.domain.balance_groups import Agreement, MembershipStatus, ResponsibleParty, Side
+from app.domain.invoices import Party
 from app.domain.participants import Admission, Horizon, ParticipantStatus
 from app.domain.periods import Period
 
@@ -55,6 +56,27 @@ class Participant(Base):
     @property
     def admissions(self) -> list[Admission]:
         return [Admission(border, Horizon(horizon)) for border, horizon in self.admission_pairs]
+
+    @property
+    def stated(self) -> Party:
+        """Its invoicing details as they are stored. `parties` checks and completes them."""
+        return Party(
+            self.name,
+            self.address,
+            self.country,
+            self.tax_number,
+            self.vat_id,
+            self.eic,
+            postcode=self.postcode,
+            city=self.city,
+            group_tax_number=self.group_tax_number,
+        )
+
+    @stated.setter
+    def stated(self, party: Party) -> None:
+        self.address, self.postcode, self.city = party.address, party.postcode, party.city
+        self.country, self.vat_id = party.country, party.vat_id
+        self.tax_number, self.group_tax_number = party.tax_number, party.group_tax_number
 
     def is_admitted(self, border: str, horizon: Horizon) -> bool:
         return (

@@ -48,9 +48,16 @@ class Admissions(Request):
 class _Company(Request):
     name = ShortText(Text("Company"))
     address = ShortText(Text("Address"))
+    postcode = ShortText(Text("Postcode"), Text("Empty to take it from the address"), optional=True)
+    city = ShortText(Text("City"), Text("Empty to take it from the address"), optional=True)
     country = Country(Text("Country"), Text("Two letters, like HU"))
     register_number = ShortText(Text("Company register number"), optional=True)
     tax_number = ShortText(Text("Tax number"), optional=True)
+    group_tax_number = ShortText(
+        Text("VAT group's tax number"),
+        Text("Only for a member of a Hungarian VAT group"),
+        optional=True,
+    )
     vat_id = VatId(Text("EU VAT number"), Text("With its country prefix"), optional=True)
     bank = ShortText(Text("Bank"), optional=True)
     iban = Iban(Text("IBAN"), optional=True)
@@ -61,6 +68,11 @@ class _Company(Request):
     contact_name = ShortText(Text("Contact"), optional=True)
     contact_email = Email(Text("Contact's e-mail address"), optional=True)
     contact_phone = ShortText(Text("Contact's phone"), optional=True)
+    billing_email = Email(
+        Text("Billing e-mail address"),
+        Text("Invoices and reminders go there. Empty to send them to the users and the contact"),
+        optional=True,
+    )
     group = ShortText(
         Text("Affiliate group"), Text("Companies of one group give the same name"), optional=True
     )

@@ -12,6 +12,7 @@ from app.db.tables.accounts import User
 from app.db.tables.nominations import Partner
 from app.db.tables.participants import Participant
 from app.db.tables.payments import DepositEntry
+from app.domain import parties
 from app.domain.access import Permission, Role
 from app.domain.balance_groups import ResponsibleParty
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
@@ -41,6 +42,10 @@ class Company(NamedTuple):
     record: Participant
     details: Registration
 
+    @property
+    def warnings(self) -> list[Text]:
+        return parties.warnings(self.record.stated)
+
 
 def find(tx: Tx, eic: str) -> Participant | None:
     return tx.session.scalar(select(Participant).where(Participant.eic == eic))
@@ -59,8 +64,15 @@ def own(tx: Tx) -> Participant:
 
 
 def party(company: Participant) -> Party:
-    numbers = (company.tax_number, company.vat_id, company.eic)
-    return Party(company.name, company.address, company.country, *numbers)
+    return parties.in_normal_form(company.stated)
+
+
+def buyer(company: Participant) -> Party:
+    """For a new document, which is held back if it would name the company wrongly."""
+    if problem := parties.obstacle_to_invoicing(company.stated):
+        remedy = Text("Have the office correct the details of {name}.", name=company.name)
+        raise Conflict("tax_number_invalid", Text.joined([problem, remedy]))
+    return party(company)
 
 
 def _companies(tx: Tx, records: Sequence[Participant]) -> list[Company]:
@@ -68,6 +80,8 @@ def _companies(tx: Tx, records: Sequence[Participant]) -> list[Company]:
     known, companies = memberships.affiliations(tx, (each.id for each in records)), []
     for record in records:
         details = Registration(**{f.name: getattr(record, f.name) for f in fields(Registration)})
+        postcode, city, _ = parties.address_of(record.stated)
+        details = replace(details, postcode=postcode, city=city)
         if known[record.id].in_force:
             eic, name = known[record.id].party_on(tx.today) or (None, None)
             details = replace(details, brp_eic=eic, brp_name=name)
@@ -116,6 +130,7 @@ def _enrol(
         tx.session.execute(delete(Partner).where(Partner.participant_id == participant.id))
     for name, value in asdict(registration).items():
         setattr(participant, name, value)
+    participant.stated = parties.entered(participant.stated)
     participant.admission_pairs, participant.registered_at = pairs, tx.now
     participant.consents, participant.prepayment = [], False
     set_status(tx, participant, status)
@@ -200,7 +215,10 @@ def amend(tx: Tx, /, eic: str, **changes: Unpack[Amendment]) -> None:
         return
     _set_terms(tx, participant, changes)
     _set_details(participant, changes)
+    _set_invoicing_details(participant, changes)
     tx.audit("participant.amended", eic, sealed=(), **changed)
+    if "billing_email" in changed:
+        _announce_billing_address(tx, participant)
     if changed.keys() & {"brp_eic", "brp_name"}:
         party_eic = changes.get("brp_eic", details.brp_eic)
         name = changes.get("brp_name", details.brp_name)
@@ -226,18 +244,37 @@ def _set_terms(tx: Tx, participant: Participant, terms: Terms) -> None:
 
 def _set_details(row: Participant, changes: Amendment) -> None:
     row.name = changes.get("name", row.name)
-    row.address = changes.get("address", row.address)
-    row.country = changes.get("country", row.country)
     row.register_number = changes.get("register_number", row.register_number)
-    row.tax_number = changes.get("tax_number", row.tax_number)
-    row.vat_id = changes.get("vat_id", row.vat_id)
     row.bank = changes.get("bank", row.bank)
     row.iban = changes.get("iban", row.iban)
     row.contact_name = changes.get("contact_name", row.contact_name)
     row.contact_email = changes.get("contact_email", row.contact_email)
     row.contact_phone = changes.get("contact_phone", row.contact_phone)
+    row.billing_email = changes.get("billing_email", row.billing_email)
     row.group = changes.get("group", row.group)
     row.residence_certificate = changes.get("residence_certificate", row.residence_certificate)
+
+
+def _set_invoicing_details(row: Participant, changes: Amendment) -> None:
+    stated = replace(
+        row.stated,
+        address=changes.get("address", row.address),
+        postcode=changes.get("postcode", row.postcode),
+        city=changes.get("city", row.city),
+        country=changes.get("country", row.country),
+        tax_number=changes.get("tax_number", row.tax_number),
+        group_tax_number=changes.get("group_tax_number", row.group_tax_number),
+        vat_id=changes.get("vat_id", row.vat_id),
+    )
+    row.stated = parties.entered(stated, before=row.stated)
+
+
+def _announce_billing_address(tx: Tx, participant: Participant) -> None:
+    """Its users hear of it, so that nobody diverts a company's invoices unnoticed."""
+    body = Text("Invoices and reminders now go to your users and your contact.")
+    if address := participant.billing_email:
+        body = Text("Invoices and reminders now go to {address}.", address=address)
+    messages.tell(tx, [participant.id], Topic.ACCOUNT, Text("Billing address changed"), body)
 
 
 @query(Permission.OWN_ACCOUNT)
