@@ -5,7 +5,7 @@ from typing import Any
 from marshmallow import Schema, fields
 
 from app.api.routes import Routes
-from app.api.shapes import CountSchema, nullable
+from app.api.shapes import CountSchema, many, nullable
 from app.db.tables.issuers import Issuer, Rate
 from app.formats.documents import load_json
 from app.formats.rates import read_rates
@@ -15,17 +15,31 @@ from app.usecases import issuers
 from app.usecases.frame import Call, Page
 
 routes = Routes("Billing")
+_ONE_ACCOUNT = "/issuers/<country>/accounts/<currency>"
+
+
+class BankAccountSchema(Schema):
+    currency = nullable(metadata={"description": "Null for the default account"})
+    bank = fields.String()
+    iban = fields.String()
+    bic = nullable()
 
 
 class IssuerSchema(Schema):
     country = fields.String()
     name = fields.String()
     address = fields.String()
+    postcode = nullable(attribute="details.postcode")
+    city = nullable(attribute="details.city")
     tax_number = fields.String()
+    group_tax_number = nullable()
     vat_id = fields.String()
     bank = fields.String()
     iban = fields.String()
     bic = nullable()
+    own_currency = fields.String(metadata={"description": "That of its books"})
+    accounts = many(BankAccountSchema)
+    warnings = fields.List(fields.String())
 
 
 class RateSchema(Schema):
@@ -47,6 +61,19 @@ def set_issuer(call: Call, country: str, **details: Any) -> Issuer | None:
     return issuers.list_issuers(call)[country]
 
 
+@routes.put(_ONE_ACCOUNT, issuers.set_account, body=asks.AccountDetails, returns=IssuerSchema)
+def set_issuer_account(call: Call, country: str, currency: str, **account: Any) -> Issuer | None:
+    """Give an office a bank account for one currency. Other currencies use its default account."""
+    issuers.set_account(call, country, **asks.InCurrency().read({"currency": currency}), **account)
+    return issuers.list_issuers(call)[country]
+
+
+@routes.delete(_ONE_ACCOUNT, issuers.remove_account)
+def remove_issuer_account(call: Call, country: str, currency: str) -> None:
+    """Have this currency paid into the default account again."""
+    issuers.remove_account(call, country, **asks.InCurrency().read({"currency": currency}))
+
+
 @routes.get("/rates", issuers.list_rates, query=asks.RateFilter, page=RateSchema)
 def list_rates(call: Call, **wanted: Any) -> Page[Rate]:
     """List rates, newest first."""
@@ -59,3 +86,9 @@ def enter_rates(call: Call, upload: Upload) -> dict[str, int]:
     if upload.kind == "json":
         return {"count": issuers.enter_rates(call, **asks.Rates().read(load_json(upload.data)))}
     return {"count": issuers.enter_rates(call, read_rates(upload.data))}
+
+
+@routes.delete("/rates/<series>/<day>", issuers.delete_rate)
+def delete_rate(call: Call, series: str, day: str) -> None:
+    """Delete a rate that was entered in error. Issued documents keep the value that they used."""
+    issuers.delete_rate(call, **asks.OneRate().read({"series": series, "day": day}))

@@ -1,5 +1,6 @@
 """The offices that issue documents, and rates."""
 
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -7,8 +8,11 @@ from typing import Any
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.db.tables.base import Base
-from app.domain.issuers import BankAccount
+from app.domain import parties
+from app.domain.invoices import Party
+from app.domain.issuers import BankAccount, own_currency
 from app.domain.money import Currency
+from app.domain.text import Text
 
 
 class Issuer(Base):
@@ -33,6 +37,36 @@ class Issuer(Base):
     bic: Mapped[str | None]
     # The bank, IBAN and BIC for each currency that has an account of its own.
     currency_accounts: Mapped[dict[str, Any] | None]
+
+    @property
+    def stated(self) -> Party:
+        """Its details as they are stored, without an account. `parties` completes them."""
+        return Party(
+            self.name,
+            self.address,
+            self.country,
+            self.tax_number,
+            self.vat_id,
+            postcode=self.postcode,
+            city=self.city,
+            group_tax_number=self.group_tax_number,
+        )
+
+    @property
+    def details(self) -> Party:
+        """As a form shows them: with the postcode, the city and the default account."""
+        postcode, city, _ = parties.address_of(self.stated)
+        return replace(
+            self.stated, postcode=postcode, city=city, bank=self.bank, iban=self.iban, bic=self.bic
+        )
+
+    @property
+    def warnings(self) -> list[Text]:
+        return parties.warnings(self.stated, as_issuer=True)
+
+    @property
+    def own_currency(self) -> Currency:
+        return own_currency(self.country)
 
     @property
     def accounts(self) -> list[BankAccount]:

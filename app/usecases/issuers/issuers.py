@@ -1,10 +1,12 @@
 """The offices that issue invoices."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from sqlalchemy import select
 
 from app.db.tables.issuers import Issuer
+from app.domain import parties, tax_numbers
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
 from app.domain.invoices import Party
@@ -19,6 +21,7 @@ _NOT_FILLED_IN = {
     "AT": Text("The Austrian office's details are not filled in. Enter them under Issuers."),
     "SK": Text("The Slovak office's details are not filled in. Enter them under Issuers."),
 }
+_DETAILS = ("name", "address", "postcode", "city", "tax_number", "group_tax_number", "vat_id")
 
 
 def specimens() -> list[Issuer]:
@@ -54,21 +57,27 @@ def specimens() -> list[Issuer]:
     ]
 
 
+def _check_is_office(country: str) -> None:
+    if country not in OFFICES:
+        raise NotFound(Text("There is no issuer in {country}.", country=quoted(country)))
+
+
+def load(tx: Tx, country: str) -> Issuer:
+    _check_is_office(country)
+    if issuer := tx.session.get(Issuer, country):
+        return issuer
+    raise Conflict("issuer_missing", _NOT_FILLED_IN[country])
+
+
 def seller(tx: Tx, country: str, currency: Currency | None = None) -> Party:
-    issuer = tx.session.get(Issuer, country)
-    if issuer is None:
-        raise Conflict("issuer_missing", _NOT_FILLED_IN[country])
+    """For a new document, which is held back if it would name its issuer wrongly."""
+    issuer = load(tx, country)
+    if problem := parties.obstacle_to_invoicing(issuer.stated, as_issuer=True):
+        remedy = Text("Correct the details of {name} under Issuers.", name=issuer.name)
+        raise Conflict("tax_number_invalid", Text.joined([problem, remedy]))
     account = issuer.account_in(currency) if currency else issuer.accounts[0]
-    return Party(
-        issuer.name,
-        issuer.address,
-        country,
-        issuer.tax_number,
-        issuer.vat_id,
-        bank=account.bank,
-        iban=account.iban,
-        bic=account.bic,
-    )
+    party = parties.in_normal_form(issuer.stated)
+    return replace(party, bank=account.bank, iban=account.iban, bic=account.bic)
 
 
 @query(Permission.READ_BOOKS)
@@ -89,26 +98,45 @@ def set_issuer(
     bank: str,
     iban: str,
     bic: str | None = None,
+    postcode: str | None = None,
+    city: str | None = None,
+    group_tax_number: str | None = None,
 ) -> None:
     """Documents issued earlier keep the details that they were issued with."""
-    if country not in OFFICES:
-        raise NotFound(Text("There is no issuer in {country}.", country=quoted(country)))
+    _check_is_office(country)
     if not vat_id.startswith(country):
-        raise Invalid.at(
-            "vat_id",
-            "bad_vat_id",
-            Text("This office's VAT number starts with {country}.", country=country),
-        )
-    issuer = Issuer(
-        country=country,
-        name=name,
-        address=address,
-        tax_number=tax_number,
-        vat_id=vat_id,
-        bank=bank,
-        iban=iban,
-        bic=bic,
-    )
-    tx.session.merge(issuer)
-    details = {column: getattr(issuer, column) for column in Issuer.watched_columns}
+        message = Text("This office's VAT number starts with {country}.", country=country)
+        raise Invalid.at("vat_id", "bad_vat_id", message)
+    if problem := tax_numbers.problem_with_issuers(tax_number, country):
+        raise Invalid.at("tax_number", "bad_tax_number", problem)
+    known = tx.session.get(Issuer, country)
+    stated = Party(name, address, country, tax_number, vat_id)
+    stated = replace(stated, postcode=postcode, city=city, group_tax_number=group_tax_number)
+    party = parties.entered(stated, before=known.stated if known else None)
+    details = {column: getattr(party, column) for column in _DETAILS}
+    details |= {"bank": bank, "iban": iban, "bic": bic}
+    tx.session.merge(Issuer(country=country, **details))
     tx.audit("issuer.set", country, **details)
+
+
+@command(Permission.BILL)
+def set_account(
+    tx: Tx, country: str, currency: Currency, *, bank: str, iban: str, bic: str | None = None
+) -> None:
+    """New documents in this currency name it in place of the default account."""
+    issuer = load(tx, country)
+    issuer.currency_accounts = (issuer.currency_accounts or {}) | {currency: [bank, iban, bic]}
+    tx.audit("issuer.account_set", country, currency=currency, bank=bank, iban=iban, bic=bic)
+
+
+@command(Permission.BILL)
+def remove_account(tx: Tx, country: str, currency: Currency) -> None:
+    """New documents in this currency name the default account again."""
+    issuer = load(tx, country)
+    kept = dict(issuer.currency_accounts or {})
+    if kept.pop(currency, None) is None:
+        raise NotFound(
+            Text("This office has no account of its own for {currency}.", currency=currency.value)
+        )
+    issuer.currency_accounts = kept or None
+    tx.audit("issuer.account_removed", country, currency=currency)

@@ -8,7 +8,7 @@ from sqlalchemy import select
 
 from app.db.tables.issuers import Rate
 from app.domain.access import Permission
-from app.domain.errors import Conflict, Invalid
+from app.domain.errors import Conflict, Invalid, NotFound
 from app.domain.periods import DAY
 from app.domain.rates import SAMPLES, DatedRate, Series
 from app.domain.text import Text
@@ -63,3 +63,13 @@ def enter_rates(tx: Tx, rates: Sequence[DatedRate]) -> int:
         tx.session.merge(Rate(series=series.value, day=day, value=value))
     tx.audit("rates.entered", "rates", rates=rates)
     return len(rates)
+
+
+@command(Permission.BILL)
+def delete_rate(tx: Tx, series: Series, day: date) -> None:
+    """The value before it then holds longer. Issued documents keep the one they used."""
+    rate = tx.session.get(Rate, (series.value, day))
+    if rate is None:
+        raise NotFound(Text("There is no {rate} dated {day}.", rate=series.label, day=day))
+    tx.session.delete(rate)
+    tx.audit("rate.deleted", "rates", series=series, day=day, value=rate.value)
