@@ -6,13 +6,14 @@ from flask import Response
 from marshmallow import Schema, fields
 
 from app import gateway
+from app.api.billing import ONE_INVOICE
 from app.api.routes import Routes
 from app.api.shapes import Time, nullable
 from app.db.tables.messages import Message
 from app.formats.requests.messages import MessageFilter, ReadUpTo
 from app.usecases import messages
 from app.usecases.frame import Call, Page
-from app.usecases.messages import Outbox
+from app.usecases.messages import Mailing, Outbox
 
 routes = Routes("Messages")
 
@@ -28,6 +29,19 @@ class MessageSchema(Schema):
     auction = nullable(attribute="auction_code")
     read_at = nullable(Time)
     mailed_at = nullable(Time)
+
+
+class MailingSchema(Schema):
+    message = fields.Integer(attribute="message.id")
+    at = Time(attribute="message.at")
+    subject = fields.String(attribute="message.subject")
+    status = fields.String(
+        attribute="message.mail_status",
+        metadata={"description": "waiting, failing, sent or not_mailed"},
+    )
+    recipients = fields.List(fields.String())
+    mailed_at = nullable(Time, attribute="message.mailed_at")
+    error = nullable(attribute="message.mail_error")
 
 
 class OutboxSchema(Schema):
@@ -87,3 +101,15 @@ def retry_outbox(call: Call) -> Outbox:
     """Try failed mail again without waiting for its pause."""
     messages.retry_mail(call)
     return messages.get_outbox(call)
+
+
+@routes.get(f"{ONE_INVOICE}/mailings", messages.list_mailings, page=MailingSchema, paged=False)
+def list_mailings(call: Call, invoice_id: int) -> list[Mailing]:
+    """The mails that enclose a document, newest first, with where each went."""
+    return messages.list_mailings(call, invoice_id)
+
+
+@routes.post(f"{ONE_INVOICE}/mailings", messages.mail_again)
+def mail_invoice_again(call: Call, invoice_id: int) -> None:
+    """Mail a document again, to today's billing address. One that still waits is not doubled."""
+    messages.mail_again(call, invoice_id)

@@ -1,4 +1,4 @@
-"""What a message can be about."""
+"""What a message can be about, and what became of its mail."""
 
 from enum import StrEnum
 
@@ -16,3 +16,12 @@ class Topic(StrEnum):
     CURTAILMENT = "curtailment"
     COMPLAINT = "complaint"
     BILLING = "billing"
+
+
+class MailStatus(StrEnum):
+    WAITING = "waiting"
+    # The last attempt failed, and another will follow.
+    FAILING = "failing"
+    SENT = "sent"
+    # Mail was not set up, or the participant has no address.
+    NOT_MAILED = "not_mailed"

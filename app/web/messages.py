@@ -12,6 +12,7 @@ from app.formats.requests import participants as asks
 from app.formats.requests.messages import MessageFilter, ReadUpTo
 from app.usecases import auctions, messages
 from app.usecases.frame import Call
+from app.web.billing import ONE_INVOICE
 from app.web.choices import participant_filter
 from app.web.forms import Form
 from app.web.pages import Pages, done, may, paging
@@ -62,6 +63,12 @@ def mark_unread(call: Call, message_id: int) -> ResponseReturnValue:
 def retry_mail(call: Call) -> ResponseReturnValue:
     messages.retry_mail(call)
     return done(Text("The mail is being tried again."), "home")
+
+
+@pages.button(f"{ONE_INVOICE}/mail", messages.mail_again)
+def mail_invoice_again(call: Call, invoice_id: int) -> ResponseReturnValue:
+    messages.mail_again(call, invoice_id)
+    return done(Text("The document is in the outbox."), "invoice", invoice_id=invoice_id)
 
 
 @pages.page("/complaints", auctions.list_complaints)

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.db.tables.base import Base, Key
 from app.db.tables.participants import Participant
-from app.domain.messages import Topic
+from app.domain.messages import MailStatus, Topic
 from app.domain.text import Text
 
 
@@ -55,6 +55,14 @@ class Message(Base):
 
     participant: Mapped[Participant] = relationship(lazy="joined", innerjoin=True)
     enclosures: Mapped[list[Enclosure]] = relationship()
+
+    @property
+    def mail_status(self) -> MailStatus:
+        if self.mailed_at:
+            return MailStatus.SENT
+        if self.mail_due_at is None:
+            return MailStatus.NOT_MAILED
+        return MailStatus.FAILING if self.mail_error else MailStatus.WAITING
 
     @property
     def subject(self) -> Text:

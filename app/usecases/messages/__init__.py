@@ -1,6 +1,7 @@
 """What participants are told, in their inbox and by mail."""
 
 from app.usecases.messages.mail import Outbox, get_outbox, retry_mail, send_due_mail
+from app.usecases.messages.mailings import Mailing, list_mailings, mail_again
 from app.usecases.messages.messages import (
     get_attachment,
     get_message,
@@ -13,11 +14,14 @@ from app.usecases.messages.messages import (
 )
 
 __all__ = [
+    "Mailing",
     "Outbox",
     "get_attachment",
     "get_message",
     "get_outbox",
+    "list_mailings",
     "list_messages",
+    "mail_again",
     "mark_one_read",
     "mark_one_unread",
     "mark_read",

@@ -8,17 +8,19 @@ import smtplib
 import ssl
 import threading
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from datetime import timedelta
 from email.message import EmailMessage
-from email.utils import format_datetime, parseaddr
+from email.utils import format_datetime, getaddresses, parseaddr
 from typing import NamedTuple
 
 from sqlalchemy import Select, func, select
+from sqlalchemy.orm import selectinload
 
 from app import translations
 from app.db.tables.accounts import User
+from app.db.tables.billing import Invoice
 from app.db.tables.messages import Message
 from app.domain.access import Permission, Role
 from app.domain.periods import ZONE
@@ -41,6 +43,17 @@ _BATCH = 20
 _TIMEOUT_SECONDS = 10
 _CLAIM = timedelta(seconds=_TIMEOUT_SECONDS * (_BATCH + 10))
 _LONGEST_PAUSE_SECONDS = 600
+# Encoded, this stays under the 10 MB that many mail servers take at most.
+_MOST_ATTACHED_BYTES = 7_000_000
+# A server refuses the sender of a mail that is too large, and goes on taking others.
+_REFUSALS = (smtplib.SMTPRecipientsRefused, smtplib.SMTPSenderRefused, smtplib.SMTPDataError)
+
+
+class _Attempt(NamedTuple):
+    """The addresses that the server took, or why it took none."""
+
+    taken: Sequence[str] = ()
+    error: str | None = None
 
 
 class Outbox(NamedTuple):
@@ -74,12 +87,12 @@ def retry_mail(tx: Tx) -> None:
 def send_due_mail(call: Call) -> int:
     """Returns how many were sent. It stops at the first batch of which none could be."""
     server, sent = call.service.settings.mail, 0
-    while server and (mails := _claim(call, server)):
-        errors = _deliver(server, mails)
-        _record_attempts(call, errors)
-        for error in set(filter(None, errors.values())):
+    while server and (claimed := _claim(call)):
+        attempts = _deliver(server, _composed(call, server, claimed))
+        _record_attempts(call, attempts)
+        for error in {each.error for each in attempts.values() if each.error}:
             log.warning("Mail will be tried again. %s", error)
-        delivered = sum(error is None for error in errors.values())
+        delivered = sum(each.error is None for each in attempts.values())
         sent += delivered
         if not delivered:
             break
@@ -91,36 +104,64 @@ def _due() -> Select[Message]:
     return due.order_by(Message.mail_due_at, Message.id).limit(_BATCH)
 
 
-def _claim(call: Call, server: MailServer) -> dict[int, list[EmailMessage]]:
+def _claim(call: Call) -> dict[int, dict[str, list[str]]]:
+    """The recipients of each message that this process may now send."""
     with reading(call) as tx:
         if tx.session.scalar(_due()) is None:
             return {}
     with writing(call) as tx:
-        mails = {}
-        for message in tx.session.scalars(_due()).all():
-            recipients = _recipients(tx, message)
+        claimed = {}
+        for message in tx.session.scalars(_due().options(selectinload(Message.enclosures))).all():
+            recipients = recipients_of(tx, message)
             message.mail_due_at = real_time() + _CLAIM if recipients else None
             message.mail_error = None if recipients else "The participant has no e-mail address."
             if recipients:
-                mails[message.id] = [
-                    _compose(tx, message, server.sender, language, addresses)
-                    for language, addresses in recipients.items()
-                ]
-        return mails
+                claimed[message.id] = recipients
+        return claimed
 
 
-def _recipients(tx: Tx, message: Message) -> dict[str, list[str]]:
+def recipients_of(tx: Tx, message: Message) -> dict[str, list[str]]:
     """The addresses by language. The office can edit the contact's, so that one gets no bids."""
     users = select(User).where(User.participant_id == message.participant_id, User.active)
     if message.topic not in FINANCE_TOPICS:
         users = users.where(User.role == Role.TRADER)
     languages = {user.email: user.language or ENGLISH.code for user in tx.session.scalars(users)}
+    if message.enclosures and (billing := message.participant.billing_email):
+        return {languages.get(billing, ENGLISH.code): [billing]}
     if (contact := message.participant.contact_email) and not message.reveals_bids:
         languages.setdefault(contact, ENGLISH.code)
     by_language: dict[str, list[str]] = defaultdict(list)
     for address, language in sorted(languages.items()):
         by_language[language].append(address)
     return by_language
+
+
+def _composed(
+    call: Call, server: MailServer, claimed: Mapping[int, Mapping[str, Sequence[str]]]
+) -> dict[int, list[EmailMessage]]:
+    """Outside the lock, since attachments take time to load and to encode."""
+    with reading(call) as tx:
+        return {
+            message_id: [
+                _compose(tx, tx.session.get_one(Message, message_id), server.sender, *version)
+                for version in recipients.items()
+            ]
+            for message_id, recipients in claimed.items()
+        }
+
+
+def _pdfs(tx: Tx, message: Message) -> dict[str, bytes]:
+    """By file name, oldest first, as many as fit. The first always does."""
+    pdfs: dict[str, bytes] = {}
+    room = _MOST_ATTACHED_BYTES
+    for invoice_id in sorted(each.invoice_id for each in message.enclosures):
+        stored = select(Invoice.number, Invoice.pdf).where(Invoice.id == invoice_id)
+        number, pdf = tx.session.execute(stored).one()
+        room -= len(pdf)
+        if pdfs and room < 0:
+            break
+        pdfs[f"{number}.pdf"] = pdf
+    return pdfs
 
 
 def _compose(
@@ -138,8 +179,13 @@ def _compose(
     mail["Auto-Submitted"] = "auto-generated"
     link = f"{tx.service.settings.public_url}/messages/{message.id}"
     greeting = Text("To {name}", name=message.participant.name)
-    text = Text.joined([greeting, message.body, link], "\n\n").render(language)
+    pdfs, paragraphs = _pdfs(tx, message), [greeting, message.body]
+    if len(pdfs) < len(message.enclosures):
+        paragraphs.append(Text("Not every document fits into this mail. The portal has them all."))
+    text = Text.joined([*paragraphs, link], "\n\n").render(language)
     mail.set_content(text, cte="quoted-printable")
+    for name, pdf in pdfs.items():
+        mail.add_attachment(pdf, "application", "pdf", filename=name)
     mail["Content-Language"] = code
     return mail
 
@@ -166,42 +212,43 @@ def _connected(server: MailServer) -> Iterator[smtplib.SMTP]:
         connection.close()
 
 
-def _deliver(server: MailServer, mails: dict[int, list[EmailMessage]]) -> dict[int, str | None]:
-    """Each message's error, or None once the server has taken it."""
-    errors: dict[int, str | None] = {}
+def _deliver(server: MailServer, mails: dict[int, list[EmailMessage]]) -> dict[int, _Attempt]:
+    attempts: dict[int, _Attempt] = {}
     try:
         with _connected(server) as connection:
             for message_id, versions in mails.items():
                 try:
-                    _send_each(connection, versions)
-                    errors[message_id] = None
-                except (smtplib.SMTPRecipientsRefused, smtplib.SMTPDataError) as error:
-                    errors[message_id] = f"The mail server refused it: {error}"
+                    attempts[message_id] = _Attempt(_send_each(connection, versions))
+                except _REFUSALS as error:
+                    attempts[message_id] = _Attempt(error=f"The mail server refused it: {error}")
     except OSError as error:
-        unsent = mails.keys() - errors.keys()
-        errors.update(dict.fromkeys(unsent, f"The mail server failed: {error}"))
-    return errors
+        unsent = mails.keys() - attempts.keys()
+        attempts.update(dict.fromkeys(unsent, _Attempt(error=f"The mail server failed: {error}")))
+    return attempts
 
 
-def _send_each(connection: smtplib.SMTP, versions: Sequence[EmailMessage]) -> None:
+def _send_each(connection: smtplib.SMTP, versions: Sequence[EmailMessage]) -> list[str]:
     """A message is sent once any address takes it, so that a bad one repeats it to nobody."""
-    refusals = []
+    taken, refusals = [], []
     for mail in versions:
         try:
-            connection.send_message(mail)
+            refused = connection.send_message(mail)
+            taken += [to for _, to in getaddresses([mail["To"]]) if to not in refused]
         except smtplib.SMTPRecipientsRefused as refusal:
             refusals.append(refusal)
     if len(refusals) == len(versions):
         raise refusals[0]
+    return sorted(taken)
 
 
-def _record_attempts(call: Call, errors: dict[int, str | None]) -> None:
+def _record_attempts(call: Call, attempts: dict[int, _Attempt]) -> None:
     with writing(call) as tx:
-        for message in tx.session.scalars(select(Message).where(Message.id.in_(errors))):
+        for message in tx.session.scalars(select(Message).where(Message.id.in_(attempts))):
+            taken, message.mail_error = attempts[message.id]
             message.mail_attempts += 1
-            message.mail_error = errors[message.id]
             if message.mail_error is None:
                 message.mail_due_at, message.mailed_at = None, real_time()
+                message.mailed_to = list(taken)
             else:
                 pause = min(2 ** min(message.mail_attempts, 10), _LONGEST_PAUSE_SECONDS)
                 message.mail_due_at = real_time() + timedelta(seconds=pause)
@@ -217,7 +264,7 @@ def send_secret(call: Call, user: User, subject: Text, text: Text) -> None:
         mail.set_content(text.render(language))
 
         def deliver() -> None:
-            if error := _deliver(server, {0: [mail]})[0]:
+            if error := _deliver(server, {0: [mail]})[0].error:
                 log.error("A password link could not be mailed. %s", error)
 
         threading.Thread(target=deliver, daemon=True).start()
