@@ -7,6 +7,7 @@ from itertools import groupby
 from sqlalchemy import Select, func, select
 
 from app.db.tables.billing import Invoice
+from app.domain import reminders
 from app.domain.access import Permission
 from app.domain.errors import Conflict
 from app.domain.messages import Topic
@@ -14,13 +15,17 @@ from app.domain.money import Currency
 from app.domain.payments import Use
 from app.domain.periods import DAY, at
 from app.domain.receivables import State
+from app.domain.reminders import OpenItem, Payee
+from app.domain.rulebook import Rulebook
 from app.domain.text import Text
 from app.usecases.billing import allocations, invoices
 from app.usecases.billing.invoices import InvoiceFilter
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.frame.steps import Job, TimedStep
+from app.usecases.issuers import issuers
 from app.usecases.messages import messages
+from app.usecases.participants import participants
 from app.usecases.payments import debts, deposits
 from app.usecases.payments.debts import Arrear
 
@@ -63,26 +68,61 @@ def _consequences(arrear: Arrear) -> Iterator[Text]:
         yield Text("From {day} the office may take back your rights.", day=day)
 
 
-def _remind(tx: Tx, invoice: Invoice) -> None:
-    arrear = debts.arrear_of(tx, invoice, tx.service.shelf.rulebooks())
-    lines = [
-        Text(
-            "{number} was due on {day}, and {amount} is unpaid.",
-            number=invoice.number,
-            day=invoice.payable_by,
-            amount=invoice.currency.shown(invoice.open_amount),
-        ),
-        *_consequences(arrear),
-    ]
-    subject = Text("Reminder: {number} is overdue", number=invoice.number)
-    messages.tell(tx, [invoice.participant_id], Topic.BILLING, subject, Text.lines(lines))
-    invoice.reminded_on = tx.today
-    tx.audit("invoice.reminded", invoice.number)
+def _open_item(tx: Tx, invoice: Invoice, rulebooks: Sequence[Rulebook]) -> OpenItem:
+    issuer = issuers.load(tx, invoice.issuer)
+    payee = Payee(issuer.name, invoice.currency, issuer.account_in(invoice.currency).iban)
+    item = OpenItem(invoice.number, payee, invoice.open_amount, invoice.payable_by)
+    if not item.is_overdue(tx.today):
+        return item
+    return item._replace(consequences=[*_consequences(debts.arrear_of(tx, invoice, rulebooks))])
+
+
+def _remind(tx: Tx, cause: Invoice) -> None:
+    """One reminder to the debtor of an overdue document, of all that it has open."""
+    unsettled = select(Invoice).where(
+        Invoice.participant_id == cause.participant_id, Invoice.open_amount != 0
+    )
+    rulebooks = tx.service.shelf.rulebooks()
+    items = {each: _open_item(tx, each, rulebooks) for each in tx.session.scalars(unsettled)}
+    overdue = [invoice for invoice, item in items.items() if item.is_overdue(tx.today)]
+    messages.tell(
+        tx,
+        [cause.participant_id],
+        Topic.BILLING,
+        reminders.subject(cause.number, len(overdue)),
+        reminders.body([*items.values()], tx.today),
+        invoice_ids=[invoice.id for invoice in overdue],
+    )
+    for invoice in overdue:
+        invoice.reminded_on = tx.today
+        tx.audit("invoice.reminded", invoice.number)
+
+
+def _remind_debtors_of(tx: Tx, overdue: Select[Invoice]) -> int:
+    """Returns how many debtors there were. A subject names the oldest of these documents."""
+    oldest: dict[int, Invoice] = {}
+    for invoice in tx.session.scalars(overdue.order_by(Invoice.payable_by, Invoice.id)):
+        oldest.setdefault(invoice.participant_id, invoice)
+    for invoice in oldest.values():
+        _remind(tx, invoice)
+    return len(oldest)
 
 
 @command(Permission.BILL)
 def remind(tx: Tx, invoice_id: int) -> None:
     _remind(tx, _load_overdue(tx, invoice_id))
+
+
+@command(Permission.BILL)
+def remind_debtors(tx: Tx, participant: str | None = None) -> int:
+    """One debtor, or all that have had no reminder today. Returns how many were reminded."""
+    if participant is None:
+        not_today = Invoice.reminded_on.is_distinct_from(tx.today)
+        return _remind_debtors_of(tx, debts.overdue(tx).where(not_today))
+    debtor = participants.load(tx, participant)
+    if count := _remind_debtors_of(tx, debts.overdue(tx).filter_by(participant_id=debtor.id)):
+        return count
+    raise Conflict("not_overdue", Text("{name} has nothing overdue.", name=debtor.name))
 
 
 def _unreminded(tx: Tx) -> Select[Invoice]:
@@ -91,11 +131,9 @@ def _unreminded(tx: Tx) -> Select[Invoice]:
 
 @command(Permission.BILL)
 def _remind_all(tx: Tx) -> str | None:
-    """Each invoice gets one automatic reminder, on its first day overdue."""
-    found: Sequence[Invoice] = tx.session.scalars(_unreminded(tx)).all()
-    for invoice in found:
-        _remind(tx, invoice)
-    return f"{len(found)} reminders sent" if found else None
+    """A debtor gets an automatic reminder on each day on which a document becomes overdue."""
+    count = _remind_debtors_of(tx, _unreminded(tx))
+    return f"{count} reminders sent" if count else None
 
 
 def _due_reminders(tx: Tx) -> list[Job]:

@@ -1,0 +1,88 @@
+"""What a reminder says: all of a debtor's open items, and what follows from the late ones."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from itertools import groupby
+from typing import NamedTuple
+
+from app.domain.money import Currency
+from app.domain.text import Text
+
+
+class Payee(NamedTuple):
+    """Each office is a creditor of its own, and is paid in each currency apart."""
+
+    name: str
+    currency: Currency
+    iban: str
+
+
+class OpenItem(NamedTuple):
+    """A credit note's `amount` is negative."""
+
+    number: str
+    payee: Payee
+    amount: int
+    payable_by: date
+    consequences: Sequence[Text] = ()
+
+    def is_overdue(self, today: date) -> bool:
+        return self.amount > 0 and self.payable_by < today
+
+
+def subject(number: str, overdue_count: int) -> Text:
+    """`number` is that of the document which brings the reminder about."""
+    if overdue_count == 1:
+        return Text("Reminder: {number} is overdue", number=number)
+    return Text(
+        "Reminder: {number} and {count} more are overdue", number=number, count=overdue_count - 1
+    )
+
+
+def body(items: Sequence[OpenItem], today: date) -> Text:
+    """A paragraph for each account that is owed something overdue, and one for the other items."""
+    by_age = sorted(items, key=lambda item: (item.payable_by, item.number))
+    overdue = sorted((item for item in by_age if item.is_overdue(today)), key=_payee)
+    paragraphs = [Text.lines(_demand(payee, list(own))) for payee, own in groupby(overdue, _payee)]
+    if others := [_other(item) for item in by_age if not item.is_overdue(today)]:
+        paragraphs.append(Text.lines([Text("Your other open items:"), *others]))
+    paragraphs.append(Text("If you have paid in the meantime, please ignore this reminder."))
+    return Text.joined(paragraphs, "\n\n")
+
+
+def _payee(item: OpenItem) -> Payee:
+    return item.payee
+
+
+def _demand(payee: Payee, items: Sequence[OpenItem]) -> Iterator[Text]:
+    for item in items:
+        yield Text(
+            "{number} was due on {day}, and {amount} is unpaid.",
+            number=item.number,
+            day=item.payable_by,
+            amount=payee.currency.shown(item.amount),
+        )
+        yield from item.consequences
+    yield Text(
+        "Please pay {amount} to {name}, IBAN {iban}, quoting {numbers}.",
+        amount=payee.currency.shown(sum(item.amount for item in items)),
+        name=payee.name,
+        iban=payee.iban,
+        numbers=", ".join(item.number for item in items),
+    )
+
+
+def _other(item: OpenItem) -> Text:
+    amount = item.payee.currency.shown(abs(item.amount))
+    if item.amount < 0:
+        return Text(
+            "{number}: {amount} is in your favour. Do not deduct it from a payment.",
+            number=item.number,
+            amount=amount,
+        )
+    return Text(
+        "{number}: {amount} is due on {day}.",
+        number=item.number,
+        amount=amount,
+        day=item.payable_by,
+    )
