@@ -25,6 +25,15 @@ class Stretch(NamedTuple):
         return len(self.days.days())
 
 
+class Claim(NamedTuple):
+    """What one invoice asked for, and the amounts paid on it by day. Interest follows `due_on`."""
+
+    owed: int
+    due_on: date
+    paid: Sequence[tuple[date, int]]
+    cancelled_on: date | None = None
+
+
 def fixing_day(rules: ArrearsRules, calendar: Calendar, day: date) -> date:
     """The day whose base rate applies on `day`."""
     if rules.interest_fixing == "half_yearly":
@@ -52,6 +61,24 @@ def late_stretches(
         days = [day for day, _, _ in run]
         if unpaid > 0:
             stretches.append(Stretch(Period(days[0], days[-1]), unpaid, percent))
+    return stretches
+
+
+def stretches_of_claims(
+    claims: Sequence[Claim], percent_on: Callable[[date], Decimal]
+) -> list[Stretch]:
+    """For an invoice and its reissues, oldest first. Each counts while it stood.
+
+    None counts for more than a later one asked. Money that is put to a later one counts from the
+    day on which it came, even if that was before the reissue.
+    """
+    stretches = []
+    for index, claim in enumerate(claims):
+        owed = min(each.owed for each in claims[index:])
+        paid = [payment for each in claims[index:] for payment in each.paid]
+        if end := claim.cancelled_on:
+            paid = [*((day, amount) for day, amount in paid if day < end), (end, 0)]
+        stretches += late_stretches(owed, claim.due_on, paid, percent_on)
     return stretches
 
 

@@ -11,8 +11,10 @@ from app.domain.calendar import Calendar
 from app.domain.money import instalments
 from app.domain.periods import DAY, Period, Timeframe, month_end, month_start
 from app.domain.rulebook import BillingRules
+from app.domain.vat import HUNGARY
 
 _MID_MONTH = 15
+_LATEST_SUPPLY = 60 * DAY
 
 
 class Terms(StrEnum):
@@ -109,10 +111,21 @@ class BillingCalendar:
         carry_to = after_month if self.rules.carry_below else None
         return Part(after_half, period, amount, carry_to=carry_to)
 
-    def supplied_on(self, last_day: date, carry_to: date | None, issued_on: date) -> date:
-        """The day of issue for what is billed ahead, else the last day of the period billed."""
+    def supplied_on(
+        self, last_day: date, carry_to: date | None, issued_on: date, due_on: date
+    ) -> date:
+        """The day of issue for what is billed ahead, else the last day of the period billed.
+
+        In Hungary that is the due day, at most 60 days after the period (VAT Act §58(1a)(b)).
+        """
         if self.rules.invoicing in ("before_delivery", "at_results"):
             return issued_on
+        period_end = self._period_end(last_day, carry_to, issued_on)
+        if self.rules.issuer == HUNGARY:
+            return min(max(due_on, period_end), period_end + _LATEST_SUPPLY)
+        return period_end
+
+    def _period_end(self, last_day: date, carry_to: date | None, issued_on: date) -> date:
         first_half = self.rules.invoicing == "half_monthly" and last_day.day <= _MID_MONTH
         if first_half and not (carry_to and carry_to <= issued_on):
             return last_day.replace(day=_MID_MONTH)

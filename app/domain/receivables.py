@@ -45,6 +45,7 @@ class Credit(NamedTuple):
     net: int
     vat: int
     compensates: bool
+    number: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,12 +64,15 @@ class Creditable:
     credits: Sequence[Credit] = ()
     earlier_credits: Sequence[Credit] = ()
 
-    def left(self, *, for_reissue: bool = False) -> Amounts:
-        """What can still be credited. For a reissue, compensation passes to the replacement."""
+    def counted(self, *, for_reissue: bool = False) -> list[Credit]:
+        """The credits that lower it. For a reissue, compensation passes to the replacement."""
         if for_reissue:
-            taken = [each for each in self.credits if not each.compensates]
-        else:
-            taken = [*self.credits, *(each for each in self.earlier_credits if each.compensates)]
+            return [each for each in self.credits if not each.compensates]
+        return [*self.credits, *(each for each in self.earlier_credits if each.compensates)]
+
+    def left(self, *, for_reissue: bool = False) -> Amounts:
+        """What can still be credited."""
+        taken = self.counted(for_reissue=for_reissue)
         net = self.net - sum(each.net for each in taken)
         if self.kind is Kind.CREDIT_NOTE or net <= 0:
             return Amounts(0, 0)
@@ -169,6 +173,9 @@ class Receivable:
     # A credit note that is set against the next invoice, not paid out.
     nets: bool = False
     is_ban_waived: bool = False
+    # A correction has taken all that was left of it.
+    has_cancellation: bool = False
+    is_reissue: bool = False
 
     @property
     def currency(self) -> Currency:
@@ -178,17 +185,17 @@ class Receivable:
     def issuer(self) -> str:
         return self.rulebook.billing.issuer
 
+    @property
+    def is_cancelled(self) -> bool:
+        """Compensation that was paid out for an unpaid invoice is still owed after that."""
+        return self.has_cancellation and not self.open_amount
+
     def payment_state(self, today: date) -> State:
-        """By its open amount alone, so a cancelled invoice counts as paid."""
+        if self.is_cancelled:
+            return State.CANCELLED
         if not self.open_amount:
             return State.PAID
         return State.OVERDUE if self.days_overdue(today) else State.OPEN
-
-    def state(self, today: date, creditable: Creditable) -> State:
-        """Compensation is paid out or netted, so an invoice that it uses up can still be owed."""
-        if creditable.is_fully_credited and self.open_amount <= 0:
-            return State.CANCELLED
-        return self.payment_state(today)
 
     def days_overdue(self, today: date) -> int:
         """What we owe is never overdue."""
@@ -200,14 +207,18 @@ class Receivable:
 
     @property
     def bears_interest(self) -> bool:
-        """Interest is charged once a late invoice is paid in full, and never on interest."""
+        """Interest is charged once a late invoice is paid in full, and never on interest.
+
+        A cancelled invoice bears none. Its reissue bears what had accrued on it.
+        """
         has_rate = self.rulebook.arrears.interest_base != "none"
-        return self.kind is Kind.INVOICE and self.was_paid_late and has_rate
+        may_be_late = self.was_paid_late or (self.is_reissue and not self.open_amount)
+        return self.kind is Kind.INVOICE and may_be_late and has_rate and not self.has_cancellation
 
     @property
     def can_bar(self) -> bool:
         """Only an invoice brings a ban, and only until the office waives it."""
-        return self.kind is Kind.INVOICE and not self.is_ban_waived
+        return self.kind is Kind.INVOICE and not (self.is_ban_waived or self.is_cancelled)
 
     @property
     def bars_nominations(self) -> bool:
@@ -227,6 +238,14 @@ class Receivable:
         if self.kind is not Kind.INVOICE:
             return None
         return arrears.forfeit_from(self.rulebook.arrears, self.payable_by, self.delivery)
+
+
+def reissue_keeps_due_day(
+    due_on: date, today: date, *, cancelled_unpaid_on: date | None, left_to_pay: int
+) -> bool:
+    """A reissue gives no more time to pay, but never puts a punctual buyer in arrears."""
+    was_overdue = cancelled_unpaid_on is not None and cancelled_unpaid_on > due_on
+    return was_overdue or due_on >= today or left_to_pay <= 0
 
 
 def last_day_paid(allocations: Iterable[tuple[date, int]]) -> date | None:

@@ -145,19 +145,21 @@ def test_parts_of_one_account_and_day_share_an_invoice():
 
 
 @pytest.mark.parametrize(
-    ("rulebook", "last_day", "carry_to", "issued", "supplied"),
+    ("rulebook", "last_day", "carry_to", "issued", "due", "supplied"),
     [
-        ("mavir-long-term", "2027-03-31", None, "2027-02-19", "2027-02-19"),
-        ("apg-long-term", "2027-03-31", None, "2027-02-16", "2027-02-16"),
-        ("seps-daily", "2027-06-10", None, "2027-06-17", "2027-06-15"),
-        ("seps-daily", "2027-06-20", None, "2027-07-02", "2027-06-30"),
-        ("apg-daily", "2027-06-10", "2027-07-01", "2027-06-16", "2027-06-15"),
-        ("apg-daily", "2027-06-10", "2027-07-01", "2027-07-01", "2027-06-30"),
-        ("seps-shadow", "2027-05-10", None, "2027-06-01", "2027-05-31"),
+        ("mavir-long-term", "2027-03-31", None, "2027-02-19", "2027-02-26", "2027-02-19"),
+        ("apg-long-term", "2027-03-31", None, "2027-02-16", "2027-02-18", "2027-02-16"),
+        ("seps-daily", "2027-06-10", None, "2027-06-17", "2027-06-24", "2027-06-15"),
+        ("seps-daily", "2027-06-20", None, "2027-07-02", "2027-07-12", "2027-06-30"),
+        ("apg-daily", "2027-06-10", "2027-07-01", "2027-06-16", "2027-06-24", "2027-06-24"),
+        ("apg-daily", "2027-06-10", None, "2027-09-01", "2027-09-09", "2027-08-14"),
+        ("apg-daily", "2027-06-10", "2027-07-01", "2027-09-01", "2027-09-09", "2027-08-29"),
+        ("seps-shadow", "2027-05-10", None, "2027-06-01", "2027-06-09", "2027-06-09"),
     ],
 )
-def test_what_is_billed_ahead_is_supplied_on_issue_and_the_rest_at_its_periods_end(
-    rulebook, last_day, carry_to, issued, supplied
+def test_the_supply_date_is_the_issue_the_periods_end_or_in_hungary_the_due_day(
+    rulebook, last_day, carry_to, issued, due, supplied
 ):
-    found = schedule(rulebook).supplied_on(day(last_day), carry_to and day(carry_to), day(issued))
+    days = (day(last_day), carry_to and day(carry_to), day(issued), day(due))
+    found = schedule(rulebook).supplied_on(*days)
     assert found == day(supplied)

@@ -133,20 +133,41 @@ def test_a_correction_is_exact_or_refused(invoice, net, for_reissue, answer):
 
 
 @pytest.mark.parametrize(
-    ("owed", "credits", "today", "state", "days_overdue"),
+    ("owed", "today", "state", "days_overdue"),
     [
-        (document(), creditable(), "2027-02-26", "open", 0),
-        (document(), creditable(), "2027-02-27", "overdue", 1),
-        (document(1), creditable(corrected(999)), "2027-03-08", "overdue", 10),
-        (document(0), creditable(corrected(999)), "2027-03-08", "paid", 0),
-        (document(0), creditable(corrected(1000)), "2027-03-08", "cancelled", 0),
-        (document(10), creditable(corrected(990), compensated(10)), "2027-03-08", "overdue", 10),
-        (credit_note(), creditable(kind=Kind.CREDIT_NOTE, net=-1000), "2027-03-08", "open", 0),
-        (credit_note(0), creditable(kind=Kind.CREDIT_NOTE, net=-1000), "2027-03-08", "paid", 0),
+        (document(), "2027-02-26", "open", 0),
+        (document(), "2027-02-27", "overdue", 1),
+        (document(0), "2027-03-08", "paid", 0),
+        (document(0, has_cancellation=True), "2027-03-08", "cancelled", 0),
+        (document(10, has_cancellation=True), "2027-03-08", "overdue", 10),
+        (credit_note(), "2027-03-08", "open", 0),
+        (credit_note(0), "2027-03-08", "paid", 0),
     ],
 )
-def test_a_documents_state(owed, credits, today, state, days_overdue):
-    assert (owed.state(day(today), credits), owed.days_overdue(day(today))) == (state, days_overdue)
+def test_a_documents_state(owed, today, state, days_overdue):
+    assert (owed.payment_state(day(today)), owed.days_overdue(day(today))) == (state, days_overdue)
+
+
+@pytest.mark.parametrize(
+    ("today", "cancelled_unpaid_on", "left_to_pay", "keeps"),
+    [
+        ("2027-02-26", "2027-02-20", 1000, True),
+        ("2027-03-08", "2027-02-27", 1000, True),
+        ("2027-03-08", None, 0, True),
+        ("2027-03-08", None, 270, False),
+        ("2027-02-27", "2027-02-26", 1000, False),
+    ],
+    ids=["not yet due", "overdue", "paid", "paid, but now dearer", "fell due while cancelled"],
+)
+def test_a_reissue_keeps_the_due_day_unless_that_puts_a_punctual_buyer_in_arrears(
+    today, cancelled_unpaid_on, left_to_pay, keeps
+):
+    assert keeps == receivables.reissue_keeps_due_day(
+        day("2027-02-26"),
+        day(today),
+        cancelled_unpaid_on=cancelled_unpaid_on and day(cancelled_unpaid_on),
+        left_to_pay=left_to_pay,
+    )
 
 
 @pytest.mark.parametrize(
@@ -157,6 +178,9 @@ def test_a_documents_state(owed, credits, today, state, days_overdue):
         (paid("2027-02-27", rulebook="mavir-long-term"), False),
         (paid("2027-02-27", kind=Kind.INTEREST), False),
         (document(1), False),
+        (paid("2027-02-27", has_cancellation=True), False),
+        (paid("2027-02-26", is_reissue=True), True),
+        (document(1, is_reissue=True), False),
     ],
 )
 def test_interest_follows_an_invoice_that_is_paid_in_full_and_late(owed, bears_interest):

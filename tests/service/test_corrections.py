@@ -83,7 +83,7 @@ def test_a_paid_invoice_that_is_issued_again_is_still_paid(world, march):
     cai, invoice = march
     world.pay_all()
     world.finance.post(f"{invoice}/credit-notes", REASON | {"reissue": True})
-    assert [each["status"] for each in world.invoices("a")] == ["paid"] * 3
+    assert [each["status"] for each in world.invoices("a")] == ["cancelled", "paid", "paid"]
     world.transfer("a", cai, "b", "2027-03-08", 1)
 
 
@@ -94,7 +94,7 @@ def test_cancellation_and_compensation_never_credit_more_than_the_invoice(
     world.curtail("HU-RS", "2027-03-10", "2027-03-11", 0)
     world.at(cancelled_on).finance.post(f"{march[1]}/credit-notes", REASON)
     assert total(world.at("2027-04-10 09:00"), "a", "gross") == 0
-    assert {each["status"] for each in world.invoices("a")} == {"paid"}
+    assert {each["status"] for each in world.invoices("a")} == {"cancelled", "paid"}
 
 
 @pytest.mark.parametrize(

@@ -2,10 +2,10 @@
 
 from datetime import date, datetime
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import ColumnElement, ForeignKey, Index, select, union_all
-from sqlalchemy.orm import Mapped, aliased, mapped_column, relationship
+from sqlalchemy import ColumnElement, ForeignKey, Index, exists, func, select, union_all
+from sqlalchemy.orm import Mapped, aliased, column_property, mapped_column, relationship
 
 from app.db.tables.base import Base, Big, Key, Sealed
 from app.db.tables.borders import RulebookText
@@ -39,7 +39,7 @@ class Invoice(Sealed):
         *("net", "vat", "gross", "issued_on", "due_on", "content", "pdf"),
         *("rulebook_text_id", "original_id", "compensates", "first_day", "last_day"),
     )
-    sealed_if_set = ("replaces_id",)
+    sealed_if_set = ("replaces_id", "cancels")
 
     id: Mapped[Key]
     number: Mapped[str] = mapped_column(unique=True)
@@ -57,6 +57,8 @@ class Invoice(Sealed):
     original_id: Mapped[int | None] = mapped_column(ForeignKey("invoices.id"), index=True)
     replaces_id: Mapped[int | None] = mapped_column(ForeignKey("invoices.id"), index=True)
     compensates: Mapped[bool]
+    # True on a correction that takes all that was left of its original. Older ones have None.
+    cancels: Mapped[bool | None]
     # A credit note that is set against the next invoice, not paid out.
     nets: Mapped[bool]
     first_day: Mapped[date]
@@ -74,6 +76,10 @@ class Invoice(Sealed):
     forfeited_at: Mapped[datetime | None]
     # What the forfeit covered: rows of a right's id, a start and an end.
     forfeited_rows: Mapped[list[Any] | None]
+
+    if TYPE_CHECKING:
+        # It follows from the credit notes, and is mapped below.
+        cancelled: Mapped[bool]
 
     rulebook_text: Mapped[RulebookText] = relationship(lazy="joined", innerjoin=True)
     participant: Mapped[Participant] = relationship(lazy="joined", innerjoin=True)
@@ -135,7 +141,35 @@ class Invoice(Sealed):
             paid_on=self.paid_on,
             nets=self.nets,
             is_ban_waived=bool(self.ban_waiver),
+            has_cancellation=self.cancelled,
+            is_reissue=self.replaces_id is not None,
         )
+
+
+def _has_cancellation() -> ColumnElement[bool]:
+    """An older correction cancels if it and the credits before it add up to the original."""
+    own = Invoice.__table__
+    correction, credit = own.alias("correction"), own.alias("credit")
+    credited = select(-func.sum(credit.c.net)).where(
+        credit.c.original_id == correction.c.original_id,
+        credit.c.kind == Kind.CREDIT_NOTE,
+        credit.c.id <= correction.c.id,
+    )
+    return (
+        exists(correction.c.id)
+        .where(
+            correction.c.original_id == own.c.id,
+            correction.c.kind == Kind.CREDIT_NOTE,
+            ~correction.c.compensates,
+            correction.c.cancels | (credited.scalar_subquery() >= own.c.net),
+        )
+        .correlate_except(correction)
+    )
+
+
+Invoice.__mapper__.add_property(
+    "cancelled", column_property(_has_cancellation(), expire_on_flush=False)
+)
 
 
 class Objection(Base):

@@ -1,6 +1,7 @@
 """Requests about invoices."""
 
 from app.domain.invoices import Kind
+from app.domain.receivables import State
 from app.domain.text import Text
 from app.formats.requests.base import Request
 from app.formats.requests.identifiers import Country, Eic
@@ -19,7 +20,7 @@ class InvoiceFilter(Request):
     period = AnyPeriod(Text("Issued in"), Text("Like 2027, 2027-03 or 2027-03-28"), optional=True)
     border = Country(Text("Border"), optional=True)
     participant = Eic(Text("Participant's EIC"), optional=True)
-    status = Choice(Text("Status"), ("open", "overdue", "paid"), optional=True)
+    status = Choice(Text("Status"), State, optional=True)
     kind = Choice(Text("Kind"), Kind, optional=True)
     search = ShortText(Text("Number or name"), optional=True)
 

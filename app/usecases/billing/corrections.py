@@ -5,23 +5,31 @@ from dataclasses import replace
 from decimal import Decimal
 
 from app.db.tables.billing import Invoice
+from app.domain import receivables
 from app.domain.errors import Conflict
 from app.domain.invoices import Kind, Line
+from app.domain.lines import negated, relating_to
 from app.domain.text import Text
 from app.usecases.billing import allocations, invoices, issuing
 from app.usecases.billing.due_days import billing_calendar
+from app.usecases.billing.lines import lines_of
 from app.usecases.billing.sources import BillableItem, BillingSource
 from app.usecases.frame.service import Tx
 
 
 def correct(
-    tx: Tx, original: Invoice, reason: str, net: Decimal | None, for_reissue: bool
+    tx: Tx,
+    original: Invoice,
+    reason: str,
+    net: Decimal | None,
+    sources: Sequence[BillingSource],
+    *,
+    for_reissue: bool,
 ) -> Invoice:
     """Issue the credit note that lowers a document by `net`, or cancels all that is left of it."""
     creditable = invoices.creditable(tx, original)
     amount = creditable.correction(net, for_reissue=for_reissue)
-    cancels = amount == creditable.left(for_reissue=for_reissue).net
-    names = ("Érvénytelenítés", "Cancellation") if cancels else ("Helyesbítés", "Correction")
+    lump_sum = Line.lump_sum("Helyesbítés", "Correction", original.number, -amount)
     item = BillableItem(
         kind=Kind.CREDIT_NOTE,
         rulebook_text=original.rulebook_text,
@@ -31,14 +39,44 @@ def correct(
         delivery=original.delivery,
         supplied_on=original.document.supplied_on,
         due_on=billing_calendar(tx, original.rulebook, original.border).due_after(tx.today),
-        lines=[Line.lump_sum(*names, original.number, -amount)],
+        lines=[relating_to(lump_sum, lines_of(tx, original, sources))],
         original=original,
         notes=[f"Ok / Reason: {reason}"],
         for_reissue=for_reissue,
     )
+    if amount == creditable.left(for_reissue=for_reissue).net:
+        item = _as_cancellation(tx, item, original, sources)
     credit_note = issuing.issue(tx, item)
+    tx.session.refresh(original, ["cancelled"])
     allocations.net_own_credits(tx, original)
     return credit_note
+
+
+def _as_cancellation(
+    tx: Tx, item: BillableItem, original: Invoice, sources: Sequence[BillingSource]
+) -> BillableItem:
+    """It negates the original's lines, and those of the credits that have lowered it."""
+    counted = set(invoices.creditable(tx, original).counted(for_reissue=item.for_reissue))
+    chain = (*invoices.predecessors(tx, original), original)
+    credits = (note for each in chain for note in invoices.credit_notes_for(tx, each))
+    taken_back = [original, *(note for note in credits if invoices.credit_of(note) in counted)]
+    number = original.number
+    return replace(
+        item,
+        cancels=True,
+        lines=[
+            negated(line, each.number)
+            for each in taken_back
+            for line in lines_of(tx, each, sources)
+        ],
+        annexes=[
+            replace(annex, title=f"{each.number} · {annex.title}")
+            for each in taken_back
+            if any(line.unit_price is None for line in each.document.lines)
+            for annex in each.document.annexes
+        ],
+        notes=[f"Érvénytelenítés / Cancellation: {number}", *item.notes],
+    )
 
 
 def reissue(tx: Tx, original: Invoice, sources: Sequence[BillingSource]) -> Invoice:
@@ -54,11 +92,36 @@ def reissue(tx: Tx, original: Invoice, sources: Sequence[BillingSource]) -> Invo
             number=original.number,
         )
         raise Conflict("cannot_reissue", detail)
-    for credit_note in invoices.credit_notes_for(tx, original):
-        credit_note.nets = credit_note.nets or not credit_note.compensates
+    for credit_note in invoices.corrections_of(tx, original):
+        credit_note.nets = True
     for source in sources:
         source.before_reissue(tx, original)
     note = f"A(z) {original.number} számla helyett. / It replaces {original.number}."
-    invoice = issuing.issue(tx, replace(item, notes=[*item.notes, note], replaces=original))
+    item = replace(item, notes=[*item.notes, note], replaces=original)
+    keeps_due_day = _keeps_due_day(tx, original, issuing.compose(tx, item).gross)
+    invoice = issuing.issue(tx, replace(item, due_on=original.due_on) if keeps_due_day else item)
+    if keeps_due_day:
+        _carry_over_arrears(original, invoice)
     pending.mark_billed(invoice)
     return invoice
+
+
+def _keeps_due_day(tx: Tx, original: Invoice, gross: int) -> bool:
+    corrections = invoices.corrections_of(tx, original)
+    cancellation = invoices.cancellations_of(tx, original)[0]
+    settled = allocations.allocations_to(tx, original)
+    was_unpaid = any(each.note == cancellation.number for each in settled)
+    return receivables.reissue_keeps_due_day(
+        original.payable_by,
+        tx.today,
+        cancelled_unpaid_on=cancellation.issued_on if was_unpaid else None,
+        left_to_pay=gross + sum(each.open_amount for each in corrections),
+    )
+
+
+def _carry_over_arrears(original: Invoice, invoice: Invoice) -> None:
+    """It is the same debt, so what was decided about it stands, and so does the day it was paid."""
+    invoice.payable_by, invoice.reminded_on = original.payable_by, original.reminded_on
+    invoice.ban_waiver, invoice.forfeited_at = original.ban_waiver, original.forfeited_at
+    if not invoice.open_amount:
+        invoice.paid_on = original.paid_on or invoice.paid_on

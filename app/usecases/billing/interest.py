@@ -1,12 +1,13 @@
 """Interest notices. One follows an invoice once that is paid in full, and late."""
 
+from collections.abc import Sequence
 from functools import cache, partial
 
 from sqlalchemy import select
 
 from app.db.tables.billing import Invoice
 from app.domain import arrears as rules
-from app.domain.arrears import Stretch
+from app.domain.arrears import Claim, Stretch
 from app.domain.invoices import Annex, IncomeAccount, Kind, Line
 from app.domain.payments import Use
 from app.domain.periods import DAY
@@ -41,34 +42,50 @@ def _mark_billed(invoice: Invoice, _: Invoice | None) -> None:
     invoice.interest_pending = False
 
 
-def _late_stretches(tx: Tx, invoice: Invoice) -> list[Stretch]:
-    """What a correction took off was never owed, so it bears no interest."""
+def _late_stretches(tx: Tx, chain: Sequence[Invoice]) -> list[Stretch]:
+    """Over an invoice's life, and those of the invoices that it replaces."""
+    invoice = chain[-1]
     arrears, calendar = invoice.rulebook.arrears, calendar_of(tx, invoice.border)
-    corrections = {each.number for each in invoices.follow_ups(tx, invoice) if not each.compensates}
-    owed, paid = invoice.gross, []
-    for each in allocations.allocations_to(tx, invoice):
-        if each.use is Use.NETTING and each.note in corrections:
-            owed -= each.minor_amount
-        else:
-            paid.append((each.day, each.minor_amount))
     base = cache(partial(rates.rate_on, tx, Series(arrears.interest_base)))
-    return rules.late_stretches(
-        owed,
-        invoice.payable_by,
-        paid,
+    return rules.stretches_of_claims(
+        [_claim(tx, each) for each in chain],
         lambda day: base(rules.fixing_day(arrears, calendar, day)) + arrears.interest_margin,
     )
 
 
+def _claim(tx: Tx, invoice: Invoice) -> Claim:
+    """What a correction took off was never owed, so it bears no interest.
+
+    The cancellation of an invoice that was issued again only ends it: the debt went on.
+    """
+    cancellations = {each.number: each.issued_on for each in invoices.cancellations_of(tx, invoice)}
+    corrections = {each.number for each in invoices.corrections_of(tx, invoice)}
+    owed, paid = invoice.gross, []
+    for each in allocations.allocations_to(tx, invoice):
+        if each.use is not Use.NETTING or each.note not in corrections:
+            paid.append((each.day, each.minor_amount))
+        elif each.note not in cancellations:
+            owed -= each.minor_amount
+    due_on = invoice.payable_by
+    return Claim(
+        owed,
+        max(due_on, invoice.issued_on) if invoice.replaces_id else due_on,
+        paid,
+        min(cancellations.values(), default=None),
+    )
+
+
 def _describe(tx: Tx, invoice: Invoice) -> BillableItem | None:
+    if invoice.cancelled:
+        return None
     arrears, currency = invoice.rulebook.arrears, invoice.currency
-    stretches = _late_stretches(tx, invoice)
+    chain = [*invoices.predecessors(tx, invoice), invoice]
+    stretches = _late_stretches(tx, chain)
     amount = rules.interest(stretches, arrears.interest_year_days)
     fee = arrears.late_fee * 10**currency.decimals
     # An invoice can be paid late twice, if its first payment bounced.
-    charged = sum(
-        each.net for each in invoices.follow_ups(tx, invoice) if each.kind is Kind.INTEREST
-    )
+    follow_ups = (each for link in chain for each in invoices.follow_ups(tx, link))
+    charged = sum(each.net for each in follow_ups if each.kind is Kind.INTEREST)
     parts = (
         ("Késedelmi kamat", "Late interest", amount),
         ("Behajtási költségátalány", "Flat fee for late payment", fee),

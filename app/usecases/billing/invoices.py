@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import Select, select
 from sqlalchemy.orm import undefer
 
+from app.db.search import mentions
 from app.db.tables.billing import Invoice, Objection
 from app.db.tables.participants import Participant
 from app.db.tables.payments import Allocation
@@ -49,7 +50,6 @@ class InvoiceView:
     objections: Sequence[Objection]
     replaces: Invoice | None
     replaced_by: Invoice | None
-    is_cancelled: bool
     left_to_credit: int
     can_be_reissued: bool
 
@@ -78,30 +78,52 @@ def credit_notes_for(tx: Tx, original: Invoice) -> list[Invoice]:
     return [each for each in follow_ups(tx, original) if each.kind is Kind.CREDIT_NOTE]
 
 
+def corrections_of(tx: Tx, original: Invoice) -> list[Invoice]:
+    return [each for each in credit_notes_for(tx, original) if not each.compensates]
+
+
+def cancellations_of(tx: Tx, original: Invoice) -> list[Invoice]:
+    """A second one takes the compensated part too, for a reissue. An older one is not marked."""
+    corrections = corrections_of(tx, original) if original.cancelled else []
+    return [each for each in corrections if each.cancels] or corrections[-1:]
+
+
+def predecessors(tx: Tx, invoice: Invoice) -> list[Invoice]:
+    """The cancelled invoices that this one stands for, oldest first."""
+    replaced: list[Invoice] = []
+    while invoice.replaces_id:
+        invoice = tx.session.get_one(Invoice, invoice.replaces_id)
+        replaced.insert(0, invoice)
+    return replaced
+
+
 def creditable(tx: Tx, invoice: Invoice) -> Creditable:
     """Ask this how much can still be credited on a document."""
-    earlier, replaced = [], invoice
-    while replaced.replaces_id:
-        replaced = tx.session.get_one(Invoice, replaced.replaces_id)
-        earlier += _credits(tx, replaced)
+    earlier = (note for each in predecessors(tx, invoice) for note in credit_notes_for(tx, each))
     return Creditable(
         invoice.number,
         invoice.kind,
         invoice.currency,
         invoice.net,
         invoice.vat,
-        _credits(tx, invoice),
-        earlier,
+        [credit_of(each) for each in credit_notes_for(tx, invoice)],
+        [credit_of(each) for each in earlier],
     )
 
 
-def _credits(tx: Tx, invoice: Invoice) -> list[Credit]:
-    credit_notes = credit_notes_for(tx, invoice)
-    return [Credit(-each.net, -each.vat, each.compensates) for each in credit_notes]
+def credit_of(credit_note: Invoice) -> Credit:
+    return Credit(-credit_note.net, -credit_note.vat, credit_note.compensates, credit_note.number)
 
 
 def _replacement(tx: Tx, original: Invoice) -> Invoice | None:
     return tx.session.scalar(select(Invoice).where(Invoice.replaces_id == original.id))
+
+
+def successor(tx: Tx, invoice: Invoice) -> Invoice:
+    """The last of an invoice's reissues, or the invoice itself."""
+    while replacement := _replacement(tx, invoice):
+        invoice = replacement
+    return invoice
 
 
 def can_be_reissued(tx: Tx, invoice: Invoice) -> bool:
@@ -118,13 +140,12 @@ def filtered(tx: Tx, wanted: InvoiceFilter) -> Select[Invoice]:
     if period := wanted.period:
         statement = statement.where(Invoice.issued_on.between(period.first_day, period.last_day))
     if wanted.search:
-        named = Invoice.participant.has(Participant.name.icontains(wanted.search, autoescape=True))
-        statement = statement.where(
-            Invoice.number.icontains(wanted.search, autoescape=True) | named
-        )
+        named = Invoice.participant.has(mentions(wanted.search, Participant.name))
+        statement = statement.where(mentions(wanted.search, Invoice.number) | named)
     if wanted.status:
         by_status = {
-            State.PAID: Invoice.open_amount == 0,
+            State.PAID: (Invoice.open_amount == 0) & ~Invoice.cancelled,
+            State.CANCELLED: (Invoice.open_amount == 0) & Invoice.cancelled,
             State.OPEN: Invoice.unsettled(),
             State.OVERDUE: Invoice.overdue_on(tx.today),
         }
@@ -177,8 +198,6 @@ def get_invoice(tx: Tx, invoice_id: int) -> InvoiceView:
     original = [load(tx, invoice.original_id)] if invoice.original_id else []
     allocations = select(Allocation).where(Allocation.invoice_id == invoice.id)
     objections = select(Objection).where(Objection.invoice_id == invoice.id)
-    credits = creditable(tx, invoice)
-    state = invoice.receivable.state(tx.today, credits)
     return InvoiceView(
         invoice,
         invoice.receivable.payment_state(tx.today),
@@ -187,8 +206,7 @@ def get_invoice(tx: Tx, invoice_id: int) -> InvoiceView:
         tx.session.scalars(objections.order_by(Objection.id)).all(),
         replaces=load(tx, invoice.replaces_id) if invoice.replaces_id else None,
         replaced_by=_replacement(tx, invoice),
-        is_cancelled=state is State.CANCELLED,
-        left_to_credit=credits.left().net,
+        left_to_credit=creditable(tx, invoice).left().net,
         can_be_reissued=can_be_reissued(tx, invoice),
     )
 

@@ -5,44 +5,26 @@ from dataclasses import replace
 from sqlalchemy import select
 
 from app.db.tables.billing import Counter, Invoice
-from app.domain import receivables, vat
+from app.domain import parties, receivables
 from app.domain.errors import Conflict
-from app.domain.invoices import Document, IncomeAccount, Kind, Line, Tax
+from app.domain.invoices import Document, IncomeAccount, Kind, Line
+from app.domain.lines import excess_over, relating_to
 from app.domain.messages import Topic
-from app.domain.money import Currency
-from app.domain.rates import Series
 from app.domain.text import Text
-from app.domain.vat import HUNGARY, Treatment
+from app.domain.vat import HUNGARY
 from app.formats.pdf.invoice import render_invoice
-from app.usecases.billing import allocations, invoices
+from app.usecases.billing import allocations, invoices, taxation
 from app.usecases.billing.sources import BillableItem
 from app.usecases.frame.service import Tx
-from app.usecases.issuers import issuers, rates
+from app.usecases.issuers import issuers
 from app.usecases.messages import messages
 from app.usecases.participants import participants
 
-_EXCESS = ("A számla fennmaradó összegén felüli rész", "Excess over what is left of the invoice")
 _REST = ("A havi részleten felüli jóváírás", "Credit beyond the month's instalment")
 _REST_ELSEWHERE = (
     "A havi részleten felüli részt a(z) {number} számlából írjuk jóvá.\n"
     "What exceeds the month's instalment is credited against invoice {number}."
 )
-
-
-def _tax(tx: Tx, item: BillableItem) -> Tax:
-    if item.kind is Kind.INTEREST:
-        return Tax(None)
-    if item.original:
-        return item.original.document.tax
-    buyer, issuer = item.participant, item.rulebook.billing.issuer
-    treatment = vat.treatment(issuer, buyer.country, buyer.vat_id, item.supplied_on)
-    if treatment is not Treatment.STANDARD:
-        return Tax(treatment)
-    percent = rates.rate_on(tx, rates.vat_series(issuer), item.supplied_on)
-    in_forints = issuer == HUNGARY and item.rulebook.currency is not Currency.HUF
-    return Tax(
-        treatment, percent, rates.rate_on(tx, Series.EUR_HUF, tx.today) if in_forints else None
-    )
 
 
 def split(tx: Tx, item: BillableItem) -> list[BillableItem]:
@@ -56,7 +38,9 @@ def split(tx: Tx, item: BillableItem) -> list[BillableItem]:
     detail = f"{item.delivery.first_day} – {item.delivery.last_day} · {item.original.number}"
     rests = {
         invoice.number: replace(
-            item, original=invoice, lines=[Line.lump_sum(*_REST, detail, -part)]
+            item,
+            original=invoice,
+            lines=[relating_to(Line.lump_sum(*_REST, detail, -part), item.lines[-1:])],
         )
         for invoice, part in zip(item.instalments, parts, strict=True)
         if part
@@ -68,8 +52,10 @@ def split(tx: Tx, item: BillableItem) -> list[BillableItem]:
 def compose(tx: Tx, item: BillableItem) -> Document:
     """The document without its number. A missing rate, issuer or tax number raises `Conflict`."""
     corrects = item.original if item.kind is Kind.CREDIT_NOTE else None
-    seller = issuers.seller(tx, item.rulebook.billing.issuer)
-    buyer = corrects.document.buyer if corrects else participants.party(item.participant)
+    seller = issuers.seller(tx, item.rulebook.billing.issuer, item.rulebook.currency)
+    buyer = parties.in_normal_form(
+        corrects.document.buyer if corrects else participants.party(item.participant)
+    )
     is_domestic = item.kind is Kind.INVOICE and seller.country == buyer.country == HUNGARY
     if is_domestic and not (buyer.tax_number or buyer.vat_id or tx.installation.sandbox):
         detail = Text(
@@ -81,10 +67,10 @@ def compose(tx: Tx, item: BillableItem) -> Document:
         kind=item.kind,
         seller=seller,
         buyer=buyer,
-        tax=_tax(tx, item),
+        tax=taxation.tax_on(tx, item, buyer),
         number="",
         issued_on=tx.today,
-        supplied_on=item.supplied_on,
+        supplied_on=taxation.supplied_on(item),
         due_on=item.due_on,
         currency=item.rulebook.currency,
         lines=item.lines,
@@ -96,18 +82,17 @@ def compose(tx: Tx, item: BillableItem) -> Document:
         original_issued_on=item.original.issued_on if item.original else None,
         replaces=item.replaces.number if item.replaces else None,
         replaces_issued_on=item.replaces.issued_on if item.replaces else None,
+        cancels=item.cancels,
     )
     return _limited(tx, document, corrects, item.for_reissue) if corrects else document
 
 
 def _limited(tx: Tx, credit_note: Document, original: Invoice, for_reissue: bool) -> Document:
-    """A credit note that would exceed what is left of its original gets a line that lowers it."""
-    asked, lines = -credit_note.net, list(credit_note.lines)
+    """A credit note that would exceed what is left of its original gets lines that lower it."""
     granted = invoices.creditable(tx, original).grant(
-        asked, credit_note.tax.percent, for_reissue=for_reissue
+        -credit_note.net, credit_note.tax.percent, for_reissue=for_reissue
     )
-    if granted.net < asked:
-        lines.append(Line.lump_sum(*_EXCESS, original.number, asked - granted.net))
+    lines = [*credit_note.lines, *excess_over(granted.net, credit_note.lines, original.number)]
     return replace(credit_note, lines=lines, stated_vat=-granted.vat)
 
 
@@ -161,6 +146,7 @@ def _row(item: BillableItem, document: Document) -> Invoice:
         original_id=item.original.id if item.original else None,
         replaces_id=item.replaces.id if item.replaces else None,
         compensates=item.income_account is IncomeAccount.COMPENSATION,
+        cancels=item.cancels or None,
         nets=item.nets,
         first_day=item.delivery.first_day,
         last_day=item.delivery.last_day,
@@ -193,4 +179,6 @@ def _tell_participant(tx: Tx, invoice: Invoice) -> None:
             "{amount} is due on {day}.", amount=shown(invoice.open_amount), day=invoice.due_on
         )
         body = Text.joined([body, due])
-    messages.tell(tx, [invoice.participant_id], Topic.BILLING, subject, body)
+    messages.tell(
+        tx, [invoice.participant_id], Topic.BILLING, subject, body, invoice_ids=[invoice.id]
+    )

@@ -38,7 +38,8 @@ class BillableItem:
     # Other invoices for the same thing. They take, in order, what is too much for the original.
     instalments: Sequence[Invoice] = ()
     replaces: Invoice | None = None
-    # A credit note that cancels its original so that it can be issued again.
+    # A credit note that takes back all that is left, and whether that is for a reissue.
+    cancels: bool = False
     for_reissue: bool = False
     # A credit note that is set against the next invoice, not paid out.
     nets: bool = False
@@ -46,6 +47,11 @@ class BillableItem:
     @property
     def rulebook(self) -> Rulebook:
         return loader.parse(self.rulebook_text.text)
+
+    @property
+    def amends(self) -> Invoice | None:
+        """The document that it lowers or replaces."""
+        return self.original if self.kind is Kind.CREDIT_NOTE else self.replaces
 
     @property
     def net(self) -> int:
@@ -76,5 +82,7 @@ class BillingSource:
     next_day: Callable[[Tx], date | None] = lambda tx: None
     # What a cancelled invoice billed, or None if it did not come from this source.
     billed_on: Callable[[Tx, Invoice], PendingItem | None] = lambda tx, invoice: None
+    # An older document's lines, with what was delivered added to those that came from here.
+    with_delivery: Callable[[Tx, Sequence[Line]], Sequence[Line]] = lambda tx, lines: lines
     # Called with a cancelled invoice, whatever its source, just before it is issued again.
     before_reissue: Callable[[Tx, Invoice], None] = lambda tx, invoice: None

@@ -1,5 +1,6 @@
 """Offers the compensation of curtailments to the billing run, as credit notes."""
 
+import re
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -11,6 +12,7 @@ from sqlalchemy import func, select
 from app.db.tables.billing import Invoice
 from app.db.tables.charges import Charge
 from app.db.tables.curtailment import Compensation
+from app.db.tables.rights import Right
 from app.domain.invoices import Annex, IncomeAccount, Kind, Line
 from app.domain.periods import Period, local_text, month_end, month_start
 from app.usecases.billing import invoices
@@ -22,6 +24,8 @@ _FORMULA = (
     "Összeg = MWh × ár / az ár óráinak száma, jogonként és korlátozásonként egyszer kerekítve.\n"
     "Amount = MWh × price / hours that the price is for, rounded once per right and curtailment."
 )
+# Older documents name a line's month and its right only in its detail.
+_OLDER_DETAIL = re.compile(r"(?P<month>\d{4}-\d\d) · CAI (?P<cai>\S+) · No\. \d+")
 
 
 def _pending(tx: Tx, participant_id: int | None) -> list[PendingItem]:
@@ -69,7 +73,19 @@ def _revive_lapsed(tx: Tx, cancelled: Invoice) -> None:
             row.offset = False
 
 
-SOURCE = BillingSource(_pending, _next_day, before_reissue=_revive_lapsed)
+def _older_lines(tx: Tx, lines: Sequence[Line]) -> list[Line]:
+    def completed(line: Line) -> Line:
+        if not (name := _OLDER_DETAIL.fullmatch(line.detail)):
+            return line
+        right = tx.session.scalars(select(Right).where(Right.cai == name["cai"])).one()
+        return _with_delivery(line, right, date.fromisoformat(f"{name['month']}-01"))
+
+    return [completed(line) for line in lines]
+
+
+SOURCE = BillingSource(
+    _pending, _next_day, with_delivery=_older_lines, before_reissue=_revive_lapsed
+)
 
 
 def _charge_behind(tx: Tx, row: Compensation) -> Charge | None:
@@ -152,17 +168,17 @@ def _line(rows: Sequence[Compensation]) -> Line:
         None,
         -sum(row.amount for row in rows),
     )
-    return _with_delivery(line, rows[0])
+    return _with_delivery(line, right, rows[0].month)
 
 
-def _with_delivery(line: Line, row: Compensation) -> Line:
+def _with_delivery(line: Line, right: Right, month: date) -> Line:
     return replace(
         line,
-        cai=row.right.cai,
+        cai=right.cai,
         mwh=-line.quantity,
-        delivery=Period(row.month, month_end(row.month)),
-        direction="-".join(row.right.direction),
-        timeframe=row.right.auction.timeframe.value,
+        delivery=Period(month, month_end(month)),
+        direction="-".join(right.direction),
+        timeframe=right.auction.timeframe.value,
     )
 
 

@@ -137,7 +137,7 @@ def correct_invoice(
     With `reissue` the whole invoice is cancelled and replaced, so its compensation stands.
     """
     original = invoices.load(tx, invoice_id)
-    credit_note = corrections.correct(tx, original, reason, net, reissue)
+    credit_note = corrections.correct(tx, original, reason, net, SOURCES, for_reissue=reissue)
     if reissue:
         corrections.reissue(tx, original, SOURCES)
     return credit_note.id

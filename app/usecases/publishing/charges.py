@@ -1,5 +1,6 @@
 """What winners owe: planned at publication, and offered to the billing run when it is due."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
@@ -26,6 +27,8 @@ _HUNGARIAN = {
     Timeframe.DAILY: "Napi",
     Timeframe.SHADOW: "Árnyékaukciós",
 }
+# Older documents name a line's first day and its right only in its detail.
+_OLDER_DETAIL = re.compile(r"(?P<day>\d{4}-\d\d-\d\d).* · CAI (?P<cai>\S+)")
 
 
 def _calendar(tx: Tx, auction: Auction) -> BillingCalendar:
@@ -101,7 +104,20 @@ def _billed_on(tx: Tx, invoice: Invoice) -> PendingItem | None:
     return _pending_item(tx, billed) if billed else None
 
 
-SOURCE = BillingSource(_pending, _next_day, billed_on=_billed_on)
+def _older_lines(tx: Tx, lines: Sequence[Line]) -> Sequence[Line]:
+    named = [_OLDER_DETAIL.fullmatch(line.detail) for line in lines]
+    if not any(named):
+        return lines
+    rights = select(Right.id).where(Right.cai.in_({each["cai"] for each in named if each}))
+    found = tx.session.scalars(select(Charge).where(Charge.right_id.in_(rights)))
+    charges = {(charge.right.cai, str(charge.first_day)): charge for charge in found}
+    return [
+        _with_delivery(line, charges[name["cai"], name["day"]]) if name else line
+        for line, name in zip(lines, named, strict=True)
+    ]
+
+
+SOURCE = BillingSource(_pending, _next_day, billed_on=_billed_on, with_delivery=_older_lines)
 
 
 def _pending_item(tx: Tx, charges: Iterable[Charge]) -> PendingItem:
@@ -123,6 +139,7 @@ def _describe(tx: Tx, batch: Sequence[Charge]) -> BillableItem:
     last = batch[-1]
     auction = last.right.auction
     calendar = _calendar(tx, auction)
+    due_on = calendar.due_on(last.terms, last.bill_on, tx.today)
     return BillableItem(
         kind=Kind.INVOICE,
         rulebook_text=auction.rulebook_text,
@@ -130,8 +147,8 @@ def _describe(tx: Tx, batch: Sequence[Charge]) -> BillableItem:
         border=auction.direction.border,
         income_account=IncomeAccount.SALES,
         delivery=Period(batch[0].first_day, last.last_day),
-        supplied_on=calendar.supplied_on(last.last_day, last.carry_to, tx.today),
-        due_on=calendar.due_on(last.terms, last.bill_on, tx.today),
+        supplied_on=calendar.supplied_on(last.last_day, last.carry_to, tx.today, due_on),
+        due_on=due_on,
         lines=[_line(charge) for charge in batch],
         annexes=_annexes(batch),
     )

@@ -1,0 +1,56 @@
+"""A new document's supply date, VAT and exchange rate."""
+
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+
+from app.domain import vat
+from app.domain.errors import Conflict
+from app.domain.invoices import Kind, Party, Tax
+from app.domain.money import Currency
+from app.domain.rates import Series
+from app.domain.vat import HUNGARY, Treatment
+from app.usecases.billing import invoices
+from app.usecases.billing.sources import BillableItem
+from app.usecases.frame.service import Tx
+from app.usecases.issuers import rates
+
+
+def supplied_on(item: BillableItem) -> date:
+    """A credit note or a reissue is about the same supply as its original."""
+    return item.amends.document.supplied_on if item.amends else item.supplied_on
+
+
+def tax_on(tx: Tx, item: BillableItem, buyer: Party) -> Tax:
+    tax = _vat(tx, item, buyer)
+    if item.rulebook.billing.issuer != HUNGARY or item.rulebook.currency is Currency.HUF:
+        return tax
+    try:
+        return replace(tax, huf_per_eur=_exchange_rate(tx, item))
+    except Conflict:
+        if tax.treatment is Treatment.STANDARD:
+            raise
+        # With no VAT to state in forints, the document is right without the rate.
+        return tax
+
+
+def _vat(tx: Tx, item: BillableItem, buyer: Party) -> Tax:
+    """Interest is outside VAT, and so is compensation that lowers no invoice of its holder."""
+    if item.kind is Kind.CREDIT_NOTE and item.original:
+        return item.original.document.tax
+    if item.kind is not Kind.INVOICE:
+        return Tax(None)
+    issuer, day = item.rulebook.billing.issuer, supplied_on(item)
+    treatment = vat.treatment(issuer, buyer.country, buyer.vat_id, day)
+    if treatment is not Treatment.STANDARD:
+        return Tax(treatment)
+    return Tax(treatment, rates.rate_on(tx, rates.vat_series(issuer), day))
+
+
+def _exchange_rate(tx: Tx, item: BillableItem) -> Decimal:
+    """The original's. If that kept none, the one of the day on which it was first issued."""
+    if not item.amends:
+        return rates.rate_on(tx, Series.EUR_HUF, tx.today)
+    first = [*invoices.predecessors(tx, item.amends), item.amends][0]
+    kept = item.amends.document.tax.huf_per_eur
+    return kept or rates.rate_on(tx, Series.EUR_HUF, first.issued_on)
