@@ -1,5 +1,6 @@
 """The one place where an open amount or a payment's remainder changes. The caller has the lock."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
@@ -10,6 +11,7 @@ from app.db.tables.billing import Invoice
 from app.db.tables.frame import AuditEntry
 from app.db.tables.payments import Allocation, Payment
 from app.domain import receivables
+from app.domain.invoices import Kind
 from app.domain.payments import Use
 from app.domain.periods import day_of
 from app.usecases.billing import invoices
@@ -28,7 +30,6 @@ def spend(
         amount=amount,
         currency=payment.currency,
         day=day,
-        decided_on=_later_posting(payment, day),
         note=note,
     )
     tx.audit(f"payment.{use}", f"payment {payment.id}", [row], amount=amount)
@@ -59,9 +60,12 @@ def settle(
     payment: Payment | None = None,
     note: str = "",
 ) -> None:
-    """Lower a document's open amount, and the remainder of the payment that does so."""
+    """Lower a document's open amount, and the remainder of the payment that does so.
+
+    An undo bears the `day` of what it undoes, so that the two cancel out for interest.
+    """
     exact = invoice.currency.exact(amount)
-    decided_on = None
+    decided_on = tx.today if day < tx.today else None
     if payment:
         is_old = _was_entered_before_today(tx, payment)
         decided_on = tx.today if is_old else _later_posting(payment, day)
@@ -104,4 +108,46 @@ def net(tx: Tx, invoice: Invoice, credit_notes: Sequence[Invoice]) -> None:
 
 
 def net_own_credits(tx: Tx, invoice: Invoice) -> None:
-    net(tx, invoice, invoices.credit_notes_for(tx, invoice))
+    """Set a document's credit notes against it. Call it whenever either has more open.
+
+    What was paid for a replaced invoice went on to its replacement, by way of the cancellation.
+    So when that payment is undone, the cancellation is taken back and the replacement reopens.
+    """
+    credit_notes = invoices.credit_notes_for(tx, invoice)
+    replacement = tx.session.scalar(select(Invoice).where(Invoice.replaces_id == invoice.id))
+    if replacement is None:
+        net(tx, invoice, credit_notes)
+        return
+    corrections = [each for each in credit_notes if not each.compensates]
+    reopened = []
+    net(tx, invoice, corrections)
+    for credit_note in corrections:
+        reopened += _take_back(tx, credit_note, invoice)
+    net(tx, invoice, credit_notes)
+    net(tx, replacement, corrections)
+    for each in dict.fromkeys(reopened):
+        net_own_credits(tx, each)
+
+
+def _take_back(tx: Tx, credit_note: Invoice, original: Invoice) -> list[Invoice]:
+    """Move a credit from other invoices, the last first, to what is open on its original."""
+    netted: dict[tuple[str, date], int] = defaultdict(int)
+    for each in allocations_to(tx, credit_note):
+        if each.use is Use.NETTING and each.note != original.number:
+            netted[each.note, each.day] -= each.minor_amount
+    reopened = []
+    for (number, day), total in reversed(netted.items()):
+        if (amount := min(total, original.open_amount)) > 0:
+            other = tx.session.scalars(select(Invoice).where(Invoice.number == number)).one()
+            settle(tx, other, Use.NETTING, -amount, day, note=credit_note.number)
+            settle(tx, credit_note, Use.NETTING, amount, day, note=number)
+            net(tx, original, [credit_note])
+            reopened.append(other)
+    return reopened
+
+
+def after_reopening(tx: Tx, document: Invoice) -> None:
+    """Net again, once a payment for an invoice or the payout of a credit note is taken back."""
+    if document.kind is Kind.CREDIT_NOTE and document.original_id:
+        document = tx.session.get_one(Invoice, document.original_id)
+    net_own_credits(tx, document)
