@@ -17,9 +17,16 @@ routes = Routes("Participants")
 
 
 class DepositEntrySchema(Schema):
+    id = fields.Integer()
     amount = Money(Currency.EUR)
     booked_on = fields.Date()
     note = fields.String()
+    issuer = fields.String(attribute="books_issuer")
+    reverses = nullable(
+        fields.Integer,
+        attribute="reverses_id",
+        metadata={"description": "The entry that it undoes"},
+    )
 
 
 class DepositSchema(Schema):
@@ -43,4 +50,16 @@ def get_deposit(call: Call, eic: str) -> Deposit:
 def book_deposit(call: Call, eic: str, **body: Any) -> Deposit:
     """Record a deposit that was received or, with a negative amount, returned."""
     payments.record_deposit(call, eic, **body)
+    return get_deposit(call, eic)
+
+
+@routes.post(
+    f"{ONE_PARTICIPANT}/deposit/<id:entry_id>/undo",
+    payments.undo_deposit_entry,
+    body=asks.Reason,
+    returns=DepositSchema,
+)
+def undo_deposit_entry(call: Call, eic: str, entry_id: int, reason: str) -> Deposit:
+    """Undo an entry that was made in error, by a counter-entry."""
+    payments.undo_deposit_entry(call, eic, entry_id, reason)
     return get_deposit(call, eic)

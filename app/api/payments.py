@@ -7,6 +7,7 @@ from marshmallow import Schema, fields
 from app.api.routes import Routes
 from app.api.shapes import many, nullable
 from app.db.tables.payments import Payment
+from app.formats.reports import Report
 from app.formats.requests.participants import Reason
 from app.formats.requests.payments import (
     Assignment,
@@ -14,6 +15,7 @@ from app.formats.requests.payments import (
     NewPayment,
     PaymentFilter,
     Refund,
+    RefundedPayment,
 )
 from app.usecases import payments
 from app.usecases.frame import Call, Page
@@ -40,6 +42,15 @@ class PaymentSchema(Schema):
     reference = fields.String()
     counterparty = fields.String()
     participant = nullable(attribute="participant.eic", dump_default=None)
+    issuer = fields.String(attribute="books_issuer")
+    account = nullable(metadata={"description": "The account on which it moved, if known"})
+    reverses = nullable(
+        fields.Integer,
+        attribute="original_id",
+        metadata={"description": "The payment that this one refunds, voids or reverses"},
+    )
+    on_statement = fields.Boolean(attribute="is_on_a_statement")
+    doubt = nullable(metadata={"description": "Why the import left it in the queue"})
     allocations = many(AllocationSchema)
 
 
@@ -57,6 +68,12 @@ def list_payments(call: Call, **wanted: Any) -> Page[Payment]:
     return payments.list_payments(call, **wanted)
 
 
+@routes.get("/reports/payments", payments.payment_register, query=PaymentFilter, report=True)
+def get_payment_register(call: Call, **wanted: Any) -> Report:
+    """The payments, oldest first, with what each was used for."""
+    return payments.payment_register(call, **wanted)
+
+
 @routes.get(_ONE, payments.get_payment, returns=PaymentSchema)
 def get_payment(call: Call, payment_id: int) -> Payment:
     """Read a payment."""
@@ -72,7 +89,7 @@ def assign_payment(call: Call, payment_id: int, invoice: int) -> Payment:
 
 @routes.post(f"{_ONE}/unassign", payments.unassign, body=Reason, returns=PaymentSchema)
 def unassign_payment(call: Call, payment_id: int, reason: str) -> Payment:
-    """Undo a payment's matches."""
+    """Undo a payment's matches or, if it has none, its use as a deposit or a refund."""
     payments.unassign(call, payment_id, reason)
     return get_payment(call, payment_id)
 
@@ -81,6 +98,15 @@ def unassign_payment(call: Call, payment_id: int, reason: str) -> Payment:
 def refund_payment(call: Call, payment_id: int, **body: Any) -> Payment:
     """Record that what was left of a payment has been sent back."""
     payments.refund(call, payment_id, **body)
+    return get_payment(call, payment_id)
+
+
+@routes.post(
+    f"{_ONE}/assign-refund", payments.assign_refund, body=RefundedPayment, returns=PaymentSchema
+)
+def assign_refund(call: Call, payment_id: int, payment: int) -> Payment:
+    """Take money that went out on a bank statement as the refund of another payment."""
+    payments.assign_refund(call, payment_id, payment)
     return get_payment(call, payment_id)
 
 
@@ -100,6 +126,6 @@ def set_payment_aside(call: Call, payment_id: int, reason: str) -> Payment:
 
 @routes.post(f"{_ONE}/void", payments.void, body=Reason, returns=PaymentSchema)
 def void_payment(call: Call, payment_id: int, reason: str) -> Payment:
-    """Undo a payment that was entered twice or in error, by a counter-entry."""
+    """Undo a payment or a refund that was entered twice or in error, by a counter-entry."""
     payments.void(call, payment_id, reason)
     return get_payment(call, payment_id)

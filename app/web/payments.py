@@ -2,10 +2,14 @@
 
 from collections.abc import Callable
 
-from flask import render_template, url_for
+from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from app import gateway
+from app.domain.money import Currency
+from app.domain.payments import Use
 from app.domain.text import Text
+from app.formats.reports import WRITERS
 from app.formats.requests.participants import Reason
 from app.formats.requests.payments import (
     Assignment,
@@ -13,6 +17,7 @@ from app.formats.requests.payments import (
     NewPayment,
     PaymentFilter,
     Refund,
+    RefundedPayment,
 )
 from app.usecases import billing, payments
 from app.usecases.frame import Call
@@ -27,14 +32,20 @@ _ONE = "/payments/<id:payment_id>"
 
 @pages.page("/payments", payments.list_payments)
 def payment_list(call: Call) -> ResponseReturnValue:
-    form = Form(PaymentFilter())
-    page = payments.list_payments(call, paging(), **form.filter())
-    return form.page("payments/list.html", page=page)
+    form = Form(PaymentFilter(), choices={"participant": choices.companies(call)})
+    wanted, kind = form.filter(), request.args.get("format")
+    if kind in WRITERS and not form.refusal:
+        return gateway.report_file(payments.payment_register(call, **wanted), kind)
+    return form.page("payments/list.html", page=payments.list_payments(call, paging(), **wanted))
 
 
 @pages.page(_ONE, payments.get_payment)
 def payment(call: Call, payment_id: int) -> ResponseReturnValue:
-    return render_template("payments/payment.html", payment=payments.get_payment(call, payment_id))
+    return render_template(
+        "payments/payment.html",
+        payment=payments.get_payment(call, payment_id),
+        counter_entries=payments.counter_entries(call, payment_id),
+    )
 
 
 @pages.form(f"{ONE_INVOICE}/payment", payments.record_payment)
@@ -84,7 +95,12 @@ def assign_payment(call: Call, payment_id: int) -> ResponseReturnValue:
 
 @pages.form(f"{_ONE}/unassign", payments.unassign)
 def unassign_payment(call: Call, payment_id: int) -> ResponseReturnValue:
-    return _decide(call, payment_id, payments.unassign, Form(Reason(), Text("Undo the match")))
+    intro = Text("The payment goes back into the queue, and what it settled is open again.")
+    title = Text("Undo the match")
+    if payments.get_payment(call, payment_id).use_to_undo is Use.TO_DEPOSIT:
+        intro = Text("The payment goes back into the queue, and the deposit gets a counter-entry.")
+        title = Text("Undo the deposit")
+    return _decide(call, payment_id, payments.unassign, Form(Reason(), title, title, intro=intro))
 
 
 @pages.form(f"{_ONE}/refund", payments.refund)
@@ -93,6 +109,22 @@ def refund_payment(call: Call, payment_id: int) -> ResponseReturnValue:
     return _decide(
         call, payment_id, payments.refund, Form(Refund(), Text("Record a refund"), values=values)
     )
+
+
+@pages.form(f"{_ONE}/assign-refund", payments.assign_refund)
+def assign_refund(call: Call, payment_id: int) -> ResponseReturnValue:
+    options = {
+        str(each.id): (
+            f"{each.id} · {display.cell(each.paid_on)} · {display.cell(each.unassigned)} "
+            f"{each.currency} · {each.counterparty}"
+        )
+        for each in payments.refundable_by(call, payment_id)
+    }
+    intro = Text("Choose the payment whose unassigned money this entry sent back.")
+    form = Form(
+        RefundedPayment(), Text("Assign as a refund"), intro=intro, choices={"payment": options}
+    )
+    return _decide(call, payment_id, payments.assign_refund, form)
 
 
 @pages.form(f"{_ONE}/deposit", payments.to_deposit)
@@ -109,6 +141,23 @@ def set_payment_aside(call: Call, payment_id: int) -> ResponseReturnValue:
 @pages.form(f"{_ONE}/void", payments.void)
 def void_payment(call: Call, payment_id: int) -> ResponseReturnValue:
     intro = Text("For money that never moved: a payment that was entered twice, or in error.")
-    return _decide(
-        call, payment_id, payments.void, Form(Reason(), Text("Void the payment"), intro=intro)
+    title = Text("Void the payment")
+    if payments.get_payment(call, payment_id).is_recorded_refund:
+        intro = Text("For a refund that was never sent. The money goes back into the queue.")
+        title = Text("Undo the refund")
+    return _decide(call, payment_id, payments.void, Form(Reason(), title, title, intro=intro))
+
+
+@pages.form("/participants/<eic>/deposit/<id:entry_id>/undo", payments.undo_deposit_entry)
+def undo_deposit_entry(call: Call, eic: str, entry_id: int) -> ResponseReturnValue:
+    entry = payments.get_deposit(call, eic).entry(entry_id)
+    intro = Text(
+        "This books the opposite amount. A payment goes back into the queue, and an invoice that "
+        "was paid from the deposit is open again."
     )
+    title = Text("Undo the entry")
+    subject = f"{display.money(entry.amount, Currency.EUR)} · {display.cell(entry.booked_on)}"
+    form = Form(Reason(), title, title, intro=intro).about(subject, url_for("participant", eic=eic))
+    if form.run(payments.undo_deposit_entry, call, eic, entry_id):
+        return done(Text("The entry is undone."), "participant", eic=eic)
+    return form.page()

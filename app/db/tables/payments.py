@@ -1,11 +1,12 @@
 """Money that moved, what it was used for, and deposits."""
 
+from collections import defaultdict
 from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import ColumnElement, ForeignKey, ScalarSelect, case, func, select
-from sqlalchemy.orm import Mapped, column_property, mapped_column, relationship
+from sqlalchemy.orm import Mapped, aliased, column_property, mapped_column, relationship
 
 from app.db.tables.base import Big, Key, Sealed
 from app.db.tables.billing import Invoice
@@ -71,6 +72,32 @@ class Payment(Sealed):
         return status_of(self.amount, self.uses.items())
 
     @property
+    def settled(self) -> dict[Invoice, Decimal]:
+        """How much of it each document has, without matches that were undone."""
+        totals: dict[Invoice, Decimal] = defaultdict(Decimal)
+        for each in self.allocations:
+            if each.invoice:
+                totals[each.invoice] += each.amount
+        return {document: total for document, total in totals.items() if total}
+
+    @property
+    def use_to_undo(self) -> Use | None:
+        """A deposit is undone only by itself, since that changes what its owner may bid for."""
+        if self.is_refund and self.bank_key:
+            return Use.REFUND
+        undoable = (Use.PAYMENT, Use.SET_ASIDE, Use.TO_DEPOSIT)
+        return next((use for use in undoable if use in self.uses), None)
+
+    @property
+    def is_refund(self) -> bool:
+        """It sends back the rest of another payment, and has not been undone."""
+        return self.amount < 0 and Use.REFUND in self.uses
+
+    @property
+    def is_recorded_refund(self) -> bool:
+        return self.is_refund and not self.bank_key
+
+    @property
     def is_on_a_statement(self) -> bool:
         return bool(self.bank_key or self.confirmed_by)
 
@@ -134,6 +161,12 @@ class DepositEntry(Sealed):
     reverses_id: Mapped[int | None] = mapped_column(ForeignKey("deposit_entries.id"), index=True)
     # The key of the statement's entry that confirmed a movement which was entered by hand.
     confirmed_by: Mapped[str | None] = mapped_column(unique=True)
+
+    @classmethod
+    def stands(cls) -> ColumnElement[bool]:
+        """It is not undone, and undoes no other entry."""
+        undo = aliased(cls)
+        return cls.reverses_id.is_(None) & ~select(undo).where(undo.reverses_id == cls.id).exists()
 
     @property
     def books_issuer(self) -> str:

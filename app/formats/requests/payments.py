@@ -1,9 +1,12 @@
 """Requests about payments and arrears."""
 
+from app.domain.issuers import OFFICES
+from app.domain.payments import PaymentStatus
 from app.domain.text import Text
 from app.formats.requests.base import Request
 from app.formats.requests.identifiers import Country, Eic
-from app.formats.requests.values import Day, Exact, Flag, ShortText, Whole
+from app.formats.requests.rights import ParticipantInPeriod
+from app.formats.requests.values import AnyPeriod, Choice, Day, Exact, Flag, ShortText, Whole
 
 
 class ArrearFilter(Request):
@@ -13,6 +16,11 @@ class ArrearFilter(Request):
 
 class AsOf(Request):
     day = Day(Text("At the end of"), Text("Empty for now"), optional=True)
+    issuer = Choice(Text("Issuer"), OFFICES, optional=True)
+
+
+class StatementFilter(ParticipantInPeriod):
+    issuer = Choice(Text("Issuer"), OFFICES, optional=True)
 
 
 class Assignment(Request):
@@ -21,6 +29,10 @@ class Assignment(Request):
 
 class Refund(Request):
     paid_on = Day(Text("Day of payment"))
+
+
+class RefundedPayment(Request):
+    payment = Whole(Text("Payment"), within=range(1, 10**9))
 
 
 class NewPayment(Assignment):
@@ -33,5 +45,9 @@ class Depositor(Request):
 
 
 class PaymentFilter(Request):
-    search = ShortText(Text("Search"), optional=True)
+    period = AnyPeriod(Text("Paid in"), Text("Like 2027, 2027-03 or 2027-03-28"), optional=True)
+    issuer = Choice(Text("Issuer"), OFFICES, optional=True)
+    participant = Eic(Text("Participant's EIC"), optional=True)
+    status = Choice(Text("Status"), PaymentStatus, optional=True)
+    search = ShortText(Text("Id, name or reference"), optional=True)
     unassigned = Flag(Text("Unassigned only"))

@@ -9,18 +9,23 @@ from app.usecases.payments.balances import (
 from app.usecases.payments.debts import Arrear
 from app.usecases.payments.deposits import Deposit, get_deposit, record_deposit
 from app.usecases.payments.forfeits import Forfeited, forfeit_rights
-from app.usecases.payments.payments import (
-    assign,
-    candidate_invoices,
+from app.usecases.payments.listing import (
+    counter_entries,
     get_payment,
     list_payments,
+    payment_register,
+    refundable_by,
+)
+from app.usecases.payments.payments import (
+    assign,
+    assign_refund,
+    candidate_invoices,
     record_payment,
     refund,
     set_aside,
     to_deposit,
-    unassign,
-    void,
 )
+from app.usecases.payments.undoing import unassign, undo_deposit_entry, void
 
 __all__ = [
     "Arrear",
@@ -28,7 +33,9 @@ __all__ = [
     "Forfeited",
     "account_statement",
     "assign",
+    "assign_refund",
     "candidate_invoices",
+    "counter_entries",
     "draw_deposit",
     "forfeit_rights",
     "get_deposit",
@@ -37,13 +44,16 @@ __all__ = [
     "list_payments",
     "open_items",
     "open_totals",
+    "payment_register",
     "record_deposit",
     "record_payment",
     "refund",
+    "refundable_by",
     "remind",
     "set_aside",
     "to_deposit",
     "unassign",
+    "undo_deposit_entry",
     "void",
     "waive_ban",
 ]

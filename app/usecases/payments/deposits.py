@@ -9,7 +9,7 @@ from sqlalchemy import func, select
 from app.db.tables.participants import Participant
 from app.db.tables.payments import DepositEntry
 from app.domain.access import Permission
-from app.domain.errors import Conflict, Invalid
+from app.domain.errors import Conflict, Invalid, NotFound
 from app.domain.messages import Topic
 from app.domain.money import Currency
 from app.domain.participants import ParticipantStatus
@@ -30,11 +30,21 @@ class Deposit(NamedTuple):
     return_by: date | None
     entries: Sequence[DepositEntry]
 
+    def entry(self, entry_id: int) -> DepositEntry:
+        if found := next((each for each in self.entries if each.id == entry_id), None):
+            return found
+        raise NotFound(Text("This deposit has no entry {id}.", id=entry_id))
+
+    def can_undo(self, entry: DepositEntry) -> bool:
+        is_undone = any(each.reverses_id == entry.id for each in self.entries)
+        return not (is_undone or entry.reverses_id or entry.confirmed_by)
+
 
 def balance(tx: Tx, participant_id: int, received_by: date = date.max) -> int:
     """In euro cents. With `received_by`, later receipts are left out, but no withdrawal is."""
     total = select(func.sum(DepositEntry.amount)).where(
         DepositEntry.participant_id == participant_id,
+        DepositEntry.stands(),
         (DepositEntry.booked_on <= received_by) | (DepositEntry.amount < 0),
     )
     return max(int(tx.session.scalar(total) or 0), 0)
@@ -48,7 +58,10 @@ def return_due(tx: Tx, participant: Participant) -> date | None:
 
 @query(Permission.OWN_ACCOUNT)
 def get_deposit(tx: Tx, eic: str) -> Deposit:
-    participant = participants.load(tx, eic)
+    return deposit_of(tx, participants.load(tx, eic))
+
+
+def deposit_of(tx: Tx, participant: Participant) -> Deposit:
     entries = select(DepositEntry).where(DepositEntry.participant_id == participant.id)
     return Deposit(
         balance(tx, participant.id),
@@ -70,6 +83,7 @@ def book(
     booked_on: date,
     note: Text,
     by_bank: bool = False,
+    reverses: DepositEntry | None = None,
 ) -> None:
     if booked_on > tx.today:
         raise Invalid.at(
@@ -86,7 +100,8 @@ def book(
         note=str(note),
         note_text=note,
         by_bank=by_bank,
-        issuer=_keeper(tx),
+        issuer=reverses.books_issuer if reverses else _keeper(tx),
+        reverses_id=reverses.id if reverses else None,
     )
     tx.audit("deposit.booked", participant.eic, [entry], amount=amount)
     body = Text(

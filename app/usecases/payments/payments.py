@@ -1,6 +1,5 @@
 """Payments: entering one, putting it to documents, and what is done with the rest."""
 
-from collections import defaultdict
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -12,18 +11,16 @@ from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, NotFound
 from app.domain.messages import Topic
 from app.domain.money import Currency
-from app.domain.payments import Use
-from app.domain.receivables import minor_units
+from app.domain.payments import PaymentStatus, Use
 from app.domain.statements import BankEntry, numbers_in
 from app.domain.text import Text
 from app.usecases.billing import allocations, invoices
-from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.messages import messages
 from app.usecases.participants import participants
 from app.usecases.payments import deposits
 
-_MAX_CANDIDATES = 300
+MAX_CANDIDATES = 300
 _MAX_PAID_IN_ADVANCE = timedelta(days=90)
 
 
@@ -68,8 +65,8 @@ def put_to(tx: Tx, payment: Payment, invoice: Invoice) -> None:
     payment.participant_id = invoice.participant_id
     if amount := payment.remainder.settles(invoice.receivable):
         allocations.settle(tx, invoice, Use.PAYMENT, amount, payment.paid_on, payment)
-        if amount < 0:
-            allocations.net_own_credits(tx, invoice)
+        if amount < 0 < invoice.gross:
+            allocations.after_reopening(tx, invoice)
         _tell_participant(tx, invoice, amount, payment.paid_on)
 
 
@@ -119,7 +116,7 @@ def record_payment(tx: Tx, invoice: int, amount: Decimal, paid_on: date) -> int:
     return payment.id
 
 
-def _load(tx: Tx, payment_id: int) -> Payment:
+def load(tx: Tx, payment_id: int) -> Payment:
     if payment := tx.session.get(Payment, payment_id):
         return payment
     raise NotFound(Text("There is no payment {id}.", id=payment_id))
@@ -133,7 +130,7 @@ def _require_remainder(payment: Payment) -> Decimal:
 
 @command(Permission.BILL)
 def assign(tx: Tx, payment_id: int, invoice: int) -> None:
-    payment, document = _load(tx, payment_id), invoices.load(tx, invoice)
+    payment, document = load(tx, payment_id), invoices.load(tx, invoice)
     left = _require_remainder(payment)
     if not payment.remainder.settles(document.receivable):
         owed = document.currency.shown(document.open_amount)
@@ -149,55 +146,50 @@ def assign(tx: Tx, payment_id: int, invoice: int) -> None:
 
 
 @command(Permission.BILL)
-def unassign(tx: Tx, payment_id: int, reason: str) -> None:
-    """Undo a payment's matches, and any setting aside. It goes back into the queue."""
-    payment = _load(tx, payment_id)
-    totals: dict[Invoice | None, Decimal] = defaultdict(Decimal)
-    for each in payment.allocations:
-        if each.use in (Use.PAYMENT, Use.SET_ASIDE):
-            totals[each.invoice] += each.amount
-    if not any(totals.values()):
-        raise Conflict("not_assigned", Text("Payment {id} has no match to undo.", id=payment_id))
-    for invoice, total in totals.items():
-        if total and invoice:
-            minor = -minor_units(total, invoice.currency)
-            allocations.settle(tx, invoice, Use.PAYMENT, minor, payment.paid_on, payment, reason)
-            allocations.net_own_credits(tx, invoice)
-        elif total:
-            allocations.spend(tx, payment, Use.SET_ASIDE, -total, reason)
-    payment.participant_id = None
-
-
-@command(Permission.BILL)
 def set_aside(tx: Tx, payment_id: int, reason: str) -> None:
     """For what belongs to no participant, such as a bank's fee."""
-    payment = _load(tx, payment_id)
+    payment = load(tx, payment_id)
     allocations.spend(tx, payment, Use.SET_ASIDE, _require_remainder(payment), reason)
 
 
 @command(Permission.BILL)
 def refund(tx: Tx, payment_id: int, paid_on: date) -> None:
     """Record that what was left of a payment has been sent back."""
-    payment = _load(tx, payment_id)
+    payment = load(tx, payment_id)
     if _require_remainder(payment) < 0:
         raise Conflict("does_not_fit", Text("Only money that came in can be refunded."))
-    _book_opposite(tx, payment, Use.REFUND, paid_on, f"Refund of payment {payment.id}")
+    if paid_on < payment.paid_on:
+        message = Text(
+            "The money came in on {day}. Give that day or a later one.", day=payment.paid_on
+        )
+        raise Invalid.at("paid_on", "bad_value", message)
+    book_opposite(tx, payment, Use.REFUND, paid_on, f"Refund of payment {payment.id}")
+
+
+def can_refund(sent: Payment, received: Payment) -> bool:
+    is_waiting = sent.bank_key is not None and sent.status is PaymentStatus.UNMATCHED
+    fits = sent.currency == received.currency and 0 < -sent.amount <= received.remainder.amount
+    return is_waiting and fits and received.paid_on <= sent.paid_on
 
 
 @command(Permission.BILL)
-def void(tx: Tx, payment_id: int, reason: str) -> None:
-    """A counter-entry, for money that never moved: a payment entered twice, or in error."""
-    payment = _load(tx, payment_id)
-    if payment.status != "unmatched":
-        detail = Text("Payment {id} is in use. Undo its match first.", id=payment_id)
-        raise Conflict("still_assigned", detail)
-    if payment.confirmed_by:
-        detail = Text("A bank statement shows that payment {id} was made.", id=payment_id)
-        raise Conflict("confirmed", detail)
-    _book_opposite(tx, payment, Use.VOID, tx.today, f"Voids payment {payment.id}", reason)
+def assign_refund(tx: Tx, payment_id: int, payment: int) -> None:
+    """For a refund that is on a bank statement before anyone has recorded it."""
+    sent, received = load(tx, payment_id), load(tx, payment)
+    if not can_refund(sent, received):
+        detail = Text(
+            "Payment {id} cannot be a refund of payment {other}. A refund is an unused entry of a "
+            "statement, in the same currency, no earlier, and no more than is left.",
+            id=sent.id,
+            other=received.id,
+        )
+        raise Conflict("does_not_fit", detail)
+    sent.participant_id = received.participant_id
+    note = f"Payment {sent.id} refunds payment {received.id}"
+    offset(tx, received, sent, Use.REFUND, -sent.amount, note, sent.paid_on)
 
 
-def _book_opposite(
+def book_opposite(
     tx: Tx, payment: Payment, use: Use, day: date, reference: str, note: str = ""
 ) -> None:
     """Book the remainder again with the opposite sign, and use up both payments."""
@@ -205,14 +197,22 @@ def _book_opposite(
     entry = BankEntry(-left, payment.currency, day, reference, payment.counterparty)
     back = book(tx, entry, issuer=payment.books_issuer, account=payment.account, reverses=payment)
     back.participant_id = payment.participant_id
-    allocations.spend(tx, payment, use, left, note, day)
-    allocations.spend(tx, back, use, -left, note, day)
+    offset(tx, payment, back, use, left, note, day)
+
+
+def offset(
+    tx: Tx, original: Payment, back: Payment, use: Use, amount: Decimal, note: str, day: date
+) -> None:
+    """Use up an amount of a payment and of its counter-entry, in two audit entries in a row."""
+    day = max([day, *(each.posted_on for row in (original, back) for each in row.allocations)])
+    allocations.spend(tx, original, use, amount, note, day)
+    allocations.spend(tx, back, use, -amount, note, day)
 
 
 @command(Permission.BILL)
 def to_deposit(tx: Tx, payment_id: int, participant: str) -> None:
     """Money in adds to the deposit; money out is its return."""
-    payment, company = _load(tx, payment_id), participants.load(tx, participant)
+    payment, company = load(tx, payment_id), participants.load(tx, participant)
     left = _require_remainder(payment)
     cents = Currency.EUR.minor(left)
     if payment.currency != Currency.EUR or cents is None:
@@ -223,14 +223,9 @@ def to_deposit(tx: Tx, payment_id: int, participant: str) -> None:
 
 
 @query(Permission.READ_BOOKS)
-def get_payment(tx: Tx, payment_id: int) -> Payment:
-    return _load(tx, payment_id)
-
-
-@query(Permission.READ_BOOKS)
 def candidate_invoices(tx: Tx, payment_id: int) -> list[Invoice]:
     """What the payment could settle: documents that it names, the payer's, the closest amounts."""
-    payment = _load(tx, payment_id)
+    payment = load(tx, payment_id)
     named, left = numbers_in(payment.reference), payment.remainder
     found = select(Invoice).where(Invoice.unsettled() | Invoice.number.in_(named))
     fitting = [
@@ -249,19 +244,4 @@ def candidate_invoices(tx: Tx, payment_id: int) -> list[Invoice]:
         )
 
     fitting.sort(key=distance)
-    return fitting[:_MAX_CANDIDATES]
-
-
-@query(Permission.READ_BOOKS)
-def list_payments(
-    tx: Tx, paging: Paging, unassigned: bool = False, search: str | None = None
-) -> Page[Payment]:
-    statement = select(Payment).order_by(Payment.id.desc())
-    if unassigned:
-        statement = statement.where(Payment.unassigned.is_not(None))
-    if search:
-        statement = statement.where(
-            Payment.reference.icontains(search, autoescape=True)
-            | Payment.counterparty.icontains(search, autoescape=True)
-        )
-    return page_of(tx, statement, paging, Payment.paid_on, Payment.counterparty)
+    return fitting[:MAX_CANDIDATES]

@@ -1,0 +1,37 @@
+"""What was entered by hand waits for the bank's entry, which confirms it and is not booked."""
+
+from datetime import date
+
+from sqlalchemy import select
+
+from app.db.tables.payments import DepositEntry, Payment
+from app.domain.payments import PaymentStatus
+from app.usecases.frame.service import Tx
+
+
+def unconfirmed(tx: Tx, first_day: date, last_day: date, currency: str) -> list[Payment]:
+    """Payments, payouts and refunds. Neither side of a void ever moved."""
+    found = select(Payment).where(
+        Payment.paid_on.between(first_day, last_day),
+        Payment.currency == currency,
+        Payment.bank_key.is_(None),
+        Payment.confirmed_by.is_(None),
+    )
+    rows = tx.session.scalars(found.order_by(Payment.id))
+    return [each for each in rows if each.status is not PaymentStatus.VOIDED]
+
+
+def unconfirmed_deposits(tx: Tx, first_day: date, last_day: date) -> list[DepositEntry]:
+    found = select(DepositEntry).where(
+        DepositEntry.booked_on.between(first_day, last_day),
+        DepositEntry.by_bank,
+        DepositEntry.confirmed_by.is_(None),
+        DepositEntry.stands(),
+    )
+    return list(tx.session.scalars(found.order_by(DepositEntry.id)))
+
+
+def confirm(tx: Tx, row: Payment | DepositEntry, bank_key: str) -> None:
+    row.confirmed_by = bank_key
+    kind = "payment" if isinstance(row, Payment) else "deposit"
+    tx.audit(f"{kind}.confirmed", f"{kind} {row.id}", bank_key=bank_key)
