@@ -3,13 +3,16 @@
 import re
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
-from app.domain.errors import Conflict
+from app.domain.errors import Conflict, Refusal
 from app.domain.invoices import Document, Line, Party
 from app.domain.money import round_half_up
+from app.domain.nav import Modification
+from app.domain.parties import in_normal_form
+from app.domain.tax_numbers import compact
 from app.domain.text import Text
-from app.domain.vat import Treatment
+from app.domain.vat import HUNGARY, Treatment
 from app.formats import xml
 
 Nodes = list[tuple[str, Any]]
@@ -21,19 +24,18 @@ _OUT_OF_SCOPE = {
     Treatment.REVERSE_CHARGE: ("EUFAD37", "Áfa tv. 37. §, fordított adózás másik tagállamban"),
     Treatment.OUTSIDE_EU: ("HO", "Harmadik országban teljesített ügylet"),
 }
-_ADDRESS = re.compile(r"(?:[A-Z]{1,2}-)?([0-9]{3}[0-9 ]{0,3}[0-9]) +([^,]+), *(.+)")
-
-
-class Modification(NamedTuple):
-    """A credit note's place among those for one invoice, and the lines that came before it."""
-
-    number: int
-    earlier_lines: int
+# The schema's forms. A number is reported as it was printed, even if its check digit is wrong.
+_TAX_NUMBER = re.compile(r"(?:HU)?([0-9]{8})(?:([1-5])([0-9]{2}))?")
+_VAT_ID = re.compile(r"[A-Z]{2}[0-9A-Z]{2,13}")
+_POSTCODE = re.compile(r"[A-Z0-9][A-Z0-9 -]{1,8}[A-Z0-9]")
+_RATE_PLACES, _AMOUNT_PLACES, _PRICE_PLACES = 6, 2, 10
 
 
 def render_nav(document: Document, huf_rate: Decimal, modification: Modification | None) -> bytes:
+    """Raises `Conflict` if a party lacks a number that NAV needs."""
+    huf_rate = _rounded(Fraction(huf_rate), _RATE_PLACES)
     reference = modification and [
-        ("originalInvoiceNumber", document.original),
+        ("originalInvoiceNumber", modification.original),
         ("modifyWithoutMaster", "false"),
         ("modificationIndex", modification.number),
     ]
@@ -45,15 +47,16 @@ def render_nav(document: Document, huf_rate: Decimal, modification: Modification
     detail = [
         ("invoiceCategory", "NORMAL"),
         ("invoiceDeliveryDate", document.supplied_on),
+        *_period(document),
         ("currencyCode", document.currency),
-        ("exchangeRate", f"{huf_rate:f}"),
+        ("exchangeRate", f"{huf_rate.normalize():f}"),
         ("paymentMethod", "TRANSFER"),
         ("paymentDate", document.due_on),
         ("invoiceAppearance", "ELECTRONIC"),
     ]
     head = [
-        ("supplierInfo", _supplier(document.seller)),
-        ("customerInfo", _customer(document.buyer, document.tax.treatment)),
+        ("supplierInfo", _supplier(in_normal_form(document.seller))),
+        ("customerInfo", _customer(in_normal_form(document.buyer), document.tax.treatment)),
         ("invoiceDetail", detail),
     ]
     invoice = [
@@ -71,56 +74,118 @@ def render_nav(document: Document, huf_rate: Decimal, modification: Modification
     return xml.build("InvoiceData", root, _NAMESPACES)
 
 
-def _tax_number(party: Party) -> Nodes:
-    digits = re.sub(r"[ -]", "", party.tax_number or "")
-    if re.fullmatch(r"[0-9]{8}[1-5][0-9]{2}", digits):
-        parts = (digits[:8], digits[8], digits[9:])
-        return list(zip(("base:taxpayerId", "base:vatCode", "base:countyCode"), parts, strict=True))
-    if found := re.fullmatch(r"HU([0-9]{8})", party.vat_id or ""):
-        return [("base:taxpayerId", found[1])]
+def is_same_document(theirs: bytes, ours: bytes) -> bool:
+    """By its day and its amounts, since an upload by hand may have had an older layout."""
+
+    def essence(data: bytes) -> list[object]:
+        root = xml.parse(data)
+        amounts = (xml.text_at(root, f".//invoice{part}Amount") for part in ("Net", "Vat"))
+        return [xml.text_at(root, "invoiceIssueDate"), *map(Decimal, amounts)]
+
+    try:
+        return essence(theirs) == essence(ours)
+    except (Refusal, ArithmeticError):
+        return False
+
+
+def _rounded(exact: Fraction, places: int) -> Decimal:
+    return Decimal(f"{round_half_up(exact * 10**places)}E-{places}")
+
+
+def _price(exact: Fraction) -> str:
+    return f"{_rounded(exact, _PRICE_PLACES):f}".rstrip("0").rstrip(".")
+
+
+def _text(words: str, most: int) -> str:
+    """The schema takes one line, of a limited length."""
+    return xml.spelt(" ".join(words.split()))[:most]
+
+
+def _period(document: Document) -> Nodes:
+    if document.delivery is None:
+        return []
+    return [
+        ("invoiceDeliveryPeriodStart", document.delivery.first_day),
+        ("invoiceDeliveryPeriodEnd", document.delivery.last_day),
+        ("periodicalSettlement", "true"),
+    ]
+
+
+def _tax_number(*written: str | None) -> Nodes | None:
+    """The first of these that is one. Its first eight digits are enough."""
+    for each in written:
+        if found := _TAX_NUMBER.fullmatch(compact(each or "")):
+            tags = ("base:taxpayerId", "base:vatCode", "base:countyCode")
+            return list(zip(tags, found.groups(), strict=True))
+    return None
+
+
+def has_tax_number(party: Party) -> bool:
+    return _tax_number(party.tax_number, party.vat_id) is not None
+
+
+def _taxpayer(party: Party) -> tuple[Nodes, Nodes | None]:
+    """The taxpayer's number and, where that is a VAT group's, the member's."""
+    own = party.tax_number if party.country == HUNGARY else None
+    if group := _tax_number(party.group_tax_number):
+        return group, _tax_number(own) if own != party.group_tax_number else None
+    if number := _tax_number(own, party.vat_id):
+        return number, None
     detail = Text(
         "NAV needs the Hungarian tax number of {name}. Have the office enter it.", name=party.name
     )
     raise Conflict("tax_number_missing", detail)
 
 
+def _vat_id(party: Party) -> str | None:
+    """A few old Irish numbers hold a sign that the schema has no place for."""
+    number = compact(party.vat_id or "")
+    return number if _VAT_ID.fullmatch(number) else None
+
+
 def _address(party: Party) -> Nodes:
-    """NAV takes 0000 where a postcode is unknown."""
-    found = _ADDRESS.fullmatch(party.address)
-    postcode, city, rest = (
-        found.groups() if found else ("0000", party.address.split(",")[0], party.address)
-    )
+    """NAV takes 0000 where a postcode is unknown. An unknown city is the whole address."""
     fields = [
         ("base:countryCode", party.country),
-        ("base:postalCode", postcode),
-        ("base:city", city.strip() or party.address),
-        ("base:additionalAddressDetail", rest),
+        (
+            "base:postalCode",
+            party.postcode if _POSTCODE.fullmatch(party.postcode or "") else "0000",
+        ),
+        ("base:city", _text(party.city or party.address, 255)),
+        ("base:additionalAddressDetail", _text(party.street or party.address, 255)),
     ]
     return [("base:simpleAddress", fields)]
 
 
 def _supplier(seller: Party) -> Nodes:
+    taxpayer, member = _taxpayer(seller)
     return [
-        ("supplierTaxNumber", _tax_number(seller)),
-        ("communityVatNumber", seller.vat_id),
-        ("supplierName", seller.name),
+        ("supplierTaxNumber", taxpayer),
+        ("groupMemberTaxNumber", member),
+        ("communityVatNumber", _vat_id(seller)),
+        ("supplierName", _text(seller.name, 512)),
         ("supplierAddress", _address(seller)),
         ("supplierBankAccountNumber", seller.iban),
     ]
 
 
 def _customer(buyer: Party, treatment: Treatment | None) -> Nodes:
+    """A foreign company with a Hungarian VAT number is a domestic taxpayer too."""
     identity: Nodes | None = None
-    if buyer.country == "HU":
-        identity = [("customerTaxNumber", _tax_number(buyer))]
+    is_domestic = buyer.country == HUNGARY or (
+        treatment is Treatment.STANDARD and (buyer.vat_id or "").startswith(HUNGARY)
+    )
+    if is_domestic:
+        taxpayer, member = _taxpayer(buyer)
+        identity = [("customerTaxNumber", [*taxpayer, ("groupMemberTaxNumber", member)])]
     elif treatment is Treatment.OUTSIDE_EU:
-        identity = [("thirdStateTaxId", buyer.tax_number[:50])] if buyer.tax_number else None
-    elif buyer.vat_id:
-        identity = [("communityVatNumber", buyer.vat_id)]
+        identity = [("thirdStateTaxId", _text(buyer.tax_number, 50))] if buyer.tax_number else None
+    elif vat_id := _vat_id(buyer):
+        identity = [("communityVatNumber", vat_id)]
     return [
-        ("customerVatStatus", "DOMESTIC" if buyer.country == "HU" else "OTHER"),
+        ("customerVatStatus", "DOMESTIC" if is_domestic else "OTHER"),
         ("customerVatData", identity),
-        ("customerName", buyer.name),
+        ("customerName", _text(buyer.name, 512)),
         ("customerAddress", _address(buyer)),
     ]
 
@@ -133,8 +198,7 @@ class _Amounts:
         self._exact = document.currency.exact
 
     def _huf(self, minor: int) -> Decimal:
-        filler = round_half_up(Fraction(self._exact(minor)) * Fraction(self._huf_rate) * 100)
-        return Decimal(filler).scaleb(-2)
+        return _rounded(Fraction(self._exact(minor)) * Fraction(self._huf_rate), _AMOUNT_PLACES)
 
     def _pair(self, tag: str, minor: int, huf: Decimal | None = None) -> Nodes:
         in_huf = self._huf(minor) if huf is None else huf
@@ -147,27 +211,39 @@ class _Amounts:
             return [("vatOutOfScope", [("case", case), ("reason", reason)])]
         return [("vatPercentage", f"{(tax.percent or Decimal(0)).scaleb(-2).normalize():f}")]
 
+    def _quantity_and_price(self, line: Line) -> Nodes:
+        """Where the price differs by hour, it is their average."""
+        quantity, unit = (line.quantity, line.unit) if line.quantity else (1, "tétel")
+        price = Fraction(self._exact(line.net)) / quantity
+        in_huf = price * Fraction(self._huf_rate)
+        return [
+            ("quantity", quantity),
+            ("unitOfMeasure", "OWN"),
+            ("unitOfMeasureOwn", unit.partition(" / ")[0]),
+            ("unitPrice", _price(price)),
+            ("unitPriceHUF", _price(in_huf)),
+        ]
+
     def line(self, number: int, line: Line, modification: Modification | None) -> Nodes:
-        """A line whose price differs by hour has no unit price, so it is one item."""
-        quantity, unit, price = line.quantity, line.unit, line.unit_price
-        if price is None:
-            quantity, unit, price = 1, "tétel", line.net
         created = modification and [
             ("lineNumberReference", modification.earlier_lines + number),
             ("lineOperation", "CREATE"),
         ]
         net = self._pair("lineNetAmount", line.net)
+        energy = [
+            ("dataName", "T00001_MWH"),
+            ("dataDescription", "Mennyiség, MWh"),
+            ("dataValue", line.mwh),
+        ]
         return [
             ("lineNumber", number),
             ("lineModificationReference", created),
             ("lineExpressionIndicator", "true"),
             ("lineNatureIndicator", "SERVICE"),
-            ("lineDescription", f"{line.hungarian}, {line.detail}"),
-            ("quantity", quantity),
-            ("unitOfMeasure", "OWN"),
-            ("unitOfMeasureOwn", unit.partition(" / ")[0]),
-            *self._pair("unitPrice", price),
+            ("lineDescription", _text(f"{line.hungarian}, {line.detail}", 512)),
+            *self._quantity_and_price(line),
             ("lineAmountsNormal", [("lineNetAmountData", net), ("lineVatRate", self._rate())]),
+            ("additionalLineData", None if line.mwh is None else energy),
         ]
 
     def summary(self) -> Nodes:

@@ -1,0 +1,113 @@
+"""Builds what NAV is told of a document, from the chain of documents that it belongs to."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+from typing import NamedTuple
+
+from sqlalchemy import ColumnElement, select
+from sqlalchemy.orm import undefer
+
+from app.db.tables.billing import Invoice
+from app.db.tables.participants import Participant
+from app.db.tables.tax import NavContent, NavReport
+from app.domain import nav
+from app.domain.errors import Conflict
+from app.domain.invoices import Document, Kind, Party
+from app.domain.money import Currency
+from app.domain.nav import Operation
+from app.domain.rates import Series
+from app.domain.text import Text
+from app.domain.vat import HUNGARY
+from app.formats.nav.data import has_tax_number, render_nav
+from app.usecases.frame.service import Tx
+from app.usecases.issuers import issuers, rates
+
+
+class Content(NamedTuple):
+    operation: Operation
+    xml: bytes
+
+
+def is_reported() -> ColumnElement[bool]:
+    """`Invoice.is_reported_to_nav` in SQL: only the year stands before the serial number."""
+    return Invoice.number.like(f"{HUNGARY}-____-%")
+
+
+def require_reported(invoice: Invoice) -> None:
+    if not invoice.is_reported_to_nav:
+        detail = Text("Only the Hungarian office's invoices and credit notes are reported to NAV.")
+        raise Conflict("not_reported", detail)
+
+
+def _modified_by(tx: Tx, invoice: Invoice) -> Invoice | None:
+    """A reissue that does not say what it replaces was exported as an invoice of its own."""
+    if invoice.original_id:
+        return tx.session.get_one(Invoice, invoice.original_id)
+    if invoice.replaces_id and invoice.document.replaces:
+        return tx.session.get_one(Invoice, invoice.replaces_id)
+    return None
+
+
+def chain_of(tx: Tx, member: Invoice) -> list[Invoice]:
+    """The first invoice, and all its credit notes and replacements, in their order."""
+    first = member
+    while modified := _modified_by(tx, first):
+        first = modified
+    chain, newest = [first], [first]
+    while ids := [each.id for each in newest if each.kind is Kind.INVOICE]:
+        naming = select(Invoice).where(
+            Invoice.original_id.in_(ids) | Invoice.replaces_id.in_(ids), is_reported()
+        )
+        found = tx.session.scalars(naming.options(undefer(Invoice.content))).all()
+        newest = [each for each in found if _modified_by(tx, each)]
+        chain += newest
+    return sorted(chain, key=lambda each: each.id)
+
+
+def before(tx: Tx, invoice: Invoice) -> list[Invoice]:
+    if _modified_by(tx, invoice) is None:
+        return []
+    return [each for each in chain_of(tx, invoice) if each.id < invoice.id]
+
+
+def build(
+    tx: Tx, document: Document, company: Participant, earlier: Sequence[Invoice], *, is_final: bool
+) -> Content:
+    """Raises `Conflict` if a tax number or an exchange rate is missing."""
+    chain = [each.document for each in earlier]
+    rate = Decimal(1)
+    if document.currency is not Currency.HUF:
+        first_day = (chain[0] if chain else document).issued_on
+        rate = document.tax.huf_per_eur or rates.rate_on(tx, Series.EUR_HUF, first_day)
+    xml = render_nav(_with_tax_numbers(tx, document, company), rate, nav.modification_after(chain))
+    return Content(nav.operation(document, chain, is_final=is_final), xml)
+
+
+def _with_tax_numbers(tx: Tx, document: Document, company: Participant) -> Document:
+    """A number that the document lacks may have been entered since."""
+
+    def completed(party: Party, today: Party | Participant) -> Party:
+        return replace(party, tax_number=today.tax_number, vat_id=today.vat_id)
+
+    seller, buyer = document.seller, document.buyer
+    if not has_tax_number(seller):
+        seller = completed(seller, issuers.seller(tx, HUNGARY, document.currency))
+    if buyer.country == HUNGARY and not has_tax_number(buyer):
+        buyer = completed(buyer, company)
+    return replace(document, seller=seller, buyer=buyer)
+
+
+def build_later(tx: Tx, invoice: Invoice) -> Content:
+    """For a document that is stored already."""
+    replacement = select(Invoice.id).where(Invoice.replaces_id == invoice.original_id)
+    is_final = bool(invoice.original_id) and not (
+        invoice.compensates or tx.session.scalar(replacement)
+    )
+    document = replace(invoice.document, delivery=invoice.delivery)
+    return build(tx, document, invoice.participant, before(tx, invoice), is_final=is_final)
+
+
+def xml_of(tx: Tx, invoice: Invoice) -> bytes:
+    stored = select(NavContent.xml).join(NavReport).where(NavReport.invoice_id == invoice.id)
+    return tx.session.scalar(stored) or build_later(tx, invoice).xml
