@@ -1,4 +1,4 @@
-"""Runs the production server, with the timed work and the mail beside it."""
+"""Runs the production server, with the timed work, the mail and NAV's reports beside it."""
 
 import ctypes
 import gc
@@ -19,7 +19,7 @@ from app.domain.errors import Invalid, Unavailable
 from app.domain.text import Text
 from app.gateway import MAX_BODY_BYTES
 from app.monitoring import JsonLines
-from app.usecases import bidding, messages, operations
+from app.usecases import bidding, messages, operations, tax
 from app.usecases.frame import Call, Service, real_time
 
 # A request has no stamp until a thread has it, so there are far more threads than connections
@@ -133,6 +133,7 @@ def run(service: Service, app: Flask, listener: socket.socket) -> None:
     _repeat("Presence", presence.report, stop)
     _repeat("Timed work", tick, stop)
     _repeat("Mail", lambda: messages.send_due_mail(Call(service, TIMER)), stop)
+    _repeat("NAV", lambda: tax.report_due(Call(service, TIMER)), stop)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     host, port = listener.getsockname()[:2]
     click.echo(f"Serving on http://{host}:{port}")

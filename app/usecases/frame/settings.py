@@ -1,6 +1,7 @@
 """The settings, all from the environment."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,10 +10,34 @@ from urllib.parse import unquote, urlsplit
 from stdnum.eu import eic
 
 from app.domain.errors import Invalid
+from app.domain.nav import TechnicalUser
 from app.domain.text import Text
 
 _OFFICE_EIC = "10X1001A1001A329"
 _SMTP_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
+_NAV_TEST_HOST = "api-test.onlineszamla.nav.gov.hu"
+_LOOPBACK = ("127.0.0.1", "::1", "localhost")
+# In the order of the fields of `TechnicalUser`. No message repeats a value, as some are secret.
+_NAV_USER = {
+    "TIELINE_NAV_TAX_NUMBER": (
+        r"([0-9]{8})(?:-?[1-5]-?[0-9]{2})?",
+        Text("Give the Hungarian office's tax number, or its first eight digits."),
+    ),
+    "TIELINE_NAV_LOGIN": (
+        r"([a-zA-Z0-9]{6,15})",
+        Text("Give the login of NAV's technical user: 6 to 15 letters and digits."),
+    ),
+    "TIELINE_NAV_PASSWORD": (r"(.+)", Text("Give the password of NAV's technical user.")),
+    "TIELINE_NAV_SIGNING_KEY": (r"([!-~]+)", Text("Give the technical user's XML signing key.")),
+    "TIELINE_NAV_EXCHANGE_KEY": (
+        r"([!-~]{16})",
+        Text("Give the technical user's XML exchange key, which has 16 characters."),
+    ),
+    "TIELINE_NAV_CONTACT": (
+        r"([!-~]{1,64}@[!-~]{1,135})",
+        Text("Give an e-mail address at which NAV can reach whoever runs this software."),
+    ),
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,6 +51,28 @@ class MailServer:
 
 
 @dataclass(frozen=True, slots=True)
+class NavServer:
+    url: str
+    user: TechnicalUser
+
+    @property
+    def is_local(self) -> bool:
+        return urlsplit(self.url).hostname in _LOOPBACK
+
+    def obstacle(self, *, sandbox: bool) -> Text | None:
+        """Specimens must not reach the live system, nor real invoices be done in the test one."""
+        is_test_system = urlsplit(self.url).hostname == _NAV_TEST_HOST
+        if sandbox and not (is_test_system or self.is_local):
+            return Text(
+                "A sandbox reports only to NAV's test system, {host}. Change TIELINE_NAV_URL.",
+                host=_NAV_TEST_HOST,
+            )
+        if is_test_system and not sandbox:
+            return Text("Only a sandbox reports to NAV's test system. Change TIELINE_NAV_URL.")
+        return None
+
+
+@dataclass(frozen=True, slots=True)
 class Settings:
     data_folder: Path
     database_url: str = field(repr=False)
@@ -33,6 +80,7 @@ class Settings:
     mail: MailServer | None = None
     office_eic: str = _OFFICE_EIC
     proxies: int = 0
+    nav: NavServer | None = None
 
     @classmethod
     def from_environment(cls, environ: Mapping[str, str] = os.environ) -> "Settings":
@@ -53,9 +101,8 @@ class Settings:
             raise Invalid.at(
                 "TIELINE_PROXIES", "bad_setting", Text("Give how many stand in front: 0 to 3.")
             )
-        return cls(
-            folder, database_url, public_url, _mail_server(environ), office_eic, int(proxies)
-        )
+        mail, nav = _mail_server(environ), _nav_server(environ)
+        return cls(folder, database_url, public_url, mail, office_eic, int(proxies), nav)
 
     @property
     def rulebook_folder(self) -> Path:
@@ -83,3 +130,31 @@ def _mail_server(environ: Mapping[str, str]) -> MailServer | None:
         )
     user = unquote(url.username) if url.username else None
     return MailServer(url.scheme, url.hostname, port, sender, user, unquote(url.password or ""))
+
+
+def _nav_server(environ: Mapping[str, str]) -> NavServer | None:
+    if not (url := environ.get("TIELINE_NAV_URL", "").rstrip("/")):
+        return None
+    if not _is_safe_for_secrets(url):
+        message = Text("Give the address of NAV's API, like https://host/invoiceService/v3.")
+        raise Invalid.at("TIELINE_NAV_URL", "bad_setting", message)
+    values = []
+    for name, (pattern, message) in _NAV_USER.items():
+        found = re.fullmatch(pattern, environ.get(name, ""))
+        if not found or not found[1].isprintable():
+            raise Invalid.at(name, "bad_setting", message)
+        values.append(found[1])
+    return NavServer(url, TechnicalUser(*values))
+
+
+def _is_safe_for_secrets(url: str) -> bool:
+    """A plain address that is encrypted, or that never leaves this machine."""
+    try:
+        parts = urlsplit(url)
+        is_plain = (
+            parts.hostname and parts.port != 0 and re.fullmatch(r"[\w:/.\[\]~%-]+", url, re.A)
+        )
+    except ValueError:
+        return False
+    schemes = ("https", "http") if parts.hostname in _LOOPBACK else ("https",)
+    return bool(is_plain) and parts.scheme in schemes

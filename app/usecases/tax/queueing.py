@@ -1,0 +1,167 @@
+"""Puts documents into NAV's outbox: each new one as it is issued, and others when finance asks."""
+
+from collections.abc import Sequence
+from typing import TypedDict
+
+from sqlalchemy import or_
+
+from app.db.tables.billing import Invoice
+from app.db.tables.participants import Participant
+from app.db.tables.tax import NavContent, NavReport
+from app.domain import nav
+from app.domain.access import Permission
+from app.domain.errors import Conflict
+from app.domain.invoices import Document, NumberSeries
+from app.domain.nav import Operation, ReportStatus
+from app.domain.periods import Period
+from app.domain.text import Text
+from app.domain.vat import HUNGARY
+from app.usecases.frame.service import Call, Tx, command, process, reading, real_time
+from app.usecases.tax import contents, reports, turns
+from app.usecases.tax.contents import Content
+
+
+class LeftOut(TypedDict):
+    number: str
+    code: str
+    detail: Text
+
+
+class Queued(TypedDict):
+    count: int
+    left_out: list[LeftOut]
+
+
+def check(tx: Tx, document: Document, company: Participant, modified: Invoice | None) -> None:
+    """Once reporting is on, a document that could not be reported raises `Conflict`.
+
+    `modified` is the invoice that it corrects or replaces.
+    """
+    is_reported = document.seller.country == HUNGARY and document.series is NumberSeries.INVOICES
+    if not (is_reported and turns.is_switched_on(tx)):
+        return
+    earlier = contents.chain_of(tx, modified) if modified else []
+    for each in earlier:
+        contents.xml_of(tx, each)
+    _require_size(contents.build(tx, document, company, earlier, is_final=False))
+
+
+def _require_size(content: Content) -> None:
+    if not nav.how_many_fit([len(content.xml)]):
+        detail = Text("This document has too many lines for NAV, which takes 10 MB at a time.")
+        raise Conflict("too_large_for_nav", detail)
+
+
+def add(tx: Tx, invoice: Invoice, document: Document, *, for_reissue: bool) -> None:
+    """Store a new document's XML, in the transaction that issues it."""
+    if not invoice.is_reported_to_nav:
+        return
+    earlier, is_on = contents.before(tx, invoice), turns.is_switched_on(tx)
+    is_final = not (for_reissue or invoice.compensates)
+    try:
+        content = contents.build(tx, document, invoice.participant, earlier, is_final=is_final)
+    except Conflict:
+        if is_on:
+            raise
+        return  # It is built when it is asked for, and what is missing is named then.
+    if is_on:
+        turns.switch_on(tx)
+        _queue_unsent(tx, earlier)
+    _store(tx, invoice, content, earlier, ReportStatus.WAITING if is_on else ReportStatus.NOT_SENT)
+
+
+def _seal(tx: Tx, invoice: Invoice, content: Content) -> NavContent:
+    row = NavContent(invoice_id=invoice.id, operation=content.operation.value, xml=content.xml)
+    tx.audit("nav.prepared", invoice.number, [row], operation=row.operation)
+    return row
+
+
+def _store(
+    tx: Tx, invoice: Invoice, content: Content, earlier: Sequence[Invoice], status: ReportStatus
+) -> None:
+    report = NavReport(
+        invoice_id=invoice.id,
+        content=_seal(tx, invoice, content),
+        after_id=earlier[-1].id if earlier else None,
+        status=status,
+        changed_at=real_time(),
+    )
+    tx.session.add(report)
+
+
+def _queue_unsent(tx: Tx, chain: Sequence[Invoice]) -> None:
+    """These may have been uploaded by hand, so NAV is asked for each before it is sent."""
+    for place, invoice in enumerate(chain):
+        report = tx.session.get(NavReport, invoice.id)
+        if report is None:
+            content = contents.build_later(tx, invoice)
+            _require_size(content)
+            _store(tx, invoice, content, chain[:place], ReportStatus.CHECKING)
+        elif report.status is ReportStatus.NOT_SENT:
+            report.status, report.changed_at = ReportStatus.CHECKING, real_time()
+
+
+def _queue_again(tx: Tx, report: NavReport) -> None:
+    """The XML is built anew, since a newer Tieline may write what NAV wants."""
+    xml = contents.build_later(tx, report.invoice).xml
+    if xml != report.content.xml:
+        report.content = _seal(
+            tx, report.invoice, Content(Operation(report.content.operation), xml)
+        )
+    report.status, report.changed_at = ReportStatus.CHECKING, real_time()
+    report.transaction_id = report.remarks = report.note = None
+    report.was_checked = False
+
+
+def _require_switched_on(tx: Tx) -> None:
+    if not turns.is_switched_on(tx):
+        detail = Text("Reporting to NAV is off. Have it set up on the server first.")
+        raise Conflict("nav_off", detail)
+
+
+@command(Permission.BILL)
+def send_report(tx: Tx, invoice_id: int) -> None:
+    """Report a document that was rejected, or was issued before reporting was switched on."""
+    view = reports.load(tx, invoice_id)
+    invoice, report = view.invoice, view.report
+    _require_switched_on(tx)
+    if not view.status.waits_for_finance:
+        detail = Text("{number} is reported already, or on its way.", number=invoice.number)
+        raise Conflict("already_reported", detail)
+    if reports.is_negative_original(invoice):
+        detail = Text(
+            "{number} is a credit note that names no invoice, which NAV has no operation for. "
+            "Ask a tax adviser.",
+            number=invoice.number,
+        )
+        raise Conflict("not_reported", detail)
+    turns.switch_on(tx)
+    _queue_unsent(tx, [*contents.before(tx, invoice), invoice])
+    if report and report.status is ReportStatus.REJECTED:
+        _queue_again(tx, report)
+    tx.audit("nav.queued", invoice.number)
+
+
+@process(Permission.BILL)
+def send_reports(call: Call, period: Period) -> Queued:
+    """Do so for every such document that was issued in a period."""
+    with reading(call) as tx:
+        _require_switched_on(tx)
+        statuses = [each for each in ReportStatus if each.waits_for_finance]
+        wanted = reports.issued_in(period).where(or_(*map(reports.has_status, statuses)))
+        named = wanted.with_only_columns(Invoice.id, Invoice.number)
+        found = tx.session.execute(named.order_by(Invoice.id)).all()
+    left_out: list[LeftOut] = []
+    for invoice_id, number in found:
+        try:
+            send_report(call, invoice_id)
+        except Conflict as refusal:
+            left_out.append({"number": number, "code": refusal.code, "detail": refusal.detail})
+    return {"count": len(found) - len(left_out), "left_out": left_out}
+
+
+@command(Permission.BILL)
+def retry_reports(tx: Tx) -> None:
+    """Try NAV again without waiting for the pause after a failure."""
+    turns.end_pause(tx)
+    tx.audit("nav.retried", "NAV")
