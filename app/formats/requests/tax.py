@@ -1,0 +1,15 @@
+"""Requests about reports to the tax authority."""
+
+from app.domain.nav import ReportStatus
+from app.domain.text import Text
+from app.formats.requests.base import Request
+from app.formats.requests.values import AnyPeriod, Choice
+
+
+class ReportFilter(Request):
+    period = AnyPeriod(Text("Issued in"), Text("Like 2027, 2027-03 or 2027-03-28"), optional=True)
+    status = Choice(Text("Status"), ("open", *ReportStatus), optional=True)
+
+
+class ReportPeriod(Request):
+    period = AnyPeriod(Text("Issued in"), Text("Like 2027, 2027-03 or 2027-03-28"))
