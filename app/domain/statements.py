@@ -6,9 +6,36 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from app.domain.invoices import NumberSeries
+from app.domain.issuers import OFFICES
+from app.domain.periods import DAY
 from app.domain.text import Text
 
-_NUMBER = re.compile(r"(HU|AT|SK)(INT)?(20[0-9]{2})([0-9]{6})")
+_SERIES = {issuer + each.value: (issuer, each) for issuer in OFFICES for each in NumberSeries}
+_GAP = "[^A-Z0-9]*"
+_NUMBER = re.compile(
+    f"({'|'.join(_GAP.join(letters) for letters in _SERIES)}){_GAP}"
+    rf"(2\s*0\s*[0-9]\s*[0-9]){_GAP}((?:[0-9]\s*){{5}}[0-9])(?![0-9])"
+)
+_SATURDAY = 5
+
+
+class FormerReading(NamedTuple):
+    """An entry as Tieline read it up to schema 0004, which is what its payment's key was made of.
+
+    `ordinal` counts equal entries within one statement. `part` counts the entries that are now
+    read from this one.
+    """
+
+    account: str
+    amount: Decimal
+    currency: str
+    booked_on: date
+    reference: str
+    counterparty: str
+    bank_reference: str
+    ordinal: int = 1
+    part: int = 0
 
 
 class BankEntry(NamedTuple):
@@ -20,17 +47,73 @@ class BankEntry(NamedTuple):
     reference: str
     counterparty: str = ""
     bank_reference: str = ""
+    # Set where the bank states no booking day, so that `booked_on` comes from the balances.
+    valued_on: date | None = None
+    is_reversal: bool = False
+    # The sum of several payers' transfers, whose shares the statement does not give.
+    is_batch: bool = False
+    former: FormerReading | None = None
+
+    @property
+    def stated_on(self) -> date:
+        """The day that the entry itself bears, which is the same in every statement."""
+        return self.valued_on or self.booked_on
+
+    def as_of(self, today: date) -> "BankEntry":
+        """An export of a period that is still running may date its closing balance ahead."""
+        if self.stated_on <= today < self.booked_on:
+            return self._replace(booked_on=self.stated_on)
+        return self
+
+
+class Balance(NamedTuple):
+    amount: Decimal
+    currency: str
+    day: date | None = None
+
+
+class Page(NamedTuple):
+    """Where a statement, or one page of a long one, stands among those of its account."""
+
+    format: str = ""
+    statement: str = ""
+    number: int = 1
+    opening: Balance | None = None
+    closing: Balance | None = None
+
+    def booking_day(self, valued_on: date) -> date:
+        """For an entry that states only its value day, which may lie before or after the booking.
+
+        A statement of one banking day books everything on that day. In a longer one the value day
+        is the best evidence, as long as the statement covers it.
+        """
+        first, last = self.opening and self.opening.day, self.closing and self.closing.day
+        if not last:
+            return valued_on
+        if not first or not first <= valued_on <= last:
+            return last
+        between = (first + DAY * n for n in range(1, (last - first).days))
+        return valued_on if any(day.weekday() < _SATURDAY for day in between) else last
 
 
 class Statement(NamedTuple):
-    """`problem` says why its balances and entries don't add up, where they don't."""
+    """`problem` says why its balances and entries don't add up, and `notes` what was left out."""
 
     account: str
     entries: Sequence[BankEntry]
     problem: Text | None
+    page: Page = Page()
+    notes: Sequence[Text] = ()
 
 
 def numbers_in(reference: str) -> list[str]:
-    """The document numbers in a payment's text. Banks drop hyphens and break lines anywhere."""
-    found = _NUMBER.findall(re.sub(r"[^A-Z0-9]", "", reference.upper()))
-    return list(dict.fromkeys("-".join(filter(None, parts)) for parts in found))
+    """The document numbers in a payment's text. Banks drop hyphens and break lines anywhere.
+
+    With a digit too many it is no number, since its first six would name somebody else's document.
+    """
+    numbers = []
+    for found in _NUMBER.findall(reference.upper()):
+        letters, year, serial = (re.sub(_GAP, "", each) for each in found)
+        issuer, series = _SERIES[letters]
+        numbers.append(series.number(issuer, int(year), int(serial)))
+    return list(dict.fromkeys(numbers))
