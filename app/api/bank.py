@@ -13,13 +13,15 @@ routes = Routes("Payments and arrears")
 
 
 class ImportedSchema(Schema):
-    matched = fields.Integer()
+    matched = fields.Integer(metadata={"description": "Also reversals that found their payment"})
     unmatched = fields.Integer()
-    already_imported = fields.Integer()
+    already_imported = fields.Integer(
+        metadata={"description": "Also entries that confirm what was entered by hand"}
+    )
     warnings = fields.List(fields.String())
 
 
 @routes.post("/bank-statements", bank.import_statements, upload=Schema, returns=ImportedSchema)
 def import_bank_statement(call: Call, upload: Upload) -> Imported:
-    """Import a camt.053 or MT940 file. Entries imported before are passed over."""
+    """Import a camt.053 or MT940 file, or a ZIP of them. Known entries are passed over."""
     return bank.import_statements(call, read_statements(upload.data))

@@ -1,5 +1,6 @@
-"""Bank statements: importing their entries, and matching them to documents."""
+"""Imports bank statements, and matches their entries."""
 
+from app.usecases.bank.reversals import recent_reversals
 from app.usecases.bank.statements import Imported, import_statements
 
-__all__ = ["Imported", "import_statements"]
+__all__ = ["Imported", "import_statements", "recent_reversals"]

@@ -1,27 +1,30 @@
 """Imports bank statements. What cannot be matched beyond doubt waits for a person."""
 
-from collections import Counter
 from collections.abc import Sequence
-from datetime import timedelta
 from typing import TypedDict
 
 from sqlalchemy import select
 
 from app.db.chain import digest
+from app.db.tables.bank import ImportedEntry
 from app.db.tables.billing import Invoice
 from app.db.tables.issuers import Issuer
-from app.db.tables.payments import Allocation, Payment
-from app.domain import receivables
+from app.db.tables.payments import DepositEntry, Payment
+from app.domain import bank_matching, bank_repeats
 from app.domain.access import Permission
-from app.domain.errors import quoted
-from app.domain.payments import Use
+from app.domain.account_numbers import is_same_account, normal_account
+from app.domain.bank_matching import Doubt
+from app.domain.bank_repeats import Sighting
+from app.domain.errors import Fault, Invalid, quoted
+from app.domain.payments import PaymentStatus
 from app.domain.statements import BankEntry, Statement, numbers_in
 from app.domain.text import Text
+from app.usecases.bank import records, reversals
+from app.usecases.bank.former import FormerPayments
 from app.usecases.frame.service import Tx, command
-from app.usecases.payments import payments
+from app.usecases.payments import confirmations, payments, undoing
 
-# A clerk may enter the day of the advice, or the value day, where the bank books another.
-_MAX_DAYS_APART = timedelta(days=5)
+_MOST_FAULTS = 20
 
 
 class Imported(TypedDict):
@@ -33,93 +36,204 @@ class Imported(TypedDict):
 
 @command(Permission.BILL)
 def import_statements(tx: Tx, statements: Sequence[Statement]) -> Imported:
+    statements = [
+        each._replace(entries=[entry.as_of(tx.today) for entry in each.entries if entry.amount])
+        for each in statements
+    ]
+    _require_past(tx, statements)
     done: Imported = {"matched": 0, "unmatched": 0, "already_imported": 0, "warnings": []}
-    issuers = tx.session.scalars(select(Issuer)).all()
-    for account, entries, problem in statements:
-        holders = {each.country for each in issuers if account in each.iban or each.iban in account}
-        if problem:
-            done["warnings"].append(problem)
-        if not holders:
-            done["warnings"].append(
-                Text("The account {account} is no issuer's.", account=quoted(account))
-            )
-        seen: Counter[BankEntry] = Counter()
-        for entry in (each for each in entries if each.amount):
-            # Two equal entries in one statement are two payments.
-            seen[entry] += 1
-            key = digest([account, entry.amount.normalize(), *entry[1:], seen[entry]])
-            _import_entry(tx, entry, key, holders, done)
+    for statement in statements:
+        _Import(tx, statement, done).run()
     done["warnings"] = list(dict.fromkeys(done["warnings"]))
     return done
 
 
-def _import_entry(tx: Tx, entry: BankEntry, key: str, holders: set[str], done: Imported) -> None:
-    known = select(Payment.id).where((Payment.bank_key == key) | (Payment.confirmed_by == key))
-    if tx.session.scalar(known):
-        done["already_imported"] += 1
-        return
-    alike = _entered_by_hand(tx, entry)
-    if same := next((each for each in alike if _is_the_same(each, entry)), None):
-        same.confirmed_by = key
-        tx.audit("payment.confirmed", f"payment {same.id}", bank_key=key)
-        done["already_imported"] += 1
-        return
-    payment = payments.book(tx, entry, key)
-    if alike:
-        done["warnings"].append(
+def _require_past(tx: Tx, statements: Sequence[Statement]) -> None:
+    ahead = [each for one in statements for each in one.entries if each.booked_on > tx.today]
+    faults = [
+        Fault(
+            "future_date",
             Text(
-                "Payment {id} may be payment {other}, which was entered by hand. If so, void one "
-                "of them.",
-                id=payment.id,
-                other=alike[0].id,
-            )
+                "The entry of {amount} {currency} with the text {text} is booked on {day}, which "
+                "is still to come. Import the statement on that day, or export it up to {today}.",
+                amount=each.amount,
+                currency=each.currency,
+                text=quoted(each.reference),
+                day=each.booked_on,
+                today=tx.today,
+            ),
+            "paid_on",
         )
-    else:
-        done["warnings"] += _match(tx, payment, holders)
-    done["unmatched" if payment.status == "unmatched" else "matched"] += 1
-
-
-def _entered_by_hand(tx: Tx, entry: BankEntry) -> list[Payment]:
-    """The payments entered by hand that this entry could be, and no statement has confirmed."""
-    voided = select(Allocation.id).where(
-        Allocation.payment_id == Payment.id, Allocation.use == Use.VOID
-    )
-    near = select(Payment).where(
-        Payment.paid_on.between(
-            entry.booked_on - _MAX_DAYS_APART, entry.booked_on + _MAX_DAYS_APART
-        ),
-        Payment.currency == entry.currency,
-        Payment.bank_key.is_(None),
-        Payment.confirmed_by.is_(None),
-        ~voided.exists(),
-    )
-    named = numbers_in(entry.reference)
-    return [
-        each
-        for each in tx.session.scalars(near.order_by(Payment.id))
-        if each.amount == entry.amount
-        and not (named and numbers_in(each.reference) and each.reference not in named)
+        for each in ahead[:_MOST_FAULTS]
     ]
+    if faults:
+        raise Invalid(faults)
 
 
-def _is_the_same(by_hand: Payment, entry: BankEntry) -> bool:
-    return by_hand.paid_on == entry.booked_on and by_hand.reference in numbers_in(entry.reference)
+def _holders(tx: Tx, account: str) -> dict[str, str]:
+    """The issuers whose account this is, with its IBAN. A number that fits two IBANs has none."""
+    found = [
+        (issuer.country, each.iban)
+        for issuer in tx.session.scalars(select(Issuer).order_by(Issuer.country))
+        for each in issuer.accounts
+        if is_same_account(account, each.iban)
+    ]
+    return dict(found) if len({iban for _, iban in found}) == 1 else {}
 
 
-def _match(tx: Tx, payment: Payment, holders: set[str]) -> list[Text]:
-    """Put a payment to the documents that it matches. Returns the warnings."""
-    named = select(Invoice).where(Invoice.number.in_(numbers_in(payment.reference)))
-    rows = {each.number: each for each in tx.session.scalars(named.order_by(Invoice.id))}
-    match = receivables.match(
-        payment.remainder, [each.receivable for each in rows.values()], holders
-    )
-    if match.misdirected:
-        warning = Text(
-            "Payment {id} names {number}, but is on another issuer's account.",
-            id=payment.id,
-            number=match.misdirected.number,
+class _Import:
+    """One statement's way into the books. It adds its counts and warnings to `done`."""
+
+    def __init__(self, tx: Tx, statement: Statement, done: Imported) -> None:
+        self.tx, self.statement, self.done = tx, statement, done
+        self.holders = _holders(tx, statement.account)
+        self.account = next(iter(self.holders.values()), normal_account(statement.account))
+
+    def run(self) -> None:
+        statement, warnings = self.statement, self.done["warnings"]
+        warnings += filter(None, (statement.problem, *statement.notes))
+        if not self.holders:
+            account = quoted(statement.account)
+            warnings.append(Text("The account {account} is no issuer's.", account=account))
+        if not statement.entries:
+            return
+        early = []
+        for entry, doubt in self._new_entries():
+            if (
+                entry.is_reversal
+                and not reversals.original_of(self.tx, entry, self.holders).recorded
+            ):
+                # Some banks list a day's debits first, so its payment may still follow.
+                early.append((entry, doubt))
+            else:
+                self._import(entry, doubt)
+        for entry, doubt in early:
+            self._import(entry, doubt)
+
+    def _new_entries(self) -> list[tuple[BankEntry, Doubt | None]]:
+        """Those that were not imported before, each with its doubt if it may have been."""
+        repeats = bank_repeats.repeats(self.statement, self._sightings())
+        former = FormerPayments(self.tx, self.statement)
+        new = []
+        for index, entry in enumerate(self.statement.entries):
+            repeat = repeats.get(index)
+            if repeat and repeat.is_certain:
+                self.done["already_imported"] += 1
+            elif taken := former.take(entry):
+                payment, former_key = taken
+                self._remember(entry, self._next_key(), payment, former_key)
+                self.done["already_imported"] += 1
+            else:
+                new.append((entry, repeat))
+        for index, repeat in repeats.items():
+            if repeat.is_certain and (spare := former.spare(self.statement.entries[index])):
+                doubt = bank_matching.imported_before(repeat.of.payment_id)
+                self.done["warnings"].append(doubt.warning(spare.id))
+        return [(entry, _doubt_of_repeat(entry, repeat, former)) for entry, repeat in new]
+
+    def _sightings(self) -> list[Sighting]:
+        days = [day for each in self.statement.entries for day in (each.booked_on, each.stated_on)]
+        first, last = min(days), max(days)
+        near = select(ImportedEntry).where(
+            ImportedEntry.booked_on.between(first, last)
+            | ImportedEntry.stated_on.between(first, last)
         )
-        return [warning]
-    for document in match.documents:
-        payments.put_to(tx, payment, rows[document.number])
-    return []
+        return [each.sighting for each in self.tx.session.scalars(near.order_by(ImportedEntry.id))]
+
+    def _import(self, entry: BankEntry, doubt: Doubt | None) -> None:
+        if not doubt and not entry.is_reversal:
+            by_hand = records.entered_by_hand(self.tx, entry)
+            same, doubt = bank_matching.confirmed(entry, list(by_hand))
+            if same:
+                self._confirm(entry, by_hand[same])
+                return
+        if not doubt and not self.holders:
+            doubt = bank_matching.on_unknown_account(self.statement.account)
+        payment = self._book(entry, doubt=doubt) if doubt else self._put_to_use(entry)
+        self.done["unmatched" if payment.status is PaymentStatus.UNMATCHED else "matched"] += 1
+
+    def _confirm(self, entry: BankEntry, row: Payment | DepositEntry) -> None:
+        key = self._next_key()
+        confirmations.confirm(self.tx, row, key)
+        self._remember(entry, key, row if isinstance(row, Payment) else None)
+        self.done["already_imported"] += 1
+
+    def _put_to_use(self, entry: BankEntry) -> Payment:
+        original, doubt = reversals.original_of(self.tx, entry, self.holders)
+        if original:
+            return self._reverse(entry, self.tx.session.get_one(Payment, original.id))
+        named = select(Invoice).where(Invoice.number.in_(numbers_in(entry.reference)))
+        rows = {each.number: each for each in self.tx.session.scalars(named.order_by(Invoice.id))}
+        match = bank_matching.match(entry, [row.receivable for row in rows.values()], self.holders)
+        if entry.is_reversal or not match.documents:
+            return self._book(entry, doubt=doubt or match.doubt)
+        payment = self._book(entry, issuer=match.documents[0].issuer)
+        for document in match.documents:
+            payments.put_to(self.tx, payment, rows[document.number])
+        return payment
+
+    def _reverse(self, entry: BankEntry, original: Payment) -> Payment:
+        reversal = self._book(entry, issuer=original.issuer, reverses=original)
+        undoing.reverse(self.tx, reversal, original)
+        subject = Text("Payment {id}", id=reversal.id)
+        if reversal.unassigned:
+            warning = Text(
+                "{payment} is the bank's reversal of payment {other}, which could not be undone "
+                "whole. The rest waits in the queue.",
+                payment=subject,
+                other=original.id,
+            )
+        else:
+            warning = Text(
+                "{payment} is the bank's reversal of payment {other}. What that had settled is "
+                "open again.",
+                payment=subject,
+                other=original.id,
+            )
+        self.done["warnings"].append(warning)
+        return reversal
+
+    def _book(
+        self,
+        entry: BankEntry,
+        *,
+        issuer: str | None = None,
+        reverses: Payment | None = None,
+        doubt: Doubt | None = None,
+    ) -> Payment:
+        """`issuer` decides only between issuers that share the account."""
+        key = self._next_key()
+        payment = payments.book(
+            self.tx,
+            entry,
+            key,
+            issuer=issuer or next(iter(self.holders), None),
+            account=self.account or None,
+            reverses=reverses,
+            doubt=doubt.reason if doubt else None,
+        )
+        self._remember(entry, key, payment)
+        if doubt and not doubt.is_routine:
+            self.done["warnings"].append(doubt.warning(payment.id))
+        return payment
+
+    def _next_key(self) -> str:
+        """Unique, since each entry that is remembered moves the audit chain on."""
+        return digest([self.account, self.tx.installation.audit_position])
+
+    def _remember(
+        self, entry: BankEntry, key: str, payment: Payment | None, former_key: str | None = None
+    ) -> None:
+        seen = Sighting(self.account, self.statement.page, entry, payment.id if payment else None)
+        row = ImportedEntry.of(seen, key, former_key)
+        self.tx.audit("statement.entry_read", self.account[:100], [row], amount=entry.amount)
+
+
+def _doubt_of_repeat(
+    entry: BankEntry, repeat: bank_repeats.Repeat | None, former: FormerPayments
+) -> Doubt | None:
+    if repeat:
+        return bank_matching.imported_before(repeat.of.payment_id)
+    if payment := former.resembling(entry):
+        return bank_matching.imported_before(payment.id)
+    return None

@@ -1,0 +1,253 @@
+"""What a new entry of a statement is for. Whatever is in doubt waits for a person."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Sequence
+from datetime import date, timedelta
+from decimal import Decimal
+from typing import NamedTuple
+
+from app.domain.errors import quoted
+from app.domain.receivables import Receivable, Remainder
+from app.domain.statements import BankEntry, numbers_in
+from app.domain.text import Text
+
+# A clerk may enter the day of the advice, or the value day, where the bank books another.
+MAX_DAYS_APART = timedelta(days=5)
+# A direct debit that was not authorised can be claimed back for 13 months.
+MAX_AGE_AT_REVERSAL = timedelta(days=400)
+_LEGAL_FORMS = re.compile(r"\b(kft|zrt|nyrt|bt|gmbh|ag|kg|co|sro|as|doo|dd|ltd|sa|srl)\b")
+_SHORTEST_CUT_NAME = 12
+_THIS = Text("This payment")
+
+
+class Doubt(NamedTuple):
+    """Why a payment waits. An `is_routine` one, such as a bank's fee, needs no warning."""
+
+    reason: Text
+    is_routine: bool = False
+
+    def warning(self, payment_id: int) -> Text:
+        values = {**self.reason.values, "payment": Text("Payment {id}", id=payment_id)}
+        return Text(self.reason.template, **values)
+
+
+def payments_named(warning: Text) -> list[int]:
+    """The payment that a warning is about, and the one that it is compared with."""
+    subject = warning.values.get("payment")
+    ids = (subject.values.get("id") if isinstance(subject, Text) else None,)
+    return [each for each in (*ids, warning.values.get("other")) if isinstance(each, int)]
+
+
+def on_unknown_account(account: str) -> Doubt:
+    reason = Text(
+        "{payment} is on the account {account}, which is no issuer's.",
+        payment=_THIS,
+        account=quoted(account),
+    )
+    # The import warns once for the whole statement.
+    return Doubt(reason, is_routine=True)
+
+
+def imported_before(other: int | None) -> Doubt:
+    if other is None:
+        reason = Text(
+            "{payment} may repeat a deposit that another statement showed. If so, void it.",
+            payment=_THIS,
+        )
+    else:
+        reason = Text(
+            "{payment} may be payment {other}, which came with another statement. If so, void it.",
+            payment=_THIS,
+            other=other,
+        )
+    return Doubt(reason)
+
+
+# Documents
+
+
+class Match(NamedTuple):
+    """The documents that a payment is put to, or why there are none."""
+
+    documents: Sequence[Receivable] = ()
+    doubt: Doubt | None = None
+
+
+def match(entry: BankEntry, named: Sequence[Receivable], holders: Collection[str]) -> Match:
+    """One open document that is named takes any amount. Several must add up to the payment.
+
+    `holders` are the issuers whose account the entry is on.
+    """
+    if entry.is_batch:
+        reason = Text(
+            "{payment} is a batch whose parts the statement does not add up. Ask the bank who "
+            "paid what.",
+            payment=_THIS,
+        )
+        return Match(doubt=Doubt(reason))
+    documents = [each for each in named if Remainder(entry.amount, entry.currency).suits(each)]
+    if misdirected := next((each for each in documents if each.issuer not in holders), None):
+        reason = Text(
+            "{payment} names {number}, but is on another issuer's account.",
+            payment=_THIS,
+            number=misdirected.number,
+        )
+        return Match(doubt=Doubt(reason))
+    if mismatch := _mismatch(entry.amount, named, documents):
+        return Match(doubt=Doubt(mismatch, is_routine=True))
+    return Match(documents)
+
+
+def _mismatch(
+    amount: Decimal, named: Sequence[Receivable], documents: Sequence[Receivable]
+) -> Text | None:
+    if not named:
+        return Text("{payment} names no document of ours.", payment=_THIS)
+    if len({each.participant_id for each in named}) > 1:
+        return Text("{payment} names documents of different companies.", payment=_THIS)
+    if not documents:
+        return Text(
+            "{payment} names {number}, on which nothing is open in this currency and direction.",
+            payment=_THIS,
+            number=", ".join(each.number for each in named),
+        )
+    total = sum(each.currency.exact(each.open_amount) for each in documents)
+    if len(documents) > 1 and total != amount:
+        return Text("{payment} names several documents, but is not their sum.", payment=_THIS)
+    return None
+
+
+# What is in the books already
+
+
+class Recorded(NamedTuple):
+    """A payment or a deposit's entry, with what a statement might say about it."""
+
+    id: int
+    day: date
+    numbers: Collection[str] = ()
+    names: Collection[str] = ()
+    eic: str = ""
+    reference: str = ""
+    bank_reference: str = ""
+    is_deposit: bool = False
+    is_unused: bool = False
+
+
+class Found(NamedTuple):
+    """What an entry is beyond doubt, or else what it may be. Neither is set if nothing fits."""
+
+    recorded: Recorded | None = None
+    doubt: Doubt | None = None
+
+
+def is_same_name(one: str, other: str) -> bool:
+    """Banks drop accents and legal forms, write in capitals, and cut long names short."""
+    shorter, longer = sorted((_letters(one), _letters(other)), key=len)
+    is_cut = len(shorter) >= _SHORTEST_CUT_NAME and longer.startswith(shorter)
+    return bool(shorter) and (shorter == longer or is_cut)
+
+
+def _letters(name: str) -> str:
+    plain = unicodedata.normalize("NFKD", name.casefold()).encode("ascii", "ignore").decode()
+    return re.sub(r"[^a-z0-9]", "", _LEGAL_FORMS.sub("", plain.replace(".", "")))
+
+
+def _names_document(entry: BankEntry, recorded: Recorded) -> bool:
+    return any(each in recorded.numbers for each in numbers_in(entry.reference))
+
+
+def _names_company(entry: BankEntry, recorded: Recorded) -> bool:
+    has_eic = bool(recorded.eic) and recorded.eic in entry.reference.upper()
+    return has_eic or any(is_same_name(entry.counterparty, each) for each in recorded.names)
+
+
+def _names_something_else(entry: BankEntry, recorded: Recorded) -> bool:
+    has_purpose = recorded.is_deposit or bool(recorded.numbers)
+    is_named = bool(numbers_in(entry.reference))
+    return has_purpose and is_named and not _names_document(entry, recorded)
+
+
+def confirmed(entry: BankEntry, by_hand: Sequence[Recorded]) -> Found:
+    """Which of the unconfirmed records of this amount the entry shows, the nearest day first."""
+    near = [
+        each
+        for each in sorted(by_hand, key=lambda each: abs(each.day - entry.booked_on))
+        if abs(each.day - entry.booked_on) <= MAX_DAYS_APART
+        and not _names_something_else(entry, each)
+    ]
+    if same := next((each for each in near if _confirms(entry, each, len(near))), None):
+        return Found(same)
+    if not near:
+        return Found()
+    if near[0].is_deposit:
+        reason = Text(
+            "{payment} may be the deposit of {company} that was entered by hand for {day}. If so, "
+            "void it.",
+            payment=_THIS,
+            company=", ".join(near[0].names),
+            day=near[0].day,
+        )
+    else:
+        reason = Text(
+            "{payment} may be payment {other}, which was entered by hand. If so, void one of them.",
+            payment=_THIS,
+            other=near[0].id,
+        )
+    return Found(doubt=Doubt(reason))
+
+
+def _confirms(entry: BankEntry, recorded: Recorded, candidates: int) -> bool:
+    """A debtor may pay equal parts within days, and its day counts for interest.
+
+    So a receipt must agree in its day. Money that went out is ours, and we know how often it went.
+    """
+    is_same_day = recorded.day in (entry.booked_on, entry.stated_on)
+    if entry.amount > 0 and not recorded.is_deposit:
+        return is_same_day and _names_document(entry, recorded)
+    if _names_document(entry, recorded) or _names_company(entry, recorded):
+        return True
+    is_unopposed = candidates == 1 and not (entry.counterparty and any(recorded.names))
+    return is_unopposed and (is_same_day or entry.amount < 0)
+
+
+def reversed_by(entry: BankEntry, opposite: Sequence[Recorded]) -> Found:
+    """Which of the earlier payments of the opposite amount the entry takes back.
+
+    Of equal payments it is one that settled nothing, as when a debtor paid twice, or the latest.
+    """
+    fitting = [each for each in opposite if not _names_something_else(entry, each)]
+    fitting.sort(key=lambda each: (each.is_unused, each.day, each.id), reverse=True)
+    references = set(entry.bank_reference.split())
+    by_reference = [each for each in fitting if references & set(each.bank_reference.split())]
+    by_document = [each for each in fitting if _names_document(entry, each)]
+    by_name = [each for each in fitting if _names_company(entry, each)]
+    by_text = [each for each in fitting if entry.reference and each.reference == entry.reference]
+    if not entry.is_reversal:
+        return _suspected(by_document) if entry.amount < 0 and by_document else Found()
+    if len(by_reference) == 1:
+        return Found(by_reference[0])
+    if by_document:
+        return Found(by_document[0])
+    for found in (by_name, [] if entry.counterparty else by_text):
+        if len(found) == 1:
+            return Found(found[0])
+    if fitting:
+        return _suspected(by_name or by_text or fitting)
+    reason = Text(
+        "{payment} is a reversal by the bank, but no earlier payment has its amount. Assign it to "
+        "the invoice that is unpaid again.",
+        payment=_THIS,
+    )
+    return Found(doubt=Doubt(reason))
+
+
+def _suspected(originals: Sequence[Recorded]) -> Found:
+    reason = Text(
+        "{payment} may take back payment {other}. If so, assign it to the same document, which is "
+        "then open again.",
+        payment=_THIS,
+        other=originals[0].id,
+    )
+    return Found(doubt=Doubt(reason))

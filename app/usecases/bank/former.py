@@ -1,0 +1,68 @@
+"""Finds the payments that statements made up to schema 0004, which kept only a hash of each."""
+
+from itertools import chain
+
+from sqlalchemy import select
+
+from app.db.chain import digest
+from app.db.tables.bank import ImportedEntry
+from app.db.tables.payments import Payment
+from app.domain.bank_repeats import renumbered
+from app.domain.payments import PaymentStatus
+from app.domain.statements import BankEntry, FormerReading, Statement, numbers_in
+from app.usecases.frame.service import Tx
+
+
+def _key(read: FormerReading) -> str:
+    texts = (read.reference, read.counterparty, read.bank_reference)
+    facts = (read.account, read.amount.normalize(), read.currency, read.booked_on)
+    return digest([*facts, *texts, read.ordinal])
+
+
+class FormerPayments:
+    """Those on a statement's days. Each stands for one entry, or for the parts of one batch."""
+
+    def __init__(self, tx: Tx, statement: Statement) -> None:
+        days = {each.booked_on for each in statement.entries}
+        days |= {each.former.booked_on for each in statement.entries if each.former}
+        near = select(Payment).where(Payment.paid_on.between(min(days), max(days)))
+        self._by_key: dict[str, Payment] = {}
+        for column in (Payment.bank_key, Payment.confirmed_by):
+            is_newer = select(ImportedEntry.id).where(ImportedEntry.key == column).exists()
+            found = tx.session.scalars(near.where(column.is_not(None), ~is_newer))
+            self._by_key |= {getattr(each, column.key): each for each in found}
+        ids = [each.id for each in self._by_key.values()]
+        taken = select(ImportedEntry.former_key).where(ImportedEntry.payment_id.in_(ids))
+        self._taken = set(tx.session.scalars(taken))
+
+    def take(self, entry: BankEntry) -> tuple[Payment, str] | None:
+        """The payment that the entry made, and the `former_key` that ties the two from now on."""
+        read = entry.former
+        if read is None or not any(each.amount == read.amount for each in self._by_key.values()):
+            return None
+        for each in chain([read], renumbered(read, entry)):
+            key = _key(each)
+            if key in self._by_key and (part := f"{key}/{read.part}") not in self._taken:
+                self._taken.add(part)
+                return self._by_key[key], part
+        return None
+
+    def spare(self, entry: BankEntry) -> Payment | None:
+        """A second payment that a known entry made, as overlapping statements once did."""
+        key = _key(entry.former) if entry.former else ""
+        payment = None if f"{key}/0" in self._taken else self._by_key.get(key)
+        return payment if payment and payment.status is not PaymentStatus.VOIDED else None
+
+    def resembling(self, entry: BankEntry) -> Payment | None:
+        """One that no entry has taken and that this one may be, as from the bank's other format."""
+        read = entry.former or entry
+        named = numbers_in(entry.reference)
+        for key, each in self._by_key.items():
+            if (
+                f"{key}/0" not in self._taken
+                and (each.amount, each.currency) == (entry.amount, entry.currency)
+                and each.paid_on in (entry.booked_on, read.booked_on)
+                and (numbers_in(each.reference) == named or each.reference == read.reference)
+            ):
+                return each
+        return None
