@@ -2,12 +2,15 @@
 
 from flask import url_for
 from flask.typing import ResponseReturnValue
+from markupsafe import Markup
 
+from app.domain.bank_matching import payments_named
 from app.domain.text import Text
 from app.formats.bank import read_statements
 from app.formats.requests.base import Request
 from app.usecases import bank
 from app.usecases.frame import Call
+from app.web import language
 from app.web.forms import Form, uploaded
 from app.web.pages import Pages, done, tell, warn
 
@@ -16,7 +19,10 @@ pages = Pages()
 
 @pages.form("/payments/import", bank.import_statements)
 def import_statement(call: Call) -> ResponseReturnValue:
-    intro = Text("A camt.053 or MT940 file. Entries that were imported before are passed over.")
+    intro = Text(
+        "A camt.053 or MT940 file, or a ZIP archive of them. Entries that were imported before "
+        "are passed over."
+    )
     back = url_for("payment_list")
     form = Form(
         Request(),
@@ -27,7 +33,7 @@ def import_statement(call: Call) -> ResponseReturnValue:
         upload="file",
     )
     if accepted := form.attempt(lambda: bank.import_statements(call, read_statements(uploaded()))):
-        warn(accepted.answer["warnings"])
+        warn(accepted.answer["warnings"], _with_links)
         counts = Text(
             "Matched: {matched}. Unmatched: {unmatched}. Known: {already_imported}.",
             matched=accepted.answer["matched"],
@@ -37,3 +43,13 @@ def import_statement(call: Call) -> ResponseReturnValue:
         tell(counts, "info")
         return done(Text("The statement is imported."), "payment_list", unassigned="true")
     return form.page()
+
+
+def _with_links(warning: Text) -> Markup:
+    links = (
+        Markup('<a class="alert-link text-nowrap" href="{}">{}</a>').format(
+            url_for("payment", payment_id=each), language.render(Text("Payment {id}", id=each))
+        )
+        for each in payments_named(warning)
+    )
+    return Markup(" ").join([language.render(warning), Markup(" · ").join(links)])

@@ -138,10 +138,10 @@ def done(message: Text, endpoint: str, /, **values: Any) -> ResponseReturnValue:
     return redirect(url_for(endpoint, **values), 303)
 
 
-def warn(warnings: Sequence[Text]) -> None:
-    """Messages travel in a cookie, which has room for few."""
+def warn(warnings: Sequence[Text], shown: Callable[[Text], str] = language.render) -> None:
+    """Messages travel in a cookie, which has room for few. `shown` may return markup."""
     for warning in warnings[:_MOST_WARNINGS]:
-        tell(warning, "warning")
+        flash(shown(warning), "warning")
     if more := warnings[_MOST_WARNINGS:]:
         tell(Text("Further warnings: {count}.", count=len(more)), "warning")
 
