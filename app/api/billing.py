@@ -9,10 +9,11 @@ from app import gateway
 from app.api.routes import Routes
 from app.api.shapes import Money, Time, many, nullable
 from app.db.tables.billing import Objection
+from app.formats.reports import Report
 from app.formats.requests import billing as asks
 from app.formats.requests.participants import Answer, ComplaintFilter
 from app.usecases import billing, operations
-from app.usecases.billing import InvoiceFilter, InvoiceView, Listed
+from app.usecases.billing import InvoiceFilter, Listed
 from app.usecases.frame import Call, Page, Paging
 from app.usecases.operations import Due
 
@@ -28,6 +29,7 @@ class InvoiceSchema(Schema):
     kind = fields.String(attribute="invoice.kind")
     status = fields.String()
     original = nullable(fields.Integer, attribute="invoice.original_id")
+    replaces = nullable(fields.Integer, attribute="invoice.replaces_id")
     issuer = fields.String(attribute="invoice.issuer")
     participant = fields.String(attribute="invoice.participant.eic")
     participant_name = fields.String(attribute="invoice.participant.name")
@@ -40,6 +42,31 @@ class InvoiceSchema(Schema):
     issued_on = fields.Date(attribute="invoice.issued_on")
     due_on = fields.Date(attribute="invoice.payable_by")
     paid_on = nullable(fields.Date, attribute="invoice.paid_on")
+
+
+class InvoiceLineSchema(Schema):
+    """`unit_price` is null where it differs by hour, and `mwh` where only the price changes."""
+
+    description = fields.String(attribute="line.english")
+    detail = fields.String(attribute="line.detail")
+    cai = nullable(attribute="line.cai")
+    direction = nullable(attribute="line.direction")
+    timeframe = nullable(attribute="line.timeframe")
+    first_day = nullable(fields.Date, attribute="line.delivery.first_day", dump_default=None)
+    last_day = nullable(fields.Date, attribute="line.delivery.last_day", dump_default=None)
+    mwh = nullable(fields.Integer, attribute="line.mwh")
+    quantity = fields.Integer(attribute="line.quantity")
+    unit = fields.String(attribute="line.english_unit")
+    unit_price = Money(attribute="line.unit_price", allow_none=True)
+    net = Money(attribute="line.net")
+
+
+class InvoiceWithLinesSchema(InvoiceSchema):
+    """The amounts of a credit note are negative."""
+
+    supplied_on = fields.Date(attribute="document.supplied_on")
+    huf_per_eur = nullable(fields.Decimal, attribute="document.tax.huf_per_eur", as_string=True)
+    lines = many(InvoiceLineSchema)
 
 
 class HeldBackSchema(Schema):
@@ -104,10 +131,29 @@ def get_invoice_pdfs(call: Call, **wanted: Any) -> Response:
     return gateway.download(*billing.pdfs_of(call, InvoiceFilter(**wanted)))
 
 
-@routes.get(ONE_INVOICE, billing.get_invoice, returns=InvoiceSchema)
-def get_invoice(call: Call, invoice_id: int) -> InvoiceView:
-    """Read a document's figures."""
-    return billing.get_invoice(call, invoice_id)
+@routes.get(
+    "/reports/invoice-lines", operations.register_of_lines, query=asks.InvoiceFilter, report=True
+)
+def get_register_of_lines(call: Call, **wanted: Any) -> Report:
+    """The register, with a row for each line of each document."""
+    return operations.register_of_lines(call, InvoiceFilter(**wanted))
+
+
+def _with_lines(call: Call, invoice_id: int) -> dict[str, object]:
+    view = billing.get_invoice(call, invoice_id)
+    invoice, lines = view.invoice, operations.get_invoice_lines(call, invoice_id)
+    return {
+        "invoice": invoice,
+        "status": view.status,
+        "document": invoice.document,
+        "lines": [{"line": line, "currency": invoice.currency} for line in lines],
+    }
+
+
+@routes.get(ONE_INVOICE, billing.get_invoice, returns=InvoiceWithLinesSchema)
+def get_invoice(call: Call, invoice_id: int) -> dict[str, object]:
+    """Read a document's figures and lines."""
+    return _with_lines(call, invoice_id)
 
 
 @routes.get(f"{ONE_INVOICE}/pdf", billing.pdf_of, media="application/pdf")
@@ -116,24 +162,33 @@ def get_invoice_pdf(call: Call, invoice_id: int) -> Response:
     return gateway.download(*billing.pdf_of(call, invoice_id))
 
 
+@routes.get(f"{ONE_INVOICE}/xml", billing.xml_of, media="application/xml")
+def get_invoice_xml(call: Call, invoice_id: int) -> Response:
+    """Download an invoice or credit note as EN 16931 XML (CII), as its PDF carries it."""
+    return gateway.download(*billing.xml_of(call, invoice_id))
+
+
 @routes.post(
     f"{ONE_INVOICE}/credit-notes",
     operations.correct_invoice,
     body=asks.Correction,
-    returns=InvoiceSchema,
+    returns=InvoiceWithLinesSchema,
     created=True,
 )
-def correct_invoice(call: Call, invoice_id: int, **body: Any) -> InvoiceView:
+def correct_invoice(call: Call, invoice_id: int, **body: Any) -> dict[str, object]:
     """Issue a credit note that lowers a document or, with no `net`, cancels it."""
-    return billing.get_invoice(call, operations.correct_invoice(call, invoice_id, **body))
+    return _with_lines(call, operations.correct_invoice(call, invoice_id, **body))
 
 
 @routes.post(
-    f"{ONE_INVOICE}/reissue", operations.reissue_invoice, returns=InvoiceSchema, created=True
+    f"{ONE_INVOICE}/reissue",
+    operations.reissue_invoice,
+    returns=InvoiceWithLinesSchema,
+    created=True,
 )
-def reissue_invoice(call: Call, invoice_id: int) -> InvoiceView:
+def reissue_invoice(call: Call, invoice_id: int) -> dict[str, object]:
     """Bill a cancelled invoice's lines again, to today's details."""
-    return billing.get_invoice(call, operations.reissue_invoice(call, invoice_id))
+    return _with_lines(call, operations.reissue_invoice(call, invoice_id))
 
 
 @routes.post(

@@ -9,7 +9,7 @@ from typing import Any
 
 from app.domain.money import Currency
 from app.domain.periods import Period
-from app.domain.vat import HUNGARY, Treatment, in_forints, vat_on
+from app.domain.vat import HUNGARY, Treatment, in_forints, keeps_exchange_rate, vat_on
 
 
 class NumberSeries(Enum):
@@ -93,6 +93,14 @@ class Line:
     def lump_sum(cls, hungarian: str, english: str, detail: str, net: int) -> "Line":
         return cls(hungarian, english, detail, 1, "tétel / item", net, net)
 
+    @property
+    def hungarian_unit(self) -> str:
+        return self.unit.split(" / ")[0]
+
+    @property
+    def english_unit(self) -> str:
+        return self.unit.split(" / ")[-1]
+
 
 @dataclass(frozen=True, slots=True)
 class Annex:
@@ -173,6 +181,10 @@ class Document:
         if domestic and self.tax.huf_per_eur:
             return in_forints(self.vat, self.tax.huf_per_eur)
         return None
+
+    @property
+    def lacks_exchange_rate(self) -> bool:
+        return keeps_exchange_rate(self.seller.country, self.currency) and not self.tax.huf_per_eur
 
     def stored(self) -> dict[str, Any]:
         """As plain JSON values. This is part of the stored format."""

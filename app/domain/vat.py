@@ -5,7 +5,7 @@ from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 
-from app.domain.money import round_half_up
+from app.domain.money import Currency, round_half_up
 
 # Hungarian law asks more of an invoice: the VAT in forints, and a report to the tax authority.
 HUNGARY = "HU"
@@ -53,6 +53,10 @@ def treatment(issuer: str, buyer_country: str, buyer_vat_id: str | None, day: da
 def vat_on(net: int, percent: Decimal) -> int:
     """VAT is computed once, on the invoice's total."""
     return round_half_up(net * Fraction(percent) / 100)
+
+
+def keeps_exchange_rate(issuer: str, currency: Currency) -> bool:
+    return issuer == HUNGARY and currency is not Currency.HUF
 
 
 def in_forints(cents: int, huf_per_eur: Decimal) -> int:

@@ -9,6 +9,7 @@ from app.usecases.billing.invoices import (
     list_invoices,
     pdf_of,
     pdfs_of,
+    xml_of,
 )
 from app.usecases.billing.objections import (
     answer_objection,
@@ -35,4 +36,5 @@ __all__ = [
     "nav_xml",
     "pdf_of",
     "pdfs_of",
+    "xml_of",
 ]

@@ -12,12 +12,14 @@ from app.db.tables.billing import Invoice, Objection
 from app.db.tables.participants import Participant
 from app.db.tables.payments import Allocation
 from app.domain.access import Permission
-from app.domain.errors import NotFound, TooLarge
+from app.domain.errors import Conflict, NotFound, TooLarge
 from app.domain.invoices import Kind
 from app.domain.periods import Period
 from app.domain.receivables import Credit, Creditable, State
 from app.domain.text import Text
 from app.formats.archives import zipped
+from app.formats.cii import has_cii, render_cii
+from app.formats.pdf.archive import embedded_xml
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, query
 
@@ -215,6 +217,19 @@ def get_invoice(tx: Tx, invoice_id: int) -> InvoiceView:
 def pdf_of(tx: Tx, invoice_id: int) -> tuple[bytes, str]:
     invoice = load(tx, invoice_id)
     return invoice.pdf, f"{invoice.number}.pdf"
+
+
+@query(Permission.READ_INVOICES)
+def xml_of(tx: Tx, invoice_id: int) -> tuple[bytes, str]:
+    """The XML inside the PDF. For an older PDF that has none, it is written from the content."""
+    invoice = load(tx, invoice_id)
+    if not has_cii(invoice.document):
+        detail = Text(
+            "Interest is not invoiced, so it has no electronic invoice. Download the PDF."
+        )
+        raise Conflict("not_an_invoice", detail)
+    xml = embedded_xml(invoice.pdf) or render_cii(invoice.document)
+    return xml, f"{invoice.number}-en16931.xml"
 
 
 @query(Permission.READ_INVOICES)

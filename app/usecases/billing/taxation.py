@@ -7,9 +7,8 @@ from decimal import Decimal
 from app.domain import vat
 from app.domain.errors import Conflict
 from app.domain.invoices import Kind, Party, Tax
-from app.domain.money import Currency
 from app.domain.rates import Series
-from app.domain.vat import HUNGARY, Treatment
+from app.domain.vat import Treatment
 from app.usecases.billing import invoices
 from app.usecases.billing.sources import BillableItem
 from app.usecases.frame.service import Tx
@@ -23,7 +22,7 @@ def supplied_on(item: BillableItem) -> date:
 
 def tax_on(tx: Tx, item: BillableItem, buyer: Party) -> Tax:
     tax = _vat(tx, item, buyer)
-    if item.rulebook.billing.issuer != HUNGARY or item.rulebook.currency is Currency.HUF:
+    if not vat.keeps_exchange_rate(item.rulebook.billing.issuer, item.rulebook.currency):
         return tax
     try:
         return replace(tax, huf_per_eur=_exchange_rate(tx, item))

@@ -23,6 +23,7 @@ from app.usecases.operations.installation import (
     is_installed,
     require_ready,
 )
+from app.usecases.operations.invoice_lines import get_invoice_lines, register_of_lines
 from app.usecases.operations.overview import calendar_days, latest_prices, open_gates
 from app.usecases.operations.preparation import BorderPreparation, get_preparation
 from app.usecases.operations.sandbox import demo_users, is_demo, move_clock, open_demo, read_clock
@@ -42,6 +43,7 @@ __all__ = [
     "correct_invoice",
     "demo_users",
     "get_desk",
+    "get_invoice_lines",
     "get_preparation",
     "health",
     "initialise",
@@ -58,6 +60,7 @@ __all__ = [
     "publication_document",
     "read_clock",
     "receive_document",
+    "register_of_lines",
     "reissue_invoice",
     "require_ready",
     "restore",
