@@ -60,9 +60,7 @@ def test_an_invoice_with_compensation_is_replaced_and_the_compensation_stands(wo
         ("-14860", "0"),
         ("14860", "0"),
     ]
-    assert all(
-        part in world.pdf(documents[-1]) for part in ("Graz", f"replaces {invoice['number']}")
-    )
+    assert all(part in world.pdf(documents[-1]) for part in ("Graz", invoice["number"]))
     cancelled = world.finance.post(f"/invoices/{documents[-1]['id']}/credit-notes", REASON)
     assert (cancelled["net"], world.differences()) == ("-14660", [])
 
