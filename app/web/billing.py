@@ -8,7 +8,7 @@ from app.domain.text import Text
 from app.formats.reports import WRITERS
 from app.formats.requests import billing as asks
 from app.formats.requests.participants import Answer
-from app.usecases import billing, operations
+from app.usecases import billing, messages, operations, tax
 from app.usecases.billing import InvoiceFilter
 from app.usecases.frame import Call
 from app.web.choices import participant_filter
@@ -17,6 +17,7 @@ from app.web.pages import Pages, done, paging, tell
 
 pages = Pages()
 ONE_INVOICE = "/invoices/<id:invoice_id>"
+_LINE_FILES = {f"lines-{kind}": kind for kind in WRITERS}
 
 
 @pages.page("/invoices", billing.list_invoices)
@@ -25,6 +26,8 @@ def invoice_list(call: Call) -> ResponseReturnValue:
     wanted, kind = InvoiceFilter(**form.filter()), request.args.get("format")
     if kind in WRITERS and not form.refusal:
         return gateway.report_file(billing.invoice_register(call, wanted), kind)
+    if kind in _LINE_FILES and not form.refusal:
+        return gateway.report_file(operations.register_of_lines(call, wanted), _LINE_FILES[kind])
     if kind in ("zip", "nav") and not form.refusal:
         gateway.take_turn()
         archive = billing.pdfs_of if kind == "zip" else billing.nav_archive
@@ -35,13 +38,24 @@ def invoice_list(call: Call) -> ResponseReturnValue:
 @pages.page(ONE_INVOICE, billing.get_invoice)
 def invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
     view = billing.get_invoice(call, invoice_id)
-    reported = view.invoice.is_reported_to_nav
-    return render_template("billing/invoice.html", view=view, reported=reported)
+    shows_report = view.invoice.is_reported_to_nav and call.actor.may(tax.get_report.permission)
+    shows_mailings = call.actor.may(messages.list_mailings.permission)
+    return render_template(
+        "billing/invoice.html",
+        view=view,
+        nav=tax.get_report(call, invoice_id) if shows_report else None,
+        mailings=messages.list_mailings(call, invoice_id) if shows_mailings else None,
+    )
 
 
 @pages.page(f"{ONE_INVOICE}/pdf", billing.pdf_of)
 def invoice_pdf(call: Call, invoice_id: int) -> ResponseReturnValue:
     return gateway.download(*billing.pdf_of(call, invoice_id))
+
+
+@pages.page(f"{ONE_INVOICE}/xml", billing.xml_of)
+def invoice_xml(call: Call, invoice_id: int) -> ResponseReturnValue:
+    return gateway.download(*billing.xml_of(call, invoice_id))
 
 
 def invoice_form(call: Call, invoice_id: int, form: Form) -> Form:

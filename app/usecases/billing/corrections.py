@@ -60,7 +60,6 @@ def _as_cancellation(
     chain = (*invoices.predecessors(tx, original), original)
     credits = (note for each in chain for note in invoices.credit_notes_for(tx, each))
     taken_back = [original, *(note for note in credits if invoices.credit_of(note) in counted)]
-    number = original.number
     return replace(
         item,
         cancels=True,
@@ -75,7 +74,6 @@ def _as_cancellation(
             if any(line.unit_price is None for line in each.document.lines)
             for annex in each.document.annexes
         ],
-        notes=[f"Érvénytelenítés / Cancellation: {number}", *item.notes],
     )
 
 
@@ -96,8 +94,7 @@ def reissue(tx: Tx, original: Invoice, sources: Sequence[BillingSource]) -> Invo
         credit_note.nets = True
     for source in sources:
         source.before_reissue(tx, original)
-    note = f"A(z) {original.number} számla helyett. / It replaces {original.number}."
-    item = replace(item, notes=[*item.notes, note], replaces=original)
+    item = replace(item, replaces=original)
     keeps_due_day = _keeps_due_day(tx, original, issuing.compose(tx, item).gross)
     invoice = issuing.issue(tx, replace(item, due_on=original.due_on) if keeps_due_day else item)
     if keeps_due_day:

@@ -19,6 +19,7 @@ from app.usecases.frame.service import Tx
 from app.usecases.issuers import issuers
 from app.usecases.messages import messages
 from app.usecases.participants import participants
+from app.usecases.tax import queueing
 
 _REST = ("A havi részleten felüli jóváírás", "Credit beyond the month's instalment")
 _REST_ELSEWHERE = (
@@ -53,9 +54,10 @@ def compose(tx: Tx, item: BillableItem) -> Document:
     """The document without its number. A missing rate, issuer or tax number raises `Conflict`."""
     corrects = item.original if item.kind is Kind.CREDIT_NOTE else None
     seller = issuers.seller(tx, item.rulebook.billing.issuer, item.rulebook.currency)
-    buyer = parties.in_normal_form(
-        corrects.document.buyer if corrects else participants.party(item.participant)
-    )
+    if corrects:
+        buyer = parties.in_normal_form(corrects.document.buyer)
+    else:
+        buyer = participants.buyer(item.participant)
     is_domestic = item.kind is Kind.INVOICE and seller.country == buyer.country == HUNGARY
     if is_domestic and not (buyer.tax_number or buyer.vat_id or tx.installation.sandbox):
         detail = Text(
@@ -84,7 +86,10 @@ def compose(tx: Tx, item: BillableItem) -> Document:
         replaces_issued_on=item.replaces.issued_on if item.replaces else None,
         cancels=item.cancels,
     )
-    return _limited(tx, document, corrects, item.for_reissue) if corrects else document
+    if corrects:
+        document = _limited(tx, document, corrects, item.for_reissue)
+    queueing.check(tx, document, item.participant, item.amends)
+    return document
 
 
 def _limited(tx: Tx, credit_note: Document, original: Invoice, for_reissue: bool) -> Document:
@@ -124,6 +129,7 @@ def issue(tx: Tx, item: BillableItem) -> Invoice:
     invoice = _row(item, document)
     tx.audit("invoice.issued", invoice.number, [invoice], participant=item.participant.eic)
     tx.session.flush()
+    queueing.add(tx, invoice, document, for_reissue=item.for_reissue)
     allocations.net(tx, invoice, credit_notes)
     _tell_participant(tx, invoice)
     return invoice
