@@ -57,6 +57,7 @@ def usual_names(things):
         "invoice_id": things.invoice,
         "objection_id": things.objection,
         "payment_id": things.payment,
+        "entry_id": things.deposit_entry,
         "message_id": things.message,
         "complaint_id": things.complaint,
         "token_id": things.token,
@@ -218,6 +219,10 @@ def _money(things):
         f"{payment}/refund": _by("finance", paid_on),
         f"{payment}/deposit": _by("finance", {"participant": EIC["a"]}),
         f"{payment}/set-aside": _by("finance", REASON),
+        f"{payment}/assign-refund": _by(
+            "finance", {"payment": things.payment}, payment_id=things.outgoing_payment
+        ),
+        "POST /participants/{eic}/deposit/{entry_id}/undo": _by("finance", REASON, eic=EIC["c"]),
         f"{payment}/void": _by("finance", REASON, payment_id=things.mistaken_payment),
     }
 

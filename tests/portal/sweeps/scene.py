@@ -83,6 +83,11 @@ def _move_money(world, things):
     things.objection = world.a.post(f"/invoices/{paid['id']}/objections", {"text": "No."})["id"]
     world.finance.post("/bank-statements", camt(("12.50", "Thanks")))
     things.payment = world.finance.items("/payments?unassigned=true")[0]["id"]
+    world.finance.post("/bank-statements", camt(("-2.50", "Sent back")))
+    things.outgoing_payment = world.finance.items("/payments?unassigned=true")[0]["id"]
+    deposit = {"amount": "5", "booked_on": "2027-02-23"}
+    entries = world.finance.post(f"/participants/{EIC['c']}/deposit", deposit)["entries"]
+    things.deposit_entry = entries[-1]["id"]
     things.mistaken_payment = world.pay(world.invoices("e")[0], "1.00")["id"]
     world.finance.post(f"/payments/{things.mistaken_payment}/unassign", REASON)
 

@@ -49,7 +49,8 @@ RULES = {
     "office, auditor": """
         border_list capacity_list what_if clear_otherwise review_result get_usual_dates list_tasks
         list_paper_entries get_outbox list_capacities propose_atc propose_auction_atc""",
-    "office, finance": "book_deposit",
+    "office, finance": """
+        book_deposit undo_deposit_entry""",
     "office, finance, auditor": "arrear_list list_arrears",
     "office, trader, rival": "leave leave_auctions add_membership end_membership",
     "office, auditor, trader, rival": """
@@ -62,14 +63,15 @@ RULES = {
         message message_list attachment compensation_report list_messages get_message
         get_attachment get_compensation_statement""",
     "finance": """
-        void_payment reissue_invoice
-        run_billing correct_invoice answer_objection set_issuer enter_rate upload_rates enter_rates
-        record_payment import_statement import_bank_statement assign_payment unassign_payment
-        refund_payment deposit_payment set_payment_aside send_reminder draw_deposit""",
+        void_payment reissue_invoice run_billing correct_invoice answer_objection set_issuer
+        enter_rate upload_rates enter_rates record_payment import_statement
+        import_bank_statement assign_payment unassign_payment refund_payment deposit_payment
+        set_payment_aside send_reminder draw_deposit assign_refund""",
     "finance, auditor": """
         billing_preview preview_billing invoice_nav get_nav_xml get_nav_archive issuer_list
         list_issuers rate_list list_rates payment payment_list list_payments get_payment
-        journal_report get_journal open_items_report get_open_items income_report get_income""",
+        journal_report get_journal open_items_report get_open_items income_report get_income
+        get_payment_register""",
     f"finance, auditor, {COMPANY}": """
         invoice invoice_list invoice_pdf account_report list_invoices get_invoice get_invoice_pdf
         get_invoice_pdfs list_objections get_register get_account_statement""",
