@@ -12,13 +12,13 @@ from pathlib import Path
 _STATUSES = """
     active invited switched_off struck_out yours unpaid to_be_netted to_be_paid_out held_back
     force_majeure reversed urgent waiting to_the_office unread exclusive additional waived
-    overpaid matched unmatched mismatched nominated not_nominated
+    matched unmatched mismatched nominated not_nominated
     filed acknowledged answered ended
 """
 _REPORT_COLUMNS = """
     amount balance border compensation corrections counted credit credit_note currency curtailment
     day days_1_to_30 days_31_to_60 days_61_to_90 debit document end held invoiced issuer item
-    net_income not_due older participant price price_hours start total
+    net_income not_due older on_account participant price price_hours start total
 """
 _ACTORS = "anonymous command_line timed_work"
 TERMS = f"{_STATUSES} {_REPORT_COLUMNS} {_ACTORS}".split()
