@@ -23,10 +23,12 @@ _POSTCODES = {
 _ANY_POSTCODE = r"[0-9]{4,6}"
 # Letters of the country may stand before a postcode, as in A-1220 or CH-8001.
 _PREFIX = r"(?:[A-Z]{1,3} ?[-\u2013] ?)?"
-# A city may end in its district, as in Praha 4.
-_CITY = r"(?P<city>[^\W\d_][^\d]*?(?: [0-9]{1,2}\.?)?)"
+# Where a city may end in its district, as in Praha 4.
+_NUMBERED_DISTRICTS = ("CZ", "FR", "IE", "SK")
 _WORD = r"(?P<city>[^\W\d_]+(?:-[^\W\d_]+)*)"
 _NUMBERED_STREET = r"(?P<street>.*[0-9]\S*)"
+_STREET_KIND = r"(?:utca|u|út|útja|tér|tere|körút|krt|köz|sor|rakpart|sétány|fasor)\b"
+_DIGIT = re.compile("[0-9]")
 _POST_BOX = re.compile(r"\b(?:pf|postafiók|postfach|box|p\. ?p|bp)\b", re.IGNORECASE)
 _SEPARATOR = re.compile(r"[,;|·\n]| [-\u2013] (?=\S*[0-9]{3})")
 
@@ -47,16 +49,14 @@ def split_address(
     postcode, city = postcode or found.postcode, city or found.city
     if (postcode, city) == (found.postcode, found.city):
         return found
-    rest = [part for part in _parts(found.street) if _without(part, postcode, city)]
+    rest = [part for part in _parts(found.street) if _words(part) - _words(postcode, city)]
     return Address(postcode, city, ", ".join(rest) or line)
 
 
 def whole_line(line: str, address: Address) -> str:
     """The line as it was written, unless it lacks the postcode or the city."""
-    place = [part for part in (address.postcode, address.city) if part]
-    if all(part in " ".join(line.split()) for part in place):
-        return line
-    return f"{' '.join(place)}, {address.street}"
+    place = " ".join(filter(None, (address.postcode, address.city)))
+    return line if _words(place) <= _words(line) else f"{place}, {address.street}"
 
 
 def is_postcode(postcode: str, country: str) -> bool:
@@ -75,52 +75,60 @@ def _parts(line: str) -> list[str]:
     return [part for each in _SEPARATOR.split(" ".join(line.split())) if (part := each.strip())]
 
 
-def _without(part: str, *words: str | None) -> str:
-    for word in filter(None, words):
-        part = part.replace(word, "")
-    return part.strip()
+def _words(*texts: str | None) -> set[str]:
+    return set(re.findall(r"\w+", " ".join(filter(None, texts)).casefold()))
 
 
 def _read(line: str, country: str) -> Address:
     """The likeliest layout that fits decides. If it fits in two ways, nothing is guessed."""
     parts = _parts(line)
-    code = f"{_PREFIX}(?P<postcode>{_POSTCODES.get(country, _ANY_POSTCODE)})"
-    readings = [list(_readings(parts, layout)) for layout in _layouts(code, country)]
-    if country not in _POSTCODES and len(re.findall(_ANY_POSTCODE, line)) > 1:
-        readings = []  # One of the numbers is a house's.
+    readings = (list(_readings(parts, layout)) for layout in _layouts(country))
     likeliest = next(filter(None, readings), [])
-    if len(likeliest) != 1:
+    # Where the postcode's form is not known, a first or a second long number may be a house's.
+    is_doubtful = country not in _POSTCODES and (
+        line[:1].isdigit() or len(re.findall(_ANY_POSTCODE, line)) > 1
+    )
+    if is_doubtful or len(likeliest) != 1:
         return Address(None, None, line)
     return likeliest[0]._replace(street=likeliest[0].street or line)
 
 
-def _layouts(code: str, country: str) -> list[Sequence[str]]:
-    """Each is a pattern for one part of the line, or for parts that follow each other."""
-    layouts: list[Sequence[str]] = [
-        [f"{code} {_CITY}"],
-        [f"{_NUMBERED_STREET} {code} {_CITY}"],
-        [f"{_CITY} {code}"],
-        [_CITY, code],
-        [code, _CITY],
+def _layouts(country: str) -> list[Sequence[str]]:
+    """Each has a pattern for one part of the line, or for parts that follow each other."""
+    code = f"{_PREFIX}(?P<postcode>{_POSTCODES.get(country, _ANY_POSTCODE)})"
+    district = "(?: [0-9]{1,2})?" if country in _NUMBERED_DISTRICTS else ""
+    city = rf"(?P<city>[^\W\d_][^\d\n]*?{district})"
+    usual: list[Sequence[str]] = [
+        [f"{code} {city}"],
+        [f"{_NUMBERED_STREET} {code} {city}"],
+        [f"{city} {code}"],
+        [city, code],
+        [code, city],
     ]
-    if country == "HU":
-        # A Hungarian town's name is one word, and the post wants the postcode last.
-        return [
-            [rf"{code}\.? {_WORD}(?: (?P<street>.+))?"],
-            *layouts,
-            [_WORD, f"{_NUMBERED_STREET} {code}"],
-            [_WORD, _NUMBERED_STREET, code],
-        ]
-    return [*layouts, [f"{code} {_WORD} {_NUMBERED_STREET}"]]
+    if country != "HU":
+        return [*usual, [rf"{code} {_WORD} (?P<street>\S+ [0-9]\S*)"]]
+    # A Hungarian town's name is one word, and the post wants the postcode last.
+    return [
+        [rf"{code}\.? {_WORD}"],
+        [rf"{code}\.? {_WORD} (?!{_STREET_KIND})(?P<street>.+)"],
+        *usual,
+        [_WORD, f"{code} {_NUMBERED_STREET}"],
+        [_WORD, f"{_NUMBERED_STREET} {code}"],
+        [_WORD, _NUMBERED_STREET, code],
+    ]
 
 
 def _readings(parts: Sequence[str], layout: Sequence[str]) -> Iterator[Address]:
     for start in range(len(parts) - len(layout) + 1):
         end = start + len(layout)
         found = re.fullmatch("\n".join(layout), "\n".join(parts[start:end]))
-        if not found or "\n" in found["city"] or _POST_BOX.search(found["city"]):
+        if not found or _POST_BOX.search(found["city"]):
             continue
-        street = [*parts[:start], *filter(None, [found.groupdict().get("street")])]
+        named = [*parts[:start], *filter(None, [found.groupdict().get("street")])]
         # After the street and the city, a part without a number names the region or the country.
-        street += [part for part in parts[end:] if not start or re.search("[0-9]", part)]
-        yield Address(found["postcode"], found["city"], ", ".join(street))
+        named += [part for part in parts[end:] if not start or _DIGIT.search(part)]
+        street = ", ".join(named)
+        # A name and then the line's only number are a street and a house.
+        follows_name = found.start("city") < found.start("postcode")
+        if not (follows_name and found["postcode"].isdigit() and not _DIGIT.search(street)):
+            yield Address(found["postcode"], found["city"], street)

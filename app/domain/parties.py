@@ -144,7 +144,7 @@ def warnings(party: Party, *, as_issuer: bool = False) -> list[Text]:
 def _doubts(party: Party) -> Iterator[Text]:
     """What may be a slip, but holds no document back."""
     party = in_normal_form(party)
-    if not party.city:
+    if not (party.postcode and party.city):
         yield Text("No postcode and city were found in the address. Enter them in their fields.")
     if party.country != HUNGARY:
         return
