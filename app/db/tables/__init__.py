@@ -3,6 +3,7 @@
 from app.db.tables import (
     accounts,
     auctions,
+    bank,
     bidding,
     billing,
     books,
@@ -17,12 +18,14 @@ from app.db.tables import (
     participants,
     payments,
     rights,
+    tax,
     transfers,
 )
 
 __all__ = [
     "accounts",
     "auctions",
+    "bank",
     "bidding",
     "billing",
     "books",
@@ -37,5 +40,6 @@ __all__ = [
     "participants",
     "payments",
     "rights",
+    "tax",
     "transfers",
 ]
