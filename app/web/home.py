@@ -15,6 +15,7 @@ from app.domain.transfers import TransferStatus
 from app.formats.requests.auctions import ClockMove
 from app.usecases import (
     accounts,
+    bank,
     billing,
     issuers,
     messages,
@@ -22,6 +23,7 @@ from app.usecases import (
     operations,
     participants,
     payments,
+    tax,
     transfers,
 )
 from app.usecases.billing import InvoiceFilter, Listed
@@ -74,12 +76,16 @@ def _trader(call: Call) -> ResponseReturnValue:
 
 
 def _finance(call: Call) -> ResponseReturnValue:
+    offices = issuers.list_issuers(call)
     return render_template(
         "home/finance.html",
         due=operations.preview_billing(call),
         objections=billing.list_objections(call, _SHOWN, unanswered=True).items,
         queue=payments.list_payments(call, _SHOWN, unassigned=True).items,
-        blank_issuers=[key for key, each in issuers.list_issuers(call).items() if not each],
+        reversals=bank.recent_reversals(call),
+        nav=tax.get_nav_outbox(call),
+        blank_issuers=[key for key, each in offices.items() if not each],
+        issuer_warnings=[text for each in offices.values() if each for text in each.warnings],
         totals=payments.open_totals(call),
         overdue=_invoices(call, "overdue"),
         unpaid=[each for each in _invoices(call, "open") if each.status == "open"],
