@@ -49,7 +49,7 @@ def pytest_sessionfinish(session):
 @pytest.fixture(autouse=True)
 def _own_settings(monkeypatch, tmp_path):
     """No test may touch the installation that the developer's environment names."""
-    for name in ("TIELINE_DATABASE_URL", "TIELINE_URL", "TIELINE_SMTP_URL"):
+    for name in ("TIELINE_DATABASE_URL", "TIELINE_URL", "TIELINE_SMTP_URL", "TIELINE_NAV_URL"):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("TIELINE_DATA", str(tmp_path / "data"))
 

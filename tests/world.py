@@ -245,7 +245,7 @@ class World:
 
     def pay_all(self):
         for invoice in self.invoices():
-            if invoice["status"] != "paid" and invoice["kind"] != "credit_note":
+            if invoice["status"] in ("open", "overdue") and invoice["kind"] != "credit_note":
                 self.pay(invoice)
 
     def partner(self, key, border, year=2027, **more):

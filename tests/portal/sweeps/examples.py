@@ -45,6 +45,8 @@ def usual_names(things):
         "eic": EIC["a"],
         "email": "b@test.example",
         "country": "HU",
+        "currency": "HUF",
+        "series": "vat_hu",
         "source": "SK",
         "sink": "HU",
         "day": "2027-07-14",
@@ -197,7 +199,8 @@ def _groups(things):
 def _money(things):
     overdue, paid_on = things.overdue_invoice, {"paid_on": "2027-02-23"}
     issuer = {key: scene.company("office")[key] for key in ("name", "address", "tax_number")}
-    issuer |= {"vat_id": "HU99999999", "bank": "Minta Bank", "iban": IBAN}
+    account = {"bank": "Minta Bank", "iban": IBAN}
+    issuer |= {"vat_id": "HU99999999", "postcode": "1000", "city": "Mintaváros"} | account
     rate = {"series": "eur_huf", "day": "2027-02-23", "value": "400.50"}
     invoice, payment = "POST /invoices/{invoice_id}", "POST /payments/{payment_id}"
     return {
@@ -223,6 +226,14 @@ def _money(things):
             "finance", {"payment": things.payment}, payment_id=things.outgoing_payment
         ),
         "POST /participants/{eic}/deposit/{entry_id}/undo": _by("finance", REASON, eic=EIC["c"]),
+        f"{invoice}/nav/report": _by("finance"),
+        "POST /nav/reports": _by("finance", {"period": "2027-02"}),
+        "POST /nav/outbox/retry": _by("finance"),
+        "PUT /issuers/{country}/accounts/{currency}": _by("finance", account, currency="EUR"),
+        "DELETE /issuers/{country}/accounts/{currency}": _by("finance"),
+        "DELETE /rates/{series}/{day}": _by("finance", day="2006-01-01"),
+        f"{invoice}/mailings": _by("finance"),
+        "POST /reminders": _by("finance", {"participant": EIC["c"]}),
         f"{payment}/void": _by("finance", REASON, payment_id=things.mistaken_payment),
     }
 

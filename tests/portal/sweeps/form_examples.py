@@ -36,6 +36,11 @@ _OPERATIONS = {
     "/invoices/{invoice_id}/correct": "POST /invoices/{invoice_id}/credit-notes",
     "/invoices/{invoice_id}/object": "POST /invoices/{invoice_id}/objections",
     "/rates/new": "POST /rates",
+    "/nav/send": "POST /nav/reports",
+    "/nav/retry": "POST /nav/outbox/retry",
+    "/issuers/{country}/accounts/{currency}/remove": "DELETE /issuers/{country}/accounts/{currency}",
+    "/invoices/{invoice_id}/mail": "POST /invoices/{invoice_id}/mailings",
+    "/arrears/remind": "POST /reminders",
     "/users/new": "POST /users",
     "/users/{email}/second-factor/remove": "DELETE /users/{email}/second-factor",
     "/account/tokens/new": "POST /tokens",
@@ -114,6 +119,7 @@ def _own(sweep):
         "/rights/{cai}/nominations/{day}": by(
             "a", {"partner": EIC["a"], "mw": "3"}, day="2027-03-12"
         ),
+        "/rates/delete": by("finance", {"series": "vat_hu", "day": "2006-01-01"}),
         "/rates/upload": by("finance", {"pasted": "series,day,value\neur_huf,2027-02-23,400"}),
         "/invoices/{invoice_id}/payment": by("finance", payment, invoice_id=things.overdue_invoice),
         "/payments/import": by("finance", {"pasted": api["POST /bank-statements"].body}),

@@ -2,6 +2,8 @@
 
 from types import SimpleNamespace
 
+from app.usecases.frame.service import writing
+from app.usecases.tax import turns
 from tests.formats.documents import IBAN, camt
 from tests.world import EIC, eic_of, iso
 
@@ -17,6 +19,8 @@ def company(key):
         "eic": eic_of(key),
         "name": "Próba Energia Kft.",
         "address": "1000 Mintaváros, Példa út 2.",
+        "postcode": "1000",
+        "city": "Mintaváros",
         "country": "HU",
         "register_number": "99-99-999999",
         "tax_number": "99999999-2-44",
@@ -27,6 +31,7 @@ def company(key):
         "brp_eic": eic_of(key),
         "contact_name": "Trading desk",
         "contact_email": f"desk@{key}.example",
+        "billing_email": f"invoices@{key}.example",
         "contact_phone": "+36 1 000 0000",
         "group": "Próba",
         "residence_certificate": "Specimen 1/2027",
@@ -88,6 +93,10 @@ def _move_money(world, things):
     deposit = {"amount": "5", "booked_on": "2027-02-23"}
     entries = world.finance.post(f"/participants/{EIC['c']}/deposit", deposit)["entries"]
     things.deposit_entry = entries[-1]["id"]
+    world.finance.put("/issuers/HU/accounts/HUF", {"bank": "Minta Bank", "iban": IBAN})
+    # With no address in the settings, nothing is sent.
+    with writing(world.call_of("finance")) as tx:
+        turns.switch_on(tx)
     things.mistaken_payment = world.pay(world.invoices("e")[0], "1.00")["id"]
     world.finance.post(f"/payments/{things.mistaken_payment}/unassign", REASON)
 

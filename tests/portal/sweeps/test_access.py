@@ -66,15 +66,19 @@ RULES = {
         void_payment reissue_invoice run_billing correct_invoice answer_objection set_issuer
         enter_rate upload_rates enter_rates record_payment import_statement
         import_bank_statement assign_payment unassign_payment refund_payment deposit_payment
-        set_payment_aside send_reminder draw_deposit assign_refund""",
+        set_payment_aside send_reminder draw_deposit assign_refund send_nav_report
+        send_nav_reports retry_nav_outbox set_issuer_account remove_issuer_account delete_rate
+        mail_invoice_again remind_debtors""",
     "finance, auditor": """
         billing_preview preview_billing invoice_nav get_nav_xml get_nav_archive issuer_list
         list_issuers rate_list list_rates payment payment_list list_payments get_payment
         journal_report get_journal open_items_report get_open_items income_report get_income
-        get_payment_register""",
+        get_payment_register get_nav_report list_nav_reports get_nav_outbox nav_report_list
+        list_mailings""",
     f"finance, auditor, {COMPANY}": """
-        invoice invoice_list invoice_pdf account_report list_invoices get_invoice get_invoice_pdf
-        get_invoice_pdfs list_objections get_register get_account_statement""",
+        invoice invoice_list invoice_pdf account_report list_invoices get_invoice
+        get_invoice_pdf get_invoice_pdfs list_objections get_register get_account_statement
+        get_register_of_lines get_invoice_xml invoice_xml""",
     COMPANY: """
         own_company mark_read mark_messages_read object_to_invoice mark_message_read
         mark_message_unread mark_unread""",
