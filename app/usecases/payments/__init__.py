@@ -1,6 +1,12 @@
 """Money that moves, what follows when it is late, and what each participant owes."""
 
-from app.usecases.payments.arrears import draw_deposit, list_arrears, remind, waive_ban
+from app.usecases.payments.arrears import (
+    draw_deposit,
+    list_arrears,
+    remind,
+    remind_debtors,
+    waive_ban,
+)
 from app.usecases.payments.balances import (
     account_statement,
     open_items,
@@ -50,6 +56,7 @@ __all__ = [
     "refund",
     "refundable_by",
     "remind",
+    "remind_debtors",
     "set_aside",
     "to_deposit",
     "unassign",
