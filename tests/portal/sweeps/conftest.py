@@ -1,13 +1,14 @@
 """The sweeps share one scene, since each request into it is undone."""
 
 import hashlib
+import socket
 from contextlib import closing, contextmanager
 from functools import cache
 
 import pytest
 
 from app.usecases.frame.service import Service
-from app.usecases.frame.settings import Settings
+from app.usecases.frame.settings import MailServer, Settings
 from tests.portal.sweeps.sweeping import Sweep
 
 _remembered_scrypt = cache(hashlib.scrypt)
@@ -29,9 +30,17 @@ def _quick_passwords():
 
 
 @pytest.fixture(scope="session")
-def sweep(template, new_database, tmp_path_factory):
+def deaf_mail_server():
+    """Some routes need mail to be set up. This port is ours, and takes no connection."""
+    with socket.socket() as bound:
+        bound.bind(("127.0.0.1", 0))
+        yield MailServer("smtp", *bound.getsockname(), "office@test.example", None, "")
+
+
+@pytest.fixture(scope="session")
+def sweep(template, new_database, deaf_mail_server, tmp_path_factory):
     url = new_database(template.service.settings.database_url)
-    service = Service(Settings(tmp_path_factory.mktemp("sweep"), url))
+    service = Service(Settings(tmp_path_factory.mktemp("sweep"), url, mail=deaf_mail_server))
     with closing(service.database):
         with _one_salt():
             made = Sweep(template.on(service))

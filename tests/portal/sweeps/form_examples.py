@@ -38,7 +38,9 @@ _OPERATIONS = {
     "/rates/new": "POST /rates",
     "/nav/send": "POST /nav/reports",
     "/nav/retry": "POST /nav/outbox/retry",
-    "/issuers/{country}/accounts/{currency}/remove": "DELETE /issuers/{country}/accounts/{currency}",
+    "/issuers/{country}/accounts/{currency}/remove": (
+        "DELETE /issuers/{country}/accounts/{currency}"
+    ),
     "/invoices/{invoice_id}/mail": "POST /invoices/{invoice_id}/mailings",
     "/arrears/remind": "POST /reminders",
     "/users/new": "POST /users",
