@@ -1,11 +1,11 @@
-"""What is owed on issued documents: their state, credits, matching, netting and bans.
+"""What is owed on issued documents: their state, credits, payments, netting and bans.
 
 Use cases load the inputs and store the answers. An `int` amount is in minor units. A `Decimal`
 is money as a bank booked it, which may hold fillér or be in a currency that we never bill.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import ROUND_DOWN, Decimal
@@ -256,7 +256,7 @@ def last_day_paid(allocations: Iterable[tuple[date, int]]) -> date | None:
     return max((day for day, amount in by_day.items() if amount), default=None)
 
 
-# Matching payments
+# What a payment settles
 
 
 class Remainder(NamedTuple):
@@ -281,29 +281,6 @@ class Remainder(NamedTuple):
     def suits(self, document: Receivable) -> bool:
         """Whether the document waits for money in this currency and this direction."""
         return self.currency == document.currency and document.open_amount * self.amount > 0
-
-
-class Match(NamedTuple):
-    """The documents that a payment is put to. `misdirected` is one of another account's issuer."""
-
-    documents: Sequence[Receivable] = ()
-    misdirected: Receivable | None = None
-
-
-def match(payment: Remainder, named: Iterable[Receivable], holders: Collection[str]) -> Match:
-    """One open document that is named takes any amount. Several must add up to the payment.
-
-    `holders` are the issuers whose account the payment is on, if that is known.
-    """
-    documents = [each for each in named if payment.suits(each)]
-    for each in documents:
-        if holders and each.issuer not in holders:
-            return Match(misdirected=each)
-    total = sum(each.currency.exact(each.open_amount) for each in documents)
-    one_debtor = len({each.participant_id for each in documents}) == 1
-    if len(documents) == 1 or (one_debtor and total == payment.amount):
-        return Match(documents)
-    return Match()
 
 
 # Netting

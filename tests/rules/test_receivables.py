@@ -1,4 +1,4 @@
-"""A document's state, its credits, matching, netting and bans."""
+"""A document's state, its credits, payments, netting and bans."""
 
 from dataclasses import replace
 from datetime import date
@@ -218,27 +218,6 @@ def test_a_stored_amount_is_never_truncated():
     assert receivables.minor_units(Decimal("-10.10"), Currency.EUR) == -1010
     with pytest.raises(AssertionError, match="no whole number"):
         receivables.minor_units(Decimal("10.10"), Currency.HUF)
-
-
-@pytest.mark.parametrize(
-    ("amount", "named", "holders", "matched", "misdirected"),
-    [
-        ("3.00", [document()], {"HU"}, "A", None),
-        ("30.00", [document()], set(), "A", None),
-        ("10.00", [document()], {"AT"}, "", "A"),
-        ("10.00", [], {"HU"}, "", None),
-        ("15.00", [document(), document(500, number="B")], {"HU"}, "AB", None),
-        ("14.99", [document(), document(500, number="B")], {"HU"}, "", None),
-        ("15.00", [document(), document(500, number="B", participant_id=2)], {"HU"}, "", None),
-        ("3.00", [document(0), document(number="B")], {"HU"}, "B", None),
-        ("3.00", [document(rulebook="mavir-long-term"), document(number="B")], {"HU"}, "B", None),
-        ("-10.00", [document(), credit_note(number="B")], {"HU"}, "B", None),
-    ],
-)
-def test_which_documents_a_payment_matches(amount, named, holders, matched, misdirected):
-    match = receivables.match(Remainder(Decimal(amount), "EUR"), named, holders)
-    assert [each.number for each in match.documents] == list(matched)
-    assert (match.misdirected and match.misdirected.number) == misdirected
 
 
 @pytest.mark.parametrize(
