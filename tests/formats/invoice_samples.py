@@ -115,7 +115,10 @@ E_INVOICES = {
     "reissue": replace(INVOICE, replaces="HU-2026-000007", replaces_issued_on=date(2026, 12, 30)),
     "correction": _CREDIT_NOTE,
     "cancellation": replace(
-        _CREDIT_NOTE, lines=[_negated(each) for each in (BAND, _HOURS, _REBATE)], cancels=True
+        _CREDIT_NOTE,
+        lines=[_negated(each) for each in (BAND, _HOURS, _REBATE)],
+        annexes=[_HOURLY_PRICES],
+        cancels=True,
     ),
     "compensation": replace(_CREDIT_NOTE, lines=[_COMPENSATION], notes=()),
     "capped credit": replace(

@@ -116,7 +116,6 @@ def test_a_party_that_was_stored_as_typed_is_written_in_its_normal_form():
         ("VAT group member", f"VAT group's number: {GROUP}"),
         ("reissue", "It replaces HU-2026-000007 (2026-12-30)"),
         ("cancellation", "It cancels all that was left"),
-        ("cancellation", "-3 MWh lásd az eredetit see original -10.00"),
         ("compensation outside VAT", "Compensation note HU-CMP-2027-000001"),
         ("compensation outside VAT", "outside the scope of VAT"),
         ("corrected interest", "Original notice: HU-INT-2027-000001"),

@@ -62,13 +62,13 @@ def _delivery(document: Document) -> Iterator[Flowable]:
 
 def _lines(document: Document) -> Table:
     currency = document.currency
-    # A cancellation repeats its original's lines, but not their annexes.
-    elsewhere = "melléklet\nsee annex" if document.annexes else "lásd az eredetit\nsee original"
     rows = [
         [
             [text(line.hungarian), text(line.english), text(line.detail, SMALL)],
             f"{line.quantity}\n{line.unit}",
-            elsewhere if line.unit_price is None else currency.grouped(line.unit_price),
+            "melléklet\nsee annex"
+            if line.unit_price is None
+            else currency.grouped(line.unit_price),
             currency.grouped(line.net),
         ]
         for line in document.lines
