@@ -23,6 +23,8 @@ _GAUGES = {
     "held_auctions": "Auctions that wait for the office after their gate",
     "seconds_since_tick": "Seconds since any process did timed work",
     "mail_waiting": "Messages in the outbox",
+    "nav_waiting": "Documents on their way to NAV",
+    "nav_rejected": "Documents that NAV has rejected",
 }
 
 

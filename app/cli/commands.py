@@ -23,7 +23,7 @@ from app.formats.requests.accounts import NewUser
 from app.formats.tables import times
 from app.formats.tables.cells import MAX_FILE_BYTES
 from app.formats.tables.numbers import Unreadable
-from app.usecases import accounts, bidding, messages, operations
+from app.usecases import accounts, bidding, messages, operations, tax
 from app.usecases.frame import Call, Service, Settings, real_time
 
 AppFactory = Callable[[Service], Flask]
@@ -150,6 +150,7 @@ def tick() -> None:
     held = bidding.report_presence(call, real_time(), _NEXT_TICK_WITHIN)
     report = operations.tick(call)
     messages.send_due_mail(call)
+    tax.report_due(call)
     for line in (*held, *report.done):
         click.echo(line)
     for line in report.failed:

@@ -17,6 +17,7 @@ _OFFICE_EIC = "10X1001A1001A329"
 _SMTP_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
 _NAV_TEST_HOST = "api-test.onlineszamla.nav.gov.hu"
 _LOOPBACK = ("127.0.0.1", "::1", "localhost")
+_PLAIN_URL = re.compile(r"[\w:/.\[\]~%-]+", re.ASCII)
 # In the order of the fields of `TechnicalUser`. No message repeats a value, as some are secret.
 _NAV_USER = {
     "TIELINE_NAV_TAX_NUMBER": (
@@ -151,10 +152,8 @@ def _is_safe_for_secrets(url: str) -> bool:
     """A plain address that is encrypted, or that never leaves this machine."""
     try:
         parts = urlsplit(url)
-        is_plain = (
-            parts.hostname and parts.port != 0 and re.fullmatch(r"[\w:/.\[\]~%-]+", url, re.A)
-        )
+        has_host = (parts.hostname or "").encode("idna") and parts.port != 0
     except ValueError:
         return False
     schemes = ("https", "http") if parts.hostname in _LOOPBACK else ("https",)
-    return bool(is_plain) and parts.scheme in schemes
+    return bool(has_host and _PLAIN_URL.fullmatch(url)) and parts.scheme in schemes

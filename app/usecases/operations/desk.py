@@ -12,10 +12,12 @@ from app.db.tables.auctions import Auction, Complaint, Result
 from app.db.tables.capacity import CapacityEntry, ForecastFall
 from app.db.tables.messages import Message
 from app.db.tables.participants import Participant
+from app.db.tables.tax import NavReport
 from app.domain.access import Permission
 from app.domain.auctions import GRACE, Direction
 from app.domain.errors import Refusal
 from app.domain.life_cycle import UNFINISHED, Hold, Stage
+from app.domain.nav import UNDER_WAY, ReportStatus
 from app.domain.participants import ParticipantStatus
 from app.domain.periods import DAY, Timeframe, at, local_text
 from app.domain.text import Text
@@ -251,6 +253,8 @@ class Health(NamedTuple):
     held_auctions: int
     seconds_since_tick: float
     mail_waiting: int
+    nav_waiting: int
+    nav_rejected: int
 
 
 @query(Permission.PUBLIC)
@@ -265,4 +269,6 @@ def health(tx: Tx) -> Health:
         count(unfinished, Auction.hold.is_not(None), Auction.closes_at <= tx.now),
         (real_time() - tx.installation.seen_at).total_seconds(),
         count(Message.mail_due_at.is_not(None)),
+        count(NavReport.status.in_(UNDER_WAY)),
+        count(NavReport.status == ReportStatus.REJECTED),
     )

@@ -117,14 +117,6 @@ def _count(tx: Tx, condition: ColumnElement[bool]) -> int:
     return tx.session.scalars(select(func.count(NavReport.invoice_id)).where(condition)).one()
 
 
-def count_waiting(tx: Tx) -> int:
-    return _count(tx, NavReport.status.in_(UNDER_WAY))
-
-
-def count_rejected(tx: Tx) -> int:
-    return _count(tx, has_status(ReportStatus.REJECTED))
-
-
 @query(Permission.READ_BOOKS)
 def get_nav_outbox(tx: Tx) -> NavOutbox:
     server, row = tx.service.settings.nav, turns.connection(tx)
@@ -137,8 +129,8 @@ def get_nav_outbox(tx: Tx) -> NavOutbox:
     return NavOutbox(
         configured=turns.is_switched_on(tx),
         switched_on_at=row.switched_on_at if row else None,
-        waiting=count_waiting(tx),
-        rejected=count_rejected(tx),
+        waiting=_count(tx, NavReport.status.in_(UNDER_WAY)),
+        rejected=_count(tx, has_status(ReportStatus.REJECTED)),
         not_sent=tx.session.scalars(unsent.with_only_columns(func.count(Invoice.id))).one(),
         last_error=error,
     )
