@@ -45,7 +45,7 @@ def test_a_refund_or_a_new_match_changes_no_earlier_month(world):
     ]
     assert february() == closed
     world.finance.post(f"{payment}/unassign", REASON)
-    assert february()[1:] == closed[1:]
+    assert february() == closed
     assert report("open-items", "day=2027-03-05")[0]["days_1_to_30"] == "1200.00"
     assert report("open-items", "day=2027-02-21") == world.differences() == []
 

@@ -21,8 +21,8 @@ from app.usecases.frame.service import Tx, query
 from app.usecases.payments import payments
 
 MAX_PAYMENTS_IN_FILE = 50_000
-# As messages name a payment, in either language: "payment 17", "17. fizetés", "#17" or "17".
-_NAMED = re.compile(r"(?:payment\s*)?#?([0-9]{1,9})(?:\.\s*\w*fizetés)?", re.IGNORECASE)
+# As messages name a payment, in either language: "payment 17", "fizetés (17)", "#17" or "17".
+_NAMED = re.compile(r"(?:payment|fizetés)?\s*[#(]?([0-9]{1,9})\)?", re.IGNORECASE)
 _COLUMNS = (
     *("id", "day", "issuer", "account", "participant", "eic", "counterparty", "reference"),
     *("amount", "currency", "unassigned", "status", "documents", "reverses"),
