@@ -93,6 +93,8 @@ def test_a_live_office_issues_nothing_until_its_details_and_rates_are_there(live
     live.finance.post("/rates", "day,eur_huf\n2099-02-14,400\n")
     live.office.patch(f"/participants/{EIC['a']}", {"tax_number": None})
     assert run() == (["HU-2099-000001"], {"tax_number_missing"})
+    # Reverse charge states no VAT in forints, so it does not wait for a rate.
+    assert live.b.get(f"/invoices/{live.invoices('b')[0]['id']}")["huf_per_eur"] is None
     live.office.patch(f"/participants/{EIC['a']}", {"tax_number": "99999896-2-41"})
     assert run() == ([], {"rate_missing"})
     assert "Enter it under Rates" in live.finance.items("/billing/preview")[0]["held_back"]

@@ -34,7 +34,10 @@ class Correction(Request):
     reason = ShortText(Text("Reason"), Text("It is printed on the credit note"))
     reissue = Flag(
         Text("Issue the cancelled invoice again, with today's details"),
-        Text("It is billed in full, so repeat any earlier correction"),
+        Text(
+            "It keeps its supply date and its arrears. "
+            "It is billed in full, so repeat any earlier correction"
+        ),
     )
 
 
