@@ -1,7 +1,8 @@
 """What a reminder says: all of a debtor's open items, and what follows from the late ones."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
+from decimal import Decimal
 from itertools import groupby
 from typing import NamedTuple
 
@@ -39,12 +40,25 @@ def subject(number: str, overdue_count: int) -> Text:
     )
 
 
-def body(items: Sequence[OpenItem], today: date) -> Text:
-    """A paragraph for each account that is owed something overdue, and one for the other items."""
+def body(items: Sequence[OpenItem], today: date, on_account: Mapping[str, Decimal]) -> Text:
+    """A paragraph for each account that is owed something overdue, and one for the other items.
+
+    `on_account` has, by currency, what the debtor has paid that settles no document.
+    """
     by_age = sorted(items, key=lambda item: (item.payable_by, item.number))
     overdue = sorted((item for item in by_age if item.is_overdue(today)), key=_payee)
     paragraphs = [Text.lines(_demand(payee, list(own))) for payee, own in groupby(overdue, _payee)]
-    if others := [_other(item) for item in by_age if not item.is_overdue(today)]:
+    others = [_other(item) for item in by_age if not item.is_overdue(today)]
+    others += [
+        Text(
+            "We hold {amount} {currency} of yours that is not yet set against a document.",
+            amount=amount,
+            currency=currency,
+        )
+        for currency, amount in sorted(on_account.items())
+        if amount > 0
+    ]
+    if others:
         paragraphs.append(Text.lines([Text("Your other open items:"), *others]))
     paragraphs.append(Text("If you have paid in the meantime, please ignore this reminder."))
     return Text.joined(paragraphs, "\n\n")

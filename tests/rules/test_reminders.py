@@ -1,6 +1,7 @@
 """What a reminder says."""
 
 from datetime import date
+from decimal import Decimal
 
 from app.domain import reminders
 from app.domain.money import Currency
@@ -18,7 +19,8 @@ def test_each_account_has_its_own_total_of_what_is_overdue():
         OpenItem("B", EUROS, 1050, date(2027, 3, 2)),
         OpenItem("A", FORINTS, 200, date(2027, 3, 1), [Text.verbatim("You are banned.")]),
     ]
-    assert str(reminders.body(items, date(2027, 3, 10))).splitlines() == [
+    on_account = {"EUR": Decimal("2.00"), "HUF": Decimal(0)}
+    assert str(reminders.body(items, date(2027, 3, 10), on_account)).splitlines() == [
         "B was due on 2027-03-02, and 10.50 EUR is unpaid.",
         "Please pay 10.50 EUR to Minta, IBAN HU02, quoting B.",
         "",
@@ -30,6 +32,7 @@ def test_each_account_has_its_own_total_of_what_is_overdue():
         "Your other open items:",
         "D: 0.50 EUR is in your favour. Do not deduct it from a payment.",
         "E: 7.00 EUR is due on 2027-03-10.",
+        "We hold 2.00 EUR of yours that is not yet set against a document.",
         "",
         "If you have paid in the meantime, please ignore this reminder.",
     ]

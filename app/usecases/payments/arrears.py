@@ -1,7 +1,9 @@
 """Overdue invoices: reminders, waiving a ban, and drawing on a deposit."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime
+from decimal import Decimal
 from itertools import groupby
 
 from sqlalchemy import Select, func, select
@@ -26,7 +28,7 @@ from app.usecases.frame.steps import Job, TimedStep
 from app.usecases.issuers import issuers
 from app.usecases.messages import messages
 from app.usecases.participants import participants
-from app.usecases.payments import debts, deposits
+from app.usecases.payments import accounts, debts, deposits
 from app.usecases.payments.debts import Arrear
 
 
@@ -77,6 +79,14 @@ def _open_item(tx: Tx, invoice: Invoice, rulebooks: Sequence[Rulebook]) -> OpenI
     return item._replace(consequences=[*_consequences(debts.arrear_of(tx, invoice, rulebooks))])
 
 
+def _on_account(tx: Tx, participant_id: int) -> dict[str, Decimal]:
+    held: dict[str, Decimal] = defaultdict(Decimal)
+    for movement in accounts.movements(tx, participant_id):
+        if movement.invoice_id is None:
+            held[movement.currency] -= movement.amount
+    return held
+
+
 def _remind(tx: Tx, cause: Invoice) -> None:
     """One reminder to the debtor of an overdue document, of all that it has open."""
     unsettled = select(Invoice).where(
@@ -90,7 +100,7 @@ def _remind(tx: Tx, cause: Invoice) -> None:
         [cause.participant_id],
         Topic.BILLING,
         reminders.subject(cause.number, len(overdue)),
-        reminders.body([*items.values()], tx.today),
+        reminders.body([*items.values()], tx.today, _on_account(tx, cause.participant_id)),
         invoice_ids=[invoice.id for invoice in overdue],
     )
     for invoice in overdue:
