@@ -6,7 +6,8 @@ from marshmallow import Schema, fields
 
 from app.api.billing import ONE_INVOICE, InvoiceSchema
 from app.api.routes import Routes
-from app.api.shapes import many, nullable
+from app.api.shapes import CountSchema, many, nullable
+from app.formats.requests.arrears import Debtor
 from app.formats.requests.participants import Reason
 from app.formats.requests.payments import (
     ArrearFilter,
@@ -48,8 +49,14 @@ def list_arrears(call: Call, **wanted: Any) -> Page[Arrear]:
 
 @routes.post(f"{ONE_INVOICE}/remind", payments.remind)
 def send_reminder(call: Call, invoice_id: int) -> None:
-    """Send a further reminder. The first goes out by itself."""
+    """Remind this document's debtor of all its open items. The first goes out by itself."""
     payments.remind(call, invoice_id)
+
+
+@routes.post("/reminders", payments.remind_debtors, body=Debtor, returns=CountSchema)
+def remind_debtors(call: Call, **debtor: Any) -> dict[str, int]:
+    """Remind one debtor of its open items, or every debtor that has had no reminder today."""
+    return {"count": payments.remind_debtors(call, **debtor)}
 
 
 @routes.post(f"{ONE_INVOICE}/draw-deposit", payments.draw_deposit, returns=InvoiceSchema)

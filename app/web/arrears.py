@@ -4,6 +4,7 @@ from flask import url_for
 from flask.typing import ResponseReturnValue
 
 from app.domain.text import Text
+from app.formats.requests.arrears import Debtor
 from app.formats.requests.participants import Reason
 from app.formats.requests.payments import (
     ArrearFilter,
@@ -21,14 +22,23 @@ pages = Pages()
 @pages.page("/arrears", payments.list_arrears)
 def arrear_list(call: Call) -> ResponseReturnValue:
     form = choices.participant_filter(call, ArrearFilter())
-    page = payments.list_arrears(call, paging(), **form.filter())
-    return form.page("payments/arrears.html", page=page, today=today())
+    wanted = form.filter()
+    page = payments.list_arrears(call, paging(), **wanted)
+    debtor = wanted.get("participant")
+    return form.page("payments/arrears.html", page=page, today=today(), debtor=debtor)
 
 
 @pages.button(f"{ONE_INVOICE}/remind", payments.remind)
 def send_reminder(call: Call, invoice_id: int) -> ResponseReturnValue:
     payments.remind(call, invoice_id)
     return done(Text("The reminder is sent."), "arrear_list")
+
+
+@pages.button("/arrears/remind", payments.remind_debtors)
+def remind_debtors(call: Call) -> ResponseReturnValue:
+    if count := payments.remind_debtors(call, **Form(Debtor()).read()):
+        return done(Text("Reminders sent: {count}.", count=count), "arrear_list")
+    return done(Text("Every debtor has had a reminder today."), "arrear_list")
 
 
 @pages.button(f"{ONE_INVOICE}/draw-deposit", payments.draw_deposit)
