@@ -1,44 +1,26 @@
-import email
-import email.policy
 import socket
-from dataclasses import replace
-
-from aiosmtpd.controller import Controller
 
 from app.domain.access import TIMER
 from app.usecases.frame.service import Call
-from app.usecases.frame.settings import MailServer
 from app.usecases.messages import mail
+from tests.service.mailbox import Mailbox
 from tests.world import EIC
-
-
-class Mailbox(list):
-    async def handle_DATA(self, server, session, envelope):  # noqa: N802
-        self.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
-        return "250 OK"
 
 
 def test_the_outbox_survives_a_mail_server_that_is_down(world):
     auction = world.at("2027-02-10 09:00").announce("HU-RS", "monthly", "2027-03", 100)
-    call, mailbox = Call(world.service, TIMER), Mailbox()
+    call, mailbox = Call(world.service, TIMER), Mailbox(world)
     with socket.socket() as bound_but_deaf:
-        bound_but_deaf.bind(("127.0.0.1", 0))
-        port = bound_but_deaf.getsockname()[1]
-        server = MailServer("smtp", "127.0.0.1", port, "office@test.example", None, "")
-        world.service.settings = replace(world.service.settings, mail=server)
+        bound_but_deaf.bind(("127.0.0.1", mailbox.port))
         receipt = world.a.bid(auction, (10, 5))
         assert mail.send_due_mail(call) == 0
     outbox = world.office.get("/outbox")
     assert outbox["waiting"] == 1
     assert "The mail server failed" in outbox["last_error"]
 
-    controller = Controller(mailbox, hostname="127.0.0.1", port=port)
-    controller.start()
-    try:
+    with mailbox.listening():
         world.office.post("/outbox/retry")
         assert (mail.send_due_mail(call), mail.send_due_mail(call)) == (1, 0)
-    finally:
-        controller.stop()
     (sent,) = mailbox
     assert (sent["To"], sent["Subject"]) == (
         "a@test.example",
@@ -52,18 +34,10 @@ def test_the_outbox_survives_a_mail_server_that_is_down(world):
 def test_each_user_gets_mail_in_their_language_with_the_offices_words_untouched(world):
     world.add_user("a_second", "trader", EIC["a"])
     world.a_second.put("/me/language", {"language": "hu"})
-    with socket.socket() as free:
-        free.bind(("127.0.0.1", 0))
-        port = free.getsockname()[1]
-    server, mailbox = MailServer("smtp", "127.0.0.1", port, "o@test.example", None, ""), Mailbox()
-    world.service.settings = replace(world.service.settings, mail=server)
+    mailbox = Mailbox(world)
     world.office.post(f"/participants/{EIC['a']}/exclude", {"reason": "The price is correct."})
-    controller = Controller(mailbox, hostname="127.0.0.1", port=port)
-    controller.start()
-    try:
+    with mailbox.listening():
         assert mail.send_due_mail(Call(world.service, TIMER)) == 1
-    finally:
-        controller.stop()
     sent = {each["Content-Language"]: each for each in mailbox}
     assert sent["hu"]["To"] == "a_second@test.example"
     assert sent["en"]["To"] == "a@test.example, a_finance@test.example"
