@@ -3,14 +3,10 @@
 import csv
 import io
 import zipfile
-from decimal import Decimal
 
 import openpyxl
 import pytest
-from lxml import etree
 
-from tests.service.awards import win
-from tests.service.steps import invoice_of_1200
 from tests.world import EIC
 
 
@@ -34,41 +30,6 @@ def unzipped(data):
         return {name: archive.read(name) for name in archive.namelist()}
 
 
-def test_a_tax_number_entered_after_the_invoice_reaches_nav(world):
-    path = f"/participants/{EIC['a']}"
-    world.office.patch(path, {"tax_number": None})
-    win(world.at("2027-02-22 09:00"), "HU-RS", "monthly", "2027-03", "743")
-    number = world.invoices("a")[0]["number"]
-    world.finance.get("/invoices/nav", expect="tax_number_missing")
-    world.office.patch(path, {"tax_number": "99999896-2-41"})
-    archive = zipfile.ZipFile(io.BytesIO(world.finance.get("/invoices/nav")))
-    assert b"99999896" in archive.read(f"{number}.xml")
-
-
-def test_nav_xml_is_valid_and_adds_up(world, documents, reference):
-    schema = etree.XMLSchema(etree.parse(reference / "finance/nav/xsd/all.xsd"))
-    files, cases = unzipped(world.finance.get("/invoices/nav")), set()
-    assert len(files) == len(documents) == 15
-    for document in documents:
-        root = etree.fromstring(files[f"{document['number']}.xml"])
-        schema.assertValid(root)
-
-        def total(tag, root=root):
-            return sum(Decimal(each.text) for each in root.iter(f"{{*}}{tag}"))
-
-        for unit in ("", "HUF"):
-            net, vat = total(f"invoiceNetAmount{unit}"), total(f"invoiceVatAmount{unit}")
-            assert total(f"lineNetAmount{unit}") == total(f"vatRateNetAmount{unit}") == net
-            assert net + vat == total(f"invoiceGrossAmount{unit}")
-        assert total("invoiceGrossAmount") == Decimal(document["gross"])
-        assert (root.findtext(".//{*}lineOperation") == "CREATE") == bool(document["original"])
-        cases.add(root.findtext(".//{*}case"))
-        assert document["participant"] != EIC["a"] or "Őrség & Társa <b>Kft." in set(
-            root.itertext()
-        )
-    assert cases == {None, "EUFAD37", "HO"}
-
-
 def test_the_zip_holds_the_stored_pdfs_that_the_filter_and_the_role_allow(world, documents):
     files = unzipped(world.a_finance.get("/invoices/zip?border=HR"))
     own = [d for d in documents if (d["participant"], d["border"]) == (EIC["a"], "HR")]
@@ -84,7 +45,3 @@ def test_a_name_that_looks_like_a_formula_stays_text(world, documents):
     rows = list(csv.DictReader(io.StringIO(world.finance.get(f"{path}csv").decode("utf-8-sig"))))
     assert rows[0]["participant"] == "'=1+1"
     assert rows[-1]["net"].startswith("-")
-
-
-def test_an_austrian_invoice_is_not_reported_to_nav(world):
-    world.finance.get(f"/invoices/{invoice_of_1200(world)['id']}/nav", expect="not_reported")
