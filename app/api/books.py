@@ -1,32 +1,86 @@
-"""The accountants' reports."""
+"""The accountants' reports, the monthly close, and what finance sets for an issuer's books."""
 
+from datetime import date
 from typing import Any
 
+from marshmallow import Schema, fields
+
 from app.api.routes import Routes
+from app.api.shapes import Time, many, nullable
+from app.domain.closing import month_name
+from app.domain.earnings import Share
 from app.formats.reports import Report
-from app.formats.requests import billing as asks
-from app.formats.requests.payments import AsOf
-from app.formats.requests.rights import InPeriod, ParticipantInPeriod
+from app.formats.requests import billing as billing_asks
+from app.formats.requests import books as asks
+from app.formats.requests.payments import AsOf, StatementFilter
+from app.formats.requests.rights import InPeriod
 from app.usecases import billing, books, payments
 from app.usecases.billing import InvoiceFilter
+from app.usecases.books import ChartEntry, Debtor, MonthState
 from app.usecases.frame import Call
 
 routes = Routes("Billing")
 
 
-@routes.get("/reports/register", billing.invoice_register, query=asks.InvoiceFilter, report=True)
+class _Month(fields.String):
+    """Like 2027-03."""
+
+    def _serialize(self, value: date, *_: Any, **__: Any) -> str:
+        return month_name(value)
+
+
+class PointSchema(Schema):
+    code = fields.String()
+    detail = fields.String()
+
+
+class MonthSchema(Schema):
+    issuer = fields.String()
+    month = _Month()
+    status = fields.String(metadata={"description": "running, open, closed or locked"})
+    closed_at = nullable(Time)
+    closed_by = nullable()
+
+
+class CheckedMonthSchema(MonthSchema):
+    obstacle = fields.Nested(PointSchema, allow_none=True)
+    open_points = many(PointSchema)
+
+
+class ChartEntrySchema(Schema):
+    account = fields.String(attribute="account.key")
+    name = fields.String(attribute="account.name")
+    code = nullable()
+    posts_to = fields.String()
+
+
+class DebtorSchema(Schema):
+    participant = fields.String(attribute="participant.eic")
+    name = fields.String(attribute="participant.name")
+    number = nullable()
+
+
+class ShareSchema(Schema):
+    border = fields.String()
+    first_month = _Month()
+    percent = fields.String()
+
+
+@routes.get(
+    "/reports/register", billing.invoice_register, query=billing_asks.InvoiceFilter, report=True
+)
 def get_register(call: Call, **wanted: Any) -> Report:
     """The register of documents."""
     return billing.invoice_register(call, InvoiceFilter(**wanted))
 
 
-@routes.get("/reports/journal", books.get_journal, query=InPeriod, report=True)
+@routes.get("/reports/journal", books.get_journal, query=asks.JournalFilter, report=True)
 def get_journal(call: Call, **wanted: Any) -> Report:
-    """The journal, in double entry."""
+    """The journal, in double entry. With an issuer, it is that office's journal for its ERP."""
     return books.get_journal(call, **wanted)
 
 
-@routes.get("/reports/account", payments.account_statement, query=ParticipantInPeriod, report=True)
+@routes.get("/reports/account", payments.account_statement, query=StatementFilter, report=True)
 def get_account_statement(call: Call, **wanted: Any) -> Report:
     """A participant's account statement."""
     return payments.account_statement(call, **wanted)
@@ -42,3 +96,87 @@ def get_open_items(call: Call, **wanted: Any) -> Report:
 def get_income(call: Call, **wanted: Any) -> Report:
     """Auction income per border, net of compensation."""
     return books.income_report(call, **wanted)
+
+
+@routes.get("/books/<issuer>/months", books.list_months, page=MonthSchema, paged=False)
+def list_months(call: Call, issuer: str) -> list[MonthState]:
+    """An issuer's months, newest first."""
+    return books.list_months(call, issuer)
+
+
+@routes.get("/books/<issuer>/months/<month>", books.get_month, returns=CheckedMonthSchema)
+def get_month(call: Call, issuer: str, month: str) -> MonthState:
+    """A month like 2027-03, with what is still open in it and what keeps it from being closed."""
+    return books.get_month(call, issuer, asks.month_named(month))
+
+
+@routes.post("/books/<issuer>/months/<month>/close", books.close_month, returns=CheckedMonthSchema)
+def close_month(call: Call, issuer: str, month: str) -> MonthState:
+    """Close a month for good. Its reports are stored, and later entries post into the next."""
+    books.close_month(call, issuer, asks.month_named(month))
+    return books.get_month(call, issuer, asks.month_named(month))
+
+
+@routes.get(
+    "/books/<issuer>/reports/<name>", books.get_report, query=asks.ReportFilter, report=True
+)
+def get_book_report(call: Call, issuer: str, name: str, **wanted: Any) -> Report:
+    """One of an issuer's reports.
+
+    They are `journal`, `account-totals`, `vat`, `eu-sales`, `income-by-delivery`, `accruals`,
+    `neighbour-share`, `open-items` and `statements`. A row of sums has `total` in its first field.
+    """
+    return books.get_report(call, issuer, name, **wanted)
+
+
+@routes.get("/books/<issuer>/chart", books.get_chart, page=ChartEntrySchema, paged=False)
+def get_chart(call: Call, issuer: str) -> list[ChartEntry]:
+    """Every account and tax case, with its code in the issuer's ERP."""
+    return books.get_chart(call, issuer)
+
+
+@routes.put(
+    "/books/<issuer>/chart",
+    books.set_chart,
+    body=asks.AccountCodes,
+    page=ChartEntrySchema,
+    paged=False,
+)
+def set_chart(call: Call, issuer: str, **given: Any) -> list[ChartEntry]:
+    """Set the codes of some accounts and tax cases. The others keep theirs."""
+    books.set_chart(call, issuer, **given)
+    return books.get_chart(call, issuer)
+
+
+@routes.get("/books/<issuer>/debtors", books.list_debtors, page=DebtorSchema, paged=False)
+def list_debtors(call: Call, issuer: str) -> list[Debtor]:
+    """Every participant, with its number in the issuer's ERP."""
+    return books.list_debtors(call, issuer)
+
+
+@routes.put(
+    "/books/<issuer>/debtors",
+    books.set_debtor_numbers,
+    body=asks.DebtorNumbers,
+    page=DebtorSchema,
+    paged=False,
+)
+def set_debtor_numbers(call: Call, issuer: str, **given: Any) -> list[Debtor]:
+    """Set the debtor numbers of some participants. The others keep theirs."""
+    books.set_debtor_numbers(call, issuer, **given)
+    return books.list_debtors(call, issuer)
+
+
+@routes.get("/books/<issuer>/shares", books.list_shares, page=ShareSchema, paged=False)
+def list_shares(call: Call, issuer: str) -> list[Share]:
+    """The neighbouring operators' shares of the issuer's income."""
+    return books.list_shares(call, issuer)
+
+
+@routes.put(
+    "/books/<issuer>/shares", books.set_share, body=asks.NewShare, page=ShareSchema, paged=False
+)
+def set_share(call: Call, issuer: str, **given: Any) -> list[Share]:
+    """Set a border's share from a month of delivery on, or withdraw that entry."""
+    books.set_share(call, issuer, **given)
+    return books.list_shares(call, issuer)

@@ -91,3 +91,11 @@ def months_of(period: Period) -> list[date]:
     first, last = period.first_day, period.last_day
     count = (last.year - first.year) * 12 + last.month - first.month + 1
     return [month_start(first, offset) for offset in range(count)]
+
+
+def tax_day(issued_on: date, supplied_on: date, *, amends: bool) -> date:
+    """The day by which a document is declared for VAT.
+
+    A credit note or a reissue bears its original's supply date, but is declared once it exists.
+    """
+    return max(issued_on, supplied_on) if amends else supplied_on

@@ -42,11 +42,14 @@ class Report:
     def all_rows(self) -> list[Sequence[Cell]]:
         return [*self.rows, *self.totals]
 
+    def records(self) -> list[dict[str, Cell]]:
+        """The rows by their columns' names, without the totals."""
+        return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
     def add_totals(self, label_in: str, per: Sequence[str], of: Sequence[str]) -> None:
         """A row of sums for each value of the columns `per`. A sum of empty cells is empty."""
         groups: dict[tuple[Any, ...], list[dict[str, Any]]] = defaultdict(list)
-        for row in self.rows:
-            cells = dict(zip(self.columns, row, strict=True))
+        for cells in self.records():
             groups[tuple(cells[name] for name in per)].append(cells)
         for key, group in sorted(groups.items()):
             total: dict[str, Cell] = {label_in: Text("total"), **dict(zip(per, key, strict=True))}

@@ -9,12 +9,13 @@ from flask.typing import ResponseReturnValue
 
 from app import gateway
 from app.domain.auctions import HOME
-from app.domain.errors import Invalid
+from app.domain.errors import Conflict, Invalid
 from app.domain.text import Text
 from app.formats.reports import WRITERS, Cell, Report
 from app.formats.requests import rights as asks
 from app.formats.requests.base import Request
-from app.formats.requests.payments import AsOf
+from app.formats.requests.books import JournalFilter
+from app.formats.requests.payments import AsOf, StatementFilter
 from app.usecases import books, curtailment, payments, rights
 from app.usecases.frame import Call, Paging
 from app.web import choices, display
@@ -26,11 +27,16 @@ pages = Pages()
 _ROWS_A_PAGE = 200
 
 
-def _report_page(form: Form, report: Report, _: Mapping[str, Any]) -> ResponseReturnValue:
+def table_page(
+    template: str, form: Form, report: Report, _: Mapping[str, Any], **context: object
+) -> ResponseReturnValue:
     columns = () if report.is_ordered else report.columns
     sortable = {name: partial(_sorting_key, index) for index, name in enumerate(columns)}
     page = gateway.paging(_ROWS_A_PAGE).among(report.rows, sortable)
-    return form.page("report.html", report=report, page=page, sortable=sortable)
+    return form.page(template, report=report, page=page, sortable=sortable, **context)
+
+
+_PLAIN_TABLE = partial(table_page, "report.html")
 
 
 def _sorting_key(index: int, row: Sequence[Cell]) -> Cell:
@@ -53,14 +59,15 @@ def _portfolio_page(form: Form, report: Report, wanted: Mapping[str, Any]) -> Re
     )
 
 
-def _report(
+def report_page(
     call: Call,
     title: Text,
     schema: Request,
     use_case: Callable[..., Report],
-    page: Callable[[Form, Report, Mapping[str, Any]], ResponseReturnValue] = _report_page,
+    page: Callable[[Form, Report, Mapping[str, Any]], ResponseReturnValue] = _PLAIN_TABLE,
     **usual: str,
 ) -> ResponseReturnValue:
+    """`usual` fills the filter where the query does not."""
     form = _filter_form(call, title, schema)
     usual.setdefault("period", f"{today():%Y-%m}")
     typed = {name: [request.args.get(name, usual.get(name, ""))] for name in schema.inputs()}
@@ -70,6 +77,9 @@ def _report(
         report = use_case(call, **wanted)
     except Invalid as refusal:
         form.refusal = refusal if request.args else None
+        return form.page("report.html", report=None)
+    except Conflict as refusal:
+        form.refusal = refusal
         return form.page("report.html", report=None)
     if (kind := request.args.get("format")) in WRITERS:
         return gateway.report_file(report, kind)
@@ -82,12 +92,14 @@ def portfolio_report(call: Call) -> ResponseReturnValue:
     source, sink = newest[0].right.direction if newest else ("", HOME)
     usual = {"from": source, "to": sink}
     schema = asks.Portfolio()
-    return _report(call, Text("Portfolio"), schema, rights.get_portfolio, _portfolio_page, **usual)
+    return report_page(
+        call, Text("Portfolio"), schema, rights.get_portfolio, _portfolio_page, **usual
+    )
 
 
 @pages.page("/compensation", curtailment.compensation_statement)
 def compensation_report(call: Call) -> ResponseReturnValue:
-    return _report(
+    return report_page(
         call, Text("Compensation"), asks.ParticipantInPeriod(), curtailment.compensation_statement
     )
 
@@ -95,23 +107,23 @@ def compensation_report(call: Call) -> ResponseReturnValue:
 @pages.page("/reports/account", payments.account_statement)
 def account_report(call: Call) -> ResponseReturnValue:
     first = "" if call.actor.participant_id else next(iter(choices.companies(call)), "")
-    schema = asks.ParticipantInPeriod()
-    return _report(
+    schema = StatementFilter()
+    return report_page(
         call, Text("Account statement"), schema, payments.account_statement, participant=first
     )
 
 
 @pages.page("/reports/journal", books.get_journal)
 def journal_report(call: Call) -> ResponseReturnValue:
-    return _report(call, Text("Journal"), asks.InPeriod(), books.get_journal)
+    return report_page(call, Text("Journal"), JournalFilter(), books.get_journal)
 
 
 @pages.page("/reports/open-items", payments.open_items)
 def open_items_report(call: Call) -> ResponseReturnValue:
-    return _report(call, Text("Open items"), AsOf(), payments.open_items)
+    return report_page(call, Text("Open items"), AsOf(), payments.open_items)
 
 
 @pages.page("/reports/income", books.income_report)
 def income_report(call: Call) -> ResponseReturnValue:
     year = str(today().year)
-    return _report(call, Text("Income"), asks.InPeriod(), books.income_report, period=year)
+    return report_page(call, Text("Income"), asks.InPeriod(), books.income_report, period=year)

@@ -1,0 +1,78 @@
+"""What an amount is worth in the currency of an issuer's books."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from app.domain.money import Currency, round_half_up
+
+
+class Item(NamedTuple):
+    """A document or a payment. It stays in the books at one rate until nothing is left of it.
+
+    Its `amounts`, such as a net and a VAT, are converted one by one. It has the rate of its `day`
+    unless it states one of its own.
+    """
+
+    amounts: tuple[Decimal, ...]
+    day: date
+    huf_per_eur: Decimal | None = None
+
+    @property
+    def total(self) -> Decimal:
+        return sum(self.amounts, Decimal(0))
+
+
+class Portion(NamedTuple):
+    """What is `taken` from an item, after `earlier` was."""
+
+    item: Item
+    earlier: Decimal
+    taken: Decimal
+
+    @property
+    def is_given_back(self) -> bool:
+        return self.taken * self.item.total < 0
+
+
+@dataclass(frozen=True, slots=True)
+class Valuer:
+    """Converts into `currency`. An answer is None where there is no rate: none is ever guessed."""
+
+    currency: Currency
+    huf_per_eur_on: Callable[[date], Decimal | None]
+
+    def converts(self, currency: str) -> bool:
+        """A bank may book any currency, but rates are kept only between these."""
+        return currency in (Currency.EUR, Currency.HUF)
+
+    def value(
+        self, amount: Decimal, currency: str, day: date, huf_per_eur: Decimal | None = None
+    ) -> Decimal | None:
+        if currency == self.currency:
+            return amount
+        if not self.converts(currency):
+            return None
+        rate = huf_per_eur or self.huf_per_eur_on(day)
+        if rate is None:
+            return None
+        factor = Fraction(rate) if currency == Currency.EUR else 1 / Fraction(rate)
+        return self._rounded(Fraction(amount) * factor)
+
+    def of_portion(self, portion: Portion, currency: str) -> Decimal | None:
+        """Rounds the running total, so that an item's portions add up to exactly its value."""
+        item, earlier, taken = portion
+        if currency == self.currency:
+            return taken
+        values = [self.value(each, currency, item.day, item.huf_per_eur) for each in item.amounts]
+        if None in values:
+            return None
+        factor = Fraction(sum(filter(None, values))) / Fraction(item.total)
+        before, after = (Fraction(each) * factor for each in (earlier, earlier + taken))
+        return self._rounded(after) - self._rounded(before)
+
+    def _rounded(self, exact: Fraction) -> Decimal:
+        return self.currency.exact(round_half_up(exact * 10**self.currency.decimals))

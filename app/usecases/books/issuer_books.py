@@ -1,0 +1,101 @@
+"""One issuer's books, as one transaction sees them. The reports share what it has loaded."""
+
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+
+from sqlalchemy import select
+
+from app.db import closes
+from app.db.tables.books import MonthClose
+from app.domain.chart import Account, Chart
+from app.domain.earnings import Earning
+from app.domain.errors import Conflict
+from app.domain.issuers import own_currency
+from app.domain.periods import Period
+from app.domain.rates import Series
+from app.domain.text import Text
+from app.domain.valuation import Valuer
+from app.usecases.books import earnings, events, settings
+from app.usecases.books.events import Event
+from app.usecases.frame.service import Tx
+from app.usecases.issuers import rates
+
+_MOST_DAYS_NAMED = 10
+
+
+class Books:
+    """It notes the rates and accounts that its reports use, and the rates that they lack.
+
+    Reports of months before `since` are not asked of it, which spares loading their income.
+    """
+
+    def __init__(self, tx: Tx, issuer: str, since: date = date.min) -> None:
+        settings.require_issuer(issuer)
+        self.tx, self.issuer, self._since = tx, issuer, since
+        self.closes = closes.load(tx.session)
+        self.currency = own_currency(issuer)
+        self.valuer = Valuer(self.currency, self._huf_per_eur)
+        self.rates_used: dict[date, Decimal | None] = {}
+        self.accounts_used: set[Account] = set()
+        self._last_loaded: tuple[Period, list[tuple[date, Event]]] | None = None
+
+    @cached_property
+    def closed(self) -> dict[date, MonthClose]:
+        """By month, oldest first."""
+        rows = select(MonthClose).filter_by(issuer=self.issuer).order_by(MonthClose.month)
+        return {row.month: row for row in self.tx.session.scalars(rows)}
+
+    @cached_property
+    def chart(self) -> Chart:
+        return settings.chart_of(self.tx, self.issuer)
+
+    @cached_property
+    def debtor_numbers(self) -> dict[int, str]:
+        return settings.debtor_numbers(self.tx, self.issuer)
+
+    @cached_property
+    def earnings(self) -> list[Earning]:
+        """All that is known now."""
+        last_close = next(reversed(self.closed.values()), None)
+        return earnings.known(self.tx, self.issuer, self.closes, last_close, self._since)
+
+    def code(self, account: Account) -> str:
+        self.accounts_used.add(account)
+        return self.chart.code(account)
+
+    def events(self, month: Period) -> list[tuple[date, Event]]:
+        """Those that this issuer posts in a month, in order, with their posting days."""
+        if self._last_loaded is None or self._last_loaded[0] != month:
+            found = events.around(self.tx, self.closes, month)
+            own = (each for each in found if self.issuer in each.movement.issuers)
+            dated = [(each.posting_day(self.closes, self.issuer), each) for each in own]
+            dated.sort(key=lambda pair: (pair[0], events.entry_order(pair[1].entry)))
+            self._last_loaded = month, [pair for pair in dated if month.has(pair[0])]
+        return self._last_loaded[1]
+
+    @cached_property
+    def _closed_rates(self) -> dict[str, str]:
+        return {day: rate for close in self.closed.values() for day, rate in close.rates.items()}
+
+    def _huf_per_eur(self, day: date) -> Decimal | None:
+        """A rate that a closed month used stays, even if it is changed under Rates."""
+        if day not in self.rates_used:
+            kept = self._closed_rates.get(str(day))
+            try:
+                rate = Decimal(kept) if kept else rates.rate_on(self.tx, Series.EUR_HUF, day)
+            except Conflict:
+                rate = None  # `missing_rates` names all such days at once.
+            self.rates_used[day] = rate
+        return self.rates_used[day]
+
+    def missing_rates(self) -> Conflict | None:
+        days = sorted(day for day, rate in self.rates_used.items() if rate is None)
+        if not days:
+            return None
+        more = "…" if len(days) > _MOST_DAYS_NAMED else None
+        detail = Text(
+            "The exchange rate is missing for these days: {days}. Enter it under Rates.",
+            days=Text.joined([*days[:_MOST_DAYS_NAMED], more], ", "),
+        )
+        return Conflict("rate_missing", detail)
