@@ -70,7 +70,7 @@ def _decide(
     form = form.about(subject, url_for("payment", payment_id=payment_id))
     if form.run(use_case, call, payment_id):
         return done(Text("The payment is changed."), "payment", payment_id=payment_id)
-    form.quotation = f"{found.counterparty}\n{found.reference}".strip()
+    form.quotation = f"{found.counterparty}\n{display.cell(found.shown_reference)}".strip()
     return form.page()
 
 

@@ -128,3 +128,27 @@ def test_a_reversal_by_the_bank_reopens_the_invoice(world, invoice):
         "1000.00",
     )
     assert (still_open(world, invoice), world.differences()) == ("1000.00", [])
+
+
+def test_earlier_payments_keep_their_issuer_and_can_be_undone(world):
+    """Before schema 0006 a payment named neither its issuer nor what it undoes."""
+    invoice = invoice_of_1200(world)
+    import_entry(world, "AT", "1250.00", "2027-02-22", invoice["number"])
+    world.finance.post("/payments/1/refund", TODAY)
+    import_entry(world, "SK", "70.00", "2027-02-22")
+    world.finance.post("/payments/3/deposit", {"participant": EIC["c"]})
+    import_entry(world, "AT", "80.00", "2027-02-22")
+    world.sql("UPDATE payments SET issuer = NULL, account = NULL, reverses_id = NULL")
+    for table in ("allocations", "deposit_entries"):
+        world.sql(f"UPDATE {table} SET issuer = NULL")
+
+    def facts():
+        found = world.finance.items("/payments?sort=id")[:4]
+        return [(each["issuer"], each["reverses"]) for each in found]
+
+    assert facts() == [("AT", None), ("AT", 1), ("SK", None), ("HU", None)]
+    for undo in ("2/void", "1/unassign", "3/unassign"):
+        world.finance.post(f"/payments/{undo}", REASON)
+    world.finance.post("/payments/4/assign", {"invoice": invoice["id"]})
+    assert facts() == [("AT", None), ("AT", 1), ("SK", None), ("HU", None)]
+    assert statuses(world) == ["unmatched", "voided", "unmatched", "matched", "voided"]

@@ -98,6 +98,15 @@ class Payment(Sealed):
         return self.is_refund and not self.bank_key
 
     @property
+    def shown_reference(self) -> Text:
+        """We wrote the reference of our own counter-entries, so those are translated."""
+        if self.bank_key or not self.original_id:
+            return Text.verbatim(self.reference)
+        if self.allocations[0].use is Use.REFUND:
+            return Text("Refund of payment {id}", id=self.original_id)
+        return Text("Voids payment {id}", id=self.original_id)
+
+    @property
     def is_on_a_statement(self) -> bool:
         return bool(self.bank_key or self.confirmed_by)
 

@@ -101,9 +101,17 @@ def get_payment(tx: Tx, payment_id: int) -> Payment:
 
 @query(Permission.READ_BOOKS)
 def counter_entries(tx: Tx, payment_id: int) -> Sequence[Payment]:
-    """The payments that refund, void or reverse this one."""
-    later = select(Payment).where(Payment.id > payment_id, Payment.original_id == payment_id)
-    return tx.session.scalars(later.order_by(Payment.id)).all()
+    """The payments that refund, void or reverse this one, or that it is assigned to as a refund."""
+    payment = payments.load(tx, payment_id)
+    # A refund is allocated in the audit entry after that of the money which it sends back.
+    step = 1 if payment.amount > 0 else -1
+    sides = [each.audit_position + step for each in payment.allocations if each.use is Use.REFUND]
+    refunds = select(Allocation.payment_id).where(Allocation.audit_position.in_(sides))
+    later = (Payment.id > payment_id) & (Payment.original_id == payment_id)
+    found = tx.session.scalars(
+        select(Payment).where(later | Payment.id.in_(refunds)).order_by(Payment.id)
+    )
+    return [each for each in found if each.id != payment.original_id]
 
 
 @query(Permission.READ_BOOKS)

@@ -185,8 +185,7 @@ def assign_refund(tx: Tx, payment_id: int, payment: int) -> None:
         )
         raise Conflict("does_not_fit", detail)
     sent.participant_id = received.participant_id
-    note = f"Payment {sent.id} refunds payment {received.id}"
-    offset(tx, received, sent, Use.REFUND, -sent.amount, note, sent.paid_on)
+    offset(tx, received, sent, Use.REFUND, -sent.amount, "", sent.paid_on)
 
 
 def book_opposite(

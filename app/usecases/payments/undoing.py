@@ -82,12 +82,12 @@ def reverse(tx: Tx, reversal: Payment, original: Payment) -> None:
 
     A part that was refunded, or deposited and since drawn, stays unassigned on the reversal.
     """
-    reason, day = f"Reversed by payment {reversal.id}", reversal.paid_on
+    reason, day = reversal.reference, reversal.paid_on
     reversal.participant_id = original.participant_id
     _undo_refund(tx, original, reason, day)
     for entry in _deposit_entries(tx, original):
         if entry.amount <= deposits.balance(tx, entry.participant_id):
-            _undo_entry(tx, entry, reason)
+            _undo_entry(tx, entry, Text("Reversed by the bank"))
     for document in _undo_matches(tx, original, reason):
         _tell_of_reversal(tx, document, original, day)
     if original.unassigned:
@@ -135,7 +135,7 @@ def _allocation_of(tx: Tx, entry: DepositEntry) -> Allocation:
     return tx.session.scalars(following).one()
 
 
-def _undo_entry(tx: Tx, entry: DepositEntry, reason: str) -> None:
+def _undo_entry(tx: Tx, entry: DepositEntry, reason: str | Text) -> None:
     company = tx.session.get_one(Participant, entry.participant_id)
     note = Text("Entry of {day} undone: {reason}", day=entry.booked_on, reason=reason)
     deposits.book(tx, company, -entry.amount, tx.today, note, entry.by_bank, reverses=entry)
@@ -143,7 +143,9 @@ def _undo_entry(tx: Tx, entry: DepositEntry, reason: str) -> None:
         return
     used = _allocation_of(tx, entry)
     if used.invoice:
-        allocations.settle(tx, used.invoice, used.use, -used.minor_amount, used.day, note=reason)
+        allocations.settle(
+            tx, used.invoice, used.use, -used.minor_amount, used.day, note=str(reason)
+        )
         allocations.after_reopening(tx, used.invoice)
     elif used.payment_id:
         payment = payments.load(tx, used.payment_id)
