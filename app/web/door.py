@@ -28,6 +28,7 @@ from app.web import (
     bank,
     bidding,
     billing,
+    books,
     borders,
     curtailment,
     display,
@@ -51,7 +52,7 @@ from app.web.pages import Visitor, about, current_actor, may, url_with
 _SUBJECTS = (
     *(home, accounts, auctions, bidding, office, plan, what_if, borders),
     *(participants, balance_groups, messages, rights, nominations, curtailment),
-    *(billing, issuers, tax, payments, bank, arrears, reports),
+    *(billing, issuers, tax, payments, bank, arrears, books, reports),
 )
 ROUTES = {route.view.__name__: route for each in _SUBJECTS for route in each.pages.routes}
 _ERROR_TITLES: dict[int, Text] = {

@@ -39,6 +39,7 @@ MENU: dict[Text | None, dict[str, Text]] = {
         "open_items_report": Text("Open items"),
         "income_report": Text("Income"),
         "journal_report": Text("Journal"),
+        "monthly_close": Text("Monthly close"),
         "nav_report_list": Text("Reports to NAV"),
         "rate_list": Text("Rates"),
         "issuer_list": Text("Issuers"),

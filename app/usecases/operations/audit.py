@@ -13,6 +13,7 @@ from app.domain.periods import Period
 from app.domain.text import Text
 from app.usecases.bidding.checks import wrongly_struck
 from app.usecases.billing.checks import wrong_open_amounts
+from app.usecases.books.checks import balances_that_disagree, closed_months_that_differ
 from app.usecases.capacity import findings
 from app.usecases.capacity.checks import oversold_by_a_write
 from app.usecases.frame.paging import Page, Paging, page_of
@@ -63,6 +64,8 @@ CHECKS: tuple[Check, ...] = (
     oversold_by_a_write,
     unaudited_publications,
     results_that_differ,
+    balances_that_disagree,
+    closed_months_that_differ,
 )
 
 
