@@ -47,6 +47,9 @@ def usual_names(things):
         "country": "HU",
         "currency": "HUF",
         "series": "vat_hu",
+        "issuer": "HU",
+        "month": "2027-01",
+        "name": "vat",
         "source": "SK",
         "sink": "HU",
         "day": "2027-07-14",
@@ -69,7 +72,7 @@ def usual_names(things):
 def examples(operations, things):
     """The auditor reads what is not listed. A write that is not listed has no example."""
     listed = _reads() | _auctions(things) | _bids() | _rights(things)
-    listed |= _groups(things) | _money(things) | _companies(things) | _setup()
+    listed |= _groups(things) | _money(things) | _books() | _companies(things) | _setup()
     found = {name: _by("auditor") for name in operations if name.startswith("GET ")} | listed
     return {name: _completed(each, operations[name], things) for name, each in found.items()}
 
@@ -235,6 +238,19 @@ def _money(things):
         f"{invoice}/mailings": _by("finance"),
         "POST /reminders": _by("finance", {"participant": EIC["c"]}),
         f"{payment}/void": _by("finance", REASON, payment_id=things.mistaken_payment),
+    }
+
+
+def _books():
+    books = "/books/{issuer}"
+    share = {"border": "RS", "first_month": "2030-01", "percent": "50"}
+    return {
+        f"POST {books}/months/{{month}}/close": _by("finance"),
+        f"PUT {books}/chart": _by("finance", {"accounts": [{"account": "bank", "code": "384"}]}),
+        f"PUT {books}/debtors": _by(
+            "finance", {"debtors": [{"participant": EIC["a"], "number": "7"}]}
+        ),
+        f"PUT {books}/shares": _by("finance", share),
     }
 
 

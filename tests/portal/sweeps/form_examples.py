@@ -43,6 +43,7 @@ _OPERATIONS = {
     ),
     "/invoices/{invoice_id}/mail": "POST /invoices/{invoice_id}/mailings",
     "/arrears/remind": "POST /reminders",
+    "/books/{issuer}/shares/new": "PUT /books/{issuer}/shares",
     "/users/new": "POST /users",
     "/users/{email}/second-factor/remove": "DELETE /users/{email}/second-factor",
     "/account/tokens/new": "POST /tokens",
@@ -122,6 +123,8 @@ def _own(sweep):
             "a", {"partner": EIC["a"], "mw": "3"}, day="2027-03-12"
         ),
         "/rates/delete": by("finance", {"series": "vat_hu", "day": "2006-01-01"}),
+        "/books/{issuer}/chart/change": by("finance", {"bank": "384"}),
+        "/books/{issuer}/debtors/{eic}": by("finance", {"number": "7"}),
         "/rates/upload": by("finance", {"pasted": "series,day,value\neur_huf,2027-02-23,400"}),
         "/invoices/{invoice_id}/payment": by("finance", payment, invoice_id=things.overdue_invoice),
         "/payments/import": by("finance", {"pasted": api["POST /bank-statements"].body}),

@@ -68,13 +68,15 @@ RULES = {
         import_bank_statement assign_payment unassign_payment refund_payment deposit_payment
         set_payment_aside send_reminder draw_deposit assign_refund send_nav_report
         send_nav_reports retry_nav_outbox set_issuer_account remove_issuer_account delete_rate
-        mail_invoice_again remind_debtors""",
+        mail_invoice_again remind_debtors close_month set_chart set_debtor_numbers
+        set_debtor_number set_share""",
     "finance, auditor": """
         billing_preview preview_billing invoice_nav get_nav_xml get_nav_archive issuer_list
         list_issuers rate_list list_rates payment payment_list list_payments get_payment
         journal_report get_journal open_items_report get_open_items income_report get_income
         get_payment_register get_nav_report list_nav_reports get_nav_outbox nav_report_list
-        list_mailings""",
+        list_mailings list_months get_month get_book_report get_chart list_debtors list_shares
+        monthly_close book_month book_report chart_of_accounts debtor_list share_list""",
     f"finance, auditor, {COMPANY}": """
         invoice invoice_list invoice_pdf account_report list_invoices get_invoice
         get_invoice_pdf get_invoice_pdfs list_objections get_register get_account_statement
