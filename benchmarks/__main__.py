@@ -2,12 +2,13 @@
 
 import sys
 
-from benchmarks import engine, history, service
+from benchmarks import billing, engine, history, service
 
 MEASURES = {
     "clearing": engine.clearing,
     "book": engine.large_book,
-    "pdf": engine.invoice_pdf,
+    "pdf": billing.invoice_pdf,
+    "billing": billing.billing_run,
     "intake": service.taking_sheets,
     "publication": service.publication,
     "files": service.hostile_files,

@@ -1,26 +1,17 @@
 """Work that needs no database."""
 
-import io
 import os
 import random
 import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
-from datetime import date
-from decimal import Decimal
 from pathlib import Path
 
-from reportlab.platypus import SimpleDocTemplate, Table
 from scipy.optimize import linprog
 
 from app.domain.bids import Bid
 from app.domain.clearing import Book, clear
-from app.domain.invoices import Document, Kind, Line, Party, Tax
-from app.domain.money import Currency
-from app.domain.vat import Treatment
-from app.formats.pdf import layout
-from app.formats.pdf.invoice import render_invoice
 from app.rulebooks.loader import Shelf
 from benchmarks.ratios import fastest, line
 from tests.processes import FROM_CHECKOUT
@@ -66,20 +57,3 @@ def large_book() -> Iterator[str]:
             raise AssertionError("the book was not cleared")
         seconds = time.perf_counter() - start
     yield f"A book of a million rows: {seconds:.0f} s, {usage.ru_maxrss // 1024} MB"
-
-
-def invoice_pdf() -> Iterator[str]:
-    party = Party("Őrség Erőmű Zrt.", "1011 Budapest, Minta utca 1.", "HU", iban="HU04999000000")
-    lines = [Line("Havi kapacitás", "Monthly capacity", "2027-03", 10, "MW", 527, 5270)] * 3
-    days, tax = [date(2027, 2, 19)] * 3, Tax(Treatment.STANDARD, Decimal(27), Decimal(400))
-    document = Document(
-        Kind.INVOICE, "HU-1", *days, party, party, Currency.EUR, tax, lines, (), False
-    )
-
-    def plain() -> None:
-        rows = [[party.name, "10", "5.27", "52.70"]] * 30
-        table = Table(rows, style=[("FONT", (0, 0), (-1, -1), layout.REGULAR)])
-        SimpleDocTemplate(io.BytesIO()).build([table])
-
-    ours, beside = fastest(lambda: render_invoice(document), plain, rounds=40)
-    yield line("An invoice PDF, beside a plain one-page table", ours, beside, 2)
