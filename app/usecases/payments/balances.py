@@ -105,7 +105,7 @@ def open_items(tx: Tx, day: date | None = None, issuer: str | None = None) -> Re
     if issuer and (day + DAY).day == 1:
         stored = closes.stored_report(tx.session, issuer, day.replace(day=1), "open-items")
         if stored is not None:
-            return stored
+            return replace(stored, totals=[])
     return open_items_on(tx, day, issuer)
 
 
