@@ -19,7 +19,10 @@ _MAX_FILES, _MAX_UNPACKED_BYTES = 1000, 20 * 2**20
 
 
 def read_statements(data: bytes) -> list[Statement]:
-    return _archive(data) if data.startswith(b"PK") else _file(data)
+    try:
+        return _archive(data) if data.startswith(b"PK") else _file(data)
+    except NoStatement as other:
+        raise bad_statement(Text("file"), other.reason) from None
 
 
 def _file(data: bytes) -> list[Statement]:

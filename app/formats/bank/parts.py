@@ -12,11 +12,12 @@ _MAX_TEXT_LENGTH = 2000
 _PLACEHOLDERS = {"NONREF", "NOREF", "NOTPROVIDED", "NOT PROVIDED", "N/A"}
 
 
-class NoStatement(Invalid):
+class NoStatement(Exception):
     """The file is of another kind, as opposed to a statement that is damaged."""
 
-    def __init__(self, message: Text) -> None:
-        super().__init__(bad_statement(Text("file"), message).faults)
+    def __init__(self, reason: Text) -> None:
+        super().__init__(str(reason))
+        self.reason = reason
 
 
 def bad_statement(place: Text, message: Text) -> Invalid:
