@@ -64,8 +64,9 @@ def _likelihood(text: str) -> int:
     """A wrong code page gives signs, rare letters, and capitals in the middle of words."""
     score = 0
     for found in re.finditer(r"[^\x00-\x7f]", text):
-        letter, before = found[0], text[found.start() - 1]
-        if not (letter.isupper() and before.islower()):
+        letter = found[0]
+        before, after = text[found.start() - 1], text[found.end() : found.end() + 1]
+        if not (letter.isupper() and (before.islower() or (before.isalpha() and after.islower()))):
             score += 2 * (letter.lower() in _LOCAL_LETTERS) + (letter.lower() in _RARER_LETTERS)
     return score
 
