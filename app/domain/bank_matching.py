@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from app.domain.errors import quoted
 from app.domain.receivables import Receivable, Remainder
-from app.domain.statements import BankEntry, numbers_in
+from app.domain.statements import BankEntry, numbers_in, references_in
 from app.domain.text import Text
 
 # A clerk may enter the day of the advice, or the value day, where the bank books another.
@@ -219,8 +219,8 @@ def reversed_by(entry: BankEntry, opposite: Sequence[Recorded]) -> Found:
     """
     fitting = [each for each in opposite if not _names_something_else(entry, each)]
     fitting.sort(key=lambda each: (each.is_unused, each.day, each.id), reverse=True)
-    references = set(entry.bank_reference.split())
-    by_reference = [each for each in fitting if references & set(each.bank_reference.split())]
+    references = references_in(entry.bank_reference)
+    by_reference = [each for each in fitting if references & references_in(each.bank_reference)]
     by_document = [each for each in fitting if _names_document(entry, each)]
     by_name = [each for each in fitting if _names_company(entry, each)]
     by_text = [each for each in fitting if entry.reference and each.reference == entry.reference]
@@ -236,7 +236,7 @@ def reversed_by(entry: BankEntry, opposite: Sequence[Recorded]) -> Found:
     if fitting:
         return _suspected(by_name or by_text or fitting)
     reason = Text(
-        "{payment} is a reversal by the bank, but no earlier payment has its amount. Assign it to "
+        "{payment} is a reversal by the bank, but no earlier payment fits it. Assign it to "
         "the invoice that is unpaid again.",
         payment=_THIS,
     )

@@ -5,16 +5,21 @@ twice in a day, and many banks give no reference. So equal entries are counted: 
 as many as have been seen in statements that can overlap it.
 """
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
 from app.domain.account_numbers import is_same_account
-from app.domain.statements import BankEntry, FormerReading, Page, Statement, numbers_in
+from app.domain.statements import (
+    BankEntry,
+    FormerReading,
+    Page,
+    Statement,
+    numbers_in,
+    references_in,
+)
 
-_SHORT_NUMBER = re.compile("0*[0-9]{1,4}")
 _MAX_RUNNING_NUMBER = 2000
 
 
@@ -37,6 +42,9 @@ def repeats(statement: Statement, earlier: Sequence[Sighting]) -> dict[int, Repe
     spellings = {each.account for each in earlier}
     accounts = {each for each in spellings if is_same_account(each, statement.account)}
     own = [each for each in earlier if each.account in accounts]
+    amounts = {each.amount for each in statement.entries}
+    if not any(each.entry.amount in amounts for each in own):
+        return {}
     apart = pages_apart(statement.page, {each.page for each in own})
     left: dict[tuple[Decimal, str], list[Sighting]] = defaultdict(list)
     for each in own:
@@ -61,7 +69,7 @@ def _is_identical(entry: BankEntry, _page: Page, seen: Sighting) -> bool:
 
 def _has_same_reference(entry: BankEntry, page: Page, seen: Sighting) -> bool:
     """A bank words one entry differently in another export, or in the other format."""
-    shared = _references(entry) & _references(seen.entry)
+    shared = references_in(entry.bank_reference) & references_in(seen.entry.bank_reference)
     named = numbers_in(entry.reference)
     if not shared or not _share_a_day(entry, seen.entry):
         return False
@@ -78,7 +86,7 @@ def _is_alike(entry: BankEntry, page: Page, seen: Sighting) -> bool:
         return False
     if page.format != seen.page.format:
         return numbers_in(entry.reference) == numbers_in(other.reference)
-    are_told_apart = _references(entry) and _references(other)
+    are_told_apart = references_in(entry.bank_reference) and references_in(other.bank_reference)
     same_words = (entry.reference, entry.counterparty) == (other.reference, other.counterparty)
     return same_words and not are_told_apart
 
@@ -90,11 +98,6 @@ _TESTS: Sequence[tuple[Callable[[BankEntry, Page, Sighting], bool], bool]] = (
 )
 
 
-def _references(entry: BankEntry) -> set[str]:
-    """The bank's references, without short numbers, which may only count a statement's lines."""
-    return {each for each in entry.bank_reference.split() if not _SHORT_NUMBER.fullmatch(each)}
-
-
 def _share_a_day(one: BankEntry, other: BankEntry) -> bool:
     return bool({one.booked_on, one.stated_on} & {other.booked_on, other.stated_on})
 
@@ -104,10 +107,10 @@ def pages_apart(page: Page, others: Collection[Page]) -> set[Page]:
     apart = {each for each in others if _are_pages_of_one(page, each)}
     apart |= {each for each in others if _ends_earlier(page, each) or _ends_earlier(each, page)}
     for is_next in (_leads_to, lambda later, sooner: _leads_to(sooner, later)):
-        reached = [page]
-        for last in reached:
-            reached += [each for each in others if each not in reached and is_next(last, each)]
-        apart.update(reached[1:])
+        reached, left = {page}, set(others) - {page}
+        while reached := {each for each in left for last in reached if is_next(last, each)}:
+            apart |= reached
+            left -= reached
     return apart
 
 
@@ -134,7 +137,7 @@ def _leads_to(one: Page, other: Page) -> bool:
 def renumbered(former: FormerReading, entry: BankEntry) -> Iterator[FormerReading]:
     """How the entry was once read in any other statement, if a running number was its reference."""
     written = former.bank_reference
-    if _SHORT_NUMBER.fullmatch(written) and written != entry.bank_reference:
+    if written and not references_in(written) and written != entry.bank_reference:
         width = len(written) if written.startswith("0") else 1
         for number in range(_MAX_RUNNING_NUMBER):
             yield former._replace(bank_reference=f"{number:0{width}}")

@@ -17,6 +17,7 @@ _NUMBER = re.compile(
     f"({'|'.join(_GAP.join(letters) for letters in _SERIES)}){_GAP}"
     rf"(2\s*0\s*[0-9]\s*[0-9]){_GAP}((?:[0-9]\s*){{5}}[0-9])(?![0-9])"
 )
+_SHORT_NUMBER = re.compile("0*[0-9]{1,4}")
 _SATURDAY = 5
 
 
@@ -117,3 +118,8 @@ def numbers_in(reference: str) -> list[str]:
         issuer, series = _SERIES[letters]
         numbers.append(series.number(issuer, int(year), int(serial)))
     return list(dict.fromkeys(numbers))
+
+
+def references_in(bank_reference: str) -> set[str]:
+    """A bank's references, without short numbers, which may only count a statement's lines."""
+    return {each for each in bank_reference.split() if not _SHORT_NUMBER.fullmatch(each)}
