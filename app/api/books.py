@@ -1,6 +1,5 @@
 """The accountants' reports, the monthly close, and what finance sets for an issuer's books."""
 
-from datetime import date
 from typing import Any
 
 from marshmallow import Schema, fields
@@ -25,7 +24,7 @@ routes = Routes("Billing")
 class _Month(fields.String):
     """Like 2027-03."""
 
-    def _serialize(self, value: date, *_: Any, **__: Any) -> str:
+    def _serialize(self, value: Any, *_: Any, **__: Any) -> str:
         return month_name(value)
 
 

@@ -17,7 +17,7 @@ from app.web import language
 from app.web.names import border_name, rulebook_words
 
 _SPACE = "\N{NO-BREAK SPACE}"
-_ABBREVIATIONS = {"mw": "MW", "mwh": "MWh", "cai": "CAI", "eic": "EIC"}
+_ABBREVIATIONS = {"mw": "MW", "mwh": "MWh", "cai": "CAI", "eic": "EIC", "vat": "VAT", "id": "ID"}
 
 
 class Column(NamedTuple):
@@ -101,9 +101,7 @@ def cell(value: Cell) -> str:
 
 
 def heading(column: str) -> str:
-    if column in _ABBREVIATIONS:
-        return _ABBREVIATIONS[column]
-    words = term(column)
+    words = " ".join(_ABBREVIATIONS.get(word, word) for word in term(column).split(" "))
     return words[:1].upper() + words[1:]
 
 

@@ -71,7 +71,7 @@ def test_the_journal_has_the_erps_codes_and_the_issuers_currency(world, euros):
     assert report(world, "journal", "2027", issuer="AT") == []
     by_filter = world.auditor.get("/reports/journal?period=2027-02&issuer=HU")["items"]
     assert by_filter == report(world, "journal", "2027-02")
-    totals = report(world, "account-totals", "2027-02", "account", "debit", "credit")
+    totals = report(world, "account-totals", "2027-02", "ledger_account", "debit", "credit")
     assert (totals[0], totals[-1]) == (("0311", "810000", "410000"), (None, "1630000", "1630000"))
 
 

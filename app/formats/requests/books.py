@@ -62,7 +62,7 @@ def _by_key(rows: list[dict[str, Any]], field: str, key: str, value: str) -> Map
 
 
 class AccountRow(Request):
-    account = ShortText(Text("Account"), Text("Tieline's key, like sales_AT"))
+    account = ShortText(Text("Ledger account"), Text("Tieline's key, like sales_AT"))
     code = Code(Text("Code in your ERP"), Text("Empty to remove it"), optional=True)
 
 

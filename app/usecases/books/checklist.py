@@ -51,7 +51,7 @@ def _unbilled(books: Books, month: Period) -> Iterator[OpenPoint]:
     if coming := [day for day in days if day > tx.today]:
         detail = Text(
             "The last documents for this month are issued on {day}. "
-            "If you close it before, they are declared for VAT in a later month.",
+            "If you close before, any that are supplied in it are declared for VAT in the next.",
             day=max(coming),
         )
         yield OpenPoint("documents_to_come", detail)

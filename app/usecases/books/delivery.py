@@ -27,7 +27,8 @@ def _known_for(books: Books, month: date) -> list[Earning]:
 
 def _income(books: Books, month: date) -> dict[Delivery, Counter[Cause]]:
     close = books.closed.get(month_start(month, -1))
-    return rules.income(month, _known_for(books, month), close and earnings.at_close(close))
+    known_at_close = earnings.at_close(close) if close else None
+    return rules.income(month, _known_for(books, month), known_at_close)
 
 
 def _sold(month: Period, delivery: Delivery) -> tuple[Cell, ...]:

@@ -31,15 +31,16 @@ def journal(books: Books, month: Period) -> Report:
     for day, event in books.events(month):
         debtor, issued = event.debtor, event.issued
         name = debtor.name if debtor else event.name
-        number = debtor and books.debtor_numbers.get(debtor.id, debtor.eic)
+        number = books.debtor_numbers.get(debtor.id, debtor.eic) if debtor else None
         tax_code = books.code(issued.tax_case) if issued else None
-        days = (issued.supplied_on, issued.invoice.due_on) if issued else (None, None)
+        supplied_on = issued.supplied_on if issued else None
+        due_on = issued.invoice.due_on if issued else None
         for debit, credit, amount, value in event.movement.in_books_of(books.issuer, books.valuer):
             report.add(
                 *(day, event.entry, event.document, name, number),
                 *(books.code(debit), books.code(credit), tax_code),
                 *(amount, str(event.movement.currency), value, books.currency.value),
-                *(debit.name, credit.name, event.day, *days),
+                *(debit.name, credit.name, event.day, supplied_on, due_on),
             )
     return report
 
@@ -52,7 +53,7 @@ def account_totals(books: Books, month: Period) -> Report:
         for debit, credit, _, value in event.movement.in_books_of(books.issuer, books.valuer):
             for side, account in enumerate((debit, credit)):
                 totals[account, books.code(account)][side] += value or 0
-    columns = ("month", "account", "name", "own_currency", "debit", "credit", "balance")
+    columns = ("month", "ledger_account", "name", "own_currency", "debit", "credit", "balance")
     report = Report("account-totals", columns)
     for account, code in sorted(totals, key=lambda key: (key[1], key[0].key)):
         debited, credited = totals[account, code]
