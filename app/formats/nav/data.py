@@ -33,7 +33,8 @@ _RATE_PLACES, _AMOUNT_PLACES, _PRICE_PLACES = 6, 2, 10
 
 def render_nav(document: Document, huf_rate: Decimal, modification: Modification | None) -> bytes:
     """Raises `Conflict` if a party lacks a number that NAV needs."""
-    huf_rate = _rounded(Fraction(huf_rate), _RATE_PLACES)
+    if (rounded := _rounded(Fraction(huf_rate), _RATE_PLACES)) != huf_rate:
+        huf_rate = rounded
     reference = modification and [
         ("originalInvoiceNumber", modification.original),
         ("modifyWithoutMaster", "false"),
@@ -49,7 +50,7 @@ def render_nav(document: Document, huf_rate: Decimal, modification: Modification
         ("invoiceDeliveryDate", document.supplied_on),
         *_period(document),
         ("currencyCode", document.currency),
-        ("exchangeRate", f"{huf_rate.normalize():f}"),
+        ("exchangeRate", f"{huf_rate:f}"),
         ("paymentMethod", "TRANSFER"),
         ("paymentDate", document.due_on),
         ("invoiceAppearance", "ELECTRONIC"),
@@ -212,16 +213,21 @@ class _Amounts:
         return [("vatPercentage", f"{(tax.percent or Decimal(0)).scaleb(-2).normalize():f}")]
 
     def _quantity_and_price(self, line: Line) -> Nodes:
-        """Where the price differs by hour, it is their average."""
-        quantity, unit = (line.quantity, line.unit) if line.quantity else (1, "tétel")
-        price = Fraction(self._exact(line.net)) / quantity
-        in_huf = price * Fraction(self._huf_rate)
+        """A line whose price differs by hour has their average. Without its MWh it is one item."""
+        quantity, unit = line.quantity, line.unit
+        if line.unit_price is not None:
+            price = self._pair("unitPrice", line.unit_price)
+        elif line.mwh and quantity:
+            average = Fraction(self._exact(line.net)) / quantity
+            in_huf = average * Fraction(self._huf_rate)
+            price = [("unitPrice", _price(average)), ("unitPriceHUF", _price(in_huf))]
+        else:
+            quantity, unit, price = 1, "tétel", self._pair("unitPrice", line.net)
         return [
             ("quantity", quantity),
             ("unitOfMeasure", "OWN"),
             ("unitOfMeasureOwn", unit.partition(" / ")[0]),
-            ("unitPrice", _price(price)),
-            ("unitPriceHUF", _price(in_huf)),
+            *price,
         ]
 
     def line(self, number: int, line: Line, modification: Modification | None) -> Nodes:

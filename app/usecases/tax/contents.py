@@ -99,15 +99,18 @@ def _with_tax_numbers(tx: Tx, document: Document, company: Participant) -> Docum
 
 
 def build_later(tx: Tx, invoice: Invoice) -> Content:
-    """For a document that is stored already."""
+    """To report a document that is stored already. An older one has its period only in its row."""
+    return _build_stored(tx, invoice, replace(invoice.document, delivery=invoice.delivery))
+
+
+def _build_stored(tx: Tx, invoice: Invoice, document: Document) -> Content:
     replacement = select(Invoice.id).where(Invoice.replaces_id == invoice.original_id)
     is_final = bool(invoice.original_id) and not (
         invoice.compensates or tx.session.scalar(replacement)
     )
-    document = replace(invoice.document, delivery=invoice.delivery)
     return build(tx, document, invoice.participant, before(tx, invoice), is_final=is_final)
 
 
 def xml_of(tx: Tx, invoice: Invoice) -> bytes:
     stored = select(NavContent.xml).join(NavReport).where(NavReport.invoice_id == invoice.id)
-    return tx.session.scalar(stored) or build_later(tx, invoice).xml
+    return tx.session.scalar(stored) or _build_stored(tx, invoice, invoice.document).xml
