@@ -45,6 +45,7 @@ class NavOutboxSchema(Schema):
     configured = fields.Boolean()
     switched_on_at = nullable(Time)
     waiting = fields.Integer()
+    late = fields.Integer(metadata={"description": "Those that have not moved for an hour"})
     rejected = fields.Integer()
     not_sent = fields.Integer()
     last_error = nullable()

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Select, func, select
@@ -16,8 +16,10 @@ from app.domain.nav import UNDER_WAY, Remark, ReportStatus
 from app.domain.periods import Period
 from app.domain.text import Text
 from app.usecases.frame.paging import Page, Paging, page_of
-from app.usecases.frame.service import Tx, query
+from app.usecases.frame.service import Tx, query, real_time
 from app.usecases.tax import contents, turns
+
+_LATE_AFTER = timedelta(hours=1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +45,8 @@ class NavOutbox(NamedTuple):
     configured: bool
     switched_on_at: datetime | None
     waiting: int
+    # Those of them that have not moved for an hour.
+    late: int
     rejected: int
     not_sent: int
     last_error: Text | None
@@ -126,10 +130,12 @@ def get_nav_outbox(tx: Tx) -> NavOutbox:
     elif row:
         error = Text("Reporting was switched on, but this server lacks NAV's settings.")
     unsent = issued_in(None).where(has_status(ReportStatus.NOT_SENT))
+    is_under_way = NavReport.status.in_(UNDER_WAY)
     return NavOutbox(
         configured=turns.is_switched_on(tx),
         switched_on_at=row.switched_on_at if row else None,
-        waiting=_count(tx, NavReport.status.in_(UNDER_WAY)),
+        waiting=_count(tx, is_under_way),
+        late=_count(tx, is_under_way & (NavReport.changed_at < real_time() - _LATE_AFTER)),
         rejected=_count(tx, has_status(ReportStatus.REJECTED)),
         not_sent=tx.session.scalars(unsent.with_only_columns(func.count(Invoice.id))).one(),
         last_error=error,

@@ -5,7 +5,7 @@ transactions decides whether it arrived. So nothing is sent twice, and nothing i
 """
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import partial
@@ -30,7 +30,6 @@ Step = Callable[[Turn], None]
 # A token lasts five minutes and a request one, so by then a submission is listed or never will be.
 _LISTED_WITHIN = timedelta(minutes=10)
 _LIST_MARGIN = timedelta(minutes=1)
-# A transaction that NAV confirmed, and still does not know after this long, is lost.
 _KNOWN_WITHIN = timedelta(hours=1)
 # `tieline tick` runs every minute, and must not pile up behind a long queue.
 _LONGEST_RUN = timedelta(seconds=30)
@@ -162,67 +161,73 @@ def _give_up(tx: Tx, submission_id: int, status: ReportStatus) -> None:
         _move(report, status)
 
 
+def _give_up_if_old(tx: Tx, submission_id: int) -> None:
+    """NAV does not say what became of it. In the end, it is asked for each document instead."""
+    if real_time() > tx.session.get_one(NavSubmission, submission_id).sent_at + _KNOWN_WITHIN:
+        _give_up(tx, submission_id, ReportStatus.CHECKING)
+
+
 def _follow(submission_id: int, turn: Turn) -> None:
     with turn.writing() as tx:
         submission = tx.session.get_one(NavSubmission, submission_id)
         submission.attempts += 1
         submission.due_at = real_time() + nav.pause_after(submission.attempts)
         transaction_id = submission.transaction_id
-    if transaction_id:
-        request = api.query_transaction_status(transaction_id, with_data=False)
-        outcomes = turn.ask(request, api.read_outcomes)
-        with turn.writing() as tx:
-            _record(tx, submission_id, outcomes)
+    if transaction_id is None:
+        _search(turn, submission_id)
         return
-    transaction_id = _find_transaction(turn, submission_id)
+    request = api.query_transaction_status(transaction_id, with_data=False)
+    outcomes = turn.ask(request, api.read_outcomes)
     with turn.writing() as tx:
-        if transaction_id:
-            _confirm(tx, submission_id, transaction_id)
+        _record(tx, submission_id, outcomes)
+
+
+def _search(turn: Turn, submission_id: int) -> None:
+    """NAV's list names no documents, and has other programs' too, so each candidate is opened."""
+    with reading(turn.call) as tx:
+        start = tx.session.get_one(NavSubmission, submission_id).token_valid_from - _LIST_MARGIN
+        sent = [report.content.xml for report in _unsettled(tx, submission_id)]
+    is_in_doubt = False
+    for transaction_id in _candidates(turn, start, len(sent)):
+        request = api.query_transaction_status(transaction_id, with_data=True)
+        outcomes = sorted(turn.ask(request, api.read_outcomes), key=lambda each: each.position)
+        carried = [each.data for each in outcomes]
+        if carried == sent:
+            with turn.writing() as tx:
+                _confirm(tx, submission_id, transaction_id)
+            return
+        is_in_doubt |= len(carried) < len(sent) or None in carried
+    with turn.writing() as tx:
+        if is_in_doubt:
+            _give_up_if_old(tx, submission_id)
         else:
             _give_up(tx, submission_id, ReportStatus.WAITING)
 
 
-def _find_transaction(turn: Turn, submission_id: int) -> str | None:
-    """The list names no documents, and has other programs' too, so each candidate is opened."""
-    with reading(turn.call) as tx:
-        start = tx.session.get_one(NavSubmission, submission_id).token_valid_from - _LIST_MARGIN
-        sent = [report.content.xml for report in _unsettled(tx, submission_id)]
+def _candidates(turn: Turn, start: datetime, documents: int) -> Iterator[str]:
+    """The transactions of that time and size that belong to no other submission."""
     page = pages = 1
     while page <= pages:
         request = api.query_transaction_list(start, start + _LISTED_WITHIN, page)
         listed, pages = turn.ask(request, api.read_transactions)
-        for each in listed:
-            if each.documents == len(sent) and _carried(turn, each.transaction_id, sent):
-                return each.transaction_id
+        ids = [each.transaction_id for each in listed if each.documents == documents]
+        with reading(turn.call) as tx:
+            column = NavSubmission.transaction_id
+            known = set(tx.session.scalars(select(column).where(column.in_(ids))))
+        yield from (each for each in ids if each not in known)
         page += 1
-    return None
-
-
-def _carried(turn: Turn, transaction_id: str, sent: Sequence[bytes]) -> bool:
-    with reading(turn.call) as tx:
-        other = select(NavSubmission.id).where(NavSubmission.transaction_id == transaction_id)
-        if tx.session.scalar(other):
-            return False
-    request = api.query_transaction_status(transaction_id, with_data=True)
-    outcomes = sorted(turn.ask(request, api.read_outcomes), key=lambda each: each.position)
-    if not outcomes or any(each.data is None for each in outcomes):
-        raise NavFailure(
-            Text("NAV does not show yet what transaction {id} holds.", id=transaction_id)
-        )
-    return [each.data for each in outcomes] == sent
 
 
 def _record(tx: Tx, submission_id: int, outcomes: Sequence[api.Outcome]) -> None:
-    submission = tx.session.get_one(NavSubmission, submission_id)
     by_position = {each.position: each for each in outcomes}
     for report in _unsettled(tx, submission_id):
         outcome = by_position.get(report.position or 0)
         if outcome and outcome.status in _SETTLED:
             _record_one(tx, report, _SETTLED[outcome.status], outcome.remarks)
     if not _unsettled(tx, submission_id):
-        submission.due_at = None
-    elif not outcomes and real_time() > submission.sent_at + _KNOWN_WITHIN:
-        _give_up(tx, submission_id, ReportStatus.CHECKING)
+        tx.session.get_one(NavSubmission, submission_id).due_at = None
+    elif not outcomes:
+        _give_up_if_old(tx, submission_id)
 
 
 def _record_one(tx: Tx, report: NavReport, status: ReportStatus, remarks: Sequence[Remark]) -> None:
