@@ -21,6 +21,7 @@ from app.formats.requests.participants import Application
 from app.usecases import (
     auctions,
     bidding,
+    books,
     borders,
     capacity,
     curtailment,
@@ -195,6 +196,13 @@ def _this_week(driver: Driver) -> None:
     driver.pay(late_on_at="e")
 
 
+def _close_books(driver: Driver) -> None:
+    """December is closed, and January waits for the visitor."""
+    books.set_chart(driver.finance, "HU", json.loads(fixture("demo/chart.json")))
+    books.set_share(driver.finance, "HU", "AT", date(2026, 10, 1), Decimal(50))
+    books.close_month(driver.finance, "HU", date(2026, 12, 1))
+
+
 def _today(driver: Driver) -> None:
     for key in driver.eics:
         messages.mark_read(driver.trader(key), 2**31 - 1)
@@ -216,5 +224,6 @@ _STORY = (
     ("Holding the winter's monthly auctions", _monthly),
     ("Holding two weeks of daily auctions", _daily),
     ("Switching on every border's schedule", _this_week),
+    ("Closing December's books", _close_books),
     ("Opening today's auctions", _today),
 )
