@@ -349,6 +349,14 @@ def test_earlier_documents_are_sent_only_on_request_and_only_if_nav_lacks_them(o
     assert off.report(uploaded)["note"] == "NAV had this document already."
 
 
+def test_earlier_documents_share_a_request(off, world):
+    off.bill()
+    off.configure()
+    world.finance.post("/nav/reports", {"period": "2027"})
+    off.assert_each_arrived_once()
+    assert off.nav.requests[:4] == ["queryInvoiceData", "queryInvoiceData", *SEND]
+
+
 def test_a_modification_brings_its_earlier_chain_along(off, world, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(queueing, "add", lambda *_, **__: None)

@@ -33,6 +33,8 @@ _LIST_MARGIN = timedelta(minutes=1)
 _KNOWN_WITHIN = timedelta(hours=1)
 # `tieline tick` runs every minute, and must not pile up behind a long queue.
 _LONGEST_RUN = timedelta(seconds=30)
+# Earlier documents are checked one at a time, and wait for each other to share a request.
+_GATHER_FOR = timedelta(minutes=1)
 _SETTLED = {"DONE": ReportStatus.DONE, "ABORTED": ReportStatus.REJECTED}
 
 
@@ -66,7 +68,8 @@ def _work(turn: Turn) -> Text | None:
 
 def _next_step(tx: Tx) -> Step | None:
     """Sending comes first. Then what has waited longest, so that no failing step blocks another."""
-    if tx.session.scalar(_ready().limit(1)):
+    is_urgent = ~NavReport.was_checked | (NavReport.changed_at < real_time() - _GATHER_FOR)
+    if tx.session.scalar(_ready().where(is_urgent).limit(1)):
         return _send
     steps: list[tuple[datetime, Step]] = []
     due = select(NavSubmission.due_at, NavSubmission.id).where(NavSubmission.due_at <= real_time())
@@ -76,7 +79,9 @@ def _next_step(tx: Tx) -> Step | None:
     oldest = unchecked.order_by(NavReport.changed_at, NavReport.invoice_id).limit(1)
     if report := tx.session.scalar(oldest):
         steps.append((report.changed_at, partial(_check, report.invoice_id)))
-    return min(steps, key=lambda each: each[0])[1] if steps else None
+    if steps:
+        return min(steps, key=lambda each: each[0])[1]
+    return _send if tx.session.scalar(_ready().limit(1)) else None
 
 
 def _ready() -> Select[NavReport]:
