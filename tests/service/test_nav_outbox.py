@@ -151,6 +151,7 @@ def test_a_chain_is_reported_in_its_order_on_its_first_invoice(on, world):
     assert on.report(last)["waits_for"] is None
 
 
+@pytest.mark.slow
 def test_an_invoice_issued_again_later_still_modifies_the_first(on, world):
     invoice, _ = on.bill()
     cancellation = on.correct(invoice)
@@ -178,6 +179,7 @@ def test_after_a_lost_answer_navs_list_decides_whether_to_send_again(on, fault, 
 
 
 @pytest.mark.parametrize("fault", ["lose", "drop"])
+@pytest.mark.slow
 def test_other_programs_transactions_are_not_taken_for_ours(on, fault):
     invoice, _ = on.bill()
     number = invoice["number"].encode()
@@ -276,6 +278,7 @@ def test_control_without_the_list_a_lost_answer_reports_twice(on, monkeypatch):
     assert on.nav.received.count(invoice["number"]) == 2
 
 
+@pytest.mark.slow
 def test_faults_at_random_on_every_operation(on, monkeypatch):
     monkeypatch.setattr(rules, "MOST_DOCUMENTS", 1)
     dice = random.Random(5)
