@@ -9,7 +9,7 @@ from typing import Any
 from app.db import closes
 from app.domain.closing import month_name, whole_month
 from app.domain.issuers import OFFICES
-from app.domain.periods import Period
+from app.domain.periods import Period, month_end
 from app.domain.postings import RECEIVABLES
 from app.domain.text import Text
 from app.domain.valuation import Valuer
@@ -34,7 +34,7 @@ def balances_that_disagree(tx: Tx) -> Iterator[Text]:
     until_now = Period(date.min, tx.today)
     recorded = events.around(tx, closes.load(tx.session), until_now)
     for issuer in OFFICES:
-        books = Books(tx, issuer)
+        books = Books(tx, issuer, whole_month(tx.today))
         statements = debtors.statements(books, Period(tx.today, tx.today))
         open_items = balances.open_items_on(tx, tx.today, issuer)
         stated, owed = _column(statements, "balance"), _column(open_items, "total")
@@ -73,8 +73,8 @@ def _receivables(books: Books, recorded: list[Event]) -> _Balances:
 
 def closed_months_that_differ(tx: Tx) -> Iterator[Text]:
     """The records must still give the postings that were stored, or the next month starts wrong."""
-    for issuer in OFFICES:
-        books = Books(tx, issuer)
+    for issuer, own in closes.load(tx.session).by_issuer.items():
+        books = Books(tx, issuer, Period(own[0].month, month_end(own[-1].month)))
         for month in books.closed:
             stored = closes.stored_report(tx.session, issuer, month, "journal")
             again = journal.journal(books, whole_month(month))

@@ -5,12 +5,8 @@ from datetime import date, datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import func, select
-
 from app.db import closes
-from app.db.tables.billing import Invoice
 from app.db.tables.books import ClosedReport, MonthClose
-from app.db.tables.payments import DepositEntry, Payment
 from app.domain.access import Permission
 from app.domain.closing import month_name, months_of, whole_month
 from app.domain.errors import Conflict
@@ -68,13 +64,8 @@ def _reports(books: Books, month: date) -> dict[str, Report]:
 @query(Permission.READ_BOOKS)
 def list_months(tx: Tx, issuer: str) -> list[MonthState]:
     """Newest first, back to the issuer's first entry or close."""
-    books = Books(tx, issuer)
-    firsts = (
-        select(func.min(Invoice.issued_on)).where(Invoice.issuer == issuer),
-        select(func.min(Payment.paid_on)).where(Payment.books_issuer == issuer),
-        select(func.min(DepositEntry.booked_on)).where(DepositEntry.issuer == issuer),
-    )
-    days = [*filter(None, map(tx.session.scalar, firsts)), *books.closed, month_start(tx.today, -1)]
+    books = Books(tx, issuer, whole_month(tx.today))
+    days = [books.first_entry_day() or tx.today, *books.closed, month_start(tx.today, -1)]
     months = months_of(Period(min(days), max(tx.today, *days)))
     return [_state(books, month) for month in reversed(months)]
 
@@ -82,7 +73,7 @@ def list_months(tx: Tx, issuer: str) -> list[MonthState]:
 @query(Permission.READ_BOOKS)
 def get_month(tx: Tx, issuer: str, month: date) -> MonthState:
     """With its checklist, and what keeps it from being closed."""
-    books = Books(tx, issuer, month)
+    books = Books(tx, issuer, whole_month(month))
     state = _state(books, month)
     if books.closes.is_locked(issuer, month):
         return state
@@ -98,7 +89,7 @@ def close_month(call: Call, issuer: str, month: date) -> None:
     counts as entered after the close.
     """
     with reading(call) as tx:
-        books = Books(tx, issuer)
+        books = Books(tx, issuer, whole_month(month))
         if obstacle := books.closes.obstacle(issuer, month, tx.today):
             raise obstacle
         reports = _reports(books, month)
@@ -111,7 +102,7 @@ def close_month(call: Call, issuer: str, month: date) -> None:
             last_entry=tx.entry_at_start,
             warning_rows=[[code, detail.stored()] for code, detail in points],
             rates={str(day): f"{rate:f}" for day, rate in books.rates_used.items()},
-            earning_rows=[each.stored() for each in books.earnings],
+            earning_rows=[each.stored() for each in books.earnings_since(date.min)],
         )
         follows = books.closes.first_open_day(issuer)
     _store(call, close, {name: report.stored() for name, report in reports.items()}, follows)

@@ -3,16 +3,19 @@
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from itertools import groupby
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from app.db import closes
+from app.db.tables.billing import Invoice
 from app.db.tables.books import MonthClose
+from app.db.tables.payments import DepositEntry, Payment
 from app.domain.chart import Account, Chart
 from app.domain.earnings import Earning
 from app.domain.errors import Conflict
 from app.domain.issuers import own_currency
-from app.domain.periods import Period
+from app.domain.periods import Period, month_start
 from app.domain.rates import Series
 from app.domain.text import Text
 from app.domain.valuation import Valuer
@@ -27,18 +30,17 @@ _MOST_DAYS_NAMED = 10
 class Books:
     """It notes the rates and accounts that its reports use, and the rates that they lack.
 
-    Reports of months before `since` are not asked of it, which spares loading their income.
+    It loads only what the reports of its whole `months` need.
     """
 
-    def __init__(self, tx: Tx, issuer: str, since: date = date.min) -> None:
+    def __init__(self, tx: Tx, issuer: str, months: Period) -> None:
         settings.require_issuer(issuer)
-        self.tx, self.issuer, self._since = tx, issuer, since
+        self.tx, self.issuer, self._months = tx, issuer, months
         self.closes = closes.load(tx.session)
         self.currency = own_currency(issuer)
         self.valuer = Valuer(self.currency, self._huf_per_eur)
         self.rates_used: dict[date, Decimal | None] = {}
         self.accounts_used: set[Account] = set()
-        self._last_loaded: tuple[Period, list[tuple[date, Event]]] | None = None
 
     @cached_property
     def closed(self) -> dict[date, MonthClose]:
@@ -56,9 +58,12 @@ class Books:
 
     @cached_property
     def earnings(self) -> list[Earning]:
-        """All that is known now."""
+        """What is known now, as far as these months need it."""
+        return self.earnings_since(self._months.first_day)
+
+    def earnings_since(self, since: date) -> list[Earning]:
         last_close = next(reversed(self.closed.values()), None)
-        return earnings.known(self.tx, self.issuer, self.closes, last_close, self._since)
+        return earnings.known(self.tx, self.issuer, self.closes, last_close, since)
 
     def code(self, account: Account) -> str:
         self.accounts_used.add(account)
@@ -66,13 +71,25 @@ class Books:
 
     def events(self, month: Period) -> list[tuple[date, Event]]:
         """Those that this issuer posts in a month, in order, with their posting days."""
-        if self._last_loaded is None or self._last_loaded[0] != month:
-            found = events.around(self.tx, self.closes, month)
-            own = (each for each in found if self.issuer in each.movement.issuers)
-            dated = [(each.posting_day(self.closes, self.issuer), each) for each in own]
-            dated.sort(key=lambda pair: (pair[0], events.entry_order(pair[1].entry)))
-            self._last_loaded = month, [pair for pair in dated if month.has(pair[0])]
-        return self._last_loaded[1]
+        return self._posted.get(month.first_day, [])
+
+    @cached_property
+    def _posted(self) -> dict[date, list[tuple[date, Event]]]:
+        found = events.around(self.tx, self.closes, self._months)
+        own = (each for each in found if self.issuer in each.movement.issuers)
+        dated = [(each.posting_day(self.closes, self.issuer), each) for each in own]
+        dated.sort(key=lambda pair: (pair[0], events.entry_order(pair[1].entry)))
+        by_month = groupby(dated, key=lambda pair: month_start(pair[0]))
+        return {month: list(pairs) for month, pairs in by_month}
+
+    def first_entry_day(self) -> date | None:
+        issuer = self.issuer
+        firsts = (
+            select(func.min(Invoice.issued_on)).where(Invoice.issuer == issuer),
+            select(func.min(Payment.paid_on)).where(Payment.books_issuer == issuer),
+            select(func.min(DepositEntry.booked_on)).where(DepositEntry.issuer == issuer),
+        )
+        return min(filter(None, map(self.tx.session.scalar, firsts)), default=None)
 
     @cached_property
     def _closed_rates(self) -> dict[str, str]:

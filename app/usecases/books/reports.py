@@ -9,7 +9,7 @@ from app.db import closes
 from app.domain.access import Permission
 from app.domain.closing import month_name, months_of, whole_month
 from app.domain.errors import Invalid, NotFound, quoted
-from app.domain.periods import Period, month_start
+from app.domain.periods import Period, month_end, month_start
 from app.domain.text import Text
 from app.formats.reports import Report
 from app.usecases.books import debtors, delivery, journal, settings, tax
@@ -147,12 +147,12 @@ def _rows_wanted(kind: MonthlyReport, period: Period, border: str | None) -> dic
 
 
 def _report(tx: Tx, issuer: str, name: str, period: Period, border: str | None = None) -> Report:
-    books, kind = Books(tx, issuer, month_start(period.first_day)), _kind(name)
-    only = _rows_wanted(kind, period, border)
-    parts = [
-        closes.stored_report(tx.session, issuer, month, name) or kind.of(books, month)
-        for month in _months(tx, kind, period)
-    ]
+    kind = _kind(name)
+    only, months = _rows_wanted(kind, period, border), _months(tx, kind, period)
+    stored = {month: closes.stored_report(tx.session, issuer, month, name) for month in months}
+    to_make = [month for month in months if stored[month] is None] or months
+    books = Books(tx, issuer, Period(to_make[0], month_end(to_make[-1])))
+    parts = [stored[month] or kind.of(books, month) for month in months]
     if missing := books.missing_rates():
         raise missing
     report = kind.totalled(_joined(parts, only)) if only or len(parts) > 1 else parts[0]
