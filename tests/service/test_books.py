@@ -189,13 +189,14 @@ def test_months_close_in_order_and_the_first_close_locks_all_before_it(world, eu
 
 
 def test_the_checklist_names_what_is_open_and_the_close_keeps_it(world, euros):
+    win(world, "HU-RS", "monthly", "2027-04", "74300")
     pay(world.at("2027-03-05 09:00"), euros, "1500.00", "2027-03-02")
-    win(world.at("2027-03-19 09:00"), "AT-HU", "daily", "2027-03-20", "500.00", hour=1)
-    world.at("2027-04-01 00:30")
-    points = world.finance.get("/books/HU/months/2027-03")["open_points"]
-    assert {"payments_in_queue", "accounts_unmapped", "debtors_unnumbered", "share_not_set"} <= {
-        point["code"] for point in points
-    }
+    world.sql("DELETE FROM issuers WHERE country = 'HU'")
+    points = world.at("2027-04-01 09:00").finance.get("/books/HU/months/2027-03")["open_points"]
+    assert [point["code"] for point in points] == [
+        *("earlier_months_not_stored", "documents_held_back", "payments_in_queue"),
+        *("accounts_unmapped", "debtors_unnumbered", "share_not_set"),
+    ]
     assert close(world, "2027-03")["open_points"] == points
 
 
@@ -232,7 +233,7 @@ def test_an_invoice_that_misses_its_months_close_is_declared_in_the_next(world):
         world.finance.post(f"/participants/{EIC[key]}/deposit", body)
     win(world.at("2027-06-19 09:00"), "SK-HU", "daily", "2027-06-20", "50.00", key="c", hour=1)
     closed = close(world.at("2027-07-01 09:00"), "2027-06", issuer="SK")
-    assert closed["open_points"][0]["code"] == "documents_to_come"
+    assert "documents_to_come" in [point["code"] for point in closed["open_points"]]
     world.at("2027-07-05 09:00").invoices()
     declared = report(world, "vat", "2027", "month", "supplied_in", "net", issuer="SK")
     assert declared[:-1] == [("2027-07", "2027-06", "50.00")]

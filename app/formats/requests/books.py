@@ -75,7 +75,10 @@ class AccountCodes(Request):
 
 def chart_form(accounts: Iterable[Account]) -> Request:
     """A field for each account, named by its key."""
-    fields: dict[str, Any] = {each.key: Code(each.name, optional=True) for each in accounts}
+    fields: dict[str, Any] = {}
+    for each in accounts:
+        label = Text("Tax code: {case}", case=each.name) if each.is_tax_case else each.name
+        fields[each.key] = Code(label, optional=True)
     return cast(Request, Request.from_dict(fields)())
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from sqlalchemy import func, select
 
 from app.db.tables.payments import Payment
+from app.domain.closing import month_name
 from app.domain.periods import Period
 from app.domain.text import Text
 from app.formats.reports import Report
@@ -21,12 +22,24 @@ class OpenPoint(NamedTuple):
 def open_points(books: Books, month: Period, reports: Mapping[str, Report]) -> list[OpenPoint]:
     """`reports` are the month's, and were made from these `books`."""
     return [
+        *_history(books, month),
         *_unbilled(books, month),
         *_queue(books, month),
         *_unvalued(books, month),
         *_unmapped(books, month),
         *_unshared(reports["neighbour-share"]),
     ]
+
+
+def _history(books: Books, month: Period) -> Iterator[OpenPoint]:
+    first_day = None if books.closed else books.first_entry_day()
+    if first_day and first_day < month.first_day:
+        detail = Text(
+            "The books begin in {month}. This first close locks the earlier months, "
+            "but stores no reports of them.",
+            month=month_name(first_day),
+        )
+        yield OpenPoint("earlier_months_not_stored", detail)
 
 
 def _unbilled(books: Books, month: Period) -> Iterator[OpenPoint]:
