@@ -27,6 +27,8 @@ class Movement(NamedTuple):
     item: Text
     amount: Decimal
     invoice_id: int | None = None
+    # The issue of that document, not a payment or netting against it.
+    is_issue: bool = False
 
 
 class Receipt(NamedTuple):
@@ -123,7 +125,7 @@ def on_account(payment: Receipt, steps: Iterable[Step]) -> Iterator[Movement]:
 
 
 def statement_rows(movements: Iterable[Movement]) -> Sequence[Movement]:
-    """One row for each event, by currency and day. What only moves within the account has none."""
+    """One row for each event, with a day's documents first. A move within the account has none."""
     rows: dict[tuple[str, date, int | None, str], Movement] = {}
     for each in movements:
         # The two sides of a netting are stored one after the other.
@@ -131,4 +133,6 @@ def statement_rows(movements: Iterable[Movement]) -> Sequence[Movement]:
         key = (each.currency, each.day, event, str(each.item))
         rows[key] = each._replace(amount=rows[key].amount + each.amount) if key in rows else each
     standing = (each for each in rows.values() if each.amount)
-    return sorted(standing, key=lambda each: (each.currency, each.day, each.position))
+    return sorted(
+        standing, key=lambda each: (each.currency, each.day, not each.is_issue, each.position)
+    )

@@ -81,3 +81,9 @@ def test_a_statement_hides_a_match_only_while_it_shows_both_sides():
 
     assert shown([document_side, *payment_side]) == [("payment 7", -100)]
     assert shown(payment_side) == [("payment 7", -100), ("payment 7 put to HU-1", 60)]
+
+
+def test_a_statement_lists_a_days_documents_before_its_payments():
+    (paid,) = movements(A)
+    issued = paid._replace(position=9, amount=Decimal(5), invoice_id=1, is_issue=True)
+    assert statement_rows([paid, issued]) == [issued, paid]

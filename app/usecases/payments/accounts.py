@@ -72,6 +72,7 @@ def _issued(tx: Tx, wanted: ColumnElement[bool]) -> Iterator[Movement]:
             Text.verbatim(each.number),
             each.currency.exact(each.gross),
             each.id,
+            is_issue=True,
         )
 
 
