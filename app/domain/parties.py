@@ -144,6 +144,12 @@ def warnings(party: Party, *, as_issuer: bool = False) -> list[Text]:
 def _doubts(party: Party) -> Iterator[Text]:
     """What may be a slip, but holds no document back."""
     party = in_normal_form(party)
+    if (group := tax_numbers.hungarian(party.group_tax_number)) and not group.is_group:
+        yield Text(
+            "Documents name {value} as the VAT group, after the EU VAT number. "
+            "A group's number usually begins with 177, so check it.",
+            value=str(group),
+        )
     if not (party.postcode and party.city):
         yield Text("No postcode and city were found in the address. Enter them in their fields.")
     if party.country != HUNGARY:

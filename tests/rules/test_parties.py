@@ -111,6 +111,7 @@ def test_wrong_details_are_refused_at_their_field(details, field):
         ({"tax_number": "12345"}, "documents are held back"),
         ({"tax_number": MEMBER, "vat_id": "HU12345676"}, "a VAT group's member"),
         ({"tax_number": "12345676-2-41", "vat_id": "HU99999999"}, "two taxpayers"),
+        ({"tax_number": MEMBER, "vat_id": "HU99999999"}, "usually begins with 177"),
         ({"address": "Budapest"}, "No postcode and city"),
         ({"address": "Minta utca 1.", "city": "Budapest"}, "No postcode and city"),
     ],
