@@ -1,5 +1,7 @@
 """Issuers and rates."""
 
+from decimal import Decimal
+
 from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
 
@@ -87,8 +89,9 @@ def enter_rate(call: Call) -> ResponseReturnValue:
 @pages.button("/rates/delete", issuers.delete_rate)
 def delete_rate(call: Call) -> ResponseReturnValue:
     rate = Form(asks.OneRate()).read()
-    issuers.delete_rate(call, **rate)
-    return done(Text("The rate is deleted."), "rate_list", series=rate["series"])
+    value = Decimal(issuers.delete_rate(call, **rate))
+    message = Text("The rate of {day} is deleted. It was {value}.", day=rate["day"], value=value)
+    return done(message, "rate_list", series=rate["series"])
 
 
 @pages.form("/rates/upload", issuers.enter_rates)

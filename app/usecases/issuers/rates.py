@@ -66,10 +66,11 @@ def enter_rates(tx: Tx, rates: Sequence[DatedRate]) -> int:
 
 
 @command(Permission.BILL)
-def delete_rate(tx: Tx, series: Series, day: date) -> None:
-    """The value before it then holds longer. Issued documents keep the one they used."""
+def delete_rate(tx: Tx, series: Series, day: date) -> str:
+    """Returns its value. The one before it then holds longer. Issued documents keep theirs."""
     rate = tx.session.get(Rate, (series.value, day))
     if rate is None:
         raise NotFound(Text("There is no {rate} dated {day}.", rate=series.label, day=day))
     tx.session.delete(rate)
     tx.audit("rate.deleted", "rates", series=series, day=day, value=rate.value)
+    return f"{rate.value:f}"
