@@ -42,9 +42,8 @@ def repeats(statement: Statement, earlier: Sequence[Sighting]) -> dict[int, Repe
     spellings = {each.account for each in earlier}
     accounts = {each for each in spellings if is_same_account(each, statement.account)}
     own = [each for each in earlier if each.account in accounts]
-    amounts = {each.amount for each in statement.entries}
-    if not any(each.entry.amount in amounts for each in own):
-        return {}
+    days = {day for each in statement.entries for day in (each.booked_on, each.stated_on)}
+    own = [each for each in own if each.entry.booked_on in days or each.entry.stated_on in days]
     apart = pages_apart(statement.page, {each.page for each in own})
     left: dict[tuple[Decimal, str], list[Sighting]] = defaultdict(list)
     for each in own:
@@ -108,7 +107,9 @@ def pages_apart(page: Page, others: Collection[Page]) -> set[Page]:
     apart |= {each for each in others if _ends_earlier(page, each) or _ends_earlier(each, page)}
     for is_next in (_leads_to, lambda later, sooner: _leads_to(sooner, later)):
         reached, left = {page}, set(others) - {page}
-        while reached := {each for each in left for last in reached if is_next(last, each)}:
+        while left - apart and (
+            reached := {each for each in left for last in reached if is_next(last, each)}
+        ):
             apart |= reached
             left -= reached
     return apart

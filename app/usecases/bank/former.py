@@ -1,5 +1,6 @@
 """Finds the payments that statements made up to schema 0004, which kept only a hash of each."""
 
+from collections.abc import Sequence
 from itertools import chain
 
 from sqlalchemy import select
@@ -9,7 +10,7 @@ from app.db.tables.bank import ImportedEntry
 from app.db.tables.payments import Payment
 from app.domain.bank_repeats import renumbered
 from app.domain.payments import PaymentStatus
-from app.domain.statements import BankEntry, FormerReading, Statement, numbers_in
+from app.domain.statements import BankEntry, FormerReading, numbers_in
 from app.usecases.frame.service import Tx
 
 
@@ -20,11 +21,11 @@ def _key(read: FormerReading) -> str:
 
 
 class FormerPayments:
-    """Those on a statement's days. Each stands for one entry, or for the parts of one batch."""
+    """Those on some entries' days. Each stands for one entry, or for the parts of one batch."""
 
-    def __init__(self, tx: Tx, statement: Statement) -> None:
-        days = {each.booked_on for each in statement.entries}
-        days |= {each.former.booked_on for each in statement.entries if each.former}
+    def __init__(self, tx: Tx, entries: Sequence[BankEntry]) -> None:
+        days = {each.booked_on for each in entries}
+        days |= {each.former.booked_on for each in entries if each.former}
         near = select(Payment).where(Payment.paid_on.between(min(days), max(days)))
         self._by_key: dict[str, Payment] = {}
         for column in (Payment.bank_key, Payment.confirmed_by):

@@ -1,5 +1,7 @@
 """What is in the books already, in the form in which an entry is compared with it."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from decimal import Decimal
 
 from sqlalchemy import ColumnElement, Text, type_coerce
@@ -41,16 +43,24 @@ def _of_deposit(tx: Tx, deposit: DepositEntry) -> Recorded:
     )
 
 
-def entered_by_hand(tx: Tx, entry: BankEntry) -> dict[Recorded, Payment | DepositEntry]:
-    """What no statement has confirmed, with the entry's amount and about its day."""
-    first, last = entry.booked_on - MAX_DAYS_APART, entry.booked_on + MAX_DAYS_APART
-    found: dict[Recorded, Payment | DepositEntry] = {
-        of_payment(tx, each): each
-        for each in confirmations.unconfirmed(tx, first, last, entry.currency)
-        if each.amount == entry.amount
-    }
-    if entry.currency == Currency.EUR:
-        for each in confirmations.unconfirmed_deposits(tx, first, last):
-            if Currency.EUR.exact(each.amount) == entry.amount:
-                found[_of_deposit(tx, each)] = each
-    return found
+class Unconfirmed:
+    """What was entered by hand about the days of some entries, and no statement has confirmed."""
+
+    def __init__(self, tx: Tx, entries: Sequence[BankEntry]) -> None:
+        self._tx = tx
+        self._rows: dict[tuple[Decimal, str], list[Payment | DepositEntry]] = defaultdict(list)
+        days = [each.booked_on for each in entries]
+        first, last = min(days) - MAX_DAYS_APART, max(days) + MAX_DAYS_APART
+        for currency in {each.currency for each in entries}:
+            for payment in confirmations.unconfirmed(tx, first, last, currency):
+                self._rows[payment.amount, currency].append(payment)
+        for deposit in confirmations.unconfirmed_deposits(tx, first, last):
+            self._rows[Currency.EUR.exact(deposit.amount), Currency.EUR.value].append(deposit)
+
+    def with_amount_of(self, entry: BankEntry) -> dict[Recorded, Payment | DepositEntry]:
+        tx = self._tx
+        return {
+            of_payment(tx, each) if isinstance(each, Payment) else _of_deposit(tx, each): each
+            for each in self._rows[entry.amount, entry.currency]
+            if not each.confirmed_by
+        }

@@ -1,7 +1,7 @@
 """Imports bank statements. What cannot be matched beyond doubt waits for a person."""
 
 from collections.abc import Sequence
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
 from sqlalchemy import select
 
@@ -16,7 +16,6 @@ from app.domain.account_numbers import is_same_account, normal_account
 from app.domain.bank_matching import Doubt
 from app.domain.bank_repeats import Sighting
 from app.domain.errors import Fault, Invalid, quoted
-from app.domain.payments import PaymentStatus
 from app.domain.statements import BankEntry, Statement, numbers_in
 from app.domain.text import Text
 from app.usecases.bank import records, reversals
@@ -42,8 +41,13 @@ def import_statements(tx: Tx, statements: Sequence[Statement]) -> Imported:
     ]
     _require_past(tx, statements)
     done: Imported = {"matched": 0, "unmatched": 0, "already_imported": 0, "warnings": []}
+    entries = [entry for each in statements for entry in each.entries]
+    earlier = _Earlier.around(tx, entries) if entries else None
     for statement in statements:
-        _Import(tx, statement, done).run()
+        holders = _holders(tx, statement.account)
+        done["warnings"] += _warnings_of(statement, holders)
+        if earlier:
+            _Import(tx, statement, holders, earlier, done).run()
     done["warnings"] = list(dict.fromkeys(done["warnings"]))
     return done
 
@@ -81,22 +85,46 @@ def _holders(tx: Tx, account: str) -> dict[str, str]:
     return dict(found) if len({iban for _, iban in found}) == 1 else {}
 
 
+def _warnings_of(statement: Statement, holders: dict[str, str]) -> list[Text]:
+    unknown = Text("The account {account} is no issuer's.", account=quoted(statement.account))
+    return list(filter(None, (statement.problem, *statement.notes, None if holders else unknown)))
+
+
+class _Earlier(NamedTuple):
+    """What a file's entries may repeat. It is loaded once, to hold the write lock briefly."""
+
+    sightings: list[Sighting]
+    former: FormerPayments
+    by_hand: records.Unconfirmed
+
+    @classmethod
+    def around(cls, tx: Tx, entries: Sequence[BankEntry]) -> "_Earlier":
+        days = [day for each in entries for day in (each.booked_on, each.stated_on)]
+        first, last = min(days), max(days)
+        near = select(ImportedEntry).where(
+            ImportedEntry.booked_on.between(first, last)
+            | ImportedEntry.stated_on.between(first, last)
+        )
+        sightings = [each.sighting for each in tx.session.scalars(near.order_by(ImportedEntry.id))]
+        return cls(sightings, FormerPayments(tx, entries), records.Unconfirmed(tx, entries))
+
+
 class _Import:
     """One statement's way into the books. It adds its counts and warnings to `done`."""
 
-    def __init__(self, tx: Tx, statement: Statement, done: Imported) -> None:
-        self.tx, self.statement, self.done = tx, statement, done
-        self.holders = _holders(tx, statement.account)
+    def __init__(
+        self,
+        tx: Tx,
+        statement: Statement,
+        holders: dict[str, str],
+        earlier: _Earlier,
+        done: Imported,
+    ) -> None:
+        self.tx, self.statement, self.holders = tx, statement, holders
+        self.earlier, self.done = earlier, done
         self.account = next(iter(self.holders.values()), normal_account(statement.account))
 
     def run(self) -> None:
-        statement, warnings = self.statement, self.done["warnings"]
-        warnings += filter(None, (statement.problem, *statement.notes))
-        if not self.holders:
-            account = quoted(statement.account)
-            warnings.append(Text("The account {account} is no issuer's.", account=account))
-        if not statement.entries:
-            return
         early = []
         for entry, doubt in self._new_entries():
             if (
@@ -112,8 +140,8 @@ class _Import:
 
     def _new_entries(self) -> list[tuple[BankEntry, Doubt | None]]:
         """Those that were not imported before, each with its doubt if it may have been."""
-        repeats = bank_repeats.repeats(self.statement, self._sightings())
-        former = FormerPayments(self.tx, self.statement)
+        repeats = bank_repeats.repeats(self.statement, self.earlier.sightings)
+        former = self.earlier.former
         new = []
         for index, entry in enumerate(self.statement.entries):
             repeat = repeats.get(index)
@@ -131,18 +159,9 @@ class _Import:
                 self.done["warnings"].append(doubt.warning(spare.id))
         return [(entry, _doubt_of_repeat(entry, repeat, former)) for entry, repeat in new]
 
-    def _sightings(self) -> list[Sighting]:
-        days = [day for each in self.statement.entries for day in (each.booked_on, each.stated_on)]
-        first, last = min(days), max(days)
-        near = select(ImportedEntry).where(
-            ImportedEntry.booked_on.between(first, last)
-            | ImportedEntry.stated_on.between(first, last)
-        )
-        return [each.sighting for each in self.tx.session.scalars(near.order_by(ImportedEntry.id))]
-
     def _import(self, entry: BankEntry, doubt: Doubt | None) -> None:
         if not doubt and not entry.is_reversal:
-            by_hand = records.entered_by_hand(self.tx, entry)
+            by_hand = self.earlier.by_hand.with_amount_of(entry)
             same, doubt = bank_matching.confirmed(entry, list(by_hand))
             if same:
                 self._confirm(entry, by_hand[same])
@@ -150,7 +169,7 @@ class _Import:
         if not doubt and not self.holders:
             doubt = bank_matching.on_unknown_account(self.statement.account)
         payment = self._book(entry, doubt=doubt) if doubt else self._put_to_use(entry)
-        self.done["unmatched" if payment.status is PaymentStatus.UNMATCHED else "matched"] += 1
+        self.done["unmatched" if payment.unassigned == payment.amount else "matched"] += 1
 
     def _confirm(self, entry: BankEntry, row: Payment | DepositEntry) -> None:
         key = self._next_key()
@@ -162,8 +181,7 @@ class _Import:
         original, doubt = reversals.original_of(self.tx, entry, self.holders)
         if original:
             return self._reverse(entry, self.tx.session.get_one(Payment, original.id))
-        named = select(Invoice).where(Invoice.number.in_(numbers_in(entry.reference)))
-        rows = {each.number: each for each in self.tx.session.scalars(named.order_by(Invoice.id))}
+        rows = _named_documents(self.tx, entry)
         match = bank_matching.match(entry, [row.receivable for row in rows.values()], self.holders)
         if entry.is_reversal or not match.documents:
             return self._book(entry, doubt=doubt or match.doubt)
@@ -225,8 +243,16 @@ class _Import:
         self, entry: BankEntry, key: str, payment: Payment | None, former_key: str | None = None
     ) -> None:
         seen = Sighting(self.account, self.statement.page, entry, payment.id if payment else None)
+        self.earlier.sightings.append(seen)
         row = ImportedEntry.of(seen, key, former_key)
         self.tx.audit("statement.entry_read", self.account[:100], [row], amount=entry.amount)
+
+
+def _named_documents(tx: Tx, entry: BankEntry) -> dict[str, Invoice]:
+    if not (numbers := numbers_in(entry.reference)):
+        return {}
+    named = select(Invoice).where(Invoice.number.in_(numbers)).order_by(Invoice.id)
+    return {each.number: each for each in tx.session.scalars(named)}
 
 
 def _doubt_of_repeat(
