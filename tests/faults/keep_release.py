@@ -9,6 +9,7 @@ from app.usecases.frame.service import Service
 from app.usecases.frame.settings import Settings
 from app.usecases.operations import backup, installation
 from tests.faults.test_upgrade import MIGRATIONS
+from tests.formats.documents import IBAN, camt
 from tests.service.awards import win
 from tests.world import EIC, World, local
 
@@ -42,6 +43,27 @@ def fill(world):
     world.at("2027-03-01 13:00").office.post("/days-off", day_off)
     world.office.patch("/borders/RO", {"holds_daily": False})
     world.announce("AT-HU", "daily", "2027-03-04", 10)
+    keep_books(world)
+
+
+def keep_books(world):
+    finance, account = world.finance, {"bank": "Minta Bank", "iban": IBAN}
+    issuer = {"name": "Minta Iroda Zrt.", "address": "1000 Budapest, Példa utca 1."} | account
+    finance.put("/issuers/HU", issuer | {"tax_number": "99999999-2-44", "vat_id": "HU99999999"})
+    finance.put("/issuers/HU/accounts/EUR", account)
+    group = {"group_tax_number": "17799991-5-44", "vat_id": "HU17799991"}
+    world.office.patch(f"/participants/{EIC['a']}", group | {"billing_email": "in@a.example"})
+    finance.post("/bank-statements", camt(("12.50", "HU-2027-000001")))
+    waiting = finance.items("/payments?unassigned=true")[0]["id"]
+    finance.post(f"/payments/{waiting}/refund", {"paid_on": "2027-03-01"})
+    deposit = f"/participants/{EIC['a']}/deposit"
+    finance.post(
+        f"{deposit}/{finance.get(deposit)['entries'][0]['id']}/undo", {"reason": "A slip."}
+    )
+    finance.put("/books/HU/chart", {"accounts": [{"account": "bank", "code": "384"}]})
+    finance.put("/books/HU/debtors", {"debtors": [{"participant": EIC["a"], "number": "7"}]})
+    finance.put("/books/HU/shares", {"border": "RS", "first_month": "2027-02", "percent": "50"})
+    finance.post("/books/HU/months/2027-02/close")
 
 
 if __name__ == "__main__":

@@ -17,7 +17,8 @@ PAGES = {
         /forecast /standing-bids /standing-bids/SK/HU /participants/99XDEMO-ALFA---F""",
     "office": """/ /announce /plan?year=2028 /publish /curtailments/1 /curtailments/new /arrears
         /participants/99XDEMO-ALFA---F /balance-groups /rights/HU-RS-Y-2027-001/paper-transfer""",
-    "finance": "/ /invoices /invoices/1 /payments /reports/journal",
+    "finance": """/ /invoices /invoices/1 /payments /payments/1 /reports/journal /issuers /nav
+        /books /books/HU/months/2027-01 /books/HU/reports/vat?period=2026-12 /books/HU/chart""",
     "admin": "/users /audit /settings /account/second-factor",
 }
 WCAG_21_AA = {"runOnly": {"type": "tag", "values": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"]}}
