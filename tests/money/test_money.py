@@ -1,0 +1,71 @@
+"""Invoices, corrections, reissues, compensation, payments, undoing, refunds, deposits, closes."""
+
+from collections import Counter
+from contextlib import closing
+from random import Random
+
+import pytest
+
+from app.domain import accounts
+from app.domain.closing import Closes
+from app.usecases.billing import allocations
+from app.usecases.frame.service import Service
+from app.usecases.frame.settings import Settings
+from tests.money.machine import STEPS, Clerk, prepare
+
+SEEDS, LENGTH = range(3), 24
+MORE_SEEDS, LONGER = range(100, 103), 45
+
+
+@pytest.fixture(scope="module")
+def run_machine(template, new_database, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("money")
+
+    def copy_of(world):
+        url = new_database(world.service.settings.database_url)
+        return world.on(Service(Settings(folder, url)))
+
+    prepared = copy_of(template)
+    prepare(prepared)
+    prepared.service.database.close()
+
+    def run(seeds=SEEDS, length=LENGTH):
+        """A failing walk's steps are in the captured output."""
+        seen = Counter()
+        for seed in seeds:
+            print("seed", seed)
+            clerk = Clerk(copy_of(prepared))
+            with closing(clerk.world.service.database):
+                clerk.walk(Random(seed), length)
+            seen += clerk.seen
+        return seen
+
+    return run
+
+
+def test_statement_open_items_and_journal_follow_the_naive_model(run_machine):
+    assert set(run_machine()) >= set(STEPS)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
+def test_longer_walks_reach_the_rare_cases(backend, run_machine):
+    rare = {"match across issuers", "refund undone", "reissue of a paid invoice"}
+    assert set(run_machine(MORE_SEEDS, LONGER)) == {*STEPS, *rare}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
+@pytest.mark.parametrize(
+    ("owner", "name", "fault"),
+    [
+        (accounts, "on_account", lambda *_: ()),
+        (allocations, "_take_back", lambda *_: []),
+        (Closes, "posting_day", lambda _closes, _issuer, day, _position: day),
+    ],
+    ids=["an overpayment is lost", "a cancelled invoice reopens", "a closed month changes"],
+)
+def test_control_the_machine_finds_a_fault(backend, run_machine, monkeypatch, owner, name, fault):
+    monkeypatch.setattr(owner, name, fault)
+    with pytest.raises(AssertionError):
+        run_machine(MORE_SEEDS, LONGER)
