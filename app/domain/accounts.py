@@ -15,7 +15,7 @@ from app.domain.text import Text
 _NETTING = Text("netting")
 
 
-class Movement(NamedTuple):
+class AccountMovement(NamedTuple):
     """A positive amount adds to what is owed. With no `invoice_id`, it is money on account."""
 
     participant_id: int
@@ -92,17 +92,19 @@ def _use_name(payment: Receipt, step: Step) -> Text:
     return _undone(payment.id)
 
 
-def on_account(payment: Receipt, steps: Iterable[Step]) -> Iterator[Movement]:
+def on_account(payment: Receipt, steps: Iterable[Step]) -> Iterator[AccountMovement]:
     """What is left of a payment belongs to the debtor of its last match, until that is undone.
 
     The documents' side of each match is not among these movements.
     """
 
-    def move(debtor: int | None, at: Receipt | Step, item: Text, amount: Decimal) -> list[Movement]:
+    def move(
+        debtor: int | None, at: Receipt | Step, item: Text, amount: Decimal
+    ) -> list[AccountMovement]:
         if debtor is None or not amount:
             return []
         where = (debtor, payment.issuer, payment.currency)
-        return [Movement(*where, at.day, at.position, item, amount)]
+        return [AccountMovement(*where, at.day, at.position, item, amount)]
 
     holder, left = payment.participant_id, payment.amount
     arrival = _moved(payment.id, payment.amount)
@@ -124,9 +126,9 @@ def on_account(payment: Receipt, steps: Iterable[Step]) -> Iterator[Movement]:
         left -= step.amount
 
 
-def statement_rows(movements: Iterable[Movement]) -> Sequence[Movement]:
+def statement_rows(movements: Iterable[AccountMovement]) -> Sequence[AccountMovement]:
     """One row for each event, with a day's documents first. A move within the account has none."""
-    rows: dict[tuple[str, date, int | None, str], Movement] = {}
+    rows: dict[tuple[str, date, int | None, str], AccountMovement] = {}
     for each in movements:
         # The two sides of a netting are stored one after the other.
         event = None if each.item == _NETTING else each.position

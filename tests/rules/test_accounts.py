@@ -5,7 +5,14 @@ from decimal import Decimal
 
 import pytest
 
-from app.domain.accounts import Movement, Receipt, Step, on_account, settlement_name, statement_rows
+from app.domain.accounts import (
+    AccountMovement,
+    Receipt,
+    Step,
+    on_account,
+    settlement_name,
+    statement_rows,
+)
 from app.domain.payments import Use, status_of
 
 A, B = 1, 2
@@ -73,7 +80,7 @@ def test_the_rest_belongs_to_the_debtor_of_the_last_match(debtor, steps, balance
 
 def test_a_statement_hides_a_match_only_while_it_shows_both_sides():
     item = settlement_name(Use.PAYMENT, "HU-1", 7, undoes=False)
-    document_side = Movement(A, "AT", "EUR", date(2027, 3, 2), 2, item, Decimal(-60), 5)
+    document_side = AccountMovement(A, "AT", "EUR", date(2027, 3, 2), 2, item, Decimal(-60), 5)
     payment_side = movements(A, ("payment", 60, A))
 
     def shown(found):

@@ -11,14 +11,14 @@ from app.db.tables.frame import AuditEntry
 from app.db.tables.participants import Participant
 from app.db.tables.payments import Allocation, Payment
 from app.domain import accounts
-from app.domain.accounts import Movement, Receipt, Step
+from app.domain.accounts import AccountMovement, Receipt, Step
 from app.domain.payments import Use
 from app.domain.periods import DAY, at
 from app.domain.text import Text
 from app.usecases.frame.service import Tx
 
 
-def movements(tx: Tx, participant_id: int | None = None) -> list[Movement]:
+def movements(tx: Tx, participant_id: int | None = None) -> list[AccountMovement]:
     """All that ever moved on one account, or on every account."""
     if participant_id is None:
         return _load(tx, true(), true())
@@ -33,7 +33,7 @@ def movements(tx: Tx, participant_id: int | None = None) -> list[Movement]:
     return [each for each in found if each.participant_id == participant_id]
 
 
-def open_at(tx: Tx, day: date) -> list[Movement]:
+def open_at(tx: Tx, day: date) -> list[AccountMovement]:
     """The movements up to a day, without those of items that were settled for good by then."""
     newest_first = select(AuditEntry.position).order_by(AuditEntry.position.desc())
     last = tx.session.scalar(newest_first.where(AuditEntry.at < at(day + DAY)).limit(1)) or 0
@@ -51,7 +51,9 @@ def open_at(tx: Tx, day: date) -> list[Movement]:
     return [each for each in _load(tx, documents, payments) if each.day <= day]
 
 
-def _load(tx: Tx, documents: ColumnElement[bool], payments: ColumnElement[bool]) -> list[Movement]:
+def _load(
+    tx: Tx, documents: ColumnElement[bool], payments: ColumnElement[bool]
+) -> list[AccountMovement]:
     """What was entered after its month was closed moves to the day on which it is posted."""
     found = (*_issued(tx, documents), *_settled(tx, documents), *_on_account(tx, payments))
     closed = closes.load(tx.session)
@@ -61,9 +63,9 @@ def _load(tx: Tx, documents: ColumnElement[bool], payments: ColumnElement[bool])
     ]
 
 
-def _issued(tx: Tx, wanted: ColumnElement[bool]) -> Iterator[Movement]:
+def _issued(tx: Tx, wanted: ColumnElement[bool]) -> Iterator[AccountMovement]:
     for each in tx.session.scalars(select(Invoice).where(wanted).order_by(Invoice.id)):
-        yield Movement(
+        yield AccountMovement(
             each.participant_id,
             each.issuer,
             each.currency.value,
@@ -76,7 +78,7 @@ def _issued(tx: Tx, wanted: ColumnElement[bool]) -> Iterator[Movement]:
         )
 
 
-def _settled(tx: Tx, wanted: ColumnElement[bool]) -> Iterator[Movement]:
+def _settled(tx: Tx, wanted: ColumnElement[bool]) -> Iterator[AccountMovement]:
     found = (
         select(Allocation, Payment.amount)
         .outerjoin(Payment, Payment.id == Allocation.payment_id)
@@ -85,7 +87,7 @@ def _settled(tx: Tx, wanted: ColumnElement[bool]) -> Iterator[Movement]:
     for each, paid in tx.session.execute(found.order_by(Allocation.id)):
         if document := each.invoice:
             undoes = each.amount * (paid or 1) < 0
-            yield Movement(
+            yield AccountMovement(
                 document.participant_id,
                 document.issuer,
                 each.currency,
@@ -97,7 +99,7 @@ def _settled(tx: Tx, wanted: ColumnElement[bool]) -> Iterator[Movement]:
             )
 
 
-def _on_account(tx: Tx, wanted: ColumnElement[bool]) -> Iterator[Movement]:
+def _on_account(tx: Tx, wanted: ColumnElement[bool]) -> Iterator[AccountMovement]:
     depositors = dict(tx.session.execute(select(Participant.eic, Participant.id)).all())
     # A counter-entry is used up in the audit entry after the one that uses up its original.
     opposites = select(Allocation.audit_position - 1, Allocation.payment_id).where(

@@ -13,7 +13,7 @@ from app.db import closes
 from app.db.tables.billing import Invoice
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
-from app.domain.accounts import Movement, statement_rows
+from app.domain.accounts import AccountMovement, statement_rows
 from app.domain.errors import Invalid
 from app.domain.money import Currency
 from app.domain.periods import DAY, Period
@@ -30,7 +30,7 @@ _AMOUNTS = (*_AGES, "older", "total", "on_account")
 _BATCH = 5000
 
 
-def _with_issuer(movements: Iterable[Movement], issuer: str | None) -> list[Movement]:
+def _with_issuer(movements: Iterable[AccountMovement], issuer: str | None) -> list[AccountMovement]:
     return [each for each in movements if issuer in (None, each.issuer)]
 
 
