@@ -52,8 +52,8 @@ class Credit(NamedTuple):
 class Creditable:
     """A document and its credits, which together never exceed it.
 
-    When an invoice is replaced, its compensation stands and counts against the replacement.
-    `earlier_credits` are those of all the invoices that this one replaces.
+    When an invoice is replaced, compensation that stands counts against the replacement.
+    `earlier_credits` are those of the invoices that have passed theirs on to this one.
     """
 
     number: str
@@ -83,8 +83,8 @@ class Creditable:
         return self.kind is not Kind.CREDIT_NOTE and not self.left().net
 
     @property
-    def can_be_replaced(self) -> bool:
-        """Only an invoice that corrections alone have cancelled can be issued again."""
+    def passes_on_compensation(self) -> bool:
+        """Corrections alone have cancelled it, so they took no compensation back."""
         return self.kind is Kind.INVOICE and not self.left(for_reissue=True).net
 
     def grant(self, net: int, vat_percent: Decimal | None, *, for_reissue: bool = False) -> Amounts:

@@ -53,7 +53,7 @@ def compensated(net):
 
 
 @pytest.mark.parametrize(
-    ("invoice", "left", "left_for_reissue", "can_be_replaced"),
+    ("invoice", "left", "left_for_reissue", "passes_on_compensation"),
     [
         (creditable(), (1000, 270), (1000, 270), False),
         (creditable(corrected(300)), (700, 189), (700, 189), False),
@@ -70,9 +70,9 @@ def compensated(net):
         (creditable(kind=Kind.CREDIT_NOTE, net=-1000, vat=-270), (0, 0), (0, 0), False),
     ],
 )
-def test_what_is_left_to_credit(invoice, left, left_for_reissue, can_be_replaced):
+def test_what_is_left_to_credit(invoice, left, left_for_reissue, passes_on_compensation):
     assert (invoice.left(), invoice.left(for_reissue=True)) == (left, left_for_reissue)
-    assert invoice.can_be_replaced == can_be_replaced
+    assert invoice.passes_on_compensation == passes_on_compensation
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,11 @@
 """A cancelled invoice is owed no more, and its reissue is the same debt."""
 
+from decimal import Decimal
+
 import pytest
 
+from tests.service.awards import win
+from tests.service.steps import total
 from tests.world import EIC
 
 CANCEL = {"reason": "An error."}
@@ -102,3 +106,30 @@ def test_undoing_a_payment_reopens_the_reissue_with_the_first_due_day(world, lat
     assert (listed(world, "cancelled"), listed(world, "overdue")) == ([late["id"]], [new["id"]])
     world.at("2027-03-22 09:00").pay(new, "1000")
     assert interest(world) == ["4.00"]
+
+
+@pytest.mark.parametrize("at_once", [True, False], ids=["at once", "later"])
+@pytest.mark.parametrize(
+    ("vat_ids", "owed"),
+    [((None, "ATU99999895"), "14660"), (("ATU99999895", None), "18618")],
+    ids=["to reverse charge", "to 27%"],
+)
+def test_compensation_follows_the_vat_of_a_reissue(world, vat_ids, owed, at_once):
+    """Of 14,860 HUF, 200 are compensated. VAT is owed on the rest, or on nothing."""
+    company = f"/participants/{EIC['b']}"
+    world.office.patch(company, {"vat_id": vat_ids[0]})
+    win(world.at("2027-02-22 09:00"), "HU-RS", "monthly", "2027-03", "14860", key="b")
+    world.curtail("HU-RS", "2027-03-10 08:00", "2027-03-10 18:00", 0)
+    first, _ = world.at("2027-04-02 09:00").invoices("b")
+    world.office.patch(company, {"vat_id": vat_ids[1]})
+    new = cancel(world, first, REISSUE if at_once else CANCEL)
+    if not at_once:
+        new = world.finance.post(f"/invoices/{first['id']}/reissue")
+    assert (total(world, "b", "gross"), new["open_amount"]) == (Decimal(owed), owed)
+    newest = cancel(world, new, REISSUE)
+    assert total(world, "b", "gross") == Decimal(owed)
+    last = world.finance.post(f"/invoices/{newest['id']}/credit-notes", CANCEL)
+    assert (last["net"], last["gross"], total(world, "b", "gross")) == ("-14660", f"-{owed}", 0)
+    reported = world.finance.items("/nav/reports")
+    assert (reported[0]["operation"], world.differences()) == ("STORNO", [])
+    assert [each["operation"] for each in reported].count("STORNO") == (1 if at_once else 2)

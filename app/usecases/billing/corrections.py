@@ -5,7 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from app.db.tables.billing import Invoice
-from app.domain import receivables
+from app.domain import receivables, vat
 from app.domain.errors import Conflict
 from app.domain.invoices import Kind, Line
 from app.domain.lines import negated, relating_to
@@ -15,6 +15,12 @@ from app.usecases.billing.due_days import billing_calendar
 from app.usecases.billing.lines import lines_of
 from app.usecases.billing.sources import BillableItem, BillingSource
 from app.usecases.frame.service import Tx
+from app.usecases.participants import participants
+
+_REPEATS = (
+    "A(z) {number} ellentételezését ismétli meg, amelyet az érvénytelenítés visszavont.\n"
+    "It repeats the compensation of {number}, which the cancellation took back."
+)
 
 
 def correct(
@@ -29,6 +35,9 @@ def correct(
     """Issue the credit note that lowers a document by `net`, or cancels all that is left of it."""
     creditable = invoices.creditable(tx, original)
     amount = creditable.correction(net, for_reissue=for_reissue)
+    passes_compensation = for_reissue and _compensation_can_stand(tx, original)
+    if for_reissue and not passes_compensation:
+        amount = creditable.correction(None)
     lump_sum = Line.lump_sum("Helyesbítés", "Correction", original.number, -amount)
     item = BillableItem(
         kind=Kind.CREDIT_NOTE,
@@ -43,8 +52,9 @@ def correct(
         original=original,
         notes=[f"Ok / Reason: {reason}"],
         for_reissue=for_reissue,
+        passes_compensation=passes_compensation,
     )
-    if amount == creditable.left(for_reissue=for_reissue).net:
+    if amount == creditable.left(for_reissue=passes_compensation).net:
         item = _as_cancellation(tx, item, original, sources)
     credit_note = issuing.issue(tx, item)
     tx.session.refresh(original, ["cancelled"])
@@ -52,14 +62,23 @@ def correct(
     return credit_note
 
 
+def _compensation_of(tx: Tx, invoice: Invoice) -> list[Invoice]:
+    return [each for each in invoices.counted_credits(tx, invoice) if each.compensates]
+
+
+def _compensation_can_stand(tx: Tx, original: Invoice) -> bool:
+    """Only if it bears the VAT that a replacement would, or the buyer is credited the wrong VAT."""
+    document, buyer = original.document, participants.buyer(original.participant)
+    treatment = vat.treatment(original.issuer, buyer.country, buyer.vat_id, document.supplied_on)
+    return all(each.document.tax.treatment is treatment for each in _compensation_of(tx, original))
+
+
 def _as_cancellation(
     tx: Tx, item: BillableItem, original: Invoice, sources: Sequence[BillingSource]
 ) -> BillableItem:
     """It negates the original's lines, and those of the credits that have lowered it."""
-    counted = set(invoices.creditable(tx, original).counted(for_reissue=item.for_reissue))
-    chain = (*invoices.predecessors(tx, original), original)
-    credits = (note for each in chain for note in invoices.credit_notes_for(tx, each))
-    taken_back = [original, *(note for note in credits if invoices.credit_of(note) in counted)]
+    credits = invoices.counted_credits(tx, original, for_reissue=item.passes_compensation)
+    taken_back = [original, *credits]
     return replace(
         item,
         cancels=True,
@@ -97,10 +116,35 @@ def reissue(tx: Tx, original: Invoice, sources: Sequence[BillingSource]) -> Invo
     item = replace(item, replaces=original)
     keeps_due_day = _keeps_due_day(tx, original, issuing.compose(tx, item).gross)
     invoice = issuing.issue(tx, replace(item, due_on=original.due_on) if keeps_due_day else item)
+    if not invoices.creditable(tx, original).passes_on_compensation:
+        for credit_note in _compensation_of(tx, original):
+            issuing.issue(tx, _repeated(tx, credit_note, invoice, sources))
+        allocations.net_own_credits(tx, invoice)
     if keeps_due_day:
         _carry_over_arrears(original, invoice)
     pending.mark_billed(invoice)
     return invoice
+
+
+def _repeated(
+    tx: Tx, compensation: Invoice, invoice: Invoice, sources: Sequence[BillingSource]
+) -> BillableItem:
+    """Compensation that a cancellation took back, as a credit note for the replacement."""
+    return BillableItem(
+        kind=Kind.CREDIT_NOTE,
+        rulebook_text=compensation.rulebook_text,
+        participant=invoice.participant,
+        border=invoice.border,
+        income_account=compensation.income_account,
+        delivery=compensation.delivery,
+        supplied_on=invoice.document.supplied_on,
+        due_on=billing_calendar(tx, invoice.rulebook, invoice.border).due_after(tx.today),
+        lines=lines_of(tx, compensation, sources),
+        annexes=compensation.document.annexes,
+        original=invoice,
+        notes=[_REPEATS.format(number=compensation.number)],
+        nets=compensation.nets,
+    )
 
 
 def _keeps_due_day(tx: Tx, original: Invoice, gross: int) -> bool:

@@ -99,9 +99,26 @@ def predecessors(tx: Tx, invoice: Invoice) -> list[Invoice]:
     return replaced
 
 
+def _inherited_credits(tx: Tx, invoice: Invoice) -> list[Invoice]:
+    """Its predecessors' credit notes, back to a cancellation that took compensation back."""
+    inherited: list[Invoice] = []
+    for each in reversed(predecessors(tx, invoice)):
+        notes = credit_notes_for(tx, each)
+        if each.net + sum(note.net for note in notes if not note.compensates) > 0:
+            break
+        inherited[:0] = notes
+    return inherited
+
+
+def counted_credits(tx: Tx, invoice: Invoice, *, for_reissue: bool = False) -> list[Invoice]:
+    """The credit notes that lower a document, oldest first."""
+    counted = set(creditable(tx, invoice).counted(for_reissue=for_reissue))
+    notes = (*_inherited_credits(tx, invoice), *credit_notes_for(tx, invoice))
+    return [each for each in notes if credit_of(each) in counted]
+
+
 def creditable(tx: Tx, invoice: Invoice) -> Creditable:
     """Ask this how much can still be credited on a document."""
-    earlier = (note for each in predecessors(tx, invoice) for note in credit_notes_for(tx, each))
     return Creditable(
         invoice.number,
         invoice.kind,
@@ -109,7 +126,7 @@ def creditable(tx: Tx, invoice: Invoice) -> Creditable:
         invoice.net,
         invoice.vat,
         [credit_of(each) for each in credit_notes_for(tx, invoice)],
-        [credit_of(each) for each in earlier],
+        [credit_of(each) for each in _inherited_credits(tx, invoice)],
     )
 
 
@@ -129,7 +146,7 @@ def successor(tx: Tx, invoice: Invoice) -> Invoice:
 
 
 def can_be_reissued(tx: Tx, invoice: Invoice) -> bool:
-    return creditable(tx, invoice).can_be_replaced and _replacement(tx, invoice) is None
+    return invoice.kind is Kind.INVOICE and invoice.cancelled and _replacement(tx, invoice) is None
 
 
 def filtered(tx: Tx, wanted: InvoiceFilter) -> Select[Invoice]:

@@ -87,7 +87,7 @@ def compose(tx: Tx, item: BillableItem) -> Document:
         cancels=item.cancels,
     )
     if corrects:
-        document = _limited(tx, document, corrects, item.for_reissue)
+        document = _limited(tx, document, corrects, item.passes_compensation)
     queueing.check(tx, document, item.participant, item.amends)
     return document
 

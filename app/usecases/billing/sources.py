@@ -41,6 +41,8 @@ class BillableItem:
     # A credit note that takes back all that is left, and whether that is for a reissue.
     cancels: bool = False
     for_reissue: bool = False
+    # It takes back the compensated part too, since the compensation passes to the replacement.
+    passes_compensation: bool = False
     # A credit note that is set against the next invoice, not paid out.
     nets: bool = False
 

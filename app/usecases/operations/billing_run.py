@@ -134,7 +134,7 @@ def correct_invoice(
 ) -> int:
     """Lower a document by `net`, or cancel all that is left of it. Returns the credit note.
 
-    With `reissue` the whole invoice is cancelled and replaced, so its compensation stands.
+    With `reissue` the whole invoice is cancelled and replaced.
     """
     original = invoices.load(tx, invoice_id)
     credit_note = corrections.correct(tx, original, reason, net, SOURCES, for_reissue=reissue)
