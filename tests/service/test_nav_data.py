@@ -120,3 +120,20 @@ def test_an_austrian_invoice_is_not_reported_to_nav(world):
     world.finance.get(path, expect="not_reported")
     world.finance.get(f"{path}/report", expect="not_reported")
     assert world.finance.items("/nav/reports") == []
+
+
+def test_a_document_issued_without_a_rate_keeps_that_of_its_first_export(world):
+    def enter(rate):
+        world.finance.post("/rates", f"day,eur_huf\n2027-02-22,{rate}\n")
+
+    win(world.at("2027-02-22 09:00"), "HR-HU", "monthly", "2027-03", "1000.00", key="b")
+    world.sql("UPDATE installation SET sandbox = :off", off=False)
+    (invoice,) = world.invoices("b")
+    path = f"/invoices/{invoice['id']}"
+    world.finance.get(f"{path}/nav", expect="rate_missing")
+    enter(400)
+    exported = unzipped(world.finance.get("/invoices/nav"))[f"{invoice['number']}.xml"]
+    enter(410)
+    assert world.finance.get(f"{path}/nav") == exported
+    cancellation = xml_of(world, world.finance.post(f"{path}/credit-notes", {"reason": "A slip."}))
+    assert total(cancellation, "invoiceNetAmountHUF") == -400_000

@@ -89,6 +89,10 @@ def is_same_document(theirs: bytes, ours: bytes) -> bool:
         return False
 
 
+def exchange_rate_in(data: bytes) -> Decimal:
+    return Decimal(xml.text_at(xml.parse(data), ".//exchangeRate"))
+
+
 def _rounded(exact: Fraction, places: int) -> Decimal:
     return Decimal(f"{round_half_up(exact * 10**places)}E-{places}")
 

@@ -1,6 +1,9 @@
 """The Hungarian issuer's invoices and credit notes, as the tax authority's XML."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+
+from sqlalchemy.orm import undefer
 
 from app.db.tables.billing import Invoice
 from app.domain.access import Permission
@@ -8,23 +11,44 @@ from app.domain.errors import Conflict
 from app.formats.archives import zipped
 from app.usecases.billing import invoices
 from app.usecases.billing.invoices import InvoiceFilter
-from app.usecases.frame.service import Tx, query
+from app.usecases.frame.service import Call, Tx, reading, staged, writing
 from app.usecases.tax import contents
 
 _LEFT_OUT = "NOT-EXPORTED.txt"
 
 
-@query(Permission.READ_BOOKS)
-def nav_xml(tx: Tx, invoice_id: int) -> tuple[bytes, str]:
-    invoice = invoices.load(tx, invoice_id)
-    contents.require_reported(invoice)
-    return contents.xml_of(tx, invoice), f"{invoice.number}.xml"
+@staged(Permission.READ_BOOKS)
+def nav_xml(call: Call, invoice_id: int) -> tuple[bytes, str]:
+    def find(tx: Tx) -> Sequence[Invoice]:
+        invoice = invoices.load(tx, invoice_id)
+        contents.require_reported(invoice)
+        return [invoice]
+
+    _keep_rates(call, find)
+    with reading(call) as tx:
+        (invoice,) = find(tx)
+        return contents.xml_of(tx, invoice), f"{invoice.number}.xml"
 
 
-@query(Permission.READ_BOOKS)
-def nav_archive(tx: Tx, wanted: InvoiceFilter) -> tuple[bytes, str]:
-    found = invoices.for_one_file(tx, invoices.filtered(tx, wanted).where(contents.is_reported()))
-    return zipped(_files(tx, found)), "nav.zip"
+@staged(Permission.READ_BOOKS)
+def nav_archive(call: Call, wanted: InvoiceFilter) -> tuple[bytes, str]:
+    def find(tx: Tx) -> Sequence[Invoice]:
+        reported = invoices.filtered(tx, wanted).where(contents.is_reported())
+        return invoices.for_one_file(tx, reported.options(undefer(Invoice.content)))
+
+    _keep_rates(call, find)
+    with reading(call) as tx:
+        return zipped(_files(tx, find(tx))), "nav.zip"
+
+
+def _keep_rates(call: Call, find: Callable[[Tx], Sequence[Invoice]]) -> None:
+    """A document that states no exchange rate keeps the XML of its first export."""
+    with reading(call) as tx:
+        ids = [each.id for each in find(tx) if contents.needs_keeping(tx, each)]
+    for invoice_id in ids:
+        with suppress(Conflict), writing(call) as tx:  # the export names what is missing
+            if contents.needs_keeping(tx, invoice := invoices.load(tx, invoice_id)):
+                contents.keep(tx, invoice)
 
 
 def _files(tx: Tx, found: Sequence[Invoice]) -> Iterator[tuple[str, bytes]]:

@@ -9,10 +9,10 @@ from app.domain.errors import Conflict
 from app.domain.invoices import Kind, Party, Tax
 from app.domain.rates import Series
 from app.domain.vat import Treatment
-from app.usecases.billing import invoices
 from app.usecases.billing.sources import BillableItem
 from app.usecases.frame.service import Tx
 from app.usecases.issuers import rates
+from app.usecases.tax import contents
 
 
 def supplied_on(item: BillableItem) -> date:
@@ -47,9 +47,6 @@ def _vat(tx: Tx, item: BillableItem, buyer: Party) -> Tax:
 
 
 def _exchange_rate(tx: Tx, item: BillableItem) -> Decimal:
-    """The original's. If that kept none, the one of the day on which it was first issued."""
-    if not item.amends:
-        return rates.rate_on(tx, Series.EUR_HUF, tx.today)
-    first = [*invoices.predecessors(tx, item.amends), item.amends][0]
-    kept = item.amends.document.tax.huf_per_eur
-    return kept or rates.rate_on(tx, Series.EUR_HUF, first.issued_on)
+    if item.amends:
+        return contents.exchange_rate_of(tx, item.amends)
+    return rates.rate_on(tx, Series.EUR_HUF, tx.today)

@@ -14,12 +14,11 @@ from app.db.tables.tax import NavContent, NavReport
 from app.domain import nav
 from app.domain.errors import Conflict
 from app.domain.invoices import Document, Kind, Party
-from app.domain.money import Currency
 from app.domain.nav import Operation
 from app.domain.rates import Series
 from app.domain.text import Text
 from app.domain.vat import HUNGARY
-from app.formats.nav.data import has_tax_number, render_nav
+from app.formats.nav.data import exchange_rate_in, has_tax_number, render_nav
 from app.usecases.frame.service import Tx
 from app.usecases.issuers import issuers, rates
 
@@ -71,15 +70,33 @@ def before(tx: Tx, invoice: Invoice) -> list[Invoice]:
     return [each for each in chain_of(tx, invoice) if each.id < invoice.id]
 
 
+def _first_stored(tx: Tx, invoice: Invoice) -> bytes | None:
+    own = select(NavContent.xml).where(NavContent.invoice_id == invoice.id)
+    return tx.session.scalar(own.order_by(NavContent.id).limit(1))
+
+
+def exchange_rate_of(tx: Tx, invoice: Invoice) -> Decimal:
+    """Its own. Lacking that, the first that its chain has used, or else that of its first day."""
+    if kept := invoice.document.tax.huf_per_eur:
+        return kept
+    chain = chain_of(tx, invoice) if invoice.is_reported_to_nav else [invoice]
+    for each in chain:
+        if kept := each.document.tax.huf_per_eur:
+            return kept
+        if stored := _first_stored(tx, each):
+            return exchange_rate_in(stored)
+    return rates.rate_on(tx, Series.EUR_HUF, chain[0].issued_on)
+
+
 def build(
     tx: Tx, document: Document, company: Participant, earlier: Sequence[Invoice], *, is_final: bool
 ) -> Content:
     """Raises `Conflict` if a tax number or an exchange rate is missing."""
     chain = [each.document for each in earlier]
-    rate = Decimal(1)
-    if document.currency is not Currency.HUF:
-        first_day = (chain[0] if chain else document).issued_on
-        rate = document.tax.huf_per_eur or rates.rate_on(tx, Series.EUR_HUF, first_day)
+    rate = document.tax.huf_per_eur or Decimal(1)
+    if document.lacks_exchange_rate:
+        # There was none when it was composed, and this names the days that lack one.
+        rate = rates.rate_on(tx, Series.EUR_HUF, (chain[0] if chain else document).issued_on)
     xml = render_nav(_with_tax_numbers(tx, document, company), rate, nav.modification_after(chain))
     return Content(nav.operation(document, chain, is_final=is_final), xml)
 
@@ -104,6 +121,9 @@ def build_later(tx: Tx, invoice: Invoice) -> Content:
 
 
 def _build_stored(tx: Tx, invoice: Invoice, document: Document) -> Content:
+    if document.lacks_exchange_rate:
+        tax = replace(document.tax, huf_per_eur=exchange_rate_of(tx, invoice))
+        document = replace(document, tax=tax)
     replacement = select(Invoice.id).where(Invoice.replaces_id == invoice.original_id)
     is_final = bool(invoice.original_id) and not (
         invoice.compensates or tx.session.scalar(replacement)
@@ -111,6 +131,22 @@ def _build_stored(tx: Tx, invoice: Invoice, document: Document) -> Content:
     return build(tx, document, invoice.participant, before(tx, invoice), is_final=is_final)
 
 
+def seal(tx: Tx, invoice: Invoice, content: Content) -> NavContent:
+    row = NavContent(invoice_id=invoice.id, operation=content.operation.value, xml=content.xml)
+    tx.audit("nav.prepared", invoice.number, [row], operation=row.operation)
+    return row
+
+
+def needs_keeping(tx: Tx, invoice: Invoice) -> bool:
+    """Its XML takes the exchange rate from Rates, where it could change between two exports."""
+    return invoice.document.lacks_exchange_rate and _first_stored(tx, invoice) is None
+
+
+def keep(tx: Tx, invoice: Invoice) -> None:
+    seal(tx, invoice, _build_stored(tx, invoice, invoice.document))
+
+
 def xml_of(tx: Tx, invoice: Invoice) -> bytes:
-    stored = select(NavContent.xml).join(NavReport).where(NavReport.invoice_id == invoice.id)
-    return tx.session.scalar(stored) or _build_stored(tx, invoice, invoice.document).xml
+    reported = select(NavContent.xml).join(NavReport).where(NavReport.invoice_id == invoice.id)
+    stored = tx.session.scalar(reported) or _first_stored(tx, invoice)
+    return stored or _build_stored(tx, invoice, invoice.document).xml

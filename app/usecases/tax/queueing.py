@@ -7,7 +7,7 @@ from sqlalchemy import or_
 
 from app.db.tables.billing import Invoice
 from app.db.tables.participants import Participant
-from app.db.tables.tax import NavContent, NavReport
+from app.db.tables.tax import NavReport
 from app.domain import nav
 from app.domain.access import Permission
 from app.domain.errors import Conflict
@@ -70,18 +70,12 @@ def add(tx: Tx, invoice: Invoice, document: Document, *, for_reissue: bool) -> N
     _store(tx, invoice, content, earlier, ReportStatus.WAITING if is_on else ReportStatus.NOT_SENT)
 
 
-def _seal(tx: Tx, invoice: Invoice, content: Content) -> NavContent:
-    row = NavContent(invoice_id=invoice.id, operation=content.operation.value, xml=content.xml)
-    tx.audit("nav.prepared", invoice.number, [row], operation=row.operation)
-    return row
-
-
 def _store(
     tx: Tx, invoice: Invoice, content: Content, earlier: Sequence[Invoice], status: ReportStatus
 ) -> None:
     report = NavReport(
         invoice_id=invoice.id,
-        content=_seal(tx, invoice, content),
+        content=contents.seal(tx, invoice, content),
         after_id=earlier[-1].id if earlier else None,
         status=status,
         changed_at=real_time(),
@@ -105,7 +99,7 @@ def _queue_again(tx: Tx, report: NavReport) -> None:
     """The XML is built anew, since a newer Tieline may write what NAV wants."""
     xml = contents.build_later(tx, report.invoice).xml
     if xml != report.content.xml:
-        report.content = _seal(
+        report.content = contents.seal(
             tx, report.invoice, Content(Operation(report.content.operation), xml)
         )
     report.status, report.changed_at = ReportStatus.CHECKING, real_time()
