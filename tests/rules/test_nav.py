@@ -76,7 +76,11 @@ def test_whatever_was_stored_of_a_buyer_fits_the_schema(reference, details, path
     assert texts(root, path) == reported
 
 
-def test_documents_are_the_same_by_their_day_and_amounts():
+def test_documents_are_the_same_by_their_day_buyer_and_amounts():
     ours, other = (render_nav(document(net), Decimal(1), None) for net in (100, 101))
     assert is_same_document(ours.replace(b">100<", b">100.00<"), ours)
     assert not any(is_same_document(each, ours) for each in (other, b"<other/>", b"no XML"))
+    rival = replace(SELLER, name="Példa Kft.", tax_number="99999896-2-41")
+    respelt = replace(SELLER, name="MINTA ZRT")
+    theirs = (render_nav(document(100, each), Decimal(1), None) for each in (rival, respelt))
+    assert [is_same_document(each, ours) for each in theirs] == [False, True]

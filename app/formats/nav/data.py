@@ -76,15 +76,23 @@ def render_nav(document: Document, huf_rate: Decimal, modification: Modification
 
 
 def is_same_document(theirs: bytes, ours: bytes) -> bool:
-    """By its day and its amounts, since an upload by hand may have had an older layout."""
+    """By its day, buyer and amounts, since an upload by hand may have had an older layout.
 
-    def essence(data: bytes) -> list[object]:
-        root = xml.parse(data)
+    The buyer's name or one of its numbers is enough.
+    """
+
+    def essence(root: xml.Element) -> list[object]:
         amounts = (xml.text_at(root, f".//invoice{part}Amount") for part in ("Net", "Vat"))
-        return [xml.text_at(root, "invoiceIssueDate"), *map(Decimal, amounts)]
+        texts = (xml.text_at(root, path) for path in ("invoiceIssueDate", ".//currencyCode"))
+        return [*texts, *map(Decimal, amounts)]
+
+    def buyer(root: xml.Element) -> set[str]:
+        tags = ("customerName", "customerTaxNumber/taxpayerId", "communityVatNumber")
+        return {_text(xml.text_at(root, f".//customerInfo//{tag}"), 512) for tag in tags} - {""}
 
     try:
-        return essence(theirs) == essence(ours)
+        one, other = xml.parse(theirs), xml.parse(ours)
+        return essence(one) == essence(other) and bool(buyer(one) & buyer(other))
     except (Refusal, ArithmeticError):
         return False
 
