@@ -43,6 +43,10 @@ _CANCELS = (
     "Az eredeti bizonylat teljes fennmaradó összegét érvényteleníti.\n"
     "It cancels all that was left of the original."
 )
+_KEEPS_DUE_DAY = (
+    "A tartozás ugyanaz, ezért az eredeti fizetési határidő marad érvényben.\n"
+    "The debt is the same, so the original due day still applies."
+)
 
 
 def title(document: Document) -> str:
@@ -66,6 +70,8 @@ def notes(document: Document) -> Iterator[str]:
     if document.replaces:
         replaced = _dated(document.replaces, document.replaces_issued_on)
         yield f"A(z) {document.replaces} számla helyett. / It replaces {replaced}."
+        if document.due_on < document.issued_on:
+            yield _KEEPS_DUE_DAY
     yield from document.notes
     if reason := why_no_vat(document):
         yield reason

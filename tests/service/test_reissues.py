@@ -55,6 +55,7 @@ def test_a_reissue_leaves_the_arrears_as_they_were(world, late):
     before = arrears()
     new = cancel(world, late, REISSUE)
     assert (new["replaces"], new["due_on"], new["status"]) == (late["id"], "2027-03-02", "overdue")
+    assert "the original due day still applies" in world.pdf(new)
     assert arrears() == before == [10, "2027-03-06", "2027-03-06"]
     world.office.post(f"/invoices/{new['id']}/forfeit")
     newest = cancel(world, new, REISSUE)
