@@ -156,6 +156,11 @@ class State(StrEnum):
     PAID = "paid"
     CANCELLED = "cancelled"
 
+    @property
+    def words(self) -> Text | None:
+        """Hungarian has one word for a cancelled auction, and another for a cancelled invoice."""
+        return Text("cancelled in full") if self is State.CANCELLED else None
+
 
 @dataclass(frozen=True, slots=True)
 class Receivable:

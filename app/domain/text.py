@@ -56,8 +56,11 @@ class Text:
 
     @classmethod
     def term(cls, name: str) -> "Text":
-        """One of our own names, such as `long_term`, as words."""
-        return cls(name.replace("_", " "))
+        """One of our own names, such as `long_term`, as words.
+
+        An enum's member has its own `words` where its value means something else elsewhere.
+        """
+        return getattr(name, "words", None) or cls(name.replace("_", " "))
 
     @classmethod
     def joined(cls, parts: Iterable["Value | None"], separator: str = " ") -> "Text":
