@@ -404,6 +404,15 @@ def test_a_document_that_cannot_be_reported_is_held_back_and_leaves_no_gap(on, w
     on.assert_each_arrived_once()
 
 
+def test_a_document_waits_while_the_office_is_not_the_taxpayer_that_reports(on, world):
+    on.configure(TIELINE_NAV_TAX_NUMBER="12345676")
+    assert on.bill() == []
+    held_back = world.finance.post("/billing/run")["held_back"]
+    assert {each["code"] for each in held_back} == {"wrong_taxpayer"}
+    on.configure()
+    assert len(world.invoices()) == 2
+
+
 def test_a_document_beyond_navs_size_is_held_back(on, world, monkeypatch):
     monkeypatch.setattr(rules, "_MOST_BYTES", 1000)
     assert on.bill() == []

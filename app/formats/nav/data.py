@@ -101,6 +101,10 @@ def exchange_rate_in(data: bytes) -> Decimal:
     return Decimal(xml.text_at(xml.parse(data), ".//exchangeRate"))
 
 
+def taxpayer_in(data: bytes) -> str:
+    return xml.text_at(xml.parse(data), ".//supplierTaxNumber/taxpayerId")
+
+
 def _rounded(exact: Fraction, places: int) -> Decimal:
     return Decimal(f"{round_half_up(exact * 10**places)}E-{places}")
 

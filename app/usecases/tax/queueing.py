@@ -16,6 +16,7 @@ from app.domain.nav import Operation, ReportStatus
 from app.domain.periods import Period
 from app.domain.text import Text
 from app.domain.vat import HUNGARY
+from app.formats.nav.data import taxpayer_in
 from app.usecases.frame.service import Call, Tx, command, process, reading, real_time
 from app.usecases.tax import contents, reports, turns
 from app.usecases.tax.contents import Content
@@ -43,7 +44,22 @@ def check(tx: Tx, document: Document, company: Participant, modified: Invoice | 
     earlier = contents.chain_of(tx, modified) if modified else []
     for each in earlier:
         contents.xml_of(tx, each)
-    _require_size(contents.build(tx, document, company, earlier, is_final=False))
+    content = contents.build(tx, document, company, earlier, is_final=False)
+    _require_size(content)
+    _require_taxpayer(tx, content)
+
+
+def _require_taxpayer(tx: Tx, content: Content) -> None:
+    """NAV rejects another taxpayer's document, and an issued one cannot be changed."""
+    server, printed = turns.server_for(tx), taxpayer_in(content.xml)
+    if server and printed != server.user.taxpayer_id:
+        detail = Text(
+            "The office's tax number begins with {printed}, but the server reports to NAV as "
+            "{configured}. Correct it under Issuers, or have TIELINE_NAV_TAX_NUMBER corrected.",
+            printed=printed,
+            configured=server.user.taxpayer_id,
+        )
+        raise Conflict("wrong_taxpayer", detail)
 
 
 def _require_size(content: Content) -> None:
