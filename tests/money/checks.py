@@ -120,10 +120,7 @@ def _documents_make_sense(clerk):
 def reports_of_month(world, issuer, last_day):
     month = f"{last_day:%Y-%m}"
     statements = [
-        # A currency that is first used later adds an opening balance of nothing.
-        [row for row in rows if row["amount"] or Decimal(row["balance"])]
-        for key in DEBTORS
-        for rows in [_report(world, "account", issuer, participant=EIC[key], period=month)]
+        _report(world, "account", issuer, participant=EIC[key], period=month) for key in DEBTORS
     ]
     open_items = _report(world, "open-items", issuer, day=str(last_day))
     return statements, open_items, _report(world, "journal", issuer, period=month)

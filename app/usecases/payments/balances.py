@@ -37,7 +37,7 @@ def _with_issuer(movements: Iterable[AccountMovement], issuer: str | None) -> li
 def statement_of(tx: Tx, company: Participant, period: Period, issuer: str | None = None) -> Report:
     rows = statement_rows(_with_issuer(accounts.movements(tx, company.id), issuer))
     report = Report("account", ("currency", "day", "item", "amount", "balance"), is_ordered=True)
-    for currency in dict.fromkeys(each.currency for each in rows):
+    for currency in dict.fromkeys(each.currency for each in rows if each.day <= period.last_day):
         own = [each for each in rows if each.currency == currency]
         balance = sum((each.amount for each in own if each.day < period.first_day), Decimal(0))
         report.add(currency, period.first_day, Text("opening balance"), None, balance)
