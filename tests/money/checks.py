@@ -60,23 +60,26 @@ def _postings(journal, account):
                 yield row, sign * Decimal(row["amount"])
 
 
-def _receivables(journal, day, issuer):
+def _journal(world, issuer=None):
+    return [row for year in (2026, 2027) for row in _report(world, "journal", issuer, period=year)]
+
+
+def _receivables(journal, day):
     return _totals(
         ((_KEYS_BY_NAME[row["participant"]], row["currency"]), amount)
         for row, amount in _postings(journal, "receivables")
-        if row["day"] <= str(day)
-        and issuer in (None, row["document"][:2])
-        and _KEYS_BY_NAME[row["participant"]] in DEBTORS
+        if row["day"] <= str(day) and _KEYS_BY_NAME[row["participant"]] in DEBTORS
     )
 
 
 def after_each_step(clerk, issuer, earlier_day):
     world, model = clerk.world, clerk.model
-    journal = [row for year in (2026, 2027) for row in _report(world, "journal", period=year)]
+    journal = _journal(world)
+    issuers_journal = _journal(world, issuer) if issuer else journal
     for day in (earlier_day, clerk.today):
         totals, on_documents = _open_items(world, day, issuer)
         assert _statements(world, day, issuer) == totals, (day, issuer)
-        assert _receivables(journal, day, issuer) == on_documents, (day, issuer)
+        assert _receivables(issuers_journal, day) == on_documents, (day, issuer)
     assert totals == _of_model(model.balances(), issuer)
     assert on_documents == _of_model(model.receivables(), issuer)
     bank = _totals((row["currency"], amount) for row, amount in _postings(journal, "bank"))
