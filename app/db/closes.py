@@ -24,3 +24,15 @@ def stored_report(session: Session, issuer: str, month: date, name: str) -> Repo
     stored = select(ClosedReport).filter_by(issuer=issuer, month=month, name=name)
     found = session.scalar(stored)
     return Report.restored(name, found.content) if found else None
+
+
+def debtor_names(session: Session, month: date, issuer: str | None) -> dict[str, str]:
+    """By EIC, as a month's close stored them. Of several issuers' closes, the first counts."""
+    stored = select(ClosedReport).filter_by(month=month, name="statements")
+    if issuer:
+        stored = stored.filter_by(issuer=issuer)
+    return {
+        str(row["eic"]): str(row["participant"])
+        for each in session.scalars(stored.order_by(ClosedReport.id.desc()))
+        for row in Report.restored(each.name, each.content).records()
+    }

@@ -128,7 +128,8 @@ def test_a_closed_month_never_changes_and_late_entries_post_into_the_next(world,
             *(f"/books/HU/reports/{name}?period=2027-02" for name in REPORTS),
             *("/reports/journal?period=2027-02", "/reports/income?period=2027-02"),
             f"/reports/account?period=2027-02&participant={EIC['b']}",
-            "/reports/open-items?day=2027-02-28&issuer=HU",
+            *("/reports/open-items?day=2027-02-28&issuer=HU", "/reports/open-items?day=2027-02-28"),
+            "/reports/open-items?day=2027-02-26&issuer=HU",
         ]
         return {path: world.finance.get(f"{path}&format=csv") for path in paths}
 

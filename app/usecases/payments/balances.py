@@ -16,7 +16,7 @@ from app.domain.access import Permission
 from app.domain.accounts import AccountMovement, statement_rows
 from app.domain.errors import Invalid
 from app.domain.money import Currency
-from app.domain.periods import DAY, Period
+from app.domain.periods import Period, month_end, month_start
 from app.domain.receivables import minor_units
 from app.domain.text import Text
 from app.formats.reports import Report
@@ -78,12 +78,12 @@ def open_items_on(tx: Tx, day: date, issuer: str | None = None) -> Report:
     items = {key: owed for key, owed in items.items() if owed}
     documents = _documents(tx, [invoice_id for *_, invoice_id in items if invoice_id])
     companies = {each.id: each for each in tx.session.scalars(select(Participant))}
+    closed_names = closes.debtor_names(tx.session, month_start(day), issuer)
     rows: dict[tuple[str, str, str], dict[str, Decimal]] = {}
     for (participant_id, currency, invoice_id), owed in items.items():
         company, nothing = companies[participant_id], Currency(currency).exact(0)
-        row = rows.setdefault(
-            (company.name, company.eic, currency), dict.fromkeys(_AMOUNTS, nothing)
-        )
+        name = closed_names.get(company.eic, company.name)
+        row = rows.setdefault((name, company.eic, currency), dict.fromkeys(_AMOUNTS, nothing))
         columns = (
             [_age(documents[invoice_id], owed, day)] if invoice_id else ["not_due", "on_account"]
         )
@@ -102,8 +102,8 @@ def open_items(tx: Tx, day: date | None = None, issuer: str | None = None) -> Re
     `on_account` is the part of them that was paid, but put to no document.
     """
     day = min(day or tx.today, tx.today)
-    if issuer and (day + DAY).day == 1:
-        stored = closes.stored_report(tx.session, issuer, day.replace(day=1), "open-items")
+    if issuer and day == month_end(day):
+        stored = closes.stored_report(tx.session, issuer, month_start(day), "open-items")
         if stored is not None:
             return replace(stored, totals=[])
     return open_items_on(tx, day, issuer)
