@@ -6,10 +6,13 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from sqlalchemy import func, select
+
 from app.db import closes
-from app.domain.closing import month_name, whole_month
-from app.domain.issuers import OFFICES
-from app.domain.periods import Period, month_end
+from app.db.tables.billing import Invoice
+from app.domain.closing import Closes, month_name, months_of, whole_month
+from app.domain.issuers import OFFICES, own_currency
+from app.domain.periods import DAY, Period, month_end
 from app.domain.postings import RECEIVABLES
 from app.domain.text import Text
 from app.domain.valuation import Valuer
@@ -18,7 +21,7 @@ from app.usecases.books import debtors, events, journal
 from app.usecases.books.events import Event
 from app.usecases.books.issuer_books import Books
 from app.usecases.frame.service import Tx
-from app.usecases.payments import balances
+from app.usecases.payments import accounts, balances
 
 # What no new name or code of an account can change.
 _FIGURES = ("day", "entry", "amount", "currency", "own_amount")
@@ -31,14 +34,12 @@ def balances_that_disagree(tx: Tx) -> Iterator[Text]:
 
     Money on account is on the statement and among the open items, but is no receivable.
     """
-    until_now = Period(date.min, tx.today)
-    recorded = events.around(tx, closes.load(tx.session), until_now)
+    receivables, movements = _receivables(tx), accounts.movements(tx)
     for issuer in OFFICES:
-        books = Books(tx, issuer, whole_month(tx.today))
-        statements = debtors.statements(books, Period(tx.today, tx.today))
+        statements = debtors.statements_from(tx, movements, Period(tx.today, tx.today), issuer)
         open_items = balances.open_items_on(tx, tx.today, issuer)
         stated, owed = _column(statements, "balance"), _column(open_items, "total")
-        on_account, posted = _column(open_items, "on_account"), _receivables(books, recorded)
+        on_account, posted = _column(open_items, "on_account"), receivables[issuer]
         for key in sorted({*stated, *owed, *posted}):
             if not stated[key] == owed[key] == posted[key] + on_account[key]:
                 yield Text(
@@ -59,25 +60,35 @@ def _column(report: Report, name: str) -> _Balances:
     return defaultdict(Decimal, {(row["eic"], str(row["currency"])): row[name] for row in rows})
 
 
-def _receivables(books: Books, recorded: list[Event]) -> _Balances:
-    totals: _Balances = defaultdict(Decimal)
-    without_rates = Valuer(books.currency, lambda day: None)
-    for event in recorded:
-        is_posted = event.posting_day(books.closes, books.issuer) <= books.tx.today
-        if event.debtor and books.issuer in event.movement.issuers and is_posted:
-            key = (event.debtor.eic, str(event.movement.currency))
-            for debit, credit, amount, _ in event.movement.in_books_of(books.issuer, without_rates):
-                totals[key] += amount * ((debit == RECEIVABLES) - (credit == RECEIVABLES))
+def _receivables(tx: Tx) -> dict[str, _Balances]:
+    """By issuer. A close moves no posting past today, so it changes none of these balances."""
+    totals: dict[str, _Balances] = {issuer: defaultdict(Decimal) for issuer in OFFICES}
+    for event in _all_events(tx):
+        for issuer in event.movement.issuers:
+            without_rates = Valuer(own_currency(issuer), lambda day: None)
+            for debit, credit, amount, _ in event.movement.in_books_of(issuer, without_rates):
+                if event.debtor and RECEIVABLES in (debit, credit):
+                    key = (event.debtor.eic, str(event.movement.currency))
+                    totals[issuer][key] += amount if debit == RECEIVABLES else -amount
     return totals
+
+
+def _all_events(tx: Tx) -> Iterator[Event]:
+    """A month at a time, so that years of them are never in memory together."""
+    first_issue = tx.session.scalar(select(func.min(Invoice.issued_on))) or tx.today
+    first_day = date.min
+    for month in months_of(Period(first_issue, tx.today)):
+        last_day = min(month_end(month), tx.today)
+        yield from events.around(tx, Closes({}), Period(first_day, last_day))
+        first_day = last_day + DAY
 
 
 def closed_months_that_differ(tx: Tx) -> Iterator[Text]:
     """The records must still give the postings that were stored, or the next month starts wrong."""
     for issuer, own in closes.load(tx.session).by_issuer.items():
-        books = Books(tx, issuer, Period(own[0].month, month_end(own[-1].month)))
-        for month in books.closed:
+        for month, _ in own:
             stored = closes.stored_report(tx.session, issuer, month, "journal")
-            again = journal.journal(books, whole_month(month))
+            again = journal.journal(Books(tx, issuer, whole_month(month)), whole_month(month))
             if stored is None or _figures(stored) != _figures(again):
                 yield Text(
                     "The {issuer} office's postings of {month} differ from those at its close.",

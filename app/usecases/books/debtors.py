@@ -1,12 +1,17 @@
 """Open items and account statements, as one issuer's reports of a month."""
 
+from collections import defaultdict
+from collections.abc import Iterable
+
 from sqlalchemy import select
 
 from app.db.tables.participants import Participant
-from app.domain.periods import Period
+from app.domain.accounts import AccountMovement
+from app.domain.periods import DAY, Period
 from app.formats.reports import Report
 from app.usecases.books.issuer_books import Books
-from app.usecases.payments import balances
+from app.usecases.frame.service import Tx
+from app.usecases.payments import accounts, balances
 
 _STATEMENT = ("currency", "day", "item", "amount", "balance")
 
@@ -17,10 +22,21 @@ def open_items(books: Books, month: Period) -> Report:
 
 def statements(books: Books, month: Period) -> Report:
     """Those of all debtors with a balance or a movement, one after another."""
+    movements = accounts.not_settled_by(books.tx, month.first_day - DAY)
+    return statements_from(books.tx, movements, month, books.issuer)
+
+
+def statements_from(
+    tx: Tx, movements: Iterable[AccountMovement], period: Period, issuer: str
+) -> Report:
+    by_debtor: dict[int, list[AccountMovement]] = defaultdict(list)
+    for each in movements:
+        by_debtor[each.participant_id].append(each)
     report = Report("statements", ("participant", "eic", *_STATEMENT))
-    for company in sorted(books.tx.session.scalars(select(Participant)), key=lambda c: c.name):
-        own = balances.statement_of(books.tx, company, month, books.issuer).records()
-        if any(row["amount"] or row["balance"] for row in own):
-            for row in own:
+    for company in sorted(tx.session.scalars(select(Participant)), key=lambda c: c.name):
+        rows = balances.statement_of(by_debtor[company.id], period, issuer).records()
+        in_use = {row["currency"] for row in rows if row["amount"] or row["balance"]}
+        for row in rows:
+            if row["currency"] in in_use:
                 report.add(company.name, company.eic, *(row[name] for name in _STATEMENT))
     return report

@@ -33,8 +33,11 @@ def movements(tx: Tx, participant_id: int | None = None) -> list[AccountMovement
     return [each for each in found if each.participant_id == participant_id]
 
 
-def open_at(tx: Tx, day: date) -> list[AccountMovement]:
-    """The movements up to a day, without those of items that were settled for good by then."""
+def not_settled_by(tx: Tx, day: date) -> list[AccountMovement]:
+    """Every account's movements, without those of items that were settled for good by a day.
+
+    They give the same balances from that day on, and do not grow with the history.
+    """
     newest_first = select(AuditEntry.position).order_by(AuditEntry.position.desc())
     last = tx.session.scalar(newest_first.where(AuditEntry.at < at(day + DAY)).limit(1)) or 0
     later = Allocation.posted_between(day + DAY, date.max) | (Allocation.audit_position > last)
@@ -48,7 +51,7 @@ def open_at(tx: Tx, day: date) -> list[AccountMovement]:
         | (Payment.paid_on > day)
         | Payment.id.in_(select(Allocation.payment_id).where(later))
     )
-    return [each for each in _load(tx, documents, payments) if each.day <= day]
+    return _load(tx, documents, payments)
 
 
 def _load(

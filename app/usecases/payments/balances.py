@@ -34,14 +34,16 @@ def _with_issuer(movements: Iterable[AccountMovement], issuer: str | None) -> li
     return [each for each in movements if issuer in (None, each.issuer)]
 
 
-def statement_of(tx: Tx, company: Participant, period: Period, issuer: str | None = None) -> Report:
-    rows = statement_rows(_with_issuer(accounts.movements(tx, company.id), issuer))
+def statement_of(own: Iterable[AccountMovement], period: Period, issuer: str | None) -> Report:
+    """From the movements on one participant's account."""
+    rows = statement_rows(_with_issuer(own, issuer))
     report = Report("account", ("currency", "day", "item", "amount", "balance"), is_ordered=True)
     for currency in dict.fromkeys(each.currency for each in rows if each.day <= period.last_day):
-        own = [each for each in rows if each.currency == currency]
-        balance = sum((each.amount for each in own if each.day < period.first_day), Decimal(0))
+        moved = [each for each in rows if each.currency == currency]
+        earlier = (each.amount for each in moved if each.day < period.first_day)
+        balance = sum(earlier, Currency(currency).exact(0))
         report.add(currency, period.first_day, Text("opening balance"), None, balance)
-        for each in own:
+        for each in moved:
             if period.first_day <= each.day <= period.last_day:
                 balance += each.amount
                 report.add(currency, each.day, each.item, each.amount, balance)
@@ -56,7 +58,7 @@ def account_statement(
     if not (participant or tx.actor.participant_id):
         raise Invalid.at("participant", "missing_value", Text("Choose a participant."))
     company = participants.load(tx, participant) if participant else participants.own(tx)
-    return statement_of(tx, company, period, issuer)
+    return statement_of(accounts.movements(tx, company.id), period, issuer)
 
 
 def _age(invoice: Invoice, owed: Decimal, day: date) -> str:
@@ -73,8 +75,9 @@ def _documents(tx: Tx, invoice_ids: list[int]) -> dict[int, Invoice]:
 
 def open_items_on(tx: Tx, day: date, issuer: str | None = None) -> Report:
     items: dict[tuple[int, str, int | None], Decimal] = defaultdict(Decimal)
-    for each in _with_issuer(accounts.open_at(tx, day), issuer):
-        items[each.participant_id, each.currency, each.invoice_id] += each.amount
+    for each in _with_issuer(accounts.not_settled_by(tx, day), issuer):
+        if each.day <= day:
+            items[each.participant_id, each.currency, each.invoice_id] += each.amount
     items = {key: owed for key, owed in items.items() if owed}
     documents = _documents(tx, [invoice_id for *_, invoice_id in items if invoice_id])
     companies = {each.id: each for each in tx.session.scalars(select(Participant))}
