@@ -273,6 +273,12 @@ def test_income_is_earned_on_delivery_and_shared_with_the_neighbour(world, march
     assert report(world, "neighbour-share", "2027-03&border=AT") == []
 
 
+def test_a_reissue_adds_neither_fees_nor_corrections(world, march):
+    _, invoice = march
+    world.finance.post(f"{invoice}/credit-notes", {"reissue": True} | REASON)
+    assert report(world, "neighbour-share", "2027-03", "fees", "corrections")[0] == ("148600", "0")
+
+
 def test_settings_and_reports_refuse_what_makes_no_sense(world):
     put, get = world.finance.put, world.finance.get
     bank = {"account": "bank", "code": "384"}

@@ -53,7 +53,9 @@ def known(
 
 
 def _billed(tx: Tx, invoice: Invoice, billed_in: date) -> Iterator[Earning]:
-    cause = Cause.FEES if invoice.kind is Kind.INVOICE else Cause.CORRECTIONS
+    """A reissue counts among the corrections, where it makes up for its cancellation."""
+    is_first_issue = invoice.kind is Kind.INVOICE and invoice.replaces_id is None
+    cause = Cause.FEES if is_first_issue else Cause.CORRECTIONS
     cause = Cause.COMPENSATION if invoice.compensates else cause
     for line in lines.attributed(tx, invoice, _SOURCES):
         sold = (invoice.border, line.direction or "", line.timeframe or "", invoice.currency)
