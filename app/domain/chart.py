@@ -72,7 +72,8 @@ class Account(NamedTuple):
     @property
     def name(self) -> Text:
         name = _NAMES[self.head]
-        return Text.joined([name, self.detail]) if self.detail else name
+        unit = "%" if self.head is Head.TAX_STANDARD else ""
+        return Text.joined([name, self.detail + unit]) if self.detail else name
 
     @property
     def whole(self) -> "Account":

@@ -208,7 +208,7 @@ def test_vat_goes_by_supply_date_and_a_correction_by_its_own_day(world, euros):
     world.finance.post(f"/invoices/{euros['id']}/credit-notes", {"net": "10.00"} | REASON)
     columns = ("month", "tax_case", "supplied_in", "currency", "net", "own_net", "own_vat")
     assert report(world, "vat", "2027", *columns) == [
-        ("2027-02", "standard VAT rate 27", "2027-02", "HUF", "74300", "74300", "20061"),
+        ("2027-02", "standard VAT rate 27%", "2027-02", "HUF", "74300", "74300", "20061"),
         ("2027-02", "reverse charge", "2027-02", "EUR", "1000.00", "400000", "0"),
         ("2027-02", "outside the EU", "2027-02", "EUR", "1000.00", "400000", "0"),
         ("2027-02", "outside the EU", "2027-02", "HUF", "74300", "74300", "0"),
