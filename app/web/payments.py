@@ -24,7 +24,7 @@ from app.usecases.frame import Call
 from app.web import choices, display
 from app.web.billing import ONE_INVOICE, invoice_form
 from app.web.forms import Form
-from app.web.pages import Pages, done, paging, today
+from app.web.pages import Pages, done, paging, today, warn
 
 pages = Pages()
 _ONE = "/payments/<id:payment_id>"
@@ -58,6 +58,16 @@ def record_payment(call: Call, invoice_id: int) -> ResponseReturnValue:
     labels, fixed = (Text("Record a payment"), Text("Record it")), {"invoice": invoice_id}
     form = invoice_form(call, invoice_id, Form(NewPayment(), *labels, values=values, fixed=fixed))
     if form.run(payments.record_payment, call):
+        paid_on = payments.get_payment(call, form.answer).paid_on
+        if paid_on < found.issued_on:
+            early = Text(
+                "You dated it {paid_on}, before {number} was issued on {day}. "
+                "If that is a slip, undo its match, void it and record it again.",
+                paid_on=paid_on,
+                number=found.number,
+                day=found.issued_on,
+            )
+            warn([early])
         return done(Text("The payment is recorded."), "invoice", invoice_id=invoice_id)
     return form.page()
 
@@ -95,7 +105,10 @@ def assign_payment(call: Call, payment_id: int) -> ResponseReturnValue:
 
 @pages.form(f"{_ONE}/unassign", payments.unassign)
 def unassign_payment(call: Call, payment_id: int) -> ResponseReturnValue:
-    intro = Text("The payment goes back into the queue, and what it settled is open again.")
+    intro = Text(
+        "The payment goes back into the queue, and what it settled is open again. If that is past "
+        "its due day, the company may get a reminder and be barred from bidding at once."
+    )
     title = Text("Undo the match")
     if payments.get_payment(call, payment_id).use_to_undo is Use.TO_DEPOSIT:
         intro = Text("The payment goes back into the queue, and the deposit gets a counter-entry.")
