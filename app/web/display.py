@@ -105,11 +105,15 @@ def heading(column: str) -> str:
     return words[:1].upper() + words[1:]
 
 
+# A phone leaves these out, to have room for the figures.
+_MINOR = ("entry", "debtor", "eic", "tax_code", "supplied_in", "documents")
+
+
 def report_columns(report: Report, sortable: Container[str]) -> list[Column]:
     cells = (pair for row in report.rows[:100] for pair in enumerate(row))
     figures = {index for index, value in cells if isinstance(value, int | Decimal)}
     return [
-        Column(heading(name), num=index in figures, sort=name if name in sortable else None)
+        Column(heading(name), index in figures, name in _MINOR, name if name in sortable else None)
         for index, name in enumerate(report.columns)
     ]
 
