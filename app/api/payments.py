@@ -129,3 +129,10 @@ def void_payment(call: Call, payment_id: int, reason: str) -> Payment:
     """Undo a payment or a refund that was entered twice or in error, by a counter-entry."""
     payments.void(call, payment_id, reason)
     return get_payment(call, payment_id)
+
+
+@routes.post(f"{_ONE}/restore", payments.restore, body=Reason, returns=PaymentSchema)
+def restore_payment(call: Call, payment_id: int, reason: str) -> Payment:
+    """Undo a void. The payment is back in the queue."""
+    payments.restore(call, payment_id, reason)
+    return get_payment(call, payment_id)

@@ -154,11 +154,23 @@ def set_payment_aside(call: Call, payment_id: int) -> ResponseReturnValue:
 @pages.form(f"{_ONE}/void", payments.void)
 def void_payment(call: Call, payment_id: int) -> ResponseReturnValue:
     intro = Text("For money that never moved: a payment that was entered twice, or in error.")
-    title = Text("Void the payment")
-    if payments.get_payment(call, payment_id).is_recorded_refund:
+    title, found = Text("Void the payment"), payments.get_payment(call, payment_id)
+    if found.bank_key:
+        intro = Text(
+            "A bank statement shows this money. Void it only if it repeats another payment, "
+            "or the books will no longer agree with the bank."
+        )
+    elif found.is_recorded_refund:
         intro = Text("For a refund that was never sent. The money goes back into the queue.")
         title = Text("Undo the refund")
     return _decide(call, payment_id, payments.void, Form(Reason(), title, title, intro=intro))
+
+
+@pages.form(f"{_ONE}/restore", payments.restore)
+def restore_payment(call: Call, payment_id: int) -> ResponseReturnValue:
+    title = Text("Undo the void")
+    intro = Text("For money that did move. The payment goes back into the queue.")
+    return _decide(call, payment_id, payments.restore, Form(Reason(), title, title, intro=intro))
 
 
 @pages.form("/participants/<eic>/deposit/<id:entry_id>/undo", payments.undo_deposit_entry)

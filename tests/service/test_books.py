@@ -11,6 +11,7 @@ from app.usecases.books import REPORTS, closing
 from app.usecases.books.checks import balances_that_disagree, closed_months_that_differ
 from app.usecases.frame.service import reading
 from tests.service.awards import slovak_invoice, win
+from tests.service.money import import_entry
 from tests.service.steps import invoice_of_1200
 from tests.world import EIC
 
@@ -82,6 +83,21 @@ def test_an_undone_or_voided_payment_leaves_no_exchange_difference(world, euros)
     world.finance.post(f"{payment}/unassign", REASON)
     world.finance.post(f"{payment}/void", REASON)
     assert balances(world) == before
+
+
+def test_a_void_can_be_undone_and_the_money_keeps_its_rate(world, euros):
+    entry = import_entry(world.at("2027-02-26 09:00"), "HU", "333.33", "2027-02-25")
+    payment, before = f"/payments/{entry['id']}", balances(world)
+    world.finance.post(f"{payment}/restore", REASON, expect="not_voided")
+    for day, rate in (("2027-03-01", "421.17"), ("2027-03-02", "399")):
+        enter_rates(world.at(f"{day} 09:00"), {day: rate})
+        world.finance.post(f"{payment}/void", REASON)
+        assert "bank_EUR" not in balances(world)
+        world.finance.post("/payments/2/restore", REASON, expect="not_voided")
+        assert world.finance.post(f"{payment}/restore", REASON)["unassigned"] == "333.33"
+        assert balances(world) == before
+    assert [each["id"] for each in world.finance.items("/payments?unassigned=true")] == [1]
+    assert world.differences() == []
 
 
 def test_money_that_settles_another_issuers_invoice_balances_in_both_books(world, euros):

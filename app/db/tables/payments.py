@@ -98,6 +98,11 @@ class Payment(Sealed):
         return self.is_refund and not self.bank_key
 
     @property
+    def can_be_restored(self) -> bool:
+        """It is void, and is none of our own counter-entries."""
+        return self.status is PaymentStatus.VOIDED and bool(self.bank_key or not self.original_id)
+
+    @property
     def shown_reference(self) -> Text:
         """We wrote the reference of our own counter-entries, so those are translated."""
         if self.bank_key or not self.original_id:

@@ -93,7 +93,8 @@ def _payment_item(tx: Tx, payment: Payment) -> Item:
     """A void moves no money, so it has the rate of the payment that it takes back."""
     is_void = bool(payment.allocations) and payment.allocations[0].use is Use.VOID
     if is_void and payment.original_id and not payment.bank_key:
-        return Item((payment.amount,), tx.session.get_one(Payment, payment.original_id).paid_on)
+        original = tx.session.get_one(Payment, payment.original_id)
+        return Item((payment.amount,), _payment_item(tx, original).day)
     return Item((payment.amount,), payment.paid_on)
 
 

@@ -31,7 +31,7 @@ from app.usecases.payments.payments import (
     set_aside,
     to_deposit,
 )
-from app.usecases.payments.undoing import unassign, undo_deposit_entry, void
+from app.usecases.payments.undoing import restore, unassign, undo_deposit_entry, void
 
 __all__ = [
     "Arrear",
@@ -57,6 +57,7 @@ __all__ = [
     "refundable_by",
     "remind",
     "remind_debtors",
+    "restore",
     "set_aside",
     "to_deposit",
     "unassign",

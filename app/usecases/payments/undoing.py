@@ -57,23 +57,42 @@ def void(tx: Tx, payment_id: int, reason: str) -> None:
         raise Conflict("still_assigned", Text("Payment {id} is already void.", id=payment_id))
     if payment.status is not PaymentStatus.UNMATCHED and not payment.is_recorded_refund:
         detail = Text("Payment {id} is in use. Undo its match first.", id=payment_id)
+        if payment.use_to_undo is None:
+            detail = Text("Money of payment {id} has gone back, so it did move.", id=payment_id)
         raise Conflict("still_assigned", detail)
     if payment.confirmed_by:
         detail = Text("A bank statement shows that payment {id} was made.", id=payment_id)
         raise Conflict("confirmed", detail)
     _undo_refund(tx, payment, reason, tx.today)
+    _book_void(tx, payment, reason)
+
+
+def _book_void(tx: Tx, payment: Payment, reason: str) -> None:
     payments.book_opposite(tx, payment, Use.VOID, tx.today, f"Voids payment {payment.id}", reason)
+
+
+@command(Permission.BILL)
+def restore(tx: Tx, payment_id: int, reason: str) -> None:
+    """Undo a void: the payment is back in the queue, and its counter-entry is voided instead."""
+    payment = payments.load(tx, payment_id)
+    if not payment.can_be_restored:
+        detail = Text("Payment {id} is not void, or is itself a counter-entry.", id=payment_id)
+        raise Conflict("not_voided", detail)
+    counter_entry = _payment_used_at(tx, payment.allocations[-1].audit_position + 1)
+    payments.offset(tx, payment, counter_entry, Use.VOID, -payment.amount, reason, tx.today)
+    _book_void(tx, counter_entry, reason)
+
+
+def _payment_used_at(tx: Tx, audit_position: int) -> Payment:
+    """A payment and then its counter-entry are used up in two audit entries in a row."""
+    used = select(Payment).join(Allocation).where(Allocation.audit_position == audit_position)
+    return tx.session.scalars(used).one()
 
 
 def _undo_refund(tx: Tx, refund: Payment, reason: str, day: date) -> None:
     """The payment that it came from has its money again. Any other payment is left as it is."""
     if refund.is_refund:
-        other_side = (
-            select(Payment)
-            .join(Allocation)
-            .where(Allocation.audit_position == refund.allocations[-1].audit_position - 1)
-        )
-        original = tx.session.scalars(other_side).one()
+        original = _payment_used_at(tx, refund.allocations[-1].audit_position - 1)
         payments.offset(tx, original, refund, Use.REFUND, refund.amount, reason, day)
 
 
