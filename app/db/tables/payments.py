@@ -137,7 +137,8 @@ class Allocation(Sealed):
     # The issuer of its document, or else of its payment. Null before schema 0006.
     issuer: Mapped[str | None]
 
-    invoice: Mapped[Invoice | None] = relationship(lazy="joined")
+    # Not joined: for an outer join to a document and its own joins, SQLite reads every document.
+    invoice: Mapped[Invoice | None] = relationship(lazy="selectin")
 
     @property
     def minor_amount(self) -> int:

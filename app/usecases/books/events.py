@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
-from sqlalchemy import ColumnElement, func, select
+from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import InstrumentedAttribute, lazyload
 
 from app.db.tables.base import Sealed
@@ -57,17 +58,18 @@ def around(tx: Tx, closes: Closes, period: Period) -> list[Event]:
     """Every event that some issuer posts in the period, and perhaps a few that none does."""
     moved_after = closes.moved_into(period)
 
-    def near(table: type[Sealed], day: ColumnElement[date]) -> ColumnElement[bool]:
+    def near(table: type[Sealed], day: ColumnElement[Any]) -> ColumnElement[bool]:
         within = day.between(period.first_day, period.last_day)
         if moved_after is None:
             return within
         return within | ((table.audit_position > moved_after) & (day < period.first_day))
 
-    used_on = func.coalesce(Allocation.decided_on, Allocation.day)
+    at_once = Allocation.decided_on.is_(None) & near(Allocation, Allocation.day.expression)
+    used = at_once | near(Allocation, Allocation.decided_on.expression)
     return [
         *_documents(tx, near(Invoice, Invoice.issued_on.expression)),
         *_payments(tx, near(Payment, Payment.paid_on.expression)),
-        *_Uses(tx, near(Allocation, used_on)).events(),
+        *_Uses(tx, used).events(),
         *_deposits(tx, near(DepositEntry, DepositEntry.booked_on.expression)),
     ]
 
