@@ -237,6 +237,7 @@ def _money(things):
         "DELETE /rates/{series}/{day}": _by("finance", day="2006-01-01"),
         f"{invoice}/mailings": _by("finance"),
         "POST /reminders": _by("finance", {"participant": EIC["c"]}),
+        f"{payment}/restore": _by("finance", REASON, payment_id=things.voided_payment),
         f"{payment}/void": _by("finance", REASON, payment_id=things.mistaken_payment),
     }
 

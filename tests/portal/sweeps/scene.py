@@ -97,6 +97,9 @@ def _move_money(world, things):
     # With no address in the settings, nothing is sent.
     with writing(world.call_of("finance")) as tx:
         turns.switch_on(tx)
+    things.voided_payment = world.pay(world.invoices("e")[0], "2.00")["id"]
+    for undo in ("unassign", "void"):
+        world.finance.post(f"/payments/{things.voided_payment}/{undo}", REASON)
     things.mistaken_payment = world.pay(world.invoices("e")[0], "1.00")["id"]
     world.finance.post(f"/payments/{things.mistaken_payment}/unassign", REASON)
 
