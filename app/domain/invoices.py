@@ -137,7 +137,7 @@ class Document:
     # The number of the document that this one corrects, or charges interest on.
     original: str | None = None
     notes: Sequence[str] = ()
-    # The credit notes set against it, by number and amount.
+    # The documents set against it at issue, by number and amount. A credit note's are negative.
     netted: Sequence[tuple[str, int]] = ()
     # Set on a credit note, whose VAT depends on what earlier ones have taken from its original.
     stated_vat: int | None = None

@@ -135,7 +135,7 @@ class _Writer:
             yield wording.SPECIMEN
         yield from wording.notes(document)
         for number, amount in document.netted:
-            yield f"{wording.NETTED}: {number}, {shown(amount)}"
+            yield f"{wording.NETTED}: {number}, {shown(self.sign * amount)}"
         for party in map(in_normal_form, (document.seller, document.buyer)):
             if party.group_tax_number:
                 yield f"{party.name}, {wording.VAT_GROUP}: {party.group_tax_number}"

@@ -59,6 +59,16 @@ def test_a_correction_a_cancellation_and_the_reissue_name_the_first_invoice(worl
     assert " ".join(texts(later[-1], "Content")).count("It replaces") == 1
 
 
+def test_a_cancellation_is_payable_only_as_far_as_its_invoice_was_paid(world):
+    invoice = invoice_of_1200(world)
+    world.pay(invoice, "200.00")
+    note = world.finance.post(f"/invoices/{invoice['id']}/credit-notes", REASON)
+    root = checked(world, note)
+    stated = [texts(root, tag) for tag in ("TotalPrepaidAmount", "DuePayableAmount")]
+    assert (stated, note["open_amount"]) == ([["1000.00"], ["200.00"]], "-200.00")
+    assert f"Netted: {invoice['number']}" in world.pdf(note)
+
+
 def test_compensation_that_is_capped_by_what_is_left(world, march):
     _, path = march
     world.finance.post(f"{path}/credit-notes", REASON | {"net": "74000"})
@@ -70,6 +80,7 @@ def test_compensation_that_is_capped_by_what_is_left(world, march):
 def test_the_last_of_many_credit_notes_is_valid_and_pays_what_its_page_does(world, march):
     """Four times 27% of 2 HUF, rounded up, leave 1.84 HUF less VAT than the rate gives."""
     _, path = march
+    world.pay_all()
     for _ in range(4):
         world.finance.post(f"{path}/credit-notes", REASON | {"net": "2"})
     last = world.finance.post(f"{path}/credit-notes", REASON)

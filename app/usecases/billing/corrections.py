@@ -17,6 +17,10 @@ from app.usecases.billing.sources import BillableItem, BillingSource
 from app.usecases.frame.service import Tx
 from app.usecases.participants import participants
 
+_GOES_TO_REISSUE = (
+    "A számlát újra kiállítjuk. Ami ebből visszajárna, azt az új számlába számítjuk be.\n"
+    "The invoice is issued again. What this leaves to pay back is netted against the new one."
+)
 _REPEATS = (
     "A(z) {number} ellentételezését ismétli meg, amelyet az érvénytelenítés visszavont.\n"
     "It repeats the compensation of {number}, which the cancellation took back."
@@ -50,7 +54,8 @@ def correct(
         due_on=billing_calendar(tx, original.rulebook, original.border).due_after(tx.today),
         lines=[relating_to(lump_sum, lines_of(tx, original, sources))],
         original=original,
-        notes=[f"Ok / Reason: {reason}"],
+        notes=[f"Ok / Reason: {reason}", *([_GOES_TO_REISSUE] if for_reissue else [])],
+        settles_original=True,
         for_reissue=for_reissue,
         passes_compensation=passes_compensation,
     )
@@ -119,7 +124,7 @@ def reissue(tx: Tx, original: Invoice, sources: Sequence[BillingSource]) -> Invo
     if not invoices.creditable(tx, original).passes_on_compensation:
         for credit_note in _compensation_of(tx, original):
             issuing.issue(tx, _repeated(tx, credit_note, invoice, sources))
-        allocations.net_own_credits(tx, invoice)
+            allocations.net_own_credits(tx, invoice)
     if keeps_due_day:
         _carry_over_arrears(original, invoice)
     pending.mark_billed(invoice)
@@ -144,6 +149,7 @@ def _repeated(
         original=invoice,
         notes=[_REPEATS.format(number=compensation.number)],
         nets=compensation.nets,
+        settles_original=True,
     )
 
 

@@ -120,11 +120,20 @@ def _credit_notes_to_net(tx: Tx, item: BillableItem) -> list[Invoice]:
     return [each for each in found if receivables.nets_against_next(each.receivable, item.rulebook)]
 
 
+def _netted_against(tx: Tx, original: Invoice, credit: int) -> list[tuple[str, int]]:
+    """How much of a new credit note its original takes, after those that wait already."""
+    waiting = sum(each.open_amount for each in invoices.credit_notes_for(tx, original))
+    amount = min(credit, original.open_amount + waiting)
+    return [(original.number, -amount)] if amount > 0 else []
+
+
 def issue(tx: Tx, item: BillableItem) -> Invoice:
     """The number, the row and the PDF commit together, so a failure leaves no gap."""
     document, credit_notes = compose(tx, item), _credit_notes_to_net(tx, item)
     netting = receivables.netting(document.gross, [each.receivable for each in credit_notes])
     netted = [(credit_note.number, amount) for credit_note, amount in netting]
+    if item.original and item.settles_original:
+        netted = _netted_against(tx, item.original, -document.gross)
     document = replace(document, number=_next_number(tx, document), netted=netted)
     invoice = _row(item, document)
     tx.audit("invoice.issued", invoice.number, [invoice], participant=item.participant.eic)

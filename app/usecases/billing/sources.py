@@ -45,6 +45,8 @@ class BillableItem:
     passes_compensation: bool = False
     # A credit note that is set against the next invoice, not paid out.
     nets: bool = False
+    # A credit note that is at once set against what is open on its original.
+    settles_original: bool = False
 
     @property
     def rulebook(self) -> Rulebook:
