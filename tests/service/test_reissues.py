@@ -93,6 +93,7 @@ def test_a_punctual_buyer_gets_time_to_pay_what_a_reissue_adds(world, invoice):
     world.pay(invoice)
     same = cancel(world.at("2027-03-15 09:00"), invoice, REISSUE)
     assert (same["due_on"], same["paid_on"]) == ("2027-03-02", "2027-02-22")
+    assert "there is nothing to pay" in world.b.items("/messages")[0]["body"]
     world.office.patch(f"/participants/{EIC['b']}", {"vat_id": None})
     new = cancel(world, same, REISSUE)
     assert (new["open_amount"], new["due_on"], new["status"]) == ("270.00", "2027-03-23", "open")

@@ -194,6 +194,8 @@ def _tell_participant(tx: Tx, invoice: Invoice) -> None:
             "{amount} is due on {day}.", amount=shown(invoice.open_amount), day=invoice.due_on
         )
         body = Text.joined([body, due])
+    elif invoice.kind is Kind.INVOICE:
+        body = Text.joined([body, Text("It is netted in full, so there is nothing to pay.")])
     messages.tell(
         tx, [invoice.participant_id], Topic.BILLING, subject, body, invoice_ids=[invoice.id]
     )
