@@ -131,7 +131,7 @@ def test_a_reversal_by_the_bank_reopens_the_invoice(world, invoice):
 
 
 def test_earlier_payments_keep_their_issuer_and_can_be_undone(world):
-    """Before schema 0006 a payment named neither its issuer nor what it undoes."""
+    """Before schema 0005 a payment named neither its issuer nor what it undoes."""
     invoice = invoice_of_1200(world)
     import_entry(world, "AT", "1250.00", "2027-02-22", invoice["number"])
     world.finance.post("/payments/1/refund", TODAY)
