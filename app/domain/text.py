@@ -72,6 +72,9 @@ class Text:
     def lines(cls, lines: Iterable["Value | None"]) -> "Text":
         return cls.joined(lines, "\n")
 
+    def with_values(self, **changed: Value) -> "Text":
+        return Text(self.template, **{**self.values, **changed})
+
     def render(self, language: Language = ENGLISH) -> str:
         pieces: list[str] = []
         days_end_in_stop = language.day_format.endswith(".")

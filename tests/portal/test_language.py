@@ -71,7 +71,7 @@ def test_what_people_typed_is_shown_as_it_was_typed(demo, words):
     shows(trader, "/auctions", ">RS ")
     stray = f"/payments/{finance.get('/api/v1/payments?unassigned=true').json['items'][0]['id']}"
     demo.submit(finance, f"{stray}/set-aside", {"reason": words})
-    shows(finance, stray, "<td> ")
+    shows(finance, stray, '"text-break"> ')
     send(office, "PATCH", f"/participants/{ALFA}", name=words)
     shows(finance, "/reports/journal?period=2027", '"text-nowrap">')
     shows(office, "/users/new", ">", f" ({ALFA})")

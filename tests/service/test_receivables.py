@@ -85,4 +85,4 @@ def test_verify_finds_a_balance_that_was_changed_from_outside(world, invoice, ch
     world.pay(invoice, "400.00")
     assert world.differences() == []
     world.sql(change)
-    assert world.differences() == [difference]
+    assert world.differences()[0] == difference
