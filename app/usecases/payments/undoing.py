@@ -58,7 +58,10 @@ def void(tx: Tx, payment_id: int, reason: str) -> None:
     if payment.status is not PaymentStatus.UNMATCHED and not payment.is_recorded_refund:
         detail = Text("Payment {id} is in use. Undo its match first.", id=payment_id)
         if payment.use_to_undo is None:
-            detail = Text("Money of payment {id} has gone back, so it did move.", id=payment_id)
+            detail = Text(
+                "Payment {id} was refunded or reversed. Undo a refund in error first.",
+                id=payment_id,
+            )
         raise Conflict("still_assigned", detail)
     if payment.confirmed_by:
         detail = Text("A bank statement shows that payment {id} was made.", id=payment_id)
