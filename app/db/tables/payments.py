@@ -134,7 +134,7 @@ class Allocation(Sealed):
     # that day, so that a closed month stays as it was. Interest goes by `day`.
     decided_on: Mapped[date | None] = mapped_column(index=True)
     note: Mapped[str]
-    # The issuer of its document, or else of its payment. Null before schema 0006.
+    # The issuer of its document, or else of its payment. Null before schema 0005.
     issuer: Mapped[str | None]
 
     # Not joined: for an outer join to a document and its own joins, SQLite reads every document.
