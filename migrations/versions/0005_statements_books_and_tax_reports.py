@@ -69,7 +69,7 @@ def _create_imported_entries() -> None:
 
 
 def _extend_parties() -> None:
-    """Postcodes, VAT groups, a bank account per currency, billing addresses and documents by mail."""
+    """Postcodes, VAT groups, an account per currency, billing addresses and mailed documents."""
     for table in ("issuers", "participants"):
         for column in ("postcode", "city", "group_tax_number"):
             op.add_column(table, sa.Column(column, sa.Text()))
