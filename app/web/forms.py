@@ -124,7 +124,7 @@ class Form:
             if name in self.fixed:
                 continue
             among = getattr(getattr(each, "each", each), "among", ())
-            options = self.choices.get(name) or {str(value): Text.term(value) for value in among}
+            options = self.choices.get(name) or {str(value): _named(value) for value in among}
             listed = options and each.widget != "checkboxes"
             typed = request.form.getlist(name) if posted else _texts(self.values.get(name))
             yield Control(
@@ -166,3 +166,8 @@ def uploaded() -> bytes:
     if not data.strip():
         raise Invalid.at(None, "missing_value", Text("Choose a file that is not empty."))
     return gateway.within_limit(data)
+
+
+def _named(choice: str) -> Text:
+    """A code in capitals, such as a country's, is the same in every language."""
+    return Text.verbatim(choice) if choice.isupper() else Text.term(choice)

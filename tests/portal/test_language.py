@@ -162,7 +162,7 @@ def test_no_page_of_the_demo_has_a_text_without_its_hungarian(demo, untranslated
                     kind.add(link)
                     waiting.append(link)
     assert len(seen) > 90
-    assert untranslated == set()
+    assert not untranslated, sorted(untranslated)
 
 
 def test_the_sweep_notices_a_missing_text_and_one_that_turns_english(demo, untranslated):
