@@ -59,7 +59,9 @@ def repeats(statement: Statement, earlier: Sequence[Sighting]) -> dict[int, Repe
     return found
 
 
-def _is_identical(entry: BankEntry, _page: Page, seen: Sighting) -> bool:
+def _is_identical(entry: BankEntry, page: Page, seen: Sighting) -> bool:
+    if _are_numbered_as_one(page, seen.page) and not references_in(entry.bank_reference):
+        return False
     return all(
         getattr(entry, name) == getattr(seen.entry, name)
         for name in ("stated_on", "reference", "counterparty", "bank_reference")
@@ -116,6 +118,13 @@ def pages_apart(page: Page, others: Collection[Page]) -> set[Page]:
 
 
 def _are_pages_of_one(one: Page, other: Page) -> bool:
+    """Exports on demand may all bear one number, so the balances must not speak against it."""
+    first, second = sorted((one, other), key=lambda page: page.number)
+    has_gap = first.closing and second.opening and first.closing.amount != second.opening.amount
+    return _are_numbered_as_one(one, other) and not has_gap
+
+
+def _are_numbered_as_one(one: Page, other: Page) -> bool:
     """Some banks number every statement 0."""
     is_named = bool(one.statement.strip("0"))
     same = (one.format, one.statement) == (other.format, other.statement)

@@ -44,6 +44,16 @@ def test_a_day_and_its_week_give_each_entry_once(world, reference):
     assert [each["amount"] for each in queue(world)] == ["4.00", "104.00"]
 
 
+@pytest.mark.parametrize(("reference", "counts"), [("//R12345", (0, 1, 1)), ("", (0, 2, 0))])
+def test_two_exports_with_one_number_pay_nothing_twice(world, invoice, reference, counts):
+    paid = (f":61:2702220222C400,NTRFNONREF{reference}", f":86:{invoice['number']}")
+    send(world, mt940(*paid, closing="C270222EUR400,", number="1/1"))
+    balances = {"opening": "D270215EUR5,", "closing": "C270222EUR400,"}
+    week = mt940(":61:2702190219C5,NTRFNONREF", *paid, number="1/2", **balances)
+    assert [send(world, week)[0] for _ in range(2)] == [counts, (0, 0, 2)]
+    assert still_open(world, invoice) == "600.00"
+
+
 def test_the_other_format_of_a_statement_pays_nothing_again(world, invoice):
     send(world, camt(("1.00", f"Invoice {invoice['number']}")))
     counts, warning = send(world, mt940(":61:270222C1,NTRFNONREF", f":86:{invoice['number']}"))
