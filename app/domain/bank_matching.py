@@ -133,6 +133,7 @@ class Recorded(NamedTuple):
     bank_reference: str = ""
     is_deposit: bool = False
     is_unused: bool = False
+    issuer: str = ""
 
 
 class Found(NamedTuple):
@@ -169,18 +170,22 @@ def _names_something_else(entry: BankEntry, recorded: Recorded) -> bool:
     return has_purpose and is_named and not _names_document(entry, recorded)
 
 
-def confirmed(entry: BankEntry, by_hand: Sequence[Recorded]) -> Found:
-    """Which of the unconfirmed records of this amount the entry shows, the nearest day first."""
+def confirmed(entry: BankEntry, by_hand: Sequence[Recorded], holders: Collection[str]) -> Found:
+    """Which of the unconfirmed records of this amount the entry shows, the nearest day first.
+
+    `holders` are the issuers whose account the entry is on.
+    """
     near = [
         each
         for each in sorted(by_hand, key=lambda each: abs(each.day - entry.booked_on))
         if abs(each.day - entry.booked_on) <= MAX_DAYS_APART
         and not _names_something_else(entry, each)
     ]
-    if same := next((each for each in near if _confirms(entry, each, len(near))), None):
-        return Found(same)
     if not near:
         return Found()
+    is_only = len(near) == 1 and near[0].issuer in holders
+    if same := next((each for each in near if _confirms(entry, each, is_only)), None):
+        return Found(same)
     if near[0].is_deposit:
         reason = Text(
             "{payment} may be the deposit of {company} that was entered by hand for {day}. If so, "
@@ -198,17 +203,18 @@ def confirmed(entry: BankEntry, by_hand: Sequence[Recorded]) -> Found:
     return Found(doubt=Doubt(reason))
 
 
-def _confirms(entry: BankEntry, recorded: Recorded, candidates: int) -> bool:
+def _confirms(entry: BankEntry, recorded: Recorded, is_only: bool) -> bool:
     """A debtor may pay equal parts within days, and its day counts for interest.
 
     So a receipt must agree in its day. Money that went out is ours, and we know how often it went.
+    An entry that names nobody confirms only the one record that its account's issuer has.
     """
     is_same_day = recorded.day in (entry.booked_on, entry.stated_on)
     if entry.amount > 0 and not recorded.is_deposit:
         return is_same_day and _names_document(entry, recorded)
     if _names_document(entry, recorded) or _names_company(entry, recorded):
         return True
-    is_unopposed = candidates == 1 and not (entry.counterparty and any(recorded.names))
+    is_unopposed = is_only and not (entry.counterparty and any(recorded.names))
     return is_unopposed and (is_same_day or entry.amount < 0)
 
 

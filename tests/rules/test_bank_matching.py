@@ -18,7 +18,7 @@ def entry(amount, text="", name="", **more):
 
 
 def recorded(number=1, day=22, numbers=(ONE,), names=("Alfa Példa Kft.",), **more):
-    return Recorded(number, date(2027, 2, day), numbers, names, **more)
+    return Recorded(number, date(2027, 2, day), numbers, names, **{"issuer": "HU"} | more)
 
 
 def deposit(**more):
@@ -105,6 +105,7 @@ def test_names_as_banks_spell_them(one, other, is_same):
         (entry(-5, "Refund", "ALFA PELDA"), [recorded(2, names=["Béta"]), recorded(day=19)], 1),
         (entry(-5, "Refund"), [recorded(day=19)], 1),
         (entry(-5, "Refund"), [recorded(), recorded(2)], "?"),
+        (entry(-5, "Fee"), [recorded(issuer="AT")], "?"),
         (entry(-5, "Rent", "Béta Kft."), [recorded()], "?"),
         (entry(5, "Deposit", "Alfa Pelda"), [deposit(day=20)], 1),
         (entry(5, "Deposit 99xalfa", "A parent company"), [deposit(day=20)], 1),
@@ -115,7 +116,7 @@ def test_names_as_banks_spell_them(one, other, is_same):
     ],
 )
 def test_what_an_entry_confirms(stated, by_hand, expected):
-    assert outcome(bank_matching.confirmed(stated, by_hand)) == expected
+    assert outcome(bank_matching.confirmed(stated, by_hand, {"HU"})) == expected
 
 
 def reversal(text="", name="", **more):

@@ -33,13 +33,19 @@ def of_payment(tx: Tx, payment: Payment) -> Recorded:
         eic=company.eic if company else "",
         reference=payment.reference,
         is_unused=not payment.uses,
+        issuer=payment.books_issuer,
     )
 
 
 def _of_deposit(tx: Tx, deposit: DepositEntry) -> Recorded:
     company = tx.session.get_one(Participant, deposit.participant_id)
     return Recorded(
-        deposit.id, deposit.booked_on, names=(company.name,), eic=company.eic, is_deposit=True
+        deposit.id,
+        deposit.booked_on,
+        names=(company.name,),
+        eic=company.eic,
+        is_deposit=True,
+        issuer=deposit.books_issuer,
     )
 
 

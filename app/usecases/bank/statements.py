@@ -162,7 +162,7 @@ class _Import:
     def _import(self, entry: BankEntry, doubt: Doubt | None) -> None:
         if not doubt and not entry.is_reversal:
             by_hand = self.earlier.by_hand.with_amount_of(entry)
-            same, doubt = bank_matching.confirmed(entry, list(by_hand))
+            same, doubt = bank_matching.confirmed(entry, list(by_hand), self.holders)
             if same:
                 self._confirm(entry, by_hand[same])
                 return
