@@ -142,12 +142,14 @@ def test_a_deposit_entered_by_hand_is_confirmed_by_its_own_company_only(world):
     assert world.differences() == []
 
 
-def test_a_recorded_payout_is_confirmed(world, invoice):
+@pytest.mark.parametrize("stated", [("{number}", ""), ("Credit", "MUSTER STROM GMBH")])
+def test_a_recorded_payout_is_confirmed_even_after_a_change_of_name(world, invoice, stated):
     world.pay(invoice, "1000.00")
     path = f"/invoices/{invoice['id']}/credit-notes"
     note = world.finance.post(path, {"net": "100.00", "reason": "An error."})
+    world.office.patch(f"/participants/{EIC['b']}", {"name": "Neue Energie AG"})
     world.pay(note, "100.00")
-    paid_out = entry("-100", transaction(note["number"]), day="<Dt>2027-02-24</Dt>")
+    paid_out = entry("-100", transaction(*stated, "Cdtr").format(**note), day="<Dt>2027-02-24</Dt>")
     assert send(world.at("2027-02-25 09:00"), camt_of(paid_out)) == ((0, 0, 1), "")
     assert balances(world)["bank"] == 900
 

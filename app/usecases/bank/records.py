@@ -21,15 +21,19 @@ def has_amount(amount: Decimal) -> ColumnElement[bool]:
 
 
 def of_payment(tx: Tx, payment: Payment) -> Recorded:
-    """A refund is known by the documents of the payment that it returns."""
+    """A refund is known by the documents of the payment that it returns.
+
+    The bank may know a renamed company by the name on those documents.
+    """
     original = tx.session.get_one(Payment, payment.original_id or payment.id)
-    settled = [each.invoice.number for each in original.allocations if each.invoice]
+    documents = [each.invoice for each in original.allocations if each.invoice]
+    buyers = (each.document.buyer.name for each in documents)
     company = payment.participant
     return Recorded(
         payment.id,
         payment.paid_on,
-        numbers=(*numbers_in(original.reference), *settled),
-        names=(payment.counterparty, company.name if company else ""),
+        numbers=(*numbers_in(original.reference), *(each.number for each in documents)),
+        names=(payment.counterparty, company.name if company else "", *buyers),
         eic=company.eic if company else "",
         reference=payment.reference,
         is_unused=not payment.uses,
