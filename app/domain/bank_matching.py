@@ -189,14 +189,15 @@ def confirmed(entry: BankEntry, by_hand: Sequence[Recorded], holders: Collection
     if near[0].is_deposit:
         reason = Text(
             "{payment} may be the deposit of {company} that was entered by hand for {day}. If so, "
-            "void it.",
+            "put this one to the deposit, and then undo the entry that was made by hand.",
             payment=_THIS,
             company=", ".join(near[0].names),
             day=near[0].day,
         )
     else:
         reason = Text(
-            "{payment} may be payment {other}, which was entered by hand. If so, void one of them.",
+            "{payment} may be payment {other}, which was entered by hand. If so, keep the bank's "
+            "entry: undo and void payment {other}, and then assign this one in its place.",
             payment=_THIS,
             other=near[0].id,
         )

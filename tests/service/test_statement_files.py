@@ -154,6 +154,16 @@ def test_a_recorded_payout_is_confirmed_even_after_a_change_of_name(world, invoi
     assert balances(world)["bank"] == 900
 
 
+def test_the_banks_entry_takes_the_place_of_a_payment_that_it_did_not_confirm(world, invoice):
+    world.pay(invoice, "400.00")
+    assert "undo and void payment 1" in send(world, camt(("400.00", "Thanks")))[1]
+    for step in ("unassign", "void"):
+        world.finance.post(f"/payments/1/{step}", {"reason": "It is on the statement."})
+    world.finance.post("/payments/2/assign", {"invoice": invoice["id"]})
+    assert send(world, camt(("400.00", invoice["number"]))) == ((1, 0, 0), "")
+    assert (still_open(world, invoice), balances(world)["bank"]) == ("200.00", 800)
+
+
 def test_an_entry_in_the_future_is_named_and_nothing_is_stored(world):
     ahead = entry("7.50", transaction("Interest"), day="<Dt>2027-02-23</Dt>")
     finance = world.at("2027-02-22 09:00").finance
