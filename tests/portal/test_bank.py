@@ -29,3 +29,8 @@ def test_a_payments_page_says_why_it_waits_and_a_files_text_stays_text(demo):
     newest = client.get("/api/v1/payments").json["items"][0]["id"]
     assert "“&lt;i&gt;” is no issuer" in page
     assert "which is no issuer" in client.get(f"/payments/{newest}").text
+
+
+def test_an_entry_in_the_future_is_refused_without_a_fields_name(demo):
+    page = imported(demo, demo.client("finance"), entry("7.50", day="<Dt>2028-02-10</Dt>"))
+    assert "<li>file: The entry of 7.50 EUR" in page

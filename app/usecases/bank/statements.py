@@ -15,9 +15,10 @@ from app.domain.access import Permission
 from app.domain.account_numbers import is_same_account, normal_account
 from app.domain.bank_matching import Doubt
 from app.domain.bank_repeats import Sighting
-from app.domain.errors import Fault, Invalid, quoted
+from app.domain.errors import Invalid, quoted
 from app.domain.statements import BankEntry, Statement, numbers_in
 from app.domain.text import Text
+from app.formats.places import PlacedFault
 from app.usecases.bank import records, reversals
 from app.usecases.bank.former import FormerPayments
 from app.usecases.frame.service import Tx, command
@@ -55,7 +56,7 @@ def import_statements(tx: Tx, statements: Sequence[Statement]) -> Imported:
 def _require_past(tx: Tx, statements: Sequence[Statement]) -> None:
     ahead = [each for one in statements for each in one.entries if each.booked_on > tx.today]
     faults = [
-        Fault(
+        PlacedFault(
             "future_date",
             Text(
                 "The entry of {amount} {currency} with the text {text} is booked on {day}, which "
@@ -67,6 +68,7 @@ def _require_past(tx: Tx, statements: Sequence[Statement]) -> None:
                 today=tx.today,
             ),
             "paid_on",
+            phrase=Text("file"),
         )
         for each in ahead[:_MOST_FAULTS]
     ]
