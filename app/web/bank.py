@@ -35,7 +35,8 @@ def import_statement(call: Call) -> ResponseReturnValue:
     if accepted := form.attempt(lambda: bank.import_statements(call, read_statements(uploaded()))):
         warn(accepted.answer["warnings"], _with_links)
         counts = Text(
-            "Matched: {matched}. Unmatched: {unmatched}. Known: {already_imported}.",
+            "Matched: {matched}. Waiting to be assigned: {unmatched}. Not booked again, as they "
+            "were imported before or entered by hand: {already_imported}.",
             matched=accepted.answer["matched"],
             unmatched=accepted.answer["unmatched"],
             already_imported=accepted.answer["already_imported"],
