@@ -2,6 +2,7 @@
 
 import pytest
 
+from app.domain.account_numbers import normal_account
 from app.formats.archives import zipped
 from app.usecases import bank
 from tests.formats.documents import camt
@@ -66,7 +67,10 @@ def test_an_account_is_known_in_its_domestic_spelling(world):
     lines = (":61:270222C1,NTRFNONREF", f":86:{invoice['number']}")
     assert send(world, mt940(*lines, account="//AT99999/00000000001/EUR")) == ((1, 0, 0), "")
     assert "another issuer's" in send(world, mt940(*lines, account="99900000-00000000-00000010"))[1]
-    assert send(world, case("05"))[0] == (0, 1, 0)
+    own = {"bank": "Minta Bank", "iban": normal_account("99900000-00000000-00000001")}
+    world.finance.put("/issuers/HU/accounts/EUR", own)
+    misdirected = "Payment 3 names AT-2027-000001, but is on another issuer's account."
+    assert send(world, case("05")) == ((0, 1, 0), misdirected)
     assert still_open(world, invoice) == "1199.00"
     assert world.sql("select issuer, account from payments order by id")[:2] == [
         ("AT", "AT049999900000000001"),
