@@ -4,6 +4,7 @@ import logging
 import re
 from collections.abc import Iterator
 from datetime import date
+from itertools import islice
 from typing import Any
 
 import mt940
@@ -16,8 +17,10 @@ from app.formats.bank.parts import NoStatement, bad_statement, meaningful, one_l
 
 _CODE_PAGES = ("cp852", "cp1250", "cp1252")
 _LOCAL_LETTERS, _RARER_LETTERS = "áéíóöőúüűäčďľňôšťýž", "ßàâåæçèêëñøćđěřł"
+# Enough to tell a code page by, and quick on a PDF that lies beside the statements.
+_LETTERS_WEIGHED = 2000
 _START = re.compile(r"(?m)(?:^[\x01\ufeff]?|(?<=\{4:))(?=:20:)")
-_PAGE = re.compile(r"(?ms)^:60[FM]?:.*?^:62[FM]?:[^\n]*")
+_PAGE = re.compile(r"(?ms)^:60[FM]?:(?:(?!^:60[FM]?:).)*?^:62[FM]?:[^\n]*")
 _BALANCE = re.compile(r"(?mi)^:6[02][FM]?:[DC][0-9]{6}[A-Z]{3}[0-9]+(,[0-9]*)?[ \-}\x03]*$")
 _PADDING = re.compile(
     r"(?m)^(:61:[0-9]{6}[0-9 ]{0,4}R?[DC][A-Z]? ?|:6[02][FM]?:[DC][0-9]{6}[A-Z]{3})0+(?=[0-9])"
@@ -63,7 +66,7 @@ def _decoded(data: bytes) -> str:
 def _likelihood(text: str) -> int:
     """A wrong code page gives signs, rare letters, and capitals in the middle of words."""
     score = 0
-    for found in re.finditer(r"[^\x00-\x7f]", text):
+    for found in islice(re.finditer(r"[^\x00-\x7f]", text), _LETTERS_WEIGHED):
         letter = found[0]
         before, after = text[found.start() - 1], text[found.end() : found.end() + 1]
         if not (letter.isupper() and (before.islower() or (before.isalpha() and after.islower()))):
