@@ -18,6 +18,14 @@ class Payee(NamedTuple):
     iban: str
 
 
+class Consequences(NamedTuple):
+    """What follows while a document is unpaid. `bans` are first days, each with a rulebook's id."""
+
+    bans: Sequence[tuple[date, str]] = ()
+    no_nominations_under: str | None = None
+    forfeit_from: date | None = None
+
+
 class OpenItem(NamedTuple):
     """A credit note's `amount` is negative."""
 
@@ -25,7 +33,7 @@ class OpenItem(NamedTuple):
     payee: Payee
     amount: int
     payable_by: date
-    consequences: Sequence[Text] = ()
+    consequences: Consequences = Consequences()
 
     def is_overdue(self, today: date) -> bool:
         return self.amount > 0 and self.payable_by < today
@@ -76,7 +84,6 @@ def _demand(payee: Payee, items: Sequence[OpenItem]) -> Iterator[Text]:
             day=item.payable_by,
             amount=payee.currency.shown(item.amount),
         )
-        yield from item.consequences
     yield Text(
         "Please pay {amount} to {name}, IBAN {iban}, quoting {numbers}.",
         amount=payee.currency.shown(sum(item.amount for item in items)),
@@ -84,6 +91,28 @@ def _demand(payee: Payee, items: Sequence[OpenItem]) -> Iterator[Text]:
         iban=payee.iban,
         numbers=", ".join(item.number for item in items),
     )
+    yield from _warnings([item.consequences for item in items])
+
+
+def _warnings(consequences: Sequence[Consequences]) -> Iterator[Text]:
+    """Each is given once, with the first day on which any of the documents brings it."""
+    first_days: dict[str, date] = {}
+    for day, rulebook in sorted(ban for each in consequences for ban in each.bans):
+        first_days.setdefault(rulebook, day)
+    for day, rulebooks in groupby(first_days, first_days.__getitem__):
+        yield Text(
+            "From {day} until it is paid, you cannot bid under {rulebooks}.",
+            day=day,
+            rulebooks=", ".join(rulebooks),
+        )
+    for rulebook in sorted(filter(None, {each.no_nominations_under for each in consequences})):
+        yield Text(
+            "You cannot nominate rights won under {rulebook} for any day before the working day "
+            "after it is paid.",
+            rulebook=rulebook,
+        )
+    if days := [each.forfeit_from for each in consequences if each.forfeit_from]:
+        yield Text("From {day} the office may take back your rights.", day=min(days))
 
 
 def _other(item: OpenItem) -> Text:

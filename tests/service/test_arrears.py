@@ -37,7 +37,7 @@ def test_a_croatian_invoice_bars_bidding_under_other_rulebooks(world, invoice):
         ("seps-shadow", "2027-03-03"),
         ("hep-monthly", "2027-03-06"),
     ]
-    assert world.b.items("/messages?topic=billing")[0]["body"].splitlines()[1:3] == [
+    assert world.b.items("/messages?topic=billing")[0]["body"].splitlines()[2:4] == [
         "From 2027-03-03 until it is paid, you cannot bid under mavir-long-term, seps-shadow.",
         "From 2027-03-06 until it is paid, you cannot bid under hep-monthly.",
     ]

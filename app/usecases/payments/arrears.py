@@ -1,10 +1,9 @@
 """Overdue invoices: reminders, waiving a ban, and drawing on a deposit."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
-from itertools import groupby
 
 from sqlalchemy import Select, func, select
 
@@ -17,7 +16,7 @@ from app.domain.money import Currency
 from app.domain.payments import Use
 from app.domain.periods import DAY, at
 from app.domain.receivables import State
-from app.domain.reminders import OpenItem, Payee
+from app.domain.reminders import Consequences, OpenItem, Payee
 from app.domain.rulebook import Rulebook
 from app.domain.text import Text
 from app.usecases.billing import allocations, invoices
@@ -52,22 +51,13 @@ def _load_overdue(tx: Tx, invoice_id: int) -> Invoice:
     return invoice
 
 
-def _consequences(arrear: Arrear) -> Iterator[Text]:
-    for day, bans in groupby(arrear.bans, key=lambda ban: ban.first_day):
-        yield Text(
-            "From {day} until it is paid, you cannot bid under {rulebooks}.",
-            day=day,
-            rulebooks=", ".join(ban.rulebook.id for ban in bans),
-        )
+def _consequences(arrear: Arrear) -> Consequences:
     invoice = arrear.invoice
-    if invoice.receivable.bars_nominations:
-        yield Text(
-            "You cannot nominate rights won under {rulebook} for any day before the working day "
-            "after it is paid.",
-            rulebook=invoice.rulebook.id,
-        )
-    if (day := arrear.forfeit_from) and not invoice.forfeited_at:
-        yield Text("From {day} the office may take back your rights.", day=day)
+    return Consequences(
+        [(ban.first_day, ban.rulebook.id) for ban in arrear.bans],
+        invoice.rulebook.id if invoice.receivable.bars_nominations else None,
+        None if invoice.forfeited_at else arrear.forfeit_from,
+    )
 
 
 def _open_item(tx: Tx, invoice: Invoice, rulebooks: Sequence[Rulebook]) -> OpenItem:
@@ -76,7 +66,7 @@ def _open_item(tx: Tx, invoice: Invoice, rulebooks: Sequence[Rulebook]) -> OpenI
     item = OpenItem(invoice.number, payee, invoice.open_amount, invoice.payable_by)
     if not item.is_overdue(tx.today):
         return item
-    return item._replace(consequences=[*_consequences(debts.arrear_of(tx, invoice, rulebooks))])
+    return item._replace(consequences=_consequences(debts.arrear_of(tx, invoice, rulebooks)))
 
 
 def _on_account(tx: Tx, participant_id: int) -> dict[str, Decimal]:
