@@ -67,3 +67,11 @@ def test_the_same_entry_in_the_other_format_waits(world):
     other = mt940(*lines, opening="C270222HUF0,", closing="C270222HUF104,")
     (warning,) = world.finance.post("/bank-statements", other)["warnings"]
     assert warning.startswith("Payment 2 may be payment 1")
+
+
+def test_an_entry_that_was_stored_under_its_value_day_waits_in_a_file_read_otherwise(world):
+    as_released(world, "27a")
+    # The release did not find a statement that begins with this control character.
+    data = b"\x01" + case("27a")
+    (warning,) = world.finance.post("/bank-statements", data)["warnings"]
+    assert warning.startswith("Payment 2 may be payment 1")

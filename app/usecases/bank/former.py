@@ -24,7 +24,7 @@ class FormerPayments:
     """Those on some entries' days. Each stands for one entry, or for the parts of one batch."""
 
     def __init__(self, tx: Tx, entries: Sequence[BankEntry]) -> None:
-        days = {each.booked_on for each in entries}
+        days = {day for each in entries for day in (each.booked_on, each.stated_on)}
         days |= {each.former.booked_on for each in entries if each.former}
         near = select(Payment).where(Payment.paid_on.between(min(days), max(days)))
         self._by_key: dict[str, Payment] = {}
@@ -62,7 +62,7 @@ class FormerPayments:
             if (
                 f"{key}/0" not in self._taken
                 and (each.amount, each.currency) == (entry.amount, entry.currency)
-                and each.paid_on in (entry.booked_on, read.booked_on)
+                and each.paid_on in (entry.booked_on, entry.stated_on, read.booked_on)
                 and (numbers_in(each.reference) == named or each.reference == read.reference)
             ):
                 return each
