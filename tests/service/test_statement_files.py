@@ -78,6 +78,17 @@ def test_an_account_is_known_in_its_domestic_spelling(world):
     ]
 
 
+def test_an_account_that_an_issuer_has_given_up_stays_its_own(world):
+    former = {"bank": "Musterbank", "iban": "AT611904300234573201"}
+    world.finance.put("/issuers/AT/accounts/EUR", former)
+    invoice = invoice_of_1200(world)
+    send(world, camt_of(entry("200", transaction(invoice["number"])), account=former["iban"]))
+    world.finance.delete("/issuers/AT/accounts/EUR")
+    rest = camt_of(entry("1000", transaction(invoice["number"])), account=former["iban"])
+    assert send(world, rest) == ((1, 0, 0), "")
+    assert world.sql("select distinct issuer from payments") == [("AT",)]
+
+
 def test_money_on_an_unknown_account_waits(world, invoice):
     counts, warning = send(world, naming(invoice, "28"))
     assert (counts, still_open(world, invoice)) == ((0, 1, 0), "1000.00")

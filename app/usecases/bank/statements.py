@@ -83,8 +83,18 @@ def _holders(tx: Tx, account: str) -> dict[str, str]:
         for issuer in tx.session.scalars(select(Issuer).order_by(Issuer.country))
         for each in issuer.accounts
         if is_same_account(account, each.iban)
-    ]
+    ] or _former_holders(tx, account)
     return dict(found) if len({iban for _, iban in found}) == 1 else {}
+
+
+def _former_holders(tx: Tx, account: str) -> list[tuple[str, str]]:
+    """Debtors go on paying to the account that their invoice names, after the issuer changed it."""
+    used = select(Payment.issuer, Payment.account).where(Payment.bank_key.is_not(None)).distinct()
+    return [
+        (issuer, iban)
+        for issuer, iban in tx.session.execute(used.order_by(Payment.issuer))
+        if issuer and iban and is_same_account(account, iban)
+    ]
 
 
 def _warnings_of(statement: Statement, holders: dict[str, str]) -> list[Text]:
