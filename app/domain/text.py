@@ -73,7 +73,7 @@ class Text:
         return cls.joined(lines, "\n")
 
     def with_values(self, **changed: Value) -> "Text":
-        return Text(self.template, **{**self.values, **changed})
+        return type(self)(self.template, **{**self.values, **changed})
 
     def render(self, language: Language = ENGLISH) -> str:
         pieces: list[str] = []
