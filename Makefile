@@ -1,7 +1,7 @@
 PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
-# `make test ALL=1` adds PostgreSQL and the few slow tests, as CI does.
+# `make test ALL=1` adds PostgreSQL and the slow tests, as CI does.
 ALL ?=
 
 .PHONY: demo test lint bench faults

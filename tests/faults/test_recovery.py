@@ -54,6 +54,7 @@ def ends_whole(world):
     return whole and not world.differences()
 
 
+@pytest.mark.slow
 def test_a_kill_in_any_step_leaves_nothing_half_done(world, tmp_path):
     closed_auction(world)
     killed = command(world, tmp_path, [sys.executable, "-m", "tests.faults.killed_step"])
@@ -67,6 +68,7 @@ def test_a_kill_in_any_step_leaves_nothing_half_done(world, tmp_path):
     assert ends_whole(world)
 
 
+@pytest.mark.slow
 def test_control_the_same_kill_without_a_transaction_is_noticed(world, tmp_path):
     closed_auction(world)
     killed = command(world, tmp_path, [sys.executable, "-m", "tests.faults.killed_step"])

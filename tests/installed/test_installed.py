@@ -30,6 +30,7 @@ def installed(folder, source):
     return Command([folder / "venv/bin/tieline"], folder, cwd=folder)
 
 
+@pytest.mark.slow
 def test_from_sheet_upload_to_the_invoices_text_on_the_installed_wheel(tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
     subprocess.run(build, cwd=ROOT, check=True)

@@ -41,6 +41,11 @@ def run_machine(template, new_database, tmp_path_factory):
     return run
 
 
+def test_one_walk_follows_the_naive_model(run_machine):
+    assert len(run_machine(SEEDS[:1])) > 5
+
+
+@pytest.mark.slow
 def test_the_ledger_follows_the_naive_model_in_any_order(run_machine):
     rare = {"netting", "refused publication", "refused reversal", "task"}
     assert set(run_machine()) == {*STEPS, *rare}

@@ -24,6 +24,7 @@ def test_the_openapi_document_is_valid_and_complete(demo):
     assert {(path, method) for path, item in document["paths"].items() for method in item} == served
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("role", ["nobody", *USERS])
 def test_every_link_that_a_role_is_shown_opens(demo, role):
     """Follows up to three links of each kind. To verify the demo is slow, and done elsewhere."""

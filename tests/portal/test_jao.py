@@ -9,6 +9,7 @@ from jao import JaoAPIClient
 from tests.processes import FROM_CHECKOUT, Command
 
 
+@pytest.mark.slow
 def test_jao_py_reads_our_results(demo, tmp_path, request):
     with Command(FROM_CHECKOUT, tmp_path, cwd=request.config.rootpath).serving() as server:
         client = JaoAPIClient("any key")

@@ -1,5 +1,6 @@
 """Each role's main journey, in a browser."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.world import pdf_text
@@ -106,6 +107,7 @@ def test_a_trader_sees_every_gate_and_nominates_a_day_at_once(visit):
     expect(page.locator("tr", has_text="HU-RS-Y-2027-001").locator(".num")).to_have_text(["55"] * 3)
 
 
+@pytest.mark.slow
 def test_the_fallback_takes_a_second_press_that_names_it(visit):
     page = visit("office")
     follow(page, "Warning and fallback")
@@ -119,6 +121,7 @@ def test_the_fallback_takes_a_second_press_that_names_it(visit):
     expect(page.locator(".status-open")).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_the_office_announces_reviews_and_publishes(visit):
     page = visit("office")
     follow(page, "Announce an auction")
@@ -145,6 +148,7 @@ def test_the_office_announces_reviews_and_publishes(visit):
     sees(trader, "HU-RO-M-2027-07-001")
 
 
+@pytest.mark.slow
 def test_finance_downloads_an_invoice(visit):
     page = visit("finance")
     page.goto("/invoices?participant=99XDEMO-DELTA--D")
@@ -153,6 +157,7 @@ def test_finance_downloads_an_invoice(visit):
     assert "ТОВ «Дельта Зразок Енергія»" in pdf_text(download.value.path().read_bytes())
 
 
+@pytest.mark.slow
 def test_an_admin_adds_a_user_who_sets_a_password_and_verifies(visit):
     page = visit("admin")
     follow(page, "Add a user")
@@ -171,6 +176,7 @@ def test_an_admin_adds_a_user_who_sets_a_password_and_verifies(visit):
     expect(new.locator("main")).to_contain_text("The chain is whole", timeout=60_000)
 
 
+@pytest.mark.slow
 def test_the_api_docs_load_from_this_host_alone(visit):
     page = visit("nobody")
     page.goto("/api/v1/docs")

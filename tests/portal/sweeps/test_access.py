@@ -186,6 +186,7 @@ def test_a_rival_finds_nothing_of_a_traders(sweep, routes):
         assert EIC["a"] not in str(sweep.world.d.get(f"/{path}"))
 
 
+@pytest.mark.slow
 def test_no_page_export_or_log_shows_a_sealed_bid(sweep, routes, caplog):
     caplog.set_level("INFO")
     with sweep.snapshot.undoing():
