@@ -28,8 +28,7 @@ class Doubt(NamedTuple):
     is_routine: bool = False
 
     def warning(self, payment_id: int) -> Text:
-        values = {**self.reason.values, "payment": Text("Payment {id}", id=payment_id)}
-        return Text(self.reason.template, **values)
+        return self.reason.with_values(payment=Text("Payment {id}", id=payment_id))
 
 
 def payments_named(warning: Text) -> list[int]:
