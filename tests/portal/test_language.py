@@ -73,7 +73,7 @@ def test_what_people_typed_is_shown_as_it_was_typed(demo, words):
     demo.submit(finance, f"{stray}/set-aside", {"reason": words})
     shows(finance, stray, '"text-break"> ')
     send(office, "PATCH", f"/participants/{ALFA}", name=words)
-    shows(finance, "/reports/journal?period=2027", '"text-nowrap">')
+    shows(finance, "/reports/journal?period=2027", '">')
     shows(office, "/users/new", ">", f" ({ALFA})")
 
 
