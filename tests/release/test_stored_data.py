@@ -57,7 +57,9 @@ def test_a_restored_demo_verifies_and_answers_as_it_did(
     found, undocumented = [], []
     with pins.application() as flask:
         client, contract = flask.test_client(), Contract(flask)
-        for request, answer in recorded["answers"].items():
+        # A first NAV download can fix an exchange rate, which adds to the audit trail.
+        for request in sorted(recorded["answers"], key=lambda each: "/nav" in each):
+            answer = recorded["answers"][request]
             user, address = request.split(" ")
             response = ask(client, address, recorded["tokens"].get(user))
             found += [(request, *each) for each in differences(answer, answer_in(response))]
