@@ -2,6 +2,7 @@
 
 import io
 import re
+from datetime import date, timedelta
 
 from tests.formats.documents import camt
 
@@ -138,7 +139,16 @@ def test_the_finance_forms(demo):
         "1000.50",
         "-1250.00",
     ]
-    assert read(f"/invoices/{second}")["status"] == "paid"
+    assert read(f"/invoices/{second}")["status"] == "cancelled"
+    imported = f"/payments/{read('/payments')['items'][0]['id']}"
+    client = demo.client("finance")
+    assert "A bank statement shows this money" in client.get(f"{imported}/void").text
+    fill_in(demo, "finance", (f"{imported}/void", REASON), (f"{imported}/restore", REASON))
+    assert read(imported)["status"] == "unmatched"
+    day = date.fromisoformat(read(f"/invoices/{first}")["issued_on"]) - timedelta(days=1)
+    early = demo.guard(client) | {"amount": "1", "paid_on": str(day)}
+    page = client.post(f"/invoices/{first}/payment", data=early, follow_redirects=True)
+    assert "If that is a slip" in page.text
 
 
 def test_nominating_in_full_with_no_partner_named_keeps_all_and_an_empty_grid_sends_nothing(demo):
