@@ -189,6 +189,7 @@ def test_what_is_entered_while_a_month_is_being_closed_counts_as_later(world, eu
 
 def test_months_close_in_order_and_the_first_close_locks_all_before_it(world, euros):
     close(world.at("2027-03-31 23:00"), "2027-03", expect="month_not_over")
+    close(world, "2017-02", expect="before_the_books")
     world.at("2027-06-01 09:00")
     assert close(world, "2027-03", key="once") == close(world, "2027-03", key="once")
     close(world, "2027-03", expect="month_closed")

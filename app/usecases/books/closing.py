@@ -56,6 +56,22 @@ def _state(books: Books, month: date) -> MonthState:
     return MonthState(issuer, month, status, obstacle=obstacle)
 
 
+def _first_month(books: Books) -> date:
+    """That of the issuer's first entry, and last month at the latest."""
+    today = books.tx.today
+    return min(month_start(books.first_entry_day() or today), month_start(today, -1))
+
+
+def _before_the_books(books: Books, month: date) -> Conflict | None:
+    """A first close in a mistyped year could not be undone, and all months since would be due."""
+    if books.closes.first_open_day(books.issuer) or month >= (first := _first_month(books)):
+        return None
+    detail = Text(
+        "These books begin with {month}. Close that or a later month.", month=month_name(first)
+    )
+    return Conflict("before_the_books", detail)
+
+
 def _reports(books: Books, month: date) -> dict[str, Report]:
     reports = {name: kind.of(books, month) for name, kind in REPORTS.items()}
     return reports | {journal.COMBINED: journal.part_of_combined(books, whole_month(month))}
@@ -65,7 +81,7 @@ def _reports(books: Books, month: date) -> dict[str, Report]:
 def list_months(tx: Tx, issuer: str) -> list[MonthState]:
     """Newest first, back to the issuer's first entry or close."""
     books = Books(tx, issuer, whole_month(tx.today))
-    days = [books.first_entry_day() or tx.today, *books.closed, month_start(tx.today, -1)]
+    days = [_first_month(books), *books.closed]
     months = months_of(Period(min(days), max(tx.today, *days)))
     return [_state(books, month) for month in reversed(months)]
 
@@ -78,7 +94,8 @@ def get_month(tx: Tx, issuer: str, month: date) -> MonthState:
     if books.closes.is_locked(issuer, month):
         return state
     points = checklist.open_points(books, whole_month(month), _reports(books, month))
-    return replace(state, open_points=points, obstacle=state.obstacle or books.missing_rates())
+    obstacle = state.obstacle or _before_the_books(books, month) or books.missing_rates()
+    return replace(state, open_points=points, obstacle=obstacle)
 
 
 @process(Permission.BILL)
@@ -90,7 +107,8 @@ def close_month(call: Call, issuer: str, month: date) -> None:
     """
     with reading(call) as tx:
         books = Books(tx, issuer, whole_month(month))
-        if obstacle := books.closes.obstacle(issuer, month, tx.today):
+        obstacle = books.closes.obstacle(issuer, month, tx.today)
+        if obstacle := obstacle or _before_the_books(books, month):
             raise obstacle
         reports = _reports(books, month)
         if missing := books.missing_rates():
