@@ -114,7 +114,7 @@ def net_own_credits(tx: Tx, invoice: Invoice) -> None:
     So when that payment is undone, the cancellation is taken back and the replacement reopens.
     """
     credit_notes = invoices.credit_notes_for(tx, invoice)
-    replacement = tx.session.scalar(select(Invoice).where(Invoice.replaces_id == invoice.id))
+    replacement = invoices.replacement_of(tx, invoice)
     if replacement is None:
         net(tx, invoice, credit_notes)
         return

@@ -134,19 +134,14 @@ def credit_of(credit_note: Invoice) -> Credit:
     return Credit(-credit_note.net, -credit_note.vat, credit_note.compensates, credit_note.number)
 
 
-def _replacement(tx: Tx, original: Invoice) -> Invoice | None:
+def replacement_of(tx: Tx, original: Invoice) -> Invoice | None:
     return tx.session.scalar(select(Invoice).where(Invoice.replaces_id == original.id))
 
 
-def successor(tx: Tx, invoice: Invoice) -> Invoice:
-    """The last of an invoice's reissues, or the invoice itself."""
-    while replacement := _replacement(tx, invoice):
-        invoice = replacement
-    return invoice
-
-
 def can_be_reissued(tx: Tx, invoice: Invoice) -> bool:
-    return invoice.kind is Kind.INVOICE and invoice.cancelled and _replacement(tx, invoice) is None
+    return (
+        invoice.kind is Kind.INVOICE and invoice.cancelled and replacement_of(tx, invoice) is None
+    )
 
 
 def filtered(tx: Tx, wanted: InvoiceFilter) -> Select[Invoice]:
@@ -224,7 +219,7 @@ def get_invoice(tx: Tx, invoice_id: int) -> InvoiceView:
         [*original, *follow_ups(tx, invoice)],
         tx.session.scalars(objections.order_by(Objection.id)).all(),
         replaces=load(tx, invoice.replaces_id) if invoice.replaces_id else None,
-        replaced_by=_replacement(tx, invoice),
+        replaced_by=replacement_of(tx, invoice),
         left_to_credit=creditable(tx, invoice).left().net,
         can_be_reissued=can_be_reissued(tx, invoice),
     )
