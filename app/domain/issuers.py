@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
+from app.domain.errors import NotFound, quoted
 from app.domain.money import Currency
+from app.domain.text import Text
 
 _OWN_CURRENCIES = {"HU": Currency.HUF, "AT": Currency.EUR, "SK": Currency.EUR}
 OFFICES = tuple(_OWN_CURRENCIES)
@@ -15,6 +17,11 @@ class BankAccount(NamedTuple):
     iban: str
     bic: str | None = None
     currency: Currency | None = None
+
+
+def require_office(country: str) -> None:
+    if country not in OFFICES:
+        raise NotFound(Text("There is no issuer in {country}.", country=quoted(country)))
 
 
 def own_currency(issuer: str) -> Currency:

@@ -6,8 +6,7 @@ from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from app.domain.closing import month_name
-from app.domain.errors import NotFound, quoted
-from app.domain.issuers import OFFICES
+from app.domain.issuers import OFFICES, require_office
 from app.domain.periods import month_start
 from app.domain.text import Text
 from app.formats.requests import books as asks
@@ -120,8 +119,7 @@ def share_list(call: Call, issuer: str) -> ResponseReturnValue:
 
 @pages.form("/books/<issuer>/shares/new", books.set_share)
 def set_share(call: Call, issuer: str) -> ResponseReturnValue:
-    if issuer not in OFFICES:
-        raise NotFound(Text("There is no issuer in {country}.", country=quoted(issuer)))
+    require_office(issuer)
     form = Form(
         asks.NewShare(),
         Text("Set a share"),

@@ -6,7 +6,7 @@ from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from app.db.tables.issuers import Issuer
-from app.domain.errors import NotFound, quoted
+from app.domain.issuers import require_office
 from app.domain.money import Currency
 from app.domain.rates import Series
 from app.domain.text import Text
@@ -31,8 +31,7 @@ def issuer_list(call: Call) -> ResponseReturnValue:
 
 def _office(call: Call, country: str) -> Issuer | None:
     known = issuers.list_issuers(call)
-    if country not in known:
-        raise NotFound(Text("There is no issuer in {country}.", country=quoted(country)))
+    require_office(country)
     return known[country]
 
 

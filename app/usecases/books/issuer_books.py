@@ -14,7 +14,7 @@ from app.db.tables.payments import DepositEntry, Payment
 from app.domain.chart import Account, Chart
 from app.domain.earnings import Earning
 from app.domain.errors import Conflict
-from app.domain.issuers import own_currency
+from app.domain.issuers import own_currency, require_office
 from app.domain.periods import Period, month_start
 from app.domain.rates import Series
 from app.domain.text import Text
@@ -34,7 +34,7 @@ class Books:
     """
 
     def __init__(self, tx: Tx, issuer: str, months: Period) -> None:
-        settings.require_issuer(issuer)
+        require_office(issuer)
         self.tx, self.issuer, self._months = tx, issuer, months
         self.closes = closes.load(tx.session)
         self.currency = own_currency(issuer)

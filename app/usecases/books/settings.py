@@ -17,8 +17,8 @@ from app.domain import chart, closing
 from app.domain.access import Permission
 from app.domain.chart import Account, Chart
 from app.domain.earnings import Share
-from app.domain.errors import Conflict, Invalid, NotFound, quoted
-from app.domain.issuers import OFFICES
+from app.domain.errors import Conflict, Invalid, quoted
+from app.domain.issuers import OFFICES, require_office
 from app.domain.text import Text
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.issuers import rates
@@ -38,17 +38,12 @@ class Debtor(NamedTuple):
     number: str | None
 
 
-def require_issuer(issuer: str) -> None:
-    if issuer not in OFFICES:
-        raise NotFound(Text("There is no issuer in {country}.", country=quoted(issuer)))
-
-
 def _borders(tx: Tx) -> list[str]:
     return list(tx.session.scalars(select(Border.country).order_by(Border.country)))
 
 
 def _accounts(tx: Tx, issuer: str) -> list[Account]:
-    require_issuer(issuer)
+    require_office(issuer)
     vat_rates = select(Rate.value).where(Rate.series == rates.vat_series(issuer).value)
     return chart.accounts(_borders(tx), set(OFFICES) - {issuer}, tx.session.scalars(vat_rates))
 
@@ -91,7 +86,7 @@ def set_chart(tx: Tx, issuer: str, codes: Mapping[str, str | None]) -> None:
 
 
 def _number_rows(tx: Tx, issuer: str) -> dict[int, DebtorNumber]:
-    require_issuer(issuer)
+    require_office(issuer)
     rows = tx.session.scalars(select(DebtorNumber).filter_by(issuer=issuer))
     return {row.participant_id: row for row in rows}
 
@@ -136,7 +131,7 @@ def set_debtor_numbers(tx: Tx, issuer: str, numbers: Mapping[str, str | None]) -
 
 
 def shares_of(tx: Tx, issuer: str) -> list[Share]:
-    require_issuer(issuer)
+    require_office(issuer)
     rows = tx.session.scalars(select(NeighbourShare).filter_by(issuer=issuer))
     return sorted(
         Share(row.border, row.first_month, row.percent) for row in rows if row.percent is not None
@@ -153,7 +148,7 @@ def set_share(
     tx: Tx, issuer: str, border: str, first_month: date, percent: Decimal | None = None
 ) -> None:
     """It holds until the border's next share. No `percent` withdraws this month's entry."""
-    require_issuer(issuer)
+    require_office(issuer)
     if border not in (known := _borders(tx)):
         message = Text("Give one of {choices}.", choices=", ".join(known))
         raise Invalid.at("border", "bad_value", message)

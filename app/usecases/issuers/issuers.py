@@ -8,9 +8,9 @@ from sqlalchemy import select
 from app.db.tables.issuers import Issuer
 from app.domain import parties, tax_numbers
 from app.domain.access import Permission
-from app.domain.errors import Conflict, Invalid, NotFound, quoted
+from app.domain.errors import Conflict, Invalid, NotFound
 from app.domain.invoices import Party
-from app.domain.issuers import OFFICES
+from app.domain.issuers import OFFICES, require_office
 from app.domain.money import Currency
 from app.domain.text import Text
 from app.usecases.frame.service import Tx, command, query
@@ -57,13 +57,8 @@ def specimens() -> list[Issuer]:
     ]
 
 
-def _check_is_office(country: str) -> None:
-    if country not in OFFICES:
-        raise NotFound(Text("There is no issuer in {country}.", country=quoted(country)))
-
-
 def load(tx: Tx, country: str) -> Issuer:
-    _check_is_office(country)
+    require_office(country)
     if issuer := tx.session.get(Issuer, country):
         return issuer
     raise Conflict("issuer_missing", _NOT_FILLED_IN[country])
@@ -103,7 +98,7 @@ def set_issuer(
     group_tax_number: str | None = None,
 ) -> None:
     """Documents issued earlier keep the details that they were issued with."""
-    _check_is_office(country)
+    require_office(country)
     if not vat_id.startswith(country):
         message = Text("This office's VAT number starts with {country}.", country=country)
         raise Invalid.at("vat_id", "bad_vat_id", message)
