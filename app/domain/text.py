@@ -89,12 +89,12 @@ class Text:
 
     def stored(self) -> list[Any]:
         """As plain JSON values. This is part of the stored format."""
-        return [self.template, {name: _stored(value) for name, value in self.values.items()}]
+        return [self.template, {name: stored_value(value) for name, value in self.values.items()}]
 
     @classmethod
     def restored(cls, stored: list[Any]) -> "Text":
         template, values = stored
-        return cls(template, **{name: _restored(value) for name, value in values.items()})
+        return cls(template, **{name: restored_value(value) for name, value in values.items()})
 
     def __str__(self) -> str:
         return self.render()
@@ -136,7 +136,7 @@ def _shown(value: Value, language: Language) -> str:
     return language.day(value) if isinstance(value, date) else str(value)
 
 
-def _stored(value: Value) -> object:
+def stored_value(value: Value) -> object:
     if type(value) in _PLAIN:
         return value
     if isinstance(value, Text):
@@ -148,7 +148,7 @@ def _stored(value: Value) -> object:
     return {"day": value.isoformat()} if isinstance(value, date) else value
 
 
-def _restored(stored: Any) -> Value:
+def restored_value(stored: Any) -> Value:
     if isinstance(stored, list):
         return Text.restored(stored)
     if isinstance(stored, dict):

@@ -15,7 +15,7 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from app.domain.periods import ZONE
-from app.domain.text import Text
+from app.domain.text import Text, restored_value, stored_value
 
 # A `Text` is our own words, which the portal translates. Files and JSON have its English.
 Cell = str | Text | int | Decimal | date | None
@@ -71,29 +71,14 @@ class Report:
         return cls(
             name,
             stored["columns"],
-            [tuple(map(_restored, row)) for row in stored["rows"]],
-            totals=[tuple(map(_restored, row)) for row in stored["totals"]],
+            [tuple(map(restored_value, row)) for row in stored["rows"]],
+            totals=[tuple(map(restored_value, row)) for row in stored["totals"]],
         )
 
 
 def _stored(cell: Cell) -> object:
-    if isinstance(cell, Text):
-        return cell.stored()
-    if isinstance(cell, Decimal):
-        return {"number": f"{cell:f}"}
-    return {"day": cell.isoformat()} if isinstance(cell, date) else cell
-
-
-def _restored(stored: Any) -> Cell:
-    match stored:
-        case list():
-            return Text.restored(stored)
-        case {"number": number}:
-            return Decimal(number)
-        case {"day": day}:
-            return date.fromisoformat(day)
-    plain: str | int | None = stored
-    return plain
+    """Like a text's values, but a cell may be empty, and an enum's member stays a plain word."""
+    return cell if cell is None or isinstance(cell, str) else stored_value(cell)
 
 
 def _plain(cell: Cell) -> str | int | None:
