@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from datetime import timedelta
 from enum import Enum, StrEnum
 from typing import NamedTuple
 
@@ -10,7 +9,6 @@ from app.domain.invoices import Document, Kind
 
 # NAV's limits. The bytes leave room for the request around the documents.
 MOST_DOCUMENTS, _MOST_BYTES, _BYTES_AROUND_EACH = 100, 9_990_000, 300
-_LONGEST_PAUSE_SECONDS = 600
 
 
 class Operation(Enum):
@@ -97,7 +95,3 @@ def how_many_fit(sizes: Iterable[int]) -> int:
             break
         count += 1
     return count
-
-
-def pause_after(attempts: int) -> timedelta:
-    return timedelta(seconds=min(2 ** min(attempts, 10), _LONGEST_PAUSE_SECONDS))

@@ -24,6 +24,7 @@ from app.db.tables.billing import Invoice
 from app.db.tables.messages import Message
 from app.domain.access import Permission, Role
 from app.domain.periods import ZONE
+from app.domain.retries import pause_after
 from app.domain.text import ENGLISH, Text
 from app.usecases.frame.service import (
     Call,
@@ -42,7 +43,6 @@ log = logging.getLogger(__name__)
 _BATCH = 20
 _TIMEOUT_SECONDS = 10
 _CLAIM = timedelta(seconds=_TIMEOUT_SECONDS * (_BATCH + 10))
-_LONGEST_PAUSE_SECONDS = 600
 # Encoded, this stays under the 10 MB that many mail servers take at most.
 _MOST_ATTACHED_BYTES = 7_000_000
 # A server refuses the sender of a mail that is too large, and goes on taking others.
@@ -250,8 +250,7 @@ def _record_attempts(call: Call, attempts: dict[int, _Attempt]) -> None:
                 message.mail_due_at, message.mailed_at = None, real_time()
                 message.mailed_to = list(taken)
             else:
-                pause = min(2 ** min(message.mail_attempts, 10), _LONGEST_PAUSE_SECONDS)
-                message.mail_due_at = real_time() + timedelta(seconds=pause)
+                message.mail_due_at = real_time() + pause_after(message.mail_attempts)
 
 
 def send_secret(call: Call, user: User, subject: Text, text: Text) -> None:

@@ -17,6 +17,7 @@ from app.db.tables.tax import NavReport, NavSubmission
 from app.domain import nav
 from app.domain.access import Permission
 from app.domain.nav import Operation, Remark, ReportStatus
+from app.domain.retries import pause_after
 from app.domain.text import Text
 from app.formats.nav import api
 from app.formats.nav.data import is_same_document
@@ -176,7 +177,7 @@ def _follow(submission_id: int, turn: Turn) -> None:
     with turn.writing() as tx:
         submission = tx.session.get_one(NavSubmission, submission_id)
         submission.attempts += 1
-        submission.due_at = real_time() + nav.pause_after(submission.attempts)
+        submission.due_at = real_time() + pause_after(submission.attempts)
         transaction_id = submission.transaction_id
     if transaction_id is None:
         _search(turn, submission_id)

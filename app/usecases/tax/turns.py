@@ -10,7 +10,7 @@ from typing import TypeVar
 from sqlalchemy import select
 
 from app.db.tables.tax import NavConnection
-from app.domain.nav import pause_after
+from app.domain.retries import pause_after
 from app.domain.text import Text
 from app.formats import xml
 from app.formats.nav import api
