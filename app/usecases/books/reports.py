@@ -16,6 +16,7 @@ from app.formats.reports import Report
 from app.usecases.books import debtors, delivery, journal, tax
 from app.usecases.books.issuer_books import Books
 from app.usecases.frame.service import Tx, query
+from app.usecases.payments.balances import OPEN_ITEM_AMOUNTS
 
 
 class Totals(NamedTuple):
@@ -48,7 +49,6 @@ class MonthlyReport:
         return report
 
 
-_AGES = ("not_due", "days_1_to_30", "days_31_to_60", "days_61_to_90", "older")
 # The journal has no totals, since an ERP would take them for a posting.
 REPORTS = {
     "journal": MonthlyReport(
@@ -101,7 +101,7 @@ REPORTS = {
         Text("Open items"),
         Text("What each debtor owed at the month's end, by age."),
         debtors.open_items,
-        Totals("participant", ["currency"], [*_AGES, "total", "on_account"]),
+        Totals("participant", ["currency"], OPEN_ITEM_AMOUNTS),
         is_balance=True,
     ),
     "statements": MonthlyReport(

@@ -26,7 +26,7 @@ from app.usecases.payments import accounts
 
 # The most days overdue that each column takes.
 _AGES = {"not_due": 0, "days_1_to_30": 30, "days_31_to_60": 60, "days_61_to_90": 90}
-_AMOUNTS = (*_AGES, "older", "total", "on_account")
+OPEN_ITEM_AMOUNTS = (*_AGES, "older", "total", "on_account")
 _BATCH = 5000
 
 
@@ -86,13 +86,15 @@ def open_items_on(tx: Tx, day: date, issuer: str | None = None) -> Report:
     for (participant_id, currency, invoice_id), owed in items.items():
         company, nothing = companies[participant_id], Currency(currency).exact(0)
         name = closed_names.get(company.eic, company.name)
-        row = rows.setdefault((name, company.eic, currency), dict.fromkeys(_AMOUNTS, nothing))
+        row = rows.setdefault(
+            (name, company.eic, currency), dict.fromkeys(OPEN_ITEM_AMOUNTS, nothing)
+        )
         columns = (
             [_age(documents[invoice_id], owed, day)] if invoice_id else ["not_due", "on_account"]
         )
         for column in (*columns, "total"):
             row[column] += owed
-    report = Report("open-items", ("participant", "eic", "currency", *_AMOUNTS))
+    report = Report("open-items", ("participant", "eic", "currency", *OPEN_ITEM_AMOUNTS))
     for key, row in sorted(rows.items()):
         report.add(*key, *row.values())
     return report
