@@ -2,15 +2,17 @@
 
 from app.usecases.participants.admissions import admit, refuse
 from app.usecases.participants.balance_groups import (
-    MembershipView,
     add_membership,
     confirm_membership,
     decline_membership,
     earliest_change,
     end_membership,
+    withdraw_membership,
+)
+from app.usecases.participants.membership_views import (
+    MembershipView,
     get_membership,
     list_memberships,
-    withdraw_membership,
 )
 from app.usecases.participants.participants import (
     Company,

@@ -1,7 +1,5 @@
 """Joining and leaving a balance group: one side proposes and the other confirms."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import date, datetime
 
 from sqlalchemy import Select, func, select
@@ -10,50 +8,17 @@ from app.db.tables.participants import Membership, Participant
 from app.domain import balance_groups as rules
 from app.domain.access import Permission
 from app.domain.auctions import GRACE
-from app.domain.balance_groups import Agreement, MembershipStatus, ResponsibleParty, Side
+from app.domain.balance_groups import MembershipStatus, ResponsibleParty, Side
 from app.domain.errors import Conflict, Forbidden, Invalid, NotFound, quoted
 from app.domain.messages import Topic
 from app.domain.participants import ParticipantStatus
 from app.domain.periods import DAY, Period, local_text, month_end
 from app.domain.text import Text
 from app.usecases.borders.days_off import calendar_of
-from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.frame.steps import Job, TimedStep
 from app.usecases.messages import messages
 from app.usecases.participants import memberships, participants
-
-
-@dataclass(frozen=True, slots=True)
-class MembershipView:
-    """`days` are those on which it is in force, and None if there are none."""
-
-    row: Membership
-    days: Period | None
-    warnings: Sequence[Text]
-    # The actor's side in it.
-    side: Side
-    today: date
-
-    @property
-    def status(self) -> MembershipStatus:
-        is_replaced = self.row.status is MembershipStatus.CONFIRMED and not self.days
-        return MembershipStatus.CANCELLED if is_replaced else self.row.status
-
-    @property
-    def is_over(self) -> bool:
-        return self.days is not None and self.days.last_day < self.today
-
-    @property
-    def can_end(self) -> bool:
-        if self.side is Side.OFFICE:
-            return self.days is not None
-        is_own_group = self.row.party_eic == self.row.member.eic
-        return self.days is not None and not self.is_over and not is_own_group
-
-    @property
-    def last_day(self) -> date | None:
-        return self.days.last_day if self.days and self.days.last_day != date.max else None
 
 
 def first_open_month(tx: Tx) -> date:
@@ -90,7 +55,7 @@ def _admitted(tx: Tx, eic: str, field: str) -> Participant:
     return company
 
 
-def _nestings(tx: Tx, member: Participant, party_eic: str, days: Period) -> list[Text]:
+def nestings(tx: Tx, member: Participant, party_eic: str, days: Period) -> list[Text]:
     """Why these days would put one group inside another."""
     if party_eic == member.eic:
         return []
@@ -117,8 +82,8 @@ def _nestings(tx: Tx, member: Participant, party_eic: str, days: Period) -> list
 
 def _require_possible(tx: Tx, member: Participant, party: Participant, first_day: date) -> None:
     ahead = Period(first_day, date.max)
-    if nestings := _nestings(tx, member, party.eic, ahead):
-        raise Conflict("nested_groups", Text.joined(nestings))
+    if found := nestings(tx, member, party.eic, ahead):
+        raise Conflict("nested_groups", Text.joined(found))
     if not memberships.affiliation(tx, party.id).party_on(first_day):
         detail = Text(
             "{name} is no balance responsible party on {day}. The office enters that.",
@@ -214,20 +179,20 @@ def _pending() -> Select[Membership]:
     return select(Membership).where(Membership.status == MembershipStatus.PENDING)
 
 
-def _visible(tx: Tx) -> Select[Membership]:
+def visible(tx: Tx) -> Select[Membership]:
     if (own := tx.actor.participant_id) is None:
         return select(Membership)
     as_party = Membership.party_eic == memberships.own_party_eic(tx)
     return select(Membership).where((Membership.member_id == own) | as_party)
 
 
-def _load(tx: Tx, membership_id: int) -> Membership:
-    if row := tx.session.scalar(_visible(tx).where(Membership.id == membership_id)):
+def load(tx: Tx, membership_id: int) -> Membership:
+    if row := tx.session.scalar(visible(tx).where(Membership.id == membership_id)):
         return row
     raise NotFound(Text("There is no membership {id}.", id=membership_id))
 
 
-def _side(tx: Tx, row: Membership) -> Side:
+def side_of(tx: Tx, row: Membership) -> Side:
     if tx.actor.participant_id is None:
         return Side.OFFICE
     return Side.MEMBER if row.member_id == tx.actor.participant_id else Side.PARTY
@@ -235,11 +200,11 @@ def _side(tx: Tx, row: Membership) -> Side:
 
 def _to_answer(tx: Tx, membership_id: int, outcome: MembershipStatus) -> Membership | None:
     """A proposal that the actor may give this outcome, or None if it has it already."""
-    row = _load(tx, membership_id)
+    row = load(tx, membership_id)
     if row.status not in (MembershipStatus.PENDING, outcome):
         detail = Text("Membership {id} is {status}.", id=row.id, status=row.status)
         raise Conflict("not_pending", detail)
-    is_proposer = _side(tx, row) is row.proposed_by
+    is_proposer = side_of(tx, row) is row.proposed_by
     if is_proposer and outcome is not MembershipStatus.WITHDRAWN:
         raise Forbidden("wrong_party", Text("You proposed it, so only the other side can answer."))
     if not is_proposer and outcome is MembershipStatus.WITHDRAWN:
@@ -290,7 +255,7 @@ def end_membership(tx: Tx, membership_id: int, last_day: date | None = None) -> 
     With no `last_day`, it ends as early as a company can end it. One that is ended before its
     first day is cancelled, and the member's former group goes on.
     """
-    row = _load(tx, membership_id)
+    row = load(tx, membership_id)
     if row.status is MembershipStatus.CANCELLED:
         return
     if row.status is not MembershipStatus.CONFIRMED:
@@ -300,7 +265,7 @@ def end_membership(tx: Tx, membership_id: int, last_day: date | None = None) -> 
         last_day = min(first_open_month(tx) - DAY, row.ended_with or date.max)
     if last_day == row.ended_with:
         return
-    is_company = _side(tx, row) is not Side.OFFICE
+    is_company = side_of(tx, row) is not Side.OFFICE
     if is_company:
         _check_notice(tx, row, last_day)
     with memberships.telling_of_changes(tx, row.member):
@@ -312,9 +277,7 @@ def end_membership(tx: Tx, membership_id: int, last_day: date | None = None) -> 
 def _check_former_group(tx: Tx, member: Participant, day: date) -> None:
     """Cancelling a change brings the former group back, whose party may have joined another."""
     former = memberships.affiliation(tx, member.id).agreement_on(day)
-    if former and _nestings(
-        tx, member, former.party.eic, former.days.within(Period(day, date.max))
-    ):
+    if former and nestings(tx, member, former.party.eic, former.days.within(Period(day, date.max))):
         detail = Text("The member's former group can no longer take it back. Ask the office.")
         raise Conflict("nested_groups", detail)
 
@@ -331,54 +294,6 @@ def _check_notice(tx: Tx, row: Membership, last_day: date) -> None:
         )
         raise Invalid.at("last_day", "bad_value", message)
     _require_in_time(tx, max(last_day + DAY, row.first_day))
-
-
-def _cut_short(tx: Tx, row: Membership, following: Agreement | None) -> list[Text]:
-    """The office may have meant a backdated entry to correct the one that follows it."""
-    if not following or following.id > row.id or following.days.last_day < tx.today:
-        return []
-    if not row.agreement.days.has(following.days.first_day):
-        return []
-    warning = Text(
-        "It gives way on {day} to the membership with {party}, which was entered earlier. If that "
-        "one is wrong, end it before its first day.",
-        day=following.days.first_day,
-        party=following.party.shown,
-    )
-    return [warning]
-
-
-def _views(tx: Tx, rows: Sequence[Membership]) -> list[MembershipView]:
-    known, views = memberships.affiliations(tx, {row.member_id for row in rows}), []
-    for row in rows:
-        days, side, warnings = known[row.member_id].days_of(row.id), _side(tx, row), []
-        if side is Side.OFFICE and days and days.last_day >= tx.today:
-            ahead = days.within(Period(tx.today, date.max))
-            warnings = _nestings(tx, row.member, row.party_eic, ahead)
-        if side is Side.OFFICE and days:
-            warnings += _cut_short(tx, row, known[row.member_id].agreement_after(days))
-        views.append(MembershipView(row, days, warnings, side, tx.today))
-    return views
-
-
-@query(Permission.READ_RIGHTS)
-def get_membership(tx: Tx, membership_id: int) -> MembershipView:
-    return _views(tx, [_load(tx, membership_id)])[0]
-
-
-@query(Permission.READ_RIGHTS)
-def list_memberships(
-    tx: Tx, paging: Paging, status: MembershipStatus | None = None, participant: str | None = None
-) -> Page[MembershipView]:
-    """`participant` finds a company on either side."""
-    statement = _visible(tx).order_by(Membership.first_day.desc(), Membership.id.desc())
-    if status:
-        statement = statement.where(Membership.status == status)
-    if participant:
-        as_member = Membership.member.has(eic=participant)
-        statement = statement.where(as_member | (Membership.party_eic == participant))
-    page = page_of(tx, statement, paging, Membership.id, Membership.first_day)
-    return Page(_views(tx, page.items), page.number, page.has_next)
 
 
 def _overdue(tx: Tx) -> Select[Membership]:
