@@ -54,11 +54,15 @@ _HEADERS = {
 
 
 class RouteLane(Enum):
-    """Where a route's writes wait for their turn, once they are stamped."""
+    """Where a route's requests wait for their turn, once they are stamped."""
 
     ORDINARY = auto()
-    # For whatever must meet a gate. If an outage turns such a request away, that is recorded.
+    # Writes that must meet a gate. If the service turns one away, the gate is held.
     SHEETS = auto()
+    # Large answers, which may take seconds to build.
+    DOWNLOADS = auto()
+    # Writes that a stranger can ask for: logins, passwords and applications.
+    PUBLIC_FORMS = auto()
 
 
 @dataclass(frozen=True)
