@@ -18,6 +18,7 @@ from werkzeug.routing import BaseConverter
 
 from app.domain import errors
 from app.domain.access import Actor
+from app.domain.gaps import Cause, Gap
 from app.domain.text import Text
 from app.formats.reports import WRITERS, Report
 from app.formats.requests.accounts import Paged
@@ -141,8 +142,8 @@ def _add_headers(response: Response) -> Response:
         response.headers.setdefault(name, value)
     if response.status_code == HTTPStatus.SERVICE_UNAVAILABLE:
         response.headers["Retry-After"] = "2"
-        if _brings_a_sheet():
-            service().turned_away.append(g.arrived_at)
+    if response.status_code >= HTTPStatus.INTERNAL_SERVER_ERROR and _brings_a_sheet():
+        service().node.note(Gap.at(Cause.FAILURE, g.arrived_at))
     return response
 
 

@@ -58,7 +58,7 @@ class _Presence:
             self._up_since = real_time()
         try:
             held = bidding.report_presence(
-                Call(self._service, TIMER), self._up_since, bidding.SERVER_PRESENT_FOR
+                Call(self._service, TIMER), self._up_since, bidding.SERVER_PRESENT_FOR, real_time()
             )
         except Unavailable:
             self.reported = False

@@ -1,11 +1,11 @@
 """Copies one consistent view of a database into an empty one, of either kind."""
 
-from sqlalchemy import Connection, Integer, func, insert, select
+from sqlalchemy import Connection, Integer, Table, func, insert, select
 
 from app.db import schema
 from app.db.database import Database
 from app.db.tables.base import Base
-from app.db.tables.frame import Installation
+from app.db.tables.frame import Installation, Node
 from app.domain.errors import Conflict
 from app.domain.text import Text
 
@@ -19,12 +19,17 @@ def copy(source: Database, target: Database) -> None:
             raise Conflict(
                 "not_empty", Text("That database holds an installation. Name an empty one.")
             )
-        for table in Base.metadata.sorted_tables:
+        for table in _lasting_tables():
             ordered = select(table).order_by(*table.primary_key).execution_options(yield_per=_BATCH)
             for rows in session.execute(ordered).mappings().partitions():
                 connection.execute(insert(table), [dict(row) for row in rows])
         if not target.is_sqlite:
             _continue_sequences(connection)
+
+
+def _lasting_tables() -> list[Table]:
+    """The source's servers do not serve the copy."""
+    return [table for table in Base.metadata.sorted_tables if table is not Node.__table__]
 
 
 def _continue_sequences(connection: Connection) -> None:

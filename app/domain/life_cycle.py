@@ -79,7 +79,11 @@ class Step(Enum):
 
 @dataclass(frozen=True, slots=True)
 class LifeCycle:
-    """The facts that decide it. `drained_at` is when a sheet from before the gate last queued."""
+    """The facts that decide it.
+
+    The running servers have stored every sheet that arrived before `stored_until`. For a server
+    that cannot say so, `drained_at` is when a sheet from before the gate last queued.
+    """
 
     code: str
     timeframe: Timeframe
@@ -92,6 +96,7 @@ class LifeCycle:
     warned_at: datetime | None = None
     fallback_at: datetime | None = None
     drained_at: datetime | None = None
+    stored_until: datetime | None = None
     failed_at: datetime | None = None
     hold: Hold | None = None
 
@@ -171,7 +176,8 @@ class LifeCycle:
                 gate=local_text(self.closes_at),
             )
             return Conflict("gate_not_passed", detail)
-        if self.drained_at and now < self.drained_at + GRACE:
+        is_behind = self.stored_until is not None and self.stored_until < self.closes_at
+        if is_behind or (self.drained_at and now < self.drained_at + GRACE):
             detail = Text("Sheets that came in time are still being stored. Wait.")
             return Conflict("gate_not_passed", detail)
         return None

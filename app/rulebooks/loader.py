@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from decimal import Decimal
 from functools import cache, lru_cache
+from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +36,14 @@ class Shelf:
 
     def ids(self) -> list[str]:
         return sorted(self._files())
+
+    def fingerprints(self) -> dict[str, str]:
+        """A hash of each file by its id, with which servers compare their shelves."""
+        hashes = {}
+        for rulebook_id, path in self._files().items():
+            with suppress(OSError):
+                hashes[rulebook_id] = sha256(path.read_bytes()).hexdigest()[:16]
+        return hashes
 
     def text(self, rulebook_id: str) -> str:
         """The file's text, checked. This is what an auction stores."""

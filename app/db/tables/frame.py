@@ -1,4 +1,4 @@
-"""The installation's one row, the audit chain and idempotency keys."""
+"""The installation's one row, its servers, the audit chain and idempotency keys."""
 
 from datetime import datetime
 from typing import Any
@@ -29,6 +29,21 @@ class Installation(Base):
     # Real time, also in a sandbox: when timed work last ran, and when it promised to run again.
     seen_at: Mapped[datetime]
     expected_by: Mapped[datetime]
+
+
+class Node(Base):
+    """A running `tieline serve`. Its times are real time, also in a sandbox."""
+
+    __tablename__ = "nodes"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    host: Mapped[str]
+    process_id: Mapped[int]
+    seen_at: Mapped[datetime]
+    # It has answered every sheet that reached it before this.
+    stored_until: Mapped[datetime]
+    # A hash of each rulebook file, by the rulebook's id.
+    rulebooks: Mapped[dict[str, Any]]
 
 
 class AuditEntry(Base):

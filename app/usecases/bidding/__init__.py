@@ -1,6 +1,6 @@
 """Sheets, standing bids, receipts and the gate."""
 
-from app.usecases.bidding.gate import SERVER_PRESENT_FOR, report_presence
+from app.usecases.bidding.gate import SERVER_PRESENT_FOR, report_gaps, report_presence
 from app.usecases.bidding.intake import check_sheet, submit_sheet
 from app.usecases.bidding.outlooks import Outlook, get_outlook
 from app.usecases.bidding.own_sheets import (
@@ -34,6 +34,7 @@ __all__ = [
     "own_sheet",
     "previous_bids",
     "receipt_key",
+    "report_gaps",
     "report_presence",
     "set_standing",
     "submit_sheet",

@@ -2,38 +2,58 @@
 
 1. A request is stamped when its whole body is in, before authentication or any lock.
 2. Under the lock, `admit` compares that stamp with the gate.
-3. Clearing waits for `GRACE` after the gate, and after the last sheet from before it was stored.
-4. If the service was down at a gate, or turned a sheet away near it, the office decides.
+3. Clearing waits for `GRACE` after the gate, and until every server has reported that it has
+   stored all that it stamped before the gate.
+4. If the service may have turned a sheet away near a gate, the office decides. A server reports
+   its gaps in the transaction that lets clearing go on, so no hold comes too late.
 """
 
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from datetime import datetime, timedelta
 
-from sqlalchemy import select, update
+from sqlalchemy import delete, select, update
 
 from app.db.tables.auctions import Auction
+from app.db.tables.frame import Node
 from app.domain.access import Permission
-from app.domain.life_cycle import Action, Hold, Stage
+from app.domain.gaps import Cause, Gap
+from app.domain.life_cycle import Action, Hold, LifeCycle, Stage
 from app.domain.periods import Timeframe
 from app.domain.text import Text
 from app.usecases.auctions import notices
 from app.usecases.frame.service import Call, Tx, real_time, staged, writing
 
 _QUEUE_SHOWS_AFTER = timedelta(seconds=0.5)
-_TIME_TO_RETRY = timedelta(seconds=10)
 SERVER_PRESENT_FOR = timedelta(seconds=3)
 
 
 def admit(tx: Tx, auction: Auction) -> None:
     """Let a sheet or a withdrawal through, judged by its stamp and not by when it is stored."""
+    if tx.stamp < auction.closes_at and auction.stage in (Stage.CLEARED, Stage.PUBLISHED):
+        tx.service.node.note(Gap.at(Cause.TOO_SLOW, tx.stamp - tx.offset))
     auction.life_cycle.require(Action.BID, tx.stamp)
 
 
+def life_cycle(tx: Tx, auction: Auction) -> LifeCycle:
+    """An auction's life cycle with what the servers have reported. Clearing must ask this one."""
+    own = auction.life_cycle
+    if auction.stage is not Stage.PENDING:
+        return own
+    running, lost = tx.roll_call()
+    if any(_gap_of(tx, node).shifted(tx.offset).holds(auction.closes_at) for node in lost):
+        own = replace(own, hold=own.hold or Hold.DOWNTIME)
+    stored_until = min((node.stored_until + tx.offset for node in running), default=None)
+    return replace(own, stored_until=stored_until)
+
+
 def delay_clearing_while_queued(tx: Tx, stamp: datetime) -> None:
-    """Delay clearing while sheets are queued, since some may have arrived before the gate.
+    """Another WSGI server reports nothing, so a long wait is the only sign that it has a queue.
 
     All auctions share that queue, so each whose gate has passed since the stamp must wait.
     """
-    if tx.now - stamp > _QUEUE_SHOWS_AFTER:
+    if not tx.service.node.reports and tx.now - stamp > _QUEUE_SHOWS_AFTER:
         passed = (
             Auction.stage == Stage.PENDING,
             Auction.closes_at > stamp,
@@ -43,43 +63,74 @@ def delay_clearing_while_queued(tx: Tx, stamp: datetime) -> None:
 
 
 @staged(Permission.RUN_AUCTIONS)
-def report_presence(call: Call, up_since: datetime, again_within: timedelta) -> list[str]:
-    """Record that the service is up. Auctions whose gate fell in a gap wait for the office.
+def report_presence(
+    call: Call, up_since: datetime, again_within: timedelta, stored_until: datetime | None = None
+) -> list[str]:
+    """Record that the service is up, and hold each gate that fell in a gap. All is in real time.
 
-    There was a gap if this process came up after the last promise to report had run out, or if it
-    turned a sheet away too near a gate for its sender to try again.
+    A server gives `stored_until`: it has answered every sheet that arrived before then.
     """
-    turned_away = list(call.service.turned_away)
-    with writing(call) as tx:
-        installation, held = tx.installation, []
+    own, rulebooks = call.service.node, call.service.shelf.fingerprints()
+    with _reporting(call) as (tx, held):
+        installation, (_, lost) = tx.installation, tx.roll_call()
+        gaps = [_gap_of(tx, node) for node in lost]
         if up_since > installation.expected_by:
-            held += _hold_missed_gates(tx, installation.seen_at + tx.offset, up_since + tx.offset)
-        if turned_away:
-            first, last = min(turned_away) + tx.offset, max(turned_away) + tx.offset
-            held += _hold_missed_gates(tx, first, last + _TIME_TO_RETRY)
+            gaps.append(Gap(Cause.NO_SERVER, installation.seen_at, up_since))
+        held += _hold_gates(tx, gaps)
+        for node in lost:
+            tx.session.delete(node)
         installation.seen_at = real_time()
         installation.expected_by = installation.seen_at + again_within
-    for _ in turned_away:
-        call.service.turned_away.popleft()
+        if stored_until is not None:
+            row = tx.session.get(Node, own.id) or own.row()
+            row.seen_at, row.stored_until = installation.seen_at, stored_until
+            row.rulebooks = rulebooks
+            tx.session.add(row)
+    own.counts.update(gap.cause for gap in gaps)
     return held
 
 
-def is_served(tx: Tx) -> bool:
-    own = tx.installation
-    return real_time() < own.expected_by <= own.seen_at + SERVER_PRESENT_FOR
+@staged(Permission.RUN_AUCTIONS)
+def report_gaps(call: Call) -> list[str]:
+    """For a process that reports nothing else, or no longer: clearing does not wait for it."""
+    with _reporting(call) as (tx, held):
+        tx.session.execute(delete(Node).where(Node.id == call.service.node.id))
+    return held
 
 
-def _hold_missed_gates(tx: Tx, down_from: datetime, down_until: datetime) -> list[str]:
-    missed = select(Auction).where(
-        Auction.stage == Stage.PENDING,
-        Auction.timeframe != Timeframe.SHADOW,
-        Auction.closes_at > down_from,
-        Auction.closes_at <= down_until,
-        Auction.hold.is_(None),
-    )
-    found = tx.session.scalars(missed).all()
-    for auction in found:
-        auction.hold = Hold.DOWNTIME
-        notices.note(tx, auction, Text("The service was down at the gate. The office will decide."))
-        tx.audit("auction.held", auction.code, down_from=down_from, down_until=down_until)
-    return [f"{auction.code} waits for the office: its gate fell in downtime" for auction in found]
+@contextmanager
+def _reporting(call: Call) -> Iterator[tuple[Tx, list[str]]]:
+    """A transaction that begins with this process's own gaps, and its lines for the log."""
+    own = call.service.node
+    with writing(call) as tx:
+        gaps, now = own.gaps, real_time()
+        yield tx, _hold_gates(tx, gaps)
+    own.forget(gaps, now)
+
+
+def _gap_of(tx: Tx, lost: Node) -> Gap:
+    """A lost server may have had sheets in hand, and a frozen one still takes connections."""
+    return Gap(Cause.LOST_SERVER, lost.stored_until, tx.now - tx.offset)
+
+
+def _hold_gates(tx: Tx, gaps: Iterable[Gap]) -> list[str]:
+    """A shadow auction has no gate to miss until its fallback."""
+    lines = []
+    for gap in (each.shifted(tx.offset) for each in gaps):
+        missed = select(Auction).where(
+            Auction.stage == Stage.PENDING,
+            (Auction.timeframe != Timeframe.SHADOW) | Auction.fallback_at.is_not(None),
+            Auction.closes_at > gap.start,
+            Auction.closes_at <= gap.last_gate,
+            Auction.hold.is_(None),
+        )
+        for auction in tx.session.scalars(missed).all():
+            auction.hold, cause = Hold.DOWNTIME, gap.cause.value
+            notice = Text("The service was down at the gate. The office will decide.")
+            notices.note(tx, auction, notice)
+            facts = {"down_from": gap.start, "down_until": gap.end, "cause": cause}
+            tx.audit("auction.held", auction.code, (), **facts)
+            lines.append(
+                f"{auction.code} waits for the office: its gate fell in downtime ({cause})"
+            )
+    return lines

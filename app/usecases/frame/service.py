@@ -1,6 +1,5 @@
 """The frame around every use case: permission, transaction, clock, idempotency and audit."""
 
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
@@ -22,6 +21,7 @@ from app.domain.errors import Conflict, Invalid
 from app.domain.periods import day_of
 from app.domain.text import Text
 from app.rulebooks.loader import Shelf
+from app.usecases.frame import nodes
 from app.usecases.frame.queues import BatchingLane
 from app.usecases.frame.settings import Settings
 
@@ -40,11 +40,9 @@ class Service:
         self.settings = settings
         self.database = Database(settings.database_url)
         self.shelf = Shelf(settings.rulebook_folder)
-        # If all stamped sheets were worked on at once, they would starve the thread that reads the
-        # next ones from the network, and so delay their stamps.
+        # Sheets are read one at a time, and those that are ready together share a transaction.
         self.sheets = BatchingLane()
-        # When sheets arrived that an outage turned away, in real time.
-        self.turned_away: deque[datetime] = deque(maxlen=10_000)
+        self.node = nodes.OwnNode()
 
 
 class Retry(NamedTuple):
@@ -103,6 +101,9 @@ class Tx:
 
     def knows(self, table: type[Sealed]) -> ColumnElement[bool]:
         return true() if self.last_entry is None else table.audit_position <= self.last_entry
+
+    def roll_call(self) -> nodes.Roll:
+        return nodes.roll_call(self.session, self.service.node, self.now - self.offset)
 
     def before_commit(self, check: Callable[[], None]) -> None:
         """A check of what the whole transaction leaves behind. Its refusal undoes everything."""

@@ -11,7 +11,6 @@ from app.db.database import Database
 from app.domain.access import COMMAND_LINE
 from app.domain.errors import Conflict, Invalid, Unavailable
 from app.domain.text import Text
-from app.usecases.bidding import gate
 from app.usecases.frame.service import Call, Service, reading
 from app.usecases.operations import installation
 
@@ -66,7 +65,7 @@ def restore(service: Service, path: Path) -> None:
 
 def move_database(service: Service, url: str) -> None:
     with reading(Call(service, COMMAND_LINE)) as tx:
-        if gate.is_served(tx):
+        if tx.roll_call().running:
             detail = Text(
                 "The service is running, and its next writes would be lost. Stop it first."
             )

@@ -16,6 +16,7 @@ from app.domain.rulebook import cited
 from app.domain.text import Text
 from app.usecases.auctions import auctions, complaints, results
 from app.usecases.auctions.results import Award
+from app.usecases.bidding import gate
 from app.usecases.curtailment import cutting
 from app.usecases.frame.service import Tx, command
 from app.usecases.messages import messages
@@ -42,7 +43,7 @@ def _publish(tx: Tx, code: str, result: int | None) -> None:
     auction = auctions.load(tx, code)
     if auction.life_cycle.is_done(Action.PUBLISH) or clearing.cancelled_by_its_result(tx, auction):
         return
-    auction.life_cycle.require(Action.PUBLISH, tx.now)
+    gate.life_cycle(tx, auction).require(Action.PUBLISH, tx.now)
     evaluation = clearing.evaluated(tx, auction)
     if result is not None and result != evaluation.result.id:
         raise Conflict(

@@ -11,6 +11,7 @@ from app.domain.life_cycle import UNFINISHED, Hold, Stage, Step
 from app.domain.periods import local_text
 from app.domain.text import Text
 from app.usecases.auctions import auctions
+from app.usecases.bidding import gate
 from app.usecases.capacity import positions, proposals
 from app.usecases.frame.service import Tx, command
 from app.usecases.frame.steps import Job, TimedStep
@@ -31,7 +32,8 @@ def _due_auctions(tx: Tx) -> list[Job]:
     return [
         _job(auction.code)
         for auction in tx.session.scalars(found.order_by(Auction.closes_at, Auction.id)).all()
-        if (step := auction.life_cycle.next_step(tx.now))
+        if auction.life_cycle.next_step(tx.now)
+        if (step := gate.life_cycle(tx, auction).next_step(tx.now))
         if not (
             step is Step.TAKE_PROPOSED_ATC
             and proposals.lacks_ntc(tx, auction.direction, auction.period)
@@ -42,7 +44,7 @@ def _due_auctions(tx: Tx) -> list[Job]:
 @command(Permission.RUN_AUCTIONS)
 def _advance(tx: Tx, code: str) -> str | None:
     auction = auctions.load(tx, code)
-    match auction.life_cycle.next_step(tx.now):
+    match gate.life_cycle(tx, auction).next_step(tx.now):
         case None:
             return None
         case Step.TAKE_PROPOSED_ATC:
@@ -88,8 +90,8 @@ def _next_moment(tx: Tx) -> datetime | None:
     atcs = select(func.min(Auction.atc_at)).where(
         pending, Auction.atc_at > tx.now, Auction.atc_mw.is_(None)
     )
-    gate = tx.session.scalar(gates)
-    return min(filter(None, (gate and gate + GRACE, tx.session.scalar(atcs))), default=None)
+    closing = tx.session.scalar(gates)
+    return min(filter(None, (closing and closing + GRACE, tx.session.scalar(atcs))), default=None)
 
 
 AUCTIONS = TimedStep(_due_auctions, _next_moment)

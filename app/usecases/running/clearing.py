@@ -17,7 +17,7 @@ from app.domain.participants import Horizon
 from app.domain.text import Text
 from app.usecases.auctions import auctions, results
 from app.usecases.auctions.results import Entry
-from app.usecases.bidding import sheets
+from app.usecases.bidding import gate, sheets
 from app.usecases.frame.service import Tx, command
 
 
@@ -103,7 +103,7 @@ def hold_result(tx: Tx, code: str) -> None:
 def clear(tx: Tx, code: str) -> None:
     auction = auctions.load(tx, code)
     if not (auction.life_cycle.is_done(Action.CLEAR) or cancelled_by_its_result(tx, auction)):
-        auction.life_cycle.require(Action.CLEAR, tx.now)
+        gate.life_cycle(tx, auction).require(Action.CLEAR, tx.now)
         evaluate(tx, auction)
 
 

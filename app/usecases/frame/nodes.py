@@ -1,0 +1,69 @@
+"""The servers that share the database, and what this process has still to tell them."""
+
+import os
+import secrets
+import socket
+import threading
+from collections import Counter
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.db.tables.frame import Node
+from app.domain.gaps import Cause, Gap, merged
+
+# A server reports every second.
+_LOST_AFTER = timedelta(seconds=10)
+
+
+class OwnNode:
+    """This process. Its gaps are in real time, and wait here since the database may be down."""
+
+    def __init__(self) -> None:
+        self.id = secrets.token_hex(8)
+        # True in `tieline serve`, which knows every sheet that it has stamped and reports on them.
+        self.reports = False
+        self.gaps: Sequence[Gap] = ()
+        self.counts: Counter[Cause] = Counter()
+        self._changing = threading.Lock()
+
+    def note(self, gap: Gap) -> None:
+        with self._changing:
+            self.gaps = merged(self.gaps, gap)
+            self.counts[gap.cause] += 1
+
+    def forget(self, reported: Sequence[Gap], now: datetime) -> None:
+        """A gap is kept while it can hold a gate that is still to be set, as by a fallback."""
+        with self._changing:
+            self.gaps = [gap for gap in self.gaps if gap not in reported or now <= gap.last_gate]
+
+    def row(self) -> Node:
+        return Node(id=self.id, host=socket.gethostname(), process_id=os.getpid())
+
+
+class Roll(NamedTuple):
+    running: list[Node]
+    lost: list[Node]
+
+
+def roll_call(session: Session, own: OwnNode, now: datetime) -> Roll:
+    """A node is lost if it has stopped reporting without taking its leave. `now` is real time."""
+    roll = Roll([], [])
+    for node in session.scalars(select(Node).order_by(Node.host, Node.process_id)):
+        is_lost = node.id != own.id and (now > node.seen_at + _LOST_AFTER or _has_died_here(node))
+        (roll.lost if is_lost else roll.running).append(node)
+    return roll
+
+
+def _has_died_here(node: Node) -> bool:
+    """On its own machine, a killed server is known at once, so a restart need not wait for it."""
+    if os.name != "posix" or node.host != socket.gethostname():
+        return False
+    try:
+        os.kill(node.process_id, 0)
+    except OSError as error:
+        return isinstance(error, ProcessLookupError)
+    return False
