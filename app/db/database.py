@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -22,14 +22,15 @@ from sqlalchemy import (
 from sqlalchemy.orm import Session
 
 from app.db.tables.frame import Installation
+from app.db.turns import LockUse, Turns
 from app.domain.errors import Invalid, Unavailable
 from app.domain.text import Text
 
 R = TypeVar("R")
 
 _WAIT_SECONDS = 30
-# Many threads share few connections: a request must be stamped before it queues for one.
-_POOL_SIZE = 8
+# One for each of a server's threads that reads, and one for all that write. Opened when needed.
+_POOL_SIZE = 16
 _NO_PRIVILEGE = "42501"  # PostgreSQL's code
 _HEAD = select(Installation)
 _LOCKED_HEAD = _HEAD.with_for_update()
@@ -49,7 +50,9 @@ class Database:
             self._readers = self.engine.execution_options(isolation_level="REPEATABLE READ")
             self._single = self.engine.execution_options(isolation_level="AUTOCOMMIT")
         # This process's writers queue here, so that they neither poll nor hold connections.
-        self._turn = threading.Lock()
+        self._turns = Turns()
+        # Each is called after every write, in its thread, once the lock is free. None may raise.
+        self.lock_observers: list[Callable[[LockUse], None]] = []
 
     @contextmanager
     def reading(self) -> Iterator[tuple[Session, Installation]]:
@@ -67,14 +70,31 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[tuple[Session, Installation]]:
         """A transaction that holds the write lock. It commits unless an exception leaves it."""
-        if not self._turn.acquire(timeout=_WAIT_SECONDS):
-            raise _unavailable()
+        asked_at, locked_at = time.monotonic(), None
         try:
-            with outages_as_refusals(), Session(self.writers, expire_on_commit=False) as session:
-                yield session, _reconnecting(session, lambda: session.scalars(_LOCKED_HEAD).one())
+            with (
+                self._turn(),
+                outages_as_refusals(),
+                Session(self.writers, expire_on_commit=False) as session,
+            ):
+                head = _reconnecting(session, lambda: session.scalars(_LOCKED_HEAD).one())
+                locked_at = time.monotonic()
+                yield session, head
                 session.commit()
         finally:
-            self._turn.release()
+            ended_at = time.monotonic()
+            locked_at = locked_at or ended_at
+            for observe in self.lock_observers:
+                observe(LockUse(locked_at - asked_at, ended_at - locked_at))
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        if not self._turns.take(_WAIT_SECONDS):
+            raise _unavailable()
+        try:
+            yield
+        finally:
+            self._turns.pass_on()
 
     def close(self) -> None:
         self.engine.dispose()
