@@ -27,13 +27,14 @@ from app.usecases.operations.invoice_lines import get_invoice_lines, register_of
 from app.usecases.operations.overview import calendar_days, latest_prices, open_gates
 from app.usecases.operations.preparation import BorderPreparation, get_preparation
 from app.usecases.operations.sandbox import demo_users, is_demo, move_clock, open_demo, read_clock
-from app.usecases.operations.timed import tick
+from app.usecases.operations.timed import Track, tick
 
 __all__ = [
     "About",
     "BorderPreparation",
     "Due",
     "Task",
+    "Track",
     "Unpublished",
     "Verification",
     "about",

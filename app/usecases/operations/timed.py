@@ -3,6 +3,7 @@
 import logging
 from dataclasses import dataclass, field
 from datetime import datetime
+from enum import Enum
 
 from app.domain.access import TIMER, Permission
 from app.domain.errors import Refusal, Unavailable
@@ -18,6 +19,14 @@ from app.usecases.running.timed import SCHEDULES
 from app.usecases.transfers.transfers import LAPSES
 
 log = logging.getLogger(__name__)
+
+
+class Track(Enum):
+    """Timed work that a server does side by side, the most urgent first."""
+
+    AUCTIONS = "auctions"
+    DEADLINES = "deadlines"
+    BILLING = "billing"
 
 
 @dataclass(slots=True)
@@ -47,22 +56,30 @@ def _attempt(call: Call, job: Job, outcome: TickOutcome) -> None:
         job.note_failure(call, failure)
 
 
-# In this order, since each step can make work for the next.
-STEPS = (SCHEDULES, AUCTIONS, CONFIRMATIONS, LAPSES, LAPSED_PROPOSALS, BILLING, REMINDERS)
+# In this order, since each step can make work for the next. No step needs another track to be up
+# to date: a ban, a forfeit and a deadline follow from the clock, and each job looks again under
+# the lock. Reminders follow billing, since a new credit note can settle an overdue invoice.
+STEPS = {
+    Track.AUCTIONS: (SCHEDULES, AUCTIONS),
+    Track.DEADLINES: (CONFIRMATIONS, LAPSES, LAPSED_PROPOSALS),
+    Track.BILLING: (BILLING, REMINDERS),
+}
 
 
 @process(Permission.RUN_AUCTIONS)
-def tick(call: Call) -> TickOutcome:
-    """Do what is due. It only reads while nothing is."""
+def tick(call: Call, track: Track | None = None) -> TickOutcome:
+    """Do what is due on one track, or on all. It only reads while nothing is."""
     outcome = TickOutcome()
-    for step in STEPS:
-        with reading(call) as tx:
-            jobs = list(step.due(tx))
-        for job in jobs:
-            _attempt(call.by(TIMER), job, outcome)
+    for each in [track] if track else Track:
+        for step in STEPS[each]:
+            with reading(call) as tx:
+                jobs = list(step.due(tx))
+            for job in jobs:
+                _attempt(call.by(TIMER), job, outcome)
     return outcome
 
 
 def next_due(tx: Tx) -> datetime | None:
     """The next moment at which timed work may have something to do."""
-    return min(filter(None, (step.next_moment(tx) for step in STEPS)), default=None)
+    moments = (step.next_moment(tx) for steps in STEPS.values() for step in steps)
+    return min(filter(None, moments), default=None)
