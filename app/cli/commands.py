@@ -1,6 +1,5 @@
 """The `tieline` command. Bad input exits 2, with its message on standard error."""
 
-import os
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -55,7 +54,7 @@ def tieline() -> None:
 
 def _service(port: int | None = None) -> Service:
     settings = Settings.from_environment()
-    if port and not os.environ.get("TIELINE_URL"):
+    if port and not settings.public_url_is_set:
         settings = replace(settings, public_url=f"http://127.0.0.1:{port}")
     service = Service(settings)
     click.get_current_context().call_on_close(service.database.close)

@@ -82,6 +82,10 @@ class Settings:
     office_eic: str = _OFFICE_EIC
     proxies: int = 0
     nav: NavServer | None = None
+    # Whether TIELINE_URL gave `public_url`. Otherwise that is a guess, and only right locally.
+    public_url_is_set: bool = False
+    # Multiplies every limit on requests.
+    limit_factor: int = 1
 
     @classmethod
     def from_environment(cls, environ: Mapping[str, str] = os.environ) -> "Settings":
@@ -102,12 +106,29 @@ class Settings:
             raise Invalid.at(
                 "TIELINE_PROXIES", "bad_setting", Text("Give how many stand in front: 0 to 3.")
             )
-        mail, nav = _mail_server(environ), _nav_server(environ)
-        return cls(folder, database_url, public_url, mail, office_eic, int(proxies), nav)
+        return cls(
+            data_folder=folder,
+            database_url=database_url,
+            public_url=public_url,
+            mail=_mail_server(environ),
+            office_eic=office_eic,
+            proxies=int(proxies),
+            nav=_nav_server(environ),
+            public_url_is_set=bool(environ.get("TIELINE_URL")),
+            limit_factor=_limit_factor(environ),
+        )
 
     @property
     def rulebook_folder(self) -> Path:
         return self.data_folder / "rulebooks"
+
+
+def _limit_factor(environ: Mapping[str, str]) -> int:
+    written = environ.get("TIELINE_LIMIT_FACTOR") or "1"
+    if not re.fullmatch("[1-9][0-9]{0,2}|1000", written):
+        message = Text("Give a whole number from 1 to 1000. It multiplies the limits on requests.")
+        raise Invalid.at("TIELINE_LIMIT_FACTOR", "bad_setting", message)
+    return int(written)
 
 
 def _mail_server(environ: Mapping[str, str]) -> MailServer | None:
