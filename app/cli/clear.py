@@ -9,6 +9,7 @@ from typing import Any, BinaryIO
 
 import click
 
+from app import resources
 from app.domain import clearing as engine
 from app.domain.bids import MAX_MW
 from app.domain.errors import Invalid, TooLarge, quoted
@@ -18,16 +19,8 @@ from app.domain.text import Text
 from app.formats.results import outcome, written_bid
 from app.formats.sheets.books import MAX_BOOK_BYTES, read_book
 from app.rulebooks import loader
-from app.usecases.frame import Settings
 
 
-@click.command()
-@click.argument("book", type=click.File("rb"))
-@click.option("--rulebook", "rulebook_id", required=True, metavar="ID")
-@click.option("--atc", required=True, metavar="MW[,MW...]", help="For all hours, or for each.")
-@click.option("--gate", metavar="TIME", help="Bids at or after this time are late.")
-@click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="Change a setting.")
-@click.option("--json", "as_json", is_flag=True, help="Print JSON, with the bids in file order.")
 def clear(
     book: BinaryIO,
     rulebook_id: str,
@@ -36,8 +29,7 @@ def clear(
     settings: Sequence[str],
     as_json: bool,
 ) -> None:
-    """Clear a BOOK: a table of bidder, mw, price and optionally hour, time, indivisible, group."""
-    text = loader.Shelf(Settings.from_environment().rulebook_folder).text(rulebook_id)
+    text = loader.Shelf(resources.rulebook_folder(resources.data_folder())).text(rulebook_id)
     rulebook = loader.with_settings(text, dict(map(_setting, settings)))
     data = book.read(MAX_BOOK_BYTES + 1)
     if len(data) > MAX_BOOK_BYTES:

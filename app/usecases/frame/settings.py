@@ -9,6 +9,7 @@ from urllib.parse import unquote, urlsplit
 
 from stdnum.eu import eic
 
+from app import resources
 from app.domain.errors import Invalid
 from app.domain.nav import TechnicalUser
 from app.domain.text import Text
@@ -89,7 +90,7 @@ class Settings:
 
     @classmethod
     def from_environment(cls, environ: Mapping[str, str] = os.environ) -> "Settings":
-        folder = Path(os.path.expanduser(environ.get("TIELINE_DATA") or "tieline-data")).resolve()
+        folder = resources.data_folder(environ)
         public_url = (environ.get("TIELINE_URL") or "http://127.0.0.1:8000").rstrip("/")
         if not public_url.startswith(("http://", "https://")):
             raise Invalid.at(
@@ -120,7 +121,7 @@ class Settings:
 
     @property
     def rulebook_folder(self) -> Path:
-        return self.data_folder / "rulebooks"
+        return resources.rulebook_folder(self.data_folder)
 
 
 def _limit_factor(environ: Mapping[str, str]) -> int:
