@@ -1,25 +1,31 @@
-"""Creates and upgrades the schema with Alembic."""
+"""Checks, creates and upgrades the schema.
+
+Alembic is imported only to migrate, so that no server or other command pays for it.
+"""
 
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from alembic import command
-from alembic.config import Config
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
 from sqlalchemy import Connection, exc, func, select
 
+from app.db import revisions
 from app.db.database import Database
 from app.domain.errors import Conflict, Unavailable
 from app.domain.text import Text
 from app.resources import shipped_folder
 
+if TYPE_CHECKING:
+    from alembic.config import Config
+
 _UPGRADE_LOCK = 0x7469656C
 
 
-def alembic_config(connection: Connection | None = None) -> Config:
+def alembic_config(connection: Connection | None = None) -> "Config":
+    from alembic.config import Config
+
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(shipped_folder("migrations")).replace("%", "%%"))
     return config
@@ -42,16 +48,8 @@ def _connected(database: Database) -> Iterator[Connection]:
 
 
 def _revision(connection: Connection) -> str | None:
-    revision = MigrationContext.configure(connection).get_current_revision()
-    known = {script.revision for script in _scripts().walk_revisions()}
-    if revision is not None and revision not in known:
-        raise Conflict(
-            "database_too_new",
-            Text(
-                "The database has schema {revision}, newer than this Tieline. Upgrade Tieline.",
-                revision=revision,
-            ),
-        )
+    if revisions.is_newer(revision := revisions.stored(connection)):
+        raise revisions.mismatch(revision)
     return revision
 
 
@@ -64,27 +62,30 @@ def _require_utf8(connection: Connection) -> None:
         raise Conflict("wrong_encoding", detail)
 
 
-def _scripts() -> ScriptDirectory:
-    return ScriptDirectory.from_config(alembic_config())
+def _revision_of(database: Database) -> str | None:
+    if database.is_sqlite and not Path(str(database.url.database)).exists():
+        return None
+    with _connected(database) as connection:
+        return _revision(connection)
 
 
 def exists(database: Database) -> bool:
-    if database.is_sqlite and not Path(str(database.url.database)).exists():
-        return False
-    with _connected(database) as connection:
-        return _revision(connection) is not None
+    return _revision_of(database) is not None
+
+
+def is_current(database: Database) -> bool:
+    return _revision_of(database) == revisions.CURRENT
 
 
 def require_current(database: Database) -> None:
-    if not exists(database):
-        raise Conflict(
-            "no_database", Text("There is no database yet. Run `tieline init` to create it.")
-        )
-    with _connected(database) as connection:
-        if _revision(connection) != _scripts().get_current_head():
-            raise Conflict(
-                "old_database", Text("The database is older than this Tieline. Run `tieline init`.")
-            )
+    if (revision := _revision_of(database)) != revisions.CURRENT:
+        raise revisions.mismatch(revision)
+
+
+def _migrate(connection: Connection, revision: str) -> None:
+    from alembic import command
+
+    command.upgrade(alembic_config(connection), revision)
 
 
 @contextmanager
@@ -104,7 +105,7 @@ def upgraded(database: Database, revision: str = "head") -> Iterator[Connection]
                     _require_utf8(connection)
                     connection.execute(select(func.pg_advisory_xact_lock(_UPGRADE_LOCK)))
                 _revision(connection)
-                command.upgrade(alembic_config(connection), revision)
+                _migrate(connection, revision)
                 yield connection
                 if (
                     database.is_sqlite
