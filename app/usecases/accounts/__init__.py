@@ -1,5 +1,6 @@
 """Users, their logins and their API tokens."""
 
+from app.usecases.accounts.credentials import Credentials, list_credentials
 from app.usecases.accounts.logins import (
     change_settings,
     enable_totp,
@@ -34,6 +35,7 @@ from app.usecases.accounts.users import (
 )
 
 __all__ = [
+    "Credentials",
     "Invitation",
     "NewToken",
     "actor_of_token",
@@ -44,6 +46,7 @@ __all__ = [
     "email_of_link",
     "enable_totp",
     "get_user",
+    "list_credentials",
     "list_tokens",
     "list_users",
     "log_in",
