@@ -5,7 +5,6 @@ import json
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from enum import Enum, auto
 from hashlib import sha256
 from http import HTTPStatus
 from typing import Any, cast
@@ -23,12 +22,16 @@ from app.domain.text import Text
 from app.formats.reports import WRITERS, Report
 from app.formats.requests.accounts import Paged
 from app.formats.tables.cells import MAX_FILE_BYTES
+from app.front.lanes import Route
+from app.front.lanes import RouteLane as RouteLane
+from app.front.protocol import ARRIVED_AT
 from app.usecases.frame import Call, Lane, Paging, Retry, Service, real_time
 
 API_ROOT = "/api/v1"
 # Room for a file of the largest size, once a form has encoded it.
 MAX_BODY_BYTES = MAX_FILE_BYTES * 3 // 2
-# Work that needs much memory takes turns. Its queue is short, so that threads stay free for sheets.
+# Work that needs much memory takes turns. Its queue is short, so that under another server
+# threads stay free for sheets.
 _heavy, _MOST_HEAVY = Lane(), 64
 # A large sheet has a gate to meet too, but must not hold up the small ones.
 _large_sheets, _LARGE_BODY_BYTES = Lane(), 256 * 1024
@@ -52,18 +55,6 @@ _HEADERS = {
     "Referrer-Policy": "same-origin",
     "Cache-Control": "no-store",
 }
-
-
-class RouteLane(Enum):
-    """Where a route's requests wait for their turn, once they are stamped."""
-
-    ORDINARY = auto()
-    # Writes that must meet a gate. If the service turns one away, the gate is held.
-    SHEETS = auto()
-    # Large answers, which may take seconds to build.
-    DOWNLOADS = auto()
-    # Writes that a stranger can ask for: logins, passwords and applications.
-    PUBLIC_FORMS = auto()
 
 
 @dataclass(frozen=True)
@@ -98,26 +89,38 @@ def install(flask: Flask, service: Service) -> None:
     flask.teardown_request(_give_up_turn)
 
 
+def routes_of(flask: Flask) -> list[Route]:
+    """Each route with its lane, for the server."""
+    return [
+        Route(rule.rule, frozenset(rule.methods or ()), _lane_of(flask, rule.endpoint))
+        for rule in flask.url_map.iter_rules()
+    ]
+
+
+def _lane_of(flask: Flask, endpoint: str | None) -> RouteLane:
+    view = flask.view_functions.get(endpoint or "")
+    return view.lane if isinstance(view, View) else RouteLane.ORDINARY
+
+
 def _stamp() -> None:
+    """Our own server has stamped the request already. Under any other, this is the first chance."""
     try:
         request.get_data()
     except RequestEntityTooLarge:
         raise _too_large() from None
     finally:
-        g.arrived_at = real_time()
+        g.arrived_at = request.environ.get(ARRIVED_AT) or real_time()
     if "\0" in request.path:
         raise NoRoute
     is_large = len(request.get_data()) > _LARGE_BODY_BYTES
     if _brings_a_sheet():
         (_large_sheets if is_large else service().sheets).enter()
-    elif is_large:
+    elif is_large and request.method not in ("GET", "HEAD"):
         take_turn()
 
 
 def _brings_a_sheet() -> bool:
-    view = current_app.view_functions.get(request.endpoint or "")
-    is_write = request.method not in ("GET", "HEAD", "OPTIONS")
-    return is_write and isinstance(view, View) and view.lane is RouteLane.SHEETS
+    return _lane_of(current_app, request.endpoint).taken_by(request.method) is RouteLane.SHEETS
 
 
 def take_turn() -> None:
