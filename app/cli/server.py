@@ -8,23 +8,30 @@ import signal
 import socket
 import sys
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Mapping
+from contextlib import closing, suppress
+from functools import partial
 
 import click
 from flask import Flask
-from waitress.server import create_server
+from flask.sessions import SecureCookieSessionInterface
 
+from app import gateway, monitoring, translations
+from app.cli.presence import Presence
 from app.domain.access import TIMER
 from app.domain.errors import Invalid, Unavailable
 from app.domain.text import Text
-from app.gateway import MAX_BODY_BYTES
-from app.monitoring import JsonLines
-from app.usecases import bidding, messages, operations, tax
-from app.usecases.frame import Call, Service, real_time
+from app.front import refusals
+from app.front.callers import SessionCookie
+from app.front.link import FrontEnded, Link
+from app.front.loop import BACKLOG
+from app.front.protocol import Plan
+from app.usecases import accounts, messages, operations, tax
+from app.usecases.frame import Call, Service
 
-# A request has no stamp until a thread has it, so there are far more threads than connections
-# to the database.
-_THREADS = 256
+# systemd kills a service 90 seconds after asking it to stop.
+_LONGEST_STOP_SECONDS = 75
 _EVERY_SECONDS = 1
 _COLLECT_AFTER_OBJECTS = 20_000
 _M_ARENA_MAX = -8  # from malloc.h
@@ -34,7 +41,7 @@ log = logging.getLogger(__name__)
 def listen(host: str, port: int) -> socket.socket:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        return socket.create_server((host, port), family=family, backlog=2048)
+        return socket.create_server((host, port), family=family, backlog=BACKLOG)
     except (OSError, TypeError) as error:
         message = Text(
             "Cannot listen on {host}:{port} ({error}). Choose another.",
@@ -45,40 +52,21 @@ def listen(host: str, port: int) -> socket.socket:
         raise Invalid.at("--port", "cannot_listen", message) from None
 
 
-class _Presence:
-    """This process counts as up since it started, or since the database last failed it."""
-
-    def __init__(self, service: Service) -> None:
-        self._service = service
-        self._up_since = real_time()
-        self.reported = False
-
-    def report(self) -> None:
-        if not self.reported:
-            self._up_since = real_time()
-        try:
-            held = bidding.report_presence(
-                Call(self._service, TIMER), self._up_since, bidding.SERVER_PRESENT_FOR, real_time()
-            )
-        except Unavailable:
-            self.reported = False
-            raise
-        self.reported = True
-        for line in held:
-            log.warning(line)
-
-
-def _repeat(name: str, work: Callable[[], object], stop: threading.Event) -> None:
+def _repeat(name: str, work: Callable[[], object], stop: threading.Event) -> threading.Thread:
     def loop() -> None:
         while not stop.wait(_EVERY_SECONDS):
             try:
                 work()
             except Unavailable as outage:
                 log.warning("%s waits for the database: %s", name, outage.cause)
+            except FrontEnded:
+                return
             except Exception:
                 log.exception("%s failed, and will be tried again", name)
 
-    threading.Thread(target=loop, name=name, daemon=True).start()
+    thread = threading.Thread(target=loop, name=name, daemon=True)
+    thread.start()
+    return thread
 
 
 def collect_garbage_rarely() -> None:
@@ -92,7 +80,7 @@ def collect_garbage_rarely() -> None:
 
 
 def _tune_for_many_threads() -> None:
-    # A request is stamped only when its thread gets to run.
+    # A sheet's thread must get to run again after each of its calls to the database.
     sys.setswitchinterval(0.001)
     collect_garbage_rarely()
     # Otherwise each thread keeps for itself the memory that its largest request has freed.
@@ -100,44 +88,85 @@ def _tune_for_many_threads() -> None:
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
-def run(service: Service, app: Flask, listener: socket.socket) -> None:
-    handler = logging.StreamHandler()
-    handler.setFormatter(JsonLines())
-    logging.basicConfig(level=logging.INFO, handlers=[handler])
-    logging.getLogger("alembic").setLevel(logging.WARNING)
-    presence, stop = _Presence(service), threading.Event()
+def _plan(service: Service, app: Flask, parties: Mapping[str, str]) -> Plan:
+    sessions = SecureCookieSessionInterface
+    cookie = SessionCookie(
+        app.config["SESSION_COOKIE_NAME"],
+        str(app.secret_key),
+        sessions.salt,
+        sessions.key_derivation,
+    )
+    return Plan(
+        routes=gateway.routes_of(app),
+        refusals=refusals.worded([translations.language(code) for code in translations.NAMES]),
+        cookie=cookie,
+        parties=parties,
+        proxies=service.settings.proxies,
+        limit_factor=service.settings.limit_factor,
+        max_body_bytes=gateway.MAX_BODY_BYTES,
+    )
 
-    def tick() -> None:
+
+def _start_timed_work(service: Service, presence: Presence, stop: threading.Event) -> None:
+    def tick(track: operations.Track) -> None:
         # After an outage, auctions must be held before any of them is cleared.
         if presence.reported:
-            report = operations.tick(Call(service, TIMER))
+            report = operations.tick(Call(service, TIMER), track)
             for line in report.done:
                 log.info(line)
             for line in report.failed:
                 log.error(line)
 
-    _tune_for_many_threads()
-    server = create_server(
-        app,
-        sockets=[listener],
-        threads=_THREADS,
-        connection_limit=4 * _THREADS,
-        asyncore_use_poll=True,
-        # Above our own limit, so that a body somewhat too large gets our clearer refusal.
-        max_request_body_size=32 * MAX_BODY_BYTES,
-        ident="Tieline",
-        # The application decides, by its setting, whether to trust a proxy's headers.
-        clear_untrusted_proxy_headers=False,
-    )
-    presence.report()
-    _repeat("Presence", presence.report, stop)
-    _repeat("Timed work", tick, stop)
+    for track in operations.Track:
+        _repeat(f"Timed work on {track.value}", partial(tick, track), stop)
     _repeat("Mail", lambda: messages.send_due_mail(Call(service, TIMER)), stop)
     _repeat("NAV", lambda: tax.report_due(Call(service, TIMER)), stop)
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+
+
+def run(service: Service, app: Flask, listener: socket.socket) -> None:
+    """Serve until SIGTERM or Ctrl-C, and then answer all that is in hand."""
+    monitoring.log_as_json()
     host, port = listener.getsockname()[:2]
-    click.echo(f"Serving on http://{host}:{port}")
+    credentials = accounts.list_credentials(Call(service, TIMER))
+    plan = _plan(service, app, credentials.parties)
+    with closing(Link(plan, listener, service.node.note)) as front:
+        monitoring.watch_front(app, front.ask)
+        _tune_for_many_threads()
+        presence = Presence(service, front, credentials)
+        try:
+            _serve(service, app, front, presence, f"http://{host}:{port}")
+        except FrontEnded:
+            raise click.ClickException("The server's front process has died.") from None
+
+
+def _serve(service: Service, app: Flask, front: Link, presence: Presence, url: str) -> None:
+    stopping, stopped = threading.Event(), threading.Event()
+    presence.report()
+    front.serve(app)
+    reporter = _repeat("Presence", presence.report, stopped)
+    _repeat("Credentials", presence.pass_on_credentials, stopping)
+    _start_timed_work(service, presence, stopping)
+    with suppress(KeyboardInterrupt):
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        click.echo(f"Serving on {url}")
+        front.wait()
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    stopping.set()
+    has_answered_all = _finish_what_is_in_hand(front)
+    stopped.set()
+    reporter.join()
+    if not has_answered_all:
+        raise click.ClickException("The server has stopped with requests unanswered.")
     try:
-        server.run()
-    finally:
-        stop.set()
+        presence.take_leave()
+    except Unavailable as outage:
+        log.warning("The stop could not be recorded: %s", outage.cause)
+
+
+def _finish_what_is_in_hand(front: Link) -> bool:
+    deadline = time.monotonic() + _LONGEST_STOP_SECONDS
+    while not front.ask(stop=True).has_stopped:
+        if time.monotonic() > deadline:
+            return False
+        time.sleep(0.05)
+    return True

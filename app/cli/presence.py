@@ -1,0 +1,47 @@
+"""What a server tells the database of its front, and its front of the database, each second."""
+
+import logging
+
+from app.domain.access import TIMER
+from app.domain.errors import Unavailable
+from app.front.link import Link
+from app.usecases import accounts, bidding
+from app.usecases.frame import Call, Service, real_time
+
+log = logging.getLogger(__name__)
+
+
+class Presence:
+    """This server counts as up since it started, or since the database last failed it."""
+
+    def __init__(self, service: Service, front: Link, credentials: accounts.Credentials) -> None:
+        self._service, self._front, self._credentials = service, front, credentials
+        self._up_since = real_time()
+        self.reported = False
+        service.node.reports = True
+
+    def report(self) -> None:
+        if not self.reported:
+            self._up_since = real_time()
+        call, stored_until = Call(self._service, TIMER), self._front.ask().stored_until
+        try:
+            lines = bidding.report_presence(
+                call, self._up_since, bidding.SERVER_PRESENT_FOR, stored_until
+            )
+        except Unavailable:
+            self.reported = False
+            raise
+        self.reported = True
+        for line in lines:
+            log.warning(line)
+
+    def pass_on_credentials(self) -> None:
+        known = self._credentials
+        self._credentials = accounts.list_credentials(Call(self._service, TIMER), known)
+        if self._credentials.parties != known.parties:
+            self._front.ask(self._credentials.parties)
+
+    def take_leave(self) -> None:
+        """Without this, the others find this server lost, and hold the gates since its report."""
+        for line in bidding.report_gaps(Call(self._service, TIMER)):
+            log.warning(line)
