@@ -9,13 +9,14 @@ from app.usecases.operations.billing_run import (
     reissue_invoice,
     run_billing,
 )
-from app.usecases.operations.desk import Task, Unpublished, get_desk, health, list_unpublished
+from app.usecases.operations.desk import Task, Unpublished, get_desk, list_unpublished
 from app.usecases.operations.entsoe import (
     allocation_document,
     publication_document,
     receive_document,
     rights_document,
 )
+from app.usecases.operations.gauges import health
 from app.usecases.operations.installation import (
     About,
     about,

@@ -3,21 +3,18 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Select, func, select
 
 from app.db.tables.auctions import Auction, Complaint, Result
 from app.db.tables.capacity import CapacityEntry, ForecastFall
-from app.db.tables.messages import Message
 from app.db.tables.participants import Participant
-from app.db.tables.tax import NavReport
 from app.domain.access import Permission
 from app.domain.auctions import GRACE, Direction
 from app.domain.errors import Refusal
 from app.domain.life_cycle import UNFINISHED, Hold, Stage
-from app.domain.nav import UNDER_WAY, ReportStatus
 from app.domain.participants import ParticipantStatus
 from app.domain.periods import DAY, Timeframe, at, local_text
 from app.domain.text import Text
@@ -31,7 +28,6 @@ from app.usecases.running import announcing, schedules
 
 _NTC_NOTICE = 3 * DAY
 _RERUN_WITHIN = 62 * DAY
-_LATE_AFTER = timedelta(minutes=1)
 _MOST_SHOWN = 200
 _IS_LONG_TERM = Auction.timeframe.in_([each for each in Timeframe if each.long_term])
 
@@ -244,31 +240,4 @@ def get_desk(tx: Tx) -> Desk:
         applications=tx.session.scalars(applied).one(),
         complaints=tx.session.scalars(unanswered).one(),
         unexplained_falls=[each for each in forecast.current_falls(tx) if not each.reason],
-    )
-
-
-class Health(NamedTuple):
-    overdue_auctions: int
-    failed_auctions: int
-    held_auctions: int
-    seconds_since_tick: float
-    mail_waiting: int
-    nav_waiting: int
-    nav_rejected: int
-
-
-@query(Permission.PUBLIC)
-def health(tx: Tx) -> Health:
-    def count(*conditions: ColumnElement[bool]) -> int:
-        return tx.session.scalars(select(func.count()).where(*conditions)).one()
-
-    pending, unfinished = Auction.stage == Stage.PENDING, Auction.stage.in_(UNFINISHED)
-    return Health(
-        count(pending, Auction.hold.is_(None), Auction.closes_at < tx.now - _LATE_AFTER),
-        count(unfinished, Auction.failure.is_not(None)),
-        count(unfinished, Auction.hold.is_not(None), Auction.closes_at <= tx.now),
-        (real_time() - tx.installation.seen_at).total_seconds(),
-        count(Message.mail_due_at.is_not(None)),
-        count(NavReport.status.in_(UNDER_WAY)),
-        count(NavReport.status == ReportStatus.REJECTED),
     )

@@ -1,0 +1,43 @@
+"""The figures that an operator's monitoring watches."""
+
+from datetime import timedelta
+from typing import NamedTuple
+
+from sqlalchemy import ColumnElement, func, select
+
+from app.db.tables.auctions import Auction
+from app.db.tables.messages import Message
+from app.db.tables.tax import NavReport
+from app.domain.access import Permission
+from app.domain.life_cycle import UNFINISHED, Stage
+from app.domain.nav import UNDER_WAY, ReportStatus
+from app.usecases.frame.service import Tx, query, real_time
+
+_LATE_AFTER = timedelta(minutes=1)
+
+
+class Health(NamedTuple):
+    overdue_auctions: int
+    failed_auctions: int
+    held_auctions: int
+    seconds_since_tick: float
+    mail_waiting: int
+    nav_waiting: int
+    nav_rejected: int
+
+
+@query(Permission.PUBLIC)
+def health(tx: Tx) -> Health:
+    def count(*conditions: ColumnElement[bool]) -> int:
+        return tx.session.scalars(select(func.count()).where(*conditions)).one()
+
+    pending, unfinished = Auction.stage == Stage.PENDING, Auction.stage.in_(UNFINISHED)
+    return Health(
+        count(pending, Auction.hold.is_(None), Auction.closes_at < tx.now - _LATE_AFTER),
+        count(unfinished, Auction.failure.is_not(None)),
+        count(unfinished, Auction.hold.is_not(None), Auction.closes_at <= tx.now),
+        (real_time() - tx.installation.seen_at).total_seconds(),
+        count(Message.mail_due_at.is_not(None)),
+        count(NavReport.status.in_(UNDER_WAY)),
+        count(NavReport.status == ReportStatus.REJECTED),
+    )
