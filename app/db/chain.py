@@ -2,10 +2,11 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from hashlib import sha256
+from typing import Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -15,6 +16,7 @@ from app.db.tables.frame import AuditEntry, Installation
 from app.domain.text import Text
 
 GENESIS = "0" * 64
+_HASHED_COLUMNS = ("position", "at", "actor", "action", "subject", "details", "seal")
 
 
 def _plain(value: object) -> str:
@@ -51,9 +53,16 @@ def _row_digest(table: type[Sealed], values: Sequence[object]) -> str:
     return digest([table.__tablename__, *with_later_columns(values, table.sealed_if_set)])
 
 
+def _hash(previous: str, fields: Iterable[object]) -> str:
+    return digest([previous, *fields])
+
+
 def _entry_hash(entry: AuditEntry, previous: str) -> str:
-    fields = (entry.position, entry.at, entry.actor, entry.action, entry.subject, entry.details)
-    return digest([previous, *fields, entry.seal])
+    return _hash(previous, (getattr(entry, name) for name in _HASHED_COLUMNS))
+
+
+def _seal(digests: Sequence[str]) -> str | None:
+    return digest(sorted(digests)) if digests else None
 
 
 def append(
@@ -71,10 +80,28 @@ def append(
         row.audit_position = entry.position
         table = type(row)
         digests.append(_row_digest(table, [getattr(row, name) for name in _sealed_names(table)]))
-    entry.seal = digest(sorted(digests)) if digests else None
+    entry.seal = _seal(digests)
     entry.hash = _entry_hash(entry, head.audit_hash)
     head.audit_position, head.audit_hash = entry.position, entry.hash
     session.add_all([entry, *sealed])
+
+
+def link(
+    head: Installation,
+    entry: dict[str, Any],
+    details: Mapping[str, object],
+    sealed: Mapping[type[Sealed], Sequence[dict[str, Any]]],
+) -> None:
+    """As `append`, for an entry and rows that are plain values. The caller stores them."""
+    position, digests = head.audit_position + 1, []
+    for table, rows in sealed.items():
+        names = _sealed_names(table)
+        for row in rows:
+            row["audit_position"] = position
+            digests.append(_row_digest(table, [row.get(name) for name in names]))
+    entry.update(position=position, details=canonical(details), seal=_seal(digests))
+    entry["hash"] = _hash(head.audit_hash, [entry[name] for name in _HASHED_COLUMNS])
+    head.audit_position, head.audit_hash = position, entry["hash"]
 
 
 def differences(session: Session, head: Installation) -> Iterator[str]:
@@ -89,7 +116,7 @@ def differences(session: Session, head: Installation) -> Iterator[str]:
         elif entry.hash != _entry_hash(entry, previous):
             yield f"{name} has been changed."
         rows = stored.pop(entry.position, [])
-        if entry.seal != (digest(sorted(rows)) if rows else None):
+        if entry.seal != _seal(rows):
             yield f"{name}: the records that it sealed have been changed, added to or removed."
         position, previous = entry.position, entry.hash
     if (position, previous) != (head.audit_position, head.audit_hash):

@@ -7,7 +7,7 @@ column goes into `watched_if_set`.
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from sqlalchemy import event, inspect, select
@@ -38,11 +38,23 @@ def _note_changes(session: Session, _: object) -> None:
         histories = ((name, state.attrs[name].history) for name in _watched(table))
         earlier = now | {name: next(iter(h.deleted), None) for name, h in histories if h.added}
         before = None if row in new else _digest(table, earlier.values())
-        after = _digest(table, now.values())
-        if before != after:
-            (key,) = state.mapper.primary_key_from_instance(row)
-            changes = session.info.setdefault(ACTION, {})
-            changes.setdefault((row.__tablename__, key), [before, after])[1] = after
+        _note(session, row, before, _digest(table, now.values()))
+
+
+def _note(session: Session, row: Base, before: str | None, after: str) -> None:
+    if before != after:
+        (key,) = inspect(row).mapper.primary_key_from_instance(row)
+        changes = session.info.setdefault(ACTION, {})
+        changes.setdefault((row.__tablename__, key), [before, after])[1] = after
+
+
+def note_change(session: Session, row: Base, changed: Mapping[str, object]) -> None:
+    """For new values that are stored without the session, while the row still has the old."""
+    table = type(row)
+    if not changed.keys().isdisjoint(names := _watched(table)):
+        earlier = {name: getattr(row, name) for name in names}
+        now = (changed.get(name, value) for name, value in earlier.items())
+        _note(session, row, _digest(table, earlier.values()), _digest(table, now))
 
 
 def take_changes(session: Session) -> list[list[Any]]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from sqlalchemy import ColumnElement, Select, func, select, update
 
+from app.db.bulk import Bulk, Values
 from app.db.tables.auctions import Auction
 from app.db.tables.messages import Enclosure, Message
 from app.db.tables.participants import Participant
@@ -33,21 +34,48 @@ def tell(
 
     One with `invoice_ids` is mailed to the billing address, with those documents' PDFs.
     """
-    mail_due_at = real_time() if tx.service.settings.mail else None
+    row = _outgoing(tx, topic, subject, body, auction_code, reveals_bids)
     tx.session.add_all(
         Message(
+            **row,
             participant_id=participant_id,
-            at=tx.now,
-            topic=topic,
-            subject=subject,
-            body=body,
-            auction_code=auction_code,
-            reveals_bids=reveals_bids,
-            mail_due_at=mail_due_at,
             enclosures=[Enclosure(invoice_id=each) for each in invoice_ids],
         )
         for participant_id in participant_ids
     )
+
+
+def tell_in_bulk(
+    tx: Tx,
+    bulk: Bulk,
+    participant_ids: Iterable[int],
+    topic: Topic,
+    subject: Text,
+    body: Text,
+    *,
+    auction_code: str | None = None,
+    reveals_bids: bool = False,
+) -> None:
+    """As `tell`, for one of thousands of messages."""
+    row = _outgoing(tx, topic, subject, body, auction_code, reveals_bids)
+    for participant_id in participant_ids:
+        bulk.add(Message, {**row, "participant_id": participant_id})
+
+
+def _outgoing(
+    tx: Tx, topic: Topic, subject: Text, body: Text, auction_code: str | None, reveals_bids: bool
+) -> Values:
+    return {
+        "at": tx.now,
+        "topic": topic,
+        "english_subject": str(subject),
+        "subject_text": subject,
+        "english_body": str(body),
+        "body_text": body,
+        "auction_code": auction_code,
+        "reveals_bids": reveals_bids,
+        "mail_due_at": real_time() if tx.service.settings.mail else None,
+    }
 
 
 def archive(

@@ -1,0 +1,187 @@
+"""Stores thousands of rows with one statement a table, to hold the write lock briefly.
+
+A row is a dict of what its class would be given, since the ORM's objects cost several times as
+much. Rows are sealed and watched exactly as those are.
+"""
+
+import json
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
+from functools import cache
+from typing import Any, TypeAlias, cast
+
+from sqlalchemy import (
+    JSON,
+    Connection,
+    Table,
+    TableValuedAlias,
+    Text,
+    TypeDecorator,
+    bindparam,
+    column,
+    func,
+    insert,
+    inspect,
+    literal,
+    select,
+    update,
+)
+from sqlalchemy.orm import Session
+from sqlalchemy.orm.attributes import set_committed_value
+
+from app.db import chain, custody
+from app.db.tables.base import Base, Sealed
+from app.db.tables.frame import AuditEntry, Installation
+
+Values: TypeAlias = dict[str, Any]
+
+
+class Bulk:
+    """Writes that wait for `store`. No query sees them before that. The caller holds the lock.
+
+    The new rows of one table must all name the same columns, and none may hold bytes.
+    """
+
+    def __init__(self, session: Session, head: Installation, at: datetime, actor: str) -> None:
+        self._session, self._head = session, head
+        self._at, self._actor = at, actor
+        self._new: dict[type[Base], list[Values]] = defaultdict(list)
+        self._changed: dict[Base, Values] = {}
+        self._last_ids: dict[type[Base], int] = {}
+
+    def new_id(self, table: type[Base]) -> int:
+        """For a row that others refer to. Until `store`, nothing else may add to its table."""
+        if table in self._last_ids:
+            self._last_ids[table] += 1
+        else:
+            self._session.flush()
+            self._last_ids[table] = _next_id(self._session.connection(), _table(table))
+        return self._last_ids[table]
+
+    def add(self, table: type[Base], row: Values) -> None:
+        """A row that is neither sealed nor watched."""
+        if table.watched_columns or issubclass(table, Sealed):
+            raise AssertionError(f"The audit chain must record a row of {table.__tablename__}")
+        self._new[table].append(row)
+
+    def audit(
+        self,
+        action: str,
+        subject: str,
+        sealed: Mapping[type[Sealed], Sequence[Values]],
+        **details: object,
+    ) -> None:
+        """Record a write, and add the rows that it seals. Their tables have no watched columns."""
+        entry = {"at": self._at, "actor": self._actor, "action": action, "subject": subject}
+        chain.link(self._head, entry, details, sealed)
+        self._new[AuditEntry].append(entry)
+        for table, rows in sealed.items():
+            if table.watched_columns:
+                raise AssertionError(f"A new row of {table.__tablename__} must be watched")
+            self._new[table] += rows
+
+    def change(self, row: Base, **values: object) -> None:
+        """The row shows its new values at once. Call `store` before it is changed another way."""
+        if inspect(row).modified:
+            self._session.flush()
+        custody.note_change(self._session, row, values)
+        for name, value in values.items():
+            set_committed_value(row, name, value)
+        self._changed.setdefault(row, {}).update(values)
+
+    def store(self) -> None:
+        self._session.flush()
+        connection = self._session.connection()
+        for table in sorted(self._new, key=_place_among_tables):
+            if rows := self._new[table]:
+                _insert(connection, _table(table), _by_column(table, rows))
+        for table, last_id in self._last_ids.items():
+            _continue_after(connection, _table(table), last_id)
+        alike: dict[tuple[type[Base], frozenset[str]], list[Values]] = defaultdict(list)
+        for row, values in self._changed.items():
+            (key,) = inspect(row).mapper.primary_key_from_instance(row)
+            alike[type(row), frozenset(values)].append({"id": key, **values})
+        for (table, _), rows in alike.items():
+            _update(connection, _table(table), _by_column(table, rows))
+        for waiting in (self._new, self._changed, self._last_ids):
+            waiting.clear()
+
+
+def _table(mapped: type[Base]) -> Table:
+    return cast(Table, mapped.__table__)
+
+
+@cache
+def _place_among_tables(mapped: type[Base]) -> int:
+    """Each comes after those that it refers to."""
+    return Base.metadata.sorted_tables.index(_table(mapped))
+
+
+def _by_column(mapped: type[Base], rows: Sequence[Values]) -> dict[str, list[Any]]:
+    names, columns = rows[0].keys(), inspect(mapped).columns
+    if any(row.keys() != names for row in rows):
+        raise AssertionError(f"The rows for {mapped.__tablename__} name different columns")
+    return {columns[name].name: [row[name] for row in rows] for name in names}
+
+
+def _as_rows(columns: Mapping[str, Sequence[Any]]) -> list[Values]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _is_sqlite(connection: Connection) -> bool:
+    return connection.dialect.name == "sqlite"
+
+
+def _next_id(connection: Connection, table: Table) -> int:
+    if _is_sqlite(connection):
+        return (connection.scalar(select(func.max(table.c.id))) or 0) + 1
+    following = func.nextval(func.pg_get_serial_sequence(table.name, "id"))
+    return int(connection.scalars(select(following)).one())
+
+
+def _continue_after(connection: Connection, table: Table, last_id: int) -> None:
+    if not _is_sqlite(connection):
+        sequence = func.pg_get_serial_sequence(table.name, "id")
+        connection.execute(select(func.setval(sequence, last_id)))
+
+
+def _insert(connection: Connection, table: Table, columns: dict[str, list[Any]]) -> None:
+    if _is_sqlite(connection):
+        connection.execute(insert(table), _as_rows(columns))
+    else:
+        given = _as_table(connection, table, columns)
+        connection.execute(insert(table).from_select(list(columns), select(given)))
+
+
+def _update(connection: Connection, table: Table, columns: dict[str, list[Any]]) -> None:
+    changed = {name: values for name, values in columns.items() if name != "id"}
+    if _is_sqlite(connection):
+        rows = _as_rows({"row_id": columns["id"], **changed})
+        connection.execute(update(table).where(table.c.id == bindparam("row_id")), rows)
+    else:
+        given = _as_table(connection, table, columns)
+        keyed = update(table).where(table.c.id == given.c.id)
+        connection.execute(keyed.values({name: given.c[name] for name in changed}))
+
+
+def _iso(value: object) -> str:
+    if isinstance(value, date):
+        return value.isoformat()
+    raise TypeError(f"{type(value)} cannot be stored in bulk")
+
+
+_json = json.JSONEncoder(separators=(",", ":"), check_circular=False, default=_iso).encode
+
+
+def _as_table(
+    connection: Connection, table: Table, columns: dict[str, list[Any]]
+) -> TableValuedAlias:
+    """For PostgreSQL, as one JSON parameter. Its driver would send a statement for each row."""
+    plain = dict(columns)
+    for name, values in columns.items():
+        if isinstance(kind := table.c[name].type, TypeDecorator):
+            plain[name] = [kind.process_bind_param(each, connection.dialect) for each in values]
+    records = func.json_to_recordset(literal(_json(_as_rows(plain)), Text).cast(JSON))
+    typed = (column(name, table.c[name].type) for name in columns)
+    return records.table_valued(*typed).render_derived(with_types=True)
