@@ -1,6 +1,6 @@
 """`python -m benchmarks [NAME...]` prints each ratio beside its target."""
 
-import sys
+import argparse
 
 from benchmarks import billing, engine, history, service
 
@@ -15,6 +15,12 @@ MEASURES = {
     "history": history.history,
 }
 
-for name in sys.argv[1:] or MEASURES:
+parser = argparse.ArgumentParser(prog="python -m benchmarks")
+parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of: {', '.join(MEASURES)}")
+names = parser.parse_args().names
+if unknown := [name for name in names if name not in MEASURES]:
+    parser.error(f"There is no benchmark {unknown[0]}. Choose from: {', '.join(MEASURES)}.")
+
+for name in names or MEASURES:
     for line in MEASURES[name]():
         print(line, flush=True)
