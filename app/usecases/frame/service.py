@@ -190,7 +190,7 @@ def process(permission: Permission) -> Callable[[Callable[Concatenate[Call, P], 
             if call.retry is None:
                 return body(call, *args, **kwargs)
             with reading(call) as tx:
-                if known := _earlier(tx, call.retry):
+                if known := first_answer(tx, call.retry):
                     return cast(R, known.answer)
             answer = body(call.by(call.actor), *args, **kwargs)
             return command(permission)(lambda _: answer)(call)
@@ -205,7 +205,7 @@ def staged(permission: Permission) -> Callable[[Callable[Concatenate[Call, P], R
     return lambda body: UseCase(permission, body, body)
 
 
-def _earlier(tx: Tx, retry: Retry | None) -> IdempotencyKey | None:
+def first_answer(tx: Tx, retry: Retry | None) -> IdempotencyKey | None:
     if retry is None:
         return None
     known = tx.session.get(IdempotencyKey, (tx.actor.name, retry.key))
@@ -217,7 +217,7 @@ def _earlier(tx: Tx, retry: Retry | None) -> IdempotencyKey | None:
 
 def once(tx: Tx, retry: Retry | None, work: Callable[[], R], *, secret: bool = False) -> R:
     """A retry gets the first answer. A `secret` one is not kept, so its retry is refused."""
-    if known := _earlier(tx, retry):
+    if known := first_answer(tx, retry):
         if secret:
             detail = Text("This was done already, and its secret is shown only once.")
             raise Conflict("secret_already_shown", detail)
