@@ -5,6 +5,8 @@ from datetime import datetime, timedelta
 from enum import Enum
 from typing import NamedTuple
 
+from app.domain.text import Text
+
 # A sender who is turned away with less time left than this may not manage to try again.
 _TIME_TO_RETRY = timedelta(seconds=10)
 
@@ -19,6 +21,18 @@ class Cause(Enum):
     STALL = "stall"
     FAILURE = "failure"
     TOO_SLOW = "too_slow"
+
+    @property
+    def text(self) -> Text:
+        return {
+            Cause.NO_SERVER: Text("The service was down."),
+            Cause.LOST_SERVER: Text("A server stopped answering."),
+            Cause.SHUTDOWN: Text("A server was being stopped."),
+            Cause.SATURATION: Text("A server was overloaded."),
+            Cause.STALL: Text("A server stood still for a moment."),
+            Cause.FAILURE: Text("A sheet could not be stored."),
+            Cause.TOO_SLOW: Text("A sheet waited too long to be stored."),
+        }[self]
 
 
 class Gap(NamedTuple):

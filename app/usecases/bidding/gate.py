@@ -126,7 +126,10 @@ def _hold_gates(tx: Tx, gaps: Iterable[Gap]) -> list[str]:
         )
         for auction in tx.session.scalars(missed).all():
             auction.hold, cause = Hold.DOWNTIME, gap.cause.value
-            notice = Text("The service was down at the gate. The office will decide.")
+            notice = Text(
+                "{cause} Sheets may have been turned away at the gate, so the office will decide.",
+                cause=gap.cause.text,
+            )
             notices.note(tx, auction, notice)
             facts = {"down_from": gap.start, "down_until": gap.end, "cause": cause}
             tx.audit("auction.held", auction.code, (), **facts)

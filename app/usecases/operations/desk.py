@@ -63,7 +63,9 @@ def _task(tx: Tx, auction: Auction) -> Task | None:
     if auction.failure:
         return Task("failed", auction.failure, code, urgent=True)
     if auction.hold is Hold.DOWNTIME and tx.now < auction.period.start:
-        text = Text("The service was down at the gate. Clear it, move its gate or cancel it.")
+        text = Text(
+            "Sheets may have been turned away at its gate. Clear it, move its gate or cancel it."
+        )
         return Task("held", text, code, urgent=True)
     if auction.period.end <= tx.now:
         return Task("delivery_begun", Text("Its delivery is over. Cancel it."), code, urgent=True)
