@@ -12,13 +12,13 @@ from prometheus_client import CollectorRegistry, Gauge, Histogram, Metric, gener
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 from prometheus_client.registry import Collector
 
+from app import gateway
 from app.db.turns import LockUse
 from app.domain.access import ANONYMOUS
 from app.domain.gaps import Cause
 from app.front.lanes import RouteLane
 from app.front.protocol import Status
 from app.front.refusals import Refusal
-from app.gateway import View
 from app.usecases import operations
 from app.usecases.frame import Call, Service, real_time
 
@@ -30,6 +30,9 @@ _GAUGES = {
     "failed_auctions": "Auctions whose last timed step failed",
     "held_auctions": "Auctions that wait for the office after their gate",
     "seconds_since_tick": "Seconds since any process did timed work",
+    "nodes": "Running servers that share the database",
+    "sheets_behind_seconds": "Time since the moment up to which all nodes have answered all sheets",
+    "differing_rulebooks": "Rulebook files that are not the same on all nodes",
     "mail_waiting": "Messages in the outbox",
     "nav_waiting": "Documents on their way to NAV",
     "nav_rejected": "Documents that NAV has rejected",
@@ -58,17 +61,15 @@ def log_as_json() -> None:
 
 
 class _Health(Collector):
-    def __init__(self, service: Service) -> None:
-        self._service = service
-
     def collect(self) -> Iterator[Metric]:
-        for name, value in operations.health(Call(self._service, ANONYMOUS))._asdict().items():
+        service = gateway.service()
+        for name, value in operations.health(Call(service, ANONYMOUS))._asdict().items():
             yield GaugeMetricFamily(f"tieline_{name}", _GAUGES[name], value)
         gaps = CounterMetricFamily(
             "tieline_gate_gaps", "Times that a sheet may have been turned away", labels=["cause"]
         )
         for cause in Cause:
-            gaps.add_metric([cause.value], self._service.node.counts[cause])
+            gaps.add_metric([cause.value], service.node.counts[cause])
         yield gaps
 
 
@@ -119,7 +120,7 @@ def _lock_observer(registry: CollectorRegistry) -> Callable[[LockUse], None]:
 def install(flask: Flask, service: Service) -> None:
     registry = flask.extensions[_REGISTRY] = CollectorRegistry()
     service.database.lock_observers.append(_lock_observer(registry))
-    registry.register(_Health(service))
+    registry.register(_Health())
     labels = ("method", "route", "status")
     durations = Histogram("tieline_request_seconds", "Time to answer", labels, registry=registry)
 
@@ -145,4 +146,4 @@ def install(flask: Flask, service: Service) -> None:
     def metrics() -> Response:
         return Response(generate_latest(registry), content_type="text/plain; version=0.0.4")
 
-    flask.add_url_rule("/metrics", "metrics", View(metrics, RouteLane.PROBES))
+    flask.add_url_rule("/metrics", "metrics", gateway.View(metrics, RouteLane.PROBES))

@@ -4,8 +4,9 @@ import logging
 
 from app.domain.access import TIMER
 from app.domain.errors import Unavailable
+from app.domain.text import Text
 from app.front.link import Link
-from app.usecases import accounts, bidding
+from app.usecases import accounts, bidding, operations
 from app.usecases.frame import Call, Service, real_time
 
 log = logging.getLogger(__name__)
@@ -17,6 +18,7 @@ class Presence:
     def __init__(self, service: Service, front: Link, credentials: accounts.Credentials) -> None:
         self._service, self._front, self._credentials = service, front, credentials
         self._up_since = real_time()
+        self._warnings: list[Text] = []
         self.reported = False
         service.node.reports = True
 
@@ -34,6 +36,14 @@ class Presence:
         self.reported = True
         for line in lines:
             log.warning(line)
+
+    def warn(self) -> None:
+        """A warning is logged once for as long as it holds."""
+        known = self._warnings
+        self._warnings = operations.list_server_warnings(Call(self._service, TIMER))
+        for warning in self._warnings:
+            if warning not in known:
+                log.warning("%s", warning)
 
     def pass_on_credentials(self) -> None:
         known = self._credentials

@@ -145,6 +145,7 @@ def _serve(service: Service, app: Flask, front: Link, presence: Presence, url: s
     front.serve(app)
     reporter = _repeat("Presence", presence.report, stopped)
     _repeat("Credentials", presence.pass_on_credentials, stopping)
+    _repeat("Warnings", presence.warn, stopping)
     _start_timed_work(service, presence, stopping)
     with suppress(KeyboardInterrupt):
         signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -48,6 +48,18 @@ class Roll(NamedTuple):
     running: list[Node]
     lost: list[Node]
 
+    @property
+    def differing_rulebooks(self) -> list[str]:
+        """The ids of the files that are not the same on all running nodes, or missing on some."""
+        shelves = [node.rulebooks for node in self.running]
+        ids = {rulebook_id for shelf in shelves for rulebook_id in shelf}
+        return sorted(each for each in ids if len({shelf.get(each) for shelf in shelves}) > 1)
+
+    @property
+    def furthest_behind(self) -> Node | None:
+        """Clearing waits for this one."""
+        return min(self.running, key=lambda node: node.stored_until, default=None)
+
 
 def roll_call(session: Session, own: OwnNode, now: datetime) -> Roll:
     """A node is lost if it has stopped reporting without taking its leave. `now` is real time."""

@@ -28,6 +28,7 @@ from app.usecases.operations.invoice_lines import get_invoice_lines, register_of
 from app.usecases.operations.overview import calendar_days, latest_prices, open_gates
 from app.usecases.operations.preparation import BorderPreparation, get_preparation
 from app.usecases.operations.sandbox import demo_users, is_demo, move_clock, open_demo, read_clock
+from app.usecases.operations.servers import list_server_warnings
 from app.usecases.operations.timed import Track, tick
 
 __all__ = [
@@ -53,6 +54,7 @@ __all__ = [
     "is_installed",
     "latest_prices",
     "list_audit_entries",
+    "list_server_warnings",
     "list_unpublished",
     "move_clock",
     "move_database",

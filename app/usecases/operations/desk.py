@@ -24,6 +24,7 @@ from app.usecases.borders.borders import all_borders
 from app.usecases.capacity import expectations, findings, forecast, proposals
 from app.usecases.capacity.findings import Finding
 from app.usecases.frame.service import Tx, query, real_time
+from app.usecases.operations import servers
 from app.usecases.running import announcing, schedules
 
 _NTC_NOTICE = 3 * DAY
@@ -103,6 +104,11 @@ def _service_tasks(tx: Tx) -> list[Task]:
             "Timed work is not running. Start `tieline serve`, or run `tieline tick` every minute."
         )
         tasks.append(Task("timer_stopped", text, urgent=True))
+    roll = tx.roll_call()
+    if backlog := servers.about_backlog(roll):
+        tasks.append(Task("server_behind", backlog, urgent=True))
+    if difference := servers.about_rulebooks(roll):
+        tasks.append(Task("rulebooks_differ", difference))
     for border in all_borders(tx):
         try:
             schedules.days_to_schedule(tx, border)

@@ -21,6 +21,9 @@ class Health(NamedTuple):
     failed_auctions: int
     held_auctions: int
     seconds_since_tick: float
+    nodes: int
+    sheets_behind_seconds: float
+    differing_rulebooks: int
     mail_waiting: int
     nav_waiting: int
     nav_rejected: int
@@ -32,11 +35,16 @@ def health(tx: Tx) -> Health:
         return tx.session.scalars(select(func.count()).where(*conditions)).one()
 
     pending, unfinished = Auction.stage == Stage.PENDING, Auction.stage.in_(UNFINISHED)
+    roll, now = tx.roll_call(), real_time()
+    slowest = roll.furthest_behind
     return Health(
         count(pending, Auction.hold.is_(None), Auction.closes_at < tx.now - _LATE_AFTER),
         count(unfinished, Auction.failure.is_not(None)),
         count(unfinished, Auction.hold.is_not(None), Auction.closes_at <= tx.now),
-        (real_time() - tx.installation.seen_at).total_seconds(),
+        (now - tx.installation.seen_at).total_seconds(),
+        len(roll.running),
+        (now - slowest.stored_until).total_seconds() if slowest else 0,
+        len(roll.differing_rulebooks),
         count(Message.mail_due_at.is_not(None)),
         count(NavReport.status.in_(UNDER_WAY)),
         count(NavReport.status == ReportStatus.REJECTED),
