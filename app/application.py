@@ -9,7 +9,7 @@ from flask_wtf.csrf import CSRFError
 from werkzeug.exceptions import HTTPException
 from werkzeug.middleware.proxy_fix import ProxyFix
 
-from app import gateway, monitoring
+from app import gateway, monitoring, other_servers
 from app.api import door as api
 from app.domain.access import ANONYMOUS
 from app.domain.errors import Refusal
@@ -29,7 +29,9 @@ _ROUTING_FAILURES: dict[int, Text] = {
 def from_environment() -> Flask:
     service = Service(Settings.from_environment())
     operations.require_ready(service)
-    return build(service)
+    flask = build(service)
+    other_servers.install(flask, service)
+    return flask
 
 
 def build(service: Service) -> Flask:
