@@ -1,4 +1,4 @@
-"""The servers that are running."""
+"""The servers that are running, refused mail, and where applications come from."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -9,6 +9,8 @@ down_revision = "0005"
 
 def upgrade() -> None:
     _add_nodes()
+    _add_mail_refusals()
+    op.add_column("participants", sa.Column("applied_from", sa.Text()))
 
 
 def _add_nodes() -> None:
@@ -22,3 +24,19 @@ def _add_nodes() -> None:
         sa.Column("rulebooks", sa.JSON(none_as_null=True), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_nodes")),
     )
+
+
+def _add_mail_refusals() -> None:
+    op.create_table(
+        "mail_refusals",
+        sa.Column("message_id", sa.Integer(), nullable=False),
+        sa.Column("address", sa.Text(), nullable=False),
+        sa.Column("reply", sa.Text(), nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("dismissed", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["message_id"], ["messages.id"], name=op.f("fk_mail_refusals_message_id")
+        ),
+        sa.PrimaryKeyConstraint("message_id", "address", name=op.f("pk_mail_refusals")),
+    )
+    op.create_index(op.f("ix_mail_refusals_dismissed"), "mail_refusals", ["dismissed"])

@@ -21,6 +21,20 @@ class Enclosure(Base):
     invoice_id: Mapped[int] = mapped_column(ForeignKey("invoices.id"), primary_key=True, index=True)
 
 
+class MailRefusal(Base):
+    """An address at which a message is not tried again, unless the office asks for it."""
+
+    __tablename__ = "mail_refusals"
+
+    message_id: Mapped[int] = mapped_column(ForeignKey("messages.id"), primary_key=True)
+    address: Mapped[str] = mapped_column(primary_key=True)
+    # The mail server's code and words.
+    reply: Mapped[str]
+    at: Mapped[datetime]
+    # It needs nothing more from the office, and stays only as a record.
+    dismissed: Mapped[bool] = mapped_column(default=False, index=True)
+
+
 class Message(Base):
     """The inbox, the archive and the outbox in one: mail is sent from these rows."""
 

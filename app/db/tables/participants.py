@@ -44,6 +44,8 @@ class Participant(Base):
     residence_certificate: Mapped[str | None]
     rules_accepted_at: Mapped[datetime | None]
     registered_at: Mapped[datetime]
+    # The network address that its application came from, kept only while that waits.
+    applied_from: Mapped[str | None]
     status: Mapped[ParticipantStatus]
     status_reason: Mapped[str | None]
     status_at: Mapped[datetime]
