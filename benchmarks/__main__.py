@@ -2,14 +2,16 @@
 
 import argparse
 
-from benchmarks import billing, engine, history, service
+from benchmarks import billing, engine, history, intake, service
 
 MEASURES = {
     "clearing": engine.clearing,
     "book": engine.large_book,
     "pdf": billing.invoice_pdf,
     "billing": billing.billing_run,
-    "intake": service.taking_sheets,
+    "intake": intake.beside_an_insert,
+    "formats": intake.beside_json,
+    "memory": service.peak_memory,
     "publication": service.publication,
     "files": service.hostile_files,
     "history": history.history,

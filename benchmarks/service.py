@@ -1,6 +1,5 @@
-"""Taking sheets, publishing them, and refusing files."""
+"""Publishing sheets, a server's memory, and refusing files."""
 
-import sys
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -14,19 +13,13 @@ from app.formats.uploads import Upload
 from app.usecases import accounts, bidding, publishing
 from app.usecases.auctions import auctions, results
 from app.usecases.frame.service import reading, writing
+from benchmarks.intake import send_all, traders_of
 from benchmarks.market import AUCTION, BACKENDS, SHEET_PATH, Market, market, peak_mb, sheet
 from benchmarks.ratios import fastest, line
 from tests.formats.workbooks import ods, with_part, xlsx
 from tests.processes import FROM_CHECKOUT, Server
 
 _HOUR_IN_MICROSECONDS = 3600 * 10**6
-
-
-def _send_all(server: Server, sheets: list[tuple[str, bytes]]) -> None:
-    with ThreadPoolExecutor(50) as clients:
-        statuses = set(clients.map(lambda each: server.send("PUT", SHEET_PATH, *each)[0], sheets))
-    if statuses != {200}:
-        raise AssertionError(f"sheets were answered with {statuses}")
 
 
 def _fetch_result(server: Server) -> None:
@@ -44,27 +37,17 @@ def _fetch_result(server: Server) -> None:
         raise AssertionError(f"downloads were answered with {statuses}")
 
 
-def taking_sheets() -> Iterator[str]:
-    for backend, target in zip(BACKENDS, (3, 4), strict=True):
-        with market(backend) as site:
-            sheets = [
-                (site.tokens[name], sheet(seed)) for seed, name in enumerate(site.traders * 2)
-            ]
-            bare = site.command(sys.executable, "-m", "benchmarks.bare_server")
-            with site.command(*FROM_CHECKOUT).serving() as ours, bare.serving() as other:
-                times = fastest(*(partial(_send_all, s, sheets) for s in (ours, other)), rounds=3)
-                yield line(
-                    f"400 sheets from 50 clients, {backend}, beside one insert", *times, target
-                )
-                site.command(*FROM_CHECKOUT).run("tick")
-                ours.api(
-                    "PUT",
-                    "/sandbox/clock",
-                    site.tokens["office"],
-                    {"now": "2027-03-09T10:01+01:00"},
-                )
-                _fetch_result(ours)
-                yield f"The server's peak through that and 10 downloads: {peak_mb(ours)} MB of 250"
+def peak_memory() -> Iterator[str]:
+    for backend in BACKENDS:
+        with market(backend) as site, site.command(*FROM_CHECKOUT).serving() as server:
+            twice = enumerate(traders_of(site) * 2)
+            send_all(server, [trader.request("JSON", AUCTION, seed) for seed, trader in twice])
+            site.command(*FROM_CHECKOUT).run("tick")
+            after_the_gate = {"now": "2027-03-09T10:01+01:00"}
+            server.api("PUT", "/sandbox/clock", site.tokens["office"], after_the_gate)
+            _fetch_result(server)
+            peak = f"{peak_mb(server)} MB of 250"
+            yield f"The server's peak through 400 sheets and 10 downloads, {backend}: {peak}"
 
 
 def _load_and_clear(site: Market) -> None:

@@ -79,7 +79,7 @@ def collect_garbage_rarely() -> None:
     gc.set_threshold(_COLLECT_AFTER_OBJECTS)
 
 
-def _tune_for_many_threads() -> None:
+def tune_for_many_threads() -> None:
     # A sheet's thread must get to run again after each of its calls to the database.
     sys.setswitchinterval(0.001)
     collect_garbage_rarely()
@@ -88,7 +88,7 @@ def _tune_for_many_threads() -> None:
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
-def _plan(service: Service, app: Flask, parties: Mapping[str, str]) -> Plan:
+def plan_for(service: Service, app: Flask, parties: Mapping[str, str]) -> Plan:
     sessions = SecureCookieSessionInterface
     cookie = SessionCookie(
         app.config["SESSION_COOKIE_NAME"],
@@ -128,10 +128,10 @@ def run(service: Service, app: Flask, listener: socket.socket) -> None:
     monitoring.log_as_json()
     host, port = listener.getsockname()[:2]
     credentials = accounts.list_credentials(Call(service, TIMER))
-    plan = _plan(service, app, credentials.parties)
+    plan = plan_for(service, app, credentials.parties)
     with closing(Link(plan, listener, service.node.note)) as front:
         monitoring.watch_front(app, front.ask)
-        _tune_for_many_threads()
+        tune_for_many_threads()
         presence = Presence(service, front, credentials)
         try:
             _serve(service, app, front, presence, f"http://{host}:{port}")

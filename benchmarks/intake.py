@@ -1,0 +1,75 @@
+"""What it costs to take a sheet: JSON beside one bare insert, and each format beside JSON."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from functools import partial
+from http.client import HTTPConnection
+from itertools import count
+from urllib.parse import urlsplit
+
+from benchmarks.market import AUCTION, BACKENDS, Market, market
+from benchmarks.ratios import fastest, line
+from benchmarks.sheets import FORMATS, Sender, SheetRequest, senders
+from tests.processes import FROM_CHECKOUT, Server
+
+_CLIENTS, _ROUNDS = 50, 3
+_BESIDE_AN_INSERT, _BESIDE_JSON = dict(zip(BACKENDS, (2, 3), strict=True)), 2
+
+
+def traders_of(site: Market) -> list[Sender]:
+    return senders(site.service, [site.tokens[name] for name in site.traders])
+
+
+def _send(server: Server, sheet: SheetRequest) -> None:
+    with closing(HTTPConnection(urlsplit(server.url).netloc, timeout=120)) as connection:
+        connection.request(sheet.method, sheet.path, sheet.body, sheet.headers)
+        response = connection.getresponse()
+        answer = response.read()
+    if response.status != sheet.taken:
+        raise AssertionError(f"a sheet was answered with {response.status}: {answer[:500]!r}")
+
+
+def send_all(server: Server, sheets: Sequence[SheetRequest]) -> None:
+    """Each on a connection of its own."""
+    with ThreadPoolExecutor(_CLIENTS) as clients:
+        list(clients.map(partial(_send, server), sheets))
+
+
+class _Rush:
+    """Every trader sends a sheet. Each round has its own, all made before any is timed."""
+
+    def __init__(self, server: Server, kind: str, traders: Sequence[Sender]) -> None:
+        self._server, seeds = server, count()
+        self._rounds = [
+            [trader.request(kind, AUCTION, next(seeds)) for trader in traders]
+            for _ in range(_ROUNDS)
+        ]
+
+    def __call__(self) -> None:
+        send_all(self._server, self._rounds.pop())
+
+
+def beside_an_insert() -> Iterator[str]:
+    for backend, target in _BESIDE_AN_INSERT.items():
+        with market(backend) as site:
+            twice = traders_of(site) * 2
+            bare = site.command(sys.executable, "-m", "benchmarks.bare_server")
+            with site.command(*FROM_CHECKOUT).serving() as ours, bare.serving() as other:
+                rushes = (_Rush(server, "JSON", twice) for server in (ours, other))
+                times = fastest(*rushes, rounds=_ROUNDS)
+        name = f"{len(twice)} sheets from {_CLIENTS} clients, {backend}, beside one insert"
+        yield line(name, *times, target)
+
+
+def beside_json() -> Iterator[str]:
+    for backend in BACKENDS:
+        with market(backend) as site, site.command(*FROM_CHECKOUT).serving() as server:
+            traders = traders_of(site)
+            rushes = (_Rush(server, kind, traders) for kind in FORMATS)
+            times = dict(zip(FORMATS, fastest(*rushes, rounds=_ROUNDS), strict=True))
+        as_json = times.pop("JSON")
+        for kind, seconds in times.items():
+            name = f"{len(traders)} sheets as {kind}, {backend}, beside JSON"
+            yield line(name, seconds, as_json, _BESIDE_JSON)
