@@ -6,7 +6,6 @@ Alembic is imported only to migrate, so that no server or other command pays for
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection, exc, func, select
@@ -34,7 +33,7 @@ def alembic_config(connection: Connection | None = None) -> "Config":
 @contextmanager
 def _connected(database: Database) -> Iterator[Connection]:
     try:
-        with database.writers.connect() as connection:
+        with database.engines.writers.connect() as connection:
             yield connection
     except (exc.DatabaseError, sqlite3.DatabaseError) as error:
         if isinstance(error, exc.IntegrityError):
@@ -63,7 +62,7 @@ def _require_utf8(connection: Connection) -> None:
 
 
 def _revision_of(database: Database) -> str | None:
-    if database.is_sqlite and not Path(str(database.url.database)).exists():
+    if database.file and not database.file.exists():
         return None
     with _connected(database) as connection:
         return _revision(connection)
@@ -91,10 +90,10 @@ def _migrate(connection: Connection, revision: str) -> None:
 @contextmanager
 def upgraded(database: Database, revision: str = "head") -> Iterator[Connection]:
     """Migrate, and lend the open transaction so that first rows commit with the schema."""
-    if database.is_sqlite and not (path := Path(str(database.url.database))).exists():
+    if database.file and not database.file.exists():
         # It will hold sealed bids and the secret. Connecting reports any failure here.
         with suppress(OSError):
-            path.touch(mode=0o600)
+            database.file.touch(mode=0o600)
     with _connected(database) as connection:
         if database.is_sqlite:
             # Alembic alters a table by copying it, which foreign keys would cascade or refuse.
