@@ -4,8 +4,11 @@ import gzip
 import tempfile
 from pathlib import Path
 
+from app.db.tables.messages import MailRefusal
+from app.db.tables.participants import Participant
+from app.domain.access import TIMER
 from app.main import build_app
-from app.usecases.frame.service import Service
+from app.usecases.frame.service import Call, Service, writing
 from app.usecases.frame.settings import Settings
 from app.usecases.operations import backup, installation
 from tests.faults.test_upgrade import MIGRATIONS
@@ -44,6 +47,7 @@ def fill(world):
     world.office.patch("/borders/RO", {"holds_daily": False})
     world.announce("AT-HU", "daily", "2027-03-04", 10)
     keep_books(world)
+    hear_from_outside(world)
 
 
 def keep_books(world):
@@ -64,6 +68,14 @@ def keep_books(world):
     finance.put("/books/HU/debtors", {"debtors": [{"participant": EIC["a"], "number": "7"}]})
     finance.put("/books/HU/shares", {"border": "RS", "first_month": "2027-02", "percent": "50"})
     finance.post("/books/HU/months/2027-02/close")
+
+
+def hear_from_outside(world):
+    """What only a mail server and an applicant's network would leave behind."""
+    with writing(Call(world.service, TIMER)) as tx:
+        refusal = MailRefusal(message_id=1, address="in@a.example", reply="550 Unknown", at=tx.now)
+        tx.session.add(refusal)
+        tx.session.get(Participant, 5).applied_from = "192.0.2.1"
 
 
 if __name__ == "__main__":
