@@ -36,6 +36,8 @@ _GAPS = st.builds(
 @given(st.lists(_GAPS, max_size=6))
 def test_merging_changes_neither_which_gates_are_held_nor_why(gaps):
     def held(some):
-        return {(gap.cause, gate) for gap in some for gate in range(0, 110, 2) if gap.holds(at(gate))}
+        return {
+            (gap.cause, gate) for gap in some for gate in range(0, 110, 2) if gap.holds(at(gate))
+        }
 
     assert held(reduce(merged, gaps, [])) == held(gaps)
