@@ -2,8 +2,10 @@
 
 import io
 import re
-from collections.abc import Iterable, Iterator
-from typing import IO, Any, Literal
+from collections import deque
+from collections.abc import Container, Iterable, Iterator
+from itertools import islice
+from typing import IO, Any, Literal, NamedTuple
 
 from lxml import etree
 
@@ -12,6 +14,7 @@ from app.domain.text import Text
 
 Element = etree._Element
 MAX_DEPTH, MAX_ELEMENTS = 40, 150_000
+_TOO_DEEP = f"boolean({'/*' * (MAX_DEPTH + 1)})"
 _MOST_ATTRIBUTES = 60
 # Elements and attributes: enough for a row whose 16,384 cells are all formatted.
 _MOST_HELD = 70_000
@@ -56,95 +59,122 @@ def _too_large() -> TooLarge:
     )
 
 
-def _events(source: IO[bytes]) -> Iterator[tuple[int, bool, Element]]:
-    """Yield each element twice with its depth: when it starts (True) and when it ends (False)."""
+class _Growth(NamedTuple):
+    """The tree so far, and the elements and attributes that one chunk has added to it."""
+
+    root: Element
+    elements: int
+    attributes: int
+    is_whole: bool = False
+
+
+def _growing(source: IO[bytes]) -> Iterator[_Growth]:
+    """Parse a chunk at a time. The limits are checked by the chunk, which is far quicker."""
     parser: Any = etree.XMLPullParser(
-        ("start", "end"),
+        ("start",),
         resolve_entities=False,
         load_dtd=False,
         no_network=True,
         remove_comments=True,
         remove_pis=True,
     )
-    depth = bytes_in_tag = 0
+    root, bytes_in_tag = None, 0
     try:
         while chunk := source.read(_CHUNK_BYTES):
             parser.feed(chunk)
-            bytes_in_tag += len(chunk)
-            for event, element in parser.read_events():
-                starts, bytes_in_tag = event == "start", 0
-                if starts and not depth and element.getroottree().docinfo.doctype:
-                    raise Invalid.at(
-                        "file", "bad_xml", Text("XML with a DOCTYPE is not read. Remove it.")
-                    )
-                if depth >= MAX_DEPTH or len(element.attrib) > _MOST_ATTRIBUTES:
-                    raise _too_large()
-                if not starts:
-                    depth -= 1
-                yield depth, starts, element
-                if starts:
-                    depth += 1
-            if bytes_in_tag > _LONGEST_TAG_BYTES:
+            begun = [element for _, element in parser.read_events()]
+            attributes = list(map(len, map(Element.keys, begun)))
+            bytes_in_tag = 0 if begun else bytes_in_tag + len(chunk)
+            if bytes_in_tag > _LONGEST_TAG_BYTES or max(attributes, default=0) > _MOST_ATTRIBUTES:
                 raise _too_large()
-        parser.close()
+            if begun:
+                root = _without_doctype(begun[0]) if root is None else root
+                del begun  # or lxml could not free the elements that the caller drops
+                yield _Growth(root, len(attributes), sum(attributes))
+        root = _without_doctype(parser.close())
     except (etree.XMLSyntaxError, ValueError) as error:
         raise Invalid.at(
             "file", "bad_xml", Text("This is not well-formed XML: {error}", error=str(error))
         ) from None
+    yield _Growth(root, 0, 0, is_whole=True)
 
 
-def _drop_namespace(element: Element) -> str:
-    element.tag = name = element.tag.rpartition("}")[2].rpartition(":")[2] or "unnamed"
-    return name
+def _without_doctype(root: Element) -> Element:
+    if root.getroottree().docinfo.doctype:  # type: ignore[attr-defined]
+        raise Invalid.at("file", "bad_xml", Text("XML with a DOCTYPE is not read. Remove it."))
+    return root
+
+
+def _local_name(tag: str) -> str:
+    return tag.rpartition("}")[2].rpartition(":")[2] or "unnamed"
+
+
+def _drop_namespaces(elements: Iterable[Element], known: dict[str, str]) -> None:
+    for element in elements:
+        tag = element.tag
+        element.tag = known.get(tag) or known.setdefault(tag, _local_name(tag))
 
 
 def parse(data: bytes) -> Element:
     """The root. Only it keeps its namespace; all other tags are local names."""
-    found, count = None, 0
-    for depth, starts, element in _events(io.BytesIO(data.lstrip(b" \t\r\n"))):
-        if starts:
-            count += 1 + len(element.attrib)
+    count = 0
+    for growth in _growing(io.BytesIO(data.lstrip(b" \t\r\n"))):
+        count += growth.elements + growth.attributes
         if count > MAX_ELEMENTS:
             raise _too_large()
-        if depth and not starts:
-            _drop_namespace(element)
-        found = element
-    if found is None:
-        raise Invalid.at("file", "bad_xml", Text("This XML has no content."))
-    return found
+    if growth.root.xpath(_TOO_DEEP):
+        raise _too_large()
+    _drop_namespaces(growth.root.iterdescendants(), {})
+    return growth.root
 
 
-def stream(source: IO[bytes], allowance: Iterator[object], *tags: str) -> Iterator[Element]:
+def stream(
+    source: IO[bytes], allowance: Iterator[object], *tags: str, keep_namespaces: bool = False
+) -> Iterator[Element]:
     """The elements with these local names, one at a time. Everything else is let go at once.
 
     Each element uses up one item of the `allowance`, which several streams can share, and
-    which raises its own refusal when it runs out.
+    which raises its own refusal when it runs out. It is quicker to `keep_namespaces` in the tags.
     """
-    wanted_at, held = None, 0
-    for depth, starts, element in _events(source):
-        if starts:
-            held += 1 + len(element.attrib)
-            next(allowance)
-            if held > _MOST_HELD:
-                raise _too_large()
-            if wanted_at is None and element.tag.rpartition("}")[2] in tags:
-                wanted_at = depth
-            continue
-        _drop_namespace(element)
-        if wanted_at == depth:
+    held, known = 0, dict[str, str]()
+    for root, elements, attributes, is_whole in _growing(source):
+        deque(islice(allowance, elements), maxlen=0)
+        held += elements + attributes
+        if held > _MOST_HELD or root.xpath(_TOO_DEEP):
+            raise _too_large()
+        for element in _finished(root, tags, is_open=not is_whole):
+            if not keep_namespaces:
+                _drop_namespaces(element.iter(), known)
             yield element
-            wanted_at = None
-        if wanted_at is None and (parent := element.getparent()) is not None:
-            element.clear()
-            while (earlier := element.getprevious()) is not None:
-                parent.remove(earlier)
+        if _drop_finished(root, tags):
             held = 0
+
+
+def _finished(element: Element, tags: Container[str], *, is_open: bool) -> Iterator[Element]:
+    """The outermost ones with these names. Only an open element's last child can be open."""
+    if _local_name(element.tag) not in tags:
+        for child in element:
+            yield from _finished(child, tags, is_open=is_open and child.getnext() is None)
+    elif not is_open:
+        yield element
+
+
+def _drop_finished(element: Element, tags: Container[str]) -> bool:
+    """Keep only what may be open, and say whether anything has gone."""
+    has_dropped = False
+    while len(element) and _local_name(element.tag) not in tags:
+        has_dropped |= len(element) > 1
+        del element[:-1]
+        element = element[0]
+    return has_dropped
 
 
 def text_at(element: Element, *paths: str) -> str:
     """The text at the first of the paths that has any."""
-    found = (" ".join((element.findtext(path) or "").split()) for path in paths)
-    return next(filter(None, found), "")
+    for path in paths:
+        if words := (element.findtext(path) or "").split():
+            return " ".join(words)
+    return ""
 
 
 def spelt(text: str) -> str:
