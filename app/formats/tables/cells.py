@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime, time, timedelta
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from openpyxl.styles.numbers import is_date_format
@@ -16,6 +17,8 @@ MAX_FILE_BYTES = 5 * 2**20
 MAX_COLUMNS = 300
 MOST_DECIMALS = 8
 UNCOMPUTED = "=formula"
+# A stored number that has no noise to drop.
+_TIDY = re.compile(r"(0|[1-9][0-9]{0,8})(\.[0-9]{0,3}[1-9])?")
 # In a number format: quoted text, an escaped letter, a currency in brackets or a bare sign. Any
 # other bracket, and the padding after _ or *, shows nothing.
 _SHOWN = re.compile(r'"([^"]*)"|\\(.)|\[\$([^-\]]*)[^\]]*\]|([€$£%/])|\[[^\]]*\]|[_*].')
@@ -57,6 +60,8 @@ def merged_down(rows: Iterable[Row], last_rows: Mapping[tuple[int, int], int]) -
 
 def numeral(value: float | str, unit: str = "", *, percent: bool = False) -> str:
     """Drop the noise of binary fractions: beyond 15 digits, and where a subtraction brings it."""
+    if not (unit or percent) and isinstance(value, str) and _TIDY.fullmatch(value):
+        return Numeral(value)
     exact = Decimal(f"{round(float(value), MOST_DECIMALS):.15g}").scaleb(2 if percent else 0)
     return Numeral(f"{exact.normalize():f} {unit}".strip())
 
@@ -70,7 +75,8 @@ def moment(value: datetime | time | timedelta) -> str:
 
 def formatted(value: float | str, number_format: str, *, from_1904: bool) -> str:
     """Excel stores times as numbers, and shows a unit only through the cell's format."""
-    if is_date_format(number_format):
+    is_date, unit, is_percent = _meaning_of(number_format)
+    if is_date:
         when = from_excel(float(value), MAC_EPOCH if from_1904 else WINDOWS_EPOCH)
         parts = set(_SHOWN.sub("", number_format).lower())
         if float(value) == 1 and not parts & set("dy"):
@@ -78,15 +84,25 @@ def formatted(value: float | str, number_format: str, *, from_1904: bool) -> str
         if isinstance(when, datetime) and "y" in parts and not parts & set("dh"):
             return f"{when:%Y-%m}" if "m" in parts else f"{when:%Y}"
         return moment(when)
+    return numeral(value, unit, percent=is_percent)
+
+
+@lru_cache(100)
+def _meaning_of(number_format: str) -> tuple[bool, str, bool]:
+    """Whether a format shows a date, which unit it shows, and whether it shows per cent."""
     shown = _SHOWN.findall(number_format.partition(";")[0])
     unit = "".join(text for groups in shown for text in groups).strip(" \xa0.,-()'’")
-    return numeral(value, unit, percent=any(groups[-1] == "%" for groups in shown))
+    return is_date_format(number_format), unit, any(groups[-1] == "%" for groups in shown)
 
 
 def place(cells: list[str], column: int, text: str) -> None:
-    if text:
-        if column >= MAX_COLUMNS:
-            raise too_wide()
+    if not text:
+        return
+    if column >= MAX_COLUMNS:
+        raise too_wide()
+    if column == len(cells):
+        cells.append(text)
+    else:
         cells.extend([""] * (column + 1 - len(cells)))
         cells[column] = text
 

@@ -52,10 +52,11 @@ class Package:
     def open(self, name: str) -> IO[bytes]:
         return self._archive.open(self._parts[_normal(name)])
 
-    def elements(self, name: str, *tags: str) -> Iterator[Element]:
+    def elements(self, name: str, *tags: str, keep_namespaces: bool = False) -> Iterator[Element]:
         """The elements with these tags in one part. A missing part has none."""
         if self.has(name):
-            yield from xml.stream(self.open(name), self._allowance, *tags)
+            part = self.open(name)
+            yield from xml.stream(part, self._allowance, *tags, keep_namespaces=keep_namespaces)
 
     def links(self, source: str = "") -> list[Link]:
         """The parts that one part refers to, or with no `source` the package itself."""

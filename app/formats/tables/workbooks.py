@@ -10,6 +10,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from datetime import datetime
+from functools import lru_cache, partial
 from itertools import groupby
 
 import xlrd
@@ -80,7 +81,7 @@ def _target(links: Sequence[Link], kind: str, usual: str) -> str:
 
 def _text(element: Element) -> str:
     """A string's runs, without the phonetic guide that may follow them."""
-    runs = (*element.iterfind("t"), *element.iterfind("r/t"))
+    runs = (*element.iterfind("{*}t"), *element.iterfind("{*}r/{*}t"))
     return _unescaped("".join(run.text or "" for run in runs))
 
 
@@ -109,6 +110,8 @@ class _Xlsx:
         strings = _target(self._links, "sharedStrings", "xl/sharedStrings.xml")
         self._strings = [_text(each) for each in package.elements(strings, "si")]
         self._formats = self._number_formats(_target(self._links, "styles", "xl/styles.xml"))
+        # A table repeats its hours and most of its quantities.
+        self._formatted = lru_cache(1000)(partial(cell.formatted, from_1904=self._from_1904))
 
     def _number_formats(self, name: str) -> list[str]:
         """Each cell style's format. An old workbook can have tens of thousands of styles."""
@@ -147,28 +150,33 @@ class _Xlsx:
 
     def _rows(self, name: str) -> Iterator[Row]:
         number = 0
-        for row in self._package.elements(name, "row"):
+        for row in self._package.elements(name, "row", keep_namespaces=True):
             number, column, cells = int(row.get("r") or number + 1), -1, list[str]()
-            for each in row.iterchildren("c"):
+            for each in row.iterchildren("{*}c"):
                 letters = each.get("r", "").rstrip("0123456789")
                 column = column_index_from_string(letters) - 1 if letters else column + 1
                 cell.place(cells, column, self._value(each))
             yield Row(number, cells)
 
     def _value(self, element: Element) -> str:
-        kind, stored = element.get("t") or "n", element.findtext("v")
-        if element.find("f") is not None:
+        kind, stored, has_formula = element.get("t") or "n", None, False
+        for part in element:
+            name = part.tag.rpartition("}")[2]
+            has_formula |= name == "f"
+            if name == "v" and stored is None:
+                stored = part.text or ""
+        if has_formula:
             is_empty = stored is None or (not stored and kind != "str")
             if is_empty or (stored == "0" and self._distrusts_zero):
                 return UNCOMPUTED
         if kind == "inlineStr":
-            return next(map(_text, element.iterfind("is")), "")
+            return next(map(_text, element.iterfind("{*}is")), "")
         if not stored:
             return ""
         if kind == "n":
             style = int(element.get("s") or 0)
             number_format = self._formats[style] if style < len(self._formats) else ""
-            return cell.formatted(stored, number_format, from_1904=self._from_1904)
+            return self._formatted(stored, number_format)
         if kind == "b":
             return "true" if stored == "1" else "false"
         return self._strings[int(stored)] if kind == "s" else _unescaped(stored)
@@ -211,7 +219,7 @@ def _ods_rows(rows: Iterator[Element], merges: dict[tuple[int, int], int]) -> It
 
 def _ods_value(element: Element, stated: dict[str, str]) -> str:
     """LibreOffice adds its own value-type after the standard one, and only that says `error`."""
-    kind, paragraphs = stated.get("value-type"), element.findall("p")
+    kind, paragraphs = stated.get("value-type"), list(element.iterchildren("p"))
     for space in element.iter("s", "tab", "line-break"):
         space.text = " "
     shown = " ".join("".join(map(str, each.itertext())) for each in paragraphs).strip()
