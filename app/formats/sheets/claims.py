@@ -138,6 +138,11 @@ def _mismatches_in_title(title: str, target: Target) -> Iterator[_Mismatch]:
         yield UNIT, unit, target.kind.price_label
 
 
+def makes_claims(table: Table) -> bool:
+    """Without any of these columns, `check_row` has nothing to check."""
+    return any(map(table.has, (AUCTION, CURRENCY, UNIT, DIRECTION, FROM, TO, DAY)))
+
+
 def check_row(table: Table, row: Row, target: Target) -> None:
     if (named := table.text(row, AUCTION)) and named.upper() != target.code:
         if label := labels.label_in_cell(named, target.rulebook.labels):

@@ -1,6 +1,6 @@
 """A sheet while it is read: what arrived, what it is for, and its bids and faults so far."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple
@@ -102,10 +102,10 @@ class ParsedSheet:
             breaches = SheetCheck(self.target.rulebook, None).breaches([bid])
             self._merge([breach.fault([row], [suffix]) for breach in breaches])
 
-    def add_numbered(self, bids: Sequence[Bid]) -> None:
-        """Add bids that were read without a fault, as rows 1, 2 and so on."""
+    def add_numbered(self, bids: Sequence[Bid], rows: Iterable[int] | None = None) -> None:
+        """Add bids that were read without a fault, by default as rows 1, 2 and so on."""
         self.bids += bids
-        self.rows += range(1, len(bids) + 1)
+        self.rows += range(1, len(bids) + 1) if rows is None else rows
         self._suffixes += [""] * len(bids)
 
     def checked(self, atc_mw: Sequence[int] | None) -> "ParsedSheet":

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 
+from app.domain.bids import Bid
 from app.domain.errors import Fault, Invalid
 from app.domain.text import Text
 from app.formats import xml
@@ -61,15 +62,30 @@ def _from_table(upload: Upload, target: Target) -> ParsedSheet:
         message = missing_headings([HOUR.name], (HOUR, MW, PRICE))
         raise Invalid.at("hour", "missing_column", message, table.header.number)
     parsed = ParsedSheet(target, faults=table.faults)
-    pairs = {pair: BidCells(table, target.kind, pair) for pair in table.pairs}
+    pairs = {"" if n == 1 else f" {n}": BidCells(table, target.kind, n) for n in table.pairs}
     hour = cache(target.positions)
     claims.check_titles(table, target)
+    if list(pairs) == [""] and (plain := _plain_bids(table, target, pairs[""], hour)):
+        parsed.add_numbered(plain, (row.number for row in table.rows))
+        return parsed
     for row in table.rows:
         claims.check_row(table, row, target)
         positions = _positions_of_row(table, row, hour)
-        for pair, cells in pairs.items():
-            parsed.add(row.number, cells.bid(row, 1), positions, "" if pair == 1 else f" {pair}")
+        for suffix, cells in pairs.items():
+            parsed.add(row.number, cells.bid(row, 1), positions, suffix)
     return parsed
+
+
+def _plain_bids(
+    table: Table, target: Target, cells: BidCells, hour: Callable[[str], Sequence[int]]
+) -> list[Bid] | None:
+    """Most of a morning's tables are just an hour, MW and a price in each row."""
+    if target.day is None or table.has(TIME) or claims.makes_claims(table):
+        return None
+    try:
+        return cells.plain_bids([hour(cell)[0] for cell in table.texts(HOUR)])
+    except Unreadable:
+        return None
 
 
 def _positions_of_row(

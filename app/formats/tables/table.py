@@ -5,12 +5,13 @@ from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from decimal import Decimal
 from difflib import get_close_matches
+from functools import cached_property
 from typing import TypeVar
 
 from app.domain.bids import MAX_MW
 from app.domain.errors import Fault, Invalid, quoted
 from app.domain.text import Text
-from app.formats.tables.cells import UNCOMPUTED, Merged, Numeral, Row
+from app.formats.tables.cells import MAX_COLUMNS, UNCOMPUTED, Merged, Numeral, Row
 from app.formats.tables.columns import (
     BIDDER,
     GROUP,
@@ -75,10 +76,14 @@ class Table:
         self._note_split_numbers()
         self._mark_first_of_repeated_hour()
         self.require_local_time(HOUR)
-        # One program writes all of a file's numbers alike. A person at a form may not.
-        self._mark = decimal_mark(
+        self._is_typed = typed
+
+    @cached_property
+    def _mark(self) -> str | None:
+        """One program writes all of a file's numbers alike. A person at a form may not."""
+        return decimal_mark(
             row.cells[place]
-            for row in (() if typed else self.rows)
+            for row in (() if self._is_typed else self.rows)
             for place in self._numeric
             if place < len(row.cells) and not isinstance(row.cells[place], Numeral)
         )
@@ -92,6 +97,11 @@ class Table:
         except LookupError:
             return ""
 
+    def texts(self, column: Column) -> list[str]:
+        """The column's cell in each row."""
+        place = self._places.get(column.name, MAX_COLUMNS)
+        return [cells[place] if place < len(cells) else "" for _, cells, _ in self.rows]
+
     def fault(self, row: Row, column: Column, code: str, message: Text) -> None:
         self._note(Fault(code, message, column.name, row.number))
 
@@ -103,7 +113,7 @@ class Table:
     def require_local_time(self, column: Column) -> None:
         """Hours go by their start in Budapest, unless each cell states its own offset."""
         unit = folded(self._units.get(column.name, ""))
-        cells = [self.text(row, column) for row in self.rows] if unit else []
+        cells = self.texts(column) if unit else []
         is_elsewhere = _OTHER_ZONE.search(unit) and not _OUR_ZONE.search(unit)
         if (is_elsewhere and not all(map(_WITH_OFFSET.fullmatch, cells))) or (
             _BY_END.search(unit) and not all(map(str.isdigit, cells))
@@ -275,6 +285,8 @@ class Table:
         headings = self.header.cells
         unnamed = [place for place, heading in enumerate(headings) if not heading]
         for number, cells, _ in self.rows:
+            if not unnamed and len(cells) <= len(headings):
+                continue
             for place in (*unnamed, *range(len(headings), len(cells))):
                 if place < len(cells) and cells[place]:
                     message = Text(
