@@ -113,7 +113,7 @@ def take_bids(
 ) -> Accepted[R] | None:
     """Fill the grid, and hand what was typed or uploaded to `use`."""
     brings_a_file = _step() in ("upload", "confirm")
-    if "mw-0-0" in request.form or (request.method == "POST" and not brings_a_file):
+    if brings_a_grid() or (request.method == "POST" and not brings_a_file):
         grid.take(request.form)
     else:
         grid.show(bids)
@@ -126,6 +126,10 @@ def take_bids(
     if form.refusal and form.refusal.code == "invalid_sheet":
         form.refusal = Invalid(grid.mark(form.refusal.faults))
     return accepted
+
+
+def brings_a_grid() -> bool:
+    return "mw-0-0" in request.form
 
 
 def _step() -> str:

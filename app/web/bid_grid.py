@@ -84,12 +84,14 @@ class Grid:
             self.size += 1
 
     def _filled(self) -> Iterator[tuple[int, int, list[str]]]:
+        typed = self.cells.get
         for index, line in enumerate(self.lines):
             for slot in self.slots:
-                columns = ("mw", "price", "indivisible")
-                typed = [self.cells.get(f"{name}-{index}-{slot}", "").strip() for name in columns]
-                if typed[0] or typed[1]:
-                    yield index, slot, [str(line.hour or ""), *typed]
+                place = f"{index}-{slot}"
+                mw, price = typed(f"mw-{place}", "").strip(), typed(f"price-{place}", "").strip()
+                if mw or price:
+                    mark = typed(f"indivisible-{place}", "").strip()
+                    yield index, slot, [str(line.hour or ""), mw, price, mark]
 
     @property
     def is_empty(self) -> bool:

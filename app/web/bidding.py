@@ -1,6 +1,7 @@
 """Sending a sheet: typed or as a file, online, standing or for a sender on paper."""
 
 import json
+from collections.abc import Sequence
 from datetime import date
 from functools import partial
 
@@ -9,6 +10,7 @@ from flask.typing import ResponseReturnValue
 
 from app import gateway
 from app.domain.auctions import Direction
+from app.domain.bids import Bid
 from app.domain.errors import NotFound
 from app.domain.periods import Period, Timeframe
 from app.domain.sheets import tightest_cap_mw
@@ -20,7 +22,7 @@ from app.usecases.auctions import AuctionView
 from app.usecases.bidding import StandingBidsView
 from app.usecases.frame import Call
 from app.web import choices
-from app.web.bid_form import BidForm, take_bids
+from app.web.bid_form import BidForm, brings_a_grid, take_bids
 from app.web.bid_grid import Grid
 from app.web.forms import Form
 from app.web.pages import Pages, done, tell, warn
@@ -39,18 +41,25 @@ def _sheet_form(call: Call, view: AuctionView) -> BidForm:
     )
 
 
+def _starting_bids(call: Call, code: str, *, copies: bool) -> Sequence[Bid]:
+    if copies:
+        return bidding.previous_bids(call, code)
+    own = bidding.own_sheet(call, code)
+    return own.bids if own else ()
+
+
 @pages.form("/auctions/<code>/sheet", bidding.submit_sheet, lane=RouteLane.SHEETS)
 def sheet(call: Call, code: str) -> ResponseReturnValue:
-    view, own = auctions.get_auction(call, code), bidding.own_sheet(call, code)
+    view = auctions.get_auction(call, code)
     entry, copies = _sheet_form(call, view), "copy" in request.args
-    bids = bidding.previous_bids(call, code) if copies else own.bids if own else ()
+    bids = () if brings_a_grid() else _starting_bids(call, code, copies=copies)
     replace = "replace" in request.form
     if entry.run(bids, partial(bidding.submit_sheet, call, code, replace=replace)):
         return done(Text("Your sheet is received, and it is binding."), "auction", code=code)
     gateway.leave_the_sheets_lane()
     if copies and not bids and request.method == "GET":
         tell(Text("You have no earlier sheet in this direction and timeframe."), "info")
-    outlook = bidding.get_outlook(call, code)
+    own, outlook = bidding.own_sheet(call, code), bidding.get_outlook(call, code)
     return entry.page("bidding/sheet.html", auction=view, own=own, outlook=outlook)
 
 
