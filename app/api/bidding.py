@@ -186,7 +186,13 @@ def list_standing_bids(call: Call) -> list[dict[str, object]]:
     return [_standing(each) for each in bidding.list_standing(call) if each.receipt]
 
 
-@routes.put(_STANDING, bidding.set_standing, upload=NewSheetSchema, returns=StandingReceiptSchema)
+@routes.put(
+    _STANDING,
+    bidding.set_standing,
+    upload=NewSheetSchema,
+    returns=StandingReceiptSchema,
+    lane=RouteLane.SHEETS,
+)
 def set_standing_bids(call: Call, source: str, sink: str, upload: Upload) -> dict[str, object]:
     """Set bids for every coming shadow auction of a direction.
 
@@ -195,6 +201,7 @@ def set_standing_bids(call: Call, source: str, sink: str, upload: Upload) -> dic
     """
     direction = Direction(source, sink)
     receipt = bidding.set_standing(call, direction, upload)
+    gateway.leave_the_sheets_lane()
     return {**receipt, **_counting(bidding.get_standing(call, direction))}
 
 
@@ -210,7 +217,7 @@ def check_standing_bids(call: Call, source: str, sink: str, upload: Upload) -> d
     return reading | {"warnings": [*current.outlook.texts, *checked.warnings]}
 
 
-@routes.delete(_STANDING, bidding.withdraw_standing, returns=ReceiptSchema)
+@routes.delete(_STANDING, bidding.withdraw_standing, returns=ReceiptSchema, lane=RouteLane.SHEETS)
 def withdraw_standing_bids(call: Call, source: str, sink: str) -> Receipt:
     """Withdraw your standing bids for a direction."""
     return bidding.withdraw_standing(call, Direction(source, sink))

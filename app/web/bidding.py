@@ -139,12 +139,13 @@ def _standing_form(call: Call, current: StandingBidsView) -> BidForm:
     return BidForm(Grid.of(current.rulebook, product, None), product, check)
 
 
-@pages.form("/standing-bids/<source>/<sink>", bidding.set_standing)
+@pages.form("/standing-bids/<source>/<sink>", bidding.set_standing, lane=RouteLane.SHEETS)
 def standing(call: Call, source: str, sink: str) -> ResponseReturnValue:
     current = bidding.get_standing(call, Direction(source, sink))
     entry = _standing_form(call, current)
     bids = current.bids if current.kind == current.rulebook.kind else ()
     if not entry.run(bids, partial(bidding.set_standing, call, current.direction)):
+        gateway.leave_the_sheets_lane()
         return entry.page("bidding/standing.html", current=current)
     if current.outlook.obstacle is None:
         return done(Text("Your standing bids are set, and they are binding."), "standing_list")
@@ -157,7 +158,9 @@ def standing_total(call: Call, source: str, sink: str) -> ResponseReturnValue:
     return _standing_form(call, bidding.get_standing(call, Direction(source, sink))).running_total()
 
 
-@pages.button("/standing-bids/<source>/<sink>/withdraw", bidding.withdraw_standing)
+@pages.button(
+    "/standing-bids/<source>/<sink>/withdraw", bidding.withdraw_standing, lane=RouteLane.SHEETS
+)
 def withdraw_standing(call: Call, source: str, sink: str) -> ResponseReturnValue:
     bidding.withdraw_standing(call, Direction(source, sink))
     return done(Text("Your standing bids are withdrawn."), "standing_list")

@@ -1,7 +1,16 @@
 """Shadow auctions: the warning, the fallback and standing bids."""
 
+from dataclasses import replace
+from datetime import timedelta
+
 import pytest
 
+from app.domain.access import TIMER
+from app.domain.auctions import Direction
+from app.domain.gaps import Cause
+from app.formats.uploads import Upload
+from app.usecases import accounts, bidding
+from app.usecases.frame import Call
 from tests.service.awards import slovak_invoice
 from tests.service.steps import enter_ntc
 from tests.world import EIC
@@ -147,3 +156,27 @@ def test_a_dry_run_of_standing_bids_shows_each_hour_and_stores_nothing(world):
     assert world.a.items("/standing-bids") == []
     world.office.post(f"/participants/{EIC['b']}/exclude", {"reason": "Fraud."})
     assert auction not in str(world.b.post(path, bids))
+
+
+@pytest.mark.parametrize("is_cleared_first", [False, True])
+def test_standing_bids_that_arrived_before_a_fallback_count_unless_it_is_cleared(
+    world, is_cleared_first
+):
+    auction = world.at("2027-10-20 08:00").announce("SK-HU", "shadow", "2027-10-31", 15)
+    world.at("2027-10-30 10:00")
+    timer = Call(world.service, TIMER)
+    queued = timer.by(accounts.actor_of_token(timer, world.a.token))
+    world.office.post(f"/auctions/{auction}/fallback", {"early": True})
+    if is_cleared_first:
+        world.finish(auction)
+        # Finishing has moved the clock, and would take the stamp along.
+        queued = replace(queued, arrived_at=queued.arrived_at - timedelta(minutes=12))
+
+    bids = Upload(b'{"bids": [{"mw": 10, "price": "3.00"}]}', "json")
+    bidding.set_standing(queued, Direction("SK", "HU"), bids)
+
+    if not is_cleared_first:
+        world.finish(auction)
+    assert len(world.a.items("/rights")) == (0 if is_cleared_first else 1)
+    assert world.service.node.counts[Cause.TOO_SLOW] == is_cleared_first
+    assert world.differences() == []

@@ -18,6 +18,7 @@ from sqlalchemy import delete, select, update
 from app.db.tables.auctions import Auction
 from app.db.tables.frame import Node
 from app.domain.access import Permission
+from app.domain.auctions import Direction
 from app.domain.gaps import Cause, Gap
 from app.domain.life_cycle import Action, Hold, LifeCycle, Stage
 from app.domain.periods import Timeframe
@@ -25,15 +26,32 @@ from app.domain.text import Text
 from app.usecases.auctions import notices
 from app.usecases.frame.service import Call, Tx, real_time, staged, writing
 
+_CLEARED = (Stage.CLEARED, Stage.PUBLISHED)
 _QUEUE_SHOWS_AFTER = timedelta(seconds=0.5)
 SERVER_PRESENT_FOR = timedelta(seconds=3)
 
 
 def admit(tx: Tx, auction: Auction) -> None:
     """Let a sheet or a withdrawal through, judged by its stamp and not by when it is stored."""
-    if tx.stamp < auction.closes_at and auction.stage in (Stage.CLEARED, Stage.PUBLISHED):
+    if tx.stamp < auction.closes_at and auction.stage in _CLEARED:
         tx.service.node.note(Gap.at(Cause.TOO_SLOW, tx.stamp - tx.offset))
     auction.life_cycle.require(Action.BID, tx.stamp)
+
+
+def date_standing_bids(tx: Tx, direction: Direction) -> datetime:
+    """They count from their stamp, but never from before a gate that was cleared without them."""
+    delay_clearing_while_queued(tx, tx.stamp)
+    missed = select(Auction.id).where(
+        Auction.timeframe == Timeframe.SHADOW,
+        Auction.source == direction.source,
+        Auction.sink == direction.sink,
+        Auction.closes_at > tx.stamp,
+        Auction.stage.in_(_CLEARED),
+    )
+    if tx.session.scalar(missed.limit(1)) is None:
+        return tx.stamp
+    tx.service.node.note(Gap.at(Cause.TOO_SLOW, tx.stamp - tx.offset))
+    return tx.now
 
 
 def life_cycle(tx: Tx, auction: Auction) -> LifeCycle:

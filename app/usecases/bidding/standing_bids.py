@@ -26,7 +26,7 @@ from app.formats.sheets.parsed import ParsedSheet, Target
 from app.formats.sheets.reading import read_sheet
 from app.formats.uploads import Upload
 from app.rulebooks import loader
-from app.usecases.bidding import sheets
+from app.usecases.bidding import gate, sheets
 from app.usecases.bidding.outlooks import Outlook, Outlooks
 from app.usecases.bidding.sheets import Receipt
 from app.usecases.borders import borders
@@ -197,15 +197,12 @@ def withdraw_standing(tx: Tx, direction: Direction) -> Receipt:
 def _store(
     tx: Tx, direction: Direction, currency: Currency, raw: bytes, bids: Sequence[Bid] | None
 ) -> Receipt:
-    """These pass no gate of their own, so they are dated under the lock.
-
-    That way they can never be dated before a fallback that was cleared without them.
-    """
-    columns = sheets.submission_columns(tx.actor.company_id, tx.now, raw, bids)
+    received_at = gate.date_standing_bids(tx, direction)
+    columns = sheets.submission_columns(tx.actor.company_id, received_at, raw, bids)
     row = StandingBids(**direction._asdict(), currency=currency, **columns)
     verb = "set" if bids else "withdrawn"
     receipt = sheets.receipt_of(tx, row, tx.audit(f"standing_bids.{verb}", str(direction), [row]))
-    way, time = direction.text, local_text(tx.now, precise=True)
+    way, time = direction.text, local_text(received_at, precise=True)
     subject = Text("Standing bids set")
     done = Text("Your standing bids from {way} were set at {time}.", way=way, time=time)
     if not bids:
