@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Sequence, Set
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from app.domain.errors import quoted
@@ -149,13 +150,14 @@ def is_same_name(one: str, other: str) -> bool:
     return bool(shorter) and (shorter == longer or is_cut)
 
 
+@lru_cache(maxsize=4096)
 def _letters(name: str) -> str:
     plain = unicodedata.normalize("NFKD", name.casefold()).encode("ascii", "ignore").decode()
     return re.sub(r"[^a-z0-9]", "", _LEGAL_FORMS.sub("", plain.replace(".", "")))
 
 
-def _names_document(entry: BankEntry, recorded: Recorded) -> bool:
-    return any(each in recorded.numbers for each in numbers_in(entry.reference))
+def _names_document(named: Set[str], recorded: Recorded) -> bool:
+    return not named.isdisjoint(recorded.numbers)
 
 
 def _names_company(entry: BankEntry, recorded: Recorded) -> bool:
@@ -163,10 +165,9 @@ def _names_company(entry: BankEntry, recorded: Recorded) -> bool:
     return has_eic or any(is_same_name(entry.counterparty, each) for each in recorded.names)
 
 
-def _names_something_else(entry: BankEntry, recorded: Recorded) -> bool:
+def _names_something_else(named: Set[str], recorded: Recorded) -> bool:
     has_purpose = recorded.is_deposit or bool(recorded.numbers)
-    is_named = bool(numbers_in(entry.reference))
-    return has_purpose and is_named and not _names_document(entry, recorded)
+    return has_purpose and bool(named) and not _names_document(named, recorded)
 
 
 def confirmed(entry: BankEntry, by_hand: Sequence[Recorded], holders: Collection[str]) -> Found:
@@ -174,16 +175,18 @@ def confirmed(entry: BankEntry, by_hand: Sequence[Recorded], holders: Collection
 
     `holders` are the issuers whose account the entry is on.
     """
+    named = set(numbers_in(entry.reference)) if by_hand else set()
     near = [
         each
-        for each in sorted(by_hand, key=lambda each: abs(each.day - entry.booked_on))
-        if abs(each.day - entry.booked_on) <= MAX_DAYS_APART
-        and not _names_something_else(entry, each)
+        for each in by_hand
+        if not _names_something_else(named, each)
+        and abs(each.day - entry.booked_on) <= MAX_DAYS_APART
     ]
+    near.sort(key=lambda each: abs(each.day - entry.booked_on))
     if not near:
         return Found()
     is_only = len(near) == 1 and near[0].issuer in holders
-    if same := next((each for each in near if _confirms(entry, each, is_only)), None):
+    if same := next((each for each in near if _confirms(entry, named, each, is_only)), None):
         return Found(same)
     if near[0].is_deposit:
         reason = Text(
@@ -203,7 +206,7 @@ def confirmed(entry: BankEntry, by_hand: Sequence[Recorded], holders: Collection
     return Found(doubt=Doubt(reason))
 
 
-def _confirms(entry: BankEntry, recorded: Recorded, is_only: bool) -> bool:
+def _confirms(entry: BankEntry, named: Set[str], recorded: Recorded, is_only: bool) -> bool:
     """A debtor may pay equal parts within days, and its day counts for interest.
 
     So a receipt must agree in its day. Money that went out is ours, and we know how often it went.
@@ -211,8 +214,8 @@ def _confirms(entry: BankEntry, recorded: Recorded, is_only: bool) -> bool:
     """
     is_same_day = recorded.day in (entry.booked_on, entry.stated_on)
     if entry.amount > 0 and not recorded.is_deposit:
-        return is_same_day and _names_document(entry, recorded)
-    if _names_document(entry, recorded) or _names_company(entry, recorded):
+        return is_same_day and _names_document(named, recorded)
+    if _names_document(named, recorded) or _names_company(entry, recorded):
         return True
     is_unopposed = is_only and not (entry.counterparty and any(recorded.names))
     return is_unopposed and (is_same_day or entry.amount < 0)
@@ -223,19 +226,20 @@ def reversed_by(entry: BankEntry, opposite: Sequence[Recorded]) -> Found:
 
     Of equal payments it is one that settled nothing, as when a debtor paid twice, or the latest.
     """
-    fitting = [each for each in opposite if not _names_something_else(entry, each)]
+    named = set(numbers_in(entry.reference))
+    fitting = [each for each in opposite if not _names_something_else(named, each)]
     fitting.sort(key=lambda each: (each.is_unused, each.day, each.id), reverse=True)
-    references = references_in(entry.bank_reference)
-    by_reference = [each for each in fitting if references & references_in(each.bank_reference)]
-    by_document = [each for each in fitting if _names_document(entry, each)]
-    by_name = [each for each in fitting if _names_company(entry, each)]
-    by_text = [each for each in fitting if entry.reference and each.reference == entry.reference]
+    by_document = [each for each in fitting if _names_document(named, each)]
     if not entry.is_reversal:
         return _suspected(by_document) if entry.amount < 0 and by_document else Found()
+    references = references_in(entry.bank_reference)
+    by_reference = [each for each in fitting if references & references_in(each.bank_reference)]
     if len(by_reference) == 1:
         return Found(by_reference[0])
     if by_document:
         return Found(by_document[0])
+    by_name = [each for each in fitting if _names_company(entry, each)]
+    by_text = [each for each in fitting if entry.reference and each.reference == entry.reference]
     for found in (by_name, [] if entry.counterparty else by_text):
         if len(found) == 1:
             return Found(found[0])

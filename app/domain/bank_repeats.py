@@ -5,9 +5,9 @@ twice in a day, and many banks give no reference. So equal entries are counted: 
 as many as have been seen in statements that can overlap it.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
-from decimal import Decimal
+from collections import defaultdict, deque
+from collections.abc import Callable, Collection, Container, Hashable, Iterable, Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from app.domain.account_numbers import is_same_account
@@ -21,6 +21,7 @@ from app.domain.statements import (
 )
 
 _MAX_RUNNING_NUMBER = 2000
+_SAME_FORMAT, _OTHER_FORMAT = "same format", "other format"
 
 
 class Sighting(NamedTuple):
@@ -37,70 +38,109 @@ class Repeat(NamedTuple):
     is_certain: bool
 
 
+class _Likeness(NamedTuple):
+    """An entry is like a sighting of its amount if it seeks a mark that the sighting bears.
+
+    Looking marks up spares comparing every pair, as thousands of entries may have one amount.
+    """
+
+    borne: Callable[[Sighting, Page], Iterable[Hashable]]
+    sought: Callable[[BankEntry], Iterable[Hashable]]
+    is_certain: bool
+
+
 def repeats(statement: Statement, earlier: Sequence[Sighting]) -> dict[int, Repeat]:
     """The entries that repeat an earlier one, or may, by their index. Each is repeated once."""
-    spellings = {each.account for each in earlier}
-    accounts = {each for each in spellings if is_same_account(each, statement.account)}
-    own = [each for each in earlier if each.account in accounts]
-    days = {day for each in statement.entries for day in (each.booked_on, each.stated_on)}
-    own = [each for each in own if each.entry.booked_on in days or each.entry.stated_on in days]
-    apart = pages_apart(statement.page, {each.page for each in own})
-    left: dict[tuple[Decimal, str], list[Sighting]] = defaultdict(list)
-    for each in own:
-        if each.page not in apart:
-            left[each.entry.amount, each.entry.currency].append(each)
+    left = dict(enumerate(_overlapping(statement, earlier)))
     found: dict[int, Repeat] = {}
-    for test, is_certain in _TESTS:
+    for likeness in _LIKENESSES:
+        if not left or len(found) == len(statement.entries):
+            break
+        bearers: dict[Hashable, deque[int]] = defaultdict(deque)
+        for number, seen in left.items():
+            for mark in likeness.borne(seen, statement.page):
+                bearers[seen.entry.amount, seen.entry.currency, mark].append(number)
         for index, entry in enumerate(statement.entries):
-            alike = [] if index in found else left[entry.amount, entry.currency]
-            if seen := next((each for each in alike if test(entry, statement.page, each)), None):
-                alike.remove(seen)
-                found[index] = Repeat(seen, is_certain)
+            marks = () if index in found else likeness.sought(entry)
+            queues = (bearers.get((entry.amount, entry.currency, mark)) for mark in marks)
+            if (first := _first_left(filter(None, queues), left)) is not None:
+                found[index] = Repeat(left.pop(first), likeness.is_certain)
     return found
 
 
-def _is_identical(entry: BankEntry, page: Page, seen: Sighting) -> bool:
-    if _are_numbered_as_one(page, seen.page) and not references_in(entry.bank_reference):
-        return False
-    return all(
-        getattr(entry, name) == getattr(seen.entry, name)
-        for name in ("stated_on", "reference", "counterparty", "bank_reference")
-    )
+def _overlapping(statement: Statement, earlier: Sequence[Sighting]) -> list[Sighting]:
+    """Those of its account and days, on pages that can hold its entries."""
+    spellings = {each.account for each in earlier}
+    accounts = {each for each in spellings if is_same_account(each, statement.account)}
+    days = {day for each in statement.entries for day in each.days}
+    own = [e for e in earlier if e.account in accounts and not days.isdisjoint(e.entry.days)]
+    apart = pages_apart(statement.page, {each.page for each in own})
+    return [each for each in own if each.page not in apart]
 
 
-def _has_same_reference(entry: BankEntry, page: Page, seen: Sighting) -> bool:
+def _first_left(queues: Iterable[deque[int]], left: Container[int]) -> int | None:
+    """The lowest number in these queues that no entry has taken."""
+    heads: list[int] = []
+    for queue in queues:
+        while queue and queue[0] not in left:
+            queue.popleft()
+        heads += islice(queue, 1)
+    return min(heads, default=None)
+
+
+def _wording(entry: BankEntry) -> Iterator[Hashable]:
+    yield entry.stated_on, entry.reference, entry.counterparty, entry.bank_reference
+
+
+def _wording_borne(seen: Sighting, page: Page) -> Iterator[Hashable]:
+    """On another page of one statement, equal words count only with a bank's reference."""
+    if references_in(seen.entry.bank_reference) or not _are_numbered_as_one(page, seen.page):
+        yield from _wording(seen.entry)
+
+
+def _references_borne(seen: Sighting, page: Page) -> Iterator[Hashable]:
     """A bank words one entry differently in another export, or in the other format."""
-    shared = references_in(entry.bank_reference) & references_in(seen.entry.bank_reference)
-    named = numbers_in(entry.reference)
-    if not shared or not _share_a_day(entry, seen.entry):
-        return False
-    if page.format == seen.page.format and entry.bank_reference != seen.entry.bank_reference:
-        return False
-    return named == numbers_in(seen.entry.reference) and (
-        bool(named) or page.format != seen.page.format
-    )
+    entry = seen.entry
+    named, references = tuple(numbers_in(entry.reference)), references_in(entry.bank_reference)
+    for day in entry.days:
+        if page.format != seen.page.format:
+            yield from ((_OTHER_FORMAT, day, named, each) for each in references)
+        elif named and references:
+            yield _SAME_FORMAT, day, named, entry.bank_reference
 
 
-def _is_alike(entry: BankEntry, page: Page, seen: Sighting) -> bool:
-    other = seen.entry
-    if not _share_a_day(entry, other):
-        return False
-    if page.format != seen.page.format:
-        return numbers_in(entry.reference) == numbers_in(other.reference)
-    are_told_apart = references_in(entry.bank_reference) and references_in(other.bank_reference)
-    same_words = (entry.reference, entry.counterparty) == (other.reference, other.counterparty)
-    return same_words and not are_told_apart
+def _references_sought(entry: BankEntry) -> Iterator[Hashable]:
+    named, references = tuple(numbers_in(entry.reference)), references_in(entry.bank_reference)
+    for day in entry.days:
+        yield from ((_OTHER_FORMAT, day, named, each) for each in references)
+        yield _SAME_FORMAT, day, named, entry.bank_reference
 
 
-_TESTS: Sequence[tuple[Callable[[BankEntry, Page, Sighting], bool], bool]] = (
-    (_is_identical, True),
-    (_has_same_reference, True),
-    (_is_alike, False),
+def _looks_borne(seen: Sighting, page: Page) -> Iterator[Hashable]:
+    """Across formats only the documents can be compared, and within one the words."""
+    entry = seen.entry
+    has_reference = bool(references_in(entry.bank_reference))
+    for day in entry.days:
+        if page.format != seen.page.format:
+            yield _OTHER_FORMAT, day, tuple(numbers_in(entry.reference))
+        else:
+            yield _SAME_FORMAT, day, entry.reference, entry.counterparty, has_reference
+
+
+def _looks_sought(entry: BankEntry) -> Iterator[Hashable]:
+    """Two entries of one format are told apart if both have a bank's reference."""
+    fitting = (False,) if references_in(entry.bank_reference) else (False, True)
+    for day in entry.days:
+        yield _OTHER_FORMAT, day, tuple(numbers_in(entry.reference))
+        for has_reference in fitting:
+            yield _SAME_FORMAT, day, entry.reference, entry.counterparty, has_reference
+
+
+_LIKENESSES = (
+    _Likeness(_wording_borne, _wording, is_certain=True),
+    _Likeness(_references_borne, _references_sought, is_certain=True),
+    _Likeness(_looks_borne, _looks_sought, is_certain=False),
 )
-
-
-def _share_a_day(one: BankEntry, other: BankEntry) -> bool:
-    return bool({one.booked_on, one.stated_on} & {other.booked_on, other.stated_on})
 
 
 def pages_apart(page: Page, others: Collection[Page]) -> set[Page]:

@@ -60,6 +60,11 @@ class BankEntry(NamedTuple):
         """The day that the entry itself bears, which is the same in every statement."""
         return self.valued_on or self.booked_on
 
+    @property
+    def days(self) -> set[date]:
+        """Those under which another statement may show it."""
+        return {self.booked_on, self.stated_on}
+
     def as_of(self, today: date) -> "BankEntry":
         """An export of a period that is still running may date its closing balance ahead."""
         if self.stated_on <= today < self.booked_on:
