@@ -6,10 +6,11 @@ much. Rows are sealed and watched exactly as those are.
 
 import json
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from functools import cache
-from typing import Any, TypeAlias, cast
+from itertools import islice
+from typing import Any, TypeAlias, TypeVar, cast
 
 from sqlalchemy import (
     JSON,
@@ -34,29 +35,45 @@ from app.db import chain, custody
 from app.db.tables.base import Base, Sealed
 from app.db.tables.frame import AuditEntry, Installation
 
+T = TypeVar("T")
 Values: TypeAlias = dict[str, Any]
+SealedRows: TypeAlias = Mapping[type[Sealed], Sequence[Values]]
+
+# SQLite takes 32,766 parameters in a statement.
+_KEYS_IN_A_QUERY = 10_000
 
 
-class Bulk:
-    """Writes that wait for `store`. No query sees them before that. The caller holds the lock.
+def in_batches(keys: Iterable[T]) -> Iterator[list[T]]:
+    """As many at a time as one query can name."""
+    remaining = iter(keys)
+    while batch := list(islice(remaining, _KEYS_IN_A_QUERY)):
+        yield batch
+
+
+class Draft:
+    """Writes that are worked out without the lock, to be given to `Bulk.take` under it.
 
     The new rows of one table must all name the same columns, and none may hold bytes.
     """
 
-    def __init__(self, session: Session, head: Installation, at: datetime, actor: str) -> None:
-        self._session, self._head = session, head
-        self._at, self._actor = at, actor
+    def __init__(self, session: Session) -> None:
+        self._session = session
         self._new: dict[type[Base], list[Values]] = defaultdict(list)
+        self._unlinked: list[tuple[Values, list[Values]]] = []
         self._changed: dict[Base, Values] = {}
+        self._watched: list[custody.Change] = []
         self._last_ids: dict[type[Base], int] = {}
 
+    @property
+    def entry_count(self) -> int:
+        """How many audit entries wait for their place in the chain."""
+        return len(self._unlinked)
+
     def new_id(self, table: type[Base]) -> int:
-        """For a row that others refer to. Until `store`, nothing else may add to its table."""
-        if table in self._last_ids:
-            self._last_ids[table] += 1
-        else:
-            self._session.flush()
-            self._last_ids[table] = _next_id(self._session.connection(), _table(table))
+        """For a row that others refer to. Until it is stored, nothing else may add to its table."""
+        if table not in self._last_ids:
+            self._last_ids[table] = self._session.scalar(select(func.max(_table(table).c.id))) or 0
+        self._last_ids[table] += 1
         return self._last_ids[table]
 
     def add(self, table: type[Base], row: Values) -> None:
@@ -65,30 +82,66 @@ class Bulk:
             raise AssertionError(f"The audit chain must record a row of {table.__tablename__}")
         self._new[table].append(row)
 
-    def audit(
-        self,
-        action: str,
-        subject: str,
-        sealed: Mapping[type[Sealed], Sequence[Values]],
-        **details: object,
-    ) -> None:
+    def audit(self, action: str, subject: str, sealed: SealedRows, **details: object) -> None:
         """Record a write, and add the rows that it seals. Their tables have no watched columns."""
-        entry = {"at": self._at, "actor": self._actor, "action": action, "subject": subject}
-        chain.link(self._head, entry, details, sealed)
-        self._new[AuditEntry].append(entry)
+        entry = {"action": action, "subject": subject, **chain.unlinked(details, sealed)}
+        self._unlinked.append((entry, [row for rows in sealed.values() for row in rows]))
         for table, rows in sealed.items():
             if table.watched_columns:
                 raise AssertionError(f"A new row of {table.__tablename__} must be watched")
             self._new[table] += rows
 
     def change(self, row: Base, **values: object) -> None:
-        """The row shows its new values at once. Call `store` before it is changed another way."""
-        if inspect(row).modified:
-            self._session.flush()
-        custody.note_change(self._session, row, values)
+        """The row shows its new values at once. It must be stored before it changes another way."""
+        if change := custody.change_of(row, values):
+            self._watched.append(change)
         for name, value in values.items():
             set_committed_value(row, name, value)
         self._changed.setdefault(row, {}).update(values)
+
+    def _clear(self) -> None:
+        for each in (self._new, self._unlinked, self._changed, self._watched, self._last_ids):
+            each.clear()
+
+
+class Bulk(Draft):
+    """Writes that wait for `store`. No query sees them before that. The caller holds the lock.
+
+    Each takes its place in the audit chain at once, so other writes may come in between.
+    """
+
+    def __init__(self, session: Session, head: Installation, at: datetime, actor: str) -> None:
+        super().__init__(session)
+        self._head, self._at, self._actor = head, at, actor
+
+    def audit(self, action: str, subject: str, sealed: SealedRows, **details: object) -> None:
+        super().audit(action, subject, sealed, **details)
+        self._record(self)
+
+    def change(self, row: Base, **values: object) -> None:
+        if inspect(row).modified:
+            self._session.flush()
+        super().change(row, **values)
+        self._record(self)
+
+    def take(self, draft: Draft) -> None:
+        """Move a draft's writes here. The caller has checked that what it read is unchanged."""
+        self._record(draft)
+        for table, rows in draft._new.items():
+            self._new[table] += rows
+        self._changed |= draft._changed
+        self._last_ids |= draft._last_ids
+        draft._clear()
+
+    def _record(self, draft: Draft) -> None:
+        for entry, sealed in draft._unlinked:
+            entry.update(at=self._at, actor=self._actor)
+            chain.link(self._head, entry, sealed)
+            self._new[AuditEntry].append(entry)
+        for change in draft._watched:
+            custody.note(self._session, change)
+        draft._unlinked.clear()
+        draft._watched.clear()
 
     def store(self) -> None:
         self._session.flush()
@@ -104,8 +157,7 @@ class Bulk:
             alike[type(row), frozenset(values)].append({"id": key, **values})
         for (table, _), rows in alike.items():
             _update(connection, _table(table), _by_column(table, rows))
-        for waiting in (self._new, self._changed, self._last_ids):
-            waiting.clear()
+        self._clear()
 
 
 def _table(mapped: type[Base]) -> Table:
@@ -131,13 +183,6 @@ def _as_rows(columns: Mapping[str, Sequence[Any]]) -> list[Values]:
 
 def _is_sqlite(connection: Connection) -> bool:
     return connection.dialect.name == "sqlite"
-
-
-def _next_id(connection: Connection, table: Table) -> int:
-    if _is_sqlite(connection):
-        return (connection.scalar(select(func.max(table.c.id))) or 0) + 1
-    following = func.nextval(func.pg_get_serial_sequence(table.name, "id"))
-    return int(connection.scalars(select(following)).one())
 
 
 def _continue_after(connection: Connection, table: Table, last_id: int) -> None:

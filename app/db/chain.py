@@ -86,20 +86,22 @@ def append(
     session.add_all([entry, *sealed])
 
 
-def link(
-    head: Installation,
-    entry: dict[str, Any],
-    details: Mapping[str, object],
-    sealed: Mapping[type[Sealed], Sequence[dict[str, Any]]],
-) -> None:
-    """As `append`, for an entry and rows that are plain values. The caller stores them."""
-    position, digests = head.audit_position + 1, []
+def unlinked(
+    details: Mapping[str, object], sealed: Mapping[type[Sealed], Sequence[dict[str, Any]]]
+) -> dict[str, Any]:
+    """The columns of an entry that do not depend on its place, for rows that are plain values."""
+    digests = []
     for table, rows in sealed.items():
         names = _sealed_names(table)
-        for row in rows:
-            row["audit_position"] = position
-            digests.append(_row_digest(table, [row.get(name) for name in names]))
-    entry.update(position=position, details=canonical(details), seal=_seal(digests))
+        digests += [_row_digest(table, [row.get(name) for name in names]) for row in rows]
+    return {"details": canonical(details), "seal": _seal(digests)}
+
+
+def link(head: Installation, entry: dict[str, Any], sealed: Iterable[dict[str, Any]]) -> None:
+    """As `append`, for an entry and rows that are plain values. The caller stores them."""
+    position = entry["position"] = head.audit_position + 1
+    for row in sealed:
+        row["audit_position"] = position
     entry["hash"] = _hash(head.audit_hash, [entry[name] for name in _HASHED_COLUMNS])
     head.audit_position, head.audit_hash = position, entry["hash"]
 

@@ -8,7 +8,7 @@ column goes into `watched_if_set`.
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import event, inspect, select
 from sqlalchemy.orm import Session
@@ -18,6 +18,15 @@ from app.db.tables.base import Base
 from app.db.tables.frame import AuditEntry
 
 ACTION = "rows.changed"
+
+
+class Change(NamedTuple):
+    """The digests of a row's watched columns. A new row has none `before`."""
+
+    table: str
+    key: Any
+    before: str | None
+    after: str
 
 
 def _watched(table: type[Base]) -> tuple[str, ...]:
@@ -38,23 +47,29 @@ def _note_changes(session: Session, _: object) -> None:
         histories = ((name, state.attrs[name].history) for name in _watched(table))
         earlier = now | {name: next(iter(h.deleted), None) for name, h in histories if h.added}
         before = None if row in new else _digest(table, earlier.values())
-        _note(session, row, before, _digest(table, now.values()))
+        note(session, _change(row, before, _digest(table, now.values())))
 
 
-def _note(session: Session, row: Base, before: str | None, after: str) -> None:
+def _change(row: Base, before: str | None, after: str) -> Change:
+    (key,) = inspect(row).mapper.primary_key_from_instance(row)
+    return Change(row.__tablename__, key, before, after)
+
+
+def note(session: Session, change: Change) -> None:
+    table, key, before, after = change
     if before != after:
-        (key,) = inspect(row).mapper.primary_key_from_instance(row)
         changes = session.info.setdefault(ACTION, {})
-        changes.setdefault((row.__tablename__, key), [before, after])[1] = after
+        changes.setdefault((table, key), [before, after])[1] = after
 
 
-def note_change(session: Session, row: Base, changed: Mapping[str, object]) -> None:
+def change_of(row: Base, changed: Mapping[str, object]) -> Change | None:
     """For new values that are stored without the session, while the row still has the old."""
     table = type(row)
-    if not changed.keys().isdisjoint(names := _watched(table)):
-        earlier = {name: getattr(row, name) for name in names}
-        now = (changed.get(name, value) for name, value in earlier.items())
-        _note(session, row, _digest(table, earlier.values()), _digest(table, now))
+    if changed.keys().isdisjoint(names := _watched(table)):
+        return None
+    earlier = {name: getattr(row, name) for name in names}
+    now = (changed.get(name, value) for name, value in earlier.items())
+    return _change(row, _digest(table, earlier.values()), _digest(table, now))
 
 
 def take_changes(session: Session) -> list[list[Any]]:

@@ -1,10 +1,14 @@
 """Writing thousands of rows in one transaction."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
 
-from app.db.bulk import Bulk
+from app.db.bulk import Bulk, Draft
+from app.usecases.frame.planning import Prepared, noting_reads
 from app.usecases.frame.service import Tx
+
+R = TypeVar("R")
 
 
 @contextmanager
@@ -13,3 +17,51 @@ def in_bulk(tx: Tx) -> Iterator[Bulk]:
     bulk = Bulk(tx.session, tx.installation, tx.now, tx.actor.name)
     yield bulk
     bulk.store()
+
+
+def store(tx: Tx, draft: Draft) -> None:
+    """The draft is empty afterwards."""
+    with in_bulk(tx) as bulk:
+        bulk.take(draft)
+
+
+class _LockNeeded(Exception):
+    """The work cannot go on as a plan."""
+
+
+class Drafting:
+    """A transaction in which `drafted` work reads, and the draft that takes its writes."""
+
+    def __init__(self, tx: Tx, *, has_lock: bool) -> None:
+        self.tx, self.draft, self._has_lock = tx, Draft(tx.session), has_lock
+
+    def store_so_far(self) -> None:
+        """For a step that must query the draft's rows, or write through the session.
+
+        In a plan this does not return: the work begins again, under the lock.
+        """
+        if not self._has_lock:
+            raise _LockNeeded
+        store(self.tx, self.draft)
+
+
+def drafted(tx: Tx, work: Callable[[Drafting], R]) -> Prepared[R]:
+    """The plan of work that only reads and fills a draft. The lock is held just to store that."""
+    planning = Drafting(tx, has_lock=False)
+
+    def store_plan(locked: Tx) -> R:
+        store(locked, planning.draft)
+        return answer
+
+    def work_under_lock(locked: Tx) -> R:
+        drafting = Drafting(locked, has_lock=True)
+        answer = work(drafting)
+        drafting.store_so_far()
+        return answer
+
+    try:
+        with noting_reads(tx) as still_holds:
+            answer = work(planning)
+    except _LockNeeded:
+        return Prepared(lambda _: True, work_under_lock)
+    return Prepared(still_holds, store_plan)

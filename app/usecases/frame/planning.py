@@ -1,10 +1,12 @@
 """A command whose slow part runs outside the write lock, and is checked again under it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Concatenate, Generic, ParamSpec, TypeVar, cast
 
+from app.db.reads import Reads
 from app.domain.access import Permission
 from app.usecases.frame.service import Call, Tx, UseCase, first_answer, once, reading, writing
 
@@ -25,6 +27,23 @@ class Prepared(Generic[R]):
 
     still_holds: Callable[[Tx], bool]
     carry_out: Callable[[Tx], R]
+
+
+@contextmanager
+def noting_reads(tx: Tx) -> Iterator[Callable[[Tx], bool]]:
+    """Gives the `still_holds` of what is planned within: all its queries have the same answers.
+
+    So no table can be forgotten, and a write to anything else does not overtake the plan. It suits
+    a plan with few queries that goes by `tx.today` and `tx.stamp`, but not by `tx.now`.
+    """
+    reads = Reads()
+
+    def still_holds(later: Tx) -> bool:
+        is_same_time = (later.today, later.stamp) == (tx.today, tx.stamp)
+        return is_same_time and reads.are_unchanged(later.session)
+
+    with reads.recorded(tx.session):
+        yield still_holds
 
 
 def plan_and_write(call: Call, plan: Callable[[Tx], Prepared[R]]) -> R:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from sqlalchemy import ColumnElement, Select, func, select, update
 
-from app.db.bulk import Bulk, Values
+from app.db.bulk import Draft, Values
 from app.db.tables.auctions import Auction
 from app.db.tables.messages import Enclosure, Message
 from app.db.tables.participants import Participant
@@ -47,7 +47,7 @@ def tell(
 
 def tell_in_bulk(
     tx: Tx,
-    bulk: Bulk,
+    bulk: Draft,
     participant_ids: Iterable[int],
     topic: Topic,
     subject: Text,
