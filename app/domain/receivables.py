@@ -195,6 +195,11 @@ class Receivable:
         """Compensation that was paid out for an unpaid invoice is still owed after that."""
         return self.has_cancellation and not self.open_amount
 
+    def lowered_by(self, amount: int, allocations: Iterable[tuple[date, int]]) -> "Receivable":
+        """After an allocation. `allocations` include it, and are read only if nothing is left."""
+        left = self.open_amount - amount
+        return replace(self, open_amount=left, paid_on=None if left else last_day_paid(allocations))
+
     def payment_state(self, today: date) -> State:
         if self.is_cancelled:
             return State.CANCELLED

@@ -22,7 +22,7 @@ def as_released(world, *prefixes):
     with writing(world.at("2027-02-23 09:00").call_of("finance")) as tx:
         for key, (amount, currency, day, *texts) in stored.items():
             entry = BankEntry(Decimal(amount), currency, date.fromisoformat(day), *texts)
-            payments.book(tx, entry, key)
+            payments.book(tx, entry, payments.Origin(key))
 
 
 def new_amounts(world, data):

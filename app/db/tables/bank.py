@@ -48,24 +48,24 @@ class ImportedEntry(Sealed):
     # None where it confirmed a deposit.
     payment_id: Mapped[int | None] = mapped_column(ForeignKey("payments.id"), index=True)
 
-    @classmethod
-    def of(cls, seen: Sighting, key: str, former_key: str | None = None) -> "ImportedEntry":
+    @staticmethod
+    def values_of(seen: Sighting, key: str, former_key: str | None) -> dict[str, Any]:
         entry, page = seen.entry, seen.page
         balances = (_stored(each) for each in (page.opening, page.closing))
-        return cls(
-            key=key,
-            former_key=former_key,
-            account=seen.account,
-            page=[page.format, page.statement, page.number, *balances],
-            amount=entry.amount,
-            currency=entry.currency,
-            booked_on=entry.booked_on,
-            stated_on=entry.stated_on,
-            reference=entry.reference,
-            counterparty=entry.counterparty,
-            bank_reference=entry.bank_reference,
-            payment_id=seen.payment_id,
-        )
+        return {
+            "key": key,
+            "former_key": former_key,
+            "account": seen.account,
+            "page": [page.format, page.statement, page.number, *balances],
+            "amount": entry.amount,
+            "currency": entry.currency,
+            "booked_on": entry.booked_on,
+            "stated_on": entry.stated_on,
+            "reference": entry.reference,
+            "counterparty": entry.counterparty,
+            "bank_reference": entry.bank_reference,
+            "payment_id": seen.payment_id,
+        }
 
     @property
     def sighting(self) -> Sighting:

@@ -6,7 +6,15 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import ColumnElement, ForeignKey, ScalarSelect, case, func, select
-from sqlalchemy.orm import Mapped, aliased, column_property, mapped_column, relationship
+from sqlalchemy.orm import (
+    Mapped,
+    aliased,
+    column_property,
+    mapped_column,
+    relationship,
+    selectinload,
+)
+from sqlalchemy.orm.interfaces import ORMOption
 
 from app.db.tables.base import Big, Key, Sealed
 from app.db.tables.billing import Invoice
@@ -58,6 +66,11 @@ class Payment(Sealed):
     allocations: Mapped[list["Allocation"]] = relationship(
         lazy="selectin", order_by="Allocation.id", viewonly=True
     )
+
+    @classmethod
+    def without_documents(cls) -> ORMOption:
+        """For loading many whose allocations' documents are not needed."""
+        return selectinload(cls.allocations).lazyload(Allocation.invoice)
 
     @property
     def remainder(self) -> Remainder:

@@ -1,6 +1,8 @@
 """Finds the payments that statements made up to schema 0004, which kept only a hash of each."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from decimal import Decimal
 from itertools import chain
 
 from sqlalchemy import select
@@ -32,6 +34,9 @@ class FormerPayments:
             is_newer = select(ImportedEntry.id).where(ImportedEntry.key == column).exists()
             found = tx.session.scalars(near.where(column.is_not(None), ~is_newer))
             self._by_key |= {getattr(each, column.key): each for each in found}
+        self._by_amount: dict[Decimal, dict[str, Payment]] = defaultdict(dict)
+        for key, payment in self._by_key.items():
+            self._by_amount[payment.amount][key] = payment
         ids = [each.id for each in self._by_key.values()]
         taken = select(ImportedEntry.former_key).where(ImportedEntry.payment_id.in_(ids))
         self._taken = set(tx.session.scalars(taken))
@@ -39,7 +44,7 @@ class FormerPayments:
     def take(self, entry: BankEntry) -> tuple[Payment, str] | None:
         """The payment that the entry made, and the `former_key` that ties the two from now on."""
         read = entry.former
-        if read is None or not any(each.amount == read.amount for each in self._by_key.values()):
+        if read is None or read.amount not in self._by_amount:
             return None
         for each in chain([read], renumbered(read, entry)):
             key = _key(each)
@@ -56,12 +61,14 @@ class FormerPayments:
 
     def resembling(self, entry: BankEntry) -> Payment | None:
         """One that no entry has taken and that this one may be, as from the bank's other format."""
+        if entry.amount not in self._by_amount:
+            return None
         read = entry.former or entry
         named = numbers_in(entry.reference)
-        for key, each in self._by_key.items():
+        for key, each in self._by_amount[entry.amount].items():
             if (
                 f"{key}/0" not in self._taken
-                and (each.amount, each.currency) == (entry.amount, entry.currency)
+                and each.currency == entry.currency
                 and each.paid_on in (entry.booked_on, entry.stated_on, read.booked_on)
                 and (numbers_in(each.reference) == named or each.reference == read.reference)
             ):

@@ -1,56 +1,130 @@
 """Payments that a bank took back."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from datetime import timedelta
+from decimal import Decimal
 
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, select, union_all
 
+from app.db.bulk import in_batches
 from app.db.tables.bank import ImportedEntry
 from app.db.tables.frame import AuditEntry
-from app.db.tables.payments import Payment
+from app.db.tables.payments import Allocation, Payment
 from app.domain import bank_matching
 from app.domain.access import Permission
 from app.domain.bank_matching import MAX_AGE_AT_REVERSAL, Found, Recorded
 from app.domain.payments import PaymentStatus
 from app.domain.statements import BankEntry, numbers_in
 from app.usecases.bank import records
+from app.usecases.bank.records import Sum
+from app.usecases.frame.bulk import Drafting
 from app.usecases.frame.service import Tx, query
 
 _SHOWN_FOR, _MOST_SHOWN = timedelta(days=14), 50
+_UNDONE = (PaymentStatus.VOIDED, PaymentStatus.REVERSED)
 
 
-def original_of(tx: Tx, entry: BankEntry, holders: Collection[str]) -> Found:
-    """The payment that an entry takes back, on an account of the same issuer."""
-    if not entry.is_reversal and not (entry.amount < 0 and numbers_in(entry.reference)):
-        return Found()
-    earlier = select(Payment).where(
-        Payment.paid_on.between(entry.booked_on - MAX_AGE_AT_REVERSAL, entry.booked_on),
-        Payment.currency == entry.currency,
-        records.has_amount(-entry.amount),
-        Payment.issuer.is_(None) | Payment.issuer.in_(holders),
-    )
-    opposite = [
-        _recorded(tx, each)
-        for each in tx.session.scalars(earlier.order_by(Payment.id))
-        if each.amount == -entry.amount
-        and each.status not in (PaymentStatus.VOIDED, PaymentStatus.REVERSED)
-        and not _is_reversed(tx, each)
-    ]
-    return bank_matching.reversed_by(entry, opposite)
+def _may_take_back(entry: BankEntry) -> bool:
+    return entry.is_reversal or (entry.amount < 0 and bool(numbers_in(entry.reference)))
 
 
-def _is_reversed(tx: Tx, payment: Payment) -> bool:
-    """A reversal that could undo nothing leaves its payment's status as it was."""
-    tied = select(Payment.id).where(
-        Payment.reverses_id == payment.id, Payment.bank_key.is_not(None)
-    )
-    return tx.session.scalar(tied.limit(1)) is not None
+class Reversible:
+    """The payments that some entries may take back: those that stand, with the opposite amount.
+
+    They are loaded together. Later only those are read again that the import itself has touched.
+    """
+
+    def __init__(self, drafting: Drafting, entries: Sequence[BankEntry]) -> None:
+        self._drafting, self._tx = drafting, drafting.tx
+        takers = list(filter(_may_take_back, entries))
+        self._standing: dict[Sum, dict[int, tuple[Payment, Recorded]]] = {
+            (-each.amount, each.currency): {} for each in takers
+        }
+        self._outdated: set[Sum] = set()
+        self._read_up_to = self._tx.installation.audit_position
+        if days := [each.booked_on for each in takers]:
+            self._load(Payment.paid_on.between(min(days) - MAX_AGE_AT_REVERSAL, max(days)))
+
+    def numbers(self) -> set[str]:
+        """Those of the documents that these payments have settled or name."""
+        standing = (each for same in self._standing.values() for _, each in same.values())
+        return {number for each in standing for number in each.numbers}
+
+    def original_of(self, entry: BankEntry, holders: Collection[str]) -> Found:
+        """The payment that an entry takes back, on an account of the same issuer."""
+        opposite = (-entry.amount, entry.currency)
+        if opposite not in self._standing or not _may_take_back(entry):
+            return Found()
+        if opposite in self._outdated:
+            self._catch_up()
+        earlier = [
+            recorded
+            for payment, recorded in self._standing[opposite].values()
+            if entry.booked_on - MAX_AGE_AT_REVERSAL <= recorded.day <= entry.booked_on
+            and (payment.issuer is None or payment.issuer in holders)
+        ]
+        return bank_matching.reversed_by(entry, earlier)
+
+    def note_seen(self, amount: Decimal, currency: str) -> None:
+        """An entry has made a payment of this amount, or has shown one."""
+        self._outdated.add((amount, currency))
+
+    def take(self, entry: BankEntry, recorded: Recorded) -> Payment:
+        """The row that an entry reverses."""
+        payment, _ = self._standing[-entry.amount, entry.currency].pop(recorded.id)
+        if payment.is_refund:
+            # Undoing it also changes the payment that it came from, which has another amount.
+            self._outdated.update(self._standing)
+        return payment
+
+    def _catch_up(self) -> None:
+        self._drafting.store_so_far()
+        links = (
+            (ImportedEntry.payment_id, ImportedEntry),
+            (Allocation.payment_id, Allocation),
+            (Payment.reverses_id, Payment),
+        )
+        touched = (select(key).where(t.audit_position > self._read_up_to) for key, t in links)
+        self._load(Payment.id.in_(union_all(*touched)))
+        self._read_up_to = self._tx.installation.audit_position
+        self._outdated.clear()
+
+    def _load(self, wanted: ColumnElement[bool]) -> None:
+        session, light = self._tx.session, select(Payment).options(Payment.without_documents())
+        found = [
+            each
+            for narrowed in records.with_amounts(amount for amount, _ in self._standing)
+            for each in session.scalars(light.where(wanted, narrowed).order_by(Payment.id))
+            if (each.amount, each.currency) in self._standing
+        ]
+        references, tied = _stated_references(self._tx, found), _tied(self._tx, found)
+        for payment, recorded in zip(found, records.of_payments(self._tx, found), strict=True):
+            same = self._standing[payment.amount, payment.currency]
+            if payment.id in tied or payment.status in _UNDONE:
+                same.pop(payment.id, None)
+            else:
+                stated = " ".join(references[payment.id])
+                same[payment.id] = payment, recorded._replace(bank_reference=stated)
 
 
-def _recorded(tx: Tx, payment: Payment) -> Recorded:
-    stated = select(ImportedEntry.bank_reference).where(ImportedEntry.payment_id == payment.id)
-    references = " ".join(tx.session.scalars(stated))
-    return records.of_payment(tx, payment)._replace(bank_reference=references)
+def _tied(tx: Tx, payments: Sequence[Payment]) -> set[int | None]:
+    """Those with a reversal. One that could undo nothing leaves its payment's status as it was."""
+    tied = select(Payment.reverses_id).where(Payment.bank_key.is_not(None))
+    return {
+        key
+        for batch in in_batches(each.id for each in payments)
+        for key in tx.session.scalars(tied.where(Payment.reverses_id.in_(batch)))
+    }
+
+
+def _stated_references(tx: Tx, payments: Sequence[Payment]) -> dict[int | None, list[str]]:
+    references = defaultdict(list)
+    stated = select(ImportedEntry.payment_id, ImportedEntry.bank_reference)
+    for batch in in_batches(each.id for each in payments):
+        for key, reference in tx.session.execute(stated.where(ImportedEntry.payment_id.in_(batch))):
+            references[key].append(reference)
+    return references
 
 
 @query(Permission.READ_BOOKS)

@@ -1,28 +1,33 @@
 """Imports bank statements. What cannot be matched beyond doubt waits for a person."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import NamedTuple, TypedDict
 
 from sqlalchemy import select
 
+from app.db.bulk import Draft, Values
 from app.db.chain import digest
 from app.db.tables.bank import ImportedEntry
-from app.db.tables.billing import Invoice
 from app.db.tables.issuers import Issuer
 from app.db.tables.payments import DepositEntry, Payment
 from app.domain import bank_matching, bank_repeats
 from app.domain.access import Permission
 from app.domain.account_numbers import is_same_account, normal_account
-from app.domain.bank_matching import Doubt
+from app.domain.bank_matching import Doubt, Found
 from app.domain.bank_repeats import Sighting
 from app.domain.errors import Invalid, quoted
 from app.domain.statements import BankEntry, Statement, numbers_in
 from app.domain.text import Text
 from app.formats.places import PlacedFault
-from app.usecases.bank import records, reversals
+from app.usecases.bank import records
 from app.usecases.bank.former import FormerPayments
-from app.usecases.frame.service import Tx, command
-from app.usecases.payments import confirmations, payments, undoing
+from app.usecases.bank.reversals import Reversible
+from app.usecases.frame.bulk import Drafting, drafted
+from app.usecases.frame.planning import Prepared, planned
+from app.usecases.frame.service import Tx
+from app.usecases.payments import confirmations, payments
+from app.usecases.payments.bookings import Bookings
 
 _MOST_FAULTS = 20
 
@@ -34,8 +39,13 @@ class Imported(TypedDict):
     warnings: list[Text]
 
 
-@command(Permission.BILL)
-def import_statements(tx: Tx, statements: Sequence[Statement]) -> Imported:
+@planned(Permission.BILL)
+def import_statements(tx: Tx, statements: Sequence[Statement]) -> Prepared[Imported]:
+    return drafted(tx, lambda drafting: _import_all(drafting, statements))
+
+
+def _import_all(drafting: Drafting, statements: Sequence[Statement]) -> Imported:
+    tx = drafting.tx
     statements = [
         each._replace(entries=[entry.as_of(tx.today) for entry in each.entries if entry.amount])
         for each in statements
@@ -43,12 +53,12 @@ def import_statements(tx: Tx, statements: Sequence[Statement]) -> Imported:
     _require_past(tx, statements)
     done: Imported = {"matched": 0, "unmatched": 0, "already_imported": 0, "warnings": []}
     entries = [entry for each in statements for entry in each.entries]
-    earlier = _Earlier.around(tx, entries) if entries else None
+    holders = {each: _holders(tx, each) for each in {one.account for one in statements}}
+    books = _Books.around(drafting, entries) if entries else None
     for statement in statements:
-        holders = _holders(tx, statement.account)
-        done["warnings"] += _warnings_of(statement, holders)
-        if earlier:
-            _Import(tx, statement, holders, earlier, done).run()
+        done["warnings"] += _warnings_of(statement, holders[statement.account])
+        if books:
+            _Import(tx, statement, holders[statement.account], books, done).run()
     done["warnings"] = list(dict.fromkeys(done["warnings"]))
     return done
 
@@ -102,15 +112,19 @@ def _warnings_of(statement: Statement, holders: dict[str, str]) -> list[Text]:
     return list(filter(None, (statement.problem, *statement.notes, None if holders else unknown)))
 
 
-class _Earlier(NamedTuple):
-    """What a file's entries may repeat. It is loaded once, to hold the write lock briefly."""
+class _Books(NamedTuple):
+    """What a file's entries may repeat, reverse or pay. It is loaded once for all of them."""
 
+    draft: Draft
     sightings: list[Sighting]
     former: FormerPayments
     by_hand: records.Unconfirmed
+    reversible: Reversible
+    bookings: Bookings
 
     @classmethod
-    def around(cls, tx: Tx, entries: Sequence[BankEntry]) -> "_Earlier":
+    def around(cls, drafting: Drafting, entries: Sequence[BankEntry]) -> "_Books":
+        tx, reversible = drafting.tx, Reversible(drafting, entries)
         days = [day for each in entries for day in (each.booked_on, each.stated_on)]
         first, last = min(days), max(days)
         near = select(ImportedEntry).where(
@@ -118,7 +132,15 @@ class _Earlier(NamedTuple):
             | ImportedEntry.stated_on.between(first, last)
         )
         sightings = [each.sighting for each in tx.session.scalars(near.order_by(ImportedEntry.id))]
-        return cls(sightings, FormerPayments(tx, entries), records.Unconfirmed(tx, entries))
+        numbers = {number for each in entries for number in numbers_in(each.reference)}
+        return cls(
+            drafting.draft,
+            sightings,
+            FormerPayments(tx, entries),
+            records.Unconfirmed(tx, entries),
+            reversible,
+            Bookings(drafting, numbers | reversible.numbers()),
+        )
 
 
 class _Import:
@@ -129,20 +151,17 @@ class _Import:
         tx: Tx,
         statement: Statement,
         holders: dict[str, str],
-        earlier: _Earlier,
+        books: _Books,
         done: Imported,
     ) -> None:
         self.tx, self.statement, self.holders = tx, statement, holders
-        self.earlier, self.done = earlier, done
+        self.books, self.done = books, done
         self.account = next(iter(self.holders.values()), normal_account(statement.account))
 
     def run(self) -> None:
         early = []
         for entry, doubt in self._new_entries():
-            if (
-                entry.is_reversal
-                and not reversals.original_of(self.tx, entry, self.holders).recorded
-            ):
+            if entry.is_reversal and not self._original_of(entry).recorded:
                 # Some banks list a day's debits first, so its payment may still follow.
                 early.append((entry, doubt))
             else:
@@ -152,8 +171,8 @@ class _Import:
 
     def _new_entries(self) -> list[tuple[BankEntry, Doubt | None]]:
         """Those that were not imported before, each with its doubt if it may have been."""
-        repeats = bank_repeats.repeats(self.statement, self.earlier.sightings)
-        former = self.earlier.former
+        repeats = bank_repeats.repeats(self.statement, self.books.sightings)
+        former = self.books.former
         new = []
         for index, entry in enumerate(self.statement.entries):
             repeat = repeats.get(index)
@@ -161,7 +180,8 @@ class _Import:
                 self.done["already_imported"] += 1
             elif taken := former.take(entry):
                 payment, former_key = taken
-                self._remember(entry, self._next_key(), payment, former_key)
+                self._remember(entry, self._next_key(), payment.id, former_key)
+                self.books.reversible.note_seen(payment.amount, payment.currency)
                 self.done["already_imported"] += 1
             else:
                 new.append((entry, repeat))
@@ -173,40 +193,48 @@ class _Import:
 
     def _import(self, entry: BankEntry, doubt: Doubt | None) -> None:
         if not doubt and not entry.is_reversal:
-            by_hand = self.earlier.by_hand.with_amount_of(entry)
-            same, doubt = bank_matching.confirmed(entry, list(by_hand), self.holders)
+            by_hand = self.books.by_hand.with_amount_of(entry)
+            same, doubt = bank_matching.confirmed(entry, by_hand, self.holders)
             if same:
-                self._confirm(entry, by_hand[same])
+                self._confirm(entry, self.books.by_hand.take(entry, same))
                 return
         if not doubt and not self.holders:
             doubt = bank_matching.on_unknown_account(self.statement.account)
-        payment = self._book(entry, doubt=doubt) if doubt else self._put_to_use(entry)
-        self.done["unmatched" if payment.unassigned == payment.amount else "matched"] += 1
+        left = self._leave_waiting(entry, doubt) if doubt else self._put_to_use(entry)
+        self.done["unmatched" if left == entry.amount else "matched"] += 1
+
+    def _original_of(self, entry: BankEntry) -> Found:
+        return self.books.reversible.original_of(entry, self.holders)
 
     def _confirm(self, entry: BankEntry, row: Payment | DepositEntry) -> None:
         key = self._next_key()
-        confirmations.confirm(self.tx, row, key)
-        self._remember(entry, key, row if isinstance(row, Payment) else None)
+        confirmations.confirm(self.books.draft, row, key)
+        self._remember(entry, key, row.id if isinstance(row, Payment) else None)
         self.done["already_imported"] += 1
 
-    def _put_to_use(self, entry: BankEntry) -> Payment:
-        original, doubt = reversals.original_of(self.tx, entry, self.holders)
+    def _put_to_use(self, entry: BankEntry) -> Decimal | None:
+        """Returns what is left of its payment."""
+        original, doubt = self._original_of(entry)
         if original:
-            return self._reverse(entry, self.tx.session.get_one(Payment, original.id))
-        rows = _named_documents(self.tx, entry)
+            return self._reverse(entry, self.books.reversible.take(entry, original))
+        rows = self.books.bookings.documents.named(numbers_in(entry.reference))
         match = bank_matching.match(entry, [row.receivable for row in rows.values()], self.holders)
         if entry.is_reversal or not match.documents:
-            return self._book(entry, doubt=doubt or match.doubt)
+            return self._leave_waiting(entry, doubt or match.doubt)
         payment = self._book(entry, issuer=match.documents[0].issuer)
-        for document in match.documents:
-            payments.put_to(self.tx, payment, rows[document.number])
-        return payment
+        return self.books.bookings.put_to(payment, [rows[each.number] for each in match.documents])
 
-    def _reverse(self, entry: BankEntry, original: Payment) -> Payment:
-        reversal = self._book(entry, issuer=original.issuer, reverses=original)
-        undoing.reverse(self.tx, reversal, original)
-        subject = Text("Payment {id}", id=reversal.id)
-        if reversal.unassigned:
+    def _leave_waiting(self, entry: BankEntry, doubt: Doubt | None) -> Decimal:
+        payment = self._book(entry, doubt=doubt.reason if doubt else None)
+        if doubt and not doubt.is_routine:
+            self.done["warnings"].append(doubt.warning(payment["id"]))
+        return entry.amount
+
+    def _reverse(self, entry: BankEntry, original: Payment) -> Decimal | None:
+        reversal = self._book(entry, issuer=original.issuer, reverses_id=original.id)
+        left = self.books.bookings.reverse(reversal, original)
+        subject = Text("Payment {id}", id=reversal["id"])
+        if left:
             warning = Text(
                 "{payment} is the bank's reversal of payment {other}, which could not be undone "
                 "whole. The rest waits in the queue.",
@@ -221,50 +249,40 @@ class _Import:
                 other=original.id,
             )
         self.done["warnings"].append(warning)
-        return reversal
+        return left
 
     def _book(
         self,
         entry: BankEntry,
         *,
         issuer: str | None = None,
-        reverses: Payment | None = None,
-        doubt: Doubt | None = None,
-    ) -> Payment:
+        reverses_id: int | None = None,
+        doubt: Text | None = None,
+    ) -> Values:
         """`issuer` decides only between issuers that share the account."""
-        key = self._next_key()
-        payment = payments.book(
-            self.tx,
-            entry,
-            key,
-            issuer=issuer or next(iter(self.holders), None),
-            account=self.account or None,
-            reverses=reverses,
-            doubt=doubt.reason if doubt else None,
-        )
-        self._remember(entry, key, payment)
-        if doubt and not doubt.is_routine:
-            self.done["warnings"].append(doubt.warning(payment.id))
+        key, issuer = self._next_key(), issuer or next(iter(self.holders), None)
+        origin = payments.Origin(key, issuer, self.account or None, reverses_id, doubt)
+        payment = self.books.bookings.book(entry, origin)
+        self._remember(entry, key, payment["id"])
         return payment
 
     def _next_key(self) -> str:
         """Unique, since each entry that is remembered moves the audit chain on."""
-        return digest([self.account, self.tx.installation.audit_position])
+        position = self.tx.installation.audit_position + self.books.draft.entry_count
+        return digest([self.account, position])
 
     def _remember(
-        self, entry: BankEntry, key: str, payment: Payment | None, former_key: str | None = None
+        self, entry: BankEntry, key: str, payment_id: int | None, former_key: str | None = None
     ) -> None:
-        seen = Sighting(self.account, self.statement.page, entry, payment.id if payment else None)
-        self.earlier.sightings.append(seen)
-        row = ImportedEntry.of(seen, key, former_key)
-        self.tx.audit("statement.entry_read", self.account[:100], [row], amount=entry.amount)
-
-
-def _named_documents(tx: Tx, entry: BankEntry) -> dict[str, Invoice]:
-    if not (numbers := numbers_in(entry.reference)):
-        return {}
-    named = select(Invoice).where(Invoice.number.in_(numbers)).order_by(Invoice.id)
-    return {each.number: each for each in tx.session.scalars(named)}
+        seen = Sighting(self.account, self.statement.page, entry, payment_id)
+        self.books.sightings.append(seen)
+        self.books.reversible.note_seen(entry.amount, entry.currency)
+        row = ImportedEntry.values_of(seen, key, former_key)
+        # Asking for the id lets any other import overtake this one, so that their keys differ.
+        row["id"] = self.books.draft.new_id(ImportedEntry)
+        self.books.draft.audit(
+            "statement.entry_read", self.account[:100], {ImportedEntry: [row]}, amount=entry.amount
+        )
 
 
 def _doubt_of_repeat(

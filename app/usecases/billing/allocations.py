@@ -1,12 +1,16 @@
-"""The one place where an open amount or a payment's remainder changes. The caller has the lock."""
+"""Changes open amounts and the remainders of payments. The caller has the lock.
+
+Nothing else does, but `settling_in_bulk`.
+"""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
 from sqlalchemy import select
 
+from app.db.bulk import Values
 from app.db.tables.billing import Invoice
 from app.db.tables.frame import AuditEntry
 from app.db.tables.payments import Allocation, Payment
@@ -17,23 +21,44 @@ from app.domain.periods import day_of
 from app.usecases.billing import invoices
 from app.usecases.frame.service import Tx
 
+SETTLED = "invoice.settled"
+
 
 def spend(
     tx: Tx, payment: Payment, use: Use, amount: Decimal, note: str = "", day: date | None = None
 ) -> None:
     """Use part of a payment for something other than a document."""
-    day = day or tx.today
-    row = Allocation(
-        use=use,
-        payment_id=payment.id,
-        issuer=payment.books_issuer,
-        amount=amount,
-        currency=payment.currency,
-        day=day,
-        note=note,
-    )
-    tx.audit(f"payment.{use}", f"payment {payment.id}", [row], amount=amount)
+    origin = (payment.id, payment.books_issuer, payment.currency)
+    row = Allocation(**values_of_use(*origin, use, amount, day or tx.today), note=note)
+    tx.audit(*audit_of_use(payment.id, use), [row], amount=amount)
     _lower_remainder(tx, payment, amount)
+
+
+def values_of_use(
+    payment_id: int, issuer: str, currency: str, use: Use, amount: Decimal, day: date
+) -> Values:
+    """Those of an allocation to no document, without its note."""
+    return {
+        "use": use,
+        "payment_id": payment_id,
+        "invoice_id": None,
+        "issuer": issuer,
+        "amount": amount,
+        "currency": currency,
+        "day": day,
+        "decided_on": None,
+    }
+
+
+def audit_of_use(payment_id: int, use: Use) -> tuple[str, str]:
+    return f"payment.{use}", f"payment {payment_id}"
+
+
+def decided_on(tx: Tx, payment: Payment | None, day: date) -> date | None:
+    """The day on which the books show an allocation to a document, if that is not its own."""
+    if payment is None:
+        return tx.today if day < tx.today else None
+    return tx.today if _was_entered_before_today(tx, payment) else _later_posting(payment, day)
 
 
 def _later_posting(payment: Payment, day: date) -> date | None:
@@ -64,28 +89,30 @@ def settle(
 
     An undo bears the `day` of what it undoes, so that the two cancel out for interest.
     """
-    exact = invoice.currency.exact(amount)
-    decided_on = tx.today if day < tx.today else None
+    values = values_of(invoice, use, amount, day, payment.id if payment else None, note)
+    row = Allocation(**values, decided_on=decided_on(tx, payment, day))
+    tx.audit(SETTLED, invoice.number, [row], use=use, amount=row.amount)
     if payment:
-        is_old = _was_entered_before_today(tx, payment)
-        decided_on = tx.today if is_old else _later_posting(payment, day)
-    row = Allocation(
-        use=use,
-        payment_id=payment.id if payment else None,
-        invoice_id=invoice.id,
-        issuer=invoice.issuer,
-        amount=exact,
-        currency=invoice.currency.value,
-        day=day,
-        decided_on=decided_on,
-        note=note,
-    )
-    tx.audit("invoice.settled", invoice.number, [row], use=use, amount=exact)
-    if payment:
-        _lower_remainder(tx, payment, exact)
-    invoice.open_amount -= amount
-    invoice.paid_on = None if invoice.open_amount else _last_day_paid(tx, invoice)
-    invoice.interest_pending = invoice.receivable.bears_interest
+        _lower_remainder(tx, payment, row.amount)
+    after = invoice.receivable.lowered_by(amount, _paid(tx, invoice))
+    invoice.open_amount, invoice.paid_on = after.open_amount, after.paid_on
+    invoice.interest_pending = after.bears_interest
+
+
+def values_of(
+    invoice: Invoice, use: Use, amount: int, day: date, payment_id: int | None, note: str
+) -> Values:
+    """Those of an allocation to a document, without its `decided_on`."""
+    return {
+        "use": use,
+        "payment_id": payment_id,
+        "invoice_id": invoice.id,
+        "issuer": invoice.issuer,
+        "amount": invoice.currency.exact(amount),
+        "currency": invoice.currency.value,
+        "day": day,
+        "note": note,
+    }
 
 
 def allocations_to(tx: Tx, invoice: Invoice) -> Sequence[Allocation]:
@@ -93,9 +120,9 @@ def allocations_to(tx: Tx, invoice: Invoice) -> Sequence[Allocation]:
     return tx.session.scalars(own.order_by(Allocation.id)).all()
 
 
-def _last_day_paid(tx: Tx, invoice: Invoice) -> date | None:
-    paid = ((each.day, each.minor_amount) for each in allocations_to(tx, invoice))
-    return receivables.last_day_paid(paid)
+def _paid(tx: Tx, invoice: Invoice) -> Iterator[tuple[date, int]]:
+    for each in allocations_to(tx, invoice):
+        yield each.day, each.minor_amount
 
 
 def net(tx: Tx, invoice: Invoice, credit_notes: Sequence[Invoice]) -> None:

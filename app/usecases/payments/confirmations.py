@@ -2,22 +2,25 @@
 
 from datetime import date
 
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, select
 
+from app.db.bulk import Draft
 from app.db.tables.payments import DepositEntry, Payment
 from app.domain.payments import PaymentStatus
 from app.usecases.frame.service import Tx
 
 
-def unconfirmed(tx: Tx, first_day: date, last_day: date, currency: str) -> list[Payment]:
+def unconfirmed(
+    tx: Tx, first_day: date, last_day: date, wanted: ColumnElement[bool]
+) -> list[Payment]:
     """Payments, payouts and refunds. Neither side of a void ever moved."""
     found = select(Payment).where(
         Payment.paid_on.between(first_day, last_day),
-        Payment.currency == currency,
+        wanted,
         Payment.bank_key.is_(None),
         Payment.confirmed_by.is_(None),
     )
-    rows = tx.session.scalars(found.order_by(Payment.id))
+    rows = tx.session.scalars(found.order_by(Payment.id).options(Payment.without_documents()))
     return [each for each in rows if each.status is not PaymentStatus.VOIDED]
 
 
@@ -31,7 +34,7 @@ def unconfirmed_deposits(tx: Tx, first_day: date, last_day: date) -> list[Deposi
     return list(tx.session.scalars(found.order_by(DepositEntry.id)))
 
 
-def confirm(tx: Tx, row: Payment | DepositEntry, bank_key: str) -> None:
-    row.confirmed_by = bank_key
+def confirm(draft: Draft, row: Payment | DepositEntry, bank_key: str) -> None:
+    draft.change(row, confirmed_by=bank_key)
     kind = "payment" if isinstance(row, Payment) else "deposit"
-    tx.audit(f"{kind}.confirmed", f"{kind} {row.id}", bank_key=bank_key)
+    draft.audit(f"{kind}.confirmed", f"{kind} {row.id}", {}, bank_key=bank_key)

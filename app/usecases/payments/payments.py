@@ -2,9 +2,11 @@
 
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import NamedTuple
 
 from sqlalchemy import select
 
+from app.db.bulk import Values
 from app.db.tables.billing import Invoice
 from app.db.tables.payments import Payment
 from app.domain.access import Permission
@@ -20,20 +22,40 @@ from app.usecases.messages import messages
 from app.usecases.participants import participants
 from app.usecases.payments import deposits
 
+BOOKED = "payment.booked"
 MAX_CANDIDATES = 300
 _MAX_PAID_IN_ADVANCE = timedelta(days=90)
 
 
-def book(
-    tx: Tx,
-    entry: BankEntry,
-    bank_key: str | None = None,
-    *,
-    issuer: str | None = None,
-    account: str | None = None,
-    reverses: Payment | None = None,
-    doubt: Text | None = None,
-) -> Payment:
+class Origin(NamedTuple):
+    """What is known of a payment beyond the bank's entry."""
+
+    bank_key: str | None = None
+    issuer: str | None = None
+    account: str | None = None
+    reverses_id: int | None = None
+    doubt: Text | None = None
+
+
+def values_of(entry: BankEntry, origin: Origin) -> Values:
+    """Those of a payment that is put to no use yet."""
+    return {
+        "amount": entry.amount,
+        "unassigned": entry.amount,
+        "currency": entry.currency,
+        "paid_on": entry.booked_on,
+        "reference": entry.reference,
+        "counterparty": entry.counterparty,
+        "participant_id": None,
+        **origin._asdict(),
+    }
+
+
+def audit_subject(entry: BankEntry) -> str:
+    return entry.reference[:100]
+
+
+def book(tx: Tx, entry: BankEntry, origin: Origin) -> Payment:
     """Store money that moved, on the issuer's account where that is known."""
     if entry.booked_on > tx.today:
         message = Text(
@@ -42,20 +64,8 @@ def book(
             today=tx.today,
         )
         raise Invalid.at("paid_on", "future_date", message)
-    payment = Payment(
-        amount=entry.amount,
-        unassigned=entry.amount,
-        currency=entry.currency,
-        paid_on=entry.booked_on,
-        reference=entry.reference,
-        counterparty=entry.counterparty,
-        bank_key=bank_key,
-        issuer=issuer,
-        account=account,
-        reverses_id=reverses.id if reverses else None,
-        doubt=doubt,
-    )
-    tx.audit("payment.booked", entry.reference[:100], [payment], amount=entry.amount)
+    payment = Payment(**values_of(entry, origin))
+    tx.audit(BOOKED, audit_subject(entry), [payment], amount=entry.amount)
     tx.session.flush()
     return payment
 
@@ -67,10 +77,12 @@ def put_to(tx: Tx, payment: Payment, invoice: Invoice) -> None:
         allocations.settle(tx, invoice, Use.PAYMENT, amount, payment.paid_on, payment)
         if amount < 0 < invoice.gross:
             allocations.after_reopening(tx, invoice)
-        _tell_participant(tx, invoice, amount, payment.paid_on)
+        subject, body = advice(invoice, amount, payment.paid_on)
+        messages.tell(tx, [invoice.participant_id], Topic.BILLING, subject, body)
 
 
-def _tell_participant(tx: Tx, invoice: Invoice, amount: int, day: date) -> None:
+def advice(invoice: Invoice, amount: int, day: date) -> tuple[Text, Text]:
+    """The subject and body of the message about an amount that has been put to a document."""
     number, shown = invoice.number, invoice.currency.shown
     if amount > 0:
         moved = Text(
@@ -84,8 +96,7 @@ def _tell_participant(tx: Tx, invoice: Invoice, amount: int, day: date) -> None:
             number=number,
         )
     body = Text.joined([moved, Text("Still open: {amount}.", amount=shown(invoice.open_amount))])
-    subject = Text("Payment for {number}", number=number)
-    messages.tell(tx, [invoice.participant_id], Topic.BILLING, subject, body)
+    return Text("Payment for {number}", number=number), body
 
 
 @command(Permission.BILL)
@@ -111,7 +122,7 @@ def record_payment(tx: Tx, invoice: int, amount: Decimal, paid_on: date) -> int:
         raise Conflict("too_much", Text("Only {amount} is left to pay out.", amount=left))
     signed = currency.exact(-minor if pays_out else minor)
     entry = BankEntry(signed, currency.value, paid_on, document.number, document.participant.name)
-    payment = book(tx, entry, issuer=document.issuer)
+    payment = book(tx, entry, Origin(issuer=document.issuer))
     put_to(tx, payment, document)
     return payment.id
 
@@ -194,7 +205,8 @@ def book_opposite(
     """Book the remainder again with the opposite sign, and use up both payments."""
     left = _require_remainder(payment)
     entry = BankEntry(-left, payment.currency, day, reference, payment.counterparty)
-    back = book(tx, entry, issuer=payment.books_issuer, account=payment.account, reverses=payment)
+    origin = Origin(issuer=payment.books_issuer, account=payment.account, reverses_id=payment.id)
+    back = book(tx, entry, origin)
     back.participant_id = payment.participant_id
     offset(tx, payment, back, use, left, note, day)
 

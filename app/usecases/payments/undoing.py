@@ -111,12 +111,13 @@ def reverse(tx: Tx, reversal: Payment, original: Payment) -> None:
         if entry.amount <= deposits.balance(tx, entry.participant_id):
             _undo_entry(tx, entry, Text("Reversed by the bank"))
     for document in _undo_matches(tx, original, reason):
-        _tell_of_reversal(tx, document, original, day)
+        advice = advice_of_reversal(document, original, day)
+        messages.tell(tx, [document.participant_id], Topic.BILLING, *advice)
     if original.unassigned:
         payments.offset(tx, original, reversal, Use.REVERSAL, original.unassigned, "", day)
 
 
-def _tell_of_reversal(tx: Tx, document: Invoice, original: Payment, day: date) -> None:
+def advice_of_reversal(document: Invoice, original: Payment, day: date) -> tuple[Text, Text]:
     subject = Text("Payment for {number}", number=document.number)
     body = Text(
         "On {day} the bank reversed the payment of {paid_on} for {number}. It no longer counts.",
@@ -124,7 +125,7 @@ def _tell_of_reversal(tx: Tx, document: Invoice, original: Payment, day: date) -
         paid_on=original.paid_on,
         number=document.number,
     )
-    messages.tell(tx, [document.participant_id], Topic.BILLING, subject, body)
+    return subject, body
 
 
 @command(Permission.KEEP_DEPOSITS)
