@@ -22,6 +22,7 @@ from app.domain.text import Text
 from app.formats.reports import WRITERS, Report
 from app.formats.requests.accounts import Paged
 from app.formats.tables.cells import MAX_FILE_BYTES
+from app.front.callers import source_of
 from app.front.lanes import Route
 from app.front.lanes import RouteLane as RouteLane
 from app.front.protocol import ARRIVED_AT
@@ -181,6 +182,14 @@ def call_by(actor: Actor, key: str | None = None, content: bytes = b"") -> Call:
         target = f"{request.method} {request.full_path}\n".encode(errors="replace")
         retry = Retry(key, sha256(target + content).hexdigest())
     return Call(service(), actor, g.get("arrived_at") or real_time(), retry)
+
+
+def source() -> str:
+    """Where the request comes from, for the limits on logins and applications."""
+    try:
+        return source_of(request.remote_addr or "")
+    except ValueError:
+        return "unknown"
 
 
 def paging(limit: int = 100) -> Paging:

@@ -62,13 +62,18 @@ class Callers:
             return ""
 
     def _address(self, environ: Mapping[str, str]) -> str:
-        """Only what our own proxies added is trusted. One IPv6 site counts as one address."""
+        """Only what our own proxies added is trusted."""
         hops = [*environ.get("HTTP_X_FORWARDED_FOR", "").split(","), environ["REMOTE_ADDR"]]
         try:
-            address = ip_address(hops[-1 - self._proxies].strip())
+            return source_of(hops[-1 - self._proxies].strip())
         except (IndexError, ValueError):
             return environ["REMOTE_ADDR"]
-        if isinstance(address, IPv6Address):
-            site = IPv6Network((int(address), _IPV6_SITE_BITS), strict=False)
-            return str(address.ipv4_mapped or site)
-        return str(address)
+
+
+def source_of(written: str) -> str:
+    """One IPv6 site counts as one address. Raises ValueError for what is no address."""
+    address = ip_address(written)
+    if isinstance(address, IPv6Address):
+        site = IPv6Network((int(address), _IPV6_SITE_BITS), strict=False)
+        return str(address.ipv4_mapped or site)
+    return str(address)

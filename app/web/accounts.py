@@ -5,10 +5,12 @@ from flask import redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
 from flask_login import login_user, logout_user
 
+from app import gateway
 from app.domain.access import Permission
 from app.domain.errors import Invalid, Unauthenticated
 from app.domain.text import Text
 from app.formats.requests import accounts as asks
+from app.front.lanes import RouteLane
 from app.usecases import accounts, bidding, operations
 from app.usecases.frame import Call, Paging
 from app.web import choices, language
@@ -20,7 +22,7 @@ pages = Pages()
 
 def _start_session(call: Call, email: str, password: str, code: str | None = None) -> None:
     try:
-        user = accounts.log_in(call, request.remote_addr or "", email, password, code)
+        user = accounts.log_in(call, gateway.source(), email, password, code)
     except Unauthenticated as refusal:
         field = "code" if refusal.code == "wrong_code" else "password"
         raise Invalid.at(field, refusal.code, refusal.detail) from None
@@ -31,7 +33,7 @@ def _start_session(call: Call, email: str, password: str, code: str | None = Non
     login_user(Visitor(user))
 
 
-@pages.form("/login", accounts.log_in)
+@pages.form("/login", accounts.log_in, lane=RouteLane.PUBLIC_FORMS)
 def log_in(call: Call) -> ResponseReturnValue:
     form = Form(asks.Login(), Text("Log in"), Text("Log in"))
     if form.run(_start_session, call):
@@ -47,7 +49,7 @@ def log_out(call: Call) -> ResponseReturnValue:
     return done(Text("You are logged out."), "home")
 
 
-@pages.form("/password/<secret>", accounts.set_password)
+@pages.form("/password/<secret>", accounts.set_password, lane=RouteLane.PUBLIC_FORMS)
 def set_password(call: Call, secret: str) -> ResponseReturnValue:
     email = accounts.email_of_link(call, secret)
     form = Form(
@@ -58,12 +60,12 @@ def set_password(call: Call, secret: str) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.form("/password", accounts.reset_password)
+@pages.form("/password", accounts.reset_password, lane=RouteLane.PUBLIC_FORMS)
 def reset_password(call: Call) -> ResponseReturnValue:
     form = Form(
         asks.Address(), Text("Forgotten password"), Text("Send me a link"), back=url_for("log_in")
     )
-    if form.run(accounts.reset_password, call, request.remote_addr or ""):
+    if form.run(accounts.reset_password, call, gateway.source()):
         return done(Text("If we know that address, a link is on its way to it."), "log_in")
     return form.page()
 
@@ -101,7 +103,7 @@ def account(call: Call) -> ResponseReturnValue:
     return render_template("accounts/account.html", user=accounts.own_user(call), tokens=own)
 
 
-@pages.form("/account/password", accounts.change_password)
+@pages.form("/account/password", accounts.change_password, lane=RouteLane.PUBLIC_FORMS)
 def change_password(call: Call) -> ResponseReturnValue:
     form = Form(asks.PasswordChange(), Text("Change your password"), back=url_for("account"))
     if form.run(accounts.change_password, call):

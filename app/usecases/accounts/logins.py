@@ -1,39 +1,21 @@
-"""Logging in: throttling, the second factor, and a forgotten password."""
+"""Logging in, the second factor, and a forgotten password."""
 
 import secrets
-from datetime import timedelta
-from hashlib import sha256
 from hmac import compare_digest
 
 import pyotp
-from sqlalchemy import delete, select
 
-from app.db.tables.accounts import LoginAttempt, User
+from app.db.tables.accounts import User
 from app.domain.access import Permission
-from app.domain.errors import Conflict, Invalid, TooMany, Unauthenticated
+from app.domain.errors import Conflict, Invalid, Unauthenticated
 from app.domain.text import Text
-from app.usecases.accounts import users
-from app.usecases.frame.service import Call, Tx, command, real_time, staged, writing
+from app.usecases.accounts import tries, users
+from app.usecases.frame.service import Call, Tx, command, reading, real_time, staged, writing
 from app.usecases.messages import mail
 
-_REMEMBERED_FOR = timedelta(minutes=15)
-# Per address and source, so that a stranger cannot lock a trader out before a gate.
-_TRIES_FROM_ONE_SOURCE, _TRIES_IN_ALL = 5, 100
 _STEP_SECONDS = 30
-
-
-def _count_attempt(call: Call, email: str, source: str) -> tuple[str, str]:
-    """Count a try before it is judged, so that many at once gain nothing."""
-    account = sha256(email.strip().lower().encode()).hexdigest()
-    with writing(call) as tx:
-        tx.session.execute(
-            delete(LoginAttempt).where(LoginAttempt.at < real_time() - _REMEMBERED_FOR)
-        )
-        tries = tx.session.scalars(select(LoginAttempt.source).filter_by(account=account)).all()
-        if tries.count(source) >= _TRIES_FROM_ONE_SOURCE or len(tries) >= _TRIES_IN_ALL:
-            raise TooMany("too_many_tries", Text("That was too many tries. Wait 15 minutes."))
-        tx.session.add(LoginAttempt(account=account, source=source, at=real_time()))
-    return account, source
+_WRONG_LOGIN = Text("The e-mail address or the password is wrong.")
+_WRONG_CODE = Text("Give the current code from your authenticator.")
 
 
 def _accepted_step(secret: str, code: str, after: int) -> int | None:
@@ -46,20 +28,40 @@ def _accepted_step(secret: str, code: str, after: int) -> int | None:
 
 @staged(Permission.PUBLIC)
 def log_in(call: Call, source: str, email: str, password: str, code: str | None = None) -> User:
-    account, source = _count_attempt(call, email, source)
-    known = users.check_password(call, email, password)
+    """A try is judged and counted in one write, so that many at once gain nothing.
+
+    One that is over the limit costs neither a hash nor the write lock.
+    """
+    attempt = tries.Try.to_log_in(email, source)
+    with reading(call) as tx:
+        attempt.require_allowed(tx)
+        before = users.user_by_email(tx, email)
+    proven = before if users.is_password_of(before, password) else None
     with writing(call) as tx:
-        user = tx.session.get_one(User, known.id)
-        if user.totp_secret:
-            step = _accepted_step(user.totp_secret, code or "", user.totp_step)
-            if step is None:
-                raise Unauthenticated(
-                    "wrong_code", Text("Give the current code from your authenticator.")
-                )
-            user.totp_step = step
-        tx.session.execute(delete(LoginAttempt).filter_by(account=account, source=source))
-        tx.audit("user.logged_in", user.email)
-        return user
+        attempt.require_allowed(tx)
+        # The password may have changed, or the user been switched off, during the hash.
+        user = users.user_by_email(tx, email)
+        if not (proven and user and user.active and user.password_hash == proven.password_hash):
+            refusal = Unauthenticated("wrong_login", _WRONG_LOGIN)
+        elif not _passes_second_factor(user, code or ""):
+            refusal = Unauthenticated("wrong_code", _WRONG_CODE)
+        else:
+            attempt.forget_earlier(tx)
+            tx.audit("user.logged_in", user.email)
+            return user
+        attempt.record(tx)
+    # Only now, since a refusal inside the transaction would undo the count.
+    raise refusal
+
+
+def _passes_second_factor(user: User, code: str) -> bool:
+    """A code that passes is used up."""
+    if user.totp_secret:
+        step = _accepted_step(user.totp_secret, code, user.totp_step)
+        if step is None:
+            return False
+        user.totp_step = step
+    return True
 
 
 @command(Permission.OWN_ACCOUNT)
@@ -87,9 +89,7 @@ def enable_totp(tx: Tx, secret: str, code: str) -> None:
             "totp_exists", Text("You have a second factor. Only an admin can remove it.")
         )
     if step is None:
-        raise Invalid.at(
-            "code", "wrong_code", Text("Give the current code from your authenticator.")
-        )
+        raise Invalid.at("code", "wrong_code", _WRONG_CODE)
     user.totp_secret, user.totp_step = secret, step
     tx.audit("user.totp_enabled", user.email)
 
@@ -115,8 +115,12 @@ def reset_password(call: Call, source: str, email: str) -> None:
         raise Conflict(
             "no_mail", Text("Mail is not set up here. Ask the auction office for a new link.")
         )
-    _count_attempt(call, f"reset {email}", source)
+    attempt = tries.Try.to_reset(email, source)
+    with reading(call) as tx:
+        attempt.require_allowed(tx)
     with writing(call) as tx:
+        attempt.require_allowed(tx)
+        attempt.record(tx)
         user = users.user_by_email(tx, email)
         if user is None or not user.active:
             return

@@ -1,31 +1,27 @@
 """Users and their passwords. Only hashes of secrets are stored."""
 
 import secrets
-import threading
 from datetime import timedelta
-from functools import cache
 from hashlib import sha256
 from typing import TypedDict
 
 from sqlalchemy import select
-from werkzeug.security import check_password_hash, generate_password_hash
 
 from app import translations
 from app.db.search import mentions
 from app.db.tables.accounts import ApiToken, User
 from app.db.tables.participants import Participant
 from app.domain.access import COMPANY_ROLES, STAFF_ROLES, Permission, Role
-from app.domain.errors import Conflict, Forbidden, Invalid, NotFound, Unauthenticated, quoted
+from app.domain.errors import Conflict, Forbidden, Invalid, NotFound, quoted
 from app.domain.text import Text
+from app.usecases.accounts import hashing
 from app.usecases.frame.paging import Page, Paging, page_of
-from app.usecases.frame.service import Call, Tx, command, query, reading, real_time, staged
+from app.usecases.frame.service import Call, Tx, command, query, real_time, staged
 
 MIN_PASSWORD_LENGTH = 12
 _MAX_PASSWORD_LENGTH = 200
 # Links and tokens expire in real time, so moving a sandbox's clock locks nobody out.
 _LINK_LIFETIME = timedelta(days=3)
-# One scrypt hash takes 32 MB, so a burst of logins must not run them all at once.
-_hashing = threading.BoundedSemaphore(2)
 
 
 class Invitation(TypedDict):
@@ -46,32 +42,17 @@ def hash_password(password: str) -> str:
             max_password_length=_MAX_PASSWORD_LENGTH,
         )
         raise Invalid.at("password", "weak_password", message)
-    with _hashing:
-        return generate_password_hash(password)
+    return hashing.hashed(password)
 
 
-@cache
-def _decoy_hash() -> str:
-    return hash_password(secrets.token_hex())
-
-
-def _matches(password_hash: str | None, password: str) -> bool:
-    """Takes as long for an unknown user as for a wrong password."""
-    stored = password_hash or _decoy_hash()
-    with _hashing:
-        return check_password_hash(stored, password[: _MAX_PASSWORD_LENGTH + 1])
+def is_password_of(user: User | None, password: str) -> bool:
+    """Call this outside any transaction, since it waits for its turn to hash."""
+    stored = user.password_hash if user else None
+    return hashing.matches(stored, password[: _MAX_PASSWORD_LENGTH + 1])
 
 
 def user_by_email(tx: Tx, email: str) -> User | None:
     return tx.session.scalar(select(User).where(User.email == email.strip().lower()))
-
-
-def check_password(call: Call, email: str, password: str) -> User:
-    with reading(call) as tx:
-        user = user_by_email(tx, email)
-    if not _matches(user.password_hash if user else None, password) or not (user and user.active):
-        raise Unauthenticated("wrong_login", Text("The e-mail address or the password is wrong."))
-    return user
 
 
 @query(Permission.PUBLIC)
@@ -223,12 +204,9 @@ def set_password(call: Call, secret: str, password: str) -> None:
 
 @staged(Permission.OWN_ACCOUNT)
 def change_password(call: Call, current_password: str, password: str) -> None:
-    try:
-        user_id = check_password(call, call.actor.name, current_password).id
-    except Unauthenticated:
-        raise Invalid.at(
-            "current_password", "wrong_password", Text("This is not your password.")
-        ) from None
+    user = own_user(call)
+    if not is_password_of(user, current_password):
+        raise Invalid.at("current_password", "wrong_password", Text("This is not your password."))
     hashed = hash_password(password)
     store = command(Permission.OWN_ACCOUNT)
-    store(lambda tx: store_password(tx, tx.session.get_one(User, user_id), hashed))(call)
+    store(lambda tx: store_password(tx, tx.session.get_one(User, user.id), hashed))(call)

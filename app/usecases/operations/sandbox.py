@@ -12,7 +12,7 @@ from app.domain.periods import local_text
 from app.domain.text import Text
 from app.usecases.accounts import users
 from app.usecases.borders.borders import all_borders
-from app.usecases.frame.service import Call, Tx, command, process, query, real_time
+from app.usecases.frame.service import Call, Tx, command, process, query, real_time, staged
 from app.usecases.operations import timed
 
 # The clock runs on, so asking twice for one time finds it slightly past.
@@ -85,11 +85,15 @@ def demo_users(tx: Tx) -> Sequence[User]:
     return _demo_users(tx)
 
 
-@command(Permission.MANAGE_USERS)
-def open_demo(tx: Tx, password: str) -> None:
+@staged(Permission.MANAGE_USERS)
+def open_demo(call: Call, password: str) -> None:
     """Give every fictional user one password."""
+    _open_demo(call, users.hash_password(password))
+
+
+@command(Permission.MANAGE_USERS)
+def _open_demo(tx: Tx, password_hash: str) -> None:
     _require_sandbox(tx)
     tx.installation.demo = True
-    password_hash = users.hash_password(password)
     for user in _demo_users(tx):
         users.store_password(tx, user, password_hash)
