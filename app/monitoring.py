@@ -33,6 +33,7 @@ _GAUGES = {
     "nodes": "Running servers that share the database",
     "sheets_behind_seconds": "Time since the moment up to which all nodes have answered all sheets",
     "differing_rulebooks": "Rulebook files that are not the same on all nodes",
+    "applications_waiting": "Applications that the office has not answered",
     "mail_waiting": "Messages in the outbox",
     "nav_waiting": "Documents on their way to NAV",
     "nav_rejected": "Documents that NAV has rejected",

@@ -54,6 +54,7 @@ _STATUSES = dict.fromkeys(_FORBIDDEN.split(), 403) | {
     "bad_token": 401,
     "not_found": 404,
     "too_large": 413,
+    "too_many_applications": 429,
     "internal_error": 500,
     "unavailable": 503,
     "busy": 503,

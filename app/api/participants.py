@@ -4,9 +4,11 @@ from typing import Any
 
 from marshmallow import Schema, fields
 
+from app import gateway
 from app.api.routes import Routes
 from app.api.shapes import Time, many, nullable
 from app.formats.requests import participants as asks
+from app.front.lanes import RouteLane
 from app.usecases import operations, participants
 from app.usecases.frame import Call, Page
 from app.usecases.operations import BorderPreparation
@@ -73,10 +75,11 @@ class PreparationSchema(Schema):
     body=asks.Application,
     returns=ApplicantSchema,
     created=True,
+    lane=RouteLane.PUBLIC_FORMS,
 )
 def apply_to_take_part(call: Call, **body: Any) -> dict[str, str]:
     """Apply to take part. The applicant can log in at once, and bid once admitted."""
-    return {"eic": participants.apply(call, **body), "status": "applied"}
+    return {"eic": participants.apply(call, source=gateway.source(), **body), "status": "applied"}
 
 
 @routes.post(

@@ -2,14 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import asdict
+from functools import partial
 
 from flask import redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
+from app import gateway
 from app.domain.access import Permission
 from app.domain.text import Text
 from app.formats.requests import participants as asks
 from app.formats.requests.base import Request
+from app.front.lanes import RouteLane
 from app.usecases import accounts, leaving, operations, participants, payments
 from app.usecases.frame import Call, Paging
 from app.usecases.participants import Company
@@ -20,7 +23,7 @@ from app.web.pages import Pages, done, paging, today, warn
 pages = Pages()
 
 
-@pages.form("/apply", participants.apply)
+@pages.form("/apply", participants.apply, lane=RouteLane.PUBLIC_FORMS)
 def apply(call: Call) -> ResponseReturnValue:
     options = choices.admissions(call)
     form = Form(
@@ -31,7 +34,7 @@ def apply(call: Call) -> ResponseReturnValue:
         values={"admissions": list(options)},
         choices={"admissions": options},
     )
-    if form.run(participants.apply, call):
+    if form.run(partial(participants.apply, source=gateway.source()), call):
         return done(Text("Your application is received. Log in to follow it."), "log_in")
     return form.page()
 

@@ -15,7 +15,6 @@ from app.domain.access import Permission
 from app.domain.auctions import GRACE, Direction
 from app.domain.errors import Refusal
 from app.domain.life_cycle import UNFINISHED, Hold, Stage
-from app.domain.participants import ParticipantStatus
 from app.domain.periods import DAY, Timeframe, at, local_text
 from app.domain.text import Text
 from app.usecases.auctions import views
@@ -25,6 +24,7 @@ from app.usecases.capacity import expectations, findings, forecast, proposals
 from app.usecases.capacity.findings import Finding
 from app.usecases.frame.service import Tx, query, real_time
 from app.usecases.operations import servers
+from app.usecases.participants import applications
 from app.usecases.running import announcing, schedules
 
 _NTC_NOTICE = 3 * DAY
@@ -237,15 +237,12 @@ def get_desk(tx: Tx) -> Desk:
     with_task = {task.auction for task in tasks}
     tasks += [task for task in _empty_offers(tx) if task.auction not in with_task]
     closes_today = (Auction.closes_at >= at(tx.today), Auction.closes_at < at(tx.today + DAY))
-    applied = select(func.count(Participant.id)).where(
-        Participant.status == ParticipantStatus.APPLIED
-    )
     unanswered = select(func.count(Complaint.id)).where(Complaint.answered_at.is_(None))
     return Desk(
         tasks=sorted(tasks, key=lambda task: not task.urgent),
         today=expectations.added_to(tx, views.views_of(tx, _by_gate(*closes_today))),
         lacks=_first_steps(tx),
-        applications=tx.session.scalars(applied).one(),
+        applications=applications.count_waiting(tx),
         complaints=tx.session.scalars(unanswered).one(),
         unexplained_falls=[each for each in forecast.current_falls(tx) if not each.reason],
     )

@@ -12,6 +12,7 @@ from app.domain.access import Permission
 from app.domain.life_cycle import UNFINISHED, Stage
 from app.domain.nav import UNDER_WAY, ReportStatus
 from app.usecases.frame.service import Tx, query, real_time
+from app.usecases.participants import applications
 
 _LATE_AFTER = timedelta(minutes=1)
 
@@ -24,6 +25,7 @@ class Health(NamedTuple):
     nodes: int
     sheets_behind_seconds: float
     differing_rulebooks: int
+    applications_waiting: int
     mail_waiting: int
     nav_waiting: int
     nav_rejected: int
@@ -45,6 +47,7 @@ def health(tx: Tx) -> Health:
         len(roll.running),
         (now - slowest.stored_until).total_seconds() if slowest else 0,
         len(roll.differing_rulebooks),
+        applications.count_waiting(tx),
         count(Message.mail_due_at.is_not(None)),
         count(NavReport.status.in_(UNDER_WAY)),
         count(NavReport.status == ReportStatus.REJECTED),

@@ -1,6 +1,7 @@
 """The companies that take part, what they are admitted to, and their balance groups."""
 
 from app.usecases.participants.admissions import admit, refuse
+from app.usecases.participants.applications import apply
 from app.usecases.participants.balance_groups import (
     add_membership,
     confirm_membership,
@@ -17,7 +18,6 @@ from app.usecases.participants.membership_views import (
 from app.usecases.participants.participants import (
     Company,
     amend,
-    apply,
     get_participant,
     list_participants,
     register,

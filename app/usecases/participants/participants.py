@@ -13,9 +13,9 @@ from app.db.tables.nominations import Partner
 from app.db.tables.participants import Participant
 from app.db.tables.payments import DepositEntry
 from app.domain import parties
-from app.domain.access import Permission, Role
+from app.domain.access import Permission
 from app.domain.balance_groups import ResponsibleParty
-from app.domain.errors import Conflict, Invalid, NotFound, quoted
+from app.domain.errors import Conflict, NotFound, quoted
 from app.domain.invoices import Party
 from app.domain.messages import Topic
 from app.domain.participants import (
@@ -27,11 +27,9 @@ from app.domain.participants import (
     Terms,
 )
 from app.domain.text import Text
-from app.domain.vat import in_eu
-from app.usecases.accounts import users
 from app.usecases.borders.borders import all_borders, border_named
 from app.usecases.frame.paging import Page, Paging, page_of
-from app.usecases.frame.service import Call, Tx, command, query, staged
+from app.usecases.frame.service import Tx, command, query
 from app.usecases.messages import messages
 from app.usecases.participants import memberships
 
@@ -102,13 +100,14 @@ def set_status(
     tx: Tx, participant: Participant, status: ParticipantStatus, reason: str | None = None
 ) -> None:
     participant.status, participant.status_reason, participant.status_at = status, reason, tx.now
+    participant.applied_from = None
     tx.session.add(participant)
     tx.session.flush()
     if status is ParticipantStatus.ADMITTED:
         memberships.enter_registered_party(tx, participant)
 
 
-def _enrol(
+def enrol(
     tx: Tx,
     registration: Registration,
     admissions: Sequence[Admission] | None,
@@ -159,7 +158,7 @@ def register(
     **terms: Unpack[Terms],
 ) -> str:
     """One that the office registers is admitted at once."""
-    participant = _enrol(tx, registration, admissions, ParticipantStatus.ADMITTED)
+    participant = enrol(tx, registration, admissions, ParticipantStatus.ADMITTED)
     participant.rules_accepted_at = tx.now
     _set_terms(tx, participant, terms)
     tx.audit(
@@ -169,40 +168,6 @@ def register(
         **terms,
         admissions=participant.admission_pairs,
     )
-    return participant.eic
-
-
-@staged(Permission.PUBLIC)
-def apply(
-    call: Call,
-    registration: Registration,
-    email: str,
-    password: str,
-    admissions: Sequence[Admission] | None = None,
-) -> str:
-    """The applicant can log in at once, to follow its application."""
-    return _apply(call, registration, email, users.hash_password(password), admissions)
-
-
-@command(Permission.PUBLIC)
-def _apply(
-    tx: Tx,
-    registration: Registration,
-    email: str,
-    password_hash: str,
-    admissions: Sequence[Admission] | None,
-) -> str:
-    if not in_eu(registration.country, tx.today) and not registration.residence_certificate:
-        message = Text("A company outside the EU gives the number and date of its certificate.")
-        raise Invalid.at("residence_certificate", "missing_value", message)
-    participant = _enrol(tx, registration, admissions, ParticipantStatus.APPLIED)
-    participant.rules_accepted_at = tx.now
-    users.create_user(tx, email, Role.TRADER, participant).password_hash = password_hash
-    stated = "\n".join(f"{name}: {value}" for name, value in asdict(registration).items() if value)
-    messages.archive(tx, participant.id, Topic.ACCOUNT, Text("Application"), Text.verbatim(stated))
-    body = Text("The office will check your application, and then admit you or give its reasons.")
-    messages.tell(tx, [participant.id], Topic.ACCOUNT, Text("Application received"), body)
-    tx.audit("participant.applied", participant.eic, **asdict(registration))
     return participant.eic
 
 
