@@ -27,13 +27,27 @@ class Series(Generic[T]):
     values: tuple[T, ...]
 
     @staticmethod
+    def from_levels(levels: Iterable[tuple[datetime, U]], end: datetime) -> "Series[U]":
+        """From the moments at which each value begins, in their order."""
+        edges: list[datetime] = []
+        values: list[U] = []
+        for start, value in levels:
+            if not values or value != values[-1]:
+                edges.append(start)
+                values.append(value)
+        return Series((*edges, end), tuple(values))
+
+    @staticmethod
     def constant(window: Window, value: U) -> "Series[U]":
-        return _joined([(window.start, value)] if window.start < window.end else [], window.end)
+        levels = [(window.start, value)] if window.start < window.end else []
+        return Series.from_levels(levels, window.end)
 
     @staticmethod
     def of(window: Window, per_step: Iterable[U]) -> "Series[U]":
         """From one value for each step."""
-        return _joined(((start, value) for start, _, value in window.runs(per_step)), window.end)
+        return Series.from_levels(
+            ((start, value) for start, _, value in window.runs(per_step)), window.end
+        )
 
     @staticmethod
     def total(window: Window, spans: Iterable[tuple[datetime, datetime, int]]) -> "Series[int]":
@@ -46,7 +60,9 @@ class Series(Generic[T]):
                 changes[min(end, last)] -= mw
         changes.pop(last, None)
         starts = sorted(changes)
-        return _joined(zip(starts, accumulate(map(changes.__getitem__, starts)), strict=True), last)
+        return Series.from_levels(
+            zip(starts, accumulate(map(changes.__getitem__, starts)), strict=True), last
+        )
 
     @staticmethod
     def latest(
@@ -64,7 +80,7 @@ class Series(Generic[T]):
             while begun and begun[0][1] <= moment:
                 heappop(begun)
             levels.append((moment, begun[0][2] if begun else None))
-        return _joined(levels, window.end)
+        return Series.from_levels(levels, window.end)
 
     @property
     def start(self) -> datetime:
@@ -73,6 +89,10 @@ class Series(Generic[T]):
     @property
     def end(self) -> datetime:
         return self.edges[-1]
+
+    @property
+    def window(self) -> Window:
+        return Window(self.start, self.end)
 
     def runs(self) -> Iterator[tuple[datetime, datetime, T]]:
         return zip(self.edges, self.edges[1:], self.values, strict=False)
@@ -107,7 +127,7 @@ class Series(Generic[T]):
         return steps
 
     def map(self, change: Callable[[T], U]) -> "Series[U]":
-        return _joined(zip(self.edges, map(change, self.values), strict=False), self.end)
+        return Series.from_levels(zip(self.edges, map(change, self.values), strict=False), self.end)
 
 
 def combined(combine: Callable[..., T], *series: Series[Any]) -> Series[T]:
@@ -119,7 +139,11 @@ def combined(combine: Callable[..., T], *series: Series[Any]) -> Series[T]:
             raise AssertionError("series of different time ranges cannot be combined")
         edges = sorted({edge for each in series for edge in each.edges})
     values = map(combine, *(_values_between(each, edges) for each in series))
-    return _joined(zip(edges, values, strict=False), first.end)
+    return Series.from_levels(zip(edges, values, strict=False), first.end)
+
+
+def paired(one: Series[T], other: Series[U]) -> Series[tuple[T, U]]:
+    return combined(lambda first, second: (first, second), one, other)
 
 
 def summed(window: Window, series: Iterable[Series[int]]) -> Series[int]:
@@ -133,14 +157,3 @@ def _values_between(series: Series[T], finer_edges: Sequence[datetime]) -> Seque
     for end, value in zip(series.edges[1:], series.values, strict=True):
         values += [value] * (bisect_left(finer_edges, end) - len(values))
     return values
-
-
-def _joined(levels: Iterable[tuple[datetime, T]], end: datetime) -> Series[T]:
-    """From the moments at which each value begins, in their order."""
-    edges: list[datetime] = []
-    values: list[T] = []
-    for start, value in levels:
-        if not values or value != values[-1]:
-            edges.append(start)
-            values.append(value)
-    return Series((*edges, end), tuple(values))

@@ -8,7 +8,7 @@ import pytest
 
 from app.domain.hours import Span, Window
 from app.domain.periods import HOUR, any_period
-from app.domain.series import Series, combined, summed
+from app.domain.series import Series, combined, paired, summed
 
 # The clocks go back on this day, so it has 25 hours.
 DAY = Window.of(any_period("2027-10-31"))
@@ -40,6 +40,7 @@ def test_every_operation_agrees_with_a_list_of_steps(window):
         assert series == Series.of(window, ones) == Series.total(window, series.spans())
         assert series.map(abs) == Series.of(window, map(abs, ones))
         assert combined(sub, series, second) == Series.of(window, map(sub, ones, others))
+        assert paired(series, second) == Series.of(window, zip(ones, others, strict=True))
         assert summed(window, [series, second]) == Series.total(window, one + other)
         last = [mw[-1] if mw else None for mw in covering(window, one)]
         assert Series.latest(window, one) == Series.of(window, last)
