@@ -11,6 +11,7 @@ from app.domain.errors import Invalid
 from app.domain.periods import DAY, Period, Timeframe, at, day_of, local_text, month_start
 from app.domain.periods import period_name as name_of_period
 from app.domain.rulebook import Rulebook
+from app.domain.series import Series
 from app.domain.text import Text
 
 HOME = "HU"
@@ -45,6 +46,11 @@ class Reduction(NamedTuple):
     start: datetime
     end: datetime
     atc_mw: int
+
+    @staticmethod
+    def runs_of(atc_mw: Series[int | None]) -> list["Reduction"]:
+        """The series is None outside the reduction periods."""
+        return [Reduction(start, end, mw) for start, end, mw in atc_mw.runs() if mw is not None]
 
 
 class Notice(NamedTuple):

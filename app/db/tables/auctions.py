@@ -16,6 +16,7 @@ from app.domain.periods import Period, Timeframe, period_name
 from app.domain.position import Awaited, Offer
 from app.domain.product import Product
 from app.domain.rulebook import Rulebook
+from app.domain.series import Series
 from app.domain.text import Text
 from app.rulebooks import loader
 
@@ -97,11 +98,8 @@ class Auction(Directed):
         rows = _reductions(self.reduction_rows)
         if rows == self.announced_reductions:
             return rows
-        window = self.product.delivery
-        lowest = window.latest(sorted(rows, key=lambda row: row.atc_mw, reverse=True))
-        return [
-            Reduction(start, end, mw) for start, end, mw in window.runs(lowest) if mw is not None
-        ]
+        lowest_last = sorted(rows, key=lambda row: row.atc_mw, reverse=True)
+        return Reduction.runs_of(Series.latest(self.product.delivery, lowest_last))
 
     @property
     def offer(self) -> Offer:

@@ -13,6 +13,7 @@ from app.domain.life_cycle import Action
 from app.domain.messages import Topic
 from app.domain.periods import local_text
 from app.domain.position import Proposal
+from app.domain.series import Series, combined
 from app.domain.text import Text
 from app.usecases.auctions import auctions, notices
 from app.usecases.bidding import sheets
@@ -76,9 +77,10 @@ def _without_curtailed(auction: Auction, stated: Sequence[Reduction]) -> list[Re
     Otherwise a curtailed hour would become part of the product, and its winners get no refund.
     """
     delivery = auction.product.delivery
-    series = map(delivery.latest, (stated, auction.reductions, auction.announced_reductions))
-    kept = (before if mw == shown else mw for mw, shown, before in zip(*series, strict=True))
-    return [Reduction(start, end, mw) for start, end, mw in delivery.runs(kept) if mw is not None]
+    periods = (stated, auction.reductions, auction.announced_reductions)
+    series = (Series.latest(delivery, each) for each in periods)
+    kept = combined(lambda mw, shown, before: before if mw == shown else mw, *series)
+    return Reduction.runs_of(kept)
 
 
 def choose_atc(tx: Tx, auction: Auction, stated: Sequence[int], reason: str | None) -> None:
