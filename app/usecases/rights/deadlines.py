@@ -10,6 +10,7 @@ from sqlalchemy import select
 
 from app.db.tables.rights import DeadlineKind, KeptDeadline, Right
 from app.domain import nominations, transfers
+from app.domain.hours import Window
 from app.domain.messages import Topic
 from app.domain.nominations import Deadlines
 from app.domain.periods import DAY, Period, at, local_text
@@ -31,12 +32,38 @@ class RightDeadlines:
         kept = select(KeptDeadline).where(KeptDeadline.right_id.in_([each.id for each in rights]))
         rows = tx.session.scalars(kept) if rights else ()
         self._kept = {(row.kind, row.right_id, row.day): row.deadlines for row in rows}
+        self._with_kept = {right_id for _, right_id, _ in self._kept}
+        # An auction's rights share their deadlines, so each is worked out once.
+        self._usual: dict[tuple[int, date], Deadlines] = {}
+        self._open_from: dict[tuple[int, int | None, datetime, datetime], datetime] = {}
+        self._now, self._today = tx.now, tx.today
         countries = {each.direction.border for each in rights}
         self._calendars = {border: CalendarHistory(tx, border) for border in countries}
 
     def nomination(self, right: Right, day: date) -> Deadlines:
         if kept := self._kept.get((DeadlineKind.NOMINATION, right.id, day)):
             return kept
+        if (key := (right.auction_id, day)) not in self._usual:
+            self._usual[key] = self._by_the_calendar(right, day)
+        return self._usual[key]
+
+    def open_from(self, right: Right, window: Window) -> datetime:
+        """Before this moment of a window, it is too late to nominate the right."""
+        start, end = max(right.start, window.start), min(right.end, window.end)
+        key = (right.auction_id, right.id if right.id in self._with_kept else None, start, end)
+        if key not in self._open_from:
+            self._open_from[key] = self._first_open(right, Window(start, end))
+        return self._open_from[key]
+
+    def _first_open(self, right: Right, window: Window) -> datetime:
+        start = window.start
+        for day in window.period.within(Period(date.min, self._today + NOMINATED_WITHIN)).days():
+            if self.nomination(right, day).nominate_by > self._now:
+                break  # A right's days close in their order.
+            start = at(day + DAY)
+        return start
+
+    def _by_the_calendar(self, right: Right, day: date) -> Deadlines:
         calendar, holds_daily = self._calendars[right.direction.border].on(day)
         rules = right.auction.rulebook.rights
         usual = nominations.deadlines(rules, calendar, day, holds_daily=holds_daily)
