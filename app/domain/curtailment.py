@@ -1,11 +1,13 @@
 """Who loses what when capacity shrinks, and what they are paid for it."""
 
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from fractions import Fraction
-from itertools import groupby
+from itertools import accumulate
+from operator import mul, sub
 from typing import NamedTuple
 
 from app.domain.auctions import Direction
@@ -16,6 +18,7 @@ from app.domain.periods import Timeframe, at, day_of, month_start
 from app.domain.product import Product
 from app.domain.rights import pro_rata
 from app.domain.rulebook import CutOrder
+from app.domain.series import Series, combined, paired, summed
 from app.domain.text import Text
 
 MAX_HOURS = 366 * 24
@@ -30,6 +33,10 @@ class Order:
     remaining_mw: Sequence[int]
     reason: str
     force_majeure: bool
+
+    @property
+    def remaining(self) -> Series[int]:
+        return Series.of(self.window, self.remaining_mw)
 
 
 def remaining_per_hour(start: datetime, end: datetime, remaining_mw: Sequence[int]) -> list[int]:
@@ -49,70 +56,103 @@ def remaining_per_hour(start: datetime, end: datetime, remaining_mw: Sequence[in
 
 
 class Claim(NamedTuple):
-    """A right, hour by hour. `usable_mw` is less than it holds once it is too late to nominate."""
+    """A right. `usable_mw` is less than `held_mw` once it is too late to nominate."""
 
     timeframe: Timeframe
     order: CutOrder
-    by_rank: Mapping[int, Sequence[int]]
-    usable_mw: Sequence[int]
+    by_rank: Mapping[int, Series[int]]
+    held_mw: Series[int]
+    usable_mw: Series[int]
 
 
 class Losses(NamedTuple):
     """Series for each claim or offer, in their order. What lapses was unused, and earns nothing."""
 
-    cut_mw: list[list[int]]
-    lapsed_mw: list[list[int]]
-    withdrawn_mw: list[list[int]]
+    cut_mw: list[Series[int]]
+    lapsed_mw: list[Series[int]]
+    withdrawn_mw: list[Series[int]]
 
 
 def curtail(
-    claims: Sequence[Claim], offers: Sequence[Sequence[int]], remaining_mw: Sequence[int]
+    claims: Sequence[Claim], offers: Sequence[Series[int]], remaining_mw: Series[int]
 ) -> Losses:
     """`claims` come oldest first, and `offers` in the order in which they are withdrawn."""
-    losses = Losses([[] for _ in claims], [[] for _ in claims], [[] for _ in offers])
-    for hour, remaining in enumerate(remaining_mw):
-        held = [sum(series[hour] for series in claim.by_rank.values()) for claim in claims]
-        offered = sum(offer[hour] for offer in offers)
-        is_short = sum(held) + offered > remaining
-        excess = max(sum(claim.usable_mw[hour] for claim in claims) + offered - remaining, 0)
-        for offer, withdrawn in zip(offers, losses.withdrawn_mw, strict=True):
-            withdrawn.append(min(offer[hour], excess))
-            excess -= withdrawn[-1]
-        cuts = _cuts(claims, hour, excess)
-        for index, claim in enumerate(claims):
-            losses.cut_mw[index].append(cuts[index])
-            losses.lapsed_mw[index].append(held[index] - claim.usable_mw[hour] if is_short else 0)
-    return losses
+    window = remaining_mw.window
+    held = summed(window, [*(claim.held_mw for claim in claims), *offers])
+    is_short = combined(lambda mw, remaining: mw > remaining, held, remaining_mw)
+    usable = summed(window, [*(claim.usable_mw for claim in claims), *offers])
+    excess = combined(lambda mw, remaining: max(mw - remaining, 0), usable, remaining_mw)
+    withdrawn = []
+    for offer in offers:
+        withdrawn.append(combined(min, offer, excess))
+        excess = combined(sub, excess, withdrawn[-1])
+    return Losses(_cuts(claims, excess), [_lapsed(each, is_short) for each in claims], withdrawn)
 
 
-def _cuts(claims: Sequence[Claim], hour: int, excess: int) -> list[int]:
-    """Goes through groups of equal standing, and shares pro rata within the one that it ends in."""
-    parts = [
-        (claim.timeframe.facts.rank, -rank, index, mw)
-        for index, claim in enumerate(claims)
-        for rank, mw in _usable_parts(claim, hour)
-    ]
-    cuts = [0] * len(claims)
-    for _, equals in groupby(sorted(parts), key=lambda part: part[:2]):
-        if not excess:
-            break
-        group = list(equals)
-        for part, share in zip(group, pro_rata([part[3] for part in group], excess), strict=True):
-            cuts[part[2]] += share
-            excess -= share
-    return cuts
+def _lapsed(claim: Claim, is_short: Series[bool]) -> Series[int]:
+    unused = combined(sub, claim.held_mw, claim.usable_mw)
+    return combined(mul, unused, is_short) if any(unused.values) else unused
 
 
-def _usable_parts(claim: Claim, hour: int) -> Iterable[tuple[int, int]]:
+# Where MW stand in the order of cuts: the timeframe's rank, and the bid's rank from the last.
+_Standing = tuple[int, int]
+
+
+def _usable_parts(claim: Claim) -> Iterator[tuple[_Standing, Series[int]]]:
     """A holder uses the MW of its best bids. Under pro rata, all bids rank alike."""
-    left = claim.usable_mw[hour]
+    timeframe, left = claim.timeframe.facts.rank, claim.usable_mw
     if claim.order == "pro_rata":
-        return [(0, left)]
-    parts = []
-    for rank, series in sorted(claim.by_rank.items()):
-        parts.append((rank, min(series[hour], left)))
-        left -= parts[-1][1]
-    return parts
+        yield (timeframe, 0), left
+        return
+    for rank in sorted(claim.by_rank):
+        part = combined(min, claim.by_rank[rank], left)
+        yield (timeframe, -rank), part
+        left = combined(sub, left, part)
+
+
+class _Group:
+    """The claims that have MW of one standing, as they are at one moment of a sweep over time."""
+
+    def __init__(self) -> None:
+        self.usable_mw: dict[int, int] = {}
+        self._cut_mw: dict[int, int] = {}
+
+    def cut_by(self, excess_mw: int) -> Iterator[tuple[int, int]]:
+        """Share an excess pro rata. Yields each claim whose cut changes, and by how much."""
+        claims = sorted(self.usable_mw) if excess_mw > 0 else []
+        shares = pro_rata([self.usable_mw[claim] for claim in claims], excess_mw)
+        before, self._cut_mw = self._cut_mw, dict(zip(claims, shares, strict=True))
+        for claim in before.keys() | self._cut_mw.keys():
+            if change_mw := self._cut_mw.get(claim, 0) - before.get(claim, 0):
+                yield claim, change_mw
+
+
+def _cuts(claims: Sequence[Claim], excess_mw: Series[int]) -> list[Series[int]]:
+    """Goes through groups of equal standing, and shares pro rata within the one that it ends in.
+
+    From one moment to the next, only those groups are shared out again whose MW have changed, or
+    over which the end of the excess has moved.
+    """
+    parts = [(claim, *part) for claim, each in enumerate(claims) for part in _usable_parts(each)]
+    places = {standing: n for n, standing in enumerate(sorted({part[1] for part in parts}))}
+    changes: dict[datetime, list[tuple[int, int, int]]] = defaultdict(list)
+    for claim, standing, series in parts:
+        for start, _, mw in series.runs():
+            changes[start].append((places[standing], claim, mw))
+    groups, sizes, last = [_Group() for _ in places], [0] * len(places), 0
+    cuts: list[list[Span]] = [[] for _ in claims]
+    for moment in sorted({*changes, *excess_mw.edges[:-1]}):
+        for place, claim, mw in changes[moment]:
+            sizes[place] += mw - groups[place].usable_mw.pop(claim, 0)
+            if mw:
+                groups[place].usable_mw[claim] = mw
+        excess, before = excess_mw.at(moment), list(accumulate(sizes, initial=0))
+        former, last = last, bisect_left(before, excess)
+        passed = range(max(min(former, last) - 1, 0), max(former, last))
+        for place in {*passed, *(change[0] for change in changes[moment])}:
+            for claim, change_mw in groups[place].cut_by(excess - before[place]):
+                cuts[claim].append(Span(moment, excess_mw.end, change_mw))
+    return [Series.total(excess_mw.window, own) for own in cuts]
 
 
 class Cut(NamedTuple):
@@ -132,9 +172,9 @@ class Cut(NamedTuple):
         return month_start(day_of(self.start))
 
 
-def cuts_of(window: Window, cut_mw: Sequence[int], prices: Sequence[int]) -> list[Cut]:
+def cuts_of(cut_mw: Series[int], prices: Series[int]) -> list[Cut]:
     cuts = []
-    for start, end, (mw, price) in window.runs(zip(cut_mw, prices, strict=True)):
+    for start, end, (mw, price) in paired(cut_mw, prices).runs():
         while mw and start < end:
             stop = min(end, at(month_start(day_of(start), 1)))
             cuts.append(Cut(start, stop, mw, price))

@@ -1,7 +1,7 @@
-"""Series of MW over time, built from entries over time ranges and folded back into them."""
+"""Time ranges in equal steps, for what is stated step by step. `series.py` calculates on runs."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import groupby, pairwise
@@ -76,9 +76,6 @@ class Window:
         first = min(max((moment - self.start) // self.step + 1, 0), len(self))
         return Window(self.start_of(first), self.end, self.step)
 
-    def summed(self, series: Iterable[Sequence[int]]) -> list[int]:
-        return [sum(step) for step in zip([0] * len(self), *series, strict=True)]
-
     def total(self, spans: Iterable[Span]) -> list[int]:
         changes = Counter({0: 0, len(self): 0})
         for start, end, mw in spans:
@@ -91,14 +88,6 @@ class Window:
             series += [level] * (stop - first)
         return series
 
-    def latest(self, entries: Iterable[tuple[datetime, datetime, T]]) -> list[T | None]:
-        """Each step's value from the last entry that covers it."""
-        series: list[T | None] = [None] * len(self)
-        for start, end, value in entries:
-            covered = self.indexes(start, end)
-            series[covered.start : covered.stop] = [value] * len(covered)
-        return series
-
     def runs(self, series: Iterable[T]) -> Iterator[tuple[datetime, datetime, T]]:
         index = 0
         for value, run in groupby(series):
@@ -108,19 +97,6 @@ class Window:
 
     def spans(self, series: Sequence[int]) -> list[Span]:
         return [Span(*run) for run in self.runs(series) if run[2]]
-
-
-def combined(combine: Callable[..., T], *series: Iterable[object]) -> list[T]:
-    """Like `map`, but with one call for each run of equal steps. A year has few of those."""
-    result: list[T] = []
-    for values, run in groupby(zip(*series, strict=True)):
-        result += [combine(*values)] * len(list(run))
-    return result
-
-
-def distinct(series: Iterable[T]) -> set[T]:
-    """Like `set`, but quick for long runs of equal steps."""
-    return {value for value, _ in groupby(series)}
 
 
 def _clock_after(start: datetime, length: timedelta) -> str:

@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 from app.domain.auctions import Direction, Reduction
 from app.domain.capacity import UNSPLIT, Split
-from app.domain.hours import Span, Window, combined, distinct
+from app.domain.hours import Span, Window
 from app.domain.periods import Timeframe
 from app.domain.product import Product
+from app.domain.series import Series, combined, paired, summed
 
 
 class Balance(NamedTuple):
@@ -59,17 +60,12 @@ class Offer(NamedTuple):
     reductions: Sequence[Reduction] = ()
 
     @property
-    def series(self) -> list[int]:
-        reduced = self.product.delivery.latest(self.reductions)
-        offered = zip(self.product.per_step(self.atc_mw), reduced, strict=True)
-        return [mw if low is None else min(mw, low) for mw, low in offered]
-
-    @property
-    def spans(self) -> list[Span]:
-        delivery = self.product.delivery
-        if self.product.is_band and not self.reductions:
-            return [Span(delivery.start, delivery.end, self.atc_mw[0])]
-        return delivery.spans(self.series)
+    def series(self) -> Series[int]:
+        offered = self.product.series(self.atc_mw)
+        if not self.reductions:
+            return offered
+        reduced = Series.latest(self.product.delivery, self.reductions)
+        return combined(lambda mw, low: mw if low is None else min(mw, low), offered, reduced)
 
 
 class Awaited(NamedTuple):
@@ -117,20 +113,20 @@ class Shortage(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Proposal:
-    """What is free for one product, with a derivation for each step of its delivery.
+    """What is free for one product, with its derivation throughout the delivery.
 
     `ceiling_mw` is set for a band that is curtailed throughout: what is left in its best hour.
     """
 
     product: Product
-    derivations: Sequence[Derivation]
+    derivations: Series[Derivation]
     reductions: Sequence[Reduction] = ()
     ceiling_mw: int | None = None
 
     @property
     def atc_mw(self) -> list[int] | None:
         """One value for each interval, or None while any hour lacks an NTC."""
-        if any(each.ntc_mw is None for each in distinct(self.derivations)):
+        if any(each.ntc_mw is None for each in self.derivations.values):
             return None
         return [_lower(each.atc_mw, self.ceiling_mw) or 0 for each in self.deciding]
 
@@ -142,22 +138,20 @@ class Proposal:
         fits. An hour with no NTC counts as the tightest.
         """
         if not self.product.is_band:
-            return self.derivations
-        hours = distinct(
-            zip(self.derivations, self.product.delivery.latest(self.reductions), strict=True)
-        )
-        binding = [each for each, low in hours if low is None or low > (each.free_mw or 0)]
-        return [min(binding or (each for each, _ in hours), key=_tightness)]
+            return self.derivations.per_step(self.product.delivery)
+        reduced = Series.latest(self.product.delivery, self.reductions)
+        runs = paired(self.derivations, reduced).values
+        binding = [each for each, low in runs if low is None or low > (each.free_mw or 0)]
+        return [min(binding or self.derivations.values, key=_tightness)]
 
     @property
     def steps(self) -> list[tuple[datetime, datetime, Derivation]]:
-        return list(self.product.delivery.runs(self.derivations))
+        return list(self.derivations.runs())
 
     def shortage(self, atc_mw: Sequence[int]) -> Shortage | None:
         """Where this ATC would offer more than is free. With no NTC on file, any ATC fits."""
         offered = Offer("", self.product, atc_mw, self.reductions).series
-        pairs = zip(self.derivations, offered, strict=True)
-        for start, _, (derivation, mw) in self.product.delivery.runs(pairs):
+        for start, _, (derivation, mw) in paired(self.derivations, offered).runs():
             free_mw = _lower(derivation.free_mw, self.ceiling_mw)
             if free_mw is not None and mw > free_mw:
                 is_curtailed = free_mw == self.ceiling_mw or derivation.curtailed_mw > 0
@@ -167,11 +161,10 @@ class Proposal:
 
 @dataclass(frozen=True, slots=True)
 class Position:
-    """A direction over a window, with one balance for each of its steps."""
+    """A direction over a time range, with its balance throughout."""
 
     direction: Direction
-    window: Window
-    balances: Sequence[Balance]
+    balances: Series[Balance]
     offers: Sequence[Offer] = ()
 
     def free(
@@ -209,7 +202,7 @@ class Position:
         product = offer.product
         cut_to_fit = [
             Reduction(start, end, 0)
-            for start, end, each in self.window.runs(self.balances)
+            for start, end, each in self.balances.runs()
             if product.is_band and each.is_curtailed_within_ntc
         ]
         balances, offered = self.during(product), self._on_offer(product, but=offer.code)
@@ -218,50 +211,50 @@ class Position:
             offer.atc_mw
         )
 
-    def _on_offer(self, product: Product, but: str | None) -> Sequence[int]:
+    def _on_offer(self, product: Product, but: str | None) -> Series[int]:
         return _offered(product, (each for each in self.offers if each.code != but))
 
-    def at(self, moment: datetime) -> Balance:
-        return self.balances[self.window.indexes(moment, self.window.end).start]
-
-    def during(self, product: Product) -> Sequence[Balance]:
-        covered = self.window.indexes(product.delivery.start, product.delivery.end)
-        if len(covered) != len(product.delivery):
+    def during(self, product: Product) -> Series[Balance]:
+        delivery = product.delivery
+        if delivery.start < self.balances.start or delivery.end > self.balances.end:
             raise AssertionError(f"the position of {self.direction} misses {product.period}")
-        return self.balances[covered.start : covered.stop]
+        return self.balances.part(delivery.start, delivery.end)
 
     def excess(self) -> list[Span]:
         """The MW by which usable rights exceed what the direction carries."""
-        runs = self.window.runs(self.balances)
-        over = [Span(start, end, each.excess_mw) for start, end, each in runs if each.excess_mw]
-        return self.window.spans(self.window.total(over)) if over else []
+        return self.balances.map(lambda each: each.excess_mw).spans()
 
     def excess_beyond(self, earlier: "Position") -> list[Span]:
         """Where the excess has grown. An action is not to blame for one that was there."""
-        now, before = (self.window.total(each.excess()) for each in (self, earlier))
-        return self.window.spans([max(a - b, 0) for a, b in zip(now, before, strict=True)])
+        return combined(
+            lambda now, before: max(now.excess_mw - before.excess_mw, 0),
+            self.balances,
+            earlier.balances,
+        ).spans()
 
     def sold_on_netting(self) -> list[Window]:
         """Where rights fit only because of what is nominated in the other direction."""
         return [
-            Window(start, end, self.window.step)
-            for start, end, each in self.window.runs(self.balances)
+            Window(start, end)
+            for start, end, each in self.balances.runs()
             if each.netted_mw and each.ntc_mw is not None and each.usable_mw > each.ntc_mw
         ]
 
-    def with_less_netting(self, lost_mw: Sequence[int]) -> "Position":
+    def with_less_netting(self, lost_mw: Series[int]) -> "Position":
         """After these nominated MW are cut in the other direction."""
-        pairs = zip(self.balances, lost_mw, strict=True)
-        balances = [each._replace(netted_mw=each.netted_mw - mw) for each, mw in pairs]
+        balances = combined(
+            lambda each, mw: each._replace(netted_mw=each.netted_mw - mw), self.balances, lost_mw
+        )
         return replace(self, balances=balances)
 
-    def curtailed(self, window: Window, remaining_mw: Sequence[int]) -> "Position":
+    def curtailed(self, remaining_mw: Series[int]) -> "Position":
         """With a further limit, before any right is cut or any offer withdrawn."""
-        limits = self.window.latest(window.runs(remaining_mw))
-        balances = [
-            each if limit is None else each._replace(limit_mw=_lower(each.limit_mw, limit))
-            for each, limit in zip(self.balances, limits, strict=True)
-        ]
+        limits = Series.latest(self.balances.window, remaining_mw.runs())
+        balances = combined(
+            lambda each, mw: each._replace(limit_mw=_lower(each.limit_mw, mw)),
+            self.balances,
+            limits,
+        )
         return replace(self, balances=balances)
 
 
@@ -273,8 +266,9 @@ def _tightness(each: Derivation) -> tuple[bool, int, int, int]:
     return each.ntc_mw is not None, each.atc_mw or 0, -each.allocated_mw, each.ntc_mw or 0
 
 
-def _offered(product: Product, offers: Iterable[Offer]) -> Sequence[int]:
-    return product.delivery.total(span for each in offers for span in each.spans)
+def _offered(product: Product, offers: Iterable[Offer]) -> Series[int]:
+    meeting = (each for each in offers if each.product.period.overlaps(product.period))
+    return summed(product.delivery, (each.series for each in meeting))
 
 
 def _for_a_band(
@@ -289,9 +283,9 @@ def _for_a_band(
     return Derivation(balance.ntc_mw, allocated_mw, offered_mw, reserved_mw=reserved_mw)
 
 
-def _best_curtailed_mw(balances: Sequence[Balance], offered: Sequence[int]) -> int | None:
+def _best_curtailed_mw(balances: Series[Balance], offered: Series[int]) -> int | None:
     left = []
-    for balance, offered_mw in distinct(zip(balances, offered, strict=True)):
+    for balance, offered_mw in paired(balances, offered).values:
         if balance.limit_mw is None:
             return None
         left.append(balance.limit_mw - balance.held_mw - offered_mw)

@@ -16,6 +16,7 @@ from app.domain.errors import Invalid
 from app.domain.hours import Window
 from app.domain.money import Currency, round_half_up
 from app.domain.periods import DAY, HOUR, ZONE, Period, Timeframe, period_name
+from app.domain.series import Series
 from app.domain.text import Text
 
 T = TypeVar("T")
@@ -126,9 +127,12 @@ class Product:
             )
         raise Invalid.at("atc_mw", "bad_atc", message)
 
-    def per_step(self, by_interval: Sequence[T]) -> list[T]:
+    def series(self, by_interval: Sequence[T]) -> Series[T]:
         """One value for each interval, as a series over `delivery`."""
-        return list(by_interval) * (len(self.delivery) if self.is_band else 1)
+        if self.is_band:
+            (value,) = by_interval
+            return Series.constant(self.delivery, value)
+        return Series.of(self.delivery, by_interval)
 
     @cached_property
     def _price_length(self) -> timedelta:

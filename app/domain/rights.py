@@ -1,15 +1,17 @@
-"""The rights ledger's arithmetic. A right holds the sum of its entries, hour by hour."""
+"""The rights ledger's arithmetic. A right holds the sum of its entries, at every moment."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from enum import StrEnum
+from operator import sub
 from typing import NamedTuple
 
 from app.domain.auctions import Reduction
 from app.domain.clearing import Book, Clearing
 from app.domain.hours import Span, Window
 from app.domain.product import Product
+from app.domain.series import Series, combined
 
 
 class EntryKind(StrEnum):
@@ -49,28 +51,30 @@ def spans_of(lots: Iterable[Lot]) -> list[Span]:
     return [Span(lot.start, lot.end, lot.mw) for lot in lots]
 
 
-def held(window: Window, lots: Iterable[Lot]) -> list[int]:
-    return window.total(spans_of(lots))
+def held(window: Window, lots: Iterable[Lot]) -> Series[int]:
+    return Series.total(window, (lot[:3] for lot in lots))
 
 
-def held_by_rank(window: Window, lots: Iterable[Lot]) -> dict[int, list[int]]:
+def held_by_rank(window: Window, lots: Iterable[Lot]) -> dict[int, Series[int]]:
     by_rank: dict[int, list[Lot]] = defaultdict(list)
     for lot in lots:
         by_rank[lot.rank].append(lot)
     return {rank: held(window, same_rank) for rank, same_rank in by_rank.items()}
 
 
-def cheapest(window: Window, lots: Iterable[Lot], wanted_mw: Sequence[int]) -> list[Lot]:
-    """The lots that make up the wanted MW of each hour, from the cheapest bids up."""
-    wanted = list(wanted_mw)
+def cheapest(lots: Iterable[Lot], wanted_mw: Series[int]) -> list[Lot]:
+    """The lots that make up the wanted MW at each moment, from the cheapest bids up."""
+    if not any(wanted_mw.values):
+        return []
     taken: list[Lot] = []
-    for rank, series in sorted(held_by_rank(window, lots).items(), reverse=True):
-        part = list(map(min, series, wanted))
-        wanted = [mw - got for mw, got in zip(wanted, part, strict=True)]
-        taken.extend(Lot(*span, rank) for span in window.spans(part))
-    if any(wanted):
-        raise AssertionError("more MW were taken from a right than it holds")
-    return taken
+    by_rank = held_by_rank(wanted_mw.window, lots)
+    for rank in sorted(by_rank, reverse=True):
+        part = combined(min, by_rank[rank], wanted_mw)
+        taken.extend(Lot(*span, rank) for span in part.spans())
+        if part == wanted_mw:
+            return taken
+        wanted_mw = combined(sub, wanted_mw, part)
+    raise AssertionError("more MW were taken from a right than it holds")
 
 
 def pro_rata(holdings: Sequence[int], cut_mw: int) -> list[int]:
@@ -109,6 +113,6 @@ def reduced(won: Mapping[str, Sequence[Lot]], reduction: Reduction) -> dict[str,
     holdings = [sum(lot.mw for lot in lots) for lots in won.values()]
     cuts = pro_rata(holdings, max(sum(holdings) - reduction.atc_mw, 0))
     return {
-        bidder: cheapest(window, lots, [cut_mw] * len(window))
+        bidder: cheapest(lots, Series.constant(window, cut_mw))
         for (bidder, lots), cut_mw in zip(won.items(), cuts, strict=True)
     }

@@ -3,21 +3,32 @@
 import pytest
 
 from app.domain.curtailment import Claim, curtail
-from app.domain.periods import Timeframe
+from app.domain.hours import Window
+from app.domain.periods import HOUR, Timeframe
 from app.domain.rights import pro_rata
+from app.domain.series import Series
 from tests.rules.shipped import SHELF
+from tests.world import local
+
+START = local("2027-03-10 08:00")
+
+
+def hours(*mw):
+    return Series.of(Window(START, START + HOUR * len(mw)), mw)
 
 
 def right(rulebook, timeframe, by_rank, nominated=None):
     """One hour of a right, as MW by its bids' ranks. `nominated` counts after the deadline."""
-    usable = sum(by_rank.values()) if nominated is None else nominated
-    series = {rank: [mw] for rank, mw in by_rank.items()}
-    return Claim(Timeframe(timeframe), SHELF.get(rulebook).rights.cut_order, series, [usable])
+    held, cut_order = hours(sum(by_rank.values())), SHELF.get(rulebook).rights.cut_order
+    usable = held if nominated is None else hours(nominated)
+    series = {rank: hours(mw) for rank, mw in by_rank.items()}
+    return Claim(Timeframe(timeframe), cut_order, series, held, usable)
 
 
 def cuts(rights, remaining_mw):
-    losses = curtail(list(rights.values()), [], [remaining_mw])
-    return {holder: mw for holder, (mw,) in zip(rights, losses.cut_mw, strict=True) if mw}
+    losses = curtail(list(rights.values()), [], hours(remaining_mw))
+    cut_mw = (each.at(START) for each in losses.cut_mw)
+    return {holder: mw for holder, mw in zip(rights, cut_mw, strict=True) if mw}
 
 
 SERBIA = {
@@ -71,9 +82,9 @@ def test_the_order_of_cuts(rights, remaining_mw, expected):
     [(130, [0, 0], 0), (125, [5, 0], 0), (105, [20, 5], 0), (95, [20, 10], 5)],
 )
 def test_unsold_capacity_is_withdrawn_before_any_right_is_cut(remaining_mw, withdrawn, cut):
-    losses = curtail(list(SERBIA.values()), [[20], [10]], [remaining_mw])
-    assert [mw for (mw,) in losses.withdrawn_mw] == withdrawn
-    assert [mw for (mw,) in losses.cut_mw] == [0, 0, 0, cut]
+    losses = curtail(list(SERBIA.values()), [hours(20), hours(10)], hours(remaining_mw))
+    assert [each.at(START) for each in losses.withdrawn_mw] == withdrawn
+    assert [each.at(START) for each in losses.cut_mw] == [0, 0, 0, cut]
 
 
 @pytest.mark.parametrize(
@@ -89,8 +100,9 @@ def test_after_the_deadline_only_what_was_nominated_is_cut(remaining_mw, expecte
 
 
 def test_each_hour_is_cut_by_itself():
-    claim = Claim(Timeframe.DAILY, "pro_rata", {0: [10, 0, 30]}, [10, 0, 30])
-    assert curtail([claim], [], [4, 4, 25]).cut_mw == [[6, 0, 5]]
+    held = hours(10, 0, 30)
+    claim = Claim(Timeframe.DAILY, "pro_rata", {0: held}, held, held)
+    assert curtail([claim], [], hours(4, 4, 25)).cut_mw == [hours(6, 0, 5)]
 
 
 @pytest.mark.parametrize(

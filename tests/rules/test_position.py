@@ -11,6 +11,7 @@ from app.domain.money import Currency
 from app.domain.periods import Timeframe, any_period
 from app.domain.position import Awaited, Balance, Offer, Position, Shortage
 from app.domain.product import PriceUnit, ProductKind
+from app.domain.series import Series
 from tests.world import local
 
 MARCH = ProductKind(Currency.HUF, None, PriceUnit.MW).over(Timeframe.MONTHLY, any_period("2027-03"))
@@ -24,10 +25,10 @@ CUT_TO_10 = Balance(110, limit_mw=10, held_mw=10, cut_mw=30, usable_mw=10, resto
 
 def march(usual, on_the_tenth=None, offers=()):
     window = MARCH.delivery
-    balances = window.latest(
-        [(window.start, window.end, usual), (START, END, on_the_tenth or usual)]
+    balances = Series.latest(
+        window, [(window.start, window.end, usual), (START, END, on_the_tenth or usual)]
     )
-    return Position(Direction("HU", "RS"), window, balances, offers)
+    return Position(Direction("HU", "RS"), balances, offers)
 
 
 @pytest.mark.parametrize(
@@ -147,7 +148,7 @@ IN_TURN = [
 
 
 def year(balance, offers=()):
-    return Position(Direction("HU", "RS"), YEAR.delivery, [balance] * len(YEAR.delivery), offers)
+    return Position(Direction("HU", "RS"), Series.constant(YEAR.delivery, balance), offers)
 
 
 @pytest.mark.parametrize(

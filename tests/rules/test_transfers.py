@@ -8,6 +8,7 @@ from app.domain import transfers
 from app.domain.hours import Window
 from app.domain.periods import Period
 from app.domain.rights import Lot, cheapest
+from app.domain.series import Series
 from app.domain.transfers import DayLeft
 from tests.rules.shipped import SHELF, calendar_of
 from tests.world import local
@@ -57,7 +58,7 @@ def test_the_mw_that_move_are_those_of_the_sellers_cheapest_bids(sold_mw, by_ran
     march = Period(day("2027-03-01"), day("2027-03-31"))
     week = Window.of(Period(day("2027-03-08"), day("2027-03-14")))
     won = [Lot(march.start, march.end, 20, 1), Lot(march.start, march.end, 10, 3)]
-    assert cheapest(week, won, [sold_mw] * 168) == [
+    assert cheapest(won, Series.constant(week, sold_mw)) == [
         Lot(week.start, week.end, mw, rank) for rank, mw in by_rank.items()
     ]
 

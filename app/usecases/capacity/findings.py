@@ -123,7 +123,7 @@ def _about_rights(tx: Tx, position: Position, window: Window) -> Iterator[Findin
         extent = Text(
             "It carries {carried} MW then. The excess is up to {mw} MW, and its last hour ends "
             "at {end}.",
-            carried=position.at(first).carried_mw or 0,
+            carried=position.balances.at(first).carried_mw or 0,
             mw=max(each.mw for each in spans),
             end=local_text(spans[-1].end),
         )

@@ -12,16 +12,17 @@ from app.domain.access import Permission
 from app.domain.auctions import Direction
 from app.domain.capacity import Fall
 from app.domain.errors import NotFound
-from app.domain.hours import Window, combined, distinct
+from app.domain.hours import Window
 from app.domain.periods import Period, Timeframe, month_end, month_start
 from app.domain.position import Balance, Position
+from app.domain.series import Series
 from app.domain.text import Text
 from app.usecases.borders.borders import all_borders
 from app.usecases.capacity import positions, proposals
 from app.usecases.frame.service import Tx, command, query
 
 _FORECAST_MONTHS = 12  # V./1.2
-_FIGURES = {"TTC": positions.ttc_per_step, "NTC": positions.ntc_per_step}
+_FIGURES = {"TTC": positions.ttc_of, "NTC": positions.ntc_of}
 # For each direction and figure, the MW of each month's tightest hour.
 Figures = Mapping[tuple[Direction, str], Mapping[date, int | None]]
 
@@ -57,15 +58,16 @@ def figures_of(tx: Tx, directions: Iterable[Direction]) -> Figures:
     months = _months(tx)
     window = _window(months)
 
-    def tightest(series: Sequence[int | None], month: Period) -> int | None:
-        steps = window.indexes(month.start, month.end)
-        values = distinct(series[steps.start : steps.stop])
+    def tightest(series: Series[int | None], month: Period) -> int | None:
+        values = series.part(month.start, month.end).values
         return None if None in values else min(mw or 0 for mw in values)
 
-    hourly = {(way, f): load(tx, way, window) for way in directions for f, load in _FIGURES.items()}
+    entered = {
+        (way, f): load(tx, way, window) for way in directions for f, load in _FIGURES.items()
+    }
     return {
         key: {month.first_day: tightest(series, month) for month in months}
-        for key, series in hourly.items()
+        for key, series in entered.items()
     }
 
 
@@ -81,8 +83,9 @@ def get_forecast(tx: Tx) -> list[Forecast]:
     return rows
 
 
-def _is_curtailed(balance: Balance) -> bool:
-    return balance.limit_mw is not None
+def _curtailed_hours(balances: Series[Balance]) -> int:
+    runs = balances.runs()
+    return sum(len(Window(start, end)) for start, end, each in runs if each.limit_mw is not None)
 
 
 def _forecasts(
@@ -100,9 +103,9 @@ def _forecasts(
             day,
             ttc_mw=figures[way, "TTC"][day],
             ntc_mw=figures[way, "NTC"][day],
-            allocated_mw=max(each.allocated_mw for each in distinct(proposal.derivations)),
+            allocated_mw=max(each.allocated_mw for each in proposal.derivations.values),
             atc_mw=atc_mw[0] if atc_mw else None,
-            curtailed_hours=sum(combined(_is_curtailed, position.during(product))),
+            curtailed_hours=_curtailed_hours(position.during(product)),
             falls=[each for each in falls if each.fall.first_month <= day <= each.fall.last_month],
         )
 

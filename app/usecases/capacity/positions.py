@@ -12,27 +12,28 @@ from app.db.tables.capacity import CapacityEntry
 from app.db.tables.curtailment import Curtailment
 from app.domain.auctions import Direction
 from app.domain.errors import Conflict
-from app.domain.hours import Span, Window, combined
+from app.domain.hours import Span, Window
 from app.domain.life_cycle import UNFINISHED
 from app.domain.periods import local_text
 from app.domain.position import Balance, Position
+from app.domain.series import Series, combined
 from app.domain.text import Text
 from app.usecases.auctions import auctions
 from app.usecases.frame.service import Tx
 from app.usecases.rights import totals
 
 
-def ntc_per_step(tx: Tx, direction: Direction, window: Window) -> list[int | None]:
-    return _entered_per_step(tx, direction, window, CapacityEntry.ntc_mw)
+def ntc_of(tx: Tx, direction: Direction, window: Window) -> Series[int | None]:
+    return _entered(tx, direction, window, CapacityEntry.ntc_mw)
 
 
-def ttc_per_step(tx: Tx, direction: Direction, window: Window) -> list[int | None]:
-    return _entered_per_step(tx, direction, window, CapacityEntry.ttc_mw)
+def ttc_of(tx: Tx, direction: Direction, window: Window) -> Series[int | None]:
+    return _entered(tx, direction, window, CapacityEntry.ttc_mw)
 
 
-def _entered_per_step(
+def _entered(
     tx: Tx, direction: Direction, window: Window, figure: InstrumentedAttribute[Any]
-) -> list[int | None]:
+) -> Series[int | None]:
     entry = CapacityEntry
     entries = select(entry.start, entry.end, figure).where(
         entry.source == direction.source,
@@ -42,7 +43,7 @@ def _entered_per_step(
     )
     if tx.last_entry is not None:
         entries = entries.where(entry.entered_at <= tx.now)
-    return window.latest(tx.session.execute(entries.order_by(entry.id)))
+    return Series.latest(window, tx.session.execute(entries.order_by(entry.id)))
 
 
 def curtailments_in(tx: Tx, direction: Direction, window: Window) -> list[Curtailment]:
@@ -58,9 +59,9 @@ def curtailments_in(tx: Tx, direction: Direction, window: Window) -> list[Curtai
     return [row for row in rows if row.in_force.indexes(window.start, window.end)]
 
 
-def _limit_per_step(tx: Tx, direction: Direction, window: Window) -> list[int | None]:
+def _limit(tx: Tx, direction: Direction, window: Window) -> Series[int | None]:
     limits = [span for row in curtailments_in(tx, direction, window) for span in row.limits]
-    return window.latest(sorted(limits, key=lambda span: span.mw, reverse=True))
+    return Series.latest(window, sorted(limits, key=lambda span: span.mw, reverse=True))
 
 
 def offering(tx: Tx, direction: Direction, window: Window) -> Sequence[Auction]:
@@ -80,15 +81,15 @@ def _position(
 ) -> Position:
     balances = combined(
         Balance,
-        ntc_per_step(tx, direction, window),
-        _limit_per_step(tx, direction, window),
+        ntc_of(tx, direction, window),
+        _limit(tx, direction, window),
         own.held_mw,
         own.cut_mw,
         own.usable_mw,
         own.restorable_mw,
         opposite.nettable_mw,
     )
-    return Position(direction, window, balances, [each.offer for each in offered])
+    return Position(direction, balances, [each.offer for each in offered])
 
 
 def load(tx: Tx, direction: Direction, window: Window) -> Position:

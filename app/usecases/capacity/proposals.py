@@ -14,7 +14,7 @@ from app.usecases.frame.service import Tx, query
 
 
 def lacks_ntc(tx: Tx, direction: Direction, period: Period) -> bool:
-    return None in positions.ntc_per_step(tx, direction, Window.of(period))
+    return None in positions.ntc_of(tx, direction, Window.of(period)).values
 
 
 def propose_for(tx: Tx, auction: Auction, position: Position | None = None) -> Proposal:

@@ -7,6 +7,7 @@ from datetime import date, datetime
 
 from sqlalchemy import Select, select
 
+from app.db.tables.auctions import Auction
 from app.db.tables.curtailment import Compensation, Curtailment
 from app.db.tables.rights import Right
 from app.domain import curtailment as rules
@@ -14,6 +15,8 @@ from app.domain.access import Permission
 from app.domain.curtailment import Cut, Order
 from app.domain.money import Currency
 from app.domain.periods import Period, month_end, month_start
+from app.domain.product import Product
+from app.domain.series import Series
 from app.domain.text import Text
 from app.formats.reports import Report
 from app.usecases.auctions import results
@@ -50,15 +53,26 @@ class Loss:
         return self.right.auction.rulebook.currency
 
 
-def loss_of(tx: Tx, right: Right, order: Order, cut_mw: Sequence[int], *, sold_since: bool) -> Loss:
-    """MW that were sold after their curtailment are refunded whatever its cause."""
-    auction = right.auction
-    pays = sold_since or not order.force_majeure or auction.rulebook.rights.pays_force_majeure
-    product = auction.product
-    prices = results.prices(tx, auction) if pays else [0] * len(product.intervals)
-    spans = product.delivery.spans(product.per_step(prices))
-    cuts = rules.cuts_of(order.window, cut_mw, order.window.total(spans))
-    return Loss(right, cuts, rules.compensation_by_month(cuts, product))
+class Pricing:
+    """What an order's cuts earn. MW sold after a curtailment are refunded whatever its cause."""
+
+    def __init__(self, tx: Tx, order: Order, *, sold_since: bool) -> None:
+        self._tx, self._window = tx, order.window
+        self._always_pays = sold_since or not order.force_majeure
+        self._by_auction: dict[int, tuple[Product, Series[int]]] = {}
+
+    def loss_of(self, right: Right, cut_mw: Series[int]) -> Loss:
+        if right.auction_id not in self._by_auction:
+            self._by_auction[right.auction_id] = right.auction.product, self._prices(right.auction)
+        product, prices = self._by_auction[right.auction_id]
+        cuts = rules.cuts_of(cut_mw, prices)
+        return Loss(right, cuts, rules.compensation_by_month(cuts, product))
+
+    def _prices(self, auction: Auction) -> Series[int]:
+        if not (self._always_pays or auction.rulebook.rights.pays_force_majeure):
+            return Series.constant(self._window, 0)
+        prices = auction.product.series(results.prices(self._tx, auction))
+        return Series.total(self._window, prices.runs())
 
 
 def rows_for(tx: Tx, curtailment: Curtailment, loss: Loss) -> list[Compensation]:

@@ -13,17 +13,18 @@ from app.domain.curtailment import Claim, Order
 from app.domain.hours import Window
 from app.domain.messages import Topic
 from app.domain.periods import Period, local_text
-from app.domain.rights import EntryKind, Lot, cheapest, held, held_by_rank
+from app.domain.rights import EntryKind, Lot, cheapest, held_by_rank
+from app.domain.series import Series, combined, summed
 from app.domain.text import Text
 from app.usecases.capacity import ledger, positions
 from app.usecases.capacity.ledger import Movement
 from app.usecases.curtailment import compensation
-from app.usecases.curtailment.compensation import Loss
+from app.usecases.curtailment.compensation import Loss, Pricing
 from app.usecases.frame.service import Tx
 from app.usecases.messages import messages
 from app.usecases.participants import memberships
-from app.usecases.rights import rights, usage
-from app.usecases.rights.usage import Holding
+from app.usecases.rights import holdings, rights
+from app.usecases.rights.holdings import Holding
 
 _LINES_TOLD = 50
 
@@ -40,80 +41,65 @@ class Cutting(NamedTuple):
     `unnetted_mw` are the cut MW against which the other direction could be netted.
     """
 
-    usable_mw: Sequence[int]
-    withdrawn_mw: Sequence[Sequence[int]]
+    usable_mw: Series[int]
+    withdrawn_mw: Sequence[Series[int]]
     losses: Sequence[Loss]
     taken: Sequence[_Taken]
     warnings: Sequence[Text]
-    unnetted_mw: Sequence[int]
+    unnetted_mw: Series[int]
 
 
-def _holdings(tx: Tx, direction: Direction, window: Window) -> list[Holding]:
-    found = tx.session.scalars(rights.in_window(direction, window).order_by(Right.id)).all()
-    return usage.holdings(tx, found, window)
-
-
-def plan(tx: Tx, order: Order, offers: Sequence[Sequence[int]]) -> Cutting:
-    return _plan(tx, order, _holdings(tx, order.direction, order.window), offers, sold_since=False)
+def plan(tx: Tx, order: Order, offers: Sequence[Series[int]]) -> Cutting:
+    found = rights.matching(tx, *rights.within(order.direction, order.window), holders=True)
+    return _plan(tx, order, holdings.of(tx, found, order.window), offers, sold_since=False)
 
 
 def _plan(
-    tx: Tx,
-    order: Order,
-    holdings: Sequence[Holding],
-    offers: Sequence[Sequence[int]],
-    *,
-    sold_since: bool,
+    tx: Tx, order: Order, met: Sequence[Holding], offers: Sequence[Series[int]], *, sold_since: bool
 ) -> Cutting:
-    window = order.window
-    claims = [
-        Claim(
-            each.right.auction.timeframe,
-            each.right.auction.rulebook.rights.cut_order,
-            held_by_rank(window, each.lots),
-            each.usable_mw,
-        )
-        for each in holdings
-    ]
-    losses = rules.curtail(claims, offers, order.remaining_mw)
+    window, pricing = order.window, Pricing(tx, order, sold_since=sold_since)
+    losses = rules.curtail([_claim(each, window) for each in met], offers, order.remaining)
     cuts, taken, warnings, unnetted = [], [], [], []
-    for each, cut_mw, lapsed_mw in zip(holdings, losses.cut_mw, losses.lapsed_mw, strict=True):
-        lapsed = cheapest(window, each.lots, lapsed_mw)
-        cut = cheapest(window, [*each.lots, *map(Lot.negated, lapsed)], cut_mw)
+    for each, cut_mw, lapsed_mw in zip(met, losses.cut_mw, losses.lapsed_mw, strict=True):
+        lapsed = cheapest(each.lots, lapsed_mw)
+        cut = cheapest([*each.lots, *map(Lot.negated, lapsed)], cut_mw)
         taken.append(_Taken(each.right, lapsed, cut))
         if cut:
-            cuts.append(compensation.loss_of(tx, each.right, order, cut_mw, sold_since=sold_since))
-            warnings += _short_notice(tx, each, window, cut_mw)
-        if cut and each.right.auction.timeframe.long_term:
-            unnetted.append([min(pair) for pair in zip(cut_mw, each.final_mw, strict=True)])
-    usable_mw, unnetted_mw = _usable(window, holdings), window.summed(unnetted)
+            cuts.append(pricing.loss_of(each.right, cut_mw))
+        if cut and any(each.final_mw.values):
+            scheduled_mw = combined(min, cut_mw, each.final_mw)
+            warnings += _short_notice(tx, each.right, scheduled_mw)
+            if each.right.auction.timeframe.long_term:
+                unnetted.append(scheduled_mw)
+    usable_mw, unnetted_mw = _usable(window, met), summed(window, unnetted)
     return Cutting(usable_mw, losses.withdrawn_mw, cuts, taken, warnings, unnetted_mw)
 
 
-def _usable(window: Window, holdings: Iterable[Holding]) -> list[int]:
-    return window.summed(each.usable_mw for each in holdings)
+def _claim(holding: Holding, window: Window) -> Claim:
+    auction, by_rank = holding.right.auction, held_by_rank(window, holding.lots)
+    cut_order = auction.rulebook.rights.cut_order
+    return Claim(auction.timeframe, cut_order, by_rank, holding.held_mw, holding.usable_mw)
 
 
-def _short_notice(tx: Tx, holding: Holding, window: Window, cut_mw: Sequence[int]) -> list[Text]:
-    rulebook = holding.right.auction.rulebook
+def _usable(window: Window, met: Iterable[Holding]) -> Series[int]:
+    return summed(window, (each.usable_mw for each in met))
+
+
+def _short_notice(tx: Tx, right: Right, scheduled_mw: Series[int]) -> list[Text]:
+    """`scheduled_mw` are cut from what it is too late to nominate again."""
+    rulebook, spans = right.auction.rulebook, scheduled_mw.spans()
     minutes = rulebook.rights.cut_notice_minutes
-    for index, (mw, nominated) in enumerate(zip(cut_mw, holding.final_mw, strict=True)):
-        if (
-            minutes
-            and mw
-            and nominated
-            and window.start_of(index) < tx.now + timedelta(minutes=minutes)
-        ):
-            return [
-                Text(
-                    "{cai} has a confirmed schedule, and cutting it needs {minutes} minutes' "
-                    "notice ({article}).",
-                    cai=holding.right.cai,
-                    minutes=minutes,
-                    article=rulebook.article("cut_notice_minutes"),
-                )
-            ]
-    return []
+    if not (minutes and spans and spans[0].start < tx.now + timedelta(minutes=minutes)):
+        return []
+    return [
+        Text(
+            "{cai} has a confirmed schedule, and cutting it needs {minutes} minutes' "
+            "notice ({article}).",
+            cai=right.cai,
+            minutes=minutes,
+            article=rulebook.article("cut_notice_minutes"),
+        )
+    ]
 
 
 def carry_out(tx: Tx, row: Curtailment, cutting: Cutting) -> None:
@@ -136,21 +122,23 @@ def cut_rights_sold_since(tx: Tx, direction: Direction, window: Window) -> None:
     """
     for row in positions.curtailments_in(tx, direction, window):
         hours = row.in_force.part(window.start, window.end)
-        holdings = _holdings(tx, direction, hours)
-        met = [each for each in holdings if each.right.sold_at <= row.entered_at]
-        since = [_as_sold(tx, each, hours) for each in holdings if each not in met]
-        pairs = zip(hours.total(row.limits), _usable(hours, met), strict=True)
-        left_mw = [max(limit - mw, 0) for limit, mw in pairs]
-        order = Order(direction, hours, left_mw, row.reason, row.force_majeure)
-        if since and (cutting := _plan(tx, order, since, (), sold_since=True)).losses:
+        found = rights.matching(tx, *rights.within(direction, hours))
+        if not (later := [each for each in found if each.sold_at > row.entered_at]):
+            continue
+        met = holdings.of(tx, [each for each in found if each.sold_at <= row.entered_at], hours)
+        since = [_as_sold(tx, each) for each in holdings.of(tx, later, hours)]
+        limits, used_mw = Series.total(hours, row.limits), _usable(hours, met)
+        left_mw = combined(lambda limit, mw: max(limit - mw, 0), limits, used_mw)
+        order = Order(direction, hours, left_mw.per_step(hours), row.reason, row.force_majeure)
+        if (cutting := _plan(tx, order, since, (), sold_since=True)).losses:
             carry_out(tx, row, cutting)
 
 
-def _as_sold(tx: Tx, holding: Holding, window: Window) -> Holding:
+def _as_sold(tx: Tx, holding: Holding) -> Holding:
     """A right that is being sold counts whole, since its winner pays even for hours long closed."""
     if holding.right.sold_at < tx.now:
         return holding
-    return replace(holding, usable_mw=held(window, holding.lots))
+    return replace(holding, usable_mw=holding.held_mw)
 
 
 def tell(tx: Tx, loss: Loss, event: Text, reason: str) -> None:

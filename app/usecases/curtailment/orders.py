@@ -16,6 +16,7 @@ from app.domain.hours import Window
 from app.domain.life_cycle import UNFINISHED
 from app.domain.periods import Period, local_text
 from app.domain.rights import EntryKind
+from app.domain.series import Series, summed
 from app.domain.text import Text
 from app.usecases.auctions import auctions
 from app.usecases.borders.borders import border_of
@@ -60,7 +61,7 @@ class Plan:
         order, window = self.order, self.order.window
         stated = [order.direction, window.start, window.end, order.remaining_mw]
         cuts = [(loss.right.cai, loss.cuts, loss.amount) for loss in self.cuts]
-        offers = [(each.auction.code, each.mw, each.atc_mw) for each in self.withdrawals]
+        offers = [(each.auction.code, each.mw.spans(), each.atc_mw) for each in self.withdrawals]
         return digest([stated, order.force_majeure, cuts, offers])
 
 
@@ -68,17 +69,13 @@ def _plan(tx: Tx, order: Order) -> Plan:
     border_of(tx, order.direction)
     window = order.window
     offering = positions.offering(tx, order.direction, window)
-    offered = {each: window.total(each.offer.spans) for each in offering}
+    offered = {each: Series.total(window, each.offer.series.runs()) for each in offering}
     cut = cutting.plan(tx, order, list(offered.values()))
     cut = cut._replace(losses=limits.limited(tx, cut.losses))
     # This figure is published, and a shadow auction's ATC is not, until a warning.
     public = (mw for each, mw in offered.items() if each.warned_at or not each.awaits_fallback)
-    withdrawn = [
-        withdrawals.plan(tx, order, auction, mw)
-        for auction, mw in zip(offered, cut.withdrawn_mw, strict=True)
-        if any(mw)
-    ]
-    before_mw = window.summed([cut.usable_mw, *public])
+    withdrawn = withdrawals.plan(tx, order, dict(zip(offered, cut.withdrawn_mw, strict=True)))
+    before_mw = summed(window, [cut.usable_mw, *public]).per_step(window)
     warnings = _netting_warning(tx, order, cut.unnetted_mw), _past_warning(tx, window)
     return Plan(order, before_mw, cut, withdrawn, *warnings)
 
@@ -103,9 +100,9 @@ def _past_warning(tx: Tx, window: Window) -> Text | None:
     )
 
 
-def _netting_warning(tx: Tx, order: Order, unnetted_mw: Sequence[int]) -> Text | None:
+def _netting_warning(tx: Tx, order: Order, unnetted_mw: Series[int]) -> Text | None:
     """What is cut here can no longer be netted against rights in the other direction."""
-    if not any(unnetted_mw):
+    if not any(unnetted_mw.values):
         return None
     opposite = positions.load(tx, order.direction.opposite, order.window)
     if not (excess := opposite.with_less_netting(unnetted_mw).excess_beyond(opposite)):
@@ -189,13 +186,13 @@ def reverse_curtailment(tx: Tx, curtailment_id: int, reason: str) -> None:
     row = _load(tx, curtailment_id)
     start = _reversible_from(tx, row)
     ahead = Window(start, row.end)
-    found = tx.session.scalars(rights.in_window(row.direction, ahead)).all()
+    found = rights.matching(tx, *rights.within(row.direction, ahead))
     movements = []
     for view in rights.with_entries(tx, found, ahead):
         lost = [each for each in view.entries if each.reference == row.reference]
         back = [each.lot._replace(start=max(each.start, start)).negated() for each in lost]
         movements.append(Movement(view.right, EntryKind.RESTORED, back, row.reference))
-        movements += forfeits.forfeit_restored_mw(tx, view.right, back)
+    movements = forfeits.forfeit_restored_mw(tx, movements)
     undone = compensation.reversing_rows(tx, row, start)
     row.reversed_from, row.reversal_reason = start, reason
     owed = [each for _, rows in undone for each in rows]

@@ -1,12 +1,14 @@
 """What a curtailment does to the auctions that are not finished."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from app.db.tables.auctions import Auction
 from app.db.tables.curtailment import Curtailment
 from app.domain.curtailment import Order
+from app.domain.hours import Window
 from app.domain.life_cycle import Stage
+from app.domain.series import Series
 from app.domain.text import Text
 from app.usecases.capacity import positions, proposals
 from app.usecases.frame.service import Tx
@@ -21,12 +23,12 @@ class Withdrawal(NamedTuple):
     """
 
     auction: Auction
-    mw: Sequence[int]
+    mw: Series[int]
     atc_mw: list[int]
 
     @property
     def mwh(self) -> int:
-        return sum(self.mw)
+        return sum(span.mwh for span in self.mw.spans())
 
     @property
     def waits_for_result(self) -> bool:
@@ -50,16 +52,30 @@ class Withdrawal(NamedTuple):
         return None
 
 
-def plan(tx: Tx, order: Order, auction: Auction, mw: Sequence[int]) -> Withdrawal:
-    product, offer = auction.product, auction.offer
-    if not product.is_band:
-        less = product.delivery.total(order.window.spans(mw))
-        return Withdrawal(auction, mw, [a - b for a, b in zip(offer.atc_mw, less, strict=True)])
-    position = positions.load(tx, order.direction, product.delivery)
-    curtailed = position.curtailed(order.window, order.remaining_mw)
-    ceiling_mw = proposals.propose_for(tx, auction, curtailed).ceiling_mw
-    (atc_mw,) = offer.atc_mw
-    return Withdrawal(auction, mw, [atc_mw if ceiling_mw is None else min(atc_mw, ceiling_mw)])
+def plan(tx: Tx, order: Order, withdrawn_mw: Mapping[Auction, Series[int]]) -> list[Withdrawal]:
+    withdrawn = {auction: mw for auction, mw in withdrawn_mw.items() if any(mw.values)}
+    atc_mw = _bands_atc(tx, order, [each for each in withdrawn if each.product.is_band])
+    return [
+        Withdrawal(auction, mw, atc_mw.get(auction) or _less(auction, mw))
+        for auction, mw in withdrawn.items()
+    ]
+
+
+def _less(auction: Auction, mw: Series[int]) -> list[int]:
+    less = auction.product.delivery.total(mw.spans())
+    return [a - b for a, b in zip(auction.offer.atc_mw, less, strict=True)]
+
+
+def _bands_atc(tx: Tx, order: Order, bands: Sequence[Auction]) -> dict[Auction, list[int]]:
+    if not bands:
+        return {}
+    whole = Window(min(each.period.start for each in bands), max(each.period.end for each in bands))
+    curtailed, left = positions.load(tx, order.direction, whole).curtailed(order.remaining), {}
+    for auction in bands:
+        ceiling_mw = proposals.propose_for(tx, auction, curtailed).ceiling_mw
+        (atc_mw,) = auction.offer.atc_mw
+        left[auction] = [atc_mw if ceiling_mw is None else min(atc_mw, ceiling_mw)]
+    return left
 
 
 def carry_out(tx: Tx, row: Curtailment, withdrawal: Withdrawal) -> None:

@@ -135,6 +135,6 @@ def rights_document(tx: Tx, cai: str, day: date | None = None, older: bool = Fal
     whole = Window(right.start, right.end)
     window = Window.of(Period(day, day)) if day else whole
     revision = len({entry.audit_position for entry in view.entries})
-    mw, part = ledger.held(window, view.lots), None if window == whole else day
+    mw, part = ledger.held(window, view.lots).per_step(window), None if window == whole else day
     held = HeldRight(cai, right.participant.eic, revision, window, mw, part)
     return _writer(tx, auction, not older).rights(revisions.document_terms(tx, auction), held)

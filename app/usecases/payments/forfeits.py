@@ -20,7 +20,7 @@ from app.usecases.capacity import ledger, positions
 from app.usecases.capacity.ledger import Movement
 from app.usecases.frame.service import Tx, command
 from app.usecases.messages import messages
-from app.usecases.rights import rights, usage
+from app.usecases.rights import holdings, rights
 
 
 class Forfeited(TypedDict):
@@ -66,7 +66,7 @@ def forfeit_rights(tx: Tx, invoice_id: int) -> Forfeited:
     for right, whole in _at_stake(tx, invoice):
         if window := _takeable(tx, right, whole):
             lots, windows[right.id] = rights.lots_of(tx, right), window
-            taken = cheapest(window, lots, held(window, lots))
+            taken = cheapest(lots, held(window, lots))
             movements.append(Movement(right, EntryKind.FORFEITED, taken, invoice.number))
             dropped += _drop_instalments(tx, right, window)
     invoice.forfeited_at = tx.now
@@ -98,12 +98,12 @@ def _takeable(tx: Tx, right: Right, whole: Window) -> Window:
     ahead = whole.after(tx.now)
     if not ahead or not right.auction.timeframe.long_term:
         return ahead
-    (holding,) = usage.holdings(tx, [right], ahead)
+    (holding,) = holdings.of(tx, [right], ahead)
     netted = positions.load(tx, right.direction.opposite, ahead).sold_on_netting()
     needed = [
-        i for each in netted for i in ahead.indexes(each.start, each.end) if holding.final_mw[i]
+        span for each in netted for span in holding.final_mw.part(each.start, each.end).spans()
     ]
-    return ahead.after(ahead.start_of(max(needed))) if needed else ahead
+    return ahead.part(needed[-1].end, ahead.end) if needed else ahead
 
 
 def _drop_instalments(tx: Tx, right: Right, window: Window) -> list[Charge]:
@@ -121,11 +121,14 @@ def _drop_instalments(tx: Tx, right: Right, window: Window) -> list[Charge]:
     return dropped
 
 
-def forfeit_restored_mw(tx: Tx, right: Right, restored: Sequence[Lot]) -> list[Movement]:
-    """MW that come back to a right in hours that it has forfeited are forfeited too."""
-    left, movements = list(restored), []
-    for number, window in rights.forfeited_windows(tx, right) if restored else ():
-        taken = cheapest(window, left, held(window, left))
-        movements.append(Movement(right, EntryKind.FORFEITED, taken, number))
-        left += map(Lot.negated, taken)
+def forfeit_restored_mw(tx: Tx, restored: Sequence[Movement]) -> list[Movement]:
+    """These movements, each followed by the loss of what it restores in forfeited hours."""
+    forfeited, movements = rights.forfeited_windows(tx, (each.right for each in restored)), []
+    for each in restored:
+        movements.append(each)
+        left = list(each.lots)
+        for number, window in forfeited[each.right.id]:
+            taken = cheapest(left, held(window, left))
+            movements.append(Movement(each.right, EntryKind.FORFEITED, taken, number))
+            left += map(Lot.negated, taken)
     return movements

@@ -96,7 +96,7 @@ def _reduction_lines(tx: Tx, auction: Auction, right: Right | None) -> list[Text
             mw=atc_mw,
         )
         if right:
-            kept = held(Window(start, end), lots)
+            kept = held(Window(start, end), lots).values
             spread = "–".join(map(str, sorted({min(kept), max(kept)})))
             line = Text.joined([line, Text("You keep {mw} MW.", mw=spread)])
         lines.append(line)

@@ -33,7 +33,7 @@ class MemberRight(NamedTuple):
 
 def _held_on(view: RightView, days: Sequence[Period]) -> list[Span]:
     windows = (Window.of(view.right.window.period.within(each)) for each in days)
-    return [Span(*run) for each in windows for run in each.runs(ledger.held(each, view.lots))]
+    return [Span(*run) for each in windows for run in ledger.held(each, view.lots).runs()]
 
 
 @query(Permission.TRADE)

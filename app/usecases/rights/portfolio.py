@@ -23,12 +23,12 @@ def get_portfolio(
     """The kinds of entry add up to what is held. `entries` names those behind the hour."""
     border_of(tx, direction)
     window = Window.of(period)
-    found = rights.in_window(direction, window).order_by(Right.id)
+    found = rights.within(direction, window)
     if tx.actor.participant_id:
-        found = found.where(Right.participant_id == tx.actor.participant_id)
+        found.append(Right.participant_id == tx.actor.participant_id)
     if participant:
-        found = found.where(Right.participant.has(eic=participant))
-    own = tx.session.scalars(found).all()
+        found.append(Right.participant.has(eic=participant))
+    own = rights.matching(tx, *found)
     lots: dict[EntryKind, list[Lot]] = defaultdict(list)
     sources: list[dict[str, None]] = [{} for _ in range(len(window))]
     for view in rights.with_entries(tx, own, window):
@@ -39,11 +39,12 @@ def get_portfolio(
                 sources[index][name] = None
     uses = [use for use in usage.day_uses(tx, own, period) if use.by_partner]
     used = (
-        window.total(span for use in uses for span in usage.day_spans(use.day, series(use)))
+        window.total(span for use in uses for span in use.window.spans(series(use)))
         for series in (attrgetter("nominated_mw"), attrgetter("counted_mw"))
     )
     report = Report("portfolio", ("start", *EntryKind, "held", "nominated", "counted", "entries"))
-    by_kind = zip(*(ledger.held(window, lots[kind]) for kind in EntryKind), strict=True)
+    held = (ledger.held(window, lots[kind]).per_step(window) for kind in EntryKind)
+    by_kind = zip(*held, strict=True)
     for index, (mw, *use) in enumerate(zip(by_kind, *used, strict=True)):
         report.add(window.start_of(index), *mw, sum(mw), *use, ", ".join(sources[index]))
     return report

@@ -1,12 +1,13 @@
 """Rights, and reading what they hold from the ledger."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Select, select
+from sqlalchemy.orm import lazyload, selectinload
 
 from app.db.tables.auctions import Auction
 from app.db.tables.billing import Invoice
@@ -58,9 +59,7 @@ class RightView:
     @property
     def spans(self) -> list[Span]:
         """What is held now, as runs of hours with the same MW."""
-        window = self.right.window
-        held = ledger.held(window, self.lots)
-        return [Span(*run) for run in window.runs(held)]
+        return [Span(*run) for run in ledger.held(self.right.window, self.lots).runs()]
 
     @property
     def mw_range(self) -> tuple[int, int]:
@@ -84,8 +83,14 @@ def within(direction: Direction, window: Window) -> list[ColumnElement[bool]]:
     return [*ends, Right.end > window.start, Right.start < window.end]
 
 
-def in_window(direction: Direction, window: Window) -> Select[Right]:
-    return select(Right).where(*within(direction, window))
+def matching(tx: Tx, *conditions: ColumnElement[bool], holders: bool = False) -> Sequence[Right]:
+    """Oldest first. Thousands of rights share a few auctions, so each of those is read once.
+
+    Without `holders`, a right's participant is read only if it is asked for.
+    """
+    participant = (selectinload if holders else lazyload)(Right.participant)
+    found = select(Right).where(*conditions).options(selectinload(Right.auction), participant)
+    return tx.session.scalars(found.order_by(Right.id)).all()
 
 
 def with_entries(tx: Tx, rights: Sequence[Right], window: Window | None = None) -> list[RightView]:
@@ -106,17 +111,19 @@ def lots_of(tx: Tx, right: Right) -> list[Lot]:
     return with_entries(tx, [right])[0].lots
 
 
-def forfeited_windows(tx: Tx, right: Right) -> list[tuple[str, Window]]:
-    """The hours that a right has lost for good, each with the number of the unpaid invoice."""
+def forfeited_windows(tx: Tx, rights: Iterable[Right]) -> dict[int, list[tuple[str, Window]]]:
+    """By right, the hours that it has lost for good, each with the unpaid invoice's number."""
+    wanted = {right.id: right.participant_id for right in rights}
     forfeits = select(Invoice.number, Invoice.forfeited_rows).where(
-        Invoice.participant_id == right.participant_id, Invoice.forfeited_at <= tx.now
+        Invoice.participant_id.in_(set(wanted.values())), Invoice.forfeited_at <= tx.now
     )
-    return [
-        (number, Window(datetime.fromisoformat(start), datetime.fromisoformat(end)))
-        for number, rows in tx.session.execute(forfeits.order_by(Invoice.id))
-        for right_id, start, end in rows or ()
-        if right_id == right.id
-    ]
+    lost: dict[int, list[tuple[str, Window]]] = {right_id: [] for right_id in wanted}
+    for number, rows in tx.session.execute(forfeits.order_by(Invoice.id)) if wanted else ():
+        for right_id, start, end in rows or ():
+            if right_id in wanted:
+                window = Window(datetime.fromisoformat(start), datetime.fromisoformat(end))
+                lost[right_id].append((number, window))
+    return lost
 
 
 def holds_after(tx: Tx, participant_id: int, moment: datetime) -> bool:
@@ -191,4 +198,4 @@ class HeldOnDay(NamedTuple):
 def hours_held(tx: Tx, cai: str, day: date) -> HeldOnDay:
     window = Window.of(Period(day, day))
     view = with_entries(tx, [load_for_day(tx, cai, day)], window)[0]
-    return HeldOnDay(window.labels(), ledger.held(window, view.lots))
+    return HeldOnDay(window.labels(), ledger.held(window, view.lots).per_step(window))

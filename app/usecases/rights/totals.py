@@ -1,79 +1,85 @@
 """All the rights of a direction together, as its position needs them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from operator import add, sub
 from typing import NamedTuple
 
-from sqlalchemy import and_, or_, select
+from sqlalchemy import and_, or_
 
-from app.db.tables.rights import Right
 from app.domain import rights as ledger
 from app.domain.auctions import Direction
 from app.domain.hours import Span, Window
-from app.domain.periods import Period
+from app.domain.rights import Lot
+from app.domain.series import Series, combined
 from app.usecases.frame.service import Tx
-from app.usecases.rights import rights, usage
+from app.usecases.rights import holdings, rights
+from app.usecases.rights.holdings import Closed
 from app.usecases.rights.rights import RightView
-from app.usecases.rights.usage import DayUse
 
 
 class Totals(NamedTuple):
     """All rights of a direction together. `app.domain.position.Balance` explains the figures."""
 
-    held_mw: Sequence[int]
-    cut_mw: Sequence[int]
-    usable_mw: Sequence[int]
-    restorable_mw: Sequence[int]
-    nettable_mw: Sequence[int]
+    held_mw: Series[int]
+    cut_mw: Series[int]
+    usable_mw: Series[int]
+    restorable_mw: Series[int]
+    nettable_mw: Series[int]
 
 
 def both_ways(tx: Tx, direction: Direction, window: Window) -> tuple[Totals, Totals]:
     ways = (direction, direction.opposite)
-    either = or_(*(and_(*rights.within(way, window)) for way in ways))
-    found = tx.session.scalars(select(Right).where(either)).all()
+    found = rights.matching(tx, or_(*(and_(*rights.within(way, window)) for way in ways)))
     views = rights.with_entries(tx, found, window) if found else []
-    closed = usage.closed_days(tx, views, window)
-    own, opposite = (
-        _totals(
-            tx,
-            window,
-            [view for view in views if view.right.direction == way],
-            [use for use in closed if use.right.direction == way],
-        )
-        for way in ways
-    )
-    return own, opposite
+    cut_lots = {view.right: lots for view in views if (lots := view.cut_lots)}
+    forfeited = rights.forfeited_windows(tx, cut_lots)
+    own, opposite = _Spans(), _Spans()
+    for view, closed in holdings.with_closed_days(tx, views, window):
+        right = view.right
+        spans = own if right.source == direction.source else opposite
+        spans.add_held(view, closed)
+        if right in cut_lots:
+            lost = [each for _, each in forfeited[right.id]]
+            spans.add_cut(_returning(window, cut_lots[right], lost), closed)
+    return own.totals(window), opposite.totals(window)
 
 
-def _totals(tx: Tx, window: Window, views: Sequence[RightView], closed: Sequence[DayUse]) -> Totals:
-    held = [span for view in views for span in ledger.spans_of(view.lots)]
-    cut = {view.right: _returning(tx, view, window) for view in views if view.cut_lots}
-    all_cut = [span for own in cut.values() for span in own]
-    unusable = [
-        span for use in closed if use.right in cut for span in _lapsing_too(use, cut[use.right])
-    ]
-    return Totals(
-        held_mw=window.total(held),
-        cut_mw=window.total(all_cut),
-        usable_mw=window.total([*held, *usage.lapsed_spans(closed)]),
-        restorable_mw=window.total([*all_cut, *unusable]),
-        nettable_mw=window.total(
-            usage.counted_spans(u for u in closed if u.right.auction.timeframe.long_term)
-        ),
-    )
+class _Spans:
+    """What the rights of a direction add to each of its totals."""
+
+    def __init__(self) -> None:
+        self._held: list[Span] = []
+        self._cut: list[Span] = []
+        self._usable: list[Span] = []
+        self._restorable: list[Span] = []
+        self._nettable: list[Span] = []
+
+    def add_held(self, view: RightView, closed: Closed) -> None:
+        held, counted = ledger.spans_of(view.lots), closed.counted()
+        self._held += held
+        self._usable += [*counted, *closed.still_open(held)]
+        if counted and view.right.auction.timeframe.long_term:
+            self._nettable += counted
+
+    def add_cut(self, cut: Sequence[Span], closed: Closed) -> None:
+        self._cut += cut
+        self._restorable += [*_counting_again(cut, closed), *closed.still_open(cut)]
+
+    def totals(self, window: Window) -> Totals:
+        figures = (self._held, self._cut, self._usable, self._restorable, self._nettable)
+        return Totals(*(Series.total(window, spans) for spans in figures))
 
 
-def _returning(tx: Tx, view: RightView, window: Window) -> list[Span]:
+def _returning(window: Window, cut: Sequence[Lot], forfeited: Sequence[Window]) -> list[Span]:
     """What a reversal would give back. In forfeited hours, that is nothing."""
-    cut_mw = ledger.held(window, view.cut_lots)
-    for _, lost in rights.forfeited_windows(tx, view.right):
-        for index in window.indexes(lost.start, lost.end):
-            cut_mw[index] = 0
-    return window.spans(cut_mw)
+    if not forfeited:
+        return ledger.spans_of(cut)
+    is_lost = Series.total(window, ((each.start, each.end, 1) for each in forfeited))
+    return combined(lambda mw, lost: 0 if lost else mw, ledger.held(window, cut), is_lost).spans()
 
 
-def _lapsing_too(use: DayUse, cut: Sequence[Span]) -> list[Span]:
-    """Of the MW cut on a closed day, those that were not nominated, as negative MW."""
-    cut_mw = Window.of(Period(use.day, use.day)).total(cut)
-    restored = use.counted_of([held + mw for held, mw in zip(use.held_mw, cut_mw, strict=True)])
-    hours = zip(restored, use.counted_mw, cut_mw, strict=True)
-    return usage.day_spans(use.day, [then - now - mw for then, now, mw in hours])
+def _counting_again(cut: Sequence[Span], closed: Closed) -> Iterator[Span]:
+    """Of the MW cut on closed days, those that were nominated."""
+    for use in closed.nominated:
+        restored = use.counted_of(list(map(add, use.held_mw, use.window.total(cut))))
+        yield from use.window.spans(list(map(sub, restored, use.counted_mw)))

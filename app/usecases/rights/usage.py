@@ -1,9 +1,10 @@
 """How much of each right is held, nominated and usable."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import lru_cache
 
 from sqlalchemy import select
 
@@ -11,14 +12,18 @@ from app.db.tables.nominations import NeighbourSchedule, Nomination
 from app.db.tables.rights import Right
 from app.domain import nominations as rules
 from app.domain import rights as ledger
-from app.domain.hours import Span, Window
+from app.domain.hours import Window
 from app.domain.nominations import Deadlines
 from app.domain.periods import Period
-from app.domain.rights import Lot
 from app.usecases.frame.service import Tx
 from app.usecases.rights import rights
-from app.usecases.rights.deadlines import NOMINATED_WITHIN, RightDeadlines
+from app.usecases.rights.deadlines import RightDeadlines
 from app.usecases.rights.rights import RightView
+
+# Nominations are read for this many days of rights at once, which bounds the memory that they take.
+_DAYS_AT_ONCE = 10_000
+_Nominated = dict[str, list[int]]
+_Heard = tuple[list[int], dict[str, list[int]] | None]
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,8 +51,12 @@ class DayUse:
         return any(mw > held for mw, held in zip(self.nominated_mw, self.held_mw, strict=True))
 
     @property
+    def window(self) -> Window:
+        return _window_of(self.day)
+
+    @property
     def labels(self) -> Sequence[str]:
-        return Window.of(Period(self.day, self.day)).labels()
+        return self.window.labels()
 
     @property
     def counted_mw(self) -> list[int]:
@@ -89,116 +98,82 @@ def _in_use(by_partner: Mapping[str, Sequence[int]]) -> dict[str, list[int]]:
     return {partner: list(mw) for partner, mw in by_partner.items() if any(mw)}
 
 
+@lru_cache(maxsize=1024)
+def _window_of(day: date) -> Window:
+    return Window.of(Period(day, day))
+
+
 def day_uses(tx: Tx, found: Sequence[Right], period: Period) -> list[DayUse]:
     """For each right, every day of the period that it covers."""
-    deadlines = RightDeadlines(tx, found)
-    days = {
-        view: {
-            day: deadlines.nomination(view.right, day)
-            for day in view.right.window.period.within(period).days()
-        }
-        for view in rights.with_entries(tx, found, Window.of(period))
-    }
-    return _uses(tx, days)
+    views = rights.with_entries(tx, found, Window.of(period))
+    days = {view: view.right.window.period.within(period) for view in views}
+    uses = _uses(tx, days, RightDeadlines(tx, found), nominated_only=False)
+    return [use for _, own in uses for use in own]
 
 
-def closed_days(tx: Tx, views: Sequence[RightView], window: Window) -> list[DayUse]:
-    """The days of these rights that it is too late to nominate."""
-    near = window.period.within(Period(date.min, tx.today + NOMINATED_WITHIN))
-    days = {view: view.right.window.period.within(near).days() for view in views}
-    deadlines = RightDeadlines(tx, [view.right for view, own in days.items() if own])
-    closed: dict[RightView, dict[date, Deadlines]] = defaultdict(dict)
-    for view, own in days.items():
-        for day in own:
-            if (due := deadlines.nomination(view.right, day)).nominate_by > tx.now:
-                break  # A right's days close in their order.
-            closed[view][day] = due
-    return _uses(tx, closed)
+def nominated_days(
+    tx: Tx, days: Mapping[RightView, Period], deadlines: RightDeadlines
+) -> Iterator[tuple[RightView, list[DayUse]]]:
+    """Each right with those of its days that have a nomination. On the others, nothing counts."""
+    return _uses(tx, days, deadlines, nominated_only=True)
 
 
-def _uses(tx: Tx, days: Mapping[RightView, Mapping[date, Deadlines]]) -> list[DayUse]:
-    if not (all_days := [day for own in days.values() for day in own]):
-        return []
-    found, period = [view.right for view in days], Period(min(all_days), max(all_days))
-    nominated, heard = _nominated(tx, found, period), _neighbours_figures(tx, found, period)
-    uses = []
-    for view, own in days.items():
-        right, lots = view.right, view.lots
-        for day, deadlines in own.items():
-            key, held = (right.id, day), ledger.held(Window.of(Period(day, day)), lots)
-            uses.append(DayUse(right, day, deadlines, held, nominated[key], *heard.get(key, ())))
-    return uses
+def _uses(
+    tx: Tx, days: Mapping[RightView, Period], deadlines: RightDeadlines, *, nominated_only: bool
+) -> Iterator[tuple[RightView, list[DayUse]]]:
+    for views, whole in _batches(days):
+        found = [view.right for view in views]
+        nominated, heard = _nominated(tx, found, whole), _neighbours_figures(tx, found, whole)
+        window = Window.of(whole)
+        for view in views:
+            right, period, uses = view.right, days[view], []
+            sent = nominated.get(right.id, {})
+            if wanted := sorted(filter(period.has, sent)) if nominated_only else period.days():
+                held = ledger.held(window, view.lots)
+                for day in wanted:
+                    due, held_mw = deadlines.nomination(right, day), held.per_step(_window_of(day))
+                    figures = heard.get((right.id, day), ())
+                    uses.append(DayUse(right, day, due, held_mw, sent.get(day, {}), *figures))
+            yield view, uses
 
 
-def _nominated(
-    tx: Tx, found: Sequence[Right], period: Period
-) -> dict[tuple[int, date], dict[str, list[int]]]:
+def _batches(days: Mapping[RightView, Period]) -> Iterator[tuple[list[RightView], Period]]:
+    """The rights that have any day, a few at a time, each time with a period that covers theirs."""
+    waiting = [view for view, period in days.items() if period.first_day <= period.last_day]
+    batch, count = [], 0
+    for view in waiting:
+        batch.append(view)
+        count += (days[view].last_day - days[view].first_day).days + 1
+        if count >= _DAYS_AT_ONCE or view is waiting[-1]:
+            own = [days[each] for each in batch]
+            yield batch, Period(min(p.first_day for p in own), max(p.last_day for p in own))
+            batch, count = [], 0
+
+
+def _nominated(tx: Tx, found: Sequence[Right], period: Period) -> dict[int, dict[date, _Nominated]]:
     """By right and day, the latest nomination with each partner."""
-    nominated: dict[tuple[int, date], dict[str, list[int]]] = defaultdict(dict)
+    nominated: dict[int, dict[date, _Nominated]] = defaultdict(dict)
     exclusive = {each.id for each in found if each.auction.rulebook.rights.counterparts == "one"}
-    sent = select(Nomination).where(
+    sent = select(Nomination.right_id, Nomination.day, Nomination.partner, Nomination.mw).where(
         Nomination.right_id.in_([each.id for each in found]),
         Nomination.day.between(period.first_day, period.last_day),
         tx.knows(Nomination),
     )
-    for row in tx.session.scalars(sent.order_by(Nomination.received_at, Nomination.id)):
-        if row.right_id in exclusive:
-            nominated[row.right_id, row.day].clear()
-        nominated[row.right_id, row.day][row.partner] = row.mw
+    rows = tx.session.execute(sent.order_by(Nomination.received_at, Nomination.id))
+    for right_id, day, partner, mw in rows:
+        others = {} if right_id in exclusive else nominated[right_id].get(day, {})
+        nominated[right_id][day] = others | {partner: mw}
     return nominated
 
 
 def _neighbours_figures(
     tx: Tx, found: Sequence[Right], period: Period
-) -> dict[tuple[int, date], tuple[list[int], dict[str, list[int]] | None]]:
-    heard = select(NeighbourSchedule).where(
-        NeighbourSchedule.right_id.in_([each.id for each in found]),
-        NeighbourSchedule.day.between(period.first_day, period.last_day),
-        tx.knows(NeighbourSchedule),
+) -> dict[tuple[int, date], _Heard]:
+    table = NeighbourSchedule
+    heard = select(table.right_id, table.day, table.mw, table.by_partner).where(
+        table.right_id.in_([each.id for each in found]),
+        table.day.between(period.first_day, period.last_day),
+        tx.knows(table),
     )
-    rows = tx.session.scalars(heard.order_by(NeighbourSchedule.id))
-    return {(row.right_id, row.day): (row.mw, row.by_partner) for row in rows}
-
-
-def day_spans(day: date, series: Sequence[int]) -> list[Span]:
-    return Window.of(Period(day, day)).spans(series)
-
-
-@dataclass(frozen=True, slots=True)
-class Holding:
-    """A right over a window. `final_mw` is what counts in the hours too late to nominate."""
-
-    right: Right
-    lots: Sequence[Lot]
-    usable_mw: Sequence[int]
-    final_mw: Sequence[int]
-
-
-def holdings(tx: Tx, found: Sequence[Right], window: Window) -> list[Holding]:
-    """Until its deadline all that a right holds is usable; after it, only what was nominated."""
-    views = rights.with_entries(tx, found, window)
-    closed: dict[Right, list[DayUse]] = defaultdict(list)
-    for use in closed_days(tx, views, window):
-        closed[use.right].append(use)
-    return [
-        Holding(
-            view.right,
-            view.lots,
-            window.total([*ledger.spans_of(view.lots), *lapsed_spans(closed[view.right])]),
-            window.total(counted_spans(closed[view.right])),
-        )
-        for view in views
-    ]
-
-
-def counted_spans(closed: Iterable[DayUse]) -> list[Span]:
-    return [span for use in closed for span in day_spans(use.day, use.counted_mw)]
-
-
-def lapsed_spans(closed: Iterable[DayUse]) -> list[Span]:
-    """What is held but does not count, as negative MW."""
-    spans = []
-    for use in closed:
-        pairs = zip(use.counted_mw, use.held_mw, strict=True)
-        spans += day_spans(use.day, [counted - held for counted, held in pairs])
-    return spans
+    rows = tx.session.execute(heard.order_by(table.id))
+    return {(right_id, day): (mw, by_partner) for right_id, day, mw, by_partner in rows}

@@ -104,7 +104,7 @@ def derivable_at(tx: Tx, direction: Direction, day: date) -> datetime | None:
     period, calendar = Period(day, day), calendar_of(tx, direction.border)
     due: list[datetime] = []
     for way in (direction, direction.opposite):
-        found = tx.session.scalars(rights.in_window(way, Window.of(period)))
+        found = rights.matching(tx, *rights.within(way, Window.of(period)))
         held = [each for each in found if each.auction.timeframe.long_term]
         of_rights = RightDeadlines(tx, held)
         due += (of_rights.nomination(each, day).nominate_by for each in held)

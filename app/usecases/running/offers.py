@@ -148,15 +148,12 @@ def shrink(tx: Tx, auction: Auction, atc_mw: list[int], reason: str) -> None:
 
 
 def show_as_reduction(
-    tx: Tx, auction: Auction, row: Curtailment, withdrawn_mw: Sequence[int]
+    tx: Tx, auction: Auction, row: Curtailment, withdrawn_mw: Series[int]
 ) -> None:
     """Where the rules know reduction periods, bidders see a band's curtailed hours among them."""
-    offer, delivery = auction.offer, auction.product.delivery
-    less = delivery.total(row.window.spans(withdrawn_mw))
-    left = (mw - cut if cut else None for mw, cut in zip(offer.series, less, strict=True))
-    periods = [
-        Reduction(start, end, mw) for start, end, mw in delivery.runs(left) if mw is not None
-    ]
+    less = Series.total(auction.product.delivery, withdrawn_mw.runs())
+    left = combined(lambda mw, cut: mw - cut if cut else None, auction.offer.series, less)
+    periods = Reduction.runs_of(left)
     shown = [[*each, row.id] for each in reduction_rows(periods)]
     auction.reduction_rows = [*auction.reduction_rows, *shown]
     tx.audit(

@@ -8,6 +8,7 @@ from app.db.tables.transfers import Transfer
 from app.domain.balance_groups import ResponsibleParty
 from app.domain.hours import Window
 from app.domain.rights import EntryKind, cheapest
+from app.domain.series import Series
 from app.domain.text import Text
 from app.domain.transfers import TransferStatus
 from app.formats.pdf.transfer import Confirmation, Side, render_confirmation
@@ -73,8 +74,7 @@ def _move_mw(tx: Tx, transfer: Transfer) -> Right:
     tx.session.flush()
     held, moved = rights.lots_of(tx, right), []
     for period in periods:
-        window = Window.of(period)
-        moved += cheapest(window, held, [transfer.mw] * len(window))
+        moved += cheapest(held, Series.constant(Window.of(period), transfer.mw))
     reference = f"transfer {transfer.id}"
     movements = [
         Movement(right, EntryKind.SOLD, moved, reference),

@@ -66,7 +66,7 @@ def periods_of(tx: Tx, right: Right, but: Transfer | None = None) -> dict[date, 
         period.first_day: TransferPeriod(
             period,
             deadlines.transfer(right, period.first_day),
-            min(ledger.held(Window.of(period), lots)) - set_aside[period],
+            min(ledger.held(Window.of(period), lots).values) - set_aside[period],
             not any(first <= period.first_day <= last for first, last in unpaid),
         )
         for period in rules.periods_in(right.window.period)
