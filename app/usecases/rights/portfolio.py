@@ -1,7 +1,9 @@
 """A participant's rights in one direction, hour by hour."""
 
 from collections import defaultdict
-from operator import attrgetter
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, datetime
+from operator import add
 
 from app.db.tables.rights import Right
 from app.domain import rights as ledger
@@ -10,10 +12,13 @@ from app.domain.auctions import Direction
 from app.domain.hours import Window
 from app.domain.periods import Period
 from app.domain.rights import EntryKind, Lot
+from app.domain.series import Series, combined
 from app.formats.reports import Report
 from app.usecases.borders.borders import border_of
 from app.usecases.frame.service import Tx, query
 from app.usecases.rights import rights, usage
+from app.usecases.rights.deadlines import RightDeadlines
+from app.usecases.rights.rights import RightView
 
 
 @query(Permission.READ_RIGHTS)
@@ -23,28 +28,50 @@ def get_portfolio(
     """The kinds of entry add up to what is held. `entries` names those behind the hour."""
     border_of(tx, direction)
     window = Window.of(period)
-    found = rights.within(direction, window)
+    wanted = rights.within(direction, window)
     if tx.actor.participant_id:
-        found.append(Right.participant_id == tx.actor.participant_id)
+        wanted.append(Right.participant_id == tx.actor.participant_id)
     if participant:
-        found.append(Right.participant.has(eic=participant))
-    own = rights.matching(tx, *found)
+        wanted.append(Right.participant.has(eic=participant))
+    views = rights.with_entries(tx, rights.matching(tx, *wanted), window)
     lots: dict[EntryKind, list[Lot]] = defaultdict(list)
-    sources: list[dict[str, None]] = [{} for _ in range(len(window))]
-    for view in rights.with_entries(tx, own, window):
+    for view in views:
         for entry in view.entries:
             lots[entry.kind].append(entry.lot)
-            name = view.right.cai if entry.kind is EntryKind.WON else entry.reference
-            for index in window.indexes(entry.start, entry.end):
-                sources[index][name] = None
-    uses = [use for use in usage.day_uses(tx, own, period) if use.by_partner]
-    used = (
-        window.total(span for use in uses for span in use.window.spans(series(use)))
-        for series in (attrgetter("nominated_mw"), attrgetter("counted_mw"))
+    by_kind = combined(
+        lambda *mw: (*mw, sum(mw)), *(ledger.held(window, lots[k]) for k in EntryKind)
     )
+    names = Series.from_levels(_entry_names(views, window), window.end)
+    columns = by_kind.per_step(window), _used(tx, views, period), names.per_step(window)
     report = Report("portfolio", ("start", *EntryKind, "held", "nominated", "counted", "entries"))
-    held = (ledger.held(window, lots[kind]).per_step(window) for kind in EntryKind)
-    by_kind = zip(*held, strict=True)
-    for index, (mw, *use) in enumerate(zip(by_kind, *used, strict=True)):
-        report.add(window.start_of(index), *mw, sum(mw), *use, ", ".join(sources[index]))
+    for index, (mw, used, entries) in enumerate(zip(*columns, strict=True)):
+        report.add(window.start_of(index), *mw, *used, entries)
     return report
+
+
+def _entry_names(views: Iterable[RightView], window: Window) -> Iterator[tuple[datetime, str]]:
+    """From each moment at which they change, the entries in force. A run's hours share one text."""
+    entries = [(view.right, entry) for view in views for entry in view.entries]
+    names = [right.cai if e.kind is EntryKind.WON else e.reference for right, e in entries]
+    # Each entry comes into force at one moment, and leaves it at another.
+    turning: dict[datetime, set[int]] = defaultdict(set, {window.start: set()})
+    for number, (_, entry) in enumerate(entries):
+        turning[max(entry.start, window.start)].add(number)
+        turning[entry.end].add(number)
+    in_force: set[int] = set()
+    for moment in sorted(each for each in turning if each < window.end):
+        in_force ^= turning[moment]
+        yield moment, ", ".join(dict.fromkeys(map(names.__getitem__, sorted(in_force))))
+
+
+def _used(tx: Tx, views: Sequence[RightView], period: Period) -> list[tuple[int, int]]:
+    """What is nominated in each hour, and what counts of that."""
+    nominated: dict[date, list[int]] = {day: [0] * Period(day, day).hours for day in period.days()}
+    counted = dict(nominated)
+    days = {view: view.right.window.period.within(period) for view in views}
+    deadlines = RightDeadlines(tx, [view.right for view in views])
+    for _, uses in usage.nominated_days(tx, days, deadlines):
+        for use in uses:
+            nominated[use.day] = list(map(add, nominated[use.day], use.nominated_mw))
+            counted[use.day] = list(map(add, counted[use.day], use.counted_mw))
+    return [hour for day in nominated for hour in zip(nominated[day], counted[day], strict=True)]
