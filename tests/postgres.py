@@ -1,16 +1,29 @@
-"""A throwaway PostgreSQL cluster, started from the installed binaries."""
+"""A throwaway PostgreSQL cluster and a PgBouncer for it, started from the installed binaries."""
 
 import itertools
 import os
 import shutil
 import subprocess
 import tempfile
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
 import psycopg
 
 _COPIES_THROUGH_THE_LOG_FROM = 150000
+_POOLER_PORT = 6432
+# It resets a connection after each transaction, so nothing can rely on getting the same again.
+_POOLER_SETTINGS = """
+[databases]
+* = host={folder} user=tieline
+[pgbouncer]
+unix_socket_dir = {folder}
+listen_port = {port}
+auth_type = any
+pool_mode = transaction
+server_reset_query_always = 1
+"""
 
 
 def _name_in(url):
@@ -20,6 +33,10 @@ def _name_in(url):
 def binaries():
     found = [*Path("/usr/lib/postgresql").glob("*/bin/initdb"), shutil.which("initdb")]
     return next((Path(path).parent for path in found if path), None)
+
+
+def pgbouncer():
+    return shutil.which("pgbouncer") or shutil.which("pgbouncer", path="/usr/sbin")
 
 
 class Cluster:
@@ -46,6 +63,20 @@ class Cluster:
 
     def stop(self):
         self._run("pg_ctl", "stop", "-w", "-m", "immediate")
+
+    @contextmanager
+    def pooler(self):
+        """PgBouncer in transaction mode. Gives what to append to a URL to go through it."""
+        settings = self.folder / "pgbouncer.ini"
+        settings.write_text(_POOLER_SETTINGS.format(folder=self.folder, port=_POOLER_PORT))
+        with subprocess.Popen([pgbouncer(), "-q", settings], user=self._user) as process:
+            try:
+                while not (self.folder / f".s.PGSQL.{_POOLER_PORT}").exists():
+                    assert process.poll() is None
+                    time.sleep(0.01)
+                yield f"&port={_POOLER_PORT}"
+            finally:
+                process.terminate()
 
     def _url(self, name):
         return f"postgresql://tieline@/{name}?host={self.folder}"

@@ -39,7 +39,7 @@ class Database:
     def reading(self) -> Iterator[tuple[Session, Installation]]:
         """One consistent view of the database. Nothing is committed."""
         with outages_as_refusals(), Session(self.engines.readers, autoflush=False) as session:
-            yield session, _reconnecting(session, lambda: session.scalars(_HEAD).one())
+            yield session, _head(session, _HEAD)
 
     def first_row(
         self, statement: Select[*tuple[Any, ...]], **values: object
@@ -58,7 +58,7 @@ class Database:
                 outages_as_refusals(),
                 Session(self.engines.writers, expire_on_commit=False) as session,
             ):
-                head = _reconnecting(session, lambda: session.scalars(_LOCKED_HEAD).one())
+                head = self._lock(session, deadline=asked_at + WAIT_SECONDS)
                 locked_at = time.monotonic()
                 yield session, head
                 session.commit()
@@ -67,6 +67,9 @@ class Database:
             locked_at = locked_at or ended_at
             for observe in self.lock_observers:
                 observe(LockUse(locked_at - asked_at, ended_at - locked_at))
+
+    def close(self) -> None:
+        self.engine.dispose()
 
     @contextmanager
     def _turn(self) -> Iterator[None]:
@@ -77,8 +80,21 @@ class Database:
         finally:
             self._turns.pass_on()
 
-    def close(self) -> None:
-        self.engine.dispose()
+    def _lock(self, session: Session, deadline: float) -> Installation:
+        if self.file:
+            return _head(session, _LOCKED_HEAD)
+        while True:
+            try:
+                return _head(session, _LOCKED_HEAD)
+            except exc.OperationalError as error:
+                if not outages.is_locked(error) or time.monotonic() >= deadline:
+                    raise
+            session.rollback()
+            postgresql.end_silent_writers(session)
+
+
+def _head(session: Session, statement: Select[Installation]) -> Installation:
+    return _reconnecting(session, lambda: session.scalars(statement).one())
 
 
 def _reconnecting(user: Session | Connection, first_statement: Callable[[], R]) -> R:

@@ -3,7 +3,7 @@
 import json
 from typing import NamedTuple
 
-from sqlalchemy import URL, Engine, create_engine
+from sqlalchemy import URL, Connection, Engine, create_engine, event
 
 # How long anyone waits for a connection or a lock.
 WAIT_SECONDS = 30
@@ -22,11 +22,12 @@ class Engines(NamedTuple):
     single: Engine
     readers: Engine
     writers: Engine
+    upgraders: Engine
 
 
 def new_engine(url: URL, **options: object) -> Engine:
     # Parameters stay out of error messages and logs, because they hold sealed bids.
-    return create_engine(
+    engine = create_engine(
         url,
         pool_size=_POOL_SIZE,
         max_overflow=0,
@@ -35,3 +36,10 @@ def new_engine(url: URL, **options: object) -> Engine:
         json_serializer=_compact_json,
         **options,
     )
+
+    @event.listens_for(engine, "begin")
+    def begin(connection: Connection) -> None:
+        if statement := connection.get_execution_options().get(BEGIN, "BEGIN"):
+            connection.exec_driver_sql(statement)
+
+    return engine

@@ -9,7 +9,20 @@ from sqlalchemy import exc
 from app.domain.errors import Unavailable
 from app.domain.text import Text
 
-_NO_PRIVILEGE = "42501"  # PostgreSQL's code
+# The drivers file most outages under these: a lost connection, a shutdown, too many connections,
+# a conflict with recovery, a timeout, a full disk.
+_OUTAGES = (sqlite3.OperationalError, exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
+_LOCKED = ("55P03", "SQLITE_BUSY")
+_NO_PRIVILEGE = "42501"
+
+
+def _code(error: BaseException) -> str:
+    cause = getattr(error, "orig", error)
+    return getattr(cause, "sqlstate", None) or getattr(cause, "sqlite_errorname", "")
+
+
+def is_locked(error: BaseException) -> bool:
+    return _code(error).startswith(_LOCKED)
 
 
 def not_answering() -> Unavailable:
@@ -23,15 +36,11 @@ def not_answering() -> Unavailable:
 def outages_as_refusals() -> Iterator[None]:
     try:
         yield
-    except (
-        sqlite3.OperationalError,
-        exc.OperationalError,
-        exc.InterfaceError,
-        exc.TimeoutError,
-    ) as error:
-        raise not_answering() from error
-    except exc.ProgrammingError as error:
-        if getattr(error.orig, "sqlstate", None) != _NO_PRIVILEGE:
-            raise
-        detail = Text("The database denies access. Connect as the role that owns it.")
-        raise Unavailable("unavailable", detail) from error
+    except (exc.DBAPIError, *_OUTAGES) as error:
+        if _code(error) == _NO_PRIVILEGE:
+            detail = Text("The database denies access. Connect as the role that owns it.")
+            raise Unavailable("unavailable", detail) from error
+        # The server may end a connection with an error of any class, as its idle timeout does.
+        if isinstance(error, _OUTAGES) or error.connection_invalidated:
+            raise not_answering() from error
+        raise

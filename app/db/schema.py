@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
-from sqlalchemy import Connection, exc, func, select
+from sqlalchemy import Connection, Engine, exc, func, select
 
 from app.db import revisions
 from app.db.database import Database
@@ -31,14 +31,14 @@ def alembic_config(connection: Connection | None = None) -> "Config":
 
 
 @contextmanager
-def _connected(database: Database) -> Iterator[Connection]:
+def _connected(engine: Engine) -> Iterator[Connection]:
     try:
-        with database.engines.writers.connect() as connection:
+        with engine.connect() as connection:
             yield connection
     except (exc.DatabaseError, sqlite3.DatabaseError) as error:
         if isinstance(error, exc.IntegrityError):
             raise
-        where = database.url.set(query={}).render_as_string(hide_password=True)
+        where = engine.url.set(query={}).render_as_string(hide_password=True)
         cause = str(getattr(error, "orig", error)).splitlines()[0]
         raise Unavailable(
             "unavailable",
@@ -64,7 +64,7 @@ def _require_utf8(connection: Connection) -> None:
 def _revision_of(database: Database) -> str | None:
     if database.file and not database.file.exists():
         return None
-    with _connected(database) as connection:
+    with _connected(database.engines.readers) as connection:
         return _revision(connection)
 
 
@@ -94,7 +94,7 @@ def upgraded(database: Database, revision: str = "head") -> Iterator[Connection]
         # It will hold sealed bids and the secret. Connecting reports any failure here.
         with suppress(OSError):
             database.file.touch(mode=0o600)
-    with _connected(database) as connection:
+    with _connected(database.engines.upgraders) as connection:
         if database.is_sqlite:
             # Alembic alters a table by copying it, which foreign keys would cascade or refuse.
             connection.connection.cursor().execute("PRAGMA foreign_keys=OFF")

@@ -2,7 +2,7 @@
 
 import sqlite3
 
-from sqlalchemy import URL, Connection, event
+from sqlalchemy import URL, event
 
 from app.db.engines import BEGIN, WAIT_SECONDS, Engines, new_engine
 
@@ -17,15 +17,11 @@ def engines(url: URL) -> Engines:
         for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"):
             connection.execute(f"PRAGMA {pragma}")
 
-    @event.listens_for(engine, "begin")
-    def begin(connection: Connection) -> None:
-        if statement := connection.get_execution_options().get(BEGIN, "BEGIN"):
-            connection.connection.cursor().execute(statement)
-
     writers = engine.execution_options(**{BEGIN: "BEGIN IMMEDIATE"})
     return Engines(
         plain=engine,
         single=engine.execution_options(**{BEGIN: None}),
         readers=engine,
         writers=writers,
+        upgraders=writers,
     )
