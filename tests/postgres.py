@@ -65,6 +65,17 @@ class Cluster:
         self._run("pg_ctl", "stop", "-w", "-m", "immediate")
 
     @contextmanager
+    def as_standby(self):
+        """It restarts as a hot standby, and is promoted at the end."""
+        self.stop()
+        (self.folder / "data/standby.signal").touch()
+        self.start()
+        try:
+            yield
+        finally:
+            self._run("pg_ctl", "promote", "-w")
+
+    @contextmanager
     def pooler(self):
         """PgBouncer in transaction mode. Gives what to append to a URL to go through it."""
         settings = self.folder / "pgbouncer.ini"

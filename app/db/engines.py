@@ -4,6 +4,9 @@ import json
 from typing import NamedTuple
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event
+from sqlalchemy.engine import ExceptionContext
+
+from app.db import outages
 
 # How long anyone waits for a connection or a lock.
 WAIT_SECONDS = 30
@@ -41,5 +44,11 @@ def new_engine(url: URL, **options: object) -> Engine:
     def begin(connection: Connection) -> None:
         if statement := connection.get_execution_options().get(BEGIN, "BEGIN"):
             connection.exec_driver_sql(statement)
+
+    @event.listens_for(engine, "handle_error")
+    def drop_read_only_connections(context: ExceptionContext) -> None:
+        # They stay with a demoted server, or a file as it was opened. New ones may do better.
+        if outages.is_read_only(context.original_exception):
+            context.is_disconnect = True
 
     return engine

@@ -12,6 +12,8 @@ from app.domain.text import Text
 # The drivers file most outages under these: a lost connection, a shutdown, too many connections,
 # a conflict with recovery, a timeout, a full disk.
 _OUTAGES = (sqlite3.OperationalError, exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
+# PostgreSQL's codes, then SQLite's.
+_READ_ONLY = ("25006", "SQLITE_READONLY")
 _LOCKED = ("55P03", "SQLITE_BUSY")
 _NO_PRIVILEGE = "42501"
 
@@ -19,6 +21,10 @@ _NO_PRIVILEGE = "42501"
 def _code(error: BaseException) -> str:
     cause = getattr(error, "orig", error)
     return getattr(cause, "sqlstate", None) or getattr(cause, "sqlite_errorname", "")
+
+
+def is_read_only(error: BaseException) -> bool:
+    return _code(error).startswith(_READ_ONLY)
 
 
 def is_locked(error: BaseException) -> bool:
@@ -37,6 +43,11 @@ def outages_as_refusals() -> Iterator[None]:
     try:
         yield
     except (exc.DBAPIError, *_OUTAGES) as error:
+        if is_read_only(error):
+            detail = Text(
+                "The database is read-only. Retry shortly, with the same Idempotency-Key if any."
+            )
+            raise Unavailable("unavailable", detail) from error
         if _code(error) == _NO_PRIVILEGE:
             detail = Text("The database denies access. Connect as the role that owns it.")
             raise Unavailable("unavailable", detail) from error

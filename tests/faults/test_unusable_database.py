@@ -1,0 +1,43 @@
+"""A database that can be read but not written."""
+
+from contextlib import contextmanager
+
+import pytest
+from sqlalchemy import event
+
+from tests.faults.test_frozen_node import write
+
+
+@contextmanager
+def read_only(world, request):
+    """PostgreSQL is a real standby. SQLite opens its file as it does without the right to write."""
+    database = world.service.database
+    if not database.is_sqlite:
+        with request.getfixturevalue("cluster").as_standby():
+            yield
+        return
+
+    def open_read_only(_dialect, _record, arguments, options):
+        arguments[:], options["uri"] = [f"file:{database.file}?mode=ro"], True
+
+    database.close()
+    event.listen(database.engine, "do_connect", open_read_only)
+    yield
+    event.remove(database.engine, "do_connect", open_read_only)
+
+
+def test_a_read_only_database_serves_readers_and_tells_writers_to_retry(world, request):
+    auction = world.at("2027-02-22 09:00").announce("AT-HU", "monthly", "2027-03", 20)
+    with read_only(world, request):
+        assert "read-only" in world.a.bid(auction, (5, 1), expect="unavailable")["detail"]
+        assert world.status(auction) == "open"
+    world.service.database.close()
+    world.a.bid(auction, (5, 1))
+
+
+@pytest.mark.parametrize("backend", ["postgresql"], indirect=True)
+def test_control_a_read_only_database_that_is_not_recognised_is_a_500(another_node, monkeypatch):
+    node = another_node("&options=-cdefault_transaction_read_only%3Don")
+    write(node, expect="unavailable")
+    monkeypatch.setattr("app.db.outages.is_read_only", lambda _: False)
+    write(node, expect="internal_error")
