@@ -44,8 +44,9 @@ from app.api import (
 from app.api.shapes import ProblemSchema
 from app.domain.access import ANONYMOUS
 from app.domain.errors import Refusal
+from app.front.lanes import RouteLane
 from app.gateway import API_ROOT
-from app.usecases.operations import about
+from app.usecases.operations import require_writable
 
 # In the order of the documentation. The modules on one line share a tag.
 _SUBJECTS = (
@@ -80,7 +81,7 @@ def blueprint() -> Blueprint:
         api.add_url_rule(API_ROOT + operation.path, name, view, methods=[operation.method])
     api.add_url_rule(f"{API_ROOT}/openapi.json", "openapi", lambda: jsonify(_document()))
     api.add_url_rule(f"{API_ROOT}/docs", view_func=docs, strict_slashes=False)
-    api.add_url_rule("/healthz", view_func=health)
+    api.add_url_rule("/healthz", "health", gateway.View(health, RouteLane.PROBES))
     api.register_blueprint(jao.blueprint)
     return api
 
@@ -99,7 +100,7 @@ def docs() -> Response:
 
 
 def health() -> Response:
-    about(gateway.call_by(ANONYMOUS))
+    require_writable(gateway.call_by(ANONYMOUS))
     return jsonify(status="ok")
 
 

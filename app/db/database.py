@@ -6,21 +6,24 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
-from sqlalchemy import URL, Connection, Row, Select, exc, make_url, select
+from sqlalchemy import URL, Connection, Row, Select, exc, false, make_url, select, update
 from sqlalchemy.orm import Session
 
 from app.db import outages, postgresql, sqlite
 from app.db.engines import WAIT_SECONDS
 from app.db.outages import outages_as_refusals
 from app.db.tables.frame import Installation
-from app.db.turns import LockUse, Turns
-from app.domain.errors import Invalid
+from app.db.turns import LockUse, Progress, Turns
+from app.domain.errors import Invalid, Unavailable
 from app.domain.text import Text
 
 R = TypeVar("R")
 
+# Far longer than any write should take.
+_STUCK_AFTER_SECONDS = 10
 _HEAD = select(Installation)
 _LOCKED_HEAD = _HEAD.with_for_update()
+_EMPTY_WRITE = update(Installation).where(false()).values(sandbox=Installation.sandbox)
 
 
 class Database:
@@ -32,6 +35,7 @@ class Database:
         self.engine = self.engines.plain
         # This process's writers queue here, so that they neither poll nor hold connections.
         self._turns = Turns()
+        self._progress = Progress(_STUCK_AFTER_SECONDS)
         # Each is called after every write, in its thread, once the lock is free. None may raise.
         self.lock_observers: list[Callable[[LockUse], None]] = []
 
@@ -68,6 +72,15 @@ class Database:
             for observe in self.lock_observers:
                 observe(LockUse(locked_at - asked_at, ended_at - locked_at))
 
+    def require_writable(self) -> None:
+        """Refuse unless a write could get through now. This never waits for the write lock."""
+        if self._progress.has_bad_disk(time.monotonic()):
+            raise Unavailable("unavailable", Text("The database's disk is full or failing."))
+        if self._progress.is_stuck(time.monotonic()):
+            raise _stuck()
+        with outages_as_refusals(), Session(self.engines.probes) as session:
+            _reconnecting(session, lambda: self._probe(session))
+
     def close(self) -> None:
         self.engine.dispose()
 
@@ -75,9 +88,17 @@ class Database:
     def _turn(self) -> Iterator[None]:
         if not self._turns.take(WAIT_SECONDS):
             raise outages.not_answering()
+        got_through = True
         try:
+            self._progress.begin(time.monotonic())
             yield
+        except Unavailable as outage:
+            got_through = False
+            if outages.is_bad_disk(outage.__cause__ or outage):
+                self._progress.note_bad_disk(time.monotonic())
+            raise
         finally:
+            self._progress.end(time.monotonic(), got_through=got_through)
             self._turns.pass_on()
 
     def _lock(self, session: Session, deadline: float) -> Installation:
@@ -91,6 +112,23 @@ class Database:
                     raise
             session.rollback()
             postgresql.end_silent_writers(session)
+
+    def _probe(self, session: Session) -> None:
+        _head(session, _HEAD)
+        if not self.is_sqlite:
+            session.execute(_EMPTY_WRITE)
+            if postgresql.is_lock_held_for(session, _STUCK_AFTER_SECONDS):
+                raise _stuck()
+        elif self._turns.take(within_seconds=0):
+            # Here even an empty write takes the lock. After a read, SQLite does not wait for it.
+            try:
+                session.execute(_EMPTY_WRITE)
+                session.rollback()
+            except exc.OperationalError as error:
+                if not outages.is_locked(error):
+                    raise
+            finally:
+                self._turns.pass_on()
 
 
 def _head(session: Session, statement: Select[Installation]) -> Installation:
@@ -106,6 +144,14 @@ def _reconnecting(user: Session | Connection, first_statement: Callable[[], R]) 
             raise
     user.rollback()
     return first_statement()
+
+
+def _stuck() -> Unavailable:
+    detail = Text(
+        "No write has got through for {seconds} seconds. Check the database and each node.",
+        seconds=_STUCK_AFTER_SECONDS,
+    )
+    return Unavailable("unavailable", detail)
 
 
 def _parsed(url: str, named_by: str) -> URL:

@@ -26,6 +26,7 @@ class Engines(NamedTuple):
     readers: Engine
     writers: Engine
     upgraders: Engine
+    probes: Engine
 
 
 def new_engine(url: URL, **options: object) -> Engine:

@@ -15,6 +15,7 @@ _OUTAGES = (sqlite3.OperationalError, exc.OperationalError, exc.InterfaceError, 
 # PostgreSQL's codes, then SQLite's.
 _READ_ONLY = ("25006", "SQLITE_READONLY")
 _LOCKED = ("55P03", "SQLITE_BUSY")
+_BAD_DISK = ("53100", "58030", "SQLITE_FULL", "SQLITE_IOERR")
 _NO_PRIVILEGE = "42501"
 
 
@@ -29,6 +30,10 @@ def is_read_only(error: BaseException) -> bool:
 
 def is_locked(error: BaseException) -> bool:
     return _code(error).startswith(_LOCKED)
+
+
+def is_bad_disk(error: BaseException) -> bool:
+    return _code(error).startswith(_BAD_DISK)
 
 
 def not_answering() -> Unavailable:

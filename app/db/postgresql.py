@@ -7,6 +7,7 @@ timeouts in the message that begins it, which costs no further round trip.
 import logging
 import re
 from collections.abc import Mapping
+from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import URL, Engine, event, text
@@ -47,6 +48,11 @@ _END_SILENT_WRITERS = text("""
         SELECT pid FROM pg_locks WHERE relation = 'installation'::regclass AND mode = 'RowShareLock'
       )
 """)
+# A locked row names the transaction that has locked it.
+_IS_HELD_TOO_LONG = text("""
+    SELECT count(*) > 0 FROM installation JOIN pg_stat_activity ON backend_xid = installation.xmax
+    WHERE xact_start < clock_timestamp() - :longest
+""")
 log = logging.getLogger(__name__)
 
 
@@ -74,6 +80,7 @@ def engines(url: URL) -> Engines:
         readers=beginning("BEGIN ISOLATION LEVEL REPEATABLE READ", patient),
         writers=beginning(begin_writing, brisk),
         upgraders=beginning(begin_writing, patient),
+        probes=beginning("BEGIN", {_LOCK_TIMEOUT: "1s"}),
     )
 
 
@@ -119,3 +126,7 @@ def end_silent_writers(session: Session) -> None:
     """
     for process, _ in session.execute(_END_SILENT_WRITERS):
         log.warning("Ended the write of server process %s, whose node has fallen silent", process)
+
+
+def is_lock_held_for(session: Session, seconds: float) -> bool:
+    return bool(session.scalar(_IS_HELD_TOO_LONG, {"longest": timedelta(seconds=seconds)}))

@@ -24,4 +24,5 @@ def engines(url: URL) -> Engines:
         readers=engine,
         writers=writers,
         upgraders=writers,
+        probes=engine,
     )

@@ -1,5 +1,6 @@
-"""The order in which the writers of one process get the write lock."""
+"""The order in which the writers of one process get the write lock, and how they fare."""
 
+import math
 import threading
 from collections import deque
 from typing import NamedTuple
@@ -48,3 +49,34 @@ class Turns:
             self._queue.remove(place)
             if self._queue:
                 self._queue[0].set()
+
+
+class Progress:
+    """Whether the writes of this process get through. Whoever has the turn keeps it."""
+
+    def __init__(self, patience_seconds: float) -> None:
+        self._patience = patience_seconds
+        # From when to when writes have been tried, with none getting through.
+        self._in_vain: tuple[float, float] | None = None
+        self._disk_failed_at = -math.inf
+
+    def begin(self, now: float) -> None:
+        self._in_vain = (now - self._seconds_in_vain(now), math.inf)
+
+    def end(self, now: float, *, got_through: bool) -> None:
+        self._in_vain = None if got_through else (now - self._seconds_in_vain(now), now)
+
+    def note_bad_disk(self, now: float) -> None:
+        self._disk_failed_at = now
+
+    def has_bad_disk(self, now: float) -> bool:
+        """A later success proves nothing: a full disk still takes a write that needs no room."""
+        return now - self._disk_failed_at <= self._patience
+
+    def is_stuck(self, now: float) -> bool:
+        return self._seconds_in_vain(now) > self._patience
+
+    def _seconds_in_vain(self, now: float) -> float:
+        """A failure is forgotten when nobody has tried again for a while."""
+        first, last = self._in_vain or (now, now)
+        return min(now, last) - first if now - last <= self._patience else 0

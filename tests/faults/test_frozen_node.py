@@ -19,6 +19,7 @@ SILENCE = "300ms"
 def _little_patience(monkeypatch):
     monkeypatch.setattr("app.db.postgresql._LOOK_AFTER", "100ms")
     monkeypatch.setattr("app.db.sqlite.WAIT_SECONDS", 0.6)
+    monkeypatch.setattr("app.db.database._STUCK_AFTER_SECONDS", 0.5)
 
 
 @contextmanager
@@ -37,6 +38,10 @@ def write(node, expect=None):
     node.a.put("/me/language", {"language": "hu"}, expect=expect)
 
 
+def health(node):
+    return node.client().get("/healthz").status_code
+
+
 @on_postgresql
 @pytest.mark.parametrize(("place", "pooled"), [("batch", False), ("idle", True)])
 def test_a_frozen_node_loses_the_lock_and_its_write(
@@ -46,6 +51,7 @@ def test_a_frozen_node_loses_the_lock_and_its_write(
     node = another_node(pooler if pooled else "")
     with frozen(node, place) as process:
         write(node)
+        assert health(node) == 200
     assert process.returncode != 0
     assert node.sql("SELECT requires_totp FROM installation") == [(False,)]
 
@@ -59,12 +65,26 @@ def test_control_the_idle_timeout_alone_misses_a_batch(another_node, monkeypatch
         write(node, expect="unavailable")
 
 
-def test_control_with_no_timeout_writes_stop(another_node, monkeypatch):
+def test_control_with_no_timeout_writes_stop_and_the_health_check_says_so(
+    another_node, monkeypatch
+):
     monkeypatch.setattr("app.db.database.WAIT_SECONDS", 0.6)
     with frozen(node := another_node(), "idle", silence="0") as process:
+        assert health(node) == 200
         write(node, expect="unavailable")
+        assert health(node) == 503
     write(node)
-    assert process.returncode == 0
+    assert (process.returncode, health(node)) == (0, 200)
+
+
+@on_postgresql
+def test_a_node_that_tries_no_write_sees_that_the_lock_is_stuck(world, another_node):
+    node = another_node()
+    with world.service.database.writing():
+        assert health(node) == 200
+        time.sleep(0.55)
+        assert health(node) == 503
+    assert health(node) == 200
 
 
 @on_postgresql

@@ -5,7 +5,8 @@ from contextlib import contextmanager
 import pytest
 from sqlalchemy import event
 
-from tests.faults.test_frozen_node import write
+from tests.faults.test_frozen_node import health, write
+from tests.faults.test_recovery import LONG_SHEET, full_disk
 
 
 @contextmanager
@@ -29,9 +30,10 @@ def read_only(world, request):
 def test_a_read_only_database_serves_readers_and_tells_writers_to_retry(world, request):
     auction = world.at("2027-02-22 09:00").announce("AT-HU", "monthly", "2027-03", 20)
     with read_only(world, request):
+        assert health(world) == 503
         assert "read-only" in world.a.bid(auction, (5, 1), expect="unavailable")["detail"]
         assert world.status(auction) == "open"
-    world.service.database.close()
+    assert health(world) == 200
     world.a.bid(auction, (5, 1))
 
 
@@ -41,3 +43,13 @@ def test_control_a_read_only_database_that_is_not_recognised_is_a_500(another_no
     write(node, expect="unavailable")
     monkeypatch.setattr("app.db.outages.is_read_only", lambda _: False)
     write(node, expect="internal_error")
+
+
+def test_a_full_disk_fails_the_health_check_even_if_a_small_write_still_fits(world):
+    auction = world.at("2027-02-22 09:00").announce("AT-HU", "monthly", "2027-03", 20)
+    assert health(world) == 200
+    with full_disk(world):
+        world.a.put(f"/auctions/{auction}/sheet", LONG_SHEET, expect="unavailable")
+        with world.service.database.writing() as (_, installation):
+            installation.seen_at = installation.expected_by
+        assert "disk is full" in world.client().get("/healthz").json["detail"]

@@ -27,6 +27,7 @@ from app.usecases.operations.installation import (
 from app.usecases.operations.invoice_lines import get_invoice_lines, register_of_lines
 from app.usecases.operations.overview import calendar_days, latest_prices, open_gates
 from app.usecases.operations.preparation import BorderPreparation, get_preparation
+from app.usecases.operations.readiness import require_writable
 from app.usecases.operations.sandbox import demo_users, is_demo, move_clock, open_demo, read_clock
 from app.usecases.operations.servers import list_server_warnings
 from app.usecases.operations.timed import Track, tick
@@ -67,6 +68,7 @@ __all__ = [
     "register_of_lines",
     "reissue_invoice",
     "require_ready",
+    "require_writable",
     "restore",
     "rights_document",
     "run_billing",
