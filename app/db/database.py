@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from sqlalchemy import URL, Connection, Row, Select, exc, false, make_url, select, update
 from sqlalchemy.orm import Session
 
-from app.db import outages, postgresql, sqlite
+from app.db import outages, postgresql, revisions, sqlite
 from app.db.engines import WAIT_SECONDS
 from app.db.outages import outages_as_refusals
 from app.db.tables.frame import Installation
@@ -21,7 +21,8 @@ R = TypeVar("R")
 
 # Far longer than any write should take.
 _STUCK_AFTER_SECONDS = 10
-_HEAD = select(Installation)
+# Under another schema there is no head, so no transaction gets past its first statement.
+_HEAD = select(Installation).where(revisions.STORED.scalar_subquery() == revisions.CURRENT)
 _LOCKED_HEAD = _HEAD.with_for_update()
 _EMPTY_WRITE = update(Installation).where(false()).values(sandbox=Installation.sandbox)
 
@@ -42,14 +43,14 @@ class Database:
     @contextmanager
     def reading(self) -> Iterator[tuple[Session, Installation]]:
         """One consistent view of the database. Nothing is committed."""
-        with outages_as_refusals(), Session(self.engines.readers, autoflush=False) as session:
+        with self._refusing(), Session(self.engines.readers, autoflush=False) as session:
             yield session, _head(session, _HEAD)
 
     def first_row(
         self, statement: Select[*tuple[Any, ...]], **values: object
     ) -> Row[*tuple[Any, ...]] | None:
         """One statement by itself, for the lookups that every request makes."""
-        with outages_as_refusals(), self.engines.single.connect() as connection:
+        with self._refusing(), self.engines.single.connect() as connection:
             return _reconnecting(connection, lambda: connection.execute(statement, values).first())
 
     @contextmanager
@@ -59,7 +60,7 @@ class Database:
         try:
             with (
                 self._turn(),
-                outages_as_refusals(),
+                self._refusing(),
                 Session(self.engines.writers, expire_on_commit=False) as session,
             ):
                 head = self._lock(session, deadline=asked_at + WAIT_SECONDS)
@@ -78,7 +79,7 @@ class Database:
             raise Unavailable("unavailable", Text("The database's disk is full or failing."))
         if self._progress.is_stuck(time.monotonic()):
             raise _stuck()
-        with outages_as_refusals(), Session(self.engines.probes) as session:
+        with self._refusing(), Session(self.engines.probes) as session:
             _reconnecting(session, lambda: self._probe(session))
 
     def close(self) -> None:
@@ -130,9 +131,37 @@ class Database:
             finally:
                 self._turns.pass_on()
 
+    @contextmanager
+    def _refusing(self) -> Iterator[None]:
+        """Answer an outage, or a schema that has changed under this process, with a refusal."""
+        with outages_as_refusals():
+            try:
+                yield
+            except _NoHeadError:
+                self._require_current_schema()
+                raise outages.not_answering() from None
+            except exc.DBAPIError as error:
+                if outages.suggests_another_schema(error):
+                    self._require_current_schema()
+                raise
+
+    def _require_current_schema(self) -> None:
+        with self.engines.single.connect() as connection:
+            revision = revisions.stored(connection)
+        if revision != revisions.CURRENT:
+            mismatch = revisions.mismatch(revision)
+            raise Unavailable(mismatch.code, mismatch.detail) from None
+
+
+class _NoHeadError(Exception):
+    """The database has another schema, or no installation."""
+
 
 def _head(session: Session, statement: Select[Installation]) -> Installation:
-    return _reconnecting(session, lambda: session.scalars(statement).one())
+    head = _reconnecting(session, lambda: session.scalars(statement).one_or_none())
+    if head is None:
+        raise _NoHeadError
+    return head
 
 
 def _reconnecting(user: Session | Connection, first_statement: Callable[[], R]) -> R:

@@ -16,6 +16,7 @@ _OUTAGES = (sqlite3.OperationalError, exc.OperationalError, exc.InterfaceError, 
 _READ_ONLY = ("25006", "SQLITE_READONLY")
 _LOCKED = ("55P03", "SQLITE_BUSY")
 _BAD_DISK = ("53100", "58030", "SQLITE_FULL", "SQLITE_IOERR")
+_UNKNOWN_SHAPE = ("42P01", "42703", "0A000", "SQLITE_ERROR")
 _NO_PRIVILEGE = "42501"
 
 
@@ -34,6 +35,11 @@ def is_locked(error: BaseException) -> bool:
 
 def is_bad_disk(error: BaseException) -> bool:
     return _code(error).startswith(_BAD_DISK)
+
+
+def suggests_another_schema(error: BaseException) -> bool:
+    """A table or a column is missing, or has changed under a prepared statement."""
+    return _code(error) in _UNKNOWN_SHAPE
 
 
 def not_answering() -> Unavailable:

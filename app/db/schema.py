@@ -81,6 +81,17 @@ def require_current(database: Database) -> None:
         raise revisions.mismatch(revision)
 
 
+def _lock_for_upgrade(connection: Connection) -> None:
+    """Wait for other upgrades and, if there is anything to migrate, for every transaction.
+
+    All of them begin at the head. Locking its row would not do: a writer that has waited for a row
+    still sees the other tables as they were before, and so would miss the new revision.
+    """
+    connection.execute(select(func.pg_advisory_xact_lock(_UPGRADE_LOCK)))
+    if _revision(connection) not in (None, revisions.CURRENT):
+        connection.exec_driver_sql("LOCK TABLE installation IN ACCESS EXCLUSIVE MODE")
+
+
 def _migrate(connection: Connection, revision: str) -> None:
     from alembic import command
 
@@ -102,7 +113,7 @@ def upgraded(database: Database, revision: str = "head") -> Iterator[Connection]
             with connection.begin():
                 if not database.is_sqlite:
                     _require_utf8(connection)
-                    connection.execute(select(func.pg_advisory_xact_lock(_UPGRADE_LOCK)))
+                    _lock_for_upgrade(connection)
                 _revision(connection)
                 _migrate(connection, revision)
                 yield connection

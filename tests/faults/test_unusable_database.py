@@ -1,10 +1,13 @@
-"""A database that can be read but not written."""
+"""A database that can be read but not written, or that has been upgraded under a node."""
 
 from contextlib import contextmanager
 
 import pytest
 from sqlalchemy import event
 
+from app.domain.access import COMMAND_LINE
+from app.usecases import operations
+from app.usecases.frame import Call
 from tests.faults.test_frozen_node import health, write
 from tests.faults.test_recovery import LONG_SHEET, full_disk
 
@@ -53,3 +56,27 @@ def test_a_full_disk_fails_the_health_check_even_if_a_small_write_still_fits(wor
         with world.service.database.writing() as (_, installation):
             installation.seen_at = installation.expected_by
         assert "disk is full" in world.client().get("/healthz").json["detail"]
+
+
+@pytest.mark.parametrize("table", [None, "installation", "api_tokens"])
+def test_a_running_node_notices_a_newer_schema(world, table):
+    """Also where the upgrade has taken away what the node's first statement needs."""
+    write(world)
+    world.sql("UPDATE alembic_version SET version_num = '9999'")
+    if table:
+        world.sql(f"ALTER TABLE {table} RENAME TO renamed")
+    answers = [
+        world.a.send("PUT", "/me/language", {"language": "en"}),
+        world.public.send("GET", "/auctions"),
+        world.client().get("/healthz"),
+        world.client().get("/auctions"),
+    ]
+    assert [each.status_code for each in answers] == [503] * 4
+    assert all("Upgrade Tieline" in each.text for each in answers)
+    assert answers[0].json["code"] == "database_too_new"
+
+
+def test_the_demo_of_an_earlier_release_is_recognised_before_its_upgrade(world):
+    world.sql("UPDATE installation SET demo = true")
+    world.sql("UPDATE alembic_version SET version_num = '0005'")
+    assert operations.is_demo(Call(world.service, COMMAND_LINE))

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from sqlalchemy import select
 
 from app.db.tables.accounts import User
+from app.db.tables.frame import Installation
 from app.domain.access import TIMER, Permission
 from app.domain.errors import Conflict, Invalid, NotFound
 from app.domain.periods import local_text
@@ -70,9 +71,11 @@ def move_clock(call: Call, now: datetime) -> None:
     timed.tick(call.by(TIMER))
 
 
-@query(Permission.PUBLIC)
-def is_demo(tx: Tx) -> bool:
-    return tx.installation.demo
+@staged(Permission.PUBLIC)
+def is_demo(call: Call) -> bool:
+    """It reads any release's schema, since a demo is upgraded only after this check."""
+    row = call.service.database.first_row(select(Installation.demo))
+    return bool(row and row.demo)
 
 
 def _demo_users(tx: Tx) -> Sequence[User]:
