@@ -104,7 +104,8 @@ class Database:
 
     def _lock(self, session: Session, deadline: float) -> Installation:
         if self.file:
-            return _head(session, _LOCKED_HEAD)
+            with sqlite.next_in_line(self.file.parent):
+                return _head(session, _LOCKED_HEAD)
         while True:
             try:
                 return _head(session, _LOCKED_HEAD)

@@ -1,10 +1,15 @@
 """SQLite: one file, which the processes of one machine share."""
 
 import sqlite3
+from contextlib import AbstractContextManager
+from pathlib import Path
 
 from sqlalchemy import URL, event
 
 from app.db.engines import BEGIN, WAIT_SECONDS, Engines, new_engine
+from app.db.folder_locks import locked_if_possible
+
+_GIVE_WAY_SECONDS = 0.5
 
 
 def engines(url: URL) -> Engines:
@@ -26,3 +31,13 @@ def engines(url: URL) -> Engines:
         upgraders=writers,
         probes=engine,
     )
+
+
+def next_in_line(folder: Path) -> AbstractContextManager[None]:
+    """Keep other processes from asking for the write lock while this one waits for it.
+
+    SQLite has no queue. A waiter polls, and seldom hits the gap between two writes of a loop. So
+    it marks its place by locking the database's folder. That orders writers and protects nothing,
+    so a process goes ahead if the folder cannot be locked, or the one before it does not move.
+    """
+    return locked_if_possible(folder, _GIVE_WAY_SECONDS)
