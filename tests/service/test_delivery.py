@@ -2,7 +2,7 @@
 
 import pytest
 
-from app.usecases.messages import mail
+from app.usecases.messages import composing
 from tests.service.awards import win
 from tests.service.mailbox import Mailbox, attachments, text_of
 from tests.world import EIC
@@ -136,7 +136,7 @@ def test_a_reminder_tells_of_money_on_account(world, two_invoices):
 
 
 def test_a_reminder_says_when_not_every_pdf_fits(world, two_invoices, monkeypatch):
-    monkeypatch.setattr(mail, "_MOST_ATTACHED_BYTES", 1)
+    monkeypatch.setattr(composing, "_MOST_ATTACHED_BYTES", 1)
     mailbox = Mailbox(world)
     world.at("2027-03-03 09:00")
     (sent,) = (each for each in mailbox.collect() if each["To"] == "b@test.example")

@@ -4,15 +4,12 @@ A crash between sending and marking sends it again, under the same Message-ID.
 """
 
 import logging
-import smtplib
-import ssl
 import threading
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from email.message import EmailMessage
-from email.utils import format_datetime, getaddresses, parseaddr
+from email.utils import format_datetime
 from typing import NamedTuple
 
 from sqlalchemy import Select, func, select
@@ -20,10 +17,8 @@ from sqlalchemy.orm import selectinload
 
 from app import translations
 from app.db.tables.accounts import User
-from app.db.tables.billing import Invoice
 from app.db.tables.messages import Message
 from app.domain.access import Permission, Role
-from app.domain.periods import ZONE
 from app.domain.retries import pause_after
 from app.domain.text import ENGLISH, Text
 from app.usecases.frame.service import (
@@ -37,23 +32,12 @@ from app.usecases.frame.service import (
     writing,
 )
 from app.usecases.frame.settings import MailServer
+from app.usecases.messages import composing, smtp
 from app.usecases.messages.messages import FINANCE_TOPICS
 
 log = logging.getLogger(__name__)
 _BATCH = 20
-_TIMEOUT_SECONDS = 10
-_CLAIM = timedelta(seconds=_TIMEOUT_SECONDS * (_BATCH + 10))
-# Encoded, this stays under the 10 MB that many mail servers take at most.
-_MOST_ATTACHED_BYTES = 7_000_000
-# A server refuses the sender of a mail that is too large, and goes on taking others.
-_REFUSALS = (smtplib.SMTPRecipientsRefused, smtplib.SMTPSenderRefused, smtplib.SMTPDataError)
-
-
-class _Attempt(NamedTuple):
-    """The addresses that the server took, or why it took none."""
-
-    taken: Sequence[str] = ()
-    error: str | None = None
+_CLAIM = timedelta(seconds=smtp.TIMEOUT_SECONDS * (_BATCH + 10))
 
 
 class Outbox(NamedTuple):
@@ -88,7 +72,7 @@ def send_due_mail(call: Call) -> int:
     """Returns how many were sent. It stops at the first batch of which none could be."""
     server, sent = call.service.settings.mail, 0
     while server and (claimed := _claim(call)):
-        attempts = _deliver(server, _composed(call, server, claimed))
+        attempts = smtp.deliver(server, _composed(call, server, claimed))
         _record_attempts(call, attempts)
         for error in {each.error for each in attempts.values() if each.error}:
             log.warning("Mail will be tried again. %s", error)
@@ -143,105 +127,16 @@ def _composed(
     with reading(call) as tx:
         return {
             message_id: [
-                _compose(tx, tx.session.get_one(Message, message_id), server.sender, *version)
+                composing.compose(
+                    tx, tx.session.get_one(Message, message_id), server.sender, *version
+                )
                 for version in recipients.items()
             ]
             for message_id, recipients in claimed.items()
         }
 
 
-def _pdfs(tx: Tx, message: Message) -> dict[str, bytes]:
-    """By file name, oldest first, as many as fit. The first always does."""
-    pdfs: dict[str, bytes] = {}
-    room = _MOST_ATTACHED_BYTES
-    for invoice_id in sorted(each.invoice_id for each in message.enclosures):
-        stored = select(Invoice.number, Invoice.pdf).where(Invoice.id == invoice_id)
-        number, pdf = tx.session.execute(stored).one()
-        room -= len(pdf)
-        if pdfs and room < 0:
-            break
-        pdfs[f"{number}.pdf"] = pdf
-    return pdfs
-
-
-def _compose(
-    tx: Tx, message: Message, sender: str, code: str, recipients: Sequence[str]
-) -> EmailMessage:
-    mail, language, subject = EmailMessage(), translations.language(code), message.subject
-    if tx.installation.sandbox:
-        subject = Text("[Sandbox] {subject}", subject=subject)
-    mail["Subject"] = " ".join(subject.render(language).split())
-    mail["From"] = sender
-    mail["To"] = ", ".join(recipients)
-    mail["Date"] = format_datetime(real_time().astimezone(ZONE))
-    domain = parseaddr(sender)[1].rpartition("@")[2]
-    mail["Message-ID"] = f"<tieline.{message.id}.{message.at:%Y%m%d%H%M%S%f}.{code}@{domain}>"
-    mail["Auto-Submitted"] = "auto-generated"
-    link = f"{tx.service.settings.public_url}/messages/{message.id}"
-    greeting = Text("To {name}", name=message.participant.name)
-    pdfs, paragraphs = _pdfs(tx, message), [greeting, message.body]
-    if len(pdfs) < len(message.enclosures):
-        paragraphs.append(Text("Not every document fits into this mail. The portal has them all."))
-    text = Text.joined([*paragraphs, link], "\n\n").render(language)
-    mail.set_content(text, cte="quoted-printable")
-    for name, pdf in pdfs.items():
-        mail.add_attachment(pdf, "application", "pdf", filename=name)
-    mail["Content-Language"] = code
-    return mail
-
-
-@contextmanager
-def _connected(server: MailServer) -> Iterator[smtplib.SMTP]:
-    connection = (
-        smtplib.SMTP_SSL(
-            server.host, server.port, timeout=_TIMEOUT_SECONDS, context=ssl.create_default_context()
-        )
-        if server.scheme == "smtps"
-        else smtplib.SMTP(server.host, server.port, timeout=_TIMEOUT_SECONDS)
-    )
-    try:
-        if server.scheme == "smtp+starttls":
-            connection.starttls(context=ssl.create_default_context())
-        if server.user:
-            connection.login(server.user, server.password)
-        yield connection
-        # Everything is delivered by now, so a failed goodbye is no reason to send it again.
-        with suppress(OSError):
-            connection.quit()
-    finally:
-        connection.close()
-
-
-def _deliver(server: MailServer, mails: dict[int, list[EmailMessage]]) -> dict[int, _Attempt]:
-    attempts: dict[int, _Attempt] = {}
-    try:
-        with _connected(server) as connection:
-            for message_id, versions in mails.items():
-                try:
-                    attempts[message_id] = _Attempt(_send_each(connection, versions))
-                except _REFUSALS as error:
-                    attempts[message_id] = _Attempt(error=f"The mail server refused it: {error}")
-    except OSError as error:
-        unsent = mails.keys() - attempts.keys()
-        attempts.update(dict.fromkeys(unsent, _Attempt(error=f"The mail server failed: {error}")))
-    return attempts
-
-
-def _send_each(connection: smtplib.SMTP, versions: Sequence[EmailMessage]) -> list[str]:
-    """A message is sent once any address takes it, so that a bad one repeats it to nobody."""
-    taken, refusals = [], []
-    for mail in versions:
-        try:
-            refused = connection.send_message(mail)
-            taken += [to for _, to in getaddresses([mail["To"]]) if to not in refused]
-        except smtplib.SMTPRecipientsRefused as refusal:
-            refusals.append(refusal)
-    if len(refusals) == len(versions):
-        raise refusals[0]
-    return sorted(taken)
-
-
-def _record_attempts(call: Call, attempts: dict[int, _Attempt]) -> None:
+def _record_attempts(call: Call, attempts: dict[int, smtp.Attempt]) -> None:
     with writing(call) as tx:
         for message in tx.session.scalars(select(Message).where(Message.id.in_(attempts))):
             taken, message.mail_error = attempts[message.id]
@@ -263,7 +158,7 @@ def send_secret(call: Call, user: User, subject: Text, text: Text) -> None:
         mail.set_content(text.render(language))
 
         def deliver() -> None:
-            if error := _deliver(server, {0: [mail]})[0].error:
+            if error := smtp.deliver(server, {0: [mail]})[0].error:
                 log.error("A password link could not be mailed. %s", error)
 
         threading.Thread(target=deliver, daemon=True).start()

@@ -1,0 +1,60 @@
+"""Writes a message as a mail."""
+
+from collections.abc import Sequence
+from email.message import EmailMessage
+from email.utils import format_datetime, parseaddr
+
+from sqlalchemy import select
+
+from app import translations
+from app.db.tables.billing import Invoice
+from app.db.tables.messages import Message
+from app.domain.periods import ZONE
+from app.domain.text import Text
+from app.usecases.frame.service import (
+    Tx,
+    real_time,
+)
+
+# Encoded, this stays under the 10 MB that many mail servers take at most.
+_MOST_ATTACHED_BYTES = 7_000_000
+
+
+def _pdfs(tx: Tx, message: Message) -> dict[str, bytes]:
+    """By file name, oldest first, as many as fit. The first always does."""
+    pdfs: dict[str, bytes] = {}
+    room = _MOST_ATTACHED_BYTES
+    for invoice_id in sorted(each.invoice_id for each in message.enclosures):
+        stored = select(Invoice.number, Invoice.pdf).where(Invoice.id == invoice_id)
+        number, pdf = tx.session.execute(stored).one()
+        room -= len(pdf)
+        if pdfs and room < 0:
+            break
+        pdfs[f"{number}.pdf"] = pdf
+    return pdfs
+
+
+def compose(
+    tx: Tx, message: Message, sender: str, code: str, recipients: Sequence[str]
+) -> EmailMessage:
+    mail, language, subject = EmailMessage(), translations.language(code), message.subject
+    if tx.installation.sandbox:
+        subject = Text("[Sandbox] {subject}", subject=subject)
+    mail["Subject"] = " ".join(subject.render(language).split())
+    mail["From"] = sender
+    mail["To"] = ", ".join(recipients)
+    mail["Date"] = format_datetime(real_time().astimezone(ZONE))
+    domain = parseaddr(sender)[1].rpartition("@")[2]
+    mail["Message-ID"] = f"<tieline.{message.id}.{message.at:%Y%m%d%H%M%S%f}.{code}@{domain}>"
+    mail["Auto-Submitted"] = "auto-generated"
+    link = f"{tx.service.settings.public_url}/messages/{message.id}"
+    greeting = Text("To {name}", name=message.participant.name)
+    pdfs, paragraphs = _pdfs(tx, message), [greeting, message.body]
+    if len(pdfs) < len(message.enclosures):
+        paragraphs.append(Text("Not every document fits into this mail. The portal has them all."))
+    text = Text.joined([*paragraphs, link], "\n\n").render(language)
+    mail.set_content(text, cte="quoted-printable")
+    for name, pdf in pdfs.items():
+        mail.add_attachment(pdf, "application", "pdf", filename=name)
+    mail["Content-Language"] = code
+    return mail
