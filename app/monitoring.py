@@ -35,6 +35,7 @@ _GAUGES = {
     "differing_rulebooks": "Rulebook files that are not the same on all nodes",
     "applications_waiting": "Applications that the office has not answered",
     "mail_waiting": "Messages in the outbox",
+    "mail_refused_addresses": "Addresses whose refused mail waits for the office",
     "nav_waiting": "Documents on their way to NAV",
     "nav_rejected": "Documents that NAV has rejected",
 }

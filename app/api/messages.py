@@ -8,14 +8,27 @@ from marshmallow import Schema, fields
 from app import gateway
 from app.api.billing import ONE_INVOICE
 from app.api.routes import Routes
-from app.api.shapes import Time, nullable
+from app.api.shapes import Time, many, nullable
 from app.db.tables.messages import Message
+from app.domain.messages import MailStatus
 from app.formats.requests.messages import MessageFilter, ReadUpTo
 from app.usecases import messages
-from app.usecases.frame import Call, Page
-from app.usecases.messages import Mailing, Outbox
+from app.usecases.frame import Call, Page, Paging
+from app.usecases.messages import Mailing, Outbox, RefusedAddress
 
 routes = Routes("Messages")
+_MAIL_STATUS = {"description": ", ".join(MailStatus)}
+
+
+class MailRefusalSchema(Schema):
+    address = fields.String()
+    reply = fields.String(metadata={"description": "The mail server's code and words"})
+    at = Time()
+
+
+class RefusedAddressSchema(MailRefusalSchema):
+    participant = fields.String(attribute="participant.eic")
+    messages = fields.Integer(metadata={"description": "How many were refused at this address"})
 
 
 class MessageSchema(Schema):
@@ -29,25 +42,26 @@ class MessageSchema(Schema):
     auction = nullable(attribute="auction_code")
     read_at = nullable(Time)
     mailed_at = nullable(Time)
+    mail_status = fields.String(metadata=_MAIL_STATUS)
+    mail_refusals = many(MailRefusalSchema, attribute="refusals")
 
 
 class MailingSchema(Schema):
     message = fields.Integer(attribute="message.id")
     at = Time(attribute="message.at")
     subject = fields.String(attribute="message.subject")
-    status = fields.String(
-        attribute="message.mail_status",
-        metadata={"description": "waiting, failing, sent or not_mailed"},
-    )
+    status = fields.String(attribute="message.mail_status", metadata=_MAIL_STATUS)
     recipients = fields.List(fields.String())
     mailed_at = nullable(Time, attribute="message.mailed_at")
     error = nullable(attribute="message.mail_error")
+    refusals = many(MailRefusalSchema, attribute="message.refusals")
 
 
 class OutboxSchema(Schema):
     configured = fields.Boolean()
     waiting = fields.Integer()
     last_error = nullable()
+    refused_addresses = fields.Integer()
 
 
 @routes.get("/messages", messages.list_messages, query=MessageFilter, page=MessageSchema)
@@ -98,9 +112,27 @@ def get_outbox(call: Call) -> Outbox:
 
 @routes.post("/outbox/retry", messages.retry_mail, returns=OutboxSchema)
 def retry_outbox(call: Call) -> Outbox:
-    """Try failed mail again without waiting for its pause."""
+    """Try failed mail again without waiting for its pause, and all refused mail with it."""
     messages.retry_mail(call)
     return messages.get_outbox(call)
+
+
+@routes.get("/outbox/refusals", messages.list_refused_addresses, page=RefusedAddressSchema)
+def list_refused_addresses(call: Call, paging: Paging) -> Page[RefusedAddress]:
+    """The addresses at which mail was refused for good, each with its last refusal."""
+    return messages.list_refused_addresses(call, paging)
+
+
+@routes.post("/outbox/refusals/<address>/resend", messages.resend_refused_mail)
+def resend_refused_mail(call: Call, address: str) -> None:
+    """Send what this address refused to those of today's addresses that do not have it yet."""
+    messages.resend_refused_mail(call, address)
+
+
+@routes.post("/outbox/refusals/<address>/dismiss", messages.dismiss_refused_mail)
+def dismiss_refused_mail(call: Call, address: str) -> None:
+    """Give up on what this address refused. New mail still tries it."""
+    messages.dismiss_refused_mail(call, address)
 
 
 @routes.get(f"{ONE_INVOICE}/mailings", messages.list_mailings, page=MailingSchema, paged=False)

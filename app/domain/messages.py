@@ -20,8 +20,11 @@ class Topic(StrEnum):
 
 class MailStatus(StrEnum):
     WAITING = "waiting"
-    # The last attempt failed, and another will follow.
+    # The last attempt failed for an address, and another will follow.
     FAILING = "failing"
     SENT = "sent"
+    # Some of its addresses refused it for good, or all did.
+    PARTLY_SENT = "partly_sent"
+    REFUSED = "refused"
     # Mail was not set up, or the participant has no address.
     NOT_MAILED = "not_mailed"

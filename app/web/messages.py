@@ -65,6 +65,24 @@ def retry_mail(call: Call) -> ResponseReturnValue:
     return done(Text("The mail is being tried again."), "home")
 
 
+@pages.page("/outbox/refusals", messages.list_refused_addresses)
+def refused_mail(call: Call) -> ResponseReturnValue:
+    page = messages.list_refused_addresses(call, paging())
+    return render_template("messages/refusals.html", page=page)
+
+
+@pages.button("/outbox/refusals/<address>/resend", messages.resend_refused_mail)
+def resend_mail(call: Call, address: str) -> ResponseReturnValue:
+    messages.resend_refused_mail(call, address)
+    return done(Text("The mail is being tried again."), "refused_mail")
+
+
+@pages.button("/outbox/refusals/<address>/dismiss", messages.dismiss_refused_mail)
+def dismiss_mail(call: Call, address: str) -> ResponseReturnValue:
+    messages.dismiss_refused_mail(call, address)
+    return done(Text("The refused mail is dismissed."), "refused_mail")
+
+
 @pages.button(f"{ONE_INVOICE}/mail", messages.mail_again)
 def mail_invoice_again(call: Call, invoice_id: int) -> ResponseReturnValue:
     messages.mail_again(call, invoice_id)

@@ -15,23 +15,37 @@ from app.usecases.messages import mail
 
 
 class Mailbox(list):
-    """It refuses each address that begins with `gone`."""
+    """It refuses each address that begins with `gone`.
+
+    `replies` has its answer for an address, or for "MAIL" or "DATA", where that is not 250.
+    """
 
     def __init__(self, world):
-        self.world = world
+        self.world, self.replies, self.tried, self.delivered = world, {}, [], []
         with socket.socket() as free:
             free.bind(("127.0.0.1", 0))
             self.port = free.getsockname()[1]
         server = MailServer("smtp", "127.0.0.1", self.port, "office@test.example", None, "")
         world.service.settings = replace(world.service.settings, mail=server)
 
+    async def handle_MAIL(self, server, session, envelope, address, options):  # noqa: N802
+        if "MAIL" not in self.replies:
+            envelope.mail_from = address
+        return self.replies.get("MAIL", "250 OK")
+
     async def handle_RCPT(self, server, session, envelope, address, options):  # noqa: N802
+        self.tried.append(address)
+        if address in self.replies:
+            return self.replies[address]
         if address.startswith("gone"):
             return "550 No such mailbox"
         envelope.rcpt_tos.append(address)
         return "250 OK"
 
     async def handle_DATA(self, server, session, envelope):  # noqa: N802
+        if "DATA" in self.replies:
+            return self.replies["DATA"]
+        self.delivered += envelope.rcpt_tos
         self.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
         return "250 OK"
 
@@ -47,6 +61,7 @@ class Mailbox(list):
     def collect(self, **limits):
         """Sends what is due, and returns the mails that arrived."""
         self.clear()
+        self.tried.clear()
         with self.listening(**limits):
             mail.send_due_mail(Call(self.world.service, TIMER))
         return list(self)

@@ -64,8 +64,9 @@ def test_a_document_is_sent_again_once_to_where_it_should_go_today(world, invoic
     mailbox = Mailbox(world)
     world.finance.post(path)
     assert mailbox.collect() == []
-    assert mailings(world, invoice)[0] == ("failing", ["gone@muster.example"])
-    assert "No such mailbox" in world.finance.get(path)["items"][0]["error"]
+    assert mailings(world, invoice)[0] == ("refused", [])
+    (refusal,) = world.finance.get(path)["items"][0]["refusals"]
+    assert (refusal["address"], refusal["reply"]) == ("gone@muster.example", "550 No such mailbox")
 
     bill_to(world, BILLING)
     world.finance.post(path)
@@ -73,6 +74,20 @@ def test_a_document_is_sent_again_once_to_where_it_should_go_today(world, invoic
     (copy,) = with_pdf(mailbox.collect())
     assert (copy["To"], copy["Subject"]) == (BILLING, f"[Sandbox] Copy of {invoice['number']}")
     assert attachments(copy) == pdfs(world, invoice)
+    assert mailings(world, invoice) == [("sent", [BILLING]), ("refused", []), ("not_mailed", [])]
+
+
+def test_sending_again_hurries_a_mail_that_was_deferred(world, invoice):
+    path = f"/invoices/{invoice['id']}/mailings"
+    bill_to(world, BILLING)
+    mailbox = Mailbox(world)
+    mailbox.replies[BILLING] = "450 Try later"
+    world.finance.post(path)
+    assert mailbox.collect() == []
+    assert mailings(world, invoice)[0] == ("failing", [BILLING])
+    mailbox.replies.clear()
+    world.finance.post(path)
+    assert len(mailbox.collect()) == 1
     assert mailings(world, invoice) == [("sent", [BILLING]), ("not_mailed", [])]
 
 
@@ -83,7 +98,7 @@ def test_without_a_billing_address_the_record_names_those_who_got_it(world, invo
     world.finance.post(f"/invoices/{invoice['id']}/mailings")
     (sent,) = mailbox.collect()
     assert attachments(sent) == pdfs(world, invoice)
-    assert mailings(world, invoice)[0] == ("sent", ["b@test.example", "desk@muster.example"])
+    assert mailings(world, invoice)[0] == ("partly_sent", ["b@test.example", "desk@muster.example"])
 
 
 def test_a_mail_that_is_too_large_holds_up_no_other(world, invoice):
@@ -92,7 +107,7 @@ def test_a_mail_that_is_too_large_holds_up_no_other(world, invoice):
     bill_to(world, BILLING)
     (small,) = mailbox.collect(data_size_limit=3000)
     assert small["Subject"] == "[Sandbox] Billing address changed"
-    assert mailings(world, invoice)[0] == ("failing", [BILLING])
+    assert mailings(world, invoice)[0] == ("refused", [])
 
 
 def reminders(world, key):
@@ -110,6 +125,7 @@ def test_a_debtor_gets_one_reminder_of_all_its_items(world, two_invoices):
     assert "Please pay 74 300 HUF to Minta" in " ".join(reminder["body"].split())
     (sent,) = (each for each in mailbox.collect() if each["To"] == "b@test.example")
     assert attachments(sent) == pdfs(world, euros, forints)
+    assert reminder["body"].splitlines() == text_of(sent).splitlines()[2:-2]
     assert {each["reminded_on"] for each in world.finance.items("/arrears")} == {"2027-03-03"}
 
 

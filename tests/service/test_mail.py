@@ -1,8 +1,11 @@
 import socket
+from dataclasses import replace
 
 from app.domain.access import TIMER
+from app.domain.text import Text
+from app.usecases import accounts
 from app.usecases.frame.service import Call
-from app.usecases.messages import mail
+from app.usecases.messages import composing, mail, smtp
 from tests.service.mailbox import Mailbox
 from tests.world import EIC
 
@@ -45,3 +48,23 @@ def test_each_user_gets_mail_in_their_language_with_the_offices_words_untouched(
     assert "no longer count" in sent["en"].get_content()
     assert "no longer count" not in sent["hu"].get_content()
     assert all("The price is correct." in each.get_content() for each in mailbox)
+
+
+def test_a_text_arrives_as_it_was_written(world):
+    mailbox, text = Mailbox(world), "From now on:\nFrom Győr\n>From here\n.\n..and on"
+    user = accounts.get_user(world.call_of("office"), "a@test.example")
+    secret = composing.compose_secret(
+        "Iroda <o@test.example>", user, Text("Home"), Text.verbatim(text)
+    )
+    with mailbox.listening():
+        smtp.deliver(world.service.settings.mail, [secret])
+    assert mailbox[0].get_content().splitlines() == text.splitlines()
+
+
+def test_a_sender_outside_ascii_is_used_where_the_server_takes_it(world):
+    mailbox = Mailbox(world)
+    server = replace(world.service.settings.mail, sender="iroda@példa.example")
+    world.service.settings = replace(world.service.settings, mail=server)
+    world.office.post(f"/participants/{EIC['b']}/admit", {})
+    (sent,) = mailbox.collect(enable_SMTPUTF8=True)
+    assert sent["From"] == "iroda@példa.example"

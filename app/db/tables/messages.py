@@ -34,6 +34,8 @@ class MailRefusal(Base):
     # It needs nothing more from the office, and stays only as a record.
     dismissed: Mapped[bool] = mapped_column(default=False, index=True)
 
+    message: Mapped["Message"] = relationship(back_populates="refusals")
+
 
 class Message(Base):
     """The inbox, the archive and the outbox in one: mail is sent from these rows."""
@@ -63,20 +65,24 @@ class Message(Base):
     mail_due_at: Mapped[datetime | None] = mapped_column(index=True)
     mail_attempts: Mapped[int] = mapped_column(default=0)
     mail_error: Mapped[str | None]
+    # When it left the outbox, if any address took it.
     mailed_at: Mapped[datetime | None]
     # The addresses that the mail server took. Older rows do not say.
     mailed_to: Mapped[list[Any] | None]
 
     participant: Mapped[Participant] = relationship(lazy="joined", innerjoin=True)
     enclosures: Mapped[list[Enclosure]] = relationship()
+    refusals: Mapped[list[MailRefusal]] = relationship(
+        back_populates="message", lazy="selectin", order_by=MailRefusal.address
+    )
 
     @property
     def mail_status(self) -> MailStatus:
-        if self.mailed_at:
-            return MailStatus.SENT
-        if self.mail_due_at is None:
-            return MailStatus.NOT_MAILED
-        return MailStatus.FAILING if self.mail_error else MailStatus.WAITING
+        if self.mail_due_at:
+            return MailStatus.FAILING if self.mail_error else MailStatus.WAITING
+        if self.refusals:
+            return MailStatus.PARTLY_SENT if self.mailed_at else MailStatus.REFUSED
+        return MailStatus.SENT if self.mailed_at else MailStatus.NOT_MAILED
 
     @property
     def subject(self) -> Text:

@@ -12,20 +12,30 @@ from app.usecases.messages.messages import (
     newest_unread,
     unread_count,
 )
+from app.usecases.messages.refusals import (
+    RefusedAddress,
+    dismiss_refused_mail,
+    list_refused_addresses,
+    resend_refused_mail,
+)
 
 __all__ = [
     "Mailing",
     "Outbox",
+    "RefusedAddress",
+    "dismiss_refused_mail",
     "get_attachment",
     "get_message",
     "get_outbox",
     "list_mailings",
     "list_messages",
+    "list_refused_addresses",
     "mail_again",
     "mark_one_read",
     "mark_one_unread",
     "mark_read",
     "newest_unread",
+    "resend_refused_mail",
     "retry_mail",
     "send_due_mail",
     "unread_count",

@@ -1,5 +1,6 @@
 """Writes a message as a mail."""
 
+import secrets
 from collections.abc import Sequence
 from email.message import EmailMessage
 from email.utils import format_datetime, parseaddr
@@ -7,6 +8,7 @@ from email.utils import format_datetime, parseaddr
 from sqlalchemy import select
 
 from app import translations
+from app.db.tables.accounts import User
 from app.db.tables.billing import Invoice
 from app.db.tables.messages import Message
 from app.domain.periods import ZONE
@@ -37,16 +39,11 @@ def _pdfs(tx: Tx, message: Message) -> dict[str, bytes]:
 def compose(
     tx: Tx, message: Message, sender: str, code: str, recipients: Sequence[str]
 ) -> EmailMessage:
-    mail, language, subject = EmailMessage(), translations.language(code), message.subject
+    language, subject = translations.language(code), message.subject
     if tx.installation.sandbox:
         subject = Text("[Sandbox] {subject}", subject=subject)
-    mail["Subject"] = " ".join(subject.render(language).split())
-    mail["From"] = sender
-    mail["To"] = ", ".join(recipients)
-    mail["Date"] = format_datetime(real_time().astimezone(ZONE))
-    domain = parseaddr(sender)[1].rpartition("@")[2]
-    mail["Message-ID"] = f"<tieline.{message.id}.{message.at:%Y%m%d%H%M%S%f}.{code}@{domain}>"
-    mail["Auto-Submitted"] = "auto-generated"
+    name = f"{message.id}.{message.at:%Y%m%d%H%M%S%f}.{code}"
+    mail = _headed(name, sender, recipients, subject.render(language))
     link = f"{tx.service.settings.public_url}/messages/{message.id}"
     greeting = Text("To {name}", name=message.participant.name)
     pdfs, paragraphs = _pdfs(tx, message), [greeting, message.body]
@@ -54,7 +51,28 @@ def compose(
         paragraphs.append(Text("Not every document fits into this mail. The portal has them all."))
     text = Text.joined([*paragraphs, link], "\n\n").render(language)
     mail.set_content(text, cte="quoted-printable")
-    for name, pdf in pdfs.items():
-        mail.add_attachment(pdf, "application", "pdf", filename=name)
+    for file_name, pdf in pdfs.items():
+        mail.add_attachment(pdf, "application", "pdf", filename=file_name)
     mail["Content-Language"] = code
+    return mail
+
+
+def compose_secret(sender: str, user: User, subject: Text, text: Text) -> EmailMessage:
+    language = translations.language(user.language)
+    mail = _headed(secrets.token_hex(16), sender, [user.email], subject.render(language))
+    mail.set_content(text.render(language), cte="quoted-printable")
+    mail["Content-Language"] = language.code
+    return mail
+
+
+def _headed(name: str, sender: str, recipients: Sequence[str], subject: str) -> EmailMessage:
+    """`name` goes into the Message-ID."""
+    mail = EmailMessage()
+    mail["Subject"] = " ".join(subject.split())
+    mail["From"] = sender
+    mail["To"] = ", ".join(recipients)
+    mail["Date"] = format_datetime(real_time().astimezone(ZONE))
+    domain = parseaddr(sender)[1].rpartition("@")[2]
+    mail["Message-ID"] = f"<tieline.{name}@{domain}>"
+    mail["Auto-Submitted"] = "auto-generated"
     return mail

@@ -1,24 +1,23 @@
 """Sends the outbox. A message is claimed, sent outside any lock, and only then marked as sent.
 
-A crash between sending and marking sends it again, under the same Message-ID.
+Each address has its own outcome, and a message is tried again only where it is still owed. A crash
+between sending and marking sends it again, under the same Message-ID.
 """
 
 import logging
 import threading
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import timedelta
-from email.message import EmailMessage
-from email.utils import format_datetime
 from typing import NamedTuple
 
-from sqlalchemy import Select, func, select
+from sqlalchemy import Select, func, select, update
 from sqlalchemy.orm import selectinload
 
-from app import translations
 from app.db.tables.accounts import User
-from app.db.tables.messages import Message
+from app.db.tables.messages import MailRefusal, Message
 from app.domain.access import Permission, Role
+from app.domain.messages import MailStatus
 from app.domain.retries import pause_after
 from app.domain.text import ENGLISH, Text
 from app.usecases.frame.service import (
@@ -32,18 +31,22 @@ from app.usecases.frame.service import (
     writing,
 )
 from app.usecases.frame.settings import MailServer
-from app.usecases.messages import composing, smtp
+from app.usecases.messages import composing, refusals, smtp
 from app.usecases.messages.messages import FINANCE_TOPICS
+from app.usecases.messages.smtp import Outcome, Reply
 
 log = logging.getLogger(__name__)
 _BATCH = 20
 _CLAIM = timedelta(seconds=smtp.TIMEOUT_SECONDS * (_BATCH + 10))
+# With pauses of ten minutes, these take the five days that RFC 5321 (4.5.4.1) suggests.
+_MOST_ATTEMPTS = 720
 
 
 class Outbox(NamedTuple):
     configured: bool
     waiting: int
     last_error: str | None
+    refused_addresses: int
 
 
 @query(Permission.REVIEW)
@@ -54,31 +57,29 @@ def get_outbox(tx: Tx) -> Outbox:
         configured=tx.service.settings.mail is not None,
         waiting=tx.session.scalars(select(func.count(Message.id)).where(waiting)).one(),
         last_error=tx.session.scalar(errors.order_by(Message.mail_due_at.desc()).limit(1)),
+        refused_addresses=refusals.count_addresses(tx),
     )
 
 
 @command(Permission.RUN_AUCTIONS)
 def retry_mail(tx: Tx) -> None:
-    failed = select(Message).where(
+    """All that failed, and all that was refused and is not dismissed."""
+    failed = update(Message).where(
         Message.mail_due_at.is_not(None), Message.mail_error.is_not(None)
     )
-    for message in tx.session.scalars(failed):
-        message.mail_due_at = real_time()
+    tx.session.execute(failed.values(mail_due_at=real_time()))
+    refusals.put_back(tx)
     tx.audit("outbox.retried", "outbox")
 
 
 @process(Permission.RUN_AUCTIONS)
 def send_due_mail(call: Call) -> int:
-    """Returns how many were sent. It stops at the first batch of which none could be."""
+    """Returns how many reached all their addresses. It stops at a batch that must all wait."""
     server, sent = call.service.settings.mail, 0
     while server and (claimed := _claim(call)):
-        attempts = smtp.deliver(server, _composed(call, server, claimed))
-        _record_attempts(call, attempts)
-        for error in {each.error for each in attempts.values() if each.error}:
-            log.warning("Mail will be tried again. %s", error)
-        delivered = sum(each.error is None for each in attempts.values())
-        sent += delivered
-        if not delivered:
+        statuses = _record(call, _deliver(call, server, claimed))
+        sent += statuses.count(MailStatus.SENT)
+        if set(statuses) == {MailStatus.FAILING}:
             break
     return sent
 
@@ -96,69 +97,112 @@ def _claim(call: Call) -> dict[int, dict[str, list[str]]]:
     with writing(call) as tx:
         claimed = {}
         for message in tx.session.scalars(_due().options(selectinload(Message.enclosures))).all():
-            recipients = recipients_of(tx, message)
-            message.mail_due_at = real_time() + _CLAIM if recipients else None
-            message.mail_error = None if recipients else "The participant has no e-mail address."
-            if recipients:
-                claimed[message.id] = recipients
+            if owed := owed_to(tx, message):
+                claimed[message.id] = owed
+                message.mail_due_at, message.mail_error = real_time() + _CLAIM, None
+            else:
+                _finish(message)
         return claimed
 
 
-def recipients_of(tx: Tx, message: Message) -> dict[str, list[str]]:
-    """The addresses by language. The office can edit the contact's, so that one gets no bids."""
+def owed_to(tx: Tx, message: Message) -> dict[str, list[str]]:
+    """Today's addresses by language, without those that took the message or refused it."""
+    settled = {*(message.mailed_to or ()), *(each.address for each in message.refusals)}
+    by_language: dict[str, list[str]] = defaultdict(list)
+    for address, language in sorted(_recipients(tx, message).items()):
+        if address not in settled:
+            by_language[language].append(address)
+    return by_language
+
+
+def _recipients(tx: Tx, message: Message) -> dict[str, str]:
+    """Each address's language. The office can edit the contact's, so that one gets no bids."""
+    if message.withheld:
+        return {}
     users = select(User).where(User.participant_id == message.participant_id, User.active)
     if message.topic not in FINANCE_TOPICS:
         users = users.where(User.role == Role.TRADER)
     languages = {user.email: user.language or ENGLISH.code for user in tx.session.scalars(users)}
     if message.enclosures and (billing := message.participant.billing_email):
-        return {languages.get(billing, ENGLISH.code): [billing]}
+        return {billing: languages.get(billing, ENGLISH.code)}
     if (contact := message.participant.contact_email) and not message.reveals_bids:
         languages.setdefault(contact, ENGLISH.code)
-    by_language: dict[str, list[str]] = defaultdict(list)
-    for address, language in sorted(languages.items()):
-        by_language[language].append(address)
-    return by_language
+    return languages
 
 
-def _composed(
+def _deliver(
     call: Call, server: MailServer, claimed: Mapping[int, Mapping[str, Sequence[str]]]
-) -> dict[int, list[EmailMessage]]:
+) -> dict[int, dict[str, Reply]]:
     """Outside the lock, since attachments take time to load and to encode."""
+    ids, mails = [], []
     with reading(call) as tx:
-        return {
-            message_id: [
-                composing.compose(
-                    tx, tx.session.get_one(Message, message_id), server.sender, *version
-                )
-                for version in recipients.items()
-            ]
-            for message_id, recipients in claimed.items()
-        }
+        for message in tx.session.scalars(_among(claimed)):
+            for language, recipients in claimed[message.id].items():
+                ids.append(message.id)
+                mails.append(composing.compose(tx, message, server.sender, language, recipients))
+    replies: dict[int, dict[str, Reply]] = defaultdict(dict)
+    for message_id, by_address in zip(ids, smtp.deliver(server, mails), strict=True):
+        replies[message_id] |= by_address
+    return replies
 
 
-def _record_attempts(call: Call, attempts: dict[int, smtp.Attempt]) -> None:
+def _among(ids: Collection[int]) -> Select[Message]:
+    found = select(Message).where(Message.id.in_(ids)).order_by(Message.id)
+    return found.options(selectinload(Message.enclosures))
+
+
+def _record(call: Call, replies: Mapping[int, Mapping[str, Reply]]) -> list[MailStatus]:
     with writing(call) as tx:
-        for message in tx.session.scalars(select(Message).where(Message.id.in_(attempts))):
-            taken, message.mail_error = attempts[message.id]
-            message.mail_attempts += 1
-            if message.mail_error is None:
-                message.mail_due_at, message.mailed_at = None, real_time()
-                message.mailed_to = list(taken)
-            else:
-                message.mail_due_at = real_time() + pause_after(message.mail_attempts)
+        messages = tx.session.scalars(_among(replies)).all()
+        for message in messages:
+            _record_attempt(tx, message, replies[message.id])
+    for error in {each.mail_error for each in messages if each.mail_status is MailStatus.FAILING}:
+        log.warning("Mail will be tried again. %s", error)
+    return [message.mail_status for message in messages]
+
+
+def _record_attempt(tx: Tx, message: Message, replies: Mapping[str, Reply]) -> None:
+    message.mail_attempts += 1
+    is_last = message.mail_attempts >= _MOST_ATTEMPTS
+    for address, (outcome, words) in replies.items():
+        if outcome is Outcome.TAKEN:
+            message.mailed_to = sorted({*(message.mailed_to or ()), address})
+        elif outcome is Outcome.REFUSED or (outcome is Outcome.DEFERRED and is_last):
+            _refuse(message, address, words)
+        elif outcome is Outcome.DEFERRED:
+            message.mail_error = f"The mail server deferred it for {address}: {words}"
+        else:
+            message.mail_error = f"The mail server failed: {words}"
+    # Asked anew, since the office may have changed the addresses during the attempt.
+    if owed_to(tx, message):
+        message.mail_due_at = real_time() + pause_after(message.mail_attempts)
+    else:
+        _finish(message)
+
+
+def _refuse(message: Message, address: str, words: str) -> None:
+    # Another process has tried it too, if this one outlasted its claim.
+    if all(each.address != address for each in message.refusals):
+        message.refusals.append(MailRefusal(address=address, reply=words, at=real_time()))
+        log.warning("Message %d was refused, and is not tried again. %s", message.id, words)
+
+
+def _finish(message: Message) -> None:
+    message.mail_due_at = message.mail_error = None
+    if message.mailed_to:
+        message.mailed_at = real_time()
+    elif not message.refusals:
+        message.mail_error = "The participant has no e-mail address."
 
 
 def send_secret(call: Call, user: User, subject: Text, text: Text) -> None:
     """Past the outbox, which is archived. In the background, so that its time tells nothing."""
     if server := call.service.settings.mail:
-        mail, language = EmailMessage(), translations.language(user.language)
-        mail["Subject"] = subject.render(language)
-        mail["From"], mail["To"] = server.sender, user.email
-        mail["Date"] = format_datetime(real_time())
-        mail.set_content(text.render(language))
+        mail = composing.compose_secret(server.sender, user, subject, text)
 
         def deliver() -> None:
-            if error := smtp.deliver(server, {0: [mail]})[0].error:
-                log.error("A password link could not be mailed. %s", error)
+            for reply in smtp.deliver(server, [mail])[0].values():
+                if reply.outcome is not Outcome.TAKEN:
+                    log.error("A password link could not be mailed. %s", reply.words)
 
         threading.Thread(target=deliver, daemon=True).start()

@@ -38,7 +38,7 @@ def _enclosing(tx: Tx, invoice: Invoice) -> Sequence[Message]:
 def _mailing(tx: Tx, message: Message) -> Mailing:
     if message.mail_due_at is None:
         return Mailing(message, message.mailed_to or [])
-    by_language = mail.recipients_of(tx, message)
+    by_language = mail.owed_to(tx, message)
     return Mailing(message, sorted(to for addresses in by_language.values() for to in addresses))
 
 

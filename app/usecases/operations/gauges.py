@@ -12,6 +12,7 @@ from app.domain.access import Permission
 from app.domain.life_cycle import UNFINISHED, Stage
 from app.domain.nav import UNDER_WAY, ReportStatus
 from app.usecases.frame.service import Tx, query, real_time
+from app.usecases.messages import refusals
 from app.usecases.participants import applications
 
 _LATE_AFTER = timedelta(minutes=1)
@@ -27,6 +28,7 @@ class Health(NamedTuple):
     differing_rulebooks: int
     applications_waiting: int
     mail_waiting: int
+    mail_refused_addresses: int
     nav_waiting: int
     nav_rejected: int
 
@@ -49,6 +51,7 @@ def health(tx: Tx) -> Health:
         len(roll.differing_rulebooks),
         applications.count_waiting(tx),
         count(Message.mail_due_at.is_not(None)),
+        refusals.count_addresses(tx),
         count(NavReport.status.in_(UNDER_WAY)),
         count(NavReport.status == ReportStatus.REJECTED),
     )

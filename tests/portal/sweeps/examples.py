@@ -64,6 +64,7 @@ def usual_names(things):
         "payment_id": things.payment,
         "entry_id": things.deposit_entry,
         "message_id": things.message,
+        "address": "a@test.example",
         "complaint_id": things.complaint,
         "token_id": things.token,
     }
@@ -272,6 +273,8 @@ def _companies(things):
         "POST /messages/{message_id}/read": _by("a"),
         "DELETE /messages/{message_id}/read": _by("a"),
         "POST /outbox/retry": _by("office"),
+        "POST /outbox/refusals/{address}/resend": _by("office"),
+        "POST /outbox/refusals/{address}/dismiss": _by("office"),
         "POST /complaints": _by("a", {"auction": PUBLISHED} | TEXT),
         "POST /complaints/{complaint_id}/acknowledge": _by("office"),
         "POST /complaints/{complaint_id}/answer": _by("office", TEXT),

@@ -2,6 +2,7 @@
 
 from types import SimpleNamespace
 
+from app.db.tables.messages import MailRefusal
 from app.usecases.frame.service import writing
 from app.usecases.tax import turns
 from tests.formats.documents import IBAN, camt
@@ -56,6 +57,9 @@ def set_scene(world):
     things.fall = world.office.post("/capacities", lower)["unexplained_fall"]
     things.complaint = world.a.post("/complaints", {"auction": PUBLISHED, "text": "Why?"})["id"]
     things.token = world.a.post("/tokens", {"name": "Spare"})["id"]
+    with writing(world.call_of("office")) as tx:
+        refusal = {"address": "a@test.example", "reply": "550 No such mailbox", "at": tx.now}
+        tx.session.add(MailRefusal(message_id=things.message, **refusal))
     return things
 
 
