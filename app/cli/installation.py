@@ -6,13 +6,13 @@ from pathlib import Path
 
 import click
 
-from app.domain.access import COMMAND_LINE
+from app.domain.access import COMMAND_LINE, TIMER
 from app.domain.errors import Invalid
 from app.domain.text import Text
 from app.formats.requests.accounts import NewUser
 from app.formats.tables import times
 from app.formats.tables.numbers import Unreadable
-from app.usecases import accounts, operations
+from app.usecases import accounts, messages, operations
 from app.usecases.frame import Call, Service, Settings
 
 
@@ -40,10 +40,13 @@ def init(sandbox: bool, now: str | None) -> None:
         start = None if now is None else times.instant(now)
     except Unreadable as error:
         raise Invalid.at("--now", error.code, error.message) from None
-    if operations.initialise(open_service(), sandbox=sandbox, now=start):
+    service = open_service()
+    if operations.initialise(service, sandbox=sandbox, now=start):
         click.echo("The database is ready. Add a first user: tieline user add EMAIL --role admin")
     else:
         click.echo("The database is up to date.")
+    for warning in messages.check_mail_server(Call(service, TIMER)):
+        click.echo(f"Warning: {warning}", err=True)
 
 
 def add_user(stated: Mapping[str, str | None]) -> None:

@@ -107,6 +107,11 @@ def plan_for(service: Service, app: Flask, parties: Mapping[str, str]) -> Plan:
     )
 
 
+def _warn_of_mail_server(service: Service) -> None:
+    for warning in messages.check_mail_server(Call(service, TIMER)):
+        log.warning("%s", warning)
+
+
 def _start_timed_work(service: Service, presence: Presence, stop: threading.Event) -> None:
     def tick(track: operations.Track) -> None:
         # After an outage, auctions must be held before any of them is cleared.
@@ -119,6 +124,7 @@ def _start_timed_work(service: Service, presence: Presence, stop: threading.Even
 
     for track in operations.Track:
         _repeat(f"Timed work on {track.value}", partial(tick, track), stop)
+    threading.Thread(target=_warn_of_mail_server, args=(service,), daemon=True).start()
     _repeat("Mail", lambda: messages.send_due_mail(Call(service, TIMER)), stop)
     _repeat("NAV", lambda: tax.report_due(Call(service, TIMER)), stop)
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
+from urllib.parse import urlsplit
 
 from stdnum.eu import eic
 
@@ -13,11 +13,11 @@ from app import resources
 from app.domain.errors import Invalid
 from app.domain.nav import TechnicalUser
 from app.domain.text import Text
+from app.usecases.frame.mail_server import LOOPBACK, mail_server
+from app.usecases.frame.mail_server import MailServer as MailServer
 
 _OFFICE_EIC = "10X1001A1001A329"
-_SMTP_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
 _NAV_TEST_HOST = "api-test.onlineszamla.nav.gov.hu"
-_LOOPBACK = ("127.0.0.1", "::1", "localhost")
 _PLAIN_URL = re.compile(r"[\w:/.\[\]~%-]+", re.ASCII)
 # In the order of the fields of `TechnicalUser`. No message repeats a value, as some are secret.
 _NAV_USER = {
@@ -43,23 +43,13 @@ _NAV_USER = {
 
 
 @dataclass(frozen=True, slots=True)
-class MailServer:
-    scheme: str
-    host: str
-    port: int
-    sender: str
-    user: str | None
-    password: str = field(repr=False)
-
-
-@dataclass(frozen=True, slots=True)
 class NavServer:
     url: str
     user: TechnicalUser
 
     @property
     def is_local(self) -> bool:
-        return urlsplit(self.url).hostname in _LOOPBACK
+        return urlsplit(self.url).hostname in LOOPBACK
 
     def obstacle(self, *, sandbox: bool) -> Text | None:
         """Specimens must not reach the live system, nor real invoices be done in the test one."""
@@ -111,7 +101,7 @@ class Settings:
             data_folder=folder,
             database_url=database_url,
             public_url=public_url,
-            mail=_mail_server(environ),
+            mail=mail_server(environ),
             office_eic=office_eic,
             proxies=int(proxies),
             nav=_nav_server(environ),
@@ -130,29 +120,6 @@ def _limit_factor(environ: Mapping[str, str]) -> int:
         message = Text("Give a whole number from 1 to 1000. It multiplies the limits on requests.")
         raise Invalid.at("TIELINE_LIMIT_FACTOR", "bad_setting", message)
     return int(written)
-
-
-def _mail_server(environ: Mapping[str, str]) -> MailServer | None:
-    if not environ.get("TIELINE_SMTP_URL"):
-        return None
-    message = Text(
-        "Give it like smtp+starttls://user:password@host, with one of {smtp_ports}.",
-        smtp_ports=", ".join(_SMTP_PORTS),
-    )
-    try:
-        url = urlsplit(environ["TIELINE_SMTP_URL"])
-        port = url.port or _SMTP_PORTS[url.scheme]
-    except (KeyError, ValueError):
-        raise Invalid.at("TIELINE_SMTP_URL", "bad_setting", message) from None
-    if url.scheme not in _SMTP_PORTS or not url.hostname:
-        raise Invalid.at("TIELINE_SMTP_URL", "bad_setting", message)
-    sender = environ.get("TIELINE_MAIL_FROM", "")
-    if "@" not in sender or not sender.isprintable():
-        raise Invalid.at(
-            "TIELINE_MAIL_FROM", "bad_setting", Text("Give the address that mail comes from.")
-        )
-    user = unquote(url.username) if url.username else None
-    return MailServer(url.scheme, url.hostname, port, sender, user, unquote(url.password or ""))
 
 
 def _nav_server(environ: Mapping[str, str]) -> NavServer | None:
@@ -177,5 +144,5 @@ def _is_safe_for_secrets(url: str) -> bool:
         has_host = (parts.hostname or "").encode("idna") and parts.port != 0
     except ValueError:
         return False
-    schemes = ("https", "http") if parts.hostname in _LOOPBACK else ("https",)
+    schemes = ("https", "http") if parts.hostname in LOOPBACK else ("https",)
     return bool(has_host and _PLAIN_URL.fullmatch(url)) and parts.scheme in schemes

@@ -1,6 +1,12 @@
 """What participants are told, in their inbox and by mail."""
 
-from app.usecases.messages.mail import Outbox, get_outbox, retry_mail, send_due_mail
+from app.usecases.messages.mail import (
+    Outbox,
+    check_mail_server,
+    get_outbox,
+    retry_mail,
+    send_due_mail,
+)
 from app.usecases.messages.mailings import Mailing, list_mailings, mail_again
 from app.usecases.messages.messages import (
     get_attachment,
@@ -23,6 +29,7 @@ __all__ = [
     "Mailing",
     "Outbox",
     "RefusedAddress",
+    "check_mail_server",
     "dismiss_refused_mail",
     "get_attachment",
     "get_message",

@@ -7,7 +7,7 @@ between sending and marking sends it again, under the same Message-ID.
 import logging
 import threading
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import timedelta
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ from app.domain.access import Permission, Role
 from app.domain.messages import MailStatus
 from app.domain.retries import pause_after
 from app.domain.text import ENGLISH, Text
+from app.usecases.frame.mail_server import MailServer
 from app.usecases.frame.service import (
     Call,
     Tx,
@@ -28,9 +29,9 @@ from app.usecases.frame.service import (
     query,
     reading,
     real_time,
+    staged,
     writing,
 )
-from app.usecases.frame.settings import MailServer
 from app.usecases.messages import composing, refusals, smtp
 from app.usecases.messages.messages import FINANCE_TOPICS
 from app.usecases.messages.smtp import Outcome, Reply
@@ -59,6 +60,19 @@ def get_outbox(tx: Tx) -> Outbox:
         last_error=tx.session.scalar(errors.order_by(Message.mail_due_at.desc()).limit(1)),
         refused_addresses=refusals.count_addresses(tx),
     )
+
+
+@staged(Permission.RUN_AUCTIONS)
+def check_mail_server(call: Call) -> Iterator[Text]:
+    """Warnings about the settings, and then about a trial connection, which may take a while."""
+    if server := call.service.settings.mail:
+        yield from server.doubts
+        if reason := smtp.obstacle(server):
+            yield Text(
+                "Mail will wait in the outbox, since the server of TIELINE_SMTP_URL cannot be "
+                "used: {reason}",
+                reason=reason,
+            )
 
 
 @command(Permission.RUN_AUCTIONS)

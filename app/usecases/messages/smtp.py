@@ -10,7 +10,7 @@ from email.utils import getaddresses
 from enum import Enum, auto
 from typing import NamedTuple
 
-from app.usecases.frame.settings import MailServer
+from app.usecases.frame.mail_server import MailServer
 
 TIMEOUT_SECONDS = 10
 _LONGEST_REPLY = 300
@@ -46,6 +46,9 @@ class Reply(NamedTuple):
     def failed(cls, error: Exception) -> "Reply":
         if isinstance(error, smtplib.SMTPResponseException):
             return cls(Outcome.FAILED, cls.of(error.smtp_code, error.smtp_error).words)
+        if isinstance(error, UnicodeError):
+            # Its own words would quote a part of the password.
+            return cls(Outcome.FAILED, "The host or the login in TIELINE_SMTP_URL cannot be sent.")
         return cls(Outcome.FAILED, _one_line(str(error)))
 
 
@@ -69,6 +72,15 @@ def deliver(server: MailServer, mails: Sequence[EmailMessage]) -> list[dict[str,
         unsent = mails[len(replies) :]
         replies += [dict.fromkeys(_addresses(mail, "To"), Reply.failed(error)) for mail in unsent]
     return replies
+
+
+def obstacle(server: MailServer) -> str | None:
+    """Why the server cannot be reached or logged in to, if so. No mail is sent."""
+    try:
+        with _connected(server):
+            return None
+    except _FAILURES as error:
+        return Reply.failed(error).words
 
 
 @contextmanager
