@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-HEAVY = {"alembic", "flask", "reportlab", "sqlalchemy", "werkzeug"}
+HEAVY = {"alembic", "flask", "openpyxl", "reportlab", "sqlalchemy", "werkzeug", "xlrd"}
 _LISTING = "import atexit, sys; atexit.register(lambda: print(*sys.modules, file=sys.stderr))"
 
 

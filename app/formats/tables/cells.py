@@ -4,11 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime, time, timedelta
 from decimal import Decimal
-from functools import lru_cache
 from typing import NamedTuple
-
-from openpyxl.styles.numbers import is_date_format
-from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
 from app.domain.errors import Invalid, TooLarge
 from app.domain.text import Text
@@ -17,11 +13,10 @@ MAX_FILE_BYTES = 5 * 2**20
 MAX_COLUMNS = 300
 MOST_DECIMALS = 8
 UNCOMPUTED = "=formula"
+# How the containers of workbooks begin.
+_ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # A stored number that has no noise to drop.
 _TIDY = re.compile(r"(0|[1-9][0-9]{0,8})(\.[0-9]{0,3}[1-9])?")
-# In a number format: quoted text, an escaped letter, a currency in brackets or a bare sign. Any
-# other bracket, and the padding after _ or *, shows nothing.
-_SHOWN = re.compile(r'"([^"]*)"|\\(.)|\[\$([^-\]]*)[^\]]*\]|([€$£%/])|\[[^\]]*\]|[_*].')
 
 
 class Row(NamedTuple):
@@ -41,6 +36,10 @@ class Numeral(str):
 
 class Merged(str):
     """A cell that is merged with the one above it, and has that one's text."""
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, OLE))
 
 
 def merged_down(rows: Iterable[Row], last_rows: Mapping[tuple[int, int], int]) -> Iterator[Row]:
@@ -71,28 +70,6 @@ def moment(value: datetime | time | timedelta) -> str:
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     return value.isoformat(" ") if isinstance(value, datetime) else value.isoformat()
-
-
-def formatted(value: float | str, number_format: str, *, from_1904: bool) -> str:
-    """Excel stores times as numbers, and shows a unit only through the cell's format."""
-    is_date, unit, is_percent = _meaning_of(number_format)
-    if is_date:
-        when = from_excel(float(value), MAC_EPOCH if from_1904 else WINDOWS_EPOCH)
-        parts = set(_SHOWN.sub("", number_format).lower())
-        if float(value) == 1 and not parts & set("dy"):
-            return moment(timedelta(days=1))
-        if isinstance(when, datetime) and "y" in parts and not parts & set("dh"):
-            return f"{when:%Y-%m}" if "m" in parts else f"{when:%Y}"
-        return moment(when)
-    return numeral(value, unit, percent=is_percent)
-
-
-@lru_cache(100)
-def _meaning_of(number_format: str) -> tuple[bool, str, bool]:
-    """Whether a format shows a date, which unit it shows, and whether it shows per cent."""
-    shown = _SHOWN.findall(number_format.partition(";")[0])
-    unit = "".join(text for groups in shown for text in groups).strip(" \xa0.,-()'’")
-    return is_date_format(number_format), unit, any(groups[-1] == "%" for groups in shown)
 
 
 def place(cells: list[str], column: int, text: str) -> None:

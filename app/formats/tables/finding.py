@@ -7,8 +7,8 @@ from itertools import islice, zip_longest
 from app.domain.errors import Invalid, TooLarge
 from app.domain.text import Text
 from app.formats.places import PlacedFault
-from app.formats.tables import text, workbooks
-from app.formats.tables.cells import MAX_COLUMNS, MAX_FILE_BYTES, Merged, Row, too_wide
+from app.formats.tables import text
+from app.formats.tables.cells import MAX_COLUMNS, MAX_FILE_BYTES, Merged, Row, is_workbook, too_wide
 from app.formats.tables.columns import FOOTNOTE_MARK, Column, is_unit, recognise
 from app.formats.tables.table import Table
 
@@ -35,10 +35,10 @@ def read_table(
     A `typed` table comes from a form: nobody sees its header, and each cell is typed by itself.
     `adapt` turns somebody else's layout into ours, before the header is looked for.
     """
-    columns, is_workbook = (*required, *optional), workbooks.is_workbook(data)
+    columns, in_workbook = (*required, *optional), is_workbook(data)
     readings = (
-        workbooks.sheets(data, max_bytes, max_rows)
-        if is_workbook
+        _sheets(data, max_bytes, max_rows)
+        if in_workbook
         else text.readings(text.decode(data), first_row=0 if typed else 1)
     )
     best: set[Column] = set()
@@ -60,7 +60,7 @@ def read_table(
                 break
             best = max(best, named, key=len)
             titles.append(Row(row.number, row.cells[:MAX_COLUMNS]))
-        if found and not is_workbook:
+        if found and not in_workbook:
             break
     if found:
         return found
@@ -81,6 +81,13 @@ def missing_headings(names: Sequence[str], example: Sequence[Column]) -> Text:
         missing=_all_of(names),
         example=",".join(column.name for column in example),
     )
+
+
+def _sheets(data: bytes, max_bytes: int, max_rows: int) -> Iterator[Iterator[Row]]:
+    # Its libraries take longer to load than `tieline clear` takes for a small text file.
+    from app.formats.tables import workbooks
+
+    return workbooks.sheets(data, max_bytes, max_rows)
 
 
 def _with_row_above(row: Row, titles: Sequence[Row], columns: Sequence[Column]) -> Row:

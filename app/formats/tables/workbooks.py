@@ -22,10 +22,10 @@ from app.domain.text import Text
 from app.formats.tables import cells as cell
 from app.formats.tables import other_formats
 from app.formats.tables.cells import UNCOMPUTED, Row
+from app.formats.tables.number_formats import formatted
 from app.formats.tables.package import Link, Package
 from app.formats.xml import Element
 
-_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_SHEETS, _MOST_MERGES = 50, 10_000
 _MERGE = re.compile(
     rb"""mergeCell\s[^<>]{0,150}?ref=["']([A-Z]{1,3})([0-9]{1,7}):[A-Z]{1,3}([0-9]{1,7})["']"""
@@ -40,15 +40,11 @@ _DAMAGE = (
 )
 
 
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((_ZIP, _OLE))
-
-
 def sheets(data: bytes, max_bytes: int, max_rows: int) -> Iterator[Iterator[Row]]:
     """The filled rows of each visible sheet. Read one sheet before asking for the next."""
     try:
         for count, rows in enumerate(
-            _xls(data) if data.startswith(_OLE) else _zipped(data, max_bytes, max_rows)
+            _xls(data) if data.startswith(cell.OLE) else _zipped(data, max_bytes, max_rows)
         ):
             if count >= _MOST_SHEETS:
                 raise TooLarge(
@@ -111,7 +107,7 @@ class _Xlsx:
         self._strings = [_text(each) for each in package.elements(strings, "si")]
         self._formats = self._number_formats(_target(self._links, "styles", "xl/styles.xml"))
         # A table repeats its hours and most of its quantities.
-        self._formatted = lru_cache(1000)(partial(cell.formatted, from_1904=self._from_1904))
+        self._formatted = lru_cache(1000)(partial(formatted, from_1904=self._from_1904))
 
     def _number_formats(self, name: str) -> list[str]:
         """Each cell style's format. An old workbook can have tens of thousands of styles."""
@@ -269,7 +265,7 @@ def _xls_cells(book: xlrd.Book, sheet: xlrd.sheet.Sheet, number: int) -> list[st
         text = str(each.value).strip()[:_LONGEST_TEXT]
         if each.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
             number_format = book.format_map[book.xf_list[each.xf_index or 0].format_key].format_str
-            text = cell.formatted(each.value, number_format or "", from_1904=bool(book.datemode))
+            text = formatted(each.value, number_format or "", from_1904=bool(book.datemode))
         elif each.ctype == xlrd.XL_CELL_BOOLEAN:
             text = "true" if each.value else "false"
         elif each.ctype == xlrd.XL_CELL_ERROR:
