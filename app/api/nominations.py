@@ -117,8 +117,7 @@ def nominate(call: Call, upload: Upload) -> list[DayUse]:
     Each nomination replaces the earlier one for its right, day and partner. A responsible party
     may nominate its members' rights.
     """
-    days = nominations.submit_nominations(call, upload)
-    return [nominations.get_use(call, cai, day) for cai, day in days]
+    return nominations.get_uses(call, nominations.submit_nominations(call, upload))
 
 
 @routes.post(

@@ -1,6 +1,6 @@
 """What the office must mend about capacity. It is derived whenever asked, so it is never stale."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date, datetime
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from app.db.tables.auctions import Auction
 from app.db.tables.rights import Right
 from app.domain.auctions import Direction
 from app.domain.hours import Window
-from app.domain.periods import YEARS, at, local_text
+from app.domain.periods import YEARS, Period, at, local_text
 from app.domain.position import Position, Proposal, Shortage
 from app.domain.text import Text
 from app.usecases.borders.borders import all_borders
@@ -66,6 +66,26 @@ def both_ways(tx: Tx, direction: Direction, window: Window) -> list[Finding]:
         found += filter(None, (_about_offer(tx, position, each) for each in auctions))
         found += _about_rights(tx, position, window)
     return found
+
+
+def excess_on(tx: Tx, days: Iterable[tuple[Direction, date]]) -> list[Finding]:
+    """Where rights exceed one of these directions, or its opposite, on its day."""
+    ahead = [(way, day) for way, day in dict.fromkeys(days) if day >= tx.today]
+    if not ahead:
+        return []
+    whole = Window.of(Period(min(day for _, day in ahead), max(day for _, day in ahead)))
+    loaded: dict[Direction, Position] = {}
+    for way, _ in ahead:
+        if way not in loaded:
+            loaded |= {each.direction: each for each in positions.sold_both_ways(tx, way, whole)}
+    oversold = {way: position for way, position in loaded.items() if position.excess()}
+    return [
+        finding
+        for own, day in ahead
+        for way in (own, own.opposite)
+        if way in oversold
+        for finding in _about_rights(tx, oversold[way], Window.of(Period(day, day)))
+    ]
 
 
 def _about_offer(tx: Tx, position: Position, auction: Auction) -> Finding | None:

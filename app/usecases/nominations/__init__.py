@@ -9,7 +9,7 @@ from app.usecases.nominations.partners import (
     list_partners,
     register_partner,
 )
-from app.usecases.nominations.uses import due_next, get_use, list_uses, partners_for
+from app.usecases.nominations.uses import due_next, get_use, get_uses, list_uses, partners_for
 
 __all__ = [
     "ConfirmedUse",
@@ -18,6 +18,7 @@ __all__ = [
     "end_partner",
     "get_partner",
     "get_use",
+    "get_uses",
     "list_confirmations",
     "list_partners",
     "list_uses",

@@ -15,7 +15,9 @@ from app.domain.access import Permission
 from app.domain.nominations import Deadlines, confirmation_time
 from app.domain.periods import DAY, Period
 from app.domain.text import Text
-from app.usecases.frame.service import Tx, command, query
+from app.usecases.frame.bulk import Drafting, drafted
+from app.usecases.frame.planning import Prepared, planned
+from app.usecases.frame.service import Tx, query
 from app.usecases.frame.steps import Job, TimedStep
 from app.usecases.nominations import nominations, uses
 from app.usecases.rights import usage
@@ -127,27 +129,33 @@ def _line(use: DayUse, earlier: Confirmation | None) -> Text:
     return Text.joined([line, unheard, replaces])
 
 
-@command(Permission.RUN_AUCTIONS)
-def _confirm(tx: Tx) -> str | None:
+@planned(Permission.RUN_AUCTIONS)
+def _confirm(tx: Tx) -> Prepared[str | None]:
+    return drafted(tx, _confirm_ripe)
+
+
+def _confirm_ripe(drafting: Drafting) -> str | None:
+    """What is ripe stays so as time passes, so the plan need not be checked against the clock."""
+    tx, draft = drafting.tx, drafting.draft
     if not (ripe := _ripe(tx)):
         return None
     latest, rows, lines = _latest(tx, ripe), [], []
     for use in ripe:
         rows.append(
-            Confirmation(
-                right_id=use.right.id,
-                day=use.day,
-                mw=use.counted_mw,
-                matched=use.neighbour_mw is not None,
-                confirmed_at=tx.now,
-            )
+            {
+                "right_id": use.right.id,
+                "day": use.day,
+                "mw": use.counted_mw,
+                "matched": use.neighbour_mw is not None,
+                "confirmed_at": tx.now,
+            }
         )
         earlier = latest.get((use.right.id, use.day))
         if earlier is None or earlier.mw != use.counted_mw:
             lines.append((use, _line(use, earlier)))
-    tx.audit("nominations.confirmed", "nominations", rows, count=len(rows))
+    draft.audit("nominations.confirmed", "nominations", {Confirmation: rows}, count=len(rows))
     intro = Text("The operator confirms these nominations. The portal shows each hour.")
-    nominations.tell_of(tx, lines, Text("Nomination confirmed"), intro)
+    nominations.tell_of(tx, draft, lines, Text("Nomination confirmed"), intro)
     return f"{len(rows)} nominations confirmed"
 
 

@@ -1,13 +1,16 @@
 """Matching nominations against the neighbouring operator's schedule."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from datetime import date
+from functools import lru_cache
 from typing import TypedDict
 
 from sqlalchemy import select
 
-from app.db.tables.nominations import NeighbourSchedule
+from app.db.bulk import Draft, Values
+from app.db.tables.nominations import NeighbourSchedule, Nomination
 from app.db.tables.rights import Right
 from app.domain.access import Permission
 from app.domain.auctions import Direction
@@ -15,14 +18,17 @@ from app.domain.errors import Fault, Invalid, quoted
 from app.domain.hours import Window
 from app.domain.life_cycle import Stage
 from app.domain.nominations import HourRow
-from app.domain.periods import Period
+from app.domain.periods import Period, at
 from app.domain.text import Text
 from app.usecases.auctions import auctions
 from app.usecases.borders.borders import border_named
 from app.usecases.capacity import findings
-from app.usecases.frame.service import Tx, command
-from app.usecases.nominations import nominations, uses
-from app.usecases.rights.usage import DayUse
+from app.usecases.frame import bulk
+from app.usecases.frame.planning import Prepared, noting_reads, planned
+from app.usecases.frame.service import Tx
+from app.usecases.nominations import nominations
+from app.usecases.rights import usage
+from app.usecases.rights.usage import DayUse, RightDay
 
 # A day's MW with each partner, or under None where the neighbour names none.
 _MwByPartner = dict[str | None, list[int]]
@@ -34,16 +40,21 @@ class Matching(TypedDict):
     warnings: list[Text]
 
 
+@lru_cache(maxsize=1024)
+def _hours_in(day: date) -> int:
+    return len(Window.of(Period(day, day)))
+
+
 def _neighbour_mw_by_day(
     tx: Tx, border: str, rows: Sequence[HourRow]
-) -> dict[tuple[Right, date], _MwByPartner]:
+) -> dict[RightDay, _MwByPartner]:
     named = tx.session.scalars(select(Right).where(Right.cai.in_({row.cai for row in rows})))
     known = {right.cai: right for right in named if right.direction.border == border}
-    heard: dict[tuple[Right, date], _MwByPartner] = defaultdict(dict)
+    heard: dict[RightDay, _MwByPartner] = defaultdict(dict)
     faults = []
     for row in rows:
-        right, day = known.get(row.cai), Period(row.day, row.day)
-        if right is None or not right.start <= day.start < right.end:
+        right = known.get(row.cai)
+        if right is None or not right.start <= at(row.day) < right.end:
             message = Text(
                 "{cai} is no right on the {border} border on {day}.",
                 cai=quoted(row.cai),
@@ -57,53 +68,70 @@ def _neighbour_mw_by_day(
             )
         else:
             sign = -1 if row.ends == right.direction.opposite else 1
-            series = heard[right, row.day].setdefault(row.partner, [0] * len(Window.of(day)))
+            series = heard[right, row.day].setdefault(row.partner, [0] * _hours_in(row.day))
             series[row.position - 1] += sign * row.mw
     if faults or not rows:
         raise Invalid(faults or [Fault("missing_value", Text("The schedule has no rows."))])
     return heard
 
 
-@command(Permission.RUN_AUCTIONS)
+@planned(Permission.RUN_AUCTIONS)
 def match_schedule(
     tx: Tx, border: str, rows: Sequence[HourRow], complete: bool = False
-) -> Matching:
+) -> Prepared[Matching]:
     """In a `complete` schedule, a missing right has 0 MW."""
-    border_named(tx, border)
-    heard = _neighbour_mw_by_day(tx, border, rows)
-    if complete:
-        for day in {day for _, day in heard}:
-            for use in uses.day_uses(tx, Period(day, day), border):
-                if use.by_partner:
-                    heard.setdefault((use.right, day), {None: [0] * len(use.held_mw)})
-    before = {key: uses.day_use(tx, *key).counted_mw for key in heard}
-    stored = [
-        NeighbourSchedule(
-            right_id=right.id,
-            day=day,
-            mw=list(map(sum, zip(*by_partner.values(), strict=True))),
-            by_partner=None if None in by_partner else by_partner,
-        )
-        for (right, day), by_partner in heard.items()
-    ]
-    tx.audit("schedule.matched", border, stored)
-    after = [uses.day_use(tx, right, day) for right, day in heard]
-    mismatched = [use for use in after if use.status == "mismatched"]
-    _tell_of_mismatches(tx, mismatched)
-    changed = [(u.right, u.day) for u in after if u.counted_mw != before[u.right, u.day]]
-    affected = _both_ways(changed)
-    excess = [
-        each.warning
-        for way, day in dict.fromkeys((right.direction, day) for right, day in changed)
-        for each in findings.both_ways(tx, way, Window.of(Period(day, day)))
-        if each.auction is None
-    ]
-    warnings = [*_outdated(tx, affected), *dict.fromkeys(excess)]
-    days = sorted({day.isoformat() for _, day in heard})
-    return {"days": days, "mismatched": len(mismatched), "warnings": warnings}
+    draft = Draft(tx.session)
+    with noting_reads(tx) as still_holds:
+        border_named(tx, border)
+        heard = _neighbour_mw_by_day(tx, border, rows)
+        days = sorted({day for _, day in heard})
+        for right, day in _nominated_on(tx, border, days) if complete else ():
+            heard.setdefault((right, day), {None: [0] * _hours_in(day)})
+        before = usage.on_days(tx, heard)
+        after = [_as_heard(before[key], mw) for key, mw in heard.items()]
+        draft.audit("schedule.matched", border, {NeighbourSchedule: list(map(_row, after))})
+        mismatched = [use for use in after if use.status == "mismatched"]
+        _tell_of_mismatches(tx, draft, mismatched)
+        changed = [use for use in after if use.counted_mw != before[use.right, use.day].counted_mw]
+        outdated = _outdated(tx, changed)
+
+    def carry_out(locked: Tx) -> Matching:
+        bulk.store(locked, draft)
+        excess = findings.excess_on(locked, [(use.right.direction, use.day) for use in changed])
+        return {
+            "days": [day.isoformat() for day in days],
+            "mismatched": len(mismatched),
+            "warnings": [*outdated, *dict.fromkeys(each.warning for each in excess)],
+        }
+
+    return Prepared(still_holds, carry_out)
 
 
-def _tell_of_mismatches(tx: Tx, mismatched: Sequence[DayUse]) -> None:
+def _nominated_on(tx: Tx, border: str, days: Collection[date]) -> list[RightDay]:
+    keys = select(Nomination.right_id, Nomination.day).join(Right)
+    keys = keys.where(Right.on_border(border), Nomination.day.in_(days))
+    nominated = select(Right).where(Right.id.in_(keys.with_only_columns(Nomination.right_id)))
+    by_id = {right.id: right for right in tx.session.scalars(nominated.order_by(Right.id))}
+    found = tx.session.execute(keys.distinct().order_by(Nomination.day, Nomination.right_id))
+    return sorted(((by_id[key], day) for key, day in found), key=lambda k: (k[1], k[0].cai))
+
+
+def _as_heard(use: DayUse, mw: _MwByPartner) -> DayUse:
+    total = [sum(hour) for hour in zip(*mw.values(), strict=True)]
+    named = {partner: own for partner, own in mw.items() if partner is not None}
+    return replace(use, neighbour_mw=total, neighbour_by_partner=None if None in mw else named)
+
+
+def _row(use: DayUse) -> Values:
+    return {
+        "right_id": use.right.id,
+        "day": use.day,
+        "mw": use.neighbour_mw,
+        "by_partner": use.neighbour_by_partner,
+    }
+
+
+def _tell_of_mismatches(tx: Tx, draft: Draft, mismatched: Sequence[DayUse]) -> None:
     lines = [
         Text(
             "{cai} on {day}: {counted_mw} of {nominated_mw} MWh count. "
@@ -118,24 +146,21 @@ def _tell_of_mismatches(tx: Tx, mismatched: Sequence[DayUse]) -> None:
     ]
     intro = Text("The neighbouring operator's schedule differs. The lower counts.")
     listed = list(zip(mismatched, lines, strict=True))
-    nominations.tell_of(tx, listed, Text("Nomination mismatched"), intro)
+    nominations.tell_of(tx, draft, listed, Text("Nomination mismatched"), intro)
 
 
-def _both_ways(changed: Sequence[tuple[Right, date]]) -> set[tuple[Direction, date]]:
-    """The days and directions whose daily ATC rests on these rights' nominations."""
-    long_term = (
-        (right.direction, day) for right, day in changed if right.auction.timeframe.long_term
-    )
-    return {(way, day) for own, day in long_term for way in (own, own.opposite)}
-
-
-def _outdated(tx: Tx, affected: set[tuple[Direction, date]]) -> list[Text]:
-    """Daily ATCs that were derived from what counted before."""
+def _outdated(tx: Tx, changed: Sequence[DayUse]) -> list[Text]:
+    """Daily ATCs that were derived from what counted before, in either direction."""
+    affected: dict[Direction, set[date]] = defaultdict(set)
+    for use in changed:
+        if use.right.auction.timeframe.long_term:
+            for way in (use.right.direction, use.right.direction.opposite):
+                affected[way].add(use.day)
     codes = {
         auction.code
-        for way, day in affected
-        for auction in tx.session.scalars(auctions.overlapping(way, day, day))
-        if not auction.timeframe.long_term
+        for way, days in affected.items()
+        for auction in tx.session.scalars(auctions.overlapping(way, min(days), max(days)))
+        if not auction.timeframe.long_term and not days.isdisjoint(auction.period.days())
         if auction.atc_mw and auction.stage is not Stage.CANCELLED
     }
     return [

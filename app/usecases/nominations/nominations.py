@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, datetime
+from typing import NamedTuple
 
+from app.db.bulk import Draft, Values
 from app.db.tables.nominations import Nomination
-from app.db.tables.rights import Right
+from app.db.tables.participants import Participant
 from app.domain.access import Permission
-from app.domain.errors import Fault, Invalid, Refusal
+from app.domain.errors import Fault, Invalid
 from app.domain.hours import Window
 from app.domain.messages import Topic
 from app.domain.nominations import DayNomination
@@ -19,78 +21,113 @@ from app.formats.entsoe.schedules import schedules_in
 from app.formats.schedules import read_nominations
 from app.formats.uploads import Upload
 from app.usecases.capacity import positions
-from app.usecases.frame.service import Call, Tx, command, reading, staged
+from app.usecases.frame import bulk
+from app.usecases.frame.planning import Prepared, noting_reads, planned
+from app.usecases.frame.service import Call, Tx, reading, staged
 from app.usecases.messages import messages
-from app.usecases.nominations import partners, uses
-from app.usecases.nominations.screening import Screening
+from app.usecases.nominations.circumstances import Circumstances
+from app.usecases.nominations.screening import Passed, Screening
 from app.usecases.participants import memberships, participants, revisions
-from app.usecases.rights import rights
-from app.usecases.rights.usage import DayUse
+from app.usecases.rights.usage import DayUse, RightDay
 
 
-@command(Permission.TRADE)
+@planned(Permission.TRADE)
 def nominate(
     tx: Tx,
     schedules: Sequence[DayNomination],
     document: Header | None = None,
     unreadable: Sequence[Fault] = (),
-) -> None:
+) -> Prepared[None]:
     """All or none. Each replaces the earlier one for its right, day and partner.
 
     `unreadable` are the faults of a table's other rows, so that all faults are listed at once.
     """
-    if document:
-        subjects = [f"{each.cai} on {each.day} with {each.partner}" for each in schedules]
-        revisions.register(tx, document, subjects)
-    _nominate(tx, schedules, unreadable)
+    subjects = [f"{each.cai} on {each.day} with {each.partner}" for each in schedules]
+    with noting_reads(tx) as still_holds:
+        if document:
+            revisions.check(tx, document, subjects)
+        known = Circumstances(tx, [(each.cai, each.day) for each in schedules])
+        plan = _plan(tx, known, schedules, unreadable)
+
+    def carry_out(locked: Tx) -> None:
+        if document:
+            revisions.register(locked, document, subjects)
+        plan.carry_out(locked)
+
+    return Prepared(still_holds, carry_out)
 
 
-@command(Permission.TRADE)
-def nominate_in_full(tx: Tx, cais: Sequence[str], day: date, partner: str | None = None) -> None:
+@planned(Permission.TRADE)
+def nominate_in_full(
+    tx: Tx, cais: Sequence[str], day: date, partner: str | None = None
+) -> Prepared[None]:
     """All that each right holds on a day. With no `partner`, it is the only one registered."""
-    schedules = []
-    for cai in cais:
-        use = uses.day_use(tx, rights.load_for_day(tx, cai, day), day)
-        try:
-            room = use.room_for(partners.counterpart(tx, use.right, day, partner))
-        except Invalid:
-            room = list(use.held_mw)  # The screening lists this fault among the others.
-        schedules.append(DayNomination(cai, day, room, partner))
-    _nominate(tx, schedules)
+    with noting_reads(tx) as still_holds:
+        known, schedules = Circumstances(tx, [(cai, day) for cai in cais]), []
+        for cai in cais:
+            use = known.use(cai, day)
+            try:
+                room = use.room_for(known.partners.counterpart(use.right, day, partner))
+            except Invalid:
+                room = list(use.held_mw)  # The screening lists this fault among the others.
+            schedules.append(DayNomination(cai, day, room, partner))
+        plan = _plan(tx, known, schedules)
+    return Prepared(still_holds, plan.carry_out)
 
 
-def _nominate(tx: Tx, schedules: Sequence[DayNomination], unreadable: Sequence[Fault] = ()) -> None:
+class _Plan(NamedTuple):
+    draft: Draft
+    nominated: Sequence[DayUse]
+
+    def carry_out(self, tx: Tx) -> None:
+        bulk.store(tx, self.draft)
+        # What was unused at the deadline may have been sold again since.
+        closed = (use for use in self.nominated if use.deadlines.nominate_by <= tx.now)
+        remedy = Text("Nominate no more than counted at the deadline.")
+        for direction, day in dict.fromkeys((use.right.direction, use.day) for use in closed):
+            positions.changed(tx, direction, Window.of(Period(day, day)), remedy)
+
+
+def _plan(
+    tx: Tx,
+    known: Circumstances,
+    schedules: Sequence[DayNomination],
+    unreadable: Sequence[Fault] = (),
+) -> _Plan:
     if not schedules and not unreadable:
         raise Invalid.at("mw", "missing_value", Text("Give at least one nomination."))
-    screening = Screening(tx, unreadable)
-    stored: dict[tuple[Right, date], tuple[DayNomination, list[int]]] = {}
+    screening, draft, sender = (
+        Screening(tx, known, unreadable),
+        Draft(tx.session),
+        participants.own(tx),
+    )
+    first: dict[RightDay, tuple[DayNomination, list[int]]] = {}
     for schedule in schedules:
-        if not (passed := screening.passed(schedule)):
-            continue
-        use, partner, mw = passed
-        stored.setdefault((use.right, use.day), (schedule, use.nominated_mw))
-        try:
-            _store(tx, use, partner, mw)
-        except Refusal as refusal:
-            screening.note(schedule, refusal)
-    after = [uses.day_use(tx, right, day) for right, day in stored]
-    for use, (schedule, before_mw) in zip(after, stored.values(), strict=True):
+        if passed := screening.passed(schedule):
+            use = passed.use
+            first.setdefault((use.right, use.day), (schedule, use.nominated_mw))
+            row = _row(passed, sender, tx.stamp)
+            draft.audit("nomination.received", use.right.cai, {Nomination: [row]}, day=use.day)
+            known.note_nomination(*passed)
+    after = [known.use(right.cai, day) for right, day in first]
+    for use, (schedule, before_mw) in zip(after, first.values(), strict=True):
         if not _is_step_down(use, before_mw):
             screening.check_held(schedule, use, use.nominated_mw)
     screening.raise_all()
-    _acknowledge(tx, after)
+    _acknowledge(tx, draft, sender, after)
+    return _Plan(draft, after)
 
 
-def _store(tx: Tx, use: DayUse, partner: str, mw: list[int]) -> None:
-    right, day = use.right, use.day
-    row = Nomination(right_id=right.id, day=day, partner=partner, mw=mw, received_at=tx.stamp)
-    if right.participant_id != tx.actor.company_id:
-        row.party_eic = participants.own(tx).eic
-    tx.audit("nomination.received", right.cai, [row], day=day)
-    if use.deadlines.nominate_by <= tx.now:
-        # What was unused at the deadline may have been sold again since.
-        remedy = Text("Nominate no more than counted at the deadline.")
-        positions.changed(tx, right.direction, Window.of(Period(day, day)), remedy)
+def _row(passed: Passed, sender: Participant, stamp: datetime) -> Values:
+    right = passed.use.right
+    return {
+        "right_id": right.id,
+        "day": passed.use.day,
+        "partner": passed.partner,
+        "mw": passed.mw,
+        "received_at": stamp,
+        "party_eic": None if right.participant_id == sender.id else sender.eic,
+    }
 
 
 def _is_step_down(use: DayUse, before_mw: Sequence[int]) -> bool:
@@ -100,7 +137,9 @@ def _is_step_down(use: DayUse, before_mw: Sequence[int]) -> bool:
     return lowers and len(use.by_partner) > 1
 
 
-def tell_of(tx: Tx, lines: Sequence[tuple[DayUse, Text]], subject: Text, intro: Text) -> None:
+def tell_of(
+    tx: Tx, draft: Draft, lines: Sequence[tuple[DayUse, Text]], subject: Text, intro: Text
+) -> None:
     """One message to each holder and each responsible party, with the lines that concern it."""
     told = memberships.with_parties(tx, ((use.right.participant_id, use.day) for use, _ in lines))
     own: dict[int, list[Text]] = defaultdict(list)
@@ -108,11 +147,12 @@ def tell_of(tx: Tx, lines: Sequence[tuple[DayUse, Text]], subject: Text, intro: 
         for participant_id in told[use.right.participant_id, use.day]:
             own[participant_id].append(line)
     for participant_id, listed in own.items():
-        messages.tell(tx, [participant_id], Topic.NOMINATION, subject, Text.lines([intro, *listed]))
+        body = Text.lines([intro, *listed])
+        messages.tell_in_bulk(tx, draft, [participant_id], Topic.NOMINATION, subject, body)
 
 
-def _acknowledge(tx: Tx, nominated: Sequence[DayUse]) -> None:
-    sender, lines = participants.own(tx), []
+def _acknowledge(tx: Tx, draft: Draft, sender: Participant, nominated: Sequence[DayUse]) -> None:
+    lines = []
     for use in nominated:
         line = Text(
             "{cai}, {day}: {mwh} MWh", cai=use.right.cai, day=use.day, mwh=sum(use.nominated_mw)
@@ -121,7 +161,7 @@ def _acknowledge(tx: Tx, nominated: Sequence[DayUse]) -> None:
             line = Text("{line}, nominated by {name}", line=line, name=sender.name)
         lines.append((use, line))
     intro = Text("Received at {stamp}.", stamp=local_text(tx.stamp, precise=True))
-    tell_of(tx, lines, Text("Nomination received"), intro)
+    tell_of(tx, draft, lines, Text("Nomination received"), intro)
 
 
 @staged(Permission.TRADE)

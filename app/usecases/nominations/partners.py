@@ -1,6 +1,7 @@
 """The counterparts with which a participant may nominate across a border."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 from datetime import date
 
 from sqlalchemy import Select, select
@@ -117,20 +118,29 @@ def list_partners(
     return page_of(tx, statement, paging, Partner.border, Partner.eic, Partner.first_day)
 
 
-def allowed_for(tx: Tx, right: Right, day: date) -> Sequence[str]:
-    """The registered partners that this right's rulebook lets it use, the exclusive one first."""
-    own = _overlapping(right.direction.border, Period(day, day)).where(
-        Partner.participant_id == right.participant_id
-    )
-    if right.auction.rulebook.rights.counterparts == "one":
-        own = own.where(Partner.exclusive)
-    return [
-        row.eic for row in tx.session.scalars(own.order_by(Partner.exclusive.desc(), Partner.id))
-    ]
+class Registered:
+    """The partners of some participants, loaded together."""
+
+    def __init__(self, tx: Tx, participant_ids: Collection[int]) -> None:
+        self._rows: dict[tuple[int, str], list[Partner]] = defaultdict(list)
+        own = select(Partner).where(Partner.participant_id.in_(participant_ids))
+        for row in tx.session.scalars(own.order_by(Partner.exclusive.desc(), Partner.id)):
+            self._rows[row.participant_id, row.border].append(row)
+
+    def allowed_for(self, right: Right, day: date) -> Sequence[str]:
+        """Those that this right's rulebook lets it use, the exclusive one first."""
+        only_exclusive = right.auction.rulebook.rights.counterparts == "one"
+        return [
+            row.eic
+            for row in self._rows[right.participant_id, right.direction.border]
+            if row.first_day <= day <= row.last_day and (row.exclusive or not only_exclusive)
+        ]
+
+    def counterpart(self, right: Right, day: date, named: str | None) -> str:
+        return _counterpart(right, self.allowed_for(right, day), named)
 
 
-def counterpart(tx: Tx, right: Right, day: date, named: str | None) -> str:
-    allowed = allowed_for(tx, right, day)
+def _counterpart(right: Right, allowed: Sequence[str], named: str | None) -> str:
     if named in allowed or (named and right.auction.rulebook.rights.counterparts == "any"):
         return str(named)
     if named is None and len(allowed) == 1:

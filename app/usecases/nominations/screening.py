@@ -6,15 +6,11 @@ from typing import NamedTuple
 
 from app.domain.balance_groups import ResponsibleParty
 from app.domain.errors import Conflict, Fault, Forbidden, Invalid, NotFound, Refusal, quoted
-from app.domain.hours import Window
 from app.domain.nominations import DayNomination
-from app.domain.periods import Period, local_text
+from app.domain.periods import local_text
 from app.domain.text import Text
 from app.usecases.frame.service import Tx
-from app.usecases.nominations import partners, uses
-from app.usecases.participants import memberships
-from app.usecases.payments import debts
-from app.usecases.rights import rights
+from app.usecases.nominations.circumstances import Circumstances
 from app.usecases.rights.usage import DayUse
 
 
@@ -25,8 +21,8 @@ class Passed(NamedTuple):
 
 
 class Screening:
-    def __init__(self, tx: Tx, unreadable: Sequence[Fault]) -> None:
-        self._tx = tx
+    def __init__(self, tx: Tx, known: Circumstances, unreadable: Sequence[Fault]) -> None:
+        self._tx, self._known = tx, known
         self._first: Refusal | None = Invalid(unreadable) if unreadable else None
         self._faults = list(unreadable)
 
@@ -34,14 +30,16 @@ class Screening:
         """What to store, or None after noting every reason why nothing can be."""
         if not (use := self._find(schedule)):
             return None
-        tx, count = self._tx, len(use.held_mw)
-        party = memberships.affiliation(tx, use.right.participant_id).party_on(use.day)
-        refusals = [*_obstacles(tx, use, schedule, party), *_misstatements(use, schedule, party)]
+        known, count = self._known, len(use.held_mw)
+        refusals = [
+            *_obstacles(self._tx, known, use, schedule),
+            *_misstatements(use, schedule, known.party(use)),
+        ]
         mw = list(schedule.mw) * (count // len(schedule.mw))
         partner = schedule.partner or ""
         if any(mw) or partner not in use.by_partner:
             try:
-                partner = partners.counterpart(tx, use.right, use.day, schedule.partner)
+                partner = known.partners.counterpart(use.right, use.day, schedule.partner)
             except Invalid as refusal:
                 refusals.append(refusal)
         if not refusals:
@@ -54,8 +52,7 @@ class Screening:
 
     def _find(self, schedule: DayNomination) -> DayUse | None:
         try:
-            right = rights.load_for_day(self._tx, schedule.cai, schedule.day)
-            return uses.day_use(self._tx, right, schedule.day)
+            return self._known.use(schedule.cai, schedule.day)
         except NotFound as unknown:
             message = Text(
                 "{cai} is no right that you can nominate on {day}. Check the CAI.",
@@ -71,7 +68,9 @@ class Screening:
         return None
 
     def check_held(self, schedule: DayNomination, use: DayUse, mw: Sequence[int]) -> None:
-        window = Window.of(Period(use.day, use.day))
+        if all(wanted <= held for wanted, held in zip(mw, use.held_mw, strict=True)):
+            return
+        window = use.window
         for start, end, (wanted, held) in window.runs(zip(mw, use.held_mw, strict=True)):
             if wanted > held:
                 message = Text(
@@ -109,12 +108,12 @@ class Screening:
 
 
 def _obstacles(
-    tx: Tx, use: DayUse, schedule: DayNomination, party: ResponsibleParty | None
+    tx: Tx, known: Circumstances, use: DayUse, schedule: DayNomination
 ) -> Iterator[Refusal]:
     """Why this right cannot be nominated now. Nothing but the deadline stops a withdrawal."""
     right, day = use.right, use.day
     withdraws = bool(use.by_partner) and not any(schedule.mw)
-    if party is None and not withdraws:
+    if known.party(use) is None and not withdraws:
         detail = Text(
             "{cai} cannot be nominated for {day}: your company is in no balance group then. Join "
             "one, or ask the office to enter yours.",
@@ -122,9 +121,7 @@ def _obstacles(
             day=day,
         )
         yield Forbidden("balance_group_missing", detail)
-    rulebook, border = right.auction.rulebook, right.direction.border
-    ban = debts.nomination_obstacle(tx, right.participant_id, rulebook, border, day)
-    if ban and not withdraws:
+    if (ban := known.ban(use)) and not withdraws:
         # The holder's own refusal names an invoice, which its party must not see.
         masked = Text(
             "{cai} cannot be nominated for {day}. Ask its holder.", cai=right.cai, day=day

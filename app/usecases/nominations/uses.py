@@ -7,7 +7,7 @@ from sqlalchemy import select
 
 from app.db.tables.rights import Right
 from app.domain.access import Permission
-from app.domain.errors import Invalid, NotFound
+from app.domain.errors import NotFound
 from app.domain.periods import DAY, Period, at
 from app.domain.text import Text
 from app.usecases.borders.borders import all_borders
@@ -19,24 +19,32 @@ from app.usecases.rights import rights, usage
 from app.usecases.rights.usage import DayUse
 
 
-def day_use(tx: Tx, right: Right, day: date) -> DayUse:
-    if uses := usage.day_uses(tx, [right], Period(day, day)):
-        return uses[0]
-    raise Invalid.at(
-        "day", "outside_right", Text("{cai} does not cover {day}.", cai=right.cai, day=day)
-    )
+@query(Permission.READ_RIGHTS)
+def get_use(tx: Tx, cai: str, day: date) -> DayUse:
+    return _named_uses(tx, [(cai, day)])[0]
 
 
 @query(Permission.READ_RIGHTS)
-def get_use(tx: Tx, cai: str, day: date) -> DayUse:
-    if uses := usage.day_uses(tx, [rights.load_for_day(tx, cai, day)], Period(day, day)):
-        return uses[0]
-    raise NotFound(Text("There is no {day} among the days of {cai}.", day=day, cai=cai))
+def get_uses(tx: Tx, wanted: Sequence[tuple[str, date]]) -> list[DayUse]:
+    """For each CAI and day."""
+    return _named_uses(tx, wanted)
+
+
+def _named_uses(tx: Tx, wanted: Sequence[tuple[str, date]]) -> list[DayUse]:
+    named = rights.Named(tx, (cai for cai, _ in wanted))
+    keys = [(named.for_day(cai, day), day) for cai, day in wanted]
+    found = usage.on_days(tx, keys)
+    for right, day in keys:
+        if (right, day) not in found:
+            detail = Text("There is no {day} among the days of {cai}.", day=day, cai=right.cai)
+            raise NotFound(detail)
+    return [found[each] for each in keys]
 
 
 @query(Permission.TRADE)
 def partners_for(tx: Tx, cai: str, day: date) -> Sequence[str]:
-    return partners.allowed_for(tx, rights.load_for_day(tx, cai, day), day)
+    right = rights.load_for_day(tx, cai, day)
+    return partners.Registered(tx, [right.participant_id]).allowed_for(right, day)
 
 
 def day_uses(tx: Tx, period: Period, border: str | None, members: bool = False) -> list[DayUse]:

@@ -33,26 +33,31 @@ def latest(tx: Tx, header: Header) -> ReceivedDocument | None:
     return tx.session.scalar(same)
 
 
-def register(tx: Tx, header: Header, subjects: Sequence[str]) -> None:
-    """A revision must be higher than the last one, and speak of all that it did."""
-    known = latest(tx, header)
-    if known is None:
-        known = ReceivedDocument(
-            participant_id=tx.actor.company_id, kind=header.kind, mrid=header.mrid
-        )
-        tx.session.add(known)
-    elif header.revision <= known.revision:
+def check(tx: Tx, header: Header, subjects: Sequence[str]) -> ReceivedDocument | None:
+    """A revision must be higher than the last one, and speak of all that it did. Returns that."""
+    if (known := latest(tx, header)) is None:
+        return None
+    if header.revision <= known.revision:
         detail = Text(
             "Revision {revision} of {mrid} is in force. Send a higher one.",
             revision=known.revision,
             mrid=quoted(header.mrid),
         )
         raise Conflict("old_revision", detail)
-    elif missing := [each for each in known.subjects if each not in subjects]:
+    repeated = set(subjects)
+    if missing := [each for each in known.subjects if each not in repeated]:
         detail = Text(
             "{mrid} spoke of {missing}. Repeat that, or use a new mRID.",
             mrid=quoted(header.mrid),
             missing=missing[0],
         )
         raise Conflict("series_missing", detail)
+    return known
+
+
+def register(tx: Tx, header: Header, subjects: Sequence[str]) -> None:
+    known = check(tx, header, subjects) or ReceivedDocument(
+        participant_id=tx.actor.company_id, kind=header.kind, mrid=header.mrid
+    )
     known.revision, known.subjects = header.revision, list(subjects)
+    tx.session.add(known)

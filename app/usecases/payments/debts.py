@@ -1,8 +1,10 @@
 """Loads a participant's late invoices, and asks `receivables` what they bar it from."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 from sqlalchemy import Select, bindparam, select
 
@@ -10,7 +12,7 @@ from app.db.tables.billing import Invoice
 from app.domain import receivables
 from app.domain.errors import Forbidden
 from app.domain.periods import DAY
-from app.domain.receivables import Ban
+from app.domain.receivables import Ban, Receivable
 from app.domain.rulebook import Rulebook
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx
@@ -54,18 +56,30 @@ def bidding_obstacle(unpaid: Iterable[Invoice], rulebook: Rulebook, day: date) -
     return receivables.bidding_ban((each.receivable for each in unpaid), rulebook, day)
 
 
-def nomination_obstacle(
-    tx: Tx, participant_id: int, rulebook: Rulebook, border: str, day: date
-) -> Forbidden | None:
-    """Why a right's holder may not nominate it for a delivery day, if there is a reason."""
-    if not rulebook.arrears.nomination_ban:
-        return None  # Most rulebooks have none, which saves the query.
-    unpaid_or_just_paid = select(Invoice).where(
-        Invoice.participant_id == participant_id,
-        Invoice.payable_by < tx.today,
-        (Invoice.open_amount > 0) | (Invoice.paid_on > tx.today - _LONGEST_BREAK),
-    )
-    found = tx.session.scalars(unpaid_or_just_paid.order_by(Invoice.id))
-    documents = [each.receivable for each in found]
-    calendar = calendar_of(tx, border)
-    return receivables.nomination_ban(documents, rulebook, calendar, tx.today, day)
+class NominationBans:
+    """The late invoices of some rights' holders, loaded together when they are first needed."""
+
+    def __init__(self, tx: Tx, participant_ids: Collection[int]) -> None:
+        self._tx, self._participant_ids = tx, participant_ids
+
+    @cached_property
+    def _documents(self) -> dict[int, list[Receivable]]:
+        today = self._tx.today
+        unpaid_or_just_paid = select(Invoice).where(
+            Invoice.participant_id.in_(self._participant_ids),
+            Invoice.payable_by < today,
+            (Invoice.open_amount > 0) | (Invoice.paid_on > today - _LONGEST_BREAK),
+        )
+        documents = defaultdict(list)
+        for each in self._tx.session.scalars(unpaid_or_just_paid.order_by(Invoice.id)):
+            documents[each.participant_id].append(each.receivable)
+        return documents
+
+    def obstacle(
+        self, participant_id: int, rulebook: Rulebook, border: str, day: date
+    ) -> Forbidden | None:
+        """Why a right's holder may not nominate it for a delivery day, if there is a reason."""
+        if not rulebook.arrears.nomination_ban:
+            return None  # Most rulebooks have none, which saves the query.
+        documents, calendar = self._documents[participant_id], calendar_of(self._tx, border)
+        return receivables.nomination_ban(documents, rulebook, calendar, self._tx.today, day)

@@ -148,18 +148,36 @@ def load(tx: Tx, cai: str) -> Right:
     raise _unknown(cai)
 
 
-def load_for_day(tx: Tx, cai: str, day: date) -> Right:
-    """Like `load`, but the holder's responsible party on that day finds the right too."""
-    right = tx.session.scalar(select(Right).where(Right.cai == cai))
-    if right and tx.actor.participant_id in (None, right.participant_id):
-        return right
-    if right and (days := memberships.own_members(tx).get(right.participant_id)):
-        if any(each.has(day) for each in days):
+class Named:
+    """The rights with some CAIs, loaded together."""
+
+    def __init__(self, tx: Tx, cais: Iterable[str]) -> None:
+        found = tx.session.scalars(select(Right).where(Right.cai.in_(sorted(set(cais)))))
+        self._by_cai, self._own_id = {each.cai: each for each in found}, tx.actor.participant_id
+        has_others = not all(map(self._is_own, self._by_cai.values()))
+        self._members = memberships.own_members(tx) if has_others else {}
+
+    def _is_own(self, right: Right) -> bool:
+        return self._own_id in (None, right.participant_id)
+
+    def for_day(self, cai: str, day: date) -> Right:
+        """Like `load`, but the holder's responsible party on that day finds the right too."""
+        right = self._by_cai.get(cai)
+        if right and self._is_own(right):
             return right
-        if any(each.overlaps(right.window.period) for each in days):
-            detail = Text("The holder of {cai} is not in your group on {day}.", cai=cai, day=day)
-            raise NotFound(detail)
-    raise _unknown(cai)
+        if right and (days := self._members.get(right.participant_id)):
+            if any(each.has(day) for each in days):
+                return right
+            if any(each.overlaps(right.window.period) for each in days):
+                detail = Text(
+                    "The holder of {cai} is not in your group on {day}.", cai=cai, day=day
+                )
+                raise NotFound(detail)
+        raise _unknown(cai)
+
+
+def load_for_day(tx: Tx, cai: str, day: date) -> Right:
+    return Named(tx, [cai]).for_day(cai, day)
 
 
 @query(Permission.READ_RIGHTS)

@@ -1,8 +1,8 @@
 """How much of each right is held, nominated and usable."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import lru_cache
 
@@ -22,6 +22,7 @@ from app.usecases.rights.rights import RightView
 
 # Nominations are read for this many days of rights at once, which bounds the memory that they take.
 _DAYS_AT_ONCE = 10_000
+RightDay = tuple[Right, date]
 _Nominated = dict[str, list[int]]
 _Heard = tuple[list[int], dict[str, list[int]] | None]
 
@@ -80,6 +81,11 @@ class DayUse:
         others = [mw for each, mw in self.by_partner.items() if each != partner]
         return [max(held - sum(mw), 0) for held, *mw in zip(self.held_mw, *others, strict=True)]
 
+    def after_nominating(self, partner: str, mw: Sequence[int]) -> "DayUse":
+        is_exclusive = self.right.auction.rulebook.rights.counterparts == "one"
+        others = {} if is_exclusive else self.by_partner
+        return replace(self, by_partner={**others, partner: mw})
+
     def is_open(self, now: datetime) -> bool:
         nominate_by, correct_by = self.deadlines
         return now < (correct_by if self.status == "mismatched" else nominate_by)
@@ -107,28 +113,47 @@ def day_uses(tx: Tx, found: Sequence[Right], period: Period) -> list[DayUse]:
     """For each right, every day of the period that it covers."""
     views = rights.with_entries(tx, found, Window.of(period))
     days = {view: view.right.window.period.within(period) for view in views}
-    uses = _uses(tx, days, RightDeadlines(tx, found), nominated_only=False)
+    uses = _uses(tx, days, RightDeadlines(tx, found), lambda view, _: days[view].days())
     return [use for _, own in uses for use in own]
+
+
+def on_days(tx: Tx, wanted: Iterable[RightDay]) -> dict[RightDay, DayUse]:
+    """Any number of rights, each on its own days. A day that a right does not cover is left out."""
+    chosen: dict[Right, set[date]] = defaultdict(set)
+    for right, day in wanted:
+        if right.window.period.has(day):
+            chosen[right].add(day)
+    if not chosen:
+        return {}
+    whole = Period(min(map(min, chosen.values())), max(map(max, chosen.values())))
+    views = rights.with_entries(tx, list(chosen), Window.of(whole))
+    days = {view: Period(min(chosen[view.right]), max(chosen[view.right])) for view in views}
+    uses = _uses(tx, days, RightDeadlines(tx, list(chosen)), lambda view, _: chosen[view.right])
+    return {(use.right, use.day): use for _, own in uses for use in own}
 
 
 def nominated_days(
     tx: Tx, days: Mapping[RightView, Period], deadlines: RightDeadlines
 ) -> Iterator[tuple[RightView, list[DayUse]]]:
     """Each right with those of its days that have a nomination. On the others, nothing counts."""
-    return _uses(tx, days, deadlines, nominated_only=True)
+    return _uses(tx, days, deadlines, lambda view, sent: filter(days[view].has, sent))
 
 
 def _uses(
-    tx: Tx, days: Mapping[RightView, Period], deadlines: RightDeadlines, *, nominated_only: bool
+    tx: Tx,
+    days: Mapping[RightView, Period],
+    deadlines: RightDeadlines,
+    choose: Callable[[RightView, Iterable[date]], Iterable[date]],
 ) -> Iterator[tuple[RightView, list[DayUse]]]:
+    """`choose` picks a right's days within its period, and is given those with a nomination."""
     for views, whole in _batches(days):
         found = [view.right for view in views]
         nominated, heard = _nominated(tx, found, whole), _neighbours_figures(tx, found, whole)
         window = Window.of(whole)
         for view in views:
-            right, period, uses = view.right, days[view], []
+            right, uses = view.right, []
             sent = nominated.get(right.id, {})
-            if wanted := sorted(filter(period.has, sent)) if nominated_only else period.days():
+            if wanted := sorted(choose(view, sent)):
                 held = ledger.held(window, view.lots)
                 for day in wanted:
                     due, held_mw = deadlines.nomination(right, day), held.per_step(_window_of(day))
