@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks import billing, engine, history, intake, service
+from benchmarks import billing, engine, history, intake, service, writes
 
 MEASURES = {
     "clearing": engine.clearing,
@@ -14,6 +14,7 @@ MEASURES = {
     "memory": service.peak_memory,
     "publication": service.publication,
     "files": service.hostile_files,
+    "writes": writes.long_writes,
     "history": history.history,
 }
 
