@@ -7,19 +7,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import chain
 from typing import Any
-
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Font
-from openpyxl.utils import get_column_letter
 
 from app.domain.periods import ZONE
 from app.domain.text import Text, restored_value, stored_value
+from app.formats import xlsx
 
 # A `Text` is our own words, which the portal translates. Files and JSON have its English.
 Cell = str | Text | int | Decimal | date | None
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_ROWS_THAT_SET_WIDTHS = 200
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,11 +80,11 @@ def _stored(cell: Cell) -> object:
 
 
 def _plain(cell: Cell) -> str | int | None:
+    if cell is None or type(cell) is str or isinstance(cell, int):
+        return cell
     if isinstance(cell, datetime):
         return cell.astimezone(ZONE).isoformat(timespec="seconds")
-    if isinstance(cell, Decimal):
-        return f"{cell:f}"
-    return cell if cell is None or isinstance(cell, int) else str(cell)
+    return f"{cell:f}" if isinstance(cell, Decimal) else str(cell)
 
 
 def as_items(report: Report) -> Iterator[dict[str, Any]]:
@@ -105,54 +103,27 @@ def as_csv(report: Report) -> bytes:
 
 def _csv_cell(cell: Cell) -> str | int | None:
     """An apostrophe keeps a spreadsheet from taking a text for a formula."""
-    if isinstance(cell, str | Text) and str(cell).startswith(_FORMULA_STARTS):
+    if isinstance(cell, (str, Text)) and str(cell).startswith(_FORMULA_STARTS):
         return f"'{cell}"
     return _plain(cell)
 
 
 def as_xlsx(report: Report) -> bytes:
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet(report.name[:31])
-    for index, name in enumerate(report.columns):
-        longest = max(
-            len(str(_plain(row[index]) or "")) for row in ([name] * (index + 1), *report.rows[:200])
-        )
-        sheet.column_dimensions[get_column_letter(index + 1)].width = min(max(longest, 8) + 3, 50)
-    sheet.freeze_panes = f"A{len(report.titles) + 2}"
-    for title in report.titles:
-        sheet.append([_spreadsheet_cell(sheet, title)])
-    sheet.append(_bold_row(sheet, report.columns))
-    for row in report.rows:
-        sheet.append([c if _is_safe_as_it_is(c) else _spreadsheet_cell(sheet, c) for c in row])
-    for row in report.totals:
-        sheet.append(_bold_row(sheet, row))
-    output = io.BytesIO()
-    book.save(output)
-    return output.getvalue()
+    rows = chain(
+        (xlsx.Row([title]) for title in report.titles),
+        [xlsx.Row(map(_xlsx_cell, report.columns), is_bold=True)],
+        (xlsx.Row(map(_xlsx_cell, row)) for row in report.rows),
+        (xlsx.Row(map(_xlsx_cell, row), is_bold=True) for row in report.totals),
+    )
+    columns = zip(report.columns, *report.rows[:_ROWS_THAT_SET_WIDTHS], strict=True)
+    longest = (max(len(str(_plain(cell) or "")) for cell in column) for column in columns)
+    widths = [min(max(length, 8) + 3, 50) for length in longest]
+    return xlsx.workbook(report.name, widths, len(report.titles) + 1, rows)
 
 
-def _bold_row(sheet: Any, row: Sequence[Cell]) -> list[Any]:
-    cells = [_spreadsheet_cell(sheet, value) for value in row]
-    for cell in cells:
-        cell.font = Font(bold=True)
-    return cells
-
-
-def _is_safe_as_it_is(value: Cell) -> bool:
-    """openpyxl writes bare values faster, but takes some texts for formulas or errors."""
-    return type(value) is int or (type(value) is str and value[:1].isalnum())
-
-
-def _spreadsheet_cell(sheet: Any, value: Cell) -> Any:
+def _xlsx_cell(cell: Cell) -> xlsx.Value:
     """A spreadsheet's times have no zone, so an instant goes in as text."""
-    is_text = isinstance(value, str | Text | datetime)
-    cell = WriteOnlyCell(sheet, _plain(value) if is_text else value)  # type: ignore[arg-type]
-    if is_text:
-        cell.data_type = "s"
-    elif isinstance(value, Decimal):
-        decimals = max(-int(value.as_tuple().exponent), 0)
-        cell.number_format = f"#,##0.{'0' * decimals}".rstrip(".")
-    return cell
+    return _plain(cell) if isinstance(cell, (Text, datetime)) else cell
 
 
 WRITERS = {"csv": as_csv, "xlsx": as_xlsx}
