@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache, partial
 from http import HTTPStatus
 from typing import Any, TypeVar
-from urllib.parse import urlencode
+from urllib.parse import quote, urlencode
 
 from flask import Response, jsonify, request
 from marshmallow import Schema
@@ -179,4 +179,11 @@ def _next_url(page: Page[Any]) -> str | None:
     if not page.has_next:
         return None
     query = request.args.to_dict(flat=False) | {"page": [str(page.number + 1)]}
-    return f"{request.base_url}?{urlencode(query, doseq=True)}"
+    settings = gateway.service().settings
+    # Behind a proxy, the request's own scheme and host may be those of the inner network.
+    base = (
+        settings.public_url + quote(request.path)
+        if settings.public_url_is_set
+        else request.base_url
+    )
+    return f"{base}?{urlencode(query, doseq=True)}"

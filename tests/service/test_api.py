@@ -2,6 +2,7 @@
 
 import pytest
 
+from app.usecases.frame import Settings
 from tests.commands import InProcess
 from tests.service.steps import enter_ntc
 from tests.world import EIC
@@ -62,3 +63,14 @@ def test_an_excess_is_a_task_with_a_direction_and_no_difference(world, tmp_path)
     assert found["differences"] == []
     tieline = InProcess(tmp_path, TIELINE_DATABASE_URL=world.service.settings.database_url)
     assert f"Warning: {excess}" in tieline.run("verify")
+
+
+@pytest.mark.parametrize(
+    ("environ", "base"),
+    [({}, "http://inner:8000"), ({"TIELINE_URL": "https://a.example/x/"}, "https://a.example/x")],
+)
+def test_a_next_link_starts_with_the_public_url_where_one_is_set(world, environ, base):
+    url = world.service.settings.database_url
+    world.service.settings = Settings.from_environment(environ | {"TIELINE_DATABASE_URL": url})
+    page = world.office.get("/participants?limit=2", base_url="http://inner:8000")
+    assert page["next"] == f"{base}/api/v1/participants?limit=2&page=2"
