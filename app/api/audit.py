@@ -9,6 +9,7 @@ from app.api.routes import Routes
 from app.api.shapes import Time
 from app.db.tables.frame import AuditEntry
 from app.formats.requests import accounts as asks
+from app.front.lanes import RouteLane
 from app.usecases import operations
 from app.usecases.frame import Call, Page
 from app.usecases.operations import Verification
@@ -43,7 +44,9 @@ def list_audit_entries(call: Call, **wanted: Any) -> Page[AuditEntry]:
     return operations.list_audit_entries(call, **wanted)
 
 
-@routes.get("/audit/verification", operations.verify, returns=VerificationSchema)
+@routes.get(
+    "/audit/verification", operations.verify, returns=VerificationSchema, lane=RouteLane.DOWNLOADS
+)
 def verify_database(call: Call) -> Verification:
     """Check the chain and every sealed record, and clear every published auction again."""
     return operations.verify(call)

@@ -18,7 +18,7 @@ from app.domain.text import Text
 from app.formats.requests.bidding import Replacing
 from app.formats.results import outcome, written_bid
 from app.formats.uploads import Upload
-from app.gateway import RouteLane
+from app.front.lanes import RouteLane
 from app.usecases import bidding
 from app.usecases.bidding import Receipt, StandingBidsView
 from app.usecases.frame import Call

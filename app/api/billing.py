@@ -12,6 +12,7 @@ from app.db.tables.billing import Objection
 from app.formats.reports import Report
 from app.formats.requests import billing as asks
 from app.formats.requests.participants import Answer, ComplaintFilter
+from app.front.lanes import RouteLane
 from app.usecases import billing, operations
 from app.usecases.billing import InvoiceFilter, Listed
 from app.usecases.frame import Call, Page, Paging
@@ -124,7 +125,13 @@ def list_invoices(call: Call, paging: Paging, **wanted: Any) -> Page[Listed]:
     return billing.list_invoices(call, InvoiceFilter(**wanted), paging)
 
 
-@routes.get("/invoices/zip", billing.pdfs_of, query=asks.InvoiceFilter, media="application/zip")
+@routes.get(
+    "/invoices/zip",
+    billing.pdfs_of,
+    query=asks.InvoiceFilter,
+    media="application/zip",
+    lane=RouteLane.DOWNLOADS,
+)
 def get_invoice_pdfs(call: Call, **wanted: Any) -> Response:
     """Download up to 2,000 PDFs as one file."""
     gateway.take_turn()

@@ -12,6 +12,7 @@ from app.api.shapes import Time, many, nullable
 from app.domain.periods import Period
 from app.formats.requests import billing as asks
 from app.formats.requests.tax import ReportFilter, ReportPeriod
+from app.front.lanes import RouteLane
 from app.usecases import billing, tax
 from app.usecases.billing import InvoiceFilter
 from app.usecases.frame import Call, Page
@@ -62,7 +63,13 @@ class QueuedSchema(Schema):
     left_out = many(LeftOutSchema)
 
 
-@routes.get("/invoices/nav", billing.nav_archive, query=asks.InvoiceFilter, media="application/zip")
+@routes.get(
+    "/invoices/nav",
+    billing.nav_archive,
+    query=asks.InvoiceFilter,
+    media="application/zip",
+    lane=RouteLane.DOWNLOADS,
+)
 def get_nav_archive(call: Call, **wanted: Any) -> Response:
     """Download the Hungarian issuer's documents as NAV Online Számla 3.0 XML."""
     gateway.take_turn()

@@ -16,7 +16,7 @@ from app.domain.periods import Period, Timeframe
 from app.domain.sheets import tightest_cap_mw
 from app.domain.text import Text
 from app.formats.requests.bidding import PaperOrigin, Strike
-from app.gateway import RouteLane
+from app.front.lanes import RouteLane
 from app.usecases import auctions, bidding, running
 from app.usecases.auctions import AuctionView
 from app.usecases.bidding import StandingBidsView

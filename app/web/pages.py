@@ -18,7 +18,7 @@ from app.domain.access import ANONYMOUS, Actor, Permission
 from app.domain.errors import Conflict, Invalid
 from app.domain.periods import day_of
 from app.domain.text import Text
-from app.gateway import RouteLane
+from app.front.lanes import RouteLane
 from app.usecases.frame import Call, Paging, UseCase
 from app.usecases.operations import About
 from app.web import language

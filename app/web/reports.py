@@ -16,6 +16,7 @@ from app.formats.requests import rights as asks
 from app.formats.requests.base import Request
 from app.formats.requests.books import JournalFilter
 from app.formats.requests.payments import AsOf, StatementFilter
+from app.front.lanes import RouteLane
 from app.usecases import books, curtailment, payments, rights
 from app.usecases.frame import Call, Paging
 from app.web import choices, display
@@ -86,7 +87,7 @@ def report_page(
     return page(form, report, wanted)
 
 
-@pages.page("/portfolio", rights.get_portfolio)
+@pages.page("/portfolio", rights.get_portfolio, lane=RouteLane.DOWNLOADS)
 def portfolio_report(call: Call) -> ResponseReturnValue:
     newest = rights.list_rights(call, Paging(limit=1)).items
     source, sink = newest[0].right.direction if newest else ("", HOME)
@@ -97,14 +98,14 @@ def portfolio_report(call: Call) -> ResponseReturnValue:
     )
 
 
-@pages.page("/compensation", curtailment.compensation_statement)
+@pages.page("/compensation", curtailment.compensation_statement, lane=RouteLane.DOWNLOADS)
 def compensation_report(call: Call) -> ResponseReturnValue:
     return report_page(
         call, Text("Compensation"), asks.ParticipantInPeriod(), curtailment.compensation_statement
     )
 
 
-@pages.page("/reports/account", payments.account_statement)
+@pages.page("/reports/account", payments.account_statement, lane=RouteLane.DOWNLOADS)
 def account_report(call: Call) -> ResponseReturnValue:
     first = "" if call.actor.participant_id else next(iter(choices.companies(call)), "")
     schema = StatementFilter()
@@ -113,17 +114,17 @@ def account_report(call: Call) -> ResponseReturnValue:
     )
 
 
-@pages.page("/reports/journal", books.get_journal)
+@pages.page("/reports/journal", books.get_journal, lane=RouteLane.DOWNLOADS)
 def journal_report(call: Call) -> ResponseReturnValue:
     return report_page(call, Text("Journal"), JournalFilter(), books.get_journal)
 
 
-@pages.page("/reports/open-items", payments.open_items)
+@pages.page("/reports/open-items", payments.open_items, lane=RouteLane.DOWNLOADS)
 def open_items_report(call: Call) -> ResponseReturnValue:
     return report_page(call, Text("Open items"), AsOf(), payments.open_items)
 
 
-@pages.page("/reports/income", books.income_report)
+@pages.page("/reports/income", books.income_report, lane=RouteLane.DOWNLOADS)
 def income_report(call: Call) -> ResponseReturnValue:
     year = str(today().year)
     return report_page(call, Text("Income"), asks.InPeriod(), books.income_report, period=year)
