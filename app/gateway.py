@@ -23,8 +23,7 @@ from app.formats.reports import WRITERS, Report
 from app.formats.requests.accounts import Paged
 from app.formats.tables.cells import MAX_FILE_BYTES
 from app.front.callers import source_of
-from app.front.lanes import Route
-from app.front.lanes import RouteLane as RouteLane
+from app.front.lanes import Route, RouteLane
 from app.front.protocol import ARRIVED_AT
 from app.usecases.frame import Call, Lane, Paging, Retry, Service, real_time
 
@@ -209,8 +208,10 @@ def long_json(items: Iterable[object], name: str | None = None, /, **others: obj
 
 
 def download(data: bytes, name: str) -> Response:
-    """The name's ending gives the media type."""
-    response = send_file(io.BytesIO(data), download_name=name, as_attachment=True)
+    """The name's ending gives the media type. It is whole, since it may be kept for others."""
+    response = send_file(
+        io.BytesIO(data), download_name=name, as_attachment=True, conditional=False
+    )
     response.headers["Cache-Control"] = _HEADERS["Cache-Control"]
     return response
 

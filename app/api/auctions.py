@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from flask import Response
@@ -13,6 +14,7 @@ from app.api.shapes import DirectedSchema, Time, many, nullable
 from app.formats.reports import Report
 from app.formats.requests import auctions as asks
 from app.formats.results import outcome, written_bid
+from app.front.lanes import RouteLane
 from app.usecases import auctions, capacity
 from app.usecases.auctions import AuctionFilter, AuctionView, IntervalResult, ResultView
 from app.usecases.frame import Call, Page, Paging
@@ -124,6 +126,8 @@ def _result(view: ResultView) -> Response:
     auction = view.auction
     currency = auction.rulebook.currency
     labels = auction.product.labels
+    # Thousands of bids share a few outcomes.
+    outcome_of = cache(outcome)
 
     def interval(each: IntervalResult) -> dict[str, Any]:
         return {
@@ -137,7 +141,7 @@ def _result(view: ResultView) -> Response:
                     **({"bidder": row.bidder, "channel": row.channel} if row.bidder else {}),
                     **written_bid(row.bid, currency),
                     "indivisible": row.bid.indivisible,
-                    **outcome(row.allocated_mw, row.reason),
+                    **outcome_of(row.allocated_mw, row.reason),
                 }
                 for row in each.bids
             ],
@@ -168,7 +172,12 @@ def get_auction(call: Call, code: str) -> AuctionView:
     return view
 
 
-@routes.get("/auctions/<code>/review", auctions.review_result, returns=ResultSchema)
+@routes.get(
+    "/auctions/<code>/review",
+    auctions.review_result,
+    returns=ResultSchema,
+    lane=RouteLane.DOWNLOADS,
+)
 def review_result(call: Call, code: str) -> Response:
     """Read a result with its bidders, before or after publication."""
     gateway.take_turn()
@@ -182,7 +191,13 @@ def clear_otherwise(call: Call, code: str, **body: Any) -> Report:
     return auctions.clear_what_if(call, code, **body)
 
 
-@routes.get("/auctions/<code>/results", auctions.public_results, returns=ResultSchema)
+@routes.get(
+    "/auctions/<code>/results",
+    auctions.public_results,
+    returns=ResultSchema,
+    edition=auctions.published_edition,
+    lane=RouteLane.DOWNLOADS,
+)
 def get_results(call: Call, code: str) -> Response:
     """Read a published result, without its bidders."""
     gateway.take_turn()

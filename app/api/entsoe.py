@@ -9,7 +9,7 @@ from app import gateway
 from app.api.routes import Routes
 from app.formats.requests import auctions as asks
 from app.formats.uploads import Upload
-from app.gateway import RouteLane
+from app.front.lanes import RouteLane
 from app.usecases import operations
 from app.usecases.frame import Call
 
@@ -35,7 +35,11 @@ def send_document(call: Call, upload: Upload) -> Response:
 
 
 @routes.get(
-    "/entsoe/publications/<code>", operations.publication_document, query=asks.Generation, media=XML
+    "/entsoe/publications/<code>",
+    operations.publication_document,
+    query=asks.Generation,
+    media=XML,
+    tagged=True,
 )
 def get_publication_document(call: Call, code: str, older: bool) -> Response:
     """An auction's public result as a Publication document."""
@@ -45,7 +49,11 @@ def get_publication_document(call: Call, code: str, older: bool) -> Response:
 
 
 @routes.get(
-    "/entsoe/allocations/<code>", operations.allocation_document, query=asks.Generation, media=XML
+    "/entsoe/allocations/<code>",
+    operations.allocation_document,
+    query=asks.Generation,
+    media=XML,
+    lane=RouteLane.DOWNLOADS,
 )
 def get_allocation_document(call: Call, code: str, older: bool) -> Response:
     """Your result in an auction as an AllocationResult document."""
@@ -55,7 +63,11 @@ def get_allocation_document(call: Call, code: str, older: bool) -> Response:
 
 
 @routes.get(
-    "/entsoe/rights/<cai>", operations.rights_document, query=asks.GenerationOnDay, media=XML
+    "/entsoe/rights/<cai>",
+    operations.rights_document,
+    query=asks.GenerationOnDay,
+    media=XML,
+    lane=RouteLane.DOWNLOADS,
 )
 def get_rights_document(call: Call, cai: str, **wanted: Any) -> Response:
     """What a right holds now, as a Rights document."""

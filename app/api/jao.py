@@ -4,22 +4,22 @@ That API has JSON numbers for prices, so they become floats here, as the last st
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import UTC, date, datetime, timedelta
 from functools import cache, partial
 from http import HTTPStatus
 from itertools import chain
 from typing import Any
 
-from flask import Blueprint, jsonify, request
-from flask.typing import ResponseReturnValue
+from flask import Blueprint, Response, jsonify, make_response, request
 
-from app import gateway
+from app import caching, gateway
 from app.domain.access import ANONYMOUS
 from app.domain.auctions import Direction
 from app.domain.life_cycle import Status
 from app.domain.periods import DAY, YEARS, Period, Timeframe
 from app.domain.product import Product
+from app.front.lanes import RouteLane
 from app.usecases import auctions, borders, curtailment
 from app.usecases.auctions import AuctionFilter, AuctionView
 from app.usecases.frame import Call, Paging
@@ -28,18 +28,44 @@ blueprint = Blueprint("jao", __name__, url_prefix="/OWSMP")
 _HORIZONS = {"yearly": Timeframe.YEARLY, "monthly": Timeframe.MONTHLY, "daily": Timeframe.DAILY}
 _ID = re.compile(r"([A-Z]{2})-([A-Z]{2})-[YMD]-[A-Z-]{11}([0-9]{2})([0-9]{2})([0-9]{2})-[0-9]{2}")
 _ONE_PAGE = Paging(limit=400)
+_Handler = Callable[[], Response]
 
 
 def _call() -> Call:
     return gateway.call_by(ANONYMOUS)
 
 
-def _answer(rows: Iterable[dict[str, Any]]) -> ResponseReturnValue:
+def _route(path: str, lane: RouteLane = RouteLane.ORDINARY) -> Callable[[_Handler], _Handler]:
+    def register(handler: _Handler) -> _Handler:
+        blueprint.add_url_rule(path, handler.__name__, gateway.View(handler, lane))
+        return handler
+
+    return register
+
+
+def _listed(rows: Iterable[dict[str, Any]]) -> Response:
     """With no rows, answer 400 as JAO does, since its clients fail on an empty list."""
     rest = iter(rows)
     if first := next(rest, None):
         return gateway.long_json(chain([first], rest))
-    return jsonify(status=400, message="No Data found"), HTTPStatus.BAD_REQUEST
+    return make_response(jsonify(status=400, message="No Data found"), HTTPStatus.BAD_REQUEST)
+
+
+def _answer(rows: Iterable[dict[str, Any]]) -> Response:
+    return caching.tagged(_listed(rows))
+
+
+def _answer_once(
+    views: Sequence[AuctionView],
+    rows_of: Callable[[Sequence[AuctionView]], Iterable[dict[str, Any]]],
+) -> Response:
+    """Rows about published auctions. Their results are final, but their other facts are not."""
+    editions = auctions.published_editions(_call(), [view.id for view in views])
+    facts = [
+        (editions[view.id], view.opens_at, view.closes_at, view.finished_at, view.reductions)
+        for view in views
+    ]
+    return caching.built_once((request.path, facts), lambda: _listed(rows_of(views)))
 
 
 def _utc(moment: datetime) -> str:
@@ -61,14 +87,14 @@ def _corridor_and_days() -> tuple[str, str, Period] | None:
     return (ends[1], ends[2], Period(first, last)) if ends and first and last else None
 
 
-@blueprint.get("/getcorridors")
-def corridors() -> ResponseReturnValue:
+@_route("/getcorridors")
+def corridors() -> Response:
     ways = (way for border in borders.list_borders(_call()) for way in border.directions)
     return _answer([{"value": "-".join(way)} for way in ways])
 
 
-@blueprint.get("/gethorizons")
-def horizons() -> ResponseReturnValue:
+@_route("/gethorizons")
+def horizons() -> Response:
     return _answer([{"value": name.capitalize()} for name in _HORIZONS])
 
 
@@ -161,8 +187,8 @@ def _is_for_a_month(asked: Period) -> bool:
     )
 
 
-@blueprint.get("/getauctions")
-def auction_list() -> ResponseReturnValue:
+@_route("/getauctions", RouteLane.DOWNLOADS)
+def auction_list() -> Response:
     asked, timeframe = _corridor_and_days(), _HORIZONS.get(request.args.get("horizon", "").lower())
     if not asked or not timeframe:
         return _answer([])
@@ -173,19 +199,22 @@ def auction_list() -> ResponseReturnValue:
     if starts_early and period.first_day < period.last_day:
         # A query for March starts on 28 February, when March begins in UTC.
         period = Period(period.first_day + DAY, period.last_day)
-    found = _published(source, sink, period, timeframe)
-    figures = auctions.published_figures(_call(), [view.id for view in found])
-    return _answer([_auction(view, figures[view.id]) for view in found])
+    return _answer_once(_published(source, sink, period, timeframe), _auctions)
 
 
-@blueprint.get("/getbids")
-def bid_list() -> ResponseReturnValue:
+def _auctions(views: Sequence[AuctionView]) -> Iterator[dict[str, Any]]:
+    figures = auctions.published_figures(_call(), [view.id for view in views])
+    return (_auction(view, figures[view.id]) for view in views)
+
+
+@_route("/getbids", RouteLane.DOWNLOADS)
+def bid_list() -> Response:
     wanted = request.args.get("auctionid", "")
     parts = _ID.fullmatch(wanted)
     day = parts and _day(f"20{parts[3]}-{parts[4]}-{parts[5]}")
     found = _published(parts[1], parts[2], Period(day, day), None) if parts and day else []
     named = [view for view in found if _identification(view) == wanted]
-    return _answer(bid for view in named for bid in _bids(view))
+    return _answer_once(named, lambda views: chain.from_iterable(map(_bids, views)))
 
 
 def _bids(view: AuctionView) -> Iterator[dict[str, Any]]:
@@ -215,8 +244,8 @@ def _bids(view: AuctionView) -> Iterator[dict[str, Any]]:
     )
 
 
-@blueprint.get("/getcurtailment")
-def curtailment_list() -> ResponseReturnValue:
+@_route("/getcurtailment", RouteLane.DOWNLOADS)
+def curtailment_list() -> Response:
     if not (asked := _corridor_and_days()):
         return _answer([])
     source, sink, period = asked

@@ -42,7 +42,7 @@ def document(operations: Iterable[Operation]) -> dict[str, Any]:
 def _described(operation: Operation) -> dict[str, Any]:
     summary, _, more = inspect.cleandoc(operation.handler.__doc__ or "").partition("\n\n")
     public = operation.permission is Permission.PUBLIC
-    described = {
+    described: dict[str, Any] = {
         "operationId": operation.handler.__name__,
         "tags": [operation.tag],
         "summary": summary,
@@ -54,6 +54,8 @@ def _described(operation: Operation) -> dict[str, Any]:
             "default": _refusal(operation),
         },
     }
+    if operation.has_etag:
+        described["responses"]["304"] = {"description": "The ETag in If-None-Match still holds"}
     if operation.body:
         schema = operation.body(partial=operation.method == "PATCH")
         described["requestBody"] = {"content": {"application/json": {"schema": schema}}}
@@ -78,6 +80,8 @@ def _parameters(operation: Operation) -> list[dict[str, Any]]:
     parameters += [{"in": "query", "schema": schema} for schema in queries if schema]
     if operation.method != "GET":
         parameters.append({"in": "header", "name": "Idempotency-Key", "schema": {"type": "string"}})
+    if operation.has_etag:
+        parameters.append({"in": "header", "name": "If-None-Match", "schema": {"type": "string"}})
     return parameters
 
 

@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from http import HTTPStatus
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 from urllib.parse import quote, urlencode
 
 from flask import Response, jsonify, request
 from marshmallow import Schema
 from werkzeug.datastructures import FileStorage
 
-from app import gateway
+from app import caching, gateway
 from app.domain.access import ANONYMOUS, Actor, Permission
 from app.domain.errors import Invalid, Unauthenticated, quoted
 from app.domain.text import Text
@@ -20,8 +20,9 @@ from app.formats.reports import WRITERS, as_items
 from app.formats.requests.accounts import Formatted, Paged
 from app.formats.requests.base import Request
 from app.formats.uploads import Upload
+from app.front.lanes import RouteLane
 from app.usecases import accounts
-from app.usecases.frame import Page, UseCase
+from app.usecases.frame import Call, Page, UseCase
 
 Handler = Callable[..., object]
 H = TypeVar("H", bound=Handler)
@@ -36,7 +37,11 @@ class Operation:
     `page` is the schema of a list's items; a handler that is `paged` also gets `paging`.
     `media` is the type of an answer that the handler builds itself.
     It `refuses_in_media` if some of its refusals have that type too.
-    A handler that returns a `report` is served as JSON, CSV or XLSX.
+    A handler that returns a `report` is served as JSON, CSV or XLSX, in the downloads' lane
+    unless it names another.
+    A `tagged` answer is the same for every caller, and gets an ETag and compression.
+    So does one with an `edition`, which is also built only once. That use case takes the path's
+    values, refuses what is not published, and names all else that the answer depends on.
     """
 
     method: str
@@ -54,11 +59,17 @@ class Operation:
     refuses_in_media: bool = False
     report: bool = False
     created: bool = False
-    lane: gateway.RouteLane = gateway.RouteLane.ORDINARY
+    tagged: bool = False
+    edition: UseCase[..., str] | None = None
+    lane: RouteLane = RouteLane.ORDINARY
 
     @property
     def permission(self) -> Permission:
         return self.use_case.permission
+
+    @property
+    def has_etag(self) -> bool:
+        return self.tagged or self.edition is not None
 
     @property
     def status(self) -> HTTPStatus:
@@ -67,14 +78,14 @@ class Operation:
         has_content = self.returns or self.page or self.media or self.report
         return HTTPStatus.OK if has_content else HTTPStatus.NO_CONTENT
 
-    def serve(self, **arguments: Any) -> Response:
+    def serve(self, **in_path: Any) -> Response:
         actor = _caller()
         # The use case checks this too. Here it keeps a stranger's input from being validated.
         actor.require(self.permission)
         key = None if self.method == "GET" else request.headers.get("Idempotency-Key")
         upload = _upload() if self.upload else None
         content = upload.data if upload else gateway.within_limit(request.get_data())
-        arguments |= self._query() | self._body(content)
+        arguments = in_path | self._query() | self._body(content)
         if upload:
             arguments["upload"] = upload
         if "password" in arguments:
@@ -82,7 +93,18 @@ class Operation:
             content = repr(sorted({**arguments, "password": ""}.items())).encode()
         if self.page and self.paged:
             arguments["paging"] = gateway.paging()
-        answer = self.handler(gateway.call_by(actor, key, content), **arguments)
+        if not self.has_etag:
+            return self._answer(gateway.call_by(actor, key, content), arguments)
+        # Built for a stranger, it cannot hold what only its first caller may see.
+        call = gateway.call_by(ANONYMOUS)
+        build = partial(self._answer, call, arguments)
+        if self.edition is None:
+            return caching.tagged(build())
+        edition = self.edition(call, **in_path)
+        return caching.built_once((self.path, arguments, self._format(), edition), build)
+
+    def _answer(self, call: Call, arguments: dict[str, Any]) -> Response:
+        answer = self.handler(call, **arguments)
         if isinstance(answer, Response):
             return answer
         response = self._response(answer)
@@ -105,10 +127,13 @@ class Operation:
         schema = self.body(partial=self.method == "PATCH")
         return dict(schema.read(load_json(content) if content.strip() else {}))
 
+    def _format(self) -> str | None:
+        asked = _shared(Formatted).read_typed(request.args.to_dict(flat=False))
+        return cast(str | None, asked["format"])
+
     def _response(self, answer: Any) -> Response:
         if self.report:
-            kind = Formatted().read_typed(request.args.to_dict(flat=False))["format"]
-            if kind in WRITERS:
+            if (kind := self._format()) and kind in WRITERS:
                 return gateway.report_file(answer, kind)
             return gateway.long_json(as_items(answer), "items", next=None)
         if self.page:
@@ -136,6 +161,9 @@ class Routes:
     def _add(
         self, method: str, path: str, use_case: UseCase[..., Any], **options: Any
     ) -> Callable[[H], H]:
+        if options.get("report"):
+            options.setdefault("lane", RouteLane.DOWNLOADS)
+
         def register(handler: H) -> H:
             self.operations.append(Operation(method, path, self.tag, use_case, handler, **options))
             return handler

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from app import gateway
 from app.domain.errors import Invalid
 from app.domain.life_cycle import Status
 from app.domain.periods import DAY
@@ -174,9 +173,8 @@ def publish_auction(call: Call, code: str) -> ResponseReturnValue:
 @pages.page("/publish", publishing.publish_several)
 def cleared_list(call: Call) -> ResponseReturnValue:
     waiting = operations.list_unpublished(call)
-    gateway.take_turn()
     cleared = [
-        (auctions.review_result(call, each.auction.id), each.caution)
+        (auctions.review_result(call, each.auction.id, bids_in=()), each.caution)
         for each in waiting
         if each.auction.status is Status.CLEARED
     ]

@@ -9,6 +9,7 @@ from app import gateway
 from app.domain.text import Text
 from app.formats.reports import Cell
 from app.formats.requests.auctions import WhatIf
+from app.front.lanes import RouteLane
 from app.usecases import auctions
 from app.usecases.frame import Call
 from app.web.forms import Form
@@ -31,7 +32,7 @@ _OPTIONS = {
 }
 
 
-@pages.form("/auctions/<code>/what-if", auctions.clear_what_if)
+@pages.form("/auctions/<code>/what-if", auctions.clear_what_if, lane=RouteLane.DOWNLOADS)
 def what_if(call: Call, code: str) -> ResponseReturnValue:
     rulebook = auctions.get_auction(call, code).rulebook
     real = {name: getattr(rulebook.clearing, name, None) for name in _OPTIONS}
@@ -45,7 +46,7 @@ def what_if(call: Call, code: str) -> ResponseReturnValue:
     intervals: dict[Cell, list[tuple[Cell, Cell]]] = defaultdict(list)
     winners: dict[str, list[int]] = defaultdict(lambda: [0, 0])
     if accepted := form.run(auctions.clear_what_if, call, code):
-        names = auctions.review_result(call, code).names
+        names = auctions.review_result(call, code, bids_in=()).names
         for label, item, before, after in accepted.answer.rows:
             if str(item) in names and isinstance(before, int) and isinstance(after, int):
                 winners[names[str(item)]][0] += before

@@ -14,6 +14,8 @@ from app.usecases.auctions.results import (
     IntervalResult,
     ResultView,
     public_results,
+    published_edition,
+    published_editions,
     published_figures,
     review_result,
 )
@@ -43,6 +45,8 @@ __all__ = [
     "list_auctions",
     "list_complaints",
     "public_results",
+    "published_edition",
+    "published_editions",
     "published_figures",
     "regulator_deadline_of",
     "result_table",

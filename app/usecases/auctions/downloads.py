@@ -1,5 +1,7 @@
 """Public files: a sheet's template, a result, its bid curve, and the calendar of gates."""
 
+from functools import cache
+
 from app.domain.access import Permission
 from app.domain.errors import NotFound
 from app.domain.life_cycle import Status
@@ -58,12 +60,16 @@ def bid_curve(call: Call, code: str) -> Report:
     currency = result.auction.rulebook.currency
     columns = ("mw", "price", "currency", "indivisible", "allocated_mw", "outcome", "reason")
     report = Report(f"{code}-bids", ("position", "interval", *columns))
+    # Thousands of bids share a few reasons.
+    in_words = cache(str)
     for label, interval in zip(result.auction.product.labels, result.intervals, strict=True):
         for bid, won, why, _, _ in interval.bids:
             written = dict(bid.flaws)
             asked = (written.get("mw", bid.mw), written.get("price", currency.exact(bid.price)))
             whole = "yes" if bid.indivisible else "no"
-            report.add(bid.position, label, *asked, currency, whole, won, why.outcome, str(why))
+            report.add(
+                bid.position, label, *asked, currency, whole, won, why.outcome, in_words(why)
+            )
     return report
 
 

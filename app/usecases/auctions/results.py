@@ -1,16 +1,18 @@
 """A clearing as it is stored, and as the public, the office and each bidder see it."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import Select, select
 from sqlalchemy.orm import undefer
 
 from app.db.tables.auctions import Auction, Result
 from app.db.tables.bidding import Channel, Sheet
 from app.db.tables.borders import RulebookText
+from app.db.tables.frame import AuditEntry
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
 from app.domain.access import Permission
@@ -81,6 +83,7 @@ class ResultView:
     cancelled: bool
     intervals: Sequence[IntervalResult]
     names: Mapping[str, str]
+    invalid_count: int
 
     @property
     def income(self) -> int:
@@ -90,11 +93,6 @@ class ResultView:
     def winner_count(self) -> int:
         """Companies that won in any interval. Only a result with its bidders knows them."""
         return len({eic for interval in self.intervals for eic in interval.allocations or ()})
-
-    @property
-    def invalid_count(self) -> int:
-        bids = (row for interval in self.intervals for row in interval.bids)
-        return sum(row.reason.outcome is Outcome.INVALID for row in bids)
 
 
 def book_of(
@@ -142,9 +140,12 @@ def stored_form(entries: Sequence[Entry], book: Book, clearing: Clearing) -> dic
     }
 
 
+def _latest(auction: Auction) -> Select[Result]:
+    return select(Result).where(Result.auction_id == auction.id).order_by(Result.id.desc()).limit(1)
+
+
 def latest(tx: Tx, auction: Auction) -> Result:
-    newest = select(Result).where(Result.auction_id == auction.id).order_by(Result.id.desc())
-    return tx.session.scalars(newest.options(undefer(Result.detail)).limit(1)).one()
+    return tx.session.scalars(_latest(auction).options(undefer(Result.detail))).one()
 
 
 def stored_figures(product: Product, intervals: Sequence[Sequence[int]]) -> list[Figures]:
@@ -163,11 +164,13 @@ def stored_figures(product: Product, intervals: Sequence[Sequence[int]]) -> list
     ]
 
 
+def latest_figures(tx: Tx, auction: Auction) -> list[Figures]:
+    """This does not load the outcome of every bid."""
+    return stored_figures(auction.product, tx.session.scalars(_latest(auction)).one().intervals)
+
+
 def prices(tx: Tx, auction: Auction) -> list[int]:
-    newest = (
-        select(Result.intervals).where(Result.auction_id == auction.id).order_by(Result.id.desc())
-    )
-    return _prices(tx.session.scalars(newest.limit(1)).one())
+    return _prices(tx.session.scalars(_latest(auction)).one().intervals)
 
 
 def _prices(intervals: Sequence[Sequence[int]]) -> list[int]:
@@ -190,19 +193,21 @@ def _stored_reason(
     return Reason(Outcome(outcome), code, Text.restored(stored or [template, {}]), article)
 
 
-def _outcomes(result: Result) -> list[tuple[int, Reason]]:
-    detail = result.detail
-    legend = [_stored_reason(*each) for each in detail["reasons"]]
-    return [
-        (mw, legend[why]) for mw, why in zip(detail["allocated_mw"], detail["reason"], strict=True)
-    ]
+def _legend(result: Result) -> list[Reason]:
+    return [_stored_reason(*each) for each in result.detail["reasons"]]
+
+
+def _outcomes(result: Result, rows: slice) -> list[tuple[int, Reason]]:
+    detail, legend = result.detail, _legend(result)
+    pairs = zip(detail["allocated_mw"][rows], detail["reason"][rows], strict=True)
+    return [(mw, legend[why]) for mw, why in pairs]
 
 
 def outcomes_of(tx: Tx, auction: Auction, sheet: Sheet) -> list[tuple[int, Reason]]:
     result, first = latest(tx, auction), 0
     for sheet_id, _, count in result.detail["sheets"]:
         if sheet_id == sheet.id:
-            return _outcomes(result)[first : first + count]
+            return _outcomes(result, slice(first, first + count))
         first += count
     raise AssertionError(f"sheet {sheet.id} is in force, but not in the result of {auction.code}")
 
@@ -222,45 +227,89 @@ def award_of(tx: Tx, auction: Auction, participant: Participant) -> Award:
     return award._replace(cai=tx.session.scalar(won.order_by(Right.id))) if any(award.mw) else award
 
 
-def _view(tx: Tx, auction: Auction, *, named: bool) -> ResultView:
-    result = latest(tx, auction)
-    entries = entries_of(tx, result)
-    rows = [
+def _bids(
+    tx: Tx, result: Result, positions: Collection[int], *, named: bool
+) -> dict[int, list[BidResult]]:
+    """The bids in these intervals, dearest first."""
+    bids: dict[int, list[BidResult]] = {position: [] for position in positions}
+    if not bids:
+        return bids
+    rows = (
         (bid, eic, sheet.channel) if named else (bid, None, None)
-        for sheet, eic in entries
+        for sheet, eic in entries_of(tx, result)
         for bid in sheet.bids
-    ]
-    bids: list[list[BidResult]] = [[] for _ in result.intervals]
-    for (bid, eic, channel), (mw, why) in zip(rows, _outcomes(result), strict=True):
-        bids[bid.position - 1].append(BidResult(bid, mw, why, eic, channel))
-    # Sorting on public facts alone hides which bids came on one sheet.
+    )
+    for (bid, eic, channel), (mw, why) in zip(rows, _outcomes(result, slice(None)), strict=True):
+        if bid.position in bids:
+            bids[bid.position].append(BidResult(bid, mw, why, eic, channel))
+    for own in bids.values():
+        # Sorting on public facts alone hides which bids came on one sheet.
+        own.sort(key=lambda row: (-row.bid.price, -row.allocated_mw, row.bid, row.reason))
+    return bids
+
+
+def _invalid_count(result: Result) -> int:
+    legend, counts = _legend(result), Counter(result.detail["reason"])
+    return sum(count for why, count in counts.items() if legend[why].outcome is Outcome.INVALID)
+
+
+def _view(tx: Tx, auction: Auction, bids_in: Collection[int] | None, *, named: bool) -> ResultView:
+    result, product = latest(tx, auction), auction.product
+    bids = _bids(tx, result, product.intervals if bids_in is None else bids_in, named=named)
     intervals = [
-        IntervalResult(
-            figures,
-            sorted(own, key=lambda row: (-row.bid.price, -row.allocated_mw, row.bid, row.reason)),
-            allocations if named else None,
-        )
-        for figures, own, allocations in zip(
-            stored_figures(auction.product, result.intervals),
-            bids,
-            result.detail["allocations"],
-            strict=True,
+        IntervalResult(figures, bids.get(figures.position, ()), allocations if named else None)
+        for figures, allocations in zip(
+            stored_figures(product, result.intervals), result.detail["allocations"], strict=True
         )
     ]
     names = {}
     if named:
-        senders = select(Participant).where(Participant.eic.in_([eic for _, eic in entries]))
-        names = {participant.eic: participant.name for participant in tx.session.scalars(senders)}
-    view = views.view_of(tx, auction.code)
-    return ResultView(result.id, view, result.cleared_at, result.cancelled, intervals, names)
+        eics = [eic for _, eic, _ in result.detail["sheets"]]
+        senders = select(Participant.eic, Participant.name).where(Participant.eic.in_(eics))
+        names = dict(tx.session.execute(senders).all())
+    view, invalid = views.view_of(tx, auction.code), _invalid_count(result)
+    return ResultView(
+        result.id, view, result.cleared_at, result.cancelled, intervals, names, invalid
+    )
 
 
-@query(Permission.PUBLIC)
-def public_results(tx: Tx, code: str) -> ResultView:
+def load_published(tx: Tx, code: str) -> Auction:
     auction = auctions.load(tx, code)
     if auction.stage is not Stage.PUBLISHED:
         raise NotFound(Text("There is no published result of {code}.", code=code))
-    return _view(tx, auction, named=False)
+    return auction
+
+
+@query(Permission.PUBLIC)
+def public_results(tx: Tx, code: str, bids_in: Collection[int] | None = None) -> ResultView:
+    """With `bids_in`, only the intervals at those positions list their bids."""
+    return _view(tx, load_published(tx, code), bids_in, named=False)
+
+
+@query(Permission.PUBLIC)
+def published_edition(tx: Tx, code: str) -> str:
+    """A name for the published result with its bids, which no other result anywhere has.
+
+    It is the hash of the audit entry that sealed the result. An id would not do, since a database
+    that is restored from a backup gives the same ids to other results.
+    """
+    return _editions(tx, [load_published(tx, code).code])[code]
+
+
+@query(Permission.PUBLIC)
+def published_editions(tx: Tx, codes: Sequence[str]) -> dict[str, str]:
+    """The editions of those auctions that are published."""
+    return _editions(tx, codes)
+
+
+def _editions(tx: Tx, codes: Sequence[str]) -> dict[str, str]:
+    rows = (
+        select(Auction.code, AuditEntry.hash)
+        .join(Result, Result.auction_id == Auction.id)
+        .join(AuditEntry, AuditEntry.position == Result.audit_position)
+        .where(Auction.code.in_(codes), Auction.stage == Stage.PUBLISHED)
+    )
+    return dict(tx.session.execute(rows.order_by(Result.id)).all())
 
 
 def load_reviewable(tx: Tx, code: str) -> Auction:
@@ -270,9 +319,9 @@ def load_reviewable(tx: Tx, code: str) -> Auction:
 
 
 @query(Permission.REVIEW)
-def review_result(tx: Tx, code: str) -> ResultView:
-    """The result with its bidders."""
-    return _view(tx, load_reviewable(tx, code), named=True)
+def review_result(tx: Tx, code: str, bids_in: Collection[int] | None = None) -> ResultView:
+    """The result with its bidders. `bids_in` is as for `public_results`."""
+    return _view(tx, load_reviewable(tx, code), bids_in, named=True)
 
 
 @query(Permission.PUBLIC)

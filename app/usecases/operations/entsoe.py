@@ -1,6 +1,7 @@
 """ENTSO-E documents in and out."""
 
 from collections import defaultdict
+from dataclasses import replace
 from datetime import date
 from hashlib import sha256
 from typing import NamedTuple
@@ -11,7 +12,6 @@ from app.domain.access import Permission
 from app.domain.bids import Bid
 from app.domain.errors import Conflict, Invalid, NotFound, Refusal, Unavailable
 from app.domain.hours import Window
-from app.domain.life_cycle import Stage
 from app.domain.outcomes import Reason
 from app.domain.periods import Period
 from app.domain.sheets import in_force
@@ -21,7 +21,7 @@ from app.formats.entsoe.bids import stated_bids
 from app.formats.entsoe.documents import BID, Header, header_of
 from app.formats.entsoe.writing import HeldRight, SentSheet, Writer
 from app.formats.uploads import Upload
-from app.usecases.auctions import auctions, results
+from app.usecases.auctions import results
 from app.usecases.bidding import intake, sheets
 from app.usecases.frame.service import Call, Tx, query, reading, staged
 from app.usecases.nominations import nominations
@@ -80,26 +80,20 @@ def _writer(tx: Tx, auction: Auction, long_ids: bool) -> Writer:
     return Writer(addressing, tx.now, long_ids)
 
 
-def _published(tx: Tx, code: str) -> Auction:
-    auction = auctions.load(tx, code)
-    if auction.stage is not Stage.PUBLISHED:
-        raise NotFound(Text("There is no published result of {code}.", code=code))
-    return auction
-
-
 @query(Permission.PUBLIC)
 def publication_document(tx: Tx, code: str, older: bool = False) -> bytes:
-    auction = _published(tx, code)
-    figures = results.stored_figures(auction.product, results.latest(tx, auction).intervals)
+    """It is dated when the result was published, so that every request gets the same document."""
+    auction = results.load_published(tx, code)
+    figures = results.latest_figures(tx, auction)
     rows = [(f.offered_mw, f.requested_mw, f.allocated_mw, f.price) for f in figures]
-    terms = revisions.document_terms(tx, auction)
-    return _writer(tx, auction, not older).publication(terms, rows)
+    writer = replace(_writer(tx, auction, not older), now=auction.finished_at or tx.now)
+    return writer.publication(revisions.document_terms(tx, auction), rows)
 
 
 @query(Permission.TRADE)
 def allocation_document(tx: Tx, code: str, older: bool = False) -> bytes:
     """In the generation of the Bid document, if the sheet was one, and under its series' ids."""
-    auction, company = _published(tx, code), participants.own(tx)
+    auction, company = results.load_published(tx, code), participants.own(tx)
     own = in_force(
         sheets.of_participant(tx, auction, company.id), auction.rulebook.bids.second_sheet
     )
