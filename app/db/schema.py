@@ -76,6 +76,10 @@ def is_current(database: Database) -> bool:
     return _revision_of(database) == revisions.CURRENT
 
 
+def is_old(database: Database) -> bool:
+    return _revision_of(database) not in (None, revisions.CURRENT)
+
+
 def require_current(database: Database) -> None:
     if (revision := _revision_of(database)) != revisions.CURRENT:
         raise revisions.mismatch(revision)

@@ -2,19 +2,23 @@
 
 import gzip
 import sqlite3
-from contextlib import closing
+import threading
+from contextlib import closing, contextmanager
+from datetime import timedelta
 from operator import itemgetter
 from pathlib import Path
 
 import pytest
-from sqlalchemy import MetaData, create_engine, insert, select
+from sqlalchemy import MetaData, create_engine, insert, select, update
 
 from app.db import schema
+from app.db.tables.frame import Installation
 from app.domain.access import COMMAND_LINE
-from app.usecases.frame.service import Call, Service
+from app.domain.errors import Conflict
+from app.usecases.frame.service import Call, Service, real_time
 from app.usecases.frame.settings import Settings
 from app.usecases.operations import audit, backup, installation
-from tests.world import EIC, World
+from tests.world import EIC, World, refused
 
 RELEASED = sorted((Path(__file__).parent / "released").glob("*.db.gz"))
 MIGRATIONS = Path(__file__).parents[2] / "migrations/versions"
@@ -97,3 +101,45 @@ def test_a_registered_party_becomes_a_membership_that_the_office_entered(new_dat
     assert [(key, eic, str(day), by) for key, eic, day, by in entered] == [
         (key, EIC[name], "2026-11-02", "office") for key, name in enumerate("cde", 3)
     ]
+
+
+@contextmanager
+def reporting(database):
+    """What a server of every release does to show that it is running."""
+    stopped = threading.Event()
+
+    def report():
+        with database.engines.writers.begin() as connection:
+            connection.execute(update(Installation).values(seen_at=real_time()))
+
+    def keep_reporting():
+        while not stopped.wait(0.05):
+            report()
+
+    report()
+    thread = threading.Thread(target=keep_reporting)
+    thread.start()
+    try:
+        yield
+    finally:
+        stopped.set()
+        thread.join()
+
+
+def test_an_upgrade_is_refused_until_the_server_has_stopped(new_database, tmp_path, monkeypatch):
+    old = tmp_path / "old.db"
+    old.write_bytes(gzip.decompress(RELEASED[0].read_bytes()))
+    service = Service(Settings(tmp_path / "data", new_database()))
+    with closing(service.database) as database:
+        load_as_released(old, database, "0001")
+        with reporting(database), refused(Conflict, "still_served"):
+            installation.initialise(service)
+        assert schema.is_old(database)
+        monkeypatch.setattr("app.usecases.frame.nodes._LOST_AFTER", timedelta(seconds=0.3))
+        installation.initialise(service)
+        assert schema.is_current(database)
+
+
+def test_init_with_nothing_to_upgrade_works_beside_a_server(world):
+    with reporting(world.service.database):
+        assert installation.initialise(world.service) is False

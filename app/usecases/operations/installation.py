@@ -16,6 +16,7 @@ from app.domain.text import Text
 from app.domain.vat import STANDARD_RATES
 from app.usecases.borders import days_off
 from app.usecases.borders.defaults import AREA_EICS, DEFAULT_BORDERS, DEFAULT_RULEBOOKS
+from app.usecases.frame import nodes
 from app.usecases.frame.service import Call, Service, Tx, query, real_time
 from app.usecases.issuers import issuers, rates
 
@@ -60,6 +61,12 @@ def make_data_folder(service: Service) -> None:
 def initialise(service: Service, *, sandbox: bool = False, now: datetime | None = None) -> bool:
     """Create the database or upgrade it, all or nothing. Says whether it is new."""
     make_data_folder(service)
+    if schema.is_old(service.database) and nodes.wait_for_a_report(service.database, real_time()):
+        detail = Text(
+            "The service is running, and an upgrade would make it refuse every sheet. "
+            "Stop all nodes, and run `tieline init` again."
+        )
+        raise Conflict("still_served", detail)
     with schema.upgraded(service.database) as connection, Session(connection) as session:
         found = session.get(Installation, 1)
         if found is None:
