@@ -10,7 +10,7 @@ from sqlalchemy import URL, Connection, Row, Select, exc, false, make_url, selec
 from sqlalchemy.orm import Session
 
 from app.db import outages, postgresql, revisions, sqlite
-from app.db.engines import WAIT_SECONDS
+from app.db.engines import WAIT_SECONDS, Engines
 from app.db.outages import outages_as_refusals
 from app.db.tables.frame import Installation
 from app.db.turns import LockUse, Progress, Turns
@@ -28,12 +28,12 @@ _EMPTY_WRITE = update(Installation).where(false()).values(sandbox=Installation.s
 
 
 class Database:
-    def __init__(self, url: str, named_by: str = "TIELINE_DATABASE_URL") -> None:
-        self.url = _parsed(url, named_by)
+    def __init__(self, url: str | Engines, named_by: str = "TIELINE_DATABASE_URL") -> None:
+        self.engines = _engines(_parsed(url, named_by)) if isinstance(url, str) else url
+        self.engine = self.engines.plain
+        self.url = self.engine.url
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
         self.file = Path(str(self.url.database)) if self.is_sqlite else None
-        self.engines = sqlite.engines(self.url) if self.is_sqlite else postgresql.engines(self.url)
-        self.engine = self.engines.plain
         # This process's writers queue here, so that they neither poll nor hold connections.
         self._turns = Turns()
         self._progress = Progress(_STUCK_AFTER_SECONDS)
@@ -182,6 +182,10 @@ def _stuck() -> Unavailable:
         seconds=_STUCK_AFTER_SECONDS,
     )
     return Unavailable("unavailable", detail)
+
+
+def _engines(url: URL) -> Engines:
+    return sqlite.engines(url) if url.get_backend_name() == "sqlite" else postgresql.engines(url)
 
 
 def _parsed(url: str, named_by: str) -> URL:

@@ -72,10 +72,6 @@ def exists(database: Database) -> bool:
     return _revision_of(database) is not None
 
 
-def is_current(database: Database) -> bool:
-    return _revision_of(database) == revisions.CURRENT
-
-
 def is_old(database: Database) -> bool:
     return _revision_of(database) not in (None, revisions.CURRENT)
 
@@ -109,22 +105,35 @@ def upgraded(database: Database, revision: str = "head") -> Iterator[Connection]
         # It will hold sealed bids and the secret. Connecting reports any failure here.
         with suppress(OSError):
             database.file.touch(mode=0o600)
-    with _connected(database.engines.upgraders) as connection:
-        if database.is_sqlite:
-            # Alembic alters a table by copying it, which foreign keys would cascade or refuse.
-            connection.connection.cursor().execute("PRAGMA foreign_keys=OFF")
-        try:
-            with connection.begin():
-                if not database.is_sqlite:
-                    _require_utf8(connection)
-                    _lock_for_upgrade(connection)
-                _revision(connection)
-                _migrate(connection, revision)
-                yield connection
-                if (
-                    database.is_sqlite
-                    and connection.exec_driver_sql("PRAGMA foreign_key_check").all()
-                ):
-                    raise AssertionError("the migration broke a foreign key")
-        finally:
-            connection.invalidate()
+    transaction = _sqlite_upgrade if database.is_sqlite else _postgresql_upgrade
+    with _connected(database.engines.upgraders) as connection, transaction(connection):
+        _revision(connection)
+        _migrate(connection, revision)
+        yield connection
+
+
+@contextmanager
+def _sqlite_upgrade(connection: Connection) -> Iterator[None]:
+    """Alembic alters a table by copying it, which foreign keys would cascade or refuse."""
+    connection.connection.cursor().execute("PRAGMA foreign_keys=OFF")
+    try:
+        with connection.begin():
+            yield
+            if connection.exec_driver_sql("PRAGMA foreign_key_check").all():
+                raise AssertionError("the migration broke a foreign key")
+    except BaseException:
+        connection.invalidate()
+        raise
+    connection.connection.cursor().execute("PRAGMA foreign_keys=ON")
+
+
+@contextmanager
+def _postgresql_upgrade(connection: Connection) -> Iterator[None]:
+    """The connection is not used again, since it may have prepared statements on the old tables."""
+    try:
+        with connection.begin():
+            _require_utf8(connection)
+            _lock_for_upgrade(connection)
+            yield
+    finally:
+        connection.invalidate()

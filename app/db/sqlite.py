@@ -4,7 +4,7 @@ import sqlite3
 from contextlib import AbstractContextManager
 from pathlib import Path
 
-from sqlalchemy import URL, event
+from sqlalchemy import URL, Engine, event
 
 from app.db.engines import BEGIN, WAIT_SECONDS, Engines, new_engine
 from app.db.folder_locks import locked_if_possible
@@ -14,12 +14,24 @@ _GIVE_WAY_SECONDS = 0.5
 
 def engines(url: URL) -> Engines:
     engine = new_engine(url, connect_args={"timeout": WAIT_SECONDS})
+    return _configured(engine, "journal_mode=WAL", "synchronous=FULL")
 
+
+def engines_on(connection: sqlite3.Connection, folder: Path) -> Engines:
+    """For a file that only this connection can reach, and that is thrown away after a failure.
+
+    It has no name, so its folder stands for it in messages.
+    """
+    engine = new_engine(URL.create("sqlite", database=str(folder)), creator=lambda: connection)
+    return _configured(engine, "journal_mode=OFF", "synchronous=OFF")
+
+
+def _configured(engine: Engine, *pragmas: str) -> Engines:
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _: object) -> None:
         # The driver's own transaction handling would begin too late, and leave DDL outside.
         connection.isolation_level = None
-        for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"):
+        for pragma in (*pragmas, "foreign_keys=ON"):
             connection.execute(f"PRAGMA {pragma}")
 
     writers = engine.execution_options(**{BEGIN: "BEGIN IMMEDIATE"})

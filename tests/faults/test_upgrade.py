@@ -137,7 +137,7 @@ def test_an_upgrade_is_refused_until_the_server_has_stopped(new_database, tmp_pa
         assert schema.is_old(database)
         monkeypatch.setattr("app.usecases.frame.nodes._LOST_AFTER", timedelta(seconds=0.3))
         installation.initialise(service)
-        assert schema.is_current(database)
+        installation.require_ready(service)
 
 
 def test_init_with_nothing_to_upgrade_works_beside_a_server(world):

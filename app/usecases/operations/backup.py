@@ -1,11 +1,10 @@
 """Backup and restore. A backup is a SQLite file, whichever database it came from."""
 
-import shutil
-import tempfile
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 
-from app.db import schema
+from app.db import nameless, schema
 from app.db.copying import copy
 from app.db.database import Database
 from app.domain.access import COMMAND_LINE
@@ -22,16 +21,17 @@ def back_up(service: Service, path: Path) -> None:
             "file_exists",
             Text("{path} exists, and is never overwritten. Name a new file.", path=str(path)),
         )
+    with _writing_to(path, named_by="FILE"), nameless.saved_as(path) as target:
+        copy(service.database, target)
+
+
+@contextmanager
+def _writing_to(path: Path, named_by: str) -> Iterator[None]:
     try:
-        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-            partial = Path(folder) / "backup.db"
-            with closing(Database(f"sqlite:///{partial}")) as target:
-                copy(service.database, target)
-            partial.chmod(0o600)
-            partial.rename(path)
+        yield
     except OSError as error:
         raise Invalid.at(
-            "FILE",
+            named_by,
             "cannot_write",
             Text(
                 "{path} cannot be written: {strerror}.",
@@ -51,16 +51,15 @@ def _is_backup(source: Database) -> bool:
 def restore(service: Service, path: Path) -> None:
     """Into an empty database. A backup of an earlier release is upgraded, on a copy."""
     installation.make_data_folder(service)
-    with tempfile.TemporaryDirectory(dir=service.settings.data_folder) as folder:
-        own = shutil.copyfile(path, Path(folder) / "backup.db")
-        with closing(Database(f"sqlite:///{own}")) as source:
-            if not _is_backup(source):
-                raise Invalid.at(
-                    "FILE", "not_a_backup", Text("{path} is no backup of Tieline.", path=str(path))
-                )
-            with schema.upgraded(source):
-                pass
-            copy(source, service.database)
+    folder = service.settings.data_folder
+    with _writing_to(folder, named_by="TIELINE_DATA"), nameless.copy_of(path, folder) as source:
+        if not _is_backup(source):
+            raise Invalid.at(
+                "FILE", "not_a_backup", Text("{path} is no backup of Tieline.", path=str(path))
+            )
+        with schema.upgraded(source):
+            pass
+        copy(source, service.database)
 
 
 def move_database(service: Service, url: str) -> None:
