@@ -22,7 +22,7 @@ bench: .venv/tools
 	$(BIN)/python -m benchmarks
 
 faults: .venv/tools
-	$(BIN)/python -m benchmarks.last_second
+	$(BIN)/python -m benchmarks.mornings
 
 .venv/product: pyproject.toml requirements.txt
 	$(PYTHON) -m venv .venv

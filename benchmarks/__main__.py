@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks import billing, engine, history, intake, service, writes
+from benchmarks import billing, engine, europe, history, intake, service, writes
 
 MEASURES = {
     "clearing": engine.clearing,
@@ -16,6 +16,7 @@ MEASURES = {
     "files": service.hostile_files,
     "writes": writes.long_writes,
     "history": history.history,
+    "europe": europe.a_day,
 }
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")

@@ -38,9 +38,9 @@ class Market:
     tokens: dict[str, str]
     cluster: postgres.Cluster | None = None
 
-    def command(self, *program: str) -> Command:
+    def command(self, *program: str, **settings: str) -> Command:
         url = self.service.settings.database_url
-        return Command(program, self.folder, ROOT, TIELINE_DATABASE_URL=url)
+        return Command(program, self.folder, ROOT, TIELINE_DATABASE_URL=url, **settings)
 
     @property
     def traders(self) -> list[str]:

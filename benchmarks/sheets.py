@@ -6,6 +6,7 @@ import secrets
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cache
 from typing import NamedTuple
 from urllib.parse import urlencode
 
@@ -62,10 +63,11 @@ def as_json(bids: Iterable[Cell]) -> bytes:
     return json.dumps({"bids": [bid._asdict() for bid in bids]}).encode()
 
 
-def as_table(kind: str, bids: Iterable[Cell]) -> bytes:
+@cache
+def as_table(kind: str, seed: int) -> bytes:
     """A row for each bid. A workbook holds its prices as numbers, as a spreadsheet does."""
     number = Decimal if kind == "CSV" else float
-    rows = [[hour, mw, number(price)] for hour, mw, price in bids]
+    rows = [[hour, mw, number(price)] for hour, mw, price in cells(seed)]
     return bytes(_TABLE_WRITERS[kind]([Cell._fields, *rows]))
 
 
@@ -132,7 +134,7 @@ class Sender:
         elif kind == "ENTSO-E XML":
             body = as_document(bids, self._target(auction))
         else:
-            body = as_table(kind, bids)
+            body = as_table(kind, seed)
         headers = {"Authorization": f"Bearer {self.token}", "Content-Type": media_type}
         return SheetRequest("PUT", f"/api/v1{path}", headers, body, 200)
 

@@ -51,6 +51,7 @@ class Command:
 class Server:
     def __init__(self, url, process, log):
         self.url, self.process, self.log = url, process, log
+        self.port = int(url.rpartition(":")[2])
 
     def send(self, method, path, token=None, body=None, **headers):
         data = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()

@@ -1,0 +1,1 @@
+"""Gates under load and under faults, against real servers on loopback."""
