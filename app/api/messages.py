@@ -54,6 +54,7 @@ class MailingSchema(Schema):
     recipients = fields.List(fields.String())
     mailed_at = nullable(Time, attribute="message.mailed_at")
     error = nullable(attribute="message.mail_error")
+    mailed_to = fields.List(fields.String(), metadata={"description": "Those that have it so far"})
     refusals = many(MailRefusalSchema, attribute="message.refusals")
 
 

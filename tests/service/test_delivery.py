@@ -101,6 +101,17 @@ def test_without_a_billing_address_the_record_names_those_who_got_it(world, invo
     assert mailings(world, invoice)[0] == ("partly_sent", ["b@test.example", "desk@muster.example"])
 
 
+def test_while_one_address_defers_the_record_names_those_who_have_it(world, invoice):
+    world.office.patch(f"/participants/{EIC['b']}", {"contact_email": "desk@muster.example"})
+    mailbox = Mailbox(world)
+    mailbox.replies["desk@muster.example"] = "450 Try later"
+    world.finance.post(f"/invoices/{invoice['id']}/mailings")
+    mailbox.collect()
+    mailing = world.finance.get(f"/invoices/{invoice['id']}/mailings")["items"][0]
+    assert mailing["recipients"] == ["desk@muster.example"]
+    assert mailing["mailed_to"] == ["b@test.example"]
+
+
 def test_a_mail_that_is_too_large_holds_up_no_other(world, invoice):
     mailbox = Mailbox(world)
     world.finance.post(f"/invoices/{invoice['id']}/mailings")

@@ -48,7 +48,7 @@ def test_only_the_deferred_address_is_tried_again(world, mailbox, monkeypatch, l
     mailbox.replies[FINANCE] = FULL
     mailbox.collect()
     assert (newest(world)["mail_status"], newest(world)["mailed_at"]) == ("failing", None)
-    assert world.office.get("/outbox")["last_error"].endswith(f"for {FINANCE}: {FULL}")
+    assert world.office.get("/outbox")["last_error"] == f"{FINANCE}: {FULL}"
     assert mailbox.collect() == mailbox.tried == []
 
     mailbox.replies.clear()

@@ -184,7 +184,7 @@ def _record_attempt(tx: Tx, message: Message, replies: Mapping[str, Reply]) -> N
         elif outcome is Outcome.REFUSED or (outcome is Outcome.DEFERRED and is_last):
             _refuse(message, address, words)
         elif outcome is Outcome.DEFERRED:
-            message.mail_error = f"The mail server deferred it for {address}: {words}"
+            message.mail_error = f"{address}: {words}"
         else:
             message.mail_error = f"The mail server failed: {words}"
     # Asked anew, since the office may have changed the addresses during the attempt.

@@ -23,6 +23,10 @@ class Mailing(NamedTuple):
     message: Message
     recipients: Sequence[str]
 
+    @property
+    def mailed_to(self) -> Sequence[str]:
+        return self.message.mailed_to or []
+
 
 def _invoice(tx: Tx, invoice_id: int) -> Invoice:
     if invoice := tx.session.scalar(select(Invoice).where(Invoice.id == invoice_id)):
