@@ -1,17 +1,20 @@
 """VAT, exchange and base rates. A missing one is never guessed, but a sandbox has samples."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
-from sqlalchemy import select
+from sqlalchemy import delete, select
 
+from app.db.bulk import in_batches
 from app.db.tables.issuers import Rate
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, NotFound
 from app.domain.periods import DAY
 from app.domain.rates import SAMPLES, DatedRate, Series
 from app.domain.text import Text
+from app.usecases.frame.bulk import in_bulk
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query
 
@@ -59,8 +62,17 @@ def enter_rates(tx: Tx, rates: Sequence[DatedRate]) -> int:
     """A second value for a day replaces the first. Issued documents keep the one they used."""
     if not rates:
         raise Invalid.at("rates", "missing_value", Text("Give at least one rate."))
+    by_series: dict[Series, dict[date, Decimal]] = defaultdict(dict)
     for series, day, value in rates:
-        tx.session.merge(Rate(series=series.value, day=day, value=value))
+        by_series[series][day] = value
+    with in_bulk(tx) as bulk:
+        for series, values in by_series.items():
+            for days in in_batches(values):
+                tx.session.execute(
+                    delete(Rate).where(Rate.series == series.value, Rate.day.in_(days))
+                )
+            for day, value in values.items():
+                bulk.add(Rate, {"series": series.value, "day": day, "value": value})
     tx.audit("rates.entered", "rates", rates=rates)
     return len(rates)
 
