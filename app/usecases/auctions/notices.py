@@ -8,6 +8,7 @@ from app.db.tables.auctions import Auction
 from app.db.tables.messages import Message
 from app.domain.messages import Topic
 from app.domain.text import Text
+from app.usecases.frame.bulk import in_bulk
 from app.usecases.frame.service import Tx
 from app.usecases.messages import messages
 from app.usecases.participants import admissions
@@ -23,7 +24,8 @@ def give_notice(tx: Tx, auction: Auction, topic: Topic, text: Text, subject: Tex
     note(tx, auction, text)
     heading = Text.joined([auction.code, subject], ": ")
     told = sorted({*admissions.admitted_ids(tx, auction), *_warned_ids(tx, auction)})
-    messages.tell(tx, told, topic, heading, text, auction_code=auction.code)
+    with in_bulk(tx) as bulk:
+        messages.tell_in_bulk(tx, bulk, told, topic, heading, text, auction_code=auction.code)
     return told
 
 
