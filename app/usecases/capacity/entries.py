@@ -1,12 +1,16 @@
 """The capacities that the office enters."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from datetime import datetime
 from typing import TypedDict
 
 from sqlalchemy import select
 
+from app.db.bulk import Draft, Values
 from app.db.tables.capacity import CapacityEntry
 from app.domain.access import Permission
+from app.domain.auctions import Direction
 from app.domain.capacity import Capacity
 from app.domain.errors import Invalid
 from app.domain.hours import Window
@@ -14,8 +18,10 @@ from app.domain.periods import Period
 from app.domain.text import Text
 from app.usecases.borders.borders import border_of
 from app.usecases.capacity import findings, forecast
+from app.usecases.frame.bulk import in_bulk
 from app.usecases.frame.paging import Page, Paging, page_of
-from app.usecases.frame.service import Tx, command, query
+from app.usecases.frame.planning import Prepared, noting_reads, planned
+from app.usecases.frame.service import Tx, query
 
 
 class Entered(TypedDict):
@@ -26,34 +32,55 @@ class Entered(TypedDict):
     warnings: list[Text]
 
 
-@command(Permission.RUN_AUCTIONS)
-def enter_capacities(tx: Tx, capacities: Sequence[Capacity], reason: str | None = None) -> Entered:
+@planned(Permission.RUN_AUCTIONS)
+def enter_capacities(
+    tx: Tx, capacities: Sequence[Capacity], reason: str | None = None
+) -> Prepared[Entered]:
     """Later entries replace earlier ones where they overlap. No auction's ATC changes.
 
     The reason is published if the forecast falls. A lower NTC never waits for one.
     """
     if not capacities:
         raise Invalid.at("capacities", "missing_value", Text("Give at least one capacity."))
-    directions = dict.fromkeys(capacity.direction for capacity in capacities)
-    for direction in directions:
-        border_of(tx, direction)
-    before = forecast.figures_of(tx, directions)
-    for capacity in capacities:
-        stated = capacity._asdict()
-        tx.session.add(
-            CapacityEntry(**stated.pop("direction")._asdict(), **stated, entered_at=tx.now)
-        )
-    tx.audit("capacity.entered", "capacity", capacities=capacities, reason=reason)
-    fall = forecast.note_falls(tx, before, reason)
-    warnings: list[Text] = []
-    for direction in directions:
-        own = [each for each in capacities if each.direction == direction]
-        start, end = min(each.start for each in own), max(each.end for each in own)
-        warnings += [
-            each.warning for each in findings.in_direction(tx, direction, Window(start, end))
-        ]
-    unexplained_fall = fall.id if fall and not reason else None
-    return {"count": len(capacities), "unexplained_fall": unexplained_fall, "warnings": warnings}
+    draft = Draft(tx.session)
+    draft.audit("capacity.entered", "capacity", {}, capacities=capacities, reason=reason)
+    windows = _windows(capacities)
+    with noting_reads(tx) as still_holds:
+        for direction in windows:
+            border_of(tx, direction)
+        falls = forecast.falls_by(tx, capacities)
+
+    def carry_out(locked: Tx) -> Entered:
+        with in_bulk(locked) as bulk:
+            bulk.take(draft)
+            # `verify` goes by `entered_at`, so it is the time under the lock.
+            for capacity in capacities:
+                bulk.add(CapacityEntry, _row(capacity, locked.now))
+        fall = forecast.note_falls(locked, falls, reason)
+        found = (findings.in_direction(locked, way, window) for way, window in windows.items())
+        return {
+            "count": len(capacities),
+            "unexplained_fall": fall.id if fall and not reason else None,
+            "warnings": [each.warning for own in found for each in own],
+        }
+
+    return Prepared(still_holds, carry_out)
+
+
+def _windows(capacities: Sequence[Capacity]) -> dict[Direction, Window]:
+    """For each direction, from its first start to its last end."""
+    by_direction = defaultdict(list)
+    for each in capacities:
+        by_direction[each.direction].append(each)
+    return {
+        way: Window(min(each.start for each in own), max(each.end for each in own))
+        for way, own in by_direction.items()
+    }
+
+
+def _row(capacity: Capacity, entered_at: datetime) -> Values:
+    stated = capacity._asdict()
+    return {**stated.pop("direction")._asdict(), **stated, "entered_at": entered_at}
 
 
 @query(Permission.REVIEW)

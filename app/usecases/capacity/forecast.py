@@ -1,6 +1,6 @@
 """The public forecast of each direction's capacity, and the reasons why it fell (III./5.1.2)."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from app.db.tables.capacity import ForecastFall
 from app.domain import capacity as rules
 from app.domain.access import Permission
 from app.domain.auctions import Direction
-from app.domain.capacity import Fall
+from app.domain.capacity import Capacity, Fall
 from app.domain.errors import NotFound
 from app.domain.hours import Window
 from app.domain.periods import Period, Timeframe, month_end, month_start
@@ -22,9 +22,8 @@ from app.usecases.capacity import positions, proposals
 from app.usecases.frame.service import Tx, command, query
 
 _FORECAST_MONTHS = 12  # V./1.2
-_FIGURES = {"TTC": positions.ttc_of, "NTC": positions.ntc_of}
-# For each direction and figure, the MW of each month's tightest hour.
-Figures = Mapping[tuple[Direction, str], Mapping[date, int | None]]
+# Each figure with the loader of its entries, and its field in a `Capacity`.
+_FIGURES = {"TTC": (positions.ttc_of, "ttc_mw"), "NTC": (positions.ntc_of, "ntc_mw")}
 
 
 class MonthFall(NamedTuple):
@@ -54,21 +53,10 @@ def _window(months: Sequence[Period]) -> Window:
     return Window(months[0].start, months[-1].end)
 
 
-def figures_of(tx: Tx, directions: Iterable[Direction]) -> Figures:
-    months = _months(tx)
-    window = _window(months)
-
-    def tightest(series: Series[int | None], month: Period) -> int | None:
-        values = series.part(month.start, month.end).values
-        return None if None in values else min(mw or 0 for mw in values)
-
-    entered = {
-        (way, f): load(tx, way, window) for way in directions for f, load in _FIGURES.items()
-    }
-    return {
-        key: {month.first_day: tightest(series, month) for month in months}
-        for key, series in entered.items()
-    }
+def _tightest(series: Series[int | None], months: Sequence[Period]) -> dict[date, int | None]:
+    """The MW of each month's tightest hour."""
+    parts = {month.first_day: series.part(month.start, month.end).values for month in months}
+    return {day: None if None in own else min(mw or 0 for mw in own) for day, own in parts.items()}
 
 
 @query(Permission.PUBLIC)
@@ -92,7 +80,10 @@ def _forecasts(
     tx: Tx, position: Position, months: Sequence[Period], entries: Sequence[ForecastFall]
 ) -> Iterable[Forecast]:
     way = position.direction
-    kind, figures = proposals.usual_kind(tx, way, Timeframe.MONTHLY), figures_of(tx, [way])
+    kind, window = proposals.usual_kind(tx, way, Timeframe.MONTHLY), _window(months)
+    figures = {
+        name: _tightest(load(tx, way, window), months) for name, (load, _) in _FIGURES.items()
+    }
     falls = [MonthFall(e, fall) for e in entries for fall in e.figures if fall.direction == way]
     for month in months:
         product, day = kind.over(Timeframe.MONTHLY, month), month.first_day
@@ -101,8 +92,8 @@ def _forecasts(
         yield Forecast(
             way,
             day,
-            ttc_mw=figures[way, "TTC"][day],
-            ntc_mw=figures[way, "NTC"][day],
+            ttc_mw=figures["TTC"][day],
+            ntc_mw=figures["NTC"][day],
             allocated_mw=max(each.allocated_mw for each in proposal.derivations.values),
             atc_mw=atc_mw[0] if atc_mw else None,
             curtailed_hours=_curtailed_hours(position.during(product)),
@@ -110,10 +101,22 @@ def _forecasts(
         )
 
 
-def note_falls(tx: Tx, before: Figures, reason: str | None) -> ForecastFall | None:
-    """After capacities are entered, publish whatever is now lower than it was `before`."""
-    after = figures_of(tx, {way for way, _ in before})
-    if not (falls := [each for k in before for each in rules.falls(*k, before[k], after[k])]):
+def falls_by(tx: Tx, capacities: Sequence[Capacity]) -> list[Fall]:
+    """What would be lower than it is now, if these capacities were entered."""
+    months = _months(tx)
+    window = _window(months)
+    falls: list[Fall] = []
+    for way in dict.fromkeys(each.direction for each in capacities):
+        for figure, (load, field) in _FIGURES.items():
+            before = load(tx, way, window)
+            new = ((e.start, e.end, getattr(e, field)) for e in capacities if e.direction == way)
+            after = Series.latest(window, [*before.runs(), *new])
+            falls += rules.falls(way, figure, _tightest(before, months), _tightest(after, months))
+    return falls
+
+
+def note_falls(tx: Tx, falls: Sequence[Fall], reason: str | None) -> ForecastFall | None:
+    if not falls:
         return None
     entry = ForecastFall(
         at=tx.now,

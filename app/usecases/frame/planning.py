@@ -34,7 +34,8 @@ def noting_reads(tx: Tx) -> Iterator[Callable[[Tx], bool]]:
     """Gives the `still_holds` of what is planned within: all its queries have the same answers.
 
     So no table can be forgotten, and a write to anything else does not overtake the plan. It suits
-    a plan with few queries that goes by `tx.today` and `tx.stamp`, but not by `tx.now`.
+    a plan with few queries that goes by `tx.today` and `tx.stamp`, but not by `tx.now`. What the
+    transaction had loaded before is not checked.
     """
     reads = Reads()
 
