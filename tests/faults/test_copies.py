@@ -16,6 +16,7 @@ from app.db import nameless
 from app.domain.errors import Invalid
 from app.usecases.frame import Service, Settings
 from app.usecases.operations import backup, installation
+from tests.faults.forks import exit_status, forked
 
 pytestmark = pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
 EARLIER = Path(__file__).parent / "released/0005.db.gz"
@@ -37,15 +38,12 @@ def die(*_):
 
 def killed_at(statement, work):
     """A forked process does the work, and is killed when it sends that statement."""
-    if (child := os.fork()) == 0:
-        try:
-            event.listen(
-                Engine, "before_cursor_execute", lambda *sent: statement in sent[2] and die()
-            )
-            work()
-        finally:
-            os._exit(1)
-    assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == -signal.SIGKILL
+
+    def work_until_then():
+        event.listen(Engine, "before_cursor_execute", lambda *sent: statement in sent[2] and die())
+        work()
+
+    assert exit_status(forked(work_until_then)) == -signal.SIGKILL
 
 
 @pytest.mark.parametrize("control", [False, True])

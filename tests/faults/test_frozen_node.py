@@ -2,17 +2,18 @@
 
 import os
 import signal
-import subprocess
-import sys
 import time
 from contextlib import contextmanager
-from pathlib import Path
 
 import pytest
 
+from app.db.database import Database
+from tests.faults.forks import exit_status, forked
+
 pytestmark = pytest.mark.slow
 on_postgresql = pytest.mark.parametrize("backend", ["postgresql"], indirect=True)
-SILENCE = "300ms"
+SILENCE = "600ms"
+CHANGE = "UPDATE installation SET requires_totp = true"
 
 
 @pytest.fixture(autouse=True)
@@ -22,16 +23,45 @@ def _little_patience(monkeypatch):
     monkeypatch.setattr("app.db.database._STUCK_AFTER_SECONDS", 0.5)
 
 
+def freeze():
+    os.kill(os.getpid(), signal.SIGSTOP)
+
+
+def between_statements(connection):
+    connection.exec_driver_sql(CHANGE)
+    freeze()
+
+
+def within_a_batch(connection):
+    def rows():
+        yield ()
+        connection.connection.pgconn.send_flush_request()
+        connection.connection.pgconn.flush()
+        freeze()
+
+    connection.connection.cursor().executemany(CHANGE, rows())
+
+
 @contextmanager
-def frozen(node, place, silence=SILENCE):
-    url = node.service.settings.database_url
-    command = [sys.executable, "-m", "tests.faults.frozen_writer", url, place, silence]
-    with subprocess.Popen(command, cwd=Path(__file__).parents[2]) as process:
-        try:
-            assert os.WIFSTOPPED(os.waitpid(process.pid, os.WUNTRACED)[1])
-            yield process
-        finally:
-            process.send_signal(signal.SIGCONT)
+def frozen(node, place):
+    """Another process stops while it holds the lock. At the end it wakes, and tries to commit."""
+
+    def write_and_freeze():
+        with Database(node.service.settings.database_url).writing() as (session, _):
+            place(session.connection())
+
+    node.service.database.close()
+    child = forked(write_and_freeze)
+    assert os.WIFSTOPPED(os.waitpid(child, os.WUNTRACED)[1])
+    try:
+        yield
+    finally:
+        os.kill(child, signal.SIGCONT)
+        exit_status(child)
+
+
+def has_the_frozen_write(node):
+    return bool(node.sql("SELECT requires_totp FROM installation")[0][0])
 
 
 def write(node, expect=None):
@@ -43,25 +73,24 @@ def health(node):
 
 
 @on_postgresql
-@pytest.mark.parametrize(("place", "pooled"), [("batch", False), ("idle", True)])
+@pytest.mark.parametrize(("place", "pooled"), [(within_a_batch, False), (between_statements, True)])
 def test_a_frozen_node_loses_the_lock_and_its_write(
     another_node, pooler, monkeypatch, place, pooled
 ):
     monkeypatch.setattr("app.db.postgresql._SILENCE", SILENCE)
     node = another_node(pooler if pooled else "")
-    with frozen(node, place) as process:
+    with frozen(node, place):
         write(node)
         assert health(node) == 200
-    assert process.returncode != 0
-    assert node.sql("SELECT requires_totp FROM installation") == [(False,)]
+    assert not has_the_frozen_write(node)
 
 
 @on_postgresql
 def test_control_the_idle_timeout_alone_misses_a_batch(another_node, monkeypatch):
     monkeypatch.setattr("app.db.postgresql._SILENCE", SILENCE)
     monkeypatch.setattr("app.db.postgresql.end_silent_writers", lambda _: None)
-    monkeypatch.setattr("app.db.database.WAIT_SECONDS", 0.6)
-    with frozen(node := another_node(), "batch"):
+    monkeypatch.setattr("app.db.database.WAIT_SECONDS", 1)
+    with frozen(node := another_node(), within_a_batch):
         write(node, expect="unavailable")
 
 
@@ -69,20 +98,21 @@ def test_control_with_no_timeout_writes_stop_and_the_health_check_says_so(
     another_node, monkeypatch
 ):
     monkeypatch.setattr("app.db.database.WAIT_SECONDS", 0.6)
-    with frozen(node := another_node(), "idle", silence="0") as process:
-        assert health(node) == 200
+    monkeypatch.setattr("app.db.postgresql._SILENCE", "0")
+    with frozen(node := another_node(), between_statements):
         write(node, expect="unavailable")
         assert health(node) == 503
     write(node)
-    assert (process.returncode, health(node)) == (0, 200)
+    assert (has_the_frozen_write(node), health(node)) == (True, 200)
 
 
 @on_postgresql
-def test_a_node_that_tries_no_write_sees_that_the_lock_is_stuck(world, another_node):
+def test_a_node_that_tries_no_write_sees_that_the_lock_is_stuck(world, another_node, monkeypatch):
+    monkeypatch.setattr("app.db.database._STUCK_AFTER_SECONDS", 60)
     node = another_node()
     with world.service.database.writing():
         assert health(node) == 200
-        time.sleep(0.55)
+        monkeypatch.setattr("app.db.database._STUCK_AFTER_SECONDS", 0)
         assert health(node) == 503
     assert health(node) == 200
 
