@@ -24,7 +24,8 @@ def test_more_rates_take_no_more_queries_and_replace_those_of_their_series_and_d
 
     enter(1, "1.5", "vat_sk")
     assert queries(world, enter, 30, "2.5") == queries(world, enter, 2, "3.5")
-    stored = world.sql("SELECT value FROM rates WHERE day >= '2007-03-01' ORDER BY series, day")
+    in_march = "day BETWEEN '2007-03-01' AND '2007-03-31'"
+    stored = world.sql(f"SELECT value FROM rates WHERE {in_march} ORDER BY series, day")
     assert [row.value for row in stored] == ["3.5"] * 2 + ["2.5"] * 28 + ["1.5"]
 
 
