@@ -10,7 +10,9 @@ from app.usecases.frame.service import Service
 from app.usecases.frame.settings import Settings
 from app.usecases.payments.bookings import Bookings
 from tests.service.locks import before_the_lock, statements_sent
+from tests.service.money import import_entry
 from tests.service.statements import camt_of, open_invoices
+from tests.service.steps import still_open
 from tests.world import EIC
 
 REASON = {"reason": "An error."}
@@ -127,10 +129,20 @@ def test_a_reversal_that_reaches_a_deposit_is_booked_with_what_stands_around_it(
     overpaid = first._replace(amount=first.amount + 100)
     bank.reports(overpaid)
     world.finance.post("/payments/1/deposit", {"participant": EIC["a"]})
-    again = first._replace(bank_reference="PAID-AGAIN")
+    again = first._replace(day=first.day - timedelta(days=1), bank_reference="PAID-AGAIN")
     assert counts(bank.reports(second, overpaid.reversed(), again, third)) == (4, 0, 0)
     assert world.a.get(f"/participants/{EIC['a']}/deposit")["balance"] == "0.00"
     assert (open_amounts(world), world.differences()) == ([0, 0, 0], [])
+    assert world.finance.get("/invoices/1")["paid_on"] == str(again.day)
+
+
+def test_a_reversal_nets_the_credit_note_of_the_invoice_that_it_reopens(world, invoice):
+    entry = ("2027-02-22", invoice["number"])
+    import_entry(world, "HU", "1000.00", *entry)
+    world.finance.post(f"/invoices/{invoice['id']}/credit-notes", REASON | {"net": "100.00"})
+    assert still_open(world, invoice) == "0.00"
+    import_entry(world, "HU", "-1000.00", *entry, reversal=True)
+    assert still_open(world, invoice) == "900.00"
 
 
 def test_reversals_in_a_draft_are_those_that_the_session_makes(
