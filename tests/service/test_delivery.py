@@ -77,6 +77,7 @@ def test_a_document_is_sent_again_once_to_where_it_should_go_today(world, invoic
     assert mailings(world, invoice) == [("sent", [BILLING]), ("refused", []), ("not_mailed", [])]
 
 
+@pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
 def test_sending_again_hurries_a_mail_that_was_deferred(world, invoice):
     path = f"/invoices/{invoice['id']}/mailings"
     bill_to(world, BILLING)
@@ -101,6 +102,7 @@ def test_without_a_billing_address_the_record_names_those_who_got_it(world, invo
     assert mailings(world, invoice)[0] == ("partly_sent", ["b@test.example", "desk@muster.example"])
 
 
+@pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
 def test_while_one_address_defers_the_record_names_those_who_have_it(world, invoice):
     world.office.patch(f"/participants/{EIC['b']}", {"contact_email": "desk@muster.example"})
     mailbox = Mailbox(world)

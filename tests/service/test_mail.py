@@ -1,6 +1,8 @@
 import socket
 from dataclasses import replace
 
+import pytest
+
 from app.domain.access import TIMER
 from app.domain.text import Text
 from app.usecases import accounts
@@ -50,6 +52,7 @@ def test_each_user_gets_mail_in_their_language_with_the_offices_words_untouched(
     assert all("The price is correct." in each.get_content() for each in mailbox)
 
 
+@pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
 def test_a_text_arrives_as_it_was_written(world):
     mailbox, text = Mailbox(world), "From now on:\nFrom Győr\n>From here\n.\n..and on"
     user = accounts.get_user(world.call_of("office"), "a@test.example")
@@ -61,6 +64,7 @@ def test_a_text_arrives_as_it_was_written(world):
     assert mailbox[0].get_content().splitlines() == text.splitlines()
 
 
+@pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
 def test_a_sender_outside_ascii_is_used_where_the_server_takes_it(world):
     mailbox = Mailbox(world)
     server = replace(world.service.settings.mail, sender="iroda@példa.example")

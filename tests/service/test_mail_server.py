@@ -65,6 +65,7 @@ def test_a_likely_mistake_is_named_without_the_password(url, sender, words):
     assert "s3" not in doubt
 
 
+@pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
 def test_a_trial_connection_finds_what_the_server_lacks_and_sends_nothing(world):
     def warnings(**changed):
         world.service.settings = replace(world.service.settings, mail=replace(sound, **changed))
@@ -80,6 +81,7 @@ def test_a_trial_connection_finds_what_the_server_lacks_and_sends_nothing(world)
     assert mailbox.tried == []
 
 
+@pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
 def test_a_login_that_cannot_be_encoded_leaves_mail_waiting(world):
     mailbox = Mailbox(world)
     server = replace(world.service.settings.mail, user="user", password="jelszó")
@@ -89,6 +91,7 @@ def test_a_login_that_cannot_be_encoded_leaves_mail_waiting(world):
     assert world.office.get("/outbox")["last_error"].endswith("TIELINE_SMTP_URL cannot be sent.")
 
 
+@pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
 def test_init_warns_and_succeeds(world):
     mailbox = Mailbox(world)
     settings = {

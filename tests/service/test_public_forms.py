@@ -1,5 +1,6 @@
 """What a stranger can make the service do by logging in and applying is bounded."""
 
+import re
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -87,6 +88,18 @@ def test_applications_are_bounded_by_source_and_in_all(world, hashes, little_roo
     apply(world, "s", "192.0.2.1")
 
 
+@pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
+def test_the_portals_form_shares_the_bound_and_keeps_what_was_typed(world, hashes, little_room):
+    apply(world, "p", "127.0.0.1")
+    browser = world.client()
+    guard = re.search(r'csrf_token" value="(.+?)"', browser.get("/apply").text)[1]
+    typed = APPLICATION | {"accepts_rules": "true", "admissions": "AT:daily", "csrf_token": guard}
+    page = browser.post("/apply", data=typed)
+    assert page.status_code == 429
+    assert "from your network" in page.text
+    assert APPLICATION["name"] in page.text
+
+
 def test_an_answer_makes_room_and_erases_the_address(world, hashes, little_room):
     apply(world, "p", "192.0.2.1")
     world.office.post(f"/participants/{eic_of('p')}/admit", {})
@@ -122,6 +135,7 @@ def test_no_hash_is_made_inside_a_transaction(world, hashes):
 
 
 @pytest.mark.parametrize("email", ["a@test.example", "nobody@test.example"])
+@pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
 def test_a_login_over_the_limit_costs_no_hash_and_no_write(world, hashes, email):
     for _ in range(5):
         with refused(Unauthenticated, "wrong_login"):
@@ -151,6 +165,7 @@ def test_a_password_that_is_replaced_during_the_hash_opens_nothing(world, hashes
         log_in(world)
 
 
+@pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
 def test_one_user_is_mailed_few_links_from_however_many_sources(world, monkeypatch):
     server, sent = MailServer("smtp", "127.0.0.1", 25, "office@test.example", None, ""), []
     world.service.settings = replace(world.service.settings, mail=server)

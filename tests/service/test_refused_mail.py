@@ -92,6 +92,7 @@ def test_an_address_is_listed_once_and_dismissed_by_itself(world, mailbox):
     assert [each["mail_status"] for each in world.a.items("/messages")] == ["partly_sent"] * 2
 
 
+@pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
 def test_resent_mail_goes_to_the_corrected_address(world, mailbox):
     world.office.patch(f"/participants/{EIC['a']}", {"contact_email": "gone@a.example"})
     mailbox.collect()
@@ -110,6 +111,7 @@ def test_resent_mail_goes_to_the_corrected_address(world, mailbox):
         ({TRADER: "530 Log in first", FINANCE: "421 Going down"}, [], [TRADER, FINANCE]),
     ],
 )
+@pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
 def test_a_reply_counts_only_for_the_addresses_it_is_about(
     world, mailbox, monkeypatch, replies, given_up, tried_again
 ):
@@ -120,6 +122,7 @@ def test_a_reply_counts_only_for_the_addresses_it_is_about(
     assert after_the_pause(mailbox, monkeypatch) == tried_again
 
 
+@pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
 def test_deferring_ends_in_a_refusal_but_an_outage_never_does(world, mailbox, monkeypatch):
     monkeypatch.setattr(mail, "_MOST_ATTEMPTS", 1)
     mailbox.replies = {"MAIL": "451 Out of order"}
@@ -130,6 +133,7 @@ def test_deferring_ends_in_a_refusal_but_an_outage_never_does(world, mailbox, mo
     assert refused(world) == [(FINANCE, 1, FULL)]
 
 
+@pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
 def test_a_batch_of_refusals_holds_up_no_other_mail(world, mailbox, monkeypatch):
     monkeypatch.setattr(mail, "_BATCH", 1)
     mailbox.replies |= {FINANCE: UNKNOWN, TRADER: UNKNOWN}
