@@ -7,8 +7,8 @@ from app.usecases.curtailment.orders import (
     get_curtailment,
     list_curtailments,
     preview_curtailment,
-    reverse_curtailment,
 )
+from app.usecases.curtailment.reversals import reverse_curtailment
 
 __all__ = [
     "Plan",

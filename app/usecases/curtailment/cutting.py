@@ -11,22 +11,16 @@ from app.domain import curtailment as rules
 from app.domain.auctions import Direction
 from app.domain.curtailment import Claim, Order
 from app.domain.hours import Window
-from app.domain.messages import Topic
-from app.domain.periods import Period, local_text
 from app.domain.rights import EntryKind, Lot, cheapest, held_by_rank
 from app.domain.series import Series, combined, summed
 from app.domain.text import Text
 from app.usecases.capacity import ledger, positions
 from app.usecases.capacity.ledger import Movement
-from app.usecases.curtailment import compensation
+from app.usecases.curtailment import compensation, letters
 from app.usecases.curtailment.compensation import Loss, Pricing
 from app.usecases.frame.service import Tx
-from app.usecases.messages import messages
-from app.usecases.participants import memberships
 from app.usecases.rights import holdings, rights
 from app.usecases.rights.holdings import Holding
-
-_LINES_TOLD = 50
 
 
 class _Taken(NamedTuple):
@@ -111,7 +105,7 @@ def carry_out(tx: Tx, row: Curtailment, cutting: Cutting) -> None:
     owed = [each for loss in cutting.losses for each in compensation.rows_for(tx, row, loss)]
     ledger.record(tx, "curtailment.applied", row.reference, movements, owed)
     for loss in cutting.losses:
-        tell(tx, loss, Text("curtailed"), row.reason)
+        letters.tell(tx, loss, Text("curtailed"), row.reason)
 
 
 def cut_rights_sold_since(tx: Tx, direction: Direction, window: Window) -> None:
@@ -139,34 +133,3 @@ def _as_sold(tx: Tx, holding: Holding) -> Holding:
     if holding.right.sold_at < tx.now:
         return holding
     return replace(holding, usable_mw=holding.held_mw)
-
-
-def tell(tx: Tx, loss: Loss, event: Text, reason: str) -> None:
-    """A responsible party learns the hours on its own days, and nothing of the money."""
-    right, because = loss.right, Text("Reason: {reason}", reason=reason)
-    subject = Text("The right {cai} is {event}", cai=right.cai, event=event)
-    head = Text("{cai}, {way}, is {event}:", cai=right.cai, way=right.direction.text, event=event)
-    owed = Text("Compensation: {amount}, without VAT.", amount=loss.currency.shown(loss.amount))
-    whole = right.window.period
-    hours = _hours_told(loss, [whole], Text("The right's ledger has the further hours."))
-    body = Text.lines([head, *hours, because, owed])
-    messages.tell(tx, [right.participant_id], Topic.CURTAILMENT, subject, body)
-    for party, days in memberships.parties_during(tx, right.participant, whole).items():
-        if hours := _hours_told(loss, days, Text("Further hours follow.")):
-            messages.tell(
-                tx, [party], Topic.CURTAILMENT, subject, Text.lines([head, *hours, because])
-            )
-
-
-def _hours_told(loss: Loss, days: Sequence[Period], more: Text) -> list[Text]:
-    parts = (
-        (max(cut.start, each.start), min(cut.end, each.end), abs(cut.mw))
-        for cut in loss.cuts
-        for each in days
-    )
-    hours = [
-        Text("{start} – {end}: {mw} MW", start=local_text(start), end=local_text(end), mw=mw)
-        for start, end, mw in parts
-        if start < end
-    ]
-    return hours if len(hours) <= _LINES_TOLD else [*hours[:_LINES_TOLD], more]

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from typing import TypedDict
 
 from sqlalchemy import select
@@ -13,24 +12,18 @@ from app.domain.access import Permission
 from app.domain.curtailment import Order
 from app.domain.errors import Conflict, NotFound
 from app.domain.hours import Window
-from app.domain.life_cycle import UNFINISHED
 from app.domain.periods import Period, local_text
-from app.domain.rights import EntryKind
 from app.domain.series import Series, summed
 from app.domain.text import Text
 from app.usecases.auctions import auctions
 from app.usecases.borders.borders import border_of
-from app.usecases.capacity import curtailed_hours, findings, ledger, positions
-from app.usecases.capacity.ledger import Movement
+from app.usecases.capacity import curtailed_hours, findings, positions
 from app.usecases.curtailment import compensation, cutting, limits, withdrawals
 from app.usecases.curtailment.compensation import Loss
 from app.usecases.curtailment.cutting import Cutting
 from app.usecases.curtailment.withdrawals import Withdrawal
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query
-from app.usecases.payments import forfeits
-from app.usecases.rights import rights
-from app.usecases.running import offers
 
 
 @dataclass(frozen=True, slots=True)
@@ -159,57 +152,10 @@ def curtail(tx: Tx, order: Order, fingerprint: str | None = None) -> Confirmed:
     return {"id": row.id, "warnings": warnings}
 
 
-def _load(tx: Tx, curtailment_id: int) -> Curtailment:
+def load(tx: Tx, curtailment_id: int) -> Curtailment:
     if row := tx.session.get(Curtailment, curtailment_id):
         return row
     raise NotFound(Text("There is no curtailment {curtailment_id}.", curtailment_id=curtailment_id))
-
-
-def _reversible_from(tx: Tx, row: Curtailment) -> datetime:
-    if row.reversed_from:
-        raise Conflict("already_reversed", Text("This curtailment has been reversed."))
-    start = row.window.after(tx.now).start
-    if start >= row.end:
-        raise Conflict("hours_past", Text("None of this curtailment's hours is still ahead."))
-    for later in positions.curtailments_in(tx, row.direction, Window(start, row.end)):
-        if later.id > row.id:
-            detail = Text(
-                "Curtailment {later} builds on this one. Reverse that first.", later=later.id
-            )
-            raise Conflict("later_curtailment", detail)
-    return start
-
-
-@command(Permission.RUN_AUCTIONS)
-def reverse_curtailment(tx: Tx, curtailment_id: int, reason: str) -> None:
-    """Holders get the MW back and lose their compensation. No auction's ATC is raised again."""
-    row = _load(tx, curtailment_id)
-    start = _reversible_from(tx, row)
-    ahead = Window(start, row.end)
-    found = rights.matching(tx, *rights.within(row.direction, ahead))
-    movements = []
-    for view in rights.with_entries(tx, found, ahead):
-        lost = [each for each in view.entries if each.reference == row.reference]
-        back = [each.lot._replace(start=max(each.start, start)).negated() for each in lost]
-        movements.append(Movement(view.right, EntryKind.RESTORED, back, row.reference))
-    movements = forfeits.forfeit_restored_mw(tx, movements)
-    undone = compensation.reversing_rows(tx, row, start)
-    row.reversed_from, row.reversal_reason = start, reason
-    owed = [each for _, rows in undone for each in rows]
-    ledger.record(
-        tx, "curtailment.reversed", row.reference, movements, owed, start=start, reason=reason
-    )
-    for loss, _ in undone:
-        cutting.tell(tx, loss, Text("restored"), reason)
-    # An earlier curtailment may still be in force in these hours.
-    cutting.cut_rights_sold_since(tx, row.direction, ahead)
-    days = ahead.period
-    for auction in tx.session.scalars(
-        auctions.overlapping(row.direction, days.first_day, days.last_day)
-    ).all():
-        if auction.stage in UNFINISHED or offers.shows(auction, row):
-            offers.stop_showing(auction, row, start)
-            curtailed_hours.tell_reversed(tx, auction, row)
 
 
 @dataclass(frozen=True, slots=True)
@@ -222,7 +168,7 @@ class CurtailmentView:
 
 @query(Permission.PUBLIC)
 def get_curtailment(tx: Tx, curtailment_id: int) -> CurtailmentView:
-    row = _load(tx, curtailment_id)
+    row = load(tx, curtailment_id)
     sees_cuts = tx.actor.may(Permission.READ_COMPENSATION)
     return CurtailmentView(row, compensation.losses_in(tx, row) if sees_cuts else ())
 
