@@ -34,14 +34,14 @@ def noting_reads(tx: Tx) -> Iterator[Callable[[Tx], bool]]:
     """Gives the `still_holds` of what is planned within: all its queries have the same answers.
 
     So no table can be forgotten, and a write to anything else does not overtake the plan. It suits
-    a plan with few queries that goes by `tx.today` and `tx.stamp`, but not by `tx.now`. What the
-    transaction had loaded before is not checked.
+    a plan with few queries that goes by `tx.today`, `tx.stamp` and `tx.has_passed`, but not by
+    `tx.now`. What the transaction had loaded before is not checked.
     """
     reads = Reads()
 
     def still_holds(later: Tx) -> bool:
         is_same_time = (later.today, later.stamp) == (tx.today, tx.stamp)
-        return is_same_time and reads.are_unchanged(later.session)
+        return is_same_time and later.now < tx.next_turn and reads.are_unchanged(later.session)
 
     with reads.recorded(tx.session):
         yield still_holds

@@ -82,10 +82,18 @@ class Tx:
         self.entry_at_start = installation.audit_position
         self.last_entry: int | None = None
         self.checks: list[Callable[[], None]] = []
+        # Until then, `has_passed` would answer as it has so far.
+        self.next_turn = datetime.max.replace(tzinfo=UTC)
 
     @property
     def today(self) -> date:
         return day_of(self.now)
+
+    def has_passed(self, moment: datetime) -> bool:
+        """A plan asks this instead of `now`, so that it is made again once an answer changes."""
+        if moment > self.now:
+            self.next_turn = min(self.next_turn, moment)
+        return moment <= self.now
 
     def of(self, call: Call) -> "Tx":
         """The same transaction, on behalf of another call."""

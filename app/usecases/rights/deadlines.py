@@ -36,7 +36,7 @@ class RightDeadlines:
         # An auction's rights share their deadlines, so each is worked out once.
         self._usual: dict[tuple[int, date], Deadlines] = {}
         self._open_from: dict[tuple[int, int | None, datetime, datetime], datetime] = {}
-        self._now, self._today = tx.now, tx.today
+        self._has_passed, self._today = tx.has_passed, tx.today
         countries = {each.direction.border for each in rights}
         self._calendars = {border: CalendarHistory(tx, border) for border in countries}
 
@@ -58,7 +58,7 @@ class RightDeadlines:
     def _first_open(self, right: Right, window: Window) -> datetime:
         start = window.start
         for day in window.period.within(Period(date.min, self._today + NOMINATED_WITHIN)).days():
-            if self.nomination(right, day).nominate_by > self._now:
+            if not self._has_passed(self.nomination(right, day).nominate_by):
                 break  # A right's days close in their order.
             start = at(day + DAY)
         return start
