@@ -83,12 +83,12 @@ class Draft:
         self._new[table].append(row)
 
     def audit(self, action: str, subject: str, sealed: SealedRows, **details: object) -> None:
-        """Record a write, and add the rows that it seals. Their tables have no watched columns."""
+        """Record a write, and add the rows that it seals. A watched one is given its key here."""
         entry = {"action": action, "subject": subject, **chain.unlinked(details, sealed)}
         self._unlinked.append((entry, [row for rows in sealed.values() for row in rows]))
         for table, rows in sealed.items():
             if table.watched_columns:
-                raise AssertionError(f"A new row of {table.__tablename__} must be watched")
+                self._watch_new(table, rows)
             self._new[table] += rows
 
     def change(self, row: Base, **values: object) -> None:
@@ -98,6 +98,11 @@ class Draft:
         for name, value in values.items():
             set_committed_value(row, name, value)
         self._changed.setdefault(row, {}).update(values)
+
+    def _watch_new(self, table: type[Base], rows: Iterable[Values]) -> None:
+        for row in rows:
+            row["id"] = self.new_id(table)
+            self._watched.append(custody.addition(table, row))
 
     def _clear(self) -> None:
         for each in (self._new, self._unlinked, self._changed, self._watched, self._last_ids):

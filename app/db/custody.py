@@ -72,6 +72,12 @@ def change_of(row: Base, changed: Mapping[str, object]) -> Change | None:
     return _change(row, _digest(table, earlier.values()), _digest(table, now))
 
 
+def addition(table: type[Base], row: Mapping[str, object]) -> Change:
+    """For a new row that is stored without the session. It names its key and what is watched."""
+    watched = (row[name] for name in _watched(table))
+    return Change(table.__tablename__, row["id"], None, _digest(table, watched))
+
+
 def take_changes(session: Session) -> list[list[Any]]:
     """Table, key and both digests of each row that this transaction has added or changed."""
     session.flush()

@@ -76,7 +76,6 @@ def test_a_change_in_bulk_is_watched(world, invoice):
     ("write", "complaint"),
     [
         (lambda bulk: bulk.add(Payment, FEE), "must record"),
-        (lambda bulk: bulk.audit("a", "b", {Invoice: [{}]}), "must be watched"),
         (lambda bulk: [bulk.add(Message, {name: 1}) for name in ("id", "at")], "different columns"),
     ],
 )
