@@ -79,14 +79,27 @@ def with_parties(tx: Tx, days: Iterable[tuple[int, date]]) -> dict[tuple[int, da
     return told
 
 
+class Parties:
+    """The parties of many members, which are read at once."""
+
+    def __init__(self, tx: Tx, member_ids: Iterable[int], period: Period) -> None:
+        self._affiliations = affiliations(tx, member_ids)
+        named = (each for own in self._affiliations.values() for each in own.parties_in(period))
+        self._acting = acting_parties(tx, (each.eic for each in named))
+
+    def during(self, member_id: int, period: Period) -> dict[int, list[Period]]:
+        """The other companies that can nominate for a member, each with its days in the period."""
+        own = self._affiliations[member_id]
+        eics = {each.eic for each in own.parties_in(period)} & self._acting.keys()
+        return {
+            party.id: [each.within(period) for each in own.days_with(eic) if each.overlaps(period)]
+            for eic in sorted(eics)
+            if (party := self._acting[eic]).id != member_id
+        }
+
+
 def parties_during(tx: Tx, member: Participant, period: Period) -> dict[int, list[Period]]:
-    """The other companies that can nominate for a member, each with its days in the period."""
-    own = affiliation(tx, member.id)
-    eics = {each.eic for each in own.parties_in(period)} - {member.eic}
-    return {
-        party.id: [each.within(period) for each in own.days_with(eic) if each.overlaps(period)]
-        for eic, party in acting_parties(tx, eics).items()
-    }
+    return Parties(tx, [member.id], period).during(member.id, period)
 
 
 def tell_members_of_leaving(tx: Tx, party: Participant) -> None:
