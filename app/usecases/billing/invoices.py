@@ -1,11 +1,12 @@
 """Reading issued documents."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from sqlalchemy import Select, select
-from sqlalchemy.orm import undefer
+from sqlalchemy.orm import lazyload, undefer
 
 from app.db.search import mentions
 from app.db.tables.billing import Invoice, Objection
@@ -119,13 +120,28 @@ def counted_credits(tx: Tx, invoice: Invoice, *, for_reissue: bool = False) -> l
 
 def creditable(tx: Tx, invoice: Invoice) -> Creditable:
     """Ask this how much can still be credited on a document."""
+    return _creditable(tx, invoice, credit_notes_for(tx, invoice))
+
+
+def creditables(tx: Tx, invoice_ids: Select[int | None]) -> dict[int, Creditable]:
+    """As `creditable`, for thousands of documents."""
+    plain = select(Invoice).options(lazyload("*")).order_by(Invoice.id)
+    notes: dict[int | None, list[Invoice]] = defaultdict(list)
+    named = plain.where(Invoice.original_id.in_(invoice_ids), Invoice.kind == Kind.CREDIT_NOTE)
+    for note in tx.session.scalars(named):
+        notes[note.original_id].append(note)
+    found = tx.session.scalars(plain.where(Invoice.id.in_(invoice_ids))).all()
+    return {each.id: _creditable(tx, each, notes[each.id]) for each in found}
+
+
+def _creditable(tx: Tx, invoice: Invoice, credit_notes: Sequence[Invoice]) -> Creditable:
     return Creditable(
         invoice.number,
         invoice.kind,
         invoice.currency,
         invoice.net,
         invoice.vat,
-        [credit_of(each) for each in credit_notes_for(tx, invoice)],
+        [credit_of(each) for each in credit_notes],
         [credit_of(each) for each in _inherited_credits(tx, invoice)],
     )
 
