@@ -43,7 +43,9 @@ def modules_with(is_wanted):
 
 def test_one_module_writes_the_ledger():
     def makes_an_entry(node):
-        return isinstance(node, ast.Call) and ast.unparse(node.func).endswith("LedgerEntry")
+        """As an object, or as a key of the rows that are stored in bulk."""
+        made = [node.func] if isinstance(node, ast.Call) else getattr(node, "keys", [])
+        return any(each and ast.unparse(each).endswith("LedgerEntry") for each in made)
 
     assert modules_with(makes_an_entry) == ["usecases/capacity/ledger.py"]
 

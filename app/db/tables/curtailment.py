@@ -80,9 +80,13 @@ class Compensation(Sealed):
 
     @property
     def cuts(self) -> list[Cut]:
+        return self.cuts_in(self.cut_rows)
+
+    @staticmethod
+    def cuts_in(cut_rows: list[Any]) -> list[Cut]:
         return [
             Cut(datetime.fromisoformat(start), datetime.fromisoformat(end), mw, price)
-            for start, end, mw, price in self.cut_rows
+            for start, end, mw, price in cut_rows
         ]
 
     @property

@@ -1,16 +1,17 @@
 """The only writer of the rights ledger, so that no write escapes the check against overselling."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from app.db.tables.base import Sealed
+from app.db.bulk import SealedRows, Values
 from app.db.tables.rights import LedgerEntry, Right
 from app.domain.auctions import Direction
 from app.domain.hours import Window
 from app.domain.rights import EntryKind, Lot
 from app.domain.text import Text
 from app.usecases.capacity import positions
+from app.usecases.frame.bulk import in_bulk
 from app.usecases.frame.service import Tx
 
 # A curtailment cannot be refused. If it takes netting away, the office gets a task instead.
@@ -35,23 +36,14 @@ def record(
     action: str,
     subject: str,
     movements: Sequence[Movement],
-    also_sealed: Sequence[Sealed] = (),
+    also_sealed: SealedRows | None = None,
     /,
     **details: object,
 ) -> None:
     """Write movements under one audit entry."""
-    entries = [
-        LedgerEntry(
-            right_id=right.id,
-            kind=kind,
-            reference=reference,
-            recorded_at=tx.now,
-            **(lot if kind.is_gain else lot.negated())._asdict(),
-        )
-        for right, kind, lots, reference in movements
-        for lot in lots
-    ]
-    tx.audit(action, subject, [*entries, *also_sealed], **details)
+    entries = [entry for each in movements for entry in _entries(tx, each)]
+    with in_bulk(tx) as bulk:
+        bulk.audit(action, subject, {LedgerEntry: entries, **(also_sealed or {})}, **details)
     checked = [each for each in movements if each.lots and each.kind not in _IMPOSED]
     touched: dict[Direction, list[Lot]] = defaultdict(list)
     for each in checked:
@@ -60,3 +52,9 @@ def record(
         window = Window(min(lot.start for lot in lots), max(lot.end for lot in lots))
         remedy = _REMEDIES.get(checked[0].kind, Text("Ask the auction office."))
         positions.changed(tx, direction, window, remedy)
+
+
+def _entries(tx: Tx, movement: Movement) -> Iterator[Values]:
+    right, kind, lots, reference = movement
+    cause = {"right_id": right.id, "kind": kind, "reference": reference, "recorded_at": tx.now}
+    return (cause | (lot if kind.is_gain else lot.negated())._asdict() for lot in lots)

@@ -4,9 +4,11 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cache
 
 from sqlalchemy import Select, select
 
+from app.db.bulk import SealedRows, Values
 from app.db.tables.auctions import Auction
 from app.db.tables.curtailment import Compensation, Curtailment
 from app.db.tables.rights import Right
@@ -22,6 +24,7 @@ from app.formats.reports import Report
 from app.usecases.auctions import results
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx, query
+from app.usecases.rights import rights
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,23 +78,35 @@ class Pricing:
         return Series.total(self._window, prices.runs())
 
 
-def rows_for(tx: Tx, curtailment: Curtailment, loss: Loss) -> list[Compensation]:
-    calendar = calendar_of(tx, loss.right.direction.border)
-    return [
-        Compensation(
-            curtailment_id=curtailment.id,
-            right_id=loss.right.id,
-            month=month,
-            cut_rows=[
-                [cut.start.isoformat(), cut.end.isoformat(), cut.mw, cut.price]
-                for cut in loss.cuts
-                if cut.month == month
-            ],
-            amount=amount,
-            bill_on=calendar.after(month_end(month)) if amount else None,
-        )
-        for month, amount in loss.by_month.items()
-    ]
+def rows_for(tx: Tx, losses: Sequence[Loss]) -> list[Values]:
+    """The `Compensation` of each right and month, still without its curtailment's id."""
+
+    @cache
+    def bill_on(border: str, month: date) -> date:
+        return calendar_of(tx, border).after(month_end(month))
+
+    rows = []
+    for loss in losses:
+        border, cut_rows = loss.right.direction.border, defaultdict(list)
+        for cut in loss.cuts:
+            cut_rows[cut.month].append([cut.start.isoformat(), cut.end.isoformat(), *cut[2:]])
+        rows += [
+            {
+                "right_id": loss.right.id,
+                "month": month,
+                "cut_rows": cut_rows[month],
+                "amount": amount,
+                "bill_on": bill_on(border, month) if amount else None,
+                "credit_note_id": None,
+                "offset": False,
+            }
+            for month, amount in loss.by_month.items()
+        ]
+    return rows
+
+
+def owed_under(curtailment: Curtailment, rows: Sequence[Values]) -> SealedRows:
+    return {Compensation: [row | {"curtailment_id": curtailment.id} for row in rows]}
 
 
 def _visible(tx: Tx) -> Select[Compensation]:
@@ -101,29 +116,28 @@ def _visible(tx: Tx) -> Select[Compensation]:
 
 
 def losses_in(tx: Tx, curtailment: Curtailment) -> list[Loss]:
-    cuts: dict[Right, list[Cut]] = defaultdict(list)
-    amounts: dict[Right, dict[date, int]] = defaultdict(lambda: defaultdict(int))
-    for row in tx.session.scalars(
-        _visible(tx).where(Compensation.curtailment_id == curtailment.id)
-    ):
-        cuts[row.right] += row.cuts
-        amounts[row.right][row.month] += row.amount
-    return [Loss(right, cuts[right], amounts[right]) for right in cuts]
+    table, own = Compensation, _visible(tx).where(Compensation.curtailment_id == curtailment.id)
+    cuts: dict[int, list[Cut]] = defaultdict(list)
+    amounts: dict[int, dict[date, int]] = defaultdict(lambda: defaultdict(int))
+    figures = own.with_only_columns(table.right_id, table.month, table.cut_rows, table.amount)
+    for right_id, month, cut_rows, amount in tx.session.execute(figures):
+        cuts[right_id] += table.cuts_in(cut_rows)
+        amounts[right_id][month] += amount
+    is_cut = Right.id.in_(own.with_only_columns(table.right_id).order_by(None))
+    found = rights.matching(tx, is_cut, holders=True)
+    return [Loss(right, cuts[right.id], amounts[right.id]) for right in found]
 
 
-def reversing_rows(
-    tx: Tx, curtailment: Curtailment, start: datetime
-) -> list[tuple[Loss, list[Compensation]]]:
-    """Negative rows that leave each right with what the hours before `start` alone would earn."""
+def undone_from(tx: Tx, curtailment: Curtailment, start: datetime) -> list[Loss]:
+    """Negative losses that leave each right with what the hours before `start` alone would earn."""
     changes = []
     for loss in losses_in(tx, curtailment):
         kept = [c._replace(end=min(c.end, start)) for c in loss.cuts if c.start < start]
-        back = [c._replace(start=max(c.start, start), mw=-c.mw) for c in loss.cuts if c.end > start]
-        earned = rules.compensation_by_month(kept, loss.right.auction.product)
-        less = {cut.month: earned.get(cut.month, 0) - loss.by_month[cut.month] for cut in back}
-        if back:
-            change = Loss(loss.right, back, less)
-            changes.append((change, rows_for(tx, curtailment, change)))
+        back = [Cut(max(c.start, start), c.end, -c.mw, c.price) for c in loss.cuts if c.end > start]
+        earned = rules.compensation_by_month(kept, loss.right.auction.product) if kept else {}
+        months = dict.fromkeys(cut.month for cut in back)
+        if less := {month: earned.get(month, 0) - loss.by_month[month] for month in months}:
+            changes.append(Loss(loss.right, back, less))
     return changes
 
 

@@ -1,10 +1,11 @@
-"""Cuts rights down to what a curtailment leaves. The caller checks permission, and has the lock."""
+"""Cuts rights down to what a curtailment leaves. The caller checks permission."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import timedelta
 from typing import NamedTuple
 
+from app.db.bulk import Values
 from app.db.tables.curtailment import Curtailment
 from app.db.tables.rights import Right
 from app.domain import curtailment as rules
@@ -18,6 +19,7 @@ from app.usecases.capacity import ledger, positions
 from app.usecases.capacity.ledger import Movement
 from app.usecases.curtailment import compensation, letters
 from app.usecases.curtailment.compensation import Loss, Pricing
+from app.usecases.curtailment.letters import Letter
 from app.usecases.frame.service import Tx
 from app.usecases.rights import holdings, rights
 from app.usecases.rights.holdings import Holding
@@ -83,7 +85,7 @@ def _short_notice(tx: Tx, right: Right, scheduled_mw: Series[int]) -> list[Text]
     """`scheduled_mw` are cut from what it is too late to nominate again."""
     rulebook, spans = right.auction.rulebook, scheduled_mw.spans()
     minutes = rulebook.rights.cut_notice_minutes
-    if not (minutes and spans and spans[0].start < tx.now + timedelta(minutes=minutes)):
+    if not (minutes and spans and tx.has_passed(spans[0].start - timedelta(minutes=minutes))):
         return []
     return [
         Text(
@@ -96,16 +98,30 @@ def _short_notice(tx: Tx, right: Right, scheduled_mw: Series[int]) -> list[Text]
     ]
 
 
-def carry_out(tx: Tx, row: Curtailment, cutting: Cutting) -> None:
+class Writes(NamedTuple):
+    """All that a cutting stores, but for its curtailment's id and the time."""
+
+    taken: Sequence[_Taken]
+    owed: Sequence[Values]
+    letters: Sequence[Letter]
+
+
+def writes_of(tx: Tx, cutting: Cutting, reason: str) -> Writes:
+    told = letters.written(tx, cutting.losses, Text("curtailed"), reason)
+    return Writes(cutting.taken, compensation.rows_for(tx, cutting.losses), told)
+
+
+def carry_out(tx: Tx, row: Curtailment, writes: Writes) -> None:
+    reference = row.reference
     movements = [
-        Movement(right, kind, lots, row.reference)
-        for right, lapsed, cut in cutting.taken
+        Movement(right, kind, lots, reference)
+        for right, lapsed, cut in writes.taken
         for kind, lots in ((EntryKind.UNUSED, lapsed), (EntryKind.CURTAILED, cut))
+        if lots
     ]
-    owed = [each for loss in cutting.losses for each in compensation.rows_for(tx, row, loss)]
-    ledger.record(tx, "curtailment.applied", row.reference, movements, owed)
-    for loss in cutting.losses:
-        letters.tell(tx, loss, Text("curtailed"), row.reason)
+    owed = compensation.owed_under(row, writes.owed)
+    ledger.record(tx, "curtailment.applied", reference, movements, owed)
+    letters.send(tx, writes.letters)
 
 
 def cut_rights_sold_since(tx: Tx, direction: Direction, window: Window) -> None:
@@ -125,7 +141,7 @@ def cut_rights_sold_since(tx: Tx, direction: Direction, window: Window) -> None:
         left_mw = combined(lambda limit, mw: max(limit - mw, 0), limits, used_mw)
         order = Order(direction, hours, left_mw.per_step(hours), row.reason, row.force_majeure)
         if (cutting := _plan(tx, order, since, (), sold_since=True)).losses:
-            carry_out(tx, row, cutting)
+            carry_out(tx, row, writes_of(tx, cutting, row.reason))
 
 
 def _as_sold(tx: Tx, holding: Holding) -> Holding:

@@ -1,7 +1,8 @@
-"""Curtailment: the office previews it, confirms it, and can reverse it for hours still ahead."""
+"""Curtailment: the office previews it and confirms it, and anyone can read its notice."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import TypedDict
 
 from sqlalchemy import select
@@ -20,10 +21,11 @@ from app.usecases.borders.borders import border_of
 from app.usecases.capacity import curtailed_hours, findings, positions
 from app.usecases.curtailment import compensation, cutting, limits, withdrawals
 from app.usecases.curtailment.compensation import Loss
-from app.usecases.curtailment.cutting import Cutting
+from app.usecases.curtailment.cutting import Cutting, Writes
 from app.usecases.curtailment.withdrawals import Withdrawal
 from app.usecases.frame.paging import Page, Paging, page_of
-from app.usecases.frame.service import Tx, command, query
+from app.usecases.frame.planning import Prepared, noting_reads, planned
+from app.usecases.frame.service import Tx, query
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,13 +66,17 @@ def _plan(tx: Tx, order: Order) -> Plan:
     offering = positions.offering(tx, order.direction, window)
     offered = {each: Series.total(window, each.offer.series.runs()) for each in offering}
     cut = cutting.plan(tx, order, list(offered.values()))
-    cut = cut._replace(losses=limits.limited(tx, cut.losses))
     # This figure is published, and a shadow auction's ATC is not, until a warning.
     public = (mw for each, mw in offered.items() if each.warned_at or not each.awaits_fallback)
     withdrawn = withdrawals.plan(tx, order, dict(zip(offered, cut.withdrawn_mw, strict=True)))
     before_mw = summed(window, [cut.usable_mw, *public]).per_step(window)
     warnings = _netting_warning(tx, order, cut.unnetted_mw), _past_warning(tx, window)
     return Plan(order, before_mw, cut, withdrawn, *warnings)
+
+
+def _with_limits(tx: Tx, plan: Plan) -> Plan:
+    """They only warn, so a payment or a billing run need not overtake a plan."""
+    return replace(plan, cutting=plan.cutting._replace(losses=limits.limited(tx, plan.cuts)))
 
 
 def _limit_warning(loss: Loss) -> Text | None:
@@ -84,12 +90,19 @@ def _limit_warning(loss: Loss) -> Text | None:
     )
 
 
+def hours_ahead(tx: Tx, window: Window) -> Window:
+    """Those that have not begun. A plan that asks this holds until the next one begins."""
+    ahead = window.after(tx.now)
+    tx.has_passed(ahead.start)
+    return ahead
+
+
 def _past_warning(tx: Tx, window: Window) -> Text | None:
-    if window.start >= tx.now:
+    if (ahead := hours_ahead(tx, window)) == window:
         return None
     return Text(
         "The hours until {end} have begun or are over. Their curtailment can never be reversed.",
-        end=local_text(min(window.after(tx.now).start, window.end)),
+        end=local_text(ahead.start),
     )
 
 
@@ -111,7 +124,7 @@ def _netting_warning(tx: Tx, order: Order, unnetted_mw: Series[int]) -> Text | N
 
 @query(Permission.RUN_AUCTIONS)
 def preview_curtailment(tx: Tx, order: Order) -> Plan:
-    return _plan(tx, order)
+    return _with_limits(tx, _plan(tx, order))
 
 
 class Confirmed(TypedDict):
@@ -119,15 +132,23 @@ class Confirmed(TypedDict):
     warnings: Sequence[Text]
 
 
-@command(Permission.RUN_AUCTIONS)
-def curtail(tx: Tx, order: Order, fingerprint: str | None = None) -> Confirmed:
+@planned(Permission.RUN_AUCTIONS)
+def curtail(tx: Tx, order: Order, fingerprint: str | None = None) -> Prepared[Confirmed]:
     """With a preview's `fingerprint`, it is carried out only if it still does the same."""
-    plan = _plan(tx, order)
-    if fingerprint not in (None, plan.fingerprint):
-        raise Conflict(
-            "preview_outdated",
-            Text("The order or the rights have changed since the preview. Preview it again."),
-        )
+    with noting_reads(tx) as still_holds:
+        plan = _plan(tx, order)
+        if fingerprint is not None and fingerprint != plan.fingerprint:
+            raise Conflict(
+                "preview_outdated",
+                Text("The order or the rights have changed since the preview. Preview it again."),
+            )
+        writes = cutting.writes_of(tx, plan.cutting, order.reason)
+    warnings = _with_limits(tx, plan).warnings
+    return Prepared(still_holds, partial(_carry_out, plan, writes, warnings))
+
+
+def _carry_out(plan: Plan, writes: Writes, warnings: Sequence[Text], tx: Tx) -> Confirmed:
+    order = plan.order
     row = Curtailment(
         **order.direction._asdict(),
         start=order.window.start,
@@ -140,16 +161,20 @@ def curtail(tx: Tx, order: Order, fingerprint: str | None = None) -> Confirmed:
     )
     tx.audit("curtailment.entered", str(order.direction), [row], reason=order.reason)
     tx.session.flush()
-    cutting.carry_out(tx, row, plan.cutting)
-    warnings = plan.warnings
+    cutting.carry_out(tx, row, writes)
     for withdrawal in plan.withdrawals:
         withdrawals.carry_out(tx, row, withdrawal)
     for auction in auctions.unfinished_in(tx, row.direction, row.window.period):
         curtailed_hours.tell_curtailed(tx, auction, row)
-    # Offers in the other direction may have counted on netting too.
-    opposite = findings.in_direction(tx, row.direction.opposite, row.window)
-    warnings += [each.warning for each in opposite if each.urgent and each.auction]
-    return {"id": row.id, "warnings": warnings}
+    return {"id": row.id, "warnings": [*warnings, *_opposite_warnings(tx, row)]}
+
+
+def _opposite_warnings(tx: Tx, row: Curtailment) -> list[Text]:
+    """Offers in the other direction may have counted on netting too."""
+    if not positions.offering(tx, row.direction.opposite, row.window):
+        return []
+    found = findings.in_direction(tx, row.direction.opposite, row.window)
+    return [each.warning for each in found if each.urgent and each.auction]
 
 
 def load(tx: Tx, curtailment_id: int) -> Curtailment:

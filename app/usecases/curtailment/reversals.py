@@ -1,28 +1,61 @@
 """The office reverses a curtailment for the hours that are still ahead."""
 
+from collections.abc import Sequence
 from datetime import datetime
+from functools import partial
+from typing import NamedTuple
 
+from app.db.bulk import Values
 from app.db.tables.curtailment import Curtailment
 from app.domain.access import Permission
 from app.domain.errors import Conflict
 from app.domain.hours import Window
 from app.domain.life_cycle import UNFINISHED
-from app.domain.rights import EntryKind
+from app.domain.rights import EntryKind, Lot
 from app.domain.text import Text
 from app.usecases.auctions import auctions
 from app.usecases.capacity import curtailed_hours, ledger, positions
 from app.usecases.capacity.ledger import Movement
 from app.usecases.curtailment import compensation, cutting, letters, orders
-from app.usecases.frame.service import Tx, command
+from app.usecases.curtailment.letters import Letter
+from app.usecases.frame.planning import Prepared, noting_reads, planned
+from app.usecases.frame.service import Tx
 from app.usecases.payments import forfeits
 from app.usecases.rights import rights
 from app.usecases.running import offers
 
 
+class _Reversal(NamedTuple):
+    curtailment_id: int
+    ahead: Window
+    reason: str
+    movements: Sequence[Movement]
+    owed: Sequence[Values]
+    letters: Sequence[Letter]
+
+
+@planned(Permission.RUN_AUCTIONS)
+def reverse_curtailment(tx: Tx, curtailment_id: int, reason: str) -> Prepared[None]:
+    """Holders get the MW back and lose their compensation. No auction's ATC is raised again."""
+    with noting_reads(tx) as still_holds:
+        row = orders.load(tx, curtailment_id)
+        ahead = Window(_reversible_from(tx, row), row.end)
+        undone = compensation.undone_from(tx, row, ahead.start)
+        reversal = _Reversal(
+            row.id,
+            ahead,
+            reason,
+            forfeits.forfeit_restored_mw(tx, _restored(tx, row, ahead)),
+            compensation.rows_for(tx, undone),
+            letters.written(tx, undone, Text("restored"), reason),
+        )
+    return Prepared(still_holds, partial(_carry_out, reversal))
+
+
 def _reversible_from(tx: Tx, row: Curtailment) -> datetime:
     if row.reversed_from:
         raise Conflict("already_reversed", Text("This curtailment has been reversed."))
-    start = row.window.after(tx.now).start
+    start = orders.hours_ahead(tx, row.window).start
     if start >= row.end:
         raise Conflict("hours_past", Text("None of this curtailment's hours is still ahead."))
     for later in positions.curtailments_in(tx, row.direction, Window(start, row.end)):
@@ -34,27 +67,23 @@ def _reversible_from(tx: Tx, row: Curtailment) -> datetime:
     return start
 
 
-@command(Permission.RUN_AUCTIONS)
-def reverse_curtailment(tx: Tx, curtailment_id: int, reason: str) -> None:
-    """Holders get the MW back and lose their compensation. No auction's ATC is raised again."""
-    row = orders.load(tx, curtailment_id)
-    start = _reversible_from(tx, row)
-    ahead = Window(start, row.end)
-    found = rights.matching(tx, *rights.within(row.direction, ahead))
+def _restored(tx: Tx, row: Curtailment, ahead: Window) -> list[Movement]:
+    found, reference = rights.matching(tx, *rights.within(row.direction, ahead)), row.reference
     movements = []
     for view in rights.with_entries(tx, found, ahead):
-        lost = [each for each in view.entries if each.reference == row.reference]
-        back = [each.lot._replace(start=max(each.start, start)).negated() for each in lost]
-        movements.append(Movement(view.right, EntryKind.RESTORED, back, row.reference))
-    movements = forfeits.forfeit_restored_mw(tx, movements)
-    undone = compensation.reversing_rows(tx, row, start)
-    row.reversed_from, row.reversal_reason = start, reason
-    owed = [each for _, rows in undone for each in rows]
-    ledger.record(
-        tx, "curtailment.reversed", row.reference, movements, owed, start=start, reason=reason
-    )
-    for loss, _ in undone:
-        letters.tell(tx, loss, Text("restored"), reason)
+        lost = (each for each in view.entries if each.reference == reference)
+        if back := [Lot(max(e.start, ahead.start), e.end, -e.mw, e.rank) for e in lost]:
+            movements.append(Movement(view.right, EntryKind.RESTORED, back, reference))
+    return movements
+
+
+def _carry_out(reversal: _Reversal, tx: Tx) -> None:
+    row, ahead = orders.load(tx, reversal.curtailment_id), reversal.ahead
+    row.reversed_from, row.reversal_reason = ahead.start, reversal.reason
+    owed = compensation.owed_under(row, reversal.owed)
+    details = {"start": ahead.start, "reason": reversal.reason}
+    ledger.record(tx, "curtailment.reversed", row.reference, reversal.movements, owed, **details)
+    letters.send(tx, reversal.letters)
     # An earlier curtailment may still be in force in these hours.
     cutting.cut_rights_sold_since(tx, row.direction, ahead)
     days = ahead.period
@@ -62,5 +91,5 @@ def reverse_curtailment(tx: Tx, curtailment_id: int, reason: str) -> None:
         auctions.overlapping(row.direction, days.first_day, days.last_day)
     ).all():
         if auction.stage in UNFINISHED or offers.shows(auction, row):
-            offers.stop_showing(auction, row, start)
+            offers.stop_showing(auction, row, ahead.start)
             curtailed_hours.tell_reversed(tx, auction, row)

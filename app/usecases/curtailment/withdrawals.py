@@ -79,7 +79,7 @@ def _bands_atc(tx: Tx, order: Order, bands: Sequence[Auction]) -> dict[Auction, 
 
 
 def carry_out(tx: Tx, row: Curtailment, withdrawal: Withdrawal) -> None:
-    auction = withdrawal.auction
+    auction = tx.session.get_one(Auction, withdrawal.auction.id)
     if auction.rulebook.schedule.reduction_periods and tx.now < auction.closes_at:
         offers.show_as_reduction(tx, auction, row, withdrawal.mw)
     if withdrawal.atc_mw != auction.atc_mw:
