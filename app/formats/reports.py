@@ -94,11 +94,13 @@ def as_items(report: Report) -> Iterator[dict[str, Any]]:
 
 def as_csv(report: Report) -> bytes:
     """With a byte order mark, without which Excel garbles accents."""
-    text = io.StringIO()
+    output = io.BytesIO()
+    text = io.TextIOWrapper(output, "utf-8-sig", newline="")
     writer = csv.writer(text)
     for row in (*([title] for title in report.titles), report.columns, *report.all_rows):
         writer.writerow(map(_csv_cell, row))
-    return text.getvalue().encode("utf-8-sig")
+    text.flush()
+    return output.getvalue()
 
 
 def _csv_cell(cell: Cell) -> str | int | None:
