@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import pytest
 
-from app.usecases.billing import issuing
+from app.usecases.billing import printing
 from app.usecases.frame.service import Service
 from app.usecases.operations import billing_run
 from tests.service.awards import slovak_invoice, win
@@ -111,14 +111,14 @@ def test_two_runs_at_once_one_failing_leave_no_gap_and_no_repeat(world, monkeypa
         getattr(world, key).bid(auction, (1, price))
     world.finish(auction)
     assert len(world.finance.items("/billing/preview")) == 4
-    render, failures = issuing.render_invoice, [OSError("The disk is full."), None]
+    render, failures = printing.render_invoice, [OSError("The disk is full."), None]
 
     def fail_the_second(document):
         if failures and (error := failures.pop()):
             raise error
         return render(document)
 
-    monkeypatch.setattr(issuing, "render_invoice", fail_the_second)
+    monkeypatch.setattr(printing, "render_invoice", fail_the_second)
     calls = [
         replace(world.call_of("finance"), service=Service(world.service.settings)) for _ in "12"
     ]

@@ -13,6 +13,7 @@ from app.domain.text import Text
 from app.usecases.billing import allocations, invoices, issuing
 from app.usecases.billing.due_days import billing_calendar
 from app.usecases.billing.lines import lines_of
+from app.usecases.billing.printing import Press
 from app.usecases.billing.sources import BillableItem, BillingSource
 from app.usecases.frame.service import Tx
 from app.usecases.participants import participants
@@ -33,6 +34,7 @@ def correct(
     reason: str,
     net: Decimal | None,
     sources: Sequence[BillingSource],
+    press: Press,
     *,
     for_reissue: bool,
 ) -> Invoice:
@@ -61,7 +63,7 @@ def correct(
     )
     if amount == creditable.left(for_reissue=passes_compensation).net:
         item = _as_cancellation(tx, item, original, sources)
-    credit_note = issuing.issue(tx, item)
+    credit_note = issuing.issue(tx, item, press)
     tx.session.refresh(original, ["cancelled"])
     allocations.net_own_credits(tx, original)
     return credit_note
@@ -101,7 +103,7 @@ def _as_cancellation(
     )
 
 
-def reissue(tx: Tx, original: Invoice, sources: Sequence[BillingSource]) -> Invoice:
+def reissue(tx: Tx, original: Invoice, sources: Sequence[BillingSource], press: Press) -> Invoice:
     """Bill again what a cancelled invoice billed, and set what was paid for it against that.
 
     This does not wait for a billing run, so that nobody refunds the cancellation meanwhile.
@@ -120,10 +122,12 @@ def reissue(tx: Tx, original: Invoice, sources: Sequence[BillingSource]) -> Invo
         source.before_reissue(tx, original)
     item = replace(item, replaces=original)
     keeps_due_day = _keeps_due_day(tx, original, issuing.compose(tx, item).gross)
-    invoice = issuing.issue(tx, replace(item, due_on=original.due_on) if keeps_due_day else item)
+    if keeps_due_day:
+        item = replace(item, due_on=original.due_on)
+    invoice = issuing.issue(tx, item, press)
     if not invoices.creditable(tx, original).passes_on_compensation:
         for credit_note in _compensation_of(tx, original):
-            issuing.issue(tx, _repeated(tx, credit_note, invoice, sources))
+            issuing.issue(tx, _repeated(tx, credit_note, invoice, sources), press)
             allocations.net_own_credits(tx, invoice)
     if keeps_due_day:
         _carry_over_arrears(original, invoice)

@@ -1,5 +1,6 @@
-"""Turns a billable item into a numbered, stored document. The caller holds the lock."""
+"""Turns a billable item into a numbered, stored document. `issue` needs the lock."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from sqlalchemy import select
@@ -12,8 +13,8 @@ from app.domain.lines import excess_over, relating_to
 from app.domain.messages import Topic
 from app.domain.text import Text
 from app.domain.vat import HUNGARY
-from app.formats.pdf.invoice import render_invoice
 from app.usecases.billing import allocations, invoices, taxation
+from app.usecases.billing.printing import Draft, Press, Printed
 from app.usecases.billing.sources import BillableItem
 from app.usecases.frame.service import Tx
 from app.usecases.issuers import issuers
@@ -52,6 +53,14 @@ def split(tx: Tx, item: BillableItem) -> list[BillableItem]:
 
 def compose(tx: Tx, item: BillableItem) -> Document:
     """The document without its number. A missing rate, issuer or tax number raises `Conflict`."""
+    document = _unnumbered(tx, item)
+    # Every number of a series is equally long, so any shows whether NAV could take it.
+    number = document.series.number(document.seller.country, tx.today.year, 0)
+    queueing.check(tx, replace(document, number=number), item.participant, item.amends)
+    return document
+
+
+def _unnumbered(tx: Tx, item: BillableItem) -> Document:
     corrects = item.original if item.kind is Kind.CREDIT_NOTE else None
     seller = issuers.seller(tx, item.rulebook.billing.issuer, item.rulebook.currency)
     if corrects:
@@ -86,10 +95,7 @@ def compose(tx: Tx, item: BillableItem) -> Document:
         replaces_issued_on=item.replaces.issued_on if item.replaces else None,
         cancels=item.cancels,
     )
-    if corrects:
-        document = _limited(tx, document, corrects, item.passes_compensation)
-    queueing.check(tx, document, item.participant, item.amends)
-    return document
+    return _limited(tx, document, corrects, item.passes_compensation) if corrects else document
 
 
 def _limited(tx: Tx, credit_note: Document, original: Invoice, for_reissue: bool) -> Document:
@@ -101,13 +107,9 @@ def _limited(tx: Tx, credit_note: Document, original: Invoice, for_reissue: bool
     return replace(credit_note, lines=lines, stated_vat=-granted.vat)
 
 
-def _next_number(tx: Tx, document: Document) -> str:
-    series, issuer, year = document.series, document.seller.country, tx.today.year
-    prefix = series.prefix(issuer, year)
-    counter = tx.session.get(Counter, prefix) or Counter(series=prefix, last=0)
-    counter.last += 1
-    tx.session.add(counter)
-    return series.number(issuer, year, counter.last)
+def _counter(tx: Tx, document: Document) -> Counter:
+    prefix = document.series.prefix(document.seller.country, tx.today.year)
+    return tx.session.get(Counter, prefix) or Counter(series=prefix, last=0)
 
 
 def _credit_notes_to_net(tx: Tx, item: BillableItem) -> list[Invoice]:
@@ -127,24 +129,44 @@ def _netted_against(tx: Tx, original: Invoice, credit: int) -> list[tuple[str, i
     return [(original.number, -amount)] if amount > 0 else []
 
 
-def issue(tx: Tx, item: BillableItem) -> Invoice:
-    """The number, the row and the PDF commit together, so a failure leaves no gap."""
-    document, credit_notes = compose(tx, item), _credit_notes_to_net(tx, item)
+def draft(tx: Tx, item: BillableItem) -> Draft:
+    """The document as it would be issued next. This only reads."""
+    return _draft(tx, item, _credit_notes_to_net(tx, item))
+
+
+def _draft(tx: Tx, item: BillableItem, credit_notes: Sequence[Invoice]) -> Draft:
+    document = _unnumbered(tx, item)
     netting = receivables.netting(document.gross, [each.receivable for each in credit_notes])
     netted = [(credit_note.number, amount) for credit_note, amount in netting]
     if item.original and item.settles_original:
         netted = _netted_against(tx, item.original, -document.gross)
-    document = replace(document, number=_next_number(tx, document), netted=netted)
-    invoice = _row(item, document)
+    serial = _counter(tx, document).last + 1
+    number = document.series.number(document.seller.country, tx.today.year, serial)
+    document = replace(document, number=number, netted=netted)
+    is_final = not (item.for_reissue or item.income_account is IncomeAccount.COMPENSATION)
+    filing = queueing.filing(tx, document, item.participant, item.amends, is_final=is_final)
+    return Draft(document, filing)
+
+
+def issue(tx: Tx, item: BillableItem, press: Press) -> Invoice:
+    """The number, the row and the PDF commit together, so a failure leaves no gap."""
+    credit_notes = _credit_notes_to_net(tx, item)
+    printed = press.take(_draft(tx, item, credit_notes))
+    counter = _counter(tx, printed.draft.document)
+    counter.last += 1
+    tx.session.add(counter)
+    invoice = _row(item, printed)
     tx.audit("invoice.issued", invoice.number, [invoice], participant=item.participant.eic)
     tx.session.flush()
-    queueing.add(tx, invoice, document, for_reissue=item.for_reissue)
+    if printed.nav:
+        queueing.add(tx, invoice, printed.nav)
     allocations.net(tx, invoice, credit_notes)
     _tell_participant(tx, invoice)
     return invoice
 
 
-def _row(item: BillableItem, document: Document) -> Invoice:
+def _row(item: BillableItem, printed: Printed) -> Invoice:
+    document = printed.draft.document
     return Invoice(
         number=document.number,
         kind=document.kind,
@@ -167,8 +189,8 @@ def _row(item: BillableItem, document: Document) -> Invoice:
         last_day=item.delivery.last_day,
         open_amount=document.gross,
         payable_by=document.due_on,
-        content=document.stored(),
-        pdf=render_invoice(document),
+        content=printed.stored,
+        pdf=printed.pdf,
     )
 
 

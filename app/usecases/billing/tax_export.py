@@ -13,8 +13,10 @@ from app.usecases.billing import invoices
 from app.usecases.billing.invoices import InvoiceFilter
 from app.usecases.frame.service import Call, Tx, reading, staged, writing
 from app.usecases.tax import contents
+from app.usecases.tax.contents import Content, Outline
 
 _LEFT_OUT = "NOT-EXPORTED.txt"
+_KEPT_AT_ONCE = 25
 
 
 @staged(Permission.READ_BOOKS)
@@ -45,10 +47,26 @@ def _keep_rates(call: Call, find: Callable[[Tx], Sequence[Invoice]]) -> None:
     """A document that states no exchange rate keeps the XML of its first export."""
     with reading(call) as tx:
         ids = [each.id for each in find(tx) if contents.needs_keeping(tx, each)]
-    for invoice_id in ids:
-        with suppress(Conflict), writing(call) as tx:  # the export names what is missing
-            if contents.needs_keeping(tx, invoice := invoices.load(tx, invoice_id)):
-                contents.keep(tx, invoice)
+    for first in range(0, len(ids), _KEPT_AT_ONCE):
+        _keep(call, ids[first : first + _KEPT_AT_ONCE])
+
+
+def _keep(call: Call, ids: Sequence[int]) -> None:
+    """Renders outside the lock. One that cannot be rendered is left for the export to name."""
+    rendered: dict[int, tuple[Outline, Content]] = {}
+    with reading(call) as tx:
+        for invoice_id in ids:
+            with suppress(Conflict):
+                outline = contents.outline_for_export(tx, invoices.load(tx, invoice_id))
+                rendered[invoice_id] = outline, outline.rendered()
+    if not rendered:
+        return
+    with writing(call) as tx:
+        for invoice_id, (outline, content) in rendered.items():
+            with suppress(Conflict):
+                if contents.needs_keeping(tx, invoice := invoices.load(tx, invoice_id)):
+                    now = contents.outline_for_export(tx, invoice)
+                    contents.seal(tx, invoice, content if now == outline else now.rendered())
 
 
 def _files(tx: Tx, found: Sequence[Invoice]) -> Iterator[tuple[str, bytes]]:

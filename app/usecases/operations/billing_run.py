@@ -3,10 +3,12 @@
 Each item has its own transaction, so one that is held back stops no other.
 """
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
+from functools import partial
 from typing import TypedDict
 
 from app.db.tables.participants import Participant
@@ -16,9 +18,10 @@ from app.domain.invoices import Document
 from app.domain.periods import at
 from app.domain.text import Text
 from app.usecases.billing import corrections, interest, invoices, issuing
+from app.usecases.billing.printing import Press
 from app.usecases.billing.sources import BillableItem, PendingItem
 from app.usecases.curtailment import credit_notes
-from app.usecases.frame.service import Call, Tx, command, process, query, reading
+from app.usecases.frame.service import Call, Tx, once, process, query, reading, staged
 from app.usecases.frame.steps import Job, TimedStep
 from app.usecases.publishing import charges
 
@@ -76,15 +79,19 @@ def preview_billing(tx: Tx, day: date | None = None) -> list[Due]:
     return [each for each in _due(tx) if each.document or each.obstacle]
 
 
-@command(Permission.BILL)
-def _issue(tx: Tx, participant_id: int, key: str) -> list[int]:
+def _issue(call: Call, participant_id: int, key: str) -> list[int]:
     """Another run may have billed the item since it was found due."""
-    for pending in _pending(tx, participant_id):
-        if pending.key == key:
-            issued = [issuing.issue(tx, item) for item in _items(tx, pending)]
-            pending.mark_billed(issued[0] if issued else None)
-            return [invoice.id for invoice in issued]
-    return []
+    press = Press()
+
+    def issue(tx: Tx) -> list[int]:
+        for pending in _pending(tx, participant_id):
+            if pending.key == key:
+                issued = [issuing.issue(tx, item, press) for item in _items(tx, pending)]
+                pending.mark_billed(issued[0] if issued else None)
+                return [invoice.id for invoice in issued]
+        return []
+
+    return press.run(call, issue)
 
 
 @process(Permission.BILL)
@@ -128,22 +135,35 @@ def _next_billing(tx: Tx) -> datetime | None:
 BILLING = TimedStep(lambda tx: [Job("Billing", _issue_due)], _next_billing)
 
 
-@command(Permission.BILL)
+@staged(Permission.BILL)
 def correct_invoice(
-    tx: Tx, invoice_id: int, reason: str, net: Decimal | None = None, reissue: bool = False
+    call: Call, invoice_id: int, reason: str, net: Decimal | None = None, reissue: bool = False
 ) -> int:
     """Lower a document by `net`, or cancel all that is left of it. Returns the credit note.
 
     With `reissue` the whole invoice is cancelled and replaced.
     """
-    original = invoices.load(tx, invoice_id)
-    credit_note = corrections.correct(tx, original, reason, net, SOURCES, for_reissue=reissue)
-    if reissue:
-        corrections.reissue(tx, original, SOURCES)
-    return credit_note.id
+
+    def correct(tx: Tx, press: Press) -> int:
+        original = invoices.load(tx, invoice_id)
+        note = corrections.correct(tx, original, reason, net, SOURCES, press, for_reissue=reissue)
+        if reissue:
+            corrections.reissue(tx, original, SOURCES, press)
+        return note.id
+
+    return _issue_once(call, correct)
 
 
-@command(Permission.BILL)
-def reissue_invoice(tx: Tx, invoice_id: int) -> int:
+@staged(Permission.BILL)
+def reissue_invoice(call: Call, invoice_id: int) -> int:
     """Bill a cancelled invoice's lines again, to today's details."""
-    return corrections.reissue(tx, invoices.load(tx, invoice_id), SOURCES).id
+
+    def reissue(tx: Tx, press: Press) -> int:
+        return corrections.reissue(tx, invoices.load(tx, invoice_id), SOURCES, press).id
+
+    return _issue_once(call, reissue)
+
+
+def _issue_once(call: Call, issue: Callable[[Tx, Press], int]) -> int:
+    press = Press()
+    return press.run(call, lambda tx: once(tx, call.retry, partial(issue, tx, press)))

@@ -14,7 +14,7 @@ from app.db.tables.tax import NavContent, NavReport
 from app.domain import nav
 from app.domain.errors import Conflict
 from app.domain.invoices import Document, Kind, Party
-from app.domain.nav import Operation
+from app.domain.nav import Modification, Operation
 from app.domain.rates import Series
 from app.domain.text import Text
 from app.domain.vat import HUNGARY
@@ -26,6 +26,19 @@ from app.usecases.issuers import issuers, rates
 class Content(NamedTuple):
     operation: Operation
     xml: bytes
+
+
+class Outline(NamedTuple):
+    """All that a document's XML is made from, so that it can be rendered with no transaction."""
+
+    operation: Operation
+    document: Document
+    huf_rate: Decimal
+    modification: Modification | None
+
+    def rendered(self) -> Content:
+        """Raises `Conflict` if a tax number is missing."""
+        return Content(self.operation, render_nav(self.document, self.huf_rate, self.modification))
 
 
 def is_reported() -> ColumnElement[bool]:
@@ -88,17 +101,21 @@ def exchange_rate_of(tx: Tx, invoice: Invoice) -> Decimal:
     return rates.rate_on(tx, Series.EUR_HUF, chain[0].issued_on)
 
 
-def build(
+def outline(
     tx: Tx, document: Document, company: Participant, earlier: Sequence[Invoice], *, is_final: bool
-) -> Content:
-    """Raises `Conflict` if a tax number or an exchange rate is missing."""
+) -> Outline:
+    """Raises `Conflict` if an exchange rate is missing."""
     chain = [each.document for each in earlier]
     rate = document.tax.huf_per_eur or Decimal(1)
     if document.lacks_exchange_rate:
         # There was none when it was composed, and this names the days that lack one.
         rate = rates.rate_on(tx, Series.EUR_HUF, (chain[0] if chain else document).issued_on)
-    xml = render_nav(_with_tax_numbers(tx, document, company), rate, nav.modification_after(chain))
-    return Content(nav.operation(document, chain, is_final=is_final), xml)
+    return Outline(
+        nav.operation(document, chain, is_final=is_final),
+        _with_tax_numbers(tx, document, company),
+        rate,
+        nav.modification_after(chain),
+    )
 
 
 def _with_tax_numbers(tx: Tx, document: Document, company: Participant) -> Document:
@@ -117,10 +134,15 @@ def _with_tax_numbers(tx: Tx, document: Document, company: Participant) -> Docum
 
 def build_later(tx: Tx, invoice: Invoice) -> Content:
     """To report a document that is stored already. An older one has its period only in its row."""
-    return _build_stored(tx, invoice, replace(invoice.document, delivery=invoice.delivery))
+    document = replace(invoice.document, delivery=invoice.delivery)
+    return _outline_stored(tx, invoice, document).rendered()
 
 
-def _build_stored(tx: Tx, invoice: Invoice, document: Document) -> Content:
+def outline_for_export(tx: Tx, invoice: Invoice) -> Outline:
+    return _outline_stored(tx, invoice, invoice.document)
+
+
+def _outline_stored(tx: Tx, invoice: Invoice, document: Document) -> Outline:
     if document.lacks_exchange_rate:
         tax = replace(document.tax, huf_per_eur=exchange_rate_of(tx, invoice))
         document = replace(document, tax=tax)
@@ -128,7 +150,7 @@ def _build_stored(tx: Tx, invoice: Invoice, document: Document) -> Content:
     is_final = bool(invoice.original_id) and not (
         invoice.compensates or tx.session.scalar(replacement)
     )
-    return build(tx, document, invoice.participant, before(tx, invoice), is_final=is_final)
+    return outline(tx, document, invoice.participant, before(tx, invoice), is_final=is_final)
 
 
 def seal(tx: Tx, invoice: Invoice, content: Content) -> NavContent:
@@ -142,11 +164,7 @@ def needs_keeping(tx: Tx, invoice: Invoice) -> bool:
     return invoice.document.lacks_exchange_rate and _first_stored(tx, invoice) is None
 
 
-def keep(tx: Tx, invoice: Invoice) -> None:
-    seal(tx, invoice, _build_stored(tx, invoice, invoice.document))
-
-
 def xml_of(tx: Tx, invoice: Invoice) -> bytes:
     reported = select(NavContent.xml).join(NavReport).where(NavReport.invoice_id == invoice.id)
     stored = tx.session.scalar(reported) or _first_stored(tx, invoice)
-    return stored or _build_stored(tx, invoice, invoice.document).xml
+    return stored or outline_for_export(tx, invoice).rendered().xml

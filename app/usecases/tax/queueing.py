@@ -1,7 +1,7 @@
 """Puts documents into NAV's outbox: each new one as it is issued, and others when finance asks."""
 
 from collections.abc import Sequence
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
 from sqlalchemy import or_
 
@@ -19,7 +19,7 @@ from app.domain.vat import HUNGARY
 from app.formats.nav.data import taxpayer_in
 from app.usecases.frame.service import Call, Tx, command, process, reading, real_time
 from app.usecases.tax import contents, reports, turns
-from app.usecases.tax.contents import Content
+from app.usecases.tax.contents import Content, Outline
 
 
 class LeftOut(TypedDict):
@@ -33,31 +33,65 @@ class Queued(TypedDict):
     left_out: list[LeftOut]
 
 
-def check(tx: Tx, document: Document, company: Participant, modified: Invoice | None) -> None:
-    """Once reporting is on, a document that could not be reported raises `Conflict`.
+class Filing(NamedTuple):
+    """What NAV is to be told of a new document. `taxpayer_id` is whom this process reports as."""
 
-    `modified` is the invoice that it corrects or replaces.
-    """
-    is_reported = document.seller.country == HUNGARY and document.series is NumberSeries.INVOICES
-    if not (is_reported and turns.is_switched_on(tx)):
-        return
+    outline: Outline
+    is_switched_on: bool
+    taxpayer_id: str | None
+
+    def content(self) -> Content | None:
+        """Once reporting is on, a document that could not be reported raises `Conflict`.
+
+        Until then its XML is built when it is asked for, and what is missing is named then.
+        """
+        try:
+            content = self.outline.rendered()
+        except Conflict:
+            if self.is_switched_on:
+                raise
+            return None
+        if self.is_switched_on:
+            _require_size(content)
+            _require_taxpayer(content, self.taxpayer_id)
+        return content
+
+
+def filing(
+    tx: Tx, document: Document, company: Participant, modified: Invoice | None, *, is_final: bool
+) -> Filing | None:
+    """None if there is nothing to store. `modified` is the invoice that it corrects or replaces."""
+    if not (document.seller.country == HUNGARY and document.series is NumberSeries.INVOICES):
+        return None
+    is_on, server = turns.is_switched_on(tx), turns.server_for(tx)
     earlier = contents.chain_of(tx, modified) if modified else []
-    for each in earlier:
+    for each in earlier if is_on else ():
         contents.xml_of(tx, each)
-    content = contents.build(tx, document, company, earlier, is_final=False)
-    _require_size(content)
-    _require_taxpayer(tx, content)
+    try:
+        outline = contents.outline(tx, document, company, earlier, is_final=is_final)
+    except Conflict:
+        if is_on:
+            raise
+        return None
+    return Filing(outline, is_on, server.user.taxpayer_id if server else None)
 
 
-def _require_taxpayer(tx: Tx, content: Content) -> None:
+def check(tx: Tx, document: Document, company: Participant, modified: Invoice | None) -> None:
+    """Once reporting is on, a document that could not be reported raises `Conflict`."""
+    if turns.is_switched_on(tx) and (
+        found := filing(tx, document, company, modified, is_final=False)
+    ):
+        found.content()
+
+
+def _require_taxpayer(content: Content, configured: str | None) -> None:
     """NAV rejects another taxpayer's document, and an issued one cannot be changed."""
-    server, printed = turns.server_for(tx), taxpayer_in(content.xml)
-    if server and printed != server.user.taxpayer_id:
+    if configured and (printed := taxpayer_in(content.xml)) != configured:
         detail = Text(
             "The office's tax number begins with {printed}, but the server reports to NAV as "
             "{configured}. Correct it under Issuers, or have TIELINE_NAV_TAX_NUMBER corrected.",
             printed=printed,
-            configured=server.user.taxpayer_id,
+            configured=configured,
         )
         raise Conflict("wrong_taxpayer", detail)
 
@@ -68,18 +102,9 @@ def _require_size(content: Content) -> None:
         raise Conflict("too_large_for_nav", detail)
 
 
-def add(tx: Tx, invoice: Invoice, document: Document, *, for_reissue: bool) -> None:
+def add(tx: Tx, invoice: Invoice, content: Content) -> None:
     """Store a new document's XML, in the transaction that issues it."""
-    if not invoice.is_reported_to_nav:
-        return
     earlier, is_on = contents.before(tx, invoice), turns.is_switched_on(tx)
-    is_final = not (for_reissue or invoice.compensates)
-    try:
-        content = contents.build(tx, document, invoice.participant, earlier, is_final=is_final)
-    except Conflict:
-        if is_on:
-            raise
-        return  # It is built when it is asked for, and what is missing is named then.
     if is_on:
         turns.switch_on(tx)
         _queue_unsent(tx, earlier)
