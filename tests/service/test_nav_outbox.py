@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import count
+from unittest.mock import Mock
 
 import pytest
 
@@ -16,7 +17,7 @@ from app.domain.access import COMMAND_LINE, TIMER
 from app.usecases import accounts, operations, tax
 from app.usecases.frame.service import Call, real_time
 from app.usecases.frame.settings import Settings
-from app.usecases.tax import client, queueing, reports, sending, turns
+from app.usecases.tax import client, contents, queueing, reports, sending, turns
 from tests.nav_stand_in import USER, StandIn, schema_in, serving, text
 from tests.release import pins
 from tests.service.awards import win
@@ -111,6 +112,13 @@ def off(world, reference, clock):
 def on(off):
     off.configure()
     return off
+
+
+def test_each_invoices_xml_is_built_once(on, monkeypatch):
+    render = Mock(wraps=contents.render_nav)
+    monkeypatch.setattr(contents, "render_nav", render)
+    numbers = sorted(each["number"] for each in on.bill())
+    assert [each.args[0].number for each in render.call_args_list] == numbers
 
 
 def test_an_invoice_is_reported_as_it_was_stored_at_issue(on, world):

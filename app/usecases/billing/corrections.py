@@ -121,7 +121,7 @@ def reissue(tx: Tx, original: Invoice, sources: Sequence[BillingSource], press: 
     for source in sources:
         source.before_reissue(tx, original)
     item = replace(item, replaces=original)
-    keeps_due_day = _keeps_due_day(tx, original, issuing.compose(tx, item).gross)
+    keeps_due_day = _keeps_due_day(tx, original, issuing.draft(tx, item).document.gross)
     if keeps_due_day:
         item = replace(item, due_on=original.due_on)
     invoice = issuing.issue(tx, item, press)

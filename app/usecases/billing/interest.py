@@ -19,20 +19,26 @@ from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx
 from app.usecases.issuers import rates
 
+_PAID_LATE = select(Invoice).where(Invoice.interest_pending).order_by(Invoice.id)
 
-def _pending(tx: Tx, participant_id: int | None) -> list[PendingItem]:
-    late = select(Invoice).where(Invoice.interest_pending).order_by(Invoice.id)
-    if participant_id:
-        late = late.where(Invoice.participant_id == participant_id)
-    return [
-        PendingItem(
-            f"interest {each.id}",
-            each.participant,
-            partial(_describe, tx, each),
-            partial(_mark_billed, each),
-        )
-        for each in tx.session.scalars(late)
-    ]
+
+def _pending(tx: Tx) -> list[PendingItem]:
+    return [_pending_item(tx, each) for each in tx.session.scalars(_PAID_LATE)]
+
+
+def _reload(invoice_id: int, tx: Tx) -> PendingItem | None:
+    invoice = tx.session.scalar(_PAID_LATE.where(Invoice.id == invoice_id))
+    return _pending_item(tx, invoice) if invoice else None
+
+
+def _pending_item(tx: Tx, invoice: Invoice) -> PendingItem:
+    return PendingItem(
+        f"interest {invoice.id}",
+        invoice.participant,
+        partial(_describe, tx, invoice),
+        partial(_mark_billed, invoice),
+        partial(_reload, invoice.id),
+    )
 
 
 SOURCE = BillingSource(_pending)

@@ -68,20 +68,22 @@ class PendingItem:
 
     `describe` returns None if nothing is owed after all, and raises `Conflict` to hold the item
     back. `mark_billed` is given the issued document, or None if none was needed.
+    `reload` finds the item in another transaction, if it is still due, and may outlive this one.
     """
 
     key: str
     participant: Participant
     describe: Callable[[], BillableItem | None]
     mark_billed: Callable[[Invoice | None], None]
+    reload: Callable[[Tx], "PendingItem | None"]
 
 
 @dataclass(frozen=True, slots=True)
 class BillingSource:
     """What a subject offers to the billing run. `operations.billing_run` lists them all."""
 
-    # What is due today, for the participant with the given id or for all.
-    pending: Callable[[Tx, int | None], list[PendingItem]]
+    # What is due today.
+    pending: Callable[[Tx], list[PendingItem]]
     # The first day after today on which more will be due, if that is known ahead.
     next_day: Callable[[Tx], date | None] = lambda tx: None
     # What a cancelled invoice billed, or None if it did not come from this source.

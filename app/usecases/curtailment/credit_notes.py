@@ -2,22 +2,38 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
+from typing import Any, NamedTuple
 
-from sqlalchemy import func, select
+from sqlalchemy import (
+    ColumnElement,
+    Select,
+    SQLColumnExpression,
+    bindparam,
+    case,
+    extract,
+    func,
+    select,
+)
+from sqlalchemy.orm import aliased, lazyload, load_only
 
+from app.db.tables.auctions import Auction
 from app.db.tables.billing import Invoice
 from app.db.tables.charges import Charge
 from app.db.tables.curtailment import Compensation
+from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
+from app.domain.auctions import HOME
+from app.domain.curtailment import Cut
 from app.domain.invoices import Annex, IncomeAccount, Kind, Line
 from app.domain.periods import Period, local_text, month_end, month_start
 from app.usecases.billing import invoices
 from app.usecases.billing.due_days import billing_calendar
 from app.usecases.billing.sources import BillableItem, BillingSource, PendingItem
+from app.usecases.frame.bulk import in_bulk
 from app.usecases.frame.service import Tx
 
 _FORMULA = (
@@ -28,33 +44,113 @@ _FORMULA = (
 _OLDER_DETAIL = re.compile(r"(?P<month>\d{4}-\d\d) · CAI (?P<cai>\S+) · No\. \d+")
 
 
-def _pending(tx: Tx, participant_id: int | None) -> list[PendingItem]:
+class _Note(NamedTuple):
     """A month's compensation makes one credit note for each invoice that it lowers."""
-    due = select(Compensation).where(
-        Compensation.credit_note_id.is_(None),
-        Compensation.bill_on <= tx.today,
-        ~Compensation.offset,
+
+    participant_id: int
+    border: str
+    rulebook_text_id: int
+    month: date
+    original_id: int | None
+
+
+class _Row(NamedTuple):
+    """A compensation, with what was charged for its right and month."""
+
+    curtailment_id: int
+    right_id: int
+    amount: int
+    cuts: list[Cut]
+    was_fee_dropped: bool
+
+
+def _month_number(day: SQLColumnExpression[date]) -> ColumnElement[int]:
+    return extract("year", day) * 12 + extract("month", day)
+
+
+def _all_due() -> Select[*tuple[Any, ...]]:
+    """The key and the `_Note` of each row to credit by the parameter `today`.
+
+    A row waits for the invoice that it will lower. A right that was bought has no charge, and so
+    no invoice.
+    """
+    own = aliased(Charge)
+    charge_behind = select(func.min(own.id)).where(
+        own.right_id == Compensation.right_id,
+        _month_number(own.first_day) <= _month_number(Compensation.month),
+        own.last_day >= Compensation.month,
     )
-    if participant_id:
-        due = due.where(Compensation.right.has(participant_id=participant_id))
-    groups: dict[tuple[Invoice | None, date, Hashable], list[Compensation]] = defaultdict(list)
-    for row in tx.session.scalars(due.order_by(Compensation.id)).all():
-        right, charge = row.right, _charge_behind(tx, row)
-        if charge and not (charge.invoice_id or charge.dropped):
-            continue  # It waits for the invoice that it will lower.
-        invoice_id = charge.invoice_id if charge else None
-        original = tx.session.get_one(Invoice, invoice_id) if invoice_id else None
-        account = (right.participant_id, right.direction.border, right.auction.rulebook_text_id)
-        groups[original, row.month, account].append(row)
-    return [
-        PendingItem(
-            f"compensation {rows[0].id}",
-            rows[0].right.participant,
-            partial(_describe, tx, rows, original),
-            partial(_mark_billed, tx, rows),
+    return (
+        select(
+            Compensation.id,
+            Right.participant_id,
+            case((Right.source == HOME, Right.sink), else_=Right.source).label("border"),
+            Auction.rulebook_text_id,
+            Compensation.month,
+            Charge.invoice_id,
         )
-        for (original, _, _), rows in groups.items()
+        .join(Compensation.right)
+        .join(Right.auction)
+        .outerjoin(Charge, Charge.id == charge_behind.correlate(Compensation).scalar_subquery())
+        .where(
+            Compensation.credit_note_id.is_(None),
+            Compensation.bill_on <= bindparam("today"),
+            ~Compensation.offset,
+            Charge.id.is_(None) | ~Charge.unbilled(),
+        )
+    )
+
+
+def _all_notes() -> Select[*tuple[Any, ...]]:
+    """The key of each `_Note`'s first row, and the note. The database groups, to bound memory."""
+    key, *note = _all_due().subquery().c
+    return select(func.min(key), *note).group_by(*note).order_by(func.min(key))
+
+
+_NOTES = _all_notes()
+_ROWS_OF_NOTE = _all_due().where(
+    Right.participant_id == bindparam("participant_id"),
+    (Right.source == bindparam("border")) | (Right.sink == bindparam("border")),
+    Auction.rulebook_text_id == bindparam("rulebook_text_id"),
+    Compensation.month == bindparam("month"),
+    # No invoice has the id 0.
+    func.coalesce(Charge.invoice_id, 0) == bindparam("invoice_id"),
+)
+
+
+def _rows_of(tx: Tx, note: _Note, *columns: Any) -> Select[*tuple[Any, ...]]:
+    values = {**note._asdict(), "invoice_id": note.original_id or 0, "today": tx.today}
+    return _ROWS_OF_NOTE.with_only_columns(*columns).params(values)
+
+
+def _pending(tx: Tx) -> list[PendingItem]:
+    found = tx.session.execute(_NOTES, {"today": tx.today})
+    notes = {first_id: _Note(*note) for first_id, *note in found}
+    if not notes:
+        return []
+    owed = Participant.id.in_({note.participant_id for note in notes.values()})
+    companies = {each.id: each for each in tx.session.scalars(select(Participant).where(owed))}
+    return [
+        _pending_item(tx, note, first_id, companies[note.participant_id])
+        for first_id, note in notes.items()
     ]
+
+
+def _reload(note: _Note, tx: Tx) -> PendingItem | None:
+    first_id = tx.session.scalar(_rows_of(tx, note, func.min(Compensation.id)))
+    if first_id is None:
+        return None
+    return _pending_item(tx, note, first_id, tx.session.get_one(Participant, note.participant_id))
+
+
+def _pending_item(tx: Tx, note: _Note, first_id: int, company: Participant) -> PendingItem:
+    return PendingItem(
+        f"compensation {first_id}",
+        company,
+        partial(_describe, tx, note),
+        partial(_mark_billed, tx, note),
+        partial(_reload, note),
+    )
 
 
 def _next_day(tx: Tx) -> date | None:
@@ -88,49 +184,56 @@ SOURCE = BillingSource(
 )
 
 
-def _charge_behind(tx: Tx, row: Compensation) -> Charge | None:
-    """The charge for a row's month. A right that was bought has none, and so no invoice."""
-    covering = select(Charge).where(
-        Charge.right_id == row.right_id,
-        Charge.first_day <= month_end(row.month),
-        Charge.last_day >= row.month,
-    )
-    return tx.session.scalar(covering)
-
-
-def _other_instalments(tx: Tx, row: Compensation, original: Invoice) -> list[Invoice]:
+def _other_instalments(tx: Tx, row: _Row, original: Invoice) -> list[Invoice]:
     """The right's other invoices, oldest first: their own compensation is settled soonest."""
     billed = select(Charge.invoice_id).where(Charge.right_id == row.right_id)
     others = select(Invoice).where(Invoice.id.in_(billed), Invoice.id != original.id)
     return list(tx.session.scalars(others.order_by(Invoice.first_day)))
 
 
-def _was_never_owed(tx: Tx, row: Compensation, original: Invoice | None) -> bool:
+def _was_never_owed(tx: Tx, row: _Row, original: Invoice | None) -> bool:
     """Compensation gives a fee back, so there is none where the fee was dropped or cancelled."""
     if original:
         return invoices.creditable(tx, original).is_fully_credited
-    charge = _charge_behind(tx, row)
-    return charge is not None and charge.dropped
+    return row.was_fee_dropped
 
 
-def _mark_billed(tx: Tx, rows: Sequence[Compensation], credit_note: Invoice | None) -> None:
-    for row in rows:
-        row.credit_note_id = credit_note.id if credit_note else None
-        row.offset = credit_note is None
+def _mark_billed(tx: Tx, note: _Note, credit_note: Invoice | None) -> None:
+    """Through loaded rows, since the audit chain watches these columns."""
+    changing = load_only(Compensation.credit_note_id, Compensation.offset, Compensation.right_id)
+    own = _rows_of(tx, note, Compensation).options(changing, lazyload("*"))
+    rows = tx.session.scalars(own.order_by(Compensation.id)).all()
+    credit_note_id = credit_note.id if credit_note else None
+    with in_bulk(tx) as bulk:
+        for row in rows:
+            bulk.change(row, credit_note_id=credit_note_id, offset=credit_note is None)
     if credit_note is None:
         tx.audit("compensation.offset", rows[0].right.cai, rows=[row.id for row in rows])
 
 
-def _describe(
-    tx: Tx, rows: Sequence[Compensation], original: Invoice | None
-) -> BillableItem | None:
-    by_cause: dict[tuple[int, int], list[Compensation]] = defaultdict(list)
+def _load_rows(tx: Tx, note: _Note) -> list[_Row]:
+    stored = (Compensation.curtailment_id, Compensation.right_id, Compensation.amount)
+    own = _rows_of(tx, note, *stored, Compensation.cut_rows, Charge.dropped)
+    return [
+        _Row(curtailment_id, right_id, amount, Compensation.cuts_in(cut_rows), bool(dropped))
+        for curtailment_id, right_id, amount, cut_rows, dropped in tx.session.execute(
+            own.order_by(Compensation.id)
+        )
+    ]
+
+
+def _describe(tx: Tx, note: _Note) -> BillableItem | None:
+    rows, month = _load_rows(tx, note), note.month
+    original = tx.session.get_one(Invoice, note.original_id) if note.original_id else None
+    by_cause: dict[tuple[int, int], list[_Row]] = defaultdict(list)
     for row in rows:
         by_cause[row.curtailment_id, row.right_id].append(row)
     causes = [own for own in by_cause.values() if sum(row.amount for row in own)]
     if not causes or _was_never_owed(tx, rows[0], original):
         return None
-    right, month = rows[0].right, rows[0].month
+    named = select(Right).where(Right.id.in_({row.right_id for row in rows}))
+    rights = {each.id: each for each in tx.session.scalars(named)}
+    right = rights[rows[0].right_id]
     nets = right.auction.rulebook.rights.nets_compensation
     return BillableItem(
         kind=Kind.CREDIT_NOTE,
@@ -143,8 +246,8 @@ def _describe(
         due_on=billing_calendar(tx, right.auction.rulebook, right.direction.border).due_after(
             tx.today
         ),
-        lines=[_line(own) for own in causes],
-        annexes=[_annex(own) for own in causes],
+        lines=[_line(own, rights[own[0].right_id], month) for own in causes],
+        annexes=[_annex(own, rights[own[0].right_id]) for own in causes],
         original=original,
         instalments=_other_instalments(tx, rows[0], original) if original else (),
         notes=[
@@ -157,18 +260,18 @@ def _describe(
     )
 
 
-def _line(rows: Sequence[Compensation]) -> Line:
-    right, way = rows[0].right, " → ".join(rows[0].right.direction)
+def _line(rows: Sequence[_Row], right: Right, month: date) -> Line:
+    way = " → ".join(right.direction)
     line = Line(
         f"Kapacitáskorlátozás ellentételezése, {way}",
         f"Compensation for curtailed capacity, {way}",
-        f"{rows[0].month:%Y-%m} · CAI {right.cai} · No. {rows[0].curtailment_id}",
-        sum(row.mwh for row in rows),
+        f"{month:%Y-%m} · CAI {right.cai} · No. {rows[0].curtailment_id}",
+        sum(cut.mwh for row in rows for cut in row.cuts),
         "MWh",
         None,
         -sum(row.amount for row in rows),
     )
-    return _with_delivery(line, right, rows[0].month)
+    return _with_delivery(line, right, month)
 
 
 def _with_delivery(line: Line, right: Right, month: date) -> Line:
@@ -182,8 +285,8 @@ def _with_delivery(line: Line, right: Right, month: date) -> Line:
     )
 
 
-def _annex(rows: Sequence[Compensation]) -> Annex:
-    auction = rows[0].right.auction
+def _annex(rows: Sequence[_Row], right: Right) -> Annex:
+    auction = right.auction
     shown, hours = auction.rulebook.currency.grouped, str(auction.product.price_hours)
     cuts = [
         [
@@ -197,4 +300,4 @@ def _annex(rows: Sequence[Compensation]) -> Annex:
         for c in row.cuts
     ]
     columns = ("Időszak / Time", "MW", "MWh", "Ár / Price", "Az ár órái / Its hours")
-    return Annex(f"CAI {rows[0].right.cai} · No. {rows[0].curtailment_id}", columns, cuts)
+    return Annex(f"CAI {right.cai} · No. {rows[0].curtailment_id}", columns, cuts)

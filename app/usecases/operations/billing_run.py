@@ -4,12 +4,11 @@ Each item has its own transaction, so one that is held back stops no other.
 """
 
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from functools import partial
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
@@ -50,8 +49,16 @@ class Due:
     obstacle: Conflict | None = None
 
 
-def _pending(tx: Tx, participant_id: int | None = None) -> list[PendingItem]:
-    return [each for source in SOURCES for each in source.pending(tx, participant_id)]
+class _Waiting(NamedTuple):
+    """A pending item between transactions."""
+
+    key: str
+    eic: str
+    reload: Callable[[Tx], PendingItem | None]
+
+
+def _pending(tx: Tx) -> list[PendingItem]:
+    return [each for source in SOURCES for each in source.pending(tx)]
 
 
 def _items(tx: Tx, pending: PendingItem) -> list[BillableItem]:
@@ -59,16 +66,13 @@ def _items(tx: Tx, pending: PendingItem) -> list[BillableItem]:
     return issuing.split(tx, item) if item else []
 
 
-def _due(tx: Tx) -> list[Due]:
-    due = []
-    for pending in _pending(tx):
-        try:
-            documents = [issuing.compose(tx, item) for item in _items(tx, pending)]
-            nothing = Due(pending.key, pending.participant)
-            due += [replace(nothing, document=each) for each in documents] or [nothing]
-        except Conflict as obstacle:
-            due.append(Due(pending.key, pending.participant, obstacle=obstacle))
-    return due
+def _due(tx: Tx, pending: PendingItem) -> list[Due]:
+    """Empty if nothing is owed after all."""
+    try:
+        documents = [issuing.compose(tx, item) for item in _items(tx, pending)]
+    except Conflict as obstacle:
+        return [Due(pending.key, pending.participant, obstacle=obstacle)]
+    return [Due(pending.key, pending.participant, document) for document in documents]
 
 
 @query(Permission.READ_BOOKS)
@@ -76,49 +80,74 @@ def preview_billing(tx: Tx, day: date | None = None) -> list[Due]:
     """What a run would issue now or, as things stand, on a later day."""
     if day and day > tx.today:
         tx.now = at(day)
-    return [each for each in _due(tx) if each.document or each.obstacle]
+    return [each for pending in _pending(tx) for each in _due(tx, pending)]
 
 
-def _issue(call: Call, participant_id: int, key: str) -> list[int]:
-    """Another run may have billed the item since it was found due."""
+def _issue(call: Call, waiting: _Waiting) -> list[int]:
+    """Raises `Conflict` if it is held back. Another run may have billed it since it was found."""
     press = Press()
+    with reading(call) as tx:
+        if (pending := waiting.reload(tx)) is None:
+            return []
+        drafts = [issuing.draft(tx, item) for item in _items(tx, pending)[:1]]
+    for first in drafts:
+        press.prepare(first)
 
     def issue(tx: Tx) -> list[int]:
-        for pending in _pending(tx, participant_id):
-            if pending.key == key:
-                issued = [issuing.issue(tx, item, press) for item in _items(tx, pending)]
-                pending.mark_billed(issued[0] if issued else None)
-                return [invoice.id for invoice in issued]
-        return []
+        if (pending := waiting.reload(tx)) is None:
+            return []
+        issued = [issuing.issue(tx, item, press) for item in _items(tx, pending)]
+        pending.mark_billed(issued[0] if issued else None)
+        return [invoice.id for invoice in issued]
 
     return press.run(call, issue)
+
+
+def _held_back(eic: str, obstacle: Conflict) -> HeldBack:
+    return {"participant": eic, "code": obstacle.code, "detail": obstacle.detail}
+
+
+def _obstacle(tx: Tx, pending: PendingItem) -> Conflict | None:
+    try:
+        for item in _items(tx, pending):
+            issuing.draft(tx, item)
+    except Conflict as obstacle:
+        return obstacle
+    return None
+
+
+def _look(call: Call) -> tuple[list[HeldBack], list[_Waiting]]:
+    """The pending items that are held back, up to the first that is not, and all from there on.
+
+    So one transaction does for a run that has nothing to issue. It renders nothing.
+    """
+    held_back: list[HeldBack] = []
+    with reading(call) as tx:
+        found = _pending(tx)
+        for pending in found:
+            if (obstacle := _obstacle(tx, pending)) is None:
+                break
+            held_back.append(_held_back(pending.participant.eic, obstacle))
+        rest = found[len(held_back) :]
+        return held_back, [_Waiting(each.key, each.participant.eic, each.reload) for each in rest]
 
 
 @process(Permission.BILL)
 def run_billing(call: Call) -> BillingRun:
     """Goes on until nothing more is due, since a credit note waits for the invoice it corrects."""
     issued: list[int] = []
-    tried: set[str] = set()
+    done: set[str] = set()
     while True:
-        with reading(call) as tx:
-            due = _due(tx)
-        ready = [each for each in due if not each.obstacle and each.key not in tried]
-        if not ready:
-            break
-        for each in ready:
-            tried.add(each.key)
-            with suppress(Conflict):  # the next round finds the obstacle, and reports it
-                issued += _issue(call, each.participant.id, each.key)
-    held_back: list[HeldBack] = [
-        {
-            "participant": each.participant.eic,
-            "code": each.obstacle.code,
-            "detail": each.obstacle.detail,
-        }
-        for each in due
-        if each.obstacle
-    ]
-    return {"issued": issued, "held_back": held_back}
+        done_before = len(done)
+        held_back, to_try = _look(call)
+        for each in to_try:
+            try:
+                issued += _issue(call, each)
+                done.add(each.key)
+            except Conflict as obstacle:
+                held_back.append(_held_back(each.eic, obstacle))
+        if len(done) == done_before:
+            return {"issued": issued, "held_back": held_back}
 
 
 def _issue_due(call: Call) -> str | None:

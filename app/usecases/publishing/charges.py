@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date
 from functools import partial
 
-from sqlalchemy import func, select
+from sqlalchemy import ColumnElement, func, select
 
 from app.db.tables.auctions import Auction
 from app.db.tables.billing import Invoice
@@ -82,13 +82,25 @@ def _unbilled(charge: Charge) -> Unbilled:
     )
 
 
-def _pending(tx: Tx, participant_id: int | None) -> list[PendingItem]:
-    statement = select(Charge).where(Charge.unbilled(), Charge.bill_on <= tx.today)
-    if participant_id:
-        statement = statement.where(Charge.right.has(participant_id=participant_id))
+def _batches(tx: Tx, *conditions: ColumnElement[bool]) -> list[list[Charge]]:
+    """The charges of each invoice that is due."""
+    statement = select(Charge).where(Charge.unbilled(), Charge.bill_on <= tx.today, *conditions)
     due = {charge.id: charge for charge in tx.session.scalars(statement)}
     batches = invoice_batches(map(_unbilled, due.values()), tx.today)
-    return [_pending_item(tx, [due[key] for key in batch]) for batch in batches]
+    return [[due[key] for key in batch] for batch in batches]
+
+
+def _pending(tx: Tx) -> list[PendingItem]:
+    return [_pending_item(tx, batch) for batch in _batches(tx)]
+
+
+def _reload(participant_id: int, border: str, charge_id: int, tx: Tx) -> PendingItem | None:
+    """The invoice that has this charge. Others may have joined it."""
+    own = select(Right.id).where(Right.participant_id == participant_id, Right.on_border(border))
+    for batch in _batches(tx, Charge.right_id.in_(own)):
+        if any(charge.id == charge_id for charge in batch):
+            return _pending_item(tx, batch)
+    return None
 
 
 def _next_day(tx: Tx) -> date | None:
@@ -122,11 +134,13 @@ SOURCE = BillingSource(_pending, _next_day, billed_on=_billed_on, with_delivery=
 
 def _pending_item(tx: Tx, charges: Iterable[Charge]) -> PendingItem:
     batch = sorted(charges, key=lambda each: (each.first_day, each.right.cai))
+    right = batch[0].right
     return PendingItem(
         f"charge {batch[0].id}",
-        batch[0].right.participant,
+        right.participant,
         partial(_describe, tx, batch),
         partial(_mark_billed, batch),
+        partial(_reload, right.participant_id, right.direction.border, batch[0].id),
     )
 
 

@@ -1,0 +1,97 @@
+"""Billing keeps no result waiting, holds the lock briefly, and costs nothing while it must wait."""
+
+from datetime import date, timedelta
+
+import pytest
+
+from app.domain.access import TIMER
+from app.usecases import operations
+from app.usecases.billing import printing
+from app.usecases.frame.service import Call, writing
+from app.usecases.operations import Track
+from tests.service.awards import win
+from tests.service.compensation import compensate
+from tests.service.locks import statements_sent
+
+NUMBERS = [f"HU-2027-00000{serial}" for serial in (1, 2, 3)]
+
+
+@pytest.fixture
+def due(world):
+    """Three invoices are due, and nothing has issued them yet."""
+    auction = world.at("2027-02-22 09:00").announce("HU-RS", "monthly", "2027-03", 3)
+    for price, key in enumerate("eabc", 1):
+        getattr(world, key).bid(auction, (1, price * 1000))
+    world.finish(auction)
+    return world
+
+
+def tick(world, track=None):
+    outcome = operations.tick(Call(world.service, TIMER), track)
+    assert not outcome.failed
+    return outcome.done
+
+
+def move_clock(world, **span):
+    with writing(Call(world.service, TIMER)) as tx:
+        tx.installation.clock_offset_microseconds += timedelta(**span) // timedelta(microseconds=1)
+
+
+def while_rendering(monkeypatch, meanwhile):
+    """Gives the numbers of the documents that are rendered."""
+    render, numbers = printing.render_invoice, []
+
+    def interrupted(document):
+        numbers.append(document.number)
+        meanwhile()
+        return render(document)
+
+    monkeypatch.setattr(printing, "render_invoice", interrupted)
+    return numbers
+
+
+def test_no_document_is_rendered_under_the_lock_or_twice(due, monkeypatch):
+    # Another write would wait in vain if the lock were held.
+    rendered = while_rendering(monkeypatch, lambda: move_clock(due, seconds=1))
+    tick(due, Track.BILLING)
+    first = due.invoices()[0]
+    operations.correct_invoice(due.call_of("finance"), first["id"], "Wrong address", reissue=True)
+    assert rendered == [each["number"] for each in due.invoices()]
+    assert len(rendered) == 5
+
+
+def test_a_number_that_is_taken_after_rendering_leaves_no_gap_and_no_wrong_pdf(due, monkeypatch):
+    tick(due, Track.BILLING)
+    first, second, _ = due.invoices()
+    finance, rivals = due.call_of("finance"), [second]
+
+    def take_the_number():
+        if rivals:
+            operations.correct_invoice(finance, rivals.pop()["id"], "Too dear")
+
+    rendered = while_rendering(monkeypatch, take_the_number)
+    operations.correct_invoice(finance, first["id"], "Too dear")
+    assert rendered == ["HU-2027-000004", "HU-2027-000004", "HU-2027-000005"]
+    notes = due.invoices()[3:]
+    assert [(each["number"], each["original"]) for each in notes] == [
+        ("HU-2027-000004", second["id"]),
+        ("HU-2027-000005", first["id"]),
+    ]
+    assert all(each["number"] in due.pdf(each) for each in notes)
+
+
+@pytest.mark.slow
+def test_a_credit_notes_queries_do_not_grow_with_its_rows(world):
+    win(world.at("2026-11-24 09:00"), "AT-HU", "yearly", "2027", "87600.00")
+    counts = []
+    for month, rows in ((2, 2), (3, 30)):
+        world.at(f"2027-0{month}-27 09:00").pay_all()
+        compensate(world.service, date(2027, month, 1), rows)
+        move_clock(world, days=7)
+        with statements_sent(world) as sent:
+            tick(world, Track.BILLING)
+        counts.append(len(sent))
+    notes = [each["net"] for each in world.invoices("a") if each["kind"] == "credit_note"]
+    assert notes == ["-2.00", "-30.00"]
+    assert counts[1] <= counts[0]
+    assert not [each for each in world.differences() if "outside" in each]
