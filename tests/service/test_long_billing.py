@@ -8,7 +8,7 @@ from app.domain.access import TIMER
 from app.usecases import operations
 from app.usecases.billing import printing
 from app.usecases.frame.service import Call, writing
-from app.usecases.operations import Track
+from app.usecases.operations import Track, timed
 from tests.service.awards import win
 from tests.service.compensation import compensate
 from tests.service.locks import statements_sent
@@ -48,6 +48,25 @@ def while_rendering(monkeypatch, meanwhile):
 
     monkeypatch.setattr(printing, "render_invoice", interrupted)
     return numbers
+
+
+@pytest.mark.parametrize("has_threads", [True, False])
+def test_a_gate_that_closes_during_a_run_is_published_before_the_next_invoice(
+    due, monkeypatch, has_threads
+):
+    daily, statuses = due.announce("AT-HU", "daily", "2027-02-24", 5), []
+
+    def meanwhile():
+        statuses.append(due.status(daily))
+        if len(statuses) == 1:
+            move_clock(due, minutes=11)
+        if has_threads:
+            tick(due, Track.AUCTIONS)
+
+    monkeypatch.setattr(timed, "_GIVE_WAY_AFTER_SECONDS", 0)
+    while_rendering(monkeypatch, meanwhile)
+    assert "3 documents issued" in tick(due, Track.BILLING if has_threads else None)
+    assert statuses == ["open", "published", "published"]
 
 
 def test_no_document_is_rendered_under_the_lock_or_twice(due, monkeypatch):

@@ -16,10 +16,20 @@ class Job(NamedTuple):
     note_failure: Callable[[Call, Text], None] | None = None
 
 
-class TimedStep(NamedTuple):
-    """`due` only reads. `next_moment` is where a sandbox's clock must stop for this step."""
+class LongJob(NamedTuple):
+    """A job of many transactions. Between them `run` calls its second argument, to give way."""
 
-    due: Callable[[Tx], Iterable[Job]]
+    subject: str
+    run: Callable[[Call, Callable[[], None]], str | None]
+
+
+class TimedStep(NamedTuple):
+    """`due` only reads. `next_moment` is when the clock alone next makes work for this step.
+
+    A sandbox's clock stops there, and an idle server need not look before.
+    """
+
+    due: Callable[[Tx], Iterable[Job | LongJob]]
     next_moment: Callable[[Tx], datetime | None]
 
 

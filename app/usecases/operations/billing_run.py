@@ -21,7 +21,8 @@ from app.usecases.billing.printing import Press
 from app.usecases.billing.sources import BillableItem, PendingItem
 from app.usecases.curtailment import credit_notes
 from app.usecases.frame.service import Call, Tx, once, process, query, reading, staged
-from app.usecases.frame.steps import Job, TimedStep
+from app.usecases.frame.steps import LongJob, TimedStep
+from app.usecases.operations.pacing import pacing_of
 from app.usecases.publishing import charges
 
 # Credit notes come first, so that the day's invoices can be netted against them.
@@ -132,27 +133,36 @@ def _look(call: Call) -> tuple[list[HeldBack], list[_Waiting]]:
         return held_back, [_Waiting(each.key, each.participant.eic, each.reload) for each in rest]
 
 
-@process(Permission.BILL)
-def run_billing(call: Call) -> BillingRun:
+def _run(call: Call, give_way: Callable[[], None]) -> BillingRun:
     """Goes on until nothing more is due, since a credit note waits for the invoice it corrects."""
+    pacing = pacing_of(call.service)
     issued: list[int] = []
     done: set[str] = set()
-    while True:
-        done_before = len(done)
-        held_back, to_try = _look(call)
-        for each in to_try:
-            try:
-                issued += _issue(call, each)
-                done.add(each.key)
-            except Conflict as obstacle:
-                held_back.append(_held_back(each.eic, obstacle))
-        if len(done) == done_before:
-            return {"issued": issued, "held_back": held_back}
+    with pacing.billing_run:
+        while True:
+            done_before = len(done)
+            held_back, to_try = _look(call)
+            for each in to_try:
+                give_way()
+                pacing.wait_for_urgent_work()
+                try:
+                    issued += _issue(call, each)
+                    done.add(each.key)
+                except Conflict as obstacle:
+                    held_back.append(_held_back(each.eic, obstacle))
+            if len(done) == done_before:
+                return {"issued": issued, "held_back": held_back}
 
 
-def _issue_due(call: Call) -> str | None:
+@process(Permission.BILL)
+def run_billing(call: Call) -> BillingRun:
+    """Issue all that is due. It pauses while this process clears or publishes by the clock."""
+    return _run(call, give_way=lambda: None)
+
+
+def _issue_due(call: Call, give_way: Callable[[], None]) -> str | None:
     """A document that is held back is no failure: finance sees it, and why."""
-    issued = run_billing(call)["issued"]
+    issued = _run(call, give_way)["issued"]
     return f"{len(issued)} documents issued" if issued else None
 
 
@@ -161,7 +171,7 @@ def _next_billing(tx: Tx) -> datetime | None:
 
 
 # The run finds out for itself what is due, and only reads while nothing is.
-BILLING = TimedStep(lambda tx: [Job("Billing", _issue_due)], _next_billing)
+BILLING = TimedStep(lambda tx: [LongJob("Billing", _issue_due)], _next_billing)
 
 
 @staged(Permission.BILL)

@@ -1,17 +1,22 @@
 """Timed work. Every step checks again under the lock, so any number of processes may tick."""
 
 import logging
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import Enum
+from functools import partial
+from time import monotonic
 
 from app.domain.access import TIMER, Permission
 from app.domain.errors import Refusal, Unavailable
 from app.domain.text import Text
 from app.usecases.frame.service import Call, Tx, process, reading
-from app.usecases.frame.steps import Job
+from app.usecases.frame.steps import Job, LongJob
 from app.usecases.nominations.confirmations import CONFIRMATIONS
 from app.usecases.operations.billing_run import BILLING
+from app.usecases.operations.pacing import pacing_of
 from app.usecases.participants.balance_groups import LAPSED_PROPOSALS
 from app.usecases.payments.arrears import REMINDERS
 from app.usecases.publishing.timed import AUCTIONS
@@ -35,10 +40,64 @@ class TickOutcome:
     failed: list[str] = field(default_factory=list)
 
 
-def _attempt(call: Call, job: Job, outcome: TickOutcome) -> None:
+# In this order, since each step can make work for the next. No step needs another track to be up
+# to date: a ban, a forfeit and a deadline follow from the clock, and each job looks again under
+# the lock. Reminders follow billing, since a new credit note can settle an overdue invoice.
+STEPS = {
+    Track.AUCTIONS: (SCHEDULES, AUCTIONS),
+    Track.DEADLINES: (CONFIRMATIONS, LAPSES, LAPSED_PROPOSALS),
+    Track.BILLING: (BILLING, REMINDERS),
+}
+# How often a long job is interrupted for more urgent tracks, where they have no threads.
+_GIVE_WAY_AFTER_SECONDS = 1
+
+
+@process(Permission.RUN_AUCTIONS)
+def tick(call: Call, track: Track | None = None) -> TickOutcome:
+    """Do what is due on one track, or on all. It only reads while nothing is."""
+    outcome = TickOutcome()
+    if track is None:
+        _work_in_order(call, list(Track), outcome)
+    else:
+        _work(call, track, outcome)
+    return outcome
+
+
+def _work_in_order(call: Call, tracks: Sequence[Track], outcome: TickOutcome) -> None:
+    for place, track in enumerate(tracks):
+        more_urgent = partial(_work_in_order, call, tracks[:place], outcome)
+        _work(call, track, outcome, _now_and_then(more_urgent))
+
+
+def _now_and_then(work: Callable[[], None]) -> Callable[[], None]:
+    last = monotonic()
+
+    def perhaps() -> None:
+        nonlocal last
+        if monotonic() - last >= _GIVE_WAY_AFTER_SECONDS:
+            work()
+            last = monotonic()
+
+    return perhaps
+
+
+def _work(
+    call: Call, track: Track, outcome: TickOutcome, give_way: Callable[[], None] = lambda: None
+) -> None:
+    for step in STEPS[track]:
+        with reading(call) as tx:
+            jobs = list(step.due(tx))
+        with pacing_of(call.service).urgently() if track is Track.AUCTIONS else nullcontext():
+            for job in jobs:
+                _attempt(call.by(TIMER), job, outcome, give_way)
+
+
+def _attempt(
+    call: Call, job: Job | LongJob, outcome: TickOutcome, give_way: Callable[[], None]
+) -> None:
     """One failure must not hold up the rest. It is noted in words that reveal no bid."""
     try:
-        if done := job.run(call):
+        if done := job.run(call) if isinstance(job, Job) else job.run(call, give_way):
             outcome.done.append(done)
         return
     except Unavailable:
@@ -52,31 +111,8 @@ def _attempt(call: Call, job: Job, outcome: TickOutcome) -> None:
             name=type(error).__name__,
         )
     outcome.failed.append(f"{job.subject}: {failure}")
-    if job.note_failure:
+    if isinstance(job, Job) and job.note_failure:
         job.note_failure(call, failure)
-
-
-# In this order, since each step can make work for the next. No step needs another track to be up
-# to date: a ban, a forfeit and a deadline follow from the clock, and each job looks again under
-# the lock. Reminders follow billing, since a new credit note can settle an overdue invoice.
-STEPS = {
-    Track.AUCTIONS: (SCHEDULES, AUCTIONS),
-    Track.DEADLINES: (CONFIRMATIONS, LAPSES, LAPSED_PROPOSALS),
-    Track.BILLING: (BILLING, REMINDERS),
-}
-
-
-@process(Permission.RUN_AUCTIONS)
-def tick(call: Call, track: Track | None = None) -> TickOutcome:
-    """Do what is due on one track, or on all. It only reads while nothing is."""
-    outcome = TickOutcome()
-    for each in [track] if track else Track:
-        for step in STEPS[each]:
-            with reading(call) as tx:
-                jobs = list(step.due(tx))
-            for job in jobs:
-                _attempt(call.by(TIMER), job, outcome)
-    return outcome
 
 
 def next_due(tx: Tx) -> datetime | None:
