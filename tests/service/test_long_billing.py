@@ -99,6 +99,36 @@ def test_a_number_that_is_taken_after_rendering_leaves_no_gap_and_no_wrong_pdf(d
     assert all(each["number"] in due.pdf(each) for each in notes)
 
 
+def test_held_back_invoices_are_not_looked_at_again_until_something_changes(due):
+    def queries():
+        with statements_sent(due) as sent:
+            assert tick(due, Track.BILLING) == []
+        return len([each for each in sent if each.startswith("SELECT")])
+
+    daily = due.announce("AT-HU", "daily", "2027-02-24", 5)
+    due.sql("DELETE FROM issuers WHERE country = 'HU'")
+    looking, resting = queries(), queries()
+    assert resting <= 2 < looking - 5
+    due.b.bid(daily, (1, 1, 1))
+    assert [queries(), queries()] == [resting + 1, resting]
+    move_clock(due, minutes=11)
+    assert queries() > resting + 5
+    assert queries() == resting
+    issuer = {"name": "Minta Zrt.", "address": "Budapest", "tax_number": "99999999-2-44"}
+    bank = {"vat_id": "HU99999999", "bank": "Minta Bank", "iban": "HU04999000000000000000000010"}
+    due.finance.put("/issuers/HU", issuer | bank)
+    assert tick(due, Track.BILLING) == ["3 documents issued"]
+    assert [each["number"] for each in due.invoices()] == NUMBERS
+
+
+def test_a_rest_ends_on_the_day_of_the_next_invoice(world):
+    win(world.at("2027-02-10 09:00"), "HU-RS", "monthly", "2027-03", "1000")
+    world.at("2027-02-18 23:59")
+    assert tick(world, Track.BILLING) == []
+    move_clock(world, minutes=2)
+    assert tick(world, Track.BILLING) == ["2 documents issued"]
+
+
 @pytest.mark.slow
 def test_a_credit_notes_queries_do_not_grow_with_its_rows(world):
     win(world.at("2026-11-24 09:00"), "AT-HU", "yearly", "2027", "87600.00")

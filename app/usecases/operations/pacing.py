@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from weakref import WeakKeyDictionary
 
 from app.usecases.frame.service import Service
+from app.usecases.operations.rests import Rest
 
 _LONGEST_WAIT_SECONDS = 30
 
@@ -17,6 +18,8 @@ class Pacing:
     def __init__(self) -> None:
         # Two billing runs would render every document twice.
         self.billing_run = threading.Lock()
+        # Set while timed billing last found nothing to do.
+        self.billing_rest: Rest | None = None
         self._urgent_jobs = 0
         self._changed = threading.Condition()
 

@@ -17,6 +17,7 @@ from app.usecases.frame.steps import Job, LongJob
 from app.usecases.nominations.confirmations import CONFIRMATIONS
 from app.usecases.operations.billing_run import BILLING
 from app.usecases.operations.pacing import pacing_of
+from app.usecases.operations.rests import Rest
 from app.usecases.participants.balance_groups import LAPSED_PROPOSALS
 from app.usecases.payments.arrears import REMINDERS
 from app.usecases.publishing.timed import AUCTIONS
@@ -58,6 +59,8 @@ def tick(call: Call, track: Track | None = None) -> TickOutcome:
     outcome = TickOutcome()
     if track is None:
         _work_in_order(call, list(Track), outcome)
+    elif track is Track.BILLING:
+        _bill_unless_resting(call, outcome)
     else:
         _work(call, track, outcome)
     return outcome
@@ -79,6 +82,19 @@ def _now_and_then(work: Callable[[], None]) -> Callable[[], None]:
             last = monotonic()
 
     return perhaps
+
+
+def _bill_unless_resting(call: Call, outcome: TickOutcome) -> None:
+    """A rest dates from before the work, so that a write during the work ends it."""
+    pacing = pacing_of(call.service)
+    with reading(call) as tx:
+        pacing.billing_rest = pacing.billing_rest and pacing.billing_rest.continued(tx)
+        if pacing.billing_rest:
+            return
+        rest = Rest.after(tx, STEPS[Track.BILLING])
+    _work(call, Track.BILLING, outcome)
+    if not (outcome.done or outcome.failed):
+        pacing.billing_rest = rest
 
 
 def _work(
