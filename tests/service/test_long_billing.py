@@ -5,13 +5,14 @@ from datetime import date, timedelta
 import pytest
 
 from app.domain.access import TIMER
-from app.usecases import operations
+from app.usecases import operations, payments
 from app.usecases.billing import printing
 from app.usecases.frame.service import Call, writing
 from app.usecases.operations import Track, timed
 from tests.service.awards import win
 from tests.service.compensation import compensate
-from tests.service.locks import statements_sent
+from tests.service.locks import before_the_lock, statements_sent
+from tests.world import EIC
 
 NUMBERS = [f"HU-2027-00000{serial}" for serial in (1, 2, 3)]
 
@@ -144,3 +145,13 @@ def test_a_credit_notes_queries_do_not_grow_with_its_rows(world):
     assert notes == ["-2.00", "-30.00"]
     assert counts[1] <= counts[0]
     assert not [each for each in world.differences() if "outside" in each]
+
+
+def test_each_debtors_reminder_takes_the_lock_by_itself(due):
+    tick(due, Track.BILLING)
+    move_clock(due, days=20)
+    with before_the_lock(
+        due, lambda: due.finance.post("/reminders", {"participant": EIC["b"]})
+    ) as takes:
+        assert payments.remind_debtors(due.call_of("finance")) == 2
+    assert len(takes) == 3

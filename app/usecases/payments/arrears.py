@@ -1,7 +1,7 @@
 """Overdue invoices: reminders, waiving a ban, and drawing on a deposit."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from decimal import Decimal
 
@@ -22,8 +22,8 @@ from app.domain.text import Text
 from app.usecases.billing import allocations, invoices
 from app.usecases.billing.invoices import InvoiceFilter
 from app.usecases.frame.paging import Page, Paging, page_of
-from app.usecases.frame.service import Tx, command, query
-from app.usecases.frame.steps import Job, TimedStep
+from app.usecases.frame.service import Call, Tx, command, process, query, reading, staged, writing
+from app.usecases.frame.steps import LongJob, TimedStep
 from app.usecases.issuers import issuers
 from app.usecases.messages import messages
 from app.usecases.participants import participants
@@ -98,14 +98,27 @@ def _remind(tx: Tx, cause: Invoice) -> None:
         tx.audit("invoice.reminded", invoice.number)
 
 
-def _remind_debtors_of(tx: Tx, overdue: Select[Invoice]) -> int:
-    """Returns how many debtors there were. A subject names the oldest of these documents."""
-    oldest: dict[int, Invoice] = {}
-    for invoice in tx.session.scalars(overdue.order_by(Invoice.payable_by, Invoice.id)):
-        oldest.setdefault(invoice.participant_id, invoice)
-    for invoice in oldest.values():
-        _remind(tx, invoice)
-    return len(oldest)
+def _remind_debtor(tx: Tx, overdue: Select[Invoice], participant_id: int) -> bool:
+    """Says whether it has any of these documents. The subject names the oldest."""
+    own = overdue.where(Invoice.participant_id == participant_id)
+    if oldest := tx.session.scalar(own.order_by(Invoice.payable_by, Invoice.id).limit(1)):
+        _remind(tx, oldest)
+    return oldest is not None
+
+
+def _remind_each_debtor(
+    call: Call, overdue: Callable[[Tx], Select[Invoice]], give_way: Callable[[], None]
+) -> int:
+    """Each has its own transaction, so that the lock is never held long. Returns how many."""
+    with reading(call) as tx:
+        owing = overdue(tx).with_only_columns(Invoice.participant_id)
+        debtors = dict.fromkeys(tx.session.scalars(owing.order_by(Invoice.payable_by, Invoice.id)))
+    count = 0
+    for participant_id in debtors:
+        give_way()
+        with writing(call) as tx:
+            count += _remind_debtor(tx, overdue(tx), participant_id)
+    return count
 
 
 @command(Permission.BILL)
@@ -113,32 +126,42 @@ def remind(tx: Tx, invoice_id: int) -> None:
     _remind(tx, _load_overdue(tx, invoice_id))
 
 
-@command(Permission.BILL)
-def remind_debtors(tx: Tx, participant: str | None = None) -> int:
+@staged(Permission.BILL)
+def remind_debtors(call: Call, participant: str | None = None) -> int:
     """One debtor, or all that have had no reminder today. Returns how many were reminded."""
-    if participant is None:
-        not_today = Invoice.reminded_on.is_distinct_from(tx.today)
-        return _remind_debtors_of(tx, debts.overdue(tx).where(not_today))
+    return _remind_all(call) if participant is None else _remind_one(call, participant)
+
+
+@command(Permission.BILL)
+def _remind_one(tx: Tx, participant: str) -> int:
     debtor = participants.load(tx, participant)
-    if count := _remind_debtors_of(tx, debts.overdue(tx).filter_by(participant_id=debtor.id)):
-        return count
-    raise Conflict("not_overdue", Text("{name} has nothing overdue.", name=debtor.name))
+    if not _remind_debtor(tx, debts.overdue(tx), debtor.id):
+        raise Conflict("not_overdue", Text("{name} has nothing overdue.", name=debtor.name))
+    return 1
+
+
+@process(Permission.BILL)
+def _remind_all(call: Call) -> int:
+    return _remind_each_debtor(call, _not_reminded_today, give_way=lambda: None)
+
+
+def _not_reminded_today(tx: Tx) -> Select[Invoice]:
+    return debts.overdue(tx).where(Invoice.reminded_on.is_distinct_from(tx.today))
 
 
 def _unreminded(tx: Tx) -> Select[Invoice]:
     return debts.overdue(tx).where(Invoice.reminded_on.is_(None))
 
 
-@command(Permission.BILL)
-def _remind_all(tx: Tx) -> str | None:
+def _remind_newly_overdue(call: Call, give_way: Callable[[], None]) -> str | None:
     """A debtor gets an automatic reminder on each day on which a document becomes overdue."""
-    count = _remind_debtors_of(tx, _unreminded(tx))
+    count = _remind_each_debtor(call, _unreminded, give_way)
     return f"{count} reminders sent" if count else None
 
 
-def _due_reminders(tx: Tx) -> list[Job]:
+def _due_reminders(tx: Tx) -> list[LongJob]:
     is_due = tx.session.scalar(select(_unreminded(tx).exists()))
-    return [Job("Reminders", _remind_all)] if is_due else []
+    return [LongJob("Reminders", _remind_newly_overdue)] if is_due else []
 
 
 def _next_reminder(tx: Tx) -> datetime | None:
