@@ -2,13 +2,14 @@
 
 import argparse
 
-from benchmarks import billing, engine, europe, history, intake, service, writes
+from benchmarks import billing, billing_load, engine, europe, history, intake, service, writes
 
 MEASURES = {
     "clearing": engine.clearing,
     "book": engine.large_book,
     "pdf": billing.invoice_pdf,
     "billing": billing.billing_run,
+    "billing-load": billing_load.billing_load,
     "intake": intake.beside_an_insert,
     "formats": intake.beside_json,
     "memory": service.peak_memory,

@@ -20,8 +20,8 @@ from benchmarks.ratios import fastest, line
 from tests.formats.invoice_samples import BAND, HUNGARIAN, INVOICE
 from tests.world import World, local
 
-_TRADERS = 200
-_MONTHS = [*(f"2027-{month:02}" for month in range(4, 13)), "2028-01"]
+TRADERS = 200
+MONTHS = [*(f"2027-{month:02}" for month in range(4, 13)), "2028-01"]
 
 
 def _plain_page() -> bytes:
@@ -39,10 +39,10 @@ def invoice_pdf() -> Iterator[str]:
     yield line("A Factur-X invoice, beside a plain one-page table", ours, beside, 4)
 
 
-def _sell(site: Market, months: list[str]) -> None:
+def sell(site: Market, months: list[str]) -> None:
     """Every trader wins 1 MW of each month, and all the invoices fall due at once."""
     world = World(site.service, build_app(site.service), site.tokens)
-    auctions = [world.announce("HU-RS", "monthly", month, _TRADERS) for month in months]
+    auctions = [world.announce("HU-RS", "monthly", month, TRADERS) for month in months]
     for auction in auctions:
         for name in site.traders:
             getattr(world, name).bid(auction, (1, "74300"), (1, "100"))
@@ -72,10 +72,10 @@ def _store_plain_pages(site: Market, count: int) -> None:
 
 def billing_run() -> Iterator[str]:
     each = []
-    for months in (_MONTHS[:1], _MONTHS):
-        count = _TRADERS * len(months)
-        with market("SQLite", _TRADERS) as site:
-            _sell(site, months)
+    for months in (MONTHS[:1], MONTHS):
+        count = TRADERS * len(months)
+        with market("SQLite", TRADERS) as site:
+            sell(site, months)
             ours = _seconds_to_bill(site, count)
             (plain,) = fastest(partial(_store_plain_pages, site, count), rounds=1)
         each.append(ours / count)
