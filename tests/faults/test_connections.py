@@ -69,6 +69,12 @@ def test_an_auction_a_backup_and_a_restore_work_through_pgbouncer(
     assert carries_on_at(node, restored.settings.database_url)
 
 
+def test_a_statement_that_is_repeated_is_not_prepared_behind_a_pooler(another_node, pooler):
+    """The driver would prepare it at its sixth use."""
+    node = another_node(pooler)
+    assert [shown_to_a_writer(node, IDLE) for _ in range(8)] == [["20s"]] * 8
+
+
 def test_control_this_pooler_refuses_options_and_forgets_a_session(world, pooler):
     url = world.service.settings.database_url + pooler
     with pytest.raises(psycopg.OperationalError, match="options"):
