@@ -88,10 +88,11 @@ MORNINGS = {
 def _described(outcome: Outcome) -> str:
     planned = [each for each in outcome.sent if each.planned.seconds < 0]
     slowest = max(each.exchange.answered_at - each.exchange.sent_at for each in planned)
+    causes = " and ".join(outcome.waited.causes)
     facts = [
         f"{sum(each.is_taken for each in planned)} of {len(planned)} taken",
         f"the slowest in {slowest.total_seconds():.1f} s",
-        f"{'held' if outcome.waited.held else 'published'} after {outcome.waited.seconds:.0f} s",
+        f"{f'held for {causes}' if causes else 'published'} after {outcome.waited.seconds:.0f} s",
         f"{outcome.peak_mb} MB" if outcome.peak_mb else "",
         outcome.remark,
         *(f"{promise}: {count}" for promise, count in outcome.broken.items()),

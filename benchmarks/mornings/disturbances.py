@@ -69,7 +69,7 @@ def login_loops(*_: object) -> Disturbance:
         page = (await wire.exchange(scene.port, wire.request("GET", "/login"))).answer.decode()
         cookie = re.findall(r"Set-Cookie: ([^;]+)", page)[0]
         csrf_token = re.findall(r'name="csrf_token"[^>]* value="([^"]+)', page)[0]
-        return await _flood(partial(_login, cookie, csrf_token), 300, 401, scene)
+        return await _flood(partial(_login, cookie, csrf_token), 300, 422, scene)
 
     return disturb
 

@@ -1,5 +1,6 @@
 """The promises of a morning, checked against what the senders saw and what was stored."""
 
+import json
 import time
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,7 +10,9 @@ from typing import NamedTuple
 from sqlalchemy import select
 
 from app.db.tables.auctions import Auction
+from app.db.tables.frame import AuditEntry
 from app.domain.access import COMMAND_LINE
+from app.domain.errors import Conflict
 from app.domain.life_cycle import Stage
 from app.usecases import operations, publishing
 from app.usecases.auctions import auctions, results
@@ -44,10 +47,11 @@ class Sent(NamedTuple):
 
 
 class Waited(NamedTuple):
-    """How long after the gate every auction was published or held, and which are held."""
+    """How long after the gate every auction was published or held, and which are held why."""
 
     seconds: float
     held: list[str]
+    causes: list[str]
 
 
 class Outcome(NamedTuple):
@@ -64,11 +68,14 @@ def wait_for_results(site: Market, gate: datetime) -> Waited:
     unpublished = select(Auction.code, Auction.hold).where(
         Auction.closes_at == local(GATE), Auction.stage != Stage.PUBLISHED
     )
+    holds = select(AuditEntry.details).where(AuditEntry.action == "auction.held")
+    time.sleep(max((gate - real_time()).total_seconds(), 0))
     while (seconds := (real_time() - gate).total_seconds()) < _LONGEST_WAIT_SECONDS:
         with reading(site.office) as tx:
             rows = tx.session.execute(unpublished).all()
-        if all(hold for _, hold in rows):
-            return Waited(seconds, [code for code, _ in rows])
+            if all(hold for _, hold in rows):
+                causes = {json.loads(details)["cause"] for details in tx.session.scalars(holds)}
+                return Waited(seconds, [code for code, _ in rows], sorted(causes))
         time.sleep(0.2)
     raise AssertionError(f"Neither published nor held: {rows}")
 
@@ -77,8 +84,8 @@ def broken_promises(
     site: Market, morning: Morning, gate: datetime, sent: Sequence[Sent], waited: Waited
 ) -> dict[str, int]:
     """How often each was broken. Held auctions are first published, as their office might."""
-    for code in waited.held:
-        publishing.publish(site.office.by(site.office.actor), code)
+    if waited.held:
+        _publish(site, waited.held)
     in_time = [each for each in sent if each.exchange.sent_at < gate]
     turned_away = [each for each in in_time if not each.is_taken]
     # On a busy machine the senders themselves fall behind, which would make any morning easy.
@@ -94,6 +101,19 @@ def broken_promises(
         "not sent in time": behind if behind > len(sent) // 20 else 0,
     }
     return {promise: count for promise, count in counts.items() if count}
+
+
+def _publish(site: Market, codes: Sequence[str]) -> None:
+    """The office too must wait for the grace, and for sheets that are still in hand."""
+    for code in codes:
+        while True:
+            try:
+                publishing.publish(site.office.by(site.office.actor), code)
+                break
+            except Conflict as refusal:
+                if refusal.code != "gate_not_passed":
+                    raise
+            time.sleep(0.2)
 
 
 def _lost(site: Market, sent: Sequence[Sent]) -> int:

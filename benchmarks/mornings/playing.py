@@ -5,7 +5,7 @@ import random
 import resource
 import sys
 from collections.abc import Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import ExitStack
 from datetime import timedelta
 from multiprocessing import get_context
@@ -44,12 +44,15 @@ def play(template: Market, morning: Morning, weaknesses: Sequence[Weakness] = ()
         empty_mb = site.stored_mb()
         begin = local(GATE) - timedelta(seconds=morning.seconds + _LEAD_SECONDS)
         scene = Scene(servers, local(GATE) - site.set_clock(begin), elsewhere)
+        results = stack.enter_context(ThreadPoolExecutor(1)).submit(
+            judging.wait_for_results, site, scene.gate
+        )
         sent, remark = asyncio.run(_run(scene, plan, disturbance))
         peak = None if morning.is_held else peak_mb(servers[0])
         if morning.is_held and morning.nodes == 1:
             servers[0].process.wait()
             stack.enter_context(tieline.serving())
-        waited = judging.wait_for_results(site, scene.gate)
+        waited = results.result()
         broken = judging.broken_promises(site, morning, scene.gate, sent, waited)
         differences, verify_seconds = judging.differences(site)
         broken |= {"differences in verify": differences} if differences else {}
