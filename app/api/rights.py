@@ -72,5 +72,8 @@ def get_hours_held(call: Call, cai: str, day: date) -> rights.HeldOnDay:
 
 @routes.get("/portfolio", rights.get_portfolio, query=asks.Portfolio, report=True)
 def get_portfolio(call: Call, **wanted: Any) -> Report:
-    """Each hour's MW in one direction: won, bought, sold, cut, held and nominated."""
+    """Each hour's MW in one direction: won, bought, sold, cut, held and nominated.
+
+    With `joined`, equal hours in a row share one item, which has an `end`.
+    """
     return rights.get_portfolio(call, **wanted)

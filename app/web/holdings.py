@@ -2,25 +2,28 @@
 
 from collections.abc import Mapping
 from datetime import datetime
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from app.domain.hours import Window
 from app.domain.periods import Period
 from app.domain.rights import EntryKind
+from app.domain.series import Series
 from app.formats.reports import Report
 from app.web import display
 from app.web.charts import Chart, Step, chart
 
 _ALWAYS_SHOWN = (EntryKind.WON, "held", "nominated")
+_ENTRIES_SHOWN = 20
 
 
 class Run(NamedTuple):
-    """`mw` goes by the report's columns, and `entries` names the ledger entries behind them."""
+    """`mw` goes by the report's columns, and `entries` names the first entries behind them."""
 
     start: datetime
     end: datetime
     mw: Mapping[str, int]
     entries: list[str]
+    further_entries: int
 
 
 class Holdings(NamedTuple):
@@ -32,14 +35,19 @@ class Holdings(NamedTuple):
 def holdings(report: Report, period: Period) -> Holdings:
     """A single day keeps a row for each hour. Columns of nothing but 0 are left out."""
     window, is_one_day = Window.of(period), period.first_day == period.last_day
-    figures = report.columns[1:-1]
-    runs = []
-    series = ((row[0] if is_one_day else None, *row[1:]) for row in report.rows)
-    for start, end, (_, *cells, entries) in window.runs(series):
+    first = report.columns.index(EntryKind.WON)
+    figures, runs = report.columns[first:-1], []
+    levels = (
+        (cast(datetime, row[0]), (row[0] if is_one_day else None, *row[first:]))
+        for row in report.rows
+    )
+    for start, end, (_, *cells, entries) in Series.from_levels(levels, window.end).runs():
         mw = {name: n for name, n in zip(figures, cells, strict=True) if isinstance(n, int)}
-        runs.append(Run(start, end, mw, str(entries).split(", ") if entries else []))
+        names = str(entries).split(", ") if entries else []
+        runs.append(Run(start, end, mw, names[:_ENTRIES_SHOWN], len(names[_ENTRIES_SHOWN:])))
     columns = [name for name in figures if name in _ALWAYS_SHOWN or any(r.mw[name] for r in runs)]
-    labels = [display.cell(row[0]).split()[1 if is_one_day else 0] for row in report.rows]
+    starts = map(window.start_of, range(len(window)))
+    labels = [display.cell(start).split()[1 if is_one_day else 0] for start in starts]
     return Holdings(runs, columns, chart([_step(run, window) for run in runs], labels=labels))
 
 

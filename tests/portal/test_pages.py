@@ -197,6 +197,23 @@ def test_a_months_portfolio_joins_equal_hours_and_links_their_entries(demo):
     assert all(f'href="{link}"' in page for link in ("/curtailments/1", "/transfers/1/pdf"))
 
 
+def test_a_portfolios_page_is_the_same_if_its_downloads_join_equal_hours(demo):
+    path, client = "/portfolio?from=HU&to=RS&period=2027-01", demo.client("office")
+    hourly, joined = (client.get(path + more).text for more in ("", "&joined=true"))
+    assert ['value="true" checked' in page for page in (hourly, joined)] == [False, True]
+    table = re.compile("<tbody.*</tbody>", re.DOTALL)
+    assert table.search(joined)[0] == table.search(hourly)[0]
+    assert len(client.get(f"{path}&joined=true&format=csv").text.splitlines()) == 1 + 5
+
+
+def test_a_portfolios_page_counts_the_entries_that_it_does_not_name(demo, monkeypatch):
+    monkeypatch.setattr("app.web.holdings._ENTRIES_SHOWN", 1)
+    path, client = "/portfolio?from=HU&to=RS&period=2027-01-13", demo.client("office")
+    names = [hour["entries"].split(", ") for hour in client.get(f"/api/v1{path}").json["items"]]
+    further = re.findall(r"and (\d+) more in the download", client.get(path).text)
+    assert further == [str(len(each) - 1) for each in names]
+
+
 def test_the_demo_has_every_kind_of_auction_and_document(demo):
     auditor = demo.client("auditor")
     published = auditor.get("/api/v1/auctions?status=published&limit=1000").json["items"]

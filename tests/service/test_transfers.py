@@ -41,6 +41,9 @@ def test_a_transfer_of_several_periods_moves_their_hours_and_can_go_on(world, ca
     hour = world.a.get("/portfolio?from=HU&to=RS&period=2027-03-08")["items"][0]
     assert (hour["won"], hour["sold"], hour["held"]) == (30, -12, 18)
     assert hour["entries"] == f"{cai}, transfer {notice['id']}"
+    runs = world.a.get("/portfolio?from=HU&to=RS&period=2027-03&joined=true")["items"]
+    assert [run["held"] for run in runs] == [30, 18, 30, 18]
+    assert runs[1] == hour | {"end": "2027-03-15T00:00:00+01:00"}
     assert world.invoices("d") == []
     assert world.differences() == []
 

@@ -4,7 +4,7 @@ from app.domain.text import Text
 from app.formats.requests.auctions import Directed
 from app.formats.requests.base import Request
 from app.formats.requests.identifiers import Country, Eic
-from app.formats.requests.values import AnyPeriod, Day, ShortText
+from app.formats.requests.values import AnyPeriod, Day, Flag, ShortText
 
 PERIOD_HINT = Text("Like 2027, 2027-03 or 2027-03-28")
 
@@ -32,4 +32,4 @@ class ParticipantInPeriod(InPeriod):
 
 
 class Portfolio(Directed, ParticipantInPeriod):
-    pass
+    joined = Flag(Text("Join equal hours"))

@@ -20,12 +20,21 @@ from app.usecases.rights import rights, usage
 from app.usecases.rights.deadlines import RightDeadlines
 from app.usecases.rights.rights import RightView
 
+_COLUMNS = (*EntryKind, "held", "nominated", "counted", "entries")
+
 
 @query(Permission.READ_RIGHTS)
 def get_portfolio(
-    tx: Tx, direction: Direction, period: Period, participant: str | None = None
+    tx: Tx,
+    direction: Direction,
+    period: Period,
+    participant: str | None = None,
+    joined: bool = False,
 ) -> Report:
-    """The kinds of entry add up to what is held. `entries` names those behind the hour."""
+    """The kinds of entry add up to what is held. `entries` names those behind the hour.
+
+    With `joined`, equal hours in a row share one row, which has an `end`.
+    """
     border_of(tx, direction)
     window = Window.of(period)
     wanted = rights.within(direction, window)
@@ -34,19 +43,26 @@ def get_portfolio(
     if participant:
         wanted.append(Right.participant.has(eic=participant))
     views = rights.with_entries(tx, rights.matching(tx, *wanted), window)
+    hours = combined(
+        lambda mw, used, entries: (*mw, *used, entries),
+        _by_kind(views, window),
+        Series.of(window, _used(tx, views, period)),
+        Series.from_levels(_entry_names(views, window), window.end),
+    )
+    if joined:
+        runs = ((start, end, *cells) for start, end, cells in hours.runs())
+        return Report("portfolio", ("start", "end", *_COLUMNS), list(runs))
+    rows = ((window.start_of(n), *cells) for n, cells in enumerate(hours.per_step(window)))
+    return Report("portfolio", ("start", *_COLUMNS), list(rows))
+
+
+def _by_kind(views: Iterable[RightView], window: Window) -> Series[tuple[int, ...]]:
+    """The MW of each kind of entry, and then their sum."""
     lots: dict[EntryKind, list[Lot]] = defaultdict(list)
     for view in views:
         for entry in view.entries:
             lots[entry.kind].append(entry.lot)
-    by_kind = combined(
-        lambda *mw: (*mw, sum(mw)), *(ledger.held(window, lots[k]) for k in EntryKind)
-    )
-    names = Series.from_levels(_entry_names(views, window), window.end)
-    columns = by_kind.per_step(window), _used(tx, views, period), names.per_step(window)
-    report = Report("portfolio", ("start", *EntryKind, "held", "nominated", "counted", "entries"))
-    for index, (mw, used, entries) in enumerate(zip(*columns, strict=True)):
-        report.add(window.start_of(index), *mw, *used, entries)
-    return report
+    return combined(lambda *mw: (*mw, sum(mw)), *(ledger.held(window, lots[k]) for k in EntryKind))
 
 
 def _entry_names(views: Iterable[RightView], window: Window) -> Iterator[tuple[datetime, str]]:
