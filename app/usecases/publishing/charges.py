@@ -37,13 +37,13 @@ def _calendar(tx: Tx, auction: Auction) -> BillingCalendar:
 
 def plan(tx: Tx, auction: Auction, winners: Iterable[tuple[Right, Participant, Award]]) -> None:
     """The billing days are fixed now, so that a later change of the days off moves none."""
-    planned = []
+    calendar, planned = _calendar(tx, auction), []
     for right, winner, award in winners:
         if not award.amount:
             continue
         intervals = enumerate(zip(award.mw, award.prices, strict=True), 1)
         awarded = [[position, mw, price] for position, (mw, price) in intervals if mw]
-        for part in _calendar(tx, auction).parts(
+        for part in calendar.parts(
             auction.timeframe, auction.period, award.amount, tx.today, prepays=winner.prepayment
         ):
             planned.append(

@@ -1,8 +1,11 @@
 """Publishing a result, which makes it binding."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from datetime import date
+from functools import cache, partial
 
 from app.db.tables.auctions import Auction
+from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
 from app.domain.access import Permission
 from app.domain.errors import Conflict
@@ -18,6 +21,7 @@ from app.usecases.auctions import auctions, complaints, results
 from app.usecases.auctions.results import Award
 from app.usecases.bidding import gate
 from app.usecases.curtailment import cutting
+from app.usecases.frame.bulk import in_bulk
 from app.usecases.frame.service import Tx, command
 from app.usecases.messages import messages
 from app.usecases.publishing import awards, charges
@@ -73,15 +77,31 @@ def release(tx: Tx, auction: Auction, evaluation: Evaluation) -> None:
     charges.plan(tx, auction, [(right, bidders[eic], won_by[eic]) for eic, right in won.items()])
     cutting.cut_rights_sold_since(tx, auction.direction, product.delivery)
     regulator_by = complaints.start_regulator_deadline(tx, auction)
-    for eic, bidder in bidders.items():
-        body = _result_text(
-            auction, product, won_by[eic], _reduction_lines(tx, auction, won.get(eic))
-        )
-        if regulator_by:
-            text = Text("You may take a complaint to the regulator until {day}.", day=regulator_by)
-            body = Text.lines([body, text])
-        subject = Text("{code}: your result", code=auction.code)
-        messages.tell(tx, [bidder.id], Topic.RESULT, subject, body, auction_code=auction.code)
+    letters = [(bidder, won_by[eic], won.get(eic)) for eic, bidder in bidders.items()]
+    _tell_bidders(tx, auction, letters, regulator_by)
+
+
+def _tell_bidders(
+    tx: Tx,
+    auction: Auction,
+    bidders: Iterable[tuple[Participant, Award, Right | None]],
+    regulator_by: date | None,
+) -> None:
+    product, subject = auction.product, Text("{code}: your result", code=auction.code)
+    # Hundreds of bidders share a few lines for each hour.
+    won_line = cache(partial(_won_line, product))
+    with in_bulk(tx) as bulk:
+        for bidder, award, right in bidders:
+            won = map(won_line, product.labels, award.mw, award.prices)
+            body = _result_text(auction, award, [*won, *_reduction_lines(tx, auction, right)])
+            if regulator_by:
+                text = Text(
+                    "You may take a complaint to the regulator until {day}.", day=regulator_by
+                )
+                body = Text.lines([body, text])
+            messages.tell_in_bulk(
+                tx, bulk, [bidder.id], Topic.RESULT, subject, body, auction_code=auction.code
+            )
 
 
 def _reduction_lines(tx: Tx, auction: Auction, right: Right | None) -> list[Text]:
@@ -103,22 +123,21 @@ def _reduction_lines(tx: Tx, auction: Auction, right: Right | None) -> list[Text
     return lines
 
 
-def _result_text(auction: Auction, product: Product, award: Award, reductions: list[Text]) -> Text:
-    shown, unit = product.currency.shown, product.kind.price_unit.value
+def _won_line(product: Product, label: str, mw: int, price: int) -> Text:
+    shown, unit = product.currency.shown(price), product.kind.price_unit.value
+    if product.is_band:
+        return Text("You won {mw} MW. The price is {price}/{unit}.", mw=mw, price=shown, unit=unit)
+    return Text("{label}: {mw} MW at {price}/{unit}", label=label, mw=mw, price=shown, unit=unit)
+
+
+def _result_text(auction: Auction, award: Award, lines: Iterable[Text]) -> Text:
     head = Text(
         "Auction {code}, {way}, period {period}.",
         code=auction.code,
         way=auction.direction.text,
         period=auction.period_name,
     )
-    won = [
-        Text("You won {mw} MW. The price is {price}/{unit}.", mw=mw, price=shown(price), unit=unit)
-        if product.is_band
-        else Text(
-            "{label}: {mw} MW at {price}/{unit}", label=label, mw=mw, price=shown(price), unit=unit
-        )
-        for label, mw, price in zip(product.labels, award.mw, award.prices, strict=True)
-    ]
-    amount = Text("Amount: {amount}, without VAT.", amount=shown(award.amount))
+    shown = auction.rulebook.currency.shown(award.amount)
+    amount = Text("Amount: {amount}, without VAT.", amount=shown)
     cai = Text("CAI: {cai}", cai=award.cai or Text("none, as you won no capacity"))
-    return Text.lines([head, *won, *reductions, amount, cai])
+    return Text.lines([head, *lines, amount, cai])
