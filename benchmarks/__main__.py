@@ -14,6 +14,7 @@ MEASURES = {
     "formats": intake.beside_json,
     "memory": service.peak_memory,
     "publication": service.publication,
+    "results": service.one_result_for_all,
     "files": service.hostile_files,
     "writes": writes.long_writes,
     "history": history.history,

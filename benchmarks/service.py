@@ -1,11 +1,12 @@
 """Publishing sheets, a server's memory, and refusing files."""
 
 import time
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
-from sqlalchemy import select, text
+from sqlalchemy import select
 
 from app.db.tables.bidding import Sheet
 from app.domain.clearing import clear
@@ -60,27 +61,53 @@ def _load_and_clear(site: Market) -> None:
         clear(book, auction.rulebook, auction.atc_mw)
 
 
-def _stored_mb(site: Market) -> float:
-    size = "SELECT pg_database_size(current_database())"
-    if site.service.database.is_sqlite:
-        size = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
-    with reading(site.office) as tx:
-        return tx.session.scalar(text(size)) / 2**20
+def _close_the_gate(site: Market) -> None:
+    """With a sheet from each trader."""
+    for seed, name in enumerate(site.traders):
+        trader = site.office.by(accounts.actor_of_token(site.office, site.tokens[name]))
+        bidding.submit_sheet(trader, AUCTION, Upload(sheet(seed), "json"))
+    with writing(site.office) as tx:
+        tx.installation.clock_offset_microseconds += _HOUR_IN_MICROSECONDS
+
+
+def _time_publication(site: Market) -> tuple[float, float, float]:
+    """In a copy: the seconds to publish, those of the yardstick, and the MB that it then has."""
+    with site.copy() as own:
+        (plain,) = fastest(partial(_load_and_clear, own), rounds=2)
+        (ours,) = fastest(partial(publishing.publish, own.office, AUCTION), rounds=1)
+        return ours, plain, own.stored_mb()
 
 
 def publication() -> Iterator[str]:
     for backend in BACKENDS:
         with market(backend) as site:
-            empty_mb = _stored_mb(site)
-            for seed, name in enumerate(site.traders):
-                trader = site.office.by(accounts.actor_of_token(site.office, site.tokens[name]))
-                bidding.submit_sheet(trader, AUCTION, Upload(sheet(seed), "json"))
-            with writing(site.office) as tx:
-                tx.installation.clock_offset_microseconds += _HOUR_IN_MICROSECONDS
-            (plain,) = fastest(partial(_load_and_clear, site), rounds=3)
-            (ours,) = fastest(partial(publishing.publish, site.office, AUCTION), rounds=1)
-            yield line(f"Gate to published, {backend}, beside loading and clearing", ours, plain, 5)
-            yield f"That auction takes {_stored_mb(site) - empty_mb:.1f} MB in the database"
+            empty_mb = site.stored_mb()
+            _close_the_gate(site)
+            rounds = [_time_publication(site) for _ in range(3)]
+        ours, plain, full_mb = map(min, zip(*rounds, strict=True))
+        yield line(f"Gate to published, {backend}, beside loading and clearing", ours, plain, 3)
+        yield f"That auction takes {full_mb - empty_mb:.1f} MB in the database"
+
+
+def _seconds_to_fetch(site: Market, traders: Sequence[str]) -> float:
+    """All at once, from a server that has not built the workbook yet."""
+    path = f"/api/v1/auctions/{AUCTION}/results/bids?format=xlsx"
+    with site.command(*FROM_CHECKOUT).serving() as server, ThreadPoolExecutor(100) as clients:
+        start = time.perf_counter()
+        answers = clients.map(lambda name: server.send("GET", path, site.tokens[name]), traders)
+        statuses = Counter(answer[0] for answer in answers)
+        seconds = time.perf_counter() - start
+    if set(statuses) != {200}:
+        raise AssertionError(f"downloads were answered with {statuses}")
+    return seconds
+
+
+def one_result_for_all() -> Iterator[str]:
+    with market("SQLite") as site:
+        _close_the_gate(site)
+        publishing.publish(site.office, AUCTION)
+        many, one = (_seconds_to_fetch(site, site.traders[:count]) for count in (100, 1))
+    yield line("100 traders fetch a workbook of 48,000 bids, beside one", many, one, 3)
 
 
 def _hostile() -> Iterator[bytes]:
