@@ -209,9 +209,10 @@ def long_json(items: Iterable[object], name: str | None = None, /, **others: obj
 
 def download(data: bytes, name: str) -> Response:
     """The name's ending gives the media type. It is whole, since it may be kept for others."""
-    response = send_file(
-        io.BytesIO(data), download_name=name, as_attachment=True, conditional=False
-    )
+    response = send_file(io.BytesIO(), download_name=name, as_attachment=True, conditional=False)
+    # As a file, the data would be copied, read in pieces and joined again.
+    response.direct_passthrough = False
+    response.set_data(data)
     response.headers["Cache-Control"] = _HEADERS["Cache-Control"]
     return response
 
