@@ -44,7 +44,7 @@ class Lot(NamedTuple):
     rank: int
 
     def negated(self) -> "Lot":
-        return self._replace(mw=-self.mw)
+        return Lot(self.start, self.end, -self.mw, self.rank)
 
 
 def spans_of(lots: Iterable[Lot]) -> list[Span]:

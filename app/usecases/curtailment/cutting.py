@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import timedelta
 from typing import NamedTuple
 
-from app.db.bulk import Values
+from app.db.bulk import Draft, Values
 from app.db.tables.curtailment import Curtailment
 from app.db.tables.rights import Right
 from app.domain import curtailment as rules
@@ -19,7 +19,7 @@ from app.usecases.capacity import ledger, positions
 from app.usecases.capacity.ledger import Movement
 from app.usecases.curtailment import compensation, letters
 from app.usecases.curtailment.compensation import Loss, Pricing
-from app.usecases.curtailment.letters import Letter
+from app.usecases.frame import bulk
 from app.usecases.frame.service import Tx
 from app.usecases.rights import holdings, rights
 from app.usecases.rights.holdings import Holding
@@ -103,7 +103,7 @@ class Writes(NamedTuple):
 
     taken: Sequence[_Taken]
     owed: Sequence[Values]
-    letters: Sequence[Letter]
+    letters: Draft
 
 
 def writes_of(tx: Tx, cutting: Cutting, reason: str) -> Writes:
@@ -121,7 +121,7 @@ def carry_out(tx: Tx, row: Curtailment, writes: Writes) -> None:
     ]
     owed = compensation.owed_under(row, writes.owed)
     ledger.record(tx, "curtailment.applied", reference, movements, owed)
-    letters.send(tx, writes.letters)
+    bulk.store(tx, writes.letters)
 
 
 def cut_rights_sold_since(tx: Tx, direction: Direction, window: Window) -> None:

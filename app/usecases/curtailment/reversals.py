@@ -5,7 +5,7 @@ from datetime import datetime
 from functools import partial
 from typing import NamedTuple
 
-from app.db.bulk import Values
+from app.db.bulk import Draft, Values
 from app.db.tables.curtailment import Curtailment
 from app.domain.access import Permission
 from app.domain.errors import Conflict
@@ -17,7 +17,7 @@ from app.usecases.auctions import auctions
 from app.usecases.capacity import curtailed_hours, ledger, positions
 from app.usecases.capacity.ledger import Movement
 from app.usecases.curtailment import compensation, cutting, letters, orders
-from app.usecases.curtailment.letters import Letter
+from app.usecases.frame import bulk
 from app.usecases.frame.planning import Prepared, noting_reads, planned
 from app.usecases.frame.service import Tx
 from app.usecases.payments import forfeits
@@ -31,7 +31,7 @@ class _Reversal(NamedTuple):
     reason: str
     movements: Sequence[Movement]
     owed: Sequence[Values]
-    letters: Sequence[Letter]
+    letters: Draft
 
 
 @planned(Permission.RUN_AUCTIONS)
@@ -83,7 +83,7 @@ def _carry_out(reversal: _Reversal, tx: Tx) -> None:
     owed = compensation.owed_under(row, reversal.owed)
     details = {"start": ahead.start, "reason": reversal.reason}
     ledger.record(tx, "curtailment.reversed", row.reference, reversal.movements, owed, **details)
-    letters.send(tx, reversal.letters)
+    bulk.store(tx, reversal.letters)
     # An earlier curtailment may still be in force in these hours.
     cutting.cut_rights_sold_since(tx, row.direction, ahead)
     days = ahead.period

@@ -24,6 +24,8 @@ from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, query
 from app.usecases.participants import memberships
 
+_CUTTING = frozenset(kind for kind in EntryKind if kind.is_by_curtailment)
+
 
 class Entry(NamedTuple):
     """A `LedgerEntry` as it is read. Every position loads thousands, and rows cost far more."""
@@ -54,7 +56,7 @@ class RightView:
     @property
     def cut_lots(self) -> list[Lot]:
         """What the curtailments in force have taken."""
-        return [entry.lot.negated() for entry in self.entries if entry.kind.is_by_curtailment]
+        return [Lot(e.start, e.end, -e.mw, e.rank) for e in self.entries if e.kind in _CUTTING]
 
     @property
     def spans(self) -> list[Span]:
