@@ -2,7 +2,17 @@
 
 import argparse
 
-from benchmarks import billing, billing_load, engine, europe, history, intake, service, writes
+from benchmarks import (
+    billing,
+    billing_load,
+    engine,
+    europe,
+    history,
+    intake,
+    rights,
+    service,
+    writes,
+)
 
 MEASURES = {
     "clearing": engine.clearing,
@@ -17,6 +27,8 @@ MEASURES = {
     "results": service.one_result_for_all,
     "files": service.hostile_files,
     "writes": writes.long_writes,
+    "curtailment": rights.curtailment,
+    "portfolio": rights.portfolio,
     "history": history.history,
     "europe": europe.a_day,
 }
