@@ -7,7 +7,8 @@ import pytest
 from app.domain.access import TIMER
 from app.usecases import operations, payments
 from app.usecases.billing import printing
-from app.usecases.frame.service import Call, writing
+from app.usecases.curtailment import credit_notes
+from app.usecases.frame.service import Call, reading, writing
 from app.usecases.operations import Track, timed
 from tests.service.awards import win
 from tests.service.compensation import compensate
@@ -145,6 +146,16 @@ def test_a_credit_notes_queries_do_not_grow_with_its_rows(world):
     assert notes == ["-2.00", "-30.00"]
     assert counts[1] <= counts[0]
     assert not [each for each in world.differences() if "outside" in each]
+
+
+@pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
+def test_sqlite_finds_a_credit_notes_rows_through_the_companys_rights(world):
+    note = credit_notes._Note(1, "AT", 1, date(2027, 2, 1), None)
+    with reading(Call(world.service, TIMER)) as tx, statements_sent(world) as sent:
+        credit_notes._load_rows(tx, note)
+        unknown = (None,) * sent[0].count("?")
+        plan = tx.session.connection().exec_driver_sql(f"EXPLAIN QUERY PLAN {sent[0]}", unknown)
+        assert any("ix_compensations_right_id" in step.detail for step in plan.all())
 
 
 def test_each_debtors_reminder_takes_the_lock_by_itself(due):

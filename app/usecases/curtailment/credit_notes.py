@@ -68,7 +68,7 @@ def _month_number(day: SQLColumnExpression[date]) -> ColumnElement[int]:
     return extract("year", day) * 12 + extract("month", day)
 
 
-def _all_due() -> Select[*tuple[Any, ...]]:
+def _all_due(is_uncredited: ColumnElement[bool]) -> Select[*tuple[Any, ...]]:
     """The key and the `_Note` of each row to credit by the parameter `today`.
 
     A row waits for the invoice that it will lower. A right that was bought has no charge, and so
@@ -93,7 +93,7 @@ def _all_due() -> Select[*tuple[Any, ...]]:
         .join(Right.auction)
         .outerjoin(Charge, Charge.id == charge_behind.correlate(Compensation).scalar_subquery())
         .where(
-            Compensation.credit_note_id.is_(None),
+            is_uncredited,
             Compensation.bill_on <= bindparam("today"),
             ~Compensation.offset,
             Charge.id.is_(None) | ~Charge.unbilled(),
@@ -103,16 +103,18 @@ def _all_due() -> Select[*tuple[Any, ...]]:
 
 def _all_notes() -> Select[*tuple[Any, ...]]:
     """The key of each `_Note`'s first row, and the note. The database groups, to bound memory."""
-    key, *note = _all_due().subquery().c
+    key, *note = _all_due(Compensation.credit_note_id.is_(None)).subquery().c
     return select(func.min(key), *note).group_by(*note).order_by(func.min(key))
 
 
 _NOTES = _all_notes()
-_ROWS_OF_NOTE = _all_due().where(
+# The month and the credit note are compared as expressions, so that the search starts from the
+# company's rights. SQLite would use those columns' indexes, and read every company's rows.
+_ROWS_OF_NOTE = _all_due(func.coalesce(Compensation.credit_note_id, 0) == 0).where(
     Right.participant_id == bindparam("participant_id"),
     (Right.source == bindparam("border")) | (Right.sink == bindparam("border")),
     Auction.rulebook_text_id == bindparam("rulebook_text_id"),
-    Compensation.month == bindparam("month"),
+    _month_number(Compensation.month) == bindparam("month_number"),
     # No invoice has the id 0.
     func.coalesce(Charge.invoice_id, 0) == bindparam("invoice_id"),
 )
@@ -120,6 +122,7 @@ _ROWS_OF_NOTE = _all_due().where(
 
 def _rows_of(tx: Tx, note: _Note, *columns: Any) -> Select[*tuple[Any, ...]]:
     values = {**note._asdict(), "invoice_id": note.original_id or 0, "today": tx.today}
+    values["month_number"] = note.month.year * 12 + note.month.month
     return _ROWS_OF_NOTE.with_only_columns(*columns).params(values)
 
 
