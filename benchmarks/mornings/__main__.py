@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from benchmarks.market import BACKENDS, Market, market
 from benchmarks.mornings import disturbances
-from benchmarks.mornings.judging import Outcome
+from benchmarks.mornings.judging import SENDERS_BEHIND, Outcome
 from benchmarks.mornings.playing import play
 from benchmarks.mornings.scene import Morning, Preparation
 from benchmarks.mornings.weakened import Weakness
@@ -104,9 +104,10 @@ def _passes(site: Market, morning: Morning) -> bool:
     outcome = play(site, morning)
     print(f"  {'FAILED' if outcome.broken else 'kept':8}{_described(outcome)}", flush=True)
     control = play(site, morning, morning.control)
-    verdict, without = "control" if control.broken else "FAILED", " and ".join(morning.control)
+    shows_a_fault = bool(control.broken) and SENDERS_BEHIND not in control.broken
+    verdict, without = "control" if shows_a_fault else "FAILED", " and ".join(morning.control)
     print(f"  {verdict:8}with {without}: {_described(control)}", flush=True)
-    return bool(control.broken and not outcome.broken)
+    return shows_a_fault and not outcome.broken
 
 
 def main() -> int:

@@ -23,6 +23,8 @@ from benchmarks.mornings.wire import Exchange
 from benchmarks.sheets import SheetRequest, cells
 from tests.world import local
 
+# On a busy machine the senders themselves fall behind. Such a run shows nothing either way.
+SENDERS_BEHIND = "not sent in time"
 _LONGEST_WAIT_SECONDS = 300
 _Bids = set[tuple[int, int, int]]
 
@@ -88,7 +90,6 @@ def broken_promises(
         _publish(site, waited.held)
     in_time = [each for each in sent if each.exchange.sent_at < gate]
     turned_away = [each for each in in_time if not each.is_taken]
-    # On a busy machine the senders themselves fall behind, which would make any morning easy.
     behind = sum(each.planned.seconds < 0 for each in sent) - len(in_time)
     limit = morning.published_within
     counts = {
@@ -98,7 +99,7 @@ def broken_promises(
         "late and taken": sum(each.is_taken and each.exchange.began_at >= gate for each in sent),
         "held for nothing": 0 if morning.is_held else len(waited.held),
         "published late": int(limit is not None and waited.seconds > limit),
-        "not sent in time": behind if behind > len(sent) // 20 else 0,
+        SENDERS_BEHIND: behind if behind > len(sent) // 20 else 0,
     }
     return {promise: count for promise, count in counts.items() if count}
 

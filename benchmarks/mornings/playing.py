@@ -22,6 +22,8 @@ from tests.world import local
 _PROGRAM = sys.executable, "-m", "benchmarks.mornings.weakened"
 # A disturbance has this long to get going before the first sheet.
 _LEAD_SECONDS = 2
+# Connecting takes the senders longer than sending, and would make them late.
+_CONNECTS_BEFORE_SECONDS = 0.7
 _LATE_SHEETS, _DIFFERENT_SHEETS = 5, 211
 
 
@@ -106,8 +108,9 @@ async def _run(
 
     async def send(number: int, planned: Planned) -> Sent:
         port = scene.servers[number % len(scene.servers)].port
-        await scene.until(planned.seconds)
-        exchange = await wire.exchange(port, wire.request(*planned.sheet[:4]), note_sent)
+        data = wire.request(*planned.sheet[:4])
+        await scene.until(planned.seconds - _CONNECTS_BEFORE_SECONDS)
+        exchange = await wire.exchange(port, data, scene.at(planned.seconds), note_sent)
         scene.sheets_answered += 1
         return Sent(planned, exchange)
 

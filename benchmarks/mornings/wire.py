@@ -28,13 +28,19 @@ def request(method: str, path: str, headers: Mapping[str, str] = {}, body: bytes
     return "\r\n".join([*lines, "", ""]).encode() + body
 
 
-async def exchange(port: int, data: bytes, when_sent: Callable[[], object] = int) -> Exchange:
+async def exchange(
+    port: int, data: bytes, at: datetime | None = None, when_sent: Callable[[], object] = int
+) -> Exchange:
+    """It connects at once, and sends `at` that moment."""
     began_at = sent_at = datetime.now(UTC)
     answer = b""
     try:
         async with asyncio.timeout(_PATIENCE_SECONDS):
             reader, writer = await asyncio.open_connection("127.0.0.1", port)
             try:
+                if at:
+                    await sleep_until(at)
+                    began_at = sent_at = datetime.now(UTC)
                 writer.write(data)
                 await writer.drain()
                 sent_at = datetime.now(UTC)
