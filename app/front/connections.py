@@ -50,6 +50,7 @@ class Connection(Stream):
         self._peer, self._shared, self._requests = peer, shared, shared.requests
         self._http = h11.Connection(h11.SERVER, _MAX_HEAD_BYTES)
         self._request: Request | None = None
+        self._wants_body = True
         self._arrived_at = shared.read_until
         shared.connections.add(self)
         shared.idle[self] = self.active_at
@@ -112,6 +113,7 @@ class Connection(Stream):
         return True
 
     def _begin(self, head: h11.Request) -> None:
+        self._wants_body = head.method != b"HEAD"
         self._request = request = self._requests.begin(self._environ(head))
         if request.ticket:
             del self._shared.idle[self]
@@ -199,8 +201,7 @@ class Connection(Stream):
             headers=[(name.encode(), value.strip().encode("latin-1")) for name, value in fields],
         )
         parts = [self._http.send(head)]
-        is_head = self._request and self._request.environ["REQUEST_METHOD"] == "HEAD"
-        if answer.body and not is_head:
+        if answer.body and self._wants_body:
             parts.append(self._http.send(h11.Data(answer.body)))
         self._http.send(h11.EndOfMessage())
         # A small answer goes in one packet, and a large one is not copied.
@@ -213,7 +214,7 @@ class Connection(Stream):
         if self._request:
             self._requests.end(self._request)
         self._http.start_next_cycle()
-        self._request, self.is_reading = None, True
+        self._request, self._wants_body, self.is_reading = None, True, True
         self._shared.idle.pop(self, None)
         self._shared.idle[self] = time.monotonic()
 

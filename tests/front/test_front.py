@@ -250,6 +250,11 @@ def test_a_malformed_request_gets_400_and_holds_no_gate(rig, sent):
     assert (rig.status().gaps, rig.jobs()) == ([], [])
 
 
+def test_a_head_request_for_a_broken_address_gets_400_and_holds_no_gate(rig):
+    client = rig.connect(request("http://[broken/", method="HEAD"))
+    assert (rig.response(client, "HEAD").status, rig.status().gaps) == (400, [])
+
+
 def test_a_silent_connection_is_closed_but_not_one_that_waits_for_us(rig, monkeypatch):
     waiting, silent = rig.connect(request()), rig.connect(request()[:-1])
     _, answer = rig.job()
