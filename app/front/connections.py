@@ -77,10 +77,20 @@ class Connection(Stream):
             # The kernel gives the time of the last packet, which a sender could send before the
             # others. But the last round would have read this, had it all been there.
             self._arrived_at = min(max(at, self._shared.read_until), datetime.now(UTC))
-            self._http.receive_data(data)
+            if data:
+                self._receive(data)
+            else:
+                self._http.receive_data(b"")
             self._advance()
             if not self.is_reading or len(data) < CHUNK_BYTES:
                 return
+
+    def _receive(self, data: bytes) -> None:
+        """Some clients end a body with an empty line. RFC 9112 (2.2) skips it, and h11 does not."""
+        if self._request is None and not self._http.trailing_data[0]:
+            data = data.lstrip(b"\r\n")
+        if data:
+            self._http.receive_data(data)
 
     def _advance(self) -> None:
         """Go on until more bytes, an answer or room to send it are needed."""
@@ -213,8 +223,10 @@ class Connection(Stream):
             return
         if self._request:
             self._requests.end(self._request)
-        self._http.start_next_cycle()
+        sent_ahead, _ = self._http.trailing_data
+        self._http = h11.Connection(h11.SERVER, _MAX_HEAD_BYTES)
         self._request, self._wants_body, self.is_reading = None, True, True
+        self._receive(sent_ahead)
         self._shared.idle.pop(self, None)
         self._shared.idle[self] = time.monotonic()
 

@@ -1,6 +1,7 @@
 """The front over real connections."""
 
 import json
+import select
 import socket
 import time
 from datetime import UTC, datetime, timedelta
@@ -204,6 +205,18 @@ def test_requests_on_one_connection_are_answered_in_order(rig):
         job, answer = rig.job()
         answer(Answer(200, [], job.body))
         assert rig.response(client).body == body
+
+
+def test_empty_lines_before_a_request_are_skipped(rig):
+    client = rig.connect()
+    client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    for before, body, after in ((b"\r\n", b"one", b"\r\n"), (b"", b"two", b"")):
+        client.sendall(before + request(body=b"\r\n" + body)[:-5])
+        assert (rig.jobs(), select.select([client], [], [], 0)[0]) == ([], [])
+        client.sendall(b"\r\n" + body + after)
+        job, answer = rig.job()
+        answer()
+        assert (job.body, rig.response(client).status) == (b"\r\n" + body, 200)
 
 
 def test_a_body_in_chunks_that_asks_first_is_taken(rig):
