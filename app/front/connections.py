@@ -173,7 +173,8 @@ class Connection(Stream):
     def _hand_in(self, request: Request) -> None:
         self.is_reading = False
         if refusal := self._requests.hand_in(request, self._arrived_at, self._deliver):
-            self._send_answer(refusal)
+            # Refusing thousands that were sent ahead would keep the other connections unread.
+            self._send_answer(refusal, is_last=bool(self._http.trailing_data[0]))
 
     def _deliver(self, answer: Answer) -> None:
         """A request is carried out even if its sender has gone meanwhile."""
@@ -196,11 +197,11 @@ class Connection(Stream):
                 self._requests.note(Gap.at(Cause.FAILURE, self._arrived_at))
             self.close()
 
-    def _send_answer(self, answer: Answer) -> None:
+    def _send_answer(self, answer: Answer, *, is_last: bool = False) -> None:
         headers = {"date": formatdate(usegmt=True), "server": "Tieline"}
         if answer.status not in _WITHOUT_BODY:
             headers["content-length"] = str(len(answer.body))
-        if self._shared.is_stopping or self._http.their_state is not h11.DONE:
+        if is_last or self._shared.is_stopping or self._http.their_state is not h11.DONE:
             headers["connection"] = "close"
         for name, _ in answer.headers:
             headers.pop(name.lower(), None)

@@ -98,6 +98,16 @@ def test_a_flood_gets_429_at_once_holds_no_gate_and_delays_no_rival(rig):
     assert (status.refused, status.gaps) == ({(RouteLane.SHEETS, Refusal.OVER_LIMIT): 1}, [])
 
 
+@pytest.mark.parametrize(("sent_at_once", "connection"), [(1, None), (100, "close")])
+def test_requests_sent_ahead_of_a_429_are_not_read(rig, sent_at_once, connection):
+    for _ in range(64):
+        rig.connect(request())
+    rig.status()
+    refused = rig.response(rig.connect(request() * sent_at_once))
+    assert (refused.status, refused.headers["Connection"]) == (429, connection)
+    assert rig.status().refused == {(RouteLane.SHEETS, Refusal.OVER_LIMIT): 1}
+
+
 @pytest.mark.parametrize(("token", "held"), [("a", {Cause.SATURATION}), ("invented", set())])
 def test_a_traders_sheet_for_which_there_is_no_memory_holds_the_gate(rig, monkeypatch, token, held):
     monkeypatch.setattr(limits, "_BODIES_IN_ALL", 40_000)
