@@ -110,7 +110,7 @@ class Connection(Stream):
                 case h11.Request():
                     self._begin(event)
                 case h11.Data() if self._request:
-                    self._feed(self._request, event.data)
+                    self._feed(self._request, event)
                 case h11.EndOfMessage() if self._request:
                     self._hand_in(self._request)
                 case h11.ConnectionClosed():
@@ -135,11 +135,11 @@ class Connection(Stream):
         elif asks_first:
             self.send(self._http.send(_CONTINUE))
 
-    def _feed(self, request: Request, data: bytes) -> None:
-        self._requests.feed(request, data)
+    def _feed(self, request: Request, piece: h11.Data) -> None:
+        self._requests.feed(request, piece.data, ends_a_chunk=piece.chunk_end)
         if request.refusal:
             self._shared.idle.setdefault(self, self.active_at)
-        if self._requests.is_beyond_reading(request.size):
+        if self._requests.is_beyond_reading(request.size) or request.has_too_many_chunks:
             self._hand_in(request)
 
     def _environ(self, head: h11.Request) -> dict[str, str]:

@@ -21,6 +21,8 @@ from app.front.turns import FairQueue
 _UNSENT_TO_A_PARTY, _UNSENT_IN_ALL = 16 * 2**20, 64 * 2**20
 # A body up to this many times too large is read to its end, or its sender would miss the refusal.
 _OUTSIZED_BUT_READ = 32
+# Each chunk of a body takes the front's time, so a stranger gets these, and one for each kilobyte.
+_CHUNKS_OF_A_STRANGER = 100
 Reply = Callable[[Answer], None]
 
 
@@ -35,7 +37,12 @@ class Request:
     refusal: Refusal | None
     body: bytearray = field(default_factory=bytearray)
     size: int = 0
+    chunks: int = 0
     unsent_bytes: int = 0
+
+    @property
+    def has_too_many_chunks(self) -> bool:
+        return self.caller.is_stranger and self.chunks > _CHUNKS_OF_A_STRANGER + self.size // 1024
 
 
 class Requests:
@@ -64,17 +71,19 @@ class Requests:
         ticket = self.limits.admit(caller, lane, time.monotonic())
         return Request(environ, caller, lane, ticket, None if ticket else Refusal.OVER_LIMIT)
 
-    def feed(self, request: Request, data: bytes) -> None:
+    def feed(self, request: Request, data: bytes, *, ends_a_chunk: bool) -> None:
         """An outsized body is not kept. The application refuses it by its length."""
         request.size += len(data)
+        request.chunks += ends_a_chunk
         if request.ticket is None:
             return
         request.body += data
         if request.size > self._plan.max_body_bytes:
             request.body.clear()
-        if refusal := self.limits.weigh(request.ticket, len(request.body)):
+        refusal = self.limits.weigh(request.ticket, len(request.body))
+        if refusal or request.has_too_many_chunks:
             self.end(request)
-            request.refusal = refusal
+            request.refusal = refusal or Refusal.OVER_LIMIT
 
     def is_beyond_reading(self, size: int) -> bool:
         return size > _OUTSIZED_BUT_READ * self._plan.max_body_bytes

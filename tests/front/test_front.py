@@ -240,6 +240,21 @@ def test_a_body_in_chunks_that_asks_first_is_taken(rig):
     assert "HTTP_TRANSFER_ENCODING" not in job.environ
 
 
+@pytest.mark.parametrize(
+    ("token", "chunk_bytes", "status"),
+    [("invented", 1, 429), ("invented", 400, 200), ("a", 1, 200)],
+)
+def test_a_stranger_may_not_send_a_body_in_many_tiny_chunks(rig, token, chunk_bytes, status):
+    head = request(token=token, body=b"").replace(
+        b"Content-Length: 0", b"Transfer-Encoding: chunked"
+    )
+    chunk = b"%x\r\n%b\r\n" % (chunk_bytes, bytes(chunk_bytes))
+    client = rig.connect(head + chunk * 120 + b"0\r\n\r\n")
+    if status == 200:
+        rig.job()[1]()
+    assert (rig.response(client).status, rig.status().gaps) == (status, [])
+
+
 def test_an_outsized_body_is_read_but_not_kept(rig):
     client = rig.connect()
     client.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 4 * MAX_BODY_BYTES)
