@@ -28,7 +28,10 @@ class Limit(NamedTuple):
 # For one caller, then for its whole party.
 _OF_USERS = Limit(64, 100, 6_000), Limit(128, 200, 12_000)
 _OF_STRANGERS = Limit(128, 100, 6_000), Limit(256, 200, 12_000)
-_OF_PUBLIC_FORMS = Limit(128, 2, 600), Limit(256, 5, 1_200)
+_OF_PUBLIC_FORMS = Limit(128, 2, 600), _OF_STRANGERS[1]
+# A few addresses that flood must not shut out all others. So the last places that strangers have
+# are kept for addresses with few requests in hand.
+_SHARE_OF_FLOODERS, _FEW = 0.75, 8
 
 
 @dataclass(slots=True)
@@ -74,6 +77,10 @@ class Limits:
             for name, limit in zip(caller, limits, strict=True)
         }
         if not all(account.has_room(now) for account in accounts.values()):
+            return None
+        own, shared = accounts.values()
+        is_crowded = shared.in_hand >= shared.limit.in_hand * _SHARE_OF_FLOODERS
+        if caller.is_stranger and is_crowded and own.in_hand >= _FEW:
             return None
         for account in accounts.values():
             account.in_hand, account.credit = account.in_hand + 1, account.credit - 1

@@ -44,9 +44,19 @@ def test_a_script_that_polls_does_not_shut_out_its_own_sheets():
     assert admitted(limits, SCRIPT, ORDINARY) == admitted(limits, SCRIPT, SHEETS) == 64
 
 
-def test_strangers_share_one_limit():
+def test_strangers_share_one_limit_whose_last_places_go_to_those_who_ask_for_little():
     limits = Limits(1)
-    assert [admitted(limits, stranger(n), ORDINARY) for n in range(3)] == [128, 128, 0]
+    assert [admitted(limits, stranger(n), ORDINARY) for n in range(11)] == [128, 64, *[8] * 8, 0]
+
+
+def test_ten_addresses_that_flood_the_login_leave_room_for_a_desk():
+    limits, lane = Limits(1), RouteLane.PUBLIC_FORMS
+    for second in range(0, 600, 6):
+        for number in range(10):
+            admitted(limits, stranger(number), lane, second, keep=False)
+        ticket = limits.admit(stranger(99), lane, second)
+        assert ticket, second
+        limits.release(ticket)
 
 
 @pytest.mark.parametrize(
