@@ -31,6 +31,7 @@ _GAUGES = {
     "held_auctions": "Auctions that wait for the office after their gate",
     "seconds_since_tick": "Seconds since any process did timed work",
     "nodes": "Running servers that share the database",
+    "lost_nodes": "Servers that have stopped reporting, for which every gate is held",
     "sheets_behind_seconds": "Time since the moment up to which all nodes have answered all sheets",
     "differing_rulebooks": "Rulebook files that are not the same on all nodes",
     "applications_waiting": "Applications that the office has not answered",

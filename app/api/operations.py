@@ -9,7 +9,7 @@ from marshmallow import Schema, fields
 from app.api.routes import Routes
 from app.api.shapes import Time, nullable
 from app.formats.requests import auctions as asks
-from app.usecases import operations
+from app.usecases import bidding, operations
 from app.usecases.frame import Call
 from app.usecases.operations import Task
 
@@ -50,3 +50,12 @@ def move_clock(call: Call, **body: Any) -> dict[str, datetime]:
     """Move a sandbox's clock forward, doing the timed work on the way."""
     operations.move_clock(call, **body)
     return get_clock(call)
+
+
+@routes.delete("/lost-servers", bidding.forget_lost_servers)
+def forget_lost_servers(call: Call) -> None:
+    """Declare that the servers of the task `server_lost` take no more sheets.
+
+    Later gates are then no longer held for them. One that reports again counts as running.
+    """
+    bidding.forget_lost_servers(call)

@@ -12,7 +12,7 @@ from app.domain.periods import DAY
 from app.domain.text import Text
 from app.formats.requests import auctions as asks
 from app.formats.requests.participants import Reason
-from app.usecases import auctions, capacity, operations, publishing, running
+from app.usecases import auctions, bidding, capacity, operations, publishing, running
 from app.usecases.auctions import AuctionView
 from app.usecases.frame import Call
 from app.web import choices
@@ -199,3 +199,9 @@ def publish_several(call: Call) -> ResponseReturnValue:
         tell(Text("Cancelled by their result, to be run again: {codes}.", codes=codes), "warning")
     published = len(reviewed) - len(cancelled)
     return done(Text("Published: {count}. Every bidder is told.", count=published), "result_list")
+
+
+@pages.button("/lost-servers/forget", bidding.forget_lost_servers)
+def forget_lost_servers(call: Call) -> ResponseReturnValue:
+    bidding.forget_lost_servers(call)
+    return done(Text("Later gates are no longer held for that server."), "home")

@@ -7,7 +7,6 @@ from dataclasses import replace
 from datetime import timedelta
 
 import pytest
-from sqlalchemy import select
 
 from app.db.tables.frame import Node
 from app.domain.access import TIMER
@@ -118,10 +117,47 @@ def test_a_server_that_is_lost_at_a_gate_holds_it(world, servers, how):
     assert world.status(auction) == "closed"
 
     one.report()
+    one.report()
     assert "A server stopped answering." in notices(world, auction)
     assert one.service.node.counts == {Cause.LOST_SERVER: 1}
-    with writing(one.call) as tx:
-        assert tx.session.scalars(select(Node.id)).all() == [one.service.node.id]
+    assert metric(world, "lost_nodes") == (how == "silent")
+
+
+@pytest.mark.parametrize("then", ["stays silent", "reports", "restarts", "is declared stopped"])
+def test_a_silent_server_holds_later_gates_until_it_is_known_to_take_no_sheets(
+    world, servers, then
+):
+    one, other = servers
+    other.report()
+    other.change_row(host="elsewhere", seen_at=real_time() - 11 * SECOND)
+    one.report()
+    assert [task["code"] for task in world.office.items("/tasks")] == ["server_lost"]
+    if then == "reports":
+        other.report()
+    elif then == "restarts":
+        one.change_row(host="elsewhere")
+    elif then == "is declared stopped":
+        world.office.delete("/lost-servers")
+    one.report()
+
+    auction = just_closed(world, seconds_ago=-5)
+    one.report()
+
+    is_held = "A server stopped answering." in notices(world, auction)
+    assert is_held == (then == "stays silent")
+
+
+def test_declaring_a_server_stopped_leaves_the_gates_of_its_silence_held(world, servers):
+    auction, (one, other) = just_closed(world), servers
+    other.report(seconds_behind=30)
+    other.change_row(host="elsewhere", seen_at=real_time() - 11 * SECOND)
+
+    world.office.delete("/lost-servers")
+    world.office.delete("/lost-servers")
+
+    operations.tick(one.call)
+    assert [task["code"] for task in world.office.items("/tasks")] == ["held"]
+    assert world.status(auction) == "closed"
 
 
 def test_a_server_that_took_its_leave_is_not_waited_for(world, servers):

@@ -1,6 +1,11 @@
 """Sheets, standing bids, receipts and the gate."""
 
-from app.usecases.bidding.gate import SERVER_PRESENT_FOR, report_gaps, report_presence
+from app.usecases.bidding.gate import (
+    SERVER_PRESENT_FOR,
+    forget_lost_servers,
+    report_gaps,
+    report_presence,
+)
 from app.usecases.bidding.intake import check_sheet, submit_sheet
 from app.usecases.bidding.outlooks import Outlook, get_outlook
 from app.usecases.bidding.own_sheets import (
@@ -28,6 +33,7 @@ __all__ = [
     "StandingBidsView",
     "check_sheet",
     "check_standing",
+    "forget_lost_servers",
     "get_outlook",
     "get_standing",
     "list_standing",

@@ -24,7 +24,7 @@ from app.domain.life_cycle import Action, Hold, LifeCycle, Stage
 from app.domain.periods import Timeframe
 from app.domain.text import Text
 from app.usecases.auctions import notices
-from app.usecases.frame.service import Call, Tx, real_time, staged, writing
+from app.usecases.frame.service import Call, Tx, command, real_time, staged, writing
 
 _CLEARED = (Stage.CLEARED, Stage.PUBLISHED)
 _QUEUE_SHOWS_AFTER = timedelta(seconds=0.5)
@@ -59,10 +59,10 @@ def life_cycle(tx: Tx, auction: Auction) -> LifeCycle:
     own = auction.life_cycle
     if auction.stage is not Stage.PENDING:
         return own
-    running, lost = tx.roll_call()
-    if any(_gap_of(tx, node).shifted(tx.offset).holds(auction.closes_at) for node in lost):
+    roll = tx.roll_call()
+    if any(_gap_of(tx, node).shifted(tx.offset).holds(auction.closes_at) for node in roll.lost):
         own = replace(own, hold=own.hold or Hold.DOWNTIME)
-    stored_until = min((node.stored_until + tx.offset for node in running), default=None)
+    stored_until = min((node.stored_until + tx.offset for node in roll.running), default=None)
     return replace(own, stored_until=stored_until)
 
 
@@ -90,12 +90,11 @@ def report_presence(
     """
     own, rulebooks = call.service.node, call.service.shelf.fingerprints()
     with _reporting(call) as (tx, held):
-        installation, (_, lost) = tx.installation, tx.roll_call()
-        gaps = [_gap_of(tx, node) for node in lost]
+        installation, roll, outages = tx.installation, tx.roll_call(), []
         if up_since > installation.expected_by:
-            gaps.append(Gap(Cause.NO_SERVER, installation.seen_at, up_since))
-        held += _hold_gates(tx, gaps)
-        for node in lost:
+            outages.append(Gap(Cause.NO_SERVER, installation.seen_at, up_since))
+        held += _hold_gates(tx, [*(_gap_of(tx, node) for node in roll.lost), *outages])
+        for node in roll.ended:
             tx.session.delete(node)
         installation.seen_at = real_time()
         installation.expected_by = installation.seen_at + again_within
@@ -104,7 +103,8 @@ def report_presence(
             row.seen_at, row.stored_until = installation.seen_at, stored_until
             row.rulebooks = rulebooks
             tx.session.add(row)
-    own.counts.update(gap.cause for gap in gaps)
+    own.counts.update(gap.cause for gap in outages)
+    own.count_lost(roll.lost)
     return held
 
 
@@ -114,6 +114,16 @@ def report_gaps(call: Call) -> list[str]:
     with _reporting(call) as (tx, held):
         tx.session.execute(delete(Node).where(Node.id == call.service.node.id))
     return held
+
+
+@command(Permission.RUN_AUCTIONS)
+def forget_lost_servers(tx: Tx) -> None:
+    """The office vouches that they take no more sheets. Until now they may have."""
+    lost = tx.roll_call().lost
+    _hold_gates(tx, [_gap_of(tx, node) for node in lost])
+    for node in lost:
+        tx.audit("server.forgotten", node.host, seen_at=node.seen_at)
+        tx.session.delete(node)
 
 
 @contextmanager

@@ -4,7 +4,6 @@ import os
 import secrets
 import socket
 import threading
-import time
 from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime, timedelta
@@ -13,8 +12,7 @@ from typing import NamedTuple
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.db.database import Database
-from app.db.tables.frame import Installation, Node
+from app.db.tables.frame import Node
 from app.domain.gaps import Cause, Gap, merged
 
 # A server reports every second.
@@ -31,6 +29,7 @@ class OwnNode:
         self.reports = False
         self.gaps: Sequence[Gap] = ()
         self.counts: Counter[Cause] = Counter()
+        self._lost_ids: set[str] = set()
         self._changing = threading.Lock()
 
     def note(self, gap: Gap) -> None:
@@ -43,13 +42,29 @@ class OwnNode:
         with self._changing:
             self.gaps = [gap for gap in self.gaps if gap not in reported or now <= gap.last_gate]
 
+    def count_lost(self, lost: Sequence[Node]) -> None:
+        """A node that stays lost is one gap."""
+        ids = {node.id for node in lost}
+        self.counts.update(Cause.LOST_SERVER for _ in ids - self._lost_ids)
+        self._lost_ids = ids
+
     def row(self) -> Node:
         return Node(id=self.id, host=socket.gethostname(), process_id=os.getpid())
 
 
 class Roll(NamedTuple):
+    """A node is lost if it has stopped reporting without taking its leave.
+
+    One that is only `silent` may be frozen or cut off, and so may still be taking sheets.
+    """
+
     running: list[Node]
-    lost: list[Node]
+    silent: list[Node]
+    ended: list[Node]
+
+    @property
+    def lost(self) -> list[Node]:
+        return self.silent + self.ended
 
     @property
     def differing_rulebooks(self) -> list[str]:
@@ -65,29 +80,20 @@ class Roll(NamedTuple):
 
 
 def roll_call(session: Session, own: OwnNode, now: datetime) -> Roll:
-    """A node is lost if it has stopped reporting without taking its leave. `now` is real time."""
-    roll = Roll([], [])
-    for node in session.scalars(select(Node).order_by(Node.host, Node.process_id)):
-        is_lost = node.id != own.id and (now > node.seen_at + _LOST_AFTER or _has_died_here(node))
-        (roll.lost if is_lost else roll.running).append(node)
+    """`now` is real time."""
+    rows = session.scalars(select(Node).order_by(Node.host, Node.process_id)).all()
+    heard = [node for node in rows if node.id == own.id or now <= node.seen_at + _LOST_AFTER]
+    # A restarted container has the host name and the process id that it had before.
+    places = {(node.host, node.process_id) for node in heard}
+    roll = Roll([], [], [])
+    for node in rows:
+        if node.id != own.id and _has_died_here(node):
+            roll.ended.append(node)
+        elif node in heard:
+            roll.running.append(node)
+        else:
+            (roll.ended if (node.host, node.process_id) in places else roll.silent).append(node)
     return roll
-
-
-def wait_for_a_report(database: Database, now: datetime) -> bool:
-    """Whether a server of any release is running. Older ones have no row, but all report.
-
-    A recent report may be a stopped server's last, so this waits until that one would be lost.
-    """
-    last_report = select(Installation.seen_at)
-    known = database.first_row(last_report)
-    if known is None or abs(now - known.seen_at) > _LOST_AFTER:
-        return False
-    deadline = time.monotonic() + (known.seen_at + _LOST_AFTER - now).total_seconds()
-    while time.monotonic() < deadline:
-        time.sleep(_LISTEN_EVERY_SECONDS)
-        if database.first_row(last_report) != known:
-            return True
-    return False
 
 
 def _has_died_here(node: Node) -> bool:

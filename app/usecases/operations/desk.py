@@ -105,6 +105,8 @@ def _service_tasks(tx: Tx) -> list[Task]:
         )
         tasks.append(Task("timer_stopped", text, urgent=True))
     roll = tx.roll_call()
+    if silence := servers.about_silence(roll):
+        tasks.append(Task("server_lost", silence, urgent=True))
     if backlog := servers.about_backlog(roll):
         tasks.append(Task("server_behind", backlog, urgent=True))
     if difference := servers.about_rulebooks(roll):

@@ -24,6 +24,7 @@ class Health(NamedTuple):
     held_auctions: int
     seconds_since_tick: float
     nodes: int
+    lost_nodes: int
     sheets_behind_seconds: float
     differing_rulebooks: int
     applications_waiting: int
@@ -47,6 +48,7 @@ def health(tx: Tx) -> Health:
         count(unfinished, Auction.hold.is_not(None), Auction.closes_at <= tx.now),
         (now - tx.installation.seen_at).total_seconds(),
         len(roll.running),
+        len(roll.silent),
         (now - slowest.stored_until).total_seconds() if slowest else 0,
         len(roll.differing_rulebooks),
         applications.count_waiting(tx),

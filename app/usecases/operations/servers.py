@@ -32,7 +32,18 @@ def about_backlog(roll: Roll) -> Text | None:
     )
 
 
+def about_silence(roll: Roll) -> Text | None:
+    if not roll.silent:
+        return None
+    return Text(
+        "The server on {hosts} has stopped reporting, and may still be taking sheets. Every gate "
+        "is held until it reports again. If it is gone for good, declare it stopped.",
+        hosts=", ".join(sorted({node.host for node in roll.silent})),
+    )
+
+
 @query(Permission.RUN_AUCTIONS)
 def list_server_warnings(tx: Tx) -> list[Text]:
     roll = tx.roll_call()
-    return [text for text in (about_backlog(roll), about_rulebooks(roll)) if text]
+    warnings = about_silence(roll), about_backlog(roll), about_rulebooks(roll)
+    return [text for text in warnings if text]

@@ -272,6 +272,7 @@ def _companies(things):
         "POST /messages/read": _by("a", {"up_to": things.message}),
         "POST /messages/{message_id}/read": _by("a"),
         "DELETE /messages/{message_id}/read": _by("a"),
+        "DELETE /lost-servers": _by("office"),
         "POST /outbox/retry": _by("office"),
         "POST /outbox/refusals/{address}/resend": _by("office"),
         "POST /outbox/refusals/{address}/dismiss": _by("office"),
