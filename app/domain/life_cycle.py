@@ -156,7 +156,7 @@ class LifeCycle:
     def _is_pointless(self, action: Action, now: datetime) -> bool:
         """No gate can lie within delivery, and no result is published after it."""
         return {
-            Action.HOLD: self.hold is not None,
+            Action.HOLD: self.hold not in (None, Hold.DOWNTIME),  # Clearing ends that one.
             Action.MOVE_GATE: self.period.start <= now,
             Action.RERUN: self.period.start <= now,
             Action.CLEAR: self.period.end <= now,

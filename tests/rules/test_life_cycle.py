@@ -100,6 +100,11 @@ def test_obstacles(auction, action, moment, code):
         (DAILY, "09:30", "bid set_atc move_gate enter_paper hold cancel"),
         (SHADOW, "09:30", "bid set_atc move_gate warn fall_back enter_paper hold cancel"),
         (DAILY, "10:30", "move_gate enter_paper hold clear publish cancel"),
+        (
+            replace(DAILY, hold=Hold.DOWNTIME),
+            "10:30",
+            "move_gate enter_paper hold clear publish cancel",
+        ),
         (replace(DAILY, hold=Hold.OVERSOLD), "10:30", "move_gate enter_paper clear publish cancel"),
         (replace(DELIVERED, hold=Hold.DELIVERY_BEGUN), "10:30", "cancel"),
         (replace(DELIVERED, stage=Stage.CANCELLED), "10:30", ""),
