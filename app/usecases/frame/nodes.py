@@ -4,6 +4,7 @@ import os
 import secrets
 import socket
 import threading
+import time
 from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime, timedelta
@@ -12,7 +13,8 @@ from typing import NamedTuple
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.db.tables.frame import Node
+from app.db.database import Database
+from app.db.tables.frame import Installation, Node
 from app.domain.gaps import Cause, Gap, merged
 
 # A server reports every second.
@@ -94,6 +96,23 @@ def roll_call(session: Session, own: OwnNode, now: datetime) -> Roll:
         else:
             (roll.ended if (node.host, node.process_id) in places else roll.silent).append(node)
     return roll
+
+
+def wait_for_a_report(database: Database, now: datetime) -> bool:
+    """Whether a server of any release is running. Older ones have no row, but all report.
+
+    A recent report may be a stopped server's last, so this waits until that one would be lost.
+    """
+    last_report = select(Installation.seen_at)
+    known = database.first_row(last_report)
+    if known is None or abs(now - known.seen_at) > _LOST_AFTER:
+        return False
+    deadline = time.monotonic() + (known.seen_at + _LOST_AFTER - now).total_seconds()
+    while time.monotonic() < deadline:
+        time.sleep(_LISTEN_EVERY_SECONDS)
+        if database.first_row(last_report) != known:
+            return True
+    return False
 
 
 def _has_died_here(node: Node) -> bool:
