@@ -4,6 +4,10 @@ import os
 import signal
 import sys
 
+from sqlalchemy import select
+
+from app.db.bulk import Bulk
+from app.db.tables.frame import AuditEntry
 from app.domain.access import TIMER
 from app.formats.requests.curtailment import CurtailmentOrder
 from app.usecases.curtailment import orders
@@ -31,18 +35,25 @@ STEPS = {
 
 
 def main(step, action, without_transaction):
-    audit = Tx.audit
+    audit, store = Tx.audit, Bulk.store
+
+    def die_if_written(session):
+        if session.scalar(select(AuditEntry.position).filter_by(action=action)):
+            if without_transaction:
+                session.connection().connection.commit()
+            os.kill(os.getpid(), signal.SIGKILL)
 
     def audit_and_die(tx, done, *arguments, **details):
         entry = audit(tx, done, *arguments, **details)
         if done == action:
-            tx.session.flush()
-            if without_transaction:
-                tx.session.connection().connection.commit()
-            os.kill(os.getpid(), signal.SIGKILL)
+            die_if_written(tx.session)
         return entry
 
-    Tx.audit = audit_and_die
+    def store_and_die(bulk):
+        store(bulk)
+        die_if_written(bulk._session)
+
+    Tx.audit, Bulk.store = audit_and_die, store_and_die
     STEPS[step](Call(Service(Settings.from_environment()), TIMER))
 
 
