@@ -119,12 +119,15 @@ def test_a_full_queue_of_downloads_turns_more_away_but_no_sheet(market, monkeypa
     market.finish(BINDING)
     auction = market.announce("HU-AT", "monthly", "2027-03", 100)
     monkeypatch.setattr(gateway, "_MOST_HEAVY", 1)
+    download = f"/auctions/{BINDING}/results/bids?format=csv"
     with ThreadPoolExecutor(1) as other:
         other.submit(gateway.take_turn).result()
         try:
-            turned_away = market.public.send("GET", f"/auctions/{BINDING}/results")
+            turned_away = market.public.send("GET", download)
+            built_before = market.public.get(f"/auctions/{BINDING}/results")
             market.a.bid(auction, (10, 5))
         finally:
             other.submit(gateway._heavy.leave)
     assert (turned_away.status_code, turned_away.json["code"]) == (503, "busy")
-    assert market.public.get(f"/auctions/{BINDING}/results")["intervals"][0]["offered_mw"] == 100
+    assert built_before["intervals"][0]["offered_mw"] == 100
+    assert market.public.send("GET", download).status_code == 200
