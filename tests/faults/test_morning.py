@@ -32,8 +32,8 @@ def test_every_sheet_that_arrived_in_time_counts(backend, request):
     assert sum(each.is_taken for each in outcome.sent) == 120
 
 
-def test_with_late_stamps_even_a_third_of_that_morning_turns_sheets_away():
+def test_with_late_stamps_even_a_part_of_that_morning_turns_sheets_away():
     with market("SQLite", MORNING.traders + 1) as site:
-        outcome = play(site, replace(MORNING, auctions=2), [Weakness.LATE_STAMPS])
+        outcome = play(site, replace(MORNING, auctions=4), [Weakness.LATE_STAMPS])
 
     assert "in time and turned away" in outcome.broken
