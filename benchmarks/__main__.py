@@ -11,6 +11,7 @@ from benchmarks import (
     intake,
     rights,
     service,
+    start,
     writes,
 )
 
@@ -30,6 +31,7 @@ MEASURES = {
     "curtailment": rights.curtailment,
     "portfolio": rights.portfolio,
     "history": history.history,
+    "start": start.starting,
     "europe": europe.a_day,
 }
 
