@@ -75,7 +75,8 @@ def _wording(refusal: Refusal, languages: Sequence[Language]) -> Wording:
         return Answer(status.value, [*headers, ("Content-Type", media)], body.encode())
 
     problem = {"title": status.phrase, "status": status, "code": refusal.value}
-    lines = (f'<p lang="{each.code}">{escape(detail.render(each))}</p>' for each in languages)
+    advice = Text.joined([detail, Text("Your browser's Back button returns to the page before.")])
+    lines = (f'<p lang="{each.code}">{escape(advice.render(each))}</p>' for each in languages)
     return Wording(
         answer("application/problem+json", json.dumps(problem | {"detail": str(detail)})),
         answer("text/html; charset=utf-8", _PAGE.format("".join(lines))),
