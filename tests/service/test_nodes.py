@@ -196,3 +196,16 @@ def test_servers_with_different_rulebook_files_get_a_warning(world, servers, tmp
     ]
     put_file_on(servers[1])
     assert world.office.items("/tasks") == []
+
+
+def test_the_office_learns_of_a_gap_at_a_gate_whose_result_it_holds_already(world, servers):
+    auction, (one, _) = just_closed(world, seconds_ago=2), servers
+    world.office.post(f"/auctions/{auction}/hold")
+    one.service.node.note(Gap.at(Cause.FAILURE, real_time() - 3 * SECOND))
+    one.report()
+    one.report()
+
+    assert notices(world, auction).count("A sheet could not be stored.") == 1
+    assert [task["code"] for task in world.office.items("/tasks")] == ["held"]
+    world.at("2027-06-09 10:01").office.post(f"/auctions/{auction}/clear")
+    assert world.at("2027-06-09 10:02").status(auction) == "cleared"

@@ -8,6 +8,7 @@
    its gaps in the transaction that lets clearing go on, so no hold comes too late.
 """
 
+import json
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -16,7 +17,7 @@ from datetime import datetime, timedelta
 from sqlalchemy import delete, select, update
 
 from app.db.tables.auctions import Auction
-from app.db.tables.frame import Node
+from app.db.tables.frame import AuditEntry, Node
 from app.domain.access import Permission
 from app.domain.auctions import Direction
 from app.domain.gaps import Cause, Gap
@@ -136,6 +137,15 @@ def _reporting(call: Call) -> Iterator[tuple[Tx, list[str]]]:
     own.forget(gaps, now)
 
 
+def may_have_lost_sheets(tx: Tx, auction: Auction) -> bool:
+    """Whether its gate fell in a gap. Under the office's own hold, only the audit trail says so."""
+    if auction.hold is not Hold.OFFICE or auction.stage is not Stage.PENDING:
+        return auction.hold is Hold.DOWNTIME
+    holds = select(AuditEntry.details).filter_by(action="auction.held", subject=auction.code)
+    gates = (json.loads(details).get("gate") for details in tx.session.scalars(holds))
+    return auction.closes_at in map(datetime.fromisoformat, filter(None, gates))
+
+
 def _gap_of(tx: Tx, lost: Node) -> Gap:
     """A lost server may have had sheets in hand, and a frozen one still takes connections."""
     return Gap(Cause.LOST_SERVER, lost.stored_until, tx.now - tx.offset)
@@ -150,17 +160,20 @@ def _hold_gates(tx: Tx, gaps: Iterable[Gap]) -> list[str]:
             (Auction.timeframe != Timeframe.SHADOW) | Auction.fallback_at.is_not(None),
             Auction.closes_at > gap.start,
             Auction.closes_at <= gap.last_gate,
-            Auction.hold.is_(None),
+            Auction.hold.is_(None) | (Auction.hold == Hold.OFFICE),
         )
         for auction in tx.session.scalars(missed).all():
-            auction.hold, cause = Hold.DOWNTIME, gap.cause.value
+            if may_have_lost_sheets(tx, auction):
+                continue
+            # The office's own hold stays, since it must outlast the clearing.
+            auction.hold, cause = auction.hold or Hold.DOWNTIME, gap.cause.value
             notice = Text(
                 "{cause} Sheets may have been turned away at the gate, so the office will decide.",
                 cause=gap.cause.text,
             )
             notices.note(tx, auction, notice)
             facts = {"down_from": gap.start, "down_until": gap.end, "cause": cause}
-            tx.audit("auction.held", auction.code, (), **facts)
+            tx.audit("auction.held", auction.code, (), gate=auction.closes_at, **facts)
             lines.append(
                 f"{auction.code} waits for the office: its gate fell in downtime ({cause})"
             )

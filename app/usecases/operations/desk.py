@@ -19,6 +19,7 @@ from app.domain.periods import DAY, Timeframe, at, local_text
 from app.domain.text import Text
 from app.usecases.auctions import views
 from app.usecases.auctions.views import AuctionView
+from app.usecases.bidding import gate
 from app.usecases.borders.borders import all_borders
 from app.usecases.capacity import expectations, findings, forecast, proposals
 from app.usecases.capacity.findings import Finding
@@ -63,7 +64,7 @@ def _task(tx: Tx, auction: Auction) -> Task | None:
     code, is_closed = auction.code, auction.closes_at <= tx.now
     if auction.failure:
         return Task("failed", auction.failure, code, urgent=True)
-    if auction.hold is Hold.DOWNTIME and tx.now < auction.period.start:
+    if gate.may_have_lost_sheets(tx, auction) and tx.now < auction.period.start:
         text = Text(
             "Sheets may have been turned away at its gate. Clear it, move its gate or cancel it."
         )
