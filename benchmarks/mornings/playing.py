@@ -56,7 +56,8 @@ def play(template: Market, morning: Morning, weaknesses: Sequence[Weakness] = ()
             stack.enter_context(tieline.serving())
         waited = results.result()
         broken = judging.broken_promises(site, morning, scene.gate, sent, waited)
-        differences, verify_seconds = judging.differences(site)
+        # Verifying takes as long as the morning, and one that is broken needs no more proof.
+        differences, verify_seconds = (0, 0.0) if broken else judging.differences(site)
         broken |= {"differences in verify": differences} if differences else {}
         stored_mb = site.stored_mb() - empty_mb
         return Outcome(broken, sent, waited, remark, peak, stored_mb, verify_seconds)
