@@ -88,7 +88,8 @@ def broken_promises(
     """How often each was broken. Held auctions are first published, as their office might."""
     if waited.held:
         _publish(site, waited.held)
-    in_time = [each for each in sent if each.exchange.sent_at < gate]
+    # A late sheet's connection is opened before the gate, and a server that is gone refuses it.
+    in_time = [each for each in sent if each.planned.seconds < 0 and each.exchange.sent_at < gate]
     turned_away = [each for each in in_time if not each.is_taken]
     behind = sum(each.planned.seconds < 0 for each in sent) - len(in_time)
     limit = morning.published_within
