@@ -22,10 +22,13 @@ class Weakness(StrEnum):
 
 
 def _weaken_the_front(weakness: Weakness) -> None:
+    from app.front.callers import Caller, Callers
     from app.front.loop import Front
 
     if weakness is Weakness.IDLE_STAY:
         Front._close_idle = lambda *_, **__: None
+    elif weakness is Weakness.ONE_QUEUE:
+        Callers.of = lambda *_: Caller("anyone", "everyone")
 
 
 def _weaken_the_application(weakness: Weakness) -> None:
@@ -54,8 +57,8 @@ def _weaken_the_application(weakness: Weakness) -> None:
         case Weakness.LATE_STAMPS:
             gateway.ARRIVED_AT = "no such key"
         case Weakness.ONE_QUEUE:
-            as_one = {"routes": [], "parties": {}, "limit_factor": 1000}
-            server.plan_for = lambda *arguments: plan_for(*arguments)._replace(**as_one)
+            os.environ["TIELINE_LIMIT_FACTOR"] = "1000"
+            server.plan_for = lambda *arguments: plan_for(*arguments)._replace(routes=[])
         case Weakness.LONG_IMPORT:
             import_under_the_lock.permission = import_statements.permission
             bank.import_statements = import_under_the_lock
