@@ -35,6 +35,7 @@ _OPERATIONS = {
     "/curtailments/new": "POST /curtailments",
     "/invoices/{invoice_id}/correct": "POST /invoices/{invoice_id}/credit-notes",
     "/invoices/{invoice_id}/object": "POST /invoices/{invoice_id}/objections",
+    "/lost-servers/forget": "DELETE /lost-servers",
     "/rates/new": "POST /rates",
     "/nav/send": "POST /nav/reports",
     "/nav/retry": "POST /nav/outbox/retry",
