@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from enum import StrEnum
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -51,6 +52,12 @@ class Reduction(NamedTuple):
     def runs_of(atc_mw: Series[int | None]) -> list["Reduction"]:
         """The series is None outside the reduction periods."""
         return [Reduction(start, end, mw) for start, end, mw in atc_mw.runs() if mw is not None]
+
+
+class ComplaintStatus(StrEnum):
+    FILED = "filed"
+    ACKNOWLEDGED = "acknowledged"
+    ANSWERED = "answered"
 
 
 class Notice(NamedTuple):

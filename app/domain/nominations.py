@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date, datetime
+from enum import StrEnum
 from typing import NamedTuple
 
 from app.domain import balance_groups
@@ -11,6 +12,13 @@ from app.domain.rulebook import RightsRules
 from app.domain.text import Text
 
 PARTNER_NOTICE_WORKING_DAYS = 5  # M1.6
+
+
+class NominationStatus(StrEnum):
+    NOT_NOMINATED = "not_nominated"
+    NOMINATED = "nominated"
+    MATCHED = "matched"
+    MISMATCHED = "mismatched"
 
 
 class Deadlines(NamedTuple):

@@ -11,9 +11,7 @@ from pathlib import Path
 # Shown through `Text.term`.
 _STATUSES = """
     active invited switched_off struck_out yours unpaid to_be_netted to_be_paid_out held_back
-    force_majeure reversed urgent waiting to_the_office unread exclusive additional waived
-    matched unmatched mismatched nominated not_nominated
-    filed acknowledged answered ended
+    force_majeure reversed urgent waiting to_the_office unread exclusive additional waived ended
 """
 _REPORT_COLUMNS = """
     accrued amount balance border cai compensation corrections counted credit credit_name

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from app.db.tables.base import Base, Key, Sealed
 from app.db.tables.borders import Directed, RulebookText
 from app.db.tables.participants import Participant
-from app.domain.auctions import Dates, Notice, Reduction
+from app.domain.auctions import ComplaintStatus, Dates, Notice, Reduction
 from app.domain.life_cycle import Hold, LifeCycle, Stage
 from app.domain.periods import Period, Timeframe, period_name
 from app.domain.position import Awaited, Offer
@@ -183,7 +183,7 @@ class Complaint(Base):
     auction: Mapped[Auction] = relationship(lazy="joined", innerjoin=True)
 
     @property
-    def status(self) -> str:
+    def status(self) -> ComplaintStatus:
         if self.answered_at:
-            return "answered"
-        return "acknowledged" if self.acknowledged_at else "filed"
+            return ComplaintStatus.ANSWERED
+        return ComplaintStatus.ACKNOWLEDGED if self.acknowledged_at else ComplaintStatus.FILED

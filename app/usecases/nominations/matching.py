@@ -17,7 +17,7 @@ from app.domain.auctions import Direction
 from app.domain.errors import Fault, Invalid, quoted
 from app.domain.hours import Window
 from app.domain.life_cycle import Stage
-from app.domain.nominations import HourRow
+from app.domain.nominations import HourRow, NominationStatus
 from app.domain.periods import Period, at
 from app.domain.text import Text
 from app.usecases.auctions import auctions
@@ -90,7 +90,7 @@ def match_schedule(
         before = usage.on_days(tx, heard)
         after = [_as_heard(before[key], mw) for key, mw in heard.items()]
         draft.audit("schedule.matched", border, {NeighbourSchedule: list(map(_row, after))})
-        mismatched = [use for use in after if use.status == "mismatched"]
+        mismatched = [use for use in after if use.status is NominationStatus.MISMATCHED]
         _tell_of_mismatches(tx, draft, mismatched)
         changed = [use for use in after if use.counted_mw != before[use.right, use.day].counted_mw]
         outdated = _outdated(tx, changed)

@@ -13,7 +13,7 @@ from app.db.tables.rights import Right
 from app.domain import nominations as rules
 from app.domain import rights as ledger
 from app.domain.hours import Window
-from app.domain.nominations import Deadlines
+from app.domain.nominations import Deadlines, NominationStatus
 from app.domain.periods import Period
 from app.usecases.frame.service import Tx
 from app.usecases.rights import rights
@@ -88,16 +88,16 @@ class DayUse:
 
     def is_open(self, now: datetime) -> bool:
         nominate_by, correct_by = self.deadlines
-        return now < (correct_by if self.status == "mismatched" else nominate_by)
+        return now < (correct_by if self.status is NominationStatus.MISMATCHED else nominate_by)
 
     @property
-    def status(self) -> str:
+    def status(self) -> NominationStatus:
         if self.neighbour_mw is None:
-            return "nominated" if self.by_partner else "not_nominated"
+            return NominationStatus.NOMINATED if self.by_partner else NominationStatus.NOT_NOMINATED
         agrees = list(self.neighbour_mw) == self.nominated_mw
         if self.neighbour_by_partner is not None:
             agrees = _in_use(self.neighbour_by_partner) == _in_use(self.by_partner)
-        return "matched" if agrees else "mismatched"
+        return NominationStatus.MATCHED if agrees else NominationStatus.MISMATCHED
 
 
 def _in_use(by_partner: Mapping[str, Sequence[int]]) -> dict[str, list[int]]:
