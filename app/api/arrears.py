@@ -36,7 +36,7 @@ class ArrearSchema(InvoiceSchema):
         exclude = ("status",)
 
 
-class ForfeitedSchema(Schema):
+class ForfeitSchema(Schema):
     mwh = fields.Integer()
     dropped_instalments = fields.Integer()
 
@@ -72,7 +72,7 @@ def waive_ban(call: Call, invoice_id: int, reason: str) -> None:
     payments.waive_ban(call, invoice_id, reason)
 
 
-@routes.post(f"{ONE_INVOICE}/forfeit", payments.forfeit_rights, returns=ForfeitedSchema)
+@routes.post(f"{ONE_INVOICE}/forfeit", payments.forfeit_rights, returns=ForfeitSchema)
 def confirm_forfeit(call: Call, invoice_id: int) -> Forfeited:
     """Take back the debtor's future hours, which later auctions can then offer."""
     return payments.forfeit_rights(call, invoice_id)

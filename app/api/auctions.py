@@ -22,7 +22,7 @@ from app.usecases.frame import Call, Page, Paging
 routes = Routes("Auctions")
 
 
-class NoticeSchema(Schema):
+class AuctionNoticeSchema(Schema):
     at = Time()
     text = fields.String()
 
@@ -78,7 +78,7 @@ class AuctionSchema(DirectedSchema):
     warned_at = nullable(Time)
     fallback_at = nullable(Time)
     finished_at = nullable(Time)
-    notices = many(NoticeSchema)
+    notices = many(AuctionNoticeSchema)
     sheet_count = fields.Integer(attribute="office.sheet_count")
     hold = nullable(
         attribute="office.hold", metadata={"description": "Why it waits for the office"}
@@ -97,7 +97,7 @@ class RankedBidSchema(Schema):
     reason = fields.String()
 
 
-class IntervalSchema(Schema):
+class ResultIntervalSchema(Schema):
     position = fields.Integer()
     label = fields.String()
     offered_mw = fields.Integer()
@@ -118,7 +118,7 @@ class ResultSchema(Schema):
     currency = fields.String()
     status = fields.String()
     income = fields.String()
-    intervals = many(IntervalSchema)
+    intervals = many(ResultIntervalSchema)
 
 
 def _result(view: ResultView) -> Response:

@@ -12,7 +12,7 @@ from app.usecases.frame import Call
 routes = Routes("Payments and arrears")
 
 
-class ImportedSchema(Schema):
+class StatementImportSchema(Schema):
     matched = fields.Integer(metadata={"description": "Also reversals that found their payment"})
     unmatched = fields.Integer()
     already_imported = fields.Integer(
@@ -21,7 +21,9 @@ class ImportedSchema(Schema):
     warnings = fields.List(fields.String())
 
 
-@routes.post("/bank-statements", bank.import_statements, upload=Schema, returns=ImportedSchema)
+@routes.post(
+    "/bank-statements", bank.import_statements, upload=Schema, returns=StatementImportSchema
+)
 def import_bank_statement(call: Call, upload: Upload) -> Imported:
     """Import a camt.053 or MT940 file, or a ZIP of them. Known entries are passed over."""
     return bank.import_statements(call, read_statements(upload.data))

@@ -70,7 +70,7 @@ class InvoiceWithLinesSchema(InvoiceSchema):
     lines = many(InvoiceLineSchema)
 
 
-class HeldBackSchema(Schema):
+class HeldBackDocumentSchema(Schema):
     participant = fields.String()
     code = fields.String()
     detail = fields.String()
@@ -78,10 +78,10 @@ class HeldBackSchema(Schema):
 
 class BillingRunSchema(Schema):
     issued = many(InvoiceSchema)
-    held_back = many(HeldBackSchema)
+    held_back = many(HeldBackDocumentSchema)
 
 
-class DueSchema(Schema):
+class DueDocumentSchema(Schema):
     participant = fields.String(attribute="participant.eic")
     kind = fields.String(attribute="document.kind")
     currency = fields.String(attribute="document.currency")
@@ -104,7 +104,7 @@ class ObjectionSchema(Schema):
     "/billing/preview",
     operations.preview_billing,
     query=asks.BillingDay,
-    page=DueSchema,
+    page=DueDocumentSchema,
     paged=False,
 )
 def preview_billing(call: Call, **wanted: Any) -> list[Due]:

@@ -28,12 +28,12 @@ class _Month(fields.String):
         return month_name(value)
 
 
-class PointSchema(Schema):
+class ClosingPointSchema(Schema):
     code = fields.String()
     detail = fields.String()
 
 
-class MonthSchema(Schema):
+class BookMonthSchema(Schema):
     issuer = fields.String()
     month = _Month()
     status = fields.String(metadata={"description": "running, open, closed or locked"})
@@ -41,9 +41,9 @@ class MonthSchema(Schema):
     closed_by = nullable()
 
 
-class CheckedMonthSchema(MonthSchema):
-    obstacle = fields.Nested(PointSchema, allow_none=True)
-    open_points = many(PointSchema)
+class CheckedBookMonthSchema(BookMonthSchema):
+    obstacle = fields.Nested(ClosingPointSchema, allow_none=True)
+    open_points = many(ClosingPointSchema)
 
 
 class ChartEntrySchema(Schema):
@@ -59,7 +59,7 @@ class DebtorSchema(Schema):
     number = nullable()
 
 
-class ShareSchema(Schema):
+class NeighbourShareSchema(Schema):
     border = fields.String()
     first_month = _Month()
     percent = fields.String()
@@ -97,19 +97,21 @@ def get_income(call: Call, **wanted: Any) -> Report:
     return books.income_report(call, **wanted)
 
 
-@routes.get("/books/<issuer>/months", books.list_months, page=MonthSchema, paged=False)
+@routes.get("/books/<issuer>/months", books.list_months, page=BookMonthSchema, paged=False)
 def list_months(call: Call, issuer: str) -> list[MonthState]:
     """An issuer's months, newest first."""
     return books.list_months(call, issuer)
 
 
-@routes.get("/books/<issuer>/months/<month>", books.get_month, returns=CheckedMonthSchema)
+@routes.get("/books/<issuer>/months/<month>", books.get_month, returns=CheckedBookMonthSchema)
 def get_month(call: Call, issuer: str, month: str) -> MonthState:
     """A month like 2027-03, with what is still open in it and what keeps it from being closed."""
     return books.get_month(call, issuer, asks.month_named(month))
 
 
-@routes.post("/books/<issuer>/months/<month>/close", books.close_month, returns=CheckedMonthSchema)
+@routes.post(
+    "/books/<issuer>/months/<month>/close", books.close_month, returns=CheckedBookMonthSchema
+)
 def close_month(call: Call, issuer: str, month: str) -> MonthState:
     """Close a month for good. Its reports are stored, and later entries post into the next."""
     books.close_month(call, issuer, asks.month_named(month))
@@ -166,14 +168,18 @@ def set_debtor_numbers(call: Call, issuer: str, **given: Any) -> list[Debtor]:
     return books.list_debtors(call, issuer)
 
 
-@routes.get("/books/<issuer>/shares", books.list_shares, page=ShareSchema, paged=False)
+@routes.get("/books/<issuer>/shares", books.list_shares, page=NeighbourShareSchema, paged=False)
 def list_shares(call: Call, issuer: str) -> list[Share]:
     """The neighbouring operators' shares of the issuer's income."""
     return books.list_shares(call, issuer)
 
 
 @routes.put(
-    "/books/<issuer>/shares", books.set_share, body=asks.NewShare, page=ShareSchema, paged=False
+    "/books/<issuer>/shares",
+    books.set_share,
+    body=asks.NewShare,
+    page=NeighbourShareSchema,
+    paged=False,
 )
 def set_share(call: Call, issuer: str, **given: Any) -> list[Share]:
     """Set a border's share from a month of delivery on, or withdraw that entry."""

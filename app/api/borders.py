@@ -33,7 +33,7 @@ class BorderSchema(Schema):
     schedule = nullable()
 
 
-class SettingSchema(Schema):
+class RulebookSettingSchema(Schema):
     section = fields.String()
     key = fields.String()
     value = fields.Raw()
@@ -45,7 +45,7 @@ class RulebookSchema(Schema):
     id = fields.String(attribute="rulebook.id")
     title = fields.String(attribute="rulebook.title")
     source = fields.String(attribute="rulebook.source")
-    settings = many(SettingSchema)
+    settings = many(RulebookSettingSchema)
 
 
 class DayOffSchema(Schema):
@@ -54,7 +54,7 @@ class DayOffSchema(Schema):
     name = fields.String()
 
 
-class NewDayOffSchema(DayOffSchema):
+class AddedDayOffSchema(DayOffSchema):
     warnings = fields.List(fields.String())
 
 
@@ -117,7 +117,7 @@ def list_days_off(call: Call, year: int) -> Sequence[DayOff]:
 
 
 @routes.post(
-    "/days-off", running.set_day_off, body=asks.NewDayOff, returns=NewDayOffSchema, created=True
+    "/days-off", running.set_day_off, body=asks.NewDayOff, returns=AddedDayOffSchema, created=True
 )
 def set_day_off(call: Call, **body: Any) -> dict[str, object]:
     """Add or rename a day off. Scheduled daily auctions follow it, each with a notice."""

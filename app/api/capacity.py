@@ -31,7 +31,7 @@ class CapacitySchema(DirectedSchema):
     entered_at = Time()
 
 
-class FallSchema(Schema):
+class ForecastFallSchema(Schema):
     id = fields.Integer(attribute="entry.id")
     at = Time(attribute="entry.at")
     figure = fields.String(attribute="fall.figure", metadata={"enum": ["TTC", "NTC"]})
@@ -47,10 +47,10 @@ class ForecastSchema(DirectedSchema):
     allocated_mw = fields.Integer()
     atc_mw = nullable(fields.Integer)
     curtailed_hours = fields.Integer()
-    falls = many(FallSchema)
+    falls = many(ForecastFallSchema)
 
 
-class DerivationSchema(Schema):
+class AtcDerivationSchema(Schema):
     start = Time()
     end = Time()
     ntc_mw = nullable(fields.Integer)
@@ -70,13 +70,13 @@ class EnteredCapacitiesSchema(CountSchema):
     warnings = fields.List(fields.String())
 
 
-class ProposalSchema(Schema):
+class AtcProposalSchema(Schema):
     atc_mw = fields.List(fields.Integer(), allow_none=True)
     ceiling_mw = nullable(
         fields.Integer,
         metadata={"description": "For a band that is curtailed throughout: what its best hour has"},
     )
-    derivation = many(DerivationSchema)
+    derivation = many(AtcDerivationSchema)
 
 
 def _proposal(proposal: Proposal) -> dict[str, Any]:
@@ -112,14 +112,14 @@ def enter_capacities(call: Call, upload: Upload, reason: str | None) -> Entered:
 
 
 @routes.get(
-    "/capacities/proposal", capacity.get_proposal, query=ProductChoice, returns=ProposalSchema
+    "/capacities/proposal", capacity.get_proposal, query=ProductChoice, returns=AtcProposalSchema
 )
 def propose_atc(call: Call, **product: Any) -> dict[str, object]:
     """The ATC that a new auction would get, with its derivation."""
     return _proposal(capacity.get_proposal(call, **product))
 
 
-@routes.get("/auctions/<code>/proposal", capacity.proposal_for_auction, returns=ProposalSchema)
+@routes.get("/auctions/<code>/proposal", capacity.proposal_for_auction, returns=AtcProposalSchema)
 def propose_auction_atc(call: Call, code: str) -> dict[str, object]:
     """The ATC proposed for an auction, with its derivation."""
     return _proposal(capacity.proposal_for_auction(call, code))

@@ -31,20 +31,20 @@ class PreviewedCutSchema(CutSchema):
     creditable = Money()
 
 
-class WithdrawalSchema(Schema):
+class WithdrawnOfferSchema(Schema):
     auction = fields.String(attribute="auction.code")
     mwh = fields.Integer()
 
 
-class PreviewSchema(Schema):
+class CurtailmentPreviewSchema(Schema):
     before_mw = fields.List(fields.Integer())
     cuts = many(PreviewedCutSchema)
-    withdrawals = many(WithdrawalSchema)
+    withdrawals = many(WithdrawnOfferSchema)
     warnings = fields.List(fields.String())
     fingerprint = fields.String()
 
 
-class NoticeSchema(DirectedSchema):
+class CurtailmentNoticeSchema(DirectedSchema):
     id = fields.Integer()
     start = Time()
     end = Time()
@@ -56,7 +56,7 @@ class NoticeSchema(DirectedSchema):
     reversal_reason = nullable()
 
 
-class CurtailmentSchema(NoticeSchema):
+class CurtailmentSchema(CurtailmentNoticeSchema):
     cuts = many(CutSchema)
     warnings = fields.List(fields.String())
 
@@ -65,7 +65,7 @@ class CurtailmentSchema(NoticeSchema):
     "/curtailments/preview",
     curtailment.preview_curtailment,
     body=CurtailmentOrder,
-    returns=PreviewSchema,
+    returns=CurtailmentPreviewSchema,
 )
 def preview_curtailment(call: Call, **body: Any) -> Plan:
     """Who would lose what, and what it would cost. Nothing is stored."""
@@ -86,7 +86,10 @@ def curtail(call: Call, **body: Any) -> dict[str, object]:
 
 
 @routes.get(
-    "/curtailments", curtailment.list_curtailments, query=asks.BorderAndPeriod, page=NoticeSchema
+    "/curtailments",
+    curtailment.list_curtailments,
+    query=asks.BorderAndPeriod,
+    page=CurtailmentNoticeSchema,
 )
 def list_curtailments(call: Call, **wanted: Any) -> Page[Curtailment]:
     """List the public notices of curtailment."""
@@ -98,7 +101,7 @@ def get_curtailment(call: Call, curtailment_id: int) -> dict[str, object]:
     """Read a curtailment. Staff see all its cuts, a participant its own, and the public none."""
     view = curtailment.get_curtailment(call, curtailment_id)
     row = view.curtailment
-    names = [name for name in NoticeSchema().fields if name not in ("source", "sink")]
+    names = [name for name in CurtailmentNoticeSchema().fields if name not in ("source", "sink")]
     return {name: getattr(row, name) for name in (*names, "direction")} | {"cuts": view.cuts}
 
 

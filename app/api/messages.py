@@ -58,7 +58,7 @@ class MailingSchema(Schema):
     refusals = many(MailRefusalSchema, attribute="message.refusals")
 
 
-class OutboxSchema(Schema):
+class MailOutboxSchema(Schema):
     configured = fields.Boolean()
     waiting = fields.Integer()
     last_error = nullable()
@@ -105,13 +105,13 @@ def mark_message_unread(call: Call, message_id: int) -> None:
     messages.mark_one_unread(call, message_id)
 
 
-@routes.get("/outbox", messages.get_outbox, returns=OutboxSchema)
+@routes.get("/outbox", messages.get_outbox, returns=MailOutboxSchema)
 def get_outbox(call: Call) -> Outbox:
     """How much mail is waiting, and why."""
     return messages.get_outbox(call)
 
 
-@routes.post("/outbox/retry", messages.retry_mail, returns=OutboxSchema)
+@routes.post("/outbox/retry", messages.retry_mail, returns=MailOutboxSchema)
 def retry_outbox(call: Call) -> Outbox:
     """Try failed mail again without waiting for its pause, and all refused mail with it."""
     messages.retry_mail(call)

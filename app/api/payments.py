@@ -24,7 +24,7 @@ routes = Routes("Payments and arrears")
 _ONE = "/payments/<id:payment_id>"
 
 
-class AllocationSchema(Schema):
+class PaymentAllocationSchema(Schema):
     use = fields.String()
     invoice = nullable(fields.Integer, attribute="invoice_id")
     amount = fields.String()
@@ -51,7 +51,7 @@ class PaymentSchema(Schema):
     )
     on_statement = fields.Boolean(attribute="is_on_a_statement")
     doubt = nullable(metadata={"description": "Why the import left it in the queue"})
-    allocations = many(AllocationSchema)
+    allocations = many(PaymentAllocationSchema)
 
 
 @routes.post(

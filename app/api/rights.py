@@ -22,7 +22,7 @@ class SpanSchema(Schema):
     mw = fields.Integer()
 
 
-class EntrySchema(SpanSchema):
+class LedgerEntrySchema(SpanSchema):
     kind = fields.String()
     reference = fields.String()
     recorded_at = Time()
@@ -44,10 +44,10 @@ class RightSchema(OfRightSchema):
 
 
 class RightWithLedgerSchema(RightSchema):
-    entries = many(EntrySchema)
+    entries = many(LedgerEntrySchema)
 
 
-class HoursSchema(Schema):
+class HoursHeldSchema(Schema):
     labels = fields.List(fields.String())
     mw = fields.List(fields.Integer())
 
@@ -64,7 +64,7 @@ def get_right(call: Call, cai: str) -> RightView:
     return rights.get_right(call, cai)
 
 
-@routes.get("/rights/<cai>/hours", rights.hours_held, query=asks.OnDay, returns=HoursSchema)
+@routes.get("/rights/<cai>/hours", rights.hours_held, query=asks.OnDay, returns=HoursHeldSchema)
 def get_hours_held(call: Call, cai: str, day: date) -> rights.HeldOnDay:
     """What a right holds now in each hour of a day."""
     return rights.hours_held(call, cai, day)

@@ -27,7 +27,7 @@ class LongTermDaysSchema(Schema):
     results_day = fields.Date()
 
 
-class PlannedSchema(Schema):
+class AnnouncedPlanSchema(Schema):
     announced = fields.List(fields.String())
     already_announced = fields.Integer()
     warnings = fields.List(fields.String())
@@ -137,7 +137,7 @@ def get_usual_dates(call: Call, year: int) -> list[LongTermDays]:
 
 
 @routes.post(
-    "/long-term-dates", running.plan_long_term, body=asks.LongTermPlan, returns=PlannedSchema
+    "/long-term-dates", running.plan_long_term, body=asks.LongTermPlan, returns=AnnouncedPlanSchema
 )
 def plan_long_term(call: Call, **body: Any) -> Planned:
     """Announce yearly and monthly auctions in every direction at once.

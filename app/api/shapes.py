@@ -47,7 +47,7 @@ class CountSchema(Schema):
     count = fields.Integer()
 
 
-class FaultAtSchema(Schema):
+class FaultSchema(Schema):
     code = fields.String()
     message = fields.String()
     place = fields.String()
@@ -60,4 +60,4 @@ class ProblemSchema(Schema):
     status = fields.Integer()
     code = fields.String()
     detail = fields.String()
-    errors = many(FaultAtSchema)
+    errors = many(FaultSchema)

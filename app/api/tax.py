@@ -52,15 +52,15 @@ class NavOutboxSchema(Schema):
     last_error = nullable()
 
 
-class LeftOutSchema(Schema):
+class UnqueuedReportSchema(Schema):
     number = fields.String()
     code = fields.String()
     detail = fields.String()
 
 
-class QueuedSchema(Schema):
+class QueuedReportsSchema(Schema):
     count = fields.Integer()
-    left_out = many(LeftOutSchema)
+    left_out = many(UnqueuedReportSchema)
 
 
 @routes.get(
@@ -101,7 +101,7 @@ def list_nav_reports(call: Call, **wanted: Any) -> Page[ReportView]:
     return tax.list_reports(call, **wanted)
 
 
-@routes.post("/nav/reports", tax.send_reports, body=ReportPeriod, returns=QueuedSchema)
+@routes.post("/nav/reports", tax.send_reports, body=ReportPeriod, returns=QueuedReportsSchema)
 def send_nav_reports(call: Call, period: Period) -> Queued:
     """Report a period's documents that are `rejected` or `not_sent`, unless NAV has them."""
     return tax.send_reports(call, period)

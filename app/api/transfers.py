@@ -25,7 +25,7 @@ routes = Routes("Rights and transfers")
 _TRANSFER = "/transfers/<id:transfer_id>"
 
 
-class DaysSchema(Schema):
+class TransferDaysSchema(Schema):
     first_day = fields.Date()
     last_day = fields.Date()
 
@@ -51,7 +51,7 @@ class TransferSchema(Schema):
         attribute="row.cai", metadata={"description": "The buyer's new right, once confirmed"}
     )
     mw = fields.Integer(attribute="row.mw")
-    periods = many(DaysSchema, attribute="row.periods")
+    periods = many(TransferDaysSchema, attribute="row.periods")
     noticed_at = Time(attribute="row.noticed_at")
     deadline = Time(attribute="row.deadline")
     decided_at = nullable(Time, attribute="row.decided_at")
@@ -61,7 +61,7 @@ class TransferSchema(Schema):
 
 
 class TransferPreviewSchema(Schema):
-    periods = many(DaysSchema, attribute="terms.periods")
+    periods = many(TransferDaysSchema, attribute="terms.periods")
     deadline = Time()
     warnings = fields.List(fields.String(), metadata=_WARNINGS)
 
