@@ -6,8 +6,8 @@ from html import unescape
 import pytest
 from openapi_spec_validator import validate
 
+from tests.contract import template_of
 from tests.portal.conftest import USERS
-from tests.portal.sweeps.contract import template_of
 
 AUCTION, EIC = "HU-RS-M-2027-03", "99XDEMO-ALFA---F"
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pytest
 
-from tests.portal.sweeps.contract import Contract
+from tests.contract import Contract
 from tests.release import pins
 from tests.release.answers import VARIES, answer_in, ask, differences
 

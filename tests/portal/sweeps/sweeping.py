@@ -3,9 +3,9 @@
 import re
 from functools import cached_property
 
+from tests.contract import ROOT, Contract, template_of
 from tests.portal.sweeps import scene
 from tests.portal.sweeps.browser import USERS, Browser, select
-from tests.portal.sweeps.contract import ROOT, Contract, template_of
 from tests.portal.sweeps.examples import Example, examples, typed, usual_names
 from tests.portal.sweeps.form_examples import form_examples
 from tests.portal.sweeps.snapshot import Snapshot

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pytest
 
-from tests.portal.sweeps.contract import ROOT
+from tests.contract import ROOT
 from tests.portal.sweeps.examples import Example, usual_names
 from tests.portal.sweeps.scene import OPEN, SEALED_PRICE
 from tests.world import EIC

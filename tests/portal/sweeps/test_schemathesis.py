@@ -4,7 +4,7 @@ import pytest
 import schemathesis
 from hypothesis import HealthCheck, Phase, given, settings
 
-from tests.portal.sweeps.contract import ROOT
+from tests.contract import ROOT
 
 # A generated time may be decades ahead, and the clock would do all the work on the way.
 SKIPPED = {"PUT /sandbox/clock"}
