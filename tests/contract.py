@@ -1,9 +1,11 @@
 """Holds the API's answers to its OpenAPI document."""
 
 import re
+from contextlib import suppress
 from typing import NamedTuple
 
 import jsonschema_rs
+from werkzeug.exceptions import HTTPException
 
 ROOT = "/api/v1"
 
@@ -47,6 +49,14 @@ class Contract:
         rule, _ = self._routes.match(path, method, return_rule=True)
         return self.operations.get(f"{method} {template_of(rule).removeprefix(ROOT)}")
 
+    def check(self, response):
+        """Holds the answer to any request of a test. Its address may be no operation's."""
+        request = response.request
+        with suppress(HTTPException):
+            if operation := self.operation_at(request.method, request.path):
+                found = self.breaches(operation, response)
+                assert not found, f"{operation.name} departs from the document: {found[:3]}"
+
     def breaches(self, operation, response):
         """How an answer departs from the document: in status, media type, types or fields."""
         answers = operation.stated["responses"]
@@ -61,7 +71,7 @@ class Contract:
             return [] if fits else [f"{response.mimetype} is not documented for {status}."]
         if response.mimetype not in content:
             return [f"{response.mimetype} is not documented for {status}."]
-        key = (operation.name, status)
+        key = (operation.name, status, response.mimetype)
         if key not in self._validators:
             schema = _closed(content[response.mimetype]["schema"])
             self._validators[key] = jsonschema_rs.Draft202012Validator(
@@ -100,3 +110,13 @@ def _closed(schema):
         closed["properties"] = {name: _closed(each) for name, each in schema["properties"].items()}
         closed["additionalProperties"] = schema.get("additionalProperties") or False
     return closed
+
+
+_shared = []
+
+
+def shared_contract(flask):
+    """All applications have the same document, so a process reads it once."""
+    if not _shared:
+        _shared.append(Contract(flask))
+    return _shared[0]

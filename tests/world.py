@@ -13,6 +13,7 @@ from app.domain.access import COMMAND_LINE, TIMER, Role
 from app.domain.periods import ZONE
 from app.usecases.accounts import tokens, users
 from app.usecases.frame.service import Call, real_time, writing
+from tests.contract import shared_contract
 
 
 def local(written):
@@ -86,7 +87,10 @@ def refused(kind, code):
 
 
 class Caller:
-    """A call must succeed, or be refused as it `expect`s: see `check_answer`."""
+    """A call must succeed, or be refused as it `expect`s: see `check_answer`.
+
+    Its answer must also be as the OpenAPI document says.
+    """
 
     def __init__(self, world, token):
         self.world, self.token = world, token
@@ -103,6 +107,7 @@ class Caller:
     def call(self, method, path, body=None, expect=None, **options):
         response = self.send(method, path, body, **options)
         check_answer(response, expect)
+        shared_contract(self.world.app).check(response)
         return response.json if response.is_json else response.data
 
     def get(self, path, **options):

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from marshmallow import Schema, fields
+from marshmallow import fields
 
 from app.api.routes import Routes
-from app.api.shapes import Time, nullable
+from app.api.shapes import Shape, Time, nullable, one_of, sometimes
 from app.db.tables.accounts import ApiToken, User
+from app.domain.access import Role
 from app.formats.requests import accounts as asks
 from app.usecases import accounts
 from app.usecases.accounts import Invitation, NewToken
@@ -15,9 +16,9 @@ from app.usecases.frame import Call, Page, Paging
 routes = Routes("Users and audit")
 
 
-class UserSchema(Schema):
+class UserSchema(Shape):
     email = fields.String()
-    role = fields.String()
+    role = one_of(Role)
     participant = nullable(attribute="participant.eic", dump_default=None)
     active = fields.Boolean()
 
@@ -26,17 +27,17 @@ class OwnUserSchema(UserSchema):
     language = nullable(metadata={"description": "Of your mail. It is English while this is null"})
 
 
-class InvitationSchema(Schema):
+class InvitationSchema(Shape):
     email = fields.String()
     password_link = fields.String(metadata={"description": "Works once, for three days"})
 
 
-class TokenSchema(Schema):
+class TokenSchema(Shape):
     id = fields.Integer()
-    name = fields.String()
-    token = fields.String(metadata={"description": "Shown only when it is made"})
-    created_at = Time()
-    expires_at = nullable(Time)
+    name = sometimes(fields.String(), "In the list")
+    token = sometimes(fields.String(), "Only when it is made")
+    created_at = sometimes(Time(), "In the list")
+    expires_at = sometimes(nullable(Time), "In the list")
 
 
 @routes.get("/me", accounts.own_user, returns=OwnUserSchema)

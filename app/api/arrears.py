@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from marshmallow import Schema, fields
+from marshmallow import fields
 
 from app.api.billing import ONE_INVOICE, InvoiceSchema
 from app.api.routes import Routes
-from app.api.shapes import CountSchema, many, nullable
+from app.api.shapes import CountSchema, Shape, many, nullable
 from app.formats.requests.arrears import Debtor
 from app.formats.requests.participants import Reason
 from app.formats.requests.payments import (
@@ -20,7 +20,7 @@ from app.usecases.payments import Arrear, Forfeited
 routes = Routes("Payments and arrears")
 
 
-class BanSchema(Schema):
+class BanSchema(Shape):
     rulebook = fields.String(attribute="rulebook.id")
     first_day = fields.Date()
 
@@ -36,7 +36,7 @@ class ArrearSchema(InvoiceSchema):
         exclude = ("status",)
 
 
-class ForfeitSchema(Schema):
+class ForfeitSchema(Shape):
     mwh = fields.Integer()
     dropped_instalments = fields.Integer()
 

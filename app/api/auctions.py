@@ -6,11 +6,16 @@ from functools import cache
 from typing import Any
 
 from flask import Response
-from marshmallow import Schema, fields, missing
+from marshmallow import fields, missing
 
 from app import gateway
+from app.api import report_rows as rows
 from app.api.routes import Routes
-from app.api.shapes import DirectedSchema, Time, many, nullable
+from app.api.shapes import DirectedSchema, Shape, Time, Written, many, nullable, one_of, sometimes
+from app.db.tables.bidding import Channel
+from app.domain.life_cycle import Status
+from app.domain.outcomes import Outcome
+from app.domain.periods import Timeframe
 from app.formats.reports import Report
 from app.formats.requests import auctions as asks
 from app.formats.results import outcome, written_bid
@@ -22,12 +27,12 @@ from app.usecases.frame import Call, Page, Paging
 routes = Routes("Auctions")
 
 
-class AuctionNoticeSchema(Schema):
+class AuctionNoticeSchema(Shape):
     at = Time()
     text = fields.String()
 
 
-class ReductionPeriodSchema(Schema):
+class ReductionPeriodSchema(Shape):
     start = Time()
     end = Time()
     atc_mw = fields.Integer()
@@ -37,35 +42,40 @@ def _as_stated(view: AuctionView, mw: Sequence[int] | None) -> int | Sequence[in
     return mw[0] if mw and view.product.is_band else mw
 
 
+def _mw(description: str) -> dict[str, object]:
+    hourly = {"type": "array", "items": {"type": "integer"}}
+    return {"description": description, "oneOf": [{"type": "integer"}, hourly, {"type": "null"}]}
+
+
 class AuctionSchema(DirectedSchema):
     id = fields.String()
     label = nullable(metadata={"description": "Its name in the legal text, such as H1"})
-    timeframe = fields.String()
+    timeframe = one_of(Timeframe)
     period = fields.String(attribute="period_name")
     start = Time(attribute="period.start")
     end = Time(attribute="period.end")
     hours = fields.Integer(attribute="period.hours")
-    status = fields.String()
+    status = one_of(Status)
     rulebook = fields.String(attribute="rulebook.id")
     currency = fields.String(attribute="rulebook.currency")
     atc_mw = fields.Function(
         lambda view: _as_stated(view, view.atc_mw),
-        metadata={"description": "A number for a band, a list for hours, or null until known"},
+        metadata=_mw("A number for a band, a list for hours, or null until known"),
     )
     ntc_mw = fields.Function(
         lambda view: _as_stated(view, view.ntc_mw),
-        metadata={"description": "When its ATC was set. Null unless its rulebook publishes it"},
+        metadata=_mw("When its ATC was set. Null unless its rulebook publishes it"),
     )
     already_allocated_mw = fields.Function(
         lambda view: _as_stated(view, view.allocated_mw),
-        metadata={"description": "The AAC: what earlier auctions had allocated of that NTC"},
+        metadata=_mw("The AAC: what earlier auctions had allocated of that NTC"),
     )
-    expected_atc_mw = fields.Function(
-        lambda view: _as_stated(view, view.office.expected_atc_mw) if view.office else missing,
-        metadata={
-            "description": "For the office, until there is an ATC: the one that it gets if all "
-            "earlier auctions sell out. Null while an NTC is missing"
-        },
+    expected_atc_mw = sometimes(
+        fields.Function(
+            lambda view: _as_stated(view, view.office.expected_atc_mw) if view.office else missing,
+            metadata=_mw("The ATC if all earlier auctions sell out. Null while an NTC is missing"),
+        ),
+        "For the office, until there is an ATC",
     )
     offers_nothing = fields.Boolean(
         metadata={"description": "Before its gate: its ATC, or else the expected one, is 0"}
@@ -79,25 +89,26 @@ class AuctionSchema(DirectedSchema):
     fallback_at = nullable(Time)
     finished_at = nullable(Time)
     notices = many(AuctionNoticeSchema)
-    sheet_count = fields.Integer(attribute="office.sheet_count")
-    hold = nullable(
-        attribute="office.hold", metadata={"description": "Why it waits for the office"}
+    sheet_count = sometimes(fields.Integer(attribute="office.sheet_count"), "For the office")
+    hold = sometimes(
+        nullable(attribute="office.hold", metadata={"description": "Why it waits for the office"}),
+        "For the office",
     )
-    failure = nullable(attribute="office.failure")
+    failure = sometimes(nullable(attribute="office.failure"), "For the office")
 
 
-class RankedBidSchema(Schema):
-    bidder = fields.String()
-    channel = fields.String()
-    mw = fields.Raw(metadata={"description": "An integer; for an invalid bid, maybe its text"})
+class RankedBidSchema(Shape):
+    bidder = sometimes(fields.String(), "In the office's review")
+    channel = sometimes(one_of(Channel), "In the office's review")
+    mw = Written()
     price = fields.String()
     indivisible = fields.Boolean()
     allocated_mw = fields.Integer()
-    outcome = fields.String()
+    outcome = one_of(Outcome)
     reason = fields.String()
 
 
-class ResultIntervalSchema(Schema):
+class ResultIntervalSchema(Shape):
     position = fields.Integer()
     label = fields.String()
     offered_mw = fields.Integer()
@@ -107,16 +118,18 @@ class ResultIntervalSchema(Schema):
     income = fields.String()
     bidder_count = fields.Integer()
     winner_count = fields.Integer()
-    allocations = fields.Dict(fields.String(), fields.Integer())
+    allocations = sometimes(
+        fields.Dict(fields.String(), fields.Integer()), "In the office's review"
+    )
     bids = many(RankedBidSchema)
 
 
-class ResultSchema(Schema):
+class ResultSchema(Shape):
     id = fields.Integer()
     auction = fields.String()
     rulebook = fields.String()
     currency = fields.String()
-    status = fields.String()
+    status = one_of(Status)
     income = fields.String()
     intervals = many(ResultIntervalSchema)
 
@@ -184,7 +197,12 @@ def review_result(call: Call, code: str) -> Response:
     return _result(auctions.review_result(call, code))
 
 
-@routes.post("/auctions/<code>/what-if", auctions.clear_what_if, body=asks.WhatIf, report=True)
+@routes.post(
+    "/auctions/<code>/what-if",
+    auctions.clear_what_if,
+    body=asks.WhatIf,
+    report=[rows.WhatIfRowSchema],
+)
 def clear_otherwise(call: Call, code: str, **body: Any) -> Report:
     """A cleared book under another ATC or other settings, beside its real result."""
     gateway.take_turn()

@@ -3,10 +3,10 @@
 import json
 from typing import Any
 
-from marshmallow import Schema, fields
+from marshmallow import fields
 
 from app.api.routes import Routes
-from app.api.shapes import Time
+from app.api.shapes import Shape, Time
 from app.db.tables.frame import AuditEntry
 from app.formats.requests import accounts as asks
 from app.front.lanes import RouteLane
@@ -17,7 +17,7 @@ from app.usecases.operations import Verification
 routes = Routes("Users and audit")
 
 
-class AuditEntrySchema(Schema):
+class AuditEntrySchema(Shape):
     position = fields.Integer()
     at = Time()
     actor = fields.String()
@@ -27,7 +27,7 @@ class AuditEntrySchema(Schema):
     hash = fields.String()
 
 
-class VerificationSchema(Schema):
+class VerificationSchema(Shape):
     entries = fields.Integer()
     head = fields.String()
     auctions = fields.Integer()

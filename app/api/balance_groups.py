@@ -2,12 +2,12 @@
 
 from datetime import date
 
-from marshmallow import Schema, fields
+from marshmallow import fields
 
 from app.api.rights import RightSchema
 from app.api.routes import Routes
-from app.api.shapes import Time, nullable
-from app.domain.balance_groups import MembershipStatus
+from app.api.shapes import Shape, Time, nullable, one_of
+from app.domain.balance_groups import MembershipStatus, Side
 from app.formats.requests.balance_groups import MembershipEnd, MembershipFilter, NewMembership
 from app.usecases import participants, rights
 from app.usecases.frame import Call, Page, Paging
@@ -18,16 +18,16 @@ routes = Routes("Balance groups")
 _MEMBERSHIP = "/memberships/<id:membership_id>"
 
 
-class MembershipSchema(Schema):
+class MembershipSchema(Shape):
     id = fields.Integer(attribute="row.id")
-    status = fields.String()
+    status = one_of(MembershipStatus)
     member = fields.String(attribute="row.member.eic")
     member_name = fields.String(attribute="row.member.name")
     party = fields.String(attribute="row.party_eic")
     party_name = nullable(attribute="row.party_name")
     first_day = fields.Date(attribute="row.first_day")
     last_day = nullable(fields.Date, metadata={"description": "Null while it has no end"})
-    proposed_by = fields.String(attribute="row.proposed_by")
+    proposed_by = one_of(Side, attribute="row.proposed_by")
     proposed_at = Time(attribute="row.proposed_at")
     deadline = nullable(Time, attribute="row.deadline")
     decided_at = nullable(Time, attribute="row.decided_at")

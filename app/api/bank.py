@@ -3,6 +3,7 @@
 from marshmallow import Schema, fields
 
 from app.api.routes import Routes
+from app.api.shapes import Shape
 from app.formats.bank import read_statements
 from app.formats.uploads import Upload
 from app.usecases import bank
@@ -12,7 +13,7 @@ from app.usecases.frame import Call
 routes = Routes("Payments and arrears")
 
 
-class StatementImportSchema(Schema):
+class StatementImportSchema(Shape):
     matched = fields.Integer(metadata={"description": "Also reversals that found their payment"})
     unmatched = fields.Integer()
     already_imported = fields.Integer(

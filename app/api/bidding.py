@@ -6,12 +6,13 @@ from typing import Any
 from marshmallow import Schema, fields
 
 from app import gateway
-from app.api.auctions import RankedBidSchema
 from app.api.routes import Routes
-from app.api.shapes import DirectedSchema, many, nullable
+from app.api.shapes import DirectedSchema, Shape, Written, many, nullable, one_of, sometimes
+from app.db.tables.bidding import Channel
 from app.domain.auctions import Direction
 from app.domain.bids import Bid
 from app.domain.errors import NotFound
+from app.domain.outcomes import Outcome
 from app.domain.product import Product, ProductKind
 from app.domain.sheets import most_it_costs
 from app.domain.text import Text
@@ -25,6 +26,7 @@ from app.usecases.frame import Call
 
 routes = Routes("Bidding")
 _STANDING = "/standing-bids/<source>/<sink>"
+_ONCE_PUBLISHED, _IF_WON = "Once the result is published", "If it has won"
 
 
 class NewBidSchema(Schema):
@@ -38,7 +40,7 @@ class NewSheetSchema(Schema):
     bids = many(NewBidSchema, required=True)
 
 
-class ReceiptSchema(Schema):
+class ReceiptSchema(Shape):
     receipt = fields.String()
     received_at = fields.String(metadata={"format": "date-time"})
     sha256 = fields.String(metadata={"description": "Of the bytes that were sent"})
@@ -52,24 +54,27 @@ class ReceiptSchema(Schema):
     signature = fields.String(metadata={"description": "Ed25519, in hexadecimal"})
 
 
-class ReceiptKeySchema(Schema):
+class ReceiptKeySchema(Shape):
     key = fields.String()
 
 
-class OwnBidSchema(RankedBidSchema):
-    hour = fields.Integer()
+class OwnBidSchema(Shape):
+    hour = sometimes(fields.Integer(), "Unless a band is sold")
+    mw = Written()
+    price = fields.String()
+    indivisible = fields.Boolean()
+    allocated_mw = sometimes(fields.Integer(), _ONCE_PUBLISHED)
+    outcome = sometimes(one_of(Outcome), _ONCE_PUBLISHED)
+    reason = sometimes(fields.String(), _ONCE_PUBLISHED)
 
-    class Meta:
-        exclude = ("bidder", "channel")
 
-
-class ReadingSchema(Schema):
+class ReadingSchema(Shape):
     currency = fields.String()
     most_it_costs = fields.String()
     bids = many(OwnBidSchema)
 
 
-class WarnedSchema(Schema):
+class WarnedSchema(Shape):
     warnings = fields.List(
         fields.String(),
         metadata={"description": "Why the bids would not count, or a right could not be used"},
@@ -89,10 +94,10 @@ class StandingReceiptSchema(ReceiptSchema, CountingSchema):
 
 
 class SheetSchema(ReceiptSchema, ReadingSchema, CountingSchema):
-    channel = fields.String()
+    channel = one_of(Channel)
     conflicting = fields.Boolean()
-    cai = nullable()
-    amount = fields.String()
+    cai = sometimes(nullable(), _IF_WON)
+    amount = sometimes(fields.String(), _IF_WON)
 
 
 class StandingBidsSchema(DirectedSchema, StandingReceiptSchema, ReadingSchema):

@@ -3,12 +3,15 @@
 from typing import Any
 
 from flask import Response
-from marshmallow import Schema, fields
+from marshmallow import fields
 
 from app import gateway
+from app.api import report_rows as rows
 from app.api.routes import Routes
-from app.api.shapes import Money, Time, many, nullable
+from app.api.shapes import Money, Shape, Time, many, nullable, one_of, sometimes
 from app.db.tables.billing import Objection
+from app.domain.invoices import Kind
+from app.domain.receivables import State
 from app.formats.reports import Report
 from app.formats.requests import billing as asks
 from app.formats.requests.participants import Answer, ComplaintFilter
@@ -19,16 +22,17 @@ from app.usecases.frame import Call, Page, Paging
 from app.usecases.operations import Due
 
 routes = Routes("Billing")
+_IF_READY = "Unless it is held back"
 ONE_INVOICE = "/invoices/<id:invoice_id>"
 
 
-class InvoiceSchema(Schema):
+class InvoiceSchema(Shape):
     """The amounts of a credit note are negative."""
 
     id = fields.Integer(attribute="invoice.id")
     number = fields.String(attribute="invoice.number")
-    kind = fields.String(attribute="invoice.kind")
-    status = fields.String()
+    kind = one_of(Kind, attribute="invoice.kind")
+    status = one_of(State)
     original = nullable(fields.Integer, attribute="invoice.original_id")
     replaces = nullable(fields.Integer, attribute="invoice.replaces_id")
     issuer = fields.String(attribute="invoice.issuer")
@@ -45,7 +49,7 @@ class InvoiceSchema(Schema):
     paid_on = nullable(fields.Date, attribute="invoice.paid_on")
 
 
-class InvoiceLineSchema(Schema):
+class InvoiceLineSchema(Shape):
     """`unit_price` is null where it differs by hour, and `mwh` where only the price changes."""
 
     description = fields.String(attribute="line.english")
@@ -66,32 +70,37 @@ class InvoiceWithLinesSchema(InvoiceSchema):
     """The amounts of a credit note are negative."""
 
     supplied_on = fields.Date(attribute="document.supplied_on")
-    huf_per_eur = nullable(fields.Decimal, attribute="document.tax.huf_per_eur", as_string=True)
+    huf_per_eur = nullable(
+        fields.Decimal,
+        attribute="document.tax.huf_per_eur",
+        as_string=True,
+        metadata={"type": "string"},
+    )
     lines = many(InvoiceLineSchema)
 
 
-class HeldBackDocumentSchema(Schema):
+class HeldBackDocumentSchema(Shape):
     participant = fields.String()
     code = fields.String()
     detail = fields.String()
 
 
-class BillingRunSchema(Schema):
+class BillingRunSchema(Shape):
     issued = many(InvoiceSchema)
     held_back = many(HeldBackDocumentSchema)
 
 
-class DueDocumentSchema(Schema):
+class DueDocumentSchema(Shape):
     participant = fields.String(attribute="participant.eic")
-    kind = fields.String(attribute="document.kind")
-    currency = fields.String(attribute="document.currency")
-    net = Money("document.currency", attribute="document.net")
-    gross = Money("document.currency", attribute="document.gross")
-    due_on = fields.Date(attribute="document.due_on")
-    held_back = fields.String(attribute="obstacle.detail")
+    kind = sometimes(one_of(Kind, attribute="document.kind"), _IF_READY)
+    currency = sometimes(fields.String(attribute="document.currency"), _IF_READY)
+    net = sometimes(Money("document.currency", attribute="document.net"), _IF_READY)
+    gross = sometimes(Money("document.currency", attribute="document.gross"), _IF_READY)
+    due_on = sometimes(fields.Date(attribute="document.due_on"), _IF_READY)
+    held_back = sometimes(fields.String(attribute="obstacle.detail"), "If it cannot be issued yet")
 
 
-class ObjectionSchema(Schema):
+class ObjectionSchema(Shape):
     id = fields.Integer()
     invoice = fields.Integer(attribute="invoice_id")
     text = fields.String()
@@ -139,7 +148,10 @@ def get_invoice_pdfs(call: Call, **wanted: Any) -> Response:
 
 
 @routes.get(
-    "/reports/invoice-lines", operations.register_of_lines, query=asks.InvoiceFilter, report=True
+    "/reports/invoice-lines",
+    operations.register_of_lines,
+    query=asks.InvoiceFilter,
+    report=[rows.InvoiceLineRowSchema],
 )
 def get_register_of_lines(call: Call, **wanted: Any) -> Report:
     """The register, with a row for each line of each document."""

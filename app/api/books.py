@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from marshmallow import Schema, fields
+from marshmallow import fields
 
+from app.api import report_rows as rows
 from app.api.routes import Routes
-from app.api.shapes import Time, many, nullable
+from app.api.shapes import Shape, Time, many, nullable, one_of
 from app.domain.closing import month_name
 from app.domain.earnings import Share
 from app.formats.reports import Report
@@ -15,7 +16,7 @@ from app.formats.requests.payments import AsOf, StatementFilter
 from app.formats.requests.rights import InPeriod
 from app.usecases import billing, books, payments
 from app.usecases.billing import InvoiceFilter
-from app.usecases.books import ChartEntry, Debtor, MonthState
+from app.usecases.books import ChartEntry, Debtor, MonthState, MonthStatus
 from app.usecases.frame import Call
 
 routes = Routes("Billing")
@@ -28,15 +29,15 @@ class _Month(fields.String):
         return month_name(value)
 
 
-class ClosingPointSchema(Schema):
+class ClosingPointSchema(Shape):
     code = fields.String()
     detail = fields.String()
 
 
-class BookMonthSchema(Schema):
+class BookMonthSchema(Shape):
     issuer = fields.String()
     month = _Month()
-    status = fields.String(metadata={"description": "running, open, closed or locked"})
+    status = one_of(MonthStatus)
     closed_at = nullable(Time)
     closed_by = nullable()
 
@@ -46,52 +47,67 @@ class CheckedBookMonthSchema(BookMonthSchema):
     open_points = many(ClosingPointSchema)
 
 
-class ChartEntrySchema(Schema):
+class ChartEntrySchema(Shape):
     account = fields.String(attribute="account.key")
     name = fields.String(attribute="account.name")
     code = nullable()
     posts_to = fields.String()
 
 
-class DebtorSchema(Schema):
+class DebtorSchema(Shape):
     participant = fields.String(attribute="participant.eic")
     name = fields.String(attribute="participant.name")
     number = nullable()
 
 
-class NeighbourShareSchema(Schema):
+class NeighbourShareSchema(Shape):
     border = fields.String()
     first_month = _Month()
     percent = fields.String()
 
 
 @routes.get(
-    "/reports/register", billing.invoice_register, query=billing_asks.InvoiceFilter, report=True
+    "/reports/register",
+    billing.invoice_register,
+    query=billing_asks.InvoiceFilter,
+    report=[rows.RegisterRowSchema],
 )
 def get_register(call: Call, **wanted: Any) -> Report:
     """The register of documents."""
     return billing.invoice_register(call, InvoiceFilter(**wanted))
 
 
-@routes.get("/reports/journal", books.get_journal, query=asks.JournalFilter, report=True)
+@routes.get(
+    "/reports/journal",
+    books.get_journal,
+    query=asks.JournalFilter,
+    report=[rows.JournalRowSchema, rows.CombinedJournalRowSchema],
+)
 def get_journal(call: Call, **wanted: Any) -> Report:
     """The journal, in double entry. With an issuer, it is that office's journal for its ERP."""
     return books.get_journal(call, **wanted)
 
 
-@routes.get("/reports/account", payments.account_statement, query=StatementFilter, report=True)
+@routes.get(
+    "/reports/account",
+    payments.account_statement,
+    query=StatementFilter,
+    report=[rows.AccountRowSchema],
+)
 def get_account_statement(call: Call, **wanted: Any) -> Report:
     """A participant's account statement."""
     return payments.account_statement(call, **wanted)
 
 
-@routes.get("/reports/open-items", payments.open_items, query=AsOf, report=True)
+@routes.get(
+    "/reports/open-items", payments.open_items, query=AsOf, report=[rows.OpenItemsRowSchema]
+)
 def get_open_items(call: Call, **wanted: Any) -> Report:
     """Open items by age, now or at the end of an earlier day."""
     return payments.open_items(call, **wanted)
 
 
-@routes.get("/reports/income", books.income_report, query=InPeriod, report=True)
+@routes.get("/reports/income", books.income_report, query=InPeriod, report=[rows.IncomeRowSchema])
 def get_income(call: Call, **wanted: Any) -> Report:
     """Auction income per border, net of compensation."""
     return books.income_report(call, **wanted)
@@ -119,7 +135,10 @@ def close_month(call: Call, issuer: str, month: str) -> MonthState:
 
 
 @routes.get(
-    "/books/<issuer>/reports/<name>", books.get_report, query=asks.ReportFilter, report=True
+    "/books/<issuer>/reports/<name>",
+    books.get_report,
+    query=asks.ReportFilter,
+    report=rows.OF_BOOKS,
 )
 def get_book_report(call: Call, issuer: str, name: str, **wanted: Any) -> Report:
     """One of an issuer's reports.

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from marshmallow import Schema, fields
+from marshmallow import fields
 
 from app.api.routes import Routes
-from app.api.shapes import many, nullable
+from app.api.shapes import Shape, many, nullable, sometimes
 from app.db.tables.borders import Border, DayOff
 from app.domain.periods import Timeframe
 from app.formats.requests import borders as asks
@@ -19,7 +19,7 @@ from app.usecases.frame import Call
 routes = Routes("Borders and capacity")
 
 
-class BorderSchema(Schema):
+class BorderSchema(Shape):
     country = fields.String()
     name = fields.String()
     area_eic = nullable()
@@ -33,22 +33,22 @@ class BorderSchema(Schema):
     schedule = nullable()
 
 
-class RulebookSettingSchema(Schema):
+class RulebookSettingSchema(Shape):
     section = fields.String()
     key = fields.String()
     value = fields.Raw()
     article = fields.String()
-    reading = fields.String()
+    reading = sometimes(fields.String(), "Where the text is silent or unclear")
 
 
-class RulebookSchema(Schema):
+class RulebookSchema(Shape):
     id = fields.String(attribute="rulebook.id")
     title = fields.String(attribute="rulebook.title")
     source = fields.String(attribute="rulebook.source")
     settings = many(RulebookSettingSchema)
 
 
-class DayOffSchema(Schema):
+class DayOffSchema(Shape):
     country = fields.String()
     day = fields.Date()
     name = fields.String()

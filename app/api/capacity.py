@@ -2,10 +2,18 @@
 
 from typing import Any
 
-from marshmallow import Schema, fields
+from marshmallow import fields
 
 from app.api.routes import Routes
-from app.api.shapes import CountSchema, DirectedSchema, Time, many, nullable
+from app.api.shapes import (
+    CountSchema,
+    DirectedSchema,
+    Shape,
+    Time,
+    many,
+    nullable,
+    one_of,
+)
 from app.db.tables.capacity import CapacityEntry
 from app.domain.position import Proposal
 from app.formats.capacities import read_capacities
@@ -31,10 +39,10 @@ class CapacitySchema(DirectedSchema):
     entered_at = Time()
 
 
-class ForecastFallSchema(Schema):
+class ForecastFallSchema(Shape):
     id = fields.Integer(attribute="entry.id")
     at = Time(attribute="entry.at")
-    figure = fields.String(attribute="fall.figure", metadata={"enum": ["TTC", "NTC"]})
+    figure = one_of(["TTC", "NTC"], attribute="fall.figure")
     before_mw = fields.Integer(attribute="fall.before_mw")
     after_mw = fields.Integer(attribute="fall.after_mw")
     reason = nullable(attribute="entry.reason")
@@ -50,7 +58,7 @@ class ForecastSchema(DirectedSchema):
     falls = many(ForecastFallSchema)
 
 
-class AtcDerivationSchema(Schema):
+class AtcDerivationSchema(Shape):
     start = Time()
     end = Time()
     ntc_mw = nullable(fields.Integer)
@@ -70,7 +78,7 @@ class EnteredCapacitiesSchema(CountSchema):
     warnings = fields.List(fields.String())
 
 
-class AtcProposalSchema(Schema):
+class AtcProposalSchema(Shape):
     atc_mw = fields.List(fields.Integer(), allow_none=True)
     ceiling_mw = nullable(
         fields.Integer,

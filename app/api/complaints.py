@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from marshmallow import Schema, fields
+from marshmallow import fields
 
 from app.api.routes import Routes
-from app.api.shapes import Time, nullable
+from app.api.shapes import Shape, Time, nullable, one_of
 from app.db.tables.auctions import Complaint
+from app.domain.auctions import ComplaintStatus
 from app.formats.requests import participants as asks
 from app.usecases import auctions
 from app.usecases.frame import Call, Page
@@ -15,11 +16,11 @@ routes = Routes("Messages")
 _COMPLAINT = "/complaints/<id:complaint_id>"
 
 
-class ComplaintSchema(Schema):
+class ComplaintSchema(Shape):
     id = fields.Integer()
     auction = fields.String(attribute="auction.code")
     participant = fields.String(attribute="participant.eic")
-    status = fields.String()
+    status = one_of(ComplaintStatus)
     text = fields.String()
     answer = nullable()
     filed_at = Time()

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from marshmallow import Schema, fields
+from marshmallow import fields
 
+from app.api import report_rows as rows
 from app.api.rights import OfRightSchema, SpanSchema
 from app.api.routes import Routes
-from app.api.shapes import DirectedSchema, Money, Time, many, nullable
+from app.api.shapes import DirectedSchema, Money, Shape, Time, many, nullable, sometimes
 from app.db.tables.curtailment import Curtailment
 from app.formats.reports import Report
 from app.formats.requests import rights as asks
@@ -31,12 +32,12 @@ class PreviewedCutSchema(CutSchema):
     creditable = Money()
 
 
-class WithdrawnOfferSchema(Schema):
+class WithdrawnOfferSchema(Shape):
     auction = fields.String(attribute="auction.code")
     mwh = fields.Integer()
 
 
-class CurtailmentPreviewSchema(Schema):
+class CurtailmentPreviewSchema(Shape):
     before_mw = fields.List(fields.Integer())
     cuts = many(PreviewedCutSchema)
     withdrawals = many(WithdrawnOfferSchema)
@@ -58,7 +59,7 @@ class CurtailmentNoticeSchema(DirectedSchema):
 
 class CurtailmentSchema(CurtailmentNoticeSchema):
     cuts = many(CutSchema)
-    warnings = fields.List(fields.String())
+    warnings = sometimes(fields.List(fields.String()), "When it is entered")
 
 
 @routes.post(
@@ -115,7 +116,10 @@ def reverse_curtailment(call: Call, curtailment_id: int, reason: str) -> dict[st
 
 
 @routes.get(
-    "/compensation", curtailment.compensation_statement, query=asks.ParticipantInPeriod, report=True
+    "/compensation",
+    curtailment.compensation_statement,
+    query=asks.ParticipantInPeriod,
+    report=[rows.CompensationRowSchema],
 )
 def get_compensation_statement(call: Call, **wanted: Any) -> Report:
     """The statement of compensation for a month or a year, with the hours behind each amount."""

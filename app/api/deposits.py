@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from marshmallow import Schema, fields
+from marshmallow import fields
 
 from app.api.participants import ONE_PARTICIPANT
 from app.api.routes import Routes
-from app.api.shapes import Money, many, nullable
+from app.api.shapes import Money, Shape, many, nullable
 from app.domain.money import Currency
 from app.formats.requests import participants as asks
 from app.usecases import payments
@@ -16,7 +16,7 @@ from app.usecases.payments import Deposit
 routes = Routes("Participants")
 
 
-class DepositEntrySchema(Schema):
+class DepositEntrySchema(Shape):
     id = fields.Integer()
     amount = Money(Currency.EUR)
     booked_on = fields.Date()
@@ -29,7 +29,7 @@ class DepositEntrySchema(Schema):
     )
 
 
-class DepositSchema(Schema):
+class DepositSchema(Shape):
     balance = Money(Currency.EUR)
     return_by = nullable(fields.Date)
     entries = many(DepositEntrySchema)

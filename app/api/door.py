@@ -1,11 +1,9 @@
 """Mounts the API, its documentation and the health check."""
 
-from functools import cache
 from http import HTTPStatus
 from importlib.resources import files
-from typing import Any
 
-from flask import Blueprint, Response, jsonify, render_template, request
+from flask import Blueprint, Response, jsonify, request
 
 from app import gateway
 from app.api import (
@@ -30,7 +28,6 @@ from app.api import (
     leaving,
     messages,
     nominations,
-    openapi,
     operations,
     paper,
     participants,
@@ -41,6 +38,7 @@ from app.api import (
     tax,
     transfers,
 )
+from app.api.reference import Reference
 from app.api.shapes import ProblemSchema
 from app.domain.access import ANONYMOUS
 from app.domain.errors import Refusal
@@ -65,6 +63,7 @@ _SUBJECTS = (
     *(accounts, audit),
 )
 OPERATIONS = [operation for subject in _SUBJECTS for operation in subject.routes.operations]
+_REFERENCE = Reference(OPERATIONS)
 _MOST_FAULTS = 1000
 
 
@@ -79,24 +78,11 @@ def blueprint() -> Blueprint:
     for operation in OPERATIONS:
         name, view = operation.handler.__name__, gateway.View(operation.serve, operation.lane)
         api.add_url_rule(API_ROOT + operation.path, name, view, methods=[operation.method])
-    api.add_url_rule(f"{API_ROOT}/openapi.json", "openapi", lambda: jsonify(_document()))
-    api.add_url_rule(f"{API_ROOT}/docs", view_func=docs, strict_slashes=False)
+    api.add_url_rule(f"{API_ROOT}/openapi.json", "openapi", _REFERENCE.document)
+    api.add_url_rule(f"{API_ROOT}/docs", "docs", _REFERENCE.page, strict_slashes=False)
     api.add_url_rule("/healthz", "health", gateway.View(health, RouteLane.PROBES))
     api.register_blueprint(jao.blueprint)
     return api
-
-
-@cache
-def _document() -> dict[str, Any]:
-    return openapi.document(OPERATIONS)
-
-
-def docs() -> Response:
-    response = Response(render_template("api_docs.html"))
-    # Swagger UI styles its elements inline.
-    policy = "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'"
-    response.headers["Content-Security-Policy"] = policy
-    return response
 
 
 def health() -> Response:

@@ -5,6 +5,7 @@ from typing import Any
 from flask import Response
 
 from app import gateway
+from app.api import report_rows as rows
 from app.api.routes import Routes
 from app.formats.reports import Report
 from app.formats.requests import auctions as asks
@@ -17,7 +18,10 @@ routes = Routes("Files and ENTSO-E")
 
 # A trader may need this to bid, so it does not wait behind large answers.
 @routes.get(
-    "/auctions/<code>/template", auctions.sheet_template, report=True, lane=RouteLane.ORDINARY
+    "/auctions/<code>/template",
+    auctions.sheet_template,
+    report=[rows.TemplateRowSchema],
+    lane=RouteLane.ORDINARY,
 )
 def get_template(call: Call, code: str) -> Report:
     """An empty sheet with the auction's hours and ATC. Ask for it as csv or xlsx."""
@@ -27,7 +31,7 @@ def get_template(call: Call, code: str) -> Report:
 @routes.get(
     "/auctions/<code>/results/table",
     auctions.result_table,
-    report=True,
+    report=[rows.ResultRowSchema],
     edition=auctions.published_edition,
 )
 def get_result_table(call: Call, code: str) -> Report:
@@ -38,7 +42,7 @@ def get_result_table(call: Call, code: str) -> Report:
 @routes.get(
     "/auctions/<code>/results/bids",
     auctions.bid_curve,
-    report=True,
+    report=[rows.BidRowSchema],
     edition=auctions.published_edition,
 )
 def get_bid_curve(call: Call, code: str) -> Report:

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from marshmallow import Schema, fields
+from marshmallow import fields
 
 from app.api.routes import Routes
-from app.api.shapes import CountSchema, many, nullable
+from app.api.shapes import CountSchema, Shape, many, nullable
 from app.db.tables.issuers import Issuer, Rate
 from app.formats.documents import load_json
 from app.formats.rates import read_rates
@@ -18,14 +18,14 @@ routes = Routes("Billing")
 _ONE_ACCOUNT = "/issuers/<country>/accounts/<currency>"
 
 
-class BankAccountSchema(Schema):
+class BankAccountSchema(Shape):
     currency = nullable(metadata={"description": "Null for the default account"})
     bank = fields.String()
     iban = fields.String()
     bic = nullable()
 
 
-class IssuerSchema(Schema):
+class IssuerSchema(Shape):
     country = fields.String()
     name = fields.String()
     address = fields.String()
@@ -42,7 +42,7 @@ class IssuerSchema(Schema):
     warnings = fields.List(fields.String())
 
 
-class RateSchema(Schema):
+class RateSchema(Shape):
     series = fields.String()
     day = fields.Date()
     value = fields.String()

@@ -3,12 +3,12 @@
 from typing import Any
 
 from flask import Response
-from marshmallow import Schema, fields
+from marshmallow import fields
 
 from app import gateway
 from app.api.billing import ONE_INVOICE
 from app.api.routes import Routes
-from app.api.shapes import Time, many, nullable
+from app.api.shapes import Shape, Time, many, nullable, one_of
 from app.db.tables.messages import Message
 from app.domain.messages import MailStatus
 from app.formats.requests.messages import MessageFilter, ReadUpTo
@@ -17,10 +17,9 @@ from app.usecases.frame import Call, Page, Paging
 from app.usecases.messages import Mailing, Outbox, RefusedAddress
 
 routes = Routes("Messages")
-_MAIL_STATUS = {"description": ", ".join(MailStatus)}
 
 
-class MailRefusalSchema(Schema):
+class MailRefusalSchema(Shape):
     address = fields.String()
     reply = fields.String(metadata={"description": "The mail server's code and words"})
     at = Time()
@@ -31,7 +30,7 @@ class RefusedAddressSchema(MailRefusalSchema):
     messages = fields.Integer(metadata={"description": "How many were refused at this address"})
 
 
-class MessageSchema(Schema):
+class MessageSchema(Shape):
     id = fields.Integer()
     at = Time()
     participant = fields.String(attribute="participant.eic")
@@ -42,15 +41,15 @@ class MessageSchema(Schema):
     auction = nullable(attribute="auction_code")
     read_at = nullable(Time)
     mailed_at = nullable(Time)
-    mail_status = fields.String(metadata=_MAIL_STATUS)
+    mail_status = one_of(MailStatus)
     mail_refusals = many(MailRefusalSchema, attribute="refusals")
 
 
-class MailingSchema(Schema):
+class MailingSchema(Shape):
     message = fields.Integer(attribute="message.id")
     at = Time(attribute="message.at")
     subject = fields.String(attribute="message.subject")
-    status = fields.String(attribute="message.mail_status", metadata=_MAIL_STATUS)
+    status = one_of(MailStatus, attribute="message.mail_status")
     recipients = fields.List(fields.String())
     mailed_at = nullable(Time, attribute="message.mailed_at")
     error = nullable(attribute="message.mail_error")
@@ -58,7 +57,7 @@ class MailingSchema(Schema):
     refusals = many(MailRefusalSchema, attribute="message.refusals")
 
 
-class MailOutboxSchema(Schema):
+class MailOutboxSchema(Shape):
     configured = fields.Boolean()
     waiting = fields.Integer()
     last_error = nullable()

@@ -7,8 +7,9 @@ from marshmallow import Schema, fields
 
 from app.api.rights import OfRightSchema
 from app.api.routes import Routes
-from app.api.shapes import Time, nullable
+from app.api.shapes import Shape, Time, nullable, one_of
 from app.db.tables.nominations import Partner
+from app.domain.nominations import NominationStatus
 from app.formats.requests import rights as asks
 from app.formats.requests.nominations import (
     GroupNominationFilter,
@@ -27,7 +28,7 @@ from app.usecases.rights import DayUse
 routes = Routes("Nominations")
 
 
-class PartnerSchema(Schema):
+class PartnerSchema(Shape):
     id = fields.Integer()
     participant = fields.String(attribute="participant.eic")
     border = fields.String()
@@ -39,7 +40,7 @@ class PartnerSchema(Schema):
 
 class NominationSchema(OfRightSchema):
     day = fields.Date()
-    status = fields.String()
+    status = one_of(NominationStatus)
     deadline = Time(attribute="deadlines.nominate_by")
     held_mw = fields.List(fields.Integer())
     nominated_mw = fields.List(fields.Integer())
@@ -48,7 +49,7 @@ class NominationSchema(OfRightSchema):
     by_partner = fields.Dict(fields.String(), fields.List(fields.Integer()))
 
 
-class ConfirmationSchema(Schema):
+class ConfirmationSchema(Shape):
     cai = fields.String(attribute="use.right.cai")
     participant = fields.String(attribute="use.right.participant.eic")
     day = fields.Date(attribute="use.day")
@@ -67,7 +68,7 @@ class ConfirmationSchema(Schema):
     counted_mw = fields.List(fields.Integer(), attribute="use.counted_mw")
 
 
-class MatchingSchema(Schema):
+class MatchingSchema(Shape):
     mismatched = fields.Integer()
     warnings = fields.List(fields.String())
 

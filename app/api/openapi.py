@@ -8,6 +8,7 @@ from typing import Any
 from apispec import APISpec
 from apispec.ext.marshmallow import MarshmallowPlugin
 
+from app.api import schema_names
 from app.api.routes import Operation
 from app.api.shapes import ProblemSchema
 from app.domain.access import Permission
@@ -15,8 +16,11 @@ from app.formats.requests.accounts import Formatted, Paged
 from app.gateway import API_ROOT
 
 _PLACEHOLDER = re.compile(r"<(?:(\w+):)?(\w+)>")
-_BINARY = {"schema": {"type": "string", "format": "binary"}}
+_JSON, _BYTES = "application/json", "application/octet-stream"
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_BINARY = {"schema": {"type": "string", "format": "binary"}}
+_PROBLEM = {"application/problem+json": {"schema": ProblemSchema}}
+_REFUSALS_OF_CONTENT = ("403", "404", "409", "413", "422")
 _INTRODUCTION = (
     "Money and prices are decimal strings, MW are integers, and times are ISO 8601 with an offset. "
     "A write that is repeated with the same `Idempotency-Key` gets its first answer again."
@@ -24,19 +28,15 @@ _INTRODUCTION = (
 
 
 def document(operations: Iterable[Operation]) -> dict[str, Any]:
-    spec = APISpec(
-        "Tieline",
-        "1",
-        "3.1.0",
-        plugins=[MarshmallowPlugin(schema_name_resolver=lambda _: None)],  # type: ignore[arg-type,return-value]
-        info={"description": _INTRODUCTION},
-    )
+    """Generators of clients take the first media type that they know, so its order matters."""
+    plugin = MarshmallowPlugin(schema_name_resolver=schema_names.name_of)
+    spec = APISpec("Tieline", "1", "3.1.0", plugins=[plugin], info={"description": _INTRODUCTION})
     spec.components.security_scheme("token", {"type": "http", "scheme": "bearer"})
-    spec.components.response("Problem", {"description": "A refusal", "content": _problem()})
+    spec.components.response("Problem", {"description": "A refusal", "content": _PROBLEM})
     for operation in operations:
         path = API_ROOT + _PLACEHOLDER.sub(r"{\2}", operation.path)
         spec.path(path, operations={operation.method.lower(): _described(operation)})
-    return spec.to_dict()
+    return schema_names.with_shared_parts_named(spec.to_dict())
 
 
 def _described(operation: Operation) -> dict[str, Any]:
@@ -49,21 +49,18 @@ def _described(operation: Operation) -> dict[str, Any]:
         "description": f"{more}\n\nFor {operation.permission.value}.".strip(),
         "security": [{"token": []}, *([{}] if public else [])],
         "parameters": _parameters(operation),
-        "responses": {
-            str(operation.status.value): _answer(operation),
-            "default": _refusal(operation),
-        },
+        "responses": _responses(operation),
     }
-    if operation.has_etag:
-        described["responses"]["304"] = {"description": "The ETag in If-None-Match still holds"}
     if operation.body:
         schema = operation.body(partial=operation.method == "PATCH")
-        described["requestBody"] = {"content": {"application/json": {"schema": schema}}}
+        needs_a_field = not schema.partial and any(f.required for f in schema.fields.values())
+        described["requestBody"] = {
+            "required": needs_a_field,
+            "content": {_JSON: {"schema": schema}},
+        }
     elif operation.upload:
-        content = {"application/octet-stream": _BINARY}
-        if operation.upload().fields:
-            content = {"application/json": {"schema": operation.upload}, **content}  # type: ignore[dict-item]
-        described["requestBody"] = {"required": True, "content": content}
+        as_json = {_JSON: {"schema": operation.upload}} if operation.upload().fields else {}
+        described["requestBody"] = {"required": True, "content": {**as_json, _BYTES: _BINARY}}
     return described
 
 
@@ -85,24 +82,31 @@ def _parameters(operation: Operation) -> list[dict[str, Any]]:
     return parameters
 
 
-def _problem() -> dict[str, Any]:
-    return {"application/problem+json": {"schema": ProblemSchema}}
+def _responses(operation: Operation) -> dict[str, Any]:
+    success: dict[str, Any] = {"description": operation.status.phrase}
+    if content := _content(operation):
+        success["content"] = content
+    responses: dict[str, Any] = {str(operation.status.value): success}
+    if operation.has_etag:
+        responses["304"] = {"description": "The ETag in If-None-Match still holds"}
+    if operation.media and operation.refuses_in_media:
+        for status in _REFUSALS_OF_CONTENT:
+            content = {**_file(operation.media), **_PROBLEM}
+            responses[status] = {"description": "A refusal", "content": content}
+    return responses | {"default": "Problem"}
 
 
-def _refusal(operation: Operation) -> dict[str, Any] | str:
-    if operation.refuses_in_media:
-        return {"description": "A refusal", "content": {operation.media: _BINARY, **_problem()}}
-    return "Problem"
+def _file(media: str) -> dict[str, Any]:
+    """Generators know neither PDF nor XML, and would read them as a problem's JSON."""
+    return dict.fromkeys([media, _BYTES], _BINARY)
 
 
-def _answer(operation: Operation) -> dict[str, Any]:
-    content: dict[str, Any] = {operation.media: _BINARY} if operation.media else {}
-    if operation.report:
-        content = {"text/csv": _BINARY, _XLSX: _BINARY}
-    if operation.page or operation.report:
-        items = {"type": "array", "items": operation.page or {"type": "object"}}
-        properties = {"items": items, "next": {"type": ["string", "null"]}}
-        content["application/json"] = {"schema": {"type": "object", "properties": properties}}
+def _content(operation: Operation) -> dict[str, Any]:
+    content: dict[str, Any] = {}
+    if items := operation.report or ([operation.page] if operation.page else ()):
+        content[_JSON] = {"schema": schema_names.page_of(items, operation.handler.__name__)}
     elif operation.returns:
-        content["application/json"] = {"schema": operation.returns}
-    return {"description": operation.status.phrase, **({"content": content} if content else {})}
+        content[_JSON] = {"schema": operation.returns}
+    if operation.report:
+        content |= dict.fromkeys(["text/csv", _XLSX], _BINARY)
+    return content | (_file(operation.media) if operation.media else {})

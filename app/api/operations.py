@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
-from marshmallow import Schema, fields
+from marshmallow import fields
 
 from app.api.routes import Routes
-from app.api.shapes import Time, nullable
+from app.api.shapes import Shape, Time, nullable
 from app.formats.requests import auctions as asks
 from app.usecases import bidding, operations
 from app.usecases.frame import Call
@@ -16,7 +16,7 @@ from app.usecases.operations import Task
 routes = Routes("Auctions")
 
 
-class TaskSchema(Schema):
+class TaskSchema(Shape):
     code = fields.String()
     text = fields.String()
     auction = nullable()
@@ -25,7 +25,7 @@ class TaskSchema(Schema):
     urgent = fields.Boolean()
 
 
-class ClockSchema(Schema):
+class ClockSchema(Shape):
     now = Time()
 
 

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from marshmallow import Schema, fields
+from marshmallow import fields
 
 from app.api.bidding import NewSheetSchema, ReceiptSchema
 from app.api.routes import Routes
-from app.api.shapes import Time, nullable
+from app.api.shapes import Shape, Time, nullable
 from app.formats.requests.bidding import PaperOrigin, Strike
 from app.usecases import running
 from app.usecases.bidding import Receipt
@@ -20,7 +20,7 @@ class PaperReceiptSchema(ReceiptSchema):
     breaches = fields.List(fields.String())
 
 
-class PaperEntrySchema(Schema):
+class PaperEntrySchema(Shape):
     receipt = fields.String()
     participant = fields.String(attribute="participant.eic")
     received_at = Time()

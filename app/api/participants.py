@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from marshmallow import Schema, fields
+from marshmallow import fields
 
 from app import gateway
 from app.api.routes import Routes
-from app.api.shapes import Time, many, nullable
+from app.api.shapes import Shape, Time, many, nullable, one_of
+from app.domain.participants import ParticipantStatus
 from app.formats.requests import participants as asks
 from app.front.lanes import RouteLane
 from app.usecases import operations, participants
@@ -18,14 +19,14 @@ routes = Routes("Participants")
 ONE_PARTICIPANT = "/participants/<eic>"
 
 
-class AdmissionSchema(Schema):
+class AdmissionSchema(Shape):
     border = fields.String()
     timeframe = fields.String()
 
 
-class ApplicantSchema(Schema):
+class ApplicantSchema(Shape):
     eic = fields.String()
-    status = fields.String()
+    status = one_of(ParticipantStatus)
 
 
 class ParticipantSchema(ApplicantSchema):
@@ -62,7 +63,7 @@ class ParticipantSchema(ApplicantSchema):
         return getattr(obj.details, attr, getattr(obj.record, attr))
 
 
-class PreparationSchema(Schema):
+class PreparationSchema(Shape):
     border = fields.String()
     timeframes = fields.List(fields.String(), attribute="horizons")
     until = fields.Date(attribute="days.last_day")

@@ -2,11 +2,13 @@
 
 from typing import Any
 
-from marshmallow import Schema, fields
+from marshmallow import fields
 
+from app.api import report_rows as rows
 from app.api.routes import Routes
-from app.api.shapes import many, nullable
+from app.api.shapes import Shape, many, nullable, one_of
 from app.db.tables.payments import Payment
+from app.domain.payments import PaymentStatus, Use
 from app.formats.reports import Report
 from app.formats.requests.participants import Reason
 from app.formats.requests.payments import (
@@ -24,17 +26,17 @@ routes = Routes("Payments and arrears")
 _ONE = "/payments/<id:payment_id>"
 
 
-class PaymentAllocationSchema(Schema):
-    use = fields.String()
+class PaymentAllocationSchema(Shape):
+    use = one_of(Use)
     invoice = nullable(fields.Integer, attribute="invoice_id")
     amount = fields.String()
     day = fields.Date()
     note = fields.String()
 
 
-class PaymentSchema(Schema):
+class PaymentSchema(Shape):
     id = fields.Integer()
-    status = fields.String()
+    status = one_of(PaymentStatus)
     amount = fields.String(metadata={"description": "Negative for money that went out"})
     unassigned = nullable()
     currency = fields.String()
@@ -68,7 +70,12 @@ def list_payments(call: Call, **wanted: Any) -> Page[Payment]:
     return payments.list_payments(call, **wanted)
 
 
-@routes.get("/reports/payments", payments.payment_register, query=PaymentFilter, report=True)
+@routes.get(
+    "/reports/payments",
+    payments.payment_register,
+    query=PaymentFilter,
+    report=[rows.PaymentRowSchema],
+)
 def get_payment_register(call: Call, **wanted: Any) -> Report:
     """The payments, oldest first, with what each was used for."""
     return payments.payment_register(call, **wanted)

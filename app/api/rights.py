@@ -3,10 +3,13 @@
 from datetime import date
 from typing import Any
 
-from marshmallow import Schema, fields
+from marshmallow import fields
 
+from app.api import report_rows as rows
 from app.api.routes import Routes
-from app.api.shapes import Time, many
+from app.api.shapes import Shape, Time, many, one_of
+from app.domain.periods import Timeframe
+from app.domain.rights import EntryKind
 from app.formats.reports import Report
 from app.formats.requests import rights as asks
 from app.usecases import rights
@@ -16,19 +19,19 @@ from app.usecases.rights import RightView
 routes = Routes("Rights and transfers")
 
 
-class SpanSchema(Schema):
+class SpanSchema(Shape):
     start = Time()
     end = Time()
     mw = fields.Integer()
 
 
 class LedgerEntrySchema(SpanSchema):
-    kind = fields.String()
+    kind = one_of(EntryKind)
     reference = fields.String()
     recorded_at = Time()
 
 
-class OfRightSchema(Schema):
+class OfRightSchema(Shape):
     cai = fields.String(attribute="right.cai")
     participant = fields.String(attribute="right.participant.eic")
 
@@ -37,7 +40,7 @@ class RightSchema(OfRightSchema):
     auction = fields.String(attribute="right.auction.code")
     source = fields.String(attribute="right.source", data_key="from")
     sink = fields.String(attribute="right.sink", data_key="to")
-    timeframe = fields.String(attribute="right.auction.timeframe")
+    timeframe = one_of(Timeframe, attribute="right.auction.timeframe")
     start = Time(attribute="right.start")
     end = Time(attribute="right.end")
     held = many(SpanSchema, attribute="spans")
@@ -47,7 +50,7 @@ class RightWithLedgerSchema(RightSchema):
     entries = many(LedgerEntrySchema)
 
 
-class HoursHeldSchema(Schema):
+class HoursHeldSchema(Shape):
     labels = fields.List(fields.String())
     mw = fields.List(fields.Integer())
 
@@ -70,7 +73,9 @@ def get_hours_held(call: Call, cai: str, day: date) -> rights.HeldOnDay:
     return rights.hours_held(call, cai, day)
 
 
-@routes.get("/portfolio", rights.get_portfolio, query=asks.Portfolio, report=True)
+@routes.get(
+    "/portfolio", rights.get_portfolio, query=asks.Portfolio, report=[rows.PortfolioRowSchema]
+)
 def get_portfolio(call: Call, **wanted: Any) -> Report:
     """Each hour's MW in one direction: won, bought, sold, cut, held and nominated.
 

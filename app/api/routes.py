@@ -37,8 +37,8 @@ class Operation:
     `page` is the schema of a list's items; a handler that is `paged` also gets `paging`.
     `media` is the type of an answer that the handler builds itself.
     It `refuses_in_media` if some of its refusals have that type too.
-    A handler that returns a `report` is served as JSON, CSV or XLSX, in the downloads' lane
-    unless it names another.
+    `report` lists the kinds of row that the handler's report can have. It is served as JSON, CSV
+    or XLSX, in the downloads' lane unless it names another.
     A `tagged` answer is the same for every caller, and gets an ETag and compression.
     So does one with an `edition`, which is also built only once. That use case takes the path's
     values, refuses what is not published, and names all else that the answer depends on.
@@ -57,7 +57,7 @@ class Operation:
     paged: bool = True
     media: str | None = None
     refuses_in_media: bool = False
-    report: bool = False
+    report: Sequence[type[Schema]] = ()
     created: bool = False
     tagged: bool = False
     edition: UseCase[..., str] | None = None

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from marshmallow import Schema, fields
+from marshmallow import fields
 
 from app.api.auctions import AuctionSchema, get_auction
 from app.api.routes import Routes
-from app.api.shapes import DirectedSchema, Time, many, nullable
+from app.api.shapes import DirectedSchema, Shape, Time, many, nullable, one_of
 from app.domain.auctions import LongTermDays
-from app.domain.periods import period_name
+from app.domain.periods import Timeframe, period_name
 from app.formats.requests import auctions as asks
 from app.formats.requests.participants import Reason
 from app.usecases import running
@@ -19,15 +19,17 @@ from app.usecases.running import Planned, PlanPreview
 routes = Routes("Auctions")
 
 
-class LongTermDaysSchema(Schema):
-    timeframe = fields.String()
-    period = fields.Function(lambda days: period_name(days.timeframe, days.period.first_day))
+class LongTermDaysSchema(Shape):
+    timeframe = one_of(Timeframe)
+    period = fields.Function(
+        lambda days: period_name(days.timeframe, days.period.first_day), metadata={"type": "string"}
+    )
     atc_day = fields.Date()
     gate_day = fields.Date()
     results_day = fields.Date()
 
 
-class AnnouncedPlanSchema(Schema):
+class AnnouncedPlanSchema(Shape):
     announced = fields.List(fields.String())
     already_announced = fields.Integer()
     warnings = fields.List(fields.String())
@@ -35,7 +37,7 @@ class AnnouncedPlanSchema(Schema):
 
 class PlannedAuctionSchema(DirectedSchema):
     id = fields.String()
-    timeframe = fields.String()
+    timeframe = one_of(Timeframe)
     period = fields.String(attribute="period_name")
     atc_at = Time(attribute="dates.atc_at")
     closes_at = Time(attribute="dates.closes_at")
@@ -48,7 +50,7 @@ class PlannedAuctionSchema(DirectedSchema):
     offers_nothing = fields.Boolean()
 
 
-class PlanPreviewSchema(Schema):
+class PlanPreviewSchema(Shape):
     auctions = many(PlannedAuctionSchema)
     warnings = fields.List(fields.String())
 

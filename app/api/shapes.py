@@ -1,5 +1,6 @@
 """The fields of answers, and the answers that several subjects share."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
@@ -30,6 +31,37 @@ class Money(fields.String):
         return None if value is None else currency.plain(value)
 
 
+class Written(fields.Raw):
+    """A bid's MW."""
+
+    def __init__(self) -> None:
+        description = "An integer; for an invalid bid, maybe its text"
+        super().__init__(metadata={"description": description, "type": ["integer", "string"]})
+
+
+class Shape(Schema):
+    """An answer. It has every field, unless that is marked `sometimes`.
+
+    The class's name without `Schema` is public: generated clients use it.
+    """
+
+    def on_bind_field(self, field_name: str, field_obj: fields.Field[Any]) -> None:
+        field_obj.required = not field_obj.metadata.get("sometimes")
+
+
+def sometimes(field: fields.Field[Any], when: str) -> fields.Field[Any]:
+    """A field that some answers leave out."""
+    description = ". ".join(filter(None, [when, field.metadata.get("description")]))
+    field.metadata = {**field.metadata, "description": description, "sometimes": True}
+    return field
+
+
+def one_of(words: Iterable[str], **options: Any) -> fields.String:
+    """A closed list. Leave a list open if later releases will show its readers new values."""
+    metadata = {**options.pop("metadata", {}), "enum": list(map(str, words))}
+    return fields.String(metadata=metadata, **options)
+
+
 def nullable(kind: type[fields.Field[Any]] = fields.String, **options: Any) -> fields.Field[Any]:
     return kind(allow_none=True, **options)
 
@@ -38,16 +70,16 @@ def many(schema: type[Schema], **options: Any) -> fields.List[Any]:
     return fields.List(fields.Nested(schema), **options)
 
 
-class DirectedSchema(Schema):
+class DirectedSchema(Shape):
     source = fields.String(attribute="direction.source", data_key="from")
     sink = fields.String(attribute="direction.sink", data_key="to")
 
 
-class CountSchema(Schema):
+class CountSchema(Shape):
     count = fields.Integer()
 
 
-class FaultSchema(Schema):
+class FaultSchema(Shape):
     code = fields.String()
     message = fields.String()
     place = fields.String()
@@ -55,9 +87,9 @@ class FaultSchema(Schema):
     row = nullable(fields.Integer)
 
 
-class ProblemSchema(Schema):
+class ProblemSchema(Shape):
     title = fields.String()
     status = fields.Integer()
     code = fields.String()
     detail = fields.String()
-    errors = many(FaultSchema)
+    errors = sometimes(many(FaultSchema), "For bad input")

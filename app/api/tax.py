@@ -3,12 +3,13 @@
 from typing import Any
 
 from flask import Response
-from marshmallow import Schema, fields
+from marshmallow import fields
 
 from app import gateway
 from app.api.billing import ONE_INVOICE
 from app.api.routes import Routes
-from app.api.shapes import Time, many, nullable
+from app.api.shapes import Shape, Time, many, nullable, one_of
+from app.domain.nav import ReportStatus
 from app.domain.periods import Period
 from app.formats.requests import billing as asks
 from app.formats.requests.tax import ReportFilter, ReportPeriod
@@ -21,7 +22,7 @@ from app.usecases.tax import NavOutbox, Queued, ReportView
 routes = Routes("Billing")
 
 
-class NavMessageSchema(Schema):
+class NavMessageSchema(Shape):
     """In NAV's own words."""
 
     level = fields.String()
@@ -30,10 +31,10 @@ class NavMessageSchema(Schema):
     place = fields.String()
 
 
-class NavReportSchema(Schema):
+class NavReportSchema(Shape):
     invoice = fields.Integer(attribute="invoice.id")
     number = fields.String(attribute="invoice.number")
-    status = fields.String()
+    status = one_of(ReportStatus)
     operation = nullable(attribute="report.content.operation", dump_default=None)
     transaction = nullable(attribute="report.transaction_id", dump_default=None)
     changed_at = nullable(Time, attribute="report.changed_at", dump_default=None)
@@ -42,7 +43,7 @@ class NavReportSchema(Schema):
     messages = many(NavMessageSchema, attribute="remarks")
 
 
-class NavOutboxSchema(Schema):
+class NavOutboxSchema(Shape):
     configured = fields.Boolean()
     switched_on_at = nullable(Time)
     waiting = fields.Integer()
@@ -52,13 +53,13 @@ class NavOutboxSchema(Schema):
     last_error = nullable()
 
 
-class UnqueuedReportSchema(Schema):
+class UnqueuedReportSchema(Shape):
     number = fields.String()
     code = fields.String()
     detail = fields.String()
 
 
-class QueuedReportsSchema(Schema):
+class QueuedReportsSchema(Shape):
     count = fields.Integer()
     left_out = many(UnqueuedReportSchema)
 

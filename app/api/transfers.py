@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from flask import Response
-from marshmallow import Schema, fields
+from marshmallow import fields
 
 from app import gateway
 from app.api.routes import Routes
-from app.api.shapes import Time, many, nullable
+from app.api.shapes import Shape, Time, many, nullable, one_of
 from app.db.tables.transfers import Transfer
 from app.domain.text import Text
+from app.domain.transfers import TransferStatus
 from app.formats.requests.transfers import (
     NewTransfer,
     OptionalReason,
@@ -25,12 +26,12 @@ routes = Routes("Rights and transfers")
 _TRANSFER = "/transfers/<id:transfer_id>"
 
 
-class TransferDaysSchema(Schema):
+class TransferDaysSchema(Shape):
     first_day = fields.Date()
     last_day = fields.Date()
 
 
-class TransferPeriodSchema(Schema):
+class TransferPeriodSchema(Shape):
     first_day = fields.Date(attribute="period.first_day")
     last_day = fields.Date(attribute="period.last_day")
     deadline = Time()
@@ -41,9 +42,9 @@ class TransferPeriodSchema(Schema):
 _WARNINGS = {"description": "What the transfer leaves your company to do. Staff see both parties'"}
 
 
-class TransferSchema(Schema):
+class TransferSchema(Shape):
     id = fields.Integer(attribute="row.id")
-    status = fields.String(attribute="row.status")
+    status = one_of(TransferStatus, attribute="row.status")
     seller = fields.String(attribute="row.right.participant.eic")
     buyer = fields.String(attribute="row.buyer.eic")
     seller_cai = fields.String(attribute="row.right.cai")
@@ -60,7 +61,7 @@ class TransferSchema(Schema):
     warnings = fields.List(fields.String(), metadata=_WARNINGS)
 
 
-class TransferPreviewSchema(Schema):
+class TransferPreviewSchema(Shape):
     periods = many(TransferDaysSchema, attribute="terms.periods")
     deadline = Time()
     warnings = fields.List(fields.String(), metadata=_WARNINGS)

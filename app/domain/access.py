@@ -67,6 +67,10 @@ STAFF_ROLES = frozenset(_STAFF)
 COMPANY_ROLES = frozenset(_COMPANY)
 
 
+def permissions_of(role: Role, *, is_staff: bool) -> frozenset[Permission]:
+    return frozenset({_P.PUBLIC, _P.OWN_ACCOUNT, *(_STAFF if is_staff else _COMPANY)[role]})
+
+
 @dataclass(frozen=True, slots=True)
 class Actor:
     """Whoever makes a call. `name` is what the audit chain records."""
@@ -88,8 +92,7 @@ class Actor:
         participant_id: int | None,
         valid_until: datetime | None = None,
     ) -> "Actor":
-        granted = (_STAFF if participant_id is None else _COMPANY)[role]
-        permissions = frozenset({_P.PUBLIC, _P.OWN_ACCOUNT, *granted})
+        permissions = permissions_of(role, is_staff=participant_id is None)
         return cls(email, permissions, role, user_id, participant_id, valid_until)
 
     @property

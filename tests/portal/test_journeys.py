@@ -180,4 +180,7 @@ def test_an_admin_adds_a_user_who_sets_a_password_and_verifies(visit):
 def test_the_api_docs_load_from_this_host_alone(visit):
     page = visit("nobody")
     page.goto("/api/v1/docs")
+    expect(page.locator("#docs")).to_contain_text("Send a binding sheet")
+    expect(page.locator("#docs")).not_to_contain_text("Announce an auction")
+    page.get_by_role("link", name="The auction office").click()
     expect(page.locator("#docs")).to_contain_text("Announce an auction")

@@ -25,6 +25,7 @@ def surface(flask, codes):
     return {
         *routes(flask),
         *operations(document),
+        *(f"schema {name}" for name in document["components"].get("schemas", ())),
         *commands(tieline, "tieline"),
         *(f"code {code}" for code in codes),
         *(f"variable {text}" for text in literals() if re.fullmatch("TIELINE_[A-Z_]+", text)),

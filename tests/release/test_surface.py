@@ -37,7 +37,8 @@ def test_a_wsgi_server_finds_the_application():
 def _new_user(document):
     operation = document["paths"]["/api/v1/users"]["post"]
     body = operation["requestBody"]["content"]["application/json"]["schema"]
-    return body, operation["responses"]["201"]["content"]["application/json"]["schema"]
+    answer = operation["responses"]["201"]["content"]["application/json"]["schema"]
+    return [document["components"]["schemas"][e["$ref"].rpartition("/")[2]] for e in (body, answer)]
 
 
 @pytest.mark.parametrize(
@@ -46,7 +47,9 @@ def _new_user(document):
         (lambda body, _: body["properties"].pop("email"), ["body $.email takes string"]),
         (lambda body, _: body["required"].append("new"), ["body $ requires only email role"]),
         (
-            lambda body, _: body["properties"]["role"]["enum"].remove("admin"),
+            lambda body, _: body["properties"].update(
+                role={"type": "string", "enum": ["office", "finance", "auditor", "trader"]}
+            ),
             ["body $.role takes the value admin"],
         ),
         (
@@ -63,4 +66,5 @@ def test_the_comparison_tells_a_loss_from_an_addition(flask, change, lost):
     promised = set(surface.operations(document))
     change(*_new_user(document))
     found = surface.broken(promised, set(surface.operations(document)))
-    assert found == [f"api POST /api/v1/users {line}" for line in lost]
+    place = "api POST /api/v1/users "
+    assert [line for line in found if line.startswith(place)] == [place + line for line in lost]

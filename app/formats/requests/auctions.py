@@ -61,7 +61,14 @@ class Reductions(Input[list[Reduction]]):
     widget = "textarea"
     documented = {
         "type": "array",
-        "items": {"type": "object", "required": list(Reduction._fields)},
+        "items": {
+            "title": "NewReductionPeriod",
+            "type": "object",
+            "properties": {
+                name: dict(f.metadata) for name, f in _ReductionPeriod().inputs().items()
+            },
+            "required": list(Reduction._fields),
+        },
     }
 
     def parse(self, value: Any) -> list[Reduction]:

@@ -24,6 +24,7 @@ class _AdmissionRow(Request):
 
 class OneAdmission(Input[Admission]):
     documented = {
+        "title": "NewAdmission",
         "type": "object",
         "properties": {"border": {"type": "string"}, "timeframe": {"enum": list(_HORIZONS)}},
     }

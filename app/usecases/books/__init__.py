@@ -1,6 +1,6 @@
 """The accountant's books: the journal, tax, income and the monthly close."""
 
-from app.usecases.books.closing import MonthState, close_month, get_month, list_months
+from app.usecases.books.closing import MonthState, MonthStatus, close_month, get_month, list_months
 from app.usecases.books.income import income_report
 from app.usecases.books.reports import REPORTS, describe_report, get_journal, get_report
 from app.usecases.books.settings import (
@@ -20,6 +20,7 @@ __all__ = [
     "ChartEntry",
     "Debtor",
     "MonthState",
+    "MonthStatus",
     "close_month",
     "describe_report",
     "get_chart",

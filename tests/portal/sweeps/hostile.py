@@ -100,7 +100,7 @@ def extremes(field):
 
 
 def _extremes(name, schema, valid):
-    schema = schema.get("oneOf", [schema])[0]
+    schema = schema.get("oneOf", schema.get("anyOf", [schema]))[0]
     kinds, written = schema.get("type", ()), str(valid)
     if "array" in kinds:
         listed = valid if isinstance(valid, list) else schema["items"].get("enum", [])

@@ -79,7 +79,8 @@ def problem(status, **more):
 
 
 def blame_another(_):
-    return problem(422, errors=[{"code": "no", "message": "No.", "place": "elsewhere"}])
+    nowhere = {"field": None, "row": None}
+    return problem(422, errors=[{"code": "no", "message": "No.", "place": "elsewhere"} | nowhere])
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,273 @@
+"""The rows of reports, as JSON has them. These schemas only describe: a `Report` is its own data.
+
+A row of sums leaves all but its figures empty, so those reports have many nullable fields.
+"""
+
+from typing import Any
+
+from marshmallow import INCLUDE, fields
+
+from app.api.shapes import Money, Shape, Time, Written, nullable, one_of, sometimes
+from app.domain.invoices import Kind
+from app.domain.outcomes import Outcome
+from app.domain.payments import PaymentStatus
+from app.domain.receivables import State
+
+
+def _figure() -> fields.Field[Any]:
+    return fields.Raw(metadata={"type": ["integer", "string"], "description": "MW, or money"})
+
+
+class TemplateRowSchema(Shape):
+    """Each further field is an empty cell for a bid. A band's template has no rows."""
+
+    hour = fields.String(data_key="Hour")
+    atc_mw = nullable(fields.Integer, data_key="ATC [MW]")
+
+    class Meta:
+        unknown = INCLUDE
+
+
+class ResultRowSchema(Shape):
+    position = fields.Integer()
+    interval = fields.String()
+    offered_mw = fields.Integer()
+    requested_mw = fields.Integer()
+    allocated_mw = fields.Integer()
+    price = Money()
+    income = Money()
+    currency = fields.String()
+    bidders = fields.Integer()
+    winners = fields.Integer()
+
+
+class BidRowSchema(Shape):
+    position = fields.Integer()
+    interval = fields.String()
+    mw = Written()
+    price = Money()
+    currency = fields.String()
+    indivisible = one_of(["yes", "no"])
+    allocated_mw = fields.Integer()
+    outcome = one_of(Outcome)
+    reason = fields.String()
+
+
+class WhatIfRowSchema(Shape):
+    interval = fields.String()
+    item = fields.String(metadata={"description": "A figure's name, or a winner's EIC"})
+    real = _figure()
+    what_if = _figure()
+
+
+class PortfolioRowSchema(Shape):
+    start = Time()
+    end = sometimes(Time(), "With `joined`")
+    won = fields.Integer()
+    bought = fields.Integer()
+    sold = fields.Integer()
+    reduced = fields.Integer()
+    curtailed = fields.Integer()
+    unused = fields.Integer()
+    restored = fields.Integer()
+    forfeited = fields.Integer()
+    held = fields.Integer()
+    nominated = fields.Integer()
+    counted = fields.Integer()
+    entries = fields.String()
+
+
+class CompensationRowSchema(Shape):
+    participant = fields.String()
+    cai = fields.String(metadata={"description": "`total` in a row of sums"})
+    compensation = nullable(Money)
+    currency = fields.String()
+    start = nullable(Time)
+    end = nullable(Time)
+    mw = nullable(fields.Integer)
+    mwh = nullable(fields.Integer)
+    price = nullable(Money)
+    price_hours = nullable(fields.Integer)
+    curtailment = nullable(fields.Integer)
+    credit_note = nullable()
+
+
+class _OfDocument(Shape):
+    number = fields.String()
+    kind = one_of(Kind)
+    participant = fields.String()
+    eic = fields.String()
+    issued_on = fields.Date()
+    status = one_of(State)
+    currency = fields.String()
+    net = Money()
+
+
+class RegisterRowSchema(_OfDocument):
+    border = fields.String()
+    due_on = fields.Date()
+    vat = Money()
+    gross = Money()
+    open_amount = Money()
+
+
+class InvoiceLineRowSchema(_OfDocument):
+    supplied_on = fields.Date()
+    line = fields.Integer()
+    description = fields.String()
+    cai = nullable()
+    direction = nullable()
+    timeframe = nullable()
+    first_day = nullable(fields.Date)
+    last_day = nullable(fields.Date)
+    mwh = nullable(fields.Integer)
+    quantity = fields.Integer()
+    unit = fields.String()
+    unit_price = nullable(Money)
+
+
+class PaymentRowSchema(Shape):
+    id = fields.Integer()
+    day = fields.Date()
+    issuer = fields.String()
+    account = nullable()
+    participant = nullable()
+    eic = nullable()
+    counterparty = fields.String()
+    reference = fields.String()
+    amount = Money()
+    currency = fields.String()
+    unassigned = nullable(Money)
+    status = one_of(PaymentStatus)
+    documents = fields.String()
+    reverses = nullable(fields.Integer)
+
+
+class AccountRowSchema(Shape):
+    currency = fields.String()
+    day = fields.Date()
+    item = fields.String()
+    amount = nullable(Money)
+    balance = Money()
+
+
+class StatementRowSchema(AccountRowSchema):
+    participant = fields.String()
+    eic = fields.String()
+
+
+class OpenItemsRowSchema(Shape):
+    participant = fields.String()
+    eic = nullable()
+    currency = fields.String()
+    not_due = Money()
+    days_1_to_30 = Money()
+    days_31_to_60 = Money()
+    days_61_to_90 = Money()
+    older = Money()
+    total = Money()
+    on_account = Money()
+
+
+class IncomeRowSchema(Shape):
+    border = fields.String()
+    issuer = fields.String()
+    currency = fields.String()
+    invoiced = Money()
+    corrections = Money()
+    compensation = Money()
+    net_income = Money()
+
+
+class CombinedJournalRowSchema(Shape):
+    day = fields.Date()
+    document = fields.String()
+    participant = fields.String()
+    debit = fields.String()
+    credit = fields.String()
+    amount = Money()
+    currency = fields.String()
+
+
+class JournalRowSchema(CombinedJournalRowSchema):
+    entry = fields.String()
+    debtor = nullable()
+    tax_code = nullable()
+    own_amount = nullable(Money)
+    own_currency = fields.String()
+    debit_name = fields.String()
+    credit_name = fields.String()
+    document_day = fields.Date()
+    supplied_on = nullable(fields.Date)
+    due_on = nullable(fields.Date)
+
+
+class _OfMonth(Shape):
+    month = fields.String(metadata={"description": "Like 2027-03, or `total` in a row of sums"})
+
+
+class AccountTotalsRowSchema(_OfMonth):
+    ledger_account = nullable()
+    name = nullable()
+    own_currency = fields.String()
+    debit = Money()
+    credit = Money()
+    balance = Money()
+
+
+class _OfSupplies(_OfMonth):
+    supplied_in = nullable()
+    documents = fields.Integer()
+    currency = nullable()
+    net = nullable(Money)
+    own_currency = fields.String()
+    own_net = Money()
+
+
+class VatRowSchema(_OfSupplies):
+    tax_case = nullable()
+    tax_code = nullable()
+    vat = nullable(Money)
+    own_vat = Money()
+
+
+class EuSalesRowSchema(_OfSupplies):
+    vat_id = nullable()
+    participant = nullable()
+
+
+class _OfDelivery(_OfMonth):
+    delivered_in = nullable()
+    border = nullable()
+    currency = fields.String()
+
+
+class _Earned(Shape):
+    fees = Money()
+    corrections = Money()
+    compensation = Money()
+    net_income = Money()
+
+
+class IncomeByDeliveryRowSchema(_OfDelivery, _Earned):
+    direction = nullable()
+    timeframe = nullable()
+
+
+class AccrualsRowSchema(_OfDelivery):
+    direction = nullable()
+    timeframe = nullable()
+    deferred = Money()
+    accrued = Money()
+
+
+class NeighbourShareRowSchema(_OfDelivery, _Earned):
+    percent = nullable()
+    share = nullable(Money)
+
+
+OF_BOOKS = (
+    *(JournalRowSchema, AccountTotalsRowSchema, VatRowSchema, EuSalesRowSchema),
+    *(IncomeByDeliveryRowSchema, AccrualsRowSchema, NeighbourShareRowSchema),
+    *(OpenItemsRowSchema, StatementRowSchema),
+)
