@@ -30,6 +30,13 @@ class Row(NamedTuple):
     commas: int = 0
 
 
+class Tab(NamedTuple):
+    """One sheet of a workbook. A text file is a tab with no name."""
+
+    name: str
+    rows: Iterator[Row]
+
+
 class Numeral(str):
     """A cell that the workbook stores as a number, so its point is a decimal point."""
 

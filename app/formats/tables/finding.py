@@ -1,14 +1,23 @@
 """Finds the table in a file: its format, its sheet and its header."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice, zip_longest
+from typing import NamedTuple
 
 from app.domain.errors import Invalid, TooLarge
 from app.domain.text import Text
 from app.formats.places import PlacedFault
 from app.formats.tables import text
-from app.formats.tables.cells import MAX_COLUMNS, MAX_FILE_BYTES, Merged, Row, is_workbook, too_wide
+from app.formats.tables.cells import (
+    MAX_COLUMNS,
+    MAX_FILE_BYTES,
+    Merged,
+    Row,
+    Tab,
+    is_workbook,
+    too_wide,
+)
 from app.formats.tables.columns import FOOTNOTE_MARK, Column, is_unit, recognise
 from app.formats.tables.table import Table
 
@@ -35,38 +44,112 @@ def read_table(
     A `typed` table comes from a form: nobody sees its header, and each cell is typed by itself.
     `adapt` turns somebody else's layout into ours, before the header is looked for.
     """
-    columns, in_workbook = (*required, *optional), is_workbook(data)
-    readings = (
-        _sheets(data, max_bytes, max_rows)
-        if in_workbook
-        else text.readings(text.decode(data), first_row=0 if typed else 1)
+    wanted = _Wanted(required, (*required, *optional), typed)
+    searches = (
+        wanted.search(adapt(tab.rows), max_rows) for tab in _tabs(data, max_bytes, max_rows, typed)
     )
-    best: set[Column] = set()
-    found: Table | None = None
-    for rows in map(adapt, readings):
+    return wanted.only_table(searches, in_workbook=is_workbook(data))
+
+
+class TabContent(NamedTuple):
+    """A tab's table, or why it has none. `above` is the text above the table's header.
+
+    Where no header `was_found`, `above` is the top of the tab, which may have some of the required
+    headings or a row of numbers.
+    """
+
+    name: str
+    table: Table | Invalid
+    above: str = ""
+    was_found: bool = True
+    has_a_heading: bool = False
+    has_numbers: bool = False
+
+
+def read_tabs(
+    data: bytes, required: Sequence[Column], optional: Sequence[Column], *, max_rows: int
+) -> Iterator[TabContent]:
+    """Each tab of a workbook, or the one table of a text. `max_rows` is for all together."""
+    if not is_workbook(data):
+        table = read_table(data, required, optional, max_rows=max_rows)
+        yield TabContent("", table, _text_of(table.titles))
+        return
+    wanted, rows_left = _Wanted(required, (*required, *optional), typed=False), max_rows
+    for name, rows in _tabs(data, MAX_FILE_BYTES, max_rows, typed=False):
+        try:
+            found, named, titles = wanted.search(rows, max_rows)
+        except Invalid as refusal:
+            yield TabContent(name, refusal)
+            continue
+        if found is None:
+            yield TabContent(
+                name,
+                wanted.missing(named),
+                _text_of(titles),
+                was_found=False,
+                has_a_heading=not named.isdisjoint(required),
+                has_numbers=any(map(_has_numbers, titles)),
+            )
+        elif (rows_left := rows_left - len(found.rows)) < 0:
+            raise _too_many_rows(max_rows)
+        else:
+            yield TabContent(name, found, _text_of(titles))
+
+
+def _text_of(rows: Sequence[Row]) -> str:
+    return " ".join(cell for row in rows for cell in row.cells if cell)
+
+
+class _Search(NamedTuple):
+    """`named` has the columns of the row that came closest to a header."""
+
+    table: Table | None
+    named: set[Column]
+    titles: Sequence[Row]
+
+
+class _Wanted(NamedTuple):
+    required: Sequence[Column]
+    columns: Sequence[Column]
+    typed: bool
+
+    def search(self, rows: Iterator[Row], max_rows: int) -> _Search:
+        best: set[Column] = set()
         titles: list[Row] = []
         for row in islice(rows, _HEADER_WITHIN_ROWS):
-            header = _with_row_above(row, titles, columns)
-            named = {
-                match.column for c in header.cells[:MAX_COLUMNS] if (match := recognise(c, columns))
-            }
-            if named.issuperset(required):
+            header = _with_row_above(row, titles, self.columns)
+            matches = (recognise(cell, self.columns) for cell in header.cells[:MAX_COLUMNS])
+            named = {match.column for match in matches if match}
+            if named.issuperset(self.required):
                 _refuse_numbers_in(titles)
                 header, body = _with_units(header, _bounded(header, rows, max_rows))
                 body, remarks = _without_remarks(body)
-                found = _only_filled(
-                    found, Table(header, body, columns, titles + remarks, typed=typed)
-                )
-                break
+                table = Table(header, body, self.columns, titles + remarks, typed=self.typed)
+                return _Search(table, named, titles)
             best = max(best, named, key=len)
             titles.append(Row(row.number, row.cells[:MAX_COLUMNS]))
-        if found and not in_workbook:
-            break
-    if found:
+        return _Search(None, best, titles)
+
+    def only_table(self, searches: Iterable[_Search], *, in_workbook: bool) -> Table:
+        """A text is tried with one separator after another, and the first that fits counts."""
+        best: set[Column] = set()
+        found: Table | None = None
+        for table, named, _ in searches:
+            if table is None:
+                best = max(best, named, key=len)
+            elif in_workbook:
+                found = _only_filled(found, table)
+            else:
+                return table
+        if found is None:
+            raise self.missing(best)
         return found
-    missing = [column.name for column in required if column not in best]
-    place = _all_of(missing) if best else Text("file")
-    raise Invalid([PlacedFault.at(place, "missing_column", missing_headings(missing, required), 1)])
+
+    def missing(self, named: set[Column]) -> Invalid:
+        names = [column.name for column in self.required if column not in named]
+        place = _all_of(names) if named else Text("file")
+        message = missing_headings(names, self.required)
+        return Invalid([PlacedFault.at(place, "missing_column", message, 1)])
 
 
 def _all_of(names: Sequence[str]) -> Text:
@@ -83,7 +166,10 @@ def missing_headings(names: Sequence[str], example: Sequence[Column]) -> Text:
     )
 
 
-def _sheets(data: bytes, max_bytes: int, max_rows: int) -> Iterator[Iterator[Row]]:
+def _tabs(data: bytes, max_bytes: int, max_rows: int, typed: bool) -> Iterator[Tab]:
+    if not is_workbook(data):
+        readings = text.readings(text.decode(data), first_row=0 if typed else 1)
+        return (Tab("", rows) for rows in readings)
     # Its libraries take longer to load than `tieline clear` takes for a small text file.
     from app.formats.tables import workbooks
 
@@ -146,17 +232,23 @@ def _bounded(header: Row, rows: Iterator[Row], max_rows: int) -> list[Row]:
         if len(row.cells) > MAX_COLUMNS:
             raise too_wide()
         if count >= max_rows or cells_left < 0:
-            raise TooLarge(
-                "too_many_rows",
-                Text("A table has at most {max_rows} rows. Shorten it.", max_rows=max_rows),
-            )
+            raise _too_many_rows(max_rows)
         kept.append(row)
     return kept
 
 
+def _too_many_rows(max_rows: int) -> TooLarge:
+    detail = Text("A table has at most {max_rows} rows. Shorten it.", max_rows=max_rows)
+    return TooLarge("too_many_rows", detail)
+
+
+def _has_numbers(row: Row) -> bool:
+    return sum(bool(_PLAIN_NUMBER.fullmatch(cell)) for cell in row.cells) > 1
+
+
 def _refuse_numbers_in(titles: Sequence[Row]) -> None:
     for row in titles:
-        if sum(bool(_PLAIN_NUMBER.fullmatch(cell)) for cell in row.cells) > 1:
+        if _has_numbers(row):
             message = Text(
                 "These numbers stand above the header. Move them below it, or remove them."
             )

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
+from copy import copy
 from decimal import Decimal
 from difflib import get_close_matches
 from functools import cached_property
@@ -13,6 +14,7 @@ from app.domain.errors import Fault, Invalid, quoted
 from app.domain.text import Text
 from app.formats.tables.cells import MAX_COLUMNS, UNCOMPUTED, Merged, Numeral, Row
 from app.formats.tables.columns import (
+    AUCTION,
     BIDDER,
     GROUP,
     HOUR,
@@ -101,6 +103,21 @@ class Table:
         """The column's cell in each row."""
         place = self._places.get(column.name, MAX_COLUMNS)
         return [cells[place] if place < len(cells) else "" for _, cells, _ in self.rows]
+
+    def split_by(self, column: Column, key: Callable[[str], str]) -> dict[str, "Table"]:
+        """A table for each key in a column, without that column and without this one's faults.
+
+        Each finds its own decimal mark, since their rows may have been pasted together.
+        """
+        parts: dict[str, Table] = {}
+        for row, cell in zip(self.rows, self.texts(column), strict=True):
+            if (part := parts.get(key(cell))) is None:
+                part = parts[key(cell)] = copy(self)
+                part.rows, part.faults = [], []
+                vars(part).pop("_mark", None)
+                part._places = {n: p for n, p in self._places.items() if n != column.name}
+            part.rows.append(row)
+        return parts
 
     def fault(self, row: Row, column: Column, code: str, message: Text) -> None:
         self._note(Fault(code, message, column.name, row.number))
@@ -259,11 +276,14 @@ class Table:
     def _mark_first_of_repeated_hour(self) -> None:
         """Where a star marks October's second hour from 02:00, the one without is the first."""
         for place in self._places_of(HOUR, TIME):
-            filled = [row.cells for row in self.rows if place < len(row.cells)]
-            if any(cells[place].endswith("*") for cells in filled):
-                for cells in filled:
-                    if _TWO_O_CLOCK.fullmatch(cells[place]):
-                        cells[place] += " CEST"
+            filled = [row for row in self.rows if place < len(row.cells)]
+            stars = (row for row in filled if row.cells[place].endswith("*"))
+            starred = {self.text(row, AUCTION).upper() for row in stars}
+            for row in filled if starred else ():
+                auction = self.text(row, AUCTION).upper()
+                is_same_day = not auction or auction in starred or "" in starred
+                if is_same_day and _TWO_O_CLOCK.fullmatch(row.cells[place]):
+                    row.cells[place] += " CEST"
 
     def _note_split_numbers(self) -> None:
         """Between commas, an unquoted decimal comma makes two cells of one number."""

@@ -21,7 +21,7 @@ from app.domain.errors import Refusal, TooLarge
 from app.domain.text import Text
 from app.formats.tables import cells as cell
 from app.formats.tables import other_formats
-from app.formats.tables.cells import UNCOMPUTED, Row
+from app.formats.tables.cells import UNCOMPUTED, Row, Tab
 from app.formats.tables.number_formats import formatted
 from app.formats.tables.package import Link, Package
 from app.formats.xml import Element
@@ -40,10 +40,10 @@ _DAMAGE = (
 )
 
 
-def sheets(data: bytes, max_bytes: int, max_rows: int) -> Iterator[Iterator[Row]]:
+def sheets(data: bytes, max_bytes: int, max_rows: int) -> Iterator[Tab]:
     """The filled rows of each visible sheet. Read one sheet before asking for the next."""
     try:
-        for count, rows in enumerate(
+        for count, (name, rows) in enumerate(
             _xls(data) if data.startswith(cell.OLE) else _zipped(data, max_bytes, max_rows)
         ):
             if count >= _MOST_SHEETS:
@@ -51,7 +51,7 @@ def sheets(data: bytes, max_bytes: int, max_rows: int) -> Iterator[Iterator[Row]
                     "too_many_sheets",
                     Text("A workbook has at most {most} sheets.", most=_MOST_SHEETS),
                 )
-            yield _guarded(rows)
+            yield Tab(name[:_LONGEST_TEXT], _guarded(rows))
     except _DAMAGE:
         raise cell.damaged() from None
 
@@ -63,7 +63,7 @@ def _guarded(rows: Iterator[Row]) -> Iterator[Row]:
         raise cell.damaged() from None
 
 
-def _zipped(data: bytes, max_bytes: int, max_rows: int) -> Iterator[Iterator[Row]]:
+def _zipped(data: bytes, max_bytes: int, max_rows: int) -> Iterator[Tab]:
     package = Package(data, max_bytes, max_rows)
     other_formats.refuse_other_archive(package)
     if package.has("content.xml"):
@@ -121,14 +121,15 @@ class _Xlsx:
                     used.append(number)
         return [codes.get(number, "") for number in used]
 
-    def sheets(self) -> Iterator[Iterator[Row]]:
+    def sheets(self) -> Iterator[Tab]:
         targets = {link.id: link.target for link in self._links}
         if not self._workbook:
             raise cell.damaged()
         for tag, sheet in self._workbook:
             if tag == "sheet" and (sheet.get("state") or "visible") == "visible":
-                name = targets[sheet["id"]]
-                yield cell.merged_down(self._rows(name), self._merges(name))
+                part = targets[sheet["id"]]
+                rows = cell.merged_down(self._rows(part), self._merges(part))
+                yield Tab(_unescaped(sheet.get("name", "")), rows)
 
     def _merges(self, name: str) -> dict[tuple[int, int], int]:
         """They are listed after the rows, so they are looked for before those are parsed."""
@@ -178,7 +179,7 @@ class _Xlsx:
         return self._strings[int(stored)] if kind == "s" else _unescaped(stored)
 
 
-def _ods(package: Package) -> Iterator[Iterator[Row]]:
+def _ods(package: Package) -> Iterator[Tab]:
     """All sheets share one part, so a sheet that was not read to its end is skipped over."""
     hidden = set()
 
@@ -192,7 +193,8 @@ def _ods(package: Package) -> Iterator[Iterator[Row]]:
     for table, own in groupby(rows(), key=lambda row: next(row.iterancestors("{*}table"), None)):
         if table is not None and _attributes(table).get("style-name", "") not in hidden:
             merges: dict[tuple[int, int], int] = {}
-            yield cell.merged_down(_ods_rows(own, merges), merges)
+            name = _attributes(table).get("name", "")
+            yield Tab(name, cell.merged_down(_ods_rows(own, merges), merges))
 
 
 def _ods_rows(rows: Iterator[Element], merges: dict[tuple[int, int], int]) -> Iterator[Row]:
@@ -234,7 +236,7 @@ def _ods_value(element: Element, stated: dict[str, str]) -> str:
     return UNCOMPUTED if "formula" in stated and not (kind or paragraphs) else shown[:_LONGEST_TEXT]
 
 
-def _xls(data: bytes) -> Iterator[Iterator[Row]]:
+def _xls(data: bytes) -> Iterator[Tab]:
     other_formats.refuse_locked_xlsx(data)
     try:
         book = xlrd.open_workbook(
@@ -249,7 +251,7 @@ def _xls(data: bytes) -> Iterator[Iterator[Row]]:
             if not sheet.visibility:
                 rows = (Row(n + 1, _xls_cells(book, sheet, n)) for n in range(sheet.nrows))
                 merges = {(top + 1, left): last for top, last, left, _ in sheet.merged_cells}
-                yield cell.merged_down(rows, merges)
+                yield Tab(sheet.name, cell.merged_down(rows, merges))
             book.unload_sheet(index)
     except Refusal:
         raise
