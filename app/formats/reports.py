@@ -3,7 +3,7 @@
 import csv
 import io
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
@@ -16,6 +16,7 @@ from app.formats import xlsx
 
 # A `Text` is our own words, which the portal translates. Files and JSON have its English.
 Cell = str | Text | int | Decimal | date | None
+XLSX_MEDIA = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _ROWS_THAT_SET_WIDTHS = 200
 
@@ -110,7 +111,12 @@ def _csv_cell(cell: Cell) -> str | int | None:
     return _plain(cell)
 
 
-def as_xlsx(report: Report) -> bytes:
+def as_xlsx(*reports: Report) -> bytes:
+    """A tab for each."""
+    return xlsx.workbook([_tab(each) for each in reports])
+
+
+def _tab(report: Report) -> xlsx.Tab:
     rows = chain(
         (xlsx.Row([title]) for title in report.titles),
         [xlsx.Row(map(_xlsx_cell, report.columns), is_bold=True)],
@@ -120,7 +126,7 @@ def as_xlsx(report: Report) -> bytes:
     columns = zip(report.columns, *report.rows[:_ROWS_THAT_SET_WIDTHS], strict=True)
     longest = (max(len(str(_plain(cell) or "")) for cell in column) for column in columns)
     widths = [min(max(length, 8) + 3, 50) for length in longest]
-    return xlsx.workbook(report.name, widths, len(report.titles) + 1, rows)
+    return xlsx.Tab(report.name, widths, len(report.titles) + 1, rows)
 
 
 def _xlsx_cell(cell: Cell) -> xlsx.Value:
@@ -128,4 +134,4 @@ def _xlsx_cell(cell: Cell) -> xlsx.Value:
     return _plain(cell) if isinstance(cell, (Text, datetime)) else cell
 
 
-WRITERS = {"csv": as_csv, "xlsx": as_xlsx}
+WRITERS: dict[str, Callable[[Report], bytes]] = {"csv": as_csv, "xlsx": as_xlsx}

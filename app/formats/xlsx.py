@@ -1,4 +1,4 @@
-"""Writes a workbook of one sheet. The same table always gives the same bytes.
+"""Writes a workbook. The same tables always give the same bytes.
 
 openpyxl makes several objects for each cell, and takes seconds over a day's bids. It also writes
 the time into the file, so two nodes would give one result two ETags.
@@ -34,9 +34,7 @@ _SCHEMAS = "http://schemas.openxmlformats.org"
 _MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
 _RELATIONS = f"{_SCHEMAS}/officeDocument/2006/relationships"
 _MEDIA = "application/vnd.openxmlformats-officedocument.spreadsheetml"
-_SHEET, _STYLES, _STRINGS = "worksheets/sheet1.xml", "styles.xml", "sharedStrings.xml"
-# Each part of the workbook under its kind. The sheet is first, and so is rId1.
-_PARTS = {"worksheet": _SHEET, "styles": _STYLES, "sharedStrings": _STRINGS}
+_STYLES, _STRINGS = "styles.xml", "sharedStrings.xml"
 
 
 class Row(NamedTuple):
@@ -44,9 +42,21 @@ class Row(NamedTuple):
     is_bold: bool = False
 
 
-def workbook(title: str, widths: Sequence[int], frozen_rows: int, rows: Iterable[Row]) -> bytes:
-    """There is a width for each column. A text is never taken for a formula or a number."""
+class Tab(NamedTuple):
+    """There is a width for each column."""
+
+    title: str
+    widths: Sequence[int]
+    frozen_rows: int
+    rows: Iterable[Row]
+
+
+def workbook(tabs: Sequence[Tab]) -> bytes:
+    """A text is never taken for a formula or a number."""
     output, cells = io.BytesIO(), _Cells()
+    sheets = {f"worksheets/sheet{number}.xml": tab for number, tab in enumerate(tabs, 1)}
+    # Each part with its kind. The sheets are first, so that their numbers are those of their rIds.
+    parts = {**dict.fromkeys(sheets, "worksheet"), _STYLES: "styles", _STRINGS: "sharedStrings"}
     with zipfile.ZipFile(
         output, "w", zipfile.ZIP_DEFLATED, compresslevel=_COMPRESSION_LEVEL
     ) as package:
@@ -57,11 +67,12 @@ def workbook(title: str, widths: Sequence[int], frozen_rows: int, rows: Iterable
                 part.write(_DECLARATION)
                 part.writelines(pieces)
 
-        add("[Content_Types].xml", _content_types())
-        add("_rels/.rels", _relations({"officeDocument": "xl/workbook.xml"}))
-        add("xl/workbook.xml", _book(title))
-        add("xl/_rels/workbook.xml.rels", _relations(_PARTS))
-        add(f"xl/{_SHEET}", _sheet(widths, frozen_rows, rows, cells))
+        add("[Content_Types].xml", _content_types(parts))
+        add("_rels/.rels", _relations({"xl/workbook.xml": "officeDocument"}))
+        add("xl/workbook.xml", _book(tabs))
+        add("xl/_rels/workbook.xml.rels", _relations(parts))
+        for name, tab in sheets.items():
+            add(f"xl/{name}", _sheet(tab, cells))
         add(f"xl/{_STYLES}", cells.styles())
         add(f"xl/{_STRINGS}", cells.strings())
     return output.getvalue()
@@ -125,9 +136,8 @@ class _Cells:
         )
 
 
-def _sheet(
-    widths: Sequence[int], frozen_rows: int, rows: Iterable[Row], cells: _Cells
-) -> Iterator[str]:
+def _sheet(tab: Tab, cells: _Cells) -> Iterator[str]:
+    _, widths, frozen_rows, rows = tab
     yield (
         f'<worksheet {_MAIN}><sheetViews><sheetView workbookViewId="0"><pane '
         f'ySplit="{frozen_rows}" topLeftCell="A{frozen_rows + 1}" activePane="bottomLeft" '
@@ -149,27 +159,27 @@ def _sheet(
     yield "</sheetData></worksheet>"
 
 
-def _book(title: str) -> Iterator[str]:
-    name = quoteattr(_NOT_IN_A_TITLE.sub("-", title[:_LONGEST_TITLE]))
-    yield (
-        f'<workbook {_MAIN} xmlns:r="{_RELATIONS}"><bookViews><workbookView/></bookViews>'
-        f'<sheets><sheet name={name} sheetId="1" r:id="rId1"/></sheets></workbook>'
-    )
+def _book(tabs: Sequence[Tab]) -> Iterator[str]:
+    yield f'<workbook {_MAIN} xmlns:r="{_RELATIONS}"><bookViews><workbookView/></bookViews><sheets>'
+    for number, tab in enumerate(tabs, 1):
+        name = quoteattr(_NOT_IN_A_TITLE.sub("-", tab.title[:_LONGEST_TITLE]))
+        yield f'<sheet name={name} sheetId="{number}" r:id="rId{number}"/>'
+    yield "</sheets></workbook>"
 
 
-def _relations(targets: Mapping[str, str]) -> Iterator[str]:
+def _relations(parts: Mapping[str, str]) -> Iterator[str]:
     yield f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships">'
-    for number, (kind, target) in enumerate(targets.items(), 1):
+    for number, (target, kind) in enumerate(parts.items(), 1):
         yield f'<Relationship Id="rId{number}" Type="{_RELATIONS}/{kind}" Target="{target}"/>'
     yield "</Relationships>"
 
 
-def _content_types() -> Iterator[str]:
+def _content_types(parts: Mapping[str, str]) -> Iterator[str]:
     yield (
         f'<Types xmlns="{_SCHEMAS}/package/2006/content-types"><Default Extension="rels" '
         'ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
         '<Default Extension="xml" ContentType="application/xml"/>'
     )
-    for kind, name in {"sheet.main": "workbook.xml", **_PARTS}.items():
+    for name, kind in {"workbook.xml": "sheet.main", **parts}.items():
         yield f'<Override PartName="/xl/{name}" ContentType="{_MEDIA}.{kind}+xml"/>'
     yield "</Types>"
