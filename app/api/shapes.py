@@ -85,6 +85,7 @@ class FaultSchema(Shape):
     place = fields.String()
     field = nullable()
     row = nullable(fields.Integer)
+    auction = sometimes(nullable(), "Where several sheets are sent at once")
 
 
 class ProblemSchema(Shape):

@@ -16,6 +16,10 @@ class Fault:
     row: int | None = None
 
     @property
+    def has_place(self) -> bool:
+        return self.row is not None or self.field is not None
+
+    @property
     def place(self) -> Text:
         if self.row is None:
             return Text.verbatim(self.field) if self.field else Text("the whole input")
@@ -26,9 +30,12 @@ class Fault:
     @property
     def text(self) -> Text:
         """The message after its place, where it has one."""
-        if self.row is None and self.field is None:
-            return self.message
-        return Text.joined([self.place, self.message], ": ")
+        return Text.joined([self.place, self.message], ": ") if self.has_place else self.message
+
+    @property
+    def order(self) -> tuple[str, int]:
+        """Where it stands among an input's faults."""
+        return "", self.row or 0
 
     def __str__(self) -> str:
         return str(self.text)
@@ -89,7 +96,7 @@ class Invalid(Refusal):
     """Bad content. Always has at least one fault."""
 
     def __init__(self, faults: Iterable[Fault], code: str = "invalid_input") -> None:
-        found = sorted(faults, key=lambda fault: fault.row or 0)
+        found = sorted(faults, key=lambda fault: fault.order)
         detail = Text("Nothing was stored. Correct {count} faults and try again.", count=len(found))
         if len(found) == 1:
             detail = Text("Nothing was stored. Correct 1 fault and try again.")

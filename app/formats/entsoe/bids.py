@@ -1,12 +1,13 @@
 """Reads a Bid document. One series is one bid, or one bid in each of its hours."""
 
 import re
+from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
 from app.domain.auctions import Direction
 from app.domain.bids import Bid
-from app.domain.errors import quoted
+from app.domain.errors import Invalid, quoted
 from app.domain.product import PriceUnit, Product
 from app.domain.text import Text
 from app.formats.entsoe.documents import (
@@ -42,14 +43,24 @@ class DocumentTerms(NamedTuple):
     addressing: Addressing
 
 
-def check_interval(root: Element, terms: DocumentTerms) -> None:
-    whole = (terms.product.delivery.start, terms.product.delivery.end)
-    if interval_at(root, "period.timeInterval") != whole:
-        start, end = (moment for _, moment in written_interval(*whole))
-        raise Unreadable(
-            "wrong_interval",
-            Text("{code} delivers from {start} to {end}.", code=terms.code, start=start, end=end),
-        )
+def check_interval(root: Element, auctions: Sequence[DocumentTerms]) -> None:
+    """A document's interval runs from its auctions' first hour to their last."""
+    windows = [each.product.delivery for each in auctions]
+    whole = min(each.start for each in windows), max(each.end for each in windows)
+    start, end = (moment for _, moment in written_interval(*whole))
+    message = Text("These auctions deliver from {start} to {end}.", start=start, end=end)
+    if len(auctions) == 1:
+        code = auctions[0].code
+        message = Text("{code} delivers from {start} to {end}.", code=code, start=start, end=end)
+    try:
+        if interval_at(root, "period.timeInterval") != whole:
+            raise Unreadable("wrong_interval", message)
+    except Unreadable as error:
+        raise Invalid.at("period.timeInterval", error.code, error.message) from None
+
+
+def auction_of(series: Element) -> str:
+    return text_at(series, "auction.mRID").upper()
 
 
 def _unit(series: Element, of: str) -> str:

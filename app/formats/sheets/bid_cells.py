@@ -69,6 +69,9 @@ class BidCells:
         cents = (int(whole + fraction.ljust(2, "0")) for whole, _, fraction in parts)
         return list(map(Bid, map(int, mw_cells), cents, positions))
 
+    def are_empty(self, row: Row) -> bool:
+        return not any(self._table.text(row, column) for column in self._columns)
+
     def bid(self, row: Row, position: int) -> Bid:
         table, (mw_column, price_column) = self._table, self._columns
         indivisible = self._has_marks and bool(table.read(row, INDIVISIBLE, yes_or_no))

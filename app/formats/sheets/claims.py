@@ -1,7 +1,7 @@
 """Checks the auction, label, day, direction, currency and unit that a table names."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import suppress
 from datetime import date
 
@@ -55,12 +55,17 @@ _SCALED = re.compile(
     r"|[em]ft|[km](?:huf|eur))\b",
     re.IGNORECASE,
 )
+_ISO_DAY = re.compile(r"[0-9]{4}[-.][0-9]{2}[-.][0-9]{2}")
 _TICK = re.compile(r"[(\[]?[xX☒☑✓✔][)\]]?\s")
 
 _DELIVERY = ("delivery", "szallitasi")
 
 _Title = tuple[Row, str]
 _Mismatch = tuple[Column, str, str | date | Text]
+
+
+def auctions_named(text: str) -> list[str]:
+    return list(dict.fromkeys(found[0].upper() for found in _AUCTION_ID.finditer(text)))
 
 
 def _is_another_day(day: date, target: Target) -> bool:
@@ -86,6 +91,29 @@ def check_titles(table: Table, target: Target) -> None:
         _add_faults(table, row, _mismatches_in_title(title, target))
         for name in dict.fromkeys(_labels_in(title, target)):
             _check_label(table, row, name, target)
+
+
+def without_auctions(titles: Iterable[Row], codes: Container[str]) -> list[Row]:
+    """The title of a table for several auctions may name any of them."""
+
+    def cleared(cell: str) -> str:
+        return _AUCTION_ID.sub(lambda found: "" if found[0].upper() in codes else found[0], cell)
+
+    return [row._replace(cells=list(map(cleared, row.cells))) for row in titles]
+
+
+def check_tab_name(table: Table, name: str, target: Target) -> None:
+    """A tab that was copied and renamed may still have the title of its original."""
+    rest = _AUCTION_ID.sub(" ", name)
+    ways = (way for way in re.finditer(_PAIR, rest) if HOME in way.groups())
+    wrong = [way[0] for way in ways if way.groups() != target.direction]
+    for written in _ISO_DAY.findall(rest):
+        with suppress(Unreadable):
+            if _is_another_day(times.calendar_day(written), target):
+                wrong.append(written)
+    _add_faults(table, table.header, [(AUCTION, each, target.name) for each in wrong[:1]])
+    for label in dict.fromkeys(_labels_in(rest, target)):
+        _check_label(table, table.header, label, target)
 
 
 def _labels_in(title: str, target: Target) -> list[str]:

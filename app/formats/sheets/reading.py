@@ -1,7 +1,7 @@
 """A bid sheet, from JSON, a table, a Bid document or a typed form. All end as one `ParsedSheet`."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -32,6 +32,7 @@ from app.formats.tables.columns import (
     TIME,
     TO,
     UNIT,
+    Column,
 )
 from app.formats.tables.finding import missing_headings, read_table
 from app.formats.tables.numbers import Unreadable
@@ -39,7 +40,19 @@ from app.formats.tables.table import Table
 from app.formats.uploads import Upload
 from app.formats.xml import Element
 
-_OPTIONAL = (HOUR, TIME, INDIVISIBLE, AUCTION, CURRENCY, UNIT, DAY, DIRECTION, FROM, TO, NOTE)
+OPTIONAL_COLUMNS = (
+    HOUR,
+    TIME,
+    INDIVISIBLE,
+    AUCTION,
+    CURRENCY,
+    UNIT,
+    DAY,
+    DIRECTION,
+    FROM,
+    TO,
+    NOTE,
+)
 
 
 def read_sheet(upload: Upload, target: Target) -> ParsedSheet:
@@ -48,15 +61,24 @@ def read_sheet(upload: Upload, target: Target) -> ParsedSheet:
             return from_json(load_json(upload.data), target)
         if (terms := target.document_terms) and xml.looks_like_xml(upload.data):
             return _from_document(xml.parse(upload.data), target, terms)
-        return _from_table(upload, target)
+        return _from_file(upload, target)
     except Invalid as refusal:
         return ParsedSheet(target, faults=list(refusal.faults))
 
 
-def _from_table(upload: Upload, target: Target) -> ParsedSheet:
-    required = [replace(column, repeats=not target.kind.is_band) for column in (MW, PRICE)]
-    typed = upload.kind == "form"
-    table = read_table(upload.data, required, _OPTIONAL, max_rows=MAX_SHEET_ROWS, typed=typed)
+def _from_file(upload: Upload, target: Target) -> ParsedSheet:
+    required, typed = pair_of_columns(repeats=not target.kind.is_band), upload.kind == "form"
+    table = read_table(
+        upload.data, required, OPTIONAL_COLUMNS, max_rows=MAX_SHEET_ROWS, typed=typed
+    )
+    return from_table(table, target)
+
+
+def pair_of_columns(*, repeats: bool) -> list[Column]:
+    return [replace(column, repeats=repeats) for column in (MW, PRICE)]
+
+
+def from_table(table: Table, target: Target) -> ParsedSheet:
     table.require_local_time(TIME)
     if target.day and not any(map(table.has, (HOUR, TIME, FROM))):
         message = missing_headings([HOUR.name], (HOUR, MW, PRICE))
@@ -72,7 +94,12 @@ def _from_table(upload: Upload, target: Target) -> ParsedSheet:
         claims.check_row(table, row, target)
         positions = _positions_of_row(table, row, hour)
         for suffix, cells in pairs.items():
-            parsed.add(row.number, cells.bid(row, 1), positions, suffix)
+            # A band has further pairs only in a file that it shares with hourly auctions.
+            if not (suffix and target.kind.is_band):
+                parsed.add(row.number, cells.bid(row, 1), positions, suffix)
+            elif not cells.are_empty(row):
+                message = Text("A band has one bid in each row. Give this bid a row of its own.")
+                parsed.faults.append(Fault("repeated_column", message, f"mw{suffix}", row.number))
     return parsed
 
 
@@ -107,15 +134,23 @@ def _positions_of_row(
 
 
 def _from_document(root: Element, target: Target, terms: DocumentTerms) -> ParsedSheet:
+    header, listed = checked_header(root, BID, terms.addressing), root.findall("Bid_TimeSeries")
+    check_interval(root, [terms])
+    parsed = from_series(enumerate(listed, 1), series_ids(listed), target, terms)
+    parsed.document, parsed.withdraws = header, not listed
+    return parsed
+
+
+def series_ids(listed: Iterable[Element]) -> Counter[str]:
+    return Counter(xml.text_at(each, "mRID") for each in listed)
+
+
+def from_series(
+    numbered: Iterable[tuple[int, Element]], ids: Counter[str], target: Target, terms: DocumentTerms
+) -> ParsedSheet:
     """In a fault, the row is the series' place in the document."""
-    parsed = ParsedSheet(target, document=checked_header(root, BID, terms.addressing))
-    listed = root.findall("Bid_TimeSeries")
-    parsed.withdraws, ids = not listed, Counter(xml.text_at(each, "mRID") for each in listed)
-    try:
-        check_interval(root, terms)
-    except Unreadable as error:
-        raise Invalid.at("period.timeInterval", error.code, error.message) from None
-    for number, series in enumerate(listed, 1):
+    parsed = ParsedSheet(target)
+    for number, series in numbered:
         try:
             if ids[xml.text_at(series, "mRID")] > 1 or not xml.text_at(series, "mRID"):
                 raise Unreadable("repeated_series", Text("Give each series an mRID of its own."))
