@@ -4,8 +4,8 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import ColumnElement, ForeignKey, Index
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy import ColumnElement, ForeignKey, Index, select, tuple_
+from sqlalchemy.orm import Mapped, aliased, mapped_column
 
 from app.db.tables.base import Key, Sealed
 from app.db.tables.borders import Directed
@@ -68,6 +68,18 @@ class Sheet(Submission):
     @classmethod
     def unstruck(cls) -> ColumnElement[bool]:
         return cls.struck_at.is_(None)
+
+    @classmethod
+    def is_last_word(cls) -> ColumnElement[bool]:
+        """It has bids, and its sender has neither replaced nor withdrawn it."""
+        later = aliased(cls)
+        superseding = select(later.id).where(
+            later.auction_id == cls.auction_id,
+            later.participant_id == cls.participant_id,
+            later.struck_at.is_(None),
+            tuple_(later.received_at, later.id) > tuple_(cls.received_at, cls.id),
+        )
+        return cls.bid_rows.is_not(None) & cls.unstruck() & ~superseding.exists()
 
 
 class StandingBids(Submission, Directed):

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Select, and_, func, or_, select
-from sqlalchemy.orm import aliased
+from sqlalchemy import ColumnElement, Select, func, select
 
 from app.db.tables.auctions import Auction
 from app.db.tables.bidding import Sheet, StandingBids
@@ -125,20 +124,9 @@ def _has_status(tx: Tx, wanted: Sequence[Status]) -> ColumnElement[bool]:
 
 def _sheet_counts(tx: Tx, auction_ids: Sequence[int]) -> dict[int, int]:
     """How many participants' last word is a sheet, not a withdrawal."""
-    later = aliased(Sheet)
-    superseded = select(later.id).where(
-        later.auction_id == Sheet.auction_id,
-        later.participant_id == Sheet.participant_id,
-        later.struck_at.is_(None),
-        or_(
-            later.received_at > Sheet.received_at,
-            and_(later.received_at == Sheet.received_at, later.id > Sheet.id),
-        ),
-    )
     counts = (
         select(Sheet.auction_id, func.count())
-        .where(Sheet.auction_id.in_(auction_ids), Sheet.bid_rows.is_not(None))
-        .where(Sheet.unstruck(), ~superseded.exists())
+        .where(Sheet.auction_id.in_(auction_ids), Sheet.is_last_word())
         .group_by(Sheet.auction_id)
     )
     return {row[0]: row[1] for row in tx.session.execute(counts)}
