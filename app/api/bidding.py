@@ -104,7 +104,7 @@ class StandingBidsSchema(DirectedSchema, StandingReceiptSchema, ReadingSchema):
     """`most_it_costs` is for a day of 24 hours."""
 
 
-def _reading(product: Product | ProductKind, bids: Sequence[Bid]) -> dict[str, Any]:
+def reading_of(product: Product | ProductKind, bids: Sequence[Bid]) -> dict[str, Any]:
     currency = product.currency
     return {
         "currency": currency,
@@ -148,7 +148,7 @@ def check_sheet(call: Call, code: str, upload: Upload) -> dict[str, object]:
     """A dry run: how a sheet is read, and the most it could cost. Nothing is stored."""
     parsed = bidding.check_sheet(call, code, upload)
     gateway.leave_the_sheets_lane()
-    reading = _reading(parsed.target.product or parsed.target.kind, parsed.bids)
+    reading = reading_of(parsed.target.product or parsed.target.kind, parsed.bids)
     return reading | {"warnings": bidding.get_outlook(call, code).texts}
 
 
@@ -158,7 +158,7 @@ def get_sheet(call: Call, code: str) -> dict[str, object]:
     own = bidding.own_sheet(call, code)
     if own is None:
         raise NotFound(Text("There is no sheet of yours in {code}.", code=code))
-    sheet = {**own.receipt, **_reading(own.product, own.bids)}
+    sheet = {**own.receipt, **reading_of(own.product, own.bids)}
     for bid, result in zip(sheet["bids"], own.outcomes or (), strict=False):
         bid.update(outcome(*result))
     if own.award:
@@ -181,7 +181,7 @@ def _counting(standing: StandingBidsView) -> dict[str, Any]:
 
 
 def _standing(each: StandingBidsView) -> dict[str, Any]:
-    reading = _reading(each.kind, each.bids) | _counting(each)
+    reading = reading_of(each.kind, each.bids) | _counting(each)
     return {"direction": each.direction._asdict(), **(each.receipt or {}), **reading}
 
 
@@ -218,7 +218,7 @@ def check_standing_bids(call: Call, source: str, sink: str, upload: Upload) -> d
     direction = Direction(source, sink)
     checked = bidding.check_standing(call, direction, upload)
     current = bidding.get_standing(call, direction)
-    reading = _reading(current.rulebook.kind, checked.bids)
+    reading = reading_of(current.rulebook.kind, checked.bids)
     return reading | {"warnings": [*current.outlook.texts, *checked.warnings]}
 
 

@@ -17,6 +17,7 @@ from app.api import (
     billing,
     books,
     borders,
+    bundles,
     capacity,
     complaints,
     curtailment,
@@ -49,7 +50,7 @@ from app.usecases.operations import require_writable
 # In the order of the documentation. The modules on one line share a tag.
 _SUBJECTS = (
     *(auctions, running, publishing, operations),
-    *(bidding, paper),
+    *(bidding, bundles, paper),
     *(rights, transfers),
     nominations,
     balance_groups,

@@ -12,12 +12,12 @@ from app.api import schema_names
 from app.api.routes import Operation
 from app.api.shapes import ProblemSchema
 from app.domain.access import Permission
+from app.formats.reports import XLSX_MEDIA
 from app.formats.requests.accounts import Formatted, Paged
 from app.gateway import API_ROOT
 
 _PLACEHOLDER = re.compile(r"<(?:(\w+):)?(\w+)>")
 _JSON, _BYTES = "application/json", "application/octet-stream"
-_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _BINARY = {"schema": {"type": "string", "format": "binary"}}
 _PROBLEM = {"application/problem+json": {"schema": ProblemSchema}}
 _REFUSALS_OF_CONTENT = ("403", "404", "409", "413", "422")
@@ -108,5 +108,5 @@ def _content(operation: Operation) -> dict[str, Any]:
     elif operation.returns:
         content[_JSON] = {"schema": operation.returns}
     if operation.report:
-        content |= dict.fromkeys(["text/csv", _XLSX], _BINARY)
+        content |= dict.fromkeys(["text/csv", XLSX_MEDIA], _BINARY)
     return content | (_file(operation.media) if operation.media else {})

@@ -43,7 +43,8 @@ def _sheet_form(call: Call, view: AuctionView) -> BidForm:
 
 def _starting_bids(call: Call, code: str, *, copies: bool) -> Sequence[Bid]:
     if copies:
-        return bidding.previous_bids(call, code)
+        last = bidding.get_last_sheets(call, [code]).get(code)
+        return last.bids if last else ()
     own = bidding.own_sheet(call, code)
     return own.bids if own else ()
 

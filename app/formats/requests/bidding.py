@@ -3,11 +3,16 @@
 from app.domain.text import Text
 from app.formats.requests.base import Request
 from app.formats.requests.identifiers import Eic
-from app.formats.requests.values import Flag, Instant, ShortText
+from app.formats.requests.values import Flag, Instant, Several, ShortText
 
 
 class Replacing(Request):
     replace = Flag(Text("Where a sheet cannot be changed, withdraw it in the same step"))
+
+
+class BundleTemplate(Request):
+    auction = Several(ShortText(Text("Auctions"), Text("All that are open, unless given")))
+    filled = Flag(Text("Fill in your sheet in force, or else your last one"))
 
 
 class PaperOrigin(Request):

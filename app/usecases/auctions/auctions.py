@@ -1,6 +1,6 @@
 """Loading auctions."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from functools import lru_cache
 
@@ -42,6 +42,12 @@ def load(tx: Tx, code: str) -> Auction:
     if auction := tx.session.scalar(_BY_CODE, {"code": code}):
         return auction
     raise NotFound(Text("There is no auction {code}.", code=quoted(code)))
+
+
+def load_all(tx: Tx, codes: Collection[str]) -> dict[str, Auction]:
+    found = tx.session.scalars(select(Auction).where(Auction.code.in_(codes)))
+    by_code = {auction.code: auction for auction in found}
+    return {code: by_code.get(code) or load(tx, code) for code in codes}
 
 
 def overlapping(direction: Direction, first_day: date, last_day: date) -> Select[Auction]:

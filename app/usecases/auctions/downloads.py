@@ -1,41 +1,34 @@
 """Public files: a sheet's template, a result, its bid curve, and the calendar of gates."""
 
+from collections.abc import Sequence
 from functools import cache
 
 from app.domain.access import Permission
+from app.domain.bids import Bid
 from app.domain.errors import NotFound
 from app.domain.life_cycle import Status
 from app.domain.periods import DAY, Timeframe
 from app.domain.text import Text
 from app.formats.ical import GateEvent, render_calendar
 from app.formats.reports import Report
+from app.formats.sheets.templates import template
 from app.usecases.auctions import results, views
-from app.usecases.auctions.views import AuctionFilter
+from app.usecases.auctions.views import AuctionFilter, AuctionView
 from app.usecases.frame.paging import Paging
 from app.usecases.frame.service import Call, reading, staged
 
-_PAIRS_IN_TEMPLATE = 3
 _MOST_GATES = 2000
+
+
+def template_of(view: AuctionView, name: str, bids: Sequence[Bid] = ()) -> Report:
+    """Its title names the auction, so a filled one cannot be sent to another by mistake."""
+    title = f"Bid sheet for {view.id}: {view.direction}"
+    return template(name, title, view.rulebook, view.product, view.atc_mw, bids)
 
 
 @staged(Permission.PUBLIC)
 def sheet_template(call: Call, code: str) -> Report:
-    """Its title names the auction, so a filled one cannot be sent to another by mistake."""
-    view = views.get_auction(call, code)
-    rulebook, price = view.rulebook, f"[{view.product.price_label}]"
-    title, name = f"Bid sheet for {code}: {view.direction}", f"{code}-sheet"
-    if view.product.is_band:
-        atc = f". ATC: {view.atc_mw[0]} MW" if view.atc_mw else ""
-        columns = ["MW", f"Price {price}"]
-        if rulebook.bids.indivisible_bids:
-            columns.append("Indivisible")
-        return Report(name, columns, titles=[f"{title}{atc}. A price is for 1 MW over the period."])
-    numbers = range(1, min(_PAIRS_IN_TEMPLATE, rulebook.bids.max_bids or _PAIRS_IN_TEMPLATE) + 1)
-    pairs = [heading for n in numbers for heading in (f"MW {n}", f"Price {n} {price}")]
-    report = Report(name, ("Hour", "ATC [MW]", *pairs), titles=[title])
-    for index, label in enumerate(view.product.labels):
-        report.add(label, view.atc_mw[index] if view.atc_mw else None, *[None] * len(pairs))
-    return report
+    return template_of(views.get_auction(call, code), f"{code}-sheet")
 
 
 @staged(Permission.PUBLIC)

@@ -1,16 +1,17 @@
 """Takes a trader's sheet. docs/architecture.md explains the gate."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from sqlalchemy import select
 
 from app.db.tables.auctions import Auction
-from app.db.tables.bidding import Channel
+from app.db.tables.bidding import Channel, Sheet
 from app.db.tables.billing import Invoice
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
+from app.domain.bids import Bid
 from app.domain.errors import Conflict, Forbidden, Invalid, Refusal, Unavailable
 from app.domain.sheets import identical, in_force
 from app.domain.text import Text
@@ -27,14 +28,24 @@ from app.usecases.participants import participants, revisions
 from app.usecases.payments import debts
 
 
-class _Arrival(NamedTuple):
-    """A sheet that has been read, but not yet checked against the rules."""
+class Circumstances(NamedTuple):
+    """What the sheets of one transaction share."""
+
+    auctions: Mapping[str, Auction]
+    overdue: Sequence[Invoice]
+
+
+class Arrival(NamedTuple):
+    """A request whose sheets have been read, but not yet checked against the rules.
+
+    `accept` makes every refusal before its first change, since no rollback follows it.
+    `archive` keeps the request if it is refused.
+    """
 
     call: Call
-    code: str
-    upload: Upload
-    parsed: ParsedSheet
-    replace: bool
+    codes: Collection[str]
+    accept: Callable[[Tx, Circumstances], object]
+    archive: Callable[[Tx, Refusal], None]
 
 
 def _read(call: Call, code: str, upload: Upload) -> ParsedSheet:
@@ -60,11 +71,16 @@ def submit_sheet(call: Call, code: str, upload: Upload, replace: bool = False) -
 
     Where a sheet cannot be changed, `replace` withdraws it, but only if the new one is taken.
     """
-    arrival = _Arrival(call, code, upload, _read(call, code, upload), replace)
-    return call.service.sheets.hand_in(arrival, _take)
+    accept = partial(_accept, code, upload.data, _read(call, code, upload), replace)
+    archive = partial(refusals.archive_sheet, code=code, raw=upload.data)
+    return cast(Receipt, hand_in(Arrival(call, [code], accept, archive)))
 
 
-def _take(arrivals: Sequence[_Arrival]) -> Sequence[Receipt | Exception]:
+def hand_in(arrival: Arrival) -> object:
+    return arrival.call.service.sheets.hand_in(arrival, _take)
+
+
+def _take(arrivals: Sequence[Arrival]) -> Sequence[object]:
     """If one sheet breaks the shared transaction, that must not cost the others theirs."""
     try:
         return _take_together(arrivals)
@@ -74,7 +90,7 @@ def _take(arrivals: Sequence[_Arrival]) -> Sequence[Receipt | Exception]:
     return [outcome for each in arrivals for outcome in _take([each])]
 
 
-def _take_together(arrivals: Sequence[_Arrival]) -> list[Receipt | Refusal]:
+def _take_together(arrivals: Sequence[Arrival]) -> list[object]:
     """Sheets that are ready at the same time share one lock, one set of reads and one commit."""
     with writing(arrivals[0].call) as shared, shared.session.no_autoflush:
         senders = [each.call.actor.company_id for each in arrivals]
@@ -83,49 +99,70 @@ def _take_together(arrivals: Sequence[_Arrival]) -> list[Receipt | Refusal]:
             all_borders(shared),
             shared.session.scalars(select(Participant).where(Participant.id.in_(senders))).all(),
         )
-        overdue = debts.overdue_of(shared, senders)
-        loaded = {code: auctions.load(shared, code) for code in {each.code for each in arrivals}}
+        codes = {code for each in arrivals for code in each.codes}
+        around = Circumstances(auctions.load_all(shared, codes), debts.overdue_of(shared, senders))
         gate.delay_clearing_while_queued(
             shared, min(each.call.arrived_at for each in arrivals) + shared.offset
         )
-        outcomes: list[Receipt | Refusal] = []
+        outcomes: list[object] = []
         for index, arrival in enumerate(arrivals):
             if senders[index] in senders[:index]:
                 shared.session.flush()  # so that a sender's second sheet meets its first
             tx = shared.of(arrival.call)
-            accept = partial(_accept, tx, arrival, loaded[arrival.code], overdue)
             try:
-                outcomes.append(once(tx, arrival.call.retry, accept))
+                outcomes.append(once(tx, arrival.call.retry, partial(arrival.accept, tx, around)))
             except (Invalid, Conflict, Forbidden) as refusal:
-                refusals.archive_sheet(tx, arrival.code, arrival.upload.data, refusal)
+                arrival.archive(tx, refusal)
                 outcomes.append(refusal)
         return outcomes
 
 
-def _accept(tx: Tx, arrival: _Arrival, auction: Auction, overdue: Sequence[Invoice]) -> Receipt:
-    """Every refusal comes before the first change, since no rollback follows it."""
-    parsed, raw, sender = arrival.parsed, arrival.upload.data, participants.own(tx)
-    gate.admit(tx, auction)
-    if not parsed.withdraws and (
-        obstacle := eligibility.bidding_obstacle(tx, sender, auction, tx.stamp, overdue)
-    ):
-        raise obstacle
+def _accept(
+    code: str, raw: bytes, parsed: ParsedSheet, replace: bool, tx: Tx, around: Circumstances
+) -> Receipt:
+    auction, sender = around.auctions[code], tx.actor.company_id
+    require_open(tx, auction, parsed, around.overdue)
     bids = parsed.checked(auction.atc_mw).accepted()
-    earlier = []
-    if auction.rulebook.bids.second_sheet == "excludes_both" and not parsed.withdraws:
-        earlier = in_force(sheets.of_participant(tx, auction, sender.id), "excludes_both")
-    is_copy = all(identical(sheet.bids, bids) for sheet in earlier)
-    # A withdrawal takes back only what was stamped before it.
-    if not is_copy and not (arrival.replace and earlier[-1].received_at <= tx.stamp):
-        raise _sheet_exists(auction)
+    earlier = unchangeable_sheet(tx, auction, bids, replace=replace)
     if parsed.document:
         revisions.register(tx, parsed.document, [auction.code])
-    if earlier and is_copy:
-        return sheets.receipt_of(tx, earlier[0])
+    if earlier and earlier.is_copy:
+        return sheets.receipt_of(tx, earlier.sheet)
     if earlier:
-        own_sheets.store(tx, auction, sender.id, Channel.ONLINE, tx.stamp, b"", None)
-    stated = None if parsed.withdraws else bids
-    return own_sheets.store(tx, auction, sender.id, Channel.ONLINE, tx.stamp, raw, stated)
+        own_sheets.store(tx, auction, sender, Channel.ONLINE, tx.stamp, b"", None)
+    return own_sheets.store(tx, auction, sender, Channel.ONLINE, tx.stamp, raw, bids or None)
+
+
+def require_open(tx: Tx, auction: Auction, parsed: ParsedSheet, overdue: Sequence[Invoice]) -> None:
+    """The gate must be open, and the sender must be allowed to bid. Anyone may withdraw."""
+    gate.admit(tx, auction)
+    if not parsed.withdraws and (
+        obstacle := eligibility.bidding_obstacle(
+            tx, participants.own(tx), auction, tx.stamp, overdue
+        )
+    ):
+        raise obstacle
+
+
+class Earlier(NamedTuple):
+    """A sheet that cannot be changed. It is withdrawn, unless the new one is its copy."""
+
+    sheet: Sheet
+    is_copy: bool
+
+
+def unchangeable_sheet(
+    tx: Tx, auction: Auction, bids: Sequence[Bid], *, replace: bool
+) -> Earlier | None:
+    """Refuses other bids than the sender has there, unless they are to `replace` them."""
+    if auction.rulebook.bids.second_sheet != "excludes_both" or not bids:
+        return None
+    earlier = in_force(sheets.of_participant(tx, auction, tx.actor.company_id), "excludes_both")
+    is_copy = all(identical(sheet.bids, bids) for sheet in earlier)
+    # A withdrawal takes back only what was stamped before it.
+    if not is_copy and not (replace and earlier[-1].received_at <= tx.stamp):
+        raise _sheet_exists(auction)
+    return Earlier(earlier[0], is_copy) if earlier else None
 
 
 def _sheet_exists(auction: Auction) -> Conflict:

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from sqlalchemy import select
-
 from app.db.tables.auctions import Auction
 from app.db.tables.bidding import Channel, Sheet
 from app.db.tables.participants import Participant
@@ -19,7 +17,7 @@ from app.domain.participants import Horizon
 from app.domain.periods import local_text
 from app.domain.product import Product
 from app.domain.rulebook import Rulebook
-from app.domain.sheets import by_the_clock, in_force, most_it_costs, standing_bids_on
+from app.domain.sheets import in_force, most_it_costs, standing_bids_on
 from app.domain.text import Text
 from app.usecases.auctions import auctions, results
 from app.usecases.bidding import eligibility, gate, sheets
@@ -56,6 +54,25 @@ class OwnSheet:
         return most_it_costs(self.product, self.bids)
 
 
+def record(
+    tx: Tx,
+    auction: Auction,
+    participant_id: int,
+    channel: Channel,
+    received_at: datetime,
+    raw: bytes,
+    bids: Sequence[Bid] | None,
+    *,
+    bundle_sha256: str | None = None,
+) -> Receipt:
+    """Store a sheet or, with no bids, a withdrawal. Only a bundle's first sheet has `raw`."""
+    columns = sheets.submission_columns(participant_id, received_at, raw, bids)
+    columns["sha256"] = bundle_sha256 or columns["sha256"]
+    sheet = Sheet(auction_id=auction.id, channel=channel, **columns)
+    action = "sheet.received" if bids else "sheet.withdrawn"
+    return sheets.receipt_of(tx, sheet, tx.audit(action, auction.code, [sheet], channel=channel))
+
+
 def store(
     tx: Tx,
     auction: Auction,
@@ -65,11 +82,8 @@ def store(
     raw: bytes,
     bids: Sequence[Bid] | None,
 ) -> Receipt:
-    """Store a sheet or, with no bids, a withdrawal, and send its receipt."""
-    columns = sheets.submission_columns(participant_id, received_at, raw, bids)
-    sheet = Sheet(auction_id=auction.id, channel=channel, **columns)
-    action = "sheet.received" if bids else "sheet.withdrawn"
-    receipt = sheets.receipt_of(tx, sheet, tx.audit(action, auction.code, [sheet], channel=channel))
+    """Record a sheet or a withdrawal, and send its receipt."""
+    receipt = record(tx, auction, participant_id, channel, received_at, raw, bids)
     code, time = auction.code, local_text(received_at, precise=True)
     subject, what = Text("{code}: sheet received", code=code), Text("Your sheet")
     if not bids:
@@ -154,31 +168,3 @@ def _lost_admission(tx: Tx, auction: Auction, participant: Participant) -> Text 
         return None
     obstacle = admissions.admission_obstacle(tx, participant, border, horizon)
     return obstacle.detail if obstacle else None
-
-
-@query(Permission.TRADE)
-def previous_bids(tx: Tx, code: str) -> list[Bid]:
-    """One's latest bids in an earlier auction of this direction and timeframe."""
-    auction = auctions.load(tx, code)
-    earlier = (
-        select(Sheet, Auction)
-        .join(Auction)
-        .where(
-            Sheet.participant_id == tx.actor.company_id,
-            Sheet.bid_rows.is_not(None),
-            Sheet.unstruck(),
-            Auction.source == auction.source,
-            Auction.sink == auction.sink,
-            Auction.timeframe == auction.timeframe,
-            Auction.first_day <= auction.first_day,
-            Auction.id != auction.id,
-        )
-        .order_by(Auction.first_day.desc(), Sheet.received_at.desc())
-    )
-    found = tx.session.execute(earlier.limit(1)).first()
-    if found is None or found[1].rulebook.currency is not auction.rulebook.currency:
-        return []
-    sheet, held = found
-    if auction.product.is_band:
-        return sheet.bids
-    return standing_bids_on(auction.first_day, by_the_clock(held.first_day, sheet.bids))

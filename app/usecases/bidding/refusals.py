@@ -1,5 +1,6 @@
 """A trader may have to prove what was sent and when, so a refused sheet is kept too."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from hashlib import sha256
 
@@ -19,9 +20,17 @@ _BYTES_KEPT = 256 * 1024
 _FAULTS_TOLD = 50
 
 
-def archive_sheet(tx: Tx, code: str, raw: bytes, refusal: Refusal) -> None:
+def archive_sheet(tx: Tx, refusal: Refusal, *, code: str, raw: bytes) -> None:
     _archive(tx, code, tx.actor.company_id, raw, _record(tx.stamp, raw, refusal))
     tx.audit("sheet.refused", code)
+
+
+def archive_bundle(tx: Tx, refusal: Refusal, *, codes: Iterable[str], raw: bytes) -> None:
+    """It belongs to no one auction, so no publication unseals it for the staff."""
+    subject, record = Text("Sheets for several auctions refused"), _record(tx.stamp, raw, refusal)
+    kept = raw[:_BYTES_KEPT]
+    messages.archive(tx, tx.actor.company_id, Topic.REFUSAL, subject, record, attachment=kept)
+    tx.audit("sheet.refused", ", ".join(codes))
 
 
 def archive_paper(

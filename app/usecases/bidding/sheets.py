@@ -7,7 +7,7 @@ from datetime import datetime
 from hashlib import sha256
 from typing import Any, TypedDict
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from app.db.tables.auctions import Auction
 from app.db.tables.bidding import Channel, Sheet, StandingBids, Submission
@@ -88,6 +88,17 @@ def submission_columns(
         "bid_rows": bids,
         "salt": secrets.token_hex(16),
     }
+
+
+def bytes_sent(tx: Tx, sheet: Sheet) -> bytes:
+    """A bundle's bytes are kept once, with its first sheet. All its sheets have their hash."""
+    first = select(Sheet.raw).where(
+        Sheet.id <= sheet.id,
+        Sheet.participant_id == sheet.participant_id,
+        Sheet.sha256 == sheet.sha256,
+        func.length(Sheet.raw) > 0,
+    )
+    return sheet.raw or tx.session.scalar(first.order_by(Sheet.id.desc()).limit(1)) or b""
 
 
 def of_participant(tx: Tx, auction: Auction, participant_id: int) -> Sequence[Sheet]:

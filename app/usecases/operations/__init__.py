@@ -25,7 +25,7 @@ from app.usecases.operations.installation import (
     require_ready,
 )
 from app.usecases.operations.invoice_lines import get_invoice_lines, register_of_lines
-from app.usecases.operations.overview import calendar_days, latest_prices, open_gates
+from app.usecases.operations.overview import OpenAuction, calendar_days, latest_prices, open_gates
 from app.usecases.operations.preparation import BorderPreparation, get_preparation
 from app.usecases.operations.readiness import require_writable
 from app.usecases.operations.sandbox import demo_users, is_demo, move_clock, open_demo, read_clock
@@ -36,6 +36,7 @@ __all__ = [
     "About",
     "BorderPreparation",
     "Due",
+    "OpenAuction",
     "Task",
     "Track",
     "Unpublished",

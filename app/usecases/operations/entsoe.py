@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 from datetime import date
 from hashlib import sha256
+from operator import itemgetter
 from typing import NamedTuple
 
 from app.db.tables.auctions import Auction
@@ -17,12 +18,12 @@ from app.domain.periods import Period
 from app.domain.sheets import in_force
 from app.domain.text import Text
 from app.formats import xml
-from app.formats.entsoe.bids import stated_bids
+from app.formats.entsoe.bids import auction_of, stated_bids
 from app.formats.entsoe.documents import BID, Header, header_of
 from app.formats.entsoe.writing import HeldRight, SentSheet, Writer
 from app.formats.uploads import Upload
 from app.usecases.auctions import results
-from app.usecases.bidding import intake, sheets
+from app.usecases.bidding import bundles, intake, sheets
 from app.usecases.frame.service import Call, Tx, query, reading, staged
 from app.usecases.nominations import nominations
 from app.usecases.participants import participants, revisions
@@ -58,16 +59,21 @@ def _take(call: Call, header: Header, root: xml.Element, upload: Upload) -> str:
     if header.kind != BID:
         days = nominations.submit_nominations(call, upload)
         return f"Nominations for {len(days)} days of rights are in force."
-    code = xml.text_at(root, "Bid_TimeSeries/auction.mRID").upper()
-    if root.find("Bid_TimeSeries") is None:
+    codes = list(dict.fromkeys(map(auction_of, root.iterfind("Bid_TimeSeries"))))
+    if not codes:
         with reading(call) as tx:
             earlier = revisions.latest(tx, header)
-        code = earlier.subjects[0] if earlier else ""
-    if not code:
+        codes = earlier.subjects if earlier else []
+    if not any(codes):
         message = Text("The document names no auction, and is no revision of one that did.")
         raise Invalid.at("auction.mRID", "missing_value", message)
-    receipt = intake.submit_sheet(call, code, upload)
-    return "Receipt {receipt}, received at {received_at}, SHA-256 {sha256}.".format(**receipt)
+    if len(codes) == 1:
+        receipt = intake.submit_sheet(call, codes[0], upload)
+        return "Receipt {receipt}, received at {received_at}, SHA-256 {sha256}.".format(**receipt)
+    # An acknowledgement's text is short, so it names only the last. The inbox has them all.
+    last = max(bundles.submit_sheets(call, upload)["items"], key=itemgetter("audit_position"))
+    text = "{count} receipts up to {receipt}, received at {received_at}, SHA-256 {sha256}."
+    return text.format(count=len(codes), **last)
 
 
 def _writer(tx: Tx, auction: Auction, long_ids: bool) -> Writer:
@@ -102,12 +108,13 @@ def allocation_document(tx: Tx, code: str, older: bool = False) -> bytes:
     sheet, terms = own[-1], revisions.document_terms(tx, auction)
     header = Header(BID, True, sheets.receipt_of(tx, sheet)["receipt"], 1, company.eic)
     ids = [(str(number), "") for number in range(len(sheet.bids))]
-    if xml.looks_like_xml(sheet.raw):
-        root = xml.parse(sheet.raw)
+    if xml.looks_like_xml(raw := sheets.bytes_sent(tx, sheet)):
+        root = xml.parse(raw)
         header = header_of(root)
         ids = [
             (str(number), xml.text_at(each, "mRID"))
             for number, each in enumerate(root.iterfind("Bid_TimeSeries"))
+            if auction_of(each) == code
             for _ in stated_bids(each, terms)
         ]
     series: dict[tuple[str, str], list[tuple[Bid, int, Reason]]] = defaultdict(list)

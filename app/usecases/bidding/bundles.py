@@ -1,0 +1,244 @@
+"""Takes sheets for several auctions at once: all or none, under one stamp."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from hashlib import sha256
+from typing import NamedTuple, TypedDict, TypeVar, cast
+
+from sqlalchemy import select
+
+from app.db.tables.auctions import Auction
+from app.db.tables.bidding import Channel
+from app.domain.access import Permission
+from app.domain.bids import Bid
+from app.domain.errors import Conflict, Fault, Forbidden, Invalid, Refusal
+from app.domain.life_cycle import Action, Stage
+from app.domain.messages import Topic
+from app.domain.money import Currency
+from app.domain.periods import Timeframe, local_text
+from app.domain.sheets import most_it_costs
+from app.domain.text import Text
+from app.formats.entsoe.documents import Header
+from app.formats.places import PartFault
+from app.formats.reports import Report
+from app.formats.sheets.bundles import MOST_AUCTIONS, Bundle, Lookups, read_bundle
+from app.formats.uploads import Upload
+from app.usecases.auctions import auctions, downloads, views
+from app.usecases.auctions.views import AuctionView
+from app.usecases.bidding import intake, own_sheets, refusals, sheets
+from app.usecases.bidding.intake import Arrival, Circumstances, Earlier
+from app.usecases.bidding.last_sheets import last_sheet
+from app.usecases.bidding.outlooks import Outlook, Outlooks
+from app.usecases.bidding.own_sheets import OwnSheet
+from app.usecases.bidding.sheets import Receipt
+from app.usecases.frame.service import Call, Tx, query, reading, staged
+from app.usecases.messages import messages
+from app.usecases.participants import participants, revisions
+
+T = TypeVar("T")
+
+
+class Taken(TypedDict):
+    """`warnings` say which tabs and auctions were left out."""
+
+    items: list[Receipt]
+    warnings: list[Text]
+
+
+class PreviewedSheet(NamedTuple):
+    """With no bids, it withdraws. `obstacle` is why the auction takes no sheet just now."""
+
+    auction: AuctionView
+    bids: Sequence[Bid]
+    own: OwnSheet | None
+    outlook: Outlook
+    obstacle: Text | None
+
+    @property
+    def most_it_costs(self) -> int:
+        return most_it_costs(self.auction.product, self.bids)
+
+    @property
+    def warnings(self) -> list[Text]:
+        return [self.obstacle, *self.outlook.texts] if self.obstacle else self.outlook.texts
+
+
+@dataclass(frozen=True, slots=True)
+class BundlePreview:
+    sheets: Sequence[PreviewedSheet]
+    left_out: Sequence[Text]
+
+    @property
+    def most_it_costs(self) -> Mapping[Currency, int]:
+        totals: Counter[Currency] = Counter()
+        for each in self.sheets:
+            totals[each.auction.product.currency] += each.most_it_costs
+        return dict(sorted(totals.items()))
+
+
+def _read(call: Call, upload: Upload) -> Bundle:
+    def ask(question: Callable[..., T], *arguments: object) -> T:
+        with reading(call) as tx:
+            return question(tx, *arguments)
+
+    lookups = Lookups(
+        partial(auctions.sheet_target, call.service.database),
+        partial(ask, _last_bids),
+        partial(ask, revisions.addressing),
+        partial(ask, _earlier_auctions),
+    )
+    return read_bundle(upload, lookups)
+
+
+def _last_bids(tx: Tx, code: str) -> Sequence[Bid]:
+    last = last_sheet(tx, auctions.load(tx, code))
+    return last.bids if last else ()
+
+
+def _earlier_auctions(tx: Tx, header: Header) -> Sequence[str]:
+    earlier = revisions.latest(tx, header)
+    return earlier.subjects if earlier else ()
+
+
+def _views(tx: Tx, codes: Iterable[str]) -> dict[str, AuctionView]:
+    return {v.id: v for v in views.views_of(tx, select(Auction).where(Auction.code.in_(codes)))}
+
+
+@staged(Permission.TRADE)
+def check_sheets(call: Call, upload: Upload) -> BundlePreview:
+    """A dry run. It refuses a bundle for its content, and warns of the time and the sender."""
+    bundle = _read(call, upload)
+    call.service.sheets.leave()
+    with reading(call) as tx:
+        # A fault names the ATC, which not every trader may know yet.
+        shown, company = _views(tx, bundle.sheets), participants.own(tx)
+        accepted = bundle.accepted(lambda code: shown[code].atc_mw)
+        outlooks, previewed = Outlooks(tx, company), []
+        for code, auction in auctions.load_all(tx, accepted).items():
+            own, closed = own_sheets.find(tx, auction, company), _why_closed(tx, auction)
+            previewed.append(
+                PreviewedSheet(shown[code], accepted[code], own, outlooks.of(auction), closed)
+            )
+        return BundlePreview(previewed, bundle.left_out)
+
+
+def _why_closed(tx: Tx, auction: Auction) -> Text | None:
+    obstacle = auction.life_cycle.obstacle(Action.BID, tx.now)
+    return obstacle.detail if obstacle else None
+
+
+@staged(Permission.TRADE)
+def submit_sheets(call: Call, upload: Upload, replace: bool | Collection[str] = False) -> Taken:
+    """Each sheet is judged as if it came alone, and one refusal refuses all.
+
+    `replace` is as for one sheet. It is for all auctions, or for those that it names.
+    """
+    bundle = _read(call, upload)
+    replaced = bundle.sheets if replace is True else replace or ()
+    accept = partial(_accept, bundle, upload.data, replaced)
+    archive = partial(refusals.archive_bundle, codes=list(bundle.sheets), raw=upload.data)
+    return cast(Taken, intake.hand_in(Arrival(call, bundle.sheets, accept, archive)))
+
+
+def _accept(
+    bundle: Bundle, raw: bytes, replaced: Collection[str], tx: Tx, around: Circumstances
+) -> Taken:
+    loaded, parsed = around.auctions, bundle.sheets
+    _for_each(parsed, lambda c: intake.require_open(tx, loaded[c], parsed[c], around.overdue))
+    bids = bundle.accepted(lambda code: loaded[code].atc_mw)
+    earlier = _for_each(
+        bids, lambda c: intake.unchangeable_sheet(tx, loaded[c], bids[c], replace=c in replaced)
+    )
+    if bundle.document:
+        revisions.register(tx, bundle.document, list(bids))
+    receipts = _store(tx, raw, [(loaded[code], bids[code], earlier[code]) for code in bids])
+    _send_receipts(tx, receipts)
+    return {"items": receipts, "warnings": bundle.left_out}
+
+
+def _for_each(codes: Iterable[str], judge: Callable[[str], T]) -> dict[str, T]:
+    """Refuses as the first auction that objects does, and lists all that do."""
+    verdicts: dict[str, T] = {}
+    refused: dict[str, Refusal] = {}
+    for code in codes:
+        try:
+            verdicts[code] = judge(code)
+        except (Conflict, Forbidden) as refusal:
+            refused[code] = refusal
+    if not refused:
+        return verdicts
+    first = next(iter(refused.values()))
+    detail = Text(
+        "None of the sheets was taken, because of {auctions}. Correct or leave out these, and "
+        "send the rest again.",
+        auctions=", ".join(refused),
+    )
+    faults = (PartFault.of_auction(code, Fault(r.code, r.detail)) for code, r in refused.items())
+    raise type(first)(first.code, detail, faults)
+
+
+def _store(
+    tx: Tx, raw: bytes, judged: Iterable[tuple[Auction, Sequence[Bid], Earlier | None]]
+) -> list[Receipt]:
+    receipts, digest, unstored = [], sha256(raw).hexdigest(), raw
+    for auction, bids, earlier in judged:
+        record = partial(
+            own_sheets.record, tx, auction, tx.actor.company_id, Channel.ONLINE, tx.stamp
+        )
+        if earlier and earlier.is_copy:
+            receipts.append(sheets.receipt_of(tx, earlier.sheet))
+            continue
+        if earlier:
+            record(b"", None)
+        receipts.append(record(unstored, bids or None, bundle_sha256=digest))
+        unstored = b""
+    return receipts
+
+
+def _send_receipts(tx: Tx, receipts: Sequence[Receipt]) -> None:
+    """One message for all. It belongs to no one auction, so no publication unseals it."""
+    time, count = local_text(tx.stamp, precise=True), len(receipts)
+    subject = Text("Sheets received: {count}", count=count)
+    received = Text("Your sheets for these auctions were received at {time}.", time=time)
+    if not any(each["bid_count"] for each in receipts):
+        subject = Text("Withdrawals received: {count}", count=count)
+        received = Text("Your withdrawals for these auctions were received at {time}.", time=time)
+    lines = (Text.joined([each["subject"], sheets.receipt_text(each)], ": ") for each in receipts)
+    body = Text.lines([received, *lines])
+    messages.tell(tx, [tx.actor.company_id], Topic.RECEIPT, subject, body, reveals_bids=True)
+
+
+@query(Permission.TRADE)
+def bundle_template(tx: Tx, auction: Sequence[str] = (), filled: bool = False) -> list[Report]:
+    """A tab for each auction, or for each open one that the company may bid in but shadow auctions.
+
+    A `filled` tab has the company's sheet in force, or else its last one.
+    """
+    company = participants.own(tx)
+    wanted = auctions.load_all(tx, auction or _open_to_caller(tx))
+    if not 0 < len(wanted) <= MOST_AUCTIONS:
+        message = Text(
+            "A template is for 1 to {most} auctions, not {count}. Name those that you want.",
+            most=MOST_AUCTIONS,
+            count=len(wanted),
+        )
+        raise Invalid.at("auction", "bad_value", message)
+    shown, tabs = _views(tx, wanted), []
+    for code, each in wanted.items():
+        source = (own_sheets.find(tx, each, company) or last_sheet(tx, each)) if filled else None
+        tabs.append(downloads.template_of(shown[code], code, source.bids if source else ()))
+    return tabs
+
+
+def _open_to_caller(tx: Tx) -> list[str]:
+    coming = select(Auction).where(
+        Auction.stage == Stage.PENDING,
+        Auction.opens_at <= tx.now,
+        Auction.closes_at > tx.now,
+        Auction.timeframe != Timeframe.SHADOW,
+    )
+    outlooks = Outlooks(tx, participants.own(tx))
+    found = tx.session.scalars(coming.order_by(Auction.closes_at, Auction.first_day, Auction.code))
+    return [a.code for a in found if not _why_closed(tx, a) and not outlooks.of(a).obstacle]

@@ -1,0 +1,55 @@
+"""The bids that a company last had in a direction and timeframe, to send them again."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sqlalchemy import select
+
+from app.db.tables.auctions import Auction
+from app.db.tables.bidding import Sheet
+from app.domain.access import Permission
+from app.domain.bids import Bid
+from app.domain.product import Product
+from app.domain.sheets import by_the_clock, standing_bids_on
+from app.usecases.auctions import auctions
+from app.usecases.frame.service import Tx, query
+
+
+class LastSheet(NamedTuple):
+    """`auction` is the earlier one. The bids are fitted to the new auction's `product`."""
+
+    auction: str
+    product: Product
+    bids: Sequence[Bid]
+
+
+def last_sheet(tx: Tx, auction: Auction) -> LastSheet | None:
+    """A sheet that was withdrawn or replaced may have been a slip, so it is passed over."""
+    earlier = (
+        select(Sheet, Auction)
+        .join(Auction)
+        .where(
+            Sheet.participant_id == tx.actor.company_id,
+            Sheet.is_last_word(),
+            Auction.source == auction.source,
+            Auction.sink == auction.sink,
+            Auction.timeframe == auction.timeframe,
+            Auction.first_day <= auction.first_day,
+            Auction.id != auction.id,
+        )
+        .order_by(Auction.first_day.desc(), Sheet.received_at.desc())
+    )
+    found = tx.session.execute(earlier.limit(1)).first()
+    if found is None or found[1].rulebook.kind != auction.rulebook.kind:
+        return None
+    sheet, held = found
+    if auction.product.is_band:
+        return LastSheet(held.code, auction.product, sheet.bids)
+    bids = standing_bids_on(auction.first_day, by_the_clock(held.first_day, sheet.bids))
+    return LastSheet(held.code, auction.product, bids) if bids else None
+
+
+@query(Permission.TRADE)
+def get_last_sheets(tx: Tx, codes: Sequence[str]) -> dict[str, LastSheet]:
+    """For those of the auctions that have one."""
+    return {code: last for code in codes if (last := last_sheet(tx, auctions.load(tx, code)))}
