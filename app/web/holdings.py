@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 from datetime import datetime
+from itertools import groupby
 from typing import NamedTuple, cast
 
+from app.domain.auctions import Direction
 from app.domain.hours import Window
 from app.domain.periods import Period
 from app.domain.rights import EntryKind
@@ -30,6 +32,14 @@ class Holdings(NamedTuple):
     runs: list[Run]
     columns: list[str]
     drawn: Chart
+
+
+def by_direction(report: Report) -> dict[Direction, Report]:
+    """The parts of a portfolio of all directions, each as it would be alone."""
+    return {
+        Direction(*map(str, ends)): Report(report.name, report.columns[2:], [r[2:] for r in rows])
+        for ends, rows in groupby(report.rows, key=lambda row: row[:2])
+    }
 
 
 def holdings(report: Report, period: Period) -> Holdings:

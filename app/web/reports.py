@@ -8,7 +8,6 @@ from flask import request
 from flask.typing import ResponseReturnValue
 
 from app import gateway
-from app.domain.auctions import HOME
 from app.domain.errors import Conflict, Invalid
 from app.domain.text import Text
 from app.formats.reports import WRITERS, Cell, Report
@@ -18,10 +17,10 @@ from app.formats.requests.books import JournalFilter
 from app.formats.requests.payments import AsOf, StatementFilter
 from app.front.lanes import RouteLane
 from app.usecases import books, curtailment, payments, rights
-from app.usecases.frame import Call, Paging
+from app.usecases.frame import Call
 from app.web import choices, display
 from app.web.forms import Form
-from app.web.holdings import holdings
+from app.web.holdings import by_direction, holdings
 from app.web.pages import Pages, paging, today
 
 pages = Pages()
@@ -53,6 +52,9 @@ def _filter_form(call: Call, title: Text, schema: Request) -> Form:
 
 
 def _portfolio_page(form: Form, report: Report, wanted: Mapping[str, Any]) -> ResponseReturnValue:
+    if wanted["direction"] is None:
+        shown = {way: holdings(own, wanted["period"]) for way, own in by_direction(report).items()}
+        return form.page("rights/portfolios.html", report=report, shown=shown)
     runs, columns, drawn = holdings(report, wanted["period"])
     page = paging().among(runs, {})
     return form.page(
@@ -82,20 +84,27 @@ def report_page(
     except Conflict as refusal:
         form.refusal = refusal
         return form.page("report.html", report=None)
-    if (kind := request.args.get("format")) in WRITERS:
+    if (kind := request.args.get("format", "")) in WRITERS:
         return gateway.report_file(report, kind)
     return page(form, report, wanted)
 
 
 @pages.page("/portfolio", rights.get_portfolio, lane=RouteLane.DOWNLOADS)
 def portfolio_report(call: Call) -> ResponseReturnValue:
-    newest = rights.list_rights(call, Paging(limit=1)).items
-    source, sink = newest[0].right.direction if newest else ("", HOME)
-    usual = {"from": source, "to": sink}
     schema = asks.Portfolio()
-    return report_page(
-        call, Text("Portfolio"), schema, rights.get_portfolio, _portfolio_page, **usual
-    )
+    return report_page(call, Text("Portfolio"), schema, rights.get_portfolio, _portfolio_page)
+
+
+@pages.page("/reports/rights", rights.rights_report, lane=RouteLane.DOWNLOADS)
+def rights_report(call: Call) -> ResponseReturnValue:
+    gateway.take_turn()
+    return report_page(call, Text("Rights"), asks.RightFilter(), rights.rights_report, period="")
+
+
+@pages.page("/reports/nominations", rights.nominations_report, lane=RouteLane.DOWNLOADS)
+def nominations_report(call: Call) -> ResponseReturnValue:
+    gateway.take_turn()
+    return report_page(call, Text("Nominations"), asks.BorderInPeriod(), rights.nominations_report)
 
 
 @pages.page("/compensation", curtailment.compensation_statement, lane=RouteLane.DOWNLOADS)

@@ -1,7 +1,10 @@
 """Requests about rights."""
 
+from typing import Any
+
+from app.domain.auctions import Direction
+from app.domain.errors import Invalid
 from app.domain.text import Text
-from app.formats.requests.auctions import Directed
 from app.formats.requests.base import Request
 from app.formats.requests.identifiers import Country, Eic
 from app.formats.requests.values import AnyPeriod, Day, Flag, ShortText
@@ -31,5 +34,23 @@ class ParticipantInPeriod(InPeriod):
     participant = Eic(Text("Participant's EIC"), optional=True)
 
 
-class Portfolio(Directed, ParticipantInPeriod):
+class BorderInPeriod(ParticipantInPeriod):
+    border = Country(Text("Border"), optional=True)
+
+
+class Awards(BorderInPeriod):
+    auction = ShortText(Text("Auction"), optional=True)
+    bids = Flag(Text("Every bid, won or not"))
+
+
+class Portfolio(ParticipantInPeriod):
+    source = Country(Text("From"), key="from", optional=True)
+    sink = Country(Text("To"), key="to", optional=True)
     joined = Flag(Text("Join equal hours"))
+
+    def build(self, data: dict[str, Any]) -> dict[str, Any]:
+        source, sink = data.pop("source", None), data.pop("sink", None)
+        if bool(source) != bool(sink):
+            message = Text("Give both ends of a direction, or neither for all directions.")
+            raise Invalid.at("to" if source else "from", "missing_value", message)
+        return {"direction": Direction(source, sink) if source else None, **data}

@@ -1,5 +1,6 @@
 """Rights, the ledger of what each holds, and how much of that is usable."""
 
+from app.usecases.rights.exports import nominations_report, rights_report
 from app.usecases.rights.members import MemberRight, list_member_rights
 from app.usecases.rights.portfolio import get_portfolio
 from app.usecases.rights.rights import HeldOnDay, RightView, get_right, hours_held, list_rights
@@ -15,4 +16,6 @@ __all__ = [
     "hours_held",
     "list_member_rights",
     "list_rights",
+    "nominations_report",
+    "rights_report",
 ]

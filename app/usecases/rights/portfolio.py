@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime
 from operator import add
 
+from sqlalchemy import ColumnElement, select
+
 from app.db.tables.rights import Right
 from app.domain import rights as ledger
 from app.domain.access import Permission
@@ -13,7 +15,7 @@ from app.domain.hours import Window
 from app.domain.periods import Period
 from app.domain.rights import EntryKind, Lot
 from app.domain.series import Series, combined
-from app.formats.reports import Report
+from app.formats.reports import Cell, Report
 from app.usecases.borders.borders import border_of
 from app.usecases.frame.service import Tx, query
 from app.usecases.rights import rights, usage
@@ -26,23 +28,41 @@ _COLUMNS = (*EntryKind, "held", "nominated", "counted", "entries")
 @query(Permission.READ_RIGHTS)
 def get_portfolio(
     tx: Tx,
-    direction: Direction,
+    direction: Direction | None,
     period: Period,
     participant: str | None = None,
     joined: bool = False,
 ) -> Report:
     """The kinds of entry add up to what is held. `entries` names those behind the hour.
 
-    With `joined`, equal hours in a row share one row, which has an `end`.
+    With `joined`, equal hours in a row share one row, which has an `end`. With no `direction`, it
+    has each direction with any right, and every row names its own.
     """
-    border_of(tx, direction)
+    columns = ("start", *(["end"] if joined else []), *_COLUMNS)
+    owned = rights.owned_by(tx, participant)
+    if direction:
+        border_of(tx, direction)
+        return Report("portfolio", columns, _rows(tx, direction, period, owned, joined=joined))
+    ends = select(Right.source, Right.sink).where(*owned, *rights.during(Window.of(period)))
+    rows: list[Sequence[Cell]] = [
+        (*way, *row)
+        for way in sorted(map(Direction._make, tx.session.execute(ends.distinct())))
+        for row in _rows(tx, way, period, owned, joined=joined)
+    ]
+    return Report("portfolio", ("from", "to", *columns), rows)
+
+
+def _rows(
+    tx: Tx,
+    direction: Direction,
+    period: Period,
+    owned: Sequence[ColumnElement[bool]],
+    *,
+    joined: bool,
+) -> list[Sequence[Cell]]:
     window = Window.of(period)
-    wanted = rights.within(direction, window)
-    if tx.actor.participant_id:
-        wanted.append(Right.participant_id == tx.actor.participant_id)
-    if participant:
-        wanted.append(Right.participant.has(eic=participant))
-    views = rights.with_entries(tx, rights.matching(tx, *wanted), window)
+    found = rights.matching(tx, *rights.within(direction, window), *owned)
+    views = rights.with_entries(tx, found, window)
     hours = combined(
         lambda mw, used, entries: (*mw, *used, entries),
         _by_kind(views, window),
@@ -50,10 +70,8 @@ def get_portfolio(
         Series.from_levels(_entry_names(views, window), window.end),
     )
     if joined:
-        runs = ((start, end, *cells) for start, end, cells in hours.runs())
-        return Report("portfolio", ("start", "end", *_COLUMNS), list(runs))
-    rows = ((window.start_of(n), *cells) for n, cells in enumerate(hours.per_step(window)))
-    return Report("portfolio", ("start", *_COLUMNS), list(rows))
+        return [(start, end, *cells) for start, end, cells in hours.runs()]
+    return [(window.start_of(n), *cells) for n, cells in enumerate(hours.per_step(window))]
 
 
 def _by_kind(views: Iterable[RightView], window: Window) -> Series[tuple[int, ...]]:

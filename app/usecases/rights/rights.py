@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, Select, select
+from sqlalchemy import ColumnElement, Select, func, select
 from sqlalchemy.orm import lazyload, selectinload
 
 from app.db.tables.auctions import Auction
@@ -15,7 +15,7 @@ from app.db.tables.rights import LedgerEntry, Right
 from app.domain import rights as ledger
 from app.domain.access import Permission
 from app.domain.auctions import Direction
-from app.domain.errors import NotFound, quoted
+from app.domain.errors import NotFound, TooLarge, quoted
 from app.domain.hours import Span, Window
 from app.domain.periods import Period
 from app.domain.rights import EntryKind, Lot
@@ -24,6 +24,7 @@ from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, query
 from app.usecases.participants import memberships
 
+_MOST_LISTED = 10_000
 _CUTTING = frozenset(kind for kind in EntryKind if kind.is_by_curtailment)
 
 
@@ -82,7 +83,40 @@ def new_right(auction: Auction, serial: int, participant_id: int, window: Window
 
 def within(direction: Direction, window: Window) -> list[ColumnElement[bool]]:
     ends = [Right.source == direction.source, Right.sink == direction.sink]
-    return [*ends, Right.end > window.start, Right.start < window.end]
+    return [*ends, *during(window)]
+
+
+def during(window: Window) -> list[ColumnElement[bool]]:
+    return [Right.end > window.start, Right.start < window.end]
+
+
+def owned_by(tx: Tx, eic: str | None) -> list[ColumnElement[bool]]:
+    """A company's user gets no other company's rights, whichever it asks for."""
+    own = [Right.participant_id == tx.actor.participant_id] if tx.actor.participant_id else []
+    return [*own, Right.participant.has(eic=eic)] if eic else own
+
+
+def selection(
+    tx: Tx,
+    auction: str | None = None,
+    participant: str | None = None,
+    border: str | None = None,
+    period: Period | None = None,
+) -> list[ColumnElement[bool]]:
+    conditions = owned_by(tx, participant)
+    if auction:
+        conditions.append(Right.auction.has(code=auction))
+    if border:
+        conditions.append(Right.on_border(border))
+    return [*conditions, *during(Window.of(period))] if period else conditions
+
+
+def listed(tx: Tx, conditions: Sequence[ColumnElement[bool]]) -> list[RightView]:
+    """For a list that has no pages."""
+    if (tx.session.scalar(select(func.count(Right.id)).where(*conditions)) or 0) > _MOST_LISTED:
+        detail = Text("This list holds {count} rights. Narrow the filter.", count=_MOST_LISTED)
+        raise TooLarge("too_many", detail)
+    return with_entries(tx, matching(tx, *conditions, holders=True))
 
 
 def matching(tx: Tx, *conditions: ColumnElement[bool], holders: bool = False) -> Sequence[Right]:
@@ -193,15 +227,8 @@ def list_rights(
     border: str | None = None,
     period: Period | None = None,
 ) -> Page[RightView]:
-    statement = visible(tx).order_by(Right.end.desc(), Right.id)
-    if auction:
-        statement = statement.where(Right.auction.has(code=auction))
-    if participant:
-        statement = statement.where(Right.participant.has(eic=participant))
-    if border:
-        statement = statement.where(Right.on_border(border))
-    if period:
-        statement = statement.where(Right.end > period.start, Right.start < period.end)
+    wanted = selection(tx, auction, participant, border, period)
+    statement = select(Right).where(*wanted).order_by(Right.end.desc(), Right.id)
     page = page_of(tx, statement, paging, Right.cai, Right.start, Right.end)
     return Page(with_entries(tx, page.items), page.number, page.has_next)
 
