@@ -7,11 +7,15 @@ from typing import Any
 
 from marshmallow import INCLUDE, fields
 
-from app.api.shapes import Money, Shape, Time, Written, nullable, one_of, sometimes
+from app.api.shapes import DirectedSchema, Money, Shape, Time, Written, nullable, one_of, sometimes
+from app.domain.billing import AwardBilling
 from app.domain.invoices import Kind
+from app.domain.nominations import NominationStatus
 from app.domain.outcomes import Outcome
 from app.domain.payments import PaymentStatus
 from app.domain.receivables import State
+
+_FIRST_PARTNER = {"description": "Of the whole right, in the rows of its first partner"}
 
 
 def _figure() -> fields.Field[Any]:
@@ -61,6 +65,8 @@ class WhatIfRowSchema(Shape):
 
 
 class PortfolioRowSchema(Shape):
+    source = sometimes(fields.String(data_key="from"), "Unless you name a direction")
+    sink = sometimes(fields.String(data_key="to"), "Unless you name a direction")
     start = Time()
     end = sometimes(Time(), "With `joined`")
     won = fields.Integer()
@@ -75,6 +81,47 @@ class PortfolioRowSchema(Shape):
     nominated = fields.Integer()
     counted = fields.Integer()
     entries = fields.String()
+
+
+class _OfRight(DirectedSchema):
+    cai = fields.String()
+    participant = fields.String()
+    start = Time()
+    mw = fields.Integer()
+
+
+class RightRowSchema(_OfRight):
+    auction = fields.String()
+    end = Time()
+
+
+class NominationRowSchema(_OfRight):
+    day = fields.Date()
+    hour = fields.Integer()
+    partner = fields.String()
+    held = nullable(fields.Integer, metadata=_FIRST_PARTNER)
+    counted = nullable(fields.Integer, metadata=_FIRST_PARTNER)
+    status = one_of(NominationStatus)
+
+
+class AwardRowSchema(Shape):
+    auction = fields.String()
+    participant = fields.String()
+    cai = nullable(metadata={"description": "Null only for a bid that won nothing"})
+    start = Time()
+    end = Time()
+    mw = fields.Integer()
+    price = Money()
+    price_unit = fields.String(metadata={"examples": ["EUR/MWh"]})
+    amount = Money()
+    currency = fields.String()
+    invoice = nullable(metadata={"description": "Its number"})
+    invoice_net = nullable(Money)
+    billing = one_of(AwardBilling, allow_none=True)
+    bid_mw = sometimes(Written(), "With `bids`")
+    bid_price = sometimes(Money(), "With `bids`")
+    outcome = sometimes(one_of(Outcome), "With `bids`")
+    reason = sometimes(fields.String(), "With `bids`")
 
 
 class CompensationRowSchema(Shape):
@@ -182,7 +229,7 @@ class IncomeRowSchema(Shape):
 class CombinedJournalRowSchema(Shape):
     day = fields.Date()
     document = fields.String()
-    participant = fields.String()
+    participant = nullable()
     debit = fields.String()
     credit = fields.String()
     amount = Money()

@@ -5,6 +5,7 @@ from typing import Any
 
 from marshmallow import fields
 
+from app import gateway
 from app.api import report_rows as rows
 from app.api.routes import Routes
 from app.api.shapes import Shape, Time, many, one_of
@@ -12,8 +13,9 @@ from app.domain.periods import Timeframe
 from app.domain.rights import EntryKind
 from app.formats.reports import Report
 from app.formats.requests import rights as asks
-from app.usecases import rights
+from app.usecases import publishing, rights
 from app.usecases.frame import Call, Page
+from app.usecases.publishing import AwardFilter
 from app.usecases.rights import RightView
 
 routes = Routes("Rights and transfers")
@@ -55,6 +57,17 @@ class HoursHeldSchema(Shape):
     mw = fields.List(fields.Integer())
 
 
+@routes.get("/awards", publishing.award_report, query=asks.Awards, report=[rows.AwardRowSchema])
+def get_awards(call: Call, bids: bool, **wanted: Any) -> Report:
+    """What was won for delivery in a period, with its price, amount and invoice.
+
+    There is a row for each right and interval, or for each instalment of a band. With `bids`, there
+    is one for each of a company's bids instead.
+    """
+    gateway.take_turn()
+    return publishing.award_report(call, AwardFilter(**wanted), bids)
+
+
 @routes.get("/rights", rights.list_rights, query=asks.RightFilter, page=RightSchema)
 def list_rights(call: Call, **wanted: Any) -> Page[RightView]:
     """List rights. A trader sees its own."""
@@ -77,8 +90,30 @@ def get_hours_held(call: Call, cai: str, day: date) -> rights.HeldOnDay:
     "/portfolio", rights.get_portfolio, query=asks.Portfolio, report=[rows.PortfolioRowSchema]
 )
 def get_portfolio(call: Call, **wanted: Any) -> Report:
-    """Each hour's MW in one direction: won, bought, sold, cut, held and nominated.
+    """Each hour's MW: won, bought, sold, cut, held and nominated.
 
+    Without `from` and `to`, it has every direction with a right.
     With `joined`, equal hours in a row share one item, which has an `end`.
     """
     return rights.get_portfolio(call, **wanted)
+
+
+@routes.get(
+    "/reports/rights", rights.rights_report, query=asks.RightFilter, report=[rows.RightRowSchema]
+)
+def get_rights_report(call: Call, **wanted: Any) -> Report:
+    """What rights hold now, with a row for each run of equal hours."""
+    gateway.take_turn()
+    return rights.rights_report(call, **wanted)
+
+
+@routes.get(
+    "/reports/nominations",
+    rights.nominations_report,
+    query=asks.BorderInPeriod,
+    report=[rows.NominationRowSchema],
+)
+def get_nominations_report(call: Call, **wanted: Any) -> Report:
+    """The nominations in force, with a row for each right, partner and hour."""
+    gateway.take_turn()
+    return rights.nominations_report(call, **wanted)

@@ -9,6 +9,7 @@ from app.db.tables.bidding import Channel
 from app.domain.access import Role
 from app.domain.auctions import ComplaintStatus
 from app.domain.balance_groups import MembershipStatus, Side
+from app.domain.billing import AwardBilling
 from app.domain.invoices import Kind
 from app.domain.life_cycle import Status
 from app.domain.messages import MailStatus, Topic
@@ -27,6 +28,7 @@ from app.usecases.books import MonthStatus
 
 _ENUMERATIONS: Mapping[str, Iterable[str]] = {
     "AuctionStatus": Status,
+    "AwardBilling": AwardBilling,
     "BidOutcome": Outcome,
     "BookMonthStatus": MonthStatus,
     "ComplaintStatus": ComplaintStatus,
@@ -102,7 +104,7 @@ def with_shared_parts_named(document: dict[str, Any]) -> dict[str, Any]:
         part = {key: named(each) for key, each in part.items()}
         return reference(part["title"], part) if "title" in part and "properties" in part else part
 
-    document = named(document)
+    document = dict(named(document))
     components = document["components"]
     components["schemas"] = dict(sorted((components["schemas"] | shared).items()))
     return document

@@ -37,12 +37,13 @@ class Permission(Enum):
     OWN_COMPANY = Text("a participant's user")
     READ_ARREARS = Text("the office, its finance staff or an auditor")
     READ_COMPENSATION = Text("a participant's user, or the operator's staff other than an admin")
+    READ_AWARDS = Text("a participant's user, the office, its finance staff or an auditor")
     LEAVE = Text("a trader, or the office on its behalf")
     CHANGE_GROUPS = Text("a trader or the office")
 
 
 _P = Permission
-_RECORDS = {_P.READ_MESSAGES, _P.READ_COMPENSATION}
+_RECORDS = {_P.READ_MESSAGES, _P.READ_COMPENSATION, _P.READ_AWARDS}
 _OPERATOR = {*_RECORDS, _P.READ_PARTICIPANTS, _P.READ_ARREARS}
 _AUCTIONS = {_P.REVIEW, _P.READ_RIGHTS}
 _BOOKS = {_P.READ_BOOKS, _P.READ_INVOICES}

@@ -17,6 +17,24 @@ _MID_MONTH = 15
 _LATEST_SUPPLY = 60 * DAY
 
 
+class AwardBilling(StrEnum):
+    """How far the billing of an award has come. From `OPEN` on, these are its invoice's states."""
+
+    NOTHING_TO_PAY = "nothing_to_pay"
+    NOT_INVOICED = "not_invoiced"
+    DROPPED = "dropped"
+    OPEN = "open"
+    OVERDUE = "overdue"
+    PAID = "paid"
+    CANCELLED = "cancelled"
+
+    @classmethod
+    def of(cls, invoice_state: StrEnum | None, *, is_dropped: bool) -> "AwardBilling":
+        if invoice_state is not None:
+            return cls(invoice_state.value)
+        return cls.DROPPED if is_dropped else cls.NOT_INVOICED
+
+
 class Terms(StrEnum):
     STANDARD = "standard"
     INSTALMENT = "instalment"
