@@ -14,12 +14,13 @@ _STATUSES = """
     force_majeure reversed urgent waiting to_the_office unread exclusive additional waived ended
 """
 _REPORT_COLUMNS = """
-    accrued amount balance border cai compensation corrections counted credit credit_name
-    credit_note currency curtailment day days_1_to_30 days_31_to_60 days_61_to_90 debit debit_name
-    debtor deferred delivered_in direction document document_day documents due_on eic end entry
-    fees held invoiced issuer item ledger_account month mw mwh name net net_income not_due older
-    on_account own_amount own_currency own_net own_vat participant percent price price_hours share
-    start supplied_in supplied_on tax_case tax_code timeframe total vat vat_id
+    accrued amount auction balance bid_mw bid_price billing border cai compensation corrections
+    counted credit credit_name credit_note currency curtailment day days_1_to_30 days_31_to_60
+    days_61_to_90 debit debit_name debtor deferred delivered_in direction document document_day
+    documents due_on eic end entry fees from held hour invoice invoice_net invoiced issuer item
+    ledger_account month mw mwh name net net_income not_due older on_account outcome own_amount
+    own_currency own_net own_vat participant partner percent price price_hours price_unit reason
+    share start status supplied_in supplied_on tax_case tax_code timeframe to total vat vat_id
 """
 _ACTORS = "anonymous command_line timed_work"
 TERMS = f"{_STATUSES} {_REPORT_COLUMNS} {_ACTORS}".split()

@@ -37,8 +37,7 @@ class Preview(NamedTuple):
 
     @property
     def carried(self) -> str:
-        """The file, as the page sends it back once it is confirmed."""
-        return base64.urlsafe_b64encode(self.upload.data).decode()
+        return carried(self.upload)
 
 
 @dataclass
@@ -54,15 +53,15 @@ class BidForm:
 
     def run(self, bids: Sequence[Bid], submit: Callable[[Upload], object]) -> bool:
         """Take the step that was asked for, starting from `bids`. True once they are submitted."""
-        if _step() not in ("send", "confirm"):
+        if step() not in ("send", "confirm"):
             checked = take_bids(self.form, self.grid, bids, self._preview)
             self.preview = checked.answer if checked else None
             return False
         if take_bids(self.form, self.grid, bids, submit):
             return True
-        if _step() == "confirm":
+        if step() == "confirm":
             # A file that is refused for the moment, and not for its content, can be sent again.
-            checked = Form(Request()).attempt(lambda: self._preview(_file()))
+            checked = Form(Request()).attempt(lambda: self._preview(sent_file()))
             self.preview = checked.answer if checked else None
         return False
 
@@ -112,14 +111,14 @@ def take_bids(
     form: Form, grid: Grid, bids: Sequence[Bid], use: Callable[[Upload], R]
 ) -> Accepted[R] | None:
     """Fill the grid, and hand what was typed or uploaded to `use`."""
-    brings_a_file = _step() in ("upload", "confirm")
+    brings_a_file = step() in ("upload", "confirm")
     if brings_a_grid() or (request.method == "POST" and not brings_a_file):
         grid.take(request.form)
     else:
         grid.show(bids)
     if brings_a_file:
-        return form.attempt(lambda: use(_file()))
-    if _step() == "grow":
+        return form.attempt(lambda: use(sent_file()))
+    if step() == "grow":
         grid.grow()
         return None
     accepted = form.attempt(lambda: use(grid.upload()))
@@ -132,13 +131,18 @@ def brings_a_grid() -> bool:
     return "mw-0-0" in request.form
 
 
-def _step() -> str:
+def step() -> str:
     return request.form.get("step", "send")
 
 
-def _file() -> Upload:
+def carried(upload: Upload) -> str:
+    """A file, as its preview sends it back once it is confirmed."""
+    return base64.urlsafe_b64encode(upload.data).decode()
+
+
+def sent_file() -> Upload:
     """A file that was just chosen, or the one that the preview carries."""
-    if _step() == "upload":
+    if step() == "upload":
         return Upload(uploaded(), "file")
     try:
         data = base64.urlsafe_b64decode(request.form.get("carried", ""))

@@ -24,12 +24,14 @@ from app.web import (
     accounts,
     arrears,
     auctions,
+    awards,
     balance_groups,
     bank,
     bidding,
     billing,
     books,
     borders,
+    bundles,
     curtailment,
     display,
     home,
@@ -50,7 +52,7 @@ from app.web.menu import MENU
 from app.web.pages import Visitor, about, current_actor, may, url_with
 
 _SUBJECTS = (
-    *(home, accounts, auctions, bidding, office, plan, what_if, borders),
+    *(home, accounts, auctions, bidding, bundles, awards, office, plan, what_if, borders),
     *(participants, balance_groups, messages, rights, nominations, curtailment),
     *(billing, issuers, tax, payments, bank, arrears, books, reports),
 )

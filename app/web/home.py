@@ -23,6 +23,7 @@ from app.usecases import (
     operations,
     participants,
     payments,
+    publishing,
     tax,
     transfers,
 )
@@ -68,6 +69,7 @@ def _trader(call: Call) -> ResponseReturnValue:
         "home/trader.html",
         memberships=[each for each in proposed if each.side is not each.row.proposed_by],
         gates=operations.open_gates(call),
+        latest=publishing.latest_awards(call),
         company=accounts.own_user(call).participant,
         transfers=[each for each in pending if each.buyer_id == call.actor.participant_id],
         due=Counter((use.deadlines.nominate_by, use.day) for use in nominations.due_next(call)),

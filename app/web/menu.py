@@ -14,7 +14,9 @@ MENU: dict[Text | None, dict[str, Text]] = {
         "days_off": Text("Days off"),
     },
     Text("Capacity"): {
+        "sheets": Text("Bid in several auctions"),
         "standing_list": Text("Standing bids"),
+        "award_list": Text("Awards"),
         "right_list": Text("Rights"),
         "portfolio_report": Text("Portfolio"),
         "transfer_list": Text("Transfers"),

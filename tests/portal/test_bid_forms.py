@@ -95,3 +95,43 @@ def test_a_barred_companys_standing_bids_are_not_called_binding(demo):
     assert "These bids do not count for now" in words(trader.get(SHADOW))
     listed = words(trader.get("/standing-bids"))
     assert ("binding" in listed, listed.count("not counting")) == (False, 2)
+
+
+def test_several_sheets_that_miss_a_gate_come_back_with_the_reason(demo):
+    trader, daily = demo.client("trader"), "AT-HU-D-2027-02-12"
+    pasted = f"auction,hour,mw,price\n{daily},1,5,2\nHU-RS-M-2027-03,,5,900\n"
+    faulty = demo.submit(
+        trader, "/sheets", {"step": "upload", "pasted": pasted.replace("900", "x")}
+    )
+    assert "HU-RS-M-2027-03, row 3, column price" in faulty.text
+    preview = demo.submit(trader, "/sheets", {"step": "upload", "pasted": pasted})
+    assert "10.00 EUR + 4 500 HUF" in words(preview)
+    demo.client("office").post(f"/api/v1/auctions/{daily}/cancel", json={"reason": "An outage."})
+    refused = trader.post("/sheets", data=fields(preview) | {"step": "confirm"})
+    assert f"None of the sheets was taken, because of {daily}." in words(refused)
+    assert trader.get(f"/api/v1{MARCH}/sheet").status_code == 404
+
+
+def test_only_daily_auctions_without_a_sheet_are_ticked_at_first(demo):
+    trader, daily = demo.client("trader"), "AT-HU-D-2027-02-12"
+
+    def ticked():
+        return lxml.html.fromstring(trader.get("/sheets").text).xpath("//input[@checked]/@value")
+
+    assert daily in ticked()
+    assert all("-D-" in code for code in ticked())
+    trader.put(f"/api/v1/auctions/{daily}/sheet", data="hour,mw,price\n1,5,2\n")
+    assert daily not in ticked()
+
+
+def test_several_sheets_replace_only_what_their_preview_has_shown(demo):
+    trader, daily = demo.client("trader"), "AT-HU-D-2027-02-12"
+    trader.put(f"/api/v1/auctions/{daily}/sheet", data="hour,mw,price\n1,1,1\n")
+    pasted = f"auction,hour,mw,price\n{daily},1,5,2\nHU-RS-M-2027-03,,5,900\n"
+    preview = demo.submit(trader, "/sheets", {"step": "upload", "pasted": pasted})
+    trader.put(f"/api/v1{MARCH}/sheet", data="mw,price\n10,5\n")
+    again = trader.post("/sheets", data=fields(preview) | {"step": "confirm"})
+    assert "None of the sheets was taken, because of HU-RS-M-2027-03." in words(again)
+    assert "Sheets of yours that these replace: 2." in words(again)
+    assert trader.post("/sheets", data=fields(again) | {"step": "confirm"}).status_code == 303
+    assert trader.get(f"/api/v1{MARCH}/sheet").json["bids"][0]["mw"] == 5

@@ -24,6 +24,31 @@ def test_the_openapi_document_is_valid_and_complete(demo):
     assert {(path, method) for path, item in document["paths"].items() for method in item} == served
 
 
+def test_the_document_names_what_it_describes(demo):
+    document = demo.client("nobody").get("/api/v1/openapi.json").json
+    schemas = document["components"]["schemas"]
+    assert [name for name in schemas if name[-1].isdigit()] == []
+    for name, schema in schemas.items():
+        status = schema.get("properties", {}).get("status", {})
+        assert not status or "$ref" in status or name == "Problem", name
+    for operation in (each for item in document["paths"].values() for each in item.values()):
+        for content in (answer.get("content", {}) for answer in operation["responses"].values()):
+            if "application/json" in content:
+                assert next(iter(content)) == "application/json"
+                assert "$ref" in content["application/json"]["schema"], operation["operationId"]
+
+
+def test_a_roles_document_has_only_its_operations(demo):
+    def paths(role):
+        return demo.client("nobody").get(f"/api/v1/openapi.json?role={role}").json["paths"]
+
+    assert "put" in paths("trader")["/api/v1/sheets"]
+    assert list(paths("trader")["/api/v1/auctions"]) == ["get"]
+    assert list(paths("office")["/api/v1/auctions"]) == ["get", "post"]
+    assert "/api/v1/sheets" not in paths("company_finance")
+    assert demo.client("nobody").get("/api/v1/docs?role=boss").status_code == 422
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("role", ["nobody", *USERS])
 def test_every_link_that_a_role_is_shown_opens(demo, role):

@@ -14,7 +14,8 @@ PAGES = {
     "trader": """/ /auctions/HU-RS-Y-2027 /auctions/AT-HU-D-2027-02-12/sheet /portfolio /transfers
         /rights/HU-RS-Y-2027-001/transfer /rights/HU-RS-Y-2027-001/nominations/2027-02-20
         /nominations /nominations/confirmed /balance-groups /balance-groups/join /messages
-        /forecast /standing-bids /standing-bids/SK/HU /participants/99XDEMO-ALFA---F""",
+        /forecast /standing-bids /standing-bids/SK/HU /participants/99XDEMO-ALFA---F
+        /sheets /awards""",
     "office": """/ /announce /plan?year=2028 /publish /curtailments/1 /curtailments/new /arrears
         /participants/99XDEMO-ALFA---F /balance-groups /rights/HU-RS-Y-2027-001/paper-transfer""",
     "finance": """/ /invoices /invoices/1 /payments /payments/1 /reports/journal /issuers /nav

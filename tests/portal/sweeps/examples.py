@@ -98,6 +98,8 @@ def _reads():
         "GET /rights/{cai}/transfer-periods": _by("a"),
         "GET /member-rights": _by("a"),
         "GET /portfolio": _by("a", query={"period": "2027-03-10"}),
+        "GET /awards": _by("a", query={"period": "2027-03"}),
+        "GET /reports/nominations": _by("a", query={"period": "2027-03"}),
         "GET /reports/account": _by("a"),
         "GET /invoices/zip": _by("a"),
         "GET /messages/{message_id}": _by("a"),
@@ -149,6 +151,9 @@ def _auctions(things):
 def _bids():
     return {
         "PUT /auctions/{code}/sheet": _by("a", SHEET, code=OPEN),
+        "PUT /sheets": _by("a", {"sheets": [{"auction": OPEN, **SHEET}]}),
+        "POST /sheets/check": _by("a", {"sheets": [{"auction": OPEN, **SHEET}]}),
+        "GET /sheets/template": _by("a", query={"auction": [OPEN], "filled": True}),
         "DELETE /auctions/{code}/sheet": _by("a", code=OPEN),
         "POST /auctions/{code}/sheet/check": _by("a", SHEET, code=OPEN),
         "POST /auctions/{code}/paper-sheets": _by("office", SHEET, PAPER, code=OPEN),

@@ -1,5 +1,7 @@
 """One valid submission for each form and button of the portal, mostly taken from the API's."""
 
+from base64 import urlsafe_b64encode
+
 from tests.portal.sweeps.examples import Example, typed, usual_names
 from tests.portal.sweeps.scene import CLEARED, OPEN, PASSWORD
 from tests.world import EIC
@@ -98,11 +100,13 @@ def _own(sweep):
     things, api = sweep.things, sweep.examples
     email, schedule = {"email": "b@test.example"}, api["POST /neighbour-schedules"].body
     nomination = {"pasted": f"cai,day,hour,mw\n{things.cai},2027-03-12,1,1"}
+    bundle = f"auction,hour,mw,price\n{OPEN},1,5,2.50".encode()
     payment = {"amount": "5,00", "paid_on": "2027-02-23"}
     rulebooks = api["POST /borders"].body["rulebooks"] | {"monthly": "hep-monthly"}
     return {
         "/login": by("public", {"email": "a@test.example", "password": PASSWORD}),
         "/logout": by("a", {}),
+        "/sheets": by("a", {"step": "confirm", "carried": urlsafe_b64encode(bundle).decode()}),
         "/password": by("public", email),
         "/password/{secret}": by(
             "public", {"password": PASSWORD}, secret=sweep.browser.unused_link

@@ -16,7 +16,7 @@ _NOT_PAGES = (f"{ROOT}/", "/OWSMP/", "/static/", "/bootstrap/", "/fonts/", "/hea
 
 
 def takes_sheets(route):
-    return re.search(r"/(sheet|paper|paper-sheets|paper-withdrawals?)$", route)
+    return re.search(r"/(sheets?|paper|paper-sheets|paper-withdrawals?)$", route)
 
 
 class Sweep:

@@ -60,10 +60,11 @@ RULES = {
         nomination_list partner_list complaint_list list_rights get_right get_hours_held
         get_portfolio list_transfers get_transfer get_transfer_pdf list_partners list_nominations
         list_complaints get_complaint get_rights_document membership_list list_memberships
-        get_membership confirmation_list list_confirmations""",
+        get_membership confirmation_list list_confirmations rights_report get_rights_report
+        nominations_report get_nominations_report""",
     f"office, finance, auditor, {COMPANY}": """
         message message_list attachment compensation_report list_messages get_message
-        get_attachment get_compensation_statement""",
+        get_attachment get_compensation_statement award_list get_awards""",
     "finance": """
         void_payment reissue_invoice run_billing correct_invoice answer_objection set_issuer
         enter_rate upload_rates enter_rates record_payment import_statement
@@ -93,7 +94,8 @@ RULES = {
         confirm_transfer decline_transfer withdraw_transfer register_partner end_partner nominate
         upload_nominations nominate_in_full file_complaint send_document get_allocation_document
         join_group invite_member confirm_membership decline_membership withdraw_membership
-        list_member_rights standing_total check_standing_bids preview_transfer""",
+        list_member_rights standing_total check_standing_bids preview_transfer sheets send_sheets
+        check_sheets get_sheets_template""",
 }
 ALLOWED = {name: roles.split(", ") for roles, names in RULES.items() for name in names.split()}
 # These hold nothing but what is public, and take no writes.
