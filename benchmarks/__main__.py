@@ -23,6 +23,7 @@ MEASURES = {
     "billing-load": billing_load.billing_load,
     "intake": intake.beside_an_insert,
     "formats": intake.beside_json,
+    "bundle": intake.in_one_request,
     "memory": service.peak_memory,
     "publication": service.publication,
     "results": service.one_result_for_all,

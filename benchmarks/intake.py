@@ -1,5 +1,6 @@
 """What it costs to take a sheet: JSON beside one bare insert, and each format beside JSON."""
 
+import json
 import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -73,3 +74,20 @@ def beside_json() -> Iterator[str]:
         for kind, seconds in times.items():
             name = f"{len(traders)} sheets as {kind}, {backend}, beside JSON"
             yield line(name, seconds, as_json, _BESIDE_JSON)
+
+
+def in_one_request() -> Iterator[str]:
+    for backend in BACKENDS:
+        with market(backend, traders=1) as site:
+            codes, (trader,) = site.auctions_on_one_gate(33), traders_of(site)
+            singly = [trader.request("JSON", code, seed) for seed, code in enumerate(codes)]
+            listed = [
+                {"auction": c, **json.loads(s.body)} for c, s in zip(codes, singly, strict=True)
+            ]
+            body = json.dumps({"sheets": listed}).encode()
+            bundle = singly[0]._replace(path="/api/v1/sheets", body=body)
+            with site.command(*FROM_CHECKOUT).serving() as server:
+                times = fastest(
+                    partial(send_all, server, [bundle]), partial(send_all, server, singly)
+                )
+        yield line(f"33 sheets in one request, {backend}, beside 33 at once", *times, 0.5)
