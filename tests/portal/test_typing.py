@@ -33,7 +33,7 @@ def prompts_of(page):
 
 def log_in(page, demo, email="trader@alfa.example"):
     # A demo account's button works only once the page's script has run.
-    page.wait_for_url("**/login?**")
+    page.wait_for_url(lambda url: "/login" in url)
     press(page, email)
     page.fill("[name=password]", demo.password)
     press(page, "Log in")
