@@ -98,6 +98,8 @@ def _responses(operation: Operation) -> dict[str, Any]:
 
 def _file(media: str) -> dict[str, Any]:
     """Generators know neither PDF nor XML, and would read them as a problem's JSON."""
+    if media.startswith("text/"):
+        return {media: {"schema": {"type": "string"}}}
     return dict.fromkeys([media, _BYTES], _BINARY)
 
 
@@ -108,5 +110,5 @@ def _content(operation: Operation) -> dict[str, Any]:
     elif operation.returns:
         content[_JSON] = {"schema": operation.returns}
     if operation.report:
-        content |= dict.fromkeys(["text/csv", XLSX_MEDIA], _BINARY)
+        content |= {**_file("text/csv"), XLSX_MEDIA: _BINARY}
     return content | (_file(operation.media) if operation.media else {})
