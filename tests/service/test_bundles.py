@@ -226,7 +226,7 @@ GOOD = [HEADER, [1, 5, 1.5]]
             {BAND: [["mw", "price"] * 2, [5, 100, 7, 300]]},
             [(f"{BAND}, row 2, column mw 2", "repeated_column")],
         ),
-        ({f"{SATURDAY} (2)": GOOD}, [(SATURDAY, "repeated_auction")]),
+        ({f"{SATURDAY} (2)": GOOD}, [(f"{SATURDAY}, auction", "repeated_auction")]),
         ({"AT-HU-D-2027-12-24": GOOD}, [("tab “AT-HU-D-2027-12-24”", "unknown_auction")]),
         (
             {"All": [["auction", *HEADER], [SUNDAY, 1, 5, 1], [None, 2, 5, 1]]},

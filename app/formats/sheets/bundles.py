@@ -107,7 +107,7 @@ class _Reader:
             raise TooLarge("too_many_rows", detail)
         if self.bundle.sheets.setdefault(code, sheet) is not sheet:
             message = Text("There are two sheets for this auction. Keep one.")
-            self.bundle.sheets[code].faults.append(Fault("repeated_auction", message))
+            self.bundle.sheets[code].faults.append(Fault("repeated_auction", message, "auction"))
 
     def read_json(self, document: Any) -> None:
         if not isinstance(document, dict) or not isinstance(document.get("sheets"), list):
