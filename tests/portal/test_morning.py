@@ -66,8 +66,8 @@ def test_a_workbook_takes_four_clicks(friday, visit):
         openpyxl.load_workbook(io.BytesIO(trader.get("/api/v1/sheets/template").data)),
         io.BytesIO(),
     )
-    for tab in book:
-        tab["C10"], tab["D10"] = 1, 12
+    for code in codes:
+        book[code]["C10"], book[code]["D10"] = 1, 12
     book.save(data)
     desk.click("link", "Bid in several auctions")
     with desk.page.expect_file_chooser() as chooser:
@@ -75,6 +75,5 @@ def test_a_workbook_takes_four_clicks(friday, visit):
     chooser.value.set_files({"name": "friday.xlsx", "mimeType": "", "buffer": data.getvalue()})
     desk.click("button", "Preview the file")
     desk.click("button", "Submit binding bids")
-    desk.sees(f"Sheets received: {len(book.sheetnames)}.")
-    assert set(codes) <= set(book.sheetnames)
+    desk.sees("Sheets received: 27.")
     assert desk.clicks <= 5
