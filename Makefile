@@ -3,6 +3,8 @@ PORT ?= 8000
 BIN := .venv/bin
 # `make test ALL=1` adds PostgreSQL and the slow tests, as CI does.
 ALL ?=
+# One more than the cores, since many tests wait for a server, a database or a browser.
+WORKERS ?= $(shell $(PYTHON) -c 'import os; print(min(os.cpu_count() + 1, 4))')
 
 .PHONY: demo test lint bench faults
 
@@ -10,7 +12,7 @@ demo: .venv/product
 	$(BIN)/tieline demo --port $(PORT)
 
 test: .venv/tools
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(if $(ALL),,-m 'not postgresql and not slow')
+	$(BIN)/pytest -n $(WORKERS) --dist worksteal $(if $(ALL),,-m 'not postgresql and not slow')
 
 lint: .venv/tools
 	$(BIN)/ruff check .
