@@ -33,6 +33,7 @@ from app.api import (
     paper,
     participants,
     payments,
+    prices,
     publishing,
     rights,
     running,
@@ -49,7 +50,7 @@ from app.usecases.operations import require_writable
 
 # In the order of the documentation. The modules on one line share a tag.
 _SUBJECTS = (
-    *(auctions, running, publishing, operations),
+    *(auctions, prices, running, publishing, operations),
     *(bidding, bundles, paper),
     *(rights, transfers),
     nominations,

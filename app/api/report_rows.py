@@ -13,6 +13,7 @@ from app.domain.invoices import Kind
 from app.domain.nominations import NominationStatus
 from app.domain.outcomes import Outcome
 from app.domain.payments import PaymentStatus
+from app.domain.periods import Timeframe
 from app.domain.receivables import State
 
 _FIRST_PARTNER = {"description": "Of the whole right, in the rows of its first partner"}
@@ -43,6 +44,19 @@ class ResultRowSchema(Shape):
     currency = fields.String()
     bidders = fields.Integer()
     winners = fields.Integer()
+
+
+class PriceRowSchema(DirectedSchema):
+    auction = fields.String()
+    timeframe = one_of(Timeframe)
+    start = Time()
+    end = Time()
+    offered_mw = fields.Integer()
+    requested_mw = fields.Integer()
+    allocated_mw = fields.Integer()
+    price = Money()
+    price_unit = fields.String(metadata={"examples": ["HUF/MW"]})
+    eur_per_mwh = nullable(metadata={"description": "For comparison. Null if a rate is missing"})
 
 
 class BidRowSchema(Shape):

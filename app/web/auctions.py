@@ -1,7 +1,5 @@
 """Auctions and their results, as anyone sees them."""
 
-from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import replace
 
 from flask import render_template, request
@@ -13,10 +11,9 @@ from app.domain.periods import Period, month_end, month_start
 from app.formats.requests import auctions as asks
 from app.front.lanes import RouteLane
 from app.usecases import auctions, bidding, capacity, operations, running
-from app.usecases.auctions import AuctionFilter, AuctionView, Figures
+from app.usecases.auctions import AuctionFilter
 from app.usecases.frame import Call
-from app.web import choices, display
-from app.web.charts import Chart, Step, chart
+from app.web import choices
 from app.web.forms import Form
 from app.web.pages import Pages, may, paging, today
 from app.web.result import shown_result
@@ -60,26 +57,11 @@ def calendar(call: Call) -> ResponseReturnValue:
 def result_list(call: Call) -> ResponseReturnValue:
     form = _filter_form(call, status=[Status.PUBLISHED], border=None)
     wanted = AuctionFilter(**form.filter())
-    page = auctions.list_auctions(call, wanted, paging())
+    latest_delivery_first = paging()._replace(sort=paging().sort or "-first_day")
+    page = auctions.list_auctions(call, wanted, latest_delivery_first)
     figures = auctions.published_figures(call, [each.id for each in page.items])
-    products: dict[tuple[str, str], list[AuctionView]] = defaultdict(list)
-    if len({each.direction for each in page.items}) == 1:
-        for each in page.items:
-            products[each.timeframe, each.rulebook.currency].append(each)
-    histories = [(own[0], _history(own, figures)) for own in products.values() if len(own) > 1]
-    return form.page("auctions/results.html", page=page, figures=figures, histories=histories)
-
-
-def _history(published: Sequence[AuctionView], figures: dict[str, list[Figures]]) -> Chart:
-    currency = published[0].rulebook.currency
-    steps, labels = [], []
-    for each in sorted(published, key=lambda each: each.period.first_day):
-        prices = [interval.price for interval in figures[each.id]]
-        labels.append(display.period(each.period_name))
-        low, high = min(prices), max(prices)
-        shown = "–".join(dict.fromkeys(display.amount(price, currency) for price in (low, high)))
-        steps.append(Step(1, high, "spare", f"{labels[-1]}: {shown} {currency}", [(low, "won")]))
-    return chart(steps, lambda price: display.amount(price, currency), labels=labels)
+    border = page.items[0].direction.border if page.items else None
+    return form.page("auctions/results.html", page=page, figures=figures, border=border)
 
 
 @pages.page("/auctions/<code>", auctions.get_auction)

@@ -43,6 +43,7 @@ from app.web import (
     participants,
     payments,
     plan,
+    prices,
     reports,
     rights,
     tax,
@@ -52,7 +53,7 @@ from app.web.menu import MENU
 from app.web.pages import Visitor, about, current_actor, may, url_with
 
 _SUBJECTS = (
-    *(home, accounts, auctions, bidding, bundles, awards, office, plan, what_if, borders),
+    *(home, accounts, auctions, prices, bidding, bundles, awards, office, plan, what_if, borders),
     *(participants, balance_groups, messages, rights, nominations, curtailment),
     *(billing, issuers, tax, payments, bank, arrears, books, reports),
 )

@@ -8,6 +8,7 @@ MENU: dict[Text | None, dict[str, Text]] = {
         "calendar": Text("Calendar"),
         "auction_list": Text("Auctions"),
         "result_list": Text("Results"),
+        "price_history": Text("Prices"),
         "forecast": Text("Capacity forecast"),
         "curtailment_list": Text("Curtailments"),
         "rulebook_list": Text("Rulebooks"),

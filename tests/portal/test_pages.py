@@ -10,7 +10,7 @@ from sqlalchemy import event
 
 PAGES = {
     "nobody": """/ /login /apply /calendar /auctions /auctions/AT-HU-D-2027-02-10
-        /results?from=AT&to=HU /rulebooks/apg-daily""",
+        /results?from=AT&to=HU /prices /rulebooks/apg-daily""",
     "trader": """/ /auctions/HU-RS-Y-2027 /auctions/AT-HU-D-2027-02-12/sheet /portfolio /transfers
         /rights/HU-RS-Y-2027-001/transfer /rights/HU-RS-Y-2027-001/nominations/2027-02-20
         /nominations /nominations/confirmed /balance-groups /balance-groups/join /messages

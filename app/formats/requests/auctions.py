@@ -159,6 +159,13 @@ class AuctionFilter(Request):
     soonest_first = Flag(Text("Earliest gate first"))
 
 
+class PriceFilter(Request):
+    border = Country(Text("Border"))
+    first_day = Day(Text("First day"), Text("30 days ago unless given"), optional=True)
+    last_day = Day(Text("Last day"), optional=True)
+    timeframe = Choice(Text("Timeframe"), Timeframe, optional=True)
+
+
 class LongTermRow(Request):
     timeframe = Choice(Text("Timeframe"), (Timeframe.YEARLY, Timeframe.MONTHLY))
     period = PeriodName(Text("Period"))

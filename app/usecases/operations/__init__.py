@@ -27,6 +27,7 @@ from app.usecases.operations.installation import (
 from app.usecases.operations.invoice_lines import get_invoice_lines, register_of_lines
 from app.usecases.operations.overview import OpenAuction, calendar_days, latest_prices, open_gates
 from app.usecases.operations.preparation import BorderPreparation, get_preparation
+from app.usecases.operations.prices import History, PriceFilter, price_histories, price_report
 from app.usecases.operations.readiness import require_writable
 from app.usecases.operations.sandbox import demo_users, is_demo, move_clock, open_demo, read_clock
 from app.usecases.operations.servers import list_server_warnings
@@ -36,7 +37,9 @@ __all__ = [
     "About",
     "BorderPreparation",
     "Due",
+    "History",
     "OpenAuction",
+    "PriceFilter",
     "Task",
     "Track",
     "Unpublished",
@@ -63,6 +66,8 @@ __all__ = [
     "open_demo",
     "open_gates",
     "preview_billing",
+    "price_histories",
+    "price_report",
     "publication_document",
     "read_clock",
     "receive_document",

@@ -24,7 +24,7 @@ RULES = {
         curtailment_list curtailment_notice list_auctions get_auction get_results get_receipt_key
         list_curtailments get_curtailment apply_to_take_part list_borders list_rulebooks
         get_auction_rulebook list_days_off get_forecast get_template get_result_table get_bid_curve
-        get_calendar get_publication_document""",
+        get_calendar get_publication_document price_history get_prices get_price_averages""",
     EVERY_USER: """
         account change_password new_token revoke_token enable_totp participant get_participant
         get_readiness get_deposit get_own_user set_own_language list_tokens create_token""",

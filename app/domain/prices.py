@@ -1,0 +1,77 @@
+"""Past prices in one unit, and their averages. These guide a bid, and never enter an amount."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from datetime import datetime
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple, TypeVar
+
+from app.domain.money import Currency, round_half_up
+from app.domain.periods import ZONE
+from app.domain.product import Product
+
+K = TypeVar("K", bound=Hashable)
+# A band's price in forints can be less than a cent for each MWh.
+DECIMALS = 4
+# As the exchanges define it: from 08:00 to 20:00, Monday to Friday, holidays included.
+_PEAK_HOURS, _PEAK_WEEKDAYS = range(8, 20), range(5)
+
+
+class Quote(NamedTuple):
+    """One interval's result. `eur_per_mwh` is None where the exchange rate is missing."""
+
+    start: datetime
+    end: datetime
+    offered_mw: int
+    requested_mw: int
+    allocated_mw: int
+    price: int
+    eur_per_mwh: Decimal | None
+
+    @property
+    def local_start(self) -> datetime:
+        return self.start.astimezone(ZONE)
+
+    @property
+    def is_peak(self) -> bool:
+        start = self.local_start
+        return start.hour in _PEAK_HOURS and start.weekday() in _PEAK_WEEKDAYS
+
+
+def eur_per_mwh(product: Product, price: int, huf_per_eur: Decimal | None) -> Decimal | None:
+    rate = Decimal(1) if product.currency is Currency.EUR else huf_per_eur
+    if rate is None:
+        return None
+    return _rounded(product.per_mwh(price) / 10**product.currency.decimals / Fraction(rate))
+
+
+def _rounded(exact: Fraction) -> Decimal:
+    return Decimal(round_half_up(exact * 10**DECIMALS)).scaleb(-DECIMALS)
+
+
+class Mean(NamedTuple):
+    """Of intervals that are equally long. `price` is None if none of them has one."""
+
+    price: Decimal | None
+    offered_mw: int
+    requested_mw: int
+
+
+def mean(quotes: Iterable[Quote]) -> Mean:
+    """An interval that offered nothing has no price, so it is left out."""
+    held = [each for each in quotes if each.offered_mw]
+    prices = [each.eur_per_mwh for each in held if each.eur_per_mwh is not None]
+    return Mean(
+        _rounded(Fraction(sum(prices, Decimal())) / len(prices)) if prices else None,
+        round_half_up(Fraction(sum(each.offered_mw for each in held), len(held) or 1)),
+        round_half_up(Fraction(sum(each.requested_mw for each in held), len(held) or 1)),
+    )
+
+
+def means_by(quotes: Sequence[Quote], key: Callable[[datetime], K]) -> dict[K, Mean]:
+    """`key` is given each interval's start in local time."""
+    groups: dict[K, list[Quote]] = defaultdict(list)
+    for each in quotes:
+        groups[key(each.local_start)].append(each)
+    return {name: mean(own) for name, own in groups.items()}
