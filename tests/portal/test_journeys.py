@@ -8,12 +8,19 @@ from tests.world import pdf_text
 MONTHLY, DAILY = "HU-RS-M-2027-03", "AT-HU-D-2027-02-12"
 
 
+def click_once_loaded(control):
+    """No person clicks before a page's scripts have run, but a test on a busy machine may."""
+    control.wait_for()
+    control.page.wait_for_load_state()
+    control.click()
+
+
 def press(page, name):
-    page.locator("main").get_by_role("button", name=name, exact=True).first.click()
+    click_once_loaded(page.locator("main").get_by_role("button", name=name, exact=True).first)
 
 
 def follow(page, name):
-    page.get_by_role("link", name=name, exact=True).first.click()
+    click_once_loaded(page.get_by_role("link", name=name, exact=True).first)
 
 
 def sees(page, text):
