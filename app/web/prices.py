@@ -23,6 +23,7 @@ from app.web.forms import Form
 from app.web.pages import Pages
 
 pages = Pages()
+_MOST_BARS_APART = 100
 _NOTHING = Mean(None, 0, 0)
 
 
@@ -58,8 +59,9 @@ def _charts(hours: Sequence[Quote]) -> _Charts:
 
 
 def _price_chart(means: Mapping[str, Mean]) -> Chart:
+    style = "won solid" if len(means) > _MOST_BARS_APART else "won"
     steps = [
-        Step(1, int((each.price or 0) * 10**DECIMALS), "won", f"{label}: {_shown(each.price)}")
+        Step(1, int((each.price or 0) * 10**DECIMALS), style, f"{label}: {_shown(each.price)}")
         for label, each in means.items()
     ]
     return chart(
