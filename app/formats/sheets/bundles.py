@@ -121,7 +121,9 @@ class _Reader:
             if not isinstance(code := entry.pop("auction", None), str):
                 raise Invalid.at(f"{place}.auction", "bad_shape", _SHAPE)
             if target := self._target(code, partial(self._fault, f"{place}.auction", None)):
-                self._add(code, _faults_kept(target, partial(self._from_entry, code, entry)))
+                self._add(
+                    code, reading.with_faults_kept(target, partial(self._from_entry, code, entry))
+                )
 
     def _from_entry(self, code: str, entry: dict[str, Any], target: Target) -> ParsedSheet:
         repeats = entry.pop("repeat", False)
@@ -200,7 +202,7 @@ class _Reader:
         elif target := self._target(code, note):
             if row is None:
                 claims.check_tab_name(table, tab.name, target)
-            sheet = _faults_kept(target, partial(reading.from_table, table))
+            sheet = reading.with_faults_kept(target, partial(reading.from_table, table))
             if sheet.bids or sheet.faults:
                 self._add(code, sheet)
             else:
@@ -210,11 +212,3 @@ class _Reader:
     def _note_in(self, tab: TabContent, faults: Iterable[Fault]) -> None:
         place = Text("tab {name}", name=quoted(tab.name))
         self.bundle.faults += (PartFault.within(place, f) if tab.name else f for f in faults)
-
-
-def _faults_kept(target: Target, read: Callable[[Target], ParsedSheet]) -> ParsedSheet:
-    """One sheet that cannot be read must not hide the faults of the others."""
-    try:
-        return read(target)
-    except Invalid as refusal:
-        return ParsedSheet(target, faults=list(refusal.faults))

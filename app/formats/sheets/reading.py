@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 from app.domain.bids import Bid
 from app.domain.errors import Fault, Invalid
@@ -56,14 +56,23 @@ OPTIONAL_COLUMNS = (
 
 
 def read_sheet(upload: Upload, target: Target) -> ParsedSheet:
+    return with_faults_kept(target, partial(_from_upload, upload))
+
+
+def with_faults_kept(target: Target, read: Callable[[Target], ParsedSheet]) -> ParsedSheet:
+    """A sheet that cannot be read at all is still a sheet, with its faults and no bids."""
     try:
-        if upload.kind == "json":
-            return from_json(load_json(upload.data), target)
-        if (terms := target.document_terms) and xml.looks_like_xml(upload.data):
-            return _from_document(xml.parse(upload.data), target, terms)
-        return _from_file(upload, target)
+        return read(target)
     except Invalid as refusal:
         return ParsedSheet(target, faults=list(refusal.faults))
+
+
+def _from_upload(upload: Upload, target: Target) -> ParsedSheet:
+    if upload.kind == "json":
+        return from_json(load_json(upload.data), target)
+    if (terms := target.document_terms) and xml.looks_like_xml(upload.data):
+        return _from_document(xml.parse(upload.data), target, terms)
+    return _from_file(upload, target)
 
 
 def _from_file(upload: Upload, target: Target) -> ParsedSheet:

@@ -7,6 +7,7 @@ from app.domain.bids import Bid
 from app.domain.product import Product
 from app.domain.rulebook import Rulebook
 from app.formats.reports import Cell, Report
+from app.formats.results import bid_cells
 
 _USUAL_PAIRS = 3
 
@@ -30,11 +31,11 @@ def template(
         )
         for bid in bids:
             mark = ["yes" if bid.indivisible else None] if has_marks else []
-            report.add(*_cells(bid, product), *mark)
+            report.add(*bid_cells(bid, product.currency), *mark)
         return report
     by_position: dict[int, list[Cell]] = defaultdict(list)
     for bid in bids:
-        by_position[bid.position] += _cells(bid, product)
+        by_position[bid.position] += bid_cells(bid, product.currency)
     usual = min(_USUAL_PAIRS, rulebook.bids.max_bids or _USUAL_PAIRS)
     count = max([usual, *(len(cells) // 2 for cells in by_position.values())])
     pairs = [each for n in range(1, count + 1) for each in (f"MW {n}", f"Price {n} {price}")]
@@ -44,9 +45,3 @@ def template(
         empty = [None] * (len(pairs) - len(cells))
         report.add(label, atc_mw[position - 1] if atc_mw else None, *cells, *empty)
     return report
-
-
-def _cells(bid: Bid, product: Product) -> tuple[Cell, Cell]:
-    """A number that was not valid on paper stays as it was written."""
-    written = dict(bid.flaws)
-    return written.get("mw", bid.mw), written.get("price", product.currency.exact(bid.price))

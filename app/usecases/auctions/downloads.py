@@ -11,6 +11,7 @@ from app.domain.periods import DAY, Timeframe
 from app.domain.text import Text
 from app.formats.ical import GateEvent, render_calendar
 from app.formats.reports import Report
+from app.formats.results import bid_cells
 from app.formats.sheets.templates import template
 from app.usecases.auctions import results, views
 from app.usecases.auctions.views import AuctionFilter, AuctionView
@@ -57,8 +58,7 @@ def bid_curve(call: Call, code: str) -> Report:
     in_words = cache(str)
     for label, interval in zip(result.auction.product.labels, result.intervals, strict=True):
         for bid, won, why, _, _ in interval.bids:
-            written = dict(bid.flaws)
-            asked = (written.get("mw", bid.mw), written.get("price", currency.exact(bid.price)))
+            asked = bid_cells(bid, currency)
             whole = "yes" if bid.indivisible else "no"
             report.add(
                 bid.position, label, *asked, currency, whole, won, why.outcome, in_words(why)
