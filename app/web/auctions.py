@@ -57,7 +57,8 @@ def calendar(call: Call) -> ResponseReturnValue:
 def result_list(call: Call) -> ResponseReturnValue:
     form = _filter_form(call, status=[Status.PUBLISHED], border=None)
     wanted = AuctionFilter(**form.filter())
-    latest_delivery_first = paging()._replace(sort=paging().sort or "-first_day")
+    asked = paging()
+    latest_delivery_first = asked._replace(sort=asked.sort or "-first_day")
     page = auctions.list_auctions(call, wanted, latest_delivery_first)
     figures = auctions.published_figures(call, [each.id for each in page.items])
     border = page.items[0].direction.border if page.items else None

@@ -47,16 +47,19 @@ def check_interval(root: Element, auctions: Sequence[DocumentTerms]) -> None:
     """A document's interval runs from its auctions' first hour to their last."""
     windows = [each.product.delivery for each in auctions]
     whole = min(each.start for each in windows), max(each.end for each in windows)
-    start, end = (moment for _, moment in written_interval(*whole))
-    message = Text("These auctions deliver from {start} to {end}.", start=start, end=end)
-    if len(auctions) == 1:
-        code = auctions[0].code
-        message = Text("{code} delivers from {start} to {end}.", code=code, start=start, end=end)
     try:
-        if interval_at(root, "period.timeInterval") != whole:
-            raise Unreadable("wrong_interval", message)
+        stated = interval_at(root, "period.timeInterval")
     except Unreadable as error:
         raise Invalid.at("period.timeInterval", error.code, error.message) from None
+    if stated != whole:
+        start, end = (moment for _, moment in written_interval(*whole))
+        message = Text("These auctions deliver from {start} to {end}.", start=start, end=end)
+        if len(auctions) == 1:
+            code = auctions[0].code
+            message = Text(
+                "{code} delivers from {start} to {end}.", code=code, start=start, end=end
+            )
+        raise Invalid.at("period.timeInterval", "wrong_interval", message)
 
 
 def auction_of(series: Element) -> str:

@@ -52,4 +52,5 @@ def last_sheet(tx: Tx, auction: Auction) -> LastSheet | None:
 @query(Permission.TRADE)
 def get_last_sheets(tx: Tx, codes: Sequence[str]) -> dict[str, LastSheet]:
     """For those of the auctions that have one."""
-    return {code: last for code in codes if (last := last_sheet(tx, auctions.load(tx, code)))}
+    loaded = auctions.load_all(tx, codes)
+    return {code: last for code, auction in loaded.items() if (last := last_sheet(tx, auction))}
