@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from datetime import date
 from functools import lru_cache
 
-from sqlalchemy import Select, bindparam, select
+from sqlalchemy import ColumnElement, Select, bindparam, select
 
 from app.db.database import Database
 from app.db.tables.auctions import Auction
@@ -62,6 +62,12 @@ def overlapping(direction: Direction, first_day: date, last_day: date) -> Select
 def unfinished_in(tx: Tx, direction: Direction, period: Period) -> Sequence[Auction]:
     found = overlapping(direction, period.first_day, period.last_day)
     return tx.session.scalars(found.where(Auction.stage.in_(UNFINISHED))).all()
+
+
+def has_bids_of(participant_id: int) -> ColumnElement[bool]:
+    """The condition on an auction that this participant's last word there is a sheet."""
+    own = (Sheet.auction_id == Auction.id, Sheet.participant_id == participant_id)
+    return select(Sheet.id).where(*own, Sheet.is_last_word()).exists()
 
 
 def has_sheet_by_auction(tx: Tx, participant_id: int) -> dict[Auction, bool]:

@@ -217,12 +217,12 @@ def rulebook_of(tx: Tx, code: str) -> CitedRulebook:
 @query(Permission.PUBLIC)
 def list_auctions(tx: Tx, wanted: AuctionFilter, paging: Paging) -> Page[AuctionView]:
     gate = Auction.closes_at if wanted.soonest_first else Auction.closes_at.desc()
-    statement = select(Auction).where(*_conditions(tx, wanted)).order_by(gate, Auction.code)
+    statement = select(Auction).where(*selection(tx, wanted)).order_by(gate, Auction.code)
     sortable = (Auction.code, Auction.timeframe, Auction.first_day, Auction.closes_at)
     return paging.of(views_of(tx, paging.cut(statement, *sortable)))
 
 
-def _conditions(tx: Tx, wanted: AuctionFilter) -> list[ColumnElement[bool]]:
+def selection(tx: Tx, wanted: AuctionFilter) -> list[ColumnElement[bool]]:
     equal = (
         (Auction.source, wanted.source),
         (Auction.sink, wanted.sink),

@@ -20,7 +20,6 @@ from app.domain.money import Currency
 from app.domain.periods import Timeframe, local_text
 from app.domain.sheets import most_it_costs
 from app.domain.text import Text
-from app.formats.entsoe.documents import Header
 from app.formats.places import PartFault
 from app.formats.reports import Report
 from app.formats.sheets.bundles import MOST_AUCTIONS, Bundle, Lookups, read_bundle
@@ -87,7 +86,7 @@ def _read(call: Call, upload: Upload) -> Bundle:
         partial(auctions.sheet_target, call.service.database),
         partial(ask, _last_bids),
         partial(ask, revisions.addressing),
-        partial(ask, _earlier_auctions),
+        partial(ask, revisions.earlier_subjects),
     )
     return read_bundle(upload, lookups)
 
@@ -95,11 +94,6 @@ def _read(call: Call, upload: Upload) -> Bundle:
 def _last_bids(tx: Tx, code: str) -> Sequence[Bid]:
     last = last_sheet(tx, auctions.load(tx, code))
     return last.bids if last else ()
-
-
-def _earlier_auctions(tx: Tx, header: Header) -> Sequence[str]:
-    earlier = revisions.latest(tx, header)
-    return earlier.subjects if earlier else ()
 
 
 def _views(tx: Tx, codes: Iterable[str]) -> dict[str, AuctionView]:

@@ -62,8 +62,7 @@ def _take(call: Call, header: Header, root: xml.Element, upload: Upload) -> str:
     codes = list(dict.fromkeys(map(auction_of, root.iterfind("Bid_TimeSeries"))))
     if not codes:
         with reading(call) as tx:
-            earlier = revisions.latest(tx, header)
-        codes = earlier.subjects if earlier else []
+            codes = list(revisions.earlier_subjects(tx, header))
     if not any(codes):
         message = Text("The document names no auction, and is no revision of one that did.")
         raise Invalid.at("auction.mRID", "missing_value", message)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 from sqlalchemy import select
@@ -15,15 +15,16 @@ from app.domain import prices
 from app.domain.access import Permission
 from app.domain.auctions import Direction
 from app.domain.errors import Conflict, Invalid, TooLarge
-from app.domain.life_cycle import Stage
+from app.domain.life_cycle import Status
 from app.domain.money import Currency
-from app.domain.periods import DAY, Timeframe, day_of
+from app.domain.periods import DAY, Period, Timeframe, day_of
 from app.domain.prices import Mean, Quote
 from app.domain.product import Product
 from app.domain.rates import Series
 from app.domain.text import Text
 from app.formats.reports import Report
-from app.usecases.auctions import results
+from app.usecases.auctions import results, views
+from app.usecases.auctions.views import AuctionFilter
 from app.usecases.frame.service import Tx, query
 from app.usecases.issuers import rates
 
@@ -46,7 +47,7 @@ class Priced(NamedTuple):
     quotes: Sequence[Quote]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class History:
     """A direction's bands, and the hours of its other auctions, both in the order of delivery."""
 
@@ -54,7 +55,7 @@ class History:
     bands: Sequence[Priced]
     hours: Sequence[Quote]
 
-    @property
+    @cached_property
     def base(self) -> Mean:
         return prices.mean(self.hours)
 
@@ -62,7 +63,7 @@ class History:
     def peak(self) -> Mean:
         return prices.mean(each for each in self.hours if each.is_peak)
 
-    @property
+    @cached_property
     def hours_without_rate(self) -> int:
         return sum(each.eur_per_mwh is None for each in self.hours)
 
@@ -73,14 +74,13 @@ def _published(tx: Tx, wanted: PriceFilter) -> Sequence[Auction]:
         raise Invalid.at(
             "last_day", "bad_period", Text("Give a last day that is not before the first.")
         )
-    found = select(Auction).where(
-        Auction.on_border(wanted.border),
-        Auction.stage == Stage.PUBLISHED,
-        Auction.last_day >= first_day,
-        Auction.first_day <= (wanted.last_day or date.max),
+    published = AuctionFilter(
+        border=wanted.border,
+        timeframe=wanted.timeframe,
+        status=[Status.PUBLISHED],
+        period=Period(first_day, wanted.last_day or date.max),
     )
-    if wanted.timeframe:
-        found = found.where(Auction.timeframe == wanted.timeframe)
+    found = select(Auction).where(*views.selection(tx, published))
     in_order = found.order_by(Auction.first_day, Auction.code).limit(_MOST_AUCTIONS + 1)
     if len(listed := tx.session.scalars(in_order).all()) > _MOST_AUCTIONS:
         detail = Text("This list holds {count} auctions. Narrow the filter.", count=_MOST_AUCTIONS)

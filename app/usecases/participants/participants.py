@@ -15,7 +15,7 @@ from app.db.tables.payments import DepositEntry
 from app.domain import parties
 from app.domain.access import Permission
 from app.domain.balance_groups import ResponsibleParty
-from app.domain.errors import Conflict, NotFound, quoted
+from app.domain.errors import Conflict, Invalid, NotFound, quoted
 from app.domain.invoices import Party
 from app.domain.messages import Topic
 from app.domain.participants import (
@@ -59,6 +59,13 @@ def load(tx: Tx, eic: str) -> Participant:
 
 def own(tx: Tx) -> Participant:
     return tx.session.get_one(Participant, tx.actor.company_id)
+
+
+def named_or_own(tx: Tx, eic: str | None) -> Participant:
+    """For a report on one company, which the staff must choose."""
+    if not (eic or tx.actor.participant_id):
+        raise Invalid.at("participant", "missing_value", Text("Choose a participant."))
+    return load(tx, eic) if eic else own(tx)
 
 
 def party(company: Participant) -> Party:

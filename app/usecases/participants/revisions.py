@@ -33,6 +33,12 @@ def latest(tx: Tx, header: Header) -> ReceivedDocument | None:
     return tx.session.scalar(same)
 
 
+def earlier_subjects(tx: Tx, header: Header) -> Sequence[str]:
+    """What the revision in force spoke of, if there is one."""
+    earlier = latest(tx, header)
+    return earlier.subjects if earlier else ()
+
+
 def check(tx: Tx, header: Header, subjects: Sequence[str]) -> ReceivedDocument | None:
     """A revision must be higher than the last one, and speak of all that it did. Returns that."""
     if (known := latest(tx, header)) is None:

@@ -14,7 +14,6 @@ from app.db.tables.billing import Invoice
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
 from app.domain.accounts import AccountMovement, statement_rows
-from app.domain.errors import Invalid
 from app.domain.money import Currency
 from app.domain.periods import Period, month_end, month_start
 from app.domain.receivables import minor_units
@@ -55,9 +54,7 @@ def account_statement(
     tx: Tx, period: Period, participant: str | None = None, issuer: str | None = None
 ) -> Report:
     """A positive balance is what the participant owes."""
-    if not (participant or tx.actor.participant_id):
-        raise Invalid.at("participant", "missing_value", Text("Choose a participant."))
-    company = participants.load(tx, participant) if participant else participants.own(tx)
+    company = participants.named_or_own(tx, participant)
     return statement_of(accounts.movements(tx, company.id), period, issuer)
 
 

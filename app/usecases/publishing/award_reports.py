@@ -6,13 +6,15 @@ from dataclasses import replace
 from sqlalchemy import select
 
 from app.db.tables.auctions import Auction
-from app.db.tables.bidding import Sheet
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
-from app.domain.errors import Invalid, TooLarge
-from app.domain.life_cycle import Stage
+from app.domain.errors import TooLarge
+from app.domain.life_cycle import Status
 from app.domain.text import Text
 from app.formats.reports import Cell, Report
+from app.formats.results import bid_cells
+from app.usecases.auctions import auctions, views
+from app.usecases.auctions.views import AuctionFilter
 from app.usecases.bidding import own_sheets
 from app.usecases.frame.service import Tx, query
 from app.usecases.participants import participants
@@ -51,18 +53,16 @@ def _billing(billed: Billed | None) -> tuple[Cell, Cell, Cell]:
 def _bidder(tx: Tx, eic: str | None) -> Participant:
     """Who placed which bid is for the company's traders, and for those who review results."""
     tx.actor.require(Permission.TRADE if tx.actor.participant_id else Permission.REVIEW)
-    if not (eic or tx.actor.participant_id):
-        raise Invalid.at("participant", "missing_value", Text("Choose a participant."))
-    return participants.load(tx, eic) if eic else participants.own(tx)
+    return participants.named_or_own(tx, eic)
 
 
 def _bid_in(tx: Tx, company: Participant, wanted: AwardFilter) -> Sequence[Auction]:
-    sent = select(Sheet.id).where(
-        Sheet.auction_id == Auction.id, Sheet.participant_id == company.id, Sheet.is_last_word()
-    )
+    published = AuctionFilter(border=wanted.border, period=wanted.period, status=[Status.PUBLISHED])
     listed = select(Auction).where(
-        *wanted.of_auctions, Auction.stage == Stage.PUBLISHED, sent.exists()
+        *views.selection(tx, published), auctions.has_bids_of(company.id)
     )
+    if wanted.auction:
+        listed = listed.where(Auction.code == wanted.auction)
     in_order = listed.order_by(Auction.first_day, Auction.code).limit(_MOST_SHEETS + 1)
     if len(found := tx.session.scalars(in_order).all()) > _MOST_SHEETS:
         detail = Text("This list holds {count} sheets. Narrow the filter.", count=_MOST_SHEETS)
@@ -73,13 +73,13 @@ def _bid_in(tx: Tx, company: Participant, wanted: AwardFilter) -> Sequence[Aucti
 def _bid_rows(tx: Tx, wanted: AwardFilter) -> Iterator[Sequence[Cell]]:
     """A bid is for its whole interval, so it names no invoice where there are instalments."""
     company = _bidder(tx, wanted.participant)
-    auctions = _bid_in(tx, company, wanted)
+    bid_in = _bid_in(tx, company, wanted)
     billed = {
         won.right.cai: won.billed[0]
         for won in won_by(tx, replace(wanted, participant=company.eic))
         if won.billed[0].days == won.product.period
     }
-    for auction in auctions:
+    for auction in bid_in:
         own = own_sheets.find(tx, auction, company)
         if own is None or own.award is None or own.outcomes is None:
             raise AssertionError(f"{company.eic} has a sheet in {auction.code}, but no outcome")
@@ -87,11 +87,11 @@ def _bid_rows(tx: Tx, wanted: AwardFilter) -> Iterator[Sequence[Cell]]:
         outcomes = zip(own.bids, own.outcomes, strict=True)
         for bid, (mw, why) in sorted(outcomes, key=lambda e: (e[0].position, -e[0].price)):
             window, price = product.window(bid.position), own.award.prices[bid.position - 1]
-            cai, written = own.award.cai if mw else None, dict(bid.flaws)
+            cai = own.award.cai if mw else None
             yield (
                 *(auction.code, company.eic, cai, window.start, window.end),
                 *(mw, exact(price), product.price_label, exact(product.amount(mw, price))),
                 *(product.currency.value, *_billing(billed.get(cai or ""))),
-                *(written.get("mw", bid.mw), written.get("price", exact(bid.price))),
+                *bid_cells(bid, product.currency),
                 *(why.outcome, why.text),
             )

@@ -11,7 +11,6 @@ from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import defer, lazyload
 
 from app.db.tables.auctions import Auction
-from app.db.tables.bidding import Sheet
 from app.db.tables.billing import Invoice
 from app.db.tables.charges import Charge
 from app.db.tables.rights import LedgerEntry, Right
@@ -23,7 +22,7 @@ from app.domain.life_cycle import Stage
 from app.domain.periods import DAY, Period, day_of
 from app.domain.product import Product
 from app.domain.rights import EntryKind
-from app.usecases.auctions import results
+from app.usecases.auctions import auctions, results
 from app.usecases.frame.service import Tx, query
 from app.usecases.rights import rights
 
@@ -39,16 +38,6 @@ class AwardFilter:
     border: str | None = None
     auction: str | None = None
     participant: str | None = None
-
-    @property
-    def of_auctions(self) -> list[ColumnElement[bool]]:
-        found = [
-            Auction.last_day >= self.period.first_day,
-            Auction.first_day <= self.period.last_day,
-        ]
-        if self.border:
-            found.append(Auction.on_border(self.border))
-        return [*found, Auction.code == self.auction] if self.auction else found
 
 
 class Billed(NamedTuple):
@@ -181,16 +170,11 @@ class LatestAwards(NamedTuple):
 @query(Permission.TRADE)
 def latest_awards(tx: Tx) -> LatestAwards | None:
     """Of the last day that had a result for the company, if that day is recent."""
-    bid_in = select(Sheet.id).where(
-        Sheet.auction_id == Auction.id,
-        Sheet.participant_id == tx.actor.company_id,
-        Sheet.is_last_word(),
-    )
     recent = select(Auction.code, Auction.finished_at).where(
         Auction.closes_at > tx.now - _GATE_WITHIN,
         Auction.finished_at > tx.now - _SHOWN_FOR,
         Auction.stage == Stage.PUBLISHED,
-        bid_in.exists(),
+        auctions.has_bids_of(tx.actor.company_id),
     )
     days = {code: day_of(at) for code, at in tx.session.execute(recent) if at}
     if not days:

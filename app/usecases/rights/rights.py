@@ -171,9 +171,7 @@ def holds_after(tx: Tx, participant_id: int, moment: datetime) -> bool:
 
 
 def visible(tx: Tx) -> Select[Right]:
-    if tx.actor.participant_id is None:
-        return select(Right)
-    return select(Right).where(Right.participant_id == tx.actor.participant_id)
+    return select(Right).where(*owned_by(tx, None))
 
 
 def _unknown(cai: str) -> NotFound:
