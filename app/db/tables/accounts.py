@@ -1,6 +1,7 @@
 """Everyone who logs in, and their API tokens."""
 
 from datetime import datetime
+from typing import Any
 
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
@@ -13,12 +14,15 @@ from app.domain.access import Actor, Role
 class User(Base):
     __tablename__ = "users"
     watched_columns = ("email", "role", "participant_id", "active")
+    watched_if_set = ("company_admin",)
 
     id: Mapped[Key]
     email: Mapped[str] = mapped_column(unique=True)
     role: Mapped[Role]
     participant_id: Mapped[int | None] = mapped_column(ForeignKey("participants.id"), index=True)
     active: Mapped[bool] = mapped_column(default=True)
+    # Null, not false, for a user who does not manage its company.
+    company_admin: Mapped[bool | None]
     password_hash: Mapped[str | None]
     # Part of every login cookie. Replacing it logs the user out everywhere.
     session_secret: Mapped[str] = mapped_column(unique=True)
@@ -27,13 +31,15 @@ class User(Base):
     totp_secret: Mapped[str | None]
     # The language of this user's mail. None until the user has logged in or chosen one.
     language: Mapped[str | None]
+    # Topics that this user gets no mail of, and that its inbox shows only on request.
+    muted_topics: Mapped[list[Any] | None]
     totp_step: Mapped[int] = mapped_column(default=0)
 
     participant: Mapped[Participant | None] = relationship(lazy="joined")
 
     @property
     def actor(self) -> Actor:
-        return Actor.user(self.id, self.email, self.role, self.participant_id)
+        return Actor.user(self.id, self.email, self.role, self.participant_id, self.company_admin)
 
 
 class ApiToken(Base):
@@ -43,6 +49,8 @@ class ApiToken(Base):
     user_id: Mapped[int] = mapped_column(ForeignKey("users.id"), index=True)
     name: Mapped[str]
     token_hash: Mapped[str] = mapped_column(unique=True)
+    # With none, it may do all that its user may.
+    scopes: Mapped[list[Any] | None]
     created_at: Mapped[datetime]
     expires_at: Mapped[datetime | None]
     revoked_at: Mapped[datetime | None]

@@ -1,16 +1,20 @@
-"""Sheets and standing bids."""
+"""Sheets, standing bids, and the drafts of both."""
 
 from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import ColumnElement, ForeignKey, Index, select, tuple_
-from sqlalchemy.orm import Mapped, aliased, mapped_column
+from sqlalchemy import ColumnElement, ForeignKey, Index, SQLColumnExpression, func, select, tuple_
+from sqlalchemy.orm import Mapped, aliased, mapped_column, relationship
 
+from app.db.tables.auctions import Auction
 from app.db.tables.base import Key, Sealed
 from app.db.tables.borders import Directed
 from app.domain.bids import Bid, Flaw
+from app.domain.drafts import DraftStatus
 from app.domain.money import Currency
+from app.domain.periods import Timeframe
+from app.domain.text import Text
 
 
 class Channel(StrEnum):
@@ -83,10 +87,44 @@ class Sheet(Submission):
 
 
 class StandingBids(Submission, Directed):
-    """Bids for every coming shadow auction of a direction. Positions are clock hours."""
+    """Bids for every coming shadow or daily auction of a direction. Positions are clock hours."""
 
     __tablename__ = "standing_bids"
     __table_args__ = (Index(None, "source", "sink", "participant_id"),)
     sealed_columns = ("source", "sink", "currency", *_SUBMITTED)
+    sealed_if_set = ("other_timeframe",)
 
     currency: Mapped[Currency]
+    # Null for shadow auctions.
+    other_timeframe: Mapped[Timeframe | None]
+
+    @property
+    def timeframe(self) -> Timeframe:
+        return self.other_timeframe or Timeframe.SHADOW
+
+    @classmethod
+    def are_for(cls, timeframe: Timeframe | SQLColumnExpression[Timeframe]) -> ColumnElement[bool]:
+        return func.coalesce(cls.other_timeframe, Timeframe.SHADOW) == timeframe
+
+
+class DraftSheet(Submission, Directed):
+    """Bids for an auction or, with none, standing bids. They never change: an edit is a new row.
+
+    So whoever approves a draft's id approves exactly the bids that were shown under it.
+    """
+
+    __tablename__ = "draft_sheets"
+    __table_args__ = (Index(None, "participant_id", "status"), Index(None, "status"))
+    sealed_columns = ("auction_id", "source", "sink", "timeframe", "currency", *_SUBMITTED)
+    watched_columns = ("status", "submitter_id", "approver_id")
+
+    auction_id: Mapped[int | None] = mapped_column(ForeignKey("auctions.id"))
+    timeframe: Mapped[Timeframe]
+    currency: Mapped[Currency]
+    status: Mapped[DraftStatus]
+    status_at: Mapped[datetime]
+    submitter_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"))
+    approver_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"))
+    failure: Mapped[Text | None]
+
+    auction: Mapped[Auction | None] = relationship(lazy="joined")

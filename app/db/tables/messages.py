@@ -63,6 +63,8 @@ class Message(Base):
     read_at: Mapped[datetime | None]
     # The mail times are real, also in a sandbox. No `mail_due_at` means nothing is waiting.
     mail_due_at: Mapped[datetime | None] = mapped_column(index=True)
+    # A company's results of one gate share a mail.
+    result_of_gate: Mapped[datetime | None]
     mail_attempts: Mapped[int] = mapped_column(default=0)
     mail_error: Mapped[str | None]
     # When it left the outbox, if any address took it.

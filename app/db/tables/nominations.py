@@ -3,10 +3,11 @@
 from datetime import date, datetime
 from typing import Any
 
-from sqlalchemy import ForeignKey, Index
+from sqlalchemy import ForeignKey, Index, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.db.tables.base import Base, Key, Sealed
+from app.db.tables.borders import Directed
 from app.db.tables.participants import Participant
 
 
@@ -74,3 +75,24 @@ class Confirmation(Sealed):
     # False if the neighbour's schedule had not come in time.
     matched: Mapped[bool]
     confirmed_at: Mapped[datetime]
+
+
+class DefaultNomination(Directed):
+    """A company's order to nominate in full whatever it leaves unnominated in a direction."""
+
+    __tablename__ = "default_nominations"
+    __table_args__ = (UniqueConstraint("participant_id", "source", "sink"),)
+
+    id: Mapped[Key]
+    participant_id: Mapped[int] = mapped_column(ForeignKey("participants.id"))
+    # With none, it is the only one that is registered for the day.
+    partner: Mapped[str | None]
+
+
+class PassedOver(Base):
+    """A right's day that a default could not nominate. It is not tried, or told, again."""
+
+    __tablename__ = "passed_over_days"
+
+    right_id: Mapped[int] = mapped_column(ForeignKey("rights.id"), primary_key=True)
+    day: Mapped[date] = mapped_column(primary_key=True)

@@ -16,7 +16,7 @@ from app.domain.periods import Period
 class Participant(Base):
     __tablename__ = "participants"
     watched_columns = ("eic", "name", "country", "vat_id", "group", "status", "admission_pairs")
-    watched_if_set = ("group_tax_number", "billing_email")
+    watched_if_set = ("group_tax_number", "billing_email", "bid_rules")
 
     id: Mapped[Key]
     eic: Mapped[str] = mapped_column(unique=True)
@@ -54,6 +54,8 @@ class Participant(Base):
     # The borders whose neighbouring operator's consent is on file.
     consents: Mapped[list[Any]] = mapped_column(default=list)
     prepayment: Mapped[bool] = mapped_column(default=False)
+    # What its own admin has set. The staff never see it, since it tells how the company bids.
+    bid_rules: Mapped[dict[str, Any] | None]
 
     @property
     def admissions(self) -> list[Admission]:
