@@ -1,6 +1,7 @@
 """Who may do what."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import Enum, StrEnum
 
@@ -14,6 +15,18 @@ class Role(StrEnum):
     FINANCE = "finance"
     AUDITOR = "auditor"
     TRADER = "trader"
+    NOMINATOR = "nominator"
+    VIEWER = "viewer"
+
+
+class Scope(StrEnum):
+    """What a token is for. It has only those of its user's permissions that its scopes name."""
+
+    READ = "read"
+    BID = "bid"
+    NOMINATE = "nominate"
+    TRANSFER = "transfer"
+    INVOICES = "invoices"
 
 
 class Permission(Enum):
@@ -21,23 +34,34 @@ class Permission(Enum):
 
     PUBLIC = Text("anyone")
     OWN_ACCOUNT = Text("any user who is logged in")
+    CHANGE_ACCOUNT = Text("any user, but with no token that has scopes")
     ADMINISTER = Text("an admin")
-    MANAGE_USERS = Text("an admin, or the office for participants' users")
+    MANAGE_USERS = Text("an admin, the office for participants' users, or a company's own admin")
+    MANAGE_COMPANY = Text("a company's own admin")
+    READ_COMPANY_AUDIT = Text("the admin of a company")
     RUN_AUCTIONS = Text("the office")
     REVIEW = Text("the office or an auditor")
     READ_AUDIT = Text("an auditor or an admin")
     READ_PARTICIPANTS = Text("the operator's staff")
     TRADE = Text("a trader")
-    READ_RIGHTS = Text("a trader, the office or an auditor")
+    BID = Text("a company's trader")
+    TRANSFER = Text("a trader of the seller or the buyer")
+    NOMINATE = Text("a trader or a nominator")
+    SEND_DOCUMENTS = Text("a trader or, for schedules, a nominator")
+    READ_BIDS = Text("a trader or a viewer")
+    READ_OWN_RIGHTS = Text("a trader, a nominator or a viewer")
+    READ_RIGHTS = Text("a trader, a nominator, a viewer, the office or an auditor")
+    MARK_MESSAGES = Text("a participant's user other than a viewer")
+    OBJECT = Text("a company's trader or finance")
     READ_MESSAGES = Text("a participant's user, the office, finance or an auditor")
     BILL = Text("the office's finance staff")
     READ_BOOKS = Text("the office's finance staff, or an auditor")
-    READ_INVOICES = Text("finance, an auditor or a participant's user")
+    READ_INVOICES = Text("finance, an auditor, a trader or a viewer")
     KEEP_DEPOSITS = Text("the office or its finance staff")
     OWN_COMPANY = Text("a participant's user")
     READ_ARREARS = Text("the office, its finance staff or an auditor")
-    READ_COMPENSATION = Text("a participant's user, or the operator's staff other than an admin")
-    READ_AWARDS = Text("a participant's user, the office, its finance staff or an auditor")
+    READ_COMPENSATION = Text("anyone who has a login, other than an admin or a nominator")
+    READ_AWARDS = Text("a trader, a viewer, finance, the office or an auditor")
     LEAVE = Text("a trader, or the office on its behalf")
     CHANGE_GROUPS = Text("a trader or the office")
 
@@ -62,14 +86,44 @@ _STAFF = {
     Role.AUDITOR: {*_OPERATOR, *_AUCTIONS, *_BOOKS, _P.READ_AUDIT},
 }
 _MEMBER = {*_RECORDS, _P.OWN_COMPANY, _P.READ_INVOICES}
-_TRADER = {*_MEMBER, _P.TRADE, _P.READ_RIGHTS, _P.LEAVE, _P.CHANGE_GROUPS}
-_COMPANY = {Role.TRADER: _TRADER, Role.FINANCE: _MEMBER}
+_HOLDER = {_P.OWN_COMPANY, _P.READ_MESSAGES, _P.READ_RIGHTS, _P.READ_OWN_RIGHTS}
+_VIEWER = {*_MEMBER, *_HOLDER, _P.READ_BIDS}
+_COMPANY = {
+    Role.TRADER: {
+        *_VIEWER,
+        *(_P.TRADE, _P.BID, _P.TRANSFER, _P.NOMINATE, _P.SEND_DOCUMENTS),
+        *(_P.LEAVE, _P.CHANGE_GROUPS, _P.MARK_MESSAGES, _P.OBJECT),
+    },
+    Role.NOMINATOR: {*_HOLDER, _P.NOMINATE, _P.SEND_DOCUMENTS, _P.MARK_MESSAGES},
+    Role.VIEWER: _VIEWER,
+    Role.FINANCE: {*_MEMBER, _P.MARK_MESSAGES, _P.OBJECT},
+}
+_COMPANY_ADMIN = {_P.MANAGE_USERS, _P.MANAGE_COMPANY, _P.READ_COMPANY_AUDIT}
+_SCOPES = {
+    Scope.READ: {*_VIEWER, *_STAFF[Role.AUDITOR], _P.READ_COMPANY_AUDIT},
+    Scope.BID: {_P.BID, _P.SEND_DOCUMENTS, _P.READ_BIDS, _P.READ_AWARDS},
+    Scope.NOMINATE: {_P.NOMINATE, _P.SEND_DOCUMENTS, _P.READ_RIGHTS, _P.READ_OWN_RIGHTS},
+    Scope.TRANSFER: {_P.TRANSFER, _P.READ_RIGHTS, _P.READ_OWN_RIGHTS},
+    Scope.INVOICES: {_P.READ_INVOICES},
+}
+# What a scope is for. Without that permission, it would be of no use to a user.
+_PURPOSES = {
+    Scope.READ: _P.OWN_ACCOUNT,
+    Scope.BID: _P.BID,
+    Scope.NOMINATE: _P.NOMINATE,
+    Scope.TRANSFER: _P.TRANSFER,
+    Scope.INVOICES: _P.READ_INVOICES,
+}
+_EVERY_LOGIN = {_P.PUBLIC, _P.OWN_ACCOUNT}
 STAFF_ROLES = frozenset(_STAFF)
 COMPANY_ROLES = frozenset(_COMPANY)
 
 
-def permissions_of(role: Role, *, is_staff: bool) -> frozenset[Permission]:
-    return frozenset({_P.PUBLIC, _P.OWN_ACCOUNT, *(_STAFF if is_staff else _COMPANY)[role]})
+def permissions_of(role: Role, *, is_staff: bool, manages: bool = False) -> frozenset[Permission]:
+    """A company's user of any role can also be its admin, who `manages` it."""
+    of_role = (_STAFF if is_staff else _COMPANY)[role]
+    of_admin = _COMPANY_ADMIN if manages and not is_staff else ()
+    return frozenset({*_EVERY_LOGIN, _P.CHANGE_ACCOUNT, *of_role, *of_admin})
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,6 +137,8 @@ class Actor:
     participant_id: int | None = None
     # When the token behind the call expires, in real time.
     valid_until: datetime | None = None
+    # What the user may do, but the token behind the call may not.
+    out_of_scope: frozenset[Permission] = frozenset()
 
     @classmethod
     def user(
@@ -91,10 +147,22 @@ class Actor:
         email: str,
         role: Role,
         participant_id: int | None,
-        valid_until: datetime | None = None,
+        manages: bool | None = None,
     ) -> "Actor":
-        permissions = permissions_of(role, is_staff=participant_id is None)
-        return cls(email, permissions, role, user_id, participant_id, valid_until)
+        permissions = permissions_of(role, is_staff=participant_id is None, manages=bool(manages))
+        return cls(email, permissions, role, user_id, participant_id)
+
+    def with_token(self, valid_until: datetime | None, scopes: Iterable[str] | None) -> "Actor":
+        """A token without scopes may do all that its user may."""
+        kept = self.permissions
+        if scopes is not None:
+            kept &= _EVERY_LOGIN.union(*(_SCOPES[Scope(each)] for each in scopes))
+        lost = self.permissions - kept
+        return replace(self, permissions=kept, out_of_scope=lost, valid_until=valid_until)
+
+    @property
+    def useful_scopes(self) -> list[Scope]:
+        return [scope for scope, purpose in _PURPOSES.items() if self.may(purpose)]
 
     @property
     def company_id(self) -> int:
@@ -111,6 +179,9 @@ class Actor:
             return
         if self == ANONYMOUS:
             raise Unauthenticated("unauthenticated", Text("Log in, or send an API token."))
+        if permission in self.out_of_scope:
+            detail = Text("This token's scopes do not allow this. Use or make another token.")
+            raise Forbidden("wrong_scope", detail)
         raise Forbidden("wrong_role", Text("Only {holder} can do this.", holder=permission.value))
 
 

@@ -64,24 +64,24 @@ def _passes_second_factor(user: User, code: str) -> bool:
     return True
 
 
-@command(Permission.OWN_ACCOUNT)
+@command(Permission.CHANGE_ACCOUNT)
 def log_out(tx: Tx) -> None:
     """Everywhere, so that no copy of a cookie outlives it."""
     tx.session.get_one(User, tx.actor.user_id).session_secret = secrets.token_hex()
     tx.audit("user.logged_out", tx.actor.name)
 
 
-@staged(Permission.OWN_ACCOUNT)
+@staged(Permission.CHANGE_ACCOUNT)
 def new_totp_secret(_: Call) -> str:
     return pyotp.random_base32()
 
 
-@staged(Permission.OWN_ACCOUNT)
+@staged(Permission.CHANGE_ACCOUNT)
 def totp_uri(call: Call, secret: str) -> str:
     return pyotp.TOTP(secret).provisioning_uri(call.actor.name, issuer_name="Tieline")
 
 
-@command(Permission.OWN_ACCOUNT)
+@command(Permission.CHANGE_ACCOUNT)
 def enable_totp(tx: Tx, secret: str, code: str) -> None:
     user, step = tx.session.get_one(User, tx.actor.user_id), _accepted_step(secret, code, 0)
     if user.totp_secret:

@@ -58,7 +58,7 @@ def _new_token(tx: Tx, user: User, name: str, expires_at: datetime | None) -> Ne
     return {"id": token.id, "token": secret}
 
 
-@command(Permission.OWN_ACCOUNT, secret=True)
+@command(Permission.CHANGE_ACCOUNT, secret=True)
 def create_token(tx: Tx, name: str, valid_days: int | None = None) -> NewToken:
     """One that is made with a token ends no later than that."""
     wanted = real_time() + timedelta(days=valid_days) if valid_days else None
@@ -80,13 +80,13 @@ def token_for(tx: Tx, email: str) -> NewToken:
     return _new_token(tx, user, "command line", None)
 
 
-@query(Permission.OWN_ACCOUNT)
+@query(Permission.CHANGE_ACCOUNT)
 def list_tokens(tx: Tx, paging: Paging) -> Page[ApiToken]:
     own = select(ApiToken).where(ApiToken.user_id == tx.actor.user_id, _token_is_valid(real_time()))
     return page_of(tx, own.order_by(ApiToken.id), paging)
 
 
-@command(Permission.OWN_ACCOUNT)
+@command(Permission.CHANGE_ACCOUNT)
 def revoke_token(tx: Tx, token_id: int) -> None:
     token = tx.session.get(ApiToken, token_id)
     if token is None or token.user_id != tx.actor.user_id:

@@ -132,7 +132,7 @@ def own_user(tx: Tx) -> User:
     return tx.session.get_one(User, tx.actor.user_id)
 
 
-@command(Permission.OWN_ACCOUNT)
+@command(Permission.CHANGE_ACCOUNT)
 def set_language(tx: Tx, language: str) -> None:
     """The language in which one's mail is written."""
     if language not in translations.NAMES:
@@ -202,11 +202,11 @@ def set_password(call: Call, secret: str, password: str) -> None:
     )
 
 
-@staged(Permission.OWN_ACCOUNT)
+@staged(Permission.CHANGE_ACCOUNT)
 def change_password(call: Call, current_password: str, password: str) -> None:
     user = own_user(call)
     if not is_password_of(user, current_password):
         raise Invalid.at("current_password", "wrong_password", Text("This is not your password."))
     hashed = hash_password(password)
-    store = command(Permission.OWN_ACCOUNT)
+    store = command(Permission.CHANGE_ACCOUNT)
     store(lambda tx: store_password(tx, tx.session.get_one(User, user.id), hashed))(call)

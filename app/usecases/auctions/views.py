@@ -158,7 +158,7 @@ def views_of(tx: Tx, statement: Select[*tuple[Any, ...]]) -> list[AuctionView]:
     if reviews:
         counts.update(_sheet_counts(tx, [auction.id for auction in rows]))
         counts.update(_standing_counts(tx, rows))
-    company = participants.own(tx) if tx.actor.may(Permission.TRADE) else None
+    company = participants.own(tx) if tx.actor.may(Permission.READ_BIDS) else None
 
     def knows_atc(auction: Auction) -> bool:
         if reviews or auction.warned_at or not auction.awaits_fallback:

@@ -100,7 +100,7 @@ def _views(tx: Tx, codes: Iterable[str]) -> dict[str, AuctionView]:
     return {v.id: v for v in views.views_of(tx, select(Auction).where(Auction.code.in_(codes)))}
 
 
-@staged(Permission.TRADE)
+@staged(Permission.BID)
 def check_sheets(call: Call, upload: Upload) -> BundlePreview:
     """A dry run. It refuses a bundle for its content, and warns of the time and the sender."""
     bundle = _read(call, upload)
@@ -123,7 +123,7 @@ def _why_closed(tx: Tx, auction: Auction) -> Text | None:
     return obstacle.detail if obstacle else None
 
 
-@staged(Permission.TRADE)
+@staged(Permission.BID)
 def submit_sheets(call: Call, upload: Upload, replace: bool | Collection[str] = False) -> Taken:
     """Each sheet is judged as if it came alone, and one refusal refuses all.
 
@@ -204,7 +204,7 @@ def _send_receipts(tx: Tx, receipts: Sequence[Receipt]) -> None:
     messages.tell(tx, [tx.actor.company_id], Topic.RECEIPT, subject, body, reveals_bids=True)
 
 
-@query(Permission.TRADE)
+@query(Permission.BID)
 def bundle_template(tx: Tx, auction: Sequence[str] = (), filled: bool = False) -> list[Report]:
     """A tab for each auction, or for each open one that the company may bid in but shadow auctions.
 

@@ -56,7 +56,7 @@ def _read(call: Call, code: str, upload: Upload) -> ParsedSheet:
     return read_sheet(upload, target)
 
 
-@staged(Permission.TRADE)
+@staged(Permission.BID)
 def check_sheet(call: Call, code: str, upload: Upload) -> ParsedSheet:
     """A dry run. It refuses a sheet for its content, but not for the time or the sender."""
     # A fault names the ATC, which not every trader may know yet.
@@ -65,7 +65,7 @@ def check_sheet(call: Call, code: str, upload: Upload) -> ParsedSheet:
     return parsed
 
 
-@staged(Permission.TRADE)
+@staged(Permission.BID)
 def submit_sheet(call: Call, code: str, upload: Upload, replace: bool = False) -> Receipt:
     """The sheet is read outside the lock; whether it counts is decided under it.
 

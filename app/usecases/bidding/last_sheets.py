@@ -49,7 +49,7 @@ def last_sheet(tx: Tx, auction: Auction) -> LastSheet | None:
     return LastSheet(held.code, auction.product, bids) if bids else None
 
 
-@query(Permission.TRADE)
+@query(Permission.BID)
 def get_last_sheets(tx: Tx, codes: Sequence[str]) -> dict[str, LastSheet]:
     """For those of the auctions that have one."""
     loaded = auctions.load_all(tx, codes)

@@ -77,6 +77,6 @@ class Outlooks:
         return Outlook(warnings=self._readiness.warnings(border, rulebook, coming))
 
 
-@query(Permission.TRADE)
+@query(Permission.BID)
 def get_outlook(tx: Tx, code: str) -> Outlook:
     return Outlooks(tx, participants.own(tx)).of(auctions.load(tx, code))

@@ -109,7 +109,7 @@ def store(
     return receipt
 
 
-@command(Permission.TRADE)
+@command(Permission.BID)
 def withdraw_sheet(tx: Tx, code: str) -> Receipt:
     """In a shadow auction this also keeps one's standing bids out of that day."""
     auction, participant_id = auctions.load(tx, code), tx.actor.company_id
@@ -121,7 +121,7 @@ def withdraw_sheet(tx: Tx, code: str) -> Receipt:
     return store(tx, auction, participant_id, Channel.ONLINE, tx.stamp, b"", None)
 
 
-@query(Permission.TRADE)
+@query(Permission.READ_BIDS)
 def own_sheet(tx: Tx, code: str) -> OwnSheet | None:
     return find(tx, auctions.load(tx, code), participants.own(tx))
 

@@ -103,12 +103,12 @@ def _standing(tx: Tx, direction: Direction, outlooks: Outlooks) -> StandingBidsV
     )
 
 
-@query(Permission.TRADE)
+@query(Permission.READ_BIDS)
 def get_standing(tx: Tx, direction: Direction) -> StandingBidsView:
     return _standing(tx, direction, _outlooks(tx))
 
 
-@query(Permission.TRADE)
+@query(Permission.READ_BIDS)
 def list_standing(tx: Tx) -> list[StandingBidsView]:
     outlooks = _outlooks(tx)
     return [_standing(tx, way, outlooks) for border in all_borders(tx) for way in border.directions]
@@ -139,7 +139,7 @@ def _awaiting_with_atc(tx: Tx, direction: Direction) -> list[Auction]:
     return list(tx.session.scalars(found.order_by(Auction.first_day)))
 
 
-@staged(Permission.TRADE)
+@staged(Permission.BID)
 def check_standing(call: Call, direction: Direction, upload: Upload) -> CheckedStandingBids:
     """A dry run. It refuses bids for their content, but not for their sender."""
     parsed = _read(call, direction, upload)
@@ -166,12 +166,12 @@ def check_standing(call: Call, direction: Direction, upload: Upload) -> CheckedS
     return CheckedStandingBids(bids, warnings)
 
 
-@staged(Permission.TRADE)
+@staged(Permission.BID)
 def set_standing(call: Call, direction: Direction, upload: Upload) -> Receipt:
     return _set(call, direction, upload, _read(call, direction, upload))
 
 
-@command(Permission.TRADE)
+@command(Permission.BID)
 def _set(tx: Tx, direction: Direction, upload: Upload, parsed: ParsedSheet) -> Receipt:
     if obstacle := _admission_obstacle(tx, direction):
         raise obstacle
@@ -184,7 +184,7 @@ def _set(tx: Tx, direction: Direction, upload: Upload, parsed: ParsedSheet) -> R
     return receipt
 
 
-@command(Permission.TRADE)
+@command(Permission.BID)
 def withdraw_standing(tx: Tx, direction: Direction) -> Receipt:
     row = _own(tx, direction)
     if row is None:

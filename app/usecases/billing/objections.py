@@ -13,7 +13,7 @@ from app.usecases.frame.service import Tx, command, query
 from app.usecases.messages import messages
 
 
-@command(Permission.OWN_COMPANY)
+@command(Permission.OBJECT)
 def file_objection(tx: Tx, invoice_id: int, text: str) -> int:
     invoice = invoices.load(tx, invoice_id)
     objection = Objection(invoice_id=invoice.id, text=text, filed_at=tx.stamp)

@@ -183,13 +183,13 @@ def unread_count(tx: Tx) -> int:
     return tx.session.scalars(unread).one()
 
 
-@query(Permission.OWN_COMPANY)
+@query(Permission.MARK_MESSAGES)
 def newest_unread(tx: Tx, topic: Topic | None = None, auction: str | None = None) -> int | None:
     """The id up to which `mark_read` covers all that is unread now."""
     return tx.session.scalar(select(func.max(Message.id)).where(*_unread(tx, topic, auction)))
 
 
-@command(Permission.OWN_COMPANY)
+@command(Permission.MARK_MESSAGES)
 def mark_read(tx: Tx, up_to: int, topic: Topic | None = None, auction: str | None = None) -> None:
     """Messages newer than the one that the reader saw stay unread."""
     unread = update(Message).where(*_unread(tx, topic, auction), Message.id <= up_to)
@@ -197,7 +197,7 @@ def mark_read(tx: Tx, up_to: int, topic: Topic | None = None, auction: str | Non
     tx.audit("messages.read", tx.actor.name, up_to=up_to)
 
 
-@command(Permission.OWN_COMPANY)
+@command(Permission.MARK_MESSAGES)
 def mark_one_read(tx: Tx, message_id: int) -> None:
     """The company's users share the mark. Staff cannot set it."""
     message = _load(tx, message_id)
@@ -206,7 +206,7 @@ def mark_one_read(tx: Tx, message_id: int) -> None:
         tx.audit("message.read", tx.actor.name, message=message_id)
 
 
-@command(Permission.OWN_COMPANY)
+@command(Permission.MARK_MESSAGES)
 def mark_one_unread(tx: Tx, message_id: int) -> None:
     """What the company itself sent is never unread."""
     message = _load(tx, message_id)

@@ -31,7 +31,7 @@ from app.usecases.participants import memberships, participants, revisions
 from app.usecases.rights.usage import DayUse, RightDay
 
 
-@planned(Permission.TRADE)
+@planned(Permission.NOMINATE)
 def nominate(
     tx: Tx,
     schedules: Sequence[DayNomination],
@@ -57,7 +57,7 @@ def nominate(
     return Prepared(still_holds, carry_out)
 
 
-@planned(Permission.TRADE)
+@planned(Permission.NOMINATE)
 def nominate_in_full(
     tx: Tx, cais: Sequence[str], day: date, partner: str | None = None
 ) -> Prepared[None]:
@@ -164,7 +164,7 @@ def _acknowledge(tx: Tx, draft: Draft, sender: Participant, nominated: Sequence[
     tell_of(tx, draft, lines, Text("Nomination received"), intro)
 
 
-@staged(Permission.TRADE)
+@staged(Permission.NOMINATE)
 def submit_nominations(call: Call, upload: Upload) -> list[tuple[str, date]]:
     """Nominate from JSON or a file. Returns the rights and days that it named."""
     if xml.looks_like_xml(upload.data):

@@ -31,7 +31,7 @@ def _first_open_month(tx: Tx, border: str) -> date:
     return first_partner_month(calendar_of(tx, border), tx.today)
 
 
-@command(Permission.TRADE)
+@command(Permission.NOMINATE)
 def register_partner(
     tx: Tx, border: str, partner: str, months: Period, additional: bool = False
 ) -> int:
@@ -88,7 +88,7 @@ def _load(tx: Tx, partner_id: int) -> Partner:
     raise NotFound(Text("There is no partner {partner_id}.", partner_id=partner_id))
 
 
-@command(Permission.TRADE)
+@command(Permission.NOMINATE)
 def end_partner(tx: Tx, partner_id: int) -> str:
     """From the first month that can still be changed. Returns the day before that."""
     row = _load(tx, partner_id)

@@ -41,7 +41,7 @@ def _named_uses(tx: Tx, wanted: Sequence[tuple[str, date]]) -> list[DayUse]:
     return [found[each] for each in keys]
 
 
-@query(Permission.TRADE)
+@query(Permission.NOMINATE)
 def partners_for(tx: Tx, cai: str, day: date) -> Sequence[str]:
     right = rights.load_for_day(tx, cai, day)
     return partners.Registered(tx, [right.participant_id]).allowed_for(right, day)
@@ -77,7 +77,7 @@ def last_day_due_by(tx: Tx, day: date) -> date:
     return max(calendar_of(tx, each.country).on_or_after(day) for each in all_borders(tx))
 
 
-@query(Permission.TRADE)
+@query(Permission.READ_OWN_RIGHTS)
 def due_next(tx: Tx) -> list[DayUse]:
     """What is not nominated yet, and is due before the working day after next."""
     until = calendar_of(tx).after(tx.today, 2)

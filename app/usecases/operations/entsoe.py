@@ -35,7 +35,7 @@ class Answer(NamedTuple):
     refusal: Refusal | None
 
 
-@staged(Permission.TRADE)
+@staged(Permission.SEND_DOCUMENTS)
 def receive_document(call: Call, data: bytes) -> Answer:
     """Take a Bid or a Schedule document. Any refusal of its content becomes the answer."""
     header: Header | None = None
@@ -95,7 +95,7 @@ def publication_document(tx: Tx, code: str, older: bool = False) -> bytes:
     return writer.publication(revisions.document_terms(tx, auction), rows)
 
 
-@query(Permission.TRADE)
+@query(Permission.READ_BIDS)
 def allocation_document(tx: Tx, code: str, older: bool = False) -> bytes:
     """In the generation of the Bid document, if the sheet was one, and under its series' ids."""
     auction, company = results.load_published(tx, code), participants.own(tx)

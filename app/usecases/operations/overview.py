@@ -51,7 +51,8 @@ def open_gates(tx: Tx) -> list[list[OpenAuction]]:
     )
     order = (Auction.closes_at, Auction.timeframe, Auction.first_day, Auction.code)
     found = [v for v in views.views_of(tx, coming.order_by(*order)) if v.status is Status.OPEN]
-    shown = _for_a_trader(tx, found) if tx.actor.may(Permission.TRADE) else map(OpenAuction, found)
+    sees_bids = tx.actor.may(Permission.READ_BIDS)
+    shown = _for_a_trader(tx, found) if sees_bids else map(OpenAuction, found)
     gate_and_product = attrgetter("auction.closes_at", "auction.timeframe", "auction.period")
     return [list(together) for _, together in groupby(shown, gate_and_product)]
 

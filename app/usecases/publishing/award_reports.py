@@ -51,8 +51,8 @@ def _billing(billed: Billed | None) -> tuple[Cell, Cell, Cell]:
 
 
 def _bidder(tx: Tx, eic: str | None) -> Participant:
-    """Who placed which bid is for the company's traders, and for those who review results."""
-    tx.actor.require(Permission.TRADE if tx.actor.participant_id else Permission.REVIEW)
+    """Who placed which bid is for the company's own desk, and for those who review results."""
+    tx.actor.require(Permission.READ_BIDS if tx.actor.participant_id else Permission.REVIEW)
     return participants.named_or_own(tx, eic)
 
 

@@ -167,7 +167,7 @@ class LatestAwards(NamedTuple):
     lost: Sequence[str]
 
 
-@query(Permission.TRADE)
+@query(Permission.READ_BIDS)
 def latest_awards(tx: Tx) -> LatestAwards | None:
     """Of the last day that had a result for the company, if that day is recent."""
     recent = select(Auction.code, Auction.finished_at).where(

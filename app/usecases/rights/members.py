@@ -36,7 +36,7 @@ def _held_on(view: RightView, days: Sequence[Period]) -> list[Span]:
     return [Span(*run) for each in windows for run in ledger.held(each, view.lots).runs()]
 
 
-@query(Permission.TRADE)
+@query(Permission.READ_OWN_RIGHTS)
 def list_member_rights(tx: Tx, paging: Paging) -> Page[MemberRight]:
     members, ahead = memberships.own_members(tx), Period(tx.today, date.max)
     unexpired = select(Right).where(Right.participant_id.in_(members), Right.end > at(tx.today))

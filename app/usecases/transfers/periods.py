@@ -97,7 +97,7 @@ def _unpaid_days(tx: Tx, right: Right) -> Sequence[tuple[date, date]]:
     return tx.session.execute(charges).all()
 
 
-@query(Permission.TRADE)
+@query(Permission.TRANSFER)
 def possible_periods(tx: Tx, cai: str) -> list[TransferPeriod]:
     """Those whose deadline is ahead and that have MW left, paid or not."""
     openings = periods_of(tx, rights.load(tx, cai)).values()

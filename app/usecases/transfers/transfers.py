@@ -47,7 +47,7 @@ class Preview(NamedTuple):
             raise Conflict("preview_unseen", Text("Check the preview, and send the form again."))
 
 
-@query(Permission.TRADE)
+@query(Permission.TRANSFER)
 def possible_buyers(tx: Tx, cai: str) -> list[Participant]:
     return buyers_of(tx, rights.load(tx, cai))
 
@@ -106,12 +106,12 @@ def _preview(tx: Tx, terms: Terms) -> Preview:
     return Preview(terms, deadline, Consequences(tx).if_confirmed(terms).seller)
 
 
-@query(Permission.TRADE)
+@query(Permission.TRANSFER)
 def preview_notice(tx: Tx, cai: str, to: str, start: Sequence[date], mw: int) -> Preview:
     return _preview(tx, terms_of(tx, cai, to, start, mw))
 
 
-@command(Permission.TRADE)
+@command(Permission.TRANSFER)
 def give_notice(
     tx: Tx, cai: str, to: str, start: Sequence[date], mw: int, seen: str | None = None
 ) -> int:
@@ -187,19 +187,19 @@ def _call_off(tx: Tx, transfer: Transfer, outcome: TransferStatus, reason: Text 
     letters.tell_both(tx, transfer, Text.term(outcome), kept)
 
 
-@command(Permission.TRADE)
+@command(Permission.TRANSFER)
 def decline(tx: Tx, transfer_id: int, reason: str | None = None) -> None:
     if transfer := _pending_for_actor(tx, transfer_id, TransferStatus.DECLINED):
         _call_off(tx, transfer, TransferStatus.DECLINED, Text.verbatim(reason) if reason else None)
 
 
-@command(Permission.TRADE)
+@command(Permission.TRANSFER)
 def withdraw(tx: Tx, transfer_id: int) -> None:
     if transfer := _pending_for_actor(tx, transfer_id, TransferStatus.WITHDRAWN):
         _call_off(tx, transfer, TransferStatus.WITHDRAWN, None)
 
 
-@command(Permission.TRADE)
+@command(Permission.TRANSFER)
 def confirm(tx: Tx, transfer_id: int) -> None:
     """The notices agree, so the office's approval is automatic."""
     transfer = _pending_for_actor(tx, transfer_id, TransferStatus.CONFIRMED)
