@@ -11,7 +11,7 @@ from stdnum.eu import eic
 
 from app.domain.access import COMMAND_LINE, TIMER, Role
 from app.domain.periods import ZONE
-from app.usecases.accounts import tokens, users
+from app.usecases.accounts import managing, tokens
 from app.usecases.frame.service import Call, real_time, writing
 from tests.contract import shared_contract
 
@@ -48,7 +48,7 @@ COMPANIES = {
 EIC = {key: eic_of(key) for key in COMPANIES}
 STAFF = ("admin", "office", "finance", "auditor")
 _FORBIDDEN = """wrong_role wrong_party not_admitted consent_missing deposit_missing in_arrears
-    balance_group_missing ask_holder"""
+    balance_group_missing ask_holder wrong_scope approval_needed own_draft"""
 # Every other code is that of a conflict.
 _STATUSES = dict.fromkeys(_FORBIDDEN.split(), 403) | {
     "unauthenticated": 401,
@@ -156,9 +156,13 @@ class World:
         self.app.extensions["tieline"] = self.service
         return self.app.test_client()
 
-    def add_user(self, name, role, participant=None):
+    def add_user(self, name, role, participant=None, manages=False):
         admin = Call(self.service, COMMAND_LINE)
-        users.add_user(admin, f"{name}@test.example", Role(role), participant)
+        managing.add_user(admin, f"{name}@test.example", Role(role), participant, manages)
+        self.give_token(name)
+
+    def give_token(self, name):
+        admin = Call(self.service, COMMAND_LINE)
         self.tokens[name] = tokens.token_for(admin, f"{name}@test.example")["token"]
 
     def populate(self):
@@ -172,7 +176,7 @@ class World:
 
     def call_of(self, name):
         admin = Call(self.service, COMMAND_LINE)
-        return admin.by(users.get_user(admin, f"{name}@test.example").actor)
+        return admin.by(managing.get_user(admin, f"{name}@test.example").actor)
 
     def sql(self, statement, **values):
         with self.service.database.engine.begin() as connection:

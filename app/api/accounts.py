@@ -21,6 +21,9 @@ class UserSchema(Shape):
     role = one_of(Role)
     participant = nullable(attribute="participant.eic", dump_default=None)
     active = fields.Boolean()
+    company_admin = fields.Function(
+        lambda user: bool(user.company_admin), metadata={"type": "boolean"}
+    )
 
 
 class OwnUserSchema(UserSchema):
@@ -38,6 +41,9 @@ class TokenSchema(Shape):
     token = sometimes(fields.String(), "Only when it is made")
     created_at = sometimes(Time(), "In the list")
     expires_at = sometimes(nullable(Time), "In the list")
+    scopes = sometimes(
+        fields.List(fields.String(), allow_none=True), "In the list. Null if it has no limit"
+    )
 
 
 @routes.get("/me", accounts.own_user, returns=OwnUserSchema)
@@ -61,15 +67,14 @@ def list_users(call: Call, **wanted: Any) -> Page[User]:
 
 @routes.post("/users", accounts.add_user, body=asks.NewUser, returns=InvitationSchema, created=True)
 def add_user(call: Call, **body: Any) -> Invitation:
-    """Add a user."""
+    """Add a user. A company's own admin needs no `participant`."""
     return accounts.add_user(call, **body)
 
 
-@routes.patch("/users/<email>", accounts.set_active, body=asks.UserChange, returns=UserSchema)
-def change_user(call: Call, email: str, active: bool | None = None) -> User:
-    """Switch a user off or on."""
-    if active is not None:
-        accounts.set_active(call, email, active)
+@routes.patch("/users/<email>", accounts.change_user, body=asks.UserChange, returns=UserSchema)
+def change_user(call: Call, email: str, **changes: Any) -> User:
+    """Change a user's role, or switch the user off or on."""
+    accounts.change_user(call, email, **changes)
     return accounts.get_user(call, email)
 
 

@@ -20,8 +20,13 @@ class _Reader(NamedTuple):
     permissions: frozenset[Permission]
 
 
+_VIEWER = permissions_of(Role.VIEWER, is_staff=False)
+_COMPANY_ADMIN = permissions_of(Role.VIEWER, is_staff=False, manages=True)
 _READERS = {
     "trader": _Reader("Traders", permissions_of(Role.TRADER, is_staff=False)),
+    "nominator": _Reader("Nominators", permissions_of(Role.NOMINATOR, is_staff=False)),
+    "viewer": _Reader("Viewers", _VIEWER),
+    "company_admin": _Reader("A company's admin", _COMPANY_ADMIN),
     "company_finance": _Reader("A company's finance", permissions_of(Role.FINANCE, is_staff=False)),
     "office": _Reader("The auction office", permissions_of(Role.OFFICE, is_staff=True)),
     "finance": _Reader("The office's finance", permissions_of(Role.FINANCE, is_staff=True)),

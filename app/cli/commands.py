@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 
 import click
 
-from app.domain.access import Role
+from app.domain.access import Role, Scope
 from app.domain.errors import Refusal
 
 if TYPE_CHECKING:
@@ -79,8 +79,9 @@ def user() -> None:
 @user.command("add")
 @click.argument("email")
 @click.option("--role", type=click.Choice([role.value for role in Role]), required=True)
-@click.option("--participant", metavar="EIC", help="The company of a trader or its finance user.")
-def add_user(**stated: str | None) -> None:
+@click.option("--participant", metavar="EIC", help="The user's company, unless it is the operator.")
+@click.option("--company-admin", is_flag=True, help="The user also manages that company's users.")
+def add_user(**stated: str | bool | None) -> None:
     """Add a user, and print the one-time link that sets the password."""
     from app.cli import installation
 
@@ -98,11 +99,18 @@ def password_link(email: str) -> None:
 
 @tieline.command()
 @click.argument("email")
-def token(email: str) -> None:
+@click.option(
+    "--scope",
+    "scopes",
+    type=click.Choice([scope.value for scope in Scope]),
+    multiple=True,
+    help="Limit the token to this. It can be given several times.",
+)
+def token(email: str, scopes: tuple[str, ...]) -> None:
     """Print a new API token for a user."""
     from app.cli import installation
 
-    installation.token(email)
+    installation.token(email, [Scope(each) for each in scopes])
 
 
 @tieline.command()

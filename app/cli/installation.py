@@ -1,12 +1,12 @@
 """The commands that set up, check and copy an installation, and that let its first users in."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import click
 
-from app.domain.access import COMMAND_LINE, TIMER
+from app.domain.access import COMMAND_LINE, TIMER, Scope
 from app.domain.errors import Invalid
 from app.domain.text import Text
 from app.formats.requests.accounts import NewUser
@@ -49,7 +49,7 @@ def init(sandbox: bool, now: str | None) -> None:
         click.echo(f"Warning: {warning}", err=True)
 
 
-def add_user(stated: Mapping[str, str | None]) -> None:
+def add_user(stated: Mapping[str, str | bool | None]) -> None:
     values = NewUser().read(stated)
     click.echo(accounts.add_user(Call(ready_service(), COMMAND_LINE), **values)["password_link"])
 
@@ -60,8 +60,8 @@ def password_link(email: str) -> None:
     )
 
 
-def token(email: str) -> None:
-    click.echo(accounts.token_for(Call(ready_service(), COMMAND_LINE), email)["token"])
+def token(email: str, scopes: Sequence[Scope]) -> None:
+    click.echo(accounts.token_for(Call(ready_service(), COMMAND_LINE), email, scopes)["token"])
 
 
 def verify() -> None:

@@ -8,7 +8,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from app.domain.access import COMMAND_LINE, Role
+from app.domain.access import COMMAND_LINE, STAFF_ROLES, Role
 from app.domain.life_cycle import Status
 from app.domain.nominations import DayNomination
 from app.domain.periods import ZONE, Timeframe, day_of
@@ -69,7 +69,9 @@ class Driver:
     def __init__(self, service: Service) -> None:
         self.admin = Call(service, COMMAND_LINE)
         self.dice = random.Random(2007)
-        staff = {role: self._user(f"{role}@{OPERATOR}", role) for role in Role if role != "trader"}
+        staff = {
+            role: self._user(f"{role}@{OPERATOR}", role) for role in Role if role in STAFF_ROLES
+        }
         self._office, self._finance = staff[Role.OFFICE], staff[Role.FINANCE]
         self._traders: dict[str, Call] = {}
         self.eics: dict[str, str] = {}
@@ -83,7 +85,7 @@ class Driver:
         self._user("finance@alfa.example", Role.FINANCE, self.eics["a"])
 
     def _user(self, email: str, role: Role, eic: str | None = None) -> Call:
-        accounts.add_user(self.admin, email, role, eic)
+        accounts.add_user(self.admin, email, role, eic, company_admin=role is Role.TRADER)
         return self.admin.by(accounts.get_user(self.admin, email).actor)
 
     @property

@@ -1,6 +1,9 @@
 """What a message can be about, and what became of its mail."""
 
+from collections.abc import Sequence
 from enum import StrEnum
+
+from app.domain.access import Role
 
 
 class Topic(StrEnum):
@@ -28,3 +31,14 @@ class MailStatus(StrEnum):
     REFUSED = "refused"
     # Mail was not set up, or the participant has no address.
     NOT_MAILED = "not_mailed"
+
+
+_OF_ROLE = {
+    Role.FINANCE: (Topic.ACCOUNT, Topic.BILLING),
+    Role.NOMINATOR: (Topic.ACCOUNT, Topic.TRANSFER, Topic.NOMINATION, Topic.CURTAILMENT),
+}
+
+
+def topics_of(role: Role | None) -> Sequence[Topic]:
+    """What a role may read, in the inbox and by mail."""
+    return _OF_ROLE.get(role, tuple(Topic)) if role else ()

@@ -1,4 +1,4 @@
-"""Logging in, passwords, tokens, users and the audit trail."""
+"""Logging in, passwords, tokens, settings and the audit trail."""
 
 import segno
 from flask import redirect, render_template, request, session, url_for
@@ -6,18 +6,25 @@ from flask.typing import ResponseReturnValue
 from flask_login import login_user, logout_user
 
 from app import gateway
-from app.domain.access import Permission
+from app.domain.access import Permission, Scope
 from app.domain.errors import Invalid, Unauthenticated
 from app.domain.text import Text
 from app.formats.requests import accounts as asks
 from app.front.lanes import RouteLane
 from app.usecases import accounts, bidding, operations
 from app.usecases.frame import Call, Paging
-from app.web import choices, language
+from app.web import language
 from app.web.forms import Form
-from app.web.pages import Pages, Visitor, about, done, local_url, paging
+from app.web.pages import Pages, Visitor, about, done, local_url, paging, show_secret
 
 pages = Pages()
+_SCOPES = {
+    Scope.READ: Text("Read only"),
+    Scope.BID: Text("Bids and awards"),
+    Scope.NOMINATE: Text("Nominations"),
+    Scope.TRANSFER: Text("Transfers"),
+    Scope.INVOICES: Text("Invoices"),
+}
 
 
 def _start_session(call: Call, email: str, password: str, code: str | None = None) -> None:
@@ -82,12 +89,6 @@ def enable_totp(call: Call) -> ResponseReturnValue:
     return form.page("accounts/totp.html", secret=secret, picture=picture)
 
 
-@pages.button("/users/<email>/second-factor/remove", accounts.remove_totp)
-def remove_totp(call: Call, email: str) -> ResponseReturnValue:
-    accounts.remove_totp(call, email)
-    return done(Text("The user is changed."), "user_list")
-
-
 @pages.form("/settings", accounts.change_settings)
 def settings(call: Call) -> ResponseReturnValue:
     form = Form(asks.Settings(), Text("Settings"), values={"requires_totp": about().requires_totp})
@@ -114,58 +115,21 @@ def change_password(call: Call) -> ResponseReturnValue:
 @pages.form("/account/tokens/new", accounts.create_token)
 def new_token(call: Call) -> ResponseReturnValue:
     form = Form(
-        asks.NewToken(), Text("New API token"), Text("Make the token"), back=url_for("account")
+        asks.NewToken(),
+        Text("New API token"),
+        Text("Make the token"),
+        back=url_for("account"),
+        choices={"scopes": {each: _SCOPES[each] for each in call.actor.useful_scopes}},
     )
     if accepted := form.run(accounts.create_token, call):
-        return _secret(Text("New API token"), accepted.answer["token"], "account")
+        return show_secret(Text("New API token"), accepted.answer["token"], "account")
     return form.page()
-
-
-def _secret(title: Text, secret: str, back: str, subject: str = "") -> ResponseReturnValue:
-    return render_template(
-        "accounts/secret.html", title=title, secret=secret, back=url_for(back), subject=subject
-    )
 
 
 @pages.button("/account/tokens/<id:token_id>/revoke", accounts.revoke_token)
 def revoke_token(call: Call, token_id: int) -> ResponseReturnValue:
     accounts.revoke_token(call, token_id)
     return done(Text("The token is revoked."), "account")
-
-
-@pages.page("/users", accounts.list_users)
-def user_list(call: Call) -> ResponseReturnValue:
-    form = Form(asks.UserFilter(), choices={"participant": choices.companies(call)})
-    page = accounts.list_users(call, paging(), **form.filter())
-    return form.page("accounts/users.html", page=page)
-
-
-@pages.form("/users/new", accounts.add_user)
-def add_user(call: Call) -> ResponseReturnValue:
-    form = Form(
-        asks.NewUser(),
-        Text("Add a user"),
-        Text("Add the user"),
-        back=url_for("user_list"),
-        values={"role": "trader", "participant": request.args.get("participant")},
-        choices={"participant": choices.companies(call)},
-    )
-    if accepted := form.run(accounts.add_user, call):
-        link, email = accepted.answer["password_link"], accepted.answer["email"]
-        return _secret(Text("Link to set the password"), link, "user_list", email)
-    return form.page()
-
-
-@pages.button("/users/<email>/password-link", accounts.new_password_link)
-def password_link(call: Call, email: str) -> ResponseReturnValue:
-    link = accounts.new_password_link(call, email)["password_link"]
-    return _secret(Text("Link to set the password"), link, "user_list", email)
-
-
-@pages.button("/users/<email>/switch", accounts.set_active)
-def switch_user(call: Call, email: str) -> ResponseReturnValue:
-    accounts.set_active(call, email, request.form.get("active") == "true")
-    return done(Text("The user is changed."), "user_list")
 
 
 @pages.page("/audit", operations.list_audit_entries)

@@ -34,7 +34,12 @@ from app.web.forms import Form
 from app.web.pages import Pages, done, local_url, today
 
 pages = Pages()
-_FIRST_PAGES = {Role.ADMIN: "user_list", Role.AUDITOR: "audit_trail", Role.FINANCE: "invoice_list"}
+_FIRST_PAGES = {
+    Role.ADMIN: "user_list",
+    Role.AUDITOR: "audit_trail",
+    Role.FINANCE: "invoice_list",
+    Role.NOMINATOR: "nomination_list",
+}
 _USUAL_MOVE = timedelta(hours=1)
 _SHOWN = Paging(limit=12)
 
@@ -50,7 +55,7 @@ def home(call: Call) -> ResponseReturnValue:
         )
     if call.actor.may(Permission.BILL):
         return _finance(call)
-    if call.actor.may(Permission.TRADE):
+    if call.actor.may(Permission.READ_BIDS):
         return _trader(call)
     if call.actor.role:
         return redirect(url_for(_FIRST_PAGES[call.actor.role]))

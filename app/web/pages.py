@@ -8,7 +8,7 @@ from hashlib import sha256
 from typing import Any, cast
 from urllib.parse import urlencode, urlsplit
 
-from flask import flash, g, redirect, request, url_for
+from flask import flash, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_login import UserMixin, current_user
 
@@ -136,6 +136,12 @@ def tell(message: Text, style: str) -> None:
 def done(message: Text, endpoint: str, /, **values: Any) -> ResponseReturnValue:
     tell(message, "success")
     return redirect(url_for(endpoint, **values), 303)
+
+
+def show_secret(title: Text, secret: str, back: str, subject: str = "") -> ResponseReturnValue:
+    return render_template(
+        "accounts/secret.html", title=title, secret=secret, back=url_for(back), subject=subject
+    )
 
 
 def warn(warnings: Sequence[Text], shown: Callable[[Text], str] = language.render) -> None:

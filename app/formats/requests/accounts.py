@@ -1,11 +1,11 @@
 """Requests about users, passwords and tokens, and the paging of any list."""
 
 from app import translations
-from app.domain.access import Role
+from app.domain.access import Role, Scope
 from app.domain.text import Text
 from app.formats.requests.base import Request
 from app.formats.requests.identifiers import Eic, Email
-from app.formats.requests.values import AnyPeriod, Choice, Flag, Password, ShortText, Whole
+from app.formats.requests.values import AnyPeriod, Choice, Flag, Password, Several, ShortText, Whole
 
 _LENGTH = Text("At least 12 characters")
 
@@ -78,15 +78,24 @@ class LanguageChoice(Request):
     language = Choice(Text("Language"), translations.NAMES)
 
 
+_MANAGES = Text("Also the company's admin, who manages its users and its rules for bids")
+
+
 class NewUser(Request):
     email = Email(Text("E-mail address"))
     role = Choice(Text("Role"), Role)
     participant = Eic(
         Text("Participant's EIC"), Text("Empty for the operator's own staff"), optional=True
     )
+    company_admin = Flag(_MANAGES)
 
 
-class UserChange(Request):
+class Powers(Request):
+    role = Choice(Text("Role"), Role)
+    company_admin = Flag(_MANAGES)
+
+
+class UserChange(Powers):
     active = Flag(Text("May log in"))
 
 
@@ -104,3 +113,4 @@ class NewToken(Request):
     valid_days = Whole(
         Text("Valid for days"), Text("Empty for no end"), within=range(1, 3661), optional=True
     )
+    scopes = Several(Choice(Text("Scopes"), Scope, Text("With none, it may do all that you may")))

@@ -11,6 +11,13 @@ from app.usecases.accounts.logins import (
     reset_password,
     totp_uri,
 )
+from app.usecases.accounts.managing import (
+    add_user,
+    change_user,
+    get_user,
+    list_users,
+    new_password_link,
+)
 from app.usecases.accounts.tokens import (
     NewToken,
     actor_of_token,
@@ -21,14 +28,9 @@ from app.usecases.accounts.tokens import (
 )
 from app.usecases.accounts.users import (
     Invitation,
-    add_user,
     change_password,
     email_of_link,
-    get_user,
-    list_users,
-    new_password_link,
     own_user,
-    set_active,
     set_language,
     set_password,
     user_of_session,
@@ -42,6 +44,7 @@ __all__ = [
     "add_user",
     "change_password",
     "change_settings",
+    "change_user",
     "create_token",
     "email_of_link",
     "enable_totp",
@@ -57,7 +60,6 @@ __all__ = [
     "remove_totp",
     "reset_password",
     "revoke_token",
-    "set_active",
     "set_language",
     "set_password",
     "token_for",

@@ -9,7 +9,7 @@ from app.db.tables.accounts import User
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, Unauthenticated
 from app.domain.text import Text
-from app.usecases.accounts import tries, users
+from app.usecases.accounts import managing, tries, users
 from app.usecases.frame.service import Call, Tx, command, reading, real_time, staged, writing
 from app.usecases.messages import mail
 
@@ -97,7 +97,7 @@ def enable_totp(tx: Tx, secret: str, code: str) -> None:
 @command(Permission.ADMINISTER)
 def remove_totp(tx: Tx, email: str) -> None:
     """For a lost phone. The office cannot, or it could take over a trader's login by itself."""
-    user = users.load_managed(tx, email)
+    user = managing.load_managed(tx, email)
     user.totp_secret = None
     tx.audit("user.totp_removed", user.email)
 

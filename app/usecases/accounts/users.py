@@ -8,14 +8,12 @@ from typing import TypedDict
 from sqlalchemy import select
 
 from app import translations
-from app.db.search import mentions
-from app.db.tables.accounts import ApiToken, User
+from app.db.tables.accounts import User
 from app.db.tables.participants import Participant
 from app.domain.access import COMPANY_ROLES, STAFF_ROLES, Permission, Role
-from app.domain.errors import Conflict, Forbidden, Invalid, NotFound, quoted
+from app.domain.errors import Conflict, Invalid, NotFound
 from app.domain.text import Text
 from app.usecases.accounts import hashing
-from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Call, Tx, command, query, real_time, staged
 
 MIN_PASSWORD_LENGTH = 12
@@ -60,37 +58,36 @@ def user_of_session(tx: Tx, session_secret: str) -> User | None:
     return tx.session.scalar(select(User).where(User.session_secret == session_secret, User.active))
 
 
-def create_user(tx: Tx, email: str, role: Role, participant: Participant | None) -> User:
-    if participant is None and role not in STAFF_ROLES:
+def require_fitting_role(role: Role, *, is_staff: bool, company_admin: bool) -> None:
+    if is_staff and role not in STAFF_ROLES:
         raise Invalid.at(
             "participant", "missing_value", Text("A {role} needs its company's EIC.", role=role)
         )
-    if participant is not None and role not in COMPANY_ROLES:
-        message = Text("A participant's user is a trader or finance, not {role}.", role=role)
+    if not is_staff and role not in COMPANY_ROLES:
+        message = Text(
+            "A participant's user is a trader, a nominator, a viewer or finance, not {role}. Any "
+            "of them can also be the company's admin.",
+            role=role,
+        )
         raise Invalid.at("role", "bad_role", message)
+    if is_staff and company_admin:
+        message = Text("Only a participant's user can be its company's admin.")
+        raise Invalid.at("company_admin", "bad_role", message)
+
+
+def create_user(
+    tx: Tx, email: str, role: Role, participant: Participant | None, *, company_admin: bool = False
+) -> User:
+    require_fitting_role(role, is_staff=participant is None, company_admin=company_admin)
     if user_by_email(tx, email):
         raise Conflict("user_exists", Text("{email} has an account already.", email=email))
     user = User(email=email, role=role, participant=participant, session_secret=secrets.token_hex())
+    user.company_admin = company_admin or None
     tx.session.add(user)
     tx.session.flush()
-    tx.audit("user.added", email, role=role, participant=participant and participant.eic)
+    eic = participant and participant.eic
+    tx.audit("user.added", email, role=role, participant=eic, company_admin=company_admin)
     return user
-
-
-@command(Permission.MANAGE_USERS, secret=True)
-def add_user(tx: Tx, email: str, role: Role, participant: str | None = None) -> Invitation:
-    company = None
-    if participant is not None:
-        company = tx.session.scalar(select(Participant).where(Participant.eic == participant))
-        if company is None:
-            message = Text(
-                "No participant has the EIC {participant}. Register it first.",
-                participant=quoted(participant),
-            )
-            raise Invalid.at("participant", "unknown_participant", message)
-    elif role in STAFF_ROLES and tx.actor.role is not Role.ADMIN:
-        raise Forbidden("wrong_role", Text("Only an admin can add the operator's own staff."))
-    return invite(tx, create_user(tx, email, role, company))
 
 
 def invite(tx: Tx, user: User) -> Invitation:
@@ -98,33 +95,6 @@ def invite(tx: Tx, user: User) -> Invitation:
     user.link_hash, user.link_expires_at = hash_secret(secret), real_time() + _LINK_LIFETIME
     link = f"{tx.service.settings.public_url}/password/{secret}"
     return {"id": user.id, "email": user.email, "password_link": link}
-
-
-def load_managed(tx: Tx, email: str) -> User:
-    user = user_by_email(tx, email)
-    if user is None or (user.participant_id is None and tx.actor.role is not Role.ADMIN):
-        raise NotFound(Text("There is no user {email}.", email=quoted(email)))
-    return user
-
-
-@command(Permission.MANAGE_USERS, secret=True)
-def new_password_link(tx: Tx, email: str) -> Invitation:
-    user = load_managed(tx, email)
-    tx.audit("user.link_issued", user.email)
-    return invite(tx, user)
-
-
-@command(Permission.MANAGE_USERS)
-def set_active(tx: Tx, email: str, active: bool) -> None:
-    user = load_managed(tx, email)
-    if user.id == tx.actor.user_id:
-        raise Conflict("own_account", Text("Another admin must switch your own account off."))
-    user.active, user.session_secret = active, secrets.token_hex()
-    if not active:
-        own = select(ApiToken).where(ApiToken.user_id == user.id, ApiToken.revoked_at.is_(None))
-        for token in tx.session.scalars(own):
-            token.revoked_at = real_time()
-    tx.audit("user.enabled" if active else "user.disabled", user.email)
 
 
 @query(Permission.OWN_ACCOUNT)
@@ -142,31 +112,6 @@ def set_language(tx: Tx, language: str) -> None:
     if user.language != language:
         user.language = language
         tx.audit("user.language_set", user.email, language=language)
-
-
-@query(Permission.MANAGE_USERS)
-def get_user(tx: Tx, email: str) -> User:
-    return load_managed(tx, email)
-
-
-@query(Permission.MANAGE_USERS)
-def list_users(
-    tx: Tx,
-    paging: Paging,
-    participant: str | None = None,
-    role: Role | None = None,
-    search: str | None = None,
-) -> Page[User]:
-    statement = select(User).order_by(User.email)
-    if tx.actor.role is not Role.ADMIN:
-        statement = statement.where(User.participant_id.is_not(None))
-    if participant:
-        statement = statement.where(User.participant.has(eic=participant))
-    if role:
-        statement = statement.where(User.role == role)
-    if search:
-        statement = statement.where(mentions(search, User.email))
-    return page_of(tx, statement, paging, User.email, User.role)
 
 
 def _user_of_link(tx: Tx, secret: str) -> User:

@@ -16,8 +16,8 @@ from sqlalchemy.orm import selectinload
 
 from app.db.tables.accounts import User
 from app.db.tables.messages import MailRefusal, Message
-from app.domain.access import Permission, Role
-from app.domain.messages import MailStatus
+from app.domain.access import Permission
+from app.domain.messages import MailStatus, topics_of
 from app.domain.retries import pause_after
 from app.domain.text import ENGLISH, Text
 from app.usecases.frame.mail_server import MailServer
@@ -33,7 +33,6 @@ from app.usecases.frame.service import (
     writing,
 )
 from app.usecases.messages import composing, refusals, smtp
-from app.usecases.messages.messages import FINANCE_TOPICS
 from app.usecases.messages.smtp import Outcome, Reply
 
 log = logging.getLogger(__name__)
@@ -134,9 +133,8 @@ def _recipients(tx: Tx, message: Message) -> dict[str, str]:
     if message.withheld:
         return {}
     users = select(User).where(User.participant_id == message.participant_id, User.active)
-    if message.topic not in FINANCE_TOPICS:
-        users = users.where(User.role == Role.TRADER)
-    languages = {user.email: user.language or ENGLISH.code for user in tx.session.scalars(users)}
+    readers = (user for user in tx.session.scalars(users) if message.topic in topics_of(user.role))
+    languages = {user.email: user.language or ENGLISH.code for user in readers}
     if message.enclosures and (billing := message.participant.billing_email):
         return {billing: languages.get(billing, ENGLISH.code)}
     if (contact := message.participant.contact_email) and not message.reveals_bids:

@@ -8,15 +8,13 @@ from app.db.bulk import Draft, Values
 from app.db.tables.auctions import Auction
 from app.db.tables.messages import Enclosure, Message
 from app.db.tables.participants import Participant
-from app.domain.access import Permission, Role
+from app.domain.access import Permission
 from app.domain.errors import NotFound
 from app.domain.life_cycle import Stage
-from app.domain.messages import Topic
+from app.domain.messages import Topic, topics_of
 from app.domain.text import Text
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query, real_time
-
-FINANCE_TOPICS = (Topic.BILLING, Topic.ACCOUNT)
 
 
 def tell(
@@ -121,9 +119,7 @@ def _visible(tx: Tx) -> list[ColumnElement[bool]]:
         conditions = [~Message.reveals_bids | published.exists()]
     else:
         conditions = [Message.participant_id == actor.participant_id, Message.withheld.is_(None)]
-    if actor.role is Role.FINANCE:
-        conditions.append(Message.topic.in_(FINANCE_TOPICS))
-    return conditions
+    return [*conditions, Message.topic.in_(topics_of(actor.role))]
 
 
 def _messages(tx: Tx) -> Select[Message]:

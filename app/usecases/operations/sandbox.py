@@ -88,13 +88,13 @@ def demo_users(tx: Tx) -> Sequence[User]:
     return _demo_users(tx)
 
 
-@staged(Permission.MANAGE_USERS)
+@staged(Permission.ADMINISTER)
 def open_demo(call: Call, password: str) -> None:
     """Give every fictional user one password."""
     _open_demo(call, users.hash_password(password))
 
 
-@command(Permission.MANAGE_USERS)
+@command(Permission.ADMINISTER)
 def _open_demo(tx: Tx, password_hash: str) -> None:
     _require_sandbox(tx)
     tx.installation.demo = True

@@ -74,7 +74,8 @@ def _apply(
         raise Invalid.at("residence_certificate", "missing_value", message)
     participant = participants.enrol(tx, registration, admissions, ParticipantStatus.APPLIED)
     participant.rules_accepted_at, participant.applied_from = tx.now, source
-    users.create_user(tx, email, Role.TRADER, participant).password_hash = password_hash
+    applicant = users.create_user(tx, email, Role.TRADER, participant, company_admin=True)
+    applicant.password_hash = password_hash
     stated = "\n".join(f"{name}: {value}" for name, value in asdict(registration).items() if value)
     messages.archive(tx, participant.id, Topic.ACCOUNT, Text("Application"), Text.verbatim(stated))
     body = Text("The office will check your application, and then admit you or give its reasons.")
