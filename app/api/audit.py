@@ -10,7 +10,8 @@ from app.api.shapes import Shape, Time
 from app.db.tables.frame import AuditEntry
 from app.formats.requests import accounts as asks
 from app.front.lanes import RouteLane
-from app.usecases import operations
+from app.usecases import events, operations
+from app.usecases.events import TrailEntry
 from app.usecases.frame import Call, Page
 from app.usecases.operations import Verification
 
@@ -50,3 +51,11 @@ def list_audit_entries(call: Call, **wanted: Any) -> Page[AuditEntry]:
 def verify_database(call: Call) -> Verification:
     """Check the chain and every sealed record, and clear every published auction again."""
     return operations.verify(call)
+
+
+@routes.get(
+    "/company/audit", events.list_company_trail, query=asks.AuditFilter, page=AuditEntrySchema
+)
+def list_company_audit_entries(call: Call, **wanted: Any) -> Page[TrailEntry]:
+    """Search your company's part of the audit chain, newest first."""
+    return events.list_company_trail(call, **wanted)

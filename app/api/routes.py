@@ -204,9 +204,12 @@ def _upload() -> Upload:
 
 
 def _next_url(page: Page[Any]) -> str | None:
-    if not page.has_next:
-        return None
-    query = request.args.to_dict(flat=False) | {"page": [str(page.number + 1)]}
+    return url_with(page=page.number + 1) if page.has_next else None
+
+
+def url_with(**changes: int) -> str:
+    """This request's whole URL, with some of its query changed."""
+    query = request.args.to_dict(flat=False) | {key: [str(n)] for key, n in changes.items()}
     settings = gateway.service().settings
     # Behind a proxy, the request's own scheme and host may be those of the inner network.
     base = (

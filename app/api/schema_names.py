@@ -6,10 +6,11 @@ from typing import Any
 from marshmallow import Schema
 
 from app.db.tables.bidding import Channel
-from app.domain.access import Role
+from app.domain.access import Role, Scope
 from app.domain.auctions import ComplaintStatus
 from app.domain.balance_groups import MembershipStatus, Side
 from app.domain.billing import AwardBilling
+from app.domain.events import WebhookStatus
 from app.domain.invoices import Kind
 from app.domain.life_cycle import Status
 from app.domain.messages import MailStatus, Topic
@@ -48,7 +49,9 @@ _ENUMERATIONS: Mapping[str, Iterable[str]] = {
     "Role": Role,
     "SheetChannel": Channel,
     "Timeframe": Timeframe,
+    "TokenScope": Scope,
     "TransferStatus": TransferStatus,
+    "WebhookStatus": WebhookStatus,
 }
 _NAME_OF_WORDS = {frozenset(words): name for name, words in _ENUMERATIONS.items()}
 

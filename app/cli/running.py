@@ -10,7 +10,7 @@ from app.cli import server
 from app.cli.installation import open_service, ready_service
 from app.demo import market
 from app.domain.access import TIMER
-from app.usecases import bidding, messages, operations, tax
+from app.usecases import bidding, events, messages, operations, tax
 from app.usecases.frame import Call, Service, real_time
 
 AppFactory = Callable[[Service], Flask]
@@ -40,6 +40,8 @@ def tick() -> None:
     report = operations.tick(call)
     messages.send_due_mail(call)
     tax.report_due(call)
+    for sending in events.send_due_webhooks(call):
+        sending.join()
     for line in (*held, *report.done):
         click.echo(line)
     for line in report.failed:

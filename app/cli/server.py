@@ -1,4 +1,4 @@
-"""Runs the production server, with the timed work, the mail and NAV's reports beside it."""
+"""Runs the production server, with the timed work, mail, webhooks and NAV's reports beside it."""
 
 import ctypes
 import gc
@@ -27,7 +27,7 @@ from app.front.callers import SessionCookie
 from app.front.link import FrontEnded, Link
 from app.front.loop import BACKLOG
 from app.front.protocol import Plan
-from app.usecases import accounts, messages, operations, tax
+from app.usecases import accounts, events, messages, operations, tax
 from app.usecases.frame import Call, Service
 
 # systemd kills a service 90 seconds after asking it to stop.
@@ -126,6 +126,7 @@ def _start_timed_work(service: Service, presence: Presence, stop: threading.Even
         _repeat(f"Timed work on {track.value}", partial(tick, track), stop)
     threading.Thread(target=_warn_of_mail_server, args=(service,), daemon=True).start()
     _repeat("Mail", lambda: messages.send_due_mail(Call(service, TIMER)), stop)
+    _repeat("Webhooks", lambda: events.send_due_webhooks(Call(service, TIMER)), stop)
     _repeat("NAV", lambda: tax.report_due(Call(service, TIMER)), stop)
 
 

@@ -3,6 +3,8 @@
 from datetime import timedelta
 
 _LONGEST_PAUSE_SECONDS = 600
+# With the longest pauses, these take the five days that RFC 5321 (4.5.4.1) suggests for mail.
+MOST_ATTEMPTS = 720
 
 
 def pause_after(attempts: int) -> timedelta:

@@ -23,7 +23,7 @@ _REPORT_COLUMNS = """
     own_currency own_net own_vat participant partner percent price price_hours price_unit reason
     share start status supplied_in supplied_on tax_case tax_code timeframe to total vat vat_id
 """
-_ACTORS = "anonymous command_line timed_work"
+_ACTORS = "anonymous command_line timed_work the_office another_company"
 TERMS = f"{_STATUSES} {_REPORT_COLUMNS} {_ACTORS}".split()
 
 # The names with which a new installation's borders start.

@@ -11,7 +11,7 @@ from app.domain.errors import Invalid, Unauthenticated
 from app.domain.text import Text
 from app.formats.requests import accounts as asks
 from app.front.lanes import RouteLane
-from app.usecases import accounts, bidding, operations
+from app.usecases import accounts, bidding, events, operations
 from app.usecases.frame import Call, Paging
 from app.web import language
 from app.web.forms import Form
@@ -136,6 +136,13 @@ def revoke_token(call: Call, token_id: int) -> ResponseReturnValue:
 def audit_trail(call: Call) -> ResponseReturnValue:
     form = Form(asks.AuditFilter())
     entries = operations.list_audit_entries(call, paging(), **form.filter())
+    return form.page("accounts/audit.html", page=entries)
+
+
+@pages.page("/company/audit", events.list_company_trail)
+def company_trail(call: Call) -> ResponseReturnValue:
+    form = Form(asks.AuditFilter())
+    entries = events.list_company_trail(call, paging(), **form.filter())
     return form.page("accounts/audit.html", page=entries)
 
 

@@ -34,6 +34,7 @@ from app.web import (
     bundles,
     curtailment,
     display,
+    events,
     home,
     issuers,
     language,
@@ -55,7 +56,7 @@ from app.web.pages import Visitor, about, current_actor, may, url_with
 
 _SUBJECTS = (
     *(home, accounts, auctions, prices, bidding, bundles, awards, office, plan, what_if, borders),
-    *(users, participants, balance_groups, messages, rights, nominations, curtailment),
+    *(users, participants, balance_groups, messages, events, rights, nominations, curtailment),
     *(billing, issuers, tax, payments, bank, arrears, books, reports),
 )
 ROUTES = {route.view.__name__: route for each in _SUBJECTS for route in each.pages.routes}

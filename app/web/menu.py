@@ -54,6 +54,8 @@ MENU: dict[Text | None, dict[str, Text]] = {
         "complaint_list": Text("Complaints"),
         "user_list": Text("Users"),
         "settings": Text("Settings"),
+        "webhook_hosts": Text("Hosts for webhooks"),
         "audit_trail": Text("Audit trail"),
+        "company_trail": Text("Audit trail"),
     },
 }

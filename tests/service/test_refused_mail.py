@@ -124,7 +124,7 @@ def test_a_reply_counts_only_for_the_addresses_it_is_about(
 
 @pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
 def test_deferring_ends_in_a_refusal_but_an_outage_never_does(world, mailbox, monkeypatch):
-    monkeypatch.setattr(mail, "_MOST_ATTEMPTS", 1)
+    monkeypatch.setattr(mail, "MOST_ATTEMPTS", 1)
     mailbox.replies = {"MAIL": "451 Out of order"}
     mailbox.collect()
     assert refused(world) == []

@@ -8,6 +8,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.db.tables.accounts import User
 from app.db.tables.base import Base, Big, Key
+from app.domain.events import WebhookStatus
 from app.domain.text import Text
 
 
@@ -40,3 +41,9 @@ class Webhook(Base):
     delivered_at: Mapped[datetime | None]
 
     user: Mapped[User] = relationship(lazy="joined", innerjoin=True)
+
+    @property
+    def status(self) -> WebhookStatus:
+        if self.due_at is None:
+            return WebhookStatus.GIVEN_UP
+        return WebhookStatus.FAILING if self.error else WebhookStatus.ACTIVE

@@ -18,7 +18,7 @@ from app.db.tables.accounts import User
 from app.db.tables.messages import MailRefusal, Message
 from app.domain.access import Permission
 from app.domain.messages import MailStatus, topics_of
-from app.domain.retries import pause_after
+from app.domain.retries import MOST_ATTEMPTS, pause_after
 from app.domain.text import ENGLISH, Text
 from app.usecases.frame.mail_server import MailServer
 from app.usecases.frame.service import (
@@ -38,8 +38,6 @@ from app.usecases.messages.smtp import Outcome, Reply
 log = logging.getLogger(__name__)
 _BATCH = 20
 _CLAIM = timedelta(seconds=smtp.TIMEOUT_SECONDS * (_BATCH + 10))
-# With pauses of ten minutes, these take the five days that RFC 5321 (4.5.4.1) suggests.
-_MOST_ATTEMPTS = 720
 
 
 class Outbox(NamedTuple):
@@ -175,7 +173,7 @@ def _record(call: Call, replies: Mapping[int, Mapping[str, Reply]]) -> list[Mail
 
 def _record_attempt(tx: Tx, message: Message, replies: Mapping[str, Reply]) -> None:
     message.mail_attempts += 1
-    is_last = message.mail_attempts >= _MOST_ATTEMPTS
+    is_last = message.mail_attempts >= MOST_ATTEMPTS
     for address, (outcome, words) in replies.items():
         if outcome is Outcome.TAKEN:
             message.mailed_to = sorted({*(message.mailed_to or ()), address})

@@ -20,7 +20,17 @@ from app.usecases.frame.steps import TimedStep
 # For a change that was made outside the service.
 _LONGEST = timedelta(minutes=10)
 # Frequent writes that make nothing due. Any action that is not named here ends a rest.
-_ROUTINE = ("sheet.", "standing_bids.", "user.", "token.", "message.", "messages.", "nav.done")
+_ROUTINE = (
+    "sheet.",
+    "standing_bids.",
+    "user.",
+    "token.",
+    "message.",
+    "messages.",
+    "nav.done",
+    "draft.",
+    "webhook",
+)
 _IS_ROUTINE = or_(
     *(AuditEntry.action.startswith(each, autoescape=True) for each in _ROUTINE),
     (AuditEntry.action == custody.ACTION) & (AuditEntry.subject == NavReport.__tablename__),
