@@ -28,6 +28,7 @@ class UserSchema(Shape):
 
 class OwnUserSchema(UserSchema):
     language = nullable(metadata={"description": "Of your mail. It is English while this is null"})
+    topics = fields.List(fields.String(), metadata={"description": "Of messages, that you follow"})
 
 
 class InvitationSchema(Shape):

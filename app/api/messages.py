@@ -1,5 +1,6 @@
 """The inbox and the outbox."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from flask import Response
@@ -10,8 +11,8 @@ from app.api.billing import ONE_INVOICE
 from app.api.routes import Routes
 from app.api.shapes import Shape, Time, many, nullable, one_of
 from app.db.tables.messages import Message
-from app.domain.messages import MailStatus
-from app.formats.requests.messages import MessageFilter, ReadUpTo
+from app.domain.messages import MailStatus, Topic
+from app.formats.requests.messages import FollowedMessageFilter, ReadUpTo, Topics
 from app.usecases import messages
 from app.usecases.frame import Call, Page, Paging
 from app.usecases.messages import Mailing, Outbox, RefusedAddress
@@ -64,7 +65,7 @@ class MailOutboxSchema(Shape):
     refused_addresses = fields.Integer()
 
 
-@routes.get("/messages", messages.list_messages, query=MessageFilter, page=MessageSchema)
+@routes.get("/messages", messages.list_messages, query=FollowedMessageFilter, page=MessageSchema)
 def list_messages(call: Call, **wanted: Any) -> Page[Message]:
     """A participant's inbox, or for staff the archive, newest first."""
     return messages.list_messages(call, **wanted)
@@ -102,6 +103,12 @@ def mark_message_read(call: Call, message_id: int) -> None:
 def mark_message_unread(call: Call, message_id: int) -> None:
     """Mark one message as unread again."""
     messages.mark_one_unread(call, message_id)
+
+
+@routes.put("/me/topics", messages.follow_topics, body=Topics)
+def follow_topics(call: Call, topics: Sequence[Topic] = ()) -> None:
+    """Choose the topics that you are mailed, and that your inbox in the portal shows."""
+    messages.follow_topics(call, topics)
 
 
 @routes.get("/outbox", messages.get_outbox, returns=MailOutboxSchema)

@@ -52,6 +52,7 @@ class Permission(Enum):
     READ_OWN_RIGHTS = Text("a trader, a nominator or a viewer")
     READ_RIGHTS = Text("a trader, a nominator, a viewer, the office or an auditor")
     MARK_MESSAGES = Text("a participant's user other than a viewer")
+    CHOOSE_TOPICS = Text("a participant's user, but with no token that has scopes")
     OBJECT = Text("a company's trader or finance")
     READ_MESSAGES = Text("a participant's user, the office, finance or an auditor")
     BILL = Text("the office's finance staff")
@@ -121,7 +122,7 @@ COMPANY_ROLES = frozenset(_COMPANY)
 
 def permissions_of(role: Role, *, is_staff: bool, manages: bool = False) -> frozenset[Permission]:
     """A company's user of any role can also be its admin, who `manages` it."""
-    of_role = (_STAFF if is_staff else _COMPANY)[role]
+    of_role = _STAFF[role] if is_staff else {*_COMPANY[role], _P.CHOOSE_TOPICS}
     of_admin = _COMPANY_ADMIN if manages and not is_staff else ()
     return frozenset({*_EVERY_LOGIN, _P.CHANGE_ACCOUNT, *of_role, *of_admin})
 

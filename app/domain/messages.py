@@ -1,6 +1,6 @@
 """What a message can be about, and what became of its mail."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from enum import StrEnum
 
 from app.domain.access import Role
@@ -42,3 +42,13 @@ _OF_ROLE = {
 def topics_of(role: Role | None) -> Sequence[Topic]:
     """What a role may read, in the inbox and by mail."""
     return _OF_ROLE.get(role, tuple(Topic)) if role else ()
+
+
+def choosable_topics(role: Role | None) -> list[Topic]:
+    """News of the company's own standing reaches every user."""
+    return [topic for topic in topics_of(role) if topic is not Topic.ACCOUNT]
+
+
+def followed_topics(role: Role | None, muted: Collection[str] | None) -> list[Topic]:
+    """What is muted is stored, so that everyone follows a topic that is added later."""
+    return [topic for topic in topics_of(role) if topic not in (muted or ())]

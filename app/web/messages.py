@@ -7,10 +7,11 @@ from flask.typing import ResponseReturnValue
 
 from app import gateway
 from app.domain.errors import Unavailable
+from app.domain.messages import choosable_topics
 from app.domain.text import Text
 from app.formats.requests import participants as asks
-from app.formats.requests.messages import MessageFilter, ReadUpTo
-from app.usecases import auctions, messages
+from app.formats.requests.messages import MessageFilter, ReadUpTo, Topics
+from app.usecases import accounts, auctions, messages
 from app.usecases.frame import Call
 from app.web.billing import ONE_INVOICE
 from app.web.choices import participant_filter
@@ -24,10 +25,30 @@ pages = Pages()
 def message_list(call: Call) -> ResponseReturnValue:
     form = participant_filter(call, MessageFilter())
     wanted = form.filter()
-    page = messages.list_messages(call, paging(), **wanted)
+    page = messages.list_messages(call, paging(), followed=True, **wanted)
     about = {name: wanted[name] for name in ("topic", "auction") if wanted.get(name)}
     up_to = messages.newest_unread(call, **about) if may(call, messages.newest_unread) else None
-    return form.page("messages/list.html", page=page, about=about, up_to=up_to)
+    muted = accounts.own_user(call).muted_topics or ()
+    return form.page("messages/list.html", page=page, about=about, up_to=up_to, muted=muted)
+
+
+@pages.form("/account/topics", messages.follow_topics)
+def follow_topics(call: Call) -> ResponseReturnValue:
+    user = accounts.own_user(call)
+    form = Form(
+        Topics(),
+        Text("Choose your topics"),
+        intro=Text(
+            "You get no mail on the other topics, and see their messages only if you filter for "
+            "them. Your colleagues choose for themselves."
+        ),
+        back=url_for("message_list"),
+        values={"topics": user.topics},
+        choices={"topics": {each: Text.term(each) for each in choosable_topics(user.role)}},
+    )
+    if form.run(messages.follow_topics, call):
+        return done(Text("Your topics are stored."), "message_list")
+    return form.page()
 
 
 @pages.page("/messages/<id:message_id>", messages.get_message)

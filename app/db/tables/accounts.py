@@ -9,6 +9,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from app.db.tables.base import Base, Key
 from app.db.tables.participants import Participant
 from app.domain.access import Actor, Role
+from app.domain.messages import Topic, followed_topics
 
 
 class User(Base):
@@ -36,6 +37,10 @@ class User(Base):
     totp_step: Mapped[int] = mapped_column(default=0)
 
     participant: Mapped[Participant | None] = relationship(lazy="joined")
+
+    @property
+    def topics(self) -> list[Topic]:
+        return followed_topics(self.role, self.muted_topics)
 
     @property
     def actor(self) -> Actor:

@@ -4,7 +4,7 @@ from app.domain.messages import Topic
 from app.domain.text import Text
 from app.formats.requests.base import Request
 from app.formats.requests.identifiers import Eic
-from app.formats.requests.values import Choice, Flag, ShortText, Whole
+from app.formats.requests.values import Choice, Flag, Several, ShortText, Whole
 
 
 class MessageFilter(Request):
@@ -12,6 +12,14 @@ class MessageFilter(Request):
     participant = Eic(Text("Participant's EIC"), optional=True)
     auction = ShortText(Text("Auction"), optional=True)
     unread = Flag(Text("Unread only"))
+
+
+class FollowedMessageFilter(MessageFilter):
+    followed = Flag(Text("Only the topics that you follow, unless you name one"))
+
+
+class Topics(Request):
+    topics = Several(Choice(Text("Topics"), Topic))
 
 
 class ReadUpTo(Request):

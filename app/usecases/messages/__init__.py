@@ -24,6 +24,7 @@ from app.usecases.messages.refusals import (
     list_refused_addresses,
     resend_refused_mail,
 )
+from app.usecases.messages.topics import follow_topics
 
 __all__ = [
     "Mailing",
@@ -31,6 +32,7 @@ __all__ = [
     "RefusedAddress",
     "check_mail_server",
     "dismiss_refused_mail",
+    "follow_topics",
     "get_attachment",
     "get_message",
     "get_outbox",

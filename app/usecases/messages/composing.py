@@ -11,7 +11,7 @@ from app import translations
 from app.db.tables.accounts import User
 from app.db.tables.billing import Invoice
 from app.db.tables.messages import Message
-from app.domain.periods import ZONE
+from app.domain.periods import ZONE, local_text
 from app.domain.text import Text
 from app.usecases.frame.service import (
     Tx,
@@ -36,20 +36,33 @@ def _pdfs(tx: Tx, message: Message) -> dict[str, bytes]:
     return pdfs
 
 
+def _subject(together: Sequence[Message]) -> Text:
+    first = together[0]
+    if len(together) == 1 or first.result_of_gate is None:
+        return first.subject
+    gate = local_text(first.result_of_gate)
+    return Text("Your results in {count} auctions, gate {gate}", count=len(together), gate=gate)
+
+
 def compose(
-    tx: Tx, message: Message, sender: str, code: str, recipients: Sequence[str]
+    tx: Tx, together: Sequence[Message], sender: str, code: str, recipients: Sequence[str]
 ) -> EmailMessage:
-    language, subject = translations.language(code), message.subject
+    """One message, or a company's results of one gate."""
+    first, language, subject = together[0], translations.language(code), _subject(together)
     if tx.installation.sandbox:
         subject = Text("[Sandbox] {subject}", subject=subject)
-    name = f"{message.id}.{message.at:%Y%m%d%H%M%S%f}.{code}"
+    last = together[-1]
+    name = f"{last.id}.{first.at:%Y%m%d%H%M%S%f}.{code}"
     mail = _headed(name, sender, recipients, subject.render(language))
-    link = f"{tx.service.settings.public_url}/messages/{message.id}"
-    greeting = Text("To {name}", name=message.participant.name)
-    pdfs, paragraphs = _pdfs(tx, message), [greeting, message.body]
-    if len(pdfs) < len(message.enclosures):
-        paragraphs.append(Text("Not every document fits into this mail. The portal has them all."))
-    text = Text.joined([*paragraphs, link], "\n\n").render(language)
+    pdfs, paragraphs = _pdfs(tx, first), [Text("To {name}", name=first.participant.name)]
+    for message in together:
+        paragraphs.append(message.body)
+        if len(pdfs) < len(message.enclosures):
+            paragraphs.append(
+                Text("Not every document fits into this mail. The portal has them all.")
+            )
+        paragraphs.append(Text.verbatim(f"{tx.service.settings.public_url}/messages/{message.id}"))
+    text = Text.joined(paragraphs, "\n\n").render(language)
     mail.set_content(text, cte="quoted-printable")
     for file_name, pdf in pdfs.items():
         mail.add_attachment(pdf, "application", "pdf", filename=file_name)

@@ -15,9 +15,11 @@ from sqlalchemy import Select, func, select, update
 from sqlalchemy.orm import selectinload
 
 from app.db.tables.accounts import User
+from app.db.tables.auctions import Auction
 from app.db.tables.messages import MailRefusal, Message
 from app.domain.access import Permission
-from app.domain.messages import MailStatus, topics_of
+from app.domain.life_cycle import UNFINISHED
+from app.domain.messages import MailStatus
 from app.domain.retries import MOST_ATTEMPTS, pause_after
 from app.domain.text import ENGLISH, Text
 from app.usecases.frame.mail_server import MailServer
@@ -38,6 +40,12 @@ from app.usecases.messages.smtp import Outcome, Reply
 log = logging.getLogger(__name__)
 _BATCH = 20
 _CLAIM = timedelta(seconds=smtp.TIMEOUT_SECONDS * (_BATCH + 10))
+_RESULTS_WAIT, _MOST_RESULTS_IN_A_MAIL = timedelta(minutes=10), 100
+
+
+class _Mail(NamedTuple):
+    message_ids: Sequence[int]
+    recipients_by_language: Mapping[str, Sequence[str]]
 
 
 class Outbox(NamedTuple):
@@ -96,31 +104,59 @@ def send_due_mail(call: Call) -> int:
 
 
 def _due() -> Select[Message]:
-    due = select(Message).where(Message.mail_due_at <= real_time())
-    return due.order_by(Message.mail_due_at, Message.id).limit(_BATCH)
+    """A result waits a while for the others of its gate, unless those wait for the office."""
+    now = real_time()
+    more_to_come = select(Auction.id).where(
+        Auction.closes_at == Message.result_of_gate,
+        Auction.stage.in_(UNFINISHED),
+        Auction.hold.is_(None),
+    )
+    is_new = (Message.mail_attempts == 0) & (Message.mail_due_at > now - _RESULTS_WAIT)
+    due = select(Message).where(Message.mail_due_at <= now, ~(is_new & more_to_come.exists()))
+    return due.order_by(Message.mail_due_at, Message.id).options(selectinload(Message.enclosures))
 
 
-def _claim(call: Call) -> dict[int, dict[str, list[str]]]:
-    """The recipients of each message that this process may now send."""
+def _claim(call: Call) -> list[_Mail]:
+    """What this process may now send."""
     with reading(call) as tx:
-        if tx.session.scalar(_due()) is None:
-            return {}
+        if tx.session.scalar(_due().limit(1)) is None:
+            return []
     with writing(call) as tx:
-        claimed = {}
-        for message in tx.session.scalars(_due().options(selectinload(Message.enclosures))).all():
-            if owed := owed_to(tx, message):
-                claimed[message.id] = owed
-                message.mail_due_at, message.mail_error = real_time() + _CLAIM, None
-            else:
-                _finish(message)
+        claimed: list[_Mail] = []
+        for _ in range(_BATCH):
+            if first := tx.session.scalar(_due().limit(1)):
+                claimed += _claim_with_its_gate(tx, first)
         return claimed
+
+
+def _claim_with_its_gate(tx: Tx, first: Message) -> list[_Mail]:
+    """A company's results of one gate share a mail, at the addresses that lack all of them."""
+    together = [first]
+    if first.result_of_gate:
+        same = _due().filter_by(
+            participant_id=first.participant_id, result_of_gate=first.result_of_gate
+        )
+        together = list(tx.session.scalars(same.limit(_MOST_RESULTS_IN_A_MAIL))) or together
+    recipients = _recipients(tx, first)
+    owed = _owed(first, recipients)
+    together = [each for each in together if _owed(each, recipients) == owed]
+    for message in together:
+        if owed:
+            message.mail_due_at, message.mail_error = real_time() + _CLAIM, None
+        else:
+            _finish(message)
+    return [_Mail([each.id for each in together], owed)] if owed else []
 
 
 def owed_to(tx: Tx, message: Message) -> dict[str, list[str]]:
     """Today's addresses by language, without those that took the message or refused it."""
+    return _owed(message, _recipients(tx, message))
+
+
+def _owed(message: Message, recipients: Mapping[str, str]) -> dict[str, list[str]]:
     settled = {*(message.mailed_to or ()), *(each.address for each in message.refusals)}
     by_language: dict[str, list[str]] = defaultdict(list)
-    for address, language in sorted(_recipients(tx, message).items()):
+    for address, language in sorted(recipients.items()):
         if address not in settled:
             by_language[language].append(address)
     return by_language
@@ -130,29 +166,35 @@ def _recipients(tx: Tx, message: Message) -> dict[str, str]:
     """Each address's language. The office can edit the contact's, so that one gets no bids."""
     if message.withheld:
         return {}
-    users = select(User).where(User.participant_id == message.participant_id, User.active)
-    readers = (user for user in tx.session.scalars(users) if message.topic in topics_of(user.role))
-    languages = {user.email: user.language or ENGLISH.code for user in readers}
+    own = select(User).where(User.participant_id == message.participant_id, User.active)
+    users, topic = tx.session.scalars(own).all(), message.topic
+    languages = {
+        user.email: user.language or ENGLISH.code for user in users if topic in user.topics
+    }
     if message.enclosures and (billing := message.participant.billing_email):
         return {billing: languages.get(billing, ENGLISH.code)}
-    if (contact := message.participant.contact_email) and not message.reveals_bids:
+    contact = message.participant.contact_email
+    is_muted = any(user.email == contact and topic in (user.muted_topics or ()) for user in users)
+    if contact and not (message.reveals_bids or is_muted):
         languages.setdefault(contact, ENGLISH.code)
     return languages
 
 
 def _deliver(
-    call: Call, server: MailServer, claimed: Mapping[int, Mapping[str, Sequence[str]]]
+    call: Call, server: MailServer, claimed: Sequence[_Mail]
 ) -> dict[int, dict[str, Reply]]:
     """Outside the lock, since attachments take time to load and to encode."""
-    ids, mails = [], []
+    contents, mails = [], []
     with reading(call) as tx:
-        for message in tx.session.scalars(_among(claimed)):
-            for language, recipients in claimed[message.id].items():
-                ids.append(message.id)
-                mails.append(composing.compose(tx, message, server.sender, language, recipients))
+        for ids, owed in claimed:
+            together = tx.session.scalars(_among(ids)).all()
+            for language, recipients in owed.items():
+                contents.append(ids)
+                mails.append(composing.compose(tx, together, server.sender, language, recipients))
     replies: dict[int, dict[str, Reply]] = defaultdict(dict)
-    for message_id, by_address in zip(ids, smtp.deliver(server, mails), strict=True):
-        replies[message_id] |= by_address
+    for ids, by_address in zip(contents, smtp.deliver(server, mails), strict=True):
+        for message_id in ids:
+            replies[message_id] |= by_address
     return replies
 
 
@@ -202,7 +244,7 @@ def _finish(message: Message) -> None:
     if message.mailed_to:
         message.mailed_at = real_time()
     elif not message.refusals:
-        message.mail_error = "The participant has no e-mail address."
+        message.mail_error = "The participant has no e-mail address that follows this topic."
 
 
 def send_secret(call: Call, user: User, subject: Text, text: Text) -> None:

@@ -1,6 +1,7 @@
 """The participants' inboxes, which are also the office's archive."""
 
 from collections.abc import Iterable, Sequence
+from datetime import datetime
 
 from sqlalchemy import ColumnElement, Select, func, select, update
 
@@ -15,6 +16,7 @@ from app.domain.messages import Topic, topics_of
 from app.domain.text import Text
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query, real_time
+from app.usecases.messages import topics
 
 
 def tell(
@@ -53,9 +55,11 @@ def tell_in_bulk(
     *,
     auction_code: str | None = None,
     reveals_bids: bool = False,
+    result_of_gate: datetime | None = None,
 ) -> None:
     """As `tell`, for one of thousands of messages."""
     row = _outgoing(tx, topic, subject, body, auction_code, reveals_bids)
+    row["result_of_gate"] = result_of_gate
     for participant_id in participant_ids:
         bulk.add(Message, {**row, "participant_id": participant_id})
 
@@ -132,7 +136,8 @@ def _about(topic: Topic | None, auction: str | None) -> list[ColumnElement[bool]
 
 
 def _unread(tx: Tx, topic: Topic | None, auction: str | None) -> list[ColumnElement[bool]]:
-    return [*_visible(tx), *_about(topic, auction), Message.read_at.is_(None)]
+    is_wanted = Message.topic.in_([topic] if topic else topics.followed(tx))
+    return [*_visible(tx), *_about(None, auction), is_wanted, Message.read_at.is_(None)]
 
 
 def _load(tx: Tx, message_id: int) -> Message:
@@ -149,10 +154,14 @@ def list_messages(
     participant: str | None = None,
     auction: str | None = None,
     unread: bool = False,
+    followed: bool = False,
 ) -> Page[Message]:
+    """With `followed`, and no `topic`, the topics that the user has muted are left out."""
     statement = _messages(tx).where(*_about(topic, auction)).order_by(Message.id.desc())
     if participant:
         statement = statement.where(Message.participant.has(Participant.eic == participant))
+    if followed and not topic:
+        statement = statement.where(Message.topic.in_(topics.followed(tx)))
     if unread:
         statement = statement.where(Message.read_at.is_(None))
     return page_of(tx, statement, paging, Message.at, Message.topic)
@@ -187,7 +196,10 @@ def newest_unread(tx: Tx, topic: Topic | None = None, auction: str | None = None
 
 @command(Permission.MARK_MESSAGES)
 def mark_read(tx: Tx, up_to: int, topic: Topic | None = None, auction: str | None = None) -> None:
-    """Messages newer than the one that the reader saw stay unread."""
+    """Messages newer than the one that the reader saw stay unread.
+
+    So do those of muted topics, unless one is named, since colleagues share the mark.
+    """
     unread = update(Message).where(*_unread(tx, topic, auction), Message.id <= up_to)
     tx.session.execute(unread.values(read_at=tx.now))
     tx.audit("messages.read", tx.actor.name, up_to=up_to)

@@ -100,7 +100,14 @@ def _tell_bidders(
                 )
                 body = Text.lines([body, text])
             messages.tell_in_bulk(
-                tx, bulk, [bidder.id], Topic.RESULT, subject, body, auction_code=auction.code
+                tx,
+                bulk,
+                [bidder.id],
+                Topic.RESULT,
+                subject,
+                body,
+                auction_code=auction.code,
+                result_of_gate=auction.closes_at,
             )
 
 
