@@ -13,10 +13,11 @@ from app.domain.auctions import Direction
 from app.domain.bids import Bid
 from app.domain.errors import NotFound
 from app.domain.outcomes import Outcome
+from app.domain.periods import Timeframe
 from app.domain.product import Product, ProductKind
-from app.domain.sheets import most_it_costs
+from app.domain.sheets import Recurring, most_it_costs
 from app.domain.text import Text
-from app.formats.requests.bidding import Replacing
+from app.formats.requests.bidding import Replacing, StandingFor
 from app.formats.results import outcome, written_bid
 from app.formats.uploads import Upload
 from app.front.lanes import RouteLane
@@ -103,6 +104,8 @@ class SheetSchema(ReceiptSchema, ReadingSchema, CountingSchema):
 class StandingBidsSchema(DirectedSchema, StandingReceiptSchema, ReadingSchema):
     """`most_it_costs` is for a day of 24 hours."""
 
+    timeframe = fields.String(metadata={"description": "shadow or daily"})
+
 
 def reading_of(product: Product | ProductKind, bids: Sequence[Bid]) -> dict[str, Any]:
     currency = product.currency
@@ -182,50 +185,67 @@ def _counting(standing: StandingBidsView) -> dict[str, Any]:
 
 def _standing(each: StandingBidsView) -> dict[str, Any]:
     reading = reading_of(each.kind, each.bids) | _counting(each)
-    return {"direction": each.direction._asdict(), **(each.receipt or {}), **reading}
+    return {**each.recurring._asdict(), **(each.receipt or {}), **reading}
 
 
-@routes.get("/standing-bids", bidding.list_standing, page=StandingBidsSchema, paged=False)
-def list_standing_bids(call: Call) -> list[dict[str, object]]:
-    """Your standing shadow bids."""
-    return [_standing(each) for each in bidding.list_standing(call) if each.receipt]
+@routes.get(
+    "/standing-bids", bidding.list_standing, query=StandingFor, page=StandingBidsSchema, paged=False
+)
+def list_standing_bids(call: Call, timeframe: Timeframe) -> list[dict[str, object]]:
+    """Your standing bids for shadow auctions, or for daily ones."""
+    return [_standing(each) for each in bidding.list_standing(call, timeframe) if each.receipt]
 
 
 @routes.put(
     _STANDING,
     bidding.set_standing,
+    query=StandingFor,
     upload=NewSheetSchema,
     returns=StandingReceiptSchema,
     lane=RouteLane.SHEETS,
 )
-def set_standing_bids(call: Call, source: str, sink: str, upload: Upload) -> dict[str, object]:
-    """Set bids for every coming shadow auction of a direction.
+def set_standing_bids(
+    call: Call, source: str, sink: str, timeframe: Timeframe, upload: Upload
+) -> dict[str, object]:
+    """Set bids for every coming shadow auction of a direction, or for every daily one.
 
     `hour` goes by the clock, from 1 to 24. A bid without one is for every hour, in addition to
     any bids for single hours.
     """
-    direction = Direction(source, sink)
-    receipt = bidding.set_standing(call, direction, upload)
+    recurring = Recurring(Direction(source, sink), timeframe)
+    receipt = bidding.set_standing(call, recurring, upload)
     gateway.leave_the_sheets_lane()
-    return {**receipt, **_counting(bidding.get_standing(call, direction))}
+    return {**receipt, **_counting(bidding.get_standing(call, recurring))}
 
 
 @routes.post(
-    f"{_STANDING}/check", bidding.check_standing, upload=NewSheetSchema, returns=DryRunSchema
+    f"{_STANDING}/check",
+    bidding.check_standing,
+    query=StandingFor,
+    upload=NewSheetSchema,
+    returns=DryRunSchema,
 )
-def check_standing_bids(call: Call, source: str, sink: str, upload: Upload) -> dict[str, object]:
+def check_standing_bids(
+    call: Call, source: str, sink: str, timeframe: Timeframe, upload: Upload
+) -> dict[str, object]:
     """A dry run: each hour's standing bids as they are read. Nothing is stored."""
-    direction = Direction(source, sink)
-    checked = bidding.check_standing(call, direction, upload)
-    current = bidding.get_standing(call, direction)
+    recurring = Recurring(Direction(source, sink), timeframe)
+    checked = bidding.check_standing(call, recurring, upload)
+    current = bidding.get_standing(call, recurring)
     reading = reading_of(current.rulebook.kind, checked.bids)
     return reading | {"warnings": [*current.outlook.texts, *checked.warnings]}
 
 
-@routes.delete(_STANDING, bidding.withdraw_standing, returns=ReceiptSchema, lane=RouteLane.SHEETS)
-def withdraw_standing_bids(call: Call, source: str, sink: str) -> Receipt:
+@routes.delete(
+    _STANDING,
+    bidding.withdraw_standing,
+    query=StandingFor,
+    returns=ReceiptSchema,
+    lane=RouteLane.SHEETS,
+)
+def withdraw_standing_bids(call: Call, source: str, sink: str, timeframe: Timeframe) -> Receipt:
     """Withdraw your standing bids for a direction."""
-    return bidding.withdraw_standing(call, Direction(source, sink))
+    return bidding.withdraw_standing(call, Recurring(Direction(source, sink), timeframe))
 
 
 @routes.get("/receipt-key", bidding.receipt_key, returns=ReceiptKeySchema)

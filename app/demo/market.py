@@ -13,6 +13,7 @@ from app.domain.access import ANONYMOUS, COMMAND_LINE
 from app.domain.auctions import Direction
 from app.domain.errors import Conflict
 from app.domain.periods import DAY, Timeframe, any_period
+from app.domain.sheets import Recurring
 from app.domain.statements import BankEntry
 from app.domain.text import Text
 from app.formats.capacities import read_capacities
@@ -170,7 +171,9 @@ def _fall_back(driver: Driver, today: date) -> None:
 def _daily(driver: Driver) -> None:
     for key, price in (("a", "2.10"), ("b", "1.85"), ("c", "3.40"), ("f", "0.95")):
         for way in (Direction("SK", "HU"), Direction("HU", "SK")):
-            bidding.set_standing(driver.trader(key), way, sheet([{"mw": 110, "price": price}]))
+            bidding.set_standing(
+                driver.trader(key), Recurring(way), sheet([{"mw": 110, "price": price}])
+            )
     driver.move_to("2027-01-27 07:00")
     running.set_schedule(driver.office, "AT", Timeframe.DAILY)
     driver.announce("HU-SK", Timeframe.DAILY, "2027-01-28")

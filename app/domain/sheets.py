@@ -3,14 +3,34 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
-from typing import Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
+from app.domain.auctions import Direction
 from app.domain.bids import Bid
-from app.domain.periods import clock_hours
+from app.domain.periods import Period, Timeframe, clock_hours
 from app.domain.product import Product, ProductKind
 from app.domain.rulebook import Rulebook, SecondSheet
+from app.domain.text import Text
 
 STANDING_HOURS = 24
+STANDING_TIMEFRAMES = (Timeframe.SHADOW, Timeframe.DAILY)
+_ORDINARY_DAY = Period(date(2027, 1, 1), date(2027, 1, 1))
+
+
+class Recurring(NamedTuple):
+    """The auctions that standing bids are for."""
+
+    direction: Direction
+    timeframe: Timeframe = Timeframe.SHADOW
+
+    @property
+    def text(self) -> Text:
+        return Text("{way} ({timeframe})", way=self.direction.text, timeframe=self.timeframe)
+
+    def __str__(self) -> str:
+        """A receipt's subject. For shadow auctions, released receipts have the direction alone."""
+        is_shadow = self.timeframe is Timeframe.SHADOW
+        return str(self.direction) if is_shadow else f"{self.direction} {self.timeframe}"
 
 
 class Submitted(Protocol):
@@ -45,6 +65,11 @@ def in_force(submissions: Iterable[S], second_sheet: SecondSheet) -> list[S]:
 
 def identical(one: Sequence[Bid], other: Sequence[Bid]) -> bool:
     return sorted(one) == sorted(other)
+
+
+def standing_product(kind: ProductKind) -> Product:
+    """Standing bids go by the clock, so their hours are those of a day when it is not changed."""
+    return kind.over(Timeframe.DAILY, _ORDINARY_DAY)
 
 
 def standing_bids_on(day: date, bids: Sequence[Bid]) -> list[Bid]:

@@ -1,25 +1,21 @@
-"""Sending a sheet: typed or as a file, online, standing or for a sender on paper."""
+"""Sending a sheet: typed or as a file, online or for a sender on paper."""
 
 import json
 from collections.abc import Sequence
-from datetime import date
 from functools import partial
 
-from flask import redirect, render_template, request, url_for
+from flask import request, url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
-from app.domain.auctions import Direction
 from app.domain.bids import Bid
 from app.domain.errors import NotFound
-from app.domain.periods import Period, Timeframe
 from app.domain.sheets import tightest_cap_mw
 from app.domain.text import Text
 from app.formats.requests.bidding import PaperOrigin, Strike
 from app.front.lanes import RouteLane
 from app.usecases import auctions, bidding, running
 from app.usecases.auctions import AuctionView
-from app.usecases.bidding import StandingBidsView
 from app.usecases.frame import Call
 from app.web import choices
 from app.web.bid_form import BidForm, brings_a_grid, take_bids
@@ -28,8 +24,6 @@ from app.web.forms import Form
 from app.web.pages import Pages, done, tell, warn
 
 pages = Pages()
-# Standing bids go by the clock, so their rows are those of a day on which it is not changed.
-_ORDINARY_DAY = Period(date(2027, 1, 1), date(2027, 1, 1))
 
 
 def _sheet_form(call: Call, view: AuctionView) -> BidForm:
@@ -127,44 +121,6 @@ def strike_paper_entry(call: Call, code: str, receipt: str) -> ResponseReturnVal
     if form.run(running.strike_paper_entry, call, code, receipt):
         return done(Text("The entry is struck out, and its sender is told."), "auction", code=code)
     return form.page()
-
-
-@pages.page("/standing-bids", bidding.list_standing)
-def standing_list(call: Call) -> ResponseReturnValue:
-    return render_template("bidding/standing_list.html", rows=bidding.list_standing(call))
-
-
-def _standing_form(call: Call, current: StandingBidsView) -> BidForm:
-    product = current.rulebook.kind.over(Timeframe.SHADOW, _ORDINARY_DAY)
-    check = partial(bidding.check_standing, call, current.direction)
-    return BidForm(Grid.of(current.rulebook, product, None), product, check)
-
-
-@pages.form("/standing-bids/<source>/<sink>", bidding.set_standing, lane=RouteLane.SHEETS)
-def standing(call: Call, source: str, sink: str) -> ResponseReturnValue:
-    current = bidding.get_standing(call, Direction(source, sink))
-    entry = _standing_form(call, current)
-    bids = current.bids if current.kind == current.rulebook.kind else ()
-    if not entry.run(bids, partial(bidding.set_standing, call, current.direction)):
-        gateway.leave_the_sheets_lane()
-        return entry.page("bidding/standing.html", current=current)
-    if current.outlook.obstacle is None:
-        return done(Text("Your standing bids are set, and they are binding."), "standing_list")
-    warn([Text("Your standing bids are set. They count as soon as you may bid again.")])
-    return redirect(url_for("standing_list"), 303)
-
-
-@pages.button("/standing-bids/<source>/<sink>/running-total", bidding.check_standing)
-def standing_total(call: Call, source: str, sink: str) -> ResponseReturnValue:
-    return _standing_form(call, bidding.get_standing(call, Direction(source, sink))).running_total()
-
-
-@pages.button(
-    "/standing-bids/<source>/<sink>/withdraw", bidding.withdraw_standing, lane=RouteLane.SHEETS
-)
-def withdraw_standing(call: Call, source: str, sink: str) -> ResponseReturnValue:
-    bidding.withdraw_standing(call, Direction(source, sink))
-    return done(Text("Your standing bids are withdrawn."), "standing_list")
 
 
 @pages.page("/auctions/<code>/receipt", bidding.own_sheet)

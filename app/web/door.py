@@ -47,6 +47,7 @@ from app.web import (
     prices,
     reports,
     rights,
+    standing_bids,
     tax,
     users,
     what_if,
@@ -55,7 +56,8 @@ from app.web.menu import MENU
 from app.web.pages import Visitor, about, current_actor, may, url_with
 
 _SUBJECTS = (
-    *(home, accounts, auctions, prices, bidding, bundles, awards, office, plan, what_if, borders),
+    *(home, accounts, auctions, prices, bidding, bundles, standing_bids, awards),
+    *(office, plan, what_if, borders),
     *(users, participants, balance_groups, messages, events, rights, nominations, curtailment),
     *(billing, issuers, tax, payments, bank, arrears, books, reports),
 )

@@ -8,6 +8,7 @@ import pytest
 from app.domain.access import TIMER
 from app.domain.auctions import Direction
 from app.domain.gaps import Cause
+from app.domain.sheets import Recurring
 from app.formats.uploads import Upload
 from app.usecases import accounts, bidding
 from app.usecases.frame import Call
@@ -173,7 +174,7 @@ def test_standing_bids_that_arrived_before_a_fallback_count_unless_it_is_cleared
         queued = replace(queued, arrived_at=queued.arrived_at - timedelta(minutes=12))
 
     bids = Upload(b'{"bids": [{"mw": 10, "price": "3.00"}]}', "json")
-    bidding.set_standing(queued, Direction("SK", "HU"), bids)
+    bidding.set_standing(queued, Recurring(Direction("SK", "HU")), bids)
 
     if not is_cleared_first:
         world.finish(auction)

@@ -135,7 +135,9 @@ def _sheet_counts(tx: Tx, auction_ids: Sequence[int]) -> dict[int, int]:
 def _standing_counts(tx: Tx, found: Sequence[Auction]) -> dict[int, int]:
     """Standing bids become sheets only at the gate, but the office should not see an empty book."""
     table = StandingBids
-    latest = select(func.max(table.id)).group_by(table.participant_id, table.source, table.sink)
+    latest = select(func.max(table.id)).group_by(
+        table.participant_id, table.source, table.sink, table.other_timeframe
+    )
     spoke = select(Sheet.id).where(
         Sheet.auction_id == Auction.id,
         Sheet.participant_id == table.participant_id,
@@ -145,7 +147,7 @@ def _standing_counts(tx: Tx, found: Sequence[Auction]) -> dict[int, int]:
         select(Auction.id, func.count())
         .join(table, (table.source == Auction.source) & (table.sink == Auction.sink))
         .where(Auction.id.in_([each.id for each in found if each.stage is Stage.PENDING]))
-        .where(Auction.timeframe == Timeframe.SHADOW, ~spoke.exists())
+        .where(table.are_for(Auction.timeframe), ~spoke.exists())
         .where(table.id.in_(latest), table.bid_rows.is_not(None))
     )
     return {row[0]: row[1] for row in tx.session.execute(counts.group_by(Auction.id))}

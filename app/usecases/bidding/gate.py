@@ -39,11 +39,11 @@ def admit(tx: Tx, auction: Auction) -> None:
     auction.life_cycle.require(Action.BID, tx.stamp)
 
 
-def date_standing_bids(tx: Tx, direction: Direction) -> datetime:
+def date_standing_bids(tx: Tx, direction: Direction, timeframe: Timeframe) -> datetime:
     """They count from their stamp, but never from before a gate that was cleared without them."""
     delay_clearing_while_queued(tx, tx.stamp)
     missed = select(Auction.id).where(
-        Auction.timeframe == Timeframe.SHADOW,
+        Auction.timeframe == timeframe,
         Auction.source == direction.source,
         Auction.sink == direction.sink,
         Auction.closes_at > tx.stamp,

@@ -69,9 +69,9 @@ class Outlooks:
         border, rulebook = auction.direction.border, auction.rulebook
         return Outlook(warnings=self._readiness.warnings(border, rulebook, auction.period))
 
-    def of_standing_bids(self, border: str, rulebook: Rulebook) -> Outlook:
+    def of_standing_bids(self, border: str, horizon: Horizon, rulebook: Rulebook) -> Outlook:
         tx, company = self._tx, self._participant
-        if refusal := eligibility.obstacle_today(tx, company, border, Horizon.SHADOW, rulebook):
+        if refusal := eligibility.obstacle_today(tx, company, border, horizon, rulebook):
             return Outlook(Obstacle.of(refusal))
         coming = Period(tx.today + DAY, tx.today + _STANDING_BIDS_AHEAD)
         return Outlook(warnings=self._readiness.warnings(border, rulebook, coming))

@@ -111,7 +111,7 @@ def store(
 
 @command(Permission.BID)
 def withdraw_sheet(tx: Tx, code: str) -> Receipt:
-    """In a shadow auction this also keeps one's standing bids out of that day."""
+    """This also keeps one's standing bids out of that day."""
     auction, participant_id = auctions.load(tx, code), tx.actor.company_id
     gate.admit(tx, auction)
     gate.delay_clearing_while_queued(tx, tx.stamp)

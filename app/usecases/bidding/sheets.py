@@ -18,7 +18,7 @@ from app.domain.bids import Bid, Breach, SheetCheck
 from app.domain.messages import Topic
 from app.domain.periods import ZONE, Timeframe
 from app.domain.rulebook import cited
-from app.domain.sheets import in_force, standing_bids_on
+from app.domain.sheets import STANDING_TIMEFRAMES, in_force, standing_bids_on
 from app.domain.text import Text
 from app.usecases.bidding import eligibility, receipts
 from app.usecases.frame.service import Tx
@@ -67,7 +67,7 @@ def _as_sent(tx: Tx, submission: Submission) -> Submission:
     if not (isinstance(submission, Sheet) and submission.channel is Channel.STANDING):
         return submission
     auction = tx.session.get_one(Auction, submission.auction_id)
-    (origin,) = standing_bids(tx, auction.direction, auction.closes_at, submission.participant_id)
+    (origin,) = _standing_at_gate(tx, auction, submission.participant_id)
     return origin
 
 
@@ -125,36 +125,60 @@ def in_force_by_participant(tx: Tx, auction: Auction) -> dict[int, list[Sheet]]:
 
 
 def standing_bids(
-    tx: Tx, direction: Direction, before: datetime, participant_id: int | None = None
+    tx: Tx,
+    direction: Direction,
+    timeframe: Timeframe,
+    before: datetime,
+    participant_id: int | None = None,
 ) -> list[StandingBids]:
     """Each participant's standing bids in force at a moment, in the order they were set."""
-    statement = select(StandingBids).where(
-        StandingBids.source == direction.source,
-        StandingBids.sink == direction.sink,
-        StandingBids.received_at < before,
+    table = StandingBids
+    newest_first = func.row_number().over(
+        partition_by=table.participant_id, order_by=(table.received_at.desc(), table.id.desc())
+    )
+    ranked = select(table.id, newest_first.label("place")).where(
+        table.source == direction.source,
+        table.sink == direction.sink,
+        table.are_for(timeframe),
+        table.received_at < before,
     )
     if participant_id is not None:
-        statement = statement.where(StandingBids.participant_id == participant_id)
-    rows = tx.session.scalars(statement.order_by(StandingBids.received_at, StandingBids.id))
-    latest = {row.participant_id: row for row in rows}
-    return sorted(
-        (row for row in latest.values() if not row.is_withdrawal), key=lambda row: row.received_at
-    )
+        ranked = ranked.where(table.participant_id == participant_id)
+    places = ranked.subquery()
+    latest = select(table).join(places, places.c.id == table.id).where(places.c.place == 1)
+    in_order = latest.where(table.bid_rows.is_not(None)).order_by(table.received_at, table.id)
+    return list(tx.session.scalars(in_order))
 
 
 def applicable_standing_bids(
     tx: Tx, auction: Auction, participant_id: int | None = None
 ) -> list[StandingBids]:
     """Anything sent for the day itself, a withdrawal too, takes the place of standing bids."""
-    if auction.timeframe is not Timeframe.SHADOW:
+    if auction.timeframe not in STANDING_TIMEFRAMES:
+        return []
+    if not (rows := _standing_at_gate(tx, auction, participant_id)):
         return []
     senders = select(Sheet.participant_id).where(Sheet.auction_id == auction.id, Sheet.unstruck())
     spoke = set(tx.session.scalars(senders))
     return [
         row
-        for row in standing_bids(tx, auction.direction, auction.closes_at, participant_id)
+        for row in rows
         if row.participant_id not in spoke and row.currency is auction.rulebook.currency
     ]
+
+
+def _standing_at_gate(tx: Tx, auction: Auction, participant_id: int | None) -> list[StandingBids]:
+    return standing_bids(
+        tx, auction.direction, auction.timeframe, auction.closes_at, participant_id
+    )
+
+
+def with_standing_bids(tx: Tx, participant_id: int) -> set[tuple[Direction, Timeframe]]:
+    """Where a participant has ever set any, to save asking about each auction."""
+    table = StandingBids
+    own = select(table.source, table.sink, table.other_timeframe)
+    rows = tx.session.execute(own.where(table.participant_id == participant_id).distinct())
+    return {(Direction(source, sink), other or Timeframe.SHADOW) for source, sink, other in rows}
 
 
 def enter_standing_bids(tx: Tx, auction: Auction, participant_id: int | None = None) -> None:

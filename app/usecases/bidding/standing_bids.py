@@ -1,4 +1,4 @@
-"""Bids that a trader sets once for every coming shadow auction of a direction."""
+"""Bids that a trader sets once for every coming shadow or daily auction of a direction."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +10,6 @@ from sqlalchemy import select
 from app.db.tables.auctions import Auction
 from app.db.tables.bidding import Sheet, StandingBids
 from app.domain.access import Permission
-from app.domain.auctions import Direction
 from app.domain.bids import Bid
 from app.domain.errors import Forbidden, NotFound
 from app.domain.life_cycle import Stage
@@ -20,7 +19,7 @@ from app.domain.participants import Horizon
 from app.domain.periods import Timeframe, local_text
 from app.domain.product import ProductKind
 from app.domain.rulebook import Rulebook
-from app.domain.sheets import mixes_every_hour_with_single_hours, standing_bids_on
+from app.domain.sheets import Recurring, mixes_every_hour_with_single_hours, standing_bids_on
 from app.domain.text import Text
 from app.formats.sheets.parsed import ParsedSheet, Target
 from app.formats.sheets.reading import read_sheet
@@ -31,6 +30,7 @@ from app.usecases.bidding.outlooks import Outlook, Outlooks
 from app.usecases.bidding.sheets import Receipt
 from app.usecases.borders import borders
 from app.usecases.borders.borders import all_borders, border_of
+from app.usecases.borders.rulebooks import suitable_rulebook_text
 from app.usecases.frame.service import Call, Tx, command, query, reading, staged
 from app.usecases.messages import messages
 from app.usecases.participants import admissions, participants
@@ -44,7 +44,7 @@ class StandingBidsView(NamedTuple):
     A company that is barred for now may still set them, as long as it is admitted.
     """
 
-    direction: Direction
+    recurring: Recurring
     rulebook: Rulebook
     receipt: Receipt | None
     bids: Sequence[Bid]
@@ -73,54 +73,65 @@ class CheckedStandingBids(NamedTuple):
     warnings: Sequence[Text]
 
 
-def _rulebook(tx: Tx, direction: Direction) -> Rulebook:
-    return loader.parse(borders.rulebook_text_for(tx, direction, Timeframe.SHADOW))
+def _rulebook(tx: Tx, recurring: Recurring) -> Rulebook:
+    name = border_of(tx, recurring.direction).rulebooks[recurring.timeframe]
+    return loader.parse(suitable_rulebook_text(tx, name, recurring.timeframe))
 
 
-def _own(tx: Tx, direction: Direction) -> StandingBids | None:
-    return next(iter(sheets.standing_bids(tx, direction, _EVER, tx.actor.company_id)), None)
+def _own(tx: Tx, recurring: Recurring) -> StandingBids | None:
+    return next(iter(sheets.standing_bids(tx, *recurring, _EVER, tx.actor.company_id)), None)
 
 
-def _admission_obstacle(tx: Tx, direction: Direction) -> Forbidden | None:
-    return admissions.admission_obstacle(tx, participants.own(tx), direction.border, Horizon.SHADOW)
+def _admission_obstacle(tx: Tx, recurring: Recurring) -> Forbidden | None:
+    return admissions.admission_obstacle(
+        tx, participants.own(tx), recurring.direction.border, Horizon.of(recurring.timeframe)
+    )
 
 
 def _outlooks(tx: Tx) -> Outlooks:
     return Outlooks(tx, participants.own(tx))
 
 
-def _standing(tx: Tx, direction: Direction, outlooks: Outlooks) -> StandingBidsView:
-    row, rulebook = _own(tx, direction), _rulebook(tx, direction)
+def _standing(tx: Tx, recurring: Recurring, outlooks: Outlooks) -> StandingBidsView:
+    row, rulebook = _own(tx, recurring), _rulebook(tx, recurring)
+    direction, timeframe = recurring
     return StandingBidsView(
-        direction,
+        recurring,
         rulebook,
         receipt=sheets.receipt_of(tx, row) if row else None,
         bids=row.bids if row else (),
         kind=replace(rulebook.kind, currency=row.currency) if row else rulebook.kind,
-        is_scheduled=border_of(tx, direction).schedule is Timeframe.SHADOW,
-        may_be_set=_admission_obstacle(tx, direction) is None,
-        outlook=outlooks.of_standing_bids(direction.border, rulebook),
+        is_scheduled=border_of(tx, direction).schedule is timeframe,
+        may_be_set=_admission_obstacle(tx, recurring) is None,
+        outlook=outlooks.of_standing_bids(direction.border, Horizon.of(timeframe), rulebook),
     )
 
 
 @query(Permission.READ_BIDS)
-def get_standing(tx: Tx, direction: Direction) -> StandingBidsView:
-    return _standing(tx, direction, _outlooks(tx))
+def get_standing(tx: Tx, recurring: Recurring) -> StandingBidsView:
+    return _standing(tx, recurring, _outlooks(tx))
 
 
 @query(Permission.READ_BIDS)
-def list_standing(tx: Tx) -> list[StandingBidsView]:
-    outlooks = _outlooks(tx)
-    return [_standing(tx, way, outlooks) for border in all_borders(tx) for way in border.directions]
+def list_standing(tx: Tx, timeframe: Timeframe) -> list[StandingBidsView]:
+    """Each direction that holds such auctions, or has bids of the company from when it did."""
+    outlooks, had = _outlooks(tx), sheets.with_standing_bids(tx, tx.actor.company_id)
+    listed = (
+        Recurring(way, timeframe)
+        for border in all_borders(tx)
+        for way in border.directions
+        if border.holds_daily or timeframe is not Timeframe.DAILY or (way, timeframe) in had
+    )
+    return [_standing(tx, each, outlooks) for each in listed]
 
 
-def _read(call: Call, direction: Direction, upload: Upload) -> ParsedSheet:
+def _read(call: Call, recurring: Recurring, upload: Upload) -> ParsedSheet:
     with reading(call) as tx:
-        rulebook = _rulebook(tx, direction)
-    return read_sheet(upload, Target(direction, rulebook)).checked(None)
+        rulebook = _rulebook(tx, recurring)
+    return read_sheet(upload, Target(recurring.direction, rulebook)).checked(None)
 
 
-def _awaiting_with_atc(tx: Tx, direction: Direction) -> list[Auction]:
+def _awaiting_with_atc(tx: Tx, recurring: Recurring) -> list[Auction]:
     """The auctions whose ATC is known, and in which one's standing bids would take part."""
     own_word = select(Sheet.id).where(
         Sheet.auction_id == Auction.id,
@@ -129,9 +140,9 @@ def _awaiting_with_atc(tx: Tx, direction: Direction) -> list[Auction]:
     )
     found = select(Auction).where(
         Auction.stage == Stage.PENDING,
-        Auction.timeframe == Timeframe.SHADOW,
-        Auction.source == direction.source,
-        Auction.sink == direction.sink,
+        Auction.timeframe == recurring.timeframe,
+        Auction.source == recurring.direction.source,
+        Auction.sink == recurring.direction.sink,
         Auction.closes_at > tx.now,
         Auction.atc_mw.is_not(None),
         ~own_word.exists(),
@@ -140,9 +151,9 @@ def _awaiting_with_atc(tx: Tx, direction: Direction) -> list[Auction]:
 
 
 @staged(Permission.BID)
-def check_standing(call: Call, direction: Direction, upload: Upload) -> CheckedStandingBids:
+def check_standing(call: Call, recurring: Recurring, upload: Upload) -> CheckedStandingBids:
     """A dry run. It refuses bids for their content, but not for their sender."""
-    parsed = _read(call, direction, upload)
+    parsed = _read(call, recurring, upload)
     bids, warnings = parsed.accepted(), []
     if mixes_every_hour_with_single_hours(parsed.rows, bids):
         warnings.append(
@@ -150,7 +161,7 @@ def check_standing(call: Call, direction: Direction, upload: Upload) -> CheckedS
         )
     with reading(call) as tx:
         # The ATC is secret from those who are not admitted.
-        coming = [] if _admission_obstacle(tx, direction) else _awaiting_with_atc(tx, direction)
+        coming = [] if _admission_obstacle(tx, recurring) else _awaiting_with_atc(tx, recurring)
         exceeded = [
             auction.code
             for auction in coming
@@ -167,17 +178,18 @@ def check_standing(call: Call, direction: Direction, upload: Upload) -> CheckedS
 
 
 @staged(Permission.BID)
-def set_standing(call: Call, direction: Direction, upload: Upload) -> Receipt:
-    return _set(call, direction, upload, _read(call, direction, upload))
+def set_standing(call: Call, recurring: Recurring, upload: Upload) -> Receipt:
+    return _set(call, recurring, upload, _read(call, recurring, upload))
 
 
 @command(Permission.BID)
-def _set(tx: Tx, direction: Direction, upload: Upload, parsed: ParsedSheet) -> Receipt:
-    if obstacle := _admission_obstacle(tx, direction):
+def _set(tx: Tx, recurring: Recurring, upload: Upload, parsed: ParsedSheet) -> Receipt:
+    borders.require_held(border_of(tx, recurring.direction), recurring.timeframe)
+    if obstacle := _admission_obstacle(tx, recurring):
         raise obstacle
     bids, currency = parsed.accepted(), parsed.target.kind.currency
-    receipt = _store(tx, direction, currency, upload.data, bids)
-    for auction in _awaiting_with_atc(tx, direction):
+    receipt = _store(tx, recurring, currency, upload.data, bids)
+    for auction in _awaiting_with_atc(tx, recurring):
         if auction.rulebook.currency is currency:
             that_day = standing_bids_on(auction.first_day, bids)
             sheets.warn_bidder(tx, auction, tx.actor.company_id, that_day)
@@ -185,30 +197,36 @@ def _set(tx: Tx, direction: Direction, upload: Upload, parsed: ParsedSheet) -> R
 
 
 @command(Permission.BID)
-def withdraw_standing(tx: Tx, direction: Direction) -> Receipt:
-    row = _own(tx, direction)
+def withdraw_standing(tx: Tx, recurring: Recurring) -> Receipt:
+    row = _own(tx, recurring)
     if row is None:
         raise NotFound(
-            Text("There is no standing bid of yours from {direction}.", direction=direction.text)
+            Text(
+                "There is no standing bid of yours from {direction}.",
+                direction=recurring.direction.text,
+            )
         )
-    return _store(tx, direction, row.currency, b"", None)
+    return _store(tx, recurring, row.currency, b"", None)
 
 
 def _store(
-    tx: Tx, direction: Direction, currency: Currency, raw: bytes, bids: Sequence[Bid] | None
+    tx: Tx, recurring: Recurring, currency: Currency, raw: bytes, bids: Sequence[Bid] | None
 ) -> Receipt:
-    received_at = gate.date_standing_bids(tx, direction)
+    received_at = gate.date_standing_bids(tx, *recurring)
     columns = sheets.submission_columns(tx.actor.company_id, received_at, raw, bids)
-    row = StandingBids(**direction._asdict(), currency=currency, **columns)
+    other = None if recurring.timeframe is Timeframe.SHADOW else recurring.timeframe
+    row = StandingBids(
+        **recurring.direction._asdict(), other_timeframe=other, currency=currency, **columns
+    )
     verb = "set" if bids else "withdrawn"
-    receipt = sheets.receipt_of(tx, row, tx.audit(f"standing_bids.{verb}", str(direction), [row]))
-    way, time = direction.text, local_text(received_at, precise=True)
+    receipt = sheets.receipt_of(tx, row, tx.audit(f"standing_bids.{verb}", str(recurring), [row]))
+    way, time = recurring.text, local_text(received_at, precise=True)
     subject = Text("Standing bids set")
     done = Text("Your standing bids from {way} were set at {time}.", way=way, time=time)
     if not bids:
         subject = Text("Standing bids withdrawn")
         done = Text("Your standing bids from {way} were withdrawn at {time}.", way=way, time=time)
-    reason = _standing(tx, direction, _outlooks(tx)).void_because if bids else None
+    reason = _standing(tx, recurring, _outlooks(tx)).void_because if bids else None
     barred = reason and Text("They do not count for now. {reason}", reason=reason)
     body = Text.lines([done, barred, sheets.receipt_text(receipt)])
     messages.tell(tx, [row.participant_id], Topic.RECEIPT, subject, body, reveals_bids=True)

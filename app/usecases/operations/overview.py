@@ -18,7 +18,7 @@ from app.domain.periods import DAY, Period, Timeframe, day_of, period_name
 from app.usecases.auctions import auctions, results, views
 from app.usecases.auctions.results import Figures
 from app.usecases.auctions.views import AuctionView
-from app.usecases.bidding import own_sheets
+from app.usecases.bidding import own_sheets, sheets
 from app.usecases.bidding.outlooks import Outlook, Outlooks
 from app.usecases.bidding.own_sheets import OwnSheet
 from app.usecases.borders.borders import all_borders
@@ -61,12 +61,13 @@ def _for_a_trader(tx: Tx, found: Sequence[AuctionView]) -> Iterator[OpenAuction]
     """Those that the company is admitted to."""
     company = participants.own(tx)
     outlooks, sent_to = Outlooks(tx, company), auctions.has_sheet_by_auction(tx, company.id)
+    standing = sheets.with_standing_bids(tx, company.id)
     rows = tx.session.scalars(select(Auction).where(Auction.code.in_([v.id for v in found])))
     by_code = {auction.code: auction for auction in rows}
     for view in found:
         if company.is_admitted(view.direction.border, Horizon.of(view.timeframe)):
             auction = by_code[view.id]
-            may_have_bids = sent_to.get(auction, view.timeframe is Timeframe.SHADOW)
+            may_have_bids = sent_to.get(auction, (view.direction, view.timeframe) in standing)
             own = own_sheets.find(tx, auction, company) if may_have_bids else None
             yield OpenAuction(view, outlooks.of(auction), own)
 

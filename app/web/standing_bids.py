@@ -1,0 +1,65 @@
+"""Standing bids, for shadow or daily auctions."""
+
+from functools import partial
+
+from flask import redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from app import gateway
+from app.domain.auctions import Direction
+from app.domain.periods import Timeframe
+from app.domain.sheets import STANDING_TIMEFRAMES, Recurring, standing_product
+from app.domain.text import Text
+from app.formats.requests.bidding import StandingFor
+from app.front.lanes import RouteLane
+from app.usecases import bidding
+from app.usecases.bidding import StandingBidsView
+from app.usecases.frame import Call
+from app.web.bid_form import BidForm
+from app.web.bid_grid import Grid
+from app.web.pages import Pages, done, warn
+
+pages = Pages()
+_ONE = "/standing-bids/<source>/<sink>"
+
+
+def _asked(source: str, sink: str) -> Recurring:
+    timeframe: Timeframe = StandingFor().read_typed(request.args.to_dict(flat=False))["timeframe"]
+    return Recurring(Direction(source, sink), timeframe)
+
+
+@pages.page("/standing-bids", bidding.list_standing)
+def standing_list(call: Call) -> ResponseReturnValue:
+    listed = {each: bidding.list_standing(call, each) for each in STANDING_TIMEFRAMES}
+    return render_template("bidding/standing_list.html", listed=listed)
+
+
+def _standing_form(call: Call, current: StandingBidsView) -> BidForm:
+    product = standing_product(current.rulebook.kind)
+    check = partial(bidding.check_standing, call, current.recurring)
+    return BidForm(Grid.of(current.rulebook, product, None), product, check)
+
+
+@pages.form(_ONE, bidding.set_standing, lane=RouteLane.SHEETS)
+def standing(call: Call, source: str, sink: str) -> ResponseReturnValue:
+    current = bidding.get_standing(call, _asked(source, sink))
+    entry = _standing_form(call, current)
+    bids = current.bids if current.kind == current.rulebook.kind else ()
+    if not entry.run(bids, partial(bidding.set_standing, call, current.recurring)):
+        gateway.leave_the_sheets_lane()
+        return entry.page("bidding/standing.html", current=current)
+    if current.outlook.obstacle is None:
+        return done(Text("Your standing bids are set, and they are binding."), "standing_list")
+    warn([Text("Your standing bids are set. They count as soon as you may bid again.")])
+    return redirect(url_for("standing_list"), 303)
+
+
+@pages.button(f"{_ONE}/running-total", bidding.check_standing)
+def standing_total(call: Call, source: str, sink: str) -> ResponseReturnValue:
+    return _standing_form(call, bidding.get_standing(call, _asked(source, sink))).running_total()
+
+
+@pages.button(f"{_ONE}/withdraw", bidding.withdraw_standing, lane=RouteLane.SHEETS)
+def withdraw_standing(call: Call, source: str, sink: str) -> ResponseReturnValue:
+    bidding.withdraw_standing(call, _asked(source, sink))
+    return done(Text("Your standing bids are withdrawn."), "standing_list")
