@@ -21,7 +21,7 @@ from app.formats.requests.bidding import Replacing, StandingFor
 from app.formats.results import outcome, written_bid
 from app.formats.uploads import Upload
 from app.front.lanes import RouteLane
-from app.usecases import bidding
+from app.usecases import auctions, bidding
 from app.usecases.bidding import Receipt, StandingBidsView
 from app.usecases.frame import Call
 
@@ -78,7 +78,16 @@ class ReadingSchema(Shape):
 class WarnedSchema(Shape):
     warnings = fields.List(
         fields.String(),
-        metadata={"description": "Why the bids would not count, or a right could not be used"},
+        metadata={"description": "What is probably not meant, or why the bids would not count"},
+    )
+
+
+class SheetReceiptSchema(ReceiptSchema):
+    # An answer that a release stored under an idempotency key has none.
+    warnings = fields.List(
+        fields.String(),
+        dump_default=list,
+        metadata={"description": "Prices that are far from recent results. They bind all the same"},
     )
 
 
@@ -128,7 +137,7 @@ def reading_of(product: Product | ProductKind, bids: Sequence[Bid]) -> dict[str,
     bidding.submit_sheet,
     query=Replacing,
     upload=NewSheetSchema,
-    returns=ReceiptSchema,
+    returns=SheetReceiptSchema,
     lane=RouteLane.SHEETS,
 )
 def send_sheet(call: Call, code: str, upload: Upload, replace: bool) -> Receipt:
@@ -149,10 +158,10 @@ def send_sheet(call: Call, code: str, upload: Upload, replace: bool) -> Receipt:
 )
 def check_sheet(call: Call, code: str, upload: Upload) -> dict[str, object]:
     """A dry run: how a sheet is read, and the most it could cost. Nothing is stored."""
-    parsed = bidding.check_sheet(call, code, upload)
+    bids, doubts, warnings = bidding.check_sheet(call, code, upload)
     gateway.leave_the_sheets_lane()
-    reading = reading_of(parsed.target.product or parsed.target.kind, parsed.bids)
-    return reading | {"warnings": bidding.get_outlook(call, code).texts}
+    reading = reading_of(auctions.get_auction(call, code).product, bids)
+    return reading | {"warnings": [*doubts, *warnings, *bidding.get_outlook(call, code).texts]}
 
 
 @routes.get("/auctions/<code>/sheet", bidding.own_sheet, returns=SheetSchema)
@@ -215,7 +224,9 @@ def set_standing_bids(
     recurring = Recurring(Direction(source, sink), timeframe)
     receipt = bidding.set_standing(call, recurring, upload)
     gateway.leave_the_sheets_lane()
-    return {**receipt, **_counting(bidding.get_standing(call, recurring))}
+    current = bidding.get_standing(call, recurring)
+    counting, doubts = _counting(current), current.guide.doubts(current.bids)
+    return {**receipt, **counting, "warnings": [*doubts, *counting["warnings"]]}
 
 
 @routes.post(
@@ -233,7 +244,7 @@ def check_standing_bids(
     checked = bidding.check_standing(call, recurring, upload)
     current = bidding.get_standing(call, recurring)
     reading = reading_of(current.rulebook.kind, checked.bids)
-    return reading | {"warnings": [*current.outlook.texts, *checked.warnings]}
+    return reading | {"warnings": [*checked.doubts, *current.outlook.texts, *checked.warnings]}
 
 
 @routes.delete(

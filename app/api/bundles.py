@@ -6,7 +6,7 @@ from flask import Response
 from marshmallow import Schema, fields
 
 from app import gateway
-from app.api.bidding import DryRunSchema, NewBidSchema, ReceiptSchema, reading_of
+from app.api.bidding import DryRunSchema, NewBidSchema, SheetReceiptSchema, reading_of
 from app.api.routes import Routes
 from app.api.shapes import Money, Shape, many
 from app.formats.reports import XLSX_MEDIA, as_xlsx
@@ -31,7 +31,7 @@ class NewSheetsSchema(Schema):
     sheets = many(NewAuctionSheetSchema, required=True)
 
 
-class AuctionReceiptSchema(ReceiptSchema):
+class AuctionReceiptSchema(SheetReceiptSchema):
     auction = fields.String(attribute="subject", dump_only=True)
 
 

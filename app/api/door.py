@@ -13,6 +13,7 @@ from app.api import (
     audit,
     balance_groups,
     bank,
+    bid_rules,
     bidding,
     billing,
     books,
@@ -52,7 +53,7 @@ from app.usecases.operations import require_writable
 # In the order of the documentation. The modules on one line share a tag.
 _SUBJECTS = (
     *(auctions, prices, running, publishing, operations),
-    *(bidding, bundles, paper),
+    *(bidding, bundles, bid_rules, paper),
     *(rights, transfers),
     nominations,
     balance_groups,

@@ -49,6 +49,7 @@ class Permission(Enum):
     NOMINATE = Text("a trader or a nominator")
     SEND_DOCUMENTS = Text("a trader or, for schedules, a nominator")
     READ_BIDS = Text("a trader or a viewer")
+    READ_BID_RULES = Text("a trader, a viewer or a company's own admin")
     READ_OWN_RIGHTS = Text("a trader, a nominator or a viewer")
     READ_RIGHTS = Text("a trader, a nominator, a viewer, the office or an auditor")
     MARK_MESSAGES = Text("a participant's user other than a viewer")
@@ -88,7 +89,7 @@ _STAFF = {
 }
 _MEMBER = {*_RECORDS, _P.OWN_COMPANY, _P.READ_INVOICES}
 _HOLDER = {_P.OWN_COMPANY, _P.READ_MESSAGES, _P.READ_RIGHTS, _P.READ_OWN_RIGHTS}
-_VIEWER = {*_MEMBER, *_HOLDER, _P.READ_BIDS}
+_VIEWER = {*_MEMBER, *_HOLDER, _P.READ_BIDS, _P.READ_BID_RULES}
 _COMPANY = {
     Role.TRADER: {
         *_VIEWER,
@@ -99,10 +100,10 @@ _COMPANY = {
     Role.VIEWER: _VIEWER,
     Role.FINANCE: {*_MEMBER, _P.MARK_MESSAGES, _P.OBJECT},
 }
-_COMPANY_ADMIN = {_P.MANAGE_USERS, _P.MANAGE_COMPANY, _P.READ_COMPANY_AUDIT}
+_COMPANY_ADMIN = {_P.MANAGE_USERS, _P.MANAGE_COMPANY, _P.READ_COMPANY_AUDIT, _P.READ_BID_RULES}
 _SCOPES = {
     Scope.READ: {*_VIEWER, *_STAFF[Role.AUDITOR], _P.READ_COMPANY_AUDIT},
-    Scope.BID: {_P.BID, _P.SEND_DOCUMENTS, _P.READ_BIDS, _P.READ_AWARDS},
+    Scope.BID: {_P.BID, _P.SEND_DOCUMENTS, _P.READ_BIDS, _P.READ_BID_RULES, _P.READ_AWARDS},
     Scope.NOMINATE: {_P.NOMINATE, _P.SEND_DOCUMENTS, _P.READ_RIGHTS, _P.READ_OWN_RIGHTS},
     Scope.TRANSFER: {_P.TRANSFER, _P.READ_RIGHTS, _P.READ_OWN_RIGHTS},
     Scope.INVOICES: {_P.READ_INVOICES},

@@ -39,11 +39,14 @@ class Quote(NamedTuple):
         return start.hour in _PEAK_HOURS and start.weekday() in _PEAK_WEEKDAYS
 
 
+def per_mwh(product: Product, price: int, rate: Decimal = Decimal(1)) -> Decimal:
+    """In the product's currency, or in one that costs `rate` of it."""
+    return _rounded(product.per_mwh(price) / 10**product.currency.decimals / Fraction(rate))
+
+
 def eur_per_mwh(product: Product, price: int, huf_per_eur: Decimal | None) -> Decimal | None:
     rate = Decimal(1) if product.currency is Currency.EUR else huf_per_eur
-    if rate is None:
-        return None
-    return _rounded(product.per_mwh(price) / 10**product.currency.decimals / Fraction(rate))
+    return None if rate is None else per_mwh(product, price, rate)
 
 
 def _rounded(exact: Fraction) -> Decimal:

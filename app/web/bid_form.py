@@ -4,7 +4,10 @@ import base64
 import binascii
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
+from hashlib import sha256
 from typing import NamedTuple, TypeVar
 
 from flask import request
@@ -13,11 +16,13 @@ from flask.typing import ResponseReturnValue
 from app import gateway
 from app.domain.bids import Bid
 from app.domain.errors import Invalid, TooLarge
+from app.domain.price_guide import PriceGuide
 from app.domain.product import Product
 from app.domain.sheets import most_it_costs
 from app.domain.text import Text
 from app.formats.requests.base import Request
 from app.formats.uploads import Upload
+from app.usecases.bidding import CheckedBids
 from app.web import display, language
 from app.web.bid_grid import Grid
 from app.web.forms import Accepted, Form, uploaded
@@ -30,6 +35,7 @@ class Preview(NamedTuple):
 
     upload: Upload
     bids: Sequence[Bid]
+    doubts: Sequence[Text]
     warnings: Sequence[Text]
     cost: int
     most_mw: int
@@ -39,17 +45,26 @@ class Preview(NamedTuple):
     def carried(self) -> str:
         return carried(self.upload)
 
+    @property
+    def fingerprint(self) -> str:
+        """The form sends it back, to say that its user has seen the doubts about these bids."""
+        return sha256(self.upload.data).hexdigest()
+
 
 @dataclass
 class BidForm:
-    """A sheet's form, or that of standing bids. `check` gives a dry run's bids and warnings."""
+    """A sheet's form, or that of standing bids. `check` makes a dry run."""
 
     grid: Grid
-    product: Product
-    check: Callable[[Upload], tuple[Sequence[Bid], Sequence[Text]]]
+    guide: PriceGuide
+    check: Callable[[Upload], CheckedBids]
     cap_mw: int | None = None
     form: Form = field(default_factory=lambda: Form(Request()))
     preview: Preview | None = None
+
+    @property
+    def product(self) -> Product:
+        return self.guide.product
 
     def run(self, bids: Sequence[Bid], submit: Callable[[Upload], object]) -> bool:
         """Take the step that was asked for, starting from `bids`. True once they are submitted."""
@@ -57,13 +72,24 @@ class BidForm:
             checked = take_bids(self.form, self.grid, bids, self._preview)
             self.preview = checked.answer if checked else None
             return False
-        if take_bids(self.form, self.grid, bids, submit):
-            return True
+        sent = take_bids(self.form, self.grid, bids, partial(self._submit_unless_doubted, submit))
+        if sent:
+            return sent.answer
         if step() == "confirm":
             # A file that is refused for the moment, and not for its content, can be sent again.
             checked = Form(Request()).attempt(lambda: self._preview(sent_file()))
             self.preview = checked.answer if checked else None
         return False
+
+    def _submit_unless_doubted(self, submit: Callable[[Upload], object], upload: Upload) -> bool:
+        # Bids with faults are submitted too, since a refused sheet is archived as evidence.
+        with suppress(Invalid):
+            preview = self._preview(upload)
+            if preview.doubts and request.form.get("despite") != preview.fingerprint:
+                self.preview = preview
+                return False
+        submit(upload)
+        return True
 
     def page(self, template: str, **context: object) -> ResponseReturnValue:
         return self.form.page(template, entry=self, **context)
@@ -75,7 +101,13 @@ class BidForm:
     def running_total(self) -> dict[str, object]:
         """For the grid's script: what is typed so far costs this much, or has these faults."""
         self.grid.take(request.form)
-        total = {"cost": self._money(0), "note": "", "over_cap": False, "faulty_cells": []}
+        total: dict[str, object] = {
+            "cost": self._money(0),
+            "note": "",
+            "over_cap": False,
+            "faulty_cells": [],
+        }
+        total |= {"doubts": "", "per_mwh": {}}
         if self.grid.is_empty:
             return total
         try:
@@ -86,7 +118,14 @@ class BidForm:
             note = language.render(Text.joined([texts[0], more]))
             return total | {"cost": "?", "note": note, "faulty_cells": list(self.grid.faults)}
         cost, note = self._money(preview.cost), language.render(self.summary(preview))
+        total["per_mwh"] = self._per_mwh(preview.bids)
+        total["doubts"] = language.render(Text.joined(preview.doubts))
         return total | {"cost": cost, "note": note, "over_cap": preview.is_over_cap}
+
+    def _per_mwh(self, bids: Sequence[Bid]) -> dict[str, str]:
+        """For each of a band's price cells, as the server reads it."""
+        typed = zip(self.grid.price_cells, bids, strict=False) if self.product.is_band else ()
+        return {cell: display.per_mwh(bid.price, self.product) for cell, bid in typed}
 
     def summary(self, preview: Preview) -> Text:
         count, mw = len(preview.bids), preview.most_mw
@@ -98,13 +137,13 @@ class BidForm:
         return display.money(amount, self.product.currency)
 
     def _preview(self, upload: Upload) -> Preview:
-        bids, warnings = self.check(upload)
+        bids, doubts, warnings = self.check(upload)
         totals: Counter[int] = Counter()
         for bid in bids:
             totals[bid.position] += bid.mw
         most_mw, cost = max(totals.values(), default=0), most_it_costs(self.product, bids)
         is_over_cap = self.cap_mw is not None and most_mw > self.cap_mw
-        return Preview(upload, bids, warnings, cost, most_mw, is_over_cap)
+        return Preview(upload, bids, doubts, warnings, cost, most_mw, is_over_cap)
 
 
 def take_bids(

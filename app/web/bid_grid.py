@@ -94,6 +94,11 @@ class Grid:
                     yield index, slot, [str(line.hour or ""), mw, price, mark]
 
     @property
+    def price_cells(self) -> list[str]:
+        """Those of the filled bids, in the order in which they are sent."""
+        return [f"price-{index}-{slot}" for index, slot, _ in self._filled()]
+
+    @property
     def is_empty(self) -> bool:
         return not any(self._filled())
 

@@ -29,8 +29,8 @@ pages = Pages()
 def _sheet_form(call: Call, view: AuctionView) -> BidForm:
     return BidForm(
         Grid.of(view.rulebook, view.product, view.atc_mw),
-        view.product,
-        check=lambda upload: (bidding.check_sheet(call, view.id, upload).bids, ()),
+        bidding.get_price_guide(call, view.id),
+        check=partial(bidding.check_sheet, call, view.id),
         cap_mw=tightest_cap_mw(view.rulebook, view.atc_mw[0]) if view.atc_mw else None,
     )
 

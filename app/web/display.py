@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 from babel.dates import format_date, format_skeleton
 
+from app.domain import prices
 from app.domain.auctions import Direction
 from app.domain.money import Currency
 from app.domain.periods import ZONE
+from app.domain.product import Product
 from app.domain.text import Text
 from app.formats.reports import Cell, Report
 from app.web import language
@@ -77,6 +79,11 @@ def money(minor: int, currency: Currency | str) -> str:
     return f"{amount(minor, currency)}{_SPACE}{currency}"
 
 
+def per_mwh(price: int, product: Product) -> str:
+    """For comparison only, so it is rounded."""
+    return f"{cell(prices.per_mwh(product, price))}{_SPACE}{product.currency}/MWh"
+
+
 def way(direction: Direction) -> str:
     return f"{_SPACE}→{_SPACE}".join(direction)
 
@@ -119,6 +126,6 @@ def report_columns(report: Report, sortable: Container[str]) -> list[Column]:
 
 
 _OF_TIMES = (moment, exactly, clock, day, weekday, month, period)
-_OF_VALUES = (amount, money, way, spread, cell)
+_OF_VALUES = (amount, money, per_mwh, way, spread, cell)
 _OF_WORDS = (term, heading, report_columns, border_name, rulebook_words)
 FILTERS = {each.__name__: each for each in (*_OF_TIMES, *_OF_VALUES, *_OF_WORDS)}

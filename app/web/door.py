@@ -27,6 +27,7 @@ from app.web import (
     awards,
     balance_groups,
     bank,
+    bid_rules,
     bidding,
     billing,
     books,
@@ -56,7 +57,7 @@ from app.web.menu import MENU
 from app.web.pages import Visitor, about, current_actor, may, url_with
 
 _SUBJECTS = (
-    *(home, accounts, auctions, prices, bidding, bundles, standing_bids, awards),
+    *(home, accounts, auctions, prices, bidding, bundles, standing_bids, bid_rules, awards),
     *(office, plan, what_if, borders),
     *(users, participants, balance_groups, messages, events, rights, nominations, curtailment),
     *(billing, issuers, tax, payments, bank, arrears, books, reports),

@@ -49,6 +49,7 @@ MENU: dict[Text | None, dict[str, Text]] = {
     },
     Text("Records"): {
         "own_company": Text("Our company"),
+        "bid_rules": Text("Rules for our bids"),
         "participant_list": Text("Participants"),
         "message_list": Text("Messages"),
         "complaint_list": Text("Complaints"),

@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from app import gateway
 from app.domain.auctions import Direction
 from app.domain.periods import Timeframe
-from app.domain.sheets import STANDING_TIMEFRAMES, Recurring, standing_product
+from app.domain.sheets import STANDING_TIMEFRAMES, Recurring
 from app.domain.text import Text
 from app.formats.requests.bidding import StandingFor
 from app.front.lanes import RouteLane
@@ -35,9 +35,8 @@ def standing_list(call: Call) -> ResponseReturnValue:
 
 
 def _standing_form(call: Call, current: StandingBidsView) -> BidForm:
-    product = standing_product(current.rulebook.kind)
     check = partial(bidding.check_standing, call, current.recurring)
-    return BidForm(Grid.of(current.rulebook, product, None), product, check)
+    return BidForm(Grid.of(current.rulebook, current.guide.product, None), current.guide, check)
 
 
 @pages.form(_ONE, bidding.set_standing, lane=RouteLane.SHEETS)

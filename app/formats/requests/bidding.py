@@ -2,12 +2,13 @@
 
 from typing import Any
 
+from app.domain.money import Currency
 from app.domain.periods import Timeframe
 from app.domain.sheets import STANDING_TIMEFRAMES
 from app.domain.text import Text
 from app.formats.requests.base import Request
 from app.formats.requests.identifiers import Eic
-from app.formats.requests.values import Choice, Flag, Instant, Several, ShortText
+from app.formats.requests.values import Choice, Exact, Flag, Instant, Megawatts, Several, ShortText
 
 
 class Replacing(Request):
@@ -35,3 +36,33 @@ class PaperOrigin(Request):
 
 class Strike(Request):
     reason = ShortText(Text("Reason"), Text("The sender is told"))
+
+
+class GeneralBidRules(Request):
+    max_mw = Megawatts(
+        Text("MW in an hour or a band, at most"),
+        Text("All of a sheet's bids together"),
+        least=1,
+        optional=True,
+    )
+    needs_approval = Flag(Text("A second trader must approve bids"))
+
+
+class BidLimits(Request):
+    max_price = Exact(
+        Text("Price per MWh, at most"),
+        Text("A band's price is divided by its hours"),
+        optional=True,
+    )
+    max_cost = Exact(
+        Text("Maximum cost of a sheet, at most"), Text("For standing bids, of a day"), optional=True
+    )
+    approval_above = Exact(
+        Text("No approval is needed up to this cost"),
+        Text("Of one sheet, where approval is required"),
+        optional=True,
+    )
+
+
+class InCurrency(Request):
+    currency = Choice(Text("Currency"), Currency)

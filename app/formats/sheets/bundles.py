@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple
 
+from app.domain.bid_rules import BidRules
 from app.domain.bids import Bid
 from app.domain.errors import Fault, Invalid, NotFound, TooLarge, quoted
 from app.domain.text import Text
@@ -45,12 +46,14 @@ class Bundle:
     left_out: list[Text] = field(default_factory=list)
     document: Header | None = None
 
-    def accepted(self, atc_mw_of: Callable[[str], Sequence[int] | None]) -> dict[str, list[Bid]]:
+    def accepted(
+        self, atc_mw_of: Callable[[str], Sequence[int] | None], own_rules: BidRules
+    ) -> dict[str, list[Bid]]:
         """Each auction's bids. Raises `Invalid` with the faults of all sheets, if there is any."""
         bids, faults = {}, list(self.faults)
         for code, sheet in self.sheets.items():
             try:
-                bids[code] = sheet.checked(atc_mw_of(code)).accepted()
+                bids[code] = sheet.checked(atc_mw_of(code), own_rules).accepted()
             except Invalid as refusal:
                 faults += (PartFault.of_auction(code, fault) for fault in refusal.faults)
         if not faults and not bids:

@@ -6,11 +6,12 @@ from datetime import date
 from typing import NamedTuple
 
 from app.domain.auctions import Direction
+from app.domain.bid_rules import BidRules
 from app.domain.bids import Bid, Breach, SheetCheck
 from app.domain.errors import Fault, Invalid, TooLarge
 from app.domain.product import Product, ProductKind
 from app.domain.rulebook import Rulebook
-from app.domain.sheets import STANDING_HOURS
+from app.domain.sheets import STANDING_HOURS, standing_product
 from app.domain.text import Text
 from app.formats.entsoe.bids import DocumentTerms
 from app.formats.entsoe.documents import Addressing, Header
@@ -19,6 +20,7 @@ from app.formats.tables import times
 from app.formats.tables.numbers import Unreadable
 
 MAX_SHEET_ROWS = 5000
+_NO_RULES = BidRules()
 
 
 def too_many_bids() -> TooLarge:
@@ -108,10 +110,14 @@ class ParsedSheet:
         self.rows += range(1, len(bids) + 1) if rows is None else rows
         self._suffixes += [""] * len(bids)
 
-    def checked(self, atc_mw: Sequence[int] | None) -> "ParsedSheet":
-        """A copy whose faults include the breaches of the rulebook."""
+    def checked(
+        self, atc_mw: Sequence[int] | None, own_rules: BidRules = _NO_RULES
+    ) -> "ParsedSheet":
+        """A copy whose faults include the breaches of the rulebook, and of the sender's rules."""
         copy = replace(self, faults=list(self.faults))
         breaches = SheetCheck(self.target.rulebook, atc_mw).breaches(self.bids)
+        product = self.target.product or standing_product(self.target.kind)
+        breaches += own_rules.breaches(product, self.bids)
         copy._merge([self._fault_of(breach) for breach in breaches])
         return copy
 

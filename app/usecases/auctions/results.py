@@ -177,6 +177,12 @@ def _prices(intervals: Sequence[Sequence[int]]) -> list[int]:
     return [price for _, _, _, _, price, *_ in intervals]
 
 
+def prices_of_offers(intervals: Sequence[Sequence[int]]) -> list[int | None]:
+    """From a stored result. An interval that offered nothing has no price."""
+    priced = zip(intervals, _prices(intervals), strict=True)
+    return [price if offered_mw else None for (_, offered_mw, *_), price in priced]
+
+
 def entries_of(tx: Tx, result: Result) -> list[Entry]:
     eics = {sheet_id: eic for sheet_id, eic, _ in result.detail["sheets"]}
     found = {

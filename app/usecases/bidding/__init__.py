@@ -7,13 +7,15 @@ from app.usecases.bidding.bundles import (
     check_sheets,
     submit_sheets,
 )
+from app.usecases.bidding.company_rules import get_bid_rules, set_bid_rules, set_limits
 from app.usecases.bidding.gate import (
     SERVER_PRESENT_FOR,
     forget_lost_servers,
     report_gaps,
     report_presence,
 )
-from app.usecases.bidding.intake import check_sheet, submit_sheet
+from app.usecases.bidding.guides import get_price_guide
+from app.usecases.bidding.intake import CheckedBids, WarnedReceipt, check_sheet, submit_sheet
 from app.usecases.bidding.last_sheets import LastSheet, get_last_sheets
 from app.usecases.bidding.outlooks import Outlook, get_outlook
 from app.usecases.bidding.own_sheets import (
@@ -35,25 +37,31 @@ from app.usecases.bidding.standing_bids import (
 __all__ = [
     "SERVER_PRESENT_FOR",
     "BundlePreview",
+    "CheckedBids",
     "LastSheet",
     "Outlook",
     "OwnSheet",
     "Receipt",
     "StandingBidsView",
     "Taken",
+    "WarnedReceipt",
     "bundle_template",
     "check_sheet",
     "check_sheets",
     "check_standing",
     "forget_lost_servers",
+    "get_bid_rules",
     "get_last_sheets",
     "get_outlook",
+    "get_price_guide",
     "get_standing",
     "list_standing",
     "own_sheet",
     "receipt_key",
     "report_gaps",
     "report_presence",
+    "set_bid_rules",
+    "set_limits",
     "set_standing",
     "submit_sheet",
     "submit_sheets",

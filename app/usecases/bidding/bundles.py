@@ -27,7 +27,8 @@ from app.formats.uploads import Upload
 from app.usecases.auctions import auctions, downloads, views
 from app.usecases.auctions.views import AuctionView
 from app.usecases.bidding import intake, own_sheets, refusals, sheets
-from app.usecases.bidding.intake import Arrival, Circumstances, Earlier
+from app.usecases.bidding.guides import Guides
+from app.usecases.bidding.intake import Arrival, Circumstances, Earlier, WarnedReceipt
 from app.usecases.bidding.last_sheets import last_sheet
 from app.usecases.bidding.outlooks import Outlook, Outlooks
 from app.usecases.bidding.own_sheets import OwnSheet
@@ -42,7 +43,7 @@ T = TypeVar("T")
 class Taken(TypedDict):
     """`warnings` say which tabs and auctions were left out."""
 
-    items: list[Receipt]
+    items: list[WarnedReceipt]
     warnings: list[Text]
 
 
@@ -54,6 +55,8 @@ class PreviewedSheet(NamedTuple):
     own: OwnSheet | None
     outlook: Outlook
     obstacle: Text | None
+    doubts: Sequence[Text]
+    approval: Sequence[Text]
 
     @property
     def most_it_costs(self) -> int:
@@ -61,13 +64,18 @@ class PreviewedSheet(NamedTuple):
 
     @property
     def warnings(self) -> list[Text]:
-        return [self.obstacle, *self.outlook.texts] if self.obstacle else self.outlook.texts
+        closed = [self.obstacle] if self.obstacle else []
+        return [*closed, *self.doubts, *self.approval, *self.outlook.texts]
 
 
 @dataclass(frozen=True, slots=True)
 class BundlePreview:
     sheets: Sequence[PreviewedSheet]
     left_out: Sequence[Text]
+
+    @property
+    def doubted(self) -> list[PreviewedSheet]:
+        return [each for each in self.sheets if each.doubts]
 
     @property
     def most_it_costs(self) -> Mapping[Currency, int]:
@@ -108,12 +116,18 @@ def check_sheets(call: Call, upload: Upload) -> BundlePreview:
     with reading(call) as tx:
         # A fault names the ATC, which not every trader may know yet.
         shown, company = _views(tx, bundle.sheets), participants.own(tx)
-        accepted = bundle.accepted(lambda code: shown[code].atc_mw)
-        outlooks, previewed = Outlooks(tx, company), []
+        rules = company.own_rules
+        accepted = bundle.accepted(lambda code: shown[code].atc_mw, rules)
+        outlooks, guides, previewed = Outlooks(tx, company), Guides(tx), []
         for code, auction in auctions.load_all(tx, accepted).items():
             own, closed = own_sheets.find(tx, auction, company), _why_closed(tx, auction)
+            bids, product = accepted[code], auction.product
+            doubts = guides.of(auction.direction, product).doubts(bids)
+            approval = intake.approval_warnings(rules, product, bids)
             previewed.append(
-                PreviewedSheet(shown[code], accepted[code], own, outlooks.of(auction), closed)
+                PreviewedSheet(
+                    shown[code], bids, own, outlooks.of(auction), closed, doubts, approval
+                )
             )
         return BundlePreview(previewed, bundle.left_out)
 
@@ -141,7 +155,8 @@ def _accept(
 ) -> Taken:
     loaded, parsed = around.auctions, bundle.sheets
     _for_each(parsed, lambda c: intake.require_open(tx, loaded[c], parsed[c], around.overdue))
-    bids = bundle.accepted(lambda code: loaded[code].atc_mw)
+    bids = bundle.accepted(lambda code: loaded[code].atc_mw, participants.own(tx).own_rules)
+    _for_each(bids, lambda c: intake.require_no_approval(tx, loaded[c].product, bids[c]))
     earlier = _for_each(
         bids, lambda c: intake.unchangeable_sheet(tx, loaded[c], bids[c], replace=c in replaced)
     )
@@ -149,7 +164,8 @@ def _accept(
         revisions.register(tx, bundle.document, list(bids))
     receipts = _store(tx, raw, [(loaded[code], bids[code], earlier[code]) for code in bids])
     _send_receipts(tx, receipts)
-    return {"items": receipts, "warnings": bundle.left_out}
+    items = [around.warned(r, loaded[c], bids[c]) for c, r in zip(bids, receipts, strict=True)]
+    return {"items": items, "warnings": bundle.left_out}
 
 
 def _for_each(codes: Iterable[str], judge: Callable[[str], T]) -> dict[str, T]:

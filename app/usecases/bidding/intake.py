@@ -11,8 +11,10 @@ from app.db.tables.bidding import Channel, Sheet
 from app.db.tables.billing import Invoice
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
+from app.domain.bid_rules import BidRules
 from app.domain.bids import Bid
 from app.domain.errors import Conflict, Forbidden, Invalid, Refusal, Unavailable
+from app.domain.product import Product
 from app.domain.sheets import identical, in_force
 from app.domain.text import Text
 from app.formats import xml
@@ -21,6 +23,7 @@ from app.formats.sheets.reading import read_sheet
 from app.formats.uploads import Upload
 from app.usecases.auctions import auctions, views
 from app.usecases.bidding import eligibility, gate, own_sheets, refusals, sheets
+from app.usecases.bidding.guides import Guides
 from app.usecases.bidding.sheets import Receipt
 from app.usecases.borders.borders import all_borders
 from app.usecases.frame.service import Call, Tx, once, reading, staged, writing
@@ -33,6 +36,25 @@ class Circumstances(NamedTuple):
 
     auctions: Mapping[str, Auction]
     overdue: Sequence[Invoice]
+    guides: Guides
+
+    def warned(self, receipt: Receipt, auction: Auction, bids: Sequence[Bid]) -> "WarnedReceipt":
+        doubts = self.guides.of(auction.direction, auction.product).doubts(bids)
+        return {**receipt, "warnings": doubts}
+
+
+class WarnedReceipt(Receipt):
+    """`warnings` name prices that are far from recent results. The sheet binds all the same."""
+
+    warnings: Sequence[Text]
+
+
+class CheckedBids(NamedTuple):
+    """A dry run. `doubts` are about prices, and worth a question before the bids are sent."""
+
+    bids: Sequence[Bid]
+    doubts: Sequence[Text]
+    warnings: Sequence[Text]
 
 
 class Arrival(NamedTuple):
@@ -48,7 +70,7 @@ class Arrival(NamedTuple):
     archive: Callable[[Tx, Refusal], None]
 
 
-def _read(call: Call, code: str, upload: Upload) -> ParsedSheet:
+def read(call: Call, code: str, upload: Upload) -> ParsedSheet:
     target = auctions.sheet_target(call.service.database, code)
     if upload.kind == "file" and xml.looks_like_xml(upload.data):
         with reading(call) as tx:
@@ -57,23 +79,38 @@ def _read(call: Call, code: str, upload: Upload) -> ParsedSheet:
 
 
 @staged(Permission.BID)
-def check_sheet(call: Call, code: str, upload: Upload) -> ParsedSheet:
+def check_sheet(call: Call, code: str, upload: Upload) -> CheckedBids:
     """A dry run. It refuses a sheet for its content, but not for the time or the sender."""
-    # A fault names the ATC, which not every trader may know yet.
-    parsed = _read(call, code, upload).checked(views.get_auction(call, code).atc_mw)
-    parsed.accepted()
-    return parsed
+    parsed = read(call, code, upload)
+    with reading(call) as tx:
+        # A fault names the ATC, which not every trader may know yet.
+        (view,) = views.views_of(tx, select(Auction).where(Auction.code == code))
+        rules = participants.own(tx).own_rules
+        bids = parsed.checked(view.atc_mw, rules).accepted()
+        doubts = Guides(tx).of(view.direction, view.product).doubts(bids)
+    return CheckedBids(bids, doubts, approval_warnings(rules, view.product, bids))
+
+
+def approval_warnings(rules: BidRules, product: Product | None, bids: Sequence[Bid]) -> list[Text]:
+    needed = Text("These bids need the approval of a second trader of your company.")
+    return [needed] if rules.ask_approval(product, bids) else []
+
+
+def require_no_approval(tx: Tx, product: Product | None, bids: Sequence[Bid]) -> None:
+    for needed in approval_warnings(participants.own(tx).own_rules, product, bids):
+        remedy = Text("Nothing is bid yet. Submit them as a draft, which a colleague approves.")
+        raise Forbidden("approval_needed", Text.joined([needed, remedy]))
 
 
 @staged(Permission.BID)
-def submit_sheet(call: Call, code: str, upload: Upload, replace: bool = False) -> Receipt:
+def submit_sheet(call: Call, code: str, upload: Upload, replace: bool = False) -> WarnedReceipt:
     """The sheet is read outside the lock; whether it counts is decided under it.
 
     Where a sheet cannot be changed, `replace` withdraws it, but only if the new one is taken.
     """
-    accept = partial(_accept, code, upload.data, _read(call, code, upload), replace)
+    accept = partial(_accept, code, upload.data, read(call, code, upload), replace)
     archive = partial(refusals.archive_sheet, code=code, raw=upload.data)
-    return cast(Receipt, hand_in(Arrival(call, [code], accept, archive)))
+    return cast(WarnedReceipt, hand_in(Arrival(call, [code], accept, archive)))
 
 
 def hand_in(arrival: Arrival) -> object:
@@ -100,7 +137,9 @@ def _take_together(arrivals: Sequence[Arrival]) -> list[object]:
             shared.session.scalars(select(Participant).where(Participant.id.in_(senders))).all(),
         )
         codes = {code for each in arrivals for code in each.codes}
-        around = Circumstances(auctions.load_all(shared, codes), debts.overdue_of(shared, senders))
+        around = Circumstances(
+            auctions.load_all(shared, codes), debts.overdue_of(shared, senders), Guides(shared)
+        )
         gate.delay_clearing_while_queued(
             shared, min(each.call.arrived_at for each in arrivals) + shared.offset
         )
@@ -119,18 +158,20 @@ def _take_together(arrivals: Sequence[Arrival]) -> list[object]:
 
 def _accept(
     code: str, raw: bytes, parsed: ParsedSheet, replace: bool, tx: Tx, around: Circumstances
-) -> Receipt:
+) -> WarnedReceipt:
     auction, sender = around.auctions[code], tx.actor.company_id
     require_open(tx, auction, parsed, around.overdue)
-    bids = parsed.checked(auction.atc_mw).accepted()
+    bids = parsed.checked(auction.atc_mw, participants.own(tx).own_rules).accepted()
+    require_no_approval(tx, auction.product, bids)
     earlier = unchangeable_sheet(tx, auction, bids, replace=replace)
     if parsed.document:
         revisions.register(tx, parsed.document, [auction.code])
     if earlier and earlier.is_copy:
-        return sheets.receipt_of(tx, earlier.sheet)
+        return around.warned(sheets.receipt_of(tx, earlier.sheet), auction, bids)
     if earlier:
         own_sheets.store(tx, auction, sender, Channel.ONLINE, tx.stamp, b"", None)
-    return own_sheets.store(tx, auction, sender, Channel.ONLINE, tx.stamp, raw, bids or None)
+    receipt = own_sheets.store(tx, auction, sender, Channel.ONLINE, tx.stamp, raw, bids or None)
+    return around.warned(receipt, auction, bids)
 
 
 def require_open(tx: Tx, auction: Auction, parsed: ParsedSheet, overdue: Sequence[Invoice]) -> None:

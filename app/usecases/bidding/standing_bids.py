@@ -17,15 +17,23 @@ from app.domain.messages import Topic
 from app.domain.money import Currency
 from app.domain.participants import Horizon
 from app.domain.periods import Timeframe, local_text
+from app.domain.price_guide import PriceGuide
 from app.domain.product import ProductKind
 from app.domain.rulebook import Rulebook
-from app.domain.sheets import Recurring, mixes_every_hour_with_single_hours, standing_bids_on
+from app.domain.sheets import (
+    Recurring,
+    mixes_every_hour_with_single_hours,
+    standing_bids_on,
+    standing_product,
+)
 from app.domain.text import Text
 from app.formats.sheets.parsed import ParsedSheet, Target
 from app.formats.sheets.reading import read_sheet
 from app.formats.uploads import Upload
 from app.rulebooks import loader
-from app.usecases.bidding import gate, sheets
+from app.usecases.bidding import gate, intake, sheets
+from app.usecases.bidding.guides import Guides
+from app.usecases.bidding.intake import CheckedBids
 from app.usecases.bidding.outlooks import Outlook, Outlooks
 from app.usecases.bidding.sheets import Receipt
 from app.usecases.borders import borders
@@ -53,6 +61,7 @@ class StandingBidsView(NamedTuple):
     is_scheduled: bool
     may_be_set: bool
     outlook: Outlook
+    guide: PriceGuide
 
     @property
     def void_because(self) -> Text | None:
@@ -66,11 +75,6 @@ class StandingBidsView(NamedTuple):
                 new=self.rulebook.currency.value,
             )
         return None
-
-
-class CheckedStandingBids(NamedTuple):
-    bids: Sequence[Bid]
-    warnings: Sequence[Text]
 
 
 def _rulebook(tx: Tx, recurring: Recurring) -> Rulebook:
@@ -104,6 +108,7 @@ def _standing(tx: Tx, recurring: Recurring, outlooks: Outlooks) -> StandingBidsV
         is_scheduled=border_of(tx, direction).schedule is timeframe,
         may_be_set=_admission_obstacle(tx, recurring) is None,
         outlook=outlooks.of_standing_bids(direction.border, Horizon.of(timeframe), rulebook),
+        guide=Guides(tx).of(direction, standing_product(rulebook.kind)),
     )
 
 
@@ -128,7 +133,7 @@ def list_standing(tx: Tx, timeframe: Timeframe) -> list[StandingBidsView]:
 def _read(call: Call, recurring: Recurring, upload: Upload) -> ParsedSheet:
     with reading(call) as tx:
         rulebook = _rulebook(tx, recurring)
-    return read_sheet(upload, Target(recurring.direction, rulebook)).checked(None)
+    return read_sheet(upload, Target(recurring.direction, rulebook))
 
 
 def _awaiting_with_atc(tx: Tx, recurring: Recurring) -> list[Auction]:
@@ -151,15 +156,14 @@ def _awaiting_with_atc(tx: Tx, recurring: Recurring) -> list[Auction]:
 
 
 @staged(Permission.BID)
-def check_standing(call: Call, recurring: Recurring, upload: Upload) -> CheckedStandingBids:
+def check_standing(call: Call, recurring: Recurring, upload: Upload) -> CheckedBids:
     """A dry run. It refuses bids for their content, but not for their sender."""
     parsed = _read(call, recurring, upload)
-    bids, warnings = parsed.accepted(), []
-    if mixes_every_hour_with_single_hours(parsed.rows, bids):
-        warnings.append(
-            Text("A bid with no hour is for every hour. The bids for single hours are added to it.")
-        )
     with reading(call) as tx:
+        rules = participants.own(tx).own_rules
+        bids = parsed.checked(None, rules).accepted()
+        product = standing_product(parsed.target.kind)
+        doubts = Guides(tx).of(recurring.direction, product).doubts(bids)
         # The ATC is secret from those who are not admitted.
         coming = [] if _admission_obstacle(tx, recurring) else _awaiting_with_atc(tx, recurring)
         exceeded = [
@@ -167,6 +171,11 @@ def check_standing(call: Call, recurring: Recurring, upload: Upload) -> CheckedS
             for auction in coming
             if sheets.above_atc(auction, standing_bids_on(auction.first_day, bids))
         ]
+    warnings = intake.approval_warnings(rules, None, bids)
+    if mixes_every_hour_with_single_hours(parsed.rows, bids):
+        warnings.append(
+            Text("A bid with no hour is for every hour. The bids for single hours are added to it.")
+        )
     if exceeded:
         warnings.append(
             Text(
@@ -174,7 +183,7 @@ def check_standing(call: Call, recurring: Recurring, upload: Upload) -> CheckedS
                 codes=", ".join(exceeded),
             )
         )
-    return CheckedStandingBids(bids, warnings)
+    return CheckedBids(bids, doubts, warnings)
 
 
 @staged(Permission.BID)
@@ -187,7 +196,9 @@ def _set(tx: Tx, recurring: Recurring, upload: Upload, parsed: ParsedSheet) -> R
     borders.require_held(border_of(tx, recurring.direction), recurring.timeframe)
     if obstacle := _admission_obstacle(tx, recurring):
         raise obstacle
-    bids, currency = parsed.accepted(), parsed.target.kind.currency
+    bids = parsed.checked(None, participants.own(tx).own_rules).accepted()
+    intake.require_no_approval(tx, None, bids)
+    currency = parsed.target.kind.currency
     receipt = _store(tx, recurring, currency, upload.data, bids)
     for auction in _awaiting_with_atc(tx, recurring):
         if auction.rulebook.currency is currency:

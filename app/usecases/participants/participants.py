@@ -138,7 +138,7 @@ def enrol(
         setattr(participant, name, value)
     participant.stated = parties.entered(participant.stated)
     participant.admission_pairs, participant.registered_at = pairs, tx.now
-    participant.consents, participant.prepayment = [], False
+    participant.consents, participant.prepayment, participant.bid_rules = [], False, None
     set_status(tx, participant, status)
     return participant
 

@@ -12,6 +12,7 @@ function copyFor(element, index, isAcross) {
   const copy = element.cloneNode(true);
   const renumbered = (label) => label.replace(/\d+$/, index + 1);
   all(".fault", copy).forEach((fault) => fault.remove());
+  all(".per-mwh", copy).forEach((cell) => cell.replaceChildren());
   for (const heading of [copy, ...all("th", copy)].filter((each) => each.matches("th"))) {
     heading.textContent = renumbered(heading.textContent);
   }
@@ -151,7 +152,7 @@ export function showRunningTotal() {
   const line = document.getElementById("running-total");
   if (!line) return;
   const form = line.closest("form");
-  const [output, note, overCap] = all("output, .note, .over-cap", line);
+  const [output, note, doubts, overCap] = all("output, .note, .doubts, .over-cap", line);
   let timer, pending;
   const stop = () => {
     clearTimeout(timer);
@@ -161,7 +162,11 @@ export function showRunningTotal() {
     output.value = total.cost;
     note.textContent = total.note;
     note.classList.toggle("fault", total.cost === "?");
+    doubts.textContent = total.doubts;
     overCap.hidden = !total.over_cap;
+    for (const cell of all(".per-mwh", form)) {
+      cell.textContent = total.per_mwh[cell.parentElement.querySelector("[name^=price-]").name] ?? "";
+    }
     for (const cell of all(CELL, form)) {
       const isFaulty = total.faulty_cells.includes(cell.name);
       markFaulty(cell, isFaulty);
@@ -180,8 +185,9 @@ export function showRunningTotal() {
       if (!signal.aborted) line.hidden = true;
     }
   };
-  const update = () => {
+  const update = (event) => {
     stop();
+    event?.target.closest("tr")?.querySelector(".per-mwh")?.replaceChildren();
     output.value = "…";
     note.textContent = "";
     overCap.hidden = true;

@@ -1,0 +1,91 @@
+"""A company's own rules for its bids. They judge what is sent from now on, and void nothing."""
+
+from dataclasses import replace
+from decimal import Decimal
+
+from sqlalchemy import func, select
+
+from app.db.tables.accounts import User
+from app.domain.access import Permission, Role
+from app.domain.bid_rules import BidRules, Limits
+from app.domain.errors import Conflict, Invalid
+from app.domain.messages import Topic
+from app.domain.money import Currency
+from app.domain.text import Text
+from app.usecases.frame.service import Tx, command, query
+from app.usecases.messages import messages
+from app.usecases.participants import participants
+
+
+@query(Permission.READ_BID_RULES)
+def get_bid_rules(tx: Tx) -> BidRules:
+    return participants.own(tx).own_rules
+
+
+@command(Permission.MANAGE_COMPANY)
+def set_bid_rules(tx: Tx, max_mw: int | None = None, needs_approval: bool = False) -> None:
+    before = participants.own(tx).own_rules
+    traders = select(func.count(User.id)).filter_by(
+        participant_id=tx.actor.company_id, role=Role.TRADER, active=True
+    )
+    if needs_approval and not before.needs_approval and tx.session.scalars(traders).one() < 2:
+        detail = Text("Nobody could approve a sheet. Add a second trader first.")
+        raise Conflict("no_second_trader", detail)
+    _store(tx, replace(before, max_mw=max_mw, needs_approval=needs_approval))
+
+
+@command(Permission.MANAGE_COMPANY)
+def set_limits(tx: Tx, /, currency: Currency, **amounts: Decimal | None) -> None:
+    """The amounts are the fields of `Limits`. One that is not given has no limit."""
+    before = participants.own(tx).own_rules
+    limits = Limits(**{name: _minor(currency, name, each) for name, each in amounts.items()})
+    changed = {**before.limits, currency: limits}
+    _store(tx, replace(before, limits={key: n for key, n in changed.items() if n != Limits()}))
+
+
+def _minor(currency: Currency, name: str, amount: Decimal | None) -> int | None:
+    if amount is None:
+        return None
+    minor = currency.minor(amount)
+    if minor is None or minor < 0:
+        message = Text(
+            "Give an amount in {currency} that is not negative, with at most {count} decimals.",
+            currency=currency.value,
+            count=currency.decimals,
+        )
+        raise Invalid.at(name, "bad_amount", message)
+    return minor
+
+
+def _store(tx: Tx, rules: BidRules) -> None:
+    """The figures tell how the company bids, so only its own sealed message has them."""
+    company = participants.own(tx)
+    if rules == company.own_rules:
+        return
+    company.bid_rules = rules.stored()
+    tx.audit("bid_rules.set", company.eic)
+    changed = Text("{user} has changed your company's rules for bids. Now:", user=tx.actor.name)
+    body, subject = (
+        Text.lines([changed, *_in_words(rules)]),
+        Text("Your rules for bids have changed"),
+    )
+    messages.tell(tx, [company.id], Topic.WARNING, subject, body, reveals_bids=True)
+
+
+def _in_words(rules: BidRules) -> list[Text]:
+    facts: list[tuple[Text, Text | int | None]] = [
+        (
+            Text("A second trader must approve bids"),
+            Text("yes") if rules.needs_approval else Text("no"),
+        ),
+        (Text("MW in an hour or a band, at most"), rules.max_mw),
+    ]
+    labels = (
+        Text("Price per MWh, at most"),
+        Text("Maximum cost of a sheet, at most"),
+        Text("No approval is needed up to this cost"),
+    )
+    for currency, limits in rules.limits.items():
+        amounts = zip(labels, limits, strict=True)
+        facts += ((label, currency.shown(n)) for label, n in amounts if n is not None)
+    return [Text.joined(fact, ": ") for fact in facts if fact[1] is not None]
