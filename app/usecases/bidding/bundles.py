@@ -10,23 +10,20 @@ from typing import NamedTuple, TypedDict, TypeVar, cast
 from sqlalchemy import select
 
 from app.db.tables.auctions import Auction
-from app.db.tables.bidding import Channel
 from app.domain.access import Permission
 from app.domain.bids import Bid
-from app.domain.errors import Conflict, Fault, Forbidden, Invalid, Refusal
+from app.domain.errors import Invalid
 from app.domain.life_cycle import Action, Stage
-from app.domain.messages import Topic
 from app.domain.money import Currency
-from app.domain.periods import Timeframe, local_text
+from app.domain.periods import Timeframe
 from app.domain.sheets import most_it_costs
 from app.domain.text import Text
-from app.formats.places import PartFault
 from app.formats.reports import Report
 from app.formats.sheets.bundles import MOST_AUCTIONS, Bundle, Lookups, read_bundle
 from app.formats.uploads import Upload
 from app.usecases.auctions import auctions, downloads, views
 from app.usecases.auctions.views import AuctionView
-from app.usecases.bidding import intake, own_sheets, refusals, sheets
+from app.usecases.bidding import intake, own_sheets, refusals, together
 from app.usecases.bidding.guides import Guides
 from app.usecases.bidding.intake import Arrival, Circumstances, Earlier, WarnedReceipt
 from app.usecases.bidding.last_sheets import last_sheet
@@ -34,7 +31,6 @@ from app.usecases.bidding.outlooks import Outlook, Outlooks
 from app.usecases.bidding.own_sheets import OwnSheet
 from app.usecases.bidding.sheets import Receipt
 from app.usecases.frame.service import Call, Tx, query, reading, staged
-from app.usecases.messages import messages
 from app.usecases.participants import participants, revisions
 
 T = TypeVar("T")
@@ -85,7 +81,7 @@ class BundlePreview:
         return dict(sorted(totals.items()))
 
 
-def _read(call: Call, upload: Upload) -> Bundle:
+def read(call: Call, upload: Upload) -> Bundle:
     def ask(question: Callable[..., T], *arguments: object) -> T:
         with reading(call) as tx:
             return question(tx, *arguments)
@@ -111,7 +107,7 @@ def _views(tx: Tx, codes: Iterable[str]) -> dict[str, AuctionView]:
 @staged(Permission.BID)
 def check_sheets(call: Call, upload: Upload) -> BundlePreview:
     """A dry run. It refuses a bundle for its content, and warns of the time and the sender."""
-    bundle = _read(call, upload)
+    bundle = read(call, upload)
     call.service.sheets.leave()
     with reading(call) as tx:
         # A fault names the ATC, which not every trader may know yet.
@@ -143,7 +139,7 @@ def submit_sheets(call: Call, upload: Upload, replace: bool | Collection[str] = 
 
     `replace` is as for one sheet. It is for all auctions, or for those that it names.
     """
-    bundle = _read(call, upload)
+    bundle = read(call, upload)
     replaced = bundle.sheets if replace is True else replace or ()
     accept = partial(_accept, bundle, upload.data, replaced)
     archive = partial(refusals.archive_bundle, codes=list(bundle.sheets), raw=upload.data)
@@ -154,39 +150,20 @@ def _accept(
     bundle: Bundle, raw: bytes, replaced: Collection[str], tx: Tx, around: Circumstances
 ) -> Taken:
     loaded, parsed = around.auctions, bundle.sheets
-    _for_each(parsed, lambda c: intake.require_open(tx, loaded[c], parsed[c], around.overdue))
+    together.for_each(
+        parsed, lambda c: intake.require_open(tx, loaded[c], parsed[c], around.overdue)
+    )
     bids = bundle.accepted(lambda code: loaded[code].atc_mw, participants.own(tx).own_rules)
-    _for_each(bids, lambda c: intake.require_no_approval(tx, loaded[c].product, bids[c]))
-    earlier = _for_each(
+    together.for_each(bids, lambda c: intake.require_no_approval(tx, loaded[c].product, bids[c]))
+    earlier = together.for_each(
         bids, lambda c: intake.unchangeable_sheet(tx, loaded[c], bids[c], replace=c in replaced)
     )
     if bundle.document:
         revisions.register(tx, bundle.document, list(bids))
     receipts = _store(tx, raw, [(loaded[code], bids[code], earlier[code]) for code in bids])
-    _send_receipts(tx, receipts)
+    together.send_receipts(tx, receipts)
     items = [around.warned(r, loaded[c], bids[c]) for c, r in zip(bids, receipts, strict=True)]
     return {"items": items, "warnings": bundle.left_out}
-
-
-def _for_each(codes: Iterable[str], judge: Callable[[str], T]) -> dict[str, T]:
-    """Refuses as the first auction that objects does, and lists all that do."""
-    verdicts: dict[str, T] = {}
-    refused: dict[str, Refusal] = {}
-    for code in codes:
-        try:
-            verdicts[code] = judge(code)
-        except (Conflict, Forbidden) as refusal:
-            refused[code] = refusal
-    if not refused:
-        return verdicts
-    first = next(iter(refused.values()))
-    detail = Text(
-        "None of the sheets was taken, because of {auctions}. Correct or leave out these, and "
-        "send the rest again.",
-        auctions=", ".join(refused),
-    )
-    faults = (PartFault.of_auction(code, Fault(r.code, r.detail)) for code, r in refused.items())
-    raise type(first)(first.code, detail, faults)
 
 
 def _store(
@@ -194,30 +171,10 @@ def _store(
 ) -> list[Receipt]:
     receipts, digest, unstored = [], sha256(raw).hexdigest(), raw
     for auction, bids, earlier in judged:
-        record = partial(
-            own_sheets.record, tx, auction, tx.actor.company_id, Channel.ONLINE, tx.stamp
-        )
-        if earlier and earlier.is_copy:
-            receipts.append(sheets.receipt_of(tx, earlier.sheet))
-            continue
-        if earlier:
-            record(b"", None)
-        receipts.append(record(unstored, bids or None, bundle_sha256=digest))
-        unstored = b""
+        receipts.append(together.record(tx, auction, bids, earlier, unstored, digest))
+        if not (earlier and earlier.is_copy):
+            unstored = b""
     return receipts
-
-
-def _send_receipts(tx: Tx, receipts: Sequence[Receipt]) -> None:
-    """One message for all. It belongs to no one auction, so no publication unseals it."""
-    time, count = local_text(tx.stamp, precise=True), len(receipts)
-    subject = Text("Sheets received: {count}", count=count)
-    received = Text("Your sheets for these auctions were received at {time}.", time=time)
-    if not any(each["bid_count"] for each in receipts):
-        subject = Text("Withdrawals received: {count}", count=count)
-        received = Text("Your withdrawals for these auctions were received at {time}.", time=time)
-    lines = (Text.joined([each["subject"], sheets.receipt_text(each)], ": ") for each in receipts)
-    body = Text.lines([received, *lines])
-    messages.tell(tx, [tx.actor.company_id], Topic.RECEIPT, subject, body, reveals_bids=True)
 
 
 @query(Permission.BID)
