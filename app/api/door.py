@@ -24,6 +24,7 @@ from app.api import (
     curtailment,
     deposits,
     downloads,
+    drafts,
     entsoe,
     events,
     issuers,
@@ -53,7 +54,7 @@ from app.usecases.operations import require_writable
 # In the order of the documentation. The modules on one line share a tag.
 _SUBJECTS = (
     *(auctions, prices, running, publishing, operations),
-    *(bidding, bundles, bid_rules, paper),
+    *(bidding, bundles, drafts, bid_rules, paper),
     *(rights, transfers),
     nominations,
     balance_groups,

@@ -10,6 +10,7 @@ from app.domain.access import Role, Scope
 from app.domain.auctions import ComplaintStatus
 from app.domain.balance_groups import MembershipStatus, Side
 from app.domain.billing import AwardBilling
+from app.domain.drafts import DraftStatus
 from app.domain.events import WebhookStatus
 from app.domain.invoices import Kind
 from app.domain.life_cycle import Status
@@ -34,6 +35,7 @@ _ENUMERATIONS: Mapping[str, Iterable[str]] = {
     "BidOutcome": Outcome,
     "BookMonthStatus": MonthStatus,
     "ComplaintStatus": ComplaintStatus,
+    "DraftStatus": DraftStatus,
     "InvoiceKind": Kind,
     "InvoiceStatus": State,
     "LedgerEntryKind": EntryKind,

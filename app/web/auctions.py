@@ -75,6 +75,7 @@ def auction(call: Call, code: str) -> ResponseReturnValue:
         "auctions/auction.html",
         auction=view,
         own=own,
+        drafts=bidding.list_drafts(call, code) if may(call, bidding.list_drafts) else (),
         outlook=bidding.get_outlook(call, code) if may_bid else None,
         on_paper=running.list_paper_entries(call, code) if view.office else (),
         result=shown and shown.result,

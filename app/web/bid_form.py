@@ -66,30 +66,36 @@ class BidForm:
     def product(self) -> Product:
         return self.guide.product
 
-    def run(self, bids: Sequence[Bid], submit: Callable[[Upload], object]) -> bool:
-        """Take the step that was asked for, starting from `bids`. True once they are submitted."""
-        if step() not in ("send", "confirm"):
+    def run(
+        self,
+        bids: Sequence[Bid],
+        submit: Callable[[Upload], ResponseReturnValue],
+        save: Callable[[Upload], ResponseReturnValue],
+    ) -> ResponseReturnValue | None:
+        """Take the step that was asked for, starting from `bids`. None if the form stays."""
+        if step() not in ("send", "confirm", "save"):
             checked = take_bids(self.form, self.grid, bids, self._preview)
             self.preview = checked.answer if checked else None
-            return False
-        sent = take_bids(self.form, self.grid, bids, partial(self._submit_unless_doubted, submit))
-        if sent:
-            return sent.answer
-        if step() == "confirm":
+            return None
+        use = save if step() == "save" else partial(self._submit_unless_doubted, submit)
+        if taken := take_bids(self.form, self.grid, bids, use):
+            return taken.answer
+        if carries_a_file():
             # A file that is refused for the moment, and not for its content, can be sent again.
             checked = Form(Request()).attempt(lambda: self._preview(sent_file()))
             self.preview = checked.answer if checked else None
-        return False
+        return None
 
-    def _submit_unless_doubted(self, submit: Callable[[Upload], object], upload: Upload) -> bool:
+    def _submit_unless_doubted(
+        self, submit: Callable[[Upload], ResponseReturnValue], upload: Upload
+    ) -> ResponseReturnValue | None:
         # Bids with faults are submitted too, since a refused sheet is archived as evidence.
         with suppress(Invalid):
             preview = self._preview(upload)
             if preview.doubts and request.form.get("despite") != preview.fingerprint:
                 self.preview = preview
-                return False
-        submit(upload)
-        return True
+                return None
+        return submit(upload)
 
     def page(self, template: str, **context: object) -> ResponseReturnValue:
         return self.form.page(template, entry=self, **context)
@@ -150,7 +156,7 @@ def take_bids(
     form: Form, grid: Grid, bids: Sequence[Bid], use: Callable[[Upload], R]
 ) -> Accepted[R] | None:
     """Fill the grid, and hand what was typed or uploaded to `use`."""
-    brings_a_file = step() in ("upload", "confirm")
+    brings_a_file = step() == "upload" or carries_a_file()
     if brings_a_grid() or (request.method == "POST" and not brings_a_file):
         grid.take(request.form)
     else:
@@ -168,6 +174,10 @@ def take_bids(
 
 def brings_a_grid() -> bool:
     return "mw-0-0" in request.form
+
+
+def carries_a_file() -> bool:
+    return step() == "confirm" or "carried" in request.form
 
 
 def step() -> str:

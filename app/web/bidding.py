@@ -10,16 +10,20 @@ from flask.typing import ResponseReturnValue
 from app import gateway
 from app.domain.bids import Bid
 from app.domain.errors import NotFound
+from app.domain.life_cycle import Status
 from app.domain.sheets import tightest_cap_mw
 from app.domain.text import Text
 from app.formats.requests.bidding import PaperOrigin, Strike
+from app.formats.uploads import Upload
 from app.front.lanes import RouteLane
 from app.usecases import auctions, bidding, running
 from app.usecases.auctions import AuctionView
+from app.usecases.bidding import DraftView
 from app.usecases.frame import Call
 from app.web import choices
 from app.web.bid_form import BidForm, brings_a_grid, take_bids
 from app.web.bid_grid import Grid
+from app.web.drafts import handed_in
 from app.web.forms import Form
 from app.web.pages import Pages, done, tell, warn
 
@@ -35,27 +39,39 @@ def _sheet_form(call: Call, view: AuctionView) -> BidForm:
     )
 
 
-def _starting_bids(call: Call, code: str, *, copies: bool) -> Sequence[Bid]:
-    if copies:
+def _starting_bids(call: Call, code: str, draft: DraftView | None) -> Sequence[Bid]:
+    if "copy" in request.args:
         last = bidding.get_last_sheets(call, [code]).get(code)
         return last.bids if last else ()
-    own = bidding.own_sheet(call, code)
+    own = draft or bidding.own_sheet(call, code)
     return own.bids if own else ()
 
 
 @pages.form("/auctions/<code>/sheet", bidding.submit_sheet, lane=RouteLane.SHEETS)
 def sheet(call: Call, code: str) -> ResponseReturnValue:
-    view = auctions.get_auction(call, code)
-    entry, copies = _sheet_form(call, view), "copy" in request.args
-    bids = () if brings_a_grid() else _starting_bids(call, code, copies=copies)
-    replace = "replace" in request.form
-    if entry.run(bids, partial(bidding.submit_sheet, call, code, replace=replace)):
+    view, rules = auctions.get_auction(call, code), bidding.get_bid_rules(call)
+    draft = next(iter(bidding.list_drafts(call, code)), None)
+    entry, its_page = _sheet_form(call, view), url_for("auction", code=code)
+
+    def save(upload: Upload, submit: bool = False) -> ResponseReturnValue:
+        return handed_in(bidding.save_draft(call, code, upload, submit), its_page)
+
+    def submit(upload: Upload) -> ResponseReturnValue:
+        # Bids that were begun as a draft end that draft.
+        if draft or rules.needs_approval or view.status is Status.ANNOUNCED:
+            return save(upload, submit=True)
+        bidding.submit_sheet(call, code, upload, "replace" in request.form)
         return done(Text("Your sheet is received, and it is binding."), "auction", code=code)
+
+    bids = () if brings_a_grid() else _starting_bids(call, code, draft)
+    if answer := entry.run(bids, submit, save):
+        return answer
     gateway.leave_the_sheets_lane()
-    if copies and not bids and request.method == "GET":
+    if "copy" in request.args and not bids and request.method == "GET":
         tell(Text("You have no earlier sheet in this direction and timeframe."), "info")
     own, outlook = bidding.own_sheet(call, code), bidding.get_outlook(call, code)
-    return entry.page("bidding/sheet.html", auction=view, own=own, outlook=outlook)
+    shown = {"own": own, "outlook": outlook, "draft": draft, "rules": rules}
+    return entry.page("bidding/sheet.html", auction=view, **shown)
 
 
 @pages.button("/auctions/<code>/running-total", bidding.check_sheet)

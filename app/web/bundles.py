@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from flask import request
+from flask import request, url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
@@ -22,6 +22,7 @@ from app.usecases.bidding import BundlePreview
 from app.usecases.frame import Call
 from app.usecases.operations import OpenAuction
 from app.web.bid_form import carried, sent_file, step
+from app.web.drafts import handed_in
 from app.web.forms import Form, ticked_values
 from app.web.pages import Pages, done
 
@@ -47,6 +48,10 @@ def sheets(call: Call) -> ResponseReturnValue:
             "Sheets received: {count}. They are binding.", count=len(taken.answer["items"])
         )
         return done(message, "home")
+    if step() in ("save", "submit_drafts") and (
+        saved := form.attempt(lambda: bidding.save_drafts(call, _sent(), step() != "save"))
+    ):
+        return handed_in(saved.answer, url_for("home"))
     gateway.leave_the_sheets_lane()
     if step() in ("template", "filled"):
         if tabs := form.attempt(
@@ -65,10 +70,14 @@ def sheets(call: Call) -> ResponseReturnValue:
 
 
 def _choice_page(call: Call, form: Form) -> ResponseReturnValue:
-    listed = [each for gate in operations.open_gates(call) for each in gate]
+    is_ahead = "coming" in request.args
+    gates = operations.coming_gates(call) if is_ahead else operations.open_gates(call)
+    listed = [each for gate in gates for each in gate]
     last = bidding.get_last_sheets(call, [each.auction.id for each in listed])
     ticked = request.form.getlist("auction") or _usual_choice(listed)
-    return form.page("bidding/bundle.html", listed=listed, last=last, ticked=ticked)
+    return form.page(
+        "bidding/bundle.html", listed=listed, last=last, ticked=ticked, is_ahead=is_ahead
+    )
 
 
 def _usual_choice(listed: Sequence[OpenAuction]) -> list[str]:

@@ -35,6 +35,7 @@ from app.web import (
     bundles,
     curtailment,
     display,
+    drafts,
     events,
     home,
     issuers,
@@ -57,7 +58,7 @@ from app.web.menu import MENU
 from app.web.pages import Visitor, about, current_actor, may, url_with
 
 _SUBJECTS = (
-    *(home, accounts, auctions, prices, bidding, bundles, standing_bids, bid_rules, awards),
+    *(home, accounts, auctions, prices, bidding, bundles, drafts, standing_bids, bid_rules, awards),
     *(office, plan, what_if, borders),
     *(users, participants, balance_groups, messages, events, rights, nominations, curtailment),
     *(billing, issuers, tax, payments, bank, arrears, books, reports),

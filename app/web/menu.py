@@ -16,6 +16,7 @@ MENU: dict[Text | None, dict[str, Text]] = {
     },
     Text("Capacity"): {
         "sheets": Text("Bid in several auctions"),
+        "draft_list": Text("Drafts"),
         "standing_list": Text("Standing bids"),
         "award_list": Text("Awards"),
         "right_list": Text("Rights"),

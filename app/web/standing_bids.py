@@ -11,12 +11,14 @@ from app.domain.periods import Timeframe
 from app.domain.sheets import STANDING_TIMEFRAMES, Recurring
 from app.domain.text import Text
 from app.formats.requests.bidding import StandingFor
+from app.formats.uploads import Upload
 from app.front.lanes import RouteLane
 from app.usecases import bidding
 from app.usecases.bidding import StandingBidsView
 from app.usecases.frame import Call
 from app.web.bid_form import BidForm
 from app.web.bid_grid import Grid
+from app.web.drafts import handed_in
 from app.web.pages import Pages, done, warn
 
 pages = Pages()
@@ -42,15 +44,28 @@ def _standing_form(call: Call, current: StandingBidsView) -> BidForm:
 @pages.form(_ONE, bidding.set_standing, lane=RouteLane.SHEETS)
 def standing(call: Call, source: str, sink: str) -> ResponseReturnValue:
     current = bidding.get_standing(call, _asked(source, sink))
-    entry = _standing_form(call, current)
-    bids = current.bids if current.kind == current.rulebook.kind else ()
-    if not entry.run(bids, partial(bidding.set_standing, call, current.recurring)):
-        gateway.leave_the_sheets_lane()
-        return entry.page("bidding/standing.html", current=current)
-    if current.outlook.obstacle is None:
-        return done(Text("Your standing bids are set, and they are binding."), "standing_list")
-    warn([Text("Your standing bids are set. They count as soon as you may bid again.")])
-    return redirect(url_for("standing_list"), 303)
+    entry, rules = _standing_form(call, current), bidding.get_bid_rules(call)
+    drafts = (each for each in bidding.list_drafts(call) if each.subject == str(current.recurring))
+    draft = next(drafts, None)
+
+    def save(upload: Upload, submit: bool = False) -> ResponseReturnValue:
+        outcomes = bidding.save_standing_draft(call, current.recurring, upload, submit)
+        return handed_in(outcomes, url_for("standing_list"))
+
+    def submit(upload: Upload) -> ResponseReturnValue:
+        if draft or rules.needs_approval:
+            return save(upload, submit=True)
+        bidding.set_standing(call, current.recurring, upload)
+        if current.outlook.obstacle is None:
+            return done(Text("Your standing bids are set, and they are binding."), "standing_list")
+        warn([Text("Your standing bids are set. They count as soon as you may bid again.")])
+        return redirect(url_for("standing_list"), 303)
+
+    kind, bids = (draft.product.kind, draft.bids) if draft else (current.kind, current.bids)
+    if answer := entry.run(bids if kind == current.rulebook.kind else (), submit, save):
+        return answer
+    gateway.leave_the_sheets_lane()
+    return entry.page("bidding/standing.html", current=current, draft=draft, rules=rules)
 
 
 @pages.button(f"{_ONE}/running-total", bidding.check_standing)

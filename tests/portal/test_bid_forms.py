@@ -48,7 +48,7 @@ def test_a_sheet_that_cannot_be_changed_is_replaced_from_its_own_grid(demo):
     trader, path = demo.client("trader"), f"{MARCH}/sheet"
     opened = fields(trader.get(path)) | {"mw-0-0": "11", "price-0-0": "5"}
     trader.put(f"/api/v1{path}", data="mw,price\n10,5\n")
-    refused = trader.post(path, data=opened)
+    refused = trader.post(path, data=fields(trader.post(path, data=opened)))
     assert refused.status_code == 409
     assert "Replace your sheet with these binding bids" in words(refused)
     assert trader.post(path, data=fields(refused)).status_code == 303
@@ -135,3 +135,32 @@ def test_several_sheets_replace_only_what_their_preview_has_shown(demo):
     assert "Sheets of yours that these replace: 2." in words(again)
     assert trader.post("/sheets", data=fields(again) | {"step": "confirm"}).status_code == 303
     assert trader.get(f"/api/v1{MARCH}/sheet").json["bids"][0]["mw"] == 5
+
+
+def test_a_far_price_binds_only_once_it_is_confirmed_as_it_was_shown(demo):
+    trader, path = demo.client("trader"), f"{MARCH}/sheet"
+    typed = fields(trader.get(path)) | {"mw-0-0": "11", "price-0-0": "743"}
+    assert trader.post(f"{MARCH}/running-total", data=typed).json["per_mwh"] == {
+        "price-0-0": "1.0000\xa0HUF/MWh"
+    }
+    asked = trader.post(path, data=typed | {"price-0-0": "9000000"})
+    assert "is far above recent results" in words(asked)
+    asked = trader.post(path, data=fields(asked) | {"price-0-0": "90000000"})
+    assert trader.get(f"/api/v1{path}").status_code == 404
+    assert trader.post(path, data=fields(asked)).status_code == 303
+    assert trader.get(f"/api/v1{path}").json["bids"][0]["price"] == "90000000"
+
+
+def test_a_draft_comes_back_into_the_grid_and_ends_when_that_is_submitted(demo):
+    trader, path = demo.client("trader"), f"{MARCH}/sheet"
+    preview = demo.submit(trader, path, {"step": "upload", "pasted": "mw\tprice\n11\t7500"})
+    saved = trader.post(path, data=fields(preview) | {"step": "save"}, follow_redirects=True)
+    assert "Drafts saved: 1. They do not bind." in words(saved)
+    assert "1 saved" in words(trader.get("/"))
+    assert trader.get(f"/api/v1{path}").status_code == 404
+    grid = fields(trader.get(path))
+    assert (grid["mw-0-0"], grid["price-0-0"]) == ("11", "7500")
+    sent = trader.post(path, data=grid | {"mw-0-0": "12"}, follow_redirects=True)
+    assert "They are binding." in words(sent)
+    assert trader.get(f"/api/v1{path}").json["bids"][0]["mw"] == 12
+    assert trader.get("/api/v1/drafts").json["items"] == []

@@ -14,6 +14,7 @@ from app.domain.bids import Bid, Flaw
 from app.domain.drafts import DraftStatus
 from app.domain.money import Currency
 from app.domain.periods import Timeframe
+from app.domain.sheets import Recurring
 from app.domain.text import Text
 
 
@@ -128,3 +129,12 @@ class DraftSheet(Submission, Directed):
     failure: Mapped[Text | None]
 
     auction: Mapped[Auction | None] = relationship(lazy="joined")
+
+    @property
+    def recurring(self) -> Recurring:
+        return Recurring(self.direction, self.timeframe)
+
+    @property
+    def subject(self) -> str:
+        """As on the receipt that it will get. A company has one unfinished draft for each."""
+        return self.auction.code if self.auction else str(self.recurring)

@@ -2,13 +2,23 @@
 
 from typing import Any
 
+from app.domain.errors import Invalid
 from app.domain.money import Currency
 from app.domain.periods import Timeframe
 from app.domain.sheets import STANDING_TIMEFRAMES
 from app.domain.text import Text
 from app.formats.requests.base import Request
 from app.formats.requests.identifiers import Eic
-from app.formats.requests.values import Choice, Exact, Flag, Instant, Megawatts, Several, ShortText
+from app.formats.requests.values import (
+    Choice,
+    Exact,
+    Flag,
+    Instant,
+    Megawatts,
+    Several,
+    ShortText,
+    Whole,
+)
 
 
 class Replacing(Request):
@@ -21,7 +31,28 @@ class StandingFor(Request):
     )
 
     def build(self, data: dict[str, Any]) -> Any:
-        return {"timeframe": data.get("timeframe") or Timeframe.SHADOW}
+        return data | {"timeframe": data.get("timeframe") or Timeframe.SHADOW}
+
+
+class Submitting(Request):
+    submit = Flag(Text("Submit it too, so that it goes in as soon as it may"))
+
+
+class SubmittingStanding(StandingFor, Submitting):
+    pass
+
+
+class DraftFilter(Request):
+    auction = ShortText(Text("Auction"), optional=True)
+
+
+class DraftChoice(Request):
+    drafts = Several(Whole(Text("The drafts' ids"), within=range(1, 2**31)))
+
+    def build(self, data: dict[str, Any]) -> Any:
+        if not data.get("drafts"):
+            raise Invalid.at("drafts", "missing_value", Text("Choose at least one draft."))
+        return data
 
 
 class BundleTemplate(Request):

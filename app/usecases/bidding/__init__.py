@@ -1,4 +1,4 @@
-"""Sheets, standing bids, receipts and the gate."""
+"""Sheets, drafts, standing bids, a company's rules for them, receipts and the gate."""
 
 from app.usecases.bidding.bundles import (
     BundlePreview,
@@ -8,6 +8,21 @@ from app.usecases.bidding.bundles import (
     submit_sheets,
 )
 from app.usecases.bidding.company_rules import get_bid_rules, set_bid_rules, set_limits
+from app.usecases.bidding.draft_intake import (
+    DraftOutcomes,
+    approve_drafts,
+    save_draft,
+    save_drafts,
+    save_standing_draft,
+    submit_drafts,
+)
+from app.usecases.bidding.drafts import (
+    DraftView,
+    count_drafts,
+    discard_drafts,
+    list_drafts,
+    recall_drafts,
+)
 from app.usecases.bidding.gate import (
     SERVER_PRESENT_FOR,
     forget_lost_servers,
@@ -38,6 +53,8 @@ __all__ = [
     "SERVER_PRESENT_FOR",
     "BundlePreview",
     "CheckedBids",
+    "DraftOutcomes",
+    "DraftView",
     "LastSheet",
     "Outlook",
     "OwnSheet",
@@ -45,24 +62,33 @@ __all__ = [
     "StandingBidsView",
     "Taken",
     "WarnedReceipt",
+    "approve_drafts",
     "bundle_template",
     "check_sheet",
     "check_sheets",
     "check_standing",
+    "count_drafts",
+    "discard_drafts",
     "forget_lost_servers",
     "get_bid_rules",
     "get_last_sheets",
     "get_outlook",
     "get_price_guide",
     "get_standing",
+    "list_drafts",
     "list_standing",
     "own_sheet",
+    "recall_drafts",
     "receipt_key",
     "report_gaps",
     "report_presence",
+    "save_draft",
+    "save_drafts",
+    "save_standing_draft",
     "set_bid_rules",
     "set_limits",
     "set_standing",
+    "submit_drafts",
     "submit_sheet",
     "submit_sheets",
     "withdraw_sheet",

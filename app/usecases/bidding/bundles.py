@@ -13,7 +13,7 @@ from app.db.tables.auctions import Auction
 from app.domain.access import Permission
 from app.domain.bids import Bid
 from app.domain.errors import Invalid
-from app.domain.life_cycle import Action, Stage
+from app.domain.life_cycle import Action, Stage, Status
 from app.domain.money import Currency
 from app.domain.periods import Timeframe
 from app.domain.sheets import most_it_costs
@@ -68,6 +68,11 @@ class PreviewedSheet(NamedTuple):
 class BundlePreview:
     sheets: Sequence[PreviewedSheet]
     left_out: Sequence[Text]
+
+    @property
+    def needs_drafts(self) -> bool:
+        """Some cannot go in at once, since they need an approval or their auction opens later."""
+        return any(s.approval or s.auction.status is Status.ANNOUNCED for s in self.sheets)
 
     @property
     def doubted(self) -> list[PreviewedSheet]:

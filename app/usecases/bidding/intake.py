@@ -13,7 +13,7 @@ from app.db.tables.participants import Participant
 from app.domain.access import Permission
 from app.domain.bid_rules import BidRules
 from app.domain.bids import Bid
-from app.domain.errors import Conflict, Forbidden, Invalid, Refusal, Unavailable
+from app.domain.errors import Conflict, Forbidden, Invalid, NotFound, Refusal, Unavailable
 from app.domain.product import Product
 from app.domain.sheets import identical, in_force
 from app.domain.text import Text
@@ -150,7 +150,7 @@ def _take_together(arrivals: Sequence[Arrival]) -> list[object]:
             tx = shared.of(arrival.call)
             try:
                 outcomes.append(once(tx, arrival.call.retry, partial(arrival.accept, tx, around)))
-            except (Invalid, Conflict, Forbidden) as refusal:
+            except (Invalid, Conflict, Forbidden, NotFound) as refusal:
                 arrival.archive(tx, refusal)
                 outcomes.append(refusal)
         return outcomes

@@ -10,7 +10,7 @@ from typing import Any, TypedDict
 from sqlalchemy import func, select
 
 from app.db.tables.auctions import Auction
-from app.db.tables.bidding import Channel, Sheet, StandingBids, Submission
+from app.db.tables.bidding import Channel, DraftSheet, Sheet, StandingBids, Submission
 from app.db.tables.frame import AuditEntry
 from app.db.tables.participants import Participant
 from app.domain.auctions import Direction
@@ -91,14 +91,18 @@ def submission_columns(
 
 
 def bytes_sent(tx: Tx, sheet: Sheet) -> bytes:
-    """A bundle's bytes are kept once, with its first sheet. All its sheets have their hash."""
-    first = select(Sheet.raw).where(
-        Sheet.id <= sheet.id,
-        Sheet.participant_id == sheet.participant_id,
-        Sheet.sha256 == sheet.sha256,
-        func.length(Sheet.raw) > 0,
-    )
-    return sheet.raw or tx.session.scalar(first.order_by(Sheet.id.desc()).limit(1)) or b""
+    """Bytes are kept once: with a bundle's first sheet, or with a draft. A sheet has their hash."""
+
+    def kept_in(table: type[Sheet | DraftSheet]) -> bytes | None:
+        same = select(table.raw).where(
+            table.audit_position <= sheet.audit_position,
+            table.participant_id == sheet.participant_id,
+            table.sha256 == sheet.sha256,
+            func.length(table.raw) > 0,
+        )
+        return tx.session.scalar(same.order_by(table.audit_position.desc()).limit(1))
+
+    return sheet.raw or kept_in(DraftSheet) or kept_in(Sheet) or b""
 
 
 def of_participant(tx: Tx, auction: Auction, participant_id: int) -> Sequence[Sheet]:

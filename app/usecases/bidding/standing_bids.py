@@ -77,12 +77,12 @@ class StandingBidsView(NamedTuple):
         return None
 
 
-def _rulebook(tx: Tx, recurring: Recurring) -> Rulebook:
+def rulebook_of(tx: Tx, recurring: Recurring) -> Rulebook:
     name = border_of(tx, recurring.direction).rulebooks[recurring.timeframe]
     return loader.parse(suitable_rulebook_text(tx, name, recurring.timeframe))
 
 
-def _own(tx: Tx, recurring: Recurring) -> StandingBids | None:
+def in_force(tx: Tx, recurring: Recurring) -> StandingBids | None:
     return next(iter(sheets.standing_bids(tx, *recurring, _EVER, tx.actor.company_id)), None)
 
 
@@ -97,7 +97,7 @@ def _outlooks(tx: Tx) -> Outlooks:
 
 
 def _standing(tx: Tx, recurring: Recurring, outlooks: Outlooks) -> StandingBidsView:
-    row, rulebook = _own(tx, recurring), _rulebook(tx, recurring)
+    row, rulebook = in_force(tx, recurring), rulebook_of(tx, recurring)
     direction, timeframe = recurring
     return StandingBidsView(
         recurring,
@@ -130,9 +130,9 @@ def list_standing(tx: Tx, timeframe: Timeframe) -> list[StandingBidsView]:
     return [_standing(tx, each, outlooks) for each in listed]
 
 
-def _read(call: Call, recurring: Recurring, upload: Upload) -> ParsedSheet:
+def read(call: Call, recurring: Recurring, upload: Upload) -> ParsedSheet:
     with reading(call) as tx:
-        rulebook = _rulebook(tx, recurring)
+        rulebook = rulebook_of(tx, recurring)
     return read_sheet(upload, Target(recurring.direction, rulebook))
 
 
@@ -158,7 +158,7 @@ def _awaiting_with_atc(tx: Tx, recurring: Recurring) -> list[Auction]:
 @staged(Permission.BID)
 def check_standing(call: Call, recurring: Recurring, upload: Upload) -> CheckedBids:
     """A dry run. It refuses bids for their content, but not for their sender."""
-    parsed = _read(call, recurring, upload)
+    parsed = read(call, recurring, upload)
     with reading(call) as tx:
         rules = participants.own(tx).own_rules
         bids = parsed.checked(None, rules).accepted()
@@ -188,18 +188,27 @@ def check_standing(call: Call, recurring: Recurring, upload: Upload) -> CheckedB
 
 @staged(Permission.BID)
 def set_standing(call: Call, recurring: Recurring, upload: Upload) -> Receipt:
-    return _set(call, recurring, upload, _read(call, recurring, upload))
+    return _set(call, recurring, upload, read(call, recurring, upload))
 
 
 @command(Permission.BID)
 def _set(tx: Tx, recurring: Recurring, upload: Upload, parsed: ParsedSheet) -> Receipt:
+    require_admission(tx, recurring)
+    bids = parsed.checked(None, participants.own(tx).own_rules).accepted()
+    intake.require_no_approval(tx, None, bids)
+    return put_in_force(tx, recurring, parsed.target.kind.currency, upload.data, bids)
+
+
+def require_admission(tx: Tx, recurring: Recurring) -> None:
     borders.require_held(border_of(tx, recurring.direction), recurring.timeframe)
     if obstacle := _admission_obstacle(tx, recurring):
         raise obstacle
-    bids = parsed.checked(None, participants.own(tx).own_rules).accepted()
-    intake.require_no_approval(tx, None, bids)
-    currency = parsed.target.kind.currency
-    receipt = _store(tx, recurring, currency, upload.data, bids)
+
+
+def put_in_force(
+    tx: Tx, recurring: Recurring, currency: Currency, raw: bytes, bids: Sequence[Bid]
+) -> Receipt:
+    receipt = _store(tx, recurring, currency, raw, bids)
     for auction in _awaiting_with_atc(tx, recurring):
         if auction.rulebook.currency is currency:
             that_day = standing_bids_on(auction.first_day, bids)
@@ -209,7 +218,7 @@ def _set(tx: Tx, recurring: Recurring, upload: Upload, parsed: ParsedSheet) -> R
 
 @command(Permission.BID)
 def withdraw_standing(tx: Tx, recurring: Recurring) -> Receipt:
-    row = _own(tx, recurring)
+    row = in_force(tx, recurring)
     if row is None:
         raise NotFound(
             Text(

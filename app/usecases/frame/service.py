@@ -65,6 +65,10 @@ class Call:
         """A further step of this call, taken now and outside its idempotency key."""
         return replace(self, actor=actor, arrived_at=real_time(), retry=None)
 
+    def on_behalf_of(self, participant_id: int) -> "Call":
+        """Timed work that carries out a company's own order. The audit chain names no user."""
+        return self.by(replace(self.actor, participant_id=participant_id))
+
 
 class Tx:
     """One transaction. `now` and `stamp` are on the installation's clock."""

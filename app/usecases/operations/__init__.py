@@ -25,7 +25,13 @@ from app.usecases.operations.installation import (
     require_ready,
 )
 from app.usecases.operations.invoice_lines import get_invoice_lines, register_of_lines
-from app.usecases.operations.overview import OpenAuction, calendar_days, latest_prices, open_gates
+from app.usecases.operations.overview import (
+    OpenAuction,
+    calendar_days,
+    coming_gates,
+    latest_prices,
+    open_gates,
+)
 from app.usecases.operations.preparation import BorderPreparation, get_preparation
 from app.usecases.operations.prices import History, PriceFilter, price_histories, price_report
 from app.usecases.operations.readiness import require_writable
@@ -48,6 +54,7 @@ __all__ = [
     "allocation_document",
     "back_up",
     "calendar_days",
+    "coming_gates",
     "correct_invoice",
     "demo_users",
     "get_desk",

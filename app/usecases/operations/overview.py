@@ -7,14 +7,14 @@ from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
-from sqlalchemy import func, or_, select
+from sqlalchemy import Select, func, or_, select
 
 from app.db.tables.auctions import Auction
 from app.domain.access import Permission
 from app.domain.auctions import HOME, Direction
 from app.domain.life_cycle import Stage, Status
 from app.domain.participants import Horizon
-from app.domain.periods import DAY, Period, Timeframe, day_of, period_name
+from app.domain.periods import DAY, Period, Timeframe, at, day_of, period_name
 from app.usecases.auctions import auctions, results, views
 from app.usecases.auctions.results import Figures
 from app.usecases.auctions.views import AuctionView
@@ -26,7 +26,7 @@ from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx, query
 from app.usecases.participants import participants
 
-_LATEST_WITHIN = 31 * DAY
+_LATEST_WITHIN = _DRAFTED_WITHIN = 31 * DAY
 
 
 class OpenAuction(NamedTuple):
@@ -49,8 +49,28 @@ def open_gates(tx: Tx) -> list[list[OpenAuction]]:
     coming = select(Auction).where(
         *pending, Auction.opens_at <= tx.now, ~is_shadow | (Auction.first_day == next_shadow)
     )
+    return _by_gate(tx, coming, Status.OPEN)
+
+
+@query(Permission.BID)
+def coming_gates(tx: Tx) -> list[list[OpenAuction]]:
+    """Those that open next: a morning's daily auctions, and a month's long-term ones."""
+    later = (
+        Auction.stage == Stage.PENDING,
+        Auction.closes_at > tx.now,
+        (Auction.opens_at > tx.now) | Auction.atc_mw.is_(None),
+    )
+    is_daily = Auction.timeframe == Timeframe.DAILY
+    next_gate = tx.session.scalar(select(func.min(Auction.closes_at)).where(*later, is_daily))
+    is_next = is_daily & (Auction.closes_at < at(day_of(next_gate or tx.now) + DAY))
+    is_long_term = Auction.timeframe.in_([each for each in Timeframe if each.long_term])
+    is_soon = is_long_term & (Auction.opens_at < tx.now + _DRAFTED_WITHIN)
+    return _by_gate(tx, select(Auction).where(*later, is_next | is_soon), Status.ANNOUNCED)
+
+
+def _by_gate(tx: Tx, wanted: Select[Auction], status: Status) -> list[list[OpenAuction]]:
     order = (Auction.closes_at, Auction.timeframe, Auction.first_day, Auction.code)
-    found = [v for v in views.views_of(tx, coming.order_by(*order)) if v.status is Status.OPEN]
+    found = [v for v in views.views_of(tx, wanted.order_by(*order)) if v.status is status]
     sees_bids = tx.actor.may(Permission.READ_BIDS)
     shown = _for_a_trader(tx, found) if sees_bids else map(OpenAuction, found)
     gate_and_product = attrgetter("auction.closes_at", "auction.timeframe", "auction.period")

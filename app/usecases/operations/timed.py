@@ -12,6 +12,7 @@ from time import monotonic
 from app.domain.access import TIMER, Permission
 from app.domain.errors import Refusal, Unavailable
 from app.domain.text import Text
+from app.usecases.bidding.scheduled_drafts import SCHEDULED_DRAFTS
 from app.usecases.frame.service import Call, Tx, process, reading
 from app.usecases.frame.steps import Job, LongJob
 from app.usecases.nominations.confirmations import CONFIRMATIONS
@@ -46,7 +47,7 @@ class TickOutcome:
 # the lock. Reminders follow billing, since a new credit note can settle an overdue invoice.
 STEPS = {
     Track.AUCTIONS: (SCHEDULES, AUCTIONS),
-    Track.DEADLINES: (CONFIRMATIONS, LAPSES, LAPSED_PROPOSALS),
+    Track.DEADLINES: (SCHEDULED_DRAFTS, CONFIRMATIONS, LAPSES, LAPSED_PROPOSALS),
     Track.BILLING: (BILLING, REMINDERS),
 }
 # How often a long job is interrupted for more urgent tracks, where they have no threads.

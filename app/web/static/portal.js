@@ -36,9 +36,10 @@ function runClock() {
 }
 
 function askFirst() {
-  for (const form of all("form[data-ask]")) {
+  for (const form of all("form")) {
     form.addEventListener("submit", (event) => {
-      if (!confirm(form.dataset.ask)) event.preventDefault();
+      const question = event.submitter?.dataset.ask ?? form.dataset.ask;
+      if (question && !confirm(question)) event.preventDefault();
     });
   }
 }

@@ -1,0 +1,255 @@
+"""Saving, submitting and approving drafts. Each may put sheets in, so each keeps the gate."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import partial
+from hashlib import sha256
+from typing import TypedDict, cast
+
+from app.db.tables.auctions import Auction
+from app.db.tables.bidding import DraftSheet
+from app.domain.access import Permission
+from app.domain.bids import Bid
+from app.domain.drafts import DraftStatus
+from app.domain.errors import Conflict, Forbidden, Invalid, Refusal
+from app.domain.money import Currency
+from app.domain.sheets import Recurring
+from app.domain.text import Text
+from app.formats.sheets.bundles import Bundle
+from app.formats.sheets.parsed import ParsedSheet
+from app.formats.uploads import Upload
+from app.usecases.bidding import (
+    bundles,
+    draft_moves,
+    drafts,
+    intake,
+    refusals,
+    sheets,
+    standing_bids,
+    together,
+)
+from app.usecases.bidding.draft_moves import Move
+from app.usecases.bidding.intake import Arrival, Circumstances
+from app.usecases.bidding.sheets import Receipt
+from app.usecases.frame.service import Call, Tx, staged
+from app.usecases.participants import participants
+
+
+class DraftOutcome(TypedDict):
+    """It has a `receipt` if it has gone in, and so binds."""
+
+    id: int
+    subject: str
+    status: str
+    receipt: Receipt | None
+    warnings: Sequence[Text]
+
+
+class DraftOutcomes(TypedDict):
+    items: list[DraftOutcome]
+    warnings: list[Text]
+
+
+_Accept = Callable[[Tx, Circumstances], DraftOutcomes]
+
+
+def _hand_in(
+    call: Call,
+    codes: Collection[str],
+    accept: _Accept,
+    archive: Callable[[Tx, Refusal], None] = lambda *_: None,
+) -> DraftOutcomes:
+    return cast(DraftOutcomes, intake.hand_in(Arrival(call, codes, accept, archive)))
+
+
+@staged(Permission.BID)
+def save_draft(call: Call, code: str, upload: Upload, submit: bool = False) -> DraftOutcomes:
+    """It takes the place of the company's earlier draft there."""
+    parsed = intake.read(call, code, upload)
+
+    def accept(tx: Tx, around: Circumstances) -> DraftOutcomes:
+        auction = around.auctions[code]
+        draft_moves.require_prospect(tx, auction)
+        bids = parsed.checked(auction.atc_mw, participants.own(tx).own_rules).accepted()
+        return _save(tx, around, _for_auctions(tx, {auction: bids}, upload.data), submit)
+
+    if not submit:
+        return _hand_in(call, [code], accept)
+    return _hand_in(
+        call, [code], accept, partial(refusals.archive_bundle, codes=[code], raw=upload.data)
+    )
+
+
+@staged(Permission.BID)
+def save_drafts(call: Call, upload: Upload, submit: bool = False) -> DraftOutcomes:
+    """For several auctions: all or none."""
+    bundle = bundles.read(call, upload)
+    codes, accept = list(bundle.sheets), partial(_accept_bundle, bundle, upload.data, submit)
+    if not submit:
+        return _hand_in(call, codes, accept)
+    return _hand_in(
+        call, codes, accept, partial(refusals.archive_bundle, codes=codes, raw=upload.data)
+    )
+
+
+def _accept_bundle(
+    bundle: Bundle, raw: bytes, submit: bool, tx: Tx, around: Circumstances
+) -> DraftOutcomes:
+    loaded, rules = around.auctions, participants.own(tx).own_rules
+    together.for_each(bundle.sheets, lambda code: draft_moves.require_prospect(tx, loaded[code]))
+    accepted = bundle.accepted(lambda code: loaded[code].atc_mw, rules)
+    new = _for_auctions(tx, {loaded[code]: bids for code, bids in accepted.items()}, raw)
+    outcomes = _save(tx, around, new, submit)
+    outcomes["warnings"] += bundle.left_out
+    return outcomes
+
+
+@staged(Permission.BID)
+def save_standing_draft(
+    call: Call, recurring: Recurring, upload: Upload, submit: bool = False
+) -> DraftOutcomes:
+    parsed = standing_bids.read(call, recurring, upload)
+    return _hand_in(call, [], partial(_accept_standing, recurring, parsed, upload.data, submit))
+
+
+def _accept_standing(
+    recurring: Recurring,
+    parsed: ParsedSheet,
+    raw: bytes,
+    submit: bool,
+    tx: Tx,
+    around: Circumstances,
+) -> DraftOutcomes:
+    standing_bids.require_admission(tx, recurring)
+    bids = parsed.checked(None, participants.own(tx).own_rules).accepted()
+    return _save(tx, around, [_new(tx, recurring, parsed.target.kind.currency, raw, bids)], submit)
+
+
+def _new(
+    tx: Tx, recurring: Recurring, currency: Currency, raw: bytes, bids: Sequence[Bid]
+) -> DraftSheet:
+    if not bids:
+        message = Text("A draft needs bids. To take back a sheet, withdraw it.")
+        raise Invalid.at("bids", "empty_sheet", message)
+    return DraftSheet(
+        **recurring.direction._asdict(),
+        timeframe=recurring.timeframe,
+        currency=currency,
+        status=DraftStatus.SAVED,
+        status_at=tx.stamp,
+        **sheets.submission_columns(tx.actor.company_id, tx.stamp, raw, bids),
+    )
+
+
+def _for_auctions(tx: Tx, bids: Mapping[Auction, Sequence[Bid]], raw: bytes) -> list[DraftSheet]:
+    """All have the hash of the bytes, and only the first keeps them."""
+    new: list[DraftSheet] = []
+    digest = sha256(raw).hexdigest()
+    for auction, own in bids.items():
+        recurring = Recurring(auction.direction, auction.timeframe)
+        draft = _new(tx, recurring, auction.product.currency, b"" if new else raw, own)
+        draft.auction, draft.auction_id, draft.sha256 = auction, auction.id, digest
+        new.append(draft)
+    return new
+
+
+def _judge(
+    tx: Tx, around: Circumstances, own: Sequence[DraftSheet], *, is_approved: bool
+) -> list[Move]:
+    named = {each.subject: each for each in own}
+    judge = partial(draft_moves.judge, tx, overdue=around.overdue, is_approved=is_approved)
+    return list(together.for_each(named, lambda subject: judge(named[subject])).values())
+
+
+def _save(tx: Tx, around: Circumstances, new: Sequence[DraftSheet], submit: bool) -> DraftOutcomes:
+    moves = _judge(tx, around, new, is_approved=False) if submit else []
+    subjects = {each.subject for each in new}
+    same_auctions = DraftSheet.auction_id.in_([each.auction_id for each in new])
+    earlier = drafts.unfinished(tx).where(same_auctions | DraftSheet.auction_id.is_(None))
+    replaced = [each for each in tx.session.scalars(earlier) if each.subject in subjects]
+    stopped = [each.subject for each in replaced if each.status in drafts.UNDER_WAY]
+    drafts.tell_if_stopped(tx, replaced)
+    for each in replaced:
+        drafts.set_status(tx, each, DraftStatus.DISCARDED)
+    for each in new if submit else ():
+        each.submitter_id = tx.actor.user_id
+    tx.audit("draft.saved", participants.own(tx).eic, new, count=len(new))
+    tx.session.flush()
+    outcomes = _outcomes(around, new, draft_moves.carry_out(tx, moves))
+    if stopped and not submit:
+        outcomes["warnings"].append(
+            Text(
+                "The earlier drafts for {subjects} were submitted, and are replaced. Nothing goes "
+                "in there until you submit the new ones.",
+                subjects=", ".join(stopped),
+            )
+        )
+    return outcomes
+
+
+def _outcomes(
+    around: Circumstances, own: Sequence[DraftSheet], receipts: Mapping[int, Receipt]
+) -> DraftOutcomes:
+    items: list[DraftOutcome] = []
+    for draft in own:
+        auction = draft.auction
+        doubts = (
+            around.guides.of(draft.direction, auction.product).doubts(draft.bids) if auction else []
+        )
+        items.append(
+            {
+                "id": draft.id,
+                "subject": draft.subject,
+                "status": draft.status.value,
+                "receipt": receipts.get(draft.id),
+                "warnings": doubts,
+            }
+        )
+    return {"items": items, "warnings": []}
+
+
+@staged(Permission.BID)
+def submit_drafts(call: Call, ids: Collection[int]) -> DraftOutcomes:
+    """All or none. Each goes in now, or once it is approved and bidding is open.
+
+    One that is under way already stays as it is.
+    """
+
+    def accept(tx: Tx, around: Circumstances) -> DraftOutcomes:
+        own = drafts.load_all(tx, ids)
+        fresh = [each for each in own if each.status is not DraftStatus.SCHEDULED]
+        judged = _judge(tx, around, fresh, is_approved=False)
+        moves = [move for move in judged if move.status is not move.draft.status]
+        for move in moves:
+            move.draft.submitter_id = tx.actor.user_id
+        return _outcomes(around, own, draft_moves.carry_out(tx, moves))
+
+    return _hand_in(call, [], accept)
+
+
+@staged(Permission.BID)
+def approve_drafts(call: Call, ids: Collection[int]) -> DraftOutcomes:
+    """All or none. The approval's own stamp must be before the gate, and is the sheet's time."""
+
+    def accept(tx: Tx, around: Circumstances) -> DraftOutcomes:
+        own = drafts.load_all(tx, ids)
+        for draft in own:
+            _require_approvable(tx, draft)
+        moves = _judge(tx, around, own, is_approved=True)
+        for draft in own:
+            draft.approver_id = tx.actor.user_id
+        drafts.audit(tx, "approved", own)
+        return _outcomes(around, own, draft_moves.carry_out(tx, moves))
+
+    return _hand_in(call, [], accept)
+
+
+def _require_approvable(tx: Tx, draft: DraftSheet) -> None:
+    if draft.status is not DraftStatus.AWAITING_APPROVAL:
+        detail = Text("The draft for {subject} awaits no approval.", subject=draft.subject)
+        raise Conflict("draft_changed", detail)
+    if draft.submitter_id == tx.actor.user_id:
+        detail = Text(
+            "You submitted the draft for {subject}, so a colleague must approve it.",
+            subject=draft.subject,
+        )
+        raise Forbidden("own_draft", detail)

@@ -1,0 +1,201 @@
+"""A company's drafts: reading, recalling and discarding them. No staff member can read one."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from sqlalchemy import Select, or_, select
+from sqlalchemy.orm import defer
+
+from app.db.tables.accounts import User
+from app.db.tables.auctions import Auction
+from app.db.tables.bidding import DraftSheet
+from app.domain.access import Permission
+from app.domain.bids import Bid
+from app.domain.drafts import UNFINISHED, DraftStatus
+from app.domain.errors import Conflict, NotFound
+from app.domain.life_cycle import Status
+from app.domain.messages import Topic
+from app.domain.periods import DAY
+from app.domain.product import Product
+from app.domain.rulebook import Rulebook
+from app.domain.sheets import Recurring, most_it_costs, standing_product
+from app.domain.text import Text
+from app.usecases.bidding import own_sheets, standing_bids
+from app.usecases.bidding.guides import Guides
+from app.usecases.bidding.outlooks import Outlooks
+from app.usecases.frame.service import Tx, command, query
+from app.usecases.messages import messages
+from app.usecases.participants import participants
+
+_LAPSED_SHOWN_FOR = DAY
+UNDER_WAY = (DraftStatus.AWAITING_APPROVAL, DraftStatus.SCHEDULED)
+
+
+@dataclass(frozen=True, slots=True)
+class DraftView:
+    """With no `auction`, it holds standing bids, and its `product` is an ordinary day."""
+
+    id: int
+    subject: str
+    auction: str | None
+    recurring: Recurring
+    rulebook: Rulebook
+    product: Product
+    bids: Sequence[Bid]
+    status: DraftStatus
+    saved_at: datetime
+    opens_at: datetime | None
+    closes_at: datetime | None
+    submitted_by: str | None
+    approved_by: str | None
+    failure: Text | None
+    # The company has bids there, whose place these would take.
+    replaces: bool
+    doubts: Sequence[Text]
+    warnings: Sequence[Text]
+
+    @property
+    def most_it_costs(self) -> int:
+        return most_it_costs(self.product, self.bids)
+
+    @property
+    def is_under_way(self) -> bool:
+        return self.status in UNDER_WAY
+
+
+def unfinished(tx: Tx) -> Select[DraftSheet]:
+    own = select(DraftSheet).filter_by(participant_id=tx.actor.company_id)
+    return own.where(DraftSheet.status.in_(UNFINISHED))
+
+
+def load_all(tx: Tx, ids: Collection[int]) -> list[DraftSheet]:
+    """Refuses one that is finished, since its id stands for bids that somebody has seen."""
+    own = select(DraftSheet).filter_by(participant_id=tx.actor.company_id)
+    found = {each.id: each for each in tx.session.scalars(own.where(DraftSheet.id.in_(ids)))}
+    for draft_id in ids:
+        if draft_id not in found:
+            raise NotFound(Text("There is no draft {id}.", id=draft_id))
+        if found[draft_id].status not in UNFINISHED:
+            detail = Text(
+                "The draft for {subject} has been submitted, changed or discarded meanwhile. Look "
+                "at the drafts again.",
+                subject=found[draft_id].subject,
+            )
+            raise Conflict("draft_changed", detail)
+    return [found[each] for each in ids]
+
+
+def set_status(tx: Tx, draft: DraftSheet, status: DraftStatus, failure: Text | None = None) -> None:
+    draft.status, draft.status_at, draft.failure = status, tx.stamp, failure
+    if status in (DraftStatus.SAVED, DraftStatus.FAILED):
+        draft.submitter_id = draft.approver_id = None
+
+
+def audit(tx: Tx, verb: str, drafts: Sequence[DraftSheet]) -> None:
+    tx.audit(f"draft.{verb}", participants.own(tx).eic, drafts=[each.id for each in drafts])
+
+
+def tell(tx: Tx, subject: Text, lines: Sequence[Text]) -> None:
+    """It belongs to no auction, so no publication unseals it for the staff."""
+    company, body = [tx.actor.company_id], Text.lines(lines)
+    messages.tell(tx, company, Topic.WARNING, subject, body, reveals_bids=True)
+
+
+def _views(tx: Tx, statement: Select[DraftSheet]) -> list[DraftView]:
+    if not (rows := tx.session.scalars(statement).all()):
+        return []
+    company = participants.own(tx)
+    outlooks, guides = Outlooks(tx, company), Guides(tx)
+    colleagues = select(User.id, User.email).filter_by(participant_id=company.id)
+    emails: dict[int | None, str] = dict(tx.session.execute(colleagues).all())
+
+    def view(row: DraftSheet) -> DraftView:
+        auction, bids = row.auction, row.bids
+        rulebook = auction.rulebook if auction else standing_bids.rulebook_of(tx, row.recurring)
+        ordinary_day = standing_product(replace(rulebook.kind, currency=row.currency))
+        product = auction.product if auction else ordinary_day
+        has_lapsed = auction and not takes_drafts(tx, auction)
+        in_force = (
+            own_sheets.find(tx, auction, company)
+            if auction
+            else standing_bids.in_force(tx, row.recurring)
+        )
+        return DraftView(
+            row.id,
+            row.subject,
+            auction.code if auction else None,
+            row.recurring,
+            rulebook,
+            product,
+            bids,
+            DraftStatus.LAPSED if has_lapsed else row.status,
+            row.received_at,
+            opens_at=auction.opens_at if auction else None,
+            closes_at=auction.closes_at if auction else None,
+            submitted_by=emails.get(row.submitter_id),
+            approved_by=emails.get(row.approver_id),
+            failure=row.failure,
+            replaces=bool(in_force) and not has_lapsed,
+            doubts=() if has_lapsed else guides.of(row.direction, product).doubts(bids),
+            warnings=outlooks.of(auction).texts if auction and not has_lapsed else (),
+        )
+
+    return [view(row) for row in rows]
+
+
+def takes_drafts(tx: Tx, auction: Auction) -> bool:
+    return auction.life_cycle.status(tx.stamp) in (Status.ANNOUNCED, Status.OPEN)
+
+
+def _recent(tx: Tx) -> Select[DraftSheet]:
+    is_recent = or_(Auction.id.is_(None), Auction.closes_at > tx.now - _LAPSED_SHOWN_FOR)
+    return unfinished(tx).outerjoin(Auction).where(is_recent)
+
+
+@query(Permission.READ_BIDS)
+def list_drafts(tx: Tx, auction: str | None = None) -> list[DraftView]:
+    """The unfinished ones, by their gates. One that has missed its gate is shown for a day."""
+    found = _recent(tx)
+    if auction:
+        found = found.where(Auction.code == auction)
+    return _views(tx, found.order_by(Auction.closes_at.nulls_first(), Auction.code, DraftSheet.id))
+
+
+@query(Permission.READ_BIDS)
+def count_drafts(tx: Tx) -> Counter[DraftStatus]:
+    """Of those that can still go in."""
+    found = tx.session.scalars(_recent(tx).options(defer(DraftSheet.bid_rows)))
+    return Counter(d.status for d in found if d.auction is None or takes_drafts(tx, d.auction))
+
+
+@command(Permission.BID)
+def recall_drafts(tx: Tx, drafts: Collection[int]) -> None:
+    """Each is only saved again, and any approval of it is void."""
+    _end(tx, load_all(tx, drafts), DraftStatus.SAVED, "recalled")
+
+
+@command(Permission.BID)
+def discard_drafts(tx: Tx, drafts: Collection[int]) -> None:
+    _end(tx, load_all(tx, drafts), DraftStatus.DISCARDED, "discarded")
+
+
+def _end(tx: Tx, drafts: Sequence[DraftSheet], status: DraftStatus, verb: str) -> None:
+    tell_if_stopped(tx, drafts)
+    for draft in drafts:
+        set_status(tx, draft, status)
+    audit(tx, verb, drafts)
+
+
+def tell_if_stopped(tx: Tx, drafts: Sequence[DraftSheet]) -> None:
+    """Whoever has submitted a draft counts on it, and must hear if a colleague stops it."""
+    own = tx.actor.user_id
+    if stopped := [d.subject for d in drafts if d.status in UNDER_WAY and d.submitter_id != own]:
+        text = Text(
+            "{user} has recalled, changed or discarded the drafts for {subjects}. They will not go "
+            "in as they were submitted.",
+            user=tx.actor.name,
+            subjects=", ".join(stopped),
+        )
+        tell(tx, Text("Submitted drafts were stopped"), [text])
