@@ -1,5 +1,6 @@
 """Partners, nominations, matching and confirmations."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -7,11 +8,14 @@ from marshmallow import Schema, fields
 
 from app.api.rights import OfRightSchema
 from app.api.routes import Routes
-from app.api.shapes import Shape, Time, nullable, one_of
+from app.api.shapes import DirectedSchema, Shape, Time, many, nullable, one_of
 from app.db.tables.nominations import Partner
+from app.domain.auctions import Direction
 from app.domain.nominations import NominationStatus
 from app.formats.requests import rights as asks
 from app.formats.requests.nominations import (
+    DefaultPartner,
+    DueDays,
     GroupNominationFilter,
     NeighbourUpload,
     NewPartner,
@@ -22,7 +26,7 @@ from app.formats.schedules import read_schedule
 from app.formats.uploads import Upload
 from app.usecases import nominations
 from app.usecases.frame import Call, Page
-from app.usecases.nominations import ConfirmedUse, Matching
+from app.usecases.nominations import ConfirmedUse, Default, Matching
 from app.usecases.rights import DayUse
 
 routes = Routes("Nominations")
@@ -66,6 +70,15 @@ class ConfirmationSchema(Shape):
     )
     nominated_mw = fields.List(fields.Integer(), attribute="use.nominated_mw")
     counted_mw = fields.List(fields.Integer(), attribute="use.counted_mw")
+
+
+class NominatedInFullSchema(Shape):
+    items = many(NominationSchema)
+    warnings = fields.List(fields.String(), metadata={"description": "Why others were left out"})
+
+
+class DefaultNominationSchema(DirectedSchema):
+    partner = nullable()
 
 
 class MatchingSchema(Shape):
@@ -119,6 +132,42 @@ def nominate(call: Call, upload: Upload) -> list[DayUse]:
     may nominate its members' rights.
     """
     return nominations.get_uses(call, nominations.submit_nominations(call, upload))
+
+
+@routes.post(
+    "/nominations/in-full",
+    nominations.nominate_all_due,
+    body=DueDays,
+    returns=NominatedInFullSchema,
+)
+def nominate_all_due(call: Call, days: Sequence[date] = ()) -> dict[str, object]:
+    """Nominate in full all your own rights that are due by the end of the next working day.
+
+    What has a nomination is left as it is. A right that cannot be nominated is named in `warnings`.
+    """
+    done = nominations.nominate_all_due(call, days)
+    named = [(cai, date.fromisoformat(day)) for cai, day in done["nominated"]]
+    return {"items": nominations.get_uses(call, named), "warnings": done["warnings"]}
+
+
+@routes.get(
+    "/default-nominations", nominations.list_defaults, page=DefaultNominationSchema, paged=False
+)
+def list_default_nominations(call: Call) -> list[Default]:
+    """The directions in which your rights are nominated by default."""
+    return [each for each in nominations.list_defaults(call) if each.is_set]
+
+
+@routes.put("/default-nominations/<source>/<sink>", nominations.set_default, body=DefaultPartner)
+def set_default_nomination(call: Call, source: str, sink: str, **body: Any) -> None:
+    """Have whatever you leave unnominated nominated in full, an hour before its deadline."""
+    nominations.set_default(call, Direction(source, sink), **body)
+
+
+@routes.delete("/default-nominations/<source>/<sink>", nominations.remove_default)
+def remove_default_nomination(call: Call, source: str, sink: str) -> None:
+    """End a default. What it has nominated stands."""
+    nominations.remove_default(call, Direction(source, sink))
 
 
 @routes.post(

@@ -1,7 +1,7 @@
 """When a right is nominated, what that needs, and what counts once the neighbour has been heard."""
 
 from collections.abc import Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -12,6 +12,8 @@ from app.domain.rulebook import RightsRules
 from app.domain.text import Text
 
 PARTNER_NOTICE_WORKING_DAYS = 5  # M1.6
+# A default nomination is made this long before the deadline, which leaves time to mend a failure.
+DEFAULT_AHEAD = timedelta(minutes=60)
 
 
 class NominationStatus(StrEnum):

@@ -34,6 +34,7 @@ from app.web import (
     borders,
     bundles,
     curtailment,
+    default_nominations,
     display,
     drafts,
     events,
@@ -60,7 +61,17 @@ from app.web.pages import Visitor, about, current_actor, may, url_with
 _SUBJECTS = (
     *(home, accounts, auctions, prices, bidding, bundles, drafts, standing_bids, bid_rules, awards),
     *(office, plan, what_if, borders),
-    *(users, participants, balance_groups, messages, events, rights, nominations, curtailment),
+    *(
+        users,
+        participants,
+        balance_groups,
+        messages,
+        events,
+        rights,
+        nominations,
+        default_nominations,
+        curtailment,
+    ),
     *(billing, issuers, tax, payments, bank, arrears, books, reports),
 )
 ROUTES = {route.view.__name__: route for each in _SUBJECTS for route in each.pages.routes}

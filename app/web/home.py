@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from datetime import time, timedelta
+from datetime import date, datetime, time, timedelta
 
 from flask import redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -30,6 +30,7 @@ from app.usecases import (
 )
 from app.usecases.billing import InvoiceFilter, Listed
 from app.usecases.frame import Call, Paging
+from app.usecases.rights import DayUse
 from app.web import language
 from app.web.forms import Form
 from app.web.pages import Pages, done, local_url, today
@@ -68,9 +69,16 @@ def _invoices(call: Call, status: str) -> Sequence[Listed]:
     return billing.list_invoices(call, InvoiceFilter(status=status), _SHOWN).items
 
 
+def _deadline(use: DayUse) -> tuple[datetime, date]:
+    return use.deadlines.nominate_by, use.day
+
+
 def _trader(call: Call) -> ResponseReturnValue:
     pending = transfers.list_transfers(call, Paging(), TransferStatus.PENDING).items
     proposed = participants.list_memberships(call, Paging(), MembershipStatus.PENDING).items
+    due = nominations.due_next(call)
+    own_due = (use for use in due if use.right.participant_id == call.actor.participant_id)
+    defaults = {each.direction for each in nominations.list_defaults(call) if each.is_set}
     return render_template(
         "home/trader.html",
         memberships=[each for each in proposed if each.side is not each.row.proposed_by],
@@ -79,7 +87,9 @@ def _trader(call: Call) -> ResponseReturnValue:
         latest=publishing.latest_awards(call),
         company=accounts.own_user(call).participant,
         transfers=[each for each in pending if each.buyer_id == call.actor.participant_id],
-        due=Counter((use.deadlines.nominate_by, use.day) for use in nominations.due_next(call)),
+        due_uses=due,
+        due=Counter(map(_deadline, due)),
+        by_default=Counter(_deadline(use) for use in own_due if use.right.direction in defaults),
         unpaid=_invoices(call, "open"),
     )
 

@@ -39,11 +39,12 @@ _SORTABLE: dict[str, Callable[[DayUse], object]] = {
 @pages.page("/nominations", nominations.list_uses)
 def nomination_list(call: Call) -> ResponseReturnValue:
     form = Form(NominationFilter(), choices={"border": choices.neighbours(call)})
-    due = nominations.due_next(call) if may(call, nominations.due_next) and not request.args else ()
-    wanted = form.filter(day=str(due[0].day if due else today() + DAY))
+    due = nominations.due_next(call) if may(call, nominations.due_next) else ()
+    wanted = form.filter(day=str(due[0].day if due and not request.args else today() + DAY))
     uses, day = nominations.list_uses(call, members=True, **wanted), wanted["day"]
     page = paging().among(uses, _SORTABLE)
-    return form.page("nominations/list.html", page=page, day=day, beside=(day - DAY, day + DAY))
+    beside = (day - DAY, day + DAY)
+    return form.page("nominations/list.html", page=page, day=day, beside=beside, due=due)
 
 
 @pages.page("/nominations/confirmed", nominations.list_confirmations)

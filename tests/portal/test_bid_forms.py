@@ -46,9 +46,9 @@ def test_standing_bids_have_a_row_for_each_hour_and_a_file_is_previewed_first(de
 
 def test_a_sheet_that_cannot_be_changed_is_replaced_from_its_own_grid(demo):
     trader, path = demo.client("trader"), f"{MARCH}/sheet"
-    opened = fields(trader.get(path)) | {"mw-0-0": "11", "price-0-0": "5"}
+    opened = fields(trader.get(path)) | {"mw-0-0": "11", "price-0-0": "7500"}
     trader.put(f"/api/v1{path}", data="mw,price\n10,5\n")
-    refused = trader.post(path, data=fields(trader.post(path, data=opened)))
+    refused = trader.post(path, data=opened)
     assert refused.status_code == 409
     assert "Replace your sheet with these binding bids" in words(refused)
     assert trader.post(path, data=fields(refused)).status_code == 303

@@ -9,7 +9,7 @@ from app.domain.text import Text
 from app.formats.requests.base import Input, Request, rows_of
 from app.formats.requests.identifiers import Country, Eic
 from app.formats.requests.rights import OnDay
-from app.formats.requests.values import Day, Flag, HourlyMegawatts, ShortText
+from app.formats.requests.values import Day, Flag, HourlyMegawatts, Several, ShortText
 
 
 class Month(Input[Period]):
@@ -62,3 +62,13 @@ class GroupNominationFilter(NominationFilter):
 class NeighbourUpload(Request):
     border = Country(Text("Border"))
     complete = Flag(Text("It is complete: a nomination that it lacks on its days counts as 0 MW"))
+
+
+class DefaultPartner(Request):
+    partner = Eic(
+        Text("Partner's EIC"), Text("Needed unless exactly one is registered"), optional=True
+    )
+
+
+class DueDays(Request):
+    days = Several(Day(Text("Days"), Text("All that are due, unless given")))

@@ -63,16 +63,38 @@ def nominate_in_full(
 ) -> Prepared[None]:
     """All that each right holds on a day. With no `partner`, it is the only one registered."""
     with noting_reads(tx) as still_holds:
-        known, schedules = Circumstances(tx, [(cai, day) for cai in cais]), []
-        for cai in cais:
-            use = known.use(cai, day)
-            try:
-                room = use.room_for(known.partners.counterpart(use.right, day, partner))
-            except Invalid:
-                room = list(use.held_mw)  # The screening lists this fault among the others.
-            schedules.append(DayNomination(cai, day, room, partner))
-        plan = _plan(tx, known, schedules)
+        known = Circumstances(tx, [(cai, day) for cai in cais])
+        plan = _plan(tx, known, [_in_full(known, cai, day, partner) for cai in cais])
     return Prepared(still_holds, plan.carry_out)
+
+
+def _in_full(known: Circumstances, cai: str, day: date, partner: str | None) -> DayNomination:
+    use = known.use(cai, day)
+    try:
+        room = use.room_for(known.partners.counterpart(use.right, day, partner))
+    except Invalid:
+        room = list(use.held_mw)  # The screening lists this fault among the others.
+    return DayNomination(cai, day, room, partner)
+
+
+def nominate_where_possible(
+    tx: Tx, wanted: Sequence[tuple[DayUse, str | None]]
+) -> dict[RightDay, Text]:
+    """Each in full, with its partner. A refused one holds up no other, and gets its reason."""
+    known = Circumstances(tx, [(use.right.cai, use.day) for use, _ in wanted])
+    possible, refused = [], {}
+    for use, partner in wanted:
+        schedule, screening = (
+            _in_full(known, use.right.cai, use.day, partner),
+            Screening(tx, known, ()),
+        )
+        if screening.passed(schedule):
+            possible.append(schedule)
+        else:
+            refused[use.right, use.day] = screening.reasons
+    if possible:
+        _plan(tx, known, possible).carry_out(tx)
+    return refused
 
 
 class _Plan(NamedTuple):

@@ -94,6 +94,10 @@ class Screening:
                 row = fault.row or min(filter(None, schedule.rows), default=None)
                 self._faults.append(replace(fault, row=row))
 
+    @property
+    def reasons(self) -> Text:
+        return Text.joined(fault.message for fault in self._faults)
+
     def raise_all(self) -> None:
         """The refusal has the kind and the code of the first problem, and lists them all."""
         if (first := self._first) is None:

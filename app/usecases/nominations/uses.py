@@ -79,9 +79,13 @@ def last_day_due_by(tx: Tx, day: date) -> date:
 
 @query(Permission.READ_OWN_RIGHTS)
 def due_next(tx: Tx) -> list[DayUse]:
+    return due_soon(tx, members=True)
+
+
+def due_soon(tx: Tx, *, members: bool) -> list[DayUse]:
     """What is not nominated yet, and is due before the working day after next."""
     until = calendar_of(tx).after(tx.today, 2)
-    uses = day_uses(tx, Period(tx.today + DAY, last_day_due_by(tx, until)), None, members=True)
+    uses = day_uses(tx, Period(tx.today + DAY, last_day_due_by(tx, until)), None, members)
     waiting = [
         use for use in uses if not use.by_partner and tx.now < use.deadlines.nominate_by < at(until)
     ]

@@ -16,6 +16,7 @@ from app.usecases.bidding.scheduled_drafts import SCHEDULED_DRAFTS
 from app.usecases.frame.service import Call, Tx, process, reading
 from app.usecases.frame.steps import Job, LongJob
 from app.usecases.nominations.confirmations import CONFIRMATIONS
+from app.usecases.nominations.timed_defaults import DEFAULT_NOMINATIONS
 from app.usecases.operations.billing_run import BILLING
 from app.usecases.operations.pacing import pacing_of
 from app.usecases.operations.rests import Rest
@@ -47,7 +48,13 @@ class TickOutcome:
 # the lock. Reminders follow billing, since a new credit note can settle an overdue invoice.
 STEPS = {
     Track.AUCTIONS: (SCHEDULES, AUCTIONS),
-    Track.DEADLINES: (SCHEDULED_DRAFTS, CONFIRMATIONS, LAPSES, LAPSED_PROPOSALS),
+    Track.DEADLINES: (
+        SCHEDULED_DRAFTS,
+        DEFAULT_NOMINATIONS,
+        CONFIRMATIONS,
+        LAPSES,
+        LAPSED_PROPOSALS,
+    ),
     Track.BILLING: (BILLING, REMINDERS),
 }
 # How often a long job is interrupted for more urgent tracks, where they have no threads.

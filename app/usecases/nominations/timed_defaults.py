@@ -1,0 +1,127 @@
+"""Carries out the default nominations, shortly before each deadline."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date, datetime
+from typing import NamedTuple
+
+from sqlalchemy import Select, exists, func, select
+
+from app.db.tables.nominations import DefaultNomination, Nomination, PassedOver
+from app.db.tables.rights import Right
+from app.domain.access import Permission
+from app.domain.hours import Window
+from app.domain.messages import Topic
+from app.domain.nominations import DEFAULT_AHEAD
+from app.domain.periods import DAY, Period, at
+from app.domain.text import Text
+from app.usecases.frame.service import Tx, command
+from app.usecases.frame.steps import Job, TimedStep
+from app.usecases.messages import messages
+from app.usecases.nominations import defaults, nominations
+from app.usecases.participants import participants
+from app.usecases.rights import usage
+from app.usecases.rights.deadlines import RightDeadlines
+from app.usecases.rights.usage import RightDay
+
+_HAS_DEFAULT = exists().where(
+    DefaultNomination.participant_id == Right.participant_id,
+    DefaultNomination.source == Right.source,
+    DefaultNomination.sink == Right.sink,
+)
+
+
+class _Deadline(NamedTuple):
+    auction_id: int
+    day: date
+    at: datetime
+
+
+def _deadlines(tx: Tx) -> Iterator[_Deadline]:
+    """Each auction's next ones. Its rights share them, so one right of each is enough."""
+    if tx.session.scalar(select(DefaultNomination.id).limit(1)) is None:
+        return
+    coming = select(
+        Right.auction_id, func.min(Right.id), func.min(Right.start), func.max(Right.end)
+    ).where(Right.end > tx.now, _HAS_DEFAULT)
+    spans = tx.session.execute(coming.group_by(Right.auction_id)).all()
+    samples = tx.session.scalars(select(Right).where(Right.id.in_([s[1] for s in spans]))).all()
+    deadlines, sample_of = RightDeadlines(tx, samples), {each.auction_id: each for each in samples}
+    for auction_id, _, start, end in spans:
+        for day in Window(start, end).period.within(Period(tx.today, date.max)).days():
+            due_at = deadlines.nomination(sample_of[auction_id], day).nominate_by
+            if due_at > tx.now:
+                yield _Deadline(auction_id, day, due_at)
+            if due_at - DEFAULT_AHEAD > tx.now:
+                break  # A right's days close in their order.
+
+
+def _ripe(tx: Tx) -> Iterator[tuple[date, Select[Right]]]:
+    """For each day, the rights that are left to their default."""
+    auctions: dict[date, list[int]] = defaultdict(list)
+    for each in _deadlines(tx):
+        if each.at - DEFAULT_AHEAD <= tx.now:
+            auctions[each.day].append(each.auction_id)
+    for day, ids in auctions.items():
+        yield (
+            day,
+            select(Right).where(
+                Right.auction_id.in_(ids),
+                Right.start < at(day + DAY),
+                Right.end > at(day),
+                _HAS_DEFAULT,
+                ~exists().where(Nomination.right_id == Right.id, Nomination.day == day),
+                ~exists().where(PassedOver.right_id == Right.id, PassedOver.day == day),
+            ),
+        )
+
+
+def _due(tx: Tx) -> list[Job]:
+    holders = {
+        holder
+        for _, rights in _ripe(tx)
+        for holder in tx.session.scalars(rights.with_only_columns(Right.participant_id).distinct())
+    }
+    return [_job(each) for each in sorted(holders)]
+
+
+def _job(participant_id: int) -> Job:
+    return Job("Default nominations", lambda call: _nominate(call.on_behalf_of(participant_id)))
+
+
+@command(Permission.RUN_AUCTIONS)
+def _nominate(tx: Tx) -> str | None:
+    keys = [
+        (right, day)
+        for day, rights in _ripe(tx)
+        for right in tx.session.scalars(rights.filter_by(participant_id=tx.actor.company_id))
+    ]
+    own, found = defaults.of_company(tx), usage.on_days(tx, keys)
+    held = {key: use for key, use in found.items() if any(use.held_mw)}
+    wanted = [(use, own[use.right.direction].partner) for use in held.values()]
+    refused = nominations.nominate_where_possible(tx, wanted)
+    passed_over = (key for key in keys if key not in held or key in refused)
+    tx.session.add_all(PassedOver(right_id=right.id, day=day) for right, day in passed_over)
+    if refused:
+        _tell_of_failures(tx, refused)
+    count = len(held) - len(refused)
+    return f"{count} default nominations are made" if count else None
+
+
+def _tell_of_failures(tx: Tx, refused: dict[RightDay, Text]) -> None:
+    tx.audit("nomination.default_failed", participants.own(tx).eic, count=len(refused))
+    intro = Text("Your default could not nominate these. Nominate them before the deadline.")
+    lines = (
+        Text("{cai}, {day}: {reason}", cai=right.cai, day=day, reason=reason)
+        for (right, day), reason in refused.items()
+    )
+    subject = Text("Default nominations that failed: {count}", count=len(refused))
+    messages.tell(tx, [tx.actor.company_id], Topic.NOMINATION, subject, Text.lines([intro, *lines]))
+
+
+def _next_moment(tx: Tx) -> datetime | None:
+    moments = (each.at - DEFAULT_AHEAD for each in _deadlines(tx))
+    return min((moment for moment in moments if moment > tx.now), default=None)
+
+
+DEFAULT_NOMINATIONS = TimedStep(_due, _next_moment)
