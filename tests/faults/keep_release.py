@@ -48,6 +48,7 @@ def fill(world):
     world.announce("AT-HU", "daily", "2027-03-04", 10)
     keep_books(world)
     hear_from_outside(world)
+    run_a_desk(world)
 
 
 def keep_books(world):
@@ -68,6 +69,21 @@ def keep_books(world):
     finance.put("/books/HU/debtors", {"debtors": [{"participant": EIC["a"], "number": "7"}]})
     finance.put("/books/HU/shares", {"border": "RS", "first_month": "2027-02", "percent": "50"})
     finance.post("/books/HU/months/2027-02/close")
+
+
+def run_a_desk(world):
+    sheet = {"bids": [{"mw": 5, "price": "1.00", "hour": 1}]}
+    world.a.put("/standing-bids/AT/HU?timeframe=daily", sheet)
+    world.add_user("second", "trader", EIC["a"], manages=True)
+    world.second.put("/company/bid-rules", {"max_mw": 50, "needs_approval": True})
+    world.second.put("/company/bid-rules/EUR", {"max_price": "90"})
+    (draft,) = world.a.put("/auctions/AT-HU-D-2027-03-04/draft?submit=true", sheet)["items"]
+    world.second.post("/drafts/approve", {"drafts": [draft["id"]]})
+    world.second.put("/me/topics", {"topics": ["result"]})
+    world.second.post("/tokens", {"name": "For reading", "scopes": ["read"]})
+    world.admin.post("/webhook-hosts", {"host": "desk.example"})
+    world.second.post("/webhooks", {"url": "https://desk.example/"})
+    world.a.put("/default-nominations/HU/RS")
 
 
 def hear_from_outside(world):

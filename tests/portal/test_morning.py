@@ -35,7 +35,7 @@ def open_daily(client):
 def friday(demo):
     """The trader has bid in all nine directions on Thursday. Friday sells three days of each."""
     office, trader = demo.client("office"), demo.client("trader")
-    bids = [{"hour": hour, "mw": 1, "price": "900"} for hour in range(1, 25)]
+    bids = [{"hour": hour, "mw": 1, "price": "40"} for hour in range(1, 25)]
     sheets = [{"auction": each["id"], "bids": bids} for each in open_daily(trader)]
     assert trader.put("/api/v1/sheets?replace=true", json={"sheets": sheets}).status_code == 200
     move_clock(office, "2027-02-12 09:30")
@@ -77,3 +77,25 @@ def test_a_workbook_takes_four_clicks(friday, visit):
     desk.click("button", "Submit binding bids")
     desk.sees("Sheets received: 27.")
     assert desk.clicks <= 5
+
+
+def test_the_awards_take_one_click_and_nominating_everything_two(friday, visit):
+    (codes, office, trader), desk = friday, Desk(visit("trader"))
+    sheets = [{"auction": code, "repeat": True} for code in codes]
+    assert trader.put("/api/v1/sheets", json={"sheets": sheets}).status_code == 200
+    move_clock(office, "2027-02-12 12:00")
+    desk.page.goto("/")
+    desk.click("link", "Your results of 2027-02-12")
+    desk.sees("Awards")
+    assert desk.clicks == 1
+    desk.page.goto("/")
+    desk.clicks = 0
+    desk.page.on("dialog", lambda _: setattr(desk, "clicks", desk.clicks + 1))
+    desk.click("button", "Nominate all that is due in full")
+    desk.sees("Nominations received:")
+    assert desk.clicks == 2
+    for day in (13, 14, 15):
+        listed = trader.get(f"/api/v1/nominations?day=2027-02-{day}").json["items"]
+        won = [each for each in listed if "-D-" in each["cai"]]
+        assert won
+        assert [each["nominated_mw"] for each in won] == [each["held_mw"] for each in won]

@@ -29,7 +29,7 @@ class Example(NamedTuple):
 def typed(value):
     """A value as a query string or a form has it."""
     if isinstance(value, list):
-        return ",".join(value)
+        return ",".join(map(str, value))
     return str(value).lower() if isinstance(value, bool) else value
 
 
@@ -67,13 +67,17 @@ def usual_names(things):
         "address": "a@test.example",
         "complaint_id": things.complaint,
         "token_id": things.token,
+        "webhook_id": things.webhook,
+        "host_id": things.host,
     }
 
 
 def examples(operations, things):
     """The auditor reads what is not listed. A write that is not listed has no example."""
     listed = _reads() | _auctions(things) | _bids() | _rights(things)
-    listed |= _groups(things) | _money(things) | _books() | _companies(things) | _setup()
+    listed |= (
+        _groups(things) | _money(things) | _books() | _companies(things) | _setup() | _desks(things)
+    )
     found = {name: _by("auditor") for name in operations if name.startswith("GET ")} | listed
     return {name: _completed(each, operations[name], things) for name, each in found.items()}
 
@@ -163,6 +167,37 @@ def _bids():
         "POST /standing-bids/{source}/{sink}/check": _by("a", SHEET),
         "DELETE /standing-bids/{source}/{sink}": _by("a"),
         "POST /entsoe/documents": _by("a", bid_document(OPEN, [[(1, 7, 1), (3, 0)]], 1, "A03")),
+    }
+
+
+def _desks(things):
+    own, limits = {"drafts": [things.draft]}, {"max_price": "90", "max_cost": "9000"}
+    webhook = {"url": "https://desk.example/in", "types": ["auction.published"], "after": 1}
+    return {
+        "GET /drafts": _by("a"),
+        "PUT /drafts": _by("a", {"sheets": [{"auction": OPEN, **SHEET}]}),
+        "PUT /auctions/{code}/draft": _by("a", SHEET, code=OPEN),
+        "PUT /standing-bids/{source}/{sink}/draft": _by("a", SHEET),
+        **{f"POST /drafts/{verb}": _by("a", own) for verb in ("submit", "recall", "discard")},
+        "POST /drafts/approve": _by("d", {"drafts": [things.awaiting_draft]}),
+        "GET /auctions/{code}/recent-prices": _by("a", code=ANNOUNCED),
+        "GET /company/bid-rules": _by("a"),
+        "PUT /company/bid-rules": _by("a", {"max_mw": 50, "needs_approval": False}),
+        "PUT /company/bid-rules/{currency}": _by("a", limits | {"approval_above": "900"}),
+        "GET /company/audit": _by("a"),
+        "POST /nominations/in-full": _by("a", {"days": ["2027-02-25"]}),
+        "GET /default-nominations": _by("a"),
+        "PUT /default-nominations/{source}/{sink}": _by("a", {"partner": EIC["a"]}),
+        "DELETE /default-nominations/{source}/{sink}": _by("a"),
+        "PUT /me/topics": _by("a", {"topics": ["result"]}),
+        "GET /events": _by("a"),
+        "GET /webhooks": _by("a"),
+        "POST /webhooks": _by("a", webhook),
+        "DELETE /webhooks/{webhook_id}": _by("a"),
+        "POST /webhooks/{webhook_id}/retry": _by("a"),
+        "GET /webhook-hosts": _by("admin"),
+        "POST /webhook-hosts": _by("admin", {"host": "other.example:8443"}),
+        "DELETE /webhook-hosts/{host_id}": _by("admin"),
     }
 
 
@@ -303,10 +338,12 @@ def _setup():
         "DELETE /days-off/{country}/{day}": _by("office"),
         "POST /capacities": _by("office", {"capacities": [ntc | hours, by_period]} | REASON),
         "POST /users": _by("admin", user),
-        "PATCH /users/{email}": _by("admin", {"active": False}),
+        "PATCH /users/{email}": _by(
+            "admin", {"active": False, "role": "viewer", "company_admin": True}
+        ),
         "POST /users/{email}/password-link": _by("admin"),
         "DELETE /users/{email}/second-factor": _by("admin"),
-        "POST /tokens": _by("a", {"name": "A script", "valid_days": 30}),
+        "POST /tokens": _by("a", {"name": "A script", "valid_days": 30, "scopes": ["read"]}),
         "DELETE /tokens/{token_id}": _by("a"),
         "PUT /me/language": _by("a", {"language": "hu"}),
         "PUT /settings": _by("admin", {"requires_totp": True}),

@@ -51,6 +51,14 @@ _OPERATIONS = {
     "/users/{email}/second-factor/remove": "DELETE /users/{email}/second-factor",
     "/account/tokens/new": "POST /tokens",
     "/account/tokens/{token_id}/revoke": "DELETE /tokens/{token_id}",
+    "/users/{email}/role": "PATCH /users/{email}",
+    "/account/topics": "PUT /me/topics",
+    "/company/bid-rules/change": "PUT /company/bid-rules",
+    "/nominations/all-due": "POST /nominations/in-full",
+    "/default-nominations/{source}/{sink}/remove": "DELETE /default-nominations/{source}/{sink}",
+    "/webhooks/new": "POST /webhooks",
+    "/webhooks/{webhook_id}/remove": "DELETE /webhooks/{webhook_id}",
+    "/webhook-hosts/{host_id}/remove": "DELETE /webhook-hosts/{host_id}",
 }
 _GRID = {"mw-1-0": "5", "price-1-0": "2,50", "step": "send"}
 _REDUCTION = "2027-{0}-08 06:00; 2027-{0}-08 18:00; 10".format

@@ -51,6 +51,7 @@ def set_scene(world):
     _move_money(world, things)
     _use_rights(world, things)
     _run_auctions(world, things)
+    _run_desks(world, things)
     world.public.post("/applications", application("hope"))
     world.office.post("/days-off", {"day": "2027-07-14", "name": "A holiday", "country": "HU"})
     lower = "from,to,period,ntc\nSK,HU,2027-09,90"
@@ -143,3 +144,24 @@ def _run_auctions(world, things):
     # The message about a refused sheet has that sheet attached.
     world.a.bid(OPEN, (51, SEALED_PRICE, 1), expect={"mw_above_atc"})
     things.message = world.a.items("/messages")[0]["id"]
+
+
+def _run_desks(world, things):
+    """Trader a is its company's admin. In company d, one trader must approve the other's bids."""
+    world.office.patch("/users/a@test.example", {"company_admin": True})
+    for role in ("nominator", "viewer"):
+        world.add_user(f"a_{role}", role, EIC["a"])
+    world.add_user("d_second", "trader", EIC["d"], manages=True)
+    world.d_second.put("/company/bid-rules", {"needs_approval": True})
+    path, sheet = f"/auctions/{ANNOUNCED}/draft", {"bids": [{"mw": 5, "price": SEALED_PRICE}]}
+    things.draft = world.a.put(path, sheet)["items"][0]["id"]
+    sheet = {"bids": [{"mw": 5, "price": "1.00"}]}
+    things.awaiting_draft = world.d_second.put(f"{path}?submit=true", sheet)["items"][0]["id"]
+    world.a.put("/default-nominations/SK/HU")
+    # Nothing in the sweeps sends webhooks.
+    things.host = world.admin.post("/webhook-hosts", {"host": "desk.example"})["id"]
+    things.webhook = world.a.post("/webhooks", {"url": "https://desk.example/"})["id"]
+    world.sql("UPDATE webhooks SET failures = 1")
+    for name in ("a", "office", "finance", "admin"):
+        reading = {"name": "For reading", "scopes": ["read"]}
+        world.tokens[f"{name}_reading"] = getattr(world, name).post("/tokens", reading)["token"]

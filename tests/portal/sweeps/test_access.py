@@ -12,7 +12,10 @@ from tests.world import EIC
 # Each role's user in the scene.
 USERS = {role: role for role in ("admin", "office", "finance", "auditor")}
 USERS |= {"trader": "a", "rival": "d", "company finance": "a_finance"}
-COMPANY = "trader, rival, company finance"
+USERS |= {"nominator": "a_nominator", "viewer": "a_viewer"}
+# The trader is also its company's admin, and the rival is not.
+TRADERS = "trader, rival"
+COMPANY = f"{TRADERS}, company finance, viewer"
 EVERY_USER = ", ".join(USERS)
 USERS |= {"nobody": "public"}
 # The names of pages and of API operations.
@@ -27,10 +30,14 @@ RULES = {
         get_calendar get_publication_document price_history get_prices get_price_averages""",
     EVERY_USER: """
         account change_password new_token revoke_token enable_totp participant get_participant
-        get_readiness get_deposit get_own_user set_own_language list_tokens create_token""",
-    "admin": "settings remove_totp change_settings remove_second_factor",
-    "admin, office": """
-        user_list add_user password_link switch_user list_users change_user new_password_link""",
+        get_readiness get_deposit get_own_user set_own_language list_tokens create_token
+        list_events event_list list_webhooks add_webhook remove_webhook retry_webhook""",
+    "admin": """
+        settings remove_totp change_settings remove_second_factor webhook_hosts
+        list_webhook_hosts allow_webhook_host disallow_webhook_host""",
+    "admin, office, trader": """
+        user_list add_user password_link switch_user list_users change_user new_password_link
+        change_role""",
     "admin, auditor": "audit_trail verification list_audit_entries verify_database",
     "admin, office, finance, auditor": "participant_list list_participants",
     "office": """
@@ -54,8 +61,8 @@ RULES = {
     "office, finance": """
         book_deposit undo_deposit_entry""",
     "office, finance, auditor": "arrear_list list_arrears",
-    "office, trader, rival": "leave leave_auctions add_membership end_membership",
-    "office, auditor, trader, rival": """
+    f"office, {TRADERS}": "leave leave_auctions add_membership end_membership",
+    f"office, auditor, {TRADERS}, nominator, viewer": """
         right right_list rights_document portfolio_report transfer_list transfer_pdf nomination
         nomination_list partner_list complaint_list list_rights get_right get_hours_held
         get_portfolio list_transfers get_transfer get_transfer_pdf list_partners list_nominations
@@ -63,8 +70,7 @@ RULES = {
         get_membership confirmation_list list_confirmations rights_report get_rights_report
         nominations_report get_nominations_report""",
     f"office, finance, auditor, {COMPANY}": """
-        message message_list attachment compensation_report list_messages get_message
-        get_attachment get_compensation_statement award_list get_awards""",
+        compensation_report get_compensation_statement award_list get_awards""",
     "finance": """
         void_payment reissue_invoice run_billing correct_invoice answer_objection set_issuer
         enter_rate upload_rates enter_rates record_payment import_statement
@@ -84,18 +90,33 @@ RULES = {
         invoice invoice_list invoice_pdf account_report list_invoices get_invoice
         get_invoice_pdf get_invoice_pdfs list_objections get_register get_account_statement
         get_register_of_lines get_invoice_xml invoice_xml""",
-    COMPANY: """
-        own_company mark_read mark_messages_read object_to_invoice mark_message_read
-        mark_message_unread mark_unread""",
-    "trader, rival": """
-        sheet receipt withdraw_sheet allocation_document standing standing_list withdraw_standing
-        running_total send_sheet check_sheet get_sheet list_standing_bids set_standing_bids
-        withdraw_standing_bids new_transfer list_transfer_periods give_transfer_notice
-        confirm_transfer decline_transfer withdraw_transfer register_partner end_partner nominate
-        upload_nominations nominate_in_full file_complaint send_document get_allocation_document
+    f"{TRADERS}, company finance": """
+        object_to_invoice""",
+    TRADERS: """
+        sheet withdraw_sheet standing withdraw_standing running_total send_sheet check_sheet
+        set_standing_bids withdraw_standing_bids new_transfer list_transfer_periods
+        give_transfer_notice confirm_transfer decline_transfer withdraw_transfer file_complaint
         join_group invite_member confirm_membership decline_membership withdraw_membership
-        list_member_rights standing_total check_standing_bids preview_transfer sheets send_sheets
-        check_sheets get_sheets_template""",
+        standing_total check_standing_bids preview_transfer sheets send_sheets check_sheets
+        get_sheets_template save_draft save_drafts save_standing_draft submit_drafts
+        approve_drafts recall_drafts discard_drafts list_recent_prices""",
+    f"office, finance, auditor, {COMPANY}, nominator": """
+        message message_list attachment list_messages get_message get_attachment""",
+    f"{COMPANY}, nominator": """
+        own_company follow_topics""",
+    f"{TRADERS}, company finance, nominator": """
+        mark_read mark_messages_read mark_message_read mark_message_unread mark_unread""",
+    f"{TRADERS}, viewer": """
+        receipt allocation_document standing_list get_sheet list_standing_bids
+        get_allocation_document draft_list list_drafts bid_rules get_bid_rules""",
+    f"{TRADERS}, nominator": """
+        register_partner end_partner nominate upload_nominations nominate_in_full send_document
+        nominate_all_due set_default_nomination remove_default_nomination""",
+    f"{TRADERS}, nominator, viewer": """
+        list_member_rights default_list list_default_nominations""",
+    "trader": """
+        change_bid_rules change_bid_limits set_bid_rules set_bid_limits company_trail
+        list_company_audit_entries""",
 }
 ALLOWED = {name: roles.split(", ") for roles, names in RULES.items() for name in names.split()}
 # These hold nothing but what is public, and take no writes.
@@ -171,8 +192,23 @@ def test_a_role_is_let_into_its_routes(sweep, routes, role):
             assert (response.status_code, stored) == (400, set()), route
 
 
+@pytest.mark.parametrize("role", ["trader", "office", "finance", "admin"])
+def test_a_token_for_reading_changes_nothing(sweep, routes, role):
+    writes = (
+        each for each in routes if not (each.is_page or each.reads) and role in ALLOWED[each.name]
+    )
+    let_in = set()
+    for route in writes:
+        response, _ = sweep.call(route.key, route.example._replace(user=f"{USERS[role]}_reading"))
+        if response.status_code != 403 or response.json["code"] != "wrong_scope":
+            let_in.add(route.name)
+    # Anyone may apply, and a what-if only reads.
+    assert let_in <= {"apply_to_take_part", "clear_otherwise"}
+
+
 def test_a_rival_finds_nothing_of_a_traders(sweep, routes):
     things = ("invoice", "message", "complaint", "partner", "token", "transfer", "membership")
+    things += ("webhook",)
     names = usual_names(sweep.things)
     own = {key: names[key] for key in ("cai", "eic", *(f"{thing}_id" for thing in things))}
     tried = [
@@ -202,7 +238,9 @@ def test_no_page_export_or_log_shows_a_sealed_bid(sweep, routes, caplog):
             response, _ = route.send(sweep, role, path=route.example.path | {"code": OPEN})
             if SEALED_PRICE.encode() in response.data:
                 shown.add((role, route.name))
-    assert {role for role, _ in shown} == {"trader"}, shown
-    assert {"sheet", "get_sheet", "attachment", "get_attachment"} <= {name for _, name in shown}
+    assert {role for role, _ in shown} == {"trader", "viewer"}, shown
+    assert {"sheet", "get_sheet", "draft_list", "attachment", "get_attachment"} <= {
+        name for _, name in shown
+    }
     assert "request" in caplog.text
     assert SEALED_PRICE not in caplog.text
