@@ -60,6 +60,16 @@ def clear(book: Book, rulebook: Rulebook, atc_mw: Sequence[int]) -> Clearing:
     return _Run(book, rulebook, atc_mw).result()
 
 
+def equal_share(asked_mw: Sequence[int], left_mw: int) -> int:
+    """The most whole MW that fit if each bid gets that many, or its own MW if they are fewer."""
+    sizes = sorted(asked_mw)
+    for smaller, mw in enumerate(sizes):
+        if mw * (len(sizes) - smaller) > left_mw:
+            return left_mw // (len(sizes) - smaller)
+        left_mw -= mw
+    return sizes[-1]
+
+
 class _Run:
     """The working state of one clearing."""
 
@@ -71,6 +81,8 @@ class _Run:
         self.prices = [bid.price for bid in book.bids]
         # What each row may still get. Validity, the cap and the ranking only ever lower it.
         self.mw = [bid.mw for bid in book.bids]
+        # The price at which an interval's last MW were shared, even if each share came to nothing.
+        self.shared_at: dict[int, int] = {}
         self.in_merit = reason(rulebook, "in_merit")
         self.reasons = [self.in_merit] * len(book.bids)
 
@@ -145,6 +157,8 @@ class _Run:
 
     def _ranked(self, rows: list[int]) -> list[int]:
         """Stable sorts, least decisive key first; the row order settles what is left."""
+        if self.rules.ranking == "price":
+            return sorted(rows, key=self.prices.__getitem__, reverse=True)
         ranking = sorted(rows, key=self.book.received.__getitem__)
         if self.rules.ranking == "price_mw_time":
             ranking.sort(key=self.mw.__getitem__, reverse=True)
@@ -165,6 +179,8 @@ class _Run:
             ranking = [row for row in ranking if self.mw[row]]
         if self.rules.margin == "whole_prices":
             self._serve_whole_prices(ranking, atc_mw)
+        elif self.rules.margin == "equal_shares":
+            self._serve_sharing(ranking, atc_mw)
         else:
             self._serve_reducing(ranking, atc_mw)
 
@@ -229,6 +245,31 @@ class _Run:
                 mw[row], self.reasons[row] = left_mw, self._reason("marginal", mw=left_mw)
                 left_mw = 0
 
+    def _serve_sharing(self, ranking: list[int], left_mw: int) -> None:
+        mw, served = self.mw, 0
+        for _, same_price in groupby(ranking, key=self.prices.__getitem__):
+            if not left_mw:
+                break
+            rows = list(same_price)
+            served += len(rows)
+            if (asked := sum(map(mw.__getitem__, rows))) > left_mw:
+                self._share(rows, left_mw)
+                break
+            left_mw -= asked
+        self._refuse(ranking[served:], self._reason("sold_out"))
+
+    def _share(self, tied: list[int], left_mw: int) -> None:
+        share = equal_share([self.mw[row] for row in tied], left_mw)
+        if len(tied) == 1:
+            why = self._reason("marginal", mw=left_mw)
+        else:
+            code = "equal_share" if share else "no_share"
+            why = self._reason(code, count=len(tied), mw=left_mw, share=share)
+        for row in tied:
+            if self.mw[row] > share:
+                self.mw[row], self.reasons[row] = share, why
+        self.shared_at[self.book.bids[tied[0]].position] = self.prices[tied[0]]
+
     def _sell_out(self, ranking: list[int], first_loser: int) -> None:
         self._refuse(ranking[first_loser:], self._reason("sold_out"))
         if first_loser:
@@ -245,11 +286,14 @@ class _Run:
         priced = requested_mw > atc_mw or (
             requested_mw == atc_mw and self.rules.exact_fill == "priced"
         )
+        price = self.prices[winning[-1]] if priced and winning else 0
+        if self.rules.pricing == "marginal":
+            price = self.shared_at.get(position, price)
         interval = Interval(
             position=position,
             offered_mw=atc_mw,
             requested_mw=requested_mw,
-            price=self.prices[winning[-1]] if priced and winning else 0,
+            price=price,
             bidder_count=self._bidder_count(ranking),
             allocations=dict(sorted(allocations.items())),
             ranking=ranking,

@@ -46,6 +46,16 @@ _REASONS = {
         Text("Ranked within the ATC; pays the auction price."),
     ),
     "marginal": (Outcome.REDUCED, "margin", Text("The marginal bid: it gets the {mw} MW left.")),
+    "equal_share": (
+        Outcome.REDUCED,
+        "margin",
+        Text("{count} bids at this price share the {mw} MW left equally: up to {share} MW each."),
+    ),
+    "no_share": (
+        Outcome.REJECTED,
+        "margin",
+        Text("{count} bids at this price share the {mw} MW left equally: less than 1 MW each."),
+    ),
     "trimmed": (
         Outcome.REDUCED,
         "cap",

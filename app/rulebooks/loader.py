@@ -214,6 +214,8 @@ def _contradictions(rulebook: Rulebook) -> Iterator[Fault]:
         yield _fault("billing.invoicing", message)
     if rulebook.clearing.cap != "none" and min(rulebook.clearing.cap_percent) == 100:
         yield _fault("clearing.cap_percent", Text("A cap needs a percentage below 100."))
+    if rulebook.clearing.margin == "equal_shares" and rulebook.bids.indivisible_bids:
+        yield _fault("clearing.margin", Text("Equal shares need every bid to be divisible."))
     if not is_band and rulebook.schedule.opens >= rulebook.schedule.gate:
         yield _fault("schedule.gate", Text("A daily auction's gate must come after its opening."))
     if not is_band and rulebook.schedule.reduction_periods:
