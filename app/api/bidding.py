@@ -14,8 +14,8 @@ from app.domain.bids import Bid
 from app.domain.errors import NotFound
 from app.domain.outcomes import Outcome
 from app.domain.periods import Timeframe
-from app.domain.product import Product, ProductKind
-from app.domain.sheets import Recurring, most_it_costs
+from app.domain.product import Product
+from app.domain.sheets import Recurring, most_it_costs, standing_product
 from app.domain.text import Text
 from app.formats.requests.bidding import Replacing, StandingFor
 from app.formats.results import outcome, written_bid
@@ -34,6 +34,7 @@ class NewBidSchema(Schema):
     mw = fields.Integer(required=True)
     price = fields.String(required=True, metadata={"examples": ["4.50"]})
     hour = fields.Integer(metadata={"description": "In an hourly auction; 1 is the first"})
+    position = fields.Integer(metadata={"description": "Another name for hour"})
     indivisible = fields.Boolean()
 
 
@@ -116,7 +117,7 @@ class StandingBidsSchema(DirectedSchema, StandingReceiptSchema, ReadingSchema):
     timeframe = fields.String(metadata={"description": "shadow or daily"})
 
 
-def reading_of(product: Product | ProductKind, bids: Sequence[Bid]) -> dict[str, Any]:
+def reading_of(product: Product, bids: Sequence[Bid]) -> dict[str, Any]:
     currency = product.currency
     return {
         "currency": currency,
@@ -193,7 +194,7 @@ def _counting(standing: StandingBidsView) -> dict[str, Any]:
 
 
 def _standing(each: StandingBidsView) -> dict[str, Any]:
-    reading = reading_of(each.kind, each.bids) | _counting(each)
+    reading = reading_of(standing_product(each.kind), each.bids) | _counting(each)
     return {**each.recurring._asdict(), **(each.receipt or {}), **reading}
 
 
@@ -243,7 +244,7 @@ def check_standing_bids(
     recurring = Recurring(Direction(source, sink), timeframe)
     checked = bidding.check_standing(call, recurring, upload)
     current = bidding.get_standing(call, recurring)
-    reading = reading_of(current.rulebook.kind, checked.bids)
+    reading = reading_of(current.guide.product, checked.bids)
     return reading | {"warnings": [*checked.doubts, *current.outlook.texts, *checked.warnings]}
 
 

@@ -39,6 +39,7 @@ class RulebookSettingSchema(Shape):
     value = fields.Raw()
     article = fields.String()
     reading = sometimes(fields.String(), "Where the text is silent or unclear")
+    basis = sometimes(fields.String(), "Where no source states it: recalled or chosen")
 
 
 class RulebookSchema(Shape):

@@ -83,13 +83,14 @@ def _intervals(
     for row, bid in enumerate(book.bids):
         rows[bid.position - 1].append(row)
     for interval, own in zip(clearing.intervals, rows, strict=True):
+        income = rulebook.kind.amount(interval.allocated_mw, interval.price)
         yield {
             "position": interval.position,
             "offered_mw": interval.offered_mw,
             "requested_mw": interval.requested_mw,
             "allocated_mw": interval.allocated_mw,
             "price": currency.plain(interval.price),
-            "income": currency.plain(rulebook.kind.amount(interval.allocated_mw, interval.price)),
+            "income": None if income is None else currency.plain(income),
             "allocations": interval.allocations,
             "bids": [
                 {
@@ -117,10 +118,10 @@ def _report(rulebook: Rulebook, status: str, intervals: Iterable[dict[str, Any]]
     unit = rulebook.kind.price_label
     for each in intervals:
         name = "Band" if rulebook.kind.is_band else f"Hour {each['position']}"
+        income = f", income {each['income']} {rulebook.currency}" if each["income"] else ""
         yield (
             f"\n{name}: offered {each['offered_mw']} MW, requested {each['requested_mw']} MW, "
-            f"allocated {each['allocated_mw']} MW at {each['price']} {unit}, "
-            f"income {each['income']} {rulebook.currency}"
+            f"allocated {each['allocated_mw']} MW at {each['price']} {unit}{income}"
         )
         if each["allocations"]:
             winners = (f"{_printable(who)} {mw} MW" for who, mw in each["allocations"].items())

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from enum import StrEnum
+from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from app.domain.calendar import Calendar
 from app.domain.errors import Invalid
 from app.domain.periods import DAY, Period, Timeframe, at, day_of, local_text, month_start
 from app.domain.periods import period_name as name_of_period
+from app.domain.product import Shrinkage
 from app.domain.rulebook import Rulebook
 from app.domain.series import Series
 from app.domain.text import Text
@@ -142,7 +144,8 @@ def usual_dates(
     if timeframe.long_term:
         return long_term_dates(rulebook, usual_days(timeframe, period, calendar))
     if timeframe is Timeframe.DAILY:
-        held_on = calendar.before(period.first_day)
+        every_day = rules.held_on == "day_before"
+        held_on = period.first_day - DAY if every_day else calendar.before(period.first_day)
         opens_at = at(held_on, rules.opens)
         return Dates(opens_at, opens_at, at(held_on, rules.gate), at(held_on, rules.results))
     held_on = period.first_day - DAY
@@ -230,6 +233,17 @@ def check_gate(closes_at: datetime, opens_at: datetime, period: Period, now: dat
     else:
         return
     raise Invalid.at("closes_at", "bad_dates", problem)
+
+
+def shrinkages(
+    rulebook: Rulebook, reductions: Sequence[Reduction], atc_mw: Sequence[int] | None
+) -> tuple[Shrinkage, ...]:
+    """Under the other rule, winners lose only what does not fit, and pay for their whole award."""
+    if rulebook.schedule.reduction_rule != "pro_rata" or not atc_mw:
+        return ()
+    (offered_mw,) = atc_mw
+    lower = (each for each in reductions if each.atc_mw < offered_mw)
+    return tuple(Shrinkage(start, end, Fraction(mw, offered_mw)) for start, end, mw in lower)
 
 
 def check_reductions(reductions: Sequence[Reduction], rulebook: Rulebook, period: Period) -> None:

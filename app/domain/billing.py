@@ -70,8 +70,8 @@ class BillingCalendar:
             parts = [self._in_arrears(period, amount)]
         elif prepays and self.rules.prepayment_working_days:
             parts = [Part(results_on, period, amount, Terms.PREPAYMENT)]
-        elif timeframe is Timeframe.YEARLY:
-            parts = self._instalments(period, amount, results_on)
+        elif timeframe.facts.months > 1:
+            parts = self._instalments(timeframe, period, amount, results_on)
         elif self.rules.invoicing == "at_results":
             parts = [Part(results_on, period, amount)]
         else:
@@ -111,11 +111,16 @@ class BillingCalendar:
             return self.calendar.on_or_before(month.replace(day=self.rules.invoice_day))
         return self.calendar.after(month - DAY, self.rules.invoice_day)
 
-    def _instalments(self, year: Period, amount: int, results_on: date) -> list[Part]:
+    def _instalments(
+        self, timeframe: Timeframe, period: Period, amount: int, results_on: date
+    ) -> list[Part]:
         parts = []
-        for index, share in enumerate(instalments(amount, 12)):
-            month = month_start(year.first_day, index)
-            bill_on = results_on if index < 2 else self._day_in(month_start(month, -2))
+        for index, share in enumerate(instalments(amount, timeframe.facts.months)):
+            month = month_start(period.first_day, index)
+            if self.rules.invoicing == "month_before":
+                bill_on = self._day_in(month_start(month, -1))
+            else:
+                bill_on = results_on if index < 2 else self._day_in(month_start(month, -2))
             covers = Period(month, month_end(month))
             parts.append(Part(bill_on, covers, share, Terms.INSTALMENT, index + 1))
         return parts
@@ -136,7 +141,7 @@ class BillingCalendar:
 
         In Hungary that is the due day, at most 60 days after the period (VAT Act §58(1a)(b)).
         """
-        if self.rules.invoicing in ("before_delivery", "at_results"):
+        if self.rules.invoicing in ("before_delivery", "at_results", "month_before"):
             return issued_on
         period_end = self._period_end(last_day, carry_to, issued_on)
         if self.rules.issuer == HUNGARY:

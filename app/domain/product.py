@@ -3,13 +3,16 @@
 Only this module multiplies MW by a price, and only it knows how long an auction's interval is.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, time, timedelta
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
-from typing import TypeVar
+from math import floor
+from operator import itemgetter
+from typing import Any, NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
 
 from app.domain.errors import Invalid
@@ -37,6 +40,8 @@ class ProductKind:
     currency: Currency
     step: timedelta | None
     price_unit: PriceUnit
+    # A sheet's maximum cost reckons with all its bids paying one price, as they do.
+    costs_at_one_price: bool = False
 
     @property
     def is_band(self) -> bool:
@@ -49,9 +54,10 @@ class ProductKind:
     def over(self, timeframe: Timeframe, period: Period) -> "Product":
         return Product(self, timeframe, period)
 
-    def amount(self, mw: int, price: int) -> int:
-        """What MW cost over one interval. Standing bids and books from a file have no period."""
-        return self.total([(mw, price)])
+    def amount(self, mw: int, price: int) -> int | None:
+        """What MW cost over one interval, if that can be known: a book has no period."""
+        needs_period = self.is_band and self.price_unit is PriceUnit.MWH
+        return None if needs_period else self.total([(mw, price)])
 
     def total(self, pairs: Iterable[tuple[int, int]]) -> int:
         """The cost of pairs of MW and price, each over one interval, rounded once."""
@@ -62,14 +68,30 @@ class ProductKind:
         return _total(pairs, _ratio(self.step, HOUR))
 
 
+class Shrinkage(NamedTuple):
+    """A time range in which each winner holds, and pays for, only a share of its award."""
+
+    start: datetime
+    end: datetime
+    share: Fraction
+
+    def kept(self, mw: int) -> int:
+        return floor(mw * self.share)
+
+
 @dataclass(frozen=True)
 class Product:
-    """An interval is a band's whole period, or one step of it. Its position counts from 1."""
+    """An interval is a band's whole period, or one step of it. Its position counts from 1.
+
+    Each winner's share of a `Shrinkage` is rounded by itself. So the MW that are given to an amount
+    must be one winner's.
+    """
 
     kind: ProductKind
     timeframe: Timeframe
     period: Period
     zone: ZoneInfo = ZONE
+    shrinkages: tuple[Shrinkage, ...] = ()
 
     @property
     def is_band(self) -> bool:
@@ -149,8 +171,10 @@ class Product:
         energy = timedelta()
         for position, mw in awarded:
             window = self.window(position)
-            overlap = min(window.end, span.end) - max(window.start, span.start)
-            energy += mw * max(overlap, timedelta())
+            energy += mw * _overlap(window, span)
+            energy -= sum(
+                ((mw - s.kept(mw)) * _overlap(s, span) for s in self.shrinkages), timedelta()
+            )
         return round_half_up(_ratio(energy, HOUR))
 
     def per_mwh(self, price: int) -> Fraction:
@@ -163,11 +187,47 @@ class Product:
     def amount(self, mw: int, price: int, position: int = 1) -> int:
         """What MW cost over one interval."""
         window = self.window(position)
-        return round_half_up(self.value(mw, price, window.start, window.end))
+        return round_half_up(
+            self.value(mw, price, window.start, window.end) - self._unheld(mw, price)
+        )
+
+    def _unheld(self, mw: int, price: int) -> Fraction:
+        lost = (self.value(mw - s.kept(mw), price, s.start, s.end) for s in self.shrinkages)
+        return sum(lost, Fraction())
+
+    def income(self, awards_mw: Iterable[int], price: int, position: int = 1) -> int:
+        """What one interval's winners pay together."""
+        if self.shrinkages:
+            return sum(self.amount(mw, price, position) for mw in awards_mw)
+        return self.amount(sum(awards_mw), price, position)
 
     def total(self, pairs: Iterable[tuple[int, int]]) -> int:
         """The cost of pairs of MW and price, each over one interval, rounded once."""
+        if self.shrinkages:
+            return sum(self.amount(mw, price) for mw, price in pairs)
+        return self.unshrunk_total(pairs)
+
+    def unshrunk_total(self, pairs: Iterable[tuple[int, int]]) -> int:
         return _total(pairs, _ratio(self.interval_length, self._price_length))
+
+
+def dearest_outcomes(bids: Iterable[Sequence[Any]]) -> dict[int, tuple[int, int]]:
+    """By position, the MW and the price that cost most, if all bids down to that price win.
+
+    Each bid starts with its MW, price and position.
+    """
+    dearest: dict[int, tuple[int, int]] = {}
+    won_mw: Counter[int] = Counter()
+    for mw, price, position, *_ in sorted(bids, key=itemgetter(1), reverse=True):
+        won_mw[position] += mw
+        most_mw, its_price = dearest.get(position, (0, 0))
+        if won_mw[position] * price > most_mw * its_price:
+            dearest[position] = won_mw[position], price
+    return dearest
+
+
+def _overlap(one: Window | Shrinkage, other: Window) -> timedelta:
+    return max(min(one.end, other.end) - max(one.start, other.start), timedelta())
 
 
 def _ratio(length: timedelta, unit: timedelta) -> Fraction:

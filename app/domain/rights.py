@@ -107,11 +107,18 @@ def awards(book: Book, clearing: Clearing, product: Product) -> dict[str, list[L
     return lots
 
 
-def reduced(won: Mapping[str, Sequence[Lot]], reduction: Reduction) -> dict[str, list[Lot]]:
-    """What each winner of a band gives up in a reduction period (M4.1 art. 5.3)."""
+def reduced(
+    won: Mapping[str, Sequence[Lot]], reduction: Reduction, product: Product
+) -> dict[str, list[Lot]]:
+    """What each winner of a band gives up in a reduction period.
+
+    It keeps the share that it pays for or, where it pays for all, what fits (M4.1 art. 5.3).
+    """
     window = Window(reduction.start, reduction.end)
     holdings = [sum(lot.mw for lot in lots) for lots in won.values()]
     cuts = pro_rata(holdings, max(sum(holdings) - reduction.atc_mw, 0))
+    for shrinkage in (each for each in product.shrinkages if each.start == reduction.start):
+        cuts = [mw - shrinkage.kept(mw) for mw in holdings]
     return {
         bidder: cheapest(lots, Series.constant(window, cut_mw))
         for (bidder, lots), cut_mw in zip(won.items(), cuts, strict=True)

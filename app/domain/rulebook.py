@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import time, timedelta
 from decimal import Decimal
+from enum import StrEnum
+from functools import cache
 from typing import Literal
 
 from app.domain.labels import Labels
@@ -25,7 +27,7 @@ Ranking = Literal["price_time", "price_mw_time", "price"]
 Cap = Literal["none", "drop_whole", "trim"]
 Margin = Literal["whole_prices", "reduce", "equal_shares"]
 Pricing = Literal["lowest_accepted", "marginal"]
-Invoicing = Literal["before_delivery", "at_results", "half_monthly", "monthly"]
+Invoicing = Literal["before_delivery", "at_results", "month_before", "half_monthly", "monthly"]
 DueUnit = Literal["days", "working_days"]
 DueRoll = Literal["forward", "back_unless_sunday"]
 TransferDeadline = Literal["none", "wednesday_before", "working_days"]
@@ -39,19 +41,32 @@ Forfeit = Literal[
     "never", "after_due", "day_of_due_month", "day_of_delivery_month", "end_of_next_month"
 ]
 ForfeitTakes = Literal["invoiced_months", "invoiced_rights", "rulebook_rights"]
+ReductionRule = Literal["by_excess", "pro_rata"]
+MaximumCost = Literal["own_prices", "one_price"]
+HeldOn = NominateOn
 
-_PRODUCTS = {"band": (None, PriceUnit.MW), "hourly": (timedelta(hours=1), PriceUnit.MWH)}
-_KINDS = {
-    (name, currency): ProductKind(currency, *terms)
-    for name, terms in _PRODUCTS.items()
-    for currency in Currency
-}
+
+class Basis(StrEnum):
+    """Why a setting has its value, where no source that we could read states it."""
+
+    RECALLED = "recalled"
+    CHOSEN = "chosen"
+
+
+@cache
+def _kind(
+    product: ProductName, currency: Currency, unit: PriceUnit | None, maximum_cost: MaximumCost
+) -> ProductKind:
+    step, usual = (None, PriceUnit.MW) if product == "band" else (timedelta(hours=1), PriceUnit.MWH)
+    return ProductKind(currency, step, unit or usual, maximum_cost == "one_price")
 
 
 @dataclass(frozen=True, slots=True)
 class BidRules:
     product: ProductName
     currency: Currency
+    price_unit: PriceUnit | None
+    maximum_cost: MaximumCost
     min_price: Decimal
     min_mw: int
     max_mw: int | None
@@ -81,6 +96,7 @@ class ClearingRules:
 
 @dataclass(frozen=True, slots=True)
 class ScheduleRules:
+    held_on: HeldOn
     opens: time
     opens_monthly: time | None
     gate: time
@@ -91,6 +107,7 @@ class ScheduleRules:
     shadow_early_results: time
     shadow_lapses: time
     reduction_periods: bool
+    reduction_rule: ReductionRule
     publishes_ntc: bool
 
 
@@ -169,7 +186,7 @@ class Rulebook:
 
     @property
     def kind(self) -> ProductKind:
-        return _KINDS[self.bids.product, self.currency]
+        return _kind(self.bids.product, self.currency, self.bids.price_unit, self.bids.maximum_cost)
 
     def suits(self, timeframe: Timeframe) -> bool:
         return self.kind.is_band == timeframe.long_term

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol, TypeVar
 from app.domain.auctions import Direction
 from app.domain.bids import Bid
 from app.domain.periods import Period, Timeframe, clock_hours
-from app.domain.product import Product, ProductKind
+from app.domain.product import Product, ProductKind, dearest_outcomes
 from app.domain.rulebook import Rulebook, SecondSheet
 from app.domain.text import Text
 
@@ -99,9 +99,16 @@ def by_the_clock(day: date, bids: Sequence[Bid]) -> list[Bid]:
     ]
 
 
-def most_it_costs(product: Product | ProductKind, bids: Iterable[Bid]) -> int:
-    """An upper bound: every bid wins in full, at its own price."""
-    return product.total((bid.mw, bid.price) for bid in bids)
+def most_it_costs(product: Product, bids: Iterable[Bid]) -> int:
+    """An upper bound, whatever the reduction periods. Every bid wins in full, at its own price."""
+    if product.kind.costs_at_one_price:
+        return most_at_one_price(product, bids)
+    return product.unshrunk_total((bid.mw, bid.price) for bid in bids)
+
+
+def most_at_one_price(product: Product, bids: Iterable[Bid]) -> int:
+    """A closer bound: in each interval, the dearest price at which the auction could clear."""
+    return product.unshrunk_total(dearest_outcomes(bids).values())
 
 
 def tightest_cap_mw(rulebook: Rulebook, atc_mw: int) -> int | None:

@@ -15,7 +15,8 @@ from marshmallow import ValidationError
 from app.domain.errors import Fault, Invalid, quoted
 from app.domain.labels import Label, Labels
 from app.domain.periods import Timeframe
-from app.domain.rulebook import Rulebook
+from app.domain.product import PriceUnit
+from app.domain.rulebook import Basis, Rulebook
 from app.domain.text import Text
 from app.rulebooks.schema import SECTIONS
 
@@ -199,7 +200,8 @@ def _shape_faults(document: Mapping[str, Any]) -> Iterator[Fault]:
         for key, entry in section.items():
             if not (
                 isinstance(entry, dict)
-                and entry.keys() - {"reading"} == {"value", "article"}
+                and entry.keys() - {"reading", "basis"} == {"value", "article"}
+                and entry.get("basis", "chosen") in tuple(Basis)
                 and isinstance(entry["article"], str)
             ):
                 yield _fault(f"{name}.{key}", Text('Write it as {{ value = …, article = "…" }}.'))
@@ -209,13 +211,21 @@ def _contradictions(rulebook: Rulebook) -> Iterator[Fault]:
     is_band = rulebook.kind.is_band
     if is_band == (rulebook.billing.invoicing in ("half_monthly", "monthly")):
         message = Text(
-            "Hours are billed half_monthly or monthly; bands before_delivery or at_results."
+            "Hours are billed half_monthly or monthly; bands before_delivery, at_results or "
+            "month_before."
         )
         yield _fault("billing.invoicing", message)
     if rulebook.clearing.cap != "none" and min(rulebook.clearing.cap_percent) == 100:
         yield _fault("clearing.cap_percent", Text("A cap needs a percentage below 100."))
     if rulebook.clearing.margin == "equal_shares" and rulebook.bids.indivisible_bids:
         yield _fault("clearing.margin", Text("Equal shares need every bid to be divisible."))
+    per_mwh = rulebook.kind.price_unit is PriceUnit.MWH
+    if not (is_band or per_mwh):
+        yield _fault("bids.price_unit", Text("Only a band can be priced per MW."))
+    if rulebook.schedule.reduction_rule == "pro_rata" and not per_mwh:
+        yield _fault(
+            "schedule.reduction_rule", Text("Paying for what is held needs a price per MWh.")
+        )
     if not is_band and rulebook.schedule.opens >= rulebook.schedule.gate:
         yield _fault("schedule.gate", Text("A daily auction's gate must come after its opening."))
     if not is_band and rulebook.schedule.reduction_periods:

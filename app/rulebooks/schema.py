@@ -8,6 +8,7 @@ from marshmallow import Schema, fields, post_load, validate
 
 from app.domain import rulebook as rules
 from app.domain.money import Currency
+from app.domain.product import PriceUnit
 
 
 def _choice(strategies: object, **options: Any) -> fields.String:
@@ -47,6 +48,8 @@ class _Bids(_Section):
     value_type = rules.BidRules
     product = _choice(rules.ProductName, required=True)
     currency = fields.Enum(Currency, required=True)
+    price_unit = fields.Enum(PriceUnit, by_value=True, load_default=None)
+    maximum_cost = _choice(rules.MaximumCost, load_default="own_prices")
     min_price = fields.Decimal(validate=validate.Range(0, 10**6), load_default=Decimal(0))
     min_mw = _whole(1, 1000, load_default=1)
     max_mw = _whole(1, 50_000, load_default=None)
@@ -78,6 +81,7 @@ class _Schedule(_Section):
     """The shadow times default to M3.E.4's, so that any hourly rulebook can run a shadow."""
 
     value_type = rules.ScheduleRules
+    held_on = _choice(rules.HeldOn, load_default="working_day_before")
     opens = _clock(required=True)
     opens_monthly = _clock(load_default=None)
     gate = _clock(required=True)
@@ -88,6 +92,7 @@ class _Schedule(_Section):
     shadow_early_results = _clock(load_default=time(10, 40))
     shadow_lapses = _clock(load_default=time(15, 30))
     reduction_periods = _flag()
+    reduction_rule = _choice(rules.ReductionRule, load_default="by_excess")
     publishes_ntc = _flag()
 
 

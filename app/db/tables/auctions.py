@@ -1,6 +1,6 @@
 """Auctions, their results and the complaints about them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from typing import Any
 
@@ -10,7 +10,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from app.db.tables.base import Base, Key, Sealed
 from app.db.tables.borders import Directed, RulebookText
 from app.db.tables.participants import Participant
-from app.domain.auctions import ComplaintStatus, Dates, Notice, Reduction
+from app.domain.auctions import ComplaintStatus, Dates, Notice, Reduction, shrinkages
 from app.domain.life_cycle import Hold, LifeCycle, Stage
 from app.domain.periods import Period, Timeframe, period_name
 from app.domain.position import Awaited, Offer
@@ -81,7 +81,12 @@ class Auction(Directed):
 
     @property
     def product(self) -> Product:
-        return self.rulebook.kind.over(self.timeframe, self.period)
+        return self.product_with(self.atc_mw)
+
+    def product_with(self, atc_mw: Sequence[int] | None) -> Product:
+        rulebook, reductions = self.rulebook, self.announced_reductions
+        shrinking = shrinkages(rulebook, reductions, atc_mw) if reductions else ()
+        return Product(rulebook.kind, self.timeframe, self.period, shrinkages=shrinking)
 
     @property
     def period_name(self) -> str:

@@ -207,21 +207,18 @@ class Writer:
     def publication(
         self,
         terms: DocumentTerms,
-        figures: Sequence[tuple[int, int, int, int]],
+        figures: Sequence[tuple[int, int, int, int, int]],
     ) -> bytes:
-        """`figures` are each interval's offered, requested and allocated MW, and its price."""
+        """`figures` are each interval's offered, requested and allocated MW, price and income."""
         product = terms.product
         window, plain = product.delivery, product.currency.plain
         curves: dict[str, Nodes] = {
-            "A31": [[("quantity", offered)] for offered, _, _, _ in figures],
-            "A43": [[("quantity", requested)] for _, requested, _, _ in figures],
+            "A31": [[("quantity", offered)] for offered, *_ in figures],
+            "A43": [[("quantity", requested)] for _, requested, *_ in figures],
             "B05": [
-                [("quantity", mw), ("price.amount", plain(price))] for _, _, mw, price in figures
+                [("quantity", mw), ("price.amount", plain(price))] for _, _, mw, price, _ in figures
             ],
-            "B07": [
-                [("price.amount", plain(product.amount(mw, price, position)))]
-                for position, (_, _, mw, price) in enumerate(figures, 1)
-            ],
+            "B07": [[("price.amount", plain(income))] for *_, income in figures],
         }
         nodes = self._header(f"P-{terms.code}", "A25", window, None)
         for number, (business_type, points) in enumerate(curves.items(), 1):

@@ -17,8 +17,7 @@ from app.formats.tables.numbers import Unreadable, not_a_number, quantity, thous
 _DECIMAL = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
 _WITH_COMMAS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3}){1,5}")
 _ALL_IN_CENTS = re.compile(r"(?:[0-9]{1,9}\.[0-9]{2}\|)+")
-_PLAIN = itemgetter("mw", "hour", "price")
-_KEYS = frozenset(("mw", "price", "hour", "indivisible"))
+_KEYS = frozenset(("mw", "price", "hour", "position", "indivisible"))
 
 
 def from_json(document: Any, target: Target) -> ParsedSheet:
@@ -46,9 +45,10 @@ def _plain_bids(entries: list[Any], target: Target) -> list[Bid] | None:
     if product is None or product.is_band or product.currency.decimals != 2:
         return None
     try:
-        mw, hours, prices = zip(*map(_PLAIN, entries), strict=True)
+        plain = itemgetter("mw", "position" if "position" in entries[0] else "hour", "price")
+        mw, hours, prices = zip(*map(plain, entries), strict=True)
         written = "|".join(prices) + "|"
-    except (KeyError, TypeError, ValueError):
+    except (LookupError, TypeError, ValueError):
         return None
     is_plain = (
         sum(map(len, entries)) == 3 * len(entries)
@@ -93,7 +93,9 @@ class _JsonBids:
         indivisible = entry.get("indivisible")
         if indivisible is not None and not isinstance(indivisible, bool):
             self._fault(row, "indivisible", "not_yes_or_no", Text("Give true or false."))
-        positions = self._positions(row, entry.get("hour"))
+        if "hour" in entry and "position" in entry:
+            self._fault(row, "hour", "bad_hour", Text("Give hour or position, not both."))
+        positions = self._positions(row, entry.get("hour", entry.get("position")))
         mw = self._number(row, "mw", entry.get("mw"))
         if mw == 0 and not self._kind.is_band:
             return

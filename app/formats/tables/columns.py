@@ -133,7 +133,8 @@ def is_power_unit(unit: str) -> bool:
 
 def is_price_unit(unit: str, kind: ProductKind) -> bool:
     """For one hour, a price per MW and one per MWh are the same. For a band they are not."""
-    allowed = {"per", "in", "mw", *(("mwh", "h") if kind.price_unit is PriceUnit.MWH else ())}
-    return all(
-        word in allowed or currency_named(word) == kind.currency for word in folded(unit).split()
-    )
+    words, per_mwh = folded(unit).split(), kind.price_unit is PriceUnit.MWH
+    if per_mwh and kind.is_band and "mw" in words and "h" not in words:
+        return False
+    allowed = {"per", "in", "mw", *(("mwh", "h") if per_mwh else ())}
+    return all(word in allowed or currency_named(word) == kind.currency for word in words)

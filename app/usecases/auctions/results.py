@@ -17,7 +17,7 @@ from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
 from app.domain.access import Permission
 from app.domain.bids import Bid
-from app.domain.clearing import Book, Clearing
+from app.domain.clearing import Book, Clearing, Interval
 from app.domain.errors import NotFound
 from app.domain.life_cycle import Action, Stage
 from app.domain.outcomes import Outcome, Reason
@@ -110,7 +110,19 @@ def book_of(
     return Book(bids, bidders, received, gate, groups, barred, auction.atc_at_gate_mw)
 
 
-def stored_form(entries: Sequence[Entry], book: Book, clearing: Clearing) -> dict[str, Any]:
+def _stored_interval(each: Interval, product: Product) -> list[int]:
+    """It ends with the income only where that does not follow from the other figures."""
+    figures = [
+        *(each.position, each.offered_mw, each.requested_mw, each.allocated_mw),
+        *(each.price, each.bidder_count, len(each.allocations)),
+    ]
+    income = [product.income(each.allocations.values(), each.price)] if product.shrinkages else []
+    return [*figures, *income]
+
+
+def stored_form(
+    entries: Sequence[Entry], book: Book, clearing: Clearing, product: Product
+) -> dict[str, Any]:
     """A `Result`'s columns. Rows follow the sheets in order; each points into a list of reasons."""
     # Thousands of bids share a few reasons, so each reason's text is compared only once.
     shared = {id(why): why for why in clearing.reasons}
@@ -118,13 +130,7 @@ def stored_form(entries: Sequence[Entry], book: Book, clearing: Clearing) -> dic
     index_of = {key: legend[why] for key, why in shared.items()}
     return {
         "cancelled": clearing.cancelled,
-        "intervals": [
-            [
-                *(each.position, each.offered_mw, each.requested_mw, each.allocated_mw),
-                *(each.price, each.bidder_count, len(each.allocations)),
-            ]
-            for each in clearing.intervals
-        ],
+        "intervals": [_stored_interval(each, product) for each in clearing.intervals],
         "detail": {
             "sheets": [[sheet.id, eic, len(sheet.bid_rows or ())] for sheet, eic in entries],
             "groups": book.groups,
@@ -158,9 +164,9 @@ def stored_figures(product: Product, intervals: Sequence[Sequence[int]]) -> list
             price,
             bidders,
             winners,
-            product.amount(mw, price, position),
+            income[0] if income else product.amount(mw, price, position),
         )
-        for position, offered, requested, mw, price, bidders, winners in intervals
+        for position, offered, requested, mw, price, bidders, winners, *income in intervals
     ]
 
 

@@ -30,8 +30,8 @@ def clear_what_if(
     result = results.latest(tx, auction)
     entries = results.entries_of(tx, result)
     book = results.book_of(entries, auction, result.detail["groups"], result.detail["barred"])
-    product = rulebook.kind.over(auction.timeframe, auction.period)
-    offered = product.per_interval(atc_mw or auction.atc_mw or ())
+    offered = auction.product.per_interval(atc_mw or auction.atc_mw or ())
+    product = auction.product_with(offered)
     other = engine.clear(book, rulebook, offered)
     figures = results.stored_figures(auction.product, result.intervals)
     exact, report = (
@@ -48,7 +48,7 @@ def clear_what_if(
             label,
             "income",
             exact(real.income),
-            exact(product.amount(new.allocated_mw, new.price, new.position)),
+            exact(product.income(new.allocations.values(), new.price, new.position)),
         )
         for eic in sorted({*won, *new.allocations}):
             report.add(label, eic, won.get(eic, 0), new.allocations.get(eic, 0))

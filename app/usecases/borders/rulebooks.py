@@ -16,6 +16,11 @@ class CitedRulebook(NamedTuple):
     rulebook: Rulebook
     settings: Sequence[tuple[str, str, Mapping[str, Any]]]
 
+    @property
+    def bases(self) -> dict[str, str]:
+        """By setting, for those that rest on no source."""
+        return {key: entry["basis"] for _, key, entry in self.settings if "basis" in entry}
+
     @classmethod
     def of(cls, text: str) -> "CitedRulebook":
         return cls(loader.parse(text), list(loader.cited_settings(text)))

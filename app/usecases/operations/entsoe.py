@@ -90,7 +90,7 @@ def publication_document(tx: Tx, code: str, older: bool = False) -> bytes:
     """It is dated when the result was published, so that every request gets the same document."""
     auction = results.load_published(tx, code)
     figures = results.latest_figures(tx, auction)
-    rows = [(f.offered_mw, f.requested_mw, f.allocated_mw, f.price) for f in figures]
+    rows = [(f.offered_mw, f.requested_mw, f.allocated_mw, f.price, f.income) for f in figures]
     writer = replace(_writer(tx, auction, not older), now=auction.finished_at or tx.now)
     return writer.publication(revisions.document_terms(tx, auction), rows)
 

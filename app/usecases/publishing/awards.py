@@ -30,7 +30,7 @@ def award(
     tx.session.flush()
     movements = [Movement(rights[eic], EntryKind.WON, lots, code) for eic, lots in won.items()]
     for reduction in auction.announced_reductions:
-        for eic, lots in rules.reduced(won, reduction).items():
+        for eic, lots in rules.reduced(won, reduction, product).items():
             movements.append(Movement(rights[eic], EntryKind.REDUCED, lots, code))
     ledger.record(tx, "rights.awarded", code, movements)
     return rights

@@ -14,8 +14,11 @@ from app.db.tables.charges import Charge
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
 from app.domain.billing import BillingCalendar, Unbilled, invoice_batches
+from app.domain.hours import Span
 from app.domain.invoices import Annex, IncomeAccount, Kind, Line
-from app.domain.periods import Period, Timeframe
+from app.domain.periods import Period, Timeframe, local_text
+from app.domain.product import PriceUnit
+from app.domain.series import Series
 from app.usecases.auctions.results import Award
 from app.usecases.billing.due_days import billing_calendar
 from app.usecases.billing.sources import BillableItem, BillingSource, PendingItem
@@ -178,8 +181,9 @@ def _line(charge: Charge) -> Line:
     unit, prices = auction.product.kind.price_unit.value, {price for _, _, price in charge.awarded}
     quantity, unit_price = _quantity(charge), prices.pop() if len(prices) == 1 else None
     if charge.instalment:
-        hungarian += f", {charge.instalment}/12. részlet"
-        english += f", instalment {charge.instalment} of 12"
+        count = auction.timeframe.facts.months
+        hungarian += f", {charge.instalment}/{count}. részlet"
+        english += f", instalment {charge.instalment} of {count}"
         quantity, unit, unit_price = 1, "hónap / month", charge.amount
     line = Line(hungarian, english, detail, quantity, unit, unit_price, charge.amount)
     return _with_delivery(line, charge)
@@ -204,10 +208,25 @@ def _quantity(charge: Charge) -> int:
 
 
 def _annexes(charges: Sequence[Charge]) -> list[Annex]:
-    """A band billed at once needs none: its line is MW times price."""
+    """A band billed at once needs none, unless reduction periods have lowered its MWh."""
     annexes = [_intervals_annex(each) for each in charges if not each.right.auction.product.is_band]
     instalments = [each for each in charges if each.instalment]
-    return [*annexes, _instalments_annex(instalments)] if instalments else annexes
+    annexes += [_instalments_annex(instalments)] if instalments else []
+    shrunk = {each.right: each for each in charges if each.right.auction.product.shrinkages}
+    return [*annexes, *map(_shrinkages_annex, shrunk.values())]
+
+
+def _shrinkages_annex(charge: Charge) -> Annex:
+    product, (_, mw, _) = charge.right.auction.product, charge.awarded[0]
+    delivery = product.delivery
+    kept = Series.latest(delivery, ((s.start, s.end, s.kept(mw)) for s in product.shrinkages))
+    spans = [Span(*run) for run in kept.map(lambda each: mw if each is None else each).runs()]
+    rows = [
+        [*(str(local_text(t)) for t in span[:2]), str(span.mw), str(span.mwh)] for span in spans
+    ]
+    rows.append(["Összesen / Total", "", "", str(_quantity(charge))])
+    title = f"Csökkentett időszakok / Reduction periods · CAI {charge.right.cai}"
+    return Annex(title, ("Kezdet / Start", "Vég / End", "MW", "MWh"), rows)
 
 
 def _intervals_annex(charge: Charge) -> Annex:
@@ -223,11 +242,11 @@ def _intervals_annex(charge: Charge) -> Annex:
 
 
 def _instalments_annex(charges: Sequence[Charge]) -> Annex:
-    shown = charges[0].right.auction.rulebook.currency.grouped
-    rows = []
+    auction, rows = charges[0].right.auction, []
+    shown, count = auction.rulebook.currency.grouped, auction.timeframe.facts.months
     for charge in charges:
         _, mw, price = charge.awarded[0]
-        name = f"{charge.instalment}/12 · {charge.right.cai}"
+        name = f"{charge.instalment}/{count} · {charge.right.cai}"
         fee = charge.right.auction.product.amount(mw, price)
         rows.append([name, str(mw), shown(price), shown(fee), shown(charge.amount)])
     title = (
@@ -241,4 +260,11 @@ def _instalments_annex(charges: Sequence[Charge]) -> Annex:
         "Éves díj / Year's fee",
         "Összeg / Amount",
     )
+    if (count, auction.product.kind.price_unit) != (12, PriceUnit.MW):
+        title = (
+            f"A teljes díj {count} egyenlő részben, lefelé kerekítve; a maradék az utolsóé. / "
+            f"The whole fee in {count} equal parts, rounded down; the last takes the rest."
+        )
+        price = f"Ár / Price, {auction.product.price_label}"
+        columns = (*columns[:2], price, "Teljes díj / Whole fee", columns[-1])
     return Annex(title, columns, rows)

@@ -57,7 +57,7 @@ def evaluate(tx: Tx, auction: Auction) -> Evaluation:
             barred[eic] = "not_admitted"
     groups = {eic: bidder.group.casefold() for eic, bidder in bidders.items() if bidder.group}
     book, clearing = _run(auction, entries, groups, barred)
-    stored = results.stored_form(entries, book, clearing)
+    stored = results.stored_form(entries, book, clearing, auction.product)
     result = Result(auction_id=auction.id, cleared_at=tx.now, **stored)
     auction.stage, auction.failure = Stage.CLEARED, None
     if auction.hold is Hold.DOWNTIME:
@@ -71,7 +71,7 @@ def repeat(tx: Tx, auction: Auction) -> Evaluation | None:
     result = results.latest(tx, auction)
     entries, bidders = _entries(tx, auction)
     book, clearing = _run(auction, entries, result.detail["groups"], result.detail["barred"])
-    again = results.stored_form(entries, book, clearing)
+    again = results.stored_form(entries, book, clearing, auction.product)
     before = {"cancelled": result.cancelled, "intervals": result.intervals, "detail": result.detail}
     return Evaluation(result, book, clearing, bidders) if _facts(again) == _facts(before) else None
 

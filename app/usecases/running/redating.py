@@ -36,15 +36,16 @@ def set_day_off(tx: Tx, country: str, day: date, name: str) -> list[Text]:
 
 
 def _about_gates_left_on(tx: Tx, country: str, day: date) -> list[Text]:
-    """Shadow auctions are held on days off too."""
-    left = select(Auction.code).where(
+    """Shadow auctions are held on days off too, and so are some rulebooks' daily ones."""
+    left = select(Auction).where(
         Auction.stage == Stage.PENDING,
         Auction.timeframe != Timeframe.SHADOW,
         Auction.closes_at > max(at(day), tx.now),
         Auction.closes_at < at(day + DAY),
         Auction.on_border(country),
     )
-    if not (codes := tx.session.scalars(left.order_by(Auction.code)).all()):
+    found = tx.session.scalars(left.order_by(Auction.code))
+    if not (codes := [a.code for a in found if a.rulebook.schedule.held_on != "day_before"]):
         return []
     warning = Text(
         "Gates that stay on this day off: {count}, starting with {code}. Move them if need be.",
