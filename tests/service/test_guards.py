@@ -70,5 +70,12 @@ def test_the_figures_are_exact_and_stay_inside_the_company(world, boss):
     boss.put("/company/bid-rules/USD", {}, expect={"bad_value"})
     boss.put("/company/bid-rules/EUR", {"max_cost": "876.54"})
     assert "876.54" in world.a.items("/messages")[0]["body"]
+    auction = world.at("2027-02-10 09:00").announce("AT-HU", "monthly", "2027-03", 9)
+    world.a.bid(auction, (1, "900"), expect={"above_company_limit"})
+    world.finish(auction)
+    ((first,),) = world.sql("SELECT bid_rules FROM participants WHERE bid_rules IS NOT NULL")
+    for amount in ("1", "876.54"):
+        boss.put("/company/bid-rules/EUR", {"max_cost": amount})
+    assert world.sql("SELECT bid_rules FROM participants WHERE bid_rules IS NOT NULL") != [(first,)]
     for path in ("/messages", "/audit", "/participants"):
         assert "876.54" not in str(world.auditor.items(path)).replace("87654", "876.54")

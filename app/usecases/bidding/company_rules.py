@@ -1,5 +1,6 @@
 """A company's own rules for its bids. They judge what is sent from now on, and void nothing."""
 
+import secrets
 from dataclasses import replace
 from decimal import Decimal
 
@@ -62,7 +63,8 @@ def _store(tx: Tx, rules: BidRules) -> None:
     company = participants.own(tx)
     if rules == company.own_rules:
         return
-    company.bid_rules = rules.stored()
+    # The salt keeps the figures from being guessed from the row's digest in the audit chain.
+    company.bid_rules = rules.stored() | {"salt": secrets.token_hex(16)}
     tx.audit("bid_rules.set", company.eic)
     changed = Text("{user} has changed your company's rules for bids. Now:", user=tx.actor.name)
     body, subject = (

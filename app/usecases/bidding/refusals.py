@@ -18,10 +18,14 @@ from app.usecases.messages import messages
 
 _BYTES_KEPT = 256 * 1024
 _FAULTS_TOLD = 50
+_BY_OWN_RULES = {"above_company_limit", "approval_needed"}
 
 
 def archive_sheet(tx: Tx, refusal: Refusal, *, code: str, raw: bytes) -> None:
-    _archive(tx, code, tx.actor.company_id, raw, _record(tx.stamp, raw, refusal))
+    """One that the company's own rules have refused is never unsealed, since it tells of them."""
+    codes = {refusal.code, *(fault.code for fault in refusal.faults)}
+    record = _record(tx.stamp, raw, refusal)
+    _archive(tx, code, tx.actor.company_id, raw, record, for_good=bool(codes & _BY_OWN_RULES))
     tx.audit("sheet.refused", code)
 
 
@@ -78,13 +82,15 @@ def _record(received_at: datetime, raw: bytes, refusal: Refusal) -> Text:
     return Text.lines([received, refusal.detail, *faults])
 
 
-def _archive(tx: Tx, code: str, participant_id: int, raw: bytes, record: Text) -> None:
+def _archive(
+    tx: Tx, code: str, participant_id: int, raw: bytes, record: Text, *, for_good: bool = False
+) -> None:
     messages.archive(
         tx,
         participant_id,
         Topic.REFUSAL,
         Text("{code}: sheet refused", code=code),
         record,
-        auction_code=code,
+        auction_code=None if for_good else code,
         attachment=raw[:_BYTES_KEPT],
     )
