@@ -46,14 +46,14 @@ def get_bid_rules(call: Call) -> dict[str, object]:
 
 @routes.put(_RULES, bidding.set_bid_rules, body=GeneralBidRules, returns=BidRulesSchema)
 def set_bid_rules(call: Call, **body: Any) -> dict[str, object]:
-    """Set the limit on MW, and whether approval is needed. What you leave out is switched off."""
+    """Set the limit on MW, and whether approval is needed. What you leave out stays."""
     bidding.set_bid_rules(call, **body)
     return get_bid_rules(call)
 
 
 @routes.put(f"{_RULES}/<currency>", bidding.set_limits, body=BidLimits, returns=BidRulesSchema)
 def set_bid_limits(call: Call, currency: str, **body: Any) -> dict[str, object]:
-    """Set the limits for auctions in one currency. What you leave out has no limit."""
+    """Set the limits for auctions in one currency. Null lifts one. What you leave out stays."""
     bidding.set_limits(call, **InCurrency().read({"currency": currency}), **body)
     return get_bid_rules(call)
 

@@ -59,7 +59,11 @@ def test_limits_refuse_a_sheet_however_it_comes_and_only_for_that_company(world,
     world.a.post("/entsoe/documents", bid_document(auction, [[(1, 11, 1)]], 1, "A03"), expect=422)
     assert world.a.get(f"/auctions/{auction}/sheet")["bids"][0]["mw"] == 20
     world.b.bid(auction, (20, "9.00", 1))
-    boss.put("/company/bid-rules/EUR", {})
+    assert (
+        boss.put("/company/bid-rules/EUR", {"max_cost": "99"})["limits"][0]["max_price"] == "2.50"
+    )
+    assert boss.put("/company/bid-rules", {"needs_approval": False})["max_mw"] == 10
+    boss.put("/company/bid-rules/EUR", {"max_price": None})
     world.a.put(f"/auctions/{auction}/sheet", over)
     assert world.differences() == []
 

@@ -3,6 +3,7 @@
 import secrets
 from dataclasses import replace
 from decimal import Decimal
+from typing import TypedDict, Unpack
 
 from sqlalchemy import func, select
 
@@ -18,28 +19,36 @@ from app.usecases.messages import messages
 from app.usecases.participants import participants
 
 
+class GeneralRules(TypedDict, total=False):
+    max_mw: int | None
+    needs_approval: bool
+
+
 @query(Permission.READ_BID_RULES)
 def get_bid_rules(tx: Tx) -> BidRules:
     return participants.own(tx).own_rules
 
 
 @command(Permission.MANAGE_COMPANY)
-def set_bid_rules(tx: Tx, max_mw: int | None = None, needs_approval: bool = False) -> None:
+def set_bid_rules(tx: Tx, /, **changes: Unpack[GeneralRules]) -> None:
+    """What is not given stays, so that setting one rule never lifts another."""
     before = participants.own(tx).own_rules
+    after = replace(before, **changes)
     traders = select(func.count(User.id)).filter_by(
         participant_id=tx.actor.company_id, role=Role.TRADER, active=True
     )
-    if needs_approval and not before.needs_approval and tx.session.scalars(traders).one() < 2:
+    if after.needs_approval and not before.needs_approval and tx.session.scalars(traders).one() < 2:
         detail = Text("Nobody could approve a sheet. Add a second trader first.")
         raise Conflict("no_second_trader", detail)
-    _store(tx, replace(before, max_mw=max_mw, needs_approval=needs_approval))
+    _store(tx, after)
 
 
 @command(Permission.MANAGE_COMPANY)
 def set_limits(tx: Tx, /, currency: Currency, **amounts: Decimal | None) -> None:
-    """The amounts are the fields of `Limits`. One that is not given has no limit."""
+    """The amounts are the fields of `Limits`. None lifts one, and one that is not given stays."""
     before = participants.own(tx).own_rules
-    limits = Limits(**{name: _minor(currency, name, each) for name, each in amounts.items()})
+    stated = {name: _minor(currency, name, each) for name, each in amounts.items()}
+    limits = before.limits_in(currency)._replace(**stated)
     changed = {**before.limits, currency: limits}
     _store(tx, replace(before, limits={key: n for key, n in changed.items() if n != Limits()}))
 
