@@ -8,7 +8,7 @@ class DraftStatus(StrEnum):
     AWAITING_APPROVAL = "awaiting_approval"
     # It is submitted as soon as bidding opens.
     SCHEDULED = "scheduled"
-    # It was scheduled, and its sheet was refused. It can be corrected or submitted again.
+    # It was submitted, and then refused or overtaken by a sheet. It can be submitted again.
     FAILED = "failed"
     SUBMITTED = "submitted"
     DISCARDED = "discarded"
@@ -16,12 +16,8 @@ class DraftStatus(StrEnum):
     LAPSED = "lapsed"
 
 
-UNFINISHED = (
-    DraftStatus.SAVED,
-    DraftStatus.AWAITING_APPROVAL,
-    DraftStatus.SCHEDULED,
-    DraftStatus.FAILED,
-)
+UNDER_WAY = (DraftStatus.AWAITING_APPROVAL, DraftStatus.SCHEDULED)
+UNFINISHED = (DraftStatus.SAVED, *UNDER_WAY, DraftStatus.FAILED)
 
 
 def status_once_submitted(*, lacks_approval: bool, opens_later: bool) -> DraftStatus:

@@ -13,7 +13,7 @@ from app.web.forms import Form, attributes
 from app.web.pages import Pages, done
 
 pages = Pages()
-_CHANGED = Text("The rules are changed. Bids that are submitted already still stand.")
+_CHANGED = Text("The rules are changed. Sheets that are in force still stand.")
 
 
 @pages.page("/company/bid-rules", bidding.get_bid_rules)

@@ -43,7 +43,8 @@ def _starting_bids(call: Call, code: str, draft: DraftView | None) -> Sequence[B
     if "copy" in request.args:
         last = bidding.get_last_sheets(call, [code]).get(code)
         return last.bids if last else ()
-    own = draft or bidding.own_sheet(call, code)
+    is_wanted = draft and (not draft.is_stale or "draft" in request.args)
+    own = draft if is_wanted else bidding.own_sheet(call, code)
     return own.bids if own else ()
 
 
@@ -51,16 +52,17 @@ def _starting_bids(call: Call, code: str, draft: DraftView | None) -> Sequence[B
 def sheet(call: Call, code: str) -> ResponseReturnValue:
     view, rules = auctions.get_auction(call, code), bidding.get_bid_rules(call)
     draft = next(iter(bidding.list_drafts(call, code)), None)
+    replace = "replace" in request.form
     entry, its_page = _sheet_form(call, view), url_for("auction", code=code)
 
     def save(upload: Upload, submit: bool = False) -> ResponseReturnValue:
-        return handed_in(bidding.save_draft(call, code, upload, submit), its_page)
+        return handed_in(bidding.save_draft(call, code, upload, submit, replace), its_page)
 
     def submit(upload: Upload) -> ResponseReturnValue:
         # Bids that were begun as a draft end that draft.
         if draft or rules.needs_approval or view.status is Status.ANNOUNCED:
             return save(upload, submit=True)
-        bidding.submit_sheet(call, code, upload, "replace" in request.form)
+        bidding.submit_sheet(call, code, upload, replace)
         return done(Text("Your sheet is received, and it is binding."), "auction", code=code)
 
     bids = () if brings_a_grid() else _starting_bids(call, code, draft)

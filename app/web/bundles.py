@@ -74,9 +74,17 @@ def _choice_page(call: Call, form: Form) -> ResponseReturnValue:
     gates = operations.coming_gates(call) if is_ahead else operations.open_gates(call)
     listed = [each for gate in gates for each in gate]
     last = bidding.get_last_sheets(call, [each.auction.id for each in listed])
-    ticked = request.form.getlist("auction") or _usual_choice(listed)
+    drafts = bidding.get_draft_statuses(call)
+    ticked = request.form.getlist("auction") or [
+        c for c in _usual_choice(listed) if c not in drafts
+    ]
     return form.page(
-        "bidding/bundle.html", listed=listed, last=last, ticked=ticked, is_ahead=is_ahead
+        "bidding/bundle.html",
+        drafts=drafts,
+        listed=listed,
+        last=last,
+        ticked=ticked,
+        is_ahead=is_ahead,
     )
 
 

@@ -83,7 +83,7 @@ def _trader(call: Call) -> ResponseReturnValue:
         "home/trader.html",
         memberships=[each for each in proposed if each.side is not each.row.proposed_by],
         gates=operations.open_gates(call),
-        drafts=bidding.count_drafts(call),
+        drafts=Counter(bidding.get_draft_statuses(call).values()),
         latest=publishing.latest_awards(call),
         company=accounts.own_user(call).participant,
         transfers=[each for each in pending if each.buyer_id == call.actor.participant_id],

@@ -61,7 +61,9 @@ def standing(call: Call, source: str, sink: str) -> ResponseReturnValue:
         warn([Text("Your standing bids are set. They count as soon as you may bid again.")])
         return redirect(url_for("standing_list"), 303)
 
-    kind, bids = (draft.product.kind, draft.bids) if draft else (current.kind, current.bids)
+    kind, bids = current.kind, current.bids
+    if draft and (not draft.is_stale or "draft" in request.args):
+        kind, bids = draft.product.kind, draft.bids
     if answer := entry.run(bids if kind == current.rulebook.kind else (), submit, save):
         return answer
     gateway.leave_the_sheets_lane()

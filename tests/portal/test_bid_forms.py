@@ -164,3 +164,18 @@ def test_a_draft_comes_back_into_the_grid_and_ends_when_that_is_submitted(demo):
     assert "They are binding." in words(sent)
     assert trader.get(f"/api/v1{path}").json["bids"][0]["mw"] == 12
     assert trader.get("/api/v1/drafts").json["items"] == []
+
+
+def test_a_draft_is_neither_overwritten_out_of_habit_nor_a_way_past_a_newer_sheet(demo):
+    trader, path, daily = demo.client("trader"), f"{MARCH}/sheet", "AT-HU-D-2027-02-12"
+    trader.put(f"/api/v1/auctions/{daily}/draft", data="hour,mw,price\n1,1,5\n")
+    ticked = lxml.html.fromstring(trader.get("/sheets").text).xpath("//input[@checked]/@value")
+    assert ticked
+    assert daily not in ticked
+    pasted = {"step": "upload", "pasted": f"auction,hour,mw,price\n{daily},1,2,5"}
+    assert "takes the place of your draft (saved)" in words(demo.submit(trader, "/sheets", pasted))
+    trader.put(f"/api/v1{MARCH}/draft", data="mw,price\n9,7500\n")
+    opened = fields(trader.get(path))
+    trader.put(f"/api/v1{path}", data="mw,price\n10,7500\n")
+    assert trader.post(path, data=opened).status_code == 409
+    assert fields(trader.get(path))["mw-0-0"] == "10"

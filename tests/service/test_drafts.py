@@ -5,6 +5,8 @@ from hashlib import sha256
 
 import pytest
 
+from app.formats.uploads import Upload
+from app.usecases import bidding
 from tests.formats.documents import bid_document
 from tests.world import EIC, iso
 
@@ -88,12 +90,8 @@ def test_scheduled_drafts_go_in_at_the_opening_in_the_order_they_were_ready(worl
     act(world.b, "recall", scheduled[1])
     world.at("2027-02-11 12:30")
     of_a, of_b = (user.get(f"/auctions/{later[0]}/sheet") for user in (world.a, world.b))
-    assert (
-        iso("2027-02-11 12:00")
-        < of_b["received_at"]
-        < of_a["received_at"]
-        < iso("2027-02-11 12:01")
-    )
+    assert of_b["received_at"] == of_a["received_at"] == "2027-02-11T12:00:00.000000+01:00"
+    assert of_b["audit_position"] < of_a["audit_position"]
     assert statuses(world.b) == {later[1]: "saved"}
     assert world.differences() == []
 
@@ -103,11 +101,12 @@ def test_one_that_no_longer_fits_fails_alone_and_its_company_is_told(world, late
         save(world.a, code, sheet(mw), submit=True)
     world.office.patch("/users/a@test.example", {"company_admin": True})
     world.a.put("/company/bid-rules", {"max_mw": 30})
+    assert world.a.subjects()[0] == "Drafts that did not go in: 1"
     world.at("2027-02-11 12:30")
     (failed,) = world.a.get("/drafts")["items"]
     assert (failed["subject"], failed["status"]) == (later[0], "failed")
     assert "limit is 30 MW" in failed["failure"]
-    assert world.a.subjects()[:2] == ["Drafts that did not go in: 1", "Sheets received: 1"]
+    assert price_in(world.a, later[1]) == SECRET
     assert len(world.a.items("/events?type=draft.failed")) == 1
     act(world.a, "submit", failed, expect="draft_invalid")
     assert save(world.a, later[0], sheet(mw=30), submit=True)["receipt"]
@@ -120,6 +119,30 @@ def test_a_scheduled_draft_never_replaces_what_was_sent_since(world, later):
     world.wait(minutes=1)
     assert (price_in(world.a, later[0]), statuses(world.a)) == ("900.00", {later[0]: "failed"})
     assert "has sent a sheet" in world.a.get("/drafts")["items"][0]["failure"]
+
+
+def test_a_sheet_that_was_still_queued_at_the_opening_wins_over_the_draft(world, later):
+    save(world.a, later[0], submit=True)
+    world.let_time_pass(days=1, hours=4)
+    queued = world.call_of("a")
+    world.wait(seconds=0)
+    assert price_in(world.a, later[0]) == SECRET
+    bidding.submit_sheet(queued, later[0], Upload(json.dumps(sheet(price="1.00")).encode(), "json"))
+    assert price_in(world.a, later[0]) == "1.00"
+
+
+def test_a_withdrawal_stops_a_draft_that_awaits_approval(world, replaceable, second):
+    draft = save(world.a, replaceable, submit=True)
+    world.a.delete(f"/auctions/{replaceable}/sheet")
+    assert statuses(second) == {replaceable: "failed"}
+    act(second, "approve", draft, expect="draft_changed")
+    act(world.a, "submit", draft)
+    assert act(second, "approve", draft)["items"][0]["receipt"]
+
+
+def test_requiring_approval_holds_back_a_scheduled_draft_at_once(world, later, request):
+    save(world.a, later[0], submit=True)
+    assert statuses(request.getfixturevalue("second")) == {later[0]: "awaiting_approval"}
 
 
 def test_saving_over_a_scheduled_draft_warns_that_nothing_goes_in(world, later):

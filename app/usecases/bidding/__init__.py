@@ -18,8 +18,8 @@ from app.usecases.bidding.draft_intake import (
 )
 from app.usecases.bidding.drafts import (
     DraftView,
-    count_drafts,
     discard_drafts,
+    get_draft_statuses,
     list_drafts,
     recall_drafts,
 )
@@ -67,10 +67,10 @@ __all__ = [
     "check_sheet",
     "check_sheets",
     "check_standing",
-    "count_drafts",
     "discard_drafts",
     "forget_lost_servers",
     "get_bid_rules",
+    "get_draft_statuses",
     "get_last_sheets",
     "get_outlook",
     "get_price_guide",

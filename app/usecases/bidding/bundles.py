@@ -12,6 +12,7 @@ from sqlalchemy import select
 from app.db.tables.auctions import Auction
 from app.domain.access import Permission
 from app.domain.bids import Bid
+from app.domain.drafts import DraftStatus
 from app.domain.errors import Invalid
 from app.domain.life_cycle import Action, Stage, Status
 from app.domain.money import Currency
@@ -23,7 +24,7 @@ from app.formats.sheets.bundles import MOST_AUCTIONS, Bundle, Lookups, read_bund
 from app.formats.uploads import Upload
 from app.usecases.auctions import auctions, downloads, views
 from app.usecases.auctions.views import AuctionView
-from app.usecases.bidding import intake, own_sheets, refusals, together
+from app.usecases.bidding import drafts, intake, own_sheets, refusals, together
 from app.usecases.bidding.guides import Guides
 from app.usecases.bidding.intake import Arrival, Circumstances, Earlier, WarnedReceipt
 from app.usecases.bidding.last_sheets import last_sheet
@@ -53,6 +54,7 @@ class PreviewedSheet(NamedTuple):
     obstacle: Text | None
     doubts: Sequence[Text]
     approval: Sequence[Text]
+    draft: DraftStatus | None
 
     @property
     def most_it_costs(self) -> int:
@@ -60,8 +62,10 @@ class PreviewedSheet(NamedTuple):
 
     @property
     def warnings(self) -> list[Text]:
-        closed = [self.obstacle] if self.obstacle else []
-        return [*closed, *self.doubts, *self.approval, *self.outlook.texts]
+        notes = [self.obstacle] if self.obstacle else []
+        if self.draft:
+            notes.append(Text("This takes the place of your draft ({status}).", status=self.draft))
+        return [*notes, *self.doubts, *self.approval, *self.outlook.texts]
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,8 +75,10 @@ class BundlePreview:
 
     @property
     def needs_drafts(self) -> bool:
-        """Some cannot go in at once, since they need an approval or their auction opens later."""
-        return any(s.approval or s.auction.status is Status.ANNOUNCED for s in self.sheets)
+        """Some need an approval, end a draft, or are for an auction that opens later."""
+        return any(
+            s.approval or s.draft or s.auction.status is Status.ANNOUNCED for s in self.sheets
+        )
 
     @property
     def doubted(self) -> list[PreviewedSheet]:
@@ -117,7 +123,7 @@ def check_sheets(call: Call, upload: Upload) -> BundlePreview:
     with reading(call) as tx:
         # A fault names the ATC, which not every trader may know yet.
         shown, company = _views(tx, bundle.sheets), participants.own(tx)
-        rules = company.own_rules
+        rules, drafted = company.own_rules, drafts.statuses(tx)
         accepted = bundle.accepted(lambda code: shown[code].atc_mw, rules)
         outlooks, guides, previewed = Outlooks(tx, company), Guides(tx), []
         for code, auction in auctions.load_all(tx, accepted).items():
@@ -127,7 +133,14 @@ def check_sheets(call: Call, upload: Upload) -> BundlePreview:
             approval = intake.approval_warnings(rules, product, bids)
             previewed.append(
                 PreviewedSheet(
-                    shown[code], bids, own, outlooks.of(auction), closed, doubts, approval
+                    shown[code],
+                    bids,
+                    own,
+                    outlooks.of(auction),
+                    closed,
+                    doubts,
+                    approval,
+                    drafted.get(code),
                 )
             )
         return BundlePreview(previewed, bundle.left_out)

@@ -1,4 +1,4 @@
-"""A company's own rules for its bids. They judge what is sent from now on, and void nothing."""
+"""A company's own rules for its bids. They judge what has not gone in yet, and void nothing."""
 
 import secrets
 from dataclasses import replace
@@ -14,6 +14,7 @@ from app.domain.errors import Conflict, Invalid
 from app.domain.messages import Topic
 from app.domain.money import Currency
 from app.domain.text import Text
+from app.usecases.bidding import scheduled_drafts
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.messages import messages
 from app.usecases.participants import participants
@@ -81,6 +82,7 @@ def _store(tx: Tx, rules: BidRules) -> None:
         Text("Your rules for bids have changed"),
     )
     messages.tell(tx, [company.id], Topic.WARNING, subject, body, reveals_bids=True)
+    scheduled_drafts.judge_again(tx)
 
 
 def _in_words(rules: BidRules) -> list[Text]:

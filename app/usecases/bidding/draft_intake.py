@@ -9,7 +9,7 @@ from app.db.tables.auctions import Auction
 from app.db.tables.bidding import DraftSheet
 from app.domain.access import Permission
 from app.domain.bids import Bid
-from app.domain.drafts import DraftStatus
+from app.domain.drafts import UNDER_WAY, DraftStatus
 from app.domain.errors import Conflict, Forbidden, Invalid, Refusal
 from app.domain.money import Currency
 from app.domain.sheets import Recurring
@@ -62,15 +62,17 @@ def _hand_in(
 
 
 @staged(Permission.BID)
-def save_draft(call: Call, code: str, upload: Upload, submit: bool = False) -> DraftOutcomes:
-    """It takes the place of the company's earlier draft there."""
+def save_draft(
+    call: Call, code: str, upload: Upload, submit: bool = False, replace: bool = True
+) -> DraftOutcomes:
+    """It takes the place of the company's earlier draft there. `replace` is as for a sheet."""
     parsed = intake.read(call, code, upload)
 
     def accept(tx: Tx, around: Circumstances) -> DraftOutcomes:
         auction = around.auctions[code]
         draft_moves.require_prospect(tx, auction)
         bids = parsed.checked(auction.atc_mw, participants.own(tx).own_rules).accepted()
-        return _save(tx, around, _for_auctions(tx, {auction: bids}, upload.data), submit)
+        return _save(tx, around, _for_auctions(tx, {auction: bids}, upload.data), submit, replace)
 
     if not submit:
         return _hand_in(call, [code], accept)
@@ -153,20 +155,29 @@ def _for_auctions(tx: Tx, bids: Mapping[Auction, Sequence[Bid]], raw: bytes) -> 
 
 
 def _judge(
-    tx: Tx, around: Circumstances, own: Sequence[DraftSheet], *, is_approved: bool
+    tx: Tx,
+    around: Circumstances,
+    own: Sequence[DraftSheet],
+    *,
+    is_approved: bool,
+    replace: bool = True,
 ) -> list[Move]:
     named = {each.subject: each for each in own}
-    judge = partial(draft_moves.judge, tx, overdue=around.overdue, is_approved=is_approved)
+    judge = partial(
+        draft_moves.judge, tx, overdue=around.overdue, is_approved=is_approved, replace=replace
+    )
     return list(together.for_each(named, lambda subject: judge(named[subject])).values())
 
 
-def _save(tx: Tx, around: Circumstances, new: Sequence[DraftSheet], submit: bool) -> DraftOutcomes:
-    moves = _judge(tx, around, new, is_approved=False) if submit else []
+def _save(
+    tx: Tx, around: Circumstances, new: Sequence[DraftSheet], submit: bool, replace: bool = True
+) -> DraftOutcomes:
+    moves = _judge(tx, around, new, is_approved=False, replace=replace) if submit else []
     subjects = {each.subject for each in new}
     same_auctions = DraftSheet.auction_id.in_([each.auction_id for each in new])
     earlier = drafts.unfinished(tx).where(same_auctions | DraftSheet.auction_id.is_(None))
     replaced = [each for each in tx.session.scalars(earlier) if each.subject in subjects]
-    stopped = [each.subject for each in replaced if each.status in drafts.UNDER_WAY]
+    stopped = [each.subject for each in replaced if each.status in UNDER_WAY]
     drafts.tell_if_stopped(tx, replaced)
     for each in replaced:
         drafts.set_status(tx, each, DraftStatus.DISCARDED)
@@ -216,11 +227,12 @@ def submit_drafts(call: Call, ids: Collection[int]) -> DraftOutcomes:
 
     def accept(tx: Tx, around: Circumstances) -> DraftOutcomes:
         own = drafts.load_all(tx, ids)
-        fresh = [each for each in own if each.status is not DraftStatus.SCHEDULED]
+        overtaken = [each for each in own if drafts.is_overtaken(tx, each)]
+        fresh = [d for d in own if d.status is not DraftStatus.SCHEDULED or d in overtaken]
         judged = _judge(tx, around, fresh, is_approved=False)
-        moves = [move for move in judged if move.status is not move.draft.status]
+        moves = [m for m in judged if m.status is not m.draft.status or m.draft in overtaken]
         for move in moves:
-            move.draft.submitter_id = tx.actor.user_id
+            move.draft.submitter_id, move.draft.approver_id = tx.actor.user_id, None
         return _outcomes(around, own, draft_moves.carry_out(tx, moves))
 
     return _hand_in(call, [], accept)
@@ -244,6 +256,7 @@ def approve_drafts(call: Call, ids: Collection[int]) -> DraftOutcomes:
 
 
 def _require_approvable(tx: Tx, draft: DraftSheet) -> None:
+    drafts.require_not_overtaken(tx, draft)
     if draft.status is not DraftStatus.AWAITING_APPROVAL:
         detail = Text("The draft for {subject} awaits no approval.", subject=draft.subject)
         raise Conflict("draft_changed", detail)

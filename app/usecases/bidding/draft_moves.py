@@ -36,7 +36,14 @@ def require_prospect(tx: Tx, auction: Auction) -> None:
         raise obstacle
 
 
-def judge(tx: Tx, draft: DraftSheet, overdue: Sequence[Invoice], *, is_approved: bool) -> Move:
+def judge(
+    tx: Tx,
+    draft: DraftSheet,
+    overdue: Sequence[Invoice],
+    *,
+    is_approved: bool,
+    replace: bool = True,
+) -> Move:
     """What submitting it now does. It is refused as a sheet would be, and nothing changes."""
     auction, company = draft.auction, participants.own(tx)
     if auction:
@@ -51,7 +58,7 @@ def judge(tx: Tx, draft: DraftSheet, overdue: Sequence[Invoice], *, is_approved:
         return Move(draft, status)
     if obstacle := eligibility.bidding_obstacle(tx, company, auction, tx.stamp, overdue):
         raise obstacle
-    return Move(draft, status, intake.unchangeable_sheet(tx, auction, draft.bids, replace=True))
+    return Move(draft, status, intake.unchangeable_sheet(tx, auction, draft.bids, replace=replace))
 
 
 def _require_valid(tx: Tx, draft: DraftSheet) -> None:

@@ -1,6 +1,5 @@
 """A company's drafts: reading, recalling and discarding them. No staff member can read one."""
 
-from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -10,10 +9,10 @@ from sqlalchemy.orm import defer
 
 from app.db.tables.accounts import User
 from app.db.tables.auctions import Auction
-from app.db.tables.bidding import DraftSheet
+from app.db.tables.bidding import DraftSheet, Sheet, StandingBids
 from app.domain.access import Permission
 from app.domain.bids import Bid
-from app.domain.drafts import UNFINISHED, DraftStatus
+from app.domain.drafts import UNDER_WAY, UNFINISHED, DraftStatus
 from app.domain.errors import Conflict, NotFound
 from app.domain.life_cycle import Status
 from app.domain.messages import Topic
@@ -30,7 +29,7 @@ from app.usecases.messages import messages
 from app.usecases.participants import participants
 
 _LAPSED_SHOWN_FOR = DAY
-UNDER_WAY = (DraftStatus.AWAITING_APPROVAL, DraftStatus.SCHEDULED)
+_OVERTAKEN = Text("Your company has sent a sheet or a withdrawal since, and that stands.")
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +50,8 @@ class DraftView:
     submitted_by: str | None
     approved_by: str | None
     failure: Text | None
+    # The company has sent or withdrawn bids there since.
+    is_stale: bool
     # The company has bids there, whose place these would take.
     replaces: bool
     doubts: Sequence[Text]
@@ -87,6 +88,37 @@ def load_all(tx: Tx, ids: Collection[int]) -> list[DraftSheet]:
     return [found[each] for each in ids]
 
 
+def has_later_word(tx: Tx, draft: DraftSheet) -> bool:
+    """Whether the company has sent or withdrawn bids there since the draft last changed."""
+    table = Sheet if draft.auction else StandingBids
+    later = select(table.id).where(
+        table.participant_id == draft.participant_id, table.received_at > draft.status_at
+    )
+    if draft.auction:
+        later = later.where(Sheet.auction_id == draft.auction_id, Sheet.unstruck())
+    else:
+        later = later.filter_by(**draft.direction._asdict()).where(
+            StandingBids.are_for(draft.timeframe)
+        )
+    return tx.session.scalar(later.limit(1)) is not None
+
+
+def is_overtaken(tx: Tx, draft: DraftSheet) -> bool:
+    """It was submitted, but must not go in behind the back of whoever has spoken since."""
+    return draft.status in UNDER_WAY and has_later_word(tx, draft)
+
+
+def require_not_overtaken(tx: Tx, draft: DraftSheet) -> None:
+    if is_overtaken(tx, draft):
+        raise Conflict("draft_changed", _OVERTAKEN)
+
+
+def _status(tx: Tx, draft: DraftSheet) -> DraftStatus:
+    if draft.auction and not takes_drafts(tx, draft.auction):
+        return DraftStatus.LAPSED
+    return DraftStatus.FAILED if is_overtaken(tx, draft) else draft.status
+
+
 def set_status(tx: Tx, draft: DraftSheet, status: DraftStatus, failure: Text | None = None) -> None:
     draft.status, draft.status_at, draft.failure = status, tx.stamp, failure
     if status in (DraftStatus.SAVED, DraftStatus.FAILED):
@@ -116,7 +148,8 @@ def _views(tx: Tx, statement: Select[DraftSheet]) -> list[DraftView]:
         rulebook = auction.rulebook if auction else standing_bids.rulebook_of(tx, row.recurring)
         ordinary_day = standing_product(replace(rulebook.kind, currency=row.currency))
         product = auction.product if auction else ordinary_day
-        has_lapsed = auction and not takes_drafts(tx, auction)
+        status, is_stale = _status(tx, row), has_later_word(tx, row)
+        has_lapsed = status is DraftStatus.LAPSED
         in_force = (
             own_sheets.find(tx, auction, company)
             if auction
@@ -130,13 +163,14 @@ def _views(tx: Tx, statement: Select[DraftSheet]) -> list[DraftView]:
             rulebook,
             product,
             bids,
-            DraftStatus.LAPSED if has_lapsed else row.status,
+            status,
             row.received_at,
             opens_at=auction.opens_at if auction else None,
             closes_at=auction.closes_at if auction else None,
             submitted_by=emails.get(row.submitter_id),
             approved_by=emails.get(row.approver_id),
-            failure=row.failure,
+            failure=row.failure or (_OVERTAKEN if is_stale and not has_lapsed else None),
+            is_stale=is_stale,
             replaces=bool(in_force) and not has_lapsed,
             doubts=() if has_lapsed else guides.of(row.direction, product).doubts(bids),
             warnings=outlooks.of(auction).texts if auction and not has_lapsed else (),
@@ -163,11 +197,16 @@ def list_drafts(tx: Tx, auction: str | None = None) -> list[DraftView]:
     return _views(tx, found.order_by(Auction.closes_at.nulls_first(), Auction.code, DraftSheet.id))
 
 
+def statuses(tx: Tx) -> dict[str, DraftStatus]:
+    """By subject, for those that have not lapsed."""
+    found = tx.session.scalars(_recent(tx).options(defer(DraftSheet.bid_rows))).all()
+    named = ((each.subject, _status(tx, each)) for each in found)
+    return {subject: status for subject, status in named if status is not DraftStatus.LAPSED}
+
+
 @query(Permission.READ_BIDS)
-def count_drafts(tx: Tx) -> Counter[DraftStatus]:
-    """Of those that can still go in."""
-    found = tx.session.scalars(_recent(tx).options(defer(DraftSheet.bid_rows)))
-    return Counter(d.status for d in found if d.auction is None or takes_drafts(tx, d.auction))
+def get_draft_statuses(tx: Tx) -> dict[str, DraftStatus]:
+    return statuses(tx)
 
 
 @command(Permission.BID)

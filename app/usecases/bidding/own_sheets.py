@@ -4,11 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
+from sqlalchemy import select
+
 from app.db.tables.auctions import Auction
-from app.db.tables.bidding import Channel, Sheet
+from app.db.tables.bidding import Channel, DraftSheet, Sheet
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
 from app.domain.bids import Bid
+from app.domain.drafts import UNDER_WAY
 from app.domain.errors import NotFound
 from app.domain.life_cycle import Stage
 from app.domain.messages import Topic
@@ -111,12 +114,16 @@ def store(
 
 @command(Permission.BID)
 def withdraw_sheet(tx: Tx, code: str) -> Receipt:
-    """This also keeps one's standing bids out of that day."""
+    """This also keeps one's standing bids out of that day, and stops a draft that was submitted."""
     auction, participant_id = auctions.load(tx, code), tx.actor.company_id
     gate.admit(tx, auction)
     gate.delay_clearing_while_queued(tx, tx.stamp)
     own = in_force(sheets.of_participant(tx, auction, participant_id), "replaces")
-    if not own and not sheets.applicable_standing_bids(tx, auction, participant_id):
+    under_way = select(DraftSheet.id).filter_by(
+        auction_id=auction.id, participant_id=participant_id
+    )
+    has_draft = tx.session.scalar(under_way.where(DraftSheet.status.in_(UNDER_WAY)).limit(1))
+    if not (own or has_draft or sheets.applicable_standing_bids(tx, auction, participant_id)):
         raise NotFound(Text("There is no sheet of yours in {code}.", code=code))
     return store(tx, auction, participant_id, Channel.ONLINE, tx.stamp, b"", None)
 

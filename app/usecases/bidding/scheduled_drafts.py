@@ -1,18 +1,20 @@
 """Puts scheduled drafts in as soon as bidding opens."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 
 from sqlalchemy import func, select
 
 from app.db.tables.auctions import Auction
-from app.db.tables.bidding import DraftSheet, Sheet
+from app.db.tables.bidding import DraftSheet
 from app.domain.access import Permission
 from app.domain.drafts import DraftStatus
 from app.domain.errors import Conflict, Forbidden
 from app.domain.life_cycle import Action, Stage
 from app.domain.text import Text
 from app.usecases.bidding import draft_moves, drafts
+from app.usecases.bidding.draft_moves import Move
 from app.usecases.frame.service import Tx, command
 from app.usecases.frame.steps import Job, TimedStep
 from app.usecases.payments import debts
@@ -48,34 +50,45 @@ def _put_in(tx: Tx) -> str | None:
     ripe = drafts.unfinished(tx).where(
         DraftSheet.status == DraftStatus.SCHEDULED, DraftSheet.auction_id.in_(_open_auction_ids(tx))
     )
+    by_moment: dict[datetime, list[Move]] = defaultdict(list)
+    for move in _judged(tx, tx.session.scalars(ripe.order_by(DraftSheet.id)).all()):
+        by_moment[_ready_at(move.draft)].append(move)
+    count = sum(len(draft_moves.carry_out(tx.stamped(at), own)) for at, own in by_moment.items())
+    return f"{count} scheduled drafts are submitted" if count else None
+
+
+def _ready_at(draft: DraftSheet) -> datetime:
+    """It counts from the opening, so that no sheet which was sent since can be older."""
+    return max(draft.status_at, draft.auction.opens_at) if draft.auction else draft.status_at
+
+
+def judge_again(tx: Tx) -> None:
+    """After a change of the company's rules, while there is still time to mend or approve one."""
+    waiting = drafts.unfinished(tx).where(DraftSheet.status == DraftStatus.SCHEDULED)
+    found = tx.session.scalars(waiting.order_by(DraftSheet.id)).all()
+    moves = _judged(tx, [d for d in found if d.auction and drafts.takes_drafts(tx, d.auction)])
+    draft_moves.carry_out(tx, [m for m in moves if m.status is DraftStatus.AWAITING_APPROVAL])
+
+
+def _judged(tx: Tx, scheduled: Sequence[DraftSheet]) -> list[Move]:
+    """Those that are refused have failed."""
     overdue, moves, failed = debts.overdue_of(tx, [tx.actor.company_id]), [], []
-    for draft in tx.session.scalars(ripe.order_by(DraftSheet.id)).all():
+    for draft in scheduled:
         try:
-            _require_no_later_word(tx, draft)
+            drafts.require_not_overtaken(tx, draft)
             is_approved = draft.approver_id is not None
             moves.append(draft_moves.judge(tx, draft, overdue, is_approved=is_approved))
         except (Conflict, Forbidden) as refusal:
             drafts.set_status(tx, draft, DraftStatus.FAILED, refusal.detail)
             failed.append(draft)
-    receipts = draft_moves.carry_out(tx, moves)
     if failed:
         _tell_of_failures(tx, failed)
-    return f"{len(receipts)} scheduled drafts are submitted" if receipts else None
-
-
-def _require_no_later_word(tx: Tx, draft: DraftSheet) -> None:
-    """Before the opening nothing could be sent, so whatever is there is newer than the draft."""
-    sent = select(Sheet.id).filter_by(
-        auction_id=draft.auction_id, participant_id=draft.participant_id
-    )
-    if tx.session.scalar(sent.where(Sheet.unstruck()).limit(1)):
-        detail = Text("Your company has sent a sheet or a withdrawal since, and that stands.")
-        raise Conflict("draft_changed", detail)
+    return moves
 
 
 def _tell_of_failures(tx: Tx, failed: Sequence[DraftSheet]) -> None:
     drafts.audit(tx, "failed", failed)
-    intro = Text("Bidding has opened, and these drafts did not go in. They are kept under Drafts.")
+    intro = Text("These drafts were submitted, and cannot go in. They are kept under Drafts.")
     lines = (Text.joined([each.subject, each.failure], ": ") for each in failed)
     drafts.tell(tx, Text("Drafts that did not go in: {count}", count=len(failed)), [intro, *lines])
 

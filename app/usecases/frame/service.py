@@ -111,6 +111,12 @@ class Tx:
         earlier.last_entry, earlier.now = last_entry, now
         return earlier
 
+    def stamped(self, moment: datetime) -> "Tx":
+        """The same transaction, for an order that counts as given at another moment."""
+        other = copy(self)
+        other.stamp = moment
+        return other
+
     def knows(self, table: type[Sealed]) -> ColumnElement[bool]:
         return true() if self.last_entry is None else table.audit_position <= self.last_entry
 
