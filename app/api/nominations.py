@@ -81,6 +81,10 @@ class DefaultNominationSchema(DirectedSchema):
     partner = nullable()
 
 
+class DefaultWarningsSchema(Shape):
+    warnings = fields.List(fields.String())
+
+
 class MatchingSchema(Shape):
     mismatched = fields.Integer()
     warnings = fields.List(fields.String())
@@ -158,10 +162,15 @@ def list_default_nominations(call: Call) -> list[Default]:
     return [each for each in nominations.list_defaults(call) if each.is_set]
 
 
-@routes.put("/default-nominations/<source>/<sink>", nominations.set_default, body=DefaultPartner)
-def set_default_nomination(call: Call, source: str, sink: str, **body: Any) -> None:
+@routes.put(
+    "/default-nominations/<source>/<sink>",
+    nominations.set_default,
+    body=DefaultPartner,
+    returns=DefaultWarningsSchema,
+)
+def set_default_nomination(call: Call, source: str, sink: str, **body: Any) -> dict[str, object]:
     """Have whatever you leave unnominated nominated in full, an hour before its deadline."""
-    nominations.set_default(call, Direction(source, sink), **body)
+    return {"warnings": nominations.set_default(call, Direction(source, sink), **body)}
 
 
 @routes.delete("/default-nominations/<source>/<sink>", nominations.remove_default)

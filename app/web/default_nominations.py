@@ -3,6 +3,7 @@
 from flask import redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
+from app.domain.access import Permission
 from app.domain.auctions import Direction
 from app.domain.text import Text
 from app.formats.requests.nominations import DefaultPartner, DueDays
@@ -22,6 +23,8 @@ def nominate_all_due(call: Call) -> ResponseReturnValue:
     count = len(outcome["nominated"])
     tell(Text("Nominations received: {count}.", count=count), "success" if count else "warning")
     warn(outcome["warnings"])
+    if count and not call.actor.may(Permission.READ_BIDS):
+        return redirect(url_for("nomination_list", day=outcome["nominated"][0][1]), 303)
     return redirect(url_for("home"), 303)
 
 
@@ -41,7 +44,8 @@ def set_default_nomination(call: Call, source: str, sink: str) -> ResponseReturn
         back=url_for("default_list"),
         values={"partner": partners.get(direction)},
     )
-    if form.run(nominations.set_default, call, direction):
+    if accepted := form.run(nominations.set_default, call, direction):
+        warn(accepted.answer)
         return done(Text("The default is set."), "default_list")
     return form.page()
 

@@ -50,13 +50,23 @@ def test_a_default_nominates_an_hour_before_the_deadline_what_nobody_has(world, 
 
 def test_a_default_that_fails_says_so_once_and_holds_up_no_other(world, rights):
     world.at("2027-03-08 00:00")
-    for way in ("HU/RS", "HR/HU"):
-        world.a.put(f"/default-nominations/{way}")
+    warned = [
+        bool(world.a.put(f"/default-nominations/{way}")["warnings"]) for way in ("HU/RS", "HR/HU")
+    ]
+    assert warned == [False, True]
     world.at(f"{MONDAY} 07:10").at(f"{MONDAY} 18:00")
     assert nominated(world, TUESDAY) == {"HU-RS": 24}
     (told,) = (each for each in world.a.items("/messages") if "failed" in each["subject"])
     assert f"{rights['HR-HU']}, {TUESDAY}: Nominating" in told["body"]
     assert len(world.a.items("/events?type=nomination.default_failed")) == 1
+
+
+def test_a_right_that_is_restored_within_the_last_hour_is_nominated_then(world, rights):
+    world.at(f"{MONDAY} 00:00").a.put("/default-nominations/HU/RS")
+    cut = world.curtail("HU-RS", f"{TUESDAY} 00:00", "2027-03-10 00:00", 0)["id"]
+    assert nominated(world.at(f"{MONDAY} 07:10"), TUESDAY) == {}
+    world.office.post(f"/curtailments/{cut}/reverse", {"reason": "The line is mended."})
+    assert nominated(world.at(f"{MONDAY} 07:11"), TUESDAY) == {"HU-RS": 24}
 
 
 def test_a_right_that_is_won_within_the_last_hour_is_nominated_at_once(world):

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypedDict
 
 from sqlalchemy import select
 
-from app.db.tables.nominations import DefaultNomination
+from app.db.tables.nominations import DefaultNomination, Partner
 from app.domain.access import Permission
 from app.domain.auctions import Direction
 from app.domain.errors import NotFound
@@ -47,7 +47,8 @@ def list_defaults(tx: Tx) -> list[Default]:
 
 
 @command(Permission.NOMINATE)
-def set_default(tx: Tx, direction: Direction, partner: str | None = None) -> None:
+def set_default(tx: Tx, direction: Direction, partner: str | None = None) -> list[Text]:
+    """Warns now of a partner that would otherwise be missed an hour before a deadline."""
     border_of(tx, direction)
     row = of_company(tx).get(direction) or DefaultNomination(
         participant_id=tx.actor.company_id, **direction._asdict()
@@ -56,6 +57,25 @@ def set_default(tx: Tx, direction: Direction, partner: str | None = None) -> Non
     tx.session.add(row)
     eic = participants.own(tx).eic
     tx.audit("nomination.default_set", eic, direction=str(direction), partner=partner)
+    coming = select(Partner.eic).filter_by(
+        participant_id=row.participant_id, border=direction.border
+    )
+    registered = set(tx.session.scalars(coming.where(Partner.last_day > tx.today)))
+    if partner in registered or (partner is None and len(registered) == 1):
+        return []
+    if partner is None:
+        return [
+            Text(
+                "You do not have exactly one partner on this border, so the default may fail. "
+                "Name one."
+            )
+        ]
+    return [
+        Text(
+            "This partner is not registered on this border. The default fails wherever the rules "
+            "require that."
+        )
+    ]
 
 
 @command(Permission.NOMINATE)

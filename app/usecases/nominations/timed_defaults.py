@@ -1,11 +1,11 @@
 """Carries out the default nominations, shortly before each deadline."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
 from typing import NamedTuple
 
-from sqlalchemy import Select, exists, func, select
+from sqlalchemy import ColumnElement, Select, exists, func, select
 
 from app.db.tables.nominations import DefaultNomination, Nomination, PassedOver
 from app.db.tables.rights import Right
@@ -22,7 +22,7 @@ from app.usecases.nominations import defaults, nominations
 from app.usecases.participants import participants
 from app.usecases.rights import usage
 from app.usecases.rights.deadlines import RightDeadlines
-from app.usecases.rights.usage import RightDay
+from app.usecases.rights.usage import DayUse, RightDay
 
 _HAS_DEFAULT = exists().where(
     DefaultNomination.participant_id == Right.participant_id,
@@ -56,55 +56,52 @@ def _deadlines(tx: Tx) -> Iterator[_Deadline]:
                 break  # A right's days close in their order.
 
 
-def _ripe(tx: Tx) -> Iterator[tuple[date, Select[Right]]]:
-    """For each day, the rights that are left to their default."""
+def _left_to_default(day: date) -> Select[Right]:
+    return select(Right).where(
+        Right.start < at(day + DAY),
+        Right.end > at(day),
+        _HAS_DEFAULT,
+        ~exists().where(Nomination.right_id == Right.id, Nomination.day == day),
+        ~exists().where(PassedOver.right_id == Right.id, PassedOver.day == day),
+    )
+
+
+def _uses(tx: Tx, wanted: Mapping[date, ColumnElement[bool]]) -> list[DayUse]:
+    """A right that holds nothing is looked at again, since a curtailment may yet be reversed."""
+    keys = [
+        (right, day)
+        for day, condition in wanted.items()
+        for right in tx.session.scalars(_left_to_default(day).where(condition))
+    ]
+    return [use for use in usage.on_days(tx, keys).values() if any(use.held_mw)]
+
+
+def _due(tx: Tx) -> list[Job]:
     auctions: dict[date, list[int]] = defaultdict(list)
     for each in _deadlines(tx):
         if each.at - DEFAULT_AHEAD <= tx.now:
             auctions[each.day].append(each.auction_id)
-    for day, ids in auctions.items():
-        yield (
-            day,
-            select(Right).where(
-                Right.auction_id.in_(ids),
-                Right.start < at(day + DAY),
-                Right.end > at(day),
-                _HAS_DEFAULT,
-                ~exists().where(Nomination.right_id == Right.id, Nomination.day == day),
-                ~exists().where(PassedOver.right_id == Right.id, PassedOver.day == day),
-            ),
-        )
+    by_holder: dict[int, dict[date, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for use in _uses(tx, {day: Right.auction_id.in_(ids) for day, ids in auctions.items()}):
+        by_holder[use.right.participant_id][use.day].append(use.right.id)
+    return [_job(holder, by_holder[holder]) for holder in sorted(by_holder)]
 
 
-def _due(tx: Tx) -> list[Job]:
-    holders = {
-        holder
-        for _, rights in _ripe(tx)
-        for holder in tx.session.scalars(rights.with_only_columns(Right.participant_id).distinct())
-    }
-    return [_job(each) for each in sorted(holders)]
-
-
-def _job(participant_id: int) -> Job:
-    return Job("Default nominations", lambda call: _nominate(call.on_behalf_of(participant_id)))
+def _job(holder: int, right_ids: Mapping[date, Sequence[int]]) -> Job:
+    return Job("Default nominations", lambda call: _nominate(call.on_behalf_of(holder), right_ids))
 
 
 @command(Permission.RUN_AUCTIONS)
-def _nominate(tx: Tx) -> str | None:
-    keys = [
-        (right, day)
-        for day, rights in _ripe(tx)
-        for right in tx.session.scalars(rights.filter_by(participant_id=tx.actor.company_id))
-    ]
-    own, found = defaults.of_company(tx), usage.on_days(tx, keys)
-    held = {key: use for key, use in found.items() if any(use.held_mw)}
-    wanted = [(use, own[use.right.direction].partner) for use in held.values()]
-    refused = nominations.nominate_where_possible(tx, wanted)
-    passed_over = (key for key in keys if key not in held or key in refused)
-    tx.session.add_all(PassedOver(right_id=right.id, day=day) for right, day in passed_over)
+def _nominate(tx: Tx, right_ids: Mapping[date, Sequence[int]]) -> str | None:
+    own = defaults.of_company(tx)
+    uses = _uses(tx, {day: Right.id.in_(ids) for day, ids in right_ids.items()})
+    refused = nominations.nominate_where_possible(
+        tx, [(use, own[use.right.direction].partner) for use in uses]
+    )
     if refused:
+        tx.session.add_all(PassedOver(right_id=right.id, day=day) for right, day in refused)
         _tell_of_failures(tx, refused)
-    count = len(held) - len(refused)
+    count = len(uses) - len(refused)
     return f"{count} default nominations are made" if count else None
 
 
