@@ -34,6 +34,7 @@ class Permission(Enum):
 
     PUBLIC = Text("anyone")
     OWN_ACCOUNT = Text("any user who is logged in")
+    READ_COMPANY = Text("any user, with no token that lacks the scope read")
     CHANGE_ACCOUNT = Text("any user, but with no token that has scopes")
     ADMINISTER = Text("an admin")
     MANAGE_USERS = Text("an admin, the office for participants' users, or a company's own admin")
@@ -62,7 +63,7 @@ class Permission(Enum):
     KEEP_DEPOSITS = Text("the office or its finance staff")
     OWN_COMPANY = Text("a participant's user")
     READ_ARREARS = Text("the office, its finance staff or an auditor")
-    READ_COMPENSATION = Text("anyone who has a login, other than an admin or a nominator")
+    READ_COMPENSATION = Text("any user other than the operator's admin")
     READ_AWARDS = Text("a trader, a viewer, finance, the office or an auditor")
     LEAVE = Text("a trader, or the office on its behalf")
     CHANGE_GROUPS = Text("a trader or the office")
@@ -96,14 +97,27 @@ _COMPANY = {
         *(_P.TRADE, _P.BID, _P.TRANSFER, _P.NOMINATE, _P.SEND_DOCUMENTS),
         *(_P.LEAVE, _P.CHANGE_GROUPS, _P.MARK_MESSAGES, _P.OBJECT),
     },
-    Role.NOMINATOR: {*_HOLDER, _P.NOMINATE, _P.SEND_DOCUMENTS, _P.MARK_MESSAGES},
+    Role.NOMINATOR: {
+        *_HOLDER,
+        _P.NOMINATE,
+        _P.SEND_DOCUMENTS,
+        _P.MARK_MESSAGES,
+        _P.READ_COMPENSATION,
+    },
     Role.VIEWER: _VIEWER,
     Role.FINANCE: {*_MEMBER, _P.MARK_MESSAGES, _P.OBJECT},
 }
 _COMPANY_ADMIN = {_P.MANAGE_USERS, _P.MANAGE_COMPANY, _P.READ_COMPANY_AUDIT, _P.READ_BID_RULES}
 _SCOPES = {
-    Scope.READ: {*_VIEWER, *_STAFF[Role.AUDITOR], _P.READ_COMPANY_AUDIT},
-    Scope.BID: {_P.BID, _P.SEND_DOCUMENTS, _P.READ_BIDS, _P.READ_BID_RULES, _P.READ_AWARDS},
+    Scope.READ: {*_VIEWER, *_STAFF[Role.AUDITOR], _P.READ_COMPANY, _P.READ_COMPANY_AUDIT},
+    Scope.BID: {
+        _P.BID,
+        _P.SEND_DOCUMENTS,
+        _P.READ_BIDS,
+        _P.READ_BID_RULES,
+        _P.READ_AWARDS,
+        _P.READ_RIGHTS,
+    },
     Scope.NOMINATE: {_P.NOMINATE, _P.SEND_DOCUMENTS, _P.READ_RIGHTS, _P.READ_OWN_RIGHTS},
     Scope.TRANSFER: {_P.TRANSFER, _P.READ_RIGHTS, _P.READ_OWN_RIGHTS},
     Scope.INVOICES: {_P.READ_INVOICES},
@@ -125,7 +139,7 @@ def permissions_of(role: Role, *, is_staff: bool, manages: bool = False) -> froz
     """A company's user of any role can also be its admin, who `manages` it."""
     of_role = _STAFF[role] if is_staff else {*_COMPANY[role], _P.CHOOSE_TOPICS}
     of_admin = _COMPANY_ADMIN if manages and not is_staff else ()
-    return frozenset({*_EVERY_LOGIN, _P.CHANGE_ACCOUNT, *of_role, *of_admin})
+    return frozenset({*_EVERY_LOGIN, _P.READ_COMPANY, _P.CHANGE_ACCOUNT, *of_role, *of_admin})
 
 
 @dataclass(frozen=True, slots=True)

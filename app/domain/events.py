@@ -23,6 +23,7 @@ EVENT_TYPES = {
     "auction.cancelled": ("auction.cancelled",),
     "sheet.received": ("sheet.received",),
     "sheet.withdrawn": ("sheet.withdrawn",),
+    "sheet.struck": ("sheet.struck",),
     "sheet.standing_entered": ("sheet.standing_entered",),
     "draft.awaiting_approval": ("draft.awaiting_approval",),
     "draft.failed": ("draft.failed",),

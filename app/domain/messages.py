@@ -45,8 +45,8 @@ def topics_of(role: Role | None) -> Sequence[Topic]:
 
 
 def choosable_topics(role: Role | None) -> list[Topic]:
-    """News of the company's own standing reaches every user."""
-    return [topic for topic in topics_of(role) if topic is not Topic.ACCOUNT]
+    """News of the company's standing, and warnings about its bids, cannot be turned off."""
+    return [topic for topic in topics_of(role) if topic not in (Topic.ACCOUNT, Topic.WARNING)]
 
 
 def followed_topics(role: Role | None, muted: Collection[str] | None) -> list[Topic]:

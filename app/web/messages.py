@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from app import gateway
 from app.domain.errors import Unavailable
-from app.domain.messages import choosable_topics
+from app.domain.messages import Topic, choosable_topics
 from app.domain.text import Text
 from app.formats.requests import participants as asks
 from app.formats.requests.messages import MessageFilter, ReadUpTo, Topics
@@ -19,6 +19,18 @@ from app.web.forms import Form
 from app.web.pages import Pages, done, may, paging
 
 pages = Pages()
+_TOPICS = {
+    Topic.RECEIPT: Text("Receipts for bids"),
+    Topic.REFUSAL: Text("Refused sheets"),
+    Topic.AUCTION: Text("Changed and cancelled auctions"),
+    Topic.FALLBACK: Text("Fallbacks"),
+    Topic.RESULT: Text("Results"),
+    Topic.TRANSFER: Text("Transfers"),
+    Topic.NOMINATION: Text("Nominations"),
+    Topic.CURTAILMENT: Text("Curtailments"),
+    Topic.COMPLAINT: Text("Complaints"),
+    Topic.BILLING: Text("Invoices and payments"),
+}
 
 
 @pages.page("/messages", messages.list_messages)
@@ -44,7 +56,7 @@ def follow_topics(call: Call) -> ResponseReturnValue:
         ),
         back=url_for("message_list"),
         values={"topics": user.topics},
-        choices={"topics": {each: Text.term(each) for each in choosable_topics(user.role)}},
+        choices={"topics": {each: _TOPICS[each] for each in choosable_topics(user.role)}},
     )
     if form.run(messages.follow_topics, call):
         return done(Text("Your topics are stored."), "message_list")

@@ -92,7 +92,7 @@ def test_a_nominator_nominates_and_learns_nothing_of_bids_or_invoices(world):
 def test_a_token_does_only_what_its_scopes_name_and_cannot_widen_them(world, band):
     script = with_scopes(world, world.a, "bid")
     script.bid(band, (10, 5))
-    for path in ("/invoices", "/messages", "/rights", "/tokens"):
+    for path in ("/invoices", "/messages", f"/participants/{EIC['a']}/deposit", "/tokens"):
         script.get(path, expect="wrong_scope")
     script.post("/tokens", {"name": "More"}, expect="wrong_scope")
     script.get("/audit", expect="wrong_role")

@@ -72,6 +72,15 @@ def test_transfers_nominations_curtailments_and_invoices_reach_only_their_partie
     assert own[2] in events(world.office)
 
 
+def test_a_bidder_learns_that_its_paper_sheet_is_struck_out(world, band):
+    origin = {"participant": EIC["a"], "received_at": world.now().isoformat()}
+    path = f"/auctions/{band}"
+    entered = world.office.post(f"{path}/paper-sheets", "mw,price\n5,7\n", query_string=origin)
+    world.office.post(f"{path}/paper-entries/{entered['receipt']}/strike", {"reason": "A slip."})
+    assert events(world.a)[-1] == ("sheet.struck", {"auction": band})
+    assert "sheet.struck" not in types(world.b)
+
+
 def test_a_script_that_follows_next_and_until_misses_and_repeats_nothing(world, replaceable):
     for price in range(1, 6):
         world.a.bid(replaceable, (1, price))

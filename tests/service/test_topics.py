@@ -13,7 +13,7 @@ def test_a_muted_topic_is_neither_mailed_nor_shown_to_that_user_alone(world, ban
     world.add_user("second", "trader", EIC["a"])
     world.office.patch(f"/participants/{EIC['a']}", {"contact_email": "a@test.example"})
     world.a.put("/me/topics", {"topics": ["billing"]})
-    assert world.a.get("/me")["topics"] == ["account", "billing"]
+    assert world.a.get("/me")["topics"] == ["account", "warning", "billing"]
     mailbox = Mailbox(world)
     world.a.bid(band, (10, 5))
     world.finish(band)

@@ -126,7 +126,8 @@ def set_status(tx: Tx, draft: DraftSheet, status: DraftStatus, failure: Text | N
 
 
 def audit(tx: Tx, verb: str, drafts: Sequence[DraftSheet]) -> None:
-    tx.audit(f"draft.{verb}", participants.own(tx).eic, drafts=[each.id for each in drafts])
+    named = {each.subject: each.id for each in drafts}
+    tx.audit(f"draft.{verb}", participants.own(tx).eic, drafts=named)
 
 
 def tell(tx: Tx, subject: Text, lines: Sequence[Text]) -> None:

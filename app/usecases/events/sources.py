@@ -67,6 +67,7 @@ def _nominated(table: type[Nomination | Confirmation]) -> Select[*tuple[Any, ...
 _AUCTION = select(Auction.code.label("auction")).where(Auction.code == AuditEntry.subject)
 _COMPANY = select(Participant.eic.label("participant")).where(Participant.eic == AuditEntry.subject)
 _SHEET = select(AuditEntry.subject.label("auction")).select_from(Sheet).where(_sealed(Sheet))
+_STRUCK = _AUCTION.join(Sheet).where(Sheet.struck_at == AuditEntry.at)
 _MOVED = select(Right.cai.label("cais")).join_from(LedgerEntry, Right).where(_sealed(LedgerEntry))
 _TRANSFER = select(Transfer.id.label("transfer")).join_from(Transfer, Right)
 # An outcome seals no row of the transfer. Its details, whose keys are sorted, end with the id.
@@ -87,6 +88,7 @@ SOURCES = (
         _SHEET,
         [Sheet.participant_id],
     ),
+    Source(["sheet.struck"], Permission.READ_BIDS, _STRUCK, [Sheet.participant_id]),
     Source(
         _types("draft", "awaiting_approval failed"),
         Permission.READ_BIDS,

@@ -52,7 +52,7 @@ def _on_border(
     return BorderPreparation(name, horizons, days, list(dict.fromkeys(missing)))
 
 
-@query(Permission.OWN_ACCOUNT)
+@query(Permission.READ_COMPANY)
 def get_preparation(tx: Tx, eic: str) -> list[BorderPreparation]:
     company = participants.load(tx, eic)
     readiness, days = Readiness(tx, company.id), _days_ahead(tx, company)

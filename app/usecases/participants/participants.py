@@ -249,7 +249,7 @@ def _announce_billing_address(tx: Tx, participant: Participant) -> None:
     messages.tell(tx, [participant.id], Topic.ACCOUNT, Text("Billing address changed"), body)
 
 
-@query(Permission.OWN_ACCOUNT)
+@query(Permission.READ_COMPANY)
 def get_participant(tx: Tx, eic: str) -> Company:
     return _companies(tx, [load(tx, eic)])[0]
 

@@ -56,7 +56,7 @@ def return_due(tx: Tx, participant: Participant) -> date | None:
     return None
 
 
-@query(Permission.OWN_ACCOUNT)
+@query(Permission.READ_COMPANY)
 def get_deposit(tx: Tx, eic: str) -> Deposit:
     return deposit_of(tx, participants.load(tx, eic))
 

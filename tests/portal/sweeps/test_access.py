@@ -70,7 +70,7 @@ RULES = {
         get_membership confirmation_list list_confirmations rights_report get_rights_report
         nominations_report get_nominations_report""",
     f"office, finance, auditor, {COMPANY}": """
-        compensation_report get_compensation_statement award_list get_awards""",
+        award_list get_awards""",
     "finance": """
         void_payment reissue_invoice run_billing correct_invoice answer_objection set_issuer
         enter_rate upload_rates enter_rates record_payment import_statement
@@ -101,7 +101,8 @@ RULES = {
         get_sheets_template save_draft save_drafts save_standing_draft submit_drafts
         approve_drafts recall_drafts discard_drafts list_recent_prices""",
     f"office, finance, auditor, {COMPANY}, nominator": """
-        message message_list attachment list_messages get_message get_attachment""",
+        message message_list attachment list_messages get_message get_attachment
+        compensation_report get_compensation_statement""",
     f"{COMPANY}, nominator": """
         own_company follow_topics""",
     f"{TRADERS}, company finance, nominator": """
