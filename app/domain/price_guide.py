@@ -99,7 +99,11 @@ class PriceGuide:
         price = self._shown(bid.price)
         if self.product.is_band:
             return Text("Your price of {price}", price=price)
-        return Text("Your price of {price} in hour {hour}", price=price, hour=bid.position)
+        return Text(
+            "Your price of {price} for {time}",
+            price=price,
+            time=self.product.labels[bid.position - 1],
+        )
 
     def _shown(self, price: int) -> Text:
         unit = self.product.kind.price_unit.value

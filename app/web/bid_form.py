@@ -125,7 +125,7 @@ class BidForm:
             return total | {"cost": "?", "note": note, "faulty_cells": list(self.grid.faults)}
         cost, note = self._money(preview.cost), language.render(self.summary(preview))
         total["per_mwh"] = self._per_mwh(preview.bids)
-        total["doubts"] = language.render(Text.joined(preview.doubts))
+        total["doubts"] = language.render(Text.joined([*preview.doubts, *preview.warnings]))
         return total | {"cost": cost, "note": note, "over_cap": preview.is_over_cap}
 
     def _per_mwh(self, bids: Sequence[Bid]) -> dict[str, str]:

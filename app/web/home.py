@@ -76,14 +76,15 @@ def _deadline(use: DayUse) -> tuple[datetime, date]:
 def _trader(call: Call) -> ResponseReturnValue:
     pending = transfers.list_transfers(call, Paging(), TransferStatus.PENDING).items
     proposed = participants.list_memberships(call, Paging(), MembershipStatus.PENDING).items
-    due = nominations.due_next(call)
+    due, drafts = nominations.due_next(call), bidding.get_draft_statuses(call)
     own_due = (use for use in due if use.right.participant_id == call.actor.participant_id)
     defaults = {each.direction for each in nominations.list_defaults(call) if each.is_set}
     return render_template(
         "home/trader.html",
         memberships=[each for each in proposed if each.side is not each.row.proposed_by],
         gates=operations.open_gates(call),
-        drafts=Counter(bidding.get_draft_statuses(call).values()),
+        drafts=Counter(drafts.values()),
+        drafts_by_subject=drafts,
         latest=publishing.latest_awards(call),
         company=accounts.own_user(call).participant,
         transfers=[each for each in pending if each.buyer_id == call.actor.participant_id],

@@ -33,7 +33,8 @@ def _asked(source: str, sink: str) -> Recurring:
 @pages.page("/standing-bids", bidding.list_standing)
 def standing_list(call: Call) -> ResponseReturnValue:
     listed = {each: bidding.list_standing(call, each) for each in STANDING_TIMEFRAMES}
-    return render_template("bidding/standing_list.html", listed=listed)
+    drafts = bidding.get_draft_statuses(call)
+    return render_template("bidding/standing_list.html", listed=listed, drafts=drafts)
 
 
 def _standing_form(call: Call, current: StandingBidsView) -> BidForm:

@@ -19,6 +19,10 @@ def fields(response):
     return dict(lxml.html.fromstring(response.text).xpath("//main//form")[0].form_values())
 
 
+def meant(response):
+    return {"despite": lxml.html.fromstring(response.text).xpath("//*[@name='despite']/@value")[0]}
+
+
 def tile(client, auction):
     return words(client.get("/"), f"//ul[@class='tiles']//a[starts-with(@href, '{auction}')]")
 
@@ -145,9 +149,10 @@ def test_a_far_price_binds_only_once_it_is_confirmed_as_it_was_shown(demo):
     }
     asked = trader.post(path, data=typed | {"price-0-0": "9000000"})
     assert "is far above recent results" in words(asked)
-    asked = trader.post(path, data=fields(asked) | {"price-0-0": "90000000"})
+    asked = trader.post(path, data=fields(asked))
+    asked = trader.post(path, data=fields(asked) | meant(asked) | {"price-0-0": "90000000"})
     assert trader.get(f"/api/v1{path}").status_code == 404
-    assert trader.post(path, data=fields(asked)).status_code == 303
+    assert trader.post(path, data=fields(asked) | meant(asked)).status_code == 303
     assert trader.get(f"/api/v1{path}").json["bids"][0]["price"] == "90000000"
 
 

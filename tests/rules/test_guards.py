@@ -46,7 +46,7 @@ def test_bands_are_compared_by_their_price_per_mwh():
         (day(3), 0, [5000], None),
         (day(3), 0, [5001], "far above"),
         (day(3), None, [100000], None),
-        (day(3), None, [6500000], "65\xa0000.00 EUR/MWh in hour 1 is unusually high"),
+        (day(3), None, [6500000], "65\xa0000.00 EUR/MWh for 00:00–01:00 is unusually high"),
         (day(3), 800, [1, 80], None),
         (day(3), 800, [1, 79], "far below"),
         (month(2), 38060, [3806], None),

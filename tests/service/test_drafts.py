@@ -183,7 +183,9 @@ def test_what_a_colleague_approves_is_exactly_what_goes_in(world, band, second):
     world.a.get(f"/auctions/{band}/sheet", expect="not_found")
     assert act(second, "approve", changed)["items"][0]["receipt"]
     # This rulebook lets no sheet be changed, so the approval withdraws the earlier one too.
-    act(world.a, "approve", save(second, band, sheet(price="743"), submit=True))
+    correction = second.put(f"/auctions/{band}/draft?submit=true", sheet(price="743"))
+    assert "earlier bids there still bind" in correction["warnings"][0]
+    act(world.a, "approve", *correction["items"])
     own = world.a.get(f"/auctions/{band}/sheet")
     assert (own["bids"][0]["price"], own["conflicting"]) == ("743", False)
     assert world.differences() == []

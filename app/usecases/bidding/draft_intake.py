@@ -185,7 +185,7 @@ def _save(
         each.submitter_id = tx.actor.user_id
     tx.audit("draft.saved", participants.own(tx).eic, new, count=len(new))
     tx.session.flush()
-    outcomes = _outcomes(around, new, draft_moves.carry_out(tx, moves))
+    outcomes = _outcomes(tx, around, new, draft_moves.carry_out(tx, moves))
     if stopped and not submit:
         outcomes["warnings"].append(
             Text(
@@ -198,7 +198,7 @@ def _save(
 
 
 def _outcomes(
-    around: Circumstances, own: Sequence[DraftSheet], receipts: Mapping[int, Receipt]
+    tx: Tx, around: Circumstances, own: Sequence[DraftSheet], receipts: Mapping[int, Receipt]
 ) -> DraftOutcomes:
     items: list[DraftOutcome] = []
     for draft in own:
@@ -215,7 +215,11 @@ def _outcomes(
                 "warnings": doubts,
             }
         )
-    return {"items": items, "warnings": []}
+    waiting = (each for each in own if each.status in UNDER_WAY)
+    if not (binding := [each.subject for each in waiting if drafts.replaces_bids(tx, each)]):
+        return {"items": items, "warnings": []}
+    still = Text("Your earlier bids there still bind, until a draft goes in or you withdraw them.")
+    return {"items": items, "warnings": [Text.joined([", ".join(binding), still], ": ")]}
 
 
 @staged(Permission.BID)
@@ -233,7 +237,7 @@ def submit_drafts(call: Call, ids: Collection[int]) -> DraftOutcomes:
         moves = [m for m in judged if m.status is not m.draft.status or m.draft in overtaken]
         for move in moves:
             move.draft.submitter_id, move.draft.approver_id = tx.actor.user_id, None
-        return _outcomes(around, own, draft_moves.carry_out(tx, moves))
+        return _outcomes(tx, around, own, draft_moves.carry_out(tx, moves))
 
     return _hand_in(call, [], accept)
 
@@ -250,7 +254,7 @@ def approve_drafts(call: Call, ids: Collection[int]) -> DraftOutcomes:
         for draft in own:
             draft.approver_id = tx.actor.user_id
         drafts.audit(tx, "approved", own)
-        return _outcomes(around, own, draft_moves.carry_out(tx, moves))
+        return _outcomes(tx, around, own, draft_moves.carry_out(tx, moves))
 
     return _hand_in(call, [], accept)
 

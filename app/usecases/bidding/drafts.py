@@ -136,6 +136,12 @@ def tell(tx: Tx, subject: Text, lines: Sequence[Text]) -> None:
     messages.tell(tx, company, Topic.WARNING, subject, body, reveals_bids=True)
 
 
+def replaces_bids(tx: Tx, draft: DraftSheet) -> bool:
+    if draft.auction:
+        return own_sheets.find(tx, draft.auction, participants.own(tx)) is not None
+    return standing_bids.in_force(tx, draft.recurring) is not None
+
+
 def _views(tx: Tx, statement: Select[DraftSheet]) -> list[DraftView]:
     if not (rows := tx.session.scalars(statement).all()):
         return []
@@ -151,11 +157,6 @@ def _views(tx: Tx, statement: Select[DraftSheet]) -> list[DraftView]:
         product = auction.product if auction else ordinary_day
         status, is_stale = _status(tx, row), has_later_word(tx, row)
         has_lapsed = status is DraftStatus.LAPSED
-        in_force = (
-            own_sheets.find(tx, auction, company)
-            if auction
-            else standing_bids.in_force(tx, row.recurring)
-        )
         return DraftView(
             row.id,
             row.subject,
@@ -172,7 +173,7 @@ def _views(tx: Tx, statement: Select[DraftSheet]) -> list[DraftView]:
             approved_by=emails.get(row.approver_id),
             failure=row.failure or (_OVERTAKEN if is_stale and not has_lapsed else None),
             is_stale=is_stale,
-            replaces=bool(in_force) and not has_lapsed,
+            replaces=not has_lapsed and replaces_bids(tx, row),
             doubts=() if has_lapsed else guides.of(row.direction, product).doubts(bids),
             warnings=outlooks.of(auction).texts if auction and not has_lapsed else (),
         )

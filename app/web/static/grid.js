@@ -188,6 +188,7 @@ export function showRunningTotal() {
   const update = (event) => {
     stop();
     event?.target.closest("tr")?.querySelector(".per-mwh")?.replaceChildren();
+    if (event?.isTrusted) document.getElementById("doubts")?.remove();
     output.value = "…";
     note.textContent = "";
     overCap.hidden = true;

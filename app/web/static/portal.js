@@ -44,6 +44,17 @@ function askFirst() {
   }
 }
 
+function offerTickingAll() {
+  for (const button of all("[data-tick-all]")) {
+    button.hidden = false;
+    button.addEventListener("click", () => {
+      const boxes = all("[type=checkbox]", button.form);
+      const checked = boxes.some((box) => !box.checked);
+      for (const box of boxes) box.checked = checked;
+    });
+  }
+}
+
 function offerDemoLogins() {
   for (const button of all("[data-login]")) {
     button.addEventListener("click", () => {
@@ -56,6 +67,7 @@ function offerDemoLogins() {
 foldMenu();
 runClock();
 askFirst();
+offerTickingAll();
 offerDemoLogins();
 all("table.grid").forEach(driveGrid);
 showRunningTotal();
