@@ -4,6 +4,7 @@ import runpy
 
 import pytest
 
+from app.domain.access import Role
 from tests.release import pins, surface
 
 
@@ -48,7 +49,7 @@ def _new_user(document):
         (lambda body, _: body["required"].append("new"), ["body $ requires only email role"]),
         (
             lambda body, _: body["properties"].update(
-                role={"type": "string", "enum": ["office", "finance", "auditor", "trader"]}
+                role={"type": "string", "enum": [role for role in Role if role != "admin"]}
             ),
             ["body $.role takes the value admin"],
         ),
