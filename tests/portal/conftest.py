@@ -28,6 +28,8 @@ USERS = {
     "rival": "trader@beta.example",
     "company finance": "finance@alfa.example",
 }
+# The first is the same engine without a browser's windows, and takes half the time.
+_CHROMIUMS = ("chromium-headless-shell", "chromium", "chromium-browser")
 
 
 def service_in(folder):
@@ -114,7 +116,7 @@ def demo(filled, compiled_templates, tmp_path, request):
 
 @pytest.fixture(scope="module")
 def browser():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    path = next(filter(None, map(shutil.which, _CHROMIUMS)), None)
     if path is None:
         pytest.skip("needs chromium on the PATH")
     quiet = ["--disable-quic", "--disable-background-networking", "--disable-component-update"]
