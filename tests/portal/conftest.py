@@ -8,7 +8,6 @@ import sqlite3
 from contextlib import closing
 
 import pytest
-from jinja2 import FileSystemBytecodeCache
 from playwright.sync_api import sync_playwright
 
 from app.demo import market
@@ -54,16 +53,21 @@ def filled(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def compiled_templates(tmp_path_factory):
-    return FileSystemBytecodeCache(tmp_path_factory.mktemp("templates"))
+def demo_app(filled, tmp_path_factory):
+    """It serves each copy of the demo in turn, so its routes and templates are compiled once."""
+    folder = tmp_path_factory.mktemp("application")
+    shutil.copytree(filled[0] / "data", folder / "data")
+    service = service_in(folder)
+    with closing(service.database):
+        return build_app(service)
 
 
 class Demo:
     """`client(role)` is logged in to the portal, and carries an API token too."""
 
-    def __init__(self, folder, password):
-        self.service, self.password = service_in(folder), password
-        self.app = build_app(self.service)
+    def __init__(self, folder, password, app):
+        self.service, self.password, self.app = service_in(folder), password, app
+        app.extensions["tieline"] = self.service
 
     def client(self, role):
         client = self.app.test_client()
@@ -99,7 +103,7 @@ def served(filled, tmp_path_factory, request):
 
 
 @pytest.fixture
-def demo(filled, compiled_templates, tmp_path, request):
+def demo(filled, demo_app, tmp_path, request):
     """A fresh copy of the demo. In a test that visits it, it is the one that is served."""
     source, password = filled
     if "visit" in request.fixturenames:
@@ -108,8 +112,7 @@ def demo(filled, compiled_templates, tmp_path, request):
     else:
         folder = tmp_path
         shutil.copytree(source / "data", folder / "data")
-    copy = Demo(folder, password)
-    copy.app.jinja_env.bytecode_cache = compiled_templates
+    copy = Demo(folder, password, demo_app)
     yield copy
     copy.service.database.close()
 
