@@ -84,10 +84,22 @@ def new_database(backend, request, tmp_path_factory):
     def create(copy_of=None):
         path = tmp_path_factory.mktemp("sqlite") / "tieline.db"
         if copy_of:
-            shutil.copy(copy_of.removeprefix("sqlite:///"), path)
+            shutil.copy(_file_of(copy_of), path)
         return f"sqlite:///{path}"
 
     return create
+
+
+@pytest.fixture(scope="session")
+def overwrite_database(backend, request):
+    """Makes the database at a URL a copy of another. Neither may be open."""
+    if backend == "postgresql":
+        return request.getfixturevalue("cluster").overwrite
+    return lambda url, source: shutil.copy(_file_of(source), _file_of(url))
+
+
+def _file_of(url):
+    return url.removeprefix("sqlite:///")
 
 
 @pytest.fixture(scope="session")

@@ -93,7 +93,13 @@ class Cluster:
         return f"postgresql://tieline@/{name}?host={self.folder}"
 
     def new_database(self, copy_of=None, encoding="UTF8"):
-        name = next(self._names)
+        return self._create(next(self._names), copy_of, encoding)
+
+    def overwrite(self, url, source):
+        self.drop(url)
+        self._create(_name_in(url), source, "UTF8")
+
+    def _create(self, name, copy_of, encoding):
         source = _name_in(copy_of) if copy_of else "template0"
         with psycopg.connect(self._url("postgres"), autocommit=True) as connection:
             options = f"TEMPLATE {source} ENCODING {encoding}"

@@ -10,6 +10,7 @@ from app.usecases.billing import printing
 from app.usecases.curtailment import credit_notes
 from app.usecases.frame.service import Call, reading, writing
 from app.usecases.operations import Track, timed
+from tests.kept_fixtures import kept_fixture
 from tests.service.awards import win
 from tests.service.compensation import compensate
 from tests.service.locks import before_the_lock, statements_sent
@@ -18,7 +19,7 @@ from tests.world import EIC
 NUMBERS = [f"HU-2027-00000{serial}" for serial in (1, 2, 3)]
 
 
-@pytest.fixture
+@kept_fixture
 def due(world):
     """Three invoices are due, and nothing has issued them yet."""
     auction = world.at("2027-02-22 09:00").announce("HU-RS", "monthly", "2027-03", 3)

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from app.usecases.frame.service import real_time
+from tests.kept_fixtures import kept_fixture
 from tests.service.locks import before_the_lock, statements_sent
 from tests.service.steps import enter_ntc
 from tests.world import EIC, iso
@@ -18,7 +19,7 @@ def cut_mwh(answer):
     return {KEYS[cut["participant"]]: cut["mwh"] for cut in answer["cuts"]}
 
 
-@pytest.fixture
+@kept_fixture
 def won(world):
     """30 MW of March for a, and 30 MW for b, whose bid is the cheaper."""
     world.at("2027-02-19 09:00").partner("b", "RS", first_month="2027-03")

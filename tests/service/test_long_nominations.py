@@ -9,13 +9,14 @@ from app.db import reads
 from app.domain.errors import Invalid
 from app.domain.nominations import DayNomination
 from app.usecases import nominations
+from tests.kept_fixtures import kept_fixture
 from tests.service.locks import before_the_lock, statements_sent
 from tests.world import EIC, refused
 
 DAY = date(2027, 3, 10)
 
 
-@pytest.fixture
+@kept_fixture
 def cais(world):
     """a and b hold 20 MW each of March, and a may nominate with two partners."""
     world.at("2026-12-01 09:00").partner("a", "HR")
