@@ -5,6 +5,8 @@ BIN := .venv/bin
 ALL ?=
 # One more than the cores, since many tests wait for a server, a database or a browser.
 WORKERS ?= $(shell $(PYTHON) -c 'import os; print(min(os.cpu_count() + 1, 4))')
+# Without cached bytecode, every worker of every run compiles the tests and pytest's plugins anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint bench faults
 
