@@ -1,11 +1,14 @@
 """The portal's tests run on copies of the demo, which is filled once."""
 
 import fcntl
+import hashlib
 import os
 import re
 import shutil
 import sqlite3
 from contextlib import closing
+from functools import cache
+from unittest.mock import patch
 
 import pytest
 from playwright.sync_api import sync_playwright
@@ -29,6 +32,8 @@ USERS = {
 }
 # The first is the same engine without a browser's windows, and takes half the time.
 _CHROMIUMS = ("chromium-headless-shell", "chromium", "chromium-browser")
+# Hashing is slow on purpose, and gives the same for the same password and salt.
+remembered_scrypt = cache(hashlib.scrypt)
 
 
 def service_in(folder):
@@ -73,7 +78,8 @@ class Demo:
         client = self.app.test_client()
         if role in USERS:
             form = {"email": USERS[role], "password": self.password}
-            assert self.submit(client, "/login", form).status_code == 303
+            with patch.object(hashlib, "scrypt", remembered_scrypt):
+                assert self.submit(client, "/login", form).status_code == 303
             token = tokens.token_for(Call(self.service, COMMAND_LINE), USERS[role])["token"]
             client.environ_base["HTTP_AUTHORIZATION"] = f"Bearer {token}"
         return client

@@ -3,15 +3,13 @@
 import hashlib
 import socket
 from contextlib import closing, contextmanager
-from functools import cache
 
 import pytest
 
 from app.usecases.frame.service import Service
 from app.usecases.frame.settings import MailServer, Settings
+from tests.portal.conftest import remembered_scrypt
 from tests.portal.sweeps.sweeping import Sweep
-
-_remembered_scrypt = cache(hashlib.scrypt)
 
 
 @contextmanager
@@ -19,7 +17,7 @@ def _one_salt():
     """Hashing is slow on purpose. With one salt, each password needs it only once."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("werkzeug.security.gen_salt", lambda length: "s" * length)
-        patch.setattr(hashlib, "scrypt", _remembered_scrypt)
+        patch.setattr(hashlib, "scrypt", remembered_scrypt)
         yield
 
 
