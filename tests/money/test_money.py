@@ -57,15 +57,18 @@ def test_longer_walks_reach_the_rare_cases(backend, run_machine):
 @pytest.mark.slow
 @pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
 @pytest.mark.parametrize(
-    ("owner", "name", "fault"),
+    ("owner", "name", "fault", "first_seed"),
     [
-        (accounts, "on_account", lambda *_: ()),
-        (allocations, "_take_back", lambda *_: []),
-        (Closes, "posting_day", lambda _closes, _issuer, day, _position: day),
+        (accounts, "on_account", lambda *_: (), 101),
+        (allocations, "_take_back", lambda *_: [], 100),
+        (Closes, "posting_day", lambda _closes, _issuer, day, _position: day, 101),
     ],
     ids=["an overpayment is lost", "a cancelled invoice reopens", "a closed month changes"],
 )
-def test_control_the_machine_finds_a_fault(backend, run_machine, monkeypatch, owner, name, fault):
+def test_control_the_machine_finds_a_fault(
+    backend, run_machine, monkeypatch, owner, name, fault, first_seed
+):
+    """The walk that is known to find the fault goes first, and the others follow if it does not."""
     monkeypatch.setattr(owner, name, fault)
     with pytest.raises(AssertionError):
-        run_machine(MORE_SEEDS, LONGER)
+        run_machine(sorted(MORE_SEEDS, key=lambda seed: seed != first_seed), LONGER)
