@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import shutil
 import subprocess
 from dataclasses import replace
@@ -158,7 +159,9 @@ def test_verapdf_takes_every_kind_as_pdf_a_3_and_refuses_a_plain_page(tmp_path):
     for name, pdf in files.items():
         (tmp_path / f"{name}.pdf").write_bytes(pdf)
     command = ["verapdf", "--flavour", "3b", "--format", "json", tmp_path]
-    report = json.loads(subprocess.run(command, capture_output=True, timeout=300).stdout)
+    # In so short a run, Java's optimising compiler takes more time than it saves.
+    brief = os.environ | {"JAVA_TOOL_OPTIONS": "-XX:TieredStopAtLevel=1"}
+    report = json.loads(subprocess.run(command, capture_output=True, timeout=300, env=brief).stdout)
     verdicts = {
         job["itemDetails"]["name"]: job["validationResult"][0]["compliant"]
         for job in report["report"]["jobs"]
