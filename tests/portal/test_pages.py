@@ -22,7 +22,11 @@ PAGES = {
         /books /books/HU/months/2027-01 /books/HU/reports/vat?period=2026-12 /books/HU/chart""",
     "admin": "/users /audit /settings /account/second-factor",
 }
-WCAG_21_AA = {"runOnly": {"type": "tag", "values": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"]}}
+WCAG_21_AA = {
+    "runOnly": {"type": "tag", "values": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"]},
+    # Otherwise axe also describes every element that passes, which takes most of its time.
+    "resultTypes": ["violations"],
+}
 
 
 @pytest.mark.slow
