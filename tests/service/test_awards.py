@@ -3,8 +3,7 @@
 from collections import Counter
 from decimal import Decimal
 
-import pytest
-
+from tests.kept_fixtures import kept_fixture
 from tests.world import EIC, iso
 
 DAILY = "AT-HU-D-2027-03-10"
@@ -18,7 +17,7 @@ def awards(caller, query="period=2027-03"):
     return caller.get(f"/awards?{query}")["items"]
 
 
-@pytest.fixture
+@kept_fixture
 def day(world):
     """a wins 4 of 6 MW at 2.00 in hour 1, nothing in hour 2, and 3 MW for nothing in hour 3."""
     a = [(6, "2.00", 1), (5, "1.00", 2), (3, "1.00", 3)]

@@ -3,6 +3,7 @@
 import pytest
 
 from app.usecases import nominations
+from tests.kept_fixtures import kept_fixture
 from tests.world import EIC, eic_of
 
 APRIL = "2027-04-01"
@@ -27,13 +28,13 @@ def own_days(world, key):
     return [(m["party"], m["last_day"]) for m in own[::-1] if m["member"] == EIC[key]]
 
 
-@pytest.fixture
+@kept_fixture
 def joined(world):
     """From April, a is in b's group."""
     return answer(world, "b", propose(world.at("2026-12-01 09:00"), "a", "a", "b"), "confirm")
 
 
-@pytest.fixture
+@kept_fixture
 def cai(world, joined):
     """Two bids of a have won 30 MW for the year."""
     world.partner("a", "RS")

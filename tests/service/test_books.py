@@ -5,11 +5,11 @@ from collections import Counter
 from decimal import Decimal
 
 import openpyxl
-import pytest
 
 from app.usecases.books import REPORTS, closing
 from app.usecases.books.checks import balances_that_disagree, closed_months_that_differ
 from app.usecases.frame.service import reading
+from tests.kept_fixtures import kept_fixture
 from tests.service.awards import slovak_invoice, win
 from tests.service.money import import_entry
 from tests.service.steps import invoice_of_1200
@@ -47,7 +47,7 @@ def balances(world, issuer="HU"):
     return {account: total for account, total in totals.items() if total}
 
 
-@pytest.fixture
+@kept_fixture
 def euros(world):
     """b owes the Hungarian office EUR 1,000.00 at 400 HUF, and so does d."""
     enter_rates(world.at("2027-02-22 09:00"), {"2027-02-22": "400", "2027-02-25": "410"})

@@ -1,14 +1,13 @@
 """The operator's confirmation of nominations."""
 
-import pytest
-
+from tests.kept_fixtures import kept_fixture
 from tests.world import EIC, iso
 
 DAY = "2027-03-10"
 CONFIRMED = "Nomination confirmed"
 
 
-@pytest.fixture
+@kept_fixture
 def cai(world):
     """20 of its 30 MW are nominated for the day."""
     world.at("2026-12-01 09:00").partner("a", "RS")

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.kept_fixtures import kept_fixture
 from tests.service.awards import win
 from tests.service.steps import enter_ntc
 from tests.world import EIC, iso
@@ -15,7 +16,7 @@ def cuts(answer):
     return {KEYS[cut["participant"]]: (cut["mwh"], cut["compensation"]) for cut in answer["cuts"]}
 
 
-@pytest.fixture
+@kept_fixture
 def serbia(world):
     world.at("2026-11-20 09:00").partner("b", "RS")
     sheets = {"a": [(30, 20000)], "b": [(30, 7500)], "c": [(20, 7500)], "e": [(20, 10)]}

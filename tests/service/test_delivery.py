@@ -3,6 +3,7 @@
 import pytest
 
 from app.usecases.messages import composing
+from tests.kept_fixtures import kept_fixture
 from tests.service.awards import win
 from tests.service.mailbox import Mailbox, attachments, text_of
 from tests.world import EIC
@@ -27,7 +28,7 @@ def with_pdf(mails):
     return [each for each in mails if attachments(each)]
 
 
-@pytest.fixture
+@kept_fixture
 def two_invoices(world, invoice):
     """b owes EUR 1,000.00 and 74,300 HUF, due on 2 March."""
     win(world, "HU-RS", "monthly", "2027-03", "74300", key="b")

@@ -5,12 +5,12 @@ import io
 import zipfile
 
 import openpyxl
-import pytest
 
+from tests.kept_fixtures import kept_fixture
 from tests.world import EIC
 
 
-@pytest.fixture
+@kept_fixture
 def documents(world):
     """Domestic, reverse-charge and third-country documents, in both currencies."""
     sheets = {key: [(7, price)] for key, price in zip("abdec", (9, 8, 7, 6, 1), strict=True)}

@@ -3,13 +3,14 @@
 import pytest
 
 from app.usecases import nominations
+from tests.kept_fixtures import kept_fixture
 from tests.service.awards import win
 from tests.world import EIC, places
 
 DAY = "2027-03-10"
 
 
-@pytest.fixture
+@kept_fixture
 def cai(world):
     world.at("2026-12-01 09:00").partner("a", "RS")
     return world.at("2027-02-10 09:00").hold("HU-RS", "monthly", "2027-03", 90, {"a": [(30, 5)]})[

@@ -1,14 +1,13 @@
 """What a transfer tells its parties beforehand, and transfers that come on paper."""
 
-import pytest
-
 from app.domain.errors import Conflict
 from app.usecases import transfers
+from tests.kept_fixtures import kept_fixture
 from tests.service.awards import win
 from tests.world import EIC, eic_of, iso, local, pdf_text, refused
 
 
-@pytest.fixture
+@kept_fixture
 def cai(world):
     """a won 30 MW of March 2027 for nothing. The week from the 8th closes on the 3rd at noon."""
     world.at("2027-02-10 09:00").partner("a", "RS", first_month="2027-03")

@@ -1,14 +1,13 @@
 from concurrent.futures import ThreadPoolExecutor
 
-import pytest
-
 from app.domain.errors import Conflict
 from app.usecases.frame.service import Call, Service
 from app.usecases.transfers import transfers
+from tests.kept_fixtures import kept_fixture
 from tests.world import EIC, local, pdf_text
 
 
-@pytest.fixture
+@kept_fixture
 def cai(world):
     """a holds 30 MW of March 2027, not yet paid for."""
     sheets = {"a": [(20, 9000), (10, 8000)], "b": [(30, 7500)], "c": [(30, 100)]}
