@@ -68,7 +68,7 @@ def test_the_grid_works_without_its_running_total(visit):
     page.goto(f"/auctions/{MONTHLY}/sheet")
     expect(page.locator("#running-total")).to_be_visible()
     page.fill("[name=mw-0-0]", "10")
-    page.fill("[name=price-0-0]", "100")
+    page.fill("[name=price-0-0]", "7500")
     expect(page.locator("#running-total")).to_be_hidden()
     press(page, "Submit binding bids")
     sees(page, "Your sheet is received")

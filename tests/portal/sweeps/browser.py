@@ -6,7 +6,7 @@ import lxml.html
 
 from tests.portal.sweeps.scene import PASSWORD
 
-USERS = ("a", "office", "finance", "admin", "auditor", "d", "a_finance")
+USERS = ("a", "office", "finance", "admin", "auditor", "d", "a_finance", "a_nominator", "a_viewer")
 
 
 class Browser:
