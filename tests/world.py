@@ -210,6 +210,13 @@ class World:
         answer = self.office.post("/auctions", body | {"atc_mw": atc_mw} | more, expect=expect)
         return answer if expect else answer["id"]
 
+    def secure(self, *keys, amount="100000000"):
+        """Lodges cash, without which no bid counts where credit is checked."""
+        for key in keys:
+            body = {"amount": amount, "booked_on": str(self.now().date())}
+            self.finance.post(f"/participants/{EIC[key]}/deposit", body)
+        return self
+
     def status(self, auction):
         return self.office.get(f"/auctions/{auction}")["status"]
 

@@ -25,8 +25,12 @@ from app.usecases.auctions import AuctionFilter, AuctionView
 from app.usecases.frame import Call, Paging
 
 blueprint = Blueprint("jao", __name__, url_prefix="/OWSMP")
-_HORIZONS = {"yearly": Timeframe.YEARLY, "monthly": Timeframe.MONTHLY, "daily": Timeframe.DAILY}
-_ID = re.compile(r"([A-Z]{2})-([A-Z]{2})-[YMD]-[A-Z-]{11}([0-9]{2})([0-9]{2})([0-9]{2})-[0-9]{2}")
+# The first three keep their places, for scripts that count on them.
+_FIRST = (Timeframe.YEARLY, Timeframe.MONTHLY, Timeframe.DAILY)
+_HORIZONS = {each.value: each for each in (*_FIRST, *Timeframe) if each is not Timeframe.SHADOW}
+_ID = re.compile(
+    r"([A-Z]{2})-([A-Z]{2})-[YSQMWD]-[A-Z-]{11}([0-9]{2})([0-9]{2})([0-9]{2})-[0-9]{2}"
+)
 _ONE_PAGE = Paging(limit=400)
 _Handler = Callable[[], Response]
 

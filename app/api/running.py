@@ -22,7 +22,7 @@ routes = Routes("Auctions")
 class LongTermDaysSchema(Shape):
     timeframe = one_of(Timeframe)
     period = fields.Function(
-        lambda days: period_name(days.timeframe, days.period.first_day), metadata={"type": "string"}
+        lambda days: period_name(days.timeframe, days.period), metadata={"type": "string"}
     )
     atc_day = fields.Date()
     gate_day = fields.Date()
@@ -131,18 +131,22 @@ def clear_auction(call: Call, code: str) -> AuctionView:
 
 
 @routes.get(
-    "/long-term-dates", running.usual_year, query=asks.Year, page=LongTermDaysSchema, paged=False
+    "/long-term-dates",
+    running.usual_year,
+    query=asks.PlannedYear,
+    page=LongTermDaysSchema,
+    paged=False,
 )
-def get_usual_dates(call: Call, year: int) -> list[LongTermDays]:
+def get_usual_dates(call: Call, **wanted: Any) -> list[LongTermDays]:
     """The usual dates of a year's long-term auctions, ready to edit and send back."""
-    return running.usual_year(call, year)
+    return running.usual_year(call, **wanted)
 
 
 @routes.post(
     "/long-term-dates", running.plan_long_term, body=asks.LongTermPlan, returns=AnnouncedPlanSchema
 )
 def plan_long_term(call: Call, **body: Any) -> Planned:
-    """Announce yearly and monthly auctions in every direction at once.
+    """Announce long-term auctions in every direction at once.
 
     A usual date follows each border's own days off. `reserved_percent` is kept with the borders.
     """

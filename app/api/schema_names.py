@@ -20,7 +20,7 @@ from app.domain.nominations import NominationStatus
 from app.domain.outcomes import Outcome
 from app.domain.participants import ParticipantStatus
 from app.domain.payments import PaymentStatus, Use
-from app.domain.periods import Timeframe
+from app.domain.periods import LONG_TERM, Timeframe
 from app.domain.receivables import State
 from app.domain.rights import EntryKind
 from app.domain.sheets import STANDING_TIMEFRAMES
@@ -39,6 +39,7 @@ _ENUMERATIONS: Mapping[str, Iterable[str]] = {
     "InvoiceKind": Kind,
     "InvoiceStatus": State,
     "LedgerEntryKind": EntryKind,
+    "LongTermTimeframe": LONG_TERM,
     "MailStatus": MailStatus,
     "MembershipSide": Side,
     "MembershipStatus": MembershipStatus,

@@ -21,6 +21,14 @@ HOME = "HU"
 HOME_AREA = "10YHU-MAVIR----U"
 # Sheets stamped before the gate may still be queueing for the lock when it passes.
 GRACE = timedelta(seconds=5)
+# Months before delivery, the days of the ATC and of the gate, and working days until the results.
+# A year's and a month's are those of M1.11. The others are ours, and sell longer products first.
+_USUAL_DAYS = {
+    Timeframe.YEARLY: (2, 9, 22, 2),
+    Timeframe.SEASONAL: (2, 9, 22, 2),
+    Timeframe.QUARTERLY: (1, 1, 7, 1),
+    Timeframe.MONTHLY: (1, 9, 15, 1),
+}
 
 
 class Direction(NamedTuple):
@@ -102,19 +110,22 @@ class LongTermDays(NamedTuple):
 
 def auction_code(direction: Direction, timeframe: Timeframe, period: Period, run: int) -> str:
     """`HU-RS-M-2027-03`, with `-R2` for the second run after a cancellation."""
-    name = name_of_period(timeframe, period.first_day)
+    name = name_of_period(timeframe, period).upper()
     code = f"{direction.source}-{direction.sink}-{timeframe.facts.letter}-{name}"
     return code if run == 1 else f"{code}-R{run}"
 
 
 def usual_days(timeframe: Timeframe, period: Period, calendar: Calendar) -> LongTermDays:
-    """As in M1.11: 9, 22 and 24 November, or the 9th, 15th and 16th of the month before."""
-    yearly = timeframe is Timeframe.YEARLY
-    month = month_start(period.first_day, -2 if yearly else -1)
-    gate_day = calendar.on_or_before(month.replace(day=22 if yearly else 15))
-    atc_day = calendar.on_or_before(month.replace(day=9))
+    """A week is offered on the Monday before it, and sold on that Wednesday."""
+    if timeframe is Timeframe.WEEKLY:
+        atc_day, gate_day, until_results = period.first_day - 7 * DAY, period.first_day - 5 * DAY, 1
+    else:
+        months_before, *days, until_results = _USUAL_DAYS[timeframe]
+        month = month_start(period.first_day, -months_before)
+        atc_day, gate_day = (month.replace(day=each) for each in days)
+    atc_day, gate_day = map(calendar.on_or_before, (atc_day, gate_day))
     return LongTermDays(
-        timeframe, period, atc_day, gate_day, calendar.after(gate_day, 2 if yearly else 1)
+        timeframe, period, atc_day, gate_day, calendar.after(gate_day, until_results)
     )
 
 

@@ -12,9 +12,9 @@ from enum import Enum
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from app.domain.closing import months_of
+from app.domain.closing import months_of, whole_month
 from app.domain.money import Currency, instalments, round_half_up
-from app.domain.periods import Period
+from app.domain.periods import Period, Timeframe
 
 
 class Cause(Enum):
@@ -66,9 +66,15 @@ class Accrual(NamedTuple):
 
 
 def by_month(days: Period, amount: int) -> Iterator[tuple[date, int]]:
-    """A year that is paid at once is earned as its instalments would be. A credit mirrors that."""
+    """A year that is paid at once is earned as its instalments would be. A credit mirrors that.
+
+    A week that runs into the next month is earned by its hours in each.
+    """
     months, sign = months_of(days), -1 if amount < 0 else 1
     parts = instalments(abs(amount), len(months))
+    if len(months) == 2 and days == Period.of(Timeframe.WEEKLY, days.first_day):
+        share = Fraction(days.within(whole_month(months[0])).hours, days.hours)
+        parts = [first := round_half_up(abs(amount) * share), abs(amount) - first]
     return ((month, sign * part) for month, part in zip(months, parts, strict=True))
 
 

@@ -284,7 +284,7 @@ class LifeCycle:
 
     def _to_hold(self, _: datetime) -> Conflict | None:
         if self.stage in UNFINISHED and self.timeframe.long_term:
-            detail = Text("A yearly or monthly result always waits for the office.")
+            detail = Text("A long-term result always waits for the office.")
             return Conflict("long_term", detail)
         return self._finished()
 

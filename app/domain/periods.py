@@ -1,6 +1,5 @@
 """Delivery periods and their hours. Instants are UTC; days belong to Europe/Budapest."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
@@ -22,7 +21,10 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 class Timeframe(StrEnum):
     YEARLY = "yearly"
+    SEASONAL = "seasonal"
+    QUARTERLY = "quarterly"
     MONTHLY = "monthly"
+    WEEKLY = "weekly"
     DAILY = "daily"
     SHADOW = "shadow"
 
@@ -32,7 +34,7 @@ class Timeframe(StrEnum):
 
     @property
     def long_term(self) -> bool:
-        return self.facts.months > 0
+        return Timeframe.DAILY.is_shorter_than(self)
 
     def is_shorter_than(self, other: "Timeframe") -> bool:
         return self.facts.rank < other.facts.rank
@@ -46,7 +48,7 @@ class Timeframe(StrEnum):
 class TimeframeFacts(NamedTuple):
     """`letter` stands in an auction's code, and `example` shows how its period is written.
 
-    A period of no `months` is one day. The lowest `rank` is sold last, and curtailed first.
+    A period of no `months` is a week or a day. The lowest `rank` is sold last, and curtailed first.
     """
 
     letter: str
@@ -56,11 +58,17 @@ class TimeframeFacts(NamedTuple):
 
 
 _TIMEFRAMES = {
-    Timeframe.YEARLY: TimeframeFacts("Y", "2027", months=12, rank=2),
-    Timeframe.MONTHLY: TimeframeFacts("M", "2027-03", months=1, rank=1),
-    Timeframe.DAILY: TimeframeFacts("D", "2027-03-28", months=0, rank=0),
-    Timeframe.SHADOW: TimeframeFacts("S", "2027-03-28", months=0, rank=0),
+    Timeframe.YEARLY: TimeframeFacts("Y", "2027", months=12, rank=6),
+    Timeframe.SEASONAL: TimeframeFacts("SE", "2027-summer", months=6, rank=5),
+    Timeframe.QUARTERLY: TimeframeFacts("Q", "2027-Q2", months=3, rank=4),
+    Timeframe.MONTHLY: TimeframeFacts("M", "2027-03", months=1, rank=3),
+    Timeframe.WEEKLY: TimeframeFacts("W", "2027-W10", months=0, rank=2),
+    Timeframe.DAILY: TimeframeFacts("D", "2027-03-28", months=0, rank=1),
+    Timeframe.SHADOW: TimeframeFacts("S", "2027-03-28", months=0, rank=1),
 }
+LONG_TERM = tuple(each for each in Timeframe if each.long_term)
+# The month in which each starts. A winter is named after the year of its October.
+_SEASONS = {"summer": 4, "winter": 10}
 
 
 def at(day: date, clock: time = time.min) -> datetime:
@@ -100,10 +108,14 @@ class Period:
 
     @classmethod
     def of(cls, timeframe: Timeframe, day: date) -> "Period":
-        """The year, month or day that contains `day`."""
+        """The timeframe's period that contains `day`."""
+        if timeframe is Timeframe.WEEKLY:
+            monday = day - DAY * day.weekday()
+            return cls(monday, monday + DAY * 6)
         if not (months := timeframe.facts.months):
             return cls(day, day)
-        first_day = month_start(day, -((day.month - 1) % months))
+        first_month = _SEASONS["summer"] if timeframe is Timeframe.SEASONAL else 1
+        first_day = month_start(day, -((day.month - first_month) % months))
         return cls(first_day, month_start(first_day, months) - DAY)
 
     @property
@@ -148,45 +160,63 @@ class Period:
         return [self.first_day + DAY * offset for offset in range(count)]
 
 
-def period_name(timeframe: Timeframe, day: date) -> str:
+def period_name(timeframe: Timeframe, period: Period) -> str:
+    day = period.first_day
+    match timeframe:
+        case Timeframe.SEASONAL:
+            return next(f"{day.year}-{name}" for name, n in _SEASONS.items() if n == day.month)
+        case Timeframe.QUARTERLY:
+            return f"{day.year}-Q{day.month // 3 + 1}"
+        case Timeframe.WEEKLY:
+            return f"{day:%G-W%V}"
     return day.isoformat()[: len(timeframe.facts.example)]
 
 
-def parse_period(timeframe: Timeframe, name: str) -> Period:
-    example = timeframe.facts.example
-    refusal = Invalid.at(
-        "period",
-        "bad_period",
-        Text(
-            "{name} is no {timeframe} period from {first} to {last}. Write it like {example}.",
-            name=quoted(name),
-            timeframe=timeframe,
-            first=YEARS[0],
-            last=YEARS[-1],
-            example=example,
-        ),
-    )
-    if not re.fullmatch(re.sub(r"\d", "[0-9]", example), name):
-        raise refusal
+def _first_day(timeframe: Timeframe, name: str) -> date:
+    """Lenient: the caller compares the name with that of the period that it finds."""
+    year, _, part = name.partition("-")
+    match timeframe:
+        case Timeframe.SEASONAL:
+            return date(int(year), _SEASONS.get(part, 0), 1)
+        case Timeframe.QUARTERLY:
+            return date(int(year), int(part[1:]) * 3, 1)
+        case Timeframe.WEEKLY:
+            return date.fromisocalendar(int(year), int(part[1:]), 1)
+    return date.fromisoformat(f"{name}-01-01"[:10])
+
+
+def _named(timeframe: Timeframe, name: str) -> Period | None:
+    name = name.lower()
     try:
-        day = date.fromisoformat(f"{name}-01-01"[:10])
-    except ValueError:
-        raise refusal from None
-    if day.year not in YEARS:
-        raise refusal
-    return Period.of(timeframe, day)
+        day = _first_day(timeframe, name)
+    except (ValueError, OverflowError):
+        return None
+    period = Period.of(timeframe, day) if day.year in YEARS else None
+    return period if period and period_name(timeframe, period).lower() == name else None
+
+
+def parse_period(timeframe: Timeframe, name: str) -> Period:
+    if period := _named(timeframe, name):
+        return period
+    message = Text(
+        "{name} is no {timeframe} period from {first} to {last}. Write it like {example}.",
+        name=quoted(name),
+        timeframe=timeframe,
+        first=YEARS[0],
+        last=YEARS[-1],
+        example=timeframe.facts.example,
+    )
+    raise Invalid.at("period", "bad_period", message)
 
 
 def any_period(name: str) -> Period:
-    """A year, a month or a day, told apart by its length."""
-    by_length = {4: Timeframe.YEARLY, 7: Timeframe.MONTHLY}
-    try:
-        return parse_period(by_length.get(len(name), Timeframe.DAILY), name)
-    except Invalid:
-        message = Text(
-            "{name} is no period. Write it like 2027, 2027-03 or 2027-03-28.", name=quoted(name)
-        )
-        raise Invalid.at("period", "bad_period", message) from None
+    """A period of whole days, of whichever timeframe its name shows."""
+    if period := next(filter(None, (_named(t, name) for t in (Timeframe.DAILY, *LONG_TERM))), None):
+        return period
+    message = Text(
+        "{name} is no period. Write it like 2027, 2027-03 or 2027-03-28.", name=quoted(name)
+    )
+    raise Invalid.at("period", "bad_period", message)
 
 
 @lru_cache(maxsize=512)

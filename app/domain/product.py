@@ -131,7 +131,7 @@ class Product:
     def labels(self) -> Sequence[str]:
         """One for each interval."""
         if self.is_band:
-            return [period_name(self.timeframe, self.period.first_day)]
+            return [period_name(self.timeframe, self.period)]
         return self.delivery.labels(self.zone)
 
     def per_interval(self, atc_mw: Sequence[int]) -> list[int]:

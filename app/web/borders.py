@@ -24,7 +24,9 @@ pages = Pages()
 
 @pages.page("/borders", Permission.REVIEW)
 def border_list(call: Call) -> ResponseReturnValue:
-    return render_template("borders/list.html", borders=borders.list_borders(call))
+    return render_template(
+        "borders/list.html", borders=borders.list_borders(call), usual=borders.rulebooks_of
+    )
 
 
 @pages.form("/borders/new", borders.add_border)
@@ -59,7 +61,7 @@ def choose_rulebooks(call: Call, country: str) -> ResponseReturnValue:
             asks.BorderRulebooks(),
             Text("Choose the border's rulebooks"),
             intro=Text("Auctions already announced keep their rulebook."),
-            values=borders.get_border(call, country).rulebooks,
+            values=borders.rulebooks_of(borders.get_border(call, country)),
             choices=dict.fromkeys(Timeframe, choices.rulebooks(call)),
         ),
     )
@@ -112,6 +114,8 @@ def rulebook_list(call: Call) -> ResponseReturnValue:
         "borders/rulebooks.html",
         rulebooks=borders.list_rulebooks(call),
         borders=borders.list_borders(call),
+        timeframes=list(Timeframe),
+        usual=borders.rulebooks_of,
     )
 
 

@@ -41,8 +41,13 @@ def day(value: date | None) -> str:
 
 
 def period(name: str) -> str:
-    """A year, month or day, from its name in the API."""
-    return f"{name.replace('-', '.')}." if language.current().code == "hu" and "-" in name else name
+    """From its name in the API."""
+    year, _, part = name.partition("-")
+    if part.isalpha():
+        return f"{year} {term(part)}"
+    if language.current().code != "hu" or not part:
+        return name
+    return f"{name.replace('-', '.')}." if part[0].isdigit() else f"{year}. {part}"
 
 
 def month(value: date) -> str:

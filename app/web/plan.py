@@ -7,7 +7,7 @@ from flask import redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app.domain.errors import Fault, Invalid
-from app.domain.periods import DAY, YEARS, day_of, period_name
+from app.domain.periods import DAY, LONG_TERM, YEARS, Timeframe, day_of, period_name
 from app.domain.text import Text
 from app.formats.requests import auctions as asks
 from app.formats.requests.base import Request
@@ -30,10 +30,12 @@ def plan_year(call: Call) -> ResponseReturnValue:
     usual = day_of(about().now + 90 * DAY).year
     year = min(max(request.args.get("year", usual, int), YEARS[1]), YEARS[-1])
     form = Form(asks.LongTermPlan(), choices={"borders": choices.neighbours(call)})
+    asked = request.values.getlist("timeframe")
+    timeframes = [each for each in LONG_TERM if each in (asked or ("yearly", "monthly"))]
     if request.method == "POST":
         rows, shares = _typed(asks.LongTermRow()), _typed(BorderShares())
     else:
-        rows, shares = _usual_rows(call, year), _present_shares(call)
+        rows, shares = _usual_rows(call, year, timeframes), _present_shares(call)
     preview = None
     try:
         plan = _read(rows, shares)
@@ -46,6 +48,7 @@ def plan_year(call: Call) -> ResponseReturnValue:
     return form.page(
         "office/plan.html",
         year=year,
+        timeframes={each: each in timeframes for each in LONG_TERM},
         rows=rows,
         shares=shares,
         share_fields=ReservedPercent().inputs(),
@@ -53,14 +56,14 @@ def plan_year(call: Call) -> ResponseReturnValue:
     )
 
 
-def _usual_rows(call: Call, year: int) -> list[_Row]:
+def _usual_rows(call: Call, year: int, timeframes: Sequence[Timeframe]) -> list[_Row]:
     return [
         {
             "timeframe": days.timeframe,
-            "period": period_name(days.timeframe, days.period.first_day),
+            "period": period_name(days.timeframe, days.period),
             **{name: str(getattr(days, name)) for name in _DAYS},
         }
-        for days in running.usual_year(call, year)
+        for days in running.usual_year(call, year, timeframes)
     ]
 
 

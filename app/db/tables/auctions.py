@@ -90,7 +90,7 @@ class Auction(Directed):
 
     @property
     def period_name(self) -> str:
-        return period_name(self.timeframe, self.first_day)
+        return period_name(self.timeframe, self.period)
 
     @property
     def announced_reductions(self) -> list[Reduction]:

@@ -29,7 +29,10 @@ _READ = {
 PRICE_UNITS = {PriceUnit.MW: "MAW", PriceUnit.MWH: "MWH"}
 CONTRACTS = {
     Timeframe.YEARLY: "A04",
+    Timeframe.SEASONAL: "A09",
+    Timeframe.QUARTERLY: "A08",
     Timeframe.MONTHLY: "A03",
+    Timeframe.WEEKLY: "A02",
     Timeframe.DAILY: "A01",
     Timeframe.SHADOW: "A01",
 }
@@ -177,8 +180,12 @@ def contract_timeframes(series: Element) -> frozenset[Timeframe]:
     timeframes = frozenset(each for each, code in CONTRACTS.items() if code == stated)
     if stated and not timeframes:
         message = Text(
-            "The contract type is {stated}. Use A01 for a day, A03 for a month or A04 for a year.",
+            "The contract type is {stated}. Use one of {known}.",
             stated=quoted(stated),
+            known=Text.joined(
+                (Text("{code} ({timeframe})", code=c, timeframe=t) for t, c in CONTRACTS.items()),
+                ", ",
+            ),
         )
         raise Unreadable("wrong_contract_type", message)
     return timeframes

@@ -246,7 +246,8 @@ def _resolution(product: Product) -> str:
     """A band is one step of the calendar, however many hours that has."""
     if not product.is_band:
         return _in_minutes(product.interval_length)
-    months = product.timeframe.facts.months
+    if not (months := product.timeframe.facts.months):
+        return f"P{len(product.period.days())}D"
     return "P1Y" if months == 12 else f"P{months}M"
 
 

@@ -7,7 +7,7 @@ from app.domain import rulebook as rules
 from app.domain.auctions import Announcement, Direction, LongTermDays, Reduction
 from app.domain.errors import Invalid
 from app.domain.life_cycle import Status
-from app.domain.periods import YEARS, Timeframe, parse_period
+from app.domain.periods import LONG_TERM, YEARS, Timeframe, parse_period
 from app.domain.text import Text
 from app.formats.requests.base import Input, Request, rows_of, unreadable
 from app.formats.requests.borders import BorderShares
@@ -45,7 +45,9 @@ class Directed(Request):
 
 class ProductChoice(Directed):
     timeframe = Choice(Text("Timeframe"), Timeframe)
-    period = PeriodName(Text("Period"), Text("Like 2027, 2027-03 or 2027-03-28"))
+    period = PeriodName(
+        Text("Period"), Text("Like 2027, 2027-summer, 2027-Q2, 2027-03, 2027-W10 or 2027-03-28")
+    )
 
     def build(self, data: dict[str, Any]) -> Any:
         return super().build(data | {"period": parse_period(data["timeframe"], data["period"])})
@@ -167,7 +169,7 @@ class PriceFilter(Request):
 
 
 class LongTermRow(Request):
-    timeframe = Choice(Text("Timeframe"), (Timeframe.YEARLY, Timeframe.MONTHLY))
+    timeframe = Choice(Text("Timeframe"), LONG_TERM)
     period = PeriodName(Text("Period"))
     atc_day = Day(Text("ATC"))
     gate_day = Day(Text("Gate"))
@@ -179,7 +181,7 @@ class LongTermRow(Request):
 
 
 class LongTermPlan(Request):
-    dates = rows_of(LongTermRow, 40)
+    dates = rows_of(LongTermRow, 80)
     borders = Several(Country(Text("Borders"), Text("Tick none to plan all borders")))
     reserved_percent = rows_of(BorderShares, 100, required=False)
 
@@ -192,6 +194,15 @@ class LongTermPlan(Request):
 
 class Year(Request):
     year = Whole(Text("Year"), within=YEARS[1:])
+
+
+class PlannedYear(Year):
+    timeframe = Several(
+        Choice(Text("Timeframes"), LONG_TERM, Text("Yearly and monthly unless given"))
+    )
+
+    def build(self, data: dict[str, Any]) -> Any:
+        return {"year": data["year"], "timeframes": data.get("timeframe", ())}
 
 
 class ClockMove(Request):

@@ -15,7 +15,10 @@ MAX_CAPACITY_ROWS = 20_000
 
 class BorderRulebooks(Request):
     yearly = ShortText(Text("Yearly rulebook"), optional=True)
+    seasonal = ShortText(Text("Seasonal rulebook"), optional=True)
+    quarterly = ShortText(Text("Quarterly rulebook"), optional=True)
     monthly = ShortText(Text("Monthly rulebook"), optional=True)
+    weekly = ShortText(Text("Weekly rulebook"), optional=True)
     daily = ShortText(Text("Daily rulebook"), optional=True)
     shadow = ShortText(Text("Shadow rulebook"), optional=True)
 
@@ -26,7 +29,10 @@ class BorderRulebooks(Request):
 class ReservedPercent(Request):
     """The shares of the NTC that longer auctions leave free. The yearly auction gets the rest."""
 
+    seasonal = Whole(Text("Reserved for seasonal auctions, %"), within=range(101), optional=True)
+    quarterly = Whole(Text("Reserved for quarterly auctions, %"), within=range(101), optional=True)
     monthly = Whole(Text("Reserved for monthly auctions, %"), within=range(101), optional=True)
+    weekly = Whole(Text("Reserved for weekly auctions, %"), within=range(101), optional=True)
     daily = Whole(
         Text("Reserved for daily or shadow auctions, %"), within=range(101), optional=True
     )

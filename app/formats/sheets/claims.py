@@ -8,6 +8,7 @@ from datetime import date
 from app.domain.auctions import HOME, Direction
 from app.domain.errors import quoted
 from app.domain.labels import Label
+from app.domain.periods import Timeframe
 from app.domain.text import Text
 from app.formats.sheets import labels
 from app.formats.sheets.parsed import Target
@@ -32,7 +33,9 @@ from app.formats.tables.numbers import Unreadable
 from app.formats.tables.table import Table
 
 _AUCTION_ID = re.compile(
-    r"\b[A-Z]{2}-[A-Z]{2}-[YMDS]-[0-9]{4}(?:-[0-9]{2}){0,2}(?:-R[0-9]+)?\b", re.IGNORECASE
+    rf"\b[A-Z]{{2}}-[A-Z]{{2}}-(?:{'|'.join(each.facts.letter for each in Timeframe)})-[0-9]{{4}}"
+    r"(?:-(?:SUMMER|WINTER|Q[1-4]|W[0-9]{2})|(?:-[0-9]{2}){0,2})(?:-R[0-9]+)?\b",
+    re.IGNORECASE,
 )
 _PAIR = r"\b([A-Z]{2}) ?(?:-|–|->|>|→|to) ?([A-Z]{2})\b"
 # With a bare hyphen, a pair of countries may name the border. A label or its own row says more.

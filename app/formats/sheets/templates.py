@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from app.domain.bids import Bid
-from app.domain.product import Product
+from app.domain.product import PriceUnit, Product
 from app.domain.rulebook import Rulebook
 from app.formats.reports import Cell, Report
 from app.formats.results import bid_cells
@@ -26,9 +26,8 @@ def template(
         atc = f". ATC: {atc_mw[0]} MW" if atc_mw else ""
         has_marks = rulebook.bids.indivisible_bids
         columns = ["MW", f"Price {price}", *(["Indivisible"] if has_marks else [])]
-        report = Report(
-            name, columns, titles=[f"{title}{atc}. A price is for 1 MW over the period."]
-        )
+        bought = "1 MWh" if product.kind.price_unit is PriceUnit.MWH else "1 MW over the period"
+        report = Report(name, columns, titles=[f"{title}{atc}. A price is for {bought}."])
         for bid in bids:
             mark = ["yes" if bid.indivisible else None] if has_marks else []
             report.add(*bid_cells(bid, product.currency), *mark)

@@ -10,7 +10,7 @@ from app.db.tables.borders import RulebookText
 from app.domain.access import Permission
 from app.domain.auctions import Direction
 from app.domain.life_cycle import Stage
-from app.domain.periods import DAY, Period, Timeframe
+from app.domain.periods import DAY, LONG_TERM, Period
 from app.domain.price_guide import RECENT_BANDS, RECENT_DAYS, Past, PriceGuide
 from app.domain.product import Product, ProductKind
 from app.rulebooks import loader
@@ -28,7 +28,7 @@ _PUBLISHED = (
     .where(Auction.source == bindparam("source"), Auction.sink == bindparam("sink"))
     .where(Auction.last_day >= bindparam("since"), Auction.stage == Stage.PUBLISHED)
 )
-_IS_BAND = Auction.timeframe.in_([each for each in Timeframe if each.long_term])
+_IS_BAND = Auction.timeframe.in_(LONG_TERM)
 # A year's last day is always the latest, so bands go by when they were sold.
 _BANDS = _PUBLISHED.where(_IS_BAND).order_by(Auction.finished_at.desc()).limit(RECENT_BANDS)
 _HOURS = _PUBLISHED.where(~_IS_BAND).order_by(Auction.last_day.desc()).limit(RECENT_DAYS)

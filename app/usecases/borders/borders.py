@@ -14,7 +14,7 @@ from app.domain.errors import Conflict, Invalid, NotFound, quoted
 from app.domain.periods import Timeframe
 from app.domain.text import Text
 from app.usecases.borders.days_off import seed_days_off
-from app.usecases.borders.defaults import DEFAULT_RULEBOOKS
+from app.usecases.borders.defaults import DEFAULT_RULEBOOKS, FURTHER_RULEBOOKS
 from app.usecases.borders.rulebooks import suitable_rulebook_text
 from app.usecases.frame.service import Tx, command, query
 
@@ -60,6 +60,12 @@ def border_of(tx: Tx, direction: Direction) -> Border:
         )
         raise Invalid.at("from", "unknown_direction", message)
     return border
+
+
+def rulebooks_of(border: Border) -> dict[str, str]:
+    """The usual rulebook's id for every timeframe."""
+    usual = FURTHER_RULEBOOKS | border.rulebooks
+    return {timeframe.value: usual[timeframe] for timeframe in Timeframe}
 
 
 def split_of(tx: Tx, direction: Direction) -> Split:
@@ -153,4 +159,4 @@ def rulebook_text_for(
 ) -> str:
     border = border_of(tx, direction)
     require_held(border, timeframe)
-    return suitable_rulebook_text(tx, chosen or border.rulebooks[timeframe], timeframe)
+    return suitable_rulebook_text(tx, chosen or rulebooks_of(border)[timeframe], timeframe)

@@ -8,6 +8,8 @@ DEFAULT_RULEBOOKS = {
     "daily": "apg-daily",
     "shadow": "seps-shadow",
 }
+# For the timeframes that Hungary's rules lack, until a border chooses its own.
+FURTHER_RULEBOOKS = dict.fromkeys(("seasonal", "quarterly", "weekly"), "eu-long-term")
 _AUSTRIAN = {"yearly": "apg-long-term", "monthly": "apg-long-term"}
 DEFAULT_BORDERS: dict[str, dict[str, Any]] = {
     "AT": {"name": "Austria", "rulebooks": _AUSTRIAN, "shares_days_off": True},

@@ -15,7 +15,7 @@ from app.domain.access import Permission
 from app.domain.auctions import GRACE, Direction
 from app.domain.errors import Refusal
 from app.domain.life_cycle import UNFINISHED, Hold, Stage
-from app.domain.periods import DAY, Timeframe, at, local_text
+from app.domain.periods import DAY, LONG_TERM, at, local_text
 from app.domain.text import Text
 from app.usecases.auctions import views
 from app.usecases.auctions.views import AuctionView
@@ -31,7 +31,7 @@ from app.usecases.running import announcing, schedules
 _NTC_NOTICE = 3 * DAY
 _RERUN_WITHIN = 62 * DAY
 _MOST_SHOWN = 200
-_IS_LONG_TERM = Auction.timeframe.in_([each for each in Timeframe if each.long_term])
+_IS_LONG_TERM = Auction.timeframe.in_(LONG_TERM)
 
 
 class Task(NamedTuple):

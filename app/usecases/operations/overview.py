@@ -14,7 +14,7 @@ from app.domain.access import Permission
 from app.domain.auctions import HOME, Direction
 from app.domain.life_cycle import Stage, Status
 from app.domain.participants import Horizon
-from app.domain.periods import DAY, Period, Timeframe, at, day_of, period_name
+from app.domain.periods import DAY, LONG_TERM, Period, Timeframe, at, day_of, period_name
 from app.usecases.auctions import auctions, results, views
 from app.usecases.auctions.results import Figures
 from app.usecases.auctions.views import AuctionView
@@ -63,7 +63,7 @@ def coming_gates(tx: Tx) -> list[list[OpenAuction]]:
     is_daily = Auction.timeframe == Timeframe.DAILY
     next_gate = tx.session.scalar(select(func.min(Auction.closes_at)).where(*later, is_daily))
     is_next = is_daily & (Auction.closes_at < at(day_of(next_gate or tx.now) + DAY))
-    is_long_term = Auction.timeframe.in_([each for each in Timeframe if each.long_term])
+    is_long_term = Auction.timeframe.in_(LONG_TERM)
     is_soon = is_long_term & (Auction.opens_at < tx.now + _DRAFTED_WITHIN)
     return _by_gate(tx, select(Auction).where(*later, is_next | is_soon), Status.ANNOUNCED)
 
@@ -120,7 +120,8 @@ def calendar_days(tx: Tx, period: Period, border: str | None = None) -> list[Cal
     for gate, timeframe, day, count in tx.session.execute(
         counts.group_by(*product).order_by(*product)
     ):
-        closings[day_of(gate)].append(Closing(gate, timeframe, period_name(timeframe, day), count))
+        name = period_name(timeframe, Period.of(timeframe, day))
+        closings[day_of(gate)].append(Closing(gate, timeframe, name, count))
     days_off = calendar_of(tx, border or HOME)
     return [CalendarDay(day, days_off.is_working(day), closings[day]) for day in period.days()]
 

@@ -26,7 +26,10 @@ from app.usecases.frame.service import Tx
 
 _HUNGARIAN = {
     Timeframe.YEARLY: "Éves",
+    Timeframe.SEASONAL: "Szezonális",
+    Timeframe.QUARTERLY: "Negyedéves",
     Timeframe.MONTHLY: "Havi",
+    Timeframe.WEEKLY: "Heti",
     Timeframe.DAILY: "Napi",
     Timeframe.SHADOW: "Árnyékaukciós",
 }

@@ -11,7 +11,7 @@ from app.domain.access import Permission
 from app.domain.auctions import HOME, Announcement, Dates, Direction, LongTermDays
 from app.domain.capacity import Split
 from app.domain.errors import Fault, Invalid
-from app.domain.periods import Period, Timeframe, period_name
+from app.domain.periods import LONG_TERM, Period, Timeframe, period_name
 from app.domain.position import Awaited
 from app.domain.rulebook import Rulebook
 from app.domain.text import Text
@@ -68,12 +68,20 @@ class _Draft(NamedTuple):
 
 
 @query(Permission.REVIEW)
-def usual_year(tx: Tx, year: int) -> list[LongTermDays]:
-    """The usual dates of the year's auctions whose gates are still ahead, by Hungary's calendar."""
-    periods = [(Timeframe.YEARLY, date(year, 1, 1))]
-    periods += [(Timeframe.MONTHLY, date(year, month, 1)) for month in range(1, 13)]
-    calendar = calendar_of(tx, HOME)
-    usual = (rules.usual_days(kind, Period.of(kind, day), calendar) for kind, day in periods)
+def usual_year(tx: Tx, year: int, timeframes: Sequence[Timeframe] = ()) -> list[LongTermDays]:
+    """The usual dates of the periods that start in a year, by Hungary's calendar.
+
+    Those whose gates have passed are left out. By default, it has the year and its months.
+    """
+    wanted = timeframes or (Timeframe.YEARLY, Timeframe.MONTHLY)
+    calendar, whole = calendar_of(tx, HOME), Period.of(Timeframe.YEARLY, date(year, 1, 1))
+    usual = (
+        rules.usual_days(timeframe, period, calendar)
+        for timeframe in LONG_TERM
+        if timeframe in wanted
+        for day in whole.days()
+        if (period := Period.of(timeframe, day)).first_day == day
+    )
     return [days for days in usual if days.gate_day > tx.today]
 
 
@@ -180,7 +188,7 @@ def _problem(tx: Tx, rulebook: Rulebook, days: LongTermDays) -> Text | None:
 
 
 def _about_dates(tx: Tx, country: str, stated: LongTermDays, days: LongTermDays) -> Iterator[Text]:
-    name = period_name(days.timeframe, days.period.first_day)
+    name = period_name(days.timeframe, days.period)
     if days != stated:
         yield Text(
             "On the {border} border, {period} follows that border's days off: ATC on {atc_day}, "
@@ -211,7 +219,7 @@ def _preview(tx: Tx, draft: _Draft) -> PlanPreview:
         expected |= expectations.in_direction(tx, way, draft.splits[way.border], planned)
 
     def planned_auction(code: str, sold: Announcement | Auction, dates: Dates) -> PlannedAuction:
-        name, atc_mw = period_name(sold.timeframe, sold.period.first_day), expected[code]
+        name, atc_mw = period_name(sold.timeframe, sold.period), expected[code]
         is_announced, band_mw = isinstance(sold, Auction), atc_mw[0] if atc_mw else None
         return PlannedAuction(
             code, sold.direction, sold.timeframe, name, dates, is_announced, band_mw

@@ -58,7 +58,7 @@ def periods_of(tx: Tx, right: Right, but: Transfer | None = None) -> dict[date, 
         raise Invalid.at(
             "cai",
             "not_transferable",
-            Text("{message} Only yearly and monthly ones can.", message=message),
+            Text("{message} Only long-term ones can.", message=message),
         )
     deadlines, lots = RightDeadlines(tx, [right]), rights.lots_of(tx, right)
     set_aside, unpaid = promised(tx, right, but), _unpaid_days(tx, right)
