@@ -141,7 +141,7 @@ def test_the_office_announces_reviews_and_publishes(visit):
     trader = visit("trader")
     trader.goto("/auctions/HU-RO-M-2027-07/sheet")
     trader.fill("[name=mw-0-0]", "10")
-    trader.fill("[name=price-0-0]", "50")
+    trader.fill("[name=price-0-0]", "3000")
     press(trader, "Submit binding bids")
     sees(trader, "Your sheet is received")
     follow(page, "Move the clock")
