@@ -7,7 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from app.domain.access import Role
-from app.domain.periods import Period, clock_hours
+from app.domain.periods import Period
 from app.formats.bank import read_statements
 from app.formats.schedules import read_schedule
 from app.formats.uploads import Upload
@@ -82,7 +82,7 @@ def _yearly_right(site: Market) -> str:
 
 def _year_of_hours(cai: str, mw: int) -> bytes:
     days = Period(date(2028, 1, 1), date(2028, 12, 31)).days()
-    hours = ((day, hour + 1) for day in days for hour in range(len(clock_hours(day))))
+    hours = ((day, hour + 1) for day in days for hour in range(Period(day, day).hours))
     return "\n".join(["cai,day,hour,mw", *(f"{cai},{d},{h},{mw}" for d, h in hours)]).encode()
 
 

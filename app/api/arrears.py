@@ -6,7 +6,7 @@ from marshmallow import fields
 
 from app.api.billing import ONE_INVOICE, InvoiceSchema
 from app.api.routes import Routes
-from app.api.shapes import CountSchema, Shape, many, nullable
+from app.api.shapes import CountSchema, Quantity, Shape, many, nullable
 from app.formats.requests.arrears import Debtor
 from app.formats.requests.participants import Reason
 from app.formats.requests.payments import (
@@ -37,7 +37,7 @@ class ArrearSchema(InvoiceSchema):
 
 
 class ForfeitSchema(Shape):
-    mwh = fields.Integer()
+    mwh = Quantity()
     dropped_instalments = fields.Integer()
 
 

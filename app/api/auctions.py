@@ -55,12 +55,17 @@ class AuctionSchema(DirectedSchema):
     start = Time(attribute="period.start")
     end = Time(attribute="period.end")
     hours = fields.Integer(attribute="period.hours")
+    minutes = nullable(
+        fields.Integer,
+        attribute="product.minutes",
+        metadata={"description": "The length of an interval. Null for a band"},
+    )
     status = one_of(Status)
     rulebook = fields.String(attribute="rulebook.id")
     currency = fields.String(attribute="rulebook.currency")
     atc_mw = fields.Function(
         lambda view: _as_stated(view, view.atc_mw),
-        metadata=_mw("A number for a band, a list for hours, or null until known"),
+        metadata=_mw("A number for a band, a list for intervals, or null until known"),
     )
     ntc_mw = fields.Function(
         lambda view: _as_stated(view, view.ntc_mw),

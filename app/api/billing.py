@@ -8,7 +8,7 @@ from marshmallow import fields
 from app import gateway
 from app.api import report_rows as rows
 from app.api.routes import Routes
-from app.api.shapes import Money, Shape, Time, many, nullable, one_of, sometimes
+from app.api.shapes import Money, Quantity, Shape, Time, many, nullable, one_of, sometimes
 from app.db.tables.billing import Objection
 from app.domain.invoices import Kind
 from app.domain.receivables import State
@@ -59,8 +59,8 @@ class InvoiceLineSchema(Shape):
     timeframe = nullable(attribute="line.timeframe")
     first_day = nullable(fields.Date, attribute="line.delivery.first_day", dump_default=None)
     last_day = nullable(fields.Date, attribute="line.delivery.last_day", dump_default=None)
-    mwh = nullable(fields.Integer, attribute="line.mwh")
-    quantity = fields.Integer(attribute="line.quantity")
+    mwh = nullable(Quantity, attribute="line.mwh")
+    quantity = Quantity(attribute="line.quantity")
     unit = fields.String(attribute="line.english_unit")
     unit_price = Money(attribute="line.unit_price", allow_none=True)
     net = Money(attribute="line.net")

@@ -28,6 +28,7 @@ class BorderSchema(Shape):
     needs_consent = fields.Boolean()
     shares_days_off = fields.Boolean()
     holds_daily = fields.Boolean()
+    minutes = fields.Function(lambda border: border.minutes or 60, metadata={"type": "integer"})
     rulebooks = fields.Dict(fields.String(), fields.String())
     reserved_percent = fields.Dict(fields.String(), fields.Integer(), attribute="split.percent")
     schedule = nullable()

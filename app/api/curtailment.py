@@ -7,7 +7,7 @@ from marshmallow import fields
 from app.api import report_rows as rows
 from app.api.rights import OfRightSchema, SpanSchema
 from app.api.routes import Routes
-from app.api.shapes import DirectedSchema, Money, Shape, Time, many, nullable, sometimes
+from app.api.shapes import DirectedSchema, Money, Quantity, Shape, Time, many, nullable, sometimes
 from app.db.tables.curtailment import Curtailment
 from app.formats.reports import Report
 from app.formats.requests import rights as asks
@@ -22,7 +22,7 @@ _ONE = "/curtailments/<id:curtailment_id>"
 
 
 class CutSchema(OfRightSchema):
-    mwh = fields.Integer()
+    mwh = Quantity()
     compensation = Money(attribute="amount")
     currency = fields.String()
     hours = many(SpanSchema, attribute="cuts")
@@ -34,7 +34,7 @@ class PreviewedCutSchema(CutSchema):
 
 class WithdrawnOfferSchema(Shape):
     auction = fields.String(attribute="auction.code")
-    mwh = fields.Integer()
+    mwh = Quantity()
 
 
 class CurtailmentPreviewSchema(Shape):
@@ -49,6 +49,7 @@ class CurtailmentNoticeSchema(DirectedSchema):
     id = fields.Integer()
     start = Time()
     end = Time()
+    minutes = fields.Integer(attribute="window.minutes", metadata={"description": "Of each value"})
     remaining_mw = fields.List(fields.Integer())
     reason = fields.String()
     force_majeure = fields.Boolean()
@@ -103,7 +104,9 @@ def get_curtailment(call: Call, curtailment_id: int) -> dict[str, object]:
     view = curtailment.get_curtailment(call, curtailment_id)
     row = view.curtailment
     names = [name for name in CurtailmentNoticeSchema().fields if name not in ("source", "sink")]
-    return {name: getattr(row, name) for name in (*names, "direction")} | {"cuts": view.cuts}
+    return {name: getattr(row, name) for name in (*names, "direction", "window")} | {
+        "cuts": view.cuts
+    }
 
 
 @routes.post(

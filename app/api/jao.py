@@ -118,9 +118,14 @@ def _products(view: AuctionView) -> list[dict[str, Any]]:
 
 
 def _product_names(product: Product, position: int) -> dict[str, str]:
-    """JAO names an interval by its clock hour, and marks the one that October repeats."""
+    """JAO names an interval by its clock hour, and marks the one that October repeats.
+
+    We know no name of JAO's for a part of an hour, so that adds its minute to the hour's.
+    """
     start = product.window(position).start.astimezone(product.zone)
-    name, label = f"B{start.hour + 1:02}", f"{start.hour:02}:00-{start.hour + 1:02}:00"
+    name, label = f"B{start.hour + 1:02}", product.labels[position - 1][:11].replace("–", "-")
+    if product.kind.part_minutes:
+        name += f"{start.minute:02}"
     if start.fold:
         name, label = f"{name}DST", f"{label}*"
     return {"productIdentification": name.ljust(10, "-"), "productHour": label}

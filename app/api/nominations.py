@@ -22,7 +22,6 @@ from app.formats.requests.nominations import (
     NominationFilter,
     Nominations,
 )
-from app.formats.schedules import read_schedule
 from app.formats.uploads import Upload
 from app.usecases import nominations
 from app.usecases.frame import Call, Page
@@ -188,7 +187,7 @@ def remove_default_nomination(call: Call, source: str, sink: str) -> None:
 )
 def match_nominations(call: Call, upload: Upload, border: str, complete: bool) -> Matching:
     """Upload the neighbouring operator's schedule: a table of cai, day, hour and mw."""
-    return nominations.match_schedule(call, border, read_schedule(upload.data), complete)
+    return nominations.match_table(call, border, upload.data, complete)
 
 
 @routes.get(

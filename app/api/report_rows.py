@@ -7,7 +7,17 @@ from typing import Any
 
 from marshmallow import INCLUDE, fields
 
-from app.api.shapes import DirectedSchema, Money, Shape, Time, Written, nullable, one_of, sometimes
+from app.api.shapes import (
+    DirectedSchema,
+    Money,
+    Quantity,
+    Shape,
+    Time,
+    Written,
+    nullable,
+    one_of,
+    sometimes,
+)
 from app.domain.billing import AwardBilling
 from app.domain.invoices import Kind
 from app.domain.nominations import NominationStatus
@@ -26,7 +36,8 @@ def _figure() -> fields.Field[Any]:
 class TemplateRowSchema(Shape):
     """Each further field is an empty cell for a bid. A band's template has no rows."""
 
-    hour = fields.String(data_key="Hour")
+    hour = sometimes(fields.String(data_key="Hour"), "Where hours are sold")
+    interval = sometimes(fields.String(data_key="Interval"), "Where parts of an hour are sold")
     atc_mw = nullable(fields.Integer, data_key="ATC [MW]")
 
     class Meta:
@@ -146,7 +157,7 @@ class CompensationRowSchema(Shape):
     start = nullable(Time)
     end = nullable(Time)
     mw = nullable(fields.Integer)
-    mwh = nullable(fields.Integer)
+    mwh = nullable(Quantity)
     price = nullable(Money)
     price_hours = nullable(fields.Integer)
     curtailment = nullable(fields.Integer)
@@ -181,8 +192,8 @@ class InvoiceLineRowSchema(_OfDocument):
     timeframe = nullable()
     first_day = nullable(fields.Date)
     last_day = nullable(fields.Date)
-    mwh = nullable(fields.Integer)
-    quantity = fields.Integer()
+    mwh = nullable(Quantity)
+    quantity = Quantity()
     unit = fields.String()
     unit_price = nullable(Money)
 

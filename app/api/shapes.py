@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import datetime
+from decimal import Decimal
 from typing import Any
 
 from marshmallow import Schema, fields
@@ -37,6 +38,18 @@ class Written(fields.Raw):
     def __init__(self) -> None:
         description = "An integer; for an invalid bid, maybe its text"
         super().__init__(metadata={"description": description, "type": ["integer", "string"]})
+
+
+class Quantity(fields.Raw):
+    """MWh, or whatever else a line counts."""
+
+    def __init__(self, **options: Any) -> None:
+        description = "An integer. Parts of an hour can make it a decimal string, such as 7.5"
+        metadata = {"description": description, "type": ["integer", "string"]}
+        super().__init__(metadata=metadata, **options)
+
+    def _serialize(self, value: Any, *_: Any, **__: Any) -> Any:
+        return f"{value:f}" if isinstance(value, Decimal) else value
 
 
 class Shape(Schema):

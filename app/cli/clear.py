@@ -11,9 +11,11 @@ import click
 
 from app import resources
 from app.domain import clearing as engine
+from app.domain.auctions import kind_sold
 from app.domain.bids import MAX_MW
 from app.domain.errors import Invalid, TooLarge, quoted
-from app.domain.periods import MAX_HOURS_IN_DAY
+from app.domain.hours import MOST_STEPS_IN_DAY, RESOLUTIONS
+from app.domain.product import ProductKind
 from app.domain.rulebook import Rulebook
 from app.domain.text import Text
 from app.formats.results import outcome, written_bid
@@ -28,6 +30,7 @@ def clear(
     gate: str | None,
     settings: Sequence[str],
     as_json: bool,
+    minutes: int | None = None,
 ) -> None:
     text = loader.Shelf(resources.rulebook_folder(resources.data_folder())).text(rulebook_id)
     rulebook = loader.with_settings(text, dict(map(_setting, settings)))
@@ -40,11 +43,16 @@ def clear(
     # A large book is millions of objects and no cycles, so collecting would only cost time.
     gc.disable()
     click.get_current_context().call_on_close(gc.enable)
-    read = read_book(data, rulebook.kind, _atc(atc), gate)
+    kind = kind_sold(rulebook, minutes, None)
+    read = read_book(data, kind, _atc(atc, kind), gate)
     clearing = engine.clear(read.book, rulebook, read.atc_mw)
     status = "cancelled" if clearing.cancelled else "cleared"
-    intervals = _intervals(rulebook, read.book, clearing)
-    for piece in (_json if as_json else _report)(rulebook, status, intervals):
+    intervals = _intervals(kind, read.book, clearing)
+    for piece in (
+        _json(rulebook, status, intervals)
+        if as_json
+        else _report(rulebook, kind, status, intervals)
+    ):
         click.echo(piece, nl=not as_json)
 
 
@@ -58,32 +66,33 @@ def _setting(written: str) -> tuple[str, str]:
     return key.strip(), value.strip()
 
 
-def _atc(written: str) -> list[int]:
+def _atc(written: str, kind: ProductKind) -> list[int]:
+    most = MOST_STEPS_IN_DAY * RESOLUTIONS[-1] // (kind.part_minutes or RESOLUTIONS[0])
     values = [value.strip() for value in written.split(",")]
     # No leading zeros, so that 1,000 is never taken for two hours.
     whole = all(re.fullmatch("0|[1-9][0-9]{0,4}", mw) and int(mw) <= MAX_MW for mw in values)
-    if not whole or len(values) > MAX_HOURS_IN_DAY:
+    if not whole or len(values) > most:
         message = Text(
             "{written} is not valid. Give whole MW from 0 to {max_mw}: one value, or up to "
             "{most} with commas between them.",
             written=quoted(written),
             max_mw=MAX_MW,
-            most=MAX_HOURS_IN_DAY,
+            most=most,
         )
         raise Invalid.at("--atc", "bad_atc", message)
     return [int(mw) for mw in values]
 
 
 def _intervals(
-    rulebook: Rulebook, book: engine.Book, clearing: engine.Clearing
+    kind: ProductKind, book: engine.Book, clearing: engine.Clearing
 ) -> Iterator[dict[str, Any]]:
     """Yield one interval at a time, since a large book's output takes more memory than the book."""
-    currency, outcome_of = rulebook.currency, cache(outcome)
+    currency, outcome_of = kind.currency, cache(outcome)
     rows: list[list[int]] = [[] for _ in clearing.intervals]
     for row, bid in enumerate(book.bids):
         rows[bid.position - 1].append(row)
     for interval, own in zip(clearing.intervals, rows, strict=True):
-        income = rulebook.kind.amount(interval.allocated_mw, interval.price)
+        income = kind.amount(interval.allocated_mw, interval.price)
         yield {
             "position": interval.position,
             "offered_mw": interval.offered_mw,
@@ -113,11 +122,13 @@ def _json(rulebook: Rulebook, status: str, intervals: Iterable[dict[str, Any]]) 
     yield "]}\n"
 
 
-def _report(rulebook: Rulebook, status: str, intervals: Iterable[dict[str, Any]]) -> Iterator[str]:
+def _report(
+    rulebook: Rulebook, kind: ProductKind, status: str, intervals: Iterable[dict[str, Any]]
+) -> Iterator[str]:
     yield f"{rulebook.id} ({rulebook.source}): {status}"
-    unit = rulebook.kind.price_label
+    unit, step = kind.price_label, "Interval" if kind.part_minutes else "Hour"
     for each in intervals:
-        name = "Band" if rulebook.kind.is_band else f"Hour {each['position']}"
+        name = "Band" if kind.is_band else f"{step} {each['position']}"
         income = f", income {each['income']} {rulebook.currency}" if each["income"] else ""
         yield (
             f"\n{name}: offered {each['offered_mw']} MW, requested {each['requested_mw']} MW, "

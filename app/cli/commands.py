@@ -44,6 +44,7 @@ def tieline() -> None:
 @click.argument("book", type=click.File("rb"))
 @click.option("--rulebook", "rulebook_id", required=True, metavar="ID")
 @click.option("--atc", required=True, metavar="MW[,MW...]", help="For all hours, or for each.")
+@click.option("--minutes", type=click.Choice([60, 30, 15]), help="The length of an interval.")
 @click.option("--gate", metavar="TIME", help="Bids at or after this time are late.")
 @click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="Change a setting.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, with the bids in file order.")
@@ -54,11 +55,12 @@ def clear_book(
     gate: str | None,
     settings: Sequence[str],
     as_json: bool,
+    minutes: int | None,
 ) -> None:
     """Clear a BOOK: a table of bidder, mw, price and optionally hour, time, indivisible, group."""
     from app.cli import clear
 
-    clear.clear(book, rulebook_id, atc, gate, settings, as_json)
+    clear.clear(book, rulebook_id, atc, gate, settings, as_json, minutes)
 
 
 @tieline.command()

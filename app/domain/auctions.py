@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 from app.domain.calendar import Calendar
 from app.domain.errors import Invalid
+from app.domain.hours import step_of, stored_minutes
 from app.domain.periods import DAY, Period, Timeframe, at, day_of, local_text, month_start
 from app.domain.periods import period_name as name_of_period
-from app.domain.product import Shrinkage
+from app.domain.product import ProductKind, Shrinkage
 from app.domain.rulebook import Rulebook
 from app.domain.series import Series
 from app.domain.text import Text
@@ -98,6 +99,7 @@ class Announcement:
     results_at: datetime | None = None
     rulebook: str | None = None
     reductions: Sequence[Reduction] = ()
+    minutes: int | None = None
 
 
 class LongTermDays(NamedTuple):
@@ -244,6 +246,19 @@ def check_gate(closes_at: datetime, opens_at: datetime, period: Period, now: dat
     else:
         return
     raise Invalid.at("closes_at", "bad_dates", problem)
+
+
+def kind_sold(rulebook: Rulebook, chosen: int | None, usual: int | None) -> ProductKind:
+    """The `chosen` minutes must suit the rulebook. The border's `usual` ones count if they do."""
+    if rulebook.bids.part_hours:
+        return rulebook.kind.in_minutes(chosen or usual)
+    if stored_minutes(step_of(chosen)):
+        message = Text(
+            "The rulebook {rulebook} sells no parts of an hour. Leave this out, or choose another.",
+            rulebook=rulebook.id,
+        )
+        raise Invalid.at("minutes", "wrong_resolution", message)
+    return rulebook.kind
 
 
 def shrinkages(

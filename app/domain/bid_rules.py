@@ -86,7 +86,7 @@ class BidRules:
                     mw=mw,
                     limit=self.max_mw,
                 )
-                hourly = Text("Hour {hour}: {text}", hour=position, text=text)
+                hourly = Text.joined([product.place(position), text], ": ")
                 yield None, "mw", text if product.is_band else hourly
 
     def _cost(self, product: Product, bids: Sequence[Bid]) -> Iterator[_Found]:

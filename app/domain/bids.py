@@ -197,7 +197,13 @@ class SheetCheck:
         for position, count in sorted(Counter([bid.position for bid in bids]).items()):
             if count > limit:
                 text = Text("The sheet has {count} bids.", count=count)
-                if not self._rulebook.kind.is_band:
+                if self._rules.part_hours:
+                    text = Text(
+                        "The sheet has {count} bids in interval {number}.",
+                        count=count,
+                        number=position,
+                    )
+                elif not self._rulebook.kind.is_band:
                     text = Text(
                         "The sheet has {count} bids in hour {hour}.", count=count, hour=position
                     )

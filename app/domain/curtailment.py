@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from fractions import Fraction
 from itertools import accumulate
 from operator import mul, sub
@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from app.domain.auctions import Direction
 from app.domain.errors import Invalid
-from app.domain.hours import Span, Window
+from app.domain.hours import RESOLUTIONS, Energy, Span, Window, named_steps, step_of
 from app.domain.money import round_half_up
 from app.domain.periods import Timeframe, at, day_of, month_start
 from app.domain.product import Product
@@ -22,11 +22,12 @@ from app.domain.series import Series, combined, paired, summed
 from app.domain.text import Text
 
 MAX_HOURS = 366 * 24
+_UNLIMITED = 10**9
 
 
 @dataclass(frozen=True, slots=True)
 class Order:
-    """What the office states. `remaining_mw` has one value for each hour."""
+    """What the office states. `remaining_mw` has one value for each step of the window."""
 
     direction: Direction
     window: Window
@@ -38,21 +39,33 @@ class Order:
     def remaining(self) -> Series[int]:
         return Series.of(self.window, self.remaining_mw)
 
+    @property
+    def reach(self) -> Window:
+        """Its whole hours. A right that was sold by the hour is cut by the hour."""
+        return self.window.widened()
 
-def remaining_per_hour(start: datetime, end: datetime, remaining_mw: Sequence[int]) -> list[int]:
-    count = len(Window(start, end)) if start < end else 0
-    if not 1 <= count <= MAX_HOURS:
-        raise Invalid.at(
-            "end", "bad_period", Text("Give an end from an hour to a year after the start.")
-        )
-    if len(remaining_mw) not in (1, count):
-        message = Text(
-            "There are {given} values. Give one, or one for each of {count} hours.",
-            given=len(remaining_mw),
-            count=count,
-        )
-        raise Invalid.at("remaining_mw", "bad_value", message)
-    return list(remaining_mw) * (count // len(remaining_mw))
+    @property
+    def limits(self) -> Series[int]:
+        """What remains throughout its reach."""
+        stated = Series.latest(self.reach, self.remaining.runs())
+        return stated.map(lambda mw: _UNLIMITED if mw is None else mw)
+
+
+def steps_stated(start: datetime, end: datetime, given: int) -> Window:
+    """One value serves the longest steps that fit. A list has one for each hour, or part of one."""
+    if not timedelta() < end - start <= step_of(None) * MAX_HOURS:
+        raise Invalid.at("end", "bad_period", Text("Give an end up to a year after the start."))
+    longest = Window.fitting([start, end])
+    possible = [Window(start, end, step_of(n)) for n in RESOLUTIONS if n <= longest.minutes]
+    if window := next((each for each in possible if given in (1, len(each))), None):
+        return window
+    message = Text(
+        "There are {given} values. Give one, or one for each of {count} {steps}.",
+        given=given,
+        count=len(longest),
+        steps=named_steps(longest.step),
+    )
+    raise Invalid.at("remaining_mw", "bad_value", message)
 
 
 class Claim(NamedTuple):
@@ -63,6 +76,7 @@ class Claim(NamedTuple):
     by_rank: Mapping[int, Series[int]]
     held_mw: Series[int]
     usable_mw: Series[int]
+    step: timedelta = step_of(None)
 
 
 class Losses(NamedTuple):
@@ -86,7 +100,16 @@ def curtail(
     for offer in offers:
         withdrawn.append(combined(min, offer, excess))
         excess = combined(sub, excess, withdrawn[-1])
-    return Losses(_cuts(claims, excess), [_lapsed(each, is_short) for each in claims], withdrawn)
+    cuts, lapsed = _cuts(claims, excess), [_lapsed(each, is_short) for each in claims]
+    return Losses(_in_own_steps(claims, cuts), _in_own_steps(claims, lapsed), withdrawn)
+
+
+def _in_own_steps(claims: Sequence[Claim], lost_mw: Sequence[Series[int]]) -> list[Series[int]]:
+    """A right cannot change within one of its intervals, so each loses the most that it must."""
+    return [
+        mw.coarsened(Window(mw.start, mw.end, claim.step), max)
+        for claim, mw in zip(claims, lost_mw, strict=True)
+    ]
 
 
 def _lapsed(claim: Claim, is_short: Series[bool]) -> Series[int]:
@@ -156,7 +179,7 @@ def _cuts(claims: Sequence[Claim], excess_mw: Series[int]) -> list[Series[int]]:
 
 
 class Cut(NamedTuple):
-    """A run of hours, within one month, with the same MW cut and the same auction price."""
+    """A time range within one month, with the same MW cut and the same auction price."""
 
     start: datetime
     end: datetime
@@ -164,7 +187,7 @@ class Cut(NamedTuple):
     price: int
 
     @property
-    def mwh(self) -> int:
+    def mwh(self) -> Energy:
         return Span(self.start, self.end, self.mw).mwh
 
     @property

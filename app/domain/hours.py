@@ -3,14 +3,48 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from functools import lru_cache
 from itertools import groupby, pairwise
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeAlias, TypeVar
 from zoneinfo import ZoneInfo
 
 from app.domain.periods import HOUR, ZONE, Period, day_of
+from app.domain.text import Text
 
 T = TypeVar("T")
+# MWh. They are an `int` wherever they are whole, as they are for every hourly product.
+Energy: TypeAlias = int | Decimal
+MINUTE = timedelta(minutes=1)
+# How many minutes an interval can have, the usual length first.
+RESOLUTIONS = (60, 30, 15)
+MOST_STEPS_IN_DAY = 100
+
+
+def step_of(minutes: int | None) -> timedelta:
+    """What is stored without its minutes goes by the hour."""
+    return MINUTE * minutes if minutes else HOUR
+
+
+def stored_minutes(step: timedelta | None) -> int | None:
+    return None if step in (None, HOUR) else step // MINUTE
+
+
+def energy(mw_times_length: timedelta) -> Energy:
+    whole, rest = divmod(mw_times_length, HOUR)
+    return whole + Decimal(rest // MINUTE) / 60 if rest else whole
+
+
+def total_energy(parts: Iterable[Energy]) -> Energy:
+    total = sum(parts, 0)
+    return int(total) if total == int(total) else Decimal(total).normalize()
+
+
+def named_steps(step: timedelta) -> Text:
+    """In the plural."""
+    names = {60: Text("hours"), 30: Text("half hours"), 15: Text("quarter hours")}
+    return names[step // MINUTE]
 
 
 class Span(NamedTuple):
@@ -21,29 +55,81 @@ class Span(NamedTuple):
     mw: int
 
     @property
-    def mwh(self) -> int:
-        return self.mw * ((self.end - self.start) // HOUR)
+    def mwh(self) -> Energy:
+        return energy(self.mw * (self.end - self.start))
 
 
 @dataclass(frozen=True, slots=True)
 class Window:
-    """A run of equal steps. A series over it has one value for each.
-
-    Capacities, nominations and curtailments are all stored by the hour, which is the default.
-    """
+    """A run of equal steps. A series over it has one value for each."""
 
     start: datetime
     end: datetime
     step: timedelta = HOUR
 
     @classmethod
-    def of(cls, period: Period) -> "Window":
-        return cls(period.start, period.end)
+    def of(cls, period: Period, step: timedelta = HOUR) -> "Window":
+        return cls(period.start, period.end, step)
+
+    @classmethod
+    def fitting(cls, edges: Sequence[datetime]) -> "Window":
+        """From the first of some moments to the last, in the longest steps that meet them all."""
+        minutes = next(n for n in RESOLUTIONS if not any(each.minute % n for each in edges))
+        return cls(edges[0], edges[-1], step_of(minutes))
+
+    @property
+    def minutes(self) -> int:
+        return self.step // MINUTE
+
+    @property
+    def is_hourly(self) -> bool:
+        return self.step == HOUR
+
+    def widened(self, step: timedelta = HOUR) -> "Window":
+        """All the steps of this length that it touches."""
+        past_start, past_end = (each.minute * MINUTE % step for each in (self.start, self.end))
+        return Window(self.start - past_start, self.end + -past_end % step, step)
+
+    def on(self, day: date) -> "Window":
+        """Its steps on a day or, if it has none then, that whole day in such steps."""
+        whole = _steps_of(day, self.step)
+        is_part = whole.start < self.start < whole.end or whole.start < self.end < whole.end
+        return whole.part(self.start, self.end) if is_part else whole
+
+    def overlaps(self, start: datetime, end: datetime) -> bool:
+        return max(start, self.start) < min(end, self.end)
+
+    def mwh(self, series: Iterable[int]) -> Energy:
+        return energy(sum(series) * self.step)
+
+    @property
+    def clock_steps(self) -> Sequence[int]:
+        """For each step, which of an ordinary day's it is by the clock, counted from 0."""
+        return _clock_steps(self)
+
+    def wrong_count(self, given: int) -> Text:
+        """For a list that has neither one value, nor one for each step."""
+        return Text(
+            "There are {given} values. Give one, or {count}: {day} has {count} {steps}.",
+            given=given,
+            count=len(self),
+            day=self.text,
+            steps=named_steps(self.step),
+        )
+
+    @property
+    def text(self) -> Text:
+        """A day, or a part of one."""
+        day = day_of(self.start)
+        if self == _steps_of(day, self.step):
+            return Text.joined([day])
+        labels = self.labels()
+        return Text("{day} {clock}", day=day, clock=f"{labels[0][:5]}–{labels[-1][6:11]}")
 
     @property
     def period(self) -> Period:
         """The days that it touches."""
-        return Period(day_of(self.start), day_of(self.end - self.step))
+        return Period(day_of(self.start), day_of(self.end - MINUTE))
 
     def __len__(self) -> int:
         return (self.end - self.start) // self.step
@@ -99,7 +185,18 @@ class Window:
         return [Span(*run) for run in self.runs(series) if run[2]]
 
 
+@lru_cache(maxsize=1024)
+def _steps_of(day: date, step: timedelta) -> Window:
+    return Window.of(Period(day, day), step)
+
+
+@lru_cache(maxsize=512)
+def _clock_steps(window: Window) -> Sequence[int]:
+    starts = (window.start_of(index).astimezone(ZONE) for index in range(len(window)))
+    return tuple((start.hour * 60 + start.minute) // window.minutes for start in starts)
+
+
 def _clock_after(start: datetime, length: timedelta) -> str:
     """By the clock as it runs at the start, so that a day ends at 24:00."""
-    hour, minute = divmod(start.hour * 60 + start.minute + length // timedelta(minutes=1), 60)
+    hour, minute = divmod(start.hour * 60 + start.minute + length // MINUTE, 60)
     return f"{hour:02}:{minute:02}"

@@ -7,6 +7,7 @@ from decimal import Decimal
 from enum import Enum, StrEnum
 from typing import Any
 
+from app.domain.hours import Energy
 from app.domain.money import Currency
 from app.domain.periods import Period
 from app.domain.vat import HUNGARY, Treatment, in_forints, keeps_exchange_rate, vat_on
@@ -78,12 +79,12 @@ class Line:
     hungarian: str
     english: str
     detail: str
-    quantity: int
+    quantity: Energy
     unit: str
     unit_price: int | None
     net: int
     cai: str | None = None
-    mwh: int | None = None
+    mwh: Energy | None = None
     delivery: Period | None = None
     # Like `HU-AT`: from, then to.
     direction: str | None = None
@@ -207,13 +208,21 @@ class Document:
                     tax["percent"] and Decimal(tax["percent"]),
                     tax["huf_per_eur"] and Decimal(tax["huf_per_eur"]),
                 ),
-                "lines": [Line(**{**each, "delivery": _period(each)}) for each in stored["lines"]],
+                "lines": [_restored_line(each) for each in stored["lines"]],
                 "annexes": [Annex(**annex) for annex in stored["annexes"]],
             }
         )
 
 
 _DAYS = ("issued_on", "supplied_on", "due_on", "original_issued_on", "replaces_issued_on")
+
+
+def _restored_line(stored: Mapping[str, Any]) -> Line:
+    """MWh that are not whole are stored as text."""
+    parts = {
+        key: Decimal(stored[key]) for key in ("quantity", "mwh") if type(stored.get(key)) is str
+    }
+    return Line(**{**stored, **parts, "delivery": _period(stored)})
 
 
 def _period(stored: Mapping[str, Any]) -> Period | None:

@@ -1,10 +1,9 @@
 """Delivery periods and their hours. Instants are UTC; days belong to Europe/Budapest."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from enum import StrEnum
-from functools import lru_cache
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -15,7 +14,6 @@ ZONE = ZoneInfo("Europe/Budapest")
 HOUR = timedelta(hours=1)
 DAY = timedelta(days=1)
 YEARS = range(2000, 2100)
-MAX_HOURS_IN_DAY = 25
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -217,10 +215,3 @@ def any_period(name: str) -> Period:
         "{name} is no period. Write it like 2027, 2027-03 or 2027-03-28.", name=quoted(name)
     )
     raise Invalid.at("period", "bad_period", message)
-
-
-@lru_cache(maxsize=512)
-def clock_hours(day: date) -> Sequence[int]:
-    """What the clock shows as each hour of the day starts; 2 may be missing or repeated."""
-    start, count = at(day), Period(day, day).hours
-    return tuple((start + HOUR * n).astimezone(ZONE).hour for n in range(count))

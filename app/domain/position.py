@@ -134,11 +134,12 @@ class Proposal:
     def deciding(self) -> Sequence[Derivation]:
         """The derivation that decides each interval.
 
-        For a band it is that of its tightest hour, but for hours whose reduction period already
-        fits. An hour with no NTC counts as the tightest.
+        It is that of its tightest moment, but for a band's hours whose reduction period already
+        fits. A moment with no NTC counts as the tightest.
         """
         if not self.product.is_band:
-            return self.derivations.per_step(self.product.delivery)
+            delivery, tightest = self.product.delivery, partial(min, key=_tightness)
+            return self.derivations.coarsened(delivery, tightest).per_step(delivery)
         reduced = Series.latest(self.product.delivery, self.reductions)
         runs = paired(self.derivations, reduced).values
         binding = [each for each, low in runs if low is None or low > (each.free_mw or 0)]

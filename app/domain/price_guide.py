@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from app.domain.bids import Bid
 from app.domain.money import Currency, round_half_up
-from app.domain.periods import clock_hours
 from app.domain.product import Product
 from app.domain.text import Text
 
@@ -48,11 +47,13 @@ class PriceGuide:
         earlier: dict[int, list[int]] = {}
         for past in latest_first:
             scale = Fraction(product.price_hours, past.product.price_hours)
-            for slot, price in zip(_slots(past.product), past.prices, strict=True):
+            for slot, price in zip(past.product.clock_steps, past.prices, strict=True):
                 if price is not None:
                     scaled = price if scale == 1 else round_half_up(price * scale)
                     earlier.setdefault(slot, []).append(scaled)
-        found = ((position, earlier.get(slot)) for position, slot in enumerate(_slots(product), 1))
+        found = (
+            (position, earlier.get(slot)) for position, slot in enumerate(product.clock_steps, 1)
+        )
         return cls(product, {n: Recent(own[0], min(own), max(own)) for n, own in found if own})
 
     def doubts(self, bids: Sequence[Bid]) -> list[Text]:
@@ -108,7 +109,3 @@ class PriceGuide:
     def _shown(self, price: int) -> Text:
         unit = self.product.kind.price_unit.value
         return Text.joined([self.product.currency.shown(price), unit], "/")
-
-
-def _slots(product: Product) -> Sequence[int]:
-    return (0,) if product.is_band else clock_hours(product.period.first_day)

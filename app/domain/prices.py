@@ -7,6 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
+from app.domain.hours import MINUTE
 from app.domain.money import Currency, round_half_up
 from app.domain.periods import ZONE
 from app.domain.product import Product
@@ -54,7 +55,7 @@ def _rounded(exact: Fraction) -> Decimal:
 
 
 class Mean(NamedTuple):
-    """Of intervals that are equally long. `price` is None if none of them has one."""
+    """Weighted by the intervals' lengths. `price` is None if none of them has one."""
 
     price: Decimal | None
     offered_mw: int
@@ -63,13 +64,18 @@ class Mean(NamedTuple):
 
 def mean(quotes: Iterable[Quote]) -> Mean:
     """An interval that offered nothing has no price, so it is left out."""
-    held = [each for each in quotes if each.offered_mw]
-    prices = [each.eur_per_mwh for each in held if each.eur_per_mwh is not None]
+    held = [(each, (each.end - each.start) // MINUTE) for each in quotes if each.offered_mw]
+    priced = [(each.eur_per_mwh, n) for each, n in held if each.eur_per_mwh is not None]
     return Mean(
-        _rounded(Fraction(sum(prices, Decimal())) / len(prices)) if prices else None,
-        round_half_up(Fraction(sum(each.offered_mw for each in held), len(held) or 1)),
-        round_half_up(Fraction(sum(each.requested_mw for each in held), len(held) or 1)),
+        _rounded(_weighted(priced)) if priced else None,
+        round_half_up(_weighted([(each.offered_mw, n) for each, n in held])),
+        round_half_up(_weighted([(each.requested_mw, n) for each, n in held])),
     )
+
+
+def _weighted(values: Sequence[tuple[int | Decimal, int]]) -> Fraction:
+    total = sum(value * weight for value, weight in values)
+    return Fraction(total) / (sum(weight for _, weight in values) or 1)
 
 
 def means_by(quotes: Sequence[Quote], key: Callable[[datetime], K]) -> dict[K, Mean]:

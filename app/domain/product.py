@@ -10,20 +10,20 @@ from datetime import UTC, datetime, time, timedelta
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 from math import floor
 from operator import itemgetter
 from typing import Any, NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
 
 from app.domain.errors import Invalid
-from app.domain.hours import Window
+from app.domain.hours import MINUTE, Energy, Window, energy, step_of, stored_minutes
 from app.domain.money import Currency, round_half_up
 from app.domain.periods import DAY, HOUR, ZONE, Period, Timeframe, period_name
 from app.domain.series import Series
 from app.domain.text import Text
 
 T = TypeVar("T")
-_MINUTE = timedelta(minutes=1)
 
 
 class PriceUnit(StrEnum):
@@ -50,6 +50,16 @@ class ProductKind:
     @property
     def price_label(self) -> str:
         return f"{self.currency}/{self.price_unit}"
+
+    @property
+    def part_minutes(self) -> int | None:
+        """Those of an interval, if it is a part of an hour. This is how they are stored."""
+        return stored_minutes(self.step)
+
+    def in_minutes(self, minutes: int | None) -> "ProductKind":
+        """With intervals of this length, or of an hour. A band has none."""
+        is_same = self.is_band or minutes == self.part_minutes
+        return self if is_same else replace(self, step=step_of(minutes))
 
     def over(self, timeframe: Timeframe, period: Period) -> "Product":
         return Product(self, timeframe, period)
@@ -117,6 +127,11 @@ class Product:
         return self.kind.step or self.delivery.end - self.delivery.start
 
     @property
+    def minutes(self) -> int | None:
+        """Those of an interval, unless it is a band."""
+        return None if self.is_band else self.delivery.minutes
+
+    @property
     def intervals(self) -> range:
         """The positions."""
         return range(1, 2 if self.is_band else len(self.delivery) + 1)
@@ -134,6 +149,17 @@ class Product:
             return [period_name(self.timeframe, self.period)]
         return self.delivery.labels(self.zone)
 
+    @property
+    def clock_steps(self) -> Sequence[int]:
+        """What makes an interval the same as one of another day."""
+        return (0,) if self.is_band else self.delivery.clock_steps
+
+    def place(self, position: int) -> Text:
+        """How a message names an interval."""
+        if self.delivery == Window.of(Period(self.period.first_day, self.period.last_day)):
+            return Text("Hour {number}", number=position)
+        return Text.verbatim(self.labels[position - 1])
+
     def per_interval(self, atc_mw: Sequence[int]) -> list[int]:
         """An ATC as the office states it: one value for all intervals, or one for each."""
         given, count = len(atc_mw), len(self.intervals)
@@ -141,12 +167,7 @@ class Product:
             return list(atc_mw) * (count // given)
         message = Text("There are {given} values. Give one, for the band.", given=given)
         if not self.is_band:
-            message = Text(
-                "There are {given} values. Give one, or {count}: {day} has {count} hours.",
-                given=given,
-                count=count,
-                day=self.period.first_day,
-            )
+            message = self.delivery.wrong_count(given)
         raise Invalid.at("atc_mw", "bad_atc", message)
 
     def series(self, by_interval: Sequence[T]) -> Series[T]:
@@ -165,17 +186,17 @@ class Product:
         """The number of hours over which a price buys 1 MW."""
         return self._price_length // HOUR
 
-    def mwh(self, awarded: Iterable[tuple[int, int]], days: Period) -> int:
+    def mwh(self, awarded: Iterable[tuple[int, int]], days: Period) -> Energy:
         """The energy that pairs of a position and MW can carry on some days."""
         span = replace(self, period=days).delivery
-        energy = timedelta()
+        held = timedelta()
         for position, mw in awarded:
             window = self.window(position)
-            energy += mw * _overlap(window, span)
-            energy -= sum(
+            held += mw * _overlap(window, span)
+            held -= sum(
                 ((mw - s.kept(mw)) * _overlap(s, span) for s in self.shrinkages), timedelta()
             )
-        return round_half_up(_ratio(energy, HOUR))
+        return energy(held)
 
     def per_mwh(self, price: int) -> Fraction:
         return price * _ratio(HOUR, self._price_length)
@@ -200,6 +221,15 @@ class Product:
         if self.shrinkages:
             return sum(self.amount(mw, price, position) for mw in awards_mw)
         return self.amount(sum(awards_mw), price, position)
+
+    def shares_of_total(self, pairs: Iterable[tuple[int, int]]) -> list[int]:
+        """What each of one winner's pairs adds to its rounded total, so that they add up to it."""
+        totals, exact, won_mw = [0], Fraction(), 0
+        per_interval = _ratio(self.interval_length, self._price_length)
+        for mw, price in pairs:
+            exact, won_mw = exact + mw * price * per_interval, won_mw + mw
+            totals.append(round_half_up(exact - self._unheld(won_mw, price)))
+        return [after - before for before, after in pairwise(totals)]
 
     def total(self, pairs: Iterable[tuple[int, int]]) -> int:
         """The cost of pairs of MW and price, each over one interval, rounded once."""
@@ -231,7 +261,7 @@ def _overlap(one: Window | Shrinkage, other: Window) -> timedelta:
 
 
 def _ratio(length: timedelta, unit: timedelta) -> Fraction:
-    return Fraction(length // _MINUTE, unit // _MINUTE)
+    return Fraction(length // MINUTE, unit // MINUTE)
 
 
 def _total(pairs: Iterable[tuple[int, int]], prices_per_interval: Fraction) -> int:

@@ -64,6 +64,7 @@ def _kind(
 @dataclass(frozen=True, slots=True)
 class BidRules:
     product: ProductName
+    part_hours: bool
     currency: Currency
     price_unit: PriceUnit | None
     maximum_cost: MaximumCost

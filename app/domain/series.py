@@ -126,6 +126,19 @@ class Series(Generic[T]):
             raise AssertionError(f"a series from {self.start} to {self.end} misses {window}")
         return steps
 
+    def coarsened(self, window: Window, pick: Callable[[Sequence[T]], T]) -> "Series[T]":
+        """Over a window that it covers, with one value picked wherever a step has several."""
+        own = self.part(window.start, window.end)
+        mixed = {
+            edge - into for edge in own.edges[1:-1] if (into := (edge - window.start) % window.step)
+        }
+        if not mixed:
+            return own
+        whole = (edge for edge in own.edges[:-1] if not (edge - window.start) % window.step)
+        starts = sorted({*whole, *mixed, *(each + window.step for each in mixed)} - {own.end})
+        levels = ((each, pick(own.part(each, each + window.step).values)) for each in starts)
+        return Series.from_levels(levels, own.end)
+
     def map(self, change: Callable[[T], U]) -> "Series[U]":
         return Series.from_levels(zip(self.edges, map(change, self.values), strict=False), self.end)
 

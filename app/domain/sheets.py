@@ -1,18 +1,17 @@
 """Which of a participant's sheets count."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from typing import NamedTuple, Protocol, TypeVar
 
 from app.domain.auctions import Direction
 from app.domain.bids import Bid
-from app.domain.periods import Period, Timeframe, clock_hours
+from app.domain.periods import Period, Timeframe
 from app.domain.product import Product, ProductKind, dearest_outcomes
 from app.domain.rulebook import Rulebook, SecondSheet
 from app.domain.text import Text
 
-STANDING_HOURS = 24
 STANDING_TIMEFRAMES = (Timeframe.SHADOW, Timeframe.DAILY)
 _ORDINARY_DAY = Period(date(2027, 1, 1), date(2027, 1, 1))
 
@@ -68,34 +67,37 @@ def identical(one: Sequence[Bid], other: Sequence[Bid]) -> bool:
 
 
 def standing_product(kind: ProductKind) -> Product:
-    """Standing bids go by the clock, so their hours are those of a day when it is not changed."""
+    """Standing bids go by the clock, so their intervals are those of a day when it is unchanged."""
     return kind.over(Timeframe.DAILY, _ORDINARY_DAY)
 
 
-def standing_bids_on(day: date, bids: Sequence[Bid]) -> list[Bid]:
+def standing_bids_in(product: Product, bids: Sequence[Bid]) -> list[Bid]:
     """Standing bids follow the clock: hour 3 is skipped in March, and bid twice in October."""
+    by_clock: dict[int, list[Bid]] = defaultdict(list)
+    for bid in bids:
+        by_clock[bid.position - 1].append(bid)
     return [
         bid._replace(position=position)
-        for position, clock_hour in enumerate(clock_hours(day), 1)
-        for bid in bids
-        if bid.position == clock_hour + 1
+        for position, step in enumerate(product.clock_steps, 1)
+        for bid in by_clock[step]
     ]
 
 
-def mixes_every_hour_with_single_hours(rows: Sequence[int], bids: Sequence[Bid]) -> bool:
+def mixes_every_interval_with_single_ones(
+    product: Product, rows: Sequence[int], bids: Sequence[Bid]
+) -> bool:
     """`rows` has the row that each of these standing bids was read from."""
     cells = {(row, bid.position) for row, bid in zip(rows, bids, strict=True)}
-    hours_in_row = Counter(row for row, _ in cells)
-    return set(hours_in_row.values()) == {1, STANDING_HOURS}
+    return sorted(set(Counter(row for row, _ in cells).values())) == [1, len(product.intervals)]
 
 
-def by_the_clock(day: date, bids: Sequence[Bid]) -> list[Bid]:
-    """A day's bids as standing bids. Of October's repeated hour, the first is kept."""
-    hours = clock_hours(day)
+def by_the_clock(product: Product, bids: Sequence[Bid]) -> list[Bid]:
+    """An auction's bids as standing bids. Of October's repeated hour, the first is kept."""
+    steps = product.clock_steps
     return [
-        bid._replace(position=hours[bid.position - 1] + 1)
+        bid._replace(position=steps[bid.position - 1] + 1)
         for bid in bids
-        if hours.index(hours[bid.position - 1]) == bid.position - 1
+        if steps.index(steps[bid.position - 1]) == bid.position - 1
     ]
 
 

@@ -1,16 +1,18 @@
-"""Transfer capacities from a table: a row for each direction and period, or hour."""
+"""Transfer capacities from a table: a row for each direction and period, or interval."""
 
 import re
+from datetime import timedelta
 from functools import partial
 
 from app.domain.auctions import Direction
 from app.domain.capacity import Capacity, net_capacity
 from app.domain.errors import Fault, Invalid, quoted
-from app.domain.hours import Window
+from app.domain.hours import Window, step_of
 from app.domain.periods import Period, Timeframe, any_period
 from app.domain.text import Text
 from app.formats.requests.borders import MAX_CAPACITY_ROWS
 from app.formats.requests.identifiers import Country
+from app.formats.requests.values import Minutes
 from app.formats.tables import times
 from app.formats.tables.cells import Row
 from app.formats.tables.columns import DAY, FROM, HOUR, TO, Column, folded
@@ -23,12 +25,15 @@ _WHOLE_PERIODS = {
     **dict.fromkeys(("month", "honap"), Timeframe.MONTHLY),
     **dict.fromkeys(("year", "ev"), Timeframe.YEARLY),
 }
+_MINUTES = Column("minutes", ("perc",))
 _ALL_HOURS = ("all", "mind")
 _MW = [Column(name, numeric=True) for name in ("ntc", "ttc", "trm")]
 
 
 def read_capacities(data: bytes) -> list[Capacity]:
-    table = read_table(data, (FROM, TO, _PERIOD), (HOUR, *_MW), max_rows=MAX_CAPACITY_ROWS)
+    table = read_table(
+        data, (FROM, TO, _PERIOD), (HOUR, _MINUTES, *_MW), max_rows=MAX_CAPACITY_ROWS
+    )
     parsers = {column: table.megawatt_parser(column) for column in _MW}
     whole = _WHOLE_PERIODS.get(folded(table.text(table.header, _PERIOD)), Timeframe.DAILY)
     has_hours = any(table.text(row, HOUR) for row in table.rows)
@@ -37,13 +42,14 @@ def read_capacities(data: bytes) -> list[Capacity]:
         before = len(table.faults)
         source, sink = (table.read(row, each, Country().parse) for each in (FROM, TO))
         period = table.read(row, _PERIOD, partial(_period, whole=whole))
-        hour = _hour(table, row, period) if period and has_hours else None
+        step = _step(table, row)
+        hour = _hour(table, row, period, step) if period and has_hours else None
         ntc, ttc, trm = (
             table.read(row, c, parsers[c]) if table.text(row, c) else None for c in _MW
         )
         if len(table.faults) > before or not (source and sink and period):
             continue
-        steps = Window.of(period)
+        steps = Window.of(period, step)
         start, end = (
             (steps.start_of(hour - 1), steps.start_of(hour)) if hour else (steps.start, steps.end)
         )
@@ -81,7 +87,14 @@ def _period(cell: str, whole: Timeframe) -> Period:
         raise Unreadable("bad_period", refusal.faults[0].message) from None
 
 
-def _hour(table: Table, row: Row, period: Period) -> int | None:
+def _step(table: Table, row: Row) -> timedelta:
+    """A row is for an hour, unless its minutes or its range of clock times say otherwise."""
+    if table.text(row, _MINUTES):
+        return step_of(table.read(row, _MINUTES, Minutes().parse))
+    return times.stated_step(table.text(row, HOUR)) or step_of(None)
+
+
+def _hour(table: Table, row: Row, period: Period, step: timedelta) -> int | None:
     """None for the whole period. Among hourly rows, a day's empty cell may well be a slip."""
     cell, is_one_day = table.text(row, HOUR), period.first_day == period.last_day
     if folded(cell) in _ALL_HOURS or not (cell or is_one_day):
@@ -93,4 +106,4 @@ def _hour(table: Table, row: Row, period: Period) -> int | None:
     if not is_one_day:
         table.fault(row, HOUR, "bad_hour", Text("An hour needs a single day as its period."))
         return None
-    return table.read(row, HOUR, partial(times.position, day=period.first_day))
+    return table.read(row, HOUR, partial(times.position, day=period.first_day, step=step))

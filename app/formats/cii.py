@@ -176,12 +176,12 @@ class _Writer:
         Where no one price gives the amount, as when it differs by hour, the price is that of the
         whole quantity (BT-149). So quantity times price is always exact.
         """
-        count = abs(line.quantity) or 1
+        count = max(line.quantity, -line.quantity) or 1
         unit = {"unitCode": _UNITS.get(line.unit, _PIECE) if line.quantity else _PIECE}
         has_price = line.unit_price is not None and abs(line.unit_price) * count == abs(line.net)
         basis = 1 if has_price else count
         price = [
-            ("ram:ChargeAmount", self.document.currency.plain(abs(line.net) * basis // count)),
+            ("ram:ChargeAmount", self.document.currency.plain(int(abs(line.net) * basis // count))),
             ("ram:BasisQuantity", basis, unit),
         ]
         quantity = -count if self.sign * line.net < 0 else count

@@ -1,6 +1,8 @@
-"""Nominations and the neighbour's schedule from a table: a row for each CAI, day and hour."""
+"""Nominations and the neighbour's schedule from a table: a row for each CAI, day and interval."""
 
 from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping
+from datetime import date
 from functools import partial
 
 from app.domain.errors import Fault, Invalid, quoted
@@ -15,8 +17,11 @@ from app.formats.tables import times
 from app.formats.tables.columns import DAY, DIRECTION, FROM, HOUR, MW, TO, Column, direction_letters
 from app.formats.tables.finding import read_table
 from app.formats.tables.numbers import Unreadable
+from app.formats.tables.table import Table
 from app.formats.uploads import Upload
 
+# Gives those of some CAIs' rights that it knows, each with its time range and its resolution.
+StepsOf = Callable[[Collection[str]], Mapping[str, Window]]
 _MAX_ROWS = 25_000
 _CAI = Column("cai", ("capacity agreement identification", "right", "jog"))
 _PARTNER = Column("partner", ("counterpart", "counterparty", "partner eic"))
@@ -31,23 +36,34 @@ def _ends(cell: str) -> tuple[str, str]:
     return letters[:2], letters[2:]
 
 
-def read_schedule(data: bytes) -> list[HourRow]:
-    rows, faults = _readable_rows(data)
+def steps_on(known: Mapping[str, Window], cai: str, day: date) -> Window:
+    """An unknown CAI is read by the hour, and refused later."""
+    return (known.get(cai) or Window.of(Period(day, day))).on(day)
+
+
+def read_schedule(data: bytes, steps_of: StepsOf = lambda _: {}) -> list[HourRow]:
+    rows, faults, _ = _readable_rows(data, steps_of)
     if faults:
         raise Invalid(faults)
     return rows
 
 
-def _readable_rows(data: bytes) -> tuple[list[HourRow], list[Fault]]:
+def _readable_rows(
+    data: bytes, steps_of: StepsOf
+) -> tuple[list[HourRow], list[Fault], Mapping[str, Window]]:
     table = read_table(
         data, (_CAI, DAY, HOUR, MW), (_PARTNER, DIRECTION, FROM, TO), max_rows=_MAX_ROWS
     )
     megawatts, country, eic = table.megawatt_parser(MW), Country().parse, Eic().parse
     rows: dict[tuple[object, ...], HourRow] = {}
+    known = steps_of(set(table.texts(_CAI)))
     for row in table.rows:
         known_faults = len(table.faults)
         day = table.read(row, DAY, times.calendar_day)
-        position = table.read(row, HOUR, partial(times.position, day=day))
+        cai = table.text(row, _CAI)
+        position = day and table.read(
+            row, HOUR, partial(times.position_in, steps_on(known, cai, day))
+        )
         mw = table.read(row, MW, megawatts)
         partner = table.read(row, _PARTNER, eic) if table.text(row, _PARTNER) else None
         ends = None
@@ -61,26 +77,43 @@ def _readable_rows(data: bytes) -> tuple[list[HourRow], list[Fault]]:
                 )
             ends = stated
         if day and position and mw is not None and len(table.faults) == known_faults:
-            cai = table.text(row, _CAI)
             read = HourRow(row.number, cai, day, position, mw, ends, partner)
             if rows.setdefault((cai, day, position, partner, ends), read) is not read:
                 table.fault(
                     row, HOUR, "repeated_row", Text("An earlier row has this hour. Keep one.")
                 )
-    return list(rows.values()), table.faults
+    found = list(rows.values())
+    return found, [*table.faults, *_hourly_days(table, found, known)], known
 
 
-def read_nominations(upload: Upload) -> tuple[list[DayNomination], list[Fault]]:
+def _hourly_days(table: Table, rows: list[HourRow], known: Mapping[str, Window]) -> Iterator[Fault]:
+    """Read as parts of an hour, a day of hours would nominate only its first quarter."""
+    finer = {cai for cai, window in known.items() if not window.is_hourly}
+    cells = {row.number: table.text(row, HOUR) for row in table.rows} if finer else {}
+    days: dict[tuple[str, date], dict[str, int]] = defaultdict(dict)
+    for each in (row for row in rows if row.cai in finer):
+        days[each.cai, each.day].setdefault(cells[each.row], each.row)
+    for (cai, day), own in days.items():
+        window = known[cai].on(day)
+        heading = table.text(table.header, HOUR)
+        if len(own) == len(window.widened()) and times.may_mean_hours(window, heading, own):
+            error = times.hourly_table(window)
+            yield Fault(error.code, error.message, "hour", min(own.values()))
+
+
+def read_nominations(
+    upload: Upload, steps_of: StepsOf = lambda _: {}
+) -> tuple[list[DayNomination], list[Fault]]:
     """Those that can be read, and the faults of a table's other rows. A missing hour has 0 MW."""
     if upload.kind == "json":
         return list(Nominations().read(load_json(upload.data))["nominations"]), []
-    rows, faults = _readable_rows(upload.data)
+    rows, faults, known = _readable_rows(upload.data, steps_of)
     days: dict[DayNomination, dict[int, HourRow]] = defaultdict(dict)
     for row in rows:
         days[DayNomination(row.cai, row.day, (), row.partner, row.ends)][row.position - 1] = row
     found = []
     for key, own in days.items():
-        hours = [own.get(index) for index in range(len(Window.of(Period(key.day, key.day))))]
+        hours = [own.get(index) for index in range(len(steps_on(known, key.cai, key.day)))]
         mw = [each.mw if each else 0 for each in hours]
         found.append(key._replace(mw=mw, rows=[each.row if each else None for each in hours]))
     return found, faults

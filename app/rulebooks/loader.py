@@ -230,3 +230,5 @@ def _contradictions(rulebook: Rulebook) -> Iterator[Fault]:
         yield _fault("schedule.gate", Text("A daily auction's gate must come after its opening."))
     if not is_band and rulebook.schedule.reduction_periods:
         yield _fault("schedule.reduction_periods", Text("Only a band can have reduction periods."))
+    if is_band and rulebook.bids.part_hours:
+        yield _fault("bids.part_hours", Text("A band has no intervals to divide."))

@@ -47,6 +47,7 @@ class _Section(Schema):
 class _Bids(_Section):
     value_type = rules.BidRules
     product = _choice(rules.ProductName, required=True)
+    part_hours = _flag()
     currency = fields.Enum(Currency, required=True)
     price_unit = fields.Enum(PriceUnit, by_value=True, load_default=None)
     maximum_cost = _choice(rules.MaximumCost, load_default="own_prices")

@@ -137,7 +137,7 @@ class BidForm:
         count, mw = len(preview.bids), preview.most_mw
         if self.product.is_band:
             return Text("Bids: {count}, for {mw} MW in all.", count=count, mw=mw)
-        return Text("Bids: {count}, for up to {mw} MW in an hour.", count=count, mw=mw)
+        return Text("Bids: {count}, for up to {mw} MW at a time.", count=count, mw=mw)
 
     def _money(self, amount: int) -> str:
         return display.money(amount, self.product.currency)

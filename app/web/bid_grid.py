@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from app.domain.bids import Bid
 from app.domain.errors import Fault, Invalid
+from app.domain.hours import Window
 from app.domain.product import Product
 from app.domain.rulebook import Rulebook
 from app.domain.text import Text
@@ -32,6 +33,7 @@ class Grid:
 
     rulebook: Rulebook
     hours: Sequence[GridRow] = ()
+    steps: Window | None = None
     size: int = 0
     cells: dict[str, str] = field(default_factory=dict)
     faults: dict[str, list[Text]] = field(default_factory=dict)
@@ -44,7 +46,7 @@ class Grid:
             GridRow(label, position, atc_mw[position - 1] if atc_mw else None)
             for position, label in enumerate(product.labels, 1)
         ]
-        return cls(rulebook, rows)
+        return cls(rulebook, rows, product.delivery)
 
     @property
     def lines(self) -> Sequence[GridRow]:
@@ -107,7 +109,7 @@ class Grid:
             message = Text("The form had more rows than there are hours. Check every hour's bids.")
             raise Invalid.at(None, "bad_shape", message)
         text = io.StringIO()
-        rows = [["hour", "mw", "price", "indivisible"], *(row for _, _, row in self._filled())]
+        rows = [["position", "mw", "price", "indivisible"], *(row for _, _, row in self._filled())]
         csv.writer(text).writerows(rows)
         return Upload(text.getvalue().encode(errors="replace"), "form")
 

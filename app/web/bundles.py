@@ -129,6 +129,6 @@ def _unsent(call: Call) -> _Unsent:
 
 
 def _written(bid: Bid, product: Product) -> dict[str, object]:
-    hour = {} if product.is_band else {"hour": bid.position}
+    hour = {} if product.is_band else {"position": bid.position}
     mark = {"indivisible": True} if bid.indivisible else {}
     return {**written_bid(bid, product.currency), **hour, **mark}

@@ -10,6 +10,7 @@ from babel.dates import format_date, format_skeleton
 
 from app.domain import prices
 from app.domain.auctions import Direction
+from app.domain.hours import Window
 from app.domain.money import Currency
 from app.domain.periods import ZONE
 from app.domain.product import Product
@@ -112,6 +113,10 @@ def cell(value: Cell) -> str:
     return "" if value is None else str(value)
 
 
+def interval_heading(window: Window) -> str:
+    return language.render(Text("Hour") if window.is_hourly else Text("Interval"))
+
+
 def heading(column: str) -> str:
     words = " ".join(_ABBREVIATIONS.get(word, word) for word in term(column).split(" "))
     return words[:1].upper() + words[1:]
@@ -132,5 +137,5 @@ def report_columns(report: Report, sortable: Container[str]) -> list[Column]:
 
 _OF_TIMES = (moment, exactly, clock, day, weekday, month, period)
 _OF_VALUES = (amount, money, per_mwh, way, spread, cell)
-_OF_WORDS = (term, heading, report_columns, border_name, rulebook_words)
+_OF_WORDS = (term, heading, interval_heading, report_columns, border_name, rulebook_words)
 FILTERS = {each.__name__: each for each in (*_OF_TIMES, *_OF_VALUES, *_OF_WORDS)}

@@ -169,5 +169,5 @@ def uploaded() -> bytes:
 
 
 def _named(choice: str) -> Text:
-    """A code in capitals, such as a country's, is the same in every language."""
-    return Text.verbatim(choice) if choice.isupper() else Text.term(choice)
+    """A code in capitals, such as a country's, or a number is the same in every language."""
+    return Text.verbatim(choice) if choice.isupper() or choice.isdigit() else Text.term(choice)

@@ -45,6 +45,9 @@ def by_direction(report: Report) -> dict[Direction, Report]:
 def holdings(report: Report, period: Period) -> Holdings:
     """A single day keeps a row for each hour. Columns of nothing but 0 are left out."""
     window, is_one_day = Window.of(period), period.first_day == period.last_day
+    window = Window.fitting(
+        [window.start, *(cast(datetime, r[0]) for r in report.rows), window.end]
+    )
     first = report.columns.index(EntryKind.WON)
     figures, runs = report.columns[first:-1], []
     levels = (

@@ -18,7 +18,6 @@ from app.formats.requests.nominations import (
     NominationFilter,
     NominationRow,
 )
-from app.formats.schedules import read_schedule
 from app.formats.uploads import Upload
 from app.usecases import nominations
 from app.usecases.frame import Call
@@ -136,7 +135,7 @@ def match_nominations(call: Call) -> ResponseReturnValue:
         upload="table",
     )
     if accepted := form.attempt(
-        lambda: nominations.match_schedule(call, rows=read_schedule(uploaded()), **form.read())
+        lambda: nominations.match_table(call, table=uploaded(), **form.read())
     ):
         matching = accepted.answer
         days = list(map(date.fromisoformat, matching["days"]))

@@ -65,7 +65,7 @@ def standing(call: Call, source: str, sink: str) -> ResponseReturnValue:
     kind, bids = current.kind, current.bids
     if draft and (not draft.is_stale or "draft" in request.args):
         kind, bids = draft.product.kind, draft.bids
-    if answer := entry.run(bids if kind == current.rulebook.kind else (), submit, save):
+    if answer := entry.run(bids if kind == current.guide.product.kind else (), submit, save):
         return answer
     gateway.leave_the_sheets_lane()
     return entry.page("bidding/standing.html", current=current, draft=draft, rules=rules)

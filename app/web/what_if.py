@@ -34,7 +34,8 @@ _OPTIONS = {
 
 @pages.form("/auctions/<code>/what-if", auctions.clear_what_if, lane=RouteLane.DOWNLOADS)
 def what_if(call: Call, code: str) -> ResponseReturnValue:
-    rulebook = auctions.get_auction(call, code).rulebook
+    auction = auctions.get_auction(call, code)
+    rulebook = auction.rulebook
     real = {name: getattr(rulebook.clearing, name, None) for name in _OPTIONS}
     real["invalid_bid"] = rulebook.bids.invalid_bid
     intro = Text("The same bids under another ATC or other settings. Nothing is stored.")
@@ -53,4 +54,10 @@ def what_if(call: Call, code: str) -> ResponseReturnValue:
                 winners[names[str(item)]][1] += after
             else:
                 intervals[label].append((before, after))
-    return form.page("office/what_if.html", intervals=intervals, winners=winners, rulebook=rulebook)
+    return form.page(
+        "office/what_if.html",
+        intervals=intervals,
+        winners=winners,
+        rulebook=rulebook,
+        steps=auction.product.delivery,
+    )

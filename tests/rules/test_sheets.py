@@ -8,6 +8,7 @@ import pytest
 
 from app.domain import sheets
 from app.domain.bids import Bid, SheetCheck
+from app.domain.periods import Period, Timeframe
 from tests.rules.shipped import SHELF
 from tests.world import local
 
@@ -136,4 +137,5 @@ def test_which_sheets_count(rulebook, sent, counting):
 )
 def test_standing_bids_follow_the_clock(day, placed):
     standing = [Bid(mw=hour, price=1, position=hour) for hour in (2, 3, 24)]
-    assert [(bid.position, bid.mw) for bid in sheets.standing_bids_on(day, standing)] == placed
+    product = SHELF.get("seps-shadow").kind.over(Timeframe.SHADOW, Period(day, day))
+    assert [(bid.position, bid.mw) for bid in sheets.standing_bids_in(product, standing)] == placed

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from typing import Any
 
 from sqlalchemy import ForeignKey, Index
-from sqlalchemy.orm import Mapped, mapped_column, relationship
+from sqlalchemy.orm import InstrumentedAttribute, Mapped, mapped_column, relationship
 
 from app.db.tables.base import Base, Key, Sealed
 from app.db.tables.borders import Directed, RulebookText
@@ -28,7 +28,7 @@ class Auction(Directed):
         *("stage", "atc_mw", "atc_at_gate_mw", "reduction_rows"),
         *("opens_at", "closes_at", "fallback_at"),
     )
-    watched_if_set = ("ntc_mw", "allocated_mw")
+    watched_if_set = ("ntc_mw", "allocated_mw", "minutes")
     __table_args__ = (Index(None, "source", "sink", "last_day"), Index(None, "stage", "closes_at"))
 
     id: Mapped[Key]
@@ -36,6 +36,8 @@ class Auction(Directed):
     timeframe: Mapped[Timeframe]
     first_day: Mapped[date]
     last_day: Mapped[date]
+    # Those of an interval, if it is a part of an hour.
+    minutes: Mapped[int | None]
     rulebook_text_id: Mapped[int] = mapped_column(ForeignKey("rulebook_texts.id"))
     stage: Mapped[Stage] = mapped_column(default=Stage.PENDING)
     scheduled: Mapped[bool] = mapped_column(default=False)
@@ -86,7 +88,24 @@ class Auction(Directed):
     def product_with(self, atc_mw: Sequence[int] | None) -> Product:
         rulebook, reductions = self.rulebook, self.announced_reductions
         shrinking = shrinkages(rulebook, reductions, atc_mw) if reductions else ()
-        return Product(rulebook.kind, self.timeframe, self.period, shrinkages=shrinking)
+        return Product(
+            rulebook.kind.in_minutes(self.minutes),
+            self.timeframe,
+            self.period,
+            shrinkages=shrinking,
+        )
+
+    @classmethod
+    def product_columns(cls) -> tuple[InstrumentedAttribute[Any], ...]:
+        """For `product_from`, where loading whole auctions costs too much. Join the rulebook."""
+        return RulebookText.text, cls.timeframe, cls.first_day, cls.minutes
+
+    @staticmethod
+    def product_from(columns: Sequence[Any]) -> Product:
+        """It lacks the reduction periods."""
+        text, timeframe, first_day, minutes = columns
+        kind = loader.parse(text).kind.in_minutes(minutes)
+        return kind.over(timeframe, Period.of(timeframe, first_day))
 
     @property
     def period_name(self) -> str:

@@ -1,5 +1,6 @@
 """Sheets, standing bids, and the drafts of both."""
 
+from dataclasses import replace
 from datetime import datetime
 from enum import StrEnum
 from typing import Any
@@ -14,6 +15,7 @@ from app.domain.bids import Bid, Flaw
 from app.domain.drafts import DraftStatus
 from app.domain.money import Currency
 from app.domain.periods import Timeframe
+from app.domain.product import ProductKind
 from app.domain.sheets import Recurring
 from app.domain.text import Text
 
@@ -87,15 +89,32 @@ class Sheet(Submission):
         return cls.bid_rows.is_not(None) & cls.unstruck() & ~superseding.exists()
 
 
-class StandingBids(Submission, Directed):
-    """Bids for every coming shadow or daily auction of a direction. Positions are clock hours."""
+class SetAhead(Submission, Directed):
+    """Bids that may outlast their border's settings, so they keep their currency and resolution."""
+
+    __abstract__ = True
+
+    currency: Mapped[Currency]
+    # Those of an interval, if it is a part of an hour.
+    minutes: Mapped[int | None]
+
+    @staticmethod
+    def columns_for(kind: ProductKind) -> dict[str, Any]:
+        return {"currency": kind.currency, "minutes": kind.part_minutes}
+
+    def as_set(self, kind: ProductKind) -> ProductKind:
+        """The bids fit a kind only if this leaves it as it is."""
+        return replace(kind.in_minutes(self.minutes), currency=self.currency)
+
+
+class StandingBids(SetAhead):
+    """Bids for every coming shadow or daily auction of a direction. Positions go by the clock."""
 
     __tablename__ = "standing_bids"
     __table_args__ = (Index(None, "source", "sink", "participant_id"),)
     sealed_columns = ("source", "sink", "currency", *_SUBMITTED)
-    sealed_if_set = ("other_timeframe",)
+    sealed_if_set = ("other_timeframe", "minutes")
 
-    currency: Mapped[Currency]
     # Null for shadow auctions.
     other_timeframe: Mapped[Timeframe | None]
 
@@ -108,7 +127,7 @@ class StandingBids(Submission, Directed):
         return func.coalesce(cls.other_timeframe, Timeframe.SHADOW) == timeframe
 
 
-class DraftSheet(Submission, Directed):
+class DraftSheet(SetAhead):
     """Bids for an auction or, with none, standing bids. They never change: an edit is a new row.
 
     So whoever approves a draft's id approves exactly the bids that were shown under it.
@@ -117,11 +136,11 @@ class DraftSheet(Submission, Directed):
     __tablename__ = "draft_sheets"
     __table_args__ = (Index(None, "participant_id", "status"), Index(None, "status"))
     sealed_columns = ("auction_id", "source", "sink", "timeframe", "currency", *_SUBMITTED)
+    sealed_if_set = ("minutes",)
     watched_columns = ("status", "submitter_id", "approver_id")
 
     auction_id: Mapped[int | None] = mapped_column(ForeignKey("auctions.id"))
     timeframe: Mapped[Timeframe]
-    currency: Mapped[Currency]
     status: Mapped[DraftStatus]
     status_at: Mapped[datetime]
     submitter_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"))

@@ -43,6 +43,8 @@ class Border(Base):
     rulebooks: Mapped[dict[str, Any]]
     # The percent of the NTC that longer auctions leave for each timeframe. None reserves nothing.
     reserved_percent: Mapped[dict[str, Any] | None]
+    # Those of an interval, if it is a part of an hour, where the rulebook allows that.
+    minutes: Mapped[int | None]
     schedule: Mapped[Timeframe | None]
     scheduled_until: Mapped[date | None]
 

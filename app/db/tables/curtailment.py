@@ -11,7 +11,7 @@ from app.db.tables.billing import Invoice
 from app.db.tables.borders import Directed
 from app.db.tables.rights import Right
 from app.domain.curtailment import Cut
-from app.domain.hours import Span, Window
+from app.domain.hours import Span, Window, step_of
 
 
 class Curtailment(Sealed, Directed):
@@ -24,8 +24,11 @@ class Curtailment(Sealed, Directed):
         *("source", "sink", "start", "end", "remaining_mw", "before_mw"),
         *("reason", "force_majeure", "entered_at"),
     )
+    sealed_if_set = ("minutes",)
 
     id: Mapped[Key]
+    # Those for which each of the MW stands, if they are a part of an hour.
+    minutes: Mapped[int | None]
     start: Mapped[datetime]
     end: Mapped[datetime]
     remaining_mw: Mapped[list[Any]]
@@ -38,11 +41,11 @@ class Curtailment(Sealed, Directed):
 
     @property
     def window(self) -> Window:
-        return Window(self.start, self.end)
+        return Window(self.start, self.end, step_of(self.minutes))
 
     @property
     def in_force(self) -> Window:
-        return Window(self.start, self.reversed_from or self.end)
+        return Window(self.start, self.reversed_from or self.end, step_of(self.minutes))
 
     @property
     def limits(self) -> list[Span]:
@@ -88,7 +91,3 @@ class Compensation(Sealed):
             Cut(datetime.fromisoformat(start), datetime.fromisoformat(end), mw, price)
             for start, end, mw, price in cut_rows
         ]
-
-    @property
-    def mwh(self) -> int:
-        return sum(cut.mwh for cut in self.cuts)

@@ -10,7 +10,7 @@ from app.db.tables.auctions import Auction
 from app.db.tables.base import Key, Sealed
 from app.db.tables.borders import Directed
 from app.db.tables.participants import Participant
-from app.domain.hours import Window
+from app.domain.hours import Window, step_of
 from app.domain.nominations import Deadlines
 from app.domain.rights import EntryKind
 
@@ -38,6 +38,11 @@ class Right(Sealed, Directed):
     @property
     def window(self) -> Window:
         return Window(self.start, self.end)
+
+    @property
+    def steps(self) -> Window:
+        """In the intervals in which it was sold, and in which it is nominated and cut."""
+        return Window(self.start, self.end, step_of(self.auction.minutes))
 
 
 class LedgerEntry(Sealed):

@@ -21,6 +21,7 @@ from app.formats.entsoe.documents import (
     written_interval,
 )
 from app.formats.tables.numbers import Unreadable
+from app.formats.tables.times import resolution_is
 from app.formats.xml import Element, text_at
 
 _PRICE_UNIT_REMEDIES = {
@@ -130,9 +131,9 @@ def _positions(start: datetime, end: datetime, product: Product) -> range:
             raise Unreadable("wrong_resolution", Text("A band is one Point for the whole period."))
         return product.intervals
     if (start - window.start) % window.step or (end - start) % window.step:
-        raise Unreadable(
-            "wrong_resolution", Text("The resolution is one hour; quarter hours are not taken.")
-        )
+        raise Unreadable("wrong_resolution", resolution_is(window.step))
+    if product.kind.part_minutes and end - start != window.step:
+        raise Unreadable("wrong_resolution", resolution_is(window.step))
     steps = window.indexes(start, end)
     return product.intervals[steps.start : steps.stop]
 

@@ -1,14 +1,15 @@
 """Reads a Schedule document: a holder's nominations."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 
 from app.domain.auctions import HOME
 from app.domain.bids import MAX_MW
 from app.domain.errors import Fault, Invalid, quoted
-from app.domain.hours import Window
+from app.domain.hours import Window, named_steps
 from app.domain.nominations import DayNomination
-from app.domain.periods import DAY, Period, at, day_of, local_text
+from app.domain.periods import DAY, at, day_of, local_text
 from app.domain.text import Text
 from app.formats.entsoe.documents import (
     Addressing,
@@ -20,6 +21,7 @@ from app.formats.entsoe.documents import (
     subject_of,
 )
 from app.formats.requests.identifiers import Eic
+from app.formats.schedules import StepsOf
 from app.formats.tables.numbers import Unreadable
 from app.formats.xml import Element, text_at
 
@@ -28,7 +30,9 @@ _LONGEST, _MOST_SERIES = 32 * DAY, 200
 _PROCESSES = ("A01", "A12", "A17")
 
 
-def schedules_in(root: Element, addressing: Addressing) -> list[DayNomination]:
+def schedules_in(
+    root: Element, addressing: Addressing, steps_of_rights: StepsOf = lambda _: {}
+) -> list[DayNomination]:
     if (process := text_at(root, "process.processType")) and process not in _PROCESSES:
         message = Text(
             "A nomination's process type is one of {known}, not {stated}.",
@@ -53,9 +57,10 @@ def schedules_in(root: Element, addressing: Addressing) -> list[DayNomination]:
         )
     found: dict[object, DayNomination] = {}
     faults = []
+    known = steps_of_rights({text_at(series, "marketAgreement.mRID") for series in listed})
     for number, series in enumerate(listed, 1):
         try:
-            for each in _of_series(series, whole, addressing, subject_of(root)):
+            for each in _of_series(series, whole, addressing, subject_of(root), known):
                 if (key := (each.cai, each.day, each.partner, each.ends)) in found:
                     raise Unreadable(
                         "repeated_series", Text("An earlier one has this CAI and partner.")
@@ -69,7 +74,11 @@ def schedules_in(root: Element, addressing: Addressing) -> list[DayNomination]:
 
 
 def _of_series(
-    series: Element, whole: tuple[datetime, datetime], addressing: Addressing, subject: str
+    series: Element,
+    whole: tuple[datetime, datetime],
+    addressing: Addressing,
+    subject: str,
+    known: Mapping[str, Window],
 ) -> list[DayNomination]:
     cai, ends = text_at(series, "marketAgreement.mRID"), addressing.ends(series)
     if text_at(series, "businessType") != "A03" or not cai:
@@ -86,13 +95,15 @@ def _of_series(
     timeframes = contract_timeframes(series)
     return [
         DayNomination(cai, day, mw, partner, ends, timeframes=timeframes, parties=parties)
-        for day, mw in _days(series, whole).items()
+        for day, mw in _days(series, whole, known.get(cai) or Window(*whole)).items()
     ]
 
 
-def _days(series: Element, whole: tuple[datetime, datetime]) -> dict[date, list[int]]:
-    """Quarter hours are taken where all four of an hour agree."""
-    window = Window(*whole)
+def _days(
+    series: Element, whole: tuple[datetime, datetime], right: Window
+) -> dict[date, list[int]]:
+    """Shorter steps than the right's are taken where all of them in one of its own agree."""
+    window = Window(*whole, right.step)
     values: dict[int, set[int]] = defaultdict(set)
     covered: dict[int, timedelta] = defaultdict(timedelta)
     for start, end, point in steps_of(series, whole):
@@ -115,11 +126,12 @@ def _days(series: Element, whole: tuple[datetime, datetime]) -> dict[date, list[
         hour = window.start_of(index)
         if len(own) > 1 or covered[index] != window.step:
             message = Text(
-                "MW are nominated by the hour, but change within that from {hour}.",
+                "This right is nominated in {steps}, but the MW change within that from {hour}.",
+                steps=named_steps(window.step),
                 hour=local_text(hour),
             )
             raise Unreadable("wrong_resolution", message)
         day = day_of(hour)
-        steps = Window.of(Period(day, day))
+        steps = right.on(day)
         days.setdefault(day, [0] * len(steps))[(hour - steps.start) // steps.step] = own.pop()
     return days

@@ -234,7 +234,7 @@ class _Amounts:
         if line.unit_price is not None:
             price = self._pair("unitPrice", line.unit_price)
         elif line.mwh and quantity:
-            average = Fraction(self._exact(line.net)) / quantity
+            average = Fraction(self._exact(line.net)) / Fraction(quantity)
             in_huf = average * Fraction(self._huf_rate)
             price = [("unitPrice", _price(average)), ("unitPriceHUF", _price(in_huf))]
         else:

@@ -21,6 +21,7 @@ from app.formats.requests.values import (
     HourlyMegawatts,
     Instant,
     Megawatts,
+    Minutes,
     PeriodName,
     Prose,
     Several,
@@ -28,7 +29,7 @@ from app.formats.requests.values import (
     Whole,
 )
 
-_ATC = Text("One number, or one for each hour. Empty for the proposed ATC")
+_ATC = Text("One number, or one for each interval. Empty for the proposed ATC")
 _REDUCTIONS = Text("One a line: 2027-03-08 06:00; 2027-03-10 18:00; 40")
 _OPENING = Text("Empty for now, or for when a day's ATC can be derived")
 _SAME_ATC = Text("Empty for the same as before. A day's proposed ATC is derived again")
@@ -92,6 +93,7 @@ class Reductions(Input[list[Reduction]]):
 
 
 class NewAuction(ProductChoice):
+    minutes = Minutes(Text("Empty for the border's own"))
     atc_mw = HourlyMegawatts(Text("ATC in MW"), _ATC, optional=True)
     reason = ShortText(
         Text("Reason for this ATC"), Text("Needed if it is not the proposed one"), optional=True

@@ -8,7 +8,7 @@ from app.domain.periods import Timeframe
 from app.domain.text import Text
 from app.formats.requests.base import Request
 from app.formats.requests.identifiers import Country, Eic
-from app.formats.requests.values import Choice, Day, Flag, ShortText, Whole
+from app.formats.requests.values import Choice, Day, Flag, Minutes, ShortText, Whole
 
 MAX_CAPACITY_ROWS = 20_000
 
@@ -58,6 +58,7 @@ class BorderChange(Request):
     holds_daily = Flag(
         Text("Holds daily auctions"), Text("Without them, long-term rights are nominated later")
     )
+    minutes = Minutes(Text("For new auctions, where their rulebook allows parts of an hour"))
     rulebooks = fields.Nested(BorderRulebooks)
     reserved_percent = fields.Nested(ReservedPercent)
 

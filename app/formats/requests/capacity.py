@@ -8,13 +8,13 @@ from app.domain.text import Text
 from app.formats.requests.auctions import Directed
 from app.formats.requests.base import Request, rows_of
 from app.formats.requests.borders import MAX_CAPACITY_ROWS
-from app.formats.requests.values import AnyPeriod, FullHour, Megawatts, Prose
+from app.formats.requests.values import AnyPeriod, Megawatts, Prose, QuarterHour
 
 
 class CapacityRow(Directed):
     period = AnyPeriod(Text("Period"), Text("Like 2027, 2027-03 or 2027-03-28"), optional=True)
-    start = FullHour(Text("Or from"), optional=True)
-    end = FullHour(Text("Until"), optional=True)
+    start = QuarterHour(Text("Or from"), optional=True)
+    end = QuarterHour(Text("Until"), optional=True)
     ttc_mw = Megawatts(Text("TTC in MW"), optional=True)
     trm_mw = Megawatts(Text("TRM in MW"), optional=True)
     ntc_mw = Megawatts(Text("Or the NTC in MW"), optional=True)

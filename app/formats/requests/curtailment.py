@@ -2,11 +2,10 @@
 
 from typing import Any
 
-from app.domain.curtailment import MAX_HOURS, Order, remaining_per_hour
-from app.domain.hours import Window
+from app.domain.curtailment import MAX_HOURS, Order, steps_stated
 from app.domain.text import Text
 from app.formats.requests.auctions import Directed
-from app.formats.requests.values import Flag, FullHour, HourlyMegawatts, Prose, ShortText
+from app.formats.requests.values import Flag, HourlyMegawatts, Prose, QuarterHour, ShortText
 
 
 class _Remaining(HourlyMegawatts):
@@ -14,16 +13,19 @@ class _Remaining(HourlyMegawatts):
 
 
 class CurtailmentOrder(Directed):
-    start = FullHour(Text("Start"))
-    end = FullHour(Text("End"))
-    remaining_mw = _Remaining(Text("MW that remain"), Text("One number, or one for each hour"))
+    start = QuarterHour(Text("Start"))
+    end = QuarterHour(Text("End"))
+    remaining_mw = _Remaining(
+        Text("MW that remain"), Text("One number, or one for each hour, half hour or quarter hour")
+    )
     reason = Prose(Text("Reason"), Text("It is published"))
     force_majeure = Flag(Text("Force majeure"))
 
     def build(self, data: dict[str, Any]) -> Any:
         data = super().build(data)
-        window = Window(data.pop("start"), data.pop("end"))
-        remaining_mw = remaining_per_hour(window.start, window.end, data.pop("remaining_mw"))
+        given = data.pop("remaining_mw")
+        window = steps_stated(data.pop("start"), data.pop("end"), len(given))
+        remaining_mw = given * (len(window) // len(given))
         stated = (data.pop("reason"), data.pop("force_majeure", False))
         return {"order": Order(data.pop("direction"), window, remaining_mw, *stated), **data}
 

@@ -38,7 +38,7 @@ class NewPartner(Request):
 class NominationRow(Request):
     cai = ShortText(Text("CAI"))
     day = Day(Text("Day"))
-    mw = HourlyMegawatts(Text("MW"), Text("One number, or one for each hour"))
+    mw = HourlyMegawatts(Text("MW"), Text("One number, or one for each interval"))
     partner = Eic(
         Text("Partner's EIC"), Text("Needed unless exactly one is registered"), optional=True
     )

@@ -11,8 +11,9 @@ from marshmallow import ValidationError
 
 from app.domain.bids import MAX_MW
 from app.domain.errors import Fault, Invalid
+from app.domain.hours import MOST_STEPS_IN_DAY, RESOLUTIONS
 from app.domain.money import Currency
-from app.domain.periods import MAX_HOURS_IN_DAY, YEARS, Period, any_period, local_text
+from app.domain.periods import YEARS, Period, any_period, local_text
 from app.domain.text import Text
 from app.formats.requests.base import Input, unreadable
 from app.formats.tables import times
@@ -104,16 +105,16 @@ class Megawatts(Whole):
 
 
 class HourlyMegawatts(Input[list[int]]):
-    """One number, or one for each hour."""
+    """One number, or one for each interval."""
 
     documented = {"oneOf": [{"type": "integer"}, {"type": "array", "items": {"type": "integer"}}]}
-    most = MAX_HOURS_IN_DAY
+    most = MOST_STEPS_IN_DAY
 
     def parse(self, value: Any) -> list[int]:
         values = value if isinstance(value, list) else [value]
         if not 1 <= len(values) <= self.most:
             message = Text(
-                "There are {count} values. Give one, or one for each whole hour.", count=len(values)
+                "There are {count} values. Give one, or one for each interval.", count=len(values)
             )
             raise Unreadable("bad_value", message)
         numbers, faults = [], []
@@ -123,7 +124,7 @@ class HourlyMegawatts(Input[list[int]]):
             except Unreadable as error:
                 if len(values) == 1:
                     raise
-                where = Text("It is the value for hour {number}.", number=number)
+                where = Text("It is the value for interval {number}.", number=number)
                 faults.append(Fault(error.code, Text.joined([error.message, where])))
         if faults:
             raise Invalid(faults)
@@ -290,6 +291,30 @@ class FullHour(Instant):
         if moment.minute or moment.second or moment.microsecond:
             raise unreadable(local_text(moment), Text("Give a time on the full hour."))
         return moment
+
+
+class QuarterHour(Instant):
+    def parse(self, value: Any) -> datetime:
+        moment = super().parse(value)
+        if moment.minute % RESOLUTIONS[-1] or moment.second or moment.microsecond:
+            raise unreadable(local_text(moment), Text("Give a time on a full quarter hour."))
+        return moment
+
+
+class Minutes(Input[int]):
+    """The length of an interval."""
+
+    widget = "select"
+    documented = {"type": "integer", "examples": list(RESOLUTIONS)}
+    among = [str(each) for each in RESOLUTIONS]
+
+    def __init__(self, hint: Text | None = None) -> None:
+        super().__init__(Text("Minutes in an interval"), hint, optional=True)
+
+    def parse(self, value: Any) -> int:
+        if str(value) not in self.among:
+            raise unreadable(value, Text("Give one of {choices}.", choices=", ".join(self.among)))
+        return int(value)
 
 
 class AnyPeriod(Input[Period]):

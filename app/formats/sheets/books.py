@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from app.domain.clearing import Book
 from app.domain.errors import Invalid, quoted
+from app.domain.hours import step_of
 from app.domain.periods import microseconds
 from app.domain.product import ProductKind
 from app.domain.text import Text
@@ -107,7 +108,7 @@ def _position(cell: str, kind: ProductKind, atc_count: int) -> int:
                 "hour_in_band", Text("This rulebook sells one band. Remove the hours.")
             )
         return 1
-    position = times.position(cell, None)
+    position = times.position(cell, None, step_of(kind.part_minutes))
     if 1 < atc_count < position:
         raise Unreadable(
             "no_such_hour",

@@ -36,6 +36,10 @@ def from_json(document: Any, target: Target) -> ParsedSheet:
     else:
         for row, entry in enumerate(document["bids"], 1):
             reader.read(row, entry)
+    if target.kind.part_minutes:
+        entries = (each for each in document["bids"] if isinstance(each, dict))
+        hours = {str(each["hour"]) for each in entries if each.get("hour") is not None}
+        reader.parsed.check_resolution("hour", hours)
     return reader.parsed
 
 
@@ -95,7 +99,8 @@ class _JsonBids:
             self._fault(row, "indivisible", "not_yes_or_no", Text("Give true or false."))
         if "hour" in entry and "position" in entry:
             self._fault(row, "hour", "bad_hour", Text("Give hour or position, not both."))
-        positions = self._positions(row, entry.get("hour", entry.get("position")))
+        key = "position" if "position" in entry else "hour"
+        positions = self._positions(row, key, entry.get(key))
         mw = self._number(row, "mw", entry.get("mw"))
         if mw == 0 and not self._kind.is_band:
             return
@@ -129,7 +134,7 @@ class _JsonBids:
             return quantity(value, None, separators=self._separators, decimals=0).value
         raise not_a_number(value, decimals)
 
-    def _positions(self, row: int, hour: Any) -> Sequence[int]:
+    def _positions(self, row: int, key: str, hour: Any) -> Sequence[int]:
         try:
             if type(hour) in (str, Decimal) and re.fullmatch(r"[0-9]{1,3}(\.0+)?", str(hour)):
                 hour = int(Decimal(hour))
@@ -139,5 +144,5 @@ class _JsonBids:
                 )
             return self._positions_of(hour)
         except Unreadable as error:
-            self._fault(row, "hour", error.code, error.message)
+            self._fault(row, key, error.code, error.message)
             return ()

@@ -1,6 +1,6 @@
 """A sheet while it is read: what arrived, what it is for, and its bids and faults so far."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple
@@ -9,9 +9,10 @@ from app.domain.auctions import Direction
 from app.domain.bid_rules import BidRules
 from app.domain.bids import Bid, Breach, SheetCheck
 from app.domain.errors import Fault, Invalid, TooLarge
+from app.domain.hours import named_steps
 from app.domain.product import Product, ProductKind
 from app.domain.rulebook import Rulebook
-from app.domain.sheets import STANDING_HOURS, standing_product
+from app.domain.sheets import standing_product
 from app.domain.text import Text
 from app.formats.entsoe.bids import DocumentTerms
 from app.formats.entsoe.documents import Addressing, Header
@@ -36,6 +37,8 @@ class Target(NamedTuple):
     product: Product | None = None
     # Without it, an ENTSO-E document is not read.
     addressing: Addressing | None = None
+    # Those of the intervals of standing bids, if they are a part of an hour.
+    minutes: int | None = None
 
     @property
     def name(self) -> Text:
@@ -45,7 +48,12 @@ class Target(NamedTuple):
 
     @property
     def kind(self) -> ProductKind:
-        return self.rulebook.kind
+        return self.product.kind if self.product else self.rulebook.kind.in_minutes(self.minutes)
+
+    @property
+    def sold(self) -> Product:
+        """For standing bids, an ordinary day."""
+        return self.product or standing_product(self.kind)
 
     @property
     def day(self) -> date | None:
@@ -67,13 +75,17 @@ class Target(NamedTuple):
                 )
                 raise Unreadable("hour_in_band", message)
             return (1,)
-        if self.product is None and hour in (None, ""):
-            return range(1, STANDING_HOURS + 1)
-        position = times.position("" if hour is None else str(hour), self.day)
-        if self.product is None and position > STANDING_HOURS:
-            raise Unreadable(
-                "no_such_hour", Text("Standing bids go by the clock, from hour 1 to 24.")
+        cell = "" if hour is None else str(hour)
+        if self.product:
+            return (times.position_in(self.product.delivery, cell),)
+        day = self.sold
+        if not cell:
+            return day.intervals
+        if (position := times.position(cell, None, day.delivery.step)) not in day.intervals:
+            message = Text(
+                "Standing bids go by the clock, from 1 to {count}.", count=len(day.intervals)
             )
+            raise Unreadable("no_such_hour", message)
         return (position,)
 
 
@@ -87,6 +99,7 @@ class ParsedSheet:
     faults: list[Fault] = field(default_factory=list)
     document: Header | None = None
     withdraws: bool = False
+    warnings: list[Text] = field(default_factory=list)
     # What follows `mw` or `price` in the name of each bid's column.
     _suffixes: list[str] = field(default_factory=list)
 
@@ -110,14 +123,33 @@ class ParsedSheet:
         self.rows += range(1, len(bids) + 1) if rows is None else rows
         self._suffixes += [""] * len(bids)
 
+    def check_resolution(self, heading: str, cells: Collection[str]) -> None:
+        """`cells` are the different ones that name the bids' intervals."""
+        product = self.target.sold
+        if not product.kind.part_minutes or not times.may_mean_hours(
+            product.delivery, heading, cells
+        ):
+            return
+        if len(cells) == len(product.delivery.widened()):
+            error = times.hourly_table(product.delivery)
+            self.faults.append(Fault(error.code, error.message, "hour"))
+        elif self.bids:
+            positions = [bid.position for bid in self.bids]
+            warning = Text(
+                "These bids are read as {steps}, from {first} to {last}, and not as hours.",
+                steps=named_steps(product.delivery.step),
+                first=product.labels[min(positions) - 1],
+                last=product.labels[max(positions) - 1],
+            )
+            self.warnings.append(warning)
+
     def checked(
         self, atc_mw: Sequence[int] | None, own_rules: BidRules = _NO_RULES
     ) -> "ParsedSheet":
         """A copy whose faults include the breaches of the rulebook, and of the sender's rules."""
         copy = replace(self, faults=list(self.faults))
         breaches = SheetCheck(self.target.rulebook, atc_mw).breaches(self.bids)
-        product = self.target.product or standing_product(self.target.kind)
-        breaches += own_rules.breaches(product, self.bids)
+        breaches += own_rules.breaches(self.target.sold, self.bids)
         copy._merge([self._fault_of(breach) for breach in breaches])
         return copy
 

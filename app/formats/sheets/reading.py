@@ -1,7 +1,7 @@
 """A bid sheet, from JSON, a table, a Bid document or a typed form. All end as one `ParsedSheet`."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
 
@@ -98,7 +98,31 @@ def from_table(table: Table, target: Target) -> ParsedSheet:
     claims.check_titles(table, target)
     if list(pairs) == [""] and (plain := _plain_bids(table, target, pairs[""], hour)):
         parsed.add_numbered(plain, (row.number for row in table.rows))
-        return parsed
+    else:
+        _add_rows(table, parsed, pairs, hour)
+    if target.kind.part_minutes:
+        parsed.check_resolution(table.text(table.header, HOUR), _interval_cells(table))
+    return parsed
+
+
+def _interval_cells(table: Table) -> set[str]:
+    """Of the columns that say most about a row's interval."""
+    ranges = {
+        f"{start}-{table.text(row, TO)}".rstrip("-")
+        for row in (table.rows if table.has(FROM) else ())
+        if times.is_clock(start := table.text(row, FROM))
+    }
+    named = (set(table.texts(column)) - {""} for column in (TIME, HOUR) if table.has(column))
+    return ranges or next(filter(None, named), set())
+
+
+def _add_rows(
+    table: Table,
+    parsed: ParsedSheet,
+    pairs: Mapping[str, BidCells],
+    hour: Callable[[str], Sequence[int]],
+) -> None:
+    target = parsed.target
     for row in table.rows:
         claims.check_row(table, row, target)
         positions = _positions_of_row(table, row, hour)
@@ -109,7 +133,6 @@ def from_table(table: Table, target: Target) -> ParsedSheet:
             elif not cells.are_empty(row):
                 message = Text("A band has one bid in each row. Give this bid a row of its own.")
                 parsed.faults.append(Fault("repeated_column", message, f"mw{suffix}", row.number))
-    return parsed
 
 
 def _plain_bids(

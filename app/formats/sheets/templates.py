@@ -38,7 +38,11 @@ def template(
     usual = min(_USUAL_PAIRS, rulebook.bids.max_bids or _USUAL_PAIRS)
     count = max([usual, *(len(cells) // 2 for cells in by_position.values())])
     pairs = [each for n in range(1, count + 1) for each in (f"MW {n}", f"Price {n} {price}")]
-    report = Report(name, ("Hour", "ATC [MW]", *pairs), titles=[title])
+    report = Report(
+        name,
+        ("Interval" if product.kind.part_minutes else "Hour", "ATC [MW]", *pairs),
+        titles=[title],
+    )
     for position, label in zip(product.intervals, product.labels, strict=True):
         cells = by_position[position]
         empty = [None] * (len(pairs) - len(cells))

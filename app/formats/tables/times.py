@@ -4,17 +4,19 @@ People name an interval by the clock, so this is the one reader that knows how l
 """
 
 import re
-from datetime import UTC, date, datetime
+from collections.abc import Collection
+from datetime import UTC, date, datetime, timedelta
 
 from babel.dates import get_day_names, get_month_names
 
 from app.domain.errors import quoted
-from app.domain.periods import HOUR, MAX_HOURS_IN_DAY, YEARS, ZONE, at, clock_hours
+from app.domain.hours import MINUTE, RESOLUTIONS, Window, named_steps
+from app.domain.periods import DAY, HOUR, YEARS, ZONE, Period, at
 from app.domain.text import Text
 from app.formats.tables.columns import folded
 from app.formats.tables.numbers import Unreadable
 
-_NUMBERED = re.compile(r"(?:h|hour)?\s*([0-9]{1,4})(?:[.,]0?)?\s*(?:h|hour|óra|ora)?")
+_NUMBERED = re.compile(r"(h|hour)?\s*([0-9]{1,4})(?:[.,]0?)?\s*(h|hour|óra|ora)?")
 _JAO_PRODUCT = re.compile(r"b([0-9]{2})(dst)?-*")
 _DOTTED_CLOCK = re.compile(r"([0-9]{1,2})\.([0-9]{2}) ?[-–] ?([0-9]{1,2})\.([0-9]{2})")
 _CLOCK = re.compile(
@@ -46,16 +48,35 @@ _MONTHS = {
 _WEEKDAYS = {
     folded(name) for locale in ("en", "hu") for name in get_day_names(locale=locale).values()
 }
-_QUARTER_HOURS = Text("The resolution is one hour; quarter hours are not taken.")
+_LONGEST_DAY = DAY + HOUR
+_REPEATED_HOUR = 2
+# Under any other heading, a number may well be meant as an hour's.
+_INTERVAL_HEADINGS = ("position", "interval", "mtu")
 
 
-def _no_full_hour(cell: str) -> Text:
-    return Text.joined([Text("{cell} is no full hour.", cell=quoted(cell)), _QUARTER_HOURS])
+def resolution_is(step: timedelta) -> Text:
+    if step == HOUR:
+        return Text("The resolution is one hour; quarter hours are not taken.")
+    return Text(
+        "The resolution is {minutes} minutes, and nothing is stretched or summed.",
+        minutes=step // MINUTE,
+    )
 
 
-def _not_one_hour(cell: str) -> Unreadable:
+def _off_the_steps(cell: str, step: timedelta) -> Unreadable:
+    problem = Text("{cell} is no full hour.", cell=quoted(cell))
+    if step != HOUR:
+        problem = Text("{cell} is none of the {steps}.", cell=quoted(cell), steps=named_steps(step))
+    return Unreadable("wrong_resolution", Text.joined([problem, resolution_is(step)]))
+
+
+def _check_length(cell: str, length: timedelta, step: timedelta) -> None:
+    if length == step:
+        return
+    if step != HOUR:
+        raise _off_the_steps(cell, step)
     message = Text("{cell} is not one hour. Give each hour a row.", cell=quoted(cell))
-    return Unreadable("bad_hour", message)
+    raise Unreadable("bad_hour", message)
 
 
 def on_24_hours(cell: str) -> str:
@@ -67,53 +88,112 @@ def on_24_hours(cell: str) -> str:
     return _TWELVE_HOURS.sub(converted, cell)
 
 
-def position(cell: str, day: date | None) -> int:
-    """An hour's number, 1 for the first, from that number or from its clock times."""
+def position(cell: str, day: date | None, step: timedelta = HOUR) -> int:
+    """An interval's number in its day, 1 for the first, from that number or from its times."""
     cell = on_24_hours(cell)
     written = cell.casefold()
     if not written:
         raise Unreadable("missing_value", Text("Give the hour; 1 is the first."))
-    if numbered := _NUMBERED.fullmatch(written):
-        return _checked_position(int(numbered[1]), day)
-    if product := _JAO_PRODUCT.fullmatch(written):
-        return _position_at(cell, int(product[1]) - 1, "*" if product[2] else "first", day)
+    numbered, product = _NUMBERED.fullmatch(written), _JAO_PRODUCT.fullmatch(written)
+    if step != HOUR and (product or (numbered and (numbered[1] or numbered[3]))):
+        raise _off_the_steps(cell, step)
+    if numbered:
+        return _checked_position(int(numbered[2]), day, step)
+    if product:
+        start = HOUR * (int(product[1]) - 1)
+        return _position_at(cell, start, "*" if product[2] else "first", day, step)
     if day and _DATED.match(cell):
-        return _position_of(cell, day)
-    clock = _CLOCK.fullmatch(_DOTTED_CLOCK.sub(r"\1:\2-\3:\4", written))
-    if not clock or not (clock["minute"] or clock["end"]):
+        return _position_of(cell, day, step)
+    if not (clock := _clock(written)):
         message = Text(
             "{cell} is no hour. Write 1 for the first, or 00:00-01:00.", cell=quoted(cell)
         )
         raise Unreadable("bad_hour", message)
-    hour = int(clock["hour"])
-    if int(clock["minute"] or 0) or int(clock["end_minute"] or 0):
-        raise Unreadable("wrong_resolution", _no_full_hour(cell))
-    if clock["end"] and int(clock["end"]) % 24 != (hour + 1) % 24:
-        raise _not_one_hour(cell)
-    return _position_at(cell, hour, clock["which"], day)
+    start, length, which = clock
+    if start % step or (length and length % step):
+        raise _off_the_steps(cell, step)
+    _check_length(cell, step if length is None else length, step)
+    return _position_at(cell, start, which, day, step)
+
+
+def _clock(written: str) -> tuple[timedelta, timedelta | None, str | None] | None:
+    """The time of day, the length of a range, and what tells a repeated hour apart."""
+    clock = _CLOCK.fullmatch(_DOTTED_CLOCK.sub(r"\1:\2-\3:\4", written))
+    if not clock or not (clock["minute"] or clock["end"]):
+        return None
+    minutes = [int(clock[name] or 0) for name in ("minute", "end_minute")]
+    if max(minutes) > 59:
+        return None
+    start = timedelta(hours=int(clock["hour"]), minutes=minutes[0])
+    end = timedelta(hours=int(clock["end"] or 0), minutes=minutes[1])
+    return start, (end - start) % DAY if clock["end"] else None, clock["which"]
+
+
+def stated_step(cell: str) -> timedelta | None:
+    """That of a range of clock times, if an interval can be so long."""
+    _, length, _ = _clock(on_24_hours(cell).casefold()) or (None, None, None)
+    return length if length and length // MINUTE in RESOLUTIONS else None
+
+
+def position_in(window: Window, cell: str) -> int:
+    """Like `position`, in a day or a part of one."""
+    return position(cell, window.period.first_day, window.step)
+
+
+def may_mean_hours(window: Window, heading: str, cells: Collection[str]) -> bool:
+    """Whether cells that were read as parts of an hour would make sense as whole hours too."""
+    if window.is_hourly or not cells:
+        return False
+    numbers = [_NUMBERED.fullmatch(cell) for cell in cells]
+    if all(numbers):
+        is_named = folded(heading) in _INTERVAL_HEADINGS
+        return not is_named and max(int(n[2]) for n in numbers if n) <= len(window.widened())
+    return all(_is_start_of_an_hour(cell) for cell in cells)
+
+
+def _is_start_of_an_hour(cell: str) -> bool:
+    if clock := _clock(on_24_hours(cell).casefold()):
+        return clock[1] is None and not clock[0] % HOUR
+    try:
+        return not instant(cell).minute
+    except Unreadable:
+        return False
+
+
+def hourly_table(window: Window) -> Unreadable:
+    """For cells that `may_mean_hours`, and of which there is one for each hour."""
+    problem = Text(
+        "There is one row for each hour, but {steps} are needed.", steps=named_steps(window.step)
+    )
+    remedy = Text(
+        "Write each as a range like {label}, or number them under position.",
+        label=window.labels()[0],
+    )
+    return Unreadable(
+        "wrong_resolution", Text.joined([problem, resolution_is(window.step), remedy])
+    )
 
 
 def is_clock(cell: str) -> bool:
     return re.fullmatch(r"[0-9]{1,2}:[0-9]{2}(:00)?", on_24_hours(cell)) is not None
 
 
-def _position_of(cell: str, day: date) -> int:
+def _position_of(cell: str, day: date, step: timedelta) -> int:
     """From a cell with a date: a start, a start and an end, or a day and a range of clock times."""
     first = _TIME_PART.search(cell)
     if first and (second := _SECOND_DATE.search(cell, first.end())):
         start, end = instant(cell[: second.start()]), instant(cell[second.end() :])
-        if end - start != HOUR:
-            raise _not_one_hour(cell)
+        _check_length(cell, end - start, step)
     elif first and first[0] == " " and _is_clock_range(cell[first.end() :]):
         if calendar_day(cell[: first.start()]) != day:
             raise _wrong_day(cell, day)
-        return position(cell[first.end() :], day)
+        return position(cell[first.end() :], day, step)
     else:
         start = instant(cell)
-    index, rest = divmod(start - at(day), HOUR)
+    index, rest = divmod(start - at(day), step)
     if rest:
-        raise Unreadable("wrong_resolution", _no_full_hour(cell))
-    if not 0 <= index < len(clock_hours(day)):
+        raise _off_the_steps(cell, step)
+    if not 0 <= index < len(_steps(day, step)):
         raise _wrong_day(cell, day)
     return index + 1
 
@@ -129,23 +209,38 @@ def _wrong_day(cell: str, day: date) -> Unreadable:
     return Unreadable("wrong_day", message)
 
 
-def _checked_position(number: int, day: date | None) -> int:
-    count = len(clock_hours(day)) if day else MAX_HOURS_IN_DAY
+def _steps(day: date, step: timedelta) -> Window:
+    return Window.of(Period(day, day), step)
+
+
+def _checked_position(number: int, day: date | None, step: timedelta) -> int:
+    count, steps = len(_steps(day, step)) if day else _LONGEST_DAY // step, named_steps(step)
     if 1 <= number <= count:
         return number
-    hours = Text("A day has at most {count} hours, numbered from 1.", count=count)
+    limit = Text("A day has at most {count} {steps}, numbered from 1.", count=count, steps=steps)
     if day:
-        hours = Text("{day} has {count} hours, numbered from 1.", day=day, count=count)
-    message = Text.joined([Text("There is no hour {number}.", number=number), hours])
-    if number > MAX_HOURS_IN_DAY:
-        raise Unreadable("wrong_resolution", Text.joined([message, _QUARTER_HOURS]))
+        limit = Text(
+            "{day} has {count} {steps}, numbered from 1.", day=day, count=count, steps=steps
+        )
+    message = Text.joined([_there_is_no(number, step), limit])
+    if number > _LONGEST_DAY // step:
+        raise Unreadable("wrong_resolution", Text.joined([message, resolution_is(step)]))
     raise Unreadable("no_such_hour", message)
 
 
-def _position_at(cell: str, hour: int, which: str | None, day: date | None) -> int:
-    hours = clock_hours(day) if day else list(range(24))
-    matches = [number for number, starts in enumerate(hours, 1) if starts == hour]
-    repeated = ("*", "a", "b", *(("cet", "cest") if day is None and hour == 2 else ()))
+def _there_is_no(number: int, step: timedelta) -> Text:
+    if step == HOUR:
+        return Text("There is no hour {number}.", number=number)
+    return Text("There is no interval {number}.", number=number)
+
+
+def _position_at(
+    cell: str, start: timedelta, which: str | None, day: date | None, step: timedelta
+) -> int:
+    clock = _steps(day, step).clock_steps if day else range(DAY // step)
+    matches = [number for number, each in enumerate(clock, 1) if each == start // step]
+    may_repeat = day is None and start // HOUR == _REPEATED_HOUR
+    repeated = ("*", "a", "b", *(("cet", "cest") if may_repeat else ()))
     if not matches or (len(matches) == 1 and which in repeated):
         message = Text("No hour starts at {cell} on an ordinary day.", cell=quoted(cell))
         if day:
@@ -153,11 +248,11 @@ def _position_at(cell: str, hour: int, which: str | None, day: date | None) -> i
                 "No hour starts at {cell} on {day}, which has {count} hours.",
                 cell=quoted(cell),
                 day=day,
-                count=len(hours),
+                count=Period(day, day).hours,
             )
         raise Unreadable("no_such_hour", message)
     if len(matches) > 1 and day and not which:
-        first, second = (_zoned_label(day, number) for number in matches)
+        first, second = (_steps(day, step).labels()[number - 1] for number in matches)
         message = Text(
             "{cell} comes twice on {day}. Write {first} or {second}.",
             cell=quoted(cell),
@@ -167,11 +262,6 @@ def _position_at(cell: str, hour: int, which: str | None, day: date | None) -> i
         )
         raise Unreadable("ambiguous_hour", message)
     return matches[-1] if which in ("cet", "*", "b") else matches[0]
-
-
-def _zoned_label(day: date, number: int) -> str:
-    start = (at(day) + HOUR * (number - 1)).astimezone(ZONE)
-    return f"{start.hour:02}:00–{start.hour + 1:02}:00 {start.tzname()}"
 
 
 def _with_month_number(written: str) -> str:

@@ -21,8 +21,8 @@ from app.usecases.frame.service import Tx
 
 _BY_CODE = select(Auction).where(Auction.code == bindparam("code"))
 _TERMS = (
-    select(RulebookText.text, Auction.source, Auction.sink, Auction.timeframe, Auction.first_day)
-    .join(Auction)
+    select(Auction.source, Auction.sink, *Auction.product_columns())
+    .join(RulebookText)
     .where(Auction.code == bindparam("code"))
 )
 
@@ -31,9 +31,8 @@ _TERMS = (
 def sheet_target(database: Database, code: str) -> Target:
     """What a sheet for an auction is read against. It never changes."""
     if row := database.first_row(_TERMS, code=code):
-        text, source, sink, timeframe, first_day = row
-        rulebook = loader.parse(text)
-        product = rulebook.kind.over(timeframe, Period.of(timeframe, first_day))
+        source, sink, *terms = row
+        rulebook, product = loader.parse(terms[0]), Auction.product_from(terms)
         return Target(Direction(source, sink), rulebook, code, product)
     raise NotFound(Text("There is no auction {code}.", code=quoted(code)))
 

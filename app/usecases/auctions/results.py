@@ -21,10 +21,9 @@ from app.domain.clearing import Book, Clearing, Interval
 from app.domain.errors import NotFound
 from app.domain.life_cycle import Action, Stage
 from app.domain.outcomes import Outcome, Reason
-from app.domain.periods import Period, microseconds
+from app.domain.periods import microseconds
 from app.domain.product import Product
 from app.domain.text import Text
-from app.rulebooks import loader
 from app.usecases.auctions import auctions, views
 from app.usecases.auctions.views import AuctionView
 from app.usecases.frame.service import Tx, query
@@ -343,13 +342,11 @@ def published_figures(tx: Tx, codes: Sequence[str]) -> dict[str, list[Figures]]:
 
 def figures_of(tx: Tx, codes: Sequence[str]) -> dict[str, list[Figures]]:
     """The figures of those auctions that are published, without loading any bids."""
-    columns = (Auction.code, Auction.stage, Auction.timeframe, Auction.first_day)
-    rows = select(*columns, RulebookText.text, Result.intervals).select_from(Auction)
-    rows = rows.join(Result).join(RulebookText).where(Auction.code.in_(codes)).order_by(Result.id)
+    columns = (Auction.code, Auction.stage, Result.intervals, *Auction.product_columns())
+    rows = select(*columns).select_from(Auction).join(Result).join(RulebookText)
+    rows = rows.where(Auction.code.in_(codes)).order_by(Result.id)
     return {
-        code: stored_figures(
-            loader.parse(text).kind.over(timeframe, Period.of(timeframe, day)), intervals
-        )
-        for code, stage, timeframe, day, text, intervals in tx.session.execute(rows)
+        code: stored_figures(Auction.product_from(terms), intervals)
+        for code, stage, intervals, *terms in tx.session.execute(rows)
         if stage is Stage.PUBLISHED
     }

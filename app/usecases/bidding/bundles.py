@@ -54,6 +54,7 @@ class PreviewedSheet(NamedTuple):
     obstacle: Text | None
     doubts: Sequence[Text]
     approval: Sequence[Text]
+    remarks: Sequence[Text]
     draft: DraftStatus | None
 
     @property
@@ -65,7 +66,7 @@ class PreviewedSheet(NamedTuple):
         notes = [self.obstacle] if self.obstacle else []
         if self.draft:
             notes.append(Text("This takes the place of your draft ({status}).", status=self.draft))
-        return [*notes, *self.doubts, *self.approval, *self.outlook.texts]
+        return [*notes, *self.doubts, *self.remarks, *self.approval, *self.outlook.texts]
 
 
 @dataclass(frozen=True, slots=True)
@@ -140,6 +141,7 @@ def check_sheets(call: Call, upload: Upload) -> BundlePreview:
                     closed,
                     doubts,
                     approval,
+                    bundle.sheets[code].warnings,
                     drafted.get(code),
                 )
             )
@@ -180,7 +182,7 @@ def _accept(
         revisions.register(tx, bundle.document, list(bids))
     receipts = _store(tx, raw, [(loaded[code], bids[code], earlier[code]) for code in bids])
     together.send_receipts(tx, receipts)
-    items = [around.warned(r, loaded[c], bids[c]) for c, r in zip(bids, receipts, strict=True)]
+    items = [around.warned(r, loaded[c], parsed[c]) for c, r in zip(bids, receipts, strict=True)]
     return {"items": items, "warnings": bundle.left_out}
 
 

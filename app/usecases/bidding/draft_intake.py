@@ -11,7 +11,7 @@ from app.domain.access import Permission
 from app.domain.bids import Bid
 from app.domain.drafts import UNDER_WAY, DraftStatus
 from app.domain.errors import Conflict, Forbidden, Invalid, Refusal
-from app.domain.money import Currency
+from app.domain.product import ProductKind
 from app.domain.sheets import Recurring
 from app.domain.text import Text
 from app.formats.sheets.bundles import Bundle
@@ -123,11 +123,11 @@ def _accept_standing(
 ) -> DraftOutcomes:
     standing_bids.require_admission(tx, recurring)
     bids = parsed.checked(None, participants.own(tx).own_rules).accepted()
-    return _save(tx, around, [_new(tx, recurring, parsed.target.kind.currency, raw, bids)], submit)
+    return _save(tx, around, [_new(tx, recurring, parsed.target.kind, raw, bids)], submit)
 
 
 def _new(
-    tx: Tx, recurring: Recurring, currency: Currency, raw: bytes, bids: Sequence[Bid]
+    tx: Tx, recurring: Recurring, kind: ProductKind, raw: bytes, bids: Sequence[Bid]
 ) -> DraftSheet:
     if not bids:
         message = Text("A draft needs bids. To take back a sheet, withdraw it.")
@@ -135,7 +135,7 @@ def _new(
     return DraftSheet(
         **recurring.direction._asdict(),
         timeframe=recurring.timeframe,
-        currency=currency,
+        **DraftSheet.columns_for(kind),
         status=DraftStatus.SAVED,
         status_at=tx.stamp,
         **sheets.submission_columns(tx.actor.company_id, tx.stamp, raw, bids),
@@ -148,7 +148,7 @@ def _for_auctions(tx: Tx, bids: Mapping[Auction, Sequence[Bid]], raw: bytes) -> 
     digest = sha256(raw).hexdigest()
     for auction, own in bids.items():
         recurring = Recurring(auction.direction, auction.timeframe)
-        draft = _new(tx, recurring, auction.product.currency, b"" if new else raw, own)
+        draft = _new(tx, recurring, auction.product.kind, b"" if new else raw, own)
         draft.auction, draft.auction_id, draft.sha256 = auction, auction.id, digest
         new.append(draft)
     return new

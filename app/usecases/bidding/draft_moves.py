@@ -68,11 +68,10 @@ def _require_valid(tx: Tx, draft: DraftSheet) -> None:
             target = Target(draft.direction, auction.rulebook, auction.code, auction.product)
         else:
             standing_bids.require_admission(tx, draft.recurring)
-            target = Target(draft.direction, standing_bids.rulebook_of(tx, draft.recurring))
-        if target.kind.currency is not draft.currency:
-            raise Invalid.at(
-                None, "bad_currency", Text("These auctions have another currency now.")
-            )
+            target = standing_bids.target_of(tx, draft.recurring)
+        if draft.as_set(target.kind) != target.kind:
+            message = Text("These auctions have another currency or resolution now.")
+            raise Invalid.at(None, "bad_currency", message)
         parsed = ParsedSheet(target)
         parsed.add_numbered(draft.bids)
         parsed.checked(
@@ -106,7 +105,8 @@ def _put_in(tx: Tx, move: Move) -> Receipt:
     draft = move.draft
     if draft.auction:
         return together.record(tx, draft.auction, draft.bids, move.earlier, b"", draft.sha256)
-    return standing_bids.put_in_force(tx, draft.recurring, draft.currency, draft.raw, draft.bids)
+    kind = standing_bids.target_of(tx, draft.recurring).kind
+    return standing_bids.put_in_force(tx, draft.recurring, kind, draft.raw, draft.bids)
 
 
 def _ask_for_approval(tx: Tx, waiting: Sequence[DraftSheet]) -> None:

@@ -1,7 +1,7 @@
 """A company's drafts: reading, recalling and discarding them. No staff member can read one."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 
 from sqlalchemy import Select, or_, select
@@ -153,7 +153,7 @@ def _views(tx: Tx, statement: Select[DraftSheet]) -> list[DraftView]:
     def view(row: DraftSheet) -> DraftView:
         auction, bids = row.auction, row.bids
         rulebook = auction.rulebook if auction else standing_bids.rulebook_of(tx, row.recurring)
-        ordinary_day = standing_product(replace(rulebook.kind, currency=row.currency))
+        ordinary_day = standing_product(row.as_set(rulebook.kind))
         product = auction.product if auction else ordinary_day
         status, is_stale = _status(tx, row), has_later_word(tx, row)
         has_lapsed = status is DraftStatus.LAPSED

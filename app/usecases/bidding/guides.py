@@ -10,10 +10,9 @@ from app.db.tables.borders import RulebookText
 from app.domain.access import Permission
 from app.domain.auctions import Direction
 from app.domain.life_cycle import Stage
-from app.domain.periods import DAY, LONG_TERM, Period
+from app.domain.periods import DAY, LONG_TERM
 from app.domain.price_guide import RECENT_BANDS, RECENT_DAYS, Past, PriceGuide
 from app.domain.product import Product, ProductKind
-from app.rulebooks import loader
 from app.usecases.auctions import auctions, results
 from app.usecases.frame.service import Tx, query
 
@@ -21,7 +20,7 @@ _HOURS_WITHIN, _BANDS_WITHIN = 60 * DAY, 400 * DAY
 _own = aliased(Result)
 _LATEST_RESULT = select(func.max(_own.id)).where(_own.auction_id == Auction.id).scalar_subquery()
 _PUBLISHED = (
-    select(Auction.timeframe, Auction.first_day, RulebookText.text, Result.intervals)
+    select(Result.intervals, *Auction.product_columns())
     .select_from(Auction)
     .join(RulebookText)
     .join(Result, Result.id == _LATEST_RESULT)
@@ -50,14 +49,13 @@ class Guides:
         return self._guides[direction, product]
 
     def _load(self, direction: Direction, kind: ProductKind) -> list[Past]:
-        """A result in another currency is left out, rather than converted."""
+        """A result in another currency or resolution is left out, rather than converted."""
         statement, within = (_BANDS, _BANDS_WITHIN) if kind.is_band else (_HOURS, _HOURS_WITHIN)
         values: dict[str, str | date] = {**direction._asdict(), "since": self._tx.today - within}
         found = []
-        for timeframe, day, text, intervals in self._tx.session.execute(statement, values):
-            own = loader.parse(text).kind
-            if (own.currency, own.step) == (kind.currency, kind.step):
-                product = own.over(timeframe, Period.of(timeframe, day))
+        for intervals, *terms in self._tx.session.execute(statement, values):
+            product = Auction.product_from(terms)
+            if (product.currency, product.kind.step) == (kind.currency, kind.step):
                 found.append(Past(product, results.prices_of_offers(intervals)))
         return found
 

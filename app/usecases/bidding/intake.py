@@ -38,13 +38,13 @@ class Circumstances(NamedTuple):
     overdue: Sequence[Invoice]
     guides: Guides
 
-    def warned(self, receipt: Receipt, auction: Auction, bids: Sequence[Bid]) -> "WarnedReceipt":
-        doubts = self.guides.of(auction.direction, auction.product).doubts(bids)
-        return {**receipt, "warnings": doubts}
+    def warned(self, receipt: Receipt, auction: Auction, parsed: ParsedSheet) -> "WarnedReceipt":
+        doubts = self.guides.of(auction.direction, auction.product).doubts(parsed.bids)
+        return {**receipt, "warnings": [*doubts, *parsed.warnings]}
 
 
 class WarnedReceipt(Receipt):
-    """`warnings` name prices that are far from recent results. The sheet binds all the same."""
+    """`warnings` name what is probably not meant. The sheet binds all the same."""
 
     warnings: Sequence[Text]
 
@@ -88,7 +88,8 @@ def check_sheet(call: Call, code: str, upload: Upload) -> CheckedBids:
         rules = participants.own(tx).own_rules
         bids = parsed.checked(view.atc_mw, rules).accepted()
         doubts = Guides(tx).of(view.direction, view.product).doubts(bids)
-    return CheckedBids(bids, doubts, approval_warnings(rules, view.product, bids))
+    warnings = [*parsed.warnings, *approval_warnings(rules, view.product, bids)]
+    return CheckedBids(bids, doubts, warnings)
 
 
 def approval_warnings(rules: BidRules, product: Product | None, bids: Sequence[Bid]) -> list[Text]:
@@ -167,11 +168,11 @@ def _accept(
     if parsed.document:
         revisions.register(tx, parsed.document, [auction.code])
     if earlier and earlier.is_copy:
-        return around.warned(sheets.receipt_of(tx, earlier.sheet), auction, bids)
+        return around.warned(sheets.receipt_of(tx, earlier.sheet), auction, parsed)
     if earlier:
         own_sheets.store(tx, auction, sender, Channel.ONLINE, tx.stamp, b"", None)
     receipt = own_sheets.store(tx, auction, sender, Channel.ONLINE, tx.stamp, raw, bids or None)
-    return around.warned(receipt, auction, bids)
+    return around.warned(receipt, auction, parsed)
 
 
 def require_open(tx: Tx, auction: Auction, parsed: ParsedSheet, overdue: Sequence[Invoice]) -> None:

@@ -10,7 +10,7 @@ from app.db.tables.bidding import Sheet
 from app.domain.access import Permission
 from app.domain.bids import Bid
 from app.domain.product import Product
-from app.domain.sheets import by_the_clock, standing_bids_on
+from app.domain.sheets import by_the_clock, standing_bids_in
 from app.usecases.auctions import auctions
 from app.usecases.frame.service import Tx, query
 
@@ -40,12 +40,10 @@ def last_sheet(tx: Tx, auction: Auction) -> LastSheet | None:
         .order_by(Auction.first_day.desc(), Sheet.received_at.desc())
     )
     found = tx.session.execute(earlier.limit(1)).first()
-    if found is None or found[1].rulebook.kind != auction.rulebook.kind:
+    if found is None or found[1].product.kind != auction.product.kind:
         return None
     sheet, held = found
-    if auction.product.is_band:
-        return LastSheet(held.code, auction.product, sheet.bids)
-    bids = standing_bids_on(auction.first_day, by_the_clock(held.first_day, sheet.bids))
+    bids = standing_bids_in(auction.product, by_the_clock(held.product, sheet.bids))
     return LastSheet(held.code, auction.product, bids) if bids else None
 
 

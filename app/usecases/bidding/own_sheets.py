@@ -20,7 +20,7 @@ from app.domain.participants import Horizon
 from app.domain.periods import local_text
 from app.domain.product import Product
 from app.domain.rulebook import Rulebook
-from app.domain.sheets import in_force, most_it_costs, standing_bids_on
+from app.domain.sheets import in_force, most_it_costs, standing_bids_in
 from app.domain.text import Text
 from app.usecases.auctions import auctions, results
 from app.usecases.bidding import eligibility, gate, sheets
@@ -154,7 +154,7 @@ def find(tx: Tx, auction: Auction, participant: Participant) -> OwnSheet | None:
     if auction.stage is Stage.PENDING:
         for row in sheets.applicable_standing_bids(tx, auction, participant.id):
             received_at = max(row.received_at, auction.opens_at)
-            bids = standing_bids_on(auction.first_day, row.bids)
+            bids = standing_bids_in(auction.product, row.bids)
             obstacle = eligibility.bidding_obstacle(tx, participant, auction, tx.now)
             return OwnSheet(
                 rulebook,

@@ -18,7 +18,7 @@ from app.domain.bids import Bid, Breach, SheetCheck
 from app.domain.messages import Topic
 from app.domain.periods import ZONE, Timeframe
 from app.domain.rulebook import cited
-from app.domain.sheets import STANDING_TIMEFRAMES, in_force, standing_bids_on
+from app.domain.sheets import STANDING_TIMEFRAMES, in_force, standing_bids_in
 from app.domain.text import Text
 from app.usecases.bidding import eligibility, receipts
 from app.usecases.frame.service import Tx
@@ -157,6 +157,15 @@ def standing_bids(
 def applicable_standing_bids(
     tx: Tx, auction: Auction, participant_id: int | None = None
 ) -> list[StandingBids]:
+    return [row for row in _left_standing(tx, auction, participant_id) if _fits(row, auction)]
+
+
+def _fits(row: StandingBids, auction: Auction) -> bool:
+    """Bids are never converted into another currency, stretched or summed."""
+    return (row.currency, row.minutes) == (auction.rulebook.currency, auction.minutes)
+
+
+def _left_standing(tx: Tx, auction: Auction, participant_id: int | None) -> list[StandingBids]:
     """Anything sent for the day itself, a withdrawal too, takes the place of standing bids."""
     if auction.timeframe not in STANDING_TIMEFRAMES:
         return []
@@ -164,11 +173,7 @@ def applicable_standing_bids(
         return []
     senders = select(Sheet.participant_id).where(Sheet.auction_id == auction.id, Sheet.unstruck())
     spoke = set(tx.session.scalars(senders))
-    return [
-        row
-        for row in rows
-        if row.participant_id not in spoke and row.currency is auction.rulebook.currency
-    ]
+    return [row for row in rows if row.participant_id not in spoke]
 
 
 def _standing_at_gate(tx: Tx, auction: Auction, participant_id: int | None) -> list[StandingBids]:
@@ -187,12 +192,14 @@ def with_standing_bids(tx: Tx, participant_id: int) -> set[tuple[Direction, Time
 
 def enter_standing_bids(tx: Tx, auction: Auction, participant_id: int | None = None) -> None:
     """At the gate, standing bids become sheets, so that a result rests on sheets alone."""
-    entered = []
-    for row in applicable_standing_bids(tx, auction, participant_id):
+    entered, subject = [], Text("{code}: your standing bids did not count", code=auction.code)
+    for row in _left_standing(tx, auction, participant_id):
         participant = tx.session.get_one(Participant, row.participant_id)
-        bids = standing_bids_on(auction.first_day, row.bids)
-        if obstacle := eligibility.bidding_obstacle(tx, participant, auction, auction.closes_at):
-            subject = Text("{code}: your standing bids did not count", code=auction.code)
+        bids = standing_bids_in(auction.product, row.bids)
+        if not _fits(row, auction):
+            unfit = Text("They are in another currency or resolution than this auction.")
+            tell_bidder(tx, auction, participant.id, subject, unfit)
+        elif obstacle := eligibility.bidding_obstacle(tx, participant, auction, auction.closes_at):
             tell_bidder(tx, auction, participant.id, subject, obstacle.detail)
         elif bids:
             columns = submission_columns(
@@ -238,7 +245,7 @@ def warn_of_voided_bids(tx: Tx, auction: Auction) -> None:
     """Tell each bidder at once whose bids the ATC just set makes invalid."""
     bids = {key: own[-1].bids for key, own in in_force_by_participant(tx, auction).items()}
     for row in applicable_standing_bids(tx, auction):
-        bids[row.participant_id] = standing_bids_on(auction.first_day, row.bids)
+        bids[row.participant_id] = standing_bids_in(auction.product, row.bids)
     for participant_id, own in bids.items():
         warn_bidder(tx, auction, participant_id, own)
 
@@ -253,7 +260,7 @@ def warn_bidder(tx: Tx, auction: Auction, participant_id: int, bids: Sequence[Bi
     for breach in above_atc(auction, bids):
         line = cited(breach.text, breach.article)
         if breach.place is not None:
-            line = Text("Hour {hour}: {text}", hour=bids[breach.place].position, text=line)
+            line = Text.joined([auction.product.place(bids[breach.place].position), line], ": ")
         lines.append(line)
     if not lines:
         return

@@ -1,7 +1,6 @@
 """Bids that a trader sets once for every coming shadow or daily auction of a direction."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import UTC, datetime
 from typing import NamedTuple
 
@@ -12,9 +11,9 @@ from app.db.tables.bidding import Sheet, StandingBids
 from app.domain.access import Permission
 from app.domain.bids import Bid
 from app.domain.errors import Forbidden, NotFound
+from app.domain.hours import named_steps
 from app.domain.life_cycle import Stage
 from app.domain.messages import Topic
-from app.domain.money import Currency
 from app.domain.participants import Horizon
 from app.domain.periods import Timeframe, local_text
 from app.domain.price_guide import PriceGuide
@@ -22,8 +21,8 @@ from app.domain.product import ProductKind
 from app.domain.rulebook import Rulebook
 from app.domain.sheets import (
     Recurring,
-    mixes_every_hour_with_single_hours,
-    standing_bids_on,
+    mixes_every_interval_with_single_ones,
+    standing_bids_in,
     standing_product,
 )
 from app.domain.text import Text
@@ -56,7 +55,7 @@ class StandingBidsView(NamedTuple):
     rulebook: Rulebook
     receipt: Receipt | None
     bids: Sequence[Bid]
-    # That of the bids, whose currency may be older than the rulebook's.
+    # That of the bids, which may be older than that of the `guide`.
     kind: ProductKind
     is_scheduled: bool
     may_be_set: bool
@@ -74,7 +73,19 @@ class StandingBidsView(NamedTuple):
                 old=self.kind.currency.value,
                 new=self.rulebook.currency.value,
             )
+        if self.kind != self.guide.product.kind:
+            return Text(
+                "They are for {old}, but these auctions now sell {new}. Set them again.",
+                old=named_steps(standing_product(self.kind).delivery.step),
+                new=named_steps(self.guide.product.delivery.step),
+            )
         return None
+
+
+def target_of(tx: Tx, recurring: Recurring) -> Target:
+    rulebook = rulebook_of(tx, recurring)
+    kind = borders.kind_on(tx, recurring.direction, rulebook)
+    return Target(recurring.direction, rulebook, minutes=kind.part_minutes)
 
 
 def rulebook_of(tx: Tx, recurring: Recurring) -> Rulebook:
@@ -97,18 +108,18 @@ def _outlooks(tx: Tx) -> Outlooks:
 
 
 def _standing(tx: Tx, recurring: Recurring, outlooks: Outlooks) -> StandingBidsView:
-    row, rulebook = in_force(tx, recurring), rulebook_of(tx, recurring)
-    direction, timeframe = recurring
+    row, target = in_force(tx, recurring), target_of(tx, recurring)
+    (direction, timeframe), rulebook, kind = recurring, target.rulebook, target.kind
     return StandingBidsView(
         recurring,
         rulebook,
         receipt=sheets.receipt_of(tx, row) if row else None,
         bids=row.bids if row else (),
-        kind=replace(rulebook.kind, currency=row.currency) if row else rulebook.kind,
+        kind=row.as_set(kind) if row else kind,
         is_scheduled=border_of(tx, direction).schedule is timeframe,
         may_be_set=_admission_obstacle(tx, recurring) is None,
         outlook=outlooks.of_standing_bids(direction.border, Horizon.of(timeframe), rulebook),
-        guide=Guides(tx).of(direction, standing_product(rulebook.kind)),
+        guide=Guides(tx).of(direction, standing_product(kind)),
     )
 
 
@@ -132,11 +143,11 @@ def list_standing(tx: Tx, timeframe: Timeframe) -> list[StandingBidsView]:
 
 def read(call: Call, recurring: Recurring, upload: Upload) -> ParsedSheet:
     with reading(call) as tx:
-        rulebook = rulebook_of(tx, recurring)
-    return read_sheet(upload, Target(recurring.direction, rulebook))
+        target = target_of(tx, recurring)
+    return read_sheet(upload, target)
 
 
-def _awaiting_with_atc(tx: Tx, recurring: Recurring) -> list[Auction]:
+def _awaiting_with_atc(tx: Tx, recurring: Recurring, kind: ProductKind) -> list[Auction]:
     """The auctions whose ATC is known, and in which one's standing bids would take part."""
     own_word = select(Sheet.id).where(
         Sheet.auction_id == Auction.id,
@@ -152,7 +163,8 @@ def _awaiting_with_atc(tx: Tx, recurring: Recurring) -> list[Auction]:
         Auction.atc_mw.is_not(None),
         ~own_word.exists(),
     )
-    return list(tx.session.scalars(found.order_by(Auction.first_day)))
+    in_order = tx.session.scalars(found.order_by(Auction.first_day))
+    return [each for each in in_order if each.product.kind == kind]
 
 
 @staged(Permission.BID)
@@ -165,14 +177,15 @@ def check_standing(call: Call, recurring: Recurring, upload: Upload) -> CheckedB
         product = standing_product(parsed.target.kind)
         doubts = Guides(tx).of(recurring.direction, product).doubts(bids)
         # The ATC is secret from those who are not admitted.
-        coming = [] if _admission_obstacle(tx, recurring) else _awaiting_with_atc(tx, recurring)
+        is_barred = _admission_obstacle(tx, recurring)
+        coming = [] if is_barred else _awaiting_with_atc(tx, recurring, product.kind)
         exceeded = [
             auction.code
             for auction in coming
-            if sheets.above_atc(auction, standing_bids_on(auction.first_day, bids))
+            if sheets.above_atc(auction, standing_bids_in(auction.product, bids))
         ]
-    warnings = intake.approval_warnings(rules, None, bids)
-    if mixes_every_hour_with_single_hours(parsed.rows, bids):
+    warnings = [*parsed.warnings, *intake.approval_warnings(rules, None, bids)]
+    if mixes_every_interval_with_single_ones(product, parsed.rows, bids):
         warnings.append(
             Text("A bid with no hour is for every hour. The bids for single hours are added to it.")
         )
@@ -196,7 +209,7 @@ def _set(tx: Tx, recurring: Recurring, upload: Upload, parsed: ParsedSheet) -> R
     require_admission(tx, recurring)
     bids = parsed.checked(None, participants.own(tx).own_rules).accepted()
     intake.require_no_approval(tx, None, bids)
-    return put_in_force(tx, recurring, parsed.target.kind.currency, upload.data, bids)
+    return put_in_force(tx, recurring, parsed.target.kind, upload.data, bids)
 
 
 def require_admission(tx: Tx, recurring: Recurring) -> None:
@@ -206,13 +219,12 @@ def require_admission(tx: Tx, recurring: Recurring) -> None:
 
 
 def put_in_force(
-    tx: Tx, recurring: Recurring, currency: Currency, raw: bytes, bids: Sequence[Bid]
+    tx: Tx, recurring: Recurring, kind: ProductKind, raw: bytes, bids: Sequence[Bid]
 ) -> Receipt:
-    receipt = _store(tx, recurring, currency, raw, bids)
-    for auction in _awaiting_with_atc(tx, recurring):
-        if auction.rulebook.currency is currency:
-            that_day = standing_bids_on(auction.first_day, bids)
-            sheets.warn_bidder(tx, auction, tx.actor.company_id, that_day)
+    receipt = _store(tx, recurring, kind, raw, bids)
+    for auction in _awaiting_with_atc(tx, recurring, kind):
+        that_day = standing_bids_in(auction.product, bids)
+        sheets.warn_bidder(tx, auction, tx.actor.company_id, that_day)
     return receipt
 
 
@@ -226,17 +238,20 @@ def withdraw_standing(tx: Tx, recurring: Recurring) -> Receipt:
                 direction=recurring.direction.text,
             )
         )
-    return _store(tx, recurring, row.currency, b"", None)
+    return _store(tx, recurring, row.as_set(rulebook_of(tx, recurring).kind), b"", None)
 
 
 def _store(
-    tx: Tx, recurring: Recurring, currency: Currency, raw: bytes, bids: Sequence[Bid] | None
+    tx: Tx, recurring: Recurring, kind: ProductKind, raw: bytes, bids: Sequence[Bid] | None
 ) -> Receipt:
     received_at = gate.date_standing_bids(tx, *recurring)
     columns = sheets.submission_columns(tx.actor.company_id, received_at, raw, bids)
     other = None if recurring.timeframe is Timeframe.SHADOW else recurring.timeframe
     row = StandingBids(
-        **recurring.direction._asdict(), other_timeframe=other, currency=currency, **columns
+        **recurring.direction._asdict(),
+        other_timeframe=other,
+        **StandingBids.columns_for(kind),
+        **columns,
     )
     verb = "set" if bids else "withdrawn"
     receipt = sheets.receipt_of(tx, row, tx.audit(f"standing_bids.{verb}", str(recurring), [row]))

@@ -8,10 +8,13 @@ from sqlalchemy import exists, select
 
 from app.db.tables.borders import Border, DayOff
 from app.domain.access import Permission
-from app.domain.auctions import HOME, Direction
+from app.domain.auctions import HOME, Direction, kind_sold
 from app.domain.capacity import Split
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
+from app.domain.hours import step_of, stored_minutes
 from app.domain.periods import Timeframe
+from app.domain.product import ProductKind
+from app.domain.rulebook import Rulebook
 from app.domain.text import Text
 from app.usecases.borders.days_off import seed_days_off
 from app.usecases.borders.defaults import DEFAULT_RULEBOOKS, FURTHER_RULEBOOKS
@@ -29,6 +32,7 @@ class BorderSettings(TypedDict, total=False):
     needs_consent: bool
     shares_days_off: bool
     holds_daily: bool
+    minutes: int | None
     rulebooks: Mapping[str, str]
     reserved_percent: Mapping[str, int]
 
@@ -66,6 +70,13 @@ def rulebooks_of(border: Border) -> dict[str, str]:
     """The usual rulebook's id for every timeframe."""
     usual = FURTHER_RULEBOOKS | border.rulebooks
     return {timeframe.value: usual[timeframe] for timeframe in Timeframe}
+
+
+def kind_on(
+    tx: Tx, direction: Direction, rulebook: Rulebook, minutes: int | None = None
+) -> ProductKind:
+    """What a rulebook sells there: in these minutes, or else in the border's own."""
+    return kind_sold(rulebook, minutes, tx.session.get_one(Border, direction.border).minutes)
 
 
 def split_of(tx: Tx, direction: Direction) -> Split:
@@ -133,6 +144,7 @@ def configure(tx: Tx, border: Border, settings: BorderSettings) -> None:
     border.needs_consent = settings.get("needs_consent", border.needs_consent)
     border.shares_days_off = settings.get("shares_days_off", border.shares_days_off)
     border.holds_daily = settings.get("holds_daily", border.holds_daily)
+    border.minutes = stored_minutes(step_of(settings.get("minutes", border.minutes)))
     require_held(border, border.schedule)
     if not border.directions:
         raise Invalid.at("imports", "no_direction", Text("Keep imports, exports or both."))

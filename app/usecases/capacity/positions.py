@@ -56,7 +56,7 @@ def curtailments_in(tx: Tx, direction: Direction, window: Window) -> list[Curtai
         tx.knows(Curtailment),
     )
     rows = tx.session.scalars(found.order_by(Curtailment.id))
-    return [row for row in rows if row.in_force.indexes(window.start, window.end)]
+    return [row for row in rows if row.in_force.overlaps(window.start, window.end)]
 
 
 def _limit(tx: Tx, direction: Direction, window: Window) -> Series[int | None]:

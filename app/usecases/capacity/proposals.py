@@ -8,7 +8,7 @@ from app.domain.periods import Period, Timeframe
 from app.domain.position import Position, Proposal
 from app.domain.product import ProductKind
 from app.usecases.auctions import auctions
-from app.usecases.borders.borders import border_of, rulebooks_of, split_of
+from app.usecases.borders.borders import border_of, kind_on, rulebooks_of, split_of
 from app.usecases.capacity import positions
 from app.usecases.frame.service import Tx, query
 
@@ -44,4 +44,5 @@ def proposal_for_auction(tx: Tx, code: str) -> Proposal:
 
 
 def usual_kind(tx: Tx, direction: Direction, timeframe: Timeframe) -> ProductKind:
-    return tx.service.shelf.get(rulebooks_of(border_of(tx, direction))[timeframe]).kind
+    rulebook = tx.service.shelf.get(rulebooks_of(border_of(tx, direction))[timeframe])
+    return kind_on(tx, direction, rulebook)

@@ -15,6 +15,7 @@ from app.db.tables.rights import Right
 from app.domain import curtailment as rules
 from app.domain.access import Permission
 from app.domain.curtailment import Cut, Order
+from app.domain.hours import Energy, total_energy
 from app.domain.money import Currency
 from app.domain.periods import Period, month_end, month_start
 from app.domain.product import Product
@@ -40,8 +41,8 @@ class Loss:
     beyond_invoices: int = 0
 
     @property
-    def mwh(self) -> int:
-        return sum(cut.mwh for cut in self.cuts)
+    def mwh(self) -> Energy:
+        return total_energy(cut.mwh for cut in self.cuts)
 
     @property
     def amount(self) -> int:
@@ -60,7 +61,7 @@ class Pricing:
     """What an order's cuts earn. MW sold after a curtailment are refunded whatever its cause."""
 
     def __init__(self, tx: Tx, order: Order, *, sold_since: bool) -> None:
-        self._tx, self._window = tx, order.window
+        self._tx, self._window = tx, order.reach
         self._always_pays = sold_since or not order.force_majeure
         self._by_auction: dict[int, tuple[Product, Series[int]]] = {}
 

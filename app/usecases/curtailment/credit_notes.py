@@ -28,6 +28,7 @@ from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
 from app.domain.auctions import HOME
 from app.domain.curtailment import Cut
+from app.domain.hours import total_energy
 from app.domain.invoices import Annex, IncomeAccount, Kind, Line
 from app.domain.periods import Period, local_text, month_end, month_start
 from app.usecases.billing import invoices
@@ -269,7 +270,7 @@ def _line(rows: Sequence[_Row], right: Right, month: date) -> Line:
         f"Kapacitáskorlátozás ellentételezése, {way}",
         f"Compensation for curtailed capacity, {way}",
         f"{month:%Y-%m} · CAI {right.cai} · No. {rows[0].curtailment_id}",
-        sum(cut.mwh for row in rows for cut in row.cuts),
+        total_energy(cut.mwh for row in rows for cut in row.cuts),
         "MWh",
         None,
         -sum(row.amount for row in rows),

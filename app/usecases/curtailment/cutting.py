@@ -46,15 +46,15 @@ class Cutting(NamedTuple):
 
 
 def plan(tx: Tx, order: Order, offers: Sequence[Series[int]]) -> Cutting:
-    found = rights.matching(tx, *rights.within(order.direction, order.window), holders=True)
-    return _plan(tx, order, holdings.of(tx, found, order.window), offers, sold_since=False)
+    found = rights.matching(tx, *rights.within(order.direction, order.reach), holders=True)
+    return _plan(tx, order, holdings.of(tx, found, order.reach), offers, sold_since=False)
 
 
 def _plan(
     tx: Tx, order: Order, met: Sequence[Holding], offers: Sequence[Series[int]], *, sold_since: bool
 ) -> Cutting:
-    window, pricing = order.window, Pricing(tx, order, sold_since=sold_since)
-    losses = rules.curtail([_claim(each, window) for each in met], offers, order.remaining)
+    window, pricing = order.reach, Pricing(tx, order, sold_since=sold_since)
+    losses = rules.curtail([_claim(each, window) for each in met], offers, order.limits)
     cuts, taken, warnings, unnetted = [], [], [], []
     for each, cut_mw, lapsed_mw in zip(met, losses.cut_mw, losses.lapsed_mw, strict=True):
         lapsed = cheapest(each.lots, lapsed_mw)
@@ -74,7 +74,8 @@ def _plan(
 def _claim(holding: Holding, window: Window) -> Claim:
     auction, by_rank = holding.right.auction, held_by_rank(window, holding.lots)
     cut_order = auction.rulebook.rights.cut_order
-    return Claim(auction.timeframe, cut_order, by_rank, holding.held_mw, holding.usable_mw)
+    figures = (by_rank, holding.held_mw, holding.usable_mw)
+    return Claim(auction.timeframe, cut_order, *figures, holding.right.steps.step)
 
 
 def _usable(window: Window, met: Iterable[Holding]) -> Series[int]:
@@ -131,15 +132,16 @@ def cut_rights_sold_since(tx: Tx, direction: Direction, window: Window) -> None:
     rights that the curtailment met, which keep what they have.
     """
     for row in positions.curtailments_in(tx, direction, window):
-        hours = row.in_force.part(window.start, window.end)
+        hours = Window(max(row.start, window.start), min(row.in_force.end, window.end))
         found = rights.matching(tx, *rights.within(direction, hours))
         if not (later := [each for each in found if each.sold_at > row.entered_at]):
             continue
         met = holdings.of(tx, [each for each in found if each.sold_at <= row.entered_at], hours)
-        since = [_as_sold(tx, each) for each in holdings.of(tx, later, hours)]
+        since = [_as_sold(tx, each) for each in holdings.of(tx, later, hours.widened())]
         limits, used_mw = Series.total(hours, row.limits), _usable(hours, met)
         left_mw = combined(lambda limit, mw: max(limit - mw, 0), limits, used_mw)
-        order = Order(direction, hours, left_mw.per_step(hours), row.reason, row.force_majeure)
+        steps = Window.fitting(left_mw.edges)
+        order = Order(direction, steps, left_mw.per_step(steps), row.reason, row.force_majeure)
         if (cutting := _plan(tx, order, since, (), sold_since=True)).losses:
             carry_out(tx, row, writes_of(tx, cutting, row.reason))
 

@@ -12,7 +12,7 @@ from app.db.tables.curtailment import Curtailment
 from app.domain.access import Permission
 from app.domain.curtailment import Order
 from app.domain.errors import Conflict, NotFound
-from app.domain.hours import Window
+from app.domain.hours import Window, stored_minutes
 from app.domain.periods import Period, local_text
 from app.domain.series import Series, summed
 from app.domain.text import Text
@@ -62,14 +62,15 @@ class Plan:
 
 def _plan(tx: Tx, order: Order) -> Plan:
     border_of(tx, order.direction)
-    window = order.window
+    window = order.reach
     offering = positions.offering(tx, order.direction, window)
     offered = {each: Series.total(window, each.offer.series.runs()) for each in offering}
     cut = cutting.plan(tx, order, list(offered.values()))
     # This figure is published, and a shadow auction's ATC is not, until a warning.
     public = (mw for each, mw in offered.items() if each.warned_at or not each.awaits_fallback)
     withdrawn = withdrawals.plan(tx, order, dict(zip(offered, cut.withdrawn_mw, strict=True)))
-    before_mw = summed(window, [cut.usable_mw, *public]).per_step(window)
+    before = summed(window, [cut.usable_mw, *public])
+    before_mw = before.coarsened(order.window, max).per_step(order.window)
     warnings = _netting_warning(tx, order, cut.unnetted_mw), _past_warning(tx, window)
     return Plan(order, before_mw, cut, withdrawn, *warnings)
 
@@ -110,7 +111,7 @@ def _netting_warning(tx: Tx, order: Order, unnetted_mw: Series[int]) -> Text | N
     """What is cut here can no longer be netted against rights in the other direction."""
     if not any(unnetted_mw.values):
         return None
-    opposite = positions.load(tx, order.direction.opposite, order.window)
+    opposite = positions.load(tx, order.direction.opposite, order.reach)
     if not (excess := opposite.with_less_netting(unnetted_mw).excess_beyond(opposite)):
         return None
     return Text(
@@ -151,6 +152,7 @@ def _carry_out(plan: Plan, writes: Writes, warnings: Sequence[Text], tx: Tx) -> 
     order = plan.order
     row = Curtailment(
         **order.direction._asdict(),
+        minutes=stored_minutes(order.window.step),
         start=order.window.start,
         end=order.window.end,
         remaining_mw=order.remaining_mw,
@@ -165,7 +167,8 @@ def _carry_out(plan: Plan, writes: Writes, warnings: Sequence[Text], tx: Tx) -> 
     for withdrawal in plan.withdrawals:
         withdrawals.carry_out(tx, row, withdrawal)
     for auction in auctions.unfinished_in(tx, row.direction, row.window.period):
-        curtailed_hours.tell_curtailed(tx, auction, row)
+        if row.window.overlaps(auction.period.start, auction.period.end):
+            curtailed_hours.tell_curtailed(tx, auction, row)
     return {"id": row.id, "warnings": [*warnings, *_opposite_warnings(tx, row)]}
 
 

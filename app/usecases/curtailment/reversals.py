@@ -39,7 +39,7 @@ def reverse_curtailment(tx: Tx, curtailment_id: int, reason: str) -> Prepared[No
     """Holders get the MW back and lose their compensation. No auction's ATC is raised again."""
     with noting_reads(tx) as still_holds:
         row = orders.load(tx, curtailment_id)
-        ahead = Window(_reversible_from(tx, row), row.end)
+        ahead = Window(_reversible_from(tx, row), row.window.widened().end)
         undone = compensation.undone_from(tx, row, ahead.start)
         reversal = _Reversal(
             row.id,
@@ -55,10 +55,10 @@ def reverse_curtailment(tx: Tx, curtailment_id: int, reason: str) -> Prepared[No
 def _reversible_from(tx: Tx, row: Curtailment) -> datetime:
     if row.reversed_from:
         raise Conflict("already_reversed", Text("This curtailment has been reversed."))
-    start = orders.hours_ahead(tx, row.window).start
+    start = orders.hours_ahead(tx, row.window.widened()).start
     if start >= row.end:
         raise Conflict("hours_past", Text("None of this curtailment's hours is still ahead."))
-    for later in positions.curtailments_in(tx, row.direction, Window(start, row.end)):
+    for later in positions.curtailments_in(tx, row.direction, Window(start, row.end).widened()):
         if later.id > row.id:
             detail = Text(
                 "Curtailment {later} builds on this one. Reverse that first.", later=later.id
@@ -79,7 +79,7 @@ def _restored(tx: Tx, row: Curtailment, ahead: Window) -> list[Movement]:
 
 def _carry_out(reversal: _Reversal, tx: Tx) -> None:
     row, ahead = orders.load(tx, reversal.curtailment_id), reversal.ahead
-    row.reversed_from, row.reversal_reason = ahead.start, reversal.reason
+    row.reversed_from, row.reversal_reason = max(ahead.start, row.start), reversal.reason
     owed = compensation.owed_under(row, reversal.owed)
     details = {"start": ahead.start, "reason": reversal.reason}
     ledger.record(tx, "curtailment.reversed", row.reference, reversal.movements, owed, **details)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from app.db.tables.auctions import Auction
 from app.db.tables.curtailment import Curtailment
 from app.domain.curtailment import Order
-from app.domain.hours import Window
+from app.domain.hours import Energy, Window, total_energy
 from app.domain.life_cycle import Stage
 from app.domain.series import Series
 from app.domain.text import Text
@@ -27,8 +27,8 @@ class Withdrawal(NamedTuple):
     atc_mw: list[int]
 
     @property
-    def mwh(self) -> int:
-        return sum(span.mwh for span in self.mw.spans())
+    def mwh(self) -> Energy:
+        return total_energy(span.mwh for span in self.mw.spans())
 
     @property
     def waits_for_result(self) -> bool:
@@ -53,7 +53,11 @@ class Withdrawal(NamedTuple):
 
 
 def plan(tx: Tx, order: Order, withdrawn_mw: Mapping[Auction, Series[int]]) -> list[Withdrawal]:
-    withdrawn = {auction: mw for auction, mw in withdrawn_mw.items() if any(mw.values)}
+    withdrawn = {
+        auction: mw.coarsened(order.reach.widened(auction.product.delivery.step), max)
+        for auction, mw in withdrawn_mw.items()
+        if any(mw.values)
+    }
     atc_mw = _bands_atc(tx, order, [each for each in withdrawn if each.product.is_band])
     return [
         Withdrawal(auction, mw, atc_mw.get(auction) or _less(auction, mw))

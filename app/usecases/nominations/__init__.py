@@ -9,7 +9,7 @@ from app.usecases.nominations.defaults import (
     remove_default,
     set_default,
 )
-from app.usecases.nominations.matching import Matching, match_schedule
+from app.usecases.nominations.matching import Matching, match_schedule, match_table
 from app.usecases.nominations.nominations import nominate, nominate_in_full, submit_nominations
 from app.usecases.nominations.partners import (
     end_partner,
@@ -34,6 +34,7 @@ __all__ = [
     "list_partners",
     "list_uses",
     "match_schedule",
+    "match_table",
     "nominate",
     "nominate_all_due",
     "nominate_in_full",

@@ -117,8 +117,8 @@ def _line(use: DayUse, earlier: Confirmation | None) -> Text:
         "{cai} on {day}: {confirmed} of {nominated} MWh are confirmed.",
         cai=use.right.cai,
         day=use.day,
-        confirmed=sum(use.counted_mw),
-        nominated=sum(use.nominated_mw),
+        confirmed=use.window.mwh(use.counted_mw),
+        nominated=use.window.mwh(use.nominated_mw),
     )
     unheard = (
         Text("The neighbour has reported nothing for this right.")

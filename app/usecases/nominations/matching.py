@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date
-from functools import lru_cache
+from functools import partial
 from typing import TypedDict
 
 from sqlalchemy import select
@@ -15,19 +15,18 @@ from app.db.tables.rights import Right
 from app.domain.access import Permission
 from app.domain.auctions import Direction
 from app.domain.errors import Fault, Invalid, quoted
-from app.domain.hours import Window
 from app.domain.life_cycle import Stage
 from app.domain.nominations import HourRow, NominationStatus
-from app.domain.periods import Period, at
 from app.domain.text import Text
+from app.formats.schedules import read_schedule
 from app.usecases.auctions import auctions
 from app.usecases.borders.borders import border_named
 from app.usecases.capacity import findings
 from app.usecases.frame import bulk
 from app.usecases.frame.planning import Prepared, noting_reads, planned
-from app.usecases.frame.service import Tx
+from app.usecases.frame.service import Call, Tx, staged
 from app.usecases.nominations import nominations
-from app.usecases.rights import usage
+from app.usecases.rights import rights, usage
 from app.usecases.rights.usage import DayUse, RightDay
 
 # A day's MW with each partner, or under None where the neighbour names none.
@@ -40,9 +39,8 @@ class Matching(TypedDict):
     warnings: list[Text]
 
 
-@lru_cache(maxsize=1024)
-def _hours_in(day: date) -> int:
-    return len(Window.of(Period(day, day)))
+def _nothing(right: Right, day: date) -> list[int]:
+    return [0] * len(right.steps.on(day))
 
 
 def _neighbour_mw_by_day(
@@ -54,7 +52,7 @@ def _neighbour_mw_by_day(
     faults = []
     for row in rows:
         right = known.get(row.cai)
-        if right is None or not right.start <= at(row.day) < right.end:
+        if right is None or not right.window.period.has(row.day):
             message = Text(
                 "{cai} is no right on the {border} border on {day}.",
                 cai=quoted(row.cai),
@@ -68,7 +66,7 @@ def _neighbour_mw_by_day(
             )
         else:
             sign = -1 if row.ends == right.direction.opposite else 1
-            series = heard[right, row.day].setdefault(row.partner, [0] * _hours_in(row.day))
+            series = heard[right, row.day].setdefault(row.partner, _nothing(right, row.day))
             series[row.position - 1] += sign * row.mw
     if faults or not rows:
         raise Invalid(faults or [Fault("missing_value", Text("The schedule has no rows."))])
@@ -86,7 +84,7 @@ def match_schedule(
         heard = _neighbour_mw_by_day(tx, border, rows)
         days = sorted({day for _, day in heard})
         for right, day in _nominated_on(tx, border, days) if complete else ():
-            heard.setdefault((right, day), {None: [0] * _hours_in(day)})
+            heard.setdefault((right, day), {None: _nothing(right, day)})
         before = usage.on_days(tx, heard)
         after = [_as_heard(before[key], mw) for key, mw in heard.items()]
         draft.audit("schedule.matched", border, {NeighbourSchedule: list(map(_row, after))})
@@ -105,6 +103,12 @@ def match_schedule(
         }
 
     return Prepared(still_holds, carry_out)
+
+
+@staged(Permission.RUN_AUCTIONS)
+def match_table(call: Call, border: str, table: bytes, complete: bool = False) -> Matching:
+    rows = read_schedule(table, partial(rights.steps_of, call))
+    return match_schedule(call, border, rows, complete)
 
 
 def _nominated_on(tx: Tx, border: str, days: Collection[date]) -> list[RightDay]:
@@ -136,11 +140,11 @@ def _tell_of_mismatches(tx: Tx, draft: Draft, mismatched: Sequence[DayUse]) -> N
         Text(
             "{cai} on {day}: {counted_mw} of {nominated_mw} MWh count. "
             "The neighbour has {heard} MWh.",
-            heard=sum(use.neighbour_mw or ()),
+            heard=use.window.mwh(use.neighbour_mw or ()),
             cai=use.right.cai,
             day=use.day,
-            counted_mw=sum(use.counted_mw),
-            nominated_mw=sum(use.nominated_mw),
+            counted_mw=use.window.mwh(use.counted_mw),
+            nominated_mw=use.window.mwh(use.nominated_mw),
         )
         for use in mismatched
     ]

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date, datetime
+from functools import partial
 from typing import NamedTuple
 
 from app.db.bulk import Draft, Values
@@ -28,6 +29,7 @@ from app.usecases.messages import messages
 from app.usecases.nominations.circumstances import Circumstances
 from app.usecases.nominations.screening import Passed, Screening
 from app.usecases.participants import memberships, participants, revisions
+from app.usecases.rights import rights
 from app.usecases.rights.usage import DayUse, RightDay
 
 
@@ -177,7 +179,10 @@ def _acknowledge(tx: Tx, draft: Draft, sender: Participant, nominated: Sequence[
     lines = []
     for use in nominated:
         line = Text(
-            "{cai}, {day}: {mwh} MWh", cai=use.right.cai, day=use.day, mwh=sum(use.nominated_mw)
+            "{cai}, {day}: {mwh} MWh",
+            cai=use.right.cai,
+            day=use.day,
+            mwh=use.window.mwh(use.nominated_mw),
         )
         if use.right.participant_id != sender.id:
             line = Text("{line}, nominated by {name}", line=line, name=sender.name)
@@ -189,14 +194,15 @@ def _acknowledge(tx: Tx, draft: Draft, sender: Participant, nominated: Sequence[
 @staged(Permission.NOMINATE)
 def submit_nominations(call: Call, upload: Upload) -> list[tuple[str, date]]:
     """Nominate from JSON or a file. Returns the rights and days that it named."""
+    steps_of = partial(rights.steps_of, call)
     if xml.looks_like_xml(upload.data):
         with reading(call) as tx:
             addressing = revisions.addressing(tx)
         root = xml.parse(upload.data)
         header = checked_header(root, SCHEDULE, addressing)
-        schedules = schedules_in(root, addressing)
+        schedules = schedules_in(root, addressing, steps_of)
         nominate(call, schedules, header)
     else:
-        schedules, unreadable = read_nominations(upload)
+        schedules, unreadable = read_nominations(upload, steps_of)
         nominate(call, schedules, unreadable=unreadable)
     return list(dict.fromkeys((each.cai, each.day) for each in schedules))

@@ -168,10 +168,4 @@ def _misstatements(
         )
         yield Invalid.at("MarketParticipant.mRID", "wrong_holder", message)
     if len(schedule.mw) not in (1, count):
-        message = Text(
-            "There are {given} values. Give one, or {count}: {day} has {count} hours.",
-            given=len(schedule.mw),
-            count=count,
-            day=day,
-        )
-        yield Invalid.at("mw", "bad_value", message)
+        yield Invalid.at("mw", "bad_value", use.window.wrong_count(len(schedule.mw)))

@@ -12,9 +12,7 @@ from app.domain import rights as ledger
 from app.domain.access import Permission
 from app.domain.bids import Bid
 from app.domain.errors import Conflict, Invalid, NotFound, Refusal, Unavailable
-from app.domain.hours import Window
 from app.domain.outcomes import Reason
-from app.domain.periods import Period
 from app.domain.sheets import in_force
 from app.domain.text import Text
 from app.formats import xml
@@ -132,8 +130,8 @@ def rights_document(tx: Tx, cai: str, day: date | None = None, older: bool = Fal
     """The revision rises with every change to the right. A responsible party asks for a day."""
     right = rights.load_for_day(tx, cai, day) if day else rights.load(tx, cai)
     view, auction = rights.with_entries(tx, [right])[0], right.auction
-    whole = Window(right.start, right.end)
-    window = Window.of(Period(day, day)) if day else whole
+    whole = right.steps
+    window = whole.on(day) if day else whole
     revision = len({entry.audit_position for entry in view.entries})
     mw, part = ledger.held(window, view.lots).per_step(window), None if window == whole else day
     held = HeldRight(cai, right.participant.eic, revision, window, mw, part)

@@ -10,7 +10,7 @@ from app.db.tables.charges import Charge
 from app.db.tables.rights import Right
 from app.domain.access import Permission
 from app.domain.errors import Conflict
-from app.domain.hours import Window
+from app.domain.hours import MINUTE, Energy, Window, total_energy
 from app.domain.messages import Topic
 from app.domain.periods import at, local_text
 from app.domain.rights import EntryKind, Lot, cheapest, held, spans_of
@@ -24,7 +24,7 @@ from app.usecases.rights import holdings, rights
 
 
 class Forfeited(TypedDict):
-    mwh: int
+    mwh: Energy
     dropped_instalments: int
 
 
@@ -77,7 +77,7 @@ def forfeit_rights(tx: Tx, invoice_id: int) -> Forfeited:
     ledger.record(
         tx, "rights.forfeited", invoice.number, movements, dropped=[each.id for each in dropped]
     )
-    mwh = sum(span.mwh for each in movements for span in spans_of(each.lots))
+    mwh = total_energy(span.mwh for each in movements for span in spans_of(each.lots))
     body = Text(
         "Invoice {number} is unpaid, so {mwh} MWh of your rights from {start} on are "
         "forfeited ({article}). Issued invoices stay owed.",
@@ -103,7 +103,7 @@ def _takeable(tx: Tx, right: Right, whole: Window) -> Window:
     needed = [
         span for each in netted for span in holding.final_mw.part(each.start, each.end).spans()
     ]
-    return ahead.part(needed[-1].end, ahead.end) if needed else ahead
+    return ahead.after(needed[-1].end - MINUTE) if needed else ahead
 
 
 def _drop_instalments(tx: Tx, right: Right, window: Window) -> list[Charge]:

@@ -1,6 +1,5 @@
 """Awards, or all the bids behind them, as a table to reconcile with invoices."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -85,14 +84,13 @@ def _bid_rows(tx: Tx, wanted: AwardFilter) -> Iterator[Sequence[Cell]]:
         if own is None or own.award is None or own.outcomes is None:
             raise AssertionError(f"{company.eic} has a sheet in {auction.code}, but no outcome")
         product, exact = own.product, own.product.currency.exact
-        # A reduction period rounds a winner's MW together, so each bid gets what it adds.
-        won_mw: Counter[int] = Counter()
-        outcomes = zip(own.bids, own.outcomes, strict=True)
-        for bid, (mw, why) in sorted(outcomes, key=lambda e: (e[0].position, -e[0].price)):
-            window, price = product.window(bid.position), own.award.prices[bid.position - 1]
-            cai, before = own.award.cai if mw else None, product.amount(won_mw[bid.position], price)
-            won_mw[bid.position] += mw
-            amount = product.amount(won_mw[bid.position], price) - before
+        outcomes = sorted(
+            zip(own.bids, own.outcomes, strict=True), key=lambda e: (e[0].position, -e[0].price)
+        )
+        paid = [(mw, own.award.prices[bid.position - 1]) for bid, (mw, _) in outcomes]
+        amounts = product.shares_of_total(paid)
+        for (bid, (_, why)), (mw, price), amount in zip(outcomes, paid, amounts, strict=True):
+            window, cai = product.window(bid.position), own.award.cai if mw else None
             yield (
                 *(auction.code, company.eic, cai, window.start, window.end),
                 *(mw, exact(price), product.price_label, exact(amount)),

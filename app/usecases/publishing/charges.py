@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
+from fractions import Fraction
 from functools import partial
 
 from sqlalchemy import ColumnElement, func, select
@@ -14,7 +15,7 @@ from app.db.tables.charges import Charge
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
 from app.domain.billing import BillingCalendar, Unbilled, invoice_batches
-from app.domain.hours import Span
+from app.domain.hours import Energy, Span
 from app.domain.invoices import Annex, IncomeAccount, Kind, Line
 from app.domain.periods import Period, Timeframe, local_text
 from app.domain.product import PriceUnit
@@ -33,6 +34,10 @@ _HUNGARIAN = {
     Timeframe.DAILY: "Napi",
     Timeframe.SHADOW: "Árnyékaukciós",
 }
+_ROUNDED_ONCE = (
+    " · MW × ár × {minutes}/60; a halmozott összeg van kerekítve / "
+    "MW × price × {minutes}/60; the running total is rounded"
+)
 # Older documents name a line's first day and its right only in its detail.
 _OLDER_DETAIL = re.compile(r"(?P<day>\d{4}-\d\d-\d\d).* · CAI (?P<cai>\S+)")
 
@@ -183,6 +188,8 @@ def _line(charge: Charge) -> Line:
     detail = f"{days} · CAI {charge.right.cai}"
     unit, prices = auction.product.kind.price_unit.value, {price for _, _, price in charge.awarded}
     quantity, unit_price = _quantity(charge), prices.pop() if len(prices) == 1 else None
+    if unit_price and Fraction(charge.amount, unit_price) != quantity:
+        unit_price = None  # The amount is rounded, which its annex shows.
     if charge.instalment:
         count = auction.timeframe.facts.months
         hungarian += f", {charge.instalment}/{count}. részlet"
@@ -205,9 +212,12 @@ def _with_delivery(line: Line, charge: Charge) -> Line:
     )
 
 
-def _quantity(charge: Charge) -> int:
-    """The award in the unit that its price is for, which is what it costs at a price of 1."""
-    return charge.right.auction.product.total((mw, 1) for _, mw, _ in charge.awarded)
+def _quantity(charge: Charge) -> Energy:
+    """The award in the unit that its price is for."""
+    product, awarded = charge.right.auction.product, [row[:2] for row in charge.awarded]
+    if product.kind.price_unit is PriceUnit.MW:
+        return sum(mw for _, mw in awarded)
+    return product.mwh(awarded, product.period)
 
 
 def _annexes(charges: Sequence[Charge]) -> list[Annex]:
@@ -235,13 +245,17 @@ def _shrinkages_annex(charge: Charge) -> Annex:
 def _intervals_annex(charge: Charge) -> Annex:
     product = charge.right.auction.product
     shown, labels = product.currency.grouped, product.labels
+    amounts = product.shares_of_total((mw, price) for _, mw, price in charge.awarded)
     rows = [
-        [labels[position - 1], str(mw), shown(price), shown(product.amount(mw, price, position))]
-        for position, mw, price in charge.awarded
+        [labels[position - 1], str(mw), shown(price), shown(amount)]
+        for (position, mw, price), amount in zip(charge.awarded, amounts, strict=True)
     ]
-    rows.append(["Összesen / Total", str(_quantity(charge)), "", shown(charge.amount)])
-    columns = ("Óra / Hour", "MW", "Ár / Price", "Összeg / Amount")
-    return Annex(f"{charge.first_day} · CAI {charge.right.cai}", columns, rows)
+    title, name, total = f"{charge.first_day} · CAI {charge.right.cai}", "Óra / Hour", ""
+    if minutes := product.kind.part_minutes:
+        title += _ROUNDED_ONCE.format(minutes=minutes)
+        name, total = "Időszak / Interval", " MWh"
+    rows.append(["Összesen / Total", f"{_quantity(charge)}{total}", "", shown(charge.amount)])
+    return Annex(title, (name, "MW", "Ár / Price", "Összeg / Amount"), rows)
 
 
 def _instalments_annex(charges: Sequence[Charge]) -> Annex:

@@ -18,6 +18,7 @@ from app.domain import rights as ledger
 from app.domain.access import Permission
 from app.domain.billing import AwardBilling
 from app.domain.closing import months_of, whole_month
+from app.domain.hours import Energy, total_energy
 from app.domain.life_cycle import Stage
 from app.domain.periods import DAY, Period, day_of
 from app.domain.product import Product
@@ -82,8 +83,10 @@ class Won:
         return [price for mw, price in zip(self.mw, self.prices, strict=True) if mw]
 
     @cached_property
-    def mwh(self) -> int:
-        return sum(self.product.mwh(enumerate(self.mw, 1), each.days) for each in self.billed)
+    def mwh(self) -> Energy:
+        return total_energy(
+            self.product.mwh(enumerate(self.mw, 1), each.days) for each in self.billed
+        )
 
     def parts(self) -> Iterator[Part]:
         if self.product.is_band:
@@ -92,9 +95,11 @@ class Won:
                 yield Part(days.start, days.end, self.mw[0], self.prices[0], each.amount, each)
             return
         (billed,) = self.billed
-        for position, mw, price in zip(self.product.intervals, self.mw, self.prices, strict=True):
+        pairs = list(zip(self.mw, self.prices, strict=True))
+        amounts = zip(pairs, self.product.shares_of_total(pairs), strict=True)
+        for position, ((mw, price), amount) in enumerate(amounts, 1):
             if mw:
-                window, amount = self.product.window(position), self.product.amount(mw, price)
+                window = self.product.window(position)
                 yield Part(window.start, window.end, mw, price, amount, billed)
 
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date, datetime
+from datetime import datetime
 from operator import add
 
 from sqlalchemy import ColumnElement, select
@@ -14,7 +14,7 @@ from app.domain.auctions import Direction
 from app.domain.hours import Window
 from app.domain.periods import Period
 from app.domain.rights import EntryKind, Lot
-from app.domain.series import Series, combined
+from app.domain.series import Series, combined, paired
 from app.formats.reports import Cell, Report
 from app.usecases.borders.borders import border_of
 from app.usecases.frame.service import Tx, query
@@ -34,6 +34,8 @@ def get_portfolio(
     joined: bool = False,
 ) -> Report:
     """The kinds of entry add up to what is held. `entries` names those behind the hour.
+
+    A direction's rows are as short as the shortest interval in which its rights were sold.
 
     With `joined`, equal hours in a row share one row, which has an `end`. With no `direction`, it
     has each direction with any right, and every row names its own.
@@ -66,12 +68,14 @@ def _rows(
     hours = combined(
         lambda mw, used, entries: (*mw, *used, entries),
         _by_kind(views, window),
-        Series.of(window, _used(tx, views, period)),
+        _used(tx, views, window),
         Series.from_levels(_entry_names(views, window), window.end),
     )
     if joined:
         return [(start, end, *cells) for start, end, cells in hours.runs()]
-    return [(window.start_of(n), *cells) for n, cells in enumerate(hours.per_step(window))]
+    sold_in = (view.right.steps.step for view in views)
+    steps = Window.of(period, min([window.step, *sold_in]))
+    return [(steps.start_of(n), *cells) for n, cells in enumerate(hours.per_step(steps))]
 
 
 def _by_kind(views: Iterable[RightView], window: Window) -> Series[tuple[int, ...]]:
@@ -98,14 +102,21 @@ def _entry_names(views: Iterable[RightView], window: Window) -> Iterator[tuple[d
         yield moment, ", ".join(dict.fromkeys(map(names.__getitem__, sorted(in_force))))
 
 
-def _used(tx: Tx, views: Sequence[RightView], period: Period) -> list[tuple[int, int]]:
-    """What is nominated in each hour, and what counts of that."""
-    nominated: dict[date, list[int]] = {day: [0] * Period(day, day).hours for day in period.days()}
-    counted = dict(nominated)
-    days = {view: view.right.window.period.within(period) for view in views}
+def _used(tx: Tx, views: Sequence[RightView], window: Window) -> Series[tuple[int, int]]:
+    """What is nominated, and what counts of that."""
+    by_steps: dict[Window, tuple[list[int], list[int]]] = {}
+    days = {view: view.right.window.period.within(window.period) for view in views}
     deadlines = RightDeadlines(tx, [view.right for view in views])
     for _, uses in usage.nominated_days(tx, days, deadlines):
         for use in uses:
-            nominated[use.day] = list(map(add, nominated[use.day], use.nominated_mw))
-            counted[use.day] = list(map(add, counted[use.day], use.counted_mw))
-    return [hour for day in nominated for hour in zip(nominated[day], counted[day], strict=True)]
+            nominated, counted = by_steps.get(steps := use.window) or ([0] * len(steps),) * 2
+            by_steps[steps] = (
+                list(map(add, nominated, use.nominated_mw)),
+                list(map(add, counted, use.counted_mw)),
+            )
+
+    def total(which: int) -> Series[int]:
+        spans = (span for steps, mw in by_steps.items() for span in steps.spans(mw[which]))
+        return Series.total(window, spans)
+
+    return paired(total(0), total(1))

@@ -21,7 +21,7 @@ from app.domain.periods import Period
 from app.domain.rights import EntryKind, Lot
 from app.domain.text import Text
 from app.usecases.frame.paging import Page, Paging, page_of
-from app.usecases.frame.service import Tx, query
+from app.usecases.frame.service import Call, Tx, query, reading
 from app.usecases.participants import memberships
 
 _MOST_LISTED = 10_000
@@ -196,6 +196,15 @@ class Named:
     def _is_own(self, right: Right) -> bool:
         return self._own_id in (None, right.participant_id)
 
+    @property
+    def steps(self) -> dict[str, Window]:
+        """By CAI, for those that the actor may know of."""
+        return {
+            cai: right.steps
+            for cai, right in self._by_cai.items()
+            if self._is_own(right) or right.participant_id in self._members
+        }
+
     def for_day(self, cai: str, day: date) -> Right:
         """Like `load`, but the holder's responsible party on that day finds the right too."""
         right = self._by_cai.get(cai)
@@ -210,6 +219,12 @@ class Named:
                 )
                 raise NotFound(detail)
         raise _unknown(cai)
+
+
+def steps_of(call: Call, cais: Iterable[str]) -> dict[str, Window]:
+    """What a reader needs to know of the rights that a file names."""
+    with reading(call) as tx:
+        return Named(tx, filter(str.isprintable, cais)).steps
 
 
 def load_for_day(tx: Tx, cai: str, day: date) -> Right:
@@ -243,6 +258,7 @@ class HeldOnDay(NamedTuple):
 
 @query(Permission.READ_RIGHTS)
 def hours_held(tx: Tx, cai: str, day: date) -> HeldOnDay:
-    window = Window.of(Period(day, day))
-    view = with_entries(tx, [load_for_day(tx, cai, day)], window)[0]
+    right = load_for_day(tx, cai, day)
+    window = right.steps.on(day)
+    view = with_entries(tx, [right], window)[0]
     return HeldOnDay(window.labels(), ledger.held(window, view.lots).per_step(window))

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
-from functools import lru_cache
 
 from sqlalchemy import select
 
@@ -53,7 +52,7 @@ class DayUse:
 
     @property
     def window(self) -> Window:
-        return _window_of(self.day)
+        return self.right.steps.on(self.day)
 
     @property
     def labels(self) -> Sequence[str]:
@@ -104,11 +103,6 @@ def _in_use(by_partner: Mapping[str, Sequence[int]]) -> dict[str, list[int]]:
     return {partner: list(mw) for partner, mw in by_partner.items() if any(mw)}
 
 
-@lru_cache(maxsize=1024)
-def _window_of(day: date) -> Window:
-    return Window.of(Period(day, day))
-
-
 def day_uses(tx: Tx, found: Sequence[Right], period: Period) -> list[DayUse]:
     """For each right, every day of the period that it covers."""
     views = rights.with_entries(tx, found, Window.of(period))
@@ -154,9 +148,9 @@ def _uses(
             right, uses = view.right, []
             sent = nominated.get(right.id, {})
             if wanted := sorted(choose(view, sent)):
-                held = ledger.held(window, view.lots)
+                held, steps = ledger.held(window, view.lots), right.steps
                 for day in wanted:
-                    due, held_mw = deadlines.nomination(right, day), held.per_step(_window_of(day))
+                    due, held_mw = deadlines.nomination(right, day), held.per_step(steps.on(day))
                     figures = heard.get((right.id, day), ())
                     uses.append(DayUse(right, day, due, held_mw, sent.get(day, {}), *figures))
             yield view, uses

@@ -65,12 +65,14 @@ def create(tx: Tx, announcement: Announcement, rulebook_text: str, dates: Dates)
             "{code} sells this capacity already, and it is never offered twice.", code=rival.code
         )
         raise Conflict("already_announced", detail)
+    kind = borders.kind_on(tx, direction, loader.parse(rulebook_text), announcement.minutes)
     auction = Auction(
         code=next_code(direction, timeframe, period, earlier),
         **direction._asdict(),
         timeframe=timeframe,
         first_day=period.first_day,
         last_day=period.last_day,
+        minutes=kind.part_minutes,
         rulebook_text=_stored_text(tx, rulebook_text),
         reduction_rows=offers.reduction_rows(announcement.reductions),
         **dates._asdict(),
@@ -165,6 +167,7 @@ def rerun(
         closes_at=closes_at,
         rulebook=old.rulebook.id,
         reductions=old.announced_reductions,
+        minutes=old.product.delivery.minutes,
     )
     new = _announce(tx, announcement)
     if old.timeframe.long_term and old.atc_mw is not None:
