@@ -19,6 +19,12 @@ from app.usecases.frame import Call
 routes = Routes("Borders and capacity")
 
 
+class SessionSchema(Shape):
+    opens = fields.Function(lambda plan: f"{plan.opens:%H:%M}", metadata={"type": "string"})
+    closes = fields.Function(lambda plan: f"{plan.closes:%H:%M}", metadata={"type": "string"})
+    hours = fields.String()
+
+
 class BorderSchema(Shape):
     country = fields.String()
     name = fields.String()
@@ -32,6 +38,7 @@ class BorderSchema(Shape):
     rulebooks = fields.Dict(fields.String(), fields.String())
     reserved_percent = fields.Dict(fields.String(), fields.Integer(), attribute="split.percent")
     schedule = nullable()
+    sessions = many(SessionSchema)
 
 
 class RulebookSettingSchema(Shape):
@@ -97,6 +104,15 @@ def change_border(call: Call, country: str, **body: Any) -> Border:
 def set_schedule(call: Call, country: str, timeframe: Timeframe | None = None) -> Border:
     """Hold a daily or a shadow auction for every day, or with null stop doing so."""
     running.set_schedule(call, country, timeframe)
+    return borders.get_border(call, country)
+
+
+@routes.put(
+    "/borders/<country>/sessions", running.set_sessions, body=asks.Sessions, returns=BorderSchema
+)
+def set_sessions(call: Call, country: str, **body: Any) -> Border:
+    """Hold these intraday sessions on every day, or with an empty list none."""
+    running.set_sessions(call, country, **body)
     return borders.get_border(call, country)
 
 

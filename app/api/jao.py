@@ -29,7 +29,7 @@ blueprint = Blueprint("jao", __name__, url_prefix="/OWSMP")
 _FIRST = (Timeframe.YEARLY, Timeframe.MONTHLY, Timeframe.DAILY)
 _HORIZONS = {each.value: each for each in (*_FIRST, *Timeframe) if each is not Timeframe.SHADOW}
 _ID = re.compile(
-    r"([A-Z]{2})-([A-Z]{2})-[YSQMWD]-[A-Z-]{11}([0-9]{2})([0-9]{2})([0-9]{2})-[0-9]{2}"
+    r"([A-Z]{2})-([A-Z]{2})-[YSQMWDI]-[A-Z-]{11}([0-9]{2})([0-9]{2})([0-9]{2})-[0-9]{2}"
 )
 _ONE_PAGE = Paging(limit=400)
 _Handler = Callable[[], Response]
@@ -103,11 +103,15 @@ def horizons() -> Response:
 
 
 def _identification(view: AuctionView) -> str:
-    """Clients build the id of a month's auction themselves, so the run that counts is 01."""
-    kind = (
-        f"{view.timeframe[0].upper()}-BASE-------" if view.timeframe.long_term else "D-DAILYPRODU-"
-    )
-    return f"{'-'.join(view.direction)}-{kind}{view.period.first_day:%y%m%d}-01"
+    """Clients build the id of a month's auction themselves, so the run that counts is 01.
+
+    A session has the number of its first hour instead.
+    """
+    kind = "I-INTRADAY---" if view.timeframe is Timeframe.INTRADAY else "D-DAILYPRODU-"
+    if view.timeframe.long_term:
+        kind = f"{view.timeframe[0].upper()}-BASE-------"
+    number = view.period.clock_hours[0] + 1
+    return f"{'-'.join(view.direction)}-{kind}{view.period.first_day:%y%m%d}-{number:02}"
 
 
 def _products(view: AuctionView) -> list[dict[str, Any]]:
@@ -159,7 +163,9 @@ def _auction(view: AuctionView, figures: list[auctions.Figures]) -> dict[str, An
         offered.append(product | capacities | counts)
     return {
         "identification": _identification(view),
-        "horizonName": view.timeframe.capitalize() if view.timeframe.long_term else "Daily",
+        "horizonName": "Daily"
+        if view.timeframe is Timeframe.SHADOW
+        else view.timeframe.capitalize(),
         "corridorCode": "-".join(view.direction),
         "cancelled": False,
         "marketPeriodStart": _utc(view.period.start),
@@ -187,7 +193,7 @@ def _published(
         source, sink, None, timeframe, [Status.PUBLISHED], period, soonest_first=True
     )
     found = auctions.list_auctions(_call(), wanted, _ONE_PAGE).items
-    return sorted(found, key=lambda view: view.period.first_day)
+    return sorted(found, key=lambda view: view.period.start)
 
 
 def _is_for_a_month(asked: Period) -> bool:

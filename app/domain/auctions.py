@@ -156,7 +156,7 @@ def usual_dates(
     rules = rulebook.schedule
     if timeframe.long_term:
         return long_term_dates(rulebook, usual_days(timeframe, period, calendar))
-    if timeframe is Timeframe.DAILY:
+    if timeframe is not Timeframe.SHADOW:
         every_day = rules.held_on == "day_before"
         held_on = period.first_day - DAY if every_day else calendar.before(period.first_day)
         opens_at = at(held_on, rules.opens)
@@ -177,6 +177,12 @@ def results_after(
     rules, gate_day = rulebook.schedule, day_of(closes_at)
     if timeframe.long_term:
         return at(calendar.after(gate_day), rules.results)
+    return results_after_gate(rulebook, closes_at)
+
+
+def results_after_gate(rulebook: Rulebook, closes_at: datetime) -> datetime:
+    """For a result that publishes itself."""
+    rules, gate_day = rulebook.schedule, day_of(closes_at)
     return closes_at + max(at(gate_day, rules.results) - at(gate_day, rules.gate), GRACE)
 
 
@@ -186,13 +192,15 @@ def announced_dates(
     calendar: Calendar,
     now: datetime,
     derivable_at: datetime | None = None,
+    usual: Dates | None = None,
 ) -> Dates:
     """A gate given without an opening time opens the auction at once.
 
     But opening fixes the ATC, so one that can be derived only later waits for that.
+    `usual` are the border's own dates, where it has any.
     """
     timeframe = announcement.timeframe
-    dates = usual_dates(rulebook, timeframe, announcement.period, calendar)
+    dates = usual or usual_dates(rulebook, timeframe, announcement.period, calendar)
     shadow = timeframe is Timeframe.SHADOW
     if announcement.closes_at:
         opening = _first_opening(now, derivable_at, dates.opens_at, announcement.closes_at)

@@ -92,7 +92,7 @@ class Window:
 
     def on(self, day: date) -> "Window":
         """Its steps on a day or, if it has none then, that whole day in such steps."""
-        whole = _steps_of(day, self.step)
+        whole = steps_of_day(day, self.step)
         is_part = whole.start < self.start < whole.end or whole.start < self.end < whole.end
         return whole.part(self.start, self.end) if is_part else whole
 
@@ -121,7 +121,7 @@ class Window:
     def text(self) -> Text:
         """A day, or a part of one."""
         day = day_of(self.start)
-        if self == _steps_of(day, self.step):
+        if self == steps_of_day(day, self.step):
             return Text.joined([day])
         labels = self.labels()
         return Text("{day} {clock}", day=day, clock=f"{labels[0][:5]}–{labels[-1][6:11]}")
@@ -186,7 +186,7 @@ class Window:
 
 
 @lru_cache(maxsize=1024)
-def _steps_of(day: date, step: timedelta) -> Window:
+def steps_of_day(day: date, step: timedelta) -> Window:
     return Window.of(Period(day, day), step)
 
 

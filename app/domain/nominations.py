@@ -30,7 +30,18 @@ class Deadlines(NamedTuple):
     correct_by: datetime
 
 
-def deadlines(rules: RightsRules, calendar: Calendar, day: date, *, holds_daily: bool) -> Deadlines:
+def deadlines(
+    rules: RightsRules,
+    calendar: Calendar,
+    day: date,
+    *,
+    holds_daily: bool,
+    starts_at: datetime | None = None,
+) -> Deadlines:
+    """`starts_at` is for a right that starts within the day."""
+    if rules.nominate_on == "before_delivery" or rules.nominate_by is None:
+        due_at = (starts_at or at(day)) - timedelta(minutes=rules.nominate_minutes_before)
+        return Deadlines(due_at, due_at)
     before = day - DAY if rules.nominate_on == "day_before" else calendar.before(day)
     clock = (None if holds_daily else rules.nominate_by_without_daily) or rules.nominate_by
     return Deadlines(at(before, clock), at(before, max(clock, rules.correct_by or clock)))
@@ -41,7 +52,7 @@ def confirmation_time(rules: RightsRules, due: Deadlines, *, agrees: bool | None
 
     `agrees` is None without the neighbour's schedule, which is awaited as long as the rules allow.
     """
-    if agrees is None:
+    if agrees is None and rules.nominate_on != "before_delivery":
         return max(due.correct_by, at(day_of(due.nominate_by), rules.confirm_by))
     return due.nominate_by if agrees else due.correct_by
 

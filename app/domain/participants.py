@@ -28,7 +28,10 @@ class Horizon(StrEnum):
 
     @classmethod
     def of(cls, timeframe: Timeframe) -> "Horizon":
-        return cls.LONG_TERM if timeframe.long_term else cls(timeframe.value)
+        """Whoever is admitted to a border's daily auctions may bid in its sessions too."""
+        if timeframe.long_term:
+            return cls.LONG_TERM
+        return cls.SHADOW if timeframe is Timeframe.SHADOW else cls.DAILY
 
 
 class Admission(NamedTuple):

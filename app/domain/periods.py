@@ -1,5 +1,6 @@
 """Delivery periods and their hours. Instants are UTC; days belong to Europe/Budapest."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
@@ -14,6 +15,8 @@ ZONE = ZoneInfo("Europe/Budapest")
 HOUR = timedelta(hours=1)
 DAY = timedelta(days=1)
 YEARS = range(2000, 2100)
+WHOLE_DAY = (0, 24)
+_SESSION_HOURS = re.compile(r"([01][0-9]|2[0-3])(?::00)? ?[-–] ?([01][0-9]|2[0-4])(?::00)?")
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -25,6 +28,7 @@ class Timeframe(StrEnum):
     WEEKLY = "weekly"
     DAILY = "daily"
     SHADOW = "shadow"
+    INTRADAY = "intraday"
 
     @property
     def facts(self) -> "TimeframeFacts":
@@ -46,7 +50,8 @@ class Timeframe(StrEnum):
 class TimeframeFacts(NamedTuple):
     """`letter` stands in an auction's code, and `example` shows how its period is written.
 
-    A period of no `months` is a week or a day. The lowest `rank` is sold last, and curtailed first.
+    A period of no `months` is a week, a day or a session. The lowest `rank` is sold last, and
+    curtailed first.
     """
 
     letter: str
@@ -63,6 +68,7 @@ _TIMEFRAMES = {
     Timeframe.WEEKLY: TimeframeFacts("W", "2027-W10", months=0, rank=2),
     Timeframe.DAILY: TimeframeFacts("D", "2027-03-28", months=0, rank=1),
     Timeframe.SHADOW: TimeframeFacts("S", "2027-03-28", months=0, rank=1),
+    Timeframe.INTRADAY: TimeframeFacts("I", "2027-03-28T08-16", months=0, rank=0),
 }
 LONG_TERM = tuple(each for each in Timeframe if each.long_term)
 # The month in which each starts. A winter is named after the year of its October.
@@ -72,6 +78,11 @@ _SEASONS = {"summer": 4, "winter": 10}
 def at(day: date, clock: time = time.min) -> datetime:
     """The instant at which Budapest's clocks show this time on this day."""
     return datetime.combine(day, clock, ZONE).astimezone(UTC)
+
+
+def _at_hour(day: date, hour: int, zone: ZoneInfo) -> datetime:
+    """An aware time adds by the clock, so hour 24 is the next midnight on any day."""
+    return (datetime.combine(day, time.min, zone) + HOUR * hour).astimezone(UTC)
 
 
 def day_of(instant: datetime) -> date:
@@ -117,12 +128,25 @@ class Period:
         return cls(first_day, month_start(first_day, months) - DAY)
 
     @property
+    def clock_hours(self) -> tuple[int, int]:
+        """At which it starts on its first day, and ends on its last."""
+        return WHOLE_DAY
+
+    @property
+    def whole_days(self) -> "Period":
+        return Period(self.first_day, self.last_day)
+
+    def bounds_in(self, zone: ZoneInfo) -> tuple[datetime, datetime]:
+        first, last = self.clock_hours
+        return _at_hour(self.first_day, first, zone), _at_hour(self.last_day, last, zone)
+
+    @property
     def start(self) -> datetime:
-        return at(self.first_day)
+        return _at_hour(self.first_day, self.clock_hours[0], ZONE)
 
     @property
     def end(self) -> datetime:
-        return at(self.last_day + DAY)
+        return _at_hour(self.last_day, self.clock_hours[1], ZONE)
 
     @property
     def hours(self) -> int:
@@ -158,9 +182,37 @@ class Period:
         return [self.first_day + DAY * offset for offset in range(count)]
 
 
+@dataclass(frozen=True, slots=True)
+class Session(Period):
+    """Some hours of one day. What counts days, such as `overlaps`, takes it for that whole day."""
+
+    first_hour: int
+    end_hour: int
+
+    @property
+    def clock_hours(self) -> tuple[int, int]:
+        return self.first_hour, self.end_hour
+
+
+def hours_of(day: date, clock_hours: tuple[int, int]) -> Period:
+    return Period(day, day) if clock_hours == WHOLE_DAY else Session(day, day, *clock_hours)
+
+
+def parse_hours(written: str) -> tuple[int, int] | None:
+    """From `08-16` or `08:00-16:00`."""
+    found = _SESSION_HOURS.fullmatch(written)
+    return (int(found[1]), int(found[2])) if found and found[1] < found[2] else None
+
+
+def hours_name(clock_hours: tuple[int, int]) -> str:
+    return "{:02}-{:02}".format(*clock_hours)
+
+
 def period_name(timeframe: Timeframe, period: Period) -> str:
     day = period.first_day
     match timeframe:
+        case Timeframe.INTRADAY if period.clock_hours != WHOLE_DAY:
+            return f"{day}T{hours_name(period.clock_hours)}"
         case Timeframe.SEASONAL:
             return next(f"{day.year}-{name}" for name, n in _SEASONS.items() if n == day.month)
         case Timeframe.QUARTERLY:
@@ -185,6 +237,10 @@ def _first_day(timeframe: Timeframe, name: str) -> date:
 
 def _named(timeframe: Timeframe, name: str) -> Period | None:
     name = name.lower()
+    if timeframe is Timeframe.INTRADAY and len(parts := re.split("[t ]", name, maxsplit=1)) == 2:
+        whole, hours = _named(Timeframe.DAILY, parts[0]), parse_hours(parts[1])
+        session = whole and hours and hours_of(whole.first_day, hours)
+        return session if session and session.hours else None
     try:
         day = _first_day(timeframe, name)
     except (ValueError, OverflowError):

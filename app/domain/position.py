@@ -25,6 +25,9 @@ class Balance(NamedTuple):
     `usable_mw` is what rights hold or, after their nomination deadline, what was nominated, and
     `restorable_mw` what a reversal would add to that. `netted_mw` is what long-term rights have
     nominated for good in the other direction. The NTC and the limit are None where there is none.
+
+    What daily rights have nominated there is netted only against intraday rights. It counts in
+    `netted_mw` as far as those use it, and the rest is `spare_netted_mw`.
     """
 
     ntc_mw: int | None = None
@@ -34,6 +37,7 @@ class Balance(NamedTuple):
     usable_mw: int = 0
     restorable_mw: int = 0
     netted_mw: int = 0
+    spare_netted_mw: int = 0
 
     @property
     def carried_mw(self) -> int | None:
@@ -219,7 +223,10 @@ class Position:
         delivery = product.delivery
         if delivery.start < self.balances.start or delivery.end > self.balances.end:
             raise AssertionError(f"the position of {self.direction} misses {product.period}")
-        return self.balances.part(delivery.start, delivery.end)
+        balances = self.balances.part(delivery.start, delivery.end)
+        if product.timeframe is Timeframe.INTRADAY:
+            return balances.map(lambda b: b._replace(netted_mw=b.netted_mw + b.spare_netted_mw))
+        return balances
 
     def excess(self) -> list[Span]:
         """The MW by which usable rights exceed what the direction carries."""

@@ -13,7 +13,7 @@ from app.domain.money import Currency, round_half_up
 from app.domain.product import Product
 from app.domain.text import Text
 
-RECENT_DAYS, RECENT_BANDS = 7, 3
+RECENT_DAYS, RECENT_BANDS, RECENT_SESSIONS = 7, 3, 28
 _FAR = 10
 # In euros per MWh. Uncongested auctions clear at 0, and ten times that is no measure.
 _ORDINARY_FOR_AN_HOUR, _ORDINARY_FOR_A_BAND, _ORDINARY_WITHOUT_RESULTS = 50, 2, 1000

@@ -6,7 +6,7 @@ Only this module multiplies MW by a price, and only it knows how long an auction
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime, time, timedelta
+from datetime import datetime, timedelta
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
@@ -19,7 +19,7 @@ from zoneinfo import ZoneInfo
 from app.domain.errors import Invalid
 from app.domain.hours import MINUTE, Energy, Window, energy, step_of, stored_minutes
 from app.domain.money import Currency, round_half_up
-from app.domain.periods import DAY, HOUR, ZONE, Period, Timeframe, period_name
+from app.domain.periods import HOUR, ZONE, Period, Timeframe, period_name
 from app.domain.series import Series
 from app.domain.text import Text
 
@@ -118,9 +118,7 @@ class Product:
     @cached_property
     def delivery(self) -> Window:
         """The whole period, in the steps in which its rights are held."""
-        days = (self.period.first_day, self.period.last_day + DAY)
-        start, end = (datetime.combine(day, time.min, self.zone).astimezone(UTC) for day in days)
-        return Window(start, end, self.kind.step or HOUR)
+        return Window(*self.period.bounds_in(self.zone), self.kind.step or HOUR)
 
     @cached_property
     def interval_length(self) -> timedelta:
@@ -156,7 +154,7 @@ class Product:
 
     def place(self, position: int) -> Text:
         """How a message names an interval."""
-        if self.delivery == Window.of(Period(self.period.first_day, self.period.last_day)):
+        if self.delivery == Window.of(self.period.whole_days):
             return Text("Hour {number}", number=position)
         return Text.verbatim(self.labels[position - 1])
 

@@ -31,7 +31,7 @@ Invoicing = Literal["before_delivery", "at_results", "month_before", "half_month
 DueUnit = Literal["days", "working_days"]
 DueRoll = Literal["forward", "back_unless_sunday"]
 TransferDeadline = Literal["none", "wednesday_before", "working_days"]
-NominateOn = Literal["working_day_before", "day_before"]
+NominateOn = Literal["working_day_before", "day_before", "before_delivery"]
 Counterparts = Literal["one", "several", "any"]
 CutOrder = Literal["cheapest_first", "pro_rata"]
 InterestBase = Literal["none", "base_hu", "base_at", "base_ecb", "euribor_1m"]
@@ -43,7 +43,7 @@ Forfeit = Literal[
 ForfeitTakes = Literal["invoiced_months", "invoiced_rights", "rulebook_rights"]
 ReductionRule = Literal["by_excess", "pro_rata"]
 MaximumCost = Literal["own_prices", "one_price"]
-HeldOn = NominateOn
+HeldOn = Literal["working_day_before", "day_before"]
 
 
 class Basis(StrEnum):
@@ -138,7 +138,8 @@ class RightsRules:
     transfer_deadline: TransferDeadline
     transfer_working_days: int
     nominate_on: NominateOn
-    nominate_by: time
+    nominate_by: time | None
+    nominate_minutes_before: int
     nominate_by_without_daily: time | None
     correct_by: time | None
     confirm_by: time
@@ -190,7 +191,9 @@ class Rulebook:
         return _kind(self.bids.product, self.currency, self.bids.price_unit, self.bids.maximum_cost)
 
     def suits(self, timeframe: Timeframe) -> bool:
-        return self.kind.is_band == timeframe.long_term
+        is_for_sessions = self.rights.nominate_on == "before_delivery"
+        is_session = timeframe is Timeframe.INTRADAY
+        return (self.kind.is_band, is_for_sessions) == (timeframe.long_term, is_session)
 
     def article(self, setting: str) -> Text:
         """Where a setting comes from; the text as a whole for one left at its default."""

@@ -232,3 +232,7 @@ def _contradictions(rulebook: Rulebook) -> Iterator[Fault]:
         yield _fault("schedule.reduction_periods", Text("Only a band can have reduction periods."))
     if is_band and rulebook.bids.part_hours:
         yield _fault("bids.part_hours", Text("A band has no intervals to divide."))
+    if is_band and rulebook.rights.nominate_on == "before_delivery":
+        yield _fault("rights.nominate_on", Text("A band is nominated day by day."))
+    if rulebook.rights.nominate_on != "before_delivery" and rulebook.rights.nominate_by is None:
+        yield _fault("rights.nominate_by", Text("This is required."))

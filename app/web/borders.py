@@ -108,6 +108,21 @@ def set_schedule(call: Call, country: str) -> ResponseReturnValue:
     return form.page()
 
 
+@pages.form("/borders/<country>/sessions", running.set_sessions)
+def choose_sessions(call: Call, country: str) -> ResponseReturnValue:
+    plans = borders.get_border(call, country).sessions
+    lines = (f"{each.opens:%H:%M}; {each.closes:%H:%M}; {each.hours}" for each in plans)
+    intro = Text(
+        "They are announced by themselves for every day, and offer what the nominations leave."
+    )
+    values = {"sessions": "\n".join(lines)}
+    form = Form(asks.TypedSessions(), Text("Intraday sessions"), intro=intro, values=values)
+    form = _border_form(country, form)
+    if form.run(running.set_sessions, call, country):
+        return done(Text("The schedule is set."), "border_list")
+    return form.page()
+
+
 @pages.page("/rulebooks", borders.list_borders)
 def rulebook_list(call: Call) -> ResponseReturnValue:
     return render_template(

@@ -43,6 +43,8 @@ def day(value: date | None) -> str:
 
 def period(name: str) -> str:
     """From its name in the API."""
+    if hours := name[11:]:
+        return f"{period(name[:10])} {hours.replace('-', ':00–')}:00"
     year, _, part = name.partition("-")
     if part.isalpha():
         return f"{year} {term(part)}"

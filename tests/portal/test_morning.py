@@ -98,4 +98,5 @@ def test_the_awards_take_one_click_and_nominating_everything_two(friday, visit):
         listed = trader.get(f"/api/v1/nominations?day=2027-02-{day}").json["items"]
         won = [each for each in listed if "-D-" in each["cai"]]
         assert won
-        assert [each["nominated_mw"] for each in won] == [each["held_mw"] for each in won]
+        left = [each["cai"] for each in won if each["nominated_mw"] != each["held_mw"]]
+        assert left == [], desk.page.locator("main").inner_text()[:900]

@@ -12,7 +12,7 @@ from app.db.tables.borders import Directed, RulebookText
 from app.db.tables.participants import Participant
 from app.domain.auctions import ComplaintStatus, Dates, Notice, Reduction, shrinkages
 from app.domain.life_cycle import Hold, LifeCycle, Stage
-from app.domain.periods import Period, Timeframe, period_name
+from app.domain.periods import Period, Session, Timeframe, period_name
 from app.domain.position import Awaited, Offer
 from app.domain.product import Product
 from app.domain.rulebook import Rulebook
@@ -28,7 +28,7 @@ class Auction(Directed):
         *("stage", "atc_mw", "atc_at_gate_mw", "reduction_rows"),
         *("opens_at", "closes_at", "fallback_at"),
     )
-    watched_if_set = ("ntc_mw", "allocated_mw", "minutes")
+    watched_if_set = ("ntc_mw", "allocated_mw", "minutes", "clock_hours")
     __table_args__ = (Index(None, "source", "sink", "last_day"), Index(None, "stage", "closes_at"))
 
     id: Mapped[Key]
@@ -36,6 +36,8 @@ class Auction(Directed):
     timeframe: Mapped[Timeframe]
     first_day: Mapped[date]
     last_day: Mapped[date]
+    # At which it starts and ends, if it sells a part of its day.
+    clock_hours: Mapped[list[Any] | None]
     # Those of an interval, if it is a part of an hour.
     minutes: Mapped[int | None]
     rulebook_text_id: Mapped[int] = mapped_column(ForeignKey("rulebook_texts.id"))
@@ -75,6 +77,8 @@ class Auction(Directed):
 
     @property
     def period(self) -> Period:
+        if self.clock_hours:
+            return Session(self.first_day, self.last_day, *self.clock_hours)
         return Period(self.first_day, self.last_day)
 
     @property
@@ -98,14 +102,16 @@ class Auction(Directed):
     @classmethod
     def product_columns(cls) -> tuple[InstrumentedAttribute[Any], ...]:
         """For `product_from`, where loading whole auctions costs too much. Join the rulebook."""
-        return RulebookText.text, cls.timeframe, cls.first_day, cls.minutes
+        return RulebookText.text, cls.timeframe, cls.first_day, cls.clock_hours, cls.minutes
 
     @staticmethod
     def product_from(columns: Sequence[Any]) -> Product:
         """It lacks the reduction periods."""
-        text, timeframe, first_day, minutes = columns
+        text, timeframe, day, hours, minutes = columns
         kind = loader.parse(text).kind.in_minutes(minutes)
-        return kind.over(timeframe, Period.of(timeframe, first_day))
+        return kind.over(
+            timeframe, Session(day, day, *hours) if hours else Period.of(timeframe, day)
+        )
 
     @property
     def period_name(self) -> str:

@@ -11,6 +11,7 @@ from app.db.tables.base import Base, Key
 from app.domain.auctions import HOME, Direction
 from app.domain.capacity import UNSPLIT, Split
 from app.domain.periods import Timeframe
+from app.domain.sessions import SessionPlan
 
 
 class Directed(Base):
@@ -47,6 +48,13 @@ class Border(Base):
     minutes: Mapped[int | None]
     schedule: Mapped[Timeframe | None]
     scheduled_until: Mapped[date | None]
+    session_rows: Mapped[list[Any] | None]
+    # The last day whose sessions are announced.
+    sessions_until: Mapped[date | None]
+
+    @property
+    def sessions(self) -> list[SessionPlan]:
+        return [SessionPlan.restored(row) for row in self.session_rows or ()]
 
     @property
     def split(self) -> Split:

@@ -35,6 +35,7 @@ CONTRACTS = {
     Timeframe.WEEKLY: "A02",
     Timeframe.DAILY: "A01",
     Timeframe.SHADOW: "A01",
+    Timeframe.INTRADAY: "A07",
 }
 _LONG_TERM, _ACTIVE_POWER = "A06", "8716867000016"
 _TYPES = {BID: "A24", SCHEDULE: "A01"}

@@ -26,8 +26,8 @@ from app.formats.tables.numbers import Unreadable
 from app.formats.xml import Element, text_at
 
 _LONGEST, _MOST_SERIES = 32 * DAY, 200
-# Day ahead, long term and schedule day. Any other, such as a forecast, must not bind.
-_PROCESSES = ("A01", "A12", "A17")
+# Day ahead, long term, schedule day and intraday total. Another, like a forecast, must not bind.
+_PROCESSES = ("A01", "A12", "A17", "A18")
 
 
 def schedules_in(
@@ -133,5 +133,10 @@ def _days(
             raise Unreadable("wrong_resolution", message)
         day = day_of(hour)
         steps = right.on(day)
-        days.setdefault(day, [0] * len(steps))[(hour - steps.start) // steps.step] = own.pop()
+        nominated, agreed = days.setdefault(day, [0] * len(steps)), own.pop()
+        if steps.start <= hour < steps.end:
+            nominated[(hour - steps.start) // steps.step] = agreed
+        elif agreed:
+            message = Text("This right is for {hours} alone.", hours=steps.text)
+            raise Unreadable("outside_right", message)
     return days

@@ -47,7 +47,8 @@ class Directed(Request):
 class ProductChoice(Directed):
     timeframe = Choice(Text("Timeframe"), Timeframe)
     period = PeriodName(
-        Text("Period"), Text("Like 2027, 2027-summer, 2027-Q2, 2027-03, 2027-W10 or 2027-03-28")
+        Text("Period"),
+        Text("Like 2027, 2027-summer, 2027-Q2, 2027-03, 2027-W10, 2027-03-28 or 2027-03-28T08-16"),
     )
 
     def build(self, data: dict[str, Any]) -> Any:

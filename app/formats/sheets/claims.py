@@ -34,7 +34,8 @@ from app.formats.tables.table import Table
 
 _AUCTION_ID = re.compile(
     rf"\b[A-Z]{{2}}-[A-Z]{{2}}-(?:{'|'.join(each.facts.letter for each in Timeframe)})-[0-9]{{4}}"
-    r"(?:-(?:SUMMER|WINTER|Q[1-4]|W[0-9]{2})|(?:-[0-9]{2}){0,2})(?:-R[0-9]+)?\b",
+    r"(?:-(?:SUMMER|WINTER|Q[1-4]|W[0-9]{2})|(?:-[0-9]{2}){0,2}(?:T[0-9]{2}-[0-9]{2})?)"
+    r"(?:-R[0-9]+)?\b",
     re.IGNORECASE,
 )
 _PAIR = r"\b([A-Z]{2}) ?(?:-|–|->|>|→|to) ?([A-Z]{2})\b"

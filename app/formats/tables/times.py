@@ -10,7 +10,7 @@ from datetime import UTC, date, datetime, timedelta
 from babel.dates import get_day_names, get_month_names
 
 from app.domain.errors import quoted
-from app.domain.hours import MINUTE, RESOLUTIONS, Window, named_steps
+from app.domain.hours import MINUTE, RESOLUTIONS, Window, named_steps, steps_of_day
 from app.domain.periods import DAY, HOUR, YEARS, ZONE, Period, at
 from app.domain.text import Text
 from app.formats.tables.columns import folded
@@ -136,8 +136,24 @@ def stated_step(cell: str) -> timedelta | None:
 
 
 def position_in(window: Window, cell: str) -> int:
-    """Like `position`, in a day or a part of one."""
-    return position(cell, window.period.first_day, window.step)
+    """Like `position`, in a day or a part of one. A number counts from the part's start."""
+    day = window.period.first_day
+    whole = steps_of_day(day, window.step)
+    number = position(cell, day, window.step)
+    if window == whole:
+        return number
+    if not _NUMBERED.fullmatch(cell.casefold()):
+        number -= (window.start - whole.start) // window.step
+    if 1 <= number <= len(window):
+        return number
+    message = Text(
+        "{cell} is not among the {count} {steps} of {hours}, which are numbered from 1.",
+        cell=quoted(cell),
+        count=len(window),
+        steps=named_steps(window.step),
+        hours=window.text,
+    )
+    raise Unreadable("no_such_hour", message)
 
 
 def may_mean_hours(window: Window, heading: str, cells: Collection[str]) -> bool:
@@ -193,7 +209,7 @@ def _position_of(cell: str, day: date, step: timedelta) -> int:
     index, rest = divmod(start - at(day), step)
     if rest:
         raise _off_the_steps(cell, step)
-    if not 0 <= index < len(_steps(day, step)):
+    if not 0 <= index < len(steps_of_day(day, step)):
         raise _wrong_day(cell, day)
     return index + 1
 
@@ -209,12 +225,8 @@ def _wrong_day(cell: str, day: date) -> Unreadable:
     return Unreadable("wrong_day", message)
 
 
-def _steps(day: date, step: timedelta) -> Window:
-    return Window.of(Period(day, day), step)
-
-
 def _checked_position(number: int, day: date | None, step: timedelta) -> int:
-    count, steps = len(_steps(day, step)) if day else _LONGEST_DAY // step, named_steps(step)
+    count, steps = len(steps_of_day(day, step)) if day else _LONGEST_DAY // step, named_steps(step)
     if 1 <= number <= count:
         return number
     limit = Text("A day has at most {count} {steps}, numbered from 1.", count=count, steps=steps)
@@ -237,7 +249,7 @@ def _there_is_no(number: int, step: timedelta) -> Text:
 def _position_at(
     cell: str, start: timedelta, which: str | None, day: date | None, step: timedelta
 ) -> int:
-    clock = _steps(day, step).clock_steps if day else range(DAY // step)
+    clock = steps_of_day(day, step).clock_steps if day else range(DAY // step)
     matches = [number for number, each in enumerate(clock, 1) if each == start // step]
     may_repeat = day is None and start // HOUR == _REPEATED_HOUR
     repeated = ("*", "a", "b", *(("cet", "cest") if may_repeat else ()))
@@ -252,7 +264,7 @@ def _position_at(
             )
         raise Unreadable("no_such_hour", message)
     if len(matches) > 1 and day and not which:
-        first, second = (_steps(day, step).labels()[number - 1] for number in matches)
+        first, second = (steps_of_day(day, step).labels()[number - 1] for number in matches)
         message = Text(
             "{cell} comes twice on {day}. Write {first} or {second}.",
             cell=quoted(cell),

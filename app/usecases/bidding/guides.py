@@ -10,8 +10,8 @@ from app.db.tables.borders import RulebookText
 from app.domain.access import Permission
 from app.domain.auctions import Direction
 from app.domain.life_cycle import Stage
-from app.domain.periods import DAY, LONG_TERM
-from app.domain.price_guide import RECENT_BANDS, RECENT_DAYS, Past, PriceGuide
+from app.domain.periods import DAY, LONG_TERM, Timeframe
+from app.domain.price_guide import RECENT_BANDS, RECENT_DAYS, RECENT_SESSIONS, Past, PriceGuide
 from app.domain.product import Product, ProductKind
 from app.usecases.auctions import auctions, results
 from app.usecases.frame.service import Tx, query
@@ -30,7 +30,10 @@ _PUBLISHED = (
 _IS_BAND = Auction.timeframe.in_(LONG_TERM)
 # A year's last day is always the latest, so bands go by when they were sold.
 _BANDS = _PUBLISHED.where(_IS_BAND).order_by(Auction.finished_at.desc()).limit(RECENT_BANDS)
-_HOURS = _PUBLISHED.where(~_IS_BAND).order_by(Auction.last_day.desc()).limit(RECENT_DAYS)
+_IS_SESSION = Auction.timeframe == Timeframe.INTRADAY
+_LATEST_DAYS = _PUBLISHED.order_by(Auction.last_day.desc(), Auction.id.desc())
+_HOURS = _LATEST_DAYS.where(~_IS_BAND, ~_IS_SESSION).limit(RECENT_DAYS)
+_SESSIONS = _LATEST_DAYS.where(_IS_SESSION).limit(RECENT_SESSIONS)
 
 
 class Guides:
@@ -38,19 +41,21 @@ class Guides:
 
     def __init__(self, tx: Tx) -> None:
         self._tx = tx
-        self._past: dict[tuple[Direction, ProductKind], list[Past]] = {}
+        self._past: dict[tuple[Direction, ProductKind, bool], list[Past]] = {}
         self._guides: dict[tuple[Direction, Product], PriceGuide] = {}
 
     def of(self, direction: Direction, product: Product) -> PriceGuide:
         if (direction, product) not in self._guides:
-            if (key := (direction, product.kind)) not in self._past:
+            key = (direction, product.kind, product.timeframe is Timeframe.INTRADAY)
+            if key not in self._past:
                 self._past[key] = self._load(*key)
             self._guides[direction, product] = PriceGuide.of(product, self._past[key])
         return self._guides[direction, product]
 
-    def _load(self, direction: Direction, kind: ProductKind) -> list[Past]:
+    def _load(self, direction: Direction, kind: ProductKind, of_sessions: bool) -> list[Past]:
         """A result in another currency or resolution is left out, rather than converted."""
         statement, within = (_BANDS, _BANDS_WITHIN) if kind.is_band else (_HOURS, _HOURS_WITHIN)
+        statement = _SESSIONS if of_sessions else statement
         values: dict[str, str | date] = {**direction._asdict(), "since": self._tx.today - within}
         found = []
         for intervals, *terms in self._tx.session.execute(statement, values):

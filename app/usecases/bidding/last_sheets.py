@@ -14,6 +14,9 @@ from app.domain.sheets import by_the_clock, standing_bids_in
 from app.usecases.auctions import auctions
 from app.usecases.frame.service import Tx, query
 
+# How many sheets are searched for one of the same session.
+_SESSIONS_BACK = 48
+
 
 class LastSheet(NamedTuple):
     """`auction` is the earlier one. The bids are fitted to the new auction's `product`."""
@@ -39,7 +42,8 @@ def last_sheet(tx: Tx, auction: Auction) -> LastSheet | None:
         )
         .order_by(Auction.first_day.desc(), Sheet.received_at.desc())
     )
-    found = tx.session.execute(earlier.limit(1)).first()
+    recent = tx.session.execute(earlier.limit(_SESSIONS_BACK if auction.clock_hours else 1))
+    found = next((row for row in recent if row[1].clock_hours == auction.clock_hours), None)
     if found is None or found[1].product.kind != auction.product.kind:
         return None
     sheet, held = found

@@ -10,6 +10,7 @@ DEFAULT_RULEBOOKS = {
 }
 # For the timeframes that Hungary's rules lack, until a border chooses its own.
 FURTHER_RULEBOOKS = dict.fromkeys(("seasonal", "quarterly", "weekly"), "eu-long-term")
+FURTHER_RULEBOOKS["intraday"] = "eu-intraday"
 _AUSTRIAN = {"yearly": "apg-long-term", "monthly": "apg-long-term"}
 DEFAULT_BORDERS: dict[str, dict[str, Any]] = {
     "AT": {"name": "Austria", "rulebooks": _AUSTRIAN, "shares_days_off": True},

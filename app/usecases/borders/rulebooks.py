@@ -30,6 +30,9 @@ def suitable_rulebook_text(tx: Tx, rulebook_id: str, timeframe: Timeframe) -> st
     text = tx.service.shelf.text(rulebook_id)
     if not loader.parse(text).suits(timeframe):
         sells = Text("a flat band") if timeframe.long_term else Text("each hour")
+        if not timeframe.long_term and not loader.parse(text).kind.is_band:
+            is_session = timeframe is Timeframe.INTRADAY
+            sells = Text("a session's hours") if is_session else Text("a whole day")
         message = Text(
             "A {timeframe} auction sells {sells}, and {rulebook_id} does not. Choose another.",
             timeframe=timeframe,

@@ -87,7 +87,7 @@ def _position(
         own.cut_mw,
         own.usable_mw,
         own.restorable_mw,
-        opposite.nettable_mw,
+        *own.netted_by(opposite),
     )
     return Position(direction, balances, [each.offer for each in offered])
 

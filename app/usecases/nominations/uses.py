@@ -8,7 +8,7 @@ from sqlalchemy import select
 from app.db.tables.rights import Right
 from app.domain.access import Permission
 from app.domain.errors import NotFound
-from app.domain.periods import DAY, Period, at
+from app.domain.periods import Period, at
 from app.domain.text import Text
 from app.usecases.borders.borders import all_borders
 from app.usecases.borders.days_off import calendar_of
@@ -85,7 +85,7 @@ def due_next(tx: Tx) -> list[DayUse]:
 def due_soon(tx: Tx, *, members: bool) -> list[DayUse]:
     """What is not nominated yet, and is due before the working day after next."""
     until = calendar_of(tx).after(tx.today, 2)
-    uses = day_uses(tx, Period(tx.today + DAY, last_day_due_by(tx, until)), None, members)
+    uses = day_uses(tx, Period(tx.today, last_day_due_by(tx, until)), None, members)
     waiting = [
         use for use in uses if not use.by_partner and tx.now < use.deadlines.nominate_by < at(until)
     ]

@@ -15,7 +15,7 @@ from app.domain.access import Permission
 from app.domain.auctions import GRACE, Direction
 from app.domain.errors import Refusal
 from app.domain.life_cycle import UNFINISHED, Hold, Stage
-from app.domain.periods import DAY, LONG_TERM, at, local_text
+from app.domain.periods import DAY, LONG_TERM, Timeframe, at, local_text
 from app.domain.text import Text
 from app.usecases.auctions import views
 from app.usecases.auctions.views import AuctionView
@@ -114,7 +114,7 @@ def _service_tasks(tx: Tx) -> list[Task]:
         tasks.append(Task("rulebooks_differ", difference))
     for border in all_borders(tx):
         try:
-            schedules.days_to_schedule(tx, border)
+            schedules.is_behind(tx, border)
         except Refusal as refusal:
             text = Text(
                 "The {border} schedule has stopped: {why}", border=border.country, why=refusal.text
@@ -142,10 +142,11 @@ def _empty_offers(tx: Tx) -> list[Task]:
     """Auctions that offer 0 MW unless the office chose so, and those that are expected to.
 
     A curtailment is the office's own choice. A day's ATC grows by what is left unnominated,
-    so a day counts only once it has its ATC.
+    so a day counts only once it has its ATC. A session often has nothing left to offer.
     """
     ahead = (Auction.stage == Stage.PENDING, Auction.closes_at > tx.now, ~Auction.atc_overridden)
     found = select(Auction).where(*ahead, _IS_LONG_TERM | Auction.atc_mw.is_not(None))
+    found = found.where(Auction.timeframe != Timeframe.INTRADAY)
     by_direction: dict[Direction, list[AuctionView]] = defaultdict(list)
     for view in expectations.added_to(tx, views.views_of(tx, found.order_by(Auction.closes_at))):
         if view.offers_nothing and not (view.atc_mw and proposals.is_curtailed_away(tx, view.id)):

@@ -60,7 +60,7 @@ def coming_gates(tx: Tx) -> list[list[OpenAuction]]:
         Auction.closes_at > tx.now,
         (Auction.opens_at > tx.now) | Auction.atc_mw.is_(None),
     )
-    is_daily = Auction.timeframe == Timeframe.DAILY
+    is_daily = Auction.timeframe.in_((Timeframe.DAILY, Timeframe.INTRADAY))
     next_gate = tx.session.scalar(select(func.min(Auction.closes_at)).where(*later, is_daily))
     is_next = is_daily & (Auction.closes_at < at(day_of(next_gate or tx.now) + DAY))
     is_long_term = Auction.timeframe.in_(LONG_TERM)

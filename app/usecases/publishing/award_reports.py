@@ -77,7 +77,7 @@ def _bid_rows(tx: Tx, wanted: AwardFilter) -> Iterator[Sequence[Cell]]:
     billed = {
         won.right.cai: won.billed[0]
         for won in won_by(tx, replace(wanted, participant=company.eic))
-        if won.billed[0].days == won.product.period
+        if won.billed[0].days == won.product.period.whole_days
     }
     for auction in bid_in:
         own = own_sheets.find(tx, auction, company)

@@ -33,6 +33,7 @@ _HUNGARIAN = {
     Timeframe.WEEKLY: "Heti",
     Timeframe.DAILY: "Napi",
     Timeframe.SHADOW: "Árnyékaukciós",
+    Timeframe.INTRADAY: "Napon belüli",
 }
 _ROUNDED_ONCE = (
     " · MW × ár × {minutes}/60; a halmozott összeg van kerekítve / "

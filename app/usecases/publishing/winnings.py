@@ -124,9 +124,9 @@ def _won(tx: Tx, conditions: list[ColumnElement[bool]], period: Period | None) -
         held = ledger.held(product.delivery, lots)
         mw = [held.at(product.window(position).start) for position in product.intervals]
         prices = [each.price for each in figures[right.auction.code]]
-        own = [Billed(product.period, 0, AwardBilling.NOTHING_TO_PAY)]
+        own = [Billed(product.period.whole_days, 0, AwardBilling.NOTHING_TO_PAY)]
         if product.total(zip(mw, prices, strict=True)):
-            own = _with_free_months(billed.get(right.id, []), product.period, period)
+            own = _with_free_months(billed.get(right.id, []), product.period.whole_days, period)
         found.append(Won(right, product, mw, prices, own))
     return found
 

@@ -66,9 +66,12 @@ class RightDeadlines:
     def _by_the_calendar(self, right: Right, day: date) -> Deadlines:
         calendar, holds_daily = self._calendars[right.direction.border].on(day)
         rules = right.auction.rulebook.rights
-        usual = nominations.deadlines(rules, calendar, day, holds_daily=holds_daily)
+        start = max(at(day), right.start)
+        usual = nominations.deadlines(
+            rules, calendar, day, holds_daily=holds_daily, starts_at=start
+        )
         # A late gate or fallback must not sell rights that nobody can use.
-        earliest = min(right.sold_at + _TIME_TO_NOMINATE, at(day))
+        earliest = min(right.sold_at + _TIME_TO_NOMINATE, start)
         return Deadlines(*(max(deadline, earliest) for deadline in usual))
 
     def transfer(self, right: Right, first_day: date) -> datetime:

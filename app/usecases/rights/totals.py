@@ -9,6 +9,7 @@ from sqlalchemy import and_, or_
 from app.domain import rights as ledger
 from app.domain.auctions import Direction
 from app.domain.hours import Span, Window
+from app.domain.periods import Timeframe
 from app.domain.rights import Lot
 from app.domain.series import Series, combined
 from app.usecases.frame.service import Tx
@@ -25,6 +26,15 @@ class Totals(NamedTuple):
     usable_mw: Series[int]
     restorable_mw: Series[int]
     nettable_mw: Series[int]
+    daily_nettable_mw: Series[int]
+    intraday_mw: Series[int]
+
+    def netted_by(self, opposite: "Totals") -> tuple[Series[int], Series[int]]:
+        """The MW that are netted in this direction, and those that sessions could still net."""
+        used = combined(min, opposite.daily_nettable_mw, self.intraday_mw)
+        return combined(add, opposite.nettable_mw, used), combined(
+            sub, opposite.daily_nettable_mw, used
+        )
 
 
 def both_ways(tx: Tx, direction: Direction, window: Window) -> tuple[Totals, Totals]:
@@ -53,20 +63,26 @@ class _Spans:
         self._usable: list[Span] = []
         self._restorable: list[Span] = []
         self._nettable: list[Span] = []
+        self._daily_nettable: list[Span] = []
+        self._intraday: list[Span] = []
 
     def add_held(self, view: RightView, closed: Closed) -> None:
         held, counted = ledger.spans_of(view.lots), closed.counted()
         self._held += held
-        self._usable += [*counted, *closed.still_open(held)]
-        if counted and view.right.auction.timeframe.long_term:
-            self._nettable += counted
+        usable, timeframe = [*counted, *closed.still_open(held)], view.right.auction.timeframe
+        self._usable += usable
+        if timeframe is Timeframe.INTRADAY:
+            self._intraday += usable
+        elif counted:
+            (self._nettable if timeframe.long_term else self._daily_nettable).extend(counted)
 
     def add_cut(self, cut: Sequence[Span], closed: Closed) -> None:
         self._cut += cut
         self._restorable += [*_counting_again(cut, closed), *closed.still_open(cut)]
 
     def totals(self, window: Window) -> Totals:
-        figures = (self._held, self._cut, self._usable, self._restorable, self._nettable)
+        figures = [self._held, self._cut, self._usable, self._restorable, self._nettable]
+        figures += [self._daily_nettable, self._intraday]
         return Totals(*(Series.total(window, spans) for spans in figures))
 
 

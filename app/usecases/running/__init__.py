@@ -19,7 +19,7 @@ from app.usecases.running.planning import (
     usual_year,
 )
 from app.usecases.running.redating import remove_day_off, set_day_off
-from app.usecases.running.schedules import change_border, set_schedule
+from app.usecases.running.schedules import change_border, set_schedule, set_sessions
 from app.usecases.running.shadow import fall_back, preview_coupling, report_coupling, warn
 
 __all__ = [
@@ -45,6 +45,7 @@ __all__ = [
     "set_atc",
     "set_day_off",
     "set_schedule",
+    "set_sessions",
     "strike_paper_entry",
     "usual_year",
     "warn",

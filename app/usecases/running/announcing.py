@@ -16,7 +16,7 @@ from app.domain.hours import Window
 from app.domain.life_cycle import Action, Stage
 from app.domain.messages import Topic
 from app.domain.nominations import deadlines
-from app.domain.periods import Period, Timeframe, local_text
+from app.domain.periods import WHOLE_DAY, Period, Timeframe, local_text
 from app.domain.text import Text
 from app.rulebooks import loader
 from app.usecases.auctions import auctions, notices
@@ -34,7 +34,9 @@ def same_product(
 ) -> Sequence[Auction]:
     """Auctions of the same product, cancelled or not. A day has a daily or a shadow, never both."""
     found = auctions.overlapping(direction, period.first_day, period.last_day)
-    return tx.session.scalars(found.where(Auction.timeframe.in_(timeframe.peers))).all()
+    peers = tx.session.scalars(found.where(Auction.timeframe.in_(timeframe.peers)))
+    delivery = Window.of(period)
+    return [each for each in peers if delivery.overlaps(each.period.start, each.period.end)]
 
 
 def standing_among(runs: Sequence[Auction]) -> Auction | None:
@@ -72,6 +74,7 @@ def create(tx: Tx, announcement: Announcement, rulebook_text: str, dates: Dates)
         timeframe=timeframe,
         first_day=period.first_day,
         last_day=period.last_day,
+        clock_hours=None if period.clock_hours == WHOLE_DAY else list(period.clock_hours),
         minutes=kind.part_minutes,
         rulebook_text=_stored_text(tx, rulebook_text),
         reduction_rows=offers.reduction_rows(announcement.reductions),
@@ -98,8 +101,10 @@ def _stored_text(tx: Tx, text: str) -> RulebookText:
     return known or RulebookText(sha256=digest, text=text)
 
 
-def derivable_at(tx: Tx, direction: Direction, day: date) -> datetime | None:
-    """A day's ATC has what long-term rights leave unused, which is known once they nominate.
+def derivable_at(
+    tx: Tx, direction: Direction, day: date, timeframe: Timeframe = Timeframe.DAILY
+) -> datetime | None:
+    """An ATC has what longer timeframes' rights leave unused, which is known once they nominate.
 
     None if no such right is held or on offer for the day. Netting makes both directions count.
     """
@@ -107,13 +112,13 @@ def derivable_at(tx: Tx, direction: Direction, day: date) -> datetime | None:
     due: list[datetime] = []
     for way in (direction, direction.opposite):
         found = rights.matching(tx, *rights.within(way, Window.of(period)))
-        held = [each for each in found if each.auction.timeframe.long_term]
+        held = [each for each in found if timeframe.is_shorter_than(each.auction.timeframe)]
         of_rights = RightDeadlines(tx, held)
         due += (of_rights.nomination(each, day).nominate_by for each in held)
         due += (
             deadlines(each.rulebook.rights, calendar, day, holds_daily=True).nominate_by
             for each in auctions.unfinished_in(tx, way, period)
-            if each.timeframe.long_term
+            if timeframe.is_shorter_than(each.timeframe)
         )
     return max(due, default=None)
 
@@ -123,10 +128,15 @@ def _announce(tx: Tx, announcement: Announcement) -> Auction:
     text = borders.rulebook_text_for(tx, direction, announcement.timeframe, announcement.rulebook)
     rulebook = loader.parse(text)
     rules.check_reductions(announcement.reductions, rulebook, announcement.period)
-    waits = announcement.timeframe is Timeframe.DAILY and announcement.atc_mw is None
-    earliest = derivable_at(tx, direction, announcement.period.first_day) if waits else None
+    timeframe, day = announcement.timeframe, announcement.period.first_day
+    waits = timeframe in (Timeframe.DAILY, Timeframe.INTRADAY) and announcement.atc_mw is None
+    earliest = derivable_at(tx, direction, day, timeframe) if waits else None
+    plans = borders.border_of(tx, direction).sessions if timeframe is Timeframe.INTRADAY else ()
+    own = (each.dates(rulebook, day) for each in plans if each.period(day) == announcement.period)
     calendar = calendar_of(tx, direction.border)
-    dates = rules.announced_dates(announcement, rulebook, calendar, tx.now, earliest)
+    dates = rules.announced_dates(
+        announcement, rulebook, calendar, tx.now, earliest, next(own, None)
+    )
     auction = create(tx, announcement, text, dates)
     if announcement.atc_mw is not None:
         offers.choose_atc(tx, auction, announcement.atc_mw, announcement.reason)

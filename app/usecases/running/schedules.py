@@ -1,5 +1,6 @@
-"""Each border's standing schedule of daily or shadow auctions."""
+"""Each border's standing schedule of daily or shadow auctions, and of intraday sessions."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import Unpack
 
@@ -14,6 +15,7 @@ from app.domain.auctions import Announcement
 from app.domain.errors import Conflict
 from app.domain.life_cycle import Stage
 from app.domain.periods import DAY, YEARS, Period, Timeframe, at
+from app.domain.sessions import SessionPlan, in_order
 from app.domain.text import Text
 from app.rulebooks import loader
 from app.usecases.auctions import auctions
@@ -26,6 +28,7 @@ from app.usecases.running import announcing, changes, redating
 
 # Longer than any run of days off, so a daily auction always exists before it is held.
 _DAILY_DAYS_AHEAD = 14
+_SESSION_DAYS_AHEAD = 2
 
 
 @command(Permission.RUN_AUCTIONS)
@@ -49,9 +52,18 @@ def _scheduled_on(border: Border) -> Select[Auction]:
     )
 
 
+def _usual_text(tx: Tx, border: Border, timeframe: Timeframe) -> str:
+    return suitable_rulebook_text(tx, borders.rulebooks_of(border)[timeframe], timeframe)
+
+
 def _usual_dates(tx: Tx, border: Border, timeframe: Timeframe, period: Period) -> rules.Dates:
-    text = suitable_rulebook_text(tx, border.rulebooks[timeframe], timeframe)
+    text = _usual_text(tx, border, timeframe)
     return rules.usual_dates(loader.parse(text), timeframe, period, calendar_of(tx, border.country))
+
+
+def _unused(border: Border) -> Select[Auction]:
+    has_sheet = select(Sheet.id).where(Sheet.auction_id == Auction.id).exists()
+    return _scheduled_on(border).where(~Auction.atc_overridden, ~has_sheet)
 
 
 def _retire_unused(tx: Tx, border: Border, successor: Timeframe | None) -> None:
@@ -59,14 +71,32 @@ def _retire_unused(tx: Tx, border: Border, successor: Timeframe | None) -> None:
 
     An auction stays if it has a sheet or an ATC of the office's, or if it is too late to replace.
     """
-    unused = _scheduled_on(border).where(
+    unused = _unused(border).where(
+        Auction.timeframe != Timeframe.INTRADAY,
         Auction.atc_at >= at(tx.today + DAY),
-        ~Auction.atc_overridden,
-        ~select(Sheet.id).where(Sheet.auction_id == Auction.id).exists(),
     )
     for auction in tx.session.scalars(unused).all():
         if not successor or _usual_dates(tx, border, successor, auction.period).closes_at > tx.now:
             changes.call_off(tx, auction, Text("The border's schedule has changed."), routine=True)
+
+
+@command(Permission.RUN_AUCTIONS)
+def set_sessions(tx: Tx, country: str, sessions: Sequence[SessionPlan]) -> None:
+    """Hold these sessions on every day. One that has opened or has a sheet stays as it is."""
+    border = borders.existing(tx, country)
+    plans = in_order(sessions, loader.parse(_usual_text(tx, border, Timeframe.INTRADAY)))
+    if plans == border.sessions:
+        return
+    kept = {plan.clock_hours for plan in plans if plan in border.sessions}
+    border.session_rows, border.sessions_until = [plan.stored() for plan in plans] or None, None
+    tx.audit("border.scheduled", country, sessions=border.session_rows)
+    ahead = _unused(border).where(
+        Auction.timeframe == Timeframe.INTRADAY, Auction.opens_at > tx.now
+    )
+    for auction in tx.session.scalars(ahead).all():
+        if auction.period.clock_hours not in kept:
+            changes.call_off(tx, auction, Text("The border's schedule has changed."), routine=True)
+    extend_schedule(tx, border)
 
 
 @command(Permission.RUN_AUCTIONS)
@@ -84,19 +114,32 @@ def change_border(tx: Tx, /, country: str, **settings: Unpack[borders.BorderSett
                 raise Conflict("direction_in_use", detail)
             changes.call_off(tx, auction, Text("This direction is closed."), routine=True)
     if border.directions != before:
-        border.scheduled_until = None
+        border.scheduled_until = border.sessions_until = None
         extend_schedule(tx, border)
 
 
-def days_to_schedule(tx: Tx, border: Border) -> list[date]:
+def _days_to_schedule(tx: Tx, border: Border) -> list[date]:
     if border.schedule is None:
         return []
     ahead = _DAILY_DAYS_AHEAD
     if border.schedule is Timeframe.SHADOW:
-        text = suitable_rulebook_text(tx, border.rulebooks[border.schedule], border.schedule)
+        text = _usual_text(tx, border, border.schedule)
         ahead = loader.parse(text).schedule.shadow_days_ahead + 1
     first = max(border.scheduled_until or tx.today, tx.today) + DAY
     return [day for day in Period(first, tx.today + DAY * ahead).days() if day.year in YEARS]
+
+
+def _session_days(tx: Tx, border: Border) -> list[date]:
+    first = max(border.sessions_until + DAY, tx.today) if border.sessions_until else tx.today
+    days = Period(first, tx.today + DAY * _SESSION_DAYS_AHEAD).days() if border.session_rows else []
+    return [day for day in days if day.year in YEARS]
+
+
+def is_behind(tx: Tx, border: Border) -> bool:
+    """Raises if a rulebook that it needs is missing."""
+    if days := _session_days(tx, border):
+        _usual_text(tx, border, Timeframe.INTRADAY)
+    return bool(_days_to_schedule(tx, border) or days)
 
 
 def _leaves_room(earlier: Auction, timeframe: Timeframe) -> bool:
@@ -107,20 +150,34 @@ def _leaves_room(earlier: Auction, timeframe: Timeframe) -> bool:
 
 def extend_schedule(tx: Tx, border: Border) -> int:
     """Create the auctions that have come within reach. Each day is looked at only once."""
-    timeframe, created = border.schedule, 0
-    if timeframe is None:
-        return created
-    text = suitable_rulebook_text(tx, border.rulebooks[timeframe], timeframe)
-    for day in days_to_schedule(tx, border):
-        period = Period(day, day)
-        dates = _usual_dates(tx, border, timeframe, period)
-        for direction in border.directions if dates.closes_at > tx.now else ():
-            earlier = announcing.same_product(tx, direction, timeframe, period)
-            if all(_leaves_room(each, timeframe) for each in earlier):
-                announcement = Announcement(direction, timeframe, period)
-                announcing.create(tx, announcement, text, dates).scheduled = True
-                created += 1
-        border.scheduled_until = day
+    created = 0
+    if timeframe := border.schedule:
+        for day in _days_to_schedule(tx, border):
+            period = Period(day, day)
+            dates = _usual_dates(tx, border, timeframe, period)
+            created += _create(tx, border, timeframe, period, dates)
+            border.scheduled_until = day
+    for day in _session_days(tx, border):
+        rulebook = loader.parse(_usual_text(tx, border, Timeframe.INTRADAY))
+        for plan in border.sessions:
+            dates = plan.dates(rulebook, day)
+            created += _create(tx, border, Timeframe.INTRADAY, plan.period(day), dates)
+        border.sessions_until = day
+    return created
+
+
+def _create(
+    tx: Tx, border: Border, timeframe: Timeframe, period: Period, dates: rules.Dates
+) -> int:
+    """In each direction that lacks it. The clock change can leave a session with no time."""
+    created, text = 0, _usual_text(tx, border, timeframe)
+    is_possible = period.hours and max(tx.now, dates.opens_at) < dates.closes_at
+    for direction in border.directions if is_possible else ():
+        earlier = announcing.same_product(tx, direction, timeframe, period)
+        if all(_leaves_room(each, timeframe) for each in earlier):
+            announcement = Announcement(direction, timeframe, period)
+            announcing.create(tx, announcement, text, dates).scheduled = True
+            created += 1
     return created
 
 

@@ -1,4 +1,4 @@
-"""Keeps each border's schedule of daily or shadow auctions ahead of the clock."""
+"""Keeps each border's schedule of auctions ahead of the clock."""
 
 from datetime import datetime
 
@@ -20,7 +20,7 @@ def _extend_schedule(tx: Tx, country: str) -> str | None:
 
 def _schedule_is_behind(tx: Tx, border: Border) -> bool:
     try:
-        return bool(schedules.days_to_schedule(tx, border))
+        return schedules.is_behind(tx, border)
     except Refusal:
         return True
 
@@ -34,7 +34,11 @@ def _due(tx: Tx) -> list[Job]:
 
 
 def _next_moment(tx: Tx) -> datetime | None:
-    return at(tx.today + DAY) if any(border.schedule for border in all_borders(tx)) else None
+    return (
+        at(tx.today + DAY)
+        if any(border.schedule or border.session_rows for border in all_borders(tx))
+        else None
+    )
 
 
 SCHEDULES = TimedStep(_due, _next_moment)

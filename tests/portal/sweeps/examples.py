@@ -333,6 +333,11 @@ def _setup():
     return {
         "POST /borders": _by("office", border | {"country": "SI"}),
         "PATCH /borders/{country}": _by("office", border | {"name": "Srbija"}, country="RS"),
+        "PUT /borders/{country}/sessions": _by(
+            "office",
+            {"sessions": [{"opens": "19:30", "closes": "20:00", "hours": "00-08"}]},
+            country="RS",
+        ),
         "PUT /borders/{country}/schedule": _by("office", {"timeframe": "daily"}, country="UA"),
         "POST /days-off": _by("office", {"day": "2027-03-10", "name": "Rest", "country": "HU"}),
         "DELETE /days-off/{country}/{day}": _by("office"),

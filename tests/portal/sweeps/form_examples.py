@@ -131,6 +131,9 @@ def _own(sweep):
         "/balance-groups/invite": by("a", {"member": EIC["d"], "first_day": "2027-05-01"}),
         "/nominations/in-full": by("a", {"day": "2027-03-12", "cai": things.cai}),
         "/nominations/upload": by("a", nomination),
+        "/borders/{country}/sessions": by(
+            "office", {"sessions": "19:30; 20:00; 00-08"}, country="RS"
+        ),
         "/nominations/matching": by("office", {"border": "RS", "pasted": schedule}),
         "/rights/{cai}/nominations/{day}": by(
             "a", {"partner": EIC["a"], "mw": "3"}, day="2027-03-12"

@@ -50,10 +50,10 @@ RULES = {
         amend_participant admit admit_participant refuse refuse_participant exclude
         exclude_participant retry_mail retry_outbox acknowledge acknowledge_complaint
         answer_complaint match_nominations curtail preview_curtailment reverse_curtailment
-        waive_ban confirm_forfeit hold_auction strike_paper_entry enter_membership
-        preview_plan reserve_shares explain_fall paper_transfer enter_paper_transfer
-        preview_paper_transfer resend_mail dismiss_mail resend_refused_mail dismiss_refused_mail
-        forget_lost_servers""",
+        waive_ban confirm_forfeit hold_auction strike_paper_entry enter_membership preview_plan
+        reserve_shares explain_fall paper_transfer enter_paper_transfer preview_paper_transfer
+        resend_mail dismiss_mail resend_refused_mail dismiss_refused_mail forget_lost_servers
+        set_sessions choose_sessions""",
     "office, auditor": """
         border_list capacity_list what_if clear_otherwise review_result get_usual_dates list_tasks
         list_paper_entries get_outbox list_capacities propose_atc propose_auction_atc
