@@ -98,5 +98,7 @@ def test_the_awards_take_one_click_and_nominating_everything_two(friday, visit):
         listed = trader.get(f"/api/v1/nominations?day=2027-02-{day}").json["items"]
         won = [each for each in listed if "-D-" in each["cai"]]
         assert won
-        left = [each["cai"] for each in won if each["nominated_mw"] != each["held_mw"]]
-        assert left == [], desk.page.locator("main").inner_text()[:900]
+        in_full = {each["cai"][:5] for each in won if each["nominated_mw"] == each["held_mw"]}
+        assert in_full == {"AT-HU", "HU-AT", "HU-RS", "RS-HU"}
+    # The demo's trader has no partner on its other borders.
+    desk.sees("HR-HU-D-2027-02-13-001 needs your partner across the border")
