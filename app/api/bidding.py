@@ -114,7 +114,7 @@ class SheetSchema(ReceiptSchema, ReadingSchema, CountingSchema):
 class StandingBidsSchema(DirectedSchema, StandingReceiptSchema, ReadingSchema):
     """`most_it_costs` is for a day of 24 hours."""
 
-    timeframe = fields.String(metadata={"description": "shadow or daily"})
+    timeframe = fields.String()
 
 
 def reading_of(product: Product, bids: Sequence[Bid]) -> dict[str, Any]:
@@ -194,7 +194,8 @@ def _counting(standing: StandingBidsView) -> dict[str, Any]:
 
 
 def _standing(each: StandingBidsView) -> dict[str, Any]:
-    reading = reading_of(standing_product(each.kind), each.bids) | _counting(each)
+    product = standing_product(each.kind, each.recurring.timeframe)
+    reading = reading_of(product, each.bids) | _counting(each)
     return {**each.recurring._asdict(), **(each.receipt or {}), **reading}
 
 
@@ -202,7 +203,7 @@ def _standing(each: StandingBidsView) -> dict[str, Any]:
     "/standing-bids", bidding.list_standing, query=StandingFor, page=StandingBidsSchema, paged=False
 )
 def list_standing_bids(call: Call, timeframe: Timeframe) -> list[dict[str, object]]:
-    """Your standing bids for shadow auctions, or for daily ones."""
+    """Your standing bids for one timeframe, by default for shadow auctions."""
     return [_standing(each) for each in bidding.list_standing(call, timeframe) if each.receipt]
 
 
@@ -217,10 +218,10 @@ def list_standing_bids(call: Call, timeframe: Timeframe) -> list[dict[str, objec
 def set_standing_bids(
     call: Call, source: str, sink: str, timeframe: Timeframe, upload: Upload
 ) -> dict[str, object]:
-    """Set bids for every coming shadow auction of a direction, or for every daily one.
+    """Set bids for every coming auction of a direction and timeframe, by default the shadow ones.
 
-    `hour` goes by the clock, from 1 to 24. A bid without one is for every hour, in addition to
-    any bids for single hours.
+    `hour` goes by the clock, in the border's resolution. A bid without one is for every interval,
+    in addition to any bids for single ones. A band's bids have none.
     """
     recurring = Recurring(Direction(source, sink), timeframe)
     receipt = bidding.set_standing(call, recurring, upload)

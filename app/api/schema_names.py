@@ -23,7 +23,6 @@ from app.domain.payments import PaymentStatus, Use
 from app.domain.periods import LONG_TERM, Timeframe
 from app.domain.receivables import State
 from app.domain.rights import EntryKind
-from app.domain.sheets import STANDING_TIMEFRAMES
 from app.domain.transfers import TransferStatus
 from app.formats.reports import WRITERS
 from app.formats.requests.base import Request
@@ -52,7 +51,6 @@ _ENUMERATIONS: Mapping[str, Iterable[str]] = {
     "ReportFormat": ("json", *WRITERS),
     "Role": Role,
     "SheetChannel": Channel,
-    "StandingTimeframe": STANDING_TIMEFRAMES,
     "Timeframe": Timeframe,
     "TokenScope": Scope,
     "TransferStatus": TransferStatus,

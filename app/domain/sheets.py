@@ -8,12 +8,11 @@ from typing import NamedTuple, Protocol, TypeVar
 from app.domain.auctions import Direction
 from app.domain.bids import Bid
 from app.domain.periods import Period, Timeframe
-from app.domain.product import Product, ProductKind, dearest_outcomes
+from app.domain.product import PriceUnit, Product, ProductKind, dearest_outcomes
 from app.domain.rulebook import Rulebook, SecondSheet
 from app.domain.text import Text
 
-STANDING_TIMEFRAMES = (Timeframe.SHADOW, Timeframe.DAILY)
-_ORDINARY_DAY = Period(date(2027, 1, 1), date(2027, 1, 1))
+_ORDINARY_DAY = date(2027, 1, 1)
 
 
 class Recurring(NamedTuple):
@@ -66,9 +65,14 @@ def identical(one: Sequence[Bid], other: Sequence[Bid]) -> bool:
     return sorted(one) == sorted(other)
 
 
-def standing_product(kind: ProductKind) -> Product:
+def standing_product(kind: ProductKind, timeframe: Timeframe) -> Product:
     """Standing bids go by the clock, so their intervals are those of a day when it is unchanged."""
-    return kind.over(Timeframe.DAILY, _ORDINARY_DAY)
+    return kind.over(timeframe, Period.of(timeframe, _ORDINARY_DAY))
+
+
+def takes_standing_bids(kind: ProductKind) -> bool:
+    """A price for a whole period would mean something else in each month."""
+    return kind.price_unit is PriceUnit.MWH
 
 
 def standing_bids_in(product: Product, bids: Sequence[Bid]) -> list[Bid]:

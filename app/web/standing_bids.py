@@ -1,4 +1,4 @@
-"""Standing bids, for shadow or daily auctions."""
+"""Standing bids."""
 
 from functools import partial
 
@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from app import gateway
 from app.domain.auctions import Direction
 from app.domain.periods import Timeframe
-from app.domain.sheets import STANDING_TIMEFRAMES, Recurring
+from app.domain.sheets import Recurring
 from app.domain.text import Text
 from app.formats.requests.bidding import StandingFor
 from app.formats.uploads import Upload
@@ -22,6 +22,7 @@ from app.web.drafts import handed_in
 from app.web.pages import Pages, done, warn
 
 pages = Pages()
+_USUAL = (Timeframe.SHADOW, Timeframe.DAILY)
 _ONE = "/standing-bids/<source>/<sink>"
 
 
@@ -32,9 +33,15 @@ def _asked(source: str, sink: str) -> Recurring:
 
 @pages.page("/standing-bids", bidding.list_standing)
 def standing_list(call: Call) -> ResponseReturnValue:
-    listed = {each: bidding.list_standing(call, each) for each in STANDING_TIMEFRAMES}
+    """It lists the two daily timeframes, those that have bids, and one that is asked for."""
+    shown = {*_USUAL, *bidding.standing_timeframes(call), *request.args.getlist("timeframe")}
+    in_order = dict.fromkeys((*_USUAL, *Timeframe))
+    listed = {each: bidding.list_standing(call, each) for each in in_order if each in shown}
+    others = [each for each in Timeframe if each not in listed]
     drafts = bidding.get_draft_statuses(call)
-    return render_template("bidding/standing_list.html", listed=listed, drafts=drafts)
+    return render_template(
+        "bidding/standing_list.html", listed=listed, others=others, drafts=drafts
+    )
 
 
 def _standing_form(call: Call, current: StandingBidsView) -> BidForm:

@@ -85,3 +85,19 @@ def test_a_week_over_two_months_is_one_invoice_and_is_earned_by_its_hours(world)
     )
     by_month = [row["fees"] for row in earned["items"] if row.get("timeframe") == "weekly"]
     assert by_month == ["1080.00", "1440.00"]
+
+
+def test_standing_bids_serve_every_timeframe_that_is_priced_per_mwh(world):
+    band = {"bids": [{"mw": 4, "price": "1.50"}]}
+    world.secure("b").b.put(
+        "/standing-bids/HU/RS?timeframe=monthly", band, expect="no_standing_bids"
+    )
+    world.b.put("/standing-bids/HU/RS?timeframe=weekly", band)
+    by_the_clock = {"bids": [{"mw": 7, "price": "1.50", "hour": hour} for hour in (8, 10)]}
+    world.b.put("/standing-bids/HU/RS?timeframe=intraday", by_the_clock)
+    week = world.at("2027-03-01 09:00").hold("HU-RS", "weekly", "2027-W10", 10, {})
+    session = world.hold("HU-RS", "intraday", "2027-03-10T08-11", 10, {})
+    assert world.held(week["b"], "2027-03-10") == [4] * 24
+    assert world.held(session["b"], "2027-03-10") == [0, 7, 0]
+    per_mw = world.hold("HU-RS", "weekly", "2027-W11", 10, {}, rulebook="apg-long-term")
+    assert (per_mw, world.differences()) == ({}, [])

@@ -108,7 +108,7 @@ class SetAhead(Submission, Directed):
 
 
 class StandingBids(SetAhead):
-    """Bids for every coming shadow or daily auction of a direction. Positions go by the clock."""
+    """Bids for every coming auction of a direction and timeframe. Positions go by the clock."""
 
     __tablename__ = "standing_bids"
     __table_args__ = (Index(None, "source", "sink", "participant_id"),)

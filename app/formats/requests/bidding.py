@@ -5,7 +5,6 @@ from typing import Any
 from app.domain.errors import Invalid
 from app.domain.money import Currency
 from app.domain.periods import Timeframe
-from app.domain.sheets import STANDING_TIMEFRAMES
 from app.domain.text import Text
 from app.formats.requests.base import Request
 from app.formats.requests.identifiers import Eic
@@ -26,9 +25,7 @@ class Replacing(Request):
 
 
 class StandingFor(Request):
-    timeframe = Choice(
-        Text("Auctions"), STANDING_TIMEFRAMES, Text("shadow unless given"), optional=True
-    )
+    timeframe = Choice(Text("Auctions"), Timeframe, Text("shadow unless given"), optional=True)
 
     def build(self, data: dict[str, Any]) -> Any:
         return data | {"timeframe": data.get("timeframe") or Timeframe.SHADOW}

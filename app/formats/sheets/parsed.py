@@ -10,6 +10,7 @@ from app.domain.bid_rules import BidRules
 from app.domain.bids import Bid, Breach, SheetCheck
 from app.domain.errors import Fault, Invalid, TooLarge
 from app.domain.hours import named_steps
+from app.domain.periods import Timeframe
 from app.domain.product import Product, ProductKind
 from app.domain.rulebook import Rulebook
 from app.domain.sheets import standing_product
@@ -37,8 +38,8 @@ class Target(NamedTuple):
     product: Product | None = None
     # Without it, an ENTSO-E document is not read.
     addressing: Addressing | None = None
-    # Those of the intervals of standing bids, if they are a part of an hour.
-    minutes: int | None = None
+    # The ordinary period that standing bids are stated for. By default it is a day.
+    standing: Product | None = None
 
     @property
     def name(self) -> Text:
@@ -48,12 +49,13 @@ class Target(NamedTuple):
 
     @property
     def kind(self) -> ProductKind:
-        return self.product.kind if self.product else self.rulebook.kind.in_minutes(self.minutes)
+        return self.sold.kind
 
     @property
     def sold(self) -> Product:
-        """For standing bids, an ordinary day."""
-        return self.product or standing_product(self.kind)
+        return (
+            self.product or self.standing or standing_product(self.rulebook.kind, Timeframe.DAILY)
+        )
 
     @property
     def day(self) -> date | None:

@@ -46,6 +46,7 @@ from app.usecases.bidding.standing_bids import (
     get_standing,
     list_standing,
     set_standing,
+    standing_timeframes,
     withdraw_standing,
 )
 
@@ -88,6 +89,7 @@ __all__ = [
     "set_bid_rules",
     "set_limits",
     "set_standing",
+    "standing_timeframes",
     "submit_drafts",
     "submit_sheet",
     "submit_sheets",

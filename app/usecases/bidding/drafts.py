@@ -153,7 +153,7 @@ def _views(tx: Tx, statement: Select[DraftSheet]) -> list[DraftView]:
     def view(row: DraftSheet) -> DraftView:
         auction, bids = row.auction, row.bids
         rulebook = auction.rulebook if auction else standing_bids.rulebook_of(tx, row.recurring)
-        ordinary_day = standing_product(row.as_set(rulebook.kind))
+        ordinary_day = standing_product(row.as_set(rulebook.kind), row.timeframe)
         product = auction.product if auction else ordinary_day
         status, is_stale = _status(tx, row), has_later_word(tx, row)
         has_lapsed = status is DraftStatus.LAPSED

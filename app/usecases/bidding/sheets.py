@@ -18,7 +18,7 @@ from app.domain.bids import Bid, Breach, SheetCheck
 from app.domain.messages import Topic
 from app.domain.periods import ZONE, Timeframe
 from app.domain.rulebook import cited
-from app.domain.sheets import STANDING_TIMEFRAMES, in_force, standing_bids_in
+from app.domain.sheets import in_force, standing_bids_in, takes_standing_bids
 from app.domain.text import Text
 from app.usecases.bidding import eligibility, receipts
 from app.usecases.frame.service import Tx
@@ -161,14 +161,13 @@ def applicable_standing_bids(
 
 
 def _fits(row: StandingBids, auction: Auction) -> bool:
-    """Bids are never converted into another currency, stretched or summed."""
-    return (row.currency, row.minutes) == (auction.rulebook.currency, auction.minutes)
+    """Bids are never converted into another currency or unit, stretched or summed."""
+    kind = auction.product.kind
+    return takes_standing_bids(kind) and row.as_set(kind) == kind
 
 
 def _left_standing(tx: Tx, auction: Auction, participant_id: int | None) -> list[StandingBids]:
     """Anything sent for the day itself, a withdrawal too, takes the place of standing bids."""
-    if auction.timeframe not in STANDING_TIMEFRAMES:
-        return []
     if not (rows := _standing_at_gate(tx, auction, participant_id)):
         return []
     senders = select(Sheet.participant_id).where(Sheet.auction_id == auction.id, Sheet.unstruck())
@@ -197,7 +196,7 @@ def enter_standing_bids(tx: Tx, auction: Auction, participant_id: int | None = N
         participant = tx.session.get_one(Participant, row.participant_id)
         bids = standing_bids_in(auction.product, row.bids)
         if not _fits(row, auction):
-            unfit = Text("They are in another currency or resolution than this auction.")
+            unfit = Text("They are in another currency, unit or resolution than this auction.")
             tell_bidder(tx, auction, participant.id, subject, unfit)
         elif obstacle := eligibility.bidding_obstacle(tx, participant, auction, auction.closes_at):
             tell_bidder(tx, auction, participant.id, subject, obstacle.detail)

@@ -1,4 +1,4 @@
-"""Bids that a trader sets once for every coming shadow or daily auction of a direction."""
+"""Bids that a trader sets once for every coming auction of a direction and timeframe."""
 
 from collections.abc import Sequence
 from datetime import UTC, datetime
@@ -10,8 +10,8 @@ from app.db.tables.auctions import Auction
 from app.db.tables.bidding import Sheet, StandingBids
 from app.domain.access import Permission
 from app.domain.bids import Bid
-from app.domain.errors import Forbidden, NotFound
-from app.domain.hours import named_steps
+from app.domain.errors import Conflict, Forbidden, NotFound
+from app.domain.hours import named_steps, step_of
 from app.domain.life_cycle import Stage
 from app.domain.messages import Topic
 from app.domain.participants import Horizon
@@ -24,6 +24,7 @@ from app.domain.sheets import (
     mixes_every_interval_with_single_ones,
     standing_bids_in,
     standing_product,
+    takes_standing_bids,
 )
 from app.domain.text import Text
 from app.formats.sheets.parsed import ParsedSheet, Target
@@ -43,6 +44,9 @@ from app.usecases.messages import messages
 from app.usecases.participants import admissions, participants
 
 _EVER = datetime.max.replace(year=9000, tzinfo=UTC)
+_PRICED_PER_PERIOD = Text(
+    "These auctions are priced for their whole period, so they take no standing bids."
+)
 
 
 class StandingBidsView(NamedTuple):
@@ -67,6 +71,8 @@ class StandingBidsView(NamedTuple):
         """Why the bids would be left out of an auction that were cleared now."""
         if self.outlook.obstacle:
             return self.outlook.obstacle.detail
+        if not takes_standing_bids(self.kind):
+            return _PRICED_PER_PERIOD
         if self.kind.currency is not self.rulebook.currency:
             return Text(
                 "They are in {old}, but these auctions are now in {new}. Set them again.",
@@ -76,7 +82,7 @@ class StandingBidsView(NamedTuple):
         if self.kind != self.guide.product.kind:
             return Text(
                 "They are for {old}, but these auctions now sell {new}. Set them again.",
-                old=named_steps(standing_product(self.kind).delivery.step),
+                old=named_steps(step_of(self.kind.part_minutes)),
                 new=named_steps(self.guide.product.delivery.step),
             )
         return None
@@ -85,11 +91,13 @@ class StandingBidsView(NamedTuple):
 def target_of(tx: Tx, recurring: Recurring) -> Target:
     rulebook = rulebook_of(tx, recurring)
     kind = borders.kind_on(tx, recurring.direction, rulebook)
-    return Target(recurring.direction, rulebook, minutes=kind.part_minutes)
+    return Target(
+        recurring.direction, rulebook, standing=standing_product(kind, recurring.timeframe)
+    )
 
 
 def rulebook_of(tx: Tx, recurring: Recurring) -> Rulebook:
-    name = border_of(tx, recurring.direction).rulebooks[recurring.timeframe]
+    name = borders.rulebooks_of(border_of(tx, recurring.direction))[recurring.timeframe]
     return loader.parse(suitable_rulebook_text(tx, name, recurring.timeframe))
 
 
@@ -107,6 +115,13 @@ def _outlooks(tx: Tx) -> Outlooks:
     return Outlooks(tx, participants.own(tx))
 
 
+def _is_scheduled(tx: Tx, recurring: Recurring) -> bool:
+    border, timeframe = border_of(tx, recurring.direction), recurring.timeframe
+    return (
+        bool(border.sessions) if timeframe is Timeframe.INTRADAY else border.schedule is timeframe
+    )
+
+
 def _standing(tx: Tx, recurring: Recurring, outlooks: Outlooks) -> StandingBidsView:
     row, target = in_force(tx, recurring), target_of(tx, recurring)
     (direction, timeframe), rulebook, kind = recurring, target.rulebook, target.kind
@@ -116,10 +131,10 @@ def _standing(tx: Tx, recurring: Recurring, outlooks: Outlooks) -> StandingBidsV
         receipt=sheets.receipt_of(tx, row) if row else None,
         bids=row.bids if row else (),
         kind=row.as_set(kind) if row else kind,
-        is_scheduled=border_of(tx, direction).schedule is timeframe,
-        may_be_set=_admission_obstacle(tx, recurring) is None,
+        is_scheduled=_is_scheduled(tx, recurring),
+        may_be_set=takes_standing_bids(kind) and _admission_obstacle(tx, recurring) is None,
         outlook=outlooks.of_standing_bids(direction.border, Horizon.of(timeframe), rulebook),
-        guide=Guides(tx).of(direction, standing_product(kind)),
+        guide=Guides(tx).of(direction, target.sold),
     )
 
 
@@ -139,6 +154,12 @@ def list_standing(tx: Tx, timeframe: Timeframe) -> list[StandingBidsView]:
         if border.holds_daily or timeframe is not Timeframe.DAILY or (way, timeframe) in had
     )
     return [_standing(tx, each, outlooks) for each in listed]
+
+
+@query(Permission.READ_BIDS)
+def standing_timeframes(tx: Tx) -> set[Timeframe]:
+    """Those for which the company has ever set standing bids."""
+    return {timeframe for _, timeframe in sheets.with_standing_bids(tx, tx.actor.company_id)}
 
 
 def read(call: Call, recurring: Recurring, upload: Upload) -> ParsedSheet:
@@ -174,7 +195,7 @@ def check_standing(call: Call, recurring: Recurring, upload: Upload) -> CheckedB
     with reading(call) as tx:
         rules = participants.own(tx).own_rules
         bids = parsed.checked(None, rules).accepted()
-        product = standing_product(parsed.target.kind)
+        product = parsed.target.sold
         doubts = Guides(tx).of(recurring.direction, product).doubts(bids)
         # The ATC is secret from those who are not admitted.
         is_barred = _admission_obstacle(tx, recurring)
@@ -216,6 +237,8 @@ def require_admission(tx: Tx, recurring: Recurring) -> None:
     borders.require_held(border_of(tx, recurring.direction), recurring.timeframe)
     if obstacle := _admission_obstacle(tx, recurring):
         raise obstacle
+    if not takes_standing_bids(rulebook_of(tx, recurring).kind):
+        raise Conflict("no_standing_bids", _PRICED_PER_PERIOD)
 
 
 def put_in_force(
