@@ -82,6 +82,7 @@ class AuctionSchema(DirectedSchema):
         ),
         "For the office, until there is an ATC",
     )
+    checks_credit = fields.Boolean()
     offers_nothing = fields.Boolean(
         metadata={"description": "Before its gate: its ATC, or else the expected one, is 0"}
     )
@@ -136,6 +137,10 @@ class ResultSchema(Shape):
     currency = fields.String()
     status = one_of(Status)
     income = fields.String()
+    credit = sometimes(
+        fields.Dict(fields.String(), fields.String()),
+        "In the office's review, where credit is checked: what each bidder had available",
+    )
     intervals = many(ResultIntervalSchema)
 
 
@@ -165,7 +170,7 @@ def _result(view: ResultView) -> Response:
             ],
         }
 
-    result = {
+    result: dict[str, Any] = {
         "id": view.id,
         "auction": auction.id,
         "rulebook": auction.rulebook.id,
@@ -173,6 +178,8 @@ def _result(view: ResultView) -> Response:
         "status": "cancelled" if view.cancelled else auction.status,
         "income": currency.plain(view.income),
     }
+    if view.credit:
+        result["credit"] = {eic: currency.plain(c.available) for eic, c in view.credit.items()}
     return gateway.long_json(map(interval, view.intervals), "intervals", **result)
 
 

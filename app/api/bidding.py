@@ -88,7 +88,7 @@ class SheetReceiptSchema(ReceiptSchema):
     warnings = fields.List(
         fields.String(),
         dump_default=list,
-        metadata={"description": "Prices that are far from recent results. They bind all the same"},
+        metadata={"description": "Doubtful prices, or too little credit. It binds all the same"},
     )
 
 

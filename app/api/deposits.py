@@ -9,7 +9,7 @@ from app.api.routes import Routes
 from app.api.shapes import Money, Shape, many, nullable
 from app.domain.money import Currency
 from app.formats.requests import participants as asks
-from app.usecases import payments
+from app.usecases import credit, payments
 from app.usecases.frame import Call
 from app.usecases.payments import Deposit
 
@@ -43,13 +43,13 @@ def get_deposit(call: Call, eic: str) -> Deposit:
 
 @routes.post(
     f"{ONE_PARTICIPANT}/deposit",
-    payments.record_deposit,
+    credit.record_deposit,
     body=asks.DepositBooking,
     returns=DepositSchema,
 )
 def book_deposit(call: Call, eic: str, **body: Any) -> Deposit:
     """Record a deposit that was received or, with a negative amount, returned."""
-    payments.record_deposit(call, eic, **body)
+    credit.record_deposit(call, eic, **body)
     return get_deposit(call, eic)
 
 

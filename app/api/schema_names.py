@@ -10,6 +10,7 @@ from app.domain.access import Role, Scope
 from app.domain.auctions import ComplaintStatus
 from app.domain.balance_groups import MembershipStatus, Side
 from app.domain.billing import AwardBilling
+from app.domain.credit import CollateralKind
 from app.domain.drafts import DraftStatus
 from app.domain.events import WebhookStatus
 from app.domain.invoices import Kind
@@ -33,6 +34,7 @@ _ENUMERATIONS: Mapping[str, Iterable[str]] = {
     "AwardBilling": AwardBilling,
     "BidOutcome": Outcome,
     "BookMonthStatus": MonthStatus,
+    "CollateralKind": CollateralKind,
     "ComplaintStatus": ComplaintStatus,
     "DraftStatus": DraftStatus,
     "InvoiceKind": Kind,

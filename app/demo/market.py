@@ -25,12 +25,12 @@ from app.usecases import (
     books,
     borders,
     capacity,
+    credit,
     curtailment,
     messages,
     nominations,
     operations,
     participants,
-    payments,
     running,
     transfers,
 )
@@ -98,7 +98,7 @@ def _autumn(driver: Driver) -> None:
 
 def _yearly(driver: Driver) -> None:
     for eic in driver.eics.values():
-        payments.record_deposit(driver.finance, eic, 1_000_000, date(2026, 11, 2))
+        credit.record_deposit(driver.finance, eic, 1_000_000, date(2026, 11, 2))
     driver.move_to("2026-11-20 10:30")
     driver.bid(Timeframe.YEARLY, except_auction=EXAMPLE)
     _printed_example(driver)

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from app.domain.bids import Bid, SheetCheck
-from app.domain.outcomes import Reason, invalid, reason
+from app.domain.outcomes import OVER_CREDIT, Reason, invalid, reason
+from app.domain.product import bids_within, stake_at_own_prices
 from app.domain.rulebook import Rulebook
 
 
@@ -26,6 +27,8 @@ class Book:
     barred: Mapping[str, str] = field(default_factory=dict)
     # Where the ATC was lowered after the gate, bids are valid by the one that bidders knew.
     atc_at_gate_mw: Sequence[int] | None = None
+    # The stake that a bidder's credit covers. One that is not listed has no limit.
+    affordable: Mapping[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,6 +126,8 @@ class _Run:
                 self._refuse(rows, self._reason(self.book.barred[bidder]))
             else:
                 self._void_invalid(rows, check)
+                if bidder in self.book.affordable:
+                    self._drop_unsecured(rows, self.book.affordable[bidder])
         by_interval: list[list[int]] = [[] for _ in self.atc_mw]
         for row, (bid, mw) in enumerate(zip(self.book.bids, self.mw, strict=True)):
             if mw:
@@ -154,6 +159,18 @@ class _Run:
         for breach in reversed(breaches):
             if breach.place is not None:
                 self._refuse([rows[breach.place]], invalid(breach))
+
+    def _drop_unsecured(self, rows: list[int], stake: int) -> None:
+        """Bids fall whole: the cheapest first, then the later interval's, then the smaller."""
+        bids, mw = self.book.bids, self.mw
+        valid = [row for row in rows if mw[row]]
+        if stake_at_own_prices(map(bids.__getitem__, valid)) <= stake:
+            return
+        valid.sort(key=mw.__getitem__, reverse=True)
+        valid.sort(key=lambda row: bids[row].position)
+        valid.sort(key=self.prices.__getitem__, reverse=True)
+        kept = bids_within(stake, map(bids.__getitem__, valid))
+        self._refuse(valid[kept:], self._reason(OVER_CREDIT))
 
     def _ranked(self, rows: list[int]) -> list[int]:
         """Stable sorts, least decisive key first; the row order settles what is left."""

@@ -33,6 +33,8 @@ class Reason(NamedTuple):
         return str(cited(self.text, self.article))
 
 
+# Bids that fell for this reason are not published, since they tell of their bidder's credit.
+OVER_CREDIT = "over_credit"
 # code: the outcome, the setting whose article is cited, and the wording, which lacks its figures.
 _REASONS = {
     "no_congestion": (
@@ -100,6 +102,11 @@ _REASONS = {
         "second_sheet",
         Text("The bidder sent differing sheets, which excludes them all."),
     ),
+    OVER_CREDIT: (
+        Outcome.INVALID,
+        "credit_check",
+        Text("Dropped, cheapest first, until the sheet's maximum cost fitted the credit."),
+    ),
     "not_admitted": (
         Outcome.INVALID,
         "product",
@@ -111,6 +118,8 @@ _REASONS = {
 def reason(rulebook: Rulebook, code: str, **figures: int) -> Reason:
     outcome, setting, wording = _REASONS[code]
     article = rulebook.source if setting == "product" else str(rulebook.article(setting))
+    if code == OVER_CREDIT and not rulebook.participants.credit_check:
+        article = ""  # The border asks for it, and no text does.
     return Reason(outcome, code, Text(wording.template, **figures), article)
 
 

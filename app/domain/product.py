@@ -235,6 +235,10 @@ class Product:
             return sum(self.amount(mw, price) for mw, price in pairs)
         return self.unshrunk_total(pairs)
 
+    def cost_of_stake(self, stake: int) -> int:
+        """See `bids_within`."""
+        return self.unshrunk_total([(stake, 1)])
+
     def unshrunk_total(self, pairs: Iterable[tuple[int, int]]) -> int:
         return _total(pairs, _ratio(self.interval_length, self._price_length))
 
@@ -252,6 +256,30 @@ def dearest_outcomes(bids: Iterable[Sequence[Any]]) -> dict[int, tuple[int, int]
         if won_mw[position] * price > most_mw * its_price:
             dearest[position] = won_mw[position], price
     return dearest
+
+
+def stake_at_own_prices(bids: Iterable[Sequence[Any]]) -> int:
+    """No outcome costs more than this stake."""
+    return sum([bid[0] * bid[1] for bid in bids])
+
+
+def bids_within(stake: int, bids: Iterable[Sequence[Any]]) -> int:
+    """How many of some bids, which come dearest first, stay within a stake in any outcome.
+
+    A stake is MW times price, summed over the intervals. It leaves out how long those are.
+    """
+    won_mw: dict[int, int] = {}
+    dearest: dict[int, int] = {}
+    count = 0
+    for mw, price, position, *_ in bids:
+        won_mw[position] = all_mw = won_mw.get(position, 0) + mw
+        if (more := all_mw * price - dearest.get(position, 0)) > 0:
+            dearest[position] = all_mw * price
+            stake -= more
+        if stake < 0:
+            break
+        count += 1
+    return count
 
 
 def _overlap(one: Window | Shrinkage, other: Window) -> timedelta:

@@ -115,6 +115,7 @@ class ScheduleRules:
 @dataclass(frozen=True, slots=True)
 class ParticipantRules:
     deposit_eur: int
+    credit_check: bool
     exclusion_due_working_days: int | None
     complaint_days: int | None
     regulator_working_days: int | None

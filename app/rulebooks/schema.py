@@ -100,6 +100,7 @@ class _Schedule(_Section):
 class _Participants(_Section):
     value_type = rules.ParticipantRules
     deposit_eur = _whole(0, 10**9, load_default=0)
+    credit_check = _flag()
     exclusion_due_working_days = _whole(1, 60, load_default=None)
     complaint_days = _whole(1, 365, load_default=None)
     regulator_working_days = _whole(1, 60, load_default=None)

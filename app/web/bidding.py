@@ -16,7 +16,7 @@ from app.domain.text import Text
 from app.formats.requests.bidding import PaperOrigin, Strike
 from app.formats.uploads import Upload
 from app.front.lanes import RouteLane
-from app.usecases import auctions, bidding, running
+from app.usecases import auctions, bidding, credit, running
 from app.usecases.auctions import AuctionView
 from app.usecases.bidding import DraftView
 from app.usecases.frame import Call
@@ -62,7 +62,8 @@ def sheet(call: Call, code: str) -> ResponseReturnValue:
         # Bids that were begun as a draft end that draft.
         if draft or rules.needs_approval or view.status is Status.ANNOUNCED:
             return save(upload, submit=True)
-        bidding.submit_sheet(call, code, upload, replace)
+        receipt = bidding.submit_sheet(call, code, upload, replace)
+        warn(receipt["warnings"] if view.checks_credit else [])
         return done(Text("Your sheet is received, and it is binding."), "auction", code=code)
 
     bids = () if brings_a_grid() else _starting_bids(call, code, draft)
@@ -72,7 +73,8 @@ def sheet(call: Call, code: str) -> ResponseReturnValue:
     if "copy" in request.args and not bids and request.method == "GET":
         tell(Text("You have no earlier sheet in this direction and timeframe."), "info")
     own, outlook = bidding.own_sheet(call, code), bidding.get_outlook(call, code)
-    shown = {"own": own, "outlook": outlook, "draft": draft, "rules": rules}
+    shown: dict[str, object] = {"own": own, "outlook": outlook, "draft": draft, "rules": rules}
+    shown["headroom"] = credit.get_headroom(call, code)
     return entry.page("bidding/sheet.html", auction=view, **shown)
 
 

@@ -33,6 +33,7 @@ from app.web import (
     books,
     borders,
     bundles,
+    credit,
     curtailment,
     default_nominations,
     display,
@@ -72,7 +73,7 @@ _SUBJECTS = (
         default_nominations,
         curtailment,
     ),
-    *(billing, issuers, tax, payments, bank, arrears, books, reports),
+    *(billing, issuers, tax, payments, bank, arrears, credit, books, reports),
 )
 ROUTES = {route.view.__name__: route for each in _SUBJECTS for route in each.pages.routes}
 _ERROR_TITLES: dict[int, Text] = {

@@ -38,6 +38,7 @@ MENU: dict[Text | None, dict[str, Text]] = {
         "billing_preview": Text("Billing run"),
         "payment_list": Text("Payments"),
         "arrear_list": Text("Arrears"),
+        "credit_list": Text("Credit"),
         "compensation_report": Text("Compensation"),
         "account_report": Text("Account statement"),
         "open_items_report": Text("Open items"),

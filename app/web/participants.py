@@ -13,7 +13,7 @@ from app.domain.text import Text
 from app.formats.requests import participants as asks
 from app.formats.requests.base import Request
 from app.front.lanes import RouteLane
-from app.usecases import accounts, leaving, operations, participants, payments
+from app.usecases import accounts, credit, leaving, operations, participants, payments
 from app.usecases.frame import Call, Paging
 from app.usecases.participants import Company
 from app.web import choices
@@ -178,7 +178,7 @@ def leave(call: Call, eic: str) -> ResponseReturnValue:
     return _change(form, leaving.leave, call, eic, Text("The participant has left."))
 
 
-@pages.form("/participants/<eic>/deposit", payments.record_deposit)
+@pages.form("/participants/<eic>/deposit", credit.record_deposit)
 def book_deposit(call: Call, eic: str) -> ResponseReturnValue:
     values = {"booked_on": today()}
     form = _about(
@@ -186,4 +186,4 @@ def book_deposit(call: Call, eic: str) -> ResponseReturnValue:
         eic,
         Form(asks.DepositBooking(), Text("Record a deposit"), Text("Record it"), values=values),
     )
-    return _change(form, payments.record_deposit, call, eic, Text("The deposit is recorded."))
+    return _change(form, credit.record_deposit, call, eic, Text("The deposit is recorded."))

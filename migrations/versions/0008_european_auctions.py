@@ -1,4 +1,4 @@
-"""Parts of an hour and intraday sessions."""
+"""Parts of an hour, intraday sessions and credit."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -13,3 +13,28 @@ def upgrade() -> None:
     op.add_column("auctions", sa.Column("clock_hours", sa.JSON(none_as_null=True)))
     op.add_column("borders", sa.Column("session_rows", sa.JSON(none_as_null=True)))
     op.add_column("borders", sa.Column("sessions_until", sa.Date()))
+    _add_credit()
+
+
+def _add_credit() -> None:
+    op.add_column("auctions", sa.Column("checks_credit", sa.Boolean()))
+    op.add_column("borders", sa.Column("checks_credit", sa.Boolean()))
+    op.add_column("participants", sa.Column("short_since", sa.Date()))
+    op.create_table(
+        "guarantees",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("participant_id", sa.Integer(), nullable=False),
+        sa.Column("amount", sa.BigInteger(), nullable=False),
+        sa.Column("currency", sa.String(32), nullable=False),
+        sa.Column("valid_until", sa.Date(), nullable=False),
+        sa.Column("reference", sa.Text(), nullable=True),
+        sa.Column("released_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("warned_on", sa.Date(), nullable=True),
+        sa.Column("audit_position", sa.BigInteger(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["participant_id"], ["participants.id"], name=op.f("fk_guarantees_participant_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_guarantees")),
+    )
+    for column in ("audit_position", "participant_id"):
+        op.create_index(op.f(f"ix_guarantees_{column}"), "guarantees", [column])

@@ -3,12 +3,18 @@
 import csv
 import json
 
+import pytest
 from click.testing import CliRunner
 
 from app.cli.commands import tieline
 from tests.world import EIC, iso
 
 EU = {"rulebook": "eu-long-term"}
+
+
+@pytest.fixture
+def world(world):
+    return world.secure(*"abcde")
 
 
 def reduction(start, end, atc_mw):

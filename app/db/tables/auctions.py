@@ -28,7 +28,7 @@ class Auction(Directed):
         *("stage", "atc_mw", "atc_at_gate_mw", "reduction_rows"),
         *("opens_at", "closes_at", "fallback_at"),
     )
-    watched_if_set = ("ntc_mw", "allocated_mw", "minutes", "clock_hours")
+    watched_if_set = ("ntc_mw", "allocated_mw", "minutes", "clock_hours", "checks_credit")
     __table_args__ = (Index(None, "source", "sink", "last_day"), Index(None, "stage", "closes_at"))
 
     id: Mapped[Key]
@@ -43,6 +43,8 @@ class Auction(Directed):
     rulebook_text_id: Mapped[int] = mapped_column(ForeignKey("rulebook_texts.id"))
     stage: Mapped[Stage] = mapped_column(default=Stage.PENDING)
     scheduled: Mapped[bool] = mapped_column(default=False)
+    # True where its rulebook or its border asks for that, and otherwise null.
+    checks_credit: Mapped[bool | None]
     atc_mw: Mapped[list[Any] | None]
     # What the ATC was derived from, for each interval. Set only where the rulebook publishes it.
     ntc_mw: Mapped[list[Any] | None]

@@ -40,6 +40,8 @@ class Border(Base):
     needs_consent: Mapped[bool]
     shares_days_off: Mapped[bool]
     holds_daily: Mapped[bool] = mapped_column(default=True)
+    # Also under rulebooks that do not ask for it.
+    checks_credit: Mapped[bool | None]
     # The default rulebook's id for each timeframe that the border holds.
     rulebooks: Mapped[dict[str, Any]]
     # The percent of the NTC that longer auctions leave for each timeframe. None reserves nothing.

@@ -55,6 +55,8 @@ class Participant(Base):
     # The borders whose neighbouring operator's consent is on file.
     consents: Mapped[list[Any]] = mapped_column(default=list)
     prepayment: Mapped[bool] = mapped_column(default=False)
+    # When it was told that it has too little collateral, for as long as that lasts.
+    short_since: Mapped[date | None]
     # What its own admin has set. The staff never see it, since it tells how the company bids.
     bid_rules: Mapped[dict[str, Any] | None]
 

@@ -64,6 +64,10 @@ class BorderChange(Request):
     holds_daily = Flag(
         Text("Holds daily auctions"), Text("Without them, long-term rights are nominated later")
     )
+    checks_credit = Flag(
+        Text("Checks credit under any rulebook"),
+        Text("In auctions that open from now on, other than shadow ones"),
+    )
     minutes = Minutes(Text("For new auctions, where their rulebook allows parts of an hour"))
     rulebooks = fields.Nested(BorderRulebooks)
     reserved_percent = fields.Nested(ReservedPercent)

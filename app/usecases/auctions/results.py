@@ -18,9 +18,10 @@ from app.db.tables.rights import Right
 from app.domain.access import Permission
 from app.domain.bids import Bid
 from app.domain.clearing import Book, Clearing, Interval
+from app.domain.credit import Credit
 from app.domain.errors import NotFound
 from app.domain.life_cycle import Action, Stage
-from app.domain.outcomes import Outcome, Reason
+from app.domain.outcomes import OVER_CREDIT, Outcome, Reason
 from app.domain.periods import microseconds
 from app.domain.product import Product
 from app.domain.text import Text
@@ -83,6 +84,8 @@ class ResultView:
     intervals: Sequence[IntervalResult]
     names: Mapping[str, str]
     invalid_count: int
+    # What each bidder had available. The public gets none.
+    credit: Mapping[str, Credit]
 
     @property
     def income(self) -> int:
@@ -94,9 +97,27 @@ class ResultView:
         return len({eic for interval in self.intervals for eic in interval.allocations or ()})
 
 
-def book_of(
-    entries: Sequence[Entry], auction: Auction, groups: Mapping[str, str], barred: Mapping[str, str]
-) -> Book:
+class Bidders(NamedTuple):
+    """What a clearing knew of them, by EIC. It is stored, so that it can be repeated."""
+
+    groups: Mapping[str, str]
+    barred: Mapping[str, str]
+    credit: Mapping[str, Credit]
+
+    @classmethod
+    def of(cls, result: Result) -> "Bidders":
+        detail = result.detail
+        credit = {eic: Credit.restored(each) for eic, each in detail.get("credit", {}).items()}
+        return cls(detail["groups"], detail["barred"], credit)
+
+    def stored(self) -> dict[str, Any]:
+        credit = {eic: each.stored() for eic, each in self.credit.items()}
+        return {"groups": self.groups, "barred": self.barred} | (
+            {"credit": credit} if credit else {}
+        )
+
+
+def book_of(entries: Sequence[Entry], auction: Auction, known: Bidders) -> Book:
     bids: list[Bid] = []
     bidders: list[str] = []
     received: list[int] = []
@@ -105,8 +126,10 @@ def book_of(
         bids += own
         bidders += [eic] * len(own)
         received += [microseconds(sheet.received_at)] * len(own)
-    gate = microseconds(auction.closes_at)
-    return Book(bids, bidders, received, gate, groups, barred, auction.atc_at_gate_mw)
+    gate, product = microseconds(auction.closes_at), auction.product
+    affordable = {eic: credit.affordable(product) for eic, credit in known.credit.items()}
+    at_gate_mw = auction.atc_at_gate_mw
+    return Book(bids, bidders, received, gate, known.groups, known.barred, at_gate_mw, affordable)
 
 
 def _stored_interval(each: Interval, product: Product) -> list[int]:
@@ -120,7 +143,7 @@ def _stored_interval(each: Interval, product: Product) -> list[int]:
 
 
 def stored_form(
-    entries: Sequence[Entry], book: Book, clearing: Clearing, product: Product
+    entries: Sequence[Entry], known: Bidders, clearing: Clearing, product: Product
 ) -> dict[str, Any]:
     """A `Result`'s columns. Rows follow the sheets in order; each points into a list of reasons."""
     # Thousands of bids share a few reasons, so each reason's text is compared only once.
@@ -132,8 +155,7 @@ def stored_form(
         "intervals": [_stored_interval(each, product) for each in clearing.intervals],
         "detail": {
             "sheets": [[sheet.id, eic, len(sheet.bid_rows or ())] for sheet, eic in entries],
-            "groups": book.groups,
-            "barred": book.barred,
+            **known.stored(),
             "allocations": [each.allocations for each in clearing.intervals],
             "allocated_mw": clearing.allocated_mw,
             "reason": [index_of[id(why)] for why in clearing.reasons],
@@ -251,7 +273,7 @@ def _bids(
         for bid in sheet.bids
     )
     for (bid, eic, channel), (mw, why) in zip(rows, _outcomes(result, slice(None)), strict=True):
-        if bid.position in bids:
+        if bid.position in bids and (named or why.code != OVER_CREDIT):
             bids[bid.position].append(BidResult(bid, mw, why, eic, channel))
     for own in bids.values():
         # Sorting on public facts alone hides which bids came on one sheet.
@@ -279,8 +301,9 @@ def _view(tx: Tx, auction: Auction, bids_in: Collection[int] | None, *, named: b
         senders = select(Participant.eic, Participant.name).where(Participant.eic.in_(eics))
         names = dict(tx.session.execute(senders).all())
     view, invalid = views.view_of(tx, auction.code), _invalid_count(result)
+    credit = Bidders.of(result).credit if named else {}
     return ResultView(
-        result.id, view, result.cleared_at, result.cancelled, intervals, names, invalid
+        result.id, view, result.cleared_at, result.cancelled, intervals, names, invalid, credit
     )
 
 

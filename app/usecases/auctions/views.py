@@ -49,6 +49,7 @@ class AuctionView:
     period_name: str
     rulebook: Rulebook
     product: Product
+    checks_credit: bool
     status: Status
     atc_mw: Sequence[int] | None
     ntc_mw: Sequence[int] | None
@@ -176,6 +177,7 @@ def views_of(tx: Tx, statement: Select[*tuple[Any, ...]]) -> list[AuctionView]:
             period_name=auction.period_name,
             rulebook=auction.rulebook,
             product=auction.product,
+            checks_credit=bool(auction.checks_credit),
             status=_status(tx, auction),
             atc_mw=auction.atc_mw if knows_atc(auction) else None,
             ntc_mw=auction.ntc_mw if knows_atc(auction) else None,

@@ -29,7 +29,7 @@ def clear_what_if(
     rulebook = loader.with_settings(auction.rulebook_text.text, settings)
     result = results.latest(tx, auction)
     entries = results.entries_of(tx, result)
-    book = results.book_of(entries, auction, result.detail["groups"], result.detail["barred"])
+    book = results.book_of(entries, auction, results.Bidders.of(result))
     offered = auction.product.per_interval(atc_mw or auction.atc_mw or ())
     product = auction.product_with(offered)
     other = engine.clear(book, rulebook, offered)

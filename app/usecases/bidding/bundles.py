@@ -127,7 +127,9 @@ def check_sheets(call: Call, upload: Upload) -> BundlePreview:
         rules, drafted = company.own_rules, drafts.statuses(tx)
         accepted = bundle.accepted(lambda code: shown[code].atc_mw, rules)
         outlooks, guides, previewed = Outlooks(tx, company), Guides(tx), []
-        for code, auction in auctions.load_all(tx, accepted).items():
+        loaded = auctions.load_all(tx, accepted)
+        of_credit = intake.credit_warnings(tx, [(loaded[code], accepted[code]) for code in loaded])
+        for code, auction in loaded.items():
             own, closed = own_sheets.find(tx, auction, company), _why_closed(tx, auction)
             bids, product = accepted[code], auction.product
             doubts = guides.of(auction.direction, product).doubts(bids)
@@ -141,7 +143,7 @@ def check_sheets(call: Call, upload: Upload) -> BundlePreview:
                     closed,
                     doubts,
                     approval,
-                    bundle.sheets[code].warnings,
+                    [*bundle.sheets[code].warnings, *of_credit[code]],
                     drafted.get(code),
                 )
             )
@@ -182,7 +184,8 @@ def _accept(
         revisions.register(tx, bundle.document, list(bids))
     receipts = _store(tx, raw, [(loaded[code], bids[code], earlier[code]) for code in bids])
     together.send_receipts(tx, receipts)
-    items = [around.warned(r, loaded[c], parsed[c]) for c, r in zip(bids, receipts, strict=True)]
+    taken = [(r, loaded[c], parsed[c]) for c, r in zip(bids, receipts, strict=True)]
+    items = around.warned(tx.actor.company_id, taken)
     return {"items": items, "warnings": bundle.left_out}
 
 

@@ -26,6 +26,8 @@ from app.usecases.bidding import eligibility, gate, own_sheets, refusals, sheets
 from app.usecases.bidding.guides import Guides
 from app.usecases.bidding.sheets import Receipt
 from app.usecases.borders.borders import all_borders
+from app.usecases.credit import overview
+from app.usecases.credit.exposure import Credits
 from app.usecases.frame.service import Call, Tx, once, reading, staged, writing
 from app.usecases.participants import participants, revisions
 from app.usecases.payments import debts
@@ -37,14 +39,22 @@ class Circumstances(NamedTuple):
     auctions: Mapping[str, Auction]
     overdue: Sequence[Invoice]
     guides: Guides
+    credits: Credits
 
-    def warned(self, receipt: Receipt, auction: Auction, parsed: ParsedSheet) -> "WarnedReceipt":
-        doubts = self.guides.of(auction.direction, auction.product).doubts(parsed.bids)
-        return {**receipt, "warnings": [*doubts, *parsed.warnings]}
+    def warned(
+        self, sender: int, taken: Sequence[tuple[Receipt, Auction, ParsedSheet]]
+    ) -> list["WarnedReceipt"]:
+        sheets = [(auction, parsed.bids) for _, auction, parsed in taken]
+        of_credit, found = overview.warnings(self.credits, sender, sheets), list[WarnedReceipt]()
+        for receipt, auction, parsed in taken:
+            doubts = self.guides.of(auction.direction, auction.product).doubts(parsed.bids)
+            warnings = [*doubts, *parsed.warnings, *of_credit[auction.code]]
+            found.append({**receipt, "warnings": warnings})
+        return found
 
 
 class WarnedReceipt(Receipt):
-    """`warnings` name what is probably not meant. The sheet binds all the same."""
+    """`warnings` name what is probably not meant, or not secured. The sheet binds even so."""
 
     warnings: Sequence[Text]
 
@@ -88,8 +98,17 @@ def check_sheet(call: Call, code: str, upload: Upload) -> CheckedBids:
         rules = participants.own(tx).own_rules
         bids = parsed.checked(view.atc_mw, rules).accepted()
         doubts = Guides(tx).of(view.direction, view.product).doubts(bids)
-    warnings = [*parsed.warnings, *approval_warnings(rules, view.product, bids)]
+        sheet = [(auctions.load(tx, code), bids)] if view.checks_credit else []
+        of_credit = credit_warnings(tx, sheet).get(code, [])
+    warnings = [*parsed.warnings, *of_credit, *approval_warnings(rules, view.product, bids)]
     return CheckedBids(bids, doubts, warnings)
+
+
+def credit_warnings(
+    tx: Tx, sheets: Sequence[tuple[Auction, Sequence[Bid]]]
+) -> dict[str, list[Text]]:
+    company = participants.own(tx)
+    return overview.warnings(Credits(tx, [company], with_unpublished=False), company.id, sheets)
 
 
 def approval_warnings(rules: BidRules, product: Product | None, bids: Sequence[Bid]) -> list[Text]:
@@ -133,13 +152,16 @@ def _take_together(arrivals: Sequence[Arrival]) -> list[object]:
     with writing(arrivals[0].call) as shared, shared.session.no_autoflush:
         senders = [each.call.actor.company_id for each in arrivals]
         # While these rows are held, the session gives them without another query.
-        _held = (
-            all_borders(shared),
-            shared.session.scalars(select(Participant).where(Participant.id.in_(senders))).all(),
-        )
+        _held = all_borders(shared)
+        companies = shared.session.scalars(
+            select(Participant).where(Participant.id.in_(senders))
+        ).all()
         codes = {code for each in arrivals for code in each.codes}
         around = Circumstances(
-            auctions.load_all(shared, codes), debts.overdue_of(shared, senders), Guides(shared)
+            auctions.load_all(shared, codes),
+            debts.overdue_of(shared, senders),
+            Guides(shared),
+            Credits(shared, companies, with_unpublished=False),
         )
         gate.delay_clearing_while_queued(
             shared, min(each.call.arrived_at for each in arrivals) + shared.offset
@@ -168,11 +190,11 @@ def _accept(
     if parsed.document:
         revisions.register(tx, parsed.document, [auction.code])
     if earlier and earlier.is_copy:
-        return around.warned(sheets.receipt_of(tx, earlier.sheet), auction, parsed)
+        return around.warned(sender, [(sheets.receipt_of(tx, earlier.sheet), auction, parsed)])[0]
     if earlier:
         own_sheets.store(tx, auction, sender, Channel.ONLINE, tx.stamp, b"", None)
     receipt = own_sheets.store(tx, auction, sender, Channel.ONLINE, tx.stamp, raw, bids or None)
-    return around.warned(receipt, auction, parsed)
+    return around.warned(sender, [(receipt, auction, parsed)])[0]
 
 
 def require_open(tx: Tx, auction: Auction, parsed: ParsedSheet, overdue: Sequence[Invoice]) -> None:

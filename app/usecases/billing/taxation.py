@@ -46,6 +46,13 @@ def _vat(tx: Tx, item: BillableItem, buyer: Party) -> Tax:
     return Tax(treatment, rates.rate_on(tx, rates.vat_series(issuer), day))
 
 
+def expected_percent(tx: Tx, issuer: str, buyer: Party) -> Decimal:
+    """The VAT on an invoice that were issued today."""
+    if vat.treatment(issuer, buyer.country, buyer.vat_id, tx.today) is not Treatment.STANDARD:
+        return Decimal(0)
+    return rates.rate_on(tx, rates.vat_series(issuer), tx.today)
+
+
 def _exchange_rate(tx: Tx, item: BillableItem) -> Decimal:
     if item.amends:
         return contents.exchange_rate_of(tx, item.amends)

@@ -32,6 +32,7 @@ class BorderSettings(TypedDict, total=False):
     needs_consent: bool
     shares_days_off: bool
     holds_daily: bool
+    checks_credit: bool
     minutes: int | None
     rulebooks: Mapping[str, str]
     reserved_percent: Mapping[str, int]
@@ -77,6 +78,12 @@ def kind_on(
 ) -> ProductKind:
     """What a rulebook sells there: in these minutes, or else in the border's own."""
     return kind_sold(rulebook, minutes, tx.session.get_one(Border, direction.border).minutes)
+
+
+def checks_credit(border: Border, rulebook: Rulebook, timeframe: Timeframe) -> bool | None:
+    """As an auction stores it. A fallback leaves no time to top up, so the switch spares it."""
+    is_switched_on = border.checks_credit and timeframe is not Timeframe.SHADOW
+    return rulebook.participants.credit_check or is_switched_on or None
 
 
 def split_of(tx: Tx, direction: Direction) -> Split:
@@ -144,6 +151,7 @@ def configure(tx: Tx, border: Border, settings: BorderSettings) -> None:
     border.needs_consent = settings.get("needs_consent", border.needs_consent)
     border.shares_days_off = settings.get("shares_days_off", border.shares_days_off)
     border.holds_daily = settings.get("holds_daily", border.holds_daily)
+    border.checks_credit = settings.get("checks_credit", border.checks_credit) or None
     border.minutes = stored_minutes(step_of(settings.get("minutes", border.minutes)))
     require_held(border, border.schedule)
     if not border.directions:

@@ -138,6 +138,12 @@ SOURCES = (
     ),
     Source(["nomination.default_failed"], Permission.READ_RIGHTS, _COMPANY, [Participant.id]),
     Source(
+        [*_types("credit", "short restored"), "guarantee.expiring"],
+        Permission.READ_AWARDS,
+        _COMPANY,
+        [Participant.id],
+    ),
+    Source(
         _types("invoice", "issued settled reminded"),
         Permission.READ_INVOICES,
         _INVOICE.where(Invoice.number == AuditEntry.subject),

@@ -23,6 +23,7 @@ from app.usecases.bidding import gate
 from app.usecases.borders.borders import all_borders
 from app.usecases.capacity import expectations, findings, forecast, proposals
 from app.usecases.capacity.findings import Finding
+from app.usecases.credit import notices
 from app.usecases.frame.service import Tx, query, real_time
 from app.usecases.operations import servers
 from app.usecases.participants import applications
@@ -43,6 +44,7 @@ class Task(NamedTuple):
     urgent: bool = False
     direction: Direction | None = None
     curtail_from: datetime | None = None
+    participant: Participant | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -135,6 +137,19 @@ def _reruns(tx: Tx) -> list[Task]:
         Task("rerun", Text("Every bid had one price, so it is cancelled. Run it again."), each.code)
         for each in tx.session.scalars(cancelled).all()
         if not announcing.is_announced(tx, each.direction, each.timeframe, each.period)
+    ]
+
+
+def _shortfalls(tx: Tx) -> list[Task]:
+    return [
+        Task(
+            "collateral_short",
+            Text(
+                "{name} has not made up its collateral in time. You may suspend it.", name=each.name
+            ),
+            participant=each,
+        )
+        for each in notices.suspendable(tx)
     ]
 
 
@@ -237,7 +252,7 @@ def list_unpublished(tx: Tx) -> list[Unpublished]:
 
 @query(Permission.REVIEW)
 def get_desk(tx: Tx) -> Desk:
-    tasks = [*_service_tasks(tx), *_reruns(tx), *_auction_tasks(tx)]
+    tasks = [*_service_tasks(tx), *_reruns(tx), *_auction_tasks(tx), *_shortfalls(tx)]
     with_task = {task.auction for task in tasks}
     tasks += [task for task in _empty_offers(tx) if task.auction not in with_task]
     closes_today = (Auction.closes_at >= at(tx.today), Auction.closes_at < at(tx.today + DAY))

@@ -13,6 +13,7 @@ from app.domain.access import TIMER, Permission
 from app.domain.errors import Refusal, Unavailable
 from app.domain.text import Text
 from app.usecases.bidding.scheduled_drafts import SCHEDULED_DRAFTS
+from app.usecases.credit.notices import COLLATERAL_NOTICES
 from app.usecases.frame.service import Call, Tx, process, reading
 from app.usecases.frame.steps import Job, LongJob
 from app.usecases.nominations.confirmations import CONFIRMATIONS
@@ -55,7 +56,7 @@ STEPS = {
         LAPSES,
         LAPSED_PROPOSALS,
     ),
-    Track.BILLING: (BILLING, REMINDERS),
+    Track.BILLING: (BILLING, REMINDERS, COLLATERAL_NOTICES),
 }
 # How often a long job is interrupted for more urgent tracks, where they have no threads.
 _GIVE_WAY_AFTER_SECONDS = 1

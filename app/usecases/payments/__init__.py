@@ -13,7 +13,7 @@ from app.usecases.payments.balances import (
     open_totals,
 )
 from app.usecases.payments.debts import Arrear
-from app.usecases.payments.deposits import Deposit, get_deposit, record_deposit
+from app.usecases.payments.deposits import Deposit, get_deposit
 from app.usecases.payments.forfeits import Forfeited, forfeit_rights
 from app.usecases.payments.listing import (
     counter_entries,
@@ -51,7 +51,6 @@ __all__ = [
     "open_items",
     "open_totals",
     "payment_register",
-    "record_deposit",
     "record_payment",
     "refund",
     "refundable_by",

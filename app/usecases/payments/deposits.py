@@ -1,4 +1,4 @@
-"""The deposit that some rulebooks ask for before anyone bids."""
+"""A participant's cash with the office. Some rulebooks ask for it, and it is collateral too."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -16,9 +16,8 @@ from app.domain.participants import ParticipantStatus
 from app.domain.periods import day_of
 from app.domain.text import Text
 from app.domain.vat import HUNGARY
-from app.usecases.auctions import auctions
 from app.usecases.borders.days_off import calendar_of
-from app.usecases.frame.service import Tx, command, query
+from app.usecases.frame.service import Tx, query
 from app.usecases.messages import messages
 from app.usecases.participants import participants
 
@@ -112,23 +111,3 @@ def book(
         balance=Currency.EUR.shown(left),
     )
     messages.tell(tx, [participant.id], Topic.BILLING, Text("Your deposit has changed"), body)
-
-
-@command(Permission.KEEP_DEPOSITS)
-def record_deposit(tx: Tx, eic: str, amount: int, booked_on: date) -> None:
-    """Euro cents received or, if negative, returned."""
-    if not amount:
-        raise Invalid.at(
-            "amount", "bad_amount", Text("Give what was received, or minus what was returned.")
-        )
-    participant = participants.load(tx, eic)
-    if amount < 0:
-        bid_in = auctions.with_bids_of(tx, participant.id)
-        needed = max((each.rulebook.participants.deposit_eur * 100 for each in bid_in), default=0)
-        if needed and balance(tx, participant.id) + amount < needed:
-            detail = Text(
-                "The deposit secures bids in an auction that is not finished. Return it later."
-            )
-            raise Conflict("deposit_in_use", detail)
-    note = Text("Received") if amount > 0 else Text("Returned")
-    book(tx, participant, amount, booked_on, note, by_bank=True)

@@ -1,5 +1,6 @@
 """Publishing a result, which makes it binding."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from datetime import date
 from functools import cache, partial
@@ -12,6 +13,7 @@ from app.domain.errors import Conflict
 from app.domain.hours import Window
 from app.domain.life_cycle import Action, Stage
 from app.domain.messages import Topic
+from app.domain.outcomes import OVER_CREDIT
 from app.domain.periods import local_text
 from app.domain.product import Product
 from app.domain.rights import held
@@ -78,7 +80,9 @@ def release(tx: Tx, auction: Auction, evaluation: Evaluation) -> None:
     cutting.cut_rights_sold_since(tx, auction.direction, product.delivery)
     regulator_by = complaints.start_regulator_deadline(tx, auction)
     letters = [(bidder, won_by[eic], won.get(eic)) for eic, bidder in bidders.items()]
-    _tell_bidders(tx, auction, letters, regulator_by)
+    pairs = zip(book.bidders, clearing.reasons, strict=True) if book.affordable else ()
+    unsecured = Counter(eic for eic, why in pairs if why.code == OVER_CREDIT)
+    _tell_bidders(tx, auction, letters, regulator_by, unsecured)
 
 
 def _tell_bidders(
@@ -86,6 +90,7 @@ def _tell_bidders(
     auction: Auction,
     bidders: Iterable[tuple[Participant, Award, Right | None]],
     regulator_by: date | None,
+    unsecured: Counter[str],
 ) -> None:
     product, subject = auction.product, Text("{code}: your result", code=auction.code)
     # Hundreds of bidders share a few lines for each hour.
@@ -94,6 +99,9 @@ def _tell_bidders(
         for bidder, award, right in bidders:
             won = map(won_line, product.labels, award.mw, award.prices)
             body = _result_text(auction, award, [*won, *_reduction_lines(tx, auction, right)])
+            if count := unsecured[bidder.eic]:
+                text = Text("Bids that fell for lack of credit: {count}.", count=count)
+                body = Text.lines([body, text])
             if regulator_by:
                 text = Text(
                     "You may take a complaint to the regulator until {day}.", day=regulator_by

@@ -31,7 +31,7 @@ def _due_auctions(tx: Tx) -> list[Job]:
     found = select(Auction).where(Auction.stage.in_(UNFINISHED), begun)
     return [
         _job(auction.code)
-        for auction in tx.session.scalars(found.order_by(Auction.closes_at, Auction.id)).all()
+        for auction in sorted(tx.session.scalars(found), key=clearing.turn)
         if auction.life_cycle.next_step(tx.now)
         if (step := gate.life_cycle(tx, auction).next_step(tx.now))
         if not (

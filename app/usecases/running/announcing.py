@@ -67,7 +67,8 @@ def create(tx: Tx, announcement: Announcement, rulebook_text: str, dates: Dates)
             "{code} sells this capacity already, and it is never offered twice.", code=rival.code
         )
         raise Conflict("already_announced", detail)
-    kind = borders.kind_on(tx, direction, loader.parse(rulebook_text), announcement.minutes)
+    rulebook, border = loader.parse(rulebook_text), borders.existing(tx, direction.border)
+    kind = borders.kind_on(tx, direction, rulebook, announcement.minutes)
     auction = Auction(
         code=next_code(direction, timeframe, period, earlier),
         **direction._asdict(),
@@ -75,6 +76,7 @@ def create(tx: Tx, announcement: Announcement, rulebook_text: str, dates: Dates)
         first_day=period.first_day,
         last_day=period.last_day,
         clock_hours=None if period.clock_hours == WHOLE_DAY else list(period.clock_hours),
+        checks_credit=borders.checks_credit(border, rulebook, timeframe),
         minutes=kind.part_minutes,
         rulebook_text=_stored_text(tx, rulebook_text),
         reduction_rows=offers.reduction_rows(announcement.reductions),

@@ -1,6 +1,7 @@
 """Clearing an auction after its gate, and holding its result for the office."""
 
 from collections.abc import Mapping
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from sqlalchemy import select
@@ -11,13 +12,15 @@ from app.db.tables.participants import Participant
 from app.domain import clearing as engine
 from app.domain.access import Permission
 from app.domain.clearing import Book, Clearing
+from app.domain.credit import Credit
 from app.domain.errors import Conflict
 from app.domain.life_cycle import Action, Hold, Stage
 from app.domain.participants import Horizon
 from app.domain.text import Text
 from app.usecases.auctions import auctions, results
-from app.usecases.auctions.results import Entry
+from app.usecases.auctions.results import Bidders, Entry
 from app.usecases.bidding import gate, sheets
+from app.usecases.credit.exposure import Credits
 from app.usecases.frame.service import Tx, command
 
 
@@ -38,15 +41,52 @@ def _entries(tx: Tx, auction: Auction) -> tuple[list[Entry], dict[str, Participa
     return sorted(entries, key=lambda entry: entry.sheet.id), bidders
 
 
-def _run(
-    auction: Auction, entries: list[Entry], groups: Mapping[str, str], barred: Mapping[str, str]
-) -> tuple[Book, Clearing]:
-    book = results.book_of(entries, auction, groups, barred)
+def _run(auction: Auction, entries: list[Entry], known: Bidders) -> tuple[Book, Clearing]:
+    book = results.book_of(entries, auction, known)
     return book, engine.clear(book, auction.rulebook, auction.atc_mw or ())
+
+
+def _credit(tx: Tx, auction: Auction, bidders: Mapping[str, Participant]) -> dict[str, Credit]:
+    """What others have awarded counts from their clearing, so no two use the same euro."""
+    if not auction.checks_credit:
+        return {}
+    credits = Credits(tx, bidders.values(), with_unpublished=True, but=auction)
+    return {eic: credits.in_auction(bidders[eic].id, auction) for eic in sorted(bidders)}
+
+
+def _clear_earlier_ones(tx: Tx, auction: Auction) -> None:
+    """Credit goes to auctions in the order of their gates, and then of their codes.
+
+    One that has failed, or may have lost sheets and be opened again, loses its turn.
+    """
+    waiting = select(Auction).where(
+        Auction.checks_credit.is_(True),
+        Auction.stage == Stage.PENDING,
+        Auction.closes_at <= auction.closes_at,
+        Auction.hold.is_(None) | (Auction.hold == Hold.OFFICE),
+        Auction.failure.is_(None),
+    )
+    for each in sorted(tx.session.scalars(waiting), key=turn):
+        if turn(each) >= turn(auction):
+            break
+        life_cycle = gate.life_cycle(tx, each)
+        if life_cycle.hold is not Hold.DOWNTIME and life_cycle.allows(Action.CLEAR, tx.now):
+            _evaluate(tx, each)
+
+
+def turn(auction: Auction) -> tuple[datetime, str, int]:
+    """The order in which auctions are cleared. Without a credit check, it changes no result."""
+    return auction.closes_at, auction.code if auction.checks_credit else "", auction.id
 
 
 def evaluate(tx: Tx, auction: Auction) -> Evaluation:
     """Close the auction, clear the sheets in force, and store the result."""
+    if auction.checks_credit and auction.stage is Stage.PENDING:
+        _clear_earlier_ones(tx, auction)
+    return _evaluate(tx, auction)
+
+
+def _evaluate(tx: Tx, auction: Auction) -> Evaluation:
     if auction.stage is Stage.PENDING:
         sheets.enter_standing_bids(tx, auction)
     entries, bidders = _entries(tx, auction)
@@ -56,8 +96,9 @@ def evaluate(tx: Tx, auction: Auction) -> Evaluation:
         if not bidder.is_admitted(auction.direction.border, horizon):
             barred[eic] = "not_admitted"
     groups = {eic: bidder.group.casefold() for eic, bidder in bidders.items() if bidder.group}
-    book, clearing = _run(auction, entries, groups, barred)
-    stored = results.stored_form(entries, book, clearing, auction.product)
+    known = Bidders(groups, barred, _credit(tx, auction, bidders))
+    book, clearing = _run(auction, entries, known)
+    stored = results.stored_form(entries, known, clearing, auction.product)
     result = Result(auction_id=auction.id, cleared_at=tx.now, **stored)
     auction.stage, auction.failure = Stage.CLEARED, None
     if auction.hold is Hold.DOWNTIME:
@@ -70,8 +111,8 @@ def repeat(tx: Tx, auction: Auction) -> Evaluation | None:
     """Clear the stored sheets again. None means that they no longer give the stored result."""
     result = results.latest(tx, auction)
     entries, bidders = _entries(tx, auction)
-    book, clearing = _run(auction, entries, result.detail["groups"], result.detail["barred"])
-    again = results.stored_form(entries, book, clearing, auction.product)
+    book, clearing = _run(auction, entries, known := Bidders.of(result))
+    again = results.stored_form(entries, known, clearing, auction.product)
     before = {"cancelled": result.cancelled, "intervals": result.intervals, "detail": result.detail}
     return Evaluation(result, book, clearing, bidders) if _facts(again) == _facts(before) else None
 

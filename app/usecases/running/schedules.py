@@ -185,3 +185,9 @@ def _change_settings(tx: Tx, border: Border, settings: borders.BorderSettings) -
     with redating.changing_calendar(tx):
         borders.configure(tx, border, settings)
     tx.audit("border.changed", border.country, **settings)
+    # An auction that has opened keeps the terms under which its bids came.
+    waiting = select(Auction).where(
+        Auction.stage == Stage.PENDING, Auction.opens_at > tx.now, Auction.on_border(border.country)
+    )
+    for auction in tx.session.scalars(waiting).all() if "checks_credit" in settings else ():
+        auction.checks_credit = borders.checks_credit(border, auction.rulebook, auction.timeframe)

@@ -5,7 +5,16 @@ from urllib.parse import quote
 
 from tests.formats.documents import IBAN, bid_document, camt
 from tests.portal.sweeps import scene
-from tests.portal.sweeps.scene import ANNOUNCED, CANCELLED, CLEARED, OPEN, PUBLISHED, REASON, SHADOW
+from tests.portal.sweeps.scene import (
+    ANNOUNCED,
+    CANCELLED,
+    CLEARED,
+    GUARANTEE,
+    OPEN,
+    PUBLISHED,
+    REASON,
+    SHADOW,
+)
 from tests.world import EIC, iso
 
 TEXT = {"text": "Some words."}
@@ -62,6 +71,7 @@ def usual_names(things):
         "invoice_id": things.invoice,
         "objection_id": things.objection,
         "payment_id": things.payment,
+        "guarantee_id": things.guarantee,
         "entry_id": things.deposit_entry,
         "message_id": things.message,
         "address": "a@test.example",
@@ -308,6 +318,8 @@ def _companies(things):
         f"{one}/refuse": _by("office", REASON, eic=applicant),
         f"{one}/exclude": _by("office", REASON),
         f"{one}/leave": _by("d", eic=EIC["d"]),
+        f"{one}/collateral": _by("finance", GUARANTEE | {"reference": "Minta Bank 2"}),
+        f"{one}/guarantees/{{guarantee_id}}/release": _by("finance", REASON | {"mistaken": False}),
         f"{one}/deposit": _by("finance", {"amount": "5.50", "booked_on": "2027-02-22"}),
         "POST /messages/read": _by("a", {"up_to": things.message}),
         "POST /messages/{message_id}/read": _by("a"),

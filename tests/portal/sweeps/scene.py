@@ -13,6 +13,7 @@ OPEN, SHADOW, CANCELLED = "AT-HU-D-2027-10-31", "SK-HU-S-2027-02-24", "HU-RS-M-2
 SEALED_PRICE = "876.54"
 PASSWORD = "correct horse battery"
 REASON = {"reason": "A good reason."}
+GUARANTEE = {"kind": "guarantee", "amount": "900", "currency": "EUR", "valid_until": "2028-06-30"}
 
 
 def company(key):
@@ -98,6 +99,8 @@ def _move_money(world, things):
     deposit = {"amount": "5", "booked_on": "2027-02-23"}
     entries = world.finance.post(f"/participants/{EIC['c']}/deposit", deposit)["entries"]
     things.deposit_entry = entries[-1]["id"]
+    lodged = world.finance.post(f"/participants/{EIC['a']}/collateral", GUARANTEE)
+    things.guarantee = lodged["guarantees"][0]["id"]
     world.finance.put("/issuers/HU/accounts/HUF", {"bank": "Minta Bank", "iban": IBAN})
     # With no address in the settings, nothing is sent.
     with writing(world.call_of("finance")) as tx:

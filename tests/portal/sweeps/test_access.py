@@ -59,8 +59,9 @@ RULES = {
         list_paper_entries get_outbox list_capacities propose_atc propose_auction_atc
         refused_mail list_refused_addresses""",
     "office, finance": """
-        book_deposit undo_deposit_entry""",
-    "office, finance, auditor": "arrear_list list_arrears",
+        book_deposit undo_deposit_entry lodge_collateral release_guarantee""",
+    "office, finance, auditor": """
+        arrear_list list_arrears list_credit""",
     f"office, {TRADERS}": "leave leave_auctions add_membership end_membership",
     f"office, auditor, {TRADERS}, nominator, viewer": """
         right right_list rights_document portfolio_report transfer_list transfer_pdf nomination
@@ -70,7 +71,7 @@ RULES = {
         get_membership confirmation_list list_confirmations rights_report get_rights_report
         nominations_report get_nominations_report""",
     f"office, finance, auditor, {COMPANY}": """
-        award_list get_awards""",
+        award_list get_awards get_credit credit_list participant_credit""",
     "finance": """
         void_payment reissue_invoice run_billing correct_invoice answer_objection set_issuer
         enter_rate upload_rates enter_rates record_payment import_statement

@@ -1,0 +1,33 @@
+"""Bank guarantees. Cash collateral is the participant's deposit."""
+
+from datetime import date, datetime
+
+from sqlalchemy import ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.db.tables.base import Big, Key, Sealed
+from app.domain.credit import counts_until
+from app.domain.money import Currency
+
+
+class Guarantee(Sealed):
+    """One that is extended or changed is entered anew, and the old one is released."""
+
+    __tablename__ = "guarantees"
+    sealed_columns = ("participant_id", "amount", "currency", "valid_until", "reference")
+    watched_columns = ("released_at",)
+
+    id: Mapped[Key]
+    participant_id: Mapped[int] = mapped_column(ForeignKey("participants.id"), index=True)
+    amount: Mapped[Big]
+    currency: Mapped[Currency]
+    valid_until: Mapped[date]
+    # The bank, and its number for the guarantee.
+    reference: Mapped[str | None]
+    released_at: Mapped[datetime | None]
+    # When its participant was told that it is about to stop counting.
+    warned_on: Mapped[date | None]
+
+    @property
+    def counts_until(self) -> date:
+        return counts_until(self.valid_until)

@@ -1,0 +1,130 @@
+"""What a participant's collateral secures, and how much of it is left to bid with."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+from fractions import Fraction
+from typing import NamedTuple
+
+from app.domain.money import Currency, instalments, round_half_up
+from app.domain.periods import DAY, Timeframe, month_start
+from app.domain.product import Product
+from app.domain.vat import vat_on
+
+# A guarantee must outlast the delivery that it secures by this long.
+GUARANTEE_OUTLASTS = 30 * DAY
+# Its participant is warned this long before it stops counting.
+EXPIRY_NOTICE = 14 * DAY
+SHORTFALL_WORKING_DAYS = 2
+
+
+class CollateralKind(StrEnum):
+    CASH = "cash"
+    GUARANTEE = "guarantee"
+
+
+def secured_instalments(timeframe: Timeframe) -> int:
+    """How many of a product's next instalments need collateral."""
+    return 2 if timeframe.facts.months > Timeframe.QUARTERLY.facts.months else 1
+
+
+def secured_until(product: Product) -> date:
+    """The last day of the delivery that a bid for this product needs collateral for."""
+    period = product.period
+    if product.timeframe.facts.months <= 1:
+        return period.last_day
+    return month_start(period.first_day, secured_instalments(product.timeframe)) - DAY
+
+
+def with_vat(net: int, percent: Decimal) -> int:
+    return net + vat_on(net, percent)
+
+
+def to_secure(product: Product, net: int, vat_percent: Decimal) -> int:
+    """The collateral that an award of this net amount needs."""
+    parts = instalments(net, max(product.timeframe.facts.months, 1))
+    return with_vat(sum(parts[: secured_instalments(product.timeframe)]), vat_percent)
+
+
+def converted(amount: int, source: Currency, target: Currency, huf_per_eur: Decimal) -> int:
+    rate = Fraction(huf_per_eur) if source is Currency.EUR else 1 / Fraction(huf_per_eur)
+    return round_half_up(Fraction(source.exact(amount)) * rate * 10**target.decimals)
+
+
+class Credit(NamedTuple):
+    """What a bidder has available in an auction's currency, and the VAT that it would pay there."""
+
+    available: int
+    vat_percent: Decimal
+
+    def stored(self) -> list[int | str]:
+        return [self.available, f"{self.vat_percent:f}"]
+
+    @classmethod
+    def restored(cls, stored: tuple[int, str]) -> "Credit":
+        return cls(stored[0], Decimal(stored[1]))
+
+    def affordable(self, product: Product) -> int:
+        """The greatest stake that it covers, or -1 where it does not even cover none."""
+
+        def needed(stake: int) -> int:
+            return to_secure(product, product.cost_of_stake(stake), self.vat_percent)
+
+        beyond = 1
+        while needed(beyond) <= self.available:
+            beyond *= 256
+        return _last_within(needed, beyond, self.available)
+
+
+def _last_within(needed: Callable[[int], int], beyond: int, available: int) -> int:
+    """By bisection. The `bisect` module cannot take a range that is longer than a machine word."""
+    within = -1
+    while beyond - within > 1:
+        middle = (within + beyond) // 2
+        within, beyond = (middle, beyond) if needed(middle) <= available else (within, middle)
+    return within
+
+
+class Cover(NamedTuple):
+    """A guarantee's worth in euro cents."""
+
+    amount: int
+    valid_until: date
+
+
+def counts_until(valid_until: date) -> date:
+    """The last day of delivery that a guarantee secures."""
+    return valid_until - GUARANTEE_OUTLASTS
+
+
+@dataclass(frozen=True, slots=True)
+class CreditLine:
+    """One participant's, in euro cents and with VAT, for deliveries up to `last_day`.
+
+    `unpublished` is what it has won in results that are cleared and still wait for the office.
+    """
+
+    last_day: date
+    cash: int
+    covers: Sequence[Cover]
+    invoiced: int
+    awarded: int
+    unpublished: int
+
+    @property
+    def guaranteed(self) -> int:
+        return sum(c.amount for c in self.covers if counts_until(c.valid_until) >= self.last_day)
+
+    @property
+    def collateral(self) -> int:
+        return self.cash + self.guaranteed
+
+    @property
+    def exposure(self) -> int:
+        return self.invoiced + self.awarded + self.unpublished
+
+    @property
+    def available(self) -> int:
+        return self.collateral - self.exposure

@@ -1,0 +1,15 @@
+"""Collateral, each participant's exposure, and the credit that is left to bid with."""
+
+from app.usecases.credit.collateral import lodge_collateral, record_deposit, release_guarantee
+from app.usecases.credit.overview import CreditView, Headroom, get_credit, get_headroom, list_credit
+
+__all__ = [
+    "CreditView",
+    "Headroom",
+    "get_credit",
+    "get_headroom",
+    "list_credit",
+    "lodge_collateral",
+    "record_deposit",
+    "release_guarantee",
+]

@@ -1,0 +1,187 @@
+"""Loads what participants have lodged and what they owe. Sealed bids play no part in it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+
+from sqlalchemy import ColumnElement, func, select
+
+from app.db.tables.auctions import Auction
+from app.db.tables.billing import Invoice
+from app.db.tables.borders import RulebookText
+from app.db.tables.charges import Charge
+from app.db.tables.credit import Guarantee
+from app.db.tables.participants import Participant
+from app.db.tables.payments import DepositEntry
+from app.db.tables.rights import Right
+from app.domain import credit as rules
+from app.domain.credit import Cover, Credit, CreditLine
+from app.domain.life_cycle import Stage
+from app.domain.money import Currency
+from app.domain.rates import Series
+from app.domain.rulebook import Rulebook
+from app.rulebooks import loader
+from app.usecases.auctions import results
+from app.usecases.billing import taxation
+from app.usecases.frame.service import Tx
+from app.usecases.issuers import rates
+from app.usecases.participants import participants
+
+# A participant's id, the rulebook under which it will be invoiced, and the net amount.
+_Award = tuple[int, Rulebook, int]
+
+
+def is_unpaid() -> ColumnElement[bool]:
+    """Of a charge that is joined to its invoice, if it has one."""
+    return Charge.unbilled() | (Invoice.open_amount > 0)
+
+
+class Credits:
+    """Some participants' credit, loaded with a fixed number of queries when it is first needed.
+
+    A bidder must not learn a result before it is published, so only `with_unpublished` are cleared
+    results counted, but for that of the auction `but`. A missing rate raises `Conflict`.
+    """
+
+    def __init__(
+        self,
+        tx: Tx,
+        companies: Collection[Participant],
+        *,
+        with_unpublished: bool,
+        but: Auction | None = None,
+    ) -> None:
+        self._tx, self._companies = tx, {each.id: each for each in companies}
+        self._with_unpublished, self._but = with_unpublished, but
+        self._percents: dict[tuple[str, str, str | None], Decimal] = {}
+
+    def line(self, participant_id: int, last_day: date | None = None) -> CreditLine:
+        """For deliveries up to a day, by default today."""
+        covers = [
+            Cover(self._in(Currency.EUR, each.amount, each.currency), each.valid_until)
+            for each in self.guarantees[participant_id]
+        ]
+        owed = (self._invoiced, self._awarded, self._unpublished)
+        last_day = max(last_day or self._tx.today, self._tx.today)
+        cash = self._cash[participant_id]
+        return CreditLine(last_day, cash, covers, *(each[participant_id] for each in owed))
+
+    def in_auction(self, participant_id: int, auction: Auction) -> Credit:
+        product = auction.product
+        available = self.line(participant_id, rules.secured_until(product)).available
+        percent = self._percent(participant_id, auction.rulebook)
+        return Credit(self._in(product.currency, available, Currency.EUR), percent)
+
+    def _in(self, target: Currency, amount: int, source: Currency) -> int:
+        if source is target or not amount:
+            return amount
+        return rules.converted(amount, source, target, self._huf_per_eur)
+
+    @cached_property
+    def _huf_per_eur(self) -> Decimal:
+        return rates.rate_on(self._tx, Series.EUR_HUF, self._tx.today)
+
+    def _percent(self, participant_id: int, rulebook: Rulebook) -> Decimal:
+        company, issuer = self._companies[participant_id], rulebook.billing.issuer
+        if (key := (issuer, company.country, company.vat_id)) not in self._percents:
+            buyer = participants.party(company)
+            self._percents[key] = taxation.expected_percent(self._tx, issuer, buyer)
+        return self._percents[key]
+
+    @cached_property
+    def guarantees(self) -> Mapping[int, Sequence[Guarantee]]:
+        """Those that are neither released nor expired."""
+        held = select(Guarantee).where(
+            Guarantee.participant_id.in_(self._companies),
+            Guarantee.released_at.is_(None),
+            Guarantee.valid_until >= self._tx.today,
+        )
+        found = defaultdict(list)
+        for each in self._tx.session.scalars(held.order_by(Guarantee.id)):
+            found[each.participant_id].append(each)
+        return found
+
+    @cached_property
+    def _cash(self) -> Counter[int]:
+        entry = DepositEntry
+        sums = select(entry.participant_id, func.sum(entry.amount)).group_by(entry.participant_id)
+        own = sums.where(entry.participant_id.in_(self._companies), entry.stands())
+        return Counter({key: max(int(total), 0) for key, total in self._tx.session.execute(own)})
+
+    @cached_property
+    def _invoiced(self) -> Counter[int]:
+        keys, owed = (Invoice.participant_id, Invoice.currency), Counter[int]()
+        unpaid = select(*keys, func.sum(Invoice.open_amount)).where(
+            Invoice.participant_id.in_(self._companies), Invoice.open_amount > 0
+        )
+        for key, currency, total in self._tx.session.execute(unpaid.group_by(*keys)):
+            owed[key] += self._in(Currency.EUR, int(total), currency)
+        return owed
+
+    @cached_property
+    def _awarded(self) -> Counter[int]:
+        owed = Counter[int]()
+        for key, rulebook, net in (*self._billed_at_once(), *self._next_instalments()):
+            gross = rules.with_vat(net, self._percent(key, rulebook))
+            owed[key] += self._in(Currency.EUR, gross, rulebook.currency)
+        return owed
+
+    def _rulebook(self, text_id: int) -> Rulebook:
+        return loader.parse(self._tx.session.get_one(RulebookText, text_id).text)
+
+    def _billed_at_once(self) -> Iterator[_Award]:
+        keys = (Right.participant_id, Auction.rulebook_text_id)
+        sums = select(*keys, func.sum(Charge.amount)).join(Charge.right).join(Right.auction)
+        own = sums.where(
+            Right.participant_id.in_(self._companies),
+            Charge.unbilled(),
+            Charge.instalment.is_(None),
+        )
+        for key, text_id, total in self._tx.session.execute(own.group_by(*keys)).all():
+            yield key, self._rulebook(text_id), int(total)
+
+    def _next_instalments(self) -> Iterator[_Award]:
+        """Of each right's next unpaid instalments, those that have no invoice yet."""
+        terms = (Right.participant_id, Auction.rulebook_text_id, Auction.timeframe)
+        unpaid = (
+            select(Charge.right_id, Charge.amount, Charge.invoice_id, *terms)
+            .join(Charge.right)
+            .join(Right.auction)
+            .outerjoin(Invoice, Invoice.id == Charge.invoice_id)
+            .where(Right.participant_id.in_(self._companies), Charge.instalment > 0, is_unpaid())
+        )
+        seen, nets = Counter[int](), Counter[tuple[int, int]]()
+        for row in self._tx.session.execute(unpaid.order_by(Charge.instalment)).all():
+            seen[row.right_id] += 1
+            is_next = seen[row.right_id] <= rules.secured_instalments(row.timeframe)
+            if is_next and row.invoice_id is None:
+                nets[row.participant_id, row.rulebook_text_id] += row.amount
+        return ((key, self._rulebook(text_id), net) for (key, text_id), net in nets.items())
+
+    @cached_property
+    def _unpublished(self) -> Counter[int]:
+        owed, cleared = Counter[int](), select(Auction).where(Auction.stage == Stage.CLEARED)
+        for auction in self._tx.session.scalars(cleared).all() if self._with_unpublished else ():
+            if auction is self._but:
+                continue
+            product, result = auction.product, results.latest(self._tx, auction)
+            for key, company in self._companies.items():
+                if net := results.award_in(product, result, company.eic, None).amount:
+                    gross = rules.to_secure(product, net, self._percent(key, auction.rulebook))
+                    owed[key] += self._in(Currency.EUR, gross, product.currency)
+        return owed
+
+
+def secured_debtors(tx: Tx) -> set[int]:
+    """Those who still owe for something that they won against their credit."""
+    owing = (
+        select(Right.participant_id)
+        .select_from(Charge)
+        .join(Charge.right)
+        .join(Right.auction)
+        .outerjoin(Invoice, Invoice.id == Charge.invoice_id)
+        .where(Auction.checks_credit.is_(True), is_unpaid())
+    )
+    return set(tx.session.scalars(owing.distinct()))
