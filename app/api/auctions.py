@@ -94,6 +94,10 @@ class AuctionSchema(DirectedSchema):
     warned_at = nullable(Time)
     fallback_at = nullable(Time)
     finished_at = nullable(Time)
+    final_at = nullable(
+        Time, metadata={"description": "When contestation ends. Null until it is published"}
+    )
+    provisional = fields.Boolean(attribute="is_provisional")
     notices = many(AuctionNoticeSchema)
     sheet_count = sometimes(fields.Integer(attribute="office.sheet_count"), "For the office")
     hold = sometimes(
@@ -130,6 +134,11 @@ class ResultIntervalSchema(Shape):
     bids = many(RankedBidSchema)
 
 
+class WinnerSchema(Shape):
+    eic = fields.String()
+    name = fields.String()
+
+
 class ResultSchema(Shape):
     id = fields.Integer()
     auction = fields.String()
@@ -137,6 +146,7 @@ class ResultSchema(Shape):
     currency = fields.String()
     status = one_of(Status)
     income = fields.String()
+    winners = sometimes(many(WinnerSchema), "Where the rulebook names them")
     credit = sometimes(
         fields.Dict(fields.String(), fields.String()),
         "In the office's review, where credit is checked: what each bidder had available",
@@ -178,6 +188,8 @@ def _result(view: ResultView) -> Response:
         "status": "cancelled" if view.cancelled else auction.status,
         "income": currency.plain(view.income),
     }
+    if view.winners is not None:
+        result["winners"] = [{"eic": eic, "name": name} for eic, name in view.winners]
     if view.credit:
         result["credit"] = {eic: currency.plain(c.available) for eic, c in view.credit.items()}
     return gateway.long_json(map(interval, view.intervals), "intervals", **result)

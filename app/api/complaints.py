@@ -2,8 +2,10 @@
 
 from typing import Any
 
+from flask import Response
 from marshmallow import fields
 
+from app import gateway
 from app.api.routes import Routes
 from app.api.shapes import Shape, Time, nullable, one_of
 from app.db.tables.auctions import Complaint
@@ -22,6 +24,7 @@ class ComplaintSchema(Shape):
     participant = fields.String(attribute="participant.eic")
     status = one_of(ComplaintStatus)
     text = fields.String()
+    evidence_name = nullable(metadata={"description": "Set for the contestation of a result"})
     answer = nullable()
     filed_at = Time()
     acknowledged_at = nullable(Time)
@@ -40,6 +43,26 @@ class ComplaintSchema(Shape):
 def file_complaint(call: Call, **body: Any) -> Complaint:
     """Complain about an auction. It never suspends the result."""
     return auctions.get_complaint(call, auctions.file_complaint(call, **body))
+
+
+@routes.post(
+    "/auctions/<code>/contestations",
+    auctions.contest,
+    body=asks.NewContestation,
+    returns=ComplaintSchema,
+    created=True,
+)
+def contest_result(call: Call, code: str, **body: Any) -> Complaint:
+    """Contest a provisional result for an error of the platform's. It becomes a complaint."""
+    return auctions.get_complaint(call, auctions.contest(call, code, **body))
+
+
+@routes.get(f"{_COMPLAINT}/evidence", auctions.get_evidence, media="application/octet-stream")
+def get_evidence(call: Call, complaint_id: int) -> Response:
+    """Download a contestation's evidence."""
+    response = gateway.download(*auctions.get_evidence(call, complaint_id))
+    response.content_type = "application/octet-stream"
+    return response
 
 
 @routes.get(

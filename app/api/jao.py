@@ -140,6 +140,13 @@ def _per_mwh(view: AuctionView, price: int) -> float:
     return float(round(product.per_mwh(price) / 10**product.currency.decimals, 6))
 
 
+def _winning_parties(view: AuctionView) -> list[dict[str, str]]:
+    if not view.rulebook.schedule.names_winners:
+        return []
+    winners = auctions.public_results(_call(), view.id, bids_in=()).winners or ()
+    return [{"name": name, "eicCode": eic} for eic, name in winners]
+
+
 def _auction(view: AuctionView, figures: list[auctions.Figures]) -> dict[str, Any]:
     currency, found, offered = view.rulebook.currency, [], []
     for product, each in zip(_products(view), figures, strict=True):
@@ -176,7 +183,7 @@ def _auction(view: AuctionView, figures: list[auctions.Figures]) -> dict[str, An
         "lastDataUpdate": _utc(view.finished_at or view.closes_at),
         "ftroption": "PTR",
         "xnRule": {"one": "1:1", "several": "1:N", "any": "M:N"}[view.rulebook.rights.counterparts],
-        "winningParties": [],
+        "winningParties": _winning_parties(view),
         "maintenances": [
             {"periodStart": _utc(start), "periodStop": _utc(end), "reducedOfferedCapacity": mw}
             for start, end, mw in view.reductions

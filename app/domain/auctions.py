@@ -11,7 +11,7 @@ from typing import NamedTuple
 from app.domain.calendar import Calendar
 from app.domain.errors import Invalid
 from app.domain.hours import step_of, stored_minutes
-from app.domain.periods import DAY, Period, Timeframe, at, day_of, local_text, month_start
+from app.domain.periods import DAY, ZONE, Period, Timeframe, at, day_of, local_text, month_start
 from app.domain.periods import period_name as name_of_period
 from app.domain.product import ProductKind, Shrinkage
 from app.domain.rulebook import Rulebook
@@ -22,6 +22,7 @@ HOME = "HU"
 HOME_AREA = "10YHU-MAVIR----U"
 # Sheets stamped before the gate may still be queueing for the lock when it passes.
 GRACE = timedelta(seconds=5)
+_LEAST_TIME_TO_CONTEST = timedelta(minutes=15)
 # Months before delivery, the days of the ATC and of the gate, and working days until the results.
 # A year's and a month's are those of M1.11. The others are ours, and sell longer products first.
 _USUAL_DAYS = {
@@ -184,6 +185,20 @@ def results_after_gate(rulebook: Rulebook, closes_at: datetime) -> datetime:
     """For a result that publishes itself."""
     rules, gate_day = rulebook.schedule, day_of(closes_at)
     return closes_at + max(at(gate_day, rules.results) - at(gate_day, rules.gate), GRACE)
+
+
+def contestable_until(
+    rulebook: Rulebook, period: Period, calendar: Calendar, published_at: datetime
+) -> datetime | None:
+    """None where a result is final when it is published."""
+    rules = rulebook.participants
+    if days := rules.contest_working_days:
+        clock = published_at.astimezone(ZONE).time()
+        return at(calendar.after(day_of(published_at), days), clock)
+    if rules.contest_until:
+        usual = at(period.first_day - DAY, rules.contest_until)
+        return max(usual, published_at + _LEAST_TIME_TO_CONTEST)
+    return None
 
 
 def announced_dates(

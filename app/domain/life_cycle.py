@@ -62,6 +62,7 @@ class Action(Enum):
     CLEAR = "clear"
     REVIEW = "review"
     PUBLISH = "publish"
+    CONTEST = "contest"
     CANCEL = "cancel"
     RERUN = "rerun"
 
@@ -99,6 +100,7 @@ class LifeCycle:
     stored_until: datetime | None = None
     failed_at: datetime | None = None
     hold: Hold | None = None
+    contestable_until: datetime | None = None
 
     @property
     def awaits_fallback(self) -> bool:
@@ -317,6 +319,19 @@ class LifeCycle:
             return Conflict("delivery_over", detail)
         return None
 
+    def _to_contest(self, now: datetime) -> Conflict | None:
+        is_published, until = self.stage is Stage.PUBLISHED, self.contestable_until
+        if is_published and until and now < until:
+            return None
+        detail = Text("{code} has no provisional result.", code=self.code)
+        if is_published and until:
+            detail = Text(
+                "{code} has been final since {time}.", code=self.code, time=local_text(until)
+            )
+        return Conflict(
+            "not_provisional", Text.joined([detail, Text("You can still file a complaint.")])
+        )
+
     def _to_cancel(self, _: datetime) -> Conflict | None:
         if self.stage is not Stage.PUBLISHED:
             return None
@@ -341,6 +356,7 @@ _OBSTACLES: dict[Action, Callable[[LifeCycle, datetime], Conflict | None]] = {
     Action.CLEAR: LifeCycle._to_clear,
     Action.REVIEW: LifeCycle._to_review,
     Action.PUBLISH: LifeCycle._to_publish,
+    Action.CONTEST: LifeCycle._to_contest,
     Action.CANCEL: LifeCycle._to_cancel,
     Action.RERUN: LifeCycle._to_rerun,
 }

@@ -110,6 +110,7 @@ class ScheduleRules:
     reduction_periods: bool
     reduction_rule: ReductionRule
     publishes_ntc: bool
+    names_winners: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,6 +120,9 @@ class ParticipantRules:
     exclusion_due_working_days: int | None
     complaint_days: int | None
     regulator_working_days: int | None
+    contest_working_days: int | None
+    contest_until: time | None
+    contest_answer_working_days: int
 
 
 @dataclass(frozen=True, slots=True)

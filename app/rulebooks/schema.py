@@ -95,6 +95,7 @@ class _Schedule(_Section):
     reduction_periods = _flag()
     reduction_rule = _choice(rules.ReductionRule, load_default="by_excess")
     publishes_ntc = _flag()
+    names_winners = _flag()
 
 
 class _Participants(_Section):
@@ -104,6 +105,9 @@ class _Participants(_Section):
     exclusion_due_working_days = _whole(1, 60, load_default=None)
     complaint_days = _whole(1, 365, load_default=None)
     regulator_working_days = _whole(1, 60, load_default=None)
+    contest_working_days = _whole(1, 60, load_default=None)
+    contest_until = _clock(load_default=None)
+    contest_answer_working_days = _whole(1, 60, load_default=4)
 
 
 class _Billing(_Section):

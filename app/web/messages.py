@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from flask import g, render_template, request, url_for
 from flask.typing import ResponseReturnValue
+from werkzeug.utils import secure_filename
 
 from app import gateway
 from app.domain.errors import Unavailable
@@ -15,7 +16,7 @@ from app.usecases import accounts, auctions, messages
 from app.usecases.frame import Call
 from app.web.billing import ONE_INVOICE
 from app.web.choices import participant_filter
-from app.web.forms import Form
+from app.web.forms import Form, uploaded
 from app.web.pages import Pages, done, may, paging
 
 pages = Pages()
@@ -142,6 +143,33 @@ def file_complaint(call: Call) -> ResponseReturnValue:
     if form.run(auctions.file_complaint, call):
         return done(Text("Your complaint is filed."), "complaint_list")
     return form.page()
+
+
+@pages.form("/auctions/<code>/contest", auctions.contest)
+def contest(call: Call, code: str) -> ResponseReturnValue:
+    auctions.get_auction(call, code)
+    intro = Text(
+        "Only an error of the platform's own can be contested. Attach a file as evidence, such as "
+        "a receipt or a screenshot."
+    )
+    title = Text("Contest the result")
+    form = Form(asks.Contestation(), title, title, intro=intro, upload="file")
+    form = form.about(code, url_for("auction", code=code))
+
+    def send() -> None:
+        text, data = form.read()["text"], uploaded()
+        file = request.files.get("file")
+        name = secure_filename(file.filename or "")[-200:] if file else "pasted.txt"
+        auctions.contest(call, code, text, data, name)
+
+    if form.attempt(send):
+        return done(Text("Your contestation is filed."), "complaint_list")
+    return form.page()
+
+
+@pages.page("/complaints/<id:complaint_id>/evidence", auctions.get_evidence)
+def evidence(call: Call, complaint_id: int) -> ResponseReturnValue:
+    return gateway.download(*auctions.get_evidence(call, complaint_id))
 
 
 @pages.button("/complaints/<id:complaint_id>/acknowledge", auctions.acknowledge_complaint)

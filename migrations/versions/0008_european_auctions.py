@@ -1,4 +1,4 @@
-"""Parts of an hour, intraday sessions and credit."""
+"""Parts of an hour, intraday sessions, credit and contestation."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -13,6 +13,9 @@ def upgrade() -> None:
     op.add_column("auctions", sa.Column("clock_hours", sa.JSON(none_as_null=True)))
     op.add_column("borders", sa.Column("session_rows", sa.JSON(none_as_null=True)))
     op.add_column("borders", sa.Column("sessions_until", sa.Date()))
+    op.add_column("auctions", sa.Column("contestable_until", sa.DateTime(timezone=True)))
+    op.add_column("complaints", sa.Column("evidence", sa.LargeBinary()))
+    op.add_column("complaints", sa.Column("evidence_name", sa.Text()))
     _add_credit()
 
 

@@ -28,7 +28,14 @@ class Auction(Directed):
         *("stage", "atc_mw", "atc_at_gate_mw", "reduction_rows"),
         *("opens_at", "closes_at", "fallback_at"),
     )
-    watched_if_set = ("ntc_mw", "allocated_mw", "minutes", "clock_hours", "checks_credit")
+    watched_if_set = (
+        "ntc_mw",
+        "allocated_mw",
+        "minutes",
+        "clock_hours",
+        "checks_credit",
+        "contestable_until",
+    )
     __table_args__ = (Index(None, "source", "sink", "last_day"), Index(None, "stage", "closes_at"))
 
     id: Mapped[Key]
@@ -60,6 +67,8 @@ class Auction(Directed):
     warned_at: Mapped[datetime | None]
     fallback_at: Mapped[datetime | None]
     finished_at: Mapped[datetime | None]
+    # Set at publication, where the result is provisional at first.
+    contestable_until: Mapped[datetime | None]
     # When a sheet stamped before the gate, for this auction or another, last left the queue.
     drained_at: Mapped[datetime | None]
     # Public announcements, each a time, its English and, in newer rows, its stored `Text`.
@@ -154,6 +163,13 @@ class Auction(Directed):
         ]
 
     @property
+    def final_at(self) -> datetime | None:
+        """When its published result became final, or will."""
+        return (
+            (self.contestable_until or self.finished_at) if self.stage is Stage.PUBLISHED else None
+        )
+
+    @property
     def awaits_fallback(self) -> bool:
         return self.life_cycle.awaits_fallback
 
@@ -173,6 +189,7 @@ class Auction(Directed):
             drained_at=self.drained_at,
             failed_at=self.failed_at if self.failure else None,
             hold=self.hold,
+            contestable_until=self.contestable_until,
         )
 
 
@@ -210,6 +227,9 @@ class Complaint(Base):
     acknowledged_at: Mapped[datetime | None]
     answered_at: Mapped[datetime | None]
     answer: Mapped[str | None]
+    # A complaint with a file of evidence is the contestation of a provisional result.
+    evidence: Mapped[bytes | None] = mapped_column(deferred=True)
+    evidence_name: Mapped[str | None]
 
     participant: Mapped[Participant] = relationship(lazy="joined", innerjoin=True)
     auction: Mapped[Auction] = relationship(lazy="joined", innerjoin=True)

@@ -11,7 +11,7 @@ from app.domain.text import Text
 from app.formats.requests.accounts import ChosenPassword
 from app.formats.requests.base import Input, Request, unreadable
 from app.formats.requests.identifiers import Country, Eic, Email, Iban, VatId
-from app.formats.requests.values import Choice, Day, Euros, Flag, Prose, Several, ShortText
+from app.formats.requests.values import Base64, Choice, Day, Euros, Flag, Prose, Several, ShortText
 
 _REGISTERED = [field.name for field in fields(Registration)]
 _HORIZONS = {kind.value: Horizon.of(kind) for kind in Timeframe} | {"long_term": Horizon.LONG_TERM}
@@ -137,6 +137,15 @@ class DepositBooking(Request):
 class NewComplaint(Request):
     auction = ShortText(Text("Auction"))
     text = Prose(Text("Complaint"))
+
+
+class Contestation(Request):
+    text = Prose(Text("What the platform did wrong"))
+
+
+class NewContestation(Contestation):
+    evidence = Base64(Text("The evidence, as Base64"))
+    evidence_name = ShortText(Text("Its file's name"), Text("Like screenshot.png"))
 
 
 class ComplaintFilter(Request):

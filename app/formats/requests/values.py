@@ -2,7 +2,9 @@
 
 import re
 import unicodedata
+from base64 import b64decode
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Any, TypeVar
@@ -69,6 +71,16 @@ class Password(Input[str]):
         if not isinstance(value, str) or _UNPRINTABLE.search(value):
             raise Unreadable("bad_value", Text("Give printable text."))
         return value.strip()
+
+
+class Base64(Input[bytes]):
+    documented = {"type": "string", "contentEncoding": "base64"}
+
+    def parse(self, value: Any) -> bytes:
+        with suppress(TypeError, ValueError):
+            if data := b64decode(value, validate=True):
+                return data
+        raise Unreadable("bad_value", Text("Give a file that is not empty, as Base64."))
 
 
 class Whole(Input[int]):

@@ -3,8 +3,10 @@
 from app.usecases.auctions.complaints import (
     acknowledge_complaint,
     answer_complaint,
+    contest,
     file_complaint,
     get_complaint,
+    get_evidence,
     list_complaints,
     regulator_deadline_of,
 )
@@ -38,10 +40,12 @@ __all__ = [
     "answer_complaint",
     "bid_curve",
     "clear_what_if",
+    "contest",
     "file_complaint",
     "gate_calendar",
     "get_auction",
     "get_complaint",
+    "get_evidence",
     "list_auctions",
     "list_complaints",
     "public_results",

@@ -1,6 +1,8 @@
-"""Complaints about an auction. They never suspend its result."""
+"""Complaints about an auction, and contestations of its result. Neither suspends it."""
 
+from collections.abc import Sequence
 from datetime import date
+from hashlib import sha256
 
 from sqlalchemy import Select, select, update
 
@@ -8,14 +10,18 @@ from app.db.tables.auctions import Auction, Complaint
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
-from app.domain.life_cycle import Stage
+from app.domain.life_cycle import Action, Stage
 from app.domain.messages import Topic
 from app.domain.periods import DAY, day_of
 from app.domain.text import Text
+from app.usecases.auctions import auctions
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.messages import messages
+
+# No page or program, which a clerk's computer might run.
+_EVIDENCE_ENDINGS = ("pdf", "png", "jpg", "jpeg", "txt", "csv", "xlsx", "json", "xml", "eml", "zip")
 
 
 def regulator_deadline(tx: Tx, auction: Auction) -> date | None:
@@ -49,14 +55,37 @@ def file_complaint(tx: Tx, auction: str, text: str) -> int:
             Text("There is no auction {auction}.", auction=quoted(auction)),
         )
     days = concerned.rulebook.participants.complaint_days
+    answer_by = day_of(tx.stamp) + DAY * days if days else None
+    return _file(tx, concerned, Complaint(text=text, answer_by=answer_by))
+
+
+@command(Permission.TRADE)
+def contest(tx: Tx, code: str, text: str, evidence: bytes, evidence_name: str) -> int:
+    """Report an error of the platform's in a provisional result. It counts from its arrival."""
+    auction = auctions.load(tx, code)
+    auction.life_cycle.require(Action.CONTEST, tx.stamp)
+    if _ending(evidence_name) not in _EVIDENCE_ENDINGS:
+        message = Text(
+            "Attach a file whose name ends in one of {endings}.",
+            endings=", ".join(_EVIDENCE_ENDINGS),
+        )
+        raise Invalid.at("evidence_name", "bad_value", message)
+    days = auction.rulebook.participants.contest_answer_working_days
+    answer_by = calendar_of(tx, auction.direction.border).after(day_of(tx.stamp), days)
     complaint = Complaint(
-        participant_id=tx.actor.company_id,
-        auction_id=concerned.id,
-        text=text,
-        filed_at=tx.stamp,
-        answer_by=day_of(tx.stamp) + DAY * days if days else None,
-        regulator_by=regulator_deadline(tx, concerned),
+        text=text, answer_by=answer_by, evidence=evidence, evidence_name=evidence_name
     )
+    return _file(tx, auction, complaint, evidence_sha256=sha256(evidence).hexdigest())
+
+
+def _ending(name: str) -> str:
+    return name.rpartition(".")[2].lower() if "." in name else ""
+
+
+def _file(tx: Tx, concerned: Auction, complaint: Complaint, **audited: str) -> int:
+    auction = concerned.code
+    complaint.participant_id, complaint.auction_id = tx.actor.company_id, concerned.id
+    complaint.filed_at, complaint.regulator_by = tx.stamp, regulator_deadline(tx, concerned)
     tx.session.add(complaint)
     tx.session.flush()
     subject = Text("Complaint {complaint} about {auction}", complaint=complaint.id, auction=auction)
@@ -65,10 +94,10 @@ def file_complaint(tx: Tx, auction: str, text: str) -> int:
         complaint.participant_id,
         Topic.COMPLAINT,
         subject,
-        Text.verbatim(text),
+        Text.verbatim(complaint.text),
         auction_code=auction,
     )
-    tx.audit("complaint.filed", auction, complaint=complaint.id)
+    tx.audit("complaint.filed", auction, (), complaint=complaint.id, **audited)
     return complaint.id
 
 
@@ -126,6 +155,20 @@ def answer_complaint(tx: Tx, complaint_id: int, text: str) -> None:
 @query(Permission.READ_RIGHTS)
 def get_complaint(tx: Tx, complaint_id: int) -> Complaint:
     return _load(tx, complaint_id)
+
+
+@query(Permission.READ_RIGHTS)
+def get_evidence(tx: Tx, complaint_id: int) -> tuple[bytes, str]:
+    """The file, with a name of our own for its download."""
+    complaint = _load(tx, complaint_id)
+    if complaint.evidence is None or complaint.evidence_name is None:
+        raise NotFound(Text("This complaint has no evidence."))
+    return complaint.evidence, f"evidence-{complaint.id}.{_ending(complaint.evidence_name)}"
+
+
+def unanswered_contestations(tx: Tx) -> Sequence[Complaint]:
+    waiting = Complaint.evidence_name.is_not(None) & Complaint.answered_at.is_(None)
+    return tx.session.scalars(select(Complaint).where(waiting).order_by(Complaint.id)).all()
 
 
 @query(Permission.READ_RIGHTS)

@@ -73,6 +73,11 @@ class Award(NamedTuple):
     amount: int
 
 
+class Winner(NamedTuple):
+    eic: str
+    name: str
+
+
 @dataclass(frozen=True, slots=True)
 class ResultView:
     """`id` changes whenever the auction is cleared again. `names` maps EICs to companies."""
@@ -86,6 +91,8 @@ class ResultView:
     invalid_count: int
     # What each bidder had available. The public gets none.
     credit: Mapping[str, Credit]
+    # Only where the rulebook names them.
+    winners: Sequence[Winner] | None
 
     @property
     def income(self) -> int:
@@ -302,9 +309,16 @@ def _view(tx: Tx, auction: Auction, bids_in: Collection[int] | None, *, named: b
         names = dict(tx.session.execute(senders).all())
     view, invalid = views.view_of(tx, auction.code), _invalid_count(result)
     credit = Bidders.of(result).credit if named else {}
-    return ResultView(
-        result.id, view, result.cleared_at, result.cancelled, intervals, names, invalid, credit
-    )
+    winners = _winners(tx, result) if auction.rulebook.schedule.names_winners else None
+    facts = (result.id, view, result.cleared_at, result.cancelled, intervals)
+    return ResultView(*facts, names, invalid, credit, winners)
+
+
+def _winners(tx: Tx, result: Result) -> list[Winner]:
+    """By name, since any other order would tell of their MW or their prices."""
+    eics = {eic for allocations in result.detail["allocations"] for eic in allocations}
+    named = select(Participant.eic, Participant.name).where(Participant.eic.in_(eics))
+    return sorted(map(Winner._make, tx.session.execute(named)), key=lambda each: each.name)
 
 
 def load_published(tx: Tx, code: str) -> Auction:

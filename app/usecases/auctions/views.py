@@ -62,6 +62,7 @@ class AuctionView:
     warned_at: datetime | None
     fallback_at: datetime | None
     finished_at: datetime | None
+    final_at: datetime | None
     notices: Sequence[Notice]
     office: OfficeFacts | None
     _life_cycle: LifeCycle
@@ -74,6 +75,10 @@ class AuctionView:
     @property
     def awaits_fallback(self) -> bool:
         return self._life_cycle.awaits_fallback
+
+    @property
+    def is_provisional(self) -> bool:
+        return self.allows(Action.CONTEST)
 
     @property
     def label(self) -> str | None:
@@ -190,6 +195,7 @@ def views_of(tx: Tx, statement: Select[*tuple[Any, ...]]) -> list[AuctionView]:
             warned_at=auction.warned_at,
             fallback_at=auction.fallback_at,
             finished_at=auction.finished_at,
+            final_at=auction.final_at,
             notices=auction.notices,
             office=OfficeFacts(counts[auction.id], auction.hold, auction.failure)
             if reviews

@@ -5,7 +5,7 @@ Each item has its own transaction, so one that is held back stops no other.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import partial
 from typing import NamedTuple, TypedDict
@@ -14,7 +14,7 @@ from app.db.tables.participants import Participant
 from app.domain.access import Permission
 from app.domain.errors import Conflict
 from app.domain.invoices import Document
-from app.domain.periods import at
+from app.domain.periods import DAY, at
 from app.domain.text import Text
 from app.usecases.billing import corrections, interest, invoices, issuing
 from app.usecases.billing.printing import Press
@@ -80,7 +80,7 @@ def _due(tx: Tx, pending: PendingItem) -> list[Due]:
 def preview_billing(tx: Tx, day: date | None = None) -> list[Due]:
     """What a run would issue now or, as things stand, on a later day."""
     if day and day > tx.today:
-        tx.now = at(day)
+        tx.now = at(day + DAY) - timedelta.resolution
     return [each for pending in _pending(tx) for each in _due(tx, pending)]
 
 
@@ -167,7 +167,8 @@ def _issue_due(call: Call, give_way: Callable[[], None]) -> str | None:
 
 
 def _next_billing(tx: Tx) -> datetime | None:
-    return min((at(day) for source in SOURCES if (day := source.next_day(tx))), default=None)
+    days = (at(day) for source in SOURCES if (day := source.next_day(tx)))
+    return min(filter(None, (*days, charges.next_final(tx))), default=None)
 
 
 # The run finds out for itself what is due, and only reads while nothing is.

@@ -17,7 +17,7 @@ from app.domain.errors import Refusal
 from app.domain.life_cycle import UNFINISHED, Hold, Stage
 from app.domain.periods import DAY, LONG_TERM, Timeframe, at, local_text
 from app.domain.text import Text
-from app.usecases.auctions import views
+from app.usecases.auctions import complaints, views
 from app.usecases.auctions.views import AuctionView
 from app.usecases.bidding import gate
 from app.usecases.borders.borders import all_borders
@@ -140,6 +140,16 @@ def _reruns(tx: Tx) -> list[Task]:
     ]
 
 
+def _contestations(tx: Tx) -> Iterator[Task]:
+    for each in complaints.unanswered_contestations(tx):
+        text = Text(
+            "{name} contests its result. Answer by {day}, and annul the result if it is wrong.",
+            name=each.participant.name,
+            day=each.answer_by or tx.today,
+        )
+        yield Task("contested", text, each.auction.code, urgent=True)
+
+
 def _shortfalls(tx: Tx) -> list[Task]:
     return [
         Task(
@@ -253,6 +263,7 @@ def list_unpublished(tx: Tx) -> list[Unpublished]:
 @query(Permission.REVIEW)
 def get_desk(tx: Tx) -> Desk:
     tasks = [*_service_tasks(tx), *_reruns(tx), *_auction_tasks(tx), *_shortfalls(tx)]
+    tasks += _contestations(tx)
     with_task = {task.auction for task in tasks}
     tasks += [task for task in _empty_offers(tx) if task.auction not in with_task]
     closes_today = (Auction.closes_at >= at(tx.today), Auction.closes_at < at(tx.today + DAY))

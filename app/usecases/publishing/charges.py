@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 from fractions import Fraction
 from functools import partial
 
@@ -17,7 +17,7 @@ from app.db.tables.rights import Right
 from app.domain.billing import BillingCalendar, Unbilled, invoice_batches
 from app.domain.hours import Energy, Span
 from app.domain.invoices import Annex, IncomeAccount, Kind, Line
-from app.domain.periods import Period, Timeframe, local_text
+from app.domain.periods import Period, Timeframe, day_of, local_text
 from app.domain.product import PriceUnit
 from app.domain.series import Series
 from app.usecases.auctions.results import Award
@@ -50,13 +50,14 @@ def _calendar(tx: Tx, auction: Auction) -> BillingCalendar:
 def plan(tx: Tx, auction: Auction, winners: Iterable[tuple[Right, Participant, Award]]) -> None:
     """The billing days are fixed now, so that a later change of the days off moves none."""
     calendar, planned = _calendar(tx, auction), []
+    final_on = day_of(auction.contestable_until or tx.now)
     for right, winner, award in winners:
         if not award.amount:
             continue
         intervals = enumerate(zip(award.mw, award.prices, strict=True), 1)
         awarded = [[position, mw, price] for position, (mw, price) in intervals if mw]
         for part in calendar.parts(
-            auction.timeframe, auction.period, award.amount, tx.today, prepays=winner.prepayment
+            auction.timeframe, auction.period, award.amount, final_on, prepays=winner.prepayment
         ):
             planned.append(
                 Charge(
@@ -95,9 +96,10 @@ def _unbilled(charge: Charge) -> Unbilled:
 
 
 def _batches(tx: Tx, *conditions: ColumnElement[bool]) -> list[list[Charge]]:
-    """The charges of each invoice that is due."""
+    """The charges of each invoice that is due. Nothing is billed for a provisional result."""
     statement = select(Charge).where(Charge.unbilled(), Charge.bill_on <= tx.today, *conditions)
-    due = {charge.id: charge for charge in tx.session.scalars(statement)}
+    found = tx.session.scalars(statement)
+    due = {c.id: c for c in found if (c.right.auction.contestable_until or tx.now) <= tx.now}
     batches = invoice_batches(map(_unbilled, due.values()), tx.today)
     return [[due[key] for key in batch] for batch in batches]
 
@@ -121,6 +123,15 @@ def _next_day(tx: Tx) -> date | None:
         for day in (Charge.bill_on, Charge.carry_to)
     )
     return min(filter(None, days), default=None)
+
+
+def next_final(tx: Tx) -> datetime | None:
+    """The next moment at which a result becomes final whose invoice is due today."""
+    until = Auction.contestable_until
+    waiting = select(func.min(until)).select_from(Charge).join(Charge.right).join(Right.auction)
+    return tx.session.scalar(
+        waiting.where(until > tx.now, Charge.unbilled(), Charge.bill_on <= tx.today)
+    )
 
 
 def _billed_on(tx: Tx, invoice: Invoice) -> PendingItem | None:

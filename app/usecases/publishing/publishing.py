@@ -9,6 +9,7 @@ from app.db.tables.auctions import Auction
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
 from app.domain.access import Permission
+from app.domain.auctions import contestable_until
 from app.domain.errors import Conflict
 from app.domain.hours import Window
 from app.domain.life_cycle import Action, Stage
@@ -22,6 +23,7 @@ from app.domain.text import Text
 from app.usecases.auctions import auctions, complaints, results
 from app.usecases.auctions.results import Award
 from app.usecases.bidding import gate
+from app.usecases.borders.days_off import calendar_of
 from app.usecases.curtailment import cutting
 from app.usecases.frame.bulk import in_bulk
 from app.usecases.frame.service import Tx, command
@@ -68,7 +70,10 @@ def release(tx: Tx, auction: Auction, evaluation: Evaluation) -> None:
         )
         return
     auction.stage, auction.finished_at, auction.failure = Stage.PUBLISHED, tx.now, None
-    auction.hold = None
+    auction.hold, calendar = None, calendar_of(tx, auction.direction.border)
+    auction.contestable_until = contestable_until(
+        auction.rulebook, auction.period, calendar, tx.now
+    )
     tx.audit("auction.published", auction.code, result=result.audit_position)
     won = awards.award(tx, auction, book, clearing, bidders)
     product = auction.product
@@ -155,4 +160,8 @@ def _result_text(auction: Auction, award: Award, lines: Iterable[Text]) -> Text:
     shown = auction.rulebook.currency.shown(award.amount)
     amount = Text("Amount: {amount}, without VAT.", amount=shown)
     cai = Text("CAI: {cai}", cai=award.cai or Text("none, as you won no capacity"))
-    return Text.lines([head, *lines, amount, cai])
+    until = auction.contestable_until
+    provisional = until and Text(
+        "The result is provisional, and can be contested until {time}.", time=local_text(until)
+    )
+    return Text.lines([head, *lines, amount, cai, provisional])

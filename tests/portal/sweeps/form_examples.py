@@ -3,7 +3,7 @@
 from base64 import urlsafe_b64encode
 
 from tests.portal.sweeps.examples import Example, typed, usual_names
-from tests.portal.sweeps.scene import CLEARED, OPEN, PASSWORD
+from tests.portal.sweeps.scene import CLEARED, OPEN, PASSWORD, PROVISIONAL
 from tests.world import EIC
 
 # The pages whose address is not that of the operation which they share a use case with.
@@ -134,6 +134,7 @@ def _own(sweep):
         "/borders/{country}/sessions": by(
             "office", {"sessions": "19:30; 20:00; 00-08"}, country="RS"
         ),
+        "/auctions/{code}/contest": by("a", {"text": "Why?", "pasted": "A"}, code=PROVISIONAL),
         "/nominations/matching": by("office", {"border": "RS", "pasted": schedule}),
         "/rights/{cai}/nominations/{day}": by(
             "a", {"partner": EIC["a"], "mw": "3"}, day="2027-03-12"

@@ -10,6 +10,8 @@ from tests.world import EIC, eic_of, iso
 
 PUBLISHED, ANNOUNCED, CLEARED = "HU-RS-Y-2027", "AT-HU-M-2027-04", "HU-AT-M-2027-04"
 OPEN, SHADOW, CANCELLED = "AT-HU-D-2027-10-31", "SK-HU-S-2027-02-24", "HU-RS-M-2027-05"
+PROVISIONAL = "HU-RS-W-2027-W20"
+CONTESTATION = {"text": "Why?", "evidence": "QSByZWNlaXB0", "evidence_name": "receipt.txt"}
 SEALED_PRICE = "876.54"
 PASSWORD = "correct horse battery"
 REASON = {"reason": "A good reason."}
@@ -57,7 +59,7 @@ def set_scene(world):
     world.office.post("/days-off", {"day": "2027-07-14", "name": "A holiday", "country": "HU"})
     lower = "from,to,period,ntc\nSK,HU,2027-09,90"
     things.fall = world.office.post("/capacities", lower)["unexplained_fall"]
-    things.complaint = world.a.post("/complaints", {"auction": PUBLISHED, "text": "Why?"})["id"]
+    things.complaint = world.a.post(f"/auctions/{PROVISIONAL}/contestations", CONTESTATION)["id"]
     things.token = world.a.post("/tokens", {"name": "Spare"})["id"]
     with writing(world.call_of("office")) as tx:
         refusal = {"address": "a@test.example", "reply": "550 No such mailbox", "at": tx.now}
@@ -129,6 +131,7 @@ def _use_rights(world, things):
 
 
 def _run_auctions(world, things):
+    world.hold("HU-RS", "weekly", "2027-W20", 5, {"a": [(5, "0.10")]}, **REASON)
     world.announce("HU-AT", "monthly", "2027-04", 10, **REASON)
     world.a.bid(CLEARED, (10, "720.00"))
     world.b.bid(CLEARED, (10, "72.00"))

@@ -69,7 +69,7 @@ RULES = {
         get_portfolio list_transfers get_transfer get_transfer_pdf list_partners list_nominations
         list_complaints get_complaint get_rights_document membership_list list_memberships
         get_membership confirmation_list list_confirmations rights_report get_rights_report
-        nominations_report get_nominations_report""",
+        nominations_report get_nominations_report evidence get_evidence""",
     f"office, finance, auditor, {COMPANY}": """
         award_list get_awards get_credit credit_list participant_credit""",
     "finance": """
@@ -100,7 +100,7 @@ RULES = {
         join_group invite_member confirm_membership decline_membership withdraw_membership
         standing_total check_standing_bids preview_transfer sheets send_sheets check_sheets
         get_sheets_template save_draft save_drafts save_standing_draft submit_drafts
-        approve_drafts recall_drafts discard_drafts list_recent_prices""",
+        approve_drafts recall_drafts discard_drafts list_recent_prices contest contest_result""",
     f"office, finance, auditor, {COMPANY}, nominator": """
         message message_list attachment list_messages get_message get_attachment
         compensation_report get_compensation_statement""",
