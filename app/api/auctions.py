@@ -97,6 +97,7 @@ class AuctionSchema(DirectedSchema):
     final_at = nullable(
         Time, metadata={"description": "When contestation ends. Null until it is published"}
     )
+    annulled_at = nullable(Time)
     provisional = fields.Boolean(attribute="is_provisional")
     notices = many(AuctionNoticeSchema)
     sheet_count = sometimes(fields.Integer(attribute="office.sheet_count"), "For the office")

@@ -102,6 +102,7 @@ class PortfolioRowSchema(Shape):
     unused = fields.Integer()
     restored = fields.Integer()
     forfeited = fields.Integer()
+    annulled = fields.Integer()
     held = fields.Integer()
     nominated = fields.Integer()
     counted = fields.Integer()

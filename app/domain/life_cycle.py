@@ -64,6 +64,7 @@ class Action(Enum):
     PUBLISH = "publish"
     CONTEST = "contest"
     CANCEL = "cancel"
+    ANNUL = "annul"
     RERUN = "rerun"
 
 
@@ -101,6 +102,7 @@ class LifeCycle:
     failed_at: datetime | None = None
     hold: Hold | None = None
     contestable_until: datetime | None = None
+    is_annulled: bool = False
 
     @property
     def awaits_fallback(self) -> bool:
@@ -140,6 +142,7 @@ class LifeCycle:
             Action.CLEAR: self.stage in (Stage.CLEARED, Stage.PUBLISHED),
             Action.PUBLISH: self.stage is Stage.PUBLISHED,
             Action.CANCEL: self.stage is Stage.CANCELLED,
+            Action.ANNUL: self.is_annulled,
         }.get(action, False)
 
     def obstacle(self, action: Action, now: datetime) -> Conflict | None:
@@ -306,7 +309,7 @@ class LifeCycle:
 
     def _to_review(self, _: datetime) -> Conflict | None:
         """Bids that were never cleared stay sealed for good."""
-        if self.stage in (Stage.CLEARED, Stage.PUBLISHED):
+        if self.stage in (Stage.CLEARED, Stage.PUBLISHED) or self.is_annulled:
             return None
         detail = Text("{code} has no result to review, and its bids are sealed.", code=self.code)
         return Conflict("not_cleared", detail)
@@ -338,6 +341,20 @@ class LifeCycle:
         detail = Text("{code} is published, and its rights are binding.", code=self.code)
         return Conflict("already_published", detail)
 
+    def _to_annul(self, now: datetime) -> Conflict | None:
+        if self.stage is Stage.CANCELLED:
+            return self._cancelled()
+        if self.stage is not Stage.PUBLISHED:
+            detail = Text("{code} has no published result. Cancel it instead.", code=self.code)
+            return Conflict("not_published", detail)
+        return self.nothing_to_void() if self.period.end <= now else None
+
+    def nothing_to_void(self) -> Conflict:
+        detail = Text(
+            "The delivery period of {code} is over, so no hour is left to void.", code=self.code
+        )
+        return Conflict("delivery_over", detail)
+
     def _to_rerun(self, _: datetime) -> Conflict | None:
         if self.stage is Stage.CANCELLED:
             return None
@@ -358,5 +375,6 @@ _OBSTACLES: dict[Action, Callable[[LifeCycle, datetime], Conflict | None]] = {
     Action.PUBLISH: LifeCycle._to_publish,
     Action.CONTEST: LifeCycle._to_contest,
     Action.CANCEL: LifeCycle._to_cancel,
+    Action.ANNUL: LifeCycle._to_annul,
     Action.RERUN: LifeCycle._to_rerun,
 }

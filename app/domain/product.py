@@ -186,15 +186,20 @@ class Product:
 
     def mwh(self, awarded: Iterable[tuple[int, int]], days: Period) -> Energy:
         """The energy that pairs of a position and MW can carry on some days."""
-        span = replace(self, period=days).delivery
-        held = timedelta()
-        for position, mw in awarded:
-            window = self.window(position)
-            held += mw * _overlap(window, span)
-            held -= sum(
-                ((mw - s.kept(mw)) * _overlap(s, span) for s in self.shrinkages), timedelta()
-            )
-        return energy(held)
+        return self.mwh_in(awarded, replace(self, period=days).delivery)
+
+    def mwh_in(self, awarded: Iterable[tuple[int, int]], span: Window) -> Energy:
+        return energy(sum((self._held(*each, span) for each in awarded), timedelta()))
+
+    def worth(self, awarded: Iterable[tuple[int, int, int]], span: Window) -> Fraction:
+        """Exactly what a winner's positions, MW and prices cost in a time range."""
+        held = ((self._held(position, mw, span), price) for position, mw, price in awarded)
+        return sum((price * _ratio(each, self._price_length) for each, price in held), Fraction())
+
+    def _held(self, position: int, mw: int, span: Window) -> timedelta:
+        """MW times the time for which they are held."""
+        lost = ((mw - each.kept(mw)) * _overlap(each, span) for each in self.shrinkages)
+        return mw * _overlap(self.window(position), span) - sum(lost, timedelta())
 
     def per_mwh(self, price: int) -> Fraction:
         return price * _ratio(HOUR, self._price_length)

@@ -24,6 +24,7 @@ class EntryKind(StrEnum):
     UNUSED = "unused"
     RESTORED = "restored"
     FORFEITED = "forfeited"
+    ANNULLED = "annulled"
 
     @property
     def is_gain(self) -> bool:

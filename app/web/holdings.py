@@ -49,14 +49,15 @@ def holdings(report: Report, period: Period) -> Holdings:
         [window.start, *(cast(datetime, r[0]) for r in report.rows), window.end]
     )
     first = report.columns.index(EntryKind.WON)
-    figures, runs = report.columns[first:-1], []
+    figures, runs = [*EntryKind, "held", "nominated", "counted"], []
     levels = (
         (cast(datetime, row[0]), (row[0] if is_one_day else None, *row[first:]))
         for row in report.rows
     )
-    for start, end, (_, *cells, entries) in Series.from_levels(levels, window.end).runs():
-        mw = {name: n for name, n in zip(figures, cells, strict=True) if isinstance(n, int)}
-        names = str(entries).split(", ") if entries else []
+    for start, end, (_, *cells) in Series.from_levels(levels, window.end).runs():
+        named = dict(zip(report.columns[first:], cells, strict=True))
+        mw = {name: n for name, n in named.items() if isinstance(n, int)}
+        names = str(named["entries"]).split(", ") if named["entries"] else []
         runs.append(Run(start, end, mw, names[:_ENTRIES_SHOWN], len(names[_ENTRIES_SHOWN:])))
     columns = [name for name in figures if name in _ALWAYS_SHOWN or any(r.mw[name] for r in runs)]
     starts = map(window.start_of, range(len(window)))

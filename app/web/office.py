@@ -88,6 +88,22 @@ def cancel_auction(call: Call, code: str) -> ResponseReturnValue:
     return _change(form, running.cancel, call, code, Text("The auction is cancelled."))
 
 
+@pages.form("/auctions/<code>/annul", publishing.annul)
+def annul_auction(call: Call, code: str) -> ResponseReturnValue:
+    intro = Text(
+        "This voids the hours of its rights that are still ahead, also where they were "
+        "transferred, and credits what was billed for them. It cannot be undone. The reason is "
+        "published."
+    )
+    title = Text("Annul the result")
+    form = _about(call, code, Form(Reason(), title, title, intro=intro, danger=True))
+    if accepted := form.run(publishing.annul, call, code):
+        for warning in accepted.answer:
+            tell(warning, "warning")
+        return done(Text("The result is annulled, and every holder is told."), "auction", code=code)
+    return form.page("office/annul.html", plan=publishing.preview_annulment(call, code))
+
+
 @pages.form("/auctions/<code>/rerun", running.rerun)
 def rerun_auction(call: Call, code: str) -> ResponseReturnValue:
     form = _about(

@@ -1,4 +1,4 @@
-"""Parts of an hour, intraday sessions, credit and contestation."""
+"""Parts of an hour, intraday sessions, credit, contestation and annulment."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -17,6 +17,7 @@ def upgrade() -> None:
     op.add_column("complaints", sa.Column("evidence", sa.LargeBinary()))
     op.add_column("complaints", sa.Column("evidence_name", sa.Text()))
     _add_credit()
+    _add_annulment()
 
 
 def _add_credit() -> None:
@@ -41,3 +42,26 @@ def _add_credit() -> None:
     )
     for column in ("audit_position", "participant_id"):
         op.create_index(op.f(f"ix_guarantees_{column}"), "guarantees", [column])
+
+
+def _add_annulment() -> None:
+    op.add_column("auctions", sa.Column("annulled_at", sa.DateTime(timezone=True)))
+    op.create_table(
+        "voided_fees",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("charge_id", sa.Integer(), nullable=False),
+        sa.Column("start", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("amount", sa.BigInteger(), nullable=False),
+        sa.Column("credit_note_id", sa.Integer(), nullable=True),
+        sa.Column("needless", sa.Boolean(), nullable=False),
+        sa.Column("audit_position", sa.BigInteger(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["charge_id"], ["charges.id"], name=op.f("fk_voided_fees_charge_id")
+        ),
+        sa.ForeignKeyConstraint(
+            ["credit_note_id"], ["invoices.id"], name=op.f("fk_voided_fees_credit_note_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_voided_fees")),
+    )
+    for column in ("audit_position", "charge_id"):
+        op.create_index(op.f(f"ix_voided_fees_{column}"), "voided_fees", [column])

@@ -4,13 +4,14 @@ from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from typing import Any
 
-from sqlalchemy import ForeignKey, Index
+from sqlalchemy import ColumnElement, ForeignKey, Index
 from sqlalchemy.orm import InstrumentedAttribute, Mapped, mapped_column, relationship
 
 from app.db.tables.base import Base, Key, Sealed
 from app.db.tables.borders import Directed, RulebookText
 from app.db.tables.participants import Participant
 from app.domain.auctions import ComplaintStatus, Dates, Notice, Reduction, shrinkages
+from app.domain.hours import Window
 from app.domain.life_cycle import Hold, LifeCycle, Stage
 from app.domain.periods import Period, Session, Timeframe, period_name
 from app.domain.position import Awaited, Offer
@@ -29,12 +30,8 @@ class Auction(Directed):
         *("opens_at", "closes_at", "fallback_at"),
     )
     watched_if_set = (
-        "ntc_mw",
-        "allocated_mw",
-        "minutes",
-        "clock_hours",
-        "checks_credit",
-        "contestable_until",
+        *("ntc_mw", "allocated_mw", "minutes", "clock_hours", "checks_credit"),
+        *("contestable_until", "annulled_at"),
     )
     __table_args__ = (Index(None, "source", "sink", "last_day"), Index(None, "stage", "closes_at"))
 
@@ -69,6 +66,8 @@ class Auction(Directed):
     finished_at: Mapped[datetime | None]
     # Set at publication, where the result is provisional at first.
     contestable_until: Mapped[datetime | None]
+    # Set where it was cancelled after its publication, which `finished_at` still dates.
+    annulled_at: Mapped[datetime | None]
     # When a sheet stamped before the gate, for this auction or another, last left the queue.
     drained_at: Mapped[datetime | None]
     # Public announcements, each a time, its English and, in newer rows, its stored `Text`.
@@ -162,6 +161,15 @@ class Auction(Directed):
             for at, english, *text in self.notice_rows
         ]
 
+    @classmethod
+    def was_published(cls) -> ColumnElement[bool]:
+        return (cls.stage == Stage.PUBLISHED) | cls.annulled_at.is_not(None)
+
+    @property
+    def voided(self) -> Window | None:
+        """The intervals that had not begun when it was annulled."""
+        return self.product.delivery.after(self.annulled_at) if self.annulled_at else None
+
     @property
     def final_at(self) -> datetime | None:
         """When its published result became final, or will."""
@@ -189,6 +197,7 @@ class Auction(Directed):
             drained_at=self.drained_at,
             failed_at=self.failed_at if self.failure else None,
             hold=self.hold,
+            is_annulled=self.annulled_at is not None,
             contestable_until=self.contestable_until,
         )
 

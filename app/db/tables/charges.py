@@ -1,6 +1,6 @@
 """What winners owe for their rights, in the parts in which it is invoiced."""
 
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from sqlalchemy import ColumnElement, ForeignKey, Index
@@ -9,6 +9,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from app.db.tables.base import Big, Key, Sealed
 from app.db.tables.rights import Right
 from app.domain.billing import Terms
+from app.domain.periods import Period, day_of
 
 
 class Charge(Sealed):
@@ -42,3 +43,31 @@ class Charge(Sealed):
     @classmethod
     def unbilled(cls) -> ColumnElement[bool]:
         return cls.invoice_id.is_(None) & ~cls.dropped
+
+
+class VoidedFee(Sealed):
+    """The part of a charge that is for hours which an annulment has voided, from `start` on.
+
+    It is credited once the charge is invoiced, or `needless` if that invoice is cancelled first.
+    """
+
+    __tablename__ = "voided_fees"
+    watched_columns = ("credit_note_id", "needless")
+    sealed_columns = ("charge_id", "start", "amount")
+
+    id: Mapped[Key]
+    charge_id: Mapped[int] = mapped_column(ForeignKey("charges.id"), index=True)
+    start: Mapped[datetime]
+    amount: Mapped[Big]
+    credit_note_id: Mapped[int | None] = mapped_column(ForeignKey("invoices.id"))
+    needless: Mapped[bool] = mapped_column(default=False)
+
+    charge: Mapped[Charge] = relationship(lazy="joined", innerjoin=True)
+
+    @property
+    def days(self) -> Period:
+        return Period(day_of(self.start), self.charge.last_day)
+
+    @classmethod
+    def uncredited(cls) -> ColumnElement[bool]:
+        return cls.credit_note_id.is_(None) & ~cls.needless

@@ -377,13 +377,14 @@ def published_figures(tx: Tx, codes: Sequence[str]) -> dict[str, list[Figures]]:
     return figures_of(tx, codes)
 
 
-def figures_of(tx: Tx, codes: Sequence[str]) -> dict[str, list[Figures]]:
-    """The figures of those auctions that are published, without loading any bids."""
-    columns = (Auction.code, Auction.stage, Result.intervals, *Auction.product_columns())
+def figures_of(tx: Tx, codes: Sequence[str], *, annulled: bool = False) -> dict[str, list[Figures]]:
+    """The figures of those auctions that are published, or perhaps `annulled`, without any bids."""
+    is_wanted = Auction.was_published() if annulled else Auction.stage == Stage.PUBLISHED
+    columns = (Auction.code, is_wanted, Result.intervals, *Auction.product_columns())
     rows = select(*columns).select_from(Auction).join(Result).join(RulebookText)
     rows = rows.where(Auction.code.in_(codes)).order_by(Result.id)
     return {
         code: stored_figures(Auction.product_from(terms), intervals)
-        for code, stage, intervals, *terms in tx.session.execute(rows)
-        if stage is Stage.PUBLISHED
+        for code, counts, intervals, *terms in tx.session.execute(rows)
+        if counts
     }

@@ -63,6 +63,7 @@ class AuctionView:
     fallback_at: datetime | None
     finished_at: datetime | None
     final_at: datetime | None
+    annulled_at: datetime | None
     notices: Sequence[Notice]
     office: OfficeFacts | None
     _life_cycle: LifeCycle
@@ -196,6 +197,7 @@ def views_of(tx: Tx, statement: Select[*tuple[Any, ...]]) -> list[AuctionView]:
             fallback_at=auction.fallback_at,
             finished_at=auction.finished_at,
             final_at=auction.final_at,
+            annulled_at=auction.annulled_at,
             notices=auction.notices,
             office=OfficeFacts(counts[auction.id], auction.hold, auction.failure)
             if reviews

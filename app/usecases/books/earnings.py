@@ -8,7 +8,7 @@ from sqlalchemy.orm import undefer
 
 from app.db.tables.billing import Invoice
 from app.db.tables.books import MonthClose
-from app.db.tables.charges import Charge
+from app.db.tables.charges import Charge, VoidedFee
 from app.db.tables.curtailment import Compensation
 from app.db.tables.rights import Right
 from app.domain.closing import Closes, whole_month
@@ -47,6 +47,9 @@ def known(
             found += _billed(tx, invoice, month_start(posted_on))
     for fee in unbilled_fees(tx, issuer):
         found += _unbilled(fee.right, Cause.FEES, Period(fee.first_day, fee.last_day), fee.amount)
+    for voided in tx.session.scalars(select(VoidedFee).where(VoidedFee.uncredited())).all():
+        if _is_billed_by(right := voided.charge.right, issuer):
+            found += _unbilled(right, Cause.CORRECTIONS, voided.days, -voided.amount)
     for row in unbilled_compensation(tx, issuer):
         found += _unbilled(row.right, Cause.COMPENSATION, whole_month(row.month), -row.amount)
     return merged(found)

@@ -14,8 +14,8 @@ from app.usecases.capacity import positions
 from app.usecases.frame.bulk import in_bulk
 from app.usecases.frame.service import Tx
 
-# A curtailment cannot be refused. If it takes netting away, the office gets a task instead.
-_IMPOSED = (EntryKind.CURTAILED, EntryKind.UNUSED)
+# These cannot be refused. If they take netting away, the office gets a task instead.
+_IMPOSED = (EntryKind.CURTAILED, EntryKind.UNUSED, EntryKind.ANNULLED)
 _REMEDIES = {
     EntryKind.WON: Text("Curtail those hours to the NTC first, or cancel the auction."),
     EntryKind.RESTORED: Text("Enter a higher NTC first, or leave the curtailment in force."),

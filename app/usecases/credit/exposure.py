@@ -11,7 +11,7 @@ from sqlalchemy import ColumnElement, func, select
 from app.db.tables.auctions import Auction
 from app.db.tables.billing import Invoice
 from app.db.tables.borders import RulebookText
-from app.db.tables.charges import Charge
+from app.db.tables.charges import Charge, VoidedFee
 from app.db.tables.credit import Guarantee
 from app.db.tables.participants import Participant
 from app.db.tables.payments import DepositEntry
@@ -31,6 +31,8 @@ from app.usecases.participants import participants
 
 # A participant's id, the rulebook under which it will be invoiced, and the net amount.
 _Award = tuple[int, Rulebook, int]
+_VOIDED = select(func.sum(VoidedFee.amount)).where(VoidedFee.charge_id == Charge.id)
+_STILL_OWED = Charge.amount - func.coalesce(_VOIDED.correlate(Charge).scalar_subquery(), 0)
 
 
 def is_unpaid() -> ColumnElement[bool]:
@@ -133,7 +135,12 @@ class Credits:
 
     def _billed_at_once(self) -> Iterator[_Award]:
         keys = (Right.participant_id, Auction.rulebook_text_id)
-        sums = select(*keys, func.sum(Charge.amount)).join(Charge.right).join(Right.auction)
+        sums = (
+            select(*keys, func.sum(_STILL_OWED))
+            .select_from(Charge)
+            .join(Charge.right)
+            .join(Right.auction)
+        )
         own = sums.where(
             Right.participant_id.in_(self._companies),
             Charge.unbilled(),
@@ -146,7 +153,7 @@ class Credits:
         """Of each right's next unpaid instalments, those that have no invoice yet."""
         terms = (Right.participant_id, Auction.rulebook_text_id, Auction.timeframe)
         unpaid = (
-            select(Charge.right_id, Charge.amount, Charge.invoice_id, *terms)
+            select(Charge.right_id, _STILL_OWED.label("amount"), Charge.invoice_id, *terms)
             .join(Charge.right)
             .join(Right.auction)
             .outerjoin(Invoice, Invoice.id == Charge.invoice_id)
@@ -157,7 +164,7 @@ class Credits:
             seen[row.right_id] += 1
             is_next = seen[row.right_id] <= rules.secured_instalments(row.timeframe)
             if is_next and row.invoice_id is None:
-                nets[row.participant_id, row.rulebook_text_id] += row.amount
+                nets[row.participant_id, row.rulebook_text_id] += int(row.amount)
         return ((key, self._rulebook(text_id), net) for (key, text_id), net in nets.items())
 
     @cached_property

@@ -41,6 +41,7 @@ def reverse_curtailment(tx: Tx, curtailment_id: int, reason: str) -> Prepared[No
         row = orders.load(tx, curtailment_id)
         ahead = Window(_reversible_from(tx, row), row.window.widened().end)
         undone = compensation.undone_from(tx, row, ahead.start)
+        undone = [each for each in undone if not each.right.auction.annulled_at]
         reversal = _Reversal(
             row.id,
             ahead,
@@ -68,8 +69,9 @@ def _reversible_from(tx: Tx, row: Curtailment) -> datetime:
 
 
 def _restored(tx: Tx, row: Curtailment, ahead: Window) -> list[Movement]:
-    found, reference = rights.matching(tx, *rights.within(row.direction, ahead)), row.reference
-    movements = []
+    """An annulled right gets nothing back, and has lost its compensation already."""
+    met, reference = rights.matching(tx, *rights.within(row.direction, ahead)), row.reference
+    found, movements = [each for each in met if not each.auction.annulled_at], []
     for view in rights.with_entries(tx, found, ahead):
         lost = (each for each in view.entries if each.reference == reference)
         if back := [Lot(max(e.start, ahead.start), e.end, -e.mw, e.rank) for e in lost]:

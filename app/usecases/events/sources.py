@@ -102,7 +102,7 @@ SOURCES = (
         [Right.participant_id],
     ),
     Source(
-        _types("right", "curtailed restored forfeited"),
+        _types("right", "curtailed restored forfeited annulled"),
         Permission.READ_RIGHTS,
         _MOVED,
         [Right.participant_id],

@@ -11,7 +11,6 @@ from app.db.tables.messages import Enclosure, Message
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
 from app.domain.errors import NotFound
-from app.domain.life_cycle import Stage
 from app.domain.messages import Topic, topics_of
 from app.domain.text import Text
 from app.usecases.frame.paging import Page, Paging, page_of
@@ -118,7 +117,7 @@ def _visible(tx: Tx) -> list[ColumnElement[bool]]:
     conditions: list[ColumnElement[bool]]
     if actor.participant_id is None:
         published = select(Auction.id).where(
-            Auction.code == Message.auction_code, Auction.stage == Stage.PUBLISHED
+            Auction.code == Message.auction_code, Auction.was_published()
         )
         conditions = [~Message.reveals_bids | published.exists()]
     else:

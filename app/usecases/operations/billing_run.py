@@ -23,10 +23,10 @@ from app.usecases.curtailment import credit_notes
 from app.usecases.frame.service import Call, Tx, once, process, query, reading, staged
 from app.usecases.frame.steps import LongJob, TimedStep
 from app.usecases.operations.pacing import pacing_of
-from app.usecases.publishing import charges
+from app.usecases.publishing import charges, voided_fees
 
 # Credit notes come first, so that the day's invoices can be netted against them.
-SOURCES = (credit_notes.SOURCE, charges.SOURCE, interest.SOURCE)
+SOURCES = (credit_notes.SOURCE, charges.SOURCE, voided_fees.SOURCE, interest.SOURCE)
 
 
 class HeldBack(TypedDict):

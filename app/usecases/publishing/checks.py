@@ -6,7 +6,6 @@ from sqlalchemy import select
 
 from app.db.tables.auctions import Auction
 from app.db.tables.frame import AuditEntry
-from app.domain.life_cycle import Stage
 from app.usecases.frame.service import Tx
 from app.usecases.running import clearing
 
@@ -20,7 +19,8 @@ def _clears_the_same(tx: Tx, code: str) -> bool:
 
 
 def published_codes(tx: Tx) -> list[str]:
-    return sorted(tx.session.scalars(select(Auction.code).where(Auction.stage == Stage.PUBLISHED)))
+    """Also those that were annulled since."""
+    return sorted(tx.session.scalars(select(Auction.code).where(Auction.was_published())))
 
 
 def unaudited_publications(tx: Tx) -> Iterator[str]:

@@ -116,7 +116,10 @@ def _won(tx: Tx, conditions: list[ColumnElement[bool]], period: Period | None) -
     conditions = [*conditions, awarded.exists()]
     views = rights.listed(tx, conditions)
     products = {auction.code: auction.product for auction in {v.right.auction for v in views}}
-    figures, billed = results.figures_of(tx, list(products)), _billed(tx, conditions, period)
+    figures, billed = (
+        results.figures_of(tx, list(products), annulled=True),
+        _billed(tx, conditions, period),
+    )
     found = []
     for view in sorted(views, key=lambda view: (view.right.start, view.right.cai)):
         right, product = view.right, products[view.right.auction.code]

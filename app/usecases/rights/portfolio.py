@@ -22,7 +22,10 @@ from app.usecases.rights import rights, usage
 from app.usecases.rights.deadlines import RightDeadlines
 from app.usecases.rights.rights import RightView
 
-_COLUMNS = (*EntryKind, "held", "nominated", "counted", "entries")
+# A kind of entry that came later stands last, for programs that read the columns by their place.
+_LATER_KINDS = (EntryKind.ANNULLED,)
+_KINDS = tuple(each for each in EntryKind if each not in _LATER_KINDS)
+_COLUMNS = (*_KINDS, "held", "nominated", "counted", "entries", *_LATER_KINDS)
 
 
 @query(Permission.READ_RIGHTS)
@@ -66,7 +69,7 @@ def _rows(
     found = rights.matching(tx, *rights.within(direction, window), *owned)
     views = rights.with_entries(tx, found, window)
     hours = combined(
-        lambda mw, used, entries: (*mw, *used, entries),
+        lambda mw, used, entries: (*mw[: len(_KINDS)], sum(mw), *used, entries, *mw[len(_KINDS) :]),
         _by_kind(views, window),
         _used(tx, views, window),
         Series.from_levels(_entry_names(views, window), window.end),
@@ -79,12 +82,14 @@ def _rows(
 
 
 def _by_kind(views: Iterable[RightView], window: Window) -> Series[tuple[int, ...]]:
-    """The MW of each kind of entry, and then their sum."""
+    """The MW of each kind of entry."""
     lots: dict[EntryKind, list[Lot]] = defaultdict(list)
     for view in views:
         for entry in view.entries:
             lots[entry.kind].append(entry.lot)
-    return combined(lambda *mw: (*mw, sum(mw)), *(ledger.held(window, lots[k]) for k in EntryKind))
+    return combined(
+        lambda *mw: mw, *(ledger.held(window, lots[k]) for k in (*_KINDS, *_LATER_KINDS))
+    )
 
 
 def _entry_names(views: Iterable[RightView], window: Window) -> Iterator[tuple[datetime, str]]:

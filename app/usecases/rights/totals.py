@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from sqlalchemy import and_, or_
 
+from app.db.tables.auctions import Auction
 from app.domain import rights as ledger
 from app.domain.auctions import Direction
 from app.domain.hours import Span, Window
@@ -50,8 +51,14 @@ def both_ways(tx: Tx, direction: Direction, window: Window) -> tuple[Totals, Tot
         spans.add_held(view, closed)
         if right in cut_lots:
             lost = [each for _, each in forfeited[right.id]]
+            lost += _voided(tx, right.auction)
             spans.add_cut(_returning(window, cut_lots[right], lost), closed)
     return own.totals(window), opposite.totals(window)
+
+
+def _voided(tx: Tx, auction: Auction) -> list[Window]:
+    is_known = tx.last_entry is None or (auction.annulled_at or tx.now) <= tx.now
+    return [voided] if is_known and (voided := auction.voided) else []
 
 
 class _Spans:
@@ -87,7 +94,7 @@ class _Spans:
 
 
 def _returning(window: Window, cut: Sequence[Lot], forfeited: Sequence[Window]) -> list[Span]:
-    """What a reversal would give back. In forfeited hours, that is nothing."""
+    """What a reversal would give back. In forfeited or annulled hours, that is nothing."""
     if not forfeited:
         return ledger.spans_of(cut)
     is_lost = Series.total(window, ((each.start, each.end, 1) for each in forfeited))

@@ -146,6 +146,8 @@ def _auctions(things):
             "office", {"atc_mw": 40} | reduced("2027-04-08"), code=ANNOUNCED
         ),
         "PUT /auctions/{code}/gate": _by("office", times | REASON, code=ANNOUNCED),
+        "GET /auctions/{code}/annulment": _by("office"),
+        "POST /auctions/{code}/annul": _by("office", REASON),
         "POST /auctions/{code}/cancel": _by("office", REASON, code=OPEN),
         "POST /auctions/{code}/rerun": _by(
             "office", times | {"atc_mw": 10} | REASON, code=CANCELLED

@@ -53,7 +53,7 @@ RULES = {
         waive_ban confirm_forfeit hold_auction strike_paper_entry enter_membership preview_plan
         reserve_shares explain_fall paper_transfer enter_paper_transfer preview_paper_transfer
         resend_mail dismiss_mail resend_refused_mail dismiss_refused_mail forget_lost_servers
-        set_sessions choose_sessions""",
+        set_sessions choose_sessions annul_auction preview_annulment""",
     "office, auditor": """
         border_list capacity_list what_if clear_otherwise review_result get_usual_dates list_tasks
         list_paper_entries get_outbox list_capacities propose_atc propose_auction_atc

@@ -1,0 +1,185 @@
+"""Annulling a published result, which voids the hours of its rights that are still ahead."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import NamedTuple
+
+from sqlalchemy import select
+
+from app.db.bulk import Values
+from app.db.tables.auctions import Auction
+from app.db.tables.charges import Charge, VoidedFee
+from app.db.tables.curtailment import Compensation
+from app.db.tables.rights import Right
+from app.domain import annulment as rules
+from app.domain.access import Permission
+from app.domain.hours import Energy, Window, total_energy
+from app.domain.life_cycle import Action, Stage
+from app.domain.messages import Topic
+from app.domain.money import Currency
+from app.domain.periods import Period, at, day_of, local_text
+from app.domain.rights import EntryKind, Lot, cheapest, held, spans_of
+from app.domain.text import Text
+from app.usecases.auctions import auctions, notices
+from app.usecases.capacity import findings, ledger, positions
+from app.usecases.capacity.ledger import Movement
+from app.usecases.curtailment import compensation
+from app.usecases.frame.service import Tx, command, query
+from app.usecases.messages import messages
+from app.usecases.participants.memberships import Parties
+from app.usecases.rights import rights
+
+
+class _Fee(NamedTuple):
+    charge: Charge
+    voided: int
+
+    @property
+    def is_dropped(self) -> bool:
+        """A charge that is void whole before its invoice is never billed."""
+        return self.charge.invoice_id is None and self.voided == self.charge.amount
+
+
+@dataclass(frozen=True, slots=True)
+class VoidedRight:
+    """A right that was bought has no fee: its winner pays, and is credited."""
+
+    right: Right
+    lots: Sequence[Lot]
+    fees: Sequence[_Fee]
+    compensation_lost: int
+
+    @property
+    def mwh(self) -> Energy:
+        return total_energy(span.mwh for span in spans_of(self.lots))
+
+    @property
+    def amount(self) -> int:
+        return sum(fee.voided for fee in self.fees)
+
+    @property
+    def currency(self) -> Currency:
+        return self.right.auction.rulebook.currency
+
+
+class Annulment(NamedTuple):
+    """`compensations` take back what curtailments of the voided hours have earned."""
+
+    start: datetime
+    rights: Sequence[VoidedRight]
+    compensations: Sequence[Values]
+
+
+def _plan(tx: Tx, auction: Auction) -> Annulment:
+    auction.life_cycle.require(Action.ANNUL, tx.now)
+    if not (ahead := auction.product.delivery.after(tx.now)):
+        raise auction.life_cycle.nothing_to_void()
+    found = rights.matching(
+        tx, Right.auction_id == auction.id, Right.end > ahead.start, holders=True
+    )
+    fees, (lost, rows) = _fees(tx, auction, ahead.start), _compensation(tx, auction, ahead)
+    voided = [
+        VoidedRight(
+            view.right,
+            cheapest(view.lots, held(ahead, view.lots)),
+            fees[view.right],
+            lost[view.right],
+        )
+        for view in rights.with_entries(tx, found, ahead)
+    ]
+    return Annulment(ahead.start, voided, rows)
+
+
+def _fees(tx: Tx, auction: Auction, start: datetime) -> Mapping[Right, list[_Fee]]:
+    product, fees = auction.product, defaultdict(list)
+    owed = select(Charge).join(Right).where(Right.auction_id == auction.id, ~Charge.dropped)
+    for charge in tx.session.scalars(owed.order_by(Charge.id)):
+        if charge.instalment:
+            month = Period(charge.first_day, charge.last_day)
+            voided = rules.voided_of_instalment(month, charge.amount, start)
+        else:
+            voided = rules.voided_of_award(product, charge.awarded, charge.amount, start)
+        if voided:
+            fees[charge.right].append(_Fee(charge, voided))
+    return fees
+
+
+def _compensation(tx: Tx, auction: Auction, ahead: Window) -> tuple[Counter[Right], list[Values]]:
+    """The whole fee of those hours is given back, so their compensation would pay them twice."""
+    lost, rows = Counter[Right](), list[Values]()
+    for curtailment in positions.curtailments_in(tx, auction.direction, ahead.widened()):
+        undone = compensation.undone_from(tx, curtailment, ahead.start)
+        own = [each for each in undone if each.right.auction_id == auction.id]
+        rows += compensation.owed_under(curtailment, compensation.rows_for(tx, own))[Compensation]
+        lost.subtract({each.right: each.amount for each in own})
+    return lost, rows
+
+
+@query(Permission.RUN_AUCTIONS)
+def preview_annulment(tx: Tx, code: str) -> Annulment:
+    return _plan(tx, auctions.load(tx, code))
+
+
+@command(Permission.RUN_AUCTIONS)
+def annul(tx: Tx, code: str, reason: str) -> list[Text]:
+    """Returns a warning wherever the other direction has counted on these rights for netting."""
+    auction = auctions.load(tx, code)
+    if auction.life_cycle.is_done(Action.ANNUL):
+        return []
+    plan = _plan(tx, auction)
+    auction.stage, auction.annulled_at, auction.scheduled = Stage.CANCELLED, tx.now, False
+    tx.audit("auction.annulled", code, reason=reason, start=plan.start)
+    movements = [Movement(each.right, EntryKind.ANNULLED, each.lots, code) for each in plan.rights]
+    ledger.record(tx, "rights.annulled", code, movements, {Compensation: plan.compensations})
+    _void_fees(tx, auction, plan)
+    _tell(tx, auction, plan, reason)
+    found = findings.in_direction(tx, auction.direction, auction.product.delivery.widened())
+    return [each.warning for each in found if each.urgent]
+
+
+def _void_fees(tx: Tx, auction: Auction, plan: Annulment) -> None:
+    fees = [fee for each in plan.rights for fee in each.fees]
+    to_credit = [
+        VoidedFee(
+            charge_id=fee.charge.id,
+            start=max(plan.start, at(fee.charge.first_day)),
+            amount=fee.voided,
+        )
+        for fee in fees
+        if not fee.is_dropped
+    ]
+    dropped = [fee.charge for fee in fees if fee.is_dropped]
+    for charge in dropped:
+        charge.dropped = True
+    tx.audit("fees.voided", auction.code, to_credit, dropped=[each.id for each in dropped])
+
+
+def _tell(tx: Tx, auction: Auction, plan: Annulment, reason: str) -> None:
+    """A holder's responsible party learns of the hours, and nothing of the money."""
+    public = Text(
+        "The result is annulled, and its rights are void from {start}. Reason: {reason}",
+        start=local_text(plan.start),
+        reason=reason,
+    )
+    notices.give_notice(tx, auction, Topic.AUCTION, public, Text("annulled"))
+    parties = Parties(tx, (each.right.participant_id for each in plan.rights), auction.period)
+    for each in plan.rights:
+        right, subject = each.right, Text("The right {cai} is annulled", cai=each.right.cai)
+        days = right.window.period.within(Period(day_of(plan.start), date.max))
+        messages.tell(
+            tx, list(parties.during(right.participant_id, days)), Topic.CURTAILMENT, subject, public
+        )
+        body = Text.lines([public, *_about_money(each)])
+        messages.tell(tx, [right.participant_id], Topic.CURTAILMENT, subject, body)
+
+
+def _about_money(voided: VoidedRight) -> Iterator[Text]:
+    shown = voided.currency.shown
+    if voided.amount:
+        yield Text(
+            "You do not pay for those hours: {amount}, without VAT.", amount=shown(voided.amount)
+        )
+    if voided.compensation_lost:
+        yield Text("Their compensation of {amount} lapses.", amount=shown(voided.compensation_lost))
