@@ -17,12 +17,14 @@ from benchmarks import (
 
 MEASURES = {
     "clearing": engine.clearing,
+    "quarters": engine.quarter_hours,
     "book": engine.large_book,
     "pdf": billing.invoice_pdf,
     "billing": billing.billing_run,
     "billing-load": billing_load.billing_load,
     "intake": intake.beside_an_insert,
     "formats": intake.beside_json,
+    "cells": intake.per_cell,
     "bundle": intake.in_one_request,
     "memory": service.peak_memory,
     "publication": service.publication,

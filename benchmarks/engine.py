@@ -6,12 +6,15 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
+from decimal import Decimal
 from pathlib import Path
 
 from scipy.optimize import linprog
 
 from app.domain.bids import Bid
-from app.domain.clearing import Book, clear
+from app.domain.clearing import Book, Clearing, clear
+from app.domain.credit import Credit
+from app.domain.periods import Timeframe, any_period
 from app.rulebooks.loader import Shelf
 from benchmarks.ratios import fastest, line
 from tests.processes import FROM_CHECKOUT
@@ -37,6 +40,25 @@ def clearing() -> Iterator[str]:
     ours, plain = fastest(lambda: clear(book, rulebook, [ATC_MW] * 24), lambda: sorted(bids))
     yield line("Clearing 24 x 2,000 bids, beside sorted()", ours, plain, 3)
     yield line("The same, beside HiGHS", ours, fastest(solve, rounds=3)[0], 0.1)
+
+
+def quarter_hours() -> Iterator[str]:
+    """Every bidder's credit is checked, and half of them have too little."""
+    dice, rulebook = random.Random(1), Shelf(Path("none")).get("eu-daily")
+    product = rulebook.kind.in_minutes(15).over(Timeframe.DAILY, any_period("2027-03-10"))
+    cells = [(f"T{n}", step) for n in range(200) for step in product.intervals for _ in range(10)]
+    bids = [Bid(dice.randint(1, 50), dice.randint(0, 199) * 50, step) for _, step in cells]
+    senders, offered = [name for name, _ in cells], [ATC_MW] * len(product.intervals)
+    credit = {f"T{n}": Credit(10**9 if n % 2 else 10**7, Decimal(27)) for n in range(200)}
+
+    def run() -> Clearing:
+        affordable = {name: each.affordable(product) for name, each in credit.items()}
+        return clear(Book(bids, senders, [0] * len(bids), affordable=affordable), rulebook, offered)
+
+    if not {"equal_share", "over_credit"} <= {why.code for why in run().reasons}:
+        raise AssertionError("the book has no tie, or no bid above its credit")
+    ours, plain = fastest(run, lambda: sorted(bids))
+    yield line("96 x 2,000 bids with ties and credit, beside sorted()", ours, plain, 4)
 
 
 def large_book() -> Iterator[str]:

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from datetime import date
 from functools import partial
 from http.client import HTTPConnection
 from itertools import count
@@ -12,7 +13,7 @@ from urllib.parse import urlsplit
 
 from benchmarks.market import AUCTION, BACKENDS, Market, market
 from benchmarks.ratios import fastest, line
-from benchmarks.sheets import FORMATS, Sender, SheetRequest, senders
+from benchmarks.sheets import FORMATS, Sender, SheetRequest, as_json, cells, senders
 from tests.processes import FROM_CHECKOUT, Server
 
 _CLIENTS, _ROUNDS = 50, 3
@@ -70,10 +71,10 @@ def beside_json() -> Iterator[str]:
             traders = traders_of(site)
             rushes = (_Rush(server, kind, traders) for kind in FORMATS)
             times = dict(zip(FORMATS, fastest(*rushes, rounds=_ROUNDS), strict=True))
-        as_json = times.pop("JSON")
+        plain = times.pop("JSON")
         for kind, seconds in times.items():
             name = f"{len(traders)} sheets as {kind}, {backend}, beside JSON"
-            yield line(name, seconds, as_json, _BESIDE_JSON)
+            yield line(name, seconds, plain, _BESIDE_JSON)
 
 
 def in_one_request() -> Iterator[str]:
@@ -91,3 +92,22 @@ def in_one_request() -> Iterator[str]:
                     partial(send_all, server, [bundle]), partial(send_all, server, singly)
                 )
         yield line(f"33 sheets in one request, {backend}, beside 33 at once", *times, 0.5)
+
+
+def per_cell() -> Iterator[str]:
+    """Both under the same rulebook, which also checks each sender's credit."""
+    for backend in BACKENDS:
+        with market(backend, traders=50) as site, site.command(*FROM_CHECKOUT).serving() as server:
+            traders, day, rushes = traders_of(site), date(2027, 3, 10), []
+            for way, minutes in ((("HU", "RS"), 15), (("RS", "HU"), 60)):
+                code = site.announce(*way, day, rulebook="eu-daily", minutes=minutes)
+                positions = range(1, 24 * 60 // minutes + 1)
+                sheets = [
+                    trader.request("JSON", code, seed)._replace(
+                        body=as_json(cells(seed, positions))
+                    )
+                    for seed, trader in enumerate(traders)
+                ]
+                rushes.append(partial(send_all, server, sheets))
+            long, short = fastest(*rushes, rounds=_ROUNDS)
+        yield line(f"A cell among 960, {backend}, beside one among 240", long / 4, short, 1)

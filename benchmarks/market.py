@@ -51,11 +51,11 @@ class Market:
         accounts.add_user(admin, f"{name}@test.example", role, eic)
         self.tokens[name] = accounts.token_for(admin, f"{name}@test.example")["token"]
 
-    def announce(self, source: str, sink: str, day: date) -> str:
+    def announce(self, source: str, sink: str, day: date, **more: object) -> str:
         """A daily auction that closes at `GATE`."""
         product = {"from": source, "to": sink, "timeframe": "daily", "period": str(day)}
         terms = {"atc_mw": 900, "closes_at": iso(GATE), "rulebook": "apg-daily"}
-        return running.announce(self.office, **NewAuction().read(product | terms))
+        return running.announce(self.office, **NewAuction().read(product | terms | more))
 
     def auctions_on_one_gate(self, total: int) -> list[str]:
         """`AUCTION` and more: every direction for its day, and then for the days after it."""

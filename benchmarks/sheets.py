@@ -49,12 +49,12 @@ class SheetRequest(NamedTuple):
     taken: int
 
 
-def cells(seed: int) -> list[Cell]:
-    """Ten bids in each hour."""
+def cells(seed: int, positions: range = _HOURS) -> list[Cell]:
+    """Ten bids in each interval."""
     dice = random.Random(seed)
     return [
         Cell(hour, dice.randint(1, 20), f"{dice.randint(0, 99)}.{cents:02}")
-        for hour in _HOURS
+        for hour in positions
         for cents in dice.sample(range(100), _BIDS_AN_HOUR)
     ]
 
