@@ -265,8 +265,9 @@ def parse_period(timeframe: Timeframe, name: str) -> Period:
 
 def any_period(name: str) -> Period:
     """A period of whole days, of whichever timeframe its name shows."""
-    if period := next(filter(None, (_named(t, name) for t in (Timeframe.DAILY, *LONG_TERM))), None):
-        return period
+    for timeframe in (Timeframe.INTRADAY, *LONG_TERM):
+        if period := _named(timeframe, name):
+            return period.whole_days
     message = Text(
         "{name} is no period. Write it like 2027, 2027-03 or 2027-03-28.", name=quoted(name)
     )

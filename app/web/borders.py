@@ -25,7 +25,7 @@ pages = Pages()
 @pages.page("/borders", Permission.REVIEW)
 def border_list(call: Call) -> ResponseReturnValue:
     return render_template(
-        "borders/list.html", borders=borders.list_borders(call), usual=borders.rulebooks_of
+        "borders/list.html", borders=borders.list_borders(call), usual=borders.usual_rulebooks(call)
     )
 
 
@@ -61,7 +61,7 @@ def choose_rulebooks(call: Call, country: str) -> ResponseReturnValue:
             asks.BorderRulebooks(),
             Text("Choose the border's rulebooks"),
             intro=Text("Auctions already announced keep their rulebook."),
-            values=borders.rulebooks_of(borders.get_border(call, country)),
+            values=borders.usual_rulebooks(call)[borders.get_border(call, country).country],
             choices=dict.fromkeys(Timeframe, choices.rulebooks(call)),
         ),
     )
@@ -130,7 +130,7 @@ def rulebook_list(call: Call) -> ResponseReturnValue:
         rulebooks=borders.list_rulebooks(call),
         borders=borders.list_borders(call),
         timeframes=list(Timeframe),
-        usual=borders.rulebooks_of,
+        usual=borders.usual_rulebooks(call),
     )
 
 

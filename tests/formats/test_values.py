@@ -7,4 +7,4 @@ from app.formats.requests.values import HourlyMegawatts
 def test_every_bad_hour_is_reported_at_once():
     with pytest.raises(Invalid) as refused:
         HourlyMegawatts().parse([5, "x", 5, -1])
-    assert [str(fault)[-7:] for fault in refused.value.faults] == ["hour 2.", "hour 4."]
+    assert [str(fault)[-11:] for fault in refused.value.faults] == ["interval 2.", "interval 4."]

@@ -36,7 +36,7 @@ def test_standing_bids_have_a_row_for_each_hour_and_a_file_is_previewed_first(de
     trader = demo.client("trader")
     before, file = hours(trader), (io.BytesIO(b"hour,mw,price\n,10,2\n5,12,3\n"), "bids.csv")
     preview = demo.submit(trader, STANDING, {"step": "upload", "file": file})
-    assert "Bids: 25, for up to 22 MW in an hour." in words(preview)
+    assert "Bids: 25, for up to 22 MW at a time." in words(preview)
     assert "516.00 EUR" in words(preview)
     assert "are added to it" in words(preview)
     assert hours(trader) == before
@@ -61,7 +61,7 @@ def test_a_sheet_that_cannot_be_changed_is_replaced_from_its_own_grid(demo):
 
 def test_a_file_that_is_refused_for_the_moment_need_not_be_chosen_again(demo):
     trader, path = demo.client("trader"), f"{MARCH}/sheet"
-    preview = demo.submit(trader, path, {"step": "upload", "pasted": "mw\tprice\n11\t5"})
+    preview = demo.submit(trader, path, {"step": "upload", "pasted": "mw\tprice\n11\t7500"})
     trader.put(f"/api/v1{path}", data="mw,price\n10,5\n")
     refused = trader.post(path, data=fields(preview) | {"step": "confirm"})
     assert trader.post(path, data=fields(refused) | {"step": "confirm"}).status_code == 303

@@ -138,7 +138,7 @@ def test_a_page_that_names_something_undefined_fails(demo):
         ("HU-RS-M-2027-03", "atc gate paper cancel"),
         ("AT-HU-D-2027-02-12", "atc gate paper hold cancel"),
         ("SK-HU-S-2027-02-12", "atc gate paper hold warning fallback cancel"),
-        ("HU-RS-Y-2027", "paper what-if"),
+        ("HU-RS-Y-2027", "paper what-if annul"),
     ],
 )
 def test_the_office_is_offered_what_an_auctions_state_allows(demo, code, buttons):

@@ -27,6 +27,12 @@ class Correction(NamedTuple):
 CORRECTIONS = [
     Correction(
         "ed577b4",
+        r"/api/v1/rulebooks$|/OWSMP/gethorizons$",
+        r"\$\.body(\.items)?$",
+        "The harmonised rulebooks and their timeframes have joined these lists.",
+    ),
+    Correction(
+        "ed577b4",
         r"/api/v1/rulebooks$",
         r"\$\.body\.items\[\d\]\.settings",
         "Citations were wrong, and settings that the texts state were missing.",

@@ -109,7 +109,7 @@ def test_obstacles(auction, action, moment, code):
         (replace(DELIVERED, hold=Hold.DELIVERY_BEGUN), "10:30", "cancel"),
         (replace(DELIVERED, stage=Stage.CANCELLED), "10:30", ""),
         (CLEARED, "10:30", "enter_paper review publish cancel"),
-        (PUBLISHED, "10:30", "review"),
+        (PUBLISHED, "10:30", "review annul"),
         (CANCELLED, "10:30", "rerun"),
     ],
 )

@@ -40,7 +40,7 @@ def test_they_are_apart_from_those_for_shadow_auctions(world):
     (listed,) = world.a.get("/standing-bids?timeframe=daily")["items"]
     assert (listed["from"], listed["timeframe"], listed["counts"]) == ("AT", "daily", True)
     assert world.hold("AT-HU", "shadow", "2027-02-11", 50, {}) == {}
-    world.a.put("/standing-bids/AT/HU?timeframe=monthly", standing("3"), expect={"bad_value"})
+    world.a.put("/standing-bids/AT/HU?timeframe=monthly", standing("3"), expect="no_standing_bids")
 
 
 def test_their_owner_is_told_when_the_atc_voids_them(world):

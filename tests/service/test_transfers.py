@@ -84,7 +84,7 @@ def test_a_curtailment_after_the_notice_stops_the_confirmation(world, cai):
 def test_daily_rights_are_refused_with_the_reason(world):
     won = world.at("2027-06-01 09:00").hold("AT-HU", "daily", "2027-06-21", 9, {"a": [(5, 1, 1)]})
     refusal = world.transfer("a", won["a"], "b", "2027-06-21", 1, expect={"not_transferable"})
-    assert "Only yearly and monthly" in refusal["errors"][0]["message"]
+    assert "Only long-term" in refusal["errors"][0]["message"]
 
 
 def test_simultaneous_transfers_from_several_processes_never_sell_the_same_mw(world, cai):

@@ -1,6 +1,6 @@
 """Borders, with their rulebooks and their days off."""
 
-from app.usecases.borders.borders import add_border, get_border, list_borders, rulebooks_of
+from app.usecases.borders.borders import add_border, get_border, list_borders, usual_rulebooks
 from app.usecases.borders.days_off import list_days_off
 from app.usecases.borders.rulebooks import CitedRulebook, get_rulebook, list_rulebooks
 
@@ -12,5 +12,5 @@ __all__ = [
     "list_borders",
     "list_days_off",
     "list_rulebooks",
-    "rulebooks_of",
+    "usual_rulebooks",
 ]

@@ -105,6 +105,12 @@ def list_borders(tx: Tx) -> Sequence[Border]:
 
 
 @query(Permission.PUBLIC)
+def usual_rulebooks(tx: Tx) -> dict[str, dict[str, str]]:
+    """By country and timeframe."""
+    return {border.country: rulebooks_of(border) for border in all_borders(tx)}
+
+
+@query(Permission.PUBLIC)
 def get_border(tx: Tx, country: str) -> Border:
     return existing(tx, country)
 
