@@ -87,7 +87,7 @@ def _readable_rows(
 
 
 def _hourly_days(table: Table, rows: list[HourRow], known: Mapping[str, Window]) -> Iterator[Fault]:
-    """Read as parts of an hour, a day of hours would nominate only its first quarter."""
+    """Hours that were read as parts of one would let the rest lapse, so any doubt refuses them."""
     finer = {cai for cai, window in known.items() if not window.is_hourly}
     cells = {row.number: table.text(row, HOUR) for row in table.rows} if finer else {}
     days: dict[tuple[str, date], dict[str, int]] = defaultdict(dict)
@@ -96,8 +96,8 @@ def _hourly_days(table: Table, rows: list[HourRow], known: Mapping[str, Window])
     for (cai, day), own in days.items():
         window = known[cai].on(day)
         heading = table.text(table.header, HOUR)
-        if len(own) == len(window.widened()) and times.may_mean_hours(window, heading, own):
-            error = times.hourly_table(window)
+        if times.coarser_meant(window, heading, own) is not times.Coarser.NO:
+            error = times.too_coarse(window)
             yield Fault(error.code, error.message, "hour", min(own.values()))
 
 

@@ -77,6 +77,9 @@ def test_three_quarter_hours_are_rounded_once_everywhere(world):
     "sheet",
     [
         table("hour", range(1, 25)),
+        table("hour", range(1, 24)),
+        table("hour", range(1, 49)),
+        table("time", ["07:00", "07:30", "08:00"]),
         table("hour", ["H7"]),
         table("interval", ["07:00-08:00"]),
         table("interval", ["07:00-07:30"]),
@@ -86,7 +89,7 @@ def test_three_quarter_hours_are_rounded_once_everywhere(world):
         table("from,to", ["07:00,08:00"]),
         {"bids": [{"hour": hour, "mw": 5, "price": "1.00"} for hour in range(1, 25)]},
     ],
-    ids=range(9),
+    ids=range(12),
 )
 def test_a_sheet_of_hours_is_refused_by_name(world, sheet):
     problem = world.b.put(f"/auctions/{announced(world)}/sheet", sheet, expect={"wrong_resolution"})
@@ -166,7 +169,7 @@ def test_each_right_is_nominated_and_matched_in_its_own_intervals(world, rights)
         lines = (f"{cai},{DAY},{cell},{mw},{EIC[key]}\n" for key, cai, cell, mw in cells)
         return "cai,day,hour,mw,partner\n" + "".join(lines)
 
-    by_the_hour = rows(*(("c", quarters, hour, 0) for hour in range(1, 25)))
+    by_the_hour = rows(*(("c", quarters, hour, 0) for hour in range(9, 21)))
     problem = world.c.post("/nominations", by_the_hour, expect={"wrong_resolution"})
     assert places(problem) == [(2, "hour", "wrong_resolution")]
     own = [("c", quarters, "10:00-10:15", 40), ("c", quarters, 42, 30)]

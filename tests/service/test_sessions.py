@@ -92,3 +92,8 @@ def test_a_session_sells_what_nominations_leave_with_netting_and_is_cut_first(wo
 def test_a_session_follows_the_clock_change(world, day, count):
     code = world.announce("HU-RS", "intraday", f"{day}T00-08", 5, minutes=15)
     assert len(world.public.get(f"/auctions/{code}")["atc_mw"]) == count
+
+
+def test_a_sessions_hours_of_the_day_are_not_taken_for_its_quarter_hours(world):
+    world.at("2027-03-09 15:00").announce("HU-RS", "intraday", f"{DAY}T08-16", 5, minutes=15)
+    world.b.bid(CODE, *((5, "1.00", hour) for hour in range(9, 17)), expect={"wrong_resolution"})

@@ -128,14 +128,11 @@ class ParsedSheet:
     def check_resolution(self, heading: str, cells: Collection[str]) -> None:
         """`cells` are the different ones that name the bids' intervals."""
         product = self.target.sold
-        if not product.kind.part_minutes or not times.may_mean_hours(
-            product.delivery, heading, cells
-        ):
-            return
-        if len(cells) == len(product.delivery.widened()):
-            error = times.hourly_table(product.delivery)
+        meant = times.coarser_meant(product.delivery, heading, cells)
+        if meant is times.Coarser.LIKELY:
+            error = times.too_coarse(product.delivery)
             self.faults.append(Fault(error.code, error.message, "hour"))
-        elif self.bids:
+        elif meant is times.Coarser.PERHAPS and self.bids:
             positions = [bid.position for bid in self.bids]
             warning = Text(
                 "These bids are read as {steps}, from {first} to {last}, and not as hours.",

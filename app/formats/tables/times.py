@@ -4,8 +4,9 @@ People name an interval by the clock, so this is the one reader that knows how l
 """
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from datetime import UTC, date, datetime, timedelta
+from enum import Enum, auto
 
 from babel.dates import get_day_names, get_month_names
 
@@ -156,30 +157,55 @@ def position_in(window: Window, cell: str) -> int:
     raise Unreadable("no_such_hour", message)
 
 
-def may_mean_hours(window: Window, heading: str, cells: Collection[str]) -> bool:
-    """Whether cells that were read as parts of an hour would make sense as whole hours too."""
-    if window.is_hourly or not cells:
-        return False
-    numbers = [_NUMBERED.fullmatch(cell) for cell in cells]
-    if all(numbers):
-        is_named = folded(heading) in _INTERVAL_HEADINGS
-        return not is_named and max(int(n[2]) for n in numbers if n) <= len(window.widened())
-    return all(_is_start_of_an_hour(cell) for cell in cells)
+class Coarser(Enum):
+    """Whether cells that were read as parts of an hour may be meant as longer intervals."""
+
+    NO = auto()
+    PERHAPS = auto()
+    LIKELY = auto()
 
 
-def _is_start_of_an_hour(cell: str) -> bool:
+def coarser_meant(window: Window, heading: str, cells: Collection[str]) -> Coarser:
+    """A range says how long it is, and so does a number under a heading like `position`."""
+    longer = [minutes for minutes in RESOLUTIONS if minutes > window.minutes]
+    if not (cells and longer):
+        return Coarser.NO
+    numbered = [_NUMBERED.fullmatch(cell) for cell in cells]
+    if not all(numbered):
+        starts = [_minute_of_start(cell) for cell in cells]
+        if any(minute is None or minute % longer[-1] for minute in starts):
+            return Coarser.NO
+        return Coarser.LIKELY if len(cells) > 1 else Coarser.PERHAPS
+    if folded(heading) in _INTERVAL_HEADINGS:
+        return Coarser.NO
+    numbers = sorted({int(each[2]) for each in numbered if each})
+    if any(numbers == list(run) for minutes in longer for run in _whole_runs(window, minutes)):
+        return Coarser.LIKELY
+    return Coarser.PERHAPS if numbers[-1] <= _LONGEST_DAY // HOUR else Coarser.NO
+
+
+def _whole_runs(window: Window, minutes: int) -> Iterator[range]:
+    """How all of a window, or of any day, might be numbered in steps of this length."""
+    step = MINUTE * minutes
+    own = window.widened(step)
+    before = (own.start - at(window.period.first_day)) // step
+    yield from (range(1, len(own) + 1), range(before + 1, before + len(own) + 1))
+    yield from (range(1, (DAY + HOUR * change) // step + 1) for change in (-1, 0, 1))
+
+
+def _minute_of_start(cell: str) -> int | None:
+    """None unless the cell is a start with no end."""
     if clock := _clock(on_24_hours(cell).casefold()):
-        return clock[1] is None and not clock[0] % HOUR
+        return clock[0] % HOUR // MINUTE if clock[1] is None else None
     try:
-        return not instant(cell).minute
+        return instant(cell).minute
     except Unreadable:
-        return False
+        return None
 
 
-def hourly_table(window: Window) -> Unreadable:
-    """For cells that `may_mean_hours`, and of which there is one for each hour."""
+def too_coarse(window: Window) -> Unreadable:
     problem = Text(
-        "There is one row for each hour, but {steps} are needed.", steps=named_steps(window.step)
+        "The rows seem to be for longer intervals than {steps}.", steps=named_steps(window.step)
     )
     remedy = Text(
         "Write each as a range like {label}, or number them under position.",
