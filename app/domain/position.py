@@ -248,12 +248,14 @@ class Position:
             if each.netted_mw and each.ntc_mw is not None and each.usable_mw > each.ntc_mw
         ]
 
-    def with_less_netting(self, lost_mw: Series[int]) -> "Position":
+    def with_less_netting(self, long_term_mw: Series[int], daily_mw: Series[int]) -> "Position":
         """After these nominated MW are cut in the other direction."""
-        balances = combined(
-            lambda each, mw: each._replace(netted_mw=each.netted_mw - mw), self.balances, lost_mw
-        )
-        return replace(self, balances=balances)
+
+        def lowered(each: Balance, long_term: int, daily: int) -> Balance:
+            lost_mw = long_term + max(daily - each.spare_netted_mw, 0)
+            return each._replace(netted_mw=each.netted_mw - lost_mw)
+
+        return replace(self, balances=combined(lowered, self.balances, long_term_mw, daily_mw))
 
     def curtailed(self, remaining_mw: Series[int]) -> "Position":
         """With a further limit, before any right is cut or any offer withdrawn."""
@@ -304,7 +306,8 @@ def _for_an_interval(balance: Balance, offered_mw: int) -> Derivation:
     """Use it or lose it, with netting. It must fit with the curtailments, and without them."""
     if balance.ntc_mw is None:
         return Derivation(balance.limit_mw, balance.usable_mw, offered_mw)
-    curtailed_mw = 0
+    # An hourly right is cut for its whole hour, so MW can be restorable where there is no limit.
+    curtailed_mw = balance.restorable_mw
     if balance.limit_mw is not None:
         beyond_limit_mw = balance.ntc_mw + balance.netted_mw - balance.limit_mw
         curtailed_mw = max(beyond_limit_mw, balance.restorable_mw)

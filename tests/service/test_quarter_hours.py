@@ -221,3 +221,10 @@ def test_the_command_clears_a_book_of_quarter_hours(tmp_path):
     ran = CliRunner().invoke(tieline, [*arguments, "--minutes", "15", "--json"])
     assert json.loads(ran.output)["intervals"][95]["income"] == "10.93"
     assert "The resolution is one hour" in CliRunner().invoke(tieline, arguments).output
+
+
+def test_what_an_hourly_right_loses_beside_a_cut_quarter_is_not_sold_again(world, rights):
+    world.nominate("b", rights[0], "2027-03-11", 60, partner=EIC["b"])
+    world.at("2027-03-10 09:00").curtail("HU-RS", "2027-03-11 10:15", "2027-03-11 10:30", 0)
+    code = world.announce("HU-RS", "daily", "2027-03-11", None, **QUARTERS)
+    assert world.public.get(f"/auctions/{code}")["atc_mw"][40:44] == [40, 0, 40, 40]

@@ -75,6 +75,8 @@ def test_a_session_sells_what_nominations_leave_with_netting_and_is_cut_first(wo
     assert world.at(f"{DAY} 06:50").held(cai, DAY) == won
     assert world.nominate("c", cai, DAY, won, partner=EIC["c"])["deadline"] == iso(f"{DAY} 07:00")
     world.at(f"{DAY} 07:00").nominate("c", cai, DAY, 0, "deadline_passed", partner=EIC["c"])
+    unnetting = world.curtail("RS-HU", f"{DAY} 15:00", f"{DAY} 16:00", 5, "/curtailments/preview")
+    assert any("exceed the NTC by up to 20 MW" in each for each in unnetting["warnings"])
     cuts = world.curtail("HU-RS", f"{DAY} 15:00", f"{DAY} 16:00", 100)["cuts"]
     assert [(cut["cai"], cut["mwh"], cut["compensation"]) for cut in cuts] == [(cai, 25, "50.00")]
     assert [row["amount"] for row in world.c.get(f"/awards?period={DAY}")["items"]] == [

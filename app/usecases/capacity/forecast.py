@@ -72,8 +72,9 @@ def get_forecast(tx: Tx) -> list[Forecast]:
 
 
 def _curtailed_hours(balances: Series[Balance]) -> int:
-    runs = balances.runs()
-    return sum(len(Window(start, end)) for start, end, each in runs if each.limit_mw is not None)
+    """Those that a curtailment touches."""
+    is_cut = balances.map(lambda each: each.limit_mw is not None).coarsened(balances.window, any)
+    return sum(len(Window(start, end)) for start, end, cut in is_cut.runs() if cut)
 
 
 def _forecasts(

@@ -12,6 +12,7 @@ from app.domain import curtailment as rules
 from app.domain.auctions import Direction
 from app.domain.curtailment import Claim, Order
 from app.domain.hours import Window
+from app.domain.periods import Timeframe
 from app.domain.rights import EntryKind, Lot, cheapest, held_by_rank
 from app.domain.series import Series, combined, summed
 from app.domain.text import Text
@@ -34,7 +35,8 @@ class _Taken(NamedTuple):
 class Cutting(NamedTuple):
     """`usable_mw` is what all rights could use before it, and `withdrawn_mw` goes by offer.
 
-    `unnetted_mw` are the cut MW against which the other direction could be netted.
+    `unnetted_mw` are the cut MW against which the other direction could be netted: those of
+    long-term rights, and those of daily ones.
     """
 
     usable_mw: Series[int]
@@ -42,7 +44,7 @@ class Cutting(NamedTuple):
     losses: Sequence[Loss]
     taken: Sequence[_Taken]
     warnings: Sequence[Text]
-    unnetted_mw: Series[int]
+    unnetted_mw: tuple[Series[int], Series[int]]
 
 
 def plan(tx: Tx, order: Order, offers: Sequence[Series[int]]) -> Cutting:
@@ -55,7 +57,7 @@ def _plan(
 ) -> Cutting:
     window, pricing = order.reach, Pricing(tx, order, sold_since=sold_since)
     losses = rules.curtail([_claim(each, window) for each in met], offers, order.limits)
-    cuts, taken, warnings, unnetted = [], [], [], []
+    cuts, taken, warnings, long_term, daily = [], [], [], list[Series[int]](), list[Series[int]]()
     for each, cut_mw, lapsed_mw in zip(met, losses.cut_mw, losses.lapsed_mw, strict=True):
         lapsed = cheapest(each.lots, lapsed_mw)
         cut = cheapest([*each.lots, *map(Lot.negated, lapsed)], cut_mw)
@@ -65,9 +67,12 @@ def _plan(
         if cut and any(each.final_mw.values):
             scheduled_mw = combined(min, cut_mw, each.final_mw)
             warnings += _short_notice(tx, each.right, scheduled_mw)
-            if each.right.auction.timeframe.long_term:
-                unnetted.append(scheduled_mw)
-    usable_mw, unnetted_mw = _usable(window, met), summed(window, unnetted)
+            if (timeframe := each.right.auction.timeframe) is not Timeframe.INTRADAY:
+                (long_term if timeframe.long_term else daily).append(scheduled_mw)
+    usable_mw, unnetted_mw = (
+        _usable(window, met),
+        (summed(window, long_term), summed(window, daily)),
+    )
     return Cutting(usable_mw, losses.withdrawn_mw, cuts, taken, warnings, unnetted_mw)
 
 

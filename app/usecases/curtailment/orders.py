@@ -107,12 +107,12 @@ def _past_warning(tx: Tx, window: Window) -> Text | None:
     )
 
 
-def _netting_warning(tx: Tx, order: Order, unnetted_mw: Series[int]) -> Text | None:
+def _netting_warning(tx: Tx, order: Order, unnetted_mw: Sequence[Series[int]]) -> Text | None:
     """What is cut here can no longer be netted against rights in the other direction."""
-    if not any(unnetted_mw.values):
+    if not any(any(each.values) for each in unnetted_mw):
         return None
     opposite = positions.load(tx, order.direction.opposite, order.reach)
-    if not (excess := opposite.with_less_netting(unnetted_mw).excess_beyond(opposite)):
+    if not (excess := opposite.with_less_netting(*unnetted_mw).excess_beyond(opposite)):
         return None
     return Text(
         "This takes netting away, so from {way} rights exceed the NTC by up to {mw} MW, "

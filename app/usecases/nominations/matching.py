@@ -17,6 +17,7 @@ from app.domain.auctions import Direction
 from app.domain.errors import Fault, Invalid, quoted
 from app.domain.life_cycle import Stage
 from app.domain.nominations import HourRow, NominationStatus
+from app.domain.periods import Timeframe
 from app.domain.text import Text
 from app.formats.schedules import read_schedule
 from app.usecases.auctions import auctions
@@ -154,18 +155,19 @@ def _tell_of_mismatches(tx: Tx, draft: Draft, mismatched: Sequence[DayUse]) -> N
 
 
 def _outdated(tx: Tx, changed: Sequence[DayUse]) -> list[Text]:
-    """Daily ATCs that were derived from what counted before, in either direction."""
-    affected: dict[Direction, set[date]] = defaultdict(set)
+    """The ATCs of shorter auctions that were derived from what counted before, either way."""
+    affected: dict[Direction, set[tuple[date, Timeframe]]] = defaultdict(set)
     for use in changed:
-        if use.right.auction.timeframe.long_term:
-            for way in (use.right.direction, use.right.direction.opposite):
-                affected[way].add(use.day)
+        for way in (use.right.direction, use.right.direction.opposite):
+            affected[way].add((use.day, use.right.auction.timeframe))
     codes = {
         auction.code
-        for way, days in affected.items()
-        for auction in tx.session.scalars(auctions.overlapping(way, min(days), max(days)))
-        if not auction.timeframe.long_term and not days.isdisjoint(auction.period.days())
-        if auction.atc_mw and auction.stage is not Stage.CANCELLED
+        for way, own in affected.items()
+        for auction in tx.session.scalars(auctions.overlapping(way, min(own)[0], max(own)[0]))
+        if not auction.timeframe.long_term
+        and auction.atc_mw
+        and auction.stage is not Stage.CANCELLED
+        if any(day == auction.first_day and auction.timeframe.is_shorter_than(t) for day, t in own)
     }
     return [
         Text(

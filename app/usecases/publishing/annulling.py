@@ -135,7 +135,9 @@ def annul(tx: Tx, code: str, reason: str) -> list[Text]:
     ledger.record(tx, "rights.annulled", code, movements, {Compensation: plan.compensations})
     _void_fees(tx, auction, plan)
     _tell(tx, auction, plan, reason)
-    found = findings.in_direction(tx, auction.direction, auction.product.delivery.widened())
+    found = findings.in_direction(
+        tx, auction.direction.opposite, auction.product.delivery.widened()
+    )
     return [each.warning for each in found if each.urgent]
 
 
