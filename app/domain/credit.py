@@ -1,6 +1,6 @@
 """What a participant's collateral secures, and how much of it is left to bid with."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -87,11 +87,11 @@ def _last_within(needed: Callable[[int], int], beyond: int, available: int) -> i
     return within
 
 
-class Cover(NamedTuple):
-    """A guarantee's worth in euro cents."""
+class Dated(NamedTuple):
+    """Euro cents, with the last day of delivery that they secure, or are owed for."""
 
     amount: int
-    valid_until: date
+    last_day: date
 
 
 def counts_until(valid_until: date) -> date:
@@ -99,27 +99,35 @@ def counts_until(valid_until: date) -> date:
     return valid_until - GUARANTEE_OUTLASTS
 
 
+def _from(day: date, amounts: Iterable[Dated]) -> int:
+    return sum(each.amount for each in amounts if each.last_day >= day)
+
+
 @dataclass(frozen=True, slots=True)
 class CreditLine:
-    """One participant's, in euro cents and with VAT, for deliveries up to `last_day`.
+    """One participant's, in euro cents and with VAT, for a new delivery up to `last_day`.
 
     `unpublished` is what it has won in results that are cleared and still wait for the office.
     """
 
     last_day: date
     cash: int
-    covers: Sequence[Cover]
-    invoiced: int
-    awarded: int
-    unpublished: int
+    guarantees: Sequence[Dated]
+    invoices: Sequence[Dated]
+    awards: Sequence[Dated]
+    unpublished_awards: Sequence[Dated]
 
     @property
-    def guaranteed(self) -> int:
-        return sum(c.amount for c in self.covers if counts_until(c.valid_until) >= self.last_day)
+    def invoiced(self) -> int:
+        return _from(date.min, self.invoices)
 
     @property
-    def collateral(self) -> int:
-        return self.cash + self.guaranteed
+    def awarded(self) -> int:
+        return _from(date.min, self.awards)
+
+    @property
+    def unpublished(self) -> int:
+        return _from(date.min, self.unpublished_awards)
 
     @property
     def exposure(self) -> int:
@@ -127,4 +135,23 @@ class CreditLine:
 
     @property
     def available(self) -> int:
-        return self.collateral - self.exposure
+        """Each guarantee serves the deliveries that it outlasts, and no others.
+
+        So for each day, what is owed from then on must fit the cash and the guarantees that last.
+        A day after `last_day` takes nothing from a new delivery, unless it is short already.
+        """
+        debts = [*self.invoices, *self.awards, *self.unpublished_awards]
+        left = {
+            day: self.cash + _from(day, self.guarantees) - _from(day, debts)
+            for day in {self.last_day, *(each.last_day for each in debts)}
+        }
+        return min(spare for day, spare in left.items() if day <= self.last_day or spare < 0)
+
+    @property
+    def collateral(self) -> int:
+        """As much of it as counts."""
+        return self.available + self.exposure
+
+    @property
+    def guaranteed(self) -> int:
+        return self.collateral - self.cash

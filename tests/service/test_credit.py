@@ -122,30 +122,32 @@ def test_a_guarantee_that_runs_out_brings_notices_and_then_a_task(world):
     world.hold("HU-RS", "daily", "2027-03-01", 10, {"b": [(20, "10.00", 1)]}, rulebook="eu-daily")
     assert "A guarantee is about to run out" not in world.b.subjects()
     assert world.at("2027-02-17 00:01").b.subjects().count("A guarantee is about to run out") == 1
-    notice = world.at("2027-03-04 09:00").b.items("/messages")[0]
+    # It secures that delivery for as long as it is valid.
+    assert credit(world.at("2027-04-02 09:00"), "b") == ("100.00", "100.00", "0.00")
+    notice = world.at("2027-04-03 09:00").b.items("/messages")[0]
     assert "It is 100.00 EUR less than you owe" in " ".join(notice["body"].split())
 
-    def tasks():
-        return [task["code"] for task in world.office.get("/tasks")["items"]]
+    def tasks(moment):
+        return [task["code"] for task in world.at(moment).office.get("/tasks")["items"]]
 
-    assert "collateral_short" not in (world.at("2027-03-08 16:00") and tasks())
-    assert "collateral_short" in (world.at("2027-03-09 00:01") and tasks())
+    assert "collateral_short" not in tasks("2027-04-06 16:00")
+    assert "collateral_short" in tasks("2027-04-07 00:01")
     (listed,) = world.finance.get("/credit")["items"]
-    assert (listed["available"], listed["suspend_from"]) == ("-100.00", "2027-03-09")
+    assert (listed["available"], listed["suspend_from"]) == ("-100.00", "2027-04-07")
     lodge(world, "b", "100")
     world.wait(minutes=1)
     assert world.b.subjects()[0] == "Your collateral is enough again"
-    assert ("collateral_short" not in tasks(), world.differences()) == (True, [])
+    assert ("collateral_short" not in tasks("2027-04-07 09:00"), world.differences()) == (True, [])
 
 
 def test_a_guarantee_in_use_goes_only_if_it_was_a_mistake(world):
-    terms = {"valid_until": "2027-12-31", "reference": "Minta Bank 7"}
+    terms = {"valid_until": "2027-04-02", "reference": "Minta Bank 7"}
     (held,) = lodge(world.at("2027-02-15 09:00"), "b", "1000", **terms)["guarantees"]
     lodge(world, "b", "1000", expect="guarantee_exists", **terms)
     world.hold("HU-RS", "daily", "2027-03-01", 10, {"b": [(20, "10.00", 1)]}, rulebook="eu-daily")
     release = f"/participants/{EIC['b']}/guarantees/{held['id']}/release"
-    world.finance.post(release, REASON, expect="collateral_in_use")
     assert credit(world, "b")[2] == "900.00"
+    world.at("2027-03-20 09:00").finance.post(release, REASON, expect="collateral_in_use")
     assert world.finance.post(release, REASON | {"mistaken": True})["available"] == "-100.00"
     world.sql("UPDATE guarantees SET released_at = NULL")
     assert len(world.differences()) == 1
@@ -164,3 +166,11 @@ def test_a_guarantee_in_use_goes_only_if_it_was_a_mistake(world):
 )
 def test_collateral_that_makes_no_sense_is_refused(world, stated, fault):
     lodge(world, "b", expect={fault}, **{"amount": "5"} | stated)
+
+
+def test_cash_is_not_swapped_for_a_guarantee_that_ends_before_the_delivery(world):
+    lodge(world.at("2027-02-15 09:00").secure("c"), "b", "50000")
+    world.hold("HU-RS", "quarterly", "2027-Q3", 10, {"b": [(10, "2.00")], "c": [(10, "1.00")]})
+    lodge(world, "b", "50000", "2027-04-20")
+    back = {"amount": "-50000", "booked_on": "2027-02-15"}
+    world.finance.post(f"/participants/{EIC['b']}/deposit", back, expect="collateral_in_use")

@@ -108,7 +108,7 @@ def credit_warnings(
     tx: Tx, sheets: Sequence[tuple[Auction, Sequence[Bid]]]
 ) -> dict[str, list[Text]]:
     company = participants.own(tx)
-    return overview.warnings(Credits(tx, [company], with_unpublished=False), company.id, sheets)
+    return overview.warnings(Credits(tx, [company]), company.id, sheets)
 
 
 def approval_warnings(rules: BidRules, product: Product | None, bids: Sequence[Bid]) -> list[Text]:
@@ -161,7 +161,7 @@ def _take_together(arrivals: Sequence[Arrival]) -> list[object]:
             auctions.load_all(shared, codes),
             debts.overdue_of(shared, senders),
             Guides(shared),
-            Credits(shared, companies, with_unpublished=False),
+            Credits(shared, companies),
         )
         gate.delay_clearing_while_queued(
             shared, min(each.call.arrived_at for each in arrivals) + shared.offset

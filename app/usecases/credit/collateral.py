@@ -16,7 +16,7 @@ from app.domain.messages import Topic
 from app.domain.money import Currency
 from app.domain.text import Text
 from app.usecases.auctions import auctions
-from app.usecases.credit.exposure import Credits, secured_debtors
+from app.usecases.credit.exposure import Credits, any_result, secured_debtors
 from app.usecases.frame.service import Tx, command
 from app.usecases.messages import messages
 from app.usecases.participants import participants
@@ -58,7 +58,7 @@ def _require_cover(tx: Tx, participant: Participant) -> None:
     )
     if participant.id not in secured_debtors(tx) and not tx.session.scalar(cleared.limit(1)):
         return
-    if Credits(tx, [participant], with_unpublished=True).line(participant.id).available < 0:
+    if Credits(tx, [participant], any_result).line(participant.id).available < 0:
         detail = Text(
             "What would be left does not cover what {name} has won and not yet paid. Enter other "
             "collateral first, or wait for its payments.",
@@ -127,7 +127,7 @@ def release_guarantee(
     if guarantee.released_at:
         return
     guarantee.released_at = tx.now
-    if not mistaken and guarantee.counts_until >= tx.today:
+    if not mistaken and guarantee.valid_until >= tx.today:
         _require_cover(tx, participant)
     tx.audit("guarantee.released", eic, guarantee=guarantee.id, reason=reason, mistaken=mistaken)
     body = Text(

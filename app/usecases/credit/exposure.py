@@ -1,7 +1,7 @@
 """Loads what participants have lodged and what they owe. Sealed bids play no part in it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -17,7 +17,7 @@ from app.db.tables.participants import Participant
 from app.db.tables.payments import DepositEntry
 from app.db.tables.rights import Right
 from app.domain import credit as rules
-from app.domain.credit import Cover, Credit, CreditLine
+from app.domain.credit import Credit, CreditLine, Dated
 from app.domain.life_cycle import Stage
 from app.domain.money import Currency
 from app.domain.rates import Series
@@ -29,8 +29,9 @@ from app.usecases.frame.service import Tx
 from app.usecases.issuers import rates
 from app.usecases.participants import participants
 
-# A participant's id, the rulebook under which it will be invoiced, and the net amount.
-_Award = tuple[int, Rulebook, int]
+# A participant's id, the rulebook under which it will be invoiced, the last day and the net amount.
+_Award = tuple[int, Rulebook, date, int]
+_Debts = Mapping[int, Sequence[Dated]]
 _VOIDED = select(func.sum(VoidedFee.amount)).where(VoidedFee.charge_id == Charge.id)
 _STILL_OWED = Charge.amount - func.coalesce(_VOIDED.correlate(Charge).scalar_subquery(), 0)
 
@@ -43,38 +44,42 @@ def is_unpaid() -> ColumnElement[bool]:
 class Credits:
     """Some participants' credit, loaded with a fixed number of queries when it is first needed.
 
-    A bidder must not learn a result before it is published, so only `with_unpublished` are cleared
-    results counted, but for that of the auction `but`. A missing rate raises `Conflict`.
+    A bidder must not learn a result before it is published, so cleared results count only where
+    `unpublished` picks them. A missing rate raises `Conflict`.
     """
 
     def __init__(
         self,
         tx: Tx,
         companies: Collection[Participant],
-        *,
-        with_unpublished: bool,
-        but: Auction | None = None,
+        unpublished: Callable[[Auction], bool] | None = None,
     ) -> None:
         self._tx, self._companies = tx, {each.id: each for each in companies}
-        self._with_unpublished, self._but = with_unpublished, but
+        self._counts = unpublished
+        self._rulebooks: dict[int, Rulebook] = {}
         self._percents: dict[tuple[str, str, str | None], Decimal] = {}
 
     def line(self, participant_id: int, last_day: date | None = None) -> CreditLine:
-        """For deliveries up to a day, by default today."""
-        covers = [
-            Cover(self._in(Currency.EUR, each.amount, each.currency), each.valid_until)
+        """For a new delivery up to a day, by default today."""
+        guarantees = [
+            Dated(self._in(Currency.EUR, each.amount, each.currency), each.counts_until)
             for each in self.guarantees[participant_id]
         ]
-        owed = (self._invoiced, self._awarded, self._unpublished)
-        last_day = max(last_day or self._tx.today, self._tx.today)
-        cash = self._cash[participant_id]
-        return CreditLine(last_day, cash, covers, *(each[participant_id] for each in owed))
+        debts = (
+            each[participant_id] for each in (self._invoiced, self._awarded, self._unpublished)
+        )
+        return CreditLine(
+            last_day or self._tx.today, self._cash[participant_id], guarantees, *debts
+        )
 
     def in_auction(self, participant_id: int, auction: Auction) -> Credit:
-        product = auction.product
-        available = self.line(participant_id, rules.secured_until(product)).available
-        percent = self._percent(participant_id, auction.rulebook)
-        return Credit(self._in(product.currency, available, Currency.EUR), percent)
+        last_day = rules.secured_until(auction.product)
+        return self.under(participant_id, auction.rulebook, last_day)
+
+    def under(self, participant_id: int, rulebook: Rulebook, last_day: date | None) -> Credit:
+        available = self.line(participant_id, last_day).available
+        percent = self._percent(participant_id, rulebook)
+        return Credit(self._in(rulebook.currency, available, Currency.EUR), percent)
 
     def _in(self, target: Currency, amount: int, source: Currency) -> int:
         if source is target or not amount:
@@ -113,72 +118,86 @@ class Credits:
         return Counter({key: max(int(total), 0) for key, total in self._tx.session.execute(own)})
 
     @cached_property
-    def _invoiced(self) -> Counter[int]:
-        keys, owed = (Invoice.participant_id, Invoice.currency), Counter[int]()
+    def _invoiced(self) -> _Debts:
+        keys, owed = (Invoice.participant_id, Invoice.currency, Invoice.last_day), defaultdict(list)
         unpaid = select(*keys, func.sum(Invoice.open_amount)).where(
             Invoice.participant_id.in_(self._companies), Invoice.open_amount > 0
         )
-        for key, currency, total in self._tx.session.execute(unpaid.group_by(*keys)):
-            owed[key] += self._in(Currency.EUR, int(total), currency)
+        for key, currency, last_day, total in self._tx.session.execute(
+            unpaid.group_by(*keys)
+        ).all():
+            owed[key].append(Dated(self._in(Currency.EUR, int(total), currency), last_day))
         return owed
 
     @cached_property
-    def _awarded(self) -> Counter[int]:
-        owed = Counter[int]()
-        for key, rulebook, net in (*self._billed_at_once(), *self._next_instalments()):
+    def _awarded(self) -> _Debts:
+        owed = defaultdict(list)
+        for key, rulebook, last_day, net in (*self._billed_at_once(), *self._next_instalments()):
             gross = rules.with_vat(net, self._percent(key, rulebook))
-            owed[key] += self._in(Currency.EUR, gross, rulebook.currency)
+            owed[key].append(Dated(self._in(Currency.EUR, gross, rulebook.currency), last_day))
         return owed
 
-    def _rulebook(self, text_id: int) -> Rulebook:
-        return loader.parse(self._tx.session.get_one(RulebookText, text_id).text)
-
     def _billed_at_once(self) -> Iterator[_Award]:
-        keys = (Right.participant_id, Auction.rulebook_text_id)
-        sums = (
-            select(*keys, func.sum(_STILL_OWED))
-            .select_from(Charge)
-            .join(Charge.right)
+        keys = (Right.participant_id, Auction.rulebook_text_id, Charge.last_day)
+        sums = select(*keys, func.sum(_STILL_OWED)).select_from(Charge)
+        own = (
+            sums.join(Charge.right)
             .join(Right.auction)
+            .where(
+                Right.participant_id.in_(self._companies),
+                Charge.unbilled(),
+                Charge.instalment.is_(None),
+            )
         )
-        own = sums.where(
-            Right.participant_id.in_(self._companies),
-            Charge.unbilled(),
-            Charge.instalment.is_(None),
-        )
-        for key, text_id, total in self._tx.session.execute(own.group_by(*keys)).all():
-            yield key, self._rulebook(text_id), int(total)
+        for key, text_id, last_day, total in self._tx.session.execute(own.group_by(*keys)).all():
+            yield key, self._rulebook(text_id), last_day, int(total)
 
     def _next_instalments(self) -> Iterator[_Award]:
         """Of each right's next unpaid instalments, those that have no invoice yet."""
         terms = (Right.participant_id, Auction.rulebook_text_id, Auction.timeframe)
         unpaid = (
-            select(Charge.right_id, _STILL_OWED.label("amount"), Charge.invoice_id, *terms)
+            select(
+                Charge.right_id,
+                Charge.last_day,
+                _STILL_OWED.label("net"),
+                Charge.invoice_id,
+                *terms,
+            )
             .join(Charge.right)
             .join(Right.auction)
             .outerjoin(Invoice, Invoice.id == Charge.invoice_id)
             .where(Right.participant_id.in_(self._companies), Charge.instalment > 0, is_unpaid())
         )
-        seen, nets = Counter[int](), Counter[tuple[int, int]]()
+        seen = Counter[int]()
         for row in self._tx.session.execute(unpaid.order_by(Charge.instalment)).all():
             seen[row.right_id] += 1
             is_next = seen[row.right_id] <= rules.secured_instalments(row.timeframe)
             if is_next and row.invoice_id is None:
-                nets[row.participant_id, row.rulebook_text_id] += int(row.amount)
-        return ((key, self._rulebook(text_id), net) for (key, text_id), net in nets.items())
+                rulebook = self._rulebook(row.rulebook_text_id)
+                yield row.participant_id, rulebook, row.last_day, int(row.net)
+
+    def _rulebook(self, text_id: int) -> Rulebook:
+        if text_id not in self._rulebooks:
+            text = self._tx.session.get_one(RulebookText, text_id).text
+            self._rulebooks[text_id] = loader.parse(text)
+        return self._rulebooks[text_id]
 
     @cached_property
-    def _unpublished(self) -> Counter[int]:
-        owed, cleared = Counter[int](), select(Auction).where(Auction.stage == Stage.CLEARED)
-        for auction in self._tx.session.scalars(cleared).all() if self._with_unpublished else ():
-            if auction is self._but:
-                continue
+    def _unpublished(self) -> _Debts:
+        owed, cleared = defaultdict(list), select(Auction).where(Auction.stage == Stage.CLEARED)
+        found = self._tx.session.scalars(cleared).all() if self._counts else ()
+        for auction in filter(self._counts, found):
             product, result = auction.product, results.latest(self._tx, auction)
             for key, company in self._companies.items():
                 if net := results.award_in(product, result, company.eic, None).amount:
                     gross = rules.to_secure(product, net, self._percent(key, auction.rulebook))
-                    owed[key] += self._in(Currency.EUR, gross, product.currency)
+                    euros = self._in(Currency.EUR, gross, product.currency)
+                    owed[key].append(Dated(euros, rules.secured_until(product)))
         return owed
+
+
+def any_result(_: Auction) -> bool:
+    return True
 
 
 def secured_debtors(tx: Tx) -> set[int]:

@@ -45,7 +45,7 @@ def _changes(tx: Tx) -> dict[Participant, int]:
     debtors, changes = secured_debtors(tx), {}
     concerned = Participant.id.in_(debtors) | Participant.short_since.is_not(None)
     companies = tx.session.scalars(select(Participant).where(concerned)).all()
-    credits = Credits(tx, companies, with_unpublished=False)
+    credits = Credits(tx, companies)
     for each in companies:
         with suppress(Conflict):  # Finance is told of a missing rate by the billing run.
             short = max(-credits.line(each.id).available, 0) if each.id in debtors else 0
@@ -111,12 +111,13 @@ def _due(tx: Tx) -> list[Job]:
 
 
 def _next_moment(tx: Tx) -> datetime | None:
-    """The next day on which a guarantee needs its warning, or stops counting."""
+    """The next day on which a guarantee needs its warning, or has expired."""
     held = select(Guarantee.valid_until).where(
         Guarantee.released_at.is_(None), Guarantee.valid_until >= tx.today
     )
-    ends = (day - GUARANTEE_OUTLASTS for day in tx.session.scalars(held.distinct()))
-    days = (day for end in ends for day in (end - EXPIRY_NOTICE, end + DAY) if day > tx.today)
+    ends = tx.session.scalars(held.distinct())
+    notice = GUARANTEE_OUTLASTS + EXPIRY_NOTICE
+    days = (day for end in ends for day in (end - notice, end + DAY) if day > tx.today)
     return min(map(at, days), default=None)
 
 

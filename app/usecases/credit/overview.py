@@ -16,11 +16,13 @@ from app.domain.bids import Bid
 from app.domain.credit import Credit, CreditLine, secured_until, to_secure
 from app.domain.errors import Conflict
 from app.domain.money import Currency
+from app.domain.product import Product
+from app.domain.rulebook import Rulebook
 from app.domain.sheets import most_at_one_price
 from app.domain.text import Text
 from app.usecases.auctions import auctions
 from app.usecases.credit import notices
-from app.usecases.credit.exposure import Credits
+from app.usecases.credit.exposure import Credits, any_result
 from app.usecases.frame.service import Tx, query
 from app.usecases.participants import participants
 
@@ -35,7 +37,7 @@ class CreditView(NamedTuple):
 
 
 def _views(tx: Tx, companies: Sequence[Participant], last_day: date | None) -> list[CreditView]:
-    credits = Credits(tx, companies, with_unpublished=tx.actor.may(Permission.REVIEW))
+    credits = Credits(tx, companies, any_result if tx.actor.may(Permission.REVIEW) else None)
     lines = ((each, credits.line(each.id, last_day)) for each in companies)
     return [
         CreditView(each, line, credits.guarantees[each.id], notices.suspend_from(tx, each))
@@ -71,10 +73,7 @@ def get_headroom(tx: Tx, code: str) -> Headroom | None:
     """None where credit is not checked, or cannot be worked out for lack of a rate."""
     auction, company = auctions.load(tx, code), participants.own(tx)
     if auction.checks_credit:
-        credits, last_day = (
-            Credits(tx, [company], with_unpublished=False),
-            secured_until(auction.product),
-        )
+        credits, last_day = Credits(tx, [company]), secured_until(auction.product)
         short = [each for each in credits.guarantees[company.id] if each.counts_until < last_day]
         with suppress(Conflict):
             return Headroom(company.eic, credits.in_auction(company.id, auction), short)
@@ -90,28 +89,38 @@ def warnings(
     checked = (each for each in sheets if each[0].checks_credit and each[1])
     with suppress(Conflict):
         for auction, bids in sorted(checked, key=lambda each: (each[0].closes_at, each[0].code)):
-            product, (available, percent) = (
-                auction.product,
-                credits.in_auction(participant_id, auction),
-            )
-            needed, shown = (
-                to_secure(product, most_at_one_price(product, bids), percent),
-                product.currency.shown,
-            )
-            if needed > available:
-                found[auction.code].append(_over(shown(needed), shown(available)))
-            elif needed > available - earlier[product.currency]:
-                found[auction.code].append(_over_together(shown(available)))
-            earlier[product.currency] += needed
+            credit, currency = credits.in_auction(participant_id, auction), auction.product.currency
+            needed = _needed(auction.product, bids, credit)
+            if needed > credit.available:
+                found[auction.code].append(_over(currency, needed, credit))
+            elif needed > credit.available - earlier[currency]:
+                found[auction.code].append(_over_together(currency.shown(credit.available)))
+            earlier[currency] += needed
     return found
 
 
-def _over(needed: Text, available: Text) -> Text:
+def standing_warnings(
+    tx: Tx, rulebook: Rulebook, product: Product, bids: Sequence[Bid]
+) -> list[Text]:
+    """For the actor's standing bids, over their ordinary period and as its credit is today."""
+    company = participants.own(tx)
+    with suppress(Conflict):
+        credit = Credits(tx, [company]).under(company.id, rulebook, None)
+        if (needed := _needed(product, bids, credit)) > credit.available:
+            return [_over(product.currency, needed, credit)]
+    return []
+
+
+def _needed(product: Product, bids: Sequence[Bid], credit: Credit) -> int:
+    return to_secure(product, most_at_one_price(product, bids), credit.vat_percent)
+
+
+def _over(currency: Currency, needed: int, credit: Credit) -> Text:
     return Text(
         "These bids need credit of {needed}, and you have {available}. Unless you add collateral, "
         "the cheapest will fall at clearing until the rest fits.",
-        needed=needed,
-        available=available,
+        needed=currency.shown(needed),
+        available=currency.shown(credit.available),
     )
 
 
