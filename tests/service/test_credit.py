@@ -174,3 +174,24 @@ def test_cash_is_not_swapped_for_a_guarantee_that_ends_before_the_delivery(world
     lodge(world, "b", "50000", "2027-04-20")
     back = {"amount": "-50000", "booked_on": "2027-02-15"}
     world.finance.post(f"/participants/{EIC['b']}/deposit", back, expect="collateral_in_use")
+
+
+def test_a_paper_sheet_keeps_the_order_of_credit_and_clears_later_auctions_again(world):
+    lodge(world.at("2027-02-15 09:00").secure("c", "d"), "b", "16000")
+    first = world.announce("HU-RS", "monthly", "2027-03", 10, **EU)
+    world.wait(minutes=1)
+    second = world.announce("RS-HU", "monthly", "2027-03", 10, **EU)
+    for code in (first, second):
+        world.b.bid(code, (10, "2.00" if code == first else "1.00"))
+    world.c.bid(second, (10, "0.50"))
+    world.wait(minutes=15)
+
+    def winners():
+        reviews = (world.office.get(f"/auctions/{code}/review") for code in (first, second))
+        return [list(each["intervals"][0]["allocations"]) for each in reviews]
+
+    assert winners() == [[EIC["b"]], [EIC["b"]]]
+    # With a rival, b pays 14,860 in the first auction, and has too little for the second.
+    origin = f"participant={EIC['d']}&received_at=2027-02-15T08:05:00Z"
+    world.office.post(f"/auctions/{first}/paper-sheets?{origin}", "mw,price\n1,0.01\n")
+    assert winners() == [[EIC["b"]], [EIC["c"]]]

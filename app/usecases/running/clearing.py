@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from datetime import datetime
+from functools import partial
 from typing import Any, NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, select
 
 from app.db.chain import canonical
 from app.db.tables.auctions import Auction, Result
@@ -20,7 +21,7 @@ from app.domain.text import Text
 from app.usecases.auctions import auctions, results
 from app.usecases.auctions.results import Bidders, Entry
 from app.usecases.bidding import gate, sheets
-from app.usecases.credit.exposure import Credits
+from app.usecases.credit.exposure import Credits, any_result
 from app.usecases.frame.service import Tx, command
 
 
@@ -47,31 +48,54 @@ def _run(auction: Auction, entries: list[Entry], known: Bidders) -> tuple[Book, 
 
 
 def _credit(tx: Tx, auction: Auction, bidders: Mapping[str, Participant]) -> dict[str, Credit]:
-    """What others have awarded counts from their clearing, so no two use the same euro."""
+    """What others have awarded counts from their clearing, so no two use the same euro.
+
+    When it is cleared again, the auctions after it do not count, and its bidders keep their credit.
+    """
     if not auction.checks_credit:
         return {}
-    credits = Credits(tx, bidders.values(), with_unpublished=True, but=auction)
-    return {eic: credits.in_auction(bidders[eic].id, auction) for eic in sorted(bidders)}
+    is_again = auction.stage is Stage.CLEARED
+    counts = partial(_is_before, auction) if is_again else any_result
+    credits = Credits(tx, bidders.values(), counts)
+    kept = Bidders.of(results.latest(tx, auction)).credit if is_again else {}
+    return {
+        eic: kept.get(eic) or credits.in_auction(bidders[eic].id, auction)
+        for eic in sorted(bidders)
+    }
+
+
+def _checking(tx: Tx, *conditions: ColumnElement[bool]) -> list[Auction]:
+    found = select(Auction).where(Auction.checks_credit.is_(True), *conditions)
+    return sorted(tx.session.scalars(found), key=turn)
 
 
 def _clear_earlier_ones(tx: Tx, auction: Auction) -> None:
     """Credit goes to auctions in the order of their gates, and then of their codes.
 
-    One that has failed, or may have lost sheets and be opened again, loses its turn.
+    One that has failed or is held may yet be opened again, so it loses its turn.
     """
-    waiting = select(Auction).where(
-        Auction.checks_credit.is_(True),
-        Auction.stage == Stage.PENDING,
-        Auction.closes_at <= auction.closes_at,
-        Auction.hold.is_(None) | (Auction.hold == Hold.OFFICE),
-        Auction.failure.is_(None),
-    )
-    for each in sorted(tx.session.scalars(waiting), key=turn):
+    is_waiting = (Auction.stage == Stage.PENDING) & (Auction.closes_at <= auction.closes_at)
+    for each in _checking(tx, is_waiting, Auction.failure.is_(None)):
         if turn(each) >= turn(auction):
             break
         life_cycle = gate.life_cycle(tx, each)
-        if life_cycle.hold is not Hold.DOWNTIME and life_cycle.allows(Action.CLEAR, tx.now):
+        if life_cycle.hold is None and life_cycle.allows(Action.CLEAR, tx.now):
             _evaluate(tx, each)
+
+
+def _clear_later_ones_again(tx: Tx, auction: Auction) -> None:
+    """A result that has changed may leave less credit for the unpublished ones after it."""
+    for later in _checking(tx, Auction.stage == Stage.CLEARED):
+        if turn(later) > turn(auction):
+            _, bidders = _entries(tx, later)
+            credits = Credits(tx, bidders.values(), partial(_is_before, later))
+            kept = Bidders.of(results.latest(tx, later)).credit
+            left = {
+                eic: min(each, credits.in_auction(bidders[eic].id, later))
+                for eic, each in kept.items()
+            }
+            if left != kept:
+                _evaluate(tx, later, left)
 
 
 def turn(auction: Auction) -> tuple[datetime, str, int]:
@@ -79,14 +103,22 @@ def turn(auction: Auction) -> tuple[datetime, str, int]:
     return auction.closes_at, auction.code if auction.checks_credit else "", auction.id
 
 
+def _is_before(auction: Auction, other: Auction) -> bool:
+    return turn(other) < turn(auction)
+
+
 def evaluate(tx: Tx, auction: Auction) -> Evaluation:
     """Close the auction, clear the sheets in force, and store the result."""
-    if auction.checks_credit and auction.stage is Stage.PENDING:
+    is_again = auction.stage is Stage.CLEARED
+    if auction.checks_credit and not is_again:
         _clear_earlier_ones(tx, auction)
-    return _evaluate(tx, auction)
+    evaluation = _evaluate(tx, auction)
+    if auction.checks_credit and is_again:
+        _clear_later_ones_again(tx, auction)
+    return evaluation
 
 
-def _evaluate(tx: Tx, auction: Auction) -> Evaluation:
+def _evaluate(tx: Tx, auction: Auction, credit: Mapping[str, Credit] | None = None) -> Evaluation:
     if auction.stage is Stage.PENDING:
         sheets.enter_standing_bids(tx, auction)
     entries, bidders = _entries(tx, auction)
@@ -96,7 +128,7 @@ def _evaluate(tx: Tx, auction: Auction) -> Evaluation:
         if not bidder.is_admitted(auction.direction.border, horizon):
             barred[eic] = "not_admitted"
     groups = {eic: bidder.group.casefold() for eic, bidder in bidders.items() if bidder.group}
-    known = Bidders(groups, barred, _credit(tx, auction, bidders))
+    known = Bidders(groups, barred, credit or _credit(tx, auction, bidders))
     book, clearing = _run(auction, entries, known)
     stored = results.stored_form(entries, known, clearing, auction.product)
     result = Result(auction_id=auction.id, cleared_at=tx.now, **stored)
