@@ -190,7 +190,8 @@ def withdraw_sheet(call: Call, code: str) -> Receipt:
 
 def _counting(standing: StandingBidsView) -> dict[str, Any]:
     reason = standing.void_because
-    return {"counts": reason is None, "warnings": [reason] if reason else standing.outlook.warnings}
+    warnings = [reason] if reason else [*standing.credit_warnings, *standing.outlook.warnings]
+    return {"counts": reason is None, "warnings": warnings}
 
 
 def _standing(each: StandingBidsView) -> dict[str, Any]:

@@ -195,3 +195,12 @@ def test_a_paper_sheet_keeps_the_order_of_credit_and_clears_later_auctions_again
     origin = f"participant={EIC['d']}&received_at=2027-02-15T08:05:00Z"
     world.office.post(f"/auctions/{first}/paper-sheets?{origin}", "mw,price\n1,0.01\n")
     assert winners() == [[EIC["b"]], [EIC["c"]]]
+
+
+def test_drafts_and_standing_bids_are_warned_of_their_credit_too(world):
+    world.at("2027-02-15 09:00").announce("HU-RS", "monthly", "2027-03", 60, **EU)
+    sheet = {"bids": [{"mw": 10, "price": "1.00"}]}
+    (draft,) = world.b.put(f"/auctions/{MARCH}/draft", sheet)["items"]
+    standing = world.b.put("/standing-bids/HU/RS?timeframe=weekly", sheet)
+    for answer, needed in ((draft, "7 430.00"), (standing, "1 680.00")):
+        assert f"need credit of {needed} EUR" in " ".join(answer["warnings"][0].split())

@@ -30,6 +30,7 @@ from app.usecases.bidding import (
 from app.usecases.bidding.draft_moves import Move
 from app.usecases.bidding.intake import Arrival, Circumstances
 from app.usecases.bidding.sheets import Receipt
+from app.usecases.credit import overview
 from app.usecases.frame.service import Call, Tx, staged
 from app.usecases.participants import participants
 
@@ -201,6 +202,8 @@ def _outcomes(
     tx: Tx, around: Circumstances, own: Sequence[DraftSheet], receipts: Mapping[int, Receipt]
 ) -> DraftOutcomes:
     items: list[DraftOutcome] = []
+    sheets = [(each.auction, each.bids) for each in own if each.auction]
+    of_credit = overview.warnings(around.credits, tx.actor.company_id, sheets)
     for draft in own:
         auction = draft.auction
         doubts = (
@@ -212,7 +215,7 @@ def _outcomes(
                 "subject": draft.subject,
                 "status": draft.status.value,
                 "receipt": receipts.get(draft.id),
-                "warnings": doubts,
+                "warnings": [*doubts, *of_credit.get(draft.subject, ())],
             }
         )
     waiting = (each for each in own if each.status in UNDER_WAY)

@@ -39,6 +39,7 @@ from app.usecases.bidding.sheets import Receipt
 from app.usecases.borders import borders
 from app.usecases.borders.borders import all_borders, border_of
 from app.usecases.borders.rulebooks import suitable_rulebook_text
+from app.usecases.credit import overview
 from app.usecases.frame.service import Call, Tx, command, query, reading, staged
 from app.usecases.messages import messages
 from app.usecases.participants import admissions, participants
@@ -65,6 +66,7 @@ class StandingBidsView(NamedTuple):
     may_be_set: bool
     outlook: Outlook
     guide: PriceGuide
+    credit_warnings: Sequence[Text]
 
     @property
     def void_because(self) -> Text | None:
@@ -122,9 +124,18 @@ def _is_scheduled(tx: Tx, recurring: Recurring) -> bool:
     )
 
 
+def _about_credit(tx: Tx, target: Target, bids: Sequence[Bid]) -> list[Text]:
+    border, product = border_of(tx, target.direction), target.sold
+    if not borders.checks_credit(border, target.rulebook, product.timeframe):
+        return []
+    return overview.standing_warnings(tx, target.rulebook, product, bids)
+
+
 def _standing(tx: Tx, recurring: Recurring, outlooks: Outlooks) -> StandingBidsView:
     row, target = in_force(tx, recurring), target_of(tx, recurring)
     (direction, timeframe), rulebook, kind = recurring, target.rulebook, target.kind
+    outlook = outlooks.of_standing_bids(direction.border, Horizon.of(timeframe), rulebook)
+    fits = row and row.as_set(kind) == kind
     return StandingBidsView(
         recurring,
         rulebook,
@@ -133,7 +144,8 @@ def _standing(tx: Tx, recurring: Recurring, outlooks: Outlooks) -> StandingBidsV
         kind=row.as_set(kind) if row else kind,
         is_scheduled=_is_scheduled(tx, recurring),
         may_be_set=takes_standing_bids(kind) and _admission_obstacle(tx, recurring) is None,
-        outlook=outlooks.of_standing_bids(direction.border, Horizon.of(timeframe), rulebook),
+        outlook=outlook,
+        credit_warnings=_about_credit(tx, target, row.bids) if row and fits else (),
         guide=Guides(tx).of(direction, target.sold),
     )
 
@@ -197,6 +209,7 @@ def check_standing(call: Call, recurring: Recurring, upload: Upload) -> CheckedB
         bids = parsed.checked(None, rules).accepted()
         product = parsed.target.sold
         doubts = Guides(tx).of(recurring.direction, product).doubts(bids)
+        of_credit = _about_credit(tx, parsed.target, bids)
         # The ATC is secret from those who are not admitted.
         is_barred = _admission_obstacle(tx, recurring)
         coming = [] if is_barred else _awaiting_with_atc(tx, recurring, product.kind)
@@ -205,7 +218,7 @@ def check_standing(call: Call, recurring: Recurring, upload: Upload) -> CheckedB
             for auction in coming
             if sheets.above_atc(auction, standing_bids_in(auction.product, bids))
         ]
-    warnings = [*parsed.warnings, *intake.approval_warnings(rules, None, bids)]
+    warnings = [*parsed.warnings, *of_credit, *intake.approval_warnings(rules, None, bids)]
     if mixes_every_interval_with_single_ones(product, parsed.rows, bids):
         warnings.append(
             Text("A bid with no hour is for every hour. The bids for single hours are added to it.")
