@@ -144,6 +144,7 @@ class AwardRowSchema(Shape):
     invoice = nullable(metadata={"description": "Its number"})
     invoice_net = nullable(Money)
     billing = one_of(AwardBilling, allow_none=True)
+    annulled = sometimes(nullable(Money), "Without `bids`: the part of the amount that is credited")
     bid_mw = sometimes(Written(), "With `bids`")
     bid_price = sometimes(Money(), "With `bids`")
     outcome = sometimes(one_of(Outcome), "With `bids`")

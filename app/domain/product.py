@@ -1,6 +1,6 @@
 """What an auction sells: its period, its resolution, its time zone and its price unit.
 
-Only this module multiplies MW by a price, and only it knows how long an auction's interval is.
+Only this module multiplies MW by a price.
 """
 
 from collections import Counter

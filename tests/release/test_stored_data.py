@@ -33,12 +33,6 @@ CORRECTIONS = [
     ),
     Correction(
         "ed577b4",
-        r"/api/v1/rulebooks$",
-        r"\$\.body\.items\[\d\]\.settings",
-        "Citations were wrong, and settings that the texts state were missing.",
-    ),
-    Correction(
-        "ed577b4",
         r"/auctions/..-..-S-[\d-]+/sheet$",
         r"\$\.body\.(receipt|audit_position|audit_hash|subject|signature)",
         "At a fallback, all companies' standing bids were given one shared receipt.",

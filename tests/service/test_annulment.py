@@ -62,6 +62,7 @@ def test_hours_ahead_are_void_for_buyers_too_and_credited_to_the_winner(world, c
     _, note = world.invoices("b")
     assert (note["net"], note["open_amount"]) == ("-7420.00", "-7420.00")
     assert "2027-03-16 12:00 CET – 2027-04-01 00:00 CEST" in world.pdf(note)
+    assert world.b.get("/awards?period=2027-03")["items"][0]["annulled"] == "7420.00"
     (row, *_) = world.b.get("/portfolio?from=HU&to=RS&period=2027-03-31")["items"]
     assert (row["won"], row["annulled"], row["held"], world.differences()) == (10, -10, 0, [])
 
@@ -94,10 +95,10 @@ def test_a_hungarian_year_keeps_the_instalments_of_what_was_delivered(world):
     world.at("2026-11-23 09:00").hold("HU-RS", "yearly", "2027", 4, sheets)
     world.at("2027-02-14 23:30").pay_all()
     annul(world, "HU-RS-Y-2027")
-    # Each instalment is 100, and a month and a half are delivered.
-    assert sum(Decimal(each["net"]) for each in fees(world.at("2027-12-01 09:00"))) == 150
+    # The year costs 1,200, and 45 of its 365 days are delivered.
+    assert sum(Decimal(each["net"]) for each in fees(world.at("2027-12-01 09:00"))) == 148
     earned = world.finance.get("/books/HU/reports/income-by-delivery?period=2027")["items"]
-    assert sum(Decimal(row["net_income"]) for row in earned if row["timeframe"]) == 2 * 150
+    assert sum(Decimal(row["net_income"]) for row in earned if row["timeframe"]) == 2 * 148
 
 
 def test_a_day_that_has_begun_is_invoiced_and_its_void_quarters_are_credited(world):
@@ -113,3 +114,22 @@ def test_a_day_that_has_begun_is_invoiced_and_its_void_quarters_are_credited(wor
 def test_only_a_published_result_with_hours_ahead_is_annulled(world, cai, moment):
     annul(world, world.announce("RS-HU", "monthly", "2027-03", 5), expect="not_published")
     annul(world.at(moment), expect="delivery_over")
+
+
+def test_instalments_for_hours_that_were_never_held_are_credited_too(world):
+    april = {"start": iso("2027-04-01 00:00"), "end": iso("2027-05-01 00:00"), "atc_mw": 0}
+    sheets = {"b": [(10, "2.00")], "c": [(10, "1.00")]}
+    world.secure("b", "c").at("2027-03-01 09:00")
+    world.hold("HU-RS", "quarterly", "2027-Q2", 10, sheets, reductions=[april])
+    world.at("2027-04-30 23:30").pay_all()
+    annul(world, "HU-RS-Q-2027-Q2")
+    assert sum(Decimal(each["net"]) for each in fees(world.at("2027-07-01 09:00"))) == 0
+
+
+def test_a_credit_over_two_months_lowers_each_by_its_own_hours(world):
+    sheets = {"b": [(10, "2.00")], "c": [(10, "1.00")]}
+    world.secure("b", "c").at("2027-03-22 09:00").hold("HU-RS", "weekly", "2027-W13", 10, sheets)
+    annul(world.at("2027-03-30 23:30"), "HU-RS-W-2027-W13")
+    report = "/books/HU/reports/income-by-delivery?period=2027"
+    earned = world.at("2027-05-01 09:00").finance.get(report)["items"]
+    assert [row["net_income"] for row in earned if row["timeframe"]] == ["960.00", "0.00"]

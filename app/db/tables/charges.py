@@ -1,6 +1,6 @@
 """What winners owe for their rights, in the parts in which it is invoiced."""
 
-from datetime import date, datetime
+from datetime import date
 from typing import Any
 
 from sqlalchemy import ColumnElement, ForeignKey, Index
@@ -9,7 +9,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from app.db.tables.base import Big, Key, Sealed
 from app.db.tables.rights import Right
 from app.domain.billing import Terms
-from app.domain.periods import Period, day_of
+from app.domain.periods import Period
 
 
 class Charge(Sealed):
@@ -46,18 +46,19 @@ class Charge(Sealed):
 
 
 class VoidedFee(Sealed):
-    """The part of a charge that is for hours which an annulment has voided, from `start` on.
+    """The part of a charge that is for hours which an annulment has voided.
 
     It is credited once the charge is invoiced, or `needless` if that invoice is cancelled first.
     """
 
     __tablename__ = "voided_fees"
     watched_columns = ("credit_note_id", "needless")
-    sealed_columns = ("charge_id", "start", "amount")
+    sealed_columns = ("charge_id", "first_day", "last_day", "amount")
 
     id: Mapped[Key]
     charge_id: Mapped[int] = mapped_column(ForeignKey("charges.id"), index=True)
-    start: Mapped[datetime]
+    first_day: Mapped[date]
+    last_day: Mapped[date]
     amount: Mapped[Big]
     credit_note_id: Mapped[int | None] = mapped_column(ForeignKey("invoices.id"))
     needless: Mapped[bool] = mapped_column(default=False)
@@ -66,7 +67,7 @@ class VoidedFee(Sealed):
 
     @property
     def days(self) -> Period:
-        return Period(day_of(self.start), self.charge.last_day)
+        return Period(self.first_day, self.last_day)
 
     @classmethod
     def uncredited(cls) -> ColumnElement[bool]:

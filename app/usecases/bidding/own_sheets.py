@@ -138,7 +138,7 @@ def find(tx: Tx, auction: Auction, participant: Participant) -> OwnSheet | None:
     own = in_force(sheets.of_participant(tx, auction, participant.id), rulebook.bids.second_sheet)
     if own:
         sheet = own[-1]
-        published = auction.stage is Stage.PUBLISHED
+        published = auction.stage is Stage.PUBLISHED or auction.annulled_at is not None
         return OwnSheet(
             rulebook,
             auction.product,

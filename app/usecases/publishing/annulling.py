@@ -19,7 +19,7 @@ from app.domain.hours import Energy, Window, total_energy
 from app.domain.life_cycle import Action, Stage
 from app.domain.messages import Topic
 from app.domain.money import Currency
-from app.domain.periods import Period, at, day_of, local_text
+from app.domain.periods import Period, day_of, local_text
 from app.domain.rights import EntryKind, Lot, cheapest, held, spans_of
 from app.domain.text import Text
 from app.usecases.auctions import auctions, notices
@@ -93,16 +93,14 @@ def _plan(tx: Tx, auction: Auction) -> Annulment:
 
 
 def _fees(tx: Tx, auction: Auction, start: datetime) -> Mapping[Right, list[_Fee]]:
-    product, fees = auction.product, defaultdict(list)
+    product, charges = auction.product, defaultdict(list)
     owed = select(Charge).join(Right).where(Right.auction_id == auction.id, ~Charge.dropped)
-    for charge in tx.session.scalars(owed.order_by(Charge.id)):
-        if charge.instalment:
-            month = Period(charge.first_day, charge.last_day)
-            voided = rules.voided_of_instalment(month, charge.amount, start)
-        else:
-            voided = rules.voided_of_award(product, charge.awarded, charge.amount, start)
-        if voided:
-            fees[charge.right].append(_Fee(charge, voided))
+    for charge in tx.session.scalars(owed.order_by(Charge.first_day)):
+        charges[charge.right].append(charge)
+    fees: dict[Right, list[_Fee]] = defaultdict(list)
+    for right, own in charges.items():
+        amounts = rules.voided_amounts(product, own[0].awarded, [c.amount for c in own], start)
+        fees[right] += (_Fee(*each) for each in zip(own, amounts, strict=True) if each[1])
     return fees
 
 
@@ -144,18 +142,22 @@ def annul(tx: Tx, code: str, reason: str) -> list[Text]:
 def _void_fees(tx: Tx, auction: Auction, plan: Annulment) -> None:
     fees = [fee for each in plan.rights for fee in each.fees]
     to_credit = [
-        VoidedFee(
-            charge_id=fee.charge.id,
-            start=max(plan.start, at(fee.charge.first_day)),
-            amount=fee.voided,
-        )
-        for fee in fees
-        if not fee.is_dropped
+        row for fee in fees if not fee.is_dropped for row in _rows(auction, fee, plan.start)
     ]
     dropped = [fee.charge for fee in fees if fee.is_dropped]
     for charge in dropped:
         charge.dropped = True
     tx.audit("fees.voided", auction.code, to_credit, dropped=[each.id for each in dropped])
+
+
+def _rows(auction: Auction, fee: _Fee, start: datetime) -> Iterator[VoidedFee]:
+    charge = fee.charge
+    charged = Period(charge.first_day, charge.last_day)
+    for days, amount in rules.by_month(auction.product, charge.awarded, charged, fee.voided, start):
+        if amount:
+            yield VoidedFee(
+                charge_id=charge.id, first_day=days.first_day, last_day=days.last_day, amount=amount
+            )
 
 
 def _tell(tx: Tx, auction: Auction, plan: Annulment, reason: str) -> None:

@@ -33,15 +33,18 @@ def award_report(tx: Tx, wanted: AwardFilter, bids: bool = False) -> Report:
     """A row for each interval or instalment that was won, or with `bids` for each bid."""
     if bids:
         return Report("bids", (*_COLUMNS, *_OF_A_BID), list(_bid_rows(tx, wanted)))
-    return Report("awards", _COLUMNS, [row for won in won_by(tx, wanted) for row in _rows(won)])
+    return Report(
+        "awards", (*_COLUMNS, "annulled"), [row for won in won_by(tx, wanted) for row in _rows(won)]
+    )
 
 
 def _rows(won: Won) -> Iterator[Sequence[Cell]]:
     right, exact = won.right, won.product.currency.exact
     head = (right.auction.code, right.participant.eic, right.cai)
-    for start, end, mw, price, amount, billed in won.parts():
+    for start, end, mw, price, amount, billed, annulled in won.parts():
         figures = (mw, exact(price), won.product.price_label, exact(amount))
-        yield (*head, start, end, *figures, won.product.currency.value, *_billing(billed))
+        billing = (*_billing(billed), exact(annulled) if annulled else None)
+        yield (*head, start, end, *figures, won.product.currency.value, *billing)
 
 
 def _billing(billed: Billed | None) -> tuple[Cell, Cell, Cell]:

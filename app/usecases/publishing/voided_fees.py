@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from sqlalchemy import ColumnElement, select
 
 from app.db.tables.billing import Invoice
 from app.db.tables.charges import Charge, VoidedFee
-from app.domain.hours import Window
 from app.domain.invoices import IncomeAccount, Kind, Line
 from app.domain.periods import Period, local_text
 from app.usecases.billing import allocations, invoices
@@ -60,20 +60,24 @@ def _describe(tx: Tx, original: Invoice, fees: Sequence[VoidedFee]) -> BillableI
 
 
 def _line(fee: VoidedFee) -> Line:
+    """An instalment is not priced by its hours, so its credit is one item."""
     right, days = fee.charge.right, fee.days
     product, way = right.auction.product, " → ".join(right.direction)
-    hours = Window(fee.start, min(days.end, product.delivery.end))
-    mwh = product.mwh_in(((position, mw) for position, mw, _ in fee.charge.awarded), hours)
-    return Line(
+    hours = (right.auction.voided or product.delivery).part(days.start, days.end)
+    when = f"{local_text(hours.start)} – {local_text(hours.end)}" if hours else days.text
+    line = Line.lump_sum(
         f"Megsemmisített aukció díjának jóváírása, {way}",
         f"Fee credited for an annulled auction, {way}",
-        f"{local_text(hours.start)} – {local_text(hours.end)} · CAI {right.cai}",
-        quantity=mwh,
-        unit="MWh",
-        unit_price=None,
-        net=-fee.amount,
+        f"{when} · CAI {right.cai}",
+        -fee.amount,
+    )
+    mwh = product.mwh_in(((position, mw) for position, mw, _ in fee.charge.awarded), hours)
+    if mwh and not fee.charge.instalment:
+        line = replace(line, quantity=mwh, unit="MWh", unit_price=None)
+    return replace(
+        line,
         cai=right.cai,
-        mwh=-mwh,
+        mwh=-mwh or None,
         delivery=days,
         direction="-".join(right.direction),
         timeframe=right.auction.timeframe.value,

@@ -7,12 +7,12 @@ from datetime import date, datetime
 from functools import cached_property
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import ColumnElement, func, select
 from sqlalchemy.orm import defer, lazyload
 
 from app.db.tables.auctions import Auction
 from app.db.tables.billing import Invoice
-from app.db.tables.charges import Charge
+from app.db.tables.charges import Charge, VoidedFee
 from app.db.tables.rights import LedgerEntry, Right
 from app.domain import rights as ledger
 from app.domain.access import Permission
@@ -48,6 +48,8 @@ class Billed(NamedTuple):
     amount: int
     status: AwardBilling
     invoice: Invoice | None = None
+    # What an annulment has taken back of a charge that is billed all the same.
+    annulled: int = 0
 
 
 class Part(NamedTuple):
@@ -59,6 +61,7 @@ class Part(NamedTuple):
     price: int
     amount: int
     billed: Billed
+    annulled: int
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,10 @@ class Won:
         return sum(each.amount for each in self.billed)
 
     @property
+    def annulled(self) -> int:
+        return sum(each.annulled for each in self.billed)
+
+    @property
     def prices_paid(self) -> list[int]:
         return [price for mw, price in zip(self.mw, self.prices, strict=True) if mw]
 
@@ -92,15 +99,26 @@ class Won:
         if self.product.is_band:
             for each in self.billed:
                 days = each.days
-                yield Part(days.start, days.end, self.mw[0], self.prices[0], each.amount, each)
+                yield Part(
+                    days.start,
+                    days.end,
+                    self.mw[0],
+                    self.prices[0],
+                    each.amount,
+                    each,
+                    each.annulled,
+                )
             return
-        (billed,) = self.billed
+        (billed,), voided = self.billed, self.right.auction.voided
         pairs = list(zip(self.mw, self.prices, strict=True))
         amounts = zip(pairs, self.product.shares_of_total(pairs), strict=True)
         for position, ((mw, price), amount) in enumerate(amounts, 1):
             if mw:
                 window = self.product.window(position)
-                yield Part(window.start, window.end, mw, price, amount, billed)
+                is_void = billed.annulled and voided and voided.start <= window.start
+                yield Part(
+                    window.start, window.end, mw, price, amount, billed, amount if is_void else 0
+                )
 
 
 def won_by(tx: Tx, wanted: AwardFilter) -> list[Won]:
@@ -153,12 +171,18 @@ def _billed(
     invoices: dict[int | None, Invoice] = {each.id: each for each in tx.session.scalars(named)}
     charges = select(Charge).where(*wanted).options(lazyload(Charge.right), defer(Charge.awarded))
     found: dict[int, list[Billed]] = defaultdict(list)
+    sums = select(VoidedFee.charge_id, func.sum(VoidedFee.amount)).join(Charge).where(*wanted)
+    voided = {
+        key: int(total) for key, total in tx.session.execute(sums.group_by(VoidedFee.charge_id))
+    }
     for charge in tx.session.scalars(charges.order_by(Charge.first_day)):
         invoice = invoices.get(charge.invoice_id)
         state = invoice.receivable.payment_state(tx.today) if invoice else None
         status = AwardBilling.of(state, is_dropped=charge.dropped)
         days = Period(charge.first_day, charge.last_day)
-        found[charge.right_id].append(Billed(days, charge.amount, status, invoice))
+        found[charge.right_id].append(
+            Billed(days, charge.amount, status, invoice, voided.get(charge.id, 0))
+        )
     return found
 
 
