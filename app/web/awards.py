@@ -57,7 +57,12 @@ def award_list(call: Call) -> ResponseReturnValue:
     won = publishing.list_awards(call, AwardFilter(**wanted))
     totals: Counter[Currency] = Counter()
     for each in won:
-        totals[each.product.currency] += each.amount
+        totals[each.product.currency] += each.payable
     latest_first = sorted(won, key=lambda each: each.right.start, reverse=True)
     page_of_won = gateway.paging(_RIGHTS_A_PAGE).among(latest_first, {})
-    return form.page("awards/list.html", page=page_of_won, totals=sorted(totals.items()))
+    return form.page(
+        "awards/list.html",
+        page=page_of_won,
+        totals=sorted(totals.items()),
+        is_lowered=any(each.payable < each.amount for each in won),
+    )

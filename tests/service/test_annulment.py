@@ -62,6 +62,9 @@ def test_hours_ahead_are_void_for_buyers_too_and_credited_to_the_winner(world, c
     _, note = world.invoices("b")
     assert (note["net"], note["open_amount"]) == ("-7420.00", "-7420.00")
     assert "2027-03-16 12:00 CET – 2027-04-01 00:00 CEST" in world.pdf(note)
+    (line,) = world.b.get(f"/invoices/{note['id']}")["lines"]
+    assert (line["quantity"], line["unit_price"]) == (-3710, "2.00")
+    assert any("do not pay for those hours" in m["body"] for m in world.b.items("/messages"))
     assert world.b.get("/awards?period=2027-03")["items"][0]["annulled"] == "7420.00"
     (row, *_) = world.b.get("/portfolio?from=HU&to=RS&period=2027-03-31")["items"]
     assert (row["won"], row["annulled"], row["held"], world.differences()) == (10, -10, 0, [])
@@ -108,6 +111,7 @@ def test_a_day_that_has_begun_is_invoiced_and_its_void_quarters_are_credited(wor
     annul(world.at("2027-03-10 00:14"), "HU-RS-D-2027-03-10")
     assert world.b.get(f"/participants/{EIC['b']}/credit")["exposure"] == "10.93"
     assert [each["net"] for each in fees(world.at("2027-04-15 09:00"))] == ["32.78", "-21.85"]
+    assert "see annex" not in world.pdf(fees(world)[1])
 
 
 @pytest.mark.parametrize("moment", ["2027-03-31 23:30", "2027-04-01 00:00"])

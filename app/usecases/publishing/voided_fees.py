@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 
 from sqlalchemy import ColumnElement, select
@@ -60,7 +61,7 @@ def _describe(tx: Tx, original: Invoice, fees: Sequence[VoidedFee]) -> BillableI
 
 
 def _line(fee: VoidedFee) -> Line:
-    """An instalment is not priced by its hours, so its credit is one item."""
+    """It is one item, unless its MWh at one price come to its amount."""
     right, days = fee.charge.right, fee.days
     product, way = right.auction.product, " → ".join(right.direction)
     hours = (right.auction.voided or product.delivery).part(days.start, days.end)
@@ -72,8 +73,9 @@ def _line(fee: VoidedFee) -> Line:
         -fee.amount,
     )
     mwh = product.mwh_in(((position, mw) for position, mw, _ in fee.charge.awarded), hours)
-    if mwh and not fee.charge.instalment:
-        line = replace(line, quantity=mwh, unit="MWh", unit_price=None)
+    price, *other_prices = {price for _, _, price in fee.charge.awarded}
+    if price and not other_prices and Fraction(fee.amount, price) == mwh:
+        line = replace(line, quantity=-mwh, unit="MWh", unit_price=price)
     return replace(
         line,
         cai=right.cai,

@@ -86,6 +86,12 @@ class Won:
         return sum(each.annulled for each in self.billed)
 
     @property
+    def payable(self) -> int:
+        """Without what was annulled, or dropped before its invoice."""
+        kept = (each for each in self.billed if each.status is not AwardBilling.DROPPED)
+        return sum(each.amount - each.annulled for each in kept)
+
+    @property
     def prices_paid(self) -> list[int]:
         return [price for mw, price in zip(self.mw, self.prices, strict=True) if mw]
 
