@@ -176,7 +176,8 @@ def get_sheet(call: Call, code: str) -> dict[str, object]:
         bid.update(outcome(*result))
     if own.award:
         sheet |= {"cai": own.award.cai, "amount": own.rulebook.currency.plain(own.award.amount)}
-    sheet |= {"counts": own.counts, "warnings": [own.void_because] if own.void_because else []}
+    warnings = [own.void_because] if own.void_because else own.warnings
+    sheet |= {"counts": own.counts, "warnings": warnings}
     return sheet | {"channel": own.channel, "conflicting": own.conflicting}
 
 

@@ -62,8 +62,7 @@ def sheet(call: Call, code: str) -> ResponseReturnValue:
         # Bids that were begun as a draft end that draft.
         if draft or rules.needs_approval or view.status is Status.ANNOUNCED:
             return save(upload, submit=True)
-        receipt = bidding.submit_sheet(call, code, upload, replace)
-        warn(receipt["warnings"] if view.checks_credit else [])
+        bidding.submit_sheet(call, code, upload, replace)
         return done(Text("Your sheet is received, and it is binding."), "auction", code=code)
 
     bids = () if brings_a_grid() else _starting_bids(call, code, draft)

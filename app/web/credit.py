@@ -58,7 +58,7 @@ def release_guarantee(call: Call, eic: str, guarantee_id: int) -> ResponseReturn
     if (guarantee := held.get(guarantee_id)) is None:
         raise NotFound(Text("This participant has no guarantee {id}.", id=guarantee_id))
     intro = Text(
-        "The guarantee of {amount}, valid until {day}, will no longer count.",
+        "If you release it, the guarantee of {amount}, valid until {day}, no longer counts.",
         amount=display.money(guarantee.amount, guarantee.currency),
         day=guarantee.valid_until,
     )

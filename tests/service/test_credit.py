@@ -25,6 +25,7 @@ def test_a_sheet_above_the_credit_is_taken_with_a_warning_and_cut_at_clearing(wo
     world.announce("HU-RS", "monthly", "2027-03", 60, **EU)
     (warning,) = world.b.bid(MARCH, *SHEET)["warnings"]
     assert "credit of 66 870.00 EUR, and you have 50 000.00 EUR" in " ".join(warning.split())
+    assert world.b.get(f"/auctions/{MARCH}/sheet")["warnings"] == [warning]
     world.c.bid(MARCH, (60, "0.50"))
     assert credit(world, "b", by="office") == ("50000.00", "0.00", "50000.00")
     (public,) = world.finish(MARCH)["intervals"]
@@ -125,7 +126,7 @@ def test_a_guarantee_that_runs_out_brings_notices_and_then_a_task(world):
     # It secures that delivery for as long as it is valid.
     assert credit(world.at("2027-04-02 09:00"), "b") == ("100.00", "100.00", "0.00")
     notice = world.at("2027-04-03 09:00").b.items("/messages")[0]
-    assert "It is 100.00 EUR less than you owe" in " ".join(notice["body"].split())
+    assert "It is short by 100.00 EUR" in " ".join(notice["body"].split())
 
     def tasks(moment):
         return [task["code"] for task in world.at(moment).office.get("/tasks")["items"]]
@@ -204,3 +205,22 @@ def test_drafts_and_standing_bids_are_warned_of_their_credit_too(world):
     standing = world.b.put("/standing-bids/HU/RS?timeframe=weekly", sheet)
     for answer, needed in ((draft, "7 430.00"), (standing, "1 680.00")):
         assert f"need credit of {needed} EUR" in " ".join(answer["warnings"][0].split())
+
+
+def test_credit_below_zero_is_named_as_the_reason_even_for_a_bid_that_costs_nothing(world):
+    sheets = {"b": [(2, "12000")], "c": [(2, "600")], "d": [(2, "120")]}
+    world.at("2026-11-23 09:00").hold("HU-RS", "yearly", "2027", 4, sheets)
+    world.at("2027-02-15 09:00").pay_all()
+    world.announce("HU-RS", "monthly", "2027-03", 60, **EU)
+    (warning,) = world.b.bid(MARCH, (1, "0.00"))["warnings"]
+    assert "no bid counts, even at a price of 0" in warning
+
+
+def test_an_auction_says_that_standing_bids_are_more_than_it_offers(world):
+    world.secure("b").at("2027-02-15 09:00")
+    bids = [{"mw": 60, "price": "1.00"}, {"mw": 45, "price": "2.00"}]
+    world.b.put("/standing-bids/HU/RS?timeframe=weekly", {"bids": bids})
+    for week, atc_mw, count in (("2027-W10", 100, 1), ("2027-W11", 105, 0)):
+        code = world.announce("HU-RS", "weekly", week, atc_mw)
+        warnings = world.b.get(f"/auctions/{code}/sheet")["warnings"]
+        assert ["do not fit this auction" in each for each in warnings] == [True] * count

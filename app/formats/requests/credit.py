@@ -6,15 +6,13 @@ from app.domain.text import Text
 from app.formats.requests.base import Request
 from app.formats.requests.values import Choice, Day, Exact, Flag, ShortText
 
-_OF_A_GUARANTEE = Text("For a guarantee")
-
 
 class NewCollateral(Request):
     kind = Choice(Text("Kind"), CollateralKind)
     amount = Exact(Text("Amount"))
     currency = Choice(Text("Currency"), Currency)
-    valid_until = Day(Text("Valid until"), _OF_A_GUARANTEE, optional=True)
-    reference = ShortText(Text("Bank and number"), _OF_A_GUARANTEE, optional=True)
+    valid_until = Day(Text("Valid until"), Text("A guarantee needs it"), optional=True)
+    reference = ShortText(Text("Bank and number"), Text("For a guarantee"), optional=True)
 
 
 class Release(Request):

@@ -1,7 +1,7 @@
 """A trader's own sheet: storing it with its receipt, reading it and withdrawing it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from sqlalchemy import select
@@ -10,21 +10,23 @@ from app.db.tables.auctions import Auction
 from app.db.tables.bidding import Channel, DraftSheet, Sheet
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
-from app.domain.bids import Bid
+from app.domain.bids import Bid, SheetCheck
 from app.domain.drafts import UNDER_WAY
 from app.domain.errors import NotFound
-from app.domain.life_cycle import Stage
+from app.domain.life_cycle import Action, Stage
 from app.domain.messages import Topic
-from app.domain.outcomes import Reason
+from app.domain.outcomes import OVER_CREDIT, Reason
 from app.domain.participants import Horizon
 from app.domain.periods import local_text
 from app.domain.product import Product
 from app.domain.rulebook import Rulebook
 from app.domain.sheets import in_force, most_it_costs, standing_bids_in
 from app.domain.text import Text
-from app.usecases.auctions import auctions, results
+from app.usecases.auctions import auctions, results, views
 from app.usecases.bidding import eligibility, gate, sheets
 from app.usecases.bidding.sheets import Receipt
+from app.usecases.credit import overview
+from app.usecases.credit.exposure import Credits
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.messages import messages
 from app.usecases.participants import admissions, participants
@@ -34,7 +36,8 @@ from app.usecases.participants import admissions, participants
 class OwnSheet:
     """`outcomes` has the MW won and the reason for each bid, once the auction is published.
 
-    `void_because` says why the bids would be left out if the auction were cleared now.
+    `void_because` says why the bids would be left out if the auction were cleared now, and
+    `warnings` why some of them might.
     """
 
     rulebook: Rulebook
@@ -47,6 +50,12 @@ class OwnSheet:
     void_because: Text | None = None
     outcomes: Sequence[tuple[int, Reason]] | None = None
     award: results.Award | None = None
+    warnings: Sequence[Text] = ()
+
+    @property
+    def unsecured(self) -> int:
+        """How many bids fell for lack of credit."""
+        return sum(why.code == OVER_CREDIT for _, why in self.outcomes or ())
 
     @property
     def counts(self) -> bool:
@@ -130,7 +139,22 @@ def withdraw_sheet(tx: Tx, code: str) -> Receipt:
 
 @query(Permission.READ_BIDS)
 def own_sheet(tx: Tx, code: str) -> OwnSheet | None:
-    return find(tx, auctions.load(tx, code), participants.own(tx))
+    auction, company = auctions.load(tx, code), participants.own(tx)
+    own = find(tx, auction, company)
+    if own is None or not own.counts or not auction.life_cycle.allows(Action.BID, tx.now):
+        return own
+    of_credit = overview.warnings(Credits(tx, [company]), company.id, [(auction, own.bids)])
+    return replace(own, warnings=[*_misfit(tx, auction, own), *of_credit[auction.code]])
+
+
+def _misfit(tx: Tx, auction: Auction, own: OwnSheet) -> list[Text]:
+    """Standing bids were checked against no ATC. Not every trader may know this one yet."""
+    if own.channel is not Channel.STANDING:
+        return []
+    (view,) = views.views_of(tx, select(Auction).where(Auction.id == auction.id))
+    breaches = SheetCheck(own.rulebook, view.atc_mw).breaches(own.bids)
+    problem = Text("Your standing bids do not fit this auction, so some or all will be void.")
+    return [Text.joined([problem, breach.text]) for breach in breaches[:1]]
 
 
 def find(tx: Tx, auction: Auction, participant: Participant) -> OwnSheet | None:

@@ -77,7 +77,8 @@ def _give_notices(tx: Tx) -> str | None:
         tx.audit("credit.short" if short else "credit.restored", company.eic)
         subject, body = Text("Your collateral is enough again"), Text("Nothing more is needed.")
         if short:
-            subject, body = Text("Your collateral is too little"), _demand(tx, company, short)
+            subject = Text("Your collateral does not cover what you owe")
+            body = _demand(tx, company, short)
         messages.tell(tx, [company.id], Topic.ACCOUNT, subject, body)
     count = len(expiring) + len(changes)
     return f"{count} notices about collateral are sent" if count else None
@@ -85,7 +86,7 @@ def _give_notices(tx: Tx) -> str | None:
 
 def _demand(tx: Tx, company: Participant, short: int) -> Text:
     return Text(
-        "It is {amount} less than you owe. Add collateral or pay your invoices. From {day}, the "
+        "It is short by {amount}. Add collateral or pay your invoices. From {day}, the "
         "office may suspend your company.",
         amount=Currency.EUR.shown(short),
         day=suspend_from(tx, company) or tx.today,
@@ -103,7 +104,10 @@ def _warn_of_expiry(tx: Tx, guarantee: Guarantee) -> None:
         last_day=guarantee.valid_until,
         day=guarantee.counts_until,
     )
-    messages.tell(tx, [company.id], Topic.ACCOUNT, Text("A guarantee is about to run out"), body)
+    subject = Text("A guarantee is about to run out")
+    if guarantee.counts_until < tx.today:
+        subject = Text("A guarantee secures no new delivery")
+    messages.tell(tx, [company.id], Topic.ACCOUNT, subject, body)
 
 
 def _due(tx: Tx) -> list[Job]:

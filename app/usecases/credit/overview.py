@@ -116,9 +116,15 @@ def _needed(product: Product, bids: Sequence[Bid], credit: Credit) -> int:
 
 
 def _over(currency: Currency, needed: int, credit: Credit) -> Text:
+    if credit.available < 0:
+        return Text(
+            "Your credit is {available}. While it is below 0, no bid counts, even at a price of 0. "
+            "Add collateral.",
+            available=currency.shown(credit.available),
+        )
     return Text(
-        "These bids need credit of {needed}, and you have {available}. Unless you add collateral, "
-        "the cheapest will fall at clearing until the rest fits.",
+        "With VAT, these bids need credit of {needed}, and you have {available}. Unless you add "
+        "collateral, the cheapest will fall at clearing until the rest fits.",
         needed=currency.shown(needed),
         available=currency.shown(credit.available),
     )
