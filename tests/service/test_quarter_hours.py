@@ -96,6 +96,11 @@ def test_a_sheet_of_hours_is_refused_by_name(world, sheet):
     assert "The resolution is 15 minutes" in problem["errors"][0]["message"]
 
 
+def test_24_hours_are_refused_on_a_day_of_23_too(world):
+    code = world.announce("HU-RS", "daily", "2027-03-28", 10, rulebook="eu-daily", minutes=15)
+    world.b.put(f"/auctions/{code}/sheet", table("hour", range(1, 25)), expect={"wrong_resolution"})
+
+
 def test_numbers_that_could_be_hours_are_taken_with_a_warning_unless_they_are_positions(world):
     check = f"/auctions/{announced(world)}/sheet/check"
     warning = "These bids are read as quarter hours, from 01:30–01:45 to 01:45–02:00, and not as"

@@ -101,7 +101,8 @@ class ParsedSheet:
     faults: list[Fault] = field(default_factory=list)
     document: Header | None = None
     withdraws: bool = False
-    warnings: list[Text] = field(default_factory=list)
+    # Readings that may not be what was meant.
+    doubts: list[Text] = field(default_factory=list)
     # What follows `mw` or `price` in the name of each bid's column.
     _suffixes: list[str] = field(default_factory=list)
 
@@ -134,13 +135,13 @@ class ParsedSheet:
             self.faults.append(Fault(error.code, error.message, "hour"))
         elif meant is times.Coarser.PERHAPS and self.bids:
             positions = [bid.position for bid in self.bids]
-            warning = Text(
+            doubt = Text(
                 "These bids are read as {steps}, from {first} to {last}, and not as hours.",
                 steps=named_steps(product.delivery.step),
                 first=product.labels[min(positions) - 1],
                 last=product.labels[max(positions) - 1],
             )
-            self.warnings.append(warning)
+            self.doubts.append(doubt)
 
     def checked(
         self, atc_mw: Sequence[int] | None, own_rules: BidRules = _NO_RULES

@@ -141,9 +141,9 @@ def check_sheets(call: Call, upload: Upload) -> BundlePreview:
                     own,
                     outlooks.of(auction),
                     closed,
-                    doubts,
+                    [*bundle.sheets[code].doubts, *doubts],
                     approval,
-                    [*bundle.sheets[code].warnings, *of_credit[code]],
+                    of_credit[code],
                     drafted.get(code),
                 )
             )

@@ -48,7 +48,7 @@ class Circumstances(NamedTuple):
         of_credit, found = overview.warnings(self.credits, sender, sheets), list[WarnedReceipt]()
         for receipt, auction, parsed in taken:
             doubts = self.guides.of(auction.direction, auction.product).doubts(parsed.bids)
-            warnings = [*doubts, *parsed.warnings, *of_credit[auction.code]]
+            warnings = [*doubts, *parsed.doubts, *of_credit[auction.code]]
             found.append({**receipt, "warnings": warnings})
         return found
 
@@ -100,8 +100,8 @@ def check_sheet(call: Call, code: str, upload: Upload) -> CheckedBids:
         doubts = Guides(tx).of(view.direction, view.product).doubts(bids)
         sheet = [(auctions.load(tx, code), bids)] if view.checks_credit else []
         of_credit = credit_warnings(tx, sheet).get(code, [])
-    warnings = [*parsed.warnings, *of_credit, *approval_warnings(rules, view.product, bids)]
-    return CheckedBids(bids, doubts, warnings)
+    warnings = [*of_credit, *approval_warnings(rules, view.product, bids)]
+    return CheckedBids(bids, [*parsed.doubts, *doubts], warnings)
 
 
 def credit_warnings(

@@ -208,7 +208,7 @@ def check_standing(call: Call, recurring: Recurring, upload: Upload) -> CheckedB
         rules = participants.own(tx).own_rules
         bids = parsed.checked(None, rules).accepted()
         product = parsed.target.sold
-        doubts = Guides(tx).of(recurring.direction, product).doubts(bids)
+        doubts = [*parsed.doubts, *Guides(tx).of(recurring.direction, product).doubts(bids)]
         of_credit = _about_credit(tx, parsed.target, bids)
         # The ATC is secret from those who are not admitted.
         is_barred = _admission_obstacle(tx, recurring)
@@ -218,7 +218,7 @@ def check_standing(call: Call, recurring: Recurring, upload: Upload) -> CheckedB
             for auction in coming
             if sheets.above_atc(auction, standing_bids_in(auction.product, bids))
         ]
-    warnings = [*parsed.warnings, *of_credit, *intake.approval_warnings(rules, None, bids)]
+    warnings = [*of_credit, *intake.approval_warnings(rules, None, bids)]
     if mixes_every_interval_with_single_ones(product, parsed.rows, bids):
         warnings.append(
             Text("A bid with no hour is for every hour. The bids for single hours are added to it.")
