@@ -42,6 +42,11 @@ class BorderSchema(Shape):
     sessions = many(SessionSchema)
 
 
+class HeldSessionsSchema(Shape):
+    sessions = many(SessionSchema)
+    warnings = fields.List(fields.String())
+
+
 class RulebookSettingSchema(Shape):
     section = fields.String()
     key = fields.String()
@@ -109,12 +114,12 @@ def set_schedule(call: Call, country: str, timeframe: Timeframe | None = None) -
 
 
 @routes.put(
-    "/borders/<country>/sessions", running.set_sessions, body=asks.Sessions, returns=BorderSchema
+    "/borders/<country>/sessions", running.set_sessions, body=asks.Sessions, returns=HeldSessionsSchema
 )
-def set_sessions(call: Call, country: str, **body: Any) -> Border:
+def set_sessions(call: Call, country: str, **body: Any) -> dict[str, Any]:
     """Hold these intraday sessions on every day, or with an empty list none."""
-    running.set_sessions(call, country, **body)
-    return borders.get_border(call, country)
+    warnings = running.set_sessions(call, country, **body)
+    return {"sessions": borders.get_border(call, country).sessions, "warnings": warnings}
 
 
 @routes.get("/rulebooks", borders.list_rulebooks, page=RulebookSchema, paged=False)

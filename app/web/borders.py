@@ -60,9 +60,12 @@ def choose_rulebooks(call: Call, country: str) -> ResponseReturnValue:
         Form(
             asks.BorderRulebooks(),
             Text("Choose the border's rulebooks"),
-            intro=Text("Auctions already announced keep their rulebook."),
+            intro=Text(
+                "Auctions already announced keep their rulebook, and a standing schedule announces "
+                "14 days ahead. To change those, switch the schedule off and on again."
+            ),
             values=borders.usual_rulebooks(call)[borders.get_border(call, country).country],
-            choices=dict.fromkeys(Timeframe, choices.rulebooks(call)),
+            choices=choices.suitable_rulebooks(call),
         ),
     )
     if form.attempt(lambda: running.change_border(call, country, rulebooks=form.read())):
@@ -118,7 +121,8 @@ def choose_sessions(call: Call, country: str) -> ResponseReturnValue:
     values = {"sessions": "\n".join(lines)}
     form = Form(asks.TypedSessions(), Text("Intraday sessions"), intro=intro, values=values)
     form = _border_form(country, form)
-    if form.run(running.set_sessions, call, country):
+    if accepted := form.run(running.set_sessions, call, country):
+        warn(accepted.answer)
         return done(Text("The schedule is set."), "border_list")
     return form.page()
 

@@ -4,6 +4,7 @@ from app.domain.auctions import HOME
 from app.domain.participants import Horizon
 from app.domain.text import Text
 from app.formats.requests.base import Request
+from app.domain.periods import Timeframe
 from app.usecases import borders, participants
 from app.usecases.frame import Call, Paging
 from app.web.forms import Form, Options
@@ -27,6 +28,12 @@ def admissions(call: Call) -> Options:
 
 def rulebooks(call: Call) -> Options:
     return {each.rulebook.id: each.rulebook.id for each in borders.list_rulebooks(call)}
+
+
+def suitable_rulebooks(call: Call) -> dict[str, Options]:
+    """By timeframe."""
+    shelf = [each.rulebook for each in borders.list_rulebooks(call)]
+    return {t: {each.id: each.id for each in shelf if each.suits(t)} for t in Timeframe}
 
 
 def companies(call: Call) -> Options:

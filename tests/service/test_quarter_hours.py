@@ -233,3 +233,12 @@ def test_what_an_hourly_right_loses_beside_a_cut_quarter_is_not_sold_again(world
     world.at("2027-03-10 09:00").curtail("HU-RS", "2027-03-11 10:15", "2027-03-11 10:30", 0)
     code = world.announce("HU-RS", "daily", "2027-03-11", None, **QUARTERS)
     assert world.public.get(f"/auctions/{code}")["atc_mw"][40:44] == [40, 0, 40, 40]
+
+
+def test_a_schedule_that_is_set_again_takes_the_borders_new_rulebook(world):
+    world.at("2027-03-01 12:00").office.put("/borders/RS/schedule", {"timeframe": "daily"})
+    world.office.patch("/borders/RS", {"rulebooks": {"daily": "eu-daily"}, "minutes": 15})
+    for timeframe in (None, "daily"):
+        world.office.put("/borders/RS/schedule", {"timeframe": timeframe})
+    minutes = [world.public.get(f"/auctions/{code}")["minutes"] for code in (CODE, f"{CODE}-R2")]
+    assert minutes == [60, 15]

@@ -99,3 +99,14 @@ def test_a_session_follows_the_clock_change(world, day, count):
 def test_a_sessions_hours_of_the_day_are_not_taken_for_its_quarter_hours(world):
     world.at("2027-03-09 15:00").announce("HU-RS", "intraday", f"{DAY}T08-16", 5, minutes=15)
     world.b.bid(CODE, *((5, "1.00", hour) for hour in range(9, 17)), expect={"wrong_resolution"})
+
+
+def test_swapped_times_bring_a_warning_and_their_correction_replaces_what_has_no_sheet(world):
+    world.secure("b").at("2027-03-09 15:00")
+    swapped = NIGHT | {"opens": "20:00", "closes": "19:30"}
+    (warning,) = hold_sessions(world, swapped)["warnings"]
+    assert "from 2027-03-08 20:00 CET to 2027-03-09 19:30 CET" in warning
+    world.office.put(f"/auctions/RS-HU-I-{DAY}T00-08/atc", {"atc_mw": 5})
+    (warning,) = hold_sessions(world, NIGHT)["warnings"]
+    assert warning == f"These keep their former times: RS-HU-I-{DAY}T00-08."
+    assert pending(world)[f"HU-RS-I-{DAY}T00-08-R2"] == iso("2027-03-09 20:00")

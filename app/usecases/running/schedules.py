@@ -1,6 +1,6 @@
 """Each border's standing schedule of daily or shadow auctions, and of intraday sessions."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from typing import Unpack
 
@@ -14,7 +14,9 @@ from app.domain.access import Permission
 from app.domain.auctions import Announcement
 from app.domain.errors import Conflict
 from app.domain.life_cycle import Stage
-from app.domain.periods import DAY, YEARS, Period, Timeframe, at
+from app.domain.nominations import deadlines
+from app.domain.periods import DAY, YEARS, Period, Timeframe, at, local_text
+from app.domain.rulebook import Rulebook
 from app.domain.sessions import SessionPlan, in_order
 from app.domain.text import Text
 from app.rulebooks import loader
@@ -81,22 +83,56 @@ def _retire_unused(tx: Tx, border: Border, successor: Timeframe | None) -> None:
 
 
 @command(Permission.RUN_AUCTIONS)
-def set_sessions(tx: Tx, country: str, sessions: Sequence[SessionPlan]) -> None:
-    """Hold these sessions on every day. One that has opened or has a sheet stays as it is."""
+def set_sessions(tx: Tx, country: str, sessions: Sequence[SessionPlan]) -> list[Text]:
+    """Hold these sessions on every day. Returns warnings.
+
+    An auction of a former session stays if it has a sheet or an ATC of the office's, or is closed.
+    """
     border = borders.existing(tx, country)
-    plans = in_order(sessions, loader.parse(_usual_text(tx, border, Timeframe.INTRADAY)))
-    if plans == border.sessions:
-        return
-    kept = {plan.clock_hours for plan in plans if plan in border.sessions}
-    border.session_rows, border.sessions_until = [plan.stored() for plan in plans] or None, None
-    tx.audit("border.scheduled", country, sessions=border.session_rows)
-    ahead = _unused(border).where(
-        Auction.timeframe == Timeframe.INTRADAY, Auction.opens_at > tx.now
-    )
-    for auction in tx.session.scalars(ahead).all():
-        if auction.period.clock_hours not in kept:
+    rulebook = loader.parse(_usual_text(tx, border, Timeframe.INTRADAY))
+    plans, staying = in_order(sessions, rulebook), list[str]()
+    if plans != border.sessions:
+        kept = {plan.clock_hours for plan in plans if plan in border.sessions}
+        border.session_rows, border.sessions_until = [plan.stored() for plan in plans] or None, None
+        tx.audit("border.scheduled", country, sessions=border.session_rows)
+        staying = _retire_sessions(tx, border, kept)
+        extend_schedule(tx, border)
+    warnings = list(_too_early(tx, border, rulebook))
+    if staying:
+        warnings.append(Text("These keep their former times: {codes}.", codes=", ".join(staying)))
+    return warnings
+
+
+def _retire_sessions(tx: Tx, border: Border, kept: Collection[tuple[int, int]]) -> list[str]:
+    """Returns the codes of those that stay."""
+    ahead, staying = (Auction.timeframe == Timeframe.INTRADAY, Auction.closes_at > tx.now), []
+    unused = set(tx.session.scalars(_unused(border).where(*ahead)))
+    in_force = _scheduled_on(border).where(*ahead).order_by(Auction.code)
+    for auction in tx.session.scalars(in_force).all():
+        if auction.period.clock_hours in kept:
+            continue
+        if auction in unused:
             changes.call_off(tx, auction, Text("The border's schedule has changed."), routine=True)
-    extend_schedule(tx, border)
+        else:
+            staying.append(auction.code)
+    return staying
+
+
+def _too_early(tx: Tx, border: Border, rulebook: Rulebook) -> Iterator[Text]:
+    """Times that were swapped, or meant for the day of delivery, are read as such a session."""
+    day, daily = tx.today + DAY, loader.parse(_usual_text(tx, border, Timeframe.DAILY))
+    due = deadlines(daily.rights, calendar_of(tx, border.country), day, holds_daily=True)
+    for plan in border.sessions:
+        if (dates := plan.dates(rulebook, day)).opens_at < due.nominate_by:
+            yield Text(
+                "For {day}, the session {hours} takes bids from {opens} to {closes}. Daily rights "
+                "count in full until {deadline}, so it may offer nothing. Check its times.",
+                day=day,
+                hours=plan.hours,
+                opens=local_text(dates.opens_at),
+                closes=local_text(dates.closes_at),
+                deadline=local_text(due.nominate_by),
+            )
 
 
 @command(Permission.RUN_AUCTIONS)
