@@ -67,7 +67,7 @@ class PriceGuide:
                 yield Text("{bid} is unusually high.", bid=self._named(top))
             return
         highest = max(each.highest for each in self.recent.values())
-        ordinary = _ORDINARY_FOR_A_BAND if product.is_band else _ORDINARY_FOR_AN_HOUR
+        ordinary = _ORDINARY_FOR_A_BAND if product.is_band and highest else _ORDINARY_FOR_AN_HOUR
         if top.price > max(highest * _FAR, ordinary * euro):
             yield Text(
                 "{bid} is far above recent results, whose highest price was {price}.",

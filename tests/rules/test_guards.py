@@ -53,6 +53,8 @@ def test_bands_are_compared_by_their_price_per_mwh():
         (month(2), 38060, [40000, 250], "over all 672 hours, not for one MWh"),
         (month(2), 38060, [380601], "whose highest price was 380.60 EUR/MW"),
         (month(2), None, [250], None),
+        (month(2), 0, [237 * 672], None),
+        (month(2), 0, [5001 * 672], "far above"),
     ],
 )
 def test_a_price_is_doubted_beyond_a_factor_of_ten(product, recent, prices, doubt):
