@@ -114,7 +114,10 @@ def set_schedule(call: Call, country: str, timeframe: Timeframe | None = None) -
 
 
 @routes.put(
-    "/borders/<country>/sessions", running.set_sessions, body=asks.Sessions, returns=HeldSessionsSchema
+    "/borders/<country>/sessions",
+    running.set_sessions,
+    body=asks.Sessions,
+    returns=HeldSessionsSchema,
 )
 def set_sessions(call: Call, country: str, **body: Any) -> dict[str, Any]:
     """Hold these intraday sessions on every day, or with an empty list none."""

@@ -2,9 +2,9 @@
 
 from app.domain.auctions import HOME
 from app.domain.participants import Horizon
+from app.domain.periods import Timeframe
 from app.domain.text import Text
 from app.formats.requests.base import Request
-from app.domain.periods import Timeframe
 from app.usecases import borders, participants
 from app.usecases.frame import Call, Paging
 from app.web.forms import Form, Options

@@ -20,6 +20,7 @@ from app.web import language
 from app.web.names import border_name, rulebook_words
 
 _SPACE = "\N{NO-BREAK SPACE}"
+_HUNGARIAN_PARTS = {"W": "hét", "Q": "negyedév"}
 _ABBREVIATIONS = {"mw": "MW", "mwh": "MWh", "cai": "CAI", "eic": "EIC", "vat": "VAT", "id": "ID"}
 
 
@@ -50,7 +51,9 @@ def period(name: str) -> str:
         return f"{year} {term(part)}"
     if language.current().code != "hu" or not part:
         return name
-    return f"{name.replace('-', '.')}." if part[0].isdigit() else f"{year}. {part}"
+    if part[0] in _HUNGARIAN_PARTS:
+        return f"{year}. {int(part[1:])}. {_HUNGARIAN_PARTS[part[0]]}"
+    return f"{name.replace('-', '.')}."
 
 
 def month(value: date) -> str:

@@ -66,7 +66,8 @@ def create(tx: Tx, announcement: Announcement, rulebook_text: str, dates: Dates)
         detail = Text(
             "{code} sells this capacity already, and it is never offered twice.", code=rival.code
         )
-        raise Conflict("already_announced", detail)
+        remedy = Text("To replace it, cancel it first.") if rival.stage is Stage.PENDING else None
+        raise Conflict("already_announced", Text.joined([detail, remedy]))
     rulebook, border = loader.parse(rulebook_text), borders.existing(tx, direction.border)
     kind = borders.kind_on(tx, direction, rulebook, announcement.minutes)
     auction = Auction(

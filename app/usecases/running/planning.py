@@ -236,7 +236,8 @@ def _about_atcs(planned: Sequence[PlannedAuction]) -> Iterator[Text]:
     if empty := [each.id for each in planned if each.offers_nothing]:
         yield Text(
             "Auctions that are expected to offer 0 MW: {count}, starting with {code}. Change the "
-            "shares of the NTC, so that each timeframe has some.",
+            "shares of the NTC, so that each timeframe has some. What a longer auction has sold or "
+            "is offering stays taken.",
             count=len(empty),
             code=empty[0],
         )
