@@ -1,0 +1,60 @@
+"""What a trader reads about credit and annulment, on the demo."""
+
+import re
+from decimal import Decimal
+
+from tests.portal.test_morning import move_clock
+from tests.world import iso
+
+CODE = "HU-RS-W-2027-W10"
+PAGE, API = f"/auctions/{CODE}", f"/api/v1/auctions/{CODE}"
+AWARDS = "/api/v1/awards?period=2027-02"
+WEEK = {"from": "HU", "to": "RS", "timeframe": "weekly", "period": "2027-W10", "atc_mw": 10}
+
+
+def words(page):
+    return " ".join(re.sub("<.*?>", " ", page.text, flags=re.DOTALL).split())
+
+
+def bid_beyond_the_credit(demo):
+    """The trader can afford its dearer bid, and wins 5 MW at the rival's 1.00."""
+    office, trader, rival = map(demo.client, ("office", "trader", "rival"))
+    more = {"from": "HU", "to": "RS", "period": "2027-03", "ntc_mw": 900}
+    office.post("/api/v1/capacities", json={"capacities": [more]})
+    terms = {"closes_at": iso("2027-02-11 11:00"), "reason": "The rest is kept for the days."}
+    announced = office.post("/api/v1/auctions", json=WEEK | terms)
+    assert announced.json.get("id") == CODE, announced.json
+    bidders = [(trader, 12_000, [(5, "9.00"), (5, "8.00")]), (rival, 10**6, [(10, "1.00")])]
+    for client, credit, own in bidders:
+        (eic,) = {row["participant"] for row in client.get(AWARDS).json["items"]}
+        short = client.get(f"/api/v1/participants/{eic}/credit").json["available"]
+        cash = {"kind": "cash", "currency": "EUR", "amount": str(credit - Decimal(short))}
+        office.post(f"/api/v1/participants/{eic}/collateral", json=cash)
+        client.put(f"{API}/sheet", json={"bids": [{"mw": mw, "price": p} for mw, p in own]})
+    return office, trader
+
+
+def test_the_auction_warns_of_credit_until_its_gate_and_then_counts_what_fell(demo):
+    office, trader = bid_beyond_the_credit(demo)
+    assert "With VAT, these bids need credit of 17 068.80 EUR" in words(trader.get(PAGE))
+    move_clock(office, "2027-02-11 11:01")
+    office.post(f"{API}/publish")
+    shown = words(trader.get(PAGE))
+    assert "Bids that fell for lack of credit: 1." in shown
+    assert "need credit" not in shown
+
+
+def test_the_awards_total_leaves_out_an_annulled_auction(demo):
+    office, trader = bid_beyond_the_credit(demo)
+
+    def total():
+        return re.search(r"without VAT: (.*?) EUR", words(trader.get("/awards?period=2027-03")))[1]
+
+    before = total()
+    move_clock(office, "2027-02-11 11:01")
+    office.post(f"{API}/publish")
+    assert total() != before
+    office.post(f"{API}/annul", json={"reason": "The regulator has ordered it."})
+    assert total() == before
+    assert "ENTSO-E XML" not in trader.get(PAGE).text
+    assert f"{CODE} annulled" in words(trader.get("/awards?period=2027-03"))
