@@ -15,7 +15,7 @@ def test_jao_py_reads_our_results(demo, tmp_path, request):
         client = JaoAPIClient("any key")
         client.BASEURL, client.s.trust_env = f"{server.url}/OWSMP/", False
         assert len(client.query_auction_corridors()) == 11
-        assert client.query_auction_horizons() == ["Yearly", "Monthly", "Daily"]
+        assert client.query_auction_horizons()[:4] == ["Yearly", "Monthly", "Daily", "Seasonal"]
 
         yearly = client.query_auction_details_by_month("HU-RS", date(2027, 1, 1), "Yearly")
         assert (yearly["allocatedCapacity"], yearly["exactPrice"]) == (125, "7500")
