@@ -46,7 +46,8 @@ def test_one_walk_follows_the_naive_model(run_machine):
 
 
 @pytest.mark.slow
-def test_the_ledger_follows_the_naive_model_in_any_order(run_machine):
+@pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
+def test_the_ledger_follows_the_naive_model_in_any_order(backend, run_machine):
     rare = {"netting", "refused publication", "refused reversal", "task"}
     assert set(run_machine()) == {*STEPS, *rare}
 

@@ -43,7 +43,13 @@ def run_machine(template, new_database, tmp_path_factory):
     return run
 
 
-def test_statement_open_items_and_journal_follow_the_naive_model(run_machine):
+def test_one_walk_follows_the_naive_model(run_machine):
+    assert len(run_machine(SEEDS[:1])) > 5
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
+def test_statement_open_items_and_journal_follow_the_naive_model(backend, run_machine):
     assert set(run_machine()) >= set(STEPS)
 
 
