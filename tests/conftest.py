@@ -21,17 +21,26 @@ ROOT = Path(__file__).parent.parent
 
 
 def pytest_configure(config):
+    config.addinivalue_line("markers", "only_on(backend): too long to run on both databases")
     config.addinivalue_line("markers", "postgresql: needs PostgreSQL; is set by the fixtures used")
     config.addinivalue_line("markers", "slow: is left to CI, as quicker tests cover its paths")
     quick_databases.share_compiled_statements()
     quick_databases.never_wait_for_the_disk()
 
 
+def _backend_of(item):
+    return item.callspec.params.get("backend") if hasattr(item, "callspec") else None
+
+
+def _is_wanted(item):
+    return all(_backend_of(item) in each.args for each in item.iter_markers("only_on"))
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    items[:] = filter(_is_wanted, items)
     for item in items:
-        backend = item.callspec.params.get("backend") if hasattr(item, "callspec") else None
-        if backend == "postgresql" or "cluster" in item.fixturenames:
+        if _backend_of(item) == "postgresql" or "cluster" in item.fixturenames:
             item.add_marker("postgresql")
 
 

@@ -144,6 +144,7 @@ def test_austrian_compensation_is_netted_against_the_next_invoice(world):
 
 
 @pytest.mark.slow
+@pytest.mark.only_on("sqlite")
 def test_a_year_of_documents_adds_up_to_the_cent(world):
     world.at("2026-11-24 09:00")
     awarded, compensated = Decimal(0), Decimal(0)

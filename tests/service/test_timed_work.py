@@ -23,6 +23,7 @@ BORDERS = {
 
 
 @pytest.mark.slow
+@pytest.mark.only_on("sqlite")
 def test_october_2027_on_all_six_borders(world):
     world.at("2027-09-30 08:00")
     ways = [way for b in BORDERS for way in ((b, "HU"), ("HU", b)) if way != ("HU", "UA")]

@@ -55,6 +55,7 @@ def one_of_each(names):
 
 @pytest.mark.parametrize("part", range(PARTS))
 @pytest.mark.slow
+@pytest.mark.only_on("postgresql")
 def test_one_hostile_field_of_a_form_gives_no_500_and_nothing_half_stored(sweep, part):
     seen, faults = {"nonce"}, []
     for number, (page, example) in enumerate(sweep.forms.items()):
@@ -73,6 +74,7 @@ def test_one_hostile_field_of_a_form_gives_no_500_and_nothing_half_stored(sweep,
 
 
 @pytest.mark.slow
+@pytest.mark.only_on("postgresql")
 def test_one_hostile_parameter_of_a_page_gives_no_500(sweep):
     seen, faults = set(), []
     for page, example in sweep.pages.items():
