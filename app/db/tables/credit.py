@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 
-from sqlalchemy import ForeignKey
+from sqlalchemy import ColumnElement, ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.db.tables.base import Big, Key, Sealed
@@ -27,6 +27,11 @@ class Guarantee(Sealed):
     released_at: Mapped[datetime | None]
     # When its participant was told that it is about to stop counting.
     warned_on: Mapped[date | None]
+
+    @classmethod
+    def is_held(cls, day: date) -> ColumnElement[bool]:
+        """Neither released nor expired."""
+        return cls.released_at.is_(None) & (cls.valid_until >= day)
 
     @property
     def counts_until(self) -> date:

@@ -99,11 +99,8 @@ class Credits:
 
     @cached_property
     def guarantees(self) -> Mapping[int, Sequence[Guarantee]]:
-        """Those that are neither released nor expired."""
         held = select(Guarantee).where(
-            Guarantee.participant_id.in_(self._companies),
-            Guarantee.released_at.is_(None),
-            Guarantee.valid_until >= self._tx.today,
+            Guarantee.participant_id.in_(self._companies), Guarantee.is_held(self._tx.today)
         )
         found = defaultdict(list)
         for each in self._tx.session.scalars(held.order_by(Guarantee.id)):

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from datetime import date, datetime
 
-from sqlalchemy import Select, select
+from sqlalchemy import select
 
 from app.db.tables.credit import Guarantee
 from app.db.tables.participants import Participant
@@ -54,17 +54,10 @@ def _changes(tx: Tx) -> dict[Participant, int]:
     return changes
 
 
-def _unwarned(tx: Tx) -> Select[Guarantee]:
-    return select(Guarantee).where(
-        Guarantee.released_at.is_(None),
-        Guarantee.warned_on.is_(None),
-        Guarantee.valid_until >= tx.today,
-    )
-
-
 def _expiring(tx: Tx) -> list[Guarantee]:
     soon = Guarantee.valid_until <= tx.today + GUARANTEE_OUTLASTS + EXPIRY_NOTICE
-    return list(tx.session.scalars(_unwarned(tx).where(soon).order_by(Guarantee.id)))
+    unwarned = select(Guarantee).where(Guarantee.is_held(tx.today), Guarantee.warned_on.is_(None))
+    return list(tx.session.scalars(unwarned.where(soon).order_by(Guarantee.id)))
 
 
 @command(Permission.RUN_AUCTIONS)
@@ -116,9 +109,7 @@ def _due(tx: Tx) -> list[Job]:
 
 def _next_moment(tx: Tx) -> datetime | None:
     """The next day on which a guarantee needs its warning, or has expired."""
-    held = select(Guarantee.valid_until).where(
-        Guarantee.released_at.is_(None), Guarantee.valid_until >= tx.today
-    )
+    held = select(Guarantee.valid_until).where(Guarantee.is_held(tx.today))
     ends = tx.session.scalars(held.distinct())
     notice = GUARANTEE_OUTLASTS + EXPIRY_NOTICE
     days = (day for end in ends for day in (end - notice, end + DAY) if day > tx.today)
