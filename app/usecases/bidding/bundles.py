@@ -31,6 +31,7 @@ from app.usecases.bidding.last_sheets import last_sheet
 from app.usecases.bidding.outlooks import Outlook, Outlooks
 from app.usecases.bidding.own_sheets import OwnSheet
 from app.usecases.bidding.sheets import Receipt
+from app.usecases.credit import overview
 from app.usecases.frame.service import Call, Tx, query, reading, staged
 from app.usecases.participants import participants, revisions
 
@@ -128,7 +129,7 @@ def check_sheets(call: Call, upload: Upload) -> BundlePreview:
         accepted = bundle.accepted(lambda code: shown[code].atc_mw, rules)
         outlooks, guides, previewed = Outlooks(tx, company), Guides(tx), []
         loaded = auctions.load_all(tx, accepted)
-        of_credit = intake.credit_warnings(tx, [(loaded[code], accepted[code]) for code in loaded])
+        of_credit = overview.own_warnings(tx, [(loaded[code], accepted[code]) for code in loaded])
         for code, auction in loaded.items():
             own, closed = own_sheets.find(tx, auction, company), _why_closed(tx, auction)
             bids, product = accepted[code], auction.product

@@ -94,21 +94,14 @@ def check_sheet(call: Call, code: str, upload: Upload) -> CheckedBids:
     parsed = read(call, code, upload)
     with reading(call) as tx:
         # A fault names the ATC, which not every trader may know yet.
-        (view,) = views.views_of(tx, select(Auction).where(Auction.code == code))
+        view = views.view_of(tx, code)
         rules = participants.own(tx).own_rules
         bids = parsed.checked(view.atc_mw, rules).accepted()
         doubts = Guides(tx).of(view.direction, view.product).doubts(bids)
         sheet = [(auctions.load(tx, code), bids)] if view.checks_credit else []
-        of_credit = credit_warnings(tx, sheet).get(code, [])
+        of_credit = overview.own_warnings(tx, sheet).get(code, [])
     warnings = [*of_credit, *approval_warnings(rules, view.product, bids)]
     return CheckedBids(bids, [*parsed.doubts, *doubts], warnings)
-
-
-def credit_warnings(
-    tx: Tx, sheets: Sequence[tuple[Auction, Sequence[Bid]]]
-) -> dict[str, list[Text]]:
-    company = participants.own(tx)
-    return overview.warnings(Credits(tx, [company]), company.id, sheets)
 
 
 def approval_warnings(rules: BidRules, product: Product | None, bids: Sequence[Bid]) -> list[Text]:

@@ -26,7 +26,6 @@ from app.usecases.auctions import auctions, results, views
 from app.usecases.bidding import eligibility, gate, sheets
 from app.usecases.bidding.sheets import Receipt
 from app.usecases.credit import overview
-from app.usecases.credit.exposure import Credits
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.messages import messages
 from app.usecases.participants import admissions, participants
@@ -139,11 +138,11 @@ def withdraw_sheet(tx: Tx, code: str) -> Receipt:
 
 @query(Permission.READ_BIDS)
 def own_sheet(tx: Tx, code: str) -> OwnSheet | None:
-    auction, company = auctions.load(tx, code), participants.own(tx)
-    own = find(tx, auction, company)
+    auction = auctions.load(tx, code)
+    own = find(tx, auction, participants.own(tx))
     if own is None or not own.counts or not auction.life_cycle.allows(Action.BID, tx.now):
         return own
-    of_credit = overview.warnings(Credits(tx, [company]), company.id, [(auction, own.bids)])
+    of_credit = overview.own_warnings(tx, [(auction, own.bids)])
     return replace(own, warnings=[*_misfit(tx, auction, own), *of_credit[auction.code]])
 
 
@@ -151,8 +150,7 @@ def _misfit(tx: Tx, auction: Auction, own: OwnSheet) -> list[Text]:
     """Standing bids were checked against no ATC. Not every trader may know this one yet."""
     if own.channel is not Channel.STANDING:
         return []
-    (view,) = views.views_of(tx, select(Auction).where(Auction.id == auction.id))
-    breaches = SheetCheck(own.rulebook, view.atc_mw).breaches(own.bids)
+    breaches = SheetCheck(own.rulebook, views.view_of(tx, auction.code).atc_mw).breaches(own.bids)
     problem = Text("Your standing bids do not fit this auction, so some or all will be void.")
     return [Text.joined([problem, breach.text]) for breach in breaches[:1]]
 

@@ -99,6 +99,12 @@ def warnings(
     return found
 
 
+def own_warnings(tx: Tx, sheets: Sequence[tuple[Auction, Sequence[Bid]]]) -> dict[str, list[Text]]:
+    """The same for the actor's company, where its credit is not loaded yet."""
+    company = participants.own(tx)
+    return warnings(Credits(tx, [company]), company.id, sheets)
+
+
 def standing_warnings(
     tx: Tx, rulebook: Rulebook, product: Product, bids: Sequence[Bid]
 ) -> list[Text]:
