@@ -54,11 +54,14 @@ _Accept = Callable[[Tx, Circumstances], DraftOutcomes]
 
 
 def _hand_in(
-    call: Call,
-    codes: Collection[str],
-    accept: _Accept,
-    archive: Callable[[Tx, Refusal], None] = lambda *_: None,
+    call: Call, codes: Sequence[str], accept: _Accept, submitted: Upload | None = None
 ) -> DraftOutcomes:
+    """An upload that was `submitted` is archived if it is refused, as a sheet is."""
+
+    def archive(tx: Tx, refusal: Refusal) -> None:
+        if submitted:
+            refusals.archive_bundle(tx, refusal, codes=codes, raw=submitted.data)
+
     return cast(DraftOutcomes, intake.hand_in(Arrival(call, codes, accept, archive)))
 
 
@@ -75,11 +78,7 @@ def save_draft(
         bids = parsed.checked(auction.atc_mw, participants.own(tx).own_rules).accepted()
         return _save(tx, around, _for_auctions(tx, {auction: bids}, upload.data), submit, replace)
 
-    if not submit:
-        return _hand_in(call, [code], accept)
-    return _hand_in(
-        call, [code], accept, partial(refusals.archive_bundle, codes=[code], raw=upload.data)
-    )
+    return _hand_in(call, [code], accept, upload if submit else None)
 
 
 @staged(Permission.BID)
@@ -87,11 +86,7 @@ def save_drafts(call: Call, upload: Upload, submit: bool = False) -> DraftOutcom
     """For several auctions: all or none."""
     bundle = bundles.read(call, upload)
     codes, accept = list(bundle.sheets), partial(_accept_bundle, bundle, upload.data, submit)
-    if not submit:
-        return _hand_in(call, codes, accept)
-    return _hand_in(
-        call, codes, accept, partial(refusals.archive_bundle, codes=codes, raw=upload.data)
-    )
+    return _hand_in(call, codes, accept, upload if submit else None)
 
 
 def _accept_bundle(
