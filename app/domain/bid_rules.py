@@ -1,6 +1,5 @@
 """A company's rules for its own bids: hard limits, and a second colleague's approval."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -8,7 +7,7 @@ from typing import Any, NamedTuple
 from app.domain.bids import Bid, Breach
 from app.domain.money import Currency
 from app.domain.product import Product
-from app.domain.sheets import most_it_costs
+from app.domain.sheets import most_it_costs, mw_by_position
 from app.domain.text import Text
 
 # A bid's place or None, its column, and what is wrong.
@@ -76,10 +75,7 @@ class BidRules:
                 yield place, "price", text
 
     def _mw(self, product: Product, bids: Sequence[Bid]) -> Iterator[_Found]:
-        totals: Counter[int] = Counter()
-        for bid in bids:
-            totals[bid.position] += bid.mw
-        for position, mw in sorted(totals.items()):
+        for position, mw in sorted(mw_by_position(bids).items()):
             if self.max_mw is not None and mw > self.max_mw:
                 text = Text(
                     "The bids add up to {mw} MW, and your company's limit is {limit} MW.",

@@ -105,6 +105,13 @@ def by_the_clock(product: Product, bids: Sequence[Bid]) -> list[Bid]:
     ]
 
 
+def mw_by_position(bids: Iterable[Bid]) -> Counter[int]:
+    totals: Counter[int] = Counter()
+    for bid in bids:
+        totals[bid.position] += bid.mw
+    return totals
+
+
 def most_it_costs(product: Product, bids: Iterable[Bid]) -> int:
     """An upper bound, whatever the reduction periods. Every bid wins in full, at its own price."""
     if product.kind.costs_at_one_price:

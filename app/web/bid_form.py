@@ -2,7 +2,6 @@
 
 import base64
 import binascii
-from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -18,7 +17,7 @@ from app.domain.bids import Bid
 from app.domain.errors import Invalid, TooLarge
 from app.domain.price_guide import PriceGuide
 from app.domain.product import Product
-from app.domain.sheets import most_it_costs
+from app.domain.sheets import most_it_costs, mw_by_position
 from app.domain.text import Text
 from app.formats.requests.base import Request
 from app.formats.uploads import Upload
@@ -112,8 +111,9 @@ class BidForm:
             "note": "",
             "over_cap": False,
             "faulty_cells": [],
+            "doubts": "",
+            "per_mwh": {},
         }
-        total |= {"doubts": "", "per_mwh": {}}
         if self.grid.is_empty:
             return total
         try:
@@ -144,10 +144,8 @@ class BidForm:
 
     def _preview(self, upload: Upload) -> Preview:
         bids, doubts, warnings = self.check(upload)
-        totals: Counter[int] = Counter()
-        for bid in bids:
-            totals[bid.position] += bid.mw
-        most_mw, cost = max(totals.values(), default=0), most_it_costs(self.product, bids)
+        most_mw = max(mw_by_position(bids).values(), default=0)
+        cost = most_it_costs(self.product, bids)
         is_over_cap = self.cap_mw is not None and most_mw > self.cap_mw
         return Preview(upload, bids, doubts, warnings, cost, most_mw, is_over_cap)
 
