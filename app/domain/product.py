@@ -287,6 +287,12 @@ def bids_within(stake: int, bids: Iterable[Sequence[Any]]) -> int:
     return count
 
 
+def worth_per_mwh(runs: Iterable[Sequence[Any]]) -> Fraction:
+    """Exactly, for runs that each start with a start, an end, MW and a price per MWh."""
+    total = sum([mw * price * ((end - start) // MINUTE) for start, end, mw, price, *_ in runs])
+    return total * _ratio(MINUTE, HOUR)
+
+
 def _overlap(one: Window | Shrinkage, other: Window) -> timedelta:
     return max(min(one.end, other.end) - max(one.start, other.start), timedelta())
 

@@ -30,10 +30,14 @@ Pricing = Literal["lowest_accepted", "marginal"]
 Invoicing = Literal["before_delivery", "at_results", "month_before", "half_monthly", "monthly"]
 DueUnit = Literal["days", "working_days"]
 DueRoll = Literal["forward", "back_unless_sunday"]
-TransferDeadline = Literal["none", "wednesday_before", "working_days"]
+TransferDeadline = Literal["none", "wednesday_before", "working_days", "two_days_before"]
+TransferUnit = Literal["weeks", "hours"]
+TransferNeeds = Literal["paid", "paid_or_secured"]
+Unused = Literal["lost", "sold"]
+CompensatedAt = Literal["auction_price", "spread"]
 NominateOn = Literal["working_day_before", "day_before", "before_delivery"]
 Counterparts = Literal["one", "several", "any"]
-CutOrder = Literal["cheapest_first", "pro_rata"]
+CutOrder = Literal["cheapest_first", "pro_rata", "rounded_down"]
 InterestBase = Literal["none", "base_hu", "base_at", "base_ecb", "euribor_1m"]
 InterestFixing = Literal["daily", "monthly", "half_yearly"]
 BiddingBan = Literal["never", "after_due", "with_forfeit"]
@@ -136,12 +140,20 @@ class BillingRules:
     due_roll: DueRoll
     instalment_due_day: int | None
     prepayment_working_days: int | None
+    self_billing: bool
+    payout_working_days: int
+    dispute_working_days: int | None
 
 
 @dataclass(frozen=True, slots=True)
 class RightsRules:
     transfer_deadline: TransferDeadline
     transfer_working_days: int
+    transfer_unit: TransferUnit
+    transfer_needs: TransferNeeds
+    transfer_confirm_hours: int | None
+    returns: bool
+    rights_document_at: time | None
     nominate_on: NominateOn
     nominate_by: time | None
     nominate_minutes_before: int
@@ -149,7 +161,10 @@ class RightsRules:
     correct_by: time | None
     confirm_by: time
     counterparts: Counterparts
+    unused: Unused
+    firm_from: time | None
     cut_order: CutOrder
+    compensation: CompensatedAt
     cut_notice_minutes: int
     pays_force_majeure: bool
     nets_compensation: bool
@@ -159,10 +174,13 @@ class RightsRules:
 class ArrearsRules:
     interest_base: InterestBase
     interest_margin: Decimal
+    interest_rounded_up_to: Decimal
+    least_interest: int
     interest_fixing: InterestFixing
     interest_year_days: int
     interest_due_days: int | None
     late_fee: int
+    incident_working_days: int | None
     bidding_ban: BiddingBan
     bidding_ban_issuers: tuple[str, ...]
     nomination_ban: bool

@@ -21,6 +21,11 @@ class TransferStatus(StrEnum):
     LAPSED = "lapsed"
 
 
+class BoardSide(StrEnum):
+    BUY = "buy"
+    SELL = "sell"
+
+
 def period_of(day: date) -> Period:
     """The calendar week around a day, cut at the month's ends."""
     monday = day - DAY * day.weekday()

@@ -236,3 +236,27 @@ def _contradictions(rulebook: Rulebook) -> Iterator[Fault]:
         yield _fault("rights.nominate_on", Text("A band is nominated day by day."))
     if rulebook.rights.nominate_on != "before_delivery" and rulebook.rights.nominate_by is None:
         yield _fault("rights.nominate_by", Text("This is required."))
+    yield from _contradictions_about_rights(rulebook)
+
+
+def _contradictions_about_rights(rulebook: Rulebook) -> Iterator[Fault]:
+    rights, billing = rulebook.rights, rulebook.billing
+    remunerated = {
+        "rights.returns": rights.returns,
+        "rights.unused": rights.unused == "sold",
+        "rights.compensation": rights.compensation == "spread",
+    }
+    if not (rulebook.kind.is_band and billing.self_billing):
+        message = Text("This is only for bands, and needs self_billing.")
+        yield from (_fault(place, message) for place, is_set in remunerated.items() if is_set)
+    is_monthly = billing.invoicing in ("month_before", "monthly")
+    if billing.self_billing and not (is_monthly and rulebook.kind.price_label == "EUR/MWh"):
+        message = Text("This needs prices in EUR per MWh, and invoicing month_before or monthly.")
+        yield _fault("billing.self_billing", message)
+    if rights.unused == "sold" and rights.correct_by:
+        message = Text("Unused MW are sold at the deadline, so nothing can be corrected after it.")
+        yield _fault("rights.correct_by", message)
+    leaves_unpaid = rights.returns or rights.transfer_needs == "paid_or_secured"
+    if leaves_unpaid and rulebook.arrears.forfeit != "never":
+        message = Text("MW that are returned or transferred unpaid cannot be taken back.")
+        yield _fault("arrears.forfeit", message)

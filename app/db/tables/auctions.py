@@ -31,7 +31,7 @@ class Auction(Directed):
     )
     watched_if_set = (
         *("ntc_mw", "allocated_mw", "minutes", "clock_hours", "checks_credit"),
-        *("contestable_until", "annulled_at"),
+        *("contestable_until", "annulled_at", "returned_mw", "is_financial"),
     )
     __table_args__ = (Index(None, "source", "sink", "last_day"), Index(None, "stage", "closes_at"))
 
@@ -49,7 +49,14 @@ class Auction(Directed):
     scheduled: Mapped[bool] = mapped_column(default=False)
     # True where its rulebook or its border asks for that, and otherwise null.
     checks_credit: Mapped[bool | None]
+    # True where it sells financial transmission rights, and otherwise null.
+    is_financial: Mapped[bool | None]
+    # The first day whose unused MW are not yet in the ledger, where its rulebook sells those.
+    release_from: Mapped[date | None] = mapped_column(index=True)
+
     atc_mw: Mapped[list[Any] | None]
+    # What holders have handed back into it. Its ATC and its reduction periods include that.
+    returned_mw: Mapped[int | None]
     # What the ATC was derived from, for each interval. Set only where the rulebook publishes it.
     ntc_mw: Mapped[list[Any] | None]
     allocated_mw: Mapped[list[Any] | None]

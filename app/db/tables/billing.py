@@ -33,6 +33,7 @@ class Invoice(Sealed):
 
     __tablename__ = "invoices"
     watched_columns = ("nets", "payable_by", "paid_on", "ban_waiver", "forfeited_at")
+    watched_if_set = ("incident_on",)
     __table_args__ = (Index(None, "participant_id", "open_amount"),)
     sealed_columns = (
         *("number", "kind", "issuer", "participant_id", "border", "currency"),
@@ -72,6 +73,8 @@ class Invoice(Sealed):
     paid_on: Mapped[date | None]
     interest_pending: Mapped[bool] = mapped_column(default=False, index=True)
     reminded_on: Mapped[date | None]
+    # The day on which it became a payment incident, where its rulebook knows those.
+    incident_on: Mapped[date | None]
     ban_waiver: Mapped[str | None]
     forfeited_at: Mapped[datetime | None]
     # What the forfeit covered: rows of a right's id, a start and an end.

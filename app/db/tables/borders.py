@@ -42,6 +42,8 @@ class Border(Base):
     holds_daily: Mapped[bool] = mapped_column(default=True)
     # Also under rulebooks that do not ask for it.
     checks_credit: Mapped[bool | None]
+    # Under rulebooks that pay for unused rights.
+    financial_rights: Mapped[bool | None]
     # The default rulebook's id for each timeframe that the border holds.
     rulebooks: Mapped[dict[str, Any]]
     # The percent of the NTC that longer auctions leave for each timeframe. None reserves nothing.

@@ -36,3 +36,16 @@ class Guarantee(Sealed):
     @property
     def counts_until(self) -> date:
         return counts_until(self.valid_until)
+
+
+class GuaranteeCall(Sealed):
+    """What the office has demanded of the bank for an invoice. The money comes as a payment."""
+
+    __tablename__ = "guarantee_calls"
+    sealed_columns = ("guarantee_id", "invoice_id", "amount", "called_on")
+
+    id: Mapped[Key]
+    guarantee_id: Mapped[int] = mapped_column(ForeignKey("guarantees.id"), index=True)
+    invoice_id: Mapped[int] = mapped_column(ForeignKey("invoices.id"), index=True)
+    amount: Mapped[Big]
+    called_on: Mapped[date]

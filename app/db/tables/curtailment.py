@@ -24,7 +24,7 @@ class Curtailment(Sealed, Directed):
         *("source", "sink", "start", "end", "remaining_mw", "before_mw"),
         *("reason", "force_majeure", "entered_at"),
     )
-    sealed_if_set = ("minutes",)
+    sealed_if_set = ("minutes", "emergency")
 
     id: Mapped[Key]
     # Those for which each of the MW stands, if they are a part of an hour.
@@ -35,6 +35,8 @@ class Curtailment(Sealed, Directed):
     before_mw: Mapped[list[Any]]
     reason: Mapped[str]
     force_majeure: Mapped[bool]
+    # Null, not false, where it is none.
+    emergency: Mapped[bool | None]
     entered_at: Mapped[datetime]
     reversed_from: Mapped[datetime | None]
     reversal_reason: Mapped[str | None]

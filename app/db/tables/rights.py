@@ -7,7 +7,7 @@ from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.db.tables.auctions import Auction
-from app.db.tables.base import Key, Sealed
+from app.db.tables.base import Base, Key, Sealed
 from app.db.tables.borders import Directed
 from app.db.tables.participants import Participant
 from app.domain.hours import Window, step_of
@@ -86,3 +86,12 @@ class KeptDeadline(Sealed):
     @property
     def deadlines(self) -> Deadlines:
         return Deadlines(self.due_at, self.correct_by)
+
+
+class RightsDocumentNotice(Base):
+    """A company has been told of its rights document for a day, and is not told again."""
+
+    __tablename__ = "rights_document_notices"
+
+    day: Mapped[date] = mapped_column(primary_key=True)
+    participant_id: Mapped[int] = mapped_column(ForeignKey("participants.id"), primary_key=True)

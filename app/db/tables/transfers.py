@@ -20,12 +20,15 @@ class Transfer(Sealed):
     __tablename__ = "transfers"
     watched_columns = ("status", "cai")
     sealed_columns = ("right_id", "buyer_id", "first_days", "mw", "noticed_at", "deadline")
-    sealed_if_set = ("on_paper",)
+    sealed_if_set = ("on_paper", "start", "end")
 
     id: Mapped[Key]
     right_id: Mapped[int] = mapped_column(ForeignKey("rights.id"), index=True)
     buyer_id: Mapped[int] = mapped_column(ForeignKey("participants.id"), index=True)
+    # Those of its weeks. It has none where it is for the hours from `start` up to `end`.
     first_days: Mapped[list[Any]]
+    start: Mapped[datetime | None]
+    end: Mapped[datetime | None]
     mw: Mapped[int]
     noticed_at: Mapped[datetime]
     deadline: Mapped[datetime]

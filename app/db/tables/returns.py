@@ -1,0 +1,26 @@
+"""Returns of long-term rights."""
+
+from datetime import datetime
+
+from sqlalchemy import ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from app.db.tables.auctions import Auction
+from app.db.tables.base import Key, Sealed
+from app.db.tables.rights import Right
+
+
+class Return(Sealed):
+    """A notice. For each right and auction the latest counts, and 0 MW withdraws the return."""
+
+    __tablename__ = "returns"
+    sealed_columns = ("right_id", "auction_id", "mw", "noticed_at")
+
+    id: Mapped[Key]
+    right_id: Mapped[int] = mapped_column(ForeignKey("rights.id"), index=True)
+    auction_id: Mapped[int] = mapped_column(ForeignKey("auctions.id"), index=True)
+    mw: Mapped[int]
+    noticed_at: Mapped[datetime]
+
+    right: Mapped[Right] = relationship(lazy="selectin")
+    auction: Mapped[Auction] = relationship(lazy="selectin")
