@@ -30,6 +30,7 @@ class ArrearSchema(InvoiceSchema):
     banned_from = nullable(fields.Date, metadata={"description": "Under its own rulebook"})
     bans = many(BanSchema)
     forfeit_from = nullable(fields.Date)
+    incident_from = nullable(fields.Date, metadata={"description": "Collateral can then be drawn"})
     reminded_on = nullable(fields.Date, attribute="invoice.reminded_on")
 
     class Meta:

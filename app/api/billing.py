@@ -77,6 +77,7 @@ class InvoiceWithLinesSchema(InvoiceSchema):
         metadata={"type": "string"},
     )
     lines = many(InvoiceLineSchema)
+    object_until = nullable(fields.Date, metadata={"description": "Where its rules set a limit"})
 
 
 class HeldBackDocumentSchema(Shape):
@@ -164,6 +165,7 @@ def _with_lines(call: Call, invoice_id: int) -> dict[str, object]:
     return {
         "invoice": invoice,
         "status": view.status,
+        "object_until": view.object_until,
         "document": invoice.document,
         "lines": [{"line": line, "currency": invoice.currency} for line in lines],
     }

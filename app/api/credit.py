@@ -4,12 +4,13 @@ from typing import Any
 
 from marshmallow import fields
 
+from app.api.billing import ONE_INVOICE
 from app.api.participants import ONE_PARTICIPANT
 from app.api.routes import Routes
 from app.api.shapes import Money, Shape, many, nullable
 from app.domain.money import Currency
 from app.formats.requests import credit as asks
-from app.usecases import credit
+from app.usecases import billing, credit
 from app.usecases.credit import CreditView
 from app.usecases.frame import Call
 
@@ -19,6 +20,7 @@ routes = Routes("Participants")
 class GuaranteeSchema(Shape):
     id = fields.Integer()
     amount = Money()
+    left = Money()
     currency = fields.String()
     valid_until = fields.Date()
     counts_until = fields.Date(metadata={"description": "The last delivery day that it secures"})
@@ -83,3 +85,15 @@ def release_guarantee(call: Call, eic: str, guarantee_id: int, **body: Any) -> C
     """Give a guarantee back, or take out one that was entered in error."""
     credit.release_guarantee(call, eic, guarantee_id, **body)
     return get_credit(call, eic)
+
+
+@routes.post(
+    f"{ONE_INVOICE}/call-guarantee",
+    credit.call_guarantee,
+    body=asks.GuaranteeChoice,
+    returns=CreditSchema,
+)
+def call_guarantee(call: Call, invoice_id: int, guarantee: int) -> CreditView:
+    """After a payment incident, record that a bank was asked to pay this document."""
+    credit.call_guarantee(call, invoice_id, guarantee)
+    return get_credit(call, billing.get_invoice(call, invoice_id).invoice.participant.eic)

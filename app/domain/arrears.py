@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby
+from math import ceil
 from typing import NamedTuple
 
 from app.domain.calendar import Calendar
@@ -42,6 +43,11 @@ def fixing_day(rules: ArrearsRules, calendar: Calendar, day: date) -> date:
         fixed = calendar.on_or_after(month_start(day))
         return fixed if fixed <= day else calendar.on_or_after(month_start(day, -1))
     return day
+
+
+def yearly_percent(rules: ArrearsRules, base_percent: Decimal) -> Decimal:
+    percent, step = base_percent + rules.interest_margin, rules.interest_rounded_up_to
+    return ceil(percent / step) * step if step else percent
 
 
 def late_stretches(
@@ -97,6 +103,12 @@ def forfeit_from(rules: ArrearsRules, due_on: date, delivery: Period) -> date | 
         "end_of_next_month": month_end(month_start(delivery.last_day, 1)),
     }[rules.forfeit]
     return last_to_pay and max(last_to_pay, due_on) + DAY
+
+
+def incident_from(rules: ArrearsRules, calendar: Calendar, due_on: date) -> date | None:
+    """The notice goes out on the day after the due day, and the working days count from there."""
+    days = rules.incident_working_days
+    return calendar.after(due_on + DAY, days) + DAY if days else None
 
 
 def ban_from(rules: ArrearsRules, due_on: date, delivery: Period) -> date | None:

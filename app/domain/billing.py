@@ -97,6 +97,10 @@ class BillingCalendar:
             return self.calendar.after(issued_on, self.rules.due_after)
         return self.rolled(issued_on + DAY * self.rules.due_after)
 
+    def disputed_until(self, issued_on: date) -> date | None:
+        days = self.rules.dispute_working_days
+        return self.calendar.after(issued_on, days) if days else None
+
     def rolled(self, day: date) -> date:
         if self.rules.due_roll == "forward":
             return self.calendar.on_or_after(day)

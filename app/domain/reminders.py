@@ -24,6 +24,7 @@ class Consequences(NamedTuple):
     bans: Sequence[tuple[date, str]] = ()
     no_nominations_under: str | None = None
     forfeit_from: date | None = None
+    incident_from: date | None = None
 
 
 class OpenItem(NamedTuple):
@@ -113,6 +114,11 @@ def _warnings(consequences: Sequence[Consequences]) -> Iterator[Text]:
         )
     if days := [each.forfeit_from for each in consequences if each.forfeit_from]:
         yield Text("From {day} the office may take back your rights.", day=min(days))
+    if days := [each.incident_from for each in consequences if each.incident_from]:
+        yield Text(
+            "From {day} the office may draw on your collateral, and suspend your company.",
+            day=min(days),
+        )
 
 
 def _other(item: OpenItem) -> Text:

@@ -12,7 +12,7 @@ from pathlib import Path
 _STATUSES = """
     active invited switched_off struck_out yours unpaid to_be_netted to_be_paid_out held_back
     force_majeure reversed urgent waiting to_the_office unread exclusive additional waived ended
-    company_admin summer winter provisional contestation
+    company_admin summer winter provisional contestation payment_incident
 """
 _REPORT_COLUMNS = """
     accrued amount auction balance bid_mw bid_price billing border cai compensation corrections
@@ -47,6 +47,10 @@ _FORMER_RULEBOOK_WORDING = (
     *("M3.E.4 point 26", "M3.E.4 point 30", "M3.E.4, Curtailment", "M4.1 appendix 1, example 1"),
     *("M4.2, Curtailment", "M5, Curtailment", "M5, Transfer", "M6, Curtailment"),
     "The text does not say of which month.",
+    "The least interest of EUR 100 and the rounding up to half a point are not applied.",
+    "Paid weeks are transferred. Transfers of single hours are not supported.",
+    "What is not nominated is lost. Paying for it is not supported.",
+    "What is cut earns its auction price. Compensation at the market spread is not supported.",
 )
 
 

@@ -13,7 +13,7 @@ from app.usecases.billing import InvoiceFilter
 from app.usecases.frame import Call
 from app.web.choices import participant_filter
 from app.web.forms import Form
-from app.web.pages import Pages, done, paging, tell
+from app.web.pages import Pages, done, paging, tell, today
 
 pages = Pages()
 ONE_INVOICE = "/invoices/<id:invoice_id>"
@@ -43,6 +43,7 @@ def invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
     return render_template(
         "billing/invoice.html",
         view=view,
+        today=today(),
         nav=tax.get_report(call, invoice_id) if shows_report else None,
         mailings=messages.list_mailings(call, invoice_id) if shows_mailings else None,
     )

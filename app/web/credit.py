@@ -1,5 +1,7 @@
 """Collateral and credit."""
 
+from dataclasses import replace
+
 from flask import redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
@@ -10,6 +12,7 @@ from app.formats.requests import credit as asks
 from app.usecases import accounts, credit, participants, payments
 from app.usecases.frame import Call
 from app.web import display
+from app.web.billing import ONE_INVOICE, invoice_form
 from app.web.forms import Form
 from app.web.pages import Pages, done
 
@@ -67,3 +70,21 @@ def release_guarantee(call: Call, eic: str, guarantee_id: int) -> ResponseReturn
     if form.run(credit.release_guarantee, call, eic, guarantee_id):
         return done(Text("The guarantee is released."), "participant_credit", eic=eic)
     return form.page()
+
+
+@pages.form(f"{ONE_INVOICE}/call-guarantee", credit.call_guarantee)
+def call_guarantee(call: Call, invoice_id: int) -> ResponseReturnValue:
+    held = {
+        str(each.id): Text.joined([each.reference, each.currency.shown(each.left)], ": ")
+        for each in credit.callable_guarantees(call, invoice_id)
+    }
+    intro = Text(
+        "This lowers the guarantee by what is open, and tells the debtor. Send the demand to the "
+        "bank yourself, with the document's number as the payment reference."
+    )
+    title = Text("Call a guarantee")
+    form = Form(asks.GuaranteeChoice(), title, title, intro=intro, danger=True)
+    form = invoice_form(call, invoice_id, replace(form, choices={"guarantee": held}))
+    if form.run(credit.call_guarantee, call, invoice_id):
+        return done(Text("The call is recorded, and the participant is told."), "arrear_list")
+    return form.page() if held or form.refusal else form.page("credit/nothing_to_call.html")

@@ -89,3 +89,14 @@ def test_interest_on_1000_euros_that_were_due_on_2_march(rulebook, base, paid, c
         1000_00, day("2027-03-02"), payments, lambda _: Decimal(base) + rules.interest_margin
     )
     assert arrears.interest(stretches, rules.interest_year_days) == cents
+
+
+@pytest.mark.parametrize(
+    ("base", "percent", "cents"),
+    [("2.15", "10.5", 57534), ("2.50", "10.5", 57534), ("2.51", "11", 60274)],
+)
+def test_the_harmonised_rate_is_rounded_up_to_half_a_point(base, percent, cents):
+    yearly = arrears.yearly_percent(SHELF.get("eu-long-term").arrears, Decimal(base))
+    paid = [(date(2027, 3, 21), 10_000_000)]
+    late = arrears.late_stretches(10_000_000, date(2027, 3, 1), paid, lambda _: yearly)
+    assert (yearly, arrears.interest(late, 365)) == (Decimal(percent), cents)

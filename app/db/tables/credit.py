@@ -3,7 +3,7 @@
 from datetime import date, datetime
 
 from sqlalchemy import ColumnElement, ForeignKey
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.db.tables.base import Big, Key, Sealed
 from app.domain.credit import counts_until
@@ -27,6 +27,13 @@ class Guarantee(Sealed):
     released_at: Mapped[datetime | None]
     # When its participant was told that it is about to stop counting.
     warned_on: Mapped[date | None]
+
+    calls: Mapped[list["GuaranteeCall"]] = relationship(lazy="selectin", viewonly=True)
+
+    @property
+    def left(self) -> int:
+        """What has not been called."""
+        return self.amount - sum(each.amount for each in self.calls)
 
     @classmethod
     def is_held(cls, day: date) -> ColumnElement[bool]:

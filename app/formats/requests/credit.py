@@ -4,7 +4,7 @@ from app.domain.credit import CollateralKind
 from app.domain.money import Currency
 from app.domain.text import Text
 from app.formats.requests.base import Request
-from app.formats.requests.values import Choice, Day, Exact, Flag, ShortText
+from app.formats.requests.values import Choice, Day, Exact, Flag, ShortText, Whole
 
 
 class NewCollateral(Request):
@@ -28,3 +28,7 @@ class ForAuction(Request):
         Text("Count only the guarantees that last long enough for it"),
         optional=True,
     )
+
+
+class GuaranteeChoice(Request):
+    guarantee = Whole(Text("Guarantee"), within=range(1, 2**31))

@@ -55,7 +55,7 @@ def _late_stretches(tx: Tx, chain: Sequence[Invoice]) -> list[Stretch]:
     base = cache(partial(rates.rate_on, tx, Series(arrears.interest_base)))
     return rules.stretches_of_claims(
         [_claim(tx, each) for each in chain],
-        lambda day: base(rules.fixing_day(arrears, calendar, day)) + arrears.interest_margin,
+        lambda day: rules.yearly_percent(arrears, base(rules.fixing_day(arrears, calendar, day))),
     )
 
 
@@ -89,15 +89,17 @@ def _describe(tx: Tx, invoice: Invoice) -> BillableItem | None:
     stretches = _late_stretches(tx, chain)
     amount = rules.interest(stretches, arrears.interest_year_days)
     fee = arrears.late_fee * 10**currency.decimals
+    top_up = max(arrears.least_interest * 10**currency.decimals - amount, 0)
     # An invoice can be paid late twice, if its first payment bounced.
     follow_ups = (each for link in chain for each in invoices.follow_ups(tx, link))
     charged = sum(each.net for each in follow_ups if each.kind is Kind.INTEREST)
     parts = (
         ("Késedelmi kamat", "Late interest", amount),
+        ("Kiegészítés a legkisebb kamatig", "Up to the minimum interest", top_up),
         ("Behajtási költségátalány", "Flat fee for late payment", fee),
         ("Korábban felszámítva", "Charged earlier", -charged),
     )
-    if not stretches or amount + fee <= charged:
+    if not stretches or amount + top_up + fee <= charged:
         return None
     calendar = billing_calendar(tx, invoice.rulebook, invoice.border)
     due_on = calendar.due_after(tx.today)

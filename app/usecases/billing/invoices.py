@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import NamedTuple
 
 from sqlalchemy import Select, select
@@ -21,6 +22,7 @@ from app.domain.text import Text
 from app.formats.archives import zipped
 from app.formats.cii import has_cii, render_cii
 from app.formats.pdf.archive import embedded_xml
+from app.usecases.billing.due_days import billing_calendar
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, query
 
@@ -55,6 +57,7 @@ class InvoiceView:
     replaced_by: Invoice | None
     left_to_credit: int
     can_be_reissued: bool
+    object_until: date | None
 
 
 def visible(tx: Tx) -> Select[Invoice]:
@@ -160,6 +163,11 @@ def can_be_reissued(tx: Tx, invoice: Invoice) -> bool:
     )
 
 
+def last_day_to_object(tx: Tx, invoice: Invoice) -> date | None:
+    """None where its rules set no limit."""
+    return billing_calendar(tx, invoice.rulebook, invoice.border).disputed_until(invoice.issued_on)
+
+
 def filtered(tx: Tx, wanted: InvoiceFilter) -> Select[Invoice]:
     statement = visible(tx)
     for column, value in ((Invoice.border, wanted.border), (Invoice.kind, wanted.kind)):
@@ -238,6 +246,7 @@ def get_invoice(tx: Tx, invoice_id: int) -> InvoiceView:
         replaced_by=replacement_of(tx, invoice),
         left_to_credit=creditable(tx, invoice).left().net,
         can_be_reissued=can_be_reissued(tx, invoice),
+        object_until=last_day_to_object(tx, invoice),
     )
 
 

@@ -6,6 +6,7 @@ from app.db.tables.billing import Objection
 from app.domain.access import Permission
 from app.domain.errors import Conflict, NotFound
 from app.domain.messages import Topic
+from app.domain.periods import day_of
 from app.domain.text import Text
 from app.usecases.billing import invoices
 from app.usecases.frame.paging import Page, Paging, page_of
@@ -16,6 +17,13 @@ from app.usecases.messages import messages
 @command(Permission.OBJECT)
 def file_objection(tx: Tx, invoice_id: int, text: str) -> int:
     invoice = invoices.load(tx, invoice_id)
+    if (last_day := invoices.last_day_to_object(tx, invoice)) and day_of(tx.stamp) > last_day:
+        detail = Text(
+            "{number} could be disputed until {day}. Write to the office instead.",
+            number=invoice.number,
+            day=last_day,
+        )
+        raise Conflict("too_late_to_object", detail)
     objection = Objection(invoice_id=invoice.id, text=text, filed_at=tx.stamp)
     tx.session.add(objection)
     tx.session.flush()

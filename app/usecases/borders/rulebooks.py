@@ -1,8 +1,11 @@
 """The rulebooks on the shelf, each setting with its citation."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from sqlalchemy import select
+
+from app.db.tables.borders import RulebookText
 from app.domain.access import Permission
 from app.domain.errors import Invalid, NotFound, quoted
 from app.domain.periods import Timeframe
@@ -53,3 +56,9 @@ def get_rulebook(tx: Tx, rulebook_id: str) -> CitedRulebook:
     if rulebook_id not in tx.service.shelf.ids():
         raise NotFound(Text("There is no rulebook {rulebook_id}.", rulebook_id=quoted(rulebook_id)))
     return CitedRulebook.of(tx.service.shelf.text(rulebook_id))
+
+
+def stored_ids(tx: Tx, is_wanted: Callable[[Rulebook], object]) -> list[int]:
+    """Of the texts that auctions were announced under. A query can then go by a setting."""
+    texts = tx.session.execute(select(RulebookText.id, RulebookText.text))
+    return [key for key, text in texts if is_wanted(loader.parse(text))]

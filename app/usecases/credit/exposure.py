@@ -62,7 +62,7 @@ class Credits:
     def line(self, participant_id: int, last_day: date | None = None) -> CreditLine:
         """For a new delivery up to a day, by default today."""
         guarantees = [
-            Dated(self._in(Currency.EUR, each.amount, each.currency), each.counts_until)
+            Dated(self._in(Currency.EUR, each.left, each.currency), each.counts_until)
             for each in self.guarantees[participant_id]
         ]
         debts = (

@@ -144,7 +144,7 @@ SOURCES = (
         [Participant.id],
     ),
     Source(
-        _types("invoice", "issued settled reminded"),
+        _types("invoice", "issued settled reminded incident"),
         Permission.READ_INVOICES,
         _INVOICE.where(Invoice.number == AuditEntry.subject),
         [Invoice.participant_id],

@@ -27,6 +27,7 @@ from app.usecases.credit import notices
 from app.usecases.frame.service import Tx, query, real_time
 from app.usecases.operations import servers
 from app.usecases.participants import applications
+from app.usecases.payments import incidents
 from app.usecases.running import announcing, schedules
 
 _NTC_NOTICE = 3 * DAY
@@ -163,6 +164,16 @@ def _shortfalls(tx: Tx) -> list[Task]:
     ]
 
 
+def _incidents(tx: Tx) -> Iterator[Task]:
+    for each in incidents.suspendable(tx):
+        text = Text(
+            "{name} has a payment incident. Finance may draw on its collateral, and you may "
+            "suspend it.",
+            name=each.name,
+        )
+        yield Task("payment_incident", text, participant=each)
+
+
 def _empty_offers(tx: Tx) -> list[Task]:
     """Auctions that offer 0 MW unless the office chose so, and those that are expected to.
 
@@ -263,7 +274,7 @@ def list_unpublished(tx: Tx) -> list[Unpublished]:
 @query(Permission.REVIEW)
 def get_desk(tx: Tx) -> Desk:
     tasks = [*_service_tasks(tx), *_reruns(tx), *_auction_tasks(tx), *_shortfalls(tx)]
-    tasks += _contestations(tx)
+    tasks += [*_contestations(tx), *_incidents(tx)]
     with_task = {task.auction for task in tasks}
     tasks += [task for task in _empty_offers(tx) if task.auction not in with_task]
     closes_today = (Auction.closes_at >= at(tx.today), Auction.closes_at < at(tx.today + DAY))

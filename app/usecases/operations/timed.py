@@ -23,6 +23,7 @@ from app.usecases.operations.pacing import pacing_of
 from app.usecases.operations.rests import Rest
 from app.usecases.participants.balance_groups import LAPSED_PROPOSALS
 from app.usecases.payments.arrears import REMINDERS
+from app.usecases.payments.incidents import INCIDENTS
 from app.usecases.publishing.timed import AUCTIONS
 from app.usecases.running.timed import SCHEDULES
 from app.usecases.transfers.transfers import LAPSES
@@ -56,7 +57,7 @@ STEPS = {
         LAPSES,
         LAPSED_PROPOSALS,
     ),
-    Track.BILLING: (BILLING, REMINDERS, COLLATERAL_NOTICES),
+    Track.BILLING: (BILLING, REMINDERS, INCIDENTS, COLLATERAL_NOTICES),
 }
 # How often a long job is interrupted for more urgent tracks, where they have no threads.
 _GIVE_WAY_AFTER_SECONDS = 1

@@ -27,7 +27,7 @@ from app.usecases.frame.steps import LongJob, TimedStep
 from app.usecases.issuers import issuers
 from app.usecases.messages import messages
 from app.usecases.participants import participants
-from app.usecases.payments import accounts, debts, deposits
+from app.usecases.payments import accounts, debts, deposits, incidents
 from app.usecases.payments.debts import Arrear
 
 
@@ -44,7 +44,7 @@ def list_arrears(
     return page.map(lambda invoice: debts.arrear_of(tx, invoice, rulebooks))
 
 
-def _load_overdue(tx: Tx, invoice_id: int) -> Invoice:
+def load_overdue(tx: Tx, invoice_id: int) -> Invoice:
     invoice = invoices.load(tx, invoice_id)
     if invoice.receivable.payment_state(tx.today) is not State.OVERDUE:
         raise Conflict("not_overdue", Text("{number} is not overdue.", number=invoice.number))
@@ -57,6 +57,7 @@ def _consequences(arrear: Arrear) -> Consequences:
         [(ban.first_day, ban.rulebook.id) for ban in arrear.bans],
         invoice.rulebook.id if invoice.receivable.bars_nominations else None,
         None if invoice.forfeited_at else arrear.forfeit_from,
+        arrear.incident_from,
     )
 
 
@@ -123,7 +124,7 @@ def _remind_each_debtor(
 
 @command(Permission.BILL)
 def remind(tx: Tx, invoice_id: int) -> None:
-    _remind(tx, _load_overdue(tx, invoice_id))
+    _remind(tx, load_overdue(tx, invoice_id))
 
 
 @staged(Permission.BILL)
@@ -176,7 +177,7 @@ REMINDERS = TimedStep(_due_reminders, _next_reminder)
 
 @command(Permission.RUN_AUCTIONS)
 def waive_ban(tx: Tx, invoice_id: int, reason: str) -> None:
-    invoice = _load_overdue(tx, invoice_id)
+    invoice = load_overdue(tx, invoice_id)
     invoice.ban_waiver = reason
     body = Text(
         "{number} is still owed, but no longer bars you. Reason: {reason}",
@@ -189,12 +190,11 @@ def waive_ban(tx: Tx, invoice_id: int, reason: str) -> None:
 
 @command(Permission.BILL)
 def draw_deposit(tx: Tx, invoice_id: int) -> None:
-    invoice = _load_overdue(tx, invoice_id)
-    if not invoice.rulebook.participants.deposit_eur or invoice.currency is not Currency.EUR:
-        raise Conflict(
-            "no_deposit",
-            Text("The rules of {number} allow no draw on a deposit.", number=invoice.number),
-        )
+    invoice = load_overdue(tx, invoice_id)
+    if not invoice.rulebook.participants.deposit_eur:
+        incidents.require_incident(tx, invoice)
+    if invoice.currency is not Currency.EUR:
+        raise Conflict("no_deposit", Text("A deposit is kept in euros and cents."))
     amount = min(invoice.open_amount, deposits.balance(tx, invoice.participant_id))
     if not amount:
         raise Conflict("deposit_too_small", Text("The deposit is empty."))

@@ -9,11 +9,12 @@ from functools import cached_property
 from sqlalchemy import Select, bindparam, select
 
 from app.db.tables.billing import Invoice
-from app.domain import receivables
+from app.domain import arrears, receivables
 from app.domain.errors import Forbidden
 from app.domain.periods import DAY
 from app.domain.receivables import Ban, Receivable
 from app.domain.rulebook import Rulebook
+from app.usecases.billing.due_days import billing_calendar
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx
 
@@ -35,6 +36,7 @@ class Arrear:
     banned_from: date | None
     bans: Sequence[Ban]
     forfeit_from: date | None
+    incident_from: date | None
 
 
 def overdue(tx: Tx) -> Select[Invoice]:
@@ -45,7 +47,15 @@ def arrear_of(tx: Tx, invoice: Invoice, rulebooks: Sequence[Rulebook]) -> Arrear
     """`rulebooks` are those under which it may bring a ban, besides its own."""
     owed = invoice.receivable
     bans = receivables.bans(owed, rulebooks)
-    return Arrear(invoice, owed.days_overdue(tx.today), owed.banned_from, bans, owed.forfeit_from)
+    days = (owed.forfeit_from, incident_from(tx, invoice))
+    return Arrear(invoice, owed.days_overdue(tx.today), owed.banned_from, bans, *days)
+
+
+def incident_from(tx: Tx, invoice: Invoice) -> date | None:
+    calendar = billing_calendar(tx, invoice.rulebook, invoice.border).calendar
+    return invoice.incident_on or arrears.incident_from(
+        invoice.rulebook.arrears, calendar, invoice.payable_by
+    )
 
 
 def overdue_of(tx: Tx, participant_ids: Sequence[int]) -> Sequence[Invoice]:

@@ -74,12 +74,12 @@ RULES = {
         award_list get_awards get_credit credit_list participant_credit""",
     "finance": """
         void_payment reissue_invoice run_billing correct_invoice answer_objection set_issuer
-        enter_rate upload_rates enter_rates record_payment import_statement
-        import_bank_statement assign_payment unassign_payment refund_payment deposit_payment
-        set_payment_aside send_reminder draw_deposit assign_refund send_nav_report
-        send_nav_reports retry_nav_outbox set_issuer_account remove_issuer_account delete_rate
-        mail_invoice_again remind_debtors close_month set_chart set_debtor_numbers
-        set_debtor_number set_share restore_payment""",
+        enter_rate upload_rates enter_rates record_payment import_statement import_bank_statement
+        assign_payment unassign_payment refund_payment deposit_payment set_payment_aside
+        send_reminder draw_deposit assign_refund send_nav_report send_nav_reports
+        retry_nav_outbox set_issuer_account remove_issuer_account delete_rate mail_invoice_again
+        remind_debtors close_month set_chart set_debtor_numbers set_debtor_number set_share
+        restore_payment call_guarantee""",
     "finance, auditor": """
         billing_preview preview_billing invoice_nav get_nav_xml get_nav_archive issuer_list
         list_issuers rate_list list_rates payment payment_list list_payments get_payment

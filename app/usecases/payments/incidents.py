@@ -1,0 +1,83 @@
+"""A document that stays unpaid after its notice becomes a payment incident."""
+
+from datetime import date, datetime
+
+from sqlalchemy import select
+
+from app.db.tables.billing import Invoice
+from app.db.tables.participants import Participant
+from app.domain.access import Permission
+from app.domain.errors import Conflict
+from app.domain.messages import Topic
+from app.domain.participants import ParticipantStatus
+from app.domain.periods import at
+from app.domain.text import Text
+from app.usecases.borders import rulebooks
+from app.usecases.frame.service import Tx, command
+from app.usecases.frame.steps import Job, TimedStep
+from app.usecases.messages import messages
+from app.usecases.payments import debts
+
+
+def _coming(tx: Tx) -> dict[Invoice, date]:
+    """The overdue documents that are no incident yet, each with the day on which it will be."""
+    if not (texts := rulebooks.stored_ids(tx, lambda each: each.arrears.incident_working_days)):
+        return {}
+    wanted = (Invoice.incident_on.is_(None), Invoice.rulebook_text_id.in_(texts))
+    found = tx.session.scalars(debts.overdue(tx).where(*wanted).order_by(Invoice.id)).all()
+    return {each: day for each in found if (day := debts.incident_from(tx, each))}
+
+
+def _ripe(tx: Tx) -> list[Invoice]:
+    return [each for each, day in _coming(tx).items() if day <= tx.today]
+
+
+@command(Permission.BILL)
+def _declare(tx: Tx) -> str | None:
+    ripe = _ripe(tx)
+    for invoice in ripe:
+        invoice.incident_on = tx.today
+        tx.audit("invoice.incident", invoice.number)
+        body = Text(
+            "{amount} of {number} is still unpaid. The office may now draw on your collateral, "
+            "and suspend your company.",
+            amount=invoice.currency.shown(invoice.open_amount),
+            number=invoice.number,
+        )
+        subject = Text("Payment incident: {number}", number=invoice.number)
+        messages.tell(
+            tx, [invoice.participant_id], Topic.BILLING, subject, body, invoice_ids=[invoice.id]
+        )
+    return f"{len(ripe)} payment incidents" if ripe else None
+
+
+def _next_moment(tx: Tx) -> datetime | None:
+    return min((at(day) for day in _coming(tx).values() if day > tx.today), default=None)
+
+
+INCIDENTS = TimedStep(lambda tx: [Job("Incidents", _declare)] if _ripe(tx) else [], _next_moment)
+
+
+def suspendable(tx: Tx) -> list[Participant]:
+    """The admitted companies that have an incident which is still unpaid."""
+    unpaid = debts.overdue(tx).where(Invoice.incident_on.is_not(None))
+    found = select(Participant).where(
+        Participant.id.in_(unpaid.with_only_columns(Invoice.participant_id)),
+        Participant.status == ParticipantStatus.ADMITTED,
+    )
+    return list(tx.session.scalars(found.order_by(Participant.name)))
+
+
+def require_incident(tx: Tx, invoice: Invoice) -> None:
+    """Before collateral is drawn for a document."""
+    if invoice.incident_on:
+        return
+    if (day := debts.incident_from(tx, invoice)) is None:
+        detail = Text("The rules of {number} allow no draw on a deposit.", number=invoice.number)
+        raise Conflict("no_deposit", detail)
+    detail = Text(
+        "Collateral can be drawn for {number} from {day}, when it becomes a payment incident.",
+        number=invoice.number,
+        day=day,
+    )
+    raise Conflict("too_early", detail)
