@@ -33,6 +33,7 @@ from app.api import (
     leaving,
     messages,
     nominations,
+    notice_board,
     operations,
     paper,
     participants,
@@ -56,7 +57,7 @@ from app.usecases.operations import require_writable
 _SUBJECTS = (
     *(auctions, prices, running, publishing, operations),
     *(bidding, bundles, drafts, bid_rules, paper),
-    *(rights, transfers),
+    *(rights, transfers, notice_board),
     nominations,
     balance_groups,
     curtailment,

@@ -24,7 +24,7 @@ from app.domain.payments import PaymentStatus, Use
 from app.domain.periods import LONG_TERM, Timeframe
 from app.domain.receivables import State
 from app.domain.rights import EntryKind
-from app.domain.transfers import TransferStatus
+from app.domain.transfers import BoardSide, TransferStatus
 from app.formats.reports import WRITERS
 from app.formats.requests.base import Request
 from app.usecases.books import MonthStatus
@@ -33,6 +33,7 @@ _ENUMERATIONS: Mapping[str, Iterable[str]] = {
     "AuctionStatus": Status,
     "AwardBilling": AwardBilling,
     "BidOutcome": Outcome,
+    "BoardSide": BoardSide,
     "BookMonthStatus": MonthStatus,
     "CollateralKind": CollateralKind,
     "ComplaintStatus": ComplaintStatus,

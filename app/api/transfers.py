@@ -27,8 +27,10 @@ _TRANSFER = "/transfers/<id:transfer_id>"
 
 
 class TransferDaysSchema(Shape):
-    first_day = fields.Date()
-    last_day = fields.Date()
+    first_day = fields.Date(attribute="period.first_day")
+    last_day = fields.Date(attribute="period.last_day")
+    start = Time()
+    end = Time()
 
 
 class TransferPeriodSchema(Shape):
@@ -52,7 +54,7 @@ class TransferSchema(Shape):
         attribute="row.cai", metadata={"description": "The buyer's new right, once confirmed"}
     )
     mw = fields.Integer(attribute="row.mw")
-    periods = many(TransferDaysSchema, attribute="row.periods")
+    periods = many(TransferDaysSchema, attribute="row.windows")
     noticed_at = Time(attribute="row.noticed_at")
     deadline = Time(attribute="row.deadline")
     decided_at = nullable(Time, attribute="row.decided_at")
@@ -62,7 +64,7 @@ class TransferSchema(Shape):
 
 
 class TransferPreviewSchema(Shape):
-    periods = many(TransferDaysSchema, attribute="terms.periods")
+    periods = many(TransferDaysSchema, attribute="terms.windows")
     deadline = Time()
     warnings = fields.List(fields.String(), metadata=_WARNINGS)
 
@@ -85,7 +87,7 @@ def _shown(call: Call, rows: Sequence[Transfer]) -> list[_Shown]:
     paged=False,
 )
 def list_transfer_periods(call: Call, cai: str) -> list[TransferPeriod]:
-    """The periods of a right that can still be transferred, once they are paid for."""
+    """The weeks of a right that can still be transferred, once they are paid for or secured."""
     return transfers.possible_periods(call, cai)
 
 
@@ -103,7 +105,8 @@ def preview_transfer(call: Call, **body: Any) -> Preview:
 def give_transfer_notice(call: Call, **body: Any) -> _Shown:
     """As the seller, give notice of a transfer.
 
-    `start` is a period's first day, or a list of them.
+    `start` is a week's first day, or a list of them. Where the rules allow any hours, it can be an
+    instant, with an `end`.
     """
     return get_transfer(call, transfers.give_notice(call, **body))
 

@@ -66,6 +66,7 @@ class Permission(Enum):
     READ_COMPENSATION = Text("any user other than the operator's admin")
     READ_AWARDS = Text("a trader, a viewer, finance, the office or an auditor")
     LEAVE = Text("a trader, or the office on its behalf")
+    REMOVE_OFFERS = Text("a trader for its own company, or the office")
     CHANGE_GROUPS = Text("a trader or the office")
 
 
@@ -84,6 +85,7 @@ _STAFF = {
         _P.KEEP_DEPOSITS,
         _P.LEAVE,
         _P.CHANGE_GROUPS,
+        _P.REMOVE_OFFERS,
     },
     Role.FINANCE: {*_OPERATOR, *_BOOKS, _P.BILL, _P.KEEP_DEPOSITS},
     Role.AUDITOR: {*_OPERATOR, *_AUCTIONS, *_BOOKS, _P.READ_AUDIT},
@@ -95,7 +97,7 @@ _COMPANY = {
     Role.TRADER: {
         *_VIEWER,
         *(_P.TRADE, _P.BID, _P.TRANSFER, _P.NOMINATE, _P.SEND_DOCUMENTS),
-        *(_P.LEAVE, _P.CHANGE_GROUPS, _P.MARK_MESSAGES, _P.OBJECT),
+        *(_P.LEAVE, _P.CHANGE_GROUPS, _P.MARK_MESSAGES, _P.OBJECT, _P.REMOVE_OFFERS),
     },
     Role.NOMINATOR: {
         *_HOLDER,
@@ -119,7 +121,7 @@ _SCOPES = {
         _P.READ_RIGHTS,
     },
     Scope.NOMINATE: {_P.NOMINATE, _P.SEND_DOCUMENTS, _P.READ_RIGHTS, _P.READ_OWN_RIGHTS},
-    Scope.TRANSFER: {_P.TRANSFER, _P.READ_RIGHTS, _P.READ_OWN_RIGHTS},
+    Scope.TRANSFER: {_P.TRANSFER, _P.REMOVE_OFFERS, _P.READ_RIGHTS, _P.READ_OWN_RIGHTS},
     Scope.INVOICES: {_P.READ_INVOICES},
 }
 # What a scope is for. Without that permission, it would be of no use to a user.

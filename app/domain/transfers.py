@@ -1,12 +1,13 @@
 """Transfer periods, their deadlines, and what a seller has nominated beyond the MW it keeps."""
 
 from collections.abc import Iterable, Sequence
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from enum import StrEnum
 from typing import NamedTuple
 
 from app.domain.calendar import Calendar
-from app.domain.periods import DAY, Period, at, month_end, month_start
+from app.domain.hours import Window
+from app.domain.periods import DAY, Period, at, day_of, local_text, month_end, month_start
 from app.domain.rulebook import RightsRules
 from app.domain.text import Text, Value
 
@@ -47,10 +48,30 @@ def joined(periods: Iterable[Period]) -> list[Period]:
 
 def deadline(rules: RightsRules, calendar: Calendar, first_day: date) -> datetime:
     """Both parties must have given notice before this instant."""
+    if rules.transfer_deadline == "two_days_before":
+        return at(first_day - 2 * DAY, _NOON)
     if rules.transfer_deadline == "wednesday_before":
         wednesday = first_day - DAY * (first_day.weekday() + 5)
         return at(calendar.on_or_before(wednesday), _NOON)
     return at(calendar.before(first_day, rules.transfer_working_days) + DAY)
+
+
+def confirmed_by(rules: RightsRules, noticed_at: datetime, last_moment: datetime) -> datetime:
+    """When a notice lapses. `last_moment` is the deadline of its first hours."""
+    hours = rules.transfer_confirm_hours
+    return min(noticed_at + timedelta(hours=hours), last_moment) if hours else last_moment
+
+
+def is_a_period(window: Window) -> bool:
+    return window == Window.of(period_of(day_of(window.start)))
+
+
+def named(window: Window) -> Text:
+    """Whole days by their dates, and any other hours by the clock."""
+    days = window.period
+    if window == Window.of(days):
+        return Text.joined([days.first_day, days.last_day], " – ")
+    return Text.joined([local_text(window.start), local_text(window.end)], " – ")
 
 
 class DayLeft(NamedTuple):

@@ -22,6 +22,7 @@ MENU: dict[Text | None, dict[str, Text]] = {
         "right_list": Text("Rights"),
         "portfolio_report": Text("Portfolio"),
         "transfer_list": Text("Transfers"),
+        "notice_board": Text("Notice board"),
         "nomination_list": Text("Nominations"),
         "membership_list": Text("Balance groups"),
     },

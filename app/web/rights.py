@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import NamedTuple
 
 from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
 from app.db.tables.participants import Participant
+from app.domain.hours import Span
 from app.domain.text import Text
 from app.formats.requests import rights as asks
 from app.formats.requests.base import Request
@@ -16,10 +18,12 @@ from app.formats.requests.transfers import (
     OptionalReason,
     PaperTransfer,
     TransferFilter,
+    TypedHours,
+    TypedPaperHours,
 )
 from app.usecases import operations, rights, transfers
 from app.usecases.frame import Call
-from app.usecases.transfers import Preview
+from app.usecases.transfers import Preview, TransferPeriod
 from app.web import display
 from app.web.choices import participant_filter
 from app.web.forms import Form, Options
@@ -57,64 +61,92 @@ def _preview_if_unseen(form: Form, call: Call, use_case: Callable[..., Preview])
     return previewed.answer if previewed else None
 
 
+class _Offered(NamedTuple):
+    """What a transfer's page says beside its form."""
+
+    possible: bool
+    unpaid: bool = False
+    free_hours: Sequence[Span] = ()
+
+
+def _transfer_page(form: Form, preview: Preview | None, offered: _Offered) -> ResponseReturnValue:
+    return form.page("rights/transfer.html", preview=preview, **offered._asdict())
+
+
+def _goes_by_hour(call: Call, cai: str) -> bool:
+    return rights.get_right(call, cai).right.auction.rulebook.rights.transfer_unit == "hours"
+
+
+def _offer_weeks(
+    form: Form, weeks: Sequence[TransferPeriod], label: Callable[[TransferPeriod], Text]
+) -> _Offered:
+    paid = {str(each.period.first_day): label(each) for each in weeks if each.paid}
+    form.choices, form.fixed = {**form.choices, "start": paid}, {**form.fixed, "end": None}
+    return _Offered(bool(paid), unpaid=len(paid) < len(weeks))
+
+
+def _online_label(week: TransferPeriod) -> Text:
+    return Text(
+        "{first} to {last}: up to {mw} MW, until {deadline}",
+        first=week.period.first_day,
+        last=week.period.last_day,
+        mw=week.free_mw,
+        deadline=display.moment(week.deadline),
+    )
+
+
+def _paper_label(week: TransferPeriod) -> Text:
+    return Text(
+        "{first} to {last}: if received before {deadline}",
+        first=week.period.first_day,
+        last=week.period.last_day,
+        deadline=display.moment(week.deadline),
+    )
+
+
 @pages.form("/rights/<cai>/transfer", transfers.give_notice)
 def new_transfer(call: Call, cai: str) -> ResponseReturnValue:
-    openings = transfers.possible_periods(call, cai)
-    paid = {
-        str(each.period.first_day): Text(
-            "{first} to {last}: up to {mw} MW, until {deadline}",
-            first=each.period.first_day,
-            last=each.period.last_day,
-            mw=each.free_mw,
-            deadline=display.moment(each.deadline),
-        )
-        for each in openings
-        if each.paid
-    }
+    """The notice board fills the form in through the query."""
+    by_hour = _goes_by_hour(call, cai)
+    values = {name: request.args.get(name) for name in ("to", "mw", "start", "end")}
     form = Form(
-        NewTransfer(),
+        TypedHours() if by_hour else NewTransfer(),
         Text("Transfer"),
         Text("Give notice"),
         subject=cai,
         back=url_for("right", cai=cai),
-        choices={"to": _named(transfers.possible_buyers(call, cai)), "start": paid},
+        values=values if by_hour else values | {"start": (values["start"] or "").split(" ")[0]},
+        choices={"to": _named(transfers.possible_buyers(call, cai))},
         fixed={"cai": cai},
     )
+    if by_hour:
+        free_hours = transfers.possible_hours(call, cai)
+        offered = _Offered(bool(free_hours), free_hours=free_hours)
+    else:
+        offered = _offer_weeks(form, transfers.possible_periods(call, cai), _online_label)
     if form.run(_as_seen(transfers.give_notice), call):
         return done(Text("Notice is given. The buyer must now confirm it."), "transfer_list")
-    unpaid = any(not each.paid for each in openings)
-    preview = _preview_if_unseen(form, call, transfers.preview_notice)
-    return form.page("rights/transfer.html", possible=bool(paid), unpaid=unpaid, preview=preview)
+    return _transfer_page(form, _preview_if_unseen(form, call, transfers.preview_notice), offered)
 
 
 @pages.form("/rights/<cai>/paper-transfer", transfers.enter_paper_transfer)
 def paper_transfer(call: Call, cai: str) -> ResponseReturnValue:
-    openings, buyers = transfers.paper_choices(call, cai)
-    paid = {
-        str(each.period.first_day): Text(
-            "{first} to {last}: if received before {deadline}",
-            first=each.period.first_day,
-            last=each.period.last_day,
-            deadline=display.moment(each.deadline),
-        )
-        for each in openings
-        if each.paid
-    }
+    by_hour, (weeks, buyers) = _goes_by_hour(call, cai), transfers.paper_choices(call, cai)
     form = Form(
-        PaperTransfer(),
+        TypedPaperHours() if by_hour else PaperTransfer(),
         Text("Enter a paper transfer"),
         Text("Enter the transfer"),
         subject=cai,
         intro=Text("Both parties' notices must agree. Once entered, a transfer cannot be undone."),
         back=url_for("right", cai=cai),
-        choices={"to": _named(buyers), "start": paid},
+        choices={"to": _named(buyers)},
         fixed={"cai": cai},
     )
+    offered = _Offered(possible=True) if by_hour else _offer_weeks(form, weeks, _paper_label)
     if form.run(_as_seen(transfers.enter_paper_transfer), call):
         return done(Text("The transfer is confirmed, and both parties are told."), "transfer_list")
-    unpaid = any(not each.paid for each in openings)
     preview = _preview_if_unseen(form, call, transfers.preview_paper_transfer)
-    return form.page("rights/transfer.html", possible=bool(paid), unpaid=unpaid, preview=preview)
+    return _transfer_page(form, preview, offered)
 
 
 @pages.page("/transfers", transfers.list_transfers)

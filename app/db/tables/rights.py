@@ -41,7 +41,12 @@ class Right(Sealed, Directed):
 
     @property
     def steps(self) -> Window:
-        """In the intervals in which it was sold, and in which it is nominated and cut."""
+        """In the intervals in which it was sold, and in which it is nominated and cut.
+
+        A band has whole days, also where only some of its hours were bought.
+        """
+        if self.auction.timeframe.long_term:
+            return Window.of(self.window.period)
         return Window(self.start, self.end, step_of(self.auction.minutes))
 
 

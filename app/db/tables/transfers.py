@@ -9,6 +9,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from app.db.tables.base import Key, Sealed
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
+from app.domain.hours import Window
 from app.domain.periods import Period
 from app.domain.text import Text
 from app.domain.transfers import TransferStatus, period_of
@@ -46,5 +47,12 @@ class Transfer(Sealed):
     buyer: Mapped[Participant] = relationship(lazy="joined", innerjoin=True)
 
     @property
+    def windows(self) -> list[Window]:
+        if self.start and self.end:
+            return [Window(self.start, self.end)]
+        return [Window.of(period_of(date.fromisoformat(day))) for day in self.first_days]
+
+    @property
     def periods(self) -> list[Period]:
-        return [period_of(date.fromisoformat(day)) for day in self.first_days]
+        """The days that it touches."""
+        return [each.period for each in self.windows]

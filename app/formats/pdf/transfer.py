@@ -10,8 +10,10 @@ from reportlab.platypus import Flowable, Spacer
 
 from app.domain.auctions import Direction
 from app.domain.balance_groups import ResponsibleParty
+from app.domain.hours import Window
 from app.domain.invoices import Party
-from app.domain.periods import Period, local_text
+from app.domain.periods import local_text
+from app.domain.transfers import named
 from app.formats.pdf import layout
 
 _NOTE = (
@@ -38,7 +40,7 @@ class Confirmation:
     direction: Direction
     auction: str
     cais: tuple[str, str]
-    periods: Sequence[Period]
+    windows: Sequence[Window]
     mw: int
     noticed_at: datetime
     confirmed_at: datetime
@@ -68,10 +70,7 @@ def render_confirmation(transfer: Confirmation) -> bytes:
     notice = "Bejelentve / Notice given"
     if transfer.on_paper:
         notice = "Papíron beérkezett / Received on paper"
-    periods = [
-        [f"{each.first_day} – {each.last_day}", each.hours, mw, each.hours * mw]
-        for each in transfer.periods
-    ]
+    periods = [[str(named(each)), len(each), mw, len(each) * mw] for each in transfer.windows]
     parts = [
         layout.heading(title, f"No. {transfer.number}"),
         layout.grid([parties, *map(list, sides)], (0.5, 0.5)),

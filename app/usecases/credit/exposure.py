@@ -15,12 +15,15 @@ from app.db.tables.charges import Charge, VoidedFee
 from app.db.tables.credit import Guarantee
 from app.db.tables.participants import Participant
 from app.db.tables.payments import DepositEntry
-from app.db.tables.rights import Right
+from app.db.tables.rights import LedgerEntry, Right
 from app.domain import credit as rules
 from app.domain.credit import Credit, CreditLine, Dated
+from app.domain.hours import Window
 from app.domain.life_cycle import Stage
 from app.domain.money import Currency
+from app.domain.periods import Period
 from app.domain.rates import Series
+from app.domain.rights import EntryKind
 from app.domain.rulebook import Rulebook
 from app.rulebooks import loader
 from app.usecases.auctions import results
@@ -45,7 +48,8 @@ class Credits:
     """Some participants' credit, loaded with a fixed number of queries when it is first needed.
 
     A bidder must not learn a result before it is published, so cleared results count only where
-    `unpublished` picks them. A missing rate raises `Conflict`.
+    `unpublished` picks them. `to_transfer` has, by right, days that count as transferred.
+    A missing rate raises `Conflict`.
     """
 
     def __init__(
@@ -53,9 +57,10 @@ class Credits:
         tx: Tx,
         companies: Collection[Participant],
         unpublished: Callable[[Auction], bool] | None = None,
+        to_transfer: Mapping[int, Sequence[Period]] | None = None,
     ) -> None:
         self._tx, self._companies = tx, {each.id: each for each in companies}
-        self._counts = unpublished
+        self._counts, self._to_transfer = unpublished, to_transfer or {}
         self._rulebooks: dict[int, Rulebook] = {}
         self._percents: dict[tuple[str, str, str | None], Decimal] = {}
 
@@ -150,11 +155,15 @@ class Credits:
             yield key, self._rulebook(text_id), last_day, int(total)
 
     def _next_instalments(self) -> Iterator[_Award]:
-        """Of each right's next unpaid instalments, those that have no invoice yet."""
+        """Of each right's next unpaid instalments, those that have no invoice yet.
+
+        A later month counts too once MW of it are transferred, since they cannot be taken back.
+        """
         terms = (Right.participant_id, Auction.rulebook_text_id, Auction.timeframe)
         unpaid = (
             select(
                 Charge.right_id,
+                Charge.first_day,
                 Charge.last_day,
                 _STILL_OWED.label("net"),
                 Charge.invoice_id,
@@ -165,13 +174,30 @@ class Credits:
             .outerjoin(Invoice, Invoice.id == Charge.invoice_id)
             .where(Right.participant_id.in_(self._companies), Charge.instalment > 0, is_unpaid())
         )
-        seen = Counter[int]()
-        for row in self._tx.session.execute(unpaid.order_by(Charge.instalment)).all():
+        seen, rows = (
+            Counter[int](),
+            self._tx.session.execute(unpaid.order_by(Charge.instalment)).all(),
+        )
+        transferred = self._transferred({row.right_id for row in rows})
+        for row in rows:
             seen[row.right_id] += 1
             is_next = seen[row.right_id] <= rules.secured_instalments(row.timeframe)
-            if is_next and row.invoice_id is None:
+            is_sold = any(
+                map(Period(row.first_day, row.last_day).overlaps, transferred[row.right_id])
+            )
+            if (is_next or is_sold) and row.invoice_id is None:
                 rulebook = self._rulebook(row.rulebook_text_id)
                 yield row.participant_id, rulebook, row.last_day, int(row.net)
+
+    def _transferred(self, right_ids: Collection[int]) -> Mapping[int, Sequence[Period]]:
+        days = defaultdict(list, {key: list(own) for key, own in self._to_transfer.items()})
+        entry = LedgerEntry
+        sold = select(entry.right_id, entry.start, entry.end).where(
+            entry.right_id.in_(right_ids), entry.kind == EntryKind.SOLD, entry.end > self._tx.now
+        )
+        for right_id, start, end in self._tx.session.execute(sold) if right_ids else ():
+            days[right_id].append(Window(start, end).period)
+        return days
 
     def _rulebook(self, text_id: int) -> Rulebook:
         if text_id not in self._rulebooks:
@@ -191,6 +217,12 @@ class Credits:
                     euros = self._in(Currency.EUR, gross, product.currency)
                     owed[key].append(Dated(euros, rules.secured_until(product)))
         return owed
+
+
+def secures(tx: Tx, right: Right, unpaid: Sequence[Period]) -> bool:
+    """Whether its winner's collateral covers all that it owes, these parts of a right included."""
+    credits = Credits(tx, [right.participant], to_transfer={right.id: unpaid})
+    return credits.line(right.participant_id, max(each.last_day for each in unpaid)).available >= 0
 
 
 def any_result(_: Auction) -> bool:

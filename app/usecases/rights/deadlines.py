@@ -66,7 +66,7 @@ class RightDeadlines:
     def _by_the_calendar(self, right: Right, day: date) -> Deadlines:
         calendar, holds_daily = self._calendars[right.direction.border].on(day)
         rules = right.auction.rulebook.rights
-        start = max(at(day), right.start)
+        start = max(at(day), right.steps.start)
         usual = nominations.deadlines(
             rules, calendar, day, holds_daily=holds_daily, starts_at=start
         )

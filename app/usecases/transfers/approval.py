@@ -33,7 +33,7 @@ def approve(tx: Tx, transfer: Transfer, origin: Text | None = None) -> None:
             direction=right.direction,
             auction=right.auction.code,
             cais=(right.cai, bought.cai),
-            periods=transfer.periods,
+            windows=transfer.windows,
             mw=transfer.mw,
             noticed_at=transfer.noticed_at,
             confirmed_at=tx.stamp,
@@ -65,16 +65,16 @@ def _side(tx: Tx, transfer: Transfer, company: Participant) -> Side:
 
 
 def _move_mw(tx: Tx, transfer: Transfer) -> Right:
-    right, periods = transfer.right, transfer.periods
+    right, windows = transfer.right, transfer.windows
     siblings = select(func.count(Right.id)).where(Right.auction_id == right.auction_id)
     serial = tx.session.scalars(siblings).one() + 1
-    whole = Window(periods[0].start, periods[-1].end)
+    whole = Window(windows[0].start, windows[-1].end)
     bought = rights.new_right(right.auction, serial, transfer.buyer_id, whole)
     tx.audit("rights.created", bought.cai, [bought])
     tx.session.flush()
     held, moved = rights.lots_of(tx, right), []
-    for period in periods:
-        moved += cheapest(held, Series.constant(Window.of(period), transfer.mw))
+    for window in windows:
+        moved += cheapest(held, Series.constant(window, transfer.mw))
     reference = f"transfer {transfer.id}"
     movements = [
         Movement(right, EntryKind.SOLD, moved, reference),

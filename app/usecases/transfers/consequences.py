@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from functools import cache, partial
+from operator import sub
 from typing import NamedTuple
 
 from app.db.tables.rights import Right
 from app.db.tables.transfers import Transfer
 from app.domain import transfers as rules
+from app.domain.hours import Span
 from app.domain.periods import Period
 from app.domain.text import Text
 from app.domain.transfers import DayLeft, TransferStatus
@@ -51,21 +53,20 @@ class Consequences:
 
     def if_confirmed(self, terms: Terms, but: Transfer | None = None) -> Warnings:
         """The seller's other notices count as confirmed too, since they may be at any time."""
-        others = periods.promised(self._tx, terms.right, but)
-        leaving = {each: terms.mw + others[each] for each in terms.periods}
-        return self._warnings(terms, leaving)
+        return self._warnings(terms, [*terms.spans, *periods.promised(self._tx, terms.right, but)])
 
-    def _warnings(self, terms: Terms, leaving: dict[Period, int] | None) -> Warnings:
+    def _warnings(self, terms: Terms, leaving: Sequence[Span] | None) -> Warnings:
         right = terms.right
         ahead = [each for each in terms.periods if each.last_day > self._tx.today]
         if not ahead:
             return Warnings(terms)
-        left = self._days_left(right, {each: leaving[each] if leaving else 0 for each in ahead})
+        left = self._days_left(right, ahead, leaving or ())
         seller = [
             each.warning(right.cai, is_final=leaving is None) for each in rules.excesses(left)
         ]
         border, rulebook = right.direction.border, right.auction.rulebook
-        buyer = self._readiness(terms.buyer.id).warnings(border, rulebook, *rules.joined(ahead))
+        nominated = () if right.auction.is_financial else rules.joined(ahead)
+        buyer = self._readiness(terms.buyer.id).warnings(border, rulebook, *nominated)
         return Warnings(terms, seller, [*buyer, *self._debt_warnings(terms)] if leaving else buyer)
 
     def _debt_warnings(self, terms: Terms) -> list[Text]:
@@ -76,11 +77,15 @@ class Consequences:
             return [Text.joined([rule, ban.detail])]
         return []
 
-    def _days_left(self, right: Right, leaving: dict[Period, int]) -> list[DayLeft]:
+    def _days_left(
+        self, right: Right, ahead: Sequence[Period], leaving: Sequence[Span]
+    ) -> list[DayLeft]:
         """Only the days whose nomination can still be changed."""
-        whole = Period(min(p.first_day for p in leaving), max(p.last_day for p in leaving))
+        whole = Period(ahead[0].first_day, ahead[-1].last_day)
         return [
-            DayLeft(use.day, use.nominated_mw, [mw - leaving[period] for mw in use.held_mw])
+            DayLeft(
+                use.day, use.nominated_mw, list(map(sub, use.held_mw, use.window.total(leaving)))
+            )
             for use in usage.day_uses(self._tx, [right], whole)
-            if (period := rules.period_of(use.day)) in leaving and use.is_open(self._tx.now)
+            if any(each.has(use.day) for each in ahead) and use.is_open(self._tx.now)
         ]

@@ -6,7 +6,7 @@ from app.db.tables.rights import Right
 from app.db.tables.transfers import Transfer
 from app.domain.messages import Topic
 from app.domain.text import Text
-from app.domain.transfers import joined
+from app.domain.transfers import joined, named
 from app.usecases.frame.service import Tx
 from app.usecases.messages import messages
 from app.usecases.participants import memberships
@@ -15,7 +15,6 @@ from app.usecases.transfers.consequences import Consequences
 
 def tell_both(tx: Tx, transfer: Transfer, event: Text, *more: Text | None) -> None:
     right = transfer.right
-    days = (Text.joined([each.first_day, each.last_day], " – ") for each in transfer.periods)
     terms = Text(
         "{seller} to {buyer}: {mw} MW from {way} under {cai}, for {days}.",
         seller=right.participant.name,
@@ -23,7 +22,7 @@ def tell_both(tx: Tx, transfer: Transfer, event: Text, *more: Text | None) -> No
         mw=transfer.mw,
         way=right.direction.text,
         cai=right.cai,
-        days=Text.joined(days, ", "),
+        days=Text.joined(map(named, transfer.windows), ", "),
     )
     subject = Text("Transfer {id} {event}", id=transfer.id, event=event)
     warnings = Consequences(tx).of(transfer)

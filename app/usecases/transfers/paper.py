@@ -1,6 +1,5 @@
 """Transfers whose notices came on paper. The time of their receipt decides, not that of entry."""
 
-from collections.abc import Sequence
 from datetime import date, datetime
 from typing import NamedTuple
 
@@ -17,9 +16,9 @@ from app.domain.transfers import TransferStatus
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.rights import rights
 from app.usecases.rights.deadlines import RightDeadlines
-from app.usecases.transfers import approval, letters, periods, transfers
+from app.usecases.transfers import approval, letters, transfers
 from app.usecases.transfers.consequences import Consequences
-from app.usecases.transfers.periods import Terms, TransferPeriod
+from app.usecases.transfers.periods import Openings, Terms, TransferPeriod, When
 from app.usecases.transfers.transfers import Preview
 
 
@@ -35,8 +34,8 @@ def paper_choices(tx: Tx, cai: str) -> PaperChoices:
     deadlines = RightDeadlines(tx, [right])
     in_time = [
         each
-        for day, each in periods.periods_of(tx, right).items()
-        if tx.now < deadlines.nomination(right, day).nominate_by
+        for each in Openings(tx, right).weeks()
+        if tx.now < deadlines.nomination(right, each.period.first_day).nominate_by
     ]
     return PaperChoices(in_time, transfers.buyers_of(tx, right))
 
@@ -72,7 +71,7 @@ def _twins(tx: Tx, terms: Terms) -> list[Transfer]:
         Transfer.status.in_([TransferStatus.PENDING, TransferStatus.CONFIRMED]),
     )
     found = tx.session.scalars(same.order_by(Transfer.id))
-    return [each for each in found if each.periods == terms.periods]
+    return [each for each in found if each.windows == terms.windows]
 
 
 def _check(tx: Tx, terms: Terms, received_at: datetime) -> tuple[Preview, Transfer | None]:
@@ -84,7 +83,7 @@ def _check(tx: Tx, terms: Terms, received_at: datetime) -> tuple[Preview, Transf
             detail = Text("This paper is entered already, as transfer {id}.", id=each.id)
             raise Conflict("already_entered", detail)
     replaced = next((each for each in twins if each.status is TransferStatus.PENDING), None)
-    deadline = periods.check_periods(tx, terms, received_at, but=replaced)
+    deadline = Openings(tx, terms.right, but=replaced).check(terms, received_at)
     warnings = Consequences(tx).if_confirmed(terms, but=replaced).told_to(None)
     if replaced:
         warnings.append(
@@ -100,7 +99,7 @@ def _check(tx: Tx, terms: Terms, received_at: datetime) -> tuple[Preview, Transf
 
 @query(Permission.RUN_AUCTIONS)
 def preview_paper_transfer(
-    tx: Tx, cai: str, to: str, start: Sequence[date], mw: int, received_at: datetime
+    tx: Tx, cai: str, to: str, start: When, mw: int, received_at: datetime
 ) -> Preview:
     return _check(tx, transfers.terms_of(tx, cai, to, start, mw), received_at)[0]
 
@@ -110,7 +109,7 @@ def enter_paper_transfer(
     tx: Tx,
     cai: str,
     to: str,
-    start: Sequence[date],
+    start: When,
     mw: int,
     received_at: datetime,
     seen: str | None = None,

@@ -1,8 +1,9 @@
-"""The periods in which a right can be transferred, and how many MW are left in each."""
+"""The hours in which a right can be transferred, and how many MW are left in them."""
 
-from collections import Counter
 from collections.abc import Sequence
 from datetime import date, datetime
+from functools import cache, cached_property
+from operator import sub
 from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, select
@@ -17,13 +18,18 @@ from app.domain import transfers as rules
 from app.domain.access import Permission
 from app.domain.auctions import GRACE
 from app.domain.errors import Conflict, Invalid
-from app.domain.hours import Window
-from app.domain.periods import Period, local_text
+from app.domain.hours import Span, Window
+from app.domain.periods import DAY, Period, at, day_of, local_text
+from app.domain.series import Series, combined
 from app.domain.text import Text
 from app.domain.transfers import TransferStatus
+from app.usecases.credit import exposure
 from app.usecases.frame.service import Tx, query
 from app.usecases.rights import rights
 from app.usecases.rights.deadlines import RightDeadlines
+
+# The first days of some weeks, or one range of hours.
+When = Sequence[date] | Window
 
 
 class Terms(NamedTuple):
@@ -31,16 +37,27 @@ class Terms(NamedTuple):
 
     right: Right
     buyer: Participant
-    periods: Sequence[Period]
+    windows: Sequence[Window]
     mw: int
 
     @classmethod
     def of(cls, transfer: Transfer) -> "Terms":
-        return cls(transfer.right, transfer.buyer, transfer.periods, transfer.mw)
+        return cls(transfer.right, transfer.buyer, transfer.windows, transfer.mw)
+
+    @property
+    def periods(self) -> list[Period]:
+        return [each.period for each in self.windows]
+
+    @property
+    def spans(self) -> list[Span]:
+        return [Span(each.start, each.end, self.mw) for each in self.windows]
 
 
 class TransferPeriod(NamedTuple):
-    """A transfer period of a right. `free_mw` is held in every hour and promised to nobody."""
+    """A week of a right. `free_mw` is held in every hour and promised to nobody.
+
+    It counts as `paid` if it is secured, where its rules accept that.
+    """
 
     period: Period
     deadline: datetime
@@ -48,104 +65,155 @@ class TransferPeriod(NamedTuple):
     paid: bool
 
 
-def periods_of(tx: Tx, right: Right, but: Transfer | None = None) -> dict[date, TransferPeriod]:
-    auction = right.auction
-    if not auction.timeframe.long_term or auction.rulebook.rights.transfer_deadline == "none":
-        message = Text(
-            "Rights from this {timeframe} auction cannot be transferred.",
-            timeframe=auction.timeframe,
-        )
-        raise Invalid.at(
-            "cai",
-            "not_transferable",
-            Text("{message} Only long-term ones can.", message=message),
-        )
-    deadlines, lots = RightDeadlines(tx, [right]), rights.lots_of(tx, right)
-    set_aside, unpaid = promised(tx, right, but), _unpaid_days(tx, right)
-    return {
-        period.first_day: TransferPeriod(
-            period,
-            deadlines.transfer(right, period.first_day),
-            min(ledger.held(Window.of(period), lots).values) - set_aside[period],
-            not any(first <= period.first_day <= last for first, last in unpaid),
-        )
-        for period in rules.periods_in(right.window.period)
-    }
-
-
-def promised(tx: Tx, right: Right, but: Transfer | None = None) -> Counter[Period]:
-    """The MW of each period that wait for a buyer's answer."""
-    total: Counter[Period] = Counter()
-    waiting = select(Transfer).where(Transfer.right_id == right.id, is_waiting(tx))
-    for transfer in tx.session.scalars(waiting):
-        if transfer is not but:
-            total.update(dict.fromkeys(transfer.periods, transfer.mw))
-    return total
-
-
 def is_waiting(tx: Tx) -> ColumnElement[bool]:
     return (Transfer.status == TransferStatus.PENDING) & (Transfer.deadline > tx.now - GRACE)
 
 
-def _unpaid_days(tx: Tx, right: Right) -> Sequence[tuple[date, date]]:
-    """Charges stay with the winner, so a right that was bought has none: it was paid for then."""
-    charges = (
-        select(Charge.first_day, Charge.last_day)
-        .outerjoin(Invoice)
-        .where(Charge.right_id == right.id, Invoice.id.is_(None) | (Invoice.open_amount > 0))
-    )
-    return tx.session.execute(charges).all()
+def promised(tx: Tx, right: Right, but: Transfer | None = None) -> list[Span]:
+    """The MW that wait for a buyer's answer."""
+    waiting = select(Transfer).where(Transfer.right_id == right.id, is_waiting(tx))
+    others = (each for each in tx.session.scalars(waiting) if each is not but)
+    return [span for each in others for span in Terms.of(each).spans]
 
 
-@query(Permission.TRANSFER)
-def possible_periods(tx: Tx, cai: str) -> list[TransferPeriod]:
-    """Those whose deadline is ahead and that have MW left, paid or not."""
-    openings = periods_of(tx, rights.load(tx, cai)).values()
-    return [each for each in openings if each.deadline > tx.now and each.free_mw > 0]
+def free_mw(tx: Tx, right: Right, window: Window, but: Transfer | None = None) -> Series[int]:
+    """What is held, and promised to nobody."""
+    held = ledger.held(window, rights.with_entries(tx, [right], window)[0].lots)
+    return combined(sub, held, Series.total(window, promised(tx, right, but)))
 
 
-def starting_on(tx: Tx, right: Right, starts: Sequence[date]) -> list[Period]:
-    openings = periods_of(tx, right)
-    for start in starts:
-        if start not in openings:
-            week = rules.period_of(start)
-            message = Text("{start} is not among this right's days.", start=start)
-            if week.first_day in openings:
-                message = Text(
-                    "No period starts on {start}. Its period starts on {first_day}.",
-                    start=start,
-                    first_day=week.first_day,
-                )
-            raise Invalid.at("start", "no_transfer_period", message)
-    return [openings[start].period for start in sorted(set(starts))]
+class Openings:
+    """What decides whether hours of one right can be transferred, loaded once."""
 
-
-def check_periods(
-    tx: Tx, terms: Terms, noticed_at: datetime | None, but: Transfer | None = None
-) -> datetime:
-    """Returns the earliest deadline. A notice that is stored has its own, and no `noticed_at`."""
-    openings = periods_of(tx, terms.right, but)
-    for start in (each.first_day for each in terms.periods):
-        opening = openings[start]
-        if noticed_at and noticed_at >= opening.deadline:
-            detail = Text(
-                "The deadline for the period from {start} was {deadline}.",
-                start=start,
-                deadline=local_text(opening.deadline),
+    def __init__(self, tx: Tx, right: Right, but: Transfer | None = None) -> None:
+        auction = right.auction
+        self._tx, self._right, self._but, self._rules = tx, right, but, auction.rulebook.rights
+        if not auction.timeframe.long_term or self._rules.transfer_deadline == "none":
+            message = Text(
+                "Rights from this {timeframe} auction cannot be transferred.",
+                timeframe=auction.timeframe,
             )
-            raise Conflict("deadline_passed", detail)
-        if not opening.paid:
+            message = Text("{message} Only long-term ones can.", message=message)
+            raise Invalid.at("cai", "not_transferable", message)
+        self._deadlines = RightDeadlines(tx, [right])
+        self._secures = cache(lambda days: exposure.secures(tx, right, days))
+
+    @cached_property
+    def free_mw(self) -> Series[int]:
+        return free_mw(self._tx, self._right, self._right.window, self._but)
+
+    @cached_property
+    def _unpaid(self) -> list[Period]:
+        """Charges stay with the winner, so a right that was bought has none."""
+        charges = (
+            select(Charge.first_day, Charge.last_day)
+            .outerjoin(Invoice)
+            .where(
+                Charge.right_id == self._right.id, Invoice.id.is_(None) | (Invoice.open_amount > 0)
+            )
+        )
+        return [Period(*days) for days in self._tx.session.execute(charges)]
+
+    def deadline(self, window: Window) -> datetime:
+        return self._deadlines.transfer(self._right, day_of(window.start))
+
+    def least_free_mw(self, window: Window) -> int:
+        return min(self.free_mw.part(window.start, window.end).values)
+
+    def is_covered(self, window: Window) -> bool:
+        unpaid = tuple(each for each in self._unpaid if each.overlaps(window.period))
+        return not unpaid or (self._rules.transfer_needs != "paid" and self._secures(unpaid))
+
+    def weeks(self) -> list[TransferPeriod]:
+        """Those that the right covers whole. One that was bought by the hour may have none."""
+        weeks = map(Window.of, rules.periods_in(self._right.window.period))
+        windows = filter(self._has, weeks)
+        return [
+            TransferPeriod(w.period, self.deadline(w), self.least_free_mw(w), self.is_covered(w))
+            for w in windows
+        ]
+
+    def _has(self, window: Window) -> bool:
+        return self._right.start <= window.start and window.end <= self._right.end
+
+    def windows(self, when: When) -> list[Window]:
+        if not isinstance(when, Window):
+            return [self._week_from(start) for start in sorted(set(when))]
+        right = self._right
+        if self._rules.transfer_unit != "hours":
+            message = Text("This right is transferred by the week. Give a first day, and no end.")
+            raise Invalid.at("start", "no_transfer_period", message)
+        if not self._has(when):
+            message = Text("Give hours within {days}.", days=rules.named(right.window))
+            raise Invalid.at("start" if when.start < right.start else "end", "bad_period", message)
+        return [when]
+
+    def _week_from(self, start: date) -> Window:
+        week, days = rules.period_of(start), self._right.window.period
+        if week.first_day == start and self._has(Window.of(week)):
+            return Window.of(week)
+        message = Text("{start} is not among this right's days.", start=start)
+        if self._has(Window.of(week)):
+            message = Text(
+                "No period starts on {start}. Its period starts on {first_day}.",
+                start=start,
+                first_day=week.first_day,
+            )
+        elif days.has(start):
+            message = Text("This right covers only a part of that week. Give a start and an end.")
+        raise Invalid.at("start", "no_transfer_period", message)
+
+    def check(self, terms: Terms, noticed_at: datetime | None) -> datetime:
+        """Returns the earliest deadline. A stored notice has its own, and no `noticed_at`."""
+        for window in terms.windows:
+            start = day_of(window.start)
+            if noticed_at and noticed_at >= self.deadline(window):
+                detail = Text(
+                    "The deadline for the period from {start} was {deadline}.",
+                    start=start,
+                    deadline=local_text(self.deadline(window)),
+                )
+                raise Conflict("deadline_passed", detail)
+            if not self.is_covered(window):
+                raise self._not_covered(start)
+            if terms.mw > (left_mw := self.least_free_mw(window)):
+                detail = Text(
+                    "From {start}, only {free_mw} MW is held in every hour and not promised in "
+                    "another transfer.",
+                    start=start,
+                    free_mw=max(left_mw, 0),
+                )
+                raise Conflict("not_enough_mw", detail)
+        return min(map(self.deadline, terms.windows))
+
+    def _not_covered(self, start: date) -> Conflict:
+        """A buyer may read this too, so it states no amount."""
+        if self._rules.transfer_needs == "paid":
             detail = Text(
                 "{start} is not paid for yet. Only paid months can be transferred.",
                 start=f"{start:%Y-%m}",
             )
-            raise Conflict("month_unpaid", detail)
-        if terms.mw > opening.free_mw:
-            detail = Text(
-                "From {start}, only {free_mw} MW is held in every hour and not promised in "
-                "another transfer.",
-                start=start,
-                free_mw=max(opening.free_mw, 0),
-            )
-            raise Conflict("not_enough_mw", detail)
-    return min(openings[each.first_day].deadline for each in terms.periods)
+            return Conflict("month_unpaid", detail)
+        detail = Text(
+            "These hours are neither paid for nor secured. The seller must first pay its invoices, "
+            "or add collateral."
+        )
+        return Conflict("not_secured", detail)
+
+
+@query(Permission.TRANSFER)
+def possible_periods(tx: Tx, cai: str) -> list[TransferPeriod]:
+    """The weeks whose deadline is ahead and that have MW left, paid or not."""
+    weeks = Openings(tx, rights.load(tx, cai)).weeks()
+    return [each for each in weeks if each.deadline > tx.now and each.free_mw > 0]
+
+
+@query(Permission.READ_RIGHTS)
+def possible_hours(tx: Tx, cai: str) -> list[Span]:
+    """The MW that are left, from the first day whose deadline is ahead."""
+    right = rights.load(tx, cai)
+    openings = Openings(tx, right)
+    days = right.window.period.within(Period(tx.today, date.max)).days()
+    windows = (Window(at(day), at(day + DAY)) for day in days)
+    start = next((each.start for each in windows if openings.deadline(each) > tx.now), right.end)
+    return [each for each in openings.free_mw.part(start, right.end).spans() if each.mw > 0]

@@ -1,7 +1,7 @@
 """Transfers of long-term rights: the seller gives notice, and the buyer confirms."""
 
 from collections.abc import Sequence
-from datetime import date, datetime
+from datetime import datetime
 from hashlib import sha256
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from sqlalchemy import Select, func, select
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
 from app.db.tables.transfers import Transfer
+from app.domain import transfers as rules
 from app.domain.access import Permission
 from app.domain.auctions import GRACE
 from app.domain.errors import Conflict, Forbidden, Invalid, NotFound, quoted
@@ -24,7 +25,7 @@ from app.usecases.participants import admissions, participants
 from app.usecases.rights import rights
 from app.usecases.transfers import approval, letters, periods
 from app.usecases.transfers.consequences import Consequences
-from app.usecases.transfers.periods import Terms
+from app.usecases.transfers.periods import Openings, Terms, When
 
 
 class Preview(NamedTuple):
@@ -37,8 +38,8 @@ class Preview(NamedTuple):
     @property
     def fingerprint(self) -> str:
         """Changes with anything that the preview shows."""
-        right, buyer, days, mw = self.terms
-        shown = (right.id, buyer.id, days, mw, self.received_at, list(map(str, self.warnings)))
+        right, buyer, windows, mw = self.terms
+        shown = (right.id, buyer.id, windows, mw, self.received_at, list(map(str, self.warnings)))
         return sha256(repr(shown).encode()).hexdigest()
 
     def require_seen(self, fingerprint: str | None) -> None:
@@ -76,19 +77,22 @@ def _buyer(tx: Tx, right: Right, eic: str) -> Participant:
     return buyer
 
 
-def terms_of(tx: Tx, cai: str, to: str, start: Sequence[date], mw: int) -> Terms:
+def terms_of(tx: Tx, cai: str, to: str, start: When, mw: int) -> Terms:
     right = rights.load(tx, cai)
-    return Terms(right, _buyer(tx, right, to), periods.starting_on(tx, right, start), mw)
+    return Terms(right, _buyer(tx, right, to), Openings(tx, right).windows(start), mw)
 
 
 def record_notice(
     tx: Tx, terms: Terms, noticed_at: datetime, deadline: datetime, *, on_paper: bool = False
 ) -> Transfer:
-    starts = [each.first_day for each in terms.periods]
+    weeks = [each.period.first_day for each in terms.windows if rules.is_a_period(each)]
+    hours = None if weeks else terms.windows[0]
     transfer = Transfer(
         right_id=terms.right.id,
         buyer_id=terms.buyer.id,
-        first_days=[day.isoformat() for day in starts],
+        first_days=[day.isoformat() for day in weeks],
+        start=hours.start if hours else None,
+        end=hours.end if hours else None,
         mw=terms.mw,
         noticed_at=noticed_at,
         deadline=deadline,
@@ -96,32 +100,40 @@ def record_notice(
         status=TransferStatus.PENDING,
     )
     action = "transfer.entered" if on_paper else "transfer.noticed"
-    tx.audit(action, terms.right.cai, [transfer], to=terms.buyer.eic, mw=terms.mw, start=starts)
+    when = {"start": hours.start, "end": hours.end} if hours else {"start": weeks}
+    tx.audit(action, terms.right.cai, [transfer], to=terms.buyer.eic, mw=terms.mw, **when)
     tx.session.flush()
     return transfer
 
 
 def _preview(tx: Tx, terms: Terms) -> Preview:
-    deadline = periods.check_periods(tx, terms, tx.stamp)
+    last_moment = Openings(tx, terms.right).check(terms, tx.stamp)
+    deadline = rules.confirmed_by(terms.right.auction.rulebook.rights, tx.stamp, last_moment)
     return Preview(terms, deadline, Consequences(tx).if_confirmed(terms).seller)
 
 
 @query(Permission.TRANSFER)
-def preview_notice(tx: Tx, cai: str, to: str, start: Sequence[date], mw: int) -> Preview:
+def preview_notice(tx: Tx, cai: str, to: str, start: When, mw: int) -> Preview:
     return _preview(tx, terms_of(tx, cai, to, start, mw))
 
 
 @command(Permission.TRANSFER)
-def give_notice(
-    tx: Tx, cai: str, to: str, start: Sequence[date], mw: int, seen: str | None = None
-) -> int:
-    """The MW are set aside until the buyer answers, or the earliest period's deadline.
+def give_notice(tx: Tx, cai: str, to: str, start: When, mw: int, seen: str | None = None) -> int:
+    """The MW are set aside until the buyer answers, or the notice lapses.
 
     With `seen`, a notice that has warnings is given only if that is its preview's fingerprint.
     """
     preview = _preview(tx, terms_of(tx, cai, to, start, mw))
     if preview.warnings:
         preview.require_seen(seen)
+    return _give(tx, preview)
+
+
+def notify(tx: Tx, terms: Terms) -> int:
+    return _give(tx, _preview(tx, terms))
+
+
+def _give(tx: Tx, preview: Preview) -> int:
     transfer = record_notice(tx, preview.terms, tx.stamp, preview.deadline)
     by = Text(
         "The buyer must confirm it before {deadline}.", deadline=local_text(transfer.deadline)
@@ -208,7 +220,7 @@ def confirm(tx: Tx, transfer_id: int) -> None:
     border = transfer.right.direction.border
     if obstacle := admissions.admission_obstacle(tx, transfer.buyer, border, Horizon.LONG_TERM):
         raise obstacle
-    periods.check_periods(tx, Terms.of(transfer), None, but=transfer)
+    Openings(tx, transfer.right, but=transfer).check(Terms.of(transfer), None)
     approval.approve(tx, transfer)
 
 

@@ -62,14 +62,16 @@ RULES = {
         book_deposit undo_deposit_entry lodge_collateral release_guarantee""",
     "office, finance, auditor": """
         arrear_list list_arrears list_credit""",
-    f"office, {TRADERS}": "leave leave_auctions add_membership end_membership",
+    f"office, {TRADERS}": """
+        leave leave_auctions add_membership end_membership remove_board_offer""",
     f"office, auditor, {TRADERS}, nominator, viewer": """
         right right_list rights_document portfolio_report transfer_list transfer_pdf nomination
         nomination_list partner_list complaint_list list_rights get_right get_hours_held
         get_portfolio list_transfers get_transfer get_transfer_pdf list_partners list_nominations
         list_complaints get_complaint get_rights_document membership_list list_memberships
         get_membership confirmation_list list_confirmations rights_report get_rights_report
-        nominations_report get_nominations_report evidence get_evidence""",
+        nominations_report get_nominations_report evidence get_evidence notice_board
+        list_board_offers""",
     f"office, finance, auditor, {COMPANY}": """
         award_list get_awards get_credit credit_list participant_credit""",
     "finance": """
@@ -100,7 +102,8 @@ RULES = {
         join_group invite_member confirm_membership decline_membership withdraw_membership
         standing_total check_standing_bids preview_transfer sheets send_sheets check_sheets
         get_sheets_template save_draft save_drafts save_standing_draft submit_drafts
-        approve_drafts recall_drafts discard_drafts list_recent_prices contest contest_result""",
+        approve_drafts recall_drafts discard_drafts list_recent_prices contest contest_result
+        post_board_offer reply_to_board_offer transfer_from_board""",
     f"office, finance, auditor, {COMPANY}, nominator": """
         message message_list attachment list_messages get_message get_attachment
         compensation_report get_compensation_statement""",
