@@ -345,3 +345,10 @@ OF_BOOKS = (
     *(IncomeByDeliveryRowSchema, AccrualsRowSchema, NeighbourShareRowSchema),
     *(OpenItemsRowSchema, StatementRowSchema),
 )
+
+
+class MarketPriceRowSchema(Shape):
+    zone = fields.String()
+    start = Time()
+    end = Time()
+    price = Money()

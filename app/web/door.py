@@ -50,6 +50,7 @@ from app.web import (
     payments,
     plan,
     prices,
+    remuneration,
     reports,
     rights,
     standing_bids,
@@ -74,6 +75,7 @@ _SUBJECTS = (
         nominations,
         default_nominations,
         curtailment,
+        remuneration,
     ),
     *(billing, issuers, tax, payments, bank, arrears, credit, books, reports),
 )

@@ -9,6 +9,7 @@ MENU: dict[Text | None, dict[str, Text]] = {
         "auction_list": Text("Auctions"),
         "result_list": Text("Results"),
         "price_history": Text("Prices"),
+        "market_prices": Text("Day-ahead prices"),
         "forecast": Text("Capacity forecast"),
         "curtailment_list": Text("Curtailments"),
         "rulebook_list": Text("Rulebooks"),

@@ -248,9 +248,12 @@ def _rule_for_positions(curve: str, count: int) -> Text:
 
 
 def steps_of(
-    series: Element, whole: tuple[datetime, datetime]
+    series: Element, whole: tuple[datetime, datetime], *, may_have_gaps: bool = False
 ) -> Iterator[tuple[datetime, datetime, Element]]:
-    """Each step of each Period with its Point. Under curve A03 a Point holds until the next."""
+    """Each step of each Period with its Point. Under curve A03 a Point holds until the next.
+
+    Where a series `may_have_gaps`, a step that has no Point is left out.
+    """
     curve, covered_until = text_at(series, "curveType") or "A01", whole[0]
     if curve not in ("A01", "A03"):
         raise Unreadable(
@@ -270,9 +273,11 @@ def steps_of(
         points = {text_at(point, "position").lstrip("+0"): point for point in listed}
         positions = [str(number) for number in range(1, len(bounds))]
         needed = {"1"} if curve == "A03" else set(positions)
-        if len(points) != len(listed) or not needed <= points.keys() <= set(positions):
+        is_whole = may_have_gaps or needed <= points.keys()
+        if len(points) != len(listed) or not (is_whole and points.keys() <= set(positions)):
             raise Unreadable("bad_position", _rule_for_positions(curve, len(positions)))
-        point = points["1"]
+        point = None
         for index, position in enumerate(positions):
-            point = points.get(position, point)
-            yield bounds[index], bounds[index + 1], point
+            point = points.get(position, point if curve == "A03" else None)
+            if point is not None:
+                yield bounds[index], bounds[index + 1], point

@@ -53,7 +53,8 @@ RULES = {
         waive_ban confirm_forfeit hold_auction strike_paper_entry enter_membership preview_plan
         reserve_shares explain_fall paper_transfer enter_paper_transfer preview_paper_transfer
         resend_mail dismiss_mail resend_refused_mail dismiss_refused_mail forget_lost_servers
-        set_sessions choose_sessions annul_auction preview_annulment""",
+        set_sessions choose_sessions annul_auction preview_annulment enter_market_prices
+        delete_market_prices upload_market_prices""",
     "office, auditor": """
         border_list capacity_list what_if clear_otherwise review_result get_usual_dates list_tasks
         list_paper_entries get_outbox list_capacities propose_atc propose_auction_atc
@@ -106,7 +107,7 @@ RULES = {
         post_board_offer reply_to_board_offer transfer_from_board""",
     f"office, finance, auditor, {COMPANY}, nominator": """
         message message_list attachment list_messages get_message get_attachment
-        compensation_report get_compensation_statement""",
+        compensation_report get_compensation_statement market_prices get_market_prices""",
     f"{COMPANY}, nominator": """
         own_company follow_topics""",
     f"{TRADERS}, company finance, nominator": """

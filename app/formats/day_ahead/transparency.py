@@ -1,0 +1,111 @@
+"""The CSV exports of the ENTSO-E Transparency Platform, turned into our own table.
+
+A row begins with its interval, day first, on the clock that the heading names. Older exports name
+the zone in a heading, and newer ones in a column.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from itertools import chain, islice
+from zoneinfo import ZoneInfo
+
+from app.domain.errors import Invalid, quoted
+from app.domain.text import Text
+from app.formats.tables.cells import Row
+
+_HEADING = re.compile(r"MTU \((?P<clock>[A-Z]{3})[A-Z/]*\)")
+_PRICE_HEADING = re.compile(r"Day-ahead Price\b(?P<unit>.*)", re.IGNORECASE)
+_CLOCKS = {"UTC": "UTC", "WET": "Europe/Lisbon", "CET": "Europe/Brussels", "EET": "Europe/Helsinki"}
+_MOMENT = (
+    r"([0-9]{2})[./]([0-9]{2})[./]([0-9]{4}) ([0-9]{2}):([0-9]{2})(?::00)?(?: \(([A-Z]{3,4})\))?"
+)
+_INTERVAL = re.compile(f"{_MOMENT} - {_MOMENT}")
+# Austria and Germany also show a local exchange's auction, as their second sequence.
+_COUPLED = re.compile(r"|without sequence|(sequence )*1", re.IGNORECASE)
+_ZONE_PREFIX = "BZN|"
+_CLOCK_CHANGE = timedelta(hours=1)
+
+
+class Export:
+    """Counts the rows of other sequences, which it leaves out."""
+
+    def __init__(self) -> None:
+        self.left_out = 0
+
+    def own_rows(self, rows: Iterator[Row]) -> Iterator[Row]:
+        """Any other table stays as it is."""
+        first = list(islice(rows, 1))
+        headings = first[0].cells if first else []
+        heading = _HEADING.fullmatch(headings[0]) if len(headings) > 1 else None
+        prices = [found for each in headings if (found := _PRICE_HEADING.fullmatch(each))]
+        if not (heading and len(prices) == 1):
+            return chain(first, rows)
+        if heading["clock"] not in _CLOCKS:
+            message = Text(
+                "{clock} is no clock that is read. Export in UTC.", clock=quoted(headings[0])
+            )
+            raise Invalid.at("file", "wrong_clock", message)
+        header = Row(
+            first[0].number, ["zone", "start", "end", f"price{prices[0]['unit']}", "currency"]
+        )
+        return chain(
+            [header], self._converted(headings, prices[0][0], list(rows), heading["clock"])
+        )
+
+    def _converted(
+        self, headings: Sequence[str], price: str, rows: Sequence[Row], clock: str
+    ) -> Iterator[Row]:
+        named = [(row, dict(zip(headings, row.cells, strict=False))) for row in rows]
+        coupled = [each for each in named if _COUPLED.fullmatch(each[1].get("Sequence", ""))]
+        self.left_out = len(named) - len(coupled)
+        only_zone = next((each for each in headings if each.startswith(_ZONE_PREFIX)), "")
+        keys = [(cells.get("Area", only_zone), row.cells[0]) for row, cells in coupled]
+        counts, seen = Counter(keys), Counter[tuple[str, str]]()
+        for (row, cells), (zone, interval) in zip(coupled, keys, strict=True):
+            # Without a label, only their order tells the autumn's two hours from 02:00 apart.
+            turn = seen[zone, interval] if counts[zone, interval] == 2 else None
+            seen[zone, interval] += 1
+            times = _times(interval, ZoneInfo(_CLOCKS[clock]), turn)
+            figures = (cells.get(price, ""), cells.get("Currency", ""))
+            beyond = row.cells[len(headings) :]
+            yield Row(row.number, [zone.removeprefix(_ZONE_PREFIX), *times, *figures, *beyond])
+
+
+def _times(interval: str, zone: ZoneInfo, turn: int | None) -> tuple[str, str]:
+    """The start and the end, as instants. What is no one interval stays as it is, to be refused."""
+    with suppress(ValueError, OverflowError):
+        if found := _INTERVAL.fullmatch(interval):
+            start, end = _on_clock(found.groups()[:5]), _on_clock(found.groups()[6:11])
+            if (moment := _instant(start, zone, found[6], turn)) is None:
+                # Budapest's clock skips or repeats this hour, so the table's reader refuses it.
+                return f"{start:%Y-%m-%d} 02:{start:%M}", ""
+            return moment.isoformat(), (moment + _length(moment, zone, end - start)).isoformat()
+    return interval, ""
+
+
+def _instant(
+    clock: datetime, zone: ZoneInfo, label: str | None, turn: int | None
+) -> datetime | None:
+    """None where the clock skips that time, or shows it twice and nothing says which is meant."""
+    local = [clock.replace(tzinfo=zone, fold=fold) for fold in (0, 1)]
+    first, second = (each.astimezone(UTC) for each in local)
+    if first >= second:
+        return first if first == second else None
+    labels = [each.tzname() for each in local]
+    turn = labels.index(label) if label in labels else turn
+    return None if turn is None else (first, second)[turn]
+
+
+def _length(start: datetime, zone: ZoneInfo, by_the_clock: timedelta) -> timedelta:
+    """An interval that ends as the clock changes seems an hour too long, or too short."""
+    offsets = {each.astimezone(zone).utcoffset() for each in (start, start + _CLOCK_CHANGE)}
+    return by_the_clock if len(offsets) == 1 else by_the_clock % _CLOCK_CHANGE or _CLOCK_CHANGE
+
+
+def _on_clock(parts: Sequence[str]) -> datetime:
+    """As if in UTC, so that two of them differ as the clock's face does."""
+    day, month, year, hour, minute = map(int, parts)
+    return datetime(year, month, day, hour, minute, tzinfo=UTC)
