@@ -57,8 +57,8 @@ def valid(data):
 
 
 def figures(root):
-    """Net, VAT and gross as a buyer books them: those of a credit note are negative."""
-    sign = {"380": 1, "381": -1}[root.findtext("ExchangedDocument/TypeCode")]
+    """Net, VAT and gross as the office books them: what it owes is negative."""
+    sign = {"380": 1, "381": -1, "389": -1, "261": 1}[root.findtext("ExchangedDocument/TypeCode")]
     names = ("TaxBasisTotalAmount", "TaxTotalAmount", "GrandTotalAmount")
     return [sign * Decimal(root.findtext(f".//{TOTALS}/{name}")) for name in names]
 

@@ -32,6 +32,10 @@ class InvoiceSchema(Shape):
     id = fields.Integer(attribute="invoice.id")
     number = fields.String(attribute="invoice.number")
     kind = one_of(Kind, attribute="invoice.kind")
+    self_billed = fields.Boolean(
+        attribute="invoice.is_self_billed",
+        metadata={"description": "In the participant's name. Its kind and signs are the office's"},
+    )
     status = one_of(State)
     original = nullable(fields.Integer, attribute="invoice.original_id")
     replaces = nullable(fields.Integer, attribute="invoice.replaces_id")
@@ -77,6 +81,7 @@ class InvoiceWithLinesSchema(InvoiceSchema):
         metadata={"type": "string"},
     )
     lines = many(InvoiceLineSchema)
+    statement = nullable(fields.Integer, metadata={"description": "Its monthly statement's id"})
     object_until = nullable(fields.Date, metadata={"description": "Where its rules set a limit"})
 
 
@@ -89,6 +94,7 @@ class HeldBackDocumentSchema(Shape):
 class BillingRunSchema(Shape):
     issued = many(InvoiceSchema)
     held_back = many(HeldBackDocumentSchema)
+    statements = fields.List(fields.Integer(), metadata={"description": "Monthly ones, by id"})
 
 
 class DueDocumentSchema(Shape):
@@ -126,7 +132,8 @@ def preview_billing(call: Call, **wanted: Any) -> list[Due]:
 def run_billing(call: Call) -> dict[str, object]:
     """Issue what is due, as timed work does too. Repeating it issues nothing twice."""
     run = operations.run_billing(call)
-    return {"issued": billing.get_invoices(call, run["issued"]), "held_back": run["held_back"]}
+    # An answer that an earlier release kept for a retry has no statements.
+    return {"statements": [], **run, "issued": billing.get_invoices(call, run["issued"])}
 
 
 @routes.get("/invoices", billing.list_invoices, query=asks.InvoiceFilter, page=InvoiceSchema)
@@ -165,6 +172,7 @@ def _with_lines(call: Call, invoice_id: int) -> dict[str, object]:
     return {
         "invoice": invoice,
         "status": view.status,
+        "statement": view.statement.id if view.statement else None,
         "object_until": view.object_until,
         "document": invoice.document,
         "lines": [{"line": line, "currency": invoice.currency} for line in lines],

@@ -75,7 +75,7 @@ class BillingCalendar:
         elif self.rules.invoicing == "at_results":
             parts = [Part(results_on, period, amount)]
         else:
-            parts = [Part(self._day_in(month_start(period.first_day, -1)), period, amount)]
+            parts = [Part(self.day_in(month_start(period.first_day, -1)), period, amount)]
         return [
             part if part.bill_on > results_on else self._at_once(part, results_on)
             for part in parts
@@ -97,6 +97,9 @@ class BillingCalendar:
             return self.calendar.after(issued_on, self.rules.due_after)
         return self.rolled(issued_on + DAY * self.rules.due_after)
 
+    def paid_out_by(self, issued_on: date) -> date:
+        return self.calendar.after(issued_on, self.rules.payout_working_days)
+
     def disputed_until(self, issued_on: date) -> date | None:
         days = self.rules.dispute_working_days
         return self.calendar.after(issued_on, days) if days else None
@@ -110,7 +113,7 @@ class BillingCalendar:
         terms = Terms.STANDARD if part.terms is Terms.INSTALMENT else part.terms
         return part._replace(bill_on=results_on, terms=terms)
 
-    def _day_in(self, month: date) -> date:
+    def day_in(self, month: date) -> date:
         if self.rules.invoicing == "before_delivery":
             return self.calendar.on_or_before(month.replace(day=self.rules.invoice_day))
         return self.calendar.after(month - DAY, self.rules.invoice_day)
@@ -122,9 +125,9 @@ class BillingCalendar:
         for index, share in enumerate(instalments(amount, timeframe.facts.months)):
             month = month_start(period.first_day, index)
             if self.rules.invoicing == "month_before":
-                bill_on = self._day_in(month_start(month, -1))
+                bill_on = self.day_in(month_start(month, -1))
             else:
-                bill_on = results_on if index < 2 else self._day_in(month_start(month, -2))
+                bill_on = results_on if index < 2 else self.day_in(month_start(month, -2))
             covers = Period(month, month_end(month))
             parts.append(Part(bill_on, covers, share, Terms.INSTALMENT, index + 1))
         return parts
@@ -147,7 +150,9 @@ class BillingCalendar:
         """
         if self.rules.invoicing in ("before_delivery", "at_results", "month_before"):
             return issued_on
-        period_end = self._period_end(last_day, carry_to, issued_on)
+        return self.supplied_in_arrears(self._period_end(last_day, carry_to, issued_on), due_on)
+
+    def supplied_in_arrears(self, period_end: date, due_on: date) -> date:
         if self.rules.issuer == HUNGARY:
             return min(max(due_on, period_end), period_end + _LATEST_SUPPLY)
         return period_end

@@ -24,12 +24,15 @@ class Head(Enum):
     COMPENSATION = "compensation"
     INTEREST = "interest"
     VAT = "vat"
+    INPUT_VAT = "input_vat"
     EXCHANGE_GAIN = "exchange_gain"
     EXCHANGE_LOSS = "exchange_loss"
     TAX_STANDARD = "tax_standard"
     TAX_REVERSE_CHARGE = "tax_reverse_charge"
     TAX_OUTSIDE_EU = "tax_outside_eu"
     TAX_NONE = "tax_none"
+    TAX_PURCHASE = "tax_purchase"
+    TAX_PURCHASE_REVERSE_CHARGE = "tax_purchase_reverse_charge"
 
 
 _NAMES = {
@@ -43,18 +46,25 @@ _NAMES = {
     Head.COMPENSATION: Text("compensation"),
     Head.INTEREST: Text("interest income"),
     Head.VAT: Text("VAT payable"),
+    Head.INPUT_VAT: Text("input VAT"),
     Head.EXCHANGE_GAIN: Text("exchange gains"),
     Head.EXCHANGE_LOSS: Text("exchange losses"),
     Head.TAX_STANDARD: Text("standard VAT rate"),
     Head.TAX_REVERSE_CHARGE: Text("reverse charge"),
     Head.TAX_OUTSIDE_EU: Text("outside the EU"),
     Head.TAX_NONE: Text("outside VAT"),
+    Head.TAX_PURCHASE: Text("self-billed, at the standard VAT rate"),
+    Head.TAX_PURCHASE_REVERSE_CHARGE: Text("self-billed, under reverse charge"),
 }
 _TAX_HEADS = {
     Treatment.STANDARD: Head.TAX_STANDARD,
     Treatment.REVERSE_CHARGE: Head.TAX_REVERSE_CHARGE,
     Treatment.OUTSIDE_EU: Head.TAX_OUTSIDE_EU,
     None: Head.TAX_NONE,
+}
+_PURCHASE_HEADS: dict[Treatment | None, Head] = {
+    Treatment.STANDARD: Head.TAX_PURCHASE,
+    Treatment.REVERSE_CHARGE: Head.TAX_PURCHASE_REVERSE_CHARGE,
 }
 
 
@@ -72,7 +82,7 @@ class Account(NamedTuple):
     @property
     def name(self) -> Text:
         name = _NAMES[self.head]
-        unit = "%" if self.head is Head.TAX_STANDARD else ""
+        unit = "%" if self.head in (Head.TAX_STANDARD, Head.TAX_PURCHASE) else ""
         return Text.joined([name, self.detail + unit]) if self.detail else name
 
     @property
@@ -81,11 +91,14 @@ class Account(NamedTuple):
 
     @property
     def is_tax_case(self) -> bool:
-        return self.head in _TAX_HEADS.values()
+        return self.head in (*_TAX_HEADS.values(), *_PURCHASE_HEADS.values())
 
 
-def tax_case(treatment: Treatment | None, percent: Decimal | None) -> Account:
-    return Account(_TAX_HEADS[treatment], f"{percent.normalize():f}" if percent else "")
+def tax_case(
+    treatment: Treatment | None, percent: Decimal | None, *, is_purchase: bool = False
+) -> Account:
+    heads = _PURCHASE_HEADS if is_purchase else _TAX_HEADS
+    return Account(heads[treatment], f"{percent.normalize():f}" if percent else "")
 
 
 def accounts(
@@ -93,14 +106,14 @@ def accounts(
 ) -> list[Account]:
     """All that an issuer can give a code to: each head, followed by its divisions."""
     on_borders = sorted(borders)
+    at_rates = [tax_case(Treatment.STANDARD, percent).detail for percent in sorted(set(vat_rates))]
     details: dict[Head, Iterable[str]] = {
         Head.BANK: [currency.value for currency in Currency],
         Head.OFFICE: sorted(other_issuers),
         Head.SALES: on_borders,
         Head.COMPENSATION: on_borders,
-        Head.TAX_STANDARD: [
-            tax_case(Treatment.STANDARD, percent).detail for percent in sorted(set(vat_rates))
-        ],
+        Head.TAX_STANDARD: at_rates,
+        Head.TAX_PURCHASE: at_rates,
     }
     return [Account(head, detail) for head in Head for detail in ("", *details.get(head, ()))]
 

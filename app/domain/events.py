@@ -47,6 +47,7 @@ EVENT_TYPES = {
     "invoice.issued": ("invoice.issued",),
     "invoice.settled": ("invoice.settled",),
     "invoice.reminded": ("invoice.reminded",),
+    "monthly_statement.issued": ("monthly_statement.issued",),
     "invoice.incident": ("invoice.incident",),
 }
 TYPE_OF_ACTION = {action: kind for kind, actions in EVENT_TYPES.items() for action in actions}

@@ -1,10 +1,11 @@
 """An issued document's content. It holds its own copy of the parties, and never changes."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import date
 from decimal import Decimal
 from enum import Enum, StrEnum
+from string import digits
 from typing import Any
 
 from app.domain.hours import Energy
@@ -16,25 +17,30 @@ from app.domain.vat import HUNGARY, Treatment, in_forints, keeps_exchange_rate, 
 class NumberSeries(Enum):
     """What is no invoice in law is numbered apart, to leave no gaps among invoices.
 
-    The value is what stands between the issuer and the year: `HU-INT-2027-000001`.
+    The value is what stands between the issuer and the year: `HU-INT-2027-000001`. Each company
+    in whose name invoices are self-billed has a series of its own: `HU-SB7-2027-000001`.
     """
 
     INVOICES = ""
     INTEREST = "INT"
     COMPENSATION = "CMP"
+    SELF_BILLED = "SB"
+    STATEMENT = "ST"
 
-    def prefix(self, issuer: str, year: int) -> str:
-        return "-".join(filter(None, (issuer, self.value, str(year))))
+    def prefix(self, issuer: str, year: int, supplier_id: int | None = None) -> str:
+        return "-".join(filter(None, (issuer, f"{self.value}{supplier_id or ''}", str(year))))
 
-    def number(self, issuer: str, year: int, serial: int) -> str:
-        return f"{self.prefix(issuer, year)}-{serial:06}"
+    def number(self, issuer: str, year: int, serial: int, supplier_id: int | None = None) -> str:
+        return f"{self.prefix(issuer, year, supplier_id)}-{serial:06}"
 
     @classmethod
     def of(cls, number: str) -> "NumberSeries":
-        return cls("".join(number.split("-")[1:-2]))
+        return cls("".join(number.split("-")[1:-2]).rstrip(digits))
 
 
 class Kind(StrEnum):
+    """As the office's books see it. So a self-billed invoice, which it owes, is a credit note."""
+
     INVOICE = "invoice"
     CREDIT_NOTE = "credit_note"
     INTEREST = "interest"
@@ -110,6 +116,8 @@ class Annex:
     title: str
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]
+    # Thousands of short entries, several to a row.
+    is_dense: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -150,12 +158,45 @@ class Document:
     replaces_issued_on: date | None = None
     # A credit note that takes back all that was left of its original, line by line.
     cancels: bool = False
+    # The participant in whose name it is self-billed. That is then the seller, and the office the
+    # buyer. The amounts keep the office's signs.
+    supplier_id: int | None = None
+
+    @property
+    def is_self_billed(self) -> bool:
+        return self.supplier_id is not None
+
+    @property
+    def office(self) -> Party:
+        return self.buyer if self.is_self_billed else self.seller
+
+    @property
+    def company(self) -> Party:
+        return self.seller if self.is_self_billed else self.buyer
+
+    def numbered(self, serial: int) -> "Document":
+        place = (self.office.country, self.issued_on.year, serial, self.supplier_id)
+        return replace(self, number=self.series.number(*place))
+
+    @property
+    def number_prefix(self) -> str:
+        return self.series.prefix(self.office.country, self.issued_on.year, self.supplier_id)
+
+    def as_its_seller_states_it(self) -> "Document":
+        """A self-billed one then has the supplier's signs."""
+        if not self.is_self_billed:
+            return self
+        lines = [
+            replace(line, net=-line.net, unit_price=line.unit_price and -line.unit_price)
+            for line in self.lines
+        ]
+        return replace(self, lines=lines, netted=[(number, -n) for number, n in self.netted])
 
     @property
     def series(self) -> NumberSeries:
         """Outside VAT are interest, and compensation that lowers no invoice of its holder."""
         if self.tax.treatment:
-            return NumberSeries.INVOICES
+            return NumberSeries.SELF_BILLED if self.is_self_billed else NumberSeries.INVOICES
         return NumberSeries.INTEREST if self.original else NumberSeries.COMPENSATION
 
     @property
@@ -185,7 +226,7 @@ class Document:
 
     @property
     def lacks_exchange_rate(self) -> bool:
-        return keeps_exchange_rate(self.seller.country, self.currency) and not self.tax.huf_per_eur
+        return keeps_exchange_rate(self.office.country, self.currency) and not self.tax.huf_per_eur
 
     def stored(self) -> dict[str, Any]:
         """As plain JSON values. This is part of the stored format."""

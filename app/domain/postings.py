@@ -58,6 +58,7 @@ class Issue:
     income: Account
     item: Item
     currency: str
+    vat_head: Head = Head.VAT
 
     @property
     def issuers(self) -> set[str]:
@@ -66,11 +67,11 @@ class Issue:
     def combined(self) -> Iterator[Posting]:
         net, vat = self.item.amounts
         yield from _posted(RECEIVABLES, self.income, net)
-        yield from _posted(RECEIVABLES, Account(Head.VAT, self.issuer), vat)
+        yield from _posted(RECEIVABLES, Account(self.vat_head, self.issuer), vat)
 
     def in_books_of(self, issuer: str, valuer: Valuer) -> Iterator[Posting]:
         amounts, day, rate = self.item
-        for account, amount in zip((self.income, Account(Head.VAT)), amounts, strict=True):
+        for account, amount in zip((self.income, Account(self.vat_head)), amounts, strict=True):
             value = valuer.value(amount, self.currency, day, rate)
             yield from _posted(RECEIVABLES, account, amount, value)
 

@@ -63,6 +63,8 @@ class Creditable:
     vat: int
     credits: Sequence[Credit] = ()
     earlier_credits: Sequence[Credit] = ()
+    # What it pays for is worked out again, and corrected by itself.
+    is_self_billed: bool = False
 
     def counted(self, *, for_reissue: bool = False) -> list[Credit]:
         """The credits that lower it. For a reissue, compensation passes to the replacement."""
@@ -74,7 +76,7 @@ class Creditable:
         """What can still be credited."""
         taken = self.counted(for_reissue=for_reissue)
         net = self.net - sum(each.net for each in taken)
-        if self.kind is Kind.CREDIT_NOTE or net <= 0:
+        if self.kind is Kind.CREDIT_NOTE or self.is_self_billed or net <= 0:
             return Amounts(0, 0)
         return Amounts(net, self.vat - sum(each.vat for each in taken))
 
@@ -308,9 +310,17 @@ def netting(owed: int, credit_notes: Iterable[Receivable]) -> list[tuple[Receiva
 
 
 def nets_against_next(credit_note: Receivable, rulebook: Rulebook) -> bool:
-    """Whether a credit note is set against its participant's next invoice under a rulebook."""
-    same_terms = (credit_note.rulebook.id, credit_note.currency) == (rulebook.id, rulebook.currency)
-    return credit_note.nets and same_terms
+    """Whether a credit note is set against its participant's next invoice under a rulebook.
+
+    One issuer's rulebooks with self-billing share a statement, and so count as one.
+    """
+
+    def terms(each: Rulebook) -> tuple[str, bool, Currency]:
+        billing = each.billing
+        name = billing.issuer if billing.self_billing else each.id
+        return name, billing.self_billing, each.currency
+
+    return credit_note.nets and terms(credit_note.rulebook) == terms(rulebook)
 
 
 # Bans

@@ -14,7 +14,7 @@ from app.domain.text import Text
 _SERIES = {issuer + each.value: (issuer, each) for issuer in OFFICES for each in NumberSeries}
 _GAP = "[^A-Z0-9]*"
 _NUMBER = re.compile(
-    f"({'|'.join(_GAP.join(letters) for letters in _SERIES)}){_GAP}"
+    f"({'|'.join(_GAP.join(letters) for letters in _SERIES)}){_GAP}(?:([0-9]{{1,6}}?){_GAP})??"
     rf"(2\s*0\s*[0-9]\s*[0-9]){_GAP}((?:[0-9]\s*){{5}}[0-9])(?![0-9])"
 )
 _SHORT_NUMBER = re.compile("0*[0-9]{1,4}")
@@ -119,9 +119,10 @@ def numbers_in(reference: str) -> list[str]:
     """
     numbers = []
     for found in _NUMBER.findall(reference.upper()):
-        letters, year, serial = (re.sub(_GAP, "", each) for each in found)
+        letters, supplier, year, serial = (re.sub(_GAP, "", each) for each in found)
         issuer, series = _SERIES[letters]
-        numbers.append(series.number(issuer, int(year), int(serial)))
+        if bool(supplier) == (series is NumberSeries.SELF_BILLED):
+            numbers.append(series.number(issuer, int(year), int(serial), int(supplier or 0)))
     return list(dict.fromkeys(numbers))
 
 

@@ -50,6 +50,11 @@ def treatment(issuer: str, buyer_country: str, buyer_vat_id: str | None, day: da
     return Treatment.STANDARD
 
 
+def treatment_of_purchase(issuer: str, supplier_country: str) -> Treatment:
+    """A service is taxed at its buyer's seat, so the office owes a foreign supplier's VAT."""
+    return Treatment.STANDARD if supplier_country == issuer else Treatment.REVERSE_CHARGE
+
+
 def vat_on(net: int, percent: Decimal) -> int:
     """VAT is computed once, on the invoice's total."""
     return round_half_up(net * Fraction(percent) / 100)

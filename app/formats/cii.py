@@ -30,6 +30,8 @@ _NAMESPACES: dict[str | None, str] = {
 _SPECIFICATION = "urn:cen.eu:en16931:2017"
 # From UNTDID 1001 and 4461, and UN/ECE Recommendation 20.
 _TYPE_CODES = {Kind.INVOICE: "380", Kind.CREDIT_NOTE: "381"}
+# What is a credit in our books is the supplier's invoice, and the reverse.
+_SELF_BILLED_TYPE_CODES = {Kind.CREDIT_NOTE: "389", Kind.INVOICE: "261"}
 _CREDIT_TRANSFER = "30"
 _UNITS = {"MWh": "MWH", "MW": "MAW", "hónap / month": "MON"}
 _PIECE = "C62"
@@ -73,7 +75,11 @@ class _Writer:
 
     @property
     def category(self) -> _Category:
-        return _CATEGORIES[self.document.tax.treatment]
+        """Reverse charge needs a number of the seller's (BR-AE-02), which a supplier may lack."""
+        seller, treatment = self.document.seller, self.document.tax.treatment
+        if treatment is Treatment.REVERSE_CHARGE and not (seller.vat_id or seller.tax_number):
+            return _NOT_SUBJECT
+        return _CATEGORIES[treatment]
 
     @property
     def percent(self) -> str | None:
@@ -104,9 +110,10 @@ class _Writer:
     def invoice(self) -> Nodes:
         document = self.document
         guideline = ("ram:GuidelineSpecifiedDocumentContextParameter", [("ram:ID", _SPECIFICATION)])
+        type_codes = _SELF_BILLED_TYPE_CODES if document.is_self_billed else _TYPE_CODES
         head = [
             ("ram:ID", document.number),
-            ("ram:TypeCode", _TYPE_CODES[document.kind]),
+            ("ram:TypeCode", type_codes[document.kind]),
             ("ram:IssueDateTime", _day(document.issued_on)),
             *(("ram:IncludedNote", [("ram:Content", note)]) for note in self.notes()),
         ]
@@ -159,7 +166,7 @@ class _Writer:
         # no term for a tax number, and gives it as its registration (BT-47).
         registration = None if is_seller or not party.tax_number else [("ram:ID", party.tax_number)]
         return [
-            ("ram:ID", party.tax_number if is_seller else party.eic),
+            ("ram:ID", (party.tax_number if is_seller else None) or party.eic),
             ("ram:Name", party.name),
             ("ram:SpecifiedLegalOrganization", registration),
             ("ram:PostalTradeAddress", address),
@@ -229,9 +236,9 @@ class _Writer:
         ]
 
     def account(self) -> Nodes:
-        seller = self.document.seller
-        bank = [("ram:BICID", seller.bic)] if seller.bic else None
-        account = [("ram:IBANID", seller.iban), ("ram:AccountName", seller.name)]
+        office = self.document.office
+        bank = [("ram:BICID", office.bic)] if office.bic else None
+        account = [("ram:IBANID", office.iban), ("ram:AccountName", office.name)]
         return [
             ("ram:TypeCode", _CREDIT_TRANSFER),
             ("ram:PayeePartyCreditorFinancialAccount", account),

@@ -21,6 +21,12 @@ _TITLES = {
     (NumberSeries.INTEREST, Kind.CREDIT_NOTE): "Kamatjóváírás / Interest credit note",
     (NumberSeries.COMPENSATION, Kind.CREDIT_NOTE): "Ellentételezés / Compensation note",
 }
+_SELF_BILLED_INVOICE = "Önszámla / Self-billed invoice"
+_SELF_BILLED_CORRECTION = "Helyesbítés / Self-billed correction"
+_SELF_BILLING = (
+    "Önszámlázás: a bizonylatot a vevő állította ki az eladó nevében.\n"
+    "Self-billing: the buyer has issued this document in the seller's name."
+)
 _WITHOUT_VAT = {
     Treatment.REVERSE_CHARGE: (
         "Az áfát a vevő fizeti meg: fordított adózás.\n"
@@ -50,6 +56,8 @@ _KEEPS_DUE_DAY = (
 
 
 def title(document: Document) -> str:
+    if document.is_self_billed:
+        return _SELF_BILLED_CORRECTION if document.original else _SELF_BILLED_INVOICE
     return _TITLES[document.series, document.kind]
 
 
@@ -59,6 +67,8 @@ def why_no_vat(document: Document) -> str | None:
 
 
 def notes(document: Document) -> Iterator[str]:
+    if document.is_self_billed:
+        yield _SELF_BILLING
     if document.original:
         original = _dated(document.original, document.original_issued_on)
         if NumberSeries.of(document.original) is NumberSeries.INTEREST:

@@ -12,7 +12,7 @@ from pathlib import Path
 _STATUSES = """
     active invited switched_off struck_out yours unpaid to_be_netted to_be_paid_out held_back
     force_majeure reversed urgent waiting to_the_office unread exclusive additional waived ended
-    company_admin summer winter provisional contestation payment_incident incomplete
+    company_admin summer winter provisional contestation payment_incident incomplete self-billed
 """
 _REPORT_COLUMNS = """
     accrued amount auction balance bid_mw bid_price billing border cai compensation corrections

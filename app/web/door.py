@@ -43,6 +43,7 @@ from app.web import (
     issuers,
     language,
     messages,
+    monthly_statements,
     nominations,
     notice_board,
     office,
@@ -77,7 +78,7 @@ _SUBJECTS = (
         curtailment,
         remuneration,
     ),
-    *(billing, issuers, tax, payments, bank, arrears, credit, books, reports),
+    *(billing, monthly_statements, issuers, tax, payments, bank, arrears, credit, books, reports),
 )
 ROUTES = {route.view.__name__: route for each in _SUBJECTS for route in each.pages.routes}
 _ERROR_TITLES: dict[int, Text] = {

@@ -37,6 +37,7 @@ MENU: dict[Text | None, dict[str, Text]] = {
     },
     Text("Finance"): {
         "invoice_list": Text("Invoices"),
+        "statement_list": Text("Monthly statements"),
         "billing_preview": Text("Billing run"),
         "payment_list": Text("Payments"),
         "arrear_list": Text("Arrears"),

@@ -73,6 +73,16 @@ _CREDIT_NOTE = replace(
     lines=[_REBATE],
     notes=["Ok / Reason: A rebate."],
 )
+_REVERSED = Tax(Treatment.REVERSE_CHARGE, None, _RATE)
+_SELF_BILLED = replace(
+    INVOICE,
+    kind=Kind.CREDIT_NOTE,
+    number="HU-SB7-2027-000001",
+    seller=INVOICE.buyer,
+    buyer=INVOICE.seller,
+    lines=[_COMPENSATION],
+    supplier_id=7,
+)
 
 
 def _negated(line):
@@ -127,6 +137,20 @@ E_INVOICES = {
     # 27% of 1,002 is 270.54.
     "rest of the VAT": replace(_CREDIT_NOTE, stated_vat=-270, **_IN_FORINTS),
     "rest of the VAT, far off": replace(_CREDIT_NOTE, stated_vat=-269, **_IN_FORINTS),
+    "self-billed": _SELF_BILLED,
+    "self-billed under reverse charge": replace(_SELF_BILLED, seller=AUSTRIAN, tax=_REVERSED),
+    "self-billed for a supplier with no number": replace(
+        _SELF_BILLED,
+        seller=Party("Енерго ТОВ", "Київ", "UA", eic="99XTEST-D------Z"),
+        tax=_REVERSED,
+    ),
+    "self-billed correction": replace(
+        _SELF_BILLED,
+        kind=Kind.INVOICE,
+        number="HU-SB7-2027-000002",
+        original=_SELF_BILLED.number,
+        lines=[Line.lump_sum("Helyesbítés", "Correction", "", 400)],
+    ),
     "compensation outside VAT": replace(
         INVOICE,
         kind=Kind.CREDIT_NOTE,

@@ -121,6 +121,10 @@ class Invoice(Sealed):
         return self.series is NumberSeries.INTEREST
 
     @property
+    def is_self_billed(self) -> bool:
+        return self.series is NumberSeries.SELF_BILLED
+
+    @property
     def income_account(self) -> IncomeAccount:
         if self.is_interest:
             return IncomeAccount.INTEREST

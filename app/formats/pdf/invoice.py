@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from reportlab.lib.units import mm
 from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, PageBreak, Spacer, Table
-from stdnum import iban
 
 from app.domain.invoices import Annex, Document, NumberSeries
 from app.formats import invoice_wording as wording
@@ -18,8 +17,10 @@ _SELLER_AND_BUYER = ("Eladó / Seller", "Vevő / Buyer")
 _ISSUER_AND_PAYEE = ("Kibocsátó / Issuer", "Jogosult / Payee")
 
 
-def render_invoice(document: Document) -> bytes:
+def render_invoice(booked: Document) -> bytes:
     """As PDF/A-3, with the XML of Factur-X inside where the document has one."""
+    document = booked.as_its_seller_states_it()
+    notes = _notes(document, is_payable=booked.payable > 0)
     title = wording.title(document)
     is_compensation = document.series is NumberSeries.COMPENSATION
     seller, buyer = _ISSUER_AND_PAYEE if is_compensation else _SELLER_AND_BUYER
@@ -33,12 +34,12 @@ def render_invoice(document: Document) -> bytes:
         *_delivery(document),
         Spacer(0, 6 * mm),
         _lines(document),
-        KeepTogether([_totals(document), Spacer(0, 5 * mm), *_notes(document)]),
+        KeepTogether([_totals(document), Spacer(0, 5 * mm), *notes]),
         *_annexes(document),
     ]
-    name, author = f"{title} {document.number}", document.seller.name
+    name, author = f"{title} {document.number}", document.office.name
     pages = layout.build(story, name, author, specimen=document.specimen)
-    return archived(pages, name, author, render_cii(document) if has_cii(document) else None)
+    return archived(pages, name, author, render_cii(booked) if has_cii(booked) else None)
 
 
 def _dates(document: Document) -> Table:
@@ -98,30 +99,14 @@ def _totals(document: Document) -> Table:
             [f"{wording.NETTED}: {number}", shown(-amount)] for number, amount in document.netted
         ]
         rows.append(["Fizetendő / Payable", shown(document.payable)])
-    return layout.grid(
-        rows,
-        (0.33, 0.22),
-        ("ALIGN", (1, 0), (1, -1), "RIGHT"),
-        ("FONT", (0, -1), (-1, -1), layout.BOLD, 11),
-        ("LINEABOVE", (0, -1), (-1, -1), 1, layout.INK),
-    )
+    return layout.totals(rows)
 
 
-def _notes(document: Document) -> Iterator[Flowable]:
+def _notes(document: Document, *, is_payable: bool) -> Iterator[Flowable]:
     for note in wording.notes(document):
         yield text(note, layout.NOTE)
-    if document.payable > 0:
-        seller = document.seller
-        account = [
-            text("Átutalással / Pay by bank transfer", SMALL),
-            text(f"IBAN {iban.format(seller.iban or '')}", STRONG),
-            text(" · BIC ".join(filter(None, (seller.bank, seller.bic)))),
-        ]
-        reference = [text("Közlemény / Payment reference", SMALL), text(document.number, STRONG)]
-        yield Spacer(0, 3 * mm)
-        yield layout.grid(
-            [[account, reference]], (0.6, 0.4), ("BOX", (0, 0), (-1, -1), 0.6, layout.INK)
-        )
+    if is_payable:
+        yield from layout.payment(document.office, document.number)
 
 
 def _annexes(document: Document) -> Iterator[Flowable]:
@@ -140,11 +125,13 @@ def _annexes(document: Document) -> Iterator[Flowable]:
 
 def _annex(annex: Annex) -> Table:
     others = len(annex.columns) - 1
+    first, size, padding = (0.1, 6.5, 1) if annex.is_dense else (0.34, 8, 6)
     return layout.listing(
         [name.replace(" / ", "\n") for name in annex.columns],
         annex.rows,
-        (0.34, *[0.66 / others] * others),
-        ("FONT", (0, 1), (-1, -1), layout.REGULAR, 8, 9),
+        (first, *[(1 - first) / others] * others),
+        ("FONT", (0, 1), (-1, -1), layout.REGULAR, size, size + 1),
+        ("RIGHTPADDING", (0, 0), (-1, -1), padding),
         ("TOPPADDING", (0, 1), (-1, -1), 1),
         ("BOTTOMPADDING", (0, 1), (-1, -1), 1.5),
     )

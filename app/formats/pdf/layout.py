@@ -16,7 +16,16 @@ from reportlab.lib.units import mm
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate, Paragraph, Table
+from reportlab.platypus import (
+    BaseDocTemplate,
+    Flowable,
+    Frame,
+    PageTemplate,
+    Paragraph,
+    Spacer,
+    Table,
+)
+from stdnum import iban
 
 from app.domain.invoices import Party
 from app.formats.invoice_wording import SPECIMEN, VAT_GROUP
@@ -120,6 +129,28 @@ def party(role: str, who: Party) -> list[Paragraph]:
     )
     lines = [f"{who.address}, {who.country}", *(f"{label}: {n}" for label, n in numbers if n)]
     return [text(role, SMALL), text(who.name, STRONG), text("\n".join(lines))]
+
+
+def totals(rows: Sequence[list[str]]) -> Table:
+    """Names and amounts. The last row is the one that counts."""
+    return grid(
+        rows,
+        (0.38, 0.22),
+        ("ALIGN", (1, 0), (1, -1), "RIGHT"),
+        ("FONT", (0, -1), (-1, -1), BOLD, 11),
+        ("LINEABOVE", (0, -1), (-1, -1), 1, INK),
+    )
+
+
+def payment(payee: Party, number: str) -> list[Flowable]:
+    account = [
+        text("Átutalással / Pay by bank transfer", SMALL),
+        text(f"IBAN {iban.format(payee.iban or '')}", STRONG),
+        text(" · BIC ".join(filter(None, (payee.bank, payee.bic)))),
+    ]
+    reference = [text("Közlemény / Payment reference", SMALL), text(number, STRONG)]
+    box = ("BOX", (0, 0), (-1, -1), 0.6, INK)
+    return [Spacer(0, 3 * mm), grid([[account, reference]], (0.6, 0.4), box)]
 
 
 def build(story: list[Flowable], name: str, author: str, *, specimen: bool) -> bytes:

@@ -25,6 +25,11 @@ class InvoiceFilter(Request):
     search = ShortText(Text("Number or name"), optional=True)
 
 
+class MonthlyStatementFilter(Request):
+    period = AnyPeriod(Text("Issued in"), Text("Like 2027, 2027-03 or 2027-03-28"), optional=True)
+    participant = Eic(Text("Participant's EIC"), optional=True)
+
+
 class BillingDay(Request):
     day = Day(Text("Up to"), optional=True)
 

@@ -35,9 +35,13 @@ class RefundedPayment(Request):
     payment = Whole(Text("Payment"), within=range(1, 10**9))
 
 
-class NewPayment(Assignment):
+class Paid(Request):
     amount = Exact(Text("Amount"))
     paid_on = Day(Text("Day of payment"))
+
+
+class NewPayment(Paid, Assignment):
+    pass
 
 
 class Depositor(Request):

@@ -11,6 +11,11 @@ from app.usecases.billing.invoices import (
     pdfs_of,
     xml_of,
 )
+from app.usecases.billing.monthly_statements import (
+    get_monthly_statement,
+    list_monthly_statements,
+    monthly_statement_pdf,
+)
 from app.usecases.billing.objections import (
     answer_objection,
     file_objection,
@@ -28,10 +33,13 @@ __all__ = [
     "file_objection",
     "get_invoice",
     "get_invoices",
+    "get_monthly_statement",
     "get_objection",
     "invoice_register",
     "list_invoices",
+    "list_monthly_statements",
     "list_objections",
+    "monthly_statement_pdf",
     "nav_archive",
     "nav_xml",
     "pdf_of",

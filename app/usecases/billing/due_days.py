@@ -7,4 +7,11 @@ from app.usecases.frame.service import Tx
 
 
 def billing_calendar(tx: Tx, rulebook: Rulebook, border: str) -> BillingCalendar:
+    if rulebook.billing.self_billing:
+        return statement_calendar(tx, rulebook)
     return BillingCalendar(rulebook.billing, calendar_of(tx, border))
+
+
+def statement_calendar(tx: Tx, rulebook: Rulebook) -> BillingCalendar:
+    """A monthly statement spans the borders, so its documents go by the office's own days off."""
+    return BillingCalendar(rulebook.billing, calendar_of(tx))

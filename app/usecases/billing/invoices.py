@@ -11,6 +11,7 @@ from sqlalchemy.orm import lazyload, undefer
 
 from app.db.search import mentions
 from app.db.tables.billing import Invoice, Objection
+from app.db.tables.monthly_statements import MonthlyStatement, StatementPart
 from app.db.tables.participants import Participant
 from app.db.tables.payments import Allocation
 from app.domain.access import Permission
@@ -58,6 +59,7 @@ class InvoiceView:
     left_to_credit: int
     can_be_reissued: bool
     object_until: date | None
+    statement: MonthlyStatement | None
 
 
 def visible(tx: Tx) -> Select[Invoice]:
@@ -146,6 +148,7 @@ def _creditable(tx: Tx, invoice: Invoice, credit_notes: Sequence[Invoice]) -> Cr
         invoice.vat,
         [credit_of(each) for each in credit_notes],
         [credit_of(each) for each in _inherited_credits(tx, invoice)],
+        invoice.is_self_billed,
     )
 
 
@@ -246,6 +249,9 @@ def get_invoice(tx: Tx, invoice_id: int) -> InvoiceView:
         replaced_by=replacement_of(tx, invoice),
         left_to_credit=creditable(tx, invoice).left().net,
         can_be_reissued=can_be_reissued(tx, invoice),
+        statement=tx.session.scalar(
+            select(MonthlyStatement).join(StatementPart).filter_by(invoice_id=invoice.id)
+        ),
         object_until=last_day_to_object(tx, invoice),
     )
 

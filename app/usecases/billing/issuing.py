@@ -8,7 +8,7 @@ from sqlalchemy import select
 from app.db.tables.billing import Counter, Invoice
 from app.domain import parties, receivables
 from app.domain.errors import Conflict
-from app.domain.invoices import Document, IncomeAccount, Kind, Line
+from app.domain.invoices import Document, IncomeAccount, Kind, Line, Party
 from app.domain.lines import excess_over, relating_to
 from app.domain.messages import Topic
 from app.domain.text import Text
@@ -55,30 +55,35 @@ def compose(tx: Tx, item: BillableItem) -> Document:
     """The document without its number. A missing rate, issuer or tax number raises `Conflict`."""
     document = _unnumbered(tx, item)
     # Every number of a series is equally long, so any shows whether NAV could take it.
-    number = document.series.number(document.seller.country, tx.today.year, 0)
-    queueing.check(tx, replace(document, number=number), item.participant, item.amends)
+    queueing.check(tx, document.numbered(0), item.participant, item.amends)
     return document
 
 
-def _unnumbered(tx: Tx, item: BillableItem) -> Document:
-    corrects = item.original if item.kind is Kind.CREDIT_NOTE else None
-    seller = issuers.seller(tx, item.rulebook.billing.issuer, item.rulebook.currency)
-    if corrects:
-        buyer = parties.in_normal_form(corrects.document.buyer)
-    else:
-        buyer = participants.buyer(item.participant)
-    is_domestic = item.kind is Kind.INVOICE and seller.country == buyer.country == HUNGARY
-    if is_domestic and not (buyer.tax_number or buyer.vat_id or tx.installation.sandbox):
+def _company(tx: Tx, item: BillableItem) -> Party:
+    """A correction names it as its original did."""
+    if item.corrects:
+        return parties.in_normal_form(item.corrects.document.company)
+    company = participants.buyer(item.participant)
+    is_invoice = item.kind is Kind.INVOICE or item.is_self_billed
+    is_domestic = is_invoice and item.rulebook.billing.issuer == company.country == HUNGARY
+    if is_domestic and not (company.tax_number or company.vat_id or tx.installation.sandbox):
         detail = Text(
             "A domestic invoice needs the tax number of {name}. Have the office enter it.",
-            name=buyer.name,
+            name=company.name,
         )
         raise Conflict("tax_number_missing", detail)
+    return company
+
+
+def _unnumbered(tx: Tx, item: BillableItem) -> Document:
+    office = issuers.seller(tx, item.rulebook.billing.issuer, item.rulebook.currency)
+    company = _company(tx, item)
+    seller, buyer = (company, office) if item.is_self_billed else (office, company)
     document = Document(
         kind=item.kind,
         seller=seller,
         buyer=buyer,
-        tax=taxation.tax_on(tx, item, buyer),
+        tax=taxation.tax_on(tx, item, company),
         number="",
         issued_on=tx.today,
         supplied_on=taxation.supplied_on(item),
@@ -94,8 +99,11 @@ def _unnumbered(tx: Tx, item: BillableItem) -> Document:
         replaces=item.replaces.number if item.replaces else None,
         replaces_issued_on=item.replaces.issued_on if item.replaces else None,
         cancels=item.cancels,
+        supplier_id=item.participant.id if item.is_self_billed else None,
     )
-    return _limited(tx, document, corrects, item.passes_compensation) if corrects else document
+    if item.corrects and not item.is_self_billed:
+        return _limited(tx, document, item.corrects, item.passes_compensation)
+    return document
 
 
 def _limited(tx: Tx, credit_note: Document, original: Invoice, for_reissue: bool) -> Document:
@@ -107,8 +115,7 @@ def _limited(tx: Tx, credit_note: Document, original: Invoice, for_reissue: bool
     return replace(credit_note, lines=lines, stated_vat=-granted.vat)
 
 
-def _counter(tx: Tx, document: Document) -> Counter:
-    prefix = document.series.prefix(document.seller.country, tx.today.year)
+def counter_of(tx: Tx, prefix: str) -> Counter:
     return tx.session.get(Counter, prefix) or Counter(series=prefix, last=0)
 
 
@@ -119,7 +126,11 @@ def _credit_notes_to_net(tx: Tx, item: BillableItem) -> list[Invoice]:
         Invoice.participant_id == item.participant.id, Invoice.nets, Invoice.open_amount < 0
     )
     found = tx.session.scalars(waiting.order_by(Invoice.id))
-    return [each for each in found if receivables.nets_against_next(each.receivable, item.rulebook)]
+    netted = (
+        each for each in found if receivables.nets_against_next(each.receivable, item.rulebook)
+    )
+    # What lowers a self-billed invoice comes first off what is still to be paid for that.
+    return list(dict.fromkeys(filter(None, (item.corrects, *netted))))
 
 
 def _netted_against(tx: Tx, original: Invoice, credit: int) -> list[tuple[str, int]]:
@@ -140,9 +151,8 @@ def _draft(tx: Tx, item: BillableItem, credit_notes: Sequence[Invoice]) -> Draft
     netted = [(credit_note.number, amount) for credit_note, amount in netting]
     if item.original and item.settles_original:
         netted = _netted_against(tx, item.original, -document.gross)
-    serial = _counter(tx, document).last + 1
-    number = document.series.number(document.seller.country, tx.today.year, serial)
-    document = replace(document, number=number, netted=netted)
+    serial = counter_of(tx, document.number_prefix).last + 1
+    document = replace(document, netted=netted).numbered(serial)
     is_final = not (item.for_reissue or item.income_account is IncomeAccount.COMPENSATION)
     filing = queueing.filing(tx, document, item.participant, item.amends, is_final=is_final)
     return Draft(document, filing)
@@ -152,7 +162,7 @@ def issue(tx: Tx, item: BillableItem, press: Press) -> Invoice:
     """The number, the row and the PDF commit together, so a failure leaves no gap."""
     credit_notes = _credit_notes_to_net(tx, item)
     printed = press.take(_draft(tx, item, credit_notes))
-    counter = _counter(tx, printed.draft.document)
+    counter = counter_of(tx, printed.draft.document.number_prefix)
     counter.last += 1
     tx.session.add(counter)
     invoice = _row(item, printed)
@@ -176,7 +186,7 @@ def _row(item: BillableItem, printed: Printed) -> Invoice:
         gross=document.gross,
         issued_on=document.issued_on,
         due_on=document.due_on,
-        issuer=document.seller.country,
+        issuer=document.office.country,
         participant_id=item.participant.id,
         border=item.border,
         rulebook_text_id=item.rulebook_text.id,
@@ -211,13 +221,33 @@ def _tell_participant(tx: Tx, invoice: Invoice) -> None:
             Text("Interest notice {number} is issued, for {amount}.", number=number, amount=gross),
         ),
     }[invoice.kind]
+    if invoice.is_self_billed:
+        subject, body = _about_self_billed(invoice)
     if invoice.open_amount > 0:
         due = Text(
             "{amount} is due on {day}.", amount=shown(invoice.open_amount), day=invoice.due_on
         )
         body = Text.joined([body, due])
-    elif invoice.kind is Kind.INVOICE:
+    elif invoice.kind is Kind.INVOICE and invoice.gross:
         body = Text.joined([body, Text("It is netted in full, so there is nothing to pay.")])
     messages.tell(
         tx, [invoice.participant_id], Topic.BILLING, subject, body, invoice_ids=[invoice.id]
+    )
+
+
+def _about_self_billed(invoice: Invoice) -> tuple[Text, Text]:
+    number, amount = invoice.number, invoice.currency.shown(abs(invoice.gross))
+    subject = Text("Self-billed invoice {number}", number=number)
+    if invoice.original_id:
+        subject = Text("Self-billed correction {number}", number=number)
+    if invoice.gross > 0:
+        return subject, Text(
+            "{number} is issued in your name. It lowers what we pay you by {amount}.",
+            number=number,
+            amount=amount,
+        )
+    return subject, Text(
+        "{number} is issued in your name, for {amount} in your favour.",
+        number=number,
+        amount=amount,
     )

@@ -14,7 +14,7 @@ from app.domain import receivables
 from app.domain.invoices import Kind
 from app.domain.money import Currency
 from app.domain.payments import Use
-from app.usecases.billing import allocations
+from app.usecases.billing import allocations, monthly_statements
 from app.usecases.frame.service import Tx
 
 
@@ -30,8 +30,13 @@ class Documents:
         # By document: the day and the amount of each allocation.
         self._paid: dict[int | None, list[tuple[date, int]]] = defaultdict(list)
         self._credited: set[int | None] = set()
-        for batch in in_batches(sorted(numbers)):
+        self._parts = monthly_statements.numbers_on(tx, numbers)
+        for batch in in_batches(sorted(self._with_parts(numbers))):
             self._load(batch)
+
+    def _with_parts(self, numbers: Collection[str]) -> set[str]:
+        """A monthly statement's number stands for its documents."""
+        return {part for each in numbers for part in self._parts.get(each, [each])}
 
     def _load(self, numbers: Collection[str]) -> None:
         session, named = self._tx.session, select(Invoice).where(Invoice.number.in_(numbers))
@@ -52,7 +57,7 @@ class Documents:
 
     def named(self, numbers: Collection[str]) -> dict[str, Invoice]:
         """Those of the numbers that exist, the oldest first."""
-        found = (self._by_number[each] for each in numbers if each in self._by_number)
+        found = filter(None, map(self._by_number.get, self._with_parts(numbers)))
         return {each.number: each for each in sorted(found, key=lambda each: each.id)}
 
     def reopens_alone(self, document: Invoice) -> bool:

@@ -47,6 +47,8 @@ class BillableItem:
     nets: bool = False
     # A credit note that is at once set against what is open on its original.
     settles_original: bool = False
+    # The office buys, and issues it in the participant's name. An `original` is corrected by it.
+    is_self_billed: bool = False
 
     @property
     def rulebook(self) -> Rulebook:
@@ -54,8 +56,12 @@ class BillableItem:
 
     @property
     def amends(self) -> Invoice | None:
-        """The document that it lowers or replaces."""
-        return self.original if self.kind is Kind.CREDIT_NOTE else self.replaces
+        """The document that it corrects or replaces."""
+        return self.corrects or self.replaces
+
+    @property
+    def corrects(self) -> Invoice | None:
+        return None if self.kind is Kind.INTEREST else self.original
 
     @property
     def net(self) -> int:

@@ -20,8 +20,8 @@ def supplied_on(item: BillableItem) -> date:
     return item.amends.document.supplied_on if item.amends else item.supplied_on
 
 
-def tax_on(tx: Tx, item: BillableItem, buyer: Party) -> Tax:
-    tax = _vat(tx, item, buyer)
+def tax_on(tx: Tx, item: BillableItem, company: Party) -> Tax:
+    tax = _vat(tx, item, company)
     if not vat.keeps_exchange_rate(item.rulebook.billing.issuer, item.rulebook.currency):
         return tax
     try:
@@ -33,14 +33,17 @@ def tax_on(tx: Tx, item: BillableItem, buyer: Party) -> Tax:
         return tax
 
 
-def _vat(tx: Tx, item: BillableItem, buyer: Party) -> Tax:
+def _vat(tx: Tx, item: BillableItem, company: Party) -> Tax:
     """Interest is outside VAT, and so is compensation that lowers no invoice of its holder."""
-    if item.kind is Kind.CREDIT_NOTE and item.original:
-        return item.original.document.tax
-    if item.kind is not Kind.INVOICE:
+    if item.corrects:
+        return item.corrects.document.tax
+    if item.kind is not Kind.INVOICE and not item.is_self_billed:
         return Tax(None)
     issuer, day = item.rulebook.billing.issuer, supplied_on(item)
-    treatment = vat.treatment(issuer, buyer.country, buyer.vat_id, day)
+    if item.is_self_billed:
+        treatment = vat.treatment_of_purchase(issuer, company.country)
+    else:
+        treatment = vat.treatment(issuer, company.country, company.vat_id, day)
     if treatment is not Treatment.STANDARD:
         return Tax(treatment)
     return Tax(treatment, rates.rate_on(tx, rates.vat_series(issuer), day))

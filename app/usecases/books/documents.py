@@ -28,14 +28,15 @@ class Issued(NamedTuple):
     @property
     def tax_day(self) -> date:
         row = self.invoice
-        amends = row.kind is not Kind.INVOICE or row.replaces_id is not None
+        is_original = row.kind is Kind.INVOICE or row.is_self_billed
+        amends = not is_original or bool(row.original_id or row.replaces_id)
         return closing.tax_day(row.issued_on, self.supplied_on, amends=amends)
 
 
 def issued(tx: Tx, wanted: ColumnElement[bool]) -> list[Issued]:
-    """With no rate of its own, a document has its day's, and a credit note its original's."""
+    """With no rate of its own, a document has its day's, and a correction its original's."""
     original = aliased(Invoice)
-    corrects = (original.id == Invoice.original_id) & (Invoice.kind == Kind.CREDIT_NOTE)
+    corrects = (original.id == Invoice.original_id) & (Invoice.kind != Kind.INTEREST)
     parts = (SUPPLIED_ON, Invoice.content["buyer"], Invoice.content["tax"], original.issued_on)
     rows = select(Invoice, *parts).outerjoin(original, corrects).where(wanted).order_by(Invoice.id)
     found = []
@@ -50,7 +51,7 @@ def issued(tx: Tx, wanted: ColumnElement[bool]) -> list[Issued]:
                 row,
                 date.fromisoformat(supplied_on),
                 Party(**buyer),
-                chart.tax_case(treatment, percent),
+                chart.tax_case(treatment, percent, is_purchase=row.is_self_billed),
                 Item(amounts, original_day or row.issued_on, rate),
             )
         )

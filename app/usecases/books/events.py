@@ -15,6 +15,7 @@ from app.db.tables.billing import Invoice
 from app.db.tables.participants import Participant
 from app.db.tables.payments import Allocation, DepositEntry, Payment
 from app.domain import postings
+from app.domain.chart import Head
 from app.domain.closing import Closes
 from app.domain.money import Currency
 from app.domain.payments import Use, payment_name
@@ -78,12 +79,13 @@ def _documents(tx: Tx, wanted: ColumnElement[bool]) -> Iterator[Event]:
     for each in issued(tx, wanted):
         row = each.invoice
         income = postings.income_account(row.income_account, row.border)
+        vat_head = Head.INPUT_VAT if row.is_self_billed else Head.VAT
         yield Event(
             f"{_DOCUMENT}{row.id}",
             row.issued_on,
             row.audit_position,
             row.issuer,
-            Issue(row.issuer, income, each.item, row.currency),
+            Issue(row.issuer, income, each.item, row.currency, vat_head),
             Text.verbatim(row.number),
             row.participant.name,
             row.participant,

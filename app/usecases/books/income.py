@@ -18,7 +18,7 @@ def income_report(tx: Tx, period: Period) -> Report:
     totals: dict[tuple[str, str, Currency], list[int]] = defaultdict(lambda: [0, 0, 0])
     for each in tx.session.scalars(invoices.filtered(tx, InvoiceFilter(period=period))):
         if not each.is_interest:
-            column = 0 if each.kind is Kind.INVOICE else 2 if each.compensates else 1
+            column = 2 if each.compensates else 0 if each.kind is Kind.INVOICE else 1
             totals[each.border, each.issuer, each.currency][column] += each.net
     columns = (
         "border",

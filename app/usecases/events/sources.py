@@ -15,6 +15,7 @@ from app.db.tables.bidding import Sheet
 from app.db.tables.billing import Invoice
 from app.db.tables.curtailment import Curtailment
 from app.db.tables.frame import AuditEntry
+from app.db.tables.monthly_statements import MonthlyStatement
 from app.db.tables.nominations import Confirmation, Nomination
 from app.db.tables.participants import Participant
 from app.db.tables.rights import LedgerEntry, Right
@@ -148,5 +149,13 @@ SOURCES = (
         Permission.READ_INVOICES,
         _INVOICE.where(Invoice.number == AuditEntry.subject),
         [Invoice.participant_id],
+    ),
+    Source(
+        ["monthly_statement.issued"],
+        Permission.READ_INVOICES,
+        select(MonthlyStatement.id.label("statement"), MonthlyStatement.number).where(
+            _sealed(MonthlyStatement)
+        ),
+        [MonthlyStatement.participant_id],
     ),
 )

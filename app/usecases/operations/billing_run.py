@@ -3,7 +3,7 @@
 Each item has its own transaction, so one that is held back stops no other.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -16,13 +16,14 @@ from app.domain.errors import Conflict
 from app.domain.invoices import Document
 from app.domain.periods import DAY, at
 from app.domain.text import Text
-from app.usecases.billing import corrections, interest, invoices, issuing
+from app.usecases.billing import corrections, interest, invoices, issuing, monthly_statements
 from app.usecases.billing.printing import Press
 from app.usecases.billing.sources import BillableItem, PendingItem
 from app.usecases.curtailment import credit_notes
-from app.usecases.frame.service import Call, Tx, once, process, query, reading, staged
+from app.usecases.frame.service import Call, Tx, once, process, query, reading, staged, writing
 from app.usecases.frame.steps import LongJob, TimedStep
 from app.usecases.operations.pacing import pacing_of
+from app.usecases.participants import participants
 from app.usecases.publishing import charges, voided_fees
 
 # Credit notes come first, so that the day's invoices can be netted against them.
@@ -38,6 +39,7 @@ class HeldBack(TypedDict):
 class BillingRun(TypedDict):
     issued: list[int]
     held_back: list[HeldBack]
+    statements: list[int]
 
 
 @dataclass(frozen=True, slots=True)
@@ -151,7 +153,23 @@ def _run(call: Call, give_way: Callable[[], None]) -> BillingRun:
                 except Conflict as obstacle:
                     held_back.append(_held_back(each.eic, obstacle))
             if len(done) == done_before:
-                return {"issued": issued, "held_back": held_back}
+                statements = _issue_statements(call, held_back, give_way)
+                return {"issued": issued, "held_back": held_back, "statements": statements}
+
+
+def _issue_statements(
+    call: Call, held_back: Sequence[HeldBack], give_way: Callable[[], None]
+) -> list[int]:
+    """A company's statement waits while one of its documents is held back."""
+    with reading(call) as tx:
+        waiting = {participants.load(tx, each["participant"]).id for each in held_back}
+        due = [each for each in monthly_statements.due(tx) if each.participant_id not in waiting]
+    issued = []
+    for account in due:
+        give_way()
+        with writing(call) as tx:
+            issued.append(monthly_statements.issue(tx, account))
+    return list(filter(None, issued))
 
 
 @process(Permission.BILL)
@@ -162,13 +180,14 @@ def run_billing(call: Call) -> BillingRun:
 
 def _issue_due(call: Call, give_way: Callable[[], None]) -> str | None:
     """A document that is held back is no failure: finance sees it, and why."""
-    issued = _run(call, give_way)["issued"]
-    return f"{len(issued)} documents issued" if issued else None
+    run = _run(call, give_way)
+    count = len(run["issued"]) + len(run["statements"])
+    return f"{count} documents issued" if count else None
 
 
 def _next_billing(tx: Tx) -> datetime | None:
-    days = (at(day) for source in SOURCES if (day := source.next_day(tx)))
-    return min(filter(None, (*days, charges.next_final(tx))), default=None)
+    days = (*(source.next_day(tx) for source in SOURCES), monthly_statements.next_day(tx))
+    return min(filter(None, (*map(at, filter(None, days)), charges.next_final(tx))), default=None)
 
 
 # The run finds out for itself what is due, and only reads while nothing is.

@@ -8,6 +8,7 @@ from sqlalchemy import select
 
 from app.db.bulk import Values
 from app.db.tables.billing import Invoice
+from app.db.tables.monthly_statements import MonthlyStatement
 from app.db.tables.payments import Payment
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, NotFound
@@ -16,7 +17,7 @@ from app.domain.money import Currency
 from app.domain.payments import PaymentStatus, Use
 from app.domain.statements import BankEntry, numbers_in
 from app.domain.text import Text
-from app.usecases.billing import allocations, invoices
+from app.usecases.billing import allocations, invoices, monthly_statements
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.messages import messages
 from app.usecases.participants import participants
@@ -103,7 +104,36 @@ def advice(invoice: Invoice, amount: int, day: date) -> tuple[Text, Text]:
 def record_payment(tx: Tx, invoice: int, amount: Decimal, paid_on: date) -> int:
     """For a credit note it is what was paid out. What an invoice doesn't need stays as a credit."""
     document = invoices.load(tx, invoice)
-    currency, pays_out = document.currency, document.gross < 0
+    pays_out = document.gross < 0
+    entry = _entered(document, amount, paid_on, pays_out=pays_out)
+    if pays_out and entry.amount < document.currency.exact(document.open_amount):
+        left = document.currency.shown(-document.open_amount)
+        raise Conflict("too_much", Text("Only {amount} is left to pay out.", amount=left))
+    payment = book(tx, entry, Origin(issuer=document.issuer))
+    put_to(tx, payment, document)
+    return payment.id
+
+
+@command(Permission.BILL)
+def record_statement_payment(tx: Tx, statement_id: int, amount: Decimal, paid_on: date) -> int:
+    """What came in for a monthly statement, or was paid out. Its oldest documents go first."""
+    statement = monthly_statements.load(tx, statement_id)
+    entry = _entered(statement, amount, paid_on, pays_out=statement.open_amount < 0)
+    if abs(entry.amount) > abs(statement.currency.exact(statement.open_amount)):
+        left = statement.currency.shown(abs(statement.open_amount))
+        raise Conflict("too_much", Text("Only {amount} is open on this statement.", amount=left))
+    payment = book(tx, entry, Origin(issuer=statement.issuer))
+    for part in statement.parts:
+        if payment.remainder.suits(part.invoice.receivable):
+            put_to(tx, payment, part.invoice)
+    return payment.id
+
+
+def _entered(
+    document: Invoice | MonthlyStatement, amount: Decimal, paid_on: date, *, pays_out: bool
+) -> BankEntry:
+    """What a clerk says was paid for it, once that is checked."""
+    currency = document.currency
     minor = currency.minor(abs(amount) if pays_out else amount)
     if minor is None or minor <= 0:
         message = Text("Give an amount above 0, in whole forints.")
@@ -117,14 +147,8 @@ def record_payment(tx: Tx, invoice: int, amount: Decimal, paid_on: date) -> int:
             day=document.issued_on,
         )
         raise Invalid.at("paid_on", "bad_value", message)
-    if pays_out and minor > -document.open_amount:
-        left = currency.shown(-document.open_amount)
-        raise Conflict("too_much", Text("Only {amount} is left to pay out.", amount=left))
     signed = currency.exact(-minor if pays_out else minor)
-    entry = BankEntry(signed, currency.value, paid_on, document.number, document.participant.name)
-    payment = book(tx, entry, Origin(issuer=document.issuer))
-    put_to(tx, payment, document)
-    return payment.id
+    return BankEntry(signed, currency.value, paid_on, document.number, document.participant.name)
 
 
 def load(tx: Tx, payment_id: int) -> Payment:

@@ -1,11 +1,13 @@
 """What winners owe: planned at publication, and offered to the billing run when it is due."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from fractions import Fraction
 from functools import partial
+from operator import attrgetter
 
 from sqlalchemy import ColumnElement, func, select
 
@@ -14,7 +16,7 @@ from app.db.tables.billing import Invoice
 from app.db.tables.charges import Charge
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
-from app.domain.billing import BillingCalendar, Unbilled, invoice_batches
+from app.domain.billing import BillingCalendar, Terms, Unbilled, invoice_batches
 from app.domain.hours import Energy, Span
 from app.domain.invoices import Annex, IncomeAccount, Kind, Line
 from app.domain.periods import Period, Timeframe, day_of, local_text
@@ -38,6 +40,10 @@ _HUNGARIAN = {
 _ROUNDED_ONCE = (
     " · MW × ár × {minutes}/60; a halmozott összeg van kerekítve / "
     "MW × price × {minutes}/60; the running total is rounded"
+)
+_ON_STATEMENT = (
+    "A havi elszámoláson is szerepel. Egyszer fizesse ki: külön, vagy annak egyenlegében.\n"
+    "It is also listed on your monthly statement. Pay it once: by itself, or in that balance."
 )
 # Older documents name a line's first day and its right only in its detail.
 _OLDER_DETAIL = re.compile(r"(?P<day>\d{4}-\d\d-\d\d).* · CAI (?P<cai>\S+)")
@@ -76,18 +82,25 @@ def plan(tx: Tx, auction: Auction, winners: Iterable[tuple[Right, Participant, A
         tx.audit("charges.planned", auction.code, planned)
 
 
+def _shared_by(auction: Auction, terms: Terms) -> Hashable:
+    """On a border, a rulebook's days share an invoice, and each auction of a band has its own.
+
+    Under a monthly statement there are two: one for what is billed ahead, and one for days that are
+    over. Their supply dates differ.
+    """
+    rulebook = auction.rulebook
+    billing = (rulebook.billing, rulebook.arrears, rulebook.currency)
+    if rulebook.billing.self_billing:
+        return *billing, terms if rulebook.billing.instalment_due_day else None
+    return auction.id if auction.product.is_band else (rulebook.id, *billing)
+
+
 def _unbilled(charge: Charge) -> Unbilled:
-    """Each auction of a band has its own invoices. A border's other auctions share theirs."""
     auction = charge.right.auction
     rulebook = auction.rulebook
-    terms = (rulebook.id, rulebook.billing, rulebook.arrears, rulebook.currency)
     return Unbilled(
         charge.id,
-        (
-            charge.right.participant_id,
-            auction.direction.border,
-            auction.id if auction.product.is_band else terms,
-        ),
+        (charge.right.participant_id, auction.direction.border, _shared_by(auction, charge.terms)),
         charge.bill_on,
         charge.amount,
         charge.carry_to,
@@ -183,11 +196,12 @@ def _describe(tx: Tx, batch: Sequence[Charge]) -> BillableItem:
         participant=last.right.participant,
         border=auction.direction.border,
         income_account=IncomeAccount.SALES,
-        delivery=Period(batch[0].first_day, last.last_day),
+        delivery=Period(batch[0].first_day, max(each.last_day for each in batch)),
         supplied_on=calendar.supplied_on(last.last_day, last.carry_to, tx.today, due_on),
         due_on=due_on,
         lines=[_line(charge) for charge in batch],
         annexes=_annexes(batch),
+        notes=[_ON_STATEMENT] if auction.rulebook.billing.self_billing else (),
     )
 
 
@@ -235,8 +249,10 @@ def _quantity(charge: Charge) -> Energy:
 def _annexes(charges: Sequence[Charge]) -> list[Annex]:
     """A band billed at once needs none, unless reduction periods have lowered its MWh."""
     annexes = [_intervals_annex(each) for each in charges if not each.right.auction.product.is_band]
-    instalments = [each for each in charges if each.instalment]
-    annexes += [_instalments_annex(instalments)] if instalments else []
+    instalments: dict[int, list[Charge]] = defaultdict(list)
+    for each in filter(attrgetter("instalment"), charges):
+        instalments[each.right.auction_id].append(each)
+    annexes += map(_instalments_annex, instalments.values())
     shrunk = {each.right: each for each in charges if each.right.auction.product.shrinkages}
     return [*annexes, *map(_shrinkages_annex, shrunk.values())]
 

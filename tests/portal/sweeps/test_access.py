@@ -82,7 +82,7 @@ RULES = {
         send_reminder draw_deposit assign_refund send_nav_report send_nav_reports
         retry_nav_outbox set_issuer_account remove_issuer_account delete_rate mail_invoice_again
         remind_debtors close_month set_chart set_debtor_numbers set_debtor_number set_share
-        restore_payment call_guarantee""",
+        restore_payment call_guarantee record_statement_payment""",
     "finance, auditor": """
         billing_preview preview_billing invoice_nav get_nav_xml get_nav_archive issuer_list
         list_issuers rate_list list_rates payment payment_list list_payments get_payment
@@ -91,9 +91,10 @@ RULES = {
         list_mailings list_months get_month get_book_report get_chart list_debtors list_shares
         monthly_close book_month book_report chart_of_accounts debtor_list share_list""",
     f"finance, auditor, {COMPANY}": """
-        invoice invoice_list invoice_pdf account_report list_invoices get_invoice
-        get_invoice_pdf get_invoice_pdfs list_objections get_register get_account_statement
-        get_register_of_lines get_invoice_xml invoice_xml""",
+        invoice invoice_list invoice_pdf account_report list_invoices get_invoice get_invoice_pdf
+        get_invoice_pdfs list_objections get_register get_account_statement get_register_of_lines
+        get_invoice_xml invoice_xml statement_list monthly_statement monthly_statement_pdf
+        list_monthly_statements get_monthly_statement get_monthly_statement_pdf""",
     f"{TRADERS}, company finance": """
         object_to_invoice""",
     TRADERS: """
