@@ -35,6 +35,9 @@ class BorderSchema(Shape):
     shares_days_off = fields.Boolean()
     holds_daily = fields.Boolean()
     checks_credit = fields.Function(lambda b: bool(b.checks_credit), metadata={"type": "boolean"})
+    financial_rights = fields.Function(
+        lambda border: bool(border.financial_rights), metadata={"type": "boolean"}
+    )
     minutes = fields.Function(lambda border: border.minutes or 60, metadata={"type": "integer"})
     rulebooks = fields.Dict(fields.String(), fields.String())
     reserved_percent = fields.Dict(fields.String(), fields.Integer(), attribute="split.percent")

@@ -62,6 +62,8 @@ class Offer(NamedTuple):
     product: Product
     atc_mw: Sequence[int]
     reductions: Sequence[Reduction] = ()
+    # The part of it that holders have handed back. No reserve for shorter timeframes takes that.
+    returned_mw: int = 0
 
     @property
     def series(self) -> Series[int]:
@@ -185,7 +187,8 @@ class Position:
             return Proposal(product, combined(_for_an_interval, balances, offered), reductions)
         timeframe = product.timeframe
         shorter = (o for o in self.offers if o.product.timeframe.is_shorter_than(timeframe))
-        derive = partial(_for_a_band, split, timeframe)
+        returned_mw = sum(each.returned_mw for each in self.offers if each.code == but)
+        derive = partial(_for_a_band, split, timeframe, returned_mw)
         derivations = combined(derive, balances, offered, _offered(product, shorter))
         return Proposal(product, derivations, reductions, _best_curtailed_mw(balances, offered))
 
@@ -193,10 +196,12 @@ class Position:
         """The ATC that each will get in its turn, if all that is offered before it is sold."""
         position, expected = self, {}
         for code, product, _, reductions in sorted(awaited, key=lambda each: each.atc_at):
-            expected[code] = atc_mw = position.free(product, reductions, split=split).atc_mw
+            expected[code] = atc_mw = position.free(product, reductions, code, split).atc_mw
             if atc_mw:
-                offer = Offer(code, product, atc_mw, reductions)
-                position = replace(position, offers=[*position.offers, offer])
+                others = (each for each in position.offers if each.code != code)
+                position = replace(
+                    position, offers=[*others, Offer(code, product, atc_mw, reductions)]
+                )
         return expected
 
     def shortage_if_published(self, offer: Offer) -> Shortage | None:
@@ -282,7 +287,12 @@ def _offered(product: Product, offers: Iterable[Offer]) -> Series[int]:
 
 
 def _for_a_band(
-    split: Split, timeframe: Timeframe, balance: Balance, offered_mw: int, shorter_mw: int
+    split: Split,
+    timeframe: Timeframe,
+    returned_mw: int,
+    balance: Balance,
+    offered_mw: int,
+    shorter_mw: int,
 ) -> Derivation:
     """Curtailments are left aside. What they cut counts as sold, since it may come back.
 
@@ -290,7 +300,10 @@ def _for_a_band(
     """
     reserved_mw = max(split.reserved_mw(balance.ntc_mw or 0, timeframe) - shorter_mw, 0)
     allocated_mw = balance.held_mw + balance.cut_mw
-    return Derivation(balance.ntc_mw, allocated_mw, offered_mw, reserved_mw=reserved_mw)
+    derivation = Derivation(balance.ntc_mw, allocated_mw, offered_mw)
+    if returned_mw:
+        reserved_mw = min(reserved_mw, max((derivation.free_mw or 0) - returned_mw, 0))
+    return derivation._replace(reserved_mw=reserved_mw)
 
 
 def _best_curtailed_mw(balances: Series[Balance], offered: Series[int]) -> int | None:

@@ -25,10 +25,21 @@ class EntryKind(StrEnum):
     RESTORED = "restored"
     FORFEITED = "forfeited"
     ANNULLED = "annulled"
+    # Handed back into a later auction, and given back to the holder from there.
+    RETURNED = "returned"
+    GIVEN_BACK = "given_back"
+    # Not nominated by its deadline, under rules that pay for that.
+    RELEASED = "released"
 
     @property
     def is_gain(self) -> bool:
-        return self in (EntryKind.WON, EntryKind.BOUGHT, EntryKind.RESTORED)
+        return self in (EntryKind.WON, EntryKind.BOUGHT, EntryKind.RESTORED, EntryKind.GIVEN_BACK)
+
+    @property
+    def is_remunerated(self) -> bool:
+        """It can change what its holder is paid."""
+        returns = (EntryKind.RETURNED, EntryKind.GIVEN_BACK)
+        return self in (*returns, EntryKind.RELEASED, EntryKind.CURTAILED, EntryKind.RESTORED)
 
     @property
     def is_by_curtailment(self) -> bool:

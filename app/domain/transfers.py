@@ -22,6 +22,13 @@ class TransferStatus(StrEnum):
     LAPSED = "lapsed"
 
 
+class ReturnStatus(StrEnum):
+    ON_OFFER = "on_offer"
+    RESOLD = "resold"
+    WITHDRAWN = "withdrawn"
+    GIVEN_BACK = "given_back"
+
+
 class BoardSide(StrEnum):
     BUY = "buy"
     SELL = "sell"

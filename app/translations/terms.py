@@ -13,6 +13,7 @@ _STATUSES = """
     active invited switched_off struck_out yours unpaid to_be_netted to_be_paid_out held_back
     force_majeure reversed urgent waiting to_the_office unread exclusive additional waived ended
     company_admin summer winter provisional contestation payment_incident incomplete self-billed
+    financial_right emergency
 """
 _REPORT_COLUMNS = """
     accrued amount auction balance bid_mw bid_price billing border cai compensation corrections
@@ -22,7 +23,7 @@ _REPORT_COLUMNS = """
     ledger_account month mw mwh name net net_income not_due older on_account outcome own_amount
     own_currency own_net own_vat participant partner percent price price_hours price_unit reason
     share start status supplied_in supplied_on tax_case tax_code timeframe to total vat vat_id
-    zone
+    zone position nominate_by cause reference waiting_days basis
 """
 _ACTORS = "anonymous command_line timed_work the_office another_company"
 TERMS = f"{_STATUSES} {_REPORT_COLUMNS} {_ACTORS}".split()

@@ -16,6 +16,7 @@ from app.web.charts import Chart, Step, chart
 
 _ALWAYS_SHOWN = (EntryKind.WON, "held", "nominated")
 _ENTRIES_SHOWN = 20
+_SOLD_ON = (EntryKind.SOLD, EntryKind.RETURNED, EntryKind.GIVEN_BACK, EntryKind.RELEASED)
 
 
 class Run(NamedTuple):
@@ -68,7 +69,7 @@ def holdings(report: Report, period: Period) -> Holdings:
 def _step(run: Run, window: Window) -> Step:
     held, used = run.mw["held"], run.mw["counted"]
     note = f"{display.moment(run.start)} – {display.moment(run.end)}: {held} MW"
-    sold = held - run.mw[EntryKind.SOLD]
+    sold = held - sum(run.mw[kind] for kind in _SOLD_ON)
     layers = [(used, "won solid"), (held, "spare solid"), (sold, "lost solid")]
     top = run.mw[EntryKind.WON] + run.mw[EntryKind.BOUGHT]
     return Step(len(window.indexes(run.start, run.end)), top, "taken solid", note, layers)

@@ -139,6 +139,11 @@ class Auction(Directed):
         """Those that are part of the product. Winners pay for them, unlike for curtailed hours."""
         return _reductions(row for row in self.reduction_rows if len(row) == len(Reduction._fields))
 
+    def announce_reductions(self, periods: Iterable[Reduction]) -> None:
+        """Those that show a curtailment stay."""
+        curtailed = [row for row in self.reduction_rows if len(row) > len(Reduction._fields)]
+        self.reduction_rows = [*reduction_rows(periods), *curtailed]
+
     @property
     def reductions(self) -> list[Reduction]:
         """As bidders see them. Where a curtailment overlaps another, the lower ATC counts."""
@@ -150,9 +155,12 @@ class Auction(Directed):
 
     @property
     def offer(self) -> Offer:
-        if self.atc_mw is None:
+        """Until it has an ATC, it offers only what was returned into it."""
+        returned_mw = self.returned_mw or 0
+        if self.atc_mw is None and not returned_mw:
             raise AssertionError(f"{self.code} has no ATC, so it offers nothing yet")
-        return Offer(self.code, self.product, self.atc_mw, self.announced_reductions)
+        atc_mw = self.atc_mw or [returned_mw]
+        return Offer(self.code, self.product, atc_mw, self.announced_reductions, returned_mw)
 
     @property
     def awaited(self) -> Awaited:
@@ -207,6 +215,10 @@ class Auction(Directed):
             is_annulled=self.annulled_at is not None,
             contestable_until=self.contestable_until,
         )
+
+
+def reduction_rows(reductions: Iterable[Reduction]) -> list[list[object]]:
+    return [[start.isoformat(), end.isoformat(), mw] for start, end, mw in sorted(reductions)]
 
 
 def _reductions(rows: Iterable[list[Any]]) -> list[Reduction]:

@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from enum import StrEnum
 
-from sqlalchemy import ForeignKey, Index
+from sqlalchemy import ColumnElement, ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.db.tables.auctions import Auction
@@ -29,6 +29,11 @@ class Right(Sealed, Directed):
 
     auction: Mapped[Auction] = relationship(lazy="joined", innerjoin=True)
     participant: Mapped[Participant] = relationship(lazy="joined", innerjoin=True)
+
+    @classmethod
+    def is_physical(cls) -> ColumnElement[bool]:
+        """Only such a right is nominated."""
+        return cls.auction.has(Auction.is_financial.is_(None))
 
     @property
     def sold_at(self) -> datetime:

@@ -11,7 +11,7 @@ from app.domain.periods import LONG_TERM, YEARS, Timeframe, parse_period
 from app.domain.text import Text
 from app.formats.requests.base import Input, Request, rows_of, unreadable
 from app.formats.requests.borders import BorderShares
-from app.formats.requests.identifiers import Country
+from app.formats.requests.identifiers import Country, Eic
 from app.formats.requests.values import (
     AnyPeriod,
     Choice,
@@ -228,6 +228,11 @@ class Generation(Request):
 
 class GenerationOnDay(Generation):
     day = Day(Text("Only this day"), optional=True)
+
+
+class GenerationOfCompanysDay(Generation):
+    day = Day(Text("Day"))
+    participant = Eic(Text("Participant's EIC"), optional=True)
 
 
 class WhatIf(Request):

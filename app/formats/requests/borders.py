@@ -68,6 +68,10 @@ class BorderChange(Request):
         Text("Checks credit under any rulebook"),
         Text("In auctions that open from now on, other than shadow ones"),
     )
+    financial_rights = Flag(
+        Text("Sells financial transmission rights"),
+        Text("In auctions announced from now on, where their rulebook pays for unused rights"),
+    )
     minutes = Minutes(Text("For new auctions, where their rulebook allows parts of an hour"))
     rulebooks = fields.Nested(BorderRulebooks)
     reserved_percent = fields.Nested(ReservedPercent)

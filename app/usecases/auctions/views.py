@@ -50,6 +50,8 @@ class AuctionView:
     rulebook: Rulebook
     product: Product
     checks_credit: bool
+    is_financial: bool
+    returned_mw: int
     status: Status
     atc_mw: Sequence[int] | None
     ntc_mw: Sequence[int] | None
@@ -184,6 +186,8 @@ def views_of(tx: Tx, statement: Select[*tuple[Any, ...]]) -> list[AuctionView]:
             rulebook=auction.rulebook,
             product=auction.product,
             checks_credit=bool(auction.checks_credit),
+            is_financial=bool(auction.is_financial),
+            returned_mw=auction.returned_mw or 0,
             status=_status(tx, auction),
             atc_mw=auction.atc_mw if knows_atc(auction) else None,
             ntc_mw=auction.ntc_mw if knows_atc(auction) else None,

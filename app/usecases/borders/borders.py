@@ -33,6 +33,7 @@ class BorderSettings(TypedDict, total=False):
     shares_days_off: bool
     holds_daily: bool
     checks_credit: bool
+    financial_rights: bool
     minutes: int | None
     rulebooks: Mapping[str, str]
     reserved_percent: Mapping[str, int]
@@ -84,6 +85,11 @@ def checks_credit(border: Border, rulebook: Rulebook, timeframe: Timeframe) -> b
     """As an auction stores it. A fallback leaves no time to top up, so the switch spares it."""
     is_switched_on = border.checks_credit and timeframe is not Timeframe.SHADOW
     return rulebook.participants.credit_check or is_switched_on or None
+
+
+def is_financial(border: Border, rulebook: Rulebook) -> bool | None:
+    """As an auction stores it. Such a right would be worthless where unused MW earn nothing."""
+    return (border.financial_rights and rulebook.rights.unused == "sold") or None
 
 
 def split_of(tx: Tx, direction: Direction) -> Split:
@@ -158,6 +164,7 @@ def configure(tx: Tx, border: Border, settings: BorderSettings) -> None:
     border.shares_days_off = settings.get("shares_days_off", border.shares_days_off)
     border.holds_daily = settings.get("holds_daily", border.holds_daily)
     border.checks_credit = settings.get("checks_credit", border.checks_credit) or None
+    border.financial_rights = settings.get("financial_rights", border.financial_rights) or None
     border.minutes = stored_minutes(step_of(settings.get("minutes", border.minutes)))
     require_held(border, border.schedule)
     if not border.directions:

@@ -8,6 +8,7 @@ from app.db.tables.rights import LedgerEntry, Right
 from app.domain.auctions import Direction
 from app.domain.hours import Span, Window
 from app.domain.periods import Period, Timeframe, day_of, local_text
+from app.domain.rights import EntryKind
 from app.usecases.borders.borders import all_borders
 from app.usecases.capacity import positions
 from app.usecases.frame.service import Tx
@@ -44,6 +45,8 @@ def _writes_to_blame(tx: Tx, direction: Direction, excess: list[Span]) -> Iterat
         .where(Right.source == direction.source, Right.sink == direction.sink)
         .where(entry.end > window.start, entry.start < window.end)
         .where(entry.audit_position > (tx.installation.capacity_checked_after or 0))
+        # A cancellation gives returned MW back whether they fit or not.
+        .where(entry.kind != EntryKind.GIVEN_BACK)
         # The entries of one transaction share their time, and are judged together.
         .group_by(entry.recorded_at)
         .having(func.max(entry.mw) > 0)

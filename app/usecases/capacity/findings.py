@@ -51,7 +51,7 @@ def both_ways(tx: Tx, direction: Direction, window: Window) -> list[Finding]:
     if not (window := window.part(at(tx.today), window.end)):
         return []
     ways = (direction, direction.opposite)
-    offered = {way: positions.offering(tx, way, window) for way in ways}
+    offered = {way: positions.with_offers(tx, way, window) for way in ways}
     sold = select(func.max(Right.end)).where(Right.on_border(direction.border))
     sold_until = min(tx.session.scalar(sold) or window.start, window.end)
     periods = [each.period for own in offered.values() for each in own]
@@ -63,7 +63,9 @@ def both_ways(tx: Tx, direction: Direction, window: Window) -> list[Finding]:
     for sold_only in positions.sold_both_ways(tx, direction, Window(start, end)):
         auctions = offered[sold_only.direction]
         position = replace(sold_only, offers=[each.offer for each in auctions])
-        found += filter(None, (_about_offer(tx, position, each) for each in auctions))
+        found += filter(
+            None, (_about_offer(tx, position, each) for each in auctions if each.atc_mw)
+        )
         found += _about_rights(tx, position, window)
     return found
 

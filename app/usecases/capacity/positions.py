@@ -66,9 +66,15 @@ def _limit(tx: Tx, direction: Direction, window: Window) -> Series[int | None]:
 
 def offering(tx: Tx, direction: Direction, window: Window) -> Sequence[Auction]:
     """The unfinished auctions that have an ATC, in the order in which offers are withdrawn."""
+    return [each for each in with_offers(tx, direction, window) if each.atc_mw is not None]
+
+
+def with_offers(tx: Tx, direction: Direction, window: Window) -> Sequence[Auction]:
+    """Those, and the ones that so far offer only returned MW, which no other auction may sell."""
     found = auctions.overlapping(direction, window.period.first_day, window.period.last_day)
-    with_atc = found.where(Auction.stage.in_(UNFINISHED), Auction.atc_mw.is_not(None))
-    return sorted(tx.session.scalars(with_atc), key=lambda a: (a.timeframe.facts.rank, a.id))
+    has_offer = Auction.atc_mw.is_not(None) | Auction.returned_mw.is_not(None)
+    unfinished = tx.session.scalars(found.where(Auction.stage.in_(UNFINISHED), has_offer))
+    return sorted(unfinished, key=lambda each: (each.timeframe.facts.rank, each.id))
 
 
 def _position(
@@ -94,7 +100,7 @@ def _position(
 
 def load(tx: Tx, direction: Direction, window: Window) -> Position:
     own, opposite = totals.both_ways(tx, direction, window)
-    return _position(tx, direction, window, own, opposite, offering(tx, direction, window))
+    return _position(tx, direction, window, own, opposite, with_offers(tx, direction, window))
 
 
 def sold_both_ways(tx: Tx, direction: Direction, window: Window) -> tuple[Position, Position]:

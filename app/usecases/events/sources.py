@@ -103,7 +103,7 @@ SOURCES = (
         [Right.participant_id],
     ),
     Source(
-        _types("right", "curtailed restored forfeited annulled"),
+        _types("right", "curtailed restored forfeited annulled returned given_back released"),
         Permission.READ_RIGHTS,
         _MOVED,
         [Right.participant_id],
@@ -137,7 +137,12 @@ SOURCES = (
         _nominated(Confirmation),
         [Right.participant_id],
     ),
-    Source(["nomination.default_failed"], Permission.READ_RIGHTS, _COMPANY, [Participant.id]),
+    Source(
+        ["nomination.default_failed", "rights_document.ready"],
+        Permission.READ_RIGHTS,
+        _COMPANY,
+        [Participant.id],
+    ),
     Source(
         [*_types("credit", "short restored"), "guarantee.expiring"],
         Permission.READ_AWARDS,

@@ -117,6 +117,12 @@ def _obstacles(
     """Why this right cannot be nominated now. Nothing but the deadline stops a withdrawal."""
     right, day = use.right, use.day
     withdraws = bool(use.by_partner) and not any(schedule.mw)
+    if right.auction.is_financial:
+        detail = Text(
+            "{cai} is a financial right, which is not nominated. All its MW are paid for.",
+            cai=right.cai,
+        )
+        yield Conflict("financial_right", detail)
     if known.party(use) is None and not withdraws:
         detail = Text(
             "{cai} cannot be nominated for {day}: your company is in no balance group then. Join "

@@ -24,10 +24,13 @@ from app.usecases.rights import usage
 from app.usecases.rights.deadlines import RightDeadlines
 from app.usecases.rights.usage import DayUse, RightDay
 
-_HAS_DEFAULT = exists().where(
-    DefaultNomination.participant_id == Right.participant_id,
-    DefaultNomination.source == Right.source,
-    DefaultNomination.sink == Right.sink,
+_HAS_DEFAULT = (
+    exists().where(
+        DefaultNomination.participant_id == Right.participant_id,
+        DefaultNomination.source == Right.source,
+        DefaultNomination.sink == Right.sink,
+    )
+    & Right.is_physical()
 )
 
 

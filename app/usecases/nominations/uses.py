@@ -49,7 +49,9 @@ def partners_for(tx: Tx, cai: str, day: date) -> Sequence[str]:
 
 def day_uses(tx: Tx, period: Period, border: str | None, members: bool = False) -> list[DayUse]:
     """The actor's, or everyone's for staff. With `members`, also those of its balance group."""
-    found = select(Right).where(Right.end > period.start, Right.start < period.end)
+    found = select(Right).where(
+        Right.end > period.start, Right.start < period.end, Right.is_physical()
+    )
     others = memberships.own_members(tx) if members else {}
     if own := tx.actor.participant_id:
         found = found.where(Right.participant_id.in_([own, *others]))

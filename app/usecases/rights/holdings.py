@@ -10,7 +10,7 @@ from app.domain import rights as ledger
 from app.domain.hours import Span, Window
 from app.domain.periods import DAY, Period, day_of
 from app.domain.rights import Lot
-from app.domain.series import Series
+from app.domain.series import Series, combined
 from app.usecases.frame.service import Tx
 from app.usecases.rights import rights, usage
 from app.usecases.rights.deadlines import NOMINATED_WITHIN, RightDeadlines
@@ -26,6 +26,13 @@ class Closed(NamedTuple):
 
     def counted(self) -> list[Span]:
         return [span for use in self.nominated for span in use.window.spans(use.counted_mw)]
+
+    def unnominated(self, held_mw: Series[int]) -> Series[int]:
+        """What a mismatch leaves uncounted was nominated, and is not among these MW."""
+        window = held_mw.window
+        spans = (span for use in self.nominated for span in use.window.spans(use.nominated_mw))
+        closed_mw = Series.total(window, held_mw.part(window.start, self.until).runs())
+        return combined(lambda held, mw: max(held - mw, 0), closed_mw, Series.total(window, spans))
 
     def still_open(self, spans: Iterable[Span | Lot]) -> list[Span]:
         """What lies after these days."""
@@ -66,13 +73,18 @@ def with_closed_days(
 
 @dataclass(frozen=True, slots=True)
 class Holding:
-    """A right over a window. `final_mw` is what counts in the hours too late to nominate."""
+    """A right over a window. `final_mw` is what counts in the hours too late to nominate.
+
+    `unreleased_mw` were not nominated for those hours, are sold for their holder, and are still to
+    be written to the ledger.
+    """
 
     right: Right
     lots: Sequence[Lot]
     held_mw: Series[int]
     usable_mw: Series[int]
     final_mw: Series[int]
+    unreleased_mw: Series[int]
 
 
 def of(tx: Tx, found: Sequence[Right], window: Window) -> list[Holding]:
@@ -84,5 +96,7 @@ def of(tx: Tx, found: Sequence[Right], window: Window) -> list[Holding]:
         if closed.until > window.start:
             usable = Series.total(window, [*counted, *closed.still_open(lots)])
         final = Series.total(window, counted) if counted else nothing
-        holdings[view.right.id] = Holding(view.right, lots, held, usable, final)
+        is_sold = view.right.auction.rulebook.rights.unused == "sold"
+        unreleased = closed.unnominated(held) if is_sold else nothing
+        holdings[view.right.id] = Holding(view.right, lots, held, usable, final, unreleased)
     return [holdings[right.id] for right in found]

@@ -23,7 +23,7 @@ from app.usecases.rights.deadlines import RightDeadlines
 from app.usecases.rights.rights import RightView
 
 # A kind of entry that came later stands last, for programs that read the columns by their place.
-_LATER_KINDS = (EntryKind.ANNULLED,)
+_LATER_KINDS = (EntryKind.ANNULLED, EntryKind.RETURNED, EntryKind.GIVEN_BACK, EntryKind.RELEASED)
 _KINDS = tuple(each for each in EntryKind if each not in _LATER_KINDS)
 _COLUMNS = (*_KINDS, "held", "nominated", "counted", "entries", *_LATER_KINDS)
 

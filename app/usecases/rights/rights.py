@@ -44,6 +44,11 @@ class Entry(NamedTuple):
     def lot(self) -> Lot:
         return Lot(self.start, self.end, self.mw, self.rank)
 
+    @property
+    def is_return(self) -> bool:
+        """Its `reference` is then the code of the auction that took it."""
+        return self.kind in (EntryKind.RETURNED, EntryKind.GIVEN_BACK)
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class RightView:
