@@ -82,6 +82,8 @@ class AuctionSchema(DirectedSchema):
         ),
         "For the office, until there is an ATC",
     )
+    returned_mw = fields.Integer(metadata={"description": "The part of the ATC that was returned"})
+    financial_rights = fields.Boolean(attribute="is_financial")
     checks_credit = fields.Boolean()
     offers_nothing = fields.Boolean(
         metadata={"description": "Before its gate: its ATC, or else the expected one, is 0"}

@@ -162,10 +162,11 @@ def _auction(view: AuctionView, figures: list[auctions.Figures]) -> dict[str, An
             }
         )
         counts = {"bidderPartyCount": each.bidder_count, "winnerPartyCount": each.winner_count}
+        resold_mw = min(view.returned_mw, each.offered_mw)
         capacities = {
-            "atc": each.offered_mw,
+            "atc": each.offered_mw - resold_mw,
             "offeredCapacity": each.offered_mw,
-            "resoldCapacity": 0,
+            "resoldCapacity": resold_mw,
         }
         offered.append(product | capacities | counts)
     return {
@@ -181,7 +182,7 @@ def _auction(view: AuctionView, figures: list[auctions.Figures]) -> dict[str, An
         "bidGateClosure": _utc(view.closes_at),
         "isBidGateOpen": False,
         "lastDataUpdate": _utc(view.finished_at or view.closes_at),
-        "ftroption": "PTR",
+        "ftroption": "FTR" if view.is_financial else "PTR",
         "xnRule": {"one": "1:1", "several": "1:N", "any": "M:N"}[view.rulebook.rights.counterparts],
         "winningParties": _winning_parties(view),
         "maintenances": [

@@ -87,4 +87,7 @@ def call_guarantee(call: Call, invoice_id: int) -> ResponseReturnValue:
     form = invoice_form(call, invoice_id, replace(form, choices={"guarantee": held}))
     if form.run(credit.call_guarantee, call, invoice_id):
         return done(Text("The call is recorded, and the participant is told."), "arrear_list")
-    return form.page() if held or form.refusal else form.page("credit/nothing_to_call.html")
+    if held or form.refusal:
+        return form.page()
+    nothing = Text("This debtor has no valid guarantee in this currency, or nothing is left of it.")
+    return form.page("nothing_to_choose.html", why=nothing)

@@ -29,6 +29,7 @@ from app.usecases.curtailment import compensation
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.messages import messages
 from app.usecases.participants.memberships import Parties
+from app.usecases.returns import returns
 from app.usecases.rights import rights
 
 
@@ -122,7 +123,7 @@ def preview_annulment(tx: Tx, code: str) -> Annulment:
 
 @command(Permission.RUN_AUCTIONS)
 def annul(tx: Tx, code: str, reason: str) -> list[Text]:
-    """Returns a warning wherever the other direction has counted on these rights for netting."""
+    """Returns a warning wherever a direction is left oversold, by lost netting or by returns."""
     auction = auctions.load(tx, code)
     if auction.life_cycle.is_done(Action.ANNUL):
         return []
@@ -131,11 +132,10 @@ def annul(tx: Tx, code: str, reason: str) -> list[Text]:
     tx.audit("auction.annulled", code, reason=reason, start=plan.start)
     movements = [Movement(each.right, EntryKind.ANNULLED, each.lots, code) for each in plan.rights]
     ledger.record(tx, "rights.annulled", code, movements, {Compensation: plan.compensations})
+    returns.give_back(tx, auction, Window(plan.start, auction.period.end))
     _void_fees(tx, auction, plan)
     _tell(tx, auction, plan, reason)
-    found = findings.in_direction(
-        tx, auction.direction.opposite, auction.product.delivery.widened()
-    )
+    found = findings.both_ways(tx, auction.direction, auction.product.delivery.widened())
     return [each.warning for each in found if each.urgent]
 
 

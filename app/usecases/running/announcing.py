@@ -6,7 +6,7 @@ from hashlib import sha256
 
 from sqlalchemy import select
 
-from app.db.tables.auctions import Auction
+from app.db.tables.auctions import Auction, reduction_rows
 from app.db.tables.borders import RulebookText
 from app.domain import auctions as rules
 from app.domain.access import Permission
@@ -24,6 +24,7 @@ from app.usecases.borders import borders
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.capacity import curtailed_hours, positions
 from app.usecases.frame.service import Tx, command
+from app.usecases.returns import returns
 from app.usecases.rights import rights
 from app.usecases.rights.deadlines import RightDeadlines
 from app.usecases.running import offers
@@ -78,9 +79,10 @@ def create(tx: Tx, announcement: Announcement, rulebook_text: str, dates: Dates)
         last_day=period.last_day,
         clock_hours=None if period.clock_hours == WHOLE_DAY else list(period.clock_hours),
         checks_credit=borders.checks_credit(border, rulebook, timeframe),
+        is_financial=borders.is_financial(border, rulebook),
         minutes=kind.part_minutes,
         rulebook_text=_stored_text(tx, rulebook_text),
-        reduction_rows=offers.reduction_rows(announcement.reductions),
+        reduction_rows=reduction_rows(announcement.reductions),
         **dates._asdict(),
     )
     tx.session.add(auction)
@@ -169,17 +171,19 @@ def rerun(
     """
     old = auctions.load(tx, code)
     old.life_cycle.require(Action.RERUN, tx.now)
-    keeps_atc = old.atc_overridden and any(old.atc_mw or ())
+    # What was returned into the old one has been given back.
+    old_atc_mw, reductions = returns.offer_with(old, 0)
+    keeps_atc = old.atc_overridden and any(old_atc_mw or ())
     announcement = Announcement(
         old.direction,
         old.timeframe,
         old.period,
-        atc_mw=atc_mw or (old.atc_mw if keeps_atc else None),
+        atc_mw=atc_mw or (old_atc_mw if keeps_atc else None),
         reason=reason or f"As in {old.code}",
         opens_at=opens_at,
         closes_at=closes_at,
         rulebook=old.rulebook.id,
-        reductions=old.announced_reductions,
+        reductions=reductions,
         minutes=old.product.delivery.minutes,
     )
     new = _announce(tx, announcement)

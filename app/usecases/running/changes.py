@@ -17,6 +17,7 @@ from app.usecases.bidding import sheets
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx, command
 from app.usecases.messages import messages
+from app.usecases.returns import returns
 
 
 @command(Permission.RUN_AUCTIONS)
@@ -93,6 +94,7 @@ def call_off(tx: Tx, auction: Auction, reason: Text | str, *, routine: bool = Fa
         tx, bidders, Topic.AUCTION, subject, text, auction_code=auction.code, reveals_bids=True
     )
     tx.audit("auction.cancelled", auction.code, reason=reason)
+    returns.give_back(tx, auction, auction.product.delivery)
 
 
 @command(Permission.RUN_AUCTIONS)

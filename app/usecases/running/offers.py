@@ -1,9 +1,9 @@
 """What an auction offers: its ATC and its reduction periods."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import datetime
 
-from app.db.tables.auctions import Auction
+from app.db.tables.auctions import Auction, reduction_rows
 from app.db.tables.curtailment import Curtailment
 from app.domain import auctions as rules
 from app.domain.access import Permission
@@ -65,9 +65,10 @@ def _change_reductions(
         raise Invalid.at(
             "reason", "missing_value", Text("Changing reduction periods needs a reason.")
         )
-    curtailed = [row for row in auction.reduction_rows if len(row) > len(Reduction._fields)]
-    announced = _without_curtailed(auction, reductions) if curtailed else reductions
-    auction.reduction_rows = [*reduction_rows(announced), *curtailed]
+    shows_curtailment = len(auction.reduction_rows) > len(auction.announced_reductions)
+    auction.announce_reductions(
+        _without_curtailed(auction, reductions) if shows_curtailment else reductions
+    )
     tx.audit("auction.reductions_set", auction.code, reductions=reductions, reason=reason)
 
 
@@ -98,6 +99,12 @@ def choose_atc(tx: Tx, auction: Auction, stated: Sequence[int], reason: str | No
             remedy=remedy,
         )
         raise Invalid.at("atc_mw", "offered_twice", message)
+    if atc_mw[0] < min([auction.returned_mw or 0, *(proposal.atc_mw or ())]):
+        message = Text(
+            "Holders have returned {mw} MW into this auction. Give an ATC that includes them.",
+            mw=auction.returned_mw or 0,
+        )
+        raise Invalid.at("atc_mw", "below_returns", message)
     if not reason and any(
         new < old for new, old in zip(atc_mw, auction.atc_mw or (), strict=False)
     ):
@@ -175,7 +182,3 @@ def stop_showing(auction: Auction, row: Curtailment, reversed_from: datetime) ->
         elif start < reversed_from:
             kept.append([each[0], min(end, reversed_from).isoformat(), *each[2:]])
     auction.reduction_rows = kept
-
-
-def reduction_rows(reductions: Iterable[Reduction]) -> list[list[object]]:
-    return [[start.isoformat(), end.isoformat(), mw] for start, end, mw in sorted(reductions)]

@@ -1,0 +1,79 @@
+"""Moves returned MW between their right and the auction that offers them."""
+
+from sqlalchemy import ColumnElement, Select, func, select
+
+from app.db.tables.auctions import Auction
+from app.db.tables.returns import Return
+from app.db.tables.rights import Right
+from app.domain.auctions import Reduction
+from app.domain.hours import Window
+from app.domain.messages import Topic
+from app.domain.periods import local_text
+from app.domain.rights import EntryKind, cheapest
+from app.domain.series import Series
+from app.domain.text import Text
+from app.usecases.capacity import ledger
+from app.usecases.capacity.ledger import Movement
+from app.usecases.frame.service import Tx
+from app.usecases.messages import messages
+from app.usecases.rights import rights
+
+
+def in_force(*conditions: ColumnElement[bool]) -> Select[Return]:
+    """The latest notice for each right and auction."""
+    latest = select(func.max(Return.id)).where(*conditions)
+    return select(Return).where(Return.id.in_(latest.group_by(Return.right_id, Return.auction_id)))
+
+
+def offer_with(auction: Auction, returned_mw: int) -> tuple[list[int] | None, list[Reduction]]:
+    """Its ATC and its reduction periods, if this much were returned. A return is flat."""
+    more_mw = returned_mw - (auction.returned_mw or 0)
+    atc_mw = [max(mw + more_mw, 0) for mw in auction.atc_mw] if auction.atc_mw else None
+    periods = auction.announced_reductions
+    return atc_mw, [each._replace(atc_mw=max(each.atc_mw + more_mw, 0)) for each in periods]
+
+
+def change_offer(tx: Tx, auction: Auction, more_mw: int) -> None:
+    returned_mw = (auction.returned_mw or 0) + more_mw
+    auction.atc_mw, reductions = offer_with(auction, returned_mw)
+    auction.announce_reductions(reductions)
+    auction.returned_mw = returned_mw or None
+    tx.audit("auction.atc_set", auction.code, atc_mw=auction.atc_mw, returned_mw=returned_mw)
+
+
+def given_back(tx: Tx, right: Right, auction: Auction, hours: Window, mw: int) -> Movement:
+    """Hours that the right has lost to an annulment stay lost."""
+    voided = right.auction.voided
+    hours = hours.part(hours.start, voided.start) if voided else hours
+    entries = rights.with_entries(tx, [right], hours)[0].entries
+    returned = [
+        each.lot.negated() for each in entries if each.is_return and each.reference == auction.code
+    ]
+    lots = cheapest(returned, Series.constant(hours, mw)) if hours else []
+    return Movement(right, EntryKind.GIVEN_BACK, lots, auction.code)
+
+
+def give_back(tx: Tx, auction: Auction, hours: Window) -> None:
+    """What was returned into an auction that is cancelled or annulled, for these of its hours."""
+    if not auction.returned_mw:
+        return
+    notices = in_force(Return.auction_id == auction.id).where(Return.mw > 0).order_by(Return.id)
+    returns = tx.session.scalars(notices).all()
+    movements = [given_back(tx, each.right, auction, hours, each.mw) for each in returns]
+    ledger.record(tx, "rights.given_back", auction.code, movements)
+    for each, movement in zip(returns, movements, strict=True):
+        if movement.lots:
+            _tell_of_giving_back(tx, each, hours)
+
+
+def _tell_of_giving_back(tx: Tx, notice: Return, hours: Window) -> None:
+    right = notice.right
+    subject = Text("Your return into {code} is given back", code=notice.auction.code)
+    body = Text(
+        "The auction does not stand, so {cai} holds the {mw} MW again from {start}. They earn "
+        "nothing from it then, and can be nominated or transferred.",
+        cai=right.cai,
+        mw=notice.mw,
+        start=local_text(hours.start),
+    )
+    messages.tell(tx, [right.participant_id], Topic.TRANSFER, subject, body)
