@@ -1,5 +1,6 @@
 """ENTSO-E documents, in and out."""
 
+from datetime import date
 from typing import Any
 
 from flask import Response
@@ -72,3 +73,15 @@ def get_allocation_document(call: Call, code: str, older: bool) -> Response:
 def get_rights_document(call: Call, cai: str, **wanted: Any) -> Response:
     """What a right holds now, as a Rights document."""
     return gateway.download(operations.rights_document(call, cai, **wanted), f"{cai}.xml")
+
+
+@routes.get(
+    "/entsoe/rights",
+    operations.rights_to_nominate,
+    query=asks.GenerationOfCompanysDay,
+    media=XML,
+    lane=RouteLane.DOWNLOADS,
+)
+def get_rights_to_nominate(call: Call, day: date, **wanted: Any) -> Response:
+    """All that a company may nominate on a day, as a Rights document of type A23."""
+    return gateway.download(operations.rights_to_nominate(call, day, **wanted), f"rights-{day}.xml")

@@ -25,6 +25,7 @@ from app.domain.outcomes import Outcome
 from app.domain.payments import PaymentStatus
 from app.domain.periods import Timeframe
 from app.domain.receivables import State
+from app.domain.remuneration import Cause, RemunerationStatus
 
 _FIRST_PARTNER = {"description": "Of the whole right, in the rows of its first partner"}
 
@@ -103,6 +104,9 @@ class PortfolioRowSchema(Shape):
     restored = fields.Integer()
     forfeited = fields.Integer()
     annulled = fields.Integer()
+    returned = fields.Integer()
+    given_back = fields.Integer()
+    released = fields.Integer()
     held = fields.Integer()
     nominated = fields.Integer()
     counted = fields.Integer()
@@ -352,3 +356,41 @@ class MarketPriceRowSchema(Shape):
     start = Time()
     end = Time()
     price = Money()
+
+
+class RightsDocumentRowSchema(DirectedSchema):
+    cai = fields.String()
+    timeframe = one_of(Timeframe)
+    position = fields.Integer()
+    start = Time()
+    end = Time()
+    mw = fields.Integer()
+    nominate_by = Time()
+
+
+class RemunerationRowSchema(Shape):
+    """`amount` is without VAT, and without the `waiting_days`, which lack a price."""
+
+    month = fields.String()
+    cause = one_of(Cause)
+    participant = fields.String()
+    name = fields.String()
+    cai = fields.String()
+    reference = nullable(metadata={"description": "The auction that resold it, or the curtailment"})
+    mwh = Quantity()
+    amount = Money()
+    currency = fields.String()
+    status = one_of(RemunerationStatus)
+    waiting_days = nullable(metadata={"description": "Dates, with spaces between them"})
+    documents = nullable(metadata={"description": "Numbers, with spaces between them"})
+
+
+class RemuneratedIntervalRowSchema(Shape):
+    cause = one_of(Cause)
+    reference = nullable()
+    start = Time()
+    end = Time()
+    mw = fields.Integer()
+    mwh = Quantity()
+    price = Money()
+    basis = fields.String()

@@ -46,6 +46,10 @@ class RightSchema(OfRightSchema):
     start = Time(attribute="right.start")
     end = Time(attribute="right.end")
     held = many(SpanSchema, attribute="spans")
+    financial = fields.Function(
+        lambda view: bool(view.right.auction.is_financial),
+        metadata={"type": "boolean", "description": "It cannot be nominated, and is paid in full"},
+    )
 
 
 class RightWithLedgerSchema(RightSchema):
@@ -84,6 +88,17 @@ def get_right(call: Call, cai: str) -> RightView:
 def get_hours_held(call: Call, cai: str, day: date) -> rights.HeldOnDay:
     """What a right holds now in each hour of a day."""
     return rights.hours_held(call, cai, day)
+
+
+@routes.get(
+    "/rights-document",
+    rights.get_rights_document,
+    query=asks.ParticipantOnDay,
+    report=[rows.RightsDocumentRowSchema],
+)
+def get_daily_rights_document(call: Call, **wanted: Any) -> Report:
+    """All that a company may nominate on a day, with a row for each right and interval."""
+    return rights.get_rights_document(call, **wanted).report
 
 
 @routes.get(

@@ -10,7 +10,9 @@ from flask.typing import ResponseReturnValue
 from app import gateway
 from app.db.tables.participants import Participant
 from app.domain.hours import Span
+from app.domain.periods import DAY
 from app.domain.text import Text
+from app.formats.reports import WRITERS
 from app.formats.requests import rights as asks
 from app.formats.requests.base import Request
 from app.formats.requests.transfers import (
@@ -27,7 +29,7 @@ from app.usecases.transfers import Preview, TransferPeriod
 from app.web import display
 from app.web.choices import participant_filter
 from app.web.forms import Form, Options
-from app.web.pages import Pages, done, paging
+from app.web.pages import Pages, done, paging, today
 
 pages = Pages()
 _TRANSFER = "/transfers/<id:transfer_id>"
@@ -199,3 +201,19 @@ def transfer_pdf(call: Call, transfer_id: int) -> ResponseReturnValue:
 @pages.page("/rights/<cai>/document", operations.rights_document)
 def rights_document(call: Call, cai: str) -> ResponseReturnValue:
     return gateway.download(operations.rights_document(call, cai), f"{cai}.xml")
+
+
+@pages.page("/rights-document", rights.get_rights_document)
+def daily_rights(call: Call) -> ResponseReturnValue:
+    form = participant_filter(call, asks.ParticipantOnDay())
+    wanted = form.filter(day=str(today() + DAY))
+    if not (call.actor.participant_id or wanted.get("participant")):
+        return form.page("rights/document.html", document=None)
+    kind = None if form.refusal else request.args.get("format")
+    if kind == "xml":
+        xml = operations.rights_to_nominate(call, **wanted)
+        return gateway.download(xml, f"rights-{wanted['day']}.xml")
+    document = rights.get_rights_document(call, **wanted)
+    if kind in WRITERS:
+        return gateway.report_file(document.report, kind)
+    return form.page("rights/document.html", document=document)

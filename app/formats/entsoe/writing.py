@@ -10,7 +10,7 @@ from app.domain.bids import Bid
 from app.domain.errors import Refusal
 from app.domain.hours import Window
 from app.domain.outcomes import Reason
-from app.domain.periods import Timeframe
+from app.domain.periods import Period, Timeframe
 from app.domain.product import Product
 from app.formats import xml
 from app.formats.entsoe.bids import DocumentTerms
@@ -182,10 +182,11 @@ class Writer:
             "AllocationResult", "451-3:allocationresultdocument", ("7:0", "7:2"), nodes
         )
 
-    def rights(self, terms: DocumentTerms, held: "HeldRight") -> bytes:
-        series = [
-            ("mRID", 1),
-            ("businessType", "A34"),
+    def _right(self, number: int, business: str, terms: DocumentTerms, held: "HeldRight") -> Nodes:
+        points = ([("quantity", mw)] for mw in held.mw)
+        return [
+            ("mRID", number),
+            ("businessType", business),
             *self._domains(terms),
             ("holder_Rights_MarketParticipant.mRID", held.holder, _EIC),
             ("marketAgreement.mRID", held.cai),
@@ -193,16 +194,31 @@ class Writer:
             self._unit("quantity", "MAW"),
             ("auction.mRID", terms.code),
             ("curveType", "A01"),
-            _period(
-                held.window, _in_minutes(held.window.step), ([("quantity", mw)] for mw in held.mw)
-            ),
+            _period(held.window, _in_minutes(held.window.step), points),
         ]
+
+    def _rights_document(self, header: Nodes, series: Iterable[Nodes]) -> bytes:
+        nodes = [*header, ("docStatus", [("value", "A02")]), *(("TimeSeries", s) for s in series)]
+        return self._document("Rights", "451-3:rightsdocument", ("7:0", "7:1"), nodes)
+
+    def rights(self, terms: DocumentTerms, held: "HeldRight") -> bytes:
         # The year has two digits, so that the older versions' 35 characters are enough.
         mrid = f"{held.cai}-{held.day:%y%m%d}" if held.day else held.cai
         receiver = self.addressing.participant or held.holder
-        nodes = self._header(mrid, "A22", held.window, receiver, min(held.revision, 999))
-        nodes += [("docStatus", [("value", "A02")]), ("TimeSeries", series)]
-        return self._document("Rights", "451-3:rightsdocument", ("7:0", "7:1"), nodes)
+        header = self._header(mrid, "A22", held.window, receiver, min(held.revision, 999))
+        return self._rights_document(header, [self._right(1, "A34", terms, held)])
+
+    def rights_to_nominate(
+        self,
+        holder: str,
+        day: date,
+        revision: int,
+        rights: Sequence[tuple[DocumentTerms, "HeldRight"]],
+    ) -> bytes:
+        window = Window.of(Period(day, day))
+        header = self._header(f"R-{holder}-{day:%y%m%d}", "A23", window, holder, min(revision, 999))
+        series = (self._right(number, "A33", *each) for number, each in enumerate(rights, 1))
+        return self._rights_document(header, series)
 
     def publication(
         self,

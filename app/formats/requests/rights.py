@@ -26,6 +26,10 @@ class OnDay(Request):
     day = Day(Text("Day"))
 
 
+class ParticipantOnDay(OnDay):
+    participant = Eic(Text("Participant's EIC"), optional=True)
+
+
 class InPeriod(Request):
     period = AnyPeriod(Text("Period"), PERIOD_HINT)
 

@@ -15,6 +15,7 @@ from app.usecases.operations.entsoe import (
     publication_document,
     receive_document,
     rights_document,
+    rights_to_nominate,
 )
 from app.usecases.operations.gauges import health
 from app.usecases.operations.installation import (
@@ -84,6 +85,7 @@ __all__ = [
     "require_writable",
     "restore",
     "rights_document",
+    "rights_to_nominate",
     "run_billing",
     "tick",
     "verify",

@@ -25,7 +25,7 @@ from app.usecases.bidding import bundles, intake, sheets
 from app.usecases.frame.service import Call, Tx, query, reading, staged
 from app.usecases.nominations import nominations
 from app.usecases.participants import participants, revisions
-from app.usecases.rights import rights
+from app.usecases.rights import documents, rights
 
 
 class Answer(NamedTuple):
@@ -73,13 +73,14 @@ def _take(call: Call, header: Header, root: xml.Element, upload: Upload) -> str:
     return text.format(count=len(codes), **last)
 
 
-def _writer(tx: Tx, auction: Auction, long_ids: bool) -> Writer:
-    addressing, border = revisions.addressing(tx), auction.direction.border
-    if border not in addressing.areas:
-        raise Conflict(
-            "area_missing",
-            Text("The office has not entered the {border} border's area EIC.", border=border),
-        )
+def _writer(tx: Tx, long_ids: bool, *about: Auction) -> Writer:
+    addressing = revisions.addressing(tx)
+    for border in (each.direction.border for each in about):
+        if border not in addressing.areas:
+            raise Conflict(
+                "area_missing",
+                Text("The office has not entered the {border} border's area EIC.", border=border),
+            )
     return Writer(addressing, tx.now, long_ids)
 
 
@@ -89,7 +90,7 @@ def publication_document(tx: Tx, code: str, older: bool = False) -> bytes:
     auction = results.load_published(tx, code)
     figures = results.latest_figures(tx, auction)
     rows = [(f.offered_mw, f.requested_mw, f.allocated_mw, f.price, f.income) for f in figures]
-    writer = replace(_writer(tx, auction, not older), now=auction.finished_at or tx.now)
+    writer = replace(_writer(tx, not older, auction), now=auction.finished_at or tx.now)
     return writer.publication(revisions.document_terms(tx, auction), rows)
 
 
@@ -122,7 +123,7 @@ def allocation_document(tx: Tx, code: str, older: bool = False) -> bytes:
     award = results.award_of(tx, auction, company)
     listed = [(name, rows) for (_, name), rows in series.items()]
     sent = SentSheet(header.mrid, header.revision, award.cai, award.prices, listed)
-    return _writer(tx, auction, header.long_ids and not older).allocation(terms, sent)
+    return _writer(tx, header.long_ids and not older, auction).allocation(terms, sent)
 
 
 @query(Permission.READ_RIGHTS)
@@ -135,4 +136,23 @@ def rights_document(tx: Tx, cai: str, day: date | None = None, older: bool = Fal
     revision = len({entry.audit_position for entry in view.entries})
     mw, part = ledger.held(window, view.lots).per_step(window), None if window == whole else day
     held = HeldRight(cai, right.participant.eic, revision, window, mw, part)
-    return _writer(tx, auction, not older).rights(revisions.document_terms(tx, auction), held)
+    return _writer(tx, not older, auction).rights(revisions.document_terms(tx, auction), held)
+
+
+@query(Permission.READ_RIGHTS)
+def rights_to_nominate(
+    tx: Tx, day: date, participant: str | None = None, older: bool = False
+) -> bytes:
+    """A company's rights document for a day, with a series for each right."""
+    company, _, revision, listed = documents.document_of(
+        tx, participants.named_or_own(tx, participant), day
+    )
+    held = [
+        (
+            revisions.document_terms(tx, right.auction),
+            HeldRight(right.cai, company.eic, revision, window, mw, day),
+        )
+        for right, window, mw, _ in listed
+    ]
+    writer = _writer(tx, not older, *(each.right.auction for each in listed))
+    return writer.rights_to_nominate(company.eic, day, revision, held)

@@ -17,6 +17,7 @@ from app.usecases.credit.notices import COLLATERAL_NOTICES
 from app.usecases.frame.service import Call, Tx, process, reading
 from app.usecases.frame.steps import Job, LongJob
 from app.usecases.nominations.confirmations import CONFIRMATIONS
+from app.usecases.nominations.releases import RELEASES
 from app.usecases.nominations.timed_defaults import DEFAULT_NOMINATIONS
 from app.usecases.operations.billing_run import BILLING
 from app.usecases.operations.pacing import pacing_of
@@ -25,6 +26,7 @@ from app.usecases.participants.balance_groups import LAPSED_PROPOSALS
 from app.usecases.payments.arrears import REMINDERS
 from app.usecases.payments.incidents import INCIDENTS
 from app.usecases.publishing.timed import AUCTIONS
+from app.usecases.rights.documents import RIGHTS_DOCUMENTS
 from app.usecases.running.timed import SCHEDULES
 from app.usecases.transfers.transfers import LAPSES
 
@@ -54,6 +56,8 @@ STEPS = {
         SCHEDULED_DRAFTS,
         DEFAULT_NOMINATIONS,
         CONFIRMATIONS,
+        RELEASES,
+        RIGHTS_DOCUMENTS,
         LAPSES,
         LAPSED_PROPOSALS,
     ),

@@ -1,5 +1,6 @@
 """Rights, the ledger of what each holds, and how much of that is usable."""
 
+from app.usecases.rights.documents import RightsDocument, get_rights_document
 from app.usecases.rights.exports import nominations_report, rights_report
 from app.usecases.rights.members import MemberRight, list_member_rights
 from app.usecases.rights.portfolio import get_portfolio
@@ -11,8 +12,10 @@ __all__ = [
     "HeldOnDay",
     "MemberRight",
     "RightView",
+    "RightsDocument",
     "get_portfolio",
     "get_right",
+    "get_rights_document",
     "hours_held",
     "list_member_rights",
     "list_rights",
