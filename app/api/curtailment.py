@@ -3,6 +3,7 @@
 from typing import Any
 
 from marshmallow import fields
+from marshmallow.utils import get_value
 
 from app.api import report_rows as rows
 from app.api.rights import OfRightSchema, SpanSchema
@@ -23,13 +24,16 @@ _ONE = "/curtailments/<id:curtailment_id>"
 
 class CutSchema(OfRightSchema):
     mwh = Quantity()
-    compensation = Money(attribute="amount")
+    compensation = Money(attribute="whole_amount", allow_none=True)
+    waiting_days = fields.List(
+        fields.Date(), metadata={"description": "They lack a price, so the amount is null"}
+    )
     currency = fields.String()
     hours = many(SpanSchema, attribute="cuts")
 
 
 class PreviewedCutSchema(CutSchema):
-    creditable = Money()
+    creditable = Money(allow_none=True)
 
 
 class WithdrawnOfferSchema(Shape):
@@ -53,6 +57,9 @@ class CurtailmentNoticeSchema(DirectedSchema):
     remaining_mw = fields.List(fields.Integer())
     reason = fields.String()
     force_majeure = fields.Boolean()
+    emergency = fields.Function(
+        lambda row: bool(get_value(row, "emergency")), metadata={"type": "boolean"}
+    )
     entered_at = Time()
     reversed_from = nullable(Time)
     reversal_reason = nullable()

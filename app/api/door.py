@@ -42,6 +42,7 @@ from app.api import (
     prices,
     publishing,
     remuneration,
+    returns,
     rights,
     running,
     tax,
@@ -59,7 +60,7 @@ from app.usecases.operations import require_writable
 _SUBJECTS = (
     *(auctions, prices, running, publishing, operations),
     *(bidding, bundles, drafts, bid_rules, paper),
-    *(rights, transfers, notice_board),
+    *(rights, transfers, notice_board, returns),
     nominations,
     balance_groups,
     curtailment,

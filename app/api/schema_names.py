@@ -23,8 +23,9 @@ from app.domain.participants import ParticipantStatus
 from app.domain.payments import PaymentStatus, Use
 from app.domain.periods import LONG_TERM, Timeframe
 from app.domain.receivables import State
+from app.domain.remuneration import CapPeriod, Cause, RemunerationStatus
 from app.domain.rights import EntryKind
-from app.domain.transfers import BoardSide, TransferStatus
+from app.domain.transfers import BoardSide, ReturnStatus, TransferStatus
 from app.formats.reports import WRITERS
 from app.formats.requests.base import Request
 from app.usecases.books import MonthStatus
@@ -35,6 +36,7 @@ _ENUMERATIONS: Mapping[str, Iterable[str]] = {
     "BidOutcome": Outcome,
     "BoardSide": BoardSide,
     "BookMonthStatus": MonthStatus,
+    "CapPeriod": CapPeriod,
     "CollateralKind": CollateralKind,
     "ComplaintStatus": ComplaintStatus,
     "DraftStatus": DraftStatus,
@@ -52,6 +54,9 @@ _ENUMERATIONS: Mapping[str, Iterable[str]] = {
     "PaymentStatus": PaymentStatus,
     "PaymentUse": Use,
     "ReportFormat": ("json", *WRITERS),
+    "RemunerationCause": Cause,
+    "RemunerationStatus": RemunerationStatus,
+    "ReturnStatus": ReturnStatus,
     "Role": Role,
     "SheetChannel": Channel,
     "Timeframe": Timeframe,

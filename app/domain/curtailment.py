@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from fractions import Fraction
@@ -14,10 +14,10 @@ from app.domain.auctions import Direction
 from app.domain.errors import Invalid
 from app.domain.hours import RESOLUTIONS, Energy, Span, Window, named_steps, step_of
 from app.domain.money import round_half_up
-from app.domain.periods import Timeframe, at, day_of, month_start
+from app.domain.periods import DAY, Timeframe, at, day_of, month_start
 from app.domain.product import Product
 from app.domain.rights import pro_rata
-from app.domain.rulebook import CutOrder
+from app.domain.rulebook import CutOrder, RightsRules
 from app.domain.series import Series, combined, paired, summed
 from app.domain.text import Text
 
@@ -34,6 +34,7 @@ class Order:
     remaining_mw: Sequence[int]
     reason: str
     force_majeure: bool
+    emergency: bool = False
 
     @property
     def remaining(self) -> Series[int]:
@@ -77,6 +78,8 @@ class Claim(NamedTuple):
     held_mw: Series[int]
     usable_mw: Series[int]
     step: timedelta = step_of(None)
+    # Where what is kept is rounded down, that is done once for all of a holder's rights.
+    holder: Hashable = None
 
 
 class Losses(NamedTuple):
@@ -117,33 +120,71 @@ def _lapsed(claim: Claim, is_short: Series[bool]) -> Series[int]:
     return combined(mul, unused, is_short) if any(unused.values) else unused
 
 
-# Where MW stand in the order of cuts: the timeframe's rank, and the bid's rank from the last.
-_Standing = tuple[int, int]
+def firm_at(rules: RightsRules, day: date) -> datetime | None:
+    """From then on, only force majeure or an emergency cuts a right on that day (CACM art. 70)."""
+    return at(day - DAY, rules.firm_from) if rules.firm_from else None
 
 
-def _usable_parts(claim: Claim) -> Iterator[tuple[_Standing, Series[int]]]:
+class _Standing(NamedTuple):
+    """Where MW stand in the order of cuts: the timeframe's rank, and the bid's from the last."""
+
+    timeframe: int
+    bid: int = 0
+    rounds_down: bool = False
+
+
+def _pooled_rank(claims: Sequence[Claim]) -> int:
+    """Long-term rights that are rounded down are cut together, in the turn of the shortest."""
+    pooled = (c.timeframe for c in claims if c.order == "rounded_down" and c.timeframe.long_term)
+    return min((each.facts.rank for each in pooled), default=0)
+
+
+def _usable_parts(claim: Claim, pooled_rank: int) -> Iterator[tuple[_Standing, Series[int]]]:
     """A holder uses the MW of its best bids. Under pro rata, all bids rank alike."""
     timeframe, left = claim.timeframe.facts.rank, claim.usable_mw
+    if claim.order == "rounded_down":
+        rank = pooled_rank if claim.timeframe.long_term else timeframe
+        yield _Standing(rank, rounds_down=True), left
+        return
     if claim.order == "pro_rata":
-        yield (timeframe, 0), left
+        yield _Standing(timeframe), left
         return
     for rank in sorted(claim.by_rank):
         part = combined(min, claim.by_rank[rank], left)
-        yield (timeframe, -rank), part
+        yield _Standing(timeframe, -rank), part
         left = combined(sub, left, part)
+
+
+def rounded_down(holdings: Sequence[tuple[Hashable, int]], cut_mw: int) -> list[int]:
+    """The cut of each right, given with its holder. Each holder keeps its share, rounded down."""
+    total_mw = sum(mw for _, mw in holdings)
+    rights_of: dict[Hashable, list[int]] = defaultdict(list)
+    for place, (holder, _) in enumerate(holdings):
+        rights_of[holder].append(place)
+    cuts: dict[int, int] = {}
+    for places in rights_of.values():
+        own_mw = [holdings[place][1] for place in places]
+        kept_mw = sum(own_mw) * max(total_mw - cut_mw, 0) // total_mw
+        cuts.update(zip(places, pro_rata(own_mw, sum(own_mw) - kept_mw), strict=True))
+    return [cuts[place] for place in range(len(holdings))]
 
 
 class _Group:
     """The claims that have MW of one standing, as they are at one moment of a sweep over time."""
 
-    def __init__(self) -> None:
+    def __init__(self, holders: Sequence[Hashable] | None) -> None:
+        """`holders` are given, by claim, where what is kept is rounded down."""
+        self._holders = holders
         self.usable_mw: dict[int, int] = {}
         self._cut_mw: dict[int, int] = {}
 
     def cut_by(self, excess_mw: int) -> Iterator[tuple[int, int]]:
         """Share an excess pro rata. Yields each claim whose cut changes, and by how much."""
         claims = sorted(self.usable_mw) if excess_mw > 0 else []
-        shares = pro_rata([self.usable_mw[claim] for claim in claims], excess_mw)
+        if holders := self._holders:
+            shares = rounded_down([(holders[n], self.usable_mw[n]) for n in claims], excess_mw)
+        else:
+            shares = pro_rata([self.usable_mw[claim] for claim in claims], excess_mw)
         before, self._cut_mw = self._cut_mw, dict(zip(claims, shares, strict=True))
         for claim in before.keys() | self._cut_mw.keys():
             if change_mw := self._cut_mw.get(claim, 0) - before.get(claim, 0):
@@ -156,13 +197,15 @@ def _cuts(claims: Sequence[Claim], excess_mw: Series[int]) -> list[Series[int]]:
     From one moment to the next, only those groups are shared out again whose MW have changed, or
     over which the end of the excess has moved.
     """
-    parts = [(claim, *part) for claim, each in enumerate(claims) for part in _usable_parts(each)]
+    rank, holders = _pooled_rank(claims), [each.holder for each in claims]
+    parts = [(n, *part) for n, each in enumerate(claims) for part in _usable_parts(each, rank)]
     places = {standing: n for n, standing in enumerate(sorted({part[1] for part in parts}))}
     changes: dict[datetime, list[tuple[int, int, int]]] = defaultdict(list)
     for claim, standing, series in parts:
         for start, _, mw in series.runs():
             changes[start].append((places[standing], claim, mw))
-    groups, sizes, last = [_Group() for _ in places], [0] * len(places), 0
+    groups = [_Group(holders if each.rounds_down else None) for each in places]
+    sizes, last = [0] * len(places), 0
     cuts: list[list[Span]] = [[] for _ in claims]
     for moment in sorted({*changes, *excess_mw.edges[:-1]}):
         for place, claim, mw in changes[moment]:

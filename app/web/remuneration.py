@@ -1,21 +1,25 @@
 """Day-ahead prices, and what holders are paid."""
 
+from functools import partial
+
 from flask import request, url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
+from app.domain.closing import month_name
 from app.domain.periods import day_of
 from app.domain.text import Text
 from app.formats.day_ahead import read_prices
 from app.formats.reports import WRITERS
 from app.formats.requests import remuneration as asks
-from app.formats.requests.rights import OnDay
+from app.formats.requests.rights import OnDay, ParticipantInPeriod
 from app.front.lanes import RouteLane
 from app.usecases import remuneration
 from app.usecases.frame import Call
 from app.web import choices
 from app.web.forms import Form, Options, uploaded
 from app.web.pages import Pages, done, paging, today, warn
+from app.web.reports import report_page, table_page
 
 pages = Pages()
 
@@ -72,3 +76,40 @@ def upload_market_prices(call: Call) -> ResponseReturnValue:
 def delete_market_prices(call: Call, zone: str, day: str) -> ResponseReturnValue:
     remuneration.delete_prices(call, zone, **OnDay().read({"day": day}))
     return done(Text("The day's prices are deleted."), "market_prices", period=day[:7])
+
+
+@pages.page("/remunerations", remuneration.remuneration_report, lane=RouteLane.DOWNLOADS)
+def remuneration_report(call: Call) -> ResponseReturnValue:
+    gateway.take_turn()
+    page = partial(table_page, "remuneration/list.html")
+    title, schema = Text("Remuneration"), ParticipantInPeriod()
+    return report_page(call, title, schema, remuneration.remuneration_report, page)
+
+
+@pages.page(
+    "/remunerations/intervals", remuneration.remunerated_intervals, lane=RouteLane.DOWNLOADS
+)
+def remunerated_intervals(call: Call) -> ResponseReturnValue:
+    gateway.take_turn()
+    title = Text("Intervals that are paid for")
+    return report_page(call, title, asks.RightInPeriod(), remuneration.remunerated_intervals)
+
+
+@pages.form("/borders/<country>/compensation", remuneration.set_compensation_terms)
+def set_compensation_terms(call: Call, country: str) -> ResponseReturnValue:
+    history = remuneration.list_compensation_terms(call, country)
+    latest = history[-1]._asdict() if history else {}
+    form = Form(
+        asks.NewCompensationTerms(),
+        Text("The border's terms of compensation"),
+        subject=country,
+        intro=Text(
+            "They hold under the European rules, from that month on. If it is billed already, "
+            "holders get correcting documents."
+        ),
+        back=url_for("border_list"),
+        values=latest | {"first_month": month_name(today())},
+    )
+    if form.run(remuneration.set_compensation_terms, call, country):
+        return done(Text("The border is changed."), "set_compensation_terms", country=country)
+    return form.page("remuneration/terms.html", history=history)

@@ -13,7 +13,9 @@ def win_at(world, timeframe, period, price, way="HU-RS", **holdings_mw):
     """Each named trader gets its MW at this price. Returns their CAIs."""
     sheets = {key: [(mw, price)] for key, mw in holdings_mw.items()}
     sheets["e"] = [(1, "0.00")]
-    return world.hold(way, timeframe, period, sum(holdings_mw.values()), sheets, **EU)
+    return world.hold(
+        way, timeframe, period, sum(holdings_mw.values()), sheets, **EU, reason="A test."
+    )
 
 
 def offer_hours(world, seller, cai, buyer, start, end, mw, expect=None):
@@ -52,3 +54,13 @@ def earned(caller, period, cause=None):
         if cause in (None, row["cause"]):
             totals[row["cai"]] += Decimal(row["amount"])
     return {cai: str(amount) for cai, amount in totals.items()}
+
+
+def skip_to(world, written):
+    """As after an outage, which spares a test the two stops that each day of rights has."""
+    world.let_time_pass(seconds=(local(written) - world.now()).total_seconds())
+    return world.at(written)
+
+
+def self_billed(world, key):
+    return [each for each in world.invoices(key) if each["self_billed"]]

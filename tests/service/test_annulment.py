@@ -5,6 +5,7 @@ from decimal import Decimal
 import pytest
 
 from tests.kept_fixtures import kept_fixture
+from tests.service.european import enter_spreads, skip_to
 from tests.service.test_products import ntc
 from tests.world import EIC, iso
 
@@ -49,15 +50,17 @@ def test_a_provisional_result_is_annulled_for_nothing_and_run_again(world, cai):
 def test_hours_ahead_are_void_for_buyers_too_and_credited_to_the_winner(world, cai):
     world.at("2027-02-19 09:00").pay_all()
     bought = world.sell("b", cai, "c", "2027-03-15", 4)
+    skip_to(world, "2027-03-16 11:00")
     world.at("2027-03-16 11:20")
     preview = world.office.get(f"/auctions/{MARCH}/annulment")
     assert preview["start"] == iso("2027-03-16 12:00")
+    # The first 36 of the 371 hours were released unused, and are credited all the same.
     assert [(each["cai"], each["mwh"], each["amount"]) for each in preview["rights"]] == [
-        (cai, 371 * 10 - 132 * 4, "7420.00"),
-        (bought, 132 * 4, "0.00"),
+        (cai, 335 * 10 - 96 * 4, "7420.00"),
+        (bought, 96 * 4, "0.00"),
     ]
     annul(world)
-    assert world.held(bought, "2027-03-16")[11:13] == [4, 0]
+    assert world.held(bought, "2027-03-18") == [0] * 24
     assert f"The right {bought} is annulled" in world.c.subjects()
     _, note = world.invoices("b")
     assert (note["net"], note["open_amount"]) == ("-7420.00", "-7420.00")
@@ -83,14 +86,15 @@ def test_an_unpaid_invoice_is_lowered_by_its_credit_and_a_reissue_is_credited_ag
 def test_no_voided_hour_is_paid_for_twice_or_given_back_by_a_reversal(world, cai):
     world.at("2027-02-19 09:00").pay_all()
     order = world.curtail("HU-RS", "2027-03-10 00:00", "2027-03-12 00:00", 4)
+    enter_spreads(world, "2027-03-10 00:00", ["2.00"] * 48)
     annul(world.at("2027-03-10 23:30"))
     world.office.post(f"/curtailments/{order['id']}/reverse", {"reason": "Mended"})
     assert world.held(cai, "2027-03-11") == [0] * 24
     day = world.office.get("/capacities/proposal?from=HU&to=RS&timeframe=daily&period=2027-03-11")
     assert day["atc_mw"] == [10] * 24
-    # Ten days are left to pay for, less 6 MW for one of them.
+    # Ten days are left to pay for, and on the last of them 6 MW were cut and 4 unused.
     nets = [each["net"] for each in fees(world.at("2027-04-15 09:00"))]
-    assert (nets, world.differences()) == (["14860.00", "-10060.00", "-288.00"], [])
+    assert (nets, world.differences()) == (["14860.00", "-10060.00", "-480.00"], [])
 
 
 def test_a_hungarian_year_keeps_the_instalments_of_what_was_delivered(world):

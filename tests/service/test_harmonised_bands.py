@@ -64,7 +64,8 @@ def test_a_winner_holds_and_pays_for_its_share_of_a_reduction_period(world):
     (line,) = world.b.get(f"/invoices/{invoice['id']}")["lines"]
     assert (invoice["net"], invoice["currency"], line["quantity"]) == ("41633.79", "EUR", 17567)
     assert "2027-03-11 00:00 CET 11 792" in world.pdf(invoice)
-    cut = world.curtail("HU-RS", "2027-03-20 08:00", "2027-03-20 10:00", 0)["cuts"]
+    span = ("2027-03-20 08:00", "2027-03-20 10:00")
+    cut = world.curtail("HU-RS", *span, 0, force_majeure=True)["cuts"]
     assert {c["participant"]: c["compensation"] for c in cut}[EIC["b"]] == "118.50"
     assert world.differences() == []
 

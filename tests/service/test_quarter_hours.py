@@ -191,7 +191,7 @@ def test_each_right_is_nominated_and_matched_in_its_own_intervals(world, rights)
 
 def test_a_quarter_hours_cut_takes_an_hourly_right_for_its_hour_and_pays_for_that(world, rights):
     hourly, quarters = rights
-    order = world.curtail("HU-RS", f"{DAY} 10:15", f"{DAY} 10:45", [75, 50])
+    order = world.curtail("HU-RS", f"{DAY} 10:15", f"{DAY} 10:45", [75, 50], force_majeure=True)
     assert (world.held(quarters, DAY)[40:44], world.held(hourly, DAY)[9:12]) == (
         [40, 15, 0, 40],
         [60, 50, 60],

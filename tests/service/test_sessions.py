@@ -75,9 +75,11 @@ def test_a_session_sells_what_nominations_leave_with_netting_and_is_cut_first(wo
     assert world.at(f"{DAY} 06:50").held(cai, DAY) == won
     assert world.nominate("c", cai, DAY, won, partner=EIC["c"])["deadline"] == iso(f"{DAY} 07:00")
     world.at(f"{DAY} 07:00").nominate("c", cai, DAY, 0, "deadline_passed", partner=EIC["c"])
-    unnetting = world.curtail("RS-HU", f"{DAY} 15:00", f"{DAY} 16:00", 5, "/curtailments/preview")
+    unnetting = world.curtail(
+        "RS-HU", f"{DAY} 15:00", f"{DAY} 16:00", 5, "/curtailments/preview", emergency=True
+    )
     assert any("exceed the NTC by up to 20 MW" in each for each in unnetting["warnings"])
-    cuts = world.curtail("HU-RS", f"{DAY} 15:00", f"{DAY} 16:00", 100)["cuts"]
+    cuts = world.curtail("HU-RS", f"{DAY} 15:00", f"{DAY} 16:00", 100, emergency=True)["cuts"]
     assert [(cut["cai"], cut["mwh"], cut["compensation"]) for cut in cuts] == [(cai, 25, "50.00")]
     assert [row["amount"] for row in world.c.get(f"/awards?period={DAY}")["items"]] == [
         *("165.00", "110.00")
@@ -86,7 +88,7 @@ def test_a_session_sells_what_nominations_leave_with_netting_and_is_cut_first(wo
     (listed,) = world.client().get(asked).json
     bids = world.client().get(f"/OWSMP/getbids?auctionid={listed['identification']}").json
     assert [each["productHour"] for each in bids] == ["08:00-09:00", "15:00-16:00"]
-    invoice, _ = world.at("2027-04-15 09:00").invoices("c")
+    _, invoice = world.at("2027-04-15 09:00").invoices("c")
     assert (invoice["net"], world.differences()) == ("275.00", [])
 
 

@@ -60,7 +60,10 @@ class Curtailment(Sealed, Directed):
 
 
 class Compensation(Sealed):
-    """What one curtailment earns one right in one month. A reversal adds a negative row."""
+    """What one curtailment earns one right in one month. A reversal adds a negative row.
+
+    Where it is self-billed, this holds only the MW, and a `Remuneration` has their worth.
+    """
 
     __tablename__ = "compensations"
     watched_columns = ("credit_note_id", "offset")

@@ -20,13 +20,18 @@ class CurtailmentOrder(Directed):
     )
     reason = Prose(Text("Reason"), Text("It is published"))
     force_majeure = Flag(Text("Force majeure"))
+    emergency = Flag(Text("Emergency"), Text("This or force majeure is needed to cut firm rights"))
 
     def build(self, data: dict[str, Any]) -> Any:
         data = super().build(data)
         given = data.pop("remaining_mw")
         window = steps_stated(data.pop("start"), data.pop("end"), len(given))
         remaining_mw = given * (len(window) // len(given))
-        stated = (data.pop("reason"), data.pop("force_majeure", False))
+        stated = (
+            data.pop("reason"),
+            data.pop("force_majeure", False),
+            data.pop("emergency", False),
+        )
         return {"order": Order(data.pop("direction"), window, remaining_mw, *stated), **data}
 
 

@@ -4,11 +4,13 @@ from typing import Any
 
 from app.domain import day_ahead
 from app.domain.day_ahead import StatedPrice
+from app.domain.remuneration import CapPeriod
 from app.domain.text import Text
 from app.formats.day_ahead.table import MAX_PRICE_ROWS
 from app.formats.requests.base import Request, rows_of
+from app.formats.requests.nominations import Month
 from app.formats.requests.rights import InPeriod
-from app.formats.requests.values import Exact, Flag, Instant, ShortText
+from app.formats.requests.values import Choice, Exact, Flag, Instant, ShortText
 
 
 class PriceRow(Request):
@@ -38,3 +40,24 @@ class PriceUpload(ZoneOfPrices):
 
 class ZoneInPeriod(InPeriod):
     zone = ShortText(Text("Zone"), optional=True)
+
+
+class RightInPeriod(InPeriod):
+    cai = ShortText(Text("CAI"))
+
+
+class NewCompensationTerms(Request):
+    first_month = Month(Text("From the month of delivery"), Text("Like 2027-03"))
+    cap = Choice(
+        Text("Cap compensation at the income of each"),
+        CapPeriod,
+        Text("Empty for no cap"),
+        optional=True,
+    )
+    lacks_spread = Flag(
+        Text("This border has no day-ahead spread"),
+        Text("Where a price is missing, the right's own price is paid, and nothing waits"),
+    )
+
+    def build(self, data: dict[str, Any]) -> Any:
+        return data | {"first_month": data["first_month"].first_day}

@@ -6,12 +6,14 @@ from typing import NamedTuple
 from sqlalchemy import func, select
 
 from app.db.tables.payments import Payment
+from app.db.tables.remuneration import RemuneratedMonth
 from app.domain.closing import month_name
 from app.domain.periods import Period
 from app.domain.text import Text
 from app.formats.reports import Report
 from app.usecases.books import earnings
 from app.usecases.books.issuer_books import Books
+from app.usecases.remuneration import valuation
 
 
 class OpenPoint(NamedTuple):
@@ -24,6 +26,7 @@ def open_points(books: Books, month: Period, reports: Mapping[str, Report]) -> l
     return [
         *_history(books, month),
         *_unbilled(books, month),
+        *_unpriced(books, month),
         *_queue(books, month),
         *_unvalued(books, month),
         *_unmapped(books, month),
@@ -51,7 +54,7 @@ def _unbilled(books: Books, month: Period) -> Iterator[OpenPoint]:
         if min(each.bill_on, each.last_day) <= last_day
     ] + [
         each.bill_on
-        for each in earnings.unbilled_compensation(tx, books.issuer)
+        for each in earnings.unbilled_payments(tx, books.issuer)
         if each.bill_on and each.month <= last_day
     ]
     if overdue := sum(day <= tx.today for day in days):
@@ -68,6 +71,19 @@ def _unbilled(books: Books, month: Period) -> Iterator[OpenPoint]:
             day=max(coming),
         )
         yield OpenPoint("documents_to_come", detail)
+
+
+def _unpriced(books: Books, month: Period) -> Iterator[OpenPoint]:
+    tx = books.tx
+    with_gaps = select(RemuneratedMonth.border).filter_by(month=month.first_day, has_gaps=True)
+    due = (each.border for each in valuation.due(tx) if each.month == month.first_day)
+    if borders := sorted({*tx.session.scalars(with_gaps), *due}):
+        detail = Text(
+            "What holders earn on {borders} is not all known: a day-ahead price is missing, or "
+            "the billing run has not worked it out yet. The rest goes into a later month.",
+            borders=", ".join(borders),
+        )
+        yield OpenPoint("remuneration_unknown", detail)
 
 
 def _queue(books: Books, month: Period) -> Iterator[OpenPoint]:

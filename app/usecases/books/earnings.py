@@ -10,6 +10,7 @@ from app.db.tables.billing import Invoice
 from app.db.tables.books import MonthClose
 from app.db.tables.charges import Charge, VoidedFee
 from app.db.tables.curtailment import Compensation
+from app.db.tables.remuneration import Remuneration
 from app.db.tables.rights import Right
 from app.domain.closing import Closes, whole_month
 from app.domain.earnings import Cause, Delivery, Earning, by_month, merged
@@ -50,7 +51,7 @@ def known(
     for voided in tx.session.scalars(select(VoidedFee).where(VoidedFee.uncredited())).all():
         if _is_billed_by(right := voided.charge.right, issuer):
             found += _unbilled(right, Cause.CORRECTIONS, voided.days, -voided.amount)
-    for row in unbilled_compensation(tx, issuer):
+    for row in unbilled_payments(tx, issuer):
         found += _unbilled(row.right, Cause.COMPENSATION, whole_month(row.month), -row.amount)
     return merged(found)
 
@@ -82,11 +83,16 @@ def unbilled_fees(tx: Tx, issuer: str) -> list[Charge]:
     return [each for each in waiting.all() if _is_billed_by(each.right, issuer)]
 
 
-def unbilled_compensation(tx: Tx, issuer: str) -> list[Compensation]:
+def unbilled_payments(tx: Tx, issuer: str) -> list[Compensation | Remuneration]:
+    """What holders are owed. A remuneration is known once its month is over."""
+    self_billed = select(Remuneration).where(Remuneration.unbilled(), Remuneration.amount != 0)
     waiting = select(Compensation).where(
         Compensation.credit_note_id.is_(None),
         Compensation.bill_on.is_not(None),
         ~Compensation.offset,
     )
-    found = tx.session.scalars(waiting.order_by(Compensation.id)).all()
+    found: list[Compensation | Remuneration] = [
+        *tx.session.scalars(waiting.order_by(Compensation.id)),
+        *tx.session.scalars(self_billed.order_by(Remuneration.id)),
+    ]
     return [each for each in found if _is_billed_by(each.right, issuer)]

@@ -13,9 +13,11 @@ from app.db.tables.auctions import Auction
 from app.db.tables.curtailment import Compensation, Curtailment
 from app.db.tables.rights import Right
 from app.domain import curtailment as rules
+from app.domain import remuneration
 from app.domain.access import Permission
+from app.domain.closing import whole_month
 from app.domain.curtailment import Cut, Order
-from app.domain.hours import Energy, total_energy
+from app.domain.hours import Energy, Window, total_energy
 from app.domain.money import Currency
 from app.domain.periods import Period, month_end, month_start
 from app.domain.product import Product
@@ -23,8 +25,11 @@ from app.domain.series import Series
 from app.domain.text import Text
 from app.formats.reports import Report
 from app.usecases.auctions import results
+from app.usecases.borders import rulebooks
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx, query
+from app.usecases.remuneration.claims import CutTerms
+from app.usecases.remuneration.rates import Rates
 from app.usecases.rights import rights
 
 
@@ -33,12 +38,21 @@ class Loss:
     """One right's part in one curtailment. A cut that earns nothing has the price 0.
 
     `beyond_invoices` is the part of `amount` that cannot be credited. Only a preview works it out.
+
+    Where it is self-billed, `remuneration` has its prices: its cuts have none, and nothing of
+    `by_month` is stored. That leaves out the `waiting_days`, which lack a day-ahead price.
     """
 
     right: Right
     cuts: Sequence[Cut]
     by_month: Mapping[date, int]
     beyond_invoices: int = 0
+    waiting_days: Sequence[date] = ()
+    is_at_spread: bool = False
+
+    @property
+    def is_self_billed(self) -> bool:
+        return self.right.auction.rulebook.billing.self_billing
 
     @property
     def mwh(self) -> Energy:
@@ -49,12 +63,26 @@ class Loss:
         return sum(self.by_month.values())
 
     @property
-    def creditable(self) -> int:
-        return self.amount - self.beyond_invoices
+    def whole_amount(self) -> int | None:
+        return None if self.waiting_days else self.amount
+
+    @property
+    def creditable(self) -> int | None:
+        return None if self.waiting_days else self.amount - self.beyond_invoices
 
     @property
     def currency(self) -> Currency:
         return self.right.auction.rulebook.currency
+
+
+def _self_billed(rates: Rates, terms: CutTerms, right: Right, cuts: Sequence[Cut]) -> Loss:
+    by_month, waiting_days = {}, list[date]()
+    for month in dict.fromkeys(cut.month for cut in cuts):
+        cut_mw = Series.total(Window.of(whole_month(month)), (cut[:3] for cut in cuts))
+        earned = remuneration.earned(cut_mw, terms.rates(rates, right, month))
+        by_month[month] = earned.amount
+        waiting_days += earned.waiting_days
+    return Loss(right, cuts, by_month, 0, waiting_days, terms.is_at_spread(right))
 
 
 class Pricing:
@@ -62,10 +90,13 @@ class Pricing:
 
     def __init__(self, tx: Tx, order: Order, *, sold_since: bool) -> None:
         self._tx, self._window = tx, order.reach
-        self._always_pays = sold_since or not order.force_majeure
+        self._terms, self._rates = CutTerms(order.force_majeure, sold_since), Rates(tx)
         self._by_auction: dict[int, tuple[Product, Series[int]]] = {}
 
     def loss_of(self, right: Right, cut_mw: Series[int]) -> Loss:
+        if right.auction.rulebook.billing.self_billing:
+            cuts = rules.cuts_of(cut_mw, Series.constant(self._window, 0))
+            return _self_billed(self._rates, self._terms, right, cuts)
         if right.auction_id not in self._by_auction:
             self._by_auction[right.auction_id] = right.auction.product, self._prices(right.auction)
         product, prices = self._by_auction[right.auction_id]
@@ -73,7 +104,7 @@ class Pricing:
         return Loss(right, cuts, rules.compensation_by_month(cuts, product))
 
     def _prices(self, auction: Auction) -> Series[int]:
-        if not (self._always_pays or auction.rulebook.rights.pays_force_majeure):
+        if not self._terms.is_paid(auction):
             return Series.constant(self._window, 0)
         prices = auction.product.series(results.prices(self._tx, auction))
         return Series.total(self._window, prices.runs())
@@ -91,6 +122,7 @@ def rows_for(tx: Tx, losses: Sequence[Loss]) -> list[Values]:
         border, cut_rows = loss.right.direction.border, defaultdict(list)
         for cut in loss.cuts:
             cut_rows[cut.month].append([cut.start.isoformat(), cut.end.isoformat(), *cut[2:]])
+        credited = dict.fromkeys(loss.by_month, 0) if loss.is_self_billed else loss.by_month
         rows += [
             {
                 "right_id": loss.right.id,
@@ -101,7 +133,7 @@ def rows_for(tx: Tx, losses: Sequence[Loss]) -> list[Values]:
                 "credit_note_id": None,
                 "offset": False,
             }
-            for month, amount in loss.by_month.items()
+            for month, amount in credited.items()
         ]
     return rows
 
@@ -126,15 +158,25 @@ def losses_in(tx: Tx, curtailment: Curtailment) -> list[Loss]:
         amounts[right_id][month] += amount
     is_cut = Right.id.in_(own.with_only_columns(table.right_id).order_by(None))
     found = rights.matching(tx, is_cut, holders=True)
-    return [Loss(right, cuts[right.id], amounts[right.id]) for right in found]
+    rates = Rates(tx)
+    return [
+        _self_billed(rates, CutTerms.of(curtailment, right), right, cuts[right.id])
+        if right.auction.rulebook.billing.self_billing
+        else Loss(right, cuts[right.id], amounts[right.id])
+        for right in found
+    ]
 
 
 def undone_from(tx: Tx, curtailment: Curtailment, start: datetime) -> list[Loss]:
     """Negative losses that leave each right with what the hours before `start` alone would earn."""
-    changes = []
+    changes, rates = [], Rates(tx)
     for loss in losses_in(tx, curtailment):
         kept = [c._replace(end=min(c.end, start)) for c in loss.cuts if c.start < start]
         back = [Cut(max(c.start, start), c.end, -c.mw, c.price) for c in loss.cuts if c.end > start]
+        if loss.is_self_billed:
+            terms = CutTerms.of(curtailment, loss.right)
+            changes += [_self_billed(rates, terms, loss.right, back)] if back else []
+            continue
         earned = rules.compensation_by_month(kept, loss.right.auction.product) if kept else {}
         months = dict.fromkeys(cut.month for cut in back)
         if less := {month: earned.get(month, 0) - loss.by_month[month] for month in months}:
@@ -144,9 +186,14 @@ def undone_from(tx: Tx, curtailment: Curtailment, start: datetime) -> list[Loss]
 
 @query(Permission.READ_COMPENSATION)
 def compensation_statement(tx: Tx, period: Period, participant: str | None = None) -> Report:
-    """Each right's amount stands beside the last of the hours from which it is computed."""
+    """Each right's amount stands beside the last of the hours from which it is computed.
+
+    What is self-billed is not in it, but among the remunerations.
+    """
     months = Compensation.month.between(month_start(period.first_day), period.last_day)
-    found = _visible(tx).where(months)
+    self_billed = rulebooks.stored_ids(tx, lambda each: each.billing.self_billing)
+    is_remunerated = Right.auction.has(Auction.rulebook_text_id.in_(self_billed))
+    found = _visible(tx).where(months, ~Compensation.right.has(is_remunerated))
     if participant:
         found = found.where(Compensation.right.has(Right.participant.has(eic=participant)))
     report = Report(

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import timedelta
+from operator import sub
 from typing import NamedTuple
 
 from app.db.bulk import Draft, Values
@@ -28,6 +29,7 @@ from app.usecases.rights.holdings import Holding
 
 class _Taken(NamedTuple):
     right: Right
+    released: Sequence[Lot]
     lapsed: Sequence[Lot]
     cut: Sequence[Lot]
 
@@ -59,9 +61,8 @@ def _plan(
     losses = rules.curtail([_claim(each, window) for each in met], offers, order.limits)
     cuts, taken, warnings, long_term, daily = [], [], [], list[Series[int]](), list[Series[int]]()
     for each, cut_mw, lapsed_mw in zip(met, losses.cut_mw, losses.lapsed_mw, strict=True):
-        lapsed = cheapest(each.lots, lapsed_mw)
-        cut = cheapest([*each.lots, *map(Lot.negated, lapsed)], cut_mw)
-        taken.append(_Taken(each.right, lapsed, cut))
+        taken.append(_take(each, lapsed_mw, cut_mw))
+        cut = taken[-1].cut
         if cut:
             cuts.append(pricing.loss_of(each.right, cut_mw))
         if cut and any(each.final_mw.values):
@@ -76,11 +77,23 @@ def _plan(
     return Cutting(usable_mw, losses.withdrawn_mw, cuts, taken, warnings, unnetted_mw)
 
 
+def _take(holding: Holding, lapsed_mw: Series[int], cut_mw: Series[int]) -> _Taken:
+    """MW that are sold for their holder, and that timed work has not yet released, go first."""
+    left, parts = list(holding.lots), []
+    for mw in (holding.unreleased_mw, lapsed_mw, cut_mw):
+        parts.append(cheapest(left, mw))
+        left += map(Lot.negated, parts[-1])
+    return _Taken(holding.right, *parts)
+
+
 def _claim(holding: Holding, window: Window) -> Claim:
     auction, by_rank = holding.right.auction, held_by_rank(window, holding.lots)
     cut_order = auction.rulebook.rights.cut_order
-    figures = (by_rank, holding.held_mw, holding.usable_mw)
-    return Claim(auction.timeframe, cut_order, *figures, holding.right.steps.step)
+    held_mw, right = holding.held_mw, holding.right
+    if any(holding.unreleased_mw.values):
+        held_mw = combined(sub, held_mw, holding.unreleased_mw)
+    figures = (by_rank, held_mw, holding.usable_mw)
+    return Claim(auction.timeframe, cut_order, *figures, right.steps.step, right.participant_id)
 
 
 def _usable(window: Window, met: Iterable[Holding]) -> Series[int]:
@@ -120,10 +133,14 @@ def writes_of(tx: Tx, cutting: Cutting, reason: str) -> Writes:
 def carry_out(tx: Tx, row: Curtailment, writes: Writes) -> None:
     reference = row.reference
     movements = [
-        Movement(right, kind, lots, reference)
-        for right, lapsed, cut in writes.taken
-        for kind, lots in ((EntryKind.UNUSED, lapsed), (EntryKind.CURTAILED, cut))
-        if lots
+        movement
+        for right, released, lapsed, cut in writes.taken
+        for movement in (
+            Movement(right, EntryKind.RELEASED, released, right.auction.code),
+            Movement(right, EntryKind.UNUSED, lapsed, reference),
+            Movement(right, EntryKind.CURTAILED, cut, reference),
+        )
+        if movement.lots
     ]
     owed = compensation.owed_under(row, writes.owed)
     ledger.record(tx, "curtailment.applied", reference, movements, owed)
@@ -155,4 +172,5 @@ def _as_sold(tx: Tx, holding: Holding) -> Holding:
     """A right that is being sold counts whole, since its winner pays even for hours long closed."""
     if holding.right.sold_at < tx.now:
         return holding
-    return replace(holding, usable_mw=holding.held_mw)
+    nothing = holding.held_mw.map(lambda _: 0)
+    return replace(holding, usable_mw=holding.held_mw, unreleased_mw=nothing)

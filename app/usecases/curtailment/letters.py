@@ -36,6 +36,8 @@ def _bodies(loss: Loss, parties: Parties, event: Text, reason: str) -> Iterator[
     right, because = loss.right, Text("Reason: {reason}", reason=reason)
     head = Text("{cai}, {way}, is {event}:", cai=right.cai, way=right.direction.text, event=event)
     owed = Text("Compensation: {amount}, without VAT.", amount=loss.currency.shown(loss.amount))
+    if loss.waiting_days:
+        owed = Text("Compensation is at the day-ahead spread, which is not known yet.")
     whole = right.window.period
     hours = _hours_told(loss, [whole], Text("The right's ledger has the further hours."))
     yield right.participant_id, Text.lines([head, *hours, because, owed])

@@ -38,6 +38,8 @@ def limited(tx: Tx, losses: Sequence[Loss]) -> list[Loss]:
         fees.credit(right_id, month, int(amount))
 
     def beyond(loss: Loss) -> int:
+        if loss.is_self_billed:
+            return 0
         return loss.amount - sum(fees.credit(loss.right.id, *e) for e in loss.by_month.items())
 
     return [replace(loss, beyond_invoices=beyond(loss)) for loss in losses]

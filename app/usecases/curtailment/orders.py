@@ -10,10 +10,10 @@ from sqlalchemy import select
 from app.db.chain import digest
 from app.db.tables.curtailment import Curtailment
 from app.domain.access import Permission
-from app.domain.curtailment import Order
+from app.domain.curtailment import Order, firm_at
 from app.domain.errors import Conflict, NotFound
 from app.domain.hours import Window, stored_minutes
-from app.domain.periods import Period, local_text
+from app.domain.periods import Period, day_of, local_text
 from app.domain.series import Series, summed
 from app.domain.text import Text
 from app.usecases.auctions import auctions
@@ -26,6 +26,7 @@ from app.usecases.curtailment.withdrawals import Withdrawal
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.planning import Prepared, noting_reads, planned
 from app.usecases.frame.service import Tx, query
+from app.usecases.remuneration import terms
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +37,7 @@ class Plan:
     withdrawals: Sequence[Withdrawal]
     netting_warning: Text | None
     past_warning: Text | None
+    cap_warning: Text | None
 
     @property
     def cuts(self) -> Sequence[Loss]:
@@ -48,6 +50,8 @@ class Plan:
             *(each.warning for each in self.withdrawals),
             self.netting_warning,
             *map(_limit_warning, self.cuts),
+            _price_warning(self.cuts),
+            self.cap_warning,
         )
         return [*self.cutting.warnings, *filter(None, others)]
 
@@ -57,7 +61,7 @@ class Plan:
         stated = [order.direction, window.start, window.end, order.remaining_mw]
         cuts = [(loss.right.cai, loss.cuts, loss.amount) for loss in self.cuts]
         offers = [(each.auction.code, each.mw.spans(), each.atc_mw) for each in self.withdrawals]
-        return digest([stated, order.force_majeure, cuts, offers])
+        return digest([stated, order.force_majeure, order.emergency, cuts, offers])
 
 
 def _plan(tx: Tx, order: Order) -> Plan:
@@ -66,13 +70,49 @@ def _plan(tx: Tx, order: Order) -> Plan:
     offering = positions.offering(tx, order.direction, window)
     offered = {each: Series.total(window, each.offer.series.runs()) for each in offering}
     cut = cutting.plan(tx, order, list(offered.values()))
+    _require_not_firm(tx, order, cut.losses)
     # This figure is published, and a shadow auction's ATC is not, until a warning.
     public = (mw for each, mw in offered.items() if each.warned_at or not each.awaits_fallback)
     withdrawn = withdrawals.plan(tx, order, dict(zip(offered, cut.withdrawn_mw, strict=True)))
     before = summed(window, [cut.usable_mw, *public])
     before_mw = before.coarsened(order.window, max).per_step(order.window)
     warnings = _netting_warning(tx, order, cut.unnetted_mw), _past_warning(tx, window)
-    return Plan(order, before_mw, cut, withdrawn, *warnings)
+    return Plan(order, before_mw, cut, withdrawn, *warnings, _cap_warning(tx, order, cut.losses))
+
+
+def _require_not_firm(tx: Tx, order: Order, losses: Sequence[Loss]) -> None:
+    for loss in () if order.force_majeure or order.emergency else losses:
+        rulebook, day = loss.right.auction.rulebook, day_of(loss.cuts[0].start)
+        if (moment := firm_at(rulebook.rights, day)) and tx.has_passed(moment):
+            detail = Text(
+                "Rights for {day} have been firm since {time} ({article}). Start later, or state "
+                "that this is an emergency or force majeure.",
+                day=day,
+                time=local_text(moment),
+                article=rulebook.article("firm_from"),
+            )
+            raise Conflict("rights_are_firm", detail)
+
+
+def _price_warning(losses: Sequence[Loss]) -> Text | None:
+    if not (days := {day for each in losses for day in each.waiting_days}):
+        return None
+    return Text(
+        "Compensation is at the day-ahead spread, and prices are not known yet for {days}. "
+        "It is worked out once they are entered.",
+        days=Period(min(days), max(days)).text,
+    )
+
+
+def _cap_warning(tx: Tx, order: Order, losses: Sequence[Loss]) -> Text | None:
+    months = {month for each in losses if each.is_at_spread for month in each.by_month}
+    history = terms.history(tx, order.direction.border) if months else []
+    if not any(terms.in_month(history, month).cap for month in months):
+        return None
+    return Text(
+        "This border caps compensation at its income. Whether these claims shrink is known only "
+        "once their month or year is over."
+    )
 
 
 def _with_limits(tx: Tx, plan: Plan) -> Plan:
@@ -87,7 +127,7 @@ def _limit_warning(loss: Loss) -> Text | None:
         "{cai} earns {amount}, but only {creditable} is left to credit on its invoices.",
         cai=loss.right.cai,
         amount=loss.currency.shown(loss.amount),
-        creditable=loss.currency.shown(loss.creditable),
+        creditable=loss.currency.shown(loss.amount - loss.beyond_invoices),
     )
 
 
@@ -159,6 +199,7 @@ def _carry_out(plan: Plan, writes: Writes, warnings: Sequence[Text], tx: Tx) -> 
         before_mw=plan.before_mw,
         reason=order.reason,
         force_majeure=order.force_majeure,
+        emergency=order.emergency or None,
         entered_at=tx.now,
     )
     tx.audit("curtailment.entered", str(order.direction), [row], reason=order.reason)

@@ -25,6 +25,7 @@ from app.usecases.publishing.checks import (
     results_that_differ,
     unaudited_publications,
 )
+from app.usecases.remuneration.valuation import remunerations_that_differ
 
 _SORTABLE = (AuditEntry.position, AuditEntry.actor, AuditEntry.action, AuditEntry.subject)
 
@@ -64,6 +65,7 @@ CHECKS: tuple[Check, ...] = (
     oversold_by_a_write,
     unaudited_publications,
     results_that_differ,
+    remunerations_that_differ,
     balances_that_disagree,
     closed_months_that_differ,
 )

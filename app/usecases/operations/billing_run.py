@@ -22,12 +22,19 @@ from app.usecases.billing.sources import BillableItem, PendingItem
 from app.usecases.curtailment import credit_notes
 from app.usecases.frame.service import Call, Tx, once, process, query, reading, staged, writing
 from app.usecases.frame.steps import LongJob, TimedStep
-from app.usecases.operations.pacing import pacing_of
+from app.usecases.operations.pacing import Pacing, pacing_of
 from app.usecases.participants import participants
 from app.usecases.publishing import charges, voided_fees
+from app.usecases.remuneration import documents, valuation
 
-# Credit notes come first, so that the day's invoices can be netted against them.
-SOURCES = (credit_notes.SOURCE, charges.SOURCE, voided_fees.SOURCE, interest.SOURCE)
+# What the office owes comes first, so that the day's invoices can be netted against it.
+SOURCES = (
+    credit_notes.SOURCE,
+    documents.SOURCE,
+    charges.SOURCE,
+    voided_fees.SOURCE,
+    interest.SOURCE,
+)
 
 
 class HeldBack(TypedDict):
@@ -135,18 +142,23 @@ def _look(call: Call) -> tuple[list[HeldBack], list[_Waiting]]:
         return held_back, [_Waiting(each.key, each.participant.eic, each.reload) for each in rest]
 
 
+def _pause(pacing: Pacing, give_way: Callable[[], None]) -> None:
+    give_way()
+    pacing.wait_for_urgent_work()
+
+
 def _run(call: Call, give_way: Callable[[], None]) -> BillingRun:
     """Goes on until nothing more is due, since a credit note waits for the invoice it corrects."""
     pacing = pacing_of(call.service)
     issued: list[int] = []
     done: set[str] = set()
     with pacing.billing_run:
+        valuation.value_what_is_due(call, partial(_pause, pacing, give_way))
         while True:
             done_before = len(done)
             held_back, to_try = _look(call)
             for each in to_try:
-                give_way()
-                pacing.wait_for_urgent_work()
+                _pause(pacing, give_way)
                 try:
                     issued += _issue(call, each)
                     done.add(each.key)
@@ -160,8 +172,10 @@ def _run(call: Call, give_way: Callable[[], None]) -> BillingRun:
 def _issue_statements(
     call: Call, held_back: Sequence[HeldBack], give_way: Callable[[], None]
 ) -> list[int]:
-    """A company's statement waits while one of its documents is held back."""
+    """A company's statement waits while one of its documents is held back, or may still come."""
     with reading(call) as tx:
+        if valuation.due(tx):
+            return []
         waiting = {participants.load(tx, each["participant"]).id for each in held_back}
         due = [each for each in monthly_statements.due(tx) if each.participant_id not in waiting]
     issued = []

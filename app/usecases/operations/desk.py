@@ -15,8 +15,9 @@ from app.domain.access import Permission
 from app.domain.auctions import GRACE, Direction
 from app.domain.errors import Refusal
 from app.domain.life_cycle import UNFINISHED, Hold, Stage
-from app.domain.periods import DAY, LONG_TERM, Timeframe, at, local_text
+from app.domain.periods import DAY, LONG_TERM, Period, Timeframe, at, local_text, month_start
 from app.domain.text import Text
+from app.domain.transfers import joined
 from app.usecases.auctions import complaints, views
 from app.usecases.auctions.views import AuctionView
 from app.usecases.bidding import gate
@@ -28,6 +29,7 @@ from app.usecases.frame.service import Tx, query, real_time
 from app.usecases.operations import servers
 from app.usecases.participants import applications
 from app.usecases.payments import incidents
+from app.usecases.remuneration import gaps
 from app.usecases.running import announcing, schedules
 
 _NTC_NOTICE = 3 * DAY
@@ -174,6 +176,19 @@ def _incidents(tx: Tx) -> Iterator[Task]:
         yield Task("payment_incident", text, participant=each)
 
 
+def _missing_prices(tx: Tx) -> Iterator[Task]:
+    """It is urgent once the month is over, since its billing day is near."""
+    for zone, days in gaps.gaps(tx):
+        runs = joined(Period(day, day) for day in days)
+        text = Text(
+            "Day-ahead prices of {zone} are missing for {days}. Holders are not paid for those "
+            "days until you enter them.",
+            zone=zone,
+            days=Text.joined([*(each.text for each in runs[:5]), "…" if runs[5:] else None], ", "),
+        )
+        yield Task("price_missing", text, urgent=days[0] < month_start(tx.today))
+
+
 def _empty_offers(tx: Tx) -> list[Task]:
     """Auctions that offer 0 MW unless the office chose so, and those that are expected to.
 
@@ -274,7 +289,7 @@ def list_unpublished(tx: Tx) -> list[Unpublished]:
 @query(Permission.REVIEW)
 def get_desk(tx: Tx) -> Desk:
     tasks = [*_service_tasks(tx), *_reruns(tx), *_auction_tasks(tx), *_shortfalls(tx)]
-    tasks += [*_contestations(tx), *_incidents(tx)]
+    tasks += [*_contestations(tx), *_incidents(tx), *_missing_prices(tx)]
     with_task = {task.auction for task in tasks}
     tasks += [task for task in _empty_offers(tx) if task.auction not in with_task]
     closes_today = (Auction.closes_at >= at(tx.today), Auction.closes_at < at(tx.today + DAY))

@@ -81,12 +81,15 @@ def usual_names(things):
         "token_id": things.token,
         "webhook_id": things.webhook,
         "host_id": things.host,
+        "offer_id": things.offer,
+        "statement_id": things.statement,
+        "zone": "RS",
     }
 
 
 def examples(operations, things):
     """The auditor reads what is not listed. A write that is not listed has no example."""
-    listed = _reads() | _auctions(things) | _bids() | _rights(things)
+    listed = _reads() | _auctions(things) | _bids() | _rights(things) | _europe(things)
     listed |= (
         _groups(things) | _money(things) | _books() | _companies(things) | _setup() | _desks(things)
     )
@@ -239,6 +242,37 @@ def _rights(things):
         "POST /curtailments/preview": _by("office", order),
         "POST /curtailments": _by("office", order),
         "POST /curtailments/{curtailment_id}/reverse": _by("office", REASON),
+    }
+
+
+def _europe(things):
+    cai, offer = things.european_cai, "/notice-board/{offer_id}"
+    hour = {"start": iso("2027-02-24 08:00"), "end": iso("2027-02-24 09:00")}
+    terms = {"first_month": "2027-01", "cap": "month", "lacks_spread": False}
+    return {
+        "POST /returns": _by("a", {"cai": cai, "auction": scene.TAKES_RETURNS, "mw": 2}),
+        "GET /rights/{cai}/return-auctions": _by("a", cai=cai),
+        "POST /notice-board": _by("a", scene.OFFER),
+        f"DELETE {offer}": _by("a", offer_id=things.own_offer),
+        f"PUT {offer}/reply": _by("a", {"mw": 1, "note": "Half of it"}),
+        f"POST {offer}/transfers": _by("a", {"cai": cai, "mw": 1}),
+        "GET /rights-document": _by("a"),
+        "GET /entsoe/rights": _by("a"),
+        "POST /market-prices": _by("office", {"prices": [hour | {"zone": "HU", "price": "-1.50"}]}),
+        "GET /market-prices": _by("a", query={"period": "2027-01"}),
+        "DELETE /market-prices/{zone}/{day}": _by("office", day="2027-01-25"),
+        "GET /remunerations": _by("c", query={"period": "2027-01"}),
+        "GET /remunerations/intervals": _by(
+            "c", query={"period": "2027-01", "cai": things.unused_cai}
+        ),
+        "GET /borders/{country}/compensation": _by("public", country="RS"),
+        "PUT /borders/{country}/compensation": _by("office", terms, country="RS"),
+        "POST /monthly-statements/{statement_id}/payments": _by(
+            "finance", {"amount": "5.00", "paid_on": "2027-02-23"}
+        ),
+        "POST /invoices/{invoice_id}/call-guarantee": _by(
+            "finance", {"guarantee": things.called_guarantee}, invoice_id=things.incident
+        ),
     }
 
 

@@ -3,7 +3,8 @@
 from base64 import urlsafe_b64encode
 
 from tests.portal.sweeps.examples import Example, typed, usual_names
-from tests.portal.sweeps.scene import CLEARED, OPEN, PASSWORD, PROVISIONAL
+from tests.portal.sweeps.scene import CLEARED, OPEN, PASSWORD, PROVISIONAL, TAKES_RETURNS
+from tests.service.european import price_table
 from tests.world import EIC
 
 # The pages whose address is not that of the operation which they share a use case with.
@@ -56,6 +57,13 @@ _OPERATIONS = {
     "/company/bid-rules/change": "PUT /company/bid-rules",
     "/nominations/all-due": "POST /nominations/in-full",
     "/default-nominations/{source}/{sink}/remove": "DELETE /default-nominations/{source}/{sink}",
+    "/notice-board/new": "POST /notice-board",
+    "/notice-board/{offer_id}/remove": "DELETE /notice-board/{offer_id}",
+    "/notice-board/{offer_id}/transfer": "POST /notice-board/{offer_id}/transfers",
+    "/market-prices/{zone}/{day}/delete": "DELETE /market-prices/{zone}/{day}",
+    "/monthly-statements/{statement_id}/payment": (
+        "POST /monthly-statements/{statement_id}/payments"
+    ),
     "/webhooks/new": "POST /webhooks",
     "/webhooks/{webhook_id}/remove": "DELETE /webhooks/{webhook_id}",
     "/webhook-hosts/{host_id}/remove": "DELETE /webhook-hosts/{host_id}",
@@ -139,6 +147,10 @@ def _own(sweep):
         "/rights/{cai}/nominations/{day}": by(
             "a", {"partner": EIC["a"], "mw": "3"}, day="2027-03-12"
         ),
+        "/rights/{cai}/return": by(
+            "a", {"auction": TAKES_RETURNS, "mw": "2"}, cai=things.european_cai
+        ),
+        "/market-prices/upload": by("office", {"pasted": price_table("2027-02-24 08:00", HU=[9])}),
         "/rates/delete": by("finance", {"series": "vat_hu", "day": "2006-01-01"}),
         "/books/{issuer}/chart/change": by("finance", {"bank": "384"}),
         "/books/{issuer}/debtors/{eic}": by("finance", {"number": "7"}),

@@ -6,16 +6,19 @@ from app.db.tables.messages import MailRefusal
 from app.usecases.frame.service import writing
 from app.usecases.tax import turns
 from tests.formats.documents import IBAN, camt
+from tests.service.european import EU, price_table
 from tests.world import EIC, eic_of, iso
 
 PUBLISHED, ANNOUNCED, CLEARED = "HU-RS-Y-2027", "AT-HU-M-2027-04", "HU-AT-M-2027-04"
 OPEN, SHADOW, CANCELLED = "AT-HU-D-2027-10-31", "SK-HU-S-2027-02-24", "HU-RS-M-2027-05"
-PROVISIONAL = "HU-RS-W-2027-W20"
+PROVISIONAL, TAKES_RETURNS = "HU-RS-W-2027-W20", "RS-HU-W-2027-W24"
 CONTESTATION = {"text": "Why?", "evidence": "QSByZWNlaXB0", "evidence_name": "receipt.txt"}
 SEALED_PRICE = "876.54"
 PASSWORD = "correct horse battery"
 REASON = {"reason": "A good reason."}
 GUARANTEE = {"kind": "guarantee", "amount": "900", "currency": "EUR", "valid_until": "2028-06-30"}
+OFFER = {"from": "RS", "to": "HU", "side": "sell", "mw": 2, "price": "1.50", "note": "Mornings"}
+OFFER |= {"start": iso("2027-06-01 08:00"), "end": iso("2027-06-01 12:00")}
 
 
 def company(key):
@@ -51,9 +54,11 @@ def set_scene(world):
     """Returns the names of the things in it. Trader a is in good standing; c and e are in debt."""
     things = SimpleNamespace()
     _win_rights(world, things)
+    _leave_rights_unused(world, things)
     _move_money(world, things)
     _use_rights(world, things)
     _run_auctions(world, things)
+    _trade_european_rights(world, things)
     _run_desks(world, things)
     world.public.post("/applications", application("hope"))
     world.office.post("/days-off", {"day": "2027-07-14", "name": "A holiday", "country": "HU"})
@@ -71,6 +76,8 @@ def _win_rights(world, things):
     ways = ("HU,RS", "AT,HU", "HU,AT", "SK,HU")
     ntc = "\n".join(["from,to,period,ntc", *(f"{way},2027,100" for way in ways)])
     world.at("2026-11-23 09:00").office.post("/capacities", ntc)
+    won = world.hold("RS-HU", "monthly", "2027-06", 5, {"a": [(5, "0.00")]}, **EU, **REASON)
+    things.european_cai = won["a"]
     world.partner("a", "RS")
     sheets = {"a": [(20, "87600")], "b": [(20, "17520")], "e": [(5, "8760")]}
     won = world.hold("HU-RS", "yearly", "2027", 40, sheets, **REASON)
@@ -82,6 +89,25 @@ def _win_rights(world, things):
         world.finance.post(f"/participants/{EIC[key]}/deposit", deposit)
     sheets = {"c": [(1, "50.00", 1)], "b": [(1, "1.00", 1)]}
     world.hold("SK-HU", "daily", "2027-01-14", 1, sheets, **REASON)
+
+
+def _leave_rights_unused(world, things):
+    """Trader c does not pay for a week of them, and is self-billed for it in February."""
+    lodged = world.finance.post(f"/participants/{EIC['c']}/collateral", GUARANTEE)
+    things.called_guarantee = lodged["guarantees"][0]["id"]
+    sheets = {"c": [(1, "1.00")], "b": [(1, "0.50")]}
+    things.unused_cai = world.hold("RS-HU", "weekly", "2027-W04", 1, sheets, **REASON)["c"]
+    world.office.post("/market-prices", price_table("2027-01-25 00:00", HU=[3] * 24, RS=[1] * 24))
+
+
+def _trade_european_rights(world, things):
+    things.statement = world.c.items("/monthly-statements")[0]["id"]
+    things.incident = next(e["id"] for e in world.invoices("c") if e["border"] == "RS")
+    later = {"opens_at": iso("2027-06-09 10:00"), "closes_at": iso("2027-06-09 14:00")}
+    world.announce("RS-HU", "weekly", "2027-W24", 5, **later, **REASON)
+    world.a.post("/returns", {"cai": things.european_cai, "auction": TAKES_RETURNS, "mw": 1})
+    things.own_offer = world.a.post("/notice-board", OFFER)["id"]
+    things.offer = world.b.post("/notice-board", OFFER | {"side": "buy"})["id"]
 
 
 def _move_money(world, things):

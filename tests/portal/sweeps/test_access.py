@@ -21,13 +21,13 @@ USERS |= {"nobody": "public"}
 # The names of pages and of API operations.
 RULES = {
     f"nobody, {EVERY_USER}": """
-        home choose_language log_in log_out set_password reset_password apply auction auction_list
-        calendar result_list sheet_template rulebook rulebook_list auction_rulebook days_off
-        forecast
-        curtailment_list curtailment_notice list_auctions get_auction get_results get_receipt_key
-        list_curtailments get_curtailment apply_to_take_part list_borders list_rulebooks
-        get_auction_rulebook list_days_off get_forecast get_template get_result_table get_bid_curve
-        get_calendar get_publication_document price_history get_prices get_price_averages""",
+        home choose_language log_in log_out set_password reset_password apply auction
+        auction_list calendar result_list sheet_template rulebook rulebook_list auction_rulebook
+        days_off forecast curtailment_list curtailment_notice list_auctions get_auction
+        get_results get_receipt_key list_curtailments get_curtailment apply_to_take_part
+        list_borders list_rulebooks get_auction_rulebook list_days_off get_forecast get_template
+        get_result_table get_bid_curve get_calendar get_publication_document price_history
+        get_prices get_price_averages list_compensation_terms""",
     EVERY_USER: """
         account change_password new_token revoke_token enable_totp participant get_participant
         get_readiness get_deposit get_own_user set_own_language list_tokens create_token
@@ -54,7 +54,7 @@ RULES = {
         reserve_shares explain_fall paper_transfer enter_paper_transfer preview_paper_transfer
         resend_mail dismiss_mail resend_refused_mail dismiss_refused_mail forget_lost_servers
         set_sessions choose_sessions annul_auction preview_annulment enter_market_prices
-        delete_market_prices upload_market_prices""",
+        delete_market_prices upload_market_prices set_compensation_terms""",
     "office, auditor": """
         border_list capacity_list what_if clear_otherwise review_result get_usual_dates list_tasks
         list_paper_entries get_outbox list_capacities propose_atc propose_auction_atc
@@ -72,7 +72,8 @@ RULES = {
         list_complaints get_complaint get_rights_document membership_list list_memberships
         get_membership confirmation_list list_confirmations rights_report get_rights_report
         nominations_report get_nominations_report evidence get_evidence notice_board
-        list_board_offers""",
+        list_board_offers return_list list_returns list_return_auctions daily_rights
+        get_daily_rights_document get_rights_to_nominate""",
     f"office, finance, auditor, {COMPANY}": """
         award_list get_awards get_credit credit_list participant_credit""",
     "finance": """
@@ -105,10 +106,11 @@ RULES = {
         standing_total check_standing_bids preview_transfer sheets send_sheets check_sheets
         get_sheets_template save_draft save_drafts save_standing_draft submit_drafts
         approve_drafts recall_drafts discard_drafts list_recent_prices contest contest_result
-        post_board_offer reply_to_board_offer transfer_from_board""",
+        post_board_offer reply_to_board_offer transfer_from_board return_rights""",
     f"office, finance, auditor, {COMPANY}, nominator": """
         message message_list attachment list_messages get_message get_attachment
-        compensation_report get_compensation_statement market_prices get_market_prices""",
+        compensation_report get_compensation_statement market_prices get_market_prices
+        remuneration_report remunerated_intervals get_remunerations get_remunerated_intervals""",
     f"{COMPANY}, nominator": """
         own_company follow_topics""",
     f"{TRADERS}, company finance, nominator": """
