@@ -1,6 +1,5 @@
-"""Cutting rights when a direction carries less, and compensating their holders."""
+"""Orders that a direction carries less, their reversal, and their credit notes."""
 
-from app.usecases.curtailment.compensation import compensation_statement
 from app.usecases.curtailment.orders import (
     Plan,
     curtail,
@@ -9,6 +8,7 @@ from app.usecases.curtailment.orders import (
     preview_curtailment,
 )
 from app.usecases.curtailment.reversals import reverse_curtailment
+from app.usecases.cuts.compensation import compensation_statement
 
 __all__ = [
     "Plan",

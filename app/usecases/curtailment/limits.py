@@ -18,7 +18,7 @@ from app.domain.invoices import Kind
 from app.domain.periods import month_end
 from app.domain.receivables import Creditable
 from app.usecases.billing import invoices
-from app.usecases.curtailment.compensation import Loss
+from app.usecases.cuts.compensation import Loss
 from app.usecases.frame.service import Tx
 
 

@@ -19,10 +19,11 @@ from app.domain.text import Text
 from app.usecases.auctions import auctions
 from app.usecases.borders.borders import border_of
 from app.usecases.capacity import curtailed_hours, findings, positions
-from app.usecases.curtailment import compensation, cutting, limits, withdrawals
-from app.usecases.curtailment.compensation import Loss
-from app.usecases.curtailment.cutting import Cutting, Writes
+from app.usecases.curtailment import limits, withdrawals
 from app.usecases.curtailment.withdrawals import Withdrawal
+from app.usecases.cuts import compensation, cutting
+from app.usecases.cuts.compensation import Loss
+from app.usecases.cuts.cutting import Cutting, Writes
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.planning import Prepared, noting_reads, planned
 from app.usecases.frame.service import Tx, query

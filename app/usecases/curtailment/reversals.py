@@ -16,7 +16,8 @@ from app.domain.text import Text
 from app.usecases.auctions import auctions
 from app.usecases.capacity import curtailed_hours, ledger, positions
 from app.usecases.capacity.ledger import Movement
-from app.usecases.curtailment import compensation, cutting, letters, orders
+from app.usecases.curtailment import orders
+from app.usecases.cuts import compensation, cutting, letters
 from app.usecases.frame import bulk
 from app.usecases.frame.planning import Prepared, noting_reads, planned
 from app.usecases.frame.service import Tx

@@ -25,7 +25,7 @@ from app.domain.text import Text
 from app.usecases.auctions import auctions, notices
 from app.usecases.capacity import findings, ledger, positions
 from app.usecases.capacity.ledger import Movement
-from app.usecases.curtailment import compensation
+from app.usecases.cuts import compensation
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.messages import messages
 from app.usecases.participants.memberships import Parties

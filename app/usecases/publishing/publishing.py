@@ -24,7 +24,7 @@ from app.usecases.auctions import auctions, complaints, results
 from app.usecases.auctions.results import Award
 from app.usecases.bidding import gate
 from app.usecases.borders.days_off import calendar_of
-from app.usecases.curtailment import cutting
+from app.usecases.cuts import cutting
 from app.usecases.frame.bulk import in_bulk
 from app.usecases.frame.service import Tx, command
 from app.usecases.messages import messages

@@ -10,7 +10,7 @@ from app.domain.hours import Window
 from app.domain.messages import Topic
 from app.domain.periods import Period, local_text
 from app.domain.text import Text
-from app.usecases.curtailment.compensation import Loss
+from app.usecases.cuts.compensation import Loss
 from app.usecases.frame.service import Tx
 from app.usecases.messages import messages
 from app.usecases.participants.memberships import Parties

@@ -19,8 +19,8 @@ from app.domain.series import Series, combined, summed
 from app.domain.text import Text
 from app.usecases.capacity import ledger, positions
 from app.usecases.capacity.ledger import Movement
-from app.usecases.curtailment import compensation, letters
-from app.usecases.curtailment.compensation import Loss, Pricing
+from app.usecases.cuts import compensation, letters
+from app.usecases.cuts.compensation import Loss, Pricing
 from app.usecases.frame import bulk
 from app.usecases.frame.service import Tx
 from app.usecases.rights import holdings, rights
