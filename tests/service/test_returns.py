@@ -138,3 +138,16 @@ def test_what_comes_back_into_a_lower_ntc_is_the_offices_task(world, cai):
     world.office.post(f"/auctions/{MARCH}/cancel", REASON)
     assert "oversold" in [each["code"] for each in world.office.items("/tasks")]
     assert world.differences() == []
+
+
+@pytest.mark.parametrize("withdraws", [True, False])
+def test_mw_that_come_back_do_not_escape_a_curtailment(world, cai, withdraws):
+    world.announce("HU-RS", "monthly", "2027-03", 30, **LATER)
+    give(world, cai, 5)
+    world.curtail("HU-RS", "2027-03-10 00:00", "2027-03-10 01:00", 12, force_majeure=True)
+    if withdraws:
+        give(world, cai, 0)
+    else:
+        world.office.post(f"/auctions/{MARCH}/cancel", REASON)
+    assert world.held(cai, "2027-03-10")[:2] == [12, 20]
+    assert (earned(world.b, "2027-03"), world.differences()) == ({cai: "8.00"}, [])

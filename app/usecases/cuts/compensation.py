@@ -88,23 +88,25 @@ def _self_billed(rates: Rates, terms: CutTerms, right: Right, cuts: Sequence[Cut
 class Pricing:
     """What an order's cuts earn. MW sold after a curtailment are refunded whatever its cause."""
 
-    def __init__(self, tx: Tx, order: Order, *, sold_since: bool) -> None:
-        self._tx, self._window = tx, order.reach
-        self._terms, self._rates = CutTerms(order.force_majeure, sold_since), Rates(tx)
+    def __init__(self, tx: Tx, order: Order, entered_at: datetime) -> None:
+        self._tx, self._window, self._rates = tx, order.reach, Rates(tx)
+        self._force_majeure, self._entered_at = order.force_majeure, entered_at
         self._by_auction: dict[int, tuple[Product, Series[int]]] = {}
 
     def loss_of(self, right: Right, cut_mw: Series[int]) -> Loss:
+        terms = CutTerms(self._force_majeure, right.sold_at > self._entered_at)
         if right.auction.rulebook.billing.self_billing:
             cuts = rules.cuts_of(cut_mw, Series.constant(self._window, 0))
-            return _self_billed(self._rates, self._terms, right, cuts)
+            return _self_billed(self._rates, terms, right, cuts)
         if right.auction_id not in self._by_auction:
-            self._by_auction[right.auction_id] = right.auction.product, self._prices(right.auction)
+            paid = self._prices(right.auction, terms)
+            self._by_auction[right.auction_id] = right.auction.product, paid
         product, prices = self._by_auction[right.auction_id]
         cuts = rules.cuts_of(cut_mw, prices)
         return Loss(right, cuts, rules.compensation_by_month(cuts, product))
 
-    def _prices(self, auction: Auction) -> Series[int]:
-        if not self._terms.is_paid(auction):
+    def _prices(self, auction: Auction, terms: CutTerms) -> Series[int]:
+        if not terms.is_paid(auction):
             return Series.constant(self._window, 0)
         prices = auction.product.series(results.prices(self._tx, auction))
         return Series.total(self._window, prices.runs())

@@ -1,8 +1,8 @@
 """Cuts rights down to what a curtailment leaves. The caller checks permission."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 from operator import sub
 from typing import NamedTuple
 
@@ -51,13 +51,17 @@ class Cutting(NamedTuple):
 
 def plan(tx: Tx, order: Order, offers: Sequence[Series[int]]) -> Cutting:
     found = rights.matching(tx, *rights.within(order.direction, order.reach), holders=True)
-    return _plan(tx, order, holdings.of(tx, found, order.reach), offers, sold_since=False)
+    return _plan(tx, order, holdings.of(tx, found, order.reach), offers, tx.now)
 
 
 def _plan(
-    tx: Tx, order: Order, met: Sequence[Holding], offers: Sequence[Series[int]], *, sold_since: bool
+    tx: Tx,
+    order: Order,
+    met: Sequence[Holding],
+    offers: Sequence[Series[int]],
+    entered_at: datetime,
 ) -> Cutting:
-    window, pricing = order.reach, Pricing(tx, order, sold_since=sold_since)
+    window, pricing = order.reach, Pricing(tx, order, entered_at)
     losses = rules.curtail([_claim(each, window) for each in met], offers, order.limits)
     cuts, taken, warnings, long_term, daily = [], [], [], list[Series[int]](), list[Series[int]]()
     for each, cut_mw, lapsed_mw in zip(met, losses.cut_mw, losses.lapsed_mw, strict=True):
@@ -153,18 +157,29 @@ def cut_rights_sold_since(tx: Tx, direction: Direction, window: Window) -> None:
     A band may be sold across curtailed hours. Its winners lose there what does not fit beside the
     rights that the curtailment met, which keep what they have.
     """
+    _cut_late(tx, direction, window, lambda right, row: right.sold_at > row.entered_at)
+
+
+def cut_what_came_back(tx: Tx, direction: Direction, window: Window, ids: Collection[int]) -> None:
+    """The same for rights that get returned MW back, which a curtailment has not met meanwhile."""
+    _cut_late(tx, direction, window, lambda right, _: right.id in ids)
+
+
+def _cut_late(
+    tx: Tx, direction: Direction, window: Window, is_late: Callable[[Right, Curtailment], bool]
+) -> None:
     for row in positions.curtailments_in(tx, direction, window):
         hours = Window(max(row.start, window.start), min(row.in_force.end, window.end))
         found = rights.matching(tx, *rights.within(direction, hours))
-        if not (later := [each for each in found if each.sold_at > row.entered_at]):
+        if not (later := [each for each in found if is_late(each, row)]):
             continue
-        met = holdings.of(tx, [each for each in found if each.sold_at <= row.entered_at], hours)
+        met = holdings.of(tx, [each for each in found if not is_late(each, row)], hours)
         since = [_as_sold(tx, each) for each in holdings.of(tx, later, hours.widened())]
         limits, used_mw = Series.total(hours, row.limits), _usable(hours, met)
         left_mw = combined(lambda limit, mw: max(limit - mw, 0), limits, used_mw)
         steps = Window.fitting(left_mw.edges)
         order = Order(direction, steps, left_mw.per_step(steps), row.reason, row.force_majeure)
-        if (cutting := _plan(tx, order, since, (), sold_since=True)).losses:
+        if (cutting := _plan(tx, order, since, (), row.entered_at)).losses:
             carry_out(tx, row, writes_of(tx, cutting, row.reason))
 
 

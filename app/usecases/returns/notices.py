@@ -137,7 +137,7 @@ def _move(tx: Tx, right: Right, auction: Auction, more_mw: int) -> None:
         ledger.record(tx, "rights.returned", right.cai, [movement])
     else:
         movement = returns.given_back(tx, right, auction, hours, -more_mw)
-        ledger.record(tx, "rights.given_back", right.cai, [movement])
+        returns.record_giving_back(tx, auction, hours, [movement])
         positions.changed(tx, right.direction, hours, Text("Ask the auction office."))
     returns.change_offer(tx, auction, more_mw)
 

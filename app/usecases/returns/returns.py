@@ -1,5 +1,7 @@
 """Moves returned MW between their right and the auction that offers them."""
 
+from collections.abc import Sequence
+
 from sqlalchemy import ColumnElement, Select, func, select
 
 from app.db.tables.auctions import Auction
@@ -14,6 +16,7 @@ from app.domain.series import Series
 from app.domain.text import Text
 from app.usecases.capacity import ledger
 from app.usecases.capacity.ledger import Movement
+from app.usecases.cuts import cutting
 from app.usecases.frame.service import Tx
 from app.usecases.messages import messages
 from app.usecases.rights import rights
@@ -53,6 +56,14 @@ def given_back(tx: Tx, right: Right, auction: Auction, hours: Window, mw: int) -
     return Movement(right, EntryKind.GIVEN_BACK, lots, auction.code)
 
 
+def record_giving_back(
+    tx: Tx, auction: Auction, hours: Window, movements: Sequence[Movement]
+) -> None:
+    """The MW were out of reach of any curtailment meanwhile, so that meets them now."""
+    ledger.record(tx, "rights.given_back", auction.code, movements)
+    cutting.cut_what_came_back(tx, auction.direction, hours, {each.right.id for each in movements})
+
+
 def give_back(tx: Tx, auction: Auction, hours: Window) -> None:
     """What was returned into an auction that is cancelled or annulled, for these of its hours."""
     if not auction.returned_mw:
@@ -60,7 +71,7 @@ def give_back(tx: Tx, auction: Auction, hours: Window) -> None:
     notices = in_force(Return.auction_id == auction.id).where(Return.mw > 0).order_by(Return.id)
     returns = tx.session.scalars(notices).all()
     movements = [given_back(tx, each.right, auction, hours, each.mw) for each in returns]
-    ledger.record(tx, "rights.given_back", auction.code, movements)
+    record_giving_back(tx, auction, hours, movements)
     for each, movement in zip(returns, movements, strict=True):
         if movement.lots:
             _tell_of_giving_back(tx, each, hours)
