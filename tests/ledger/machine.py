@@ -70,18 +70,20 @@ def is_left_unpaid(invoice):
 class Ledger:
     """`seen` counts what really happened, since a step that does not apply is passed over."""
 
+    steps, border = STEPS, Border
+
     def __init__(self, world):
         self.seen = Counter()
-        self.world, self.model = world, Border(WAYS, NTC_MW, world.now())
+        self.world, self.model = world, self.border(WAYS, NTC_MW, world.now())
         self.moment, self.day_off, self.sold = 0, False, set()
         self.excess = self.model.excess()
         for cai, (use, held) in self._read().items():
             self._learn(cai, use, held)
 
     def walk(self, chance, length):
-        weights = [weight for weight, _ in STEPS.values()]
-        for name in chance.choices(list(STEPS), weights, k=length):
-            arguments = [chance.choice(values) for values in STEPS[name][1]]
+        weights = [weight for weight, _ in self.steps.values()]
+        for name in chance.choices(list(self.steps), weights, k=length):
+            arguments = [chance.choice(values) for values in self.steps[name][1]]
             print(name, *arguments)
             with suppress(DoesNotApply):
                 getattr(self, name)(*arguments)
@@ -135,7 +137,8 @@ class Ledger:
                     )
                     right.held[hour] -= lost[hour] - known
                 curtailment.taken[cai] = lost
-        assert [model.usable(way, hour) for hour in HOURS] == expected
+        for hour, mw in enumerate(expected):
+            assert 0 <= mw - model.usable(way, hour) <= model.most_lost_to_rounding
 
     def move_on(self, skip):
         if self.moment == len(MOMENTS) - 1:
@@ -185,12 +188,13 @@ class Ledger:
             self.change_the_ntc(way, ntc_meanwhile, None)
         world.wait(minutes=11)
         model.now = world.now()
-        self._publish(auction, way, timeframe, [2 * each for each in mw])
+        self._publish(auction, way, timeframe, {"a": mw, "b": mw})
 
-    def _publish(self, auction, way, timeframe, awarded):
+    def _publish(self, auction, way, timeframe, won):
+        """Returns the CAIs of the winners, or None if the result no longer fits."""
         world, model = self.world, self.model
-        awarded = [*awarded, 0] if timeframe == "daily" else awarded * len(HOURS)
-        usable = [model.usable(way, hour) + awarded[hour] for hour in HOURS]
+        won = {k: [*mw, 0] if timeframe == "daily" else mw * len(HOURS) for k, mw in won.items()}
+        usable = [model.usable(way, h) + sum(mw[h] for mw in won.values()) for h in HOURS]
         kept = [min(mw, model.limit(way, hour)) for hour, mw in enumerate(usable)]
         over = (
             mw - model.carried(way, hour) > self.excess[way, hour] for hour, mw in enumerate(kept)
@@ -199,17 +203,18 @@ class Ledger:
             world.office.post(f"/auctions/{auction}/publish", expect="would_oversell")
             world.office.post(f"/auctions/{auction}/cancel", {"reason": "It no longer fits."})
             self.seen["refused publication"] += 1
-            return
+            return None
         world.office.post(f"/auctions/{auction}/publish")
         self.sold.add((way, timeframe))
         older = deepcopy(model.rights)
         for cai, (use, _) in self._read().items():
             if cai not in older:
-                self._learn(cai, use, [mw // 2 for mw in awarded])
+                self._learn(cai, use, list(won[KEYS[use["participant"]]]))
         self._cut_to_the_limits(way)
         assert {cai: model.rights[cai] for cai in older} == older
+        return model.rights.keys() - older.keys()
 
-    def curtail(self, way, remaining):
+    def curtail(self, way, remaining, **more):
         """With no figures, the whole month."""
         world, model = self.world, self.model
         if not remaining and self.moment:
@@ -219,21 +224,24 @@ class Ledger:
         if not remaining:
             bounds = ("2027-03-01 00:00", "2027-04-01 00:00")
         before = {cai: [model.usable_by(r, h) for h in HOURS] for cai, r in model.of(way).items()}
-        done = world.curtail(way, *bounds, remaining or 10)
+        done = world.curtail(way, *bounds, remaining or 10, **more)
         model.curtailments.append(Curtailment(done["id"], way, hours))
         self._cut_to_the_limits(way)
         self._outside_world_acted()
         if remaining:
-            self._check_compensation(done["cuts"], before)
+            self._check_cuts(done["cuts"], before)
 
-    def _check_compensation(self, cuts, before):
+    def _check_cuts(self, cuts, before):
         """Only usable MW are paid for, and they leave the ledger, so none is paid for twice."""
         model, lost = self.model, Counter()
         for cai, usable in before.items():
             lost[cai] = sum(usable) - sum(model.usable_by(model.rights[cai], h) for h in HOURS)
         assert {cut["cai"]: cut["mwh"] for cut in cuts} == dict(+lost)
+        self._check_compensation(cuts)
+
+    def _check_compensation(self, cuts):
         for cut in cuts:
-            if model.rights[cut["cai"]].timeframe == "yearly":
+            if self.model.rights[cut["cai"]].timeframe == "yearly":
                 exact = cut["mwh"] * Fraction(70_000, 8760)
                 assert abs(Fraction(cut["compensation"]) - exact) <= Fraction(1, 2)
 
@@ -268,8 +276,11 @@ class Ledger:
         right.held[:24] = [held - mw for held in right.held[:24]]
         self._learn(bought, self._read()[bought][0], [*[mw] * 24, 0])
 
+    def _can_be_nominated(self, _right):
+        return True
+
     def nominate(self, which, mw):
-        cai, right = self._right(which)
+        cai, right = self._right(which, self._can_be_nominated)
         wanted = [min(mw, held) for held in right.held[:24]]
         if right.deadline <= self.model.now:
             self.world.nominate(right.holder, cai, DAY, wanted, expect="deadline_passed")

@@ -33,6 +33,8 @@ class Curtailment:
 
 
 class Border:
+    most_lost_to_rounding = 0
+
     def __init__(self, ways, ntc_mw, now):
         self.now, self.ntc = now, {way: [ntc_mw] * len(HOURS) for way in ways}
         self.opposite = dict(zip(ways, reversed(ways), strict=True))

@@ -1,44 +1,22 @@
 """NTCs, auctions, transfers, nominations, curtailments, reversals, forfeits and days off."""
 
-from collections import Counter
-from contextlib import closing, nullcontext
-from random import Random
+from contextlib import nullcontext
 
 import pytest
 
 from app.domain import position
 from app.usecases.capacity import positions
-from app.usecases.frame.service import Service
-from app.usecases.frame.settings import Settings
 from app.usecases.rights import deadlines
 from tests.ledger.machine import STEPS, Ledger, prepare
+from tests.walks import Walks
 
 SEEDS, LENGTH = range(6), 20
 
 
 @pytest.fixture(scope="module")
 def run_machine(template, new_database, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("ledger")
-
-    def copy_of(world):
-        url = new_database(world.service.settings.database_url)
-        return world.on(Service(Settings(folder, url)))
-
-    prepared = copy_of(template)
-    prepare(prepared)
-    prepared.service.database.close()
-
-    def run(seeds=SEEDS):
-        """A failing walk's steps are in the captured output."""
-        seen = Counter()
-        for seed in seeds:
-            machine = Ledger(copy_of(prepared))
-            with closing(machine.world.service.database):
-                machine.walk(Random(seed), LENGTH)
-            seen += machine.seen
-        return seen
-
-    return run
+    walks = Walks(template, new_database, tmp_path_factory.mktemp("ledger"), prepare, Ledger)
+    return lambda seeds=SEEDS, length=LENGTH: walks.run(seeds, length)
 
 
 def test_one_walk_follows_the_naive_model(run_machine):

@@ -105,7 +105,8 @@ def _documents_make_sense(clerk):
         for payment in clerk.payments.values()
         for use in payment["allocations"]
     )
-    for document in (each for each in clerk.documents if each["kind"] != "credit_note"):
+    sales = (e for e in clerk.documents if e["kind"] != "credit_note" and not e["self_billed"])
+    for document in sales:
         credit_notes = [
             each
             for each in clerk.documents

@@ -63,21 +63,28 @@ def pick(candidates, which):
     return candidates[-1 - which % (len(candidates) if which % 3 == 0 else min(len(candidates), 2))]
 
 
+def is_live(document):
+    """Finance can still correct it."""
+    return document["status"] != "cancelled" and not document["self_billed"]
+
+
 class Clerk:
     """`seen` counts what really happened, since a step that does not apply is passed over."""
+
+    steps, deposits = STEPS, dict.fromkeys("ce", 10000)
 
     def __init__(self, world):
         self.world, self.finance, self.today = world, world.finance, START
         self.model, self.seen, self.closed = Books(), Counter(), {}
         self.corrections, self.replaced = set(), set()
-        for key in "ce":
-            self._learn_deposit(DepositEntry(key, Decimal(10000)))
+        for key, amount in self.deposits.items():
+            self._learn_deposit(DepositEntry(key, Decimal(amount)))
         self._read()
 
     def walk(self, chance, length):
-        weights = [weight for weight, _ in STEPS.values()]
+        weights = [weight for weight, _ in self.steps.values()]
         for _ in range(length):
-            while not self._try(chance, *chance.choices(list(STEPS), weights)):
+            while not self._try(chance, *chance.choices(list(self.steps), weights)):
                 pass
             self._read()
             earlier = self.today - timedelta(days=chance.choice((1, 2, 10, 25)))
@@ -86,7 +93,7 @@ class Clerk:
         assert self.world.differences() == []
 
     def _try(self, chance, name):
-        arguments = [chance.choice(values) for values in STEPS[name][1]]
+        arguments = [chance.choice(values) for values in self.steps[name][1]]
         with suppress(DoesNotApply):
             getattr(self, name)(*arguments)
             print(self.today, name, *arguments)
@@ -134,10 +141,7 @@ class Clerk:
         return Decimal(invoice["net"]) + sum(credits)
 
     def correct(self, which, share):
-        def fits(each):
-            return each["kind"] != "credit_note" and each["status"] != "cancelled"
-
-        document = self._document(which, fits)
+        document = self._document(which, lambda e: e["kind"] != "credit_note" and is_live(e))
         net = share and int(self._left_to_credit(document) * Decimal(share))
         if net == 0:
             raise DoesNotApply
@@ -150,7 +154,7 @@ class Clerk:
         self.corrections.add(answer.json["id"])
 
     def reissue(self, which):
-        live = [e for e in self.documents if e["kind"] == "invoice" and e["status"] != "cancelled"]
+        live = [e for e in self.documents if e["kind"] == "invoice" and is_live(e)]
         paid = [each for each in live if each["open_amount"] != each["gross"]]
         invoice = self._document(which, lambda each: each in (paid or live))
         path = f"/invoices/{invoice['id']}/credit-notes"

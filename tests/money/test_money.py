@@ -1,17 +1,12 @@
 """Invoices, corrections, reissues, compensation, payments, undoing, refunds, deposits, closes."""
 
-from collections import Counter
-from contextlib import closing
-from random import Random
-
 import pytest
 
 from app.domain import accounts
 from app.domain.closing import Closes
 from app.usecases.billing import allocations
-from app.usecases.frame.service import Service
-from app.usecases.frame.settings import Settings
 from tests.money.machine import STEPS, Clerk, prepare
+from tests.walks import Walks
 
 SEEDS, LENGTH = range(3), 24
 MORE_SEEDS, LONGER = range(100, 103), 45
@@ -19,28 +14,8 @@ MORE_SEEDS, LONGER = range(100, 103), 45
 
 @pytest.fixture(scope="module")
 def run_machine(template, new_database, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("money")
-
-    def copy_of(world):
-        url = new_database(world.service.settings.database_url)
-        return world.on(Service(Settings(folder, url)))
-
-    prepared = copy_of(template)
-    prepare(prepared)
-    prepared.service.database.close()
-
-    def run(seeds=SEEDS, length=LENGTH):
-        """A failing walk's steps are in the captured output."""
-        seen = Counter()
-        for seed in seeds:
-            print("seed", seed)
-            clerk = Clerk(copy_of(prepared))
-            with closing(clerk.world.service.database):
-                clerk.walk(Random(seed), length)
-            seen += clerk.seen
-        return seen
-
-    return run
+    walks = Walks(template, new_database, tmp_path_factory.mktemp("money"), prepare, Clerk)
+    return lambda seeds=SEEDS, length=LENGTH: walks.run(seeds, length)
 
 
 def test_one_walk_follows_the_naive_model(run_machine):
