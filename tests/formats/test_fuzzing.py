@@ -11,6 +11,7 @@ from app.domain.errors import Refusal
 from app.formats import xml
 from app.formats.bank import read_statements
 from app.formats.capacities import read_capacities
+from app.formats.day_ahead import read_prices
 from app.formats.entsoe.documents import Addressing
 from app.formats.entsoe.schedules import schedules_in
 from app.formats.rates import read_rates
@@ -18,6 +19,7 @@ from app.formats.schedules import read_schedule
 from app.formats.sheets.books import read_book
 from app.formats.sheets.reading import read_sheet
 from app.formats.uploads import Upload
+from tests.formats import test_day_ahead as day_ahead
 from tests.formats.documents import AREAS, OFFICE, bid_document, camt, schedule_document
 from tests.formats.test_tables import DAILY, LAYOUTS
 from tests.formats.workbooks import delimited, ods, with_part, xls, xlsx
@@ -54,6 +56,12 @@ READERS = {
     "nominations": (read_schedule, b"cai,day,hour,mw,from,to\nX,2027-03-28,2,9,HU,RS\n"),
     "rates": (read_rates, b"day;eur_huf;base_hu\n2027.03.28.;401,5;6,5%\n"),
     "bank's rates": (read_rates, "Dátum/ISO;HUF;EUR\nEgység;1;1\n2027.02.01.;1;388,12".encode()),
+    "prices": (read_prices, b"zone;start;end;price\nHU;2027-10-31 03:00;2027-10-31 03:15;-1,5\n"),
+    "exported prices": (
+        read_prices,
+        f'{day_ahead.OLD}\n"31.10.2027 03:00 - 31.10.2027 04:00","5","EUR"'.encode(),
+    ),
+    "price document": (read_prices, day_ahead.a44({1: "1.5", 3: "-2"}, "A03").encode()),
     "camt": (read_statements, camt(("8.85", "Text")).encode()),
     "mt940": (read_statements, MT940),
 }

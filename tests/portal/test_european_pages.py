@@ -4,6 +4,7 @@ import re
 from decimal import Decimal
 
 from tests.portal.test_morning import move_clock
+from tests.service.european import price_table
 from tests.world import iso
 
 CODE = "HU-RS-W-2027-W10"
@@ -58,3 +59,19 @@ def test_the_awards_total_leaves_out_an_annulled_auction(demo):
     assert total() == before
     assert "ENTSO-E XML" not in trader.get(PAGE).text
     assert f"{CODE} annulled" in words(trader.get("/awards?period=2027-03"))
+
+
+def test_a_known_price_is_replaced_only_when_the_office_says_so(demo):
+    office = demo.client("office")
+
+    def upload(price, **more):
+        table = price_table("2027-02-10 00:00", HU=[price, "1.00"])
+        return demo.submit(office, "/market-prices/upload", {"pasted": table, **more})
+
+    def stored():
+        return office.get("/api/v1/market-prices?period=2027-02-10").json["items"][0]["price"]
+
+    assert [upload("84.10").status_code for _ in range(2)] == [303, 303]
+    assert (upload("8.41").status_code, stored()) == (409, "84.10")
+    assert (upload("8.41", corrects="true").status_code, stored()) == (303, "8.41")
+    assert "Days corrected: 1." in words(office.get("/market-prices"))

@@ -2,6 +2,7 @@ import pytest
 from lxml import etree
 
 from tests.formats.documents import AREAS, bid_document, period, schedule_document
+from tests.service.european import win_at
 from tests.world import EIC
 
 AUCTION = "AT-HU-D-2027-10-31"
@@ -223,3 +224,14 @@ def test_a_borders_documents_need_its_area_code(world):
     world.public.get(path, expect="area_missing")
     world.office.patch("/borders/SI", {"area_eic": "10YSI-ELES-----O"})
     assert b"10YSI-ELES-----O" in world.public.get(path)
+
+
+@pytest.mark.parametrize("generation", ["", "&older=true"])
+def test_a_days_rights_are_one_valid_document(world, valid, generation):
+    world.at("2027-02-22 09:00").secure("a", "e")
+    cais = [
+        win_at(world, "monthly", "2027-03", "1.00", way, a=5)["a"] for way in ("HU-RS", "RS-HU")
+    ]
+    root = valid(world.a.get(f"/entsoe/rights?day=2027-03-28{generation}"))
+    assert (texts(root, "marketAgreement.mRID"), texts(root, "quantity")) == (cais, ["5"] * 46)
+    assert texts(valid(world.a.get(f"/entsoe/rights?day=2027-04-01{generation}")), "quantity") == []

@@ -1,8 +1,11 @@
 """Entering, correcting and deleting day-ahead prices."""
 
+from app.domain.errors import Conflict
+from app.formats.day_ahead import read_prices
+from app.usecases import remuneration
 from tests.formats.test_day_ahead import a44
 from tests.service.european import price_table
-from tests.world import iso, places
+from tests.world import iso, places, refused
 
 
 def listed(world, query=""):
@@ -39,3 +42,13 @@ def test_a_faulty_file_stores_nothing(world):
     twice = "start,price\n2027-03-10 09:00,1\n2027-03-10 09:00,2"
     world.office.post("/market-prices?zone=HU", twice, expect={"repeated_row"})
     assert listed(world) == []
+
+
+def test_a_known_price_is_kept_unless_the_caller_corrects(world):
+    def enter(price):
+        prices = read_prices(price_table("2027-03-10 00:00", HU=[price]).encode()).prices
+        return remuneration.enter_prices(world.call_of("office"), prices, corrects=False)
+
+    assert [enter("5.00")["corrected_days"] for _ in range(2)] == [0, 0]
+    with refused(Conflict, "prices_differ"):
+        enter("5.01")
