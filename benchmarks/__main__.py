@@ -11,6 +11,7 @@ from benchmarks import (
     intake,
     rights,
     service,
+    settling,
     start,
     writes,
 )
@@ -22,6 +23,7 @@ MEASURES = {
     "pdf": billing.invoice_pdf,
     "billing": billing.billing_run,
     "billing-load": billing_load.billing_load,
+    "settling": settling.a_month,
     "intake": intake.beside_an_insert,
     "formats": intake.beside_json,
     "cells": intake.per_cell,
