@@ -20,8 +20,8 @@ FORMULA = (
     "Összeg = MW × óra × ár, soronként egyszer kerekítve. Az ár forrása: S másnapi árkülönbség, "
     "D napi aukció, R továbbértékesítő aukció, O a jog saját aukciója.\n"
     "Amount = MW × hours × price, rounded once for each line. The price is that of: S the "
-    "day-ahead"
-    "spread, D the daily auction, R the auction that resold it, O the right's own auction."
+    "day-ahead spread, D the daily auction, R the auction that resold it, O the right's own "
+    "auction."
 )
 _NAMES = {
     Cause.RETURN: ("Visszaadott kapacitás", "Returned capacity"),
