@@ -145,3 +145,9 @@ def test_some_hours_on_a_day_of_quarter_hours_must_state_their_ends():
     with pytest.raises(Invalid) as refusal:
         merged("00:00 01:00", QUARTERS)
     assert [fault.code for fault in refusal.value.faults] == ["ambiguous_resolution"]
+
+
+def test_an_export_is_still_read_after_a_spreadsheet_has_had_it():
+    heading = "area;sequence;day-ahead price (EUR/MWh);mtu (cet/cest)"
+    row = "BZN|HU;Without\N{NO-BREAK SPACE}Sequence;-3,05;10/03/2027 00:00 – 10/03/2027 00:15"
+    assert read("March;;;", heading, row) == [("HU", "09 23:00", 15, -305)]

@@ -1,6 +1,6 @@
 """The CSV exports of the ENTSO-E Transparency Platform, turned into our own table.
 
-A row begins with its interval, day first, on the clock that the heading names. Older exports name
+A row has its interval, day first, on the clock that the heading names. Older exports name
 the zone in a heading, and newer ones in a column.
 """
 
@@ -16,16 +16,17 @@ from app.domain.errors import Invalid, quoted
 from app.domain.text import Text
 from app.formats.tables.cells import Row
 
-_HEADING = re.compile(r"MTU \((?P<clock>[A-Z]{3})[A-Z/]*\)")
+_HEADING = re.compile(r"MTU \((?P<clock>[A-Z]{3})[A-Z/]*\)", re.IGNORECASE)
 _PRICE_HEADING = re.compile(r"Day-ahead Price\b(?P<unit>.*)", re.IGNORECASE)
 _CLOCKS = {"UTC": "UTC", "WET": "Europe/Lisbon", "CET": "Europe/Brussels", "EET": "Europe/Helsinki"}
 _MOMENT = (
     r"([0-9]{2})[./]([0-9]{2})[./]([0-9]{4}) ([0-9]{2}):([0-9]{2})(?::00)?(?: \(([A-Z]{3,4})\))?"
 )
-_INTERVAL = re.compile(f"{_MOMENT} - {_MOMENT}")
+_INTERVAL = re.compile(f"{_MOMENT} [-–] {_MOMENT}")
 # Austria and Germany also show a local exchange's auction, as their second sequence.
 _COUPLED = re.compile(r"|without sequence|(sequence )*1", re.IGNORECASE)
 _ZONE_PREFIX = "BZN|"
+_MOST_ROWS_ABOVE = 10
 _CLOCK_CHANGE = timedelta(hours=1)
 
 
@@ -37,41 +38,45 @@ class Export:
 
     def own_rows(self, rows: Iterator[Row]) -> Iterator[Row]:
         """Any other table stays as it is."""
-        first = list(islice(rows, 1))
-        headings = first[0].cells if first else []
-        heading = _HEADING.fullmatch(headings[0]) if len(headings) > 1 else None
-        prices = [found for each in headings if (found := _PRICE_HEADING.fullmatch(each))]
-        if not (heading and len(prices) == 1):
-            return chain(first, rows)
-        if heading["clock"] not in _CLOCKS:
-            message = Text(
-                "{clock} is no clock that is read. Export in UTC.", clock=quoted(headings[0])
-            )
-            raise Invalid.at("file", "wrong_clock", message)
-        header = Row(
-            first[0].number, ["zone", "start", "end", f"price{prices[0]['unit']}", "currency"]
-        )
-        return chain(
-            [header], self._converted(headings, prices[0][0], list(rows), heading["clock"])
-        )
+        first = list(islice(rows, _MOST_ROWS_ABOVE + 1))
+        for place, row in enumerate(first):
+            headings = _spaced(row)
+            times = [found for each in headings if (found := _HEADING.fullmatch(each))]
+            prices = [found for each in headings if (found := _PRICE_HEADING.fullmatch(each))]
+            if len(times) == len(prices) == 1:
+                own = ["zone", "start", "end", f"price{prices[0]['unit']}", "currency"]
+                below = [*first[place + 1 :], *rows]
+                converted = self._converted(headings, times[0], prices[0][0], below)
+                return chain([Row(row.number, own)], converted)
+        return chain(first, rows)
 
     def _converted(
-        self, headings: Sequence[str], price: str, rows: Sequence[Row], clock: str
+        self, headings: Sequence[str], time: re.Match[str], price: str, rows: Sequence[Row]
     ) -> Iterator[Row]:
-        named = [(row, dict(zip(headings, row.cells, strict=False))) for row in rows]
-        coupled = [each for each in named if _COUPLED.fullmatch(each[1].get("Sequence", ""))]
+        if (clock := _CLOCKS.get(time["clock"].upper())) is None:
+            message = Text(
+                "{clock} is no clock that is read. Export in UTC.", clock=quoted(time[0])
+            )
+            raise Invalid.at("file", "wrong_clock", message)
+        names = [each.upper() for each in headings]
+        named = [(row, dict(zip(names, _spaced(row), strict=False))) for row in rows]
+        coupled = [each for each in named if _COUPLED.fullmatch(each[1].get("SEQUENCE", ""))]
         self.left_out = len(named) - len(coupled)
-        only_zone = next((each for each in headings if each.startswith(_ZONE_PREFIX)), "")
-        keys = [(cells.get("Area", only_zone), row.cells[0]) for row, cells in coupled]
+        only_zone = next((each for each in names if each.startswith(_ZONE_PREFIX)), "")
+        keys = [(own.get("AREA", only_zone), own.get(time[0].upper(), "")) for _, own in coupled]
         counts, seen = Counter(keys), Counter[tuple[str, str]]()
         for (row, cells), (zone, interval) in zip(coupled, keys, strict=True):
             # Without a label, only their order tells the autumn's two hours from 02:00 apart.
             turn = seen[zone, interval] if counts[zone, interval] == 2 else None
             seen[zone, interval] += 1
-            times = _times(interval, ZoneInfo(_CLOCKS[clock]), turn)
-            figures = (cells.get(price, ""), cells.get("Currency", ""))
+            times = _times(interval, ZoneInfo(clock), turn)
+            figures = (cells.get(price.upper(), ""), cells.get("CURRENCY", ""))
             beyond = row.cells[len(headings) :]
             yield Row(row.number, [zone.removeprefix(_ZONE_PREFIX), *times, *figures, *beyond])
+
+
+def _spaced(row: Row) -> list[str]:
+    return [" ".join(each.split()) for each in row.cells]
 
 
 def _times(interval: str, zone: ZoneInfo, turn: int | None) -> tuple[str, str]:
