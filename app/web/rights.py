@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 from app import gateway
 from app.db.tables.participants import Participant
 from app.domain.hours import Span
-from app.domain.periods import DAY
+from app.domain.periods import DAY, at
 from app.domain.text import Text
 from app.formats.reports import WRITERS
 from app.formats.requests import rights as asks
@@ -43,7 +43,11 @@ def right_list(call: Call) -> ResponseReturnValue:
 
 @pages.page("/rights/<cai>", rights.get_right)
 def right(call: Call, cai: str) -> ResponseReturnValue:
-    return render_template("rights/right.html", view=rights.get_right(call, cai))
+    """Days that are over are left to the portfolio, since releases change nearly every hour."""
+    view = rights.get_right(call, cai)
+    ahead = [each for each in view.spans if each.end > at(today())]
+    page = paging().among(view.entries, {})
+    return render_template("rights/right.html", view=view, spans=ahead or view.spans, page=page)
 
 
 def _named(buyers: Sequence[Participant]) -> Options:

@@ -48,7 +48,7 @@ def test_a_debit_balance_is_due_in_five_working_days_and_one_payment_settles_it(
     assert world.finance.post("/billing/run") == {"issued": [], "held_back": [], "statements": []}
     pdf = pdf_text(world.a.get(f"/monthly-statements/{statement['id']}/pdf"))
     assert "You pay 9 461.50 EUR" in pdf
-    assert "2027-03-28 00:00 CET – 00:00 CEST 10 23 1.00 S" in pdf
+    assert "2027-03-28 00:00 CET – 24:00 CEST 10 23 1.00 S" in pdf
     world.b.get(f"/monthly-statements/{statement['id']}", expect="not_found")
 
     paid = camt(("9461.50", statement["number"])).replace("2027-02-22", "2027-04-14")

@@ -17,7 +17,7 @@ from app.domain.periods import ZONE, local_text
 from app.domain.remuneration import Cause, Run
 
 FORMULA = (
-    "Összeg = MW × óra × ár, soronként egyszer kerekítve. Az ár forrása: S másnapi árkülönbség, "
+    "Összeg = MW × óra × ár, soronként egyszer kerekítve. Az ár forrása: S másnapi árkülönbözet, "
     "D napi aukció, R továbbértékesítő aukció, O a jog saját aukciója.\n"
     "Amount = MW × hours × price, rounded once for each line. The price is that of: S the "
     "day-ahead spread, D the daily auction, R the auction that resold it, O the right's own "
@@ -100,7 +100,9 @@ def _hours(run: Run) -> str:
 
 
 def _plain_row(run: Run) -> list[str]:
-    when = f"{local_text(run.start)} – {run.end.astimezone(ZONE):%H:%M %Z}"
+    when = f"{local_text(run.start)} – {run.end.astimezone(ZONE):%H:%M %Z}".replace(
+        "– 00:00", "– 24:00"
+    )
     return [when, str(run.mw), _hours(run), Currency.EUR.plain(run.price), run.basis.value]
 
 
