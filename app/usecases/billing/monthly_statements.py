@@ -10,7 +10,6 @@ from sqlalchemy import ColumnElement, Select, exists, select
 
 from app.db.bulk import in_batches
 from app.db.tables.billing import Invoice
-from app.db.tables.borders import RulebookText
 from app.db.tables.monthly_statements import MonthlyStatement, StatementPart
 from app.domain.access import Permission
 from app.domain.errors import NotFound
@@ -19,7 +18,6 @@ from app.domain.messages import Topic
 from app.domain.periods import Period, month_start
 from app.domain.text import Text
 from app.formats.pdf.statement import Statement, render_statement
-from app.rulebooks import loader
 from app.usecases.billing import allocations, issuing
 from app.usecases.billing.due_days import statement_calendar
 from app.usecases.borders import rulebooks
@@ -61,7 +59,7 @@ def _billing_days(tx: Tx, *conditions: ColumnElement[bool]) -> dict[Account, dat
     have_one = set(map(tuple, tx.session.execute(this_month)))
     for participant_id, issuer, text_id in tx.session.execute(waiting).all():
         account = Account(participant_id, issuer)
-        rulebook = loader.parse(tx.session.get_one(RulebookText, text_id).text)
+        rulebook = rulebooks.stored(tx, text_id)
         month = month_start(tx.today, 1 if account in have_one else 0)
         day = statement_calendar(tx, rulebook).day_in(month)
         days[account] = max(day, days.get(account, day))
@@ -110,10 +108,8 @@ def _statement(tx: Tx, account: Account, parts: Sequence[Invoice]) -> MonthlySta
     counter = issuing.counter_of(tx, series.prefix(account.issuer, year))
     counter.last += 1
     tx.session.add(counter)
-    balance, calendar = (
-        sum(each.open_amount for each in parts),
-        statement_calendar(tx, last.rulebook),
-    )
+    balance = sum(each.open_amount for each in parts)
+    calendar = statement_calendar(tx, last.rulebook)
     company = replace(participants.party(last.participant), iban=last.participant.iban)
     return MonthlyStatement(
         **account._asdict(),

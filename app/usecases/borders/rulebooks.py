@@ -62,3 +62,7 @@ def stored_ids(tx: Tx, is_wanted: Callable[[Rulebook], object]) -> list[int]:
     """Of the texts that auctions were announced under. A query can then go by a setting."""
     texts = tx.session.execute(select(RulebookText.id, RulebookText.text))
     return [key for key, text in texts if is_wanted(loader.parse(text))]
+
+
+def stored(tx: Tx, text_id: int) -> Rulebook:
+    return loader.parse(tx.session.get_one(RulebookText, text_id).text)

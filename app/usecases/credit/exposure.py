@@ -174,10 +174,8 @@ class Credits:
             .outerjoin(Invoice, Invoice.id == Charge.invoice_id)
             .where(Right.participant_id.in_(self._companies), Charge.instalment > 0, is_unpaid())
         )
-        seen, rows = (
-            Counter[int](),
-            self._tx.session.execute(unpaid.order_by(Charge.instalment)).all(),
-        )
+        rows = self._tx.session.execute(unpaid.order_by(Charge.instalment)).all()
+        seen = Counter[int]()
         transferred = self._transferred({row.right_id for row in rows})
         for row in rows:
             seen[row.right_id] += 1

@@ -74,11 +74,8 @@ def _plan(
             warnings += _short_notice(tx, each.right, scheduled_mw)
             if (timeframe := each.right.auction.timeframe) is not Timeframe.INTRADAY:
                 (long_term if timeframe.long_term else daily).append(scheduled_mw)
-    usable_mw, unnetted_mw = (
-        _usable(window, met),
-        (summed(window, long_term), summed(window, daily)),
-    )
-    return Cutting(usable_mw, losses.withdrawn_mw, cuts, taken, warnings, unnetted_mw)
+    unnetted_mw = (summed(window, long_term), summed(window, daily))
+    return Cutting(_usable(window, met), losses.withdrawn_mw, cuts, taken, warnings, unnetted_mw)
 
 
 def _take(holding: Holding, lapsed_mw: Series[int], cut_mw: Series[int]) -> _Taken:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from sqlalchemy import func, select
 
 from app.db.tables.auctions import Auction
-from app.db.tables.borders import RulebookText
 from app.db.tables.charges import Charge, VoidedFee
 from app.db.tables.remuneration import Remuneration
 from app.db.tables.rights import Right
@@ -17,7 +16,7 @@ from app.domain.earnings import by_month
 from app.domain.money import Currency
 from app.domain.periods import Period, Timeframe, month_end, month_start
 from app.domain.remuneration import CapPeriod, Cause
-from app.rulebooks import loader
+from app.usecases.borders import rulebooks
 from app.usecases.frame.service import Tx
 from app.usecases.remuneration import stored, terms
 from app.usecases.remuneration.claims import Key
@@ -61,10 +60,7 @@ def _income(tx: Tx, border: str, months: Sequence[date]) -> int:
         near = (table.last_day >= months[0], table.first_day <= month_end(months[-1]))
         found = tx.session.execute(grouped.where(Right.on_border(border), *near)).all()
         for amount, first_day, last_day, text_id in found:
-            if (
-                loader.parse(tx.session.get_one(RulebookText, text_id).text).currency
-                is Currency.EUR
-            ):
+            if rulebooks.stored(tx, text_id).currency is Currency.EUR:
                 parts = by_month(Period(first_day, last_day), int(amount))
                 total += sum(part for month, part in parts if month in months)
     return total

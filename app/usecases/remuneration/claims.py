@@ -107,13 +107,10 @@ def claims_of(tx: Tx, rates: Rates, found: Sequence[Right], month: date) -> Iter
                 earned = rules.earned(mw, rates.of_resale(later, month))
                 yield Claim(Key(right.id, Cause.RETURN, code), earned)
     for right, curtailment, cut_mw in cuts_of(tx, found, month):
-        cut, key = (
-            CutTerms.of(curtailment, right),
-            Key(right.id, Cause.CURTAILMENT, curtailment.reference),
-        )
-        yield Claim(
-            key, rules.earned(cut_mw, cut.rates(rates, right, month)), cut.is_at_spread(right)
-        )
+        cut = CutTerms.of(curtailment, right)
+        earned = rules.earned(cut_mw, cut.rates(rates, right, month))
+        key = Key(right.id, Cause.CURTAILMENT, curtailment.reference)
+        yield Claim(key, earned, cut.is_at_spread(right))
 
 
 def _is_released(entry: Entry) -> bool:

@@ -10,17 +10,16 @@ from sqlalchemy import ColumnElement, func, select
 
 from app.db.tables.auctions import Auction
 from app.db.tables.billing import Invoice
-from app.db.tables.borders import RulebookText
 from app.db.tables.participants import Participant
 from app.db.tables.remuneration import Remuneration
 from app.db.tables.rights import Right
 from app.domain.auctions import Direction
 from app.domain.closing import whole_month
 from app.domain.invoices import IncomeAccount, Kind
-from app.rulebooks import loader
 from app.usecases.billing import monthly_statements
 from app.usecases.billing.due_days import statement_calendar
 from app.usecases.billing.sources import BillableItem, BillingSource, PendingItem
+from app.usecases.borders import rulebooks
 from app.usecases.frame.service import Tx
 from app.usecases.remuneration import annexes, stored, valuation
 from app.usecases.remuneration.annexes import Change
@@ -50,9 +49,7 @@ def _supplies(tx: Tx, *conditions: ColumnElement[bool]) -> dict[_Supply, list[in
     of_right = (Right.id, Right.participant_id, Right.source, Right.sink, Auction.rulebook_text_id)
     found = select(Remuneration.month, *of_right).join(Remuneration.right).join(Right.auction)
     in_order = found.where(*conditions).distinct().order_by(Remuneration.month, Right.id)
-    issuer_of = cache(
-        lambda key: loader.parse(tx.session.get_one(RulebookText, key).text).billing.issuer
-    )
+    issuer_of = cache(lambda key: rulebooks.stored(tx, key).billing.issuer)
     supplies = defaultdict(list)
     for month, right_id, holder, source, sink, text_id in tx.session.execute(in_order).all():
         border = Direction(source, sink).border

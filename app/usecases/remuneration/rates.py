@@ -77,8 +77,6 @@ class Rates:
         return Series.latest(Window.of(days), stated)
 
     def _for_unused(self, auction: Auction, month: date) -> Series[Rate]:
-        daily, otherwise = (
-            self._daily(auction.direction, month),
-            self.spread_or_original(auction, month),
-        )
+        daily = self._daily(auction.direction, month)
+        otherwise = self.spread_or_original(auction, month)
         return combined(lambda own, other: own or other, daily, otherwise)

@@ -159,10 +159,8 @@ def _finish(place: BorderMonth, begun: _Begun, tx: Tx) -> Prepared[None]:
     def carry_out(locked: Tx) -> None:
         bulk.store(locked, draft)
         row = locked.session.get_one(RemuneratedMonth, place._asdict())
-        row.valued_entry, row.awaited_codes = (
-            max(row.valued_entry, begun.last_entry),
-            begun.awaited_codes,
-        )
+        row.valued_entry = max(row.valued_entry, begun.last_entry)
+        row.awaited_codes = begun.awaited_codes
         row.has_gaps = any(each.waiting_days for each in totals.values())
         following = place._replace(month=month_start(place.month, 1))
         if goes_on and not locked.session.get(RemuneratedMonth, following._asdict()):

@@ -9,7 +9,6 @@ from typing import NamedTuple
 from sqlalchemy import ColumnElement, exists, func, select
 
 from app.db.tables.auctions import Auction
-from app.db.tables.borders import RulebookText
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right, RightsDocumentNotice
 from app.domain import rights as ledger
@@ -21,7 +20,6 @@ from app.domain.periods import DAY, Period, at, day_of, local_text
 from app.domain.rights import EntryKind
 from app.domain.text import Text
 from app.formats.reports import Report
-from app.rulebooks import loader
 from app.usecases.borders import rulebooks
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.frame.steps import Job, TimedStep
@@ -117,7 +115,7 @@ def get_rights_document(tx: Tx, day: date, participant: str | None = None) -> Ri
 def _clocks(tx: Tx) -> dict[int, time]:
     """By stored rulebook, when it has holders told of the day after tomorrow."""
     ids = rulebooks.stored_ids(tx, lambda each: each.rights.rights_document_at)
-    texts = {key: loader.parse(tx.session.get_one(RulebookText, key).text) for key in ids}
+    texts = {key: rulebooks.stored(tx, key) for key in ids}
     return {key: clock for key, each in texts.items() if (clock := each.rights.rights_document_at)}
 
 
