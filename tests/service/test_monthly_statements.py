@@ -145,3 +145,18 @@ def test_a_borders_bands_share_an_invoice_and_its_days_another(world, april):
 def test_verify_finds_a_payment_that_the_ledger_does_not_bear_out(world, april):
     world.sql("DELETE FROM ledger_entries WHERE kind = 'released'")
     assert any("does not follow from its rights and prices" in each for each in world.differences())
+
+
+def test_a_lowered_price_is_owed_only_with_the_next_statement(world, april):
+    world.at(BILLING_DAY).pay(*self_billed(world, "b"))
+    for spread in ("0.99", "1.00"):
+        enter_spreads(world, "2027-03-10 08:00", [spread])
+        world.invoices()
+    assert figures(self_billed(world, "b")[1:], "net", "due_on") == [
+        ("0.10", "2027-05-24"),
+        ("-0.10", "2027-04-23"),
+    ]
+    documents = skip_to(world, "2027-05-31 09:00").invoices("b")
+    assert {(each["kind"] == "interest", each["open_amount"]) for each in documents} == {
+        (False, "0.00")
+    }

@@ -16,6 +16,7 @@ from app.domain.errors import NotFound
 from app.domain.invoices import NumberSeries, Party
 from app.domain.messages import Topic
 from app.domain.periods import Period, month_start
+from app.domain.rulebook import Rulebook
 from app.domain.text import Text
 from app.formats.pdf.statement import Statement, render_statement
 from app.usecases.billing import allocations, issuing
@@ -46,6 +47,12 @@ def is_to_come(tx: Tx, account: Account) -> bool:
     """Whether this month's statement has not been issued yet."""
     own = select(MonthlyStatement.id).filter_by(**account._asdict(), month=month_start(tx.today))
     return tx.session.scalar(own) is None
+
+
+def next_day_of(tx: Tx, account: Account, rulebook: Rulebook) -> date:
+    """When the statement is issued that lists a document of today."""
+    month = month_start(tx.today, 0 if is_to_come(tx, account) else 1)
+    return max(statement_calendar(tx, rulebook).day_in(month), tx.today)
 
 
 def _billing_days(tx: Tx, *conditions: ColumnElement[bool]) -> dict[Account, date]:

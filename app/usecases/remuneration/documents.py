@@ -118,9 +118,14 @@ def _describe(
         return None
     right, days = changes[0].rows[0].right, whole_month(supply.month)
     calendar = statement_calendar(tx, right.auction.rulebook)
-    is_credit = sum(line.net for line in lines) < 0
-    due_on = calendar.paid_out_by(tx.today) if is_credit else calendar.due_after(tx.today)
     account = monthly_statements.Account(supply.participant_id, supply.issuer)
+    original = _original(tx, supply)
+    is_credit = original is None or sum(line.net for line in lines) < 0
+    due_on = calendar.paid_out_by(tx.today)
+    if not is_credit:
+        # It is the office's own correction, so it must not put a holder into arrears by itself.
+        stated_on = monthly_statements.next_day_of(tx, account, right.auction.rulebook)
+        due_on = calendar.due_after(stated_on)
     nets = is_credit and monthly_statements.is_to_come(tx, account)
     notes = [_NETTED if nets else _PAID_OUT] if is_credit else []
     if waiting := sorted({day for each in changes for day in each.rows[-1].waiting_days}):
@@ -136,7 +141,7 @@ def _describe(
         due_on=due_on,
         lines=lines,
         annexes=[annex for each in changes for annex in annexes.annexes(each)],
-        original=_original(tx, supply),
+        original=original,
         notes=[*notes, annexes.FORMULA],
         nets=nets,
         is_self_billed=True,
