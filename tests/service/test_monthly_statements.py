@@ -160,3 +160,11 @@ def test_a_lowered_price_is_owed_only_with_the_next_statement(world, april):
     assert {(each["kind"] == "interest", each["open_amount"]) for each in documents} == {
         (False, "0.00")
     }
+
+
+def test_a_statement_names_what_is_due_before_it(world):
+    world.at("2027-02-01 09:00").secure("b", "e")
+    win_at(world, "weekly", "2027-W07", "1.00", b=1)
+    (invoice,) = world.at("2027-02-12 09:00").invoices("b")
+    told = [each["body"] for each in world.b.items("/messages") if "statement" in each["subject"]]
+    assert f"{invoice['number']} keeps its own due day, 2027-02-10." in told[0]

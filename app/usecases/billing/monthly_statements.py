@@ -97,7 +97,7 @@ def issue(tx: Tx, account: Account) -> int | None:
         for each in parts
     ]
     tx.audit("monthly_statement.listed", statement.number, listed)
-    _tell(tx, statement)
+    _tell(tx, statement, parts)
     return statement.id
 
 
@@ -130,7 +130,7 @@ def _statement(tx: Tx, account: Account, parts: Sequence[Invoice]) -> MonthlySta
     )
 
 
-def _tell(tx: Tx, statement: MonthlyStatement) -> None:
+def _tell(tx: Tx, statement: MonthlyStatement, parts: Sequence[Invoice]) -> None:
     amount, day = statement.currency.shown(abs(statement.balance)), statement.due_on
     body = Text("Its documents leave nothing to pay.")
     if statement.balance > 0:
@@ -143,7 +143,17 @@ def _tell(tx: Tx, statement: MonthlyStatement) -> None:
         )
     elif statement.balance < 0:
         body = Text("We pay you its balance of {amount} by {day}.", amount=amount, day=day)
+    sooner = (
+        Text(
+            "{number} keeps its own due day, {day}. Pay it by then.",
+            number=each.number,
+            day=each.payable_by,
+        )
+        for each in parts
+        if each.open_amount > 0 and each.payable_by < day
+    )
     subject = Text("Monthly statement {number}", number=statement.number)
+    body = Text.lines([body, *sooner])
     messages.tell(tx, [statement.participant_id], Topic.BILLING, subject, body)
 
 

@@ -42,8 +42,8 @@ _ROUNDED_ONCE = (
     "MW × price × {minutes}/60; the running total is rounded"
 )
 _ON_STATEMENT = (
-    "A havi elszámoláson is szerepel. Egyszer fizesse ki: külön, vagy annak egyenlegében.\n"
-    "It is also listed on your monthly statement. Pay it once: by itself, or in that balance."
+    "A havi elszámoláson is szerepel. Egyszer fizesse ki, a fenti határidőig.\n"
+    "It is also listed on your monthly statement. Pay it once, by the due day above."
 )
 # Older documents name a line's first day and its right only in its detail.
 _OLDER_DETAIL = re.compile(r"(?P<day>\d{4}-\d\d-\d\d).* · CAI (?P<cai>\S+)")
