@@ -3,6 +3,7 @@
 import pytest
 
 from tests.kept_fixtures import kept_fixture
+from tests.service.european import win_at
 from tests.service.steps import still_open
 from tests.world import EIC
 
@@ -67,3 +68,15 @@ def test_an_invoice_can_be_disputed_for_15_working_days(world, owed):
     world.at("2027-03-05 23:00").b.post(f"{path}/objections", {"text": "No."})
     world.at("2027-03-06 00:01")
     world.b.post(f"{path}/objections", {"text": "No."}, expect="too_late_to_object")
+
+
+def test_the_minimum_interest_is_charged_once_for_a_statement(world):
+    world.at("2027-02-03 09:00").secure("b", "e")
+    for way in ("HU-RS", "HU-RO", "HU-HR"):
+        win_at(world, "monthly", "2027-03", "0.10", way, b=1)
+    first, *others = world.at("2027-02-12 09:00").invoices("b")
+    world.at("2027-02-22 09:00").pay(first)
+    world.invoices()
+    for each in others:
+        world.at("2027-02-23 09:00").pay(each)
+    assert [each["net"] for each in world.invoices("b") if each["kind"] == "interest"] == ["100.00"]

@@ -12,7 +12,7 @@ from app.domain.invoices import Annex, IncomeAccount, Kind, Line
 from app.domain.payments import Use
 from app.domain.periods import DAY
 from app.domain.rates import Series
-from app.usecases.billing import allocations, invoices
+from app.usecases.billing import allocations, invoices, monthly_statements
 from app.usecases.billing.due_days import billing_calendar
 from app.usecases.billing.sources import BillableItem, BillingSource, PendingItem
 from app.usecases.borders.days_off import calendar_of
@@ -85,13 +85,23 @@ def _describe(tx: Tx, invoice: Invoice) -> BillableItem | None:
     if invoice.cancelled:
         return None
     arrears, currency = invoice.rulebook.arrears, invoice.currency
-    chain = [*invoices.predecessors(tx, invoice), invoice]
-    stretches = _late_stretches(tx, chain)
+    # The minimum is charged once for a statement's balance, so its documents share their notices.
+    others = monthly_statements.due_together(tx, invoice) if arrears.least_interest else []
+    chains = [[*invoices.predecessors(tx, each), each] for each in (invoice, *others)]
+    late = {
+        chain[-1].number: own
+        for chain in chains
+        if not (chain[-1].open_amount or chain[-1].cancelled)
+        and (own := _late_stretches(tx, chain))
+    }
+    stretches = [each for own in late.values() for each in own]
     amount = rules.interest(stretches, arrears.interest_year_days)
     fee = arrears.late_fee * 10**currency.decimals
     top_up = max(arrears.least_interest * 10**currency.decimals - amount, 0)
     # An invoice can be paid late twice, if its first payment bounced.
-    follow_ups = (each for link in chain for each in invoices.follow_ups(tx, link))
+    follow_ups = (
+        each for chain in chains for link in chain for each in invoices.follow_ups(tx, link)
+    )
     charged = sum(each.net for each in follow_ups if each.kind is Kind.INTEREST)
     parts = (
         ("Késedelmi kamat", "Late interest", amount),
@@ -112,10 +122,10 @@ def _describe(tx: Tx, invoice: Invoice) -> BillableItem | None:
         border=invoice.border,
         income_account=IncomeAccount.INTEREST,
         delivery=invoice.delivery,
-        supplied_on=stretches[-1].days.last_day,
+        supplied_on=max(each.days.last_day for each in stretches),
         due_on=due_on,
         lines=[
-            Line.lump_sum(hungarian, english, invoice.number, net)
+            Line.lump_sum(hungarian, english, ", ".join(late), net)
             for hungarian, english, net in parts
             if net
         ],

@@ -169,6 +169,14 @@ def numbers_on(tx: Tx, numbers: Collection[str]) -> dict[str, list[str]]:
     return dict(found)
 
 
+def due_together(tx: Tx, invoice: Invoice) -> Sequence[Invoice]:
+    """The other debts of its statement that have its due day. With it, they are one balance."""
+    own = select(StatementPart.statement_id).where(StatementPart.invoice_id == invoice.id)
+    others = select(Invoice).join(StatementPart).where(StatementPart.statement_id.in_(own))
+    alike = (Invoice.id != invoice.id, Invoice.gross > 0, Invoice.payable_by == invoice.payable_by)
+    return tx.session.scalars(others.where(*alike).order_by(Invoice.id)).all()
+
+
 def _visible(tx: Tx) -> Select[MonthlyStatement]:
     own = tx.actor.participant_id
     return (
