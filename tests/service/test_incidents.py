@@ -80,3 +80,23 @@ def test_the_minimum_interest_is_charged_once_for_a_statement(world):
     for each in others:
         world.at("2027-02-23 09:00").pay(each)
     assert [each["net"] for each in world.invoices("b") if each["kind"] == "interest"] == ["100.00"]
+
+
+def test_a_debt_is_taken_from_collateral_once_also_after_a_reissue(world, owed):
+    path, call = f"/invoices/{owed['id']}", {"guarantee": 1}
+    world.at("2027-02-25 09:00").finance.post(f"{path}/call-guarantee", call)
+    world.finance.post(f"{path}/draw-deposit", expect="already_called")
+    world.finance.post(f"{path}/credit-notes", {"reason": "A wrong address.", "reissue": True})
+    again = f"/invoices/{world.at('2027-03-15 09:00').invoices('b')[-1]['id']}"
+    world.finance.post(f"{again}/call-guarantee", call, expect="already_called")
+
+
+def test_cash_covers_what_a_smaller_guarantee_has_left_open(world, owed):
+    path = f"/invoices/{owed['id']}"
+    small = world.finance.post(
+        f"/participants/{EIC['b']}/collateral", GUARANTEE | {"amount": "50000"}
+    )
+    call = {"guarantee": max(each["id"] for each in small["guarantees"])}
+    world.at("2027-02-25 09:00").finance.post(f"{path}/call-guarantee", call)
+    world.pay(owed, "50000.00")
+    assert world.finance.post(f"{path}/draw-deposit")["open_amount"] == "0.00"

@@ -1,11 +1,11 @@
 """Calling a bank guarantee after a payment incident."""
 
-from sqlalchemy import func, select
+from sqlalchemy import select
 
 from app.db.tables.billing import Invoice
 from app.db.tables.credit import Guarantee, GuaranteeCall
 from app.domain.access import Permission
-from app.domain.errors import Conflict, Invalid
+from app.domain.errors import Invalid
 from app.domain.messages import Topic
 from app.domain.text import Text
 from app.usecases.billing import invoices
@@ -40,15 +40,7 @@ def call_guarantee(tx: Tx, invoice_id: int, guarantee: int) -> None:
             currency=invoice.currency.value,
         )
         raise Invalid.at("guarantee", "unknown_guarantee", message)
-    earlier = select(func.sum(GuaranteeCall.amount)).join(Guarantee)
-    earlier = earlier.where(GuaranteeCall.invoice_id == invoice.id, Guarantee.released_at.is_(None))
-    amount = min(invoice.open_amount - int(tx.session.scalar(earlier) or 0), chosen.left)
-    if amount <= 0:
-        detail = Text(
-            "All that is open on {number} has been called. Wait for the bank's payment.",
-            number=invoice.number,
-        )
-        raise Conflict("already_called", detail)
+    amount = min(incidents.left_to_draw(tx, invoice), chosen.left)
     call = GuaranteeCall(
         guarantee_id=chosen.id, invoice_id=invoice.id, amount=amount, called_on=tx.today
     )

@@ -195,7 +195,7 @@ def draw_deposit(tx: Tx, invoice_id: int) -> None:
         incidents.require_incident(tx, invoice)
     if invoice.currency is not Currency.EUR:
         raise Conflict("no_deposit", Text("A deposit is kept in euros and cents."))
-    amount = min(invoice.open_amount, deposits.balance(tx, invoice.participant_id))
+    amount = min(incidents.left_to_draw(tx, invoice), deposits.balance(tx, invoice.participant_id))
     if not amount:
         raise Conflict("deposit_too_small", Text("The deposit is empty."))
     note = Text("Drawn for {number}", number=invoice.number)

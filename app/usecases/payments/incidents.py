@@ -5,13 +5,16 @@ from datetime import date, datetime
 from sqlalchemy import select
 
 from app.db.tables.billing import Invoice
+from app.db.tables.credit import Guarantee, GuaranteeCall
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
 from app.domain.errors import Conflict
 from app.domain.messages import Topic
 from app.domain.participants import ParticipantStatus
+from app.domain.payments import Use
 from app.domain.periods import at
 from app.domain.text import Text
+from app.usecases.billing import allocations, invoices
 from app.usecases.borders import rulebooks
 from app.usecases.frame.service import Tx, command
 from app.usecases.frame.steps import Job, TimedStep
@@ -66,6 +69,31 @@ def suspendable(tx: Tx) -> list[Participant]:
         Participant.status == ParticipantStatus.ADMITTED,
     )
     return list(tx.session.scalars(found.order_by(Participant.name)))
+
+
+def left_to_draw(tx: Tx, invoice: Invoice) -> int:
+    """What is open, less what a bank was asked for and has not paid. A reissue inherits that."""
+    chain = [*invoices.predecessors(tx, invoice), invoice]
+    of_chain = GuaranteeCall.invoice_id.in_([each.id for each in chain])
+    standing = (
+        select(GuaranteeCall).join(Guarantee).where(of_chain, Guarantee.released_at.is_(None))
+    )
+    if not (calls := tx.session.scalars(standing.order_by(GuaranteeCall.id)).all()):
+        return invoice.open_amount
+    paid_since = sum(
+        each.minor_amount
+        for link in chain
+        for each in allocations.allocations_to(tx, link)
+        if each.use is Use.PAYMENT and each.audit_position > calls[0].audit_position
+    )
+    left = invoice.open_amount - max(sum(each.amount for each in calls) - paid_since, 0)
+    if left <= 0:
+        detail = Text(
+            "All that is open on {number} has been called. Wait for the bank's payment.",
+            number=invoice.number,
+        )
+        raise Conflict("already_called", detail)
+    return left
 
 
 def require_incident(tx: Tx, invoice: Invoice) -> None:
