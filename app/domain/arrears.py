@@ -105,10 +105,9 @@ def forfeit_from(rules: ArrearsRules, due_on: date, delivery: Period) -> date | 
     return last_to_pay and max(last_to_pay, due_on) + DAY
 
 
-def incident_from(rules: ArrearsRules, calendar: Calendar, due_on: date) -> date | None:
-    """The notice goes out on the day after the due day, and the working days count from there."""
+def incident_from(rules: ArrearsRules, calendar: Calendar, noticed_on: date) -> date | None:
     days = rules.incident_working_days
-    return calendar.after(due_on + DAY, days) + DAY if days else None
+    return calendar.after(noticed_on, days) + DAY if days else None
 
 
 def ban_from(rules: ArrearsRules, due_on: date, delivery: Period) -> date | None:

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.kept_fixtures import kept_fixture
-from tests.service.european import win_at
+from tests.service.european import skip_to, win_at
 from tests.service.steps import still_open
 from tests.world import EIC
 
@@ -100,3 +100,11 @@ def test_cash_covers_what_a_smaller_guarantee_has_left_open(world, owed):
     world.at("2027-02-25 09:00").finance.post(f"{path}/call-guarantee", call)
     world.pay(owed, "50000.00")
     assert world.finance.post(f"{path}/draw-deposit")["open_amount"] == "0.00"
+
+
+def test_the_three_days_count_from_a_notice_that_an_outage_has_delayed(world, owed):
+    skip_to(world, "2027-02-25 09:00")
+    world.finance.post(f"/invoices/{owed['id']}/draw-deposit", expect="too_early")
+    assert (
+        world.at("2027-03-01 09:00").finance.items("/arrears")[0]["incident_from"] == "2027-03-03"
+    )

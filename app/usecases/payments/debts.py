@@ -6,14 +6,16 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
-from sqlalchemy import Select, bindparam, select
+from sqlalchemy import Select, bindparam, func, select
 
 from app.db.tables.billing import Invoice
+from app.db.tables.frame import AuditEntry
 from app.domain import arrears, receivables
 from app.domain.errors import Forbidden
-from app.domain.periods import DAY
+from app.domain.periods import DAY, day_of
 from app.domain.receivables import Ban, Receivable
 from app.domain.rulebook import Rulebook
+from app.usecases.billing import invoices
 from app.usecases.billing.due_days import billing_calendar
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx
@@ -52,10 +54,15 @@ def arrear_of(tx: Tx, invoice: Invoice, rulebooks: Sequence[Rulebook]) -> Arrear
 
 
 def incident_from(tx: Tx, invoice: Invoice) -> date | None:
+    """The notice is the first reminder, which an outage can delay beyond the day after the due day."""
+    if invoice.incident_on or not invoice.rulebook.arrears.incident_working_days:
+        return invoice.incident_on
+    numbers = [each.number for each in (*invoices.predecessors(tx, invoice), invoice)]
+    reminders = (AuditEntry.subject.in_(numbers), AuditEntry.action == "invoice.reminded")
+    first = tx.session.scalar(select(func.min(AuditEntry.at)).where(*reminders))
+    noticed_on = max(day_of(first or tx.now), invoice.payable_by + DAY)
     calendar = billing_calendar(tx, invoice.rulebook, invoice.border).calendar
-    return invoice.incident_on or arrears.incident_from(
-        invoice.rulebook.arrears, calendar, invoice.payable_by
-    )
+    return arrears.incident_from(invoice.rulebook.arrears, calendar, noticed_on)
 
 
 def overdue_of(tx: Tx, participant_ids: Sequence[int]) -> Sequence[Invoice]:
