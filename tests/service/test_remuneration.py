@@ -192,3 +192,10 @@ def test_a_later_months_income_raises_a_yearly_cap(world, cais):
     assert len(self_billed(skip_to(world, "2027-05-03 09:00"), "a")) == 1
     later = self_billed(skip_to(world, "2027-05-14 09:00"), "a")
     assert [each["net"] for each in later] == ["-371.50", "-49.51"]
+
+
+def test_the_rights_document_shows_what_a_late_cut_leaves(world, cais):
+    nominate(world, cais, "a", 20)
+    world.at("2027-02-28 09:00").curtail("HU-RS", *MORNING, 5)
+    listed = world.a.get(f"/rights-document?day={DAY}")["items"]
+    assert [each["mw"] for each in listed[7:13]] == [50, 5, 5, 5, 5, 50]

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from datetime import date, datetime, time
 from functools import partial
 from itertools import groupby
+from math import inf
 from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, exists, func, select
@@ -27,8 +28,10 @@ from app.usecases.messages import messages
 from app.usecases.participants import participants
 from app.usecases.rights import rights
 from app.usecases.rights.deadlines import RightDeadlines
+from app.usecases.rights.rights import Entry
 
 _AHEAD = 2 * DAY
+_IMPOSED_LOSSES = (EntryKind.CURTAILED, EntryKind.ANNULLED)
 
 
 class Nominable(NamedTuple):
@@ -92,6 +95,20 @@ class RightsDocument(NamedTuple):
         return report
 
 
+def _nominable(window: Window, entries: Sequence[Entry]) -> list[int]:
+    """Released MW stay in the document, but not in intervals that lost MW after the deadline."""
+    released = [each for each in entries if each.kind is EntryKind.RELEASED]
+    closed = min((each.audit_position for each in released), default=inf)
+    lost = [e for e in entries if e.audit_position >= closed and e.kind in _IMPOSED_LOSSES]
+    held, unused, lost_since = (
+        ledger.held(window, (each.lot for each in own)).per_step(window)
+        for own in (entries, released, lost)
+    )
+    return [
+        mw if late else mw - gone for mw, gone, late in zip(held, unused, lost_since, strict=True)
+    ]
+
+
 def document_of(tx: Tx, company: Participant, day: date) -> RightsDocument:
     whole = Window.of(Period(day, day))
     own = (Right.participant_id == company.id, Right.is_physical(), *rights.during(whole))
@@ -101,7 +118,7 @@ def document_of(tx: Tx, company: Participant, day: date) -> RightsDocument:
         entries = [each for each in view.entries if each.kind is not EntryKind.RELEASED]
         changes |= {each.audit_position for each in entries}
         window = view.right.steps.on(day)
-        if any(mw := ledger.held(window, (each.lot for each in entries)).per_step(window)):
+        if any(mw := _nominable(window, view.entries)):
             nominate_by = deadlines.nomination(view.right, day).nominate_by
             listed.append(Nominable(view.right, window, mw, nominate_by))
     return RightsDocument(company, day, len(changes) + 1, listed)
