@@ -1,5 +1,7 @@
 """Use it or sell it, financial rights, and compensation at the spread."""
 
+from decimal import Decimal
+
 import pytest
 from lxml import etree
 
@@ -199,3 +201,12 @@ def test_the_rights_document_shows_what_a_late_cut_leaves(world, cais):
     world.at("2027-02-28 09:00").curtail("HU-RS", *MORNING, 5)
     listed = world.a.get(f"/rights-document?day={DAY}")["items"]
     assert [each["mw"] for each in listed[7:13]] == [50, 5, 5, 5, 5, 50]
+
+
+def test_refunds_come_off_the_income_before_a_cap_is_shared(world, cais):
+    world.office.put("/borders/RS/compensation", {"first_month": "2027-03", "cap": "month"})
+    world.curtail("HU-RS", *MORNING, 0)
+    world.curtail("HU-RS", "2027-03-02 00:00", "2027-03-12 00:00", 0, force_majeure=True)
+    enter_spreads(world, f"{DAY} 00:00", ["0"] * 8 + ["12.40"] * 4 + ["0"] * 731)
+    skip_to(world, "2027-04-14 09:00").invoices()
+    assert sum(map(Decimal, earned(world.office, "2027-03").values())) == Decimal("750.43")

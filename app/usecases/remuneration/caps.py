@@ -1,4 +1,4 @@
-"""A border's cap on compensation: its income, less what it pays for returns and unused rights."""
+"""A border's cap on compensation: its income, less all else that it pays to holders."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -15,7 +15,7 @@ from app.domain.closing import months_of
 from app.domain.earnings import by_month
 from app.domain.money import Currency
 from app.domain.periods import Period, Timeframe, month_end, month_start
-from app.domain.remuneration import CapPeriod, Cause
+from app.domain.remuneration import CapPeriod
 from app.usecases.borders import rulebooks
 from app.usecases.frame.service import Tx
 from app.usecases.remuneration import stored, terms
@@ -73,8 +73,8 @@ def capping(tx: Tx, border: str, month: date) -> Capping:
     capped = {place: each for place, each in sorted(totals.items()) if each.under_cap}
     paid = [each.claim for each in capped.values()]
     if cap and any(paid):
-        others = (each for (_, key), each in totals.items() if key.cause is not Cause.CURTAILMENT)
-        paid = rules.within_cap(paid, _income(tx, border, months), sum(e.amount for e in others))
+        paid_first = sum(each.amount for each in totals.values() if not each.under_cap)
+        paid = rules.within_cap(paid, _income(tx, border, months), paid_first)
     adjustments = [
         Adjustment(*place, total, amount - total.amount)
         for (place, total), amount in zip(capped.items(), paid, strict=True)
