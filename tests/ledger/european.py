@@ -145,7 +145,7 @@ class EuropeanLedger(Ledger):
         free = self.model.free_for_the_month(way)
         if meanwhile == "curtail":
             self.curtail(way, [0, 30])
-        if meanwhile == "cancel":
+        if meanwhile == "cancel" or free < self.model.returned[cai]:
             self.world.office.post(f"/auctions/{auction}/cancel", REASON)
         elif self._sell(auction, way, "monthly", [free]):
             self.seen["resale"] += bool(self.model.returned[cai])

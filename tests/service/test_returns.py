@@ -5,9 +5,9 @@ from decimal import Decimal
 import pytest
 
 from tests.kept_fixtures import kept_fixture
-from tests.service.european import EU, earned, offer_hours, self_billed, skip_to, win_at
+from tests.service.european import EU, earned, offer_hours, self_billed, sell_hours, skip_to, win_at
 from tests.service.steps import enter_ntc
-from tests.world import iso
+from tests.world import EIC, iso
 
 MARCH, REASON = "HU-RS-M-2027-03", {"reason": "A good reason."}
 LATER = {"opens_at": iso("2026-11-30 10:00"), "closes_at": iso("2026-11-30 14:00")} | EU | REASON
@@ -151,3 +151,34 @@ def test_mw_that_come_back_do_not_escape_a_curtailment(world, cai, withdraws):
         world.office.post(f"/auctions/{MARCH}/cancel", REASON)
     assert world.held(cai, "2027-03-10")[:2] == [12, 20]
     assert (earned(world.b, "2027-03"), world.differences()) == ({cai: "8.00"}, [])
+
+
+def test_what_a_curtailment_takes_off_the_offer_comes_back_and_is_compensated(world, cai):
+    world.announce("HU-RS", "monthly", "2027-03", 30, **LATER)
+    give(world, cai, 20)
+    march = ("2027-03-01 00:00", "2027-04-01 00:00")
+    world.at("2026-11-30 11:00").curtail("HU-RS", *march, 5, force_majeure=True)
+    world.c.bid(MARCH, (5, "2.00"))
+    world.e.bid(MARCH, (1, "0.00"))
+    world.at("2026-11-30 14:01").office.post(f"/auctions/{MARCH}/publish")
+    assert (offered(world), world.held(cai, "2027-03-10")[0]) == ((5, 5), 0)
+    assert [earned(world.b, "2027-03", cause)[cai] for cause in ("return", "curtailment")] == [
+        f"{5 * 743 * 2}.00",
+        f"{15 * 743}.00",
+    ]
+    assert (world.b.items("/returns")[0]["mw"], world.differences()) == (5, [])
+
+
+def test_a_reduction_period_must_include_the_returns(world, cai):
+    world.announce("HU-RS", "monthly", "2027-03", 30, **LATER)
+    give(world, cai, 5)
+    period = {"start": iso("2027-03-08 06:00"), "end": iso("2027-03-08 18:00"), "atc_mw": 4}
+    body = {"atc_mw": 35, "reductions": [period]} | REASON
+    world.office.put(f"/auctions/{MARCH}/atc", body, expect={"below_returns"})
+
+
+def test_a_company_cannot_leave_while_its_return_may_come_back(world, cai):
+    bought = sell_hours(world, "b", cai, "c", "2027-03-01 00:00", "2027-04-01 00:00", 5)
+    world.announce("HU-RS", "monthly", "2027-03", 30, **LATER)
+    world.c.post("/returns", {"cai": bought, "auction": MARCH, "mw": 5})
+    world.c.post(f"/participants/{EIC['c']}/leave", expect="cannot_leave")

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from sqlalchemy import ForeignKey
+from sqlalchemy import ColumnElement, ForeignKey, Select, func, select
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.db.tables.auctions import Auction
@@ -24,3 +24,8 @@ class Return(Sealed):
 
     right: Mapped[Right] = relationship(lazy="selectin")
     auction: Mapped[Auction] = relationship(lazy="selectin")
+
+    @classmethod
+    def in_force(cls, *conditions: ColumnElement[bool]) -> Select["Return"]:
+        latest = select(func.max(cls.id)).where(*conditions).group_by(cls.right_id, cls.auction_id)
+        return select(cls).where(cls.id.in_(latest))

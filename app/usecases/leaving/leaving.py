@@ -2,12 +2,15 @@
 
 from sqlalchemy import select
 
+from app.db.tables.auctions import Auction
 from app.db.tables.billing import Invoice
 from app.db.tables.charges import Charge
 from app.db.tables.participants import Participant
+from app.db.tables.returns import Return
 from app.db.tables.rights import Right
 from app.domain.access import Permission
 from app.domain.errors import Conflict
+from app.domain.life_cycle import UNFINISHED
 from app.domain.participants import ParticipantStatus
 from app.domain.text import Text
 from app.usecases.auctions import auctions
@@ -74,7 +77,12 @@ def _ties(tx: Tx, participant: Participant) -> list[Text]:
         .join(Right)
         .where(Right.participant_id == participant.id, Charge.unbilled())
     )
+    returned = Return.in_force(
+        Return.right.has(participant_id=participant.id),
+        Return.auction.has(Auction.stage.in_(UNFINISHED)),
+    ).where(Return.mw > 0)
     found = {
+        Text("returns into an auction that is not finished"): tx.session.scalar(returned.limit(1)),
         Text("rights for future hours"): rights.holds_after(tx, participant.id, tx.now),
         Text("unpaid invoices"): tx.session.scalar(owed.limit(1)),
         Text("awards not yet invoiced"): tx.session.scalar(unbilled.limit(1)),

@@ -29,6 +29,7 @@ from app.usecases.frame.bulk import in_bulk
 from app.usecases.frame.service import Tx, command
 from app.usecases.messages import messages
 from app.usecases.publishing import awards, charges
+from app.usecases.returns import returns
 from app.usecases.rights import rights
 from app.usecases.running import changes, clearing
 from app.usecases.running.clearing import Evaluation
@@ -83,6 +84,7 @@ def release(tx: Tx, auction: Auction, evaluation: Evaluation) -> None:
     }
     charges.plan(tx, auction, [(right, bidders[eic], won_by[eic]) for eic, right in won.items()])
     cutting.cut_rights_sold_since(tx, auction.direction, product.delivery)
+    returns.give_back_what_was_not_offered(tx, auction)
     regulator_by = complaints.start_regulator_deadline(tx, auction)
     letters = [(bidder, won_by[eic], won.get(eic)) for eic, bidder in bidders.items()]
     pairs = zip(book.bidders, clearing.reasons, strict=True) if book.affordable else ()

@@ -85,7 +85,7 @@ def _obstacle(tx: Tx, right: Right, auction: Auction) -> Refusal | None:
 
 def _latest(tx: Tx, right: Right, auction: Auction) -> Return | None:
     return tx.session.scalar(
-        returns.in_force(Return.right_id == right.id, Return.auction_id == auction.id)
+        Return.in_force(Return.right_id == right.id, Return.auction_id == auction.id)
     )
 
 
@@ -184,5 +184,5 @@ def list_returns(
     """The notices in force, the newest first."""
     wanted = [Return.right.has(each) for each in rights.owned_by(tx, participant)]
     wanted += [Return.auction.has(code=auction)] if auction else []
-    page = page_of(tx, returns.in_force(*wanted).order_by(Return.id.desc()), paging, Return.mw)
+    page = page_of(tx, Return.in_force(*wanted).order_by(Return.id.desc()), paging, Return.mw)
     return page.map(partial(_view, tx))

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-from sqlalchemy import ColumnElement, Select, func, select
-
 from app.db.tables.auctions import Auction
 from app.db.tables.returns import Return
 from app.db.tables.rights import Right
@@ -11,7 +9,7 @@ from app.domain.auctions import Reduction
 from app.domain.hours import Window
 from app.domain.messages import Topic
 from app.domain.periods import local_text
-from app.domain.rights import EntryKind, cheapest
+from app.domain.rights import EntryKind, cheapest, pro_rata
 from app.domain.series import Series
 from app.domain.text import Text
 from app.usecases.capacity import ledger
@@ -20,12 +18,6 @@ from app.usecases.cuts import cutting
 from app.usecases.frame.service import Tx
 from app.usecases.messages import messages
 from app.usecases.rights import rights
-
-
-def in_force(*conditions: ColumnElement[bool]) -> Select[Return]:
-    """The latest notice for each right and auction."""
-    latest = select(func.max(Return.id)).where(*conditions)
-    return select(Return).where(Return.id.in_(latest.group_by(Return.right_id, Return.auction_id)))
 
 
 def offer_with(auction: Auction, returned_mw: int) -> tuple[list[int] | None, list[Reduction]]:
@@ -64,12 +56,42 @@ def record_giving_back(
     cutting.cut_what_came_back(tx, auction.direction, hours, {each.right.id for each in movements})
 
 
+def _standing(tx: Tx, auction: Auction) -> Sequence[Return]:
+    notices = Return.in_force(Return.auction_id == auction.id).where(Return.mw > 0)
+    return tx.session.scalars(notices.order_by(Return.id)).all()
+
+
+def give_back_what_was_not_offered(tx: Tx, auction: Auction) -> None:
+    """At publication, where a curtailment or a lower NTC has left less than was returned."""
+    (offered_mw, *_), hours = auction.offer.atc_mw, auction.product.delivery
+    if (excess_mw := (auction.returned_mw or 0) - offered_mw) <= 0:
+        return
+    returns, movements = _standing(tx, auction), []
+    for each, mw in zip(returns, pro_rata([each.mw for each in returns], excess_mw), strict=True):
+        if not mw:
+            continue
+        left = Return(
+            right_id=each.right_id, auction_id=auction.id, mw=each.mw - mw, noticed_at=tx.now
+        )
+        tx.audit("return.lowered", each.right.cai, [left], auction=auction.code, mw=left.mw)
+        movements.append(given_back(tx, each.right, auction, hours, mw))
+        body = Text(
+            "The line left no room to offer {mw} MW of your return, so {cai} holds them again. "
+            "Where a curtailment cuts them, they are compensated.",
+            mw=mw,
+            cai=each.right.cai,
+        )
+        subject = Text("Your return into {code}", code=auction.code)
+        messages.tell(tx, [each.right.participant_id], Topic.TRANSFER, subject, body)
+    auction.returned_mw = offered_mw or None
+    record_giving_back(tx, auction, hours, movements)
+
+
 def give_back(tx: Tx, auction: Auction, hours: Window) -> None:
     """What was returned into an auction that is cancelled or annulled, for these of its hours."""
     if not auction.returned_mw:
         return
-    notices = in_force(Return.auction_id == auction.id).where(Return.mw > 0).order_by(Return.id)
-    returns = tx.session.scalars(notices).all()
+    returns = _standing(tx, auction)
     movements = [given_back(tx, each.right, auction, hours, each.mw) for each in returns]
     record_giving_back(tx, auction, hours, movements)
     for each, movement in zip(returns, movements, strict=True):

@@ -57,6 +57,14 @@ def set_atc(
         notices.give_notice(tx, auction, Topic.AUCTION, text, Text("the ATC has changed"))
 
 
+def _below_returns(auction: Auction, field: str) -> Invalid:
+    message = Text(
+        "Holders have returned {mw} MW into this auction. Give an ATC that includes them.",
+        mw=auction.returned_mw or 0,
+    )
+    return Invalid.at(field, "below_returns", message)
+
+
 def _change_reductions(
     tx: Tx, auction: Auction, reductions: Sequence[Reduction], reason: str | None
 ) -> None:
@@ -66,9 +74,10 @@ def _change_reductions(
             "reason", "missing_value", Text("Changing reduction periods needs a reason.")
         )
     shows_curtailment = len(auction.reduction_rows) > len(auction.announced_reductions)
-    auction.announce_reductions(
-        _without_curtailed(auction, reductions) if shows_curtailment else reductions
-    )
+    announced = _without_curtailed(auction, reductions) if shows_curtailment else reductions
+    if any(each.atc_mw < (auction.returned_mw or 0) for each in announced):
+        raise _below_returns(auction, "reductions")
+    auction.announce_reductions(announced)
     tx.audit("auction.reductions_set", auction.code, reductions=reductions, reason=reason)
 
 
@@ -100,11 +109,7 @@ def choose_atc(tx: Tx, auction: Auction, stated: Sequence[int], reason: str | No
         )
         raise Invalid.at("atc_mw", "offered_twice", message)
     if atc_mw[0] < min([auction.returned_mw or 0, *(proposal.atc_mw or ())]):
-        message = Text(
-            "Holders have returned {mw} MW into this auction. Give an ATC that includes them.",
-            mw=auction.returned_mw or 0,
-        )
-        raise Invalid.at("atc_mw", "below_returns", message)
+        raise _below_returns(auction, "atc_mw")
     if not reason and any(
         new < old for new, old in zip(atc_mw, auction.atc_mw or (), strict=False)
     ):
