@@ -156,6 +156,7 @@ def test_a_lowered_price_is_owed_only_with_the_next_statement(world, april):
         ("0.10", "2027-05-24"),
         ("-0.10", "2027-04-23"),
     ]
+    skip_to(world, "2027-05-14 09:00").invoices()
     documents = skip_to(world, "2027-05-31 09:00").invoices("b")
     assert {(each["kind"] == "interest", each["open_amount"]) for each in documents} == {
         (False, "0.00")

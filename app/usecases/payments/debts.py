@@ -54,7 +54,7 @@ def arrear_of(tx: Tx, invoice: Invoice, rulebooks: Sequence[Rulebook]) -> Arrear
 
 
 def incident_from(tx: Tx, invoice: Invoice) -> date | None:
-    """The notice is the first reminder, which an outage can delay beyond the day after the due day."""
+    """The notice is the first reminder, which an outage can delay."""
     if invoice.incident_on or not invoice.rulebook.arrears.incident_working_days:
         return invoice.incident_on
     numbers = [each.number for each in (*invoices.predecessors(tx, invoice), invoice)]
