@@ -103,8 +103,8 @@ def test_a_corrected_price_gives_a_correcting_document_either_way(world, april):
         enter_spreads(world, "2027-03-10 08:00", [spread])
         documents = self_billed(world, "b")
     assert figures(documents, "kind", "net", "original", "open_amount") == [
-        ("credit_note", "-7430.00", None, "-7400.00"),
-        ("credit_note", "-20.00", original["id"], "-20.00"),
+        ("credit_note", "-7430.00", None, "-7420.00"),
+        ("credit_note", "-20.00", original["id"], "0.00"),
         ("invoice", "30.00", original["id"], "0.00"),
     ]
     assert "In all: 7 420.00. Korábban / Earlier: 7 450.00" in world.pdf(documents[-1])
@@ -156,11 +156,11 @@ def test_a_lowered_price_is_owed_only_with_the_next_statement(world, april):
         ("0.10", "2027-05-24"),
         ("-0.10", "2027-04-23"),
     ]
-    skip_to(world, "2027-05-14 09:00").invoices()
-    documents = skip_to(world, "2027-05-31 09:00").invoices("b")
-    assert {(each["kind"] == "interest", each["open_amount"]) for each in documents} == {
-        (False, "0.00")
-    }
+    assert {each["open_amount"] for each in self_billed(world, "b")} == {"0.00"}
+    raising = self_billed(world, "b")[-1]
+    root = valid(world.finance.get(f"/invoices/{raising['id']}/xml"))
+    assert texts(root, "DuePayableAmount") == ["0.00"]
+    assert world.differences() == []
 
 
 def test_a_statement_names_what_is_due_before_it(world):

@@ -1,6 +1,6 @@
 """Turns a billable item into a numbered, stored document. `issue` needs the lock."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from sqlalchemy import select
@@ -129,8 +129,21 @@ def _credit_notes_to_net(tx: Tx, item: BillableItem) -> list[Invoice]:
     netted = (
         each for each in found if receivables.nets_against_next(each.receivable, item.rulebook)
     )
-    # What lowers a self-billed invoice comes first off what is still to be paid for that.
-    return list(dict.fromkeys(filter(None, (item.corrects, *netted))))
+    return list(dict.fromkeys((*_of_same_supply(tx, item), *netted)))
+
+
+def _of_same_supply(tx: Tx, item: BillableItem) -> list[Invoice]:
+    """A self-billed correction is netted with these first, the newest first, either way."""
+    if not (item.is_self_billed and item.original):
+        return []
+    return [*reversed(invoices.follow_ups(tx, item.original)), item.original]
+
+
+def _debts_to_net(tx: Tx, item: BillableItem, credit: int) -> Iterator[tuple[Invoice, int]]:
+    for each in _of_same_supply(tx, item):
+        if (amount := min(credit, each.open_amount)) > 0:
+            credit -= amount
+            yield each, amount
 
 
 def _netted_against(tx: Tx, original: Invoice, credit: int) -> list[tuple[str, int]]:
@@ -149,6 +162,7 @@ def _draft(tx: Tx, item: BillableItem, credit_notes: Sequence[Invoice]) -> Draft
     document = _unnumbered(tx, item)
     netting = receivables.netting(document.gross, [each.receivable for each in credit_notes])
     netted = [(credit_note.number, amount) for credit_note, amount in netting]
+    netted += ((each.number, -part) for each, part in _debts_to_net(tx, item, -document.gross))
     if item.original and item.settles_original:
         netted = _netted_against(tx, item.original, -document.gross)
     serial = counter_of(tx, document.number_prefix).last + 1
@@ -171,6 +185,8 @@ def issue(tx: Tx, item: BillableItem, press: Press) -> Invoice:
     if printed.nav:
         queueing.add(tx, invoice, printed.nav)
     allocations.net(tx, invoice, credit_notes)
+    for debt, _ in list(_debts_to_net(tx, item, -invoice.gross)):
+        allocations.net(tx, debt, [invoice])
     _tell_participant(tx, invoice)
     return invoice
 

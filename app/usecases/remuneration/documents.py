@@ -29,6 +29,10 @@ _NETTED = (
     "It is netted on your monthly statement, and we pay you what is left."
 )
 _PAID_OUT = "Az összeget átutaljuk.\nWe pay this amount to you."
+_OWED = (
+    "Ez csökkenti, ami Önnek jár. Ami a beszámítás után marad, azt Ön fizeti vissza.\n"
+    "This lowers what you have earned. You pay back whatever is left after netting."
+)
 _HELD_BACK = (
     "Ezekre a napokra még hiányzik ár, ezért később fizetjük ki őket: {days}.\n"
     "These days still lack a price, and are paid later: {days}."
@@ -127,7 +131,7 @@ def _describe(
         stated_on = monthly_statements.next_day_of(tx, account, right.auction.rulebook)
         due_on = calendar.due_after(stated_on)
     nets = is_credit and monthly_statements.is_to_come(tx, account)
-    notes = [_NETTED if nets else _PAID_OUT] if is_credit else []
+    notes = [_NETTED if nets else _PAID_OUT] if is_credit else [_OWED]
     if waiting := sorted({day for each in changes for day in each.rows[-1].waiting_days}):
         notes.append(_HELD_BACK.format(days=", ".join(waiting)))
     return BillableItem(
