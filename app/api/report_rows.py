@@ -369,7 +369,10 @@ class RightsDocumentRowSchema(DirectedSchema):
 
 
 class RemunerationRowSchema(Shape):
-    """`amount` is without VAT, and without the `waiting_days`, which lack a price."""
+    """`amount` is without VAT, and without the `waiting_days`, which lack a price.
+
+    `lost_to_cap` is what the border's cap took off it.
+    """
 
     month = fields.String()
     cause = one_of(Cause)
@@ -383,6 +386,7 @@ class RemunerationRowSchema(Shape):
     status = one_of(RemunerationStatus)
     waiting_days = nullable(metadata={"description": "Dates, with spaces between them"})
     documents = nullable(metadata={"description": "Numbers, with spaces between them"})
+    lost_to_cap = Money()
 
 
 class RemuneratedIntervalRowSchema(Shape):

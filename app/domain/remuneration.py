@@ -24,7 +24,7 @@ class Cause(StrEnum):
 class RemunerationStatus(StrEnum):
     # Its month is still running, or has changed since it was worked out.
     PROVISIONAL = "provisional"
-    HELD_BACK = "held_back"
+    LACKS_PRICES = "lacks_prices"
     NOT_INVOICED = "not_invoiced"
     INVOICED = "invoiced"
     NOTHING_TO_PAY = "nothing_to_pay"

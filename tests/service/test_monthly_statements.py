@@ -107,7 +107,7 @@ def test_a_corrected_price_gives_a_correcting_document_either_way(world, april):
         ("credit_note", "-20.00", original["id"], "0.00"),
         ("invoice", "30.00", original["id"], "0.00"),
     ]
-    assert "In all: 7 420.00. Korábban / Earlier: 7 450.00" in world.pdf(documents[-1])
+    assert "before any cap: 7 420.00. Korábban / Earlier: 7 450.00" in world.pdf(documents[-1])
     root = valid(world.finance.get(f"/invoices/{documents[-1]['id']}/xml"))
     assert texts(root, "ExchangedDocument/TypeCode") == ["261"]
     assert world.b.get("/remunerations?period=2027-03")["items"][0]["amount"] == "7420.00"
@@ -124,7 +124,7 @@ def test_a_missing_price_holds_back_its_day_and_nothing_else(world, april):
     (task,) = (each for each in world.office.items("/tasks") if each["code"] == "price_missing")
     assert task["urgent"]
     assert "RS are missing for 2027-03-10" in task["text"]
-    assert world.b.get("/remunerations?period=2027-03")["items"][0]["status"] == "held_back"
+    assert world.b.get("/remunerations?period=2027-03")["items"][0]["status"] == "lacks_prices"
     enter_spreads(world, "2027-03-10 08:00", ["2.00"])
     assert [each["net"] for each in self_billed(world, "b")] == ["-7190.00", "-250.00"]
     assert "price_missing" not in [each["code"] for each in world.office.items("/tasks")]

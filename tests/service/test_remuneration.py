@@ -210,3 +210,4 @@ def test_refunds_come_off_the_income_before_a_cap_is_shared(world, cais):
     enter_spreads(world, f"{DAY} 00:00", ["0"] * 8 + ["12.40"] * 4 + ["0"] * 731)
     skip_to(world, "2027-04-14 09:00").invoices()
     assert sum(map(Decimal, earned(world.office, "2027-03").values())) == Decimal("750.43")
+    assert [each["lost_to_cap"] != "0.00" for each in rows(world.a, "curtailment")] == [True, False]

@@ -84,7 +84,7 @@ def annexes(change: Change) -> Iterator[Annex]:
     title = [f"{hungarian} / {english} · {change.detail}"]
     if before := change.claimed_before:
         title += [
-            f"Összesen / In all: {shown(before + change.claim)}. "
+            f"Korlát nélkül összesen / In all, before any cap: {shown(before + change.claim)}. "
             f"Korábban / Earlier: {shown(before)}. {_TAKES_BACK}"
         ]
     if len(runs) > _MOST_IN_PLAIN_TABLE:

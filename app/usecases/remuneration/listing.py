@@ -43,6 +43,7 @@ class _Entry(NamedTuple):
     status: RemunerationStatus
     waiting_days: Sequence[object] = ()
     invoice_ids: Sequence[int | None] = ()
+    lost_to_cap: int = 0
 
 
 def _status(amount: int, invoice_ids: Sequence[int | None]) -> RemunerationStatus:
@@ -65,7 +66,9 @@ def _self_billed(tx: Tx, days: Period, own: Sequence[ColumnElement[bool]]) -> It
             found = rights.matching(tx, Right.id.in_(right_ids))
             for key, earned, _ in claims.claims_of(tx, rates, found, row.month):
                 is_late = any(day <= tx.today for day in earned.waiting_days)
-                status = RemunerationStatus.HELD_BACK if is_late else RemunerationStatus.PROVISIONAL
+                status = (
+                    RemunerationStatus.LACKS_PRICES if is_late else RemunerationStatus.PROVISIONAL
+                )
                 billed = totals[row.month, key].invoice_ids if (row.month, key) in totals else ()
                 figures = (rules.mwh_of(earned.mw_minutes), earned.amount)
                 yield _Entry(row.month, key, *figures, status, earned.waiting_days, billed)
@@ -74,9 +77,10 @@ def _self_billed(tx: Tx, days: Period, own: Sequence[ColumnElement[bool]]) -> It
 def _worked_out(month: date, key: Key, total: stored.Total) -> _Entry | None:
     """None where all of it has been taken back."""
     status = _status(total.amount, total.invoice_ids)
-    status = RemunerationStatus.HELD_BACK if total.waiting_days else status
+    status = RemunerationStatus.LACKS_PRICES if total.waiting_days else status
     figures = (rules.mwh_of(total.mw_minutes), total.amount)
     entry = _Entry(month, key, *figures, status, total.waiting_days, total.invoice_ids)
+    entry = entry._replace(lost_to_cap=total.claim - total.amount)
     return entry if total.mw_minutes or total.waiting_days else None
 
 
@@ -112,7 +116,7 @@ def remuneration_report(tx: Tx, period: Period, participant: str | None = None) 
         "remunerations",
         (
             *("month", "cause", "participant", "name", "cai", "reference", "mwh", "amount"),
-            *("currency", "status", "waiting_days", "documents"),
+            *("currency", "status", "waiting_days", "documents", "lost_to_cap"),
         ),
     )
     right_of = cache(partial(tx.session.get_one, Right))
@@ -129,6 +133,7 @@ def remuneration_report(tx: Tx, period: Period, participant: str | None = None) 
                 " ".join(map(str, each.waiting_days)) or None,
                 " ".join(numbers) or None,
             ),
+            currency.exact(each.lost_to_cap),
         )
     return report
 
