@@ -15,6 +15,8 @@ from app.domain.text import Text
 _LARGEST = Decimal(100_000)
 _HOURLY, _HALF_HOURLY, _SHORTEST = RESOLUTIONS
 _MOST_FAULTS = 200
+# The limits of the coupled market, in cents. They are raised from time to time.
+_LOWEST_COUPLED, _HIGHEST_COUPLED = -500_00, 4000_00
 
 
 class StatedPrice(NamedTuple):
@@ -40,6 +42,15 @@ class PriceDay(NamedTuple):
     @property
     def known(self) -> list[int]:
         return [price for price in self.prices if price is not None]
+
+    @property
+    def is_unusual(self) -> bool:
+        return any(not _LOWEST_COUPLED <= price <= _HIGHEST_COUPLED for price in self.known)
+
+    def first_gap(self, day: date) -> datetime | None:
+        if None not in self.prices:
+            return None
+        return steps_of_day(day, step_of(self.minutes)).start_of(self.prices.index(None))
 
     def replaces(self, earlier: "PriceDay") -> bool:
         """Whether a price that was known is another now."""

@@ -66,6 +66,8 @@ def upload_market_prices(call: Call) -> ResponseReturnValue:
             count=entered["count"],
             days=entered["corrected_days"],
         )
+        if entered["corrected_days"]:
+            message = Text.joined([message, Text("What was billed at them gets a correction.")])
         return done(message, "market_prices", period=f"{day_of(prices[0].start):%Y-%m}")
 
     accepted = form.run(enter)

@@ -74,4 +74,6 @@ def test_a_known_price_is_replaced_only_when_the_office_says_so(demo):
     assert [upload("84.10").status_code for _ in range(2)] == [303, 303]
     assert (upload("8.41").status_code, stored()) == (409, "84.10")
     assert (upload("8.41", corrects="true").status_code, stored()) == (303, "8.41")
-    assert "Days corrected: 1." in words(office.get("/market-prices"))
+    shown = words(office.get("/market-prices"))
+    assert "Days corrected: 1." in shown
+    assert "The first gap: 2027-02-10 02:00 CET" in shown

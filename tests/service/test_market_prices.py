@@ -52,3 +52,11 @@ def test_a_known_price_is_kept_unless_the_caller_corrects(world):
     assert [enter("5.00")["corrected_days"] for _ in range(2)] == [0, 0]
     with refused(Conflict, "prices_differ"):
         enter("5.01")
+
+
+def test_a_price_beyond_the_markets_limits_brings_a_warning(world):
+    def warnings(price):
+        table = price_table("2027-03-10 00:00", HU=[price] * 24)
+        return world.office.post("/market-prices", table)["warnings"]
+
+    assert [len(warnings(price)) for price in ("4000", "5500", "-500", "-500.01")] == [0, 1, 0, 1]

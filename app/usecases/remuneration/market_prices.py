@@ -123,8 +123,16 @@ def enter_prices(
         raise Conflict("prices_differ", detail)
     gaps = [key for key, each in after.items() if None in each.prices]
     warnings = [Text("These days still lack prices: {days}.", days=_named(gaps))] if gaps else []
-    answer = EnteredPrices(count=len(prices), corrected_days=len(corrected), warnings=warnings)
     changed = {key: each for key, each in after.items() if each != known.get(key)}
+    if unusual := [key for key, each in changed.items() if each.is_unusual]:
+        warnings.append(
+            Text(
+                "These days have prices below -500 or above 4,000 EUR/MWh: {days}. If that is a "
+                "slip, upload the right ones before anything is paid out.",
+                days=_named(unusual),
+            )
+        )
+    answer = EnteredPrices(count=len(prices), corrected_days=len(corrected), warnings=warnings)
 
     def carry_out(locked: Tx) -> EnteredPrices:
         _store(locked, "market_prices.entered", changed)
