@@ -11,6 +11,7 @@ from pathlib import Path
 # Shown through `Text.term`.
 _STATUSES = """
     active invited switched_off struck_out yours unpaid to_be_netted to_be_paid_out held_back
+    settled
     force_majeure reversed urgent waiting to_the_office unread exclusive additional waived ended
     company_admin summer winter provisional contestation payment_incident incomplete self-billed
     financial_right emergency

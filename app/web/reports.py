@@ -109,9 +109,9 @@ def nominations_report(call: Call) -> ResponseReturnValue:
 
 @pages.page("/compensation", curtailment.compensation_statement, lane=RouteLane.DOWNLOADS)
 def compensation_report(call: Call) -> ResponseReturnValue:
-    return report_page(
-        call, Text("Compensation"), asks.ParticipantInPeriod(), curtailment.compensation_statement
-    )
+    title, page = Text("Compensation"), partial(table_page, "curtailment/compensation.html")
+    schema = asks.ParticipantInPeriod()
+    return report_page(call, title, schema, curtailment.compensation_statement, page)
 
 
 @pages.page("/reports/account", payments.account_statement, lane=RouteLane.DOWNLOADS)

@@ -52,8 +52,12 @@ def return_rights(call: Call, cai: str) -> ResponseReturnValue:
         fixed={"cai": cai},
     )
     if accepted := form.run(returns.return_rights, call):
-        warn(returns.get_return(call, accepted.answer).warnings)
-        return done(Text("Your notice is in force."), "return_list")
+        view = returns.get_return(call, accepted.answer)
+        warn(view.warnings)
+        withdrawn = Text("The return is withdrawn, and your right holds the MW again.")
+        return done(
+            Text("Your notice is in force.") if view.notice.mw else withdrawn, "return_list"
+        )
     if possible or form.refusal:
         return form.page()
     nothing = Text(

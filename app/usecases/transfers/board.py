@@ -25,6 +25,7 @@ from app.usecases.frame.service import Tx, command, query
 from app.usecases.messages import messages
 from app.usecases.participants import admissions, participants
 from app.usecases.rights import rights
+from app.usecases.rights.deadlines import RightDeadlines
 from app.usecases.transfers import transfers
 
 _MOST_OFFERS = 100
@@ -33,7 +34,7 @@ _MOST_OFFERS = 100
 class OfferView(NamedTuple):
     """The poster sees all `replies`, and another company its own.
 
-    `cais` are the reader's rights that cover the offer's hours, where it would be the seller.
+    `cais` are the reader's rights that can still move those hours, where it would be the seller.
     """
 
     offer: BoardOffer
@@ -52,11 +53,15 @@ def _load(tx: Tx, offer_id: int) -> BoardOffer:
     raise NotFound(Text("The notice board has no offer {id}.", id=offer_id))
 
 
-def _can_supply(right: Right, offer: BoardOffer) -> bool:
+def _can_supply(tx: Tx, deadlines: RightDeadlines, right: Right, offer: BoardOffer) -> bool:
     covers = right.start <= offer.start and offer.end <= right.end
-    by_hour = right.auction.rulebook.rights.transfer_unit == "hours"
-    fits = by_hour or rules.is_a_period(offer.window)
-    return right.direction == offer.direction and covers and fits
+    terms = right.auction.rulebook.rights
+    fits = terms.transfer_unit == "hours" or rules.is_a_period(offer.window)
+    if terms.transfer_deadline == "none" or not (
+        right.direction == offer.direction and covers and fits
+    ):
+        return False
+    return tx.now < deadlines.transfer(right, offer.window.period.first_day)
 
 
 def _views(tx: Tx, offers: Sequence[BoardOffer]) -> list[OfferView]:
@@ -65,7 +70,7 @@ def _views(tx: Tx, offers: Sequence[BoardOffer]) -> list[OfferView]:
     replies = tx.session.scalars(replied.order_by(BoardReply.id)).all()
     is_band = Right.auction.has(Auction.timeframe.in_(LONG_TERM))
     held = rights.matching(tx, Right.participant_id == own_id, Right.end > tx.now, is_band)
-    views = []
+    views, deadlines = [], RightDeadlines(tx, held)
     for offer in offers:
         is_own = offer.participant_id == own_id
         seen = [
@@ -74,7 +79,7 @@ def _views(tx: Tx, offers: Sequence[BoardOffer]) -> list[OfferView]:
             if each.offer_id == offer.id and (is_own or each.participant_id == own_id)
         ]
         sells = is_own == (offer.side is BoardSide.SELL)
-        cais = [each.cai for each in held if sells and _can_supply(each, offer)]
+        cais = [each.cai for each in held if sells and _can_supply(tx, deadlines, each, offer)]
         views.append(OfferView(offer, is_own, seen, cais))
     return views
 
