@@ -10,14 +10,14 @@ from sqlalchemy import text
 from stdnum.eu import eic
 
 from app.domain.access import COMMAND_LINE, TIMER, Role
-from app.domain.periods import ZONE
+from app.domain.periods import market_zone
 from app.usecases.accounts import managing, tokens
 from app.usecases.frame.service import Call, real_time, writing
 from tests.contract import shared_contract
 
 
 def local(written):
-    return datetime.fromisoformat(written).replace(tzinfo=ZONE)
+    return datetime.fromisoformat(written).replace(tzinfo=market_zone())
 
 
 def iso(written):

@@ -11,7 +11,7 @@ from marshmallow import fields, missing
 from app import gateway
 from app.api import report_rows as rows
 from app.api.routes import Routes
-from app.api.shapes import DirectedSchema, Shape, Time, Written, many, nullable, one_of, sometimes
+from app.api.shapes import OnBorderSchema, Shape, Time, Written, many, nullable, one_of, sometimes
 from app.db.tables.bidding import Channel
 from app.domain.life_cycle import Status
 from app.domain.outcomes import Outcome
@@ -47,7 +47,7 @@ def _mw(description: str) -> dict[str, object]:
     return {"description": description, "oneOf": [{"type": "integer"}, hourly, {"type": "null"}]}
 
 
-class AuctionSchema(DirectedSchema):
+class AuctionSchema(OnBorderSchema):
     id = fields.String()
     label = nullable(metadata={"description": "Its name in the legal text, such as H1"})
     timeframe = one_of(Timeframe)

@@ -6,9 +6,8 @@ from marshmallow import fields
 
 from app.api.routes import Routes
 from app.api.shapes import Money, Shape, many, nullable
-from app.domain.money import Currency
 from app.formats.requests.bidding import BidLimits, GeneralBidRules, InCurrency
-from app.usecases import bidding
+from app.usecases import bidding, borders
 from app.usecases.frame import Call
 
 routes = Routes("Bidding")
@@ -40,7 +39,10 @@ class RecentPriceSchema(Shape):
 def get_bid_rules(call: Call) -> dict[str, object]:
     """Your company's own limits on bids, and whether they need a colleague's approval."""
     rules = bidding.get_bid_rules(call)
-    limits = [{"currency": each, **rules.limits_in(each)._asdict()} for each in Currency]
+    limits = [
+        {"currency": each, **rules.limits_in(each)._asdict()}
+        for each in borders.list_currencies(call)
+    ]
     return {"max_mw": rules.max_mw, "needs_approval": rules.needs_approval, "limits": limits}
 
 

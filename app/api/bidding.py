@@ -7,9 +7,8 @@ from marshmallow import Schema, fields
 
 from app import gateway
 from app.api.routes import Routes
-from app.api.shapes import DirectedSchema, Shape, Written, many, nullable, one_of, sometimes
+from app.api.shapes import OnBorderSchema, Shape, Written, many, nullable, one_of, sometimes
 from app.db.tables.bidding import Channel
-from app.domain.auctions import Direction
 from app.domain.bids import Bid
 from app.domain.errors import NotFound
 from app.domain.outcomes import Outcome
@@ -17,11 +16,11 @@ from app.domain.periods import Timeframe
 from app.domain.product import Product
 from app.domain.sheets import Recurring, most_it_costs, standing_product
 from app.domain.text import Text
-from app.formats.requests.bidding import Replacing, StandingFor
+from app.formats.requests.bidding import Replacing, StandingFor, StandingOn
 from app.formats.results import outcome, written_bid
 from app.formats.uploads import Upload
 from app.front.lanes import RouteLane
-from app.usecases import auctions, bidding
+from app.usecases import auctions, bidding, borders
 from app.usecases.bidding import Receipt, StandingBidsView
 from app.usecases.frame import Call
 
@@ -111,7 +110,7 @@ class SheetSchema(ReceiptSchema, ReadingSchema, CountingSchema):
     amount = sometimes(fields.String(), _IF_WON)
 
 
-class StandingBidsSchema(DirectedSchema, StandingReceiptSchema, ReadingSchema):
+class StandingBidsSchema(OnBorderSchema, StandingReceiptSchema, ReadingSchema):
     """`most_it_costs` is for a day of 24 hours."""
 
     timeframe = fields.String()
@@ -212,20 +211,25 @@ def list_standing_bids(call: Call, timeframe: Timeframe) -> list[dict[str, objec
 @routes.put(
     _STANDING,
     bidding.set_standing,
-    query=StandingFor,
+    query=StandingOn,
     upload=NewSheetSchema,
     returns=StandingReceiptSchema,
     lane=RouteLane.SHEETS,
 )
 def set_standing_bids(
-    call: Call, source: str, sink: str, timeframe: Timeframe, upload: Upload
+    call: Call,
+    source: str,
+    sink: str,
+    timeframe: Timeframe,
+    upload: Upload,
+    border: str | None = None,
 ) -> dict[str, object]:
     """Set bids for every coming auction of a direction and timeframe, by default the shadow ones.
 
     `hour` goes by the clock, in the border's resolution. A bid without one is for every interval,
     in addition to any bids for single ones. A band's bids have none.
     """
-    recurring = Recurring(Direction(source, sink), timeframe)
+    recurring = Recurring(borders.find_direction(call, source, sink, border), timeframe)
     receipt = bidding.set_standing(call, recurring, upload)
     gateway.leave_the_sheets_lane()
     current = bidding.get_standing(call, recurring)
@@ -236,15 +240,20 @@ def set_standing_bids(
 @routes.post(
     f"{_STANDING}/check",
     bidding.check_standing,
-    query=StandingFor,
+    query=StandingOn,
     upload=NewSheetSchema,
     returns=DryRunSchema,
 )
 def check_standing_bids(
-    call: Call, source: str, sink: str, timeframe: Timeframe, upload: Upload
+    call: Call,
+    source: str,
+    sink: str,
+    timeframe: Timeframe,
+    upload: Upload,
+    border: str | None = None,
 ) -> dict[str, object]:
     """A dry run: each hour's standing bids as they are read. Nothing is stored."""
-    recurring = Recurring(Direction(source, sink), timeframe)
+    recurring = Recurring(borders.find_direction(call, source, sink, border), timeframe)
     checked = bidding.check_standing(call, recurring, upload)
     current = bidding.get_standing(call, recurring)
     reading = reading_of(current.guide.product, checked.bids)
@@ -254,13 +263,17 @@ def check_standing_bids(
 @routes.delete(
     _STANDING,
     bidding.withdraw_standing,
-    query=StandingFor,
+    query=StandingOn,
     returns=ReceiptSchema,
     lane=RouteLane.SHEETS,
 )
-def withdraw_standing_bids(call: Call, source: str, sink: str, timeframe: Timeframe) -> Receipt:
+def withdraw_standing_bids(
+    call: Call, source: str, sink: str, timeframe: Timeframe, border: str | None = None
+) -> Receipt:
     """Withdraw your standing bids for a direction."""
-    return bidding.withdraw_standing(call, Recurring(Direction(source, sink), timeframe))
+    return bidding.withdraw_standing(
+        call, Recurring(borders.find_direction(call, source, sink, border), timeframe)
+    )
 
 
 @routes.get("/receipt-key", bidding.receipt_key, returns=ReceiptKeySchema)

@@ -26,13 +26,23 @@ class SessionSchema(Shape):
 
 
 class BorderSchema(Shape):
-    country = fields.String()
+    id = fields.String()
+    country = fields.Function(
+        lambda border: border.id, metadata={"type": "string", "description": "The same as its id"}
+    )
     name = fields.String()
-    area_eic = nullable()
+    zones = fields.List(fields.String())
+    area_eic = nullable(attribute="neighbour.eic")
+    days_off = fields.List(fields.String())
+    issuer = fields.String()
+    currency = nullable()
+    retired = fields.Boolean()
     imports = fields.Boolean()
     exports = fields.Boolean()
     needs_consent = fields.Boolean()
-    shares_days_off = fields.Boolean()
+    shares_days_off = fields.Function(
+        lambda border: border.neighbour.country in border.days_off, metadata={"type": "boolean"}
+    )
     holds_daily = fields.Boolean()
     checks_credit = fields.Function(lambda b: bool(b.checks_credit), metadata={"type": "boolean"})
     financial_rights = fields.Function(
@@ -96,7 +106,7 @@ def add_border(call: Call, **body: Any) -> Border:
 
 
 @routes.patch(
-    "/borders/<country>", running.change_border, body=asks.BorderChange, returns=BorderSchema
+    "/borders/<country>", running.change_border, body=asks.BorderPatch, returns=BorderSchema
 )
 def change_border(call: Call, country: str, **body: Any) -> Border:
     """Change a border. Auctions already announced keep their rulebook."""

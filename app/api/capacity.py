@@ -7,7 +7,7 @@ from marshmallow import fields
 from app.api.routes import Routes
 from app.api.shapes import (
     CountSchema,
-    DirectedSchema,
+    OnBorderSchema,
     Shape,
     Time,
     many,
@@ -30,7 +30,7 @@ from app.usecases.frame import Call, Page
 routes = Routes("Borders and capacity")
 
 
-class CapacitySchema(DirectedSchema):
+class CapacitySchema(OnBorderSchema):
     start = Time()
     end = Time()
     ntc_mw = fields.Integer()
@@ -48,7 +48,7 @@ class ForecastFallSchema(Shape):
     reason = nullable(attribute="entry.reason")
 
 
-class ForecastSchema(DirectedSchema):
+class ForecastSchema(OnBorderSchema):
     month = fields.Function(lambda row: f"{row.month:%Y-%m}", metadata={"type": "string"})
     ttc_mw = nullable(fields.Integer)
     ntc_mw = nullable(fields.Integer)

@@ -8,13 +8,13 @@ from marshmallow.utils import get_value
 from app.api import report_rows as rows
 from app.api.rights import OfRightSchema, SpanSchema
 from app.api.routes import Routes
-from app.api.shapes import DirectedSchema, Money, Quantity, Shape, Time, many, nullable, sometimes
+from app.api.shapes import Money, OnBorderSchema, Quantity, Shape, Time, many, nullable, sometimes
 from app.db.tables.curtailment import Curtailment
 from app.formats.reports import Report
 from app.formats.requests import rights as asks
 from app.formats.requests.curtailment import CurtailmentOrder, NewCurtailment
 from app.formats.requests.participants import Reason
-from app.usecases import curtailment
+from app.usecases import curtailment, cuts
 from app.usecases.curtailment import Plan
 from app.usecases.frame import Call, Page
 
@@ -49,7 +49,7 @@ class CurtailmentPreviewSchema(Shape):
     fingerprint = fields.String()
 
 
-class CurtailmentNoticeSchema(DirectedSchema):
+class CurtailmentNoticeSchema(OnBorderSchema):
     id = fields.Integer()
     start = Time()
     end = Time()
@@ -127,10 +127,10 @@ def reverse_curtailment(call: Call, curtailment_id: int, reason: str) -> dict[st
 
 @routes.get(
     "/compensation",
-    curtailment.compensation_statement,
+    cuts.compensation_statement,
     query=asks.ParticipantInPeriod,
     report=[rows.CompensationRowSchema],
 )
 def get_compensation_statement(call: Call, **wanted: Any) -> Report:
     """The statement of compensation for a month or a year, with the hours behind each amount."""
-    return curtailment.compensation_statement(call, **wanted)
+    return cuts.compensation_statement(call, **wanted)

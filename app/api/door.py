@@ -31,6 +31,7 @@ from app.api import (
     issuers,
     jao,
     leaving,
+    market,
     messages,
     monthly_statements,
     nominations,
@@ -70,7 +71,7 @@ _SUBJECTS = (
     *(participants, leaving, deposits, credit),
     *(messages, complaints),
     events,
-    *(borders, capacity),
+    *(borders, market, capacity),
     *(downloads, entsoe),
     *(accounts, audit),
 )

@@ -8,14 +8,13 @@ from app.api.bidding import NewSheetSchema, ReadingSchema, ReceiptSchema, Warned
 from app.api.bundles import NewSheetsSchema
 from app.api.routes import Routes
 from app.api.shapes import Shape, Time, many, nullable, one_of
-from app.domain.auctions import Direction
 from app.domain.drafts import DraftStatus
 from app.domain.periods import Timeframe
 from app.domain.sheets import Recurring
 from app.formats.requests.bidding import DraftChoice, DraftFilter, Submitting, SubmittingStanding
 from app.formats.uploads import Upload
 from app.front.lanes import RouteLane
-from app.usecases import bidding
+from app.usecases import bidding, borders
 from app.usecases.bidding import DraftOutcomes
 from app.usecases.frame import Call
 
@@ -103,10 +102,16 @@ def save_draft(call: Call, code: str, upload: Upload, submit: bool) -> DraftOutc
     **_IN_THE_LANE,
 )
 def save_standing_draft(
-    call: Call, source: str, sink: str, timeframe: Timeframe, upload: Upload, submit: bool
+    call: Call,
+    source: str,
+    sink: str,
+    timeframe: Timeframe,
+    upload: Upload,
+    submit: bool,
+    border: str | None = None,
 ) -> DraftOutcomes:
     """Save a draft of standing bids, as where a colleague must approve them."""
-    recurring = Recurring(Direction(source, sink), timeframe)
+    recurring = Recurring(borders.find_direction(call, source, sink, border), timeframe)
     return bidding.save_standing_draft(call, recurring, upload, submit)
 
 

@@ -1,17 +1,18 @@
 """Issuers and rates."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from marshmallow import fields
 
 from app.api.routes import Routes
 from app.api.shapes import CountSchema, Shape, many, nullable
-from app.db.tables.issuers import Issuer, Rate
+from app.db.tables.issuers import Issuer, Office, Rate
 from app.formats.documents import load_json
 from app.formats.rates import read_rates
 from app.formats.requests import issuers as asks
 from app.formats.uploads import Upload
-from app.usecases import issuers
+from app.usecases import borders, issuers
 from app.usecases.frame import Call, Page
 
 routes = Routes("Billing")
@@ -25,8 +26,16 @@ class BankAccountSchema(Shape):
     bic = nullable()
 
 
-class IssuerSchema(Shape):
+class OfficeSchema(Shape):
+    id = fields.String()
     country = fields.String()
+    currency = fields.String(metadata={"description": "That of its books"})
+    languages = fields.List(fields.String())
+
+
+class IssuerSchema(Shape):
+    id = fields.String()
+    country = fields.String(attribute="office.country")
     name = fields.String()
     address = fields.String()
     postcode = nullable(attribute="details.postcode")
@@ -48,6 +57,27 @@ class RateSchema(Shape):
     value = fields.String()
 
 
+@routes.get("/offices", borders.list_offices, page=OfficeSchema, paged=False)
+def list_offices(call: Call) -> Sequence[Office]:
+    """The offices that can issue documents, also those whose details are not filled in."""
+    return borders.list_offices(call)
+
+
+@routes.post(
+    "/offices", borders.add_office, body=asks.NewOffice, returns=OfficeSchema, created=True
+)
+def add_office(call: Call, **body: Any) -> Office:
+    """Add an issuer. It needs its details and its VAT rate before its first invoice."""
+    return borders.get_office(call, borders.add_office(call, **body))
+
+
+@routes.put("/offices/<issuer>", borders.change_office, body=asks.OfficeTerms, returns=OfficeSchema)
+def change_office(call: Call, issuer: str, **body: Any) -> Office:
+    """Change an issuer's languages or, until it has books, its country and currency."""
+    borders.change_office(call, issuer, **body)
+    return borders.get_office(call, issuer)
+
+
 @routes.get("/issuers", issuers.list_issuers, page=IssuerSchema, paged=False)
 def list_issuers(call: Call) -> list[Issuer]:
     """The issuers whose details are filled in."""
@@ -56,7 +86,7 @@ def list_issuers(call: Call) -> list[Issuer]:
 
 @routes.put("/issuers/<country>", issuers.set_issuer, body=asks.IssuerDetails, returns=IssuerSchema)
 def set_issuer(call: Call, country: str, **details: Any) -> Issuer | None:
-    """Fill in or change the details of the HU, AT or SK office."""
+    """Fill in or change the details of an office. `country` is its id."""
     issuers.set_issuer(call, country, **details)
     return issuers.list_issuers(call)[country]
 
@@ -85,7 +115,7 @@ def enter_rates(call: Call, upload: Upload) -> dict[str, int]:
     """Enter rates, as JSON or as a file. A second value for a series and day replaces the first."""
     if upload.kind == "json":
         return {"count": issuers.enter_rates(call, **asks.Rates().read(load_json(upload.data)))}
-    return {"count": issuers.enter_rates(call, read_rates(upload.data))}
+    return {"count": issuers.enter_rates(call, read_rates(upload.data, issuers.list_series(call)))}
 
 
 @routes.delete("/rates/<series>/<day>", issuers.delete_rate)

@@ -28,9 +28,7 @@ blueprint = Blueprint("jao", __name__, url_prefix="/OWSMP")
 # The first three keep their places, for scripts that count on them.
 _FIRST = (Timeframe.YEARLY, Timeframe.MONTHLY, Timeframe.DAILY)
 _HORIZONS = {each.value: each for each in (*_FIRST, *Timeframe) if each is not Timeframe.SHADOW}
-_ID = re.compile(
-    r"([A-Z]{2})-([A-Z]{2})-[YSQMWDI]-[A-Z-]{11}([0-9]{2})([0-9]{2})([0-9]{2})-[0-9]{2}"
-)
+_ID = re.compile(r"([-A-Z0-9]+)-[YSQMWDI]-[A-Z-]{11}([0-9]{2})([0-9]{2})([0-9]{2})-[0-9]{2}")
 _ONE_PAGE = Paging(limit=400)
 _Handler = Callable[[], Response]
 
@@ -84,17 +82,22 @@ def _day(written: str) -> date | None:
     return day if day.year in YEARS else None
 
 
-def _corridor_and_days() -> tuple[str, str, Period] | None:
-    ends = re.fullmatch("([A-Z]{2})-([A-Z]{2})", request.args.get("corridor", "").upper())
+def _direction(corridor: str) -> Direction | None:
+    ways = (way for border in borders.list_borders(_call()) for way in border.both_ways)
+    return next((way for way in ways if way.corridor == corridor), None)
+
+
+def _corridor_and_days() -> tuple[Direction, Period] | None:
+    way = _direction(request.args.get("corridor", "").upper())
     first = _day(request.args.get("fromdate", ""))
     last = _day(request.args["todate"]) if "todate" in request.args else first
-    return (ends[1], ends[2], Period(first, last)) if ends and first and last else None
+    return (way, Period(first, last)) if way and first and last else None
 
 
 @_route("/getcorridors")
 def corridors() -> Response:
     ways = (way for border in borders.list_borders(_call()) for way in border.directions)
-    return _answer([{"value": "-".join(way)} for way in ways])
+    return _answer([{"value": way.corridor} for way in ways])
 
 
 @_route("/gethorizons")
@@ -111,11 +114,11 @@ def _identification(view: AuctionView) -> str:
     if view.timeframe.long_term:
         kind = f"{view.timeframe[0].upper()}-BASE-------"
     number = view.period.clock_hours[0] + 1
-    return f"{'-'.join(view.direction)}-{kind}{view.period.first_day:%y%m%d}-{number:02}"
+    return f"{view.direction.corridor}-{kind}{view.period.first_day:%y%m%d}-{number:02}"
 
 
 def _products(view: AuctionView) -> list[dict[str, Any]]:
-    corridor = {"corridorCode": "-".join(view.direction)}
+    corridor = {"corridorCode": view.direction.corridor}
     if view.product.is_band:
         return [corridor | {"productIdentification": "BASE------", "productHour": None}]
     return [corridor | _product_names(view.product, each) for each in view.product.intervals]
@@ -174,7 +177,7 @@ def _auction(view: AuctionView, figures: list[auctions.Figures]) -> dict[str, An
         "horizonName": "Daily"
         if view.timeframe is Timeframe.SHADOW
         else view.timeframe.capitalize(),
-        "corridorCode": "-".join(view.direction),
+        "corridorCode": view.direction.corridor,
         "cancelled": False,
         "marketPeriodStart": _utc(view.period.start),
         "marketPeriodStop": _utc(view.period.end),
@@ -194,11 +197,9 @@ def _auction(view: AuctionView, figures: list[auctions.Figures]) -> dict[str, An
     }
 
 
-def _published(
-    source: str, sink: str, period: Period, timeframe: Timeframe | None
-) -> list[AuctionView]:
+def _published(way: Direction, period: Period, timeframe: Timeframe | None) -> list[AuctionView]:
     wanted = AuctionFilter(
-        source, sink, None, timeframe, [Status.PUBLISHED], period, soonest_first=True
+        *way.ends, way.border, timeframe, [Status.PUBLISHED], period, soonest_first=True
     )
     found = auctions.list_auctions(_call(), wanted, _ONE_PAGE).items
     return sorted(found, key=lambda view: view.period.start)
@@ -215,14 +216,14 @@ def auction_list() -> Response:
     asked, timeframe = _corridor_and_days(), _HORIZONS.get(request.args.get("horizon", "").lower())
     if not asked or not timeframe:
         return _answer([])
-    source, sink, period = asked
+    way, period = asked
     if request.args.get("shadow", "").lower() in ("1", "true"):
         timeframe = Timeframe.SHADOW
     starts_early = timeframe.long_term or _is_for_a_month(period)
     if starts_early and period.first_day < period.last_day:
         # A query for March starts on 28 February, when March begins in UTC.
         period = Period(period.first_day + DAY, period.last_day)
-    return _answer_once(_published(source, sink, period, timeframe), _auctions)
+    return _answer_once(_published(way, period, timeframe), _auctions)
 
 
 def _auctions(views: Sequence[AuctionView]) -> Iterator[dict[str, Any]]:
@@ -234,8 +235,9 @@ def _auctions(views: Sequence[AuctionView]) -> Iterator[dict[str, Any]]:
 def bid_list() -> Response:
     wanted = request.args.get("auctionid", "")
     parts = _ID.fullmatch(wanted)
-    day = parts and _day(f"20{parts[3]}-{parts[4]}-{parts[5]}")
-    found = _published(parts[1], parts[2], Period(day, day), None) if parts and day else []
+    day = _day(f"20{parts[2]}-{parts[3]}-{parts[4]}") if parts else None
+    way = _direction(parts[1]) if parts else None
+    found = _published(way, Period(day, day), None) if way and day else []
     named = [view for view in found if _identification(view) == wanted]
     return _answer_once(named, lambda views: chain.from_iterable(map(_bids, views)))
 
@@ -271,10 +273,11 @@ def _bids(view: AuctionView) -> Iterator[dict[str, Any]]:
 def curtailment_list() -> Response:
     if not (asked := _corridor_and_days()):
         return _answer([])
-    source, sink, period = asked
-    border = Direction(source, sink).border
+    way, period = asked
     rows = []
-    for each in reversed(curtailment.list_curtailments(_call(), _ONE_PAGE, border, period).items):
+    for each in reversed(
+        curtailment.list_curtailments(_call(), _ONE_PAGE, way.border, period).items
+    ):
         undone = [each.window.start_of(n) >= each.in_force.end for n in range(len(each.window))]
         runs = each.window.runs(zip(each.before_mw, each.remaining_mw, undone, strict=True))
         rows += [
@@ -288,6 +291,6 @@ def curtailment_list() -> Response:
                 "isCancelled": is_undone,
             }
             for start, end, (before, remaining, is_undone) in runs
-            if each.direction == (source, sink)
+            if each.direction == way
         ]
     return _answer(rows)

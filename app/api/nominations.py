@@ -8,11 +8,11 @@ from marshmallow import Schema, fields
 
 from app.api.rights import OfRightSchema
 from app.api.routes import Routes
-from app.api.shapes import DirectedSchema, Shape, Time, many, nullable, one_of
+from app.api.shapes import OnBorderSchema, Shape, Time, many, nullable, one_of
 from app.db.tables.nominations import Partner
-from app.domain.auctions import Direction
 from app.domain.nominations import NominationStatus
 from app.formats.requests import rights as asks
+from app.formats.requests.auctions import OnBorder
 from app.formats.requests.nominations import (
     DefaultPartner,
     DueDays,
@@ -23,7 +23,7 @@ from app.formats.requests.nominations import (
     Nominations,
 )
 from app.formats.uploads import Upload
-from app.usecases import nominations
+from app.usecases import borders, nominations
 from app.usecases.frame import Call, Page
 from app.usecases.nominations import ConfirmedUse, Default, Matching
 from app.usecases.rights import DayUse
@@ -76,7 +76,7 @@ class NominatedInFullSchema(Shape):
     warnings = fields.List(fields.String(), metadata={"description": "Why others were left out"})
 
 
-class DefaultNominationSchema(DirectedSchema):
+class DefaultNominationSchema(OnBorderSchema):
     partner = nullable()
 
 
@@ -164,18 +164,24 @@ def list_default_nominations(call: Call) -> list[Default]:
 @routes.put(
     "/default-nominations/<source>/<sink>",
     nominations.set_default,
+    query=OnBorder,
     body=DefaultPartner,
     returns=DefaultWarningsSchema,
 )
-def set_default_nomination(call: Call, source: str, sink: str, **body: Any) -> dict[str, object]:
+def set_default_nomination(
+    call: Call, source: str, sink: str, border: str | None = None, **body: Any
+) -> dict[str, object]:
     """Have whatever you leave unnominated nominated in full, an hour before its deadline."""
-    return {"warnings": nominations.set_default(call, Direction(source, sink), **body)}
+    direction = borders.find_direction(call, source, sink, border)
+    return {"warnings": nominations.set_default(call, direction, **body)}
 
 
-@routes.delete("/default-nominations/<source>/<sink>", nominations.remove_default)
-def remove_default_nomination(call: Call, source: str, sink: str) -> None:
+@routes.delete("/default-nominations/<source>/<sink>", nominations.remove_default, query=OnBorder)
+def remove_default_nomination(
+    call: Call, source: str, sink: str, border: str | None = None
+) -> None:
     """End a default. What it has nominated stands."""
-    nominations.remove_default(call, Direction(source, sink))
+    nominations.remove_default(call, borders.find_direction(call, source, sink, border))
 
 
 @routes.post(

@@ -32,6 +32,7 @@ class BoardOfferSchema(Shape):
     participant_name = fields.String(attribute="offer.participant.name")
     source = fields.String(attribute="offer.source", data_key="from")
     sink = fields.String(attribute="offer.sink", data_key="to")
+    border = fields.String(attribute="offer.border")
     start = Time(attribute="offer.start")
     end = Time(attribute="offer.end")
     mw = fields.Integer(attribute="offer.mw")

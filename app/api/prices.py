@@ -7,7 +7,7 @@ from marshmallow import fields
 from app import gateway
 from app.api import report_rows as rows
 from app.api.routes import Routes
-from app.api.shapes import DirectedSchema, Shape, nullable
+from app.api.shapes import OnBorderSchema, Shape, nullable
 from app.formats.reports import Report
 from app.formats.requests import auctions as asks
 from app.front.lanes import RouteLane
@@ -24,7 +24,7 @@ class MeanSchema(Shape):
     requested_mw = fields.Integer()
 
 
-class PriceAveragesSchema(DirectedSchema):
+class PriceAveragesSchema(OnBorderSchema):
     base = fields.Nested(MeanSchema)
     peak = fields.Nested(MeanSchema)
     hours_without_rate = fields.Integer()

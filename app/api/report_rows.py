@@ -93,6 +93,7 @@ class WhatIfRowSchema(Shape):
 class PortfolioRowSchema(Shape):
     source = sometimes(fields.String(data_key="from"), "Unless you name a direction")
     sink = sometimes(fields.String(data_key="to"), "Unless you name a direction")
+    border = sometimes(fields.String(), "Unless you name a direction")
     start = Time()
     end = sometimes(Time(), "With `joined`")
     won = fields.Integer()

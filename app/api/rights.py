@@ -42,6 +42,7 @@ class RightSchema(OfRightSchema):
     auction = fields.String(attribute="right.auction.code")
     source = fields.String(attribute="right.source", data_key="from")
     sink = fields.String(attribute="right.sink", data_key="to")
+    border = fields.String(attribute="right.border")
     timeframe = one_of(Timeframe, attribute="right.auction.timeframe")
     start = Time(attribute="right.start")
     end = Time(attribute="right.end")

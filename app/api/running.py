@@ -6,7 +6,7 @@ from marshmallow import fields
 
 from app.api.auctions import AuctionSchema, get_auction
 from app.api.routes import Routes
-from app.api.shapes import DirectedSchema, Shape, Time, many, nullable, one_of
+from app.api.shapes import OnBorderSchema, Shape, Time, many, nullable, one_of
 from app.domain.auctions import LongTermDays
 from app.domain.periods import Timeframe, period_name
 from app.formats.requests import auctions as asks
@@ -35,7 +35,7 @@ class AnnouncedPlanSchema(Shape):
     warnings = fields.List(fields.String())
 
 
-class PlannedAuctionSchema(DirectedSchema):
+class PlannedAuctionSchema(OnBorderSchema):
     id = fields.String()
     timeframe = one_of(Timeframe)
     period = fields.String(attribute="period_name")

@@ -16,6 +16,7 @@ from app.domain.events import WebhookStatus
 from app.domain.invoices import Kind
 from app.domain.life_cycle import Status
 from app.domain.messages import MailStatus, Topic
+from app.domain.money import Currency
 from app.domain.nav import ReportStatus
 from app.domain.nominations import NominationStatus
 from app.domain.outcomes import Outcome
@@ -28,6 +29,7 @@ from app.domain.rights import EntryKind
 from app.domain.transfers import BoardSide, ReturnStatus, TransferStatus
 from app.formats.reports import WRITERS
 from app.formats.requests.base import Request
+from app.translations import NAMES
 from app.usecases.books import MonthStatus
 
 _ENUMERATIONS: Mapping[str, Iterable[str]] = {
@@ -39,6 +41,8 @@ _ENUMERATIONS: Mapping[str, Iterable[str]] = {
     "CapPeriod": CapPeriod,
     "CollateralKind": CollateralKind,
     "ComplaintStatus": ComplaintStatus,
+    "Currency": Currency,
+    "Language": NAMES,
     "DraftStatus": DraftStatus,
     "InvoiceKind": Kind,
     "InvoiceStatus": State,

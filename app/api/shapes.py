@@ -9,14 +9,14 @@ from marshmallow import Schema, fields
 from marshmallow.utils import get_value
 
 from app.domain.money import Currency
-from app.domain.periods import ZONE
+from app.domain.periods import market_zone
 
 
 class Time(fields.DateTime):
-    """ISO 8601 with Budapest's offset."""
+    """ISO 8601 with the market's offset."""
 
     def _serialize(self, value: datetime | None, *_: Any, **__: Any) -> str | None:
-        return value.astimezone(ZONE).isoformat() if value else None
+        return value.astimezone(market_zone()).isoformat() if value else None
 
 
 class Money(fields.String):
@@ -107,3 +107,7 @@ class ProblemSchema(Shape):
     code = fields.String()
     detail = fields.String()
     errors = sometimes(many(FaultSchema), "For bad input")
+
+
+class OnBorderSchema(DirectedSchema):
+    border = fields.String(attribute="direction.border")

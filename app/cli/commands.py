@@ -66,11 +66,16 @@ def clear_book(
 @tieline.command()
 @click.option("--sandbox", is_flag=True, help="For training. It can never be changed later.")
 @click.option("--now", metavar="TIME", help="Where the sandbox's clock starts.")
-def init(sandbox: bool, now: str | None) -> None:
+@click.option(
+    "--market",
+    type=click.File("rb"),
+    help="A new installation's zones, borders and issuers, in TOML.",
+)
+def init(sandbox: bool, now: str | None, market: BinaryIO | None) -> None:
     """Create the database, or upgrade it."""
     from app.cli import installation
 
-    installation.init(sandbox, now)
+    installation.init(sandbox, now, market.read() if market else None)
 
 
 @tieline.group()

@@ -8,7 +8,9 @@ import click
 
 from app.domain.access import COMMAND_LINE, TIMER, Scope
 from app.domain.errors import Invalid
+from app.domain.periods import use_market_zone
 from app.domain.text import Text
+from app.formats.market import read_market
 from app.formats.requests.accounts import NewUser
 from app.formats.tables import times
 from app.formats.tables.numbers import Unreadable
@@ -31,17 +33,20 @@ def ready_service(port: int | None = None) -> Service:
     return service
 
 
-def init(sandbox: bool, now: str | None) -> None:
+def init(sandbox: bool, now: str | None, market_file: bytes | None) -> None:
     if now is not None and not sandbox:
         raise Invalid.at(
             "--now", "needs_sandbox", Text("Only a sandbox has its own clock. Add --sandbox.")
         )
+    market = None if market_file is None else read_market(market_file)
+    if market:
+        use_market_zone(market.operator["time_zone"])
     try:
         start = None if now is None else times.instant(now)
     except Unreadable as error:
         raise Invalid.at("--now", error.code, error.message) from None
     service = open_service()
-    if operations.initialise(service, sandbox=sandbox, now=start):
+    if operations.initialise(service, sandbox=sandbox, now=start, market=market):
         click.echo("The database is ready. Add a first user: tieline user add EMAIL --role admin")
     else:
         click.echo("The database is up to date.")

@@ -13,6 +13,7 @@ from sqlalchemy.orm import Session
 
 from app.db.tables.base import Base, Sealed
 from app.db.tables.frame import AuditEntry, Installation
+from app.domain.auctions import Direction
 from app.domain.text import Text
 
 GENESIS = "0" * 64
@@ -24,7 +25,7 @@ def _plain(value: object) -> str:
         return sha256(value).hexdigest()
     if isinstance(value, datetime):
         return value.astimezone(UTC).isoformat(timespec="microseconds")
-    if isinstance(value, date | Decimal | Text):
+    if isinstance(value, date | Decimal | Text | Direction):
         return str(value)
     raise TypeError(f"{type(value)} has no canonical form")
 

@@ -11,7 +11,7 @@ from typing import Any
 from app.domain.access import COMMAND_LINE, STAFF_ROLES, Role
 from app.domain.life_cycle import Status
 from app.domain.nominations import DayNomination
-from app.domain.periods import ZONE, Timeframe, day_of
+from app.domain.periods import Timeframe, day_of, market_zone
 from app.domain.statements import BankEntry, Statement
 from app.formats.requests.auctions import NewAuction
 from app.formats.requests.participants import NewParticipant
@@ -56,7 +56,7 @@ def fixture(name: str) -> bytes:
 
 
 def moment(written: str) -> datetime:
-    return datetime.fromisoformat(written).replace(tzinfo=ZONE)
+    return datetime.fromisoformat(written).replace(tzinfo=market_zone())
 
 
 def sheet(bids: Sequence[dict[str, Any]]) -> Upload:

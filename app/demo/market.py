@@ -170,7 +170,7 @@ def _fall_back(driver: Driver, today: date) -> None:
 
 def _daily(driver: Driver) -> None:
     for key, price in (("a", "2.10"), ("b", "1.85"), ("c", "3.40"), ("f", "0.95")):
-        for way in (Direction("SK", "HU"), Direction("HU", "SK")):
+        for way in (Direction("SK", "HU", "SK"), Direction("HU", "SK", "SK")):
             bidding.set_standing(
                 driver.trader(key), Recurring(way), sheet([{"mw": 110, "price": price}])
             )
@@ -188,8 +188,8 @@ def _daily(driver: Driver) -> None:
 def _this_week(driver: Driver) -> None:
     driver.move_to("2027-02-09 07:00")
     for border in borders.list_borders(driver.office):
-        timeframe = Timeframe.SHADOW if border.country == "SK" else Timeframe.DAILY
-        running.set_schedule(driver.office, border.country, timeframe)
+        timeframe = Timeframe.SHADOW if border.id == "SK" else Timeframe.DAILY
+        running.set_schedule(driver.office, border.id, timeframe)
     _trade_daily(driver, "02-09")
     _fall_back(driver, date(2027, 2, 9))
     driver.move_to("2027-02-10 07:00")

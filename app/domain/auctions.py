@@ -11,15 +11,22 @@ from typing import NamedTuple
 from app.domain.calendar import Calendar
 from app.domain.errors import Invalid
 from app.domain.hours import step_of, stored_minutes
-from app.domain.periods import DAY, ZONE, Period, Timeframe, at, day_of, local_text, month_start
+from app.domain.periods import (
+    DAY,
+    Period,
+    Timeframe,
+    at,
+    day_of,
+    local_text,
+    market_zone,
+    month_start,
+)
 from app.domain.periods import period_name as name_of_period
 from app.domain.product import ProductKind, Shrinkage
 from app.domain.rulebook import Rulebook
 from app.domain.series import Series
 from app.domain.text import Text
 
-HOME = "HU"
-HOME_AREA = "10YHU-MAVIR----U"
 # Sheets stamped before the gate may still be queueing for the lock when it passes.
 GRACE = timedelta(seconds=5)
 _LEAST_TIME_TO_CONTEST = timedelta(minutes=15)
@@ -33,23 +40,48 @@ _USUAL_DAYS = {
 }
 
 
-class Direction(NamedTuple):
-    """Power flows from `source` to `sink`. One of them is Hungary."""
+@dataclass(frozen=True, slots=True, order=True)
+class Direction:
+    """Power flows from the zone `source` to the zone `sink`, over one border.
+
+    A request may leave the `border` out. Its use case then finds it, with `borders.located`.
+    """
 
     source: str
     sink: str
+    border: str = ""
 
     @property
-    def border(self) -> str:
-        return self.sink if self.source == HOME else self.source
+    def ends(self) -> tuple[str, str]:
+        return self.source, self.sink
 
     @property
     def opposite(self) -> "Direction":
-        return Direction(self.sink, self.source)
+        return Direction(self.sink, self.source, self.border)
+
+    @property
+    def cable(self) -> str | None:
+        """Its border's id, unless that only repeats its zones, like `RS` or `DK1-DE`."""
+        known = {*self.ends, *(part for end in self.ends for part in end.split("-"))}
+        return None if known.issuperset(filter(None, self.border.split("-"))) else self.border
+
+    @property
+    def corridor(self) -> str:
+        """`HU-RS` or `CABLE1-GB-FR`. Each of its auctions' codes begins with it."""
+        return "-".join(filter(None, (self.cable, *self.ends)))
+
+    @property
+    def arrow(self) -> str:
+        return " → ".join(self.ends) + (f" ({self.cable})" if self.cable else "")
+
+    @property
+    def columns(self) -> dict[str, str]:
+        return {"source": self.source, "sink": self.sink, "border": self.border}
 
     @property
     def text(self) -> Text:
-        return Text("{source} to {sink}", source=self.source, sink=self.sink)
+        way = Text("{source} to {sink}", source=self.source, sink=self.sink)
+        return Text("{way} on {cable}", way=way, cable=self.cable) if self.cable else way
 
     def __str__(self) -> str:
         return str(self.text)
@@ -114,7 +146,7 @@ class LongTermDays(NamedTuple):
 def auction_code(direction: Direction, timeframe: Timeframe, period: Period, run: int) -> str:
     """`HU-RS-M-2027-03`, with `-R2` for the second run after a cancellation."""
     name = name_of_period(timeframe, period).upper()
-    code = f"{direction.source}-{direction.sink}-{timeframe.facts.letter}-{name}"
+    code = f"{direction.corridor}-{timeframe.facts.letter}-{name}"
     return code if run == 1 else f"{code}-R{run}"
 
 
@@ -193,7 +225,7 @@ def contestable_until(
     """None where a result is final when it is published."""
     rules = rulebook.participants
     if days := rules.contest_working_days:
-        clock = published_at.astimezone(ZONE).time()
+        clock = published_at.astimezone(market_zone()).time()
         return at(calendar.after(day_of(published_at), days), clock)
     if rules.contest_until:
         usual = at(period.first_day - DAY, rules.contest_until)

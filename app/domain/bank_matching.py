@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from app.domain.errors import quoted
 from app.domain.receivables import Receivable, Remainder
-from app.domain.statements import BankEntry, numbers_in, references_in
+from app.domain.statements import BankEntry, references_in
 from app.domain.text import Text
 
 # A clerk may enter the day of the advice, or the value day, where the bank books another.
@@ -175,7 +175,7 @@ def confirmed(entry: BankEntry, by_hand: Sequence[Recorded], holders: Collection
 
     `holders` are the issuers whose account the entry is on.
     """
-    named = set(numbers_in(entry.reference)) if by_hand else set()
+    named = set(entry.numbers) if by_hand else set()
     near = [
         each
         for each in by_hand
@@ -226,7 +226,7 @@ def reversed_by(entry: BankEntry, opposite: Sequence[Recorded]) -> Found:
 
     Of equal payments it is one that settled nothing, as when a debtor paid twice, or the latest.
     """
-    named = set(numbers_in(entry.reference))
+    named = set(entry.numbers)
     fitting = [each for each in opposite if not _names_something_else(named, each)]
     fitting.sort(key=lambda each: (each.is_unused, each.day, each.id), reverse=True)
     by_document = [each for each in fitting if _names_document(named, each)]

@@ -16,7 +16,6 @@ from app.domain.statements import (
     FormerReading,
     Page,
     Statement,
-    numbers_in,
     references_in,
 )
 
@@ -101,7 +100,7 @@ def _wording_borne(seen: Sighting, page: Page) -> Iterator[Hashable]:
 def _references_borne(seen: Sighting, page: Page) -> Iterator[Hashable]:
     """A bank words one entry differently in another export, or in the other format."""
     entry = seen.entry
-    named, references = tuple(numbers_in(entry.reference)), references_in(entry.bank_reference)
+    named, references = entry.numbers, references_in(entry.bank_reference)
     for day in entry.days:
         if page.format != seen.page.format:
             yield from ((_OTHER_FORMAT, day, named, each) for each in references)
@@ -110,7 +109,7 @@ def _references_borne(seen: Sighting, page: Page) -> Iterator[Hashable]:
 
 
 def _references_sought(entry: BankEntry) -> Iterator[Hashable]:
-    named, references = tuple(numbers_in(entry.reference)), references_in(entry.bank_reference)
+    named, references = entry.numbers, references_in(entry.bank_reference)
     for day in entry.days:
         yield from ((_OTHER_FORMAT, day, named, each) for each in references)
         yield _SAME_FORMAT, day, named, entry.bank_reference
@@ -122,7 +121,7 @@ def _looks_borne(seen: Sighting, page: Page) -> Iterator[Hashable]:
     has_reference = bool(references_in(entry.bank_reference))
     for day in entry.days:
         if page.format != seen.page.format:
-            yield _OTHER_FORMAT, day, tuple(numbers_in(entry.reference))
+            yield _OTHER_FORMAT, day, entry.numbers
         else:
             yield _SAME_FORMAT, day, entry.reference, entry.counterparty, has_reference
 
@@ -131,7 +130,7 @@ def _looks_sought(entry: BankEntry) -> Iterator[Hashable]:
     """Two entries of one format are told apart if both have a bank's reference."""
     fitting = (False,) if references_in(entry.bank_reference) else (False, True)
     for day in entry.days:
-        yield _OTHER_FORMAT, day, tuple(numbers_in(entry.reference))
+        yield _OTHER_FORMAT, day, entry.numbers
         for has_reference in fitting:
             yield _SAME_FORMAT, day, entry.reference, entry.counterparty, has_reference
 

@@ -102,13 +102,16 @@ def tax_case(
 
 
 def accounts(
-    borders: Iterable[str], other_issuers: Iterable[str], vat_rates: Iterable[Decimal]
+    borders: Iterable[str],
+    other_issuers: Iterable[str],
+    vat_rates: Iterable[Decimal],
+    currencies: Iterable[Currency],
 ) -> list[Account]:
     """All that an issuer can give a code to: each head, followed by its divisions."""
     on_borders = sorted(borders)
     at_rates = [tax_case(Treatment.STANDARD, percent).detail for percent in sorted(set(vat_rates))]
     details: dict[Head, Iterable[str]] = {
-        Head.BANK: [currency.value for currency in Currency],
+        Head.BANK: [currency.value for currency in currencies],
         Head.OFFICE: sorted(other_issuers),
         Head.SALES: on_borders,
         Head.COMPENSATION: on_borders,

@@ -48,8 +48,10 @@ def to_secure(product: Product, net: int, vat_percent: Decimal) -> int:
     return with_vat(sum(parts[: secured_instalments(product.timeframe)]), vat_percent)
 
 
-def converted(amount: int, source: Currency, target: Currency, huf_per_eur: Decimal) -> int:
-    rate = Fraction(huf_per_eur) if source is Currency.EUR else 1 / Fraction(huf_per_eur)
+def converted(
+    amount: int, source: Currency, target: Currency, per_euro: Callable[[Currency], Decimal]
+) -> int:
+    rate = Fraction(per_euro(target)) / Fraction(per_euro(source))
     return round_half_up(Fraction(source.exact(amount)) * rate * 10**target.decimals)
 
 

@@ -1,7 +1,7 @@
 """Refusals: everything the service can say no with. Any other exception is a bug."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 
 from app.domain.text import Text
 
@@ -105,6 +105,11 @@ class Invalid(Refusal):
     @classmethod
     def at(cls, field: str | None, code: str, message: Text, row: int | None = None) -> "Invalid":
         return cls([Fault(code, message, field, row)])
+
+    def moved(self, place: Callable[[str], str]) -> "Invalid":
+        """The same faults, with their fields named as the caller's input names them."""
+        faults = (replace(each, field=place(each.field or "")) for each in self.faults)
+        return Invalid(faults, self.code)
 
 
 def quoted(text: object) -> str:

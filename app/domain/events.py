@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
 from app.domain.errors import Invalid
-from app.domain.periods import ZONE
+from app.domain.periods import market_zone
 from app.domain.text import Text
 
 # Each type, with the actions of the audit chain that it stands for. The types are public names.
@@ -78,7 +78,7 @@ class Event(NamedTuple):
     data: dict[str, Any]
 
     def plain(self) -> dict[str, Any]:
-        return {**self._asdict(), "at": self.at.astimezone(ZONE).isoformat()}
+        return {**self._asdict(), "at": self.at.astimezone(market_zone()).isoformat()}
 
 
 class Host(NamedTuple):

@@ -10,7 +10,7 @@ from itertools import groupby, pairwise
 from typing import NamedTuple, TypeAlias, TypeVar
 from zoneinfo import ZoneInfo
 
-from app.domain.periods import HOUR, ZONE, Period, day_of
+from app.domain.periods import HOUR, Period, day_of, market_zone
 from app.domain.text import Text
 
 T = TypeVar("T")
@@ -105,7 +105,7 @@ class Window:
     @property
     def clock_steps(self) -> Sequence[int]:
         """For each step, which of an ordinary day's it is by the clock, counted from 0."""
-        return _clock_steps(self)
+        return _clock_steps(self, market_zone())
 
     def wrong_count(self, given: int) -> Text:
         """For a list that has neither one value, nor one for each step."""
@@ -137,9 +137,11 @@ class Window:
     def start_of(self, index: int) -> datetime:
         return self.start + self.step * index
 
-    def labels(self, zone: ZoneInfo = ZONE) -> list[str]:
+    def labels(self, zone: ZoneInfo | None = None) -> list[str]:
         """Each step by the clock. Those that the clock repeats are told apart by their zone."""
-        starts = [self.start_of(index).astimezone(zone) for index in range(len(self))]
+        starts = [
+            self.start_of(index).astimezone(zone or market_zone()) for index in range(len(self))
+        ]
         times = [f"{start:%H:%M}–{_clock_after(start, self.step)}" for start in starts]
         counts = Counter(times)
         return [
@@ -185,14 +187,18 @@ class Window:
         return [Span(*run) for run in self.runs(series) if run[2]]
 
 
-@lru_cache(maxsize=1024)
 def steps_of_day(day: date, step: timedelta) -> Window:
-    return Window.of(Period(day, day), step)
+    return _steps_of_day(day, step, market_zone())
+
+
+@lru_cache(maxsize=1024)
+def _steps_of_day(day: date, step: timedelta, zone: ZoneInfo) -> Window:
+    return Window(*Period(day, day).bounds_in(zone), step)
 
 
 @lru_cache(maxsize=512)
-def _clock_steps(window: Window) -> Sequence[int]:
-    starts = (window.start_of(index).astimezone(ZONE) for index in range(len(window)))
+def _clock_steps(window: Window, zone: ZoneInfo) -> Sequence[int]:
+    starts = (window.start_of(index).astimezone(zone) for index in range(len(window)))
     return tuple((start.hour * 60 + start.minute) // window.minutes for start in starts)
 
 

@@ -13,6 +13,9 @@ from app.domain.money import Currency
 from app.domain.periods import Period
 from app.domain.vat import HUNGARY, Treatment, in_forints, keeps_exchange_rate, vat_on
 
+# Those of every document from before an office could choose.
+_FIRST_LANGUAGES = ("hu", "en")
+
 
 class NumberSeries(Enum):
     """What is no invoice in law is numbered apart, to leave no gaps among invoices.
@@ -100,6 +103,12 @@ class Line:
     def lump_sum(cls, hungarian: str, english: str, detail: str, net: int) -> "Line":
         return cls(hungarian, english, detail, 1, "tétel / item", net, net)
 
+    def name_in(self, code: str) -> str:
+        return self.hungarian if code == "hu" else self.english
+
+    def unit_in(self, code: str) -> str:
+        return self.hungarian_unit if code == "hu" else self.english_unit
+
     @property
     def hungarian_unit(self) -> str:
         return self.unit.split(" / ")[0]
@@ -161,6 +170,13 @@ class Document:
     # The participant in whose name it is self-billed. That is then the seller, and the office the
     # buyer. The amounts keep the office's signs.
     supplier_id: int | None = None
+    # The id of its office. Older documents lack it, and their offices' ids are their countries.
+    office_id: str | None = None
+    languages: Sequence[str] = _FIRST_LANGUAGES
+
+    @property
+    def issuer(self) -> str:
+        return self.office_id or self.office.country
 
     @property
     def is_self_billed(self) -> bool:
@@ -175,12 +191,12 @@ class Document:
         return self.seller if self.is_self_billed else self.buyer
 
     def numbered(self, serial: int) -> "Document":
-        place = (self.office.country, self.issued_on.year, serial, self.supplier_id)
+        place = (self.issuer, self.issued_on.year, serial, self.supplier_id)
         return replace(self, number=self.series.number(*place))
 
     @property
     def number_prefix(self) -> str:
-        return self.series.prefix(self.office.country, self.issued_on.year, self.supplier_id)
+        return self.series.prefix(self.issuer, self.issued_on.year, self.supplier_id)
 
     def as_its_seller_states_it(self) -> "Document":
         """A self-billed one then has the supplier's signs."""
@@ -240,6 +256,7 @@ class Document:
                 **stored,
                 **{key: date.fromisoformat(stored[key]) for key in _DAYS if stored.get(key)},
                 "delivery": _period(stored),
+                "languages": tuple(stored.get("languages", _FIRST_LANGUAGES)),
                 "kind": Kind(stored["kind"]),
                 "currency": Currency(stored["currency"]),
                 "seller": Party(**stored["seller"]),

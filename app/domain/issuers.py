@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from app.domain.errors import NotFound, quoted
-from app.domain.money import Currency
-from app.domain.text import Text
+from babel.numbers import get_territory_currencies
 
-_OWN_CURRENCIES = {"HU": Currency.HUF, "AT": Currency.EUR, "SK": Currency.EUR}
-OFFICES = tuple(_OWN_CURRENCIES)
+from app.domain.invoices import NumberSeries
+from app.domain.money import Currency
+
+ISSUER_ID = "[A-Z]{2,6}"
 
 
 class BankAccount(NamedTuple):
@@ -19,11 +19,13 @@ class BankAccount(NamedTuple):
     currency: Currency | None = None
 
 
-def require_office(country: str) -> None:
-    if country not in OFFICES:
-        raise NotFound(Text("There is no issuer in {country}.", country=quoted(country)))
+def usual_currency(country: str) -> Currency:
+    """The euro, where the country's own is none that Tieline knows."""
+    own = get_territory_currencies(country)
+    return next((each for each in Currency if each in own), Currency.EUR)
 
 
-def own_currency(issuer: str) -> Currency:
-    """The currency in which an issuer keeps its books and pays its VAT."""
-    return _OWN_CURRENCIES[issuer]
+def can_be_confused(one: str, other: str) -> bool:
+    """Banks drop hyphens, so no letters that begin a number may end another issuer's."""
+    ours, theirs = ([issuer + each.value for each in NumberSeries] for issuer in (one, other))
+    return any(a.endswith(b) or b.endswith(a) for a in ours for b in theirs)

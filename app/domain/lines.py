@@ -42,9 +42,10 @@ def _shared(values: Iterable[str | None]) -> str | None:
     return distinct.pop() if len(distinct) == 1 else None
 
 
-def excess_over(granted: int, credits: Sequence[Line], number: str) -> list[Line]:
+def excess_over(
+    granted: int, credits: Sequence[Line], names: tuple[str, str], number: str
+) -> list[Line]:
     """The lines that lower credits to what is left of an invoice. The first credits fit first."""
-    names = ("A számla fennmaradó összegén felüli rész", "Excess over what is left of the invoice")
     excess, lines = -sum(line.net for line in credits) - granted, list[Line]()
     for credit in reversed(credits):
         if (part := min(excess, -credit.net)) > 0:

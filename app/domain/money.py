@@ -1,4 +1,4 @@
-"""Money is a whole number of minor units: euro cents, or forints. It is rounded only here."""
+"""Money is a whole number of minor units: cents, or whole forints. It is rounded only here."""
 
 from decimal import Decimal
 from enum import StrEnum
@@ -14,10 +14,31 @@ MAX_PRICE = 999_999_999
 class Currency(StrEnum):
     EUR = "EUR"
     HUF = "HUF"
+    ALL = "ALL"
+    BAM = "BAM"
+    CHF = "CHF"
+    CZK = "CZK"
+    DKK = "DKK"
+    GBP = "GBP"
+    GEL = "GEL"
+    MDL = "MDL"
+    MKD = "MKD"
+    NOK = "NOK"
+    PLN = "PLN"
+    RON = "RON"
+    RSD = "RSD"
+    SEK = "SEK"
+    TRY = "TRY"
+    UAH = "UAH"
 
     @property
     def decimals(self) -> int:
-        return 2 if self is Currency.EUR else 0
+        return 0 if self is Currency.HUF else 2
+
+    @property
+    def roughly_a_euro(self) -> int:
+        """In minor units. It tells a slip from a figure, and never converts what is binding."""
+        return _ROUGHLY_A_EURO[self]
 
     def minor(self, amount: Decimal) -> int | None:
         """The amount in minor units, or None where that would take rounding."""
@@ -38,6 +59,28 @@ class Currency(StrEnum):
 
     def shown(self, minor: int) -> Text:
         return Text("{amount} {currency}", amount=self.exact(minor), currency=self.value)
+
+
+_ROUGHLY_A_EURO = {
+    "EUR": 100,
+    "HUF": 400,
+    "ALL": 9800,
+    "BAM": 196,
+    "CHF": 94,
+    "CZK": 2500,
+    "DKK": 746,
+    "GBP": 86,
+    "GEL": 310,
+    "MDL": 1950,
+    "MKD": 6150,
+    "NOK": 1170,
+    "PLN": 425,
+    "RON": 510,
+    "RSD": 11700,
+    "SEK": 1100,
+    "TRY": 5000,
+    "UAH": 4900,
+}
 
 
 def round_half_up(exact: Fraction) -> int:

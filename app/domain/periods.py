@@ -1,4 +1,4 @@
-"""Delivery periods and their hours. Instants are UTC; days belong to Europe/Budapest."""
+"""Delivery periods and their hours. Instants are UTC; days belong to the market's time zone."""
 
 import re
 from collections.abc import Iterable
@@ -11,13 +11,34 @@ from zoneinfo import ZoneInfo
 from app.domain.errors import Invalid, quoted
 from app.domain.text import Text
 
-ZONE = ZoneInfo("Europe/Budapest")
 HOUR = timedelta(hours=1)
 DAY = timedelta(days=1)
 YEARS = range(2000, 2100)
 WHOLE_DAY = (0, 24)
 _SESSION_HOURS = re.compile(r"([01][0-9]|2[0-3])(?::00)? ?[-–] ?([01][0-9]|2[0-4])(?::00)?")
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+class _Market:
+    """A process serves one installation, and each transaction states its time zone.
+
+    Until then it is Central European Time, by which Europe's auctions are held.
+    """
+
+    zone = ZoneInfo("Europe/Brussels")
+
+
+def market_zone() -> ZoneInfo:
+    return _Market.zone
+
+
+def market_city() -> str:
+    """By which people know its time zone."""
+    return _Market.zone.key.rpartition("/")[2].replace("_", " ")
+
+
+def use_market_zone(name: str) -> None:
+    _Market.zone = ZoneInfo(name)
 
 
 class Timeframe(StrEnum):
@@ -76,8 +97,8 @@ _SEASONS = {"summer": 4, "winter": 10}
 
 
 def at(day: date, clock: time = time.min) -> datetime:
-    """The instant at which Budapest's clocks show this time on this day."""
-    return datetime.combine(day, clock, ZONE).astimezone(UTC)
+    """The instant at which the market's clocks show this time on this day."""
+    return datetime.combine(day, clock, market_zone()).astimezone(UTC)
 
 
 def _at_hour(day: date, hour: int, zone: ZoneInfo) -> datetime:
@@ -86,11 +107,11 @@ def _at_hour(day: date, hour: int, zone: ZoneInfo) -> datetime:
 
 
 def day_of(instant: datetime) -> date:
-    return instant.astimezone(ZONE).date()
+    return instant.astimezone(market_zone()).date()
 
 
 def local_text(instant: datetime, *, precise: bool = False) -> Text:
-    local = instant.astimezone(ZONE)
+    local = instant.astimezone(market_zone())
     clock = local.strftime("%H:%M:%S.%f %Z" if precise else "%H:%M %Z")
     return Text("{day} {clock}", day=local.date(), clock=clock)
 
@@ -142,11 +163,11 @@ class Period:
 
     @property
     def start(self) -> datetime:
-        return _at_hour(self.first_day, self.clock_hours[0], ZONE)
+        return _at_hour(self.first_day, self.clock_hours[0], market_zone())
 
     @property
     def end(self) -> datetime:
-        return _at_hour(self.last_day, self.clock_hours[1], ZONE)
+        return _at_hour(self.last_day, self.clock_hours[1], market_zone())
 
     @property
     def hours(self) -> int:

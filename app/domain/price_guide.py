@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from app.domain.bids import Bid
-from app.domain.money import Currency, round_half_up
+from app.domain.money import round_half_up
 from app.domain.product import Product
 from app.domain.text import Text
 
@@ -17,8 +17,6 @@ RECENT_DAYS, RECENT_BANDS, RECENT_SESSIONS = 7, 3, 28
 _FAR = 10
 # In euros per MWh. Uncongested auctions clear at 0, and ten times that is no measure.
 _ORDINARY_FOR_AN_HOUR, _ORDINARY_FOR_A_BAND, _ORDINARY_WITHOUT_RESULTS = 50, 2, 1000
-# Roughly a euro, in minor units.
-_EURO = {Currency.EUR: 100, Currency.HUF: 400}
 
 
 class Past(NamedTuple):
@@ -61,7 +59,7 @@ class PriceGuide:
 
     def _too_high(self, bids: Sequence[Bid]) -> Iterator[Text]:
         product, top = self.product, max(bids, key=lambda bid: bid.price)
-        euro = _EURO[product.currency] * product.price_hours
+        euro = product.currency.roughly_a_euro * product.price_hours
         if not self.recent:
             if top.price > _ORDINARY_WITHOUT_RESULTS * euro:
                 yield Text("{bid} is unusually high.", bid=self._named(top))

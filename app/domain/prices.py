@@ -8,8 +8,8 @@ from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
 from app.domain.hours import MINUTE
-from app.domain.money import Currency, round_half_up
-from app.domain.periods import ZONE
+from app.domain.money import round_half_up
+from app.domain.periods import market_zone
 from app.domain.product import Product
 
 K = TypeVar("K", bound=Hashable)
@@ -32,7 +32,7 @@ class Quote(NamedTuple):
 
     @property
     def local_start(self) -> datetime:
-        return self.start.astimezone(ZONE)
+        return self.start.astimezone(market_zone())
 
     @property
     def is_peak(self) -> bool:
@@ -45,8 +45,7 @@ def per_mwh(product: Product, price: int, rate: Decimal = Decimal(1)) -> Decimal
     return _rounded(product.per_mwh(price) / 10**product.currency.decimals / Fraction(rate))
 
 
-def eur_per_mwh(product: Product, price: int, huf_per_eur: Decimal | None) -> Decimal | None:
-    rate = Decimal(1) if product.currency is Currency.EUR else huf_per_eur
+def eur_per_mwh(product: Product, price: int, rate: Decimal | None) -> Decimal | None:
     return None if rate is None else per_mwh(product, price, rate)
 
 

@@ -5,7 +5,7 @@ Only this module multiplies MW by a price.
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from enum import StrEnum
 from fractions import Fraction
@@ -19,7 +19,7 @@ from zoneinfo import ZoneInfo
 from app.domain.errors import Invalid
 from app.domain.hours import MINUTE, Energy, Window, energy, step_of, stored_minutes
 from app.domain.money import Currency, round_half_up
-from app.domain.periods import HOUR, ZONE, Period, Timeframe, period_name
+from app.domain.periods import HOUR, Period, Timeframe, market_zone, period_name
 from app.domain.series import Series
 from app.domain.text import Text
 
@@ -100,7 +100,7 @@ class Product:
     kind: ProductKind
     timeframe: Timeframe
     period: Period
-    zone: ZoneInfo = ZONE
+    zone: ZoneInfo = field(default_factory=market_zone)
     shrinkages: tuple[Shrinkage, ...] = ()
 
     @property

@@ -2,37 +2,69 @@
 
 from datetime import date
 from decimal import Decimal
-from enum import StrEnum
 from typing import NamedTuple
 
+from app.domain.money import Currency
 from app.domain.text import Text
 
+BASE_RATE = "base_[a-z]{2,6}|euribor_1m"
+SERIES_NAME = f"{BASE_RATE}|vat_[a-z]{{2,6}}|eur_({'|'.join(map(str.lower, Currency))})"
+# What a sandbox takes for a base rate that was not entered.
+_SAMPLE_PERCENTS = {"base_hu": "6.00", "base_at": "1.50"}
 
-class Series(StrEnum):
-    EUR_HUF = "eur_huf"
-    BASE_HU = "base_hu"
-    BASE_AT = "base_at"
-    BASE_ECB = "base_ecb"
-    EURIBOR_1M = "euribor_1m"
-    VAT_HU = "vat_hu"
-    VAT_AT = "vat_at"
-    VAT_SK = "vat_sk"
+
+class Series(str):
+    """Like `eur_gbp`, `vat_hu` or `base_ecb`: its kind, and what it is of."""
+
+    __slots__ = ()
+
+    @classmethod
+    def per_euro(cls, currency: Currency) -> "Series":
+        return cls(f"eur_{currency.lower()}")
+
+    @classmethod
+    def vat_of(cls, issuer: str) -> "Series":
+        return cls(f"vat_{issuer.lower()}")
+
+    @property
+    def _of(self) -> str:
+        return self.partition("_")[2].upper()
+
+    @property
+    def currency(self) -> Currency | None:
+        return Currency(self._of) if self.startswith("eur_") else None
 
     @property
     def label(self) -> Text:
-        return _LABELS[self]
+        if self.currency:
+            return Text("exchange rate ({currency} per EUR)", currency=self._of)
+        if self.startswith("vat_"):
+            return Text("VAT rate of {issuer} (%)", issuer=self._of)
+        if self.startswith("base_"):
+            return Text("base rate of {bank} (%)", bank=self._of)
+        return Text("1-month EURIBOR (%)")
 
     @property
     def is_quoted_daily(self) -> bool:
         """A market's rate goes stale; one that an authority sets holds until it is changed."""
-        return self in (Series.EUR_HUF, Series.EURIBOR_1M)
+        return self.startswith(("eur_", "euribor_"))
+
+    @property
+    def sample(self) -> Decimal | None:
+        """What a sandbox uses on any date for which nothing was entered."""
+        if currency := self.currency:
+            return currency.exact(currency.roughly_a_euro).quantize(Decimal("0.01"))
+        return None if self.startswith("vat_") else Decimal(_SAMPLE_PERCENTS.get(self, "2.00"))
 
     def problem_with(self, value: Decimal) -> Text | None:
         """Catches a slipped decimal mark, or a fraction given for a percentage."""
-        usual = (1, 50) if self.startswith("vat") else (-5, 50)
-        low, high = (100, 2000) if self is Series.EUR_HUF else usual
-        if int(value.normalize().as_tuple().exponent) < -4:
-            return Text("{value} has more than four decimals.", value=f"{value:f}")
+        low, high = map(Decimal, (1, 50) if self.startswith("vat") else (-5, 50))
+        if currency := self.currency:
+            usual = currency.exact(currency.roughly_a_euro)
+            low, high = usual / 4, usual * 5
+        # The ECB quotes a pound with five decimals.
+        if int(value.normalize().as_tuple().exponent) < (most := -5 if high < 10 else -4):
+            return Text("{value} has more than {count} decimals.", value=f"{value:f}", count=-most)
         if low <= value <= high:
             return None
         return Text(
@@ -42,26 +74,6 @@ class Series(StrEnum):
             low=low,
             high=high,
         )
-
-
-_LABELS = {
-    Series.EUR_HUF: Text("exchange rate (HUF per EUR)"),
-    Series.BASE_HU: Text("Hungarian base rate (%)"),
-    Series.BASE_AT: Text("Austrian base rate (%)"),
-    Series.BASE_ECB: Text("ECB base rate (%)"),
-    Series.EURIBOR_1M: Text("1-month EURIBOR (%)"),
-    Series.VAT_HU: Text("Hungarian VAT rate (%)"),
-    Series.VAT_AT: Text("Austrian VAT rate (%)"),
-    Series.VAT_SK: Text("Slovak VAT rate (%)"),
-}
-# What a sandbox uses on any date for which nothing was entered.
-SAMPLES = {
-    Series.EUR_HUF: Decimal("400.00"),
-    Series.BASE_HU: Decimal("6.00"),
-    Series.BASE_AT: Decimal("1.50"),
-    Series.BASE_ECB: Decimal("2.00"),
-    Series.EURIBOR_1M: Decimal("2.00"),
-}
 
 
 class DatedRate(NamedTuple):

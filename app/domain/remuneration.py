@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
 from enum import Enum, StrEnum
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from app.domain.hours import MINUTE, Energy, energy
@@ -93,6 +94,18 @@ class Earned(NamedTuple):
 
 def mwh_of(mw_minutes: int) -> Energy:
     return energy(MINUTE * mw_minutes)
+
+
+def converted(in_euros: Series[Rate], factors: Series[Fraction | None]) -> Series[Rate]:
+    """Each price is rounded by itself, so that an annex can show it. With no factor it waits."""
+
+    def one(rate: Rate, factor: Fraction | None) -> Rate:
+        is_known = rate.price is not None and factor is not None
+        return rate._replace(
+            price=round_half_up((rate.price or 0) * (factor or Fraction(0))) if is_known else None
+        )
+
+    return combined(one, in_euros, factors)
 
 
 def spread(exporting: Series[int | None], importing: Series[int | None]) -> Series[Rate]:

@@ -17,7 +17,6 @@ from app.domain.periods import Timeframe
 from app.domain.product import PriceUnit, ProductKind
 from app.domain.text import Text
 
-Issuer = Literal["HU", "AT", "SK"]
 ProductName = Literal["band", "hourly"]
 InvalidBid = Literal["voids_sheet", "voids_bid"]
 SecondSheet = Literal["replaces", "excludes_both"]
@@ -38,7 +37,6 @@ CompensatedAt = Literal["auction_price", "spread"]
 NominateOn = Literal["working_day_before", "day_before", "before_delivery"]
 Counterparts = Literal["one", "several", "any"]
 CutOrder = Literal["cheapest_first", "pro_rata", "rounded_down"]
-InterestBase = Literal["none", "base_hu", "base_at", "base_ecb", "euribor_1m"]
 InterestFixing = Literal["daily", "monthly", "half_yearly"]
 BiddingBan = Literal["never", "after_due", "with_forfeit"]
 Forfeit = Literal[
@@ -131,6 +129,7 @@ class ParticipantRules:
 
 @dataclass(frozen=True, slots=True)
 class BillingRules:
+    # Empty where it is left to the border.
     issuer: str
     invoicing: Invoicing
     invoice_day: int
@@ -172,7 +171,8 @@ class RightsRules:
 
 @dataclass(frozen=True, slots=True)
 class ArrearsRules:
-    interest_base: InterestBase
+    # The name of a series of rates, or "none".
+    interest_base: str
     interest_margin: Decimal
     interest_rounded_up_to: Decimal
     least_interest: int

@@ -1,22 +1,17 @@
 """What a bank's statement says, and which documents its entries name."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from app.domain.invoices import NumberSeries
-from app.domain.issuers import OFFICES
 from app.domain.periods import DAY
 from app.domain.text import Text
 
-_SERIES = {issuer + each.value: (issuer, each) for issuer in OFFICES for each in NumberSeries}
 _GAP = "[^A-Z0-9]*"
-_NUMBER = re.compile(
-    f"({'|'.join(_GAP.join(letters) for letters in _SERIES)}){_GAP}(?:([0-9]{{1,6}}?){_GAP})??"
-    rf"(2\s*0\s*[0-9]\s*[0-9]){_GAP}((?:[0-9]\s*){{5}}[0-9])(?![0-9])"
-)
 _SHORT_NUMBER = re.compile("0*[0-9]{1,4}")
 _SATURDAY = 5
 
@@ -54,6 +49,11 @@ class BankEntry(NamedTuple):
     # The sum of several payers' transfers, whose shares the statement does not give.
     is_batch: bool = False
     former: FormerReading | None = None
+    # The documents that its text names. The import adds them, since it knows the issuers.
+    numbers: tuple[str, ...] = ()
+
+    def naming(self, issuers: Iterable[str]) -> "BankEntry":
+        return self._replace(numbers=tuple(numbers_in(self.reference, issuers)))
 
     @property
     def stated_on(self) -> date:
@@ -112,15 +112,24 @@ class Statement(NamedTuple):
     notes: Sequence[Text] = ()
 
 
-def numbers_in(reference: str) -> list[str]:
+@lru_cache(maxsize=8)
+def _number_pattern(beginnings: tuple[str, ...]) -> re.Pattern[str]:
+    return re.compile(
+        f"({'|'.join(map(_GAP.join, beginnings))}){_GAP}(?:([0-9]{{1,6}}?){_GAP})??"
+        rf"(2\s*0\s*[0-9]\s*[0-9]){_GAP}((?:[0-9]\s*){{5}}[0-9])(?![0-9])"
+    )
+
+
+def numbers_in(reference: str, issuers: Iterable[str]) -> list[str]:
     """The document numbers in a payment's text. Banks drop hyphens and break lines anywhere.
 
     With a digit too many it is no number, since its first six would name somebody else's document.
     """
     numbers = []
-    for found in _NUMBER.findall(reference.upper()):
+    known = {issuer + each.value: (issuer, each) for issuer in issuers for each in NumberSeries}
+    for found in _number_pattern(tuple(known)).findall(reference.upper()):
         letters, supplier, year, serial = (re.sub(_GAP, "", each) for each in found)
-        issuer, series = _SERIES[letters]
+        issuer, series = known[letters]
         if bool(supplier) == (series is NumberSeries.SELF_BILLED):
             numbers.append(series.number(issuer, int(year), int(serial), int(supplier or 0)))
     return list(dict.fromkeys(numbers))

@@ -100,6 +100,8 @@ def problem_with_issuers(written: str, country: str) -> Text | None:
     """Why this cannot be the tax number of the office in a country, if there is a reason."""
     if country == HUNGARY:
         return problem_with_hungarian(written)
+    if country not in _SHAPES:
+        return None
     shape, example = _SHAPES[country]
     if shape.fullmatch(compact(written)):
         return None

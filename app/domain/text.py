@@ -4,14 +4,14 @@ Only the template is translated, by exact lookup. A `str` value is never touched
 typed stays as it was typed.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 from functools import lru_cache
 from string import Formatter
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 Value: TypeAlias = "str | int | Decimal | date | Text"
 
@@ -112,6 +112,21 @@ class Text:
 
     def __hash__(self) -> int:
         return hash((self.template, *self.values.values()))
+
+
+class Wording(NamedTuple):
+    """The languages of a document, in which it says everything side by side.
+
+    Give a `Text` its days and amounts as strings, so that they read the same in all of them.
+    """
+
+    languages: Sequence[Language]
+
+    def __call__(self, text: Text, separator: str = " / ") -> str:
+        return separator.join(text.render(each) for each in self.languages)
+
+    def stacked(self, text: Text) -> str:
+        return self(text, "\n")
 
 
 _VERBATIM = "{words}"

@@ -1,6 +1,6 @@
 """What an amount is worth in the currency of an issuer's books."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -43,11 +43,12 @@ class Valuer:
     """Converts into `currency`. An answer is None where there is no rate: none is ever guessed."""
 
     currency: Currency
-    huf_per_eur_on: Callable[[date], Decimal | None]
+    per_euro_on: Callable[[Currency, date], Decimal | None]
+    # A bank may book any currency, but rates are kept only for these.
+    in_use: Collection[str]
 
     def converts(self, currency: str) -> bool:
-        """A bank may book any currency, but rates are kept only between these."""
-        return currency in (Currency.EUR, Currency.HUF)
+        return currency in self.in_use
 
     def value(
         self, amount: Decimal, currency: str, day: date, huf_per_eur: Decimal | None = None
@@ -56,11 +57,12 @@ class Valuer:
             return amount
         if not self.converts(currency):
             return None
-        rate = huf_per_eur or self.huf_per_eur_on(day)
-        if rate is None:
-            return None
-        factor = Fraction(rate) if currency == Currency.EUR else 1 / Fraction(rate)
-        return self._rounded(Fraction(amount) * factor)
+        stated = {Currency.EUR: Decimal(1), Currency.HUF: huf_per_eur}
+        own, other = (
+            stated.get(each) or self.per_euro_on(each, day)
+            for each in (self.currency, Currency(currency))
+        )
+        return own and other and self._rounded(Fraction(amount) * Fraction(own) / Fraction(other))
 
     def of_portion(self, portion: Portion, currency: str) -> Decimal | None:
         """Rounds the running total, so that an item's portions add up to exactly its value."""

@@ -14,17 +14,6 @@ _MEMBERS = "AT BE CY CZ DE DK EE ES FI FR GR HU IE IT LT LU LV MT NL PL PT SE SI
 _JOINED = {"BG": date(2007, 1, 1), "RO": date(2007, 1, 1), "HR": date(2013, 7, 1)}
 _LEFT_VAT_AREA = {"GB": date(2021, 1, 1)}
 
-# The standard rates with which an installation starts, by issuer and first day.
-STANDARD_RATES = (
-    ("HU", date(2006, 1, 1), Decimal(20)),
-    ("HU", date(2009, 7, 1), Decimal(25)),
-    ("HU", date(2012, 1, 1), Decimal(27)),
-    ("AT", date(2000, 1, 1), Decimal(20)),
-    ("SK", date(2004, 1, 1), Decimal(19)),
-    ("SK", date(2011, 1, 1), Decimal(20)),
-    ("SK", date(2025, 1, 1), Decimal(23)),
-)
-
 
 class Treatment(StrEnum):
     STANDARD = "standard"
@@ -40,19 +29,24 @@ def in_eu(country: str, day: date) -> bool:
     )
 
 
-def treatment(issuer: str, buyer_country: str, buyer_vat_id: str | None, day: date) -> Treatment:
-    if buyer_country == issuer:
+def vat_prefix(country: str) -> str:
+    return "EL" if country == "GR" else country
+
+
+def treatment(country: str, buyer_country: str, buyer_vat_id: str | None, day: date) -> Treatment:
+    """For a seller in `country`. Across the EU's edge, in either direction, it charges no VAT."""
+    if buyer_country == country:
         return Treatment.STANDARD
-    if not in_eu(buyer_country, day):
+    if not (in_eu(country, day) and in_eu(buyer_country, day)):
         return Treatment.OUTSIDE_EU
-    if buyer_vat_id and not buyer_vat_id.startswith(issuer):
+    if buyer_vat_id and not buyer_vat_id.startswith(vat_prefix(country)):
         return Treatment.REVERSE_CHARGE
     return Treatment.STANDARD
 
 
-def treatment_of_purchase(issuer: str, supplier_country: str) -> Treatment:
+def treatment_of_purchase(country: str, supplier_country: str) -> Treatment:
     """A service is taxed at its buyer's seat, so the office owes a foreign supplier's VAT."""
-    return Treatment.STANDARD if supplier_country == issuer else Treatment.REVERSE_CHARGE
+    return Treatment.STANDARD if supplier_country == country else Treatment.REVERSE_CHARGE
 
 
 def vat_on(net: int, percent: Decimal) -> int:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 from app.domain.errors import Invalid, quoted
+from app.domain.money import Currency
 from app.domain.periods import YEARS
 from app.domain.rates import Series
 from app.domain.text import Text
@@ -46,7 +47,7 @@ def own_rows(rows: Iterator[Row], ours: Sequence[Column]) -> Iterator[Row]:
         if any(recognise(cell, ours) for cell in header.cells[:MAX_COLUMNS]):
             break
         if quotes := _quotes(header, chain(first[index + 1 :], rows)):
-            yield Row(header.number, [DAY.name, Series.EUR_HUF.value])
+            yield Row(header.number, [DAY.name, Series.per_euro(Currency.HUF)])
             yield from filter(_is_wanted, quotes)
             return
     yield from chain(first, rows)

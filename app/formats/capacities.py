@@ -11,7 +11,7 @@ from app.domain.hours import Window, step_of
 from app.domain.periods import Period, Timeframe, any_period
 from app.domain.text import Text
 from app.formats.requests.borders import MAX_CAPACITY_ROWS
-from app.formats.requests.identifiers import Country
+from app.formats.requests.identifiers import BorderId, ZoneCode
 from app.formats.requests.values import Minutes
 from app.formats.tables import times
 from app.formats.tables.cells import Row
@@ -25,6 +25,7 @@ _WHOLE_PERIODS = {
     **dict.fromkeys(("month", "honap"), Timeframe.MONTHLY),
     **dict.fromkeys(("year", "ev"), Timeframe.YEARLY),
 }
+_BORDER = Column("border", ("cable", "hatar"))
 _MINUTES = Column("minutes", ("perc",))
 _ALL_HOURS = ("all", "mind")
 _MW = [Column(name, numeric=True) for name in ("ntc", "ttc", "trm")]
@@ -32,7 +33,7 @@ _MW = [Column(name, numeric=True) for name in ("ntc", "ttc", "trm")]
 
 def read_capacities(data: bytes) -> list[Capacity]:
     table = read_table(
-        data, (FROM, TO, _PERIOD), (HOUR, _MINUTES, *_MW), max_rows=MAX_CAPACITY_ROWS
+        data, (FROM, TO, _PERIOD), (HOUR, _MINUTES, _BORDER, *_MW), max_rows=MAX_CAPACITY_ROWS
     )
     parsers = {column: table.megawatt_parser(column) for column in _MW}
     whole = _WHOLE_PERIODS.get(folded(table.text(table.header, _PERIOD)), Timeframe.DAILY)
@@ -40,7 +41,8 @@ def read_capacities(data: bytes) -> list[Capacity]:
     found: dict[tuple[object, ...], Capacity] = {}
     for row in table.rows:
         before = len(table.faults)
-        source, sink = (table.read(row, each, Country().parse) for each in (FROM, TO))
+        source, sink = (table.read(row, each, ZoneCode().parse) for each in (FROM, TO))
+        border = table.read(row, _BORDER, BorderId().parse) if table.text(row, _BORDER) else None
         period = table.read(row, _PERIOD, partial(_period, whole=whole))
         step = _step(table, row)
         hour = _hour(table, row, period, step) if period and has_hours else None
@@ -53,7 +55,7 @@ def read_capacities(data: bytes) -> list[Capacity]:
         start, end = (
             (steps.start_of(hour - 1), steps.start_of(hour)) if hour else (steps.start, steps.end)
         )
-        key = (Direction(source, sink), start, end)
+        key = (Direction(source, sink, border or ""), start, end)
         try:
             capacity = Capacity(*key, net_capacity(ntc, ttc, trm), ttc, trm)
         except Invalid as refusal:

@@ -33,7 +33,7 @@ _TYPE_CODES = {Kind.INVOICE: "380", Kind.CREDIT_NOTE: "381"}
 # What is a credit in our books is the supplier's invoice, and the reverse.
 _SELF_BILLED_TYPE_CODES = {Kind.CREDIT_NOTE: "389", Kind.INVOICE: "261"}
 _CREDIT_TRANSFER = "30"
-_UNITS = {"MWh": "MWH", "MW": "MAW", "hónap / month": "MON"}
+_UNITS = {"MWh": "MWH", "MW": "MAW", "month": "MON"}
 _PIECE = "C62"
 # ISO 3166 has no code for Kosovo, and the standard's own is not the usual one.
 _COUNTRIES = {"XK": "1A"}
@@ -138,16 +138,17 @@ class _Writer:
     def notes(self) -> Iterator[str]:
         """What the page says, and what it shows that the standard has no term for."""
         document, shown = self.document, self.document.currency.shown
+        words = wording.of(document)
         if document.specimen:
-            yield wording.SPECIMEN
+            yield words(wording.SPECIMEN)
         yield from wording.notes(document)
         for number, amount in document.netted:
-            yield f"{wording.NETTED}: {number}, {shown(self.sign * amount)}"
+            yield f"{words(wording.NETTED)}: {number}, {shown(self.sign * amount)}"
         for party in map(in_normal_form, (document.seller, document.buyer)):
             if party.group_tax_number:
-                yield f"{party.name}, {wording.VAT_GROUP}: {party.group_tax_number}"
+                yield f"{party.name}, {words(wording.VAT_GROUP)}: {party.group_tax_number}"
         if self.vat != document.vat:
-            yield wording.VAT_ROUNDED.format(vat=shown(self.sign * document.vat))
+            yield words.stacked(wording.vat_rounded(str(shown(self.sign * document.vat))))
 
     def party(self, stored: Party, *, is_seller: bool) -> Nodes:
         party = in_normal_form(stored)
@@ -165,8 +166,9 @@ class _Writer:
         # The seller must be identified even where it names no VAT number (BR-CO-26). The buyer has
         # no term for a tax number, and gives it as its registration (BT-47).
         registration = None if is_seller or not party.tax_number else [("ram:ID", party.tax_number)]
+        identifier = (party.tax_number or party.eic or party.vat_id) if is_seller else party.eic
         return [
-            ("ram:ID", (party.tax_number if is_seller else None) or party.eic),
+            ("ram:ID", identifier),
             ("ram:Name", party.name),
             ("ram:SpecifiedLegalOrganization", registration),
             ("ram:PostalTradeAddress", address),
@@ -184,7 +186,7 @@ class _Writer:
         whole quantity (BT-149). So quantity times price is always exact.
         """
         count = max(line.quantity, -line.quantity) or 1
-        unit = {"unitCode": _UNITS.get(line.unit, _PIECE) if line.quantity else _PIECE}
+        unit = {"unitCode": _UNITS.get(line.english_unit, _PIECE) if line.quantity else _PIECE}
         has_price = line.unit_price is not None and abs(line.unit_price) * count == abs(line.net)
         basis = 1 if has_price else count
         price = [
@@ -194,7 +196,7 @@ class _Writer:
         quantity = -count if self.sign * line.net < 0 else count
         product = [
             ("ram:SellerAssignedID", line.cai),
-            ("ram:Name", f"{line.hungarian} / {line.english}"),
+            ("ram:Name", " / ".join(wording.line_names(self.document, line))),
             ("ram:Description", line.detail or None),
         ]
         tax = [

@@ -1,5 +1,6 @@
 """Rates from a table: a row for each day, with a column for each series or a column naming it."""
 
+from collections.abc import Collection, Sequence
 from functools import partial
 
 from app.domain.errors import quoted
@@ -15,23 +16,22 @@ from app.formats.tables.table import Table
 
 _SERIES = Column("series", ("sorozat",))
 _VALUE = Column("value", ("rate", "ertek", "arfolyam", "kamat"), numeric=True)
-_BY_SERIES = {Column(series.value, numeric=True): series for series in Series}
 
 
-def _series(cell: str) -> Series:
-    for series in Series:
+def _series(known: Sequence[Series], cell: str) -> Series:
+    for series in known:
         if folded(cell) == folded(series):
             return series
     raise Unreadable(
         "bad_value",
         Text(
-            "{cell} is no series. Use one of {series}.", cell=quoted(cell), series=", ".join(Series)
+            "{cell} is no series. Use one of {series}.", cell=quoted(cell), series=", ".join(known)
         ),
     )
 
 
-def _read_table(data: bytes) -> Table:
-    optional = (_SERIES, _VALUE, *_BY_SERIES)
+def _read_table(data: bytes, by_series: Collection[Column]) -> Table:
+    optional = (_SERIES, _VALUE, *by_series)
     table = read_table(
         bank_rates.unpacked(data),
         (DAY,),
@@ -40,20 +40,22 @@ def _read_table(data: bytes) -> Table:
         adapt=partial(bank_rates.own_rows, ours=optional),
     )
     missing = [column for column in (_SERIES, _VALUE) if not table.has(column)]
-    if len(missing) == 1 or (missing and not any(map(table.has, _BY_SERIES))):
+    if len(missing) == 1 or (missing and not any(map(table.has, by_series))):
         message = missing_headings([column.name for column in missing], (DAY, _SERIES, _VALUE))
         table.fault(table.header, missing[-1], "missing_column", message)
         table.raise_faults()
     return table
 
 
-def read_rates(data: bytes) -> list[DatedRate]:
-    table = _read_table(data)
+def read_rates(data: bytes, known: Sequence[Series]) -> list[DatedRate]:
+    by_series = {Column(str(series), numeric=True): series for series in known}
+    table = _read_table(data, by_series)
+    units = {"", "%", "Ft", *filter(None, (each.currency for each in known))}
     parsers = {
         column: table.number_parser(
-            column, Text("% or HUF"), lambda unit: unit in ("", "%", "HUF", "Ft"), small=True
+            column, Text("% or the rate's currency"), units.__contains__, small=True
         )
-        for column in (_VALUE, *_BY_SERIES)
+        for column in (_VALUE, *by_series)
         if table.has(column)
     }
     rates: dict[tuple[object, ...], DatedRate] = {}
@@ -62,7 +64,7 @@ def read_rates(data: bytes) -> list[DatedRate]:
         for column, parse in parsers.items():
             if column is not _VALUE and not table.text(row, column):
                 continue
-            series = _BY_SERIES.get(column) or table.read(row, _SERIES, _series)
+            series = by_series.get(column) or table.read(row, _SERIES, partial(_series, known))
             value = table.read(row, column, parse)
             if day and series and value is not None:
                 rate = DatedRate(series, day, value)

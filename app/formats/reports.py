@@ -10,7 +10,7 @@ from decimal import Decimal
 from itertools import chain
 from typing import Any
 
-from app.domain.periods import ZONE
+from app.domain.periods import market_zone
 from app.domain.text import Text, restored_value, stored_value
 from app.formats import xlsx
 
@@ -84,7 +84,7 @@ def _plain(cell: Cell) -> str | int | None:
     if cell is None or type(cell) is str or isinstance(cell, int):
         return cell
     if isinstance(cell, datetime):
-        return cell.astimezone(ZONE).isoformat(timespec="seconds")
+        return cell.astimezone(market_zone()).isoformat(timespec="seconds")
     return f"{cell:f}" if isinstance(cell, Decimal) else str(cell)
 
 

@@ -11,7 +11,7 @@ from app.domain.nominations import DayNomination, HourRow
 from app.domain.periods import Period
 from app.domain.text import Text
 from app.formats.documents import load_json
-from app.formats.requests.identifiers import Country, Eic
+from app.formats.requests.identifiers import Eic, ZoneCode
 from app.formats.requests.nominations import Nominations
 from app.formats.tables import times
 from app.formats.tables.columns import DAY, DIRECTION, FROM, HOUR, MW, TO, Column, direction_letters
@@ -54,7 +54,7 @@ def _readable_rows(
     table = read_table(
         data, (_CAI, DAY, HOUR, MW), (_PARTNER, DIRECTION, FROM, TO), max_rows=_MAX_ROWS
     )
-    megawatts, country, eic = table.megawatt_parser(MW), Country().parse, Eic().parse
+    megawatts, zone, eic = table.megawatt_parser(MW), ZoneCode().parse, Eic().parse
     rows: dict[tuple[object, ...], HourRow] = {}
     known = steps_of(set(table.texts(_CAI)))
     for row in table.rows:
@@ -68,7 +68,7 @@ def _readable_rows(
         partner = table.read(row, _PARTNER, eic) if table.text(row, _PARTNER) else None
         ends = None
         if table.text(row, FROM) or table.text(row, TO):
-            ends = (table.read(row, FROM, country) or "", table.read(row, TO, country) or "")
+            ends = (table.read(row, FROM, zone) or "", table.read(row, TO, zone) or "")
         if table.text(row, DIRECTION):
             stated = table.read(row, DIRECTION, _ends)
             if stated and ends not in (None, stated):

@@ -14,6 +14,7 @@ from marshmallow import ValidationError
 
 from app.domain.errors import Fault, Invalid, quoted
 from app.domain.labels import Label, Labels
+from app.domain.money import Currency
 from app.domain.periods import Timeframe
 from app.domain.product import PriceUnit
 from app.domain.rulebook import Basis, Rulebook
@@ -21,6 +22,7 @@ from app.domain.text import Text
 from app.rulebooks.schema import SECTIONS
 
 _SHIPPED = Path(__file__).parent
+_BORDER = "border"
 _HEAD = ("id", "title", "source")
 _LABELLED = {"yearly_labels": Timeframe.YEARLY, "monthly_labels": Timeframe.MONTHLY}
 _SECTION_OF = {key: name for name, schema in SECTIONS.items() for key in schema.fields}
@@ -96,6 +98,31 @@ def parse(text: str) -> Rulebook:
     return _build(_document(text))
 
 
+def on_border(text: str, issuer: str, currency: Currency | None) -> str:
+    """A rulebook that names no issuer takes its border's, and its currency if it has one.
+
+    They are appended to the text, so that an auction keeps them as it keeps the rest.
+    """
+    if parse(text).billing.issuer:
+        return text
+    chosen = {"issuer": issuer, "currency": currency}
+    lines = (f'{key} = "{value}"' for key, value in chosen.items() if value)
+    return "\n".join([text, f"[{_BORDER}]", *lines, ""])
+
+
+def _with_borders_choices(document: dict[str, Any]) -> dict[str, Any]:
+    chosen = document.pop(_BORDER, None)
+    for key, beside in (("issuer", "invoicing"), ("currency", "currency")):
+        with suppress(KeyError, TypeError):
+            section, value = document[_SECTION_OF[key]], chosen[key]
+            section[key] = {
+                "value": value,
+                "article": section[beside]["article"],
+                "basis": "chosen",
+            }
+    return document
+
+
 def with_settings(text: str, settings: Mapping[str, str]) -> Rulebook:
     """The rulebook with some values replaced. Each is TOML, or else a bare word."""
     document = _document(text)
@@ -126,7 +153,7 @@ def cited_settings(text: str) -> Iterator[tuple[str, str, Mapping[str, Any]]]:
 
 def _document(text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text, parse_float=Decimal)
+        return _with_borders_choices(tomllib.loads(text, parse_float=Decimal))
     except tomllib.TOMLDecodeError as error:
         raise Invalid.at(
             None, "bad_rulebook", Text("This is not valid TOML: {error}", error=str(error))
@@ -250,8 +277,8 @@ def _contradictions_about_rights(rulebook: Rulebook) -> Iterator[Fault]:
         message = Text("This is only for bands, and needs self_billing.")
         yield from (_fault(place, message) for place, is_set in remunerated.items() if is_set)
     is_monthly = billing.invoicing in ("month_before", "monthly")
-    if billing.self_billing and not (is_monthly and rulebook.kind.price_label == "EUR/MWh"):
-        message = Text("This needs prices in EUR per MWh, and invoicing month_before or monthly.")
+    if billing.self_billing and not (is_monthly and rulebook.kind.price_unit is PriceUnit.MWH):
+        message = Text("This needs prices per MWh, and invoicing month_before or monthly.")
         yield _fault("billing.self_billing", message)
     if rights.unused == "sold" and rights.correct_by:
         message = Text("Unused MW are sold at the deadline, so nothing can be corrected after it.")

@@ -7,8 +7,15 @@ from typing import Any, get_args
 from marshmallow import Schema, fields, post_load, validate
 
 from app.domain import rulebook as rules
+from app.domain.issuers import ISSUER_ID
 from app.domain.money import Currency
 from app.domain.product import PriceUnit
+from app.domain.rates import BASE_RATE
+
+_BASE = validate.Regexp(
+    rf"(none|{BASE_RATE})\Z", error="Give none, euribor_1m or a base rate like base_ecb."
+)
+_ISSUER = validate.Regexp(rf"{ISSUER_ID}\Z", error="Give an issuer's id, like HU.")
 
 
 def _choice(strategies: object, **options: Any) -> fields.String:
@@ -112,7 +119,7 @@ class _Participants(_Section):
 
 class _Billing(_Section):
     value_type = rules.BillingRules
-    issuer = _choice(rules.Issuer, required=True)
+    issuer = fields.String(validate=_ISSUER, load_default="")
     invoicing = _choice(rules.Invoicing, required=True)
     invoice_day = _whole(1, 28, required=True)
     carry_below = _whole(0, 10**9, load_default=0)
@@ -153,7 +160,7 @@ class _Rights(_Section):
 
 class _Arrears(_Section):
     value_type = rules.ArrearsRules
-    interest_base = _choice(rules.InterestBase, load_default="none")
+    interest_base = fields.String(validate=_BASE, load_default="none")
     interest_margin = fields.Decimal(validate=validate.Range(0, 100), load_default=Decimal(0))
     interest_rounded_up_to = fields.Decimal(validate=validate.Range(0, 1), load_default=Decimal(0))
     least_interest = _whole(0, 10**6, load_default=0)
@@ -163,7 +170,7 @@ class _Arrears(_Section):
     late_fee = _whole(0, 10**6, load_default=0)
     incident_working_days = _whole(1, 60, load_default=None)
     bidding_ban = _choice(rules.BiddingBan, load_default="never")
-    bidding_ban_issuers = fields.List(_choice(rules.Issuer), load_default=())
+    bidding_ban_issuers = fields.List(fields.String(validate=_ISSUER), load_default=())
     nomination_ban = _flag()
     forfeit = _choice(rules.Forfeit, load_default="never")
     forfeit_day = _whole(1, 28, load_default=1)

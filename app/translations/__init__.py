@@ -1,11 +1,12 @@
 """The languages that the portal and the mail speak, and their catalogues."""
 
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
 from babel.messages.pofile import read_po
 
-from app.domain.text import ENGLISH, Language
+from app.domain.text import ENGLISH, Language, Text, Wording
 
 NAMES = {"en": "English", "hu": "Magyar"}
 CATALOGUE = Path(__file__).parent / "hu.po"
@@ -19,3 +20,13 @@ def language(code: str | None) -> Language:
     with CATALOGUE.open("rb") as file:
         templates = {str(m.id): str(m.string) for m in read_po(file) if m.id and m.string}
     return Language(code, templates, day_format="%Y.%m.%d.", decimal_mark=",")
+
+
+def wording(codes: Iterable[str]) -> Wording:
+    """English comes last."""
+    return Wording([language(code) for code in sorted(codes, key=lambda code: code == "en")])
+
+
+def line_names(text: Text) -> tuple[str, str]:
+    """A document stores both for each line, whichever it prints. NAV and the portal need them."""
+    return text.render(language("hu")), str(text)

@@ -11,7 +11,7 @@ from pathlib import Path
 # Shown through `Text.term`.
 _STATUSES = """
     active invited switched_off struck_out yours unpaid to_be_netted to_be_paid_out held_back
-    settled
+    settled retired
     force_majeure reversed urgent waiting to_the_office unread exclusive additional waived ended
     company_admin summer winter provisional contestation payment_incident incomplete self-billed
     financial_right emergency
@@ -29,15 +29,6 @@ _REPORT_COLUMNS = """
 _ACTORS = "anonymous command_line timed_work the_office another_company"
 TERMS = f"{_STATUSES} {_REPORT_COLUMNS} {_ACTORS}".split()
 
-# The names with which a new installation's borders start.
-COUNTRIES = {
-    "AT": "Austria",
-    "HR": "Croatia",
-    "RO": "Romania",
-    "RS": "Serbia",
-    "SK": "Slovakia",
-    "UA": "Ukraine",
-}
 # Those of Hungary and Austria, as the library `holidays` names them.
 HOLIDAYS = (
     *("All Saints' Day", "Ascension Day", "Assumption Day", "Christmas Day", "Corpus Christi"),

@@ -38,7 +38,7 @@ def _enum_members() -> Iterator[str]:
 def templates() -> set[str]:
     """Everything that can be looked up."""
     named = {Text.term(name).template for name in (*_enum_members(), *terms.TERMS)}
-    listed = {*terms.COUNTRIES.values(), *terms.HOLIDAYS, *terms.rulebook_wording()}
+    listed = {*terms.HOLIDAYS, *terms.rulebook_wording()}
     return {*_marked(), *named, *listed}
 
 

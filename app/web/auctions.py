@@ -24,7 +24,7 @@ _UNSHOWN: dict[str, object] = {"gate_from": None, "gate_until": None, "soonest_f
 
 
 def _filter_form(call: Call, **fixed: object) -> Form:
-    options = {"border": choices.neighbours(call), **choices.ends(call)}
+    options = {**choices.ends(call), "border": choices.neighbours(call)}
     return Form(asks.AuctionFilter(), choices=options, fixed=_UNSHOWN | fixed)
 
 

@@ -6,7 +6,7 @@ from flask.typing import ResponseReturnValue
 from app.domain.money import Currency
 from app.domain.text import Text
 from app.formats.requests.bidding import BidLimits, GeneralBidRules, InCurrency
-from app.usecases import bidding
+from app.usecases import bidding, borders
 from app.usecases.frame import Call
 from app.web import display
 from app.web.forms import Form, attributes
@@ -19,7 +19,9 @@ _CHANGED = Text("The rules are changed. Sheets that are in force still stand.")
 @pages.page("/company/bid-rules", bidding.get_bid_rules)
 def bid_rules(call: Call) -> ResponseReturnValue:
     rules = bidding.get_bid_rules(call)
-    return render_template("bidding/rules.html", rules=rules, currencies=list(Currency))
+    return render_template(
+        "bidding/rules.html", rules=rules, currencies=borders.list_currencies(call)
+    )
 
 
 @pages.form("/company/bid-rules/change", bidding.set_bid_rules)

@@ -6,12 +6,11 @@ from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from app.domain.closing import month_name
-from app.domain.issuers import OFFICES, require_office
 from app.domain.periods import month_start
 from app.domain.text import Text
 from app.formats.requests import books as asks
 from app.formats.requests.rights import InPeriod
-from app.usecases import books
+from app.usecases import books, borders
 from app.usecases.frame import Call
 from app.web import choices
 from app.web.forms import Form
@@ -31,8 +30,9 @@ _REMEDIES = {
 
 @pages.page("/books", books.list_months)
 def monthly_close(call: Call) -> ResponseReturnValue:
-    form = Form(asks.IssuerChoice())
-    issuer = form.filter(issuer=OFFICES[0])["issuer"]
+    known = choices.issuers(call)
+    form = Form(asks.IssuerChoice(), choices={"issuer": known})
+    issuer = form.filter(issuer=next(iter(known)))["issuer"]
     months = books.list_months(call, issuer)
     is_first = not any(each.closed_at for each in months)
     page = paging().among(months, {})
@@ -119,7 +119,7 @@ def share_list(call: Call, issuer: str) -> ResponseReturnValue:
 
 @pages.form("/books/<issuer>/shares/new", books.set_share)
 def set_share(call: Call, issuer: str) -> ResponseReturnValue:
-    require_office(issuer)
+    borders.get_office(call, issuer)
     form = Form(
         asks.NewShare(),
         Text("Set a share"),

@@ -15,7 +15,7 @@ from app.usecases import auctions, borders, capacity, running
 from app.usecases.capacity import Entered
 from app.usecases.frame import Call
 from app.web import choices
-from app.web.forms import Form, attributes, uploaded
+from app.web.forms import Form, Options, attributes, uploaded
 from app.web.names import day_off_names
 from app.web.pages import Pages, done, paging, today, warn
 
@@ -29,10 +29,22 @@ def border_list(call: Call) -> ResponseReturnValue:
     )
 
 
+def _choices(call: Call) -> dict[str, Options]:
+    return {"days_off": choices.countries(call), "issuer": choices.issuers(call)}
+
+
 @pages.form("/borders/new", borders.add_border)
 def add_border(call: Call) -> ResponseReturnValue:
-    values = {"imports": True, "exports": True, "holds_daily": True}
-    form = Form(asks.NewBorder(), Text("Add a border"), back=url_for("border_list"), values=values)
+    values: dict[str, object] = {"imports": True, "exports": True, "holds_daily": True}
+    values["days_off"] = borders.get_operator(call).days_off
+    form = Form(
+        asks.TypedBorder(),
+        Text("Add a border"),
+        intro=Text("Add its zones under The market first."),
+        back=url_for("border_list"),
+        values=values,
+        choices=_choices(call) | dict.fromkeys(("first_zone", "second_zone"), choices.zones(call)),
+    )
     if form.run(borders.add_border, call):
         return done(Text("The border is added."), "border_list")
     return form.page()
@@ -45,9 +57,10 @@ def _border_form(country: str, form: Form) -> Form:
 @pages.form("/borders/<country>", running.change_border)
 def change_border(call: Call, country: str) -> ResponseReturnValue:
     values = attributes(borders.get_border(call, country), asks.BorderChange())
-    form = _border_form(
-        country, Form(asks.BorderChange(), Text("Change the border"), values=values)
+    form = Form(
+        asks.BorderChange(), Text("Change the border"), values=values, choices=_choices(call)
     )
+    form = _border_form(country, form)
     if form.run(running.change_border, call, country):
         return done(Text("The border is changed."), "border_list")
     return form.page()
@@ -64,7 +77,7 @@ def choose_rulebooks(call: Call, country: str) -> ResponseReturnValue:
                 "Auctions already announced keep their rulebook, and a standing schedule announces "
                 "14 days ahead. To change those, switch the schedule off and on again."
             ),
-            values=borders.usual_rulebooks(call)[borders.get_border(call, country).country],
+            values=borders.usual_rulebooks(call)[borders.get_border(call, country).id],
             choices=choices.suitable_rulebooks(call),
         ),
     )
@@ -161,7 +174,10 @@ def days_off(call: Call) -> ResponseReturnValue:
 @pages.form("/days-off/new", running.set_day_off)
 def add_day_off(call: Call) -> ResponseReturnValue:
     form = Form(
-        asks.NewDayOff(), Text("Add a day off"), back=url_for("days_off"), values={"country": "HU"}
+        asks.NewDayOff(),
+        Text("Add a day off"),
+        back=url_for("days_off"),
+        values={"country": borders.get_operator(call).days_off[0]},
     )
     if accepted := form.run(running.set_day_off, call):
         warn(accepted.answer)

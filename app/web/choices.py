@@ -1,6 +1,7 @@
 """The options of forms that come from the database."""
 
-from app.domain.auctions import HOME
+from collections import Counter
+
 from app.domain.participants import Horizon
 from app.domain.periods import Timeframe
 from app.domain.text import Text
@@ -8,18 +9,46 @@ from app.formats.requests.base import Request
 from app.usecases import borders, participants
 from app.usecases.frame import Call, Paging
 from app.web.forms import Form, Options
-from app.web.names import border_name
+from app.web.names import border_name, country_name
 
 _MOST_LISTED = 2000
 
 
 def neighbours(call: Call) -> Options:
-    return {b.country: Text.joined([b.country, border_name(b)]) for b in borders.list_borders(call)}
+    return {
+        b.id: Text.joined([b.id, None if b.name == b.id else border_name(b)])
+        for b in borders.list_borders(call)
+    }
+
+
+def zones(call: Call) -> Options:
+    return {
+        each.code: Text.joined([each.code, country_name(each.country)])
+        for each in borders.list_zones(call)
+    }
 
 
 def ends(call: Call) -> dict[str, Options]:
-    countries = {HOME: Text.joined([HOME, Text("Hungary")]), **neighbours(call)}
-    return {"from": countries, "to": countries}
+    """The border is asked for only where some are parallel."""
+    known, joined = zones(call), Counter(frozenset(e.zones) for e in borders.list_borders(call))
+    return {
+        "from": known,
+        "to": known,
+        "border": neighbours(call) if max(joined.values(), default=0) > 1 else {},
+    }
+
+
+def issuers(call: Call) -> Options:
+    return {each.id: each.id for each in borders.list_offices(call)}
+
+
+def countries(call: Call) -> Options:
+    """Those of the zones, and any other whose days off count already."""
+    counted = (country for each in borders.list_borders(call) for country in each.days_off)
+    known = {*(each.country for each in borders.list_zones(call)), *counted}
+    return {
+        each: country_name(each) for each in sorted({*known, *borders.get_operator(call).days_off})
+    }
 
 
 def admissions(call: Call) -> Options:
@@ -43,7 +72,7 @@ def companies(call: Call) -> Options:
 
 def participant_filter(call: Call, schema: Request) -> Form:
     """A list's filter. Staff can choose a participant; a company's users see only their own."""
-    options = {"border": neighbours(call)}
+    options = {"border": neighbours(call), "issuer": issuers(call)}
     if call.actor.participant_id is not None:
         return Form(schema, choices=options, fixed={"participant": None})
     return Form(schema, choices=options | {"participant": companies(call)})

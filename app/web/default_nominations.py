@@ -1,13 +1,12 @@
 """Nominating everything in full: with one button, or by default."""
 
-from flask import redirect, render_template, url_for
+from flask import redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app.domain.access import Permission
-from app.domain.auctions import Direction
 from app.domain.text import Text
 from app.formats.requests.nominations import DefaultPartner, DueDays
-from app.usecases import nominations
+from app.usecases import borders, nominations
 from app.usecases.frame import Call
 from app.web import display
 from app.web.forms import Form
@@ -35,7 +34,7 @@ def default_list(call: Call) -> ResponseReturnValue:
 
 @pages.form(_ONE, nominations.set_default)
 def set_default_nomination(call: Call, source: str, sink: str) -> ResponseReturnValue:
-    direction = Direction(source, sink)
+    direction = borders.find_direction(call, source, sink, request.args.get("border"))
     partners = {each.direction: each.partner for each in nominations.list_defaults(call)}
     form = Form(
         DefaultPartner(),
@@ -52,5 +51,7 @@ def set_default_nomination(call: Call, source: str, sink: str) -> ResponseReturn
 
 @pages.button(f"{_ONE}/remove", nominations.remove_default)
 def remove_default_nomination(call: Call, source: str, sink: str) -> ResponseReturnValue:
-    nominations.remove_default(call, Direction(source, sink))
+    nominations.remove_default(
+        call, borders.find_direction(call, source, sink, request.args.get("border"))
+    )
     return done(Text("The default is ended. What it has nominated stands."), "default_list")

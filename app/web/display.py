@@ -12,12 +12,12 @@ from app.domain import prices
 from app.domain.auctions import Direction
 from app.domain.hours import Window
 from app.domain.money import Currency
-from app.domain.periods import ZONE
+from app.domain.periods import market_zone
 from app.domain.product import Product
 from app.domain.text import Text
 from app.formats.reports import Cell, Report
 from app.web import language
-from app.web.names import border_name, rulebook_words
+from app.web.names import border_name, country_name, rulebook_words
 
 _SPACE = "\N{NO-BREAK SPACE}"
 _HUNGARIAN_PARTS = {"W": "hét", "Q": "negyedév"}
@@ -67,19 +67,19 @@ def weekday(value: date) -> str:
 
 
 def clock(instant: datetime) -> str:
-    return f"{instant.astimezone(ZONE):%H:%M %Z}"
+    return f"{instant.astimezone(market_zone()):%H:%M %Z}"
 
 
 def moment(instant: datetime | None, precise: bool = False) -> str:
     if instant is None:
         return "–"
-    local = instant.astimezone(ZONE)
+    local = instant.astimezone(market_zone())
     return f"{day(local)} {local:%H:%M{':%S.%f' if precise else ''} %Z}"
 
 
 def exactly(instant: datetime) -> str:
     """As a form takes it. The offset tells the two hours apart that a clock repeats."""
-    return instant.astimezone(ZONE).isoformat(" ", "minutes")
+    return instant.astimezone(market_zone()).isoformat(" ", "minutes")
 
 
 def amount(minor: int, currency: Currency | str) -> str:
@@ -95,8 +95,17 @@ def per_mwh(price: int, product: Product) -> str:
     return f"{cell(prices.per_mwh(product, price))}{_SPACE}{product.currency}/MWh"
 
 
+def in_path(direction: Direction) -> dict[str, str | None]:
+    """For a link to a page that is about one direction."""
+    return {"source": direction.source, "sink": direction.sink, "border": direction.cable}
+
+
+def in_query(direction: Direction) -> dict[str, str | None]:
+    return {"from": direction.source, "to": direction.sink, "border": direction.cable}
+
+
 def way(direction: Direction) -> str:
-    return f"{_SPACE}→{_SPACE}".join(direction)
+    return direction.arrow.replace(" → ", f"{_SPACE}→{_SPACE}")
 
 
 def spread(values: Collection[int] | None) -> str:
@@ -141,6 +150,14 @@ def report_columns(report: Report, sortable: Container[str]) -> list[Column]:
 
 
 _OF_TIMES = (moment, exactly, clock, day, weekday, month, period)
-_OF_VALUES = (amount, money, per_mwh, way, spread, cell)
-_OF_WORDS = (term, heading, interval_heading, report_columns, border_name, rulebook_words)
+_OF_VALUES = (amount, money, per_mwh, way, in_path, in_query, spread, cell)
+_OF_WORDS = (
+    term,
+    heading,
+    interval_heading,
+    report_columns,
+    border_name,
+    country_name,
+    rulebook_words,
+)
 FILTERS = {each.__name__: each for each in (*_OF_TIMES, *_OF_VALUES, *_OF_WORDS)}

@@ -13,9 +13,10 @@ from flask_login import LoginManager, current_user
 from flask_wtf.csrf import CSRFProtect
 from jinja2 import StrictUndefined
 
-from app import gateway, translations
+from app import gateway
 from app.domain.access import ANONYMOUS, Actor
 from app.domain.errors import Refusal, Unauthenticated, Unavailable
+from app.domain.periods import market_city, market_zone
 from app.domain.text import Text
 from app.usecases import accounts as account_cases
 from app.usecases import messages as message_cases
@@ -42,6 +43,7 @@ from app.web import (
     home,
     issuers,
     language,
+    market,
     messages,
     monthly_statements,
     nominations,
@@ -65,7 +67,7 @@ from app.web.pages import Visitor, about, current_actor, may, url_with
 
 _SUBJECTS = (
     *(home, accounts, auctions, prices, bidding, bundles, drafts, standing_bids, bid_rules, awards),
-    *(office, plan, what_if, borders),
+    *(office, plan, what_if, borders, market),
     *(
         users,
         participants,
@@ -124,7 +126,11 @@ def mount(flask: Flask, secret: str, *, https: bool) -> None:
     flask.jinja_env.undefined = StrictUndefined
     flask.jinja_env.finalize = language.finalize
     flask.jinja_env.globals.update(
-        _=language.translate, language=language.current, languages=translations.NAMES
+        _=language.translate,
+        language=language.current,
+        languages=language.offered,
+        market_zone=market_zone,
+        market_city=market_city,
     )
     flask.jinja_env.globals.update(column=display.Column)
     flask.jinja_env.trim_blocks = flask.jinja_env.lstrip_blocks = True
@@ -160,9 +166,14 @@ def _may(endpoint: str) -> bool:
     return actor.may(ROUTES[endpoint].permission)
 
 
+def _is_offered(endpoint: str) -> bool:
+    """Only an issuer in Hungary reports to its tax authority."""
+    return _may(endpoint) and (endpoint != "nav_report_list" or g.about.reports_to_nav)
+
+
 def _menu() -> dict[Text | None, dict[str, Text]]:
     groups = {
-        group: {endpoint: label for endpoint, label in entries.items() if _may(endpoint)}
+        group: {endpoint: label for endpoint, label in entries.items() if _is_offered(endpoint)}
         for group, entries in MENU.items()
     }
     return {group: entries for group, entries in groups.items() if entries}

@@ -19,7 +19,7 @@ from app.domain.errors import (
     TooMany,
     Unavailable,
 )
-from app.domain.periods import ZONE
+from app.domain.periods import market_zone
 from app.domain.text import Text
 from app.formats.requests.base import Input, Request
 from app.formats.requests.values import Several, ShortText
@@ -121,7 +121,7 @@ class Form:
     def _controls(self) -> Iterator[Control]:
         posted = request.method == "POST"
         for name, each in self.schema.inputs().items():
-            if name in self.fixed:
+            if name in self.fixed or (self.choices.get(name) == {} and not each.required):
                 continue
             among = getattr(getattr(each, "each", each), "among", ())
             options = self.choices.get(name) or {str(value): _named(value) for value in among}
@@ -141,7 +141,7 @@ def _texts(value: object) -> list[str]:
     if isinstance(value, list):
         return [text for item in value for text in _texts(item)]
     if isinstance(value, datetime):
-        return [f"{value.astimezone(ZONE):%Y-%m-%d %H:%M}"]
+        return [f"{value.astimezone(market_zone()):%Y-%m-%d %H:%M}"]
     return [] if value is None or value is False else [str(value)]
 
 

@@ -38,8 +38,8 @@ class Holdings(NamedTuple):
 def by_direction(report: Report) -> dict[Direction, Report]:
     """The parts of a portfolio of all directions, each as it would be alone."""
     return {
-        Direction(*map(str, ends)): Report(report.name, report.columns[2:], [r[2:] for r in rows])
-        for ends, rows in groupby(report.rows, key=lambda row: row[:2])
+        Direction(*map(str, ends)): Report(report.name, report.columns[3:], [r[3:] for r in rows])
+        for ends, rows in groupby(report.rows, key=lambda row: row[:3])
     }
 
 

@@ -1,38 +1,68 @@
 """Issuers and rates."""
 
 from decimal import Decimal
+from typing import Any
 
 from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from app.db.tables.issuers import Issuer
-from app.domain.issuers import require_office
 from app.domain.money import Currency
 from app.domain.rates import Series
 from app.domain.text import Text
 from app.formats.rates import read_rates
 from app.formats.requests import issuers as asks
 from app.formats.requests.base import Request
-from app.usecases import issuers
+from app.translations import NAMES
+from app.usecases import borders, issuers
 from app.usecases.frame import Call
-from app.web.forms import Form, attributes, uploaded
+from app.web.forms import Form, Options, attributes, uploaded
 from app.web.pages import Pages, done, paging
 
 pages = Pages()
 _ONE_ACCOUNT = "/issuers/<country>/accounts/<currency>"
-_SERIES = {"series": {series.value: series.label for series in Series}}
+
+
+def _series(call: Call) -> dict[str, Options]:
+    return {"series": {each: each.label for each in issuers.list_series(call)}}
 
 
 @pages.page("/issuers", issuers.list_issuers)
 def issuer_list(call: Call) -> ResponseReturnValue:
-    offices = issuers.list_issuers(call)
-    return render_template("issuers/issuers.html", offices=offices, currencies=list(Currency))
+    return render_template(
+        "issuers/issuers.html",
+        offices=borders.list_offices(call),
+        details=issuers.list_issuers(call),
+        currencies=borders.list_currencies(call),
+    )
+
+
+def _office_form(schema: Request, title: Text, **more: Any) -> Form:
+    return Form(schema, title, back=url_for("issuer_list"), choices={"languages": NAMES}, **more)
+
+
+@pages.form("/offices/new", borders.add_office)
+def add_office(call: Call) -> ResponseReturnValue:
+    form = _office_form(asks.NewOffice(), Text("Add an issuer"))
+    if accepted := form.run(borders.add_office, call):
+        message = Text("Now enter its details, and under Rates its VAT rate.")
+        return done(message, "set_issuer", country=accepted.answer)
+    return form.page()
+
+
+@pages.form("/offices/<issuer>", borders.change_office)
+def change_office(call: Call, issuer: str) -> ResponseReturnValue:
+    values = attributes(borders.get_office(call, issuer), asks.OfficeTerms())
+    form = _office_form(
+        asks.OfficeTerms(), Text("Country and languages"), subject=issuer, values=values
+    )
+    if form.run(borders.change_office, call, issuer):
+        return done(Text("The details are changed."), "issuer_list")
+    return form.page()
 
 
 def _office(call: Call, country: str) -> Issuer | None:
-    known = issuers.list_issuers(call)
-    require_office(country)
-    return known[country]
+    return issuers.list_issuers(call)[borders.get_office(call, country).id]
 
 
 @pages.form("/issuers/<country>", issuers.set_issuer)
@@ -72,14 +102,16 @@ def remove_issuer_account(call: Call, country: str, currency: str) -> ResponseRe
 
 @pages.page("/rates", issuers.list_rates)
 def rate_list(call: Call) -> ResponseReturnValue:
-    form = Form(asks.RateFilter(), choices=_SERIES)
+    form = Form(asks.RateFilter(), choices=_series(call))
     page = issuers.list_rates(call, paging(), **form.filter())
-    return form.page("issuers/rates.html", page=page, labels=_SERIES["series"])
+    return form.page("issuers/rates.html", page=page, labels=form.choices["series"])
 
 
 @pages.form("/rates/new", issuers.enter_rates)
 def enter_rate(call: Call) -> ResponseReturnValue:
-    form = Form(asks.RateRow(), Text("Enter a rate"), back=url_for("rate_list"), choices=_SERIES)
+    form = Form(
+        asks.RateRow(), Text("Enter a rate"), back=url_for("rate_list"), choices=_series(call)
+    )
     if form.attempt(lambda: issuers.enter_rates(call, [form.read()])):
         return done(Text("The rates are entered."), "rate_list")
     return form.page()
@@ -96,9 +128,14 @@ def delete_rate(call: Call) -> ResponseReturnValue:
 @pages.form("/rates/upload", issuers.enter_rates)
 def upload_rates(call: Call) -> ResponseReturnValue:
     intro = Text(
-        "A table of day, series and value, or of day and a column for each series, like eur_huf. "
-        "The MNB's and the ECB's downloads of exchange rates are taken as they are."
+        "A table of day, series and value, or of day and a column for each series: {series}.",
+        series=", ".join(known := issuers.list_series(call)),
     )
+    if Series.per_euro(Currency.HUF) in known:
+        downloads = Text(
+            "The MNB's and the ECB's downloads of exchange rates are taken as they are."
+        )
+        intro = Text.joined([intro, downloads])
     form = Form(
         Request(),
         Text("Upload rates"),
@@ -107,6 +144,6 @@ def upload_rates(call: Call) -> ResponseReturnValue:
         back=url_for("rate_list"),
         upload="table",
     )
-    if form.attempt(lambda: issuers.enter_rates(call, read_rates(uploaded()))):
+    if form.attempt(lambda: issuers.enter_rates(call, read_rates(uploaded(), known))):
         return done(Text("The rates are entered."), "rate_list")
     return form.page()

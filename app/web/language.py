@@ -4,7 +4,7 @@ Only a `Text`, a literal in `_()` and one of our terms are translated. Any other
 as it is, because a person may have typed it.
 """
 
-from flask import has_request_context, request
+from flask import g, has_request_context, request
 
 from app import translations
 from app.domain.text import Language, Text, Value
@@ -12,13 +12,19 @@ from app.domain.text import Language, Text, Value
 COOKIE = "language"
 
 
+def offered() -> dict[str, str]:
+    """The names of the operator's languages, by their codes."""
+    codes = g.about.languages if "about" in g else translations.NAMES
+    return {code: translations.NAMES[code] for code in codes}
+
+
 def current() -> Language:
     if not has_request_context():
         return translations.language(None)
     chosen = request.cookies.get(COOKIE)
-    if chosen in translations.NAMES:
+    if chosen in offered():
         return translations.language(chosen)
-    return translations.language(request.accept_languages.best_match(translations.NAMES))
+    return translations.language(request.accept_languages.best_match(offered()))
 
 
 def render(text: Text) -> str:

@@ -35,6 +35,7 @@ MENU: dict[Text | None, dict[str, Text]] = {
         "plan_year": Text("Plan a year"),
         "coupling": Text("Warning and fallback"),
         "capacity_list": Text("Capacities"),
+        "market": Text("The market"),
         "border_list": Text("Borders"),
     },
     Text("Finance"): {

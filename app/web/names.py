@@ -3,16 +3,22 @@
 from collections.abc import Sequence
 
 import holidays
+from babel import Locale
 
 from app.db.tables.borders import Border, DayOff
 from app.domain.text import Text
-from app.translations.terms import COUNTRIES, HOLIDAYS, rulebook_wording
+from app.translations.terms import HOLIDAYS, rulebook_wording
 from app.web import language
 
 
+def country_name(country: str) -> str:
+    return str(Locale(language.current().code).territories.get(country, country))
+
+
 def border_name(border: Border) -> Text:
-    is_ours = COUNTRIES.get(border.country) == border.name
-    return Text(border.name) if is_ours else Text.verbatim(border.name)
+    """One that is named after its neighbour's country is translated."""
+    is_country = Locale("en").territories.get(border.id) == border.name
+    return Text.verbatim(country_name(border.id) if is_country else border.name)
 
 
 def rulebook_words(words: str) -> Text:

@@ -71,7 +71,7 @@ def _present_shares(call: Call) -> list[_Row]:
     return [
         dict.fromkeys(ReservedPercent().inputs(), "")
         | {timeframe.value: str(percent) for timeframe, percent in border.split.percent.items()}
-        | {"border": border.country}
+        | {"border": border.id}
         for border in borders.list_borders(call)
     ]
 

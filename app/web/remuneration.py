@@ -25,7 +25,7 @@ pages = Pages()
 
 
 def _zones(call: Call) -> dict[str, Options]:
-    return {"zone": choices.ends(call)["from"]}
+    return {"zone": choices.zones(call)}
 
 
 @pages.page("/market-prices", remuneration.list_price_days, lane=RouteLane.DOWNLOADS)

@@ -16,7 +16,7 @@ from app.formats.requests.base import Request
 from app.formats.requests.books import JournalFilter
 from app.formats.requests.payments import AsOf, StatementFilter
 from app.front.lanes import RouteLane
-from app.usecases import books, curtailment, payments, rights
+from app.usecases import books, cuts, payments, rights
 from app.usecases.frame import Call
 from app.web import choices, display
 from app.web.forms import Form
@@ -46,7 +46,10 @@ def _sorting_key(index: int, row: Sequence[Cell]) -> Cell:
 
 def _filter_form(call: Call, title: Text, schema: Request) -> Form:
     form = choices.participant_filter(call, schema)
-    form.title, form.choices = title, {**form.choices, **choices.ends(call)}
+    form.title, form.choices = (
+        title,
+        {**form.choices, **choices.ends(call)} if "from" in schema.inputs() else form.choices,
+    )
     form.fixed = {name: value for name, value in form.fixed.items() if name in schema.inputs()}
     return form
 
@@ -107,11 +110,11 @@ def nominations_report(call: Call) -> ResponseReturnValue:
     return report_page(call, Text("Nominations"), asks.BorderInPeriod(), rights.nominations_report)
 
 
-@pages.page("/compensation", curtailment.compensation_statement, lane=RouteLane.DOWNLOADS)
+@pages.page("/compensation", cuts.compensation_statement, lane=RouteLane.DOWNLOADS)
 def compensation_report(call: Call) -> ResponseReturnValue:
     title, page = Text("Compensation"), partial(table_page, "curtailment/compensation.html")
     schema = asks.ParticipantInPeriod()
-    return report_page(call, title, schema, curtailment.compensation_statement, page)
+    return report_page(call, title, schema, cuts.compensation_statement, page)
 
 
 @pages.page("/reports/account", payments.account_statement, lane=RouteLane.DOWNLOADS)

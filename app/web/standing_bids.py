@@ -6,14 +6,13 @@ from flask import redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
-from app.domain.auctions import Direction
 from app.domain.periods import Timeframe
 from app.domain.sheets import Recurring
 from app.domain.text import Text
-from app.formats.requests.bidding import StandingFor
+from app.formats.requests.bidding import StandingOn
 from app.formats.uploads import Upload
 from app.front.lanes import RouteLane
-from app.usecases import bidding
+from app.usecases import bidding, borders
 from app.usecases.bidding import StandingBidsView
 from app.usecases.frame import Call
 from app.web.bid_form import BidForm
@@ -26,9 +25,10 @@ _USUAL = (Timeframe.SHADOW, Timeframe.DAILY)
 _ONE = "/standing-bids/<source>/<sink>"
 
 
-def _asked(source: str, sink: str) -> Recurring:
-    timeframe: Timeframe = StandingFor().read_typed(request.args.to_dict(flat=False))["timeframe"]
-    return Recurring(Direction(source, sink), timeframe)
+def _asked(call: Call, source: str, sink: str) -> Recurring:
+    asked = StandingOn().read_typed(request.args.to_dict(flat=False))
+    direction = borders.find_direction(call, source, sink, asked.get("border"))
+    return Recurring(direction, asked["timeframe"])
 
 
 @pages.page("/standing-bids", bidding.list_standing)
@@ -51,7 +51,7 @@ def _standing_form(call: Call, current: StandingBidsView) -> BidForm:
 
 @pages.form(_ONE, bidding.set_standing, lane=RouteLane.SHEETS)
 def standing(call: Call, source: str, sink: str) -> ResponseReturnValue:
-    current = bidding.get_standing(call, _asked(source, sink))
+    current = bidding.get_standing(call, _asked(call, source, sink))
     entry, rules = _standing_form(call, current), bidding.get_bid_rules(call)
     drafts = (each for each in bidding.list_drafts(call) if each.subject == str(current.recurring))
     draft = next(drafts, None)
@@ -80,10 +80,12 @@ def standing(call: Call, source: str, sink: str) -> ResponseReturnValue:
 
 @pages.button(f"{_ONE}/running-total", bidding.check_standing)
 def standing_total(call: Call, source: str, sink: str) -> ResponseReturnValue:
-    return _standing_form(call, bidding.get_standing(call, _asked(source, sink))).running_total()
+    return _standing_form(
+        call, bidding.get_standing(call, _asked(call, source, sink))
+    ).running_total()
 
 
 @pages.button(f"{_ONE}/withdraw", bidding.withdraw_standing, lane=RouteLane.SHEETS)
 def withdraw_standing(call: Call, source: str, sink: str) -> ResponseReturnValue:
-    bidding.withdraw_standing(call, _asked(source, sink))
+    bidding.withdraw_standing(call, _asked(call, source, sink))
     return done(Text("Your standing bids are withdrawn."), "standing_list")

@@ -81,10 +81,29 @@ def test_a_released_database_loses_nothing(packed, way, new_database, tmp_path):
     service.database.close()
     assert (found.auctions > 0, found.differences) == (True, [])
     upgraded = contents(new)
+    eics = {zone["code"]: zone["eic"] for zone in upgraded["zones"]}
+    for row in upgraded["borders"]:
+        row["area_eic"] = eics[row["second_zone"]]
+        row["shares_days_off"] = int(row["second_zone"] in row["days_off"])
     for name, rows in contents(old).items():
         readers = {c: REPLACED.get((name, c), itemgetter(c)) for c in (rows[0] if rows else ())}
         kept = [{column: read(row) for column, read in readers.items()} for row in upgraded[name]]
         assert sorted(map(str, kept)) == sorted(map(str, rows)), name
+
+
+def test_an_upgraded_installation_has_the_market_that_a_new_one_has(world, new_database, tmp_path):
+    old = tmp_path / "old.db"
+    old.write_bytes(gzip.decompress(RELEASED[1].read_bytes()))
+    upgraded = World(Service(Settings(tmp_path / "data", new_database())), world.app)
+    backup.restore(upgraded.service, old)
+    for path in ("/operator", "/zones", "/offices"):
+        assert upgraded.public.get(path) == world.public.get(path)
+    named = itemgetter("id", "zones", "days_off", "issuer", "currency", "retired", "area_eic")
+    own, new = (
+        list(map(named, each.public.get("/borders")["items"])) for each in (upgraded, world)
+    )
+    upgraded.service.database.close()
+    assert own == new
 
 
 def test_a_registered_party_becomes_a_membership_that_the_office_entered(new_database, tmp_path):

@@ -1,5 +1,7 @@
 """XML as a trader's or a bank's system would write it, for 31 October 2027 from AT to HU."""
 
+from app.domain.rates import Series
+from app.formats.rates import read_rates
 from tests.world import EIC
 
 OFFICE, IBAN = "10X1001A1001A329", "HU04999000000000000000000010"
@@ -73,3 +75,17 @@ def camt(*entries, account=IBAN):
         '<Document xmlns="urn:iso:std:iso:20022:tech:xsd:camt.053.001.02"><BkToCstmrStmt><Stmt>'
         f"<Acct><Id><IBAN>{account}</IBAN></Id></Acct>{rows}</Stmt></BkToCstmrStmt></Document>"
     )
+
+
+def read_hungarian_rates(data):
+    names = (
+        "eur_huf",
+        "base_hu",
+        "base_at",
+        "base_ecb",
+        "euribor_1m",
+        "vat_hu",
+        "vat_at",
+        "vat_sk",
+    )
+    return read_rates(data, list(map(Series, names)))

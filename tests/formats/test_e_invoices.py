@@ -16,6 +16,7 @@ from app.formats.cii import render_cii
 from app.formats.pdf import layout
 from app.formats.pdf.archive import embedded_xml
 from app.formats.pdf.invoice import render_invoice
+from app.translations import wording
 from tests.e_invoices import TOTALS, breaches, figures, texts, valid
 from tests.formats.invoice_samples import CAI, DOCUMENTS, E_INVOICES, GROUP, INVOICE, NO_INVOICES
 from tests.world import pdf_text
@@ -162,7 +163,9 @@ def test_verapdf_takes_every_kind_as_pdf_a_3_and_refuses_a_plain_page(tmp_path):
     if not shutil.which("verapdf"):
         pytest.skip("needs verapdf, which conda-forge has")
     files = {kind: render_invoice(document) for kind, document in DOCUMENTS.items()}
-    files["control"] = layout.build([layout.text("Plain")], "Plain", "Tieline", specimen=False)
+    files["control"] = layout.build(
+        wording(["en"]), [layout.text("Plain")], "Plain", "Tieline", specimen=False
+    )
     for name, pdf in files.items():
         (tmp_path / f"{name}.pdf").write_bytes(pdf)
     command = ["verapdf", "--flavour", "3b", "--format", "json", tmp_path]

@@ -14,13 +14,19 @@ from app.formats.capacities import read_capacities
 from app.formats.day_ahead import read_prices
 from app.formats.entsoe.documents import Addressing
 from app.formats.entsoe.schedules import schedules_in
-from app.formats.rates import read_rates
 from app.formats.schedules import read_schedule
 from app.formats.sheets.books import read_book
 from app.formats.sheets.reading import read_sheet
 from app.formats.uploads import Upload
 from tests.formats import test_day_ahead as day_ahead
-from tests.formats.documents import AREAS, OFFICE, bid_document, camt, schedule_document
+from tests.formats.documents import (
+    AREAS,
+    OFFICE,
+    bid_document,
+    camt,
+    read_hungarian_rates,
+    schedule_document,
+)
 from tests.formats.test_tables import DAILY, LAYOUTS
 from tests.formats.workbooks import delimited, ods, with_part, xls, xlsx
 from tests.world import EIC
@@ -54,8 +60,11 @@ READERS = {
     ),
     "capacities": (read_capacities, b"from,to,period,hour,ttc,trm\nHU,RS,2027-03-28,2,9,1\n"),
     "nominations": (read_schedule, b"cai,day,hour,mw,from,to\nX,2027-03-28,2,9,HU,RS\n"),
-    "rates": (read_rates, b"day;eur_huf;base_hu\n2027.03.28.;401,5;6,5%\n"),
-    "bank's rates": (read_rates, "Dátum/ISO;HUF;EUR\nEgység;1;1\n2027.02.01.;1;388,12".encode()),
+    "rates": (read_hungarian_rates, b"day;eur_huf;base_hu\n2027.03.28.;401,5;6,5%\n"),
+    "bank's rates": (
+        read_hungarian_rates,
+        "Dátum/ISO;HUF;EUR\nEgység;1;1\n2027.02.01.;1;388,12".encode(),
+    ),
     "prices": (read_prices, b"zone;start;end;price\nHU;2027-10-31 03:00;2027-10-31 03:15;-1,5\n"),
     "exported prices": (
         read_prices,

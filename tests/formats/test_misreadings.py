@@ -10,11 +10,11 @@ from openpyxl import Workbook
 
 from app.domain.errors import Invalid
 from app.formats.capacities import read_capacities
-from app.formats.rates import read_rates
 from app.formats.schedules import read_nominations
 from app.formats.sheets.books import read_book
 from app.formats.sheets.reading import read_sheet
 from app.formats.uploads import Upload
+from tests.formats.documents import read_hungarian_rates
 from tests.formats.test_tables import BAND, FORINTS, bids, faults, target_of
 from tests.formats.test_tables import DAILY as OCTOBER
 from tests.formats.workbooks import ods, with_part, xlsx
@@ -193,8 +193,8 @@ def test_a_rate_is_read_as_it_is_shown():
     shown_as_percent = xlsx(
         [["day", "base_hu"], ["2027-01-01", 0.065]], number_format="0.00%;-0%;-"
     )
-    assert read_rates(shown_as_percent)[0].value == Decimal("6.5")
-    assert read_rates(b"day,euribor_1m\n2027-01-01,2.125")[0].value == Decimal("2.125")
+    assert read_hungarian_rates(shown_as_percent)[0].value == Decimal("6.5")
+    assert read_hungarian_rates(b"day,euribor_1m\n2027-01-01,2.125")[0].value == Decimal("2.125")
 
 
 def test_a_nominations_direction_is_read():

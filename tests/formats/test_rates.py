@@ -6,7 +6,7 @@ import pytest
 
 from app.domain.errors import Invalid
 from app.formats.archives import zipped
-from app.formats.rates import read_rates
+from tests.formats.documents import read_hungarian_rates
 from tests.formats.test_workbooks import SAMPLES
 
 MNB = [("2027-02-01", "388.12"), ("2027-02-02", "389.05")]
@@ -16,7 +16,7 @@ DATA_SERVICE = "KEY,FREQ,CURRENCY,CURRENCY_DENOM,EXR_TYPE,EXR_SUFFIX,TIME_PERIOD
 
 
 def read(data):
-    return read_rates(data.encode() if isinstance(data, str) else data)
+    return read_hungarian_rates(data.encode() if isinstance(data, str) else data)
 
 
 @pytest.mark.parametrize(

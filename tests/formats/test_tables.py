@@ -7,11 +7,11 @@ import pytest
 from app.domain.auctions import Direction
 from app.domain.errors import TooLarge
 from app.domain.periods import Timeframe, parse_period
-from app.formats.rates import read_rates
 from app.formats.sheets.parsed import Target
 from app.formats.sheets.reading import read_sheet
 from app.formats.uploads import Upload
 from app.rulebooks.loader import Shelf
+from tests.formats.documents import read_hungarian_rates
 from tests.formats.workbooks import delimited, ods, with_part, xls, xlsx
 
 SHELF = Shelf(Path("no own rulebooks"))
@@ -203,5 +203,5 @@ def test_the_quick_way_through_json_reads_what_the_careful_one_does():
 
 
 def test_a_pasted_header_is_split_at_its_tabs():
-    (rate,) = read_rates(b"day\teur_huf\n2027-02-10\t401,5")
+    (rate,) = read_hungarian_rates(b"day\teur_huf\n2027-02-10\t401,5")
     assert (rate.series, str(rate.value)) == ("eur_huf", "401.5")

@@ -8,8 +8,7 @@ import pytest
 from babel.messages.pofile import read_po
 from jinja2 import Environment, nodes
 
-from app.translations import CATALOGUE, terms, update
-from app.usecases.borders.defaults import DEFAULT_BORDERS
+from app.translations import CATALOGUE, update
 
 # These make a `Text` of a template that is extracted from somewhere else.
 PASS_TEMPLATES_ON = {"domain/outcomes.py", "domain/rulebook.py", "web/language.py", "web/names.py"}
@@ -84,7 +83,3 @@ def test_no_page_has_unmarked_words():
     assert {name: words for name, words in found.items() if words} == {}
     control = '<p class="note">Bids {{ _(reason) }}</p>{{ fact("Gate", _("Open")) }}'
     assert unmarked(control) == ["_() in line 1", "Gate", "Bids"]
-
-
-def test_the_default_borders_names_are_terms():
-    assert {country: each["name"] for country, each in DEFAULT_BORDERS.items()} == terms.COUNTRIES

@@ -71,6 +71,7 @@ def test_the_offices_forms(demo):
         "mw-0-0": "?",
         "price-0-0": "5",
     }
+    zones = {"first_zone": "HU", "second_zone": "SI"}
     outage = "2027-03-08 06:00; 2027-03-10 18:00; 40"
     company = {"name": "Alfa Kft.", "address": "Győr", "country": "HU", "prepayment": "true"}
     read = fill_in(
@@ -92,7 +93,8 @@ def test_the_offices_forms(demo):
             "/coupling",
             {"day": "2027-02-12", "event": "coupled", "confirm": "2027-02-12 coupled None"},
         ),
-        ("/borders/new", {"country": "SI", "name": "Slovenia", "imports": "true"}),
+        ("/zones/new", {"code": "SI", "country": "SI"}),
+        ("/borders/new", {"id": "SI", "name": "Slovenia", "imports": "true"} | zones),
         ("/borders/SI/rulebooks", {"monthly": "hep-monthly"}),
         ("/borders/SI/schedule", {"timeframe": "shadow"}),
         ("/capacities/new", {"from": "SI", "to": "HU", "period": "2027", "ntc_mw": "50"}),

@@ -97,6 +97,8 @@ def _accepted(root, schema, document):
     for place, field in _fields(root, schema, document):
         yield from (f"{place} takes {kind}" for kind in _types(field))
         yield from (f"{place} takes the value {value}" for value in field.get("enum", ()) if value)
+        if "pattern" in field:
+            yield f"{place} takes what matches {field['pattern']}"
         if "properties" in field:
             yield f"{place} requires only {' '.join(sorted(field.get('required', ())))}".strip()
 
@@ -176,7 +178,12 @@ def broken(promised, kept):
     required = dict(_required(line) for line in kept if " requires only" in line)
     places = {line.rpartition(" ")[0] for line in kept}
 
+    patterns = dict(line.split(" takes what matches ") for line in kept if " what matches " in line)
+
     def is_kept(line):
+        place, _, value = line.partition(" takes the value ")
+        if value and place in patterns:
+            return re.search(patterns[place], value)
         if " requires only" in line:
             place, names = _required(line)
             return required.get(place, set()) <= names

@@ -10,6 +10,7 @@ from app.domain.bank_matching import Recorded
 from app.domain.statements import BankEntry, numbers_in
 from tests.rules.test_receivables import credit_note, document
 
+ISSUERS = ("HU", "AT", "SK")
 ONE, TWO = "HU-2027-000001", "HU-2027-000002"
 
 
@@ -48,7 +49,7 @@ def outcome(found):
     ],
 )
 def test_the_numbers_in_a_text(text, numbers):
-    assert numbers_in(text) == numbers
+    assert numbers_in(text, ISSUERS) == numbers
 
 
 @pytest.mark.parametrize(
@@ -119,7 +120,7 @@ def test_names_as_banks_spell_them(one, other, is_same):
     ],
 )
 def test_what_an_entry_confirms(stated, by_hand, expected):
-    assert outcome(bank_matching.confirmed(stated, by_hand, {"HU"})) == expected
+    assert outcome(bank_matching.confirmed(stated.naming(ISSUERS), by_hand, {"HU"})) == expected
 
 
 def reversal(text="", name="", **more):
@@ -144,7 +145,7 @@ def reversal(text="", name="", **more):
     ],
 )
 def test_what_an_entry_takes_back(stated, opposite, expected):
-    assert outcome(bank_matching.reversed_by(stated, opposite)) == expected
+    assert outcome(bank_matching.reversed_by(stated.naming(ISSUERS), opposite)) == expected
 
 
 def test_a_warning_names_its_payments():

@@ -21,8 +21,8 @@ def page(opening, closing, first=22, last=22, name="", number=1, kind="camt.053"
 
 
 def verdict(entry, own_page, earlier, earlier_page, account=ACCOUNT):
-    statement = Statement(account, [entry], None, own_page)
-    found = repeats(statement, [Sighting(ACCOUNT, earlier_page, earlier)]).get(0)
+    statement = Statement(account, [entry.naming(["HU"])], None, own_page)
+    found = repeats(statement, [Sighting(ACCOUNT, earlier_page, earlier.naming(["HU"]))]).get(0)
     return "new" if found is None else "known" if found.is_certain else "doubtful"
 
 

@@ -12,7 +12,7 @@ import pytest
 from app.domain.curtailment import Claim, compensation_by_month, curtail, cuts_of
 from app.domain.hours import Window
 from app.domain.money import Currency
-from app.domain.periods import HOUR, ZONE, Timeframe, any_period
+from app.domain.periods import HOUR, Timeframe, any_period, market_zone
 from app.domain.product import PriceUnit, ProductKind
 from app.domain.rights import Lot, cheapest, held, held_by_rank
 from app.domain.series import Series
@@ -134,7 +134,7 @@ def test_every_month_earns_the_same_to_the_cent(unit, price_hours):
         earned, expected = Fraction(0), Counter()
         for hour in HOURS:
             before, earned = earned, earned + Fraction(cut_mw[hour] * prices[hour], price_hours)
-            month = (WINDOW.start + HOUR * hour).astimezone(ZONE).date().replace(day=1)
+            month = (WINDOW.start + HOUR * hour).astimezone(market_zone()).date().replace(day=1)
             expected[month] += floor(earned + Fraction(1, 2)) - floor(before + Fraction(1, 2))
         cuts = cuts_of(Series.of(WINDOW, cut_mw), Series.of(WINDOW, prices))
         assert Counter(compensation_by_month(cuts, product)) == expected

@@ -54,7 +54,7 @@ def test_a_correction_says_what_the_lines_that_it_lowers_share(lowered, cai, las
     [(30, []), (25, [("CAI-2", 5)]), (10, [("CAI-2", 20)]), (1, [("CAI-1", 9), ("CAI-2", 20)])],
 )
 def test_an_excess_is_taken_off_the_last_credits(granted, excess):
-    found = lines.excess_over(granted, [sold(-10), sold(-20, 2)], "N")
+    found = lines.excess_over(granted, [sold(-10), sold(-20, 2)], ("Többlet", "Excess"), "N")
     assert [(line.cai, line.net) for line in found] == excess
 
 

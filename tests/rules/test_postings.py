@@ -17,7 +17,13 @@ from app.domain.vat import Treatment
 
 ISSUED, PAID, CHEAP, NO_RATE = (date(2027, 3, day) for day in (1, 9, 10, 20))
 RATES = {ISSUED: Decimal(400), PAID: Decimal(410), CHEAP: Decimal(390)}
-VALUERS = {"HU": Valuer(Currency.HUF, RATES.get), "AT": Valuer(Currency.EUR, RATES.get)}
+
+
+def valuer(currency, rates):
+    return Valuer(currency, lambda _, day: rates.get(day), ("EUR", "HUF"))
+
+
+VALUERS = {"HU": valuer(Currency.HUF, RATES), "AT": valuer(Currency.EUR, RATES)}
 
 
 def item(*amounts, day=ISSUED, rate=None):
@@ -155,7 +161,7 @@ def test_an_invoice_that_is_paid_in_parts_leaves_no_forint_behind(seed):
         settled += part
     balances = Counter()
     for event in events:
-        for posting in event.in_books_of("HU", Valuer(Currency.HUF, rates.get)):
+        for posting in event.in_books_of("HU", valuer(Currency.HUF, rates)):
             balances[posting.debit] += posting.value
             balances[posting.credit] -= posting.value
     assert (balances[RECEIVABLES], balances[UNASSIGNED]) == (0, 0)

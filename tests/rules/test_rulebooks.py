@@ -33,7 +33,7 @@ def test_a_file_in_the_data_folder_is_a_rulebook(tmp_path):
         ("value = 30,", "value = 30.5,", "bids.max_mw"),
         (', article = "M1.5(k)"', "", "bids.total_within_atc"),
         ('U1 = "UA-HU"', 'U1 = "Ukraine"', "bids.yearly_labels"),
-        ('value = ["HU"]', 'value = ["HR"]', "arrears.bidding_ban_issuers"),
+        ('value = ["HU"]', 'value = ["Croatia"]', "arrears.bidding_ban_issuers"),
         ("[clearing]", "[clearing", "not valid TOML"),
     ],
 )
@@ -101,10 +101,10 @@ def test_our_own_ceilings_cite_no_article(rulebook, bid, ending):
     assert str(breach.fault([1], [""]).message).endswith(ending)
 
 
-def test_no_code_names_a_rulebook_but_the_default_borders():
+def test_no_code_names_a_rulebook_but_the_borders_fallback():
     names = re.compile("|".join(SHELF.ids()))
     naming = [p.name for p in (ROOT / "app").rglob("*.py") if names.search(p.read_text())]
-    assert naming == ["defaults.py"]
+    assert naming == ["borders.py"]
 
 
 def test_the_manual_explains_every_setting():

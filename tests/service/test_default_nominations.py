@@ -43,7 +43,7 @@ def test_a_default_nominates_an_hour_before_the_deadline_what_nobody_has(world, 
         {}
     ]
     assert world.a.get("/default-nominations")["items"] == [
-        {"from": "RS", "to": "HU", "partner": None}
+        {"from": "RS", "to": "HU", "border": "RS", "partner": None}
     ]
     assert world.differences() == []
 

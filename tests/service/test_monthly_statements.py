@@ -107,7 +107,9 @@ def test_a_corrected_price_gives_a_correcting_document_either_way(world, april):
         ("credit_note", "-20.00", original["id"], "0.00"),
         ("invoice", "30.00", original["id"], "0.00"),
     ]
-    assert "before any cap: 7 420.00. Korábban / Earlier: 7 450.00" in world.pdf(documents[-1])
+    assert "before any cap: 7 420.00. Korábban / Billed earlier: 7 450.00" in world.pdf(
+        documents[-1]
+    )
     root = valid(world.finance.get(f"/invoices/{documents[-1]['id']}/xml"))
     assert texts(root, "ExchangedDocument/TypeCode") == ["261"]
     assert world.b.get("/remunerations?period=2027-03")["items"][0]["amount"] == "7420.00"

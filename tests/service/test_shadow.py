@@ -174,7 +174,7 @@ def test_standing_bids_that_arrived_before_a_fallback_count_unless_it_is_cleared
         queued = replace(queued, arrived_at=queued.arrived_at - timedelta(minutes=12))
 
     bids = Upload(b'{"bids": [{"mw": 10, "price": "3.00"}]}', "json")
-    bidding.set_standing(queued, Recurring(Direction("SK", "HU")), bids)
+    bidding.set_standing(queued, Recurring(Direction("SK", "HU", "SK")), bids)
 
     if not is_cleared_first:
         world.finish(auction)

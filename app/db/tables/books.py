@@ -8,6 +8,7 @@ from sqlalchemy import ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.db.tables.base import Base, Big, Key, Sealed
+from app.domain.money import Currency
 from app.domain.text import Text
 
 
@@ -28,10 +29,15 @@ class MonthClose(Sealed):
     closed_by: Mapped[str]
     # The code and the text of each point that was still open.
     warning_rows: Mapped[list[Any]]
-    # The exchange rates that its reports used, by day. The books keep to them from then on.
+    # The exchange rates that its reports used. The books keep to them from then on.
     rates: Mapped[dict[str, Any]]
     # All income as it was known. The next month takes what has changed since.
     earning_rows: Mapped[list[Any]] = mapped_column(deferred=True)
+
+    @staticmethod
+    def rate_key(currency: Currency, day: date) -> str:
+        """The forint's rates were the first, and are stored under their day alone."""
+        return str(day) if currency is Currency.HUF else f"{currency} {day}"
 
     @property
     def warnings(self) -> list[tuple[str, Text]]:

@@ -1,15 +1,16 @@
-"""Borders, days off and the texts of rulebooks."""
+"""The operator, its zones and borders, days off and the texts of rulebooks."""
 
 from datetime import date
 from itertools import compress
 from typing import Any
 
-from sqlalchemy import ColumnElement, ForeignKey
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy import ColumnElement, ForeignKey, and_
+from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.db.tables.base import Base, Key
-from app.domain.auctions import HOME, Direction
+from app.domain.auctions import Direction
 from app.domain.capacity import UNSPLIT, Split
+from app.domain.money import Currency
 from app.domain.periods import Timeframe
 from app.domain.sessions import SessionPlan
 
@@ -17,28 +18,78 @@ from app.domain.sessions import SessionPlan
 class Directed(Base):
     __abstract__ = True
 
+    # No seal covers it, since it came later. `verify` holds it against the zones and the code.
+    border: Mapped[str]
     source: Mapped[str]
     sink: Mapped[str]
 
     @property
     def direction(self) -> Direction:
-        return Direction(self.source, self.sink)
+        return Direction(self.source, self.sink, self.border)
 
     @classmethod
-    def on_border(cls, country: str) -> ColumnElement[bool]:
-        return (cls.source == country) | (cls.sink == country)
+    def on_border(cls, border: str) -> ColumnElement[bool]:
+        return cls.border == border
+
+    @classmethod
+    def towards(cls, way: Direction) -> ColumnElement[bool]:
+        return and_(cls.source == way.source, cls.sink == way.sink, cls.border == way.border)
+
+
+class Operator(Base):
+    """Who runs this installation. There is one row."""
+
+    __tablename__ = "operator"
+    watched_columns = ("name", "eic", "days_off", "languages", "rulebooks")
+
+    id: Mapped[Key]
+    name: Mapped[str]
+    eic: Mapped[str]
+    # The countries whose days off count for whatever concerns no single border.
+    days_off: Mapped[list[Any]]
+    # Those that the portal offers.
+    languages: Mapped[list[Any]]
+    # With which a new border starts, by timeframe.
+    rulebooks: Mapped[dict[str, Any]]
+
+
+class Zone(Base):
+    """A bidding zone. The one at the first `position` is where the operator is at home."""
+
+    __tablename__ = "zones"
+    watched_columns = ("country", "eic", "position")
+
+    code: Mapped[str] = mapped_column(primary_key=True)
+    country: Mapped[str]
+    eic: Mapped[str | None]
+    position: Mapped[int]
 
 
 class Border(Base):
-    __tablename__ = "borders"
+    """It joins two zones. Imports flow into the first, where its holders nominate."""
 
-    country: Mapped[str] = mapped_column(primary_key=True)
+    __tablename__ = "borders"
+    watched_columns = (
+        *("name", "first_zone", "second_zone", "imports", "exports", "needs_consent", "days_off"),
+        *("holds_daily", "checks_credit", "financial_rights", "rulebooks", "reserved_percent"),
+        *("minutes", "issuer", "currency", "retired"),
+    )
+
+    # The first borders were named after the neighbour's country, and so is their column.
+    id: Mapped[str] = mapped_column("country", primary_key=True)
     name: Mapped[str]
-    area_eic: Mapped[str | None]
+    first_zone: Mapped[str]
+    second_zone: Mapped[str]
     imports: Mapped[bool]
     exports: Mapped[bool]
     needs_consent: Mapped[bool]
-    shares_days_off: Mapped[bool]
+    # The countries whose days off count.
+    days_off: Mapped[list[Any]]
+    # For rulebooks that leave these to the border. With no currency, the rulebook's stays.
+    issuer: Mapped[str]
+    currency: Mapped[Currency | None]
+    # It takes no new auctions. What it has sold runs its course.
+    retired: Mapped[bool] = mapped_column(default=False)
     holds_daily: Mapped[bool] = mapped_column(default=True)
     # Also under rulebooks that do not ask for it.
     checks_credit: Mapped[bool | None]
@@ -56,6 +107,18 @@ class Border(Base):
     # The last day whose sessions are announced.
     sessions_until: Mapped[date | None]
 
+    neighbour: Mapped[Zone] = relationship(
+        primaryjoin="foreign(Border.second_zone) == Zone.code", lazy="joined", viewonly=True
+    )
+
+    @property
+    def self_billed_in(self) -> Currency:
+        return self.currency or Currency.EUR
+
+    @property
+    def zones(self) -> tuple[str, str]:
+        return self.first_zone, self.second_zone
+
     @property
     def sessions(self) -> list[SessionPlan]:
         return [SessionPlan.restored(row) for row in self.session_rows or ()]
@@ -66,13 +129,17 @@ class Border(Base):
 
     @property
     def both_ways(self) -> tuple[Direction, Direction]:
-        inward = Direction(self.country, HOME)
+        inward = Direction(self.second_zone, self.first_zone, self.id)
         return inward, inward.opposite
+
+    @property
+    def ways_in_use(self) -> list[Direction]:
+        return list(compress(self.both_ways, (self.imports, self.exports)))
 
     @property
     def directions(self) -> list[Direction]:
         """Those that are open for auctions."""
-        return list(compress(self.both_ways, (self.imports, self.exports)))
+        return [] if self.retired else self.ways_in_use
 
 
 class DayOff(Base):

@@ -37,6 +37,7 @@ class ForecastFall(Base):
     # The latest month that it lowered. It is shown for as long as that month is forecast.
     last_month: Mapped[date]
     # Source, sink, the figure's name, the first and last month, and the MW before and after.
+    # Later rows end with the border.
     figure_rows: Mapped[list[Any]]
     reason: Mapped[str | None]
 
@@ -44,12 +45,12 @@ class ForecastFall(Base):
     def figures(self) -> list[Fall]:
         return [
             Fall(
-                Direction(source, sink),
+                Direction(source, sink, *border),
                 figure,
                 date.fromisoformat(first),
                 date.fromisoformat(last),
                 old,
                 new,
             )
-            for source, sink, figure, first, last, old, new in self.figure_rows
+            for source, sink, figure, first, last, old, new, *border in self.figure_rows
         ]

@@ -21,6 +21,8 @@ class Installation(Base):
     demo: Mapped[bool] = mapped_column(default=False)
     clock_offset_microseconds: Mapped[Big]
     secret: Mapped[str]
+    # Of delivery days and gates. Each transaction needs it, so it is not among the operator's.
+    time_zone: Mapped[str]
     requires_totp: Mapped[bool] = mapped_column(default=False)
     audit_position: Mapped[Big]
     audit_hash: Mapped[str]

@@ -5,14 +5,29 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.db.tables.base import Base
 from app.domain import parties
 from app.domain.invoices import Party
-from app.domain.issuers import BankAccount, own_currency
+from app.domain.issuers import BankAccount
 from app.domain.money import Currency
 from app.domain.text import Text
+
+
+class Office(Base):
+    """A legal entity that issues documents, and keeps books. Its id begins their numbers."""
+
+    __tablename__ = "offices"
+    watched_columns = ("country", "currency", "languages", "position")
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    country: Mapped[str]
+    # That of its books, and of its VAT.
+    currency: Mapped[Currency]
+    # Those of its documents.
+    languages: Mapped[list[Any]]
+    position: Mapped[int]
 
 
 class Issuer(Base):
@@ -22,7 +37,8 @@ class Issuer(Base):
     watched_columns = ("name", "address", "tax_number", "vat_id", "bank", "iban", "bic")
     watched_if_set = ("postcode", "city", "group_tax_number", "currency_accounts")
 
-    country: Mapped[str] = mapped_column(primary_key=True)
+    # The first offices were named after their countries, and so is their column.
+    id: Mapped[str] = mapped_column("country", primary_key=True)
     name: Mapped[str]
     address: Mapped[str]
     # Set only where the address does not say them.
@@ -38,14 +54,18 @@ class Issuer(Base):
     # The bank, IBAN and BIC for each currency that has an account of its own.
     currency_accounts: Mapped[dict[str, Any] | None]
 
+    office: Mapped[Office] = relationship(
+        primaryjoin="foreign(Issuer.id) == Office.id", lazy="joined", viewonly=True
+    )
+
     @property
     def stated(self) -> Party:
         """Its details as they are stored, without an account. `parties` completes them."""
         return Party(
             self.name,
             self.address,
-            self.country,
-            self.tax_number,
+            self.office.country,
+            self.tax_number or None,
             self.vat_id,
             postcode=self.postcode,
             city=self.city,
@@ -66,7 +86,7 @@ class Issuer(Base):
 
     @property
     def own_currency(self) -> Currency:
-        return own_currency(self.country)
+        return self.office.currency
 
     @property
     def accounts(self) -> list[BankAccount]:

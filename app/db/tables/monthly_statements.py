@@ -16,7 +16,7 @@ class MonthlyStatement(Sealed):
     """It is no invoice, and posts nothing. A positive `balance` is what the participant pays."""
 
     __tablename__ = "monthly_statements"
-    __table_args__ = (UniqueConstraint("participant_id", "issuer", "month"),)
+    __table_args__ = (UniqueConstraint("participant_id", "issuer", "currency", "month"),)
     sealed_columns = (
         *("number", "issuer", "participant_id", "month", "currency"),
         *("balance", "issued_on", "due_on", "parties"),

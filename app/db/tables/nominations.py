@@ -81,7 +81,7 @@ class DefaultNomination(Directed):
     """A company's order to nominate in full whatever it leaves unnominated in a direction."""
 
     __tablename__ = "default_nominations"
-    __table_args__ = (UniqueConstraint("participant_id", "source", "sink"),)
+    __table_args__ = (UniqueConstraint("participant_id", "border", "source", "sink"),)
 
     id: Mapped[Key]
     participant_id: Mapped[int] = mapped_column(ForeignKey("participants.id"))

@@ -18,12 +18,12 @@ from sqlalchemy.orm.interfaces import ORMOption
 
 from app.db.tables.base import Big, Key, Sealed
 from app.db.tables.billing import Invoice
+from app.db.tables.issuers import Office
 from app.db.tables.participants import Participant
 from app.domain.money import Currency
 from app.domain.payments import PaymentStatus, Use, standing_uses, status_of
 from app.domain.receivables import Remainder, minor_units
 from app.domain.text import Text
-from app.domain.vat import HUNGARY
 
 # The only office that asked for deposits before their entries named an issuer.
 _FIRST_DEPOSIT_KEEPER = "SK"
@@ -248,13 +248,13 @@ def _issuer_of_earlier_use(payment_id: ColumnElement[Any]) -> ScalarSelect[Any]:
 
 
 def _books_issuer() -> ColumnElement[str]:
-    """The issuer in whose books a payment stands. With nothing to go by, it is the home office."""
+    """The issuer in whose books a payment stands. With nothing to go by, it is the first office."""
     first = func.coalesce(_earlier_original(), _PAYMENTS.c.id)
     return func.coalesce(
         _PAYMENTS.c.issuer,
         _of_document_entered_for("issuer", first),
         _issuer_of_earlier_use(first),
-        HUNGARY,
+        select(Office.id).where(Office.position == 0).scalar_subquery(),
     )
 
 

@@ -85,7 +85,7 @@ def _times(interval: str, zone: ZoneInfo, turn: int | None) -> tuple[str, str]:
         if found := _INTERVAL.fullmatch(interval):
             start, end = _on_clock(found.groups()[:5]), _on_clock(found.groups()[6:11])
             if (moment := _instant(start, zone, found[6], turn)) is None:
-                # Budapest's clock skips or repeats this hour, so the table's reader refuses it.
+                # The market's clock skips or repeats this hour, so the table's reader refuses it.
                 return f"{start:%Y-%m-%d} 02:{start:%M}", ""
             return moment.isoformat(), (moment + _length(moment, zone, end - start)).isoformat()
     return interval, ""

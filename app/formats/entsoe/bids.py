@@ -79,7 +79,7 @@ def _check_terms(series: Element, terms: DocumentTerms) -> None:
             "wrong_auction",
             Text("It names {auction}, not {code}.", auction=quoted(auction), code=terms.code),
         )
-    if terms.addressing.ends(series) != terms.direction:
+    if terms.addressing.ends(series) != terms.direction.ends:
         raise Unreadable(
             "wrong_direction",
             Text("Power flows from the out domain: {direction}.", direction=terms.direction.text),

@@ -1,13 +1,12 @@
 """What all documents share: versions, the header, and series of points in time."""
 
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from app.domain.auctions import HOME
 from app.domain.errors import Invalid, quoted
 from app.domain.periods import YEARS, Timeframe
 from app.domain.product import PriceUnit
@@ -46,11 +45,17 @@ _NUMBER = re.compile(r"[-+]?([0-9]{1,17}(\.[0-9]{0,17})?|\.[0-9]{1,17})")
 
 @dataclass(frozen=True, slots=True)
 class Addressing:
-    """The EICs of the office, of the participant who calls, and of each country's area."""
+    """The EICs of the office, of the participant who calls, and of each zone's area."""
 
     office: str
     participant: str | None
     areas: Mapping[str, str]
+    # For each pair of zones that a border joins, the one in which its holders nominate.
+    first_zones: Mapping[frozenset[str], str] = field(default_factory=dict)
+
+    def home_of(self, ends: Iterable[str]) -> str:
+        """The operator's own zone, where no border joins them."""
+        return self.first_zones.get(frozenset(ends)) or next(iter(self.areas))
 
     def ends(self, series: Element) -> tuple[str, str]:
         """Power flows from the out domain to the in domain."""
@@ -158,7 +163,7 @@ def _check_domain(root: Element, header: Header, addressing: Addressing) -> None
                 "The document is for the area {domain}, but a series is on another border. Give "
                 "{home} here.",
                 domain=domain,
-                home=addressing.areas[HOME],
+                home=addressing.areas[addressing.home_of(addressing.ends(series))],
             )
             raise Invalid.at("domain.mRID", "wrong_domain", message)
 

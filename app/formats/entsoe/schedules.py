@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 
-from app.domain.auctions import HOME
 from app.domain.bids import MAX_MW
 from app.domain.errors import Fault, Invalid, quoted
 from app.domain.hours import Window, named_steps
@@ -89,7 +88,7 @@ def _of_series(
         raise Unreadable("wrong_unit", Text("Quantities are in MAW. Nothing is converted."))
     check_product(series)
     sides = [text_at(series, f"{end}_MarketParticipant.mRID") for end in ("out", "in")]
-    at_home, abroad = sides if ends[0] == HOME else reversed(sides)
+    at_home, abroad = sides if ends[0] == addressing.home_of(ends) else reversed(sides)
     partner = Eic().parse(abroad) if abroad else None
     parties = frozenset(Eic().parse(each) for each in (at_home, subject) if each)
     timeframes = contract_timeframes(series)

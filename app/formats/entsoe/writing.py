@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from typing import Any, NamedTuple
 
-from app.domain.auctions import HOME
 from app.domain.bids import Bid
 from app.domain.errors import Refusal
 from app.domain.hours import Window
@@ -85,7 +84,13 @@ class Writer:
         return "createdDateTime", f"{self.now.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"
 
     def _header(
-        self, mrid: str, kind: str, window: Window, receiver: str | None, revision: int = 1
+        self,
+        mrid: str,
+        kind: str,
+        window: Window,
+        receiver: str | None,
+        ends: Iterable[str],
+        revision: int = 1,
     ) -> Nodes:
         return [
             ("mRID", mrid),
@@ -95,11 +100,11 @@ class Writer:
             *_party("receiver", receiver, _TRADER),
             self._created,
             ("period.timeInterval", written_interval(window.start, window.end)),
-            ("domain.mRID", self.addressing.areas[HOME], _EIC),
+            ("domain.mRID", self.addressing.areas[self.addressing.home_of(ends)], _EIC),
         ]
 
     def _domains(self, terms: DocumentTerms) -> Nodes:
-        source, sink = (self.addressing.areas[end] for end in terms.direction)
+        source, sink = (self.addressing.areas[end] for end in terms.direction.ends)
         return [("in_Domain.mRID", sink, _EIC), ("out_Domain.mRID", source, _EIC)]
 
     def _unit(self, of: str, unit: str) -> tuple[str, str]:
@@ -149,7 +154,9 @@ class Writer:
         window, plain = product.delivery, product.currency.plain
         source = "bid_Original_MarketDocument" if self.long_ids else "bidDocument_MarketDocument"
         series_name = "bid_TimeSeries" if self.long_ids else "bidTimeSeries"
-        nodes = self._header(f"A-{terms.code}", "A25", window, self.addressing.participant)
+        nodes = self._header(
+            f"A-{terms.code}", "A25", window, self.addressing.participant, terms.direction.ends
+        )
         nodes += _party("subjectParty", self.addressing.participant, _TRADER)
         for number, (series_id, rows) in enumerate(sent.series, 1):
             periods = []
@@ -205,7 +212,9 @@ class Writer:
         # The year has two digits, so that the older versions' 35 characters are enough.
         mrid = f"{held.cai}-{held.day:%y%m%d}" if held.day else held.cai
         receiver = self.addressing.participant or held.holder
-        header = self._header(mrid, "A22", held.window, receiver, min(held.revision, 999))
+        header = self._header(
+            mrid, "A22", held.window, receiver, terms.direction.ends, min(held.revision, 999)
+        )
         return self._rights_document(header, [self._right(1, "A34", terms, held)])
 
     def rights_to_nominate(
@@ -216,7 +225,9 @@ class Writer:
         rights: Sequence[tuple[DocumentTerms, "HeldRight"]],
     ) -> bytes:
         window = Window.of(Period(day, day))
-        header = self._header(f"R-{holder}-{day:%y%m%d}", "A23", window, holder, min(revision, 999))
+        header = self._header(
+            f"R-{holder}-{day:%y%m%d}", "A23", window, holder, (), min(revision, 999)
+        )
         series = (self._right(number, "A33", *each) for number, each in enumerate(rights, 1))
         return self._rights_document(header, series)
 
@@ -236,7 +247,7 @@ class Writer:
             ],
             "B07": [[("price.amount", plain(income))] for *_, income in figures],
         }
-        nodes = self._header(f"P-{terms.code}", "A25", window, None)
+        nodes = self._header(f"P-{terms.code}", "A25", window, None, terms.direction.ends)
         for number, (business_type, points) in enumerate(curves.items(), 1):
             quantity, currency, price = self._units(product)
             units = {"B05": [quantity, currency, price], "B07": [currency]}.get(

@@ -6,25 +6,30 @@ from reportlab.lib.units import mm
 from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, PageBreak, Spacer, Table
 
 from app.domain.invoices import Annex, Document, NumberSeries
+from app.domain.text import Text
 from app.formats import invoice_wording as wording
 from app.formats.cii import has_cii, render_cii
 from app.formats.pdf import layout
 from app.formats.pdf.archive import archived
 from app.formats.pdf.layout import SMALL, STRONG, text
 
-_SELLER_AND_BUYER = ("Eladó / Seller", "Vevő / Buyer")
+_SELLER_AND_BUYER = (Text("Seller"), Text("Buyer"))
 # Compensation is paid for no supply, so nobody sells or buys.
-_ISSUER_AND_PAYEE = ("Kibocsátó / Issuer", "Jogosult / Payee")
+_ISSUER_AND_PAYEE = (Text("Issuer"), Text("Payee"))
 
 
 def render_invoice(booked: Document) -> bytes:
     """As PDF/A-3, with the XML of Factur-X inside where the document has one."""
     document = booked.as_its_seller_states_it()
     notes = _notes(document, is_payable=booked.payable > 0)
-    title = wording.title(document)
+    words = wording.of(document)
+    title = words(wording.title(document))
     is_compensation = document.series is NumberSeries.COMPENSATION
     seller, buyer = _ISSUER_AND_PAYEE if is_compensation else _SELLER_AND_BUYER
-    parties = [layout.party(seller, document.seller), layout.party(buyer, document.buyer)]
+    parties = [
+        layout.party(words, seller, document.seller),
+        layout.party(words, buyer, document.buyer),
+    ]
     story: list[Flowable] = [
         layout.heading(title, document.number),
         Spacer(0, 4 * mm),
@@ -38,36 +43,38 @@ def render_invoice(booked: Document) -> bytes:
         *_annexes(document),
     ]
     name, author = f"{title} {document.number}", document.office.name
-    pages = layout.build(story, name, author, specimen=document.specimen)
+    pages = layout.build(words, story, name, author, specimen=document.specimen)
     return archived(pages, name, author, render_cii(booked) if has_cii(booked) else None)
 
 
 def _dates(document: Document) -> Table:
+    words = wording.of(document)
     return layout.facts(
         [
-            ("Kelt / Issued", str(document.issued_on)),
-            ("Teljesítés / Supplied", str(document.supplied_on)),
-            ("Fizetési határidő / Due", str(document.due_on)),
-            ("Fizetendő / Payable", str(document.currency.shown(document.payable))),
+            (words(Text("Date of issue")), str(document.issued_on)),
+            (words(Text("Supplied")), str(document.supplied_on)),
+            (words(Text("Due date")), str(document.due_on)),
+            (words(Text("Payable")), str(document.currency.shown(document.payable))),
         ]
     )
 
 
 def _delivery(document: Document) -> Iterator[Flowable]:
     """Interest is charged for days of delay, which its annex lists."""
-    period = document.delivery
+    period, words = document.delivery, wording.of(document)
     if period and document.series is not NumberSeries.INTEREST:
         days = " – ".join(map(str, dict.fromkeys((period.first_day, period.last_day))))
-        yield layout.facts([("Szállítási időszak / Delivery period", days)])
+        yield layout.facts([(words(Text("Delivery period")), days)])
 
 
 def _lines(document: Document) -> Table:
-    currency = document.currency
+    currency, words = document.currency, wording.of(document)
     rows = [
         [
-            [text(line.hungarian), text(line.english), text(line.detail, SMALL)],
-            f"{line.quantity}\n{line.unit}",
-            "melléklet\nsee annex"
+            [*map(text, wording.line_names(document, line)), text(line.detail, SMALL)],
+            f"{line.quantity}\n"
+            + " / ".join(dict.fromkeys(line.unit_in(e.code) for e in words.languages)),
+            words.stacked(Text("see annex"))
             if line.unit_price is None
             else currency.grouped(line.unit_price),
             currency.grouped(line.net),
@@ -75,10 +82,10 @@ def _lines(document: Document) -> Table:
         for line in document.lines
     ]
     headings = (
-        "Megnevezés\nDescription",
-        "Mennyiség\nQuantity",
-        f"Egységár\nUnit price, {currency}",
-        f"Nettó\nNet, {currency}",
+        words.stacked(Text("Description")),
+        words.stacked(Text("Quantity")),
+        words.stacked(Text("Unit price")) + f", {currency}",
+        words.stacked(Text("Net")) + f", {currency}",
     )
     return layout.listing(headings, rows, (0.55, 0.14, 0.15, 0.16))
 
@@ -87,18 +94,19 @@ def _totals(document: Document) -> Table:
     def shown(minor: int) -> str:
         return str(document.currency.shown(minor))
 
-    percent = document.tax.percent
+    percent, words = document.tax.percent, wording.of(document)
     rate = f" {percent.normalize():f}%" if percent else ""
     rows = [
-        ["Nettó összesen / Net total", shown(document.net)],
-        [f"Áfa / VAT{rate}", shown(document.vat) if percent else "–"],
-        ["Végösszeg / Total", shown(document.gross)],
+        [words(Text("Net total")), shown(document.net)],
+        [words(Text("VAT")) + rate, shown(document.vat) if percent else "–"],
+        [words(Text("Grand total")), shown(document.gross)],
     ]
     if document.netted:
         rows += [
-            [f"{wording.NETTED}: {number}", shown(-amount)] for number, amount in document.netted
+            [f"{words(wording.NETTED)}: {number}", shown(-amount)]
+            for number, amount in document.netted
         ]
-        rows.append(["Fizetendő / Payable", shown(document.payable)])
+        rows.append([words(Text("Payable")), shown(document.payable)])
     return layout.totals(rows)
 
 
@@ -106,7 +114,7 @@ def _notes(document: Document, *, is_payable: bool) -> Iterator[Flowable]:
     for note in wording.notes(document):
         yield text(note, layout.NOTE)
     if is_payable:
-        yield from layout.payment(document.office, document.number)
+        yield from layout.payment(wording.of(document), document.office, document.number)
 
 
 def _annexes(document: Document) -> Iterator[Flowable]:
@@ -114,7 +122,8 @@ def _annexes(document: Document) -> Iterator[Flowable]:
         brief = sum(len(annex.rows) + 3 for annex in document.annexes) <= 10
         yield Spacer(0, 8 * mm) if brief else PageBreak()
         yield CondPageBreak(50 * mm)
-        yield layout.grid([[text(f"Melléklet / Annex ({document.currency})", STRONG)]], (1,))
+        heading = wording.of(document)(Text("Annex"))
+        yield layout.grid([[text(f"{heading} ({document.currency})", STRONG)]], (1,))
     for annex in document.annexes:
         # Room for a whole day, so that no page starts with hours that have lost their heading.
         yield CondPageBreak(min(22 + 4.2 * len(annex.rows), 135) * mm)

@@ -28,6 +28,7 @@ from reportlab.platypus import (
 from stdnum import iban
 
 from app.domain.invoices import Party
+from app.domain.text import Text, Wording
 from app.formats.invoice_wording import SPECIMEN, VAT_GROUP
 
 MARGIN = 18 * mm
@@ -120,15 +121,15 @@ def facts(pairs: Sequence[tuple[str, str]]) -> Table:
     )
 
 
-def party(role: str, who: Party) -> list[Paragraph]:
+def party(words: Wording, role: Text, who: Party) -> list[Paragraph]:
     numbers = (
-        ("Adószám / Tax number", who.tax_number),
-        (VAT_GROUP, who.group_tax_number),
-        ("Közösségi adószám / VAT number", who.vat_id),
+        (words(Text("Tax number")), who.tax_number),
+        (words(VAT_GROUP), who.group_tax_number),
+        (words(Text("VAT number")), who.vat_id),
         ("EIC", who.eic),
     )
     lines = [f"{who.address}, {who.country}", *(f"{label}: {n}" for label, n in numbers if n)]
-    return [text(role, SMALL), text(who.name, STRONG), text("\n".join(lines))]
+    return [text(words(role), SMALL), text(who.name, STRONG), text("\n".join(lines))]
 
 
 def totals(rows: Sequence[list[str]]) -> Table:
@@ -142,26 +143,28 @@ def totals(rows: Sequence[list[str]]) -> Table:
     )
 
 
-def payment(payee: Party, number: str) -> list[Flowable]:
+def payment(words: Wording, payee: Party, number: str) -> list[Flowable]:
     account = [
-        text("Átutalással / Pay by bank transfer", SMALL),
+        text(words(Text("Pay by bank transfer")), SMALL),
         text(f"IBAN {iban.format(payee.iban or '')}", STRONG),
         text(" · BIC ".join(filter(None, (payee.bank, payee.bic)))),
     ]
-    reference = [text("Közlemény / Payment reference", SMALL), text(number, STRONG)]
+    reference = [text(words(Text("Payment reference")), SMALL), text(number, STRONG)]
     box = ("BOX", (0, 0), (-1, -1), 0.6, INK)
     return [Spacer(0, 3 * mm), grid([[account, reference]], (0.6, 0.4), box)]
 
 
-def build(story: list[Flowable], name: str, author: str, *, specimen: bool) -> bytes:
+def build(
+    words: Wording, story: list[Flowable], name: str, author: str, *, specimen: bool
+) -> bytes:
     def decorate(canvas: Canvas, _: BaseDocTemplate) -> None:
         canvas.saveState()
         if specimen:
-            _mark_as_specimen(canvas)
+            _mark_as_specimen(canvas, words(SPECIMEN))
         canvas.setFont(REGULAR, 7.5)
         canvas.setFillColor(_GREY)
         canvas.drawString(MARGIN, 11 * mm, name)
-        page = f"Oldal / Page {canvas.getPageNumber()}"
+        page = words(Text("Page")) + f" {canvas.getPageNumber()}"
         canvas.drawRightString(A4[0] - MARGIN - 8 * mm, 11 * mm, page)
         canvas.doForm("page_count")
         canvas.restoreState()
@@ -175,7 +178,7 @@ def build(story: list[Flowable], name: str, author: str, *, specimen: bool) -> b
         title=name,
         author=author,
         creator="Tieline",
-        lang="hu",
+        lang=words.languages[0].code,
         initialFontName=REGULAR,
     )
     with _building:
@@ -196,10 +199,10 @@ class _CountingCanvas(Canvas):
         super().save()
 
 
-def _mark_as_specimen(canvas: Canvas) -> None:
+def _mark_as_specimen(canvas: Canvas, warning: str) -> None:
     canvas.setFillColor(colors.HexColor("#b02a37"))
     canvas.setFont(BOLD, 9)
-    canvas.drawCentredString(A4[0] / 2, A4[1] - 11 * mm, SPECIMEN)
+    canvas.drawCentredString(A4[0] / 2, A4[1] - 11 * mm, warning)
     canvas.saveState()
     canvas.setFillColor(colors.HexColor("#f8eeee"))
     canvas.setFont(BOLD, 96)

@@ -13,11 +13,11 @@ from app.domain.balance_groups import ResponsibleParty
 from app.domain.hours import Window
 from app.domain.invoices import Party
 from app.domain.periods import local_text
+from app.domain.text import Text, Wording
 from app.domain.transfers import named
 from app.formats.pdf import layout
 
-_NOTE = (
-    "Az aukciós iroda jóváhagyta az átruházást. A díjat továbbra is az aukció nyertese fizeti.\n"
+_NOTE = Text(
     "The auction office has approved this transfer. Invoices stay with the auction's winner."
 )
 
@@ -48,11 +48,11 @@ class Confirmation:
     specimen: bool
 
 
-def _particulars(side: Side) -> list[list[Flowable]]:
+def _particulars(words: Wording, side: Side) -> list[list[Flowable]]:
     contact = filter(None, (side.contact_name, side.contact_phone, side.contact_email))
     lines = {
-        "Mérlegkör-felelős / Balance responsible party": [each.shown for each in side.responsible],
-        "Kapcsolattartó / Contact": list(contact),
+        words(Text("Balance responsible party")): [each.shown for each in side.responsible],
+        words(Text("Contact")): list(contact),
     }
     return [
         [layout.text(label, layout.SMALL), layout.text("\n".join(own) or "–")]
@@ -60,38 +60,44 @@ def _particulars(side: Side) -> list[list[Flowable]]:
     ]
 
 
-def render_confirmation(transfer: Confirmation) -> bytes:
-    title, mw = "Átruházás / Transfer", transfer.mw
+def render_confirmation(transfer: Confirmation, words: Wording) -> bytes:
+    title, mw = words(Text("Transfer")), transfer.mw
     parties = [
-        layout.party("Átadó / Seller", transfer.seller.company),
-        layout.party("Átvevő / Buyer", transfer.buyer.company),
+        layout.party(words, Text("Transferor"), transfer.seller.company),
+        layout.party(words, Text("Transferee"), transfer.buyer.company),
     ]
-    sides = zip(_particulars(transfer.seller), _particulars(transfer.buyer), strict=True)
-    notice = "Bejelentve / Notice given"
+    sides = zip(
+        _particulars(words, transfer.seller), _particulars(words, transfer.buyer), strict=True
+    )
+    notice = words(Text("Notice given"))
     if transfer.on_paper:
-        notice = "Papíron beérkezett / Received on paper"
+        notice = words(Text("Received on paper"))
     periods = [[str(named(each)), len(each), mw, len(each) * mw] for each in transfer.windows]
     parts = [
         layout.heading(title, f"No. {transfer.number}"),
         layout.grid([parties, *map(list, sides)], (0.5, 0.5)),
         layout.facts(
             [
-                ("Irány / Direction", " → ".join(transfer.direction)),
-                ("Az átadó CAI-ja / Seller's CAI", transfer.cais[0]),
-                ("Az átvevő CAI-ja / Buyer's CAI", transfer.cais[1]),
+                (words(Text("Direction")), transfer.direction.arrow),
+                (words(Text("Seller's CAI")), transfer.cais[0]),
+                (words(Text("Buyer's CAI")), transfer.cais[1]),
             ]
         ),
         layout.facts(
             [
-                ("Aukció / Auction", transfer.auction),
+                (words(Text("Auction")), transfer.auction),
                 (notice, str(local_text(transfer.noticed_at))),
-                ("Megerősítve / Confirmed", str(local_text(transfer.confirmed_at))),
+                (words(Text("Confirmed")), str(local_text(transfer.confirmed_at))),
             ]
         ),
         layout.listing(
-            ("Időszak / Period", "Óra / Hours", "MW", "MWh"), periods, (0.55, 0.15, 0.15, 0.15)
+            (words(Text("Period")), words(Text("Hours")), "MW", "MWh"),
+            periods,
+            (0.55, 0.15, 0.15, 0.15),
         ),
-        layout.grid([[layout.text(_NOTE)]], (1,)),
+        layout.grid([[layout.text(words.stacked(_NOTE))]], (1,)),
     ]
     story: list[Flowable] = [each for part in parts for each in (part, Spacer(0, 4 * mm))]
-    return layout.build(story, f"{title} {transfer.number}", "Tieline", specimen=transfer.specimen)
+    return layout.build(
+        words, story, f"{title} {transfer.number}", "Tieline", specimen=transfer.specimen
+    )

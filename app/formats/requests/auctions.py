@@ -11,7 +11,7 @@ from app.domain.periods import LONG_TERM, YEARS, Timeframe, parse_period
 from app.domain.text import Text
 from app.formats.requests.base import Input, Request, rows_of, unreadable
 from app.formats.requests.borders import BorderShares
-from app.formats.requests.identifiers import Country, Eic
+from app.formats.requests.identifiers import BorderId, Eic, ZoneCode
 from app.formats.requests.values import (
     AnyPeriod,
     Choice,
@@ -36,12 +36,22 @@ _SAME_ATC = Text("Empty for the same as before. A day's proposed ATC is derived 
 _DEVIATION = Text("Needed to lower an ATC, or to differ from the proposed one")
 
 
+def which_border() -> BorderId:
+    return BorderId(Text("Border"), Text("Only where several join these zones"), optional=True)
+
+
+class OnBorder(Request):
+    border = which_border()
+
+
 class Directed(Request):
-    source = Country(Text("From"), key="from")
-    sink = Country(Text("To"), key="to")
+    source = ZoneCode(Text("From"), key="from")
+    sink = ZoneCode(Text("To"), key="to")
+    border = which_border()
 
     def build(self, data: dict[str, Any]) -> Any:
-        return {"direction": Direction(data.pop("source"), data.pop("sink")), **data}
+        ends = (data.pop("source"), data.pop("sink"))
+        return {"direction": Direction(*ends, data.pop("border", None) or ""), **data}
 
 
 class ProductChoice(Directed):
@@ -142,7 +152,7 @@ class Fallback(Warning):
 class CouplingReport(Request):
     day = Day(Text("Delivery day"))
     event = Choice(Text("Event"), ("warning", "fallback", "early_fallback", "coupled"))
-    border = Country(Text("Border"), Text("Empty for all"), optional=True)
+    border = BorderId(Text("Border"), Text("Empty for all"), optional=True)
     reason = Prose(Text("Reason"), Text("It is published"), optional=True)
 
 
@@ -153,9 +163,9 @@ class Publication(Request):
 
 
 class AuctionFilter(Request):
-    border = Country(Text("Border"), optional=True)
-    source = Country(Text("From"), key="from", optional=True)
-    sink = Country(Text("To"), key="to", optional=True)
+    border = BorderId(Text("Border"), optional=True)
+    source = ZoneCode(Text("From"), key="from", optional=True)
+    sink = ZoneCode(Text("To"), key="to", optional=True)
     timeframe = Choice(Text("Timeframe"), Timeframe, optional=True)
     status = Several(Choice(Text("Status"), Status))
     period = AnyPeriod(Text("Delivery in"), Text("Like 2027, 2027-03 or 2027-03-28"), optional=True)
@@ -165,7 +175,7 @@ class AuctionFilter(Request):
 
 
 class PriceFilter(Request):
-    border = Country(Text("Border"))
+    border = BorderId(Text("Border"))
     first_day = Day(Text("First day"), Text("30 days ago unless given"), optional=True)
     last_day = Day(Text("Last day"), optional=True)
     timeframe = Choice(Text("Timeframe"), Timeframe, optional=True)
@@ -185,7 +195,7 @@ class LongTermRow(Request):
 
 class LongTermPlan(Request):
     dates = rows_of(LongTermRow, 80)
-    borders = Several(Country(Text("Borders"), Text("Tick none to plan all borders")))
+    borders = Several(BorderId(Text("Borders"), Text("Tick none to plan all borders")))
     reserved_percent = rows_of(BorderShares, 100, required=False)
 
     def build(self, data: dict[str, Any]) -> Any:
@@ -213,13 +223,13 @@ class ClockMove(Request):
 
 
 class CalendarFilter(Request):
-    border = Country(Text("Border"), optional=True)
+    border = BorderId(Text("Border"), optional=True)
     timeframe = Choice(Text("Timeframe"), Timeframe, optional=True)
 
 
 class CalendarMonth(Request):
     period = AnyPeriod(Text("Month"), Text("Like 2027-03"), optional=True)
-    border = Country(Text("Border"), optional=True)
+    border = BorderId(Text("Border"), optional=True)
 
 
 class Generation(Request):

@@ -6,6 +6,7 @@ from app.domain.errors import Invalid
 from app.domain.money import Currency
 from app.domain.periods import Timeframe
 from app.domain.text import Text
+from app.formats.requests.auctions import OnBorder
 from app.formats.requests.base import Request
 from app.formats.requests.identifiers import Eic
 from app.formats.requests.values import (
@@ -31,11 +32,15 @@ class StandingFor(Request):
         return data | {"timeframe": data.get("timeframe") or Timeframe.SHADOW}
 
 
+class StandingOn(StandingFor, OnBorder):
+    pass
+
+
 class Submitting(Request):
     submit = Flag(Text("Submit it too, so that it goes in as soon as it may"))
 
 
-class SubmittingStanding(StandingFor, Submitting):
+class SubmittingStanding(StandingOn, Submitting):
     pass
 
 

@@ -4,7 +4,7 @@ from app.domain.invoices import Kind
 from app.domain.receivables import State
 from app.domain.text import Text
 from app.formats.requests.base import Request
-from app.formats.requests.identifiers import Country, Eic
+from app.formats.requests.identifiers import BorderId, Eic
 from app.formats.requests.values import (
     AnyPeriod,
     Choice,
@@ -18,7 +18,7 @@ from app.formats.requests.values import (
 
 class InvoiceFilter(Request):
     period = AnyPeriod(Text("Issued in"), Text("Like 2027, 2027-03 or 2027-03-28"), optional=True)
-    border = Country(Text("Border"), optional=True)
+    border = BorderId(Text("Border"), optional=True)
     participant = Eic(Text("Participant's EIC"), optional=True)
     status = Choice(Text("Status"), State, optional=True)
     kind = Choice(Text("Kind"), Kind, optional=True)

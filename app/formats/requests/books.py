@@ -8,14 +8,13 @@ from typing import Any, cast
 
 from app.domain.chart import Account
 from app.domain.errors import Invalid, quoted
-from app.domain.issuers import OFFICES
 from app.domain.periods import Timeframe, parse_period
 from app.domain.text import Text
 from app.formats.requests.base import Request, rows_of, unreadable
-from app.formats.requests.identifiers import Country, Eic
+from app.formats.requests.identifiers import BorderId, Eic, IssuerId
 from app.formats.requests.nominations import Month
 from app.formats.requests.rights import InPeriod
-from app.formats.requests.values import Choice, RateValue, ShortText
+from app.formats.requests.values import RateValue, ShortText
 
 _MOST_ROWS = 2000
 
@@ -42,15 +41,15 @@ class Percent(RateValue):
 
 
 class IssuerChoice(Request):
-    issuer = Choice(Text("Issuer"), OFFICES)
+    issuer = IssuerId(Text("Issuer"))
 
 
 class JournalFilter(InPeriod):
-    issuer = Choice(Text("Issuer"), OFFICES, optional=True)
+    issuer = IssuerId(Text("Issuer"), optional=True)
 
 
 class ReportFilter(InPeriod):
-    border = Country(Text("Border"), optional=True)
+    border = BorderId(Text("Border"), optional=True)
 
 
 def _by_key(rows: list[dict[str, Any]], field: str, key: str, value: str) -> Mapping[str, Any]:
@@ -98,7 +97,7 @@ class DebtorNumbers(Request):
 
 
 class NewShare(Request):
-    border = Country(Text("Border"))
+    border = BorderId(Text("Border"))
     first_month = Month(Text("First month of delivery"), Text("Like 2027-03"))
     percent = Percent(
         Text("Neighbour's share, %"), Text("Empty to withdraw this month's entry"), optional=True

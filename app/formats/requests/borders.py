@@ -1,6 +1,7 @@
 """Requests about borders and days off."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import time
 from typing import Any
@@ -8,12 +9,13 @@ from typing import Any
 from marshmallow import fields
 
 from app.domain.errors import Invalid
+from app.domain.money import Currency
 from app.domain.periods import Timeframe, parse_hours
 from app.domain.sessions import SessionPlan
 from app.domain.text import Text
 from app.formats.requests.base import Input, Request, rows_of, unreadable
-from app.formats.requests.identifiers import Country, Eic
-from app.formats.requests.values import Choice, Day, Flag, Minutes, Prose, ShortText, Whole
+from app.formats.requests.identifiers import BorderId, Country, Eic, IssuerId, ZoneCode
+from app.formats.requests.values import Choice, Day, Flag, Minutes, Prose, Several, ShortText, Whole
 
 MAX_CAPACITY_ROWS = 20_000
 
@@ -48,19 +50,25 @@ class ReservedPercent(Request):
 
 
 class BorderShares(ReservedPercent):
-    border = Country(Text("Border"))
+    border = BorderId(Text("Border"))
 
     def build(self, data: dict[str, Any]) -> Any:
         return data.pop("border"), super().build(data)
 
 
-class BorderChange(Request):
+class BorderTerms(Request):
     name = ShortText(Text("Name"))
-    area_eic = Eic(Text("The neighbour's area EIC"), Text("For ENTSO-E documents"), optional=True)
-    imports = Flag(Text("Auctions into Hungary"))
-    exports = Flag(Text("Auctions out of Hungary"))
+    imports = Flag(Text("Auctions into its first zone"))
+    exports = Flag(Text("Auctions out of its first zone"))
     needs_consent = Flag(Text("Bidders need the neighbouring operator's consent"))
-    shares_days_off = Flag(Text("The neighbour's holidays are days off too"))
+    days_off = Several(Country(Text("Countries whose holidays are days off")))
+    issuer = IssuerId(Text("Issuer"), Text("Unless a rulebook names its own"), optional=True)
+    currency = Choice(
+        Text("Currency"),
+        Currency,
+        Text("Empty for the rulebook's. It goes with the issuer"),
+        optional=True,
+    )
     holds_daily = Flag(
         Text("Holds daily auctions"), Text("Without them, long-term rights are nominated later")
     )
@@ -77,8 +85,58 @@ class BorderChange(Request):
     reserved_percent = fields.Nested(ReservedPercent)
 
 
-class NewBorder(BorderChange):
-    country = Country(Text("Country"), Text("Two letters, like SI"))
+class BorderChange(BorderTerms):
+    retired = Flag(
+        Text("Retired"), Text("It takes no new auctions. What it has sold runs its course")
+    )
+
+
+class _OfTheNeighbour(Request):
+    """Shorter ways to set its second zone's EIC, and to add that zone's days off."""
+
+    area_eic = Eic(Text("The neighbour's area EIC"), Text("For ENTSO-E documents"), optional=True)
+    shares_days_off = Flag(Text("The neighbour's holidays are days off too"))
+
+
+class BorderPatch(BorderChange, _OfTheNeighbour):
+    pass
+
+
+class _Joining(Request):
+    border_id = BorderId(
+        Text("Id"), Text("Like DK1-DE, or a cable's name. It never changes"), key="id"
+    )
+    first_zone = ZoneCode(Text("First zone"), Text("In which its holders nominate"))
+    second_zone = ZoneCode(Text("Second zone"))
+
+
+def two_zones(zones: Sequence[str], field: str = "zones") -> Sequence[str]:
+    if not len(zones) == len(set(zones)) == 2:
+        raise Invalid.at(field, "bad_zones", Text("Give two different zones."))
+    return zones
+
+
+class TypedBorder(BorderTerms, _Joining):
+    def build(self, data: dict[str, Any]) -> Any:
+        zones = two_zones((data.pop("first_zone"), data.pop("second_zone")), "second_zone")
+        return data | {"zones": zones}
+
+
+class NewBorder(BorderTerms, _OfTheNeighbour):
+    """Either `id` and `zones`, or the `country` of a neighbour of the operator's first zone."""
+
+    border_id = BorderId(Text("Id"), key="id", optional=True)
+    zones = Several(ZoneCode(Text("Zones"), Text("Its holders nominate in the first")))
+    country = Country(Text("Country"), Text("Two letters, like SI"), optional=True)
+
+    def build(self, data: dict[str, Any]) -> Any:
+        country, border_id = data.pop("country", None), data.pop("border_id", None)
+        if bool(country) == bool(border_id or data.get("zones")) or not (country or border_id):
+            message = Text("Give either a country, or an id and two zones.")
+            raise Invalid.at("country", "missing_value", message)
+        if border_id:
+            two_zones(data.get("zones") or ())
+        return data | {"border_id": border_id or country}
 
 
 class StandingSchedule(Request):
@@ -147,4 +205,4 @@ class TypedSessions(Request):
 class NewDayOff(Request):
     day = Day(Text("Day"))
     name = ShortText(Text("Name"))
-    country = Country(Text("Country"), Text("HU, or a neighbour whose holidays count"))
+    country = Country(Text("Country"), Text("One whose holidays count on a border"))

@@ -3,12 +3,13 @@
 import re
 import unicodedata
 from importlib.resources import files
-from typing import Any
+from typing import Any, ClassVar
 
 from stdnum import bic, iban
 from stdnum.eu import eic
 
 from app.domain.errors import quoted
+from app.domain.issuers import ISSUER_ID
 from app.domain.tax_numbers import compact, normal_vat_id
 from app.domain.text import Text
 from app.formats.requests.base import unreadable
@@ -42,8 +43,37 @@ class Country(ShortText):
     def parse(self, value: Any) -> str:
         code = super().parse(value).upper()
         if code not in _COUNTRIES:
-            raise unreadable(value, Text("Give a two-letter country code, like HU."))
+            raise unreadable(value, Text("Give a two-letter country code, like DK."))
         return code
+
+
+class _Code(ShortText):
+    pattern: ClassVar[str]
+    remedy: ClassVar[Text]
+
+    def parse(self, value: Any) -> str:
+        code = super().parse(value).upper()
+        if not re.fullmatch(self.pattern, code):
+            raise unreadable(value, self.remedy)
+        return code
+
+
+class ZoneCode(_Code):
+    documented = {"type": "string", "examples": ["HU", "DK1", "DE-LU"]}
+    pattern = "[A-Z]{2}[A-Z0-9]{0,2}(-[A-Z0-9]{2,4})?"
+    remedy = Text("Give a zone's code, like FR, DK1 or DE-LU.")
+
+
+class BorderId(_Code):
+    documented = {"type": "string", "examples": ["RS", "CABLE1"]}
+    pattern = "(?=.{2,12}$)[A-Z][A-Z0-9]+(-[A-Z][A-Z0-9]+)*"
+    remedy = Text("Give a border's id of 2 to 12 letters, digits and hyphens, like RS or CABLE1.")
+
+
+class IssuerId(_Code):
+    documented = {"type": "string", "examples": ["HU"]}
+    pattern = ISSUER_ID
+    remedy = Text("Give an issuer's id of 2 to 6 letters.")
 
 
 class Email(ShortText):

@@ -1,40 +1,57 @@
 """Requests about issuers and rates."""
 
+import re
 from typing import Any
 
 from app.domain.errors import Invalid
 from app.domain.money import Currency
-from app.domain.rates import DatedRate, Series
+from app.domain.rates import SERIES_NAME, DatedRate, Series
 from app.domain.text import Text
-from app.formats.requests.base import Request, rows_of
-from app.formats.requests.identifiers import Bic, Iban, VatId
+from app.formats.requests.base import Input, Request, rows_of, unreadable
+from app.formats.requests.identifiers import Bic, Country, Iban, IssuerId
 from app.formats.requests.values import (
     Choice,
     Day,
     RateValue,
+    Several,
     ShortText,
 )
+from app.translations import NAMES
 
 MAX_RATE_ROWS = 20_000
 
 
 class IssuerDetails(Request):
     name = ShortText(Text("Name"))
-    address = ShortText(
-        Text("Address"), Text("Postcode, town and street, like 1000 Budapest, Példa utca 1.")
-    )
+    address = ShortText(Text("Address"), Text("Postcode, town and street"))
     postcode = ShortText(Text("Postcode"), Text("Empty to take it from the address"), optional=True)
     city = ShortText(Text("City"), Text("Empty to take it from the address"), optional=True)
-    tax_number = ShortText(Text("Tax number"))
+    tax_number = ShortText(Text("Tax number"), optional=True)
     group_tax_number = ShortText(
         Text("VAT group's tax number"),
-        Text("Only for a member of a Hungarian VAT group"),
+        Text("Only for a member of a VAT group that has one"),
         optional=True,
     )
-    vat_id = VatId(Text("EU VAT number"))
-    bank = ShortText(Text("Bank"))
+    vat_id = ShortText(Text("VAT number"), Text("With its country's letters"))
+    bank = ShortText(Text("Bank"), optional=True)
     iban = Iban(Text("IBAN"), Text("The account that holds auction income alone"))
     bic = Bic(Text("BIC"), optional=True)
+
+
+class OfficeTerms(Request):
+    country = Country(Text("Country"), Text("Two letters, like LU"))
+    currency = Choice(
+        Text("Books kept in"), Currency, Text("Empty for its country's"), optional=True
+    )
+    languages = Several(
+        Choice(Text("Languages of its documents"), NAMES, Text("English unless given"))
+    )
+
+
+class NewOffice(OfficeTerms):
+    issuer = IssuerId(
+        Text("Id"), Text("It begins its documents' numbers, and never changes"), key="id"
+    )
 
 
 class InCurrency(Request):
@@ -47,8 +64,21 @@ class AccountDetails(Request):
     bic = Bic(Text("BIC"), optional=True)
 
 
+class _SeriesName(Input[Series]):
+    documented = {
+        "type": "string",
+        "pattern": f"^({SERIES_NAME})$",
+        "examples": ["eur_huf", "vat_hu", "base_ecb"],
+    }
+
+    def parse(self, value: Any) -> Series:
+        if not (isinstance(value, str) and re.fullmatch(SERIES_NAME, value)):
+            raise unreadable(value, Text("Give a series like eur_gbp, vat_hu or base_ecb."))
+        return Series(value)
+
+
 class OneRate(Request):
-    series = Choice(Text("Series"), Series)
+    series = _SeriesName(Text("Series"))
     day = Day(Text("Start"))
 
 
@@ -66,4 +96,4 @@ class Rates(Request):
 
 
 class RateFilter(Request):
-    series = Choice(Text("Series"), Series, optional=True)
+    series = _SeriesName(Text("Series"), optional=True)

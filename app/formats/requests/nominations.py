@@ -7,7 +7,7 @@ from app.domain.nominations import DayNomination
 from app.domain.periods import Period, Timeframe, parse_period
 from app.domain.text import Text
 from app.formats.requests.base import Input, Request, rows_of
-from app.formats.requests.identifiers import Country, Eic
+from app.formats.requests.identifiers import BorderId, Eic
 from app.formats.requests.rights import OnDay
 from app.formats.requests.values import Day, Flag, HourlyMegawatts, Several, ShortText
 
@@ -20,7 +20,7 @@ class Month(Input[Period]):
 
 
 class NewPartner(Request):
-    border = Country(Text("Border"))
+    border = BorderId(Text("Border"))
     partner = Eic(Text("Partner's EIC"), Text("Your own, if you act on both sides"))
     first_month = Month(Text("First month"), Text("Like 2027-03"))
     last_month = Month(Text("Last month"))
@@ -52,7 +52,7 @@ class Nominations(Request):
 
 
 class NominationFilter(OnDay):
-    border = Country(Text("Border"), optional=True)
+    border = BorderId(Text("Border"), optional=True)
 
 
 class GroupNominationFilter(NominationFilter):
@@ -60,7 +60,7 @@ class GroupNominationFilter(NominationFilter):
 
 
 class NeighbourUpload(Request):
-    border = Country(Text("Border"))
+    border = BorderId(Text("Border"))
     complete = Flag(Text("It is complete: a nomination that it lacks on its days counts as 0 MW"))
 
 

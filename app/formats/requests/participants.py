@@ -10,7 +10,7 @@ from app.domain.periods import Timeframe
 from app.domain.text import Text
 from app.formats.requests.accounts import ChosenPassword
 from app.formats.requests.base import Input, Request, unreadable
-from app.formats.requests.identifiers import Country, Eic, Email, Iban, VatId
+from app.formats.requests.identifiers import BorderId, Country, Eic, Email, Iban, VatId
 from app.formats.requests.values import Base64, Choice, Day, Euros, Flag, Prose, Several, ShortText
 
 _REGISTERED = [field.name for field in fields(Registration)]
@@ -18,7 +18,7 @@ _HORIZONS = {kind.value: Horizon.of(kind) for kind in Timeframe} | {"long_term":
 
 
 class _AdmissionRow(Request):
-    border = Country(Text("Border"))
+    border = BorderId(Text("Border"))
     timeframe = Choice(Text("Timeframe"), _HORIZONS)
 
 
@@ -51,12 +51,12 @@ class _Company(Request):
     address = ShortText(Text("Address"))
     postcode = ShortText(Text("Postcode"), Text("Empty to take it from the address"), optional=True)
     city = ShortText(Text("City"), Text("Empty to take it from the address"), optional=True)
-    country = Country(Text("Country"), Text("Two letters, like HU"))
+    country = Country(Text("Country"), Text("Two letters, like DK"))
     register_number = ShortText(Text("Company register number"), optional=True)
     tax_number = ShortText(Text("Tax number"), optional=True)
     group_tax_number = ShortText(
         Text("VAT group's tax number"),
-        Text("Only for a member of a Hungarian VAT group"),
+        Text("Only for a member of a VAT group that has one"),
         optional=True,
     )
     vat_id = VatId(Text("EU VAT number"), Text("With its country prefix"), optional=True)
@@ -91,7 +91,7 @@ class _WithEic(Request):
 
 
 class ParticipantChange(_Company):
-    consents = Several(Country(Text("Consent of the neighbouring operator on file")))
+    consents = Several(BorderId(Text("Consent of the neighbouring operator on file")))
     prepayment = Flag(Text("Pays long-term rights at once, where the rulebook has prepayment"))
 
 

@@ -1,26 +1,25 @@
 """Requests about payments and arrears."""
 
-from app.domain.issuers import OFFICES
 from app.domain.payments import PaymentStatus
 from app.domain.text import Text
 from app.formats.requests.base import Request
-from app.formats.requests.identifiers import Country, Eic
+from app.formats.requests.identifiers import BorderId, Eic, IssuerId
 from app.formats.requests.rights import ParticipantInPeriod
 from app.formats.requests.values import AnyPeriod, Choice, Day, Exact, Flag, ShortText, Whole
 
 
 class ArrearFilter(Request):
-    border = Country(Text("Border"), optional=True)
+    border = BorderId(Text("Border"), optional=True)
     participant = Eic(Text("Participant's EIC"), optional=True)
 
 
 class AsOf(Request):
     day = Day(Text("At the end of"), Text("Empty for now"), optional=True)
-    issuer = Choice(Text("Issuer"), OFFICES, optional=True)
+    issuer = IssuerId(Text("Issuer"), optional=True)
 
 
 class StatementFilter(ParticipantInPeriod):
-    issuer = Choice(Text("Issuer"), OFFICES, optional=True)
+    issuer = IssuerId(Text("Issuer"), optional=True)
 
 
 class Assignment(Request):
@@ -50,7 +49,7 @@ class Depositor(Request):
 
 class PaymentFilter(Request):
     period = AnyPeriod(Text("Paid in"), Text("Like 2027, 2027-03 or 2027-03-28"), optional=True)
-    issuer = Choice(Text("Issuer"), OFFICES, optional=True)
+    issuer = IssuerId(Text("Issuer"), optional=True)
     participant = Eic(Text("Participant's EIC"), optional=True)
     status = Choice(Text("Status"), PaymentStatus, optional=True)
     search = ShortText(Text("Id, name or reference"), optional=True)

@@ -4,6 +4,7 @@ from typing import Any
 
 from app.domain import day_ahead
 from app.domain.day_ahead import StatedPrice
+from app.domain.errors import Invalid
 from app.domain.remuneration import CapPeriod
 from app.domain.text import Text
 from app.formats.day_ahead.table import MAX_PRICE_ROWS
@@ -14,7 +15,7 @@ from app.formats.requests.values import Choice, Exact, Flag, Instant, ShortText
 
 
 class PriceRow(Request):
-    zone = ShortText(Text("Zone"), Text("Its code, like HU, or its EIC"))
+    zone = ShortText(Text("Zone"), Text("Its code or its EIC"))
     start = Instant(Text("Start"))
     end = Instant(Text("End"), optional=True)
     price = Exact(Text("Price, EUR/MWh"))
@@ -26,6 +27,11 @@ class PriceRow(Request):
 
 class MarketPrices(Request):
     prices = rows_of(PriceRow, MAX_PRICE_ROWS)
+
+    def build(self, data: dict[str, Any]) -> Any:
+        if not data["prices"]:
+            raise Invalid.at("prices", "missing_value", Text("Give at least one."))
+        return data
 
 
 class ZoneOfPrices(Request):

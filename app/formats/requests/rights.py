@@ -5,15 +5,16 @@ from typing import Any
 from app.domain.auctions import Direction
 from app.domain.errors import Invalid
 from app.domain.text import Text
+from app.formats.requests.auctions import which_border
 from app.formats.requests.base import Request
-from app.formats.requests.identifiers import Country, Eic
+from app.formats.requests.identifiers import BorderId, Eic, ZoneCode
 from app.formats.requests.values import AnyPeriod, Day, Flag, ShortText
 
 PERIOD_HINT = Text("Like 2027, 2027-03 or 2027-03-28")
 
 
 class BorderAndPeriod(Request):
-    border = Country(Text("Border"), optional=True)
+    border = BorderId(Text("Border"), optional=True)
     period = AnyPeriod(Text("Delivery in"), PERIOD_HINT, optional=True)
 
 
@@ -39,7 +40,7 @@ class ParticipantInPeriod(InPeriod):
 
 
 class BorderInPeriod(ParticipantInPeriod):
-    border = Country(Text("Border"), optional=True)
+    border = BorderId(Text("Border"), optional=True)
 
 
 class Awards(BorderInPeriod):
@@ -48,8 +49,9 @@ class Awards(BorderInPeriod):
 
 
 class Portfolio(ParticipantInPeriod):
-    source = Country(Text("From"), key="from", optional=True)
-    sink = Country(Text("To"), key="to", optional=True)
+    source = ZoneCode(Text("From"), key="from", optional=True)
+    sink = ZoneCode(Text("To"), key="to", optional=True)
+    border = which_border()
     joined = Flag(Text("Join equal hours"))
 
     def build(self, data: dict[str, Any]) -> dict[str, Any]:
@@ -57,4 +59,5 @@ class Portfolio(ParticipantInPeriod):
         if bool(source) != bool(sink):
             message = Text("Give both ends of a direction, or neither for all directions.")
             raise Invalid.at("to" if source else "from", "missing_value", message)
-        return {"direction": Direction(source, sink) if source else None, **data}
+        border = data.pop("border", None) or ""
+        return {"direction": Direction(source, sink, border) if source else None, **data}

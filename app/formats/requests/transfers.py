@@ -10,7 +10,7 @@ from app.domain.text import Text
 from app.domain.transfers import BoardSide, TransferStatus
 from app.formats.requests.auctions import Directed
 from app.formats.requests.base import Input, Request, unreadable
-from app.formats.requests.identifiers import Country, Eic
+from app.formats.requests.identifiers import BorderId, Eic
 from app.formats.requests.values import (
     Choice,
     Day,
@@ -97,7 +97,7 @@ class NewBoardOffer(Directed):
 
 
 class BoardFilter(Request):
-    border = Country(Text("Border"), optional=True)
+    border = BorderId(Text("Border"), optional=True)
     side = Choice(Text("Offers to"), BoardSide, optional=True)
 
 

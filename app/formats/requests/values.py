@@ -273,7 +273,7 @@ class Day(Input[date]):
 
 
 class Instant(Input[datetime]):
-    """Programs give an offset. People type Budapest time."""
+    """Programs give an offset. People type the market's time."""
 
     widget = "instant"
     documented = {"type": "string", "format": "date-time"}

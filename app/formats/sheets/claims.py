@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable, Iterator
 from contextlib import suppress
 from datetime import date
 
-from app.domain.auctions import HOME, Direction
+from app.domain.auctions import Direction
 from app.domain.errors import quoted
 from app.domain.labels import Label
 from app.domain.periods import Timeframe
@@ -33,7 +33,9 @@ from app.formats.tables.numbers import Unreadable
 from app.formats.tables.table import Table
 
 _AUCTION_ID = re.compile(
-    rf"\b[A-Z]{{2}}-[A-Z]{{2}}-(?:{'|'.join(each.facts.letter for each in Timeframe)})-[0-9]{{4}}"
+    # A cable and a zone of two parts stand before the last two codes.
+    r"\b(?-i:[A-Z][A-Z0-9]{1,11}-){0,5}[A-Z0-9]{2,4}-[A-Z0-9]{2,4}"
+    rf"-(?:{'|'.join(each.facts.letter for each in Timeframe)})-[0-9]{{4}}"
     r"(?:-(?:SUMMER|WINTER|Q[1-4]|W[0-9]{2})|(?:-[0-9]{2}){0,2}(?:T[0-9]{2}-[0-9]{2})?)"
     r"(?:-R[0-9]+)?\b",
     re.IGNORECASE,
@@ -70,6 +72,12 @@ _Mismatch = tuple[Column, str, str | date | Text]
 
 def auctions_named(text: str) -> list[str]:
     return list(dict.fromkeys(found[0].upper() for found in _AUCTION_ID.finditer(text)))
+
+
+def _shares_a_zone(way: re.Match[str], target: Target) -> bool:
+    """Other pairs of capitals are no directions. Nor is a zone like DE-LU."""
+    ends = target.direction.ends
+    return way[0] not in ends and any(zone in ends for zone in way.groups())
 
 
 def _is_another_day(day: date, target: Target) -> bool:
@@ -109,8 +117,8 @@ def without_auctions(titles: Iterable[Row], codes: Container[str]) -> list[Row]:
 def check_tab_name(table: Table, name: str, target: Target) -> None:
     """A tab that was copied and renamed may still have the title of its original."""
     rest = _AUCTION_ID.sub(" ", name)
-    ways = (way for way in re.finditer(_PAIR, rest) if HOME in way.groups())
-    wrong = [way[0] for way in ways if way.groups() != target.direction]
+    ways = (way for way in re.finditer(_PAIR, rest) if _shares_a_zone(way, target))
+    wrong = [way[0] for way in ways if way.groups() != target.direction.ends]
     for written in _ISO_DAY.findall(rest):
         with suppress(Unreadable):
             if _is_another_day(times.calendar_day(written), target):
@@ -136,7 +144,7 @@ def _without_unticked_choices(titles: list[_Title], target: Target) -> list[_Tit
 
 def _check_label(table: Table, row: Row, name: str, target: Target) -> None:
     meanings = target.rulebook.labels.named(name)
-    if target.product and Label(name, target.direction, target.product.timeframe) in meanings:
+    if target.product and Label(name, target.direction.ends, target.product.timeframe) in meanings:
         return
     message = Text(
         "The file names {label}, the {timeframes} auction from {direction}, but this sheet is for "
@@ -155,7 +163,7 @@ def _mismatches_in_title(title: str, target: Target) -> Iterator[_Mismatch]:
         yield AUCTION, others[0], target.name
         return
     for way in re.finditer(_PAIR if _ONLY_PAIRS.fullmatch(title) else _DIRECTION, title):
-        if HOME in way.groups() and way.groups() != ends:
+        if _shares_a_zone(way, target) and way.groups() != ends.ends:
             yield DIRECTION, way[0], ends.text
     if (stated := _DELIVERY_DAY.search(title)) and target.day:
         with suppress(Unreadable):
@@ -185,7 +193,7 @@ def check_row(table: Table, row: Row, target: Target) -> None:
 
 
 def _mismatches_in_row(table: Table, row: Row, target: Target) -> Iterator[_Mismatch]:
-    currency, (source, sink) = target.kind.currency, target.direction
+    currency, (source, sink) = target.kind.currency, target.direction.ends
     if (named := table.text(row, CURRENCY)) and currency_named(named) != currency:
         yield CURRENCY, named, currency.value
     named = table.text(row, UNIT)
@@ -193,7 +201,11 @@ def _mismatches_in_row(table: Table, row: Row, target: Target) -> Iterator[_Mism
         yield UNIT, named, target.kind.price_label
     for column, expected in ((DIRECTION, source + sink), (FROM, source), (TO, sink)):
         named = table.text(row, column)
-        if named and not times.is_clock(named) and direction_letters(named) != expected:
+        if (
+            named
+            and not times.is_clock(named)
+            and direction_letters(named) != direction_letters(expected)
+        ):
             yield column, named, target.direction.text
     # On a band's sheet, a plain date may be the day of writing.
     is_delivery = target.day or folded(table.text(table.header, DAY)).startswith(_DELIVERY)

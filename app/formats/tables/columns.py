@@ -119,7 +119,7 @@ def currency_named(word: str) -> str | None:
 
 def direction_letters(written: str) -> str:
     """`ATHU` for `AT-HU`, `at to hu` or `AT → HU`. An arrow that points back stays in."""
-    return re.sub(r"\bTO\b|[^A-Z<←]", "", written.upper())
+    return re.sub(r"\bTO\b|[^A-Z0-9<←]", "", written.upper())
 
 
 def is_unit(text: str) -> bool:

@@ -11,6 +11,7 @@ from typing import TypeVar
 
 from app.domain.bids import MAX_MW
 from app.domain.errors import Fault, Invalid, quoted
+from app.domain.periods import market_city
 from app.domain.text import Text
 from app.formats.tables.cells import MAX_COLUMNS, UNCOMPUTED, Merged, Numeral, Row
 from app.formats.tables.columns import (
@@ -128,14 +129,17 @@ class Table:
             self.raise_faults()
 
     def require_local_time(self, column: Column) -> None:
-        """Hours go by their start in Budapest, unless each cell states its own offset."""
+        """Hours go by their start on the market's clock, unless each cell states its own offset."""
         unit = folded(self._units.get(column.name, ""))
         cells = self.texts(column) if unit else []
         is_elsewhere = _OTHER_ZONE.search(unit) and not _OUR_ZONE.search(unit)
         if (is_elsewhere and not all(map(_WITH_OFFSET.fullmatch, cells))) or (
             _BY_END.search(unit) and not all(map(str.isdigit, cells))
         ):
-            message = Text("Give each hour by its start in Budapest time, or with its offset.")
+            message = Text(
+                "Give each hour by its start in {city} time, or with its offset.",
+                city=market_city(),
+            )
             self.fault(self.header, column, "wrong_clock", message)
 
     def raise_faults(self) -> None:

@@ -12,7 +12,7 @@ from babel.dates import get_day_names, get_month_names
 
 from app.domain.errors import quoted
 from app.domain.hours import MINUTE, RESOLUTIONS, Window, named_steps, steps_of_day
-from app.domain.periods import DAY, HOUR, YEARS, ZONE, Period, at
+from app.domain.periods import DAY, HOUR, YEARS, Period, at, market_zone
 from app.domain.text import Text
 from app.formats.tables.columns import folded
 from app.formats.tables.numbers import Unreadable
@@ -345,7 +345,7 @@ def calendar_day(cell: str) -> date:
 
 
 def instant(cell: str) -> datetime:
-    """A date and a time. Without an offset it is Budapest time, where that is unambiguous."""
+    """A date and a time. Without an offset it is the market's time, where that is unambiguous."""
     day_part, *time_part = _TIME_PART.split(on_24_hours(cell), maxsplit=1)
     clock = re.sub(r"^([0-9]):", r"0\1:", time_part[0]) if time_part else ""
     if _is_clock_range(clock):
@@ -363,7 +363,7 @@ def instant(cell: str) -> datetime:
         )
         raise Unreadable("bad_time", message) from None
     if moment.tzinfo is None:
-        moment = moment.replace(tzinfo=ZONE)
+        moment = moment.replace(tzinfo=market_zone())
         if moment.utcoffset() != moment.replace(fold=1).utcoffset():
             message = Text(
                 "The clocks change at {cell}. Add the offset, +01:00 or +02:00.", cell=quoted(cell)

@@ -21,7 +21,7 @@ from app.usecases.frame.service import Tx
 
 _BY_CODE = select(Auction).where(Auction.code == bindparam("code"))
 _TERMS = (
-    select(Auction.source, Auction.sink, *Auction.product_columns())
+    select(Auction.source, Auction.sink, Auction.border, *Auction.product_columns())
     .join(RulebookText)
     .where(Auction.code == bindparam("code"))
 )
@@ -31,9 +31,9 @@ _TERMS = (
 def sheet_target(database: Database, code: str) -> Target:
     """What a sheet for an auction is read against. It never changes."""
     if row := database.first_row(_TERMS, code=code):
-        source, sink, *terms = row
+        source, sink, border, *terms = row
         rulebook, product = loader.parse(terms[0]), Auction.product_from(terms)
-        return Target(Direction(source, sink), rulebook, code, product)
+        return Target(Direction(source, sink, border), rulebook, code, product)
     raise NotFound(Text("There is no auction {code}.", code=quoted(code)))
 
 
@@ -51,8 +51,7 @@ def load_all(tx: Tx, codes: Collection[str]) -> dict[str, Auction]:
 
 def overlapping(direction: Direction, first_day: date, last_day: date) -> Select[Auction]:
     return select(Auction).where(
-        Auction.source == direction.source,
-        Auction.sink == direction.sink,
+        Auction.towards(direction),
         Auction.last_day >= first_day,
         Auction.first_day <= last_day,
     )

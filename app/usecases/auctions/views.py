@@ -86,7 +86,7 @@ class AuctionView:
     @property
     def label(self) -> str | None:
         """Its name in the legal text, such as H1."""
-        return self.rulebook.labels.of(self.direction, self.timeframe)
+        return self.rulebook.labels.of(self.direction.ends, self.timeframe)
 
     @property
     def awaits_atc(self) -> bool:
@@ -145,7 +145,7 @@ def _standing_counts(tx: Tx, found: Sequence[Auction]) -> dict[int, int]:
     """Standing bids become sheets only at the gate, but the office should not see an empty book."""
     table = StandingBids
     latest = select(func.max(table.id)).group_by(
-        table.participant_id, table.source, table.sink, table.other_timeframe
+        table.participant_id, table.source, table.border, table.other_timeframe
     )
     spoke = select(Sheet.id).where(
         Sheet.auction_id == Auction.id,
@@ -154,7 +154,7 @@ def _standing_counts(tx: Tx, found: Sequence[Auction]) -> dict[int, int]:
     )
     counts = (
         select(Auction.id, func.count())
-        .join(table, (table.source == Auction.source) & (table.sink == Auction.sink))
+        .join(table, (table.source == Auction.source) & (table.border == Auction.border))
         .where(Auction.id.in_([each.id for each in found if each.stage is Stage.PENDING]))
         .where(table.are_for(Auction.timeframe), ~spoke.exists())
         .where(table.id.in_(latest), table.bid_rows.is_not(None))

@@ -13,6 +13,7 @@ from app.db.tables.payments import Payment
 from app.domain.bank_repeats import renumbered
 from app.domain.payments import PaymentStatus
 from app.domain.statements import BankEntry, FormerReading, numbers_in
+from app.usecases.borders import offices
 from app.usecases.frame.service import Tx
 
 
@@ -29,6 +30,7 @@ class FormerPayments:
         days = {day for each in entries for day in (each.booked_on, each.stated_on)}
         days |= {each.former.booked_on for each in entries if each.former}
         near = select(Payment).where(Payment.paid_on.between(min(days), max(days)))
+        self._issuers = offices.ids(tx)
         self._by_key: dict[str, Payment] = {}
         for column in (Payment.bank_key, Payment.confirmed_by):
             is_newer = select(ImportedEntry.id).where(ImportedEntry.key == column).exists()
@@ -64,13 +66,16 @@ class FormerPayments:
         if entry.amount not in self._by_amount:
             return None
         read = entry.former or entry
-        named = numbers_in(entry.reference)
+        named = list(entry.numbers)
         for key, each in self._by_amount[entry.amount].items():
             if (
                 f"{key}/0" not in self._taken
                 and each.currency == entry.currency
                 and each.paid_on in (entry.booked_on, entry.stated_on, read.booked_on)
-                and (numbers_in(each.reference) == named or each.reference == read.reference)
+                and (
+                    numbers_in(each.reference, self._issuers) == named
+                    or each.reference == read.reference
+                )
             ):
                 return each
         return None

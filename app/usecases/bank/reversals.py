@@ -15,7 +15,7 @@ from app.domain import bank_matching
 from app.domain.access import Permission
 from app.domain.bank_matching import MAX_AGE_AT_REVERSAL, Found, Recorded
 from app.domain.payments import PaymentStatus
-from app.domain.statements import BankEntry, numbers_in
+from app.domain.statements import BankEntry
 from app.usecases.bank import records
 from app.usecases.bank.records import Sum
 from app.usecases.frame.bulk import Drafting
@@ -26,7 +26,7 @@ _UNDONE = (PaymentStatus.VOIDED, PaymentStatus.REVERSED)
 
 
 def _may_take_back(entry: BankEntry) -> bool:
-    return entry.is_reversal or (entry.amount < 0 and bool(numbers_in(entry.reference)))
+    return entry.is_reversal or (entry.amount < 0 and bool(entry.numbers))
 
 
 class Reversible:

@@ -17,12 +17,13 @@ from app.domain.account_numbers import is_same_account, normal_account
 from app.domain.bank_matching import Doubt, Found
 from app.domain.bank_repeats import Sighting
 from app.domain.errors import Invalid, quoted
-from app.domain.statements import BankEntry, Statement, numbers_in
+from app.domain.statements import BankEntry, Statement
 from app.domain.text import Text
 from app.formats.places import PlacedFault
 from app.usecases.bank import records
 from app.usecases.bank.former import FormerPayments
 from app.usecases.bank.reversals import Reversible
+from app.usecases.borders import offices
 from app.usecases.frame.bulk import Drafting, drafted
 from app.usecases.frame.planning import Prepared, planned
 from app.usecases.frame.service import Tx
@@ -45,9 +46,9 @@ def import_statements(tx: Tx, statements: Sequence[Statement]) -> Prepared[Impor
 
 
 def _import_all(drafting: Drafting, statements: Sequence[Statement]) -> Imported:
-    tx = drafting.tx
+    tx, issuers = drafting.tx, offices.ids(drafting.tx)
     statements = [
-        each._replace(entries=[entry.as_of(tx.today) for entry in each.entries if entry.amount])
+        each._replace(entries=[e.as_of(tx.today).naming(issuers) for e in each.entries if e.amount])
         for each in statements
     ]
     _require_past(tx, statements)
@@ -89,8 +90,8 @@ def _require_past(tx: Tx, statements: Sequence[Statement]) -> None:
 def _holders(tx: Tx, account: str) -> dict[str, str]:
     """The issuers whose account this is, with its IBAN. A number that fits two IBANs has none."""
     found = [
-        (issuer.country, each.iban)
-        for issuer in tx.session.scalars(select(Issuer).order_by(Issuer.country))
+        (issuer.id, each.iban)
+        for issuer in tx.session.scalars(select(Issuer).order_by(Issuer.id))
         for each in issuer.accounts
         if is_same_account(account, each.iban)
     ] or _former_holders(tx, account)
@@ -131,8 +132,10 @@ class _Books(NamedTuple):
             ImportedEntry.booked_on.between(first, last)
             | ImportedEntry.stated_on.between(first, last)
         )
-        sightings = [each.sighting for each in tx.session.scalars(near.order_by(ImportedEntry.id))]
-        numbers = {number for each in entries for number in numbers_in(each.reference)}
+        seen = (each.sighting for each in tx.session.scalars(near.order_by(ImportedEntry.id)))
+        issuers = offices.ids(tx)
+        sightings = [each._replace(entry=each.entry.naming(issuers)) for each in seen]
+        numbers = {number for each in entries for number in each.numbers}
         return cls(
             drafting.draft,
             sightings,
@@ -217,7 +220,7 @@ class _Import:
         original, doubt = self._original_of(entry)
         if original:
             return self._reverse(entry, self.books.reversible.take(entry, original))
-        rows = self.books.bookings.documents.named(numbers_in(entry.reference))
+        rows = self.books.bookings.documents.named(entry.numbers)
         match = bank_matching.match(entry, [row.receivable for row in rows.values()], self.holders)
         if entry.is_reversal or not match.documents:
             return self._leave_waiting(entry, doubt or match.doubt)

@@ -129,7 +129,7 @@ def _new(
         message = Text("A draft needs bids. To take back a sheet, withdraw it.")
         raise Invalid.at("bids", "empty_sheet", message)
     return DraftSheet(
-        **recurring.direction._asdict(),
+        **recurring.direction.columns,
         timeframe=recurring.timeframe,
         **DraftSheet.columns_for(kind),
         status=DraftStatus.SAVED,

@@ -97,7 +97,7 @@ def has_later_word(tx: Tx, draft: DraftSheet) -> bool:
     if draft.auction:
         later = later.where(Sheet.auction_id == draft.auction_id, Sheet.unstruck())
     else:
-        later = later.filter_by(**draft.direction._asdict()).where(
+        later = later.filter_by(**draft.direction.columns).where(
             StandingBids.are_for(draft.timeframe)
         )
     return tx.session.scalar(later.limit(1)) is not None

@@ -44,8 +44,7 @@ def date_standing_bids(tx: Tx, direction: Direction, timeframe: Timeframe) -> da
     delay_clearing_while_queued(tx, tx.stamp)
     missed = select(Auction.id).where(
         Auction.timeframe == timeframe,
-        Auction.source == direction.source,
-        Auction.sink == direction.sink,
+        Auction.towards(direction),
         Auction.closes_at > tx.stamp,
         Auction.stage.in_(_CLEARED),
     )

@@ -25,6 +25,7 @@ _PUBLISHED = (
     .join(RulebookText)
     .join(Result, Result.id == _LATEST_RESULT)
     .where(Auction.source == bindparam("source"), Auction.sink == bindparam("sink"))
+    .where(Auction.border == bindparam("border"))
     .where(Auction.last_day >= bindparam("since"), Auction.stage == Stage.PUBLISHED)
 )
 _IS_BAND = Auction.timeframe.in_(LONG_TERM)
@@ -56,7 +57,7 @@ class Guides:
         """A result in another currency or resolution is left out, rather than converted."""
         statement, within = (_BANDS, _BANDS_WITHIN) if kind.is_band else (_HOURS, _HOURS_WITHIN)
         statement = _SESSIONS if of_sessions else statement
-        values: dict[str, str | date] = {**direction._asdict(), "since": self._tx.today - within}
+        values: dict[str, str | date] = {**direction.columns, "since": self._tx.today - within}
         found = []
         for intervals, *terms in self._tx.session.execute(statement, values):
             product = Auction.product_from(terms)

@@ -34,8 +34,7 @@ def last_sheet(tx: Tx, auction: Auction) -> LastSheet | None:
         .where(
             Sheet.participant_id == tx.actor.company_id,
             Sheet.is_last_word(),
-            Auction.source == auction.source,
-            Auction.sink == auction.sink,
+            Auction.towards(auction.direction),
             Auction.timeframe == auction.timeframe,
             Auction.first_day <= auction.first_day,
             Auction.id != auction.id,

@@ -16,7 +16,7 @@ from app.db.tables.participants import Participant
 from app.domain.auctions import Direction
 from app.domain.bids import Bid, Breach, SheetCheck
 from app.domain.messages import Topic
-from app.domain.periods import ZONE, Timeframe
+from app.domain.periods import Timeframe, market_zone
 from app.domain.rulebook import cited
 from app.domain.sheets import in_force, standing_bids_in, takes_standing_bids
 from app.domain.text import Text
@@ -50,7 +50,9 @@ def receipt_of(tx: Tx, submission: Submission, entry: AuditEntry | None = None) 
         entry = tx.session.get_one(AuditEntry, submission.audit_position)
     receipt: Receipt = {
         "receipt": receipt_number(entry.position),
-        "received_at": submission.received_at.astimezone(ZONE).isoformat(timespec="microseconds"),
+        "received_at": submission.received_at.astimezone(market_zone()).isoformat(
+            timespec="microseconds"
+        ),
         "sha256": submission.sha256,
         "bid_count": len(submission.bid_rows or ()),
         "audit_position": entry.position,
@@ -141,8 +143,7 @@ def standing_bids(
         partition_by=table.participant_id, order_by=(table.received_at.desc(), table.id.desc())
     )
     ranked = select(table.id, newest_first.label("place")).where(
-        table.source == direction.source,
-        table.sink == direction.sink,
+        table.towards(direction),
         table.are_for(timeframe),
         table.received_at < before,
     )
@@ -184,9 +185,9 @@ def _standing_at_gate(tx: Tx, auction: Auction, participant_id: int | None) -> l
 def with_standing_bids(tx: Tx, participant_id: int) -> set[tuple[Direction, Timeframe]]:
     """Where a participant has ever set any, to save asking about each auction."""
     table = StandingBids
-    own = select(table.source, table.sink, table.other_timeframe)
+    own = select(table.source, table.sink, table.border, table.other_timeframe)
     rows = tx.session.execute(own.where(table.participant_id == participant_id).distinct())
-    return {(Direction(source, sink), other or Timeframe.SHADOW) for source, sink, other in rows}
+    return {(Direction(*way), other or Timeframe.SHADOW) for *way, other in rows}
 
 
 def enter_standing_bids(tx: Tx, auction: Auction, participant_id: int | None = None) -> None:

@@ -38,7 +38,6 @@ from app.usecases.bidding.outlooks import Outlook, Outlooks
 from app.usecases.bidding.sheets import Receipt
 from app.usecases.borders import borders
 from app.usecases.borders.borders import all_borders, border_of
-from app.usecases.borders.rulebooks import suitable_rulebook_text
 from app.usecases.credit import overview
 from app.usecases.frame.service import Call, Tx, command, query, reading, staged
 from app.usecases.messages import messages
@@ -99,8 +98,8 @@ def target_of(tx: Tx, recurring: Recurring) -> Target:
 
 
 def rulebook_of(tx: Tx, recurring: Recurring) -> Rulebook:
-    name = borders.rulebooks_of(border_of(tx, recurring.direction))[recurring.timeframe]
-    return loader.parse(suitable_rulebook_text(tx, name, recurring.timeframe))
+    border = border_of(tx, recurring.direction)
+    return loader.parse(borders.text_on(tx, border, recurring.timeframe))
 
 
 def in_force(tx: Tx, recurring: Recurring) -> StandingBids | None:
@@ -190,8 +189,7 @@ def _awaiting_with_atc(tx: Tx, recurring: Recurring, kind: ProductKind) -> list[
     found = select(Auction).where(
         Auction.stage == Stage.PENDING,
         Auction.timeframe == recurring.timeframe,
-        Auction.source == recurring.direction.source,
-        Auction.sink == recurring.direction.sink,
+        Auction.towards(recurring.direction),
         Auction.closes_at > tx.now,
         Auction.atc_mw.is_not(None),
         ~own_word.exists(),
@@ -284,7 +282,7 @@ def _store(
     columns = sheets.submission_columns(tx.actor.company_id, received_at, raw, bids)
     other = None if recurring.timeframe is Timeframe.SHADOW else recurring.timeframe
     row = StandingBids(
-        **recurring.direction._asdict(),
+        **recurring.direction.columns,
         other_timeframe=other,
         **StandingBids.columns_for(kind),
         **columns,

@@ -10,21 +10,18 @@ from app.domain.errors import Conflict
 from app.domain.invoices import Kind, Line
 from app.domain.lines import negated, relating_to
 from app.domain.text import Text
+from app.translations import line_names
 from app.usecases.billing import allocations, invoices, issuing
 from app.usecases.billing.due_days import billing_calendar
 from app.usecases.billing.lines import lines_of
 from app.usecases.billing.printing import Press
 from app.usecases.billing.sources import BillableItem, BillingSource
+from app.usecases.borders import offices
 from app.usecases.frame.service import Tx
 from app.usecases.participants import participants
 
-_GOES_TO_REISSUE = (
-    "A számlát újra kiállítjuk. Ami ebből visszajárna, azt az új számlába számítjuk be.\n"
+_GOES_TO_REISSUE = Text(
     "The invoice is issued again. What this leaves to pay back is netted against the new one."
-)
-_REPEATS = (
-    "A(z) {number} ellentételezését ismétli meg, amelyet az érvénytelenítés visszavont.\n"
-    "It repeats the compensation of {number}, which the cancellation took back."
 )
 
 
@@ -44,7 +41,8 @@ def correct(
     passes_compensation = for_reissue and _compensation_can_stand(tx, original)
     if for_reissue and not passes_compensation:
         amount = creditable.correction(None)
-    lump_sum = Line.lump_sum("Helyesbítés", "Correction", original.number, -amount)
+    lump_sum = Line.lump_sum(*line_names(Text("Correction")), original.number, -amount)
+    words = offices.wording_of(tx, original.rulebook)
     item = BillableItem(
         kind=Kind.CREDIT_NOTE,
         rulebook_text=original.rulebook_text,
@@ -56,7 +54,10 @@ def correct(
         due_on=billing_calendar(tx, original.rulebook, original.border).due_after(tx.today),
         lines=[relating_to(lump_sum, lines_of(tx, original, sources))],
         original=original,
-        notes=[f"Ok / Reason: {reason}", *([_GOES_TO_REISSUE] if for_reissue else [])],
+        notes=[
+            words(Text("Reason")) + f": {reason}",
+            *([words.stacked(_GOES_TO_REISSUE)] if for_reissue else []),
+        ],
         settles_original=True,
         for_reissue=for_reissue,
         passes_compensation=passes_compensation,
@@ -76,7 +77,9 @@ def _compensation_of(tx: Tx, invoice: Invoice) -> list[Invoice]:
 def _compensation_can_stand(tx: Tx, original: Invoice) -> bool:
     """Only if it bears the VAT that a replacement would, or the buyer is credited the wrong VAT."""
     document, buyer = original.document, participants.buyer(original.participant)
-    treatment = vat.treatment(original.issuer, buyer.country, buyer.vat_id, document.supplied_on)
+    treatment = vat.treatment(
+        document.office.country, buyer.country, buyer.vat_id, document.supplied_on
+    )
     return all(each.document.tax.treatment is treatment for each in _compensation_of(tx, original))
 
 
@@ -151,7 +154,14 @@ def _repeated(
         lines=lines_of(tx, compensation, sources),
         annexes=compensation.document.annexes,
         original=invoice,
-        notes=[_REPEATS.format(number=compensation.number)],
+        notes=[
+            offices.wording_of(tx, invoice.rulebook).stacked(
+                Text(
+                    "It repeats the compensation of {number}, which the cancellation took back.",
+                    number=compensation.number,
+                )
+            )
+        ],
         nets=compensation.nets,
         settles_original=True,
     )

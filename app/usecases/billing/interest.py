@@ -12,9 +12,12 @@ from app.domain.invoices import Annex, IncomeAccount, Kind, Line
 from app.domain.payments import Use
 from app.domain.periods import DAY
 from app.domain.rates import Series
+from app.domain.text import Text, Wording
+from app.translations import line_names
 from app.usecases.billing import allocations, invoices, monthly_statements
 from app.usecases.billing.due_days import billing_calendar
 from app.usecases.billing.sources import BillableItem, BillingSource, PendingItem
+from app.usecases.borders import offices
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx
 from app.usecases.issuers import rates
@@ -104,10 +107,10 @@ def _describe(tx: Tx, invoice: Invoice) -> BillableItem | None:
     )
     charged = sum(each.net for each in follow_ups if each.kind is Kind.INTEREST)
     parts = (
-        ("Késedelmi kamat", "Late interest", amount),
-        ("Kiegészítés a legkisebb kamatig", "Up to the minimum interest", top_up),
-        ("Behajtási költségátalány", "Flat fee for late payment", fee),
-        ("Korábban felszámítva", "Charged earlier", -charged),
+        (Text("Late interest"), amount),
+        (Text("Up to the minimum interest"), top_up),
+        (Text("Flat fee for late payment"), fee),
+        (Text("Charged earlier"), -charged),
     )
     if not stretches or amount + top_up + fee <= charged:
         return None
@@ -125,21 +128,16 @@ def _describe(tx: Tx, invoice: Invoice) -> BillableItem | None:
         supplied_on=max(each.days.last_day for each in stretches),
         due_on=due_on,
         lines=[
-            Line.lump_sum(hungarian, english, ", ".join(late), net)
-            for hungarian, english, net in parts
-            if net
+            Line.lump_sum(*line_names(name), ", ".join(late), net) for name, net in parts if net
         ],
-        annexes=[_annex(invoice, stretches)],
+        annexes=[_annex(offices.wording_of(tx, invoice.rulebook), invoice, stretches)],
         original=invoice,
     )
 
 
-def _annex(invoice: Invoice, stretches: list[Stretch]) -> Annex:
+def _annex(words: Wording, invoice: Invoice, stretches: list[Stretch]) -> Annex:
     year = invoice.rulebook.arrears.interest_year_days
-    title = (
-        f"Kamat = hátralék × napok × kamatláb / {year}, egyszer kerekítve. / "
-        f"Interest = unpaid × days × rate / {year}, rounded once."
-    )
+    title = words(Text("Interest = unpaid × days × rate / {year}, rounded once.", year=year))
     rows = [
         [
             f"{each.days.first_day} – {each.days.last_day}",
@@ -149,5 +147,10 @@ def _annex(invoice: Invoice, stretches: list[Stretch]) -> Annex:
         ]
         for each in stretches
     ]
-    columns = ("Időszak / Period", "Nap / Days", "Hátralék / Unpaid", "Éves kamatláb / Yearly rate")
+    columns = (
+        words(Text("Period")),
+        words(Text("Days")),
+        words(Text("Unpaid")),
+        words(Text("Yearly rate")),
+    )
     return Annex(title, columns, rows)

@@ -13,20 +13,19 @@ from app.domain.lines import excess_over, relating_to
 from app.domain.messages import Topic
 from app.domain.text import Text
 from app.domain.vat import HUNGARY
+from app.translations import line_names
 from app.usecases.billing import allocations, invoices, taxation
 from app.usecases.billing.printing import Draft, Press, Printed
 from app.usecases.billing.sources import BillableItem
+from app.usecases.borders import offices
 from app.usecases.frame.service import Tx
 from app.usecases.issuers import issuers
 from app.usecases.messages import messages
 from app.usecases.participants import participants
 from app.usecases.tax import queueing
 
-_REST = ("A havi részleten felüli jóváírás", "Credit beyond the month's instalment")
-_REST_ELSEWHERE = (
-    "A havi részleten felüli részt a(z) {number} számlából írjuk jóvá.\n"
-    "What exceeds the month's instalment is credited against invoice {number}."
-)
+_REST = Text("Credit beyond the month's instalment")
+_EXCESS = Text("Excess over what is left of the invoice")
 
 
 def split(tx: Tx, item: BillableItem) -> list[BillableItem]:
@@ -42,12 +41,21 @@ def split(tx: Tx, item: BillableItem) -> list[BillableItem]:
         invoice.number: replace(
             item,
             original=invoice,
-            lines=[relating_to(Line.lump_sum(*_REST, detail, -part), item.lines[-1:])],
+            lines=[relating_to(Line.lump_sum(*line_names(_REST), detail, -part), item.lines[-1:])],
         )
         for invoice, part in zip(item.instalments, parts, strict=True)
         if part
     }
-    notes = [_REST_ELSEWHERE.format(number=number) for number in rests]
+    words = offices.wording_of(tx, item.rulebook)
+    notes = [
+        words.stacked(
+            Text(
+                "What exceeds the month's instalment is credited against invoice {number}.",
+                number=number,
+            )
+        )
+        for number in rests
+    ]
     return [replace(item, notes=[*notes, *item.notes]), *rests.values()]
 
 
@@ -98,6 +106,8 @@ def _unnumbered(tx: Tx, item: BillableItem) -> Document:
         original_issued_on=item.original.issued_on if item.original else None,
         replaces=item.replaces.number if item.replaces else None,
         replaces_issued_on=item.replaces.issued_on if item.replaces else None,
+        languages=tuple(offices.existing(tx, item.rulebook.billing.issuer).languages),
+        office_id=item.rulebook.billing.issuer,
         cancels=item.cancels,
         supplier_id=item.participant.id if item.is_self_billed else None,
     )
@@ -111,7 +121,8 @@ def _limited(tx: Tx, credit_note: Document, original: Invoice, for_reissue: bool
     granted = invoices.creditable(tx, original).grant(
         -credit_note.net, credit_note.tax.percent, for_reissue=for_reissue
     )
-    lines = [*credit_note.lines, *excess_over(granted.net, credit_note.lines, original.number)]
+    excess = excess_over(granted.net, credit_note.lines, line_names(_EXCESS), original.number)
+    lines = [*credit_note.lines, *excess]
     return replace(credit_note, lines=lines, stated_vat=-granted.vat)
 
 
@@ -202,7 +213,7 @@ def _row(item: BillableItem, printed: Printed) -> Invoice:
         gross=document.gross,
         issued_on=document.issued_on,
         due_on=document.due_on,
-        issuer=document.office.country,
+        issuer=document.issuer,
         participant_id=item.participant.id,
         border=item.border,
         rulebook_text_id=item.rulebook_text.id,

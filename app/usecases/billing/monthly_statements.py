@@ -15,6 +15,7 @@ from app.domain.access import Permission
 from app.domain.errors import NotFound
 from app.domain.invoices import NumberSeries, Party
 from app.domain.messages import Topic
+from app.domain.money import Currency
 from app.domain.periods import Period, month_start
 from app.domain.rulebook import Rulebook
 from app.domain.text import Text
@@ -30,10 +31,11 @@ from app.usecases.participants import participants
 
 
 class Account(NamedTuple):
-    """Each office is a creditor of its own."""
+    """Each office is a creditor of its own, and no currency is netted against another."""
 
     participant_id: int
     issuer: str
+    currency: Currency
 
 
 def _unstated(tx: Tx) -> Select[Invoice] | None:
@@ -59,13 +61,15 @@ def _billing_days(tx: Tx, *conditions: ColumnElement[bool]) -> dict[Account, dat
     """The day of the next statement, for each account that has documents for one."""
     if (unstated := _unstated(tx)) is None:
         return {}
-    keys = (Invoice.participant_id, Invoice.issuer, Invoice.rulebook_text_id)
+    keys = (Invoice.participant_id, Invoice.issuer, Invoice.currency, Invoice.rulebook_text_id)
     waiting = unstated.where(*conditions).with_only_columns(*keys).distinct().order_by(*keys)
     table, days = MonthlyStatement, dict[Account, date]()
-    this_month = select(table.participant_id, table.issuer).filter_by(month=month_start(tx.today))
+    this_month = select(table.participant_id, table.issuer, table.currency).filter_by(
+        month=month_start(tx.today)
+    )
     have_one = set(map(tuple, tx.session.execute(this_month)))
-    for participant_id, issuer, text_id in tx.session.execute(waiting).all():
-        account = Account(participant_id, issuer)
+    for participant_id, issuer, currency, text_id in tx.session.execute(waiting).all():
+        account = Account(participant_id, issuer, currency)
         rulebook = rulebooks.stored(tx, text_id)
         month = month_start(tx.today, 1 if account in have_one else 0)
         day = statement_calendar(tx, rulebook).day_in(month)
@@ -83,7 +87,7 @@ def next_day(tx: Tx) -> date | None:
 
 def issue(tx: Tx, account: Account) -> int | None:
     """It takes every document since the last statement. None if another run has issued it."""
-    own = (Invoice.participant_id == account.participant_id, Invoice.issuer == account.issuer)
+    own = [getattr(Invoice, name) == value for name, value in account._asdict().items()]
     unstated = _unstated(tx)
     if unstated is None or _billing_days(tx, *own).get(account, date.max) > tx.today:
         return None
@@ -122,7 +126,6 @@ def _statement(tx: Tx, account: Account, parts: Sequence[Invoice]) -> MonthlySta
         **account._asdict(),
         number=series.number(account.issuer, year, counter.last),
         month=month_start(tx.today),
-        currency=last.currency,
         balance=balance,
         issued_on=tx.today,
         due_on=calendar.paid_out_by(tx.today) if balance < 0 else calendar.due_after(tx.today),

@@ -7,9 +7,11 @@ from decimal import Decimal
 from app.domain import vat
 from app.domain.errors import Conflict
 from app.domain.invoices import Kind, Party, Tax
+from app.domain.money import Currency
 from app.domain.rates import Series
 from app.domain.vat import Treatment
 from app.usecases.billing.sources import BillableItem
+from app.usecases.borders import offices
 from app.usecases.frame.service import Tx
 from app.usecases.issuers import rates
 from app.usecases.tax import contents
@@ -40,23 +42,25 @@ def _vat(tx: Tx, item: BillableItem, company: Party) -> Tax:
     if item.kind is not Kind.INVOICE and not item.is_self_billed:
         return Tax(None)
     issuer, day = item.rulebook.billing.issuer, supplied_on(item)
+    country = offices.existing(tx, issuer).country
     if item.is_self_billed:
-        treatment = vat.treatment_of_purchase(issuer, company.country)
+        treatment = vat.treatment_of_purchase(country, company.country)
     else:
-        treatment = vat.treatment(issuer, company.country, company.vat_id, day)
+        treatment = vat.treatment(country, company.country, company.vat_id, day)
     if treatment is not Treatment.STANDARD:
         return Tax(treatment)
-    return Tax(treatment, rates.rate_on(tx, rates.vat_series(issuer), day))
+    return Tax(treatment, rates.rate_on(tx, Series.vat_of(issuer), day))
 
 
 def expected_percent(tx: Tx, issuer: str, buyer: Party) -> Decimal:
     """The VAT on an invoice that were issued today."""
-    if vat.treatment(issuer, buyer.country, buyer.vat_id, tx.today) is not Treatment.STANDARD:
+    country = offices.existing(tx, issuer).country
+    if vat.treatment(country, buyer.country, buyer.vat_id, tx.today) is not Treatment.STANDARD:
         return Decimal(0)
-    return rates.rate_on(tx, rates.vat_series(issuer), tx.today)
+    return rates.rate_on(tx, Series.vat_of(issuer), tx.today)
 
 
 def _exchange_rate(tx: Tx, item: BillableItem) -> Decimal:
     if item.amends:
         return contents.exchange_rate_of(tx, item.amends)
-    return rates.rate_on(tx, Series.EUR_HUF, tx.today)
+    return rates.per_euro(tx, Currency.HUF, tx.today)

@@ -11,7 +11,6 @@ from sqlalchemy import func, select
 from app.db import closes
 from app.db.tables.billing import Invoice
 from app.domain.closing import Closes, month_name, months_of, whole_month
-from app.domain.issuers import OFFICES, own_currency
 from app.domain.periods import DAY, Period, month_end
 from app.domain.postings import RECEIVABLES
 from app.domain.text import Text
@@ -20,6 +19,7 @@ from app.formats.reports import Report
 from app.usecases.books import debtors, events, journal
 from app.usecases.books.events import Event
 from app.usecases.books.issuer_books import Books
+from app.usecases.borders import offices
 from app.usecases.frame.service import Tx
 from app.usecases.payments import accounts, balances
 
@@ -35,7 +35,7 @@ def balances_that_disagree(tx: Tx) -> Iterator[Text]:
     Money on account is on the statement and among the open items, but is no receivable.
     """
     receivables, movements = _receivables(tx), accounts.movements(tx)
-    for issuer in OFFICES:
+    for issuer in receivables:
         statements = debtors.statements_from(tx, movements, Period(tx.today, tx.today), issuer)
         open_items = balances.open_items_on(tx, tx.today, issuer)
         stated, owed = _column(statements, "balance"), _column(open_items, "total")
@@ -62,10 +62,11 @@ def _column(report: Report, name: str) -> _Balances:
 
 def _receivables(tx: Tx) -> dict[str, _Balances]:
     """By issuer. A close moves no posting past today, so it changes none of these balances."""
-    totals: dict[str, _Balances] = {issuer: defaultdict(Decimal) for issuer in OFFICES}
+    books = {each.id: each.currency for each in offices.all_offices(tx)}
+    totals: dict[str, _Balances] = {issuer: defaultdict(Decimal) for issuer in books}
     for event in _all_events(tx):
         for issuer in event.movement.issuers:
-            without_rates = Valuer(own_currency(issuer), lambda day: None)
+            without_rates = Valuer(books[issuer], lambda *_: None, ())
             for debit, credit, amount, _ in event.movement.in_books_of(issuer, without_rates):
                 if event.debtor and RECEIVABLES in (debit, credit):
                     key = (event.debtor.eic, str(event.movement.currency))

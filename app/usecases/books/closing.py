@@ -119,7 +119,9 @@ def close_month(call: Call, issuer: str, month: date) -> None:
             month=month,
             last_entry=tx.entry_at_start,
             warning_rows=[[code, detail.stored()] for code, detail in points],
-            rates={str(day): f"{rate:f}" for day, rate in books.rates_used.items()},
+            rates={
+                MonthClose.rate_key(*key): f"{rate:f}" for key, rate in books.rates_used.items()
+            },
             earning_rows=[each.stored() for each in books.earnings_since(date.min)],
         )
         follows = books.closes.first_open_day(issuer)

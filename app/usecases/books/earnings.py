@@ -69,7 +69,7 @@ def _billed(tx: Tx, invoice: Invoice, billed_in: date) -> Iterator[Earning]:
 
 def _unbilled(right: Right, cause: Cause, days: Period, amount: int) -> Iterator[Earning]:
     auction, direction = right.auction, right.direction
-    sold = (direction.border, "-".join(direction), auction.timeframe.value)
+    sold = (direction.border, direction.corridor, auction.timeframe.value)
     for month, part in by_month(days, amount):
         yield Earning(Delivery(month, *sold, auction.rulebook.currency), cause, None, part)
 

@@ -14,13 +14,14 @@ from app.db.tables.payments import DepositEntry, Payment
 from app.domain.chart import Account, Chart
 from app.domain.earnings import Earning
 from app.domain.errors import Conflict
-from app.domain.issuers import own_currency, require_office
+from app.domain.money import Currency
 from app.domain.periods import Period, month_start
 from app.domain.rates import Series
 from app.domain.text import Text
 from app.domain.valuation import Valuer
 from app.usecases.books import earnings, events, settings
 from app.usecases.books.events import Event
+from app.usecases.borders import currencies, offices
 from app.usecases.frame.service import Tx
 from app.usecases.issuers import rates
 
@@ -34,12 +35,11 @@ class Books:
     """
 
     def __init__(self, tx: Tx, issuer: str, months: Period) -> None:
-        require_office(issuer)
         self.tx, self.issuer, self._months = tx, issuer, months
         self.closes = closes.load(tx.session)
-        self.currency = own_currency(issuer)
-        self.valuer = Valuer(self.currency, self._huf_per_eur)
-        self.rates_used: dict[date, Decimal | None] = {}
+        self.currency = offices.existing(tx, issuer).currency
+        self.valuer = Valuer(self.currency, self._per_euro, currencies.in_use(tx))
+        self.rates_used: dict[tuple[Currency, date], Decimal | None] = {}
         self.accounts_used: set[Account] = set()
 
     @cached_property
@@ -95,24 +95,24 @@ class Books:
     def _closed_rates(self) -> dict[str, str]:
         return {day: rate for close in self.closed.values() for day, rate in close.rates.items()}
 
-    def _huf_per_eur(self, day: date) -> Decimal | None:
+    def _per_euro(self, currency: Currency, day: date) -> Decimal | None:
         """A rate that a closed month used stays, even if it is changed under Rates."""
-        if day not in self.rates_used:
-            kept = self._closed_rates.get(str(day))
-            try:
-                rate = Decimal(kept) if kept else rates.rate_on(self.tx, Series.EUR_HUF, day)
-            except Conflict:
-                rate = None  # `missing_rates` names all such days at once.
-            self.rates_used[day] = rate
-        return self.rates_used[day]
+        if (currency, day) not in self.rates_used:
+            kept = self._closed_rates.get(MonthClose.rate_key(currency, day))
+            rate = Decimal(kept) if kept else rates.known_per_euro(self.tx, currency, day)
+            self.rates_used[currency, day] = rate
+        return self.rates_used[currency, day]
 
     def missing_rates(self) -> Conflict | None:
-        days = sorted(day for day, rate in self.rates_used.items() if rate is None)
+        """It names all days of one currency at once."""
+        missing = sorted(key for key, rate in self.rates_used.items() if rate is None)
+        days = [day for currency, day in missing if currency is missing[0][0]]
         if not days:
             return None
         more = "…" if len(days) > _MOST_DAYS_NAMED else None
         detail = Text(
-            "The exchange rate is missing for these days: {days}. Enter it under Rates.",
+            "The {rate} is missing for these days: {days}. Enter it under Rates.",
+            rate=Series.per_euro(missing[0][0]).label,
             days=Text.joined([*days[:_MOST_DAYS_NAMED], more], ", "),
         )
         return Conflict("rate_missing", detail)

@@ -9,12 +9,12 @@ from app.db import closes
 from app.domain.access import Permission
 from app.domain.closing import month_name, months_of, whole_month
 from app.domain.errors import Invalid, NotFound, quoted
-from app.domain.issuers import require_office
 from app.domain.periods import Period, month_end, month_start
 from app.domain.text import Text
 from app.formats.reports import Report
 from app.usecases.books import debtors, delivery, journal, tax
 from app.usecases.books.issuer_books import Books
+from app.usecases.borders import offices
 from app.usecases.frame.service import Tx, query
 from app.usecases.payments.balances import OPEN_ITEM_AMOUNTS
 
@@ -179,7 +179,7 @@ def _joined(parts: Sequence[Report], only: dict[str, object]) -> Report:
 
 @query(Permission.READ_BOOKS)
 def describe_report(tx: Tx, issuer: str, name: str) -> MonthlyReport:
-    require_office(issuer)
+    offices.existing(tx, issuer)
     return _kind(name)
 
 

@@ -18,10 +18,10 @@ from app.domain.access import Permission
 from app.domain.chart import Account, Chart
 from app.domain.earnings import Share
 from app.domain.errors import Conflict, Invalid, quoted
-from app.domain.issuers import OFFICES, require_office
+from app.domain.rates import Series
 from app.domain.text import Text
+from app.usecases.borders import currencies, offices
 from app.usecases.frame.service import Tx, command, query
-from app.usecases.issuers import rates
 from app.usecases.participants import participants
 
 
@@ -39,13 +39,18 @@ class Debtor(NamedTuple):
 
 
 def _borders(tx: Tx) -> list[str]:
-    return list(tx.session.scalars(select(Border.country).order_by(Border.country)))
+    return list(tx.session.scalars(select(Border.id).order_by(Border.id)))
 
 
 def _accounts(tx: Tx, issuer: str) -> list[Account]:
-    require_office(issuer)
-    vat_rates = select(Rate.value).where(Rate.series == rates.vat_series(issuer).value)
-    return chart.accounts(_borders(tx), set(OFFICES) - {issuer}, tx.session.scalars(vat_rates))
+    offices.existing(tx, issuer)
+    vat_rates = select(Rate.value).where(Rate.series == Series.vat_of(issuer))
+    return chart.accounts(
+        _borders(tx),
+        set(offices.ids(tx)) - {issuer},
+        tx.session.scalars(vat_rates),
+        currencies.in_use(tx),
+    )
 
 
 def _code_rows(tx: Tx, issuer: str) -> dict[str, AccountCode]:
@@ -86,7 +91,7 @@ def set_chart(tx: Tx, issuer: str, codes: Mapping[str, str | None]) -> None:
 
 
 def _number_rows(tx: Tx, issuer: str) -> dict[int, DebtorNumber]:
-    require_office(issuer)
+    offices.existing(tx, issuer)
     rows = tx.session.scalars(select(DebtorNumber).filter_by(issuer=issuer))
     return {row.participant_id: row for row in rows}
 
@@ -131,7 +136,7 @@ def set_debtor_numbers(tx: Tx, issuer: str, numbers: Mapping[str, str | None]) -
 
 
 def shares_of(tx: Tx, issuer: str) -> list[Share]:
-    require_office(issuer)
+    offices.existing(tx, issuer)
     rows = tx.session.scalars(select(NeighbourShare).filter_by(issuer=issuer))
     return sorted(
         Share(row.border, row.first_month, row.percent) for row in rows if row.percent is not None
@@ -148,7 +153,7 @@ def set_share(
     tx: Tx, issuer: str, border: str, first_month: date, percent: Decimal | None = None
 ) -> None:
     """It holds until the border's next share. No `percent` withdraws this month's entry."""
-    require_office(issuer)
+    offices.existing(tx, issuer)
     if border not in (known := _borders(tx)):
         message = Text("Give one of {choices}.", choices=", ".join(known))
         raise Invalid.at("border", "bad_value", message)

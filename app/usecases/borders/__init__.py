@@ -1,16 +1,44 @@
 """Borders, with their rulebooks and their days off."""
 
-from app.usecases.borders.borders import add_border, get_border, list_borders, usual_rulebooks
+from app.usecases.borders.borders import (
+    add_border,
+    find_direction,
+    get_border,
+    list_borders,
+    usual_rulebooks,
+)
+from app.usecases.borders.currencies import list_currencies
 from app.usecases.borders.days_off import list_days_off
+from app.usecases.borders.market import (
+    add_zone,
+    change_operator,
+    change_zone,
+    get_operator,
+    get_zone,
+    list_zones,
+)
+from app.usecases.borders.offices import add_office, change_office, get_office, list_offices
 from app.usecases.borders.rulebooks import CitedRulebook, get_rulebook, list_rulebooks
 
 __all__ = [
     "CitedRulebook",
     "add_border",
+    "add_office",
+    "add_zone",
+    "change_office",
+    "change_operator",
+    "change_zone",
+    "find_direction",
     "get_border",
+    "get_office",
+    "get_operator",
     "get_rulebook",
+    "get_zone",
     "list_borders",
+    "list_currencies",
     "list_days_off",
+    "list_offices",
     "list_rulebooks",
+    "list_zones",
     "usual_rulebooks",
 ]

@@ -4,29 +4,29 @@ from collections.abc import Sequence
 from datetime import date
 
 import holidays
-from sqlalchemy import bindparam, insert, literal, select, union_all
+from sqlalchemy import bindparam, exists, insert, select
 from sqlalchemy.orm import Session
 
-from app.db.tables.borders import Border, DayOff
+from app.db.tables.borders import Border, DayOff, Operator
 from app.domain.access import Permission
-from app.domain.auctions import HOME
 from app.domain.calendar import Calendar
 from app.domain.periods import DAY, YEARS
 from app.usecases.frame.service import Tx, query
 
-_SHARES = select(Border.country).where(
-    Border.country == bindparam("border"), Border.shares_days_off
-)
 _DAYS_OFF = select(DayOff.day).where(
-    DayOff.country.in_(union_all(select(literal(HOME)), _SHARES)),
+    DayOff.country.in_(bindparam("countries", expanding=True)),
     DayOff.day.between(bindparam("first"), bindparam("last")),
 )
+
+
+def _countries(session: Session, border: str | None) -> list[str]:
+    return (session.get_one(Border, border) if border else session.get_one(Operator, 1)).days_off
 
 
 class _DaysOff:
     """Read a year at a time: the table holds a century, and a deadline needs a week."""
 
-    def __init__(self, session: Session, border: str) -> None:
+    def __init__(self, session: Session, border: str | None) -> None:
         self._session, self._border = session, border
         self._years: dict[int, frozenset[date]] = {}
 
@@ -35,20 +35,22 @@ class _DaysOff:
             return False
         if day.year not in self._years:
             year = {"first": day.replace(month=1, day=1), "last": day.replace(month=12, day=31)}
-            found = self._session.scalars(_DAYS_OFF, {"border": self._border, **year})
+            found = self._session.scalars(
+                _DAYS_OFF, {"countries": _countries(self._session, self._border), **year}
+            )
             self._years[day.year] = frozenset(found)
         return day in self._years[day.year]
 
 
-def calendar_of(tx: Tx, border: str = HOME) -> Calendar:
-    """Hungary's days off, and the neighbour's too where the border shares them."""
+def calendar_of(tx: Tx, border: str | None = None) -> Calendar:
+    """With no border, the operator's own."""
     if border not in tx.calendars:
         tx.calendars[border] = Calendar(_DaysOff(tx.session, border))
     return tx.calendars[border]
 
 
 def days_off_before(tx: Tx, border: str, day: date) -> list[date]:
-    until = {"border": border, "first": date.min, "last": day - DAY}
+    until = {"countries": _countries(tx.session, border), "first": date.min, "last": day - DAY}
     return sorted(set(tx.session.scalars(_DAYS_OFF, until)))
 
 
@@ -62,7 +64,13 @@ def list_days_off(tx: Tx, year: int) -> Sequence[DayOff]:
 
 def seed_days_off(tx: Tx, country: str) -> None:
     """Copy a country's holidays into the table, so that no library update moves a deadline."""
-    if country in holidays.list_supported_countries():
+    is_seeded = tx.session.scalar(select(exists().where(DayOff.country == country)))
+    if country in holidays.list_supported_countries() and not is_seeded:
         days = holidays.country_holidays(country, years=YEARS, language="en_US")
         rows = [{"country": country, "day": day, "name": name} for day, name in days.items()]
         tx.session.execute(insert(DayOff), rows)
+
+
+def countries_that_count(tx: Tx) -> list[str]:
+    lists = [_countries(tx.session, None), *tx.session.scalars(select(Border.days_off))]
+    return sorted({country for each in lists for country in each})

@@ -63,6 +63,6 @@ def keeping_the_past(tx: Tx) -> Iterator[None]:
 
 def _past(tx: Tx) -> dict[str, tuple[bool, list[date]]]:
     return {
-        border.country: (border.holds_daily, days_off_before(tx, border.country, tx.today))
+        border.id: (border.holds_daily, days_off_before(tx, border.id, tx.today))
         for border in tx.session.scalars(select(Border)).all()
     }

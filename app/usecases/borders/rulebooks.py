@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import select
 
 from app.db.tables.borders import RulebookText
+from app.db.tables.issuers import Office
 from app.domain.access import Permission
 from app.domain.errors import Invalid, NotFound, quoted
 from app.domain.periods import Timeframe
@@ -29,8 +30,25 @@ class CitedRulebook(NamedTuple):
         return cls(loader.parse(text), list(loader.cited_settings(text)))
 
 
+def _is_usable(tx: Tx, text: str) -> bool:
+    issuer = loader.parse(text).billing.issuer
+    return not issuer or tx.session.get(Office, issuer) is not None
+
+
+def usable_texts(tx: Tx) -> list[str]:
+    """The shelf without the rulebooks of other operators' issuers."""
+    return [text for text in tx.service.shelf.texts() if _is_usable(tx, text)]
+
+
 def suitable_rulebook_text(tx: Tx, rulebook_id: str, timeframe: Timeframe) -> str:
     text = tx.service.shelf.text(rulebook_id)
+    if not _is_usable(tx, text):
+        message = Text(
+            "{rulebook_id} is billed by {issuer}, which is no issuer here. Choose another.",
+            rulebook_id=rulebook_id,
+            issuer=loader.parse(text).billing.issuer,
+        )
+        raise Invalid.at("rulebook", "unsuitable_rulebook", message)
     if not loader.parse(text).suits(timeframe):
         sells = Text("a flat band") if timeframe.long_term else Text("each hour")
         if not timeframe.long_term and not loader.parse(text).kind.is_band:
@@ -48,7 +66,7 @@ def suitable_rulebook_text(tx: Tx, rulebook_id: str, timeframe: Timeframe) -> st
 
 @query(Permission.PUBLIC)
 def list_rulebooks(tx: Tx) -> list[CitedRulebook]:
-    return [CitedRulebook.of(text) for text in tx.service.shelf.texts()]
+    return [CitedRulebook.of(text) for text in usable_texts(tx)]
 
 
 @query(Permission.PUBLIC)

@@ -22,7 +22,7 @@ def oversold_by_a_write(tx: Tx) -> Iterator[str]:
     """
     for border in all_borders(tx):
         inward = border.both_ways[0]
-        for month in _months_with_rights(tx, border.country):
+        for month in _months_with_rights(tx, border.id):
             for position in positions.sold_both_ways(tx, inward, month):
                 if excess := position.excess():
                     yield from _writes_to_blame(tx, position.direction, excess)
@@ -42,7 +42,7 @@ def _writes_to_blame(tx: Tx, direction: Direction, excess: list[Span]) -> Iterat
     writes = (
         select(entry.recorded_at, func.min(entry.audit_position), func.max(entry.audit_position))
         .join(Right)
-        .where(Right.source == direction.source, Right.sink == direction.sink)
+        .where(Right.towards(direction))
         .where(entry.end > window.start, entry.start < window.end)
         .where(entry.audit_position > (tx.installation.capacity_checked_after or 0))
         # A cancellation gives returned MW back whether they fit or not.

@@ -16,7 +16,7 @@ from app.domain.errors import Invalid
 from app.domain.hours import Window
 from app.domain.periods import Period
 from app.domain.text import Text
-from app.usecases.borders.borders import border_of
+from app.usecases.borders.borders import in_use
 from app.usecases.capacity import findings, forecast
 from app.usecases.frame.bulk import in_bulk
 from app.usecases.frame.paging import Page, Paging, page_of
@@ -42,13 +42,12 @@ def enter_capacities(
     """
     if not capacities:
         raise Invalid.at("capacities", "missing_value", Text("Give at least one capacity."))
-    draft = Draft(tx.session)
-    draft.audit("capacity.entered", "capacity", {}, capacities=capacities, reason=reason)
-    windows = _windows(capacities)
     with noting_reads(tx) as still_holds:
-        for direction in windows:
-            border_of(tx, direction)
+        ways = {way: in_use(tx, way) for way in dict.fromkeys(e.direction for e in capacities)}
+        capacities = [each._replace(direction=ways[each.direction]) for each in capacities]
         falls = forecast.falls_by(tx, capacities)
+    draft, windows = Draft(tx.session), _windows(capacities)
+    draft.audit("capacity.entered", "capacity", {}, capacities=capacities, reason=reason)
 
     def carry_out(locked: Tx) -> Entered:
         with in_bulk(locked) as bulk:
@@ -80,7 +79,7 @@ def _windows(capacities: Sequence[Capacity]) -> dict[Direction, Window]:
 
 def _row(capacity: Capacity, entered_at: datetime) -> Values:
     stated = capacity._asdict()
-    return {**stated.pop("direction")._asdict(), **stated, "entered_at": entered_at}
+    return {**stated.pop("direction").columns, **stated, "entered_at": entered_at}
 
 
 @query(Permission.REVIEW)

@@ -23,8 +23,7 @@ def in_direction(
 ) -> dict[str, list[int] | None]:
     """By code, for the announced auctions and these planned ones. None means an NTC is missing."""
     announced = select(Auction).where(
-        Auction.source == direction.source,
-        Auction.sink == direction.sink,
+        Auction.towards(direction),
         Auction.stage == Stage.PENDING,
         Auction.atc_mw.is_(None),
         Auction.closes_at > tx.now,

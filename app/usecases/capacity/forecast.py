@@ -123,7 +123,7 @@ def note_falls(tx: Tx, falls: Sequence[Fall], reason: str | None) -> ForecastFal
         at=tx.now,
         last_month=max(each.last_month for each in falls),
         figure_rows=[
-            [*way, figure, first.isoformat(), last.isoformat(), old_mw, new_mw]
+            [*way.ends, figure, first.isoformat(), last.isoformat(), old_mw, new_mw, way.border]
             for way, figure, first, last, old_mw, new_mw in falls
         ],
         reason=reason,

@@ -36,8 +36,7 @@ def _entered(
 ) -> Series[int | None]:
     entry = CapacityEntry
     entries = select(entry.start, entry.end, figure).where(
-        entry.source == direction.source,
-        entry.sink == direction.sink,
+        entry.towards(direction),
         entry.end > window.start,
         entry.start < window.end,
     )
@@ -49,8 +48,7 @@ def _entered(
 def curtailments_in(tx: Tx, direction: Direction, window: Window) -> list[Curtailment]:
     """Those that are in force at some time in the window, oldest first."""
     found = select(Curtailment).where(
-        Curtailment.source == direction.source,
-        Curtailment.sink == direction.sink,
+        Curtailment.towards(direction),
         Curtailment.end > window.start,
         Curtailment.start < window.end,
         tx.knows(Curtailment),

@@ -7,8 +7,9 @@ from app.domain.hours import Window
 from app.domain.periods import Period, Timeframe
 from app.domain.position import Position, Proposal
 from app.domain.product import ProductKind
+from app.rulebooks import loader
 from app.usecases.auctions import auctions
-from app.usecases.borders.borders import border_of, kind_on, rulebooks_of, split_of
+from app.usecases.borders.borders import border_of, in_use, kind_on, split_of, text_on
 from app.usecases.capacity import positions
 from app.usecases.frame.service import Tx, query
 
@@ -33,6 +34,7 @@ def is_curtailed_away(tx: Tx, code: str) -> bool:
 
 @query(Permission.REVIEW)
 def get_proposal(tx: Tx, direction: Direction, timeframe: Timeframe, period: Period) -> Proposal:
+    direction = in_use(tx, direction)
     product = usual_kind(tx, direction, timeframe).over(timeframe, period)
     position = positions.load(tx, direction, product.delivery)
     return position.free(product, split=split_of(tx, direction))
@@ -44,5 +46,5 @@ def proposal_for_auction(tx: Tx, code: str) -> Proposal:
 
 
 def usual_kind(tx: Tx, direction: Direction, timeframe: Timeframe) -> ProductKind:
-    rulebook = tx.service.shelf.get(rulebooks_of(border_of(tx, direction))[timeframe])
+    rulebook = loader.parse(text_on(tx, border_of(tx, direction), timeframe))
     return kind_on(tx, direction, rulebook)

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
+from functools import cache, cached_property
 
 from sqlalchemy import ColumnElement, func, select
 
@@ -22,7 +22,6 @@ from app.domain.hours import Window
 from app.domain.life_cycle import Stage
 from app.domain.money import Currency
 from app.domain.periods import Period
-from app.domain.rates import Series
 from app.domain.rights import EntryKind
 from app.domain.rulebook import Rulebook
 from app.rulebooks import loader
@@ -61,6 +60,7 @@ class Credits:
     ) -> None:
         self._tx, self._companies = tx, {each.id: each for each in companies}
         self._counts, self._to_transfer = unpublished, to_transfer or {}
+        self._per_euro = cache(lambda currency: rates.per_euro(tx, currency, tx.today))
         self._rulebooks: dict[int, Rulebook] = {}
         self._percents: dict[tuple[str, str, str | None], Decimal] = {}
 
@@ -89,11 +89,7 @@ class Credits:
     def _in(self, target: Currency, amount: int, source: Currency) -> int:
         if source is target or not amount:
             return amount
-        return rules.converted(amount, source, target, self._huf_per_eur)
-
-    @cached_property
-    def _huf_per_eur(self) -> Decimal:
-        return rates.rate_on(self._tx, Series.EUR_HUF, self._tx.today)
+        return rules.converted(amount, source, target, self._per_euro)
 
     def _percent(self, participant_id: int, rulebook: Rulebook) -> Decimal:
         company, issuer = self._companies[participant_id], rulebook.billing.issuer

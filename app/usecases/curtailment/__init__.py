@@ -8,11 +8,9 @@ from app.usecases.curtailment.orders import (
     preview_curtailment,
 )
 from app.usecases.curtailment.reversals import reverse_curtailment
-from app.usecases.cuts.compensation import compensation_statement
 
 __all__ = [
     "Plan",
-    "compensation_statement",
     "curtail",
     "get_curtailment",
     "list_curtailments",

@@ -13,7 +13,6 @@ from sqlalchemy import (
     Select,
     SQLColumnExpression,
     bindparam,
-    case,
     extract,
     func,
     select,
@@ -26,19 +25,20 @@ from app.db.tables.charges import Charge
 from app.db.tables.curtailment import Compensation
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
-from app.domain.auctions import HOME
 from app.domain.curtailment import Cut
 from app.domain.hours import total_energy
 from app.domain.invoices import Annex, IncomeAccount, Kind, Line
 from app.domain.periods import Period, local_text, month_end, month_start
+from app.domain.text import Text, Wording
+from app.translations import line_names
 from app.usecases.billing import invoices
 from app.usecases.billing.due_days import billing_calendar
 from app.usecases.billing.sources import BillableItem, BillingSource, PendingItem
+from app.usecases.borders import offices
 from app.usecases.frame.bulk import in_bulk
 from app.usecases.frame.service import Tx
 
-_FORMULA = (
-    "Összeg = MWh × ár / az ár óráinak száma, jogonként és korlátozásonként egyszer kerekítve.\n"
+_FORMULA = Text(
     "Amount = MWh × price / hours that the price is for, rounded once per right and curtailment."
 )
 # Older documents name a line's month and its right only in its detail.
@@ -85,7 +85,7 @@ def _all_due(is_uncredited: ColumnElement[bool]) -> Select[*tuple[Any, ...]]:
         select(
             Compensation.id,
             Right.participant_id,
-            case((Right.source == HOME, Right.sink), else_=Right.source).label("border"),
+            Right.border,
             Auction.rulebook_text_id,
             Compensation.month,
             Charge.invoice_id,
@@ -113,7 +113,7 @@ _NOTES = _all_notes()
 # company's rights. SQLite would use those columns' indexes, and read every company's rows.
 _ROWS_OF_NOTE = _all_due(func.coalesce(Compensation.credit_note_id, 0) == 0).where(
     Right.participant_id == bindparam("participant_id"),
-    (Right.source == bindparam("border")) | (Right.sink == bindparam("border")),
+    Right.border == bindparam("border"),
     Auction.rulebook_text_id == bindparam("rulebook_text_id"),
     _month_number(Compensation.month) == bindparam("month_number"),
     # No invoice has the id 0.
@@ -239,6 +239,7 @@ def _describe(tx: Tx, note: _Note) -> BillableItem | None:
     rights = {each.id: each for each in tx.session.scalars(named)}
     right = rights[rows[0].right_id]
     nets = right.auction.rulebook.rights.nets_compensation
+    words = offices.wording_of(tx, right.auction.rulebook)
     return BillableItem(
         kind=Kind.CREDIT_NOTE,
         rulebook_text=right.auction.rulebook_text,
@@ -251,24 +252,23 @@ def _describe(tx: Tx, note: _Note) -> BillableItem | None:
             tx.today
         ),
         lines=[_line(own, rights[own[0].right_id], month) for own in causes],
-        annexes=[_annex(own, rights[own[0].right_id]) for own in causes],
+        annexes=[_annex(words, own, rights[own[0].right_id]) for own in causes],
         original=original,
         instalments=_other_instalments(tx, rows[0], original) if original else (),
         notes=[
-            "A következő számlába beszámítjuk.\nIt is netted against your next invoice."
+            words.stacked(Text("It is netted against your next invoice."))
             if nets
-            else "Az összeget átutaljuk.\nWe pay this amount to you.",
-            _FORMULA,
+            else words.stacked(Text("We pay this amount to you.")),
+            words.stacked(_FORMULA),
         ],
         nets=nets,
     )
 
 
 def _line(rows: Sequence[_Row], right: Right, month: date) -> Line:
-    way = " → ".join(right.direction)
+    way = right.direction.arrow
     line = Line(
-        f"Kapacitáskorlátozás ellentételezése, {way}",
-        f"Compensation for curtailed capacity, {way}",
+        *line_names(Text("Compensation for curtailed capacity, {way}", way=way)),
         f"{month:%Y-%m} · CAI {right.cai} · No. {rows[0].curtailment_id}",
         total_energy(cut.mwh for row in rows for cut in row.cuts),
         "MWh",
@@ -284,12 +284,12 @@ def _with_delivery(line: Line, right: Right, month: date) -> Line:
         cai=right.cai,
         mwh=-line.quantity,
         delivery=Period(month, month_end(month)),
-        direction="-".join(right.direction),
+        direction=right.direction.corridor,
         timeframe=right.auction.timeframe.value,
     )
 
 
-def _annex(rows: Sequence[_Row], right: Right) -> Annex:
+def _annex(words: Wording, rows: Sequence[_Row], right: Right) -> Annex:
     auction = right.auction
     shown, hours = auction.rulebook.currency.grouped, str(auction.product.price_hours)
     cuts = [
@@ -303,5 +303,5 @@ def _annex(rows: Sequence[_Row], right: Right) -> Annex:
         for row in rows
         for c in row.cuts
     ]
-    columns = ("Időszak / Time", "MW", "MWh", "Ár / Price", "Az ár órái / Its hours")
+    columns = (words(Text("Period")), "MW", "MWh", words(Text("Price")), words(Text("Its hours")))
     return Annex(f"CAI {right.cai} · No. {rows[0].curtailment_id}", columns, cuts)

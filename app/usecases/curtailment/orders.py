@@ -17,7 +17,7 @@ from app.domain.periods import Period, day_of, local_text
 from app.domain.series import Series, summed
 from app.domain.text import Text
 from app.usecases.auctions import auctions
-from app.usecases.borders.borders import border_of
+from app.usecases.borders.borders import in_use
 from app.usecases.capacity import curtailed_hours, findings, positions
 from app.usecases.curtailment import limits, withdrawals
 from app.usecases.curtailment.withdrawals import Withdrawal
@@ -66,7 +66,7 @@ class Plan:
 
 
 def _plan(tx: Tx, order: Order) -> Plan:
-    border_of(tx, order.direction)
+    order = replace(order, direction=in_use(tx, order.direction))
     window = order.reach
     offering = positions.offering(tx, order.direction, window)
     offered = {each: Series.total(window, each.offer.series.runs()) for each in offering}
@@ -192,7 +192,7 @@ def curtail(tx: Tx, order: Order, fingerprint: str | None = None) -> Prepared[Co
 def _carry_out(plan: Plan, writes: Writes, warnings: Sequence[Text], tx: Tx) -> Confirmed:
     order = plan.order
     row = Curtailment(
-        **order.direction._asdict(),
+        **order.direction.columns,
         minutes=stored_minutes(order.window.step),
         start=order.window.start,
         end=order.window.end,

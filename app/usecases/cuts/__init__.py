@@ -1,4 +1,5 @@
 """Taking MW from rights under a curtailment, pricing them, and telling their holders."""
 
-# Doors reach it through `curtailment`.
-__all__: list[str] = []
+from app.usecases.cuts.compensation import compensation_statement
+
+__all__ = ["compensation_statement"]

@@ -18,7 +18,7 @@ from app.db.tables.frame import AuditEntry, IdempotencyKey, Installation
 from app.domain.access import Actor, Permission
 from app.domain.calendar import Calendar
 from app.domain.errors import Conflict, Invalid
-from app.domain.periods import day_of
+from app.domain.periods import day_of, use_market_zone
 from app.domain.text import Text
 from app.rulebooks.loader import Shelf
 from app.usecases.frame import nodes
@@ -78,10 +78,11 @@ class Tx:
         self.actor = call.actor
         self.session = session
         self.installation = installation
+        use_market_zone(installation.time_zone)
         self.offset = timedelta(microseconds=installation.clock_offset_microseconds)
         self.stamp = call.arrived_at + self.offset
         self.now = real_time() + self.offset
-        self.calendars: dict[str, Calendar] = {}
+        self.calendars: dict[str | None, Calendar] = {}
         # The audit chain's last entry before this transaction, and the last one that it looks at.
         self.entry_at_start = installation.audit_position
         self.last_entry: int | None = None
@@ -149,8 +150,13 @@ def writing(call: Call) -> Iterator[Tx]:
         yield tx
         for check in tx.checks:
             check()
-        if rows := custody.take_changes(session):
-            tx.audit(custody.ACTION, ", ".join(sorted({row[0] for row in rows})), rows=rows)
+        record_changes(tx)
+
+
+def record_changes(tx: Tx) -> None:
+    """Of watched rows. It ends each write."""
+    if rows := custody.take_changes(tx.session):
+        tx.audit(custody.ACTION, ", ".join(sorted({row[0] for row in rows})), rows=rows)
 
 
 class UseCase(Generic[P, R]):

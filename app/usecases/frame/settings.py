@@ -16,7 +16,6 @@ from app.domain.text import Text
 from app.usecases.frame.mail_server import LOOPBACK, mail_server
 from app.usecases.frame.mail_server import MailServer as MailServer
 
-_OFFICE_EIC = "10X1001A1001A329"
 _NAV_TEST_HOST = "api-test.onlineszamla.nav.gov.hu"
 _PLAIN_URL = re.compile(r"[\w:/.\[\]~%-]+", re.ASCII)
 # In the order of the fields of `TechnicalUser`. No message repeats a value, as some are secret.
@@ -70,7 +69,8 @@ class Settings:
     database_url: str = field(repr=False)
     public_url: str = "http://127.0.0.1:8000"
     mail: MailServer | None = None
-    office_eic: str = _OFFICE_EIC
+    # In place of the operator's.
+    office_eic: str | None = None
     proxies: int = 0
     nav: NavServer | None = None
     # Whether TIELINE_URL gave `public_url`. Otherwise that is a guess, and only right locally.
@@ -87,8 +87,8 @@ class Settings:
                 "TIELINE_URL", "bad_setting", Text("Give it like https://auctions.example.")
             )
         database_url = environ.get("TIELINE_DATABASE_URL") or f"sqlite:///{folder / 'tieline.db'}"
-        office_eic = environ.get("TIELINE_EIC") or _OFFICE_EIC
-        if len(office_eic) != 16 or not eic.is_valid(office_eic):
+        office_eic = environ.get("TIELINE_EIC") or None
+        if office_eic and not (len(office_eic) == 16 and eic.is_valid(office_eic)):
             raise Invalid.at(
                 "TIELINE_EIC", "bad_setting", Text("Give the auction office's party EIC.")
             )

@@ -2,136 +2,128 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any, NotRequired, TypedDict, Unpack
 
 from sqlalchemy import select
 
 from app.db.tables.issuers import Issuer
-from app.domain import parties, tax_numbers
+from app.domain import parties, tax_numbers, vat
 from app.domain.access import Permission
-from app.domain.errors import Conflict, Invalid, NotFound
+from app.domain.errors import Conflict, Invalid, NotFound, quoted
 from app.domain.invoices import Party
-from app.domain.issuers import OFFICES, require_office
 from app.domain.money import Currency
 from app.domain.text import Text
+from app.usecases.borders import offices
 from app.usecases.frame.service import Tx, command, query
 
-# What holds an office's documents back until its details exist.
-_NOT_FILLED_IN = {
-    "HU": Text("The Hungarian office's details are not filled in. Enter them under Issuers."),
-    "AT": Text("The Austrian office's details are not filled in. Enter them under Issuers."),
-    "SK": Text("The Slovak office's details are not filled in. Enter them under Issuers."),
-}
 _DETAILS = ("name", "address", "postcode", "city", "tax_number", "group_tax_number", "vat_id")
 
 
-def specimens() -> list[Issuer]:
-    """The fictional issuers of a sandbox."""
-    return [
-        Issuer(
-            country="HU",
-            name="Minta Aukciós Iroda Zrt.",
-            address="1000 Budapest, Példa utca 1.",
-            tax_number="99999999-2-44",
-            vat_id="HU99999999",
-            bank="Minta Bank",
-            iban="HU04999000000000000000000010",
-        ),
-        Issuer(
-            country="AT",
-            name="Muster Auktionsbüro GmbH",
-            address="1000 Wien, Mustergasse 1",
-            tax_number="99 999/9999",
-            vat_id="ATU99999993",
-            bank="Musterbank",
-            iban="AT049999900000000001",
-        ),
-        Issuer(
-            country="SK",
-            name="Vzorová aukčná kancelária, a.s.",
-            address="800 00 Bratislava, Vzorová ulica 1",
-            tax_number="9999999999",
-            vat_id="SK9999999999",
-            bank="Vzorová banka",
-            iban="SK4499990000000000000001",
-        ),
-    ]
-
-
-def load(tx: Tx, country: str) -> Issuer:
-    require_office(country)
-    if issuer := tx.session.get(Issuer, country):
+def load(tx: Tx, office: str) -> Issuer:
+    offices.existing(tx, office)
+    if issuer := tx.session.get(Issuer, office):
         return issuer
-    raise Conflict("issuer_missing", _NOT_FILLED_IN[country])
+    detail = Text(
+        "The details of the issuer {issuer} are not filled in. Enter them under Issuers.",
+        issuer=office,
+    )
+    raise Conflict("issuer_missing", detail)
 
 
-def seller(tx: Tx, country: str, currency: Currency | None = None) -> Party:
+def seller(tx: Tx, office: str, currency: Currency | None = None) -> Party:
     """For a new document, which is held back if it would name its issuer wrongly."""
-    issuer = load(tx, country)
+    issuer = load(tx, office)
     if problem := parties.obstacle_to_invoicing(issuer.stated, as_issuer=True):
         remedy = Text("Correct the details of {name} under Issuers.", name=issuer.name)
         raise Conflict("tax_number_invalid", Text.joined([problem, remedy]))
     account = issuer.account_in(currency) if currency else issuer.accounts[0]
     party = parties.in_normal_form(issuer.stated)
-    return replace(party, bank=account.bank, iban=account.iban, bic=account.bic)
+    return replace(party, bank=account.bank or None, iban=account.iban, bic=account.bic)
 
 
 @query(Permission.READ_BOOKS)
 def list_issuers(tx: Tx) -> Mapping[str, Issuer | None]:
-    stored = {issuer.country: issuer for issuer in tx.session.scalars(select(Issuer))}
-    return {country: stored.get(country) for country in OFFICES}
+    stored = {issuer.id: issuer for issuer in tx.session.scalars(select(Issuer))}
+    return {office: stored.get(office) for office in offices.ids(tx)}
+
+
+class Details(TypedDict):
+    name: str
+    address: str
+    vat_id: str
+    iban: str
+    tax_number: NotRequired[str | None]
+    bank: NotRequired[str | None]
+    bic: NotRequired[str | None]
+    postcode: NotRequired[str | None]
+    city: NotRequired[str | None]
+    group_tax_number: NotRequired[str | None]
 
 
 @command(Permission.BILL)
-def set_issuer(
-    tx: Tx,
-    country: str,
-    *,
-    name: str,
-    address: str,
-    tax_number: str,
-    vat_id: str,
-    bank: str,
-    iban: str,
-    bic: str | None = None,
-    postcode: str | None = None,
-    city: str | None = None,
-    group_tax_number: str | None = None,
-) -> None:
+def set_issuer(tx: Tx, office: str, **details: Unpack[Details]) -> None:
     """Documents issued earlier keep the details that they were issued with."""
-    require_office(country)
-    if not vat_id.startswith(country):
-        message = Text("This office's VAT number starts with {country}.", country=country)
-        raise Invalid.at("vat_id", "bad_vat_id", message)
-    if problem := tax_numbers.problem_with_issuers(tax_number, country):
+    tx.audit("issuer.set", office, **fill_in(tx, office, details))
+
+
+def fill_in(tx: Tx, office: str, given: Details) -> dict[str, Any]:
+    """Returns what it has stored."""
+    country, known = offices.existing(tx, office).country, tx.session.get(Issuer, office)
+    vat_id, tax_number = _vat_id(tx, country, given["vat_id"]), given.get("tax_number")
+    if problem := tax_numbers.problem_with_issuers(tax_number or "", country):
+        if not tax_number:
+            raise Invalid.at("tax_number", "missing_value", Text("This is required."))
         raise Invalid.at("tax_number", "bad_tax_number", problem)
-    known = tx.session.get(Issuer, country)
-    stated = Party(name, address, country, tax_number, vat_id)
-    stated = replace(stated, postcode=postcode, city=city, group_tax_number=group_tax_number)
+    stated = Party(given["name"], given["address"], country, tax_number, vat_id)
+    stated = replace(
+        stated,
+        postcode=given.get("postcode"),
+        city=given.get("city"),
+        group_tax_number=given.get("group_tax_number"),
+    )
     party = parties.entered(stated, before=known.stated if known else None)
     details = {column: getattr(party, column) for column in _DETAILS}
-    details |= {"bank": bank, "iban": iban, "bic": bic}
-    tx.session.merge(Issuer(country=country, **details))
-    tx.audit("issuer.set", country, **details)
+    details |= {"tax_number": party.tax_number or "", "bank": given.get("bank") or ""}
+    details |= {"iban": given["iban"], "bic": given.get("bic")}
+    tx.session.merge(Issuer(id=office, **details))
+    return details
+
+
+def _vat_id(tx: Tx, country: str, written: str) -> str:
+    """Only one of the EU has a check digit that is known here."""
+    is_checked, prefix = vat.in_eu(country, tx.today), vat.vat_prefix(country)
+    number = tax_numbers.normal_vat_id(written) if is_checked else tax_numbers.compact(written)
+    if not number:
+        message = Text(
+            "{value} is not a valid {what}: its length or check digit is wrong. Retype it.",
+            value=quoted(written),
+            what=Text("EU VAT number, country prefix included"),
+        )
+        raise Invalid.at("vat_id", "bad_vat_id", message)
+    if not number.startswith(prefix):
+        message = Text("This office's VAT number starts with {country}.", country=prefix)
+        raise Invalid.at("vat_id", "bad_vat_id", message)
+    return number
 
 
 @command(Permission.BILL)
 def set_account(
-    tx: Tx, country: str, currency: Currency, *, bank: str, iban: str, bic: str | None = None
+    tx: Tx, office: str, currency: Currency, *, bank: str, iban: str, bic: str | None = None
 ) -> None:
     """New documents in this currency name it in place of the default account."""
-    issuer = load(tx, country)
+    issuer = load(tx, office)
     issuer.currency_accounts = (issuer.currency_accounts or {}) | {currency: [bank, iban, bic]}
-    tx.audit("issuer.account_set", country, currency=currency, bank=bank, iban=iban, bic=bic)
+    tx.audit("issuer.account_set", office, currency=currency, bank=bank, iban=iban, bic=bic)
 
 
 @command(Permission.BILL)
-def remove_account(tx: Tx, country: str, currency: Currency) -> None:
+def remove_account(tx: Tx, office: str, currency: Currency) -> None:
     """New documents in this currency name the default account again."""
-    issuer = load(tx, country)
+    issuer = load(tx, office)
     kept = dict(issuer.currency_accounts or {})
     if kept.pop(currency, None) is None:
         raise NotFound(
             Text("This office has no account of its own for {currency}.", currency=currency.value)
         )
     issuer.currency_accounts = kept or None
-    tx.audit("issuer.account_removed", country, currency=currency)
+    tx.audit("issuer.account_removed", office, currency=currency)

@@ -11,7 +11,7 @@ from app import translations
 from app.db.tables.accounts import User
 from app.db.tables.billing import Invoice
 from app.db.tables.messages import Message
-from app.domain.periods import ZONE, local_text
+from app.domain.periods import local_text, market_zone
 from app.domain.text import Text
 from app.usecases.frame.service import (
     Tx,
@@ -84,7 +84,7 @@ def _headed(name: str, sender: str, recipients: Sequence[str], subject: str) -> 
     mail["Subject"] = " ".join(subject.split())
     mail["From"] = sender
     mail["To"] = ", ".join(recipients)
-    mail["Date"] = format_datetime(real_time().astimezone(ZONE))
+    mail["Date"] = format_datetime(real_time().astimezone(market_zone()))
     domain = parseaddr(sender)[1].rpartition("@")[2]
     mail["Message-ID"] = f"<tieline.{name}@{domain}>"
     mail["Auto-Submitted"] = "auto-generated"

@@ -51,7 +51,7 @@ def set_default(tx: Tx, direction: Direction, partner: str | None = None) -> lis
     """Warns now of a partner that would otherwise be missed an hour before a deadline."""
     border_of(tx, direction)
     row = of_company(tx).get(direction) or DefaultNomination(
-        participant_id=tx.actor.company_id, **direction._asdict()
+        participant_id=tx.actor.company_id, **direction.columns
     )
     row.partner = partner
     tx.session.add(row)

@@ -61,12 +61,12 @@ def _neighbour_mw_by_day(
                 day=row.day,
             )
             faults.append(Fault("unknown_cai", message, "cai", row.row))
-        elif row.ends not in (None, right.direction, right.direction.opposite):
+        elif row.ends not in (None, right.direction.ends, right.direction.opposite.ends):
             faults.append(
                 Fault("unknown_direction", Text("This is another border."), "from", row.row)
             )
         else:
-            sign = -1 if row.ends == right.direction.opposite else 1
+            sign = -1 if row.ends == right.direction.opposite.ends else 1
             series = heard[right, row.day].setdefault(row.partner, _nothing(right, row.day))
             series[row.position - 1] += sign * row.mw
     if faults or not rows:

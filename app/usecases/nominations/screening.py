@@ -153,7 +153,7 @@ def _misstatements(
 ) -> Iterator[Invalid]:
     """Where the nomination does not fit the right that it names."""
     right, day, count = use.right, use.day, len(use.held_mw)
-    if schedule.ends not in (None, right.direction):
+    if schedule.ends not in (None, right.direction.ends):
         message = Text(
             "The right {cai} is from {direction}.", cai=right.cai, direction=right.direction.text
         )

@@ -27,6 +27,7 @@ from app.usecases.rights.usage import DayUse, RightDay
 _HAS_DEFAULT = (
     exists().where(
         DefaultNomination.participant_id == Right.participant_id,
+        DefaultNomination.border == Right.border,
         DefaultNomination.source == Right.source,
         DefaultNomination.sink == Right.sink,
     )

@@ -76,7 +76,7 @@ def last_day_due_by(tx: Tx, day: date) -> date:
 
     A neighbour's day off brings forward the deadline of the days after it.
     """
-    return max(calendar_of(tx, each.country).on_or_after(day) for each in all_borders(tx))
+    return max(calendar_of(tx, each.id).on_or_after(day) for each in all_borders(tx))
 
 
 @query(Permission.READ_OWN_RIGHTS)

@@ -14,6 +14,7 @@ from app.domain.text import Text
 from app.usecases.bidding.checks import wrongly_struck
 from app.usecases.billing.checks import wrong_open_amounts
 from app.usecases.books.checks import balances_that_disagree, closed_months_that_differ
+from app.usecases.borders.checks import rows_on_wrong_borders
 from app.usecases.capacity import findings
 from app.usecases.capacity.checks import oversold_by_a_write
 from app.usecases.frame.paging import Page, Paging, page_of
@@ -59,6 +60,7 @@ def list_audit_entries(
 CHECKS: tuple[Check, ...] = (
     lambda tx: chain.differences(tx.session, tx.installation),
     lambda tx: custody.differences(tx.session),
+    rows_on_wrong_borders,
     wrong_open_amounts,
     wrong_remainders,
     wrongly_struck,

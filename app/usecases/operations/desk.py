@@ -16,6 +16,7 @@ from app.domain.auctions import GRACE, Direction
 from app.domain.errors import Refusal
 from app.domain.life_cycle import UNFINISHED, Hold, Stage
 from app.domain.periods import DAY, LONG_TERM, Period, Timeframe, at, local_text, month_start
+from app.domain.rates import Series as RateSeries
 from app.domain.text import Text
 from app.domain.transfers import joined
 from app.usecases.auctions import complaints, views
@@ -122,7 +123,7 @@ def _service_tasks(tx: Tx) -> list[Task]:
             schedules.is_behind(tx, border)
         except Refusal as refusal:
             text = Text(
-                "The {border} schedule has stopped: {why}", border=border.country, why=refusal.text
+                "The {border} schedule has stopped: {why}", border=border.id, why=refusal.text
             )
             tasks.append(Task("schedule_failed", text, urgent=True))
     return tasks
@@ -178,15 +179,25 @@ def _incidents(tx: Tx) -> Iterator[Task]:
 
 def _missing_prices(tx: Tx) -> Iterator[Task]:
     """It is urgent once the month is over, since its billing day is near."""
-    for zone, days in gaps.gaps(tx):
-        runs = joined(Period(day, day) for day in days)
+    for source, days in gaps.gaps(tx):
+        runs, urgent = joined(Period(day, day) for day in days), days[0] < month_start(tx.today)
+        named = Text.joined([*(each.text for each in runs[:5]), "…" if runs[5:] else None], ", ")
+        if isinstance(source, RateSeries):
+            text = Text(
+                "The {rate} is missing for {days}. Holders are not paid for those days until "
+                "finance enters it.",
+                rate=source.label,
+                days=named,
+            )
+            yield Task("rate_missing", text, urgent=urgent)
+            continue
         text = Text(
             "Day-ahead prices of {zone} are missing for {days}. Holders are not paid for those "
             "days until you enter them.",
-            zone=zone,
-            days=Text.joined([*(each.text for each in runs[:5]), "…" if runs[5:] else None], ", "),
+            zone=source,
+            days=named,
         )
-        yield Task("price_missing", text, urgent=days[0] < month_start(tx.today))
+        yield Task("price_missing", text, urgent=urgent)
 
 
 def _empty_offers(tx: Tx) -> list[Task]:

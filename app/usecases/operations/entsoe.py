@@ -75,11 +75,11 @@ def _take(call: Call, header: Header, root: xml.Element, upload: Upload) -> str:
 
 def _writer(tx: Tx, long_ids: bool, *about: Auction) -> Writer:
     addressing = revisions.addressing(tx)
-    for border in (each.direction.border for each in about):
-        if border not in addressing.areas:
+    for zone in (end for each in about for end in each.direction.ends):
+        if zone not in addressing.areas:
             raise Conflict(
                 "area_missing",
-                Text("The office has not entered the {border} border's area EIC.", border=border),
+                Text("The office has not entered the EIC of the zone {zone}.", zone=zone),
             )
     return Writer(addressing, tx.now, long_ids)
 

@@ -1,24 +1,24 @@
 """Creating, upgrading and opening an installation."""
 
 import secrets
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from sqlalchemy.orm import Session
 
 from app.db import chain, schema
-from app.db.tables.borders import Border
 from app.db.tables.frame import Installation
-from app.db.tables.issuers import Rate
 from app.domain.access import COMMAND_LINE, Permission
 from app.domain.errors import Conflict, Invalid
 from app.domain.text import Text
-from app.domain.vat import STANDARD_RATES
-from app.usecases.borders import days_off
-from app.usecases.borders.defaults import AREA_EICS, DEFAULT_BORDERS, DEFAULT_RULEBOOKS
+from app.domain.vat import HUNGARY
+from app.formats.market import Market, default_market
+from app.usecases.borders import offices
+from app.usecases.borders.market import operator, own_eic
 from app.usecases.frame import nodes
-from app.usecases.frame.service import Call, Service, Tx, query, real_time
-from app.usecases.issuers import issuers, rates
+from app.usecases.frame.service import Call, Service, Tx, query, real_time, record_changes
+from app.usecases.operations import setting_up
 
 # How long a new installation may go without timed work before that counts as downtime.
 _FIRST_TICK_WITHIN = timedelta(seconds=90)
@@ -30,12 +30,18 @@ class About:
     now: datetime
     secret: str
     requires_totp: bool
+    operator: str
+    eic: str
+    languages: Sequence[str]
+    reports_to_nav: bool
 
 
 @query(Permission.PUBLIC)
 def about(tx: Tx) -> About:
     own = tx.installation
-    return About(own.sandbox, tx.now, own.secret, own.requires_totp)
+    stated = operator(tx)
+    face = (stated.name, own_eic(tx), stated.languages, HUNGARY in offices.ids(tx))
+    return About(own.sandbox, tx.now, own.secret, own.requires_totp, *face)
 
 
 def require_ready(service: Service) -> None:
@@ -58,7 +64,13 @@ def make_data_folder(service: Service) -> None:
         raise Invalid.at("TIELINE_DATA", "bad_setting", message) from None
 
 
-def initialise(service: Service, *, sandbox: bool = False, now: datetime | None = None) -> bool:
+def initialise(
+    service: Service,
+    *,
+    sandbox: bool = False,
+    now: datetime | None = None,
+    market: Market | None = None,
+) -> bool:
     """Create the database or upgrade it, all or nothing. Says whether it is new."""
     make_data_folder(service)
     if schema.is_old(service.database) and nodes.wait_for_a_report(service.database, real_time()):
@@ -70,8 +82,16 @@ def initialise(service: Service, *, sandbox: bool = False, now: datetime | None 
     with schema.upgraded(service.database) as connection, Session(connection) as session:
         found = session.get(Installation, 1)
         if found is None:
-            _seed(Tx(Call(service, COMMAND_LINE), session, _installed(session, sandbox, now)))
+            market = market or default_market()
+            installed = _installed(session, sandbox, now, market.operator["time_zone"])
+            _seed(Tx(Call(service, COMMAND_LINE), session, installed), market)
             session.flush()
+        elif market:
+            detail = Text(
+                "This installation has its market already. Leave --market out, and change it in "
+                "the portal."
+            )
+            raise Conflict("market_already_set", detail)
         elif sandbox and not found.sandbox:
             detail = Text(
                 "This database is live, and can never become a sandbox. Use another TIELINE_DATA."
@@ -85,11 +105,12 @@ def initialise(service: Service, *, sandbox: bool = False, now: datetime | None 
     return found is None
 
 
-def _installed(session: Session, sandbox: bool, now: datetime | None) -> Installation:
+def _installed(session: Session, sandbox: bool, now: datetime | None, zone: str) -> Installation:
     real = real_time()
     installation = Installation(
         id=1,
         sandbox=sandbox,
+        time_zone=zone,
         clock_offset_microseconds=((now or real) - real) // timedelta(microseconds=1),
         secret=secrets.token_hex(32),
         audit_position=0,
@@ -101,22 +122,7 @@ def _installed(session: Session, sandbox: bool, now: datetime | None) -> Install
     return installation
 
 
-def _seed(tx: Tx) -> None:
-    for country, own in DEFAULT_BORDERS.items():
-        usual = {"imports": True, "exports": True, "needs_consent": False, "shares_days_off": False}
-        rulebooks = DEFAULT_RULEBOOKS | own.get("rulebooks", {})
-        tx.session.add(
-            Border(
-                country=country,
-                **(usual | own | {"rulebooks": rulebooks, "area_eic": AREA_EICS[country]}),
-            )
-        )
-    days_off.seed_days_off(tx, "HU")
-    days_off.seed_days_off(tx, "AT")
-    tx.session.add_all(
-        Rate(series=rates.vat_series(issuer).value, day=day, value=percent)
-        for issuer, day, percent in STANDARD_RATES
-    )
-    if tx.installation.sandbox:
-        tx.session.add_all(issuers.specimens())
+def _seed(tx: Tx, market: Market) -> None:
+    setting_up.set_up(tx, market)
     tx.audit("installation.created", "installation", sandbox=tx.installation.sandbox)
+    record_changes(tx)

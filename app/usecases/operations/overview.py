@@ -11,7 +11,7 @@ from sqlalchemy import Select, func, or_, select
 
 from app.db.tables.auctions import Auction
 from app.domain.access import Permission
-from app.domain.auctions import HOME, Direction
+from app.domain.auctions import Direction
 from app.domain.life_cycle import Stage, Status
 from app.domain.participants import Horizon
 from app.domain.periods import DAY, LONG_TERM, Period, Timeframe, at, day_of, period_name
@@ -122,7 +122,7 @@ def calendar_days(tx: Tx, period: Period, border: str | None = None) -> list[Cal
     ):
         name = period_name(timeframe, Period.of(timeframe, day))
         closings[day_of(gate)].append(Closing(gate, timeframe, name, count))
-    days_off = calendar_of(tx, border or HOME)
+    days_off = calendar_of(tx, border)
     return [CalendarDay(day, days_off.is_working(day), closings[day]) for day in period.days()]
 
 
@@ -136,15 +136,12 @@ def latest_prices(tx: Tx) -> dict[Direction, dict[Timeframe, Price]]:
     """For each direction and timeframe, the published auction that delivers last."""
     directions = [way for border in all_borders(tx) for way in border.directions]
     recent = (
-        (Auction.source == way.source)
-        & (Auction.sink == way.sink)
-        & (Auction.last_day >= tx.today - _LATEST_WITHIN)
-        for way in directions
+        Auction.towards(way) & (Auction.last_day >= tx.today - _LATEST_WITHIN) for way in directions
     )
-    listed = select(Auction.source, Auction.sink, Auction.timeframe, Auction.stage, Auction.code)
+    listed = select(Auction.source, Auction.border, Auction.timeframe, Auction.stage, Auction.code)
     codes = {
-        (source, sink, timeframe): code
-        for source, sink, timeframe, stage, code in tx.session.execute(
+        (source, border, timeframe): code
+        for source, border, timeframe, stage, code in tx.session.execute(
             listed.where(or_(*recent)).order_by(Auction.first_day)
         )
         if stage is Stage.PUBLISHED

@@ -39,7 +39,7 @@ def _on_border(
     tx: Tx, company: Participant, border: Border, readiness: Readiness, grouped: Period
 ) -> BorderPreparation:
     """A balance group serves all borders, so it is needed on the `grouped` days of any of them."""
-    name, missing = border.country, []
+    name, missing = border.id, []
     days = _days_ahead(tx, company, Right.on_border(name))
     for timeframe, rulebook_id in border.rulebooks.items():
         horizon, rulebook = Horizon.of(Timeframe(timeframe)), tx.service.shelf.get(rulebook_id)

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
 from functools import cache, cached_property, partial
 from typing import NamedTuple
 
@@ -14,13 +13,11 @@ from app.db.tables.auctions import Auction
 from app.domain import prices
 from app.domain.access import Permission
 from app.domain.auctions import Direction
-from app.domain.errors import Conflict, Invalid, TooLarge
+from app.domain.errors import Invalid, TooLarge
 from app.domain.life_cycle import Status
-from app.domain.money import Currency
 from app.domain.periods import DAY, Period, Timeframe, day_of
 from app.domain.prices import Mean, Quote
 from app.domain.product import Product
-from app.domain.rates import Series
 from app.domain.text import Text
 from app.formats.reports import Report
 from app.usecases.auctions import results, views
@@ -88,20 +85,13 @@ def _published(tx: Tx, wanted: PriceFilter) -> Sequence[Auction]:
     return listed
 
 
-def _huf_per_eur(tx: Tx, day: date) -> Decimal | None:
-    try:
-        return rates.rate_on(tx, Series.EUR_HUF, day)
-    except Conflict:
-        return None
-
-
 def _priced(tx: Tx, wanted: PriceFilter) -> list[Priced]:
-    """Forints are converted at the rate of the gate's day, which is what the bidders knew."""
-    listed, rate_on = _published(tx, wanted), cache(partial(_huf_per_eur, tx))
+    """Prices are converted at the rate of the gate's day, which is what the bidders knew."""
+    listed, rate_on = _published(tx, wanted), cache(partial(rates.known_per_euro, tx))
     figures, found = results.figures_of(tx, [auction.code for auction in listed]), []
     for auction in listed:
         product, quotes = auction.product, []
-        rate = rate_on(day_of(auction.closes_at)) if product.currency is Currency.HUF else None
+        rate = rate_on(product.currency, day_of(auction.closes_at))
         for each in figures[auction.code]:
             window = product.window(each.position)
             mw = (each.offered_mw, each.requested_mw, each.allocated_mw)
@@ -121,7 +111,7 @@ def price_report(tx: Tx, wanted: PriceFilter) -> Report:
         for each in quotes:
             mw = (each.offered_mw, each.requested_mw, each.allocated_mw)
             price = (product.currency.exact(each.price), product.price_label, each.eur_per_mwh)
-            report.add(code, *direction, product.timeframe, each.start, each.end, *mw, *price)
+            report.add(code, *direction.ends, product.timeframe, each.start, each.end, *mw, *price)
     return report
 
 

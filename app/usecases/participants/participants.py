@@ -97,7 +97,7 @@ def _companies(tx: Tx, records: Sequence[Participant]) -> list[Company]:
 def admission_pairs(tx: Tx, admissions: Sequence[Admission] | None) -> list[list[str]]:
     """None stands for every timeframe on every border."""
     if admissions is None:
-        admissions = [Admission(b.country, horizon) for b in all_borders(tx) for horizon in Horizon]
+        admissions = [Admission(b.id, horizon) for b in all_borders(tx) for horizon in Horizon]
     for border in {admission.border for admission in admissions}:
         border_named(tx, border, "admissions")
     return [[border, horizon.value] for border, horizon in sorted(set(admissions))]

@@ -6,20 +6,21 @@ from sqlalchemy import select
 
 from app.db.tables.auctions import Auction
 from app.db.tables.participants import ReceivedDocument
-from app.domain.auctions import HOME, HOME_AREA
 from app.domain.errors import Conflict, quoted
 from app.domain.text import Text
 from app.formats.entsoe.bids import DocumentTerms
 from app.formats.entsoe.documents import Addressing, Header
+from app.usecases.borders import market
 from app.usecases.borders.borders import all_borders
 from app.usecases.frame.service import Tx
 from app.usecases.participants import participants
 
 
 def addressing(tx: Tx) -> Addressing:
-    areas = {border.country: border.area_eic for border in all_borders(tx) if border.area_eic}
+    areas = {zone.code: zone.eic for zone in market.all_zones(tx) if zone.eic}
     own = participants.own(tx).eic if tx.actor.participant_id else None
-    return Addressing(tx.service.settings.office_eic, own, {HOME: HOME_AREA, **areas})
+    first_zones = {frozenset(each.zones): each.first_zone for each in all_borders(tx)}
+    return Addressing(market.own_eic(tx), own, areas, first_zones)
 
 
 def document_terms(tx: Tx, auction: Auction) -> DocumentTerms:

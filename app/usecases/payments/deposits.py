@@ -15,7 +15,7 @@ from app.domain.money import Currency
 from app.domain.participants import ParticipantStatus
 from app.domain.periods import day_of
 from app.domain.text import Text
-from app.domain.vat import HUNGARY
+from app.usecases.borders import offices
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx, query
 from app.usecases.messages import messages
@@ -70,9 +70,10 @@ def deposit_of(tx: Tx, participant: Participant) -> Deposit:
 
 
 def _keeper(tx: Tx) -> str:
-    """A participant has one deposit. The office whose rules ask for it keeps it."""
+    """A participant has one deposit. The office whose rules ask for it keeps it, or the first."""
     asking = (each for each in tx.service.shelf.rulebooks() if each.participants.deposit_eur)
-    return next((each.billing.issuer for each in asking), HUNGARY)
+    known = offices.ids(tx)
+    return next((each.billing.issuer for each in asking if each.billing.issuer in known), known[0])
 
 
 def book(

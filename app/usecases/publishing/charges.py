@@ -22,27 +22,25 @@ from app.domain.invoices import Annex, IncomeAccount, Kind, Line
 from app.domain.periods import Period, Timeframe, day_of, local_text
 from app.domain.product import PriceUnit
 from app.domain.series import Series
+from app.domain.text import Text, Wording
+from app.translations import line_names
 from app.usecases.auctions.results import Award
 from app.usecases.billing.due_days import billing_calendar
 from app.usecases.billing.sources import BillableItem, BillingSource, PendingItem
+from app.usecases.borders import offices
 from app.usecases.frame.service import Tx
 
-_HUNGARIAN = {
-    Timeframe.YEARLY: "Éves",
-    Timeframe.SEASONAL: "Szezonális",
-    Timeframe.QUARTERLY: "Negyedéves",
-    Timeframe.MONTHLY: "Havi",
-    Timeframe.WEEKLY: "Heti",
-    Timeframe.DAILY: "Napi",
-    Timeframe.SHADOW: "Árnyékaukciós",
-    Timeframe.INTRADAY: "Napon belüli",
+_CAPACITY = {
+    Timeframe.YEARLY: Text("Yearly cross-border capacity"),
+    Timeframe.SEASONAL: Text("Seasonal cross-border capacity"),
+    Timeframe.QUARTERLY: Text("Quarterly cross-border capacity"),
+    Timeframe.MONTHLY: Text("Monthly cross-border capacity"),
+    Timeframe.WEEKLY: Text("Weekly cross-border capacity"),
+    Timeframe.DAILY: Text("Daily cross-border capacity"),
+    Timeframe.SHADOW: Text("Shadow cross-border capacity"),
+    Timeframe.INTRADAY: Text("Intraday cross-border capacity"),
 }
-_ROUNDED_ONCE = (
-    " · MW × ár × {minutes}/60; a halmozott összeg van kerekítve / "
-    "MW × price × {minutes}/60; the running total is rounded"
-)
-_ON_STATEMENT = (
-    "A havi elszámoláson is szerepel. Egyszer fizesse ki, a fenti határidőig.\n"
+_ON_STATEMENT = Text(
     "It is also listed on your monthly statement. Pay it once, by the due day above."
 )
 # Older documents name a line's first day and its right only in its detail.
@@ -190,6 +188,7 @@ def _describe(tx: Tx, batch: Sequence[Charge]) -> BillableItem:
     auction = last.right.auction
     calendar = _calendar(tx, auction)
     due_on = calendar.due_on(last.terms, last.bill_on, tx.today)
+    words = offices.wording_of(tx, auction.rulebook)
     return BillableItem(
         kind=Kind.INVOICE,
         rulebook_text=auction.rulebook_text,
@@ -200,16 +199,14 @@ def _describe(tx: Tx, batch: Sequence[Charge]) -> BillableItem:
         supplied_on=calendar.supplied_on(last.last_day, last.carry_to, tx.today, due_on),
         due_on=due_on,
         lines=[_line(charge) for charge in batch],
-        annexes=_annexes(batch),
-        notes=[_ON_STATEMENT] if auction.rulebook.billing.self_billing else (),
+        annexes=_annexes(words, batch),
+        notes=[words.stacked(_ON_STATEMENT)] if auction.rulebook.billing.self_billing else (),
     )
 
 
 def _line(charge: Charge) -> Line:
     auction = charge.right.auction
-    way = f"{auction.source} → {auction.sink}"
-    hungarian = f"{_HUNGARIAN[auction.timeframe]} határkeresztező kapacitás, {way}"
-    english = f"{auction.timeframe.capitalize()} cross-border capacity, {way}"
+    name: list[Text | str] = [_CAPACITY[auction.timeframe], auction.direction.arrow]
     days = " – ".join(map(str, dict.fromkeys((charge.first_day, charge.last_day))))
     detail = f"{days} · CAI {charge.right.cai}"
     unit, prices = auction.product.kind.price_unit.value, {price for _, _, price in charge.awarded}
@@ -218,10 +215,11 @@ def _line(charge: Charge) -> Line:
         unit_price = None  # The amount is rounded, which its annex shows.
     if charge.instalment:
         count = auction.timeframe.facts.months
-        hungarian += f", {charge.instalment}/{count}. részlet"
-        english += f", instalment {charge.instalment} of {count}"
-        quantity, unit, unit_price = 1, "hónap / month", charge.amount
-    line = Line(hungarian, english, detail, quantity, unit, unit_price, charge.amount)
+        name.append(Text("instalment {number} of {count}", number=charge.instalment, count=count))
+        quantity, unit, unit_price = 1, " / ".join(line_names(Text("month"))), charge.amount
+    line = Line(
+        *line_names(Text.joined(name, ", ")), detail, quantity, unit, unit_price, charge.amount
+    )
     return _with_delivery(line, charge)
 
 
@@ -233,7 +231,7 @@ def _with_delivery(line: Line, charge: Charge) -> Line:
         cai=right.cai,
         mwh=right.auction.product.mwh(awarded, days),
         delivery=days,
-        direction="-".join(right.direction),
+        direction=right.direction.corridor,
         timeframe=right.auction.timeframe.value,
     )
 
@@ -246,18 +244,20 @@ def _quantity(charge: Charge) -> Energy:
     return product.mwh(awarded, product.period)
 
 
-def _annexes(charges: Sequence[Charge]) -> list[Annex]:
+def _annexes(words: Wording, charges: Sequence[Charge]) -> list[Annex]:
     """A band billed at once needs none, unless reduction periods have lowered its MWh."""
-    annexes = [_intervals_annex(each) for each in charges if not each.right.auction.product.is_band]
+    annexes = [
+        _intervals_annex(words, each) for each in charges if not each.right.auction.product.is_band
+    ]
     instalments: dict[int, list[Charge]] = defaultdict(list)
     for each in filter(attrgetter("instalment"), charges):
         instalments[each.right.auction_id].append(each)
-    annexes += map(_instalments_annex, instalments.values())
+    annexes += (_instalments_annex(words, each) for each in instalments.values())
     shrunk = {each.right: each for each in charges if each.right.auction.product.shrinkages}
-    return [*annexes, *map(_shrinkages_annex, shrunk.values())]
+    return [*annexes, *(_shrinkages_annex(words, each) for each in shrunk.values())]
 
 
-def _shrinkages_annex(charge: Charge) -> Annex:
+def _shrinkages_annex(words: Wording, charge: Charge) -> Annex:
     product, (_, mw, _) = charge.right.auction.product, charge.awarded[0]
     delivery = product.delivery
     kept = Series.latest(delivery, ((s.start, s.end, s.kept(mw)) for s in product.shrinkages))
@@ -265,12 +265,12 @@ def _shrinkages_annex(charge: Charge) -> Annex:
     rows = [
         [*(str(local_text(t)) for t in span[:2]), str(span.mw), str(span.mwh)] for span in spans
     ]
-    rows.append(["Összesen / Total", "", "", str(_quantity(charge))])
-    title = f"Csökkentett időszakok / Reduction periods · CAI {charge.right.cai}"
-    return Annex(title, ("Kezdet / Start", "Vég / End", "MW", "MWh"), rows)
+    rows.append([words(Text("In all")), "", "", str(_quantity(charge))])
+    title = words(Text("Reduction periods")) + f" · CAI {charge.right.cai}"
+    return Annex(title, (words(Text("Start")), words(Text("End")), "MW", "MWh"), rows)
 
 
-def _intervals_annex(charge: Charge) -> Annex:
+def _intervals_annex(words: Wording, charge: Charge) -> Annex:
     product = charge.right.auction.product
     shown, labels = product.currency.grouped, product.labels
     amounts = product.shares_of_total((mw, price) for _, mw, price in charge.awarded)
@@ -278,15 +278,17 @@ def _intervals_annex(charge: Charge) -> Annex:
         [labels[position - 1], str(mw), shown(price), shown(amount)]
         for (position, mw, price), amount in zip(charge.awarded, amounts, strict=True)
     ]
-    title, name, total = f"{charge.first_day} · CAI {charge.right.cai}", "Óra / Hour", ""
+    title, name, total = f"{charge.first_day} · CAI {charge.right.cai}", words(Text("Hour")), ""
     if minutes := product.kind.part_minutes:
-        title += _ROUNDED_ONCE.format(minutes=minutes)
-        name, total = "Időszak / Interval", " MWh"
-    rows.append(["Összesen / Total", f"{_quantity(charge)}{total}", "", shown(charge.amount)])
-    return Annex(title, (name, "MW", "Ár / Price", "Összeg / Amount"), rows)
+        title += " · " + words(
+            Text("MW × price × {minutes}/60; the running total is rounded", minutes=minutes)
+        )
+        name, total = words(Text("Interval")), " MWh"
+    rows.append([words(Text("In all")), f"{_quantity(charge)}{total}", "", shown(charge.amount)])
+    return Annex(title, (name, "MW", words(Text("Price")), words(Text("Amount"))), rows)
 
 
-def _instalments_annex(charges: Sequence[Charge]) -> Annex:
+def _instalments_annex(words: Wording, charges: Sequence[Charge]) -> Annex:
     auction, rows = charges[0].right.auction, []
     shown, count = auction.rulebook.currency.grouped, auction.timeframe.facts.months
     for charge in charges:
@@ -294,22 +296,23 @@ def _instalments_annex(charges: Sequence[Charge]) -> Annex:
         name = f"{charge.instalment}/{count} · {charge.right.cai}"
         fee = charge.right.auction.product.amount(mw, price)
         rows.append([name, str(mw), shown(price), shown(fee), shown(charge.amount)])
-    title = (
-        "Az éves díj tizenkettede lefelé kerekítve; a maradék az utolsó részleté. / "
-        "A twelfth of the year's fee, rounded down; the last instalment takes the rest."
+    title = words(
+        Text("A twelfth of the year's fee, rounded down; the last instalment takes the rest.")
     )
     columns = (
-        "Részlet / Instalment",
+        words(Text("Instalment")),
         "MW",
-        "Éves ár / Year's price",
-        "Éves díj / Year's fee",
-        "Összeg / Amount",
+        words(Text("Year's price")),
+        words(Text("Year's fee")),
+        words(Text("Amount")),
     )
     if (count, auction.product.kind.price_unit) != (12, PriceUnit.MW):
-        title = (
-            f"A teljes díj {count} egyenlő részben, lefelé kerekítve; a maradék az utolsóé. / "
-            f"The whole fee in {count} equal parts, rounded down; the last takes the rest."
+        title = words(
+            Text(
+                "The whole fee in {count} equal parts, rounded down; the last takes the rest.",
+                count=count,
+            )
         )
-        price = f"Ár / Price, {auction.product.price_label}"
-        columns = (*columns[:2], price, "Teljes díj / Whole fee", columns[-1])
+        priced = words(Text("Price")) + f", {auction.product.price_label}"
+        columns = (*columns[:2], priced, words(Text("Whole fee")), columns[-1])
     return Annex(title, columns, rows)

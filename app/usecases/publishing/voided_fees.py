@@ -12,6 +12,8 @@ from app.db.tables.billing import Invoice
 from app.db.tables.charges import Charge, VoidedFee
 from app.domain.invoices import IncomeAccount, Kind, Line
 from app.domain.periods import Period, local_text
+from app.domain.text import Text
+from app.translations import line_names
 from app.usecases.billing import allocations, invoices
 from app.usecases.billing.due_days import billing_calendar
 from app.usecases.billing.sources import BillableItem, BillingSource, PendingItem
@@ -63,12 +65,11 @@ def _describe(tx: Tx, original: Invoice, fees: Sequence[VoidedFee]) -> BillableI
 def _line(fee: VoidedFee) -> Line:
     """It is one item, unless its MWh at one price come to its amount."""
     right, days = fee.charge.right, fee.days
-    product, way = right.auction.product, " → ".join(right.direction)
+    product, way = right.auction.product, right.direction.arrow
     hours = (right.auction.voided or product.delivery).part(days.start, days.end)
     when = f"{local_text(hours.start)} – {local_text(hours.end)}" if hours else days.text
     line = Line.lump_sum(
-        f"Megsemmisített aukció díjának jóváírása, {way}",
-        f"Fee credited for an annulled auction, {way}",
+        *line_names(Text("Fee credited for an annulled auction, {way}", way=way)),
         f"{when} · CAI {right.cai}",
         -fee.amount,
     )
@@ -81,7 +82,7 @@ def _line(fee: VoidedFee) -> Line:
         cai=right.cai,
         mwh=-mwh or None,
         delivery=days,
-        direction="-".join(right.direction),
+        direction=right.direction.corridor,
         timeframe=right.auction.timeframe.value,
     )
 

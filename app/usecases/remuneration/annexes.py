@@ -6,6 +6,7 @@ from datetime import datetime
 from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 from app.db.tables.remuneration import Remuneration
 from app.domain import remuneration as rules
@@ -13,27 +14,24 @@ from app.domain.closing import whole_month
 from app.domain.hours import energy
 from app.domain.invoices import Annex, Line
 from app.domain.money import Currency
-from app.domain.periods import ZONE, local_text
+from app.domain.periods import local_text, market_zone
 from app.domain.remuneration import Cause, Run
+from app.domain.text import Text, Wording
+from app.translations import line_names
 
-FORMULA = (
-    "Összeg = MW × óra × ár, soronként egyszer kerekítve. Az ár forrása: S másnapi árkülönbözet, "
-    "D napi aukció, R továbbértékesítő aukció, O a jog saját aukciója.\n"
+FORMULA = Text(
     "Amount = MW × hours × price, rounded once for each line. The price is that of: S the "
     "day-ahead spread, D the daily auction, R the auction that resold it, O the right's own "
     "auction."
 )
 _NAMES = {
-    Cause.RETURN: ("Visszaadott kapacitás", "Returned capacity"),
-    Cause.UNUSED: ("Fel nem használt kapacitás", "Unused capacity"),
-    Cause.CURTAILMENT: ("Korlátozott kapacitás", "Curtailed capacity"),
+    Cause.RETURN: Text("Returned capacity"),
+    Cause.UNUSED: Text("Unused capacity"),
+    Cause.CURTAILMENT: Text("Curtailed capacity"),
 }
-_CAP = ("Módosítás a határ bevételi korlátja miatt", "Adjustment under the border's cap")
-_TAKES_BACK = "A negatív MW korábbi tételt von vissza. / Negative MW take an earlier entry back."
-_DENSE = (
-    "Kezdet, majd MW × óra × ár; a * a megismételt óra. / "
-    "Start, then MW × hours × price; * marks the repeated hour."
-)
+_CAP = Text("Adjustment under the border's cap")
+_TAKES_BACK = Text("Negative MW take an earlier entry back.")
+_DENSE = Text("Start, then MW × hours × price; * marks the repeated hour.")
 _MOST_IN_PLAIN_TABLE, _ENTRIES_IN_ROW = 62, 6
 
 
@@ -61,55 +59,67 @@ class Change(NamedTuple):
 def lines(change: Change) -> Iterator[Line]:
     """With the office's signs. What only changes a price is one item."""
     row, mwh = change.rows[0], rules.mwh_of(sum(each.mw_minutes for each in change.rows))
-    right, (hungarian, english) = row.right, _NAMES[row.cause]
-    way = " → ".join(right.direction)
-    named = (f"{hungarian}, {way}", f"{english}, {way}", change.detail)
+    right = row.right
+    named = (
+        *line_names(Text.joined([_NAMES[row.cause], right.direction.arrow], ", ")),
+        change.detail,
+    )
     line = Line(*named, mwh, "MWh", None, -change.claim, mwh=-mwh)
     if not mwh or (mwh < 0) != (change.claim < 0):
         line = Line.lump_sum(*named, -change.claim)
-    for each in (line, Line.lump_sum(*_CAP, change.detail, -change.by_cap)):
+    for each in (line, Line.lump_sum(*line_names(_CAP), change.detail, -change.by_cap)):
         if each.net:
             yield replace(
                 each,
                 cai=right.cai,
                 delivery=whole_month(row.month),
-                direction="-".join(right.direction),
+                direction=right.direction.corridor,
                 timeframe=right.auction.timeframe.value,
             )
 
 
-def annexes(change: Change) -> Iterator[Annex]:
+def annexes(words: Wording, change: Change) -> Iterator[Annex]:
     runs = rules.in_force(run for row in change.rows for run in row.runs)
-    shown, (hungarian, english) = Currency.EUR.grouped, _NAMES[change.rows[0].cause]
-    title = [f"{hungarian} / {english} · {change.detail}"]
+    currency = change.rows[0].right.auction.rulebook.currency
+    title = [f"{words(_NAMES[change.rows[0].cause])} · {change.detail}"]
     if before := change.claimed_before:
+        now, earlier = words(Text("In all, before any cap")), words(Text("Billed earlier"))
         title += [
-            f"Korlát nélkül összesen / In all, before any cap: {shown(before + change.claim)}. "
-            f"Korábban / Earlier: {shown(before)}. {_TAKES_BACK}"
+            f"{now}: {currency.grouped(before + change.claim)}. "
+            f"{earlier}: {currency.grouped(before)}. {words(_TAKES_BACK)}"
         ]
     if len(runs) > _MOST_IN_PLAIN_TABLE:
-        columns: Sequence[str] = ("Nap / Day", *[""] * _ENTRIES_IN_ROW)
-        yield Annex("\n".join([*title, _DENSE]), columns, list(_dense_rows(runs)), is_dense=True)
+        columns: Sequence[str] = (words(Text("Day")), *[""] * _ENTRIES_IN_ROW)
+        rows = list(_dense_rows(runs, currency))
+        yield Annex("\n".join([*title, words(_DENSE)]), columns, rows, is_dense=True)
     elif runs and change.claim:
-        columns = ("Időszak / Time", "MW", "Óra / Hours", "Ár / Price", "Forrás / Source")
-        yield Annex("\n".join(title), columns, list(map(_plain_row, runs)))
+        columns = (
+            words(Text("Period")),
+            "MW",
+            words(Text("Hours")),
+            words(Text("Price")),
+            words(Text("Source")),
+        )
+        yield Annex("\n".join(title), columns, [_plain_row(run, currency) for run in runs])
 
 
 def _hours(run: Run) -> str:
     return str(energy(run.end - run.start))
 
 
-def _plain_row(run: Run) -> list[str]:
-    when = f"{local_text(run.start)} – {run.end.astimezone(ZONE):%H:%M %Z}".replace(
+def _plain_row(run: Run, currency: Currency) -> list[str]:
+    when = f"{local_text(run.start)} – {run.end.astimezone(market_zone()):%H:%M %Z}".replace(
         "– 00:00", "– 24:00"
     )
-    return [when, str(run.mw), _hours(run), Currency.EUR.plain(run.price), run.basis.value]
+    return [when, str(run.mw), _hours(run), currency.plain(run.price), run.basis.value]
 
 
-def _dense_rows(runs: Sequence[Run]) -> Iterator[list[str]]:
-    for day, own in groupby(runs, lambda run: _on_the_clock(run.start)[0]):
+def _dense_rows(runs: Sequence[Run], currency: Currency) -> Iterator[list[str]]:
+    zone = market_zone()
+    for day, own in groupby(runs, lambda run: _on_the_clock(run.start, zone)[0]):
         entries = [
-            f"{_on_the_clock(run.start)[1]} {run.mw}×{_hours(run)}×{Currency.EUR.plain(run.price)} "
+            f"{_on_the_clock(run.start, zone)[1]} "
+            f"{run.mw}×{_hours(run)}×{currency.plain(run.price)}"
             f"{run.basis.value}"
             for run in own
         ]
@@ -119,7 +129,7 @@ def _dense_rows(runs: Sequence[Run]) -> Iterator[list[str]]:
 
 
 @lru_cache(maxsize=4096)
-def _on_the_clock(moment: datetime) -> tuple[str, str]:
+def _on_the_clock(moment: datetime, zone: ZoneInfo) -> tuple[str, str]:
     """All holders share a month's quarter hours."""
-    local = moment.astimezone(ZONE)
+    local = moment.astimezone(zone)
     return str(local.date()), f"{local:%H:%M}{'*' if local.fold else ''}"

@@ -13,10 +13,9 @@ from app.db.tables.rights import Right
 from app.domain import remuneration as rules
 from app.domain.closing import months_of
 from app.domain.earnings import by_month
-from app.domain.money import Currency
 from app.domain.periods import Period, Timeframe, month_end, month_start
 from app.domain.remuneration import CapPeriod
-from app.usecases.borders import rulebooks
+from app.usecases.borders import borders, rulebooks
 from app.usecases.frame.service import Tx
 from app.usecases.remuneration import stored, terms
 from app.usecases.remuneration.claims import Key
@@ -50,8 +49,8 @@ def _months_capped_with(tx: Tx, border: str, month: date) -> tuple[CapPeriod | N
 
 
 def _income(tx: Tx, border: str, months: Sequence[date]) -> int:
-    """What its auctions in euros have earned for these months of delivery, in both directions."""
-    total = 0
+    """What its auctions in its own currency have earned for these months, in both directions."""
+    total, currency = 0, borders.existing(tx, border).self_billed_in
     fees = select(func.sum(Charge.amount)).where(~Charge.dropped)
     voided = select(-func.sum(VoidedFee.amount)).join(Charge)
     for table, sums in ((Charge, fees), (VoidedFee, voided)):
@@ -60,7 +59,7 @@ def _income(tx: Tx, border: str, months: Sequence[date]) -> int:
         near = (table.last_day >= months[0], table.first_day <= month_end(months[-1]))
         found = tx.session.execute(grouped.where(Right.on_border(border), *near)).all()
         for amount, first_day, last_day, text_id in found:
-            if rulebooks.stored(tx, text_id).currency is Currency.EUR:
+            if rulebooks.stored(tx, text_id).currency is currency:
                 parts = by_month(Period(first_day, last_day), int(amount))
                 total += sum(part for month, part in parts if month in months)
     return total

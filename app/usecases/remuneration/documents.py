@@ -13,30 +13,20 @@ from app.db.tables.billing import Invoice
 from app.db.tables.participants import Participant
 from app.db.tables.remuneration import Remuneration
 from app.db.tables.rights import Right
-from app.domain.auctions import Direction
 from app.domain.closing import whole_month
 from app.domain.invoices import IncomeAccount, Kind
+from app.domain.text import Text
 from app.usecases.billing import monthly_statements
 from app.usecases.billing.due_days import statement_calendar
 from app.usecases.billing.sources import BillableItem, BillingSource, PendingItem
-from app.usecases.borders import rulebooks
+from app.usecases.borders import offices, rulebooks
 from app.usecases.frame.service import Tx
 from app.usecases.remuneration import annexes, stored, valuation
 from app.usecases.remuneration.annexes import Change
 
-_NETTED = (
-    "A havi elszámoláson beszámítjuk, a fennmaradó összeget átutaljuk.\n"
-    "It is netted on your monthly statement, and we pay you what is left."
-)
-_PAID_OUT = "Az összeget átutaljuk.\nWe pay this amount to you."
-_OWED = (
-    "Ez csökkenti, ami Önnek jár. Ami a beszámítás után marad, azt Ön fizeti vissza.\n"
-    "This lowers what you have earned. You pay back whatever is left after netting."
-)
-_HELD_BACK = (
-    "Ezekre a napokra még hiányzik ár, ezért később fizetjük ki őket: {days}.\n"
-    "These days still lack a price, and are paid later: {days}."
-)
+_NETTED = Text("It is netted on your monthly statement, and we pay you what is left.")
+_PAID_OUT = Text("We pay this amount to you.")
+_OWED = Text("This lowers what you have earned. You pay back whatever is left after netting.")
 
 
 class _Supply(NamedTuple):
@@ -50,13 +40,12 @@ class _Supply(NamedTuple):
 
 def _supplies(tx: Tx, *conditions: ColumnElement[bool]) -> dict[_Supply, list[int]]:
     """The rights of each that have such rows."""
-    of_right = (Right.id, Right.participant_id, Right.source, Right.sink, Auction.rulebook_text_id)
+    of_right = (Right.id, Right.participant_id, Right.border, Auction.rulebook_text_id)
     found = select(Remuneration.month, *of_right).join(Remuneration.right).join(Right.auction)
     in_order = found.where(*conditions).distinct().order_by(Remuneration.month, Right.id)
     issuer_of = cache(lambda key: rulebooks.stored(tx, key).billing.issuer)
     supplies = defaultdict(list)
-    for month, right_id, holder, source, sink, text_id in tx.session.execute(in_order).all():
-        border = Direction(source, sink).border
+    for month, right_id, holder, border, text_id in tx.session.execute(in_order).all():
         supplies[_Supply(holder, border, issuer_of(text_id), month)].append(right_id)
     return dict(supplies)
 
@@ -122,7 +111,9 @@ def _describe(
         return None
     right, days = changes[0].rows[0].right, whole_month(supply.month)
     calendar = statement_calendar(tx, right.auction.rulebook)
-    account = monthly_statements.Account(supply.participant_id, supply.issuer)
+    account = monthly_statements.Account(
+        supply.participant_id, supply.issuer, right.auction.rulebook.currency
+    )
     original = _original(tx, supply)
     is_credit = original is None or sum(line.net for line in lines) < 0
     due_on = calendar.paid_out_by(tx.today)
@@ -133,7 +124,13 @@ def _describe(
     nets = is_credit and monthly_statements.is_to_come(tx, account)
     notes = [_NETTED if nets else _PAID_OUT] if is_credit else [_OWED]
     if waiting := sorted({day for each in changes for day in each.rows[-1].waiting_days}):
-        notes.append(_HELD_BACK.format(days=", ".join(waiting)))
+        notes.append(
+            Text(
+                "These days still lack a price, and are paid later: {days}.",
+                days=", ".join(waiting),
+            )
+        )
+    words = offices.wording_of(tx, right.auction.rulebook)
     return BillableItem(
         kind=Kind.CREDIT_NOTE if is_credit else Kind.INVOICE,
         rulebook_text=right.auction.rulebook_text,
@@ -144,9 +141,9 @@ def _describe(
         supplied_on=calendar.supplied_in_arrears(days.last_day, due_on),
         due_on=due_on,
         lines=lines,
-        annexes=[annex for each in changes for annex in annexes.annexes(each)],
+        annexes=[annex for each in changes for annex in annexes.annexes(words, each)],
         original=original,
-        notes=[*notes, annexes.FORMULA],
+        notes=[words.stacked(each) for each in (*notes, annexes.FORMULA)],
         nets=nets,
         is_self_billed=True,
     )

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import select
 
@@ -11,13 +11,15 @@ from app.db.tables.auctions import Auction
 from app.db.tables.curtailment import Compensation
 from app.db.tables.remuneration import RemuneratedMonth
 from app.db.tables.rights import LedgerEntry, Right
-from app.domain.auctions import HOME
 from app.domain.closing import whole_month
 from app.domain.hours import Window
+from app.domain.money import Currency
 from app.domain.periods import DAY, at
+from app.domain.rates import Series as RateSeries
 from app.domain.remuneration import Basis, Rate
 from app.domain.rights import EntryKind
 from app.domain.series import Series
+from app.usecases.borders import borders
 from app.usecases.frame.service import Tx
 from app.usecases.remuneration import claims
 from app.usecases.remuneration.claims import CutTerms
@@ -28,7 +30,9 @@ _MISSING = Rate(None, Basis.SPREAD)
 
 
 class Gap(NamedTuple):
-    zone: str
+    """`source` is a zone, or the series of an exchange rate."""
+
+    source: str
     days: Sequence[date]
 
 
@@ -41,8 +45,7 @@ def gaps(tx: Tx) -> list[Gap]:
     for border, month in tx.session.execute(months).all():
         until = min(at(tx.today + DAY), whole_month(month).end)
         needed = {*_unused(tx, rates, border, month), *_cut(tx, rates, border, month)}
-        for zone in (HOME, border) if needed else ():
-            prices = rates.zone(zone, month)
+        for zone, prices in _sources(tx, rates, border, month) if needed else ():
             lacking = (
                 Window(start, end).period.days()
                 for each in needed
@@ -51,6 +54,13 @@ def gaps(tx: Tx) -> list[Gap]:
             )
             days_by_zone[zone].update(*lacking)
     return [Gap(zone, sorted(days)) for zone, days in sorted(days_by_zone.items()) if days]
+
+
+def _sources(tx: Tx, rates: Rates, border: str, month: date) -> Iterator[tuple[str, Series[Any]]]:
+    for zone in borders.existing(tx, border).zones:
+        yield zone, rates.zone(zone, month)
+    if (currency := rates.currency(border)) is not Currency.EUR:
+        yield RateSeries.per_euro(currency), rates.per_euro_cent(currency, month)
 
 
 def _unpriced(rates: Series[Rate], spans: Iterable[tuple[datetime, datetime]]) -> Iterator[Window]:

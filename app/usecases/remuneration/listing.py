@@ -16,7 +16,6 @@ from app.domain import remuneration as rules
 from app.domain.access import Permission
 from app.domain.closing import month_name, months_of, whole_month
 from app.domain.hours import Energy, Span, total_energy
-from app.domain.money import Currency
 from app.domain.periods import Period, month_start
 from app.domain.remuneration import Basis, Cause, RemunerationStatus
 from app.domain.text import Text
@@ -149,6 +148,10 @@ def remunerated_intervals(tx: Tx, period: Period, cai: str) -> Report:
         for (_, cause, reference), earned, _ in claims.claims_of(tx, rates, [right], month):
             for start, end, mw, price, basis in earned.runs:
                 if period.start <= start < period.end:
-                    figures = (mw, Span(start, end, mw).mwh, Currency.EUR.exact(price))
+                    figures = (
+                        mw,
+                        Span(start, end, mw).mwh,
+                        right.auction.rulebook.currency.exact(price),
+                    )
                     report.add(cause, reference or None, start, end, *figures, _BASES[basis])
     return report

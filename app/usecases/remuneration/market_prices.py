@@ -11,7 +11,6 @@ from sqlalchemy import func, select
 from app.db.tables.remuneration import DayAheadPrices, RemuneratedMonth
 from app.domain import day_ahead as rules
 from app.domain.access import Permission
-from app.domain.auctions import HOME
 from app.domain.day_ahead import PriceDay, StatedPrice
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
 from app.domain.hours import step_of, steps_of_day
@@ -21,6 +20,7 @@ from app.domain.series import Series
 from app.domain.text import Text
 from app.formats.reports import Report
 from app.usecases.borders.borders import all_borders
+from app.usecases.borders.market import all_zones
 from app.usecases.frame.bulk import in_bulk
 from app.usecases.frame.planning import Prepared, noting_reads, planned
 from app.usecases.frame.service import Tx, command, query
@@ -70,7 +70,7 @@ def series_of(tx: Tx, zone: str, days: Period) -> Series[int | None]:
 
 
 def _zones(tx: Tx) -> list[str]:
-    return [HOME, *(each.country for each in all_borders(tx))]
+    return [each.code for each in all_zones(tx)]
 
 
 def _zone_finder(tx: Tx) -> Callable[[str, int | None], str]:
@@ -83,7 +83,7 @@ def _zone_finder(tx: Tx) -> Callable[[str, int | None], str]:
         if zone := known.get(written.upper()):
             return zone
         message = Text(
-            "{zone} is none of our zones. Use {known}, or an EIC that is entered under Borders.",
+            "{zone} is none of our zones. Use {known}, or an EIC that is entered under The market.",
             zone=quoted(written),
             known=", ".join(codes),
         )
@@ -151,7 +151,9 @@ def _store(tx: Tx, action: str, days: Mapping[_Key, PriceDay]) -> None:
         with in_bulk(tx) as bulk:
             bulk.audit(action, zone, {DayAheadPrices: rows}, first=min(by_day), last=max(by_day))
         in_months = RemuneratedMonth.month.in_(set(map(month_start, by_day)))
-        remunerated.note_new_terms(tx, _zones(tx) if zone == HOME else [zone], in_months)
+        remunerated.note_new_terms(
+            tx, [e.id for e in all_borders(tx) if zone in e.zones], in_months
+        )
 
 
 @command(Permission.RUN_AUCTIONS)

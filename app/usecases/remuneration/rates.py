@@ -1,6 +1,7 @@
 """The price that a MWh earns in each interval of a month, by its cause."""
 
 from datetime import date, datetime
+from fractions import Fraction
 from functools import cache, partial
 
 from app.db.tables.auctions import Auction
@@ -10,11 +11,13 @@ from app.domain.closing import whole_month
 from app.domain.hours import Window
 from app.domain.life_cycle import UNFINISHED
 from app.domain.money import Currency
-from app.domain.periods import Timeframe
+from app.domain.periods import Timeframe, at
 from app.domain.remuneration import Basis, Rate
 from app.domain.series import Series, combined
 from app.usecases.auctions import auctions, results
+from app.usecases.borders import borders
 from app.usecases.frame.service import Tx
+from app.usecases.issuers import rates as exchange
 from app.usecases.remuneration import market_prices, terms
 from app.usecases.remuneration.terms import BorderTerms
 
@@ -26,6 +29,7 @@ class Rates:
         self._tx = tx
         self._history = cache(partial(terms.history, tx))
         self.zone = cache(self._load_zone)
+        self.per_euro_cent = cache(self._load_per_euro_cent)
         self._spread = cache(self._load_spread)
         self._daily = cache(self._load_daily)
         self.original_price = cache(self._load_original_price)
@@ -39,7 +43,20 @@ class Rates:
         return market_prices.series_of(self._tx, zone, whole_month(month))
 
     def _load_spread(self, direction: Direction, month: date) -> Series[Rate]:
-        return rules.spread(self.zone(direction.source, month), self.zone(direction.sink, month))
+        spread = rules.spread(*(self.zone(each, month) for each in direction.ends))
+        if (currency := self.currency(direction.border)) is Currency.EUR:
+            return spread
+        return rules.converted(spread, self.per_euro_cent(currency, month))
+
+    def currency(self, border: str) -> Currency:
+        return borders.existing(self._tx, border).self_billed_in
+
+    def _load_per_euro_cent(self, currency: Currency, month: date) -> Series[Fraction | None]:
+        """In minor units, at each day's rate."""
+        days, scale = whole_month(month), Fraction(10**currency.decimals, 100)
+        known = ((day, exchange.known_per_euro(self._tx, currency, day)) for day in days.days())
+        levels = ((at(day), Fraction(rate) * scale if rate else None) for day, rate in known)
+        return Series.from_levels(levels, days.end)
 
     def _load_original_price(self, auction: Auction, month: date) -> Series[Rate]:
         prices = auction.product.series(results.prices(self._tx, auction))
@@ -63,7 +80,8 @@ class Rates:
         daily = daily.where(Auction.timeframe.in_(Timeframe.DAILY.peers))
         found = self._tx.session.scalars(daily.order_by(Auction.id)).all()
         figures = results.figures_of(self._tx, [each.code for each in found], annulled=True)
-        for auction in (each for each in found if each.rulebook.currency is Currency.EUR):
+        currency = self.currency(direction.border)
+        for auction in (each for each in found if each.rulebook.currency is currency):
             product = auction.product
             if auction.stage in UNFINISHED:
                 stated.append(

@@ -37,7 +37,7 @@ def in_month(history: Sequence[BorderTerms], month: date) -> BorderTerms:
 
 @query(Permission.PUBLIC)
 def list_compensation_terms(tx: Tx, country: str) -> list[BorderTerms]:
-    return history(tx, borders.existing(tx, country).country)
+    return history(tx, borders.existing(tx, country).id)
 
 
 @command(Permission.RUN_AUCTIONS)
@@ -49,7 +49,7 @@ def set_compensation_terms(
     lacks_spread: bool = False,
 ) -> None:
     """From that month of delivery on. What was paid under other terms is corrected."""
-    border = borders.existing(tx, country).country
+    border = borders.existing(tx, country).id
     chosen = BorderTerms(first_month, cap, lacks_spread)._asdict()
     tx.audit("border.terms_set", border, [CompensationTerms(border=border, **chosen)], **chosen)
     # A yearly cap ties the year's earlier months to these.

@@ -87,7 +87,7 @@ class RightsDocument(NamedTuple):
         )
         report = Report(f"rights-document-{self.day}", columns)
         for right, window, mw, nominate_by in self.rights:
-            head = (*right.direction, right.cai, right.auction.timeframe)
+            head = (*right.direction.ends, right.cai, right.auction.timeframe)
             for n, each in enumerate(mw):
                 report.add(
                     *head, n + 1, window.start_of(n), window.start_of(n + 1), each, nominate_by

@@ -26,7 +26,7 @@ def rights_report(tx: Tx, /, **wanted: Any) -> Report:
         right = view.right
         for span in view.spans:
             report.add(
-                right.cai, right.participant.eic, *right.direction, right.auction.code, *span
+                right.cai, right.participant.eic, *right.direction.ends, right.auction.code, *span
             )
     return report
 
@@ -50,7 +50,7 @@ def nominations_report(
 def _hours(use: DayUse) -> Iterator[Sequence[Cell]]:
     """What is held and what counts belong to the right, so only its first partner has them."""
     right, status = use.right, use.status
-    head = (right.cai, right.participant.eic, *right.direction, use.day)
+    head = (right.cai, right.participant.eic, *right.direction.ends, use.day)
     of_right: list[tuple[int | None, int | None]] = list(
         zip(use.held_mw, use.counted_mw, strict=True)
     )

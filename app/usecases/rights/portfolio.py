@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
+from itertools import starmap
 from operator import add
 
 from sqlalchemy import ColumnElement, select
@@ -16,7 +17,7 @@ from app.domain.periods import Period
 from app.domain.rights import EntryKind, Lot
 from app.domain.series import Series, combined, paired
 from app.formats.reports import Cell, Report
-from app.usecases.borders.borders import border_of
+from app.usecases.borders.borders import in_use
 from app.usecases.frame.service import Tx, query
 from app.usecases.rights import rights, usage
 from app.usecases.rights.deadlines import RightDeadlines
@@ -46,15 +47,16 @@ def get_portfolio(
     columns = ("start", *(["end"] if joined else []), *_COLUMNS)
     owned = rights.owned_by(tx, participant)
     if direction:
-        border_of(tx, direction)
-        return Report("portfolio", columns, _rows(tx, direction, period, owned, joined=joined))
-    ends = select(Right.source, Right.sink).where(*owned, *rights.during(Window.of(period)))
+        way = in_use(tx, direction)
+        return Report("portfolio", columns, _rows(tx, way, period, owned, joined=joined))
+    held = (*owned, *rights.during(Window.of(period)))
+    ends = select(Right.source, Right.sink, Right.border).where(*held)
     rows: list[Sequence[Cell]] = [
-        (*way, *row)
-        for way in sorted(map(Direction._make, tx.session.execute(ends.distinct())))
+        (*way.ends, way.border, *row)
+        for way in sorted(starmap(Direction, tx.session.execute(ends.distinct())))
         for row in _rows(tx, way, period, owned, joined=joined)
     ]
-    return Report("portfolio", ("from", "to", *columns), rows)
+    return Report("portfolio", ("from", "to", "border", *columns), rows)
 
 
 def _rows(

@@ -80,15 +80,14 @@ def new_right(auction: Auction, serial: int, participant_id: int, window: Window
         cai=f"{auction.code}-{serial:03}",
         auction_id=auction.id,
         participant_id=participant_id,
-        **auction.direction._asdict(),
+        **auction.direction.columns,
         start=window.start,
         end=window.end,
     )
 
 
 def within(direction: Direction, window: Window) -> list[ColumnElement[bool]]:
-    ends = [Right.source == direction.source, Right.sink == direction.sink]
-    return [*ends, *during(window)]
+    return [Right.towards(direction), *during(window)]
 
 
 def during(window: Window) -> list[ColumnElement[bool]]:

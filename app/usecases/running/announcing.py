@@ -1,6 +1,7 @@
 """Announcing an auction, and running a cancelled one again."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, datetime
 from hashlib import sha256
 
@@ -70,10 +71,11 @@ def create(tx: Tx, announcement: Announcement, rulebook_text: str, dates: Dates)
         remedy = Text("To replace it, cancel it first.") if rival.stage is Stage.PENDING else None
         raise Conflict("already_announced", Text.joined([detail, remedy]))
     rulebook, border = loader.parse(rulebook_text), borders.existing(tx, direction.border)
+    borders.require_active(border)
     kind = borders.kind_on(tx, direction, rulebook, announcement.minutes)
     auction = Auction(
         code=next_code(direction, timeframe, period, earlier),
-        **direction._asdict(),
+        **direction.columns,
         timeframe=timeframe,
         first_day=period.first_day,
         last_day=period.last_day,
@@ -129,7 +131,8 @@ def derivable_at(
 
 
 def _announce(tx: Tx, announcement: Announcement) -> Auction:
-    direction = announcement.direction
+    direction = borders.in_use(tx, announcement.direction)
+    announcement = replace(announcement, direction=direction)
     text = borders.rulebook_text_for(tx, direction, announcement.timeframe, announcement.rulebook)
     rulebook = loader.parse(text)
     rules.check_reductions(announcement.reductions, rulebook, announcement.period)

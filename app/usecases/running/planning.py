@@ -8,7 +8,7 @@ from app.db.tables.auctions import Auction
 from app.db.tables.borders import Border
 from app.domain import auctions as rules
 from app.domain.access import Permission
-from app.domain.auctions import HOME, Announcement, Dates, Direction, LongTermDays
+from app.domain.auctions import Announcement, Dates, Direction, LongTermDays
 from app.domain.capacity import Split
 from app.domain.errors import Fault, Invalid
 from app.domain.periods import LONG_TERM, Period, Timeframe, period_name
@@ -74,7 +74,7 @@ def usual_year(tx: Tx, year: int, timeframes: Sequence[Timeframe] = ()) -> list[
     Those whose gates have passed are left out. By default, it has the year and its months.
     """
     wanted = timeframes or (Timeframe.YEARLY, Timeframe.MONTHLY)
-    calendar, whole = calendar_of(tx, HOME), Period.of(Timeframe.YEARLY, date(year, 1, 1))
+    calendar, whole = calendar_of(tx), Period.of(Timeframe.YEARLY, date(year, 1, 1))
     usual = (
         rules.usual_days(timeframe, period, calendar)
         for timeframe in LONG_TERM
@@ -140,7 +140,7 @@ def _draft(
 
 
 def _splits(tx: Tx, shares: Shares) -> dict[str, Split]:
-    splits = {border.country: border.split for border in all_borders(tx)}
+    splits = {border.id: border.split for border in all_borders(tx)}
     for country, percent in shares.items():
         border = border_named(tx, country, "reserved_percent")
         try:
@@ -162,12 +162,12 @@ def _add_row(tx: Tx, draft: _Draft, border: Border, stated: LongTermDays) -> Tex
         return None
     text = rulebook_text_for(tx, missing[0], timeframe)
     rulebook = loader.parse(text)
-    days = rules.on_border(stated, calendar_of(tx), calendar_of(tx, border.country))
+    days = rules.on_border(stated, calendar_of(tx), calendar_of(tx, border.id))
     if _problem(tx, rulebook, days):
         days = stated
     if problem := _problem(tx, rulebook, days):
         return problem
-    draft.date_warnings.extend(_about_dates(tx, border.country, stated, days))
+    draft.date_warnings.extend(_about_dates(tx, border.id, stated, days))
     dates, product = rules.long_term_dates(rulebook, days), rulebook.kind.over(timeframe, period)
     for way in missing:
         code = announcing.next_code(way, timeframe, period, found[way])

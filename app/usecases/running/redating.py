@@ -9,7 +9,7 @@ from sqlalchemy import delete, select
 from app.db.tables.auctions import Auction
 from app.db.tables.borders import DayOff
 from app.domain.access import Permission
-from app.domain.auctions import HOME, usual_dates
+from app.domain.auctions import usual_dates
 from app.domain.errors import Invalid, NotFound, quoted
 from app.domain.life_cycle import Stage
 from app.domain.periods import DAY, Timeframe, at
@@ -23,9 +23,9 @@ from app.usecases.running import announcing, changes
 @command(Permission.RUN_AUCTIONS)
 def set_day_off(tx: Tx, country: str, day: date, name: str) -> list[Text]:
     """Returns a warning if gates remain on that day."""
-    if country != HOME and not borders.border_named(tx, country, "country").shares_days_off:
+    if country not in days_off.countries_that_count(tx):
         message = Text(
-            "Days off in {country} don't count. First set that border to share them.",
+            "Days off in {country} don't count. First tick that country on a border.",
             country=country,
         )
         raise Invalid.at("country", "days_off_not_shared", message)
@@ -42,7 +42,7 @@ def _about_gates_left_on(tx: Tx, country: str, day: date) -> list[Text]:
         Auction.timeframe != Timeframe.SHADOW,
         Auction.closes_at > max(at(day), tx.now),
         Auction.closes_at < at(day + DAY),
-        Auction.on_border(country),
+        Auction.border.in_([e.id for e in borders.all_borders(tx) if country in e.days_off]),
     )
     found = tx.session.scalars(left.order_by(Auction.code))
     if not (codes := [a.code for a in found if a.rulebook.schedule.held_on != "day_before"]):

@@ -24,7 +24,6 @@ from app.usecases.auctions import auctions
 from app.usecases.borders import borders
 from app.usecases.borders.borders import require_held
 from app.usecases.borders.days_off import calendar_of
-from app.usecases.borders.rulebooks import suitable_rulebook_text
 from app.usecases.frame.service import Tx, command
 from app.usecases.running import announcing, changes, redating
 
@@ -50,17 +49,17 @@ def _scheduled_on(border: Border) -> Select[Auction]:
     return select(Auction).where(
         Auction.scheduled,
         Auction.stage == Stage.PENDING,
-        Auction.on_border(border.country),
+        Auction.on_border(border.id),
     )
 
 
 def _usual_text(tx: Tx, border: Border, timeframe: Timeframe) -> str:
-    return suitable_rulebook_text(tx, borders.rulebooks_of(border)[timeframe], timeframe)
+    return borders.text_on(tx, border, timeframe)
 
 
 def _usual_dates(tx: Tx, border: Border, timeframe: Timeframe, period: Period) -> rules.Dates:
     text = _usual_text(tx, border, timeframe)
-    return rules.usual_dates(loader.parse(text), timeframe, period, calendar_of(tx, border.country))
+    return rules.usual_dates(loader.parse(text), timeframe, period, calendar_of(tx, border.id))
 
 
 def _unused(border: Border) -> Select[Auction]:
@@ -121,7 +120,7 @@ def _retire_sessions(tx: Tx, border: Border, kept: Collection[tuple[int, int]]) 
 def _too_early(tx: Tx, border: Border, rulebook: Rulebook) -> Iterator[Text]:
     """Times that were swapped, or meant for the day of delivery, are read as such a session."""
     day, daily = tx.today + DAY, loader.parse(_usual_text(tx, border, Timeframe.DAILY))
-    due = deadlines(daily.rights, calendar_of(tx, border.country), day, holds_daily=True)
+    due = deadlines(daily.rights, calendar_of(tx, border.id), day, holds_daily=True)
     for plan in border.sessions:
         if (dates := plan.dates(rulebook, day)).opens_at < due.nominate_by:
             yield Text(
@@ -220,10 +219,10 @@ def _create(
 def _change_settings(tx: Tx, border: Border, settings: borders.BorderSettings) -> None:
     with redating.changing_calendar(tx):
         borders.configure(tx, border, settings)
-    tx.audit("border.changed", border.country, **settings)
+    tx.audit("border.changed", border.id, **settings)
     # An auction that has opened keeps the terms under which its bids came.
     waiting = select(Auction).where(
-        Auction.stage == Stage.PENDING, Auction.opens_at > tx.now, Auction.on_border(border.country)
+        Auction.stage == Stage.PENDING, Auction.opens_at > tx.now, Auction.on_border(border.id)
     )
     for auction in tx.session.scalars(waiting).all() if "checks_credit" in settings else ():
         auction.checks_credit = borders.checks_credit(border, auction.rulebook, auction.timeframe)

@@ -30,7 +30,7 @@ def _job(country: str) -> Job:
 
 
 def _due(tx: Tx) -> list[Job]:
-    return [_job(border.country) for border in all_borders(tx) if _schedule_is_behind(tx, border)]
+    return [_job(border.id) for border in all_borders(tx) if _schedule_is_behind(tx, border)]
 
 
 def _next_moment(tx: Tx) -> datetime | None:

@@ -14,8 +14,8 @@ from app.db.tables.tax import NavContent, NavReport
 from app.domain import nav
 from app.domain.errors import Conflict
 from app.domain.invoices import Document, Kind, Party
+from app.domain.money import Currency
 from app.domain.nav import Modification, Operation
-from app.domain.rates import Series
 from app.domain.text import Text
 from app.domain.vat import HUNGARY
 from app.formats.nav.data import exchange_rate_in, has_tax_number, render_nav
@@ -98,7 +98,7 @@ def exchange_rate_of(tx: Tx, invoice: Invoice) -> Decimal:
             return kept
         if stored := _first_stored(tx, each):
             return exchange_rate_in(stored)
-    return rates.rate_on(tx, Series.EUR_HUF, chain[0].issued_on)
+    return rates.per_euro(tx, Currency.HUF, chain[0].issued_on)
 
 
 def outline(
@@ -109,7 +109,7 @@ def outline(
     rate = document.tax.huf_per_eur or Decimal(1)
     if document.lacks_exchange_rate:
         # There was none when it was composed, and this names the days that lack one.
-        rate = rates.rate_on(tx, Series.EUR_HUF, (chain[0] if chain else document).issued_on)
+        rate = rates.per_euro(tx, Currency.HUF, (chain[0] if chain else document).issued_on)
     return Outline(
         nav.operation(document, chain, is_final=is_final),
         _with_tax_numbers(tx, document, company),

@@ -12,6 +12,7 @@ from app.domain.series import Series
 from app.domain.text import Text
 from app.domain.transfers import TransferStatus
 from app.formats.pdf.transfer import Confirmation, Side, render_confirmation
+from app.usecases.borders import offices
 from app.usecases.capacity import ledger
 from app.usecases.capacity.ledger import Movement
 from app.usecases.frame.service import Tx
@@ -39,7 +40,8 @@ def approve(tx: Tx, transfer: Transfer, origin: Text | None = None) -> None:
             confirmed_at=tx.stamp,
             on_paper=bool(transfer.on_paper),
             specimen=tx.installation.sandbox,
-        )
+        ),
+        offices.wording_of(tx, right.auction.rulebook),
     )
     new_cai = Text("The buyer's CAI is {cai}.", cai=bought.cai)
     letters.tell_both(tx, transfer, Text("confirmed"), origin, new_cai)

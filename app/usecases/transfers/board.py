@@ -19,7 +19,7 @@ from app.domain.participants import Horizon
 from app.domain.periods import LONG_TERM, day_of
 from app.domain.text import Text
 from app.domain.transfers import BoardSide
-from app.usecases.borders.borders import border_of
+from app.usecases.borders.borders import in_use
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.messages import messages
@@ -118,7 +118,7 @@ def post_offer(
     price: int | None = None,
     note: str | None = None,
 ) -> int:
-    border_of(tx, direction)
+    direction = in_use(tx, direction)
     company = _admitted_company(tx, direction)
     if window.start <= tx.now:
         raise Invalid.at("start", "bad_period", Text("Give hours that have not begun."))
@@ -131,7 +131,7 @@ def post_offer(
     offer = BoardOffer(
         participant_id=company.id,
         side=side,
-        **direction._asdict(),
+        **direction.columns,
         start=window.start,
         end=window.end,
         mw=mw,

@@ -18,9 +18,9 @@ function runClock() {
   if (!clock) return;
   const offset = Date.parse(clock.dateTime) - Date.now();
   const format = new Intl.DateTimeFormat(document.documentElement.lang === "hu" ? "hu" : "sv", {
-    dateStyle: "short", timeStyle: "medium", timeZone: "Europe/Budapest",
+    dateStyle: "short", timeStyle: "medium", timeZone: clock.dataset.zone,
   });
-  const zone = new Intl.DateTimeFormat("en-GB", { timeZone: "Europe/Budapest", timeZoneName: "short" });
+  const zone = new Intl.DateTimeFormat("en-GB", { timeZone: clock.dataset.zone, timeZoneName: "short" });
   const two = (number) => String(Math.floor(number)).padStart(2, "0");
   const tick = () => {
     const now = Date.now() + offset;

@@ -16,17 +16,8 @@ class Browser:
         self._world, self._logins = world, {}
         self._remember("public", world.client())
         for user in USERS:
-            client, email = world.client(), f"{user}@test.example"
-            form = {"csrf_token": _csrf_token(client), "email": email, "password": PASSWORD}
-            client.post(f"/password/{self._link(email)}", data=form)
-            form["csrf_token"] = _csrf_token(client)
-            assert client.post("/login", data=form).status_code == 303
-            self._remember(user, client)
-        self.unused_link = self._link("e@test.example")
-
-    def _link(self, email):
-        link = self._world.admin.post(f"/users/{email}/password-link")["password_link"]
-        return link.rpartition("/")[2]
+            self._remember(user, logged_in(world, user))
+        self.unused_link = _link(world, "e@test.example")
 
     def _remember(self, user, client):
         self._logins[user] = _csrf_token(client), client.get_cookie("tieline").value
@@ -38,6 +29,19 @@ class Browser:
         if example.body is None:
             return client.get(example.url(page), query_string=example.query)
         return client.post(example.url(page), data={"csrf_token": token} | example.body)
+
+
+def logged_in(world, user):
+    client, email = world.client(), f"{user}@test.example"
+    form = {"csrf_token": _csrf_token(client), "email": email, "password": PASSWORD}
+    client.post(f"/password/{_link(world, email)}", data=form)
+    form["csrf_token"] = _csrf_token(client)
+    assert client.post("/login", data=form).status_code == 303
+    return client
+
+
+def _link(world, email):
+    return world.admin.post(f"/users/{email}/password-link")["password_link"].rpartition("/")[2]
 
 
 def _csrf_token(client):

@@ -377,6 +377,8 @@ def _setup():
     rulebooks = {"yearly": "mavir-long-term", "monthly": "mavir-long-term"}
     rulebooks |= {"daily": "apg-daily", "shadow": "seps-shadow"}
     border = {"name": "Slovenia", "imports": True, "exports": True, "rulebooks": rulebooks}
+    operator = {"name": "An office", "eic": EIC["a"], "time_zone": "Europe/Budapest"}
+    operator |= {"days_off": ["HU"], "languages": ["hu"]}
     ntc = {"from": "HU", "to": "RS", "ttc_mw": 120, "trm_mw": 30}
     hours = {"start": iso("2027-03-10 08:00"), "end": iso("2027-03-10 10:00")}
     by_period = {"from": "AT", "to": "HU", "period": "2027-04", "ntc_mw": 90}
@@ -390,6 +392,13 @@ def _setup():
             country="RS",
         ),
         "PUT /borders/{country}/schedule": _by("office", {"timeframe": "daily"}, country="UA"),
+        "PATCH /operator": _by("office", operator),
+        "POST /zones": _by("office", {"code": "DK1", "country": "DK", "eic": "10YDK-1--------W"}),
+        "PUT /zones/{zone}": _by("office", {"country": "RS", "eic": "10YDK-1--------W"}),
+        "POST /offices": _by(
+            "finance", {"id": "EMS", "country": "RS", "currency": "RSD", "languages": ["en"]}
+        ),
+        "PUT /offices/{issuer}": _by("finance", {"country": "HU", "languages": ["en"]}),
         "POST /days-off": _by("office", {"day": "2027-03-10", "name": "Rest", "country": "HU"}),
         "DELETE /days-off/{country}/{day}": _by("office"),
         "POST /capacities": _by("office", {"capacities": [ntc | hours, by_period]} | REASON),

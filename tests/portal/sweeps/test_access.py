@@ -27,7 +27,8 @@ RULES = {
         get_results get_receipt_key list_curtailments get_curtailment apply_to_take_part
         list_borders list_rulebooks get_auction_rulebook list_days_off get_forecast get_template
         get_result_table get_bid_curve get_calendar get_publication_document price_history
-        get_prices get_price_averages list_compensation_terms""",
+        get_prices get_price_averages list_compensation_terms get_operator list_zones
+        list_offices""",
     EVERY_USER: """
         account change_password new_token revoke_token enable_totp participant get_participant
         get_readiness get_deposit get_own_user set_own_language list_tokens create_token
@@ -54,11 +55,12 @@ RULES = {
         reserve_shares explain_fall paper_transfer enter_paper_transfer preview_paper_transfer
         resend_mail dismiss_mail resend_refused_mail dismiss_refused_mail forget_lost_servers
         set_sessions choose_sessions annul_auction preview_annulment enter_market_prices
-        delete_market_prices upload_market_prices set_compensation_terms""",
+        delete_market_prices upload_market_prices set_compensation_terms change_operator add_zone
+        change_zone""",
     "office, auditor": """
-        border_list capacity_list what_if clear_otherwise review_result get_usual_dates list_tasks
-        list_paper_entries get_outbox list_capacities propose_atc propose_auction_atc
-        refused_mail list_refused_addresses""",
+        border_list capacity_list what_if clear_otherwise review_result get_usual_dates
+        list_tasks list_paper_entries get_outbox list_capacities propose_atc propose_auction_atc
+        refused_mail list_refused_addresses market""",
     "office, finance": """
         book_deposit undo_deposit_entry lodge_collateral release_guarantee""",
     "office, finance, auditor": """
@@ -83,7 +85,7 @@ RULES = {
         send_reminder draw_deposit assign_refund send_nav_report send_nav_reports
         retry_nav_outbox set_issuer_account remove_issuer_account delete_rate mail_invoice_again
         remind_debtors close_month set_chart set_debtor_numbers set_debtor_number set_share
-        restore_payment call_guarantee record_statement_payment""",
+        restore_payment call_guarantee record_statement_payment add_office change_office""",
     "finance, auditor": """
         billing_preview preview_billing invoice_nav get_nav_xml get_nav_archive issuer_list
         list_issuers rate_list list_rates payment payment_list list_payments get_payment
