@@ -20,12 +20,14 @@ GENESIS = "0" * 64
 _HASHED_COLUMNS = ("position", "at", "actor", "action", "subject", "details", "seal")
 
 
-def _plain(value: object) -> str:
+def _plain(value: object) -> object:
+    if isinstance(value, Direction):
+        return [*value.ends, value.border]
     if isinstance(value, bytes):
         return sha256(value).hexdigest()
     if isinstance(value, datetime):
         return value.astimezone(UTC).isoformat(timespec="microseconds")
-    if isinstance(value, date | Decimal | Text | Direction):
+    if isinstance(value, date | Decimal | Text):
         return str(value)
     raise TypeError(f"{type(value)} has no canonical form")
 

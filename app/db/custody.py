@@ -3,21 +3,25 @@
 So a change made outside the service shows, even if the service has changed the row again since.
 A table's `watched_columns` are part of the stored format, as its sealed ones are. A later
 column goes into `watched_if_set`.
+
+A small table whose rows come and go has one digest for all of them.
 """
 
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from sqlalchemy import event, inspect, select
 from sqlalchemy.orm import Session
 
-from app.db.chain import digest, with_later_columns
+from app.db.chain import canonical, digest, with_later_columns
 from app.db.tables.base import Base
 from app.db.tables.frame import AuditEntry
 
 ACTION = "rows.changed"
+_WHOLE = "*"
 
 
 class Change(NamedTuple):
@@ -78,6 +82,19 @@ def addition(table: type[Base], row: Mapping[str, object]) -> Change:
     return Change(table.__tablename__, row["id"], None, _digest(table, watched))
 
 
+def _digest_of_whole(session: Session, table: type[Base]) -> str:
+    rows = session.execute(select(*table.__table__.columns))
+    return digest(sorted(canonical(list(row)) for row in rows))[:32]
+
+
+@contextmanager
+def changing_whole(session: Session, table: type[Base]) -> Iterator[None]:
+    """Around any write to such a table."""
+    before = _digest_of_whole(session, table)
+    yield
+    note(session, Change(table.__tablename__, _WHOLE, before, _digest_of_whole(session, table)))
+
+
 def take_changes(session: Session) -> list[list[Any]]:
     """Table, key and both digests of each row that this transaction has added or changed."""
     session.flush()
@@ -95,10 +112,13 @@ def differences(session: Session) -> Iterator[str]:
             if before is None and isinstance(key, int):
                 first_added.setdefault(name, key)
             if last[name].get(key, before) != before:
-                yield f"Row {key} of {name} was changed from outside before entry {position}."
+                row = "A row" if key == _WHOLE else f"Row {key}"
+                yield f"{row} of {name} was changed from outside before entry {position}."
             last[name][key] = after
     for mapper in Base.registry.mappers:
         table, name = mapper.class_, mapper.class_.__tablename__
+        if (whole := last[name].pop(_WHOLE, None)) and whole != _digest_of_whole(session, table):
+            yield f"A row of {name} was added, changed or removed outside the service."
         columns = [getattr(table, each) for each in _watched(table)]
         rows = select(*mapper.primary_key, *columns).execution_options(yield_per=1000)
         for key, *values in session.execute(rows) if last[name] else ():

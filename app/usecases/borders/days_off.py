@@ -7,6 +7,7 @@ import holidays
 from sqlalchemy import bindparam, exists, insert, select
 from sqlalchemy.orm import Session
 
+from app.db.custody import changing_whole
 from app.db.tables.borders import Border, DayOff, Operator
 from app.domain.access import Permission
 from app.domain.calendar import Calendar
@@ -68,7 +69,8 @@ def seed_days_off(tx: Tx, country: str) -> None:
     if country in holidays.list_supported_countries() and not is_seeded:
         days = holidays.country_holidays(country, years=YEARS, language="en_US")
         rows = [{"country": country, "day": day, "name": name} for day, name in days.items()]
-        tx.session.execute(insert(DayOff), rows)
+        with changing_whole(tx.session, DayOff):
+            tx.session.execute(insert(DayOff), rows)
 
 
 def countries_that_count(tx: Tx) -> list[str]:

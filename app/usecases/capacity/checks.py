@@ -1,14 +1,21 @@
 """What `verify` checks about capacity."""
 
+import json
 from collections.abc import Iterator
+from itertools import zip_longest
+from typing import Any
 
 from sqlalchemy import func, select
 
+from app.db.chain import canonical
+from app.db.tables.capacity import CapacityEntry
+from app.db.tables.frame import AuditEntry
 from app.db.tables.rights import LedgerEntry, Right
 from app.domain.auctions import Direction
 from app.domain.hours import Span, Window
 from app.domain.periods import Period, Timeframe, day_of, local_text
 from app.domain.rights import EntryKind
+from app.domain.text import Text
 from app.usecases.borders.borders import all_borders
 from app.usecases.capacity import positions
 from app.usecases.frame.service import Tx
@@ -58,3 +65,25 @@ def _writes_to_blame(tx: Tx, direction: Direction, excess: list[Span]) -> Iterat
                 f"Audit entry {first} gave rights to {span.mw} MW more than {way} carried "
                 f"at {local_text(span.start)}."
             )
+
+
+def capacities_that_differ(tx: Tx) -> Iterator[Text]:
+    """The audit chain has every capacity as it was entered. Their order decides which counts."""
+    entries = select(AuditEntry.details).where(AuditEntry.action == "capacity.entered")
+    entered = (
+        row
+        for details in tx.session.scalars(entries.order_by(AuditEntry.position))
+        for row in json.loads(details)["capacities"]
+    )
+    stored = select(CapacityEntry).order_by(CapacityEntry.id).execution_options(yield_per=1000)
+    for stated, row in zip_longest(entered, tx.session.scalars(stored)):
+        if not (stated and row and _is_as_stated(row, stated)):
+            yield Text("A capacity was added, changed or removed outside the service.")
+            return
+
+
+def _is_as_stated(row: CapacityEntry, stated: list[Any]) -> bool:
+    """The first entries name no border."""
+    way = [row.source, row.sink, row.border][: len(stated[0])]
+    figures = (row.start, row.end, row.ntc_mw, row.ttc_mw, row.trm_mw)
+    return canonical([way, *figures]) == canonical(stated)

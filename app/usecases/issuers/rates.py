@@ -8,6 +8,7 @@ from decimal import Decimal
 from sqlalchemy import delete, select, true
 
 from app.db.bulk import in_batches
+from app.db.custody import changing_whole
 from app.db.tables.borders import Border
 from app.db.tables.issuers import Rate
 from app.domain.access import Permission
@@ -101,7 +102,7 @@ def enter_rates(tx: Tx, rates: Sequence[DatedRate]) -> int:
             series=", ".join(known),
         )
         raise Invalid.at("series", "bad_value", message)
-    with in_bulk(tx) as bulk:
+    with changing_whole(tx.session, Rate), in_bulk(tx) as bulk:
         for series, values in by_series.items():
             for days in in_batches(values):
                 tx.session.execute(delete(Rate).where(Rate.series == series, Rate.day.in_(days)))
@@ -118,7 +119,8 @@ def delete_rate(tx: Tx, series: Series, day: date) -> str:
     rate = tx.session.get(Rate, (series, day))
     if rate is None:
         raise NotFound(Text("There is no {rate} dated {day}.", rate=series.label, day=day))
-    tx.session.delete(rate)
+    with changing_whole(tx.session, Rate):
+        tx.session.delete(rate)
     tx.audit("rate.deleted", "rates", series=series, day=day, value=rate.value)
     _note_new_spreads(tx, [series])
     return f"{rate.value:f}"

@@ -16,7 +16,7 @@ from app.usecases.billing.checks import wrong_open_amounts
 from app.usecases.books.checks import balances_that_disagree, closed_months_that_differ
 from app.usecases.borders.checks import rows_on_wrong_borders
 from app.usecases.capacity import findings
-from app.usecases.capacity.checks import oversold_by_a_write
+from app.usecases.capacity.checks import capacities_that_differ, oversold_by_a_write
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, query
 from app.usecases.frame.steps import Check
@@ -64,6 +64,7 @@ CHECKS: tuple[Check, ...] = (
     wrong_open_amounts,
     wrong_remainders,
     wrongly_struck,
+    capacities_that_differ,
     oversold_by_a_write,
     unaudited_publications,
     results_that_differ,

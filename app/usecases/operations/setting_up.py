@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from app.db.custody import changing_whole
 from app.db.tables.borders import Operator
 from app.db.tables.issuers import Rate
 from app.domain.errors import Conflict, Invalid
@@ -44,6 +45,7 @@ def set_up(tx: Tx, stated: Market) -> None:
 
 def _add_issuer(tx: Tx, issuer: StatedIssuer) -> None:
     offices.create(tx, issuer.id, issuer.terms)
-    tx.session.add_all(Rate(**each._asdict()) for each in issuer.vat_rates)
+    with changing_whole(tx.session, Rate):
+        tx.session.add_all(Rate(**each._asdict()) for each in issuer.vat_rates)
     if details := issuer.details or (tx.installation.sandbox and issuer.specimen):
         issuers.fill_in(tx, issuer.id, details)

@@ -6,6 +6,7 @@ from datetime import date
 
 from sqlalchemy import delete, select
 
+from app.db.custody import changing_whole
 from app.db.tables.auctions import Auction
 from app.db.tables.borders import DayOff
 from app.domain.access import Permission
@@ -29,7 +30,7 @@ def set_day_off(tx: Tx, country: str, day: date, name: str) -> list[Text]:
             country=country,
         )
         raise Invalid.at("country", "days_off_not_shared", message)
-    with changing_calendar(tx):
+    with changing_calendar(tx), changing_whole(tx.session, DayOff):
         tx.session.merge(DayOff(country=country, day=day, name=name))
     tx.audit("day_off.set", f"{country} {day}", name=name)
     return _about_gates_left_on(tx, country, day)
@@ -61,7 +62,7 @@ def remove_day_off(tx: Tx, country: str, day: date) -> None:
         raise NotFound(
             Text("There is no day off on {day} in {country}.", day=day, country=quoted(country))
         )
-    with changing_calendar(tx):
+    with changing_calendar(tx), changing_whole(tx.session, DayOff):
         tx.session.execute(delete(DayOff).where(DayOff.country == country, DayOff.day == day))
     tx.audit("day_off.removed", f"{country} {day}")
 
