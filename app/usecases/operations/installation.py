@@ -30,7 +30,6 @@ class About:
     now: datetime
     secret: str
     requires_totp: bool
-    operator: str
     eic: str
     languages: Sequence[str]
     reports_to_nav: bool
@@ -39,9 +38,8 @@ class About:
 @query(Permission.PUBLIC)
 def about(tx: Tx) -> About:
     own = tx.installation
-    stated = operator(tx)
-    face = (stated.name, own_eic(tx), stated.languages, HUNGARY in offices.ids(tx))
-    return About(own.sandbox, tx.now, own.secret, own.requires_totp, *face)
+    market = (own_eic(tx), operator(tx).languages, HUNGARY in offices.ids(tx))
+    return About(own.sandbox, tx.now, own.secret, own.requires_totp, *market)
 
 
 def require_ready(service: Service) -> None:
