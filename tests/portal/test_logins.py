@@ -91,3 +91,8 @@ def test_behind_a_proxy_cookies_are_secure_and_links_are_https(demo):
     assert (
         client.get("/api/v1/auctions?limit=1", headers=forwarded).json["next"].startswith("https:")
     )
+
+
+def test_the_audit_trail_names_who_logged_in(demo):
+    entries = demo.client("auditor").get("/api/v1/audit?search=user.logged_in").json["items"]
+    assert (entries[0]["action"], entries[0]["actor"]) == ("user.logged_in", USERS["auditor"])
