@@ -177,7 +177,7 @@ def add_day_off(call: Call) -> ResponseReturnValue:
         asks.NewDayOff(),
         Text("Add a day off"),
         back=url_for("days_off"),
-        values={"country": borders.get_operator(call).days_off[0]},
+        values={"country": next(iter(borders.get_operator(call).days_off), None)},
     )
     if accepted := form.run(running.set_day_off, call):
         warn(accepted.answer)

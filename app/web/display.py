@@ -95,13 +95,13 @@ def per_mwh(price: int, product: Product) -> str:
     return f"{cell(prices.per_mwh(product, price))}{_SPACE}{product.currency}/MWh"
 
 
-def in_path(direction: Direction) -> dict[str, str | None]:
+def in_path(direction: Direction) -> dict[str, str]:
     """For a link to a page that is about one direction."""
-    return {"source": direction.source, "sink": direction.sink, "border": direction.cable}
+    return {"source": direction.source, "sink": direction.sink, "border": direction.border}
 
 
-def in_query(direction: Direction) -> dict[str, str | None]:
-    return {"from": direction.source, "to": direction.sink, "border": direction.cable}
+def in_query(direction: Direction) -> dict[str, str]:
+    return {"from": direction.source, "to": direction.sink, "border": direction.border}
 
 
 def way(direction: Direction) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import datetime
 from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple, cast
 
 from app.domain.auctions import Direction
@@ -38,8 +39,10 @@ class Holdings(NamedTuple):
 def by_direction(report: Report) -> dict[Direction, Report]:
     """The parts of a portfolio of all directions, each as it would be alone."""
     return {
-        Direction(*map(str, ends)): Report(report.name, report.columns[3:], [r[3:] for r in rows])
-        for ends, rows in groupby(report.rows, key=lambda row: row[:3])
+        Direction(*map(str, way)): Report(
+            report.name, report.columns[2:-1], [r[2:-1] for r in rows]
+        )
+        for way, rows in groupby(report.rows, key=itemgetter(0, 1, -1))
     }
 
 

@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.world import iso
+from tests.portal.sweeps.browser import logged_in, select
+from tests.world import EIC, iso
 
 REASON = {"reason": "A test."}
 DANISH = {"from": "DK1", "to": "DE-LU"}
@@ -85,9 +86,16 @@ def test_a_retired_border_takes_no_auction_and_keeps_its_rights(abroad):
     abroad.office.put("/borders/CABLE2/schedule", {"timeframe": "shadow"})
     abroad.office.patch("/borders/CABLE2", {"retired": True}, expect={"still_scheduled"})
     abroad.office.put("/borders/CABLE2/schedule", {"timeframe": None})
+    pending = abroad.announce("GB-FR", "monthly", "2027-05", 1, border="CABLE2", **REASON)
+    abroad.a.put("/default-nominations/GB/FR?border=CABLE2", {"partner": EIC["a"]})
     abroad.office.patch("/borders/CABLE2", {"retired": True})
+    abroad.office.put("/borders/CABLE2/schedule", {"timeframe": "shadow"}, expect="border_retired")
+    assert (abroad.status(pending), len(abroad.a.get("/default-nominations")["items"])) == (
+        "open",
+        1,
+    )
     abroad.announce("GB-FR", "monthly", "2027-04", 1, border="CABLE2", expect="border_retired")
-    assert abroad.announce("GB-FR", "monthly", "2027-04", 1, **REASON).startswith("CABLE1-")
+    abroad.curtail("GB-FR", "2027-03-10 00:00", "2027-03-10 01:00", 5, expect={"border_needed"})
     abroad.curtail("GB-FR", "2027-03-10 00:00", "2027-03-10 01:00", 5, border="CABLE2")
     assert (abroad.held(cai, "2027-03-10")[0], abroad.differences()) == (5, [])
 
@@ -98,7 +106,13 @@ def test_hungary_adds_a_border_between_two_neighbours_and_a_second_cable(world):
     world.office.post("/borders", {"id": "RS-BA", "zones": ["RS", "BA"], "name": "Drina"})
     second = {"zones": ["HU", "RS"], "name": "A second line"}
     world.office.post("/borders", second | {"id": "HU-RS"}, expect={"ambiguous_border"})
+    world.office.post(
+        "/borders", second | {"id": "RS2", "zones": ["RS", "HU"]}, expect={"bad_zones"}
+    )
     world.office.post("/borders", second | {"id": "RS2"})
+    trader = logged_in(world, "a")
+    links = select(trader.get("/standing-bids"), "//a[contains(@href, '/HU/RS')]/@href")
+    assert {trader.get(link).status_code for link in links} == {200}
     world.at("2027-02-15 09:00")
     assert world.announce("BA-RS", "monthly", "2027-03", 5) == "BA-RS-M-2027-03"
     codes = [

@@ -67,7 +67,9 @@ class ZoneCode(_Code):
 class BorderId(_Code):
     documented = {"type": "string", "examples": ["RS", "CABLE1"]}
     pattern = "(?=.{2,12}$)[A-Z][A-Z0-9]+(-[A-Z][A-Z0-9]+)*"
-    remedy = Text("Give a border's id of 2 to 12 letters, digits and hyphens, like RS or CABLE1.")
+    remedy = Text(
+        "Give an id like RS, DK1-DE or CABLE1: up to 12 characters, in parts of two or more."
+    )
 
 
 class IssuerId(_Code):

@@ -161,7 +161,7 @@ def list_standing(tx: Tx, timeframe: Timeframe) -> list[StandingBidsView]:
     listed = (
         Recurring(way, timeframe)
         for border in all_borders(tx)
-        for way in border.directions
+        for way in border.ways_in_use
         if border.holds_daily or timeframe is not Timeframe.DAILY or (way, timeframe) in had
     )
     return [_standing(tx, each, outlooks) for each in listed]

@@ -84,17 +84,16 @@ def located(tx: Tx, asked: Direction) -> Direction:
     found = [
         e for e in tx.session.scalars(joining.order_by(Border.id)) if asked.border in ("", e.id)
     ]
-    active = [each for each in found if not each.retired] or found
-    if not active:
+    if not found:
         raise _no_auctions(tx, asked)
-    if len(active) > 1:
+    if len(found) > 1:
         message = Text(
             "Several borders run from {direction}. Name one of {known}.",
             direction=asked.text,
-            known=", ".join(each.id for each in active),
+            known=", ".join(each.id for each in found),
         )
         raise Invalid.at("border", "border_needed", message)
-    return replace(asked, border=active[0].id)
+    return replace(asked, border=found[0].id)
 
 
 @query(Permission.PUBLIC)
@@ -222,6 +221,13 @@ def create(tx: Tx, border_id: str, zones: Sequence[str], settings: BorderSetting
         holds_daily=True,
         rulebooks=operator.rulebooks,
     )
+    if any(each.zones == (second, first) for each in others):
+        message = Text(
+            "A parallel border has them as {first} and {second}. Keep that order.",
+            first=second,
+            second=first,
+        )
+        raise Invalid.at("zones", "bad_zones", message)
     taken = {way.corridor: each.id for each in others for way in each.both_ways}
     if rival := next(filter(None, (taken.get(way.corridor) for way in border.both_ways)), None):
         message = Text(

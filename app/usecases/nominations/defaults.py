@@ -42,7 +42,7 @@ def list_defaults(tx: Tx) -> list[Default]:
     return [
         Default(way, True, own[way].partner) if way in own else Default(way, False)
         for border in all_borders(tx)
-        for way in border.directions
+        for way in border.ways_in_use
     ]
 
 

@@ -52,11 +52,11 @@ def get_portfolio(
     held = (*owned, *rights.during(Window.of(period)))
     ends = select(Right.source, Right.sink, Right.border).where(*held)
     rows: list[Sequence[Cell]] = [
-        (*way.ends, way.border, *row)
+        (*way.ends, *row, way.border)
         for way in sorted(starmap(Direction, tx.session.execute(ends.distinct())))
         for row in _rows(tx, way, period, owned, joined=joined)
     ]
-    return Report("portfolio", ("from", "to", "border", *columns), rows)
+    return Report("portfolio", ("from", "to", *columns, "border"), rows)
 
 
 def _rows(

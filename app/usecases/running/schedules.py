@@ -37,6 +37,8 @@ def set_schedule(tx: Tx, country: str, timeframe: Timeframe | None) -> None:
     """Hold a daily or a shadow auction for every day, or with None stop doing so."""
     border = borders.existing(tx, country)
     require_held(border, timeframe)
+    if timeframe:
+        borders.require_active(border)
     if timeframe is border.schedule:
         return
     tx.audit("border.scheduled", country, timeframe=timeframe)
@@ -88,6 +90,8 @@ def set_sessions(tx: Tx, country: str, sessions: Sequence[SessionPlan]) -> list[
     An auction of a former session stays if it has a sheet or an ATC of the office's, or is closed.
     """
     border = borders.existing(tx, country)
+    if sessions:
+        borders.require_active(border)
     rulebook = loader.parse(_usual_text(tx, border, Timeframe.INTRADAY))
     plans, staying = in_order(sessions, rulebook), list[str]()
     if plans != border.sessions:
@@ -138,9 +142,9 @@ def _too_early(tx: Tx, border: Border, rulebook: Rulebook) -> Iterator[Text]:
 def change_border(tx: Tx, /, country: str, **settings: Unpack[borders.BorderSettings]) -> None:
     """The schedule follows a change of directions at once."""
     border = borders.existing(tx, country)
-    before = border.directions
+    before = border.ways_in_use
     _change_settings(tx, border, settings)
-    for direction in (way for way in before if way not in border.directions):
+    for direction in (way for way in before if way not in border.ways_in_use):
         for auction in auctions.unfinished_in(tx, direction, Period(tx.today, date.max)):
             if not auction.scheduled:
                 detail = Text(
@@ -148,7 +152,7 @@ def change_border(tx: Tx, /, country: str, **settings: Unpack[borders.BorderSett
                 )
                 raise Conflict("direction_in_use", detail)
             changes.call_off(tx, auction, Text("This direction is closed."), routine=True)
-    if border.directions != before:
+    if border.ways_in_use != before:
         border.scheduled_until = border.sessions_until = None
         extend_schedule(tx, border)
 
