@@ -74,3 +74,10 @@ def test_days_are_those_of_the_markets_time_zone(install):
         "2027-03-29T00:00:00+01:00",
     )
     world.office.patch("/operator", {"time_zone": "Europe/Paris"}, expect={"time_zone_in_use"})
+
+
+def test_a_table_on_another_clock_than_the_markets_is_refused(abroad):
+    abroad.office.patch("/operator", {"time_zone": "Europe/London"})
+    table = "zone,start ({}),price\nGB,2027-02-10 10:00,5".format
+    abroad.office.post("/market-prices", table("CET"), expect={"wrong_clock"})
+    abroad.office.post("/market-prices", table("GMT/BST"))

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from copy import copy
+from datetime import datetime
 from decimal import Decimal
 from difflib import get_close_matches
 from functools import cached_property
@@ -11,7 +12,7 @@ from typing import TypeVar
 
 from app.domain.bids import MAX_MW
 from app.domain.errors import Fault, Invalid, quoted
-from app.domain.periods import market_city
+from app.domain.periods import market_city, market_zone
 from app.domain.text import Text
 from app.formats.tables.cells import MAX_COLUMNS, UNCOMPUTED, Merged, Numeral, Row
 from app.formats.tables.columns import (
@@ -37,8 +38,7 @@ _TERMS = re.compile(
     r"|(eur|huf|ft|usd|€|\$)( ?/ ?\w+)?|[kmg]wh?|indivisible|oszthatatlan|a0[12]"
     r"|[a-z]{2} ?(-|>|->|→|to) ?hu|hu ?(-|>|->|→|to) ?[a-z]{2}"
 )
-_OTHER_ZONE = re.compile(r"\b(utc|gmt|z|eest|eet|wet|bst)\b")
-_OUR_ZONE = re.compile(r"\b(cet|cest|budapest)\b")
+_CLOCK_NAME = re.compile(r"\b(utc|gmt|z|cest|cet|eest|eet|west|wet|bst)\b")
 _BY_END = re.compile(r"\b(end|ending|vege)\b")
 _WITH_OFFSET = re.compile(r".*[0-9] ?(Z|[+-][0-9]{2}:[0-9]{2})")
 _TWO_O_CLOCK = re.compile(r"0?2:00( ?[-–] ?0?3:00)?")
@@ -50,6 +50,12 @@ _YES = {"yes", "y", "true", "1", "x", "igen", "i", "igaz"}
 _NO = {"", "no", "n", "false", "0", "nem", "hamis"}
 
 T = TypeVar("T")
+
+
+def _own_clock() -> set[str]:
+    """The names of the market's clock. GMT alone may mean that it stays so in the summer."""
+    seasons = (datetime(2027, month, 1, tzinfo=market_zone()) for month in (1, 7))
+    return {folded(each) for each in (market_city(), *(f"{s:%Z}" for s in seasons))} - {"gmt"}
 
 
 class Table:
@@ -132,7 +138,9 @@ class Table:
         """Hours go by their start on the market's clock, unless each cell states its own offset."""
         unit = folded(self._units.get(column.name, ""))
         cells = self.texts(column) if unit else []
-        is_elsewhere = _OTHER_ZONE.search(unit) and not _OUR_ZONE.search(unit)
+        is_elsewhere = _CLOCK_NAME.search(unit) and _own_clock().isdisjoint(
+            re.findall(r"\w+", unit)
+        )
         if (is_elsewhere and not all(map(_WITH_OFFSET.fullmatch, cells))) or (
             _BY_END.search(unit) and not all(map(str.isdigit, cells))
         ):

@@ -366,7 +366,9 @@ def instant(cell: str) -> datetime:
         moment = moment.replace(tzinfo=market_zone())
         if moment.utcoffset() != moment.replace(fold=1).utcoffset():
             message = Text(
-                "The clocks change at {cell}. Add the offset, +01:00 or +02:00.", cell=quoted(cell)
+                "The clocks change at {cell}. Add the offset, {offsets}.",
+                cell=quoted(cell),
+                offsets=" / ".join(sorted(moment.replace(fold=n).isoformat()[-6:] for n in (0, 1))),
             )
             raise Unreadable("ambiguous_time", message)
     return moment.astimezone(UTC)
