@@ -15,7 +15,7 @@ from app.formats.requests.identifiers import BorderId, ZoneCode
 from app.formats.requests.values import Minutes
 from app.formats.tables import times
 from app.formats.tables.cells import Row
-from app.formats.tables.columns import DAY, FROM, HOUR, TO, Column, folded
+from app.formats.tables.columns import BORDER, DAY, FROM, HOUR, TO, Column, folded
 from app.formats.tables.finding import read_table
 from app.formats.tables.numbers import Unreadable
 from app.formats.tables.table import Table
@@ -25,7 +25,6 @@ _WHOLE_PERIODS = {
     **dict.fromkeys(("month", "honap"), Timeframe.MONTHLY),
     **dict.fromkeys(("year", "ev"), Timeframe.YEARLY),
 }
-_BORDER = Column("border", ("cable", "hatar"))
 _MINUTES = Column("minutes", ("perc",))
 _ALL_HOURS = ("all", "mind")
 _MW = [Column(name, numeric=True) for name in ("ntc", "ttc", "trm")]
@@ -33,7 +32,7 @@ _MW = [Column(name, numeric=True) for name in ("ntc", "ttc", "trm")]
 
 def read_capacities(data: bytes) -> list[Capacity]:
     table = read_table(
-        data, (FROM, TO, _PERIOD), (HOUR, _MINUTES, _BORDER, *_MW), max_rows=MAX_CAPACITY_ROWS
+        data, (FROM, TO, _PERIOD), (HOUR, _MINUTES, BORDER, *_MW), max_rows=MAX_CAPACITY_ROWS
     )
     parsers = {column: table.megawatt_parser(column) for column in _MW}
     whole = _WHOLE_PERIODS.get(folded(table.text(table.header, _PERIOD)), Timeframe.DAILY)
@@ -42,7 +41,7 @@ def read_capacities(data: bytes) -> list[Capacity]:
     for row in table.rows:
         before = len(table.faults)
         source, sink = (table.read(row, each, ZoneCode().parse) for each in (FROM, TO))
-        border = table.read(row, _BORDER, BorderId().parse) if table.text(row, _BORDER) else None
+        border = table.read(row, BORDER, BorderId().parse) if table.text(row, BORDER) else None
         period = table.read(row, _PERIOD, partial(_period, whole=whole))
         step = _step(table, row)
         hour = _hour(table, row, period, step) if period and has_hours else None

@@ -61,6 +61,8 @@ def test_standing_bids_and_returns_keep_to_their_cable(abroad):
     ("table", "fault"),
     [
         ("DK1-DE-LU-M-2027-03\ndirection,mw,price\nDK1 to DE-LU,5,1", None),
+        ("DK1 to DE-LU\nmw,price\n5,1", None),
+        ("DE-LU to DK1\nmw,price\n5,1", "wrong_direction"),
         ("direction,mw,price\nDK2 to DE-LU,5,1", "wrong_direction"),
         ("CABLE1-GB-FR-M-2027-03\nmw,price\n5,1", "wrong_auction"),
     ],
@@ -69,6 +71,20 @@ def test_a_sheet_is_held_to_zones_with_digits_and_hyphens(abroad, table, fault):
     code = abroad.announce("X-X", "monthly", "2027-03", 10, **DANISH, **REASON)
     assert code == "DK1-DE-LU-M-2027-03"
     abroad.a.put(f"/auctions/{code}/sheet", table, expect=fault and {fault})
+
+
+@pytest.mark.parametrize(
+    ("table", "fault"),
+    [
+        ("{}-GB-FR\nmw,price\n5,1", "wrong_direction"),
+        ("direction,mw,price\nGB → FR ({}),5,1", "wrong_direction"),
+        ("border,mw,price\n{},5,1", "wrong_border"),
+    ],
+)
+def test_a_sheet_that_names_the_other_cable_is_refused(abroad, table, fault):
+    code = abroad.announce("GB-FR", "monthly", "2027-03", 10, border="CABLE1", **REASON)
+    abroad.a.put(f"/auctions/{code}/sheet", table.format("CABLE2"), expect={fault})
+    abroad.a.put(f"/auctions/{code}/sheet", table.format("CABLE1"))
 
 
 def test_a_border_has_its_own_days_off(abroad):

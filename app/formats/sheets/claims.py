@@ -16,6 +16,7 @@ from app.formats.tables import times
 from app.formats.tables.cells import Row
 from app.formats.tables.columns import (
     AUCTION,
+    BORDER,
     CURRENCY,
     DAY,
     DIRECTION,
@@ -157,11 +158,37 @@ def _check_label(table: Table, row: Row, name: str, target: Target) -> None:
     table.fault(row, AUCTION, "wrong_auction", message)
 
 
+def _has_long_codes(direction: Direction) -> bool:
+    return any(len(zone) > len("HU") for zone in direction.ends)
+
+
+def _own_ways(direction: Direction) -> re.Pattern[str]:
+    """Either way between its zones, and the cable if one is named."""
+    zone = "|".join(map(re.escape, direction.ends))
+    return re.compile(
+        rf"(?:\b(?P<before>[A-Z][A-Z0-9]+)-)??\b(?P<source>{zone}) ?(?P<link>-|–|->|>|→|to) ?"
+        rf"(?:{zone})\b(?: \((?P<after>[A-Z][-A-Z0-9]+)\))?"
+    )
+
+
+def _other_ways(title: str, direction: Direction) -> Iterator[str]:
+    """What `_PAIR` cannot tell: another cable, or the opposite way between longer codes."""
+    for way in _own_ways(direction).finditer(_AUCTION_ID.sub(" ", title)):
+        cable = way["before"] or way["after"]
+        is_other_cable = direction.cable and cable and not direction.cable.endswith(cable)
+        is_opposite = way["source"] != direction.source and way["link"] not in "-–"
+        if is_other_cable or (is_opposite and _has_long_codes(direction)):
+            yield way[0]
+
+
 def _mismatches_in_title(title: str, target: Target) -> Iterator[_Mismatch]:
     currency, ends = target.kind.currency, target.direction
     if others := [m[0] for m in _AUCTION_ID.finditer(title) if m[0].upper() != target.code]:
         yield AUCTION, others[0], target.name
         return
+    for wrong in _other_ways(title, ends):
+        yield DIRECTION, wrong, ends.text
+    title = _own_ways(ends).sub(" ", title) if _has_long_codes(ends) else title
     for way in re.finditer(_PAIR if _ONLY_PAIRS.fullmatch(title) else _DIRECTION, title):
         if _shares_a_zone(way, target) and way.groups() != ends.ends:
             yield DIRECTION, way[0], ends.text
@@ -180,7 +207,7 @@ def _mismatches_in_title(title: str, target: Target) -> Iterator[_Mismatch]:
 
 def makes_claims(table: Table) -> bool:
     """Without any of these columns, `check_row` has nothing to check."""
-    return any(map(table.has, (AUCTION, CURRENCY, UNIT, DIRECTION, FROM, TO, DAY)))
+    return any(map(table.has, (AUCTION, CURRENCY, UNIT, DIRECTION, FROM, TO, DAY, BORDER)))
 
 
 def check_row(table: Table, row: Row, target: Target) -> None:
@@ -199,14 +226,15 @@ def _mismatches_in_row(table: Table, row: Row, target: Target) -> Iterator[_Mism
     named = table.text(row, UNIT)
     if not is_power_unit(named) and not is_price_unit(named, target.kind):
         yield UNIT, named, target.kind.price_label
-    for column, expected in ((DIRECTION, source + sink), (FROM, source), (TO, sink)):
+    way = target.direction
+    spellings = {DIRECTION: [source + sink, way.corridor, way.arrow], FROM: [source], TO: [sink]}
+    if way.cable:
+        spellings[BORDER] = [way.border, sink + source, *spellings[DIRECTION]]
+    for column, expected in spellings.items():
         named = table.text(row, column)
-        if (
-            named
-            and not times.is_clock(named)
-            and direction_letters(named) != direction_letters(expected)
-        ):
-            yield column, named, target.direction.text
+        is_right = direction_letters(named) in map(direction_letters, expected)
+        if named and not (is_right or times.is_clock(named)):
+            yield column, named, way.text
     # On a band's sheet, a plain date may be the day of writing.
     is_delivery = target.day or folded(table.text(table.header, DAY)).startswith(_DELIVERY)
     if is_delivery and (named := table.text(row, DAY)):

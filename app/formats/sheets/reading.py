@@ -20,6 +20,7 @@ from app.formats.tables import times
 from app.formats.tables.cells import Row
 from app.formats.tables.columns import (
     AUCTION,
+    BORDER,
     CURRENCY,
     DAY,
     DIRECTION,
@@ -48,6 +49,7 @@ OPTIONAL_COLUMNS = (
     CURRENCY,
     UNIT,
     DAY,
+    BORDER,
     DIRECTION,
     FROM,
     TO,

@@ -60,6 +60,7 @@ TIME = Column("time", ("received", "received at", "timestamp", "ido", "idopont",
 GROUP = Column("group", ("affiliate group", "csoport"))
 FROM = Column("from", ("source", "honnan"))
 TO = Column("to", ("sink", "hova"))
+BORDER = Column("border", ("cable", "hatar"))
 DIRECTION = Column("direction", ("corridor", "irany"))
 AUCTION = Column("auction", ("auction id", "aukcio"))
 CURRENCY = Column("currency", ("ccy", "penznem", "deviza"))
