@@ -40,14 +40,15 @@ def unpacked(data: bytes) -> bytes:
 def own_rows(rows: Iterator[Row], ours: Sequence[Column]) -> Iterator[Row]:
     """A bank's rows as `day` and `eur_huf`, with their numbers.
 
-    A table that has one of `ours` among its headings stays as it is.
+    A table that has one of `ours` among its headings stays as it is. So does any, where no rate
+    of the forint is kept.
     """
-    first = list(islice(rows, _HEADER_WITHIN_ROWS))
-    for index, header in enumerate(first):
+    first, series = list(islice(rows, _HEADER_WITHIN_ROWS)), Series.per_euro(Currency.HUF)
+    for index, header in enumerate(first if series in (each.name for each in ours) else ()):
         if any(recognise(cell, ours) for cell in header.cells[:MAX_COLUMNS]):
             break
         if quotes := _quotes(header, chain(first[index + 1 :], rows)):
-            yield Row(header.number, [DAY.name, Series.per_euro(Currency.HUF)])
+            yield Row(header.number, [DAY.name, series])
             yield from filter(_is_wanted, quotes)
             return
     yield from chain(first, rows)

@@ -148,3 +148,15 @@ def test_scheduled_auctions_and_sessions_are_billed_by_the_borders_issuer(abroad
         code = abroad.office.items(f"/auctions?timeframe={timeframe}")[0]["id"]
         settings = abroad.public.get(f"/auctions/{code}/rulebook")["settings"]
         assert [each["value"] for each in settings if each["key"] == "issuer"] == ["EAO"]
+
+
+def test_entsoe_documents_name_the_borders_own_area_and_fit_their_version(abroad):
+    sheets = {"a": [(5, "1.00")]}
+    abroad.hold("X-X", "monthly", "2027-03", 5, sheets, **DANISH, **REASON)
+    assert b">10YDK-1--------W</domain.mRID>" in abroad.a.get("/entsoe/rights?day=2027-03-10")
+    abroad.office.post("/borders", {"id": "NORTHSEALINK", "name": "North", "zones": ["GB", "FR"]})
+    code = abroad.announce("GB-FR", "monthly", "2027-03", 5, border="NORTHSEALINK", **REASON)
+    abroad.finish(code)
+    abroad.public.get(f"/entsoe/publications/{code}?older=true", expect="ids_too_long")
+    abroad.office.put("/zones/GB", {"country": "GB"})
+    abroad.b.get("/entsoe/rights?day=2027-03-10", expect="area_missing")

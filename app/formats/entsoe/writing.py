@@ -224,9 +224,9 @@ class Writer:
         revision: int,
         rights: Sequence[tuple[DocumentTerms, "HeldRight"]],
     ) -> bytes:
-        window = Window.of(Period(day, day))
+        window, ends = Window.of(Period(day, day)), rights[0][0].direction.ends if rights else ()
         header = self._header(
-            f"R-{holder}-{day:%y%m%d}", "A23", window, holder, (), min(revision, 999)
+            f"R-{holder}-{day:%y%m%d}", "A23", window, holder, ends, min(revision, 999)
         )
         series = (self._right(number, "A33", *each) for number, each in enumerate(rights, 1))
         return self._rights_document(header, series)

@@ -17,11 +17,12 @@ from app.domain.sheets import in_force
 from app.domain.text import Text
 from app.formats import xml
 from app.formats.entsoe.bids import auction_of, stated_bids
-from app.formats.entsoe.documents import BID, Header, header_of
+from app.formats.entsoe.documents import BID, Header, header_of, longest_id
 from app.formats.entsoe.writing import HeldRight, SentSheet, Writer
 from app.formats.uploads import Upload
 from app.usecases.auctions import results
 from app.usecases.bidding import bundles, intake, sheets
+from app.usecases.borders import market
 from app.usecases.frame.service import Call, Tx, query, reading, staged
 from app.usecases.nominations import nominations
 from app.usecases.participants import participants, revisions
@@ -75,12 +76,23 @@ def _take(call: Call, header: Header, root: xml.Element, upload: Upload) -> str:
 
 def _writer(tx: Tx, long_ids: bool, *about: Auction) -> Writer:
     addressing = revisions.addressing(tx)
-    for zone in (end for each in about for end in each.direction.ends):
+    zones = [end for each in about for end in each.direction.ends]
+    for zone in zones or [market.all_zones(tx)[0].code]:
         if zone not in addressing.areas:
             raise Conflict(
                 "area_missing",
                 Text("The office has not entered the EIC of the zone {zone}.", zone=zone),
             )
+    for each in () if long_ids else about:
+        # A right's number follows the code, and the day of one that lasts longer.
+        if len(each.code) + len("-001-270310" if each.product.is_band else "-001") > longest_id(
+            long_ids
+        ):
+            detail = Text(
+                "The ids of {code} are too long for the older versions. Ask for the newer.",
+                code=each.code,
+            )
+            raise Conflict("ids_too_long", detail)
     return Writer(addressing, tx.now, long_ids)
 
 
