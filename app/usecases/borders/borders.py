@@ -66,14 +66,14 @@ def border_named(tx: Tx, country: str, field: str = "border") -> Border:
     return border
 
 
-def _no_auctions(tx: Tx, direction: Direction) -> Invalid:
+def _no_auctions(tx: Tx, direction: Direction, field: str = "from") -> Invalid:
     known = ", ".join(str(way) for border in all_borders(tx) for way in border.directions)
     message = Text(
         "There are no auctions from {direction}. The directions are {known}.",
         direction=direction.text,
         known=known,
     )
-    return Invalid.at("from", "unknown_direction", message)
+    return Invalid.at(field, "unknown_direction", message)
 
 
 def located(tx: Tx, asked: Direction) -> Direction:
@@ -85,7 +85,7 @@ def located(tx: Tx, asked: Direction) -> Direction:
         e for e in tx.session.scalars(joining.order_by(Border.id)) if asked.border in ("", e.id)
     ]
     if not found:
-        raise _no_auctions(tx, asked)
+        raise _no_auctions(tx, asked, "border" if asked.border else "from")
     if len(found) > 1:
         message = Text(
             "Several borders run from {direction}. Name one of {known}.",

@@ -21,7 +21,9 @@ _DAYS_OFF = select(DayOff.day).where(
 
 
 def _countries(session: Session, border: str | None) -> list[str]:
-    return (session.get_one(Border, border) if border else session.get_one(Operator, 1)).days_off
+    """A filter may name a border that does not exist, which has the operator's."""
+    own = session.get(Border, border) if border else None
+    return (own or session.get_one(Operator, 1)).days_off
 
 
 class _DaysOff:
