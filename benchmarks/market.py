@@ -60,7 +60,7 @@ class Market:
     def auctions_on_one_gate(self, total: int) -> list[str]:
         """`AUCTION` and more: every direction for its day, and then for the days after it."""
         ways = [way for border in borders.list_borders(self.office) for way in border.directions]
-        products = ((*way, _DAY + timedelta(days=later)) for later in count() for way in ways)
+        products = ((*way.ends, _DAY + timedelta(days=later)) for later in count() for way in ways)
         others = (each for each in products if each != ("AT", "HU", _DAY))
         return [AUCTION, *(self.announce(*each) for each in islice(others, total - 1))]
 

@@ -20,6 +20,7 @@ def compensate(service, month, curtailments, amount=lambda: 100):
             start = at(month) + timedelta(hours=hour % 600)
             end = start + timedelta(hours=1)
             cause = Curtailment(
+                border=rights[0].border,
                 source=rights[0].source,
                 sink=rights[0].sink,
                 start=start,

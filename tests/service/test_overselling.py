@@ -108,10 +108,12 @@ def test_an_excess_from_outside_is_a_task_until_it_is_gone_and_no_difference(wor
 def test_verify_finds_rights_that_did_not_fit_when_they_were_given(world):
     forty_of_110_sold(world)
     world.sql("UPDATE capacity_entries SET ntc_mw = 25")
-    assert "gave rights to 15 MW more than HU to RS carried" in world.differences()[0]
+    changed, oversold = world.differences()
+    assert "gave rights to 15 MW more than HU to RS carried" in oversold
     # What an earlier release stored must still pass.
     world.sql("UPDATE installation SET capacity_checked_after = audit_position")
-    assert world.differences() == []
+    assert world.differences() == [changed]
+    assert changed == "A capacity was added, changed or removed outside the service."
 
 
 def resold_after_the_deadline(world, day_off):
