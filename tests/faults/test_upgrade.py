@@ -65,8 +65,15 @@ def load_as_released(path, database, revision):
     source.dispose()
 
 
+def _case(packed):
+    """The first two pass through all later migrations, so PostgreSQL can do without most others."""
+    is_between = packed in RELEASED[2:-1]
+    marks = [pytest.mark.only_on("sqlite"), pytest.mark.slow] if is_between else []
+    return pytest.param(packed, id=packed.name, marks=marks)
+
+
 @pytest.mark.parametrize("way", ["restored", "upgraded in place"])
-@pytest.mark.parametrize("packed", RELEASED, ids=lambda path: path.name)
+@pytest.mark.parametrize("packed", list(map(_case, RELEASED)))
 def test_a_released_database_loses_nothing(packed, way, new_database, tmp_path):
     old, new = tmp_path / "old.db", tmp_path / "new.db"
     old.write_bytes(gzip.decompress(packed.read_bytes()))

@@ -20,6 +20,7 @@ def test_every_operation_has_a_request_that_succeeds_and_is_answered_as_document
 
 @pytest.mark.parametrize("part", range(PARTS))
 @pytest.mark.slow
+@pytest.mark.only_on("postgresql")
 def test_one_hostile_field_is_taken_or_refused_cleanly(sweep, part):
     names = list(sweep.examples)[part::PARTS]
     found = [fault for name in names for fault in faults_of(sweep, name)]
