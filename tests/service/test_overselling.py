@@ -108,7 +108,7 @@ def test_an_excess_from_outside_is_a_task_until_it_is_gone_and_no_difference(wor
 def test_verify_finds_rights_that_did_not_fit_when_they_were_given(world):
     forty_of_110_sold(world)
     world.sql("UPDATE capacity_entries SET ntc_mw = 25")
-    changed, oversold = world.differences()
+    changed, oversold, *_ = world.differences()
     assert "gave rights to 15 MW more than HU to RS carried" in oversold
     # What an earlier release stored must still pass.
     world.sql("UPDATE installation SET capacity_checked_after = audit_position")
