@@ -36,6 +36,10 @@ class InvoiceSchema(Shape):
         attribute="invoice.is_self_billed",
         metadata={"description": "In the participant's name. Its kind and signs are the office's"},
     )
+    former_number = nullable(
+        attribute="invoice.former_number",
+        metadata={"description": "For an opening balance: the former system's document"},
+    )
     status = one_of(State)
     original = nullable(fields.Integer, attribute="invoice.original_id")
     replaces = nullable(fields.Integer, attribute="invoice.replaces_id")

@@ -19,6 +19,7 @@ class Head(Enum):
     UNASSIGNED = "unassigned"
     DEPOSITS = "deposits"
     OTHER = "other"
+    OPENING_BALANCE = "opening_balance"
     OFFICE = "office"
     SALES = "sales"
     COMPENSATION = "compensation"
@@ -41,6 +42,7 @@ _NAMES = {
     Head.UNASSIGNED: Text("unassigned payments"),
     Head.DEPOSITS: Text("deposits held"),
     Head.OTHER: Text("other"),
+    Head.OPENING_BALANCE: Text("opening balance"),
     Head.OFFICE: Text("account with office"),
     Head.SALES: Text("auction income"),
     Head.COMPENSATION: Text("compensation"),

@@ -29,6 +29,7 @@ class NumberSeries(Enum):
     COMPENSATION = "CMP"
     SELF_BILLED = "SB"
     STATEMENT = "ST"
+    OPENING_BALANCE = "OB"
 
     def prefix(self, issuer: str, year: int, supplier_id: int | None = None) -> str:
         return "-".join(filter(None, (issuer, f"{self.value}{supplier_id or ''}", str(year))))
@@ -55,6 +56,7 @@ class IncomeAccount(StrEnum):
     SALES = "sales"
     COMPENSATION = "compensation"
     INTEREST = "interest"
+    OPENING_BALANCE = "opening_balance"
 
 
 @dataclass(frozen=True, slots=True)
@@ -173,6 +175,8 @@ class Document:
     # The id of its office. Older documents lack it, and their offices' ids are their countries.
     office_id: str | None = None
     languages: Sequence[str] = _FIRST_LANGUAGES
+    # The former system's document whose open amount this one carries over, or corrects.
+    former_number: str | None = None
 
     @property
     def issuer(self) -> str:
@@ -211,6 +215,8 @@ class Document:
     @property
     def series(self) -> NumberSeries:
         """Outside VAT are interest, and compensation that lowers no invoice of its holder."""
+        if self.former_number:
+            return NumberSeries.OPENING_BALANCE
         if self.tax.treatment:
             return NumberSeries.SELF_BILLED if self.is_self_billed else NumberSeries.INVOICES
         return NumberSeries.INTEREST if self.original else NumberSeries.COMPENSATION

@@ -18,6 +18,7 @@ RECEIVABLES = Account(Head.RECEIVABLES)
 UNASSIGNED = Account(Head.UNASSIGNED)
 DEPOSITS = Account(Head.DEPOSITS)
 OTHER = Account(Head.OTHER)
+OPENING_BALANCE = Account(Head.OPENING_BALANCE)
 
 
 class Posting(NamedTuple):
@@ -47,6 +48,7 @@ def income_account(kind: IncomeAccount, border: str) -> Account:
         IncomeAccount.SALES: Account(Head.SALES, border),
         IncomeAccount.COMPENSATION: Account(Head.COMPENSATION, border),
         IncomeAccount.INTEREST: Account(Head.INTEREST),
+        IncomeAccount.OPENING_BALANCE: OPENING_BALANCE,
     }[kind]
 
 
@@ -133,3 +135,8 @@ def receipt(issuer: str, account: Account, amount: Decimal, currency: str, day: 
     """Money that came into the issuer's bank account in its currency or, if negative, left it."""
     bank = Side(issuer, Account(Head.BANK, currency))
     return Transfer(bank, Side(issuer, account), amount, currency, day)
+
+
+def opening(issuer: str, account: Account, amount: Decimal, currency: str, day: date) -> Transfer:
+    """Money that the former system held already, so that no bank account moves."""
+    return Transfer(Side(issuer, OPENING_BALANCE), Side(issuer, account), amount, currency, day)

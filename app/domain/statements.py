@@ -1,10 +1,11 @@
 """What a bank's statement says, and which documents its entries name."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
+from itertools import accumulate
 from typing import NamedTuple
 
 from app.domain.invoices import NumberSeries
@@ -14,6 +15,8 @@ from app.domain.text import Text
 _GAP = "[^A-Z0-9]*"
 _SHORT_NUMBER = re.compile("0*[0-9]{1,4}")
 _SATURDAY = 5
+# Of a former system's number. A shorter one could be anything.
+_SHORTEST_FORMER, _MOST_PARTS = 5, 8
 
 
 class FormerReading(NamedTuple):
@@ -52,8 +55,8 @@ class BankEntry(NamedTuple):
     # The documents that its text names. The import adds them, since it knows the issuers.
     numbers: tuple[str, ...] = ()
 
-    def naming(self, issuers: Iterable[str]) -> "BankEntry":
-        return self._replace(numbers=tuple(numbers_in(self.reference, issuers)))
+    def naming(self, numbering: "Numbering") -> "BankEntry":
+        return self._replace(numbers=tuple(numbering.named_in(self.reference)))
 
     @property
     def stated_on(self) -> date:
@@ -133,6 +136,33 @@ def numbers_in(reference: str, issuers: Iterable[str]) -> list[str]:
         if bool(supplier) == (series is NumberSeries.SELF_BILLED):
             numbers.append(series.number(issuer, int(year), int(serial), int(supplier or 0)))
     return list(dict.fromkeys(numbers))
+
+
+def _parts(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", text.upper())
+
+
+class Numbering:
+    """How payers name documents: by our numbers, or by the former system's."""
+
+    def __init__(self, issuers: Iterable[str], former: Mapping[str, str] | None = None) -> None:
+        """`former` gives our number for each of the former system's."""
+        self._issuers = tuple(issuers)
+        self._former = {"".join(_parts(old)): (old, ours) for old, ours in (former or {}).items()}
+
+    def named_in(self, reference: str) -> list[str]:
+        found = numbers_in(reference, self._issuers)
+        return list(dict.fromkeys([*found, *self._formerly(reference)])) if self._former else found
+
+    def _formerly(self, reference: str) -> Iterator[str]:
+        """Whole words only. Digits alone must stand as they were written, or a date could fit."""
+        parts, words = _parts(reference), {each.strip(".,;:()") for each in reference.split()}
+        for first in range(len(parts)):
+            for joined in accumulate(parts[first : first + _MOST_PARTS]):
+                if len(joined) >= _SHORTEST_FORMER and joined in self._former:
+                    old, ours = self._former[joined]
+                    if not joined.isdigit() or old in words:
+                        yield ours
 
 
 def references_in(bank_reference: str) -> set[str]:

@@ -56,8 +56,8 @@ _CATEGORIES = {
 
 
 def has_cii(document: Document) -> bool:
-    """A notice of interest, or its correction, is no invoice."""
-    return document.series is not NumberSeries.INTEREST
+    """A notice of interest and an opening balance are no invoices, nor are their corrections."""
+    return document.series not in (NumberSeries.INTEREST, NumberSeries.OPENING_BALANCE)
 
 
 def render_cii(document: Document) -> bytes:

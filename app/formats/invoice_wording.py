@@ -18,6 +18,8 @@ _TITLES = {
     (NumberSeries.INTEREST, Kind.INTEREST): Text("Interest notice"),
     (NumberSeries.INTEREST, Kind.CREDIT_NOTE): Text("Interest credit note"),
     (NumberSeries.COMPENSATION, Kind.CREDIT_NOTE): Text("Compensation note"),
+    (NumberSeries.OPENING_BALANCE, Kind.INVOICE): Text("Opening balance"),
+    (NumberSeries.OPENING_BALANCE, Kind.CREDIT_NOTE): Text("Opening balance credit"),
 }
 _SELF_BILLED_INVOICE = Text("Self-billed invoice")
 _SELF_BILLED_CORRECTION = Text("Self-billed correction")
@@ -33,7 +35,10 @@ _WITHOUT_VAT = {
 _OUTSIDE_VAT = {
     NumberSeries.INTEREST: (Text("Late interest bears no VAT.")),
     NumberSeries.COMPENSATION: (
-        Text("Compensation for a right acquired by transfer is outside the scope of VAT.")
+        Text("This compensation lowers no invoice, so it is outside the scope of VAT.")
+    ),
+    NumberSeries.OPENING_BALANCE: Text(
+        "This is no invoice. Any VAT is included, and is stated on the former document."
     ),
 }
 _CANCELS = Text("It cancels all that was left of the original.")

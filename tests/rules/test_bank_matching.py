@@ -7,7 +7,7 @@ import pytest
 
 from app.domain import bank_matching
 from app.domain.bank_matching import Recorded
-from app.domain.statements import BankEntry, numbers_in
+from app.domain.statements import BankEntry, Numbering, numbers_in
 from tests.rules.test_receivables import credit_note, document
 
 ISSUERS = ("HU", "AT", "SK")
@@ -120,7 +120,10 @@ def test_names_as_banks_spell_them(one, other, is_same):
     ],
 )
 def test_what_an_entry_confirms(stated, by_hand, expected):
-    assert outcome(bank_matching.confirmed(stated.naming(ISSUERS), by_hand, {"HU"})) == expected
+    assert (
+        outcome(bank_matching.confirmed(stated.naming(Numbering(ISSUERS)), by_hand, {"HU"}))
+        == expected
+    )
 
 
 def reversal(text="", name="", **more):
@@ -145,7 +148,9 @@ def reversal(text="", name="", **more):
     ],
 )
 def test_what_an_entry_takes_back(stated, opposite, expected):
-    assert outcome(bank_matching.reversed_by(stated.naming(ISSUERS), opposite)) == expected
+    assert (
+        outcome(bank_matching.reversed_by(stated.naming(Numbering(ISSUERS)), opposite)) == expected
+    )
 
 
 def test_a_warning_names_its_payments():

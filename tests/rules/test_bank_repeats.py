@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from app.domain.bank_repeats import Sighting, repeats
-from app.domain.statements import Balance, BankEntry, Page, Statement
+from app.domain.statements import Balance, BankEntry, Numbering, Page, Statement
 
 ACCOUNT = "HU42117730161111101800000000"
 PAID = BankEntry(Decimal(10), "EUR", date(2027, 2, 22), "HU-2027-000001", "Alfa")
@@ -21,8 +21,10 @@ def page(opening, closing, first=22, last=22, name="", number=1, kind="camt.053"
 
 
 def verdict(entry, own_page, earlier, earlier_page, account=ACCOUNT):
-    statement = Statement(account, [entry.naming(["HU"])], None, own_page)
-    found = repeats(statement, [Sighting(ACCOUNT, earlier_page, earlier.naming(["HU"]))]).get(0)
+    statement = Statement(account, [entry.naming(Numbering(["HU"]))], None, own_page)
+    found = repeats(
+        statement, [Sighting(ACCOUNT, earlier_page, earlier.naming(Numbering(["HU"])))]
+    ).get(0)
     return "new" if found is None else "known" if found.is_certain else "doubtful"
 
 

@@ -40,7 +40,7 @@ class Invoice(Sealed):
         *("net", "vat", "gross", "issued_on", "due_on", "content", "pdf"),
         *("rulebook_text_id", "original_id", "compensates", "first_day", "last_day"),
     )
-    sealed_if_set = ("replaces_id", "cancels")
+    sealed_if_set = ("replaces_id", "cancels", "former_number")
 
     id: Mapped[Key]
     number: Mapped[str] = mapped_column(unique=True)
@@ -57,6 +57,8 @@ class Invoice(Sealed):
     rulebook_text_id: Mapped[int] = mapped_column(ForeignKey("rulebook_texts.id"))
     original_id: Mapped[int | None] = mapped_column(ForeignKey("invoices.id"), index=True)
     replaces_id: Mapped[int | None] = mapped_column(ForeignKey("invoices.id"), index=True)
+    # Of the former system's document, where this one carries its open amount over.
+    former_number: Mapped[str | None] = mapped_column(index=True)
     compensates: Mapped[bool]
     # True on a correction that takes all that was left of its original. Older ones have None.
     cancels: Mapped[bool | None]
@@ -121,6 +123,21 @@ class Invoice(Sealed):
         return self.series is NumberSeries.INTEREST
 
     @property
+    def is_opening_balance(self) -> bool:
+        """What was carried over from the former system, or a credit note for that."""
+        return self.series is NumberSeries.OPENING_BALANCE
+
+    @property
+    def is_for_a_supply(self) -> bool:
+        return not (self.is_interest or self.is_opening_balance)
+
+    @classmethod
+    def is_in(cls, series: NumberSeries) -> ColumnElement[bool]:
+        """For a series that is not divided by supplier."""
+        after_issuer = "-".join(filter(None, (series.value, "____", "%")))
+        return cls.number.like(cls.issuer + f"-{after_issuer}")
+
+    @property
     def is_self_billed(self) -> bool:
         return self.series is NumberSeries.SELF_BILLED
 
@@ -128,6 +145,8 @@ class Invoice(Sealed):
     def income_account(self) -> IncomeAccount:
         if self.is_interest:
             return IncomeAccount.INTEREST
+        if self.is_opening_balance:
+            return IncomeAccount.OPENING_BALANCE
         return IncomeAccount.COMPENSATION if self.compensates else IncomeAccount.SALES
 
     @property

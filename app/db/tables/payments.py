@@ -173,7 +173,7 @@ class DepositEntry(Sealed):
 
     __tablename__ = "deposit_entries"
     sealed_columns = ("participant_id", "amount", "booked_on", "note", "by_bank")
-    sealed_if_set = ("note_text", "issuer", "reverses_id")
+    sealed_if_set = ("note_text", "issuer", "reverses_id", "carried_over")
 
     id: Mapped[Key]
     participant_id: Mapped[int] = mapped_column(ForeignKey("participants.id"), index=True)
@@ -183,6 +183,8 @@ class DepositEntry(Sealed):
     note_text: Mapped[Text | None]
     # Entered as a bank movement of its own, not taken from a payment or put to an invoice.
     by_bank: Mapped[bool]
+    # True for what the former system held, and for the undoing of that.
+    carried_over: Mapped[bool | None]
     # The office that keeps the deposit. See `books_issuer`.
     issuer: Mapped[str | None]
     # The entry that this one undoes.

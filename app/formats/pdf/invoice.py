@@ -1,4 +1,4 @@
-"""An invoice, credit note or interest notice as a PDF, in Hungarian and English."""
+"""An invoice, credit note or interest notice as a PDF, in its issuer's languages."""
 
 from collections.abc import Iterator
 
@@ -49,10 +49,11 @@ def render_invoice(booked: Document) -> bytes:
 
 def _dates(document: Document) -> Table:
     words = wording.of(document)
+    supplied = (words(Text("Supplied")), str(document.supplied_on))
     return layout.facts(
         [
             (words(Text("Date of issue")), str(document.issued_on)),
-            (words(Text("Supplied")), str(document.supplied_on)),
+            *([] if document.former_number else [supplied]),
             (words(Text("Due date")), str(document.due_on)),
             (words(Text("Payable")), str(document.currency.shown(document.payable))),
         ]
@@ -60,9 +61,9 @@ def _dates(document: Document) -> Table:
 
 
 def _delivery(document: Document) -> Iterator[Flowable]:
-    """Interest is charged for days of delay, which its annex lists."""
+    """Only an invoice has one. Interest is charged for days of delay, which its annex lists."""
     period, words = document.delivery, wording.of(document)
-    if period and document.series is not NumberSeries.INTEREST:
+    if period and has_cii(document):
         days = " – ".join(map(str, dict.fromkeys((period.first_day, period.last_day))))
         yield layout.facts([(words(Text("Delivery period")), days)])
 

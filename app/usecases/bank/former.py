@@ -12,8 +12,8 @@ from app.db.tables.bank import ImportedEntry
 from app.db.tables.payments import Payment
 from app.domain.bank_repeats import renumbered
 from app.domain.payments import PaymentStatus
-from app.domain.statements import BankEntry, FormerReading, numbers_in
-from app.usecases.borders import offices
+from app.domain.statements import BankEntry, FormerReading
+from app.usecases.billing.opening_balances import numbering
 from app.usecases.frame.service import Tx
 
 
@@ -30,7 +30,7 @@ class FormerPayments:
         days = {day for each in entries for day in (each.booked_on, each.stated_on)}
         days |= {each.former.booked_on for each in entries if each.former}
         near = select(Payment).where(Payment.paid_on.between(min(days), max(days)))
-        self._issuers = offices.ids(tx)
+        self._numbering = numbering(tx)
         self._by_key: dict[str, Payment] = {}
         for column in (Payment.bank_key, Payment.confirmed_by):
             is_newer = select(ImportedEntry.id).where(ImportedEntry.key == column).exists()
@@ -73,7 +73,7 @@ class FormerPayments:
                 and each.currency == entry.currency
                 and each.paid_on in (entry.booked_on, entry.stated_on, read.booked_on)
                 and (
-                    numbers_in(each.reference, self._issuers) == named
+                    self._numbering.named_in(each.reference) == named
                     or each.reference == read.reference
                 )
             ):

@@ -13,8 +13,8 @@ from app.db.tables.participants import Participant
 from app.db.tables.payments import DepositEntry, Payment
 from app.domain.bank_matching import MAX_DAYS_APART, Recorded
 from app.domain.money import Currency
-from app.domain.statements import BankEntry, numbers_in
-from app.usecases.borders import offices
+from app.domain.statements import BankEntry, Numbering
+from app.usecases.billing.opening_balances import numbering
 from app.usecases.frame.service import Tx
 from app.usecases.payments import confirmations
 
@@ -40,8 +40,8 @@ def of_payments(tx: Tx, payments: Sequence[Payment]) -> list[Recorded]:
         by_id |= {each.id: each for each in found}
     originals = [by_id[each.original_id or each.id] for each in payments]
     buyers = _buyers(tx, {use.invoice_id for each in originals for use in each.allocations})
-    issuers = offices.ids(tx) if payments else []
-    return [_of_payment(*pair, buyers, issuers) for pair in zip(payments, originals, strict=True)]
+    known = numbering(tx) if payments else Numbering(())
+    return [_of_payment(*pair, buyers, known) for pair in zip(payments, originals, strict=True)]
 
 
 def _buyers(tx: Tx, invoice_ids: Set[int | None]) -> dict[int, tuple[str, str]]:
@@ -58,14 +58,14 @@ def _of_payment(
     payment: Payment,
     original: Payment,
     buyers: Mapping[int, tuple[str, str]],
-    issuers: Sequence[str],
+    known: Numbering,
 ) -> Recorded:
     documents = [buyers[each.invoice_id] for each in original.allocations if each.invoice_id]
     company = payment.participant
     return Recorded(
         payment.id,
         payment.paid_on,
-        numbers=(*numbers_in(original.reference, issuers), *(number for number, _ in documents)),
+        numbers=(*known.named_in(original.reference), *(number for number, _ in documents)),
         names=(payment.counterparty, company.name if company else "", *(n for _, n in documents)),
         eic=company.eic if company else "",
         reference=payment.reference,

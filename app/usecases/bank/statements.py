@@ -23,7 +23,7 @@ from app.formats.places import PlacedFault
 from app.usecases.bank import records
 from app.usecases.bank.former import FormerPayments
 from app.usecases.bank.reversals import Reversible
-from app.usecases.borders import offices
+from app.usecases.billing.opening_balances import numbering
 from app.usecases.frame.bulk import Drafting, drafted
 from app.usecases.frame.planning import Prepared, planned
 from app.usecases.frame.service import Tx
@@ -46,9 +46,9 @@ def import_statements(tx: Tx, statements: Sequence[Statement]) -> Prepared[Impor
 
 
 def _import_all(drafting: Drafting, statements: Sequence[Statement]) -> Imported:
-    tx, issuers = drafting.tx, offices.ids(drafting.tx)
+    tx, known = drafting.tx, numbering(drafting.tx)
     statements = [
-        each._replace(entries=[e.as_of(tx.today).naming(issuers) for e in each.entries if e.amount])
+        each._replace(entries=[e.as_of(tx.today).naming(known) for e in each.entries if e.amount])
         for each in statements
     ]
     _require_past(tx, statements)
@@ -133,8 +133,8 @@ class _Books(NamedTuple):
             | ImportedEntry.stated_on.between(first, last)
         )
         seen = (each.sighting for each in tx.session.scalars(near.order_by(ImportedEntry.id)))
-        issuers = offices.ids(tx)
-        sightings = [each._replace(entry=each.entry.naming(issuers)) for each in seen]
+        known = numbering(tx)
+        sightings = [each._replace(entry=each.entry.naming(known)) for each in seen]
         numbers = {number for each in entries for number in each.numbers}
         return cls(
             drafting.draft,

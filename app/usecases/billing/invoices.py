@@ -161,9 +161,8 @@ def replacement_of(tx: Tx, original: Invoice) -> Invoice | None:
 
 
 def can_be_reissued(tx: Tx, invoice: Invoice) -> bool:
-    return (
-        invoice.kind is Kind.INVOICE and invoice.cancelled and replacement_of(tx, invoice) is None
-    )
+    is_invoice = invoice.kind is Kind.INVOICE and invoice.is_for_a_supply
+    return is_invoice and invoice.cancelled and replacement_of(tx, invoice) is None
 
 
 def last_day_to_object(tx: Tx, invoice: Invoice) -> date | None:
@@ -182,7 +181,9 @@ def filtered(tx: Tx, wanted: InvoiceFilter) -> Select[Invoice]:
         statement = statement.where(Invoice.issued_on.between(period.first_day, period.last_day))
     if wanted.search:
         named = Invoice.participant.has(mentions(wanted.search, Participant.name))
-        statement = statement.where(mentions(wanted.search, Invoice.number) | named)
+        statement = statement.where(
+            mentions(wanted.search, Invoice.number, Invoice.former_number) | named
+        )
     if wanted.status:
         by_status = {
             State.PAID: (Invoice.open_amount == 0) & ~Invoice.cancelled,
@@ -267,9 +268,7 @@ def xml_of(tx: Tx, invoice_id: int) -> tuple[bytes, str]:
     """The XML inside the PDF. For an older PDF that has none, it is written from the content."""
     invoice = load(tx, invoice_id)
     if not has_cii(invoice.document):
-        detail = Text(
-            "Interest is not invoiced, so it has no electronic invoice. Download the PDF."
-        )
+        detail = Text("This is no invoice, so it has no electronic form. Download the PDF.")
         raise Conflict("not_an_invoice", detail)
     xml = embedded_xml(invoice.pdf) or render_cii(invoice.document)
     return xml, f"{invoice.number}-en16931.xml"

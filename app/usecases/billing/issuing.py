@@ -110,6 +110,7 @@ def _unnumbered(tx: Tx, item: BillableItem) -> Document:
         office_id=item.rulebook.billing.issuer,
         cancels=item.cancels,
         supplier_id=item.participant.id if item.is_self_billed else None,
+        former_number=(item.corrects or item).former_number,
     )
     if item.corrects and not item.is_self_billed:
         return _limited(tx, document, item.corrects, item.passes_compensation)
@@ -219,6 +220,7 @@ def _row(item: BillableItem, printed: Printed) -> Invoice:
         rulebook_text_id=item.rulebook_text.id,
         original_id=item.original.id if item.original else None,
         replaces_id=item.replaces.id if item.replaces else None,
+        former_number=item.former_number,
         compensates=item.income_account is IncomeAccount.COMPENSATION,
         cancels=item.cancels or None,
         nets=item.nets,
@@ -250,6 +252,14 @@ def _tell_participant(tx: Tx, invoice: Invoice) -> None:
     }[invoice.kind]
     if invoice.is_self_billed:
         subject, body = _about_self_billed(invoice)
+    if former := invoice.former_number:
+        subject = Text("Opening balance {number}", number=number)
+        body = Text(
+            "{amount} of {former} was still open, and is carried over as {number}.",
+            amount=gross,
+            former=former,
+            number=number,
+        )
     if invoice.open_amount > 0:
         due = Text(
             "{amount} is due on {day}.", amount=shown(invoice.open_amount), day=invoice.due_on

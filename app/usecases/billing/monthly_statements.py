@@ -42,7 +42,9 @@ def _unstated(tx: Tx) -> Select[Invoice] | None:
     """None where no auction was ever held under such a rulebook."""
     texts = rulebooks.stored_ids(tx, lambda each: each.billing.self_billing)
     is_stated = exists().where(StatementPart.invoice_id == Invoice.id)
-    return select(Invoice).where(Invoice.rulebook_text_id.in_(texts), ~is_stated) if texts else None
+    is_ours = ~Invoice.is_in(NumberSeries.OPENING_BALANCE)
+    waiting = select(Invoice).where(Invoice.rulebook_text_id.in_(texts), is_ours, ~is_stated)
+    return waiting if texts else None
 
 
 def is_to_come(tx: Tx, account: Account) -> bool:

@@ -77,3 +77,10 @@ class Press:
             self.prepare(draft)
         self._taken += 1
         return self._printed[place]
+
+
+class LockedPress(Press):
+    """For a transaction of many documents, which would otherwise start again for each of them."""
+
+    def take(self, draft: Draft) -> Printed:
+        return _printed(draft)

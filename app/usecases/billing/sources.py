@@ -49,6 +49,8 @@ class BillableItem:
     settles_original: bool = False
     # The office buys, and issues it in the participant's name. An `original` is corrected by it.
     is_self_billed: bool = False
+    # The former system's document, of which it carries over what is open.
+    former_number: str | None = None
 
     @property
     def rulebook(self) -> Rulebook:

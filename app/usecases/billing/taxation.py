@@ -36,10 +36,10 @@ def tax_on(tx: Tx, item: BillableItem, company: Party) -> Tax:
 
 
 def _vat(tx: Tx, item: BillableItem, company: Party) -> Tax:
-    """Interest is outside VAT, and so is compensation that lowers no invoice of its holder."""
+    """Outside VAT are interest, opening balances, and compensation that lowers no invoice."""
     if item.corrects:
         return item.corrects.document.tax
-    if item.kind is not Kind.INVOICE and not item.is_self_billed:
+    if item.former_number or (item.kind is not Kind.INVOICE and not item.is_self_billed):
         return Tax(None)
     issuer, day = item.rulebook.billing.issuer, supplied_on(item)
     country = offices.existing(tx, issuer).country

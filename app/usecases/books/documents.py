@@ -26,6 +26,11 @@ class Issued(NamedTuple):
     item: Item
 
     @property
+    def is_declared(self) -> bool:
+        """The former system has declared the VAT of an opening balance."""
+        return not self.invoice.is_opening_balance
+
+    @property
     def tax_day(self) -> date:
         row = self.invoice
         is_original = row.kind is Kind.INVOICE or row.is_self_billed

@@ -43,7 +43,7 @@ def known(
     else:
         documents = documents.where((Invoice.last_day >= since) | (Invoice.issued_on >= since))
     for invoice in tx.session.scalars(documents.options(undefer(Invoice.content))).all():
-        if not invoice.is_interest:
+        if invoice.is_for_a_supply:
             posted_on = closes.posting_day(issuer, invoice.issued_on, invoice.audit_position)
             found += _billed(tx, invoice, month_start(posted_on))
     for fee in unbilled_fees(tx, issuer):

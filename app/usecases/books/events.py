@@ -117,16 +117,18 @@ def _payments(tx: Tx, wanted: ColumnElement[bool]) -> Iterator[Event]:
 
 
 def _deposits(tx: Tx, wanted: ColumnElement[bool]) -> Iterator[Event]:
-    """Those that were entered as bank movements of their own."""
-    booked = select(DepositEntry, Participant).join(Participant).where(DepositEntry.by_bank, wanted)
+    """Those that were entered as bank movements of their own, or carried over."""
+    is_own = DepositEntry.by_bank | DepositEntry.carried_over.is_(True)
+    booked = select(DepositEntry, Participant).join(Participant).where(is_own, wanted)
     for each, company in tx.session.execute(booked).all():
         issuer, amount = each.books_issuer, Currency.EUR.exact(each.amount)
+        posted = postings.opening if each.carried_over else postings.receipt
         yield Event(
             f"{_DEPOSIT}{each.id}",
             each.booked_on,
             each.audit_position,
             issuer,
-            postings.receipt(issuer, DEPOSITS, amount, Currency.EUR, each.booked_on),
+            posted(issuer, DEPOSITS, amount, Currency.EUR, each.booked_on),
             Text("deposit {id}", id=each.id),
             company.name,
             company,

@@ -17,7 +17,7 @@ def income_report(tx: Tx, period: Period) -> Report:
     """By the day of issue, without VAT or interest."""
     totals: dict[tuple[str, str, Currency], list[int]] = defaultdict(lambda: [0, 0, 0])
     for each in tx.session.scalars(invoices.filtered(tx, InvoiceFilter(period=period))):
-        if not each.is_interest:
+        if each.is_for_a_supply:
             column = 2 if each.compensates else 0 if each.kind is Kind.INVOICE else 1
             totals[each.border, each.issuer, each.currency][column] += each.net
     columns = (

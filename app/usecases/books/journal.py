@@ -32,7 +32,7 @@ def journal(books: Books, month: Period) -> Report:
         debtor, issued = event.debtor, event.issued
         name = debtor.name if debtor else event.name
         number = books.debtor_numbers.get(debtor.id, debtor.eic) if debtor else None
-        tax_code = books.code(issued.tax_case) if issued else None
+        tax_code = books.code(issued.tax_case) if issued and issued.is_declared else None
         supplied_on = issued.supplied_on if issued else None
         due_on = issued.invoice.due_on if issued else None
         for debit, credit, amount, value in event.movement.in_books_of(books.issuer, books.valuer):

@@ -27,7 +27,8 @@ def _declared(books: Books, month: Period) -> list[Issued]:
     return [
         each
         for each in issued(books.tx, wanted)
-        if month.has(posting_day(books.issuer, each.tax_day, each.invoice.audit_position))
+        if each.is_declared
+        and month.has(posting_day(books.issuer, each.tax_day, each.invoice.audit_position))
     ]
 
 

@@ -78,7 +78,20 @@ def lodge_collateral(
     reference: str | None = None,
 ) -> None:
     """Cash is booked on the participant's deposit, as received today."""
-    participant = participants.load(tx, eic)
+    lodge(tx, participants.load(tx, eic), kind, amount, currency, valid_until, reference)
+
+
+def lodge(
+    tx: Tx,
+    participant: Participant,
+    kind: CollateralKind,
+    amount: Decimal,
+    currency: Currency,
+    valid_until: date | None,
+    reference: str | None,
+    *,
+    carried_over: bool = False,
+) -> None:
     if (minor := currency.minor(amount)) is None or minor <= 0:
         message = Text("Give an exact amount in {currency} above 0.", currency=currency.value)
         raise Invalid.at("amount", "bad_amount", message)
@@ -93,6 +106,9 @@ def lodge_collateral(
     elif valid_until or reference:
         field = "valid_until" if valid_until else "reference"
         raise Invalid.at(field, "bad_value", Text("Only a guarantee has this. Leave it out."))
+    elif carried_over:
+        note = Text("Carried over from the former system")
+        deposits.book(tx, participant, minor, tx.today, note, carried_over=True)
     else:
         _book_cash(tx, participant, minor, tx.today)
 

@@ -84,6 +84,7 @@ def book(
     note: Text,
     by_bank: bool = False,
     reverses: DepositEntry | None = None,
+    carried_over: bool | None = None,
 ) -> None:
     if booked_on > tx.today:
         raise Invalid.at(
@@ -100,6 +101,7 @@ def book(
         note=str(note),
         note_text=note,
         by_bank=by_bank,
+        carried_over=reverses.carried_over if reverses else carried_over,
         issuer=reverses.books_issuer if reverses else _keeper(tx),
         reverses_id=reverses.id if reverses else None,
     )

@@ -15,10 +15,10 @@ from app.domain.errors import Conflict, Invalid, NotFound
 from app.domain.messages import Topic
 from app.domain.money import Currency
 from app.domain.payments import PaymentStatus, Use
-from app.domain.statements import BankEntry, numbers_in
+from app.domain.statements import BankEntry
 from app.domain.text import Text
 from app.usecases.billing import allocations, invoices, monthly_statements
-from app.usecases.borders import offices
+from app.usecases.billing.opening_balances import numbering
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.messages import messages
 from app.usecases.participants import participants
@@ -262,7 +262,7 @@ def to_deposit(tx: Tx, payment_id: int, participant: str) -> None:
 def candidate_invoices(tx: Tx, payment_id: int) -> list[Invoice]:
     """What the payment could settle: documents that it names, the payer's, the closest amounts."""
     payment = load(tx, payment_id)
-    named, left = numbers_in(payment.reference, offices.ids(tx)), payment.remainder
+    named, left = numbering(tx).named_in(payment.reference), payment.remainder
     found = select(Invoice).where(Invoice.unsettled() | Invoice.number.in_(named))
     fitting = [
         each

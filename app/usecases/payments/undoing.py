@@ -162,7 +162,7 @@ def _undo_entry(tx: Tx, entry: DepositEntry, reason: str | Text) -> None:
     company = tx.session.get_one(Participant, entry.participant_id)
     note = Text("Entry of {day} undone: {reason}", day=entry.booked_on, reason=reason)
     deposits.book(tx, company, -entry.amount, tx.today, note, entry.by_bank, reverses=entry)
-    if entry.by_bank:
+    if entry.by_bank or entry.carried_over:
         return
     used = _allocation_of(tx, entry)
     if used.invoice:

@@ -1,0 +1,70 @@
+"""What was still open on a former system's document. It is paid and chased like our own."""
+
+from datetime import date
+from typing import NamedTuple
+
+from sqlalchemy import select
+
+from app.db.tables.billing import Invoice
+from app.db.tables.borders import RulebookText
+from app.db.tables.participants import Participant
+from app.domain.errors import Invalid
+from app.domain.invoices import IncomeAccount, Kind, Line
+from app.domain.periods import Period
+from app.domain.statements import Numbering, numbers_in
+from app.domain.text import Text
+from app.translations import line_names
+from app.usecases.billing import issuing
+from app.usecases.billing.printing import LockedPress
+from app.usecases.billing.sources import BillableItem
+from app.usecases.borders import offices
+from app.usecases.frame.service import Tx
+
+
+class FormerDocument(NamedTuple):
+    """`open_amount` includes VAT, and is negative where the office owes it."""
+
+    number: str
+    issued_on: date
+    due_on: date
+    open_amount: int
+
+
+def carry_over(
+    tx: Tx, former: FormerDocument, debtor: Participant, border: str, terms: RulebookText
+) -> Invoice:
+    _require_unmistakable(tx, former.number)
+    names = line_names(Text("Still open in the former system"))
+    line = Line.lump_sum(*names, f"{former.number} ({former.issued_on})", former.open_amount)
+    item = BillableItem(
+        kind=Kind.INVOICE if former.open_amount > 0 else Kind.CREDIT_NOTE,
+        participant=debtor,
+        rulebook_text=terms,
+        border=border,
+        income_account=IncomeAccount.OPENING_BALANCE,
+        delivery=Period(former.issued_on, former.issued_on),
+        supplied_on=former.issued_on,
+        due_on=former.due_on,
+        lines=[line],
+        former_number=former.number,
+    )
+    return issuing.issue(tx, item, LockedPress())
+
+
+def _require_unmistakable(tx: Tx, former_number: str) -> None:
+    for number in numbers_in(former_number, offices.ids(tx)):
+        prefix, _, serial = number.rpartition("-")
+        is_taken = tx.session.scalar(select(Invoice.id).where(Invoice.number == number))
+        if is_taken or int(serial) > issuing.counter_of(tx, prefix).last:
+            message = Text(
+                "A document of this installation has or will get the number {number}. Under "
+                "Issuers, continue the former numbers first.",
+                number=number,
+            )
+            raise Invalid.at("number", "ambiguous_number", message)
+
+
+def numbering(tx: Tx) -> Numbering:
+    carried = select(Invoice.former_number, Invoice.number).where(Invoice.former_number > "")
+    former = {str(old): ours for old, ours in tx.session.execute(carried)}
+    return Numbering(offices.ids(tx), former)

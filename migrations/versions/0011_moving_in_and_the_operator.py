@@ -1,0 +1,36 @@
+"""What a former system hands over, the operator's face and rules, approvals and sign-on."""
+
+from typing import Any
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0011"
+down_revision = "0010"
+
+_JSON, _WORD, _TIME = sa.JSON(none_as_null=True), sa.String(32), sa.DateTime(timezone=True)
+
+
+def _required(kind: Any, *names: str) -> list[sa.Column[Any]]:
+    return [sa.Column(name, kind, nullable=False) for name in names]
+
+
+def _add(table: str, kind: Any, *names: str) -> None:
+    for name in names:
+        op.add_column(table, sa.Column(name, kind))
+
+
+def _create(table: str, *columns: Any, sealed: bool = False) -> None:
+    position = [sa.Column("audit_position", sa.BigInteger(), nullable=False, index=True)]
+    key = sa.Column("id", sa.Integer(), primary_key=True)
+    op.create_table(table, key, *columns, *(position if sealed else ()))
+
+
+def upgrade() -> None:
+    _move_in()
+
+
+def _move_in() -> None:
+    _add("invoices", sa.Text(), "former_number")
+    op.create_index("ix_invoices_former_number", "invoices", ["former_number"])
+    _add("deposit_entries", sa.Boolean(), "carried_over")
