@@ -85,6 +85,10 @@ class AuctionSchema(OnBorderSchema):
     returned_mw = fields.Integer(metadata={"description": "The part of the ATC that was returned"})
     financial_rights = fields.Boolean(attribute="is_financial")
     checks_credit = fields.Boolean()
+    imported = fields.Boolean(
+        attribute="is_imported",
+        metadata={"description": "A former system held it. Its bids and its dates are unknown"},
+    )
     offers_nothing = fields.Boolean(
         metadata={"description": "Before its gate: its ATC, or else the expected one, is 0"}
     )

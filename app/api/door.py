@@ -34,6 +34,7 @@ from app.api import (
     market,
     messages,
     monthly_statements,
+    moving_in,
     nominations,
     notice_board,
     operations,
@@ -72,6 +73,7 @@ _SUBJECTS = (
     *(messages, complaints),
     events,
     *(borders, market, capacity),
+    moving_in,
     *(downloads, entsoe),
     *(accounts, audit),
 )

@@ -68,6 +68,7 @@ class Permission(Enum):
     LEAVE = Text("a trader, or the office on its behalf")
     REMOVE_OFFERS = Text("a trader for its own company, or the office")
     CHANGE_GROUPS = Text("a trader or the office")
+    MOVE_IN = Text("the office, its finance staff or an admin")
 
 
 _P = Permission
@@ -76,7 +77,7 @@ _OPERATOR = {*_RECORDS, _P.READ_PARTICIPANTS, _P.READ_ARREARS}
 _AUCTIONS = {_P.REVIEW, _P.READ_RIGHTS}
 _BOOKS = {_P.READ_BOOKS, _P.READ_INVOICES}
 _STAFF = {
-    Role.ADMIN: {_P.ADMINISTER, _P.MANAGE_USERS, _P.READ_AUDIT, _P.READ_PARTICIPANTS},
+    Role.ADMIN: {_P.ADMINISTER, _P.MANAGE_USERS, _P.READ_AUDIT, _P.READ_PARTICIPANTS, _P.MOVE_IN},
     Role.OFFICE: {
         *_OPERATOR,
         *_AUCTIONS,
@@ -86,8 +87,9 @@ _STAFF = {
         _P.LEAVE,
         _P.CHANGE_GROUPS,
         _P.REMOVE_OFFERS,
+        _P.MOVE_IN,
     },
-    Role.FINANCE: {*_OPERATOR, *_BOOKS, _P.BILL, _P.KEEP_DEPOSITS},
+    Role.FINANCE: {*_OPERATOR, *_BOOKS, _P.BILL, _P.KEEP_DEPOSITS, _P.MOVE_IN},
     Role.AUDITOR: {*_OPERATOR, *_AUCTIONS, *_BOOKS, _P.READ_AUDIT},
 }
 _MEMBER = {*_RECORDS, _P.OWN_COMPANY, _P.READ_INVOICES}

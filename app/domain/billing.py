@@ -23,6 +23,7 @@ class AwardBilling(StrEnum):
     NOTHING_TO_PAY = "nothing_to_pay"
     NOT_INVOICED = "not_invoiced"
     DROPPED = "dropped"
+    BILLED_FORMERLY = "billed_formerly"
     OPEN = "open"
     OVERDUE = "overdue"
     PAID = "paid"

@@ -284,6 +284,12 @@ def parse_period(timeframe: Timeframe, name: str) -> Period:
     raise Invalid.at("period", "bad_period", message)
 
 
+def long_term_period(name: str) -> tuple[Timeframe, Period] | None:
+    """The timeframe whose period has this name, and that period."""
+    named = ((timeframe, _named(timeframe, name)) for timeframe in LONG_TERM)
+    return next(((timeframe, period) for timeframe, period in named if period), None)
+
+
 def any_period(name: str) -> Period:
     """A period of whole days, of whichever timeframe its name shows."""
     for timeframe in (Timeframe.INTRADAY, *LONG_TERM):

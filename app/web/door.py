@@ -46,6 +46,7 @@ from app.web import (
     market,
     messages,
     monthly_statements,
+    moving_in,
     nominations,
     notice_board,
     office,
@@ -67,7 +68,7 @@ from app.web.pages import Visitor, about, current_actor, may, url_with
 
 _SUBJECTS = (
     *(home, accounts, auctions, prices, bidding, bundles, drafts, standing_bids, bid_rules, awards),
-    *(office, plan, what_if, borders, market),
+    *(office, plan, what_if, borders, market, moving_in),
     *(
         users,
         participants,

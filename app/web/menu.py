@@ -63,6 +63,7 @@ MENU: dict[Text | None, dict[str, Text]] = {
         "message_list": Text("Messages"),
         "complaint_list": Text("Complaints"),
         "user_list": Text("Users"),
+        "import_list": Text("Moving in"),
         "settings": Text("Settings"),
         "webhook_hosts": Text("Hosts for webhooks"),
         "audit_trail": Text("Audit trail"),

@@ -34,3 +34,12 @@ def _move_in() -> None:
     _add("invoices", sa.Text(), "former_number")
     op.create_index("ix_invoices_former_number", "invoices", ["former_number"])
     _add("deposit_entries", sa.Boolean(), "carried_over")
+    _add("auctions", sa.Boolean(), "is_imported")
+    _add("charges", sa.Boolean(), "billed_formerly")
+    _create(
+        "imported_records",
+        *_required(_WORD, "kind"),
+        *_required(sa.Text(), "key", "digest"),
+        sa.UniqueConstraint("kind", "key"),
+        sealed=True,
+    )

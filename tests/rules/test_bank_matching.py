@@ -157,3 +157,18 @@ def test_a_warning_names_its_payments():
     warning = bank_matching.imported_before(3).warning(7)
     assert str(warning).startswith("Payment 7 may be payment 3")
     assert bank_matching.payments_named(warning) == [7, 3]
+
+
+@pytest.mark.parametrize(
+    ("reference", "named"),
+    [
+        ("Paying inv 2027-0042, thanks", ["A"]),
+        ("INV/2027/00421", []),
+        ("No. 202701.", ["B"]),
+        ("Delivery 2027-01", []),
+        ("7", []),
+    ],
+)
+def test_a_former_systems_number_is_known_only_whole(reference, named):
+    former = {"INV/2027/0042": "A", "202701": "B", "7": "C"}
+    assert Numbering(["HU"], former).named_in(reference) == named

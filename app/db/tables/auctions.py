@@ -31,7 +31,7 @@ class Auction(Directed):
     )
     watched_if_set = (
         *("ntc_mw", "allocated_mw", "minutes", "clock_hours", "checks_credit"),
-        *("contestable_until", "annulled_at", "returned_mw", "is_financial"),
+        *("contestable_until", "annulled_at", "returned_mw", "is_financial", "is_imported"),
     )
     __table_args__ = (Index(None, "source", "sink", "last_day"), Index(None, "stage", "closes_at"))
 
@@ -51,6 +51,8 @@ class Auction(Directed):
     checks_credit: Mapped[bool | None]
     # True where it sells financial transmission rights, and otherwise null.
     is_financial: Mapped[bool | None]
+    # True where a former system held it, so that only its result is here, and otherwise null.
+    is_imported: Mapped[bool | None]
     # The first day whose unused MW are not yet in the ledger, where its rulebook sells those.
     release_from: Mapped[date | None] = mapped_column(index=True)
 

@@ -22,6 +22,7 @@ class Charge(Sealed):
         *("right_id", "bill_on", "carry_to", "first_day", "last_day"),
         *("amount", "terms", "instalment", "awarded"),
     )
+    sealed_if_set = ("billed_formerly",)
 
     id: Mapped[Key]
     right_id: Mapped[int] = mapped_column(ForeignKey("rights.id"), index=True)
@@ -37,12 +38,14 @@ class Charge(Sealed):
     invoice_id: Mapped[int | None] = mapped_column(ForeignKey("invoices.id"))
 
     dropped: Mapped[bool] = mapped_column(default=False)
+    # True where a former system has invoiced it. It still counts as its border's income.
+    billed_formerly: Mapped[bool | None]
 
     right: Mapped[Right] = relationship(lazy="joined", innerjoin=True)
 
     @classmethod
     def unbilled(cls) -> ColumnElement[bool]:
-        return cls.invoice_id.is_(None) & ~cls.dropped
+        return cls.invoice_id.is_(None) & ~cls.dropped & cls.billed_formerly.is_(None)
 
 
 class VoidedFee(Sealed):

@@ -137,5 +137,5 @@ def is_price_unit(unit: str, kind: ProductKind) -> bool:
     words, per_mwh = folded(unit).split(), kind.price_unit is PriceUnit.MWH
     if per_mwh and kind.is_band and "mw" in words and "h" not in words:
         return False
-    allowed = {"per", "in", "mw", *(("mwh", "h") if per_mwh else ())}
+    allowed = {"per", "in", "mw", kind.currency.lower(), *(("mwh", "h") if per_mwh else ())}
     return all(word in allowed or currency_named(word) == kind.currency for word in words)

@@ -37,14 +37,16 @@ def read_table(
     max_rows: int,
     max_bytes: int = MAX_FILE_BYTES,
     typed: bool = False,
+    totals: bool = True,
     adapt: Callable[[Iterator[Row]], Iterator[Row]] = iter,
 ) -> Table:
     """The table that has the required columns, in whatever order and spelling.
 
     A `typed` table comes from a form: nobody sees its header, and each cell is typed by itself.
+    Without `totals`, no row is left out as one. That is for tables in which any word can be data.
     `adapt` turns somebody else's layout into ours, before the header is looked for.
     """
-    wanted = _Wanted(required, (*required, *optional), typed)
+    wanted = _Wanted(required, (*required, *optional), typed, totals)
     searches = (
         wanted.search(adapt(tab.rows), max_rows) for tab in _tabs(data, max_bytes, max_rows, typed)
     )
@@ -112,6 +114,7 @@ class _Wanted(NamedTuple):
     required: Sequence[Column]
     columns: Sequence[Column]
     typed: bool
+    totals: bool = True
 
     def search(self, rows: Iterator[Row], max_rows: int) -> _Search:
         best: set[Column] = set()
@@ -124,7 +127,8 @@ class _Wanted(NamedTuple):
                 _refuse_numbers_in(titles)
                 header, body = _with_units(header, _bounded(header, rows, max_rows))
                 body, remarks = _without_remarks(body)
-                table = Table(header, body, self.columns, titles + remarks, typed=self.typed)
+                options = {"typed": self.typed, "totals": self.totals}
+                table = Table(header, body, self.columns, titles + remarks, **options)
                 return _Search(table, named, titles)
             best = max(best, named, key=len)
             titles.append(Row(row.number, row.cells[:MAX_COLUMNS]))

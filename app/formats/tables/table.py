@@ -69,6 +69,7 @@ class Table:
         titles: Sequence[Row] = (),
         *,
         typed: bool = False,
+        totals: bool = True,
     ) -> None:
         self.header = header
         self.titles = titles
@@ -80,7 +81,7 @@ class Table:
         # The numbers of the repeated pairs of columns, in their order.
         self.pairs: dict[int, None] = {}
         self._find_columns(columns, rows)
-        self.rows = self._without_totals(rows)
+        self.rows = self._without_totals(rows) if totals else list(rows)
         self._note_stray_cells()
         self._note_split_numbers()
         self._mark_first_of_repeated_hour()
@@ -99,6 +100,15 @@ class Table:
 
     def has(self, column: Column) -> bool:
         return column.name in self._places
+
+    def unit_of(self, column: Column) -> str:
+        """As its heading states it."""
+        return self._units.get(column.name, "")
+
+    @property
+    def unread_headings(self) -> list[str]:
+        read = set(self._places.values())
+        return [each for place, each in enumerate(self.header.cells) if each and place not in read]
 
     def text(self, row: Row, column: Column) -> str:
         try:

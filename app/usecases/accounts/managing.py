@@ -58,6 +58,12 @@ def _named_company(tx: Tx, eic: str) -> Participant:
 def add_user(
     tx: Tx, email: str, role: Role, participant: str | None = None, company_admin: bool = False
 ) -> Invitation:
+    return users.invite(tx, enter(tx, email, role, participant, company_admin))
+
+
+def enter(
+    tx: Tx, email: str, role: Role, participant: str | None = None, company_admin: bool = False
+) -> User:
     company = None
     if tx.actor.participant_id:
         company = _own_company(tx, participant)
@@ -65,8 +71,7 @@ def add_user(
         company = _named_company(tx, participant)
     elif role in STAFF_ROLES and tx.actor.role is not Role.ADMIN:
         raise Forbidden("wrong_role", Text("Only an admin can add the operator's own staff."))
-    user = users.create_user(tx, email, role, company, company_admin=company_admin)
-    return users.invite(tx, user)
+    return users.create_user(tx, email, role, company, company_admin=company_admin)
 
 
 @command(Permission.MANAGE_USERS, secret=True)

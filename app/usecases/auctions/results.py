@@ -174,6 +174,20 @@ def stored_form(
     }
 
 
+def without_bids(intervals: Sequence[Sequence[int]], awards: Mapping[str, int]) -> dict[str, Any]:
+    """A `Result`'s columns for an auction that a former system held.
+
+    An interval is its offered, requested and allocated MW, and its price.
+    """
+    no_bids: dict[str, Any] = {key: [] for key in ("sheets", "allocated_mw", "reason", "reasons")}
+    allocations = [dict(awards)] * len(intervals)
+    return {
+        "cancelled": False,
+        "intervals": [[n, *each, 0, len(awards)] for n, each in enumerate(intervals, 1)],
+        "detail": {**no_bids, **Bidders({}, {}, {}).stored(), "allocations": allocations},
+    }
+
+
 def _latest(auction: Auction) -> Select[Result]:
     return select(Result).where(Result.auction_id == auction.id).order_by(Result.id.desc()).limit(1)
 

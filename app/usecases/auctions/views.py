@@ -51,6 +51,7 @@ class AuctionView:
     product: Product
     checks_credit: bool
     is_financial: bool
+    is_imported: bool
     returned_mw: int
     status: Status
     atc_mw: Sequence[int] | None
@@ -187,6 +188,7 @@ def views_of(tx: Tx, statement: Select[*tuple[Any, ...]]) -> list[AuctionView]:
             product=auction.product,
             checks_credit=bool(auction.checks_credit),
             is_financial=bool(auction.is_financial),
+            is_imported=bool(auction.is_imported),
             returned_mw=auction.returned_mw or 0,
             status=_status(tx, auction),
             atc_mw=auction.atc_mw if knows_atc(auction) else None,

@@ -21,13 +21,14 @@ def rows_on_wrong_borders(tx: Tx) -> Iterator[Text]:
         for row in tx.session.execute(select(table.source, table.sink, table.border).distinct()):
             if (way := Direction(*row)) not in known:
                 yield _misplaced(table.__tablename__, way)
-    for table, name in ((Auction, Auction.code), (Right, Right.cai)):
-        rows = select(name, table.source, table.sink, table.border).execution_options(
-            yield_per=1000
-        )
-        for code, source, sink, border in tx.session.execute(rows):
-            if not code.startswith(f"{(way := Direction(source, sink, border)).corridor}-"):
-                yield _misplaced(code, way)
+    held = select(Auction.code, Auction.source, Auction.sink, Auction.border)
+    for code, *columns in tx.session.execute(held.execution_options(yield_per=1000)):
+        if not code.startswith(f"{(way := Direction(*columns)).corridor}-"):
+            yield _misplaced(code, way)
+    for right in tx.session.scalars(
+        select(Right).join(Auction).where(Right.border != Auction.border)
+    ):
+        yield _misplaced(right.cai, right.direction)
 
 
 def _misplaced(what: str, way: Direction) -> Text:

@@ -1,6 +1,7 @@
 """The rulebooks on the shelf, each setting with its citation."""
 
 from collections.abc import Callable, Mapping, Sequence
+from hashlib import sha256
 from typing import Any, NamedTuple
 
 from sqlalchemy import select
@@ -84,3 +85,13 @@ def stored_ids(tx: Tx, is_wanted: Callable[[Rulebook], object]) -> list[int]:
 
 def stored(tx: Tx, text_id: int) -> Rulebook:
     return loader.parse(tx.session.get_one(RulebookText, text_id).text)
+
+
+def stored_text(tx: Tx, text: str) -> RulebookText:
+    """Its row, which is added unless there is one."""
+    digest = sha256(text.encode()).hexdigest()
+    row = tx.session.scalar(select(RulebookText).where(RulebookText.sha256 == digest))
+    if row is None:
+        tx.session.add(row := RulebookText(sha256=digest, text=text))
+        tx.session.flush()
+    return row

@@ -45,9 +45,11 @@ def record(
     movements: Sequence[Movement],
     also_sealed: SealedRows | None = None,
     /,
+    *,
+    remedy: Text | None = None,
     **details: object,
 ) -> None:
-    """Write movements under one audit entry."""
+    """Write movements under one audit entry. `remedy` is for an excess that they cause."""
     entries = [entry for each in movements for entry in _entries(tx, each)]
     with in_bulk(tx) as bulk:
         bulk.audit(action, subject, {LedgerEntry: entries, **(also_sealed or {})}, **details)
@@ -58,8 +60,8 @@ def record(
         touched[each.right.direction] += each.lots
     for direction, lots in touched.items():
         window = Window(min(lot.start for lot in lots), max(lot.end for lot in lots))
-        remedy = _REMEDIES.get(checked[0].kind, Text("Ask the auction office."))
-        positions.changed(tx, direction, window, remedy)
+        usual = _REMEDIES.get(checked[0].kind, Text("Ask the auction office."))
+        positions.changed(tx, direction, window, remedy or usual)
 
 
 def _note_consequences(tx: Tx, movements: Sequence[Movement]) -> None:

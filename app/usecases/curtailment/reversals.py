@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from app.db.bulk import Draft, Values
 from app.db.tables.curtailment import Curtailment
@@ -84,7 +84,7 @@ def _carry_out(reversal: _Reversal, tx: Tx) -> None:
     row, ahead = orders.load(tx, reversal.curtailment_id), reversal.ahead
     row.reversed_from, row.reversal_reason = max(ahead.start, row.start), reversal.reason
     owed = compensation.owed_under(row, reversal.owed)
-    details = {"start": ahead.start, "reason": reversal.reason}
+    details: dict[str, Any] = {"start": ahead.start, "reason": reversal.reason}
     ledger.record(tx, "curtailment.reversed", row.reference, reversal.movements, owed, **details)
     bulk.store(tx, reversal.letters)
     # An earlier curtailment may still be in force in these hours.

@@ -1,7 +1,7 @@
 """The frame around every use case: permission, transaction, clock, idempotency and audit."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from copy import copy
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
@@ -128,6 +128,10 @@ class Tx:
         """A check of what the whole transaction leaves behind. Its refusal undoes everything."""
         self.checks.append(check)
 
+    def run_checks(self) -> None:
+        while self.checks:
+            self.checks.pop(0)()
+
     def audit(
         self, action: str, subject: str, sealed: Sequence[Sealed] = (), **details: object
     ) -> AuditEntry:
@@ -148,9 +152,21 @@ def writing(call: Call) -> Iterator[Tx]:
     with call.service.database.writing() as (session, installation):
         tx = Tx(call, session, installation)
         yield tx
-        for check in tx.checks:
-            check()
+        tx.run_checks()
         record_changes(tx)
+
+
+class _Undone(Exception):
+    pass
+
+
+@contextmanager
+def rehearsing(call: Call) -> Iterator[Tx]:
+    """A write that is checked like any other, and then undone."""
+    with suppress(_Undone), writing(call) as tx:
+        yield tx
+        tx.run_checks()
+        raise _Undone
 
 
 def record_changes(tx: Tx) -> None:

@@ -24,6 +24,7 @@ from app.usecases.payments.checks import wrong_remainders
 from app.usecases.publishing.checks import (
     published_codes,
     results_that_differ,
+    unaudited_imports,
     unaudited_publications,
 )
 from app.usecases.remuneration.valuation import remunerations_that_differ
@@ -67,6 +68,7 @@ CHECKS: tuple[Check, ...] = (
     capacities_that_differ,
     oversold_by_a_write,
     unaudited_publications,
+    unaudited_imports,
     results_that_differ,
     remunerations_that_differ,
     balances_that_disagree,

@@ -105,6 +105,12 @@ def add_membership(
     """A company proposes it to the other side. The office enters it, for any day and any party."""
     if tx.actor.participant_id is not None:
         return _propose(tx, member, party, first_day).id
+    return enter(tx, member, party, first_day, party_name).id
+
+
+def enter(
+    tx: Tx, member: str, party: str, first_day: date, party_name: str | None = None
+) -> Membership:
     company = participants.find(tx, member)
     if company is None or not company.status.was_admitted:
         message = Text("{eic} is no participant. Admit it first.", eic=quoted(member))
@@ -114,7 +120,7 @@ def add_membership(
         message = Text("This party is no participant. Give its name, or check its EIC.")
         raise Invalid.at("party_name", "missing_value", message)
     with memberships.telling_of_changes(tx, company):
-        return memberships.enter(tx, company, ResponsibleParty(party, name), first_day).id
+        return memberships.enter(tx, company, ResponsibleParty(party, name), first_day)
 
 
 def _propose(tx: Tx, member_eic: str, party_eic: str, first_day: date) -> Membership:

@@ -165,6 +165,12 @@ def register(
     **terms: Unpack[Terms],
 ) -> str:
     """One that the office registers is admitted at once."""
+    return enter(tx, registration, admissions, terms).eic
+
+
+def enter(
+    tx: Tx, registration: Registration, admissions: Sequence[Admission] | None, terms: Terms
+) -> Participant:
     participant = enrol(tx, registration, admissions, ParticipantStatus.ADMITTED)
     participant.rules_accepted_at = tx.now
     _set_terms(tx, participant, terms)
@@ -175,7 +181,7 @@ def register(
         **terms,
         admissions=participant.admission_pairs,
     )
-    return participant.eic
+    return participant
 
 
 @command(Permission.RUN_AUCTIONS)

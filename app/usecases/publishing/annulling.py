@@ -32,6 +32,8 @@ from app.usecases.participants.memberships import Parties
 from app.usecases.returns import returns
 from app.usecases.rights import rights
 
+_FORMER_FEES = Text("What the former system has billed for these hours is not credited here.")
+
 
 class _Fee(NamedTuple):
     charge: Charge
@@ -101,7 +103,8 @@ def _fees(tx: Tx, auction: Auction, start: datetime) -> Mapping[Right, list[_Fee
     fees: dict[Right, list[_Fee]] = defaultdict(list)
     for right, own in charges.items():
         amounts = rules.voided_amounts(product, own[0].awarded, [c.amount for c in own], start)
-        fees[right] += (_Fee(*each) for each in zip(own, amounts, strict=True) if each[1])
+        pairs = zip(own, amounts, strict=True)
+        fees[right] += (_Fee(c, voided) for c, voided in pairs if voided and not c.billed_formerly)
     return fees
 
 
@@ -136,7 +139,8 @@ def annul(tx: Tx, code: str, reason: str) -> list[Text]:
     _void_fees(tx, auction, plan)
     _tell(tx, auction, plan, reason)
     found = findings.both_ways(tx, auction.direction, auction.product.delivery.widened())
-    return [each.warning for each in found if each.urgent]
+    warnings = [each.warning for each in found if each.urgent]
+    return [*warnings, _FORMER_FEES] if auction.is_imported else warnings
 
 
 def _void_fees(tx: Tx, auction: Auction, plan: Annulment) -> None:

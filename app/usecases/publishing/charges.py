@@ -17,6 +17,7 @@ from app.db.tables.charges import Charge
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
 from app.domain.billing import BillingCalendar, Terms, Unbilled, invoice_batches
+from app.domain.errors import Invalid
 from app.domain.hours import Energy, Span
 from app.domain.invoices import Annex, IncomeAccount, Kind, Line
 from app.domain.periods import Period, Timeframe, day_of, local_text
@@ -51,8 +52,16 @@ def _calendar(tx: Tx, auction: Auction) -> BillingCalendar:
     return billing_calendar(tx, auction.rulebook, auction.direction.border)
 
 
-def plan(tx: Tx, auction: Auction, winners: Iterable[tuple[Right, Participant, Award]]) -> None:
-    """The billing days are fixed now, so that a later change of the days off moves none."""
+def plan(
+    tx: Tx,
+    auction: Auction,
+    winners: Iterable[tuple[Right, Participant, Award]],
+    billed_until: date = date.min,
+) -> list[Charge]:
+    """The billing days are fixed now, so that a later change of the days off moves none.
+
+    A former system has billed the days up to `billed_until`.
+    """
     calendar, planned = _calendar(tx, auction), []
     final_on = day_of(auction.contestable_until or tx.now)
     for right, winner, award in winners:
@@ -60,9 +69,15 @@ def plan(tx: Tx, auction: Auction, winners: Iterable[tuple[Right, Participant, A
             continue
         intervals = enumerate(zip(award.mw, award.prices, strict=True), 1)
         awarded = [[position, mw, price] for position, (mw, price) in intervals if mw]
+        prepays = winner.prepayment and billed_until < auction.first_day
         for part in calendar.parts(
-            auction.timeframe, auction.period, award.amount, final_on, prepays=winner.prepayment
+            auction.timeframe, auction.period, award.amount, final_on, prepays=prepays
         ):
+            if part.covers.first_day <= billed_until < part.covers.last_day:
+                message = Text(
+                    "{days} is billed in one part. Give yes or no.", days=part.covers.text
+                )
+                raise Invalid.at("billed", "bad_value", message)
             planned.append(
                 Charge(
                     right_id=right.id,
@@ -74,10 +89,12 @@ def plan(tx: Tx, auction: Auction, winners: Iterable[tuple[Right, Participant, A
                     amount=part.amount,
                     terms=part.terms,
                     instalment=part.instalment,
+                    billed_formerly=part.covers.last_day <= billed_until or None,
                 )
             )
     if planned:
         tx.audit("charges.planned", auction.code, planned)
+    return planned
 
 
 def _shared_by(auction: Auction, terms: Terms) -> Hashable:

@@ -149,7 +149,8 @@ def _won(tx: Tx, conditions: list[ColumnElement[bool]], period: Period | None) -
         right, product = view.right, products[view.right.auction.code]
         lots = (entry.lot for entry in view.entries if entry.kind is EntryKind.WON)
         held = ledger.held(product.delivery, lots)
-        mw = [held.at(product.window(position).start) for position in product.intervals]
+        # An imported band is held only from the day of its takeover.
+        mw = [held.at(max(product.window(n).start, right.start)) for n in product.intervals]
         prices = [each.price for each in figures[right.auction.code]]
         own = [Billed(product.period.whole_days, 0, AwardBilling.NOTHING_TO_PAY)]
         if product.total(zip(mw, prices, strict=True)):
@@ -185,6 +186,7 @@ def _billed(
         invoice = invoices.get(charge.invoice_id)
         state = invoice.receivable.payment_state(tx.today) if invoice else None
         status = AwardBilling.of(state, is_dropped=charge.dropped)
+        status = AwardBilling.BILLED_FORMERLY if charge.billed_formerly else status
         days = Period(charge.first_day, charge.last_day)
         found[charge.right_id].append(
             Billed(days, charge.amount, status, invoice, voided.get(charge.id, 0))

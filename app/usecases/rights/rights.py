@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from itertools import count
 from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Select, func, select
@@ -75,9 +76,19 @@ class RightView:
         return min(held), max(held)
 
 
+def _cai(auction: Auction, serial: int) -> str:
+    return f"{auction.code}-{serial:03}"
+
+
+def next_serial(tx: Tx, auction: Auction) -> int:
+    """An imported right keeps its CAI, which may have our own form."""
+    taken = set(tx.session.scalars(select(Right.cai).where(Right.auction_id == auction.id)))
+    return next(serial for serial in count(len(taken) + 1) if _cai(auction, serial) not in taken)
+
+
 def new_right(auction: Auction, serial: int, participant_id: int, window: Window) -> Right:
     return Right(
-        cai=f"{auction.code}-{serial:03}",
+        cai=_cai(auction, serial),
         auction_id=auction.id,
         participant_id=participant_id,
         **auction.direction.columns,

@@ -3,12 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime
-from hashlib import sha256
-
-from sqlalchemy import select
 
 from app.db.tables.auctions import Auction, reduction_rows
-from app.db.tables.borders import RulebookText
 from app.domain import auctions as rules
 from app.domain.access import Permission
 from app.domain.auctions import Announcement, Dates, Direction
@@ -21,7 +17,7 @@ from app.domain.periods import WHOLE_DAY, Period, Timeframe, local_text
 from app.domain.text import Text
 from app.rulebooks import loader
 from app.usecases.auctions import auctions, notices
-from app.usecases.borders import borders
+from app.usecases.borders import borders, rulebooks
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.capacity import curtailed_hours, positions
 from app.usecases.frame.service import Tx, command
@@ -57,7 +53,8 @@ def next_code(
     return rules.auction_code(direction, timeframe, period, run)
 
 
-def create(tx: Tx, announcement: Announcement, rulebook_text: str, dates: Dates) -> Auction:
+def new_auction(tx: Tx, announcement: Announcement, rulebook_text: str, dates: Dates) -> Auction:
+    """It is stored, and the caller audits it."""
     direction, timeframe, period = (
         announcement.direction,
         announcement.timeframe,
@@ -83,12 +80,17 @@ def create(tx: Tx, announcement: Announcement, rulebook_text: str, dates: Dates)
         checks_credit=borders.checks_credit(border, rulebook, timeframe),
         is_financial=borders.is_financial(border, rulebook),
         minutes=kind.part_minutes,
-        rulebook_text=_stored_text(tx, rulebook_text),
+        rulebook_text=rulebooks.stored_text(tx, rulebook_text),
         reduction_rows=reduction_rows(announcement.reductions),
         **dates._asdict(),
     )
     tx.session.add(auction)
     tx.session.flush()
+    return auction
+
+
+def create(tx: Tx, announcement: Announcement, rulebook_text: str, dates: Dates) -> Auction:
+    auction = new_auction(tx, announcement, rulebook_text, dates)
     tx.audit(
         "auction.announced",
         auction.code,
@@ -97,15 +99,9 @@ def create(tx: Tx, announcement: Announcement, rulebook_text: str, dates: Dates)
         reductions=auction.reduction_rows,
         **dates._asdict(),
     )
-    for row in positions.curtailments_in(tx, direction, auction.product.delivery):
+    for row in positions.curtailments_in(tx, auction.direction, auction.product.delivery):
         curtailed_hours.tell_curtailed(tx, auction, row)
     return auction
-
-
-def _stored_text(tx: Tx, text: str) -> RulebookText:
-    digest = sha256(text.encode()).hexdigest()
-    known = tx.session.scalar(select(RulebookText).where(RulebookText.sha256 == digest))
-    return known or RulebookText(sha256=digest, text=text)
 
 
 def derivable_at(

@@ -1,7 +1,5 @@
 """Carries out a transfer whose two notices agree: the MW move, and both parties get the PDF."""
 
-from sqlalchemy import func, select
-
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
 from app.db.tables.transfers import Transfer
@@ -68,8 +66,7 @@ def _side(tx: Tx, transfer: Transfer, company: Participant) -> Side:
 
 def _move_mw(tx: Tx, transfer: Transfer) -> Right:
     right, windows = transfer.right, transfer.windows
-    siblings = select(func.count(Right.id)).where(Right.auction_id == right.auction_id)
-    serial = tx.session.scalars(siblings).one() + 1
+    serial = rights.next_serial(tx, right.auction)
     whole = Window(windows[0].start, windows[-1].end)
     bought = rights.new_right(right.auction, serial, transfer.buyer_id, whole)
     tx.audit("rights.created", bought.cai, [bought])

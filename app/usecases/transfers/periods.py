@@ -108,9 +108,8 @@ class Openings:
         charges = (
             select(Charge.first_day, Charge.last_day)
             .outerjoin(Invoice)
-            .where(
-                Charge.right_id == self._right.id, Invoice.id.is_(None) | (Invoice.open_amount > 0)
-            )
+            .where(Charge.right_id == self._right.id, Charge.billed_formerly.is_(None))
+            .where(Invoice.id.is_(None) | (Invoice.open_amount > 0))
         )
         return [Period(*days) for days in self._tx.session.execute(charges)]
 

@@ -84,6 +84,7 @@ def usual_names(things):
         "offer_id": things.offer,
         "statement_id": things.statement,
         "zone": "RS",
+        "kind": "users",
     }
 
 
@@ -93,6 +94,7 @@ def examples(operations, things):
     listed |= (
         _groups(things) | _money(things) | _books() | _companies(things) | _setup() | _desks(things)
     )
+    listed |= _operator(things)
     found = {name: _by("auditor") for name in operations if name.startswith("GET ")} | listed
     return {name: _completed(each, operations[name], things) for name, each in found.items()}
 
@@ -412,4 +414,14 @@ def _setup():
         "DELETE /tokens/{token_id}": _by("a"),
         "PUT /me/language": _by("a", {"language": "hu"}),
         "PUT /settings": _by("admin", {"requires_totp": True}),
+    }
+
+
+def _operator(things):
+    users = f"email,role,participant\nnew@test.example,trader,{EIC['a']}"
+    return {
+        "GET /imports": _by("office"),
+        "GET /imports/{kind}/template": _by("office"),
+        "POST /imports/{kind}/preview": _by("office", users),
+        "POST /imports/{kind}": _by("office", users),
     }

@@ -121,12 +121,16 @@ def _own(sweep):
     email, schedule = {"email": "b@test.example"}, api["POST /neighbour-schedules"].body
     nomination = {"pasted": f"cai,day,hour,mw\n{things.cai},2027-03-12,1,1"}
     bundle = f"auction,hour,mw,price\n{OPEN},1,5,2.50".encode()
+    users = api["POST /imports/{kind}"].body.encode()
     payment = {"amount": "5,00", "paid_on": "2027-02-23"}
     rulebooks = api["POST /borders"].body["rulebooks"] | {"monthly": "hep-monthly"}
     return {
         "/login": by("public", {"email": "a@test.example", "password": PASSWORD}),
         "/logout": by("a", {}),
         "/sheets": by("a", {"step": "confirm", "carried": urlsafe_b64encode(bundle).decode()}),
+        "/imports/{kind}": by(
+            "office", {"step": "confirm", "carried": urlsafe_b64encode(users).decode()}
+        ),
         "/password": by("public", email),
         "/password/{secret}": by(
             "public", {"password": PASSWORD}, secret=sweep.browser.unused_link

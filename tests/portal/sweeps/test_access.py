@@ -39,6 +39,8 @@ RULES = {
     "admin, office, trader": """
         user_list add_user password_link switch_user list_users change_user new_password_link
         change_role""",
+    "admin, office, finance": """
+        import_list import_template import_table list_imports get_import_template preview_import""",
     "admin, auditor": "audit_trail verification list_audit_entries verify_database",
     "admin, office, finance, auditor": "participant_list list_participants",
     "office": """

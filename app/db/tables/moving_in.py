@@ -1,0 +1,20 @@
+"""What has been taken over from a former system."""
+
+from sqlalchemy import UniqueConstraint
+from sqlalchemy.orm import Mapped
+
+from app.db.tables.base import Key, Sealed
+from app.domain.moving_in import ImportKind
+
+
+class ImportedRecord(Sealed):
+    """A second import knows by `digest` whether it states the same under this `key`."""
+
+    __tablename__ = "imported_records"
+    __table_args__ = (UniqueConstraint("kind", "key"),)
+    sealed_columns = ("kind", "key", "digest")
+
+    id: Mapped[Key]
+    kind: Mapped[ImportKind]
+    key: Mapped[str]
+    digest: Mapped[str]

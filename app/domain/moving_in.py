@@ -1,0 +1,97 @@
+"""What a former system hands over, and what a right that it sold becomes here."""
+
+from collections.abc import Sequence
+from datetime import date
+from enum import StrEnum
+from itertools import combinations
+from typing import NamedTuple
+
+from app.domain.errors import Invalid
+from app.domain.hours import Window
+from app.domain.periods import Period
+from app.domain.rights import Lot
+from app.domain.series import Series
+from app.domain.text import Text
+
+# The bids behind imported rights are unknown, so all rank alike.
+_RANK = 1
+
+
+class ImportKind(StrEnum):
+    """In the order in which they are imported, since later ones name what earlier ones add."""
+
+    PARTICIPANTS = "participants"
+    USERS = "users"
+    BALANCE_GROUPS = "balance_groups"
+    COLLATERAL = "collateral"
+    RESULTS = "results"
+    RIGHTS = "rights"
+    OPEN_INVOICES = "open_invoices"
+
+
+class Held(NamedTuple):
+    """The MW that a right holds on some days, as one row states them."""
+
+    row: int
+    days: Period
+    mw: int
+
+
+class FormerRight(NamedTuple):
+    """Its holder pays for `won_mw`. What it holds beyond or below that was traded."""
+
+    won_mw: int
+    days: Period
+    won: Sequence[Lot]
+    bought: Sequence[Lot]
+    sold: Sequence[Lot]
+
+
+def former_right(
+    sold: Period, rows: Sequence[Held], won_mw: int | None, first_day: date | None
+) -> FormerRight:
+    """The days before its first row, and before `first_day`, stay with the former system."""
+    _require_apart(sold, rows)
+    start = max(min(each.days.first_day for each in rows), first_day or date.min)
+    last_stated = max(each.days.last_day for each in rows)
+    if start > last_stated:
+        message = Text("This right ends before {day}. Remove its rows.", day=start)
+        raise Invalid.at("period", "right_is_over", message, rows[0].row)
+    won_mw = _evident_mw(sold, rows) if won_mw is None else won_mw
+    days = Period(start, sold.last_day if won_mw else last_stated)
+    window = Window.of(days)
+    held = Series.total(window, ((each.days.start, each.days.end, each.mw) for each in rows))
+
+    def lots(mw: Series[int]) -> list[Lot]:
+        return [Lot(*span, _RANK) for span in mw.spans()]
+
+    return FormerRight(
+        won_mw,
+        days,
+        won=lots(Series.constant(window, won_mw)),
+        bought=lots(held.map(lambda mw: max(mw - won_mw, 0))),
+        sold=lots(held.map(lambda mw: max(won_mw - mw, 0))),
+    )
+
+
+def _require_apart(sold: Period, rows: Sequence[Held]) -> None:
+    for row, days, _ in rows:
+        if days.first_day > days.last_day or days.within(sold) != days:
+            message = Text("Give days within {period}, the first one first.", period=sold.text)
+            raise Invalid.at("first_day", "bad_period", message, row)
+    for one, other in combinations(rows, 2):
+        if one.days.overlaps(other.days):
+            message = Text("Row {row} has this right on these days too. Keep one.", row=one.row)
+            raise Invalid.at("cai", "repeated_row", message, other.row)
+
+
+def _evident_mw(sold: Period, rows: Sequence[Held]) -> int:
+    """Only a right that holds the same MW up to its period's end shows what was won."""
+    rest = Period(min(each.days.first_day for each in rows), sold.last_day)
+    if len({each.mw for each in rows}) > 1 or rest.without(each.days for each in rows):
+        message = Text(
+            "This right does not hold the same MW to the end of its period. Give the MW that its "
+            "holder won and pays for, or 0 if it bought them."
+        )
+        raise Invalid.at("won_mw", "missing_value", message, rows[0].row)
+    return rows[0].mw

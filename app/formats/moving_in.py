@@ -1,0 +1,106 @@
+"""Reads a former system's table. Each row is checked as the same request would be in a form."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from app.domain.errors import Invalid
+from app.domain.moving_in import ImportKind
+from app.domain.text import Text
+from app.formats.reports import Report
+from app.formats.requests.base import Input, Request
+from app.formats.requests.moving_in import ROWS
+from app.formats.requests.values import Exact, Flag, Megawatts
+from app.formats.tables.cells import Row
+from app.formats.tables.columns import Column, folded
+from app.formats.tables.finding import read_table
+from app.formats.tables.table import Table, yes_or_no
+
+_MOST_ROWS = dict.fromkeys(ImportKind, 2000) | {ImportKind.RESULTS: 20_000}
+# Besides a column's name and its label.
+_ALIASES = {
+    "eic": ("eic code",),
+    "name": ("company name",),
+    "vat_id": ("vat number",),
+    "email": ("e mail",),
+    "participant": ("eic", "company"),
+    "holder": ("participant", "eic"),
+    "number": ("invoice", "invoice number"),
+    "issued_on": ("issued", "invoice date"),
+    "due_on": ("due",),
+    "open_amount": ("open",),
+    "price_unit": ("unit",),
+    "offered_mw": ("offered", "atc"),
+    "requested_mw": ("requested",),
+    "allocated_mw": ("allocated",),
+    "won_mw": ("won",),
+}
+_Parsers = dict[Column, Callable[[str], Any]]
+
+
+class StatedRow(NamedTuple):
+    """`values` lacks what was left empty."""
+
+    number: int
+    values: dict[str, Any]
+
+
+class StatedTable(NamedTuple):
+    """`unit` is what the heading of its price or amount says."""
+
+    rows: Sequence[StatedRow]
+    unit: str
+    unread_headings: Sequence[str]
+
+
+def _column(name: str, field: Input[Any]) -> Column:
+    aliases = (folded(str(field.label)), *_ALIASES.get(name, ()))
+    return Column(name, aliases, numeric=isinstance(field, Exact | Megawatts))
+
+
+def read_former_table(kind: ImportKind, data: bytes) -> StatedTable:
+    schema = ROWS[kind]()
+    fields = {_column(name, field): field for name, field in schema.inputs().items()}
+    required = [column for column, field in fields.items() if field.required]
+    optional = [column for column in fields if column not in required]
+    table = read_table(data, required, optional, max_rows=_MOST_ROWS[kind], totals=False)
+    parsers = {c: parse for c, field in fields.items() if (parse := _parser(table, c, field))}
+    rows = [_stated(table, row, schema, list(fields), parsers) for row in table.rows]
+    table.raise_faults()
+    if not rows:
+        raise Invalid.at("file", "missing_value", Text("This table has no rows. Check the file."))
+    units = (table.unit_of(column) for column, field in fields.items() if isinstance(field, Exact))
+    return StatedTable(rows, "".join(units), table.unread_headings)
+
+
+def _parser(table: Table, column: Column, field: Input[Any]) -> Callable[[str], Any] | None:
+    """For the cells that a spreadsheet writes otherwise than a form does."""
+    if isinstance(field, Megawatts):
+        return table.megawatt_parser(column)
+    if isinstance(field, Exact):
+        # The heading's unit is checked with the rulebook at hand. A cell can only repeat it.
+        allowed = {"", folded(table.unit_of(column))}
+        plain = Text("plain figures")
+        return table.number_parser(column, plain, lambda unit: folded(unit) in allowed)
+    return yes_or_no if isinstance(field, Flag) else None
+
+
+def _stated(
+    table: Table, row: Row, schema: Request, columns: Sequence[Column], parsers: _Parsers
+) -> StatedRow:
+    """Its faults are noted in the table."""
+    typed = {column.name: [table.text(row, column)] for column in columns}
+    parsed = {c.name: table.read(row, c, p) for c, p in parsers.items() if table.text(row, c)}
+    try:
+        values = schema.read_typed(typed, **parsed)
+    except Invalid as refusal:
+        noted = {name for name, value in parsed.items() if value is None}
+        table.faults += (replace(f, row=row.number) for f in refusal.faults if f.field not in noted)
+        values = {}
+    return StatedRow(row.number, {name: each for name, each in values.items() if each is not None})
+
+
+def template(kind: ImportKind) -> Report:
+    """Only the headings. Those of the required columns come first."""
+    inputs = ROWS[kind]().inputs()
+    return Report(kind.value, sorted(inputs, key=lambda name: not inputs[name].required))

@@ -1,0 +1,73 @@
+"""Importing a former system's tables."""
+
+from datetime import date
+
+from flask import render_template, url_for
+from flask.typing import ResponseReturnValue
+
+from app import gateway
+from app.domain.errors import NotFound, quoted
+from app.domain.moving_in import ImportKind
+from app.domain.text import Text
+from app.formats.requests import moving_in as asks
+from app.usecases import moving_in
+from app.usecases.frame import Call
+from app.web.bid_form import carried, sent_file, step
+from app.web.forms import Form
+from app.web.pages import Pages, done, warn
+
+pages = Pages()
+_TITLES = {
+    ImportKind.PARTICIPANTS: Text("Participants"),
+    ImportKind.USERS: Text("Users"),
+    ImportKind.BALANCE_GROUPS: Text("Balance groups"),
+    ImportKind.COLLATERAL: Text("Collateral"),
+    ImportKind.RESULTS: Text("Past auction prices"),
+    ImportKind.RIGHTS: Text("Rights"),
+    ImportKind.OPEN_INVOICES: Text("Open invoices"),
+}
+
+
+def _kind(name: str) -> ImportKind:
+    if name not in _TITLES:
+        raise NotFound(Text("There is no import of {kind}.", kind=quoted(name)))
+    return ImportKind(name)
+
+
+@pages.page("/imports", moving_in.list_progress)
+def import_list(call: Call) -> ResponseReturnValue:
+    progress = moving_in.list_progress(call)
+    return render_template("moving_in/list.html", progress=progress, titles=_TITLES)
+
+
+@pages.page("/imports/<kind>/template", moving_in.table_template)
+def import_template(call: Call, kind: str) -> ResponseReturnValue:
+    return gateway.report_file(moving_in.table_template(call, _kind(kind)), "xlsx")
+
+
+@pages.form("/imports/<kind>", moving_in.import_table)
+def import_table(call: Call, kind: str) -> ResponseReturnValue:
+    chosen = _kind(kind)
+    form = Form(
+        asks.Takeover(),
+        Text("Import"),
+        Text("Preview"),
+        back=url_for("import_list"),
+        fixed={} if chosen is ImportKind.RIGHTS else {"first_day": None},
+        upload="table",
+    )
+    shown = {"kind": chosen, "title": _TITLES[chosen]}
+
+    def take(first_day: date | None) -> ResponseReturnValue:
+        upload = sent_file()
+        if step() == "upload":
+            outcome = moving_in.preview_import(call, chosen, upload.data, first_day)
+            sent = {"carried": carried(upload), "first_day": first_day}
+            return form.page("moving_in/preview.html", outcome=outcome, **sent, **shown)
+        outcome = moving_in.import_table(call, chosen, upload.data, first_day)
+        warn(outcome["warnings"])
+        return done(Text("Records imported: {count}.", count=len(outcome["added"])), "import_list")
+
+    if accepted := form.run(take):
+        return accepted.answer
+    return form.page("moving_in/table.html", columns=asks.ROWS[chosen]().inputs(), **shown)
