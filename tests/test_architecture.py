@@ -10,7 +10,8 @@ from pathlib import Path
 import pytest
 
 from app import usecases
-from app.usecases.frame import Service, UseCase
+from app.usecases.frame import Guarded, Service, UseCase
+from app.usecases.operations.approvals import GUARDED
 
 APP = Path(usecases.__file__).parents[1]
 SUBJECTS = [each.name for each in pkgutil.iter_modules(usecases.__path__) if each.name != "frame"]
@@ -67,3 +68,10 @@ def test_only_time_itself_and_the_reader_of_clock_labels_know_the_hour():
 
     known = ["domain/hours.py", "domain/product.py", "formats/tables/times.py"]
     assert modules_with(names_the_hour) == known
+
+
+def test_every_use_case_that_waits_for_approval_can_be_approved():
+    packages = (importlib.import_module(f"app.usecases.{subject}") for subject in SUBJECTS)
+    offered = (getattr(package, name) for package in packages for name in package.__all__)
+    names = sorted(each.name for each in offered if isinstance(each, Guarded))
+    assert names == sorted({each.name for each in GUARDED})

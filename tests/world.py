@@ -48,7 +48,7 @@ COMPANIES = {
 EIC = {key: eic_of(key) for key in COMPANIES}
 STAFF = ("admin", "office", "finance", "auditor")
 _FORBIDDEN = """wrong_role wrong_party not_admitted consent_missing deposit_missing in_arrears
-    balance_group_missing ask_holder wrong_scope approval_needed own_draft"""
+    balance_group_missing ask_holder wrong_scope approval_needed own_draft own_request"""
 # Every other code is that of a conflict.
 _STATUSES = dict.fromkeys(_FORBIDDEN.split(), 403) | {
     "unauthenticated": 401,

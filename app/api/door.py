@@ -8,6 +8,7 @@ from flask import Blueprint, Response, jsonify, request
 from app import gateway
 from app.api import (
     accounts,
+    approvals,
     arrears,
     auctions,
     audit,
@@ -75,7 +76,7 @@ _SUBJECTS = (
     *(borders, market, capacity),
     moving_in,
     *(downloads, entsoe),
-    *(accounts, audit),
+    *(accounts, approvals, audit),
 )
 OPERATIONS = [operation for subject in _SUBJECTS for operation in subject.routes.operations]
 _REFERENCE = Reference(OPERATIONS)

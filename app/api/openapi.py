@@ -10,11 +10,12 @@ from apispec.ext.marshmallow import MarshmallowPlugin
 
 from app.api import schema_names
 from app.api.routes import Operation
-from app.api.shapes import ProblemSchema
+from app.api.shapes import AwaitedApprovalSchema, ProblemSchema
 from app.domain.access import Permission
 from app.formats.reports import XLSX_MEDIA
 from app.formats.requests.accounts import Formatted, Paged
 from app.gateway import API_ROOT
+from app.usecases.frame import Guarded
 
 _PLACEHOLDER = re.compile(r"<(?:(\w+):)?(\w+)>")
 _JSON, _BYTES = "application/json", "application/octet-stream"
@@ -87,6 +88,9 @@ def _responses(operation: Operation) -> dict[str, Any]:
     if content := _content(operation):
         success["content"] = content
     responses: dict[str, Any] = {str(operation.status.value): success}
+    if isinstance(operation.use_case, Guarded):
+        awaited = {_JSON: {"schema": AwaitedApprovalSchema}}
+        responses["202"] = {"description": "It needs a second person", "content": awaited}
     if operation.has_etag:
         responses["304"] = {"description": "The ETag in If-None-Match still holds"}
     if operation.media and operation.refuses_in_media:

@@ -7,12 +7,14 @@ from http import HTTPStatus
 from typing import Any, TypeVar, cast
 from urllib.parse import quote, urlencode
 
-from flask import Response, jsonify, request
+from flask import Response, jsonify, make_response, request
 from marshmallow import Schema
 from werkzeug.datastructures import FileStorage
 
 from app import caching, gateway
+from app.api.shapes import AwaitedApprovalSchema
 from app.domain.access import ANONYMOUS, Actor, Permission
+from app.domain.approvals import AwaitsApproval
 from app.domain.errors import Invalid, Unauthenticated, quoted
 from app.domain.text import Text
 from app.formats.documents import load_json
@@ -104,7 +106,10 @@ class Operation:
         return caching.built_once((self.path, arguments, self._format(), edition), build)
 
     def _answer(self, call: Call, arguments: dict[str, Any]) -> Response:
-        answer = self.handler(call, **arguments)
+        try:
+            answer = self.handler(call, **arguments)
+        except AwaitsApproval as awaited:
+            return make_response(AwaitedApprovalSchema().dump(awaited), HTTPStatus.ACCEPTED)
         if isinstance(answer, Response):
             return answer
         response = self._response(answer)

@@ -7,6 +7,7 @@ from marshmallow import Schema
 
 from app.db.tables.bidding import Channel
 from app.domain.access import Role, Scope
+from app.domain.approvals import ApprovalStatus
 from app.domain.auctions import ComplaintStatus
 from app.domain.balance_groups import MembershipStatus, Side
 from app.domain.billing import AwardBilling
@@ -33,6 +34,7 @@ from app.translations import NAMES
 from app.usecases.books import MonthStatus
 
 _ENUMERATIONS: Mapping[str, Iterable[str]] = {
+    "ApprovalStatus": ApprovalStatus,
     "AuctionStatus": Status,
     "AwardBilling": AwardBilling,
     "BidOutcome": Outcome,

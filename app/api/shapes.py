@@ -8,6 +8,7 @@ from typing import Any
 from marshmallow import Schema, fields
 from marshmallow.utils import get_value
 
+from app.domain.approvals import ApprovalStatus
 from app.domain.money import Currency
 from app.domain.periods import market_zone
 
@@ -111,3 +112,11 @@ class ProblemSchema(Shape):
 
 class OnBorderSchema(DirectedSchema):
     border = fields.String(attribute="direction.border")
+
+
+class AwaitedApprovalSchema(Shape):
+    """This call has carried nothing out. `approval` is the id of its request."""
+
+    approval = fields.Integer(attribute="approval_id")
+    status = one_of(ApprovalStatus)
+    detail = fields.String()

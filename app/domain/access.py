@@ -68,6 +68,7 @@ class Permission(Enum):
     LEAVE = Text("a trader, or the office on its behalf")
     REMOVE_OFFERS = Text("a trader for its own company, or the office")
     CHANGE_GROUPS = Text("a trader or the office")
+    APPROVE = Text("a colleague who may do the same")
     MOVE_IN = Text("the office, its finance staff or an admin")
 
 
@@ -76,8 +77,9 @@ _RECORDS = {_P.READ_MESSAGES, _P.READ_COMPENSATION, _P.READ_AWARDS}
 _OPERATOR = {*_RECORDS, _P.READ_PARTICIPANTS, _P.READ_ARREARS}
 _AUCTIONS = {_P.REVIEW, _P.READ_RIGHTS}
 _BOOKS = {_P.READ_BOOKS, _P.READ_INVOICES}
+_DUTIES = {_P.MOVE_IN, _P.APPROVE}
 _STAFF = {
-    Role.ADMIN: {_P.ADMINISTER, _P.MANAGE_USERS, _P.READ_AUDIT, _P.READ_PARTICIPANTS, _P.MOVE_IN},
+    Role.ADMIN: {_P.ADMINISTER, _P.MANAGE_USERS, _P.READ_AUDIT, _P.READ_PARTICIPANTS, *_DUTIES},
     Role.OFFICE: {
         *_OPERATOR,
         *_AUCTIONS,
@@ -87,9 +89,9 @@ _STAFF = {
         _P.LEAVE,
         _P.CHANGE_GROUPS,
         _P.REMOVE_OFFERS,
-        _P.MOVE_IN,
+        *_DUTIES,
     },
-    Role.FINANCE: {*_OPERATOR, *_BOOKS, _P.BILL, _P.KEEP_DEPOSITS, _P.MOVE_IN},
+    Role.FINANCE: {*_OPERATOR, *_BOOKS, _P.BILL, _P.KEEP_DEPOSITS, *_DUTIES},
     Role.AUDITOR: {*_OPERATOR, *_AUCTIONS, *_BOOKS, _P.READ_AUDIT},
 }
 _MEMBER = {*_RECORDS, _P.OWN_COMPANY, _P.READ_INVOICES}

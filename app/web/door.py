@@ -23,6 +23,7 @@ from app.usecases import messages as message_cases
 from app.usecases import operations
 from app.web import (
     accounts,
+    approvals,
     arrears,
     auctions,
     awards,
@@ -70,6 +71,7 @@ _SUBJECTS = (
     *(home, accounts, auctions, prices, bidding, bundles, drafts, standing_bids, bid_rules, awards),
     *(office, plan, what_if, borders, market, moving_in),
     *(
+        approvals,
         users,
         participants,
         balance_groups,
@@ -86,6 +88,8 @@ _SUBJECTS = (
     *(billing, monthly_statements, issuers, tax, payments, bank, arrears, credit, books, reports),
 )
 ROUTES = {route.view.__name__: route for each in _SUBJECTS for route in each.pages.routes}
+# The menu's entries that show how much waits there.
+_COUNTED = {"message_list": message_cases.unread_count, "approval_list": operations.count_awaiting}
 _ERROR_TITLES: dict[int, Text] = {
     HTTPStatus.FORBIDDEN: Text("Not allowed"),
     HTTPStatus.NOT_FOUND: Text("Not found"),
@@ -159,7 +163,7 @@ def _load_frame() -> None:
     actor = current_actor()
     call = gateway.call_by(actor)
     g.about, g.actor = operations.about(call), actor
-    g.unread = message_cases.unread_count(call) if may(call, message_cases.unread_count) else 0
+    g.waiting = {page: count(call) for page, count in _COUNTED.items() if may(call, count)}
 
 
 def _may(endpoint: str) -> bool:

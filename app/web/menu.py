@@ -3,7 +3,7 @@
 from app.domain.text import Text
 
 MENU: dict[Text | None, dict[str, Text]] = {
-    None: {"home": Text("Home")},
+    None: {"home": Text("Home"), "approval_list": Text("Approvals")},
     Text("Market"): {
         "calendar": Text("Calendar"),
         "auction_list": Text("Auctions"),

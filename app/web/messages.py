@@ -71,7 +71,7 @@ def message(call: Call, message_id: int) -> ResponseReturnValue:
         # While nothing can be stored, the message can still be read.
         with suppress(Unavailable):
             messages.mark_one_read(call, message_id)
-            g.unread = messages.unread_count(call)
+            g.waiting["message_list"] = messages.unread_count(call)
     return render_template("messages/message.html", message=opened)
 
 

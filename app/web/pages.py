@@ -15,6 +15,7 @@ from flask_login import UserMixin, current_user
 from app import gateway
 from app.db.tables.accounts import User
 from app.domain.access import ANONYMOUS, Actor, Permission
+from app.domain.approvals import AwaitsApproval
 from app.domain.errors import Conflict, Invalid
 from app.domain.periods import day_of
 from app.domain.text import Text
@@ -67,6 +68,9 @@ class Route:
         actor.require(self.permission)
         try:
             return self.view(gateway.call_by(actor, _submission_key()), **arguments)
+        except AwaitsApproval as awaited:
+            tell(awaited.detail, "warning")
+            return redirect(url_for("approval", approval_id=awaited.approval_id), 303)
         except (Conflict, Invalid) as refusal:
             # A lone button has no form to show the refusal in, so the page it was on does.
             if self.methods != ("POST",):

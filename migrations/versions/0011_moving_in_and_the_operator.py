@@ -28,6 +28,7 @@ def _create(table: str, *columns: Any, sealed: bool = False) -> None:
 
 def upgrade() -> None:
     _move_in()
+    _approve()
 
 
 def _move_in() -> None:
@@ -41,5 +42,22 @@ def _move_in() -> None:
         *_required(_WORD, "kind"),
         *_required(sa.Text(), "key", "digest"),
         sa.UniqueConstraint("kind", "key"),
+        sealed=True,
+    )
+
+
+def _approve() -> None:
+    _add("installation", _JSON, "four_eyes")
+    _create(
+        "approvals",
+        *_required(sa.Text(), "action", "effect", "permission", "title", "facts", "requested_by"),
+        *_required(_JSON, "arguments"),
+        *_required(_WORD, "duty"),
+        *_required(_TIME, "requested_at"),
+        sa.Column("retry", sa.Text(), index=True),
+        sa.Column("status", _WORD, nullable=False, index=True),
+        sa.Column("decided_by", sa.Text()),
+        sa.Column("decided_at", _TIME),
+        sa.Column("reason", sa.Text()),
         sealed=True,
     )

@@ -2,6 +2,7 @@
 
 from app.db.tables import (
     accounts,
+    approvals,
     auctions,
     bank,
     bidding,
@@ -31,6 +32,7 @@ from app.db.tables import (
 
 __all__ = [
     "accounts",
+    "approvals",
     "auctions",
     "bank",
     "bidding",

@@ -24,6 +24,8 @@ class Installation(Base):
     # Of delivery days and gates. Each transaction needs it, so it is not among the operator's.
     time_zone: Mapped[str]
     requires_totp: Mapped[bool] = mapped_column(default=False)
+    # The duties that need a second person.
+    four_eyes: Mapped[list[Any] | None]
     audit_position: Mapped[Big]
     audit_hash: Mapped[str]
     # Audit entries up to this one were written before writes were checked against overselling.

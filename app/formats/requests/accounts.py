@@ -2,6 +2,7 @@
 
 from app import translations
 from app.domain.access import Role, Scope
+from app.domain.approvals import Duty
 from app.domain.text import Text
 from app.formats.requests.base import Request
 from app.formats.requests.identifiers import Eic, Email
@@ -72,6 +73,10 @@ class Code(Request):
 
 class Settings(Request):
     requires_totp = Flag(Text("Everybody needs a second factor to use the portal"))
+
+
+class FourEyesChoice(Request):
+    duties = Several(Choice(Text("What needs a second person"), Duty))
 
 
 class LanguageChoice(Request):

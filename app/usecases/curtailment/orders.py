@@ -10,6 +10,7 @@ from sqlalchemy import select
 from app.db.chain import digest
 from app.db.tables.curtailment import Curtailment
 from app.domain.access import Permission
+from app.domain.approvals import Duty
 from app.domain.curtailment import Order, firm_at
 from app.domain.errors import Conflict, NotFound
 from app.domain.hours import Window, stored_minutes
@@ -19,11 +20,12 @@ from app.domain.text import Text
 from app.usecases.auctions import auctions
 from app.usecases.borders.borders import in_use
 from app.usecases.capacity import curtailed_hours, findings, positions
-from app.usecases.curtailment import limits, withdrawals
+from app.usecases.curtailment import limits, summaries, withdrawals
 from app.usecases.curtailment.withdrawals import Withdrawal
 from app.usecases.cuts import compensation, cutting
 from app.usecases.cuts.compensation import Loss
 from app.usecases.cuts.cutting import Cutting, Writes
+from app.usecases.frame.four_eyes import Proposal, four_eyes
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.planning import Prepared, noting_reads, planned
 from app.usecases.frame.service import Tx, query
@@ -174,6 +176,14 @@ class Confirmed(TypedDict):
     warnings: Sequence[Text]
 
 
+def _propose(tx: Tx, order: Order, fingerprint: str | None = None) -> Proposal:
+    plan = _plan(tx, order)
+    title = Text("Curtail {way}", way=plan.order.direction.arrow)
+    facts = [*summaries.of_order(plan.order), *summaries.of_losses(plan.cuts)]
+    return Proposal(title, facts, plan.fingerprint, plan.warnings)
+
+
+@four_eyes("curtail", Duty.CURTAILING, _propose)
 @planned(Permission.RUN_AUCTIONS)
 def curtail(tx: Tx, order: Order, fingerprint: str | None = None) -> Prepared[Confirmed]:
     """With a preview's `fingerprint`, it is carried out only if it still does the same."""

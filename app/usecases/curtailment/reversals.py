@@ -8,17 +8,21 @@ from typing import Any, NamedTuple
 from app.db.bulk import Draft, Values
 from app.db.tables.curtailment import Curtailment
 from app.domain.access import Permission
+from app.domain.approvals import Duty
 from app.domain.errors import Conflict
 from app.domain.hours import Window
 from app.domain.life_cycle import UNFINISHED
+from app.domain.periods import local_text
 from app.domain.rights import EntryKind, Lot
 from app.domain.text import Text
 from app.usecases.auctions import auctions
 from app.usecases.capacity import curtailed_hours, ledger, positions
 from app.usecases.capacity.ledger import Movement
-from app.usecases.curtailment import orders
+from app.usecases.curtailment import orders, summaries
 from app.usecases.cuts import compensation, cutting, letters
+from app.usecases.cuts.compensation import Loss
 from app.usecases.frame import bulk
+from app.usecases.frame.four_eyes import Proposal, four_eyes
 from app.usecases.frame.planning import Prepared, noting_reads, planned
 from app.usecases.frame.service import Tx
 from app.usecases.payments import forfeits
@@ -35,14 +39,34 @@ class _Reversal(NamedTuple):
     letters: Draft
 
 
+def _propose(tx: Tx, curtailment_id: int, reason: str) -> Proposal:
+    row = orders.load(tx, curtailment_id)
+    start = _reversible_from(tx, row)
+    facts = [
+        Text(
+            "Holders from {way} get their MW back from {start}. Reason: {reason}",
+            way=row.direction.text,
+            start=local_text(start),
+            reason=reason,
+        ),
+        *summaries.of_losses(_undone(tx, row, start)),
+    ]
+    return Proposal(Text("Reverse curtailment {number}", number=row.id), facts)
+
+
+def _undone(tx: Tx, row: Curtailment, start: datetime) -> list[Loss]:
+    undone = compensation.undone_from(tx, row, start)
+    return [each for each in undone if not each.right.auction.annulled_at]
+
+
+@four_eyes("reverse_curtailment", Duty.CURTAILING, _propose)
 @planned(Permission.RUN_AUCTIONS)
 def reverse_curtailment(tx: Tx, curtailment_id: int, reason: str) -> Prepared[None]:
     """Holders get the MW back and lose their compensation. No auction's ATC is raised again."""
     with noting_reads(tx) as still_holds:
         row = orders.load(tx, curtailment_id)
         ahead = Window(_reversible_from(tx, row), row.window.widened().end)
-        undone = compensation.undone_from(tx, row, ahead.start)
-        undone = [each for each in undone if not each.right.auction.annulled_at]
+        undone = _undone(tx, row, ahead.start)
         reversal = _Reversal(
             row.id,
             ahead,

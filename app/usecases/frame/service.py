@@ -6,7 +6,7 @@ from copy import copy
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
 from functools import partial
-from typing import Concatenate, Generic, NamedTuple, ParamSpec, TypeVar, cast
+from typing import Any, Concatenate, Generic, NamedTuple, ParamSpec, TypeVar, cast
 
 from sqlalchemy import ColumnElement, true
 from sqlalchemy.orm import Session
@@ -60,10 +60,12 @@ class Call:
     actor: Actor
     arrived_at: datetime = field(default_factory=real_time)
     retry: Retry | None = None
+    # Does the work in place of `once`, under the lock. It may stop it: see `four_eyes`.
+    guard: Callable[["Tx", Callable[[], Any]], Any] | None = None
 
     def by(self, actor: Actor) -> "Call":
         """A further step of this call, taken now and outside its idempotency key."""
-        return replace(self, actor=actor, arrived_at=real_time(), retry=None)
+        return replace(self, actor=actor, arrived_at=real_time(), retry=None, guard=None)
 
     def on_behalf_of(self, participant_id: int) -> "Call":
         """Timed work that carries out a company's own order. The audit chain names no user."""
@@ -76,6 +78,7 @@ class Tx:
     def __init__(self, call: Call, session: Session, installation: Installation) -> None:
         self.service = call.service
         self.actor = call.actor
+        self.guard = call.guard
         self.session = session
         self.installation = installation
         use_market_zone(installation.time_zone)
@@ -262,7 +265,7 @@ def once(tx: Tx, retry: Retry | None, work: Callable[[], R], *, secret: bool = F
             detail = Text("This was done already, and its secret is shown only once.")
             raise Conflict("secret_already_shown", detail)
         return cast(R, known.answer)
-    answer = work()
+    answer: R = tx.guard(tx, work) if tx.guard else work()
     if retry is not None:
         kept = None if secret else answer
         tx.session.add(

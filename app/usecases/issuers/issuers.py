@@ -1,6 +1,6 @@
 """The offices that issue invoices."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NotRequired, TypedDict, Unpack
 
@@ -9,11 +9,13 @@ from sqlalchemy import select
 from app.db.tables.issuers import Issuer
 from app.domain import parties, tax_numbers, vat
 from app.domain.access import Permission
+from app.domain.approvals import Duty
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
 from app.domain.invoices import Party
 from app.domain.money import Currency
 from app.domain.text import Text
 from app.usecases.borders import offices
+from app.usecases.frame.four_eyes import Proposal, differences, four_eyes
 from app.usecases.frame.service import Tx, command, query
 
 _DETAILS = ("name", "address", "postcode", "city", "tax_number", "group_tax_number", "vat_id")
@@ -60,6 +62,28 @@ class Details(TypedDict):
     group_tax_number: NotRequired[str | None]
 
 
+def _about_bank(office: str, facts: Sequence[Text]) -> Proposal:
+    return Proposal(Text("Change the bank details of {name}", name=office), facts)
+
+
+def _propose_details(tx: Tx, office: str, **details: Unpack[Details]) -> Proposal | None:
+    known = tx.session.get(Issuer, office)
+    account = {name: details.get(name) for name in ("bank", "iban", "bic")}
+    if not differences(known, account):
+        return None
+    return _about_bank(office, differences(known and known.details, {**details, **account}))
+
+
+def _propose_account(tx: Tx, office: str, currency: Currency, **account: str | None) -> Proposal:
+    """With no `account`, the default one takes its place."""
+    issuer = load(tx, office)
+    after = account or issuer.accounts[0]._asdict()
+    stated = {name: after.get(name) for name in ("bank", "iban", "bic")}
+    which = Text("Bank account in {currency}", currency=currency.value)
+    return _about_bank(office, [which, *differences(issuer.account_in(currency), stated)])
+
+
+@four_eyes("set_issuer", Duty.BANK_DETAILS, _propose_details)
 @command(Permission.BILL)
 def set_issuer(tx: Tx, office: str, **details: Unpack[Details]) -> None:
     """Documents issued earlier keep the details that they were issued with."""
@@ -106,6 +130,7 @@ def _vat_id(tx: Tx, country: str, written: str) -> str:
     return number
 
 
+@four_eyes("set_account", Duty.BANK_DETAILS, _propose_account)
 @command(Permission.BILL)
 def set_account(
     tx: Tx, office: str, currency: Currency, *, bank: str, iban: str, bic: str | None = None
@@ -116,6 +141,7 @@ def set_account(
     tx.audit("issuer.account_set", office, currency=currency, bank=bank, iban=iban, bic=bic)
 
 
+@four_eyes("remove_account", Duty.BANK_DETAILS, _propose_account)
 @command(Permission.BILL)
 def remove_account(tx: Tx, office: str, currency: Currency) -> None:
     """New documents in this currency name the default account again."""

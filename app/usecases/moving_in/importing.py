@@ -14,11 +14,13 @@ from sqlalchemy import func, select
 from app.db.chain import canonical, digest
 from app.db.tables.moving_in import ImportedRecord
 from app.domain.access import Permission
+from app.domain.approvals import Duty
 from app.domain.errors import Conflict, Fault, Forbidden, Invalid, quoted
 from app.domain.moving_in import ImportKind
 from app.domain.text import Text
 from app.formats.moving_in import StatedRow, StatedTable, read_former_table, template
 from app.formats.reports import Report
+from app.usecases.frame.four_eyes import Proposal, four_eyes
 from app.usecases.frame.service import Call, Tx, once, query, rehearsing, staged, writing
 from app.usecases.moving_in import companies, money, rights, sales
 from app.usecases.moving_in.takers import Taker
@@ -141,6 +143,17 @@ def preview_import(
     return outcome  # noqa: RET504 - the block ends by undoing itself
 
 
+def _propose(tx: Tx, kind: ImportKind, data: bytes, first_day: date | None = None) -> Proposal:
+    def facts(outcome: Outcome) -> list[Text]:
+        return [Text.joined([each["key"], each["description"]], ": ") for each in outcome["added"]]
+
+    title = Text("Import {kind}", kind=kind)
+    return Proposal(
+        title, [], [data, first_day], outcome=facts, permission=_TAKERS[kind].permission
+    )
+
+
+@four_eyes("import_table", Duty.IMPORTS, _propose)
 @staged(Permission.MOVE_IN)
 def import_table(
     call: Call, kind: ImportKind, data: bytes, first_day: date | None = None

@@ -1,5 +1,16 @@
 """What spans all subjects: timed work, the office's desk, audit, backup and set-up."""
 
+from app.usecases.operations.approvals import (
+    ApprovalView,
+    FourEyes,
+    approve,
+    count_awaiting,
+    get_approval,
+    get_four_eyes,
+    list_approvals,
+    reject,
+    set_four_eyes,
+)
 from app.usecases.operations.audit import Verification, list_audit_entries, verify
 from app.usecases.operations.backup import back_up, move_database, restore
 from app.usecases.operations.billing_run import (
@@ -42,8 +53,10 @@ from app.usecases.operations.timed import Track, tick
 
 __all__ = [
     "About",
+    "ApprovalView",
     "BorderPreparation",
     "Due",
+    "FourEyes",
     "History",
     "OpenAuction",
     "PriceFilter",
@@ -53,12 +66,16 @@ __all__ = [
     "Verification",
     "about",
     "allocation_document",
+    "approve",
     "back_up",
     "calendar_days",
     "coming_gates",
     "correct_invoice",
+    "count_awaiting",
     "demo_users",
+    "get_approval",
     "get_desk",
+    "get_four_eyes",
     "get_invoice_lines",
     "get_preparation",
     "health",
@@ -66,6 +83,7 @@ __all__ = [
     "is_demo",
     "is_installed",
     "latest_prices",
+    "list_approvals",
     "list_audit_entries",
     "list_server_warnings",
     "list_unpublished",
@@ -81,12 +99,14 @@ __all__ = [
     "receive_document",
     "register_of_lines",
     "reissue_invoice",
+    "reject",
     "require_ready",
     "require_writable",
     "restore",
     "rights_document",
     "rights_to_nominate",
     "run_billing",
+    "set_four_eyes",
     "tick",
     "verify",
 ]

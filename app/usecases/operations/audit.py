@@ -20,6 +20,7 @@ from app.usecases.capacity.checks import capacities_that_differ, oversold_by_a_w
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, query
 from app.usecases.frame.steps import Check
+from app.usecases.operations.approvals import changed_setting
 from app.usecases.payments.checks import wrong_remainders
 from app.usecases.publishing.checks import (
     published_codes,
@@ -61,6 +62,7 @@ def list_audit_entries(
 CHECKS: tuple[Check, ...] = (
     lambda tx: chain.differences(tx.session, tx.installation),
     lambda tx: custody.differences(tx.session),
+    changed_setting,
     rows_on_wrong_borders,
     wrong_open_amounts,
     wrong_remainders,

@@ -12,6 +12,7 @@ from typing import NamedTuple, TypedDict
 
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
+from app.domain.approvals import Duty
 from app.domain.errors import Conflict
 from app.domain.invoices import Document
 from app.domain.periods import DAY, at
@@ -20,6 +21,7 @@ from app.usecases.billing import corrections, interest, invoices, issuing, month
 from app.usecases.billing.printing import Press
 from app.usecases.billing.sources import BillableItem, PendingItem
 from app.usecases.curtailment import credit_notes
+from app.usecases.frame.four_eyes import Proposal, four_eyes
 from app.usecases.frame.service import Call, Tx, once, process, query, reading, staged, writing
 from app.usecases.frame.steps import LongJob, TimedStep
 from app.usecases.operations.pacing import Pacing, pacing_of
@@ -208,6 +210,24 @@ def _next_billing(tx: Tx) -> datetime | None:
 BILLING = TimedStep(lambda tx: [LongJob("Billing", _issue_due)], _next_billing)
 
 
+def _propose_correction(
+    tx: Tx, invoice_id: int, reason: str, net: Decimal | None = None, reissue: bool = False
+) -> Proposal:
+    original = invoices.load(tx, invoice_id)
+    creditable, shown = invoices.creditable(tx, original), original.currency.shown
+    credit = Text(
+        "{name} is credited {amount}, without VAT. {left} is left to credit now.",
+        name=original.participant.name,
+        amount=shown(creditable.correction(net, for_reissue=reissue)),
+        left=shown(creditable.left().net),
+    )
+    facts = [credit, Text("Reason: {reason}", reason=reason)]
+    if reissue:
+        facts.append(Text("The invoice is then issued again, to today's details."))
+    return Proposal(Text("Issue a credit note for {number}", number=original.number), facts)
+
+
+@four_eyes("correct_invoice", Duty.CREDIT_NOTES, _propose_correction)
 @staged(Permission.BILL)
 def correct_invoice(
     call: Call, invoice_id: int, reason: str, net: Decimal | None = None, reissue: bool = False

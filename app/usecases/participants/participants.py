@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Sequence
 from dataclasses import asdict, fields, replace
+from types import SimpleNamespace
 from typing import NamedTuple, Unpack
 
 from sqlalchemy import delete, select
@@ -14,6 +15,7 @@ from app.db.tables.participants import Participant
 from app.db.tables.payments import DepositEntry
 from app.domain import parties
 from app.domain.access import Permission
+from app.domain.approvals import Duty
 from app.domain.balance_groups import ResponsibleParty
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
 from app.domain.invoices import Party
@@ -28,6 +30,7 @@ from app.domain.participants import (
 )
 from app.domain.text import Text
 from app.usecases.borders.borders import all_borders, border_named
+from app.usecases.frame.four_eyes import Proposal, differences, four_eyes
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.messages import messages
@@ -184,6 +187,17 @@ def enter(
     return participant
 
 
+def _propose_amendment(tx: Tx, /, eic: str, **stated: Unpack[Amendment]) -> Proposal | None:
+    ((participant, details),) = _companies(tx, [load(tx, eic)])
+    if not differences(details, {k: v for k, v in stated.items() if k in ("bank", "iban")}):
+        return None
+    terms = {"consents": participant.consents, "prepayment": participant.prepayment}
+    facts = differences(SimpleNamespace(**asdict(details), **terms), stated)
+    title = Text("Change the bank details of {name}", name=participant.name)
+    return Proposal(title, facts, pin=eic)
+
+
+@four_eyes("amend_participant", Duty.BANK_DETAILS, _propose_amendment)
 @command(Permission.RUN_AUCTIONS)
 def amend(tx: Tx, /, eic: str, **changes: Unpack[Amendment]) -> None:
     """A change of `brp_eic` is a membership that the office enters from today."""

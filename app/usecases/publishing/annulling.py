@@ -15,6 +15,7 @@ from app.db.tables.curtailment import Compensation
 from app.db.tables.rights import Right
 from app.domain import annulment as rules
 from app.domain.access import Permission
+from app.domain.approvals import Duty
 from app.domain.hours import Energy, Window, total_energy
 from app.domain.life_cycle import Action, Stage
 from app.domain.messages import Topic
@@ -26,6 +27,7 @@ from app.usecases.auctions import auctions, notices
 from app.usecases.capacity import findings, ledger, positions
 from app.usecases.capacity.ledger import Movement
 from app.usecases.cuts import compensation
+from app.usecases.frame.four_eyes import Proposal, four_eyes
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.messages import messages
 from app.usecases.participants.memberships import Parties
@@ -124,6 +126,25 @@ def preview_annulment(tx: Tx, code: str) -> Annulment:
     return _plan(tx, auctions.load(tx, code))
 
 
+def _propose(tx: Tx, code: str, reason: str) -> Proposal | None:
+    auction = auctions.load(tx, code)
+    if auction.life_cycle.is_done(Action.ANNUL):
+        return None
+    plan = _plan(tx, auction)
+    lines = (
+        Text(
+            "{name} loses {mwh} MWh of {cai}, and is let off {amount}.",
+            name=each.right.participant.name,
+            mwh=each.mwh,
+            cai=each.right.cai,
+            amount=each.currency.shown(each.amount),
+        )
+        for each in plan.rights
+    )
+    return Proposal(Text("Annul {code}", code=code), [_public_notice(plan, reason), *lines])
+
+
+@four_eyes("annul", Duty.ANNULLING, _propose)
 @command(Permission.RUN_AUCTIONS)
 def annul(tx: Tx, code: str, reason: str) -> list[Text]:
     """Returns a warning wherever a direction is left oversold, by lost netting or by returns."""
@@ -164,13 +185,17 @@ def _rows(auction: Auction, fee: _Fee, start: datetime) -> Iterator[VoidedFee]:
             )
 
 
-def _tell(tx: Tx, auction: Auction, plan: Annulment, reason: str) -> None:
-    """A holder's responsible party learns of the hours, and nothing of the money."""
-    public = Text(
+def _public_notice(plan: Annulment, reason: str) -> Text:
+    return Text(
         "The result is annulled, and its rights are void from {start}. Reason: {reason}",
         start=local_text(plan.start),
         reason=reason,
     )
+
+
+def _tell(tx: Tx, auction: Auction, plan: Annulment, reason: str) -> None:
+    """A holder's responsible party learns of the hours, and nothing of the money."""
+    public = _public_notice(plan, reason)
     notices.give_notice(tx, auction, Topic.AUCTION, public, Text("annulled"))
     parties = Parties(tx, (each.right.participant_id for each in plan.rights), auction.period)
     for each in plan.rights:

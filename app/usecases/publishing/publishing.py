@@ -5,10 +5,11 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from functools import cache, partial
 
-from app.db.tables.auctions import Auction
+from app.db.tables.auctions import Auction, Result
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
 from app.domain.access import Permission
+from app.domain.approvals import Duty
 from app.domain.auctions import contestable_until
 from app.domain.errors import Conflict
 from app.domain.hours import Window
@@ -26,6 +27,7 @@ from app.usecases.bidding import gate
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.cuts import cutting
 from app.usecases.frame.bulk import in_bulk
+from app.usecases.frame.four_eyes import Proposal, four_eyes
 from app.usecases.frame.service import Tx, command
 from app.usecases.messages import messages
 from app.usecases.publishing import awards, charges
@@ -35,12 +37,54 @@ from app.usecases.running import changes, clearing
 from app.usecases.running.clearing import Evaluation
 
 
+def _reviewed(tx: Tx, code: str, result: int | None) -> tuple[Auction, Evaluation] | None:
+    """None if there is nothing left to publish."""
+    auction = auctions.load(tx, code)
+    if auction.life_cycle.is_done(Action.PUBLISH) or clearing.cancelled_by_its_result(tx, auction):
+        return None
+    gate.life_cycle(tx, auction).require(Action.PUBLISH, tx.now)
+    evaluation = clearing.evaluated(tx, auction)
+    if result is not None and result != evaluation.result.id:
+        raise Conflict(
+            "result_changed", Text("The auction has been cleared again. Review it once more.")
+        )
+    return auction, evaluation
+
+
+def _propose_one(tx: Tx, code: str, result: int | None = None) -> Proposal | None:
+    return _propose(tx, {code: result})
+
+
+def _propose(tx: Tx, reviewed: Mapping[str, int | None]) -> Proposal | None:
+    if not (found := list(filter(None, (_reviewed(tx, *each) for each in reviewed.items())))):
+        return None
+    title = Text("Publish {codes}", codes=", ".join(auction.code for auction, _ in found))
+    facts = [_summary(auction, each.result) for auction, each in found]
+    stored = [(each.result.intervals, each.result.detail["allocations"]) for _, each in found]
+    return Proposal(title, facts, pin=stored)
+
+
+def _summary(auction: Auction, result: Result) -> Text:
+    product = auction.product
+    figures = results.stored_figures(product, result.intervals)
+    return Text(
+        "{code}: up to {mw} MW are sold at up to {price} {unit}, for {income} in all.",
+        code=auction.code,
+        mw=max(each.allocated_mw for each in figures),
+        price=product.currency.exact(max(each.price for each in figures)),
+        unit=product.price_label,
+        income=product.currency.shown(sum(each.income for each in figures)),
+    )
+
+
+@four_eyes("publish", Duty.PUBLISHING, _propose_one)
 @command(Permission.RUN_AUCTIONS)
 def publish(tx: Tx, code: str, result: int | None = None) -> None:
     """Clears first if need be. With `result`, it publishes only the result that was reviewed."""
     _publish(tx, code, result)
 
 
+@four_eyes("publish_several", Duty.PUBLISHING, _propose)
 @command(Permission.RUN_AUCTIONS)
 def publish_several(tx: Tx, reviewed: Mapping[str, int]) -> None:
     """All or none, each with the id of the result that was reviewed."""
@@ -49,16 +93,8 @@ def publish_several(tx: Tx, reviewed: Mapping[str, int]) -> None:
 
 
 def _publish(tx: Tx, code: str, result: int | None) -> None:
-    auction = auctions.load(tx, code)
-    if auction.life_cycle.is_done(Action.PUBLISH) or clearing.cancelled_by_its_result(tx, auction):
-        return
-    gate.life_cycle(tx, auction).require(Action.PUBLISH, tx.now)
-    evaluation = clearing.evaluated(tx, auction)
-    if result is not None and result != evaluation.result.id:
-        raise Conflict(
-            "result_changed", Text("The auction has been cleared again. Review it once more.")
-        )
-    release(tx, auction, evaluation)
+    if found := _reviewed(tx, code, result):
+        release(tx, *found)
 
 
 def release(tx: Tx, auction: Auction, evaluation: Evaluation) -> None:

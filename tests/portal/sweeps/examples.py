@@ -85,6 +85,7 @@ def usual_names(things):
         "statement_id": things.statement,
         "zone": "RS",
         "kind": "users",
+        "approval_id": things.approval,
     }
 
 
@@ -420,6 +421,9 @@ def _setup():
 def _operator(things):
     users = f"email,role,participant\nnew@test.example,trader,{EIC['a']}"
     return {
+        "PUT /four-eyes": _by("admin", {"duties": ["curtailing"]}),
+        "POST /approvals/{approval_id}/approve": _by("office"),
+        "POST /approvals/{approval_id}/reject": _by("office", REASON),
         "GET /imports": _by("office"),
         "GET /imports/{kind}/template": _by("office"),
         "POST /imports/{kind}/preview": _by("office", users),

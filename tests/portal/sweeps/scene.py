@@ -60,6 +60,7 @@ def set_scene(world):
     _run_auctions(world, things)
     _trade_european_rights(world, things)
     _run_desks(world, things)
+    _run_the_office(world, things)
     world.public.post("/applications", application("hope"))
     world.office.post("/days-off", {"day": "2027-07-14", "name": "A holiday", "country": "HU"})
     lower = "from,to,period,ntc\nSK,HU,2027-09,90"
@@ -197,3 +198,10 @@ def _run_desks(world, things):
     for name in ("a", "office", "finance", "admin"):
         reading = {"name": "For reading", "scopes": ["read"]}
         world.tokens[f"{name}_reading"] = getattr(world, name).post("/tokens", reading)["token"]
+
+
+def _run_the_office(world, things):
+    world.add_user("colleague", "office")
+    world.admin.put("/four-eyes", {"duties": ["bank_details"]})
+    things.approval = world.colleague.patch(f"/participants/{EIC['e']}", {"iban": IBAN})["approval"]
+    world.admin.put("/four-eyes", {"duties": []})

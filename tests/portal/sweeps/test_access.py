@@ -35,14 +35,17 @@ RULES = {
         list_events event_list list_webhooks add_webhook remove_webhook retry_webhook""",
     "admin": """
         settings remove_totp change_settings remove_second_factor webhook_hosts
-        list_webhook_hosts allow_webhook_host disallow_webhook_host""",
+        list_webhook_hosts allow_webhook_host disallow_webhook_host set_four_eyes""",
     "admin, office, trader": """
         user_list add_user password_link switch_user list_users change_user new_password_link
         change_role""",
     "admin, office, finance": """
-        import_list import_template import_table list_imports get_import_template preview_import""",
+        import_list import_template import_table list_imports get_import_template preview_import
+        approve_request reject_request""",
     "admin, auditor": "audit_trail verification list_audit_entries verify_database",
-    "admin, office, finance, auditor": "participant_list list_participants",
+    "admin, office, finance, auditor": """
+        participant_list list_participants approval approval_list list_approvals get_approval
+        get_four_eyes""",
     "office": """
         move_clock get_clock announce announce_auction set_atc move_gate cancel_auction
         rerun_auction warn warn_of_fallback fall_back declare_fallback coupling report_coupling

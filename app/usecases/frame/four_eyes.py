@@ -1,0 +1,157 @@
+"""Makes a use case wait for a second person, where an admin has asked for that.
+
+The first call does its work and undoes it, so it is refused for whatever would refuse it. Its
+arguments are stored with a digest of its effect. The approval makes the same call again, and
+commits only if the effect is still the same.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
+
+from sqlalchemy import select
+
+from app.db import arguments
+from app.db.chain import digest
+from app.db.tables.approvals import Approval
+from app.domain.access import Permission
+from app.domain.approvals import ApprovalStatus, AwaitsApproval, Duty
+from app.domain.errors import Conflict
+from app.domain.text import Text
+from app.usecases.frame.service import Call, Tx, UseCase, writing
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+class Proposal(NamedTuple):
+    """What a call is about to do, as its approver reads it.
+
+    The effect is the `facts`, those that `outcome` takes from the call's answer, and the `pin`,
+    which has what is too long to show. The `warnings` may change with the clock.
+    """
+
+    title: Text
+    facts: Sequence[Text]
+    pin: object = None
+    warnings: Sequence[Text] = ()
+    outcome: Callable[[Any], Sequence[Text]] = lambda _: ()
+    # Where the call needs more than its use case's own.
+    permission: Permission | None = None
+
+    def after(self, answer: object) -> "Proposal":
+        return self._replace(facts=[*self.facts, *self.outcome(answer)])
+
+    @property
+    def effect(self) -> str:
+        return digest([self.title, self.facts, self.pin])
+
+
+class _Stopped(Exception):
+    def __init__(self, proposal: Proposal) -> None:
+        self.proposal = proposal
+
+
+class Guarded(UseCase[P, R]):
+    """Its `name` is part of the stored format. Its work must go through `once`."""
+
+    def __init__(
+        self,
+        name: str,
+        duty: Duty,
+        inner: UseCase[P, R],
+        propose: Callable[Concatenate[Tx, P], Proposal | None],
+    ) -> None:
+        super().__init__(inner.permission, self._request_or_run, inner)
+        self.name, self.duty, self._inner, self._propose = name, duty, inner, propose
+
+    def _request_or_run(self, call: Call, /, *args: P.args, **kwargs: P.kwargs) -> R:
+        retry = call.retry and digest([call.actor.name, *call.retry])
+
+        def guard(tx: Tx, work: Callable[[], R]) -> R:
+            if retry and (known := tx.session.scalar(select(Approval).filter_by(retry=retry))):
+                raise AwaitsApproval(known.id, known.status_at(tx.now))
+            is_on = self.duty in (tx.installation.four_eyes or ())
+            if not is_on or (proposal := self._propose(tx, *args, **kwargs)) is None:
+                return work()
+            proposal = proposal.after(work())
+            tx.run_checks()
+            raise _Stopped(proposal)
+
+        try:
+            return self._inner(replace(call, guard=guard), *args, **kwargs)
+        except _Stopped as stopped:
+            proposal = stopped.proposal
+        with writing(call) as tx:
+            filed = self._file(tx, arguments.stored((args, kwargs)), proposal, retry).id
+        raise AwaitsApproval(filed, ApprovalStatus.PENDING)
+
+    def _file(self, tx: Tx, stored: list[Any], proposal: Proposal, retry: str | None) -> Approval:
+        """One that waits already is not filed twice, or each could be approved."""
+        same = select(Approval).filter_by(
+            action=self.name, effect=proposal.effect, status=ApprovalStatus.PENDING
+        )
+        for each in tx.session.scalars(same):
+            if each.status_at(tx.now) is ApprovalStatus.PENDING:
+                return each
+        request = Approval(
+            action=self.name,
+            arguments=stored,
+            effect=proposal.effect,
+            duty=self.duty,
+            permission=(proposal.permission or self.permission).name,
+            title=proposal.title,
+            facts=Text.lines([*proposal.facts, *proposal.warnings]),
+            requested_by=tx.actor.name,
+            requested_at=tx.now,
+            retry=retry,
+            status=ApprovalStatus.PENDING,
+        )
+        tx.audit("approval.requested", str(proposal.title), [request], duty=self.duty)
+        tx.session.flush()
+        return request
+
+    def carry_out(self, call: Call, request: Approval, grant: Callable[[Tx], None]) -> None:
+        """`grant` closes the request, or refuses, in the transaction that carries it out."""
+        args, kwargs = arguments.restored(request.arguments)
+
+        def guard(tx: Tx, work: Callable[[], R]) -> R:
+            grant(tx)
+            if proposal := self._propose(tx, *args, **kwargs):
+                answer = work()
+                if proposal.after(answer).effect == request.effect:
+                    return answer
+            detail = Text(
+                "Things have changed since this was requested, so it would no longer do what it "
+                "says. Reject it, and have it requested again."
+            )
+            raise Conflict("request_outdated", detail)
+
+        self._inner(replace(call, retry=None, guard=guard), *args, **kwargs)
+
+
+def four_eyes(
+    name: str, duty: Duty, propose: Callable[..., Proposal | None]
+) -> Callable[[UseCase[P, R]], Guarded[P, R]]:
+    """`propose` takes a `Tx` and the call's arguments. With None, that call needs no approval."""
+    return lambda inner: Guarded(name, duty, inner, propose)
+
+
+def differences(before: object, after: Mapping[str, object]) -> list[Text]:
+    """A line for each attribute of a stored thing that would get another value."""
+    return [
+        Text(
+            "{name}: from {old} to {new}",
+            name=name,
+            old=_shown(getattr(before, name, None)),
+            new=_shown(new),
+        )
+        for name, new in after.items()
+        if (getattr(before, name, None) or None) != (new or None)
+    ]
+
+
+def _shown(value: object) -> Text | str:
+    if isinstance(value, list):
+        value = ", ".join(value)
+    return f"“{value}”" if value else Text("nothing")
