@@ -3,13 +3,16 @@
 from collections.abc import Sequence
 from typing import Any
 
-from marshmallow import fields
+from flask import Response
+from marshmallow import Schema, fields
 
+from app import gateway
 from app.api.routes import Routes
 from app.api.shapes import Shape, nullable
 from app.db.tables.borders import Operator, Zone
 from app.domain.periods import market_zone
 from app.formats.requests import market as asks
+from app.formats.uploads import Upload
 from app.usecases import borders
 from app.usecases.frame import Call
 
@@ -22,6 +25,13 @@ class OperatorSchema(Shape):
     time_zone = fields.Function(lambda _: market_zone().key, metadata={"type": "string"})
     days_off = fields.List(fields.String())
     languages = fields.List(fields.String())
+    address = nullable()
+    email = nullable()
+    phone = nullable()
+    website = nullable()
+    small_print = nullable()
+    legal_notice = nullable()
+    logo_sha256 = nullable()
 
 
 class ZoneSchema(Shape):
@@ -43,6 +53,24 @@ def change_operator(call: Call, **body: Any) -> Operator:
     """The time zone can change only until the first capacity or auction."""
     borders.change_operator(call, **body)
     return borders.get_operator(call)
+
+
+@routes.get("/operator/logo", borders.get_logo, media="image/png")
+def get_logo(call: Call) -> Response:
+    """The operator's logo."""
+    return gateway.download(borders.get_logo(call), "logo.png")
+
+
+@routes.put("/operator/logo", borders.set_logo, upload=Schema)
+def set_logo(call: Call, upload: Upload) -> None:
+    """Put a PNG or JPEG logo on all pages, and on PDFs from now on."""
+    borders.set_logo(call, upload.data)
+
+
+@routes.delete("/operator/logo", borders.remove_logo)
+def remove_logo(call: Call) -> None:
+    """Show the operator's name alone."""
+    borders.remove_logo(call)
 
 
 @routes.get("/zones", borders.list_zones, page=ZoneSchema, paged=False)

@@ -1,17 +1,18 @@
 """The operator and its zones."""
 
-from flask import render_template, url_for
+from flask import Response, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from app.domain.access import Permission
 from app.domain.periods import market_zone
 from app.domain.text import Text
 from app.formats.requests import market as asks
+from app.formats.requests.base import Request
 from app.translations import NAMES
 from app.usecases import borders
 from app.usecases.frame import Call
 from app.web import choices
-from app.web.forms import Form, attributes
+from app.web.forms import Form, attributes, uploaded
 from app.web.pages import Pages, done
 
 pages = Pages()
@@ -26,13 +27,7 @@ def market(call: Call) -> ResponseReturnValue:
 
 @pages.form("/market/operator", borders.change_operator)
 def change_operator(call: Call) -> ResponseReturnValue:
-    own = borders.get_operator(call)
-    values = {
-        "name": own.name,
-        "eic": own.eic,
-        "days_off": own.days_off,
-        "languages": own.languages,
-    }
+    values = attributes(borders.get_operator(call), asks.OperatorDetails())
     form = Form(
         asks.OperatorDetails(),
         Text("The operator"),
@@ -43,6 +38,35 @@ def change_operator(call: Call) -> ResponseReturnValue:
     if form.run(borders.change_operator, call):
         return done(Text("The details are changed."), "market")
     return form.page()
+
+
+@pages.page("/about", borders.get_operator)
+def about_the_operator(call: Call) -> ResponseReturnValue:
+    return render_template("borders/about.html", operator=borders.get_operator(call))
+
+
+@pages.page("/logo.png", borders.get_logo)
+def logo(call: Call) -> ResponseReturnValue:
+    """Pages name its hash in the query, so a browser may keep it."""
+    kept = {"Cache-Control": "private, max-age=86400"}
+    return Response(borders.get_logo(call), mimetype="image/png", headers=kept)
+
+
+@pages.form("/market/logo", borders.set_logo)
+def set_logo(call: Call) -> ResponseReturnValue:
+    intro = Text("A PNG or JPEG picture. It is shown on white, on all pages and on new PDFs.")
+    form = Form(
+        Request(), Text("Logo"), Text("Upload"), intro=intro, back=url_for("market"), upload="file"
+    )
+    if form.attempt(lambda: borders.set_logo(call, uploaded())):
+        return done(Text("The details are changed."), "market")
+    return form.page()
+
+
+@pages.button("/market/logo/remove", borders.remove_logo)
+def remove_logo(call: Call) -> ResponseReturnValue:
+    borders.remove_logo(call)
+    return done(Text("The details are changed."), "market")
 
 
 @pages.form("/zones/new", borders.add_zone)

@@ -29,6 +29,7 @@ def _create(table: str, *columns: Any, sealed: bool = False) -> None:
 def upgrade() -> None:
     _move_in()
     _approve()
+    _show_the_operator()
 
 
 def _move_in() -> None:
@@ -61,3 +62,9 @@ def _approve() -> None:
         sa.Column("reason", sa.Text()),
         sealed=True,
     )
+
+
+def _show_the_operator() -> None:
+    _add("operator", sa.Text(), "address", "email", "phone", "website", "small_print")
+    _add("operator", sa.Text(), "legal_notice", "logo_sha256")
+    _add("operator", sa.LargeBinary(), "logo")

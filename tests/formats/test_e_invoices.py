@@ -11,14 +11,17 @@ import pytest
 from lxml import etree
 from pypdf import PdfReader
 
+from app.domain.face import Face, Letterhead
 from app.domain.invoices import Party
 from app.formats.cii import render_cii
 from app.formats.pdf import layout
 from app.formats.pdf.archive import embedded_xml
 from app.formats.pdf.invoice import render_invoice
+from app.formats.pictures import logo_from
 from app.translations import wording
 from tests.e_invoices import TOTALS, breaches, figures, texts, valid
 from tests.formats.invoice_samples import CAI, DOCUMENTS, E_INVOICES, GROUP, INVOICE, NO_INVOICES
+from tests.formats.pictures import picture
 from tests.world import pdf_text
 
 _TAX = "ApplicableHeaderTradeSettlement/ApplicableTradeTax"
@@ -163,6 +166,8 @@ def test_verapdf_takes_every_kind_as_pdf_a_3_and_refuses_a_plain_page(tmp_path):
     if not shutil.which("verapdf"):
         pytest.skip("needs verapdf, which conda-forge has")
     files = {kind: render_invoice(document) for kind, document in DOCUMENTS.items()}
+    letterhead = Letterhead(Face("An operator"), logo_from(picture(mode="RGBA")))
+    files["with a logo"] = render_invoice(INVOICE, letterhead)
     files["control"] = layout.build(
         wording(["en"]), [layout.text("Plain")], "Plain", "Tieline", specimen=False
     )

@@ -113,10 +113,10 @@ def test_two_runs_at_once_one_failing_leave_no_gap_and_no_repeat(world, monkeypa
     assert len(world.finance.items("/billing/preview")) == 4
     render, failures = printing.render_invoice, [OSError("The disk is full."), None]
 
-    def fail_the_second(document):
+    def fail_the_second(*content):
         if failures and (error := failures.pop()):
             raise error
-        return render(document)
+        return render(*content)
 
     monkeypatch.setattr(printing, "render_invoice", fail_the_second)
     calls = [

@@ -139,7 +139,7 @@ def test_a_debtor_gets_one_reminder_of_all_its_items(world, two_invoices):
     assert "Please pay 74 300 HUF to Minta" in " ".join(reminder["body"].split())
     (sent,) = (each for each in mailbox.collect() if each["To"] == "b@test.example")
     assert attachments(sent) == pdfs(world, euros, forints)
-    assert reminder["body"].splitlines() == text_of(sent).splitlines()[2:-2]
+    assert reminder["body"].splitlines() == text_of(sent).splitlines()[2:-5]
     assert {each["reminded_on"] for each in world.finance.items("/arrears")} == {"2027-03-03"}
 
 

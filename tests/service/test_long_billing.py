@@ -44,10 +44,10 @@ def while_rendering(monkeypatch, meanwhile):
     """Gives the numbers of the documents that are rendered."""
     render, numbers = printing.render_invoice, []
 
-    def interrupted(document):
+    def interrupted(document, letterhead):
         numbers.append(document.number)
         meanwhile()
-        return render(document)
+        return render(document, letterhead)
 
     monkeypatch.setattr(printing, "render_invoice", interrupted)
     return numbers

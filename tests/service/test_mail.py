@@ -6,7 +6,7 @@ import pytest
 from app.domain.access import TIMER
 from app.domain.text import Text
 from app.usecases import accounts
-from app.usecases.frame.service import Call
+from app.usecases.frame.service import Call, reading
 from app.usecases.messages import composing, mail, smtp
 from tests.service.mailbox import Mailbox
 from tests.world import EIC
@@ -56,12 +56,12 @@ def test_each_user_gets_mail_in_their_language_with_the_offices_words_untouched(
 def test_a_text_arrives_as_it_was_written(world):
     mailbox, text = Mailbox(world), "From now on:\nFrom Győr\n>From here\n.\n..and on"
     user = accounts.get_user(world.call_of("office"), "a@test.example")
-    secret = composing.compose_secret(
-        "Iroda <o@test.example>", user, Text("Home"), Text.verbatim(text)
-    )
+    with reading(world.call_of("office")) as tx:
+        sender = "Iroda <o@test.example>"
+        secret = composing.compose_secret(tx, sender, user, Text("Home"), Text.verbatim(text))
     with mailbox.listening():
         smtp.deliver(world.service.settings.mail, [secret])
-    assert mailbox[0].get_content().splitlines() == text.splitlines()
+    assert mailbox[0].get_content().splitlines()[:-3] == text.splitlines()
 
 
 @pytest.mark.parametrize("backend", ["sqlite"], indirect=True)

@@ -10,6 +10,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from app.db.tables.base import Base, Key
 from app.domain.auctions import Direction
 from app.domain.capacity import UNSPLIT, Split
+from app.domain.face import Face, Letterhead
 from app.domain.money import Currency
 from app.domain.periods import Timeframe
 from app.domain.sessions import SessionPlan
@@ -41,6 +42,15 @@ class Operator(Base):
 
     __tablename__ = "operator"
     watched_columns = ("name", "eic", "days_off", "languages", "rulebooks")
+    watched_if_set = (
+        "address",
+        "email",
+        "phone",
+        "website",
+        "small_print",
+        "legal_notice",
+        "logo_sha256",
+    )
 
     id: Mapped[Key]
     name: Mapped[str]
@@ -51,6 +61,23 @@ class Operator(Base):
     languages: Mapped[list[Any]]
     # With which a new border starts, by timeframe.
     rulebooks: Mapped[dict[str, Any]]
+    address: Mapped[str | None]
+    email: Mapped[str | None]
+    phone: Mapped[str | None]
+    website: Mapped[str | None]
+    # It ends every page, mail and PDF. The longer `legal_notice` has a page of its own.
+    small_print: Mapped[str | None]
+    legal_notice: Mapped[str | None]
+    logo: Mapped[bytes | None] = mapped_column(deferred=True)
+    logo_sha256: Mapped[str | None]
+
+    @property
+    def face(self) -> Face:
+        return Face(*(getattr(self, name) for name in Face._fields))
+
+    @property
+    def letterhead(self) -> Letterhead:
+        return Letterhead(self.face, self.logo if self.logo_sha256 else None)
 
 
 class Zone(Base):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from reportlab.lib.units import mm
 from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, PageBreak, Spacer, Table
 
+from app.domain.face import Letterhead
 from app.domain.invoices import Annex, Document, NumberSeries
 from app.domain.text import Text
 from app.formats import invoice_wording as wording
@@ -18,7 +19,7 @@ _SELLER_AND_BUYER = (Text("Seller"), Text("Buyer"))
 _ISSUER_AND_PAYEE = (Text("Issuer"), Text("Payee"))
 
 
-def render_invoice(booked: Document) -> bytes:
+def render_invoice(booked: Document, letterhead: Letterhead | None = None) -> bytes:
     """As PDF/A-3, with the XML of Factur-X inside where the document has one."""
     document = booked.as_its_seller_states_it()
     notes = _notes(document, is_payable=booked.payable > 0)
@@ -43,7 +44,7 @@ def render_invoice(booked: Document) -> bytes:
         *_annexes(document),
     ]
     name, author = f"{title} {document.number}", document.office.name
-    pages = layout.build(words, story, name, author, specimen=document.specimen)
+    pages = layout.build(words, story, name, author, letterhead, specimen=document.specimen)
     return archived(pages, name, author, render_cii(booked) if has_cii(booked) else None)
 
 

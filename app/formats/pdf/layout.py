@@ -20,6 +20,7 @@ from reportlab.platypus import (
     BaseDocTemplate,
     Flowable,
     Frame,
+    Image,
     PageTemplate,
     Paragraph,
     Spacer,
@@ -27,12 +28,14 @@ from reportlab.platypus import (
 )
 from stdnum import iban
 
+from app.domain.face import Letterhead
 from app.domain.invoices import Party
 from app.domain.text import Text, Wording
 from app.formats.invoice_wording import SPECIMEN, VAT_GROUP
 
 MARGIN = 18 * mm
 WIDTH = A4[0] - 2 * MARGIN
+_ABOVE_PAGE_NUMBER = 13.6 * mm
 INK = colors.HexColor("#12355b")
 TINT = colors.HexColor("#eef2f7")
 _GREY = colors.HexColor("#56606b")
@@ -154,13 +157,28 @@ def payment(words: Wording, payee: Party, number: str) -> list[Flowable]:
     return [Spacer(0, 3 * mm), grid([[account, reference]], (0.6, 0.4), box)]
 
 
+def _logo(png: bytes) -> Image:
+    return Image(io.BytesIO(png), 56 * mm, 14 * mm, kind="proportional", hAlign="LEFT")
+
+
 def build(
-    words: Wording, story: list[Flowable], name: str, author: str, *, specimen: bool
+    words: Wording,
+    story: list[Flowable],
+    name: str,
+    author: str,
+    letterhead: Letterhead | None = None,
+    *,
+    specimen: bool,
 ) -> bytes:
+    signature = text(letterhead.face.signature if letterhead else "", SMALL)
+    bottom = max(MARGIN, _ABOVE_PAGE_NUMBER + signature.wrap(WIDTH, A4[1])[1] + 1 * mm)
+    logo = [_logo(letterhead.logo), Spacer(0, 3 * mm)] if letterhead and letterhead.logo else []
+
     def decorate(canvas: Canvas, _: BaseDocTemplate) -> None:
         canvas.saveState()
         if specimen:
             _mark_as_specimen(canvas, words(SPECIMEN))
+        signature.drawOn(canvas, MARGIN, _ABOVE_PAGE_NUMBER)
         canvas.setFont(REGULAR, 7.5)
         canvas.setFillColor(_GREY)
         canvas.drawString(MARGIN, 11 * mm, name)
@@ -170,7 +188,7 @@ def build(
         canvas.restoreState()
 
     output = io.BytesIO()
-    frame = Frame(MARGIN, MARGIN, WIDTH, A4[1] - 2 * MARGIN, 0, 0, 0, 0)
+    frame = Frame(MARGIN, bottom, WIDTH, A4[1] - MARGIN - bottom, 0, 0, 0, 0)
     document = BaseDocTemplate(
         output,
         pagesize=A4,
@@ -182,7 +200,7 @@ def build(
         initialFontName=REGULAR,
     )
     with _building:
-        document.build(story, canvasmaker=_CountingCanvas)
+        document.build([*logo, *story], canvasmaker=_CountingCanvas)
     return output.getvalue()
 
 

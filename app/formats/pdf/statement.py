@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from reportlab.lib.units import mm
 from reportlab.platypus import Flowable, KeepTogether, Spacer, Table
 
+from app.domain.face import Letterhead
 from app.domain.invoices import Document, Party
 from app.domain.text import Text, Wording
 from app.formats import invoice_wording as wording
@@ -47,7 +48,7 @@ class Statement(NamedTuple):
         return name, self.shown(abs(self.balance))
 
 
-def render_statement(statement: Statement, pdfs: Sequence[bytes]) -> bytes:
+def render_statement(statement: Statement, pdfs: Sequence[bytes], letterhead: Letterhead) -> bytes:
     # A process that never bills can do without its memory.
     from pypdf import PdfWriter
 
@@ -71,7 +72,9 @@ def render_statement(statement: Statement, pdfs: Sequence[bytes]) -> bytes:
         KeepTogether([_totals(statement), Spacer(0, 5 * mm), *_notes(statement)]),
     ]
     name, is_specimen = f"{title} {statement.number}", statement.documents[0].specimen
-    summary = layout.build(words, story, name, statement.office.name, specimen=is_specimen)
+    summary = layout.build(
+        words, story, name, statement.office.name, letterhead, specimen=is_specimen
+    )
     writer, output = PdfWriter(clone_from=io.BytesIO(summary)), io.BytesIO()
     for document, pdf in zip(statement.documents, pdfs, strict=True):
         writer.append(io.BytesIO(pdf), outline_item=document.number)

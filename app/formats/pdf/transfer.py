@@ -10,6 +10,7 @@ from reportlab.platypus import Flowable, Spacer
 
 from app.domain.auctions import Direction
 from app.domain.balance_groups import ResponsibleParty
+from app.domain.face import Letterhead
 from app.domain.hours import Window
 from app.domain.invoices import Party
 from app.domain.periods import local_text
@@ -60,7 +61,7 @@ def _particulars(words: Wording, side: Side) -> list[list[Flowable]]:
     ]
 
 
-def render_confirmation(transfer: Confirmation, words: Wording) -> bytes:
+def render_confirmation(transfer: Confirmation, words: Wording, letterhead: Letterhead) -> bytes:
     title, mw = words(Text("Transfer")), transfer.mw
     parties = [
         layout.party(words, Text("Transferor"), transfer.seller.company),
@@ -98,6 +99,5 @@ def render_confirmation(transfer: Confirmation, words: Wording) -> bytes:
         layout.grid([[layout.text(words.stacked(_NOTE))]], (1,)),
     ]
     story: list[Flowable] = [each for part in parts for each in (part, Spacer(0, 4 * mm))]
-    return layout.build(
-        words, story, f"{title} {transfer.number}", "Tieline", specimen=transfer.specimen
-    )
+    name, author = f"{title} {transfer.number}", letterhead.face.name
+    return layout.build(words, story, name, author, letterhead, specimen=transfer.specimen)

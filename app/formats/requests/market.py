@@ -1,13 +1,14 @@
 """Requests about the operator and its zones."""
 
+import re
 from functools import cache
 from typing import Any
 from zoneinfo import available_timezones
 
 from app.domain.text import Text
 from app.formats.requests.base import Request, unreadable
-from app.formats.requests.identifiers import Country, Eic, ZoneCode
-from app.formats.requests.values import Choice, Several, ShortText
+from app.formats.requests.identifiers import Country, Eic, Email, ZoneCode
+from app.formats.requests.values import Choice, Prose, Several, ShortText
 from app.translations import NAMES
 
 
@@ -24,6 +25,21 @@ class _TimeZone(ShortText):
         return name
 
 
+class _Website(ShortText):
+    def parse(self, value: Any) -> str:
+        if not re.fullmatch(r"https?://[\w.-]+(/[!#-;=?-~]*)?", address := super().parse(value)):
+            raise unreadable(value, Text("Give it like https://auctions.example."))
+        return address
+
+
+class _SmallPrint(ShortText):
+    longest = 400
+
+
+class _LegalNotice(Prose):
+    longest = 50_000
+
+
 class OperatorDetails(Request):
     name = ShortText(Text("Name"))
     eic = Eic(Text("The office's EIC"))
@@ -36,6 +52,20 @@ class OperatorDetails(Request):
     )
     languages = Several(
         Choice(Text("Languages of the portal"), NAMES, Text("English is always among them"))
+    )
+    address = ShortText(Text("Address"), optional=True)
+    email = Email(Text("E-mail address"), Text("At which traders reach the office"), optional=True)
+    phone = ShortText(Text("Phone"), optional=True)
+    website = _Website(Text("Website"), optional=True)
+    small_print = _SmallPrint(
+        Text("Small print"),
+        Text("It ends every page, mail and PDF. For example, your register number"),
+        optional=True,
+    )
+    legal_notice = _LegalNotice(
+        Text("Legal notices"),
+        Text("Your imprint, terms of use and privacy notice. Every page links to them"),
+        optional=True,
     )
 
 

@@ -6,6 +6,7 @@ from hmac import compare_digest
 import pyotp
 
 from app.db.tables.accounts import User
+from app.db.tables.borders import Operator
 from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, Unauthenticated
 from app.domain.text import Text
@@ -78,7 +79,9 @@ def new_totp_secret(_: Call) -> str:
 
 @staged(Permission.CHANGE_ACCOUNT)
 def totp_uri(call: Call, secret: str) -> str:
-    return pyotp.TOTP(secret).provisioning_uri(call.actor.name, issuer_name="Tieline")
+    with reading(call) as tx:
+        name = tx.session.get_one(Operator, 1).name
+    return pyotp.TOTP(secret).provisioning_uri(call.actor.name, issuer_name=name)
 
 
 @command(Permission.CHANGE_ACCOUNT)
@@ -130,4 +133,4 @@ def reset_password(call: Call, source: str, email: str) -> None:
         "Set a new password here, within three days:\n\n{link}\n\nIf you didn't ask, ignore this.",
         link=link,
     )
-    mail.send_secret(call, user, Text("Your Tieline password"), text)
+    mail.send_secret(call, user, Text("Your password for the auctions"), text)

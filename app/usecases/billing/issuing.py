@@ -18,6 +18,7 @@ from app.usecases.billing import allocations, invoices, taxation
 from app.usecases.billing.printing import Draft, Press, Printed
 from app.usecases.billing.sources import BillableItem
 from app.usecases.borders import offices
+from app.usecases.borders.market import operator
 from app.usecases.frame.service import Tx
 from app.usecases.issuers import issuers
 from app.usecases.messages import messages
@@ -181,7 +182,7 @@ def _draft(tx: Tx, item: BillableItem, credit_notes: Sequence[Invoice]) -> Draft
     document = replace(document, netted=netted).numbered(serial)
     is_final = not (item.for_reissue or item.income_account is IncomeAccount.COMPENSATION)
     filing = queueing.filing(tx, document, item.participant, item.amends, is_final=is_final)
-    return Draft(document, filing)
+    return Draft(document, filing, operator(tx).letterhead)
 
 
 def issue(tx: Tx, item: BillableItem, press: Press) -> Invoice:

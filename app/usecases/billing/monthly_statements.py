@@ -23,6 +23,7 @@ from app.formats.pdf.statement import Statement, render_statement
 from app.usecases.billing import allocations, issuing
 from app.usecases.billing.due_days import statement_calendar
 from app.usecases.borders import rulebooks
+from app.usecases.borders.market import operator
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, query
 from app.usecases.issuers import issuers
@@ -215,12 +216,11 @@ def list_monthly_statements(
 
 @query(Permission.READ_INVOICES)
 def monthly_statement_pdf(tx: Tx, statement_id: int) -> tuple[bytes, str]:
-    """Its summary, and then each document with its annex. All that it shows is sealed."""
+    """Its summary, and then each document with its annex. Only the letterhead can change."""
     row = load(tx, statement_id)
     office, company = (Party(**each) for each in row.parties)
     documents = [part.invoice.document for part in row.parts]
     days = (row.issued_on, row.due_on)
     statement = Statement(row.number, *days, office, company, row.balance, documents)
-    return render_statement(
-        statement, [part.invoice.pdf for part in row.parts]
-    ), f"{row.number}.pdf"
+    pdfs = [part.invoice.pdf for part in row.parts]
+    return render_statement(statement, pdfs, operator(tx).letterhead), f"{row.number}.pdf"

@@ -8,6 +8,7 @@ comes to exactly the same draft, number included.
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
+from app.domain.face import Letterhead
 from app.domain.invoices import Document
 from app.formats.pdf.invoice import render_invoice
 from app.usecases.frame.service import Call, Tx, writing
@@ -24,6 +25,7 @@ class Draft(NamedTuple):
 
     document: Document
     filing: Filing | None
+    letterhead: Letterhead
 
 
 class Printed(NamedTuple):
@@ -35,7 +37,8 @@ class Printed(NamedTuple):
 
 def _printed(draft: Draft) -> Printed:
     nav = draft.filing.content() if draft.filing else None
-    return Printed(draft, draft.document.stored(), render_invoice(draft.document), nav)
+    pdf = render_invoice(draft.document, draft.letterhead)
+    return Printed(draft, draft.document.stored(), pdf, nav)
 
 
 class _NotPrinted(Exception):

@@ -13,9 +13,12 @@ from app.usecases.borders.market import (
     add_zone,
     change_operator,
     change_zone,
+    get_logo,
     get_operator,
     get_zone,
     list_zones,
+    remove_logo,
+    set_logo,
 )
 from app.usecases.borders.offices import add_office, change_office, get_office, list_offices
 from app.usecases.borders.rulebooks import CitedRulebook, get_rulebook, list_rulebooks
@@ -30,6 +33,7 @@ __all__ = [
     "change_zone",
     "find_direction",
     "get_border",
+    "get_logo",
     "get_office",
     "get_operator",
     "get_rulebook",
@@ -40,5 +44,7 @@ __all__ = [
     "list_offices",
     "list_rulebooks",
     "list_zones",
+    "remove_logo",
+    "set_logo",
     "usual_rulebooks",
 ]

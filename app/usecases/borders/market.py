@@ -1,6 +1,7 @@
 """The operator and its zones."""
 
 from collections.abc import Sequence
+from hashlib import sha256
 from typing import TypedDict, Unpack
 
 from sqlalchemy import func, select
@@ -11,8 +12,9 @@ from app.db.tables.capacity import CapacityEntry
 from app.domain.access import Permission
 from app.domain.errors import Invalid, NotFound, quoted
 from app.domain.text import Text
+from app.formats.pictures import logo_from
 from app.usecases.borders.days_off import seed_days_off
-from app.usecases.frame.service import Tx, command, query
+from app.usecases.frame.service import Call, Tx, command, query, staged
 
 
 def operator(tx: Tx) -> Operator:
@@ -98,10 +100,20 @@ class OperatorSettings(TypedDict, total=False):
     time_zone: str
     days_off: Sequence[str]
     languages: Sequence[str]
+    address: str | None
+    email: str | None
+    phone: str | None
+    website: str | None
+    small_print: str | None
+    legal_notice: str | None
 
 
 def configure(tx: Tx, own: Operator, settings: OperatorSettings) -> None:
     own.name, own.eic = settings.get("name", own.name), settings.get("eic", own.eic)
+    own.address, own.email = settings.get("address", own.address), settings.get("email", own.email)
+    own.phone, own.website = settings.get("phone", own.phone), settings.get("website", own.website)
+    own.small_print = settings.get("small_print", own.small_print)
+    own.legal_notice = settings.get("legal_notice", own.legal_notice)
     own.days_off = list(settings.get("days_off", own.days_off))
     own.languages = list(dict.fromkeys(["en", *settings.get("languages", own.languages)]))
     for country in own.days_off:
@@ -117,3 +129,28 @@ def configure(tx: Tx, own: Operator, settings: OperatorSettings) -> None:
 def change_operator(tx: Tx, **settings: Unpack[OperatorSettings]) -> None:
     configure(tx, operator(tx), settings)
     tx.audit("operator.changed", "operator", **settings)
+
+
+@staged(Permission.RUN_AUCTIONS)
+def set_logo(call: Call, picture: bytes) -> None:
+    """Documents that are issued already keep theirs."""
+    _store_logo(call, logo_from(picture))
+
+
+@staged(Permission.RUN_AUCTIONS)
+def remove_logo(call: Call) -> None:
+    _store_logo(call, None)
+
+
+@command(Permission.RUN_AUCTIONS)
+def _store_logo(tx: Tx, logo: bytes | None) -> None:
+    own = operator(tx)
+    own.logo, own.logo_sha256 = logo, sha256(logo).hexdigest() if logo else None
+    tx.audit("operator.logo_changed", "operator", sha256=own.logo_sha256)
+
+
+@query(Permission.PUBLIC)
+def get_logo(tx: Tx) -> bytes:
+    if logo := operator(tx).logo:
+        return logo
+    raise NotFound(Text("There is no logo."))

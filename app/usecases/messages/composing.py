@@ -10,6 +10,7 @@ from sqlalchemy import select
 from app import translations
 from app.db.tables.accounts import User
 from app.db.tables.billing import Invoice
+from app.db.tables.borders import Operator
 from app.db.tables.messages import Message
 from app.domain.periods import local_text, market_zone
 from app.domain.text import Text
@@ -63,19 +64,23 @@ def compose(
             )
         paragraphs.append(Text.verbatim(f"{tx.service.settings.public_url}/messages/{message.id}"))
     text = Text.joined(paragraphs, "\n\n").render(language)
-    mail.set_content(text, cte="quoted-printable")
+    mail.set_content(_signed(tx, text), cte="quoted-printable")
     for file_name, pdf in pdfs.items():
         mail.add_attachment(pdf, "application", "pdf", filename=file_name)
     mail["Content-Language"] = code
     return mail
 
 
-def compose_secret(sender: str, user: User, subject: Text, text: Text) -> EmailMessage:
+def compose_secret(tx: Tx, sender: str, user: User, subject: Text, text: Text) -> EmailMessage:
     language = translations.language(user.language)
     mail = _headed(secrets.token_hex(16), sender, [user.email], subject.render(language))
-    mail.set_content(text.render(language), cte="quoted-printable")
+    mail.set_content(_signed(tx, text.render(language)), cte="quoted-printable")
     mail["Content-Language"] = language.code
     return mail
+
+
+def _signed(tx: Tx, text: str) -> str:
+    return f"{text}\n\n-- \n{tx.session.get_one(Operator, 1).face.signature}"
 
 
 def _headed(name: str, sender: str, recipients: Sequence[str], subject: str) -> EmailMessage:

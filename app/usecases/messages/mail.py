@@ -250,7 +250,8 @@ def _finish(message: Message) -> None:
 def send_secret(call: Call, user: User, subject: Text, text: Text) -> None:
     """Past the outbox, which is archived. In the background, so that its time tells nothing."""
     if server := call.service.settings.mail:
-        mail = composing.compose_secret(server.sender, user, subject, text)
+        with reading(call) as tx:
+            mail = composing.compose_secret(tx, server.sender, user, subject, text)
 
         def deliver() -> None:
             for reply in smtp.deliver(server, [mail])[0].values():

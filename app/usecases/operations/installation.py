@@ -11,6 +11,7 @@ from app.db import chain, schema
 from app.db.tables.frame import Installation
 from app.domain.access import COMMAND_LINE, Permission
 from app.domain.errors import Conflict, Invalid
+from app.domain.face import Face
 from app.domain.text import Text
 from app.domain.vat import HUNGARY
 from app.formats.market import Market, default_market
@@ -33,13 +34,24 @@ class About:
     eic: str
     languages: Sequence[str]
     reports_to_nav: bool
+    face: Face
+    logo_sha256: str | None
 
 
 @query(Permission.PUBLIC)
 def about(tx: Tx) -> About:
-    own = tx.installation
-    market = (own_eic(tx), operator(tx).languages, HUNGARY in offices.ids(tx))
-    return About(own.sandbox, tx.now, own.secret, own.requires_totp, *market)
+    own, runs_it = tx.installation, operator(tx)
+    return About(
+        sandbox=own.sandbox,
+        now=tx.now,
+        secret=own.secret,
+        requires_totp=own.requires_totp,
+        eic=own_eic(tx),
+        languages=runs_it.languages,
+        reports_to_nav=HUNGARY in offices.ids(tx),
+        face=runs_it.face,
+        logo_sha256=runs_it.logo_sha256,
+    )
 
 
 def require_ready(service: Service) -> None:

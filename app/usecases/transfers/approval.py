@@ -11,6 +11,7 @@ from app.domain.text import Text
 from app.domain.transfers import TransferStatus
 from app.formats.pdf.transfer import Confirmation, Side, render_confirmation
 from app.usecases.borders import offices
+from app.usecases.borders.market import operator
 from app.usecases.capacity import ledger
 from app.usecases.capacity.ledger import Movement
 from app.usecases.frame.service import Tx
@@ -40,6 +41,7 @@ def approve(tx: Tx, transfer: Transfer, origin: Text | None = None) -> None:
             specimen=tx.installation.sandbox,
         ),
         offices.wording_of(tx, right.auction.rulebook),
+        operator(tx).letterhead,
     )
     new_cai = Text("The buyer's CAI is {cai}.", cai=bought.cai)
     letters.tell_both(tx, transfer, Text("confirmed"), origin, new_cai)

@@ -1,5 +1,6 @@
 """Uses the portal as logged-in users, without a real browser."""
 
+import io
 import re
 
 import lxml.html
@@ -28,7 +29,8 @@ class Browser:
         client.set_cookie("tieline", cookie)
         if example.body is None:
             return client.get(example.url(page), query_string=example.query)
-        return client.post(example.url(page), data={"csrf_token": token} | example.body)
+        files = {k: (io.BytesIO(v), k) for k, v in example.body.items() if isinstance(v, bytes)}
+        return client.post(example.url(page), data={"csrf_token": token} | example.body | files)
 
 
 def logged_in(world, user):

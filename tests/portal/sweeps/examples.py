@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 from urllib.parse import quote
 
 from tests.formats.documents import IBAN, bid_document, camt
+from tests.formats.pictures import picture
 from tests.portal.sweeps import scene
 from tests.portal.sweeps.scene import (
     ANNOUNCED,
@@ -381,7 +382,9 @@ def _setup():
     rulebooks |= {"daily": "apg-daily", "shadow": "seps-shadow"}
     border = {"name": "Slovenia", "imports": True, "exports": True, "rulebooks": rulebooks}
     operator = {"name": "An office", "eic": EIC["a"], "time_zone": "Europe/Budapest"}
-    operator |= {"days_off": ["HU"], "languages": ["hu"]}
+    operator |= {"days_off": ["HU"], "languages": ["hu"], "website": "https://office.example"}
+    operator |= {"address": "1 Road", "email": "desk@office.example", "phone": "+36 1 000 0000"}
+    operator |= {"small_print": "Registered.", "legal_notice": "Our terms."}
     ntc = {"from": "HU", "to": "RS", "ttc_mw": 120, "trm_mw": 30}
     hours = {"start": iso("2027-03-10 08:00"), "end": iso("2027-03-10 10:00")}
     by_period = {"from": "AT", "to": "HU", "period": "2027-04", "ntc_mw": 90}
@@ -424,6 +427,8 @@ def _operator(things):
         "PUT /four-eyes": _by("admin", {"duties": ["curtailing"]}),
         "POST /approvals/{approval_id}/approve": _by("office"),
         "POST /approvals/{approval_id}/reject": _by("office", REASON),
+        "PUT /operator/logo": _by("office", picture("JPEG")),
+        "DELETE /operator/logo": _by("office"),
         "GET /imports": _by("office"),
         "GET /imports/{kind}/template": _by("office"),
         "POST /imports/{kind}/preview": _by("office", users),

@@ -2,6 +2,7 @@
 
 from base64 import urlsafe_b64encode
 
+from tests.formats.pictures import picture
 from tests.portal.sweeps.examples import Example, typed, usual_names
 from tests.portal.sweeps.scene import CLEARED, OPEN, PASSWORD, PROVISIONAL, TAKES_RETURNS
 from tests.service.european import price_table
@@ -20,6 +21,7 @@ _OPERATIONS = {
     "/plan": "POST /long-term-dates",
     "/borders/new": "POST /borders",
     "/market/operator": "PATCH /operator",
+    "/market/logo/remove": "DELETE /operator/logo",
     "/zones/new": "POST /zones",
     "/offices/new": "POST /offices",
     "/days-off/new": "POST /days-off",
@@ -131,6 +133,7 @@ def _own(sweep):
         "/imports/{kind}": by(
             "office", {"step": "confirm", "carried": urlsafe_b64encode(users).decode()}
         ),
+        "/market/logo": by("office", {"file": picture()}),
         "/password": by("public", email),
         "/password/{secret}": by(
             "public", {"password": PASSWORD}, secret=sweep.browser.unused_link

@@ -6,6 +6,7 @@ from app.db.tables.messages import MailRefusal
 from app.usecases.frame.service import writing
 from app.usecases.tax import turns
 from tests.formats.documents import IBAN, camt
+from tests.formats.pictures import picture
 from tests.service.european import EU, price_table
 from tests.world import EIC, eic_of, iso
 
@@ -205,3 +206,4 @@ def _run_the_office(world, things):
     world.admin.put("/four-eyes", {"duties": ["bank_details"]})
     things.approval = world.colleague.patch(f"/participants/{EIC['e']}", {"iban": IBAN})["approval"]
     world.admin.put("/four-eyes", {"duties": []})
+    world.office.put("/operator/logo", picture())

@@ -28,7 +28,7 @@ RULES = {
         list_borders list_rulebooks get_auction_rulebook list_days_off get_forecast get_template
         get_result_table get_bid_curve get_calendar get_publication_document price_history
         get_prices get_price_averages list_compensation_terms get_operator list_zones
-        list_offices""",
+        list_offices about_the_operator logo get_logo""",
     EVERY_USER: """
         account change_password new_token revoke_token enable_totp participant get_participant
         get_readiness get_deposit get_own_user set_own_language list_tokens create_token
@@ -61,7 +61,7 @@ RULES = {
         resend_mail dismiss_mail resend_refused_mail dismiss_refused_mail forget_lost_servers
         set_sessions choose_sessions annul_auction preview_annulment enter_market_prices
         delete_market_prices upload_market_prices set_compensation_terms change_operator add_zone
-        change_zone""",
+        change_zone set_logo remove_logo""",
     "office, auditor": """
         border_list capacity_list what_if clear_otherwise review_result get_usual_dates
         list_tasks list_paper_entries get_outbox list_capacities propose_atc propose_auction_atc

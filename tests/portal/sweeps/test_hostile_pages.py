@@ -63,7 +63,8 @@ def test_one_hostile_field_of_a_form_gives_no_500_and_nothing_half_stored(sweep,
         offered = select(shown, "//main//form[@method='post']//*[@name != 'nonce']/@name")
         may_change = {"login_attempts"} | (RECORD_OF_REFUSAL if takes_sheets(page) else set())
         for name in one_of_each([*example.body, *offered]):
-            values = values_for(name, example.body.get(name), seen)
+            valid = example.body.get(name)
+            values = values_for(name, "" if isinstance(valid, bytes) else valid, seen)
             for value in values if number % PARTS == part else ():
                 changed = example._replace(body=example.body | {name: value})
                 response, stored = sweep.visit(page, changed)
