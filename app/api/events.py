@@ -25,6 +25,7 @@ class EventDataSchema(Shape):
     curtailment = sometimes(fields.Integer(), "For curtailment.entered")
     invoice = sometimes(fields.Integer(), "For invoice.*")
     number = sometimes(fields.String(), "For invoice.*")
+    statement = sometimes(fields.Integer(), "For monthly_statement.issued")
     participant = sometimes(fields.String(), "For draft.* and nomination.default_failed")
 
 
