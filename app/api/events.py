@@ -26,6 +26,8 @@ class EventDataSchema(Shape):
     invoice = sometimes(fields.Integer(), "For invoice.*")
     number = sometimes(fields.String(), "For invoice.*")
     statement = sometimes(fields.Integer(), "For monthly_statement.issued")
+    notice = sometimes(fields.Integer(), "For notice.published")
+    rule_document = sometimes(fields.Integer(), "For rule_document.published")
     participant = sometimes(fields.String(), "For draft.* and nomination.default_failed")
 
 

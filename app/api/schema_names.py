@@ -27,6 +27,7 @@ from app.domain.periods import LONG_TERM, Timeframe
 from app.domain.receivables import State
 from app.domain.remuneration import CapPeriod, Cause, RemunerationStatus
 from app.domain.rights import EntryKind
+from app.domain.rule_documents import RuleStatus
 from app.domain.transfers import BoardSide, ReturnStatus, TransferStatus
 from app.formats.reports import WRITERS
 from app.formats.requests.base import Request
@@ -64,6 +65,7 @@ _ENUMERATIONS: Mapping[str, Iterable[str]] = {
     "RemunerationStatus": RemunerationStatus,
     "ReturnStatus": ReturnStatus,
     "Role": Role,
+    "RuleDocumentStatus": RuleStatus,
     "SheetChannel": Channel,
     "Timeframe": Timeframe,
     "TokenScope": Scope,

@@ -69,6 +69,7 @@ class Permission(Enum):
     REMOVE_OFFERS = Text("a trader for its own company, or the office")
     CHANGE_GROUPS = Text("a trader or the office")
     APPROVE = Text("a colleague who may do the same")
+    HAND_IN = Text("a company's trader, or the office for it")
     MOVE_IN = Text("the office, its finance staff or an admin")
 
 
@@ -89,6 +90,7 @@ _STAFF = {
         _P.LEAVE,
         _P.CHANGE_GROUPS,
         _P.REMOVE_OFFERS,
+        _P.HAND_IN,
         *_DUTIES,
     },
     Role.FINANCE: {*_OPERATOR, *_BOOKS, _P.BILL, _P.KEEP_DEPOSITS, *_DUTIES},
@@ -100,7 +102,7 @@ _VIEWER = {*_MEMBER, *_HOLDER, _P.READ_BIDS, _P.READ_BID_RULES}
 _COMPANY = {
     Role.TRADER: {
         *_VIEWER,
-        *(_P.TRADE, _P.BID, _P.TRANSFER, _P.NOMINATE, _P.SEND_DOCUMENTS),
+        *(_P.TRADE, _P.BID, _P.TRANSFER, _P.NOMINATE, _P.SEND_DOCUMENTS, _P.HAND_IN),
         *(_P.LEAVE, _P.CHANGE_GROUPS, _P.MARK_MESSAGES, _P.OBJECT, _P.REMOVE_OFFERS),
     },
     Role.NOMINATOR: {

@@ -21,6 +21,8 @@ EVENT_TYPES = {
     "auction.cleared": ("auction.cleared",),
     "auction.published": ("auction.published",),
     "auction.cancelled": ("auction.cancelled", "auction.annulled"),
+    "notice.published": ("notice.published",),
+    "rule_document.published": ("rule_document.published",),
     "sheet.received": ("sheet.received",),
     "sheet.withdrawn": ("sheet.withdrawn",),
     "sheet.struck": ("sheet.struck",),

@@ -1,6 +1,7 @@
 """Uploaded logos and scans. A logo is drawn anew, so nothing else in its file is ever served."""
 
 import io
+import re
 
 from PIL import Image, ImageOps
 
@@ -14,6 +15,11 @@ _SIGNATURES = {b"%PDF-": "pdf", b"\x89PNG\r\n\x1a\n": "png", b"\xff\xd8\xff": "j
 def ending_of(data: bytes) -> str | None:
     """For a PDF, a PNG or a JPEG."""
     return next((ending for start, ending in _SIGNATURES.items() if data.startswith(start)), None)
+
+
+def file_name(title: str, ending: str) -> str:
+    """From a title that a user has typed."""
+    return "-".join(re.findall(r"\w+", title)[:20] or ["document"]) + f".{ending}"
 
 
 def logo_from(data: bytes) -> bytes:

@@ -62,7 +62,8 @@ def home(call: Call) -> ResponseReturnValue:
     if call.actor.role:
         return redirect(url_for(_FIRST_PAGES[call.actor.role]))
     gates, prices = operations.open_gates(call), operations.latest_prices(call)
-    return render_template("home/market.html", gates=gates, prices=prices)
+    notices = participants.latest_notices(call)
+    return render_template("home/market.html", gates=gates, prices=prices, notices=notices)
 
 
 def _invoices(call: Call, status: str) -> Sequence[Listed]:
@@ -79,14 +80,18 @@ def _trader(call: Call) -> ResponseReturnValue:
     due, drafts = nominations.due_next(call), bidding.get_draft_statuses(call)
     own_due = (use for use in due if use.right.participant_id == call.actor.participant_id)
     defaults = {each.direction for each in nominations.list_defaults(call) if each.is_set}
+    company = accounts.own_user(call).participant
+    rules = participants.list_acceptances_of(call, company.eic) if company else ()
     return render_template(
         "home/trader.html",
+        notices=participants.latest_notices(call),
+        has_rules_to_accept=not all(each.accepted for each in rules),
         memberships=[each for each in proposed if each.side is not each.row.proposed_by],
         gates=operations.open_gates(call),
         drafts=Counter(drafts.values()),
         drafts_by_subject=drafts,
         latest=publishing.latest_awards(call),
-        company=accounts.own_user(call).participant,
+        company=company,
         transfers=[each for each in pending if each.buyer_id == call.actor.participant_id],
         due_uses=due,
         due=Counter(map(_deadline, due)),

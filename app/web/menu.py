@@ -12,6 +12,8 @@ MENU: dict[Text | None, dict[str, Text]] = {
         "market_prices": Text("Day-ahead prices"),
         "forecast": Text("Capacity forecast"),
         "curtailment_list": Text("Curtailments"),
+        "notice_list": Text("Notices"),
+        "rule_document_list": Text("Rule documents"),
         "rulebook_list": Text("Rulebooks"),
         "days_off": Text("Days off"),
     },

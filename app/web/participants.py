@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import asdict
 from functools import partial
 
-from flask import redirect, render_template, url_for
+from flask import redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
@@ -33,10 +33,15 @@ def apply(call: Call) -> ResponseReturnValue:
         intro=Text("The office checks your application, and admits you border by border."),
         values={"admissions": list(options)},
         choices={"admissions": options},
+        fixed={"rule_documents": request.form.getlist("rule_documents")},
     )
     if form.run(partial(participants.apply, source=gateway.source()), call):
-        return done(Text("Your application is received. Log in to follow it."), "log_in")
-    return form.page()
+        message = Text(
+            "Your application is received. Log in to follow it, and to attach documents."
+        )
+        return done(message, "log_in", next=url_for("own_company"))
+    versions = [e for e in participants.list_rule_documents(call) if e.status.is_to_accept]
+    return form.page("participants/apply.html", versions=versions)
 
 
 @pages.page("/participants", participants.list_participants)
@@ -82,6 +87,8 @@ def participant(call: Call, eic: str) -> ResponseReturnValue:
         stated=_stated(company),
         borders=operations.get_preparation(call, eic),
         deposit=payments.get_deposit(call, eic),
+        acceptances=participants.list_acceptances_of(call, eic),
+        files=participants.list_company_files(call, eic),
         labels=asks.ParticipantChange().inputs(),
     )
 
@@ -136,7 +143,7 @@ def admit(call: Call, eic: str) -> ResponseReturnValue:
             Text("Admit to auctions"),
             Text("Admit"),
             intro=Text(
-                "Check what the software cannot, such as the balance group that Austria requires."
+                "Check what the software cannot, such as a contract that a neighbour requires."
             ),
             values={"admissions": [":".join(each) for each in granted]},
             choices={"admissions": choices.admissions(call)},

@@ -15,6 +15,10 @@ def _required(kind: Any, *names: str) -> list[sa.Column[Any]]:
     return [sa.Column(name, kind, nullable=False) for name in names]
 
 
+def _key_of(table: str, name: str) -> sa.Column[Any]:
+    return sa.Column(name, sa.Integer(), sa.ForeignKey(f"{table}.id"), nullable=False, index=True)
+
+
 def _add(table: str, kind: Any, *names: str) -> None:
     for name in names:
         op.add_column(table, sa.Column(name, kind))
@@ -30,6 +34,7 @@ def upgrade() -> None:
     _move_in()
     _approve()
     _show_the_operator()
+    _keep_papers()
 
 
 def _move_in() -> None:
@@ -68,3 +73,39 @@ def _show_the_operator() -> None:
     _add("operator", sa.Text(), "address", "email", "phone", "website", "small_print")
     _add("operator", sa.Text(), "legal_notice", "logo_sha256")
     _add("operator", sa.LargeBinary(), "logo")
+
+
+def _keep_papers() -> None:
+    _create(
+        "rule_documents",
+        *_required(sa.Text(), "title", "version"),
+        *_required(sa.Date(), "effective_on"),
+        *_required(sa.LargeBinary(), "pdf"),
+        *_required(_TIME, "published_at"),
+        sa.Column("withdrawn_at", _TIME),
+        sealed=True,
+    )
+    _create(
+        "rule_acceptances",
+        _key_of("rule_documents", "document_id"),
+        _key_of("participants", "participant_id"),
+        *_required(sa.Text(), "accepted_by"),
+        *_required(_TIME, "accepted_at"),
+        sealed=True,
+    )
+    _create(
+        "market_notices",
+        *_required(sa.Text(), "title", "text"),
+        sa.Column("border", sa.Text()),
+        *_required(_TIME, "published_at"),
+        sa.Column("withdrawn_at", _TIME),
+        sealed=True,
+    )
+    _create(
+        "company_files",
+        _key_of("participants", "participant_id"),
+        *_required(sa.Text(), "name", "ending", "added_by"),
+        *_required(sa.Integer(), "size"),
+        *_required(sa.LargeBinary(), "data"),
+        *_required(_TIME, "added_at"),
+    )

@@ -11,7 +11,17 @@ from app.domain.text import Text
 from app.formats.requests.accounts import ChosenPassword
 from app.formats.requests.base import Input, Request, unreadable
 from app.formats.requests.identifiers import BorderId, Country, Eic, Email, Iban, VatId
-from app.formats.requests.values import Base64, Choice, Day, Euros, Flag, Prose, Several, ShortText
+from app.formats.requests.values import (
+    Base64,
+    Choice,
+    Day,
+    Euros,
+    Flag,
+    Prose,
+    Several,
+    ShortText,
+    Whole,
+)
 
 _REGISTERED = [field.name for field in fields(Registration)]
 _HORIZONS = {kind.value: Horizon.of(kind) for kind in Timeframe} | {"long_term": Horizon.LONG_TERM}
@@ -111,6 +121,13 @@ class Application(Admissions, _Company, _WithEic):
     email = Email(Text("Your e-mail address"), Text("You log in with it"))
     password = ChosenPassword(Text("Your password"), Text("At least 12 characters"))
     accepts_rules = Flag(Text("The company accepts the auction rules"))
+    rule_documents = Several(
+        Whole(
+            Text("The rule documents that it accepts"),
+            Text("Their ids. Unless given, those in force"),
+            within=range(1, 2**31),
+        )
+    )
 
     def build(self, data: dict[str, Any]) -> Any:
         if not data.pop("accepts_rules", False):

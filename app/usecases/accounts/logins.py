@@ -48,7 +48,7 @@ def log_in(call: Call, source: str, email: str, password: str, code: str | None 
             refusal = Unauthenticated("wrong_code", _WRONG_CODE)
         else:
             attempt.forget_earlier(tx)
-            tx.of(call.by(user.actor)).audit("user.logged_in", user.email)
+            tx.in_name_of(user.email).audit("user.logged_in", user.email)
             return user
         attempt.record(tx)
     # Only now, since a refusal inside the transaction would undo the count.

@@ -10,7 +10,7 @@ from sqlalchemy import select
 from app import translations
 from app.db.tables.accounts import User
 from app.db.tables.participants import Participant
-from app.domain.access import COMPANY_ROLES, STAFF_ROLES, Permission, Role
+from app.domain.access import ANONYMOUS, COMPANY_ROLES, STAFF_ROLES, Permission, Role
 from app.domain.errors import Conflict, Invalid, NotFound
 from app.domain.text import Text
 from app.usecases.accounts import hashing
@@ -135,7 +135,8 @@ def email_of_link(tx: Tx, secret: str) -> str:
 def store_password(tx: Tx, user: User, password_hash: str) -> None:
     user.password_hash, user.session_secret = password_hash, secrets.token_hex()
     user.link_hash = user.link_expires_at = None
-    tx.audit("user.password_set", user.email)
+    by = tx.in_name_of(user.email) if tx.actor == ANONYMOUS else tx
+    by.audit("user.password_set", user.email)
 
 
 @staged(Permission.PUBLIC)

@@ -17,6 +17,7 @@ from app.db.tables.curtailment import Curtailment
 from app.db.tables.frame import AuditEntry
 from app.db.tables.monthly_statements import MonthlyStatement
 from app.db.tables.nominations import Confirmation, Nomination
+from app.db.tables.papers import MarketNotice, RuleDocument
 from app.db.tables.participants import Participant
 from app.db.tables.rights import LedgerEntry, Right
 from app.db.tables.transfers import Transfer
@@ -81,6 +82,16 @@ SOURCES = (
         _types("auction", "announced atc_set gate_moved warned fallback published cancelled"),
         Permission.PUBLIC,
         _AUCTION,
+    ),
+    Source(
+        ["notice.published"],
+        Permission.PUBLIC,
+        select(MarketNotice.id.label("notice")).where(_sealed(MarketNotice)),
+    ),
+    Source(
+        ["rule_document.published"],
+        Permission.PUBLIC,
+        select(RuleDocument.id.label("rule_document")).where(_sealed(RuleDocument)),
     ),
     Source(_types("auction", "held cleared"), Permission.REVIEW, _AUCTION),
     Source(

@@ -115,6 +115,12 @@ class Tx:
         earlier.last_entry, earlier.now = last_entry, now
         return earlier
 
+    def in_name_of(self, email: str) -> "Tx":
+        """The same transaction, for a user who is known without being logged in."""
+        other = copy(self)
+        other.actor = replace(self.actor, name=email)
+        return other
+
     def stamped(self, moment: datetime) -> "Tx":
         """The same transaction, for an order that counts as given at another moment."""
         other = copy(self)

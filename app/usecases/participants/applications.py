@@ -16,6 +16,7 @@ from app.usecases.accounts import users
 from app.usecases.frame.service import Call, Tx, command, first_answer, reading, staged
 from app.usecases.messages import messages
 from app.usecases.participants import participants
+from app.usecases.participants.rule_documents import accept_on_applying
 
 # Anyone can apply, and each application is kept, audited and answered by mail.
 _MOST_WAITING, _MOST_WAITING_FROM_ONE_SOURCE = 200, 10
@@ -29,6 +30,7 @@ def apply(
     password: str,
     admissions: Sequence[Admission] | None = None,
     source: str | None = None,
+    rule_documents: Sequence[int] | None = None,
 ) -> str:
     """The applicant can log in at once, to follow its application.
 
@@ -38,7 +40,8 @@ def apply(
         if known := first_answer(tx, call.retry):
             return str(known.answer)
         _require_room(tx, source)
-    return _apply(call, registration, email, users.hash_password(password), admissions, source)
+    hashed = users.hash_password(password)
+    return _apply(call, registration, email, hashed, admissions, source, rule_documents)
 
 
 def count_waiting(tx: Tx, *conditions: ColumnElement[bool]) -> int:
@@ -67,7 +70,9 @@ def _apply(
     password_hash: str,
     admissions: Sequence[Admission] | None,
     source: str | None,
+    rule_documents: Sequence[int] | None,
 ) -> str:
+    tx = tx.in_name_of(email)
     _require_room(tx, source)
     if not in_eu(registration.country, tx.today) and not registration.residence_certificate:
         message = Text("A company outside the EU gives the number and date of its certificate.")
@@ -76,6 +81,7 @@ def _apply(
     participant.rules_accepted_at, participant.applied_from = tx.now, source
     applicant = users.create_user(tx, email, Role.TRADER, participant, company_admin=True)
     applicant.password_hash = password_hash
+    accept_on_applying(tx, participant, email, rule_documents)
     stated = "\n".join(f"{name}: {value}" for name, value in asdict(registration).items() if value)
     messages.archive(tx, participant.id, Topic.ACCOUNT, Text("Application"), Text.verbatim(stated))
     body = Text("The office will check your application, and then admit you or give its reasons.")

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 from urllib.parse import quote
 
 from tests.formats.documents import IBAN, bid_document, camt
-from tests.formats.pictures import picture
+from tests.formats.pictures import PDF, picture
 from tests.portal.sweeps import scene
 from tests.portal.sweeps.scene import (
     ANNOUNCED,
@@ -86,6 +86,9 @@ def usual_names(things):
         "statement_id": things.statement,
         "zone": "RS",
         "kind": "users",
+        "document_id": things.rule_document,
+        "notice_id": things.notice,
+        "file_id": things.file,
         "approval_id": things.approval,
     }
 
@@ -429,6 +432,13 @@ def _operator(things):
         "POST /approvals/{approval_id}/reject": _by("office", REASON),
         "PUT /operator/logo": _by("office", picture("JPEG")),
         "DELETE /operator/logo": _by("office"),
+        "POST /rule-documents": _by("office", PDF, scene.RULES | {"title": "Other rules"}),
+        "DELETE /rule-documents/{document_id}": _by("office"),
+        "PUT /participants/{eic}/acceptances/{document_id}": _by("a"),
+        "POST /notices": _by("office", scene.NOTICE),
+        "DELETE /notices/{notice_id}": _by("office"),
+        "POST /participants/{eic}/files": _by("a", PDF, {"name": "An extract"}),
+        "DELETE /participants/{eic}/files/{file_id}": _by("office"),
         "GET /imports": _by("office"),
         "GET /imports/{kind}/template": _by("office"),
         "POST /imports/{kind}/preview": _by("office", users),

@@ -2,7 +2,7 @@
 
 from base64 import urlsafe_b64encode
 
-from tests.formats.pictures import picture
+from tests.formats.pictures import PDF, picture
 from tests.portal.sweeps.examples import Example, typed, usual_names
 from tests.portal.sweeps.scene import CLEARED, OPEN, PASSWORD, PROVISIONAL, TAKES_RETURNS
 from tests.service.european import price_table
@@ -22,6 +22,10 @@ _OPERATIONS = {
     "/borders/new": "POST /borders",
     "/market/operator": "PATCH /operator",
     "/market/logo/remove": "DELETE /operator/logo",
+    "/rule-documents/{document_id}/withdraw": "DELETE /rule-documents/{document_id}",
+    "/notices/new": "POST /notices",
+    "/notices/{notice_id}/withdraw": "DELETE /notices/{notice_id}",
+    "/participants/{eic}/files/{file_id}/remove": "DELETE /participants/{eic}/files/{file_id}",
     "/zones/new": "POST /zones",
     "/offices/new": "POST /offices",
     "/days-off/new": "POST /days-off",
@@ -110,6 +114,8 @@ def _flat(body):
     for name, value in body.items():
         if isinstance(value, list) and isinstance(value[0], dict):
             values |= _flat(value[0]) if name in ("rates", "capacities", "dates") else {}
+        elif isinstance(value, bytes):
+            values[name] = value
         elif not isinstance(value, dict):
             values[name] = str(typed(value))
     return values
@@ -134,6 +140,8 @@ def _own(sweep):
             "office", {"step": "confirm", "carried": urlsafe_b64encode(users).decode()}
         ),
         "/market/logo": by("office", {"file": picture()}),
+        "/rule-documents/new": by("office", api["POST /rule-documents"].query | {"file": PDF}),
+        "/participants/{eic}/files": by("a", {"name": "An extract", "file": PDF}),
         "/password": by("public", email),
         "/password/{secret}": by(
             "public", {"password": PASSWORD}, secret=sweep.browser.unused_link

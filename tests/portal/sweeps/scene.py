@@ -6,7 +6,7 @@ from app.db.tables.messages import MailRefusal
 from app.usecases.frame.service import writing
 from app.usecases.tax import turns
 from tests.formats.documents import IBAN, camt
-from tests.formats.pictures import picture
+from tests.formats.pictures import PDF, picture
 from tests.service.european import EU, price_table
 from tests.world import EIC, eic_of, iso
 
@@ -18,6 +18,8 @@ SEALED_PRICE = "876.54"
 PASSWORD = "correct horse battery"
 REASON = {"reason": "A good reason."}
 GUARANTEE = {"kind": "guarantee", "amount": "900", "currency": "EUR", "valid_until": "2028-06-30"}
+RULES = {"title": "Allocation rules", "version": "1.0", "effective_on": "2027-06-01"}
+NOTICE = {"title": "Works on a line", "text": "In May.", "border": "RS"}
 OFFER = {"from": "RS", "to": "HU", "side": "sell", "mw": 2, "price": "1.50", "note": "Mornings"}
 OFFER |= {"start": iso("2027-06-01 08:00"), "end": iso("2027-06-01 12:00")}
 
@@ -207,3 +209,6 @@ def _run_the_office(world, things):
     things.approval = world.colleague.patch(f"/participants/{EIC['e']}", {"iban": IBAN})["approval"]
     world.admin.put("/four-eyes", {"duties": []})
     world.office.put("/operator/logo", picture())
+    things.rule_document = world.office.post("/rule-documents", PDF, query_string=RULES)["id"]
+    things.notice = world.office.post("/notices", NOTICE)["id"]
+    things.file = world.a.post(f"/participants/{EIC['a']}/files?name=Extract", PDF)["id"]

@@ -28,11 +28,13 @@ RULES = {
         list_borders list_rulebooks get_auction_rulebook list_days_off get_forecast get_template
         get_result_table get_bid_curve get_calendar get_publication_document price_history
         get_prices get_price_averages list_compensation_terms get_operator list_zones
-        list_offices about_the_operator logo get_logo""",
+        list_offices about_the_operator logo get_logo rule_document_list list_rule_documents
+        rule_document_pdf get_rule_document_pdf notice_list list_notices""",
     EVERY_USER: """
         account change_password new_token revoke_token enable_totp participant get_participant
         get_readiness get_deposit get_own_user set_own_language list_tokens create_token
-        list_events event_list list_webhooks add_webhook remove_webhook retry_webhook""",
+        list_events event_list list_webhooks add_webhook remove_webhook retry_webhook
+        list_company_acceptances list_company_files get_company_file company_file""",
     "admin": """
         settings remove_totp change_settings remove_second_factor webhook_hosts
         list_webhook_hosts allow_webhook_host disallow_webhook_host set_four_eyes""",
@@ -45,7 +47,7 @@ RULES = {
     "admin, auditor": "audit_trail verification list_audit_entries verify_database",
     "admin, office, finance, auditor": """
         participant_list list_participants approval approval_list list_approvals get_approval
-        get_four_eyes""",
+        get_four_eyes acceptance_list list_acceptances""",
     "office": """
         move_clock get_clock announce announce_auction set_atc move_gate cancel_auction
         rerun_auction warn warn_of_fallback fall_back declare_fallback coupling report_coupling
@@ -61,7 +63,8 @@ RULES = {
         resend_mail dismiss_mail resend_refused_mail dismiss_refused_mail forget_lost_servers
         set_sessions choose_sessions annul_auction preview_annulment enter_market_prices
         delete_market_prices upload_market_prices set_compensation_terms change_operator add_zone
-        change_zone set_logo remove_logo""",
+        change_zone set_logo remove_logo publish_rule_document withdraw_rule_document
+        publish_notice withdraw_notice""",
     "office, auditor": """
         border_list capacity_list what_if clear_otherwise review_result get_usual_dates
         list_tasks list_paper_entries get_outbox list_capacities propose_atc propose_auction_atc
@@ -71,7 +74,8 @@ RULES = {
     "office, finance, auditor": """
         arrear_list list_arrears list_credit""",
     f"office, {TRADERS}": """
-        leave leave_auctions add_membership end_membership remove_board_offer""",
+        leave leave_auctions add_membership end_membership remove_board_offer
+        accept_rule_document attach_file remove_file""",
     f"office, auditor, {TRADERS}, nominator, viewer": """
         right right_list rights_document portfolio_report transfer_list transfer_pdf nomination
         nomination_list partner_list complaint_list list_rights get_right get_hours_held
