@@ -6,6 +6,7 @@ from flask.typing import ResponseReturnValue
 from flask_login import login_user, logout_user
 
 from app import gateway
+from app.db.tables.accounts import User
 from app.domain.access import Permission, Scope
 from app.domain.errors import Invalid, Unauthenticated
 from app.domain.text import Text
@@ -15,7 +16,7 @@ from app.usecases import accounts, bidding, events, operations
 from app.usecases.frame import Call, Paging
 from app.web import language
 from app.web.forms import Form
-from app.web.pages import Pages, Visitor, about, done, local_url, paging, show_secret
+from app.web.pages import Pages, Visitor, about, done, local_url, paging, show_secret, tell
 
 pages = Pages()
 _SCOPES = {
@@ -33,6 +34,10 @@ def _start_session(call: Call, email: str, password: str, code: str | None = Non
     except Unauthenticated as refusal:
         field = "code" if refusal.code == "wrong_code" else "password"
         raise Invalid.at(field, refusal.code, refusal.detail) from None
+    _let_in(call, user)
+
+
+def _let_in(call: Call, user: User) -> None:
     if user.language is None:
         accounts.set_language(call.by(user.actor), language.current().code)
     session.clear()
@@ -45,7 +50,31 @@ def log_in(call: Call) -> ResponseReturnValue:
     form = Form(asks.Login(), Text("Log in"), Text("Log in"))
     if form.run(_start_session, call):
         return redirect(local_url(request.args.get("next")), 303)
-    return form.page("accounts/login.html", demo=operations.demo_users(call))
+    has_sign_on = call.service.settings.sign_on is not None
+    return form.page(
+        "accounts/login.html", demo=operations.demo_users(call), has_sign_on=has_sign_on
+    )
+
+
+# These two wait for another server, so they take the lane of slow answers.
+@pages.page("/sign-on", accounts.begin_sign_on, lane=RouteLane.DOWNLOADS)
+def begin_sign_on(call: Call) -> ResponseReturnValue:
+    attempt = accounts.begin_sign_on(call)
+    url = attempt.pop("url")
+    session["sign_on"] = attempt | {"next": local_url(request.args.get("next"))}
+    return redirect(url, 303)
+
+
+@pages.page("/sign-on/back", accounts.finish_sign_on, lane=RouteLane.DOWNLOADS)
+def finish_sign_on(call: Call) -> ResponseReturnValue:
+    attempt = session.pop("sign_on", {})
+    try:
+        _let_in(call, accounts.finish_sign_on(call, attempt, request.args))
+    except Unauthenticated as refusal:
+        tell(refusal.detail, "danger")
+        return redirect(url_for("log_in"), 303)
+    session["has_signed_on"] = True
+    return redirect(attempt["next"], 303)
 
 
 @pages.button("/logout", Permission.PUBLIC)

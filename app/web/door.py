@@ -6,7 +6,7 @@ from datetime import timedelta
 from http import HTTPStatus
 from importlib.resources import files
 
-from flask import Flask, g, redirect, render_template, request, send_file, url_for
+from flask import Flask, g, redirect, render_template, request, send_file, session, url_for
 from flask.typing import ResponseReturnValue
 from flask_bootstrap import Bootstrap5
 from flask_login import LoginManager, current_user
@@ -151,7 +151,9 @@ def font(weight: str) -> ResponseReturnValue:
 
 
 def _lacks_second_factor() -> bool:
-    required = about().requires_totp and current_user.is_authenticated
+    """With single sign-on, the second factor is the provider's business."""
+    by_password = current_user.is_authenticated and not session.get("has_signed_on")
+    required = about().requires_totp and by_password
     return bool(required and not current_user.user.totp_secret)
 
 

@@ -35,6 +35,7 @@ def upgrade() -> None:
     _approve()
     _show_the_operator()
     _keep_papers()
+    _add("users", sa.Text(), "signs_on_as")
 
 
 def _move_in() -> None:

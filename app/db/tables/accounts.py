@@ -15,7 +15,7 @@ from app.domain.messages import Topic, followed_topics
 class User(Base):
     __tablename__ = "users"
     watched_columns = ("email", "role", "participant_id", "active")
-    watched_if_set = ("company_admin",)
+    watched_if_set = ("company_admin", "signs_on_as")
 
     id: Mapped[Key]
     email: Mapped[str] = mapped_column(unique=True)
@@ -29,6 +29,8 @@ class User(Base):
     session_secret: Mapped[str] = mapped_column(unique=True)
     link_hash: Mapped[str | None] = mapped_column(unique=True)
     link_expires_at: Mapped[datetime | None]
+    # Its provider and its id there, with a space between, from its first single sign-on.
+    signs_on_as: Mapped[str | None]
     totp_secret: Mapped[str | None]
     # The language of this user's mail. None until the user has logged in or chosen one.
     language: Mapped[str | None]

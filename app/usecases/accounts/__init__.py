@@ -18,6 +18,7 @@ from app.usecases.accounts.managing import (
     list_users,
     new_password_link,
 )
+from app.usecases.accounts.sign_on import begin_sign_on, finish_sign_on
 from app.usecases.accounts.tokens import (
     NewToken,
     actor_of_token,
@@ -42,12 +43,14 @@ __all__ = [
     "NewToken",
     "actor_of_token",
     "add_user",
+    "begin_sign_on",
     "change_password",
     "change_settings",
     "change_user",
     "create_token",
     "email_of_link",
     "enable_totp",
+    "finish_sign_on",
     "get_user",
     "list_credentials",
     "list_tokens",

@@ -44,6 +44,8 @@ def log_in(call: Call, source: str, email: str, password: str, code: str | None 
         user = users.user_by_email(tx, email)
         if not (proven and user and user.active and user.password_hash == proven.password_hash):
             refusal = Unauthenticated("wrong_login", _WRONG_LOGIN)
+        elif user.participant_id is None and _needs_sign_on(tx):
+            refusal = Unauthenticated("sign_on_needed", Text("The staff use single sign-on here."))
         elif not _passes_second_factor(user, code or ""):
             refusal = Unauthenticated("wrong_code", _WRONG_CODE)
         else:
@@ -53,6 +55,11 @@ def log_in(call: Call, source: str, email: str, password: str, code: str | None 
         attempt.record(tx)
     # Only now, since a refusal inside the transaction would undo the count.
     raise refusal
+
+
+def _needs_sign_on(tx: Tx) -> bool:
+    provider = tx.service.settings.sign_on
+    return provider is not None and provider.is_only_way
 
 
 def _passes_second_factor(user: User, code: str) -> bool:

@@ -117,6 +117,7 @@ def _set_powers(tx: Tx, user: User, role: Role, company_admin: bool) -> None:
 def _set_active(tx: Tx, user: User, active: bool) -> None:
     user.active, user.session_secret = active, secrets.token_hex()
     if not active:
+        user.signs_on_as = None
         own = update(ApiToken).where(ApiToken.user_id == user.id, ApiToken.revoked_at.is_(None))
         tx.session.execute(own.values(revoked_at=real_time()))
         tx.session.execute(delete(Webhook).where(Webhook.user_id == user.id))

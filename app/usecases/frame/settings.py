@@ -64,6 +64,18 @@ class NavServer:
 
 
 @dataclass(frozen=True, slots=True)
+class SignOnProvider:
+    """An OpenID Connect provider. With no `email_claim`, it must have verified `email`."""
+
+    issuer: str
+    client_id: str
+    client_secret: str = field(repr=False)
+    email_claim: str | None = None
+    # Whether the staff's passwords no longer count.
+    is_only_way: bool = False
+
+
+@dataclass(frozen=True, slots=True)
 class Settings:
     data_folder: Path
     database_url: str = field(repr=False)
@@ -77,6 +89,7 @@ class Settings:
     public_url_is_set: bool = False
     # Multiplies every limit on requests.
     limit_factor: int = 1
+    sign_on: SignOnProvider | None = None
 
     @classmethod
     def from_environment(cls, environ: Mapping[str, str] = os.environ) -> "Settings":
@@ -107,6 +120,7 @@ class Settings:
             nav=_nav_server(environ),
             public_url_is_set=bool(environ.get("TIELINE_URL")),
             limit_factor=_limit_factor(environ),
+            sign_on=_sign_on_provider(environ),
         )
 
     @property
@@ -125,7 +139,7 @@ def _limit_factor(environ: Mapping[str, str]) -> int:
 def _nav_server(environ: Mapping[str, str]) -> NavServer | None:
     if not (url := environ.get("TIELINE_NAV_URL", "").rstrip("/")):
         return None
-    if not _is_safe_for_secrets(url):
+    if not is_safe_for_secrets(url):
         message = Text("Give the address of NAV's API, like https://host/invoiceService/v3.")
         raise Invalid.at("TIELINE_NAV_URL", "bad_setting", message)
     values = []
@@ -137,7 +151,27 @@ def _nav_server(environ: Mapping[str, str]) -> NavServer | None:
     return NavServer(url, TechnicalUser(*values))
 
 
-def _is_safe_for_secrets(url: str) -> bool:
+def _sign_on_provider(environ: Mapping[str, str]) -> SignOnProvider | None:
+    issuer, only = environ.get("TIELINE_OIDC_ISSUER", ""), environ.get("TIELINE_OIDC_ONLY") or "0"
+    if only not in ("0", "1"):
+        raise Invalid.at("TIELINE_OIDC_ONLY", "bad_setting", Text("Give 0 or 1."))
+    if not issuer and only == "0":
+        return None
+    if not is_safe_for_secrets(issuer):
+        message = Text("Give your provider's issuer, like https://login.example/realms/staff.")
+        raise Invalid.at("TIELINE_OIDC_ISSUER", "bad_setting", message)
+    client = {
+        name: environ.get(f"TIELINE_OIDC_{name}", "") for name in ("CLIENT_ID", "CLIENT_SECRET")
+    }
+    for name, value in client.items():
+        if not value:
+            message = Text("Register Tieline with your provider, which then gives you this.")
+            raise Invalid.at(f"TIELINE_OIDC_{name}", "bad_setting", message)
+    claim = environ.get("TIELINE_OIDC_EMAIL_CLAIM") or None
+    return SignOnProvider(issuer, client["CLIENT_ID"], client["CLIENT_SECRET"], claim, only == "1")
+
+
+def is_safe_for_secrets(url: str) -> bool:
     """A plain address that is encrypted, or that never leaves this machine."""
     try:
         parts = urlsplit(url)
