@@ -12,7 +12,7 @@ from app.formats.documents import load_json
 from app.formats.rates import read_rates
 from app.formats.requests import issuers as asks
 from app.formats.uploads import Upload
-from app.usecases import borders, issuers
+from app.usecases import billing, borders, issuers
 from app.usecases.frame import Call, Page
 
 routes = Routes("Billing")
@@ -31,6 +31,7 @@ class OfficeSchema(Shape):
     country = fields.String()
     currency = fields.String(metadata={"description": "That of its books"})
     languages = fields.List(fields.String())
+    tax_profile = fields.String(metadata={"description": "It follows from the country"})
 
 
 class IssuerSchema(Shape):
@@ -76,6 +77,12 @@ def change_office(call: Call, issuer: str, **body: Any) -> Office:
     """Change an issuer's languages or, until it has books, its country and currency."""
     borders.change_office(call, issuer, **body)
     return borders.get_office(call, issuer)
+
+
+@routes.put("/offices/<issuer>/numbers", billing.continue_numbers, body=asks.NextNumber)
+def continue_numbers(call: Call, issuer: str, next_number: int) -> None:
+    """Give this year's first invoice another number than 1, to continue a former system's."""
+    billing.continue_numbers(call, issuer, next_number)
 
 
 @routes.get("/issuers", issuers.list_issuers, page=IssuerSchema, paged=False)

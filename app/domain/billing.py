@@ -11,7 +11,7 @@ from app.domain.calendar import Calendar
 from app.domain.money import instalments
 from app.domain.periods import DAY, Period, Timeframe, month_end, month_start
 from app.domain.rulebook import BillingRules
-from app.domain.vat import HUNGARY
+from app.domain.vat import TaxProfile
 
 _MID_MONTH = 15
 _LATEST_SUPPLY = 60 * DAY
@@ -62,6 +62,7 @@ class BillingCalendar:
 
     rules: BillingRules
     calendar: Calendar
+    tax_profile: TaxProfile
 
     def parts(
         self, timeframe: Timeframe, period: Period, amount: int, results_on: date, *, prepays: bool
@@ -154,7 +155,7 @@ class BillingCalendar:
         return self.supplied_in_arrears(self._period_end(last_day, carry_to, issued_on), due_on)
 
     def supplied_in_arrears(self, period_end: date, due_on: date) -> date:
-        if self.rules.issuer == HUNGARY:
+        if self.tax_profile is TaxProfile.HUNGARIAN:
             return min(max(due_on, period_end), period_end + _LATEST_SUPPLY)
         return period_end
 

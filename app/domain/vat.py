@@ -15,6 +15,17 @@ _JOINED = {"BG": date(2007, 1, 1), "RO": date(2007, 1, 1), "HR": date(2013, 7, 1
 _LEFT_VAT_AREA = {"GB": date(2021, 1, 1)}
 
 
+class TaxProfile(StrEnum):
+    """What the law asks of an issuer beyond VAT. An issuer selects one by its country."""
+
+    STANDARD = "standard"
+    HUNGARIAN = "hungarian"
+
+    @classmethod
+    def of(cls, country: str) -> "TaxProfile":
+        return cls.HUNGARIAN if country == HUNGARY else cls.STANDARD
+
+
 class Treatment(StrEnum):
     STANDARD = "standard"
     REVERSE_CHARGE = "reverse_charge"
@@ -54,8 +65,8 @@ def vat_on(net: int, percent: Decimal) -> int:
     return round_half_up(net * Fraction(percent) / 100)
 
 
-def keeps_exchange_rate(issuer: str, currency: Currency) -> bool:
-    return issuer == HUNGARY and currency is not Currency.HUF
+def keeps_exchange_rate(country: str, currency: Currency) -> bool:
+    return country == HUNGARY and currency is not Currency.HUF
 
 
 def in_forints(cents: int, huf_per_eur: Decimal) -> int:

@@ -14,7 +14,7 @@ from app.formats.rates import read_rates
 from app.formats.requests import issuers as asks
 from app.formats.requests.base import Request
 from app.translations import NAMES
-from app.usecases import borders, issuers
+from app.usecases import billing, borders, issuers
 from app.usecases.frame import Call
 from app.web.forms import Form, Options, attributes, uploaded
 from app.web.pages import Pages, done, paging
@@ -58,6 +58,20 @@ def change_office(call: Call, issuer: str) -> ResponseReturnValue:
     )
     if form.run(borders.change_office, call, issuer):
         return done(Text("The details are changed."), "issuer_list")
+    return form.page()
+
+
+@pages.form("/offices/<issuer>/numbers", billing.continue_numbers)
+def continue_numbers(call: Call, issuer: str) -> ResponseReturnValue:
+    form = Form(
+        asks.NextNumber(),
+        Text("Continue the former numbers"),
+        subject=borders.get_office(call, issuer).id,
+        intro=Text("This is possible until the year's first invoice. Next year starts at 1."),
+        back=url_for("issuer_list"),
+    )
+    if accepted := form.run(billing.continue_numbers, call, issuer):
+        return done(Text("The next invoice is {number}.", number=accepted.answer), "issuer_list")
     return form.page()
 
 

@@ -2,6 +2,7 @@
 
 from app.domain.rates import Series
 from tests.e_invoices import valid
+from tests.formats.documents import IBAN
 from tests.markets.test_borders import REASON, win
 from tests.service.european import earned, price_table, self_billed, skip_to
 from tests.world import EIC
@@ -53,7 +54,6 @@ def test_an_id_that_a_bank_statement_could_confuse_is_refused(abroad):
         abroad.finance.post(
             "/offices", {"id": issuer, "country": "FR"}, expect={"ambiguous_issuer"}
         )
-    abroad.finance.post("/offices", {"id": "MVM", "country": "HU"}, expect={"bad_value"})
     abroad.finance.post("/rates", "series,day,value\neur_huf,2027-02-19,400", expect={"bad_value"})
 
 
@@ -91,3 +91,31 @@ def test_a_missing_rate_holds_back_its_days_and_is_the_offices_task(abroad, monk
     (task,) = (each["text"] for each in tasks if each["code"] == "rate_missing")
     assert "(GBP per EUR) is missing for 2027-03-01 – 2027-03-06" in task
     assert earned(abroad.a, "2027-03") == {cai: "216.00"}
+
+
+def test_an_issuer_continues_its_former_numbers_until_its_first_invoice(abroad):
+    path, head = "/offices/EAO/numbers", "participant,number,border,issued_on,due_on,open_amount"
+    abroad.finance.put(path, {"next_number": 413})
+    former = f"{head},currency\n{EIC['b']},EAO-2027-000412,CABLE1,2027-02-01,2027-03-01,5,EUR"
+    abroad.finance.post("/imports/open_invoices", former)
+    abroad.finance.put(path, {"next_number": 412}, expect={"ambiguous_number"})
+    win(abroad, "CABLE1", 10)
+    assert abroad.at("2027-02-22 09:00").invoices("a")[0]["number"] == "EAO-2027-000413"
+    abroad.finance.put(path, {"next_number": 500}, expect="numbers_in_use")
+
+
+def test_an_issuer_in_hungary_gets_its_tax_profile_under_any_id(abroad):
+    office = abroad.finance.post("/offices", {"id": "PEST", "country": "HU"})
+    assert office["tax_profile"] == "hungarian"
+    abroad.finance.post("/offices", {"id": "BUDA", "country": "HU"}, expect={"bad_value"})
+    details = {"name": "Minta Zrt.", "address": "1000 Budapest, Példa utca 1.", "iban": IBAN}
+    abroad.finance.put(
+        "/issuers/PEST", details | {"tax_number": "99999999-2-44", "vat_id": "HU99999999"}
+    )
+    abroad.office.patch("/borders/CABLE2", {"issuer": "PEST"})
+    for border in ("CABLE1", "CABLE2"):
+        win(abroad, border, 10)
+    issued = {each["issuer"]: each["id"] for each in abroad.at("2027-02-22 09:00").invoices()}
+    assert b"PEST-2027-000001" in abroad.finance.get(f"/invoices/{issued['PEST']}/nav")
+    abroad.finance.get(f"/invoices/{issued['EAO']}/nav", expect="not_reported")
+    assert [each["number"] for each in abroad.finance.items("/nav/reports")] == ["PEST-2027-000001"]

@@ -6,13 +6,15 @@ import pytest
 
 from app.domain.billing import BillingCalendar, Terms, Unbilled, invoice_batches
 from app.domain.periods import Timeframe, parse_period
+from app.domain.vat import TaxProfile
 from tests.rules.shipped import SHELF, calendar_of
 
 day = date.fromisoformat
 
 
 def schedule(rulebook):
-    return BillingCalendar(SHELF.get(rulebook).billing, calendar_of(rulebook))
+    rules = SHELF.get(rulebook).billing
+    return BillingCalendar(rules, calendar_of(rulebook), TaxProfile.of(rules.issuer))
 
 
 def parts(rulebook, timeframe, period, amount, results_on, prepays=False):

@@ -151,7 +151,7 @@ class Invoice(Sealed):
 
     @property
     def is_reported_to_nav(self) -> bool:
-        return self.issuer == HUNGARY and self.series is NumberSeries.INVOICES
+        return self.series is NumberSeries.INVOICES and self.document.seller.country == HUNGARY
 
     @property
     def receivable(self) -> Receivable:

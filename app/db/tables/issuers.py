@@ -13,6 +13,7 @@ from app.domain.invoices import Party
 from app.domain.issuers import BankAccount
 from app.domain.money import Currency
 from app.domain.text import Text
+from app.domain.vat import TaxProfile
 
 
 class Office(Base):
@@ -28,6 +29,10 @@ class Office(Base):
     # Those of its documents.
     languages: Mapped[list[Any]]
     position: Mapped[int]
+
+    @property
+    def tax_profile(self) -> TaxProfile:
+        return TaxProfile.of(self.country)
 
 
 class Issuer(Base):

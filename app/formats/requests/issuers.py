@@ -15,6 +15,7 @@ from app.formats.requests.values import (
     RateValue,
     Several,
     ShortText,
+    Whole,
 )
 from app.translations import NAMES
 
@@ -52,6 +53,10 @@ class NewOffice(OfficeTerms):
     issuer = IssuerId(
         Text("Id"), Text("It begins its documents' numbers, and never changes"), key="id"
     )
+
+
+class NextNumber(Request):
+    next_number = Whole(Text("Number of the next invoice"), within=range(1, 900_001))
 
 
 class InCurrency(Request):

@@ -22,6 +22,7 @@ from app.usecases.billing.objections import (
     get_objection,
     list_objections,
 )
+from app.usecases.billing.opening_balances import continue_numbers
 from app.usecases.billing.register import invoice_register
 from app.usecases.billing.tax_export import nav_archive, nav_xml
 
@@ -30,6 +31,7 @@ __all__ = [
     "InvoiceView",
     "Listed",
     "answer_objection",
+    "continue_numbers",
     "file_objection",
     "get_invoice",
     "get_invoices",

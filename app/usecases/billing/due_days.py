@@ -1,7 +1,9 @@
 """The calendar on which a rulebook's billing days and due days fall."""
 
 from app.domain.billing import BillingCalendar
+from app.domain.calendar import Calendar
 from app.domain.rulebook import Rulebook
+from app.usecases.borders import offices
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx
 
@@ -9,9 +11,14 @@ from app.usecases.frame.service import Tx
 def billing_calendar(tx: Tx, rulebook: Rulebook, border: str) -> BillingCalendar:
     if rulebook.billing.self_billing:
         return statement_calendar(tx, rulebook)
-    return BillingCalendar(rulebook.billing, calendar_of(tx, border))
+    return _on(tx, rulebook, calendar_of(tx, border))
 
 
 def statement_calendar(tx: Tx, rulebook: Rulebook) -> BillingCalendar:
     """A monthly statement spans the borders, so its documents go by the office's own days off."""
-    return BillingCalendar(rulebook.billing, calendar_of(tx))
+    return _on(tx, rulebook, calendar_of(tx))
+
+
+def _on(tx: Tx, rulebook: Rulebook, calendar: Calendar) -> BillingCalendar:
+    office = offices.existing(tx, rulebook.billing.issuer)
+    return BillingCalendar(rulebook.billing, calendar, office.tax_profile)

@@ -74,7 +74,8 @@ def _company(tx: Tx, item: BillableItem) -> Party:
         return parties.in_normal_form(item.corrects.document.company)
     company = participants.buyer(item.participant)
     is_invoice = item.kind is Kind.INVOICE or item.is_self_billed
-    is_domestic = is_invoice and item.rulebook.billing.issuer == company.country == HUNGARY
+    office = offices.existing(tx, item.rulebook.billing.issuer)
+    is_domestic = is_invoice and office.country == company.country == HUNGARY
     if is_domestic and not (company.tax_number or company.vat_id or tx.installation.sandbox):
         detail = Text(
             "A domestic invoice needs the tax number of {name}. Have the office enter it.",

@@ -1,4 +1,4 @@
-"""What was still open on a former system's document. It is paid and chased like our own."""
+"""A former system's documents: what is still open on them, and their numbers."""
 
 from datetime import date
 from typing import NamedTuple
@@ -8,8 +8,9 @@ from sqlalchemy import select
 from app.db.tables.billing import Invoice
 from app.db.tables.borders import RulebookText
 from app.db.tables.participants import Participant
-from app.domain.errors import Invalid
-from app.domain.invoices import IncomeAccount, Kind, Line
+from app.domain.access import Permission
+from app.domain.errors import Conflict, Invalid
+from app.domain.invoices import IncomeAccount, Kind, Line, NumberSeries
 from app.domain.periods import Period
 from app.domain.statements import Numbering, numbers_in
 from app.domain.text import Text
@@ -18,7 +19,7 @@ from app.usecases.billing import issuing
 from app.usecases.billing.printing import LockedPress
 from app.usecases.billing.sources import BillableItem
 from app.usecases.borders import offices
-from app.usecases.frame.service import Tx
+from app.usecases.frame.service import Tx, command
 
 
 class FormerDocument(NamedTuple):
@@ -64,7 +65,32 @@ def _require_unmistakable(tx: Tx, former_number: str) -> None:
             raise Invalid.at("number", "ambiguous_number", message)
 
 
-def numbering(tx: Tx) -> Numbering:
+def _former_numbers(tx: Tx) -> dict[str, str]:
     carried = select(Invoice.former_number, Invoice.number).where(Invoice.former_number > "")
-    former = {str(old): ours for old, ours in tx.session.execute(carried)}
-    return Numbering(offices.ids(tx), former)
+    return {str(old): ours for old, ours in tx.session.execute(carried)}
+
+
+def numbering(tx: Tx) -> Numbering:
+    return Numbering(offices.ids(tx), _former_numbers(tx))
+
+
+@command(Permission.BILL)
+def continue_numbers(tx: Tx, issuer: str, next_number: int) -> str:
+    """Only before the year's first invoice, so that no gap arises. Returns the whole number."""
+    series, year = NumberSeries.INVOICES, tx.today.year
+    prefix = series.prefix(offices.existing(tx, issuer).id, year)
+    if tx.session.scalar(select(Invoice.id).where(Invoice.number.like(f"{prefix}-%")).limit(1)):
+        detail = Text(
+            "{issuer} has issued invoices this year, so its numbers go on.", issuer=issuer
+        )
+        raise Conflict("numbers_in_use", detail)
+    number = series.number(issuer, year, next_number)
+    former = numbers_in(" / ".join(_former_numbers(tx)), [issuer])
+    if any(each.startswith(prefix) and each >= number for each in former):
+        message = Text("An imported invoice has this number or a higher one. Give a higher one.")
+        raise Invalid.at("next_number", "ambiguous_number", message)
+    counter = issuing.counter_of(tx, prefix)
+    counter.last = next_number - 1
+    tx.session.add(counter)
+    tx.audit("office.numbers_continued", issuer, next_number=number)
+    return number

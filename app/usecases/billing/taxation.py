@@ -24,7 +24,8 @@ def supplied_on(item: BillableItem) -> date:
 
 def tax_on(tx: Tx, item: BillableItem, company: Party) -> Tax:
     tax = _vat(tx, item, company)
-    if not vat.keeps_exchange_rate(item.rulebook.billing.issuer, item.rulebook.currency):
+    country = offices.existing(tx, item.rulebook.billing.issuer).country
+    if not vat.keeps_exchange_rate(country, item.rulebook.currency):
         return tax
     try:
         return replace(tax, huf_per_eur=_exchange_rate(tx, item))

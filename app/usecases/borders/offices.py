@@ -15,7 +15,7 @@ from app.domain.issuers import can_be_confused, usual_currency
 from app.domain.money import Currency
 from app.domain.rulebook import Rulebook
 from app.domain.text import Text, Wording
-from app.domain.vat import HUNGARY
+from app.domain.vat import TaxProfile
 from app.usecases.frame.service import Tx, command, query
 
 
@@ -66,17 +66,16 @@ def create(tx: Tx, issuer: str, terms: OfficeTerms) -> None:
             other=rival,
         )
         raise Invalid.at("id", "ambiguous_issuer", message)
-    tx.session.add(_configured(Office(id=issuer, position=len(others)), terms))
+    tx.session.add(_configured(tx, Office(id=issuer, position=len(others)), terms))
 
 
-def _configured(office: Office, terms: OfficeTerms) -> Office:
+def _configured(tx: Tx, office: Office, terms: OfficeTerms) -> Office:
     office.country = terms["country"]
     office.currency = terms.get("currency") or usual_currency(office.country)
     office.languages = list(terms.get("languages") or ["en"])
-    if (office.id == HUNGARY) != (office.country == HUNGARY):
-        message = Text(
-            "The id HU selects Hungary's tax rules. It is for the one issuer in Hungary."
-        )
+    others = (each.tax_profile for each in all_offices(tx) if each is not office)
+    if office.tax_profile is TaxProfile.HUNGARIAN and office.tax_profile in others:
+        message = Text("Only one issuer can be in Hungary, since reports to NAV have one login.")
         raise Invalid.at("country", "bad_value", message)
     return office
 
@@ -93,7 +92,7 @@ def change_office(tx: Tx, issuer: str, **terms: Unpack[OfficeTerms]) -> None:
     """Once it has books, only the languages can change. Issued documents keep theirs."""
     office = existing(tx, issuer)
     before = (office.country, office.currency)
-    _configured(office, terms)
+    _configured(tx, office, terms)
     records = (Invoice.issuer, Payment.books_issuer, DepositEntry.issuer)
     if before != (office.country, office.currency) and any(
         tx.session.scalar(select(column).where(column == issuer).limit(1)) for column in records

@@ -13,7 +13,7 @@ from app.domain.access import COMMAND_LINE, Permission
 from app.domain.errors import Conflict, Invalid
 from app.domain.face import Face
 from app.domain.text import Text
-from app.domain.vat import HUNGARY
+from app.domain.vat import TaxProfile
 from app.formats.market import Market, default_market
 from app.usecases.borders import offices
 from app.usecases.borders.market import operator, own_eic
@@ -48,7 +48,7 @@ def about(tx: Tx) -> About:
         requires_totp=own.requires_totp,
         eic=own_eic(tx),
         languages=runs_it.languages,
-        reports_to_nav=HUNGARY in offices.ids(tx),
+        reports_to_nav=any(e.tax_profile is TaxProfile.HUNGARIAN for e in offices.all_offices(tx)),
         face=runs_it.face,
         logo_sha256=runs_it.logo_sha256,
     )

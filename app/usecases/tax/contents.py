@@ -9,11 +9,12 @@ from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import undefer
 
 from app.db.tables.billing import Invoice
+from app.db.tables.issuers import Office
 from app.db.tables.participants import Participant
 from app.db.tables.tax import NavContent, NavReport
 from app.domain import nav
 from app.domain.errors import Conflict
-from app.domain.invoices import Document, Kind, Party
+from app.domain.invoices import Document, Kind, NumberSeries, Party
 from app.domain.money import Currency
 from app.domain.nav import Modification, Operation
 from app.domain.text import Text
@@ -42,8 +43,9 @@ class Outline(NamedTuple):
 
 
 def is_reported() -> ColumnElement[bool]:
-    """`Invoice.is_reported_to_nav` in SQL: only the year stands before the serial number."""
-    return Invoice.number.like(f"{HUNGARY}-____-%")
+    """`Invoice.is_reported_to_nav` in SQL."""
+    in_hungary = select(Office.id).where(Office.country == HUNGARY)
+    return Invoice.issuer.in_(in_hungary) & Invoice.is_in(NumberSeries.INVOICES)
 
 
 def require_reported(invoice: Invoice) -> None:
@@ -126,7 +128,7 @@ def _with_tax_numbers(tx: Tx, document: Document, company: Participant) -> Docum
 
     seller, buyer = document.seller, document.buyer
     if not has_tax_number(seller):
-        seller = completed(seller, issuers.seller(tx, HUNGARY, document.currency))
+        seller = completed(seller, issuers.seller(tx, document.issuer, document.currency))
     if buyer.country == HUNGARY and not has_tax_number(buyer):
         buyer = completed(buyer, company)
     return replace(document, seller=seller, buyer=buyer)

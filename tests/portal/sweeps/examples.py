@@ -439,6 +439,7 @@ def _operator(things):
         "DELETE /notices/{notice_id}": _by("office"),
         "POST /participants/{eic}/files": _by("a", PDF, {"name": "An extract"}),
         "DELETE /participants/{eic}/files/{file_id}": _by("office"),
+        "PUT /offices/{issuer}/numbers": _by("finance", {"next_number": 413}, issuer="SK"),
         "GET /imports": _by("office"),
         "GET /imports/{kind}/template": _by("office"),
         "POST /imports/{kind}/preview": _by("office", users),

@@ -95,7 +95,8 @@ RULES = {
         send_reminder draw_deposit assign_refund send_nav_report send_nav_reports
         retry_nav_outbox set_issuer_account remove_issuer_account delete_rate mail_invoice_again
         remind_debtors close_month set_chart set_debtor_numbers set_debtor_number set_share
-        restore_payment call_guarantee record_statement_payment add_office change_office""",
+        restore_payment call_guarantee record_statement_payment add_office change_office
+        continue_numbers""",
     "finance, auditor": """
         billing_preview preview_billing invoice_nav get_nav_xml get_nav_archive issuer_list
         list_issuers rate_list list_rates payment payment_list list_payments get_payment
