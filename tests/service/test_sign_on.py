@@ -2,12 +2,10 @@
 
 import socket
 from dataclasses import replace
-from operator import attrgetter
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
 import requests
-from authlib.oauth2 import OAuth2Request
 from oidc_provider_mock import run_server_in_thread
 
 from app.domain.access import ANONYMOUS
@@ -27,10 +25,6 @@ def issuer():
     with pytest.MonkeyPatch.context() as patch, run_server_in_thread(require_nonce=True) as server:
         # Only the provider needs this, since it serves plain HTTP.
         patch.setenv("AUTHLIB_INSECURE_TRANSPORT", "1")
-        # It also reads two attributes that Authlib has moved.
-        for name in ("redirect_uri", "data"):
-            moved = property(attrgetter(f"payload.{name}"))
-            patch.setattr(OAuth2Request, name, moved, raising=False)
         patch.setenv("NO_PROXY", "localhost,127.0.0.1")
         yield f"http://localhost:{server.server_port}"
 

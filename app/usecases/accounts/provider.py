@@ -9,6 +9,7 @@ from typing import Any
 from authlib.common.errors import AuthlibBaseError
 from authlib.integrations.base_client import BaseApp, FrameworkIntegration, OAuth2Mixin, OpenIDMixin
 from authlib.integrations.requests_client import OAuth2Session
+from joserfc.errors import JoseError
 from requests import RequestException
 
 from app.domain.errors import Unauthenticated, Unavailable
@@ -50,7 +51,7 @@ def _client(provider: SignOnProvider) -> _Client:
 def _asking() -> Iterator[None]:
     try:
         yield
-    except AuthlibBaseError as error:
+    except (AuthlibBaseError, JoseError) as error:
         log.warning("A single sign-on was refused: %s", error)
         detail = Text("The provider's answer is not valid. Try again, or tell your admin.")
         raise Unauthenticated("sign_on_failed", detail) from None
@@ -75,4 +76,8 @@ def claims(
         token = client.fetch_access_token(
             back_to, code=code, code_verifier=attempt["code_verifier"]
         )
-        return client.parse_id_token(token, attempt["nonce"]) or {}
+        expected: dict[str, Any] = {
+            "iss": {"essential": True, "value": provider.issuer},
+            "aud": {"essential": True, "value": provider.client_id},
+        }
+        return client.parse_id_token(token, attempt["nonce"], expected) or {}

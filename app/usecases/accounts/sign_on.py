@@ -47,9 +47,10 @@ def finish_sign_on(call: Call, attempt: Mapping[str, str], answer: Mapping[str, 
         raise _refused(
             Text("This sign-on was not begun in this browser, or is used up. Try again.")
         )
-    if not answer.get("code"):
+    code = answer.get("code")
+    claims = provider.claims(settings, _back_to(call), code, attempt) if code else None
+    if not claims:
         raise _refused(Text("The provider did not sign you on. Try again, or tell your admin."))
-    claims = provider.claims(settings, _back_to(call), answer["code"], attempt)
     with writing(call) as tx:
         user = _user_of(tx, settings, claims)
         tx.in_name_of(user.email).audit("user.logged_in", user.email, provider=settings.issuer)
