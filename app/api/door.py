@@ -45,6 +45,7 @@ from app.api import (
     payments,
     prices,
     publishing,
+    regulator,
     remuneration,
     returns,
     rights,
@@ -77,6 +78,7 @@ _SUBJECTS = (
     events,
     *(borders, market, capacity),
     moving_in,
+    regulator,
     *(downloads, entsoe),
     *(accounts, approvals, audit),
 )

@@ -9,6 +9,7 @@ from marshmallow import Schema
 from app import gateway
 from app.api.routes import Routes
 from app.formats.requests import auctions as asks
+from app.formats.requests.regulator import BordersDay
 from app.formats.uploads import Upload
 from app.front.lanes import RouteLane
 from app.usecases import operations
@@ -85,3 +86,15 @@ def get_rights_document(call: Call, cai: str, **wanted: Any) -> Response:
 def get_rights_to_nominate(call: Call, day: date, **wanted: Any) -> Response:
     """All that a company may nominate on a day, as a Rights document of type A23."""
     return gateway.download(operations.rights_to_nominate(call, day, **wanted), f"rights-{day}.xml")
+
+
+@routes.get(
+    "/entsoe/schedules",
+    operations.schedule_document,
+    query=BordersDay,
+    media=XML,
+    lane=RouteLane.DOWNLOADS,
+)
+def get_schedule_document(call: Call, **wanted: Any) -> Response:
+    """A border's nominations as they count now, as a Schedule document for a scheduling system."""
+    return gateway.download(*operations.schedule_document(call, **wanted))

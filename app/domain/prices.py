@@ -7,8 +7,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
-from app.domain.hours import MINUTE
-from app.domain.money import round_half_up
+from app.domain.hours import MINUTE, Energy
+from app.domain.money import Currency, round_half_up
 from app.domain.periods import market_zone
 from app.domain.product import Product
 
@@ -47,6 +47,11 @@ def per_mwh(product: Product, price: int, rate: Decimal = Decimal(1)) -> Decimal
 
 def eur_per_mwh(product: Product, price: int, rate: Decimal | None) -> Decimal | None:
     return None if rate is None else per_mwh(product, price, rate)
+
+
+def average(income: Fraction, mwh: Energy, currency: Currency) -> Decimal | None:
+    """Per MWh, of an income in minor units."""
+    return _rounded(income / Fraction(mwh) / 10**currency.decimals) if mwh else None
 
 
 def _rounded(exact: Fraction) -> Decimal:

@@ -37,6 +37,7 @@ MENU: dict[Text | None, dict[str, Text]] = {
         "plan_year": Text("Plan a year"),
         "coupling": Text("Warning and fallback"),
         "capacity_list": Text("Capacities"),
+        "regulator_capacity": Text("Reports for the regulator"),
         "market": Text("The market"),
         "border_list": Text("Borders"),
     },

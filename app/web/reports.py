@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from flask import request
+from flask import request, url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
@@ -15,8 +15,9 @@ from app.formats.requests import rights as asks
 from app.formats.requests.base import Request
 from app.formats.requests.books import JournalFilter
 from app.formats.requests.payments import AsOf, StatementFilter
+from app.formats.requests.regulator import BordersDay, DeliveryDays
 from app.front.lanes import RouteLane
-from app.usecases import books, cuts, payments, rights
+from app.usecases import books, cuts, operations, payments, rights
 from app.usecases.frame import Call
 from app.web import choices, display
 from app.web.forms import Form
@@ -140,3 +141,38 @@ def open_items_report(call: Call) -> ResponseReturnValue:
 def income_report(call: Call) -> ResponseReturnValue:
     year = str(today().year)
     return report_page(call, Text("Income"), asks.InPeriod(), books.income_report, period=year)
+
+
+def _for_regulator(call: Call, title: Text, use_case: Callable[..., Report]) -> ResponseReturnValue:
+    gateway.take_turn()
+    first_day, last_day = str(today().replace(month=1, day=1)), str(today())
+    page = partial(table_page, "regulator.html")
+    return report_page(
+        call, title, DeliveryDays(), use_case, page, first_day=first_day, last_day=last_day
+    )
+
+
+@pages.page("/reports/regulator/capacity", operations.capacity_report, lane=RouteLane.DOWNLOADS)
+def regulator_capacity(call: Call) -> ResponseReturnValue:
+    return _for_regulator(call, Text("Capacity, prices and income"), operations.capacity_report)
+
+
+@pages.page("/reports/regulator/holders", operations.holders_report, lane=RouteLane.DOWNLOADS)
+def regulator_holders(call: Call) -> ResponseReturnValue:
+    return _for_regulator(call, Text("Largest holders"), operations.holders_report)
+
+
+@pages.form("/nominations/schedule", operations.schedule_document, lane=RouteLane.DOWNLOADS)
+def schedule_document(call: Call) -> ResponseReturnValue:
+    form = Form(
+        BordersDay(),
+        Text("Export for scheduling"),
+        Text("Download"),
+        intro=Text("The nominations that count now, as an ENTSO-E Schedule document."),
+        back=url_for("nomination_list"),
+        values=request.args,
+        choices={"border": choices.neighbours(call)},
+    )
+    if accepted := form.run(operations.schedule_document, call):
+        return gateway.download(*accepted.answer)
+    return form.page()

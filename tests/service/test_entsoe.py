@@ -235,3 +235,17 @@ def test_a_days_rights_are_one_valid_document(world, valid, generation):
     root = valid(world.a.get(f"/entsoe/rights?day=2027-03-28{generation}"))
     assert (texts(root, "marketAgreement.mRID"), texts(root, "quantity")) == (cais, ["5"] * 46)
     assert texts(valid(world.a.get(f"/entsoe/rights?day=2027-04-01{generation}")), "quantity") == []
+
+
+@pytest.mark.parametrize("older", ["true", "false"])
+def test_the_office_exports_what_counts_for_its_scheduling_system(world, valid, older):
+    world.at("2027-02-10 09:00").partner("a", "RS", partner=EIC["d"], first_month="2027-03")
+    cai = world.hold("HU-RS", "monthly", "2027-03", 10, {"a": [(10, 5)]}, reason="A test.")["a"]
+    world.nominate("a", cai, "2027-03-28", 8)
+    world.curtail("HU-RS", "2027-03-28 00:00", "2027-03-28 01:00", 3)
+    path = f"/entsoe/schedules?border=RS&older={older}&day=2027-03-"
+    root = valid(world.office.get(f"{path}28"))
+    assert texts(root, "quantity") == ["3", *["8"] * 22]
+    parties = [texts(root, f"{end}_MarketParticipant.mRID") for end in ("out", "in")]
+    assert (parties, texts(root, "marketAgreement.mRID")) == ([[EIC["a"]], [EIC["d"]]], [cai])
+    assert texts(valid(world.office.get(f"{path}27")), "quantity") == []

@@ -36,7 +36,7 @@ CONTRACTS = {
     Timeframe.SHADOW: "A01",
     Timeframe.INTRADAY: "A07",
 }
-_LONG_TERM, _ACTIVE_POWER = "A06", "8716867000016"
+_LONG_TERM, ACTIVE_POWER = "A06", "8716867000016"
 _TYPES = {BID: "A24", SCHEDULE: "A01"}
 _SERIES = {BID: "Bid_TimeSeries", SCHEDULE: "TimeSeries"}
 _MOST_STEPS = 40_000
@@ -169,11 +169,11 @@ def _check_domain(root: Element, header: Header, addressing: Addressing) -> None
 
 
 def check_product(series: Element) -> None:
-    if (product := text_at(series, "product")) not in ("", _ACTIVE_POWER):
+    if (product := text_at(series, "product")) not in ("", ACTIVE_POWER):
         message = Text(
             "The product is {product}. It must be active power, {expected}.",
             product=quoted(product),
-            expected=_ACTIVE_POWER,
+            expected=ACTIVE_POWER,
         )
         raise Unreadable("wrong_product", message)
 

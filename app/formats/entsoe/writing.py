@@ -1,4 +1,4 @@
-"""Writes Acknowledgement, AllocationResult, Rights and Publication documents."""
+"""Writes Acknowledgement, AllocationResult, Rights, Schedule and Publication documents."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -14,6 +14,7 @@ from app.domain.product import Product
 from app.formats import xml
 from app.formats.entsoe.bids import DocumentTerms
 from app.formats.entsoe.documents import (
+    ACTIVE_POWER,
     CONTRACTS,
     NAMESPACE,
     PRICE_UNITS,
@@ -204,6 +205,43 @@ class Writer:
             _period(held.window, _in_minutes(held.window.step), points),
         ]
 
+    def schedule(self, mrid: str, day: date, home: str, flows: Sequence["Flow"]) -> bytes:
+        """From the office to its own scheduling system. Each export is a document of its own."""
+        whole, office = Window.of(Period(day, day)), self.addressing.office
+        nodes = [
+            ("mRID", mrid),
+            ("revisionNumber", 1),
+            ("type", "A01"),
+            ("process.processType", "A17"),
+            ("process.classificationType", "A01"),
+            *_party("sender", office, _OFFICE),
+            *_party("receiver", office, "A04"),
+            self._created,
+            ("schedule_Time_Period.timeInterval", written_interval(whole.start, whole.end)),
+            ("domain.mRID", self.addressing.areas[home], _EIC),
+            *(("TimeSeries", self._flow(n, home, each)) for n, each in enumerate(flows, 1)),
+        ]
+        return self._document("Schedule", "451-2:scheduledocument", ("5:0", "5:2"), nodes)
+
+    def _flow(self, number: int, home: str, flow: "Flow") -> Nodes:
+        is_import, points = flow.terms.direction.sink == home, ([("quantity", n)] for n in flow.mw)
+        buyer, seller = (flow.party, flow.partner) if is_import else (flow.partner, flow.party)
+        return [
+            ("mRID", number),
+            ("version", 1),
+            ("businessType", "A03"),
+            ("product", ACTIVE_POWER),
+            ("objectAggregation", "A04"),
+            *self._domains(flow.terms),
+            ("in_MarketParticipant.mRID", buyer, _EIC),
+            ("out_MarketParticipant.mRID", seller, _EIC),
+            ("marketAgreement.type", CONTRACTS[flow.terms.product.timeframe]),
+            ("marketAgreement.mRID", flow.cai),
+            ("measurement_Unit.name", "MAW"),
+            ("curveType", "A01"),
+            _period(flow.window, _in_minutes(flow.window.step), points),
+        ]
+
     def _rights_document(self, header: Nodes, series: Iterable[Nodes]) -> bytes:
         nodes = [*header, ("docStatus", [("value", "A02")]), *(("TimeSeries", s) for s in series)]
         return self._document("Rights", "451-3:rightsdocument", ("7:0", "7:1"), nodes)
@@ -307,3 +345,14 @@ class HeldRight(NamedTuple):
     window: Window
     mw: Sequence[int]
     day: date | None
+
+
+class Flow(NamedTuple):
+    """A right's day with one partner. `party` is responsible for it at home."""
+
+    terms: DocumentTerms
+    cai: str
+    party: str
+    partner: str
+    window: Window
+    mw: Sequence[int]

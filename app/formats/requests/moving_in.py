@@ -42,8 +42,8 @@ class _Admissions(Input[list[Admission]]):
 
 class _Cai(ShortText):
     def parse(self, value: Any) -> str:
-        if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._-]{0,59}", cai := super().parse(value)):
-            remedy = Text("Use up to 60 letters, digits, hyphens, points and underscores.")
+        if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._-]{0,49}", cai := super().parse(value)):
+            remedy = Text("Use up to 50 letters, digits, hyphens, points and underscores.")
             raise unreadable(value, remedy)
         return cai
 

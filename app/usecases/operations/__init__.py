@@ -27,6 +27,7 @@ from app.usecases.operations.entsoe import (
     receive_document,
     rights_document,
     rights_to_nominate,
+    schedule_document,
 )
 from app.usecases.operations.gauges import health
 from app.usecases.operations.installation import (
@@ -47,6 +48,7 @@ from app.usecases.operations.overview import (
 from app.usecases.operations.preparation import BorderPreparation, get_preparation
 from app.usecases.operations.prices import History, PriceFilter, price_histories, price_report
 from app.usecases.operations.readiness import require_writable
+from app.usecases.operations.regulator import capacity_report, holders_report
 from app.usecases.operations.sandbox import demo_users, is_demo, move_clock, open_demo, read_clock
 from app.usecases.operations.servers import list_server_warnings
 from app.usecases.operations.timed import Track, tick
@@ -69,6 +71,7 @@ __all__ = [
     "approve",
     "back_up",
     "calendar_days",
+    "capacity_report",
     "coming_gates",
     "correct_invoice",
     "count_awaiting",
@@ -79,6 +82,7 @@ __all__ = [
     "get_invoice_lines",
     "get_preparation",
     "health",
+    "holders_report",
     "initialise",
     "is_demo",
     "is_installed",
@@ -106,6 +110,7 @@ __all__ = [
     "rights_document",
     "rights_to_nominate",
     "run_billing",
+    "schedule_document",
     "set_four_eyes",
     "tick",
     "verify",

@@ -1,32 +1,37 @@
 """ENTSO-E documents in and out."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
+from functools import cache, partial
 from hashlib import sha256
 from operator import itemgetter
 from typing import NamedTuple
 
 from app.db.tables.auctions import Auction
+from app.db.tables.rights import Right
 from app.domain import rights as ledger
 from app.domain.access import Permission
 from app.domain.bids import Bid
 from app.domain.errors import Conflict, Invalid, NotFound, Refusal, Unavailable
+from app.domain.hours import Window
 from app.domain.outcomes import Reason
+from app.domain.periods import Period
 from app.domain.sheets import in_force
 from app.domain.text import Text
 from app.formats import xml
 from app.formats.entsoe.bids import auction_of, stated_bids
 from app.formats.entsoe.documents import BID, Header, header_of, longest_id
-from app.formats.entsoe.writing import HeldRight, SentSheet, Writer
+from app.formats.entsoe.writing import Flow, HeldRight, SentSheet, Writer
 from app.formats.uploads import Upload
 from app.usecases.auctions import results
 from app.usecases.bidding import bundles, intake, sheets
-from app.usecases.borders import market
+from app.usecases.borders import borders, market
 from app.usecases.frame.service import Call, Tx, query, reading, staged
 from app.usecases.nominations import nominations
-from app.usecases.participants import participants, revisions
-from app.usecases.rights import documents, rights
+from app.usecases.participants import memberships, participants, revisions
+from app.usecases.rights import documents, rights, usage
 
 
 class Answer(NamedTuple):
@@ -74,25 +79,18 @@ def _take(call: Call, header: Header, root: xml.Element, upload: Upload) -> str:
     return text.format(count=len(codes), **last)
 
 
-def _writer(tx: Tx, long_ids: bool, *about: Auction) -> Writer:
+def _writer(tx: Tx, long_ids: bool, *about: Auction, zones: Sequence[str] = ()) -> Writer:
     addressing = revisions.addressing(tx)
-    zones = [end for each in about for end in each.direction.ends]
+    zones = [*zones, *(end for each in about for end in each.direction.ends)]
     for zone in zones or [market.all_zones(tx)[0].code]:
         if zone not in addressing.areas:
             raise Conflict(
                 "area_missing",
                 Text("The office has not entered the EIC of the zone {zone}.", zone=zone),
             )
+    # A right's number follows the code, and the day of one that lasts longer.
     for each in () if long_ids else about:
-        # A right's number follows the code, and the day of one that lasts longer.
-        if len(each.code) + len("-001-270310" if each.product.is_band else "-001") > longest_id(
-            long_ids
-        ):
-            detail = Text(
-                "The ids of {code} are too long for the older versions. Ask for the newer.",
-                code=each.code,
-            )
-            raise Conflict("ids_too_long", detail)
+        _require_short([each.code], "-001-270310" if each.product.is_band else "-001")
     return Writer(addressing, tx.now, long_ids)
 
 
@@ -147,6 +145,7 @@ def rights_document(tx: Tx, cai: str, day: date | None = None, older: bool = Fal
     window = whole.on(day) if day else whole
     revision = len({entry.audit_position for entry in view.entries})
     mw, part = ledger.held(window, view.lots).per_step(window), None if window == whole else day
+    _require_short([cai] if older else (), "-270310" if part else "")
     held = HeldRight(cai, right.participant.eic, revision, window, mw, part)
     return _writer(tx, not older, auction).rights(revisions.document_terms(tx, auction), held)
 
@@ -166,5 +165,39 @@ def rights_to_nominate(
         )
         for right, window, mw, _ in listed
     ]
+    _require_short(each.right.cai for each in listed if older)
     writer = _writer(tx, not older, *(each.right.auction for each in listed))
     return writer.rights_to_nominate(company.eic, day, revision, held)
+
+
+@query(Permission.REVIEW)
+def schedule_document(tx: Tx, day: date, border: str, older: bool = False) -> tuple[bytes, str]:
+    """A border's nominations as they count now, with a series for each right and partner."""
+    joined, days = borders.border_named(tx, border), Period(day, day)
+    found = rights.matching(
+        tx, Right.on_border(border), *rights.during(Window.of(days)), holders=True
+    )
+    uses = [each for each in usage.day_uses(tx, found, days) if each.by_partner]
+    groups = memberships.affiliations(tx, {each.right.participant_id for each in uses})
+    terms = cache(partial(revisions.document_terms, tx))
+    flows: list[Flow] = []
+    for use in uses:
+        right = use.right
+        party = groups[right.participant_id].party_on(day) or right.participant
+        flows += (
+            Flow(terms(right.auction), right.cai, party.eic, partner, use.window, mw)
+            for partner, mw in use.counted_by_partner.items()
+        )
+    writer = _writer(tx, not older, *{each.right.auction for each in uses}, zones=joined.zones)
+    _require_short(each.cai for each in flows if older)
+    mrid = f"{border}-{day:%Y%m%d}-{tx.installation.audit_position}"
+    return writer.schedule(mrid, day, joined.first_zone, flows), f"{mrid}.xml"
+
+
+def _require_short(ids: Iterable[str], ending: str = "") -> None:
+    if too_long := next((each for each in ids if len(each + ending) > longest_id(False)), None):
+        detail = Text(
+            "The ids of {code} are too long for the older versions. Ask for the newer.",
+            code=too_long,
+        )
+        raise Conflict("ids_too_long", detail)

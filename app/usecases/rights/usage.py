@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
+from operator import sub
 
 from sqlalchemy import select
 
@@ -72,6 +73,16 @@ class DayUse:
             for partner, mw in self.by_partner.items()
         )
         return [min(held, sum(mw)) for held, *mw in zip(held_mw, *agreed, strict=True)]
+
+    @property
+    def counted_by_partner(self) -> dict[str, list[int]]:
+        """Where less counts than the partners' figures add up to, the first by EIC go first."""
+        left, heard, shares = self.counted_mw, self.neighbour_by_partner, {}
+        for partner, mw in sorted(self.by_partner.items()):
+            theirs = None if heard is None else heard.get(partner, [0] * len(mw))
+            shares[partner] = rules.counted(left, mw, theirs)
+            left = list(map(sub, left, shares[partner]))
+        return shares
 
     def room_for(self, partner: str) -> list[int]:
         """All that is held, less what stays nominated with other partners."""

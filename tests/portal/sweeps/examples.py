@@ -26,6 +26,7 @@ PAPER = {"participant": EIC["b"], "received_at": iso("2027-02-23 08:50")}
 # What a required query parameter is, unless an example says otherwise.
 _QUERY = {"day": "2027-03-10", "period": "2027-02", "year": 2027, "timeframe": "monthly"}
 _QUERY |= {"from": "HU", "to": "RS", "border": "RS"}
+_QUERY |= {"first_day": "2027-03-01", "last_day": "2027-03-31"}
 
 
 class Example(NamedTuple):
@@ -439,7 +440,7 @@ def _operator(things):
         "DELETE /notices/{notice_id}": _by("office"),
         "POST /participants/{eic}/files": _by("a", PDF, {"name": "An extract"}),
         "DELETE /participants/{eic}/files/{file_id}": _by("office"),
-        "PUT /offices/{issuer}/numbers": _by("finance", {"next_number": 413}, issuer="SK"),
+        "PUT /offices/{issuer}/numbers": _by("finance", {"next_number": 413}, issuer="NEW"),
         "GET /imports": _by("office"),
         "GET /imports/{kind}/template": _by("office"),
         "POST /imports/{kind}/preview": _by("office", users),

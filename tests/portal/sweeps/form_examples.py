@@ -142,6 +142,7 @@ def _own(sweep):
         "/market/logo": by("office", {"file": picture()}),
         "/rule-documents/new": by("office", api["POST /rule-documents"].query | {"file": PDF}),
         "/participants/{eic}/files": by("a", {"name": "An extract", "file": PDF}),
+        "/nominations/schedule": by("office", {"day": "2027-03-10", "border": "RS"}),
         "/password": by("public", email),
         "/password/{secret}": by(
             "public", {"password": PASSWORD}, secret=sweep.browser.unused_link

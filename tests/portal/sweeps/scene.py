@@ -212,3 +212,4 @@ def _run_the_office(world, things):
     things.rule_document = world.office.post("/rule-documents", PDF, query_string=RULES)["id"]
     things.notice = world.office.post("/notices", NOTICE)["id"]
     things.file = world.a.post(f"/participants/{EIC['a']}/files?name=Extract", PDF)["id"]
+    world.finance.post("/offices", {"id": "NEW", "country": "FR"})

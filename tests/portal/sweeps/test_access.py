@@ -69,7 +69,8 @@ RULES = {
     "office, auditor": """
         border_list capacity_list what_if clear_otherwise review_result get_usual_dates
         list_tasks list_paper_entries get_outbox list_capacities propose_atc propose_auction_atc
-        refused_mail list_refused_addresses market""",
+        refused_mail list_refused_addresses market regulator_capacity regulator_holders
+        get_regulator_capacity get_regulator_holders schedule_document get_schedule_document""",
     "office, finance": """
         book_deposit undo_deposit_entry lodge_collateral release_guarantee""",
     "office, finance, auditor": """
