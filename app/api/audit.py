@@ -7,7 +7,6 @@ from marshmallow import fields
 
 from app.api.routes import Routes
 from app.api.shapes import Shape, Time
-from app.db.tables.frame import AuditEntry
 from app.formats.requests import accounts as asks
 from app.front.lanes import RouteLane
 from app.usecases import events, operations
@@ -24,6 +23,7 @@ class AuditEntrySchema(Shape):
     actor = fields.String()
     action = fields.String()
     subject = fields.String()
+    description = fields.String(metadata={"description": "The action and its subject, in words"})
     details = fields.Function(lambda entry: json.loads(entry.details), metadata={"type": "object"})
     hash = fields.String()
 
@@ -40,7 +40,7 @@ class VerificationSchema(Shape):
 
 
 @routes.get("/audit", operations.list_audit_entries, query=asks.AuditFilter, page=AuditEntrySchema)
-def list_audit_entries(call: Call, **wanted: Any) -> Page[AuditEntry]:
+def list_audit_entries(call: Call, **wanted: Any) -> Page[TrailEntry]:
     """Search the audit chain, newest first."""
     return operations.list_audit_entries(call, **wanted)
 

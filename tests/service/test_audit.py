@@ -1,6 +1,13 @@
 """Verification finds what was changed outside the service."""
 
+import re
+from pathlib import Path
+
 import pytest
+
+from app import usecases
+from app.domain.audit_words import ACTIONS
+from tests.world import EIC
 
 
 @pytest.mark.parametrize(
@@ -45,3 +52,18 @@ def test_a_change_before_the_gate_still_shows_after_publication(world, change):
     world.sql(change)
     assert world.finish(auction)["intervals"][0]["allocated_mw"] < 10
     assert len(world.differences()) == 1
+
+
+def test_the_trail_says_in_words_who_did_what(world):
+    world.office.patch(f"/participants/{EIC['b']}", {"bank": "Musterbank"})
+    entry = world.auditor.items("/audit")[0]
+    assert (entry["actor"], entry["details"]) == ("office@test.example", {"bank": "Musterbank"})
+    assert entry["description"] == f"Changed the details of Muster Strom GmbH ({EIC['b']})"
+
+
+def test_every_action_in_the_source_has_its_words():
+    """Those that are put together at run time are covered by the sweeps."""
+    source = "".join(path.read_text() for path in Path(usecases.__file__).parent.rglob("*.py"))
+    written = set(re.findall(r'(?:audit\(|record\(\s*tx,)\s*"([a-z_]+\.[a-z_]+)"', source))
+    assert len(written) > 130
+    assert written - ACTIONS.keys() == set()

@@ -3,7 +3,8 @@
 from app.usecases.events.delivery import send_due_webhooks
 from app.usecases.events.feed import Feed, latest_events, list_events
 from app.usecases.events.hosts import allow_host, disallow_host, list_hosts
-from app.usecases.events.trail import TrailEntry, list_company_trail
+from app.usecases.events.reading import TrailEntry
+from app.usecases.events.trail import list_company_trail
 from app.usecases.events.webhooks import (
     NewWebhook,
     add_webhook,

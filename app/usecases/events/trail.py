@@ -1,8 +1,6 @@
 """A company's own part of the audit trail."""
 
 from collections.abc import Collection, Mapping
-from datetime import datetime
-from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, func, or_, select
 
@@ -12,24 +10,13 @@ from app.db.tables.accounts import User
 from app.db.tables.frame import AuditEntry
 from app.domain.access import ANONYMOUS, COMMAND_LINE, TIMER, Permission
 from app.domain.periods import Period
+from app.usecases.events.reading import TrailEntry, in_words
 from app.usecases.events.sources import SOURCES
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, query
 from app.usecases.participants import participants
 
 _NOBODY = (ANONYMOUS.name, COMMAND_LINE.name, TIMER.name)
-
-
-class TrailEntry(NamedTuple):
-    """An audit entry without the name of any outsider, or the details of what one did."""
-
-    position: int
-    at: datetime
-    actor: str
-    action: str
-    subject: str
-    details: str
-    hash: str
 
 
 def _users_since(tx: Tx) -> dict[str, int]:
@@ -69,15 +56,14 @@ def list_company_trail(
     found = found.where(_concerns_company(tx, users)).order_by(AuditEntry.position.desc())
     page = page_of(tx, found, paging, AuditEntry.position, AuditEntry.action, AuditEntry.subject)
     staff = set(tx.session.scalars(select(User.email).where(User.participant_id.is_(None))))
-    return page.map(lambda entry: _shown(entry, users, staff))
+    return in_words(tx, page).map(lambda entry: _shown(entry, users, staff))
 
 
-def _shown(entry: AuditEntry, own: Collection[str], staff: Collection[str]) -> TrailEntry:
+def _shown(entry: TrailEntry, own: Collection[str], staff: Collection[str]) -> TrailEntry:
+    """Without the name of any outsider, or the details of what one did."""
     actor = entry.actor
     if actor not in own and actor not in _NOBODY:
         actor = "the office" if actor in staff else "another company"
     is_about_a_user = entry.subject in own and entry.action.startswith(("user.", "token."))
     details = entry.details if entry.actor in own or is_about_a_user else "{}"
-    return TrailEntry(
-        entry.position, entry.at, actor, entry.action, entry.subject, details, entry.hash
-    )
+    return entry._replace(actor=actor, details=details)

@@ -17,6 +17,7 @@ from app.usecases.books.checks import balances_that_disagree, closed_months_that
 from app.usecases.borders.checks import rows_on_wrong_borders
 from app.usecases.capacity import findings
 from app.usecases.capacity.checks import capacities_that_differ, oversold_by_a_write
+from app.usecases.events.reading import TrailEntry, in_words
 from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, query
 from app.usecases.frame.steps import Check
@@ -45,7 +46,7 @@ class Verification(NamedTuple):
 @query(Permission.READ_AUDIT)
 def list_audit_entries(
     tx: Tx, paging: Paging, search: str | None = None, period: Period | None = None
-) -> Page[AuditEntry]:
+) -> Page[TrailEntry]:
     statement = select(AuditEntry).order_by(AuditEntry.position.desc())
     if search != custody.ACTION:
         # Each only repeats, as digests, what the entries before it say.
@@ -56,7 +57,7 @@ def list_audit_entries(
         statement = statement.where(
             mentions(search, AuditEntry.subject, AuditEntry.actor, AuditEntry.action)
         )
-    return page_of(tx, statement, paging, *_SORTABLE)
+    return in_words(tx, page_of(tx, statement, paging, *_SORTABLE))
 
 
 CHECKS: tuple[Check, ...] = (

@@ -3,6 +3,7 @@
 import pytest
 from flask import jsonify
 
+from app.domain.audit_words import ACTIONS
 from tests.portal.sweeps import hostile
 from tests.portal.sweeps.sweeping import RECORD_OF_REFUSAL, takes_sheets
 
@@ -120,3 +121,16 @@ def test_an_answer_that_departs_from_its_schema_is_found(sweep, change, breach):
             sweep.contract.operations["GET /transfers"], jsonify(answer)
         )
     assert [each.partition(":")[0] for each in found] == [breach]
+
+
+def test_whatever_the_operations_write_into_the_audit_chain_has_its_words(sweep):
+    written = set()
+    for name, example in sweep.examples.items():
+        if not name.startswith("GET "):
+            operation, query = sweep.contract.operations[name], example.query
+            with sweep.snapshot.undoing():
+                url, caller = example.url(operation.path), getattr(sweep.world, example.user)
+                caller.send(operation.method, url, example.body, query_string=query)
+                written.update(*sweep.world.sql("SELECT DISTINCT action FROM audit_entries"))
+    assert len(written) > 120
+    assert written - ACTIONS.keys() == set()
