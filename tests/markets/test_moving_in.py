@@ -153,7 +153,8 @@ def test_one_faulty_row_is_named_and_keeps_the_whole_table_out(abroad, changes, 
 def test_days_that_the_former_system_has_nominated_stay_there(abroad):
     refusal = rights(abroad, RIGHT, query="", expect={"deadline_passed"})
     assert "Choose 2027-02-17 or later" in refusal["errors"][0]["message"]
-    rights(abroad, RIGHT, query="?first_day=2027-02-17")
+    early = rights(abroad, RIGHT, query="?first_day=2027-02-17")
+    assert any("only from 2027-03-01 on" in each for each in early["warnings"])
     assert [abroad.held(RIGHT["cai"], day)[0] for day in ("2027-02-16", "2027-02-17")] == [0, 10]
 
 

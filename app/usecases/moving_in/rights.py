@@ -27,6 +27,7 @@ from app.usecases.capacity.ledger import Movement
 from app.usecases.cuts import cutting
 from app.usecases.frame.service import Tx
 from app.usecases.moving_in.sales import Figures, SaleTaker, has_stated_figures
+from app.usecases.nominations import partners
 from app.usecases.publishing import charges
 
 _OF_A_ROW = {"mw", "first_day", "last_day"}
@@ -56,6 +57,7 @@ class Rights(SaleTaker):
             self.first_day,
         )
         self._require_open_for_nomination(auction, former.days.first_day)
+        self._warn_of_partners(auction, former.days.first_day)
         right = self._create(first.values["cai"], auction, holder.id, former)
         if former.won_mw:
             self._won[auction][holder.eic] += former.won_mw
@@ -95,6 +97,17 @@ class Rights(SaleTaker):
                 earliest=next(filter(is_open, (tx.today + DAY * n for n in count()))),
             )
             raise Invalid.at("first_day", "deadline_passed", message)
+
+    def _warn_of_partners(self, auction: Auction, first_day: date) -> None:
+        earliest = partners.first_open_month(self.tx, auction.direction.border)
+        if first_day < earliest and not auction.is_financial:
+            self.warnings.append(
+                Text(
+                    "A partner can now be registered only from {day} on. A holder that has none "
+                    "cannot nominate the days before that.",
+                    day=earliest,
+                )
+            )
 
     def _create(self, cai: str, auction: Auction, holder_id: int, former: FormerRight) -> Right:
         self._require_free(cai, auction)

@@ -27,7 +27,7 @@ def _overlapping(border: str, months: Period) -> Select[Partner]:
     )
 
 
-def _first_open_month(tx: Tx, border: str) -> date:
+def first_open_month(tx: Tx, border: str) -> date:
     return first_partner_month(calendar_of(tx, border), tx.today)
 
 
@@ -41,7 +41,7 @@ def register_partner(
         raise Invalid.at(
             "additional", "one_partner_only", Text("This border allows only one partner.")
         )
-    if months.first_day < (earliest := _first_open_month(tx, border)):
+    if months.first_day < (earliest := first_open_month(tx, border)):
         detail = Text(
             "A partner is registered {partner_notice_working_days} working days ahead. The "
             "earliest month is now {earliest}.",
@@ -92,7 +92,7 @@ def _load(tx: Tx, partner_id: int) -> Partner:
 def end_partner(tx: Tx, partner_id: int) -> str:
     """From the first month that can still be changed. Returns the day before that."""
     row = _load(tx, partner_id)
-    row.last_day = min(row.last_day, _first_open_month(tx, row.border) - DAY)
+    row.last_day = min(row.last_day, first_open_month(tx, row.border) - DAY)
     tx.audit("partner.ended", row.eic, border=row.border, last_day=row.last_day)
     if row.last_day < row.first_day:
         tx.session.delete(row)
