@@ -1,10 +1,12 @@
 """A market file: an operator with its zones, issuers and borders, in TOML."""
 
 import tomllib
-from datetime import date
+from datetime import UTC, date, datetime
 from decimal import Decimal
 from importlib.resources import files
+from operator import eq
 from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
 
 from marshmallow import fields
 
@@ -16,7 +18,7 @@ from app.formats.requests.base import Input, rows_of, unreadable
 from app.formats.requests.borders import BorderRulebooks, BorderTerms, two_zones
 from app.formats.requests.identifiers import BorderId, ZoneCode
 from app.formats.requests.issuers import IssuerDetails, NewOffice
-from app.formats.requests.market import NewZone, OperatorDetails
+from app.formats.requests.market import NewZone, OperatorDetails, TimeZone
 from app.formats.requests.values import Day, RateValue, Several, ShortText
 
 _MOST_ROWS = 200
@@ -78,6 +80,7 @@ class _Border(BorderTerms):
     id = BorderId()
     name = ShortText(optional=True)
     zones = Several(ZoneCode())
+    time_zone = TimeZone(optional=True)
 
     def build(self, data: _Values) -> Any:
         return StatedBorder(data.pop("id"), list(two_zones(data.pop("zones", ()))), data)
@@ -94,8 +97,24 @@ class _File(OperatorDetails):
         for name, rows in parts.items():
             if not rows:
                 raise Invalid.at(name, "missing_value", Text("Give at least one."))
+        for index, border in enumerate(parts["borders"]):
+            _require_same_clock(index, border.settings.pop("time_zone", None), data["time_zone"])
         rulebooks = data.pop("rulebooks", {})
         return Market(data, rulebooks, **parts)
+
+
+def _require_same_clock(index: int, own: str | None, markets: str) -> None:
+    seasons = [datetime(YEARS[-1], month, 1, tzinfo=UTC) for month in (1, 7)]
+    offsets = (
+        [e.astimezone(ZoneInfo(n)).utcoffset() for e in seasons] for n in (own or markets, markets)
+    )
+    if not eq(*offsets):
+        message = Text(
+            "All borders go by the market's clock, {zone}. Remove this key, or give this border "
+            "an installation of its own.",
+            zone=markets,
+        )
+        raise Invalid.at(f"borders[{index}].time_zone", "other_clock", message)
 
 
 def _with_details_apart(issuer: object) -> object:

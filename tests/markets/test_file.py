@@ -25,6 +25,12 @@ from tests.world import refused
         ("vat_percent = 17", "vat_percent = 0.17", "issuers[0].vat_percent", "from 1 to 50"),
         ('["DK1", "DE-LU"]', '["DK2", "DE-LU"]', "borders[2].zones", "one of GB, FR, DK1, DE-LU"),
         ('["DK1", "DE-LU"]', '["DK1"]', "borders[2].zones", "two different zones"),
+        (
+            'id = "CABLE2"',
+            'id = "CABLE2"\ntime_zone = "Europe/London"',
+            "borders[1].time_zone",
+            "of its own",
+        ),
         ('id = "CABLE2"', 'id = "CABLE1"', "borders[1].id", "on the map already"),
         ('issuer = "EAO"', 'issuer = "XY"', "borders[0].issuer", "one of EAO"),
         ('"eu-shadow"', '"seps-shadow"', "borders[2].rulebooks.shadow", "no issuer here"),
@@ -45,7 +51,8 @@ def test_a_fault_is_named_with_its_remedy(install, old, new, key, remedy):
 def test_after_a_refusal_the_corrected_file_is_taken(install):
     with pytest.raises(Invalid):
         install(FILE.replace("eu-shadow", "eu-shade"))
-    assert len(install(FILE).public.get("/borders")["items"]) == 3
+    same_clock = FILE.replace('id = "CABLE2"', 'id = "CABLE2"\ntime_zone = "Europe/Berlin"')
+    assert len(install(same_clock).public.get("/borders")["items"]) == 3
 
 
 def test_the_command_takes_the_file_and_names_a_fault(tmp_path):

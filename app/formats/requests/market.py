@@ -18,7 +18,7 @@ def _time_zones() -> set[str]:
     return {each for each in available_timezones() if each.startswith("Europe/")} | {"UTC"}
 
 
-class _TimeZone(ShortText):
+class TimeZone(ShortText):
     def parse(self, value: Any) -> str:
         if (name := super().parse(value)) not in _time_zones():
             raise unreadable(value, Text("Give a European time zone, like Europe/Paris."))
@@ -43,7 +43,7 @@ class _LegalNotice(Prose):
 class OperatorDetails(Request):
     name = ShortText(Text("Name"))
     eic = Eic(Text("The office's EIC"))
-    time_zone = _TimeZone(Text("Time zone"), Text("Of delivery days and gates"))
+    time_zone = TimeZone(Text("Time zone"), Text("Of delivery days and gates"))
     days_off = Several(
         Country(
             Text("Countries whose holidays are days off"),
