@@ -13,6 +13,7 @@ from app.usecases.frame.settings import Settings
 from app.usecases.operations import backup, installation
 from tests.faults.test_upgrade import MIGRATIONS
 from tests.formats.documents import IBAN, camt
+from tests.formats.pictures import PDF, picture
 from tests.service.awards import win
 from tests.world import EIC, World, local
 
@@ -49,6 +50,7 @@ def fill(world):
     keep_books(world)
     hear_from_outside(world)
     run_a_desk(world)
+    move_in(world)
 
 
 def keep_books(world):
@@ -84,6 +86,27 @@ def run_a_desk(world):
     world.admin.post("/webhook-hosts", {"host": "desk.example"})
     world.second.post("/webhooks", {"url": "https://desk.example/"})
     world.a.put("/default-nominations/HU/RS")
+
+
+def move_in(world):
+    tables = {
+        "collateral": f"participant,kind,amount,currency\n{EIC['c']},cash,5,EUR",
+        "rights": f"cai,holder,from,to,period,mw,price,billed\nX,{EIC['c']},HU,RO,2027-05,1,9,y",
+    }
+    for kind, table in tables.items():
+        world.office.post(f"/imports/{kind}", table)
+    owed = "participant,number,border,issued_on,due_on,open_amount,currency"
+    world.finance.post(
+        "/imports/open_invoices", f"{owed}\n{EIC['c']},A1,RO,2027-02-01,2027-04-01,9,HUF"
+    )
+    world.office.patch("/operator", {"phone": "+36 1 000 0000", "legal_notice": "Our terms."})
+    world.office.put("/operator/logo", picture())
+    rules = world.office.post("/rule-documents?title=Rules&version=1&effective_on=2027-01-01", PDF)
+    world.a.put(f"/participants/{EIC['a']}/acceptances/{rules['id']}")
+    world.a.post(f"/participants/{EIC['a']}/files?name=Extract", PDF)
+    world.office.post("/notices", {"title": "Works", "text": "In May."})
+    world.admin.put("/four-eyes", {"duties": ["curtailing"]})
+    world.curtail("HU-RO", "2027-05-11 08:00", "2027-05-11 10:00", 0)
 
 
 def hear_from_outside(world):

@@ -13,7 +13,8 @@ from app.usecases.frame.service import Service
 from app.usecases.frame.settings import Settings
 from tests.world import EIC, World, local
 
-FILE = (Path(__file__).parents[2] / "fixtures" / "market.toml").read_text()
+FIXTURES = Path(__file__).parents[2] / "fixtures"
+FILE = (FIXTURES / "market.toml").read_text()
 COMPANIES = {
     "a": {"name": "Example Power Ltd", "country": "GB", "address": "1 Sample Road, London N1 1AA"},
     "b": {"name": "Sample Trading S.A.", "country": "LU", "address": "2 Sample Street, 1000 Town"},
@@ -21,13 +22,18 @@ COMPANIES = {
 }
 
 
-def _installed(service, app, text):
-    """A sandbox with its staff and three traders."""
+def with_staff(service, app, text):
     start, market = local("2027-02-15 09:00"), read_market(text.encode())
     operations.initialise(service, sandbox=True, now=start, market=market)
     world = World(service, app)
     for role in ("admin", "office", "finance", "auditor"):
         world.add_user(role, role)
+    return world
+
+
+def _installed(service, app, text):
+    """A sandbox with its staff and three traders."""
+    world = with_staff(service, app, text)
     for key, company in COMPANIES.items():
         world.office.post("/participants", company | {"eic": EIC[key], "brp_eic": EIC[key]})
         world.add_user(key, "trader", EIC[key])
