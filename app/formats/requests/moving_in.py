@@ -98,7 +98,7 @@ class _OfParticipant(Request):
 
 class CollateralRow(NewCollateral, _OfParticipant):
     kind = _Word(Text("Kind"), CollateralKind)
-    currency = _Word(Text("Currency"), Currency)
+    currency = _Word(Text("Currency"), Currency, Text("Its code, like EUR"))
 
 
 class _Sale(Request):
@@ -148,7 +148,7 @@ class OpenInvoiceRow(_OfParticipant):
     issued_on = Day(Text("Date of issue"))
     due_on = Day(Text("Due date"))
     open_amount = Exact(Text("Open amount"), Text("With VAT. Negative where the office owes it"))
-    currency = _Word(Text("Currency"), Currency)
+    currency = _Word(Text("Currency"), Currency, Text("Its code, like EUR"))
     timeframe = _Word(
         Text("Timeframe"),
         Timeframe,
