@@ -40,6 +40,12 @@ def service_in(folder):
     return Service(Settings.from_environment({"TIELINE_DATA": str(folder / "data")}))
 
 
+def copy_data(source, target):
+    """SQLite's two side files come and go, empty, while another worker reads the source."""
+    side_files = shutil.ignore_patterns("*-shm", "*-wal")
+    shutil.copytree(source / "data", target / "data", ignore=side_files)
+
+
 @pytest.fixture(scope="session")
 def filled(tmp_path_factory):
     """The demo's folder and password. Of several workers, the first to ask fills it for all."""
@@ -61,7 +67,7 @@ def filled(tmp_path_factory):
 def demo_app(filled, tmp_path_factory):
     """It serves each copy of the demo in turn, so its routes and templates are compiled once."""
     folder = tmp_path_factory.mktemp("application")
-    shutil.copytree(filled[0] / "data", folder / "data")
+    copy_data(filled[0], folder)
     service = service_in(folder)
     with closing(service.database):
         return build_app(service)
@@ -103,7 +109,7 @@ def reset_to(source, target):
 def served(filled, tmp_path_factory, request):
     """A folder and the real server on it, which a module's browser tests use in turn."""
     folder = tmp_path_factory.mktemp("served")
-    shutil.copytree(filled[0] / "data", folder / "data")
+    copy_data(filled[0], folder)
     with Command(FROM_CHECKOUT, folder, cwd=request.config.rootpath).serving() as server:
         yield folder, server
 
@@ -117,7 +123,7 @@ def demo(filled, demo_app, tmp_path, request):
         reset_to(source, folder)
     else:
         folder = tmp_path
-        shutil.copytree(source / "data", folder / "data")
+        copy_data(source, folder)
     copy = Demo(folder, password, demo_app)
     yield copy
     copy.service.database.close()
