@@ -8,7 +8,7 @@ _PACKAGE = Path(__file__).parent
 
 
 def shipped_folder(name: str) -> Path:
-    """`migrations` and `fixtures` are inside the installed package, and beside it in a checkout."""
+    """`migrations`, `fixtures` and `docs` are in the installed package, or beside a checkout's."""
     installed = _PACKAGE / name
     return installed if installed.is_dir() else _PACKAGE.parent / name
 

@@ -24,7 +24,7 @@ _REPORT_COLUMNS = """
     ledger_account month mw mwh name net net_income not_due older on_account outcome own_amount
     own_currency own_net own_vat participant partner percent price price_hours price_unit reason
     share start status supplied_in supplied_on tax_case tax_code timeframe to total vat vat_id
-    auctions offered_mwh requested_mwh sold_mwh used_mwh curtailed_mwh price_per_mwh
+    auctions offered_mwh requested_mwh sold_mwh used_mwh curtailed_mwh price_per_mwh income
     zone position nominate_by cause reference waiting_days lost_to_cap basis
 """
 _ACTORS = "anonymous command_line timed_work the_office another_company"

@@ -11,7 +11,7 @@ from babel.messages.extract import extract_from_dir
 from babel.messages.pofile import write_po
 
 from app.domain.text import Text
-from app.translations import CATALOGUE, language, terms
+from app.translations import CATALOGUE, glossary, language, terms
 
 APP = Path(__file__).parents[1]
 _METHODS = [("**.py", "python"), ("web/templates/**.html", "jinja2")]
@@ -39,7 +39,8 @@ def templates() -> set[str]:
     """Everything that can be looked up."""
     named = {Text.term(name).template for name in (*_enum_members(), *terms.TERMS)}
     listed = {*terms.HOLIDAYS, *terms.rulebook_wording()}
-    return {*_marked(), *named, *listed}
+    explained = {text.template for term in glossary.terms() for text in term}
+    return {*_marked(), *named, *listed, *explained}
 
 
 def write(translated: dict[str, str]) -> None:

@@ -18,7 +18,7 @@ from app.web import language
 from app.web.forms import Form
 from app.web.pages import Pages, Visitor, about, done, local_url, paging, show_secret, tell
 
-pages = Pages()
+pages = Pages("company#users", staff_help="operations#users")
 _SCOPES = {
     Scope.READ: Text("Read only"),
     Scope.BID: Text("Bids and awards"),
@@ -141,7 +141,7 @@ def change_password(call: Call) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.form("/account/tokens/new", accounts.create_token)
+@pages.form("/account/tokens/new", accounts.create_token, help="company#tokens")
 def new_token(call: Call) -> ResponseReturnValue:
     form = Form(
         asks.NewToken(),
@@ -168,13 +168,13 @@ def audit_trail(call: Call) -> ResponseReturnValue:
     return form.page("accounts/audit.html", page=entries)
 
 
-@pages.page("/company/audit", events.list_company_trail)
+@pages.page("/company/audit", events.list_company_trail, help="company#the-audit-trail")
 def company_trail(call: Call) -> ResponseReturnValue:
     form = Form(asks.AuditFilter())
     entries = events.list_company_trail(call, paging(), **form.filter())
     return form.page("accounts/audit.html", page=entries)
 
 
-@pages.page("/audit/verification", operations.verify)
+@pages.page("/audit/verification", operations.verify, help="architecture#the-audit-chain")
 def verification(call: Call) -> ResponseReturnValue:
     return render_template("accounts/verification.html", found=operations.verify(call))

@@ -12,7 +12,7 @@ from app.usecases.frame import Call
 from app.web.forms import Form
 from app.web.pages import Pages, done, paging
 
-pages = Pages()
+pages = Pages("four-eyes")
 _ONE = "/approvals/<id:approval_id>"
 _DUTIES = {
     Duty.PUBLISHING: Text("Publishing a result by hand"),

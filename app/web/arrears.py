@@ -16,7 +16,7 @@ from app.web.billing import ONE_INVOICE
 from app.web.forms import Form
 from app.web.pages import Pages, done, paging, tell, today
 
-pages = Pages()
+pages = Pages("arrears")
 
 
 @pages.page("/arrears", payments.list_arrears)

@@ -18,7 +18,7 @@ from app.web.forms import Form
 from app.web.pages import Pages, may, paging, today
 from app.web.result import shown_result
 
-pages = Pages()
+pages = Pages("trader#bidding", staff_help="office#running-an-auction")
 _UNFINISHED = [Status.ANNOUNCED, Status.OPEN, Status.CLOSED, Status.CLEARED]
 _UNSHOWN: dict[str, object] = {"gate_from": None, "gate_until": None, "soonest_first": False}
 

@@ -22,7 +22,7 @@ from app.web.forms import Form
 from app.web.pages import Pages, may, today
 from app.web.reports import report_page, table_page
 
-pages = Pages()
+pages = Pages("trader#awards")
 _RIGHTS_A_PAGE = 100
 
 

@@ -13,7 +13,7 @@ from app.web import choices
 from app.web.forms import Form
 from app.web.pages import Pages, done, may, paging, tell, today, warn
 
-pages = Pages()
+pages = Pages("nominations#balance-groups")
 _MEMBERSHIP = "/balance-groups/<id:membership_id>"
 _SHOWN = Paging(limit=200)
 

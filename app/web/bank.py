@@ -14,7 +14,7 @@ from app.web import language
 from app.web.forms import Form, uploaded
 from app.web.pages import Pages, done, tell, warn
 
-pages = Pages()
+pages = Pages("bank-statements")
 
 
 @pages.form("/payments/import", bank.import_statements)

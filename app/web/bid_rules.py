@@ -12,7 +12,7 @@ from app.web import display
 from app.web.forms import Form, attributes
 from app.web.pages import Pages, done
 
-pages = Pages()
+pages = Pages("company#rules-for-bids")
 _CHANGED = Text("The rules are changed. Sheets that are in force still stand.")
 
 

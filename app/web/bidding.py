@@ -27,7 +27,7 @@ from app.web.drafts import handed_in
 from app.web.forms import Form
 from app.web.pages import Pages, done, tell, warn
 
-pages = Pages()
+pages = Pages("trader#bidding", staff_help="office#running-an-auction")
 
 
 def _sheet_form(call: Call, view: AuctionView) -> BidForm:

@@ -15,7 +15,7 @@ from app.web.choices import participant_filter
 from app.web.forms import Form
 from app.web.pages import Pages, done, paging, tell, today
 
-pages = Pages()
+pages = Pages("finance#documents")
 ONE_INVOICE = "/invoices/<id:invoice_id>"
 _LINE_FILES = {f"lines-{kind}": kind for kind in WRITERS}
 
@@ -64,7 +64,7 @@ def invoice_form(call: Call, invoice_id: int, form: Form) -> Form:
     return form.about(number, url_for("invoice", invoice_id=invoice_id))
 
 
-@pages.form(f"{ONE_INVOICE}/correct", operations.correct_invoice)
+@pages.form(f"{ONE_INVOICE}/correct", operations.correct_invoice, help="finance#credit-notes")
 def correct_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
     view = billing.get_invoice(call, invoice_id)
     intro = Text(

@@ -17,7 +17,7 @@ from app.web.forms import Form
 from app.web.pages import Pages, done, paging, today
 from app.web.reports import report_page, table_page
 
-pages = Pages()
+pages = Pages("books")
 # Where each point of the checklist is put right.
 _REMEDIES = {
     "documents_held_back": ("billing_preview", Text("Billing run")),

@@ -19,10 +19,10 @@ from app.web.forms import Form, Options, attributes, uploaded
 from app.web.names import day_off_names
 from app.web.pages import Pages, done, paging, today, warn
 
-pages = Pages()
+pages = Pages("office#the-atc")
 
 
-@pages.page("/borders", Permission.REVIEW)
+@pages.page("/borders", Permission.REVIEW, help="markets#borders")
 def border_list(call: Call) -> ResponseReturnValue:
     return render_template(
         "borders/list.html", borders=borders.list_borders(call), usual=borders.usual_rulebooks(call)
@@ -33,7 +33,7 @@ def _choices(call: Call) -> dict[str, Options]:
     return {"days_off": choices.countries(call), "issuer": choices.issuers(call)}
 
 
-@pages.form("/borders/new", borders.add_border)
+@pages.form("/borders/new", borders.add_border, help="markets#borders")
 def add_border(call: Call) -> ResponseReturnValue:
     values: dict[str, object] = {"imports": True, "exports": True, "holds_daily": True}
     values["days_off"] = borders.get_operator(call).days_off
@@ -54,7 +54,7 @@ def _border_form(country: str, form: Form) -> Form:
     return form.about(country, url_for("border_list"))
 
 
-@pages.form("/borders/<country>", running.change_border)
+@pages.form("/borders/<country>", running.change_border, help="markets#borders")
 def change_border(call: Call, country: str) -> ResponseReturnValue:
     values = attributes(borders.get_border(call, country), asks.BorderChange())
     form = Form(
@@ -66,7 +66,11 @@ def change_border(call: Call, country: str) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.form("/borders/<country>/rulebooks", running.change_border)
+@pages.form(
+    "/borders/<country>/rulebooks",
+    running.change_border,
+    help="european-rules#moving-a-border-to-these-rules",
+)
 def choose_rulebooks(call: Call, country: str) -> ResponseReturnValue:
     form = _border_form(
         country,
@@ -86,7 +90,7 @@ def choose_rulebooks(call: Call, country: str) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.form("/borders/<country>/shares", running.change_border)
+@pages.form("/borders/<country>/shares", running.change_border, help="office#shares-of-the-ntc")
 def reserve_shares(call: Call, country: str) -> ResponseReturnValue:
     shares = borders.get_border(call, country).split.percent
     form = _border_form(
@@ -106,7 +110,7 @@ def reserve_shares(call: Call, country: str) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.form("/borders/<country>/schedule", running.set_schedule)
+@pages.form("/borders/<country>/schedule", running.set_schedule, help="office#setting-up-a-year")
 def set_schedule(call: Call, country: str) -> ResponseReturnValue:
     form = _border_form(
         country,
@@ -124,7 +128,9 @@ def set_schedule(call: Call, country: str) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.form("/borders/<country>/sessions", running.set_sessions)
+@pages.form(
+    "/borders/<country>/sessions", running.set_sessions, help="european-rules#intraday-sessions"
+)
 def choose_sessions(call: Call, country: str) -> ResponseReturnValue:
     plans = borders.get_border(call, country).sessions
     lines = (f"{each.opens:%H:%M}; {each.closes:%H:%M}; {each.hours}" for each in plans)
@@ -140,7 +146,7 @@ def choose_sessions(call: Call, country: str) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.page("/rulebooks", borders.list_borders)
+@pages.page("/rulebooks", borders.list_borders, help="rulebooks")
 def rulebook_list(call: Call) -> ResponseReturnValue:
     return render_template(
         "borders/rulebooks.html",
@@ -151,27 +157,27 @@ def rulebook_list(call: Call) -> ResponseReturnValue:
     )
 
 
-@pages.page("/rulebooks/<rulebook_id>", borders.get_rulebook)
+@pages.page("/rulebooks/<rulebook_id>", borders.get_rulebook, help="rulebooks")
 def rulebook(call: Call, rulebook_id: str) -> ResponseReturnValue:
     return render_template(
         "borders/rulebook.html", cited=borders.get_rulebook(call, rulebook_id), code=None
     )
 
 
-@pages.page("/auctions/<code>/rulebook", auctions.rulebook_of)
+@pages.page("/auctions/<code>/rulebook", auctions.rulebook_of, help="rulebooks")
 def auction_rulebook(call: Call, code: str) -> ResponseReturnValue:
     cited = auctions.rulebook_of(call, code)
     return render_template("borders/rulebook.html", cited=cited, code=code)
 
 
-@pages.page("/days-off", borders.list_days_off)
+@pages.page("/days-off", borders.list_days_off, help="office#setting-up-a-year")
 def days_off(call: Call) -> ResponseReturnValue:
     year = min(max(request.args.get("year", today().year, int), YEARS[0]), YEARS[-1])
     days = day_off_names(borders.list_days_off(call, year))
     return render_template("borders/days_off.html", year=year, days=days)
 
 
-@pages.form("/days-off/new", running.set_day_off)
+@pages.form("/days-off/new", running.set_day_off, help="office#setting-up-a-year")
 def add_day_off(call: Call) -> ResponseReturnValue:
     form = Form(
         asks.NewDayOff(),
@@ -192,13 +198,15 @@ def remove_day_off(call: Call, country: str) -> ResponseReturnValue:
     return done(Text("The day off is removed."), "days_off", year=day.year)
 
 
-@pages.page("/forecast", capacity.get_forecast)
+@pages.page("/forecast", capacity.get_forecast, help="office#the-forecast")
 def forecast(call: Call) -> ResponseReturnValue:
     rows, falls = capacity.get_forecast(call), capacity.list_falls(call)
     return render_template("borders/forecast.html", rows=rows, falls=falls)
 
 
-@pages.form("/forecast/falls/<id:fall_id>/reason", capacity.explain_fall)
+@pages.form(
+    "/forecast/falls/<id:fall_id>/reason", capacity.explain_fall, help="office#the-forecast"
+)
 def explain_fall(call: Call, fall_id: int) -> ResponseReturnValue:
     fall = capacity.get_fall(call, fall_id)
     form = Form(

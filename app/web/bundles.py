@@ -26,7 +26,7 @@ from app.web.drafts import handed_in
 from app.web.forms import Form, ticked_values
 from app.web.pages import Pages, done
 
-pages = Pages()
+pages = Pages("trader#several-auctions-at-once")
 
 
 class _Unsent(NamedTuple):

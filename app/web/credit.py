@@ -16,7 +16,7 @@ from app.web.billing import ONE_INVOICE, invoice_form
 from app.web.forms import Form
 from app.web.pages import Pages, done
 
-pages = Pages()
+pages = Pages("credit")
 _ONE = "/participants/<eic>"
 
 

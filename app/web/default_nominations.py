@@ -12,7 +12,7 @@ from app.web import display
 from app.web.forms import Form
 from app.web.pages import Pages, done, tell, warn
 
-pages = Pages()
+pages = Pages("nominations#everything-in-full-and-defaults")
 _ONE = "/default-nominations/<source>/<sink>"
 
 

@@ -41,6 +41,7 @@ from app.web import (
     display,
     drafts,
     events,
+    help,
     home,
     issuers,
     language,
@@ -69,7 +70,19 @@ from app.web.menu import MENU
 from app.web.pages import Visitor, about, current_actor, may, url_with
 
 _SUBJECTS = (
-    *(home, accounts, auctions, prices, bidding, bundles, drafts, standing_bids, bid_rules, awards),
+    *(
+        home,
+        help,
+        accounts,
+        auctions,
+        prices,
+        bidding,
+        bundles,
+        drafts,
+        standing_bids,
+        bid_rules,
+        awards,
+    ),
     *(office, plan, what_if, borders, market, moving_in),
     *(
         approvals,
@@ -139,9 +152,11 @@ def mount(flask: Flask, secret: str, *, https: bool) -> None:
         market_zone=market_zone,
         market_city=market_city,
     )
-    flask.jinja_env.globals.update(column=display.Column)
+    flask.jinja_env.globals.update(column=display.Column, help_url=_help_url)
     flask.jinja_env.trim_blocks = flask.jinja_env.lstrip_blocks = True
-    flask.jinja_env.filters.update(display.FILTERS)
+    flask.jinja_env.filters.update(
+        display.FILTERS, explained=help.explained, terms_in=help.terms_in
+    )
     flask.jinja_env.globals.update(may=_may, menu=_menu, url_with=url_with, nonce=secrets.token_hex)
 
 
@@ -173,6 +188,15 @@ def _load_frame() -> None:
 def _may(endpoint: str) -> bool:
     actor: Actor = g.get("actor", ANONYMOUS)
     return actor.may(ROUTES[endpoint].permission)
+
+
+def _help_url() -> str | None:
+    """Where the manual explains this page to this visitor."""
+    route, actor = ROUTES.get(request.endpoint or ""), g.get("actor", ANONYMOUS)
+    if route is None:
+        return None
+    is_staff = actor.user_id is not None and actor.participant_id is None
+    return help.manual_url(route.staff_help if is_staff else route.help)
 
 
 def _is_offered(endpoint: str) -> bool:

@@ -16,7 +16,7 @@ from app.usecases.frame import Call
 from app.web.forms import Form
 from app.web.pages import Pages, done, tell, warn
 
-pages = Pages()
+pages = Pages("trader#drafts")
 
 
 def _told(status: DraftStatus, count: int) -> tuple[Text, str]:

@@ -11,7 +11,7 @@ from app.usecases.frame import Call
 from app.web.forms import Form
 from app.web.pages import Pages, done, show_secret
 
-pages = Pages()
+pages = Pages("events")
 _EVENTS_SHOWN = 30
 
 

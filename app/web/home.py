@@ -35,7 +35,7 @@ from app.web import language
 from app.web.forms import Form
 from app.web.pages import Pages, done, local_url, today
 
-pages = Pages()
+pages = Pages("trader", staff_help="office")
 _FIRST_PAGES = {
     Role.ADMIN: "user_list",
     Role.AUDITOR: "audit_trail",
@@ -117,7 +117,7 @@ def _finance(call: Call) -> ResponseReturnValue:
     )
 
 
-@pages.form("/sandbox/clock", operations.move_clock)
+@pages.form("/sandbox/clock", operations.move_clock, help="operations#sandboxes")
 def move_clock(call: Call) -> ResponseReturnValue:
     now = operations.read_clock(call)
     form = Form(

@@ -19,7 +19,7 @@ from app.usecases.frame import Call
 from app.web.forms import Form, Options, attributes, uploaded
 from app.web.pages import Pages, done, paging
 
-pages = Pages()
+pages = Pages("issuers")
 _ONE_ACCOUNT = "/issuers/<country>/accounts/<currency>"
 
 
@@ -114,14 +114,14 @@ def remove_issuer_account(call: Call, country: str, currency: str) -> ResponseRe
     return done(Text("The account is removed."), "issuer_list")
 
 
-@pages.page("/rates", issuers.list_rates)
+@pages.page("/rates", issuers.list_rates, help="issuers#rates")
 def rate_list(call: Call) -> ResponseReturnValue:
     form = Form(asks.RateFilter(), choices=_series(call))
     page = issuers.list_rates(call, paging(), **form.filter())
     return form.page("issuers/rates.html", page=page, labels=form.choices["series"])
 
 
-@pages.form("/rates/new", issuers.enter_rates)
+@pages.form("/rates/new", issuers.enter_rates, help="issuers#rates")
 def enter_rate(call: Call) -> ResponseReturnValue:
     form = Form(
         asks.RateRow(), Text("Enter a rate"), back=url_for("rate_list"), choices=_series(call)
@@ -139,7 +139,7 @@ def delete_rate(call: Call) -> ResponseReturnValue:
     return done(message, "rate_list", series=rate["series"])
 
 
-@pages.form("/rates/upload", issuers.enter_rates)
+@pages.form("/rates/upload", issuers.enter_rates, help="issuers#rates")
 def upload_rates(call: Call) -> ResponseReturnValue:
     intro = Text(
         "A table of day, series and value, or of day and a column for each series: {series}.",

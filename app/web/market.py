@@ -15,7 +15,7 @@ from app.web import choices
 from app.web.forms import Form, attributes, uploaded
 from app.web.pages import Pages, done
 
-pages = Pages()
+pages = Pages("markets")
 
 
 @pages.page("/market", Permission.REVIEW)
@@ -25,7 +25,7 @@ def market(call: Call) -> ResponseReturnValue:
     )
 
 
-@pages.form("/market/operator", borders.change_operator)
+@pages.form("/market/operator", borders.change_operator, help="operator#name-logo-and-contacts")
 def change_operator(call: Call) -> ResponseReturnValue:
     values = attributes(borders.get_operator(call), asks.OperatorDetails())
     form = Form(
@@ -40,7 +40,7 @@ def change_operator(call: Call) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.page("/about", borders.get_operator)
+@pages.page("/about", borders.get_operator, help="operator#name-logo-and-contacts")
 def about_the_operator(call: Call) -> ResponseReturnValue:
     return render_template("borders/about.html", operator=borders.get_operator(call))
 
@@ -52,7 +52,7 @@ def logo(call: Call) -> ResponseReturnValue:
     return Response(borders.get_logo(call), mimetype="image/png", headers=kept)
 
 
-@pages.form("/market/logo", borders.set_logo)
+@pages.form("/market/logo", borders.set_logo, help="operator#name-logo-and-contacts")
 def set_logo(call: Call) -> ResponseReturnValue:
     intro = Text("A PNG or JPEG picture. It is shown on white, on all pages and on new PDFs.")
     form = Form(

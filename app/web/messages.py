@@ -19,7 +19,7 @@ from app.web.choices import participant_filter
 from app.web.forms import Form, uploaded
 from app.web.pages import Pages, done, may, paging
 
-pages = Pages()
+pages = Pages("trader#messages")
 _TOPICS = {
     Topic.RECEIPT: Text("Receipts for bids"),
     Topic.REFUSAL: Text("Refused sheets"),
@@ -99,7 +99,7 @@ def retry_mail(call: Call) -> ResponseReturnValue:
     return done(Text("The mail is being tried again."), "home")
 
 
-@pages.page("/outbox/refusals", messages.list_refused_addresses)
+@pages.page("/outbox/refusals", messages.list_refused_addresses, help="mail#refused-mail")
 def refused_mail(call: Call) -> ResponseReturnValue:
     page = messages.list_refused_addresses(call, paging())
     return render_template("messages/refusals.html", page=page)
@@ -123,14 +123,14 @@ def mail_invoice_again(call: Call, invoice_id: int) -> ResponseReturnValue:
     return done(Text("The document is in the outbox."), "invoice", invoice_id=invoice_id)
 
 
-@pages.page("/complaints", auctions.list_complaints)
+@pages.page("/complaints", auctions.list_complaints, help="trader#bidding")
 def complaint_list(call: Call) -> ResponseReturnValue:
     form = Form(asks.ComplaintFilter())
     page = auctions.list_complaints(call, paging(), **form.filter())
     return form.page("messages/complaints.html", page=page)
 
 
-@pages.form("/complaints/new", auctions.file_complaint)
+@pages.form("/complaints/new", auctions.file_complaint, help="trader#bidding")
 def file_complaint(call: Call) -> ResponseReturnValue:
     form = Form(
         asks.NewComplaint(),
@@ -145,7 +145,7 @@ def file_complaint(call: Call) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.form("/auctions/<code>/contest", auctions.contest)
+@pages.form("/auctions/<code>/contest", auctions.contest, help="european-rules#provisional-results")
 def contest(call: Call, code: str) -> ResponseReturnValue:
     auctions.get_auction(call, code)
     intro = Text(
@@ -178,7 +178,9 @@ def acknowledge(call: Call, complaint_id: int) -> ResponseReturnValue:
     return done(Text("The complaint is acknowledged."), "complaint_list")
 
 
-@pages.form("/complaints/<id:complaint_id>/answer", auctions.answer_complaint)
+@pages.form(
+    "/complaints/<id:complaint_id>/answer", auctions.answer_complaint, help="trader#bidding"
+)
 def answer_complaint(call: Call, complaint_id: int) -> ResponseReturnValue:
     complaint = auctions.get_complaint(call, complaint_id)
     subject = f"{complaint.participant.name}, {complaint.auction.code}"

@@ -14,7 +14,7 @@ from app.web.choices import participant_filter
 from app.web.forms import Form
 from app.web.pages import Pages, done, paging, today
 
-pages = Pages()
+pages = Pages("remuneration#the-monthly-statement")
 _ONE = "/monthly-statements/<id:statement_id>"
 
 

@@ -16,7 +16,7 @@ from app.web.bid_form import carried, sent_file, step
 from app.web.forms import Form
 from app.web.pages import Pages, done, warn
 
-pages = Pages()
+pages = Pages("moving-in")
 _TITLES = {
     ImportKind.PARTICIPANTS: Text("Participants"),
     ImportKind.USERS: Text("Users"),

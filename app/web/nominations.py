@@ -26,7 +26,7 @@ from app.web import choices
 from app.web.forms import Form, ticked_values, uploaded
 from app.web.pages import Pages, done, may, paging, tell, today, warn
 
-pages = Pages()
+pages = Pages("nominations#nominating", staff_help="nominations#for-the-office")
 _SORTABLE: dict[str, Callable[[DayUse], object]] = {
     "cai": attrgetter("right.cai"),
     "company": attrgetter("right.participant.name"),
@@ -46,7 +46,11 @@ def nomination_list(call: Call) -> ResponseReturnValue:
     return form.page("nominations/list.html", page=page, day=day, beside=beside, due=due)
 
 
-@pages.page("/nominations/confirmed", nominations.list_confirmations)
+@pages.page(
+    "/nominations/confirmed",
+    nominations.list_confirmations,
+    help="nominations#the-operators-confirmation",
+)
 def confirmation_list(call: Call) -> ResponseReturnValue:
     form = Form(NominationFilter(), choices={"border": choices.neighbours(call)})
     wanted = form.filter(day=str(today() + DAY))
@@ -146,14 +150,14 @@ def match_nominations(call: Call) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.page("/partners", nominations.list_partners)
+@pages.page("/partners", nominations.list_partners, help="nominations#partners")
 def partner_list(call: Call) -> ResponseReturnValue:
     form = Form(asks.BorderAndPeriod(), choices={"border": choices.neighbours(call)})
     page = nominations.list_partners(call, paging(), **form.filter())
     return form.page("nominations/partners.html", page=page)
 
 
-@pages.form("/partners/new", nominations.register_partner)
+@pages.form("/partners/new", nominations.register_partner, help="nominations#partners")
 def register_partner(call: Call) -> ResponseReturnValue:
     form = Form(
         NewPartner(),

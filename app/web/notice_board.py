@@ -11,7 +11,7 @@ from app.web import choices
 from app.web.forms import Form
 from app.web.pages import Pages, done, paging
 
-pages = Pages()
+pages = Pages("european-rights#the-notice-board")
 _ONE = "/notice-board/<id:offer_id>"
 
 

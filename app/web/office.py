@@ -20,7 +20,7 @@ from app.web.display import exactly
 from app.web.forms import Form, ticked_values
 from app.web.pages import Pages, done, tell, today
 
-pages = Pages()
+pages = Pages("office#running-an-auction")
 _EVENTS = {
     "warning": Text("Warning: coupling may fail"),
     "fallback": Text("Fallback: close the gates now"),
@@ -53,7 +53,7 @@ def announce(call: Call) -> ResponseReturnValue:
     return form.page()
 
 
-@pages.form("/auctions/<code>/atc", running.set_atc)
+@pages.form("/auctions/<code>/atc", running.set_atc, help="office#the-atc")
 def set_atc(call: Call, code: str) -> ResponseReturnValue:
     view = auctions.get_auction(call, code)
     form = _about(call, code, Form(asks.AtcChange(), Text("Set the ATC"), Text("Set the ATC")))
@@ -88,7 +88,7 @@ def cancel_auction(call: Call, code: str) -> ResponseReturnValue:
     return _change(form, running.cancel, call, code, Text("The auction is cancelled."))
 
 
-@pages.form("/auctions/<code>/annul", publishing.annul)
+@pages.form("/auctions/<code>/annul", publishing.annul, help="european-rules#annulment")
 def annul_auction(call: Call, code: str) -> ResponseReturnValue:
     intro = Text(
         "This voids the hours of its rights that are still ahead, also where they were "
@@ -112,7 +112,7 @@ def rerun_auction(call: Call, code: str) -> ResponseReturnValue:
     return _change(form, running.rerun, call, code, Text("The auction is announced."))
 
 
-@pages.form("/auctions/<code>/warning", running.warn)
+@pages.form("/auctions/<code>/warning", running.warn, help="office#shadow-auctions")
 def warn(call: Call, code: str) -> ResponseReturnValue:
     intro = Text("Participants are told that coupling may fail, and the ATC becomes public.")
     form = _about(
@@ -123,7 +123,7 @@ def warn(call: Call, code: str) -> ResponseReturnValue:
     return _change(form, running.warn, call, code, Text("The warning is sent."))
 
 
-@pages.form("/auctions/<code>/fallback", running.fall_back)
+@pages.form("/auctions/<code>/fallback", running.fall_back, help="office#shadow-auctions")
 def fall_back(call: Call, code: str) -> ResponseReturnValue:
     intro = Text("This closes the gate at once and makes the bids binding. It cannot be undone.")
     title = Text("Declare the fallback")
@@ -139,7 +139,7 @@ class _CouplingPreview(NamedTuple):
     action: Text
 
 
-@pages.form("/coupling", running.report_coupling)
+@pages.form("/coupling", running.report_coupling, help="office#shadow-auctions")
 def coupling(call: Call) -> ResponseReturnValue:
     """The first press only shows what would happen. The second must name the same."""
     form = Form(

@@ -62,6 +62,8 @@ class Route:
     permission: Permission
     view: View
     lane: RouteLane
+    help: str
+    staff_help: str
 
     def serve(self, **arguments: str | int) -> ResponseReturnValue:
         actor = current_actor()
@@ -84,9 +86,13 @@ class Pages:
 
     A page names the use case whose permission it needs. Only a page that is for other people than
     any of its use cases states a permission of its own.
+
+    `help` is the place in the manual that explains the pages, like `trader#bidding`. The operator's
+    staff may get another, and so may a single page.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, help: str, *, staff_help: str | None = None) -> None:
+        self._help = (help, staff_help or help)
         self.routes: list[Route] = []
         self.page = partial(self._add, ("GET",))
         self.form = partial(self._add, ("GET", "POST"))
@@ -99,11 +105,13 @@ class Pages:
         needs: UseCase[..., Any] | Permission,
         *,
         lane: RouteLane = RouteLane.ORDINARY,
+        help: str | None = None,
     ) -> Callable[[View], View]:
         permission = needs if isinstance(needs, Permission) else needs.permission
+        places = (help, help) if help else self._help
 
         def register(view: View) -> View:
-            self.routes.append(Route(methods, path, permission, view, lane))
+            self.routes.append(Route(methods, path, permission, view, lane, *places))
             return view
 
         return register

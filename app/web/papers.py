@@ -12,7 +12,7 @@ from app.web import choices
 from app.web.forms import Form, uploaded
 from app.web.pages import Pages, done, paging
 
-pages = Pages()
+pages = Pages("operator")
 _DOCUMENT, _FILES = "/rule-documents/<id:document_id>", "/participants/<eic>/files"
 
 

@@ -20,7 +20,7 @@ from app.web import choices
 from app.web.forms import Form, attributes
 from app.web.pages import Pages, done, paging, today, warn
 
-pages = Pages()
+pages = Pages("trader#taking-part", staff_help="office#participants")
 
 
 @pages.form("/apply", participants.apply, lane=RouteLane.PUBLIC_FORMS)
@@ -185,7 +185,7 @@ def leave(call: Call, eic: str) -> ResponseReturnValue:
     return _change(form, leaving.leave, call, eic, Text("The participant has left."))
 
 
-@pages.form("/participants/<eic>/deposit", credit.record_deposit)
+@pages.form("/participants/<eic>/deposit", credit.record_deposit, help="payments#deposits")
 def book_deposit(call: Call, eic: str) -> ResponseReturnValue:
     values = {"booked_on": today()}
     form = _about(

@@ -26,7 +26,7 @@ from app.web.billing import ONE_INVOICE, invoice_form
 from app.web.forms import Form
 from app.web.pages import Pages, done, paging, today, warn
 
-pages = Pages()
+pages = Pages("payments")
 _ONE = "/payments/<id:payment_id>"
 
 

@@ -19,7 +19,7 @@ from app.web import choices
 from app.web.forms import ANSWERABLE, Form
 from app.web.pages import Pages, about, tell, warn
 
-pages = Pages()
+pages = Pages("office#setting-up-a-year")
 _DAYS = ("atc_day", "gate_day", "results_day")
 _Row = dict[str, str]
 

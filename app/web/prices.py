@@ -22,7 +22,7 @@ from app.web.charts import Chart, Step, chart
 from app.web.forms import Form
 from app.web.pages import Pages
 
-pages = Pages()
+pages = Pages("trader#prices")
 _MOST_BARS_APART = 100
 _NOTHING = Mean(None, 0, 0)
 

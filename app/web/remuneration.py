@@ -21,14 +21,19 @@ from app.web.forms import Form, Options, uploaded
 from app.web.pages import Pages, done, paging, today, warn
 from app.web.reports import report_page, table_page
 
-pages = Pages()
+pages = Pages("remuneration")
 
 
 def _zones(call: Call) -> dict[str, Options]:
     return {"zone": choices.zones(call)}
 
 
-@pages.page("/market-prices", remuneration.list_price_days, lane=RouteLane.DOWNLOADS)
+@pages.page(
+    "/market-prices",
+    remuneration.list_price_days,
+    lane=RouteLane.DOWNLOADS,
+    help="remuneration#day-ahead-prices",
+)
 def market_prices(call: Call) -> ResponseReturnValue:
     form = Form(asks.ZoneInPeriod(), choices=_zones(call))
     wanted = form.filter(period=f"{today():%Y-%m}")
@@ -40,7 +45,9 @@ def market_prices(call: Call) -> ResponseReturnValue:
     return form.page("remuneration/prices.html", page=page)
 
 
-@pages.form("/market-prices/upload", remuneration.enter_prices)
+@pages.form(
+    "/market-prices/upload", remuneration.enter_prices, help="remuneration#day-ahead-prices"
+)
 def upload_market_prices(call: Call) -> ResponseReturnValue:
     intro = Text(
         "A table of zone, start and price in EUR per MWh, by the hour or the quarter hour. The "

@@ -24,7 +24,7 @@ from app.web.forms import Form
 from app.web.holdings import by_direction, holdings
 from app.web.pages import Pages, paging, today
 
-pages = Pages()
+pages = Pages("trader#portfolio-curtailment-and-invoices")
 _ROWS_A_PAGE = 200
 
 
@@ -118,7 +118,12 @@ def compensation_report(call: Call) -> ResponseReturnValue:
     return report_page(call, title, schema, cuts.compensation_statement, page)
 
 
-@pages.page("/reports/account", payments.account_statement, lane=RouteLane.DOWNLOADS)
+@pages.page(
+    "/reports/account",
+    payments.account_statement,
+    lane=RouteLane.DOWNLOADS,
+    help="payments#account-statements-and-open-items",
+)
 def account_report(call: Call) -> ResponseReturnValue:
     first = "" if call.actor.participant_id else next(iter(choices.companies(call)), "")
     schema = StatementFilter()
@@ -127,17 +132,24 @@ def account_report(call: Call) -> ResponseReturnValue:
     )
 
 
-@pages.page("/reports/journal", books.get_journal, lane=RouteLane.DOWNLOADS)
+@pages.page(
+    "/reports/journal", books.get_journal, lane=RouteLane.DOWNLOADS, help="books#the-journal"
+)
 def journal_report(call: Call) -> ResponseReturnValue:
     return report_page(call, Text("Journal"), JournalFilter(), books.get_journal)
 
 
-@pages.page("/reports/open-items", payments.open_items, lane=RouteLane.DOWNLOADS)
+@pages.page(
+    "/reports/open-items",
+    payments.open_items,
+    lane=RouteLane.DOWNLOADS,
+    help="payments#account-statements-and-open-items",
+)
 def open_items_report(call: Call) -> ResponseReturnValue:
     return report_page(call, Text("Open items"), AsOf(), payments.open_items)
 
 
-@pages.page("/reports/income", books.income_report, lane=RouteLane.DOWNLOADS)
+@pages.page("/reports/income", books.income_report, lane=RouteLane.DOWNLOADS, help="books#reports")
 def income_report(call: Call) -> ResponseReturnValue:
     year = str(today().year)
     return report_page(call, Text("Income"), asks.InPeriod(), books.income_report, period=year)
@@ -152,12 +164,22 @@ def _for_regulator(call: Call, title: Text, use_case: Callable[..., Report]) -> 
     )
 
 
-@pages.page("/reports/regulator/capacity", operations.capacity_report, lane=RouteLane.DOWNLOADS)
+@pages.page(
+    "/reports/regulator/capacity",
+    operations.capacity_report,
+    lane=RouteLane.DOWNLOADS,
+    help="reports",
+)
 def regulator_capacity(call: Call) -> ResponseReturnValue:
     return _for_regulator(call, Text("Capacity, prices and income"), operations.capacity_report)
 
 
-@pages.page("/reports/regulator/holders", operations.holders_report, lane=RouteLane.DOWNLOADS)
+@pages.page(
+    "/reports/regulator/holders",
+    operations.holders_report,
+    lane=RouteLane.DOWNLOADS,
+    help="reports",
+)
 def regulator_holders(call: Call) -> ResponseReturnValue:
     return _for_regulator(call, Text("Largest holders"), operations.holders_report)
 

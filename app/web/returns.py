@@ -13,7 +13,7 @@ from app.web.choices import participant_filter
 from app.web.forms import Form
 from app.web.pages import Pages, done, paging, warn
 
-pages = Pages()
+pages = Pages("european-rights#returns")
 
 
 @pages.page("/returns", returns.list_returns)

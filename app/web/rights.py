@@ -31,7 +31,7 @@ from app.web.choices import participant_filter
 from app.web.forms import Form, Options
 from app.web.pages import Pages, done, paging, today
 
-pages = Pages()
+pages = Pages("trader#transfers")
 _TRANSFER = "/transfers/<id:transfer_id>"
 
 
@@ -135,7 +135,9 @@ def new_transfer(call: Call, cai: str) -> ResponseReturnValue:
     return _transfer_page(form, _preview_if_unseen(form, call, transfers.preview_notice), offered)
 
 
-@pages.form("/rights/<cai>/paper-transfer", transfers.enter_paper_transfer)
+@pages.form(
+    "/rights/<cai>/paper-transfer", transfers.enter_paper_transfer, help="office#paper-transfers"
+)
 def paper_transfer(call: Call, cai: str) -> ResponseReturnValue:
     by_hour, (weeks, buyers) = _goes_by_hour(call, cai), transfers.paper_choices(call, cai)
     form = Form(
@@ -207,7 +209,9 @@ def rights_document(call: Call, cai: str) -> ResponseReturnValue:
     return gateway.download(operations.rights_document(call, cai), f"{cai}.xml")
 
 
-@pages.page("/rights-document", rights.get_rights_document)
+@pages.page(
+    "/rights-document", rights.get_rights_document, help="european-rights#the-rights-document"
+)
 def daily_rights(call: Call) -> ResponseReturnValue:
     form = participant_filter(call, asks.ParticipantOnDay())
     wanted = form.filter(day=str(today() + DAY))

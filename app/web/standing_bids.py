@@ -20,7 +20,7 @@ from app.web.bid_grid import Grid
 from app.web.drafts import handed_in
 from app.web.pages import Pages, done, warn
 
-pages = Pages()
+pages = Pages("trader#standing-bids")
 _USUAL = (Timeframe.SHADOW, Timeframe.DAILY)
 _ONE = "/standing-bids/<source>/<sink>"
 

@@ -13,7 +13,7 @@ from app.web import choices
 from app.web.forms import Form, Options, attributes
 from app.web.pages import Pages, done, paging, show_secret
 
-pages = Pages()
+pages = Pages("company#users", staff_help="operations#users")
 _LINK = Text("Link to set the password")
 _ROLES_EXPLAINED = Text(
     "A trader bids, transfers and nominates. A nominator only nominates, and sees no bids. A "

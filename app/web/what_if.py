@@ -15,7 +15,7 @@ from app.usecases.frame import Call
 from app.web.forms import Form
 from app.web.pages import Pages
 
-pages = Pages()
+pages = Pages("office#running-an-auction")
 _OPTIONS = {
     "cap": {
         "none": Text("No cap"),

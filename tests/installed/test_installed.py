@@ -16,7 +16,7 @@ from tests.processes import FROM_CHECKOUT, Command
 from tests.world import EIC, iso, pdf_text
 
 ROOT = Path(__file__).parents[2]
-SOURCES = ("app", "migrations", "fixtures", "wsgi.py", "pyproject.toml", "README.md")
+SOURCES = ("app", "migrations", "fixtures", "docs", "wsgi.py", "pyproject.toml", "README.md")
 
 
 def installed(folder, source):

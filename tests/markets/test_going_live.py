@@ -27,9 +27,9 @@ def shown_to(world, user):
     client, waiting, seen = logged_in(world, user), ["/"], set()
     while waiting:
         path = waiting.pop()
-        if (kind := re.sub(r"[^/]*[A-Z0-9][^/]*", "", path)) in seen or path.startswith(
-            "/language"
-        ):
+        kind = re.sub(r"[^/]*[A-Z0-9][^/]*", "", path)
+        # The manual is the product's, and describes Hungary's rules too.
+        if kind in seen or path.startswith(("/language", "/help")):
             continue
         seen.add(path if path.endswith("/pdf") else kind)
         answer = client.get(path)

@@ -12,6 +12,7 @@ from app.translations import CATALOGUE, update
 
 # These make a `Text` of a template that is extracted from somewhere else.
 PASS_TEMPLATES_ON = {"domain/outcomes.py", "domain/rulebook.py", "web/language.py", "web/names.py"}
+PASS_TEMPLATES_ON |= {"translations/glossary.py"}
 SAME_IN_EVERY_LANGUAGE = {"Tieline", "MWh"}
 
 
@@ -69,7 +70,7 @@ def unmarked(source):
     marked = {id(call.args[0]) for call in calls}
     for constant in tree.find_all(nodes.Const):
         is_prose = isinstance(constant.value, str) and re.match("[A-Z][a-z]", constant.value)
-        if is_prose and id(constant) not in marked:
+        if is_prose and id(constant) not in marked and constant.value not in SAME_IN_EVERY_LANGUAGE:
             found.append(constant.value)
     html = " ".join(each.data for each in tree.find_all(nodes.TemplateData))
     words = re.findall(r"\w*[a-z]\w*", re.sub("<[^>]*>", " ", html))

@@ -65,7 +65,7 @@ class Sweep:
     def _opening(self, page):
         """The first request that shows a page, or fails in showing it."""
         names = usual_names(self.things) | {"day": "2027-03-10", "secret": self.browser.unused_link}
-        names |= {"chosen": "en", "rulebook_id": "apg-daily"}
+        names |= {"chosen": "en", "rulebook_id": "apg-daily", "topic": "trader"}
         others = ({}, {"code": scene.OPEN, "country": "RS"}, {"code": scene.CLEARED})
         tries = [Example(user, names | other, {}, None) for other in others for user in USERS]
         if form := self.forms.get(page):
