@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
-from itertools import accumulate
 from typing import NamedTuple
 
 from app.domain.invoices import NumberSeries
@@ -138,8 +137,9 @@ def numbers_in(reference: str, issuers: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(numbers))
 
 
-def _parts(text: str) -> list[str]:
-    return re.findall(r"[^\W_]+", text.upper())
+def parts_of(text: str) -> tuple[str, ...]:
+    """Its runs of letters and digits. Two numbers with the same parts are one to a bank."""
+    return tuple(re.findall(r"[^\W_]+", text.upper()))
 
 
 class Numbering:
@@ -148,21 +148,33 @@ class Numbering:
     def __init__(self, issuers: Iterable[str], former: Mapping[str, str] | None = None) -> None:
         """`former` gives our number for each of the former system's."""
         self._issuers = tuple(issuers)
-        self._former = {"".join(_parts(old)): (old, ours) for old, ours in (former or {}).items()}
+        self._former: dict[str, dict[str, str]] = {}
+        for old, ours in (former or {}).items():
+            self._former.setdefault("".join(parts_of(old)), {})[old] = ours
 
     def named_in(self, reference: str) -> list[str]:
         found = numbers_in(reference, self._issuers)
         return list(dict.fromkeys([*found, *self._formerly(reference)])) if self._former else found
 
     def _formerly(self, reference: str) -> Iterator[str]:
-        """Whole words only. Digits alone must stand as they were written, or a date could fit."""
-        parts, words = _parts(reference), {each.strip(".,;:()") for each in reference.split()}
-        for first in range(len(parts)):
-            for joined in accumulate(parts[first : first + _MOST_PARTS]):
-                if len(joined) >= _SHORTEST_FORMER and joined in self._former:
-                    old, ours = self._former[joined]
-                    if not joined.isdigit() or old in words:
-                        yield ours
+        """Whole words only, and of two numbers that begin alike the longer."""
+        parts, words = parts_of(reference), {each.strip(".,;:()") for each in reference.split()}
+        first = 0
+        while first < len(parts):
+            lengths = range(min(_MOST_PARTS, len(parts) - first), 0, -1)
+            runs = (parts[first : first + length] for length in lengths)
+            run, meant = next(
+                ((run, found) for run in runs if (found := self._meant_by(run, words))), ((), [])
+            )
+            yield from meant if len(meant) == 1 else ()
+            first += len(run) or 1
+
+    def _meant_by(self, run: tuple[str, ...], words: set[str]) -> list[str]:
+        """Digits alone must stand as they were written, or a date could fit."""
+        joined = "".join(run)
+        alike = self._former.get(joined, {}) if len(joined) >= _SHORTEST_FORMER else {}
+        possible = [old for old in alike if not joined.isdigit() or old in words]
+        return [alike[old] for old in [old for old in possible if parts_of(old) == run] or possible]
 
 
 def references_in(bank_reference: str) -> set[str]:

@@ -167,8 +167,14 @@ def test_a_warning_names_its_payments():
         ("No. 202701.", ["B"]),
         ("Delivery 2027-01", []),
         ("7", []),
+        ("INV/2027/0042/2", ["D"]),
+        ("INV/2027/0042/2 and INV/2027/0042", ["D", "A"]),
+        ("R1/11/2027", ["E"]),
+        ("r11 1 2027", ["F"]),
+        ("R1112027", []),
     ],
 )
 def test_a_former_systems_number_is_known_only_whole(reference, named):
-    former = {"INV/2027/0042": "A", "202701": "B", "7": "C"}
+    former = {"INV/2027/0042": "A", "202701": "B", "7": "C", "INV/2027/0042/2": "D"}
+    former |= {"R1/11/2027": "E", "R11/1/2027": "F"}
     assert Numbering(["HU"], former).named_in(reference) == named

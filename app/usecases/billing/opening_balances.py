@@ -56,7 +56,9 @@ def _require_unmistakable(tx: Tx, former_number: str) -> None:
     for number in numbers_in(former_number, offices.ids(tx)):
         prefix, _, serial = number.rpartition("-")
         is_taken = tx.session.scalar(select(Invoice.id).where(Invoice.number == number))
-        if is_taken or int(serial) > issuing.counter_of(tx, prefix).last:
+        # A document is numbered in the year of its issue, so a past year's series has ended.
+        goes_on = int(prefix.rpartition("-")[2]) >= tx.today.year
+        if is_taken or (goes_on and int(serial) > issuing.counter_of(tx, prefix).last):
             message = Text(
                 "A document of this installation has or will get the number {number}. Under "
                 "Issuers, continue the former numbers first.",
@@ -65,13 +67,13 @@ def _require_unmistakable(tx: Tx, former_number: str) -> None:
             raise Invalid.at("number", "ambiguous_number", message)
 
 
-def _former_numbers(tx: Tx) -> dict[str, str]:
+def former_numbers(tx: Tx) -> dict[str, str]:
     carried = select(Invoice.former_number, Invoice.number).where(Invoice.former_number > "")
     return {str(old): ours for old, ours in tx.session.execute(carried)}
 
 
 def numbering(tx: Tx) -> Numbering:
-    return Numbering(offices.ids(tx), _former_numbers(tx))
+    return Numbering(offices.ids(tx), former_numbers(tx))
 
 
 @command(Permission.BILL)
@@ -85,7 +87,7 @@ def continue_numbers(tx: Tx, issuer: str, next_number: int) -> str:
         )
         raise Conflict("numbers_in_use", detail)
     number = series.number(issuer, year, next_number)
-    former = numbers_in(" / ".join(_former_numbers(tx)), [issuer])
+    former = numbers_in(" / ".join(former_numbers(tx)), [issuer])
     if any(each.startswith(prefix) and each >= number for each in former):
         message = Text("An imported invoice has this number or a higher one. Give a higher one.")
         raise Invalid.at("next_number", "ambiguous_number", message)

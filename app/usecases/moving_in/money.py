@@ -1,12 +1,14 @@
 """Collateral, and what is open on the former system's invoices."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 from app.domain.access import Permission
 from app.domain.credit import CollateralKind
-from app.domain.errors import Invalid
+from app.domain.errors import Invalid, quoted
 from app.domain.money import Currency
 from app.domain.periods import Timeframe
+from app.domain.statements import parts_of
 from app.domain.text import Text
 from app.formats.moving_in import StatedRow
 from app.rulebooks import loader
@@ -66,6 +68,7 @@ class OpenInvoices(Taker):
             )
             raise Invalid.at("currency", "wrong_currency", message)
         former = self._document(row)
+        self._require_new(former.number)
         terms = rulebooks.stored_text(tx, text)
         invoice = opening_balances.carry_over(tx, former, company, border.id, terms)
         self.totals[invoice.currency] += invoice.gross
@@ -76,6 +79,15 @@ class OpenInvoices(Taker):
         due = Text("due on {day}", day=former.due_on)
         shown = invoice.currency.shown(invoice.gross)
         return Text.joined([company.name, shown, due, invoice.issuer], " · ")
+
+    @cached_property
+    def _numbers(self) -> dict[tuple[str, ...], str]:
+        return {parts_of(number): number for number in opening_balances.former_numbers(self.tx)}
+
+    def _require_new(self, number: str) -> None:
+        if (known := self._numbers.setdefault(parts_of(number), number)) != number:
+            message = Text("This is {number}, spelt another way. Keep one.", number=quoted(known))
+            raise Invalid.at("number", "repeated_row", message)
 
     def _document(self, row: StatedRow) -> FormerDocument:
         issued_on, due_on = row.values["issued_on"], row.values["due_on"]
