@@ -54,10 +54,14 @@ def former_right(
     _require_apart(sold, rows)
     start = max(min(each.days.first_day for each in rows), first_day or date.min)
     last_stated = max(each.days.last_day for each in rows)
-    if start > last_stated:
-        message = Text("This right ends before {day}. Remove its rows.", day=start)
+    if start > (sold.last_day if won_mw else last_stated):
+        message = Text(
+            "This right ends before {day}. Remove its rows, or give won_mw if its holder sold the "
+            "rest and still pays for it.",
+            day=start,
+        )
         raise Invalid.at("period", "right_is_over", message, rows[0].row)
-    won_mw = _evident_mw(sold, rows) if won_mw is None else won_mw
+    won_mw = _evident_mw(sold, rows, first_day) if won_mw is None else won_mw
     days = Period(start, sold.last_day if won_mw else last_stated)
     window = Window.of(days)
     held = Series.total(window, ((each.days.start, each.days.end, each.mw) for each in rows))
@@ -85,12 +89,12 @@ def _require_apart(sold: Period, rows: Sequence[Held]) -> None:
             raise Invalid.at("cai", "repeated_row", message, other.row)
 
 
-def _evident_mw(sold: Period, rows: Sequence[Held]) -> int:
-    """Only a right that holds the same MW up to its period's end shows what was won."""
-    rest = Period(min(each.days.first_day for each in rows), sold.last_day)
+def _evident_mw(sold: Period, rows: Sequence[Held], first_day: date | None) -> int:
+    """Only a right that holds the same MW on all its period's days here shows what was won."""
+    rest = Period(max(sold.first_day, first_day or date.min), sold.last_day)
     if len({each.mw for each in rows}) > 1 or rest.without(each.days for each in rows):
         message = Text(
-            "This right does not hold the same MW to the end of its period. Give the MW that its "
+            "This right does not hold the same MW throughout its period. Give the MW that its "
             "holder won and pays for, or 0 if it bought them."
         )
         raise Invalid.at("won_mw", "missing_value", message, rows[0].row)

@@ -14,7 +14,7 @@ from app.domain import moving_in as rules
 from app.domain.errors import Invalid
 from app.domain.moving_in import FormerRight, Held
 from app.domain.nominations import deadlines
-from app.domain.periods import DAY, Period
+from app.domain.periods import DAY, Period, day_of
 from app.domain.rights import EntryKind
 from app.domain.text import Text
 from app.formats.moving_in import StatedRow, StatedTable
@@ -78,6 +78,22 @@ class Rights(SaleTaker):
             fee=auction.product.currency.shown(fee),
             rest=auction.product.currency.shown(to_bill),
         )
+
+    def pass_over(self, rows: Sequence[StatedRow]) -> None:
+        """A later first day is usual when rights are added later. An earlier one cannot be had."""
+        if self.first_day is None:
+            return
+        sold = self.sale(rows[0]).period
+        wanted = max(self.first_day, min(_held(row, sold).days.first_day for row in rows))
+        imported = select(Right.start).where(Right.cai == rows[0].values["cai"])
+        if wanted < (begins := day_of(self.tx.session.scalars(imported).one())):
+            self.warnings.append(
+                Text(
+                    "Rights that were imported from {day} on do not get the earlier days. For "
+                    "those, annul their auction, and import them again under other CAIs.",
+                    day=begins,
+                )
+            )
 
     def _require_open_for_nomination(self, auction: Auction, first_day: date) -> None:
         """What was nominated in the former system would count as unused here, and be paid for."""

@@ -46,6 +46,9 @@ class Taker(ABC):
     def enter(self, rows: Sequence[StatedRow]) -> Text:
         """Returns what it has entered, for the preview."""
 
+    def pass_over(self, rows: Sequence[StatedRow]) -> None:  # noqa: B027 - few have a remark
+        """For a record that was imported before, with the same values."""
+
     def finish(self) -> None:  # noqa: B027 - most have nothing to finish
         """After the last new record, if none was refused."""
 
