@@ -172,3 +172,12 @@ def test_the_portal_leads_to_the_request_and_counts_it_for_the_colleague(guarded
     assert select(second.get("/"), "//a[@href='/approvals']/span/text()") == ["1"]
     assert "carried out" in submit(second, shown.request.path, "//main//form").text
     assert guarded.status(MARCH) == "cancelled"
+
+
+def test_a_key_stays_with_the_waiting_request_that_it_joined(guarded):
+    (invoice,) = guarded.invoices("a")
+    request = ("POST", f"/invoices/{invoice['id']}/credit-notes", {"net": "100"} | REASON)
+    path = asked(guarded.finance, *request)
+    assert asked(guarded.finance, *request, key="second") == path
+    guarded.finance2.post(f"{path}/approve")
+    assert asked(guarded.finance, *request, key="second") == path

@@ -31,8 +31,6 @@ class Approval(Sealed):
     facts: Mapped[Text]
     requested_by: Mapped[str]
     requested_at: Mapped[datetime]
-    # A digest of the idempotency key and the request that it came with.
-    retry: Mapped[str | None] = mapped_column(index=True)
     status: Mapped[ApprovalStatus] = mapped_column(index=True)
     decided_by: Mapped[str | None]
     decided_at: Mapped[datetime | None]

@@ -18,7 +18,7 @@ from app.domain.access import Permission
 from app.domain.approvals import ApprovalStatus, AwaitsApproval, Duty
 from app.domain.errors import Conflict
 from app.domain.text import Text
-from app.usecases.frame.service import Call, Tx, UseCase, writing
+from app.usecases.frame.service import Call, Tx, UseCase, first_answer, once, writing
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -28,7 +28,8 @@ class Proposal(NamedTuple):
     """What a call is about to do, as its approver reads it.
 
     The effect is the `facts`, those that `outcome` takes from the call's answer, and the `pin`,
-    which has what is too long to show. The `warnings` may change with the clock.
+    which has what is too long to show. The `warnings` may change with the clock, and so may
+    those that `cautions` takes from the answer.
     """
 
     title: Text
@@ -36,11 +37,15 @@ class Proposal(NamedTuple):
     pin: object = None
     warnings: Sequence[Text] = ()
     outcome: Callable[[Any], Sequence[Text]] = lambda _: ()
+    cautions: Callable[[Any], Sequence[Text]] = lambda _: ()
     # Where the call needs more than its use case's own.
     permission: Permission | None = None
 
     def after(self, answer: object) -> "Proposal":
-        return self._replace(facts=[*self.facts, *self.outcome(answer)])
+        return self._replace(
+            facts=[*self.facts, *self.outcome(answer)],
+            warnings=[*self.warnings, *self.cautions(answer)],
+        )
 
     @property
     def effect(self) -> str:
@@ -61,17 +66,22 @@ class Guarded(UseCase[P, R]):
         duty: Duty,
         inner: UseCase[P, R],
         propose: Callable[Concatenate[Tx, P], Proposal | None],
+        other_duty: Callable[P, Duty | None],
     ) -> None:
         super().__init__(inner.permission, self._request_or_run, inner)
         self.name, self.duty, self._inner, self._propose = name, duty, inner, propose
+        self._other_duty = other_duty
 
     def _request_or_run(self, call: Call, /, *args: P.args, **kwargs: P.kwargs) -> R:
-        retry = call.retry and digest([call.actor.name, *call.retry])
+        # Under a key of its own, since the answer to keep is the request, not the use case's.
+        retry = call.retry and call.retry._replace(key=digest(["approval", call.retry.key]))
 
         def guard(tx: Tx, work: Callable[[], R]) -> R:
-            if retry and (known := tx.session.scalar(select(Approval).filter_by(retry=retry))):
-                raise AwaitsApproval(known.id, known.status_at(tx.now))
-            is_on = self.duty in (tx.installation.four_eyes or ())
+            if known := first_answer(tx, retry):
+                request = tx.session.get_one(Approval, known.answer)
+                raise AwaitsApproval(request.id, request.status_at(tx.now))
+            duties = tx.installation.four_eyes or ()
+            is_on = duties and (self.duty in duties or self._other_duty(*args, **kwargs) in duties)
             if not is_on or (proposal := self._propose(tx, *args, **kwargs)) is None:
                 return work()
             proposal = proposal.after(work())
@@ -83,10 +93,11 @@ class Guarded(UseCase[P, R]):
         except _Stopped as stopped:
             proposal = stopped.proposal
         with writing(call) as tx:
-            filed = self._file(tx, arguments.stored((args, kwargs)), proposal, retry).id
+            stored = arguments.stored((args, kwargs))
+            filed = once(tx, retry, lambda: self._file(tx, stored, proposal).id)
         raise AwaitsApproval(filed, ApprovalStatus.PENDING)
 
-    def _file(self, tx: Tx, stored: list[Any], proposal: Proposal, retry: str | None) -> Approval:
+    def _file(self, tx: Tx, stored: list[Any], proposal: Proposal) -> Approval:
         """One that waits already is not filed twice, or each could be approved."""
         same = select(Approval).filter_by(
             action=self.name, effect=proposal.effect, status=ApprovalStatus.PENDING
@@ -104,7 +115,6 @@ class Guarded(UseCase[P, R]):
             facts=Text.lines([*proposal.facts, *proposal.warnings]),
             requested_by=tx.actor.name,
             requested_at=tx.now,
-            retry=retry,
             status=ApprovalStatus.PENDING,
         )
         tx.audit("approval.requested", str(proposal.title), [request], duty=self.duty)
@@ -131,10 +141,16 @@ class Guarded(UseCase[P, R]):
 
 
 def four_eyes(
-    name: str, duty: Duty, propose: Callable[..., Proposal | None]
+    name: str,
+    duty: Duty,
+    propose: Callable[..., Proposal | None],
+    other_duty: Callable[..., Duty | None] = lambda *_, **__: None,
 ) -> Callable[[UseCase[P, R]], Guarded[P, R]]:
-    """`propose` takes a `Tx` and the call's arguments. With None, that call needs no approval."""
-    return lambda inner: Guarded(name, duty, inner, propose)
+    """`propose` takes a `Tx` and the call's arguments. With None, that call needs no approval.
+
+    `other_duty` takes the call's arguments, and names a second duty under which that call waits.
+    """
+    return lambda inner: Guarded(name, duty, inner, propose, other_duty)
 
 
 def differences(before: object, after: Mapping[str, object]) -> list[Text]:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from functools import partial
+from operator import itemgetter
 from typing import NamedTuple, TypedDict
 
 from sqlalchemy import func, select
@@ -99,6 +100,8 @@ def _take(tx: Tx, kind: ImportKind, table: StatedTable, first_day: date | None) 
                 added.append(Record(row=rows[0].number, key=key, description=taker.enter(rows)))
             elif known[key] != _digest(rows):
                 raise _changed(key)
+            else:
+                taker.pass_over(rows)
     if faults:
         raise Invalid(faults)
     if keys := [each["key"] for each in added]:
@@ -149,11 +152,22 @@ def _propose(tx: Tx, kind: ImportKind, data: bytes, first_day: date | None = Non
 
     title = Text("Import {kind}", kind=kind)
     return Proposal(
-        title, [], [data, first_day], outcome=facts, permission=_TAKERS[kind].permission
+        title,
+        [],
+        [data, first_day],
+        outcome=facts,
+        cautions=itemgetter("warnings"),
+        permission=_TAKERS[kind].permission,
     )
 
 
-@four_eyes("import_table", Duty.IMPORTS, _propose)
+def _other_duty(kind: ImportKind, data: bytes, first_day: date | None = None) -> Duty | None:
+    """What the office owes becomes a credit note, and can be paid out like any other."""
+    rows = read_former_table(kind, data).rows if kind is ImportKind.OPEN_INVOICES else ()
+    return Duty.CREDIT_NOTES if any(row.values["open_amount"] < 0 for row in rows) else None
+
+
+@four_eyes("import_table", Duty.IMPORTS, _propose, _other_duty)
 @staged(Permission.MOVE_IN)
 def import_table(
     call: Call, kind: ImportKind, data: bytes, first_day: date | None = None
