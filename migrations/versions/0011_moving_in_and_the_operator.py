@@ -42,7 +42,7 @@ def _move_in() -> None:
     _add("invoices", sa.Text(), "former_number")
     op.create_index("ix_invoices_former_number", "invoices", ["former_number"])
     _add("deposit_entries", sa.Boolean(), "carried_over")
-    _add("auctions", sa.Boolean(), "is_imported")
+    _add("auctions", sa.Boolean(), "is_imported", "is_taken_back")
     _add("charges", sa.Boolean(), "billed_formerly")
     _create(
         "imported_records",
@@ -61,7 +61,6 @@ def _approve() -> None:
         *_required(_JSON, "arguments"),
         *_required(_WORD, "duty"),
         *_required(_TIME, "requested_at"),
-        sa.Column("retry", sa.Text(), index=True),
         sa.Column("status", _WORD, nullable=False, index=True),
         sa.Column("decided_by", sa.Text()),
         sa.Column("decided_at", _TIME),

@@ -1,6 +1,7 @@
 """Importing a former system's tables. It is 15 February 2027, and 2027 has 8,760 hours."""
 
 import io
+from decimal import Decimal
 
 import pytest
 from openpyxl import Workbook
@@ -315,3 +316,80 @@ def test_one_workbook_is_previewed_and_imported_in_the_portal(abroad):
     )
     for path in (f"/auctions/{YEAR}", f"/rights/{RIGHT['cai']}", "/awards?period=2027", "/results"):
         assert client.get(path).status_code == 200, path
+
+
+def test_an_import_that_is_taken_back_in_time_leaves_no_fee_and_no_figure(abroad):
+    rights(abroad, RIGHT | {"billed": "2027-01-31"})
+    january = "/reports/regulator/capacity?first_day=2027-01-01&last_day=2027-01-31"
+    reported = abroad.office.get(january)["items"]
+    assert sum(Decimal(each["net"]) for each in abroad.invoices("a")) == 2 * 10_950
+    abroad.office.post(f"/auctions/{YEAR}/annul", {"reason": "The wrong file."})
+    rights(abroad, RIGHT | {"cai": "NEW-1"})
+    assert sum(Decimal(each["net"]) for each in abroad.invoices("a")) == 10_950
+    assert abroad.office.get(january)["items"] == reported
+    # What caps compensation: twelve instalments, once.
+    ((charged,),) = abroad.sql("SELECT SUM(amount) FROM charges WHERE NOT dropped")
+    ((voided,),) = abroad.sql("SELECT SUM(amount) FROM voided_fees")
+    assert charged - voided == 12 * 10_950_00
+    assert abroad.differences() == []
+
+
+def test_an_auction_that_is_partly_delivered_here_cannot_be_imported_again(moved):
+    skip_to(moved, "2027-03-02 09:00")
+    moved.office.post(f"/auctions/{YEAR}/annul", {"reason": "The wrong file."})
+    may = "?first_day=2027-05-01"
+    rights(moved, RIGHT | {"cai": "NEW-1"}, query=may, expect={"partly_delivered"})
+    rights(moved, RIGHT | {"cai": "NEW-1", "period": "2027-05"}, query=may)
+    assert moved.held("NEW-1", "2027-05-01")[0] == 10
+
+
+def test_a_right_that_begins_late_must_say_what_was_won(abroad):
+    bought = RIGHT | {"first_day": "2027-07-01"}
+    assert places(rights(abroad, bought, expect={"missing_value"})) == [
+        (2, "won_mw", "missing_value")
+    ]
+    done = rights(abroad, bought | {"won_mw": "0"})
+    assert done["totals"] == [{"currency": "EUR", "amount": "0.00"}]
+
+
+def test_a_winner_that_has_sold_all_the_rest_still_pays(abroad):
+    done = rights(abroad, RIGHT | {"won_mw": "10", "last_day": "2027-02-28"})
+    assert done["totals"] == [{"currency": "EUR", "amount": "109500.00"}]
+    assert abroad.held(RIGHT["cai"], "2027-03-01")[0] == 0
+
+
+def test_a_repeat_says_that_it_adds_no_earlier_days(abroad):
+    rights(abroad, RIGHT, query="?first_day=2027-04-01")
+    assert rights(abroad, RIGHT, query="?first_day=2027-05-01")["warnings"] == []
+    assert "from 2027-04-01 on do not get the earlier days" in rights(abroad, RIGHT)["warnings"][0]
+
+
+def test_an_invoice_is_not_imported_again_under_another_spelling(abroad):
+    abroad.finance.post("/imports/open_invoices", table(INVOICE))
+    again = table(INVOICE | {"number": "inv-2027-0042"})
+    abroad.finance.post("/imports/open_invoices", again, expect={"repeated_row"})
+
+
+def test_last_years_number_may_have_our_form(abroad):
+    last_year = INVOICE | {"number": "EAO-2026-000123", "issued_on": "2026-12-10"}
+    abroad.finance.post("/imports/open_invoices", table(last_year))
+    paid = camt(("1170.00", "EAO-2026-000123"), account="LU759990000000000001")
+    assert abroad.at("2027-03-20 09:00").finance.post("/bank-statements", paid)["matched"] == 1
+
+
+def test_an_imported_credit_waits_like_any_credit_note(abroad):
+    abroad.admin.put("/four-eyes", {"duties": ["credit_notes"]})
+    abroad.finance.post("/imports/open_invoices", table(INVOICE))
+    owed = INVOICE | {"number": "CN/2027/0001", "open_amount": "-500000"}
+    abroad.finance.post("/imports/open_invoices", table(owed), expect=202)
+    assert [each["kind"] for each in abroad.invoices()] == ["invoice"]
+
+
+def test_an_approver_reads_the_warnings(moved):
+    moved.admin.put("/four-eyes", {"duties": ["annulling", "imports"]})
+    annulment = moved.office.post(f"/auctions/{YEAR}/annul", {"reason": "A slip."}, expect=202)
+    assert "former system has billed" in str(
+        moved.office.get(f"/approvals/{annulment['approval']}")
+    )
+    more = rights(moved, RIGHT | {"cai": "NEW-1"}, expect=202)
+    assert "are read as EUR/MWh" in str(moved.office.get(f"/approvals/{more['approval']}"))

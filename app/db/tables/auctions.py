@@ -32,6 +32,7 @@ class Auction(Directed):
     watched_if_set = (
         *("ntc_mw", "allocated_mw", "minutes", "clock_hours", "checks_credit"),
         *("contestable_until", "annulled_at", "returned_mw", "is_financial", "is_imported"),
+        "is_taken_back",
     )
     __table_args__ = (Index(None, "source", "sink", "last_day"), Index(None, "stage", "closes_at"))
 
@@ -53,6 +54,8 @@ class Auction(Directed):
     is_financial: Mapped[bool | None]
     # True where a former system held it, so that only its result is here, and otherwise null.
     is_imported: Mapped[bool | None]
+    # True where such a one was annulled before any of its rights had begun here.
+    is_taken_back: Mapped[bool | None]
     # The first day whose unused MW are not yet in the ledger, where its rulebook sells those.
     release_from: Mapped[date | None] = mapped_column(index=True)
 
@@ -184,7 +187,9 @@ class Auction(Directed):
 
     @property
     def voided(self) -> Window | None:
-        """The intervals that had not begun when it was annulled."""
+        """The intervals that had not begun when it was annulled, or all of a mistaken import."""
+        if self.is_taken_back:
+            return self.product.delivery
         return self.product.delivery.after(self.annulled_at) if self.annulled_at else None
 
     @property

@@ -78,7 +78,9 @@ class SaleTaker(Taker):
     def auction(self, row: StatedRow) -> Auction:
         """That of an earlier row or import, or else a new one, which still needs its result."""
         tx, sale, rulebook = self.tx, self.sale(row), row.values.get("rulebook")
-        known = announcing.standing_among(announcing.same_product(tx, *sale))
+        runs = announcing.same_product(tx, *sale)
+        _require_none_delivered(runs, row)
+        known = announcing.standing_among(runs)
         if known and known.is_imported and known.period == sale.period:
             if rulebook not in (None, known.rulebook.id):
                 raise _differs("rulebook", known, known.rulebook.id, row)
@@ -142,6 +144,18 @@ class SaleTaker(Taker):
                     won=won_mw,
                 )
             )
+
+
+def _require_none_delivered(runs: Sequence[Auction], row: StatedRow) -> None:
+    """An annulled auction keeps the fees of its past hours, which would be charged again."""
+    for run in runs:
+        if run.voided and run.voided.start > run.period.start:
+            message = Text(
+                "{code} was annulled after its delivery had begun here, and those hours stay "
+                "billed. Import the months that are left, each as a monthly right.",
+                code=run.code,
+            )
+            raise Invalid.at("period", "partly_delivered", message, row.number)
 
 
 def _differs(column: str, auction: Auction, known: Text | str, row: StatedRow) -> Invalid:

@@ -35,6 +35,7 @@ from app.usecases.returns import returns
 from app.usecases.rights import rights
 
 _FORMER_FEES = Text("What the former system has billed for these hours is not credited here.")
+_BEGUN_HERE = Text("Its rights have begun here, so this auction cannot be imported again.")
 
 
 class _Fee(NamedTuple):
@@ -62,7 +63,7 @@ class VoidedRight:
 
     @property
     def amount(self) -> int:
-        return sum(fee.voided for fee in self.fees)
+        return sum(fee.voided for fee in self.fees if not fee.charge.billed_formerly)
 
     @property
     def currency(self) -> Currency:
@@ -75,12 +76,24 @@ class Annulment(NamedTuple):
     start: datetime
     rights: Sequence[VoidedRight]
     compensations: Sequence[Values]
+    warnings: Sequence[Text]
+
+
+def _takes_back_an_import(tx: Tx, auction: Auction) -> bool:
+    """Until one of its rights begins here, nothing of it need stand, not even its past fees."""
+    begun = select(Right.id).where(Right.auction_id == auction.id, Right.start <= tx.now)
+    return bool(auction.is_imported) and tx.session.scalar(begun.limit(1)) is None
 
 
 def _plan(tx: Tx, auction: Auction) -> Annulment:
     auction.life_cycle.require(Action.ANNUL, tx.now)
     if not (ahead := auction.product.delivery.after(tx.now)):
         raise auction.life_cycle.nothing_to_void()
+    warnings = [_FORMER_FEES] if auction.is_imported else []
+    if _takes_back_an_import(tx, auction):
+        ahead = auction.product.delivery
+    elif auction.is_imported:
+        warnings.append(_BEGUN_HERE)
     found = rights.matching(
         tx, Right.auction_id == auction.id, Right.end > ahead.start, holders=True
     )
@@ -94,7 +107,7 @@ def _plan(tx: Tx, auction: Auction) -> Annulment:
         )
         for view in rights.with_entries(tx, found, ahead)
     ]
-    return Annulment(ahead.start, voided, rows)
+    return Annulment(ahead.start, voided, rows, warnings)
 
 
 def _fees(tx: Tx, auction: Auction, start: datetime) -> Mapping[Right, list[_Fee]]:
@@ -106,7 +119,8 @@ def _fees(tx: Tx, auction: Auction, start: datetime) -> Mapping[Right, list[_Fee
     for right, own in charges.items():
         amounts = rules.voided_amounts(product, own[0].awarded, [c.amount for c in own], start)
         pairs = zip(own, amounts, strict=True)
-        fees[right] += (_Fee(c, voided) for c, voided in pairs if voided and not c.billed_formerly)
+        void = (_Fee(charge, voided) for charge, voided in pairs if voided)
+        fees[right] += (fee for fee in void if fee.is_dropped or not fee.charge.billed_formerly)
     return fees
 
 
@@ -141,7 +155,8 @@ def _propose(tx: Tx, code: str, reason: str) -> Proposal | None:
         )
         for each in plan.rights
     )
-    return Proposal(Text("Annul {code}", code=code), [_public_notice(plan, reason), *lines])
+    facts = [_public_notice(plan, reason), *lines]
+    return Proposal(Text("Annul {code}", code=code), facts, cautions=list)
 
 
 @four_eyes("annul", Duty.ANNULLING, _propose)
@@ -152,6 +167,7 @@ def annul(tx: Tx, code: str, reason: str) -> list[Text]:
     if auction.life_cycle.is_done(Action.ANNUL):
         return []
     plan = _plan(tx, auction)
+    auction.is_taken_back = _takes_back_an_import(tx, auction) or None
     auction.stage, auction.annulled_at, auction.scheduled = Stage.CANCELLED, tx.now, False
     tx.audit("auction.annulled", code, reason=reason, start=plan.start)
     movements = [Movement(each.right, EntryKind.ANNULLED, each.lots, code) for each in plan.rights]
@@ -160,8 +176,7 @@ def annul(tx: Tx, code: str, reason: str) -> list[Text]:
     _void_fees(tx, auction, plan)
     _tell(tx, auction, plan, reason)
     found = findings.both_ways(tx, auction.direction, auction.product.delivery.widened())
-    warnings = [each.warning for each in found if each.urgent]
-    return [*warnings, _FORMER_FEES] if auction.is_imported else warnings
+    return [*(each.warning for each in found if each.urgent), *plan.warnings]
 
 
 def _void_fees(tx: Tx, auction: Auction, plan: Annulment) -> None:
