@@ -11,8 +11,9 @@ from app.formats.reports import Report
 from app.formats.requests.base import Input, Request
 from app.formats.requests.moving_in import ROWS
 from app.formats.requests.values import Exact, Flag, Megawatts
-from app.formats.tables.cells import Row
-from app.formats.tables.columns import Column, folded
+from app.formats.tables import text
+from app.formats.tables.cells import Row, is_workbook
+from app.formats.tables.columns import Column, currency_named, folded
 from app.formats.tables.finding import read_table
 from app.formats.tables.table import Table, yes_or_no
 
@@ -64,7 +65,9 @@ def read_former_table(kind: ImportKind, data: bytes) -> StatedTable:
     required = [column for column, field in fields.items() if field.required]
     optional = [column for column in fields if column not in required]
     table = read_table(data, required, optional, max_rows=_MOST_ROWS[kind], totals=False)
-    parsers = {c: parse for c, field in fields.items() if (parse := _parser(table, c, field))}
+    _require_certain_letters(data)
+    currency = _only_currency(table, required)
+    parsers = {c: parse for c, f in fields.items() if (parse := _parser(table, c, f, currency))}
     rows = [_stated(table, row, schema, list(fields), parsers) for row in table.rows]
     table.raise_faults()
     if not rows:
@@ -73,15 +76,39 @@ def read_former_table(kind: ImportKind, data: bytes) -> StatedTable:
     return StatedTable(rows, "".join(units), table.unread_headings)
 
 
-def _parser(table: Table, column: Column, field: Input[Any]) -> Callable[[str], Any] | None:
+def _require_certain_letters(data: bytes) -> None:
+    """These names go on invoices, and one byte is “ø” in Denmark and “ř” in Hungary."""
+    if not is_workbook(data) and text.has_doubtful_letters(data):
+        message = Text(
+            "This file does not say how its accented letters are to be read. Save it as CSV UTF-8, "
+            "or as XLSX."
+        )
+        raise Invalid.at("file", "unreadable_file", message)
+
+
+def _only_currency(table: Table, columns: Sequence[Column]) -> str | None:
+    """The one that every row states."""
+    stated = (column for column in columns if column.name == "currency")
+    codes = {table.text(row, column).upper() for column in stated for row in table.rows}
+    return codes.pop() if len(codes) == 1 else None
+
+
+def _parser(
+    table: Table, column: Column, field: Input[Any], currency: str | None
+) -> Callable[[str], Any] | None:
     """For the cells that a spreadsheet writes otherwise than a form does."""
     if isinstance(field, Megawatts):
         return table.megawatt_parser(column)
     if isinstance(field, Exact):
-        # The heading's unit is checked with the rulebook at hand. A cell can only repeat it.
+        # The heading's unit is checked with the rulebook at hand. A cell can repeat it, or
+        # name the currency of all rows.
         allowed = {"", folded(table.unit_of(column))}
-        plain = Text("plain figures")
-        return table.number_parser(column, plain, lambda unit: folded(unit) in allowed)
+
+        def is_allowed(unit: str) -> bool:
+            names_it = currency is not None and currency in (unit.upper(), currency_named(unit))
+            return names_it or folded(unit) in allowed
+
+        return table.number_parser(column, Text("plain figures"), is_allowed)
     return yes_or_no if isinstance(field, Flag) else None
 
 

@@ -44,6 +44,15 @@ def _encodings(data: bytes) -> tuple[str, ...]:
     return ("utf-8", "cp1250")
 
 
+def has_doubtful_letters(data: bytes) -> bool:
+    """Whether it is not in Unicode, and reads otherwise on a Western European Windows."""
+    try:
+        data.decode(_encodings(data)[0])
+    except UnicodeDecodeError:
+        return data.decode("cp1250", "replace") != data.decode("cp1252", "replace")
+    return False
+
+
 def readings(text: str, first_row: int) -> Iterator[Iterator[Row]]:
     """The filled rows under each separator that the text may have. The header shows which it is."""
     separators: tuple[str, ...] = _SEPARATORS
