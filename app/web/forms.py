@@ -1,6 +1,6 @@
 """A request schema as a form. After a refusal it shows what was typed, with the faults."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import datetime
 from typing import Any, Generic, Literal, NamedTuple, TypeVar
@@ -63,6 +63,7 @@ class Form:
     values: Mapping[str, object] = field(default_factory=dict)
     choices: Mapping[str, Options] = field(default_factory=dict)
     fixed: Mapping[str, object] = field(default_factory=dict)
+    consents: Collection[str] = ()
     refusal: Refusal | None = None
     # Words of a user that the form answers, shown above it.
     quotation: str = ""
@@ -127,13 +128,16 @@ class Form:
             options = self.choices.get(name) or {str(value): _named(value) for value in among}
             listed = options and each.widget != "checkboxes"
             typed = request.form.getlist(name) if posted else _texts(self.values.get(name))
+            faults = [f.message for f in self._faults if f.field == name and f.row is None]
+            # A consent that was refused must be given again.
+            is_blanked = each.widget == "password" or (name in self.consents and faults)
             yield Control(
                 name,
                 each,
                 "select" if listed else each.widget,
-                [] if each.widget == "password" else typed,
+                [] if is_blanked else typed,
                 options,
-                [f.message for f in self._faults if f.field == name and f.row is None],
+                faults,
             )
 
 

@@ -34,6 +34,7 @@ def apply(call: Call) -> ResponseReturnValue:
         values={"admissions": list(options)},
         choices={"admissions": options},
         fixed={"rule_documents": request.form.getlist("rule_documents")},
+        consents=["accepts_rules"],
     )
     if form.run(partial(participants.apply, source=gateway.source()), call):
         message = Text(

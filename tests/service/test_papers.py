@@ -73,6 +73,12 @@ def test_an_applicant_accepts_what_it_has_seen(world):
     new, coming = publish(world, "2", "2006-10-01")["id"], publish(world, "3", "2007-01-01")["id"]
     stale = application("hope") | {"rule_documents": [old]}
     world.public.post("/applications", stale, expect={"rules_changed"})
+    visitor = world.client()
+    (token,) = select(visitor.get("/apply"), "//input[@name='csrf_token']/@value")
+    typed = {"csrf_token": token, "admissions": "RS:daily", "accepts_rules": "true"}
+    again = visitor.post("/apply", data=stale | typed)
+    assert "not the rules in force now" in again.text
+    assert select(again, "//input[@name='accepts_rules']/@checked") == []
     shown = select(world.client().get("/apply"), "//input[@name='rule_documents']/@value")
     assert shown == [str(coming), str(new)]
     apply(world)

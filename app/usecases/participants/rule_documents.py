@@ -185,7 +185,7 @@ def accept_on_applying(
     accepted = in_force if seen is None else set(seen)
     if not in_force <= accepted <= {each.document.id for each in current}:
         message = Text("These are not the rules in force now. Read those, and accept them.")
-        raise Invalid.at("rule_documents", "rules_changed", message)
+        raise Invalid.at("accepts_rules", "rules_changed", message)
     for document, _ in current:
         if document.id in accepted:
             _record(tx, company, document, user)
