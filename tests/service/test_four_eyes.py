@@ -7,7 +7,7 @@ import pytest
 from app.domain.approvals import Duty
 from tests.formats.documents import IBAN
 from tests.portal.sweeps.browser import logged_in, select
-from tests.world import EIC
+from tests.world import EIC, iso
 
 REASON = {"reason": "A good reason."}
 MARCH, CUT = "HU-RS-M-2027-03", ("HU-RS", "2027-03-10 08:00", "2027-03-10 10:00", 0)
@@ -48,7 +48,7 @@ def test_a_curtailment_and_its_reversal_wait_for_a_colleague(guarded):
     (cut,) = guarded.public.items("/curtailments")
     assert guarded.held(guarded.cai, "2027-03-10")[8] == 0
     back = asked(guarded.office2, "POST", f"/curtailments/{cut['id']}/reverse", REASON)
-    guarded.office.post(f"{back}/approve")
+    assert "MWh come back" in str(guarded.office.post(f"{back}/approve"))
     assert guarded.held(guarded.cai, "2027-03-10")[8] == 10
     assert guarded.differences() == []
 
@@ -181,3 +181,14 @@ def test_a_key_stays_with_the_waiting_request_that_it_joined(guarded):
     assert asked(guarded.finance, *request, key="second") == path
     guarded.finance2.post(f"{path}/approve")
     assert asked(guarded.finance, *request, key="second") == path
+
+
+def test_an_approver_is_not_told_to_repeat_the_authors_preview(guarded):
+    order = {"from": "HU", "to": "RS", "remaining_mw": 0} | REASON
+    order |= {"start": iso("2027-03-10 08:00"), "end": iso("2027-03-10 10:00")}
+    previewed = guarded.office.post("/curtailments/preview", order)["fingerprint"]
+    path = asked(guarded.office, "POST", "/curtailments", order | {"fingerprint": previewed})
+    guarded.pay_all()
+    guarded.sell("a", guarded.cai, "b", "2027-03-08", 5)
+    guarded.office2.post(f"{path}/approve", expect="request_outdated")
+    assert "wait for your approval: 1" in logged_in(guarded, "office2").get("/").text

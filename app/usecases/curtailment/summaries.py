@@ -10,6 +10,9 @@ from app.domain.periods import local_text
 from app.domain.text import Text
 from app.usecases.cuts.compensation import Loss
 
+_TAKEN = Text("{name}: {mwh} MWh, with a compensation of {amount} so far.")
+_GIVEN_BACK = Text("{name}: {mwh} MWh come back, and a compensation of {amount} lapses.")
+
 
 def of_order(order: Order) -> Iterator[Text]:
     yield Text(
@@ -32,9 +35,10 @@ def of_losses(losses: Sequence[Loss]) -> Iterator[Text]:
         groups["", each.currency].append(each)
         groups[each.right.participant.name, each.currency].append(each)
     for (name, currency), own in sorted(groups.items()):
-        yield Text(
-            "{name}: {mwh} MWh, with a compensation of {amount} so far.",
+        mwh, amount = total_energy(each.mwh for each in own), sum(each.amount for each in own)
+        line = _GIVEN_BACK if mwh < 0 else _TAKEN
+        yield line.with_values(
             name=name or Text("In all"),
-            mwh=total_energy(each.mwh for each in own),
-            amount=currency.shown(sum(each.amount for each in own)),
+            mwh=-mwh if mwh < 0 else mwh,
+            amount=currency.shown(abs(amount)),
         )

@@ -131,13 +131,23 @@ class Guarded(UseCase[P, R]):
                 answer = work()
                 if proposal.after(answer).effect == request.effect:
                     return answer
-            detail = Text(
-                "Things have changed since this was requested, so it would no longer do what it "
-                "says. Reject it, and have it requested again."
-            )
-            raise Conflict("request_outdated", detail)
+            raise _outdated()
 
-        self._inner(replace(call, retry=None, guard=guard), *args, **kwargs)
+        try:
+            self._inner(replace(call, retry=None, guard=guard), *args, **kwargs)
+        except Conflict as refusal:
+            # The preview was its author's, so the approver cannot repeat it.
+            if refusal.code == "preview_outdated":
+                raise _outdated() from None
+            raise
+
+
+def _outdated() -> Conflict:
+    detail = Text(
+        "Things have changed since this was requested, so it would no longer do what it says. "
+        "Reject it, and have it requested again."
+    )
+    return Conflict("request_outdated", detail)
 
 
 def four_eyes(
