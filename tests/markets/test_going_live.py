@@ -60,6 +60,8 @@ def go_live(world):
     for kind in ImportKind:
         caller = world.finance if kind is ImportKind.OPEN_INVOICES else world.office
         caller.post(f"/imports/{kind}?first_day=2027-03-01", sample(kind))
+    for carried in world.invoices():
+        world.pay(carried)
     for key, name in (("a", "northern"), ("b", "southern")):
         command_line = Call(world.service, COMMAND_LINE)
         world.tokens[key] = accounts.token_for(command_line, f"trader@{name}.example")["token"]
@@ -71,7 +73,7 @@ def go_live(world):
     world.b.bid(code, (50, "1.20"))
     (band,) = world.finish(code)["intervals"]
     assert (band["offered_mw"], band["price"]) == (70, "1.20")
-    issued = skip_to(world, "2027-03-20 09:00").invoices()
+    issued = skip_to(world, "2027-03-15 09:00").invoices()
     # 50 MW for 720 hours at 1.20, and the instalment of 10,950.00 for April.
     (invoice,) = (each for each in issued if each["gross"] == "54150.00")
     paid = camt(("54150.00", invoice["number"].lower()), account="LU759990000000000001")
@@ -81,6 +83,7 @@ def go_live(world):
 
 def test_the_manuals_steps_lead_from_a_market_file_to_a_paid_invoice(empty):
     assert go_live(empty)["status"] == "paid"
+    assert sorted(each["status"] for each in empty.invoices()) == ["open", *["paid"] * 4]
     assert empty.differences() == []
 
 
