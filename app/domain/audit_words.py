@@ -90,9 +90,8 @@ _WORDS = {
     "message.read messages.read": Text("Marked messages as read"),
     "message.unread": Text("Marked a message as unread"),
     "month.closed": Text("Closed the books of {subject}"),
-    "monthly_statement.issued monthly_statement.listed": Text(
-        "Issued the monthly statement {subject}"
-    ),
+    "monthly_statement.issued": Text("Issued the monthly statement {subject}"),
+    "monthly_statement.listed": Text("Put documents on the monthly statement {subject}"),
     "nav.done": Text("Learnt that NAV has accepted {subject}"),
     "nav.rejected": Text("Learnt that NAV has rejected {subject}"),
     "nav.prepared nav.queued nav.waiting": Text("Prepared the report of {subject} to NAV"),
@@ -132,7 +131,7 @@ _WORDS = {
     "payment.to_deposit": Text("Put a payment to a deposit"),
     "rate.deleted": Text("Deleted a rate"),
     "rates.entered": Text("Entered rates"),
-    "records.imported": Text("Imported a table from the former system"),
+    "records.imported": Text("Imported the former system's table {subject}"),
     "remuneration.valued": Text("Worked out the remuneration on the border {subject}"),
     "return.lowered": Text("Lowered a return of the right {subject}"),
     "return.noticed rights.returned": Text("Returned MW of the right {subject}"),

@@ -241,9 +241,11 @@ def test_past_prices_join_the_history(moved):
     assert any("sold 25 MW, and its imported rights won 10" in each for each in done["warnings"])
     rows = moved.public.get("/prices?border=CABLE1")["items"]
     assert [row["price"] for row in rows] == ["1.50", *(each["price"] for each in hours)]
-    assert (
-        rights(moved, RIGHT | {"cai": "B", "mw": "15", "price_unit": "EUR/MWh"})["warnings"] == []
-    )
+    more = RIGHT | {"cai": "B", "mw": "15", "price_unit": "EUR/MWh"}
+    (only,) = rights(moved, more)["warnings"]
+    assert "is invoiced at once" in only
+    too_many = rights(moved, more | {"cai": "C"}, query=f"/preview{FROM_MARCH}")["warnings"]
+    assert any("sold 25 MW, but its imported rights won 40" in each for each in too_many)
     (band,) = moved.public.get(f"/auctions/{YEAR}/results")["intervals"]
     assert (band["offered_mw"], band["requested_mw"], band["allocated_mw"]) == (30, 90, 25)
     assert moved.differences() == []
@@ -393,3 +395,26 @@ def test_an_approver_reads_the_warnings(moved):
     )
     more = rights(moved, RIGHT | {"cai": "NEW-1"}, expect=202)
     assert "are read as EUR/MWh" in str(moved.office.get(f"/approvals/{more['approval']}"))
+
+
+def test_letters_that_two_code_pages_read_differently_are_not_guessed(abroad):
+    company = {"eic": eic_of("new"), "name": "Færø Kraft", "address": "Vej 1", "country": "FO"}
+    western = table(company).encode("cp1252")
+    abroad.office.post("/imports/participants/preview", western, expect={"unreadable_file"})
+    (added,) = abroad.office.post("/imports/participants/preview", table(company))["added"]
+    assert "Færø Kraft" in added["description"]
+
+
+def test_an_amount_may_have_its_rows_currency_sign_and_no_other(abroad):
+    path = "/imports/open_invoices/preview"
+    done = abroad.finance.post(path, table(INVOICE | {"open_amount": "1950.00 €"}))
+    assert done["totals"] == [{"currency": "EUR", "amount": "1950.00"}]
+    abroad.finance.post(path, table(INVOICE | {"open_amount": "1950.00 Ft"}), expect={"wrong_unit"})
+
+
+def test_a_preview_says_what_is_invoiced_at_once(abroad):
+    done = rights(abroad, RIGHT, query=f"/preview{FROM_MARCH}")
+    assert any(
+        each.startswith("10 950.00 EUR, without VAT, is due")
+        for each in (w.replace("\xa0", " ") for w in done["warnings"])
+    )

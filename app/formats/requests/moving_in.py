@@ -175,6 +175,6 @@ class OfKind(Request):
 class Takeover(Request):
     first_day = Day(
         Text("First delivery day here"),
-        Text("Earlier days of these rights stay with the former system"),
+        Text("Needed for rights that have begun. Their earlier days stay with the former system"),
         optional=True,
     )

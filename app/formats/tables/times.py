@@ -358,9 +358,7 @@ def instant(cell: str) -> datetime:
     try:
         moment = datetime.fromisoformat(f"{calendar_day(day_part.strip())}T{clock}")
     except ValueError:
-        message = Text(
-            "{cell} is no time. Write it like 2027-03-28T09:30:00+02:00.", cell=quoted(cell)
-        )
+        message = Text("{cell} is no time. Write it like 2027-03-28 09:30.", cell=quoted(cell))
         raise Unreadable("bad_time", message) from None
     if moment.tzinfo is None:
         moment = moment.replace(tzinfo=market_zone())

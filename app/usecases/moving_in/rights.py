@@ -12,6 +12,7 @@ from app.db.tables.auctions import Auction
 from app.db.tables.rights import Right
 from app.domain import moving_in as rules
 from app.domain.errors import Invalid
+from app.domain.money import Currency
 from app.domain.moving_in import FormerRight, Held
 from app.domain.nominations import deadlines
 from app.domain.periods import DAY, Period, day_of
@@ -43,6 +44,7 @@ class Rights(SaleTaker):
         super().__init__(tx, table, first_day)
         self._movements: dict[Auction, list[Movement]] = defaultdict(list)
         self._won: dict[Auction, Counter[str]] = defaultdict(Counter)
+        self._due = Counter[Currency]()
 
     def enter(self, rows: Sequence[StatedRow]) -> Text:
         first = _require_one_right(rows)
@@ -66,6 +68,11 @@ class Rights(SaleTaker):
         planned = charges.plan(self.tx, auction, [(right, holder, award)], first.values["billed"])
         to_bill = sum(each.amount for each in planned if not each.billed_formerly)
         self.totals[auction.product.currency] += to_bill
+        self._due[auction.product.currency] += sum(
+            each.amount
+            for each in planned
+            if not each.billed_formerly and each.bill_on <= self.tx.today
+        )
         stated_mw = [row.values["mw"] for row in rows]
         return Text(
             "{name} holds {mw} MW of {code} on {days}. It won {won} MW for {fee}, of which {rest} "
@@ -108,7 +115,7 @@ class Rights(SaleTaker):
         if not is_open(first_day):
             message = Text(
                 "It is too late to nominate {day} here. Choose {earliest} or later as the first "
-                "delivery day, and leave the days before it to the former system.",
+                "delivery day here, and leave the days before it to the former system.",
                 day=first_day,
                 earliest=next(filter(is_open, (tx.today + DAY * n for n in count()))),
             )
@@ -162,6 +169,14 @@ class Rights(SaleTaker):
             ledger.record(tx, "rights.imported", auction.code, movements, remedy=_OVERSOLD)
             cutting.cut_rights_sold_since(tx, auction.direction, auction.product.delivery)
         tx.run_checks()
+        self.warnings += (
+            Text(
+                "{amount}, without VAT, is due already and is invoiced at once. If the former "
+                "system has billed that, correct the column billed.",
+                amount=currency.shown(amount),
+            )
+            for currency, amount in (+self._due).items()
+        )
         for auction in self._movements:
             ahead = auction.product.delivery.after(tx.now)
             if None in positions.ntc_of(tx, auction.direction, ahead).values:

@@ -134,7 +134,16 @@ class SaleTaker(Taker):
 
     def compare(self, auction: Auction, allocated_mw: int, won_mw: int) -> None:
         """MW that were sold and have no right here would be sold a second time."""
-        if won_mw != allocated_mw and auction.period.end > self.tx.now:
+        if won_mw > allocated_mw:
+            self.warnings.append(
+                Text(
+                    "{code} sold {sold} MW, but its imported rights won {won} MW. Check their MW.",
+                    code=auction.code,
+                    sold=allocated_mw,
+                    won=won_mw,
+                )
+            )
+        elif won_mw < allocated_mw and auction.period.end > self.tx.now:
             self.warnings.append(
                 Text(
                     "{code} sold {sold} MW, and its imported rights won {won} MW. Only rights "
@@ -199,7 +208,13 @@ class Results(SaleTaker):
             self.compare(auction, figures[0].allocated_mw, awards.total())
         prices = sorted({min(each.price for each in figures), max(each.price for each in figures)})
         shown = Text.joined(map(product.currency.exact, prices), "–")
-        return Text.joined([Text.joined([shown, product.price_label]), auction.rulebook.id], " · ")
+        sold = Text(
+            "{allocated} of {offered} MW sold",
+            allocated=max(each.allocated_mw for each in figures),
+            offered=max(each.offered_mw for each in figures),
+        )
+        price = Text.joined([shown, product.price_label])
+        return Text.joined([sold if product.is_band else None, price, auction.rulebook.id], " · ")
 
     def _figures(self, row: StatedRow, auction: Auction) -> Figures:
         offered, requested, allocated = (row.values[name] for name in Figures._fields[:3])
