@@ -1,4 +1,4 @@
-"""The office's tasks, and a sandbox's clock."""
+"""The search, the office's tasks, and a sandbox's clock."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -9,9 +9,10 @@ from marshmallow import fields
 from app.api.routes import Routes
 from app.api.shapes import Shape, Time, nullable
 from app.formats.requests import auctions as asks
+from app.formats.requests.search import Search
 from app.usecases import bidding, operations
 from app.usecases.frame import Call
-from app.usecases.operations import Task
+from app.usecases.operations import Find, Task
 
 routes = Routes("Auctions")
 
@@ -25,8 +26,21 @@ class TaskSchema(Shape):
     urgent = fields.Boolean()
 
 
+class FindSchema(Shape):
+    kind = fields.String(metadata={"description": "auction, right, invoice or company"})
+    id = fields.String(metadata={"description": "What the route of that kind takes"})
+    name = fields.String()
+    description = fields.String()
+
+
 class ClockSchema(Shape):
     now = Time()
+
+
+@routes.get("/search", operations.find, query=Search, page=FindSchema, paged=False)
+def search_everything(call: Call, words: str) -> Sequence[Find]:
+    """Auctions, rights, invoices and companies that you may open: the latest 20 of each."""
+    return operations.find(call, words)
 
 
 @routes.get("/tasks", operations.get_desk, page=TaskSchema, paged=False)

@@ -25,7 +25,7 @@ SHEET = {"bids": [{"mw": 5, "price": "2.50", "hour": 1, "indivisible": False}]}
 PAPER = {"participant": EIC["b"], "received_at": iso("2027-02-23 08:50")}
 # What a required query parameter is, unless an example says otherwise.
 _QUERY = {"day": "2027-03-10", "period": "2027-02", "year": 2027, "timeframe": "monthly"}
-_QUERY |= {"from": "HU", "to": "RS", "border": "RS"}
+_QUERY |= {"q": "2027", "from": "HU", "to": "RS", "border": "RS"}
 _QUERY |= {"first_day": "2027-03-01", "last_day": "2027-03-31"}
 
 

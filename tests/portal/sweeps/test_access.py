@@ -30,7 +30,7 @@ RULES = {
         get_prices get_price_averages list_compensation_terms get_operator list_zones
         list_offices about_the_operator logo get_logo rule_document_list list_rule_documents
         rule_document_pdf get_rule_document_pdf notice_list list_notices begin_sign_on
-        finish_sign_on manual_index manual_topic glossary_page""",
+        finish_sign_on manual_index manual_topic glossary_page search search_everything""",
     EVERY_USER: """
         account change_password new_token revoke_token enable_totp participant get_participant
         get_readiness get_deposit get_own_user set_own_language list_tokens create_token

@@ -1,0 +1,9 @@
+"""The request of the search box."""
+
+from app.domain.text import Text
+from app.formats.requests.base import Request
+from app.formats.requests.values import ShortText
+
+
+class Search(Request):
+    words = ShortText(Text("Search"), Text("Parts of a code, a number or a name"), key="q")
