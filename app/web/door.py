@@ -61,12 +61,13 @@ from app.web import (
     reports,
     returns,
     rights,
+    search,
     standing_bids,
     tax,
     users,
     what_if,
 )
-from app.web.menu import MENU
+from app.web.menu import Menu, menu_of
 from app.web.pages import Visitor, about, current_actor, may, url_with
 
 _SUBJECTS = (
@@ -75,6 +76,7 @@ _SUBJECTS = (
         help,
         accounts,
         auctions,
+        search,
         prices,
         bidding,
         bundles,
@@ -204,12 +206,8 @@ def _is_offered(endpoint: str) -> bool:
     return _may(endpoint) and (endpoint != "nav_report_list" or g.about.reports_to_nav)
 
 
-def _menu() -> dict[Text | None, dict[str, Text]]:
-    groups = {
-        group: {endpoint: label for endpoint, label in entries.items() if _is_offered(endpoint)}
-        for group, entries in MENU.items()
-    }
-    return {group: entries for group, entries in groups.items() if entries}
+def _menu() -> Menu:
+    return menu_of(g.get("actor", ANONYMOUS), _is_offered)
 
 
 def error_page(status: int, refusal: Refusal) -> ResponseReturnValue:

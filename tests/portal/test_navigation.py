@@ -1,0 +1,58 @@
+"""Each role's menu, and the search box."""
+
+import lxml.html
+import pytest
+
+from app.domain.access import ANONYMOUS, COMPANY_ROLES, STAFF_ROLES, Actor
+from app.web.door import ROUTES
+from app.web.menu import menu_of
+
+ACTORS = [ANONYMOUS, *(Actor.user(1, role, role, None) for role in sorted(STAFF_ROLES))]
+ACTORS += [Actor.user(1, f"company {role}", role, 1, True) for role in sorted(COMPANY_ROLES)]
+
+
+def entries(actor, is_offered=lambda _: True):
+    return [entry for group in menu_of(actor, is_offered).values() for entry in group]
+
+
+@pytest.mark.parametrize("actor", ACTORS, ids=lambda actor: actor.name)
+def test_a_menu_is_short_and_has_each_page_that_its_role_may_open_once(actor):
+    def may(page):
+        return actor.may(ROUTES[page].permission)
+
+    # Some roles begin on another page than home.
+    everything = {page for each in ACTORS for e in entries(each) for page in e.pages} - {"home"}
+    own = [page for entry in entries(actor, may) for page in entry.pages if page != "home"]
+    assert sorted(own) == sorted(filter(may, everything))
+    assert len(entries(actor, may)) <= 18
+
+
+def test_the_pages_of_one_entry_are_tabs(demo):
+    page = lxml.html.fromstring(demo.client("trader").get("/portfolio").text)
+    assert page.xpath("//nav[@class='tabs']/a/text()") == ["Rights", "Portfolio", "Rights document"]
+    assert page.xpath("normalize-space(//nav[@id='menu']/a[@aria-current])") == "Rights"
+
+
+def found(client, words):
+    items = client.get("/api/v1/search", query_string={"q": words}).json["items"]
+    return {each["name"]: each for each in items}
+
+
+def test_the_search_finds_only_what_its_user_may_open(demo):
+    visitor, trader, auditor = map(demo.client, ("nobody", "trader", "auditor"))
+    assert list(found(visitor, "hu-rs y 2027")) == ["HU-RS-Y-2027"]
+    assert list(found(trader, "hu-rs y 2027")) == ["HU-RS-Y-2027", "HU-RS-Y-2027-001"]
+    assert "HU-RS-Y-2027-002" in found(auditor, "hu-rs y 2027")
+    assert [each["id"] for each in found(auditor, "ЗРАЗОК").values()] == ["99XDEMO-DELTA--D"]
+    assert found(trader, "ЗРАЗОК") == found(visitor, "alfa") == found(auditor, "%") == {}
+    invoices = found(trader, "AT-2026-0000").values()
+    assert {each["description"].partition(" ")[0] for each in invoices} == {"Alfa"}
+    assert found(demo.client("office"), "AT-2026-0000") == {}
+
+
+def test_what_is_named_in_full_opens_at_once(demo):
+    trader = demo.client("trader")
+    assert trader.get("/search?q=hu-rs-y-2027").location == "/auctions/HU-RS-Y-2027"
+    assert trader.get("/search?q=alfa").location == "/participants/99XDEMO-ALFA---F"
+    assert "Add a word" in trader.get("/search?q=2027").text
+    assert "Nothing that you may open" in trader.get("/search?q=<b>").text
