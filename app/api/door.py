@@ -119,7 +119,7 @@ def problem(status: int, refusal: Refusal) -> Response:
         "title": HTTPStatus(status).phrase,
         "status": status,
         "code": refusal.code,
-        "detail": refusal.detail,
+        "detail": refusal.detail_for(request.method),
         **({"errors": refusal.faults[:_MOST_FAULTS]} if refusal.faults else {}),
     }
     response = jsonify(ProblemSchema().dump(body))

@@ -9,7 +9,7 @@ from marshmallow import fields
 from app.api.routes import Routes
 from app.api.shapes import Shape, Time, nullable
 from app.formats.requests import auctions as asks
-from app.formats.requests.search import Search
+from app.formats.requests.search import SearchBox
 from app.usecases import bidding, operations
 from app.usecases.frame import Call
 from app.usecases.operations import Find, Task
@@ -37,7 +37,7 @@ class ClockSchema(Shape):
     now = Time()
 
 
-@routes.get("/search", operations.find, query=Search, page=FindSchema, paged=False)
+@routes.get("/search", operations.find, query=SearchBox, page=FindSchema, paged=False)
 def search_everything(call: Call, words: str) -> Sequence[Find]:
     """Auctions, rights, invoices and companies that you may open: the latest 20 of each."""
     return operations.find(call, words)

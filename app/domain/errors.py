@@ -55,6 +55,10 @@ class Refusal(Exception):
         """All that is wrong, on one line."""
         return Text.joined(fault.text for fault in self.faults) if self.faults else self.detail
 
+    def detail_for(self, method: str) -> Text:
+        """What to say to a request of this HTTP method."""
+        return self.detail
+
 
 class Unauthenticated(Refusal):
     """The caller is unknown."""
@@ -105,6 +109,15 @@ class Invalid(Refusal):
     @classmethod
     def at(cls, field: str | None, code: str, message: Text, row: int | None = None) -> "Invalid":
         return cls([Fault(code, message, field, row)])
+
+    def detail_for(self, method: str) -> Text:
+        """A request that only reads would have stored nothing anyway."""
+        is_read = method in ("GET", "HEAD")
+        return (
+            Text("This cannot be shown. Correct what is named, and try again.")
+            if is_read
+            else self.detail
+        )
 
     def moved(self, place: Callable[[str], str]) -> "Invalid":
         """The same faults, with their fields named as the caller's input names them."""

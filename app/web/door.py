@@ -67,6 +67,7 @@ from app.web import (
     users,
     what_if,
 )
+from app.web.faults import labelled
 from app.web.menu import Menu, menu_of
 from app.web.pages import Visitor, about, current_actor, may, url_with
 
@@ -221,4 +222,6 @@ def error_page(status: int, refusal: Refusal) -> ResponseReturnValue:
         with suppress(Unavailable):
             _load_frame()
     title = _ERROR_TITLES.get(status) or Text("The request failed")
-    return render_template("error.html", title=title, refusal=refusal, has_form=has_form), status
+    faults = [labelled(fault, {}) for fault in refusal.faults]
+    shown = {"title": title, "refusal": refusal, "faults": faults, "has_form": has_form}
+    return render_template("error.html", **shown), status

@@ -23,6 +23,7 @@ from app.domain.periods import market_zone
 from app.domain.text import Text
 from app.formats.requests.base import Input, Request
 from app.formats.requests.values import Several, ShortText
+from app.web.faults import labelled
 
 R = TypeVar("R")
 # A label that is a plain string, such as a company's name, is shown as it is.
@@ -113,7 +114,9 @@ class Form:
     def other_faults(self) -> list[Fault]:
         """Those that belong to no control."""
         shown = self.schema.inputs().keys() - self.fixed.keys()
-        return [f for f in self._faults if f.row is not None or f.field not in shown]
+        labels = {name: each.label for name, each in self.schema.inputs().items()}
+        others = (f for f in self._faults if f.row is not None or f.field not in shown)
+        return [labelled(fault, labels) for fault in others]
 
     @property
     def _faults(self) -> tuple[Fault, ...]:

@@ -22,7 +22,7 @@ from app.domain.text import Text
 from app.front.lanes import RouteLane
 from app.usecases.frame import Call, Paging, UseCase
 from app.usecases.operations import About
-from app.web import language
+from app.web import faults, language
 
 View = Callable[..., ResponseReturnValue]
 _ROWS_A_PAGE, _MOST_WARNINGS = 50, 5
@@ -77,7 +77,7 @@ class Route:
             # A lone button has no form to show the refusal in, so the page it was on does.
             if self.methods != ("POST",):
                 raise
-            tell(refusal.text, "danger")
+            tell(faults.in_one_line(refusal), "danger")
             return redirect(local_url(request.referrer), 303)
 
 

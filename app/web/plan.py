@@ -43,6 +43,8 @@ def plan_year(call: Call) -> ResponseReturnValue:
             _report(running.plan_long_term(call, **plan))
             return redirect(url_for("auction_list", period=year), 303)
         preview = running.preview_plan(call, **plan)
+    except Invalid as refusal:
+        form.refusal = Invalid(_by_period(fault, rows) for fault in refusal.faults)
     except ANSWERABLE as refusal:
         form.refusal = refusal
     return form.page(
@@ -83,6 +85,17 @@ def _typed(row: Request) -> list[_Row]:
     return [dict(zip(names, cells, strict=True)) for cells in typed]
 
 
+def _filled(rows: Sequence[_Row]) -> list[_Row]:
+    return [row for row in rows if any(row[name] for name in _DAYS)]
+
+
+def _by_period(fault: Fault, rows: Sequence[_Row]) -> Fault:
+    """The page's rows have no numbers."""
+    if fault.row is None:
+        return fault
+    return Fault(fault.code, fault.message, _filled(rows)[fault.row - 1]["period"])
+
+
 def _read(rows: Sequence[_Row], shares: Sequence[_Row]) -> dict[str, Any]:
     """A row whose dates are all emptied is left out."""
     faults: list[Fault] = []
@@ -96,8 +109,7 @@ def _read(rows: Sequence[_Row], shares: Sequence[_Row]) -> dict[str, Any]:
                 faults.extend(Fault(f.code, f.message, row[named_by]) for f in refusal.faults)
         return values
 
-    filled = [row for row in rows if any(row[name] for name in _DAYS)]
-    dates = read_each(asks.LongTermRow(), filled, "period")
+    dates = read_each(asks.LongTermRow(), _filled(rows), "period")
     reserved_percent = dict(read_each(BorderShares(), shares, "border"))
     if faults:
         raise Invalid(faults)

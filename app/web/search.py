@@ -5,7 +5,7 @@ from collections import Counter
 from flask import redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from app.formats.requests.search import Search
+from app.formats.requests.search import SearchBox
 from app.usecases import operations
 from app.usecases.frame import Call
 from app.usecases.operations import MOST_OF_A_KIND, Find, FindKind
@@ -29,7 +29,7 @@ def _url(found: Find) -> str:
 def search(call: Call) -> ResponseReturnValue:
     """What is the only find, or is named in full, opens at once."""
     words = request.args.get("q", "").strip()
-    finds = operations.find(call, **Search().read({"q": words})) if words else []
+    finds = operations.find(call, **SearchBox().read({"q": words})) if words else []
     named = [each for each in finds if each.name.casefold() == words.casefold()] or finds
     if len(named) == 1:
         return redirect(_url(named[0]), 303)

@@ -5,6 +5,7 @@ import re
 from datetime import date, timedelta
 
 from tests.formats.documents import camt
+from tests.portal.sweeps.browser import select
 
 ALFA, ETA, ZETA = "99XDEMO-ALFA---F", "99XDEMO-ETA----C", "99XDEMO-ZETA---2"
 CAI, MARCH, SHADOW = "HU-RS-Y-2027-001", "/auctions/HU-RS-M-2027-03", "/auctions/SK-HU-S-2027-02-12"
@@ -166,3 +167,41 @@ def test_nominating_in_full_with_no_partner_named_keeps_all_and_an_empty_grid_se
     for partner in (ALFA, ""):
         fill_in(demo, "trader", (path, {"partner": partner, "all": "true"}))
         assert use()["nominated_mw"] == use()["held_mw"] != [0] * 24
+
+
+def alert(response):
+    return " ".join(
+        " ".join(select(response, "//*[@role='alert' and not(@hidden)]//text()")).split()
+    )
+
+
+def test_a_fault_is_never_placed_by_a_fields_key(demo):
+    office = demo.client("office")
+    assert alert(
+        demo.submit(office, "/capacities/upload", {"file": (io.BytesIO(b"\0\1"), "x")})
+    ) == (
+        "Nothing was stored. Correct 1 fault and try again. "
+        "This file is not a table. Save it as CSV, XLSX or ODS."
+    )
+    row = {"timeframe": "monthly", "period": "2027-09", "atc_day": "2027-08-10"}
+    row |= {"gate_day": "2027-08-16", "results_day": "2027-08-11"}
+    refused = alert(demo.submit(office, "/plan?year=2027", row))
+    assert ("again. 2027-09: " in refused, "gate_day" in refused) == (True, False)
+
+
+def test_a_refused_reading_does_not_speak_of_storing(demo):
+    trader = demo.client("trader")
+    assert alert(trader.get("/rights?sort=colour")).startswith("This cannot be shown.")
+    assert (
+        trader.get("/api/v1/rights?sort=colour").json["detail"].startswith("This cannot be shown.")
+    )
+
+
+def test_an_empty_list_blames_a_filter_only_where_one_is_set(demo):
+    auditor = demo.client("auditor")
+    assert select(auditor.get("/audit?search=nowhere"), "//p[@class='empty']/text()") == [
+        "Nothing matches. Widen the filter."
+    ]
+    assert select(auditor.get("/audit?page=999&search="), "//p[@class='empty']/text()") == [
+        "There is nothing here yet."
+    ]

@@ -5,5 +5,5 @@ from app.formats.requests.base import Request
 from app.formats.requests.values import ShortText
 
 
-class Search(Request):
+class SearchBox(Request):
     words = ShortText(Text("Search"), Text("Parts of a code, a number or a name"), key="q")
