@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Container
 from datetime import date, datetime, time
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -95,6 +95,11 @@ def per_mwh(price: int, product: Product) -> str:
     return f"{cell(prices.per_mwh(product, price))}{_SPACE}{product.currency}/MWh"
 
 
+def in_cents(price: Decimal) -> str:
+    """A price for comparison only, at a glance."""
+    return cell(price.quantize(Decimal("0.01"), ROUND_HALF_UP))
+
+
 def in_path(direction: Direction) -> dict[str, str]:
     """For a link to a page that is about one direction."""
     return {"source": direction.source, "sink": direction.sink, "border": direction.border}
@@ -150,7 +155,7 @@ def report_columns(report: Report, sortable: Container[str]) -> list[Column]:
 
 
 _OF_TIMES = (moment, exactly, clock, day, weekday, month, period)
-_OF_VALUES = (amount, money, per_mwh, way, in_path, in_query, spread, cell)
+_OF_VALUES = (amount, money, per_mwh, in_cents, way, in_path, in_query, spread, cell)
 _OF_WORDS = (
     term,
     heading,

@@ -32,6 +32,7 @@ from app.usecases.billing import InvoiceFilter, Listed
 from app.usecases.frame import Call, Paging
 from app.usecases.rights import DayUse
 from app.web import language
+from app.web.diagram import diagram
 from app.web.forms import Form
 from app.web.pages import Pages, done, local_url, today
 
@@ -61,9 +62,14 @@ def home(call: Call) -> ResponseReturnValue:
         return _trader(call)
     if call.actor.role:
         return redirect(url_for(_FIRST_PAGES[call.actor.role]))
-    gates, prices = operations.open_gates(call), operations.latest_prices(call)
-    notices = participants.latest_notices(call)
-    return render_template("home/market.html", gates=gates, prices=prices, notices=notices)
+    prices = operations.latest_prices(call)
+    return render_template(
+        "home/market.html",
+        gates=operations.open_gates(call),
+        prices=prices,
+        drawn=diagram(list(prices)),
+        notices=participants.latest_notices(call),
+    )
 
 
 def _invoices(call: Call, status: str) -> Sequence[Listed]:

@@ -8,6 +8,8 @@ from flask import render_template_string
 from jinja2 import UndefinedError
 from sqlalchemy import event
 
+from tests.portal.sweeps.browser import select
+
 PAGES = {
     "nobody": """/ /login /apply /calendar /auctions /auctions/AT-HU-D-2027-02-10
         /results?from=AT&to=HU /prices /rulebooks/apg-daily""",
@@ -238,3 +240,12 @@ def test_metrics_show_overdue_timed_work(demo):
     metrics = client.get("/metrics").text
     assert "tieline_overdue_auctions 9.0" in metrics
     assert 'tieline_request_seconds_count{method="GET",route="/healthz",status="200"} 1' in metrics
+
+
+def test_the_public_home_draws_every_direction_with_prices_in_one_unit(demo):
+    page = demo.client("nobody").get("/")
+    assert len(select(page, "//figure[@class='diagram']//path[@class='arrow']")) == 11
+    assert select(page, "//circle[@cx='240.0'][@cy='240.0']/following::text[1]/text()") == ["HU"]
+    # 7,500 forints for the 8,760 hours of 2027, at 400 forints a euro.
+    assert select(page, "//a[@title='HU-RS-Y-2027']/text()") == ["0.00"]
+    assert "HUF" not in page.text

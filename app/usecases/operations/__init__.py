@@ -42,11 +42,16 @@ from app.usecases.operations.overview import (
     OpenAuction,
     calendar_days,
     coming_gates,
-    latest_prices,
     open_gates,
 )
 from app.usecases.operations.preparation import BorderPreparation, get_preparation
-from app.usecases.operations.prices import History, PriceFilter, price_histories, price_report
+from app.usecases.operations.prices import (
+    History,
+    PriceFilter,
+    latest_prices,
+    price_histories,
+    price_report,
+)
 from app.usecases.operations.readiness import require_writable
 from app.usecases.operations.regulator import capacity_report, holders_report
 from app.usecases.operations.sandbox import demo_users, is_demo, move_clock, open_demo, read_clock

@@ -1,4 +1,4 @@
-"""The market at a glance: what is open, a month's gates, and each direction's latest prices."""
+"""The market at a glance: what is open, and a month's gates."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -7,26 +7,23 @@ from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
-from sqlalchemy import Select, func, or_, select
+from sqlalchemy import Select, func, select
 
 from app.db.tables.auctions import Auction
 from app.domain.access import Permission
-from app.domain.auctions import Direction
 from app.domain.life_cycle import Stage, Status
 from app.domain.participants import Horizon
 from app.domain.periods import DAY, LONG_TERM, Period, Timeframe, at, day_of, period_name
-from app.usecases.auctions import auctions, results, views
-from app.usecases.auctions.results import Figures
+from app.usecases.auctions import auctions, views
 from app.usecases.auctions.views import AuctionView
 from app.usecases.bidding import own_sheets, sheets
 from app.usecases.bidding.outlooks import Outlook, Outlooks
 from app.usecases.bidding.own_sheets import OwnSheet
-from app.usecases.borders.borders import all_borders
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx, query
 from app.usecases.participants import participants
 
-_LATEST_WITHIN = _DRAFTED_WITHIN = 31 * DAY
+_DRAFTED_WITHIN = 31 * DAY
 
 
 class OpenAuction(NamedTuple):
@@ -124,30 +121,3 @@ def calendar_days(tx: Tx, period: Period, border: str | None = None) -> list[Cal
         closings[day_of(gate)].append(Closing(gate, timeframe, name, count))
     days_off = calendar_of(tx, border)
     return [CalendarDay(day, days_off.is_working(day), closings[day]) for day in period.days()]
-
-
-class Price(NamedTuple):
-    auction: AuctionView
-    figures: Sequence[Figures]
-
-
-@query(Permission.PUBLIC)
-def latest_prices(tx: Tx) -> dict[Direction, dict[Timeframe, Price]]:
-    """For each direction and timeframe, the published auction that delivers last."""
-    directions = [way for border in all_borders(tx) for way in border.directions]
-    recent = (
-        Auction.towards(way) & (Auction.last_day >= tx.today - _LATEST_WITHIN) for way in directions
-    )
-    listed = select(Auction.source, Auction.border, Auction.timeframe, Auction.stage, Auction.code)
-    codes = {
-        (source, border, timeframe): code
-        for source, border, timeframe, stage, code in tx.session.execute(
-            listed.where(or_(*recent)).order_by(Auction.first_day)
-        )
-        if stage is Stage.PUBLISHED
-    }
-    figures = results.figures_of(tx, list(codes.values()))
-    prices: dict[Direction, dict[Timeframe, Price]] = {way: {} for way in directions}
-    for view in views.views_of(tx, select(Auction).where(Auction.code.in_(figures))):
-        prices[view.direction][view.timeframe] = Price(view, figures[view.id])
-    return {way: own for way, own in prices.items() if own}

@@ -1,20 +1,21 @@
-"""A border's published prices over a range of days, in euros per MWh."""
+"""Published prices, the latest and over a range of days, in euros per MWh."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from functools import cache, cached_property, partial
 from typing import NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import false, or_, select
 
 from app.db.tables.auctions import Auction
 from app.domain import prices
 from app.domain.access import Permission
 from app.domain.auctions import Direction
 from app.domain.errors import Invalid, TooLarge
-from app.domain.life_cycle import Status
+from app.domain.life_cycle import Stage, Status
 from app.domain.periods import DAY, Period, Timeframe, day_of
 from app.domain.prices import Mean, Quote
 from app.domain.product import Product
@@ -22,10 +23,12 @@ from app.domain.text import Text
 from app.formats.reports import Report
 from app.usecases.auctions import results, views
 from app.usecases.auctions.views import AuctionFilter
+from app.usecases.borders.borders import all_borders
 from app.usecases.frame.service import Tx, query
 from app.usecases.issuers import rates
 
 _USUAL_PAST, _MOST_AUCTIONS = 30 * DAY, 8000
+_LATEST_WITHIN = 31 * DAY
 
 
 class PriceFilter(NamedTuple):
@@ -42,6 +45,10 @@ class Priced(NamedTuple):
     direction: Direction
     product: Product
     quotes: Sequence[Quote]
+
+    @property
+    def eur_per_mwh(self) -> Decimal | None:
+        return prices.mean(self.quotes).price
 
 
 @dataclass(frozen=True)
@@ -85,9 +92,9 @@ def _published(tx: Tx, wanted: PriceFilter) -> Sequence[Auction]:
     return listed
 
 
-def _priced(tx: Tx, wanted: PriceFilter) -> list[Priced]:
+def _priced(tx: Tx, listed: Sequence[Auction]) -> list[Priced]:
     """Prices are converted at the rate of the gate's day, which is what the bidders knew."""
-    listed, rate_on = _published(tx, wanted), cache(partial(rates.known_per_euro, tx))
+    rate_on = cache(partial(rates.known_per_euro, tx))
     figures, found = results.figures_of(tx, [auction.code for auction in listed]), []
     for auction in listed:
         product, quotes = auction.product, []
@@ -107,7 +114,7 @@ def price_report(tx: Tx, wanted: PriceFilter) -> Report:
     columns = ("auction", "from", "to", "timeframe", "start", "end")
     figures = ("offered_mw", "requested_mw", "allocated_mw", "price", "price_unit", "eur_per_mwh")
     report = Report(f"prices-{wanted.border}", (*columns, *figures))
-    for code, direction, product, quotes in _priced(tx, wanted):
+    for code, direction, product, quotes in _priced(tx, _published(tx, wanted)):
         for each in quotes:
             mw = (each.offered_mw, each.requested_mw, each.allocated_mw)
             price = (product.currency.exact(each.price), product.price_label, each.eur_per_mwh)
@@ -119,7 +126,7 @@ def price_report(tx: Tx, wanted: PriceFilter) -> Report:
 def price_histories(tx: Tx, wanted: PriceFilter) -> list[History]:
     """One for each direction with a result."""
     by_direction: dict[Direction, list[Priced]] = defaultdict(list)
-    for each in _priced(tx, wanted):
+    for each in _priced(tx, _published(tx, wanted)):
         by_direction[each.direction].append(each)
     return [
         History(
@@ -129,3 +136,25 @@ def price_histories(tx: Tx, wanted: PriceFilter) -> list[History]:
         )
         for direction, own in sorted(by_direction.items())
     ]
+
+
+@query(Permission.PUBLIC)
+def latest_prices(tx: Tx) -> dict[Direction, dict[Timeframe, Priced]]:
+    """For each direction in use and each timeframe, the published auction that delivers last."""
+    directions = [way for border in all_borders(tx) for way in border.ways_in_use]
+    recent = (
+        Auction.towards(way) & (Auction.last_day >= tx.today - _LATEST_WITHIN) for way in directions
+    )
+    listed = select(Auction.source, Auction.border, Auction.timeframe, Auction.stage, Auction.id)
+    ids = {
+        (source, border, timeframe): auction_id
+        for source, border, timeframe, stage, auction_id in tx.session.execute(
+            listed.where(or_(false(), *recent)).order_by(Auction.first_day)
+        )
+        if stage is Stage.PUBLISHED
+    }
+    latest = tx.session.scalars(select(Auction).where(Auction.id.in_(ids.values()))).all()
+    found: dict[Direction, dict[Timeframe, Priced]] = {way: {} for way in directions}
+    for each in _priced(tx, latest):
+        found[each.direction][each.product.timeframe] = each
+    return found
