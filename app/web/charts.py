@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 _LEFT, _TOP, _WIDTH, _HEIGHT = 76, 24, 660, 190
 _MOST_X_LABELS, _WIDEST_BAR = 8, 80
+# How wide a letter is in the narrowest chart.
+_LETTER = 10
 
 
 class Step(NamedTuple):
@@ -75,7 +77,8 @@ def chart(
                 )
         x += step.width * per_x
     if marker is None:
-        every = ceil(len(labels) / _MOST_X_LABELS) or 1
+        room = _WIDTH // (max(map(len, labels), default=1) * _LETTER + 2 * _LETTER)
+        every = ceil(len(labels) / min(_MOST_X_LABELS, room)) or 1
         x_ticks = [(_LEFT + (n + 0.5) * per_x, labels[n]) for n in range(0, len(labels), every)]
     else:
         x_ticks = [(_LEFT + value * per_x, str(value)) for value in x_values]
