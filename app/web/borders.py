@@ -4,7 +4,7 @@ from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app.domain.access import Permission
-from app.domain.periods import YEARS, Timeframe
+from app.domain.periods import YEARS
 from app.domain.text import Text
 from app.formats.capacities import read_capacities
 from app.formats.requests import borders as asks
@@ -25,7 +25,10 @@ pages = Pages("office#the-atc")
 @pages.page("/borders", Permission.REVIEW, help="markets#borders")
 def border_list(call: Call) -> ResponseReturnValue:
     return render_template(
-        "borders/list.html", borders=borders.list_borders(call), usual=borders.usual_rulebooks(call)
+        "borders/list.html",
+        borders=borders.list_borders(call),
+        usual=borders.usual_rulebooks(call),
+        titles={each.rulebook.id: each.rulebook.title for each in borders.list_rulebooks(call)},
     )
 
 
@@ -152,7 +155,6 @@ def rulebook_list(call: Call) -> ResponseReturnValue:
         "borders/rulebooks.html",
         rulebooks=borders.list_rulebooks(call),
         borders=borders.list_borders(call),
-        timeframes=list(Timeframe),
         usual=borders.usual_rulebooks(call),
     )
 

@@ -4,12 +4,13 @@ from collections import Counter
 
 from app.domain.participants import Horizon
 from app.domain.periods import Timeframe
+from app.domain.rulebook import Rulebook
 from app.domain.text import Text
 from app.formats.requests.base import Request
 from app.usecases import borders, participants
 from app.usecases.frame import Call, Paging
 from app.web.forms import Form, Options
-from app.web.names import border_name, country_name
+from app.web.names import border_name, country_name, rulebook_words
 
 _MOST_LISTED = 2000
 
@@ -55,14 +56,19 @@ def admissions(call: Call) -> Options:
     return {f"{b}:{kind}": Text.joined([b, kind]) for b in neighbours(call) for kind in Horizon}
 
 
+def _titled(rulebook: Rulebook) -> Text:
+    """With its id, since an operator's copy may have kept the title."""
+    return Text.joined([rulebook_words(rulebook.title), f"({rulebook.id})"])
+
+
 def rulebooks(call: Call) -> Options:
-    return {each.rulebook.id: each.rulebook.id for each in borders.list_rulebooks(call)}
+    return {each.rulebook.id: _titled(each.rulebook) for each in borders.list_rulebooks(call)}
 
 
 def suitable_rulebooks(call: Call) -> dict[str, Options]:
     """By timeframe."""
     shelf = [each.rulebook for each in borders.list_rulebooks(call)]
-    return {t: {each.id: each.id for each in shelf if each.suits(t)} for t in Timeframe}
+    return {t: {each.id: _titled(each) for each in shelf if each.suits(t)} for t in Timeframe}
 
 
 def companies(call: Call) -> Options:
