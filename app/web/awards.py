@@ -37,7 +37,7 @@ def _table(form: Form, report: Report, wanted: Mapping[str, Any]) -> ResponseRet
     asked, why = (["bid_mw", "bid_price"], "outcome") if wanted["bids"] else ([], "invoice")
     columns = ["auction", *whose, "start", *asked, "mw", "price", "amount", "currency", why]
     rows: list[Sequence[Cell]] = [[each[name] for name in columns] for each in report.records()]
-    return table_page("report.html", form, Report(report.name, columns, rows), wanted)
+    return table_page("report.html", form, Report(report.name, columns, rows), wanted, ["amount"])
 
 
 def _usual_month(call: Call) -> date:

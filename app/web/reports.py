@@ -29,8 +29,16 @@ _ROWS_A_PAGE = 200
 
 
 def table_page(
-    template: str, form: Form, report: Report, _: Mapping[str, Any], **context: object
+    template: str,
+    form: Form,
+    report: Report,
+    _: Mapping[str, Any],
+    summed: Sequence[str] = (),
+    **context: object,
 ) -> ResponseReturnValue:
+    """The columns `summed` get totals on the page alone, since programs add up a file's rows."""
+    if summed:
+        report.add_totals(report.columns[0], per=["currency"], of=summed)
     columns = () if report.is_ordered else report.columns
     sortable = {name: partial(_sorting_key, index) for index, name in enumerate(columns)}
     page = gateway.paging(_ROWS_A_PAGE).among(report.rows, sortable)
@@ -146,13 +154,17 @@ def journal_report(call: Call) -> ResponseReturnValue:
     help="payments#account-statements-and-open-items",
 )
 def open_items_report(call: Call) -> ResponseReturnValue:
-    return report_page(call, Text("Open items"), AsOf(), payments.open_items)
+    page = partial(_PLAIN_TABLE, summed=payments.OPEN_ITEM_AMOUNTS)
+    return report_page(call, Text("Open items"), AsOf(), payments.open_items, page)
 
 
 @pages.page("/reports/income", books.income_report, lane=RouteLane.DOWNLOADS, help="books#reports")
 def income_report(call: Call) -> ResponseReturnValue:
     year = str(today().year)
-    return report_page(call, Text("Income"), asks.InPeriod(), books.income_report, period=year)
+    page = partial(_PLAIN_TABLE, summed=("invoiced", "corrections", "compensation", "net_income"))
+    return report_page(
+        call, Text("Income"), asks.InPeriod(), books.income_report, page, period=year
+    )
 
 
 def _for_regulator(call: Call, title: Text, use_case: Callable[..., Report]) -> ResponseReturnValue:

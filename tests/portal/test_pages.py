@@ -1,6 +1,7 @@
 """What holds for pages in general."""
 
 import re
+from decimal import Decimal
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -8,6 +9,7 @@ from flask import render_template_string
 from jinja2 import UndefinedError
 from sqlalchemy import event
 
+from app.domain.text import ENGLISH
 from tests.portal.sweeps.browser import select
 
 PAGES = {
@@ -249,3 +251,12 @@ def test_the_public_home_draws_every_direction_with_prices_in_one_unit(demo):
     # 7,500 forints for the 8,760 hours of 2027, at 400 forints a euro.
     assert select(page, "//a[@title='HU-RS-Y-2027']/text()") == ["0.00"]
     assert "HUF" not in page.text
+
+
+def test_a_reports_page_has_totals_and_its_file_has_none(demo):
+    finance = demo.client("finance")
+    rows = finance.get("/api/v1/reports/income?period=2027").json["items"]
+    euros = sum(Decimal(row["net_income"]) for row in rows if row["currency"] == "EUR")
+    totals = select(finance.get("/reports/income"), "//tr[td='total'][td='EUR']/td[last()]/text()")
+    assert totals == [ENGLISH.number(euros)]
+    assert "total" not in finance.get("/reports/income?format=csv").text

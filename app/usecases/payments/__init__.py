@@ -8,6 +8,7 @@ from app.usecases.payments.arrears import (
     waive_ban,
 )
 from app.usecases.payments.balances import (
+    OPEN_ITEM_AMOUNTS,
     account_statement,
     open_items,
     open_totals,
@@ -35,6 +36,7 @@ from app.usecases.payments.payments import (
 from app.usecases.payments.undoing import restore, unassign, undo_deposit_entry, void
 
 __all__ = [
+    "OPEN_ITEM_AMOUNTS",
     "Arrear",
     "Deposit",
     "Forfeited",
