@@ -14,7 +14,7 @@ from app.domain.periods import market_zone
 from app.domain.text import Text, restored_value, stored_value
 from app.formats import xlsx
 
-# A `Text` is our own words, which the portal translates. Files and JSON have its English.
+# A `Text` is our own words, which the portal translates. The API has its English.
 Cell = str | Text | int | Decimal | date | None
 XLSX_MEDIA = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

@@ -13,7 +13,7 @@ from app.front.lanes import RouteLane
 from app.usecases import auctions, bidding, capacity, operations, running
 from app.usecases.auctions import AuctionFilter
 from app.usecases.frame import Call
-from app.web import choices
+from app.web import choices, language
 from app.web.forms import Form
 from app.web.pages import Pages, may, paging, today
 from app.web.result import shown_result
@@ -88,7 +88,7 @@ def auction(call: Call, code: str) -> ResponseReturnValue:
 def sheet_template(call: Call, code: str) -> ResponseReturnValue:
     """Served here, since the ATC in it may be for participants alone."""
     kind = "csv" if request.args.get("format") == "csv" else "xlsx"
-    return gateway.report_file(auctions.sheet_template(call, code), kind)
+    return gateway.report_file(auctions.sheet_template(call, code, language.current()), kind)
 
 
 @pages.page("/auctions/<code>/allocation", operations.allocation_document, lane=RouteLane.DOWNLOADS)

@@ -12,6 +12,7 @@ from app.usecases import billing, messages, operations, tax
 from app.usecases.billing import InvoiceFilter
 from app.usecases.frame import Call
 from app.web.choices import participant_filter
+from app.web.downloads import report_file
 from app.web.forms import Form
 from app.web.pages import Pages, done, paging, tell, today
 
@@ -25,9 +26,9 @@ def invoice_list(call: Call) -> ResponseReturnValue:
     form = participant_filter(call, asks.InvoiceFilter())
     wanted, kind = InvoiceFilter(**form.filter()), request.args.get("format")
     if kind in WRITERS and not form.refusal:
-        return gateway.report_file(billing.invoice_register(call, wanted), kind)
+        return report_file(billing.invoice_register(call, wanted), kind)
     if kind in _LINE_FILES and not form.refusal:
-        return gateway.report_file(operations.register_of_lines(call, wanted), _LINE_FILES[kind])
+        return report_file(operations.register_of_lines(call, wanted), _LINE_FILES[kind])
     if kind in ("zip", "nav") and not form.refusal:
         gateway.take_turn()
         archive = billing.pdfs_of if kind == "zip" else billing.nav_archive

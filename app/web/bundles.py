@@ -21,6 +21,7 @@ from app.usecases import bidding, operations
 from app.usecases.bidding import BundlePreview
 from app.usecases.frame import Call
 from app.usecases.operations import OpenAuction
+from app.web import language
 from app.web.bid_form import carried, sent_file, step
 from app.web.drafts import handed_in
 from app.web.forms import Form, ticked_values
@@ -55,7 +56,7 @@ def sheets(call: Call) -> ResponseReturnValue:
     gateway.leave_the_sheets_lane()
     if step() in ("template", "filled"):
         if tabs := form.attempt(
-            lambda: bidding.bundle_template(call, _ticked(), step() == "filled")
+            lambda: bidding.bundle_template(call, _ticked(), step() == "filled", language.current())
         ):
             return gateway.download(as_xlsx(*tabs.answer), "sheets.xlsx")
     else:

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from app import gateway
 from app.domain.money import Currency
 from app.domain.payments import Use
 from app.domain.text import Text
@@ -23,6 +22,7 @@ from app.usecases import billing, payments
 from app.usecases.frame import Call
 from app.web import choices, display
 from app.web.billing import ONE_INVOICE, invoice_form
+from app.web.downloads import report_file
 from app.web.forms import Form
 from app.web.pages import Pages, done, paging, today, warn
 
@@ -35,7 +35,7 @@ def payment_list(call: Call) -> ResponseReturnValue:
     form = Form(PaymentFilter(), choices={"participant": choices.companies(call)})
     wanted, kind = form.filter(), request.args.get("format")
     if kind in WRITERS and not form.refusal:
-        return gateway.report_file(payments.payment_register(call, **wanted), kind)
+        return report_file(payments.payment_register(call, **wanted), kind)
     return form.page("payments/list.html", page=payments.list_payments(call, paging(), **wanted))
 
 

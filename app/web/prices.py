@@ -19,6 +19,7 @@ from app.usecases.frame import Call
 from app.usecases.operations import PriceFilter
 from app.web import choices, display
 from app.web.charts import Chart, Step, chart
+from app.web.downloads import report_file
 from app.web.forms import Form
 from app.web.pages import Pages
 
@@ -40,7 +41,7 @@ def price_history(call: Call) -> ResponseReturnValue:
     wanted = PriceFilter(**form.filter(border=next(iter(borders))))
     gateway.take_turn()
     if (kind := request.args.get("format", "")) in WRITERS:
-        return gateway.report_file(operations.price_report(call, wanted), kind)
+        return report_file(operations.price_report(call, wanted), kind)
     histories = operations.price_histories(call, wanted)
     charts = {each.direction: _charts(each.hours) for each in histories if each.hours}
     return form.page("auctions/prices.html", histories=histories, charts=charts)

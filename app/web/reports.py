@@ -20,6 +20,7 @@ from app.front.lanes import RouteLane
 from app.usecases import books, cuts, operations, payments, rights
 from app.usecases.frame import Call
 from app.web import choices, display
+from app.web.downloads import report_file
 from app.web.forms import Form
 from app.web.holdings import by_direction, holdings
 from app.web.pages import Pages, paging, today
@@ -97,7 +98,7 @@ def report_page(
         form.refusal = refusal
         return form.page("report.html", report=None)
     if (kind := request.args.get("format", "")) in WRITERS:
-        return gateway.report_file(report, kind)
+        return report_file(report, kind)
     return page(form, report, wanted)
 
 

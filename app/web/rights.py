@@ -28,6 +28,7 @@ from app.usecases.frame import Call
 from app.usecases.transfers import Preview, TransferPeriod
 from app.web import display
 from app.web.choices import participant_filter
+from app.web.downloads import report_file
 from app.web.forms import Form, Options
 from app.web.pages import Pages, done, paging, today
 
@@ -223,5 +224,5 @@ def daily_rights(call: Call) -> ResponseReturnValue:
         return gateway.download(xml, f"rights-{wanted['day']}.xml")
     document = rights.get_rights_document(call, **wanted)
     if kind in WRITERS:
-        return gateway.report_file(document.report, kind)
+        return report_file(document.report, kind)
     return form.page("rights/document.html", document=document)

@@ -67,7 +67,7 @@ def test_what_people_typed_is_shown_as_it_was_typed(demo, words):
     demo.submit(office, "/days-off/new", {"day": "2027-12-23", "country": "HU", "name": words})
     send(office, "PATCH", "/borders/RS", name=words)
     shows(trader, "/days-off", "<td>HU</td><td>")
-    shows(trader, "/rulebooks", "<td>")
+    shows(trader, "/rulebooks", "<div>", " <")
     shows(trader, "/auctions", ">RS ")
     stray = f"/payments/{finance.get('/api/v1/payments?unassigned=true').json['items'][0]['id']}"
     demo.submit(finance, f"{stray}/set-aside", {"reason": words})
@@ -171,3 +171,42 @@ def test_the_sweep_notices_a_missing_text_and_one_that_turns_english(demo, untra
         page = render_template_string("{{ known }} {{ new }} {{ joined ~ '!' }}", **texts)
     assert page == "Kapuzárás Never said. Price!"
     assert untranslated == {"Never said.", "Price"}
+
+
+@pytest.mark.parametrize(
+    ("role", "paths"),
+    [
+        (
+            "trader",
+            "/portfolio /awards /reports/rights /reports/nominations /remunerations /prices",
+        ),
+        ("trader", "/rights-document /compensation?period=2027 /awards?bids=true"),
+        ("finance", "/invoices /invoices?format=lines-csv /payments /reports/open-items"),
+        ("finance", "/reports/income /reports/account /books/HU/reports/vat"),
+        ("office", "/reports/regulator/capacity /reports/regulator/holders"),
+    ],
+)
+def test_a_download_is_in_the_portals_language(demo, untranslated, role, paths):
+    client = hungarian(demo, role)
+    for path in paths.split():
+        answer = client.get(path + ("&" if "?" in path else "?") + "format=csv")
+        assert answer.mimetype == "text/csv", path
+        assert "_" not in answer.text.partition("\n")[0], path
+    assert not untranslated, sorted(untranslated)
+
+
+def test_the_journal_keeps_its_headings_in_every_language(demo):
+    path = "/books/HU/reports/journal?format=csv"
+    assert hungarian(demo, "finance").get(path).data == demo.client("finance").get(path).data
+
+
+@pytest.mark.parametrize("code", ["AT-HU-D-2027-02-12", "AT-HU-M-2027-03", "HU-RS-M-2027-03"])
+def test_a_hungarian_template_can_be_filled_in_and_sent(demo, code):
+    trader = hungarian(demo, "trader")
+    title, headings, *rows = trader.get(f"/auctions/{code}/template?format=csv").text.splitlines()
+    assert ("ajánlati lap" in title.lower(), "Ár" in headings) == (True, True)
+    filled = "\n".join([title, headings, rows[0].rstrip(",") + ",5,2" if rows else "5,2"])
+    sent = trader.put(f"/api/v1/auctions/{code}/sheet", data=filled.encode())
+    assert sent.json["bid_count"] == 1
+    other = trader.put("/api/v1/auctions/HU-AT-M-2027-03/sheet", data=filled.encode())
+    assert other.status_code == 422

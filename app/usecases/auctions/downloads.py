@@ -8,7 +8,7 @@ from app.domain.bids import Bid
 from app.domain.errors import NotFound
 from app.domain.life_cycle import Status
 from app.domain.periods import DAY, Timeframe
-from app.domain.text import Text
+from app.domain.text import ENGLISH, Language, Text
 from app.formats.ical import GateEvent, render_calendar
 from app.formats.reports import Report
 from app.formats.results import bid_cells
@@ -21,15 +21,17 @@ from app.usecases.frame.service import Call, reading, staged
 _MOST_GATES = 2000
 
 
-def template_of(view: AuctionView, name: str, bids: Sequence[Bid] = ()) -> Report:
+def template_of(
+    view: AuctionView, name: str, bids: Sequence[Bid] = (), language: Language = ENGLISH
+) -> Report:
     """Its title names the auction, so a filled one cannot be sent to another by mistake."""
-    title = f"Bid sheet for {view.id}: {view.direction}"
-    return template(name, title, view.rulebook, view.product, view.atc_mw, bids)
+    title = Text("Bid sheet for {code}: {direction}", code=view.id, direction=str(view.direction))
+    return template(name, title, view.rulebook, view.product, view.atc_mw, bids, language)
 
 
 @staged(Permission.PUBLIC)
-def sheet_template(call: Call, code: str) -> Report:
-    return template_of(views.get_auction(call, code), f"{code}-sheet")
+def sheet_template(call: Call, code: str, language: Language = ENGLISH) -> Report:
+    return template_of(views.get_auction(call, code), f"{code}-sheet", language=language)
 
 
 @staged(Permission.PUBLIC)

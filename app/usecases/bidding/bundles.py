@@ -18,7 +18,7 @@ from app.domain.life_cycle import Action, Stage, Status
 from app.domain.money import Currency
 from app.domain.periods import Timeframe
 from app.domain.sheets import most_it_costs
-from app.domain.text import Text
+from app.domain.text import ENGLISH, Language, Text
 from app.formats.reports import Report
 from app.formats.sheets.bundles import MOST_AUCTIONS, Bundle, Lookups, read_bundle
 from app.formats.uploads import Upload
@@ -202,7 +202,9 @@ def _store(
 
 
 @query(Permission.BID)
-def bundle_template(tx: Tx, auction: Sequence[str] = (), filled: bool = False) -> list[Report]:
+def bundle_template(
+    tx: Tx, auction: Sequence[str] = (), filled: bool = False, language: Language = ENGLISH
+) -> list[Report]:
     """A tab for each auction, or for each open one that the company may bid in but shadow auctions.
 
     A `filled` tab has the company's sheet in force, or else its last one.
@@ -219,7 +221,9 @@ def bundle_template(tx: Tx, auction: Sequence[str] = (), filled: bool = False) -
     shown, tabs = _views(tx, wanted), []
     for code, each in wanted.items():
         source = (own_sheets.find(tx, each, company) or last_sheet(tx, each)) if filled else None
-        tabs.append(downloads.template_of(shown[code], code, source.bids if source else ()))
+        tabs.append(
+            downloads.template_of(shown[code], code, source.bids if source else (), language)
+        )
     return tabs
 
 

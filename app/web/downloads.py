@@ -1,0 +1,29 @@
+"""A report as a file, in the visitor's language."""
+
+from dataclasses import replace
+from enum import StrEnum
+
+from flask import Response
+
+from app import gateway
+from app.domain.text import ENGLISH, Text
+from app.formats.reports import Cell, Report
+from app.web import display, language
+
+
+def report_file(report: Report, kind: str) -> Response:
+    """In English it is the API's file. So is a journal always, since an ERP reads its headings."""
+    if language.current().code == ENGLISH.code or "journal" in report.name.split("-"):
+        return gateway.report_file(report, kind)
+    translated = replace(
+        report,
+        columns=list(map(display.heading, report.columns)),
+        rows=[list(map(_in_words, row)) for row in report.rows],
+        totals=[list(map(_in_words, row)) for row in report.totals],
+    )
+    return gateway.report_file(translated, kind)
+
+
+def _in_words(cell: Cell) -> Cell:
+    """Numbers and days stay as a spreadsheet reads them."""
+    return display.cell(cell) if isinstance(cell, StrEnum | Text) else cell
