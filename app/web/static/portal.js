@@ -64,7 +64,24 @@ function offerDemoLogins() {
   }
 }
 
+// On a phone, a table that would scroll sideways shows each row as a card of labelled cells.
+function stackWideTables() {
+  if (!matchMedia("(max-width: 640px)").matches) return;
+  for (const table of all(".table-responsive > .table")) {
+    if (table.offsetWidth <= table.parentElement.clientWidth + 1) continue;
+    const labels = all("thead th", table).map((th) => (th.querySelector(".visually-hidden") ? "" : th.textContent.trim()));
+    for (const row of all("tbody tr", table)) {
+      for (const cell of row.cells) {
+        cell.dataset.label = cell.colSpan > 1 ? "" : labels[cell.cellIndex] ?? "";
+        cell.hidden = !cell.textContent.trim() && !cell.children.length;
+      }
+    }
+    table.classList.add("stacked");
+  }
+}
+
 foldMenu();
+stackWideTables();
 runClock();
 askFirst();
 offerTickingAll();
