@@ -4,14 +4,15 @@ import json
 import random
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
 from app.domain.access import COMMAND_LINE, STAFF_ROLES, Role
+from app.domain.day_ahead import StatedPrice
 from app.domain.life_cycle import Status
 from app.domain.nominations import DayNomination
-from app.domain.periods import Timeframe, day_of, market_zone
+from app.domain.periods import Period, Timeframe, day_of, market_zone
 from app.domain.statements import BankEntry, Statement
 from app.formats.requests.auctions import NewAuction
 from app.formats.requests.participants import NewParticipant
@@ -28,6 +29,7 @@ from app.usecases import (
     operations,
     participants,
     publishing,
+    remuneration,
     rights,
     running,
 )
@@ -38,9 +40,9 @@ from app.usecases.frame import Call, Paging, Service
 OPERATOR = "operator.example"
 ALL = Paging(limit=1000)
 # Bids scatter around this price for one MW and hour, in minor units.
-_VALUE_PER_MWH = {"EUR": 180, "HUF": 4}
+_VALUE_PER_MWH = {"EUR": 180, "HUF": 720}
 # Who trades on each border.
-REGULARS = {"AT": "abe", "HR": "bef", "RO": "cdf", "RS": "aef", "SK": "abc", "UA": "cdf"}
+REGULARS = {"AT": "abe", "HR": "bef", "RO": "acd", "RS": "aef", "SK": "abc", "UA": "cdf"}
 
 
 def _is_peak(hour: int) -> bool:
@@ -118,6 +120,19 @@ class Driver:
         source, sink = direction.split("-")
         product = {"from": source, "to": sink, "timeframe": timeframe, "period": period}
         return running.announce(self.office, **NewAuction().read(product))
+
+    def enter_day_ahead_prices(self, days: Period) -> None:
+        """Of Hungary and Romania. Hungary's are mostly the higher, and most of all by day."""
+        prices: list[StatedPrice] = []
+        for start in (days.start + timedelta(hours=n) for n in range(days.hours)):
+            is_peak = _is_peak(start.astimezone(market_zone()).hour + 1)
+            home = self.dice.randint(7000, 9000) + (3500 if is_peak else 0)
+            spread = self.dice.randint(-150, 700 if is_peak else 300)
+            prices += (
+                StatedPrice("HU", start, home, 60),
+                StatedPrice("RO", start, home - spread, 60),
+            )
+        remuneration.enter_prices(self.office, prices)
 
     def nominate(self, key: str) -> None:
         """Nominate all of each right by day, and half of it by night."""

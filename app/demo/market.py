@@ -1,4 +1,7 @@
-"""The demo's story: October 2026 to February 2027, on all six borders."""
+"""The demo's story: October 2026 to February 2027, on all six borders.
+
+Romania's is under the harmonised European rules, and the others are under Hungary's of 2007.
+"""
 
 import csv
 import json
@@ -11,8 +14,10 @@ from typing import NamedTuple
 from app.demo.driver import REGULARS, Driver, fixture, moment, sheet
 from app.domain.access import ANONYMOUS, COMMAND_LINE
 from app.domain.auctions import Direction
+from app.domain.credit import CollateralKind
 from app.domain.errors import Conflict
-from app.domain.periods import DAY, Timeframe, any_period
+from app.domain.money import Currency
+from app.domain.periods import DAY, Period, Timeframe, any_period
 from app.domain.sheets import Recurring
 from app.domain.statements import BankEntry
 from app.domain.text import Text
@@ -36,7 +41,7 @@ from app.usecases import (
 )
 from app.usecases.frame import Call, Service
 
-# The printed example of M1.10 is this auction.
+# The printed example of M1.10 is this auction, in thousands of forints.
 EXAMPLE = "HU-RS-Y-2027"
 
 
@@ -87,8 +92,17 @@ def _hold_monthly(driver: Driver, month: str) -> None:
     driver.pay()
 
 
-def _autumn(driver: Driver) -> None:
+def _set_up(driver: Driver) -> None:
+    borders.change_operator(driver.office, **json.loads(fixture("demo/operator.json")))
     capacity.enter_capacities(driver.office, read_capacities(fixture("demo/first_capacities.csv")))
+    harmonised = {"yearly": "eu-long-term", "monthly": "eu-long-term", "daily": "eu-daily"}
+    running.change_border(driver.office, "RO", rulebooks=harmonised)
+    guarantee = (CollateralKind.GUARANTEE, Decimal(3_000_000), Currency.EUR, date(2028, 6, 30))
+    for key in REGULARS["RO"]:
+        credit.lodge_collateral(driver.finance, driver.eics[key], *guarantee, f"Specimen {key}")
+
+
+def _autumn(driver: Driver) -> None:
     november, december = running.usual_year(driver.office, 2026)
     running.plan_long_term(driver.office, [november], ["AT"])
     running.plan_long_term(driver.office, [december, *running.usual_year(driver.office, 2027)[:5]])
@@ -105,7 +119,7 @@ def _yearly(driver: Driver) -> None:
     driver.move_to("2026-11-24 10:00")
     _publish_and_settle(driver)
     for key, eic in driver.eics.items():
-        for border in (each for each, keys in REGULARS.items() if key in keys or each == "RS"):
+        for border in (e for e, keys in REGULARS.items() if key in f"a{keys}" or e == "RS"):
             nominations.register_partner(driver.trader(key), border, eic, any_period("2027"))
     text = "Our sheet was voided for one block of 50 MW. Why did the other block not count?"
     complaint = auctions.file_complaint(driver.trader("c"), EXAMPLE, text)
@@ -117,7 +131,9 @@ def _printed_example(driver: Driver) -> None:
     """Bidder c's oversized block would be refused online, so that sheet comes on paper."""
     book = list(csv.DictReader(fixture("clearing/m1-printed-table.csv").decode().splitlines()))
     for key in sorted({row["bidder"] for row in book}):
-        own = sheet([{"mw": r["mw"], "price": r["price"]} for r in book if r["bidder"] == key])
+        own = sheet(
+            [{"mw": r["mw"], "price": int(r["price"]) * 1000} for r in book if r["bidder"] == key]
+        )
         if key == "c":
             running.enter_paper_sheet(
                 driver.office, EXAMPLE, driver.eics[key], moment("2026-11-20 09:12"), own
@@ -142,6 +158,7 @@ def _january(driver: Driver) -> None:
     proposal = participants.add_membership(driver.trader("d"), *joining)
     participants.confirm_membership(driver.trader("f"), proposal)
     driver.move_to("2027-01-07 11:00")
+    driver.enter_day_ahead_prices(any_period("2026-12"))
     driver.pay()
     for way, remaining_mw in (("HU-RS", 90), ("AT-HU", 380)):
         order = {
@@ -175,21 +192,20 @@ def _daily(driver: Driver) -> None:
                 driver.trader(key), Recurring(way), sheet([{"mw": 110, "price": price}])
             )
     driver.move_to("2027-01-27 07:00")
-    running.set_schedule(driver.office, "AT", Timeframe.DAILY)
+    for border in ("AT", "HR", "RO", "RS", "UA"):
+        running.set_schedule(driver.office, border, Timeframe.DAILY)
     driver.announce("HU-SK", Timeframe.DAILY, "2027-01-28")
     driver.announce("SK-HU", Timeframe.SHADOW, "2027-01-29")
     _trade_daily(driver, "01-27", "01-28")
     _fall_back(driver, date(2027, 1, 28))
-    _trade_daily(driver, "01-29", "02-01", "02-02", "02-03", "02-04", "02-05")
+    _trade_daily(driver, "01-29", "01-30", "01-31", "02-01", "02-02", "02-03", "02-04", "02-05")
     driver.pay(late_on_at="be")
-    _trade_daily(driver, "02-08")
+    _trade_daily(driver, "02-06", "02-07", "02-08")
 
 
 def _this_week(driver: Driver) -> None:
     driver.move_to("2027-02-09 07:00")
-    for border in borders.list_borders(driver.office):
-        timeframe = Timeframe.SHADOW if border.id == "SK" else Timeframe.DAILY
-        running.set_schedule(driver.office, border.id, timeframe)
+    running.set_schedule(driver.office, "SK", Timeframe.SHADOW)
     _trade_daily(driver, "02-09")
     _fall_back(driver, date(2027, 2, 9))
     driver.move_to("2027-02-10 07:00")
@@ -210,6 +226,7 @@ def _today(driver: Driver) -> None:
     for key in driver.eics:
         messages.mark_read(driver.trader(key), 2**31 - 1)
     driver.move_to("2027-02-11 09:05")
+    driver.enter_day_ahead_prices(Period(date(2027, 1, 1), date(2027, 2, 11)))
     offered = (driver.cai("b", EXAMPLE), driver.eics["a"], [date(2027, 3, 1), date(2027, 3, 8)], 15)
     transfers.give_notice(driver.trader("b"), *offered)
     stray = BankEntry(Decimal("1250.00"), "EUR", date(2027, 2, 10), "Capacity", "Epsilon Primjer")
@@ -222,11 +239,12 @@ def _today(driver: Driver) -> None:
 
 
 _STORY = (
+    ("Setting up the market", _set_up),
     ("Holding the autumn's monthly auctions", _autumn),
     ("Holding the yearly auctions of 2027", _yearly),
     ("Holding the winter's monthly auctions", _monthly),
     ("Holding two weeks of daily auctions", _daily),
-    ("Switching on every border's schedule", _this_week),
+    ("Falling back on the Slovak shadow auctions", _this_week),
     ("Closing December's books", _close_books),
     ("Opening today's auctions", _today),
 )

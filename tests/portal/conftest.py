@@ -74,7 +74,10 @@ def demo_app(filled, tmp_path_factory):
 
 
 class Demo:
-    """`client(role)` is logged in to the portal, and carries an API token too."""
+    """`client(role)` is logged in to the portal, and carries an API token too.
+
+    In place of a role, it takes any of the demo's addresses.
+    """
 
     def __init__(self, folder, password, app):
         self.service, self.password, self.app = service_in(folder), password, app
@@ -82,11 +85,11 @@ class Demo:
 
     def client(self, role):
         client = self.app.test_client()
-        if role in USERS:
-            form = {"email": USERS[role], "password": self.password}
+        if "@" in (email := USERS.get(role, role)):
+            form = {"email": email, "password": self.password}
             with patch.object(hashlib, "scrypt", remembered_scrypt):
                 assert self.submit(client, "/login", form).status_code == 303
-            token = tokens.token_for(Call(self.service, COMMAND_LINE), USERS[role])["token"]
+            token = tokens.token_for(Call(self.service, COMMAND_LINE), email)["token"]
             client.environ_base["HTTP_AUTHORIZATION"] = f"Bearer {token}"
         return client
 

@@ -33,4 +33,4 @@ def test_a_payments_page_says_why_it_waits_and_a_files_text_stays_text(demo):
 
 def test_an_entry_in_the_future_is_refused_without_a_fields_name(demo):
     page = imported(demo, demo.client("finance"), entry("7.50", day="<Dt>2028-02-10</Dt>"))
-    assert "<li>file: The entry of 7.50 EUR" in page
+    assert "<li>The entry of 7.50 EUR" in page

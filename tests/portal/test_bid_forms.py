@@ -50,7 +50,7 @@ def test_standing_bids_have_a_row_for_each_hour_and_a_file_is_previewed_first(de
 
 def test_a_sheet_that_cannot_be_changed_is_replaced_from_its_own_grid(demo):
     trader, path = demo.client("trader"), f"{MARCH}/sheet"
-    opened = fields(trader.get(path)) | {"mw-0-0": "11", "price-0-0": "7500"}
+    opened = fields(trader.get(path)) | {"mw-0-0": "11", "price-0-0": "750000"}
     trader.put(f"/api/v1{path}", data="mw,price\n10,5\n")
     refused = trader.post(path, data=opened)
     assert refused.status_code == 409
@@ -61,7 +61,7 @@ def test_a_sheet_that_cannot_be_changed_is_replaced_from_its_own_grid(demo):
 
 def test_a_file_that_is_refused_for_the_moment_need_not_be_chosen_again(demo):
     trader, path = demo.client("trader"), f"{MARCH}/sheet"
-    preview = demo.submit(trader, path, {"step": "upload", "pasted": "mw\tprice\n11\t7500"})
+    preview = demo.submit(trader, path, {"step": "upload", "pasted": "mw\tprice\n11\t750000"})
     trader.put(f"/api/v1{path}", data="mw,price\n10,5\n")
     refused = trader.post(path, data=fields(preview) | {"step": "confirm"})
     assert trader.post(path, data=fields(refused) | {"step": "confirm"}).status_code == 303
@@ -158,13 +158,13 @@ def test_a_far_price_binds_only_once_it_is_confirmed_as_it_was_shown(demo):
 
 def test_a_draft_comes_back_into_the_grid_and_ends_when_that_is_submitted(demo):
     trader, path = demo.client("trader"), f"{MARCH}/sheet"
-    preview = demo.submit(trader, path, {"step": "upload", "pasted": "mw\tprice\n11\t7500"})
+    preview = demo.submit(trader, path, {"step": "upload", "pasted": "mw\tprice\n11\t750000"})
     saved = trader.post(path, data=fields(preview) | {"step": "save"}, follow_redirects=True)
     assert "Drafts saved: 1. They do not bind." in words(saved)
     assert "1 saved" in words(trader.get("/"))
     assert trader.get(f"/api/v1{path}").status_code == 404
     grid = fields(trader.get(path))
-    assert (grid["mw-0-0"], grid["price-0-0"]) == ("11", "7500")
+    assert (grid["mw-0-0"], grid["price-0-0"]) == ("11", "750000")
     sent = trader.post(path, data=grid | {"mw-0-0": "12"}, follow_redirects=True)
     assert "They are binding." in words(sent)
     assert trader.get(f"/api/v1{path}").json["bids"][0]["mw"] == 12
@@ -179,8 +179,8 @@ def test_a_draft_is_neither_overwritten_out_of_habit_nor_a_way_past_a_newer_shee
     assert daily not in ticked
     pasted = {"step": "upload", "pasted": f"auction,hour,mw,price\n{daily},1,2,5"}
     assert "takes the place of your draft (saved)" in words(demo.submit(trader, "/sheets", pasted))
-    trader.put(f"/api/v1{MARCH}/draft", data="mw,price\n9,7500\n")
+    trader.put(f"/api/v1{MARCH}/draft", data="mw,price\n9,750000\n")
     opened = fields(trader.get(path))
-    trader.put(f"/api/v1{path}", data="mw,price\n10,7500\n")
+    trader.put(f"/api/v1{path}", data="mw,price\n10,750000\n")
     assert trader.post(path, data=opened).status_code == 409
     assert fields(trader.get(path))["mw-0-0"] == "10"

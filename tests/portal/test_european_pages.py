@@ -19,7 +19,7 @@ def words(page):
 
 def bid_beyond_the_credit(demo):
     """The trader can afford its dearer bid, and wins 5 MW at the rival's 1.00."""
-    office, trader, rival = map(demo.client, ("office", "trader", "rival"))
+    office, trader, rival = map(demo.client, ("office", "trader@zeta.example", "rival"))
     more = {"from": "HU", "to": "RS", "period": "2027-03", "ntc_mw": 900}
     office.post("/api/v1/capacities", json={"capacities": [more]})
     terms = {"closes_at": iso("2027-02-11 11:00"), "reason": "The rest is kept for the days."}
@@ -49,7 +49,7 @@ def test_the_awards_total_leaves_out_an_annulled_auction(demo):
     office, trader = bid_beyond_the_credit(demo)
 
     def total():
-        return re.search(r"without VAT: (.*?) EUR", words(trader.get("/awards?period=2027-03")))[1]
+        return re.search(r"without VAT: (.*?)\. ", words(trader.get("/awards?period=2027-03")))[1]
 
     before = total()
     move_clock(office, "2027-02-11 11:01")
@@ -65,15 +65,15 @@ def test_a_known_price_is_replaced_only_when_the_office_says_so(demo):
     office = demo.client("office")
 
     def upload(price, **more):
-        table = price_table("2027-02-10 00:00", HU=[price, "1.00"])
+        table = price_table("2027-02-12 00:00", HU=[price, "1.00"])
         return demo.submit(office, "/market-prices/upload", {"pasted": table, **more})
 
     def stored():
-        return office.get("/api/v1/market-prices?period=2027-02-10").json["items"][0]["price"]
+        return office.get("/api/v1/market-prices?period=2027-02-12").json["items"][0]["price"]
 
     assert [upload("84.10").status_code for _ in range(2)] == [303, 303]
     assert (upload("8.41").status_code, stored()) == (409, "84.10")
     assert (upload("8.41", corrects="true").status_code, stored()) == (303, "8.41")
     shown = words(office.get("/market-prices"))
     assert "Days corrected: 1." in shown
-    assert "The first gap: 2027-02-10 02:00 CET" in shown
+    assert "The first gap: 2027-02-12 02:00 CET" in shown

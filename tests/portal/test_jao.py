@@ -18,8 +18,8 @@ def test_jao_py_reads_our_results(demo, tmp_path, request):
         assert client.query_auction_horizons()[:4] == ["Yearly", "Monthly", "Daily", "Seasonal"]
 
         yearly = client.query_auction_details_by_month("HU-RS", date(2027, 1, 1), "Yearly")
-        assert (yearly["allocatedCapacity"], yearly["exactPrice"]) == (125, "7500")
-        assert yearly["auctionPrice"] == pytest.approx(7500 / 8760, abs=1e-6)
+        assert (yearly["allocatedCapacity"], yearly["exactPrice"]) == (125, "7500000")
+        assert yearly["auctionPrice"] == pytest.approx(7_500_000 / 8760, abs=1e-6)
 
         february = client.query_auction_details_by_month("AT-HU", date(2027, 2, 1), "Monthly")
         assert february["identification"] == "AT-HU-M-BASE-------270201-01"

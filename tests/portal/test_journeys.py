@@ -32,14 +32,14 @@ def test_a_trader_types_a_sheet_corrects_it_and_withdraws_it(visit):
     page.goto(f"/auctions/{MONTHLY}")
     follow(page, "Bid")
     page.fill("[name=mw-0-0]", "31")
-    page.fill("[name=price-0-0]", "9 000")
+    page.fill("[name=price-0-0]", "900 000")
     press(page, "Submit binding bids")
     expect(page.locator(".grid .fault")).to_contain_text("at most 30 MW")
-    expect(page.locator("[name=price-0-0]")).to_have_value("9 000")
+    expect(page.locator("[name=price-0-0]")).to_have_value("900 000")
     page.fill("[name=mw-0-0]", "30")
-    expect(page.locator("#running-total output")).to_have_text("270 000 HUF")
+    expect(page.locator("#running-total output")).to_have_text("27 000 000 HUF")
     press(page, "Preview")
-    sees(page, "270 000 HUF")
+    sees(page, "27 000 000 HUF")
     press(page, "Submit binding bids")
     sees(page, "Your sheet is received")
     press(page, "Withdraw it")
@@ -68,7 +68,7 @@ def test_the_grid_works_without_its_running_total(visit):
     page.goto(f"/auctions/{MONTHLY}/sheet")
     expect(page.locator("#running-total")).to_be_visible()
     page.fill("[name=mw-0-0]", "10")
-    page.fill("[name=price-0-0]", "7500")
+    page.fill("[name=price-0-0]", "750000")
     expect(page.locator("#running-total")).to_be_hidden()
     press(page, "Submit binding bids")
     sees(page, "Your sheet is received")
@@ -77,12 +77,12 @@ def test_the_grid_works_without_its_running_total(visit):
 def test_a_file_is_shown_as_it_was_read_before_it_binds(visit):
     page = visit("trader")
     page.goto(f"/auctions/{MONTHLY}/sheet")
-    content = "Mennyiség;Ár (Ft)\n10;7 500\n".encode("cp1250")
+    content = "Mennyiség;Ár (Ft)\n10;750 000\n".encode("cp1250")
     page.set_input_files("#file", {"name": "bids.csv", "mimeType": "text/csv", "buffer": content})
     press(page, "Preview the file")
     sees(page, "Not submitted yet")
     press(page, "Submit binding bids")
-    sees(page, "75 000 HUF")
+    sees(page, "7 500 000 HUF")
 
 
 def test_typed_bids_outlive_an_expired_login(visit, demo):
@@ -104,7 +104,7 @@ def test_typed_bids_outlive_an_expired_login(visit, demo):
 
 def test_a_trader_sees_every_gate_and_nominates_a_day_at_once(visit):
     page = visit("trader")
-    gates = ["Daily 2027-02-12", "Shadow 2027-02-12", "Monthly 2027-03"]
+    gates = [*["Daily 2027-02-12"] * 2, "Shadow 2027-02-12", *["Monthly 2027-03"] * 2]
     expect(page.locator(".gate h3")).to_have_text(gates)
     expect(page.locator(".tiles .sent strong")).to_have_text(["HU → SK", "SK → HU"])
     follow(page, "Nominate")
@@ -132,27 +132,27 @@ def test_the_fallback_takes_a_second_press_that_names_it(visit):
 def test_the_office_announces_reviews_and_publishes(visit):
     page = visit("office")
     follow(page, "Announce an auction")
-    for name, value in (("from", "HU"), ("to", "RO"), ("timeframe", "monthly")):
+    for name, value in (("from", "HU"), ("to", "RS"), ("timeframe", "monthly")):
         page.select_option(f"[name={name}]", value)
     page.fill("[name=period]", "2027-07")
     page.fill("[name=closes_at]", "2027-02-11 11:00")
     press(page, "Announce it")
-    sees(page, "HU-RO-M-2027-07")
+    sees(page, "HU-RS-M-2027-07")
     trader = visit("trader")
-    trader.goto("/auctions/HU-RO-M-2027-07/sheet")
+    trader.goto("/auctions/HU-RS-M-2027-07/sheet")
     trader.fill("[name=mw-0-0]", "10")
-    trader.fill("[name=price-0-0]", "3000")
+    trader.fill("[name=price-0-0]", "600000")
     press(trader, "Submit binding bids")
     sees(trader, "Your sheet is received")
     follow(page, "Move the clock")
     page.fill("[name=now]", "2027-02-11 11:01")
     press(page, "Move the clock")
-    follow(page, "HU-RO-M-2027-07")
+    follow(page, "HU-RS-M-2027-07")
     sees(page, "Alfa Példa Erőmű-üzemeltető Zrt.")
     press(page, "Publish this result")
     sees(page, "every bidder is told")
     trader.reload()
-    sees(trader, "HU-RO-M-2027-07-001")
+    sees(trader, "HU-RS-M-2027-07-001")
 
 
 @pytest.mark.slow

@@ -33,14 +33,17 @@ def open_daily(client):
 
 @pytest.fixture
 def friday(demo):
-    """The trader has bid in all nine directions on Thursday. Friday sells three days of each."""
+    """The trader has bid in all nine directions on Thursday.
+
+    Friday sells three days of the seven under Hungary's rules, and one day of Romania's two.
+    """
     office, trader = demo.client("office"), demo.client("trader")
     bids = [{"hour": hour, "mw": 1, "price": "40"} for hour in range(1, 25)]
     sheets = [{"auction": each["id"], "bids": bids} for each in open_daily(trader)]
     assert trader.put("/api/v1/sheets?replace=true", json={"sheets": sheets}).status_code == 200
-    move_clock(office, "2027-02-12 09:30")
+    move_clock(office, "2027-02-12 09:15")
     codes = [each["id"] for each in open_daily(trader)]
-    assert len(codes) == 3 * 9
+    assert len(codes) == 3 * 7 + 2
     return codes, office, trader
 
 
@@ -48,10 +51,10 @@ def test_the_last_sheets_take_three_clicks_and_the_results_none(friday, visit):
     (codes, office, trader), desk = friday, Desk(visit("trader"))
     desk.click("link", "Bid in several auctions")
     desk.click("button", "Preview your last sheets")
-    desk.sees("Not submitted yet. Sheets: 27.")
+    desk.sees("Not submitted yet. Sheets: 23.")
     assert trader.get(f"/api/v1/auctions/{codes[0]}/sheet").status_code == 404
     desk.click("button", "Submit binding bids")
-    desk.sees("Sheets received: 27.")
+    desk.sees("Sheets received: 23.")
     assert desk.clicks <= 5
     move_clock(office, "2027-02-12 12:00")
     desk.page.goto("/")
@@ -75,7 +78,7 @@ def test_a_workbook_takes_four_clicks(friday, visit):
     chooser.value.set_files({"name": "friday.xlsx", "mimeType": "", "buffer": data.getvalue()})
     desk.click("button", "Preview the file")
     desk.click("button", "Submit binding bids")
-    desk.sees("Sheets received: 27.")
+    desk.sees("Sheets received: 23.")
     assert desk.clicks <= 5
 
 
@@ -98,7 +101,4 @@ def test_the_awards_take_one_click_and_nominating_everything_two(friday, visit):
         listed = trader.get(f"/api/v1/nominations?day=2027-02-{day}").json["items"]
         won = [each for each in listed if "-D-" in each["cai"]]
         assert won
-        in_full = {each["cai"][:5] for each in won if each["nominated_mw"] == each["held_mw"]}
-        assert in_full == {"AT-HU", "HU-AT", "HU-RS", "RS-HU"}
-    # The demo's trader has no partner on its other borders.
-    desk.sees("HR-HU-D-2027-02-13-001 needs your partner across the border")
+        assert all(each["nominated_mw"] == each["held_mw"] for each in won)

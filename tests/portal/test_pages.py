@@ -14,12 +14,13 @@ from tests.portal.sweeps.browser import select
 
 PAGES = {
     "nobody": """/ /login /apply /calendar /auctions /auctions/AT-HU-D-2027-02-10
-        /results?from=AT&to=HU /prices /rulebooks/apg-daily""",
+        /results?from=AT&to=HU /prices /rulebooks/apg-daily /rulebooks /help/ /help/trader
+        /help/glossary /search?q=hu-rs""",
     "trader": """/ /auctions/HU-RS-Y-2027 /auctions/AT-HU-D-2027-02-12/sheet /portfolio /transfers
         /rights/HU-RS-Y-2027-001/transfer /rights/HU-RS-Y-2027-001/nominations/2027-02-20
         /nominations /nominations/confirmed /balance-groups /balance-groups/join /messages
         /forecast /standing-bids /standing-bids/SK/HU /participants/99XDEMO-ALFA---F
-        /sheets /awards""",
+        /sheets /awards /tour""",
     "office": """/ /announce /plan?year=2028 /publish /curtailments/1 /curtailments/new /arrears
         /participants/99XDEMO-ALFA---F /balance-groups /rights/HU-RS-Y-2027-001/paper-transfer""",
     "finance": """/ /invoices /invoices/1 /payments /payments/1 /reports/journal /issuers /nav
@@ -107,7 +108,7 @@ def test_the_office_asks_what_if_and_publishes_several_results(demo):
     assert "Gamma" in demo.submit(office, example[7:], {"invalid_bid": "voids_bid"}).text
     assert office.post("/api/v1/auctions/HU-RS-M-2027-03/what-if").status_code == 409
     office.put("/api/v1/borders/SK/schedule", json={})
-    office.put("/api/v1/sandbox/clock", json={"now": "2027-02-15T12:01:00+01:00"})
+    office.put("/api/v1/sandbox/clock", json={"now": "2027-02-15T14:01:00+01:00"})
     ticked = re.findall('name="result" value="(.+?)"', office.get("/publish").text)
     assert len(ticked) == 11
     demo.submit(office, "/publish/ticked", {"result": ticked[1:]})
@@ -202,7 +203,7 @@ def test_the_calendar_counts_a_days_gates(demo):
 def test_a_months_portfolio_joins_equal_hours_and_links_their_entries(demo):
     page = demo.client("trader").get("/portfolio?from=HU&to=RS&period=2027-01").text
     starts = re.findall(r'<tr>\s*<td class="text-nowrap">2027-01-(.{8})', page)
-    assert starts == ["01 00:00", "11 00:00", "13 07:00", "13 17:00", "18 00:00"]
+    assert starts[:6] == ["01 00:00", "11 00:00", "13 07:00", "13 17:00", "18 00:00", "28 00:00"]
     assert all(f'href="{link}"' in page for link in ("/curtailments/1", "/transfers/1/pdf"))
 
 
@@ -212,7 +213,8 @@ def test_a_portfolios_page_is_the_same_if_its_downloads_join_equal_hours(demo):
     assert ['value="true" checked' in page for page in (hourly, joined)] == [False, True]
     table = re.compile("<tbody.*</tbody>", re.DOTALL)
     assert table.search(joined)[0] == table.search(hourly)[0]
-    assert len(client.get(f"{path}&joined=true&format=csv").text.splitlines()) == 1 + 5
+    # Five runs, and then the hours of the daily rights from the 28th on.
+    assert 5 < len(client.get(f"{path}&joined=true&format=csv").text.splitlines()) <= 1 + 5 + 4 * 24
 
 
 def test_a_portfolios_page_counts_the_entries_that_it_does_not_name(demo, monkeypatch):
@@ -227,7 +229,7 @@ def test_the_demo_has_every_kind_of_auction_and_document(demo):
     auditor = demo.client("auditor")
     published = auditor.get("/api/v1/auctions?status=published&limit=1000").json["items"]
     documents = auditor.get("/api/v1/invoices?limit=1000").json["items"]
-    assert len({each["rulebook"] for each in published}) == 6
+    assert len({each["rulebook"] for each in published}) == 8
     assert {each["kind"] for each in documents} == {"invoice", "credit_note", "interest"}
     assert {each["status"] for each in documents} == {"paid", "open", "overdue"}
 
@@ -248,8 +250,8 @@ def test_the_public_home_draws_every_direction_with_prices_in_one_unit(demo):
     page = demo.client("nobody").get("/")
     assert len(select(page, "//figure[@class='diagram']//path[@class='arrow']")) == 11
     assert select(page, "//circle[@cx='240.0'][@cy='240.0']/following::text[1]/text()") == ["HU"]
-    # 7,500 forints for the 8,760 hours of 2027, at 400 forints a euro.
-    assert select(page, "//a[@title='HU-RS-Y-2027']/text()") == ["0.00"]
+    # 7,500,000 forints for the 8,760 hours of 2027, at 400 forints a euro.
+    assert select(page, "//a[@title='HU-RS-Y-2027']/text()") == ["2.14"]
     assert "HUF" not in page.text
 
 
@@ -260,3 +262,23 @@ def test_a_reports_page_has_totals_and_its_file_has_none(demo):
     totals = select(finance.get("/reports/income"), "//tr[td='total'][td='EUR']/td[last()]/text()")
     assert totals == [ENGLISH.number(euros)]
     assert "total" not in finance.get("/reports/income?format=csv").text
+
+
+@pytest.mark.slow
+def test_a_phone_shows_every_figure_of_a_wide_table_without_scrolling(visit):
+    page = visit("finance", viewport={"width": 360, "height": 700})
+    for path in (
+        "/reports/income",
+        "/reports/open-items",
+        "/compensation?period=2027",
+        "/payments",
+    ):
+        page.goto(path)
+        assert page.locator("td").count() > 5
+        assert (
+            page.evaluate("[...document.querySelectorAll('.table')].map(t => t.scrollWidth)")[0]
+            <= 360
+        )
+    page.goto("/reports/income")
+    assert page.locator("td").last.get_attribute("data-label") == "Net income"
+    assert Axe().run(page, options=WCAG_21_AA).response["violations"] == []

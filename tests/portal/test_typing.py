@@ -76,7 +76,7 @@ def test_after_a_preview_or_a_refusal_leaving_asks_and_back_returns(visit, mw, b
     press(page, button)
     page.click("[name=mw-0-0]")
     assert asked == []
-    follow(page, "Calendar")
+    follow(page, "Auctions")
     assert asked == ["beforeunload"]
     page.go_back()
     sees(page, "This is what you had typed")
