@@ -31,6 +31,7 @@ def demo(build_app: AppFactory, port: int) -> None:
     click.echo(f"\nLog in with the password {logins.password} as:")
     for email, description in logins.users:
         click.echo(f"  {email:32} {description}")
+    click.echo("\nThe home page offers a tour of five minutes.")
     server.run(service, build_app(service), listener)
 
 

@@ -34,10 +34,10 @@ def _start_session(call: Call, email: str, password: str, code: str | None = Non
     except Unauthenticated as refusal:
         field = "code" if refusal.code == "wrong_code" else "password"
         raise Invalid.at(field, refusal.code, refusal.detail) from None
-    _let_in(call, user)
+    let_in(call, user)
 
 
-def _let_in(call: Call, user: User) -> None:
+def let_in(call: Call, user: User) -> None:
     if user.language is None:
         accounts.set_language(call.by(user.actor), language.current().code)
     session.clear()
@@ -69,7 +69,7 @@ def begin_sign_on(call: Call) -> ResponseReturnValue:
 def finish_sign_on(call: Call) -> ResponseReturnValue:
     attempt = session.pop("sign_on", {})
     try:
-        _let_in(call, accounts.finish_sign_on(call, attempt, request.args))
+        let_in(call, accounts.finish_sign_on(call, attempt, request.args))
     except Unauthenticated as refusal:
         tell(refusal.detail, "danger")
         return redirect(url_for("log_in"), 303)

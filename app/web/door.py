@@ -64,6 +64,7 @@ from app.web import (
     search,
     standing_bids,
     tax,
+    tour,
     users,
     what_if,
 )
@@ -78,6 +79,7 @@ _SUBJECTS = (
         accounts,
         auctions,
         search,
+        tour,
         prices,
         bidding,
         bundles,
@@ -155,7 +157,7 @@ def mount(flask: Flask, secret: str, *, https: bool) -> None:
         market_zone=market_zone,
         market_city=market_city,
     )
-    flask.jinja_env.globals.update(column=display.Column, help_url=_help_url)
+    flask.jinja_env.globals.update(column=display.Column, help_url=_help_url, tour_place=tour.place)
     flask.jinja_env.trim_blocks = flask.jinja_env.lstrip_blocks = True
     flask.jinja_env.filters.update(
         display.FILTERS, explained=help.explained, terms_in=help.terms_in

@@ -54,7 +54,14 @@ from app.usecases.operations.prices import (
 )
 from app.usecases.operations.readiness import require_writable
 from app.usecases.operations.regulator import capacity_report, holders_report
-from app.usecases.operations.sandbox import demo_users, is_demo, move_clock, open_demo, read_clock
+from app.usecases.operations.sandbox import (
+    demo_users,
+    fellow_demo_user,
+    is_demo,
+    move_clock,
+    open_demo,
+    read_clock,
+)
 from app.usecases.operations.search import MOST_OF_A_KIND, Find, FindKind, find
 from app.usecases.operations.servers import list_server_warnings
 from app.usecases.operations.timed import Track, tick
@@ -85,6 +92,7 @@ __all__ = [
     "correct_invoice",
     "count_awaiting",
     "demo_users",
+    "fellow_demo_user",
     "find",
     "get_approval",
     "get_desk",

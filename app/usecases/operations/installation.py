@@ -28,6 +28,7 @@ _FIRST_TICK_WITHIN = timedelta(seconds=90)
 @dataclass(frozen=True, slots=True)
 class About:
     sandbox: bool
+    demo: bool
     now: datetime
     secret: str
     requires_totp: bool
@@ -43,6 +44,7 @@ def about(tx: Tx) -> About:
     own, runs_it = tx.installation, operator(tx)
     return About(
         sandbox=own.sandbox,
+        demo=own.demo,
         now=tx.now,
         secret=own.secret,
         requires_totp=own.requires_totp,

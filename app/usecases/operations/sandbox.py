@@ -88,6 +88,17 @@ def demo_users(tx: Tx) -> Sequence[User]:
     return _demo_users(tx)
 
 
+@query(Permission.OWN_ACCOUNT)
+def fellow_demo_user(tx: Tx, email: str) -> User:
+    """Only between users who share the demo's password, and so could log in as each other."""
+    own = tx.session.get_one(User, tx.actor.user_id)
+    for user in _demo_users(tx):
+        is_open = user.password_hash == own.password_hash and not user.totp_secret
+        if user.email == email and user.password_hash and is_open:
+            return user
+    raise NotFound(Text("There is no tour for you here. It needs a demo, and its accounts."))
+
+
 @staged(Permission.ADMINISTER)
 def open_demo(call: Call, password: str) -> None:
     """Give every fictional user one password."""

@@ -35,7 +35,8 @@ RULES = {
         account change_password new_token revoke_token enable_totp participant get_participant
         get_readiness get_deposit get_own_user set_own_language list_tokens create_token
         list_events event_list list_webhooks add_webhook remove_webhook retry_webhook
-        list_company_acceptances list_company_files get_company_file company_file""",
+        list_company_acceptances list_company_files get_company_file company_file tour_start
+        tour_next tour_end""",
     "admin": """
         settings remove_totp change_settings remove_second_factor webhook_hosts
         list_webhook_hosts allow_webhook_host disallow_webhook_host set_four_eyes""",
