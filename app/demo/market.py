@@ -192,13 +192,16 @@ def _daily(driver: Driver) -> None:
                 driver.trader(key), Recurring(way), sheet([{"mw": 110, "price": price}])
             )
     driver.move_to("2027-01-27 07:00")
-    for border in ("AT", "HR", "RO", "RS", "UA"):
-        running.set_schedule(driver.office, border, Timeframe.DAILY)
+    running.set_schedule(driver.office, "AT", Timeframe.DAILY)
     driver.announce("HU-SK", Timeframe.DAILY, "2027-01-28")
     driver.announce("SK-HU", Timeframe.SHADOW, "2027-01-29")
     _trade_daily(driver, "01-27", "01-28")
     _fall_back(driver, date(2027, 1, 28))
-    _trade_daily(driver, "01-29", "01-30", "01-31", "02-01", "02-02", "02-03", "02-04", "02-05")
+    _trade_daily(driver, "01-29", "02-01", "02-02")
+    driver.move_to("2027-02-03 07:00")
+    for border in ("HR", "RO", "RS", "UA"):
+        running.set_schedule(driver.office, border, Timeframe.DAILY)
+    _trade_daily(driver, "02-03", "02-04", "02-05")
     driver.pay(late_on_at="be")
     _trade_daily(driver, "02-06", "02-07", "02-08")
 

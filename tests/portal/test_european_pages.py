@@ -49,7 +49,8 @@ def test_the_awards_total_leaves_out_an_annulled_auction(demo):
     office, trader = bid_beyond_the_credit(demo)
 
     def total():
-        return re.search(r"without VAT: (.*?)\. ", words(trader.get("/awards?period=2027-03")))[1]
+        shown = words(trader.get("/awards?period=2027-03"))
+        return re.search(r"without VAT: (?:0.00 EUR \+ )?(.*?)\. ", shown)[1]
 
     before = total()
     move_clock(office, "2027-02-11 11:01")
