@@ -1,12 +1,12 @@
 """Borders, with their rulebooks and their days off."""
 
 from app.usecases.borders.borders import (
-    add_border,
     find_direction,
     get_border,
     list_borders,
     usual_rulebooks,
 )
+from app.usecases.borders.configuring import add_border
 from app.usecases.borders.currencies import list_currencies
 from app.usecases.borders.days_off import list_days_off
 from app.usecases.borders.market import (

@@ -9,7 +9,7 @@ from app.db.tables.issuers import Rate
 from app.domain.errors import Conflict, Invalid
 from app.domain.periods import Timeframe
 from app.formats.market import Market, StatedIssuer
-from app.usecases.borders import borders, market, offices
+from app.usecases.borders import configuring, market, offices
 from app.usecases.frame.service import Tx
 from app.usecases.issuers import issuers
 
@@ -37,10 +37,10 @@ def set_up(tx: Tx, stated: Market) -> None:
         with _at("issuers", index):
             _add_issuer(tx, issuer)
     for timeframe, rulebook_id in stated.rulebooks.items():
-        borders.require_suitable(tx, rulebook_id, Timeframe(timeframe))
+        configuring.require_suitable(tx, rulebook_id, Timeframe(timeframe))
     for index, border in enumerate(stated.borders):
         with _at("borders", index):
-            borders.create(tx, *border)
+            configuring.create(tx, *border)
 
 
 def _add_issuer(tx: Tx, issuer: StatedIssuer) -> None:

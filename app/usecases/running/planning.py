@@ -16,7 +16,8 @@ from app.domain.position import Awaited
 from app.domain.rulebook import Rulebook
 from app.domain.text import Text
 from app.rulebooks import loader
-from app.usecases.borders.borders import all_borders, border_named, configure, rulebook_text_for
+from app.usecases.borders.borders import all_borders, border_named, rulebook_text_for
+from app.usecases.borders.configuring import configure
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.capacity import expectations
 from app.usecases.frame.service import Tx, command, query

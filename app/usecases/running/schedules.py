@@ -21,7 +21,7 @@ from app.domain.sessions import SessionPlan, in_order
 from app.domain.text import Text
 from app.rulebooks import loader
 from app.usecases.auctions import auctions
-from app.usecases.borders import borders
+from app.usecases.borders import borders, configuring
 from app.usecases.borders.borders import require_held
 from app.usecases.borders.days_off import calendar_of
 from app.usecases.frame.service import Tx, command
@@ -139,7 +139,7 @@ def _too_early(tx: Tx, border: Border, rulebook: Rulebook) -> Iterator[Text]:
 
 
 @command(Permission.RUN_AUCTIONS)
-def change_border(tx: Tx, /, country: str, **settings: Unpack[borders.BorderSettings]) -> None:
+def change_border(tx: Tx, /, country: str, **settings: Unpack[configuring.BorderSettings]) -> None:
     """The schedule follows a change of directions at once."""
     border = borders.existing(tx, country)
     before = border.ways_in_use
@@ -220,9 +220,9 @@ def _create(
     return created
 
 
-def _change_settings(tx: Tx, border: Border, settings: borders.BorderSettings) -> None:
+def _change_settings(tx: Tx, border: Border, settings: configuring.BorderSettings) -> None:
     with redating.changing_calendar(tx):
-        borders.configure(tx, border, settings)
+        configuring.configure(tx, border, settings)
     tx.audit("border.changed", border.id, **settings)
     # An auction that has opened keeps the terms under which its bids came.
     waiting = select(Auction).where(
