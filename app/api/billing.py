@@ -6,7 +6,7 @@ from flask import Response
 from marshmallow import fields
 
 from app import gateway
-from app.api import report_rows as rows
+from app.api import finance_rows
 from app.api.routes import Routes
 from app.api.shapes import Money, Quantity, Shape, Time, many, nullable, one_of, sometimes
 from app.db.tables.billing import Objection
@@ -163,7 +163,7 @@ def get_invoice_pdfs(call: Call, **wanted: Any) -> Response:
     "/reports/invoice-lines",
     operations.register_of_lines,
     query=asks.InvoiceFilter,
-    report=[rows.InvoiceLineRowSchema],
+    report=[finance_rows.InvoiceLineRowSchema],
 )
 def get_register_of_lines(call: Call, **wanted: Any) -> Report:
     """The register, with a row for each line of each document."""

@@ -4,7 +4,7 @@ from typing import Any
 
 from marshmallow import fields
 
-from app.api import report_rows as rows
+from app.api import finance_rows
 from app.api.routes import Routes
 from app.api.shapes import Shape, Time, many, nullable, one_of
 from app.domain.closing import month_name
@@ -70,7 +70,7 @@ class NeighbourShareSchema(Shape):
     "/reports/register",
     billing.invoice_register,
     query=billing_asks.InvoiceFilter,
-    report=[rows.RegisterRowSchema],
+    report=[finance_rows.RegisterRowSchema],
 )
 def get_register(call: Call, **wanted: Any) -> Report:
     """The register of documents."""
@@ -81,7 +81,7 @@ def get_register(call: Call, **wanted: Any) -> Report:
     "/reports/journal",
     books.get_journal,
     query=asks.JournalFilter,
-    report=[rows.JournalRowSchema, rows.CombinedJournalRowSchema],
+    report=[finance_rows.JournalRowSchema, finance_rows.CombinedJournalRowSchema],
 )
 def get_journal(call: Call, **wanted: Any) -> Report:
     """The journal, in double entry. With an issuer, it is that office's journal for its ERP."""
@@ -92,7 +92,7 @@ def get_journal(call: Call, **wanted: Any) -> Report:
     "/reports/account",
     payments.account_statement,
     query=StatementFilter,
-    report=[rows.AccountRowSchema],
+    report=[finance_rows.AccountRowSchema],
 )
 def get_account_statement(call: Call, **wanted: Any) -> Report:
     """A participant's account statement."""
@@ -100,14 +100,16 @@ def get_account_statement(call: Call, **wanted: Any) -> Report:
 
 
 @routes.get(
-    "/reports/open-items", payments.open_items, query=AsOf, report=[rows.OpenItemsRowSchema]
+    "/reports/open-items", payments.open_items, query=AsOf, report=[finance_rows.OpenItemsRowSchema]
 )
 def get_open_items(call: Call, **wanted: Any) -> Report:
     """Open items by age, now or at the end of an earlier day."""
     return payments.open_items(call, **wanted)
 
 
-@routes.get("/reports/income", books.income_report, query=InPeriod, report=[rows.IncomeRowSchema])
+@routes.get(
+    "/reports/income", books.income_report, query=InPeriod, report=[finance_rows.IncomeRowSchema]
+)
 def get_income(call: Call, **wanted: Any) -> Report:
     """Auction income per border, net of compensation."""
     return books.income_report(call, **wanted)
@@ -138,7 +140,7 @@ def close_month(call: Call, issuer: str, month: str) -> MonthState:
     "/books/<issuer>/reports/<name>",
     books.get_report,
     query=asks.ReportFilter,
-    report=rows.OF_BOOKS,
+    report=finance_rows.OF_BOOKS,
 )
 def get_book_report(call: Call, issuer: str, name: str, **wanted: Any) -> Report:
     """One of an issuer's reports.

@@ -4,7 +4,7 @@ from typing import Any
 
 from marshmallow import fields
 
-from app.api import report_rows as rows
+from app.api import finance_rows
 from app.api.routes import Routes
 from app.api.shapes import Shape, many, nullable, one_of
 from app.db.tables.payments import Payment
@@ -74,7 +74,7 @@ def list_payments(call: Call, **wanted: Any) -> Page[Payment]:
     "/reports/payments",
     payments.payment_register,
     query=PaymentFilter,
-    report=[rows.PaymentRowSchema],
+    report=[finance_rows.PaymentRowSchema],
 )
 def get_payment_register(call: Call, **wanted: Any) -> Report:
     """The payments, oldest first, with what each was used for."""
