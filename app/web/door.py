@@ -18,98 +18,15 @@ from app.domain.access import ANONYMOUS, Actor
 from app.domain.errors import Refusal, Unauthenticated, Unavailable
 from app.domain.periods import market_city, market_zone
 from app.domain.text import Text
-from app.usecases import accounts as account_cases
-from app.usecases import messages as message_cases
-from app.usecases import operations
-from app.web import (
-    accounts,
-    approvals,
-    arrears,
-    auctions,
-    awards,
-    balance_groups,
-    bank,
-    bid_rules,
-    bidding,
-    billing,
-    books,
-    borders,
-    bundles,
-    credit,
-    curtailment,
-    default_nominations,
-    display,
-    drafts,
-    events,
-    help,
-    home,
-    issuers,
-    language,
-    market,
-    messages,
-    monthly_statements,
-    moving_in,
-    nominations,
-    notice_board,
-    office,
-    papers,
-    participants,
-    payments,
-    plan,
-    prices,
-    remuneration,
-    reports,
-    returns,
-    rights,
-    search,
-    standing_bids,
-    tax,
-    tour,
-    users,
-    what_if,
-)
+from app.usecases import accounts, messages, operations
+from app.web import display, help, language, tour
 from app.web.faults import labelled
 from app.web.menu import Menu, menu_of
 from app.web.pages import Visitor, about, current_actor, may, url_with
+from app.web.routes import ROUTES
 
-_SUBJECTS = (
-    *(
-        home,
-        help,
-        accounts,
-        auctions,
-        search,
-        tour,
-        prices,
-        bidding,
-        bundles,
-        drafts,
-        standing_bids,
-        bid_rules,
-        awards,
-    ),
-    *(office, plan, what_if, borders, market, moving_in),
-    *(
-        approvals,
-        users,
-        participants,
-        papers,
-        balance_groups,
-        messages,
-        events,
-        rights,
-        notice_board,
-        returns,
-        nominations,
-        default_nominations,
-        curtailment,
-        remuneration,
-    ),
-    *(billing, monthly_statements, issuers, tax, payments, bank, arrears, credit, books, reports),
-)
-ROUTES = {route.view.__name__: route for each in _SUBJECTS for route in each.pages.routes}
 # The menu's entries that show how much waits there.
-_COUNTED = {"message_list": message_cases.unread_count, "approval_list": operations.count_awaiting}
+_COUNTED = {"message_list": messages.unread_count, "approval_list": operations.count_awaiting}
 _ERROR_TITLES: dict[int, Text] = {
     HTTPStatus.FORBIDDEN: Text("Not allowed"),
     HTTPStatus.NOT_FOUND: Text("Not found"),
@@ -178,7 +95,7 @@ def _lacks_second_factor() -> bool:
 
 
 def _visitor(session_secret: str) -> Visitor | None:
-    user = account_cases.user_of_session(gateway.call_by(ANONYMOUS), session_secret)
+    user = accounts.user_of_session(gateway.call_by(ANONYMOUS), session_secret)
     return Visitor(user) if user else None
 
 

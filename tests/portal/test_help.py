@@ -7,7 +7,7 @@ from app import translations
 from app.domain.text import ENGLISH
 from app.formats.manual import INDEX, manual_page, page_names
 from app.translations import glossary
-from app.web.door import ROUTES
+from app.web.routes import ROUTES
 
 DAILY = "/auctions/AT-HU-D-2027-02-12"
 

@@ -4,8 +4,8 @@ import lxml.html
 import pytest
 
 from app.domain.access import ANONYMOUS, COMPANY_ROLES, STAFF_ROLES, Actor
-from app.web.door import ROUTES
 from app.web.menu import menu_of
+from app.web.routes import ROUTES
 
 ACTORS = [ANONYMOUS, *(Actor.user(1, role, role, None) for role in sorted(STAFF_ROLES))]
 ACTORS += [Actor.user(1, f"company {role}", role, 1, True) for role in sorted(COMPANY_ROLES)]
