@@ -95,13 +95,19 @@ def annul_auction(call: Call, code: str) -> ResponseReturnValue:
         "transferred, and credits what was billed for them. It cannot be undone. The reason is "
         "published."
     )
+    taking_back = Text(
+        "This takes the import back: it voids its rights whole, and credits all that was billed "
+        "for them here. It cannot be undone. The reason is published."
+    )
     title = Text("Annul the result")
-    form = _about(call, code, Form(Reason(), title, title, intro=intro, danger=True))
+    form = _about(call, code, Form(Reason(), title, title, danger=True))
     if accepted := form.run(publishing.annul, call, code):
         for warning in accepted.answer:
             tell(warning, "warning")
         return done(Text("The result is annulled, and every holder is told."), "auction", code=code)
-    return form.page("office/annul.html", plan=publishing.preview_annulment(call, code))
+    plan = publishing.preview_annulment(call, code)
+    form.intro = taking_back if plan.takes_back else intro
+    return form.page("office/annul.html", plan=plan)
 
 
 @pages.form("/auctions/<code>/rerun", running.rerun)

@@ -325,7 +325,16 @@ def test_an_import_that_is_taken_back_in_time_leaves_no_fee_and_no_figure(abroad
     january = "/reports/regulator/capacity?first_day=2027-01-01&last_day=2027-01-31"
     reported = abroad.office.get(january)["items"]
     assert sum(Decimal(each["net"]) for each in abroad.invoices("a")) == 2 * 10_950
+    assert (
+        "takes the import back" in logged_in(abroad, "office").get(f"/auctions/{YEAR}/annul").text
+    )
     abroad.office.post(f"/auctions/{YEAR}/annul", {"reason": "The wrong file."})
+    trader = logged_in(abroad, "a")
+    assert "To pay: 0.00" in trader.get("/awards?period=2027").text
+    table_of_parts = trader.get(f"/awards?period=2027&auction={YEAR}")
+    assert select(table_of_parts, "//tr[td='total']/td[contains(., '.')]/text()")[1] == "0.00"
+    (same,) = rights(abroad, RIGHT | {"billed": "2027-01-31"})["warnings"]
+    assert "its rights stay void" in same
     rights(abroad, RIGHT | {"cai": "NEW-1"})
     assert sum(Decimal(each["net"]) for each in abroad.invoices("a")) == 10_950
     assert abroad.office.get(january)["items"] == reported

@@ -88,12 +88,20 @@ class Rights(SaleTaker):
 
     def pass_over(self, rows: Sequence[StatedRow]) -> None:
         """A later first day is usual when rights are added later. An earlier one cannot be had."""
+        right = self.tx.session.scalars(select(Right).filter_by(cai=rows[0].values["cai"])).one()
+        if right.auction.annulled_at:
+            self.warnings.append(
+                Text(
+                    "{code} is annulled, and its rights stay void. To import them again, give "
+                    "them other CAIs.",
+                    code=right.auction.code,
+                )
+            )
         if self.first_day is None:
             return
         sold = self.sale(rows[0]).period
         wanted = max(self.first_day, min(_held(row, sold).days.first_day for row in rows))
-        imported = select(Right.start).where(Right.cai == rows[0].values["cai"])
-        if wanted < (begins := day_of(self.tx.session.scalars(imported).one())):
+        if wanted < (begins := day_of(right.start)):
             self.warnings.append(
                 Text(
                     "Rights that were imported from {day} on do not get the earlier days. For "

@@ -17,7 +17,15 @@ from app.domain.hours import Window
 from app.domain.life_cycle import Stage
 from app.domain.money import MAX_PRICE
 from app.domain.moving_in import ImportKind
-from app.domain.periods import DAY, Period, Timeframe, long_term_period, parse_period
+from app.domain.periods import (
+    DAY,
+    Period,
+    Timeframe,
+    day_of,
+    long_term_period,
+    month_start,
+    parse_period,
+)
 from app.domain.text import Text
 from app.formats.moving_in import StatedRow
 from app.formats.tables import times
@@ -161,8 +169,9 @@ def _require_none_delivered(runs: Sequence[Auction], row: StatedRow) -> None:
         if run.voided and run.voided.start > run.period.start:
             message = Text(
                 "{code} was annulled after its delivery had begun here, and those hours stay "
-                "billed. Import the months that are left, each as a monthly right.",
+                "billed. Import the months from {day} on, each as a monthly right.",
                 code=run.code,
+                day=month_start(day_of(run.voided.start), 1),
             )
             raise Invalid.at("period", "partly_delivered", message, row.number)
 

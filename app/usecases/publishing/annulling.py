@@ -77,6 +77,7 @@ class Annulment(NamedTuple):
     rights: Sequence[VoidedRight]
     compensations: Sequence[Values]
     warnings: Sequence[Text]
+    takes_back: bool
 
 
 def _takes_back_an_import(tx: Tx, auction: Auction) -> bool:
@@ -87,27 +88,26 @@ def _takes_back_an_import(tx: Tx, auction: Auction) -> bool:
 
 def _plan(tx: Tx, auction: Auction) -> Annulment:
     auction.life_cycle.require(Action.ANNUL, tx.now)
-    if not (ahead := auction.product.delivery.after(tx.now)):
+    takes_back, delivery = _takes_back_an_import(tx, auction), auction.product.delivery
+    if not (void := delivery if takes_back else delivery.after(tx.now)) or delivery.end <= tx.now:
         raise auction.life_cycle.nothing_to_void()
     warnings = [_FORMER_FEES] if auction.is_imported else []
-    if _takes_back_an_import(tx, auction):
-        ahead = auction.product.delivery
-    elif auction.is_imported:
+    if auction.is_imported and not takes_back:
         warnings.append(_BEGUN_HERE)
     found = rights.matching(
-        tx, Right.auction_id == auction.id, Right.end > ahead.start, holders=True
+        tx, Right.auction_id == auction.id, Right.end > void.start, holders=True
     )
-    fees, (lost, rows) = _fees(tx, auction, ahead.start), _compensation(tx, auction, ahead)
+    fees, (lost, rows) = _fees(tx, auction, void.start), _compensation(tx, auction, void)
     voided = [
         VoidedRight(
             view.right,
-            cheapest(view.lots, held(ahead, view.lots)),
+            cheapest(view.lots, held(void, view.lots)),
             fees[view.right],
             lost[view.right],
         )
-        for view in rights.with_entries(tx, found, ahead)
+        for view in rights.with_entries(tx, found, void)
     ]
-    return Annulment(ahead.start, voided, rows, warnings)
+    return Annulment(void.start, voided, rows, warnings, takes_back)
 
 
 def _fees(tx: Tx, auction: Auction, start: datetime) -> Mapping[Right, list[_Fee]]:
@@ -167,7 +167,7 @@ def annul(tx: Tx, code: str, reason: str) -> list[Text]:
     if auction.life_cycle.is_done(Action.ANNUL):
         return []
     plan = _plan(tx, auction)
-    auction.is_taken_back = _takes_back_an_import(tx, auction) or None
+    auction.is_taken_back = plan.takes_back or None
     auction.stage, auction.annulled_at, auction.scheduled = Stage.CANCELLED, tx.now, False
     tx.audit("auction.annulled", code, reason=reason, start=plan.start)
     movements = [Movement(each.right, EntryKind.ANNULLED, each.lots, code) for each in plan.rights]

@@ -186,7 +186,8 @@ def _billed(
         invoice = invoices.get(charge.invoice_id)
         state = invoice.receivable.payment_state(tx.today) if invoice else None
         status = AwardBilling.of(state, is_dropped=charge.dropped)
-        status = AwardBilling.BILLED_FORMERLY if charge.billed_formerly else status
+        if charge.billed_formerly and not charge.dropped:
+            status = AwardBilling.BILLED_FORMERLY
         days = Period(charge.first_day, charge.last_day)
         found[charge.right_id].append(
             Billed(days, charge.amount, status, invoice, voided.get(charge.id, 0))
