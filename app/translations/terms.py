@@ -26,7 +26,7 @@ _REPORT_COLUMNS = """
     share start status supplied_in supplied_on tax_case tax_code timeframe to total vat vat_id
     auctions offered_mwh requested_mwh sold_mwh used_mwh curtailed_mwh price_per_mwh income
     zone position nominate_by cause reference waiting_days lost_to_cap basis
-    account allocated_mw counterparty description entries eur_per_mwh first_day gross id issued_on
+    allocated_mw counterparty description entries eur_per_mwh first_day gross id issued_on
     kind last_day line number offered_mw open_amount quantity requested_mw reverses unassigned unit
     unit_price payable
 """

@@ -11,6 +11,7 @@ from app.formats.requests.participants import Answer
 from app.usecases import billing, messages, operations, tax
 from app.usecases.billing import InvoiceFilter
 from app.usecases.frame import Call
+from app.web import language
 from app.web.choices import participant_filter
 from app.web.downloads import report_file
 from app.web.forms import Form
@@ -28,7 +29,8 @@ def invoice_list(call: Call) -> ResponseReturnValue:
     if kind in WRITERS and not form.refusal:
         return report_file(billing.invoice_register(call, wanted), kind)
     if kind in _LINE_FILES and not form.refusal:
-        return report_file(operations.register_of_lines(call, wanted), _LINE_FILES[kind])
+        lines = operations.register_of_lines(call, wanted, language.current().code)
+        return report_file(lines, _LINE_FILES[kind])
     if kind in ("zip", "nav") and not form.refusal:
         gateway.take_turn()
         archive = billing.pdfs_of if kind == "zip" else billing.nav_archive

@@ -17,11 +17,16 @@ def report_file(report: Report, kind: str) -> Response:
         return gateway.report_file(report, kind)
     translated = replace(
         report,
-        columns=list(map(display.heading, report.columns)),
+        columns=list(map(_heading, report.columns)),
         rows=[list(map(_in_words, row)) for row in report.rows],
         totals=[list(map(_in_words, row)) for row in report.totals],
     )
     return gateway.report_file(translated, kind)
+
+
+def _heading(column: str) -> str:
+    """As a term, `account` is a user's."""
+    return language.render(Text("Bank account")) if column == "account" else display.heading(column)
 
 
 def _in_words(cell: Cell) -> Cell:

@@ -192,6 +192,7 @@ def test_a_download_is_in_the_portals_language(demo, untranslated, role, paths):
         answer = client.get(path + ("&" if "?" in path else "?") + "format=csv")
         assert answer.mimetype == "text/csv", path
         assert "_" not in answer.text.partition("\n")[0], path
+        assert not re.search(r"\b(matched|[Mm]onthly|paid|accepted|item)\b", answer.text), path
     assert not untranslated, sorted(untranslated)
 
 

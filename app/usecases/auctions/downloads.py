@@ -25,7 +25,7 @@ def template_of(
     view: AuctionView, name: str, bids: Sequence[Bid] = (), language: Language = ENGLISH
 ) -> Report:
     """Its title names the auction, so a filled one cannot be sent to another by mistake."""
-    title = Text("Bid sheet for {code}: {direction}", code=view.id, direction=str(view.direction))
+    title = Text("Bid sheet for {code}: {direction}", code=view.id, direction=view.direction.text)
     return template(name, title, view.rulebook, view.product, view.atc_mw, bids, language)
 
 

@@ -6,6 +6,7 @@ from sqlalchemy.orm import undefer
 
 from app.db.tables.billing import Invoice
 from app.domain.access import Permission
+from app.domain.periods import Timeframe
 from app.formats.reports import Report
 from app.usecases.billing import invoices
 from app.usecases.billing.invoices import InvoiceFilter
@@ -31,7 +32,9 @@ def invoice_register(tx: Tx, wanted: InvoiceFilter) -> Report:
     return report
 
 
-def lines_report(tx: Tx, wanted: InvoiceFilter, sources: Sequence[BillingSource]) -> Report:
+def lines_report(
+    tx: Tx, wanted: InvoiceFilter, sources: Sequence[BillingSource], language: str = "en"
+) -> Report:
     """A row for each line. VAT is computed on a document's total, so a line has none."""
     report = Report(
         "invoice-lines",
@@ -49,9 +52,10 @@ def lines_report(tx: Tx, wanted: InvoiceFilter, sources: Sequence[BillingSource]
         for position, line in enumerate(lines_of(tx, each, sources), 1):
             days = line.delivery
             report.add(
-                *(*head, position, line.english, line.cai, line.direction, line.timeframe),
+                *(*head, position, line.name_in(language), line.cai, line.direction),
+                Timeframe(line.timeframe) if line.timeframe else None,
                 *((days.first_day, days.last_day) if days else (None, None)),
-                *(line.mwh, line.quantity, line.english_unit, each.currency),
+                *(line.mwh, line.quantity, line.unit_in(language), each.currency),
                 None if line.unit_price is None else exact(line.unit_price),
                 exact(line.net),
             )

@@ -17,5 +17,5 @@ def get_invoice_lines(tx: Tx, invoice_id: int) -> Sequence[Line]:
 
 
 @query(Permission.READ_INVOICES)
-def register_of_lines(tx: Tx, wanted: InvoiceFilter) -> Report:
-    return register.lines_report(tx, wanted, SOURCES)
+def register_of_lines(tx: Tx, wanted: InvoiceFilter, language: str = "en") -> Report:
+    return register.lines_report(tx, wanted, SOURCES, language)

@@ -131,7 +131,7 @@ def payment_register(tx: Tx, **wanted: Unpack[PaymentFilter]) -> Report:
             *((company.name, company.eic) if company else (None, None)),
             *(each.counterparty, each.reference, each.amount, each.currency),
             each.unassigned,
-            each.status.value,
+            each.status,
             ", ".join(document.number for document in each.settled),
             each.original_id,
         )
