@@ -7,6 +7,8 @@ from flask.typing import ResponseReturnValue
 
 from app.demo import tour
 from app.demo.tour import STOPS, Stop
+from app.domain.approvals import AwaitsApproval
+from app.domain.errors import Conflict
 from app.domain.text import Text
 from app.usecases import operations
 from app.usecases.frame import Call
@@ -57,13 +59,20 @@ def _url(call: Call, stop: Stop, code: str) -> str | None:
     return url_for("home") if stop.page == "home" else url_for(stop.page, code=code)
 
 
+def _break_off(reason: Text) -> ResponseReturnValue:
+    session.pop("tour", None)
+    tell(reason, "warning")
+    return redirect(url_for("tour_start"), 303)
+
+
 def _go_to(call: Call, code: str, number: int) -> ResponseReturnValue:
     stop = STOPS[number - 1]
-    stop.arrive(call, code)
+    try:
+        stop.arrive(call, code)
+    except (AwaitsApproval, Conflict) as refusal:
+        return _break_off(Text.joined([refusal.detail, Text("So this tour cannot go on.")]))
     if (url := _url(call, stop, code)) is None:
-        session.pop("tour")
-        tell(Text("Your bids won nothing, so there is no invoice. Try again."), "warning")
-        return redirect(url_for("tour_start"), 303)
+        return _break_off(Text("Your bids won nothing, so there is no invoice. Try again."))
     let_in(call, operations.fellow_demo_user(call, stop.user))
     session["tour"] = {"code": code, "number": number}
     return redirect(url, 303)

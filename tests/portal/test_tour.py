@@ -76,3 +76,11 @@ def test_the_recommended_trader_is_in_good_standing_under_both_sets_of_rules(dem
     bands = trader.get("/api/v1/prices?border=RS&timeframe=monthly").json["items"]
     assert all(Decimal("0.5") < Decimal(each["eur_per_mwh"]) < 5 for each in bands)
     assert len(bands) > 1
+
+
+def test_a_tour_whose_auction_is_cancelled_ends_with_the_reason(demo):
+    client = demo.client("office")
+    page = onward(demo, client, onward(demo, client))
+    client.post("/api/v1/auctions/AT-HU-M-2027-05/cancel", json={"reason": "To see what happens."})
+    page = onward(demo, client, page)
+    assert (page.request.path, "cannot go on" in page.text) == ("/tour", True)
