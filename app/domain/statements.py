@@ -157,24 +157,29 @@ class Numbering:
         return list(dict.fromkeys([*found, *self._formerly(reference)])) if self._former else found
 
     def _formerly(self, reference: str) -> Iterator[str]:
-        """Whole words only, and of two numbers that begin alike the longer."""
+        """Whole words only. A run of them that fits two numbers alike names neither."""
         parts, words = parts_of(reference), {each.strip(".,;:()") for each in reference.split()}
         first = 0
         while first < len(parts):
-            lengths = range(min(_MOST_PARTS, len(parts) - first), 0, -1)
-            runs = (parts[first : first + length] for length in lengths)
-            run, meant = next(
-                ((run, found) for run in runs if (found := self._meant_by(run, words))), ((), [])
-            )
-            yield from meant if len(meant) == 1 else ()
-            first += len(run) or 1
+            length, meant = self._longest_in(parts[first : first + _MOST_PARTS], words)
+            if len(meant) == 1:
+                yield meant[0]
+            first += length
+
+    def _longest_in(self, parts: tuple[str, ...], words: set[str]) -> tuple[int, list[str]]:
+        """How many of the first parts make a former number, and our numbers for it."""
+        for length in range(len(parts), 0, -1):
+            if meant := self._meant_by(parts[:length], words):
+                return length, meant
+        return 1, []
 
     def _meant_by(self, run: tuple[str, ...], words: set[str]) -> list[str]:
         """Digits alone must stand as they were written, or a date could fit."""
         joined = "".join(run)
         alike = self._former.get(joined, {}) if len(joined) >= _SHORTEST_FORMER else {}
         possible = [old for old in alike if not joined.isdigit() or old in words]
-        return [alike[old] for old in [old for old in possible if parts_of(old) == run] or possible]
+        parted_alike = [old for old in possible if parts_of(old) == run]
+        return [alike[old] for old in parted_alike or possible]
 
 
 def references_in(bank_reference: str) -> set[str]:

@@ -56,10 +56,9 @@ def _sorting_key(index: int, row: Sequence[Cell]) -> Cell:
 
 def _filter_form(call: Call, title: Text, schema: Request) -> Form:
     form = choices.participant_filter(call, schema)
-    form.title, form.choices = (
-        title,
-        {**form.choices, **choices.ends(call)} if "from" in schema.inputs() else form.choices,
-    )
+    form.title = title
+    if "from" in schema.inputs():
+        form.choices = {**form.choices, **choices.ends(call)}
     form.fixed = {name: value for name, value in form.fixed.items() if name in schema.inputs()}
     return form
 
@@ -91,11 +90,9 @@ def report_page(
     try:
         wanted = schema.read_typed(typed, **form.fixed)
         report = use_case(call, **wanted)
-    except Invalid as refusal:
-        form.refusal = refusal if request.args else None
-        return form.page("report.html", report=None)
-    except Conflict as refusal:
-        form.refusal = refusal
+    except (Conflict, Invalid) as refusal:
+        is_still_unfilled = isinstance(refusal, Invalid) and not request.args
+        form.refusal = None if is_still_unfilled else refusal
         return form.page("report.html", report=None)
     if (kind := request.args.get("format", "")) in WRITERS:
         return report_file(report, kind)
