@@ -95,8 +95,7 @@ def _hold_monthly(driver: Driver, month: str) -> None:
 def _set_up(driver: Driver) -> None:
     borders.change_operator(driver.office, **json.loads(fixture("demo/operator.json")))
     capacity.enter_capacities(driver.office, read_capacities(fixture("demo/first_capacities.csv")))
-    harmonised = {"yearly": "eu-long-term", "monthly": "eu-long-term", "daily": "eu-daily"}
-    running.change_border(driver.office, "RO", rulebooks=harmonised)
+    running.change_border(driver.office, "RO", **json.loads(fixture("demo/harmonised_border.json")))
     guarantee = (CollateralKind.GUARANTEE, Decimal(3_000_000), Currency.EUR, date(2028, 6, 30))
     for key in REGULARS["RO"]:
         credit.lodge_collateral(driver.finance, driver.eics[key], *guarantee, f"Specimen {key}")
