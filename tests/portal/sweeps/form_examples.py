@@ -133,6 +133,8 @@ def _own(sweep):
     payment = {"amount": "5,00", "paid_on": "2027-02-23"}
     rulebooks = api["POST /borders"].body["rulebooks"] | {"monthly": "hep-monthly"}
     return {
+        "/tour/next": by("a", {}),
+        "/tour/end": by("a", {}),
         "/login": by("public", {"email": "a@test.example", "password": PASSWORD}),
         "/logout": by("a", {}),
         "/sheets": by("a", {"step": "confirm", "carried": urlsafe_b64encode(bundle).decode()}),

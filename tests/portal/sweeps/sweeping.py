@@ -70,8 +70,8 @@ class Sweep:
         tries = [Example(user, names | other, {}, None) for other in others for user in USERS]
         if form := self.forms.get(page):
             tries.insert(0, form._replace(body=None))
-        if page.startswith("/sign-on"):
-            return tries[0]  # The scene has no provider. `test_sign_on.py` has one.
+        if page.startswith(("/sign-on", "/tour")):
+            return tries[0]  # The scene has no provider and is no demo. Their own tests have those.
         for example in tries:
             if not 400 <= self.visit(page, example)[0].status_code < 500:
                 return example

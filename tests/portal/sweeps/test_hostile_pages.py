@@ -14,9 +14,9 @@ PARTS = 2
 STORE_NOTHING = {"/billing/run", "/logout", "/standing-bids/{source}/{sink}/running-total"}
 STORE_NOTHING |= {f"/auctions/{{code}}/{page}" for page in ("what-if", "clear", "running-total")}
 STORE_NOTHING |= {"/messages/{message_id}/unread", "/rights/{cai}/paper-transfer"}
-STORE_NOTHING |= {"/lost-servers/forget", "/nominations/schedule"}
-# These would need a phone and a mail server to succeed.
-REFUSED_WITH = {"/account/second-factor": 422, "/password": 409}
+STORE_NOTHING |= {"/lost-servers/forget", "/nominations/schedule", "/tour/end"}
+# These would need a phone, a mail server and a demo to succeed.
+REFUSED_WITH = {"/account/second-factor": 422, "/password": 409, "/tour/next": 404}
 # Pages read these from the query without offering them in a form.
 LINKED_PARAMETERS = ("page", "sort", "format", "year", "hour", "day", "next", "partner")
 
