@@ -1,4 +1,4 @@
-"""The guides' worked examples. They rest on the demo's dice, so a change of its story moves them."""
+"""The guides' worked examples. A change of the demo's story moves their figures."""
 
 from app.formats.manual import manual_page
 from tests.portal.test_morning import move_clock
