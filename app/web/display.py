@@ -1,6 +1,6 @@
 """How pages write times and numbers, in the visitor's language."""
 
-from collections.abc import Collection, Container
+from collections.abc import Callable, Collection, Container
 from datetime import date, datetime, time
 from decimal import ROUND_HALF_UP, Decimal
 from enum import StrEnum
@@ -165,4 +165,6 @@ _OF_WORDS = (
     country_name,
     rulebook_words,
 )
-FILTERS = {each.__name__: each for each in (*_OF_TIMES, *_OF_VALUES, *_OF_WORDS)}
+FILTERS: dict[str, Callable[..., object]] = {
+    each.__name__: each for each in (*_OF_TIMES, *_OF_VALUES, *_OF_WORDS)
+}

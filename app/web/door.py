@@ -1,6 +1,7 @@
 """Mounts the portal: logins, CSRF protection, the pages and their frame."""
 
 import secrets
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import timedelta
 from http import HTTPStatus
@@ -11,7 +12,7 @@ from flask.typing import ResponseReturnValue
 from flask_bootstrap import Bootstrap5
 from flask_login import LoginManager, current_user
 from flask_wtf.csrf import CSRFProtect
-from jinja2 import StrictUndefined
+from jinja2 import StrictUndefined, pass_context
 
 from app import gateway
 from app.domain.access import ANONYMOUS, Actor
@@ -76,10 +77,14 @@ def mount(flask: Flask, secret: str, *, https: bool) -> None:
     )
     flask.jinja_env.globals.update(column=display.Column, help_url=_help_url, tour_place=tour.place)
     flask.jinja_env.trim_blocks = flask.jinja_env.lstrip_blocks = True
-    flask.jinja_env.filters.update(
-        display.FILTERS, explained=help.explained, terms_in=help.terms_in
-    )
+    filters = display.FILTERS | {"explained": help.explained, "terms_in": help.terms_in}
+    flask.jinja_env.filters.update({name: _for_each_visitor(f) for name, f in filters.items()})
     flask.jinja_env.globals.update(may=_may, menu=_menu, url_with=url_with, nonce=secrets.token_hex)
+
+
+def _for_each_visitor(plain: Callable[..., object]) -> Callable[..., object]:
+    """Otherwise Jinja filters a literal once, in the language of whoever came first."""
+    return pass_context(lambda _, *values, **options: plain(*values, **options))
 
 
 def font(weight: str) -> ResponseReturnValue:

@@ -211,3 +211,8 @@ def test_a_hungarian_template_can_be_filled_in_and_sent(demo, code):
     assert sent.json["bid_count"] == 1
     other = trader.put("/api/v1/auctions/HU-AT-M-2027-03/sheet", data=filled.encode())
     assert other.status_code == 422
+
+
+def test_a_term_that_a_page_states_outright_is_in_each_visitors_language(demo):
+    assert "company admin" in demo.client("trader").get("/account").text
+    assert "társasági adminisztrátor" in hungarian(demo, "trader").get("/account").text
