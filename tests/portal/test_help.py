@@ -80,7 +80,7 @@ def test_a_page_explains_the_terms_that_it_uses_in_the_readers_language(demo):
     [
         ("Nominations due at two gates", ENGLISH, ["Gate", "Nominate, nomination"]),
         ("Watch the aggregate in Cairo", ENGLISH, []),
-        ("A nominálások", translations.language("hu"), ["Nominate, nomination"]),
+        ("A menetrend-bejelentések", translations.language("hu"), ["Nominate, nomination"]),
     ],
 )
 def test_a_term_is_found_with_any_ending_and_never_inside_a_word(words, language, found):
