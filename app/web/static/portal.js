@@ -68,6 +68,8 @@ function offerDemoLogins() {
 function stackWideTables() {
   if (!matchMedia("(max-width: 640px)").matches) return;
   for (const table of all(".table-responsive > .table")) {
+    // A matrix is read by both its rows and its columns, so it goes on scrolling.
+    if (table.closest("[data-scrolls]")) continue;
     if (table.offsetWidth <= table.parentElement.clientWidth + 1) continue;
     const labels = all("thead th", table).map((th) => (th.querySelector(".visually-hidden") ? "" : th.textContent.trim()));
     for (const row of all("tbody tr", table)) {
