@@ -10,7 +10,7 @@ from app.formats.requests.payments import (
     ArrearFilter,
 )
 from app.usecases import payments
-from app.usecases.frame import Call
+from app.usecases.frame import Call, Paging
 from app.web import choices
 from app.web.billing import ONE_INVOICE
 from app.web.forms import Form
@@ -49,7 +49,17 @@ def draw_deposit(call: Call, invoice_id: int) -> ResponseReturnValue:
 
 @pages.form(f"{ONE_INVOICE}/waive-ban", payments.waive_ban)
 def waive_ban(call: Call, invoice_id: int) -> ResponseReturnValue:
-    form = Form(Reason(), Text("Waive the ban"), Text("Waive it"), back=url_for("arrear_list"))
+    overdue = (each.invoice for each in payments.list_arrears(call, Paging(limit=1000)).items)
+    form = Form(
+        Reason(),
+        Text("Waive the ban"),
+        Text("Waive it"),
+        subject=next(
+            (f"{e.number}, {e.participant.name}" for e in overdue if e.id == invoice_id), ""
+        ),
+        intro=Text("This overdue invoice then bars the company from nothing. It stays due."),
+        back=url_for("arrear_list"),
+    )
     if form.run(payments.waive_ban, call, invoice_id):
         return done(Text("The ban is waived."), "arrear_list")
     return form.page()

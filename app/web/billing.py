@@ -102,7 +102,14 @@ def reissue_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
 def object_to_invoice(call: Call, invoice_id: int) -> ResponseReturnValue:
     intro = Text("The invoice stays due while finance looks into it.")
     form = invoice_form(
-        call, invoice_id, Form(asks.NewObjection(), Text("Object"), Text("Object"), intro=intro)
+        call,
+        invoice_id,
+        Form(
+            asks.NewObjection(),
+            Text("Object to the invoice"),
+            Text("Send the objection"),
+            intro=intro,
+        ),
     )
     if form.run(billing.file_objection, call, invoice_id):
         return done(Text("Your objection is filed."), "invoice", invoice_id=invoice_id)

@@ -181,7 +181,13 @@ def leave(call: Call, eic: str) -> ResponseReturnValue:
     form = _about(
         call,
         eic,
-        Form(Request(), Text("Leave the auctions"), Text("Leave"), intro=intro, danger=True),
+        Form(
+            Request(),
+            Text("Leave the auctions"),
+            Text("End participation"),
+            intro=intro,
+            danger=True,
+        ),
     )
     return _change(form, leaving.leave, call, eic, Text("The participant has left."))
 

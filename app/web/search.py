@@ -6,9 +6,11 @@ from flask import redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from app.formats.requests.search import SearchBox
+from app.translations import glossary
 from app.usecases import operations
 from app.usecases.frame import Call
 from app.usecases.operations import MOST_OF_A_KIND, Find, FindKind
+from app.web import language
 from app.web.pages import Pages
 
 pages = Pages("README#finding-your-way")
@@ -34,5 +36,6 @@ def search(call: Call) -> ResponseReturnValue:
     if len(named) == 1:
         return redirect(_url(named[0]), 303)
     is_cut = MOST_OF_A_KIND in Counter(each.kind for each in finds).values()
+    terms = glossary.terms_in(words, language.current())
     links = [(each, _url(each)) for each in finds]
-    return render_template("search.html", words=words, links=links, is_cut=is_cut)
+    return render_template("search.html", words=words, links=links, is_cut=is_cut, terms=terms)

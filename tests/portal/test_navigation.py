@@ -55,4 +55,6 @@ def test_what_is_named_in_full_opens_at_once(demo):
     assert trader.get("/search?q=hu-rs-y-2027").location == "/auctions/HU-RS-Y-2027"
     assert trader.get("/search?q=alfa").location == "/participants/99XDEMO-ALFA---F"
     assert "Add a word" in trader.get("/search?q=2027").text
-    assert "Nothing that you may open" in trader.get("/search?q=<b>").text
+    assert "No auction, right, invoice or company" in trader.get("/search?q=<b>").text
+    assert "HU-RS-Y-2027" in found(trader, "HU → RS y")
+    assert "<h2>Glossary</h2>" in trader.get("/search?q=nominate").text

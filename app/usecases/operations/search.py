@@ -1,5 +1,6 @@
 """One search for whatever has a code, a number or a name, among what the caller may open."""
 
+import re
 from collections.abc import Callable, Iterator
 from enum import StrEnum
 from typing import NamedTuple
@@ -38,7 +39,9 @@ class Find(NamedTuple):
 
 
 def _has_all(words: str, *columns: SQLColumnExpression[str | None]) -> ColumnElement[bool]:
-    return and_(*(mentions(word, *columns) for word in words.split()[:_MOST_WORDS]))
+    """A direction may be typed as the portal shows it, with an arrow."""
+    wanted = re.sub(r"\s*(→|->)\s*", "-", words).split()[:_MOST_WORDS]
+    return and_(*(mentions(word, *columns) for word in wanted))
 
 
 def _line(*facts: Text | str | None) -> Text:
