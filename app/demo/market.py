@@ -97,8 +97,10 @@ def _set_up(driver: Driver) -> None:
     capacity.enter_capacities(driver.office, read_capacities(fixture("demo/first_capacities.csv")))
     running.change_border(driver.office, "RO", **json.loads(fixture("demo/harmonised_border.json")))
     guarantee = (CollateralKind.GUARANTEE, Decimal(3_000_000), Currency.EUR, date(2028, 6, 30))
-    for key in REGULARS["RO"]:
-        credit.lodge_collateral(driver.finance, driver.eics[key], *guarantee, f"Specimen {key}")
+    for number, key in enumerate(REGULARS["RO"], 14):
+        credit.lodge_collateral(
+            driver.finance, driver.eics[key], *guarantee, f"Minta Bank G-2026/{number}"
+        )
 
 
 def _autumn(driver: Driver) -> None:
@@ -159,6 +161,12 @@ def _january(driver: Driver) -> None:
     driver.move_to("2027-01-07 11:00")
     driver.enter_day_ahead_prices(any_period("2026-12"))
     driver.pay()
+    participants.publish_notice(
+        driver.office,
+        "Less capacity on 13 January",
+        "Ice on two 400 kV lines must be cleared, so rights from Hungary to Serbia and from "
+        "Austria to Hungary are curtailed between 07:00 and 17:00.",
+    )
     for way, remaining_mw in (("HU-RS", 90), ("AT-HU", 380)):
         order = {
             **dict(zip(("from", "to"), way.split("-"), strict=True)),

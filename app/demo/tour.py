@@ -22,7 +22,7 @@ from app.usecases.publishing import AwardFilter
 
 TRADER, OFFICE, FINANCE = "trader@alfa.example", f"office@{OPERATOR}", f"finance@{OPERATOR}"
 _RIVALS = {"gamma": 1700, "delta": 1400, "zeta": 1100}
-_BIDDING = timedelta(minutes=20)
+_BIDDING = timedelta(minutes=10)
 
 
 def _as(call: Call, email: str) -> Call:
@@ -106,7 +106,8 @@ STOPS = (
         Text(
             "You are a trader, and want to send electricity from Austria to Hungary for a month. "
             "The border has room for 100 MW, and three rivals have sent sealed bids. Bid for 30 MW "
-            "at 1800 EUR each, and submit that. If you send nothing, the tour bids so for you."
+            "at 1800 EUR each. Once that is submitted, move the clock. If you submit nothing, the "
+            "tour bids so for you."
         ),
         Text("Move the clock past the gate"),
     ),
@@ -116,7 +117,8 @@ STOPS = (
         "auction",
         Text(
             "Now you are the auction office. The gate has closed, so the bids are opened and "
-            "ranked by price. Nobody else sees this result until you publish it."
+            "ranked by price. If you submitted none, Alfa's is the tour's. Nobody else sees this "
+            "result until you publish it."
         ),
         Text("Publish, and be the trader again"),
     ),
