@@ -57,7 +57,7 @@ def waive_ban(call: Call, invoice_id: int) -> ResponseReturnValue:
         subject=next(
             (f"{e.number}, {e.participant.name}" for e in overdue if e.id == invoice_id), ""
         ),
-        intro=Text("This overdue invoice then bars the company from nothing. It stays due."),
+        intro=Text("This overdue invoice then no longer bans the company. It stays due."),
         back=url_for("arrear_list"),
     )
     if form.run(payments.waive_ban, call, invoice_id):
