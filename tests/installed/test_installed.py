@@ -80,7 +80,7 @@ def test_the_demo_runs_when_installed_from_a_git_url(tmp_path):
     tieline = installed(tmp_path, f"git+{repository.as_uri()}")
     with tieline.serving("demo") as server:
         (band,) = server.api("GET", "/auctions/HU-RS-Y-2027/results")["intervals"]
-        assert (band["price"], band["allocated_mw"]) == ("7500", 125)
+        assert (band["price"], band["allocated_mw"]) == ("7500000", 125)
         assert server.api("GET", "/auctions?status=open")["items"]
         assert b"trader@alfa.example" in server.send("GET", "/login")[1]
     assert "no differences" in tieline.run("verify")

@@ -34,7 +34,7 @@ def test_every_link_in_the_manual_leads_to_a_page_and_a_heading():
 
 
 def test_the_index_names_every_page():
-    assert links_of(INDEX) == page_names() - {INDEX}
+    assert {link.partition("#")[0] for link in links_of(INDEX)} == page_names() - {INDEX}
 
 
 def test_every_page_of_the_portal_has_its_place_in_the_manual():

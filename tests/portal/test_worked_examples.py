@@ -13,6 +13,7 @@ def test_the_traders_and_the_offices_examples_have_the_demos_figures(demo):
     bids = [{"hour": 9, "mw": 100, "price": "9.00"}, {"hour": 9, "mw": 50, "price": "1.00"}]
     trader.put("/api/v1/auctions/AT-HU-D-2027-02-12/sheet", json={"bids": bids})
     move_clock(office, "2027-02-15 12:05")
+    office.post("/api/v1/auctions/HU-SK-M-2027-03/publish")
     hour, month = figures(trader, "AT-HU-D-2027-02-12", 9), figures(office, "HU-SK-M-2027-03")
     told = f"total {hour['requested_mw']} MW, and its price is {hour['price']}"
     assert told in manual_page("trader").html
