@@ -15,14 +15,15 @@ from app.db.tables.base import Base
 from app.db.types import UtcTime
 from app.demo import market as demo
 from app.domain.access import TIMER
+from app.main import build_app
 from app.usecases import operations
 from app.usecases.frame import Call
 from benchmarks.market import sheet
 from benchmarks.ratios import fastest, line
 from tests.portal.conftest import Demo, service_in
 
-# 13 copies have about 4,000 auctions: a year of daily ones on six borders.
-_COPIES_A_YEAR, _ID_STEP = 13, 10_000
+# 12 copies have about 4,000 auctions: a year of daily ones on six borders.
+_COPIES_A_YEAR, _ID_STEP = 12, 10_000
 _TABLES = [
     "auctions",
     "sheets",
@@ -38,11 +39,12 @@ _FINISHED = {
     "stage": "CASE stage WHEN 'published' THEN stage ELSE 'cancelled' END",
     "open_amount": "0",
     "pdf": "x''",
+    "release_from": "NULL",
     "read_at": "at",
     "dropped": "invoice_id IS NULL",
 }
 _PAGES = {
-    "nobody": ["/", "/calendar", "/auctions", "/results", "/forecast"],
+    "nobody": ["/", "/search?q=hu-rs", "/calendar", "/auctions", "/results", "/forecast"],
     "trader": ["/", "/rights", "/messages", "/invoices", "/portfolio"],
     "office": ["/"],
     "finance": ["/", "/invoices"],
@@ -99,6 +101,7 @@ def history() -> Iterator[str]:
         shutil.copytree(one, ten)
         _age(one, 1)
         _age(ten, 10)
-        older, younger = (_works(Demo(folder, password)) for folder in (ten, one))
+        sites = (Demo(folder, password, build_app(service_in(folder))) for folder in (ten, one))
+        older, younger = map(_works, sites)
         for name in older:
             yield line(f"Ten years beside one: {name}", *fastest(older[name], younger[name]), 1.5)
