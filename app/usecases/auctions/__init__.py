@@ -11,15 +11,17 @@ from app.usecases.auctions.complaints import (
     regulator_deadline_of,
 )
 from app.usecases.auctions.downloads import bid_curve, gate_calendar, result_table, sheet_template
-from app.usecases.auctions.results import (
-    Figures,
+from app.usecases.auctions.result_views import (
     IntervalResult,
     ResultView,
     public_results,
+    review_result,
+)
+from app.usecases.auctions.results import (
+    Figures,
     published_edition,
     published_editions,
     published_figures,
-    review_result,
 )
 from app.usecases.auctions.views import (
     AuctionFilter,

@@ -13,7 +13,7 @@ from app.formats.ical import GateEvent, render_calendar
 from app.formats.reports import Report
 from app.formats.results import bid_cells
 from app.formats.sheets.templates import template
-from app.usecases.auctions import results, views
+from app.usecases.auctions import result_views, results, views
 from app.usecases.auctions.views import AuctionFilter, AuctionView
 from app.usecases.frame.paging import Paging
 from app.usecases.frame.service import Call, reading, staged
@@ -52,7 +52,7 @@ def result_table(call: Call, code: str) -> Report:
 
 @staged(Permission.PUBLIC)
 def bid_curve(call: Call, code: str) -> Report:
-    result = results.public_results(call, code)
+    result = result_views.public_results(call, code)
     currency = result.auction.rulebook.currency
     columns = ("mw", "price", "currency", "indivisible", "allocated_mw", "outcome", "reason")
     report = Report(f"{code}-bids", ("position", "interval", *columns))

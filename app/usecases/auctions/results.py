@@ -1,16 +1,14 @@
-"""A clearing as it is stored, and as the public, the office and each bidder see it."""
+"""A clearing as it is stored, and the figures, outcomes and awards that are read from it."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
-from datetime import datetime
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from sqlalchemy import Select, select
 from sqlalchemy.orm import undefer
 
 from app.db.tables.auctions import Auction, Result
-from app.db.tables.bidding import Channel, Sheet
+from app.db.tables.bidding import Sheet
 from app.db.tables.borders import RulebookText
 from app.db.tables.frame import AuditEntry
 from app.db.tables.participants import Participant
@@ -21,12 +19,11 @@ from app.domain.clearing import Book, Clearing, Interval
 from app.domain.credit import Credit
 from app.domain.errors import NotFound
 from app.domain.life_cycle import Action, Stage
-from app.domain.outcomes import OVER_CREDIT, Outcome, Reason
+from app.domain.outcomes import Outcome, Reason
 from app.domain.periods import microseconds
 from app.domain.product import Product
 from app.domain.text import Text
-from app.usecases.auctions import auctions, views
-from app.usecases.auctions.views import AuctionView
+from app.usecases.auctions import auctions
 from app.usecases.frame.service import Tx, query
 
 
@@ -48,22 +45,6 @@ class Figures(NamedTuple):
     income: int
 
 
-class BidResult(NamedTuple):
-    """`bidder` and `channel` are None for the public."""
-
-    bid: Bid
-    allocated_mw: int
-    reason: Reason
-    bidder: str | None = None
-    channel: Channel | None = None
-
-
-class IntervalResult(NamedTuple):
-    figures: Figures
-    bids: Sequence[BidResult]
-    allocations: Mapping[str, int] | None
-
-
 class Award(NamedTuple):
     """What one bidder won in each interval, at what price, and under which CAI."""
 
@@ -71,37 +52,6 @@ class Award(NamedTuple):
     prices: Sequence[int]
     cai: str | None
     amount: int
-
-
-class Winner(NamedTuple):
-    eic: str
-    name: str
-
-
-@dataclass(frozen=True, slots=True)
-class ResultView:
-    """`id` changes whenever the auction is cleared again. `names` maps EICs to companies."""
-
-    id: int
-    auction: AuctionView
-    cleared_at: datetime
-    cancelled: bool
-    intervals: Sequence[IntervalResult]
-    names: Mapping[str, str]
-    invalid_count: int
-    # What each bidder had available. The public gets none.
-    credit: Mapping[str, Credit]
-    # Only where the rulebook names them.
-    winners: Sequence[Winner] | None
-
-    @property
-    def income(self) -> int:
-        return sum(interval.figures.income for interval in self.intervals)
-
-    @property
-    def winner_count(self) -> int:
-        """Companies that won in any interval. Only a result with its bidders knows them."""
-        return len({eic for interval in self.intervals for eic in interval.allocations or ()})
 
 
 class Bidders(NamedTuple):
@@ -251,7 +201,7 @@ def _legend(result: Result) -> list[Reason]:
     return [_stored_reason(*each) for each in result.detail["reasons"]]
 
 
-def _outcomes(result: Result, rows: slice) -> list[tuple[int, Reason]]:
+def outcomes_in(result: Result, rows: slice) -> list[tuple[int, Reason]]:
     detail, legend = result.detail, _legend(result)
     pairs = zip(detail["allocated_mw"][rows], detail["reason"][rows], strict=True)
     return [(mw, legend[why]) for mw, why in pairs]
@@ -261,7 +211,7 @@ def outcomes_of(tx: Tx, auction: Auction, sheet: Sheet) -> list[tuple[int, Reaso
     result, first = latest(tx, auction), 0
     for sheet_id, _, count in result.detail["sheets"]:
         if sheet_id == sheet.id:
-            return _outcomes(result, slice(first, first + count))
+            return outcomes_in(result, slice(first, first + count))
         first += count
     raise AssertionError(f"sheet {sheet.id} is in force, but not in the result of {auction.code}")
 
@@ -281,58 +231,9 @@ def award_of(tx: Tx, auction: Auction, participant: Participant) -> Award:
     return award._replace(cai=tx.session.scalar(won.order_by(Right.id))) if any(award.mw) else award
 
 
-def _bids(
-    tx: Tx, result: Result, positions: Collection[int], *, named: bool
-) -> dict[int, list[BidResult]]:
-    """The bids in these intervals, dearest first."""
-    bids: dict[int, list[BidResult]] = {position: [] for position in positions}
-    if not bids:
-        return bids
-    rows = (
-        (bid, eic, sheet.channel) if named else (bid, None, None)
-        for sheet, eic in entries_of(tx, result)
-        for bid in sheet.bids
-    )
-    for (bid, eic, channel), (mw, why) in zip(rows, _outcomes(result, slice(None)), strict=True):
-        if bid.position in bids and (named or why.code != OVER_CREDIT):
-            bids[bid.position].append(BidResult(bid, mw, why, eic, channel))
-    for own in bids.values():
-        # Sorting on public facts alone hides which bids came on one sheet.
-        own.sort(key=lambda row: (-row.bid.price, -row.allocated_mw, row.bid, row.reason))
-    return bids
-
-
-def _invalid_count(result: Result) -> int:
+def invalid_count(result: Result) -> int:
     legend, counts = _legend(result), Counter(result.detail["reason"])
     return sum(count for why, count in counts.items() if legend[why].outcome is Outcome.INVALID)
-
-
-def _view(tx: Tx, auction: Auction, bids_in: Collection[int] | None, *, named: bool) -> ResultView:
-    result, product = latest(tx, auction), auction.product
-    bids = _bids(tx, result, product.intervals if bids_in is None else bids_in, named=named)
-    intervals = [
-        IntervalResult(figures, bids.get(figures.position, ()), allocations if named else None)
-        for figures, allocations in zip(
-            stored_figures(product, result.intervals), result.detail["allocations"], strict=True
-        )
-    ]
-    names = {}
-    if named:
-        eics = [eic for _, eic, _ in result.detail["sheets"]]
-        senders = select(Participant.eic, Participant.name).where(Participant.eic.in_(eics))
-        names = dict(tx.session.execute(senders).all())
-    view, invalid = views.view_of(tx, auction.code), _invalid_count(result)
-    credit = Bidders.of(result).credit if named else {}
-    winners = _winners(tx, result) if auction.rulebook.schedule.names_winners else None
-    facts = (result.id, view, result.cleared_at, result.cancelled, intervals)
-    return ResultView(*facts, names, invalid, credit, winners)
-
-
-def _winners(tx: Tx, result: Result) -> list[Winner]:
-    """By name, since any other order would tell of their MW or their prices."""
-    eics = {eic for allocations in result.detail["allocations"] for eic in allocations}
-    named = select(Participant.eic, Participant.name).where(Participant.eic.in_(eics))
-    return sorted(map(Winner._make, tx.session.execute(named)), key=lambda each: each.name)
 
 
 def load_published(tx: Tx, code: str) -> Auction:
@@ -340,12 +241,6 @@ def load_published(tx: Tx, code: str) -> Auction:
     if auction.stage is not Stage.PUBLISHED:
         raise NotFound(Text("There is no published result of {code}.", code=code))
     return auction
-
-
-@query(Permission.PUBLIC)
-def public_results(tx: Tx, code: str, bids_in: Collection[int] | None = None) -> ResultView:
-    """With `bids_in`, only the intervals at those positions list their bids."""
-    return _view(tx, load_published(tx, code), bids_in, named=False)
 
 
 @query(Permission.PUBLIC)
@@ -378,12 +273,6 @@ def load_reviewable(tx: Tx, code: str) -> Auction:
     auction = auctions.load(tx, code)
     auction.life_cycle.require(Action.REVIEW, tx.now)
     return auction
-
-
-@query(Permission.REVIEW)
-def review_result(tx: Tx, code: str, bids_in: Collection[int] | None = None) -> ResultView:
-    """The result with its bidders. `bids_in` is as for `public_results`."""
-    return _view(tx, load_reviewable(tx, code), bids_in, named=True)
 
 
 @query(Permission.PUBLIC)
