@@ -13,7 +13,7 @@ from app.formats.requests.moving_in import ROWS
 from app.formats.requests.values import Exact, Flag, Megawatts
 from app.formats.tables import text
 from app.formats.tables.cells import Row, is_workbook
-from app.formats.tables.columns import Column, currency_named, folded
+from app.formats.tables.columns import Column, folded, names_currency
 from app.formats.tables.finding import read_table
 from app.formats.tables.table import Table, yes_or_no
 
@@ -105,7 +105,7 @@ def _parser(
         allowed = {"", folded(table.unit_of(column))}
 
         def is_allowed(unit: str) -> bool:
-            names_it = currency is not None and currency in (unit.upper(), currency_named(unit))
+            names_it = currency is not None and names_currency(unit, currency)
             return names_it or folded(unit) in allowed
 
         return table.number_parser(column, Text("plain figures"), is_allowed)

@@ -118,6 +118,11 @@ def currency_named(word: str) -> str | None:
     return _CURRENCIES.get(folded(word))
 
 
+def names_currency(word: str, code: str) -> bool:
+    """By its code, or by a sign or name that we know."""
+    return code in (word.upper(), currency_named(word))
+
+
 def direction_letters(written: str) -> str:
     """`ATHU` for `AT-HU`, `at to hu` or `AT → HU`. An arrow that points back stays in."""
     return re.sub(r"\bTO\b|[^A-Z0-9<←]", "", written.upper())
@@ -137,5 +142,5 @@ def is_price_unit(unit: str, kind: ProductKind) -> bool:
     words, per_mwh = folded(unit).split(), kind.price_unit is PriceUnit.MWH
     if per_mwh and kind.is_band and "mw" in words and "h" not in words:
         return False
-    allowed = {"per", "in", "mw", kind.currency.lower(), *(("mwh", "h") if per_mwh else ())}
-    return all(word in allowed or currency_named(word) == kind.currency for word in words)
+    allowed = {"per", "in", "mw", *(("mwh", "h") if per_mwh else ())}
+    return all(word in allowed or names_currency(word, kind.currency) for word in words)

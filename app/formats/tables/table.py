@@ -194,7 +194,7 @@ class Table:
                 unit=unit,
             )
 
-        if not is_unit(self._units.get(column.name, "")):
+        if not is_unit(self.unit_of(column)):
             self.fault(
                 self.header, column, "wrong_unit", wrong_unit(self.text(self.header, column))
             )

@@ -13,7 +13,7 @@ from app.domain.errors import Invalid, quoted
 from app.domain.money import Currency
 from app.domain.text import Text
 from app.formats.moving_in import StatedRow, StatedTable
-from app.formats.tables.columns import currency_named
+from app.formats.tables.columns import names_currency
 from app.usecases.frame.service import Tx
 from app.usecases.participants import participants
 
@@ -71,7 +71,7 @@ class Taker(ABC):
     def amount(self, row: StatedRow, column: str) -> int:
         """In the minor units of the row's currency."""
         currency, unit = row.values["currency"], self.table.unit
-        if unit and currency not in (unit.upper(), currency_named(unit)):
+        if unit and not names_currency(unit, currency):
             message = Text(
                 "The heading of the amounts says {unit}. Correct one.", unit=quoted(unit)
             )

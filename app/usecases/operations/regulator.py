@@ -19,7 +19,7 @@ from app.domain.auctions import Direction
 from app.domain.closing import months_of, whole_month
 from app.domain.hours import Energy, Window, total_energy
 from app.domain.money import Currency, round_half_up
-from app.domain.periods import Period, Timeframe
+from app.domain.periods import Period, Timeframe, month_start
 from app.domain.rights import EntryKind
 from app.domain.series import Series, combined
 from app.domain.text import Text
@@ -107,7 +107,7 @@ def _add_use(tx: Tx, sums: dict[_Kind, _Sums], way: Direction, month: Window) ->
         select(Compensation.right_id, Compensation.cut_rows)
         .join(Right)
         .where(
-            *rights.within(way, month), Compensation.month == month.period.first_day.replace(day=1)
+            *rights.within(way, month), Compensation.month == month_start(month.period.first_day)
         )
     )
     for right_id, cut_rows in tx.session.execute(cut):
