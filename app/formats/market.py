@@ -1,10 +1,9 @@
 """A market file: an operator with its zones, issuers and borders, in TOML."""
 
 import tomllib
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from importlib.resources import files
-from operator import eq
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -103,12 +102,13 @@ class _File(OperatorDetails):
         return Market(data, rulebooks, **parts)
 
 
+def _winter_and_summer_offsets(zone: str) -> list[timedelta | None]:
+    seasons = (datetime(YEARS[-1], month, 1, tzinfo=UTC) for month in (1, 7))
+    return [each.astimezone(ZoneInfo(zone)).utcoffset() for each in seasons]
+
+
 def _require_same_clock(index: int, own: str | None, markets: str) -> None:
-    seasons = [datetime(YEARS[-1], month, 1, tzinfo=UTC) for month in (1, 7)]
-    offsets = (
-        [e.astimezone(ZoneInfo(n)).utcoffset() for e in seasons] for n in (own or markets, markets)
-    )
-    if not eq(*offsets):
+    if own and _winter_and_summer_offsets(own) != _winter_and_summer_offsets(markets):
         message = Text(
             "All borders go by the market's clock, {zone}. Remove this key, or give this border "
             "an installation of its own.",

@@ -66,12 +66,11 @@ class Rights(SaleTaker):
         fee = auction.product.total([(former.won_mw, price)])
         award = Award([former.won_mw], [price], right.cai, fee)
         planned = charges.plan(self.tx, auction, [(right, holder, award)], first.values["billed"])
-        to_bill = sum(each.amount for each in planned if not each.billed_formerly)
+        unbilled = [each for each in planned if not each.billed_formerly]
+        to_bill = sum(each.amount for each in unbilled)
         self.totals[auction.product.currency] += to_bill
         self._due[auction.product.currency] += sum(
-            each.amount
-            for each in planned
-            if not each.billed_formerly and each.bill_on <= self.tx.today
+            each.amount for each in unbilled if each.bill_on <= self.tx.today
         )
         stated_mw = [row.values["mw"] for row in rows]
         return Text(

@@ -89,7 +89,8 @@ def _takes_back_an_import(tx: Tx, auction: Auction) -> bool:
 def _plan(tx: Tx, auction: Auction) -> Annulment:
     auction.life_cycle.require(Action.ANNUL, tx.now)
     takes_back, delivery = _takes_back_an_import(tx, auction), auction.product.delivery
-    if not (void := delivery if takes_back else delivery.after(tx.now)) or delivery.end <= tx.now:
+    void = delivery if takes_back else delivery.after(tx.now)
+    if not void or void.end <= tx.now:
         raise auction.life_cycle.nothing_to_void()
     warnings = [_FORMER_FEES] if auction.is_imported else []
     if auction.is_imported and not takes_back:
