@@ -26,6 +26,11 @@ def terms() -> tuple[Term, ...]:
     return tuple(Term(Text(name), Text(meaning)) for name, meaning in _ROW.findall(page))
 
 
+@cache
+def by_english_name() -> dict[str, Term]:
+    return {term.name.template: term for term in terms()}
+
+
 def terms_in(words: str, language: Language) -> list[Term]:
     """A form may have an ending, as in “gates”. An abbreviation must be in capitals."""
     folded = words.casefold()

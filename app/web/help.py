@@ -52,7 +52,7 @@ def explained(label: Text | str) -> Markup:
     """A label whose abbreviations show their meaning under the pointer."""
 
     def marked(found: re.Match[str]) -> str:
-        term = next((each for each in glossary.terms() if str(each.name) == found[0]), None)
+        term = glossary.by_english_name().get(found[0])
         if term is None:
             return found[0]
         return Markup('<abbr title="{}">{}</abbr>').format(language.render(term.meaning), found[0])
