@@ -28,6 +28,8 @@ from app.web.pages import Pages, done, paging, today, warn
 
 pages = Pages("payments")
 _ONE = "/payments/<id:payment_id>"
+_BACK_IN_THE_QUEUE = Text("The payment waits to be assigned again.")
+_REFUNDED = Text("The refund is recorded.")
 
 
 @pages.page("/payments", payments.list_payments)
@@ -73,13 +75,13 @@ def record_payment(call: Call, invoice_id: int) -> ResponseReturnValue:
 
 
 def _decide(
-    call: Call, payment_id: int, use_case: Callable[..., object], form: Form
+    call: Call, payment_id: int, use_case: Callable[..., object], form: Form, message: Text
 ) -> ResponseReturnValue:
     found = payments.get_payment(call, payment_id)
     subject = f"{display.cell(found.unassigned or found.amount)} {found.currency}"
     form = form.about(subject, url_for("payment", payment_id=payment_id))
     if form.run(use_case, call, payment_id):
-        return done(Text("The payment is changed."), "payment", payment_id=payment_id)
+        return done(message, "payment", payment_id=payment_id)
     form.quotation = f"{found.counterparty}\n{display.cell(found.shown_reference)}".strip()
     return form.page()
 
@@ -94,13 +96,9 @@ def assign_payment(call: Call, payment_id: int) -> ResponseReturnValue:
         for each in payments.candidate_invoices(call, payment_id)
     }
     intro = Text("The likeliest come first. Check that the payer is the debtor.")
-    choose = {"invoice": options}
-    return _decide(
-        call,
-        payment_id,
-        payments.assign,
-        Form(Assignment(), Text("Assign to a document"), intro=intro, choices=choose),
-    )
+    title = Text("Assign to a document")
+    form = Form(Assignment(), title, Text("Assign it"), intro=intro, choices={"invoice": options})
+    return _decide(call, payment_id, payments.assign, form, Text("The payment is assigned."))
 
 
 @pages.form(f"{_ONE}/unassign", payments.unassign)
@@ -113,15 +111,14 @@ def unassign_payment(call: Call, payment_id: int) -> ResponseReturnValue:
     if payments.get_payment(call, payment_id).use_to_undo is Use.TO_DEPOSIT:
         intro = Text("The payment goes back into the queue, and the deposit gets a counter-entry.")
         title = Text("Undo the deposit")
-    return _decide(call, payment_id, payments.unassign, Form(Reason(), title, title, intro=intro))
+    form = Form(Reason(), title, title, intro=intro)
+    return _decide(call, payment_id, payments.unassign, form, _BACK_IN_THE_QUEUE)
 
 
 @pages.form(f"{_ONE}/refund", payments.refund)
 def refund_payment(call: Call, payment_id: int) -> ResponseReturnValue:
-    values = {"paid_on": today()}
-    return _decide(
-        call, payment_id, payments.refund, Form(Refund(), Text("Record a refund"), values=values)
-    )
+    form = Form(Refund(), Text("Record a refund"), Text("Record it"), values={"paid_on": today()})
+    return _decide(call, payment_id, payments.refund, form, _REFUNDED)
 
 
 @pages.form(f"{_ONE}/assign-refund", payments.assign_refund)
@@ -137,18 +134,20 @@ def assign_refund(call: Call, payment_id: int) -> ResponseReturnValue:
     form = Form(
         RefundedPayment(), Text("Assign as a refund"), intro=intro, choices={"payment": options}
     )
-    return _decide(call, payment_id, payments.assign_refund, form)
+    return _decide(call, payment_id, payments.assign_refund, form, _REFUNDED)
 
 
 @pages.form(f"{_ONE}/deposit", payments.to_deposit)
 def deposit_payment(call: Call, payment_id: int) -> ResponseReturnValue:
     title, listed = Text("Put to a deposit"), {"participant": choices.companies(call)}
-    return _decide(call, payment_id, payments.to_deposit, Form(Depositor(), title, choices=listed))
+    form, message = Form(Depositor(), title, choices=listed), Text("The deposit is recorded.")
+    return _decide(call, payment_id, payments.to_deposit, form, message)
 
 
 @pages.form(f"{_ONE}/set-aside", payments.set_aside)
 def set_payment_aside(call: Call, payment_id: int) -> ResponseReturnValue:
-    return _decide(call, payment_id, payments.set_aside, Form(Reason(), Text("Set aside")))
+    form = Form(Reason(), Text("Set aside"))
+    return _decide(call, payment_id, payments.set_aside, form, Text("The payment is set aside."))
 
 
 @pages.form(f"{_ONE}/void", payments.void)
@@ -163,14 +162,16 @@ def void_payment(call: Call, payment_id: int) -> ResponseReturnValue:
     elif found.is_recorded_refund:
         intro = Text("For a refund that was never sent. The money goes back into the queue.")
         title = Text("Undo the refund")
-    return _decide(call, payment_id, payments.void, Form(Reason(), title, title, intro=intro))
+    form = Form(Reason(), title, title, intro=intro)
+    return _decide(call, payment_id, payments.void, form, Text("The payment is void."))
 
 
 @pages.form(f"{_ONE}/restore", payments.restore)
 def restore_payment(call: Call, payment_id: int) -> ResponseReturnValue:
     title = Text("Undo the void")
     intro = Text("For money that did move. The payment goes back into the queue.")
-    return _decide(call, payment_id, payments.restore, Form(Reason(), title, title, intro=intro))
+    form = Form(Reason(), title, title, intro=intro)
+    return _decide(call, payment_id, payments.restore, form, _BACK_IN_THE_QUEUE)
 
 
 @pages.form("/participants/<eic>/deposit/<id:entry_id>/undo", payments.undo_deposit_entry)
