@@ -18,7 +18,7 @@ from app.formats.requests.auctions import NewAuction
 from app.usecases import auctions, bidding, operations, payments, publishing, running
 from app.usecases.auctions import AuctionFilter
 from app.usecases.frame import Call
-from app.usecases.publishing import AwardFilter
+from app.usecases.publishing import AwardFilter, Won
 
 TRADER, OFFICE, FINANCE = "trader@alfa.example", f"office@{OPERATOR}", f"finance@{OPERATOR}"
 _RIVALS = {"gamma": 1700, "delta": 1400, "zeta": 1100}
@@ -69,11 +69,14 @@ def _bill(call: Call, _: str) -> None:
     operations.run_billing(_as(call, FINANCE))
 
 
-def invoice_of(call: Call, code: str) -> Invoice | None:
-    """There is none where the visitor's bids have won nothing."""
+def awards(call: Call, code: str) -> list[Won]:
     wanted = AwardFilter(auctions.get_auction(call, code).period, auction=code)
-    won = publishing.list_awards(_as(call, TRADER), wanted)
-    return next((billed.invoice for each in won for billed in each.billed), None)
+    return publishing.list_awards(_as(call, TRADER), wanted)
+
+
+def invoice_of(call: Call, code: str) -> Invoice | None:
+    """There is none while billing holds it back."""
+    return next((billed.invoice for won in awards(call, code) for billed in won.billed), None)
 
 
 def _pay(call: Call, code: str) -> None:
@@ -89,13 +92,17 @@ def _nothing(call: Call, code: str) -> None:
 
 
 class Stop(NamedTuple):
-    """`page` is the endpoint that it shows to `user`. `onward` labels its button."""
+    """`page` is the endpoint that it shows to `user`. `onward` labels its button.
+
+    A stop that `needs_award` ends the tour if the visitor's bids have won nothing.
+    """
 
     arrive: Callable[[Call, str], None]
     user: str
     page: str
     words: Text
     onward: Text
+    needs_award: bool = False
 
 
 STOPS = (
@@ -131,6 +138,7 @@ STOPS = (
             "whatever it offered itself. Each of your bids says why it won or lost."
         ),
         Text("Show the invoice"),
+        needs_award=True,
     ),
     Stop(
         _bill,
@@ -155,11 +163,11 @@ STOPS = (
     Stop(
         _pay,
         TRADER,
-        "home",
+        "invoice",
         Text(
-            "That was the whole way from a bid to a paid invoice. This is the trader's home page, "
-            "with today's auctions. The Romanian border shows the harmonised European rules, and "
-            "the others Hungary's of 2007."
+            "You are the trader again, and your invoice is paid. That was the whole way. Now look "
+            "around: the Romanian border shows the harmonised European rules, and the others "
+            "Hungary's of 2007."
         ),
         Text("End the tour"),
     ),

@@ -19,6 +19,7 @@ from app.web.forms import Form
 from app.web.pages import Pages, Visitor, about, done, local_url, paging, show_secret, tell
 
 pages = Pages("company#users", staff_help="operations#users")
+_KEPT_OVER_A_LOGIN = ("tour",)
 _SCOPES = {
     Scope.READ: Text("Read only"),
     Scope.BID: Text("Bids and awards"),
@@ -40,7 +41,9 @@ def _start_session(call: Call, email: str, password: str, code: str | None = Non
 def let_in(call: Call, user: User) -> None:
     if user.language is None:
         accounts.set_language(call.by(user.actor), language.current().code)
+    kept = {key: session[key] for key in _KEPT_OVER_A_LOGIN if key in session}
     session.clear()
+    session.update(kept)
     session.permanent = True
     login_user(Visitor(user))
 

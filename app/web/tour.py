@@ -13,20 +13,28 @@ from app.domain.text import Text
 from app.usecases import operations
 from app.usecases.frame import Call
 from app.web.accounts import let_in
-from app.web.pages import Pages, tell
+from app.web.pages import Pages, current_actor, tell
 
 pages = Pages("demo")
 
 
 class Place(NamedTuple):
+    """`has_strayed` says that the visitor has left the stop's page or its role."""
+
     number: int
     stop_count: int
     stop: Stop
+    has_strayed: bool
 
 
 def place() -> Place | None:
-    number = session.get("tour", {}).get("number")
-    return Place(number, len(STOPS), STOPS[number - 1]) if number else None
+    if (state := session.get("tour")) is None:
+        return None
+    stop = STOPS[state["number"] - 1]
+    # A sheet that is submitted leads to its auction's page, which belongs to the first stop too.
+    paths = (state.get("path"), url_for("auction", code=state["code"]))
+    has_strayed = request.path not in paths or current_actor().name != stop.user
+    return Place(state["number"], len(STOPS), stop, has_strayed)
 
 
 @pages.page("/tour", operations.fellow_demo_user)
@@ -37,7 +45,7 @@ def tour_start(call: Call) -> ResponseReturnValue:
 
 @pages.button("/tour/next", operations.fellow_demo_user)
 def tour_next(call: Call) -> ResponseReturnValue:
-    """It begins a tour, unless the button is that of a stop. An old page's button moves nothing."""
+    """Begins a tour, or leaves the present stop. Any other stop's button leads back to it."""
     state, left = session.get("tour"), request.form.get("stop", type=int)
     if left is None or state is None:
         return _go_to(call, tour.begin(call), 1)
@@ -56,13 +64,13 @@ def _url(call: Call, stop: Stop, code: str) -> str | None:
     if stop.page == "invoice":
         invoice = tour.invoice_of(call, code)
         return url_for("invoice", invoice_id=invoice.id) if invoice else None
-    return url_for("home") if stop.page == "home" else url_for(stop.page, code=code)
+    return url_for(stop.page, code=code)
 
 
-def _break_off(reason: Text) -> ResponseReturnValue:
+def _break_off(reason: Text, url: str) -> ResponseReturnValue:
     session.pop("tour", None)
-    tell(reason, "warning")
-    return redirect(url_for("tour_start"), 303)
+    tell(Text.joined([reason, Text("So this tour cannot go on.")]), "warning")
+    return redirect(url, 303)
 
 
 def _go_to(call: Call, code: str, number: int) -> ResponseReturnValue:
@@ -70,9 +78,11 @@ def _go_to(call: Call, code: str, number: int) -> ResponseReturnValue:
     try:
         stop.arrive(call, code)
     except (AwaitsApproval, Conflict) as refusal:
-        return _break_off(Text.joined([refusal.detail, Text("So this tour cannot go on.")]))
+        return _break_off(refusal.detail, url_for("tour_start"))
     if (url := _url(call, stop, code)) is None:
-        return _break_off(Text("Your bids won nothing, so there is no invoice. Try again."))
+        return _break_off(Text("No invoice has been issued."), url_for("tour_start"))
     let_in(call, operations.fellow_demo_user(call, stop.user))
-    session["tour"] = {"code": code, "number": number}
+    if stop.needs_award and not tour.awards(call, code):
+        return _break_off(Text("Your bids have won nothing, and each says why below."), url)
+    session["tour"] = {"code": code, "number": number, "path": url}
     return redirect(url, 303)
