@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
+from babel import Locale
 from babel.messages.pofile import read_po
 
 from app.domain.text import ENGLISH, Language, Text, Wording
@@ -30,3 +31,13 @@ def wording(codes: Iterable[str]) -> Wording:
 def line_names(text: Text) -> tuple[str, str]:
     """A document stores both for each line, whichever it prints. NAV and the portal need them."""
     return text.render(language("hu")), str(text)
+
+
+def in_every_language(text: Text) -> list[str]:
+    """For recognising our own words in what a user sends back."""
+    return [text.render(language(code)) for code in NAMES]
+
+
+def country_name(country: str, code: str) -> str:
+    """In the language `code`. A country that has no name there keeps its letters."""
+    return str(Locale(code).territories.get(country, country))

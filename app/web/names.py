@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 import holidays
-from babel import Locale
 
+from app import translations
 from app.db.tables.borders import Border, DayOff
 from app.domain.text import Text
 from app.translations.terms import HOLIDAYS, rulebook_wording
@@ -12,12 +12,12 @@ from app.web import language
 
 
 def country_name(country: str) -> str:
-    return str(Locale(language.current().code).territories.get(country, country))
+    return translations.country_name(country, language.current().code)
 
 
 def border_name(border: Border) -> Text:
     """One that is named after its neighbour's country is translated."""
-    is_country = Locale("en").territories.get(border.id) == border.name
+    is_country = translations.country_name(border.id, "en") == border.name
     return Text.verbatim(country_name(border.id) if is_country else border.name)
 
 

@@ -58,3 +58,8 @@ def test_what_is_named_in_full_opens_at_once(demo):
     assert "No auction, right, invoice or company" in trader.get("/search?q=<b>").text
     assert "HU-RS-Y-2027" in found(trader, "HU → RS y")
     assert "<h2>Glossary</h2>" in trader.get("/search?q=nominate").text
+
+
+@pytest.mark.parametrize("words", ["Serbia yearly 2027", "szerb éves 2027", "hungary rs year 2027"])
+def test_an_auction_is_found_by_its_countries_and_its_timeframe(demo, words):
+    assert set(found(demo.client("nobody"), words)) == {"HU-RS-Y-2027", "RS-HU-Y-2027"}

@@ -1,25 +1,30 @@
 """One search for whatever has a code, a number or a name, among what the caller may open."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, SQLColumnExpression, and_, select
+from sqlalchemy import ColumnElement, SQLColumnExpression, and_, or_, select
 
 from app.db.search import mentions
 from app.db.tables.auctions import Auction
 from app.db.tables.billing import Invoice
+from app.db.tables.borders import Zone
 from app.db.tables.participants import Participant
 from app.db.tables.rights import Right
 from app.domain.access import Permission
+from app.domain.periods import Timeframe
 from app.domain.text import Text
+from app.formats.tables.columns import folded
+from app.translations import NAMES, country_name, in_every_language
 from app.usecases.billing import invoices
+from app.usecases.borders.market import all_zones
 from app.usecases.frame.service import Tx, query
 from app.usecases.rights import rights
 
 MOST_OF_A_KIND = 20
-_MOST_WORDS = 8
+_MOST_WORDS, _SHORTEST_NAME = 8, 4
 
 
 class FindKind(StrEnum):
@@ -38,10 +43,35 @@ class Find(NamedTuple):
     description: Text
 
 
-def _has_all(words: str, *columns: SQLColumnExpression[str | None]) -> ColumnElement[bool]:
+def _split(words: str) -> list[str]:
     """A direction may be typed as the portal shows it, with an arrow."""
-    wanted = re.sub(r"\s*(→|->)\s*", "-", words).split()[:_MOST_WORDS]
-    return and_(*(mentions(word, *columns) for word in wanted))
+    return re.sub(r"\s*(→|->)\s*", "-", words).split()[:_MOST_WORDS]
+
+
+def _has_all(words: str, *columns: SQLColumnExpression[str | None]) -> ColumnElement[bool]:
+    return and_(*(mentions(word, *columns) for word in _split(words)))
+
+
+def _begins_one_of(word: str, names: Iterable[str]) -> bool:
+    """A short word is a zone's code, so `HU` is not read as Hungary, nor `UK` as Ukraine."""
+    start, parts = folded(word), (part for name in names for part in folded(name).split())
+    return len(start) >= _SHORTEST_NAME and any(part.startswith(start) for part in parts)
+
+
+def _describes_auction(word: str, zones: Sequence[Zone]) -> ColumnElement[bool]:
+    """It is a part of the code, or names a zone's country or the timeframe in any language."""
+    named = [
+        zone.code
+        for zone in zones
+        if _begins_one_of(word, (country_name(zone.country, code) for code in NAMES))
+    ]
+    timeframes = [t for t in Timeframe if _begins_one_of(word, in_every_language(Text.term(t)))]
+    return or_(
+        mentions(word, Auction.code),
+        Auction.source.in_(named),
+        Auction.sink.in_(named),
+        Auction.timeframe.in_(timeframes),
+    )
 
 
 def _line(*facts: Text | str | None) -> Text:
@@ -49,7 +79,8 @@ def _line(*facts: Text | str | None) -> Text:
 
 
 def _auctions(tx: Tx, words: str) -> Iterator[Find]:
-    found = select(Auction).where(_has_all(words, Auction.code))
+    zones = all_zones(tx)
+    found = select(Auction).where(*(_describes_auction(word, zones) for word in _split(words)))
     latest = found.order_by((Auction.code == words.upper()).desc(), Auction.closes_at.desc())
     for each in tx.session.scalars(latest.order_by(Auction.code).limit(MOST_OF_A_KIND)):
         status = each.life_cycle.status(tx.now)
