@@ -32,11 +32,15 @@ def by_english_name() -> dict[str, Term]:
 
 
 def terms_in(words: str, language: Language) -> list[Term]:
-    """A form may have an ending, as in “gates”. An abbreviation must be in capitals."""
+    """A form may have an ending, as in “gates”, unless it is as short as “cap”.
+
+    An abbreviation must be in capitals.
+    """
     folded = words.casefold()
 
     def is_used(form: str) -> bool:
         text, start = (words, form) if form.isupper() else (folded, form.casefold())
-        return start in text and re.search(rf"(?<!\w){re.escape(start)}", text) is not None
+        end = r"\b" if len(form) <= 3 and not form.isupper() else ""
+        return start in text and re.search(rf"(?<!\w){re.escape(start)}{end}", text) is not None
 
     return [term for term in terms() if any(map(is_used, term.forms(language)))]
