@@ -15,7 +15,7 @@ from app.translations import CATALOGUE, glossary, language, terms
 
 APP = Path(__file__).parents[1]
 _METHODS = [("**.py", "python"), ("web/templates/**.html", "jinja2")]
-_OPTIONS = {"web/templates/**.html": {"silent": "false"}}
+_OPTIONS = {"web/templates/**.html": {"silent": "false", "extensions": "jinja2.ext.do"}}
 _HEADER = b'msgid ""\nmsgstr "Content-Type: text/plain; charset=utf-8\\n"\n\n'
 
 

@@ -66,6 +66,7 @@ def mount(flask: Flask, secret: str, *, https: bool) -> None:
         return None
 
     flask.add_url_rule("/fonts/<any(Regular, Semibold):weight>.ttf", view_func=font)
+    flask.jinja_env.add_extension("jinja2.ext.do")
     flask.jinja_env.undefined = StrictUndefined
     flask.jinja_env.finalize = language.finalize
     flask.jinja_env.globals.update(

@@ -64,7 +64,7 @@ def test_every_text_in_python_has_a_literal_that_babel_finds(extracted):
 
 def unmarked(source):
     """The English of a page that is not inside `_()`, and whatever `_()` gets but a literal."""
-    tree = Environment().parse(source)
+    tree = Environment(extensions=["jinja2.ext.do"]).parse(source)
     calls = [call for call in tree.find_all(nodes.Call) if getattr(call.node, "name", "") == "_"]
     found = [f"_() in line {c.lineno}" for c in calls if not isinstance(c.args[0], nodes.Const)]
     marked = {id(call.args[0]) for call in calls}
