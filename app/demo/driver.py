@@ -3,16 +3,16 @@
 import json
 import random
 from collections import defaultdict
-from collections.abc import Sequence
-from datetime import datetime, timedelta
-from decimal import Decimal
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
 from typing import Any
 
+from app.demo import behaviour
 from app.domain.access import COMMAND_LINE, STAFF_ROLES, Role
-from app.domain.day_ahead import StatedPrice
 from app.domain.life_cycle import Status
 from app.domain.nominations import DayNomination
 from app.domain.periods import Period, Timeframe, day_of, market_zone
+from app.domain.rights import held
 from app.domain.statements import BankEntry, Statement
 from app.formats.requests.auctions import NewAuction
 from app.formats.requests.participants import NewParticipant
@@ -36,21 +36,20 @@ from app.usecases import (
 from app.usecases.auctions import AuctionFilter, AuctionView
 from app.usecases.billing import InvoiceFilter
 from app.usecases.frame import Call, Paging, Service
+from app.usecases.rights import RightView
 
 OPERATOR = "operator.example"
 ALL = Paging(limit=1000)
-# Bids scatter around this price for one MW and hour, in minor units.
-_VALUE_PER_MWH = {"EUR": 180, "HUF": 720}
 # Who trades on each border.
 REGULARS = {"AT": "abe", "HR": "bef", "RO": "acd", "RS": "aef", "SK": "abc", "UA": "cdf"}
 
 
-def _is_peak(hour: int) -> bool:
-    return 7 < hour < 21
-
-
-def _halved_by_night(held_mw: Sequence[int]) -> list[int]:
-    return [mw if _is_peak(hour) else mw // 2 for hour, mw in enumerate(held_mw, 1)]
+def _nominations(view: RightView, days: Period) -> Iterator[DayNomination]:
+    for day in view.right.window.period.within(days).days():
+        hours = view.right.steps.on(day)
+        held_mw = held(hours, view.lots).per_step(hours)
+        if any(used_mw := behaviour.used_mw(view.right.direction, day, held_mw)):
+            yield DayNomination(view.right.cai, day, used_mw)
 
 
 def fixture(name: str) -> bytes:
@@ -84,7 +83,8 @@ class Driver:
             stated = NewParticipant().read({**company, **own_group, **contact, "consents": ["UA"]})
             self.eics[key] = participants.register(self.office, **stated)
             self._traders[key] = self._user(f"trader@{domain}", Role.TRADER, self.eics[key])
-        self._user("finance@alfa.example", Role.FINANCE, self.eics["a"])
+        for role in (Role.NOMINATOR, Role.FINANCE):
+            self._user(f"{role}@alfa.example", role, self.eics["a"])
 
     def _user(self, email: str, role: Role, eic: str | None = None) -> Call:
         accounts.add_user(self.admin, email, role, eic, company_admin=role is Role.TRADER)
@@ -108,11 +108,13 @@ class Driver:
         wanted = AuctionFilter(status=[status], timeframe=timeframe, soonest_first=True)
         return auctions.list_auctions(self.office, wanted, ALL).items
 
-    def bid(self, timeframe: Timeframe, except_auction: str = "", except_traders: str = "") -> None:
-        """A border's regulars send a sheet to each of its open auctions of a timeframe."""
+    def bid(
+        self, timeframe: Timeframe, bidders: Mapping[str, str] = REGULARS, except_auction: str = ""
+    ) -> None:
+        """Each border's bidders send a sheet to its open auctions of a timeframe."""
         for auction in self.auctions(Status.OPEN, timeframe):
-            for key in REGULARS[auction.direction.border] if auction.id != except_auction else ():
-                if key not in except_traders and (bids := self._bids(auction)):
+            for key in bidders[auction.direction.border] if auction.id != except_auction else ():
+                if bids := behaviour.bids(auction, self.dice):
                     bidding.submit_sheet(self.trader(key), auction.id, sheet(bids))
 
     def announce(self, direction: str, timeframe: Timeframe, period: str) -> str:
@@ -122,25 +124,14 @@ class Driver:
         return running.announce(self.office, **NewAuction().read(product))
 
     def enter_day_ahead_prices(self, days: Period) -> None:
-        """Of Hungary and Romania. Hungary's are mostly the higher, and most of all by day."""
-        prices: list[StatedPrice] = []
-        for start in (days.start + timedelta(hours=n) for n in range(days.hours)):
-            is_peak = _is_peak(start.astimezone(market_zone()).hour + 1)
-            home = self.dice.randint(7000, 9000) + (3500 if is_peak else 0)
-            spread = self.dice.randint(-150, 700 if is_peak else 300)
-            prices += (
-                StatedPrice("HU", start, home, 60),
-                StatedPrice("RO", start, home - spread, 60),
-            )
-        remuneration.enter_prices(self.office, prices)
+        remuneration.enter_prices(self.office, list(behaviour.day_ahead_prices(days, self.dice)))
 
-    def nominate(self, key: str) -> None:
-        """Nominate all of each right by day, and half of it by night."""
-        due = [
-            DayNomination(use.right.cai, use.day, _halved_by_night(use.held_mw))
-            for use in nominations.due_next(self.trader(key))
-        ]
-        nominations.nominate(self.trader(key), due)
+    def nominate(self, days: Period) -> None:
+        """Each company nominates the long-term rights that it holds now."""
+        for key in self.eics:
+            own = rights.list_rights(self.trader(key), ALL, period=days).items
+            wanted = [each for view in own for each in _nominations(view, days)]
+            nominations.nominate(self.trader(key), wanted)
 
     def publish(self) -> None:
         for auction in self.auctions(Status.CLEARED):
@@ -169,19 +160,3 @@ class Driver:
 
     def cai(self, key: str, auction: str) -> str:
         return rights.list_rights(self.trader(key), ALL, auction=auction).items[0].right.cai
-
-    def _bids(self, auction: AuctionView) -> list[dict[str, Any]]:
-        rulebook, is_band, dice = auction.rulebook, auction.product.is_band, self.dice
-        value = _VALUE_PER_MWH[rulebook.currency] * auction.product.price_hours
-        value = value * dice.randint(75, 130) // 100 + 2
-        bids = []
-        for hour, atc_mw in enumerate(auction.atc_mw or (), 1):
-            peak = 2 if not is_band and _is_peak(hour) else 1
-            count = 4 if is_band else 2
-            most_mw = min(atc_mw // count, rulebook.bids.max_mw or atc_mw)
-            for price in dice.sample(range(value * peak // 3, value * peak * 2), count):
-                written = Decimal(price).scaleb(-rulebook.currency.decimals)
-                bid = {"mw": dice.randint(most_mw // 3, most_mw), "price": str(written)}
-                if bid["mw"]:
-                    bids.append(bid | ({} if is_band else {"hour": hour}))
-        return bids

@@ -6,12 +6,13 @@ Romania's is under the harmonised European rules, and the others are under Hunga
 import csv
 import json
 import secrets
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from app.demo.driver import REGULARS, Driver, fixture, moment, sheet
+from app.demo import behaviour
+from app.demo.driver import OPERATOR, REGULARS, Driver, fixture, moment, sheet
 from app.domain.access import ANONYMOUS, COMMAND_LINE
 from app.domain.auctions import Direction
 from app.domain.credit import CollateralKind
@@ -22,8 +23,10 @@ from app.domain.sheets import Recurring
 from app.domain.statements import BankEntry
 from app.domain.text import Text
 from app.formats.capacities import read_capacities
+from app.formats.pdf import layout
 from app.formats.requests.curtailment import CurtailmentOrder
 from app.formats.requests.participants import Application
+from app.translations import NAMES, wording
 from app.usecases import (
     auctions,
     bidding,
@@ -32,6 +35,7 @@ from app.usecases import (
     capacity,
     credit,
     curtailment,
+    issuers,
     messages,
     nominations,
     operations,
@@ -43,6 +47,12 @@ from app.usecases.frame import Call, Service
 
 # The printed example of M1.10 is this auction, in thousands of forints.
 EXAMPLE = "HU-RS-Y-2027"
+# Who has bid in the open auctions. Alfa is left to the visitor, and Epsilon's debts bar it.
+_EARLY_BIDDERS = {"AT": "bcd", "HR": "bcd", "RO": "cd", "RS": "bcd", "SK": "bcd", "UA": "bcd"}
+_STANDING_PRICES = {
+    Direction("SK", "HU", "SK"): {"a": "4.10", "b": "3.85", "c": "5.40", "f": "2.95"},
+    Direction("HU", "SK", "SK"): {"a": "0.21", "b": "0.18", "c": "0.34", "f": "0.09"},
+}
 
 
 class Logins(NamedTuple):
@@ -101,6 +111,18 @@ def _set_up(driver: Driver) -> None:
         credit.lodge_collateral(
             driver.finance, driver.eics[key], *guarantee, f"Minta Bank G-2026/{number}"
         )
+    rates = behaviour.exchange_rates(Period(date(2026, 10, 1), date(2027, 2, 11)), driver.dice)
+    issuers.enter_rates(driver.finance, list(rates))
+    _publish_rules(driver)
+
+
+def _publish_rules(driver: Driver) -> None:
+    title, paragraphs = "Auction rules", fixture("demo/rules.txt").decode().splitlines()
+    story = [layout.heading(title, "1.0"), *(layout.text(each, layout.NOTE) for each in paragraphs)]
+    pdf = layout.build(wording(NAMES), story, title, OPERATOR, specimen=True)
+    rules = participants.publish_rule_document(driver.office, pdf, title, "1.0", date(2026, 10, 1))
+    for key, eic in driver.eics.items():
+        participants.accept_rule_document(driver.trader(key), eic, rules)
 
 
 def _autumn(driver: Driver) -> None:
@@ -145,9 +167,12 @@ def _printed_example(driver: Driver) -> None:
 
 def _monthly(driver: Driver) -> None:
     capacity.enter_capacities(driver.office, read_capacities(fixture("demo/capacities.csv")))
+    for border in REGULARS:
+        running.change_border(driver.office, border, reserved_percent={Timeframe.DAILY: 10})
     _hold_monthly(driver, "2026-12")
     _january(driver)
     _hold_monthly(driver, "2027-01")
+    driver.nominate(Period(date(2027, 2, 1), date(2027, 2, 12)))
 
 
 def _january(driver: Driver) -> None:
@@ -155,6 +180,7 @@ def _january(driver: Driver) -> None:
         driver.trader("a"), driver.cai("a", EXAMPLE), driver.eics["f"], [date(2027, 1, 11)], 10
     )
     transfers.confirm(driver.trader("f"), sold)
+    driver.nominate(any_period("2027-01"))
     joining = (driver.eics["d"], driver.eics["f"], date(2027, 2, 1))
     proposal = participants.add_membership(driver.trader("d"), *joining)
     participants.confirm_membership(driver.trader("f"), proposal)
@@ -192,23 +218,31 @@ def _fall_back(driver: Driver, today: date) -> None:
     running.report_coupling(driver.office, delivery, "fallback")
 
 
+def _defaults() -> Iterator[tuple[str, Direction]]:
+    """A border's regulars nominate by default what they win in its dear direction."""
+    for border, keys in REGULARS.items():
+        ways = (Direction(border, "HU", border), Direction("HU", border, border))
+        yield from ((key, way) for key in keys for way in ways if behaviour.is_dear(way))
+
+
 def _daily(driver: Driver) -> None:
-    for key, price in (("a", "2.10"), ("b", "1.85"), ("c", "3.40"), ("f", "0.95")):
-        for way in (Direction("SK", "HU", "SK"), Direction("HU", "SK", "SK")):
-            bidding.set_standing(
-                driver.trader(key), Recurring(way), sheet([{"mw": 110, "price": price}])
-            )
+    for way, prices in _STANDING_PRICES.items():
+        for key, price in prices.items():
+            bids = sheet([{"mw": 110, "price": price}])
+            bidding.set_standing(driver.trader(key), Recurring(way), bids)
     driver.move_to("2027-01-27 07:00")
+    for key, way in _defaults():
+        nominations.set_default(driver.trader(key), way)
     running.set_schedule(driver.office, "AT", Timeframe.DAILY)
     driver.announce("HU-SK", Timeframe.DAILY, "2027-01-28")
     driver.announce("SK-HU", Timeframe.SHADOW, "2027-01-29")
     _trade_daily(driver, "01-27", "01-28")
     _fall_back(driver, date(2027, 1, 28))
-    _trade_daily(driver, "01-29", "02-01", "02-02")
-    driver.move_to("2027-02-03 07:00")
+    _trade_daily(driver, "01-29", "02-01", "02-02", "02-03")
+    driver.move_to("2027-02-04 07:00")
     for border in ("HR", "RO", "RS", "UA"):
         running.set_schedule(driver.office, border, Timeframe.DAILY)
-    _trade_daily(driver, "02-03", "02-04", "02-05")
+    _trade_daily(driver, "02-04", "02-05")
     driver.pay(late_on_at="be")
     _trade_daily(driver, "02-06", "02-07", "02-08")
 
@@ -218,9 +252,6 @@ def _this_week(driver: Driver) -> None:
     running.set_schedule(driver.office, "SK", Timeframe.SHADOW)
     _trade_daily(driver, "02-09")
     _fall_back(driver, date(2027, 2, 9))
-    driver.move_to("2027-02-10 07:00")
-    for key in "ae":
-        driver.nominate(key)
     _trade_daily(driver, "02-10")
     driver.pay(late_on_at="e")
 
@@ -241,9 +272,11 @@ def _today(driver: Driver) -> None:
     transfers.give_notice(driver.trader("b"), *offered)
     stray = BankEntry(Decimal("1250.00"), "EUR", date(2027, 2, 10), "Capacity", "Epsilon Primjer")
     driver.bank("AT", [stray])
-    # Epsilon's overdue invoices bar it from most monthly auctions.
-    driver.bid(Timeframe.MONTHLY, except_traders="aef")
-    driver.bid(Timeframe.DAILY, except_traders="af")
+    for key, way in _defaults():
+        if key == "a":
+            nominations.remove_default(driver.trader(key), way)
+    for timeframe in (Timeframe.MONTHLY, Timeframe.DAILY):
+        driver.bid(timeframe, _EARLY_BIDDERS)
     stated = json.loads(fixture("demo/applicant.json")) | {"password": secrets.token_hex()}
     participants.apply(driver.admin.by(ANONYMOUS), **Application().read(stated))
 

@@ -203,7 +203,11 @@ def test_the_calendar_counts_a_days_gates(demo):
 def test_a_months_portfolio_joins_equal_hours_and_links_their_entries(demo):
     page = demo.client("trader").get("/portfolio?from=HU&to=RS&period=2027-01").text
     starts = re.findall(r'<tr>\s*<td class="text-nowrap">2027-01-(.{8})', page)
-    assert starts == ["01 00:00", "11 00:00", "13 07:00", "13 17:00", "18 00:00"]
+    # The nominations change at 07:00 and 20:00. A transfer begins on the 11th, a cut on the 13th.
+    assert starts[:4] == ["01 00:00", "01 07:00", "01 20:00", "02 07:00"]
+    assert [each for each in starts[1:] if each[3:] not in ("07:00", "20:00")] == [
+        *("11 00:00", "13 17:00", "18 00:00")
+    ]
     assert all(f'href="{link}"' in page for link in ("/curtailments/1", "/transfers/1/pdf"))
 
 
@@ -213,7 +217,9 @@ def test_a_portfolios_page_is_the_same_if_its_downloads_join_equal_hours(demo):
     assert ['value="true" checked' in page for page in (hourly, joined)] == [False, True]
     table = re.compile("<tbody.*</tbody>", re.DOTALL)
     assert table.search(joined)[0] == table.search(hourly)[0]
-    assert len(client.get(f"{path}&joined=true&format=csv").text.splitlines()) == 1 + 5
+    assert len(client.get(f"{path}&joined=true&format=csv").text.splitlines()) == 1 + (
+        1 + 2 * 31 + 3
+    )
 
 
 def test_a_portfolios_page_counts_the_entries_that_it_does_not_name(demo, monkeypatch):

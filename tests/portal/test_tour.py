@@ -29,7 +29,7 @@ def test_the_tour_leads_from_a_bid_to_a_paid_invoice_and_can_be_taken_again(demo
             ("trader@alfa", f"/auctions/{code}"),
             ("trader@alfa", invoice),
             ("finance@operator", invoice),
-            ("trader@alfa", "/"),
+            ("trader@alfa", invoice),
         ]
         # 30 MW at the lowest winning bid, which is 1,400.
         paid = finance.get(f"/api/v1{invoice}").json
@@ -48,9 +48,28 @@ def test_a_bid_that_loses_ends_the_tour_with_a_reason(demo):
     client = demo.client("trader")
     page = onward(demo, client)
     client.put("/api/v1/auctions/AT-HU-M-2027-05/sheet", data="mw,price\n10,5\n")
-    for _ in range(3):
+    for _ in range(2):
         page = onward(demo, client, page)
-    assert (page.request.path, "won nothing" in page.text) == ("/tour", True)
+    assert (user_of(page), page.request.path) == ("trader@alfa", "/auctions/AT-HU-M-2027-05")
+    assert ("have won nothing" in page.text, "Step 3" in page.text) == (True, False)
+
+
+def test_going_back_to_a_former_roles_page_offers_the_way_on(demo):
+    client = demo.client("trader")
+    first = onward(demo, client)
+    onward(demo, client, first)
+    refused = client.get(first.request.path)
+    assert (refused.status_code, "The tour waits at step 2" in refused.text) == (403, True)
+    assert "Step 2 of 6" in onward(demo, client, refused).text
+
+
+def test_the_tour_goes_on_after_a_new_login(demo):
+    client = demo.client("trader")
+    onward(demo, client, onward(demo, client))
+    demo.submit(client, "/logout", {})
+    demo.submit(client, "/login", {"email": "trader@beta.example", "password": demo.password})
+    page = onward(demo, client, client.get("/"))
+    assert (user_of(page), "Step 2 of 6" in page.text) == ("office@operator", True)
 
 
 def test_an_account_with_its_own_password_cannot_change_roles(demo):
@@ -74,8 +93,21 @@ def test_the_recommended_trader_is_in_good_standing_under_both_sets_of_rules(dem
     assert "cannot nominate" not in trader.get("/").text
     assert trader.get("/api/v1/monthly-statements").json["items"]
     bands = trader.get("/api/v1/prices?border=RS&timeframe=monthly").json["items"]
-    assert all(Decimal("0.5") < Decimal(each["eur_per_mwh"]) < 5 for each in bands)
-    assert len(bands) > 1
+    prices = {
+        way: [Decimal(e["eur_per_mwh"]) for e in bands if e["to"] == way] for way in ("RS", "HU")
+    }
+    assert (
+        0 < min(prices["HU"]) <= max(prices["HU"]) < 1 < min(prices["RS"]) <= max(prices["RS"]) < 5
+    )
+
+
+def test_the_demos_traders_use_most_of_what_they_buy_in_a_dear_direction(demo):
+    rows = demo.client("office").get(
+        "/api/v1/reports/regulator/capacity?first_day=2027-01-01&last_day=2027-02-11"
+    )
+    dear = [each for each in rows.json["items"] if (each["from"], each["to"]) == ("AT", "HU")]
+    assert {each["timeframe"] for each in dear} == {"yearly", "monthly", "daily"}
+    assert all(each["used_mwh"] > 0.7 * each["sold_mwh"] for each in dear)
 
 
 def test_a_tour_whose_auction_is_cancelled_ends_with_the_reason(demo):
