@@ -16,6 +16,7 @@ from app.formats.tables.cells import Row, is_workbook
 from app.formats.tables.columns import Column, folded, names_currency
 from app.formats.tables.finding import read_table
 from app.formats.tables.table import Table, yes_or_no
+from app.translations import in_every_language
 
 _MOST_ROWS = dict.fromkeys(ImportKind, 2000) | {ImportKind.RESULTS: 20_000}
 # Besides a column's name and its label.
@@ -54,8 +55,12 @@ class StatedTable(NamedTuple):
     unread_headings: Sequence[str]
 
 
+def _label(name: str, field: Input[Any]) -> Text:
+    return field.label or Text.verbatim(name)
+
+
 def _column(name: str, field: Input[Any]) -> Column:
-    aliases = (folded(str(field.label)), *_ALIASES.get(name, ()))
+    aliases = (*map(folded, in_every_language(_label(name, field))), *_ALIASES.get(name, ()))
     return Column(name, aliases, numeric=isinstance(field, Exact | Megawatts))
 
 
@@ -131,3 +136,8 @@ def template(kind: ImportKind) -> Report:
     """Only the headings. Those of the required columns come first."""
     inputs = ROWS[kind]().inputs()
     return Report(kind.value, sorted(inputs, key=lambda name: not inputs[name].required))
+
+
+def labels(kind: ImportKind) -> dict[str, Text]:
+    """Each column's label, which may head it in place of its name, in any of our languages."""
+    return {name: _label(name, field) for name, field in ROWS[kind]().inputs().items()}

@@ -28,7 +28,7 @@ _REPORT_COLUMNS = """
     zone position nominate_by cause reference waiting_days lost_to_cap basis
     allocated_mw counterparty description entries eur_per_mwh first_day gross id issued_on
     kind last_day line number offered_mw open_amount quantity requested_mw reverses unassigned unit
-    unit_price payable
+    unit_price payable interval bidders winners indivisible
 """
 _ACTORS = "anonymous command_line timed_work the_office another_company"
 TERMS = f"{_STATUSES} {_REPORT_COLUMNS} {_ACTORS}".split()

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from flask import render_template, request
+from flask import Response, render_template, request
 from flask.typing import ResponseReturnValue
 
-from app import gateway
+from app import caching, gateway
+from app.domain.access import ANONYMOUS
 from app.domain.life_cycle import Action, Status
 from app.domain.periods import Period, month_end, month_start
 from app.formats.requests import auctions as asks
@@ -14,6 +15,7 @@ from app.usecases import auctions, bidding, capacity, operations, running
 from app.usecases.auctions import AuctionFilter
 from app.usecases.frame import Call
 from app.web import choices, language
+from app.web.downloads import asked_kind, report_file
 from app.web.forms import Form
 from app.web.pages import Pages, may, paging, today
 from app.web.result import shown_result
@@ -87,8 +89,27 @@ def auction(call: Call, code: str) -> ResponseReturnValue:
 @pages.page("/auctions/<code>/template", auctions.sheet_template)
 def sheet_template(call: Call, code: str) -> ResponseReturnValue:
     """Served here, since the ATC in it may be for participants alone."""
-    kind = "csv" if request.args.get("format") == "csv" else "xlsx"
-    return gateway.report_file(auctions.sheet_template(call, code, language.current()), kind)
+    template = auctions.sheet_template(call, code, language.current())
+    return gateway.report_file(template, asked_kind())
+
+
+@pages.page("/auctions/<code>/result", auctions.result_table, lane=RouteLane.DOWNLOADS)
+def result_file(call: Call, code: str) -> ResponseReturnValue:
+    return report_file(auctions.result_table(call, code), asked_kind())
+
+
+@pages.page("/auctions/<code>/bid-curve", auctions.bid_curve, lane=RouteLane.DOWNLOADS)
+def bid_curve_file(call: Call, code: str) -> ResponseReturnValue:
+    """Every bidder may ask for it at once, so it is built once in each language and format."""
+    stranger, words = call.by(ANONYMOUS), language.current()
+
+    def build() -> Response:
+        gateway.take_turn()
+        return report_file(auctions.bid_curve(stranger, code, words), asked_kind())
+
+    edition = auctions.published_edition(stranger, code)
+    asked = (words.code, asked_kind(), "for_programs" in request.args)
+    return caching.built_once((request.endpoint, edition, *asked), build)
 
 
 @pages.page("/auctions/<code>/allocation", operations.allocation_document, lane=RouteLane.DOWNLOADS)

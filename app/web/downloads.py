@@ -3,7 +3,7 @@
 from dataclasses import replace
 from enum import StrEnum
 
-from flask import Response
+from flask import Response, request
 
 from app import gateway
 from app.domain.text import ENGLISH, Text
@@ -11,9 +11,14 @@ from app.formats.reports import Cell, Report
 from app.web import display, language
 
 
+def asked_kind() -> str:
+    """For a page that is nothing but a file."""
+    return "csv" if request.args.get("format") == "csv" else "xlsx"
+
+
 def report_file(report: Report, kind: str) -> Response:
-    """In English it is the API's file. So is a journal always, since an ERP reads its headings."""
-    if language.current().code == ENGLISH.code or "journal" in report.name.split("-"):
+    """In English, or with `for_programs` in the query, it is the API's file."""
+    if language.current().code == ENGLISH.code or "for_programs" in request.args:
         return gateway.report_file(report, kind)
     translated = replace(
         report,

@@ -1,5 +1,6 @@
 """Importing a former system's tables."""
 
+from dataclasses import replace
 from datetime import date
 
 from flask import render_template, url_for
@@ -8,10 +9,12 @@ from flask.typing import ResponseReturnValue
 from app import gateway
 from app.domain.errors import NotFound, quoted
 from app.domain.moving_in import ImportKind
-from app.domain.text import Text
+from app.domain.text import ENGLISH, Text
+from app.formats.moving_in import labels
 from app.formats.requests import moving_in as asks
 from app.usecases import moving_in
 from app.usecases.frame import Call
+from app.web import language
 from app.web.bid_form import carried, sent_file, step
 from app.web.forms import Form
 from app.web.pages import Pages, done, warn
@@ -42,7 +45,13 @@ def import_list(call: Call) -> ResponseReturnValue:
 
 @pages.page("/imports/<kind>/template", moving_in.table_template)
 def import_template(call: Call, kind: str) -> ResponseReturnValue:
-    return gateway.report_file(moving_in.table_template(call, _kind(kind)), "xlsx")
+    """In English it is the API's file, which is headed by the columns' names."""
+    template = moving_in.table_template(call, _kind(kind))
+    if language.current().code != ENGLISH.code:
+        label_of = labels(_kind(kind))
+        headings = [language.render(label_of[name]) for name in template.columns]
+        template = replace(template, columns=headings)
+    return gateway.report_file(template, "xlsx")
 
 
 @pages.form("/imports/<kind>", moving_in.import_table)

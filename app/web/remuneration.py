@@ -17,6 +17,7 @@ from app.front.lanes import RouteLane
 from app.usecases import remuneration
 from app.usecases.frame import Call
 from app.web import choices
+from app.web.downloads import report_file
 from app.web.forms import Form, Options, uploaded
 from app.web.pages import Pages, done, paging, today, warn
 from app.web.reports import report_page, table_page
@@ -39,7 +40,7 @@ def market_prices(call: Call) -> ResponseReturnValue:
     wanted = form.filter(period=f"{today():%Y-%m}")
     if (kind := request.args.get("format", "")) in WRITERS and not form.refusal:
         gateway.take_turn()
-        return gateway.report_file(remuneration.market_price_report(call, **wanted), kind)
+        return report_file(remuneration.market_price_report(call, **wanted), kind)
     days = remuneration.list_price_days(call, **wanted)
     page = paging().among(sorted(days, key=lambda each: (each.day, each.zone), reverse=True), {})
     return form.page("remuneration/prices.html", page=page)

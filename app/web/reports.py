@@ -142,7 +142,8 @@ def account_report(call: Call) -> ResponseReturnValue:
     "/reports/journal", books.get_journal, lane=RouteLane.DOWNLOADS, help="books#the-journal"
 )
 def journal_report(call: Call) -> ResponseReturnValue:
-    return report_page(call, Text("Journal"), JournalFilter(), books.get_journal)
+    page = partial(table_page, "books/journal.html")
+    return report_page(call, Text("Journal"), JournalFilter(), books.get_journal, page)
 
 
 @pages.page(

@@ -1,5 +1,7 @@
 """The portal speaks the visitor's language, and never touches what a person wrote."""
 
+import csv
+import io
 import re
 import sys
 from dataclasses import replace
@@ -9,10 +11,16 @@ from pathlib import Path
 import pytest
 from flask import render_template_string
 from markupsafe import escape
+from openpyxl import load_workbook
 
 from app import translations
+from app.demo.driver import fixture
+from app.domain.moving_in import ImportKind
 from app.domain.text import Text
+from app.formats.day_ahead import read_prices
+from app.formats.moving_in import read_former_table
 from tests.portal.conftest import USERS
+from tests.portal.sweeps.browser import select
 
 ALFA = "99XDEMO-ALFA---F"
 MONTHLY = "/auctions/HU-RS-M-2027-03"
@@ -183,6 +191,8 @@ def test_the_sweep_notices_a_missing_text_and_one_that_turns_english(demo, untra
         ("trader", "/rights-document /compensation?period=2027 /awards?bids=true"),
         ("finance", "/invoices /invoices?format=lines-csv /payments /reports/open-items"),
         ("finance", "/reports/income /reports/account /books/HU/reports/vat"),
+        ("finance", "/reports/journal /books/HU/reports/journal /market-prices"),
+        ("anyone", "/auctions/HU-RS-Y-2027/result /auctions/HU-RS-Y-2027/bid-curve"),
         ("office", "/reports/regulator/capacity /reports/regulator/holders"),
     ],
 )
@@ -192,13 +202,41 @@ def test_a_download_is_in_the_portals_language(demo, untranslated, role, paths):
         answer = client.get(path + ("&" if "?" in path else "?") + "format=csv")
         assert answer.mimetype == "text/csv", path
         assert "_" not in answer.text.partition("\n")[0], path
-        assert not re.search(r"\b(matched|[Mm]onthly|paid|accepted|item)\b", answer.text), path
+        assert not re.search(
+            r"\b(matched|[Mm]onthly|paid|accepted|item|the|no|price)\b", answer.text
+        ), path
     assert not untranslated, sorted(untranslated)
 
 
-def test_the_journal_keeps_its_headings_in_every_language(demo):
-    path = "/books/HU/reports/journal?format=csv"
-    assert hungarian(demo, "finance").get(path).data == demo.client("finance").get(path).data
+@pytest.mark.parametrize("path", ["/books/HU/reports/journal", "/reports/journal"])
+def test_a_hungarian_journal_offers_the_erp_its_usual_file(demo, path):
+    finance = hungarian(demo, "finance")
+    (link,) = select(finance.get(path), "//a[contains(@href, 'for_programs')]/@href")
+    assert finance.get(path + link).data == demo.client("finance").get(f"{path}?format=csv").data
+
+
+def test_hungarian_day_ahead_prices_can_be_uploaded_again(demo):
+    office = hungarian(demo, "office")
+    own, usual = (e.get("/market-prices?format=csv").data for e in (office, demo.client("office")))
+    assert own != usual
+    assert read_prices(own, None) == read_prices(usual, None)
+
+
+@pytest.mark.parametrize("kind", ImportKind)
+def test_a_hungarian_import_template_is_read_like_the_english_one(demo, kind):
+    def headings(client):
+        data = client.get(f"/imports/{kind}/template").data
+        return next(load_workbook(io.BytesIO(data)).active.values)
+
+    names, labels = headings(demo.client("admin")), headings(hungarian(demo, "admin"))
+    assert not set(names) & set(labels)
+    sample = fixture(f"moving_in/{kind}.csv")
+    rows = list(csv.DictReader(sample.decode().splitlines()))
+    in_words = {"trader": "kereskedő", "guarantee": "Bankgarancia"}
+    table = io.StringIO()
+    cells = ([in_words.get(row.get(name), row.get(name)) for name in names] for row in rows)
+    csv.writer(table).writerows([labels, *cells])
+    assert read_former_table(kind, table.getvalue().encode()) == read_former_table(kind, sample)
 
 
 @pytest.mark.parametrize("code", ["AT-HU-D-2027-02-12", "AT-HU-M-2027-03", "HU-RS-M-2027-03"])

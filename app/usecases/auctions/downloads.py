@@ -8,6 +8,7 @@ from app.domain.bids import Bid
 from app.domain.errors import NotFound
 from app.domain.life_cycle import Status
 from app.domain.periods import DAY, Timeframe
+from app.domain.rulebook import cited
 from app.domain.text import ENGLISH, Language, Text
 from app.formats.ical import GateEvent, render_calendar
 from app.formats.reports import Report
@@ -51,17 +52,18 @@ def result_table(call: Call, code: str) -> Report:
 
 
 @staged(Permission.PUBLIC)
-def bid_curve(call: Call, code: str) -> Report:
+def bid_curve(call: Call, code: str, language: Language = ENGLISH) -> Report:
     result = result_views.public_results(call, code)
     currency = result.auction.rulebook.currency
     columns = ("mw", "price", "currency", "indivisible", "allocated_mw", "outcome", "reason")
     report = Report(f"{code}-bids", ("position", "interval", *columns))
     # Thousands of bids share a few reasons.
-    in_words = cache(str)
+    in_words = cache(lambda reason: cited(reason.text, reason.article).render(language))
+    yes, no = Text("yes").render(language), Text("no").render(language)
     for label, interval in zip(result.auction.product.labels, result.intervals, strict=True):
         for bid, won, why, _, _ in interval.bids:
             asked = bid_cells(bid, currency)
-            whole = "yes" if bid.indivisible else "no"
+            whole = yes if bid.indivisible else no
             report.add(
                 bid.position, label, *asked, currency, whole, won, why.outcome, in_words(why)
             )

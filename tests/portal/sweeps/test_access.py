@@ -22,7 +22,8 @@ USERS |= {"nobody": "public"}
 RULES = {
     f"nobody, {EVERY_USER}": """
         home choose_language log_in log_out set_password reset_password apply auction
-        auction_list calendar result_list sheet_template rulebook rulebook_list auction_rulebook
+        auction_list calendar result_list result_file bid_curve_file
+        sheet_template rulebook rulebook_list auction_rulebook
         days_off forecast curtailment_list curtailment_notice list_auctions get_auction
         get_results get_receipt_key list_curtailments get_curtailment apply_to_take_part
         list_borders list_rulebooks get_auction_rulebook list_days_off get_forecast get_template
