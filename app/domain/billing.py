@@ -150,7 +150,7 @@ class BillingCalendar:
 
         In Hungary that is the due day, at most 60 days after the period (VAT Act §58(1a)(b)).
         """
-        if self.rules.invoicing in ("before_delivery", "at_results", "month_before"):
+        if not self.rules.bills_after_delivery:
             return issued_on
         return self.supplied_in_arrears(self._period_end(last_day, carry_to, issued_on), due_on)
 

@@ -202,7 +202,7 @@ class _Run:
             self._serve_reducing(ranking, atc_mw)
 
     def _cap_percent(self, ranking: list[int], atc_mw: int) -> int:
-        if self.rules.cap == "none" or atc_mw <= self.rules.cap_above_atc_mw:
+        if not self.rules.caps(atc_mw):
             return 100
         by_bidder_count = self.rules.cap_percent
         return by_bidder_count[min(self._bidder_count(ranking), len(by_bidder_count)) - 1]

@@ -96,6 +96,10 @@ class ClearingRules:
     margin: Margin
     pricing: Pricing
 
+    def caps(self, atc_mw: int) -> bool:
+        """Whether a congested auction with this ATC limits what one bidder can win."""
+        return self.cap != "none" and atc_mw > self.cap_above_atc_mw
+
 
 @dataclass(frozen=True, slots=True)
 class ScheduleRules:
@@ -142,6 +146,10 @@ class BillingRules:
     self_billing: bool
     payout_working_days: int
     dispute_working_days: int | None
+
+    @property
+    def bills_after_delivery(self) -> bool:
+        return self.invoicing in ("half_monthly", "monthly")
 
 
 @dataclass(frozen=True, slots=True)

@@ -127,6 +127,4 @@ def most_at_one_price(product: Product, bids: Iterable[Bid]) -> int:
 def tightest_cap_mw(rulebook: Rulebook, atc_mw: int) -> int | None:
     """The least that a congested auction may let one participant win, if it has a cap."""
     rules = rulebook.clearing
-    if rules.cap == "none" or atc_mw <= rules.cap_above_atc_mw:
-        return None
-    return atc_mw * min(rules.cap_percent) // 100
+    return atc_mw * min(rules.cap_percent) // 100 if rules.caps(atc_mw) else None

@@ -236,7 +236,7 @@ def _shape_faults(document: Mapping[str, Any]) -> Iterator[Fault]:
 
 def _contradictions(rulebook: Rulebook) -> Iterator[Fault]:
     is_band = rulebook.kind.is_band
-    if is_band == (rulebook.billing.invoicing in ("half_monthly", "monthly")):
+    if is_band == rulebook.billing.bills_after_delivery:
         message = Text(
             "Hours are billed half_monthly or monthly; bands before_delivery, at_results or "
             "month_before."

@@ -7,6 +7,7 @@ from typing import Any, get_args
 from marshmallow import Schema, fields, post_load, validate
 
 from app.domain import rulebook as rules
+from app.domain.bids import MAX_MW
 from app.domain.issuers import ISSUER_ID
 from app.domain.money import Currency
 from app.domain.product import PriceUnit
@@ -60,7 +61,7 @@ class _Bids(_Section):
     maximum_cost = _choice(rules.MaximumCost, load_default="own_prices")
     min_price = fields.Decimal(validate=validate.Range(0, 10**6), load_default=Decimal(0))
     min_mw = _whole(1, 1000, load_default=1)
-    max_mw = _whole(1, 50_000, load_default=None)
+    max_mw = _whole(1, MAX_MW, load_default=None)
     mw_within_atc = _flag()
     max_bids = _whole(1, 10_000, load_default=None)
     distinct_prices = _flag()
@@ -79,7 +80,7 @@ class _Clearing(_Section):
     ranking = _choice(rules.Ranking, required=True)
     cap = _choice(rules.Cap, load_default="none")
     cap_percent = fields.List(_whole(1, 100), validate=validate.Length(min=1), load_default=(100,))
-    cap_above_atc_mw = _whole(0, 50_000, load_default=0)
+    cap_above_atc_mw = _whole(0, MAX_MW, load_default=0)
     cap_joins_affiliates = _flag()
     margin = _choice(rules.Margin, required=True)
     pricing = _choice(rules.Pricing, required=True)
