@@ -89,6 +89,10 @@ def round_half_up(exact: Fraction) -> int:
     return whole if exact >= 0 else -whole
 
 
+def round_to_decimals(exact: Fraction, decimals: int) -> Decimal:
+    return Decimal(round_half_up(exact * 10**decimals)).scaleb(-decimals)
+
+
 def instalments(total: int, count: int) -> list[int]:
     """Equal parts rounded down; the last takes the rest (M1.8)."""
     part = total // count

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
 from app.domain.hours import MINUTE, Energy
-from app.domain.money import Currency, round_half_up
+from app.domain.money import Currency, round_half_up, round_to_decimals
 from app.domain.periods import market_zone
 from app.domain.product import Product
 
@@ -55,7 +55,7 @@ def average(income: Fraction, mwh: Energy, currency: Currency) -> Decimal | None
 
 
 def _rounded(exact: Fraction) -> Decimal:
-    return Decimal(round_half_up(exact * 10**DECIMALS)).scaleb(-DECIMALS)
+    return round_to_decimals(exact, DECIMALS)
 
 
 class Mean(NamedTuple):

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from app.domain.hours import Energy, total_energy
-from app.domain.money import round_half_up
+from app.domain.money import round_to_decimals
 
 
 class Share(NamedTuple):
@@ -26,6 +26,6 @@ def largest(held_mwh: Mapping[str, Energy], count: int) -> list[Share]:
         named.append((None, others))
     total = Fraction(sum(mwh for _, mwh in named))
     return [
-        Share(holder, mwh, Decimal(round_half_up(Fraction(mwh) / total * 10_000)).scaleb(-2))
+        Share(holder, mwh, round_to_decimals(Fraction(mwh) / total * 100, 2))
         for holder, mwh in named
     ]

@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from app.domain.money import Currency, round_half_up
+from app.domain.money import Currency, round_to_decimals
 
 
 class Item(NamedTuple):
@@ -77,4 +77,4 @@ class Valuer:
         return self._rounded(after) - self._rounded(before)
 
     def _rounded(self, exact: Fraction) -> Decimal:
-        return self.currency.exact(round_half_up(exact * 10**self.currency.decimals))
+        return round_to_decimals(exact, self.currency.decimals)
