@@ -130,7 +130,7 @@ class BillingCalendar:
                 bill_on = self.day_in(month_start(month, -1))
             else:
                 bill_on = results_on if index < 2 else self.day_in(month_start(month, -2))
-            covers = Period(month, month_end(month))
+            covers = Period.of(Timeframe.MONTHLY, month)
             parts.append(Part(bill_on, covers, share, Terms.INSTALMENT, index + 1))
         return parts
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from app.domain.calendar import Calendar
 from app.domain.hours import Window
-from app.domain.periods import DAY, Period, at, day_of, local_text, month_end, month_start
+from app.domain.periods import DAY, Period, Timeframe, at, day_of, local_text
 from app.domain.rulebook import RightsRules
 from app.domain.text import Text, Value
 
@@ -36,8 +36,7 @@ class BoardSide(StrEnum):
 
 def period_of(day: date) -> Period:
     """The calendar week around a day, cut at the month's ends."""
-    monday = day - DAY * day.weekday()
-    return Period(max(monday, month_start(day)), min(monday + 6 * DAY, month_end(day)))
+    return Period.of(Timeframe.WEEKLY, day).within(Period.of(Timeframe.MONTHLY, day))
 
 
 def periods_in(whole: Period) -> list[Period]:
