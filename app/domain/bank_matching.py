@@ -35,8 +35,9 @@ class Doubt(NamedTuple):
 def payments_named(warning: Text) -> list[int]:
     """The payment that a warning is about, and the one that it is compared with."""
     subject = warning.values.get("payment")
-    ids = (subject.values.get("id") if isinstance(subject, Text) else None,)
-    return [each for each in (*ids, warning.values.get("other")) if isinstance(each, int)]
+    own_id = subject.values.get("id") if isinstance(subject, Text) else None
+    other_id = warning.values.get("other")
+    return [each for each in (own_id, other_id) if isinstance(each, int)]
 
 
 def on_unknown_account(account: str) -> Doubt:
@@ -175,7 +176,7 @@ def confirmed(entry: BankEntry, by_hand: Sequence[Recorded], holders: Collection
 
     `holders` are the issuers whose account the entry is on.
     """
-    named = set(entry.numbers) if by_hand else set()
+    named = set(entry.numbers)
     near = [
         each
         for each in by_hand
@@ -240,9 +241,10 @@ def reversed_by(entry: BankEntry, opposite: Sequence[Recorded]) -> Found:
         return Found(by_document[0])
     by_name = [each for each in fitting if _names_company(entry, each)]
     by_text = [each for each in fitting if entry.reference and each.reference == entry.reference]
-    for found in (by_name, [] if entry.counterparty else by_text):
-        if len(found) == 1:
-            return Found(found[0])
+    if len(by_name) == 1:
+        return Found(by_name[0])
+    if len(by_text) == 1 and not entry.counterparty:
+        return Found(by_text[0])
     if fitting:
         return _suspected(by_name or by_text or fitting)
     reason = Text(

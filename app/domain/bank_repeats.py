@@ -7,7 +7,6 @@ as many as have been seen in statements that can overlap it.
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Collection, Container, Hashable, Iterable, Iterator, Sequence
-from itertools import islice
 from typing import NamedTuple
 
 from app.domain.account_numbers import is_same_account
@@ -73,7 +72,7 @@ def _overlapping(statement: Statement, earlier: Sequence[Sighting]) -> list[Sigh
     accounts = {each for each in spellings if is_same_account(each, statement.account)}
     days = {day for each in statement.entries for day in each.days}
     own = [e for e in earlier if e.account in accounts and not days.isdisjoint(e.entry.days)]
-    apart = pages_apart(statement.page, {each.page for each in own})
+    apart = _pages_apart(statement.page, {each.page for each in own})
     return [each for each in own if each.page not in apart]
 
 
@@ -83,7 +82,8 @@ def _first_left(queues: Iterable[deque[int]], left: Container[int]) -> int | Non
     for queue in queues:
         while queue and queue[0] not in left:
             queue.popleft()
-        heads += islice(queue, 1)
+        if queue:
+            heads.append(queue[0])
     return min(heads, default=None)
 
 
@@ -142,15 +142,15 @@ _LIKENESSES = (
 )
 
 
-def pages_apart(page: Page, others: Collection[Page]) -> set[Page]:
+def _pages_apart(page: Page, others: Collection[Page]) -> set[Page]:
     """The pages that cannot hold an entry of this one: they lie wholly before or after it."""
     apart = {each for each in others if _are_pages_of_one(page, each)}
     apart |= {each for each in others if _ends_earlier(page, each) or _ends_earlier(each, page)}
-    for is_next in (_leads_to, lambda later, sooner: _leads_to(sooner, later)):
+    # Follow the chain of balances forwards from this page, and then backwards.
+    for is_next in (_leads_to, _follows_from):
         reached, left = {page}, set(others) - {page}
-        while left - apart and (
-            reached := {each for each in left for last in reached if is_next(last, each)}
-        ):
+        while reached and left - apart:
+            reached = {each for each in left for last in reached if is_next(last, each)}
             apart |= reached
             left -= reached
     return apart
@@ -171,7 +171,9 @@ def _are_numbered_as_one(one: Page, other: Page) -> bool:
 
 
 def _ends_earlier(one: Page, other: Page) -> bool:
-    last, first = one.closing and one.closing.day, other.opening and other.opening.day
+    if not (one.closing and other.opening):
+        return False
+    last, first = one.closing.day, other.opening.day
     return last is not None and first is not None and last < first
 
 
@@ -181,6 +183,10 @@ def _leads_to(one: Page, other: Page) -> bool:
         return False
     has_moved = one.opening.amount != one.closing.amount != other.closing.amount
     return has_moved and one.closing == other.opening
+
+
+def _follows_from(one: Page, other: Page) -> bool:
+    return _leads_to(other, one)
 
 
 def renumbered(former: FormerReading, entry: BankEntry) -> Iterator[FormerReading]:
