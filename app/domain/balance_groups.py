@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 from enum import StrEnum
-from itertools import zip_longest
+from itertools import pairwise
 from typing import NamedTuple
 
 from app.domain.calendar import Calendar
@@ -53,6 +53,9 @@ class Agreement(NamedTuple):
     party: ResponsibleParty
     days: Period
 
+    def ended_before(self, day: date) -> "Agreement":
+        return self._replace(days=self.days.within(Period(date.min, day - DAY)))
+
 
 @dataclass(frozen=True, slots=True)
 class Affiliation:
@@ -68,14 +71,8 @@ class Affiliation:
         """
         latest = {each.days.first_day: each for each in confirmed}
         ordered = [latest[day] for day in sorted(latest)]
-        return cls(
-            tuple(
-                each._replace(days=each.days.within(Period(date.min, then.days.first_day - DAY)))
-                if then
-                else each
-                for each, then in zip_longest(ordered, ordered[1:])
-            )
-        )
+        earlier = [each.ended_before(later.days.first_day) for each, later in pairwise(ordered)]
+        return cls((*earlier, *ordered[-1:]))
 
     def agreement_on(self, day: date) -> Agreement | None:
         return next((each for each in self.in_force if each.days.has(day)), None)

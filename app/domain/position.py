@@ -217,9 +217,8 @@ class Position:
         ]
         balances, offered = self.during(product), self._on_offer(product, but=offer.code)
         derivations = combined(_for_an_interval, balances, offered)
-        return Proposal(product, derivations, [*offer.reductions, *cut_to_fit]).shortage(
-            offer.atc_mw
-        )
+        proposal = Proposal(product, derivations, [*offer.reductions, *cut_to_fit])
+        return proposal.shortage(offer.atc_mw)
 
     def _on_offer(self, product: Product, but: str | None) -> Series[int]:
         return _offered(product, (each for each in self.offers if each.code != but))

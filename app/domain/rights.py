@@ -104,15 +104,18 @@ def pro_rata(holdings: Sequence[int], cut_mw: int) -> list[int]:
 
 def awards(book: Book, clearing: Clearing, product: Product) -> dict[str, list[Lot]]:
     """Each winner's lots, best-ranked winner first. Only a band keeps its bids apart."""
-    lots: dict[str, list[Lot]] = {}
     window = product.delivery
-    for interval in clearing.intervals:
-        for rank, row in enumerate(interval.ranking, 1):
-            if mw := clearing.allocated_mw[row]:
-                won = lots.setdefault(book.bidders[row], [])
-                if product.is_band:
-                    won.append(Lot(window.start, window.end, mw, rank))
-    if not product.is_band:
+    winning_bids = [
+        (book.bidders[row], clearing.allocated_mw[row], rank)
+        for interval in clearing.intervals
+        for rank, row in enumerate(interval.ranking, 1)
+        if clearing.allocated_mw[row]
+    ]
+    lots: dict[str, list[Lot]] = {bidder: [] for bidder, _, _ in winning_bids}
+    if product.is_band:
+        for bidder, mw, rank in winning_bids:
+            lots[bidder].append(Lot(window.start, window.end, mw, rank))
+    else:
         for bidder, won in lots.items():
             series = [interval.allocations.get(bidder, 0) for interval in clearing.intervals]
             won.extend(Lot(*span, 0) for span in window.spans(series))
@@ -128,9 +131,11 @@ def reduced(
     """
     window = Window(reduction.start, reduction.end)
     holdings = [sum(lot.mw for lot in lots) for lots in won.values()]
-    cuts = pro_rata(holdings, max(sum(holdings) - reduction.atc_mw, 0))
-    for shrinkage in (each for each in product.shrinkages if each.start == reduction.start):
+    shrinkages = {each.start: each for each in product.shrinkages}
+    if shrinkage := shrinkages.get(reduction.start):
         cuts = [mw - shrinkage.kept(mw) for mw in holdings]
+    else:
+        cuts = pro_rata(holdings, max(sum(holdings) - reduction.atc_mw, 0))
     return {
         bidder: cheapest(lots, Series.constant(window, cut_mw))
         for (bidder, lots), cut_mw in zip(won.items(), cuts, strict=True)

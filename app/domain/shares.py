@@ -18,12 +18,17 @@ class Share(NamedTuple):
 
 
 def largest(held_mwh: Mapping[str, Energy], count: int) -> list[Share]:
-    """Whoever holds as much as the last of them is named too."""
-    ranked = sorted(((-mwh, holder) for holder, mwh in held_mwh.items() if mwh > 0))
-    least = -ranked[:count][-1][0] if ranked else 0
-    named: list[tuple[str | None, Energy]] = [(h, -mwh) for mwh, h in ranked if -mwh >= least]
-    if others := total_energy(-mwh for mwh, _ in ranked[len(named) :]):
-        named.append((None, others))
+    """The shares of the `count` largest holders, of any that tie with the last, and of the rest."""
+    holders = [holder for holder, mwh in held_mwh.items() if mwh > 0]
+    if not holders:
+        return []
+    holders.sort(key=lambda holder: (-held_mwh[holder], holder))
+    least_mwh = held_mwh[holders[:count][-1]]
+    named: list[tuple[str | None, Energy]] = [
+        (holder, held_mwh[holder]) for holder in holders if held_mwh[holder] >= least_mwh
+    ]
+    if others_mwh := total_energy(held_mwh[holder] for holder in holders[len(named) :]):
+        named.append((None, others_mwh))
     total = Fraction(sum(mwh for _, mwh in named))
     return [
         Share(holder, mwh, round_to_decimals(Fraction(mwh) / total * 100, 2))

@@ -47,8 +47,10 @@ def joined(periods: Iterable[Period]) -> list[Period]:
     """Periods in their order, with those that adjoin made one."""
     runs: list[Period] = []
     for each in periods:
-        adjoins = runs and runs[-1].last_day + DAY == each.first_day
-        runs.append(Period(runs.pop().first_day, each.last_day) if adjoins else each)
+        if runs and runs[-1].last_day + DAY == each.first_day:
+            runs[-1] = Period(runs[-1].first_day, each.last_day)
+        else:
+            runs.append(each)
     return runs
 
 
