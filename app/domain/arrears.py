@@ -61,7 +61,8 @@ def late_stretches(
     late = []
     for day in Period(due_on + DAY, last_day).days():
         unpaid = owed - sum(amount for paid_on, amount in paid if paid_on < day)
-        late.append((day, unpaid, max(percent_on(day), Decimal(0)) if unpaid > 0 else Decimal(0)))
+        percent = max(percent_on(day), Decimal(0)) if unpaid > 0 else Decimal(0)
+        late.append((day, unpaid, percent))
     stretches = []
     for (unpaid, percent), run in groupby(late, key=lambda each: each[1:]):
         days = [day for day, _, _ in run]
@@ -102,7 +103,7 @@ def forfeit_from(rules: ArrearsRules, due_on: date, delivery: Period) -> date | 
         "day_of_delivery_month": delivery.first_day.replace(day=rules.forfeit_day),
         "end_of_next_month": month_end(month_start(delivery.last_day, 1)),
     }[rules.forfeit]
-    return last_to_pay and max(last_to_pay, due_on) + DAY
+    return max(last_to_pay, due_on) + DAY if last_to_pay else None
 
 
 def incident_from(rules: ArrearsRules, calendar: Calendar, noticed_on: date) -> date | None:

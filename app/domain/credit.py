@@ -85,7 +85,10 @@ def _last_within(needed: Callable[[int], int], beyond: int, available: int) -> i
     within = -1
     while beyond - within > 1:
         middle = (within + beyond) // 2
-        within, beyond = (middle, beyond) if needed(middle) <= available else (within, middle)
+        if needed(middle) <= available:
+            within = middle
+        else:
+            beyond = middle
     return within
 
 

@@ -74,7 +74,8 @@ def by_month(days: Period, amount: int) -> Iterator[tuple[date, int]]:
     parts = instalments(abs(amount), len(months))
     if len(months) == 2 and days == Period.of(Timeframe.WEEKLY, days.first_day):
         share = Fraction(days.within(whole_month(months[0])).hours, days.hours)
-        parts = [first := round_half_up(abs(amount) * share), abs(amount) - first]
+        first = round_half_up(abs(amount) * share)
+        parts = [first, abs(amount) - first]
     return ((month, sign * part) for month, part in zip(months, parts, strict=True))
 
 

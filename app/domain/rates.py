@@ -56,15 +56,22 @@ class Series(str):
             return currency.exact(currency.roughly_a_euro).quantize(Decimal("0.01"))
         return None if self.startswith("vat_") else Decimal(_SAMPLE_PERCENTS.get(self, "2.00"))
 
-    def problem_with(self, value: Decimal) -> Text | None:
-        """Catches a slipped decimal mark, or a fraction given for a percentage."""
-        low, high = map(Decimal, (1, 50) if self.startswith("vat") else (-5, 50))
+    def _plausible_range(self) -> tuple[Decimal, Decimal]:
         if currency := self.currency:
             usual = currency.exact(currency.roughly_a_euro)
-            low, high = usual / 4, usual * 5
+            return usual / 4, usual * 5
+        return Decimal(1 if self.startswith("vat_") else -5), Decimal(50)
+
+    def problem_with(self, value: Decimal) -> Text | None:
+        """Catches a slipped decimal mark, or a fraction given for a percentage."""
+        low, high = self._plausible_range()
         # The ECB quotes a pound with five decimals.
-        if int(value.normalize().as_tuple().exponent) < (most := -5 if high < 10 else -4):
-            return Text("{value} has more than {count} decimals.", value=f"{value:f}", count=-most)
+        most_decimals = 5 if high < 10 else 4
+        decimals = -int(value.normalize().as_tuple().exponent)
+        if decimals > most_decimals:
+            return Text(
+                "{value} has more than {count} decimals.", value=f"{value:f}", count=most_decimals
+            )
         if low <= value <= high:
             return None
         return Text(

@@ -100,10 +100,9 @@ def converted(in_euros: Series[Rate], factors: Series[Fraction | None]) -> Serie
     """Each price is rounded by itself, so that an annex can show it. With no factor it waits."""
 
     def one(rate: Rate, factor: Fraction | None) -> Rate:
-        is_known = rate.price is not None and factor is not None
-        return rate._replace(
-            price=round_half_up((rate.price or 0) * (factor or Fraction(0))) if is_known else None
-        )
+        if rate.price is None or factor is None:
+            return Rate(None, rate.basis)
+        return Rate(round_half_up(rate.price * factor), rate.basis)
 
     return combined(one, in_euros, factors)
 
@@ -152,7 +151,10 @@ def in_force(runs: Iterable[Run]) -> list[Run]:
     """What is left once each negative run has cancelled its twin, in the order of time."""
     counts: Counter[Run] = Counter()
     for run in runs:
-        counts[run if run.mw > 0 else _negated(run)] += 1 if run.mw > 0 else -1
+        if run.mw > 0:
+            counts[run] += 1
+        else:
+            counts[_negated(run)] -= 1
     left = [run if count > 0 else _negated(run) for run, count in counts.items() if count]
     return sorted(left, key=lambda run: (run.start, run.mw))
 

@@ -62,7 +62,9 @@ class Valuer:
             stated.get(each) or self.per_euro_on(each, day)
             for each in (self.currency, Currency(currency))
         )
-        return own and other and self._rounded(Fraction(amount) * Fraction(own) / Fraction(other))
+        if not (own and other):
+            return None
+        return self._rounded(Fraction(amount) * Fraction(own) / Fraction(other))
 
     def of_portion(self, portion: Portion, currency: str) -> Decimal | None:
         """Rounds the running total, so that an item's portions add up to exactly its value."""
