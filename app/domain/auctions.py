@@ -20,8 +20,8 @@ from app.domain.periods import (
     local_text,
     market_zone,
     month_start,
+    period_name,
 )
-from app.domain.periods import period_name as name_of_period
 from app.domain.product import ProductKind, Shrinkage
 from app.domain.rulebook import Rulebook
 from app.domain.series import Series
@@ -145,7 +145,7 @@ class LongTermDays(NamedTuple):
 
 def auction_code(direction: Direction, timeframe: Timeframe, period: Period, run: int) -> str:
     """`HU-RS-M-2027-03`, with `-R2` for the second run after a cancellation."""
-    name = name_of_period(timeframe, period).upper()
+    name = period_name(timeframe, period).upper()
     code = f"{direction.corridor}-{timeframe.facts.letter}-{name}"
     return code if run == 1 else f"{code}-R{run}"
 
@@ -176,8 +176,10 @@ def on_border(days: LongTermDays, home: Calendar, border: Calendar) -> LongTermD
 
 def long_term_dates(rulebook: Rulebook, days: LongTermDays) -> Dates:
     rules = rulebook.schedule
-    monthly = days.timeframe is Timeframe.MONTHLY
-    opens_at = at(days.atc_day, (rules.opens_monthly if monthly else None) or rules.opens)
+    opens = rules.opens
+    if days.timeframe is Timeframe.MONTHLY and rules.opens_monthly:
+        opens = rules.opens_monthly
+    opens_at = at(days.atc_day, opens)
     return Dates(
         opens_at, opens_at, at(days.gate_day, rules.gate), at(days.results_day, rules.results)
     )
@@ -186,30 +188,27 @@ def long_term_dates(rulebook: Rulebook, days: LongTermDays) -> Dates:
 def usual_dates(
     rulebook: Rulebook, timeframe: Timeframe, period: Period, calendar: Calendar
 ) -> Dates:
-    rules = rulebook.schedule
     if timeframe.long_term:
         return long_term_dates(rulebook, usual_days(timeframe, period, calendar))
-    if timeframe is not Timeframe.SHADOW:
-        every_day = rules.held_on == "day_before"
-        held_on = period.first_day - DAY if every_day else calendar.before(period.first_day)
-        opens_at = at(held_on, rules.opens)
-        return Dates(opens_at, opens_at, at(held_on, rules.gate), at(held_on, rules.results))
-    held_on = period.first_day - DAY
-    return Dates(
-        atc_at=at(held_on, rules.shadow_atc),
-        opens_at=at(held_on - DAY * rules.shadow_days_ahead),
-        closes_at=at(held_on, rules.shadow_lapses),
-        results_at=at(held_on, rules.shadow_results),
-    )
+    rules, day_before = rulebook.schedule, period.first_day - DAY
+    if timeframe is Timeframe.SHADOW:
+        return Dates(
+            atc_at=at(day_before, rules.shadow_atc),
+            opens_at=at(day_before - DAY * rules.shadow_days_ahead),
+            closes_at=at(day_before, rules.shadow_lapses),
+            results_at=at(day_before, rules.shadow_results),
+        )
+    held_on = day_before if rules.held_on == "day_before" else calendar.before(period.first_day)
+    opens_at = at(held_on, rules.opens)
+    return Dates(opens_at, opens_at, at(held_on, rules.gate), at(held_on, rules.results))
 
 
 def results_after(
     closes_at: datetime, rulebook: Rulebook, timeframe: Timeframe, calendar: Calendar
 ) -> datetime:
     """When results are due after a gate that the office chose."""
-    rules, gate_day = rulebook.schedule, day_of(closes_at)
     if timeframe.long_term:
-        return at(calendar.after(gate_day), rules.results)
+        return at(calendar.after(day_of(closes_at)), rulebook.schedule.results)
     return results_after_gate(rulebook, closes_at)
 
 

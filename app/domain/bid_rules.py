@@ -48,8 +48,10 @@ class BidRules:
         """Standing bids have no product and no end, so no cost is too small for them."""
         if not (self.needs_approval and bids):
             return False
-        free = self.limits_in(product.currency).approval_above if product else None
-        return product is None or free is None or most_it_costs(product, bids) > free
+        if product is None:
+            return True
+        threshold = self.limits_in(product.currency).approval_above
+        return threshold is None or most_it_costs(product, bids) > threshold
 
     def breaches(self, product: Product, bids: Sequence[Bid]) -> list[Breach]:
         if self.max_mw is None and not self.limits:

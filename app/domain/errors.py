@@ -112,12 +112,9 @@ class Invalid(Refusal):
 
     def detail_for(self, method: str) -> Text:
         """A request that only reads would have stored nothing anyway."""
-        is_read = method in ("GET", "HEAD")
-        return (
-            Text("This cannot be shown. Correct what is named, and try again.")
-            if is_read
-            else self.detail
-        )
+        if method in ("GET", "HEAD"):
+            return Text("This cannot be shown. Correct what is named, and try again.")
+        return self.detail
 
     def moved(self, place: Callable[[str], str]) -> "Invalid":
         """The same faults, with their fields named as the caller's input names them."""

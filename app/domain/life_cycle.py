@@ -274,9 +274,9 @@ class LifeCycle:
 
     def _to_warn(self, now: datetime) -> Conflict | None:
         """A warning publishes the ATC, so an early one would fix an ATC that is not yet known."""
-        return self._not_an_open_shadow(now) or (
-            None if self.has_atc else self._before_its_day(now)
-        )
+        if obstacle := self._not_an_open_shadow(now):
+            return obstacle
+        return None if self.has_atc else self._before_its_day(now)
 
     def _to_fall_back(self, now: datetime) -> Conflict | None:
         return self._not_an_open_shadow(now) or self._before_its_day(now)

@@ -43,7 +43,9 @@ def deadlines(
         due_at = (starts_at or at(day)) - timedelta(minutes=rules.nominate_minutes_before)
         return Deadlines(due_at, due_at)
     before = day - DAY if rules.nominate_on == "day_before" else calendar.before(day)
-    clock = (None if holds_daily else rules.nominate_by_without_daily) or rules.nominate_by
+    clock = rules.nominate_by
+    if not holds_daily and rules.nominate_by_without_daily:
+        clock = rules.nominate_by_without_daily
     return Deadlines(at(before, clock), at(before, max(clock, rules.correct_by or clock)))
 
 

@@ -258,16 +258,26 @@ def _first_day(timeframe: Timeframe, name: str) -> date:
 
 def _named(timeframe: Timeframe, name: str) -> Period | None:
     name = name.lower()
-    if timeframe is Timeframe.INTRADAY and len(parts := re.split("[t ]", name, maxsplit=1)) == 2:
-        whole, hours = _named(Timeframe.DAILY, parts[0]), parse_hours(parts[1])
-        session = whole and hours and hours_of(whole.first_day, hours)
-        return session if session and session.hours else None
+    parts = re.split("[t ]", name, maxsplit=1)
+    if timeframe is Timeframe.INTRADAY and len(parts) == 2:
+        return _named_session(*parts)
     try:
         day = _first_day(timeframe, name)
     except (ValueError, OverflowError):
         return None
-    period = Period.of(timeframe, day) if day.year in YEARS else None
-    return period if period and period_name(timeframe, period).lower() == name else None
+    if day.year not in YEARS:
+        return None
+    period = Period.of(timeframe, day)
+    return period if period_name(timeframe, period).lower() == name else None
+
+
+def _named_session(day_name: str, written_hours: str) -> Period | None:
+    day, clock_hours = _named(Timeframe.DAILY, day_name), parse_hours(written_hours)
+    if day is None or clock_hours is None:
+        return None
+    session = hours_of(day.first_day, clock_hours)
+    # The hour that the clocks skip in March makes a session of no length.
+    return session if session.hours else None
 
 
 def parse_period(timeframe: Timeframe, name: str) -> Period:
