@@ -45,13 +45,23 @@ def _digest(table: type[Base], values: Iterable[object]) -> str:
 def _note_changes(session: Session, _: object) -> None:
     """By now a new row has its key, and a changed one still knows its old values."""
     new = session.new
-    for row in (each for each in (*new, *session.dirty) if each.watched_columns):
-        state, table = inspect(row), type(row)
-        now = {name: state.dict.get(name) for name in _watched(table)}
-        histories = ((name, state.attrs[name].history) for name in _watched(table))
-        earlier = now | {name: next(iter(h.deleted), None) for name, h in histories if h.added}
-        before = None if row in new else _digest(table, earlier.values())
-        note(session, _change(row, before, _digest(table, now.values())))
+    for row in (*new, *session.dirty):
+        if row.watched_columns:
+            table, values = type(row), inspect(row).dict
+            now = {name: values.get(name) for name in _watched(table)}
+            before = None if row in new else _digest(table, (now | _replaced_values(row)).values())
+            note(session, _change(row, before, _digest(table, now.values())))
+
+
+def _replaced_values(row: Base) -> dict[str, object]:
+    """The old value of each watched column that this flush has changed."""
+    attributes = inspect(row).attrs
+    replaced = {}
+    for name in _watched(type(row)):
+        history = attributes[name].history
+        if history.added:
+            replaced[name] = history.deleted[0] if history.deleted else None
+    return replaced
 
 
 def _change(row: Base, before: str | None, after: str) -> Change:
@@ -63,7 +73,8 @@ def note(session: Session, change: Change) -> None:
     table, key, before, after = change
     if before != after:
         changes = session.info.setdefault(ACTION, {})
-        changes.setdefault((table, key), [before, after])[1] = after
+        first_before, _ = changes.get((table, key), (before, after))
+        changes[table, key] = first_before, after
 
 
 def change_of(row: Base, changed: Mapping[str, object]) -> Change | None:
@@ -117,13 +128,24 @@ def differences(session: Session) -> Iterator[str]:
             last[name][key] = after
     for mapper in Base.registry.mappers:
         table, name = mapper.class_, mapper.class_.__tablename__
-        if (whole := last[name].pop(_WHOLE, None)) and whole != _digest_of_whole(session, table):
-            yield f"A row of {name} was added, changed or removed outside the service."
-        columns = [getattr(table, each) for each in _watched(table)]
-        rows = select(*mapper.primary_key, *columns).execution_options(yield_per=1000)
-        for key, *values in session.execute(rows) if last[name] else ():
-            recorded = last[name].pop(key, None)
-            is_known = recorded or (name in first_added and key > first_added[name])
-            if is_known and recorded != _digest(table, values):
-                yield f"Row {key} of {name} was added or changed outside the service."
-        yield from (f"Row {key} of {name} has been removed." for key in last[name])
+        yield from _table_differences(session, table, last[name], first_added.get(name))
+
+
+def _table_differences(
+    session: Session, table: type[Base], recorded: Mapping[Any, str], first_added: int | None
+) -> Iterator[str]:
+    """Compare a table with the last digests that the chain has recorded for it, by key."""
+    name, unseen = table.__tablename__, dict(recorded)
+    if (whole := unseen.pop(_WHOLE, None)) and whole != _digest_of_whole(session, table):
+        yield f"A row of {name} was added, changed or removed outside the service."
+    if not unseen:
+        return
+    columns = [getattr(table, each) for each in _watched(table)]
+    rows = select(*inspect(table).primary_key, *columns).execution_options(yield_per=1000)
+    for key, *values in session.execute(rows):
+        last_digest = unseen.pop(key, None)
+        is_covered = last_digest or (first_added is not None and key > first_added)
+        if is_covered and last_digest != _digest(table, values):
+            yield f"Row {key} of {name} was added or changed outside the service."
+    for key in unseen:
+        yield f"Row {key} of {name} has been removed."
