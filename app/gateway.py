@@ -198,7 +198,9 @@ def paging(limit: int = 100) -> Paging:
 
 def long_json(items: Iterable[object], name: str | None = None, /, **others: object) -> Response:
     """A list, or an object with that list under `name`. One item at a time is held as values."""
-    before, after = ("", "") if name is None else (_json({**others, name: 0})[:-2], "}")
+    before = after = ""
+    if name is not None:
+        before, after = _json({**others, name: []}).removesuffix("[]}"), "}"
     body = io.BytesIO()
     body.write(f"{before}[".encode())
     for index, item in enumerate(items):

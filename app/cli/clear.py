@@ -14,7 +14,7 @@ from app.domain import clearing as engine
 from app.domain.auctions import kind_sold
 from app.domain.bids import MAX_MW
 from app.domain.errors import Invalid, TooLarge, quoted
-from app.domain.hours import MOST_STEPS_IN_DAY, RESOLUTIONS
+from app.domain.hours import MOST_STEPS_IN_DAY, RESOLUTIONS, step_of
 from app.domain.product import ProductKind
 from app.domain.rulebook import Rulebook
 from app.domain.text import Text
@@ -48,12 +48,12 @@ def clear(
     clearing = engine.clear(read.book, rulebook, read.atc_mw)
     status = "cancelled" if clearing.cancelled else "cleared"
     intervals = _intervals(kind, read.book, clearing)
-    for piece in (
-        _json(rulebook, status, intervals)
-        if as_json
-        else _report(rulebook, kind, status, intervals)
-    ):
-        click.echo(piece, nl=not as_json)
+    if as_json:
+        for piece in _json(rulebook, status, intervals):
+            click.echo(piece, nl=False)
+    else:
+        for line in _report(rulebook, kind, status, intervals):
+            click.echo(line)
 
 
 def _setting(written: str) -> tuple[str, str]:
@@ -67,7 +67,8 @@ def _setting(written: str) -> tuple[str, str]:
 
 
 def _atc(written: str, kind: ProductKind) -> list[int]:
-    most = MOST_STEPS_IN_DAY * RESOLUTIONS[-1] // (kind.part_minutes or RESOLUTIONS[0])
+    longest_day = MOST_STEPS_IN_DAY * step_of(min(RESOLUTIONS))
+    most = longest_day // step_of(kind.part_minutes)
     values = [value.strip() for value in written.split(",")]
     # No leading zeros, so that 1,000 is never taken for two hours.
     whole = all(re.fullmatch("0|[1-9][0-9]{0,4}", mw) and int(mw) <= MAX_MW for mw in values)

@@ -16,6 +16,7 @@ from app.domain.errors import Refusal
 if TYPE_CHECKING:
     from app.cli.running import AppFactory
 
+_MOST_FAULTS_SHOWN = 200
 _port = click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True)
 
 
@@ -24,10 +25,10 @@ class _Commands(click.Group):
         try:
             return super().invoke(context)
         except Refusal as refusal:
-            for line in refusal.faults[:200] or [refusal.detail]:
+            for line in refusal.faults[:_MOST_FAULTS_SHOWN] or [refusal.detail]:
                 click.echo(f"tieline: {line}", err=True)
-            if len(refusal.faults) > 200:
-                click.echo(f"tieline: … and {len(refusal.faults) - 200} more faults.", err=True)
+            if unshown := refusal.faults[_MOST_FAULTS_SHOWN:]:
+                click.echo(f"tieline: … and {len(unshown)} more faults.", err=True)
             context.exit(2)
 
 

@@ -225,13 +225,17 @@ def _shape_faults(document: Mapping[str, Any]) -> Iterator[Fault]:
             )
             continue
         for key, entry in section.items():
-            if not (
-                isinstance(entry, dict)
-                and entry.keys() - {"reading", "basis"} == {"value", "article"}
-                and entry.get("basis", "chosen") in tuple(Basis)
-                and isinstance(entry["article"], str)
-            ):
+            if not _is_cited_value(entry):
                 yield _fault(f"{name}.{key}", Text('Write it as {{ value = …, article = "…" }}.'))
+
+
+def _is_cited_value(entry: object) -> bool:
+    return (
+        isinstance(entry, dict)
+        and entry.keys() - {"reading", "basis"} == {"value", "article"}
+        and entry.get("basis", "chosen") in tuple(Basis)
+        and isinstance(entry["article"], str)
+    )
 
 
 def _contradictions(rulebook: Rulebook) -> Iterator[Fault]:
