@@ -74,7 +74,7 @@ class Limits:
             limits = _OF_PUBLIC_FORMS
         accounts = {
             (lane, name): self._accounts.get((lane, name)) or self._new_account(limit, now)
-            for name, limit in zip(caller, limits, strict=True)
+            for name, limit in zip((caller.name, caller.party), limits, strict=True)
         }
         if not all(account.has_room(now) for account in accounts.values()):
             return None
@@ -83,7 +83,8 @@ class Limits:
         if caller.is_stranger and is_crowded and own.in_hand >= _FEW:
             return None
         for account in accounts.values():
-            account.in_hand, account.credit = account.in_hand + 1, account.credit - 1
+            account.in_hand += 1
+            account.credit -= 1
         self._accounts |= accounts
         return Ticket(caller.party, list(accounts.values()))
 

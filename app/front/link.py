@@ -102,7 +102,8 @@ def _answer(app: WSGIApplication, job: Job) -> Answer | None:
         try:
             chunks.extend(body)
         finally:
-            getattr(body, "close", lambda: None)()
+            if hasattr(body, "close"):
+                body.close()
         status, headers = heads[-1]
         return Answer(int(status[:3]), headers, b"".join(chunks))
     except Exception:

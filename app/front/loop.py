@@ -102,8 +102,12 @@ class Front:
         self._unanswered_orders = 0
 
     def _accept_all(self) -> bool:
-        """Says whether none is left waiting. The new ones are read only then, or it never ends."""
+        """Accept and read new connections. Returns whether none is left waiting.
+
+        They are read only after the last is accepted, or a steady stream would never let this end.
+        """
         accepted: list[Connection] = []
+        is_empty = False
         while len(accepted) < BACKLOG and self._make_room():
             try:
                 own, peer = self._listener.accept()
@@ -115,8 +119,6 @@ class Front:
             with suppress(OSError):
                 own.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             accepted.append(Connection(own, peer[0], self._shared))
-        else:
-            is_empty = False
         if len(accepted) == BACKLOG:
             # The kernel's queue was full, so it has turned others away.
             self._requests.note(Gap(Cause.SATURATION, self._shared.read_until, datetime.now(UTC)))
@@ -174,8 +176,9 @@ class Front:
         if self._closed_at:
             requests.note(Gap(Cause.SHUTDOWN, self._closed_at, datetime.now(UTC)))
         gaps, requests.gaps = requests.gaps, []
+        oldest_sheet = requests.oldest_sheet()
         return Status(
-            stored_until=min(filter(None, (shared.read_until, requests.oldest_sheet()))),
+            stored_until=min(shared.read_until, oldest_sheet or shared.read_until),
             gaps=gaps,
             in_hand=Counter(request.lane for request in requests.unanswered),
             refused=requests.refused,
