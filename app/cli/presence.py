@@ -51,7 +51,7 @@ class Presence:
         if self._credentials.parties != known.parties:
             self._front.ask(self._credentials.parties)
 
-    def take_leave(self) -> None:
+    def report_stop(self) -> None:
         """Without this, the others find this server lost, and hold the gates since its report."""
         for line in bidding.report_gaps(Call(self._service, TIMER)):
             log.warning(line)

@@ -166,7 +166,7 @@ def _serve(service: Service, app: Flask, front: Link, presence: Presence, url: s
     if not has_answered_all:
         raise click.ClickException("The server has stopped with requests unanswered.")
     try:
-        presence.take_leave()
+        presence.report_stop()
     except Unavailable as outage:
         log.warning("The stop could not be recorded: %s", outage.cause)
 

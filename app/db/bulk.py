@@ -151,11 +151,11 @@ class Bulk(Draft):
     def store(self) -> None:
         self._session.flush()
         connection = self._session.connection()
-        for table in sorted(self._new, key=_place_among_tables):
+        for table in sorted(self._new, key=_insertion_order):
             if rows := self._new[table]:
                 _insert(connection, _table(table), _by_column(table, rows))
         for table, last_id in self._last_ids.items():
-            _continue_after(connection, _table(table), last_id)
+            _advance_sequence(connection, _table(table), last_id)
         alike: dict[tuple[type[Base], frozenset[str]], list[Values]] = defaultdict(list)
         for row, values in self._changed.items():
             (key,) = inspect(row).mapper.primary_key_from_instance(row)
@@ -170,7 +170,7 @@ def _table(mapped: type[Base]) -> Table:
 
 
 @cache
-def _place_among_tables(mapped: type[Base]) -> int:
+def _insertion_order(mapped: type[Base]) -> int:
     """Each comes after those that it refers to."""
     return Base.metadata.sorted_tables.index(_table(mapped))
 
@@ -190,7 +190,7 @@ def _is_sqlite(connection: Connection) -> bool:
     return connection.dialect.name == "sqlite"
 
 
-def _continue_after(connection: Connection, table: Table, last_id: int) -> None:
+def _advance_sequence(connection: Connection, table: Table, last_id: int) -> None:
     if not _is_sqlite(connection):
         sequence = func.pg_get_serial_sequence(table.name, "id")
         connection.execute(select(func.setval(sequence, last_id)))

@@ -16,7 +16,7 @@ from typing import BinaryIO
 from app.db import sqlite
 from app.db.database import Database
 
-_ONLY_ITS_OWNER = 0o600
+_OWNER_ONLY_MODE = 0o600
 # These two bytes of a file's header choose its journal. A write-ahead log would need a name.
 _JOURNAL_KIND_AT = 18
 _NO_WRITE_AHEAD_LOG = b"\x01\x01"
@@ -25,7 +25,7 @@ _NO_WRITE_AHEAD_LOG = b"\x01\x01"
 @contextmanager
 def copy_of(path: Path, folder: Path) -> Iterator[Database]:
     """A copy of a SQLite file, which takes its room in `folder`."""
-    with _opened_twice(folder) as (file, connection), path.open("rb") as original:
+    with _nameless_file(folder) as (file, connection), path.open("rb") as original:
         shutil.copyfileobj(original, file)
         file.seek(_JOURNAL_KIND_AT)
         file.write(_NO_WRITE_AHEAD_LOG)
@@ -37,7 +37,7 @@ def copy_of(path: Path, folder: Path) -> Iterator[Database]:
 @contextmanager
 def saved_as(path: Path) -> Iterator[Database]:
     """An empty database, which appears at `path` once the block has filled it."""
-    with _opened_twice(path.parent) as (file, connection):
+    with _nameless_file(path.parent) as (file, connection):
         with closing(Database(sqlite.engines_on(connection, path.parent))) as database:
             yield database
         if not _save_in_one_step(file, path):
@@ -46,7 +46,7 @@ def saved_as(path: Path) -> Iterator[Database]:
 
 
 @contextmanager
-def _opened_twice(folder: Path) -> Iterator[tuple[BinaryIO, sqlite3.Connection]]:
+def _nameless_file(folder: Path) -> Iterator[tuple[BinaryIO, sqlite3.Connection]]:
     """SQLite opens files only by name. So this one has a name until then, while it is empty."""
     descriptor, name = tempfile.mkstemp(dir=folder)
     with ExitStack() as stack:
@@ -66,7 +66,7 @@ def _save_in_one_step(content: BinaryIO, path: Path) -> bool:
         try:
             own_files = os.open("/proc/self/fd", os.O_RDONLY)
             stack.callback(os.close, own_files)
-            descriptor = os.open(path.parent, os.O_TMPFILE | os.O_WRONLY, _ONLY_ITS_OWNER)
+            descriptor = os.open(path.parent, os.O_TMPFILE | os.O_WRONLY, _OWNER_ONLY_MODE)
         except OSError:
             return False
         _write(content, stack.enter_context(os.fdopen(descriptor, "wb")))

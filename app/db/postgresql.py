@@ -70,16 +70,18 @@ def engines(url: URL) -> Engines:
         local = (f"SET LOCAL {name} = '{value}'" for name, value in settings.items())
         return engine.execution_options(**{BEGIN: "; ".join([statement, *local])})
 
-    patient = unless_chosen({_LOCK_TIMEOUT: f"{WAIT_SECONDS}s"}) | {_IDLE_TIMEOUT: _LONG_SILENCE}
-    brisk = unless_chosen({_IDLE_TIMEOUT: _SILENCE}) | {_LOCK_TIMEOUT: _LOOK_AFTER}
+    for_long_work = unless_chosen({_LOCK_TIMEOUT: f"{WAIT_SECONDS}s"}) | {
+        _IDLE_TIMEOUT: _LONG_SILENCE
+    }
+    for_writes = unless_chosen({_IDLE_TIMEOUT: _SILENCE}) | {_LOCK_TIMEOUT: _LOOK_AFTER}
     # Whoever has waited for a lock must see what its holder wrote, whatever the server's default.
     begin_writing = "BEGIN ISOLATION LEVEL READ COMMITTED"
     return Engines(
         plain=engine,
         single=engine.execution_options(**{BEGIN: None}),
-        readers=beginning("BEGIN ISOLATION LEVEL REPEATABLE READ", patient),
-        writers=beginning(begin_writing, brisk),
-        upgraders=beginning(begin_writing, patient),
+        readers=beginning("BEGIN ISOLATION LEVEL REPEATABLE READ", for_long_work),
+        writers=beginning(begin_writing, for_writes),
+        upgraders=beginning(begin_writing, for_long_work),
         probes=beginning("BEGIN", {_LOCK_TIMEOUT: "1s"}),
     )
 

@@ -57,14 +57,14 @@ class Progress:
     def __init__(self, patience_seconds: float) -> None:
         self._patience = patience_seconds
         # From when to when writes have been tried, with none getting through.
-        self._in_vain: tuple[float, float] | None = None
+        self._failing: tuple[float, float] | None = None
         self._disk_failed_at = -math.inf
 
     def begin(self, now: float) -> None:
-        self._in_vain = (now - self._seconds_in_vain(now), math.inf)
+        self._failing = (now - self._seconds_failing(now), math.inf)
 
     def end(self, now: float, *, got_through: bool) -> None:
-        self._in_vain = None if got_through else (now - self._seconds_in_vain(now), now)
+        self._failing = None if got_through else (now - self._seconds_failing(now), now)
 
     def note_bad_disk(self, now: float) -> None:
         self._disk_failed_at = now
@@ -74,9 +74,9 @@ class Progress:
         return now - self._disk_failed_at <= self._patience
 
     def is_stuck(self, now: float) -> bool:
-        return self._seconds_in_vain(now) > self._patience
+        return self._seconds_failing(now) > self._patience
 
-    def _seconds_in_vain(self, now: float) -> float:
+    def _seconds_failing(self, now: float) -> float:
         """A failure is forgotten when nobody has tried again for a while."""
-        first, last = self._in_vain or (now, now)
+        first, last = self._failing or (now, now)
         return min(now, last) - first if now - last <= self._patience else 0

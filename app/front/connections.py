@@ -56,7 +56,7 @@ class Connection(Stream):
         shared.idle[self] = self.active_at
 
     @property
-    def waits_for_us(self) -> bool:
+    def awaits_answer(self) -> bool:
         return self._request in self._requests.unanswered
 
     def ready(self, events: int) -> None:
@@ -129,7 +129,7 @@ class Connection(Stream):
             del self._shared.idle[self]
         announced = int(request.environ.get("CONTENT_LENGTH", 0))
         asks_first = self._http.they_are_waiting_for_100_continue
-        if self._requests.is_beyond_reading(announced) or (asks_first and request.refusal):
+        if self._requests.is_too_large_to_read(announced) or (asks_first and request.refusal):
             request.size = announced
             self._hand_in(request)
         elif asks_first:
@@ -139,7 +139,7 @@ class Connection(Stream):
         self._requests.feed(request, piece.data, ends_a_chunk=piece.chunk_end)
         if request.refusal:
             self._shared.idle.setdefault(self, self.active_at)
-        if self._requests.is_beyond_reading(request.size) or request.has_too_many_chunks:
+        if self._requests.is_too_large_to_read(request.size) or request.has_too_many_chunks:
             self._hand_in(request)
 
     def _environ(self, head: h11.Request) -> dict[str, str]:

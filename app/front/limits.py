@@ -31,7 +31,7 @@ _OF_STRANGERS = Limit(128, 100, 6_000), Limit(256, 200, 12_000)
 _OF_PUBLIC_FORMS = Limit(128, 2, 600), _OF_STRANGERS[1]
 # A few addresses that flood must not shut out all others. So the last places that strangers have
 # are kept for addresses with few requests in hand.
-_SHARE_OF_FLOODERS, _FEW = 0.75, 8
+_CROWDED_SHARE, _MOST_IN_HAND_WHEN_CROWDED = 0.75, 8
 
 
 @dataclass(slots=True)
@@ -46,7 +46,7 @@ class _Account:
         self.credit, self.counted_at = min(self.credit + earned, self.limit.burst), now
         return self.credit >= 1 and self.in_hand < self.limit.in_hand
 
-    def is_as_new(self, now: float) -> bool:
+    def is_unused(self, now: float) -> bool:
         return self.has_room(now) and not self.in_hand and self.credit == self.limit.burst
 
 
@@ -79,8 +79,8 @@ class Limits:
         if not all(account.has_room(now) for account in accounts.values()):
             return None
         own, shared = accounts.values()
-        is_crowded = shared.in_hand >= shared.limit.in_hand * _SHARE_OF_FLOODERS
-        if caller.is_stranger and is_crowded and own.in_hand >= _FEW:
+        is_crowded = shared.in_hand >= shared.limit.in_hand * _CROWDED_SHARE
+        if caller.is_stranger and is_crowded and own.in_hand >= _MOST_IN_HAND_WHEN_CROWDED:
             return None
         for account in accounts.values():
             account.in_hand += 1
@@ -92,7 +92,7 @@ class Limits:
         scaled = Limit(*(each * self._factor for each in limit))
         return _Account(scaled, scaled.burst, now)
 
-    def weigh(self, ticket: Ticket, body_bytes: int) -> Refusal | None:
+    def count_body(self, ticket: Ticket, body_bytes: int) -> Refusal | None:
         """Count a request's body at the size that it has now."""
         counted = body_bytes if body_bytes > _SMALL_BODY_BYTES else 0
         self._bodies[ticket.party] += counted - ticket.body_bytes
@@ -104,9 +104,9 @@ class Limits:
         return None
 
     def release(self, ticket: Ticket) -> None:
-        self.weigh(ticket, 0)
+        self.count_body(ticket, 0)
         for account in ticket.accounts:
             account.in_hand -= 1
 
-    def forget_the_quiet(self, now: float) -> None:
-        self._accounts = {key: a for key, a in self._accounts.items() if not a.is_as_new(now)}
+    def drop_unused_accounts(self, now: float) -> None:
+        self._accounts = {key: a for key, a in self._accounts.items() if not a.is_unused(now)}

@@ -34,13 +34,13 @@ def run(
     """It ends when the application does, which alone decides when to stop."""
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
-    room = min(_most_files() - len(threads) - _SPARE_FILES, _MOST_CONNECTIONS)
+    room = min(_raise_file_limit() - len(threads) - _SPARE_FILES, _MOST_CONNECTIONS)
     front = Front(plan, listener, orders, threads, room)
     while not front.orders.is_closed:
-        front.go_round()
+        front.run_round()
 
 
-def _most_files() -> int:
+def _raise_file_limit() -> int:
     """As many as the system allows."""
     if sys.platform == "win32":
         return 512  # what select() can watch there
@@ -72,31 +72,31 @@ class Front:
         self._shared = Shared(self._selector, self._requests, host, port, datetime.now(UTC))
         self._listener, self._room = listener, room
         self._closed_at: datetime | None = None
-        self._tidied_at = time.monotonic()
+        self._swept_at = time.monotonic()
         self._unanswered_orders = 0
-        self.orders = Channel(orders, self._selector, self._obey)
+        self.orders = Channel(orders, self._selector, self._take_order)
         listener.setblocking(False)
         ask_for_stamps(listener)
         self._selector.register(listener, selectors.EVENT_READ)
 
-    def go_round(self) -> None:
+    def run_round(self) -> None:
         began, shared = datetime.now(UTC), self._shared
-        has_visitors = False
+        has_new_connections = False
         for key, events in self._selector.select(_LONGEST_WAIT_SECONDS):
             if key.data:
                 key.data.ready(events)
             else:
-                has_visitors = True
-        has_read_all = not has_visitors or self._accept_all()
+                has_new_connections = True
+        has_read_all = not has_new_connections or self._accept_all()
         if (now := datetime.now(UTC)) - shared.read_until > _LONGEST_UNREAD:
             cause = Cause.STALL if has_read_all else Cause.SATURATION
             self._requests.note(Gap(cause, shared.read_until, now))
         if has_read_all:
             shared.read_until = began
         if shared.is_stopping and self._closed_at is None:
-            self._close_the_door()
-        self._requests.start_some()
-        self._tidy()
+            self._stop_listening()
+        self._requests.start_queued()
+        self._drop_stale()
         for _ in range(self._unanswered_orders):
             self.orders.tell(self._status())
         self._unanswered_orders = 0
@@ -147,26 +147,26 @@ class Front:
             if idle.get(connection) == since:
                 connection.close()
 
-    def _tidy(self) -> None:
+    def _drop_stale(self) -> None:
         shared, now = self._shared, time.monotonic()
         if shared.is_stopping:
             self._close_idle(at_most=len(shared.idle))
-        if now < self._tidied_at + 1:
+        if now < self._swept_at + 1:
             return
-        self._tidied_at = now
-        self._requests.limits.forget_the_quiet(now)
+        self._swept_at = now
+        self._requests.limits.drop_unused_accounts(now)
         patience = _SILENT_SECONDS_WHEN_STOPPING if shared.is_stopping else _SILENT_SECONDS
         for connection in list(shared.connections):
-            if connection.active_at < now - patience and not connection.waits_for_us:
+            if connection.active_at < now - patience and not connection.awaits_answer:
                 connection.close()
 
-    def _obey(self, _: Channel, order: Order) -> None:
+    def _take_order(self, _: Channel, order: Order) -> None:
         if order.parties is not None:
             self._requests.callers.parties = order.parties
         self._shared.is_stopping |= order.stop
         self._unanswered_orders += 1
 
-    def _close_the_door(self) -> None:
+    def _stop_listening(self) -> None:
         self._closed_at = self._shared.read_until
         self._selector.unregister(self._listener)
         self._listener.close()

@@ -20,7 +20,7 @@ from app.front.turns import FairQueue
 # No download is begun while this much of earlier ones waits for slow readers.
 _UNSENT_TO_A_PARTY, _UNSENT_IN_ALL = 16 * 2**20, 64 * 2**20
 # A body up to this many times too large is read to its end, or its sender would miss the refusal.
-_OUTSIZED_BUT_READ = 32
+_OUTSIZED_READ_FACTOR = 32
 # Each chunk of a body takes the front's time, so a stranger gets these, and one for each kilobyte.
 _CHUNKS_OF_A_STRANGER = 100
 Reply = Callable[[Answer], None]
@@ -80,13 +80,13 @@ class Requests:
         request.body += data
         if request.size > self._plan.max_body_bytes:
             request.body.clear()
-        refusal = self.limits.weigh(request.ticket, len(request.body))
+        refusal = self.limits.count_body(request.ticket, len(request.body))
         if refusal or request.has_too_many_chunks:
             self.end(request)
             request.refusal = refusal or Refusal.OVER_LIMIT
 
-    def is_beyond_reading(self, size: int) -> bool:
-        return size > _OUTSIZED_BUT_READ * self._plan.max_body_bytes
+    def is_too_large_to_read(self, size: int) -> bool:
+        return size > _OUTSIZED_READ_FACTOR * self._plan.max_body_bytes
 
     def hand_in(self, request: Request, arrived_at: datetime, reply: Reply) -> Answer | None:
         """Queue a request that is whole, or give its refusal."""
@@ -106,11 +106,11 @@ class Requests:
         is_browser = request and "text/html" in request.environ.get("HTTP_ACCEPT", "")
         return wording.page if is_browser else wording.problem
 
-    def start_some(self) -> None:
+    def start_queued(self) -> None:
         """Hand queued requests to threads, as far as each lane has room."""
         widths = WIDTHS_BESIDE_SHEETS if self._queues[RouteLane.SHEETS] else WIDTHS
         for lane, queue in self._queues.items():
-            may_start = self._reads_its_downloads if lane is RouteLane.DOWNLOADS else None
+            may_start = self._may_start_download if lane is RouteLane.DOWNLOADS else None
             while request := queue.start(widths[lane], may_start):
                 environ = request.environ | {"CONTENT_LENGTH": str(request.size)}
                 channel = self._idle.pop()
@@ -118,7 +118,7 @@ class Requests:
                 channel.tell(Job(environ, bytes(request.body), self.unanswered[request][0]))
                 request.body.clear()
 
-    def _reads_its_downloads(self, party: str) -> bool:
+    def _may_start_download(self, party: str) -> bool:
         return self._unsent[party] < _UNSENT_TO_A_PARTY and self._unsent.total() < _UNSENT_IN_ALL
 
     def _answered(self, channel: Channel, answer: Answer | None) -> None:

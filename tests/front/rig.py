@@ -58,7 +58,7 @@ class Rig(ExitStack):
         deadline = time.monotonic() + 20
         while not (ready := select.select(sockets, [], [], 0)[0]):
             assert time.monotonic() < deadline
-            self.front.go_round()
+            self.front.run_round()
         return ready
 
     def _message(self, channel):

@@ -76,9 +76,9 @@ def test_the_factor_multiplies_the_limits():
 def test_only_a_caller_that_has_earned_all_back_is_forgotten():
     limits = Limits(1)
     admitted(limits, SCRIPT, keep=False)
-    limits.forget_the_quiet(1)
+    limits.drop_unused_accounts(1)
     assert admitted(limits, SCRIPT, now=1, keep=False) == 100
-    limits.forget_the_quiet(100)
+    limits.drop_unused_accounts(100)
     assert limits._accounts == {}
 
 
@@ -87,7 +87,7 @@ def test_large_bodies_are_bounded_for_a_party_and_in_all_but_a_small_one_has_roo
 
     def weigh(party, size):
         ticket = limits.admit(Caller(f"token of {party}", party), SHEETS, 0)
-        return limits.weigh(ticket, size), ticket
+        return limits.count_body(ticket, size), ticket
 
     assert [weigh(party, 24 * MB)[0] for party in "abcde"] == [None] * 5
     refusal, ticket = weigh("a", MB)
