@@ -42,10 +42,10 @@ def _iban(country: str, domestic: str) -> str:
 
 def is_same_account(one: str, other: str) -> bool:
     first, second = normal_account(one), normal_account(other)
-    return first == second or _spells(first, second) or _spells(second, first)
+    return first == second or _is_spelling_of(first, second) or _is_spelling_of(second, first)
 
 
-def _spells(account: str, full: str) -> bool:
+def _is_spelling_of(account: str, full: str) -> bool:
     """Whether it is this IBAN with a currency added, or with its country or bank left out."""
     if not re.match("[A-Z]{2}[0-9]{2}[A-Z0-9]{11}", full):
         return False

@@ -64,19 +64,19 @@ def settlement_name(use: Use, number: str, payment_id: int | None, undoes: bool)
             return Text("draw for {number} undone", number=number)
         return Text("from_deposit {number}", number=number)
     if undoes:
-        return _undone(payment_id)
+        return _undoing_name(payment_id)
     return Text("payment {id} put to {number}", id=payment_id, number=number)
 
 
-def _undone(payment_id: int) -> Text:
+def _undoing_name(payment_id: int) -> Text:
     return Text("payment {id} undone", id=payment_id)
 
 
-def _moved(payment_id: int, amount: Decimal) -> Text:
+def _transfer_name(payment_id: int, amount: Decimal) -> Text:
     return payment_name(payment_id) if amount > 0 else Text("paid out {id}", id=payment_id)
 
 
-def _other_use(payment_id: int) -> Text:
+def _other_use_name(payment_id: int) -> Text:
     return Text("put to other use from payment {id}", id=payment_id)
 
 
@@ -86,10 +86,10 @@ def _use_name(payment: Receipt, step: Step) -> Text:
     if step.amount * payment.amount < 0:
         return Text("returned to payment {id}", id=payment.id)
     if step.counter_entry is None:
-        return _other_use(payment.id)
+        return _other_use_name(payment.id)
     if step.use is Use.REFUND:
-        return _moved(step.counter_entry, -step.amount)
-    return _undone(payment.id)
+        return _transfer_name(step.counter_entry, -step.amount)
+    return _undoing_name(payment.id)
 
 
 def on_account(payment: Receipt, steps: Iterable[Step]) -> Iterator[AccountMovement]:
@@ -107,21 +107,21 @@ def on_account(payment: Receipt, steps: Iterable[Step]) -> Iterator[AccountMovem
         return [AccountMovement(*where, at.day, at.position, item, amount)]
 
     holder, left = payment.participant_id, payment.amount
-    arrival = _moved(payment.id, payment.amount)
+    arrival = _transfer_name(payment.id, payment.amount)
     yield from move(holder, payment, arrival, -left)
     for step in steps:
         undoes = step.amount * payment.amount < 0
         if undoes and step.use in (Use.PAYMENT, Use.SET_ASIDE):
-            yield from move(holder, step, _undone(payment.id), left)
+            yield from move(holder, step, _undoing_name(payment.id), left)
             holder = None
         elif step.use is Use.PAYMENT and step.participant_id != holder:
-            yield from move(holder, step, _other_use(payment.id), left)
+            yield from move(holder, step, _other_use_name(payment.id), left)
             holder = step.participant_id
             yield from move(holder, step, arrival, -left)
         elif step.use is Use.TO_DEPOSIT and holder is None and not undoes:
             # It only passes through the depositor's account.
             yield from move(step.participant_id, step, arrival, -step.amount)
-            yield from move(step.participant_id, step, _other_use(payment.id), step.amount)
+            yield from move(step.participant_id, step, _other_use_name(payment.id), step.amount)
         yield from move(holder, step, _use_name(payment, step), step.amount)
         left -= step.amount
 

@@ -19,7 +19,7 @@ MAX_DAYS_APART = timedelta(days=5)
 MAX_AGE_AT_REVERSAL = timedelta(days=400)
 _LEGAL_FORMS = re.compile(r"\b(kft|zrt|nyrt|bt|gmbh|ag|kg|co|sro|as|doo|dd|ltd|sa|srl)\b")
 _SHORTEST_CUT_NAME = 12
-_THIS = Text("This payment")
+_THIS_PAYMENT = Text("This payment")
 
 
 class Doubt(NamedTuple):
@@ -43,7 +43,7 @@ def payments_named(warning: Text) -> list[int]:
 def on_unknown_account(account: str) -> Doubt:
     reason = Text(
         "{payment} is on the account {account}, which is no issuer's.",
-        payment=_THIS,
+        payment=_THIS_PAYMENT,
         account=quoted(account),
     )
     # The import warns once for the whole statement.
@@ -54,12 +54,12 @@ def imported_before(other: int | None) -> Doubt:
     if other is None:
         reason = Text(
             "{payment} may repeat a deposit that another statement showed. If so, void it.",
-            payment=_THIS,
+            payment=_THIS_PAYMENT,
         )
     else:
         reason = Text(
             "{payment} may be payment {other}, which came with another statement. If so, void it.",
-            payment=_THIS,
+            payment=_THIS_PAYMENT,
             other=other,
         )
     return Doubt(reason)
@@ -84,14 +84,14 @@ def match(entry: BankEntry, named: Sequence[Receivable], holders: Collection[str
         reason = Text(
             "{payment} is a batch whose parts the statement does not add up. Ask the bank who "
             "paid what.",
-            payment=_THIS,
+            payment=_THIS_PAYMENT,
         )
         return Match(doubt=Doubt(reason))
     documents = [each for each in named if Remainder(entry.amount, entry.currency).suits(each)]
     if misdirected := next((each for each in documents if each.issuer not in holders), None):
         reason = Text(
             "{payment} names {number}, but is on another issuer's account.",
-            payment=_THIS,
+            payment=_THIS_PAYMENT,
             number=misdirected.number,
         )
         return Match(doubt=Doubt(reason))
@@ -104,18 +104,20 @@ def _mismatch(
     amount: Decimal, named: Sequence[Receivable], documents: Sequence[Receivable]
 ) -> Text | None:
     if not named:
-        return Text("{payment} names no document of ours.", payment=_THIS)
+        return Text("{payment} names no document of ours.", payment=_THIS_PAYMENT)
     if len({each.participant_id for each in named}) > 1:
-        return Text("{payment} names documents of different companies.", payment=_THIS)
+        return Text("{payment} names documents of different companies.", payment=_THIS_PAYMENT)
     if not documents:
         return Text(
             "{payment} names {number}, on which nothing is open in this currency and direction.",
-            payment=_THIS,
+            payment=_THIS_PAYMENT,
             number=", ".join(each.number for each in named),
         )
     total = sum(each.currency.exact(each.open_amount) for each in documents)
     if len(documents) > 1 and total != amount:
-        return Text("{payment} names several documents, but is not their sum.", payment=_THIS)
+        return Text(
+            "{payment} names several documents, but is not their sum.", payment=_THIS_PAYMENT
+        )
     return None
 
 
@@ -146,13 +148,13 @@ class Found(NamedTuple):
 
 def is_same_name(one: str, other: str) -> bool:
     """Banks drop accents and legal forms, write in capitals, and cut long names short."""
-    shorter, longer = sorted((_letters(one), _letters(other)), key=len)
+    shorter, longer = sorted((_comparable_name(one), _comparable_name(other)), key=len)
     is_cut = len(shorter) >= _SHORTEST_CUT_NAME and longer.startswith(shorter)
     return bool(shorter) and (shorter == longer or is_cut)
 
 
 @lru_cache(maxsize=4096)
-def _letters(name: str) -> str:
+def _comparable_name(name: str) -> str:
     plain = unicodedata.normalize("NFKD", name.casefold()).encode("ascii", "ignore").decode()
     return re.sub(r"[^a-z0-9]", "", _LEGAL_FORMS.sub("", plain.replace(".", "")))
 
@@ -193,7 +195,7 @@ def confirmed(entry: BankEntry, by_hand: Sequence[Recorded], holders: Collection
         reason = Text(
             "{payment} may be the deposit of {company} that was entered by hand for {day}. If so, "
             "put this one to the deposit, and then undo the entry that was made by hand.",
-            payment=_THIS,
+            payment=_THIS_PAYMENT,
             company=", ".join(near[0].names),
             day=near[0].day,
         )
@@ -201,7 +203,7 @@ def confirmed(entry: BankEntry, by_hand: Sequence[Recorded], holders: Collection
         reason = Text(
             "{payment} may be payment {other}, which was entered by hand. If so, keep the bank's "
             "entry: undo and void payment {other}, and then assign this one in its place.",
-            payment=_THIS,
+            payment=_THIS_PAYMENT,
             other=near[0].id,
         )
     return Found(doubt=Doubt(reason))
@@ -232,7 +234,7 @@ def reversed_by(entry: BankEntry, opposite: Sequence[Recorded]) -> Found:
     fitting.sort(key=lambda each: (each.is_unused, each.day, each.id), reverse=True)
     by_document = [each for each in fitting if _names_document(named, each)]
     if not entry.is_reversal:
-        return _suspected(by_document) if entry.amount < 0 and by_document else Found()
+        return _possible_reversal(by_document) if entry.amount < 0 and by_document else Found()
     references = references_in(entry.bank_reference)
     by_reference = [each for each in fitting if references & references_in(each.bank_reference)]
     if len(by_reference) == 1:
@@ -246,20 +248,20 @@ def reversed_by(entry: BankEntry, opposite: Sequence[Recorded]) -> Found:
     if len(by_text) == 1 and not entry.counterparty:
         return Found(by_text[0])
     if fitting:
-        return _suspected(by_name or by_text or fitting)
+        return _possible_reversal(by_name or by_text or fitting)
     reason = Text(
         "{payment} is a reversal by the bank, but no earlier payment fits it. Assign it to "
         "the invoice that is unpaid again.",
-        payment=_THIS,
+        payment=_THIS_PAYMENT,
     )
     return Found(doubt=Doubt(reason))
 
 
-def _suspected(originals: Sequence[Recorded]) -> Found:
+def _possible_reversal(originals: Sequence[Recorded]) -> Found:
     reason = Text(
         "{payment} may take back payment {other}. If so, assign it to the same document, which is "
         "then open again.",
-        payment=_THIS,
+        payment=_THIS_PAYMENT,
         other=originals[0].id,
     )
     return Found(doubt=Doubt(reason))

@@ -42,8 +42,8 @@ class _Likeness(NamedTuple):
     Looking marks up spares comparing every pair, as thousands of entries may have one amount.
     """
 
-    borne: Callable[[Sighting, Page], Iterable[Hashable]]
-    sought: Callable[[BankEntry], Iterable[Hashable]]
+    keys_of_earlier: Callable[[Sighting, Page], Iterable[Hashable]]
+    keys_of_new: Callable[[BankEntry], Iterable[Hashable]]
     is_certain: bool
 
 
@@ -54,14 +54,14 @@ def repeats(statement: Statement, earlier: Sequence[Sighting]) -> dict[int, Repe
     for likeness in _LIKENESSES:
         if not left or len(found) == len(statement.entries):
             break
-        bearers: dict[Hashable, deque[int]] = defaultdict(deque)
+        by_key: dict[Hashable, deque[int]] = defaultdict(deque)
         for number, seen in left.items():
-            for mark in likeness.borne(seen, statement.page):
-                bearers[seen.entry.amount, seen.entry.currency, mark].append(number)
+            for key in likeness.keys_of_earlier(seen, statement.page):
+                by_key[seen.entry.amount, seen.entry.currency, key].append(number)
         for index, entry in enumerate(statement.entries):
-            marks = () if index in found else likeness.sought(entry)
-            queues = (bearers.get((entry.amount, entry.currency, mark)) for mark in marks)
-            if (first := _first_left(filter(None, queues), left)) is not None:
+            keys = () if index in found else likeness.keys_of_new(entry)
+            queues = (by_key.get((entry.amount, entry.currency, key)) for key in keys)
+            if (first := _first_unmatched(filter(None, queues), left)) is not None:
                 found[index] = Repeat(left.pop(first), likeness.is_certain)
     return found
 
@@ -76,7 +76,7 @@ def _overlapping(statement: Statement, earlier: Sequence[Sighting]) -> list[Sigh
     return [each for each in own if each.page not in apart]
 
 
-def _first_left(queues: Iterable[deque[int]], left: Container[int]) -> int | None:
+def _first_unmatched(queues: Iterable[deque[int]], left: Container[int]) -> int | None:
     """The lowest number in these queues that no entry has taken."""
     heads: list[int] = []
     for queue in queues:
@@ -87,17 +87,17 @@ def _first_left(queues: Iterable[deque[int]], left: Container[int]) -> int | Non
     return min(heads, default=None)
 
 
-def _wording(entry: BankEntry) -> Iterator[Hashable]:
+def _wording_keys(entry: BankEntry) -> Iterator[Hashable]:
     yield entry.stated_on, entry.reference, entry.counterparty, entry.bank_reference
 
 
-def _wording_borne(seen: Sighting, page: Page) -> Iterator[Hashable]:
+def _wording_keys_of_earlier(seen: Sighting, page: Page) -> Iterator[Hashable]:
     """On another page of one statement, equal words count only with a bank's reference."""
     if references_in(seen.entry.bank_reference) or not _are_numbered_as_one(page, seen.page):
-        yield from _wording(seen.entry)
+        yield from _wording_keys(seen.entry)
 
 
-def _references_borne(seen: Sighting, page: Page) -> Iterator[Hashable]:
+def _reference_keys_of_earlier(seen: Sighting, page: Page) -> Iterator[Hashable]:
     """A bank words one entry differently in another export, or in the other format."""
     entry = seen.entry
     named, references = entry.numbers, references_in(entry.bank_reference)
@@ -108,14 +108,14 @@ def _references_borne(seen: Sighting, page: Page) -> Iterator[Hashable]:
             yield _SAME_FORMAT, day, named, entry.bank_reference
 
 
-def _references_sought(entry: BankEntry) -> Iterator[Hashable]:
+def _reference_keys_of_new(entry: BankEntry) -> Iterator[Hashable]:
     named, references = entry.numbers, references_in(entry.bank_reference)
     for day in entry.days:
         yield from ((_OTHER_FORMAT, day, named, each) for each in references)
         yield _SAME_FORMAT, day, named, entry.bank_reference
 
 
-def _looks_borne(seen: Sighting, page: Page) -> Iterator[Hashable]:
+def _loose_keys_of_earlier(seen: Sighting, page: Page) -> Iterator[Hashable]:
     """Across formats only the documents can be compared, and within one the words."""
     entry = seen.entry
     has_reference = bool(references_in(entry.bank_reference))
@@ -126,7 +126,7 @@ def _looks_borne(seen: Sighting, page: Page) -> Iterator[Hashable]:
             yield _SAME_FORMAT, day, entry.reference, entry.counterparty, has_reference
 
 
-def _looks_sought(entry: BankEntry) -> Iterator[Hashable]:
+def _loose_keys_of_new(entry: BankEntry) -> Iterator[Hashable]:
     """Two entries of one format are told apart if both have a bank's reference."""
     fitting = (False,) if references_in(entry.bank_reference) else (False, True)
     for day in entry.days:
@@ -136,9 +136,9 @@ def _looks_sought(entry: BankEntry) -> Iterator[Hashable]:
 
 
 _LIKENESSES = (
-    _Likeness(_wording_borne, _wording, is_certain=True),
-    _Likeness(_references_borne, _references_sought, is_certain=True),
-    _Likeness(_looks_borne, _looks_sought, is_certain=False),
+    _Likeness(_wording_keys_of_earlier, _wording_keys, is_certain=True),
+    _Likeness(_reference_keys_of_earlier, _reference_keys_of_new, is_certain=True),
+    _Likeness(_loose_keys_of_earlier, _loose_keys_of_new, is_certain=False),
 )
 
 

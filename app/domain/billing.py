@@ -79,7 +79,7 @@ class BillingCalendar:
         else:
             parts = [Part(self.day_in(month_start(period.first_day, -1)), period, amount)]
         return [
-            part if part.bill_on > results_on else self._at_once(part, results_on)
+            part if part.bill_on > results_on else self._billed_at_results(part, results_on)
             for part in parts
             if part.amount
         ]
@@ -111,7 +111,7 @@ class BillingCalendar:
             return self.calendar.on_or_after(day)
         return self.calendar.back_unless_sunday(day)
 
-    def _at_once(self, part: Part, results_on: date) -> Part:
+    def _billed_at_results(self, part: Part, results_on: date) -> Part:
         terms = Terms.STANDARD if part.terms is Terms.INSTALMENT else part.terms
         return part._replace(bill_on=results_on, terms=terms)
 

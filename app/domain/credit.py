@@ -77,10 +77,10 @@ class Credit(NamedTuple):
         beyond = 1
         while needed(beyond) <= self.available:
             beyond *= 256
-        return _last_within(needed, beyond, self.available)
+        return _largest_stake_within(needed, beyond, self.available)
 
 
-def _last_within(needed: Callable[[int], int], beyond: int, available: int) -> int:
+def _largest_stake_within(needed: Callable[[int], int], beyond: int, available: int) -> int:
     """By bisection. The `bisect` module cannot take a range that is longer than a machine word."""
     within = -1
     while beyond - within > 1:
@@ -104,7 +104,7 @@ def counts_until(valid_until: date) -> date:
     return valid_until - GUARANTEE_OUTLASTS
 
 
-def _from(day: date, amounts: Iterable[Dated]) -> int:
+def _total_from(day: date, amounts: Iterable[Dated]) -> int:
     return sum(each.amount for each in amounts if each.last_day >= day)
 
 
@@ -124,15 +124,15 @@ class CreditLine:
 
     @property
     def invoiced(self) -> int:
-        return _from(date.min, self.invoices)
+        return _total_from(date.min, self.invoices)
 
     @property
     def awarded(self) -> int:
-        return _from(date.min, self.awards)
+        return _total_from(date.min, self.awards)
 
     @property
     def unpublished(self) -> int:
-        return _from(date.min, self.unpublished_awards)
+        return _total_from(date.min, self.unpublished_awards)
 
     @property
     def exposure(self) -> int:
@@ -147,7 +147,7 @@ class CreditLine:
         """
         debts = [*self.invoices, *self.awards, *self.unpublished_awards]
         left = {
-            day: self.cash + _from(day, self.guarantees) - _from(day, debts)
+            day: self.cash + _total_from(day, self.guarantees) - _total_from(day, debts)
             for day in {self.last_day, *(each.last_day for each in debts)}
         }
         return min(spare for day, spare in left.items() if day <= self.last_day or spare < 0)

@@ -125,7 +125,7 @@ def firm_at(rules: RightsRules, day: date) -> datetime | None:
     return at(day - DAY, rules.firm_from) if rules.firm_from else None
 
 
-class _Standing(NamedTuple):
+class _CutTurn(NamedTuple):
     """Where MW stand in the order of cuts: the timeframe's rank, and the bid's from the last."""
 
     timeframe: int
@@ -139,19 +139,19 @@ def _pooled_rank(claims: Sequence[Claim]) -> int:
     return min((each.facts.rank for each in pooled), default=0)
 
 
-def _usable_parts(claim: Claim, pooled_rank: int) -> Iterator[tuple[_Standing, Series[int]]]:
+def _usable_parts(claim: Claim, pooled_rank: int) -> Iterator[tuple[_CutTurn, Series[int]]]:
     """A holder uses the MW of its best bids. Under pro rata, all bids rank alike."""
     timeframe, left = claim.timeframe.facts.rank, claim.usable_mw
     if claim.order == "rounded_down":
         rank = pooled_rank if claim.timeframe.long_term else timeframe
-        yield _Standing(rank, rounds_down=True), left
+        yield _CutTurn(rank, rounds_down=True), left
         return
     if claim.order == "pro_rata":
-        yield _Standing(timeframe), left
+        yield _CutTurn(timeframe), left
         return
     for rank in sorted(claim.by_rank):
         part = combined(min, claim.by_rank[rank], left)
-        yield _Standing(timeframe, -rank), part
+        yield _CutTurn(timeframe, -rank), part
         left = combined(sub, left, part)
 
 
@@ -199,13 +199,14 @@ def _cuts(claims: Sequence[Claim], excess_mw: Series[int]) -> list[Series[int]]:
     """
     rank, holders = _pooled_rank(claims), [each.holder for each in claims]
     parts = [(n, *part) for n, each in enumerate(claims) for part in _usable_parts(each, rank)]
-    places = {standing: n for n, standing in enumerate(sorted({part[1] for part in parts}))}
+    turns = sorted({turn for _, turn, _ in parts})
+    places = {turn: n for n, turn in enumerate(turns)}
     changes: dict[datetime, list[tuple[int, int, int]]] = defaultdict(list)
-    for claim, standing, series in parts:
+    for claim, turn, series in parts:
         for start, _, mw in series.runs():
-            changes[start].append((places[standing], claim, mw))
-    groups = [_Group(holders if each.rounds_down else None) for each in places]
-    sizes, last = [0] * len(places), 0
+            changes[start].append((places[turn], claim, mw))
+    groups = [_Group(holders if each.rounds_down else None) for each in turns]
+    sizes, reached = [0] * len(places), 0
     cuts: list[list[Span]] = [[] for _ in claims]
     for moment in sorted({*changes, *excess_mw.edges[:-1]}):
         for place, claim, mw in changes[moment]:
@@ -213,9 +214,10 @@ def _cuts(claims: Sequence[Claim], excess_mw: Series[int]) -> list[Series[int]]:
             if mw:
                 groups[place].usable_mw[claim] = mw
         excess, before = excess_mw.at(moment), list(accumulate(sizes, initial=0))
-        former, last = last, bisect_left(before, excess)
-        passed = range(max(min(former, last) - 1, 0), max(former, last))
-        for place in {*passed, *(change[0] for change in changes[moment])}:
+        # The excess reaches into the first `reached` groups. The last of them may be cut in part.
+        reached_before, reached = reached, bisect_left(before, excess)
+        passed = range(max(min(reached_before, reached) - 1, 0), max(reached_before, reached))
+        for place in {*passed, *(changed for changed, _, _ in changes[moment])}:
             for claim, change_mw in groups[place].cut_by(excess - before[place]):
                 cuts[claim].append(Span(moment, excess_mw.end, change_mw))
     return [Series.total(excess_mw.window, own) for own in cuts]

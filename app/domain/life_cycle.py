@@ -211,7 +211,7 @@ class LifeCycle:
         if self.stage is Stage.CANCELLED:
             return self._cancelled()
         if stamp >= self.closes_at or self.stage is not Stage.PENDING:
-            return Conflict("gate_closed", self._late(stamp))
+            return Conflict("gate_closed", self._late_sheet_text(stamp))
         if stamp < self.opens_at:
             opening = local_text(self.opens_at)
             return Conflict("not_open", Text("Bidding opens at {opening}.", opening=opening))
@@ -221,7 +221,7 @@ class LifeCycle:
             )
         return None
 
-    def _late(self, stamp: datetime) -> Text:
+    def _late_sheet_text(self, stamp: datetime) -> Text:
         gate, arrival = local_text(self.closes_at), local_text(stamp, precise=True)
         if stamp >= self.closes_at:
             return Text(
@@ -260,7 +260,7 @@ class LifeCycle:
             return Conflict("not_open", detail)
         return self._past_the_gate(now, Text("it is too late for that"))
 
-    def _before_its_day(self, now: datetime) -> Conflict | None:
+    def _too_early_for_fallback(self, now: datetime) -> Conflict | None:
         """Coupling fails on the day before delivery. Earlier, longer auctions still need the MW."""
         held_on = self.period.first_day - DAY
         if now >= at(held_on):
@@ -276,10 +276,10 @@ class LifeCycle:
         """A warning publishes the ATC, so an early one would fix an ATC that is not yet known."""
         if obstacle := self._not_an_open_shadow(now):
             return obstacle
-        return None if self.has_atc else self._before_its_day(now)
+        return None if self.has_atc else self._too_early_for_fallback(now)
 
     def _to_fall_back(self, now: datetime) -> Conflict | None:
-        return self._not_an_open_shadow(now) or self._before_its_day(now)
+        return self._not_an_open_shadow(now) or self._too_early_for_fallback(now)
 
     def _to_enter_paper(self, now: datetime) -> Conflict | None:
         if self.stage is Stage.PENDING and now < self.opens_at:

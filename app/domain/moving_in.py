@@ -51,7 +51,7 @@ def former_right(
     sold: Period, rows: Sequence[Held], won_mw: int | None, first_day: date | None
 ) -> FormerRight:
     """The days before its first row, and before `first_day`, stay with the former system."""
-    _require_apart(sold, rows)
+    _check_rows(sold, rows)
     start = max(min(each.days.first_day for each in rows), first_day or date.min)
     last_stated = max(each.days.last_day for each in rows)
     if start > (sold.last_day if won_mw else last_stated):
@@ -61,7 +61,7 @@ def former_right(
             day=start,
         )
         raise Invalid.at("period", "right_is_over", message, rows[0].row)
-    won_mw = _evident_mw(sold, rows, first_day) if won_mw is None else won_mw
+    won_mw = _inferred_won_mw(sold, rows, first_day) if won_mw is None else won_mw
     days = Period(start, sold.last_day if won_mw else last_stated)
     window = Window.of(days)
     held = Series.total(window, ((each.days.start, each.days.end, each.mw) for each in rows))
@@ -78,7 +78,7 @@ def former_right(
     )
 
 
-def _require_apart(sold: Period, rows: Sequence[Held]) -> None:
+def _check_rows(sold: Period, rows: Sequence[Held]) -> None:
     for row, days, _ in rows:
         if days.first_day > days.last_day or days.within(sold) != days:
             message = Text("Give days within {period}, the first one first.", period=sold.text)
@@ -89,7 +89,7 @@ def _require_apart(sold: Period, rows: Sequence[Held]) -> None:
             raise Invalid.at("cai", "repeated_row", message, other.row)
 
 
-def _evident_mw(sold: Period, rows: Sequence[Held], first_day: date | None) -> int:
+def _inferred_won_mw(sold: Period, rows: Sequence[Held], first_day: date | None) -> int:
     """Only a right that holds the same MW on all its period's days here shows what was won."""
     rest = Period(max(sold.first_day, first_day or date.min), sold.last_day)
     if len({each.mw for each in rows}) > 1 or rest.without(each.days for each in rows):

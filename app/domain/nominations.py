@@ -70,7 +70,7 @@ def first_partner_month(calendar: Calendar, today: date) -> date:
     return month if today <= partner_deadline(calendar, month) else month_start(month, 1)
 
 
-def _split(gaps: Sequence[Period], first_open: date) -> tuple[list[Period], list[Period]]:
+def _late_and_open(gaps: Sequence[Period], first_open: date) -> tuple[list[Period], list[Period]]:
     """The days for which it is too late, and the others."""
     late, open_days = Period(date.min, first_open - DAY), Period(first_open, date.max)
     return (
@@ -79,7 +79,7 @@ def _split(gaps: Sequence[Period], first_open: date) -> tuple[list[Period], list
     )
 
 
-def _days(periods: Sequence[Period]) -> Text:
+def _listed(periods: Sequence[Period]) -> Text:
     return Text.joined((each.text for each in periods), ", ")
 
 
@@ -87,14 +87,14 @@ def partner_warnings(
     gaps: Sequence[Period], border: str, calendar: Calendar, today: date
 ) -> list[Text]:
     """`gaps` are the days with no partner, in their order."""
-    late, in_time = _split(gaps, first_partner_month(calendar, today))
+    late, in_time = _late_and_open(gaps, first_partner_month(calendar, today))
     warnings = []
     if late:
         warnings.append(
             Text(
                 "Rights for {days} cannot be nominated: no partner is registered on the {border} "
                 "border, and it is too late to register one.",
-                days=_days(late),
+                days=_listed(late),
                 border=border,
             )
         )
@@ -103,7 +103,7 @@ def partner_warnings(
             Text(
                 "No partner is registered on the {border} border for {days}. Register one by "
                 "{deadline}, or rights cannot be nominated.",
-                days=_days(in_time),
+                days=_listed(in_time),
                 border=border,
                 deadline=partner_deadline(calendar, in_time[0].first_day),
             )
@@ -113,14 +113,14 @@ def partner_warnings(
 
 def group_warnings(gaps: Sequence[Period], calendar: Calendar, now: datetime) -> list[Text]:
     """`gaps` are the days with no balance group, in their order."""
-    late, in_time = _split(gaps, balance_groups.first_open_month(calendar, now))
+    late, in_time = _late_and_open(gaps, balance_groups.first_open_month(calendar, now))
     warnings = []
     if late:
         warnings.append(
             Text(
                 "Rights for {days} cannot be nominated: the company is in no balance group, and "
                 "only the office can still enter one.",
-                days=_days(late),
+                days=_listed(late),
             )
         )
     if in_time:
@@ -129,7 +129,7 @@ def group_warnings(gaps: Sequence[Period], calendar: Calendar, now: datetime) ->
             Text(
                 "The company is in no balance group for {days}. Join one by {deadline}, or rights "
                 "cannot be nominated.",
-                days=_days(in_time),
+                days=_listed(in_time),
                 deadline=day_of(deadline) - DAY,
             )
         )

@@ -256,7 +256,7 @@ def _first_day(timeframe: Timeframe, name: str) -> date:
     return date.fromisoformat(f"{name}-01-01"[:10])
 
 
-def _named(timeframe: Timeframe, name: str) -> Period | None:
+def _period_named(timeframe: Timeframe, name: str) -> Period | None:
     name = name.lower()
     parts = re.split("[t ]", name, maxsplit=1)
     if timeframe is Timeframe.INTRADAY and len(parts) == 2:
@@ -272,7 +272,7 @@ def _named(timeframe: Timeframe, name: str) -> Period | None:
 
 
 def _named_session(day_name: str, written_hours: str) -> Period | None:
-    day, clock_hours = _named(Timeframe.DAILY, day_name), parse_hours(written_hours)
+    day, clock_hours = _period_named(Timeframe.DAILY, day_name), parse_hours(written_hours)
     if day is None or clock_hours is None:
         return None
     session = hours_of(day.first_day, clock_hours)
@@ -281,7 +281,7 @@ def _named_session(day_name: str, written_hours: str) -> Period | None:
 
 
 def parse_period(timeframe: Timeframe, name: str) -> Period:
-    if period := _named(timeframe, name):
+    if period := _period_named(timeframe, name):
         return period
     message = Text(
         "{name} is no {timeframe} period from {first} to {last}. Write it like {example}.",
@@ -296,14 +296,14 @@ def parse_period(timeframe: Timeframe, name: str) -> Period:
 
 def long_term_period(name: str) -> tuple[Timeframe, Period] | None:
     """The timeframe whose period has this name, and that period."""
-    named = ((timeframe, _named(timeframe, name)) for timeframe in LONG_TERM)
+    named = ((timeframe, _period_named(timeframe, name)) for timeframe in LONG_TERM)
     return next(((timeframe, period) for timeframe, period in named if period), None)
 
 
 def any_period(name: str) -> Period:
     """A period of whole days, of whichever timeframe its name shows."""
     for timeframe in (Timeframe.INTRADAY, *LONG_TERM):
-        if period := _named(timeframe, name):
+        if period := _period_named(timeframe, name):
             return period.whole_days
     message = Text(
         "{name} is no period. Write it like 2027, 2027-03 or 2027-03-28.", name=quoted(name)

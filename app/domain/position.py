@@ -184,11 +184,11 @@ class Position:
         """What a product may offer beside the other offers. `but` is its own auction's code."""
         balances, offered = self.during(product), self._on_offer(product, but)
         if not product.is_band:
-            return Proposal(product, combined(_for_an_interval, balances, offered), reductions)
+            return Proposal(product, combined(_derive_for_interval, balances, offered), reductions)
         timeframe = product.timeframe
         shorter = (o for o in self.offers if o.product.timeframe.is_shorter_than(timeframe))
         returned_mw = sum(each.returned_mw for each in self.offers if each.code == but)
-        derive = partial(_for_a_band, split, timeframe, returned_mw)
+        derive = partial(_derive_for_band, split, timeframe, returned_mw)
         derivations = combined(derive, balances, offered, _offered(product, shorter))
         return Proposal(product, derivations, reductions, _best_curtailed_mw(balances, offered))
 
@@ -216,7 +216,7 @@ class Position:
             if product.is_band and each.is_curtailed_within_ntc
         ]
         balances, offered = self.during(product), self._on_offer(product, but=offer.code)
-        derivations = combined(_for_an_interval, balances, offered)
+        derivations = combined(_derive_for_interval, balances, offered)
         proposal = Proposal(product, derivations, [*offer.reductions, *cut_to_fit])
         return proposal.shortage(offer.atc_mw)
 
@@ -285,7 +285,7 @@ def _offered(product: Product, offers: Iterable[Offer]) -> Series[int]:
     return summed(product.delivery, (each.series for each in meeting))
 
 
-def _for_a_band(
+def _derive_for_band(
     split: Split,
     timeframe: Timeframe,
     returned_mw: int,
@@ -314,7 +314,7 @@ def _best_curtailed_mw(balances: Series[Balance], offered: Series[int]) -> int |
     return max(*left, 0)
 
 
-def _for_an_interval(balance: Balance, offered_mw: int) -> Derivation:
+def _derive_for_interval(balance: Balance, offered_mw: int) -> Derivation:
     """Use it or lose it, with netting. It must fit with the curtailments, and without them."""
     if balance.ntc_mw is None:
         return Derivation(balance.limit_mw, balance.usable_mw, offered_mw)

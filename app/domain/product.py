@@ -189,14 +189,16 @@ class Product:
         return self.mwh_in(awarded, replace(self, period=days).delivery)
 
     def mwh_in(self, awarded: Iterable[tuple[int, int]], span: Window) -> Energy:
-        return energy(sum((self._held(*each, span) for each in awarded), timedelta()))
+        return energy(sum((self._mw_times_length(*each, span) for each in awarded), timedelta()))
 
     def worth(self, awarded: Iterable[tuple[int, int, int]], span: Window) -> Fraction:
         """Exactly what a winner's positions, MW and prices cost in a time range."""
-        held = ((self._held(position, mw, span), price) for position, mw, price in awarded)
+        held = (
+            (self._mw_times_length(position, mw, span), price) for position, mw, price in awarded
+        )
         return sum((price * _ratio(each, self._price_length) for each, price in held), Fraction())
 
-    def _held(self, position: int, mw: int, span: Window) -> timedelta:
+    def _mw_times_length(self, position: int, mw: int, span: Window) -> timedelta:
         """MW times the time for which they are held."""
         lost = ((mw - each.kept(mw)) * _overlap(each, span) for each in self.shrinkages)
         return mw * _overlap(self.window(position), span) - sum(lost, timedelta())
@@ -212,10 +214,11 @@ class Product:
         """What MW cost over one interval."""
         window = self.window(position)
         return round_half_up(
-            self.value(mw, price, window.start, window.end) - self._unheld(mw, price)
+            self.value(mw, price, window.start, window.end)
+            - self._worth_lost_to_shrinkage(mw, price)
         )
 
-    def _unheld(self, mw: int, price: int) -> Fraction:
+    def _worth_lost_to_shrinkage(self, mw: int, price: int) -> Fraction:
         lost = (self.value(mw - s.kept(mw), price, s.start, s.end) for s in self.shrinkages)
         return sum(lost, Fraction())
 
@@ -231,7 +234,7 @@ class Product:
         per_interval = _ratio(self.interval_length, self._price_length)
         for mw, price in pairs:
             exact, won_mw = exact + mw * price * per_interval, won_mw + mw
-            totals.append(round_half_up(exact - self._unheld(won_mw, price)))
+            totals.append(round_half_up(exact - self._worth_lost_to_shrinkage(won_mw, price)))
         return [after - before for before, after in pairwise(totals)]
 
     def total(self, pairs: Iterable[tuple[int, int]]) -> int:

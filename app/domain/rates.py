@@ -27,21 +27,21 @@ class Series(str):
         return cls(f"vat_{issuer.lower()}")
 
     @property
-    def _of(self) -> str:
+    def _subject(self) -> str:
         return self.partition("_")[2].upper()
 
     @property
     def currency(self) -> Currency | None:
-        return Currency(self._of) if self.startswith("eur_") else None
+        return Currency(self._subject) if self.startswith("eur_") else None
 
     @property
     def label(self) -> Text:
         if self.currency:
-            return Text("exchange rate ({currency} per EUR)", currency=self._of)
+            return Text("exchange rate ({currency} per EUR)", currency=self._subject)
         if self.startswith("vat_"):
-            return Text("VAT rate of {issuer} (%)", issuer=self._of)
+            return Text("VAT rate of {issuer} (%)", issuer=self._subject)
         if self.startswith("base_"):
-            return Text("base rate of {bank} (%)", bank=self._of)
+            return Text("base rate of {bank} (%)", bank=self._subject)
         return Text("1-month EURIBOR (%)")
 
     @property

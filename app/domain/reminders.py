@@ -56,8 +56,10 @@ def body(items: Sequence[OpenItem], today: date, on_account: Mapping[str, Decima
     """
     by_age = sorted(items, key=lambda item: (item.payable_by, item.number))
     overdue = sorted((item for item in by_age if item.is_overdue(today)), key=_payee)
-    paragraphs = [Text.lines(_demand(payee, list(own))) for payee, own in groupby(overdue, _payee)]
-    others = [_other(item) for item in by_age if not item.is_overdue(today)]
+    paragraphs = [
+        Text.lines(_demand_lines(payee, list(own))) for payee, own in groupby(overdue, _payee)
+    ]
+    others = [_line_not_overdue(item) for item in by_age if not item.is_overdue(today)]
     others += [
         Text(
             "We hold {amount} {currency} of yours that is not yet set against a document.",
@@ -77,7 +79,7 @@ def _payee(item: OpenItem) -> Payee:
     return item.payee
 
 
-def _demand(payee: Payee, items: Sequence[OpenItem]) -> Iterator[Text]:
+def _demand_lines(payee: Payee, items: Sequence[OpenItem]) -> Iterator[Text]:
     for item in items:
         yield Text(
             "{number} was due on {day}, and {amount} is unpaid.",
@@ -121,7 +123,7 @@ def _warnings(consequences: Sequence[Consequences]) -> Iterator[Text]:
         )
 
 
-def _other(item: OpenItem) -> Text:
+def _line_not_overdue(item: OpenItem) -> Text:
     amount = item.payee.currency.shown(abs(item.amount))
     if item.amount < 0:
         return Text(

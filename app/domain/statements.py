@@ -154,26 +154,32 @@ class Numbering:
 
     def named_in(self, reference: str) -> list[str]:
         found = numbers_in(reference, self._issuers)
-        return list(dict.fromkeys([*found, *self._formerly(reference)])) if self._former else found
+        return (
+            list(dict.fromkeys([*found, *self._named_by_former_numbers(reference)]))
+            if self._former
+            else found
+        )
 
-    def _formerly(self, reference: str) -> Iterator[str]:
+    def _named_by_former_numbers(self, reference: str) -> Iterator[str]:
         """Whole words only. A run of them that fits two numbers alike names neither."""
         parts, words = parts_of(reference), {each.strip(".,;:()") for each in reference.split()}
         first = 0
         while first < len(parts):
-            length, meant = self._longest_in(parts[first : first + _MOST_PARTS], words)
+            length, meant = self._longest_former_number(parts[first : first + _MOST_PARTS], words)
             if len(meant) == 1:
                 yield meant[0]
             first += length
 
-    def _longest_in(self, parts: tuple[str, ...], words: set[str]) -> tuple[int, list[str]]:
+    def _longest_former_number(
+        self, parts: tuple[str, ...], words: set[str]
+    ) -> tuple[int, list[str]]:
         """How many of the first parts make a former number, and our numbers for it."""
         for length in range(len(parts), 0, -1):
-            if meant := self._meant_by(parts[:length], words):
+            if meant := self._our_numbers_for(parts[:length], words):
                 return length, meant
         return 1, []
 
-    def _meant_by(self, run: tuple[str, ...], words: set[str]) -> list[str]:
+    def _our_numbers_for(self, run: tuple[str, ...], words: set[str]) -> list[str]:
         """Digits alone must stand as they were written, or a date could fit."""
         joined = "".join(run)
         alike = self._former.get(joined, {}) if len(joined) >= _SHORTEST_FORMER else {}
