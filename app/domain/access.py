@@ -30,7 +30,7 @@ class Scope(StrEnum):
 
 
 class Permission(Enum):
-    """The value names who holds it, for error messages and the API's documentation."""
+    """A right to do something. Its value names who holds it, for errors and the API's docs."""
 
     PUBLIC = Text("anyone")
     OWN_ACCOUNT = Text("any user who is logged in")
@@ -130,7 +130,7 @@ _SCOPES = {
     Scope.TRANSFER: {_P.TRANSFER, _P.REMOVE_OFFERS, _P.READ_RIGHTS, _P.READ_OWN_RIGHTS},
     Scope.INVOICES: {_P.READ_INVOICES},
 }
-# What a scope is for. Without that permission, it would be of no use to a user.
+# The permission that a user needs for a scope to be of any use.
 _PURPOSES = {
     Scope.READ: _P.OWN_ACCOUNT,
     Scope.BID: _P.BID,
@@ -144,7 +144,7 @@ COMPANY_ROLES = frozenset(_COMPANY)
 
 
 def permissions_of(role: Role, *, is_staff: bool, manages: bool = False) -> frozenset[Permission]:
-    """A company's user of any role can also be its admin, who `manages` it."""
+    """The permissions of a role. A company's user of any role may also be its admin: `manages`."""
     of_role = _STAFF[role] if is_staff else {*_COMPANY[role], _P.CHOOSE_TOPICS}
     of_admin = _COMPANY_ADMIN if manages and not is_staff else ()
     return frozenset({*_EVERY_LOGIN, _P.READ_COMPANY, _P.CHANGE_ACCOUNT, *of_role, *of_admin})
@@ -177,7 +177,7 @@ class Actor:
         return cls(email, permissions, role, user_id, participant_id)
 
     def with_token(self, valid_until: datetime | None, scopes: Iterable[str] | None) -> "Actor":
-        """A token without scopes may do all that its user may."""
+        """The actor, limited to a token's scopes. A token with none keeps all its permissions."""
         kept = self.permissions
         if scopes is not None:
             kept &= _EVERY_LOGIN.union(*(_SCOPES[Scope(each)] for each in scopes))

@@ -21,7 +21,7 @@ _NUMBER_STARTS = {"AT": 9, "SK": 8}
 
 
 def normal_account(written: str) -> str:
-    """Its IBAN where the spelling gives one, and else the spelling without spaces."""
+    """The account's IBAN if the spelling gives one, and otherwise the spelling without spaces."""
     text = re.sub(r"\s", "", written.upper())
     if found := _IBAN.search(text.replace("-", "")):
         return found[0]
@@ -46,7 +46,7 @@ def is_same_account(one: str, other: str) -> bool:
 
 
 def _is_spelling_of(account: str, full: str) -> bool:
-    """Whether it is this IBAN with a currency added, or with its country or bank left out."""
+    """Whether `account` is the IBAN `full` with a currency added, or without country or bank."""
     if not re.match("[A-Z]{2}[0-9]{2}[A-Z0-9]{11}", full):
         return False
     if re.fullmatch(re.escape(full) + _CURRENCY, account):

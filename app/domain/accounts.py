@@ -22,12 +22,12 @@ class AccountMovement(NamedTuple):
     issuer: str
     currency: str
     day: date
-    # In the audit chain.
+    # The position of its entry in the audit chain.
     position: int
     item: Text
     amount: Decimal
     invoice_id: int | None = None
-    # The issue of that document, not a payment or netting against it.
+    # True for the issue of that document, and false for a payment or netting against it.
     is_issue: bool = False
 
 
@@ -44,7 +44,7 @@ class Receipt(NamedTuple):
 
 
 class Step(NamedTuple):
-    """One use of a payment, for a participant's document or deposit, or against a counter-entry."""
+    """One use of a payment: for a participant's document or deposit, or for a counter-entry."""
 
     use: Use
     day: date
@@ -93,9 +93,10 @@ def _use_name(payment: Receipt, step: Step) -> Text:
 
 
 def on_account(payment: Receipt, steps: Iterable[Step]) -> Iterator[AccountMovement]:
-    """What is left of a payment belongs to the debtor of its last match, until that is undone.
+    """A payment's movements of money on account.
 
-    The documents' side of each match is not among these movements.
+    What is left of a payment belongs to the debtor of its last match, until that is undone. The
+    documents' side of each match is not among these movements.
     """
 
     def move(
@@ -127,7 +128,7 @@ def on_account(payment: Receipt, steps: Iterable[Step]) -> Iterator[AccountMovem
 
 
 def statement_rows(movements: Iterable[AccountMovement]) -> Sequence[AccountMovement]:
-    """One row for each event, with a day's documents first. A move within the account has none."""
+    """One row for each event, with a day's documents first. Events that sum to 0 are left out."""
     rows: dict[tuple[str, date, int | None, str], AccountMovement] = {}
     for each in movements:
         # The two sides of a netting are stored one after the other.

@@ -23,7 +23,7 @@ _POSTCODES = {
 _ANY_POSTCODE = r"[0-9]{4,6}"
 # Letters of the country may stand before a postcode, as in A-1220 or CH-8001.
 _PREFIX = r"(?:[A-Z]{1,3} ?[-\u2013] ?)?"
-# Where a city may end in its district, as in Praha 4.
+# The countries in which a district's number may follow the city, as in Praha 4.
 _NUMBERED_DISTRICTS = ("CZ", "FR", "IE", "SK")
 _WORD = r"(?P<city>[^\W\d_]+(?:-[^\W\d_]+)*)"
 _NUMBERED_STREET = r"(?P<street>.*[0-9]\S*)"
@@ -34,7 +34,7 @@ _SEPARATOR = re.compile(r"[,;|·\n]| [-\u2013] (?=\S*[0-9]{3})")
 
 
 class Address(NamedTuple):
-    """Where no postcode and city can be told, `street` is the whole line."""
+    """An address in parts. If no postcode and city are found, `street` is the whole line."""
 
     postcode: str | None
     city: str | None
@@ -44,7 +44,7 @@ class Address(NamedTuple):
 def split_address(
     line: str, country: str, postcode: str | None = None, city: str | None = None
 ) -> Address:
-    """A `postcode` or `city` that is stated apart counts before what the line seems to say."""
+    """Split a line. A `postcode` or `city` that is given overrides the one found in it."""
     found = _read(line, country)
     postcode, city = postcode or found.postcode, city or found.city
     if (postcode, city) == (found.postcode, found.city):
@@ -54,19 +54,19 @@ def split_address(
 
 
 def whole_line(line: str, address: Address) -> str:
-    """The line as it was written, unless it lacks the postcode or the city."""
+    """The address on one line: as it was written, unless that lacks the postcode or the city."""
     place = " ".join(filter(None, (address.postcode, address.city)))
     return line if _words(place) <= _words(line) else f"{place}, {address.street}"
 
 
 def is_postcode(postcode: str, country: str) -> bool:
-    """Of a country whose form is not known here, any that NAV's schema takes."""
+    """Whether a postcode has its country's form or, if that is unknown, one that NAV accepts."""
     pattern = _POSTCODES.get(country, r"[A-Z0-9][A-Z0-9 -]{1,8}[A-Z0-9]")
     return re.fullmatch(pattern, postcode) is not None
 
 
 def bare_postcode(written: str, country: str) -> str:
-    """In capitals, and without the letters of its country."""
+    """The postcode in capitals, without a country prefix such as `A-`."""
     postcode = " ".join(written.upper().split())
     return re.sub(f"^{_PREFIX}", "", postcode) if country in _POSTCODES else postcode
 
@@ -80,7 +80,7 @@ def _words(*texts: str | None) -> set[str]:
 
 
 def _read(line: str, country: str) -> Address:
-    """The likeliest layout that fits decides. If it fits in two ways, nothing is guessed."""
+    """Split a line by the likeliest layout that fits. If that fits twice, leave it unsplit."""
     parts = _parts(line)
     readings = (list(_readings(parts, layout)) for layout in _layouts(country))
     likeliest = next(filter(None, readings), [])
@@ -94,7 +94,7 @@ def _read(line: str, country: str) -> Address:
 
 
 def _layouts(country: str) -> list[Sequence[str]]:
-    """Each has a pattern for one part of the line, or for parts that follow each other."""
+    """A country's address layouts, likeliest first. Each has a pattern for each adjacent part."""
     code = f"{_PREFIX}(?P<postcode>{_POSTCODES.get(country, _ANY_POSTCODE)})"
     district = "(?: [0-9]{1,2})?" if country in _NUMBERED_DISTRICTS else ""
     city = rf"(?P<city>[^\W\d_][^\d\n]*?{district})"

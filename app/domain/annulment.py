@@ -23,7 +23,7 @@ class Voided(NamedTuple):
 def voided_amounts(
     product: Product, awarded: Awarded, amounts: Sequence[int], start: datetime
 ) -> list[int]:
-    """For each of a right's charges in their order. The last ones are voided first.
+    """How much of each of a right's charges is voided. The last charges are voided first.
 
     The winner is left to pay what the hours before `start` alone would have cost.
     """
@@ -38,7 +38,11 @@ def voided_amounts(
 def by_month(
     product: Product, awarded: Awarded, charged: Period, amount: int, start: datetime
 ) -> Iterator[Voided]:
-    """Equal instalments can have billed too much for a month that is over. That stays in it."""
+    """Split a charge's voided amount among the months from `start` on.
+
+    Equal instalments can have billed too much for a month that is over. That excess stays in its
+    month.
+    """
     days = charged.within(Period(day_of(start), charged.last_day))
     if days.first_day > days.last_day:
         days = charged

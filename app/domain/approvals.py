@@ -27,7 +27,7 @@ class ApprovalStatus(StrEnum):
 
 
 class AwaitsApproval(Exception):
-    """Nothing was carried out by this call. Its request is stored, and has this status."""
+    """The call was not carried out. It is stored as a request for approval, with this status."""
 
     def __init__(self, approval_id: int, status: ApprovalStatus) -> None:
         self.approval_id, self.status = approval_id, status

@@ -56,7 +56,7 @@ def late_stretches(
     paid: Sequence[tuple[date, int]],
     percent_on: Callable[[date], Decimal],
 ) -> list[Stretch]:
-    """From the day after the due day, up to and including the day on which the money came."""
+    """The late days: from the day after the due day to the day of the last payment, inclusive."""
     last_day = max((day for day, _ in paid), default=due_on)
     late = []
     for day in Period(due_on + DAY, last_day).days():
@@ -74,10 +74,10 @@ def late_stretches(
 def stretches_of_claims(
     claims: Sequence[Claim], percent_on: Callable[[date], Decimal]
 ) -> list[Stretch]:
-    """For an invoice and its reissues, oldest first. Each counts while it stood.
+    """The late days of an invoice and its reissues, which are given oldest first.
 
-    None counts for more than a later one asked. Money that is put to a later one counts from the
-    day on which it came, even if that was before the reissue.
+    Each counts until it was cancelled, and for no more than a later one asked. A payment of a later
+    one counts from the day on which it came, even if that was before the reissue.
     """
     stretches = []
     for index, claim in enumerate(claims):

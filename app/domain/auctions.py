@@ -94,7 +94,7 @@ class Reduction(NamedTuple):
 
     @staticmethod
     def runs_of(atc_mw: Series[int | None]) -> list["Reduction"]:
-        """The series is None outside the reduction periods."""
+        """The reduction periods in a series that is None outside them."""
         return [Reduction(start, end, mw) for start, end, mw in atc_mw.runs() if mw is not None]
 
 
@@ -110,7 +110,7 @@ class Notice(NamedTuple):
 
 
 class Dates(NamedTuple):
-    """For a shadow auction, `closes_at` is when it lapses, until a fallback replaces it."""
+    """An auction's times. A shadow auction lapses at `closes_at`, until a fallback sets that."""
 
     atc_at: datetime
     opens_at: datetime
@@ -151,7 +151,10 @@ def auction_code(direction: Direction, timeframe: Timeframe, period: Period, run
 
 
 def usual_days(timeframe: Timeframe, period: Period, calendar: Calendar) -> LongTermDays:
-    """A week is offered on the Monday before it, and sold on that Wednesday."""
+    """A long-term auction's default days.
+
+    A week is offered on the Monday before it, and sold on that Wednesday.
+    """
     if timeframe is Timeframe.WEEKLY:
         atc_day, gate_day, until_results = period.first_day - 7 * DAY, period.first_day - 5 * DAY, 1
     else:
@@ -165,7 +168,7 @@ def usual_days(timeframe: Timeframe, period: Period, calendar: Calendar) -> Long
 
 
 def on_border(days: LongTermDays, home: Calendar, border: Calendar) -> LongTermDays:
-    """A usual date becomes the border's usual one. One that the office has changed stays."""
+    """Move each default date to the border's calendar. A date that the office changed stays."""
     usual, own = (usual_days(days.timeframe, days.period, each) for each in (home, border))
     return days._replace(
         atc_day=own.atc_day if days.atc_day == usual.atc_day else days.atc_day,
@@ -213,7 +216,7 @@ def results_after(
 
 
 def results_after_gate(rulebook: Rulebook, closes_at: datetime) -> datetime:
-    """For a result that publishes itself."""
+    """When a result that publishes itself is due: as long after the gate as it usually is."""
     rules, gate_day = rulebook.schedule, day_of(closes_at)
     return closes_at + max(at(gate_day, rules.results) - at(gate_day, rules.gate), GRACE)
 
@@ -221,7 +224,7 @@ def results_after_gate(rulebook: Rulebook, closes_at: datetime) -> datetime:
 def contestable_until(
     rulebook: Rulebook, period: Period, calendar: Calendar, published_at: datetime
 ) -> datetime | None:
-    """None where a result is final when it is published."""
+    """The deadline for contesting a result, or None if it is final on publication."""
     rules = rulebook.participants
     if days := rules.contest_working_days:
         clock = published_at.astimezone(market_zone()).time()
@@ -240,10 +243,11 @@ def announced_dates(
     derivable_at: datetime | None = None,
     usual: Dates | None = None,
 ) -> Dates:
-    """A gate given without an opening time opens the auction at once.
+    """An auction's dates: those that the office states, and defaults for the rest.
 
-    But opening fixes the ATC, so one that can be derived only later waits for that.
-    `usual` are the border's own dates, where it has any.
+    A gate without an opening time opens the auction at once. But opening fixes the ATC, so it waits
+    until `derivable_at`, when the ATC can be derived. `usual` are the border's own dates, if it has
+    any.
     """
     timeframe = announcement.timeframe
     dates = usual or usual_dates(rulebook, timeframe, announcement.period, calendar)
@@ -303,7 +307,10 @@ def check_gate(closes_at: datetime, opens_at: datetime, period: Period, now: dat
 
 
 def kind_sold(rulebook: Rulebook, chosen: int | None, usual: int | None) -> ProductKind:
-    """The `chosen` minutes must suit the rulebook. The border's `usual` ones count if they do."""
+    """The kind of product to sell, in the `chosen` minutes or else the border's `usual` ones.
+
+    A rulebook that sells no parts of an hour refuses such a choice, and ignores the border's.
+    """
     if rulebook.bids.part_hours:
         return rulebook.kind.in_minutes(chosen or usual)
     if stored_minutes(step_of(chosen)):
@@ -318,7 +325,11 @@ def kind_sold(rulebook: Rulebook, chosen: int | None, usual: int | None) -> Prod
 def shrinkages(
     rulebook: Rulebook, reductions: Sequence[Reduction], atc_mw: Sequence[int] | None
 ) -> tuple[Shrinkage, ...]:
-    """Under the other rule, winners lose only what does not fit, and pay for their whole award."""
+    """The share of each award that is left in each reduction period, under the rule `pro_rata`.
+
+    Under `by_excess` there are none: winners lose only what does not fit, and pay for their whole
+    award.
+    """
     if rulebook.schedule.reduction_rule != "pro_rata" or not atc_mw:
         return ()
     (offered_mw,) = atc_mw

@@ -190,7 +190,7 @@ ACTIONS = {action: words for actions, words in _WORDS.items() for action in acti
 
 
 def described(action: str, subject: str) -> Text:
-    """`subject` may have a name in place of the code that the entry has."""
+    """An audit entry as a sentence. The caller may give a name as `subject`, instead of a code."""
     if words := ACTIONS.get(action):
         return words.with_values(subject=subject)
     return Text.verbatim(f"{action} {subject}")

@@ -36,7 +36,7 @@ class Side(StrEnum):
 
 
 class ResponsibleParty(NamedTuple):
-    """It need not be a participant, so its name may be unknown."""
+    """The leader of a balance group. It need not be a participant, so its name may be unknown."""
 
     eic: str
     name: str | None = None
@@ -65,9 +65,10 @@ class Affiliation:
 
     @classmethod
     def of(cls, confirmed: Iterable[Agreement]) -> "Affiliation":
-        """Each ends where the next begins. Of two that begin together, the last given counts.
+        """Each membership ends where the next begins. Of two with one start, the later counts.
 
-        Nothing is cut for good, so cancelling a change of group brings the former one back.
+        The stored memberships are not shortened, so cancelling a change of group restores the
+        former one.
         """
         latest = {each.days.first_day: each for each in confirmed}
         ordered = [latest[day] for day in sorted(latest)]
@@ -89,7 +90,7 @@ class Affiliation:
         return list(dict.fromkeys(during))
 
     def days_of(self, agreement_id: int) -> Period | None:
-        """None if another has replaced it altogether."""
+        """The days on which a membership is in force, or None if another replaced it whole."""
         return next((each.days for each in self.in_force if each.id == agreement_id), None)
 
     def days_with(self, party_eic: str) -> list[Period]:

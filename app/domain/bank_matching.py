@@ -1,4 +1,4 @@
-"""What a new entry of a statement is for. Whatever is in doubt waits for a person."""
+"""Decides what a new entry of a bank statement pays. Doubtful entries wait for a person."""
 
 import re
 import unicodedata
@@ -140,14 +140,17 @@ class Recorded(NamedTuple):
 
 
 class Found(NamedTuple):
-    """What an entry is beyond doubt, or else what it may be. Neither is set if nothing fits."""
+    """The record that an entry certainly matches, or else a doubt. Both are None if none fits."""
 
     recorded: Recorded | None = None
     doubt: Doubt | None = None
 
 
 def is_same_name(one: str, other: str) -> bool:
-    """Banks drop accents and legal forms, write in capitals, and cut long names short."""
+    """Whether two names are one company's, as a bank may write them.
+
+    Banks drop accents and legal forms, write in capitals, and cut long names short.
+    """
     shorter, longer = sorted((_comparable_name(one), _comparable_name(other)), key=len)
     is_cut = len(shorter) >= _SHORTEST_CUT_NAME and longer.startswith(shorter)
     return bool(shorter) and (shorter == longer or is_cut)
@@ -210,10 +213,11 @@ def confirmed(entry: BankEntry, by_hand: Sequence[Recorded], holders: Collection
 
 
 def _confirms(entry: BankEntry, named: Set[str], recorded: Recorded, is_only: bool) -> bool:
-    """A debtor may pay equal parts within days, and its day counts for interest.
+    """Whether a statement's entry is certainly this record, which was entered by hand.
 
-    So a receipt must agree in its day. Money that went out is ours, and we know how often it went.
-    An entry that names nobody confirms only the one record that its account's issuer has.
+    A debtor's payment must have the same day, since it may pay equal parts within days, and the day
+    counts for interest. Outgoing money need not: we know how often we paid. An entry that names
+    nobody confirms a record only if it is the only candidate, and is that of the account's issuer.
     """
     is_same_day = recorded.day in (entry.booked_on, entry.stated_on)
     if entry.amount > 0 and not recorded.is_deposit:

@@ -23,7 +23,7 @@ _SAME_FORMAT, _OTHER_FORMAT = "same format", "other format"
 
 
 class Sighting(NamedTuple):
-    """An entry that was imported, where it stood, and the payment that it made or confirmed."""
+    """An entry that was imported earlier, its page, and the payment that it made or confirmed."""
 
     account: str
     page: Page
@@ -37,9 +37,9 @@ class Repeat(NamedTuple):
 
 
 class _Likeness(NamedTuple):
-    """An entry is like a sighting of its amount if it seeks a mark that the sighting bears.
+    """One way to compare entries. A new one repeats an earlier one of its amount and key.
 
-    Looking marks up spares comparing every pair, as thousands of entries may have one amount.
+    Keys are looked up instead of comparing every pair, as thousands of entries may have one amount.
     """
 
     keys_of_earlier: Callable[[Sighting, Page], Iterable[Hashable]]
@@ -48,7 +48,7 @@ class _Likeness(NamedTuple):
 
 
 def repeats(statement: Statement, earlier: Sequence[Sighting]) -> dict[int, Repeat]:
-    """The entries that repeat an earlier one, or may, by their index. Each is repeated once."""
+    """The entries that repeat an earlier one, or may, by index. No earlier one is used twice."""
     left = dict(enumerate(_overlapping(statement, earlier)))
     found: dict[int, Repeat] = {}
     for likeness in _LIKENESSES:
@@ -67,7 +67,7 @@ def repeats(statement: Statement, earlier: Sequence[Sighting]) -> dict[int, Repe
 
 
 def _overlapping(statement: Statement, earlier: Sequence[Sighting]) -> list[Sighting]:
-    """Those of its account and days, on pages that can hold its entries."""
+    """The earlier entries of this statement's account and days, on pages that can overlap it."""
     spellings = {each.account for each in earlier}
     accounts = {each for each in spellings if is_same_account(each, statement.account)}
     days = {day for each in statement.entries for day in each.days}
@@ -92,13 +92,13 @@ def _wording_keys(entry: BankEntry) -> Iterator[Hashable]:
 
 
 def _wording_keys_of_earlier(seen: Sighting, page: Page) -> Iterator[Hashable]:
-    """On another page of one statement, equal words count only with a bank's reference."""
+    """Equal wording is a repeat. Across one statement's pages, that needs a bank's reference."""
     if references_in(seen.entry.bank_reference) or not _are_numbered_as_one(page, seen.page):
         yield from _wording_keys(seen.entry)
 
 
 def _reference_keys_of_earlier(seen: Sighting, page: Page) -> Iterator[Hashable]:
-    """A bank words one entry differently in another export, or in the other format."""
+    """Compare references and documents, since another export may word an entry differently."""
     entry = seen.entry
     named, references = entry.numbers, references_in(entry.bank_reference)
     for day in entry.days:
@@ -116,7 +116,7 @@ def _reference_keys_of_new(entry: BankEntry) -> Iterator[Hashable]:
 
 
 def _loose_keys_of_earlier(seen: Sighting, page: Page) -> Iterator[Hashable]:
-    """Across formats only the documents can be compared, and within one the words."""
+    """For possible repeats: compare the documents across formats, and the wording within one."""
     entry = seen.entry
     has_reference = bool(references_in(entry.bank_reference))
     for day in entry.days:
@@ -127,7 +127,7 @@ def _loose_keys_of_earlier(seen: Sighting, page: Page) -> Iterator[Hashable]:
 
 
 def _loose_keys_of_new(entry: BankEntry) -> Iterator[Hashable]:
-    """Two entries of one format are told apart if both have a bank's reference."""
+    """Two entries of one format are no possible repeats if both have a bank's reference."""
     fitting = (False,) if references_in(entry.bank_reference) else (False, True)
     for day in entry.days:
         yield _OTHER_FORMAT, day, entry.numbers
@@ -157,14 +157,17 @@ def _pages_apart(page: Page, others: Collection[Page]) -> set[Page]:
 
 
 def _are_pages_of_one(one: Page, other: Page) -> bool:
-    """Exports on demand may all bear one number, so the balances must not speak against it."""
+    """Whether they are pages of one statement.
+
+    Exports on demand may all bear one number, so their balances must also join up.
+    """
     first, second = sorted((one, other), key=lambda page: page.number)
     has_gap = first.closing and second.opening and first.closing.amount != second.opening.amount
     return _are_numbered_as_one(one, other) and not has_gap
 
 
 def _are_numbered_as_one(one: Page, other: Page) -> bool:
-    """Some banks number every statement 0."""
+    """Whether they are different pages with one statement number. Some banks always write 0."""
     is_named = bool(one.statement.strip("0"))
     same = (one.format, one.statement) == (other.format, other.statement)
     return is_named and same and one.number != other.number
@@ -178,7 +181,10 @@ def _ends_earlier(one: Page, other: Page) -> bool:
 
 
 def _leads_to(one: Page, other: Page) -> bool:
-    """An unchanged balance proves nothing: an account that is swept daily always stands at 0."""
+    """Whether `other` opens with the balance with which `one` closes.
+
+    An unchanged balance proves nothing: an account that is swept daily always stands at 0.
+    """
     if not (one.opening and one.closing and other.opening and other.closing):
         return False
     has_moved = one.opening.amount != one.closing.amount != other.closing.amount
@@ -190,7 +196,7 @@ def _follows_from(one: Page, other: Page) -> bool:
 
 
 def renumbered(former: FormerReading, entry: BankEntry) -> Iterator[FormerReading]:
-    """How the entry was once read in any other statement, if a running number was its reference."""
+    """The entry's former reading with each running number that it may have had as its reference."""
     written = former.bank_reference
     if written and not references_in(written) and written != entry.bank_reference:
         width = len(written) if written.startswith("0") else 1

@@ -15,7 +15,7 @@ _Found = tuple[int | None, str, Text]
 
 
 class Limits(NamedTuple):
-    """In one currency's minor units. The price is per MWh, and the costs are of one sheet."""
+    """A company's limits in minor units. The price is per MWh, and the costs are of one sheet."""
 
     max_price: int | None = None
     max_cost: int | None = None
@@ -45,7 +45,10 @@ class BidRules:
         return self.limits.get(currency, Limits())
 
     def ask_approval(self, product: Product | None, bids: Sequence[Bid]) -> bool:
-        """Standing bids have no product and no end, so no cost is too small for them."""
+        """Whether these bids need a colleague's approval.
+
+        Standing bids have no product and no end, so the threshold of cost does not apply to them.
+        """
         if not (self.needs_approval and bids):
             return False
         if product is None:

@@ -15,7 +15,7 @@ MAX_MW = 50_000
 
 
 class Flaw(NamedTuple):
-    """A MW or price that is no whole number of its unit, as it was written."""
+    """A MW or price that is not a whole number of its unit, as it was written."""
 
     column: str
     written: str
@@ -79,7 +79,7 @@ class SheetCheck:
         self._min_price = ceil(rules.min_price * scale)
         self._max_price = MAX_PRICE * scale
         self._max_mw = min(rules.max_mw or MAX_MW, MAX_MW)
-        # Where no bid is ever cut, the mark asks for nothing that the rules don't give anyway.
+        # Under `whole_prices` no bid is ever cut, so marking one as indivisible does no harm.
         self._takes_indivisible = (
             rules.indivisible_bids or rulebook.clearing.margin == "whole_prices"
         )
@@ -108,7 +108,7 @@ class SheetCheck:
     def _breach(
         self, index: int | None, column: str | None, code: str, text: Text, setting: str | None
     ) -> Breach:
-        """A ceiling of our own comes from no setting, so it cites no article."""
+        """A breach that cites its setting's article. Tieline's own ceilings have no setting."""
         article = str(self._rulebook.article(setting)) if setting else ""
         return Breach(index, column, code, text, article)
 

@@ -67,7 +67,7 @@ class BillingCalendar:
     def parts(
         self, timeframe: Timeframe, period: Period, amount: int, results_on: date, *, prepays: bool
     ) -> list[Part]:
-        """A day that has already passed at the results becomes that of the results."""
+        """The parts in which an award is invoiced. None is billed before the day of the results."""
         if not timeframe.long_term:
             parts = [self._in_arrears(period, amount)]
         elif prepays and self.rules.prepayment_working_days:
@@ -167,7 +167,7 @@ class BillingCalendar:
 
 
 class Unbilled(NamedTuple):
-    """Parts of one `account` and day share an invoice."""
+    """A part that is not invoiced yet. Parts of one `account` and day share an invoice."""
 
     id: int
     account: Hashable

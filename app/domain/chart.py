@@ -71,7 +71,7 @@ _PURCHASE_HEADS: dict[Treatment | None, Head] = {
 
 
 class Account(NamedTuple):
-    """`detail` is the border, currency, issuer or VAT rate by which its head is divided."""
+    """An account. `detail` is the border, currency, issuer or VAT rate that divides its head."""
 
     head: Head
     detail: str = ""
@@ -109,7 +109,7 @@ def accounts(
     vat_rates: Iterable[Decimal],
     currencies: Iterable[Currency],
 ) -> list[Account]:
-    """All that an issuer can give a code to: each head, followed by its divisions."""
+    """All accounts that an issuer can give a code to: each head, followed by its divisions."""
     on_borders = sorted(borders)
     at_rates = [tax_case(Treatment.STANDARD, percent).detail for percent in sorted(set(vat_rates))]
     details: dict[Head, Iterable[str]] = {
@@ -133,5 +133,5 @@ class Chart:
         return self.codes.get(account.key) or self.codes.get(account.whole.key)
 
     def code(self, account: Account) -> str:
-        """Our own key stands in for a code that is missing."""
+        """The ERP's code for an account, or our own key if it has none."""
         return self.mapped(account) or account.key

@@ -161,7 +161,10 @@ class _Run:
                 self._refuse([rows[breach.place]], invalid(breach))
 
     def _drop_unsecured(self, rows: list[int], stake: int) -> None:
-        """Bids fall whole: the cheapest first, then the later interval's, then the smaller."""
+        """Drop whole bids until the rest fit the bidder's credit.
+
+        The cheapest go first, then those of the later interval, then the smaller.
+        """
         bids, mw = self.book.bids, self.mw
         valid = [row for row in rows if mw[row]]
         if stake_at_own_prices(map(bids.__getitem__, valid)) <= stake:
@@ -173,7 +176,7 @@ class _Run:
         self._refuse(valid[kept:], self._reason(OVER_CREDIT))
 
     def _ranked(self, rows: list[int]) -> list[int]:
-        """Stable sorts, least decisive key first; the row order settles what is left."""
+        """The rows, best first. The sorts are stable, so the most decisive key comes last."""
         if self.rules.ranking == "price":
             return sorted(rows, key=self.prices.__getitem__, reverse=True)
         ranking = sorted(rows, key=self.book.received.__getitem__)

@@ -39,14 +39,14 @@ class Closes:
         return day
 
     def moved_into(self, period: Period) -> int | None:
-        """Only what was entered after this audit entry can be posted late into the period."""
+        """The audit entry after which events of closed months may be posted in the period."""
         closes = (close for own in self.by_issuer.values() for close in own)
         return min(
             (each.last_entry for each in closes if period.has(each.next_month)), default=None
         )
 
     def first_open_day(self, issuer: str) -> date | None:
-        """None until the issuer's first close."""
+        """The day after the issuer's last closed month, or None if it has closed none."""
         own = self.by_issuer.get(issuer)
         return own[-1].next_month if own else None
 

@@ -69,7 +69,7 @@ class Credit(NamedTuple):
         return cls(stored[0], Decimal(stored[1]))
 
     def affordable(self, product: Product) -> int:
-        """The greatest stake that it covers, or -1 where it does not even cover none."""
+        """The greatest stake that this credit covers, or -1 if the credit is negative."""
 
         def needed(stake: int) -> int:
             return to_secure(product, product.cost_of_stake(stake), self.vat_percent)
@@ -81,7 +81,7 @@ class Credit(NamedTuple):
 
 
 def _largest_stake_within(needed: Callable[[int], int], beyond: int, available: int) -> int:
-    """By bisection. The `bisect` module cannot take a range that is longer than a machine word."""
+    """Search by bisection. The `bisect` module takes no range longer than a machine word."""
     within = -1
     while beyond - within > 1:
         middle = (within + beyond) // 2
@@ -110,9 +110,10 @@ def _total_from(day: date, amounts: Iterable[Dated]) -> int:
 
 @dataclass(frozen=True, slots=True)
 class CreditLine:
-    """One participant's, in euro cents and with VAT, for a new delivery up to `last_day`.
+    """A participant's collateral and debts, for a new delivery up to `last_day`.
 
-    `unpublished` is what it has won in results that are cleared and still wait for the office.
+    Amounts are euro cents, with VAT. `unpublished_awards` were won in results that are cleared and
+    still wait for the office.
     """
 
     last_day: date
@@ -140,10 +141,10 @@ class CreditLine:
 
     @property
     def available(self) -> int:
-        """Each guarantee serves the deliveries that it outlasts, and no others.
+        """What is left to bid with. A guarantee secures only the deliveries that it outlasts.
 
-        So for each day, what is owed from then on must fit the cash and the guarantees that last.
-        A day after `last_day` takes nothing from a new delivery, unless it is short already.
+        So for each day, what is owed from then on must fit the cash and the guarantees that last. A
+        day after `last_day` takes nothing from a new delivery, unless it is short already.
         """
         debts = [*self.invoices, *self.awards, *self.unpublished_awards]
         left = {
@@ -154,7 +155,7 @@ class CreditLine:
 
     @property
     def collateral(self) -> int:
-        """As much of it as counts."""
+        """The cash and the part of the guarantees that counts for this delivery."""
         return self.available + self.exposure
 
     @property

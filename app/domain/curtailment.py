@@ -42,18 +42,18 @@ class Order:
 
     @property
     def reach(self) -> Window:
-        """Its whole hours. A right that was sold by the hour is cut by the hour."""
+        """The window in whole hours, since a right that was sold by the hour is cut by it."""
         return self.window.widened()
 
     @property
     def limits(self) -> Series[int]:
-        """What remains throughout its reach."""
+        """The MW that remain throughout `reach`. Outside the stated window there is no limit."""
         stated = Series.latest(self.reach, self.remaining.runs())
         return stated.map(lambda mw: _UNLIMITED if mw is None else mw)
 
 
 def steps_stated(start: datetime, end: datetime, given: int) -> Window:
-    """One value serves the longest steps that fit. A list has one for each hour, or part of one."""
+    """The window that has a step for each value given. One value takes the longest steps."""
     if not timedelta() < end - start <= step_of(None) * MAX_HOURS:
         raise Invalid.at("end", "bad_period", Text("Give an end up to a year after the start."))
     longest = Window.fitting([start, end])
@@ -70,7 +70,7 @@ def steps_stated(start: datetime, end: datetime, given: int) -> Window:
 
 
 class Claim(NamedTuple):
-    """A right. `usable_mw` is less than `held_mw` once it is too late to nominate."""
+    """A right that may be cut. `usable_mw` is below `held_mw` once it is too late to nominate."""
 
     timeframe: Timeframe
     order: CutOrder
@@ -78,12 +78,12 @@ class Claim(NamedTuple):
     held_mw: Series[int]
     usable_mw: Series[int]
     step: timedelta = step_of(None)
-    # Where what is kept is rounded down, that is done once for all of a holder's rights.
+    # Under `rounded_down`, the MW that are kept are rounded once for all of a holder's rights.
     holder: Hashable = None
 
 
 class Losses(NamedTuple):
-    """Series for each claim or offer, in their order. What lapses was unused, and earns nothing."""
+    """What each claim or offer loses, in their order. Lapsed MW were unused, and earn nothing."""
 
     cut_mw: list[Series[int]]
     lapsed_mw: list[Series[int]]
@@ -93,7 +93,10 @@ class Losses(NamedTuple):
 def curtail(
     claims: Sequence[Claim], offers: Sequence[Series[int]], remaining_mw: Series[int]
 ) -> Losses:
-    """`claims` come oldest first, and `offers` in the order in which they are withdrawn."""
+    """Withdraw offers and then cut rights, until what is usable fits what remains.
+
+    `claims` come oldest first, and `offers` in the order in which they are withdrawn.
+    """
     window = remaining_mw.window
     held = summed(window, [*(claim.held_mw for claim in claims), *offers])
     is_short = combined(lambda mw, remaining: mw > remaining, held, remaining_mw)
@@ -108,7 +111,7 @@ def curtail(
 
 
 def _in_own_steps(claims: Sequence[Claim], lost_mw: Sequence[Series[int]]) -> list[Series[int]]:
-    """A right cannot change within one of its intervals, so each loses the most that it must."""
+    """Give each of a right's intervals its greatest loss, as a right cannot change within one."""
     return [
         mw.coarsened(Window(mw.start, mw.end, claim.step), max)
         for claim, mw in zip(claims, lost_mw, strict=True)
@@ -121,12 +124,12 @@ def _lapsed(claim: Claim, is_short: Series[bool]) -> Series[int]:
 
 
 def firm_at(rules: RightsRules, day: date) -> datetime | None:
-    """From then on, only force majeure or an emergency cuts a right on that day (CACM art. 70)."""
+    """From when only force majeure or an emergency can cut a right on a day (CACM art. 70)."""
     return at(day - DAY, rules.firm_from) if rules.firm_from else None
 
 
 class _CutTurn(NamedTuple):
-    """Where MW stand in the order of cuts: the timeframe's rank, and the bid's from the last."""
+    """A place in the order of cuts: the timeframe's rank, and then the bid's, cheapest first."""
 
     timeframe: int
     bid: int = 0
@@ -134,13 +137,16 @@ class _CutTurn(NamedTuple):
 
 
 def _pooled_rank(claims: Sequence[Claim]) -> int:
-    """Long-term rights that are rounded down are cut together, in the turn of the shortest."""
+    """The rank at which all rounded-down long-term rights are cut: their shortest timeframe's."""
     pooled = (c.timeframe for c in claims if c.order == "rounded_down" and c.timeframe.long_term)
     return min((each.facts.rank for each in pooled), default=0)
 
 
 def _usable_parts(claim: Claim, pooled_rank: int) -> Iterator[tuple[_CutTurn, Series[int]]]:
-    """A holder uses the MW of its best bids. Under pro rata, all bids rank alike."""
+    """A claim's usable MW by their turn to be cut.
+
+    A holder uses the MW of its best bids first. Under pro rata, all bids rank alike.
+    """
     timeframe, left = claim.timeframe.facts.rank, claim.usable_mw
     if claim.order == "rounded_down":
         rank = pooled_rank if claim.timeframe.long_term else timeframe
@@ -170,7 +176,7 @@ def rounded_down(holdings: Sequence[tuple[Hashable, int]], cut_mw: int) -> list[
 
 
 class _Group:
-    """The claims that have MW of one standing, as they are at one moment of a sweep over time."""
+    """The MW of all claims that are cut in one turn, at the current moment of a sweep over time."""
 
     def __init__(self, holders: Sequence[Hashable] | None) -> None:
         """`holders` are given, by claim, where what is kept is rounded down."""
@@ -192,7 +198,7 @@ class _Group:
 
 
 def _cuts(claims: Sequence[Claim], excess_mw: Series[int]) -> list[Series[int]]:
-    """Goes through groups of equal standing, and shares pro rata within the one that it ends in.
+    """Each claim's cut. Groups are cut in turn, and the last one that is reached pro rata.
 
     From one moment to the next, only those groups are shared out again whose MW have changed, or
     over which the end of the excess has moved.
@@ -251,7 +257,7 @@ def cuts_of(cut_mw: Series[int], prices: Series[int]) -> list[Cut]:
 
 
 def compensation_by_month(cuts: Sequence[Cut], product: Product) -> dict[date, int]:
-    """The months add up to the whole, rounded once."""
+    """The compensation for each month. The running total is rounded, so the months add up."""
     exact: dict[date, Fraction] = defaultdict(Fraction)
     for cut in cuts:
         exact[cut.month] += product.value(cut.mw, cut.price, cut.start, cut.end)

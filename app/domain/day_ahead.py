@@ -20,7 +20,7 @@ _LOWEST_COUPLED, _HIGHEST_COUPLED = -500_00, 4000_00
 
 
 class StatedPrice(NamedTuple):
-    """Euro cents per MWh. Without `minutes`, its neighbours show how long it holds."""
+    """A price in euro cents per MWh. Without `minutes`, the other rows show how long it holds."""
 
     zone: str
     start: datetime
@@ -53,7 +53,7 @@ class PriceDay(NamedTuple):
         return steps_of_day(day, step_of(self.minutes)).start_of(self.prices.index(None))
 
     def replaces(self, earlier: "PriceDay") -> bool:
-        """Whether a price that was known is another now."""
+        """Whether this changes any price that the earlier day had."""
         pairs = zip(earlier.by_quarter, self.by_quarter, strict=True)
         return any(old not in (None, new) for old, new in pairs)
 
@@ -70,7 +70,7 @@ def cents_of(price: Decimal) -> int:
 
 
 def minutes_between(start: datetime, end: datetime | None) -> int | None:
-    """Those of one interval of the market. With no `end`, only the start is checked."""
+    """The minutes of a valid market interval. With no `end`, only the start is checked."""
     length = _SHORTEST * MINUTE if end is None else end - start
     is_interval = length in map(step_of, RESOLUTIONS) and not (start.second or start.microsecond)
     if not is_interval or start.minute * MINUTE % length:
@@ -80,7 +80,10 @@ def minutes_between(start: datetime, end: datetime | None) -> int | None:
 
 
 def finest(stated: Iterable[StatedPrice]) -> int:
-    """A start at half past may be that of a quarter hour whose neighbours are missing."""
+    """The minutes to assume for a file: 15 if any row without a length starts off the hour.
+
+    A start at half past may be that of a quarter hour whose neighbours are missing.
+    """
     is_hourly = all(each.minutes or not each.start.minute for each in stated)
     return _HOURLY if is_hourly else _SHORTEST
 
@@ -88,7 +91,10 @@ def finest(stated: Iterable[StatedPrice]) -> int:
 def _unstated_minutes(
     day: date, starts: Sequence[datetime], known: PriceDay | None, in_file: int
 ) -> int:
-    """In doubt it is the shorter interval, which leaves a gap and stretches no price over one."""
+    """How long the rows of a day hold that state no length.
+
+    In doubt the shorter interval is taken. That leaves a gap, and stretches no price over one.
+    """
     longest = Window.fitting(starts).minutes
     step = step_of(longest)
     if longest == _SHORTEST or len(starts) == len(steps_of_day(day, step)):
@@ -110,7 +116,7 @@ def _unstated_minutes(
 def merged(
     day: date, stated: Sequence[StatedPrice], known: PriceDay | None, in_file: int
 ) -> PriceDay:
-    """One zone's day after these prices. `in_file` is the `finest` of all that came with them."""
+    """One zone's day with these prices added. `in_file` is `finest` for their whole file."""
     starts = sorted({each.start for each in stated if not each.minutes})
     unstated = _unstated_minutes(day, starts, known, in_file) if starts else _HOURLY
     quarters = steps_of_day(day, step_of(_SHORTEST))

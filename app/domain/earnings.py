@@ -42,7 +42,7 @@ class Earning(NamedTuple):
     amount: int
 
     def stored(self) -> list[Any]:
-        """As plain JSON values. This is part of the stored format."""
+        """The earning as plain JSON values. This is part of the stored format."""
         month, *sold = map(str, self.delivery)
         billed_in = self.billed_in and str(self.billed_in)
         return [month, *sold, self.cause.value, billed_in, self.amount]
@@ -66,7 +66,7 @@ class Accrual(NamedTuple):
 
 
 def by_month(days: Period, amount: int) -> Iterator[tuple[date, int]]:
-    """A year that is paid at once is earned as its instalments would be. A credit mirrors that.
+    """Split an amount among months, as its instalments would be. A credit mirrors its debit.
 
     A week that runs into the next month is earned by its hours in each.
     """
@@ -102,7 +102,7 @@ def income(
 
 
 def accruals(month: date, known: Iterable[Earning]) -> dict[Delivery, Accrual]:
-    """As they stand at the month's end."""
+    """What is deferred and accrued at the month's end."""
     deferred: Counter[Delivery] = Counter()
     accrued: Counter[Delivery] = Counter()
     for delivery, _, billed_in, amount in known:

@@ -34,7 +34,7 @@ class Fault:
 
     @property
     def order(self) -> tuple[str, int]:
-        """Where it stands among an input's faults."""
+        """The key by which an input's faults are sorted."""
         return "", self.row or 0
 
     def __str__(self) -> str:
@@ -92,7 +92,7 @@ class Unavailable(Refusal):
 
     @property
     def cause(self) -> str:
-        """For the operator. Only the first line, since a later one may quote a statement."""
+        """The cause's first line, for the log. Later lines may quote an SQL statement."""
         return str(self.__cause__ or self.detail).partition("\n")[0]
 
 
@@ -111,7 +111,7 @@ class Invalid(Refusal):
         return cls([Fault(code, message, field, row)])
 
     def detail_for(self, method: str) -> Text:
-        """A request that only reads would have stored nothing anyway."""
+        """The detail, without "Nothing was stored" for a request that only reads."""
         if method in ("GET", "HEAD"):
             return Text("This cannot be shown. Correct what is named, and try again.")
         return self.detail

@@ -72,7 +72,7 @@ class WebhookStatus(StrEnum):
 
 
 class Event(NamedTuple):
-    """`data` only names things, so that an event gives away no bid and no amount."""
+    """An entry of the feed. `data` only names things, so it reveals no bid and no amount."""
 
     id: int
     type: str
@@ -84,7 +84,7 @@ class Event(NamedTuple):
 
 
 class Host(NamedTuple):
-    """What an admin allows. An IPv6 address has its brackets."""
+    """A host and port that webhooks may go to. An IPv6 address keeps its brackets."""
 
     name: str
     port: int
@@ -113,7 +113,7 @@ class Endpoint(NamedTuple):
 
     @classmethod
     def read(cls, url: str) -> "Endpoint":
-        """The host that is checked is the one that is connected to, since both come from here."""
+        """Parse a URL once, so that the host that is checked is the one that is connected to."""
         try:
             scheme, written_host, path, query, fragment = urlsplit(url)
         except ValueError:

@@ -56,7 +56,7 @@ class Gap(NamedTuple):
 
 
 def merged(gaps: Sequence[Gap], new: Gap) -> list[Gap]:
-    """The gaps with one more. Those of one cause become one where that holds no further gate."""
+    """Add a gap to a list. Gaps of one cause are joined if the joint gap holds no other gate."""
     apart = []
     for gap in gaps:
         if gap.cause is new.cause and gap.start <= new.last_gate and new.start <= gap.last_gate:

@@ -23,7 +23,7 @@ MOST_STEPS_IN_DAY = 100
 
 
 def step_of(minutes: int | None) -> timedelta:
-    """What is stored without its minutes goes by the hour."""
+    """The length of an interval that is stored as minutes. None means an hour."""
     return MINUTE * minutes if minutes else HOUR
 
 
@@ -42,7 +42,7 @@ def total_energy(parts: Iterable[Energy]) -> Energy:
 
 
 def named_steps(step: timedelta) -> Text:
-    """In the plural."""
+    """The name of intervals of this length, in the plural."""
     names = {60: Text("hours"), 30: Text("half hours"), 15: Text("quarter hours")}
     return names[step // MINUTE]
 
@@ -73,7 +73,7 @@ class Window:
 
     @classmethod
     def fitting(cls, edges: Sequence[datetime]) -> "Window":
-        """From the first of some moments to the last, in the longest steps that meet them all."""
+        """The window from the first edge to the last, in the longest steps that meet each."""
         minutes = next(n for n in RESOLUTIONS if not any(each.minute % n for each in edges))
         return cls(edges[0], edges[-1], step_of(minutes))
 
@@ -86,12 +86,12 @@ class Window:
         return self.step == HOUR
 
     def widened(self, step: timedelta = HOUR) -> "Window":
-        """All the steps of this length that it touches."""
+        """The window, widened to whole steps of this length."""
         past_start, past_end = (each.minute * MINUTE % step for each in (self.start, self.end))
         return Window(self.start - past_start, self.end + -past_end % step, step)
 
     def on(self, day: date) -> "Window":
-        """Its steps on a day or, if it has none then, that whole day in such steps."""
+        """The window's part of a day, if it starts or ends within that. Otherwise the day."""
         whole = steps_of_day(day, self.step)
         is_part = whole.start < self.start < whole.end or whole.start < self.end < whole.end
         return whole.part(self.start, self.end) if is_part else whole
@@ -104,11 +104,11 @@ class Window:
 
     @property
     def clock_steps(self) -> Sequence[int]:
-        """For each step, which of an ordinary day's it is by the clock, counted from 0."""
+        """Each step's index by the clock, from 0. October's repeated hour has one index twice."""
         return _clock_steps(self, market_zone())
 
     def wrong_count(self, given: int) -> Text:
-        """For a list that has neither one value, nor one for each step."""
+        """The message for a list that has neither one value nor one for each step."""
         return Text(
             "There are {given} values. Give one, or {count}: {day} has {count} {steps}.",
             given=given,
@@ -119,7 +119,7 @@ class Window:
 
     @property
     def text(self) -> Text:
-        """A day, or a part of one."""
+        """The name of a window that is a day, or a part of one."""
         day = day_of(self.start)
         if self == steps_of_day(day, self.step):
             return Text.joined([day])
@@ -138,7 +138,7 @@ class Window:
         return self.start + self.step * index
 
     def labels(self, zone: ZoneInfo | None = None) -> list[str]:
-        """Each step by the clock. Those that the clock repeats are told apart by their zone."""
+        """Each step's clock times. Those that occur twice in October also name their zone."""
         starts = [
             self.start_of(index).astimezone(zone or market_zone()) for index in range(len(self))
         ]
@@ -203,6 +203,6 @@ def _clock_steps(window: Window, zone: ZoneInfo) -> Sequence[int]:
 
 
 def _clock_after(start: datetime, length: timedelta) -> str:
-    """By the clock as it runs at the start, so that a day ends at 24:00."""
+    """The clock time at a step's end, ignoring a change of the clocks. Midnight is 24:00."""
     hour, minute = divmod(start.hour * 60 + start.minute + length // MINUTE, 60)
     return f"{hour:02}:{minute:02}"

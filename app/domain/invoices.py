@@ -13,15 +13,16 @@ from app.domain.money import Currency
 from app.domain.periods import Period
 from app.domain.vat import HUNGARY, Treatment, in_forints, keeps_exchange_rate, vat_on
 
-# Those of every document from before an office could choose.
+# The languages of every document that was issued before an office could choose them.
 _FIRST_LANGUAGES = ("hu", "en")
 
 
 class NumberSeries(Enum):
-    """What is no invoice in law is numbered apart, to leave no gaps among invoices.
+    """A series of numbers. Documents that are not invoices in law are numbered apart.
 
-    The value is what stands between the issuer and the year: `HU-INT-2027-000001`. Each company
-    in whose name invoices are self-billed has a series of its own: `HU-SB7-2027-000001`.
+    That leaves no gaps among the invoices. The value is what stands between the issuer and the
+    year: `HU-INT-2027-000001`. Each company in whose name invoices are self-billed has a series of
+    its own: `HU-SB7-2027-000001`.
     """
 
     INVOICES = ""
@@ -43,7 +44,7 @@ class NumberSeries(Enum):
 
 
 class Kind(StrEnum):
-    """As the office's books see it. So a self-billed invoice, which it owes, is a credit note."""
+    """A document's kind, as the office's books see it. A self-billed invoice is a credit note."""
 
     INVOICE = "invoice"
     CREDIT_NOTE = "credit_note"
@@ -61,7 +62,7 @@ class IncomeAccount(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Party:
-    """`address` is whole. Its parts are there where they are known."""
+    """A seller or a buyer. `address` is the whole line, and its parts are set where known."""
 
     name: str
     address: str
@@ -75,16 +76,16 @@ class Party:
     postcode: str | None = None
     city: str | None = None
     street: str | None = None
-    # Of the VAT group that the party belongs to. `tax_number` stays the member's own.
+    # The tax number of the party's VAT group. `tax_number` stays the member's own.
     group_tax_number: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class Line:
-    """`unit_price` is None where it differs by hour; the annex then has each.
+    """A document's line. `unit_price` is None where it differs by hour; the annex has each.
 
-    The fields after `net` say what was delivered. Older documents lack them. `mwh` has the sign
-    of `net`, and is None where only the price changes.
+    The fields after `net` say what was delivered. Older documents lack them. `mwh` has the sign of
+    `net`, and is None where only the price changes.
     """
 
     hungarian: str
@@ -127,7 +128,7 @@ class Annex:
     title: str
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]
-    # Thousands of short entries, several to a row.
+    # True for thousands of short entries, which are printed several to a row.
     is_dense: bool = False
 
 
@@ -203,7 +204,7 @@ class Document:
         return self.series.prefix(self.issuer, self.issued_on.year, self.supplier_id)
 
     def as_its_seller_states_it(self) -> "Document":
-        """A self-billed one then has the supplier's signs."""
+        """The document with its seller's signs, which differ if it is self-billed."""
         if not self.is_self_billed:
             return self
         lines = [
@@ -214,7 +215,7 @@ class Document:
 
     @property
     def series(self) -> NumberSeries:
-        """Outside VAT are interest, and compensation that lowers no invoice of its holder."""
+        """Its series. Interest, and compensation that lowers no invoice, are outside VAT."""
         if self.former_number:
             return NumberSeries.OPENING_BALANCE
         if self.tax.treatment:
@@ -251,7 +252,7 @@ class Document:
         return keeps_exchange_rate(self.office.country, self.currency) and not self.tax.huf_per_eur
 
     def stored(self) -> dict[str, Any]:
-        """As plain JSON values. This is part of the stored format."""
+        """The document as plain JSON values. This is part of the stored format."""
         return asdict(self, dict_factory=lambda pairs: {key: _plain(v) for key, v in pairs})
 
     @classmethod

@@ -11,7 +11,7 @@ ISSUER_ID = "[A-Z]{2,6}"
 
 
 class BankAccount(NamedTuple):
-    """An issuer's default account has no `currency`: it takes each that has none of its own."""
+    """An issuer's account. The default one has no `currency`, and serves all the others."""
 
     bank: str
     iban: str
@@ -20,12 +20,12 @@ class BankAccount(NamedTuple):
 
 
 def usual_currency(country: str) -> Currency:
-    """The euro, where the country's own is none that Tieline knows."""
+    """The country's own currency, or the euro if Tieline does not know that one."""
     own = get_territory_currencies(country)
     return next((each for each in Currency if each in own), Currency.EUR)
 
 
 def can_be_confused(one: str, other: str) -> bool:
-    """Banks drop hyphens, so no letters that begin a number may end another issuer's."""
+    """Whether one issuer's number prefix ends another's. Banks drop the hyphens that part them."""
     ours, theirs = ([issuer + each.value for each in NumberSeries] for issuer in (one, other))
     return any(a.endswith(b) or b.endswith(a) for a in ours for b in theirs)

@@ -18,7 +18,7 @@ _RETRY_FAILED_AFTER = timedelta(seconds=30)
 
 
 class Stage(StrEnum):
-    """What is stored. Whether a pending auction is announced, open or closed goes by the clock."""
+    """An auction's stored state. The clock says if a pending one is announced, open or closed."""
 
     PENDING = "pending"
     CLEARED = "cleared"
@@ -30,7 +30,7 @@ UNFINISHED = (Stage.PENDING, Stage.CLEARED)
 
 
 class Status(StrEnum):
-    """What users see."""
+    """An auction's state as users see it."""
 
     ANNOUNCED = "announced"
     OPEN = "open"
@@ -81,7 +81,7 @@ class Step(Enum):
 
 @dataclass(frozen=True, slots=True)
 class LifeCycle:
-    """The facts that decide it.
+    """The facts about an auction that decide its status and its next step.
 
     The running servers have stored every sheet that arrived before `stored_until`. For a server
     that cannot say so, `drained_at` is when a sheet from before the gate last queued.
@@ -134,7 +134,7 @@ class LifeCycle:
         return Step.HOLD_FOR_BEGUN_DELIVERY if self.period.start <= now else Step.PUBLISH
 
     def is_done(self, action: Action) -> bool:
-        """Doing it again succeeds, and changes nothing."""
+        """Whether the action has been taken. Taking it again succeeds, and changes nothing."""
         return {
             Action.WARN: self.warned_at is not None,
             Action.FALL_BACK: self.fallback_at is not None,
@@ -154,14 +154,17 @@ class LifeCycle:
             raise obstacle
 
     def allows(self, action: Action, now: datetime) -> bool:
-        """Whether it is worth a button: possible, not done already, and of some use."""
+        """Whether to show the action's button: it is possible, not yet done, and of some use."""
         is_idle = self.is_done(action) or self._is_pointless(action, now)
         return not is_idle and self.obstacle(action, now) is None
 
     def _is_pointless(self, action: Action, now: datetime) -> bool:
-        """No gate can lie within delivery, and no result is published after it."""
+        """Whether the action is possible, but could lead to nothing.
+
+        No gate can lie within delivery, and no result is published after its end.
+        """
         return {
-            Action.HOLD: self.hold not in (None, Hold.DOWNTIME),  # Clearing ends that one.
+            Action.HOLD: self.hold not in (None, Hold.DOWNTIME),  # Clearing ends that hold.
             Action.MOVE_GATE: self.period.start <= now,
             Action.RERUN: self.period.start <= now,
             Action.CLEAR: self.period.end <= now,
@@ -261,7 +264,7 @@ class LifeCycle:
         return self._past_the_gate(now, Text("it is too late for that"))
 
     def _too_early_for_fallback(self, now: datetime) -> Conflict | None:
-        """Coupling fails on the day before delivery. Earlier, longer auctions still need the MW."""
+        """Refuse before the day on which coupling runs. Until then, longer auctions need the MW."""
         held_on = self.period.first_day - DAY
         if now >= at(held_on):
             return None

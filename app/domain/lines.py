@@ -11,7 +11,7 @@ from app.domain.periods import Period
 
 
 def negated(line: Line, number: str) -> Line:
-    """What takes back a line of the document with this number."""
+    """The line that takes back a line of the document with this number."""
     return replace(
         line,
         detail=line.detail if number in line.detail else f"{line.detail} · {number}",
@@ -22,7 +22,7 @@ def negated(line: Line, number: str) -> Line:
 
 
 def relating_to(lump_sum: Line, lowered: Sequence[Line]) -> Line:
-    """A change of price says what the lines that it lowers have in common.
+    """A lump sum with the delivery, direction and timeframe of the lines that it lowers.
 
     It names a right only where it lowers one line. Otherwise `attributed` spreads it.
     """
@@ -55,7 +55,7 @@ def excess_over(
 
 
 def attributed(line: Line, lowered: Sequence[Line]) -> list[Line]:
-    """A line that names no right, in parts that are proportional to the lines that it lowers.
+    """Split a line that names no right, in proportion to the lines that it lowers.
 
     The parts add up exactly, and those of a negated line are the negated parts.
     """

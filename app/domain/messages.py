@@ -50,5 +50,5 @@ def choosable_topics(role: Role | None) -> list[Topic]:
 
 
 def followed_topics(role: Role | None, muted: Collection[str] | None) -> list[Topic]:
-    """What is muted is stored, so that everyone follows a topic that is added later."""
+    """A role's topics less the muted ones. So everyone follows a topic that is added later."""
     return [topic for topic in topics_of(role) if topic not in (muted or ())]

@@ -37,7 +37,7 @@ class Currency(StrEnum):
 
     @property
     def roughly_a_euro(self) -> int:
-        """In minor units. It tells a slip from a figure, and never converts what is binding."""
+        """About one euro in minor units. It serves to spot typing errors, never to convert."""
         return _ROUGHLY_A_EURO[self]
 
     def minor(self, amount: Decimal) -> int | None:

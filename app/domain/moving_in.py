@@ -38,7 +38,7 @@ class Held(NamedTuple):
 
 
 class FormerRight(NamedTuple):
-    """Its holder pays for `won_mw`. What it holds beyond or below that was traded."""
+    """An imported right. Its holder pays for `won_mw`, and has bought or sold any difference."""
 
     won_mw: int
     days: Period
@@ -50,7 +50,7 @@ class FormerRight(NamedTuple):
 def former_right(
     sold: Period, rows: Sequence[Held], won_mw: int | None, first_day: date | None
 ) -> FormerRight:
-    """The days before its first row, and before `first_day`, stay with the former system."""
+    """Build a right from its rows. Days before the first row or `first_day` are not imported."""
     _check_rows(sold, rows)
     start = max(min(each.days.first_day for each in rows), first_day or date.min)
     last_stated = max(each.days.last_day for each in rows)
@@ -90,7 +90,7 @@ def _check_rows(sold: Period, rows: Sequence[Held]) -> None:
 
 
 def _inferred_won_mw(sold: Period, rows: Sequence[Held], first_day: date | None) -> int:
-    """Only a right that holds the same MW on all its period's days here shows what was won."""
+    """The MW that were won. They are known only if the right holds them on all its days here."""
     rest = Period(max(sold.first_day, first_day or date.min), sold.last_day)
     if len({each.mw for each in rows}) > 1 or rest.without(each.days for each in rows):
         message = Text(

@@ -77,7 +77,10 @@ def modification_after(earlier: Sequence[Document]) -> Modification | None:
 
 
 def operation(document: Document, earlier: Sequence[Document], *, is_final: bool) -> Operation:
-    """A credit note `is_final` unless it compensates, or clears the way for a reissue."""
+    """How a document is reported to NAV, after the `earlier` ones of its chain.
+
+    A credit note `is_final` unless it is a compensation, or a reissue follows it.
+    """
     if not earlier:
         return Operation.CREATE
     chain = [*earlier, document]

@@ -1,4 +1,4 @@
-"""When a right is nominated, what that needs, and what counts once the neighbour has been heard."""
+"""The deadlines and warnings of nominating, and the MW that count after matching."""
 
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
@@ -38,7 +38,7 @@ def deadlines(
     holds_daily: bool,
     starts_at: datetime | None = None,
 ) -> Deadlines:
-    """`starts_at` is for a right that starts within the day."""
+    """The deadlines to nominate for a day. `starts_at` is for a right that starts within it."""
     if rules.nominate_on == "before_delivery" or rules.nominate_by is None:
         due_at = (starts_at or at(day)) - timedelta(minutes=rules.nominate_minutes_before)
         return Deadlines(due_at, due_at)
@@ -139,13 +139,19 @@ def group_warnings(gaps: Sequence[Period], calendar: Calendar, now: datetime) ->
 def counted(
     held: Sequence[int], nominated: Sequence[int], neighbour: Sequence[int] | None
 ) -> list[int]:
-    """The lower figure counts. A neighbour's negative MW flow the other way, so nothing does."""
+    """For each interval, the lowest of the MW held, nominated and scheduled by the neighbour.
+
+    The neighbour's negative MW flow the other way, so 0 MW count.
+    """
     hours = zip(held, nominated, nominated if neighbour is None else neighbour, strict=True)
     return [max(min(hour), 0) for hour in hours]
 
 
 class DayNomination(NamedTuple):
-    """One value serves every hour. With no `partner`, it is the only one registered."""
+    """A right's nomination for a day. A single value of `mw` serves every hour.
+
+    With no `partner`, the only one that is registered is meant.
+    """
 
     cai: str
     day: date
@@ -161,7 +167,7 @@ class DayNomination(NamedTuple):
 
 
 class HourRow(NamedTuple):
-    """One hour in a holder's or the neighbour's table. Without `ends`, it is the right's way."""
+    """One hour in a holder's or the neighbour's table. No `ends` means the right's direction."""
 
     row: int
     cai: str

@@ -119,7 +119,7 @@ def reason(rulebook: Rulebook, code: str, **figures: int) -> Reason:
     outcome, setting, wording = _REASONS[code]
     article = rulebook.source if setting == "product" else str(rulebook.article(setting))
     if code == OVER_CREDIT and not rulebook.participants.credit_check:
-        article = ""  # The border asks for it, and no text does.
+        article = ""  # Only the border asks for the credit check, so no article is cited.
     return Reason(outcome, code, Text(wording.template, **figures), article)
 
 

@@ -15,7 +15,7 @@ def address_of(party: Party) -> addresses.Address:
 
 
 def entered(party: Party, before: Party | None = None) -> Party:
-    """The details to store. A fault that those `before` had already stops no other change."""
+    """Check and normalise details for storing. Faults that `before` had already are tolerated."""
     party = replace(
         _with_own_place(party, before),
         tax_number=tax_numbers.normal_tax_number(party.tax_number, party.country),
@@ -29,9 +29,10 @@ def entered(party: Party, before: Party | None = None) -> Party:
 
 
 def _with_own_place(party: Party, before: Party | None) -> Party:
-    """A postcode and a city are kept only where the address does not say them.
+    """Clear the postcode and the city where the address already says them.
 
-    A form sends back those that it showed. A new address with a postcode of its own outdates them.
+    A form sends back those that it showed, so they are also cleared if a new address has a postcode
+    of its own.
     """
     in_line = addresses.split_address(party.address, party.country)
     needless = [in_line]
@@ -66,7 +67,7 @@ def _postcode_faults(party: Party) -> Iterator[Fault]:
 
 
 def in_normal_form(party: Party) -> Party:
-    """With its address split, its numbers in their normal forms, and its VAT group's number.
+    """The party with its address split, its numbers normalised, and its VAT group's number.
 
     It also completes a party that was stored without these. A number that is not valid stays.
     """
@@ -142,7 +143,7 @@ def warnings(party: Party, *, as_issuer: bool = False) -> list[Text]:
 
 
 def _doubts(party: Party) -> Iterator[Text]:
-    """What may be a slip, but holds no document back."""
+    """Warnings about details that may be mistyped. They hold no document back."""
     party = in_normal_form(party)
     if (group := tax_numbers.hungarian(party.group_tax_number)) and not group.is_group:
         yield Text(

@@ -49,7 +49,7 @@ def standing_uses(uses: Iterable[tuple[Use, Decimal]]) -> dict[Use, Decimal]:
 
 
 def status_of(amount: Decimal, uses: Iterable[tuple[Use, Decimal]]) -> PaymentStatus:
-    """A payment is matched only if documents took all of it. Else it says where the rest went."""
+    """A payment's status. It is matched only if documents took all of it."""
     standing = standing_uses(uses)
     if not standing:
         return PaymentStatus.UNMATCHED

@@ -33,7 +33,7 @@ def market_zone() -> ZoneInfo:
 
 
 def market_city() -> str:
-    """By which people know its time zone."""
+    """The city after which the market's time zone is named."""
     return _Market.zone.key.rpartition("/")[2].replace("_", " ")
 
 
@@ -102,7 +102,7 @@ def at(day: date, clock: time = time.min) -> datetime:
 
 
 def _at_hour(day: date, hour: int, zone: ZoneInfo) -> datetime:
-    """An aware time adds by the clock, so hour 24 is the next midnight on any day."""
+    """The instant of a clock hour. Aware times add by the clock, so 24 is always midnight."""
     return (datetime.combine(day, time.min, zone) + HOUR * hour).astimezone(UTC)
 
 
@@ -150,7 +150,7 @@ class Period:
 
     @property
     def clock_hours(self) -> tuple[int, int]:
-        """At which it starts on its first day, and ends on its last."""
+        """The hour at which it starts on its first day, and that at which it ends on its last."""
         return WHOLE_DAY
 
     @property
@@ -205,7 +205,7 @@ class Period:
 
 @dataclass(frozen=True, slots=True)
 class Session(Period):
-    """Some hours of one day. What counts days, such as `overlaps`, takes it for that whole day."""
+    """Some hours of one day. Methods that count days, such as `overlaps`, see the whole day."""
 
     first_hour: int
     end_hour: int
@@ -220,7 +220,7 @@ def hours_of(day: date, clock_hours: tuple[int, int]) -> Period:
 
 
 def parse_hours(written: str) -> tuple[int, int] | None:
-    """From `08-16` or `08:00-16:00`."""
+    """The first and the end hour of `08-16` or `08:00-16:00`, or None if it is neither."""
     found = _SESSION_HOURS.fullmatch(written)
     return (int(found[1]), int(found[2])) if found and found[1] < found[2] else None
 
@@ -244,7 +244,7 @@ def period_name(timeframe: Timeframe, period: Period) -> str:
 
 
 def _first_day(timeframe: Timeframe, name: str) -> date:
-    """Lenient: the caller compares the name with that of the period that it finds."""
+    """A day in the named period. The caller checks the name against that period's own."""
     year, _, part = name.partition("-")
     match timeframe:
         case Timeframe.SEASONAL:

@@ -41,7 +41,7 @@ class Balance(NamedTuple):
 
     @property
     def carried_mw(self) -> int | None:
-        """What a curtailment leaves is all that there is, whatever flows the other way."""
+        """The MW that the direction can carry. Netting does not raise a curtailment's limit."""
         uncurtailed = None if self.ntc_mw is None else self.ntc_mw + self.netted_mw
         return _lower(uncurtailed, self.limit_mw)
 
@@ -193,7 +193,7 @@ class Position:
         return Proposal(product, derivations, reductions, _best_curtailed_mw(balances, offered))
 
     def expected(self, awaited: Iterable[Awaited], split: Split) -> dict[str, list[int] | None]:
-        """The ATC that each will get in its turn, if all that is offered before it is sold."""
+        """The ATC that each awaited auction will get, if all that is offered before it is sold."""
         position, expected = self, {}
         for code, product, _, reductions in sorted(awaited, key=lambda each: each.atc_at):
             expected[code] = atc_mw = position.free(product, reductions, code, split).atc_mw
@@ -237,7 +237,7 @@ class Position:
         return self.balances.map(lambda each: each.excess_mw).spans()
 
     def excess_beyond(self, earlier: "Position") -> list[Span]:
-        """Where the excess has grown. An action is not to blame for one that was there."""
+        """Where the excess is greater than it was in the earlier position, and by how much."""
         return combined(
             lambda now, before: max(now.excess_mw - before.excess_mw, 0),
             self.balances,
@@ -253,7 +253,7 @@ class Position:
         ]
 
     def with_less_netting(self, long_term_mw: Series[int], daily_mw: Series[int]) -> "Position":
-        """After these nominated MW are cut in the other direction."""
+        """The position after these nominated MW are cut in the other direction."""
 
         def lowered(each: Balance, long_term: int, daily: int) -> Balance:
             lost_mw = long_term + max(daily - each.spare_netted_mw, 0)
@@ -262,7 +262,7 @@ class Position:
         return replace(self, balances=combined(lowered, self.balances, long_term_mw, daily_mw))
 
     def curtailed(self, remaining_mw: Series[int]) -> "Position":
-        """With a further limit, before any right is cut or any offer withdrawn."""
+        """The position with a further limit, before any right is cut or any offer withdrawn."""
         limits = Series.latest(self.balances.window, remaining_mw.runs())
         balances = combined(
             lambda each, mw: each._replace(limit_mw=_lower(each.limit_mw, mw)),
@@ -293,7 +293,7 @@ def _derive_for_band(
     offered_mw: int,
     shorter_mw: int,
 ) -> Derivation:
-    """Curtailments are left aside. What they cut counts as sold, since it may come back.
+    """What is free for a band. Curtailed MW count as sold, since they may come back.
 
     `shorter_mw` is the part of `offered_mw` with which shorter timeframes use their share already.
     """
@@ -315,7 +315,10 @@ def _best_curtailed_mw(balances: Series[Balance], offered: Series[int]) -> int |
 
 
 def _derive_for_interval(balance: Balance, offered_mw: int) -> Derivation:
-    """Use it or lose it, with netting. It must fit with the curtailments, and without them."""
+    """What is free in one interval, with unused rights and netting.
+
+    It must fit both while the curtailments last, and if they are reversed.
+    """
     if balance.ntc_mw is None:
         return Derivation(balance.limit_mw, balance.usable_mw, offered_mw)
     # An hourly right is cut for its whole hour, so MW can be restorable where there is no limit.

@@ -36,7 +36,7 @@ class Posting(NamedTuple):
 def _posted(
     debit: Account, credit: Account, amount: Decimal, value: Decimal | None = None
 ) -> Iterator[Posting]:
-    """A negative figure changes sides, and 0 posts nothing. Nor does a move within an account."""
+    """One posting, with its sides swapped if negative. Nothing for 0, or within one account."""
     figure = amount or value or 0
     if figure and debit != credit:
         sides = (debit, credit) if figure > 0 else (credit, debit)
@@ -104,7 +104,7 @@ class Transfer:
         return _posted(self.debit.account.whole, self.credit.account.whole, self.amount)
 
     def in_books_of(self, issuer: str, valuer: Valuer) -> Iterator[Posting]:
-        """Another issuer's side becomes the account with that office, so both books balance."""
+        """One issuer's postings. Another issuer's side goes to the account with that office."""
         debit, credit = (
             side if side.issuer == issuer else Side(issuer, Account(Head.OFFICE, side.issuer))
             for side in (self.debit, self.credit)
@@ -120,7 +120,11 @@ class Transfer:
         yield from _posted(credit.account, Account(head), self.amount * 0, gain)
 
     def _value(self, side: Side, opposite: Side, valuer: Valuer) -> Decimal | None:
-        """A side with no item goes by the day, or by the other's item if that has the same rate."""
+        """A side's value in the issuer's currency.
+
+        A side without an item takes the day's rate. If the opposite item has that same rate, it
+        takes that item's value, so that rounding makes no exchange difference.
+        """
         portion = side.portion
         if portion is None and (other := opposite.portion):
             has_same_rate = other.item.day == self.day and other.item.huf_per_eur is None

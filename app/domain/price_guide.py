@@ -15,7 +15,8 @@ from app.domain.text import Text
 
 RECENT_DAYS, RECENT_BANDS, RECENT_SESSIONS = 7, 3, 28
 _FAR = 10
-# In euros per MWh. Uncongested auctions clear at 0, and ten times that is no measure.
+# Prices up to these, in euros per MWh, get no warning. A multiple of recent prices is not enough,
+# since uncongested auctions clear at 0.
 _ORDINARY_FOR_AN_HOUR, _ORDINARY_FOR_A_BAND, _ORDINARY_WITHOUT_RESULTS = 50, 2, 1000
 
 
@@ -34,7 +35,7 @@ class Recent(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class PriceGuide:
-    """`recent` goes by position, and is in the product's own unit."""
+    """The recent prices for each position of a product, in the product's own unit."""
 
     product: Product
     recent: dict[int, Recent]
@@ -74,7 +75,10 @@ class PriceGuide:
             )
 
     def _too_low(self, bids: Sequence[Bid]) -> Iterator[Text]:
-        """Cheap bids below dearer ones are usual in an hour. In a band, any may set the price."""
+        """Warn of a band's lowest bid, but of hourly bids only if all are far below.
+
+        Cheap bids below dearer ones are usual in an hour. In a band, any bid may set the price.
+        """
         far_below = [
             bid
             for bid in bids

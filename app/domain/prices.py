@@ -41,7 +41,7 @@ class Quote(NamedTuple):
 
 
 def per_mwh(product: Product, price: int, rate: Decimal = Decimal(1)) -> Decimal:
-    """In the product's currency, or in one that costs `rate` of it."""
+    """A price per MWh: in the product's currency, or in one whose unit costs `rate` of that."""
     return _rounded(product.per_mwh(price) / 10**product.currency.decimals / Fraction(rate))
 
 
@@ -50,7 +50,7 @@ def eur_per_mwh(product: Product, price: int, rate: Decimal | None) -> Decimal |
 
 
 def average(income: Fraction, mwh: Energy, currency: Currency) -> Decimal | None:
-    """Per MWh, of an income in minor units."""
+    """The price per MWh of an income in minor units, or None for no energy."""
     return _rounded(income / Fraction(mwh) / 10**currency.decimals) if mwh else None
 
 
@@ -59,7 +59,7 @@ def _rounded(exact: Fraction) -> Decimal:
 
 
 class Mean(NamedTuple):
-    """Weighted by the intervals' lengths. `price` is None if none of them has one."""
+    """Averages weighted by the intervals' lengths. `price` is None if no interval has one."""
 
     price: Decimal | None
     offered_mw: int
@@ -67,7 +67,7 @@ class Mean(NamedTuple):
 
 
 def mean(quotes: Iterable[Quote]) -> Mean:
-    """An interval that offered nothing has no price, so it is left out."""
+    """The averages of the intervals that offered any MW. The others have no price."""
     held = [(each, (each.end - each.start) // MINUTE) for each in quotes if each.offered_mw]
     priced = [(each.eur_per_mwh, n) for each, n in held if each.eur_per_mwh is not None]
     return Mean(

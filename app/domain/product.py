@@ -40,7 +40,7 @@ class ProductKind:
     currency: Currency
     step: timedelta | None
     price_unit: PriceUnit
-    # A sheet's maximum cost reckons with all its bids paying one price, as they do.
+    # Whether a sheet's maximum cost has all its winning bids pay one price, not each its own.
     costs_at_one_price: bool = False
 
     @property
@@ -53,11 +53,11 @@ class ProductKind:
 
     @property
     def part_minutes(self) -> int | None:
-        """Those of an interval, if it is a part of an hour. This is how they are stored."""
+        """An interval's minutes as they are stored: None for an hour or a band."""
         return stored_minutes(self.step)
 
     def in_minutes(self, minutes: int | None) -> "ProductKind":
-        """With intervals of this length, or of an hour. A band has none."""
+        """This kind with intervals of that length, or of an hour for None. A band is unchanged."""
         is_same = self.is_band or minutes == self.part_minutes
         return self if is_same else replace(self, step=step_of(minutes))
 
@@ -65,7 +65,7 @@ class ProductKind:
         return Product(self, timeframe, period)
 
     def amount(self, mw: int, price: int) -> int | None:
-        """What MW cost over one interval, if that can be known: a book has no period."""
+        """What MW cost over one interval. None for a band priced per MWh, which needs a period."""
         needs_period = self.is_band and self.price_unit is PriceUnit.MWH
         return None if needs_period else self.total([(mw, price)])
 
@@ -126,12 +126,12 @@ class Product:
 
     @property
     def minutes(self) -> int | None:
-        """Those of an interval, unless it is a band."""
+        """An interval's minutes, or None for a band."""
         return None if self.is_band else self.delivery.minutes
 
     @property
     def intervals(self) -> range:
-        """The positions."""
+        """The positions of its intervals."""
         return range(1, 2 if self.is_band else len(self.delivery) + 1)
 
     def window(self, position: int) -> Window:
@@ -142,14 +142,14 @@ class Product:
 
     @cached_property
     def labels(self) -> Sequence[str]:
-        """One for each interval."""
+        """The name of each interval."""
         if self.is_band:
             return [period_name(self.timeframe, self.period)]
         return self.delivery.labels(self.zone)
 
     @property
     def clock_steps(self) -> Sequence[int]:
-        """What makes an interval the same as one of another day."""
+        """Each interval's index by the clock, which matches it to one of another day."""
         return (0,) if self.is_band else self.delivery.clock_steps
 
     def place(self, position: int) -> Text:
@@ -244,7 +244,7 @@ class Product:
         return self.unshrunk_total(pairs)
 
     def cost_of_stake(self, stake: int) -> int:
-        """See `bids_within`."""
+        """The amount that a stake comes to. A stake is MW times price, summed over intervals."""
         return self.unshrunk_total([(stake, 1)])
 
     def unshrunk_total(self, pairs: Iterable[tuple[int, int]]) -> int:
@@ -267,7 +267,7 @@ def dearest_outcomes(bids: Iterable[Sequence[Any]]) -> dict[int, tuple[int, int]
 
 
 def stake_at_own_prices(bids: Iterable[Sequence[Any]]) -> int:
-    """No outcome costs more than this stake."""
+    """The stake if every bid wins at its own price. No outcome costs more."""
     return sum([bid[0] * bid[1] for bid in bids])
 
 
@@ -291,7 +291,7 @@ def bids_within(stake: int, bids: Iterable[Sequence[Any]]) -> int:
 
 
 def worth_per_mwh(runs: Iterable[Sequence[Any]]) -> Fraction:
-    """Exactly, for runs that each start with a start, an end, MW and a price per MWh."""
+    """The exact worth of runs. Each begins with its start, end, MW and price per MWh."""
     total = sum([mw * price * ((end - start) // MINUTE) for start, end, mw, price, *_ in runs])
     return total * _ratio(MINUTE, HOUR)
 

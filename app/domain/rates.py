@@ -14,7 +14,7 @@ _SAMPLE_PERCENTS = {"base_hu": "6.00", "base_at": "1.50"}
 
 
 class Series(str):
-    """Like `eur_gbp`, `vat_hu` or `base_ecb`: its kind, and what it is of."""
+    """The name of a series of rates, like `eur_gbp`, `vat_hu` or `base_ecb`."""
 
     __slots__ = ()
 
@@ -63,7 +63,7 @@ class Series(str):
         return Decimal(1 if self.startswith("vat_") else -5), Decimal(50)
 
     def problem_with(self, value: Decimal) -> Text | None:
-        """Catches a slipped decimal mark, or a fraction given for a percentage."""
+        """Why a value is implausible, as with a misplaced decimal mark or 0.27 for 27%."""
         low, high = self._plausible_range()
         # The ECB quotes a pound with five decimals.
         most_decimals = 5 if high < 10 else 4

@@ -24,7 +24,7 @@ from app.domain.vat import vat_on
 
 
 def minor_units(amount: Decimal, currency: Currency) -> int:
-    """A stored amount that was put to a document. Only whole minor units ever are."""
+    """An amount that was put to a document, in minor units. It is always a whole number of them."""
     minor = currency.minor(amount)
     if minor is None:
         raise AssertionError(f"{amount} {currency} is no whole number of minor units")
@@ -63,7 +63,7 @@ class Creditable:
     vat: int
     credits: Sequence[Credit] = ()
     earlier_credits: Sequence[Credit] = ()
-    # What it pays for is worked out again, and corrected by itself.
+    # A self-billed document takes no credit: its remuneration is worked out again instead.
     is_self_billed: bool = False
 
     def counted(self, *, for_reissue: bool = False) -> list[Credit]:
@@ -86,7 +86,7 @@ class Creditable:
 
     @property
     def passes_on_compensation(self) -> bool:
-        """Corrections alone have cancelled it, so they took no compensation back."""
+        """Whether corrections alone cancelled it, so that its replacement gets its compensation."""
         return self.kind is Kind.INVOICE and not self.left(for_reissue=True).net
 
     def grant(self, net: int, vat_percent: Decimal | None, *, for_reissue: bool = False) -> Amounts:
@@ -111,7 +111,7 @@ class Creditable:
         return max(net - max(room, 0), 0)
 
     def compensated(self, net: int) -> "Creditable":
-        """After a compensation that is still to be issued. Its VAT is not known yet."""
+        """The document after a compensation that is still to be issued, whose VAT is unknown."""
         return replace(self, credits=[*self.credits, Credit(net, 0, compensates=True)])
 
     def correction(self, net: Decimal | None, *, for_reissue: bool = False) -> int:
@@ -194,11 +194,14 @@ class Receivable:
 
     @property
     def is_cancelled(self) -> bool:
-        """Compensation that was paid out for an unpaid invoice is still owed after that."""
+        """Whether it is cancelled and nothing is open.
+
+        Compensation that was paid out for an unpaid invoice is still owed after a cancellation.
+        """
         return self.has_cancellation and not self.open_amount
 
     def lowered_by(self, amount: int, allocations: Iterable[tuple[date, int]]) -> "Receivable":
-        """After an allocation. `allocations` include it, and are read only if nothing is left."""
+        """The document after an allocation. `allocations` include that, and give the day paid."""
         left = self.open_amount - amount
         return replace(self, open_amount=left, paid_on=None if left else last_day_paid(allocations))
 
@@ -210,7 +213,7 @@ class Receivable:
         return State.OVERDUE if self.days_overdue(today) else State.OPEN
 
     def days_overdue(self, today: date) -> int:
-        """What we owe is never overdue."""
+        """The days since it was payable. What the office owes is never overdue."""
         return max((today - self.payable_by).days, 0) if self.open_amount > 0 else 0
 
     @property
@@ -255,7 +258,10 @@ class Receivable:
 def reissue_keeps_due_day(
     due_on: date, today: date, *, cancelled_unpaid_on: date | None, left_to_pay: int
 ) -> bool:
-    """A reissue gives no more time to pay, but never puts a punctual buyer in arrears."""
+    """Whether a reissue keeps its original's due day.
+
+    A reissue gives no more time to pay, but never puts a punctual buyer in arrears.
+    """
     was_overdue = cancelled_unpaid_on is not None and cancelled_unpaid_on > due_on
     return was_overdue or due_on >= today or left_to_pay <= 0
 
@@ -344,7 +350,7 @@ def ban_under(document: Receivable, rulebook: Rulebook) -> Ban | None:
 
 
 def bans(document: Receivable, rulebooks: Iterable[Rulebook]) -> list[Ban]:
-    """All that it brings under its own rulebook and these, the earliest first."""
+    """The bans that a document brings under its own rulebook and these, the earliest first."""
     by_id = {each.id: each for each in (document.rulebook, *rulebooks)}
     found = filter(None, (ban_under(document, each) for each in by_id.values()))
     return sorted(found, key=lambda ban: (ban.first_day, ban.rulebook.id))

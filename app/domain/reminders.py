@@ -11,7 +11,7 @@ from app.domain.text import Text
 
 
 class Payee(NamedTuple):
-    """Each office is a creditor of its own, and is paid in each currency apart."""
+    """An office's account in one currency. Each is a creditor of its own, and is paid apart."""
 
     name: str
     currency: Currency
@@ -41,7 +41,7 @@ class OpenItem(NamedTuple):
 
 
 def subject(number: str, overdue_count: int) -> Text:
-    """`number` is that of the document which brings the reminder about."""
+    """A reminder's subject. `number` is that of the document which caused the reminder."""
     if overdue_count == 1:
         return Text("Reminder: {number} is overdue", number=number)
     return Text(
@@ -98,7 +98,7 @@ def _demand_lines(payee: Payee, items: Sequence[OpenItem]) -> Iterator[Text]:
 
 
 def _warnings(consequences: Sequence[Consequences]) -> Iterator[Text]:
-    """Each is given once, with the first day on which any of the documents brings it."""
+    """One warning for each consequence, with the first day on which any document brings it."""
     first_days: dict[str, date] = {}
     for day, rulebook in sorted(ban for each in consequences for ban in each.bans):
         first_days.setdefault(rulebook, day)

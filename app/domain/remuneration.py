@@ -32,7 +32,7 @@ class RemunerationStatus(StrEnum):
 
 
 class CapPeriod(StrEnum):
-    """Over which a border's compensation is limited to its income."""
+    """The period over which a border's compensation is limited to its income."""
 
     MONTH = "month"
     YEAR = "year"
@@ -77,14 +77,14 @@ class Run(NamedTuple):
 
 
 class Earned(NamedTuple):
-    """`runs` are those of the days that have every price. The other days wait."""
+    """What MW have earned. `runs` cover the days that have every price, and the others wait."""
 
     runs: Sequence[Run] = ()
     waiting_days: Sequence[date] = ()
 
     @property
     def amount(self) -> int:
-        """Summed exactly, and rounded once."""
+        """The worth of the runs, summed exactly and rounded once."""
         return round_half_up(worth_per_mwh(self.runs))
 
     @property
@@ -97,7 +97,7 @@ def mwh_of(mw_minutes: int) -> Energy:
 
 
 def converted(in_euros: Series[Rate], factors: Series[Fraction | None]) -> Series[Rate]:
-    """Each price is rounded by itself, so that an annex can show it. With no factor it waits."""
+    """Convert each price and round it, so that an annex can show it. No factor gives None."""
 
     def one(rate: Rate, factor: Fraction | None) -> Rate:
         if rate.price is None or factor is None:
@@ -121,7 +121,7 @@ def filled(rates: Series[Rate], fallback: Series[Rate]) -> Series[Rate]:
 
 
 def earned(mw: Series[int], rates: Series[Rate]) -> Earned:
-    """A missing price holds back its day, and only if MW are to be paid in that interval."""
+    """Price MW day by day. A day waits if a price is missing for an interval that has MW."""
     runs, waiting = list[Run](), []
     for day in _days_with(mw):
         spans = mw.part(at(day), at(day + DAY)).spans()
@@ -143,12 +143,15 @@ def _days_with(mw: Series[int]) -> list[date]:
 
 
 def is_paid_at_spread(rules: RightsRules, *, force_majeure: bool, was_sold_cut: bool) -> bool:
-    """Otherwise a cut earns the right's own price. So does one that its bidders were told of."""
+    """Whether a cut earns the day-ahead spread, and not the right's own price.
+
+    `was_sold_cut` means that the bidders knew of the curtailment when they bid.
+    """
     return rules.compensation == "spread" and not (force_majeure or was_sold_cut)
 
 
 def in_force(runs: Iterable[Run]) -> list[Run]:
-    """What is left once each negative run has cancelled its twin, in the order of time."""
+    """The runs that are left once each negative one has cancelled its positive, by time."""
     counts: Counter[Run] = Counter()
     for run in runs:
         if run.mw > 0:

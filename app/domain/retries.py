@@ -3,7 +3,7 @@
 from datetime import timedelta
 
 _LONGEST_PAUSE_SECONDS = 600
-# With the longest pauses, these take the five days that RFC 5321 (4.5.4.1) suggests for mail.
+# At the longest pause, this many attempts take the five days that RFC 5321 (4.5.4.1) suggests.
 MOST_ATTEMPTS = 720
 
 

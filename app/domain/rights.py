@@ -37,7 +37,7 @@ class EntryKind(StrEnum):
 
     @property
     def is_remunerated(self) -> bool:
-        """It can change what its holder is paid."""
+        """Whether such an entry can change what the right's holder is paid."""
         returns = (EntryKind.RETURNED, EntryKind.GIVEN_BACK)
         return self in (*returns, EntryKind.RELEASED, EntryKind.CURTAILED, EntryKind.RESTORED)
 

@@ -17,7 +17,7 @@ class RuleStatus(StrEnum):
 
 
 def status_on(today: date, effective_on: date, of_all_versions: Iterable[date]) -> RuleStatus:
-    """For a version that is not withdrawn, among those that are not."""
+    """The status of a version that is not withdrawn, given the days of all such versions."""
     if effective_on > today:
         return RuleStatus.UPCOMING
     is_replaced = any(effective_on < other <= today for other in of_all_versions)

@@ -210,7 +210,7 @@ class Rulebook:
     billing: BillingRules
     arrears: ArrearsRules
     articles: Mapping[str, str]
-    # Its own, then those of the shipped rulebooks: a sheet can name any auction of the market.
+    # Its own labels, then the shipped rulebooks': a sheet can name any auction of the market.
     labels: Labels = field(compare=False)
 
     @property

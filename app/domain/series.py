@@ -1,4 +1,4 @@
-"""A value over time, kept as runs. Work on it costs by the changes, however long it lasts."""
+"""A value over time, kept as runs. Work on it grows with its changes, not with its length."""
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
@@ -28,7 +28,7 @@ class Series(Generic[T]):
 
     @staticmethod
     def from_levels(levels: Iterable[tuple[datetime, U]], end: datetime) -> "Series[U]":
-        """From the moments at which each value begins, in their order."""
+        """Build a series from the moments at which each value begins, in their order."""
         edges: list[datetime] = []
         values: list[U] = []
         for start, value in levels:
@@ -44,7 +44,7 @@ class Series(Generic[T]):
 
     @staticmethod
     def of(window: Window, per_step: Iterable[U]) -> "Series[U]":
-        """From one value for each step."""
+        """Build a series from one value for each step of a window."""
         return Series.from_levels(
             ((start, value) for start, _, value in window.runs(per_step)), window.end
         )
@@ -107,7 +107,7 @@ class Series(Generic[T]):
         return self.values[bisect_right(self.edges, moment) - 1]
 
     def part(self, start: datetime, end: datetime) -> "Series[T]":
-        """What lies in a time range. It may be nothing."""
+        """The part of the series that lies in a time range. It may be empty."""
         start, end = max(start, self.start), min(end, self.end)
         if start >= end:
             return Series((end,), ())
@@ -127,7 +127,7 @@ class Series(Generic[T]):
         return steps
 
     def coarsened(self, window: Window, pick: Callable[[Sequence[T]], T]) -> "Series[T]":
-        """Over a window that it covers, with one value picked wherever a step has several."""
+        """The series in a window's steps. `pick` chooses the value of a step that has several."""
         own = self.part(window.start, window.end)
         mixed = {
             edge - into for edge in own.edges[1:-1] if (into := (edge - window.start) % window.step)

@@ -15,7 +15,7 @@ _ORDINARY_DAY = date(2027, 1, 15)
 
 
 class SessionPlan(NamedTuple):
-    """The gate is the last time before delivery at which the clock shows `closes`."""
+    """A daily session. Its gate is the last time before delivery that the clock shows `closes`."""
 
     opens: time
     closes: time

@@ -10,7 +10,7 @@ from app.domain.money import round_to_decimals
 
 
 class Share(NamedTuple):
-    """`holder` is None for all the smaller ones together."""
+    """One holder's share. `holder` is None for all the smaller ones together."""
 
     holder: str | None
     mwh: Energy

@@ -66,12 +66,12 @@ def identical(one: Sequence[Bid], other: Sequence[Bid]) -> bool:
 
 
 def standing_product(kind: ProductKind, timeframe: Timeframe) -> Product:
-    """Standing bids go by the clock, so their intervals are those of a day when it is unchanged."""
+    """The product that standing bids are written for: one with no change of the clocks."""
     return kind.over(timeframe, Period.of(timeframe, _ORDINARY_DAY))
 
 
 def takes_standing_bids(kind: ProductKind) -> bool:
-    """A price for a whole period would mean something else in each month."""
+    """Only prices per MWh can stand. A price for a whole period differs with its length."""
     return kind.price_unit is PriceUnit.MWH
 
 
@@ -90,7 +90,7 @@ def standing_bids_in(product: Product, bids: Sequence[Bid]) -> list[Bid]:
 def mixes_every_interval_with_single_ones(
     product: Product, rows: Sequence[int], bids: Sequence[Bid]
 ) -> bool:
-    """`rows` has the row that each of these standing bids was read from."""
+    """Whether some rows bid for every interval and others for one. `rows` has each bid's row."""
     cells = {(row, bid.position) for row, bid in zip(rows, bids, strict=True)}
     return sorted(set(Counter(row for row, _ in cells).values())) == [1, len(product.intervals)]
 
@@ -113,7 +113,10 @@ def mw_by_position(bids: Iterable[Bid]) -> Counter[int]:
 
 
 def most_it_costs(product: Product, bids: Iterable[Bid]) -> int:
-    """An upper bound, whatever the reduction periods. Every bid wins in full, at its own price."""
+    """An upper bound on a sheet's cost, which ignores reduction periods.
+
+    Every bid wins in full at its own price, unless the rulebook reckons with one price for all.
+    """
     if product.kind.costs_at_one_price:
         return most_at_one_price(product, bids)
     return product.unshrunk_total((bid.mw, bid.price) for bid in bids)
@@ -125,6 +128,6 @@ def most_at_one_price(product: Product, bids: Iterable[Bid]) -> int:
 
 
 def tightest_cap_mw(rulebook: Rulebook, atc_mw: int) -> int | None:
-    """The least that a congested auction may let one participant win, if it has a cap."""
+    """The lowest cap that can apply to one participant if the auction is congested, if any."""
     rules = rulebook.clearing
     return atc_mw * min(rules.cap_percent) // 100 if rules.caps(atc_mw) else None

@@ -14,7 +14,8 @@ from app.domain.text import Text
 _GAP = "[^A-Z0-9]*"
 _SHORT_NUMBER = re.compile("0*[0-9]{1,4}")
 _SATURDAY = 5
-# Of a former system's number. A shorter one could be anything.
+# The fewest characters and the most parts of a former system's number that is looked for.
+# A shorter one would match by chance.
 _SHORTEST_FORMER, _MOST_PARTS = 5, 8
 
 
@@ -37,7 +38,10 @@ class FormerReading(NamedTuple):
 
 
 class BankEntry(NamedTuple):
-    """Positive for money that came in. A bank may book fillér, or a currency that we never bill."""
+    """An entry of a statement. Money that came in is positive.
+
+    A bank may book fillér, or a currency that we never bill.
+    """
 
     amount: Decimal
     currency: str
@@ -64,11 +68,14 @@ class BankEntry(NamedTuple):
 
     @property
     def days(self) -> set[date]:
-        """Those under which another statement may show it."""
+        """The days under which another statement may show this entry."""
         return {self.booked_on, self.stated_on}
 
     def as_of(self, today: date) -> "BankEntry":
-        """An export of a period that is still running may date its closing balance ahead."""
+        """The entry with its stated day as the booking day, if the latter lies in the future.
+
+        An export of a period that is still running may date its closing balance ahead.
+        """
         if self.stated_on <= today < self.booked_on:
             return self._replace(booked_on=self.stated_on)
         return self
@@ -90,7 +97,7 @@ class Page(NamedTuple):
     closing: Balance | None = None
 
     def booking_day(self, valued_on: date) -> date:
-        """For an entry that states only its value day, which may lie before or after the booking.
+        """The booking day of an entry that states only its value day, which may be another.
 
         A statement of one banking day books everything on that day. In a longer one the value day
         is the best evidence, as long as the statement covers it.
@@ -138,7 +145,7 @@ def numbers_in(reference: str, issuers: Iterable[str]) -> list[str]:
 
 
 def parts_of(text: str) -> tuple[str, ...]:
-    """Its runs of letters and digits. Two numbers with the same parts are one to a bank."""
+    """A text's runs of letters and digits. A bank keeps these, but not what separates them."""
     return tuple(re.findall(r"[^\W_]+", text.upper()))
 
 
@@ -161,7 +168,7 @@ class Numbering:
         )
 
     def _named_by_former_numbers(self, reference: str) -> Iterator[str]:
-        """Whole words only. A run of them that fits two numbers alike names neither."""
+        """Our numbers for the former system's in a text. An ambiguous one names no document."""
         parts, words = parts_of(reference), {each.strip(".,;:()") for each in reference.split()}
         first = 0
         while first < len(parts):
@@ -180,7 +187,10 @@ class Numbering:
         return 1, []
 
     def _our_numbers_for(self, run: tuple[str, ...], words: set[str]) -> list[str]:
-        """Digits alone must stand as they were written, or a date could fit."""
+        """Our numbers for the former ones that these parts spell.
+
+        A number of digits alone must appear exactly as it was written, or a date could match it.
+        """
         joined = "".join(run)
         alike = self._former.get(joined, {}) if len(joined) >= _SHORTEST_FORMER else {}
         possible = [old for old in alike if not joined.isdigit() or old in words]

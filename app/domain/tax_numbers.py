@@ -44,7 +44,7 @@ class HungarianNumber(NamedTuple):
 
 
 def compact(written: str) -> str:
-    """In capitals, without the spaces, dashes and invisible marks that come with pasting."""
+    """A number in capitals, without the spaces, dashes and invisible marks of pasted text."""
     return "".join(
         char
         for char in written.upper()
@@ -53,7 +53,7 @@ def compact(written: str) -> str:
 
 
 def normal_vat_id(written: str) -> str | None:
-    """As the EU's register has it, where Greece is EL. None if it is no valid number."""
+    """A VAT number as the EU's register has it, with EL for Greece. None if it is not valid."""
     number = compact(written)
     if not number.isascii() or not vat.is_valid(number):
         return None
@@ -61,7 +61,7 @@ def normal_vat_id(written: str) -> str | None:
 
 
 def hungarian(written: str | None) -> HungarianNumber | None:
-    """From a tax number of 8 or 11 digits, or a Hungarian VAT number. None if it is not valid."""
+    """Parse a tax number of 8 or 11 digits, or a Hungarian VAT number. None if it is not valid."""
     found = _HUNGARIAN.fullmatch(compact(written or ""))
     if found and int(found[1]) and anum.is_valid(found[1]):
         return HungarianNumber(*found.groups())

@@ -18,7 +18,7 @@ Value: TypeAlias = "str | int | Decimal | date | Text"
 
 @dataclass(frozen=True, slots=True)
 class Language:
-    """How one language writes templates, days and numbers. `templates` goes by the English."""
+    """How one language writes days and numbers, and its `templates` by their English."""
 
     code: str
     templates: Mapping[str, str]
@@ -88,7 +88,7 @@ class Text:
         return "".join(pieces)
 
     def stored(self) -> list[Any]:
-        """As plain JSON values. This is part of the stored format."""
+        """The text as plain JSON values. This is part of the stored format."""
         return [self.template, {name: stored_value(value) for name, value in self.values.items()}]
 
     @classmethod

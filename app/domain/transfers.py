@@ -75,7 +75,7 @@ def is_a_period(window: Window) -> bool:
 
 
 def named(window: Window) -> Text:
-    """Whole days by their dates, and any other hours by the clock."""
+    """A transfer's time in words: whole days by their dates, and other hours by the clock."""
     days = window.period
     if window == Window.of(days):
         return Text.joined([days.first_day, days.last_day], " – ")
@@ -118,7 +118,7 @@ class Excess(NamedTuple):
 
 
 def excesses(days: Iterable[DayLeft]) -> list[Excess]:
-    """Adjoining days with the same figures are one excess."""
+    """The days with more nominated than is kept. Adjoining days with equal figures are joined."""
     alike: dict[tuple[int, int], list[Period]] = {}
     for day, nominated_mw, kept_mw in days:
         hours = zip(nominated_mw, (max(mw, 0) for mw in kept_mw), strict=True)

@@ -67,7 +67,7 @@ class Valuer:
         return self._rounded(Fraction(amount) * Fraction(own) / Fraction(other))
 
     def of_portion(self, portion: Portion, currency: str) -> Decimal | None:
-        """Rounds the running total, so that an item's portions add up to exactly its value."""
+        """A portion's value. The running total is rounded, so an item's portions add up to it."""
         item, earlier, taken = portion
         if currency == self.currency:
             return taken

@@ -45,7 +45,7 @@ def vat_prefix(country: str) -> str:
 
 
 def treatment(country: str, buyer_country: str, buyer_vat_id: str | None, day: date) -> Treatment:
-    """For a seller in `country`. Across the EU's edge, in either direction, it charges no VAT."""
+    """How a seller in `country` taxes a sale. It charges no VAT into or out of the EU."""
     if buyer_country == country:
         return Treatment.STANDARD
     if not (in_eu(country, day) and in_eu(buyer_country, day)):
