@@ -103,7 +103,7 @@ def _lane_of(flask: Flask, endpoint: str | None) -> RouteLane:
 
 
 def _stamp() -> None:
-    """Our own server has stamped the request already. Under any other, this is the first chance."""
+    """Note when the request arrived, unless the front has, and wait for a turn in its lane."""
     try:
         request.get_data()
     except RequestEntityTooLarge:
@@ -172,7 +172,7 @@ def service() -> Service:
 
 
 def call_by(actor: Actor, key: str | None = None, content: bytes = b"") -> Call:
-    """With an idempotency key, a repeat of the same method, URL and content changes nothing."""
+    """The request's call. With an idempotency key, repeating the request changes nothing."""
     retry = None
     if key is not None:
         if not re.fullmatch(r"[ -~]{1,255}", key):
@@ -197,7 +197,7 @@ def paging(limit: int = 100) -> Paging:
 
 
 def long_json(items: Iterable[object], name: str | None = None, /, **others: object) -> Response:
-    """A list, or an object with that list under `name`. One item at a time is held as values."""
+    """A JSON list, or an object with that list under `name`. Items are encoded one at a time."""
     before = after = ""
     if name is not None:
         before, after = _json({**others, name: []}).removesuffix("[]}"), "}"
@@ -210,7 +210,7 @@ def long_json(items: Iterable[object], name: str | None = None, /, **others: obj
 
 
 def download(data: bytes, name: str) -> Response:
-    """The name's ending gives the media type. It is whole, since it may be kept for others."""
+    """A file to save, typed by its name's ending. It ignores ranges, since it may be cached."""
     response = send_file(io.BytesIO(), download_name=name, as_attachment=True, conditional=False)
     # As a file, the data would be copied, read in pieces and joined again.
     response.direct_passthrough = False

@@ -23,7 +23,10 @@ def install(flask: Flask, service: Service) -> None:
 
 
 class _Reporter:
-    """Its thread starts with the first gap, since one from before a fork would not survive it."""
+    """Reports gaps in a thread of its own.
+
+    The thread starts with the first gap, since one that started before a fork would not survive it.
+    """
 
     def __init__(self, service: Service) -> None:
         self._service = service

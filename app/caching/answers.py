@@ -24,7 +24,7 @@ _CACHE_CONTROL = "private, no-cache"
 
 @dataclass(frozen=True, slots=True)
 class _Answer:
-    """Text is kept gzipped alone, at a twentieth of its size. `tag` and `length` are the text's."""
+    """A cached answer. Text is kept only gzipped; `tag` and `length` are of the plain text."""
 
     status: int
     headers: list[tuple[str, str]]
@@ -55,14 +55,14 @@ _answers: Store[_Answer] = Store(_BUDGET_BYTES)
 
 
 def built_once(key: object, build: Callable[[], Response]) -> Response:
-    """`key` is made of plain values, and names all that the answer depends on."""
+    """Send a cached answer. `key` is plain values that name all that the answer depends on."""
     # A key may list hundreds of auctions, and its digest takes no room worth counting.
     digest = sha256(repr(key).encode()).digest()
     return _sent(_answers.get(digest, lambda: _Answer.of(build())))
 
 
 def tagged(response: Response) -> Response:
-    """For an answer that costs little more to build than to find out whether it has changed."""
+    """Send an answer with an ETag and compression, without caching it. For cheap answers."""
     return _sent(_Answer.of(response))
 
 

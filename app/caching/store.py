@@ -16,7 +16,7 @@ V = TypeVar("V", bound=Weighed)
 
 
 class Store(Generic[V]):
-    """Nothing expires or is invalidated, so a key must name all that its value depends on.
+    """A cache. Nothing expires, so a key must name all that its value depends on.
 
     Over the budget, the values that were used longest ago are dropped.
     """
@@ -29,7 +29,10 @@ class Store(Generic[V]):
         self._under_way: dict[Hashable, Future[V]] = {}
 
     def get(self, key: Hashable, build: Callable[[], V]) -> V:
-        """Whoever asks during a build shares its value or its error. An error is not kept."""
+        """The kept value, or a new one. Callers during a build share its value or its error.
+
+        An error is not kept.
+        """
         own: Future[V] = Future()
         with self._lock:
             if key in self._kept:

@@ -1,4 +1,4 @@
-"""What a server tells the database of its front, and its front of the database, each second."""
+"""Each second, a server reports its front's state to the database, and passes logins back."""
 
 import logging
 
@@ -13,7 +13,7 @@ log = logging.getLogger(__name__)
 
 
 class Presence:
-    """This server counts as up since it started, or since the database last failed it."""
+    """A server's reports. It counts as up since it started, or since a report last failed."""
 
     def __init__(self, service: Service, front: Link, credentials: accounts.Credentials) -> None:
         self._service, self._front, self._credentials = service, front, credentials
@@ -38,7 +38,7 @@ class Presence:
             log.warning(line)
 
     def warn(self) -> None:
-        """A warning is logged once for as long as it holds."""
+        """Log each of the server's warnings once, for as long as it holds."""
         known = self._warnings
         self._warnings = operations.list_server_warnings(Call(self._service, TIMER))
         for warning in self._warnings:
@@ -52,6 +52,6 @@ class Presence:
             self._front.ask(self._credentials.parties)
 
     def report_stop(self) -> None:
-        """Without this, the others find this server lost, and hold the gates since its report."""
+        """Record an orderly stop, or other servers would take this one for lost and hold gates."""
         for line in bidding.report_gaps(Call(self._service, TIMER)):
             log.warning(line)

@@ -44,7 +44,7 @@ _KEYS_IN_A_QUERY = 10_000
 
 
 def in_batches(keys: Iterable[T]) -> Iterator[list[T]]:
-    """As many at a time as one query can name."""
+    """Split keys into lists that are short enough for one query."""
     remaining = iter(keys)
     while batch := list(islice(remaining, _KEYS_IN_A_QUERY)):
         yield batch
@@ -70,20 +70,23 @@ class Draft:
         return len(self._unlinked)
 
     def new_id(self, table: type[Base]) -> int:
-        """For a row that others refer to. Until it is stored, nothing else may add to its table."""
+        """Reserve an id for a row that others refer to.
+
+        Until the row is stored, nothing else may add to its table.
+        """
         if table not in self._last_ids:
             self._last_ids[table] = self._session.scalar(select(func.max(_table(table).c.id))) or 0
         self._last_ids[table] += 1
         return self._last_ids[table]
 
     def add(self, table: type[Base], row: Values) -> None:
-        """A row that is neither sealed nor watched."""
+        """Add a row that is neither sealed nor watched."""
         if table.watched_columns or issubclass(table, Sealed):
             raise AssertionError(f"The audit chain must record a row of {table.__tablename__}")
         self._new[table].append(row)
 
     def audit(self, action: str, subject: str, sealed: SealedRows, **details: object) -> None:
-        """Record a write, and add the rows that it seals. A watched one is given its key here."""
+        """Record a write, and add the rows that it seals. Watched rows get their ids here."""
         entry = {"action": action, "subject": subject, **chain.unlinked(details, sealed)}
         self._unlinked.append((entry, [row for rows in sealed.values() for row in rows]))
         for table, rows in sealed.items():
@@ -92,7 +95,10 @@ class Draft:
             self._new[table] += rows
 
     def change(self, row: Base, **values: object) -> None:
-        """The row shows its new values at once. It must be stored before it changes another way."""
+        """Change a row, which shows its new values at once.
+
+        The change must be stored before anything else changes that row.
+        """
         if change := custody.change_of(row, values):
             self._watched.append(change)
         for name, value in values.items():
@@ -171,7 +177,7 @@ def _table(mapped: type[Base]) -> Table:
 
 @cache
 def _insertion_order(mapped: type[Base]) -> int:
-    """Each comes after those that it refers to."""
+    """A table's place in the order of inserts: after those that it refers to."""
     return Base.metadata.sorted_tables.index(_table(mapped))
 
 
@@ -227,7 +233,7 @@ _json = json.JSONEncoder(separators=(",", ":"), check_circular=False, default=_i
 def _as_table(
     connection: Connection, table: Table, columns: dict[str, list[Any]]
 ) -> TableValuedAlias:
-    """For PostgreSQL, as one JSON parameter. Its driver would send a statement for each row."""
+    """The rows as one JSON parameter. PostgreSQL's driver would send a statement for each."""
     plain = dict(columns)
     for name, values in columns.items():
         if isinstance(kind := table.c[name].type, TypeDecorator):

@@ -46,7 +46,7 @@ def _sealed_names(table: type[Sealed]) -> tuple[str, ...]:
 
 
 def with_later_columns(values: Sequence[object], later: Sequence[str]) -> list[object]:
-    """What is hashed of a row. Its last values are later columns, which count only where set."""
+    """The values of a row that are hashed. Its `later` columns come last, and count only if set."""
     count = len(values) - len(later)
     named = zip(later, values[count:], strict=True)
     return [*values[:count], *(pair for pair in named if pair[1] is not None)]
@@ -101,7 +101,7 @@ def unlinked(
 
 
 def link(head: Installation, entry: dict[str, Any], sealed: Iterable[dict[str, Any]]) -> None:
-    """As `append`, for an entry and rows that are plain values. The caller stores them."""
+    """Like `append`, for an entry and rows that are plain values. The caller stores them."""
     position = entry["position"] = head.audit_position + 1
     for row in sealed:
         row["audit_position"] = position

@@ -27,7 +27,7 @@ def stored_report(session: Session, issuer: str, month: date, name: str) -> Repo
 
 
 def debtor_names(session: Session, month: date, issuer: str | None) -> dict[str, str]:
-    """By EIC, as a month's close stored them. Of several issuers' closes, the first counts."""
+    """Debtors' names by EIC, as a month's close stored them. The first close counts."""
     stored = select(ClosedReport).filter_by(month=month, name="statements")
     if issuer:
         stored = stored.filter_by(issuer=issuer)

@@ -13,7 +13,7 @@ _BATCH = 200
 
 
 def copy(source: Database, target: Database) -> None:
-    """All or nothing. The source stays in use meanwhile."""
+    """Copy all tables in one transaction. The source stays in use meanwhile."""
     with source.reading() as (session, _), schema.upgraded(target) as connection:
         if connection.scalar(select(Installation.id)) is not None:
             raise Conflict(
@@ -28,7 +28,7 @@ def copy(source: Database, target: Database) -> None:
 
 
 def _lasting_tables() -> list[Table]:
-    """The source's servers do not serve the copy."""
+    """All tables but that of running servers, since those do not serve the copy."""
     return [table for table in Base.metadata.sorted_tables if table is not Node.__table__]
 
 

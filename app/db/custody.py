@@ -1,8 +1,8 @@
-"""Rows that change cannot be sealed. The chain has their digest before and after each change.
+"""Watches rows that may change: the audit chain has their digest before and after each change.
 
-So a change made outside the service shows, even if the service has changed the row again since.
-A table's `watched_columns` are part of the stored format, as its sealed ones are. A later
-column goes into `watched_if_set`.
+So a change made outside the service shows, even if the service has changed the row again since. A
+table's `watched_columns` are part of the stored format, as its sealed ones are. A later column goes
+into `watched_if_set`.
 
 A small table whose rows come and go has one digest for all of them.
 """
@@ -43,7 +43,7 @@ def _digest(table: type[Base], values: Iterable[object]) -> str:
 
 @event.listens_for(Session, "after_flush")
 def _note_changes(session: Session, _: object) -> None:
-    """By now a new row has its key, and a changed one still knows its old values."""
+    """Note each flushed row. By now a new one has its key, and a changed one its old values."""
     new = session.new
     for row in (*new, *session.dirty):
         if row.watched_columns:
@@ -78,7 +78,7 @@ def note(session: Session, change: Change) -> None:
 
 
 def change_of(row: Base, changed: Mapping[str, object]) -> Change | None:
-    """For new values that are stored without the session, while the row still has the old."""
+    """The change that these values would make, for a write that bypasses the session."""
     table = type(row)
     if changed.keys().isdisjoint(names := _watched(table)):
         return None
@@ -88,7 +88,7 @@ def change_of(row: Base, changed: Mapping[str, object]) -> Change | None:
 
 
 def addition(table: type[Base], row: Mapping[str, object]) -> Change:
-    """For a new row that is stored without the session. It names its key and what is watched."""
+    """The change for a new row that bypasses the session. It must have its id and all watched."""
     watched = (row[name] for name in _watched(table))
     return Change(table.__tablename__, row["id"], None, _digest(table, watched))
 
@@ -100,7 +100,7 @@ def _digest_of_whole(session: Session, table: type[Base]) -> str:
 
 @contextmanager
 def changing_whole(session: Session, table: type[Base]) -> Iterator[None]:
-    """Around any write to such a table."""
+    """Record the change to a table that has one digest. Wrap each write to it in this."""
     before = _digest_of_whole(session, table)
     yield
     note(session, Change(table.__tablename__, _WHOLE, before, _digest_of_whole(session, table)))
@@ -113,7 +113,10 @@ def take_changes(session: Session) -> list[list[Any]]:
 
 
 def differences(session: Session) -> Iterator[str]:
-    """Rows from before the first record of their table are unknown, and pass."""
+    """Every change to a watched row that the chain has not recorded.
+
+    Rows from before the first record of their table cannot be checked, and pass.
+    """
     last: dict[str, dict[Any, str]] = defaultdict(dict)
     first_added: dict[str, Any] = {}
     records = select(AuditEntry.position, AuditEntry.details).where(AuditEntry.action == ACTION)

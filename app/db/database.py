@@ -21,7 +21,8 @@ R = TypeVar("R")
 
 # Far longer than any write should take.
 _STUCK_AFTER_SECONDS = 10
-# Under another schema there is no head, so no transaction gets past its first statement.
+# The installation's row, which holds the chain's head. Under another schema this finds none, so no
+# transaction gets past its first statement.
 _HEAD = select(Installation).where(revisions.STORED.scalar_subquery() == revisions.CURRENT)
 _LOCKED_HEAD = _HEAD.with_for_update()
 _EMPTY_WRITE = update(Installation).where(false()).values(sandbox=Installation.sandbox)
@@ -49,7 +50,7 @@ class Database:
     def first_row(
         self, statement: Select[*tuple[Any, ...]], **values: object
     ) -> Row[*tuple[Any, ...]] | None:
-        """One statement by itself, for the lookups that every request makes."""
+        """Run one statement outside a transaction, for the lookups that every request makes."""
         with self._refusing(), self.engines.single.connect() as connection:
             return _reconnecting(connection, lambda: connection.execute(statement, values).first())
 
@@ -166,7 +167,10 @@ def _head(session: Session, statement: Select[Installation]) -> Installation:
 
 
 def _reconnecting(user: Session | Connection, first_statement: Callable[[], R]) -> R:
-    """A pooled connection may have died meanwhile. Trying again is cheaper than asking first."""
+    """Run a first statement, and once more if its pooled connection had died.
+
+    That is cheaper than testing each connection before its use.
+    """
     try:
         return first_statement()
     except exc.DBAPIError as error:

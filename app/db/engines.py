@@ -48,7 +48,7 @@ def new_engine(url: URL, **options: object) -> Engine:
 
     @event.listens_for(engine, "handle_error")
     def drop_read_only_connections(context: ExceptionContext) -> None:
-        # They stay with a demoted server, or a file as it was opened. New ones may do better.
+        # A connection stays with a demoted server, or a file opened read-only. A new one may write.
         if outages.is_read_only(context.original_exception):
             context.is_disconnect = True
 

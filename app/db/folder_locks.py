@@ -15,7 +15,7 @@ _POLL_SECONDS = 0.002
 
 @contextmanager
 def locked_if_possible(folder: Path, within_seconds: float) -> Iterator[None]:
-    """It goes on without the lock if another process keeps it, or the system has none."""
+    """Lock a folder. Go on without the lock if another process keeps it, or there is none."""
     with ExitStack() as stack:
         with suppress(OSError):
             descriptor = os.open(folder, os.O_RDONLY)

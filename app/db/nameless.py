@@ -47,7 +47,10 @@ def saved_as(path: Path) -> Iterator[Database]:
 
 @contextmanager
 def _nameless_file(folder: Path) -> Iterator[tuple[BinaryIO, sqlite3.Connection]]:
-    """SQLite opens files only by name. So this one has a name until then, while it is empty."""
+    """A new file with no name, opened both as bytes and by SQLite.
+
+    SQLite opens files only by name, so the file has one until then, while it is empty.
+    """
     descriptor, name = tempfile.mkstemp(dir=folder)
     with ExitStack() as stack:
         stack.callback(Path(name).unlink, missing_ok=True)
@@ -59,7 +62,10 @@ def _nameless_file(folder: Path) -> Iterator[tuple[BinaryIO, sqlite3.Connection]
 
 
 def _save_in_one_step(content: BinaryIO, path: Path) -> bool:
-    """Linux can name a file that was created without one, on most file systems."""
+    """Write a file, and name it only once it is whole. Returns whether that was possible.
+
+    Linux can do so on most file systems.
+    """
     if not hasattr(os, "O_TMPFILE"):
         return False
     with ExitStack() as stack:
@@ -75,7 +81,7 @@ def _save_in_one_step(content: BinaryIO, path: Path) -> bool:
 
 
 def _save_by_renaming(content: BinaryIO, path: Path) -> None:
-    """A kill during this last step leaves a file, whose name says what it is."""
+    """Write a `.partial` file and rename it. A kill in between leaves that file behind."""
     descriptor, name = tempfile.mkstemp(".partial", f"{path.name}.", path.parent)
     try:
         with os.fdopen(descriptor, "wb") as file:

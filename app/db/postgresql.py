@@ -87,7 +87,7 @@ def engines(url: URL) -> Engines:
 
 
 def _names_in(options: str) -> set[str]:
-    """A setting is written `-c name=value`, `-cname=value` or `--name=value`."""
+    """The names of the settings in `-c name=value`, `-cname=value` or `--name=value`."""
     names = re.findall(r"(?:^|\s)(?:-c\s*|--)([\w.-]+)=", options)
     return {name.replace("-", "_").lower() for name in names}
 

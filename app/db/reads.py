@@ -20,7 +20,7 @@ class Reads:
 
     @contextmanager
     def recorded(self, session: Session) -> Iterator[None]:
-        """The session must keep one view of the database, and write nothing."""
+        """Note the block's queries. The session must keep one view, and write nothing."""
         connection, note = session.connection(), self._note
         event.listen(connection, "before_cursor_execute", note, named=True)
         try:

@@ -114,7 +114,10 @@ def upgraded(database: Database, revision: str = "head") -> Iterator[Connection]
 
 @contextmanager
 def _sqlite_upgrade(connection: Connection) -> Iterator[None]:
-    """Alembic alters a table by copying it, which foreign keys would cascade or refuse."""
+    """A transaction with foreign keys off.
+
+    Alembic alters a table by copying it, which foreign keys would cascade or refuse.
+    """
     connection.connection.cursor().execute("PRAGMA foreign_keys=OFF")
     try:
         with connection.begin():
@@ -129,7 +132,10 @@ def _sqlite_upgrade(connection: Connection) -> Iterator[None]:
 
 @contextmanager
 def _postgresql_upgrade(connection: Connection) -> Iterator[None]:
-    """The connection is not used again, since it may have prepared statements on the old tables."""
+    """A transaction on a connection that is then discarded.
+
+    It may have prepared statements on the old tables.
+    """
     try:
         with connection.begin():
             _require_utf8(connection)

@@ -6,7 +6,7 @@ from sqlalchemy import ColumnElement, SQLColumnExpression, or_
 
 
 def mentions(text: str, *columns: SQLColumnExpression[str | None]) -> ColumnElement[bool]:
-    """Any of the columns contains the text, in upper or lower case.
+    """The condition that any of the columns contains the text, in upper or lower case.
 
     SQLite folds ASCII only, and so does PostgreSQL in the C locale. Any other text is therefore
     looked for with a pattern that spells out each letter's cases.

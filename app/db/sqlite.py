@@ -18,9 +18,9 @@ def engines(url: URL) -> Engines:
 
 
 def engines_on(connection: sqlite3.Connection, folder: Path) -> Engines:
-    """For a file that only this connection can reach, and that is thrown away after a failure.
+    """Engines for a nameless file, which has no journal and is thrown away after a failure.
 
-    It has no name, so its folder stands for it in messages.
+    Only this connection can reach it. Its folder stands for it in messages.
     """
     engine = new_engine(URL.create("sqlite", database=str(folder)), creator=lambda: connection)
     return _configured(engine, "journal_mode=OFF", "synchronous=OFF")

@@ -14,7 +14,7 @@ class LockUse(NamedTuple):
 
 
 class Turns:
-    """First come, first served.
+    """A lock that threads get in the order in which they asked for it.
 
     A plain lock goes to whichever thread runs next. That is mostly the one that has just released
     it, so a loop of short writes would keep a sheet waiting until the loop ends.
@@ -22,7 +22,7 @@ class Turns:
 
     def __init__(self) -> None:
         self._guard = threading.Lock()
-        # The first has the turn.
+        # The first in the queue has the turn.
         self._queue: deque[threading.Event] = deque()
 
     def __len__(self) -> int:
@@ -52,7 +52,7 @@ class Turns:
 
 
 class Progress:
-    """Whether the writes of this process get through. Whoever has the turn keeps it."""
+    """Tracks whether this process's writes get through. Only the turn's holder updates it."""
 
     def __init__(self, patience_seconds: float) -> None:
         self._patience = patience_seconds
@@ -70,13 +70,16 @@ class Progress:
         self._disk_failed_at = now
 
     def has_bad_disk(self, now: float) -> bool:
-        """A later success proves nothing: a full disk still takes a write that needs no room."""
+        """Whether the disk has failed lately.
+
+        A later success proves nothing: a full disk still takes a write that needs no room.
+        """
         return now - self._disk_failed_at <= self._patience
 
     def is_stuck(self, now: float) -> bool:
         return self._seconds_failing(now) > self._patience
 
     def _seconds_failing(self, now: float) -> float:
-        """A failure is forgotten when nobody has tried again for a while."""
+        """For how long writes have failed. That is 0 once nobody has tried for a while."""
         first, last = self._failing or (now, now)
         return min(now, last) - first if now - last <= self._patience else 0

@@ -12,7 +12,7 @@ from app.domain.text import Text
 
 
 class UtcTime(TypeDecorator[datetime]):
-    """SQLite drops offsets, so instants go in as UTC and come out marked as UTC."""
+    """An instant. SQLite drops offsets, so it is stored as UTC and read back marked as UTC."""
 
     impl = DateTime(timezone=True)
     cache_ok = True

@@ -43,7 +43,7 @@ class Callers:
         )
 
     def of(self, environ: Mapping[str, str]) -> Caller:
-        """An invented token makes no new caller: its sender is a stranger like any other."""
+        """Who sends a request. An unknown token is a stranger's, so inventing one gains nothing."""
         for find in (self._token, self._login):
             if secret := find(environ):
                 name = sha256(secret.encode(errors="replace")).hexdigest()
@@ -62,7 +62,7 @@ class Callers:
             return ""
 
     def _address(self, environ: Mapping[str, str]) -> str:
-        """Only what our own proxies added is trusted."""
+        """The client's address. Of X-Forwarded-For, only what our own proxies added is trusted."""
         hops = [*environ.get("HTTP_X_FORWARDED_FOR", "").split(","), environ["REMOTE_ADDR"]]
         try:
             return source_of(hops[-1 - self._proxies].strip())
@@ -71,7 +71,7 @@ class Callers:
 
 
 def source_of(written: str) -> str:
-    """One IPv6 site counts as one address. Raises ValueError for what is no address."""
+    """An address for counting requests: IPv6 by its /64. Raises ValueError for anything else."""
     address = ip_address(written)
     if isinstance(address, IPv6Address):
         site = IPv6Network((int(address), _IPV6_SITE_BITS), strict=False)

@@ -21,7 +21,7 @@ from app.front.requests import Request, Requests
 from app.front.streams import CHUNK_BYTES, Stream, receive_stamped
 
 _MAX_HEAD_BYTES = 64 * 1024
-# More than the kernel keeps for a socket, yet an endless sender cannot keep the others waiting.
+# A round reads more than the kernel buffers for a socket, but not endlessly from one sender.
 _CHUNKS_A_ROUND = 32
 _CONTINUE = h11.InformationalResponse(status_code=100, headers=[], reason="Continue")
 _WITHOUT_BODY = (HTTPStatus.NO_CONTENT, HTTPStatus.NOT_MODIFIED)
@@ -38,7 +38,7 @@ class Shared:
     port: int
     read_until: datetime
     connections: set["Connection"] = field(default_factory=set)
-    # Those with no request in hand, the longest idle first, and since when on the steady clock.
+    # The connections with no request in hand, the longest idle first, and since when (monotonic).
     idle: dict["Connection", float] = field(default_factory=dict)
     is_stopping: bool = False
 
@@ -86,7 +86,7 @@ class Connection(Stream):
                 return
 
     def _receive(self, data: bytes) -> None:
-        """Some clients end a body with an empty line. RFC 9112 (2.2) skips it, and h11 does not."""
+        """Pass bytes to h11, less empty lines before a request, which RFC 9112 (2.2) allows."""
         if self._request is None and not self._http.trailing_data[0]:
             data = data.lstrip(b"\r\n")
         if data:
@@ -177,7 +177,7 @@ class Connection(Stream):
             self._send_answer(refusal, is_last=bool(self._http.trailing_data[0]))
 
     def _deliver(self, answer: Answer) -> None:
-        """A request is carried out even if its sender has gone meanwhile."""
+        """Send an answer, or only release its request if the sender has gone meanwhile."""
         self.active_at = time.monotonic()
         if self.is_closed:
             self.close()
@@ -188,7 +188,7 @@ class Connection(Stream):
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:
-        """A fault with one connection must not cost the others theirs."""
+        """Close this connection on any error, so that the others keep theirs."""
         try:
             yield
         except Exception:

@@ -22,7 +22,7 @@ class RouteLane(Enum):
     DOWNLOADS = "downloads"
 
     def taken_by(self, method: str) -> "RouteLane":
-        """Showing a form is ordinary work, whatever sending it is."""
+        """The lane for a method. Reading a form is ordinary work, even if sending it is not."""
         is_for_writes = self in (RouteLane.SHEETS, RouteLane.PUBLIC_FORMS)
         return RouteLane.ORDINARY if is_for_writes and method in _READS else self
 
@@ -35,7 +35,7 @@ class Width(NamedTuple):
 
 
 WIDTHS = {
-    # They are read one at a time, and the others wait to share a transaction.
+    # Sheets are read one at a time, and the other threads wait to share a transaction.
     RouteLane.SHEETS: Width(32, 4),
     RouteLane.PROBES: Width(2, 2),
     RouteLane.ORDINARY: Width(8, 4),
@@ -53,7 +53,7 @@ THREADS = sum(width.threads for width in WIDTHS.values())
 
 
 class Route(NamedTuple):
-    """`rule` is written as for Flask, like /auctions/<code>/sheet."""
+    """A route and its lane. `rule` is written as for Flask, like /auctions/<code>/sheet."""
 
     rule: str
     methods: frozenset[str]

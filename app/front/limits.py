@@ -18,7 +18,7 @@ _BODIES_OF_A_PARTY, _BODIES_IN_ALL = 24 * _MB, 128 * _MB
 
 
 class Limit(NamedTuple):
-    """After a `burst`, requests are let in at `per_second`."""
+    """How many requests may be in hand. After a `burst`, they are let in at `per_second`."""
 
     in_hand: int
     per_second: int
@@ -60,7 +60,7 @@ class Ticket:
 
 
 class Limits:
-    """`factor` multiplies every limit. Times are seconds on any steady clock."""
+    """The accounts of all callers. `factor` multiplies each limit. Times are monotonic seconds."""
 
     def __init__(self, factor: int) -> None:
         self._factor = factor
@@ -68,7 +68,7 @@ class Limits:
         self._bodies: Counter[str] = Counter()
 
     def admit(self, caller: Caller, lane: RouteLane, now: float) -> Ticket | None:
-        """A request that is refused costs nothing, and leaves nothing to remember."""
+        """A ticket, or None if the caller is over a limit. A refusal is not counted or stored."""
         limits = _OF_STRANGERS if caller.is_stranger else _OF_USERS
         if lane is RouteLane.PUBLIC_FORMS:
             limits = _OF_PUBLIC_FORMS

@@ -31,7 +31,10 @@ class FrontEnded(Exception):
 
 
 class Link:
-    """It takes the listener over. Nothing is run until `serve`. `note` gets the front's gaps."""
+    """Starts the front, which takes the listener over. No request runs until `serve`.
+
+    `note` is called with each gap that the front reports.
+    """
 
     def __init__(self, plan: Plan, listener: socket.socket, note: Callable[[Gap], None]) -> None:
         self._note = note
@@ -51,7 +54,7 @@ class Link:
             threading.Thread(target=work, args=(app, channel), name="Requests", daemon=True).start()
 
     def ask(self, parties: Mapping[str, str] | None = None, *, stop: bool = False) -> Status:
-        """With `stop`, the front takes no more connections, and finishes those that it has."""
+        """Get the front's status. With `stop`, it accepts no more, and finishes what it has."""
         with self._asking:
             try:
                 self._orders.sendall(protocol.packed(Order(parties, stop)))
@@ -60,13 +63,13 @@ class Link:
             status: Status | None = protocol.read_from(self._replies)
             if status is None:
                 raise FrontEnded
-            # Within the lock, so that no thread learns how far sheets are stored before these.
+            # Gaps are noted under the lock, so no thread sees a later `stored_until` before them.
             for gap in status.gaps:
                 self._note(gap)
         return status
 
     def wait(self) -> None:
-        """This returns only if the front has died."""
+        """Block until the front has died."""
         self._process.join()
 
     def close(self) -> None:
@@ -75,7 +78,7 @@ class Link:
 
 
 def work(app: WSGIApplication, channel: socket.socket) -> None:
-    """One thread's life: a job in, its answer out, until the front has gone."""
+    """Run one thread: read a job and send its answer, until the front has gone."""
     with channel, channel.makefile("rb") as jobs:
         while job := protocol.read_from(jobs):
             try:

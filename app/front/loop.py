@@ -19,9 +19,9 @@ from app.front.streams import KERNEL_STAMPS, Channel, ask_for_stamps
 BACKLOG = 4096
 _MOST_CONNECTIONS = 8192
 _SPARE_FILES = 32
-# A stamp can be early by two of these, so it is short.
+# The longest wait for a socket. It is short, since a stamp can be early by twice this.
 _LONGEST_WAIT_SECONDS = 0.02
-# For longer, a large body would have stopped at the socket's buffer, or a stamp would be late.
+# Not reading for longer is a gap: a large body would fill its buffer, or a stamp would be late.
 _LONGEST_UNREAD = timedelta(seconds=2 if KERNEL_STAMPS else 0.5)
 # A connection that is idle for less may be about to bring a sheet.
 _IDLE_SECONDS = 1
@@ -31,7 +31,7 @@ _SILENT_SECONDS, _SILENT_SECONDS_WHEN_STOPPING = 120, 5
 def run(
     plan: Plan, listener: socket.socket, orders: socket.socket, threads: Sequence[socket.socket]
 ) -> None:
-    """It ends when the application does, which alone decides when to stop."""
+    """The front's process. It ignores signals, and ends when the application does."""
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
     room = min(_raise_file_limit() - len(threads) - _SPARE_FILES, _MOST_CONNECTIONS)
@@ -41,7 +41,7 @@ def run(
 
 
 def _raise_file_limit() -> int:
-    """As many as the system allows."""
+    """Raise the limit on open files as far as needed and allowed, and return it."""
     if sys.platform == "win32":
         return 512  # what select() can watch there
     import resource
@@ -56,7 +56,7 @@ def _raise_file_limit() -> int:
 
 
 class Front:
-    """`room` is for how many connections there are files."""
+    """The loop over all sockets. `room` is the most connections that it may keep open."""
 
     def __init__(
         self,

@@ -38,14 +38,17 @@ class Job(NamedTuple):
 
 
 class Order(NamedTuple):
-    """The front replies to each with its `Status`."""
+    """A message from the application. The front replies to each with its `Status`."""
 
     parties: Mapping[str, str] | None = None
     stop: bool = False
 
 
 class Status(NamedTuple):
-    """Every sheet that arrived before `stored_until` has its answer. A gap is told only once."""
+    """The front's state. Every sheet that arrived before `stored_until` has its answer.
+
+    Each gap is reported only once.
+    """
 
     stored_until: datetime
     gaps: Sequence[Gap]
@@ -71,7 +74,7 @@ def read_from(file: BufferedIOBase) -> Any:
 
 
 def taken_from(received: bytearray) -> Iterator[Any]:
-    """The messages that are whole so far."""
+    """Remove each whole message from the buffer, and yield it."""
     while len(received) >= _LENGTH.size:
         end = _LENGTH.size + _LENGTH.unpack_from(received)[0]
         if len(received) < end:

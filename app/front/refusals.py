@@ -61,7 +61,7 @@ _PAGE = (
 
 
 def worded(languages: Sequence[Language]) -> dict[Refusal, Wording]:
-    """A page has every language, since the front does not know the visitor's."""
+    """Each refusal's answers. A page has every language, as the visitor's is not known here."""
     return {refusal: _wording(refusal, languages) for refusal in Refusal}
 
 

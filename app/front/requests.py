@@ -21,14 +21,14 @@ from app.front.turns import FairQueue
 _UNSENT_TO_A_PARTY, _UNSENT_IN_ALL = 16 * 2**20, 64 * 2**20
 # A body up to this many times too large is read to its end, or its sender would miss the refusal.
 _OUTSIZED_READ_FACTOR = 32
-# Each chunk of a body takes the front's time, so a stranger gets these, and one for each kilobyte.
+# Each chunk takes the front's time, so a stranger's body may have this many, and one per kilobyte.
 _CHUNKS_OF_A_STRANGER = 100
 Reply = Callable[[Answer], None]
 
 
 @dataclass(eq=False, slots=True)
 class Request:
-    """It has either a ticket or a refusal. `size` also counts what was read and thrown away."""
+    """A request with either a ticket or a refusal. `size` also counts bytes that were discarded."""
 
     environ: dict[str, str]
     caller: Caller
@@ -54,7 +54,7 @@ class Requests:
         self.limits = Limits(plan.limit_factor)
         self.gaps: list[Gap] = []
         self.refused: Counter[tuple[RouteLane, Refusal]] = Counter()
-        # Those that are whole, and queued or running: each with its stamp, and whom to answer.
+        # The requests that are whole, and queued or running, each with its stamp and its reply.
         self.unanswered: dict[Request, tuple[datetime, Reply]] = {}
         self._plan, self._router = plan, Router(plan.routes)
         self._queues: dict[RouteLane, FairQueue[Request]] = {lane: FairQueue() for lane in WIDTHS}
@@ -72,7 +72,7 @@ class Requests:
         return Request(environ, caller, lane, ticket, None if ticket else Refusal.OVER_LIMIT)
 
     def feed(self, request: Request, data: bytes, *, ends_a_chunk: bool) -> None:
-        """An outsized body is not kept. The application refuses it by its length."""
+        """Add a piece of the body. An outsized body is dropped, and later refused by its length."""
         request.size += len(data)
         request.chunks += ends_a_chunk
         if request.ticket is None:
@@ -122,7 +122,7 @@ class Requests:
         return self._unsent[party] < _UNSENT_TO_A_PARTY and self._unsent.total() < _UNSENT_IN_ALL
 
     def _answered(self, channel: Channel, answer: Answer | None) -> None:
-        """A thread gives None if the application raised an error in place of an answer."""
+        """Pass a thread's answer on. It is None if the application raised an error."""
         request = self._running.pop(channel)
         self._idle.append(channel)
         self._queues[request.lane].finish(request.caller)
@@ -137,7 +137,7 @@ class Requests:
         reply(answer)
 
     def end(self, request: Request) -> None:
-        """Give back what it used up. One that is still to be answered ends only then."""
+        """Release a request's ticket, unless it is still to be answered."""
         if request.ticket and request not in self.unanswered:
             self.limits.release(request.ticket)
             self._unsent[request.caller.party] -= request.unsent_bytes

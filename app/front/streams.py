@@ -22,13 +22,13 @@ _EPOCH = datetime.fromtimestamp(0, UTC)
 
 
 def ask_for_stamps(listener: socket.socket) -> None:
-    """Its connections inherit this."""
+    """Have the kernel stamp each packet. The listener's connections inherit this."""
     if KERNEL_STAMPS:
         listener.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMP, 1)
 
 
 def receive_stamped(connection: socket.socket) -> tuple[bytes, datetime]:
-    """Some bytes, and when the last of them arrived. Without the kernel's word, that is now."""
+    """Some bytes, and when the last of them arrived. Without a kernel's stamp, that is now."""
     if not KERNEL_STAMPS:
         return connection.recv(CHUNK_BYTES), datetime.now(UTC)
     data, notes, _, _ = connection.recvmsg(CHUNK_BYTES, socket.CMSG_SPACE(_TIMEVAL.size))
@@ -40,7 +40,7 @@ def receive_stamped(connection: socket.socket) -> tuple[bytes, datetime]:
 
 
 class Stream(ABC):
-    """The selector holds a stream as its key's data, for as long as the stream waits for it."""
+    """A socket that never blocks. While it waits, it is the data of its key in the selector."""
 
     def __init__(self, own: socket.socket, selector: selectors.BaseSelector) -> None:
         own.setblocking(False)

@@ -82,7 +82,7 @@ class Shelf:
         return parse(self.text(rulebook_id))
 
     def texts(self) -> list[str]:
-        """Those that load. Naming a broken one anywhere shows what is wrong with it."""
+        """The texts of the rulebooks that load. A broken one shows its faults when it is named."""
         texts = []
         for rulebook_id in self.ids():
             with suppress(Invalid):
@@ -99,7 +99,7 @@ def parse(text: str) -> Rulebook:
 
 
 def on_border(text: str, issuer: str, currency: Currency | None) -> str:
-    """A rulebook that names no issuer takes its border's, and its currency if it has one.
+    """The text with the border's issuer and currency, if the rulebook names no issuer.
 
     They are appended to the text, so that an auction keeps them as it keeps the rest.
     """
@@ -111,6 +111,7 @@ def on_border(text: str, issuer: str, currency: Currency | None) -> str:
 
 
 def _with_borders_choices(document: dict[str, Any]) -> dict[str, Any]:
+    """Move what `on_border` appended into the settings that it replaces."""
     chosen = document.pop(_BORDER, None)
     for key, beside in (("issuer", "invoicing"), ("currency", "currency")):
         with suppress(KeyError, TypeError):
@@ -195,7 +196,7 @@ def _labels(document: Mapping[str, Any]) -> Iterator[Label]:
 
 @cache
 def _shipped_labels() -> tuple[Label, ...]:
-    """They also serve an auction whose stored text has none, since they only name it."""
+    """The labels of the shipped rulebooks. They also name auctions whose stored text has none."""
     documents = (_document(path.read_text("utf-8")) for path in sorted(_SHIPPED.glob("*.toml")))
     return tuple(label for document in documents for label in _labels(document))
 

@@ -87,7 +87,7 @@ class _Clearing(_Section):
 
 
 class _Schedule(_Section):
-    """The shadow times default to M3.E.4's, so that any hourly rulebook can run a shadow."""
+    """The shadow times default to M3.E.4's, so any hourly rulebook can hold a shadow auction."""
 
     value_type = rules.ScheduleRules
     held_on = _choice(rules.HeldOn, load_default="working_day_before")

@@ -56,7 +56,7 @@ class ApiToken(Base):
     user_id: Mapped[int] = mapped_column(ForeignKey("users.id"), index=True)
     name: Mapped[str]
     token_hash: Mapped[str] = mapped_column(unique=True)
-    # With none, it may do all that its user may.
+    # A token with no scopes may do all that its user may.
     scopes: Mapped[list[Any] | None]
     created_at: Mapped[datetime]
     expires_at: Mapped[datetime | None]
@@ -64,7 +64,7 @@ class ApiToken(Base):
 
 
 class LoginAttempt(Base):
-    """`account` is a hash, since people type their password into the wrong field."""
+    """An attempt to log in. `account` is a hash, since people type passwords into that field."""
 
     __tablename__ = "login_attempts"
 

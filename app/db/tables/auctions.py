@@ -41,9 +41,9 @@ class Auction(Directed):
     timeframe: Mapped[Timeframe]
     first_day: Mapped[date]
     last_day: Mapped[date]
-    # At which it starts and ends, if it sells a part of its day.
+    # The hours at which delivery starts and ends, if it sells a part of its day.
     clock_hours: Mapped[list[Any] | None]
-    # Those of an interval, if it is a part of an hour.
+    # The length of an interval, if it is a part of an hour.
     minutes: Mapped[int | None]
     rulebook_text_id: Mapped[int] = mapped_column(ForeignKey("rulebook_texts.id"))
     stage: Mapped[Stage] = mapped_column(default=Stage.PENDING)
@@ -54,7 +54,7 @@ class Auction(Directed):
     is_financial: Mapped[bool | None]
     # True where a former system held it, so that only its result is here, and otherwise null.
     is_imported: Mapped[bool | None]
-    # True where such a one was annulled before any of its rights had begun here.
+    # True where an imported auction was annulled before any of its rights had begun here.
     is_taken_back: Mapped[bool | None]
     # The first day whose unused MW are not yet in the ledger, where its rulebook sells those.
     release_from: Mapped[date | None] = mapped_column(index=True)
@@ -123,12 +123,12 @@ class Auction(Directed):
 
     @classmethod
     def product_columns(cls) -> tuple[InstrumentedAttribute[Any], ...]:
-        """For `product_from`, where loading whole auctions costs too much. Join the rulebook."""
+        """The columns that `product_from` needs, to spare loading auctions. Join the rulebook."""
         return RulebookText.text, cls.timeframe, cls.first_day, cls.clock_hours, cls.minutes
 
     @staticmethod
     def product_from(columns: Sequence[Any]) -> Product:
-        """It lacks the reduction periods."""
+        """A product from the values of `product_columns`, without its reduction periods."""
         text, timeframe, day, hours, minutes = columns
         kind = loader.parse(text).kind.in_minutes(minutes)
         return kind.over(
@@ -141,17 +141,17 @@ class Auction(Directed):
 
     @property
     def announced_reductions(self) -> list[Reduction]:
-        """Those that are part of the product. Winners pay for them, unlike for curtailed hours."""
+        """The reduction periods that are part of the product, without those of curtailments."""
         return _reductions(row for row in self.reduction_rows if len(row) == len(Reduction._fields))
 
     def announce_reductions(self, periods: Iterable[Reduction]) -> None:
-        """Those that show a curtailment stay."""
+        """Replace the announced reduction periods. Those that show a curtailment stay."""
         curtailed = [row for row in self.reduction_rows if len(row) > len(Reduction._fields)]
         self.reduction_rows = [*reduction_rows(periods), *curtailed]
 
     @property
     def reductions(self) -> list[Reduction]:
-        """As bidders see them. Where a curtailment overlaps another, the lower ATC counts."""
+        """The reduction periods as bidders see them. Where two overlap, the lower ATC counts."""
         rows = _reductions(self.reduction_rows)
         if rows == self.announced_reductions:
             return rows
@@ -160,7 +160,7 @@ class Auction(Directed):
 
     @property
     def offer(self) -> Offer:
-        """Until it has an ATC, it offers only what was returned into it."""
+        """What it offers. Until it has an ATC, that is only what was returned into it."""
         returned_mw = self.returned_mw or 0
         if self.atc_mw is None and not returned_mw:
             raise AssertionError(f"{self.code} has no ATC, so it offers nothing yet")

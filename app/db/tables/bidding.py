@@ -78,7 +78,7 @@ class Sheet(Submission):
 
     @classmethod
     def is_last_word(cls) -> ColumnElement[bool]:
-        """It has bids, and its sender has neither replaced nor withdrawn it."""
+        """The condition that a sheet has bids, and has been neither replaced nor withdrawn."""
         later = aliased(cls)
         superseding = select(later.id).where(
             later.auction_id == cls.auction_id,
@@ -95,7 +95,7 @@ class SetAhead(Submission, Directed):
     __abstract__ = True
 
     currency: Mapped[Currency]
-    # Those of an interval, if it is a part of an hour.
+    # The length of an interval, if it is a part of an hour.
     minutes: Mapped[int | None]
 
     @staticmethod
@@ -103,7 +103,7 @@ class SetAhead(Submission, Directed):
         return {"currency": kind.currency, "minutes": kind.part_minutes}
 
     def as_set(self, kind: ProductKind) -> ProductKind:
-        """The bids fit a kind only if this leaves it as it is."""
+        """The kind of product that these bids were set for. They fit only if that equals `kind`."""
         return replace(kind.in_minutes(self.minutes), currency=self.currency)
 
 

@@ -20,7 +20,7 @@ from app.rulebooks import loader
 
 
 class Counter(Base):
-    """The last number used. Raised under the write lock, it neither skips nor repeats."""
+    """The last number used in a series. It is raised under the write lock, so it has no gaps."""
 
     __tablename__ = "counters"
 
@@ -57,7 +57,7 @@ class Invoice(Sealed):
     rulebook_text_id: Mapped[int] = mapped_column(ForeignKey("rulebook_texts.id"))
     original_id: Mapped[int | None] = mapped_column(ForeignKey("invoices.id"), index=True)
     replaces_id: Mapped[int | None] = mapped_column(ForeignKey("invoices.id"), index=True)
-    # Of the former system's document, where this one carries its open amount over.
+    # The number of the former system's document whose open amount this one carries over.
     former_number: Mapped[str | None] = mapped_column(index=True)
     compensates: Mapped[bool]
     # True on a correction that takes all that was left of its original. Older ones have None.
@@ -100,7 +100,10 @@ class Invoice(Sealed):
     @classmethod
     @cache
     def unsettled(cls) -> ColumnElement[bool]:
-        """The open amount is not 0. As two ranges in a subquery, any order uses the index."""
+        """The condition that the open amount is not 0.
+
+        It is written as two ranges in a subquery, so that the index is used under any sort order.
+        """
         own = aliased(cls)
         ranges = (select(own.id).where(side) for side in (own.open_amount > 0, own.open_amount < 0))
         return cls.id.in_(union_all(*ranges))
@@ -119,12 +122,12 @@ class Invoice(Sealed):
 
     @property
     def is_interest(self) -> bool:
-        """An interest notice, or a credit note for one."""
+        """Whether it is an interest notice, or a credit note for one."""
         return self.series is NumberSeries.INTEREST
 
     @property
     def is_opening_balance(self) -> bool:
-        """What was carried over from the former system, or a credit note for that."""
+        """Whether it was carried over from the former system, or credits what was."""
         return self.series is NumberSeries.OPENING_BALANCE
 
     @property
@@ -133,7 +136,7 @@ class Invoice(Sealed):
 
     @classmethod
     def is_in(cls, series: NumberSeries) -> ColumnElement[bool]:
-        """For a series that is not divided by supplier."""
+        """The condition that its number is in a series. Not for the self-billed series."""
         after_issuer = "-".join(filter(None, (series.value, "____", "%")))
         return cls.number.like(cls.issuer + f"-{after_issuer}")
 
@@ -173,7 +176,11 @@ class Invoice(Sealed):
 
 
 def _has_cancellation() -> ColumnElement[bool]:
-    """An older correction cancels if it and the credits before it add up to the original."""
+    """The condition that a correction has taken all that was left of a document.
+
+    Older corrections lack `cancels`. One of those cancels if it and the credits before it add up to
+    the original.
+    """
     own = Invoice.__table__
     correction, credit = own.alias("correction"), own.alias("credit")
     credited = select(-func.sum(credit.c.net)).where(

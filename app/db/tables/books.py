@@ -36,7 +36,7 @@ class MonthClose(Sealed):
 
     @staticmethod
     def rate_key(currency: Currency, day: date) -> str:
-        """The forint's rates were the first, and are stored under their day alone."""
+        """A rate's key in `rates`. The forint's came first, and go by their day alone."""
         return str(day) if currency is Currency.HUF else f"{currency} {day}"
 
     @property

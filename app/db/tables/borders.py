@@ -19,7 +19,7 @@ from app.domain.sessions import SessionPlan
 class Directed(Base):
     __abstract__ = True
 
-    # No seal covers it, since it came later. `verify` holds it against the zones and the code.
+    # No seal covers this column, which came later. `verify` checks it by the zones and the code.
     border: Mapped[str]
     source: Mapped[str]
     sink: Mapped[str]
@@ -57,9 +57,9 @@ class Operator(Base):
     eic: Mapped[str]
     # The countries whose days off count for whatever concerns no single border.
     days_off: Mapped[list[Any]]
-    # Those that the portal offers.
+    # The languages that the portal offers.
     languages: Mapped[list[Any]]
-    # With which a new border starts, by timeframe.
+    # The rulebooks with which a new border starts, by timeframe.
     rulebooks: Mapped[dict[str, Any]]
     address: Mapped[str | None]
     email: Mapped[str | None]
@@ -93,7 +93,7 @@ class Zone(Base):
 
 
 class Border(Base):
-    """It joins two zones. Imports flow into the first, where its holders nominate."""
+    """A line between two zones. Imports flow into the first, where its holders nominate."""
 
     __tablename__ = "borders"
     watched_columns = (
@@ -118,15 +118,15 @@ class Border(Base):
     # It takes no new auctions. What it has sold runs its course.
     retired: Mapped[bool] = mapped_column(default=False)
     holds_daily: Mapped[bool] = mapped_column(default=True)
-    # Also under rulebooks that do not ask for it.
+    # Whether credit is checked even under rulebooks that do not ask for it.
     checks_credit: Mapped[bool | None]
-    # Under rulebooks that pay for unused rights.
+    # Whether rights are financial, under rulebooks that pay for unused rights.
     financial_rights: Mapped[bool | None]
     # The default rulebook's id for each timeframe that the border holds.
     rulebooks: Mapped[dict[str, Any]]
     # The percent of the NTC that longer auctions leave for each timeframe. None reserves nothing.
     reserved_percent: Mapped[dict[str, Any] | None]
-    # Those of an interval, if it is a part of an hour, where the rulebook allows that.
+    # The length of an interval, if it is a part of an hour, where the rulebook allows that.
     minutes: Mapped[int | None]
     schedule: Mapped[Timeframe | None]
     scheduled_until: Mapped[date | None]
@@ -165,7 +165,7 @@ class Border(Base):
 
     @property
     def directions(self) -> list[Direction]:
-        """Those that are open for auctions."""
+        """The directions that are open for auctions."""
         return [] if self.retired else self.ways_in_use
 
 
@@ -178,7 +178,7 @@ class DayOff(Base):
 
 
 class FormerCalendar(Base):
-    """A border's past days off before a change to them. It still decides the days before that."""
+    """A border's days off before they were changed. It still decides the days before that."""
 
     __tablename__ = "former_calendars"
 

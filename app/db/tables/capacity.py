@@ -13,7 +13,7 @@ from app.domain.capacity import Fall
 
 
 class CapacityEntry(Directed):
-    """Where entries overlap, the later one counts."""
+    """A direction's NTC over a time range. Where entries overlap, the later one counts."""
 
     __tablename__ = "capacity_entries"
     __table_args__ = (Index(None, "source", "sink", "end"),)

@@ -11,7 +11,7 @@ from app.domain.money import Currency
 
 
 class Guarantee(Sealed):
-    """One that is extended or changed is entered anew, and the old one is released."""
+    """A bank guarantee. To extend or change one, a new one is entered and the old one released."""
 
     __tablename__ = "guarantees"
     sealed_columns = ("participant_id", "amount", "currency", "valid_until", "reference")
@@ -37,7 +37,7 @@ class Guarantee(Sealed):
 
     @classmethod
     def is_held(cls, day: date) -> ColumnElement[bool]:
-        """Neither released nor expired."""
+        """The condition that it is neither released nor expired on a day."""
         return cls.released_at.is_(None) & (cls.valid_until >= day)
 
     @property

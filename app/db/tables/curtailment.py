@@ -15,7 +15,7 @@ from app.domain.hours import Span, Window, step_of
 
 
 class Curtailment(Sealed, Directed):
-    """A reversal fills in `reversed_from`: the hours from then on are restored."""
+    """A limit on a direction. A reversal sets `reversed_from`, from which hours are restored."""
 
     __tablename__ = "curtailments"
     watched_columns = ("reversed_from",)
@@ -27,7 +27,7 @@ class Curtailment(Sealed, Directed):
     sealed_if_set = ("minutes", "emergency")
 
     id: Mapped[Key]
-    # Those for which each of the MW stands, if they are a part of an hour.
+    # The length of each step of the lists of MW, if it is a part of an hour.
     minutes: Mapped[int | None]
     start: Mapped[datetime]
     end: Mapped[datetime]
@@ -35,7 +35,7 @@ class Curtailment(Sealed, Directed):
     before_mw: Mapped[list[Any]]
     reason: Mapped[str]
     force_majeure: Mapped[bool]
-    # Null, not false, where it is none.
+    # Null, not false, where it is not an emergency.
     emergency: Mapped[bool | None]
     entered_at: Mapped[datetime]
     reversed_from: Mapped[datetime | None]

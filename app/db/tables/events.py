@@ -22,7 +22,7 @@ class WebhookHost(Base):
 
 
 class Webhook(Base):
-    """Its outbox is its user's feed after `delivered_until`. Its times are real time."""
+    """A user's webhook. The events after `delivered_until` are unsent. Its times are real time."""
 
     __tablename__ = "webhooks"
 

@@ -21,7 +21,7 @@ class Installation(Base):
     demo: Mapped[bool] = mapped_column(default=False)
     clock_offset_microseconds: Mapped[Big]
     secret: Mapped[str]
-    # Of delivery days and gates. Each transaction needs it, so it is not among the operator's.
+    # The zone of delivery days and gates. Each transaction needs it, so it is in this row.
     time_zone: Mapped[str]
     requires_totp: Mapped[bool] = mapped_column(default=False)
     # The duties that need a second person.

@@ -24,9 +24,9 @@ class Office(Base):
 
     id: Mapped[str] = mapped_column(primary_key=True)
     country: Mapped[str]
-    # That of its books, and of its VAT.
+    # The currency of its books, and of its VAT.
     currency: Mapped[Currency]
-    # Those of its documents.
+    # The languages of its documents.
     languages: Mapped[list[Any]]
     position: Mapped[int]
 

@@ -13,7 +13,7 @@ from app.domain.money import Currency
 
 
 class MonthlyStatement(Sealed):
-    """It is no invoice, and posts nothing. A positive `balance` is what the participant pays."""
+    """A month's documents, netted. It posts nothing. The participant pays a positive `balance`."""
 
     __tablename__ = "monthly_statements"
     __table_args__ = (UniqueConstraint("participant_id", "issuer", "currency", "month"),)

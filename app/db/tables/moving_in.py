@@ -8,7 +8,7 @@ from app.domain.moving_in import ImportKind
 
 
 class ImportedRecord(Sealed):
-    """A second import knows by `digest` whether it states the same under this `key`."""
+    """An imported record. Its `digest` tells a second import whether the `key` has changed."""
 
     __tablename__ = "imported_records"
     __table_args__ = (UniqueConstraint("kind", "key"),)

@@ -28,7 +28,7 @@ class Partner(Base):
 
 
 class Nomination(Sealed):
-    """For each right, day and partner, the one received last counts."""
+    """A nomination as received. For each right, day and partner, the last one counts."""
 
     __tablename__ = "nominations"
     __table_args__ = (Index(None, "right_id", "day"), Index(None, "day"))
@@ -57,7 +57,7 @@ class NeighbourSchedule(Sealed):
     right_id: Mapped[int] = mapped_column(ForeignKey("rights.id"))
     day: Mapped[date]
     mw: Mapped[list[Any]]
-    # Where the neighbour names the partner in every row.
+    # The MW by partner, where the neighbour names the partner in every row.
     by_partner: Mapped[dict[str, Any] | None]
 
 
@@ -85,12 +85,12 @@ class DefaultNomination(Directed):
 
     id: Mapped[Key]
     participant_id: Mapped[int] = mapped_column(ForeignKey("participants.id"))
-    # With none, it is the only one that is registered for the day.
+    # None means the only partner that is registered for the day.
     partner: Mapped[str | None]
 
 
 class PassedOver(Base):
-    """A right's day that a default could not nominate. It is not tried, or told, again."""
+    """A right's day that a default could not nominate. It is not tried or reported again."""
 
     __tablename__ = "passed_over_days"
 

@@ -35,7 +35,7 @@ class BoardOffer(Directed):
 
 
 class BoardReply(Base):
-    """Only its writer and the company that posted the offer see it."""
+    """A reply to an offer. Only its writer and the company that posted the offer see it."""
 
     __tablename__ = "board_replies"
     __table_args__ = (UniqueConstraint("offer_id", "participant_id"),)

@@ -47,14 +47,14 @@ class MarketNotice(Sealed):
     id: Mapped[Key]
     title: Mapped[str]
     text: Mapped[str]
-    # With none, it concerns the whole market.
+    # None for a notice that concerns the whole market.
     border: Mapped[str | None]
     published_at: Mapped[datetime]
     withdrawn_at: Mapped[datetime | None]
 
 
 class CompanyFile(Base):
-    """It may hold personal data, so it can be deleted. The audit chain has its hash."""
+    """A company's file. It may hold personal data, so it can be deleted. The chain has its hash."""
 
     __tablename__ = "company_files"
 

@@ -29,7 +29,7 @@ class Participant(Base):
     country: Mapped[str]
     register_number: Mapped[str | None]
     tax_number: Mapped[str | None]
-    # That of its VAT group, which has nothing to do with its affiliate `group`.
+    # The tax number of its VAT group, which has nothing to do with its affiliate `group`.
     group_tax_number: Mapped[str | None]
     vat_id: Mapped[str | None]
     bank: Mapped[str | None]

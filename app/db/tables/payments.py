@@ -30,7 +30,7 @@ _FIRST_DEPOSIT_KEEPER = "SK"
 
 
 class Payment(Sealed):
-    """As the bank booked it. `unassigned` is the amount less its allocations, or None for 0."""
+    """Money as the bank booked it. `unassigned` is the amount less its allocations, None for 0."""
 
     __tablename__ = "payments"
     sealed_columns = ("amount", "currency", "paid_on", "reference", "counterparty", "bank_key")
@@ -69,7 +69,7 @@ class Payment(Sealed):
 
     @classmethod
     def without_documents(cls) -> ORMOption:
-        """For loading many whose allocations' documents are not needed."""
+        """A loading option that leaves out the allocations' documents."""
         return selectinload(cls.allocations).lazyload(Allocation.invoice)
 
     @property
@@ -95,7 +95,10 @@ class Payment(Sealed):
 
     @property
     def use_to_undo(self) -> Use | None:
-        """A deposit is undone only by itself, since that changes what its owner may bid for."""
+        """The use that an undo takes back next.
+
+        A deposit comes last and by itself, since undoing it changes what its owner may bid for.
+        """
         if self.is_refund and self.bank_key:
             return Use.REFUND
         undoable = (Use.PAYMENT, Use.SET_ASIDE, Use.TO_DEPOSIT)
@@ -103,7 +106,7 @@ class Payment(Sealed):
 
     @property
     def is_refund(self) -> bool:
-        """It sends back the rest of another payment, and has not been undone."""
+        """Whether it sends back the rest of another payment, and has not been undone."""
         return self.amount < 0 and Use.REFUND in self.uses
 
     @property
@@ -112,12 +115,12 @@ class Payment(Sealed):
 
     @property
     def can_be_restored(self) -> bool:
-        """It is void, and is none of our own counter-entries."""
+        """Whether it is void, and is not one of our own counter-entries."""
         return self.status is PaymentStatus.VOIDED and bool(self.bank_key or not self.original_id)
 
     @property
     def shown_reference(self) -> Text:
-        """We wrote the reference of our own counter-entries, so those are translated."""
+        """The reference to show. We wrote those of counter-entries, so they are translated."""
         if self.bank_key or not self.original_id:
             return Text.verbatim(self.reference)
         if self.allocations[0].use is Use.REFUND:
@@ -155,7 +158,7 @@ class Allocation(Sealed):
 
     @property
     def minor_amount(self) -> int:
-        """Only for an allocation to a document: other uses may hold any amount and currency."""
+        """The amount in minor units. Only for a document: other uses may be in any currency."""
         return minor_units(self.amount, Currency(self.currency))
 
     @property
@@ -194,7 +197,7 @@ class DepositEntry(Sealed):
 
     @classmethod
     def stands(cls) -> ColumnElement[bool]:
-        """It is not undone, and undoes no other entry."""
+        """The condition that an entry is not undone, and undoes no other."""
         undo = aliased(cls)
         return cls.reverses_id.is_(None) & ~select(undo).where(undo.reverses_id == cls.id).exists()
 
@@ -214,7 +217,7 @@ _PAYMENTS, _ALLOCATIONS, _INVOICES = Payment.__table__, Allocation.__table__, In
 
 
 def _earlier_original() -> ScalarSelect[Any]:
-    """A refund or void used up its original, and then itself in the very next audit entry."""
+    """The original of an older refund or void: the payment used in the audit entry before it."""
     own, other = _ALLOCATIONS.alias(), _ALLOCATIONS.alias()
     found = select(other.c.payment_id).where(
         own.c.payment_id == _PAYMENTS.c.id,
@@ -227,7 +230,7 @@ def _earlier_original() -> ScalarSelect[Any]:
 
 
 def _of_document_entered_for(column: str, payment_id: ColumnElement[Any]) -> ScalarSelect[Any]:
-    """A payment that is entered by hand has its document's number as its reference."""
+    """A column of the document that a payment was entered for by hand, as its reference says."""
     payment, document = _PAYMENTS.alias(), _INVOICES.alias()
     found = select(document.c[column]).where(
         payment.c.id == payment_id,

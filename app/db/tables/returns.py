@@ -11,7 +11,7 @@ from app.db.tables.rights import Right
 
 
 class Return(Sealed):
-    """A notice. For each right and auction the latest counts, and 0 MW withdraws the return."""
+    """A notice of return. For each right and auction the latest counts, and 0 MW withdraws it."""
 
     __tablename__ = "returns"
     sealed_columns = ("right_id", "auction_id", "mw", "noticed_at")

@@ -32,7 +32,7 @@ class Right(Sealed, Directed):
 
     @classmethod
     def is_physical(cls) -> ColumnElement[bool]:
-        """Only such a right is nominated."""
+        """The condition that a right is physical. Financial rights are not nominated."""
         return cls.auction.has(Auction.is_financial.is_(None))
 
     @property
@@ -46,7 +46,7 @@ class Right(Sealed, Directed):
 
     @property
     def steps(self) -> Window:
-        """In the intervals in which it was sold, and in which it is nominated and cut.
+        """Its window in the intervals in which it was sold, and is nominated and cut.
 
         A band has whole days, also where only some of its hours were bought.
         """
@@ -78,7 +78,7 @@ class DeadlineKind(StrEnum):
 
 
 class KeptDeadline(Sealed):
-    """A deadline as it stood before the calendar changed, where it is kept.
+    """A deadline that keeps the value which it had before the calendar changed.
 
     `day` is the day to nominate, or the first day of the period to transfer.
     """

@@ -27,7 +27,7 @@ class NavConnection(Base):
 
 
 class NavContent(Sealed):
-    """A document as NAV's XML. One that is sent again may get a newer one."""
+    """A document as NAV's XML. A document that is sent again may get a newer row."""
 
     __tablename__ = "nav_contents"
     sealed_columns = ("invoice_id", "operation", "xml")

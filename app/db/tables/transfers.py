@@ -16,7 +16,7 @@ from app.domain.transfers import TransferStatus, period_of
 
 
 class Transfer(Sealed):
-    """The seller's notice is sealed. The outcome is filled in later, and proved by the ledger."""
+    """A transfer. The seller's notice is sealed, and the ledger proves the later outcome."""
 
     __tablename__ = "transfers"
     watched_columns = ("status", "cai")
@@ -26,7 +26,7 @@ class Transfer(Sealed):
     id: Mapped[Key]
     right_id: Mapped[int] = mapped_column(ForeignKey("rights.id"), index=True)
     buyer_id: Mapped[int] = mapped_column(ForeignKey("participants.id"), index=True)
-    # Those of its weeks. It has none where it is for the hours from `start` up to `end`.
+    # The first day of each of its weeks. Empty where it is for the hours from `start` to `end`.
     first_days: Mapped[list[Any]]
     start: Mapped[datetime | None]
     end: Mapped[datetime | None]
