@@ -88,7 +88,7 @@ def change_of(row: Base, changed: Mapping[str, object]) -> Change | None:
 
 
 def addition(table: type[Base], row: Mapping[str, object]) -> Change:
-    """The change for a new row that bypasses the session. It must have its id and all watched."""
+    """The change for a new row that bypasses the session, given its id and watched values."""
     watched = (row[name] for name in _watched(table))
     return Change(table.__tablename__, row["id"], None, _digest(table, watched))
 

@@ -97,6 +97,8 @@ def test_298_mw_at_5_27_is_1570_46(book):
         ("bidder,mw,price\n", ("--rulebook", "none"), "Use one of apg-daily"),
         ("bidder,mw,price\n", ("--set", "colour=red"), "is no setting"),
         ("bidder,mw,price\n", ("--set", "cap=often"), "clearing.cap"),
+        ("bidder,mw,price\n", ("--set", f"max_mw={'9' * 5000}"), "bids.max_mw"),
+        ("bidder,mw,price\n", ("--set", f"cap_percent={'[' * 5000}"), "clearing.cap_percent"),
         ("bidder,mw,price\n", ("--gate", "10:00"), "no time column"),
     ],
 )

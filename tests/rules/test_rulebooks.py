@@ -35,6 +35,9 @@ def test_a_file_in_the_data_folder_is_a_rulebook(tmp_path):
         ('U1 = "UA-HU"', 'U1 = "Ukraine"', "bids.yearly_labels"),
         ('value = ["HU"]', 'value = ["Croatia"]', "arrears.bidding_ban_issuers"),
         ("[clearing]", "[clearing", "not valid TOML"),
+        pytest.param("value = 30,", f"value = {'9' * 5000},", "not valid TOML", id="huge number"),
+        pytest.param("[50]", "[" * 5000, "not valid TOML", id="deep lists"),
+        ("value = 0,", "value = 1e9999999999999999999,", "not valid TOML"),
     ],
 )
 def test_a_faulty_rulebook_names_the_key(tmp_path, old, new, place):
