@@ -15,7 +15,7 @@ from app.web import choices
 from app.web.forms import Form
 from app.web.pages import Pages, done, paging, warn
 
-pages = Pages("trader#portfolio-curtailment-and-invoices", staff_help="office#curtailment")
+pages = Pages("trader#curtailment-and-invoices", staff_help="office#curtailment")
 _ONE = "/curtailments/<id:curtailment_id>"
 
 

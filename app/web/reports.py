@@ -25,7 +25,7 @@ from app.web.forms import Form
 from app.web.holdings import by_direction, holdings
 from app.web.pages import Pages, paging, today
 
-pages = Pages("trader#portfolio-curtailment-and-invoices")
+pages = Pages("trader#the-portfolio")
 _ROWS_A_PAGE = 200
 
 
@@ -117,7 +117,12 @@ def nominations_report(call: Call) -> ResponseReturnValue:
     return report_page(call, Text("Nominations"), asks.BorderInPeriod(), rights.nominations_report)
 
 
-@pages.page("/compensation", cuts.compensation_statement, lane=RouteLane.DOWNLOADS)
+@pages.page(
+    "/compensation",
+    cuts.compensation_statement,
+    lane=RouteLane.DOWNLOADS,
+    help="trader#curtailment-and-invoices",
+)
 def compensation_report(call: Call) -> ResponseReturnValue:
     title, page = Text("Compensation"), partial(table_page, "curtailment/compensation.html")
     schema = asks.ParticipantInPeriod()

@@ -88,7 +88,9 @@ def test_the_nominators_example(demo):
     move_clock(demo.client("office"), "2027-02-15 12:05")
     (confirmed,) = nominator.get(f"{API}/confirmations?day=2027-02-13").json["items"]
     assert not untold(
-        "nominations", f"`{cai}`. It holds {held[0]} MW", f"show {sum(confirmed['confirmed_mw']):,} MWh"
+        "nominations",
+        f"`{cai}`. It holds {held[0]} MW",
+        f"show {sum(confirmed['confirmed_mw']):,} MWh",
     )
 
 
