@@ -114,8 +114,10 @@ def _load_frame() -> None:
 
 
 def _may(endpoint: str) -> bool:
+    """Whether to offer a page to this visitor. An error page may lack the installation's facts."""
     actor: Actor = g.get("actor", ANONYMOUS)
-    return actor.may(ROUTES[endpoint].permission)
+    route = ROUTES[endpoint]
+    return actor.may(route.permission) and ("about" not in g or route.applies(g.about))
 
 
 def _help_url() -> str | None:
@@ -127,13 +129,8 @@ def _help_url() -> str | None:
     return help.manual_url(route.staff_help if is_staff else route.help)
 
 
-def _is_offered(endpoint: str) -> bool:
-    """Only an issuer in Hungary reports to its tax authority."""
-    return _may(endpoint) and (endpoint != "nav_report_list" or g.about.reports_to_nav)
-
-
 def _menu() -> Menu:
-    return menu_of(g.get("actor", ANONYMOUS), _is_offered)
+    return menu_of(g.get("actor", ANONYMOUS), _may)
 
 
 def error_page(status: int, refusal: Refusal) -> ResponseReturnValue:

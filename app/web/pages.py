@@ -64,6 +64,7 @@ class Route:
     lane: RouteLane
     help: str
     staff_help: str
+    applies: Callable[[About], bool]
 
     def serve(self, **arguments: str | int) -> ResponseReturnValue:
         actor = current_actor()
@@ -88,11 +89,18 @@ class Pages:
     any of its use cases states a permission of its own.
 
     `help` is the place in the manual that explains the pages, like `trader#bidding`. The operator's
-    staff may get another, and so may a single page.
+    staff may get another, and so may a single page. Menus and links offer the pages only in an
+    installation to which the subject `applies`.
     """
 
-    def __init__(self, help: str, *, staff_help: str | None = None) -> None:
-        self._help = (help, staff_help or help)
+    def __init__(
+        self,
+        help: str,
+        *,
+        staff_help: str | None = None,
+        applies: Callable[[About], bool] = lambda _: True,
+    ) -> None:
+        self._help, self._applies = (help, staff_help or help), applies
         self.routes: list[Route] = []
         self.page = partial(self._add, ("GET",))
         self.form = partial(self._add, ("GET", "POST"))
@@ -111,7 +119,7 @@ class Pages:
         places = (help, help) if help else self._help
 
         def register(view: View) -> View:
-            self.routes.append(Route(methods, path, permission, view, lane, *places))
+            self.routes.append(Route(methods, path, permission, view, lane, *places, self._applies))
             return view
 
         return register

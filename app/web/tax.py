@@ -12,7 +12,7 @@ from app.web.billing import ONE_INVOICE
 from app.web.forms import Form
 from app.web.pages import Pages, done, paging, warn
 
-pages = Pages("nav")
+pages = Pages("nav", applies=lambda installation: installation.reports_to_nav)
 
 
 @pages.page(f"{ONE_INVOICE}/nav", billing.nav_xml)
