@@ -40,13 +40,14 @@ class PriceFilter(NamedTuple):
     timeframe: Timeframe | None = None
 
 
-class Priced(NamedTuple):
+@dataclass(frozen=True)
+class Priced:
     code: str
     direction: Direction
     product: Product
     quotes: Sequence[Quote]
 
-    @property
+    @cached_property
     def eur_per_mwh(self) -> Decimal | None:
         return prices.mean(self.quotes).price
 
@@ -114,11 +115,13 @@ def price_report(tx: Tx, wanted: PriceFilter) -> Report:
     columns = ("auction", "from", "to", "timeframe", "start", "end")
     figures = ("offered_mw", "requested_mw", "allocated_mw", "price", "price_unit", "eur_per_mwh")
     report = Report(f"prices-{wanted.border}", (*columns, *figures))
-    for code, direction, product, quotes in _priced(tx, _published(tx, wanted)):
-        for each in quotes:
+    for priced in _priced(tx, _published(tx, wanted)):
+        product = priced.product
+        auction = (priced.code, *priced.direction.ends, product.timeframe)
+        for each in priced.quotes:
             mw = (each.offered_mw, each.requested_mw, each.allocated_mw)
             price = (product.currency.exact(each.price), product.price_label, each.eur_per_mwh)
-            report.add(code, *direction.ends, product.timeframe, each.start, each.end, *mw, *price)
+            report.add(*auction, each.start, each.end, *mw, *price)
     return report
 
 
