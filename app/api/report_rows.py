@@ -147,6 +147,7 @@ class AwardRowSchema(Shape):
     invoice_net = nullable(Money)
     billing = one_of(AwardBilling, allow_none=True)
     annulled = sometimes(nullable(Money), "Without `bids`: the part of the amount that is credited")
+    payable = Money()
     bid_mw = sometimes(Written(), "With `bids`")
     bid_price = sometimes(Money(), "With `bids`")
     outcome = sometimes(one_of(Outcome), "With `bids`")

@@ -3,14 +3,12 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from flask import request
 from flask.typing import ResponseReturnValue
 
 from app import gateway
-from app.domain.billing import AwardBilling
 from app.domain.money import Currency
 from app.domain.text import Text
 from app.formats.reports import Cell, Report
@@ -33,19 +31,12 @@ def _report(call: Call, bids: bool = False, **wanted: Any) -> Report:
     return publishing.award_report(call, AwardFilter(**wanted), bids)
 
 
-def _payable(row: Mapping[str, Any]) -> Any:
-    """Its amount, less what was annulled or dropped."""
-    if row["billing"] is AwardBilling.DROPPED:
-        return Decimal(0)
-    return row["amount"] - row["annulled"] if row.get("annulled") else row["amount"]
-
-
 def _table(form: Form, report: Report, wanted: Mapping[str, Any]) -> ResponseReturnValue:
     """The downloads have more columns than a page has room for."""
     whose = [] if form.fixed or wanted["participant"] else ["participant"]
     asked, why = (["bid_mw", "bid_price"], "outcome") if wanted["bids"] else ([], "invoice")
     columns = ["auction", *whose, "start", *asked, "mw", "price", "amount", "currency", why]
-    records, summed = [each | {"payable": _payable(each)} for each in report.records()], ["amount"]
+    records, summed = report.records(), ["amount"]
     if any(each["payable"] != each["amount"] for each in records):
         columns.insert(columns.index("currency"), "payable")
         summed.append("payable")

@@ -39,7 +39,8 @@ def test_a_provisional_result_is_annulled_for_nothing_and_run_again(world, cai):
     world.office.post(f"/auctions/{MARCH}/publish", expect="auction_cancelled")
     assert world.held(cai, "2027-03-31") == [0] * 24
     assert world.b.get(f"/participants/{EIC['b']}/credit")["exposure"] == "0.00"
-    assert [row["billing"] for row in world.b.get("/awards?period=2027-03")["items"]] == ["dropped"]
+    (award,) = world.b.get("/awards?period=2027-03")["items"]
+    assert (award["billing"], award["payable"]) == ("dropped", "0.00")
     types = [each["type"] for each in world.b.get("/events")["items"]]
     assert types[-2:] == ["auction.cancelled", "right.annulled"]
     again = world.office.post(f"/auctions/{MARCH}/rerun", {"closes_at": iso("2027-02-18 14:00")})
@@ -68,7 +69,9 @@ def test_hours_ahead_are_void_for_buyers_too_and_credited_to_the_winner(world, c
     (line,) = world.b.get(f"/invoices/{note['id']}")["lines"]
     assert (line["quantity"], line["unit_price"]) == (-3710, "2.00")
     assert any("do not pay for those hours" in m["body"] for m in world.b.items("/messages"))
-    assert world.b.get("/awards?period=2027-03")["items"][0]["annulled"] == "7420.00"
+    award = world.b.get("/awards?period=2027-03")["items"][0]
+    assert award["annulled"] == "7420.00"
+    assert Decimal(award["payable"]) == Decimal(award["amount"]) - 7420
     (row, *_) = world.b.get("/portfolio?from=HU&to=RS&period=2027-03-31")["items"]
     assert (row["won"], row["annulled"], row["held"], world.differences()) == (10, -10, 0, [])
 

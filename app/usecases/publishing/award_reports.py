@@ -32,10 +32,9 @@ _OF_A_BID = ("bid_mw", "bid_price", "outcome", "reason")
 def award_report(tx: Tx, wanted: AwardFilter, bids: bool = False) -> Report:
     """A row for each interval or instalment that was won, or with `bids` for each bid."""
     if bids:
-        return Report("bids", (*_COLUMNS, *_OF_A_BID), list(_bid_rows(tx, wanted)))
-    return Report(
-        "awards", (*_COLUMNS, "annulled"), [row for won in won_by(tx, wanted) for row in _rows(won)]
-    )
+        return Report("bids", (*_COLUMNS, *_OF_A_BID, "payable"), list(_bid_rows(tx, wanted)))
+    rows = [row for won in won_by(tx, wanted) for row in _rows(won)]
+    return Report("awards", (*_COLUMNS, "annulled", "payable"), rows)
 
 
 def _rows(won: Won) -> Iterator[Sequence[Cell]]:
@@ -44,7 +43,8 @@ def _rows(won: Won) -> Iterator[Sequence[Cell]]:
     for start, end, mw, price, amount, billed, annulled in won.parts():
         figures = (mw, exact(price), won.product.price_label, exact(amount))
         billing = (*_billing(billed), exact(annulled) if annulled else None)
-        yield (*head, start, end, *figures, won.product.currency.value, *billing)
+        payable = exact(billed.payable(amount, annulled))
+        yield (*head, start, end, *figures, won.product.currency.value, *billing, payable)
 
 
 def _billing(billed: Billed | None) -> tuple[Cell, Cell, Cell]:
@@ -94,10 +94,12 @@ def _bid_rows(tx: Tx, wanted: AwardFilter) -> Iterator[Sequence[Cell]]:
         amounts = product.shares_of_total(paid)
         for (bid, (_, why)), (mw, price), amount in zip(outcomes, paid, amounts, strict=True):
             window, cai = product.window(bid.position), own.award.cai if mw else None
+            charge = billed.get(cai or "")
             yield (
                 *(auction.code, company.eic, cai, window.start, window.end),
                 *(mw, exact(price), product.price_label, exact(amount)),
-                *(product.currency.value, *_billing(billed.get(cai or ""))),
+                *(product.currency.value, *_billing(charge)),
                 *bid_cells(bid, product.currency),
                 *(why.outcome, why.text),
+                exact(charge.payable(amount) if charge else amount),
             )

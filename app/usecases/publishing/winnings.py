@@ -51,6 +51,10 @@ class Billed(NamedTuple):
     # What an annulment has taken back of a charge that is billed all the same.
     annulled: int = 0
 
+    def payable(self, amount: int, annulled: int = 0) -> int:
+        """What is owed for a part of it. Nothing is, if it was dropped before its invoice."""
+        return 0 if self.status is AwardBilling.DROPPED else amount - annulled
+
 
 class Part(NamedTuple):
     """An interval that was won, or an instalment of a band."""
@@ -87,9 +91,7 @@ class Won:
 
     @property
     def payable(self) -> int:
-        """Without what was annulled, or dropped before its invoice."""
-        kept = (each for each in self.billed if each.status is not AwardBilling.DROPPED)
-        return sum(each.amount - each.annulled for each in kept)
+        return sum(each.payable(each.amount, each.annulled) for each in self.billed)
 
     @property
     def prices_paid(self) -> list[int]:
