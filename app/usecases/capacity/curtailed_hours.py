@@ -4,6 +4,7 @@ from app.db.tables.auctions import Auction
 from app.db.tables.curtailment import Curtailment
 from app.domain.messages import Topic
 from app.domain.periods import local_text
+from app.domain.ranges import range_text
 from app.domain.text import Text
 from app.usecases.auctions import notices
 from app.usecases.frame.service import Tx
@@ -17,7 +18,7 @@ def tell_curtailed(tx: Tx, auction: Auction, row: Curtailment) -> None:
         start=local_text(hours.start),
         end=local_text(hours.end),
         way=row.direction.text,
-        mw="–".join(map(str, sorted({min(left), max(left)}))),
+        mw=str(range_text(left)),
     )
     effect = Text("The ATC offers no more than remains.")
     if auction.product.is_band:

@@ -7,6 +7,7 @@ from app.domain.curtailment import Order
 from app.domain.hours import total_energy
 from app.domain.money import Currency
 from app.domain.periods import local_text
+from app.domain.ranges import range_text
 from app.domain.text import Text
 from app.usecases.cuts.compensation import Loss
 
@@ -19,7 +20,7 @@ def of_order(order: Order) -> Iterator[Text]:
         "From {start} until {end}, {mw} MW remain.",
         start=local_text(order.window.start),
         end=local_text(order.window.end),
-        mw=Text.joined(sorted({min(order.remaining_mw), max(order.remaining_mw)}), "–"),
+        mw=range_text(order.remaining_mw),
     )
     yield Text("Reason: {reason}", reason=order.reason)
     if order.force_majeure:

@@ -16,6 +16,7 @@ from app.domain.money import Currency
 from app.domain.moving_in import FormerRight, Held
 from app.domain.nominations import deadlines
 from app.domain.periods import DAY, Period, day_of
+from app.domain.ranges import range_text
 from app.domain.rights import EntryKind
 from app.domain.text import Text
 from app.formats.moving_in import StatedRow, StatedTable
@@ -72,12 +73,11 @@ class Rights(SaleTaker):
         self._due[auction.product.currency] += sum(
             each.amount for each in unbilled if each.bill_on <= self.tx.today
         )
-        stated_mw = [row.values["mw"] for row in rows]
         return Text(
             "{name} holds {mw} MW of {code} on {days}. It won {won} MW for {fee}, of which {rest} "
             "will be billed here.",
             name=holder.name,
-            mw=Text.joined(sorted({min(stated_mw), max(stated_mw)}), "–"),
+            mw=range_text([row.values["mw"] for row in rows]),
             code=auction.code,
             days=former.days.text,
             won=former.won_mw,

@@ -26,6 +26,7 @@ from app.domain.periods import (
     month_start,
     parse_period,
 )
+from app.domain.ranges import range_text
 from app.domain.text import Text
 from app.formats.moving_in import StatedRow
 from app.formats.tables import times
@@ -215,14 +216,13 @@ class Results(SaleTaker):
         self.store(auction, figures, awards)
         if product.is_band:
             self.compare(auction, figures[0].allocated_mw, awards.total())
-        prices = sorted({min(each.price for each in figures), max(each.price for each in figures)})
-        shown = Text.joined(map(product.currency.exact, prices), "–")
+        prices = range_text([product.currency.exact(each.price) for each in figures])
         sold = Text(
             "{allocated} of {offered} MW sold",
             allocated=max(each.allocated_mw for each in figures),
             offered=max(each.offered_mw for each in figures),
         )
-        price = Text.joined([shown, product.price_label])
+        price = Text.joined([prices, product.price_label])
         return Text.joined([sold if product.is_band else None, price, auction.rulebook.id], " · ")
 
     def _figures(self, row: StatedRow, auction: Auction) -> Figures:

@@ -18,6 +18,7 @@ from app.domain.auctions import Direction
 from app.domain.hours import Window, steps_of_day
 from app.domain.messages import Topic
 from app.domain.periods import DAY, Period, at, day_of, local_text
+from app.domain.ranges import range_text
 from app.domain.rights import EntryKind
 from app.domain.text import Text
 from app.formats.reports import Report
@@ -171,7 +172,7 @@ def _line(each: Nominable) -> Text:
         "{cai}, {way}: nominate up to {mw} MW by {time}.",
         cai=each.right.cai,
         way=each.right.direction.text,
-        mw="–".join(map(str, sorted({min(each.mw), max(each.mw)}))),
+        mw=str(range_text(each.mw)),
         time=local_text(each.nominate_by),
     )
 
