@@ -66,11 +66,9 @@ class Guarded(UseCase[P, R]):
         duty: Duty,
         inner: UseCase[P, R],
         propose: Callable[Concatenate[Tx, P], Proposal | None],
-        other_duty: Callable[P, Duty | None],
     ) -> None:
         super().__init__(inner.permission, self._request_or_run, inner)
         self.name, self.duty, self._inner, self._propose = name, duty, inner, propose
-        self._other_duty = other_duty
 
     def _request_or_run(self, call: Call, /, *args: P.args, **kwargs: P.kwargs) -> R:
         # Under a key of its own, since the answer to keep is the request, not the use case's.
@@ -81,7 +79,7 @@ class Guarded(UseCase[P, R]):
                 request = tx.session.get_one(Approval, known.answer)
                 raise AwaitsApproval(request.id, request.status_at(tx.now))
             duties = tx.installation.four_eyes or ()
-            is_on = duties and (self.duty in duties or self._other_duty(*args, **kwargs) in duties)
+            is_on = self.duty in duties or tx.further_duty in duties
             if not is_on or (proposal := self._propose(tx, *args, **kwargs)) is None:
                 return work()
             proposal = proposal.after(work())
@@ -151,16 +149,13 @@ def _outdated() -> Conflict:
 
 
 def four_eyes(
-    name: str,
-    duty: Duty,
-    propose: Callable[..., Proposal | None],
-    other_duty: Callable[..., Duty | None] = lambda *_, **__: None,
+    name: str, duty: Duty, propose: Callable[..., Proposal | None]
 ) -> Callable[[UseCase[P, R]], Guarded[P, R]]:
     """`propose` takes a `Tx` and the call's arguments. With None, that call needs no approval.
 
-    `other_duty` takes the call's arguments, and names a second duty under which that call waits.
+    A use case that also falls under another duty sets `tx.further_duty` before it calls `once`.
     """
-    return lambda inner: Guarded(name, duty, inner, propose, other_duty)
+    return lambda inner: Guarded(name, duty, inner, propose)
 
 
 def differences(before: object, after: Mapping[str, object]) -> list[Text]:

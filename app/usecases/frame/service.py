@@ -16,6 +16,7 @@ from app.db.database import Database
 from app.db.tables.base import Sealed
 from app.db.tables.frame import AuditEntry, IdempotencyKey, Installation
 from app.domain.access import Actor, Permission
+from app.domain.approvals import Duty
 from app.domain.calendar import Calendar
 from app.domain.errors import Conflict, Invalid
 from app.domain.periods import day_of, use_market_zone
@@ -79,6 +80,8 @@ class Tx:
         self.service = call.service
         self.actor = call.actor
         self.guard = call.guard
+        # A second duty under which this write waits for approval: see `four_eyes`.
+        self.further_duty: Duty | None = None
         self.session = session
         self.installation = installation
         use_market_zone(installation.time_zone)

@@ -161,13 +161,13 @@ def _propose(tx: Tx, kind: ImportKind, data: bytes, first_day: date | None = Non
     )
 
 
-def _other_duty(kind: ImportKind, data: bytes, first_day: date | None = None) -> Duty | None:
+def _further_duty(kind: ImportKind, table: StatedTable) -> Duty | None:
     """What the office owes becomes a credit note, and can be paid out like any other."""
-    rows = read_former_table(kind, data).rows if kind is ImportKind.OPEN_INVOICES else ()
+    rows = table.rows if kind is ImportKind.OPEN_INVOICES else ()
     return Duty.CREDIT_NOTES if any(row.values["open_amount"] < 0 for row in rows) else None
 
 
-@four_eyes("import_table", Duty.IMPORTS, _propose, _other_duty)
+@four_eyes("import_table", Duty.IMPORTS, _propose)
 @staged(Permission.MOVE_IN)
 def import_table(
     call: Call, kind: ImportKind, data: bytes, first_day: date | None = None
@@ -175,6 +175,7 @@ def import_table(
     """`first_day` is for rights: their earlier days stay with the former system."""
     table = _read(call, kind, data)
     with writing(call) as tx:
+        tx.further_duty = _further_duty(kind, table)
         return once(tx, call.retry, partial(_take, tx, kind, table, first_day))
 
 
