@@ -38,7 +38,7 @@ def _is_usable(tx: Tx, text: str) -> bool:
 
 def usable_texts(tx: Tx) -> list[str]:
     """The shelf without the rulebooks of other operators' issuers."""
-    return [text for text in tx.service.shelf.texts() if _is_usable(tx, text)]
+    return [text for text in tx.rulebook_texts if _is_usable(tx, text)]
 
 
 def suitable_rulebook_text(tx: Tx, rulebook_id: str, timeframe: Timeframe) -> str:

@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 from copy import copy
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Concatenate, Generic, NamedTuple, ParamSpec, TypeVar, cast
 
 from sqlalchemy import ColumnElement, true
@@ -99,6 +99,11 @@ class Tx:
     @property
     def today(self) -> date:
         return day_of(self.now)
+
+    @cached_property
+    def rulebook_texts(self) -> Sequence[str]:
+        """The shelf's files. The operator may edit them, so each transaction reads them anew."""
+        return self.service.shelf.texts()
 
     def has_passed(self, moment: datetime) -> bool:
         """A plan asks this instead of `now`, so that it is made again once an answer changes."""
