@@ -30,7 +30,6 @@ from app.domain.text import Text
 from app.formats.sheets.parsed import ParsedSheet, Target
 from app.formats.sheets.reading import read_sheet
 from app.formats.uploads import Upload
-from app.rulebooks import loader
 from app.usecases.bidding import gate, intake, sheets
 from app.usecases.bidding.guides import Guides
 from app.usecases.bidding.intake import CheckedBids
@@ -99,7 +98,7 @@ def target_of(tx: Tx, recurring: Recurring) -> Target:
 
 def rulebook_of(tx: Tx, recurring: Recurring) -> Rulebook:
     border = border_of(tx, recurring.direction)
-    return loader.parse(borders.text_on(tx, border, recurring.timeframe))
+    return borders.usual_rulebook(tx, border, recurring.timeframe)
 
 
 def in_force(tx: Tx, recurring: Recurring) -> StandingBids | None:

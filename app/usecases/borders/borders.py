@@ -164,9 +164,8 @@ def text_on(tx: Tx, border: Border, timeframe: Timeframe, chosen: str | None = N
     """As an auction would store it, with the border's issuer and currency."""
     text = suitable_rulebook_text(tx, chosen or rulebooks_of(border)[timeframe], timeframe)
     text = loader.on_border(text, border.issuer, border.currency)
-    if (
-        rulebook := loader.parse(text)
-    ).billing.self_billing and rulebook.currency is not border.self_billed_in:
+    rulebook = loader.parse(text)
+    if rulebook.billing.self_billing and rulebook.currency is not border.self_billed_in:
         message = Text(
             "This border self-bills in {currency}, and {rulebook_id} does not. Choose another.",
             currency=border.self_billed_in.value,
@@ -174,3 +173,8 @@ def text_on(tx: Tx, border: Border, timeframe: Timeframe, chosen: str | None = N
         )
         raise Invalid.at("rulebook", "unsuitable_rulebook", message)
     return text
+
+
+def usual_rulebook(tx: Tx, border: Border, timeframe: Timeframe) -> Rulebook:
+    """The rules of a new auction on this border, unless the office chooses others."""
+    return loader.parse(text_on(tx, border, timeframe))

@@ -7,9 +7,8 @@ from app.domain.hours import Window
 from app.domain.periods import Period, Timeframe
 from app.domain.position import Position, Proposal
 from app.domain.product import ProductKind
-from app.rulebooks import loader
 from app.usecases.auctions import auctions
-from app.usecases.borders.borders import border_of, in_use, kind_on, split_of, text_on
+from app.usecases.borders.borders import border_of, in_use, kind_on, split_of, usual_rulebook
 from app.usecases.capacity import positions
 from app.usecases.frame.service import Tx, query
 
@@ -46,5 +45,5 @@ def proposal_for_auction(tx: Tx, code: str) -> Proposal:
 
 
 def usual_kind(tx: Tx, direction: Direction, timeframe: Timeframe) -> ProductKind:
-    rulebook = loader.parse(text_on(tx, border_of(tx, direction), timeframe))
+    rulebook = usual_rulebook(tx, border_of(tx, direction), timeframe)
     return kind_on(tx, direction, rulebook)

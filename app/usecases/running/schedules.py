@@ -19,7 +19,6 @@ from app.domain.periods import DAY, YEARS, Period, Timeframe, at, local_text
 from app.domain.rulebook import Rulebook
 from app.domain.sessions import SessionPlan, in_order
 from app.domain.text import Text
-from app.rulebooks import loader
 from app.usecases.auctions import auctions
 from app.usecases.borders import borders, configuring
 from app.usecases.borders.borders import require_held
@@ -55,13 +54,9 @@ def _scheduled_on(border: Border) -> Select[Auction]:
     )
 
 
-def _usual_text(tx: Tx, border: Border, timeframe: Timeframe) -> str:
-    return borders.text_on(tx, border, timeframe)
-
-
 def _usual_dates(tx: Tx, border: Border, timeframe: Timeframe, period: Period) -> rules.Dates:
-    text = _usual_text(tx, border, timeframe)
-    return rules.usual_dates(loader.parse(text), timeframe, period, calendar_of(tx, border.id))
+    rulebook = borders.usual_rulebook(tx, border, timeframe)
+    return rules.usual_dates(rulebook, timeframe, period, calendar_of(tx, border.id))
 
 
 def _unused(border: Border) -> Select[Auction]:
@@ -92,7 +87,7 @@ def set_sessions(tx: Tx, country: str, sessions: Sequence[SessionPlan]) -> list[
     border = borders.existing(tx, country)
     if sessions:
         borders.require_active(border)
-    rulebook = loader.parse(_usual_text(tx, border, Timeframe.INTRADAY))
+    rulebook = borders.usual_rulebook(tx, border, Timeframe.INTRADAY)
     plans, staying = in_order(sessions, rulebook), list[str]()
     if plans != border.sessions:
         kept = {plan.clock_hours for plan in plans if plan in border.sessions}
@@ -123,7 +118,7 @@ def _retire_sessions(tx: Tx, border: Border, kept: Collection[tuple[int, int]]) 
 
 def _too_early(tx: Tx, border: Border, rulebook: Rulebook) -> Iterator[Text]:
     """Times that were swapped, or meant for the day of delivery, are read as such a session."""
-    day, daily = tx.today + DAY, loader.parse(_usual_text(tx, border, Timeframe.DAILY))
+    day, daily = tx.today + DAY, borders.usual_rulebook(tx, border, Timeframe.DAILY)
     due = deadlines(daily.rights, calendar_of(tx, border.id), day, holds_daily=True)
     for plan in border.sessions:
         if (dates := plan.dates(rulebook, day)).opens_at < due.nominate_by:
@@ -162,8 +157,7 @@ def _days_to_schedule(tx: Tx, border: Border) -> list[date]:
         return []
     ahead = _DAILY_DAYS_AHEAD
     if border.schedule is Timeframe.SHADOW:
-        text = _usual_text(tx, border, border.schedule)
-        ahead = loader.parse(text).schedule.shadow_days_ahead + 1
+        ahead = borders.usual_rulebook(tx, border, Timeframe.SHADOW).schedule.shadow_days_ahead + 1
     first = max(border.scheduled_until or tx.today, tx.today) + DAY
     return [day for day in Period(first, tx.today + DAY * ahead).days() if day.year in YEARS]
 
@@ -177,7 +171,7 @@ def _session_days(tx: Tx, border: Border) -> list[date]:
 def is_behind(tx: Tx, border: Border) -> bool:
     """Raises if a rulebook that it needs is missing."""
     if days := _session_days(tx, border):
-        _usual_text(tx, border, Timeframe.INTRADAY)
+        borders.usual_rulebook(tx, border, Timeframe.INTRADAY)
     return bool(_days_to_schedule(tx, border) or days)
 
 
@@ -197,7 +191,7 @@ def extend_schedule(tx: Tx, border: Border) -> int:
             created += _create(tx, border, timeframe, period, dates)
             border.scheduled_until = day
     for day in _session_days(tx, border):
-        rulebook = loader.parse(_usual_text(tx, border, Timeframe.INTRADAY))
+        rulebook = borders.usual_rulebook(tx, border, Timeframe.INTRADAY)
         for plan in border.sessions:
             dates = plan.dates(rulebook, day)
             created += _create(tx, border, Timeframe.INTRADAY, plan.period(day), dates)
@@ -209,7 +203,7 @@ def _create(
     tx: Tx, border: Border, timeframe: Timeframe, period: Period, dates: rules.Dates
 ) -> int:
     """In each direction that lacks it. The clock change can leave a session with no time."""
-    created, text = 0, _usual_text(tx, border, timeframe)
+    created, text = 0, borders.text_on(tx, border, timeframe)
     is_possible = period.hours and max(tx.now, dates.opens_at) < dates.closes_at
     for direction in border.directions if is_possible else ():
         earlier = announcing.same_product(tx, direction, timeframe, period)
