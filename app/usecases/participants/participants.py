@@ -187,12 +187,19 @@ def enter(
     return participant
 
 
+def _on_file(participant: Participant, details: Registration) -> dict[str, object]:
+    """The present value of each field that an amendment can change."""
+    return asdict(details) | {
+        "consents": participant.consents,
+        "prepayment": participant.prepayment,
+    }
+
+
 def _propose_amendment(tx: Tx, /, eic: str, **stated: Unpack[Amendment]) -> Proposal | None:
     ((participant, details),) = _companies(tx, [load(tx, eic)])
     if not differences(details, {k: v for k, v in stated.items() if k in ("bank", "iban")}):
         return None
-    terms = {"consents": participant.consents, "prepayment": participant.prepayment}
-    facts = differences(SimpleNamespace(**asdict(details), **terms), stated)
+    facts = differences(SimpleNamespace(**_on_file(participant, details)), stated)
     title = Text("Change the bank details of {name}", name=participant.name)
     return Proposal(title, facts, pin=eic)
 
@@ -202,7 +209,7 @@ def _propose_amendment(tx: Tx, /, eic: str, **stated: Unpack[Amendment]) -> Prop
 def amend(tx: Tx, /, eic: str, **changes: Unpack[Amendment]) -> None:
     """A change of `brp_eic` is a membership that the office enters from today."""
     ((participant, details),) = _companies(tx, [load(tx, eic)])
-    old = asdict(details) | {"consents": participant.consents, "prepayment": participant.prepayment}
+    old = _on_file(participant, details)
     if not (changed := {name: new for name, new in changes.items() if old[name] != new}):
         return
     _set_terms(tx, participant, changes)

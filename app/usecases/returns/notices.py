@@ -26,7 +26,6 @@ from app.usecases.frame.service import Tx, command, query
 from app.usecases.messages import messages
 from app.usecases.returns import returns
 from app.usecases.rights import rights, usage
-from app.usecases.rights.deadlines import RightDeadlines
 from app.usecases.transfers import periods
 
 
@@ -72,15 +71,7 @@ def _obstacle(tx: Tx, right: Right, auction: Auction) -> Refusal | None:
     if auction.stage is not Stage.PENDING or tx.stamp >= auction.opens_at:
         detail = Text("{code} has opened or is cancelled, so it takes no returns.", code=code)
         return Conflict("returns_closed", detail)
-    nominate_by = RightDeadlines(tx, [right]).nomination(right, period.first_day).nominate_by
-    if tx.now >= nominate_by:
-        detail = Text(
-            "Nominations for {day} closed at {deadline}, so its period can no longer change hands.",
-            day=period.first_day,
-            deadline=local_text(nominate_by),
-        )
-        return Conflict("nominations_closed", detail)
-    return None
+    return periods.nominations_obstacle(tx, right, period.first_day)
 
 
 def _latest(tx: Tx, right: Right, auction: Auction) -> Return | None:

@@ -16,7 +16,7 @@ from app.domain.transfers import TransferStatus
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.rights import rights
 from app.usecases.rights.deadlines import RightDeadlines
-from app.usecases.transfers import approval, letters, transfers
+from app.usecases.transfers import approval, letters, periods, transfers
 from app.usecases.transfers.consequences import Consequences
 from app.usecases.transfers.periods import Openings, Terms, TransferPeriod, When
 from app.usecases.transfers.transfers import Preview
@@ -52,15 +52,8 @@ def _check_times(tx: Tx, right: Right, first_day: date, received_at: datetime) -
             sold_at=local_text(right.sold_at),
         )
         raise Invalid.at("received_at", "bad_value", message)
-    # From then on the buyer cannot nominate, and what the seller left unused is sold again.
-    nominate_by = RightDeadlines(tx, [right]).nomination(right, first_day).nominate_by
-    if tx.now >= nominate_by:
-        detail = Text(
-            "Nominations for {day} closed at {deadline}, so its period can no longer change hands.",
-            day=first_day,
-            deadline=local_text(nominate_by),
-        )
-        raise Conflict("nominations_closed", detail)
+    if obstacle := periods.nominations_obstacle(tx, right, first_day):
+        raise obstacle
 
 
 def _twins(tx: Tx, terms: Terms) -> list[Transfer]:

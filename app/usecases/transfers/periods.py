@@ -82,6 +82,22 @@ def free_mw(tx: Tx, right: Right, window: Window, but: Transfer | None = None) -
     return combined(sub, held, Series.total(window, promised(tx, right, but)))
 
 
+def nominations_obstacle(tx: Tx, right: Right, first_day: date) -> Conflict | None:
+    """A period cannot change hands once it is too late to nominate its first day.
+
+    From then on no new holder could nominate it, and what was left unused is sold again.
+    """
+    nominate_by = RightDeadlines(tx, [right]).nomination(right, first_day).nominate_by
+    if tx.now < nominate_by:
+        return None
+    detail = Text(
+        "Nominations for {day} closed at {deadline}, so its period can no longer change hands.",
+        day=first_day,
+        deadline=local_text(nominate_by),
+    )
+    return Conflict("nominations_closed", detail)
+
+
 class Openings:
     """What decides whether hours of one right can be transferred, loaded once."""
 
