@@ -141,11 +141,13 @@ def store_password(tx: Tx, user: User, password_hash: str) -> None:
 
 @staged(Permission.PUBLIC)
 def set_password(call: Call, secret: str, password: str) -> None:
-    email_of_link(call, secret)
-    hashed = hash_password(password)
-    command(Permission.PUBLIC)(lambda tx: store_password(tx, _user_of_link(tx, secret), hashed))(
-        call
-    )
+    email_of_link(call, secret)  # A bad link is refused before it costs a hash.
+    _store_by_link(call, secret, hash_password(password))
+
+
+@command(Permission.PUBLIC)
+def _store_by_link(tx: Tx, secret: str, password_hash: str) -> None:
+    store_password(tx, _user_of_link(tx, secret), password_hash)
 
 
 @staged(Permission.CHANGE_ACCOUNT)
@@ -153,6 +155,9 @@ def change_password(call: Call, current_password: str, password: str) -> None:
     user = own_user(call)
     if not is_password_of(user, current_password):
         raise Invalid.at("current_password", "wrong_password", Text("This is not your password."))
-    hashed = hash_password(password)
-    store = command(Permission.CHANGE_ACCOUNT)
-    store(lambda tx: store_password(tx, tx.session.get_one(User, user.id), hashed))(call)
+    _store_own(call, hash_password(password))
+
+
+@command(Permission.CHANGE_ACCOUNT)
+def _store_own(tx: Tx, password_hash: str) -> None:
+    store_password(tx, tx.session.get_one(User, tx.actor.user_id), password_hash)

@@ -250,7 +250,8 @@ def process(permission: Permission) -> Callable[[Callable[Concatenate[Call, P], 
                 if known := first_answer(tx, call.retry):
                     return cast(R, known.answer)
             answer = body(call.by(call.actor), *args, **kwargs)
-            return command(permission)(lambda _: answer)(call)
+            with writing(call) as tx:
+                return once(tx, call.retry, lambda: answer)
 
         return UseCase(permission, run, body)
 
