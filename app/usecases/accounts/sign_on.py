@@ -39,11 +39,9 @@ def finish_sign_on(call: Call, attempt: Mapping[str, str], answer: Mapping[str, 
     """`answer` is the query with which the provider has sent the browser back."""
     from app.usecases.accounts import provider
 
-    settings, states = (
-        _provider(call),
-        (each.get("state", "").encode() for each in (attempt, answer)),
-    )
-    if not (attempt and compare_digest(*states)):
+    settings = _provider(call)
+    sent, returned = attempt.get("state", ""), answer.get("state", "")
+    if not (attempt and compare_digest(sent.encode(), returned.encode())):
         raise _refused(
             Text("This sign-on was not begun in this browser, or is used up. Try again.")
         )

@@ -163,8 +163,9 @@ def submit_sheets(call: Call, upload: Upload, replace: bool | Collection[str] = 
     `replace` is as for one sheet. It is for all auctions, or for those that it names.
     """
     bundle = read(call, upload)
-    replaced = bundle.sheets if replace is True else replace or ()
-    accept = partial(_accept, bundle, upload.data, replaced)
+    if isinstance(replace, bool):
+        replace = list(bundle.sheets) if replace else []
+    accept = partial(_accept, bundle, upload.data, replace)
     archive = partial(refusals.archive_bundle, codes=list(bundle.sheets), raw=upload.data)
     return cast(Taken, intake.hand_in(Arrival(call, bundle.sheets, accept, archive)))
 

@@ -77,10 +77,8 @@ def _store(tx: Tx, rules: BidRules) -> None:
     company.bid_rules = rules.stored() | {"salt": secrets.token_hex(16)}
     tx.audit("bid_rules.set", company.eic)
     changed = Text("{user} has changed your company's rules for bids. Now:", user=tx.actor.name)
-    body, subject = (
-        Text.lines([changed, *_in_words(rules)]),
-        Text("Your rules for bids have changed"),
-    )
+    subject = Text("Your rules for bids have changed")
+    body = Text.lines([changed, *_in_words(rules)])
     messages.tell(tx, [company.id], Topic.WARNING, subject, body, reveals_bids=True)
     scheduled_drafts.judge_again(tx)
 

@@ -177,8 +177,9 @@ def _save(
     drafts.tell_if_stopped(tx, replaced)
     for each in replaced:
         drafts.set_status(tx, each, DraftStatus.DISCARDED)
-    for each in new if submit else ():
-        each.submitter_id = tx.actor.user_id
+    if submit:
+        for each in new:
+            each.submitter_id = tx.actor.user_id
     tx.audit("draft.saved", participants.own(tx).eic, new, count=len(new))
     tx.session.flush()
     outcomes = _outcomes(tx, around, new, draft_moves.carry_out(tx, moves))

@@ -23,7 +23,8 @@ def rows_on_wrong_borders(tx: Tx) -> Iterator[Text]:
                 yield _misplaced(table.__tablename__, way)
     held = select(Auction.code, Auction.source, Auction.sink, Auction.border)
     for code, *columns in tx.session.execute(held.execution_options(yield_per=1000)):
-        if not code.startswith(f"{(way := Direction(*columns)).corridor}-"):
+        way = Direction(*columns)
+        if not code.startswith(f"{way.corridor}-"):
             yield _misplaced(code, way)
     for right in tx.session.scalars(
         select(Right).join(Auction).where(Right.border != Auction.border)

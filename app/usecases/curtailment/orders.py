@@ -84,7 +84,9 @@ def _plan(tx: Tx, order: Order) -> Plan:
 
 
 def _require_not_firm(tx: Tx, order: Order, losses: Sequence[Loss]) -> None:
-    for loss in () if order.force_majeure or order.emergency else losses:
+    if order.force_majeure or order.emergency:
+        return
+    for loss in losses:
         rulebook, day = loss.right.auction.rulebook, day_of(loss.cuts[0].start)
         if (moment := firm_at(rulebook.rights, day)) and tx.has_passed(moment):
             detail = Text(

@@ -93,8 +93,10 @@ def roll_call(session: Session, own: OwnNode, now: datetime) -> Roll:
             roll.ended.append(node)
         elif node in heard:
             roll.running.append(node)
+        elif (node.host, node.process_id) in places:
+            roll.ended.append(node)
         else:
-            (roll.ended if (node.host, node.process_id) in places else roll.silent).append(node)
+            roll.silent.append(node)
     return roll
 
 

@@ -31,7 +31,8 @@ class Collateral(Taker):
         return f"{values['participant']} {values.get('reference', values['kind'])}"
 
     def enter(self, rows: Sequence[StatedRow]) -> Text:
-        values = (row := self.only(rows)).values
+        row = self.only(rows)
+        values = row.values
         company, amount = self.company(row, "participant"), self.amount(row, "amount")
         kind, currency, until = values["kind"], values["currency"], values.get("valid_until")
         if kind is CollateralKind.CASH and (held := deposits.balance(self.tx, company.id)):
@@ -53,11 +54,9 @@ class OpenInvoices(Taker):
     permission, key_column = Permission.BILL, "number"
 
     def enter(self, rows: Sequence[StatedRow]) -> Text:
-        tx, values = self.tx, (row := self.only(rows)).values
-        company, border = (
-            self.company(row, "participant"),
-            borders.border_named(tx, values["border"]),
-        )
+        tx, row = self.tx, self.only(rows)
+        values, company = row.values, self.company(row, "participant")
+        border = borders.border_named(tx, values["border"])
         text = borders.text_on(tx, border, values.get("timeframe", Timeframe.MONTHLY))
         rulebook = loader.parse(text)
         if values["currency"] is not rulebook.currency:

@@ -182,7 +182,8 @@ class Rights(SaleTaker):
                 "system has billed that, correct the column billed.",
                 amount=currency.shown(amount),
             )
-            for currency, amount in (+self._due).items()
+            for currency, amount in self._due.items()
+            if amount > 0
         )
         for auction in self._movements:
             ahead = auction.product.delivery.after(tx.now)

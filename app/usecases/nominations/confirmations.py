@@ -12,7 +12,7 @@ from sqlalchemy.orm import aliased
 from app.db.tables.nominations import Confirmation, NeighbourSchedule, Nomination
 from app.db.tables.rights import Right
 from app.domain.access import Permission
-from app.domain.nominations import Deadlines, confirmation_time
+from app.domain.nominations import Deadlines, NominationStatus, confirmation_time
 from app.domain.periods import DAY, Period
 from app.domain.text import Text
 from app.usecases.frame.bulk import Drafting, drafted
@@ -48,7 +48,7 @@ class _Waiting(NamedTuple):
 
 
 def _due_at(use: DayUse) -> datetime:
-    agrees = None if use.neighbour_mw is None else use.status == "matched"
+    agrees = None if use.neighbour_mw is None else use.status is NominationStatus.MATCHED
     return confirmation_time(use.right.auction.rulebook.rights, use.deadlines, agrees=agrees)
 
 

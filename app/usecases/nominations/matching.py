@@ -84,8 +84,9 @@ def match_schedule(
         border_named(tx, border)
         heard = _neighbour_mw_by_day(tx, border, rows)
         days = sorted({day for _, day in heard})
-        for right, day in _nominated_on(tx, border, days) if complete else ():
-            heard.setdefault((right, day), {None: _nothing(right, day)})
+        if complete:
+            for right, day in _nominated_on(tx, border, days):
+                heard.setdefault((right, day), {None: _nothing(right, day)})
         before = usage.on_days(tx, heard)
         after = [_as_heard(before[key], mw) for key, mw in heard.items()]
         draft.audit("schedule.matched", border, {NeighbourSchedule: list(map(_row, after))})

@@ -86,10 +86,8 @@ def nominate_where_possible(
     known = Circumstances(tx, [(use.right.cai, use.day) for use, _ in wanted])
     possible, refused = [], {}
     for use, partner in wanted:
-        schedule, screening = (
-            _in_full(known, use.right.cai, use.day, partner),
-            Screening(tx, known, ()),
-        )
+        schedule = _in_full(known, use.right.cai, use.day, partner)
+        screening = Screening(tx, known, ())
         if screening.passed(schedule):
             possible.append(schedule)
         else:
@@ -120,11 +118,8 @@ def _plan(
 ) -> _Plan:
     if not schedules and not unreadable:
         raise Invalid.at("mw", "missing_value", Text("Give at least one nomination."))
-    screening, draft, sender = (
-        Screening(tx, known, unreadable),
-        Draft(tx.session),
-        participants.own(tx),
-    )
+    screening = Screening(tx, known, unreadable)
+    draft, sender = Draft(tx.session), participants.own(tx)
     first: dict[RightDay, tuple[DayNomination, list[int]]] = {}
     for schedule in schedules:
         if passed := screening.passed(schedule):

@@ -70,7 +70,9 @@ def _release_some_days(tx: Tx, code: str) -> int:
 
 
 def _release(code: str, call: Call) -> str | None:
-    count = sum(iter(partial(_release_some_days, call, code), 0))
+    count = 0
+    while released := _release_some_days(call, code):
+        count += released
     return f"{code}: unused rights are released" if count else None
 
 

@@ -64,11 +64,8 @@ def _cut_short(tx: Tx, row: Membership, following: Agreement | None) -> list[Tex
 def _views(tx: Tx, rows: Sequence[Membership]) -> list[MembershipView]:
     known, views = memberships.affiliations(tx, {row.member_id for row in rows}), []
     for row in rows:
-        days, side, warnings = (
-            known[row.member_id].days_of(row.id),
-            balance_groups.side_of(tx, row),
-            [],
-        )
+        days, side = known[row.member_id].days_of(row.id), balance_groups.side_of(tx, row)
+        warnings = []
         if side is Side.OFFICE and days and days.last_day >= tx.today:
             ahead = days.within(Period(tx.today, date.max))
             warnings = balance_groups.nestings(tx, row.member, row.party_eic, ahead)

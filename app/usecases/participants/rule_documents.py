@@ -148,10 +148,8 @@ def list_acceptances_of(tx: Tx, eic: str) -> list[Acceptance]:
 @query(Permission.READ_PARTICIPANTS)
 def list_acceptances(tx: Tx, document_id: int) -> list[Acceptance]:
     """Those who have not accepted it come first."""
-    version, own = (
-        _load(tx, document_id),
-        _standing().where(RuleAcceptance.document_id == document_id),
-    )
+    version = _load(tx, document_id)
+    own = _standing().where(RuleAcceptance.document_id == document_id)
     accepted = {each.participant: each for each in tx.session.scalars(own)}
     companies = {*tx.session.scalars(_BOUND), *accepted}
     in_order = sorted(companies, key=lambda each: (each in accepted, each.name, each.id))

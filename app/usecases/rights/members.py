@@ -40,17 +40,11 @@ def _held_on(view: RightView, days: Sequence[Period]) -> list[Span]:
 def list_member_rights(tx: Tx, paging: Paging) -> Page[MemberRight]:
     members, ahead = memberships.own_members(tx), Period(tx.today, date.max)
     unexpired = select(Right).where(Right.participant_id.in_(members), Right.end > at(tx.today))
-    shared = {
-        right: days
-        for right in tx.session.scalars(unexpired.order_by(Right.start, Right.cai))
-        if (
-            days := [
-                each.within(ahead)
-                for each in members[right.participant_id]
-                if each.overlaps(right.window.period.within(ahead))
-            ]
-        )
-    }
+    shared: dict[Right, list[Period]] = {}
+    for right in tx.session.scalars(unexpired.order_by(Right.start, Right.cai)):
+        left, in_group = right.window.period.within(ahead), members[right.participant_id]
+        if days := [each.within(ahead) for each in in_group if each.overlaps(left)]:
+            shared[right] = days
     page = paging.among(list(shared), {"cai": lambda each: each.cai})
     views = rights.with_entries(tx, page.items)
     found = [MemberRight(view.right, _held_on(view, shared[view.right])) for view in views]

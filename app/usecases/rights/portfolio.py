@@ -1,7 +1,7 @@
 """A participant's rights in one direction, hour by hour."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from itertools import starmap
 from operator import add
@@ -106,24 +106,24 @@ def _entry_names(views: Iterable[RightView], window: Window) -> Iterator[tuple[d
     in_force: set[int] = set()
     for moment in sorted(each for each in turning if each < window.end):
         in_force ^= turning[moment]
-        yield moment, ", ".join(dict.fromkeys(map(names.__getitem__, sorted(in_force))))
+        yield moment, ", ".join(dict.fromkeys(names[number] for number in sorted(in_force)))
 
 
 def _used(tx: Tx, views: Sequence[RightView], window: Window) -> Series[tuple[int, int]]:
     """What is nominated, and what counts of that."""
-    by_steps: dict[Window, tuple[list[int], list[int]]] = {}
+    nominated: dict[Window, list[int]] = {}
+    counted: dict[Window, list[int]] = {}
     days = {view: view.right.window.period.within(window.period) for view in views}
     deadlines = RightDeadlines(tx, [view.right for view in views])
     for _, uses in usage.nominated_days(tx, days, deadlines):
         for use in uses:
-            nominated, counted = by_steps.get(steps := use.window) or ([0] * len(steps),) * 2
-            by_steps[steps] = (
-                list(map(add, nominated, use.nominated_mw)),
-                list(map(add, counted, use.counted_mw)),
-            )
+            steps = use.window
+            nothing = [0] * len(steps)
+            nominated[steps] = list(map(add, nominated.get(steps, nothing), use.nominated_mw))
+            counted[steps] = list(map(add, counted.get(steps, nothing), use.counted_mw))
 
-    def total(which: int) -> Series[int]:
-        spans = (span for steps, mw in by_steps.items() for span in steps.spans(mw[which]))
+    def total(by_steps: Mapping[Window, Sequence[int]]) -> Series[int]:
+        spans = (span for steps, mw in by_steps.items() for span in steps.spans(mw))
         return Series.total(window, spans)
 
-    return paired(total(0), total(1))
+    return paired(total(nominated), total(counted))

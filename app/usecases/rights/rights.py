@@ -165,13 +165,15 @@ def lots_of(tx: Tx, right: Right) -> list[Lot]:
 def forfeited_windows(tx: Tx, rights: Iterable[Right]) -> dict[int, list[tuple[str, Window]]]:
     """By right, the hours that it has lost for good, each with the unpaid invoice's number."""
     wanted = {right.id: right.participant_id for right in rights}
+    if not wanted:
+        return {}
     forfeits = select(Invoice.number, Invoice.forfeited_rows).where(
         Invoice.participant_id.in_(set(wanted.values())), Invoice.forfeited_at.is_not(None)
     )
     if tx.last_entry is not None:
         forfeits = forfeits.where(Invoice.forfeited_at <= tx.now)
     lost: dict[int, list[tuple[str, Window]]] = {right_id: [] for right_id in wanted}
-    for number, rows in tx.session.execute(forfeits.order_by(Invoice.id)) if wanted else ():
+    for number, rows in tx.session.execute(forfeits.order_by(Invoice.id)):
         for right_id, start, end in rows or ():
             if right_id in wanted:
                 window = Window(datetime.fromisoformat(start), datetime.fromisoformat(end))

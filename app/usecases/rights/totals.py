@@ -33,9 +33,8 @@ class Totals(NamedTuple):
     def netted_by(self, opposite: "Totals") -> tuple[Series[int], Series[int]]:
         """The MW that are netted in this direction, and those that sessions could still net."""
         used = combined(min, opposite.daily_nettable_mw, self.intraday_mw)
-        return combined(add, opposite.nettable_mw, used), combined(
-            sub, opposite.daily_nettable_mw, used
-        )
+        netted = combined(add, opposite.nettable_mw, used)
+        return netted, combined(sub, opposite.daily_nettable_mw, used)
 
 
 def both_ways(tx: Tx, direction: Direction, window: Window) -> tuple[Totals, Totals]:
@@ -80,8 +79,10 @@ class _Spans:
         self._usable += usable
         if timeframe is Timeframe.INTRADAY:
             self._intraday += usable
-        elif counted:
-            (self._nettable if timeframe.long_term else self._daily_nettable).extend(counted)
+        elif timeframe.long_term:
+            self._nettable += counted
+        else:
+            self._daily_nettable += counted
 
     def add_cut(self, cut: Sequence[Span], closed: Closed) -> None:
         self._cut += cut

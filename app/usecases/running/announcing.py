@@ -55,11 +55,8 @@ def next_code(
 
 def new_auction(tx: Tx, announcement: Announcement, rulebook_text: str, dates: Dates) -> Auction:
     """It is stored, and the caller audits it."""
-    direction, timeframe, period = (
-        announcement.direction,
-        announcement.timeframe,
-        announcement.period,
-    )
+    direction, timeframe = announcement.direction, announcement.timeframe
+    period = announcement.period
     earlier = same_product(tx, direction, timeframe, period)
     if rival := standing_among(earlier):
         detail = Text(

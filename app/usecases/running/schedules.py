@@ -204,8 +204,9 @@ def _create(
 ) -> int:
     """In each direction that lacks it. The clock change can leave a session with no time."""
     created, text = 0, borders.text_on(tx, border, timeframe)
-    is_possible = period.hours and max(tx.now, dates.opens_at) < dates.closes_at
-    for direction in border.directions if is_possible else ():
+    if not period.hours or dates.closes_at <= max(tx.now, dates.opens_at):
+        return 0
+    for direction in border.directions:
         earlier = announcing.same_product(tx, direction, timeframe, period)
         if all(_leaves_room(each, timeframe) for each in earlier):
             announcement = Announcement(direction, timeframe, period)
@@ -218,9 +219,11 @@ def _change_settings(tx: Tx, border: Border, settings: configuring.BorderSetting
     with redating.changing_calendar(tx):
         configuring.configure(tx, border, settings)
     tx.audit("border.changed", border.id, **settings)
+    if "checks_credit" not in settings:
+        return
     # An auction that has opened keeps the terms under which its bids came.
     waiting = select(Auction).where(
         Auction.stage == Stage.PENDING, Auction.opens_at > tx.now, Auction.on_border(border.id)
     )
-    for auction in tx.session.scalars(waiting).all() if "checks_credit" in settings else ():
+    for auction in tx.session.scalars(waiting).all():
         auction.checks_credit = borders.checks_credit(border, auction.rulebook, auction.timeframe)
