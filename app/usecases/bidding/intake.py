@@ -183,21 +183,21 @@ def _accept(
     if parsed.document:
         revisions.register(tx, parsed.document, [auction.code])
     if earlier and earlier.is_copy:
-        return around.warned(sender, [(sheets.receipt_of(tx, earlier.sheet), auction, parsed)])[0]
-    if earlier:
-        own_sheets.store(tx, auction, sender, Channel.ONLINE, tx.stamp, b"", None)
-    receipt = own_sheets.store(tx, auction, sender, Channel.ONLINE, tx.stamp, raw, bids or None)
+        receipt = sheets.receipt_of(tx, earlier.sheet)
+    else:
+        if earlier:
+            own_sheets.store(tx, auction, sender, Channel.ONLINE, tx.stamp, b"", None)
+        receipt = own_sheets.store(tx, auction, sender, Channel.ONLINE, tx.stamp, raw, bids or None)
     return around.warned(sender, [(receipt, auction, parsed)])[0]
 
 
 def require_open(tx: Tx, auction: Auction, parsed: ParsedSheet, overdue: Sequence[Invoice]) -> None:
     """The gate must be open, and the sender must be allowed to bid. Anyone may withdraw."""
     gate.admit(tx, auction)
-    if not parsed.withdraws and (
-        obstacle := eligibility.bidding_obstacle(
-            tx, participants.own(tx), auction, tx.stamp, overdue
-        )
-    ):
+    if parsed.withdraws:
+        return
+    company = participants.own(tx)
+    if obstacle := eligibility.bidding_obstacle(tx, company, auction, tx.stamp, overdue):
         raise obstacle
 
 

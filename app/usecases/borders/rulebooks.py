@@ -41,24 +41,30 @@ def usable_texts(tx: Tx) -> list[str]:
     return [text for text in tx.rulebook_texts if _is_usable(tx, text)]
 
 
+def _what_it_lacks(rulebook: Rulebook, timeframe: Timeframe) -> Text:
+    """What a timeframe sells, in the words that set it apart from an unsuitable rulebook."""
+    if timeframe.long_term:
+        return Text("a flat band")
+    if rulebook.kind.is_band:
+        return Text("each hour")
+    return Text("a session's hours") if timeframe is Timeframe.INTRADAY else Text("a whole day")
+
+
 def suitable_rulebook_text(tx: Tx, rulebook_id: str, timeframe: Timeframe) -> str:
     text = tx.service.shelf.text(rulebook_id)
+    rulebook = loader.parse(text)
     if not _is_usable(tx, text):
         message = Text(
             "{rulebook_id} is billed by {issuer}, which is no issuer here. Choose another.",
             rulebook_id=rulebook_id,
-            issuer=loader.parse(text).billing.issuer,
+            issuer=rulebook.billing.issuer,
         )
         raise Invalid.at("rulebook", "unsuitable_rulebook", message)
-    if not loader.parse(text).suits(timeframe):
-        sells = Text("a flat band") if timeframe.long_term else Text("each hour")
-        if not timeframe.long_term and not loader.parse(text).kind.is_band:
-            is_session = timeframe is Timeframe.INTRADAY
-            sells = Text("a session's hours") if is_session else Text("a whole day")
+    if not rulebook.suits(timeframe):
         message = Text(
             "A {timeframe} auction sells {sells}, and {rulebook_id} does not. Choose another.",
             timeframe=timeframe,
-            sells=sells,
+            sells=_what_it_lacks(rulebook, timeframe),
             rulebook_id=rulebook_id,
         )
         raise Invalid.at("rulebook", "unsuitable_rulebook", message)

@@ -63,17 +63,22 @@ def _plan(
 ) -> Cutting:
     window, pricing = order.reach, Pricing(tx, order, entered_at)
     losses = rules.curtail([_claim(each, window) for each in met], offers, order.limits)
-    cuts, taken, warnings, long_term, daily = [], [], [], list[Series[int]](), list[Series[int]]()
+    cuts, taken, warnings = [], [], []
+    long_term: list[Series[int]] = []
+    daily: list[Series[int]] = []
     for each, cut_mw, lapsed_mw in zip(met, losses.cut_mw, losses.lapsed_mw, strict=True):
         taken.append(_take(each, lapsed_mw, cut_mw))
-        cut = taken[-1].cut
-        if cut:
-            cuts.append(pricing.loss_of(each.right, cut_mw))
-        if cut and any(each.final_mw.values):
+        if not taken[-1].cut:
+            continue
+        cuts.append(pricing.loss_of(each.right, cut_mw))
+        if any(each.final_mw.values):
             scheduled_mw = combined(min, cut_mw, each.final_mw)
             warnings += _short_notice(tx, each.right, scheduled_mw)
-            if (timeframe := each.right.auction.timeframe) is not Timeframe.INTRADAY:
-                (long_term if timeframe.long_term else daily).append(scheduled_mw)
+            timeframe = each.right.auction.timeframe
+            if timeframe.long_term:
+                long_term.append(scheduled_mw)
+            elif timeframe is not Timeframe.INTRADAY:
+                daily.append(scheduled_mw)
     unnetted_mw = (summed(window, long_term), summed(window, daily))
     return Cutting(_usable(window, met), losses.withdrawn_mw, cuts, taken, warnings, unnetted_mw)
 

@@ -79,7 +79,7 @@ def register_partner(
 
 def _visible(tx: Tx) -> Select[Partner]:
     own = tx.actor.participant_id
-    return select(Partner).where(*([Partner.participant_id == own] if own else []))
+    return select(Partner).where(Partner.participant_id == own) if own else select(Partner)
 
 
 def _load(tx: Tx, partner_id: int) -> Partner:
@@ -141,17 +141,17 @@ class Registered:
 
 
 def _counterpart(right: Right, allowed: Sequence[str], named: str | None) -> str:
-    if named in allowed or (named and right.auction.rulebook.rights.counterparts == "any"):
-        return str(named)
+    allows_any = right.auction.rulebook.rights.counterparts == "any"
+    if named and (allows_any or named in allowed):
+        return named
     if named is None and len(allowed) == 1:
         return allowed[0]
-    remedy = (
-        Text("Name one of {allowed}.", allowed=", ".join(allowed))
-        if allowed
-        else Text("Register one under Partners.")
-    )
-    if not allowed and right.auction.rulebook.rights.counterparts == "any":
+    if allowed:
+        remedy = Text("Name one of {allowed}.", allowed=", ".join(allowed))
+    elif allows_any:
         remedy = Text("Name any.")
+    else:
+        remedy = Text("Register one under Partners.")
     message = Text(
         "Nominating {cai} needs your partner across the border. {remedy}",
         cai=right.cai,

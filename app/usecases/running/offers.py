@@ -32,11 +32,9 @@ def set_atc(
     """Set or change the ATC before the gate. With none given, it is the proposed one."""
     auction = auctions.load(tx, code)
     auction.life_cycle.require(Action.SET_ATC, tx.now)
-    before = auction.atc_mw, auction.reductions
-    if reductions is not None and sorted(reductions) not in (
-        before[1],
-        auction.announced_reductions,
-    ):
+    old_atc_mw, old_reductions = auction.atc_mw, auction.reductions
+    unchanged = (old_reductions, auction.announced_reductions)
+    if reductions is not None and sorted(reductions) not in unchanged:
         _change_reductions(tx, auction, reductions, reason)
         if atc_mw is None and auction.atc_mw is None and auction.atc_at > tx.now:
             return
@@ -47,7 +45,8 @@ def set_atc(
             "atc_mw", "no_ntc", Text("Give the ATC, or enter an NTC for every hour first.")
         )
     choose_atc(tx, auction, chosen, reason)
-    if before[0] is not None and before != (auction.atc_mw, auction.reductions):
+    has_changed = (old_atc_mw, old_reductions) != (auction.atc_mw, auction.reductions)
+    if old_atc_mw is not None and has_changed:
         # No figures here: notices are public, and a shadow auction's ATC may not be.
         text = (
             Text("The ATC has changed. Reason: {reason}", reason=reason)
@@ -110,9 +109,8 @@ def choose_atc(tx: Tx, auction: Auction, stated: Sequence[int], reason: str | No
         raise Invalid.at("atc_mw", "offered_twice", message)
     if atc_mw[0] < min([auction.returned_mw or 0, *(proposal.atc_mw or ())]):
         raise _below_returns(auction, "atc_mw")
-    if not reason and any(
-        new < old for new, old in zip(atc_mw, auction.atc_mw or (), strict=False)
-    ):
+    is_lowered = any(new < old for new, old in zip(atc_mw, auction.atc_mw or (), strict=False))
+    if is_lowered and not reason:
         raise Invalid.at(
             "reason", "missing_value", Text("Lowering a published ATC needs a reason.")
         )

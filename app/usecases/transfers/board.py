@@ -54,12 +54,12 @@ def _load(tx: Tx, offer_id: int) -> BoardOffer:
 
 
 def _can_supply(tx: Tx, deadlines: RightDeadlines, right: Right, offer: BoardOffer) -> bool:
-    covers = right.start <= offer.start and offer.end <= right.end
     terms = right.auction.rulebook.rights
+    if terms.transfer_deadline == "none" or right.direction != offer.direction:
+        return False
+    covers = right.start <= offer.start and offer.end <= right.end
     fits = terms.transfer_unit == "hours" or rules.is_a_period(offer.window)
-    if terms.transfer_deadline == "none" or not (
-        right.direction == offer.direction and covers and fits
-    ):
+    if not (covers and fits):
         return False
     return tx.now < deadlines.transfer(right, offer.window.period.first_day)
 

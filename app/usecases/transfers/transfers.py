@@ -160,14 +160,11 @@ def _load(tx: Tx, transfer_id: int) -> Transfer:
 def _pending_for_actor(tx: Tx, transfer_id: int, outcome: TransferStatus) -> Transfer | None:
     """A pending transfer that the actor may give this outcome, or None if it has it already."""
     transfer = _load(tx, transfer_id)
-    by_seller = outcome is TransferStatus.WITHDRAWN
-    if (transfer.buyer_id == tx.actor.company_id) == by_seller:
-        raise Forbidden(
-            "wrong_party",
-            Text(
-                "Only the {side} can do this.", side=Text("seller") if by_seller else Text("buyer")
-            ),
-        )
+    needs_seller = outcome is TransferStatus.WITHDRAWN
+    is_seller = transfer.buyer_id != tx.actor.company_id
+    if is_seller != needs_seller:
+        side = Text("seller") if needs_seller else Text("buyer")
+        raise Forbidden("wrong_party", Text("Only the {side} can do this.", side=side))
     if transfer.status is outcome:
         return None
     if transfer.status is not TransferStatus.PENDING:
