@@ -48,7 +48,7 @@ def _client(provider: SignOnProvider) -> _Client:
 
 
 @contextmanager
-def _asking() -> Iterator[None]:
+def _errors_as_refusals() -> Iterator[None]:
     try:
         yield
     except (AuthlibBaseError, JoseError) as error:
@@ -63,7 +63,7 @@ def _asking() -> Iterator[None]:
 
 def authorization(provider: SignOnProvider, back_to: str) -> dict[str, str]:
     """The `url` to visit, with its `state`, `nonce` and `code_verifier`."""
-    with _asking():
+    with _errors_as_refusals():
         return dict(_client(provider).create_authorization_url(back_to))
 
 
@@ -71,7 +71,7 @@ def claims(
     provider: SignOnProvider, back_to: str, code: str, attempt: Mapping[str, str]
 ) -> Mapping[str, Any]:
     """Those of the ID token that a code gives. Empty if it gives none."""
-    with _asking():
+    with _errors_as_refusals():
         client = _client(provider)
         token = client.fetch_access_token(
             back_to, code=code, code_verifier=attempt["code_verifier"]

@@ -26,7 +26,7 @@ from app.usecases.auctions import auctions, downloads, views
 from app.usecases.auctions.views import AuctionView
 from app.usecases.bidding import drafts, intake, own_sheets, refusals, together
 from app.usecases.bidding.guides import Guides
-from app.usecases.bidding.intake import Arrival, Circumstances, Earlier, WarnedReceipt
+from app.usecases.bidding.intake import Arrival, Batch, Earlier, WarnedReceipt
 from app.usecases.bidding.last_sheets import last_sheet
 from app.usecases.bidding.outlooks import Outlook, Outlooks
 from app.usecases.bidding.own_sheets import OwnSheet
@@ -170,12 +170,10 @@ def submit_sheets(call: Call, upload: Upload, replace: bool | Collection[str] = 
     return cast(Taken, intake.hand_in(Arrival(call, bundle.sheets, accept, archive)))
 
 
-def _accept(
-    bundle: Bundle, raw: bytes, replaced: Collection[str], tx: Tx, around: Circumstances
-) -> Taken:
-    loaded, parsed = around.auctions, bundle.sheets
+def _accept(bundle: Bundle, raw: bytes, replaced: Collection[str], tx: Tx, batch: Batch) -> Taken:
+    loaded, parsed = batch.auctions, bundle.sheets
     together.for_each(
-        parsed, lambda c: intake.require_open(tx, loaded[c], parsed[c], around.overdue)
+        parsed, lambda c: intake.require_open(tx, loaded[c], parsed[c], batch.overdue)
     )
     bids = bundle.accepted(lambda code: loaded[code].atc_mw, participants.own(tx).own_rules)
     together.for_each(bids, lambda c: intake.require_no_approval(tx, loaded[c].product, bids[c]))
@@ -187,7 +185,7 @@ def _accept(
     receipts = _store(tx, raw, [(loaded[code], bids[code], earlier[code]) for code in bids])
     together.send_receipts(tx, receipts)
     taken = [(r, loaded[c], parsed[c]) for c, r in zip(bids, receipts, strict=True)]
-    items = around.warned(tx.actor.company_id, taken)
+    items = batch.with_warnings(tx.actor.company_id, taken)
     return {"items": items, "warnings": bundle.left_out}
 
 

@@ -28,7 +28,7 @@ from app.usecases.bidding import (
     together,
 )
 from app.usecases.bidding.draft_moves import Move
-from app.usecases.bidding.intake import Arrival, Circumstances
+from app.usecases.bidding.intake import Arrival, Batch
 from app.usecases.bidding.sheets import Receipt
 from app.usecases.credit import overview
 from app.usecases.frame.service import Call, Tx, staged
@@ -50,7 +50,7 @@ class DraftOutcomes(TypedDict):
     warnings: list[Text]
 
 
-_Accept = Callable[[Tx, Circumstances], DraftOutcomes]
+_Accept = Callable[[Tx, Batch], DraftOutcomes]
 
 
 def _hand_in(
@@ -72,11 +72,11 @@ def save_draft(
     """It takes the place of the company's earlier draft there. `replace` is as for a sheet."""
     parsed = intake.read(call, code, upload)
 
-    def accept(tx: Tx, around: Circumstances) -> DraftOutcomes:
-        auction = around.auctions[code]
-        draft_moves.require_prospect(tx, auction)
+    def accept(tx: Tx, batch: Batch) -> DraftOutcomes:
+        auction = batch.auctions[code]
+        draft_moves.require_draft_allowed(tx, auction)
         bids = parsed.checked(auction.atc_mw, participants.own(tx).own_rules).accepted()
-        return _save(tx, around, _for_auctions(tx, {auction: bids}, upload.data), submit, replace)
+        return _save(tx, batch, _for_auctions(tx, {auction: bids}, upload.data), submit, replace)
 
     return _hand_in(call, [code], accept, upload if submit else None)
 
@@ -89,14 +89,14 @@ def save_drafts(call: Call, upload: Upload, submit: bool = False) -> DraftOutcom
     return _hand_in(call, codes, accept, upload if submit else None)
 
 
-def _accept_bundle(
-    bundle: Bundle, raw: bytes, submit: bool, tx: Tx, around: Circumstances
-) -> DraftOutcomes:
-    loaded, rules = around.auctions, participants.own(tx).own_rules
-    together.for_each(bundle.sheets, lambda code: draft_moves.require_prospect(tx, loaded[code]))
+def _accept_bundle(bundle: Bundle, raw: bytes, submit: bool, tx: Tx, batch: Batch) -> DraftOutcomes:
+    loaded, rules = batch.auctions, participants.own(tx).own_rules
+    together.for_each(
+        bundle.sheets, lambda code: draft_moves.require_draft_allowed(tx, loaded[code])
+    )
     accepted = bundle.accepted(lambda code: loaded[code].atc_mw, rules)
     new = _for_auctions(tx, {loaded[code]: bids for code, bids in accepted.items()}, raw)
-    outcomes = _save(tx, around, new, submit)
+    outcomes = _save(tx, batch, new, submit)
     outcomes["warnings"] += bundle.left_out
     return outcomes
 
@@ -115,11 +115,11 @@ def _accept_standing(
     raw: bytes,
     submit: bool,
     tx: Tx,
-    around: Circumstances,
+    batch: Batch,
 ) -> DraftOutcomes:
     standing_bids.require_admission(tx, recurring)
     bids = parsed.checked(None, participants.own(tx).own_rules).accepted()
-    return _save(tx, around, [_new(tx, recurring, parsed.target.kind, raw, bids)], submit)
+    return _save(tx, batch, [_new(tx, recurring, parsed.target.kind, raw, bids)], submit)
 
 
 def _new(
@@ -152,7 +152,7 @@ def _for_auctions(tx: Tx, bids: Mapping[Auction, Sequence[Bid]], raw: bytes) -> 
 
 def _judge(
     tx: Tx,
-    around: Circumstances,
+    batch: Batch,
     own: Sequence[DraftSheet],
     *,
     is_approved: bool,
@@ -160,15 +160,15 @@ def _judge(
 ) -> list[Move]:
     named = {each.subject: each for each in own}
     judge = partial(
-        draft_moves.judge, tx, overdue=around.overdue, is_approved=is_approved, replace=replace
+        draft_moves.judge, tx, overdue=batch.overdue, is_approved=is_approved, replace=replace
     )
     return list(together.for_each(named, lambda subject: judge(named[subject])).values())
 
 
 def _save(
-    tx: Tx, around: Circumstances, new: Sequence[DraftSheet], submit: bool, replace: bool = True
+    tx: Tx, batch: Batch, new: Sequence[DraftSheet], submit: bool, replace: bool = True
 ) -> DraftOutcomes:
-    moves = _judge(tx, around, new, is_approved=False, replace=replace) if submit else []
+    moves = _judge(tx, batch, new, is_approved=False, replace=replace) if submit else []
     subjects = {each.subject for each in new}
     same_auctions = DraftSheet.auction_id.in_([each.auction_id for each in new])
     earlier = drafts.unfinished(tx).where(same_auctions | DraftSheet.auction_id.is_(None))
@@ -182,7 +182,7 @@ def _save(
             each.submitter_id = tx.actor.user_id
     tx.audit("draft.saved", participants.own(tx).eic, new, count=len(new))
     tx.session.flush()
-    outcomes = _outcomes(tx, around, new, draft_moves.carry_out(tx, moves))
+    outcomes = _outcomes(tx, batch, new, draft_moves.carry_out(tx, moves))
     if stopped and not submit:
         outcomes["warnings"].append(
             Text(
@@ -195,15 +195,15 @@ def _save(
 
 
 def _outcomes(
-    tx: Tx, around: Circumstances, own: Sequence[DraftSheet], receipts: Mapping[int, Receipt]
+    tx: Tx, batch: Batch, own: Sequence[DraftSheet], receipts: Mapping[int, Receipt]
 ) -> DraftOutcomes:
     items: list[DraftOutcome] = []
     sheets = [(each.auction, each.bids) for each in own if each.auction]
-    of_credit = overview.warnings(around.credits, tx.actor.company_id, sheets)
+    of_credit = overview.warnings(batch.credits, tx.actor.company_id, sheets)
     for draft in own:
         auction = draft.auction
         doubts = (
-            around.guides.of(draft.direction, auction.product).doubts(draft.bids) if auction else []
+            batch.guides.of(draft.direction, auction.product).doubts(draft.bids) if auction else []
         )
         items.append(
             {
@@ -228,15 +228,15 @@ def submit_drafts(call: Call, ids: Collection[int]) -> DraftOutcomes:
     One that is under way already stays as it is.
     """
 
-    def accept(tx: Tx, around: Circumstances) -> DraftOutcomes:
+    def accept(tx: Tx, batch: Batch) -> DraftOutcomes:
         own = drafts.load_all(tx, ids)
         overtaken = [each for each in own if drafts.is_overtaken(tx, each)]
         fresh = [d for d in own if d.status is not DraftStatus.SCHEDULED or d in overtaken]
-        judged = _judge(tx, around, fresh, is_approved=False)
+        judged = _judge(tx, batch, fresh, is_approved=False)
         moves = [m for m in judged if m.status is not m.draft.status or m.draft in overtaken]
         for move in moves:
             move.draft.submitter_id, move.draft.approver_id = tx.actor.user_id, None
-        return _outcomes(tx, around, own, draft_moves.carry_out(tx, moves))
+        return _outcomes(tx, batch, own, draft_moves.carry_out(tx, moves))
 
     return _hand_in(call, [], accept)
 
@@ -245,15 +245,15 @@ def submit_drafts(call: Call, ids: Collection[int]) -> DraftOutcomes:
 def approve_drafts(call: Call, ids: Collection[int]) -> DraftOutcomes:
     """All or none. The approval's own stamp must be before the gate, and is the sheet's time."""
 
-    def accept(tx: Tx, around: Circumstances) -> DraftOutcomes:
+    def accept(tx: Tx, batch: Batch) -> DraftOutcomes:
         own = drafts.load_all(tx, ids)
         for draft in own:
             _require_approvable(tx, draft)
-        moves = _judge(tx, around, own, is_approved=True)
+        moves = _judge(tx, batch, own, is_approved=True)
         for draft in own:
             draft.approver_id = tx.actor.user_id
         drafts.audit(tx, "approved", own)
-        return _outcomes(tx, around, own, draft_moves.carry_out(tx, moves))
+        return _outcomes(tx, batch, own, draft_moves.carry_out(tx, moves))
 
     return _hand_in(call, [], accept)
 

@@ -27,7 +27,7 @@ class Move(NamedTuple):
     earlier: Earlier | None = None
 
 
-def require_prospect(tx: Tx, auction: Auction) -> None:
+def require_draft_allowed(tx: Tx, auction: Auction) -> None:
     """Debts and deposits can still change, so they count only once the sheet goes in."""
     if auction.life_cycle.status(tx.stamp) is not Status.ANNOUNCED:
         gate.admit(tx, auction)
@@ -47,7 +47,7 @@ def judge(
     """What submitting it now does. It is refused as a sheet would be, and nothing changes."""
     auction, company = draft.auction, participants.own(tx)
     if auction:
-        require_prospect(tx, auction)
+        require_draft_allowed(tx, auction)
     _require_valid(tx, draft)
     asks = company.own_rules.ask_approval(auction.product if auction else None, draft.bids)
     status = status_once_submitted(

@@ -88,7 +88,7 @@ def load_all(tx: Tx, ids: Collection[int]) -> list[DraftSheet]:
     return [found[each] for each in ids]
 
 
-def has_later_word(tx: Tx, draft: DraftSheet) -> bool:
+def has_later_submission(tx: Tx, draft: DraftSheet) -> bool:
     """Whether the company has sent or withdrawn bids there since the draft last changed."""
     table = Sheet if draft.auction else StandingBids
     later = select(table.id).where(
@@ -105,7 +105,7 @@ def has_later_word(tx: Tx, draft: DraftSheet) -> bool:
 
 def is_overtaken(tx: Tx, draft: DraftSheet) -> bool:
     """It was submitted, but must not go in behind the back of whoever has spoken since."""
-    return draft.status in UNDER_WAY and has_later_word(tx, draft)
+    return draft.status in UNDER_WAY and has_later_submission(tx, draft)
 
 
 def require_not_overtaken(tx: Tx, draft: DraftSheet) -> None:
@@ -155,7 +155,7 @@ def _views(tx: Tx, statement: Select[DraftSheet]) -> list[DraftView]:
         rulebook = auction.rulebook if auction else standing_bids.rulebook_of(tx, row.recurring)
         ordinary_day = standing_product(row.as_set(rulebook.kind), row.timeframe)
         product = auction.product if auction else ordinary_day
-        status, is_stale = _status(tx, row), has_later_word(tx, row)
+        status, is_stale = _status(tx, row), has_later_submission(tx, row)
         has_lapsed = status is DraftStatus.LAPSED
         return DraftView(
             row.id,

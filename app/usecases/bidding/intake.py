@@ -33,7 +33,7 @@ from app.usecases.participants import participants, revisions
 from app.usecases.payments import debts
 
 
-class Circumstances(NamedTuple):
+class Batch(NamedTuple):
     """What the sheets of one transaction share."""
 
     auctions: Mapping[str, Auction]
@@ -41,7 +41,7 @@ class Circumstances(NamedTuple):
     guides: Guides
     credits: Credits
 
-    def warned(
+    def with_warnings(
         self, sender: int, taken: Sequence[tuple[Receipt, Auction, ParsedSheet]]
     ) -> list["WarnedReceipt"]:
         sheets = [(auction, parsed.bids) for _, auction, parsed in taken]
@@ -76,7 +76,7 @@ class Arrival(NamedTuple):
 
     call: Call
     codes: Collection[str]
-    accept: Callable[[Tx, Circumstances], object]
+    accept: Callable[[Tx, Batch], object]
     archive: Callable[[Tx, Refusal], None]
 
 
@@ -150,7 +150,7 @@ def _take_together(arrivals: Sequence[Arrival]) -> list[object]:
             select(Participant).where(Participant.id.in_(senders))
         ).all()
         codes = {code for each in arrivals for code in each.codes}
-        around = Circumstances(
+        batch = Batch(
             auctions.load_all(shared, codes),
             debts.overdue_of(shared, senders),
             Guides(shared),
@@ -165,7 +165,7 @@ def _take_together(arrivals: Sequence[Arrival]) -> list[object]:
                 shared.session.flush()  # so that a sender's second sheet meets its first
             tx = shared.of(arrival.call)
             try:
-                outcomes.append(once(tx, arrival.call.retry, partial(arrival.accept, tx, around)))
+                outcomes.append(once(tx, arrival.call.retry, partial(arrival.accept, tx, batch)))
             except (Invalid, Conflict, Forbidden, NotFound) as refusal:
                 arrival.archive(tx, refusal)
                 outcomes.append(refusal)
@@ -173,10 +173,10 @@ def _take_together(arrivals: Sequence[Arrival]) -> list[object]:
 
 
 def _accept(
-    code: str, raw: bytes, parsed: ParsedSheet, replace: bool, tx: Tx, around: Circumstances
+    code: str, raw: bytes, parsed: ParsedSheet, replace: bool, tx: Tx, batch: Batch
 ) -> WarnedReceipt:
-    auction, sender = around.auctions[code], tx.actor.company_id
-    require_open(tx, auction, parsed, around.overdue)
+    auction, sender = batch.auctions[code], tx.actor.company_id
+    require_open(tx, auction, parsed, batch.overdue)
     bids = parsed.checked(auction.atc_mw, participants.own(tx).own_rules).accepted()
     require_no_approval(tx, auction.product, bids)
     earlier = unchangeable_sheet(tx, auction, bids, replace=replace)
@@ -188,7 +188,7 @@ def _accept(
         if earlier:
             own_sheets.store(tx, auction, sender, Channel.ONLINE, tx.stamp, b"", None)
         receipt = own_sheets.store(tx, auction, sender, Channel.ONLINE, tx.stamp, raw, bids or None)
-    return around.warned(sender, [(receipt, auction, parsed)])[0]
+    return batch.with_warnings(sender, [(receipt, auction, parsed)])[0]
 
 
 def require_open(tx: Tx, auction: Auction, parsed: ParsedSheet, overdue: Sequence[Invoice]) -> None:

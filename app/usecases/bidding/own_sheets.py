@@ -143,10 +143,12 @@ def own_sheet(tx: Tx, code: str) -> OwnSheet | None:
     if own is None or not own.counts or not auction.life_cycle.allows(Action.BID, tx.now):
         return own
     of_credit = overview.own_warnings(tx, [(auction, own.bids)])
-    return replace(own, warnings=[*_misfit(tx, auction, own), *of_credit[auction.code]])
+    return replace(
+        own, warnings=[*_standing_bid_warnings(tx, auction, own), *of_credit[auction.code]]
+    )
 
 
-def _misfit(tx: Tx, auction: Auction, own: OwnSheet) -> list[Text]:
+def _standing_bid_warnings(tx: Tx, auction: Auction, own: OwnSheet) -> list[Text]:
     """Standing bids were checked against no ATC. Not every trader may know this one yet."""
     if own.channel is not Channel.STANDING:
         return []

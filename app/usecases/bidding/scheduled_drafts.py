@@ -51,7 +51,7 @@ def _put_in(tx: Tx) -> str | None:
         DraftSheet.status == DraftStatus.SCHEDULED, DraftSheet.auction_id.in_(_open_auction_ids(tx))
     )
     by_moment: dict[datetime, list[Move]] = defaultdict(list)
-    for move in _judged(tx, tx.session.scalars(ripe.order_by(DraftSheet.id)).all()):
+    for move in _judge_or_fail(tx, tx.session.scalars(ripe.order_by(DraftSheet.id)).all()):
         by_moment[_ready_at(move.draft)].append(move)
     count = sum(len(draft_moves.carry_out(tx.stamped(at), own)) for at, own in by_moment.items())
     return f"{count} scheduled drafts are submitted" if count else None
@@ -66,11 +66,13 @@ def judge_again(tx: Tx) -> None:
     """After a change of the company's rules, while there is still time to mend or approve one."""
     waiting = drafts.unfinished(tx).where(DraftSheet.status == DraftStatus.SCHEDULED)
     found = tx.session.scalars(waiting.order_by(DraftSheet.id)).all()
-    moves = _judged(tx, [d for d in found if d.auction and drafts.takes_drafts(tx, d.auction)])
+    moves = _judge_or_fail(
+        tx, [d for d in found if d.auction and drafts.takes_drafts(tx, d.auction)]
+    )
     draft_moves.carry_out(tx, [m for m in moves if m.status is DraftStatus.AWAITING_APPROVAL])
 
 
-def _judged(tx: Tx, scheduled: Sequence[DraftSheet]) -> list[Move]:
+def _judge_or_fail(tx: Tx, scheduled: Sequence[DraftSheet]) -> list[Move]:
     """Those that are refused have failed."""
     overdue, moves, failed = debts.overdue_of(tx, [tx.actor.company_id]), [], []
     for draft in scheduled:

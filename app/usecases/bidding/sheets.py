@@ -158,7 +158,9 @@ def standing_bids(
 def applicable_standing_bids(
     tx: Tx, auction: Auction, participant_id: int | None = None
 ) -> list[StandingBids]:
-    return [row for row in _left_standing(tx, auction, participant_id) if _fits(row, auction)]
+    return [
+        row for row in _standing_without_sheet(tx, auction, participant_id) if _fits(row, auction)
+    ]
 
 
 def _fits(row: StandingBids, auction: Auction) -> bool:
@@ -167,13 +169,15 @@ def _fits(row: StandingBids, auction: Auction) -> bool:
     return takes_standing_bids(kind) and row.as_set(kind) == kind
 
 
-def _left_standing(tx: Tx, auction: Auction, participant_id: int | None) -> list[StandingBids]:
+def _standing_without_sheet(
+    tx: Tx, auction: Auction, participant_id: int | None
+) -> list[StandingBids]:
     """Anything sent for the day itself, a withdrawal too, takes the place of standing bids."""
     if not (rows := _standing_at_gate(tx, auction, participant_id)):
         return []
     senders = select(Sheet.participant_id).where(Sheet.auction_id == auction.id, Sheet.unstruck())
-    spoke = set(tx.session.scalars(senders))
-    return [row for row in rows if row.participant_id not in spoke]
+    with_sheet = set(tx.session.scalars(senders))
+    return [row for row in rows if row.participant_id not in with_sheet]
 
 
 def _standing_at_gate(tx: Tx, auction: Auction, participant_id: int | None) -> list[StandingBids]:
@@ -193,7 +197,7 @@ def with_standing_bids(tx: Tx, participant_id: int) -> set[tuple[Direction, Time
 def enter_standing_bids(tx: Tx, auction: Auction, participant_id: int | None = None) -> None:
     """At the gate, standing bids become sheets, so that a result rests on sheets alone."""
     entered, subject = [], Text("{code}: your standing bids did not count", code=auction.code)
-    for row in _left_standing(tx, auction, participant_id):
+    for row in _standing_without_sheet(tx, auction, participant_id):
         participant = tx.session.get_one(Participant, row.participant_id)
         bids = standing_bids_in(auction.product, row.bids)
         if not _fits(row, auction):

@@ -122,7 +122,7 @@ def _is_scheduled(tx: Tx, recurring: Recurring) -> bool:
     )
 
 
-def _about_credit(tx: Tx, target: Target, bids: Sequence[Bid]) -> list[Text]:
+def _credit_warnings(tx: Tx, target: Target, bids: Sequence[Bid]) -> list[Text]:
     border, product = border_of(tx, target.direction), target.sold
     if not borders.checks_credit(border, target.rulebook, product.timeframe):
         return []
@@ -143,7 +143,7 @@ def _standing(tx: Tx, recurring: Recurring, outlooks: Outlooks) -> StandingBidsV
         is_scheduled=_is_scheduled(tx, recurring),
         may_be_set=takes_standing_bids(kind) and _admission_obstacle(tx, recurring) is None,
         outlook=outlook,
-        credit_warnings=_about_credit(tx, target, row.bids) if row and fits else (),
+        credit_warnings=_credit_warnings(tx, target, row.bids) if row and fits else (),
         guide=Guides(tx).of(direction, target.sold),
     )
 
@@ -180,7 +180,7 @@ def read(call: Call, recurring: Recurring, upload: Upload) -> ParsedSheet:
 
 def _awaiting_with_atc(tx: Tx, recurring: Recurring, kind: ProductKind) -> list[Auction]:
     """The auctions whose ATC is known, and in which one's standing bids would take part."""
-    own_word = select(Sheet.id).where(
+    own_sheet = select(Sheet.id).where(
         Sheet.auction_id == Auction.id,
         Sheet.participant_id == tx.actor.company_id,
         Sheet.unstruck(),
@@ -191,7 +191,7 @@ def _awaiting_with_atc(tx: Tx, recurring: Recurring, kind: ProductKind) -> list[
         Auction.towards(recurring.direction),
         Auction.closes_at > tx.now,
         Auction.atc_mw.is_not(None),
-        ~own_word.exists(),
+        ~own_sheet.exists(),
     )
     in_order = tx.session.scalars(found.order_by(Auction.first_day))
     return [each for each in in_order if each.product.kind == kind]
@@ -206,7 +206,7 @@ def check_standing(call: Call, recurring: Recurring, upload: Upload) -> CheckedB
         bids = parsed.checked(None, rules).accepted()
         product = parsed.target.sold
         doubts = [*parsed.doubts, *Guides(tx).of(recurring.direction, product).doubts(bids)]
-        of_credit = _about_credit(tx, parsed.target, bids)
+        of_credit = _credit_warnings(tx, parsed.target, bids)
         # The ATC is secret from those who are not admitted.
         is_barred = _admission_obstacle(tx, recurring)
         coming = [] if is_barred else _awaiting_with_atc(tx, recurring, product.kind)

@@ -50,7 +50,7 @@ def add_border(
     if not zones:
         home = market.all_zones(tx)[0].code
         if border_id == home:
-            raise _on_the_map(border_id)
+            raise _border_exists(border_id)
         if tx.session.get(Zone, border_id) is None:
             market.put_zone(tx, border_id, border_id, None)
         zones = (home, border_id)
@@ -59,14 +59,14 @@ def add_border(
     return border_id
 
 
-def _on_the_map(border_id: str) -> Conflict:
+def _border_exists(border_id: str) -> Conflict:
     detail = Text("{country} is on the map already. Change that border.", country=border_id)
     return Conflict("border_exists", detail)
 
 
 def create(tx: Tx, border_id: str, zones: Sequence[str], settings: BorderSettings) -> None:
     if tx.session.get(Border, border_id) is not None:
-        raise _on_the_map(border_id)
+        raise _border_exists(border_id)
     first, second = (market.zone_named(tx, code, "zones").code for code in zones)
     operator, others = market.operator(tx), all_borders(tx)
     border = Border(

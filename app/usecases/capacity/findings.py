@@ -96,7 +96,7 @@ def _about_offer(tx: Tx, position: Position, auction: Auction) -> Finding | None
         if shortage := position.shortage_if_published(offer):
             finding = _too_much(auction, shortage, Text("Curtail those hours, or cancel it."))
             return finding._replace(curtail_from=shortage.start)
-        return _lowered_in_vain(auction, proposal)
+        return _about_lowered_atc(auction, proposal)
     if shortage := proposal.shortage(offer.atc_mw):
         return _too_much(auction, shortage, Text("Lower its ATC."))
     pairs = zip(proposal.atc_mw or (), offer.atc_mw, strict=False)
@@ -106,7 +106,7 @@ def _about_offer(tx: Tx, position: Position, auction: Auction) -> Finding | None
     return None
 
 
-def _lowered_in_vain(auction: Auction, proposal: Proposal) -> Finding | None:
+def _about_lowered_atc(auction: Auction, proposal: Proposal) -> Finding | None:
     """A reversal raises no ATC, and after the gate the office cannot raise it either."""
     at_gate_mw, free_mw = auction.atc_at_gate_mw, proposal.atc_mw
     if not (auction.product.is_band and at_gate_mw and free_mw):

@@ -60,12 +60,12 @@ def plan(tx: Tx, order: Order, withdrawn_mw: Mapping[Auction, Series[int]]) -> l
     }
     atc_mw = _bands_atc(tx, order, [each for each in withdrawn if each.product.is_band])
     return [
-        Withdrawal(auction, mw, atc_mw.get(auction) or _less(auction, mw))
+        Withdrawal(auction, mw, atc_mw.get(auction) or _lowered_atc(auction, mw))
         for auction, mw in withdrawn.items()
     ]
 
 
-def _less(auction: Auction, mw: Series[int]) -> list[int]:
+def _lowered_atc(auction: Auction, mw: Series[int]) -> list[int]:
     less = auction.product.delivery.total(mw.spans())
     return [a - b for a, b in zip(auction.offer.atc_mw, less, strict=True)]
 

@@ -54,7 +54,7 @@ def compose(
         subject = Text("[Sandbox] {subject}", subject=subject)
     last = together[-1]
     name = f"{last.id}.{first.at:%Y%m%d%H%M%S%f}.{code}"
-    mail = _headed(name, sender, recipients, subject.render(language))
+    mail = _with_headers(name, sender, recipients, subject.render(language))
     pdfs, paragraphs = _pdfs(tx, first), [Text("To {name}", name=first.participant.name)]
     for message in together:
         paragraphs.append(message.body)
@@ -73,7 +73,7 @@ def compose(
 
 def compose_secret(tx: Tx, sender: str, user: User, subject: Text, text: Text) -> EmailMessage:
     language = translations.language(user.language)
-    mail = _headed(secrets.token_hex(16), sender, [user.email], subject.render(language))
+    mail = _with_headers(secrets.token_hex(16), sender, [user.email], subject.render(language))
     mail.set_content(_signed(tx, text.render(language)), cte="quoted-printable")
     mail["Content-Language"] = language.code
     return mail
@@ -83,7 +83,7 @@ def _signed(tx: Tx, text: str) -> str:
     return f"{text}\n\n-- \n{tx.session.get_one(Operator, 1).face.signature}"
 
 
-def _headed(name: str, sender: str, recipients: Sequence[str], subject: str) -> EmailMessage:
+def _with_headers(name: str, sender: str, recipients: Sequence[str], subject: str) -> EmailMessage:
     """`name` goes into the Message-ID."""
     mail = EmailMessage()
     mail["Subject"] = " ".join(subject.split())

@@ -64,7 +64,7 @@ class Progress(NamedTuple):
 
 
 @contextmanager
-def _noting(faults: list[Fault], row: StatedRow, column: str) -> Iterator[None]:
+def _collecting_faults(faults: list[Fault], row: StatedRow, column: str) -> Iterator[None]:
     try:
         yield
     except Invalid as refusal:
@@ -85,7 +85,7 @@ def _digest(rows: Sequence[StatedRow]) -> str:
 def _records(taker: Taker, faults: list[Fault]) -> Mapping[str, Sequence[StatedRow]]:
     found = defaultdict(list)
     for row in sorted(taker.table.rows, key=taker.order):
-        with _noting(faults, row, taker.key_column):
+        with _collecting_faults(faults, row, taker.key_column):
             found[taker.key(row)].append(row)
     return found
 
@@ -95,7 +95,7 @@ def _take(tx: Tx, kind: ImportKind, table: StatedTable, first_day: date | None) 
     stored = select(ImportedRecord.key, ImportedRecord.digest).filter_by(kind=kind)
     known, records = dict(tx.session.execute(stored).all()), _records(taker, faults)
     for key, rows in records.items():
-        with _noting(faults, rows[0], taker.key_column):
+        with _collecting_faults(faults, rows[0], taker.key_column):
             if key not in known:
                 added.append(Record(row=rows[0].number, key=key, description=taker.enter(rows)))
             elif known[key] != _digest(rows):

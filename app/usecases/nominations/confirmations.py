@@ -37,13 +37,13 @@ class _Waiting(NamedTuple):
     right: Right
     day: date
     deadlines: Deadlines
-    is_heard: bool
+    is_reported: bool
 
     @property
     def moments(self) -> list[datetime]:
         """When it may become due. Which of them counts depends on whether it matches."""
         rules = self.right.auction.rulebook.rights
-        outcomes = (True, False) if self.is_heard else (None,)
+        outcomes = (True, False) if self.is_reported else (None,)
         return [confirmation_time(rules, self.deadlines, agrees=each) for each in outcomes]
 
 
@@ -79,21 +79,21 @@ def _waiting(tx: Tx, *, first_to_come: bool = False) -> list[_Waiting]:
         return []
     tomorrow = tx.today + DAY
     last_day = uses.last_day_due_by(tx, max(first_day, tomorrow) if first_to_come else tomorrow)
-    is_heard = exists().where(
+    is_reported = exists().where(
         NeighbourSchedule.right_id == Nomination.right_id, NeighbourSchedule.day == Nomination.day
     )
-    near = unconfirmed.where(Nomination.day <= last_day).add_columns(is_heard).distinct()
+    near = unconfirmed.where(Nomination.day <= last_day).add_columns(is_reported).distinct()
     rows = tx.session.execute(near).all()
     named = select(Right).where(Right.id.in_({row[0] for row in rows}))
     found = {right.id: right for right in tx.session.scalars(named)}
     deadlines = RightDeadlines(tx, list(found.values()))
     return [
-        _Waiting(found[key], day, deadlines.nomination(found[key], day), heard)
-        for key, day, heard in rows
+        _Waiting(found[key], day, deadlines.nomination(found[key], day), reported)
+        for key, day, reported in rows
     ]
 
 
-def _ripe(tx: Tx) -> list[DayUse]:
+def _uses_to_confirm(tx: Tx) -> list[DayUse]:
     by_day: dict[date, list[Right]] = defaultdict(list)
     for each in _waiting(tx):
         if min(each.moments) <= tx.now:
@@ -120,27 +120,27 @@ def _line(use: DayUse, earlier: Confirmation | None) -> Text:
         confirmed=use.window.mwh(use.counted_mw),
         nominated=use.window.mwh(use.nominated_mw),
     )
-    unheard = (
+    unreported = (
         Text("The neighbour has reported nothing for this right.")
         if use.neighbour_mw is None
         else None
     )
     replaces = Text("This replaces the earlier confirmation.") if earlier else None
-    return Text.joined([line, unheard, replaces])
+    return Text.joined([line, unreported, replaces])
 
 
 @planned(Permission.RUN_AUCTIONS)
 def _confirm(tx: Tx) -> Prepared[str | None]:
-    return drafted(tx, _confirm_ripe)
+    return drafted(tx, _confirm_due)
 
 
-def _confirm_ripe(drafting: Drafting) -> str | None:
-    """What is ripe stays so as time passes, so the plan need not be checked against the clock."""
+def _confirm_due(drafting: Drafting) -> str | None:
+    """What is due stays so as time passes, so the plan need not be checked against the clock."""
     tx, draft = drafting.tx, drafting.draft
-    if not (ripe := _ripe(tx)):
+    if not (due := _uses_to_confirm(tx)):
         return None
-    latest, rows, lines = _latest(tx, ripe), [], []
-    for use in ripe:
+    latest, rows, lines = _latest(tx, due), [], []
+    for use in due:
         rows.append(
             {
                 "right_id": use.right.id,
@@ -160,7 +160,7 @@ def _confirm_ripe(drafting: Drafting) -> str | None:
 
 
 def _due(tx: Tx) -> list[Job]:
-    return [Job("Confirmations", _confirm)] if _ripe(tx) else []
+    return [Job("Confirmations", _confirm)] if _uses_to_confirm(tx) else []
 
 
 def _next_moment(tx: Tx) -> datetime | None:

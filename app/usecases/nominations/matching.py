@@ -49,7 +49,7 @@ def _neighbour_mw_by_day(
 ) -> dict[RightDay, _MwByPartner]:
     named = tx.session.scalars(select(Right).where(Right.cai.in_({row.cai for row in rows})))
     known = {right.cai: right for right in named if right.direction.border == border}
-    heard: dict[RightDay, _MwByPartner] = defaultdict(dict)
+    reported: dict[RightDay, _MwByPartner] = defaultdict(dict)
     faults = []
     for row in rows:
         right = known.get(row.cai)
@@ -67,11 +67,11 @@ def _neighbour_mw_by_day(
             )
         else:
             sign = -1 if row.ends == right.direction.opposite.ends else 1
-            series = heard[right, row.day].setdefault(row.partner, _nothing(right, row.day))
+            series = reported[right, row.day].setdefault(row.partner, _nothing(right, row.day))
             series[row.position - 1] += sign * row.mw
     if faults or not rows:
         raise Invalid(faults or [Fault("missing_value", Text("The schedule has no rows."))])
-    return heard
+    return reported
 
 
 @planned(Permission.RUN_AUCTIONS)
@@ -82,18 +82,18 @@ def match_schedule(
     draft = Draft(tx.session)
     with noting_reads(tx) as still_holds:
         border_named(tx, border)
-        heard = _neighbour_mw_by_day(tx, border, rows)
-        days = sorted({day for _, day in heard})
+        reported = _neighbour_mw_by_day(tx, border, rows)
+        days = sorted({day for _, day in reported})
         if complete:
             for right, day in _nominated_on(tx, border, days):
-                heard.setdefault((right, day), {None: _nothing(right, day)})
-        before = usage.on_days(tx, heard)
-        after = [_as_heard(before[key], mw) for key, mw in heard.items()]
+                reported.setdefault((right, day), {None: _nothing(right, day)})
+        before = usage.on_days(tx, reported)
+        after = [_with_neighbour_mw(before[key], mw) for key, mw in reported.items()]
         draft.audit("schedule.matched", border, {NeighbourSchedule: list(map(_row, after))})
         mismatched = [use for use in after if use.status is NominationStatus.MISMATCHED]
         _tell_of_mismatches(tx, draft, mismatched)
         changed = [use for use in after if use.counted_mw != before[use.right, use.day].counted_mw]
-        outdated = _outdated(tx, changed)
+        outdated = _outdated_atc_warnings(tx, changed)
 
     def carry_out(locked: Tx) -> Matching:
         bulk.store(locked, draft)
@@ -122,7 +122,7 @@ def _nominated_on(tx: Tx, border: str, days: Collection[date]) -> list[RightDay]
     return sorted(((by_id[key], day) for key, day in found), key=lambda k: (k[1], k[0].cai))
 
 
-def _as_heard(use: DayUse, mw: _MwByPartner) -> DayUse:
+def _with_neighbour_mw(use: DayUse, mw: _MwByPartner) -> DayUse:
     total = [sum(hour) for hour in zip(*mw.values(), strict=True)]
     named = {partner: own for partner, own in mw.items() if partner is not None}
     return replace(use, neighbour_mw=total, neighbour_by_partner=None if None in mw else named)
@@ -155,7 +155,7 @@ def _tell_of_mismatches(tx: Tx, draft: Draft, mismatched: Sequence[DayUse]) -> N
     nominations.tell_of(tx, draft, listed, Text("Nomination mismatched"), intro)
 
 
-def _outdated(tx: Tx, changed: Sequence[DayUse]) -> list[Text]:
+def _outdated_atc_warnings(tx: Tx, changed: Sequence[DayUse]) -> list[Text]:
     """The ATCs of shorter auctions that were derived from what counted before, either way."""
     affected: dict[Direction, set[tuple[date, Timeframe]]] = defaultdict(set)
     for use in changed:

@@ -25,7 +25,7 @@ from app.usecases.rights.deadlines import RightDeadlines
 _DAYS_AT_ONCE = 7
 
 
-def _moments(tx: Tx) -> dict[str, datetime]:
+def _release_times(tx: Tx) -> dict[str, datetime]:
     """By auction, when its next day is released. Its rights share their deadlines.
 
     Nominations that were stamped in time may be queued until the grace has passed.
@@ -77,12 +77,12 @@ def _release(code: str, call: Call) -> str | None:
 
 
 def _due(tx: Tx) -> list[Job]:
-    ripe = (code for code, moment in _moments(tx).items() if moment <= tx.now)
+    ripe = (code for code, moment in _release_times(tx).items() if moment <= tx.now)
     return [Job(code, partial(_release, code)) for code in ripe]
 
 
 def _next_moment(tx: Tx) -> datetime | None:
-    return min((moment for moment in _moments(tx).values() if moment > tx.now), default=None)
+    return min((moment for moment in _release_times(tx).values() if moment > tx.now), default=None)
 
 
 RELEASES = TimedStep(_due, _next_moment)

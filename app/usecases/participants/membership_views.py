@@ -46,7 +46,7 @@ class MembershipView:
         return self.days.last_day if self.days and self.days.last_day != date.max else None
 
 
-def _cut_short(tx: Tx, row: Membership, following: Agreement | None) -> list[Text]:
+def _cut_short_warnings(tx: Tx, row: Membership, following: Agreement | None) -> list[Text]:
     """The office may have meant a backdated entry to correct the one that follows it."""
     if not following or following.id > row.id or following.days.last_day < tx.today:
         return []
@@ -70,7 +70,7 @@ def _views(tx: Tx, rows: Sequence[Membership]) -> list[MembershipView]:
             ahead = days.within(Period(tx.today, date.max))
             warnings = balance_groups.nestings(tx, row.member, row.party_eic, ahead)
         if side is Side.OFFICE and days:
-            warnings += _cut_short(tx, row, known[row.member_id].agreement_after(days))
+            warnings += _cut_short_warnings(tx, row, known[row.member_id].agreement_after(days))
         views.append(MembershipView(row, days, warnings, side, tx.today))
     return views
 

@@ -123,14 +123,14 @@ def withdraw_rule_document(tx: Tx, document_id: int) -> None:
             _tell_companies(tx, document, Text("{name} is withdrawn.", name=_named(document)))
 
 
-def _standing() -> Select[RuleAcceptance]:
+def _binding_acceptances() -> Select[RuleAcceptance]:
     """What a refused applicant accepted does not bind whoever uses its EIC next."""
     own = select(RuleAcceptance).join(Participant)
     return own.where(RuleAcceptance.accepted_at >= Participant.registered_at)
 
 
 def _of_company(tx: Tx, company: Participant) -> list[Acceptance]:
-    own = _standing().where(RuleAcceptance.participant_id == company.id)
+    own = _binding_acceptances().where(RuleAcceptance.participant_id == company.id)
     accepted = {each.document_id: each for each in tx.session.scalars(own)}
     return [
         Acceptance(each, company, accepted.get(each.document.id))
@@ -149,7 +149,7 @@ def list_acceptances_of(tx: Tx, eic: str) -> list[Acceptance]:
 def list_acceptances(tx: Tx, document_id: int) -> list[Acceptance]:
     """Those who have not accepted it come first."""
     version = _load(tx, document_id)
-    own = _standing().where(RuleAcceptance.document_id == document_id)
+    own = _binding_acceptances().where(RuleAcceptance.document_id == document_id)
     accepted = {each.participant: each for each in tx.session.scalars(own)}
     companies = {*tx.session.scalars(_BOUND), *accepted}
     in_order = sorted(companies, key=lambda each: (each in accepted, each.name, each.id))

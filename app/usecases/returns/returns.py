@@ -56,7 +56,7 @@ def record_giving_back(
     cutting.cut_what_came_back(tx, auction.direction, hours, {each.right.id for each in movements})
 
 
-def _standing(tx: Tx, auction: Auction) -> Sequence[Return]:
+def _notices_in_force(tx: Tx, auction: Auction) -> Sequence[Return]:
     notices = Return.in_force(Return.auction_id == auction.id).where(Return.mw > 0)
     return tx.session.scalars(notices.order_by(Return.id)).all()
 
@@ -66,7 +66,7 @@ def give_back_what_was_not_offered(tx: Tx, auction: Auction) -> None:
     (offered_mw, *_), hours = auction.offer.atc_mw, auction.product.delivery
     if (excess_mw := (auction.returned_mw or 0) - offered_mw) <= 0:
         return
-    returns, movements = _standing(tx, auction), []
+    returns, movements = _notices_in_force(tx, auction), []
     for each, mw in zip(returns, pro_rata([each.mw for each in returns], excess_mw), strict=True):
         if not mw:
             continue
@@ -91,7 +91,7 @@ def give_back(tx: Tx, auction: Auction, hours: Window) -> None:
     """What was returned into an auction that is cancelled or annulled, for these of its hours."""
     if not auction.returned_mw:
         return
-    returns = _standing(tx, auction)
+    returns = _notices_in_force(tx, auction)
     movements = [given_back(tx, each.right, auction, hours, each.mw) for each in returns]
     record_giving_back(tx, auction, hours, movements)
     for each, movement in zip(returns, movements, strict=True):

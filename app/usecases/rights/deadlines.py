@@ -37,8 +37,8 @@ class RightDeadlines:
         self._usual: dict[tuple[int, date], Deadlines] = {}
         self._open_from: dict[tuple[int, int | None, datetime, datetime], datetime] = {}
         self._has_passed, self._today = tx.has_passed, tx.today
-        countries = {each.direction.border for each in rights}
-        self._calendars = {border: CalendarHistory(tx, border) for border in countries}
+        borders = {each.direction.border for each in rights}
+        self._calendars = {border: CalendarHistory(tx, border) for border in borders}
 
     def nomination(self, right: Right, day: date) -> Deadlines:
         if kept := self._kept.get((DeadlineKind.NOMINATION, right.id, day)):

@@ -130,7 +130,7 @@ def get_rights_document(tx: Tx, day: date, participant: str | None = None) -> Ri
     return document_of(tx, participants.named_or_own(tx, participant), day)
 
 
-def _clocks(tx: Tx) -> dict[int, time]:
+def _notice_times(tx: Tx) -> dict[int, time]:
     """By stored rulebook, when it has holders told of the day after tomorrow."""
     ids = rulebooks.stored_ids(tx, lambda each: each.rights.rights_document_at)
     texts = {key: rulebooks.stored(tx, key) for key in ids}
@@ -141,9 +141,11 @@ def _physical_under(text_ids: Collection[int]) -> ColumnElement[bool]:
     return Right.auction.has(Auction.rulebook_text_id.in_(text_ids)) & Right.is_physical()
 
 
-def _untold(tx: Tx) -> list[int]:
+def _holders_to_notify(tx: Tx) -> list[int]:
     day, notice = tx.today + _AHEAD, RightsDocumentNotice
-    if not (ripe := [key for key, clock in _clocks(tx).items() if at(tx.today, clock) <= tx.now]):
+    if not (
+        ripe := [key for key, clock in _notice_times(tx).items() if at(tx.today, clock) <= tx.now]
+    ):
         return []
     is_told = exists().where(notice.day == day, notice.participant_id == Right.participant_id)
     holders = select(Right.participant_id).where(
@@ -180,13 +182,14 @@ def _line(each: Nominable) -> Text:
 def _due(tx: Tx) -> list[Job]:
     day = tx.today + _AHEAD
     return [
-        Job("Rights documents", partial(_tell, participant_id=key, day=day)) for key in _untold(tx)
+        Job("Rights documents", partial(_tell, participant_id=key, day=day))
+        for key in _holders_to_notify(tx)
     ]
 
 
 def _next_moment(tx: Tx) -> datetime | None:
     moments = []
-    for text_id, clock in _clocks(tx).items():
+    for text_id, clock in _notice_times(tx).items():
         day = (tx.today if tx.now < at(tx.today, clock) else tx.today + DAY) + _AHEAD
         first = select(func.min(Right.start)).where(_physical_under([text_id]), Right.end > at(day))
         if start := tx.session.scalar(first):

@@ -51,7 +51,7 @@ def both_ways(tx: Tx, direction: Direction, window: Window) -> tuple[Totals, Tot
         if right in cut_lots:
             lost = [each for _, each in forfeited[right.id]]
             lost += _voided(tx, right.auction)
-            spans.add_cut(_returning(window, cut_lots[right], lost), closed)
+            spans.add_cut(_restorable_spans(window, cut_lots[right], lost), closed)
     return own.totals(window), opposite.totals(window)
 
 
@@ -86,7 +86,7 @@ class _Spans:
 
     def add_cut(self, cut: Sequence[Span], closed: Closed) -> None:
         self._cut += cut
-        self._restorable += [*_counting_again(cut, closed), *closed.still_open(cut)]
+        self._restorable += [*_nominated_part(cut, closed), *closed.still_open(cut)]
 
     def totals(self, window: Window) -> Totals:
         figures = [self._held, self._cut, self._usable, self._restorable, self._nettable]
@@ -94,7 +94,9 @@ class _Spans:
         return Totals(*(Series.total(window, spans) for spans in figures))
 
 
-def _returning(window: Window, cut: Sequence[Lot], forfeited: Sequence[Window]) -> list[Span]:
+def _restorable_spans(
+    window: Window, cut: Sequence[Lot], forfeited: Sequence[Window]
+) -> list[Span]:
     """What a reversal would give back. In forfeited or annulled hours, that is nothing."""
     if not forfeited:
         return ledger.spans_of(cut)
@@ -102,7 +104,7 @@ def _returning(window: Window, cut: Sequence[Lot], forfeited: Sequence[Window]) 
     return combined(lambda mw, lost: 0 if lost else mw, ledger.held(window, cut), is_lost).spans()
 
 
-def _counting_again(cut: Sequence[Span], closed: Closed) -> Iterator[Span]:
+def _nominated_part(cut: Sequence[Span], closed: Closed) -> Iterator[Span]:
     """Of the MW cut on closed days, those that were nominated."""
     for use in closed.nominated:
         restored = use.counted_of(list(map(add, use.held_mw, use.window.total(cut))))

@@ -24,7 +24,7 @@ from app.usecases.rights.rights import RightView
 _DAYS_AT_ONCE = 10_000
 RightDay = tuple[Right, date]
 _Nominated = dict[str, list[int]]
-_Heard = tuple[list[int], dict[str, list[int]] | None]
+_NeighbourFigures = tuple[list[int], dict[str, list[int]] | None]
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,11 +65,11 @@ class DayUse:
 
     def counted_of(self, held_mw: Sequence[int]) -> list[int]:
         """What would count if the right held these MW."""
-        heard, nothing = self.neighbour_by_partner, [0] * len(held_mw)
-        if heard is None:
+        reported, nothing = self.neighbour_by_partner, [0] * len(held_mw)
+        if reported is None:
             return rules.counted(held_mw, self.nominated_mw, self.neighbour_mw)
         agreed = (
-            rules.counted(held_mw, mw, heard.get(partner, nothing))
+            rules.counted(held_mw, mw, reported.get(partner, nothing))
             for partner, mw in self.by_partner.items()
         )
         return [min(held, sum(mw)) for held, *mw in zip(held_mw, *agreed, strict=True)]
@@ -77,9 +77,9 @@ class DayUse:
     @property
     def counted_by_partner(self) -> dict[str, list[int]]:
         """Where less counts than the partners' figures add up to, the first by EIC go first."""
-        left, heard, shares = self.counted_mw, self.neighbour_by_partner, {}
+        left, reported, shares = self.counted_mw, self.neighbour_by_partner, {}
         for partner, mw in sorted(self.by_partner.items()):
-            theirs = None if heard is None else heard.get(partner, [0] * len(mw))
+            theirs = None if reported is None else reported.get(partner, [0] * len(mw))
             shares[partner] = rules.counted(left, mw, theirs)
             left = list(map(sub, left, shares[partner]))
         return shares
@@ -153,7 +153,7 @@ def _uses(
     """`choose` picks a right's days within its period, and is given those with a nomination."""
     for views, whole in _batches(days):
         found = [view.right for view in views]
-        nominated, heard = _nominated(tx, found, whole), _neighbours_figures(tx, found, whole)
+        nominated, reported = _nominated(tx, found, whole), _neighbours_figures(tx, found, whole)
         window = Window.of(whole)
         for view in views:
             right, uses = view.right, []
@@ -162,7 +162,7 @@ def _uses(
                 held, steps = ledger.held(window, view.lots), right.steps
                 for day in wanted:
                     due, held_mw = deadlines.nomination(right, day), held.per_step(steps.on(day))
-                    figures = heard.get((right.id, day), ())
+                    figures = reported.get((right.id, day), ())
                     uses.append(DayUse(right, day, due, held_mw, sent.get(day, {}), *figures))
             yield view, uses
 
@@ -198,12 +198,12 @@ def _nominated(tx: Tx, found: Sequence[Right], period: Period) -> dict[int, dict
 
 def _neighbours_figures(
     tx: Tx, found: Sequence[Right], period: Period
-) -> dict[tuple[int, date], _Heard]:
+) -> dict[tuple[int, date], _NeighbourFigures]:
     table = NeighbourSchedule
-    heard = select(table.right_id, table.day, table.mw, table.by_partner).where(
+    reported = select(table.right_id, table.day, table.mw, table.by_partner).where(
         table.right_id.in_([each.id for each in found]),
         table.day.between(period.first_day, period.last_day),
         tx.knows(table),
     )
-    rows = tx.session.execute(heard.order_by(table.id))
+    rows = tx.session.execute(reported.order_by(table.id))
     return {(right_id, day): (mw, by_partner) for right_id, day, mw, by_partner in rows}

@@ -64,7 +64,7 @@ def _credit(tx: Tx, auction: Auction, bidders: Mapping[str, Participant]) -> dic
     }
 
 
-def _checking(tx: Tx, *conditions: ColumnElement[bool]) -> list[Auction]:
+def _with_credit_check(tx: Tx, *conditions: ColumnElement[bool]) -> list[Auction]:
     found = select(Auction).where(Auction.checks_credit.is_(True), *conditions)
     return sorted(tx.session.scalars(found), key=turn)
 
@@ -75,7 +75,7 @@ def _clear_earlier_ones(tx: Tx, auction: Auction) -> None:
     One that has failed or is held may yet be opened again, so it loses its turn.
     """
     is_waiting = (Auction.stage == Stage.PENDING) & (Auction.closes_at <= auction.closes_at)
-    for each in _checking(tx, is_waiting, Auction.failure.is_(None)):
+    for each in _with_credit_check(tx, is_waiting, Auction.failure.is_(None)):
         if turn(each) >= turn(auction):
             break
         life_cycle = gate.life_cycle(tx, each)
@@ -85,7 +85,7 @@ def _clear_earlier_ones(tx: Tx, auction: Auction) -> None:
 
 def _clear_later_ones_again(tx: Tx, auction: Auction) -> None:
     """A result that has changed may leave less credit for the unpublished ones after it."""
-    for later in _checking(tx, Auction.stage == Stage.CLEARED):
+    for later in _with_credit_check(tx, Auction.stage == Stage.CLEARED):
         if turn(later) > turn(auction):
             _, bidders = _entries(tx, later)
             credits = Credits(tx, bidders.values(), partial(_is_before, later))

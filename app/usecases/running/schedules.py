@@ -95,7 +95,7 @@ def set_sessions(tx: Tx, country: str, sessions: Sequence[SessionPlan]) -> list[
         tx.audit("border.scheduled", country, sessions=border.session_rows)
         staying = _retire_sessions(tx, border, kept)
         extend_schedule(tx, border)
-    warnings = list(_too_early(tx, border, rulebook))
+    warnings = list(_early_session_warnings(tx, border, rulebook))
     if staying:
         warnings.append(Text("These keep their former times: {codes}.", codes=", ".join(staying)))
     return warnings
@@ -116,7 +116,7 @@ def _retire_sessions(tx: Tx, border: Border, kept: Collection[tuple[int, int]]) 
     return staying
 
 
-def _too_early(tx: Tx, border: Border, rulebook: Rulebook) -> Iterator[Text]:
+def _early_session_warnings(tx: Tx, border: Border, rulebook: Rulebook) -> Iterator[Text]:
     """Times that were swapped, or meant for the day of delivery, are read as such a session."""
     day, daily = tx.today + DAY, borders.usual_rulebook(tx, border, Timeframe.DAILY)
     due = deadlines(daily.rights, calendar_of(tx, border.id), day, holds_daily=True)
@@ -175,7 +175,7 @@ def is_behind(tx: Tx, border: Border) -> bool:
     return bool(_days_to_schedule(tx, border) or days)
 
 
-def _leaves_room(earlier: Auction, timeframe: Timeframe) -> bool:
+def _may_be_replaced(earlier: Auction, timeframe: Timeframe) -> bool:
     """What the office cancelled stays cancelled; what a schedule cancelled may come back."""
     by_office = earlier.timeframe is timeframe and not earlier.scheduled
     return earlier.stage is Stage.CANCELLED and not by_office
@@ -208,7 +208,7 @@ def _create(
         return 0
     for direction in border.directions:
         earlier = announcing.same_product(tx, direction, timeframe, period)
-        if all(_leaves_room(each, timeframe) for each in earlier):
+        if all(_may_be_replaced(each, timeframe) for each in earlier):
             announcement = Announcement(direction, timeframe, period)
             announcing.create(tx, announcement, text, dates).scheduled = True
             created += 1
