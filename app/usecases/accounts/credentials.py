@@ -1,4 +1,4 @@
-"""Whose each token and login is, so that a server can be fair before it checks anything."""
+"""The owner of each token and login, so that a server can queue requests fairly at once."""
 
 from typing import NamedTuple
 

@@ -74,7 +74,7 @@ def _passes_second_factor(user: User, code: str) -> bool:
 
 @command(Permission.CHANGE_ACCOUNT)
 def log_out(tx: Tx) -> None:
-    """Everywhere, so that no copy of a cookie outlives it."""
+    """End all of the user's sessions, so that no copy of a cookie stays valid."""
     tx.session.get_one(User, tx.actor.user_id).session_secret = secrets.token_hex()
     tx.audit("user.logged_out", tx.actor.name)
 
@@ -106,7 +106,7 @@ def enable_totp(tx: Tx, secret: str, code: str) -> None:
 
 @command(Permission.ADMINISTER)
 def remove_totp(tx: Tx, email: str) -> None:
-    """For a lost phone. The office cannot, or it could take over a trader's login by itself."""
+    """Remove a lost second factor. The office cannot, or it could take over a trader's login."""
     user = managing.load_managed(tx, email)
     user.totp_secret = None
     tx.audit("user.totp_removed", user.email)

@@ -77,7 +77,7 @@ def _new_token(
 def create_token(
     tx: Tx, name: str, valid_days: int | None = None, scopes: Sequence[Scope] = ()
 ) -> NewToken:
-    """One that is made with a token ends no later than that."""
+    """Make a token. If the caller uses a token, the new one expires no later than that."""
     wanted = real_time() + timedelta(days=valid_days) if valid_days else None
     expires_at = min(filter(None, (wanted, tx.actor.valid_until)), default=None)
     return _new_token(tx, tx.session.get_one(User, tx.actor.user_id), name, expires_at, scopes)

@@ -33,7 +33,7 @@ class Try:
         return cls(_digest(f"reset {email.strip()}"), source, _RESETS_IN_ALL)
 
     def require_allowed(self, tx: Tx) -> None:
-        """Only reads. Ask before the lock, to spare it, and again under it, to be exact."""
+        """Refuse after too many tries. Call it before the lock to spare that, and under it too."""
         recent = select(LoginAttempt.source).where(
             LoginAttempt.account == self.account, LoginAttempt.at >= real_time() - _REMEMBERED_FOR
         )

@@ -1,4 +1,4 @@
-"""A company's own rules for its bids. They judge what has not gone in yet, and void nothing."""
+"""A company's own rules for its bids. They apply to new bids, and void none in force."""
 
 import secrets
 from dataclasses import replace

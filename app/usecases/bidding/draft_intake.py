@@ -1,4 +1,4 @@
-"""Saving, submitting and approving drafts. Each may put sheets in, so each keeps the gate."""
+"""Saving, submitting and approving drafts. Each may store sheets, so each obeys the gate."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
@@ -36,7 +36,7 @@ from app.usecases.participants import participants
 
 
 class DraftOutcome(TypedDict):
-    """It has a `receipt` if it has gone in, and so binds."""
+    """A draft has a `receipt` once it has become a binding sheet."""
 
     id: int
     subject: str
@@ -83,7 +83,7 @@ def save_draft(
 
 @staged(Permission.BID)
 def save_drafts(call: Call, upload: Upload, submit: bool = False) -> DraftOutcomes:
-    """For several auctions: all or none."""
+    """Save drafts for several auctions: all or none."""
     bundle = bundles.read(call, upload)
     codes, accept = list(bundle.sheets), partial(_accept_bundle, bundle, upload.data, submit)
     return _hand_in(call, codes, accept, upload if submit else None)
@@ -139,7 +139,7 @@ def _new(
 
 
 def _for_auctions(tx: Tx, bids: Mapping[Auction, Sequence[Bid]], raw: bytes) -> list[DraftSheet]:
-    """All have the hash of the bytes, and only the first keeps them."""
+    """A draft for each auction. All have the upload's hash, and only the first its bytes."""
     new: list[DraftSheet] = []
     digest = sha256(raw).hexdigest()
     for auction, own in bids.items():

@@ -28,7 +28,10 @@ class Move(NamedTuple):
 
 
 def require_draft_allowed(tx: Tx, auction: Auction) -> None:
-    """Debts and deposits can still change, so they count only once the sheet goes in."""
+    """Refuse a closed auction, or a company that is not admitted to it.
+
+    Debts and deposits can still change, so they count only once the sheet is submitted.
+    """
     if auction.life_cycle.status(tx.stamp) is not Status.ANNOUNCED:
         gate.admit(tx, auction)
     border, horizon = auction.direction.border, Horizon.of(auction.timeframe)
@@ -44,7 +47,7 @@ def judge(
     is_approved: bool,
     replace: bool = True,
 ) -> Move:
-    """What submitting it now does. It is refused as a sheet would be, and nothing changes."""
+    """Work out what submitting a draft now would do, or refuse it as a sheet. It only reads."""
     auction, company = draft.auction, participants.own(tx)
     if auction:
         require_draft_allowed(tx, auction)

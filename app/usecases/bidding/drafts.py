@@ -72,7 +72,7 @@ def unfinished(tx: Tx) -> Select[DraftSheet]:
 
 
 def load_all(tx: Tx, ids: Collection[int]) -> list[DraftSheet]:
-    """Refuses one that is finished, since its id stands for bids that somebody has seen."""
+    """Load drafts by id. A finished one is refused, since the caller saw an outdated state."""
     own = select(DraftSheet).filter_by(participant_id=tx.actor.company_id)
     found = {each.id: each for each in tx.session.scalars(own.where(DraftSheet.id.in_(ids)))}
     for draft_id in ids:
@@ -104,7 +104,10 @@ def has_later_submission(tx: Tx, draft: DraftSheet) -> bool:
 
 
 def is_overtaken(tx: Tx, draft: DraftSheet) -> bool:
-    """It was submitted, but must not go in behind the back of whoever has spoken since."""
+    """Whether the company has sent or withdrawn bids since this draft was submitted.
+
+    Such a draft must not replace the later bids unnoticed.
+    """
     return draft.status in UNDER_WAY and has_later_submission(tx, draft)
 
 
@@ -131,7 +134,7 @@ def audit(tx: Tx, verb: str, drafts: Sequence[DraftSheet]) -> None:
 
 
 def tell(tx: Tx, subject: Text, lines: Sequence[Text]) -> None:
-    """It belongs to no auction, so no publication unseals it for the staff."""
+    """Warn the company. The message names no auction, so no publication shows it to the staff."""
     company, body = [tx.actor.company_id], Text.lines(lines)
     messages.tell(tx, company, Topic.WARNING, subject, body, reveals_bids=True)
 
@@ -200,7 +203,7 @@ def list_drafts(tx: Tx, auction: str | None = None) -> list[DraftView]:
 
 
 def statuses(tx: Tx) -> dict[str, DraftStatus]:
-    """By subject, for those that have not lapsed."""
+    """The status of each unfinished draft that has not lapsed, by its subject."""
     found = tx.session.scalars(_recent(tx).options(defer(DraftSheet.bid_rows))).all()
     named = ((each.subject, _status(tx, each)) for each in found)
     return {subject: status for subject, status in named if status is not DraftStatus.LAPSED}
@@ -213,7 +216,7 @@ def get_draft_statuses(tx: Tx) -> dict[str, DraftStatus]:
 
 @command(Permission.BID)
 def recall_drafts(tx: Tx, drafts: Collection[int]) -> None:
-    """Each is only saved again, and any approval of it is void."""
+    """Set submitted drafts back to saved, which voids any approval."""
     _end(tx, load_all(tx, drafts), DraftStatus.SAVED, "recalled")
 
 

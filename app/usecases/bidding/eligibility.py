@@ -44,7 +44,7 @@ def bidding_obstacle(
 def obstacle_today(
     tx: Tx, participant: Participant, border: str, horizon: Horizon, rulebook: Rulebook
 ) -> Forbidden | None:
-    """The same with no auction in view. A deposit must be in time for the next working day."""
+    """Like `bidding_obstacle`, for a gate on the next working day and no particular auction."""
     terms = _Terms(border, horizon, rulebook, calendar_of(tx, border).after(tx.today))
     return _obstacle(tx, participant, terms, tx.today, None)
 

@@ -40,7 +40,7 @@ def admit(tx: Tx, auction: Auction) -> None:
 
 
 def date_standing_bids(tx: Tx, direction: Direction, timeframe: Timeframe) -> datetime:
-    """They count from their stamp, but never from before a gate that was cleared without them."""
+    """When new standing bids count: their stamp, or now if a later gate is already cleared."""
     delay_clearing_while_queued(tx, tx.stamp)
     missed = select(Auction.id).where(
         Auction.timeframe == timeframe,
@@ -110,7 +110,7 @@ def report_presence(
 
 @staged(Permission.RUN_AUCTIONS)
 def report_gaps(call: Call) -> list[str]:
-    """For a process that reports nothing else, or no longer: clearing does not wait for it."""
+    """Report only this process's gaps, and remove its row, so that clearing does not wait."""
     with _reporting(call) as (tx, held):
         tx.session.execute(delete(Node).where(Node.id == call.service.node.id))
     return held
@@ -118,7 +118,7 @@ def report_gaps(call: Call) -> list[str]:
 
 @command(Permission.RUN_AUCTIONS)
 def forget_lost_servers(tx: Tx) -> None:
-    """The office vouches that they take no more sheets. Until now they may have."""
+    """The office confirms that lost servers take no more sheets. Gates until now are held."""
     lost = tx.roll_call().lost
     _hold_gates(tx, [_gap_of(tx, node) for node in lost])
     for node in lost:
@@ -151,7 +151,10 @@ def _gap_of(tx: Tx, lost: Node) -> Gap:
 
 
 def _hold_gates(tx: Tx, gaps: Iterable[Gap]) -> list[str]:
-    """A shadow auction has no gate to miss until its fallback."""
+    """Hold the auctions whose gates fell in a gap, and return lines for the log.
+
+    A shadow auction has no gate to miss until its fallback.
+    """
     lines = []
     for gap in (each.shifted(tx.offset) for each in gaps):
         missed = select(Auction).where(

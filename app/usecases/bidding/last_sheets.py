@@ -52,6 +52,6 @@ def last_sheet(tx: Tx, auction: Auction) -> LastSheet | None:
 
 @query(Permission.BID)
 def get_last_sheets(tx: Tx, codes: Sequence[str]) -> dict[str, LastSheet]:
-    """For those of the auctions that have one."""
+    """The last sheet for each of these auctions that has one, by the auction's code."""
     loaded = auctions.load_all(tx, codes)
     return {code: last for code, auction in loaded.items() if (last := last_sheet(tx, auction))}

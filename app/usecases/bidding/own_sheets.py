@@ -122,7 +122,7 @@ def store(
 
 @command(Permission.BID)
 def withdraw_sheet(tx: Tx, code: str) -> Receipt:
-    """This also keeps one's standing bids out of that day, and stops a draft that was submitted."""
+    """Withdraw the sheet. It also keeps standing bids out, and stops a submitted draft."""
     auction, participant_id = auctions.load(tx, code), tx.actor.company_id
     gate.admit(tx, auction)
     gate.delay_clearing_while_queued(tx, tx.stamp)

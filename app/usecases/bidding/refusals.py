@@ -22,7 +22,7 @@ _BY_OWN_RULES = {"above_company_limit", "approval_needed"}
 
 
 def archive_sheet(tx: Tx, refusal: Refusal, *, code: str, raw: bytes) -> None:
-    """One that the company's own rules have refused is never unsealed, since it tells of them."""
+    """Keep a refused sheet. Staff never see one that would reveal the company's own rules."""
     codes = {refusal.code, *(fault.code for fault in refusal.faults)}
     record = _record(tx.stamp, raw, refusal)
     _archive(tx, code, tx.actor.company_id, raw, record, for_good=bool(codes & _BY_OWN_RULES))
@@ -30,7 +30,7 @@ def archive_sheet(tx: Tx, refusal: Refusal, *, code: str, raw: bytes) -> None:
 
 
 def archive_bundle(tx: Tx, refusal: Refusal, *, codes: Iterable[str], raw: bytes) -> None:
-    """It belongs to no one auction, so no publication unseals it for the staff."""
+    """Keep a refused bundle. It names no auction, so no publication shows it to the staff."""
     subject, record = Text("Sheets for several auctions refused"), _record(tx.stamp, raw, refusal)
     kept = raw[:_BYTES_KEPT]
     messages.archive(tx, tx.actor.company_id, Topic.REFUSAL, subject, record, attachment=kept)

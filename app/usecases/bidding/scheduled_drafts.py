@@ -63,7 +63,7 @@ def _ready_at(draft: DraftSheet) -> datetime:
 
 
 def judge_again(tx: Tx) -> None:
-    """After a change of the company's rules, while there is still time to mend or approve one."""
+    """Check the scheduled drafts against changed rules, while they can still be mended."""
     waiting = drafts.unfinished(tx).where(DraftSheet.status == DraftStatus.SCHEDULED)
     found = tx.session.scalars(waiting.order_by(DraftSheet.id)).all()
     moves = _judge_or_fail(
@@ -73,7 +73,7 @@ def judge_again(tx: Tx) -> None:
 
 
 def _judge_or_fail(tx: Tx, scheduled: Sequence[DraftSheet]) -> list[Move]:
-    """Those that are refused have failed."""
+    """The moves of the drafts that pass. The others are marked as failed, and reported."""
     overdue, moves, failed = debts.overdue_of(tx, [tx.actor.company_id]), [], []
     for draft in scheduled:
         try:

@@ -172,7 +172,7 @@ def _fits(row: StandingBids, auction: Auction) -> bool:
 def _standing_without_sheet(
     tx: Tx, auction: Auction, participant_id: int | None
 ) -> list[StandingBids]:
-    """Anything sent for the day itself, a withdrawal too, takes the place of standing bids."""
+    """The standing bids of those who sent neither a sheet nor a withdrawal for the auction."""
     if not (rows := _standing_at_gate(tx, auction, participant_id)):
         return []
     senders = select(Sheet.participant_id).where(Sheet.auction_id == auction.id, Sheet.unstruck())
@@ -187,7 +187,7 @@ def _standing_at_gate(tx: Tx, auction: Auction, participant_id: int | None) -> l
 
 
 def with_standing_bids(tx: Tx, participant_id: int) -> set[tuple[Direction, Timeframe]]:
-    """Where a participant has ever set any, to save asking about each auction."""
+    """Where a participant has ever set standing bids. It saves a query for each auction."""
     table = StandingBids
     own = select(table.source, table.sink, table.border, table.other_timeframe)
     rows = tx.session.execute(own.where(table.participant_id == participant_id).distinct())

@@ -58,7 +58,7 @@ class StandingBidsView(NamedTuple):
     rulebook: Rulebook
     receipt: Receipt | None
     bids: Sequence[Bid]
-    # That of the bids, which may be older than that of the `guide`.
+    # What the bids were set for. The `guide` has what the auctions sell now.
     kind: ProductKind
     is_scheduled: bool
     may_be_set: bool
@@ -168,7 +168,7 @@ def list_standing(tx: Tx, timeframe: Timeframe) -> list[StandingBidsView]:
 
 @query(Permission.READ_BIDS)
 def standing_timeframes(tx: Tx) -> set[Timeframe]:
-    """Those for which the company has ever set standing bids."""
+    """The timeframes for which the company has ever set standing bids."""
     return {timeframe for _, timeframe in sheets.with_standing_bids(tx, tx.actor.company_id)}
 
 

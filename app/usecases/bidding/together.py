@@ -22,7 +22,7 @@ T = TypeVar("T")
 
 
 def for_each(codes: Iterable[str], judge: Callable[[str], T]) -> dict[str, T]:
-    """Refuses as the first auction that objects does, and lists all that do."""
+    """Judge each auction. Any refusal has the first one's kind and code, and lists them all."""
     verdicts: dict[str, T] = {}
     refused: dict[str, Refusal] = {}
     for code in codes:
@@ -55,7 +55,7 @@ def record(
 
 
 def send_receipts(tx: Tx, receipts: Sequence[Receipt]) -> None:
-    """One message for all. It belongs to no one auction, so no publication unseals it."""
+    """Send the receipts in one message. It names no auction, so the staff never see it."""
     time, count = local_text(tx.stamp, precise=True), len(receipts)
     subject = Text("Sheets received: {count}", count=count)
     received = Text("Your sheets for these auctions were received at {time}.", time=time)

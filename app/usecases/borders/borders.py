@@ -18,7 +18,7 @@ from app.rulebooks import loader
 from app.usecases.borders.rulebooks import suitable_rulebook_text
 from app.usecases.frame.service import Tx, query
 
-# For each timeframe for which a border names no rulebook.
+# The default rulebook of each timeframe, where a border names none.
 HARMONISED = {each.value: "eu-long-term" if each.long_term else f"eu-{each}" for each in Timeframe}
 
 
@@ -49,7 +49,7 @@ def _no_auctions(tx: Tx, direction: Direction, field: str = "from") -> Invalid:
 
 
 def located(tx: Tx, asked: Direction) -> Direction:
-    """With its border, which a request needs to name only where several join its zones."""
+    """The direction with its border. A request must name that only if several join the zones."""
     joining = select(Border).where(
         Border.first_zone.in_(asked.ends), Border.second_zone.in_(asked.ends)
     )
@@ -74,7 +74,7 @@ def find_direction(tx: Tx, source: str, sink: str, border: str | None = None) ->
 
 
 def in_use(tx: Tx, asked: Direction) -> Direction:
-    """The same, and refused unless its border has that direction."""
+    """Like `located`, but it refuses a direction that its border has closed."""
     direction = located(tx, asked)
     border_of(tx, direction)
     return direction
@@ -107,13 +107,19 @@ def kind_on(
 
 
 def checks_credit(border: Border, rulebook: Rulebook, timeframe: Timeframe) -> bool | None:
-    """As an auction stores it. A fallback leaves no time to top up, so the switch spares it."""
+    """Whether an auction checks credit: True or None, as it is stored.
+
+    The border's switch spares shadow auctions, since a fallback leaves no time to add collateral.
+    """
     is_switched_on = border.checks_credit and timeframe is not Timeframe.SHADOW
     return rulebook.participants.credit_check or is_switched_on or None
 
 
 def is_financial(border: Border, rulebook: Rulebook) -> bool | None:
-    """As an auction stores it. Such a right would be worthless where unused MW earn nothing."""
+    """Whether an auction sells financial rights: True or None, as it is stored.
+
+    They would be worthless under a rulebook in which unused MW earn nothing.
+    """
     return (border.financial_rights and rulebook.rights.unused == "sold") or None
 
 
@@ -161,7 +167,7 @@ def rulebook_text_for(
 
 
 def text_on(tx: Tx, border: Border, timeframe: Timeframe, chosen: str | None = None) -> str:
-    """As an auction would store it, with the border's issuer and currency."""
+    """The rulebook's text as an auction would store it, with the border's issuer and currency."""
     text = suitable_rulebook_text(tx, chosen or rulebooks_of(border)[timeframe], timeframe)
     text = loader.on_border(text, border.issuer, border.currency)
     rulebook = loader.parse(text)

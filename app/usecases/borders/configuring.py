@@ -155,7 +155,7 @@ def configure(tx: Tx, border: Border, settings: BorderSettings) -> None:
 
 
 def require_suitable(tx: Tx, rulebook_id: str, timeframe: Timeframe) -> None:
-    """A border has a rulebook for each timeframe, so a fault says which one is meant."""
+    """Refuse a rulebook that does not suit the timeframe, in that timeframe's field."""
     try:
         suitable_rulebook_text(tx, rulebook_id, timeframe)
     except Invalid as refusal:

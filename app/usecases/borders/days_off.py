@@ -21,7 +21,7 @@ _DAYS_OFF = select(DayOff.day).where(
 
 
 def _countries(session: Session, border: str | None) -> list[str]:
-    """A filter may name a border that does not exist, which has the operator's."""
+    """The countries whose days off count. No border, or an unknown one, has the operator's."""
     own = session.get(Border, border) if border else None
     return (own or session.get_one(Operator, 1)).days_off
 
@@ -46,7 +46,7 @@ class _DaysOff:
 
 
 def calendar_of(tx: Tx, border: str | None = None) -> Calendar:
-    """With no border, the operator's own."""
+    """A border's working days or, with no border, the operator's."""
     if border not in tx.calendars:
         tx.calendars[border] = Calendar(_DaysOff(tx.session, border))
     return tx.calendars[border]

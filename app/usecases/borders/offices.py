@@ -107,5 +107,5 @@ def change_office(tx: Tx, issuer: str, **terms: Unpack[OfficeTerms]) -> None:
 
 
 def wording_of(tx: Tx, rulebook: Rulebook) -> Wording:
-    """That of the documents which are issued under it."""
+    """The languages of the documents that are issued under a rulebook."""
     return translations.wording(existing(tx, rulebook.billing.issuer).languages)

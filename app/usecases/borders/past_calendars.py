@@ -45,7 +45,7 @@ def _rules_in(row: FormerCalendar) -> DayRules:
 
 @contextmanager
 def keeping_the_past(tx: Tx) -> Iterator[None]:
-    """Around a change of days off or of a border, which may alter days that are over."""
+    """Wraps a change of days off or of a border, and keeps the old calendar for past days."""
     before = _past(tx)
     yield
     after = _past(tx)

@@ -23,7 +23,7 @@ class CitedRulebook(NamedTuple):
 
     @property
     def bases(self) -> dict[str, str]:
-        """By setting, for those that rest on no source."""
+        """The basis of each setting that rests on no source."""
         return {key: entry["basis"] for _, key, entry in self.settings if "basis" in entry}
 
     @classmethod
@@ -84,7 +84,7 @@ def get_rulebook(tx: Tx, rulebook_id: str) -> CitedRulebook:
 
 
 def stored_ids(tx: Tx, is_wanted: Callable[[Rulebook], object]) -> list[int]:
-    """Of the texts that auctions were announced under. A query can then go by a setting."""
+    """The ids of the stored rulebook texts that pass a test, so that a query can use a setting."""
     texts = tx.session.execute(select(RulebookText.id, RulebookText.text))
     return [key for key, text in texts if is_wanted(loader.parse(text))]
 
@@ -94,7 +94,7 @@ def stored(tx: Tx, text_id: int) -> Rulebook:
 
 
 def stored_text(tx: Tx, text: str) -> RulebookText:
-    """Its row, which is added unless there is one."""
+    """The row that stores a rulebook's text. It is added if there is none."""
     digest = sha256(text.encode()).hexdigest()
     row = tx.session.scalar(select(RulebookText).where(RulebookText.sha256 == digest))
     if row is None:

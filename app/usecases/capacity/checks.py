@@ -83,7 +83,7 @@ def capacities_that_differ(tx: Tx) -> Iterator[Text]:
 
 
 def _is_as_stated(row: CapacityEntry, stated: list[Any]) -> bool:
-    """The first entries name no border."""
+    """Whether a row equals its audit entry. Older entries name no border."""
     way = [row.source, row.sink, row.border][: len(stated[0])]
     figures = (row.start, row.end, row.ntc_mw, row.ttc_mw, row.trm_mw)
     return canonical([way, *figures]) == canonical(stated)

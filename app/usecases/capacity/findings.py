@@ -107,7 +107,10 @@ def _about_offer(tx: Tx, position: Position, auction: Auction) -> Finding | None
 
 
 def _about_lowered_atc(auction: Auction, proposal: Proposal) -> Finding | None:
-    """A reversal raises no ATC, and after the gate the office cannot raise it either."""
+    """Reports an ATC that a curtailment lowered after the gate, if MW are free again.
+
+    A reversal raises no ATC, and after the gate the office cannot raise it either.
+    """
     at_gate_mw, free_mw = auction.atc_at_gate_mw, proposal.atc_mw
     if not (auction.product.is_band and at_gate_mw and free_mw):
         return None

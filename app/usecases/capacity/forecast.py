@@ -72,7 +72,7 @@ def get_forecast(tx: Tx) -> list[Forecast]:
 
 
 def _curtailed_hours(balances: Series[Balance]) -> int:
-    """Those that a curtailment touches."""
+    """How many hours a curtailment touches."""
     is_cut = balances.map(lambda each: each.limit_mw is not None).coarsened(balances.window, any)
     return sum(len(Window(start, end)) for start, end, cut in is_cut.runs() if cut)
 

@@ -68,7 +68,7 @@ def offering(tx: Tx, direction: Direction, window: Window) -> Sequence[Auction]:
 
 
 def with_offers(tx: Tx, direction: Direction, window: Window) -> Sequence[Auction]:
-    """Those, and the ones that so far offer only returned MW, which no other auction may sell."""
+    """The unfinished auctions that have an ATC or returned MW, which no other auction may sell."""
     found = auctions.overlapping(direction, window.period.first_day, window.period.last_day)
     has_offer = Auction.atc_mw.is_not(None) | Auction.returned_mw.is_not(None)
     unfinished = tx.session.scalars(found.where(Auction.stage.in_(UNFINISHED), has_offer))

@@ -23,7 +23,10 @@ from app.usecases.frame.service import Tx
 
 
 def limited(tx: Tx, losses: Sequence[Loss]) -> list[Loss]:
-    """Compensation that is still to be credited comes first, and takes its part of each invoice."""
+    """The losses, each with the part that its invoices leave no room to credit.
+
+    Earlier compensation that is still to be credited takes its part of each invoice first.
+    """
     table, holders = Compensation, {each.right.participant_id for each in losses}
     waiting = (
         select(table.right_id)

@@ -121,7 +121,7 @@ def _cap_warning(tx: Tx, order: Order, losses: Sequence[Loss]) -> Text | None:
 
 
 def _with_limits(tx: Tx, plan: Plan) -> Plan:
-    """They only warn, so a payment or a billing run need not overtake a plan."""
+    """Add the invoices' limits. They only warn, so they are read outside the plan's checks."""
     return replace(plan, cutting=plan.cutting._replace(losses=limits.limited(tx, plan.cuts)))
 
 
@@ -137,7 +137,7 @@ def _limit_warning(loss: Loss) -> Text | None:
 
 
 def hours_ahead(tx: Tx, window: Window) -> Window:
-    """Those that have not begun. A plan that asks this holds until the next one begins."""
+    """The hours that have not begun. A plan that asks this holds until the next one begins."""
     ahead = window.after(tx.now)
     tx.has_passed(ahead.start)
     return ahead

@@ -107,7 +107,7 @@ def _usable(window: Window, met: Iterable[Holding]) -> Series[int]:
 
 
 def _short_notice(tx: Tx, right: Right, scheduled_mw: Series[int]) -> list[Text]:
-    """`scheduled_mw` are cut from what it is too late to nominate again."""
+    """Warns if a confirmed schedule loses `scheduled_mw` at less notice than its rules ask."""
     rulebook, spans = right.auction.rulebook, scheduled_mw.spans()
     minutes = rulebook.rights.cut_notice_minutes
     if not (minutes and spans and tx.has_passed(spans[0].start - timedelta(minutes=minutes))):
@@ -163,7 +163,7 @@ def cut_rights_sold_since(tx: Tx, direction: Direction, window: Window) -> None:
 
 
 def cut_what_came_back(tx: Tx, direction: Direction, window: Window, ids: Collection[int]) -> None:
-    """The same for rights that get returned MW back, which a curtailment has not met meanwhile."""
+    """Apply the curtailments in force to these rights, which have got returned MW back."""
     _cut_late(tx, direction, window, lambda right, _: right.id in ids)
 
 

@@ -13,14 +13,14 @@ R = TypeVar("R")
 
 @contextmanager
 def in_bulk(tx: Tx) -> Iterator[Bulk]:
-    """What is gathered is stored at the end. `tx.audit` may be called in between."""
+    """Gathers rows, and stores them when the block ends. It may call `tx.audit` meanwhile."""
     bulk = Bulk(tx.session, tx.installation, tx.now, tx.actor.name)
     yield bulk
     bulk.store()
 
 
 def store(tx: Tx, draft: Draft) -> None:
-    """The draft is empty afterwards."""
+    """Store a draft's rows under the lock, which empties the draft."""
     with in_bulk(tx) as bulk:
         bulk.take(draft)
 
@@ -36,7 +36,7 @@ class Drafting:
         self.tx, self.draft, self._has_lock = tx, Draft(tx.session), has_lock
 
     def store_so_far(self) -> None:
-        """For a step that must query the draft's rows, or write through the session.
+        """Store the draft now, for a step that must query its rows or write through the session.
 
         In a plan this does not return: the work begins again, under the lock.
         """
@@ -46,7 +46,7 @@ class Drafting:
 
 
 def drafted(tx: Tx, work: Callable[[Drafting], R]) -> Prepared[R]:
-    """The plan of work that only reads and fills a draft. The lock is held just to store that."""
+    """Plan work that only reads and fills a draft. The lock is held just to store the draft."""
     planning = Drafting(tx, has_lock=False)
 
     def store_plan(locked: Tx) -> R:

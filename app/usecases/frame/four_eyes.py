@@ -38,7 +38,7 @@ class Proposal(NamedTuple):
     warnings: Sequence[Text] = ()
     outcome: Callable[[Any], Sequence[Text]] = lambda _: ()
     cautions: Callable[[Any], Sequence[Text]] = lambda _: ()
-    # Where the call needs more than its use case's own.
+    # Set where the call needs another permission than its use case's.
     permission: Permission | None = None
 
     def after(self, answer: object) -> "Proposal":
@@ -58,7 +58,10 @@ class _Stopped(Exception):
 
 
 class Guarded(UseCase[P, R]):
-    """Its `name` is part of the stored format. Its work must go through `once`."""
+    """A use case that can wait for approval. Its work must go through `once`.
+
+    Its `name` is part of the stored format.
+    """
 
     def __init__(
         self,
@@ -96,7 +99,7 @@ class Guarded(UseCase[P, R]):
         raise AwaitsApproval(filed, ApprovalStatus.PENDING)
 
     def _file(self, tx: Tx, stored: list[Any], proposal: Proposal) -> Approval:
-        """One that waits already is not filed twice, or each could be approved."""
+        """Store the request, unless an equal one is pending: otherwise both could be approved."""
         same = select(Approval).filter_by(
             action=self.name, effect=proposal.effect, status=ApprovalStatus.PENDING
         )

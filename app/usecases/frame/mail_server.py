@@ -1,4 +1,4 @@
-"""The mail server's settings. What cannot be read is refused, and what looks wrong is doubted."""
+"""The mail server's settings. Unreadable ones are refused, and suspect ones give warnings."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -27,7 +27,7 @@ class MailServer:
 
     @property
     def doubts(self) -> list[Text]:
-        """They stop no command. None repeats a value, since any part may hold the password."""
+        """Warnings about the settings. None quotes a value, which might hold the password."""
         return [*self._about_address(), *self._about_login(), *self._about_sender()]
 
     def _about_address(self) -> Iterator[Text]:

@@ -45,7 +45,7 @@ class OwnNode:
             self.gaps = [gap for gap in self.gaps if gap not in reported or now <= gap.last_gate]
 
     def count_lost(self, lost: Sequence[Node]) -> None:
-        """A node that stays lost is one gap."""
+        """Count a gap for each server that has been lost since the last call."""
         ids = {node.id for node in lost}
         self.counts.update(Cause.LOST_SERVER for _ in ids - self._lost_ids)
         self._lost_ids = ids
@@ -55,7 +55,7 @@ class OwnNode:
 
 
 class Roll(NamedTuple):
-    """A node is lost if it has stopped reporting without taking its leave.
+    """The servers by their state. One is lost if it stopped reporting without shutting down.
 
     One that is only `silent` may be frozen or cut off, and so may still be taking sheets.
     """
@@ -77,7 +77,7 @@ class Roll(NamedTuple):
 
     @property
     def furthest_behind(self) -> Node | None:
-        """Clearing waits for this one."""
+        """The running server that has answered the least far. Clearing waits for it."""
         return min(self.running, key=lambda node: node.stored_until, default=None)
 
 

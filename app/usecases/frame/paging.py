@@ -21,7 +21,7 @@ class Paging(NamedTuple):
     sort: str | None = None
 
     def cut(self, statement: Select[*tuple[Any, ...]], *sortable: Any) -> Select[*tuple[Any, ...]]:
-        """One row more than the page, which shows whether another page follows."""
+        """Sort the query and limit it to the page. One extra row shows whether more follow."""
         if self.sort:
             column = self._chosen({each.key: each for each in sortable})
             order = column.desc() if self.sort.startswith("-") else column
@@ -29,7 +29,7 @@ class Paging(NamedTuple):
         return statement.offset((self.page - 1) * self.limit).limit(self.limit + 1)
 
     def among(self, rows: Sequence[T], sortable: Mapping[str, Callable[[T], Any]]) -> "Page[T]":
-        """For rows that are worked out in full anyway. Empty values sort first."""
+        """Sort and page rows that are already in memory. Empty values sort first."""
         if self.sort:
             key = self._chosen(sortable)
             reverse = self.sort.startswith("-")

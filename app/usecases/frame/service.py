@@ -187,7 +187,7 @@ def rehearsing(call: Call) -> Iterator[Tx]:
 
 
 def record_changes(tx: Tx) -> None:
-    """Of watched rows. It ends each write."""
+    """End a write with an audit entry for the watched rows that it has changed."""
     if rows := custody.take_changes(tx.session):
         tx.audit(custody.ACTION, ", ".join(sorted({row[0] for row in rows})), rows=rows)
 

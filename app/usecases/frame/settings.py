@@ -81,7 +81,7 @@ class Settings:
     database_url: str = field(repr=False)
     public_url: str = "http://127.0.0.1:8000"
     mail: MailServer | None = None
-    # In place of the operator's.
+    # Replaces the operator's EIC.
     office_eic: str | None = None
     proxies: int = 0
     nav: NavServer | None = None

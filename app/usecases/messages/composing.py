@@ -24,7 +24,7 @@ _MOST_ATTACHED_BYTES = 7_000_000
 
 
 def _pdfs(tx: Tx, message: Message) -> dict[str, bytes]:
-    """By file name, oldest first, as many as fit. The first always does."""
+    """The enclosed PDFs by file name, oldest first: the first, and as many more as fit."""
     pdfs: dict[str, bytes] = {}
     room = _MOST_ATTACHED_BYTES
     for invoice_id in sorted(each.invoice_id for each in message.enclosures):

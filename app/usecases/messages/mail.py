@@ -82,7 +82,7 @@ def check_mail_server(call: Call) -> Iterator[Text]:
 
 @command(Permission.RUN_AUCTIONS)
 def retry_mail(tx: Tx) -> None:
-    """All that failed, and all that was refused and is not dismissed."""
+    """Try again all mail that failed, and all refused mail that is not dismissed."""
     failed = update(Message).where(
         Message.mail_due_at.is_not(None), Message.mail_error.is_not(None)
     )
@@ -117,7 +117,7 @@ def _due() -> Select[Message]:
 
 
 def _claim(call: Call) -> list[_Mail]:
-    """What this process may now send."""
+    """Reserve a batch of due mails, so that no other process sends them meanwhile."""
     with reading(call) as tx:
         if tx.session.scalar(_due().limit(1)) is None:
             return []
@@ -248,7 +248,10 @@ def _finish(message: Message) -> None:
 
 
 def send_secret(call: Call, user: User, subject: Text, text: Text) -> None:
-    """Past the outbox, which is archived. In the background, so that its time tells nothing."""
+    """Mail a password link directly, since the outbox is archived.
+
+    It is sent in the background, so that the answer's delay does not reveal who has an account.
+    """
     if server := call.service.settings.mail:
         with reading(call) as tx:
             mail = composing.compose_secret(tx, server.sender, user, subject, text)

@@ -54,7 +54,7 @@ def list_mailings(tx: Tx, invoice_id: int) -> list[Mailing]:
 
 @command(Permission.BILL)
 def mail_again(tx: Tx, invoice_id: int) -> None:
-    """To today's billing address. A mail that is still on its way is hurried, and not doubled."""
+    """Mail a document to today's billing address. A waiting mail is retried, not doubled."""
     invoice = _invoice(tx, invoice_id)
     if tx.service.settings.mail is None:
         detail = Text("Mail is not set up. Ask an admin, or download the PDF and send it yourself.")

@@ -89,7 +89,7 @@ def archive(
     auction_code: str | None = None,
     attachment: bytes | None = None,
 ) -> None:
-    """Keep something that a participant sent. One with an attachment is a sheet, so sealed."""
+    """Keep something that a participant sent. An attachment is a sheet, so it reveals bids."""
     tx.session.add(
         Message(
             participant_id=participant_id,

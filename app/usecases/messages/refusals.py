@@ -67,7 +67,7 @@ def _open_at(tx: Tx, address: str) -> ColumnElement[bool]:
 
 
 def put_back(tx: Tx, wanted: ColumnElement[bool] = _IS_OPEN) -> None:
-    """Into the outbox. A message that is still there may be on its way, so it is not hurried."""
+    """Return refused mail to the outbox. A message that is still there keeps its time."""
     refused = Message.id.in_(select(MailRefusal.message_id).where(wanted))
     finished = update(Message).where(refused, Message.mail_due_at.is_(None))
     tx.session.execute(finished.values(mail_due_at=real_time(), mail_attempts=0))

@@ -16,7 +16,7 @@ def followed(tx: Tx) -> list[Topic]:
 
 @command(Permission.CHOOSE_TOPICS)
 def follow_topics(tx: Tx, topics: Collection[Topic]) -> None:
-    """All others are muted. Their messages stay in the company's inbox."""
+    """Follow these topics and mute all others, whose messages stay in the company's inbox."""
     user = tx.session.get_one(User, tx.actor.user_id)
     if closed := [each for each in topics if each not in topics_of(user.role)]:
         message = Text(

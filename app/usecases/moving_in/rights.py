@@ -86,7 +86,7 @@ class Rights(SaleTaker):
         )
 
     def pass_over(self, rows: Sequence[StatedRow]) -> None:
-        """A later first day is usual when rights are added later. An earlier one cannot be had."""
+        """Warn if a right that was imported before is annulled, or now has earlier days."""
         right = self.tx.session.scalars(select(Right).filter_by(cai=rows[0].values["cai"])).one()
         if right.auction.annulled_at:
             self.warnings.append(
@@ -160,7 +160,7 @@ class Rights(SaleTaker):
         return right
 
     def _require_free(self, cai: str, auction: Auction) -> None:
-        """No later auction may come to the same CAI. Only its own skips those that are taken."""
+        """Refuse a CAI that is taken, or that another auction of ours could issue later."""
         ways = (way for border in borders.all_borders(self.tx) for way in border.both_ways)
         ours = "|".join(re.escape(way.corridor) for way in ways)
         form = re.fullmatch(rf"((?:{ours})-[A-Z]{{1,2}}-[0-9]{{4}}.*)-[0-9]{{3,}}", cai)

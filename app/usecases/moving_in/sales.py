@@ -85,7 +85,7 @@ class SaleTaker(Taker):
         return Sale(self._located(asked), *_period(values["period"], values.get("timeframe")))
 
     def auction(self, row: StatedRow) -> Auction:
-        """That of an earlier row or import, or else a new one, which still needs its result."""
+        """The row's auction: one imported earlier, or a new one that still needs its result."""
         tx, sale, rulebook = self.tx, self.sale(row), row.values.get("rulebook")
         runs = announcing.same_product(tx, *sale)
         _require_none_delivered(runs, row)
@@ -104,7 +104,7 @@ class SaleTaker(Taker):
         return auction
 
     def price(self, row: StatedRow, auction: Auction) -> int:
-        """It must be the auction's, if that has one already."""
+        """The row's price in minor units. It must equal the auction's, if that has one."""
         product, value = auction.product, row.values["price"]
         units = list(filter(None, (self.table.unit, row.values.get("price_unit"))))
         if wrong := [unit for unit in units if not is_price_unit(unit, product.kind)]:
@@ -142,7 +142,7 @@ class SaleTaker(Taker):
         self.tx.audit("auction.imported", auction.code, [result])
 
     def compare(self, auction: Auction, allocated_mw: int, won_mw: int) -> None:
-        """MW that were sold and have no right here would be sold a second time."""
+        """Warn if the rights differ from the MW sold. Missing ones would be sold again."""
         if won_mw > allocated_mw:
             self.warnings.append(
                 Text(
@@ -187,7 +187,7 @@ def _differs(column: str, auction: Auction, known: Text | str, row: StatedRow) -
 
 
 def has_stated_figures(tx: Tx, auction: Auction) -> bool:
-    """Otherwise only its rights were imported, and its figures are their sum."""
+    """Whether an auction's result was imported. If not, its figures are the sum of its rights."""
     own = select(ImportedRecord.id).filter_by(kind=ImportKind.RESULTS, key=auction.code)
     return tx.session.scalar(own) is not None
 

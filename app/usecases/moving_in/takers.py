@@ -32,11 +32,11 @@ class Taker(ABC):
     def __init__(self, tx: Tx, table: StatedTable, first_day: date | None) -> None:
         self.tx, self.table, self.first_day = tx, table, first_day
         self.warnings: list[Text] = []
-        # To hold against the former system's own sums.
+        # The office compares these with the former system's own sums.
         self.totals: Counter[Currency] = Counter()
 
     def order(self, row: StatedRow) -> date:
-        """Records are entered by this, and then as the table has them."""
+        """The key that sorts the records. Equal ones keep the table's order."""
         return date.min
 
     def key(self, row: StatedRow) -> str:
@@ -47,10 +47,10 @@ class Taker(ABC):
         """Returns what it has entered, for the preview."""
 
     def pass_over(self, rows: Sequence[StatedRow]) -> None:  # noqa: B027 - few have a remark
-        """For a record that was imported before, with the same values."""
+        """Called for a record that was imported before, with the same values."""
 
     def finish(self) -> None:  # noqa: B027 - most have nothing to finish
-        """After the last new record, if none was refused."""
+        """Called after the last new record, if none was refused."""
 
     def only(self, rows: Sequence[StatedRow]) -> StatedRow:
         if len(rows) > 1:
@@ -69,7 +69,7 @@ class Taker(ABC):
         return company
 
     def amount(self, row: StatedRow, column: str) -> int:
-        """In the minor units of the row's currency."""
+        """An amount in the minor units of the row's currency."""
         currency, unit = row.values["currency"], self.table.unit
         if unit and not names_currency(unit, currency):
             message = Text(

@@ -20,7 +20,10 @@ from app.usecases.rights.usage import DayUse, RightDay
 
 
 class Circumstances:
-    """For the CAIs and days that a request names. Its uses follow what the request nominates."""
+    """The facts about the CAIs and days that a request names.
+
+    `note_nomination` updates its uses, so that each nomination sees the request's earlier ones.
+    """
 
     def __init__(self, tx: Tx, named: Sequence[tuple[str, date]]) -> None:
         self._rights, keys = rights.Named(tx, (cai for cai, _ in named)), []

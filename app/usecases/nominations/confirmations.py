@@ -135,7 +135,7 @@ def _confirm(tx: Tx) -> Prepared[str | None]:
 
 
 def _confirm_due(drafting: Drafting) -> str | None:
-    """What is due stays so as time passes, so the plan need not be checked against the clock."""
+    """A due confirmation stays due, so the plan need not be checked against the clock."""
     tx, draft = drafting.tx, drafting.draft
     if not (due := _uses_to_confirm(tx)):
         return None

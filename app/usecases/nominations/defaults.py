@@ -37,7 +37,7 @@ def of_company(tx: Tx) -> dict[Direction, DefaultNomination]:
 
 @query(Permission.READ_OWN_RIGHTS)
 def list_defaults(tx: Tx) -> list[Default]:
-    """One for each direction."""
+    """An entry for each direction, whether it has a default or not."""
     own = of_company(tx)
     return [
         Default(way, True, own[way].partner) if way in own else Default(way, False)
@@ -80,7 +80,7 @@ def set_default(tx: Tx, direction: Direction, partner: str | None = None) -> lis
 
 @command(Permission.NOMINATE)
 def remove_default(tx: Tx, direction: Direction) -> None:
-    """What it has nominated already stands."""
+    """Remove a direction's default. The nominations that it has made stay in force."""
     if (row := of_company(tx).get(direction)) is None:
         raise NotFound(Text("You have no default nomination from {way}.", way=direction.text))
     tx.session.delete(row)

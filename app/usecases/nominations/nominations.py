@@ -40,7 +40,7 @@ def nominate(
     document: Header | None = None,
     unreadable: Sequence[Fault] = (),
 ) -> Prepared[None]:
-    """All or none. Each replaces the earlier one for its right, day and partner.
+    """Store all the nominations or none. Each replaces the last for its right, day and partner.
 
     `unreadable` are the faults of a table's other rows, so that all faults are listed at once.
     """
@@ -82,7 +82,7 @@ def _in_full(known: Circumstances, cai: str, day: date, partner: str | None) -> 
 def nominate_where_possible(
     tx: Tx, wanted: Sequence[tuple[DayUse, str | None]]
 ) -> dict[RightDay, Text]:
-    """Each in full, with its partner. A refused one holds up no other, and gets its reason."""
+    """Nominate each right in full with its partner. Returns the reasons of those refused."""
     known = Circumstances(tx, [(use.right.cai, use.day) for use, _ in wanted])
     possible, refused = [], {}
     for use, partner in wanted:

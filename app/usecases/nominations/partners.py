@@ -90,7 +90,7 @@ def _load(tx: Tx, partner_id: int) -> Partner:
 
 @command(Permission.NOMINATE)
 def end_partner(tx: Tx, partner_id: int) -> str:
-    """From the first month that can still be changed. Returns the day before that."""
+    """End a partner before the first month that can still be changed. Returns its last day."""
     row = _load(tx, partner_id)
     row.last_day = min(row.last_day, first_open_month(tx, row.border) - DAY)
     tx.audit("partner.ended", row.eic, border=row.border, last_day=row.last_day)

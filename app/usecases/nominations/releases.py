@@ -43,7 +43,7 @@ def _release_times(tx: Tx) -> dict[str, datetime]:
 
 @command(Permission.RUN_AUCTIONS)
 def _release_some_days(tx: Tx, code: str) -> int:
-    """Returns how many. Releasing a day again takes only what its rights have gained since."""
+    """Returns how many days it released. A repeat takes only MW that were gained since."""
     auction = auctions.load(tx, code)
     if auction.release_from is None:
         return 0

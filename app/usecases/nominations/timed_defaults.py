@@ -42,7 +42,7 @@ class _Deadline(NamedTuple):
 
 
 def _deadlines(tx: Tx) -> Iterator[_Deadline]:
-    """Each auction's next ones. Its rights share them, so one right of each is enough."""
+    """Each auction's next deadlines. Its rights share them, so one right of each is enough."""
     if tx.session.scalar(select(DefaultNomination.id).limit(1)) is None:
         return
     coming = select(

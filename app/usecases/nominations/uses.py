@@ -26,7 +26,7 @@ def get_use(tx: Tx, cai: str, day: date) -> DayUse:
 
 @query(Permission.READ_RIGHTS)
 def get_uses(tx: Tx, wanted: Sequence[tuple[str, date]]) -> list[DayUse]:
-    """For each CAI and day."""
+    """The use of each CAI on its day, in the order given."""
     return _named_uses(tx, wanted)
 
 
@@ -48,7 +48,10 @@ def partners_for(tx: Tx, cai: str, day: date) -> Sequence[str]:
 
 
 def day_uses(tx: Tx, period: Period, border: str | None, members: bool = False) -> list[DayUse]:
-    """The actor's, or everyone's for staff. With `members`, also those of its balance group."""
+    """The daily uses of the actor's rights, or of everyone's for staff.
+
+    With `members`, it adds those of the actor's balance group.
+    """
     found = select(Right).where(
         Right.end > period.start, Right.start < period.end, Right.is_physical()
     )

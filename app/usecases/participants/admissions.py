@@ -64,7 +64,7 @@ def tell_of_status(tx: Tx, participant: Participant, subject: Text, body: Text) 
 def admit(tx: Tx, eic: str, admissions: Sequence[Admission] | None = None) -> None:
     """Grant exactly these admissions, or with None those on record. It also lifts an exclusion.
 
-    With none at all, one that is admitted loses its admissions, and no other is admitted.
+    An empty list takes an admitted participant's admissions away, and is refused for any other.
     """
     participant = participants.load(tx, eic)
     if admissions is not None:

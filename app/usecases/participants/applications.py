@@ -34,7 +34,8 @@ def apply(
 ) -> str:
     """The applicant can log in at once, to follow its application.
 
-    `source` is its network address. With no room, it costs neither a hash nor the write lock.
+    `source` is its network address. If too many applications wait, it is refused before it costs a
+    hash or the write lock.
     """
     with reading(call) as tx:
         if known := first_answer(tx, call.retry):

@@ -256,7 +256,7 @@ def withdraw_membership(tx: Tx, membership_id: int) -> None:
 
 @command(Permission.CHANGE_GROUPS)
 def end_membership(tx: Tx, membership_id: int, last_day: date | None = None) -> None:
-    """By either side with a month's end, or by the office with any day.
+    """End a membership: either side with a month's last day, or the office with any day.
 
     With no `last_day`, it ends as early as a company can end it. One that is ended before its
     first day is cancelled, and the member's former group goes on.

@@ -14,7 +14,7 @@ from app.formats.pictures import ending_of, file_name
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.participants import participants
 
-# Anyone can apply, and so store this much.
+# Anyone can apply and upload files, so each company's room is small.
 _MOST_FILES, _MOST_MEGABYTES = 20, 15
 
 

@@ -149,7 +149,7 @@ def enter_registered_party(tx: Tx, member: Participant) -> None:
 
 
 def set_party(tx: Tx, member: Participant, party: ResponsibleParty | None) -> None:
-    """From today until the next change that is already agreed."""
+    """Set or remove a member's party, from today until the next change that is already agreed."""
     with telling_of_changes(tx, member):
         current = affiliation(tx, member.id).agreement_on(tx.today)
         if current and party and current.party.eic == party.eic:
@@ -164,7 +164,7 @@ def set_party(tx: Tx, member: Participant, party: ResponsibleParty | None) -> No
 
 @contextmanager
 def telling_of_changes(tx: Tx, member: Participant) -> Iterator[None]:
-    """Around a change. The member, and each party that gains or loses days, is told the outcome."""
+    """Wraps a change, and then tells the member and each party that gains or loses days."""
     before = affiliation(tx, member.id)
     yield
     after = affiliation(tx, member.id)

@@ -76,7 +76,7 @@ def party(company: Participant) -> Party:
 
 
 def buyer(company: Participant) -> Party:
-    """For a new document, which is held back if it would name the company wrongly."""
+    """The company as a new document's buyer. Refused if its details would be wrong there."""
     if problem := parties.obstacle_to_invoicing(company.stated):
         remedy = Text("Have the office correct the details of {name}.", name=company.name)
         raise Conflict("tax_number_invalid", Text.joined([problem, remedy]))
@@ -167,7 +167,7 @@ def register(
     admissions: Sequence[Admission] | None = None,
     **terms: Unpack[Terms],
 ) -> str:
-    """One that the office registers is admitted at once."""
+    """Register a participant as the office, which admits it at once."""
     return enter(tx, registration, admissions, terms).eic
 
 

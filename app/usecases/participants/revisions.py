@@ -35,13 +35,13 @@ def latest(tx: Tx, header: Header) -> ReceivedDocument | None:
 
 
 def earlier_subjects(tx: Tx, header: Header) -> Sequence[str]:
-    """What the revision in force spoke of, if there is one."""
+    """The subjects that the revision in force covers, if there is one."""
     earlier = latest(tx, header)
     return earlier.subjects if earlier else ()
 
 
 def check(tx: Tx, header: Header, subjects: Sequence[str]) -> ReceivedDocument | None:
-    """A revision must be higher than the last one, and speak of all that it did. Returns that."""
+    """Returns the last revision. A new one must be higher, and cover all its subjects."""
     if (known := latest(tx, header)) is None:
         return None
     if header.revision <= known.revision:

@@ -30,7 +30,7 @@ class Version(NamedTuple):
 
 
 class Acceptance(NamedTuple):
-    """`accepted` is None while the company has not."""
+    """`accepted` is None until the company accepts the version."""
 
     version: Version
     company: Participant
@@ -165,7 +165,7 @@ def _record(tx: Tx, company: Participant, document: RuleDocument, user: str) -> 
 
 @command(Permission.HAND_IN)
 def accept_rule_document(tx: Tx, eic: str, document_id: int) -> None:
-    """The office records this way what a company has signed on paper."""
+    """Accept a version. The office uses this to record what a company has signed on paper."""
     company, (document, status) = participants.load(tx, eic), _load(tx, document_id)
     if not status.is_to_accept:
         detail = Text("{name} is {status}.", name=_named(document), status=status)

@@ -37,7 +37,7 @@ def change_offer(tx: Tx, auction: Auction, more_mw: int) -> None:
 
 
 def given_back(tx: Tx, right: Right, auction: Auction, hours: Window, mw: int) -> Movement:
-    """Hours that the right has lost to an annulment stay lost."""
+    """The movement that gives a right returned MW back, except in its annulled hours."""
     voided = right.auction.voided
     hours = hours.part(hours.start, voided.start) if voided else hours
     entries = rights.with_entries(tx, [right], hours)[0].entries
@@ -51,7 +51,7 @@ def given_back(tx: Tx, right: Right, auction: Auction, hours: Window, mw: int) -
 def record_giving_back(
     tx: Tx, auction: Auction, hours: Window, movements: Sequence[Movement]
 ) -> None:
-    """The MW were out of reach of any curtailment meanwhile, so that meets them now."""
+    """Write the movements, and apply any curtailment that the returned MW have missed."""
     ledger.record(tx, "rights.given_back", auction.code, movements)
     cutting.cut_what_came_back(tx, auction.direction, hours, {each.right.id for each in movements})
 
@@ -62,7 +62,7 @@ def _notices_in_force(tx: Tx, auction: Auction) -> Sequence[Return]:
 
 
 def give_back_what_was_not_offered(tx: Tx, auction: Auction) -> None:
-    """At publication, where a curtailment or a lower NTC has left less than was returned."""
+    """At publication, give back pro rata the returned MW that the ATC had no room for."""
     (offered_mw, *_), hours = auction.offer.atc_mw, auction.product.delivery
     if (excess_mw := (auction.returned_mw or 0) - offered_mw) <= 0:
         return
@@ -88,7 +88,7 @@ def give_back_what_was_not_offered(tx: Tx, auction: Auction) -> None:
 
 
 def give_back(tx: Tx, auction: Auction, hours: Window) -> None:
-    """What was returned into an auction that is cancelled or annulled, for these of its hours."""
+    """Give back, for these hours, the MW returned into a cancelled or annulled auction."""
     if not auction.returned_mw:
         return
     returns = _notices_in_force(tx, auction)

@@ -83,7 +83,7 @@ class RightDeadlines:
 
 @contextmanager
 def keeping_passed(tx: Tx) -> Iterator[None]:
-    """Around a change of days off or of a border, so that it neither reopens nor ends a deadline.
+    """Wraps a change of days off or of a border, so that it neither reopens nor ends a deadline.
 
     Unused MW may have been sold again since a deadline passed, and a holder must not find that one
     which was still ahead has passed without warning.

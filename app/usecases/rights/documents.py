@@ -36,7 +36,7 @@ _IMPOSED_LOSSES = (EntryKind.CURTAILED, EntryKind.ANNULLED)
 
 
 class Nominable(NamedTuple):
-    """One value for each step of the window. What is released at the deadline stays in them."""
+    """A right's MW in each step of the window, including those released at the deadline."""
 
     right: Right
     window: Window
@@ -131,7 +131,7 @@ def get_rights_document(tx: Tx, day: date, participant: str | None = None) -> Ri
 
 
 def _notice_times(tx: Tx) -> dict[int, time]:
-    """By stored rulebook, when it has holders told of the day after tomorrow."""
+    """By stored rulebook, the time of day when holders get the document for two days later."""
     ids = rulebooks.stored_ids(tx, lambda each: each.rights.rights_document_at)
     texts = {key: rulebooks.stored(tx, key) for key in ids}
     return {key: clock for key, each in texts.items() if (clock := each.rights.rights_document_at)}

@@ -28,14 +28,14 @@ class Closed(NamedTuple):
         return [span for use in self.nominated for span in use.window.spans(use.counted_mw)]
 
     def unnominated(self, held_mw: Series[int]) -> Series[int]:
-        """What a mismatch leaves uncounted was nominated, and is not among these MW."""
+        """The MW of these days that were not nominated. Mismatched MW count as nominated."""
         window = held_mw.window
         spans = (span for use in self.nominated for span in use.window.spans(use.nominated_mw))
         closed_mw = Series.total(window, held_mw.part(window.start, self.until).runs())
         return combined(lambda held, mw: max(held - mw, 0), closed_mw, Series.total(window, spans))
 
     def still_open(self, spans: Iterable[Span | Lot]) -> list[Span]:
-        """What lies after these days."""
+        """The parts of the spans that lie after these days."""
         until = self.until
         return [
             Span(max(each.start, until), each.end, each.mw) for each in spans if each.end > until
@@ -50,7 +50,7 @@ def _is_near(tx: Tx, start: datetime) -> bool:
 def _closed_until(
     found: Iterable[Right], window: Window, deadlines: RightDeadlines
 ) -> dict[int, datetime]:
-    """Only for the rights that have a closed day in the window."""
+    """When each right's closed days end. Rights that have none in the window are left out."""
     ends = ((right, deadlines.open_from(right, window)) for right in found)
     return {right.id: end for right, end in ends if end > max(right.start, window.start)}
 
@@ -58,7 +58,7 @@ def _closed_until(
 def with_closed_days(
     tx: Tx, views: Sequence[RightView], window: Window
 ) -> Iterator[tuple[RightView, Closed]]:
-    """Every one of the rights, in no certain order."""
+    """Each right with its closed days, in no certain order."""
     near = [view.right for view in views if _is_near(tx, max(view.right.start, window.start))]
     deadlines = RightDeadlines(tx, near)
     until, days = _closed_until(near, window, deadlines), {}
@@ -88,7 +88,7 @@ class Holding:
 
 
 def of(tx: Tx, found: Sequence[Right], window: Window) -> list[Holding]:
-    """In the order of the rights."""
+    """The holding of each right over a window, in the order of the rights."""
     holdings, nothing = {}, Series.constant(window, 0)
     for view, closed in with_closed_days(tx, rights.with_entries(tx, found, window), window):
         lots, counted = view.lots, closed.counted()

@@ -10,7 +10,7 @@ from app.usecases.frame.service import Tx
 
 
 def note_months(tx: Tx, border: str, months: Iterable[date]) -> None:
-    """After MW have come to earn something in them, or have ceased to."""
+    """Mark months in which MW have begun or ceased to earn money."""
     for month in months:
         key = {"border": border, "month": month}
         row = tx.session.get(RemuneratedMonth, key) or RemuneratedMonth(**key, valued_entry=0)
@@ -19,6 +19,6 @@ def note_months(tx: Tx, border: str, months: Iterable[date]) -> None:
 
 
 def note_new_terms(tx: Tx, borders: Collection[str], wanted: ColumnElement[bool]) -> None:
-    """After a price or a border's terms have changed. A month that earns nothing is left alone."""
+    """Mark months whose prices or terms have changed. One that earns nothing is left alone."""
     months = update(RemuneratedMonth).where(RemuneratedMonth.border.in_(borders), wanted)
     tx.session.execute(months.values(changed_entry=tx.installation.audit_position))

@@ -81,7 +81,7 @@ def _cai(auction: Auction, serial: int) -> str:
 
 
 def next_serial(tx: Tx, auction: Auction) -> int:
-    """An imported right keeps its CAI, which may have our own form."""
+    """The number of an auction's next CAI. It skips those that imported rights have taken."""
     taken = set(tx.session.scalars(select(Right.cai).where(Right.auction_id == auction.id)))
     return next(serial for serial in count(len(taken) + 1) if _cai(auction, serial) not in taken)
 
@@ -127,7 +127,7 @@ def selection(
 
 
 def listed(tx: Tx, conditions: Sequence[ColumnElement[bool]]) -> list[RightView]:
-    """For a list that has no pages."""
+    """All matching rights with their entries, for a list without pages. Too many are refused."""
     if (tx.session.scalar(select(func.count(Right.id)).where(*conditions)) or 0) > _MOST_LISTED:
         detail = Text("This list holds {count} rights. Narrow the filter.", count=_MOST_LISTED)
         raise TooLarge("too_many", detail)
@@ -239,7 +239,7 @@ class Named:
 
 
 def steps_of(call: Call, cais: Iterable[str]) -> dict[str, Window]:
-    """What a reader needs to know of the rights that a file names."""
+    """The intervals of each right that a file names, which the file's reader needs."""
     with reading(call) as tx:
         return Named(tx, filter(str.isprintable, cais)).steps
 

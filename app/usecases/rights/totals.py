@@ -105,7 +105,7 @@ def _restorable_spans(
 
 
 def _nominated_part(cut: Sequence[Span], closed: Closed) -> Iterator[Span]:
-    """Of the MW cut on closed days, those that were nominated."""
+    """The MW cut on closed days that would count again after a reversal."""
     for use in closed.nominated:
         restored = use.counted_of(list(map(add, use.held_mw, use.window.total(cut))))
         yield from use.window.spans(list(map(sub, restored, use.counted_mw)))

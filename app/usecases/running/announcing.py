@@ -54,7 +54,7 @@ def next_code(
 
 
 def new_auction(tx: Tx, announcement: Announcement, rulebook_text: str, dates: Dates) -> Auction:
-    """It is stored, and the caller audits it."""
+    """Store a new auction. The caller writes the audit entry."""
     direction, timeframe = announcement.direction, announcement.timeframe
     period = announcement.period
     earlier = same_product(tx, direction, timeframe, period)
@@ -104,7 +104,7 @@ def create(tx: Tx, announcement: Announcement, rulebook_text: str, dates: Dates)
 def derivable_at(
     tx: Tx, direction: Direction, day: date, timeframe: Timeframe = Timeframe.DAILY
 ) -> datetime | None:
-    """An ATC has what longer timeframes' rights leave unused, which is known once they nominate.
+    """When a day's ATC can be derived: at the last nomination deadline of longer rights.
 
     None if no such right is held or on offer for the day. Netting makes both directions count.
     """

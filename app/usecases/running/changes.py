@@ -24,7 +24,7 @@ from app.usecases.returns import returns
 def move_gate(
     tx: Tx, code: str, closes_at: datetime, reason: str, opens_at: datetime | None = None
 ) -> None:
-    """Until the bids are opened. A gate that has passed can be moved too, which reopens it."""
+    """Move the gate of an auction that is not cleared. Moving one that has passed reopens it."""
     auction = auctions.load(tx, code)
     auction.life_cycle.require(Action.MOVE_GATE, tx.now)
     before = auction.dates

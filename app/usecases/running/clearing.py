@@ -48,7 +48,7 @@ def _run(auction: Auction, entries: list[Entry], known: Bidders) -> tuple[Book, 
 
 
 def _credit(tx: Tx, auction: Auction, bidders: Mapping[str, Participant]) -> dict[str, Credit]:
-    """What others have awarded counts from their clearing, so no two use the same euro.
+    """Each bidder's credit, less its awards in cleared auctions, so no euro is used twice.
 
     When it is cleared again, the auctions after it do not count, and its bidders keep their credit.
     """

@@ -70,7 +70,7 @@ class _Draft(NamedTuple):
 
 @query(Permission.REVIEW)
 def usual_year(tx: Tx, year: int, timeframes: Sequence[Timeframe] = ()) -> list[LongTermDays]:
-    """The usual dates of the periods that start in a year, by Hungary's calendar.
+    """The usual dates of the periods that start in a year, by the operator's calendar.
 
     Those whose gates have passed are left out. By default, it has the year and its months.
     """

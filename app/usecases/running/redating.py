@@ -69,7 +69,7 @@ def remove_day_off(tx: Tx, country: str, day: date) -> None:
 
 @contextmanager
 def changing_calendar(tx: Tx) -> Iterator[None]:
-    """Around any change to days off or to a border's settings, on which dates depend."""
+    """Wraps a change of days off or of a border: keeps past dates, and redates later ones."""
     with past_calendars.keeping_the_past(tx), deadlines.keeping_passed(tx):
         yield
     _redate_scheduled(tx)

@@ -117,7 +117,10 @@ def _retire_sessions(tx: Tx, border: Border, kept: Collection[tuple[int, int]]) 
 
 
 def _early_session_warnings(tx: Tx, border: Border, rulebook: Rulebook) -> Iterator[Text]:
-    """Times that were swapped, or meant for the day of delivery, are read as such a session."""
+    """Warns of sessions that open before daily rights are nominated.
+
+    Times that were swapped, or meant for the day of delivery, give such a session.
+    """
     day, daily = tx.today + DAY, borders.usual_rulebook(tx, border, Timeframe.DAILY)
     due = deadlines(daily.rights, calendar_of(tx, border.id), day, holds_daily=True)
     for plan in border.sessions:
@@ -169,7 +172,7 @@ def _session_days(tx: Tx, border: Border) -> list[date]:
 
 
 def is_behind(tx: Tx, border: Border) -> bool:
-    """Raises if a rulebook that it needs is missing."""
+    """Whether the schedule has days to add. It refuses if a rulebook for them is missing."""
     if days := _session_days(tx, border):
         borders.usual_rulebook(tx, border, Timeframe.INTRADAY)
     return bool(_days_to_schedule(tx, border) or days)
@@ -202,7 +205,10 @@ def extend_schedule(tx: Tx, border: Border) -> int:
 def _create(
     tx: Tx, border: Border, timeframe: Timeframe, period: Period, dates: rules.Dates
 ) -> int:
-    """In each direction that lacks it. The clock change can leave a session with no time."""
+    """Announce the period's auction in each direction that lacks it. Returns how many.
+
+    The clock change can leave a session with no time, and then there are none.
+    """
     created, text = 0, borders.text_on(tx, border, timeframe)
     if not period.hours or dates.closes_at <= max(tx.now, dates.opens_at):
         return 0

@@ -88,7 +88,7 @@ def _views(tx: Tx, offers: Sequence[BoardOffer]) -> list[OfferView]:
 def list_offers(
     tx: Tx, paging: Paging, border: str | None = None, side: BoardSide | None = None
 ) -> Page[OfferView]:
-    """Those whose hours have not begun, the soonest first."""
+    """The offers whose hours have not begun, the soonest first."""
     wanted = _live(tx).order_by(BoardOffer.start, BoardOffer.id)
     wanted = wanted.where(BoardOffer.on_border(border)) if border else wanted
     wanted = wanted.where(BoardOffer.side == side) if side else wanted

@@ -1,4 +1,4 @@
-"""What a transfer leaves its parties to do. It is worked out when shown, so it ends when mended."""
+"""Warnings for a transfer's parties. They are worked out when shown, so none is ever stale."""
 
 from collections.abc import Sequence
 from functools import cache, partial

@@ -68,7 +68,7 @@ def _twins(tx: Tx, terms: Terms) -> list[Transfer]:
 
 
 def _check(tx: Tx, terms: Terms, received_at: datetime) -> tuple[Preview, Transfer | None]:
-    """Also gives the seller's online notice of the same transfer, if that still waits."""
+    """Returns the preview, and the seller's pending online notice of the same transfer."""
     _check_times(tx, terms.right, terms.periods[0].first_day, received_at)
     twins = _twins(tx, terms)
     for each in twins:

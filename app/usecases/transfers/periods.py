@@ -140,7 +140,7 @@ class Openings:
         return not unpaid or (self._rules.transfer_needs != "paid" and self._secures(unpaid))
 
     def weeks(self) -> list[TransferPeriod]:
-        """Those that the right covers whole. One that was bought by the hour may have none."""
+        """The weeks that the right covers whole. One that was bought by the hour may have none."""
         weeks = map(Window.of, rules.periods_in(self._right.window.period))
         windows = filter(self._has, weeks)
         return [
