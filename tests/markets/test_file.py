@@ -88,3 +88,14 @@ def test_a_table_on_another_clock_than_the_markets_is_refused(abroad):
     table = "zone,start ({}),price\nGB,2027-02-10 10:00,5".format
     abroad.office.post("/market-prices", table("CET"), expect={"wrong_clock"})
     abroad.office.post("/market-prices", table("GMT/BST"))
+
+
+def test_a_curtailments_letter_is_on_its_own_markets_clock(abroad, install):
+    """One process writes of the same hour in two zones, so a cache must tell them apart."""
+    london = install(FILE.replace("Europe/Paris", "Europe/London"))
+    for world, start, end in ((london, "07:00", "08:00"), (abroad, "08:00", "09:00")):
+        terms = {"border": "CABLE1", "reason": "A test."}
+        world.hold("GB-FR", "monthly", "2027-03", 5, {"a": [(5, "1.00")]}, **terms)
+        world.curtail("GB-FR", f"2027-03-10 {start}", f"2027-03-10 {end}", 0, border="CABLE1")
+        (letter,) = (e for e in world.a.items("/messages") if "is curtailed" in e["subject"])
+        assert f"\n2027-03-10 {start} " in letter["body"]

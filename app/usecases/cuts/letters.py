@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 from functools import lru_cache
 from itertools import islice
+from zoneinfo import ZoneInfo
 
 from app.db.bulk import Draft
 from app.domain.hours import Window
 from app.domain.messages import Topic
-from app.domain.periods import Period, local_text
+from app.domain.periods import Period, local_text, market_zone
 from app.domain.text import Text
 from app.usecases.cuts.compensation import Loss
 from app.usecases.frame.service import Tx
@@ -54,11 +55,11 @@ def _hours_told(loss: Loss, days: Sequence[Period], more: Text) -> list[Text]:
         for each in windows
     )
     told = islice((part for part in parts if part[0] < part[1]), _LINES_TOLD + 1)
-    hours = [_line(*part) for part in told]
+    hours = [_line(*part, market_zone()) for part in told]
     return hours if len(hours) <= _LINES_TOLD else [*hours[:_LINES_TOLD], more]
 
 
 @lru_cache(maxsize=1024)
-def _line(start: datetime, end: datetime, mw: int) -> Text:
-    """Most holders lose the same hours."""
+def _line(start: datetime, end: datetime, mw: int, _zone: ZoneInfo) -> Text:
+    """Cached, since most holders lose the same hours. The zone is only part of the key."""
     return Text("{start} – {end}: {mw} MW", start=local_text(start), end=local_text(end), mw=mw)
