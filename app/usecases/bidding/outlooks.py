@@ -13,6 +13,7 @@ from app.domain.rulebook import Rulebook
 from app.domain.text import Text
 from app.usecases.auctions import auctions
 from app.usecases.bidding import eligibility
+from app.usecases.borders import borders
 from app.usecases.frame.service import Tx, query
 from app.usecases.nominations.readiness import Readiness
 from app.usecases.participants import participants
@@ -66,13 +67,14 @@ class Outlooks:
         if auction.atc_mw is not None and not any(auction.atc_mw):
             detail = Text("The ATC is 0 MW, so there is nothing to bid for.")
             return Outlook(Obstacle(Text("offers nothing"), detail, bars=False))
-        border, rulebook = auction.direction.border, auction.rulebook
-        return Outlook(warnings=self._readiness.warnings(border, rulebook, auction.period))
+        return Outlook(warnings=self._readiness.for_auction(auction, auction.period))
 
     def of_standing_bids(self, border: str, horizon: Horizon, rulebook: Rulebook) -> Outlook:
         tx, company = self._tx, self._participant
         if refusal := eligibility.obstacle_today(tx, company, border, horizon, rulebook):
             return Outlook(Obstacle.of(refusal))
+        if borders.is_financial(borders.existing(tx, border), rulebook):
+            return Outlook()
         coming = Period(tx.today + DAY, tx.today + _STANDING_BIDS_AHEAD)
         return Outlook(warnings=self._readiness.warnings(border, rulebook, coming))
 

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from sqlalchemy import select
 
+from app.db.tables.auctions import Auction
 from app.db.tables.nominations import Partner
 from app.domain import nominations as rules
 from app.domain.balance_groups import Affiliation
@@ -36,6 +37,12 @@ class Readiness:
     def warnings(self, border: str, rulebook: Rulebook, *periods: Period) -> list[Text]:
         """A sentence for each thing that is missing on these days, and whether it is too late."""
         return [*self.group_warnings(*periods), *self.partner_warnings(border, rulebook, *periods)]
+
+    def for_auction(self, auction: Auction, *periods: Period) -> list[Text]:
+        """The warnings about an auction's rights. Financial ones need no nomination."""
+        if auction.is_financial:
+            return []
+        return self.warnings(auction.direction.border, auction.rulebook, *periods)
 
     def group_warnings(self, *periods: Period) -> list[Text]:
         without = self._affiliation.days_without_group

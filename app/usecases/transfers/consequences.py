@@ -64,9 +64,7 @@ class Consequences:
         seller = [
             each.warning(right.cai, is_final=leaving is None) for each in rules.excesses(left)
         ]
-        border, rulebook = right.direction.border, right.auction.rulebook
-        nominated = () if right.auction.is_financial else rules.joined(ahead)
-        buyer = self._readiness(terms.buyer.id).warnings(border, rulebook, *nominated)
+        buyer = self._readiness(terms.buyer.id).for_auction(right.auction, *rules.joined(ahead))
         return Warnings(terms, seller, [*buyer, *self._debt_warnings(terms)] if leaving else buyer)
 
     def _debt_warnings(self, terms: Terms) -> list[Text]:

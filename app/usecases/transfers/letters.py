@@ -33,6 +33,8 @@ def tell_both(tx: Tx, transfer: Transfer, event: Text, *more: Text | None) -> No
 
 def tell_responsible_parties(tx: Tx, transfer: Transfer, bought: Right) -> None:
     """Each learns what changes on its own days, and not who the other side is."""
+    if transfer.right.auction.is_financial:
+        return  # Nobody nominates such a right.
     for right in (transfer.right, bought):
         days_by_party: dict[int, list[Text]] = defaultdict(list)
         for period in joined(transfer.periods):
