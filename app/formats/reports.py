@@ -4,7 +4,7 @@ import csv
 import io
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from decimal import Decimal
 from itertools import chain
@@ -44,6 +44,16 @@ class Report:
     def records(self) -> list[dict[str, Cell]]:
         """The rows by their columns' names, without the totals."""
         return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
+    def only(self, columns: Sequence[str]) -> "Report":
+        """The same rows, with these columns alone."""
+        places = [self.columns.index(name) for name in columns]
+
+        def narrowed(rows: Sequence[Sequence[Cell]]) -> list[Sequence[Cell]]:
+            return [[row[place] for place in places] for row in rows]
+
+        rows, totals = narrowed(self.rows), narrowed(self.totals)
+        return replace(self, columns=columns, rows=rows, totals=totals)
 
     def add_totals(self, label_in: str, per: Sequence[str], of: Sequence[str]) -> None:
         """A row of sums for each value of the columns `per`. A sum of empty cells is empty."""

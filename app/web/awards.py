@@ -1,7 +1,7 @@
 """What was won: a line for each right, and behind it the hours or the bids."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
@@ -11,7 +11,7 @@ from flask.typing import ResponseReturnValue
 from app import gateway
 from app.domain.money import Currency
 from app.domain.text import Text
-from app.formats.reports import Cell, Report
+from app.formats.reports import Report
 from app.formats.requests import rights as asks
 from app.front.lanes import RouteLane
 from app.usecases import publishing
@@ -36,12 +36,11 @@ def _table(form: Form, report: Report, wanted: Mapping[str, Any]) -> ResponseRet
     whose = [] if form.fixed or wanted["participant"] else ["participant"]
     asked, why = (["bid_mw", "bid_price"], "outcome") if wanted["bids"] else ([], "invoice")
     columns = ["auction", *whose, "start", *asked, "mw", "price", "amount", "currency", why]
-    records, summed = report.records(), ["amount"]
-    if any(each["payable"] != each["amount"] for each in records):
+    summed = ["amount"]
+    if any(each["payable"] != each["amount"] for each in report.records()):
         columns.insert(columns.index("currency"), "payable")
         summed.append("payable")
-    rows: list[Sequence[Cell]] = [[each[name] for name in columns] for each in records]
-    return table_page("report.html", form, Report(report.name, columns, rows), wanted, summed)
+    return table_page("report.html", form, report.only(columns), wanted, summed)
 
 
 def _usual_month(call: Call) -> date:

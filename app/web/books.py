@@ -15,7 +15,7 @@ from app.usecases.frame import Call
 from app.web import choices
 from app.web.forms import Form
 from app.web.pages import Pages, done, paging, today
-from app.web.reports import report_page, table_page
+from app.web.reports import books_page, report_page
 
 pages = Pages("books")
 # Where each point of the checklist is put right.
@@ -61,7 +61,7 @@ def book_report(call: Call, issuer: str, name: str) -> ResponseReturnValue:
         kind.title,
         asks.ReportFilter() if kind.goes_by_border else InPeriod(),
         lambda call, **wanted: books.get_report(call, issuer, name, **wanted),
-        partial(table_page, "books/report.html", issuer=issuer, kind=kind),
+        partial(books_page, "books/report.html", issuer=issuer, kind=kind),
         period=month_name(month_start(today(), -1)),
     )
 

@@ -27,6 +27,10 @@ from app.web.pages import Pages, paging, today
 
 pages = Pages("trader#the-portfolio")
 _ROWS_A_PAGE = 200
+_SHOWN_OF_A_JOURNAL = (
+    *("day", "document", "participant", "debit", "credit", "tax_code"),
+    *("amount", "currency", "own_amount", "own_currency"),
+)
 
 
 def table_page(
@@ -44,6 +48,15 @@ def table_page(
     sortable = {name: partial(_sorting_key, index) for index, name in enumerate(columns)}
     page = gateway.paging(_ROWS_A_PAGE).among(report.rows, sortable)
     return form.page(template, report=report, page=page, sortable=sortable, **context)
+
+
+def books_page(
+    template: str, form: Form, report: Report, wanted: Mapping[str, Any], **context: Any
+) -> ResponseReturnValue:
+    """An issuer's journal has more columns than a page has room for. Its downloads have all."""
+    if "debit_name" in report.columns:
+        report = report.only(_SHOWN_OF_A_JOURNAL)
+    return table_page(template, form, report, wanted, **context)
 
 
 _PLAIN_TABLE = partial(table_page, "report.html")
@@ -147,7 +160,7 @@ def account_report(call: Call) -> ResponseReturnValue:
     "/reports/journal", books.get_journal, lane=RouteLane.DOWNLOADS, help="books#the-journal"
 )
 def journal_report(call: Call) -> ResponseReturnValue:
-    page = partial(table_page, "books/journal.html")
+    page = partial(books_page, "books/journal.html")
     return report_page(call, Text("Journal"), JournalFilter(), books.get_journal, page)
 
 
