@@ -1,13 +1,13 @@
 """Time ranges in equal steps, for what is stated step by step. `series.py` calculates on runs."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import lru_cache
 from itertools import groupby, pairwise
-from typing import NamedTuple, TypeAlias, TypeVar
+from typing import NamedTuple, Protocol, TypeAlias, TypeVar
 from zoneinfo import ZoneInfo
 
 from app.domain.periods import HOUR, Period, day_of, market_zone
@@ -47,6 +47,16 @@ def named_steps(step: timedelta) -> Text:
     return names[step // MINUTE]
 
 
+class TimeRange(Protocol):
+    """Whatever has a start and an end, such as a lot, a right or a period."""
+
+    @property
+    def start(self) -> datetime: ...
+
+    @property
+    def end(self) -> datetime: ...
+
+
 class Span(NamedTuple):
     """The same MW all the time from `start` up to `end`."""
 
@@ -70,6 +80,11 @@ class Window:
     @classmethod
     def of(cls, period: Period, step: timedelta = HOUR) -> "Window":
         return cls(period.start, period.end, step)
+
+    @classmethod
+    def covering(cls, parts: Collection[TimeRange]) -> "Window":
+        """From the earliest start to the latest end."""
+        return cls(min(each.start for each in parts), max(each.end for each in parts))
 
     @classmethod
     def fitting(cls, edges: Sequence[datetime]) -> "Window":

@@ -71,10 +71,7 @@ def _windows(capacities: Sequence[Capacity]) -> dict[Direction, Window]:
     by_direction = defaultdict(list)
     for each in capacities:
         by_direction[each.direction].append(each)
-    return {
-        way: Window(min(each.start for each in own), max(each.end for each in own))
-        for way, own in by_direction.items()
-    }
+    return {way: Window.covering(own) for way, own in by_direction.items()}
 
 
 def _row(capacity: Capacity, entered_at: datetime) -> Values:

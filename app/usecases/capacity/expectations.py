@@ -32,7 +32,7 @@ def in_direction(
     if not (awaited := [*(each.awaited for each in found), *planned]):
         return {}
     deliveries = [each.product.delivery for each in awaited]
-    window = Window(min(each.start for each in deliveries), max(each.end for each in deliveries))
+    window = Window.covering(deliveries)
     return positions.load(tx, direction, window).expected(awaited, split)
 
 

@@ -59,7 +59,7 @@ def record(
     for each in checked:
         touched[each.right.direction] += each.lots
     for direction, lots in touched.items():
-        window = Window(min(lot.start for lot in lots), max(lot.end for lot in lots))
+        window = Window.covering(lots)
         usual = _REMEDIES.get(checked[0].kind, Text("Ask the auction office."))
         positions.changed(tx, direction, window, remedy or usual)
 
@@ -71,7 +71,7 @@ def _note_consequences(tx: Tx, movements: Sequence[Movement]) -> None:
         rulebook = right.auction.rulebook
         if not rulebook.billing.self_billing:
             continue
-        days = Window(min(lot.start for lot in lots), max(lot.end for lot in lots)).period
+        days = Window.covering(lots).period
         if kind.is_gain and rulebook.rights.unused == "sold":
             auction = tx.session.get_one(Auction, right.auction_id)
             auction.release_from = min(auction.release_from or date.max, days.first_day)

@@ -73,7 +73,7 @@ def _lowered_atc(auction: Auction, mw: Series[int]) -> list[int]:
 def _bands_atc(tx: Tx, order: Order, bands: Sequence[Auction]) -> dict[Auction, list[int]]:
     if not bands:
         return {}
-    whole = Window(min(each.period.start for each in bands), max(each.period.end for each in bands))
+    whole = Window.covering([each.period for each in bands])
     curtailed, left = positions.load(tx, order.direction, whole).curtailed(order.remaining), {}
     for auction in bands:
         ceiling_mw = proposals.propose_for(tx, auction, curtailed).ceiling_mw

@@ -23,7 +23,7 @@ def written(tx: Tx, losses: Sequence[Loss], event: Text, reason: str) -> Draft:
     draft, cut = Draft(tx.session), [loss.right for loss in losses]
     if not cut:
         return draft
-    whole = Window(min(right.start for right in cut), max(right.end for right in cut))
+    whole = Window.covering(cut)
     parties = Parties(tx, (right.participant_id for right in cut), whole.period)
     for loss in losses:
         subject = Text("The right {cai} is {event}", cai=loss.right.cai, event=event)
