@@ -5,7 +5,7 @@ from dataclasses import replace
 import pyotp
 
 from app.main import build_app
-from app.usecases.frame.settings import MailServer
+from app.usecases.frame.mail_server import MailServer
 from app.usecases.messages import mail
 from tests.portal.conftest import USERS
 

@@ -9,8 +9,8 @@ from dataclasses import replace
 from aiosmtpd.controller import Controller
 
 from app.domain.access import TIMER
+from app.usecases.frame.mail_server import MailServer
 from app.usecases.frame.service import Call
-from app.usecases.frame.settings import MailServer
 from app.usecases.messages import mail
 
 

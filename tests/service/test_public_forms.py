@@ -14,7 +14,7 @@ from app.front.lanes import RouteLane
 from app.usecases import accounts, operations
 from app.usecases.accounts import hashing, tries
 from app.usecases.frame import Call
-from app.usecases.frame.settings import MailServer
+from app.usecases.frame.mail_server import MailServer
 from app.usecases.messages import mail
 from app.usecases.participants import applications
 from tests.service.test_participants import APPLICATION

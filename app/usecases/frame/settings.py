@@ -13,8 +13,7 @@ from app import resources
 from app.domain.errors import Invalid
 from app.domain.nav import TechnicalUser
 from app.domain.text import Text
-from app.usecases.frame.mail_server import LOOPBACK, mail_server
-from app.usecases.frame.mail_server import MailServer as MailServer
+from app.usecases.frame.mail_server import LOOPBACK, MailServer, mail_server
 
 _NAV_TEST_HOST = "api-test.onlineszamla.nav.gov.hu"
 _PLAIN_URL = re.compile(r"[\w:/.\[\]~%-]+", re.ASCII)

@@ -6,8 +6,9 @@ from contextlib import closing, contextmanager
 
 import pytest
 
+from app.usecases.frame.mail_server import MailServer
 from app.usecases.frame.service import Service
-from app.usecases.frame.settings import MailServer, Settings
+from app.usecases.frame.settings import Settings
 from tests.portal.conftest import remembered_scrypt
 from tests.portal.sweeps.sweeping import Sweep
 
