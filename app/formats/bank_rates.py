@@ -38,13 +38,17 @@ def unpacked(data: bytes) -> bytes:
 
 
 def own_rows(rows: Iterator[Row], ours: Sequence[Column]) -> Iterator[Row]:
-    """A bank's rows as `day` and `eur_huf`, with their numbers.
+    """Turn a bank's rows into rows of `day` and `eur_huf`, keeping their numbers.
 
-    A table that has one of `ours` among its headings stays as it is. So does any, where no rate
-    of the forint is kept.
+    A table that has one of `ours` among its headings stays as it is. So does every table where
+    `ours` has no rate of the forint.
     """
-    first, series = list(islice(rows, _HEADER_WITHIN_ROWS)), Series.per_euro(Currency.HUF)
-    for index, header in enumerate(first if series in (each.name for each in ours) else ()):
+    series = Series.per_euro(Currency.HUF)
+    if all(column.name != series for column in ours):
+        yield from rows
+        return
+    first = list(islice(rows, _HEADER_WITHIN_ROWS))
+    for index, header in enumerate(first):
         if any(recognise(cell, ours) for cell in header.cells[:MAX_COLUMNS]):
             break
         if quotes := _quotes(header, chain(first[index + 1 :], rows)):
@@ -75,7 +79,7 @@ def _quotes(header: Row, rows: Iterator[Row]) -> Iterator[Row] | None:
     codes = [cell for cell in header.cells if _CURRENCY_CODE.fullmatch(cell)]
     if day is None and (names[0] or codes != header.cells[1:]):
         return None
-    if not any(folded(code) not in _DAY_HEADINGS for code in codes):
+    if all(folded(code) in _DAY_HEADINGS for code in codes):
         return None
     # The MNB quotes each currency in forints, and the ECB the euro in each currency.
     is_in_forints = day is None or names[day].endswith("iso")

@@ -43,8 +43,10 @@ class BidCells:
         self._columns = mw, price = MW.in_pair(pair), PRICE.in_pair(pair)
         is_price = partial(is_price_unit, kind=kind)
         decimals = kind.currency.decimals
-        written = (table.text(row, price) for row in (() if decimals else table.rows))
-        separators = thousands_separators(cell for cell in written if not isinstance(cell, Numeral))
+        separators: set[str] = set()
+        if not decimals:
+            written = (cell for cell in table.texts(price) if not isinstance(cell, Numeral))
+            separators = thousands_separators(written)
         self._mw = table.number_parser(mw, "MW", is_power_unit, decimals=0)
         self._price = table.number_parser(
             price, kind.price_label, is_price, separators=separators, decimals=decimals

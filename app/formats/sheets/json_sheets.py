@@ -78,9 +78,10 @@ class _JsonBids:
         self._kind = target.kind
         self._positions_of = cache(target.positions)
         self._decimals = {"mw": 0, "price": target.kind.currency.decimals}
-        whole = () if self._decimals["price"] else entries
-        prices = (entry.get("price") for entry in whole if isinstance(entry, dict))
-        self._separators = thousands_separators(each for each in prices if isinstance(each, str))
+        self._separators: set[str] = set()
+        if not self._decimals["price"]:
+            prices = (entry.get("price") for entry in entries if isinstance(entry, dict))
+            self._separators = thousands_separators(p for p in prices if isinstance(p, str))
 
     def read(self, row: int, entry: Any) -> None:
         if not isinstance(entry, dict):

@@ -108,14 +108,19 @@ def from_table(table: Table, target: Target) -> ParsedSheet:
 
 
 def _interval_cells(table: Table) -> set[str]:
-    """Of the columns that say most about a row's interval."""
-    ranges = {
-        f"{start}-{table.text(row, TO)}".rstrip("-")
-        for row in (table.rows if table.has(FROM) else ())
-        if times.is_clock(start := table.text(row, FROM))
-    }
-    named = (set(table.texts(column)) - {""} for column in (TIME, HOUR) if table.has(column))
-    return ranges or next(filter(None, named), set())
+    """The different cells that name the rows' intervals: from and to, else time, else hour."""
+    if table.has(FROM) and (ranges := {_clock_range(table, row) for row in table.rows} - {""}):
+        return ranges
+    for column in filter(table.has, (TIME, HOUR)):
+        if cells := set(table.texts(column)) - {""}:
+            return cells
+    return set()
+
+
+def _clock_range(table: Table, row: Row) -> str:
+    """A row's from and to as one cell, like `00:00-01:00`. It is empty unless they are times."""
+    start = table.text(row, FROM)
+    return f"{start}-{table.text(row, TO)}".rstrip("-") if times.is_clock(start) else ""
 
 
 def _add_rows(
@@ -156,9 +161,8 @@ def _positions_of_row(
     read = {
         column: table.read(row, column, hour) for column in (HOUR, TIME) if table.text(row, column)
     }
-    if times.is_clock(table.text(row, FROM)):
-        until = table.text(row, TO)
-        read[FROM] = table.read(row, FROM, lambda start: hour(f"{start}-{until}".rstrip("-")))
+    if clock_range := _clock_range(table, row):
+        read[FROM] = table.read(row, FROM, lambda _: hour(clock_range))
     first = next(iter(read.values())) if read else table.read(row, HOUR, hour)
     for column, positions in read.items():
         if first and positions not in (first, None):

@@ -50,17 +50,22 @@ def is_workbook(data: bytes) -> bool:
 
 
 def merged_down(rows: Iterable[Row], last_rows: Mapping[tuple[int, int], int]) -> Iterator[Row]:
-    """`last_rows` says, by row and column, how far down a cell is merged."""
+    """Repeat each merged cell's text in the filled rows that it covers.
+
+    `last_rows` says, by row and column, how far down a cell is merged.
+    """
     reaching: dict[int, tuple[int, str]] = {}
     for row in rows:
-        own = list(enumerate(row.cells)) if last_rows else []
-        cells = list(row.cells) if reaching else row.cells
-        for column, (last, text) in reaching.items() if row.cells else ():
-            if row.number <= last:
-                place(cells, column, Merged(text))
-        for column, text in own:
-            if (row.number, column) in last_rows:
-                reaching[column] = last_rows[row.number, column], text
+        cells = row.cells
+        if cells and reaching:
+            cells = list(cells)
+            for column, (last, text) in reaching.items():
+                if row.number <= last:
+                    place(cells, column, Merged(text))
+        if last_rows:
+            for column, text in enumerate(row.cells):
+                if (row.number, column) in last_rows:
+                    reaching[column] = last_rows[row.number, column], text
         yield Row(row.number, cells)
 
 

@@ -91,9 +91,11 @@ class Table:
     @cached_property
     def _mark(self) -> str | None:
         """One program writes all of a file's numbers alike. A person at a form may not."""
+        if self._is_typed:
+            return None
         return decimal_mark(
             row.cells[place]
-            for row in (() if self._is_typed else self.rows)
+            for row in self.rows
             for place in self._numeric
             if place < len(row.cells) and not isinstance(row.cells[place], Numeral)
         )
@@ -147,13 +149,13 @@ class Table:
     def require_local_time(self, column: Column) -> None:
         """Hours go by their start on the market's clock, unless each cell states its own offset."""
         unit = folded(self._units.get(column.name, ""))
-        cells = self.texts(column) if unit else []
-        is_elsewhere = _CLOCK_NAME.search(unit) and _own_clock().isdisjoint(
-            re.findall(r"\w+", unit)
-        )
-        if (is_elsewhere and not all(map(_WITH_OFFSET.fullmatch, cells))) or (
-            _BY_END.search(unit) and not all(map(str.isdigit, cells))
-        ):
+        if not unit:
+            return
+        cells, words = self.texts(column), re.findall(r"\w+", unit)
+        is_elsewhere = _CLOCK_NAME.search(unit) and _own_clock().isdisjoint(words)
+        lacks_offsets = is_elsewhere and not all(map(_WITH_OFFSET.fullmatch, cells))
+        names_ends = _BY_END.search(unit) and not all(map(str.isdigit, cells))
+        if lacks_offsets or names_ends:
             message = Text(
                 "Give each hour by its start in {city} time, or with its offset.",
                 city=market_city(),
@@ -245,11 +247,9 @@ class Table:
         for place, heading in enumerate(self.header.cells):
             if found := recognise(heading, columns):
                 seen[found.column] += 1
-                pair = (
-                    (seen[found.column] if found.pair is None else found.pair)
-                    if found.column.repeats
-                    else 1
-                )
+                pair = 1
+                if found.column.repeats:
+                    pair = seen[found.column] if found.pair is None else found.pair
                 self._place(found.column.in_pair(pair), place, found.unit)
                 self.pairs.setdefault(pair)
             elif heading and _may_matter(heading, columns, rows, place):
@@ -311,8 +311,9 @@ class Table:
         """Between commas, an unquoted decimal comma makes two cells of one number."""
         places = (p for p, heading in enumerate(self.header.cells) if folded(heading) in _REMARKS)
         remarks, is_wide = [p for p in places if p - 1 in self._numeric], len(self.pairs) > 1
-        suspect = self.header.commas and (remarks or is_wide)
-        for number, cells, commas in self.rows if suspect else ():
+        if not (self.header.commas and (remarks or is_wide)):
+            return
+        for number, cells, commas in self.rows:
             spills = any(
                 p < len(cells) and cells[p].isdigit() and cells[p - 1].isdigit() for p in remarks
             )
