@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from itertools import chain
 from typing import Literal, NamedTuple
@@ -35,6 +36,7 @@ class Places(NamedTuple):
 
 
 def without_totals(rows: Sequence[Row], places: Places, faults: list[Fault]) -> Iterator[Row]:
+    # Letters sort after digits, so this passes over numbers and empty cells quickly.
     words = {cell for cell in set(chain.from_iterable(r.cells for r in rows)) if cell[:1] > "9"}
     labels = {cell: kind for cell in words if (kind := _kind_of(cell))}
     sums = _Sums(places.numbers)
@@ -79,40 +81,53 @@ def _judge(row: Row, place: int, kind: str, places: Places, sums: "_Sums") -> _V
     return "either" if kind == "average" or summed_rows > 1 else "data"
 
 
+@dataclass
+class _Run:
+    """How many rows a run of them has, and the sum of each numeric column over it."""
+
+    sums: list[Decimal]
+    count: int = 0
+
+    def add(self, figures: Sequence[Decimal | None]) -> None:
+        self.sums = [total + (each or 0) for total, each in zip(self.sums, figures, strict=True)]
+        self.count += 1
+
+    def adds_up_to(self, figures: Sequence[Decimal | None]) -> bool:
+        """One column is enough."""
+        return any(total == each for total, each in zip(self.sums, figures, strict=True))
+
+
 class _Sums:
     """The columns' sums over all rows so far, and over those since the last total."""
 
     def __init__(self, numbers: Sequence[int]) -> None:
         self._numbers = numbers
         self._waiting: list[Row] = []
-        self._sums = [[Decimal(0)] * len(numbers) for _ in range(2)]
-        self._counts = [0, 0]
+        self._whole, self._section = self._empty_run(), self._empty_run()
+
+    def _empty_run(self) -> _Run:
+        return _Run([Decimal(0)] * len(self._numbers))
 
     def add(self, row: Row) -> None:
         self._waiting.append(row)
 
-    def _catch_up(self) -> None:
-        """Add up the waiting rows. This waits until needed, since most tables have no total."""
+    def _add_waiting_rows(self) -> None:
+        """Rows are added up only when a sum is needed, since most tables have no total."""
         for row in self._waiting:
-            figures = [each or 0 for each in _figures(row, self._numbers)]
-            self._sums = [[a + b for a, b in zip(s, figures, strict=True)] for s in self._sums]
-        self._counts = [count + len(self._waiting) for count in self._counts]
+            figures = _figures(row, self._numbers)
+            self._whole.add(figures)
+            self._section.add(figures)
         self._waiting.clear()
 
     def start_section(self) -> None:
-        self._catch_up()
-        self._sums[1], self._counts[1] = [Decimal(0)] * len(self._numbers), 0
+        self._add_waiting_rows()
+        self._section = self._empty_run()
 
     def rows_adding_up_to(self, figures: Sequence[Decimal | None]) -> int:
         """How many rows add up to one of these figures, or 0."""
-        self._catch_up()
-        both = zip(self._sums, self._counts, strict=True)
-        counts = [
-            count
-            for sums, count in both
-            if any(total == figure for total, figure in zip(sums, figures, strict=True))
-        ]
-        return max(counts, default=0)
+        self._add_waiting_rows()
+        runs = (self._whole, self._section)
+        return max((run.count for run in runs if run.adds_up_to(figures)), default=0)
 
 
 def _figures(row: Row, places: Sequence[int]) -> list[Decimal | None]:
