@@ -1,6 +1,7 @@
 """Transfer capacities from a table: a row for each direction and period, or interval."""
 
 import re
+from collections.abc import Iterator
 from datetime import timedelta
 from functools import partial
 
@@ -34,41 +35,44 @@ def read_capacities(data: bytes) -> list[Capacity]:
     table = read_table(
         data, (FROM, TO, _PERIOD), (HOUR, _MINUTES, BORDER, *_MW), max_rows=MAX_CAPACITY_ROWS
     )
-    parsers = {column: table.megawatt_parser(column) for column in _MW}
-    whole = _WHOLE_PERIODS.get(folded(table.text(table.header, _PERIOD)), Timeframe.DAILY)
-    has_hours = any(table.text(row, HOUR) for row in table.rows)
     found: dict[tuple[object, ...], Capacity] = {}
-    for row in table.rows:
-        before = len(table.faults)
-        source, sink = (table.read(row, each, ZoneCode().parse) for each in (FROM, TO))
-        border = table.read(row, BORDER, BorderId().parse) if table.text(row, BORDER) else None
-        period = table.read(row, _PERIOD, partial(_period, whole=whole))
-        step = _step(table, row)
-        hour = _hour(table, row, period, step) if period and has_hours else None
-        ntc, ttc, trm = (
-            table.read(row, c, parsers[c]) if table.text(row, c) else None for c in _MW
-        )
-        if len(table.faults) > before or not (source and sink and period):
-            continue
-        steps = Window.of(period, step)
-        start, end = (
-            (steps.start_of(hour - 1), steps.start_of(hour)) if hour else (steps.start, steps.end)
-        )
-        key = (Direction(source, sink, border or ""), start, end)
-        try:
-            capacity = Capacity(*key, net_capacity(ntc, ttc, trm), ttc, trm)
-        except Invalid as refusal:
-            for fault in refusal.faults:
-                table.faults.append(
-                    Fault(fault.code, fault.message, str(fault.field)[:3], row.number)
-                )
-            continue
+    for row, capacity in _readable_rows(table):
+        key = (capacity.direction, capacity.start, capacity.end)
         if found.setdefault(key, capacity) != capacity:
             message = Text("An earlier row gives another capacity for the same time. Keep one.")
             table.fault(row, _PERIOD, "repeated_row", message)
     table.raise_faults()
     # Later entries win, so a day's own figure goes in after its month's.
-    return sorted(found.values(), key=lambda capacity: capacity.start - capacity.end)
+    return sorted(found.values(), key=lambda each: each.end - each.start, reverse=True)
+
+
+def _readable_rows(table: Table) -> Iterator[tuple[Row, Capacity]]:
+    """Each row with its capacity. The faults of the other rows are noted in the table."""
+    parsers = {column: table.megawatt_parser(column) for column in _MW}
+    whole = _WHOLE_PERIODS.get(folded(table.text(table.header, _PERIOD)), Timeframe.DAILY)
+    has_hours = any(table.texts(HOUR))
+    for row in table.rows:
+        known_faults = len(table.faults)
+        source, sink = (table.read(row, each, ZoneCode().parse) for each in (FROM, TO))
+        border = table.read_if_filled(row, BORDER, BorderId().parse)
+        period = table.read(row, _PERIOD, partial(_period, whole=whole))
+        step = _step(table, row)
+        hour = _hour(table, row, period, step) if period and has_hours else None
+        ntc, ttc, trm = (table.read_if_filled(row, each, parsers[each]) for each in _MW)
+        if len(table.faults) > known_faults or not (source and sink and period):
+            continue
+        try:
+            net_mw = net_capacity(ntc, ttc, trm)
+        except Invalid as refusal:
+            for fault in refusal.faults:
+                column = str(fault.field).removesuffix("_mw")
+                table.faults.append(Fault(fault.code, fault.message, column, row.number))
+            continue
+        steps = Window.of(period, step)
+        start, end = steps.start, steps.end
+        if hour:
+            start, end = steps.start_of(hour - 1), steps.start_of(hour)
+        yield row, Capacity(Direction(source, sink, border or ""), start, end, net_mw, ttc, trm)
 
 
 def _period(cell: str, whole: Timeframe) -> Period:

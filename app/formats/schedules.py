@@ -14,6 +14,7 @@ from app.formats.documents import load_json
 from app.formats.requests.identifiers import Eic, ZoneCode
 from app.formats.requests.nominations import Nominations
 from app.formats.tables import times
+from app.formats.tables.cells import Row
 from app.formats.tables.columns import DAY, DIRECTION, FROM, HOUR, MW, TO, Column, direction_letters
 from app.formats.tables.finding import read_table
 from app.formats.tables.numbers import Unreadable
@@ -65,17 +66,8 @@ def _readable_rows(
             row, HOUR, partial(times.position_in, steps_on(known, cai, day))
         )
         mw = table.read(row, MW, megawatts)
-        partner = table.read(row, _PARTNER, eic) if table.text(row, _PARTNER) else None
-        ends = None
-        if table.text(row, FROM) or table.text(row, TO):
-            ends = (table.read(row, FROM, zone) or "", table.read(row, TO, zone) or "")
-        if table.text(row, DIRECTION):
-            stated = table.read(row, DIRECTION, _ends)
-            if stated and ends not in (None, stated):
-                table.fault(
-                    row, DIRECTION, "wrong_direction", Text("From and to say otherwise. Keep one.")
-                )
-            ends = stated
+        partner = table.read_if_filled(row, _PARTNER, eic)
+        ends = _stated_ends(table, row, zone)
         if day and position and mw is not None and len(table.faults) == known_faults:
             read = HourRow(row.number, cai, day, position, mw, ends, partner)
             if rows.setdefault((cai, day, position, partner, ends), read) is not read:
@@ -84,6 +76,20 @@ def _readable_rows(
                 )
     found = list(rows.values())
     return found, [*table.faults, *_hourly_days(table, found, known)], known
+
+
+def _stated_ends(table: Table, row: Row, zone: Callable[[str], str]) -> tuple[str, str] | None:
+    """The zones in a row's direction, or in its from and to. If it has both, they must agree."""
+    ends = None
+    if table.text(row, FROM) or table.text(row, TO):
+        ends = (table.read(row, FROM, zone) or "", table.read(row, TO, zone) or "")
+    if not table.text(row, DIRECTION):
+        return ends
+    direction = table.read(row, DIRECTION, _ends)
+    if direction and ends not in (None, direction):
+        message = Text("From and to say otherwise. Keep one.")
+        table.fault(row, DIRECTION, "wrong_direction", message)
+    return direction
 
 
 def _hourly_days(table: Table, rows: list[HourRow], known: Mapping[str, Window]) -> Iterator[Fault]:

@@ -173,6 +173,10 @@ class Table:
             self.fault(row, column, error.code, error.message)
             return None
 
+    def read_if_filled(self, row: Row, column: Column, parse: Callable[[str], T]) -> T | None:
+        """Like `read`, but an empty cell gives None without a fault."""
+        return self.read(row, column, parse) if self.text(row, column) else None
+
     def number_parser(
         self,
         column: Column,
