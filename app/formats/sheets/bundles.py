@@ -81,27 +81,28 @@ def read_bundle(upload: Upload, lookups: Lookups) -> Bundle:
     return reader.bundle
 
 
+def _unknown_auction(code: str, place: str | None, row: int | None = None) -> Fault:
+    message = Text("There is no auction {code}. Give an auction's id.", code=quoted(code))
+    return Fault("unknown_auction", message, place, row)
+
+
 class _Reader:
     def __init__(self, lookups: Lookups) -> None:
         self.bundle, self._lookups = Bundle(), lookups
         self._auctions_left, self._bids_left = MOST_AUCTIONS, MOST_BIDS
 
-    def _target(self, code: str, note: Callable[[str, Text], None]) -> Target | None:
+    def _target(self, code: str) -> Target | None:
+        """None if there is no such auction."""
         self._auctions_left -= 1
         if self._auctions_left < 0:
             detail = Text("Send sheets for at most {most} auctions at once.", most=MOST_AUCTIONS)
             raise TooLarge("too_many_sheets", detail)
+        if not (code.isprintable() and code.isascii()):
+            return None
         try:
-            if code.isprintable() and code.isascii():
-                return self._lookups.target(code)
+            return self._lookups.target(code)
         except NotFound:
-            pass
-        message = Text("There is no auction {code}. Give an auction's id.", code=quoted(code))
-        note("unknown_auction", message)
-        return None
-
-    def _fault(self, place: str, row: int | None, code: str, message: Text) -> None:
-        self.bundle.faults.append(Fault(code, message, place, row))
+            return None
 
     def _add(self, code: str, sheet: ParsedSheet) -> None:
         self._bids_left -= len(sheet.bids)
@@ -116,17 +117,19 @@ class _Reader:
         if not isinstance(document, dict) or not isinstance(document.get("sheets"), list):
             raise Invalid.at("sheets", "bad_shape", _SHAPE)
         for key in sorted(document.keys() - {"sheets"})[:5]:
-            self._fault("body", None, "unknown_field", Text("Remove {key}.", key=quoted(key)))
+            message = Text("Remove {key}.", key=quoted(key))
+            self.bundle.faults.append(Fault("unknown_field", message, "body"))
         for index, entry in enumerate(document["sheets"]):
             place = f"sheets[{index}]"
             if not isinstance(entry, dict):
                 raise Invalid.at(place, "bad_shape", _SHAPE)
             if not isinstance(code := entry.pop("auction", None), str):
                 raise Invalid.at(f"{place}.auction", "bad_shape", _SHAPE)
-            if target := self._target(code, partial(self._fault, f"{place}.auction", None)):
-                self._add(
-                    code, reading.with_faults_kept(target, partial(self._from_entry, code, entry))
-                )
+            if target := self._target(code):
+                read = partial(self._from_entry, code, entry)
+                self._add(code, reading.with_faults_kept(target, read))
+            else:
+                self.bundle.faults.append(_unknown_auction(code, f"{place}.auction"))
 
     def _from_entry(self, code: str, entry: dict[str, Any], target: Target) -> ParsedSheet:
         repeats = entry.pop("repeat", False)
@@ -150,9 +153,10 @@ class _Reader:
         ids, auctions = reading.series_ids(listed), []
         for code in by_auction or self._lookups.earlier_auctions(header):
             own = by_auction.get(code, [])
-            row = own[0][0] if own else None
-            target = self._target(code, partial(self._fault, "Bid_TimeSeries", row))
-            if target and (terms := target._replace(addressing=addressing).document_terms):
+            if not (target := self._target(code)):
+                row = own[0][0] if own else None
+                self.bundle.faults.append(_unknown_auction(code, "Bid_TimeSeries", row))
+            elif terms := target._replace(addressing=addressing).document_terms:
                 sheet = reading.from_series(own, ids, target, terms)
                 sheet.document, sheet.withdraws = header, not listed
                 self._add(code, sheet)
@@ -197,20 +201,23 @@ class _Reader:
             self.bundle.left_out.append(text)
 
     def _read_part(self, tab: TabContent, code: str, table: Table, row: int | None) -> None:
-        def note(kind: str, message: Text) -> None:
-            self._note_in(tab, [Fault(kind, message, "auction" if row else None, row)])
-
+        """Read one auction's sheet. `row` is its first row, or None if it is the whole tab."""
+        column = "auction" if row else None
         if not code:
-            note("missing_value", Text("Give the auction's id in each row."))
-        elif target := self._target(code, note):
-            if row is None:
-                claims.check_tab_name(table, tab.name, target)
-            sheet = reading.with_faults_kept(target, partial(reading.from_table, table))
-            if sheet.bids or sheet.faults:
-                self._add(code, sheet)
-            else:
-                text = Text("There are no bids for {code}, so nothing changes there.", code=code)
-                self.bundle.left_out.append(text)
+            message = Text("Give the auction's id in each row.")
+            self._note_in(tab, [Fault("missing_value", message, column, row)])
+            return
+        if not (target := self._target(code)):
+            self._note_in(tab, [_unknown_auction(code, column, row)])
+            return
+        if row is None:
+            claims.check_tab_name(table, tab.name, target)
+        sheet = reading.with_faults_kept(target, partial(reading.from_table, table))
+        if sheet.bids or sheet.faults:
+            self._add(code, sheet)
+        else:
+            text = Text("There are no bids for {code}, so nothing changes there.", code=code)
+            self.bundle.left_out.append(text)
 
     def _note_in(self, tab: TabContent, faults: Iterable[Fault]) -> None:
         place = Text("tab {name}", name=quoted(tab.name))
