@@ -27,7 +27,14 @@ from app.formats.entsoe.documents import (
 
 Nodes = list[Any]
 _EIC = {"codingScheme": "A01"}
-_OFFICE, _TRADER = "A07", "A29"
+# The market roles of a document's parties.
+_SYSTEM_OPERATOR, _OFFICE, _RESPONSIBLE_PARTY, _TRADER = "A04", "A07", "A08", "A29"
+# The reason codes for a whole document, and for one bid.
+_ACCEPTED, _REJECTED, _AGAINST_MARKET_RULES = "A01", "A02", "A59"
+_BID_WON, _BID_PARTLY_WON, _BID_LOST = "A73", "A72", "B09"
+# The business types of a publication's series.
+_OFFERED, _REQUESTED, _ALLOCATED, _INCOME = "A31", "A43", "B05", "B07"
+# Each reason code, with the codes of our refusals that it stands for.
 _CAUSES = {
     "A51": "old_revision",
     "A52": "series_missing",
@@ -53,13 +60,28 @@ _CAUSES = {
     "A80": "wrong_domain",
     "999": "not_found unknown_cai wrong_auction",
 }
-# Any other cause is against the local market rules.
 _CAUSE_OF = {code: reason for reason, codes in _CAUSES.items() for code in codes.split()}
 _MOST_REASONS = 200
 
 
 def _reason(code: str, text: object = None) -> tuple[str, Nodes]:
     return "Reason", [("code", code), ("text", str(text)[:512] if text else None)]
+
+
+def _reasons(outcome: Refusal | str) -> Nodes:
+    if not isinstance(outcome, Refusal):
+        return [_reason(_ACCEPTED, outcome)]
+    causes = [(fault.code, str(fault)) for fault in outcome.faults[:_MOST_REASONS]]
+    if not causes:
+        causes = [(outcome.code, str(outcome.detail))]
+    explained = (_reason(_CAUSE_OF.get(code, _AGAINST_MARKET_RULES), text) for code, text in causes)
+    return [_reason(_REJECTED), *explained]
+
+
+def _verdict(bid: Bid, won_mw: int) -> str:
+    if not won_mw:
+        return _BID_LOST
+    return _BID_WON if won_mw == bid.mw else _BID_PARTLY_WON
 
 
 def _party(name: str, code: str | None, role: str) -> Nodes:
@@ -120,15 +142,6 @@ class Writer:
 
     def acknowledgement(self, mrid: str, received: Header | None, outcome: Refusal | str) -> bytes:
         """`outcome` is a refusal, or the text of an acceptance."""
-        reasons = [_reason("A01", outcome)]
-        if isinstance(outcome, Refusal):
-            causes = [(f.code, str(f)) for f in outcome.faults] or [
-                (outcome.code, str(outcome.detail))
-            ]
-            explained = (
-                _reason(_CAUSE_OF.get(code, "A59"), text) for code, text in causes[:_MOST_REASONS]
-            )
-            reasons = [_reason("A02"), *explained]
         echo: Nodes = []
         if received:
             fits = 0 < len(received.mrid) <= longest_id(self.long_ids)
@@ -136,14 +149,16 @@ class Writer:
                 ("received_MarketDocument.mRID", received.mrid if fits else None),
                 ("received_MarketDocument.revisionNumber", received.revision or None),
             ]
-        roles = ("A04", "A08") if received and received.kind == SCHEDULE else (_OFFICE, _TRADER)
+        our_role, their_role = _OFFICE, _TRADER
+        if received and received.kind == SCHEDULE:
+            our_role, their_role = _SYSTEM_OPERATOR, _RESPONSIBLE_PARTY
         nodes = [
             ("mRID", mrid),
             self._created,
-            *_party("sender", self.addressing.office, roles[0]),
-            *_party("receiver", self.addressing.participant, roles[1]),
+            *_party("sender", self.addressing.office, our_role),
+            *_party("receiver", self.addressing.participant, their_role),
             *echo,
-            *reasons,
+            *_reasons(outcome),
         ]
         return self._document(
             "Acknowledgement", "451-1:acknowledgementdocument", ("7:0", "8:1"), nodes
@@ -162,13 +177,12 @@ class Writer:
         for number, (series_id, rows) in enumerate(sent.series, 1):
             periods = []
             for bid, won, reason in rows:
-                verdict = "B09" if not won else "A73" if won == bid.mw else "A72"
                 point = [
                     ("quantity", won),
                     ("amount_Price.amount", plain(sent.prices[bid.position - 1])),
                     ("secondaryQuantity", bid.mw),
                     ("bidAmount_Price.amount", plain(bid.price)),
-                    _reason(verdict, reason),
+                    _reason(_verdict(bid, won), reason),
                 ]
                 periods.append(_period(product.window(bid.position), _resolution(product), [point]))
             series = [
@@ -215,7 +229,7 @@ class Writer:
             ("process.processType", "A17"),
             ("process.classificationType", "A01"),
             *_party("sender", office, _OFFICE),
-            *_party("receiver", office, "A04"),
+            *_party("receiver", office, _SYSTEM_OPERATOR),
             self._created,
             ("schedule_Time_Period.timeInterval", written_interval(whole.start, whole.end)),
             ("domain.mRID", self.addressing.areas[home], _EIC),
@@ -278,19 +292,22 @@ class Writer:
         product = terms.product
         window, plain = product.delivery, product.currency.plain
         curves: dict[str, Nodes] = {
-            "A31": [[("quantity", offered)] for offered, *_ in figures],
-            "A43": [[("quantity", requested)] for _, requested, *_ in figures],
-            "B05": [
+            _OFFERED: [[("quantity", offered)] for offered, *_ in figures],
+            _REQUESTED: [[("quantity", requested)] for _, requested, *_ in figures],
+            _ALLOCATED: [
                 [("quantity", mw), ("price.amount", plain(price))] for _, _, mw, price, _ in figures
             ],
-            "B07": [[("price.amount", plain(income))] for *_, income in figures],
+            _INCOME: [[("price.amount", plain(income))] for *_, income in figures],
+        }
+        quantity_unit, currency, price_unit = self._units(product)
+        units = {
+            _OFFERED: [quantity_unit],
+            _REQUESTED: [quantity_unit],
+            _ALLOCATED: [quantity_unit, currency, price_unit],
+            _INCOME: [currency],
         }
         nodes = self._header(f"P-{terms.code}", "A25", window, None, terms.direction.ends)
         for number, (business_type, points) in enumerate(curves.items(), 1):
-            quantity, currency, price = self._units(product)
-            units = {"B05": [quantity, currency, price], "B07": [currency]}.get(
-                business_type, [quantity]
-            )
             series = [
                 ("mRID", number),
                 ("auction.mRID", terms.code),
@@ -299,7 +316,7 @@ class Writer:
                 ("businessType", business_type),
                 *self._domains(terms),
                 ("contract_MarketAgreement.type", CONTRACTS[product.timeframe]),
-                *units,
+                *units[business_type],
                 ("curveType", "A01"),
                 _period(window, _resolution(product), points),
             ]
