@@ -67,7 +67,8 @@ class _Issuer(NewOffice):
 
     def build(self, data: _Values) -> Any:
         issuer = data.pop("issuer")
-        rates = [DatedRate(Series.vat_of(issuer), *e) for e in data.pop("vat_percent").items()]
+        percents = data.pop("vat_percent").items()
+        rates = [DatedRate(Series.vat_of(issuer), day, percent) for day, percent in percents]
         for each in rates:
             if problem := each.series.problem_with(each.value):
                 raise Invalid.at("vat_percent", "implausible_rate", problem)

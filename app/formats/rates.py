@@ -53,7 +53,7 @@ def read_rates(data: bytes, known: Sequence[Series]) -> list[DatedRate]:
     units = {"", "%", "Ft", *filter(None, (each.currency for each in known))}
     parsers = {
         column: table.number_parser(
-            column, Text("% or the rate's currency"), units.__contains__, small=True
+            column, Text("% or the rate's currency"), lambda unit: unit in units, small=True
         )
         for column in (_VALUE, *by_series)
         if table.has(column)

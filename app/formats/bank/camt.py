@@ -108,8 +108,9 @@ def _line_of(element: Element) -> Text:
 
 def _money(amount: Element | None, owner: Element) -> tuple[Decimal, str]:
     """The amount with the sign that its owner gives it, and its currency."""
-    written = "" if amount is None else (amount.text or "").strip()
-    currency, side = "" if amount is None else amount.get("Ccy", ""), text_at(owner, "CdtDbtInd")
+    written, currency, side = "", "", text_at(owner, "CdtDbtInd")
+    if amount is not None:
+        written, currency = (amount.text or "").strip(), amount.get("Ccy", "")
     is_amount = len(written) <= _MAX_AMOUNT_LENGTH and _AMOUNT.fullmatch(written)
     if not (is_amount and re.fullmatch("[A-Z]{3}", currency) and side in _SIGNS):
         message = Text(

@@ -69,8 +69,13 @@ def _likelihood(text: str) -> int:
     for found in islice(re.finditer(r"[^\x00-\x7f]", text), _LETTERS_WEIGHED):
         letter = found[0]
         before, after = text[found.start() - 1], text[found.end() : found.end() + 1]
-        if not (letter.isupper() and (before.islower() or (before.isalpha() and after.islower()))):
-            score += 2 * (letter.lower() in _LOCAL_LETTERS) + (letter.lower() in _RARER_LETTERS)
+        is_within_a_word = before.islower() or (before.isalpha() and after.islower())
+        if letter.isupper() and is_within_a_word:
+            continue
+        if letter.lower() in _LOCAL_LETTERS:
+            score += 2
+        elif letter.lower() in _RARER_LETTERS:
+            score += 1
     return score
 
 

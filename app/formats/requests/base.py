@@ -133,14 +133,21 @@ def _at_its_input(fault: Fault) -> Fault:
 
 
 def _faults(messages: Any, place: str) -> Iterator[Fault]:
+    """Flatten marshmallow's nested messages into faults, with places like `rows[0].start`."""
     if isinstance(messages, dict):
         for key, inner in messages.items():
-            name = "" if key == "_schema" else quoted(key)[1:-1]
-            step = f"[{key}]" if isinstance(key, int) else f".{name}" if name else ""
-            yield from _faults(inner, f"{place}{step}".lstrip("."))
+            yield from _faults(inner, _place_within(place, key))
         return
     for message in messages:
-        fault = (
-            message if isinstance(message, Fault) else Fault("bad_shape", Text.verbatim(message))
-        )
-        yield Fault(fault.code, fault.message, place or "body")
+        if isinstance(message, Fault):
+            yield Fault(message.code, message.message, place or "body")
+        else:
+            yield Fault("bad_shape", Text.verbatim(message), place or "body")
+
+
+def _place_within(place: str, key: str | int) -> str:
+    if isinstance(key, int):
+        return f"{place}[{key}]"
+    # An unknown key is the sender's own text, so it is made safe to show, less the quotation marks.
+    name = "" if key == "_schema" else quoted(key)[1:-1]
+    return f"{place}.{name}".lstrip(".") if name else place

@@ -131,7 +131,9 @@ class NewBorder(BorderTerms, _OfTheNeighbour):
 
     def build(self, data: dict[str, Any]) -> Any:
         country, border_id = data.pop("country", None), data.pop("border_id", None)
-        if bool(country) == bool(border_id or data.get("zones")) or not (country or border_id):
+        by_country = country and not (border_id or data.get("zones"))
+        by_zones = border_id and not country
+        if not (by_country or by_zones):
             message = Text("Give either a country, or an id and two zones.")
             raise Invalid.at("country", "missing_value", message)
         if border_id:

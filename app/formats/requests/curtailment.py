@@ -27,12 +27,15 @@ class CurtailmentOrder(Directed):
         given = data.pop("remaining_mw")
         window = steps_stated(data.pop("start"), data.pop("end"), len(given))
         remaining_mw = given * (len(window) // len(given))
-        stated = (
+        order = Order(
+            data.pop("direction"),
+            window,
+            remaining_mw,
             data.pop("reason"),
-            data.pop("force_majeure", False),
-            data.pop("emergency", False),
+            force_majeure=data.pop("force_majeure", False),
+            emergency=data.pop("emergency", False),
         )
-        return {"order": Order(data.pop("direction"), window, remaining_mw, *stated), **data}
+        return {"order": order, **data}
 
 
 class NewCurtailment(CurtailmentOrder):

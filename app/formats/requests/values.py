@@ -292,8 +292,10 @@ class Instant(Input[datetime]):
         raise unreadable(value, remedy)
 
     def typed(self, texts: Sequence[str]) -> Any:
+        if not texts:
+            return None
         # A query string turns an unescaped plus into a space.
-        written = re.sub(r"(?<=:[0-9]{2}) (?=[0-9]{2}:[0-9]{2}$)", "+", texts[0]) if texts else None
+        written = re.sub(r"(?<=:[0-9]{2}) (?=[0-9]{2}:[0-9]{2}$)", "+", texts[0])
         return times.instant(written).isoformat() if written else None
 
 
