@@ -6,7 +6,16 @@ from app.domain.approvals import Duty
 from app.domain.text import Text
 from app.formats.requests.base import Request
 from app.formats.requests.identifiers import Eic, Email
-from app.formats.requests.values import AnyPeriod, Choice, Flag, Password, Several, ShortText, Whole
+from app.formats.requests.values import (
+    PERIOD_HINT,
+    AnyPeriod,
+    Choice,
+    Flag,
+    Password,
+    Several,
+    ShortText,
+    Whole,
+)
 
 _LENGTH = Text("At least 12 characters")
 
@@ -44,7 +53,7 @@ class Search(Request):
 
 
 class AuditFilter(Search):
-    period = AnyPeriod(Text("Recorded in"), Text("Like 2027, 2027-03 or 2027-03-28"), optional=True)
+    period = AnyPeriod(Text("Recorded in"), PERIOD_HINT, optional=True)
 
 
 class OfParticipant(Request):

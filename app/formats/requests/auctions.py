@@ -13,6 +13,7 @@ from app.formats.requests.base import Input, Request, rows_of, unreadable
 from app.formats.requests.borders import BorderShares
 from app.formats.requests.identifiers import BorderId, Eic, ZoneCode
 from app.formats.requests.values import (
+    PERIOD_HINT,
     AnyPeriod,
     Choice,
     Day,
@@ -168,7 +169,7 @@ class AuctionFilter(Request):
     sink = ZoneCode(Text("To"), key="to", optional=True)
     timeframe = Choice(Text("Timeframe"), Timeframe, optional=True)
     status = Several(Choice(Text("Status"), Status))
-    period = AnyPeriod(Text("Delivery in"), Text("Like 2027, 2027-03 or 2027-03-28"), optional=True)
+    period = AnyPeriod(Text("Delivery in"), PERIOD_HINT, optional=True)
     gate_from = Instant(Text("Gate from"), optional=True)
     gate_until = Instant(Text("Gate before"), optional=True)
     soonest_first = Flag(Text("Earliest gate first"))

@@ -6,6 +6,7 @@ from app.domain.text import Text
 from app.formats.requests.base import Request
 from app.formats.requests.identifiers import BorderId, Eic
 from app.formats.requests.values import (
+    PERIOD_HINT,
     AnyPeriod,
     Choice,
     Day,
@@ -17,7 +18,7 @@ from app.formats.requests.values import (
 
 
 class InvoiceFilter(Request):
-    period = AnyPeriod(Text("Issued in"), Text("Like 2027, 2027-03 or 2027-03-28"), optional=True)
+    period = AnyPeriod(Text("Issued in"), PERIOD_HINT, optional=True)
     border = BorderId(Text("Border"), optional=True)
     participant = Eic(Text("Participant's EIC"), optional=True)
     status = Choice(Text("Status"), State, optional=True)
@@ -26,7 +27,7 @@ class InvoiceFilter(Request):
 
 
 class MonthlyStatementFilter(Request):
-    period = AnyPeriod(Text("Issued in"), Text("Like 2027, 2027-03 or 2027-03-28"), optional=True)
+    period = AnyPeriod(Text("Issued in"), PERIOD_HINT, optional=True)
     participant = Eic(Text("Participant's EIC"), optional=True)
 
 

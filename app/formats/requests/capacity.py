@@ -8,11 +8,11 @@ from app.domain.text import Text
 from app.formats.requests.auctions import Directed
 from app.formats.requests.base import Request, rows_of
 from app.formats.requests.borders import MAX_CAPACITY_ROWS
-from app.formats.requests.values import AnyPeriod, Megawatts, Prose, QuarterHour
+from app.formats.requests.values import PERIOD_HINT, AnyPeriod, Megawatts, Prose, QuarterHour
 
 
 class CapacityRow(Directed):
-    period = AnyPeriod(Text("Period"), Text("Like 2027, 2027-03 or 2027-03-28"), optional=True)
+    period = AnyPeriod(Text("Period"), PERIOD_HINT, optional=True)
     start = QuarterHour(Text("Or from"), optional=True)
     end = QuarterHour(Text("Until"), optional=True)
     ttc_mw = Megawatts(Text("TTC in MW"), optional=True)

@@ -5,7 +5,16 @@ from app.domain.text import Text
 from app.formats.requests.base import Request
 from app.formats.requests.identifiers import BorderId, Eic, IssuerId
 from app.formats.requests.rights import ParticipantInPeriod
-from app.formats.requests.values import AnyPeriod, Choice, Day, Exact, Flag, ShortText, Whole
+from app.formats.requests.values import (
+    PERIOD_HINT,
+    AnyPeriod,
+    Choice,
+    Day,
+    Exact,
+    Flag,
+    ShortText,
+    Whole,
+)
 
 
 class ArrearFilter(Request):
@@ -48,7 +57,7 @@ class Depositor(Request):
 
 
 class PaymentFilter(Request):
-    period = AnyPeriod(Text("Paid in"), Text("Like 2027, 2027-03 or 2027-03-28"), optional=True)
+    period = AnyPeriod(Text("Paid in"), PERIOD_HINT, optional=True)
     issuer = IssuerId(Text("Issuer"), optional=True)
     participant = Eic(Text("Participant's EIC"), optional=True)
     status = Choice(Text("Status"), PaymentStatus, optional=True)

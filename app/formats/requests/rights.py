@@ -8,9 +8,7 @@ from app.domain.text import Text
 from app.formats.requests.auctions import which_border
 from app.formats.requests.base import Request
 from app.formats.requests.identifiers import BorderId, Eic, ZoneCode
-from app.formats.requests.values import AnyPeriod, Day, Flag, ShortText
-
-PERIOD_HINT = Text("Like 2027, 2027-03 or 2027-03-28")
+from app.formats.requests.values import PERIOD_HINT, AnyPeriod, Day, Flag, ShortText
 
 
 class BorderAndPeriod(Request):

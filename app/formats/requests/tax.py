@@ -3,13 +3,13 @@
 from app.domain.nav import ReportStatus
 from app.domain.text import Text
 from app.formats.requests.base import Request
-from app.formats.requests.values import AnyPeriod, Choice
+from app.formats.requests.values import PERIOD_HINT, AnyPeriod, Choice
 
 
 class ReportFilter(Request):
-    period = AnyPeriod(Text("Issued in"), Text("Like 2027, 2027-03 or 2027-03-28"), optional=True)
+    period = AnyPeriod(Text("Issued in"), PERIOD_HINT, optional=True)
     status = Choice(Text("Status"), ("open", *ReportStatus), optional=True)
 
 
 class ReportPeriod(Request):
-    period = AnyPeriod(Text("Issued in"), Text("Like 2027, 2027-03 or 2027-03-28"))
+    period = AnyPeriod(Text("Issued in"), PERIOD_HINT)

@@ -22,6 +22,7 @@ from app.formats.tables import times
 from app.formats.tables.numbers import Unreadable, own_mark, quantity
 
 S = TypeVar("S", bound=str)
+PERIOD_HINT = Text("Like 2027, 2027-03 or 2027-03-28")
 # Control characters, halves of surrogate pairs, and marks that reverse the text around them.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\u202a-\u202e\ufffe\uffff]")
 _DECIMAL = re.compile(r"-?[0-9]{1,13}(\.[0-9]{1,8})?")
