@@ -5,7 +5,7 @@ from typing import Any
 from marshmallow import fields
 
 from app.api.routes import Routes
-from app.api.shapes import Shape, Time, nullable, one_of, sometimes
+from app.api.shapes import NullAsFalse, Shape, Time, nullable, one_of, sometimes
 from app.db.tables.accounts import ApiToken, User
 from app.domain.access import Role
 from app.formats.requests import accounts as asks
@@ -21,9 +21,7 @@ class UserSchema(Shape):
     role = one_of(Role)
     participant = nullable(attribute="participant.eic", dump_default=None)
     active = fields.Boolean()
-    company_admin = fields.Function(
-        lambda user: bool(user.company_admin), metadata={"type": "boolean"}
-    )
+    company_admin = NullAsFalse()
 
 
 class OwnUserSchema(UserSchema):

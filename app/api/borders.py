@@ -6,7 +6,7 @@ from typing import Any
 from marshmallow import fields
 
 from app.api.routes import Routes
-from app.api.shapes import Shape, many, nullable, sometimes
+from app.api.shapes import NullAsFalse, Shape, many, nullable, sometimes
 from app.db.tables.borders import Border, DayOff
 from app.domain.periods import Timeframe
 from app.formats.requests import borders as asks
@@ -44,10 +44,8 @@ class BorderSchema(Shape):
         lambda border: border.neighbour.country in border.days_off, metadata={"type": "boolean"}
     )
     holds_daily = fields.Boolean()
-    checks_credit = fields.Function(lambda b: bool(b.checks_credit), metadata={"type": "boolean"})
-    financial_rights = fields.Function(
-        lambda border: bool(border.financial_rights), metadata={"type": "boolean"}
-    )
+    checks_credit = NullAsFalse()
+    financial_rights = NullAsFalse()
     minutes = fields.Function(lambda border: border.minutes or 60, metadata={"type": "integer"})
     rulebooks = fields.Dict(fields.String(), fields.String())
     reserved_percent = fields.Dict(fields.String(), fields.Integer(), attribute="split.percent")

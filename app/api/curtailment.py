@@ -3,12 +3,21 @@
 from typing import Any
 
 from marshmallow import fields
-from marshmallow.utils import get_value
 
 from app.api import report_rows as rows
 from app.api.rights import OfRightSchema, SpanSchema
 from app.api.routes import Routes
-from app.api.shapes import Money, OnBorderSchema, Quantity, Shape, Time, many, nullable, sometimes
+from app.api.shapes import (
+    Money,
+    NullAsFalse,
+    OnBorderSchema,
+    Quantity,
+    Shape,
+    Time,
+    many,
+    nullable,
+    sometimes,
+)
 from app.db.tables.curtailment import Curtailment
 from app.formats.reports import Report
 from app.formats.requests import rights as asks
@@ -57,9 +66,7 @@ class CurtailmentNoticeSchema(OnBorderSchema):
     remaining_mw = fields.List(fields.Integer())
     reason = fields.String()
     force_majeure = fields.Boolean()
-    emergency = fields.Function(
-        lambda row: bool(get_value(row, "emergency")), metadata={"type": "boolean"}
-    )
+    emergency = NullAsFalse()
     entered_at = Time()
     reversed_from = nullable(Time)
     reversal_reason = nullable()

@@ -8,7 +8,7 @@ from marshmallow import fields
 from app import gateway
 from app.api import report_rows as rows
 from app.api.routes import Routes
-from app.api.shapes import Shape, Time, many, one_of
+from app.api.shapes import NullAsFalse, Shape, Time, many, one_of
 from app.domain.periods import Timeframe
 from app.domain.rights import EntryKind
 from app.formats.reports import Report
@@ -47,9 +47,9 @@ class RightSchema(OfRightSchema):
     start = Time(attribute="right.start")
     end = Time(attribute="right.end")
     held = many(SpanSchema, attribute="spans")
-    financial = fields.Function(
-        lambda view: bool(view.right.auction.is_financial),
-        metadata={"type": "boolean", "description": "It cannot be nominated, and is paid in full"},
+    financial = NullAsFalse(
+        attribute="right.auction.is_financial",
+        metadata={"description": "It cannot be nominated, and is paid in full"},
     )
 
 

@@ -33,6 +33,16 @@ class Money(fields.String):
         return None if value is None else currency.plain(value)
 
 
+class NullAsFalse(fields.Boolean):
+    """A flag whose column is null in older rows."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(dump_only=True, **options)
+
+    def _serialize(self, value: Any, *_: Any, **__: Any) -> bool:
+        return bool(value)
+
+
 class Written(fields.Raw):
     """A bid's MW."""
 

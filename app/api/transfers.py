@@ -69,15 +69,15 @@ class TransferPreviewSchema(Shape):
     warnings = fields.List(fields.String(), metadata=_WARNINGS)
 
 
-class _Shown(NamedTuple):
+class _WithWarnings(NamedTuple):
     row: Transfer
     on_paper: bool
     warnings: Sequence[Text]
 
 
-def _shown(call: Call, rows: Sequence[Transfer]) -> list[_Shown]:
+def _with_warnings(call: Call, rows: Sequence[Transfer]) -> list[_WithWarnings]:
     warnings = transfers.warnings_about(call, [row.id for row in rows])
-    return [_Shown(row, bool(row.on_paper), warnings[row.id]) for row in rows]
+    return [_WithWarnings(row, bool(row.on_paper), warnings[row.id]) for row in rows]
 
 
 @routes.get(
@@ -102,7 +102,7 @@ def preview_transfer(call: Call, **body: Any) -> Preview:
 @routes.post(
     "/transfers", transfers.give_notice, body=NewTransfer, returns=TransferSchema, created=True
 )
-def give_transfer_notice(call: Call, **body: Any) -> _Shown:
+def give_transfer_notice(call: Call, **body: Any) -> _WithWarnings:
     """As the seller, give notice of a transfer.
 
     `start` is a week's first day, or a list of them. Where the rules allow any hours, it can be an
@@ -129,40 +129,40 @@ def preview_paper_transfer(call: Call, **body: Any) -> Preview:
     returns=TransferSchema,
     created=True,
 )
-def enter_paper_transfer(call: Call, **body: Any) -> _Shown:
+def enter_paper_transfer(call: Call, **body: Any) -> _WithWarnings:
     """Enter a transfer whose two notices came on paper. It is confirmed at once, and for good."""
     return get_transfer(call, transfers.enter_paper_transfer(call, **body))
 
 
 @routes.get("/transfers", transfers.list_transfers, query=TransferFilter, page=TransferSchema)
-def list_transfers(call: Call, **wanted: Any) -> Page[_Shown]:
+def list_transfers(call: Call, **wanted: Any) -> Page[_WithWarnings]:
     """List transfers. A trader sees those that it is a party to."""
     page = transfers.list_transfers(call, **wanted)
-    return Page(_shown(call, page.items), page.number, page.has_next)
+    return Page(_with_warnings(call, page.items), page.number, page.has_next)
 
 
 @routes.get(_TRANSFER, transfers.get_transfer, returns=TransferSchema)
-def get_transfer(call: Call, transfer_id: int) -> _Shown:
+def get_transfer(call: Call, transfer_id: int) -> _WithWarnings:
     """Read a transfer."""
-    return _shown(call, [transfers.get_transfer(call, transfer_id)])[0]
+    return _with_warnings(call, [transfers.get_transfer(call, transfer_id)])[0]
 
 
 @routes.post(f"{_TRANSFER}/confirm", transfers.confirm, returns=TransferSchema)
-def confirm_transfer(call: Call, transfer_id: int) -> _Shown:
+def confirm_transfer(call: Call, transfer_id: int) -> _WithWarnings:
     """As the buyer, confirm a transfer, and get its new CAI. Read its `warnings` first."""
     transfers.confirm(call, transfer_id)
     return get_transfer(call, transfer_id)
 
 
 @routes.post(f"{_TRANSFER}/decline", transfers.decline, body=OptionalReason, returns=TransferSchema)
-def decline_transfer(call: Call, transfer_id: int, **body: Any) -> _Shown:
+def decline_transfer(call: Call, transfer_id: int, **body: Any) -> _WithWarnings:
     """As the buyer, decline a transfer."""
     transfers.decline(call, transfer_id, **body)
     return get_transfer(call, transfer_id)
 
 
 @routes.post(f"{_TRANSFER}/withdraw", transfers.withdraw, returns=TransferSchema)
-def withdraw_transfer(call: Call, transfer_id: int) -> _Shown:
+def withdraw_transfer(call: Call, transfer_id: int) -> _WithWarnings:
     """As the seller, take back a notice that is not confirmed yet."""
     transfers.withdraw(call, transfer_id)
     return get_transfer(call, transfer_id)
