@@ -118,9 +118,8 @@ def get_curtailment(call: Call, curtailment_id: int) -> dict[str, object]:
     view = curtailment.get_curtailment(call, curtailment_id)
     row = view.curtailment
     names = [name for name in CurtailmentNoticeSchema().fields if name not in ("source", "sink")]
-    return {name: getattr(row, name) for name in (*names, "direction", "window")} | {
-        "cuts": view.cuts
-    }
+    notice = {name: getattr(row, name) for name in (*names, "direction", "window")}
+    return notice | {"cuts": view.cuts}
 
 
 @routes.post(

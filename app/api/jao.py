@@ -25,7 +25,7 @@ from app.usecases.auctions import AuctionFilter, AuctionView
 from app.usecases.frame import Call, Paging
 
 blueprint = Blueprint("jao", __name__, url_prefix="/OWSMP")
-# The first three keep their places, for scripts that count on them.
+# These horizons are listed first, since scripts may count on their places in the list.
 _FIRST = (Timeframe.YEARLY, Timeframe.MONTHLY, Timeframe.DAILY)
 _HORIZONS = {each.value: each for each in (*_FIRST, *Timeframe) if each is not Timeframe.SHADOW}
 _ID = re.compile(r"([-A-Z0-9]+)-[YSQMWDI]-[A-Z-]{11}([0-9]{2})([0-9]{2})([0-9]{2})-[0-9]{2}")
@@ -61,7 +61,7 @@ def _answer_once(
     views: Sequence[AuctionView],
     rows_of: Callable[[Sequence[AuctionView]], Iterable[dict[str, Any]]],
 ) -> Response:
-    """Rows about published auctions. Their results are final, but their other facts are not."""
+    """Cache rows about published auctions. The key has the facts that can still change too."""
     editions = auctions.published_editions(_call(), [view.id for view in views])
     facts = [
         (editions[view.id], view.opens_at, view.closes_at, view.finished_at, view.reductions)
@@ -106,13 +106,17 @@ def horizons() -> Response:
 
 
 def _identification(view: AuctionView) -> str:
-    """Clients build the id of a month's auction themselves, so the run that counts is 01.
+    """An auction's id in JAO's form.
 
-    A session has the number of its first hour instead.
+    It ends in 01 even for a rerun, since clients build a monthly auction's id themselves. An
+    intraday session's id ends in the number of its first hour instead.
     """
-    kind = "I-INTRADAY---" if view.timeframe is Timeframe.INTRADAY else "D-DAILYPRODU-"
     if view.timeframe.long_term:
         kind = f"{view.timeframe[0].upper()}-BASE-------"
+    elif view.timeframe is Timeframe.INTRADAY:
+        kind = "I-INTRADAY---"
+    else:
+        kind = "D-DAILYPRODU-"
     number = view.period.clock_hours[0] + 1
     return f"{view.direction.corridor}-{kind}{view.period.first_day:%y%m%d}-{number:02}"
 
@@ -150,33 +154,35 @@ def _winning_parties(view: AuctionView) -> list[dict[str, str]]:
     return [{"name": name, "eicCode": eic} for eic, name in winners]
 
 
+def _outcome(view: AuctionView, figures: auctions.Figures) -> dict[str, Any]:
+    currency = view.rulebook.currency
+    return {
+        "offeredCapacity": figures.offered_mw,
+        "requestedCapacity": figures.requested_mw,
+        "allocatedCapacity": figures.allocated_mw,
+        "auctionPrice": _per_mwh(view, figures.price),
+        "currency": currency,
+        "exactPrice": currency.plain(figures.price),
+    }
+
+
+def _offer(view: AuctionView, figures: auctions.Figures) -> dict[str, Any]:
+    resold_mw = min(view.returned_mw, figures.offered_mw)
+    return {
+        "atc": figures.offered_mw - resold_mw,
+        "offeredCapacity": figures.offered_mw,
+        "resoldCapacity": resold_mw,
+        "bidderPartyCount": figures.bidder_count,
+        "winnerPartyCount": figures.winner_count,
+    }
+
+
 def _auction(view: AuctionView, figures: list[auctions.Figures]) -> dict[str, Any]:
-    currency, found, offered = view.rulebook.currency, [], []
-    for product, each in zip(_products(view), figures, strict=True):
-        found.append(
-            product
-            | {
-                "offeredCapacity": each.offered_mw,
-                "requestedCapacity": each.requested_mw,
-                "allocatedCapacity": each.allocated_mw,
-                "auctionPrice": _per_mwh(view, each.price),
-                "currency": currency,
-                "exactPrice": currency.plain(each.price),
-            }
-        )
-        counts = {"bidderPartyCount": each.bidder_count, "winnerPartyCount": each.winner_count}
-        resold_mw = min(view.returned_mw, each.offered_mw)
-        capacities = {
-            "atc": each.offered_mw - resold_mw,
-            "offeredCapacity": each.offered_mw,
-            "resoldCapacity": resold_mw,
-        }
-        offered.append(product | capacities | counts)
+    intervals = list(zip(_products(view), figures, strict=True))
+    horizon = Timeframe.DAILY if view.timeframe is Timeframe.SHADOW else view.timeframe
     return {
         "identification": _identification(view),
-        "horizonName": "Daily"
-        if view.timeframe is Timeframe.SHADOW
-        else view.timeframe.capitalize(),
+        "horizonName": horizon.capitalize(),
         "corridorCode": view.direction.corridor,
         "cancelled": False,
         "marketPeriodStart": _utc(view.period.start),
@@ -192,8 +198,8 @@ def _auction(view: AuctionView, figures: list[auctions.Figures]) -> dict[str, An
             {"periodStart": _utc(start), "periodStop": _utc(end), "reducedOfferedCapacity": mw}
             for start, end, mw in view.reductions
         ],
-        "results": found,
-        "products": offered,
+        "results": [product | _outcome(view, each) for product, each in intervals],
+        "products": [product | _offer(view, each) for product, each in intervals],
     }
 
 
@@ -206,9 +212,9 @@ def _published(way: Direction, period: Period, timeframe: Timeframe | None) -> l
 
 
 def _is_for_a_month(asked: Period) -> bool:
-    return Period(asked.first_day + DAY, asked.last_day) == Period.of(
-        Timeframe.MONTHLY, asked.last_day
-    )
+    """Whether these days are one month and the day before it."""
+    month = Period.of(Timeframe.MONTHLY, asked.last_day)
+    return Period(asked.first_day + DAY, asked.last_day) == month
 
 
 @_route("/getauctions", RouteLane.DOWNLOADS)
@@ -244,10 +250,8 @@ def bid_list() -> Response:
 
 def _bids(view: AuctionView) -> Iterator[dict[str, Any]]:
     gateway.take_turn()
-    currency, intervals = (
-        view.rulebook.currency,
-        auctions.public_results(_call(), view.id).intervals,
-    )
+    currency = view.rulebook.currency
+    intervals = auctions.public_results(_call(), view.id).intervals
     name, per_mwh = _identification(view), cache(partial(_per_mwh, view))
     minutes = view.product.interval_length // timedelta(minutes=1)
     return (
@@ -275,9 +279,10 @@ def curtailment_list() -> Response:
         return _answer([])
     way, period = asked
     rows = []
-    for each in reversed(
-        curtailment.list_curtailments(_call(), _ONE_PAGE, way.border, period).items
-    ):
+    newest_first = curtailment.list_curtailments(_call(), _ONE_PAGE, way.border, period).items
+    for each in reversed(newest_first):
+        if each.direction != way:
+            continue
         undone = [each.window.start_of(n) >= each.in_force.end for n in range(len(each.window))]
         runs = each.window.runs(zip(each.before_mw, each.remaining_mw, undone, strict=True))
         rows += [
@@ -291,6 +296,5 @@ def curtailment_list() -> Response:
                 "isCancelled": is_undone,
             }
             for start, end, (before, remaining, is_undone) in runs
-            if each.direction == way
         ]
     return _answer(rows)
