@@ -38,11 +38,11 @@ class ReductionPeriodSchema(Shape):
     atc_mw = fields.Integer()
 
 
-def _as_stated(view: AuctionView, mw: Sequence[int] | None) -> int | Sequence[int] | None:
+def _number_or_list(view: AuctionView, mw: Sequence[int] | None) -> int | Sequence[int] | None:
     return mw[0] if mw and view.product.is_band else mw
 
 
-def _mw(description: str) -> dict[str, object]:
+def _number_or_list_metadata(description: str) -> dict[str, object]:
     hourly = {"type": "array", "items": {"type": "integer"}}
     return {"description": description, "oneOf": [{"type": "integer"}, hourly, {"type": "null"}]}
 
@@ -64,21 +64,31 @@ class AuctionSchema(OnBorderSchema):
     rulebook = fields.String(attribute="rulebook.id")
     currency = fields.String(attribute="rulebook.currency")
     atc_mw = fields.Function(
-        lambda view: _as_stated(view, view.atc_mw),
-        metadata=_mw("A number for a band, a list for intervals, or null until known"),
+        lambda view: _number_or_list(view, view.atc_mw),
+        metadata=_number_or_list_metadata(
+            "A number for a band, a list for intervals, or null until known"
+        ),
     )
     ntc_mw = fields.Function(
-        lambda view: _as_stated(view, view.ntc_mw),
-        metadata=_mw("When its ATC was set. Null unless its rulebook publishes it"),
+        lambda view: _number_or_list(view, view.ntc_mw),
+        metadata=_number_or_list_metadata(
+            "When its ATC was set. Null unless its rulebook publishes it"
+        ),
     )
     already_allocated_mw = fields.Function(
-        lambda view: _as_stated(view, view.allocated_mw),
-        metadata=_mw("The AAC: what earlier auctions had allocated of that NTC"),
+        lambda view: _number_or_list(view, view.allocated_mw),
+        metadata=_number_or_list_metadata(
+            "The AAC: what earlier auctions had allocated of that NTC"
+        ),
     )
     expected_atc_mw = sometimes(
         fields.Function(
-            lambda view: _as_stated(view, view.office.expected_atc_mw) if view.office else missing,
-            metadata=_mw("The ATC if all earlier auctions sell out. Null while an NTC is missing"),
+            lambda view: (
+                _number_or_list(view, view.office.expected_atc_mw) if view.office else missing
+            ),
+            metadata=_number_or_list_metadata(
+                "The ATC if all earlier auctions sell out. Null while an NTC is missing"
+            ),
         ),
         "For the office, until there is an ATC",
     )

@@ -188,7 +188,7 @@ def withdraw_sheet(call: Call, code: str) -> Receipt:
     return bidding.withdraw_sheet(call, code)
 
 
-def _counting(standing: StandingBidsView) -> dict[str, Any]:
+def _counts_and_warnings(standing: StandingBidsView) -> dict[str, Any]:
     reason = standing.void_because
     warnings = [reason] if reason else [*standing.credit_warnings, *standing.outlook.warnings]
     return {"counts": reason is None, "warnings": warnings}
@@ -196,7 +196,7 @@ def _counting(standing: StandingBidsView) -> dict[str, Any]:
 
 def _standing(each: StandingBidsView) -> dict[str, Any]:
     product = standing_product(each.kind, each.recurring.timeframe)
-    reading = reading_of(product, each.bids) | _counting(each)
+    reading = reading_of(product, each.bids) | _counts_and_warnings(each)
     return {**each.recurring._asdict(), **(each.receipt or {}), **reading}
 
 
@@ -233,7 +233,7 @@ def set_standing_bids(
     receipt = bidding.set_standing(call, recurring, upload)
     gateway.leave_the_sheets_lane()
     current = bidding.get_standing(call, recurring)
-    counting, doubts = _counting(current), current.guide.doubts(current.bids)
+    counting, doubts = _counts_and_warnings(current), current.guide.doubts(current.bids)
     return {**receipt, **counting, "warnings": [*doubts, *counting["warnings"]]}
 
 

@@ -49,8 +49,8 @@ class DraftOutcomesSchema(Shape):
     warnings = fields.List(fields.String())
 
 
-_IN_THE_LANE = {"returns": DraftOutcomesSchema, "lane": RouteLane.SHEETS}
-_SHOWN = (
+_OUTCOMES_IN_SHEETS_LANE = {"returns": DraftOutcomesSchema, "lane": RouteLane.SHEETS}
+_COPIED_FIELDS = (
     "id",
     "subject",
     "status",
@@ -67,7 +67,7 @@ _SHOWN = (
 def list_drafts(call: Call, auction: str | None) -> list[dict[str, object]]:
     """Your company's drafts that have not gone in. None of them binds."""
     return [
-        {name: getattr(each, name) for name in _SHOWN}
+        {name: getattr(each, name) for name in _COPIED_FIELDS}
         | reading_of(each.product, each.bids)
         | {"warnings": [*each.doubts, *each.warnings]}
         for each in bidding.list_drafts(call, auction)
@@ -75,7 +75,11 @@ def list_drafts(call: Call, auction: str | None) -> list[dict[str, object]]:
 
 
 @routes.put(
-    "/drafts", bidding.save_drafts, query=Submitting, upload=NewSheetsSchema, **_IN_THE_LANE
+    "/drafts",
+    bidding.save_drafts,
+    query=Submitting,
+    upload=NewSheetsSchema,
+    **_OUTCOMES_IN_SHEETS_LANE,
 )
 def save_drafts(call: Call, upload: Upload, submit: bool) -> DraftOutcomes:
     """Save drafts for several auctions, from the same JSON or file as for their sheets."""
@@ -87,7 +91,7 @@ def save_drafts(call: Call, upload: Upload, submit: bool) -> DraftOutcomes:
     bidding.save_draft,
     query=Submitting,
     upload=NewSheetSchema,
-    **_IN_THE_LANE,
+    **_OUTCOMES_IN_SHEETS_LANE,
 )
 def save_draft(call: Call, code: str, upload: Upload, submit: bool) -> DraftOutcomes:
     """Save a draft for one auction, in place of your company's earlier one."""
@@ -99,7 +103,7 @@ def save_draft(call: Call, code: str, upload: Upload, submit: bool) -> DraftOutc
     bidding.save_standing_draft,
     query=SubmittingStanding,
     upload=NewSheetSchema,
-    **_IN_THE_LANE,
+    **_OUTCOMES_IN_SHEETS_LANE,
 )
 def save_standing_draft(
     call: Call,
@@ -115,7 +119,7 @@ def save_standing_draft(
     return bidding.save_standing_draft(call, recurring, upload, submit)
 
 
-@routes.post("/drafts/submit", bidding.submit_drafts, body=DraftChoice, **_IN_THE_LANE)
+@routes.post("/drafts/submit", bidding.submit_drafts, body=DraftChoice, **_OUTCOMES_IN_SHEETS_LANE)
 def submit_drafts(call: Call, drafts: Sequence[int]) -> DraftOutcomes:
     """Submit drafts: all or none.
 
@@ -125,7 +129,9 @@ def submit_drafts(call: Call, drafts: Sequence[int]) -> DraftOutcomes:
     return bidding.submit_drafts(call, drafts)
 
 
-@routes.post("/drafts/approve", bidding.approve_drafts, body=DraftChoice, **_IN_THE_LANE)
+@routes.post(
+    "/drafts/approve", bidding.approve_drafts, body=DraftChoice, **_OUTCOMES_IN_SHEETS_LANE
+)
 def approve_drafts(call: Call, drafts: Sequence[int]) -> DraftOutcomes:
     """Approve drafts that a colleague has submitted: all or none."""
     return bidding.approve_drafts(call, drafts)

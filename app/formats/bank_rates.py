@@ -85,7 +85,7 @@ def _quotes(header: Row, rows: Iterator[Row]) -> Iterator[Row] | None:
     is_in_forints = day is None or names[day].endswith("iso")
     wanted = ["EUR"] if is_in_forints else ["EUR", "HUF"]
     place = _place(header, [name.upper() for name in names], wanted)
-    return _below_units(_pairs(rows, day or 0, place), header.cells[place])
+    return _without_unit_rows(_pairs(rows, day or 0, place), header.cells[place])
 
 
 def _place(header: Row, headings: Sequence[str], wanted: Sequence[str]) -> int:
@@ -117,7 +117,7 @@ def _of_one_series(
     return _pairs(chain([first], own), day, value)
 
 
-def _below_units(pairs: Iterator[Row], code: str) -> Iterator[Row]:
+def _without_unit_rows(pairs: Iterator[Row], code: str) -> Iterator[Row]:
     """Below its code, the MNB gives a currency's name and how much of it a rate is for."""
     for row in pairs:
         label, unit = row.cells

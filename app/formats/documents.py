@@ -15,7 +15,7 @@ def load_json(data: bytes) -> Any:
         raise TooLarge("too_many_values", Text("JSON may hold {most} values.", most=_MOST_VALUES))
     try:
         return json.loads(
-            data, parse_float=_decimal, parse_constant=_constant, object_pairs_hook=_object
+            data, parse_float=_decimal, parse_constant=_refuse_number, object_pairs_hook=_object
         )
     except json.JSONDecodeError as error:
         message = Text(
@@ -34,11 +34,11 @@ def load_json(data: bytes) -> Any:
 def _decimal(written: str) -> Decimal:
     exponent = written.lower().partition("e")[2]
     if len(written) > _LONGEST_NUMBER or abs(int(exponent or 0)) > _LONGEST_NUMBER:
-        return _constant(written)
+        return _refuse_number(written)
     return Decimal(written)
 
 
-def _constant(written: str) -> Decimal:
+def _refuse_number(written: str) -> Decimal:
     raise Invalid.at(
         "body",
         "bad_json",

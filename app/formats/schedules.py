@@ -75,7 +75,7 @@ def _readable_rows(
                     row, HOUR, "repeated_row", Text("An earlier row has this hour. Keep one.")
                 )
     found = list(rows.values())
-    return found, [*table.faults, *_hourly_days(table, found, known)], known
+    return found, [*table.faults, *_too_coarse_days(table, found, known)], known
 
 
 def _stated_ends(table: Table, row: Row, zone: Callable[[str], str]) -> tuple[str, str] | None:
@@ -92,7 +92,9 @@ def _stated_ends(table: Table, row: Row, zone: Callable[[str], str]) -> tuple[st
     return direction
 
 
-def _hourly_days(table: Table, rows: list[HourRow], known: Mapping[str, Window]) -> Iterator[Fault]:
+def _too_coarse_days(
+    table: Table, rows: list[HourRow], known: Mapping[str, Window]
+) -> Iterator[Fault]:
     """Hours that were read as parts of one would let the rest lapse, so any doubt refuses them."""
     finer = {cai for cai, window in known.items() if not window.is_hourly}
     cells = {row.number: table.text(row, HOUR) for row in table.rows} if finer else {}

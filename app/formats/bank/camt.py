@@ -57,7 +57,9 @@ def _statement(element: Element) -> Statement:
         status = text_at(entry, "Sts/Cd", "Sts/Prtry", "Sts")
         if status.upper() in ("BOOK", ""):
             own_reference = _entry_reference(entry, page, position)
-            entries += _with_former(list(_entries(entry, page, own_reference)), formerly[entry])
+            entries += _with_former_readings(
+                list(_entries(entry, page, own_reference)), formerly[entry]
+            )
         else:
             notes.append(
                 Text(
@@ -70,7 +72,9 @@ def _statement(element: Element) -> Statement:
     return statement(account, entries, page, notes)
 
 
-def _with_former(entries: list[BankEntry], readings: Sequence[FormerReading]) -> list[BankEntry]:
+def _with_former_readings(
+    entries: list[BankEntry], readings: Sequence[FormerReading]
+) -> list[BankEntry]:
     """A batch that was read whole may now come apart."""
     if len(readings) == 1:
         readings = [readings[0]._replace(part=part) for part in range(len(entries))]
@@ -134,7 +138,7 @@ def _parsed_day(written: str) -> date | None:
     return day
 
 
-def _days(entry: Element, page: Page) -> tuple[date, date | None]:
+def _booking_and_value_day(entry: Element, page: Page) -> tuple[date, date | None]:
     """The booking day, and the value day if the entry has no other."""
     booked = text_at(entry, "BookgDt/Dt", "BookgDt/DtTm")
     written = booked or text_at(entry, "ValDt/Dt", "ValDt/DtTm")
@@ -155,7 +159,7 @@ def _entry_reference(entry: Element, page: Page, position: int) -> str:
 def _entries(entry: Element, page: Page, own_reference: str) -> Iterator[BankEntry]:
     """The entry's own amount is what was booked. A batch is split only if its parts add up."""
     amount, currency = _money(entry.find("Amt"), entry)
-    booked_on, valued_on = _days(entry, page)
+    booked_on, valued_on = _booking_and_value_day(entry, page)
     details = entry.findall("NtryDtls/TxDtls")
     groups = [(amount, details)]
     if shares := _shares(entry, details, amount, currency):

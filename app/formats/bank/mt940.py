@@ -60,10 +60,12 @@ def _decoded(data: bytes) -> str:
     try:
         return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError:
-        return max((data.decode(page, errors="replace") for page in _CODE_PAGES), key=_likelihood)
+        return max(
+            (data.decode(page, errors="replace") for page in _CODE_PAGES), key=_spelling_score
+        )
 
 
-def _likelihood(text: str) -> int:
+def _spelling_score(text: str) -> int:
     """A wrong code page gives signs, rare letters, and capitals in the middle of words."""
     score = 0
     for found in islice(re.finditer(r"[^\x00-\x7f]", text), _LETTERS_WEIGHED):
@@ -142,22 +144,22 @@ def _parsed(place: Text, text: str) -> tuple[list[dict[str, Any]], Balance, Bala
 
 
 def _balance(stated: Any) -> Balance:
-    return Balance(stated.amount.amount, stated.amount.currency.upper(), _plain(stated.date))
+    return Balance(stated.amount.amount, stated.amount.currency.upper(), _plain_date(stated.date))
 
 
-def _plain(day: date) -> date:
+def _plain_date(day: date) -> date:
     """Without the library's subclass."""
     return date(day.year, day.month, day.day)
 
 
 def _entry(line: dict[str, Any], page: Page, currency: str) -> BankEntry:
-    valued_on, booked_on = _plain(line["date"]), line.get("entry_date")
-    text, name = _details(line.get("transaction_details") or "")
+    valued_on, booked_on = _plain_date(line["date"]), line.get("entry_date")
+    text, name = _text_and_name(line.get("transaction_details") or "")
     others = (line.get(key) for key in ("non_swift_text", "extra_details", "customer_reference"))
     return BankEntry(
         line["amount"].amount,
         currency,
-        _plain(booked_on) if booked_on else page.booking_day(valued_on),
+        _plain_date(booked_on) if booked_on else page.booking_day(valued_on),
         meaningful(text, *others),
         name,
         meaningful(line.get("bank_reference")),
@@ -167,21 +169,21 @@ def _entry(line: dict[str, Any], page: Page, currency: str) -> BankEntry:
     )
 
 
-def _details(written: str) -> tuple[str, str]:
+def _text_and_name(written: str) -> tuple[str, str]:
     """The text and the other party's name in :86:, which may be divided into numbered subfields."""
     joined = written.replace("\n", "")
-    separator = next((each for each in _SEPARATORS if _divides(each, joined)), None)
+    separator = next((each for each in _SEPARATORS if _has_subfields(each, joined)), None)
     if not separator:
         return written, ""
     lead, *rest = re.split(rf"{re.escape(separator)}([0-9]{{2}})", joined)
     fields = list(zip(rest[::2], rest[1::2], strict=True))
     texts = [text for code, text in fields if code not in (*_NAME_FIELDS, *_TECHNICAL_FIELDS)]
-    purpose = one_line(_SEPA_LABEL.sub(" ", _run_on(texts))) or dict(fields).get("00")
-    name = _run_on([text for code, text in fields if code in _NAME_FIELDS])
+    purpose = one_line(_SEPA_LABEL.sub(" ", _joined_subfields(texts))) or dict(fields).get("00")
+    name = _joined_subfields([text for code, text in fields if code in _NAME_FIELDS])
     return one_line("" if lead.strip().isdigit() else lead, purpose), one_line(name)
 
 
-def _divides(separator: str, text: str) -> bool:
+def _has_subfields(separator: str, text: str) -> bool:
     """Subfields begin at once or after the booking's code, or else several follow a text."""
     marker = re.escape(separator)
     codes = re.findall(rf"{marker}([0-9]{{2}})", text)
@@ -189,5 +191,5 @@ def _divides(separator: str, text: str) -> bool:
     return bool(begins) or (len(codes) > 1 and codes[0] in ("00", "10", "20", "21", "22"))
 
 
-def _run_on(subfields: list[str]) -> str:
+def _joined_subfields(subfields: list[str]) -> str:
     return "".join(each if len(each) in _FULL_LENGTHS else f"{each} " for each in subfields)

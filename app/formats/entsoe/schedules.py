@@ -94,11 +94,11 @@ def _of_series(
     timeframes = contract_timeframes(series)
     return [
         DayNomination(cai, day, mw, partner, ends, timeframes=timeframes, parties=parties)
-        for day, mw in _days(series, whole, known.get(cai) or Window(*whole)).items()
+        for day, mw in _mw_by_day(series, whole, known.get(cai) or Window(*whole)).items()
     ]
 
 
-def _days(
+def _mw_by_day(
     series: Element, whole: tuple[datetime, datetime], right: Window
 ) -> dict[date, list[int]]:
     """Shorter steps than the right's are taken where all of them in one of its own agree."""

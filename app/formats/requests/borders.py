@@ -102,7 +102,7 @@ class BorderPatch(BorderChange, _OfTheNeighbour):
     pass
 
 
-class _Joining(Request):
+class _IdAndZones(Request):
     border_id = BorderId(
         Text("Id"), Text("Like DK1-DE, or a cable's name. It never changes"), key="id"
     )
@@ -116,7 +116,7 @@ def two_zones(zones: Sequence[str], field: str = "zones") -> Sequence[str]:
     return zones
 
 
-class TypedBorder(BorderTerms, _Joining):
+class TypedBorder(BorderTerms, _IdAndZones):
     def build(self, data: dict[str, Any]) -> Any:
         zones = two_zones((data.pop("first_zone"), data.pop("second_zone")), "second_zone")
         return data | {"zones": zones}

@@ -168,11 +168,11 @@ class _Reader:
         """A tab is one auction's if its name or its title says so. Otherwise each row must."""
         named = claims.auctions_named(tab.name) or claims.auctions_named(tab.above)
         if isinstance(tab.table, Invalid):
-            self._judge_tableless(tab, tab.table.faults, names_an_auction=bool(named))
+            self._refuse_or_leave_out(tab, tab.table.faults, names_an_auction=bool(named))
         elif len(named) == 1:
             self._read_part(tab, named[0], tab.table, None)
         elif tab.table.has(AUCTION):
-            self._note_in(tab, tab.table.faults)
+            self._add_tab_faults(tab, tab.table.faults)
             parts = tab.table.split_by(AUCTION, str.upper)
             titles = claims.without_auctions(tab.table.titles, parts)
             for code, part in parts.items():
@@ -183,17 +183,17 @@ class _Reader:
                 "Say which auction these bids are for: name the tab by the auction's id, or add "
                 "a column named auction."
             )
-            self._note_in(tab, [Fault("missing_column", message, "auction")])
+            self._add_tab_faults(tab, [Fault("missing_column", message, "auction")])
 
-    def _judge_tableless(
+    def _refuse_or_leave_out(
         self, tab: TabContent, faults: Sequence[Fault], *, names_an_auction: bool
     ) -> None:
         """Only a tab that shows no sign of bids may be left out."""
         if tab.was_found or claims.auctions_named(tab.name):
-            self._note_in(tab, faults)
+            self._add_tab_faults(tab, faults)
         elif tab.has_a_heading or (names_an_auction and tab.has_numbers):
             remedy = Text("If this tab holds no bids, hide or remove it.")
-            self._note_in(
+            self._add_tab_faults(
                 tab, (replace(f, message=Text.joined([f.message, remedy])) for f in faults)
             )
         else:
@@ -205,10 +205,10 @@ class _Reader:
         column = "auction" if row else None
         if not code:
             message = Text("Give the auction's id in each row.")
-            self._note_in(tab, [Fault("missing_value", message, column, row)])
+            self._add_tab_faults(tab, [Fault("missing_value", message, column, row)])
             return
         if not (target := self._target(code)):
-            self._note_in(tab, [_unknown_auction(code, column, row)])
+            self._add_tab_faults(tab, [_unknown_auction(code, column, row)])
             return
         if row is None:
             claims.check_tab_name(table, tab.name, target)
@@ -219,6 +219,6 @@ class _Reader:
             text = Text("There are no bids for {code}, so nothing changes there.", code=code)
             self.bundle.left_out.append(text)
 
-    def _note_in(self, tab: TabContent, faults: Iterable[Fault]) -> None:
+    def _add_tab_faults(self, tab: TabContent, faults: Iterable[Fault]) -> None:
         place = Text("tab {name}", name=quoted(tab.name))
         self.bundle.faults += (PartFault.within(place, f) if tab.name else f for f in faults)

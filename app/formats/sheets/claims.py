@@ -162,7 +162,7 @@ def _has_long_codes(direction: Direction) -> bool:
     return any(len(zone) > len("HU") for zone in direction.ends)
 
 
-def _own_ways(direction: Direction) -> re.Pattern[str]:
+def _either_direction(direction: Direction) -> re.Pattern[str]:
     """Either way between its zones, and the cable if one is named."""
     zone = "|".join(map(re.escape, direction.ends))
     return re.compile(
@@ -171,9 +171,9 @@ def _own_ways(direction: Direction) -> re.Pattern[str]:
     )
 
 
-def _other_ways(title: str, direction: Direction) -> Iterator[str]:
+def _wrong_cables_and_directions(title: str, direction: Direction) -> Iterator[str]:
     """What `_PAIR` cannot tell: another cable, or the opposite way between longer codes."""
-    for way in _own_ways(direction).finditer(_AUCTION_ID.sub(" ", title)):
+    for way in _either_direction(direction).finditer(_AUCTION_ID.sub(" ", title)):
         cable = way["before"] or way["after"]
         is_other_cable = direction.cable and cable and not direction.cable.endswith(cable)
         is_opposite = way["source"] != direction.source and way["link"] not in "-–"
@@ -186,9 +186,9 @@ def _mismatches_in_title(title: str, target: Target) -> Iterator[_Mismatch]:
     if others := [m[0] for m in _AUCTION_ID.finditer(title) if m[0].upper() != target.code]:
         yield AUCTION, others[0], target.name
         return
-    for wrong in _other_ways(title, ends):
+    for wrong in _wrong_cables_and_directions(title, ends):
         yield DIRECTION, wrong, ends.text
-    title = _own_ways(ends).sub(" ", title) if _has_long_codes(ends) else title
+    title = _either_direction(ends).sub(" ", title) if _has_long_codes(ends) else title
     for way in re.finditer(_PAIR if _ONLY_PAIRS.fullmatch(title) else _DIRECTION, title):
         if _shares_a_zone(way, target) and way.groups() != ends.ends:
             yield DIRECTION, way[0], ends.text

@@ -118,7 +118,7 @@ class ParsedSheet:
             raise too_many_bids()
         if not positions:
             breaches = SheetCheck(self.target.rulebook, None).breaches([bid])
-            self._merge([breach.fault([row], [suffix]) for breach in breaches])
+            self._add_new_faults([breach.fault([row], [suffix]) for breach in breaches])
 
     def add_numbered(self, bids: Sequence[Bid], rows: Iterable[int] | None = None) -> None:
         """Add bids that were read without a fault, by default as rows 1, 2 and so on."""
@@ -150,7 +150,7 @@ class ParsedSheet:
         copy = replace(self, faults=list(self.faults))
         breaches = SheetCheck(self.target.rulebook, atc_mw).breaches(self.bids)
         breaches += own_rules.breaches(self.target.sold, self.bids)
-        copy._merge([self._fault_of(breach) for breach in breaches])
+        copy._add_new_faults([self._fault_of(breach) for breach in breaches])
         return copy
 
     def _fault_of(self, breach: Breach) -> Fault:
@@ -162,7 +162,7 @@ class ParsedSheet:
         place = Text("{column} in hour {hour}", column=str(breach.column), hour=hour)
         return PlacedFault.at(place, fault.code, fault.message, fault.row)
 
-    def _merge(self, faults: list[Fault]) -> None:
+    def _add_new_faults(self, faults: list[Fault]) -> None:
         """Add faults, except for cells that already have one because they could not be read."""
         if faults:
             unread = {(fault.row, fault.field) for fault in self.faults if fault.row}

@@ -142,7 +142,7 @@ class _Wanted(NamedTuple):
             if table is None:
                 best = max(best, named, key=len)
             elif in_workbook:
-                found = _only_filled(found, table)
+                found = _the_filled_one(found, table)
             else:
                 return table
         if found is None:
@@ -218,7 +218,7 @@ def _is_only_words(row: Row) -> bool:
     return len(filled) <= 2 and not any(map(_PLAIN_NUMBER.fullmatch, filled))
 
 
-def _only_filled(earlier: Table | None, table: Table) -> Table:
+def _the_filled_one(earlier: Table | None, table: Table) -> Table:
     if earlier is None or not earlier.rows:
         return table
     if table.rows:

@@ -89,7 +89,7 @@ class Table:
         self._is_typed = typed
 
     @cached_property
-    def _mark(self) -> str | None:
+    def _decimal_mark(self) -> str | None:
         """One program writes all of a file's numbers alike. A person at a form may not."""
         if self._is_typed:
             return None
@@ -133,7 +133,7 @@ class Table:
             if (part := parts.get(key(cell))) is None:
                 part = parts[key(cell)] = copy(self)
                 part.rows, part.faults = [], []
-                vars(part).pop("_mark", None)
+                vars(part).pop("_decimal_mark", None)
                 part._places = {n: p for n, p in self._places.items() if n != column.name}
             part.rows.append(row)
         return parts
@@ -212,7 +212,7 @@ class Table:
                     "This cell is merged with the one above. Give each row its own number."
                 )
                 raise Unreadable("merged_cell", message)
-            mark = "." if isinstance(cell, Numeral) else self._mark
+            mark = "." if isinstance(cell, Numeral) else self._decimal_mark
             if small:
                 mark = own_mark(cell)
             if (cell, mark) not in known:
@@ -283,10 +283,10 @@ class Table:
         places = Places(self._numeric, self._places_of(HOUR, TIME), self._places_of(BIDDER), keys)
         data = [row for row in rows if row.cells != self.header.cells]
         if self._notes:
-            data = [row for row in data if not self._is_unused(row)]
+            data = [row for row in data if not self._is_blank_form_row(row)]
         return list(without_totals(data, places, self.faults))
 
-    def _is_unused(self, row: Row) -> bool:
+    def _is_blank_form_row(self, row: Row) -> bool:
         """A printed form numbers its rows beforehand, and some are left empty or struck out."""
         if any(row.cells[p] not in DASHES for p in self._numeric if p < len(row.cells)):
             return False

@@ -102,9 +102,9 @@ def position(cell: str, day: date | None, step: timedelta = HOUR) -> int:
         return _checked_position(int(numbered[2]), day, step)
     if product:
         start = HOUR * (int(product[1]) - 1)
-        return _position_at(cell, start, "*" if product[2] else "first", day, step)
+        return _position_of_clock(cell, start, "*" if product[2] else "first", day, step)
     if day and _DATED.match(cell):
-        return _position_of(cell, day, step)
+        return _position_of_dated(cell, day, step)
     if not (clock := _clock(written)):
         message = Text(
             "{cell} is no hour. Write 1 for the first, or 00:00-01:00.", cell=quoted(cell)
@@ -114,7 +114,7 @@ def position(cell: str, day: date | None, step: timedelta = HOUR) -> int:
     if start % step or (length and length % step):
         raise _off_the_steps(cell, step)
     _check_length(cell, step if length is None else length, step)
-    return _position_at(cell, start, which, day, step)
+    return _position_of_clock(cell, start, which, day, step)
 
 
 def _clock(written: str) -> tuple[timedelta, timedelta | None, str | None] | None:
@@ -220,7 +220,7 @@ def is_clock(cell: str) -> bool:
     return re.fullmatch(r"[0-9]{1,2}:[0-9]{2}(:00)?", on_24_hours(cell)) is not None
 
 
-def _position_of(cell: str, day: date, step: timedelta) -> int:
+def _position_of_dated(cell: str, day: date, step: timedelta) -> int:
     """From a cell with a date: a start, a start and an end, or a day and a range of clock times."""
     first = _TIME_PART.search(cell)
     if first and (second := _SECOND_DATE.search(cell, first.end())):
@@ -272,7 +272,7 @@ def _there_is_no(number: int, step: timedelta) -> Text:
     return Text("There is no interval {number}.", number=number)
 
 
-def _position_at(
+def _position_of_clock(
     cell: str, start: timedelta, which: str | None, day: date | None, step: timedelta
 ) -> int:
     clock = steps_of_day(day, step).clock_steps if day else range(DAY // step)

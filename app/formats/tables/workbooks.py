@@ -51,12 +51,12 @@ def sheets(data: bytes, max_bytes: int, max_rows: int) -> Iterator[Tab]:
                     "too_many_sheets",
                     Text("A workbook has at most {most} sheets.", most=_MOST_SHEETS),
                 )
-            yield Tab(name[:_LONGEST_TEXT], _guarded(rows))
+            yield Tab(name[:_LONGEST_TEXT], _filled_rows(rows))
     except _DAMAGE:
         raise cell.damaged() from None
 
 
-def _guarded(rows: Iterator[Row]) -> Iterator[Row]:
+def _filled_rows(rows: Iterator[Row]) -> Iterator[Row]:
     try:
         yield from (row for row in rows if row.cells)
     except _DAMAGE:
