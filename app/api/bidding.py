@@ -83,7 +83,7 @@ class WarnedSchema(Shape):
 
 
 class SheetReceiptSchema(ReceiptSchema):
-    # An answer that a release stored under an idempotency key has none.
+    # A receipt that an earlier release stored under an idempotency key has no warnings.
     warnings = fields.List(
         fields.String(),
         dump_default=list,

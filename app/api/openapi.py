@@ -101,7 +101,7 @@ def _responses(operation: Operation) -> dict[str, Any]:
 
 
 def _file(media: str) -> dict[str, Any]:
-    """Generators know neither PDF nor XML, and would read them as a problem's JSON."""
+    """List a file as plain bytes too, or generated clients would read PDF and XML as JSON."""
     if media.startswith("text/"):
         return {media: {"schema": {"type": "string"}}}
     return dict.fromkeys([media, _BYTES], _BINARY)

@@ -97,7 +97,7 @@ class Operation:
             arguments["paging"] = gateway.paging()
         if not self.has_etag:
             return self._answer(gateway.call_by(actor, key, content), arguments)
-        # Built for a stranger, it cannot hold what only its first caller may see.
+        # A shared answer is built as an anonymous caller, so that it holds nothing private.
         call = gateway.call_by(ANONYMOUS)
         build = partial(self._answer, call, arguments)
         if self.edition is None:
@@ -195,7 +195,7 @@ def _caller() -> Actor:
 
 
 def _upload() -> Upload:
-    """JSON is known by its content, as many clients send it under another type."""
+    """The body, or its one attached file. JSON counts as such under any content type."""
     data = request.get_data()
     if request.mimetype == "multipart/form-data":
         files: list[FileStorage] = [f for _, f in request.files.items(multi=True)]

@@ -21,7 +21,7 @@ class Time(fields.DateTime):
 
 
 class Money(fields.String):
-    """Minor units as a decimal string. `currency` is one, or the attribute that holds it."""
+    """Minor units as a decimal string. `currency` is a `Currency`, or the path to one."""
 
     def __init__(self, currency: str = "currency", **options: Any) -> None:
         super().__init__(metadata={"examples": ["1570.46"]}, **options)
@@ -44,7 +44,7 @@ class NullAsFalse(fields.Boolean):
 
 
 class Written(fields.Raw):
-    """A bid's MW."""
+    """A bid's MW, which for an invalid bid may be the text that was written."""
 
     def __init__(self) -> None:
         description = "An integer; for an invalid bid, maybe its text"

@@ -30,7 +30,7 @@ _NAMESPACES: dict[str | None, str] = {
 _SPECIFICATION = "urn:cen.eu:en16931:2017"
 # From UNTDID 1001 and 4461, and UN/ECE Recommendation 20.
 _TYPE_CODES = {Kind.INVOICE: "380", Kind.CREDIT_NOTE: "381"}
-# What is a credit in our books is the supplier's invoice, and the reverse.
+# In self-billing, our credit note is the supplier's invoice, and our invoice its credit note.
 _SELF_BILLED_TYPE_CODES = {Kind.CREDIT_NOTE: "389", Kind.INVOICE: "261"}
 _CREDIT_TRANSFER = "30"
 _UNITS = {"MWh": "MWH", "MW": "MAW", "month": "MON"}
@@ -70,7 +70,7 @@ class _Writer:
 
     @property
     def sign(self) -> int:
-        """Our credit notes are negative. The standard's are positive, and told by their type."""
+        """Our credit notes are negative. The standard's are positive, with a type code."""
         return -1 if self.document.kind is Kind.CREDIT_NOTE else 1
 
     @property
@@ -136,7 +136,7 @@ class _Writer:
         ]
 
     def notes(self) -> Iterator[str]:
-        """What the page says, and what it shows that the standard has no term for."""
+        """The printed notes, and the printed facts for which the standard has no field."""
         document, shown = self.document, self.document.currency.shown
         words = wording.of(document)
         if document.specimen:

@@ -51,7 +51,7 @@ class Market(NamedTuple):
 
 
 class _Percents(Input[dict[date, Decimal]]):
-    """One for all days, or a table of them by their first days."""
+    """One percentage for all days, or a table of percentages by their first days."""
 
     def parse(self, value: Any) -> dict[date, Decimal]:
         dated = value if isinstance(value, dict) else {f"{YEARS[0]}-01-01": value}
@@ -119,7 +119,7 @@ def _require_same_clock(index: int, own: str | None, markets: str) -> None:
 
 
 def _with_details_apart(issuer: object) -> object:
-    """An issuer's details stand among its other keys, and may be left out altogether."""
+    """Move an issuer's details, which the file lists among its other keys, under `details`."""
     if not isinstance(issuer, dict):
         return issuer
     details = {key: issuer[key] for key in IssuerDetails().inputs() if key in issuer}

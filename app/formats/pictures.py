@@ -13,17 +13,17 @@ _SIGNATURES = {b"%PDF-": "pdf", b"\x89PNG\r\n\x1a\n": "png", b"\xff\xd8\xff": "j
 
 
 def ending_of(data: bytes) -> str | None:
-    """For a PDF, a PNG or a JPEG."""
+    """The file name's ending for a PDF, a PNG or a JPEG, and None for any other content."""
     return next((ending for start, ending in _SIGNATURES.items() if data.startswith(start)), None)
 
 
 def file_name(title: str, ending: str) -> str:
-    """From a title that a user has typed."""
+    """A safe file name from a title that a user has typed."""
     return "-".join(re.findall(r"\w+", title)[:20] or ["document"]) + f".{ending}"
 
 
 def logo_from(data: bytes) -> bytes:
-    """A small PNG on white."""
+    """Redraw a picture as a small PNG on white."""
     try:
         with Image.open(io.BytesIO(data), formats=("PNG", "JPEG")) as given:
             if given.width * given.height > _MOST_PIXELS:

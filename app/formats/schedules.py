@@ -21,7 +21,7 @@ from app.formats.tables.numbers import Unreadable
 from app.formats.tables.table import Table
 from app.formats.uploads import Upload
 
-# Gives those of some CAIs' rights that it knows, each with its time range and its resolution.
+# Looks up the time range and resolution of rights by their CAIs. Unknown CAIs are left out.
 StepsOf = Callable[[Collection[str]], Mapping[str, Window]]
 _MAX_ROWS = 25_000
 _CAI = Column("cai", ("capacity agreement identification", "right", "jog"))
@@ -95,7 +95,10 @@ def _stated_ends(table: Table, row: Row, zone: Callable[[str], str]) -> tuple[st
 def _too_coarse_days(
     table: Table, rows: list[HourRow], known: Mapping[str, Window]
 ) -> Iterator[Fault]:
-    """Hours that were read as parts of one would let the rest lapse, so any doubt refuses them."""
+    """Refuse a day whose rows may be meant as longer intervals than its right has.
+
+    If 24 hours were read as 24 quarter hours, the rest of the day would lapse.
+    """
     finer = {cai for cai, window in known.items() if not window.is_hourly}
     cells = {row.number: table.text(row, HOUR) for row in table.rows} if finer else {}
     days: dict[tuple[str, date], dict[str, int]] = defaultdict(dict)
@@ -112,7 +115,7 @@ def _too_coarse_days(
 def read_nominations(
     upload: Upload, steps_of: StepsOf = lambda _: {}
 ) -> tuple[list[DayNomination], list[Fault]]:
-    """Those that can be read, and the faults of a table's other rows. A missing hour has 0 MW."""
+    """The readable nominations, and the faults of the other rows. A missing hour has 0 MW."""
     if upload.kind == "json":
         return list(Nominations().read(load_json(upload.data))["nominations"]), []
     rows, faults, known = _readable_rows(upload.data, steps_of)

@@ -138,7 +138,7 @@ def stream(
     """
     held, known = 0, dict[str, str]()
     for root, elements, attributes, is_whole in _growing(source):
-        deque(islice(allowance, elements), maxlen=0)
+        deque(islice(allowance, elements), maxlen=0)  # uses up one item for each element
         held += elements + attributes
         if held > _MOST_HELD or root.xpath(_TOO_DEEP):
             raise _too_large()
@@ -151,7 +151,7 @@ def stream(
 
 
 def _finished(element: Element, tags: Container[str], *, is_open: bool) -> Iterator[Element]:
-    """The outermost ones with these names. Only an open element's last child can be open."""
+    """The outermost closed elements with these names. Only a last child can still be open."""
     if _local_name(element.tag) not in tags:
         for child in element:
             yield from _finished(child, tags, is_open=is_open and child.getnext() is None)

@@ -57,7 +57,7 @@ def _archive(data: bytes) -> list[Statement]:
 
 
 def _unpacked(data: bytes) -> Iterator[tuple[str, bytes]]:
-    """The files by name, which for most banks is by day."""
+    """Each file's name and content, sorted by name. For most banks that is the order of days."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             files = [each for each in archive.infolist() if _is_content(each)]

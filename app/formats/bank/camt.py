@@ -75,7 +75,7 @@ def _statement(element: Element) -> Statement:
 def _with_former_readings(
     entries: list[BankEntry], readings: Sequence[FormerReading]
 ) -> list[BankEntry]:
-    """A batch that was read whole may now come apart."""
+    """Give each entry its former reading. A batch that was one entry then may be several now."""
     if len(readings) == 1:
         readings = [readings[0]._replace(part=part) for part in range(len(entries))]
     if len(readings) != len(entries):
@@ -111,7 +111,7 @@ def _line_of(element: Element) -> Text:
 
 
 def _money(amount: Element | None, owner: Element) -> tuple[Decimal, str]:
-    """The amount with the sign that its owner gives it, and its currency."""
+    """The amount, signed by the `CdtDbtInd` of `owner`, and its currency."""
     written, currency, side = "", "", text_at(owner, "CdtDbtInd")
     if amount is not None:
         written, currency = (amount.text or "").strip(), amount.get("Ccy", "")
@@ -126,7 +126,7 @@ def _money(amount: Element | None, owner: Element) -> tuple[Decimal, str]:
 
 
 def _parsed_day(written: str) -> date | None:
-    """A time with an offset falls on the day that it is here. One without is the bank's own."""
+    """The market's day for a time with an offset. Any other time keeps the day as written."""
     try:
         day = date.fromisoformat(written[:10])
         if day.year not in YEARS:
@@ -139,7 +139,7 @@ def _parsed_day(written: str) -> date | None:
 
 
 def _booking_and_value_day(entry: Element, page: Page) -> tuple[date, date | None]:
-    """The booking day, and the value day if the entry has no other."""
+    """The value day is given only where the entry states no booking day."""
     booked = text_at(entry, "BookgDt/Dt", "BookgDt/DtTm")
     written = booked or text_at(entry, "ValDt/Dt", "ValDt/DtTm")
     if not (day := _parsed_day(written)):

@@ -1,4 +1,4 @@
-"""SWIFT MT940. The library reads the lines, and this module the banks' habits in their text."""
+"""SWIFT MT940. The library parses the lines, and this module reads each bank's free text."""
 
 import logging
 import re
@@ -66,7 +66,7 @@ def _decoded(data: bytes) -> str:
 
 
 def _spelling_score(text: str) -> int:
-    """A wrong code page gives signs, rare letters, and capitals in the middle of words."""
+    """Score a decoding. A wrong one gives symbols, rare letters and capitals within words."""
     score = 0
     for found in islice(re.finditer(r"[^\x00-\x7f]", text), _LETTERS_WEIGHED):
         letter = found[0]
@@ -148,7 +148,7 @@ def _balance(stated: Any) -> Balance:
 
 
 def _plain_date(day: date) -> date:
-    """Without the library's subclass."""
+    """The library has its own subclass of `date`."""
     return date(day.year, day.month, day.day)
 
 

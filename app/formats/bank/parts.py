@@ -1,4 +1,4 @@
-"""What the readers of both formats share."""
+"""What the readers of camt.053 and MT940 share."""
 
 from collections.abc import Sequence
 
@@ -30,7 +30,7 @@ def one_line(*parts: str | None) -> str:
 
 
 def meaningful(*parts: str | None) -> str:
-    """As one line, without placeholders."""
+    """Join the parts into one line, leaving out placeholders such as NONREF."""
     return one_line(*(part for part in parts if part and part.strip().upper() not in _PLACEHOLDERS))
 
 

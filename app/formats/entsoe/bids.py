@@ -30,7 +30,7 @@ _PRICE_UNIT_REMEDIES = {
         "The price unit here is MAW, or none: 1 MW over the whole period. Nothing is converted."
     ),
 }
-# Terms of other bid formats, or ours misspelt. To pass one over would change the bid.
+# Tags from other bid formats, or misspelt ones of ours. Ignoring one would change the bid.
 _TERM = re.compile("link|exclusive|multipart|minimum|currency|status|direction", re.IGNORECASE)
 _TERMS_READ = ("linkedBidsIdentification", "currency_Unit.name")
 
@@ -106,7 +106,7 @@ def _check_terms(series: Element, terms: DocumentTerms) -> None:
 
 
 def _check_further_terms(series: Element, product: Product) -> None:
-    """The schema has none of these in a bid, but a sender who states one means it."""
+    """Check terms that a Bid's schema lacks, since a sender who states one relies on it."""
     check_product(series)
     timeframes = contract_timeframes(series)
     if timeframes and product.timeframe not in timeframes:

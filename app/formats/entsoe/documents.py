@@ -17,8 +17,8 @@ from app.formats.xml import Element, text_at
 
 NAMESPACE = "urn:iec62325.351:tc57wg16:"
 BID, SCHEDULE = "Bid_MarketDocument", "Schedule_MarketDocument"
-# Whether each version that is read belongs to the generation with identifiers of 60 characters.
-_READ = {
+# The root tag of each version that is read, and whether its identifiers may have 60 characters.
+_HAS_LONG_IDS = {
     f"{{{NAMESPACE}451-3:biddocument:7:0}}{BID}": False,
     f"{{{NAMESPACE}451-3:biddocument:7:1}}{BID}": True,
     f"{{{NAMESPACE}451-2:scheduledocument:5:0}}{SCHEDULE}": False,
@@ -54,7 +54,7 @@ class Addressing:
     first_zones: Mapping[frozenset[str], str] = field(default_factory=dict)
 
     def home_of(self, ends: Iterable[str]) -> str:
-        """The operator's own zone, where no border joins them."""
+        """The zone in which holders nominate, or the operator's own if no border joins the ends."""
         return self.first_zones.get(frozenset(ends)) or next(iter(self.areas))
 
     def ends(self, series: Element) -> tuple[str, str]:
@@ -87,7 +87,7 @@ def longest_id(long_ids: bool) -> int:
 
 def header_of(root: Element) -> Header:
     name = root.tag.rpartition("}")[2]
-    if root.tag not in _READ:
+    if root.tag not in _HAS_LONG_IDS:
         message = Text(
             "{name} in this version is not read. Send a Bid document 7.0 or 7.1, a "
             "Schedule document 5.0 to 5.2, or a table. Legacy ECAN and ESS are not read.",
@@ -97,7 +97,7 @@ def header_of(root: Element) -> Header:
     revision = text_at(root, "revisionNumber")
     number = int(revision) if re.fullmatch("[1-9][0-9]{0,2}", revision) else 0
     sender = text_at(root, "sender_MarketParticipant.mRID")
-    return Header(name, _READ[root.tag], text_at(root, "mRID"), number, sender)
+    return Header(name, _HAS_LONG_IDS[root.tag], text_at(root, "mRID"), number, sender)
 
 
 def checked_header(root: Element, kind: str, addressing: Addressing) -> Header:
@@ -138,7 +138,7 @@ def subject_of(root: Element) -> str:
 
 
 def _check_parties(root: Element, header: Header, addressing: Addressing) -> None:
-    """A Schedule may speak for another party in a balance group, which only its rights can tell."""
+    """A Schedule's subject is checked later, with its rights: it may be a group's member."""
     own = str(addressing.participant)
     if header.sender != own:
         message = Text("The sender must be your EIC, {participant}.", participant=own)
@@ -154,7 +154,7 @@ def _check_parties(root: Element, header: Header, addressing: Addressing) -> Non
 
 
 def _check_domain(root: Element, header: Header, addressing: Addressing) -> None:
-    """A domain that we don't know may be a border's own code. Another neighbour's is a slip."""
+    """Refuse the area of another border. An unknown domain passes: it may be a border's code."""
     domain = text_at(root, "domain.mRID")
     for series in root.iterfind(_SERIES[header.kind]):
         ends = {text_at(series, f"{end}_Domain.mRID") for end in ("out", "in")}

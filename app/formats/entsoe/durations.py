@@ -24,7 +24,7 @@ _LONGEST = (12, 366, 366 * 96)
 
 
 class Step(NamedTuple):
-    """Only one of these is not 0. Months and days are those of the local calendar."""
+    """A resolution in months, days or quarter hours of the local calendar. Two of them are 0."""
 
     months: int
     days: int

@@ -25,7 +25,7 @@ from app.formats.tables.numbers import Unreadable
 from app.formats.xml import Element, text_at
 
 _LONGEST, _MOST_SERIES = 32 * DAY, 200
-# Day ahead, long term, schedule day and intraday total. Another, like a forecast, must not bind.
+# Day ahead, long term, schedule day and intraday total. Other types, like forecasts, are refused.
 _PROCESSES = ("A01", "A12", "A17", "A18")
 
 
@@ -101,7 +101,7 @@ def _of_series(
 def _mw_by_day(
     series: Element, whole: tuple[datetime, datetime], right: Window
 ) -> dict[date, list[int]]:
-    """Shorter steps than the right's are taken where all of them in one of its own agree."""
+    """Each day's MW in the right's steps. Shorter steps are taken if they agree within each."""
     window = Window(*whole, right.step)
     values: dict[int, set[int]] = defaultdict(set)
     covered: dict[int, timedelta] = defaultdict(timedelta)

@@ -137,7 +137,7 @@ def _required(element: xml.Element, path: str) -> str:
 
 
 def read_error(answer: xml.Element) -> Remark | None:
-    """The HTTP status does not tell: an error can come with 200."""
+    """The answer's error, if it has one. NAV can send an error with the HTTP status 200."""
     result = answer if (nested := answer.find("result")) is None else nested
     if _required(result, "funcCode") == "OK":
         return None
@@ -159,7 +159,7 @@ def _remarks(parent: xml.Element) -> list[Remark]:
 
 
 def read_token(answer: xml.Element, exchange_key: str) -> Token | None:
-    """None if the key does not open it. NAV prescribes AES-128 in ECB mode."""
+    """Decrypt the token, or give None for a wrong key. NAV prescribes AES-128 in ECB mode."""
     encrypted = b64decode(_required(answer, "encodedExchangeToken"))
     valid_from = datetime.fromisoformat(_required(answer, "tokenValidityFrom")).astimezone(UTC)
     cipher = Cipher(algorithms.AES(exchange_key.encode()), modes.ECB()).decryptor()

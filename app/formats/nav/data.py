@@ -76,7 +76,7 @@ def render_nav(document: Document, huf_rate: Decimal, modification: Modification
 
 
 def is_same_document(theirs: bytes, ours: bytes) -> bool:
-    """By its day, buyer and amounts, since an upload by hand may have had an older layout.
+    """Compare only day, buyer and amounts, since a manual upload may have had an older layout.
 
     The buyer's name or one of its numbers is enough.
     """
@@ -129,7 +129,7 @@ def _period(document: Document) -> Nodes:
 
 
 def _tax_number(*written: str | None) -> Nodes | None:
-    """The first of these that is one. Its first eight digits are enough."""
+    """The parts of the first text that is a Hungarian tax number. Eight digits are enough."""
     for each in written:
         if found := _TAX_NUMBER.fullmatch(compact(each or "")):
             tags = ("base:taxpayerId", "base:vatCode", "base:countyCode")
@@ -229,7 +229,7 @@ class _Amounts:
         return [("vatPercentage", f"{(tax.percent or Decimal(0)).scaleb(-2).normalize():f}")]
 
     def _quantity_and_price(self, line: Line) -> Nodes:
-        """A line whose price differs by hour has their average. Without its MWh it is one item."""
+        """Where prices differ by hour, give their average, or one item if the line has no MWh."""
         quantity, unit = line.quantity, line.unit
         if line.unit_price is not None:
             price = self._pair("unitPrice", line.unit_price)

@@ -45,7 +45,7 @@ class Input(fields.Field[T]):
         raise AssertionError(f"{type(self).__name__} must define parse")
 
     def typed(self, texts: Sequence[str]) -> Any:
-        """None for an empty field."""
+        """Turn a form's texts into the value that `parse` takes. An empty field gives None."""
         return texts[0] if texts else None
 
     def _deserialize(self, value: Any, *_: Any, **__: Any) -> T:
@@ -94,7 +94,10 @@ class Request(Schema):
             raise Invalid(_faults(error.messages, "")) from None
 
     def read_typed(self, typed: Mapping[str, Sequence[str]], **fixed: Any) -> Any:
-        """From a form or a query string: each field's texts. Other names are ignored."""
+        """Read a form or a query string, given as each field's texts. Other names are ignored.
+
+        `fixed` gives fields whose values are already as JSON has them.
+        """
         document, faults = dict(fixed), {}
         for key, field in self.inputs().items():
             if key not in fixed:

@@ -25,7 +25,7 @@ def month_named(name: str) -> date:
 
 
 class Code(ShortText):
-    """An ERP's name for something. It is text, so that leading zeros stay."""
+    """An account's or a debtor's code in an ERP. It is text, so that leading zeros stay."""
 
     longest = 40
 

@@ -14,7 +14,7 @@ from app.translations import NAMES
 
 @cache
 def _time_zones() -> set[str]:
-    """Europe's are whole hours from UTC, on which the hours of all products rest."""
+    """Only European zones are offered, since products need a zone that is whole hours from UTC."""
     return {each for each in available_timezones() if each.startswith("Europe/")} | {"UTC"}
 
 

@@ -61,7 +61,10 @@ class _BilledUntil(Input[date]):
 
 
 def _last_day_of_month(cell: str) -> date | None:
-    """A spreadsheet stores a month as its first day, which could also mean the day before."""
+    """Read a month, or a month's last day. Any other day gives None.
+
+    A first day is ambiguous, since a spreadsheet stores a whole month as that day.
+    """
     is_month = re.fullmatch("[0-9]{4}-[0-9]{2}", cell)
     try:
         day = times.calendar_day(f"{cell}-01" if is_month else cell)

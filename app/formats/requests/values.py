@@ -348,7 +348,7 @@ def _with_hyphens(period: str) -> str:
 
 
 class PeriodName(ShortText):
-    """Its form depends on the timeframe, so the schema reads it. A year may be a number."""
+    """A period as text, which the schema parses with its timeframe. A year may be a number."""
 
     documented = AnyPeriod.documented
 

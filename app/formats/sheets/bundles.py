@@ -39,7 +39,7 @@ class Lookups(NamedTuple):
 
 @dataclass
 class Bundle:
-    """`faults` are those that belong to no sheet. `left_out` says what is no fault, and no bid."""
+    """`faults` belong to no one sheet. `left_out` names the tabs and auctions without bids."""
 
     sheets: dict[str, ParsedSheet] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)

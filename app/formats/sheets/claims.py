@@ -76,7 +76,7 @@ def auctions_named(text: str) -> list[str]:
 
 
 def _shares_a_zone(way: re.Match[str], target: Target) -> bool:
-    """Other pairs of capitals are no directions. Nor is a zone like DE-LU."""
+    """Only a pair with one of the auction's zones is a direction, unless it is a zone: DE-LU."""
     ends = target.direction.ends
     return way[0] not in ends and any(zone in ends for zone in way.groups())
 
@@ -163,7 +163,7 @@ def _has_long_codes(direction: Direction) -> bool:
 
 
 def _either_direction(direction: Direction) -> re.Pattern[str]:
-    """Either way between its zones, and the cable if one is named."""
+    """A pattern for both directions between the zones, with the cable if one is named."""
     zone = "|".join(map(re.escape, direction.ends))
     return re.compile(
         rf"(?:\b(?P<before>[A-Z][A-Z0-9]+)-)??\b(?P<source>{zone}) ?(?P<link>-|–|->|>|→|to) ?"
@@ -172,7 +172,7 @@ def _either_direction(direction: Direction) -> re.Pattern[str]:
 
 
 def _wrong_cables_and_directions(title: str, direction: Direction) -> Iterator[str]:
-    """What `_PAIR` cannot tell: another cable, or the opposite way between longer codes."""
+    """Find what `_PAIR` misses: another cable, or the opposite direction between longer codes."""
     for way in _either_direction(direction).finditer(_AUCTION_ID.sub(" ", title)):
         cable = way["before"] or way["after"]
         is_other_cable = direction.cable and cable and not direction.cable.endswith(cable)

@@ -30,7 +30,7 @@ def too_many_bids() -> TooLarge:
 
 
 class Target(NamedTuple):
-    """What a sheet is read for: an auction, or with no `code` and `product` standing bids."""
+    """The auction that a sheet is read for. Standing bids have no `code` and no `product`."""
 
     direction: Direction
     rulebook: Rulebook
@@ -127,7 +127,7 @@ class ParsedSheet:
         self._suffixes += [""] * len(bids)
 
     def check_resolution(self, heading: str, cells: Collection[str]) -> None:
-        """`cells` are the different ones that name the bids' intervals."""
+        """Add a fault or a doubt if the interval `cells` seem to mean longer intervals."""
         product = self.target.sold
         meant = times.coarser_meant(product.delivery, heading, cells)
         if meant is times.Coarser.LIKELY:

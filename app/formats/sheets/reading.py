@@ -145,7 +145,7 @@ def _add_rows(
 def _plain_bids(
     table: Table, target: Target, cells: BidCells, hour: Callable[[str], Sequence[int]]
 ) -> list[Bid] | None:
-    """Most of a morning's tables are just an hour, MW and a price in each row."""
+    """Read a day's table quickly, or give None unless each row is just an hour, MW and a price."""
     if target.day is None or table.has(TIME) or claims.makes_claims(table):
         return None
     try:

@@ -70,7 +70,7 @@ def merged_down(rows: Iterable[Row], last_rows: Mapping[tuple[int, int], int]) -
 
 
 def numeral(value: float | str, unit: str = "", *, percent: bool = False) -> str:
-    """Drop the noise of binary fractions: beyond 15 digits, and where a subtraction brings it."""
+    """A stored number as text, rounded to drop the noise of binary fractions."""
     if not (unit or percent) and isinstance(value, str) and _TIDY.fullmatch(value):
         return Numeral(value)
     exact = Decimal(f"{round(float(value), MOST_DECIMALS):.15g}").scaleb(2 if percent else 0)

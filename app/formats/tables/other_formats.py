@@ -1,4 +1,4 @@
-"""Files that are no table for us, named for what they are so that their sender can mend them."""
+"""Refuses files in formats that are not read, and names the format for their sender."""
 
 from app.domain.errors import Invalid
 from app.domain.text import Text

@@ -90,7 +90,7 @@ class Table:
 
     @cached_property
     def _decimal_mark(self) -> str | None:
-        """One program writes all of a file's numbers alike. A person at a form may not."""
+        """The mark that a file's numbers agree on. A form has none, since people mix them."""
         if self._is_typed:
             return None
         return decimal_mark(
@@ -104,7 +104,7 @@ class Table:
         return column.name in self._places
 
     def unit_of(self, column: Column) -> str:
-        """As its heading states it."""
+        """The unit in a column's heading."""
         return self._units.get(column.name, "")
 
     @property

@@ -45,7 +45,7 @@ def _encodings(data: bytes) -> tuple[str, ...]:
 
 
 def has_doubtful_letters(data: bytes) -> bool:
-    """Whether it is not in Unicode, and reads otherwise on a Western European Windows."""
+    """Whether a file is not in Unicode, and Windows-1250 and 1252 read it differently."""
     try:
         data.decode(_encodings(data)[0])
     except UnicodeDecodeError:

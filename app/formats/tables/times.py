@@ -131,7 +131,7 @@ def _clock(written: str) -> tuple[timedelta, timedelta | None, str | None] | Non
 
 
 def stated_step(cell: str) -> timedelta | None:
-    """That of a range of clock times, if an interval can be so long."""
+    """The length of a range of clock times, if an interval can have that length."""
     _, length, _ = _clock(on_24_hours(cell).casefold()) or (None, None, None)
     return length if length and length // MINUTE in RESOLUTIONS else None
 
