@@ -1,6 +1,6 @@
 """Reading auctions and their results."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -38,13 +38,16 @@ class ReductionPeriodSchema(Shape):
     atc_mw = fields.Integer()
 
 
-def _number_or_list(view: AuctionView, mw: Sequence[int] | None) -> int | Sequence[int] | None:
-    return mw[0] if mw and view.product.is_band else mw
+def _mw_field(mw_of: Callable[[AuctionView], Any], description: str) -> fields.Function:
+    """A field that gives MW as one number for a band, and as a list for intervals."""
 
+    def number_or_list(view: AuctionView) -> Any:
+        mw = mw_of(view)
+        return mw[0] if mw and view.product.is_band else mw
 
-def _number_or_list_metadata(description: str) -> dict[str, object]:
     hourly = {"type": "array", "items": {"type": "integer"}}
-    return {"description": description, "oneOf": [{"type": "integer"}, hourly, {"type": "null"}]}
+    kinds = [{"type": "integer"}, hourly, {"type": "null"}]
+    return fields.Function(number_or_list, metadata={"description": description, "oneOf": kinds})
 
 
 class AuctionSchema(OnBorderSchema):
@@ -63,32 +66,19 @@ class AuctionSchema(OnBorderSchema):
     status = one_of(Status)
     rulebook = fields.String(attribute="rulebook.id")
     currency = fields.String(attribute="rulebook.currency")
-    atc_mw = fields.Function(
-        lambda view: _number_or_list(view, view.atc_mw),
-        metadata=_number_or_list_metadata(
-            "A number for a band, a list for intervals, or null until known"
-        ),
+    atc_mw = _mw_field(
+        lambda view: view.atc_mw, "A number for a band, a list for intervals, or null until known"
     )
-    ntc_mw = fields.Function(
-        lambda view: _number_or_list(view, view.ntc_mw),
-        metadata=_number_or_list_metadata(
-            "When its ATC was set. Null unless its rulebook publishes it"
-        ),
+    ntc_mw = _mw_field(
+        lambda view: view.ntc_mw, "When its ATC was set. Null unless its rulebook publishes it"
     )
-    already_allocated_mw = fields.Function(
-        lambda view: _number_or_list(view, view.allocated_mw),
-        metadata=_number_or_list_metadata(
-            "The AAC: what earlier auctions had allocated of that NTC"
-        ),
+    already_allocated_mw = _mw_field(
+        lambda view: view.allocated_mw, "The AAC: what earlier auctions had allocated of that NTC"
     )
     expected_atc_mw = sometimes(
-        fields.Function(
-            lambda view: (
-                _number_or_list(view, view.office.expected_atc_mw) if view.office else missing
-            ),
-            metadata=_number_or_list_metadata(
-                "The ATC if all earlier auctions sell out. Null while an NTC is missing"
-            ),
+        _mw_field(
+            lambda view: view.office.expected_atc_mw if view.office else missing,
+            "The ATC if all earlier auctions sell out. Null while an NTC is missing",
         ),
         "For the office, until there is an ATC",
     )
