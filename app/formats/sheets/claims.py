@@ -8,6 +8,7 @@ from datetime import date
 from app.domain.auctions import Direction
 from app.domain.errors import quoted
 from app.domain.labels import Label
+from app.domain.money import Currency
 from app.domain.periods import Timeframe
 from app.domain.text import Text
 from app.formats.sheets import labels
@@ -18,6 +19,7 @@ from app.formats.tables.columns import (
     AUCTION,
     BORDER,
     CURRENCY,
+    CURRENCY_CODE,
     DAY,
     DIRECTION,
     FROM,
@@ -52,14 +54,14 @@ _DELIVERY_DAY = re.compile(
 )
 # Before a capital letter, the words are part of a name like Euro Energy.
 _CURRENCY = re.compile(
-    r"€|\b(?:(?i:eur|huf|ft|usd)|RON|CZK|CHF|GBP|PLN|RSD|UAH|(?i:euro|forint)(?! [A-ZÁÉ]))\b"
+    rf"[€£]|\b(?:(?i:eur|huf|ft|usd)|{CURRENCY_CODE}|(?i:euro|forint)(?! [A-ZÁÉ]))\b"
 )
 _PRICE_UNIT = re.compile(
-    r"(?:€|\b(?:eur|euro|huf|ft|forint)) ?(?:/|per) ?[kmg]wh?\b", re.IGNORECASE
+    rf"(?:[€£]|\b(?:{'|'.join(Currency)}|euro|ft|forint)) ?(?:/|per) ?[kmg]wh?\b", re.IGNORECASE
 )
 _SCALED = re.compile(
-    r"(?<![0-9] )\b(?:(?:ezer|millió|thousands?|millions?|1000) (?:of )?(?:ft|huf|eur|forint)"
-    r"|[em]ft|[km](?:huf|eur))\b",
+    r"(?<![0-9] )\b(?:(?:ezer|millió|thousands?|millions?|1000) (?:of )?"
+    rf"(?:ft|forint|{CURRENCY_CODE})|[em]ft|[km](?:{CURRENCY_CODE}))\b",
     re.IGNORECASE,
 )
 _ISO_DAY = re.compile(r"[0-9]{4}[-.][0-9]{2}[-.][0-9]{2}")

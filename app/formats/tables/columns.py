@@ -6,13 +6,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from app.domain.money import Currency
 from app.domain.product import PriceUnit, ProductKind
 
 _BRACKETS = re.compile(r"[(\[（［]([^()\[\]（）［］]*)[)\]）］]")
 # What points to a footnote: `*)`, `¹` or `1)`.
 FOOTNOTE_MARK = r"(?:\*+\)?|[¹²³†]\)?|\b[1-9]\))"
 _MARK_AT_END = re.compile(rf"{FOOTNOTE_MARK}\s*$")
-_CURRENCIES = {"eur": "EUR", "euro": "EUR", "€": "EUR", "huf": "HUF", "ft": "HUF", "forint": "HUF"}
+_CURRENCY_NAMES = {"euro": "EUR", "€": "EUR", "ft": "HUF", "forint": "HUF", "£": "GBP"}
+_CURRENCIES = {each.lower(): each.value for each in Currency} | _CURRENCY_NAMES
+# A pattern for a currency's code within other text. ALL and TRY are more likely to be words there.
+CURRENCY_CODE = "|".join(each for each in Currency if each not in (Currency.ALL, Currency.TRY))
 _UNIT_WORDS = {*_CURRENCIES, "mw", "mwh", "kw", "kwh", "gw", "usd", "per", "in"}
 
 
@@ -120,7 +124,7 @@ def currency_named(word: str) -> str | None:
 
 def names_currency(word: str, code: str) -> bool:
     """By its code, or by a sign or name that we know."""
-    return code in (word.upper(), currency_named(word))
+    return currency_named(word) == code
 
 
 def direction_letters(written: str) -> str:

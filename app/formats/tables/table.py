@@ -18,6 +18,7 @@ from app.formats.tables.cells import MAX_COLUMNS, UNCOMPUTED, Merged, Numeral, R
 from app.formats.tables.columns import (
     AUCTION,
     BIDDER,
+    CURRENCY_CODE,
     GROUP,
     HOUR,
     INDIVISIBLE,
@@ -37,6 +38,10 @@ _TERMS = re.compile(
     r"[0-9]{1,2}:[0-9]{2}.*|[0-9]{1,4}[-./][0-9]{1,2}([-./][0-9]{1,4}.*)?|(q|qh|h) ?[0-9]{1,2}"
     r"|(eur|huf|ft|usd|€|\$)( ?/ ?\w+)?|[kmg]wh?|indivisible|oszthatatlan|a0[12]"
     r"|[a-z]{2} ?(-|>|->|→|to) ?hu|hu ?(-|>|->|→|to) ?[a-z]{2}"
+)
+# Other currencies and directions count only in capitals, since `Ron` may be somebody's name.
+_TERMS_IN_CAPITALS = re.compile(
+    rf"(£|{CURRENCY_CODE})( ?/ ?\w+)?|[A-Z]{{2}}[0-9]? ?(-|>|->|→|to) ?[A-Z]{{2}}[0-9]?"
 )
 _CLOCK_NAME = re.compile(r"\b(utc|gmt|z|cest|cet|eest|eet|west|wet|bst)\b")
 _BY_END = re.compile(r"\b(end|ending|vege)\b")
@@ -354,13 +359,17 @@ def _broken(cell: str) -> Unreadable:
 
 def _may_matter(heading: str, columns: Sequence[Column], rows: Sequence[Row], place: int) -> bool:
     """An unknown column of words is somebody's notes. Any other could be part of a binding bid."""
-    values = {cells[place].casefold() for _, cells, _ in rows if place < len(cells)} - {""}
+    written = {cells[place] for _, cells, _ in rows if place < len(cells)} - {""}
+    values = {each.casefold() for each in written}
     names = [
         name for column in columns if column is not NOTE for name in (column.name, *column.aliases)
     ]
     is_misspelt = get_close_matches(folded(heading[:100]), names, cutoff=0.75)
     is_data = values <= _YES | _NO or all(_NUMERIC.fullmatch(value) for value in values)
-    return bool(values and (is_misspelt or is_data or any(map(_TERMS.fullmatch, values))))
+    has_terms = any(map(_TERMS.fullmatch, values)) or any(
+        map(_TERMS_IN_CAPITALS.fullmatch, written)
+    )
+    return bool(values and (is_misspelt or is_data or has_terms))
 
 
 def _column_letter(place: int) -> str:

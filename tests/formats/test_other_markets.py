@@ -1,0 +1,64 @@
+"""Sheets for markets that have another currency than the euro or the forint, or another clock."""
+
+from dataclasses import replace
+
+import pytest
+
+from app.domain.money import Currency
+from app.formats.sheets.books import read_book
+from tests.formats.test_tables import BAND, bids, faults, target_of
+
+DAILY = target_of("GB-FR-D-2027-03-10", "apg-daily")
+ONE_HOUR = "hour;mw;price\n1;10;8"
+
+
+def priced_in(currency, target=DAILY):
+    kind = replace(target.kind, currency=currency)
+    return target._replace(product=kind.over(target.product.timeframe, target.product.period))
+
+
+def codes(data, target):
+    return [code for _, _, code in faults(data, target)]
+
+
+@pytest.mark.parametrize("currency", [each for each in Currency if each.decimals])
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "hour;mw;price;currency\n1;10;8;{}",
+        "Prices in {}\nhour;mw;price\n1;10;8",
+        "hour;mw;price {}\n1;10;8",
+        "hour;mw;{}/MWh\n1;10;8",
+        "hour;mw;price\n;MW;{}/MWh\n1;10;8",
+    ],
+)
+def test_a_sheet_may_name_its_auctions_currency(sheet, currency):
+    assert bids(sheet.format(currency), priced_in(currency)) == [(10, 800, 1)]
+
+
+def test_a_book_may_name_its_currency():
+    kind = priced_in(Currency.GBP).kind
+    book, _ = read_book(b"bidder;mw;price;currency\na;20;5;GBP", kind, [30], None)
+    assert book.bidders == ["a"]
+
+
+@pytest.mark.parametrize(
+    ("data", "target", "code"),
+    [
+        (f"Prices in DKK\n{ONE_HOUR}", DAILY, "wrong_currency"),
+        (f"Prices in £\n{ONE_HOUR}", DAILY, "wrong_currency"),
+        (f"Prices in TRY/MWh\n{ONE_HOUR}", DAILY, "wrong_unit"),
+        (f"Prices in EUR\n{ONE_HOUR}", priced_in(Currency.GBP), "wrong_currency"),
+        ("Prices in GBP/MWh\nmw;price\n10;5", priced_in(Currency.GBP, BAND), "wrong_unit"),
+        ("Prices in kSEK\nmw;price\n10;5", priced_in(Currency.SEK, BAND), "wrong_unit"),
+        ("hour;mw;price;Money\n1;10;8;GBP", DAILY, "unknown_column"),
+        ("hour;mw;price;Flow\n1;10;8;FR-GB", DAILY, "unknown_column"),
+    ],
+)
+def test_other_terms_than_the_auctions_are_refused(data, target, code):
+    assert codes(data, target) == [code]
+
+
+@pytest.mark.parametrize("data", [f"ALL HOURS\n{ONE_HOUR}", "hour;mw;price;Desk\n1;10;8;Ron"])
+def test_a_word_is_not_taken_for_a_currency(data):
+    assert bids(data, DAILY) == [(10, 800, 1)]
