@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from app.domain.money import Currency
+from app.domain.periods import market_zone, use_market_zone
 from app.formats.sheets.books import read_book
 from tests.formats.test_tables import BAND, bids, faults, target_of
 
@@ -62,3 +63,48 @@ def test_other_terms_than_the_auctions_are_refused(data, target, code):
 @pytest.mark.parametrize("data", [f"ALL HOURS\n{ONE_HOUR}", "hour;mw;price;Desk\n1;10;8;Ron"])
 def test_a_word_is_not_taken_for_a_currency(data):
     assert bids(data, DAILY) == [(10, 800, 1)]
+
+
+@pytest.fixture
+def october_in():
+    """Gives the auction for the day on which the clocks go back, in a market of some time zone."""
+    usual = market_zone().key
+
+    def target(zone):
+        use_market_zone(zone)
+        return target_of("GB-FR-D-2027-10-31", "apg-daily")
+
+    yield target
+    use_market_zone(usual)
+
+
+def positions(hours, target):
+    rows = "".join(f"{hour};10;8\n" for hour in hours)
+    return [position for _, _, position in bids(f"hour;mw;price\n{rows}", target)]
+
+
+@pytest.mark.parametrize(
+    "city", ["Paris", "London", "Dublin", "Lisbon", "Helsinki", "Chisinau", "Istanbul"]
+)
+def test_the_labels_of_a_template_are_read_back_when_the_clocks_change(october_in, city):
+    target = october_in(f"Europe/{city}")
+    assert positions(target.product.labels, target) == list(target.product.intervals)
+
+
+@pytest.mark.parametrize(("city", "hour"), [("London", 1), ("Paris", 2), ("Helsinki", 3)])
+def test_a_star_marks_the_second_of_the_markets_repeated_hours(october_in, city, hour):
+    target = october_in(f"Europe/{city}")
+    assert positions([f"0{hour}:00", f"0{hour}:00*"], target) == [hour + 1, hour + 2]
+
+
+@pytest.mark.parametrize(
+    ("city", "hour", "code"),
+    [
+        ("London", "05:00 CET", "bad_hour"),
+        ("Helsinki", "03:00 CEST", "bad_hour"),
+        ("Paris", "05:00 EET", "bad_hour"),
+        ("London", "00:00 GMT", "no_such_hour"),
+    ],
+)
+def test_an_hour_on_another_clock_is_refused(october_in, city, hour, code):
+    assert codes(f"hour;mw;price\n{hour};10;8", october_in(f"Europe/{city}")) == [code]

@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from copy import copy
-from datetime import datetime
 from decimal import Decimal
 from difflib import get_close_matches
 from functools import cached_property
@@ -12,7 +11,7 @@ from typing import TypeVar
 
 from app.domain.bids import MAX_MW
 from app.domain.errors import Fault, Invalid, quoted
-from app.domain.periods import market_city, market_zone
+from app.domain.periods import market_city
 from app.domain.text import Text
 from app.formats.tables.cells import MAX_COLUMNS, UNCOMPUTED, Merged, Numeral, Row
 from app.formats.tables.columns import (
@@ -29,6 +28,7 @@ from app.formats.tables.columns import (
     is_power_unit,
     recognise,
 )
+from app.formats.tables.market_clock import market_clock
 from app.formats.tables.numbers import Unreadable, decimal_mark, own_mark, quantity
 from app.formats.tables.totals import Places, without_totals
 
@@ -46,7 +46,6 @@ _TERMS_IN_CAPITALS = re.compile(
 _CLOCK_NAME = re.compile(r"\b(utc|gmt|z|cest|cet|eest|eet|west|wet|bst)\b")
 _BY_END = re.compile(r"\b(end|ending|vege)\b")
 _WITH_OFFSET = re.compile(r".*[0-9] ?(Z|[+-][0-9]{2}:[0-9]{2})")
-_TWO_O_CLOCK = re.compile(r"0?2:00( ?[-–] ?0?3:00)?")
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "megjegyzes"}
 _NUMERIC = re.compile(r"[-+€\s]*[0-9][0-9.,\s]*(mw|eur|huf|ft|€)?")
 _RUNNING_NUMBER = re.compile(r"[0-9]{1,4}[.)]?")
@@ -59,8 +58,8 @@ T = TypeVar("T")
 
 def _own_clock() -> set[str]:
     """The names of the market's clock. GMT alone may mean that it stays so in the summer."""
-    seasons = (datetime(2027, month, 1, tzinfo=market_zone()) for month in (1, 7))
-    return {folded(each) for each in (market_city(), *(f"{s:%Z}" for s in seasons))} - {"gmt"}
+    clock = market_clock()
+    return {folded(each) for each in (market_city(), clock.summer, clock.winter)} - {"gmt"}
 
 
 class Table:
@@ -305,16 +304,22 @@ class Table:
         return {self._places[column.name] for column in columns if self.has(column)}
 
     def _mark_first_of_repeated_hour(self) -> None:
-        """Where a star marks October's second hour from 02:00, the one without is the first."""
+        """Where a star marks October's repeated hour, the same hour without one is the first."""
+        clock = market_clock()
+        if (hour := clock.repeated_hour) is None:
+            return
+        unmarked = re.compile(rf"0?{hour}:00( ?[-–] ?0?{hour + 1}:00)?")
         for place in self._places_of(HOUR, TIME):
             filled = [row for row in self.rows if place < len(row.cells)]
             stars = (row for row in filled if row.cells[place].endswith("*"))
             starred = {self.text(row, AUCTION).upper() for row in stars}
-            for row in filled if starred else ():
+            if not starred:
+                continue
+            for row in filled:
                 auction = self.text(row, AUCTION).upper()
                 is_same_day = not auction or auction in starred or "" in starred
-                if is_same_day and _TWO_O_CLOCK.fullmatch(row.cells[place]):
-                    row.cells[place] += " CEST"
+                if is_same_day and unmarked.fullmatch(row.cells[place]):
+                    row.cells[place] += f" {clock.summer.upper()}"
 
     def _note_split_numbers(self) -> None:
         """Between commas, an unquoted decimal comma makes two cells of one number."""

@@ -15,6 +15,7 @@ from app.domain.hours import MINUTE, RESOLUTIONS, Window, named_steps, steps_of_
 from app.domain.periods import DAY, HOUR, YEARS, Period, at, market_zone
 from app.domain.text import Text
 from app.formats.tables.columns import folded
+from app.formats.tables.market_clock import market_clock
 from app.formats.tables.numbers import Unreadable
 
 _NUMBERED = re.compile(r"(h|hour)?\s*([0-9]{1,4})(?:[.,]0?)?\s*(h|hour|óra|ora)?")
@@ -23,7 +24,7 @@ _DOTTED_CLOCK = re.compile(r"([0-9]{1,2})\.([0-9]{2}) ?[-–] ?([0-9]{1,2})\.([0
 _CLOCK = re.compile(
     r"(?P<hour>[0-9]{1,2})(?::(?P<minute>[0-9]{2})(?::00)?)?"
     r"(?:\s*[-–]\s*(?P<end>[0-9]{1,2})(?::(?P<end_minute>[0-9]{2})(?::00)?)?)?"
-    r"\s*\(?(?P<which>cest|cet|\*|a|b)?\)?"
+    r"\s*\(?(?P<which>[a-z]{1,4}|\*)?\)?"
 )
 _YEAR_FIRST = re.compile(r"([0-9]{4})[-./] ?([0-9]{1,2})[-./] ?([0-9]{1,2})\.?")
 _COMPACT = re.compile(r"([0-9]{4})([0-9]{2})([0-9]{2})")
@@ -50,7 +51,8 @@ _WEEKDAYS = {
     folded(name) for locale in ("en", "hu") for name in get_day_names(locale=locale).values()
 }
 _LONGEST_DAY = DAY + HOUR
-_REPEATED_HOUR = 2
+# Besides the clock's own names, these tell the two of October's repeated hours apart.
+_FIRST_MARKS, _SECOND_MARKS = ("a",), ("b", "*")
 # Under any other heading, a number may well be meant as an hour's.
 _INTERVAL_HEADINGS = ("position", "interval", "mtu")
 
@@ -121,6 +123,9 @@ def _clock(written: str) -> tuple[timedelta, timedelta | None, str | None] | Non
     """The time of day, the length of a range, and what tells a repeated hour apart."""
     clock = _CLOCK.fullmatch(_DOTTED_CLOCK.sub(r"\1:\2-\3:\4", written))
     if not clock or not (clock["minute"] or clock["end"]):
+        return None
+    market = market_clock()
+    if clock["which"] not in (None, market.summer, market.winter, *_FIRST_MARKS, *_SECOND_MARKS):
         return None
     minutes = [int(clock[name] or 0) for name in ("minute", "end_minute")]
     if max(minutes) > 59:
@@ -277,9 +282,12 @@ def _position_of_clock(
 ) -> int:
     clock = steps_of_day(day, step).clock_steps if day else range(DAY // step)
     matches = [number for number, each in enumerate(clock, 1) if each == start // step]
-    may_repeat = day is None and start // HOUR == _REPEATED_HOUR
-    repeated = ("*", "a", "b", *(("cet", "cest") if may_repeat else ()))
-    if not matches or (len(matches) == 1 and which in repeated):
+    market = market_clock()
+    # On any other hour, GMT may be meant as UTC although the market is on summer time.
+    only_when_repeated = [*_FIRST_MARKS, *_SECOND_MARKS, "gmt"]
+    if day is None and start // HOUR == market.repeated_hour:
+        only_when_repeated += [market.summer, market.winter]
+    if not matches or (len(matches) == 1 and which in only_when_repeated):
         message = Text("No hour starts at {cell} on an ordinary day.", cell=quoted(cell))
         if day:
             message = Text(
@@ -299,7 +307,7 @@ def _position_of_clock(
             second=second,
         )
         raise Unreadable("ambiguous_hour", message)
-    return matches[-1] if which in ("cet", "*", "b") else matches[0]
+    return matches[-1] if which in (market.winter, *_SECOND_MARKS) else matches[0]
 
 
 def _with_month_number(written: str) -> str:
