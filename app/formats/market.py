@@ -19,6 +19,7 @@ from app.formats.requests.identifiers import BorderId, ZoneCode
 from app.formats.requests.issuers import IssuerDetails, NewOffice
 from app.formats.requests.market import NewZone, OperatorDetails, TimeZone
 from app.formats.requests.values import Day, RateValue, Several, ShortText
+from app.rulebooks.loader import TOML_ERRORS
 
 _MOST_ROWS = 200
 _Values = dict[str, Any]
@@ -130,7 +131,7 @@ def _with_details_apart(issuer: object) -> object:
 def read_market(data: bytes) -> Market:
     try:
         document = tomllib.loads(data.decode("utf-8-sig"), parse_float=Decimal)
-    except (UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
+    except TOML_ERRORS as error:
         message = Text("This is not valid TOML in UTF-8: {error}", error=str(error))
         raise Invalid.at("file", "unreadable_file", message) from None
     if isinstance(document.get("issuers"), list):

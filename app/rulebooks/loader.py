@@ -24,7 +24,7 @@ from app.rulebooks.schema import SECTIONS
 _SHIPPED = Path(__file__).parent
 _BORDER = "border"
 # Bad syntax is a ValueError, as is an overlong integer. The others: a huge exponent, deep nesting.
-_TOML_ERRORS = (ValueError, InvalidOperation, RecursionError)
+TOML_ERRORS = (ValueError, InvalidOperation, RecursionError)
 _HEAD = ("id", "title", "source")
 _LABELLED = {"yearly_labels": Timeframe.YEARLY, "monthly_labels": Timeframe.MONTHLY}
 _SECTION_OF = {key: name for name, schema in SECTIONS.items() for key in schema.fields}
@@ -139,7 +139,7 @@ def with_settings(text: str, settings: Mapping[str, str]) -> Rulebook:
             raise Invalid.at("--set", "unknown_setting", message)
         try:
             value = tomllib.loads(f"value = {written}", parse_float=Decimal)["value"]
-        except _TOML_ERRORS:
+        except TOML_ERRORS:
             value = written
         section = document.setdefault(_SECTION_OF[key], {})
         section[key] = {"article": f"setting {key}", **section.get(key, {}), "value": value}
@@ -157,7 +157,7 @@ def cited_settings(text: str) -> Iterator[tuple[str, str, Mapping[str, Any]]]:
 def _document(text: str) -> dict[str, Any]:
     try:
         return _with_borders_choices(tomllib.loads(text, parse_float=Decimal))
-    except _TOML_ERRORS as error:
+    except TOML_ERRORS as error:
         raise Invalid.at(
             None, "bad_rulebook", Text("This is not valid TOML: {error}", error=str(error))
         ) from None

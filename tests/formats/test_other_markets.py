@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import pytest
 
+from app.domain.errors import Invalid
 from app.domain.money import Currency
 from app.domain.periods import market_zone, use_market_zone
+from app.formats.market import read_market
 from app.formats.sheets.books import read_book
 from tests.formats.test_tables import BAND, bids, faults, target_of
 
@@ -108,3 +110,10 @@ def test_a_star_marks_the_second_of_the_markets_repeated_hours(october_in, city,
 )
 def test_an_hour_on_another_clock_is_refused(october_in, city, hour, code):
     assert codes(f"hour;mw;price\n{hour};10;8", october_in(f"Europe/{city}")) == [code]
+
+
+@pytest.mark.parametrize("value", [b"9" * 5000, b"1e" + b"9" * 30, b"[" * 5000, b"\xff"])
+def test_a_market_file_that_toml_cannot_read_is_refused(value):
+    with pytest.raises(Invalid) as refused:
+        read_market(b"a = " + value)
+    assert [each.code for each in refused.value.faults] == ["unreadable_file"]
