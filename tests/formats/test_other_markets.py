@@ -7,6 +7,7 @@ import pytest
 from app.domain.errors import Invalid
 from app.domain.money import Currency
 from app.domain.periods import market_zone, use_market_zone
+from app.formats.day_ahead import read_prices
 from app.formats.market import read_market
 from app.formats.sheets.books import read_book
 from tests.formats.test_tables import BAND, bids, faults, target_of
@@ -117,3 +118,18 @@ def test_a_market_file_that_toml_cannot_read_is_refused(value):
     with pytest.raises(Invalid) as refused:
         read_market(b"a = " + value)
     assert [each.code for each in refused.value.faults] == ["unreadable_file"]
+
+
+@pytest.mark.parametrize("zone", ["Europe/London", "Europe/Budapest", "Europe/Istanbul"])
+def test_an_exports_price_for_one_of_two_equal_hours_is_never_guessed(zone):
+    export = (
+        '"MTU (CET/CEST)","Day-ahead Price [EUR/MWh]","Currency","BZN|FR"\n'
+        '"31.10.2027 02:00 - 31.10.2027 03:00","80.00","EUR"'
+    )
+    usual = market_zone()
+    use_market_zone(zone)
+    try:
+        with pytest.raises(Invalid):
+            read_prices(export.encode(), None)
+    finally:
+        use_market_zone(usual.key)

@@ -73,7 +73,7 @@ def _stated(
     if not _is_in_euros(table.text(row, CURRENCY)):
         table.fault(row, CURRENCY, "wrong_currency", Text("Give the prices in EUR."))
     start, price = table.read(row, _START, times.instant), table.read(row, _PRICE, number)
-    end = table.read(row, _END, times.instant) if table.text(row, _END) else None
+    end = table.read_if_filled(row, _END, times.instant)
     if not (zone and start) or price is None:
         return None
     try:

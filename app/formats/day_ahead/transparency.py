@@ -15,6 +15,7 @@ from zoneinfo import ZoneInfo
 from app.domain.errors import Invalid, quoted
 from app.domain.text import Text
 from app.formats.tables.cells import Row
+from app.formats.tables.market_clock import market_clock
 
 _HEADING = re.compile(r"MTU \((?P<clock>[A-Z]{3})[A-Z/]*\)", re.IGNORECASE)
 _PRICE_HEADING = re.compile(r"Day-ahead Price\b(?P<unit>.*)", re.IGNORECASE)
@@ -84,10 +85,11 @@ def _times(interval: str, zone: ZoneInfo, turn: int | None) -> tuple[str, str]:
     with suppress(ValueError, OverflowError):
         if found := _INTERVAL.fullmatch(interval):
             start, end = _on_clock(found.groups()[:5]), _on_clock(found.groups()[6:11])
-            if (moment := _instant(start, zone, found[6], turn)) is None:
-                # The market's clock skips or repeats this hour, so the table's reader refuses it.
-                return f"{start:%Y-%m-%d} 02:{start:%M}", ""
-            return moment.isoformat(), (moment + _length(moment, zone, end - start)).isoformat()
+            if moment := _instant(start, zone, found[6], turn):
+                return moment.isoformat(), (moment + _length(moment, zone, end - start)).isoformat()
+            if (hour := market_clock().repeated_hour) is not None:
+                # The market's clock skips or repeats this hour, so the table's reader says why.
+                return f"{start:%Y-%m-%d} {hour:02}:{start:%M}", ""
     return interval, ""
 
 
