@@ -1,5 +1,6 @@
 """Nominations and the neighbour's schedule from a table: a row for each CAI, day and interval."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping
 from datetime import date
@@ -26,15 +27,15 @@ StepsOf = Callable[[Collection[str]], Mapping[str, Window]]
 _MAX_ROWS = 25_000
 _CAI = Column("cai", ("capacity agreement identification", "right", "jog"))
 _PARTNER = Column("partner", ("counterpart", "counterparty", "partner eic"))
+_TWO_ZONES = re.compile("([A-Z]{2}[0-9]?)([A-Z]{2}[0-9]?)")
 
 
 def _ends(cell: str) -> tuple[str, str]:
-    letters = direction_letters(cell)
-    if len(letters) != 4 or not letters.isalpha():
+    if not (found := _TWO_ZONES.fullmatch(direction_letters(cell))):
         raise Unreadable(
             "bad_value", Text("{cell} is no direction. Write it like AT-HU.", cell=quoted(cell))
         )
-    return letters[:2], letters[2:]
+    return found[1], found[2]
 
 
 def steps_on(known: Mapping[str, Window], cai: str, day: date) -> Window:

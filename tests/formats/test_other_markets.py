@@ -9,6 +9,7 @@ from app.domain.money import Currency
 from app.domain.periods import market_zone, use_market_zone
 from app.formats.day_ahead import read_prices
 from app.formats.market import read_market
+from app.formats.schedules import read_schedule
 from app.formats.sheets.books import read_book
 from tests.formats.test_tables import BAND, bids, faults, target_of
 
@@ -133,3 +134,8 @@ def test_an_exports_price_for_one_of_two_equal_hours_is_never_guessed(zone):
             read_prices(export.encode(), None)
     finally:
         use_market_zone(usual.key)
+
+
+def test_a_schedules_direction_may_name_a_numbered_zone():
+    (row,) = read_schedule(b"cai;day;hour;mw;direction\nY27-1;2027-03-10;1;5;DK1-DE")
+    assert row.ends == ("DK1", "DE")
