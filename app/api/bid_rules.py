@@ -6,7 +6,8 @@ from marshmallow import fields
 
 from app.api.routes import Routes
 from app.api.shapes import Money, Shape, many, nullable
-from app.formats.requests.bidding import BidLimits, GeneralBidRules, InCurrency
+from app.formats.requests.bidding import BidLimits, GeneralBidRules
+from app.formats.requests.issuers import InCurrency
 from app.usecases import bidding, borders
 from app.usecases.frame import Call
 

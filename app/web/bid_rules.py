@@ -5,7 +5,8 @@ from flask.typing import ResponseReturnValue
 
 from app.domain.money import Currency
 from app.domain.text import Text
-from app.formats.requests.bidding import BidLimits, GeneralBidRules, InCurrency
+from app.formats.requests.bidding import BidLimits, GeneralBidRules
+from app.formats.requests.issuers import InCurrency
 from app.usecases import bidding, borders
 from app.usecases.frame import Call
 from app.web import display

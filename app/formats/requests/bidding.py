@@ -3,7 +3,6 @@
 from typing import Any
 
 from app.domain.errors import Invalid
-from app.domain.money import Currency
 from app.domain.periods import Timeframe
 from app.domain.text import Text
 from app.formats.requests.auctions import OnBorder
@@ -95,7 +94,3 @@ class BidLimits(Request):
         Text("Of one sheet, where approval is required"),
         optional=True,
     )
-
-
-class InCurrency(Request):
-    currency = Choice(Text("Currency"), Currency)
