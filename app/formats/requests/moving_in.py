@@ -22,6 +22,7 @@ from app.formats.requests.values import Choice, Day, Exact, Megawatts, Minutes, 
 from app.formats.tables import times
 from app.formats.tables.numbers import Unreadable
 from app.formats.tables.table import yes_or_no
+from app.translations import in_every_language
 
 _USUAL_RULEBOOK = Text("Empty for the border's")
 _NAME_A_CABLE = Text("Needed only where several join the same zones")
@@ -74,10 +75,14 @@ def _last_day_of_month(cell: str) -> date | None:
 
 
 class _Word(Choice[Any]):
-    """People write `Trader` for `trader`, and `eur` for `EUR`."""
+    """People write `Trader` or `kereskedő` for `trader`, and `eur` for `EUR`."""
 
     def typed(self, texts: Sequence[str]) -> Any:
-        known = {each.casefold(): each for each in self.among}
+        known = {
+            word.casefold(): each
+            for each in self.among
+            for word in (each, *in_every_language(Text.term(each)))
+        }
         return known.get(texts[0].casefold(), texts[0]) if texts else None
 
 
