@@ -34,13 +34,21 @@ def sheet_target(database: Database, code: str) -> Target:
         source, sink, border, *terms = row
         rulebook, product = loader.parse(terms[0]), Auction.product_from(terms)
         return Target(Direction(source, sink, border), rulebook, code, product)
-    raise NotFound(Text("There is no auction {code}.", code=quoted(code)))
+    raise _not_found(code)
+
+
+def _not_found(code: str) -> NotFound:
+    return NotFound(Text("There is no auction {code}.", code=quoted(code)))
+
+
+def find(tx: Tx, code: str) -> Auction | None:
+    return tx.session.scalar(_BY_CODE, {"code": code})
 
 
 def load(tx: Tx, code: str) -> Auction:
-    if auction := tx.session.scalar(_BY_CODE, {"code": code}):
+    if auction := find(tx, code):
         return auction
-    raise NotFound(Text("There is no auction {code}.", code=quoted(code)))
+    raise _not_found(code)
 
 
 def load_all(tx: Tx, codes: Collection[str]) -> dict[str, Auction]:

@@ -41,13 +41,13 @@ def start_regulator_deadline(tx: Tx, auction: Auction) -> date | None:
 
 @query(Permission.PUBLIC)
 def regulator_deadline_of(tx: Tx, code: str) -> date | None:
-    auction = tx.session.scalar(select(Auction).where(Auction.code == code))
+    auction = auctions.find(tx, code)
     return regulator_deadline(tx, auction) if auction else None
 
 
 @command(Permission.TRADE)
 def file_complaint(tx: Tx, auction: str, text: str) -> int:
-    concerned = tx.session.scalar(select(Auction).where(Auction.code == auction))
+    concerned = auctions.find(tx, auction)
     if concerned is None:
         raise Invalid.at(
             "auction",

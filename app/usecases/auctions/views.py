@@ -12,7 +12,6 @@ from app.db.tables.auctions import Auction
 from app.db.tables.bidding import Sheet, StandingBids
 from app.domain.access import Permission
 from app.domain.auctions import Direction, Notice, Reduction
-from app.domain.errors import NotFound, quoted
 from app.domain.life_cycle import UNFINISHED, Action, Hold, LifeCycle, Stage, Status
 from app.domain.participants import Horizon
 from app.domain.periods import Period, Timeframe
@@ -164,7 +163,10 @@ def _standing_counts(tx: Tx, found: Sequence[Auction]) -> dict[int, int]:
 
 
 def views_of(tx: Tx, statement: Select[*tuple[Any, ...]]) -> list[AuctionView]:
-    rows = tx.session.scalars(statement).all()
+    return _views(tx, tx.session.scalars(statement).all())
+
+
+def _views(tx: Tx, rows: Sequence[Auction]) -> list[AuctionView]:
     reviews = tx.actor.may(Permission.REVIEW)
     counts: Counter[int] = Counter()
     if reviews:
@@ -216,9 +218,7 @@ def views_of(tx: Tx, statement: Select[*tuple[Any, ...]]) -> list[AuctionView]:
 
 
 def view_of(tx: Tx, code: str) -> AuctionView:
-    if found := views_of(tx, select(Auction).where(Auction.code == code)):
-        return found[0]
-    raise NotFound(Text("There is no auction {code}.", code=quoted(code)))
+    return _views(tx, [auctions.load(tx, code)])[0]
 
 
 @query(Permission.PUBLIC)

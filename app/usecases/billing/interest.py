@@ -90,7 +90,7 @@ def _describe(tx: Tx, invoice: Invoice) -> BillableItem | None:
     arrears, currency = invoice.rulebook.arrears, invoice.currency
     # The minimum is charged once for a statement's balance, so its documents share their notices.
     others = monthly_statements.due_together(tx, invoice) if arrears.least_interest else []
-    chains = [[*invoices.predecessors(tx, each), each] for each in (invoice, *others)]
+    chains = [invoices.with_predecessors(tx, each) for each in (invoice, *others)]
     late = {
         chain[-1].number: own
         for chain in chains

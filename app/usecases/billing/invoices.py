@@ -105,6 +105,11 @@ def predecessors(tx: Tx, invoice: Invoice) -> list[Invoice]:
     return replaced
 
 
+def with_predecessors(tx: Tx, invoice: Invoice) -> list[Invoice]:
+    """All the invoices that have billed this debt, oldest first."""
+    return [*predecessors(tx, invoice), invoice]
+
+
 def _inherited_credits(tx: Tx, invoice: Invoice) -> list[Invoice]:
     """Its predecessors' credit notes, back to a cancellation that took compensation back."""
     inherited: list[Invoice] = []

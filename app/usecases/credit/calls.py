@@ -6,11 +6,10 @@ from app.db.tables.billing import Invoice
 from app.db.tables.credit import Guarantee, GuaranteeCall
 from app.domain.access import Permission
 from app.domain.errors import Invalid
-from app.domain.messages import Topic
 from app.domain.text import Text
 from app.usecases.billing import invoices
+from app.usecases.credit import collateral
 from app.usecases.frame.service import Tx, command, query
-from app.usecases.messages import messages
 from app.usecases.payments import arrears, incidents
 
 
@@ -51,5 +50,4 @@ def call_guarantee(tx: Tx, invoice_id: int, guarantee: int) -> None:
         number=invoice.number,
         left=invoice.currency.shown(chosen.left - amount),
     )
-    subject = Text("Your collateral has changed")
-    messages.tell(tx, [invoice.participant_id], Topic.BILLING, subject, body)
+    collateral.tell_of_change(tx, invoice.participant_id, body)

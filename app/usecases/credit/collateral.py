@@ -129,7 +129,7 @@ def _enter(tx: Tx, participant: Participant, guarantee: Guarantee) -> None:
         amount=guarantee.currency.shown(guarantee.amount),
         day=guarantee.counts_until,
     )
-    messages.tell(tx, [participant.id], Topic.BILLING, Text("Your collateral has changed"), body)
+    tell_of_change(tx, participant.id, body)
 
 
 @command(Permission.KEEP_DEPOSITS)
@@ -151,4 +151,8 @@ def release_guarantee(
         amount=guarantee.currency.shown(guarantee.amount),
         reason=reason,
     )
-    messages.tell(tx, [participant.id], Topic.BILLING, Text("Your collateral has changed"), body)
+    tell_of_change(tx, participant.id, body)
+
+
+def tell_of_change(tx: Tx, participant_id: int, body: Text) -> None:
+    messages.tell(tx, [participant_id], Topic.BILLING, Text("Your collateral has changed"), body)

@@ -4,13 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 from sqlalchemy import ColumnElement, func, select
 
 from app.db.tables.auctions import Auction
 from app.db.tables.billing import Invoice
-from app.db.tables.borders import RulebookText
 from app.db.tables.charges import Charge, VoidedFee
 from app.db.tables.credit import Guarantee
 from app.db.tables.participants import Participant
@@ -24,9 +23,9 @@ from app.domain.money import Currency
 from app.domain.periods import Period
 from app.domain.rights import EntryKind
 from app.domain.rulebook import Rulebook
-from app.rulebooks import loader
 from app.usecases.auctions import results
 from app.usecases.billing import taxation
+from app.usecases.borders import rulebooks
 from app.usecases.frame.service import Tx
 from app.usecases.issuers import rates
 from app.usecases.participants import participants
@@ -61,7 +60,7 @@ class Credits:
         self._tx, self._companies = tx, {each.id: each for each in companies}
         self._counts, self._to_transfer = unpublished, to_transfer or {}
         self._per_euro = cache(lambda currency: rates.per_euro(tx, currency, tx.today))
-        self._rulebooks: dict[int, Rulebook] = {}
+        self._rulebook = cache(partial(rulebooks.stored, tx))
         self._percents: dict[tuple[str, str, str | None], Decimal] = {}
 
     def line(self, participant_id: int, last_day: date | None = None) -> CreditLine:
@@ -192,12 +191,6 @@ class Credits:
         for right_id, start, end in self._tx.session.execute(sold) if right_ids else ():
             days[right_id].append(Window(start, end).period)
         return days
-
-    def _rulebook(self, text_id: int) -> Rulebook:
-        if text_id not in self._rulebooks:
-            text = self._tx.session.get_one(RulebookText, text_id).text
-            self._rulebooks[text_id] = loader.parse(text)
-        return self._rulebooks[text_id]
 
     @cached_property
     def _unpublished(self) -> _Debts:

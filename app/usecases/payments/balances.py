@@ -10,6 +10,7 @@ from typing import NamedTuple
 from sqlalchemy import select
 
 from app.db import closes
+from app.db.bulk import in_batches
 from app.db.tables.billing import Invoice
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
@@ -26,7 +27,6 @@ from app.usecases.payments import accounts
 # The most days overdue that each column takes.
 _AGES = {"not_due": 0, "days_1_to_30": 30, "days_31_to_60": 60, "days_61_to_90": 90}
 OPEN_ITEM_AMOUNTS = (*_AGES, "older", "total", "on_account")
-_BATCH = 5000
 
 
 def _with_issuer(movements: Iterable[AccountMovement], issuer: str | None) -> list[AccountMovement]:
@@ -64,10 +64,11 @@ def _age(invoice: Invoice, owed: Decimal, day: date) -> str:
 
 
 def _documents(tx: Tx, invoice_ids: list[int]) -> dict[int, Invoice]:
-    """In batches, since a database takes only so many values in one statement."""
-    batches = (invoice_ids[at : at + _BATCH] for at in range(0, len(invoice_ids), _BATCH))
-    found = (tx.session.scalars(select(Invoice).where(Invoice.id.in_(each))) for each in batches)
-    return {each.id: each for batch in found for each in batch}
+    return {
+        each.id: each
+        for batch in in_batches(invoice_ids)
+        for each in tx.session.scalars(select(Invoice).where(Invoice.id.in_(batch)))
+    }
 
 
 def open_items_on(tx: Tx, day: date, issuer: str | None = None) -> Report:

@@ -57,7 +57,7 @@ def incident_from(tx: Tx, invoice: Invoice) -> date | None:
     """The notice is the first reminder, which an outage can delay."""
     if invoice.incident_on or not invoice.rulebook.arrears.incident_working_days:
         return invoice.incident_on
-    numbers = [each.number for each in (*invoices.predecessors(tx, invoice), invoice)]
+    numbers = [each.number for each in invoices.with_predecessors(tx, invoice)]
     reminders = (AuditEntry.subject.in_(numbers), AuditEntry.action == "invoice.reminded")
     first = tx.session.scalar(select(func.min(AuditEntry.at)).where(*reminders))
     noticed_on = max(day_of(first or tx.now), invoice.payable_by + DAY)

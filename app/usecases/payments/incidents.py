@@ -73,7 +73,7 @@ def suspendable(tx: Tx) -> list[Participant]:
 
 def left_to_draw(tx: Tx, invoice: Invoice) -> int:
     """What is open, less what a bank was asked for and has not paid. A reissue inherits that."""
-    chain = [*invoices.predecessors(tx, invoice), invoice]
+    chain = invoices.with_predecessors(tx, invoice)
     of_chain = GuaranteeCall.invoice_id.in_([each.id for each in chain])
     standing = (
         select(GuaranteeCall).join(Guarantee).where(of_chain, Guarantee.released_at.is_(None))

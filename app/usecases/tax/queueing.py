@@ -133,7 +133,7 @@ def _queue_unsent(tx: Tx, chain: Sequence[Invoice]) -> None:
             _require_size(content)
             _store(tx, invoice, content, chain[:place], ReportStatus.CHECKING)
         elif report.status is ReportStatus.NOT_SENT:
-            report.status, report.changed_at = ReportStatus.CHECKING, real_time()
+            reports.set_status(report, ReportStatus.CHECKING)
 
 
 def _queue_again(tx: Tx, report: NavReport) -> None:
@@ -143,7 +143,7 @@ def _queue_again(tx: Tx, report: NavReport) -> None:
         report.content = contents.seal(
             tx, report.invoice, Content(Operation(report.content.operation), xml)
         )
-    report.status, report.changed_at = ReportStatus.CHECKING, real_time()
+    reports.set_status(report, ReportStatus.CHECKING)
     report.transaction_id = report.remarks = report.note = None
     report.was_checked = False
 

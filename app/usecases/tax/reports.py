@@ -74,6 +74,10 @@ def has_status(status: ReportStatus) -> ColumnElement[bool]:
     return NavReport.status == status
 
 
+def set_status(report: NavReport, status: ReportStatus) -> None:
+    report.status, report.changed_at = status, real_time()
+
+
 def _views(tx: Tx, invoices: Sequence[Invoice]) -> list[ReportView]:
     own = select(NavReport).where(NavReport.invoice_id.in_([each.id for each in invoices]))
     stored = {each.invoice_id: each for each in tx.session.scalars(own)}

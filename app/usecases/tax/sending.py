@@ -24,6 +24,7 @@ from app.formats.nav.data import is_same_document
 from app.usecases.frame.service import Call, Tx, process, reading, real_time
 from app.usecases.tax import turns
 from app.usecases.tax.client import NavFailure
+from app.usecases.tax.reports import set_status
 from app.usecases.tax.turns import Turn, TurnLost
 
 log = logging.getLogger(__name__)
@@ -99,12 +100,8 @@ def _ready() -> Select[NavReport]:
     )
 
 
-def _move(report: NavReport, status: ReportStatus) -> None:
-    report.status, report.changed_at = status, real_time()
-
-
 def _settle(tx: Tx, report: NavReport, status: ReportStatus) -> None:
-    _move(report, status)
+    set_status(report, status)
     tx.audit(f"nav.{status.value}", report.invoice.number, transaction=report.transaction_id)
 
 
@@ -147,7 +144,7 @@ def _open_submission(tx: Tx, token: api.Token) -> tuple[int, list[tuple[Operatio
     reports = ready[: nav.how_many_fit(len(each.content.xml) for each in ready)]
     for position, report in enumerate(reports, 1):
         report.submission_id, report.position = submission.id, position
-        _move(report, ReportStatus.UNCONFIRMED)
+        set_status(report, ReportStatus.UNCONFIRMED)
     return submission.id, [(Operation(r.content.operation), r.content.xml) for r in reports]
 
 
@@ -157,14 +154,14 @@ def _confirm(tx: Tx, submission_id: int, transaction_id: str) -> None:
     submission.due_at = real_time()
     for report in _unsettled(tx, submission_id):
         report.transaction_id = transaction_id
-        _move(report, ReportStatus.PROCESSING)
+        set_status(report, ReportStatus.PROCESSING)
 
 
 def _give_up(tx: Tx, submission_id: int, status: ReportStatus) -> None:
     tx.session.get_one(NavSubmission, submission_id).due_at = None
     for report in _unsettled(tx, submission_id):
         report.transaction_id = None
-        _move(report, status)
+        set_status(report, status)
 
 
 def _give_up_if_old(tx: Tx, submission_id: int) -> None:
@@ -241,7 +238,7 @@ def _record_one(tx: Tx, report: NavReport, status: ReportStatus, remarks: Sequen
     if is_duplicate and not report.was_checked:
         # It was uploaded by hand meanwhile, or this database is a backup from before it was sent.
         report.transaction_id = None
-        _move(report, ReportStatus.CHECKING)
+        set_status(report, ReportStatus.CHECKING)
     else:
         report.remarks = [list(each) for each in remarks]
         _settle(tx, report, status)
@@ -256,7 +253,7 @@ def _check(invoice_id: int, turn: Turn) -> None:
         report = tx.session.get_one(NavReport, invoice_id)
         if known is None:
             report.was_checked = True
-            _move(report, ReportStatus.WAITING)
+            set_status(report, ReportStatus.WAITING)
             return
         report.transaction_id = known.transaction_id
         if is_same_document(known.data, report.content.xml):
