@@ -106,11 +106,17 @@ def _view(tx: Tx, auction: Auction, bids_in: Collection[int] | None, *, named: b
         eics = [eic for _, eic, _ in result.detail["sheets"]]
         senders = select(Participant.eic, Participant.name).where(Participant.eic.in_(eics))
         names = dict(tx.session.execute(senders).all())
-    view, invalid = views.view_of(tx, auction.code), results.invalid_count(result)
-    credit = Bidders.of(result).credit if named else {}
-    winners = _winners(tx, result) if auction.rulebook.schedule.names_winners else None
-    facts = (result.id, view, result.cleared_at, result.cancelled, intervals)
-    return ResultView(*facts, names, invalid, credit, winners)
+    return ResultView(
+        id=result.id,
+        auction=views.view_of(tx, auction.code),
+        cleared_at=result.cleared_at,
+        cancelled=result.cancelled,
+        intervals=intervals,
+        names=names,
+        invalid_count=results.invalid_count(result),
+        credit=Bidders.of(result).credit if named else {},
+        winners=_winners(tx, result) if auction.rulebook.schedule.names_winners else None,
+    )
 
 
 def _winners(tx: Tx, result: Result) -> list[Winner]:

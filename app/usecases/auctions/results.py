@@ -68,10 +68,10 @@ class Bidders(NamedTuple):
         return cls(detail["groups"], detail["barred"], credit)
 
     def stored(self) -> dict[str, Any]:
-        credit = {eic: each.stored() for eic, each in self.credit.items()}
-        return {"groups": self.groups, "barred": self.barred} | (
-            {"credit": credit} if credit else {}
-        )
+        stored: dict[str, Any] = {"groups": self.groups, "barred": self.barred}
+        if self.credit:
+            stored["credit"] = {eic: each.stored() for eic, each in self.credit.items()}
+        return stored
 
 
 def book_of(entries: Sequence[Entry], auction: Auction, known: Bidders) -> Book:

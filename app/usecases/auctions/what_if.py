@@ -34,22 +34,16 @@ def clear_what_if(
     product = auction.product_with(offered)
     other = engine.clear(book, rulebook, offered)
     figures = results.stored_figures(auction.product, result.intervals)
-    exact, report = (
-        rulebook.currency.exact,
-        Report(f"{code}-what-if", ("interval", "item", "real", "what_if")),
-    )
+    exact = rulebook.currency.exact
+    report = Report(f"{code}-what-if", ("interval", "item", "real", "what_if"))
     for label, real, won, new in zip(
         product.labels, figures, result.detail["allocations"], other.intervals, strict=True
     ):
         report.add(label, "offered_mw", real.offered_mw, new.offered_mw)
         report.add(label, "allocated_mw", real.allocated_mw, new.allocated_mw)
         report.add(label, "price", exact(real.price), exact(new.price))
-        report.add(
-            label,
-            "income",
-            exact(real.income),
-            exact(product.income(new.allocations.values(), new.price, new.position)),
-        )
+        income = product.income(new.allocations.values(), new.price, new.position)
+        report.add(label, "income", exact(real.income), exact(income))
         for eic in sorted({*won, *new.allocations}):
             report.add(label, eic, won.get(eic, 0), new.allocations.get(eic, 0))
     return report

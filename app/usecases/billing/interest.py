@@ -1,6 +1,7 @@
 """Interest notices. One follows an invoice once that is paid in full, and late."""
 
 from collections.abc import Sequence
+from datetime import date
 from functools import cache, partial
 
 from sqlalchemy import select
@@ -84,6 +85,35 @@ def _claim(tx: Tx, invoice: Invoice) -> Claim:
     )
 
 
+def _paid_late(tx: Tx, chains: Sequence[Sequence[Invoice]]) -> dict[str, list[Stretch]]:
+    """The late stretches of each debt that is paid in full, by its latest invoice's number."""
+    late = {}
+    for chain in chains:
+        invoice = chain[-1]
+        is_paid = not (invoice.open_amount or invoice.cancelled)
+        if is_paid and (stretches := _late_stretches(tx, chain)):
+            late[invoice.number] = stretches
+    return late
+
+
+def _charged_earlier(tx: Tx, chains: Sequence[Sequence[Invoice]]) -> int:
+    """An invoice can be paid late twice, if its first payment bounced."""
+    return sum(
+        each.net
+        for chain in chains
+        for invoice in chain
+        for each in invoices.follow_ups(tx, invoice)
+        if each.kind is Kind.INTEREST
+    )
+
+
+def _due_on(tx: Tx, invoice: Invoice) -> date:
+    calendar = billing_calendar(tx, invoice.rulebook, invoice.border)
+    if days := invoice.rulebook.arrears.interest_due_days:
+        return calendar.rolled(tx.today + DAY * days)
+    return calendar.due_after(tx.today)
+
+
 def _describe(tx: Tx, invoice: Invoice) -> BillableItem | None:
     if invoice.cancelled:
         return None
@@ -91,33 +121,19 @@ def _describe(tx: Tx, invoice: Invoice) -> BillableItem | None:
     # The minimum is charged once for a statement's balance, so its documents share their notices.
     others = monthly_statements.due_together(tx, invoice) if arrears.least_interest else []
     chains = [invoices.with_predecessors(tx, each) for each in (invoice, *others)]
-    late = {
-        chain[-1].number: own
-        for chain in chains
-        if not (chain[-1].open_amount or chain[-1].cancelled)
-        and (own := _late_stretches(tx, chain))
-    }
+    late, charged = _paid_late(tx, chains), _charged_earlier(tx, chains)
     stretches = [each for own in late.values() for each in own]
     amount = rules.interest(stretches, arrears.interest_year_days)
     fee = arrears.late_fee * 10**currency.decimals
     top_up = max(arrears.least_interest * 10**currency.decimals - amount, 0)
-    # An invoice can be paid late twice, if its first payment bounced.
-    follow_ups = (
-        each for chain in chains for link in chain for each in invoices.follow_ups(tx, link)
-    )
-    charged = sum(each.net for each in follow_ups if each.kind is Kind.INTEREST)
+    if not stretches or amount + top_up + fee <= charged:
+        return None
     parts = (
         (Text("Late interest"), amount),
         (Text("Up to the minimum interest"), top_up),
         (Text("Flat fee for late payment"), fee),
         (Text("Charged earlier"), -charged),
     )
-    if not stretches or amount + top_up + fee <= charged:
-        return None
-    calendar = billing_calendar(tx, invoice.rulebook, invoice.border)
-    due_on = calendar.due_after(tx.today)
-    if arrears.interest_due_days:
-        due_on = calendar.rolled(tx.today + DAY * arrears.interest_due_days)
     return BillableItem(
         kind=Kind.INTEREST,
         rulebook_text=invoice.rulebook_text,
@@ -126,7 +142,7 @@ def _describe(tx: Tx, invoice: Invoice) -> BillableItem | None:
         income_account=IncomeAccount.INTEREST,
         delivery=invoice.delivery,
         supplied_on=max(each.days.last_day for each in stretches),
-        due_on=due_on,
+        due_on=_due_on(tx, invoice),
         lines=[
             Line.lump_sum(*line_names(name), ", ".join(late), net) for name, net in parts if net
         ],

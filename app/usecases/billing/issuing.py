@@ -236,9 +236,31 @@ def _row(item: BillableItem, printed: Printed) -> Invoice:
 
 
 def _tell_participant(tx: Tx, invoice: Invoice) -> None:
-    number, shown = invoice.number, invoice.currency.shown
-    gross = shown(invoice.gross)
-    subject, body = {
+    subject, body = _about_issue(invoice)
+    if invoice.open_amount > 0:
+        amount = invoice.currency.shown(invoice.open_amount)
+        due = Text("{amount} is due on {day}.", amount=amount, day=invoice.due_on)
+        body = Text.joined([body, due])
+    elif invoice.kind is Kind.INVOICE and invoice.gross:
+        body = Text.joined([body, Text("It is netted in full, so there is nothing to pay.")])
+    messages.tell(
+        tx, [invoice.participant_id], Topic.BILLING, subject, body, invoice_ids=[invoice.id]
+    )
+
+
+def _about_issue(invoice: Invoice) -> tuple[Text, Text]:
+    """The subject and the first sentence of the message about a new document."""
+    number, gross = invoice.number, invoice.currency.shown(invoice.gross)
+    if invoice.former_number:
+        return Text("Opening balance {number}", number=number), Text(
+            "{amount} of {former} was still open, and is carried over as {number}.",
+            amount=gross,
+            former=invoice.former_number,
+            number=number,
+        )
+    if invoice.is_self_billed:
+        return _about_self_billed(invoice)
+    return {
         Kind.INVOICE: (
             Text("Invoice {number}", number=number),
             Text("Invoice {number} is issued, for {amount}.", number=number, amount=gross),
@@ -252,26 +274,6 @@ def _tell_participant(tx: Tx, invoice: Invoice) -> None:
             Text("Interest notice {number} is issued, for {amount}.", number=number, amount=gross),
         ),
     }[invoice.kind]
-    if invoice.is_self_billed:
-        subject, body = _about_self_billed(invoice)
-    if former := invoice.former_number:
-        subject = Text("Opening balance {number}", number=number)
-        body = Text(
-            "{amount} of {former} was still open, and is carried over as {number}.",
-            amount=gross,
-            former=former,
-            number=number,
-        )
-    if invoice.open_amount > 0:
-        due = Text(
-            "{amount} is due on {day}.", amount=shown(invoice.open_amount), day=invoice.due_on
-        )
-        body = Text.joined([body, due])
-    elif invoice.kind is Kind.INVOICE and invoice.gross:
-        body = Text.joined([body, Text("It is netted in full, so there is nothing to pay.")])
-    messages.tell(
-        tx, [invoice.participant_id], Topic.BILLING, subject, body, invoice_ids=[invoice.id]
-    )
 
 
 def _about_self_billed(invoice: Invoice) -> tuple[Text, Text]:

@@ -184,10 +184,9 @@ def due_together(tx: Tx, invoice: Invoice) -> Sequence[Invoice]:
 
 
 def _visible(tx: Tx) -> Select[MonthlyStatement]:
-    own = tx.actor.participant_id
-    return (
-        select(MonthlyStatement).filter_by(participant_id=own) if own else select(MonthlyStatement)
-    )
+    if tx.actor.participant_id is None:
+        return select(MonthlyStatement)
+    return select(MonthlyStatement).filter_by(participant_id=tx.actor.participant_id)
 
 
 def load(tx: Tx, statement_id: int) -> MonthlyStatement:

@@ -39,8 +39,9 @@ def file_objection(tx: Tx, invoice_id: int, text: str) -> int:
 
 
 def _visible(tx: Tx) -> Select[Objection]:
-    own = tx.actor.participant_id
-    return select(Objection).where(*([Objection.invoice.has(participant_id=own)] if own else []))
+    if tx.actor.participant_id is None:
+        return select(Objection)
+    return select(Objection).where(Objection.invoice.has(participant_id=tx.actor.participant_id))
 
 
 def _load(tx: Tx, objection_id: int) -> Objection:
@@ -69,6 +70,6 @@ def get_objection(tx: Tx, objection_id: int) -> Objection:
 @query(Permission.READ_INVOICES)
 def list_objections(tx: Tx, paging: Paging, unanswered: bool = False) -> Page[Objection]:
     statement = _visible(tx).order_by(Objection.id.desc())
-    return page_of(
-        tx, statement.where(Objection.answer.is_(None)) if unanswered else statement, paging
-    )
+    if unanswered:
+        statement = statement.where(Objection.answer.is_(None))
+    return page_of(tx, statement, paging)

@@ -107,8 +107,8 @@ def close_month(call: Call, issuer: str, month: date) -> None:
     """
     with reading(call) as tx:
         books = Books(tx, issuer, whole_month(month))
-        obstacle = books.closes.obstacle(issuer, month, tx.today)
-        if obstacle := obstacle or _before_the_books(books, month):
+        obstacle = books.closes.obstacle(issuer, month, tx.today) or _before_the_books(books, month)
+        if obstacle:
             raise obstacle
         reports = _reports(books, month)
         if missing := books.missing_rates():

@@ -56,11 +56,16 @@ def known(
     return merged(found)
 
 
-def _billed(tx: Tx, invoice: Invoice, billed_in: date) -> Iterator[Earning]:
+def _cause_of(invoice: Invoice) -> Cause:
     """A reissue counts among the corrections, where it makes up for its cancellation."""
+    if invoice.compensates:
+        return Cause.COMPENSATION
     is_first_issue = invoice.kind is Kind.INVOICE and invoice.replaces_id is None
-    cause = Cause.FEES if is_first_issue else Cause.CORRECTIONS
-    cause = Cause.COMPENSATION if invoice.compensates else cause
+    return Cause.FEES if is_first_issue else Cause.CORRECTIONS
+
+
+def _billed(tx: Tx, invoice: Invoice, billed_in: date) -> Iterator[Earning]:
+    cause = _cause_of(invoice)
     for line in lines.attributed(tx, invoice, _SOURCES):
         sold = (invoice.border, line.direction or "", line.timeframe or "", invoice.currency)
         for month, amount in by_month(line.delivery or invoice.delivery, line.net):

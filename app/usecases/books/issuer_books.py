@@ -106,13 +106,14 @@ class Books:
     def missing_rates(self) -> Conflict | None:
         """It names all days of one currency at once."""
         missing = sorted(key for key, rate in self.rates_used.items() if rate is None)
-        days = [day for currency, day in missing if currency is missing[0][0]]
-        if not days:
+        if not missing:
             return None
+        currency, _ = missing[0]
+        days = [day for each, day in missing if each is currency]
         more = "…" if len(days) > _MOST_DAYS_NAMED else None
         detail = Text(
             "The {rate} is missing for these days: {days}. Enter it under Rates.",
-            rate=Series.per_euro(missing[0][0]).label,
+            rate=Series.per_euro(currency).label,
             days=Text.joined([*days[:_MOST_DAYS_NAMED], more], ", "),
         )
         return Conflict("rate_missing", detail)

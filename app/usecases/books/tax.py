@@ -15,6 +15,8 @@ from app.usecases.books.issuer_books import Books
 
 # No document is issued this long before its supply date.
 _LONGEST_LEAD = 92 * DAY
+# The places in an item's amounts.
+_NET, _VAT = 0, 1
 
 
 def _declared(books: Books, month: Period) -> list[Issued]:
@@ -33,7 +35,7 @@ def _declared(books: Books, month: Period) -> list[Issued]:
 
 
 def _sums(books: Books, documents: Sequence[Issued], part: int) -> tuple[Decimal, Decimal]:
-    """The nets (part 0) or the VAT (1), and their value. Each document is converted by itself."""
+    """The sum of one part, and its value in the books. Each document is converted by itself."""
     amount, value = Decimal(0), Decimal(0)
     for each in documents:
         amounts, day, rate = each.item
@@ -54,7 +56,8 @@ def vat_summary(books: Books, month: Period) -> Report:
     report = Report("vat", columns)
     for key in sorted(groups, key=lambda key: (list(Head).index(key[0].head), key[0].key, key[1:])):
         (case, supplied_in, currency), documents = key, groups[key]
-        (net, own_net), (vat, own_vat) = (_sums(books, documents, part) for part in (0, 1))
+        net, own_net = _sums(books, documents, _NET)
+        vat, own_vat = _sums(books, documents, _VAT)
         report.add(
             *(month_name(month.first_day), case.name, books.code(case), supplied_in),
             *(len(documents), currency, net, vat, books.currency.value, own_net, own_vat),
@@ -75,7 +78,7 @@ def eu_sales(books: Books, month: Period) -> Report:
     )
     report = Report("eu-sales", columns)
     for (vat_id, supplied_in, currency), documents in sorted(groups.items()):
-        net, own_net = _sums(books, documents, 0)
+        net, own_net = _sums(books, documents, _NET)
         report.add(
             *(month_name(month.first_day), vat_id, documents[-1].buyer.name, supplied_in),
             *(len(documents), currency, net, books.currency.value, own_net),

@@ -58,7 +58,7 @@ class Credits:
         to_transfer: Mapping[int, Sequence[Period]] | None = None,
     ) -> None:
         self._tx, self._companies = tx, {each.id: each for each in companies}
-        self._counts, self._to_transfer = unpublished, to_transfer or {}
+        self._counts_unpublished, self._to_transfer = unpublished, to_transfer or {}
         self._per_euro = cache(lambda currency: rates.per_euro(tx, currency, tx.today))
         self._rulebook = cache(partial(rulebooks.stored, tx))
         self._percents: dict[tuple[str, str, str | None], Decimal] = {}
@@ -69,11 +69,13 @@ class Credits:
             Dated(self._in(Currency.EUR, each.left, each.currency), each.counts_until)
             for each in self.guarantees[participant_id]
         ]
-        debts = (
-            each[participant_id] for each in (self._invoiced, self._awarded, self._unpublished)
-        )
         return CreditLine(
-            last_day or self._tx.today, self._cash[participant_id], guarantees, *debts
+            last_day or self._tx.today,
+            self._cash[participant_id],
+            guarantees,
+            self._invoiced[participant_id],
+            self._awarded[participant_id],
+            self._unpublished[participant_id],
         )
 
     def in_auction(self, participant_id: int, auction: Auction) -> Credit:
@@ -184,19 +186,23 @@ class Credits:
 
     def _transferred(self, right_ids: Collection[int]) -> Mapping[int, Sequence[Period]]:
         days = defaultdict(list, {key: list(own) for key, own in self._to_transfer.items()})
+        if not right_ids:
+            return days
         entry = LedgerEntry
         sold = select(entry.right_id, entry.start, entry.end).where(
             entry.right_id.in_(right_ids), entry.kind == EntryKind.SOLD, entry.end > self._tx.now
         )
-        for right_id, start, end in self._tx.session.execute(sold) if right_ids else ():
+        for right_id, start, end in self._tx.session.execute(sold):
             days[right_id].append(Window(start, end).period)
         return days
 
     @cached_property
     def _unpublished(self) -> _Debts:
-        owed, cleared = defaultdict(list), select(Auction).where(Auction.stage == Stage.CLEARED)
-        found = self._tx.session.scalars(cleared).all() if self._counts else ()
-        for auction in filter(self._counts, found):
+        owed: dict[int, list[Dated]] = defaultdict(list)
+        if self._counts_unpublished is None:
+            return owed
+        cleared = self._tx.session.scalars(select(Auction).filter_by(stage=Stage.CLEARED)).all()
+        for auction in filter(self._counts_unpublished, cleared):
             product, result = auction.product, results.latest(self._tx, auction)
             for key, company in self._companies.items():
                 if net := results.award_in(product, result, company.eic, None).amount:

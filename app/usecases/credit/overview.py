@@ -86,7 +86,7 @@ def warnings(
     """By auction, for sheets that are sent together. Each may use up credit for the later ones."""
     found: dict[str, list[Text]] = {auction.code: [] for auction, _ in sheets}
     earlier: Counter[Currency] = Counter()
-    checked = (each for each in sheets if each[0].checks_credit and each[1])
+    checked = ((auction, bids) for auction, bids in sheets if auction.checks_credit and bids)
     with suppress(Conflict):
         for auction, bids in sorted(checked, key=lambda each: (each[0].closes_at, each[0].code)):
             credit, currency = credits.in_auction(participant_id, auction), auction.product.currency

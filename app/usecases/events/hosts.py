@@ -33,7 +33,8 @@ def list_hosts(tx: Tx) -> Sequence[WebhookHost]:
 def allow_host(tx: Tx, host: str) -> dict[str, object]:
     wanted = Host.read(host, "host")
     if (row := _find(tx, wanted)) is None:
-        tx.session.add(row := WebhookHost(host=str(wanted)))
+        row = WebhookHost(host=str(wanted))
+        tx.session.add(row)
         tx.session.flush()
         tx.audit("webhook_host.allowed", row.host)
     return {"id": row.id, "host": row.host}

@@ -40,11 +40,13 @@ def in_words(tx: Tx, page: Page[AuditEntry]) -> Page[TrailEntry]:
     names = {eic: f"{name} ({eic})" for eic, name in tx.session.execute(companies)}
     return page.map(
         lambda each: TrailEntry(
-            *(each.position, each.at, each.actor, each.action, each.subject),
-            *(
-                each.details,
-                each.hash,
-                described(each.action, names.get(each.subject, each.subject)),
-            ),
+            position=each.position,
+            at=each.at,
+            actor=each.actor,
+            action=each.action,
+            subject=each.subject,
+            details=each.details,
+            hash=each.hash,
+            description=described(each.action, names.get(each.subject, each.subject)),
         )
     )

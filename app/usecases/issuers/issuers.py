@@ -98,9 +98,12 @@ def fill_in(tx: Tx, office: str, given: Details) -> dict[str, Any]:
         if not tax_number:
             raise Invalid.at("tax_number", "missing_value", Text("This is required."))
         raise Invalid.at("tax_number", "bad_tax_number", problem)
-    stated = Party(given["name"], given["address"], country, tax_number, vat_id)
-    stated = replace(
-        stated,
+    stated = Party(
+        given["name"],
+        given["address"],
+        country,
+        tax_number,
+        vat_id,
         postcode=given.get("postcode"),
         city=given.get("city"),
         group_tax_number=given.get("group_tax_number"),

@@ -101,8 +101,9 @@ def _issue(call: Call, waiting: _Waiting) -> list[int]:
     with reading(call) as tx:
         if (pending := waiting.reload(tx)) is None:
             return []
-        drafts = [issuing.draft(tx, item) for item in _items(tx, pending)[:1]]
-    for first in drafts:
+        items = _items(tx, pending)
+        first = issuing.draft(tx, items[0]) if items else None
+    if first:
         press.prepare(first)
 
     def issue(tx: Tx) -> list[int]:
@@ -202,8 +203,11 @@ def _issue_due(call: Call, give_way: Callable[[], None]) -> str | None:
 
 
 def _next_billing(tx: Tx) -> datetime | None:
-    days = (*(source.next_day(tx) for source in SOURCES), monthly_statements.next_day(tx))
-    return min(filter(None, (*map(at, filter(None, days)), charges.next_final(tx))), default=None)
+    days = [source.next_day(tx) for source in SOURCES] + [monthly_statements.next_day(tx)]
+    moments = [at(day) for day in days if day]
+    if final_at := charges.next_final(tx):
+        moments.append(final_at)
+    return min(moments, default=None)
 
 
 # The run finds out for itself what is due, and only reads while nothing is.

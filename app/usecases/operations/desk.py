@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Select, func, select
@@ -36,6 +36,7 @@ from app.usecases.running import announcing, schedules
 _NTC_NOTICE = 3 * DAY
 _RERUN_WITHIN = 62 * DAY
 _MOST_SHOWN = 200
+_MOST_PERIODS_NAMED = 5
 _IS_LONG_TERM = Auction.timeframe.in_(LONG_TERM)
 
 
@@ -120,7 +121,7 @@ def _service_tasks(tx: Tx) -> list[Task]:
         tasks.append(Task("rulebooks_differ", difference))
     for border in all_borders(tx):
         try:
-            schedules.is_behind(tx, border)
+            schedules.is_behind(tx, border)  # Only its refusal matters here.
         except Refusal as refusal:
             text = Text(
                 "The {border} schedule has stopped: {why}", border=border.id, why=refusal.text
@@ -177,11 +178,16 @@ def _incidents(tx: Tx) -> Iterator[Task]:
         yield Task("payment_incident", text, participant=each)
 
 
+def _days_in_words(days: Sequence[date]) -> Text:
+    periods = joined(Period(day, day) for day in days)
+    more = "…" if len(periods) > _MOST_PERIODS_NAMED else None
+    return Text.joined([*(each.text for each in periods[:_MOST_PERIODS_NAMED]), more], ", ")
+
+
 def _missing_prices(tx: Tx) -> Iterator[Task]:
     """It is urgent once the month is over, since its billing day is near."""
     for source, days in gaps.gaps(tx):
-        runs, urgent = joined(Period(day, day) for day in days), days[0] < month_start(tx.today)
-        named = Text.joined([*(each.text for each in runs[:5]), "…" if runs[5:] else None], ", ")
+        named, urgent = _days_in_words(days), days[0] < month_start(tx.today)
         if isinstance(source, RateSeries):
             text = Text(
                 "The {rate} is missing for {days}. Holders are not paid for those days until "

@@ -33,6 +33,9 @@ from app.usecases.nominations import nominations
 from app.usecases.participants import memberships, participants, revisions
 from app.usecases.rights import documents, rights, usage
 
+# Examples of what follows an auction's code in a right's id. Only their lengths count.
+_SERIAL_ENDING, _DAY_ENDING = "-001", "-270310"
+
 
 class Answer(NamedTuple):
     acknowledgement: bytes
@@ -88,9 +91,10 @@ def _writer(tx: Tx, long_ids: bool, *about: Auction, zones: Sequence[str] = ()) 
                 "area_missing",
                 Text("The office has not entered the EIC of the zone {zone}.", zone=zone),
             )
-    # A right's number follows the code, and the day of one that lasts longer.
-    for each in () if long_ids else about:
-        _require_short([each.code], "-001-270310" if each.product.is_band else "-001")
+    if not long_ids:
+        for each in about:
+            day_ending = _DAY_ENDING if each.product.is_band else ""
+            _require_short([each.code], _SERIAL_ENDING + day_ending)
     return Writer(addressing, tx.now, long_ids)
 
 
@@ -144,8 +148,10 @@ def rights_document(tx: Tx, cai: str, day: date | None = None, older: bool = Fal
     whole = right.steps
     window = whole.on(day) if day else whole
     revision = len({entry.audit_position for entry in view.entries})
-    mw, part = ledger.held(window, view.lots).per_step(window), None if window == whole else day
-    _require_short([cai] if older else (), "-270310" if part else "")
+    mw = ledger.held(window, view.lots).per_step(window)
+    part = None if window == whole else day
+    if older:
+        _require_short([cai], _DAY_ENDING if part else "")
     held = HeldRight(cai, right.participant.eic, revision, window, mw, part)
     return _writer(tx, not older, auction).rights(revisions.document_terms(tx, auction), held)
 
@@ -165,7 +171,8 @@ def rights_to_nominate(
         )
         for right, window, mw, _ in listed
     ]
-    _require_short(each.right.cai for each in listed if older)
+    if older:
+        _require_short(each.right.cai for each in listed)
     writer = _writer(tx, not older, *(each.right.auction for each in listed))
     return writer.rights_to_nominate(company.eic, day, revision, held)
 
@@ -189,7 +196,8 @@ def schedule_document(tx: Tx, day: date, border: str, older: bool = False) -> tu
             for partner, mw in use.counted_by_partner.items()
         )
     writer = _writer(tx, not older, *{each.right.auction for each in uses}, zones=joined.zones)
-    _require_short(each.cai for each in flows if older)
+    if older:
+        _require_short(each.cai for each in flows)
     mrid = f"{border}-{day:%Y%m%d}-{tx.installation.audit_position}"
     return writer.schedule(mrid, day, joined.first_zone, flows), f"{mrid}.xml"
 

@@ -43,17 +43,19 @@ def health(tx: Tx) -> Health:
     roll, now = tx.roll_call(), real_time()
     slowest = roll.furthest_behind
     return Health(
-        count(pending, Auction.hold.is_(None), Auction.closes_at < tx.now - _LATE_AFTER),
-        count(unfinished, Auction.failure.is_not(None)),
-        count(unfinished, Auction.hold.is_not(None), Auction.closes_at <= tx.now),
-        (now - tx.installation.seen_at).total_seconds(),
-        len(roll.running),
-        len(roll.silent),
-        (now - slowest.stored_until).total_seconds() if slowest else 0,
-        len(roll.differing_rulebooks),
-        applications.count_waiting(tx),
-        count(Message.mail_due_at.is_not(None)),
-        refusals.count_addresses(tx),
-        count(NavReport.status.in_(UNDER_WAY)),
-        count(NavReport.status == ReportStatus.REJECTED),
+        overdue_auctions=count(
+            pending, Auction.hold.is_(None), Auction.closes_at < tx.now - _LATE_AFTER
+        ),
+        failed_auctions=count(unfinished, Auction.failure.is_not(None)),
+        held_auctions=count(unfinished, Auction.hold.is_not(None), Auction.closes_at <= tx.now),
+        seconds_since_tick=(now - tx.installation.seen_at).total_seconds(),
+        nodes=len(roll.running),
+        lost_nodes=len(roll.silent),
+        sheets_behind_seconds=(now - slowest.stored_until).total_seconds() if slowest else 0,
+        differing_rulebooks=len(roll.differing_rulebooks),
+        applications_waiting=applications.count_waiting(tx),
+        mail_waiting=count(Message.mail_due_at.is_not(None)),
+        mail_refused_addresses=refusals.count_addresses(tx),
+        nav_waiting=count(NavReport.status.in_(UNDER_WAY)),
+        nav_rejected=count(NavReport.status == ReportStatus.REJECTED),
     )

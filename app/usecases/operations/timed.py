@@ -102,7 +102,8 @@ def _bill_unless_resting(call: Call, outcome: TickOutcome) -> None:
     """A rest dates from before the work, so that a write during the work ends it."""
     pacing = pacing_of(call.service)
     with reading(call) as tx:
-        pacing.billing_rest = pacing.billing_rest and pacing.billing_rest.continued(tx)
+        if current := pacing.billing_rest:
+            pacing.billing_rest = current.continued(tx)
         if pacing.billing_rest:
             return
         rest = Rest.after(tx, STEPS[Track.BILLING])
@@ -127,7 +128,8 @@ def _attempt(
 ) -> None:
     """One failure must not hold up the rest. It is noted in words that reveal no bid."""
     try:
-        if done := job.run(call) if isinstance(job, Job) else job.run(call, give_way):
+        done = job.run(call) if isinstance(job, Job) else job.run(call, give_way)
+        if done:
             outcome.done.append(done)
         return
     except Unavailable:

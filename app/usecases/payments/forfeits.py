@@ -65,7 +65,8 @@ def forfeit_rights(tx: Tx, invoice_id: int) -> Forfeited:
     movements, dropped, windows = [], list[Charge](), {}
     for right, whole in _at_stake(tx, invoice):
         if window := _takeable(tx, right, whole):
-            lots, windows[right.id] = rights.lots_of(tx, right), window
+            windows[right.id] = window
+            lots = rights.lots_of(tx, right)
             taken = cheapest(lots, held(window, lots))
             movements.append(Movement(right, EntryKind.FORFEITED, taken, invoice.number))
             dropped += _drop_instalments(tx, right, window)

@@ -98,7 +98,8 @@ def _plan(tx: Tx, auction: Auction) -> Annulment:
     found = rights.matching(
         tx, Right.auction_id == auction.id, Right.end > void.start, holders=True
     )
-    fees, (lost, rows) = _fees(tx, auction, void.start), _compensation(tx, auction, void)
+    fees = _fees(tx, auction, void.start)
+    lost, rows = _compensation(tx, auction, void)
     voided = [
         VoidedRight(
             view.right,

@@ -56,7 +56,8 @@ def _propose_one(tx: Tx, code: str, result: int | None = None) -> Proposal | Non
 
 
 def _propose(tx: Tx, reviewed: Mapping[str, int | None]) -> Proposal | None:
-    if not (found := list(filter(None, (_reviewed(tx, *each) for each in reviewed.items())))):
+    found = [pair for code, result in reviewed.items() if (pair := _reviewed(tx, code, result))]
+    if not found:
         return None
     title = Text("Publish {codes}", codes=", ".join(auction.code for auction, _ in found))
     facts = [_summary(auction, each.result) for auction, each in found]
@@ -106,8 +107,9 @@ def release(tx: Tx, auction: Auction, evaluation: Evaluation) -> None:
             tx, auction, Text("{why} A new auction will be held.", why=cited(why.text, why.article))
         )
         return
-    auction.stage, auction.finished_at, auction.failure = Stage.PUBLISHED, tx.now, None
-    auction.hold, calendar = None, calendar_of(tx, auction.direction.border)
+    auction.stage, auction.finished_at = Stage.PUBLISHED, tx.now
+    auction.failure = auction.hold = None
+    calendar = calendar_of(tx, auction.direction.border)
     auction.contestable_until = contestable_until(
         auction.rulebook, auction.period, calendar, tx.now
     )

@@ -26,19 +26,21 @@ def _job(code: str) -> Job:
 
 
 def _due_auctions(tx: Tx) -> list[Job]:
-    """Oldest gate first. One that waits for an NTC is the office's task, and no job."""
+    """A job for each auction with a step to take, the oldest gate first."""
     begun = (Auction.closes_at <= tx.now) | (Auction.atc_mw.is_(None) & (Auction.atc_at <= tx.now))
     found = select(Auction).where(Auction.stage.in_(UNFINISHED), begun)
-    return [
-        _job(auction.code)
-        for auction in sorted(tx.session.scalars(found), key=clearing.turn)
-        if auction.life_cycle.next_step(tx.now)
-        if (step := gate.life_cycle(tx, auction).next_step(tx.now))
-        if not (
-            step is Step.TAKE_PROPOSED_ATC
-            and proposals.lacks_ntc(tx, auction.direction, auction.period)
-        )
-    ]
+    in_turn = sorted(tx.session.scalars(found), key=clearing.turn)
+    return [_job(auction.code) for auction in in_turn if _has_step_to_take(tx, auction)]
+
+
+def _has_step_to_take(tx: Tx, auction: Auction) -> bool:
+    """An auction that waits for an NTC has none: that is the office's task."""
+    if not auction.life_cycle.next_step(tx.now):
+        return False  # This spares the queries about its gate.
+    step = gate.life_cycle(tx, auction).next_step(tx.now)
+    if step is Step.TAKE_PROPOSED_ATC:
+        return not proposals.lacks_ntc(tx, auction.direction, auction.period)
+    return step is not None
 
 
 @command(Permission.RUN_AUCTIONS)

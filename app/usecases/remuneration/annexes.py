@@ -108,9 +108,8 @@ def _hours(run: Run) -> str:
 
 
 def _plain_row(run: Run, currency: Currency) -> list[str]:
-    when = f"{local_text(run.start)} – {run.end.astimezone(market_zone()):%H:%M %Z}".replace(
-        "– 00:00", "– 24:00"
-    )
+    end = f"{run.end.astimezone(market_zone()):%H:%M %Z}"
+    when = f"{local_text(run.start)} – {end}".replace("– 00:00", "– 24:00")
     return [when, str(run.mw), _hours(run), currency.plain(run.price), run.basis.value]
 
 

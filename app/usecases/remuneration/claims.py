@@ -92,25 +92,33 @@ def batches_of_rights(
 
 
 def claims_of(tx: Tx, rates: Rates, found: Sequence[Right], month: date) -> Iterator[Claim]:
-    """A return counts once the auction that took it is published."""
     whole = Window.of(whole_month(month))
     for view in rights.with_entries(tx, found, whole):
-        right, voided = view.right, view.right.auction.voided
+        voided = view.right.auction.voided
         # The fee of annulled hours is given back, so they earn nothing besides.
         hours = whole.part(whole.start, voided.start) if voided else whole
-        if hours and any((unused := _lost_mw(view, hours, _is_released)).values):
-            earned = rules.earned(unused, rates.for_unused(right.auction, month))
-            yield Claim(Key(right.id, Cause.UNUSED, ""), earned)
-        for code in sorted({each.reference for each in view.entries if each.is_return and hours}):
-            later, mw = auctions.load(tx, code), _lost_mw(view, hours, partial(_is_return, code))
-            if later.stage not in UNFINISHED and any(mw.values):
-                earned = rules.earned(mw, rates.of_resale(later, month))
-                yield Claim(Key(right.id, Cause.RETURN, code), earned)
+        if hours:
+            yield from _unused_and_returned(tx, rates, view, hours, month)
     for right, curtailment, cut_mw in cuts_of(tx, found, month):
         cut = CutTerms.of(curtailment, right)
         earned = rules.earned(cut_mw, cut.rates(rates, right, month))
         key = Key(right.id, Cause.CURTAILMENT, curtailment.reference)
         yield Claim(key, earned, cut.is_at_spread(right))
+
+
+def _unused_and_returned(
+    tx: Tx, rates: Rates, view: RightView, hours: Window, month: date
+) -> Iterator[Claim]:
+    """A return counts once the auction that took it is published."""
+    right, unused = view.right, _lost_mw(view, hours, _is_released)
+    if any(unused.values):
+        earned = rules.earned(unused, rates.for_unused(right.auction, month))
+        yield Claim(Key(right.id, Cause.UNUSED, ""), earned)
+    for code in sorted({each.reference for each in view.entries if each.is_return}):
+        later, mw = auctions.load(tx, code), _lost_mw(view, hours, partial(_is_return, code))
+        if later.stage not in UNFINISHED and any(mw.values):
+            earned = rules.earned(mw, rates.of_resale(later, month))
+            yield Claim(Key(right.id, Cause.RETURN, code), earned)
 
 
 def _is_released(entry: Entry) -> bool:

@@ -58,7 +58,11 @@ def _pending(tx: Tx, *conditions: ColumnElement[bool]) -> list[PendingItem]:
     """A border waits while a month of it is being worked out, since its cap is applied last."""
     supplies = _supplies(tx, _is_due(tx), *conditions)
     unfinished = {each.border for each in valuation.due(tx)} if supplies else ()
-    return [_item(tx, *each) for each in supplies.items() if each[0].border not in unfinished]
+    return [
+        _item(tx, supply, right_ids)
+        for supply, right_ids in supplies.items()
+        if supply.border not in unfinished
+    ]
 
 
 def _of(supply: _Supply) -> list[ColumnElement[bool]]:
@@ -116,13 +120,14 @@ def _describe(
     )
     original = _original(tx, supply)
     is_credit = original is None or sum(line.net for line in lines) < 0
-    due_on = calendar.paid_out_by(tx.today)
-    if not is_credit:
+    if is_credit:
+        due_on, nets = calendar.paid_out_by(tx.today), monthly_statements.is_to_come(tx, account)
+        notes = [_NETTED if nets else _PAID_OUT]
+    else:
         # It is the office's own correction, so it must not put a holder into arrears by itself.
         stated_on = monthly_statements.next_day_of(tx, account, right.auction.rulebook)
-        due_on = calendar.due_after(stated_on)
-    nets = is_credit and monthly_statements.is_to_come(tx, account)
-    notes = [_NETTED if nets else _PAID_OUT] if is_credit else [_OWED]
+        due_on, nets = calendar.due_after(stated_on), False
+        notes = [_OWED]
     if waiting := sorted({day for each in changes for day in each.rows[-1].waiting_days}):
         notes.append(
             Text(

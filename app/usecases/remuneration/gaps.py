@@ -45,7 +45,9 @@ def gaps(tx: Tx) -> list[Gap]:
     for border, month in tx.session.execute(months).all():
         until = min(at(tx.today + DAY), whole_month(month).end)
         needed = {*_unused(tx, rates, border, month), *_cut(tx, rates, border, month)}
-        for zone, prices in _sources(tx, rates, border, month) if needed else ():
+        if not needed:
+            continue
+        for zone, prices in _sources(tx, rates, border, month):
             lacking = (
                 Window(start, end).period.days()
                 for each in needed
@@ -65,7 +67,9 @@ def _sources(tx: Tx, rates: Rates, border: str, month: date) -> Iterator[tuple[s
 
 def _unpriced(rates: Series[Rate], spans: Iterable[tuple[datetime, datetime]]) -> Iterator[Window]:
     for span in spans:
-        yield from (Window(*run[:2]) for run in rates.part(*span).runs() if run[2] == _MISSING)
+        for start, end, rate in rates.part(*span).runs():
+            if rate == _MISSING:
+                yield Window(start, end)
 
 
 def _unused(tx: Tx, rates: Rates, border: str, month: date) -> Iterator[Window]:

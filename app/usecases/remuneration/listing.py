@@ -75,12 +75,19 @@ def _self_billed(tx: Tx, days: Period, own: Sequence[ColumnElement[bool]]) -> It
 
 def _worked_out(month: date, key: Key, total: stored.Total) -> _Entry | None:
     """None where all of it has been taken back."""
+    if not (total.mw_minutes or total.waiting_days):
+        return None
     status = _status(total.amount, total.invoice_ids)
-    status = RemunerationStatus.LACKS_PRICES if total.waiting_days else status
-    figures = (rules.mwh_of(total.mw_minutes), total.amount)
-    entry = _Entry(month, key, *figures, status, total.waiting_days, total.invoice_ids)
-    entry = entry._replace(lost_to_cap=total.claim - total.amount)
-    return entry if total.mw_minutes or total.waiting_days else None
+    return _Entry(
+        month,
+        key,
+        rules.mwh_of(total.mw_minutes),
+        total.amount,
+        RemunerationStatus.LACKS_PRICES if total.waiting_days else status,
+        total.waiting_days,
+        total.invoice_ids,
+        lost_to_cap=total.claim - total.amount,
+    )
 
 
 def _credited(tx: Tx, days: Period, own: Sequence[ColumnElement[bool]]) -> Iterator[_Entry]:
@@ -93,9 +100,8 @@ def _credited(tx: Tx, days: Period, own: Sequence[ColumnElement[bool]]) -> Itera
     )
     grouped = defaultdict(list)
     for row in tx.session.scalars(wanted.order_by(Compensation.id)):
-        grouped[row.month, Key(row.right_id, Cause.CURTAILMENT, row.curtailment.reference)].append(
-            row
-        )
+        key = Key(row.right_id, Cause.CURTAILMENT, row.curtailment.reference)
+        grouped[row.month, key].append(row)
     for (month, key), rows in grouped.items():
         mwh = total_energy(cut.mwh for row in rows for cut in row.cuts)
         amount, notes = sum(row.amount for row in rows), [row.credit_note_id for row in rows]
@@ -106,10 +112,8 @@ def _credited(tx: Tx, days: Period, own: Sequence[ColumnElement[bool]]) -> Itera
 @query(Permission.READ_COMPENSATION)
 def remuneration_report(tx: Tx, period: Period, participant: str | None = None) -> Report:
     """A row for each right, cause and month. Its amount leaves out the days that wait."""
-    days, own = (
-        Period(month_start(period.first_day), period.last_day),
-        rights.owned_by(tx, participant),
-    )
+    days = Period(month_start(period.first_day), period.last_day)
+    own = rights.owned_by(tx, participant)
     entries = [*_self_billed(tx, days, own), *_credited(tx, days, own)]
     report = Report(
         "remunerations",
@@ -127,11 +131,9 @@ def remuneration_report(tx: Tx, period: Period, participant: str | None = None) 
         report.add(
             *(month_name(each.month), each.key.cause, holder.eic, holder.name, right.cai),
             *(each.key.reference or None, each.mwh, currency.exact(each.amount), currency),
-            *(
-                each.status,
-                " ".join(map(str, each.waiting_days)) or None,
-                " ".join(numbers) or None,
-            ),
+            each.status,
+            " ".join(map(str, each.waiting_days)) or None,
+            " ".join(numbers) or None,
             currency.exact(each.lost_to_cap),
         )
     return report
@@ -143,15 +145,14 @@ def remunerated_intervals(tx: Tx, period: Period, cai: str) -> Report:
     right, rates = rights.load(tx, cai), Rates(tx)
     columns = ("cause", "reference", "start", "end", "mw", "mwh", "price", "basis")
     report = Report(f"remuneration-{right.cai}", columns, is_ordered=True)
-    months = months_of(period) if right.auction.rulebook.billing.self_billing else []
-    for month in filter(lambda each: whole_month(each).overlaps(right.window.period), months):
+    rulebook = right.auction.rulebook
+    if not rulebook.billing.self_billing:
+        return report
+    months = [each for each in months_of(period) if whole_month(each).overlaps(right.window.period)]
+    for month in months:
         for (_, cause, reference), earned, _ in claims.claims_of(tx, rates, [right], month):
             for start, end, mw, price, basis in earned.runs:
                 if period.start <= start < period.end:
-                    figures = (
-                        mw,
-                        Span(start, end, mw).mwh,
-                        right.auction.rulebook.currency.exact(price),
-                    )
+                    figures = (mw, Span(start, end, mw).mwh, rulebook.currency.exact(price))
                     report.add(cause, reference or None, start, end, *figures, _BASES[basis])
     return report

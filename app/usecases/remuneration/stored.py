@@ -44,7 +44,8 @@ def totals(tx: Tx, *conditions: ColumnElement[bool]) -> dict[tuple[date, Key], T
         total.amount += row.amount
         total.mw_minutes += row.mw_minutes
         total.waiting_days = row.waiting_days
-        total.invoice_ids += [] if row.needless else [row.invoice_id]
+        if not row.needless:
+            total.invoice_ids.append(row.invoice_id)
     return found
 
 

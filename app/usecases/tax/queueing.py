@@ -65,8 +65,10 @@ def filing(
         return None
     is_on, server = turns.is_switched_on(tx), turns.server_for(tx)
     earlier = contents.chain_of(tx, modified) if modified else []
-    for each in earlier if is_on else ():
-        contents.xml_of(tx, each)
+    if is_on:
+        # NAV needs the earlier documents first, so one that has no XML holds this one back.
+        for each in earlier:
+            contents.xml_of(tx, each)
     try:
         outline = contents.outline(tx, document, company, earlier, is_final=is_final)
     except Conflict:
@@ -78,9 +80,9 @@ def filing(
 
 def check(tx: Tx, document: Document, company: Participant, modified: Invoice | None) -> None:
     """Once reporting is on, a document that could not be reported raises `Conflict`."""
-    if turns.is_switched_on(tx) and (
-        found := filing(tx, document, company, modified, is_final=False)
-    ):
+    if not turns.is_switched_on(tx):
+        return
+    if found := filing(tx, document, company, modified, is_final=False):
         found.content()
 
 

@@ -80,7 +80,7 @@ class Turn:
     def ask(self, request: api.Request, read: Callable[[xml.Element], T]) -> T:
         sleep(max(self._ready_at - real_time(), timedelta()).total_seconds())
         with self.writing():
-            pass
+            pass  # This prolongs the turn, or finds that it is lost.
         try:
             return client.ask(self.server, request, read, real_time())
         finally:
@@ -90,7 +90,8 @@ class Turn:
         """After a failure, nobody has a turn for a while."""
         with self.writing() as tx:
             row = switch_on(tx)
-            row.holder, row.error, row.failures = None, error, row.failures + 1 if error else 0
+            row.holder, row.error = None, error
+            row.failures = row.failures + 1 if error else 0
             row.free_at = real_time() + (pause_after(row.failures) if error else _PACE)
 
 
