@@ -147,7 +147,7 @@ def _standing_counts(tx: Tx, found: Sequence[Auction]) -> dict[int, int]:
     latest = select(func.max(table.id)).group_by(
         table.participant_id, table.source, table.border, table.other_timeframe
     )
-    spoke = select(Sheet.id).where(
+    own_sheet = select(Sheet.id).where(
         Sheet.auction_id == Auction.id,
         Sheet.participant_id == table.participant_id,
         Sheet.unstruck(),
@@ -156,7 +156,7 @@ def _standing_counts(tx: Tx, found: Sequence[Auction]) -> dict[int, int]:
         select(Auction.id, func.count())
         .join(table, (table.source == Auction.source) & (table.border == Auction.border))
         .where(Auction.id.in_([each.id for each in found if each.stage is Stage.PENDING]))
-        .where(table.are_for(Auction.timeframe), ~spoke.exists())
+        .where(table.are_for(Auction.timeframe), ~own_sheet.exists())
         .where(table.id.in_(latest), table.bid_rows.is_not(None))
     )
     return {row[0]: row[1] for row in tx.session.execute(counts.group_by(Auction.id))}

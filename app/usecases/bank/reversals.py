@@ -98,23 +98,24 @@ class Reversible:
             for each in session.scalars(light.where(wanted, narrowed).order_by(Payment.id))
             if (each.amount, each.currency) in self._standing
         ]
-        references, tied = _stated_references(self._tx, found), _tied(self._tx, found)
+        references = _stated_references(self._tx, found)
+        reversed_ids = _ids_with_a_reversal(self._tx, found)
         for payment, recorded in zip(found, records.of_payments(self._tx, found), strict=True):
             same = self._standing[payment.amount, payment.currency]
-            if payment.id in tied or payment.status in _UNDONE:
+            if payment.id in reversed_ids or payment.status in _UNDONE:
                 same.pop(payment.id, None)
             else:
                 stated = " ".join(references[payment.id])
                 same[payment.id] = payment, recorded._replace(bank_reference=stated)
 
 
-def _tied(tx: Tx, payments: Sequence[Payment]) -> set[int | None]:
+def _ids_with_a_reversal(tx: Tx, payments: Sequence[Payment]) -> set[int | None]:
     """Those with a reversal. One that could undo nothing leaves its payment's status as it was."""
-    tied = select(Payment.reverses_id).where(Payment.bank_key.is_not(None))
+    originals = select(Payment.reverses_id).where(Payment.bank_key.is_not(None))
     return {
         key
         for batch in in_batches(each.id for each in payments)
-        for key in tx.session.scalars(tied.where(Payment.reverses_id.in_(batch)))
+        for key in tx.session.scalars(originals.where(Payment.reverses_id.in_(batch)))
     }
 
 

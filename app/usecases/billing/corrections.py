@@ -130,7 +130,7 @@ def reissue(tx: Tx, original: Invoice, sources: Sequence[BillingSource], press: 
     invoice = issuing.issue(tx, item, press)
     if not invoices.creditable(tx, original).passes_on_compensation:
         for credit_note in _compensation_of(tx, original):
-            issuing.issue(tx, _repeated(tx, credit_note, invoice, sources), press)
+            issuing.issue(tx, _repeated_compensation(tx, credit_note, invoice, sources), press)
             allocations.net_own_credits(tx, invoice)
     if keeps_due_day:
         _carry_over_arrears(original, invoice)
@@ -138,7 +138,7 @@ def reissue(tx: Tx, original: Invoice, sources: Sequence[BillingSource], press: 
     return invoice
 
 
-def _repeated(
+def _repeated_compensation(
     tx: Tx, compensation: Invoice, invoice: Invoice, sources: Sequence[BillingSource]
 ) -> BillableItem:
     """Compensation that a cancellation took back, as a credit note for the replacement."""

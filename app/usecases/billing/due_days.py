@@ -11,14 +11,14 @@ from app.usecases.frame.service import Tx
 def billing_calendar(tx: Tx, rulebook: Rulebook, border: str) -> BillingCalendar:
     if rulebook.billing.self_billing:
         return statement_calendar(tx, rulebook)
-    return _on(tx, rulebook, calendar_of(tx, border))
+    return _with_days_off(tx, rulebook, calendar_of(tx, border))
 
 
 def statement_calendar(tx: Tx, rulebook: Rulebook) -> BillingCalendar:
     """A monthly statement spans the borders, so its documents go by the office's own days off."""
-    return _on(tx, rulebook, calendar_of(tx))
+    return _with_days_off(tx, rulebook, calendar_of(tx))
 
 
-def _on(tx: Tx, rulebook: Rulebook, calendar: Calendar) -> BillingCalendar:
+def _with_days_off(tx: Tx, rulebook: Rulebook, calendar: Calendar) -> BillingCalendar:
     office = offices.existing(tx, rulebook.billing.issuer)
     return BillingCalendar(rulebook.billing, calendar, office.tax_profile)

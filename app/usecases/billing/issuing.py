@@ -115,11 +115,13 @@ def _unnumbered(tx: Tx, item: BillableItem) -> Document:
         former_number=(item.corrects or item).former_number,
     )
     if item.corrects and not item.is_self_billed:
-        return _limited(tx, document, item.corrects, item.passes_compensation)
+        return _limited_to_what_is_left(tx, document, item.corrects, item.passes_compensation)
     return document
 
 
-def _limited(tx: Tx, credit_note: Document, original: Invoice, for_reissue: bool) -> Document:
+def _limited_to_what_is_left(
+    tx: Tx, credit_note: Document, original: Invoice, for_reissue: bool
+) -> Document:
     """A credit note that would exceed what is left of its original gets lines that lower it."""
     granted = invoices.creditable(tx, original).grant(
         -credit_note.net, credit_note.tax.percent, for_reissue=for_reissue

@@ -57,8 +57,8 @@ def _require_unmistakable(tx: Tx, former_number: str) -> None:
         prefix, _, serial = number.rpartition("-")
         is_taken = tx.session.scalar(select(Invoice.id).where(Invoice.number == number))
         # A document is numbered in the year of its issue, so a past year's series has ended.
-        goes_on = int(prefix.rpartition("-")[2]) >= tx.today.year
-        if is_taken or (goes_on and int(serial) > issuing.counter_of(tx, prefix).last):
+        is_running_series = int(prefix.rpartition("-")[2]) >= tx.today.year
+        if is_taken or (is_running_series and int(serial) > issuing.counter_of(tx, prefix).last):
             message = Text(
                 "A document of this installation has or will get the number {number}. Under "
                 "Issuers, continue the former numbers first.",

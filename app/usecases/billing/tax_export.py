@@ -16,7 +16,7 @@ from app.usecases.tax import contents
 from app.usecases.tax.contents import Content, Outline
 
 _LEFT_OUT = "NOT-EXPORTED.txt"
-_KEPT_AT_ONCE = 25
+_STORED_AT_ONCE = 25
 
 
 @staged(Permission.READ_BOOKS)
@@ -26,7 +26,7 @@ def nav_xml(call: Call, invoice_id: int) -> tuple[bytes, str]:
         contents.require_reported(invoice)
         return [invoice]
 
-    _keep_rates(call, find)
+    _store_xml_where_rate_is_unstated(call, find)
     with reading(call) as tx:
         (invoice,) = find(tx)
         return contents.xml_of(tx, invoice), f"{invoice.number}.xml"
@@ -38,20 +38,20 @@ def nav_archive(call: Call, wanted: InvoiceFilter) -> tuple[bytes, str]:
         reported = invoices.filtered(tx, wanted).where(contents.is_reported())
         return invoices.for_one_file(tx, reported.options(undefer(Invoice.content)))
 
-    _keep_rates(call, find)
+    _store_xml_where_rate_is_unstated(call, find)
     with reading(call) as tx:
         return zipped(_files(tx, find(tx))), "nav.zip"
 
 
-def _keep_rates(call: Call, find: Callable[[Tx], Sequence[Invoice]]) -> None:
+def _store_xml_where_rate_is_unstated(call: Call, find: Callable[[Tx], Sequence[Invoice]]) -> None:
     """A document that states no exchange rate keeps the XML of its first export."""
     with reading(call) as tx:
         ids = [each.id for each in find(tx) if contents.needs_keeping(tx, each)]
-    for first in range(0, len(ids), _KEPT_AT_ONCE):
-        _keep(call, ids[first : first + _KEPT_AT_ONCE])
+    for first in range(0, len(ids), _STORED_AT_ONCE):
+        _store_xml(call, ids[first : first + _STORED_AT_ONCE])
 
 
-def _keep(call: Call, ids: Sequence[int]) -> None:
+def _store_xml(call: Call, ids: Sequence[int]) -> None:
     """Renders outside the lock. One that cannot be rendered is left for the export to name."""
     rendered: dict[int, tuple[Outline, Content]] = {}
     with reading(call) as tx:

@@ -24,7 +24,7 @@ class OpenPoint(NamedTuple):
 def open_points(books: Books, month: Period, reports: Mapping[str, Report]) -> list[OpenPoint]:
     """`reports` are the month's, and were made from these `books`."""
     return [
-        *_history(books, month),
+        *_earlier_months(books, month),
         *_unbilled(books, month),
         *_unpriced(books, month),
         *_queue(books, month),
@@ -34,7 +34,7 @@ def open_points(books: Books, month: Period, reports: Mapping[str, Report]) -> l
     ]
 
 
-def _history(books: Books, month: Period) -> Iterator[OpenPoint]:
+def _earlier_months(books: Books, month: Period) -> Iterator[OpenPoint]:
     first_day = None if books.closed else books.first_entry_day()
     if first_day and first_day < month.first_day:
         detail = Text(

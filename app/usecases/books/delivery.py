@@ -18,7 +18,7 @@ _SOLD = ("month", "delivered_in", "border", "direction", "timeframe", "currency"
 INCOME = (*(cause.value for cause in Cause), "net_income")
 
 
-def _known_for(books: Books, month: date) -> list[Earning]:
+def _earnings_known_for(books: Books, month: date) -> list[Earning]:
     """A month before the first close keeps to what was known at that close."""
     if books.closes.is_locked(books.issuer, month):
         return earnings.at_close(books.closed[min(each for each in books.closed if each >= month)])
@@ -28,10 +28,10 @@ def _known_for(books: Books, month: date) -> list[Earning]:
 def _income(books: Books, month: date) -> dict[Delivery, Counter[Cause]]:
     close = books.closed.get(month_start(month, -1))
     known_at_close = earnings.at_close(close) if close else None
-    return rules.income(month, _known_for(books, month), known_at_close)
+    return rules.income(month, _earnings_known_for(books, month), known_at_close)
 
 
-def _sold(month: Period, delivery: Delivery) -> tuple[Cell, ...]:
+def _sold_cells(month: Period, delivery: Delivery) -> tuple[Cell, ...]:
     delivered, border, direction, timeframe, currency = delivery
     months = map(month_name, (month.first_day, delivered))
     return (*months, border, direction, Text.term(timeframe), currency.value)
@@ -44,15 +44,15 @@ def _figures(amounts: Counter[Cause], currency: Currency) -> list[Decimal]:
 def income_by_delivery(books: Books, month: Period) -> Report:
     report = Report("income-by-delivery", (*_SOLD, *INCOME))
     for delivery, amounts in _income(books, month.first_day).items():
-        report.add(*_sold(month, delivery), *_figures(amounts, delivery.currency))
+        report.add(*_sold_cells(month, delivery), *_figures(amounts, delivery.currency))
     return report
 
 
 def accruals(books: Books, month: Period) -> Report:
     report = Report("accruals", (*_SOLD, "deferred", "accrued"))
-    known = _known_for(books, month.first_day)
+    known = _earnings_known_for(books, month.first_day)
     for delivery, accrual in rules.accruals(month.first_day, known).items():
-        report.add(*_sold(month, delivery), *map(delivery.currency.exact, accrual))
+        report.add(*_sold_cells(month, delivery), *map(delivery.currency.exact, accrual))
     return report
 
 

@@ -100,7 +100,9 @@ def lodge(
             message = Text("Give the guarantee's last day, from {today} on.", today=tx.today)
             raise Invalid.at("valid_until", "bad_date", message)
         terms = {"currency": currency, "valid_until": valid_until, "reference": reference}
-        _enter(tx, participant, Guarantee(participant_id=participant.id, amount=minor, **terms))
+        _enter_guarantee(
+            tx, participant, Guarantee(participant_id=participant.id, amount=minor, **terms)
+        )
     elif currency is not Currency.EUR:
         raise Invalid.at("currency", "bad_currency", Text("Cash is kept in EUR alone."))
     elif valid_until or reference:
@@ -113,7 +115,7 @@ def lodge(
         _book_cash(tx, participant, minor, tx.today)
 
 
-def _enter(tx: Tx, participant: Participant, guarantee: Guarantee) -> None:
+def _enter_guarantee(tx: Tx, participant: Participant, guarantee: Guarantee) -> None:
     same = select(Guarantee.id).filter_by(
         participant_id=participant.id,
         reference=guarantee.reference,

@@ -61,12 +61,12 @@ class Credits:
         self._counts_unpublished, self._to_transfer = unpublished, to_transfer or {}
         self._per_euro = cache(lambda currency: rates.per_euro(tx, currency, tx.today))
         self._rulebook = cache(partial(rulebooks.stored, tx))
-        self._percents: dict[tuple[str, str, str | None], Decimal] = {}
+        self._vat_percents: dict[tuple[str, str, str | None], Decimal] = {}
 
     def line(self, participant_id: int, last_day: date | None = None) -> CreditLine:
         """For a new delivery up to a day, by default today."""
         guarantees = [
-            Dated(self._in(Currency.EUR, each.left, each.currency), each.counts_until)
+            Dated(self._converted_to(Currency.EUR, each.left, each.currency), each.counts_until)
             for each in self.guarantees[participant_id]
         ]
         return CreditLine(
@@ -84,20 +84,20 @@ class Credits:
 
     def under(self, participant_id: int, rulebook: Rulebook, last_day: date | None) -> Credit:
         available = self.line(participant_id, last_day).available
-        percent = self._percent(participant_id, rulebook)
-        return Credit(self._in(rulebook.currency, available, Currency.EUR), percent)
+        percent = self._vat_percent(participant_id, rulebook)
+        return Credit(self._converted_to(rulebook.currency, available, Currency.EUR), percent)
 
-    def _in(self, target: Currency, amount: int, source: Currency) -> int:
+    def _converted_to(self, target: Currency, amount: int, source: Currency) -> int:
         if source is target or not amount:
             return amount
         return rules.converted(amount, source, target, self._per_euro)
 
-    def _percent(self, participant_id: int, rulebook: Rulebook) -> Decimal:
+    def _vat_percent(self, participant_id: int, rulebook: Rulebook) -> Decimal:
         company, issuer = self._companies[participant_id], rulebook.billing.issuer
-        if (key := (issuer, company.country, company.vat_id)) not in self._percents:
+        if (key := (issuer, company.country, company.vat_id)) not in self._vat_percents:
             buyer = participants.party(company)
-            self._percents[key] = taxation.expected_percent(self._tx, issuer, buyer)
-        return self._percents[key]
+            self._vat_percents[key] = taxation.expected_percent(self._tx, issuer, buyer)
+        return self._vat_percents[key]
 
     @cached_property
     def guarantees(self) -> Mapping[int, Sequence[Guarantee]]:
@@ -125,15 +125,19 @@ class Credits:
         for key, currency, last_day, total in self._tx.session.execute(
             unpaid.group_by(*keys)
         ).all():
-            owed[key].append(Dated(self._in(Currency.EUR, int(total), currency), last_day))
+            owed[key].append(
+                Dated(self._converted_to(Currency.EUR, int(total), currency), last_day)
+            )
         return owed
 
     @cached_property
     def _awarded(self) -> _Debts:
         owed = defaultdict(list)
         for key, rulebook, last_day, net in (*self._billed_at_once(), *self._next_instalments()):
-            gross = rules.with_vat(net, self._percent(key, rulebook))
-            owed[key].append(Dated(self._in(Currency.EUR, gross, rulebook.currency), last_day))
+            gross = rules.with_vat(net, self._vat_percent(key, rulebook))
+            owed[key].append(
+                Dated(self._converted_to(Currency.EUR, gross, rulebook.currency), last_day)
+            )
         return owed
 
     def _billed_at_once(self) -> Iterator[_Award]:
@@ -206,8 +210,8 @@ class Credits:
             product, result = auction.product, results.latest(self._tx, auction)
             for key, company in self._companies.items():
                 if net := results.award_in(product, result, company.eic, None).amount:
-                    gross = rules.to_secure(product, net, self._percent(key, auction.rulebook))
-                    euros = self._in(Currency.EUR, gross, product.currency)
+                    gross = rules.to_secure(product, net, self._vat_percent(key, auction.rulebook))
+                    euros = self._converted_to(Currency.EUR, gross, product.currency)
                     owed[key].append(Dated(euros, rules.secured_until(product)))
         return owed
 

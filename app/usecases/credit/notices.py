@@ -37,7 +37,7 @@ def suspendable(tx: Tx) -> list[Participant]:
     return [each for each in found if (day := suspend_from(tx, each)) and day <= tx.today]
 
 
-def _changes(tx: Tx) -> dict[Participant, int]:
+def _changed_shortfalls(tx: Tx) -> dict[Participant, int]:
     """The shortfall of each who needs a notice, and 0 for each whose notice is over.
 
     Someone who owes nothing from an auction that checked credit needs no collateral.
@@ -62,7 +62,7 @@ def _expiring(tx: Tx) -> list[Guarantee]:
 
 @command(Permission.RUN_AUCTIONS)
 def _give_notices(tx: Tx) -> str | None:
-    expiring, changes = _expiring(tx), _changes(tx)
+    expiring, changes = _expiring(tx), _changed_shortfalls(tx)
     for guarantee in expiring:
         _warn_of_expiry(tx, guarantee)
     for company, short in changes.items():
@@ -104,7 +104,7 @@ def _warn_of_expiry(tx: Tx, guarantee: Guarantee) -> None:
 
 
 def _due(tx: Tx) -> list[Job]:
-    return [Job("Collateral", _give_notices)] if _expiring(tx) or _changes(tx) else []
+    return [Job("Collateral", _give_notices)] if _expiring(tx) or _changed_shortfalls(tx) else []
 
 
 def _next_moment(tx: Tx) -> datetime | None:

@@ -90,11 +90,13 @@ def warnings(
     with suppress(Conflict):
         for auction, bids in sorted(checked, key=lambda each: (each[0].closes_at, each[0].code)):
             credit, currency = credits.in_auction(participant_id, auction), auction.product.currency
-            needed = _needed(auction.product, bids, credit)
+            needed = _credit_needed(auction.product, bids, credit)
             if needed > credit.available:
-                found[auction.code].append(_over(currency, needed, credit))
+                found[auction.code].append(_warning_over_credit(currency, needed, credit))
             elif needed > credit.available - earlier[currency]:
-                found[auction.code].append(_over_together(currency.shown(credit.available)))
+                found[auction.code].append(
+                    _warning_over_credit_together(currency.shown(credit.available))
+                )
             earlier[currency] += needed
     return found
 
@@ -112,16 +114,16 @@ def standing_warnings(
     company = participants.own(tx)
     with suppress(Conflict):
         credit = Credits(tx, [company]).under(company.id, rulebook, None)
-        if (needed := _needed(product, bids, credit)) > credit.available:
-            return [_over(product.currency, needed, credit)]
+        if (needed := _credit_needed(product, bids, credit)) > credit.available:
+            return [_warning_over_credit(product.currency, needed, credit)]
     return []
 
 
-def _needed(product: Product, bids: Sequence[Bid], credit: Credit) -> int:
+def _credit_needed(product: Product, bids: Sequence[Bid], credit: Credit) -> int:
     return to_secure(product, most_at_one_price(product, bids), credit.vat_percent)
 
 
-def _over(currency: Currency, needed: int, credit: Credit) -> Text:
+def _warning_over_credit(currency: Currency, needed: int, credit: Credit) -> Text:
     if credit.available < 0:
         return Text(
             "Your credit is {available}. While it is below 0, no bid counts, even at a price of 0. "
@@ -136,7 +138,7 @@ def _over(currency: Currency, needed: int, credit: Credit) -> Text:
     )
 
 
-def _over_together(available: Text) -> Text:
+def _warning_over_credit_together(available: Text) -> Text:
     return Text(
         "Your sheets together can cost more than your credit of {available}. What the earlier "
         "auctions award may leave too little for this one.",

@@ -32,7 +32,7 @@ class _Turn(NamedTuple):
     """A webhook as it was read, and what it lacks."""
 
     webhook: Webhook
-    lacks: Feed
+    unsent: Feed
     obstacle: Text | None
 
 
@@ -69,9 +69,9 @@ def _due(tx: Tx) -> Sequence[Webhook]:
 
 def _turn(tx: Tx, webhook: Webhook) -> _Turn:
     user = webhook.user
-    lacks = feed.feed_of(tx, user.actor, webhook.delivered_until, webhook.types, _EVENTS_AT_ONCE)
-    obstacle = hosts.obstacle(tx, Endpoint.read(webhook.url).host) if lacks.items else None
-    return _Turn(webhook, lacks if user.active else lacks._replace(items=()), obstacle)
+    unsent = feed.feed_of(tx, user.actor, webhook.delivered_until, webhook.types, _EVENTS_AT_ONCE)
+    obstacle = hosts.obstacle(tx, Endpoint.read(webhook.url).host) if unsent.items else None
+    return _Turn(webhook, unsent if user.active else unsent._replace(items=()), obstacle)
 
 
 def _is_unchanged(webhook: Webhook, due_at: datetime | None) -> ColumnElement[bool]:
@@ -82,8 +82,8 @@ def _is_unchanged(webhook: Webhook, due_at: datetime | None) -> ColumnElement[bo
 def _claim(tx: Tx, turn: _Turn, claimed_until: datetime) -> bool:
     """A webhook that lacks nothing only moves past the entries that do not concern it."""
     own = update(Webhook).where(_is_unchanged(turn.webhook, turn.webhook.due_at))
-    if not turn.lacks.items:
-        tx.session.execute(own.values(delivered_until=turn.lacks.until, due_at=real_time()))
+    if not turn.unsent.items:
+        tx.session.execute(own.values(delivered_until=turn.unsent.until, due_at=real_time()))
         return False
     return tx.session.scalar(own.values(due_at=claimed_until).returning(Webhook.id)) is not None
 
@@ -94,7 +94,7 @@ def _deliver(call: Call, turn: _Turn, claimed_until: datetime) -> None:
         with writing(call) as tx:
             own = select(Webhook).where(_is_unchanged(turn.webhook, claimed_until))
             if webhook := tx.session.scalar(own):
-                _record(webhook, turn.lacks, taken, error)
+                _record(webhook, turn.unsent, taken, error)
     except Unavailable as outage:
         log.warning("A webhook's events will be sent again: %s", outage.cause)
 
@@ -102,19 +102,19 @@ def _deliver(call: Call, turn: _Turn, claimed_until: datetime) -> None:
 def _send(turn: _Turn) -> tuple[int, Text | None]:
     """How many events the receiver took, and why it did not take the next."""
     endpoint, deadline = Endpoint.read(turn.webhook.url), monotonic() + _SENDING_SECONDS
-    for taken, event in enumerate(turn.lacks.items):
+    for taken, event in enumerate(turn.unsent.items):
         if monotonic() > deadline:
             return taken, None
         if error := posting.post(endpoint, turn.webhook.secret, event):
             return taken, error
-    return len(turn.lacks.items), None
+    return len(turn.unsent.items), None
 
 
-def _record(webhook: Webhook, lacked: Feed, taken: int, error: Text | None) -> None:
+def _record(webhook: Webhook, offered: Feed, taken: int, error: Text | None) -> None:
     now = real_time()
     if taken:
-        is_complete = taken == len(lacked.items)
-        webhook.delivered_until = lacked.until if is_complete else lacked.items[taken - 1].id
+        is_complete = taken == len(offered.items)
+        webhook.delivered_until = offered.until if is_complete else offered.items[taken - 1].id
         webhook.delivered_at, webhook.failures = now, 0
     webhook.error, webhook.due_at = error, now
     if error:

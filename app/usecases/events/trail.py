@@ -16,7 +16,7 @@ from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, query
 from app.usecases.participants import participants
 
-_NOBODY = (ANONYMOUS.name, COMMAND_LINE.name, TIMER.name)
+_IMPERSONAL_ACTORS = (ANONYMOUS.name, COMMAND_LINE.name, TIMER.name)
 
 
 def _users_since(tx: Tx) -> dict[str, int]:
@@ -62,7 +62,7 @@ def list_company_trail(
 def _shown(entry: TrailEntry, own: Collection[str], staff: Collection[str]) -> TrailEntry:
     """Without the name of any outsider, or the details of what one did."""
     actor = entry.actor
-    if actor not in own and actor not in _NOBODY:
+    if actor not in own and actor not in _IMPERSONAL_ACTORS:
         actor = "the office" if actor in staff else "another company"
     is_about_a_user = entry.subject in own and entry.action.startswith(("user.", "token."))
     details = entry.details if entry.actor in own or is_about_a_user else "{}"

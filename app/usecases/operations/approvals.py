@@ -41,14 +41,14 @@ class ApprovalView(NamedTuple):
     may_decide: bool
 
 
-def _is_for(tx: Tx) -> ColumnElement[bool]:
+def _may_be_decided(tx: Tx) -> ColumnElement[bool]:
     return Approval.permission.in_([each.name for each in tx.actor.permissions])
 
 
 def _visible(tx: Tx) -> Select[Approval]:
     """A request can show an unpublished result, so beside its deciders only auditors see it."""
     is_auditor = tx.actor.may(Permission.READ_AUDIT) and tx.actor.may(Permission.REVIEW)
-    return select(Approval) if is_auditor else select(Approval).where(_is_for(tx))
+    return select(Approval) if is_auditor else select(Approval).where(_may_be_decided(tx))
 
 
 def _load(tx: Tx, approval_id: int) -> Approval:
@@ -78,7 +78,7 @@ def get_approval(tx: Tx, approval_id: int) -> ApprovalView:
 def count_awaiting(tx: Tx) -> int:
     """Those that this user could approve."""
     waiting = select(func.count()).where(
-        _is_for(tx),
+        _may_be_decided(tx),
         Approval.status == ApprovalStatus.PENDING,
         Approval.requested_at > tx.now - rules.LAPSES_AFTER,
         Approval.requested_by != tx.actor.name,

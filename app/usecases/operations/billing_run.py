@@ -61,7 +61,7 @@ class Due:
     obstacle: Conflict | None = None
 
 
-class _Waiting(NamedTuple):
+class _ItemToIssue(NamedTuple):
     """A pending item between transactions."""
 
     key: str
@@ -78,7 +78,7 @@ def _items(tx: Tx, pending: PendingItem) -> list[BillableItem]:
     return issuing.split(tx, item) if item else []
 
 
-def _due(tx: Tx, pending: PendingItem) -> list[Due]:
+def _preview_of(tx: Tx, pending: PendingItem) -> list[Due]:
     """Empty if nothing is owed after all."""
     try:
         documents = [issuing.compose(tx, item) for item in _items(tx, pending)]
@@ -92,10 +92,10 @@ def preview_billing(tx: Tx, day: date | None = None) -> list[Due]:
     """What a run would issue now or, as things stand, on a later day."""
     if day and day > tx.today:
         tx.now = at(day + DAY) - timedelta.resolution
-    return [each for pending in _pending(tx) for each in _due(tx, pending)]
+    return [each for pending in _pending(tx) for each in _preview_of(tx, pending)]
 
 
-def _issue(call: Call, waiting: _Waiting) -> list[int]:
+def _issue(call: Call, waiting: _ItemToIssue) -> list[int]:
     """Raises `Conflict` if it is held back. Another run may have billed it since it was found."""
     press = Press()
     with reading(call) as tx:
@@ -129,7 +129,7 @@ def _obstacle(tx: Tx, pending: PendingItem) -> Conflict | None:
     return None
 
 
-def _look(call: Call) -> tuple[list[HeldBack], list[_Waiting]]:
+def _split_off_held_back(call: Call) -> tuple[list[HeldBack], list[_ItemToIssue]]:
     """The pending items that are held back, up to the first that is not, and all from there on.
 
     So one transaction does for a run that has nothing to issue. It renders nothing.
@@ -142,7 +142,9 @@ def _look(call: Call) -> tuple[list[HeldBack], list[_Waiting]]:
                 break
             held_back.append(_held_back(pending.participant.eic, obstacle))
         rest = found[len(held_back) :]
-        return held_back, [_Waiting(each.key, each.participant.eic, each.reload) for each in rest]
+        return held_back, [
+            _ItemToIssue(each.key, each.participant.eic, each.reload) for each in rest
+        ]
 
 
 def _pause(pacing: Pacing, give_way: Callable[[], None]) -> None:
@@ -159,7 +161,7 @@ def _run(call: Call, give_way: Callable[[], None]) -> BillingRun:
         valuation.value_what_is_due(call, partial(_pause, pacing, give_way))
         while True:
             done_before = len(done)
-            held_back, to_try = _look(call)
+            held_back, to_try = _split_off_held_back(call)
             for each in to_try:
                 _pause(pacing, give_way)
                 try:

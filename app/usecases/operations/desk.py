@@ -67,7 +67,7 @@ def _by_gate(*conditions: ColumnElement[bool]) -> Select[Auction]:
     return statement.limit(_MOST_SHOWN)
 
 
-def _task(tx: Tx, auction: Auction) -> Task | None:
+def _auction_task(tx: Tx, auction: Auction) -> Task | None:
     code, is_closed = auction.code, auction.closes_at <= tx.now
     if auction.failure:
         return Task("failed", auction.failure, code, urgent=True)
@@ -241,7 +241,7 @@ def _about_empty(empty: Sequence[AuctionView]) -> Iterator[Task]:
         yield Task("may_offer_nothing", text, later[0].id, direction=later[0].direction)
 
 
-def _first_steps(tx: Tx) -> list[str]:
+def _missing_set_up_steps(tx: Tx) -> list[str]:
     """What a new installation still lacks."""
     steps = {
         "capacities": select(CapacityEntry.id),
@@ -267,7 +267,7 @@ def _auction_tasks(tx: Tx) -> list[Task]:
     failed = {auction.code for auction in noted if auction.failure}
     found = [task for task in found if task.auction not in failed]
     about_atc = {task.auction for task in found}
-    others = (_task(tx, auction) for auction in noted if auction.code not in about_atc)
+    others = (_auction_task(tx, auction) for auction in noted if auction.code not in about_atc)
     return [*found, *filter(None, others)]
 
 
@@ -314,7 +314,7 @@ def get_desk(tx: Tx) -> Desk:
     return Desk(
         tasks=sorted(tasks, key=lambda task: not task.urgent),
         today=expectations.added_to(tx, views.views_of(tx, _by_gate(*closes_today))),
-        lacks=_first_steps(tx),
+        lacks=_missing_set_up_steps(tx),
         applications=applications.count_waiting(tx),
         complaints=tx.session.scalars(unanswered).one(),
         unexplained_falls=[each for each in forecast.current_falls(tx) if not each.reason],

@@ -50,7 +50,7 @@ def receive_document(call: Call, data: bytes) -> Answer:
     try:
         root = xml.parse(data)
         header = header_of(root)
-        outcome = _take(call, header, root, Upload(data, "file"))
+        outcome = _submit(call, header, root, Upload(data, "file"))
     except Unavailable:
         raise
     except Refusal as refusal:
@@ -62,7 +62,7 @@ def receive_document(call: Call, data: bytes) -> Answer:
     return Answer(writer.acknowledgement(mrid, header, outcome), refused)
 
 
-def _take(call: Call, header: Header, root: xml.Element, upload: Upload) -> str:
+def _submit(call: Call, header: Header, root: xml.Element, upload: Upload) -> str:
     if header.kind != BID:
         days = nominations.submit_nominations(call, upload)
         return f"Nominations for {len(days)} days of rights are in force."

@@ -41,7 +41,7 @@ class About:
 
 @query(Permission.PUBLIC)
 def about(tx: Tx) -> About:
-    own, runs_it = tx.installation, operator(tx)
+    own, its_operator = tx.installation, operator(tx)
     return About(
         sandbox=own.sandbox,
         demo=own.demo,
@@ -49,10 +49,10 @@ def about(tx: Tx) -> About:
         secret=own.secret,
         requires_totp=own.requires_totp,
         eic=own_eic(tx),
-        languages=runs_it.languages,
+        languages=its_operator.languages,
         reports_to_nav=any(e.tax_profile is TaxProfile.HUNGARIAN for e in offices.all_offices(tx)),
-        face=runs_it.face,
-        logo_sha256=runs_it.logo_sha256,
+        face=its_operator.face,
+        logo_sha256=its_operator.logo_sha256,
     )
 
 
@@ -95,7 +95,7 @@ def initialise(
         found = session.get(Installation, 1)
         if found is None:
             market = market or default_market()
-            installed = _installed(session, sandbox, now, market.operator["time_zone"])
+            installed = _new_installation(session, sandbox, now, market.operator["time_zone"])
             _seed(Tx(Call(service, COMMAND_LINE), session, installed), market)
             session.flush()
         elif market:
@@ -117,7 +117,9 @@ def initialise(
     return found is None
 
 
-def _installed(session: Session, sandbox: bool, now: datetime | None, zone: str) -> Installation:
+def _new_installation(
+    session: Session, sandbox: bool, now: datetime | None, zone: str
+) -> Installation:
     real = real_time()
     installation = Installation(
         id=1,

@@ -18,7 +18,7 @@ from app.usecases.frame.service import Tx
 from app.usecases.frame.steps import TimedStep
 
 # For a change that was made outside the service.
-_LONGEST = timedelta(minutes=10)
+_LONGEST_REST = timedelta(minutes=10)
 # Frequent writes that make nothing due. Any action that is not named here ends a rest.
 _ROUTINE = (
     "sheet.",
@@ -47,7 +47,7 @@ class Rest(NamedTuple):
     def after(cls, tx: Tx, steps: Iterable[TimedStep]) -> "Rest":
         """For when the steps have done all that is due. A new day may bring anything."""
         moments = filter(None, (step.next_moment(tx) for step in steps))
-        return cls(tx.entry_at_start, min(tx.now + _LONGEST, at(tx.today + DAY), *moments))
+        return cls(tx.entry_at_start, min(tx.now + _LONGEST_REST, at(tx.today + DAY), *moments))
 
     def continued(self, tx: Tx) -> "Rest | None":
         """The rest as of now, or None if it is over."""

@@ -15,7 +15,7 @@ from app.usecases.issuers import issuers
 
 
 @contextmanager
-def _at(table: str, index: int) -> Iterator[None]:
+def _refusing_at(table: str, index: int) -> Iterator[None]:
     """A refusal names the key in the file."""
     try:
         yield
@@ -31,15 +31,15 @@ def set_up(tx: Tx, stated: Market) -> None:
     market.configure(tx, own, stated.operator)
     tx.session.add(own)
     for index, zone in enumerate(stated.zones):
-        with _at("zones", index):
+        with _refusing_at("zones", index):
             market.create_zone(tx, **zone)
     for index, issuer in enumerate(stated.issuers):
-        with _at("issuers", index):
+        with _refusing_at("issuers", index):
             _add_issuer(tx, issuer)
     for timeframe, rulebook_id in stated.rulebooks.items():
         configuring.require_suitable(tx, rulebook_id, Timeframe(timeframe))
     for index, border in enumerate(stated.borders):
-        with _at("borders", index):
+        with _refusing_at("borders", index):
             configuring.create(tx, *border)
 
 

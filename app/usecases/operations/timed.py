@@ -72,30 +72,30 @@ def tick(call: Call, track: Track | None = None) -> TickOutcome:
     """Do what is due on one track, or on all. It only reads while nothing is."""
     outcome = TickOutcome()
     if track is None:
-        _work_in_order(call, list(Track), outcome)
+        _run_tracks(call, list(Track), outcome)
     elif track is Track.BILLING:
         _bill_unless_resting(call, outcome)
     else:
-        _work(call, track, outcome)
+        _run_track(call, track, outcome)
     return outcome
 
 
-def _work_in_order(call: Call, tracks: Sequence[Track], outcome: TickOutcome) -> None:
+def _run_tracks(call: Call, tracks: Sequence[Track], outcome: TickOutcome) -> None:
     for place, track in enumerate(tracks):
-        more_urgent = partial(_work_in_order, call, tracks[:place], outcome)
-        _work(call, track, outcome, _now_and_then(more_urgent))
+        more_urgent = partial(_run_tracks, call, tracks[:place], outcome)
+        _run_track(call, track, outcome, _throttled(more_urgent))
 
 
-def _now_and_then(work: Callable[[], None]) -> Callable[[], None]:
+def _throttled(work: Callable[[], None]) -> Callable[[], None]:
     last = monotonic()
 
-    def perhaps() -> None:
+    def run_if_due() -> None:
         nonlocal last
         if monotonic() - last >= _GIVE_WAY_AFTER_SECONDS:
             work()
             last = monotonic()
 
-    return perhaps
+    return run_if_due
 
 
 def _bill_unless_resting(call: Call, outcome: TickOutcome) -> None:
@@ -107,12 +107,12 @@ def _bill_unless_resting(call: Call, outcome: TickOutcome) -> None:
         if pacing.billing_rest:
             return
         rest = Rest.after(tx, STEPS[Track.BILLING])
-    _work(call, Track.BILLING, outcome)
+    _run_track(call, Track.BILLING, outcome)
     if not (outcome.done or outcome.failed):
         pacing.billing_rest = rest
 
 
-def _work(
+def _run_track(
     call: Call, track: Track, outcome: TickOutcome, give_way: Callable[[], None] = lambda: None
 ) -> None:
     for step in STEPS[track]:

@@ -69,7 +69,7 @@ def deposit_of(tx: Tx, participant: Participant) -> Deposit:
     )
 
 
-def _keeper(tx: Tx) -> str:
+def _keeping_office(tx: Tx) -> str:
     """A participant has one deposit. The office whose rules ask for it keeps it, or the first."""
     asking = (each for each in tx.service.shelf.rulebooks() if each.participants.deposit_eur)
     known = offices.ids(tx)
@@ -102,7 +102,7 @@ def book(
         note_text=note,
         by_bank=by_bank,
         carried_over=reverses.carried_over if reverses else carried_over,
-        issuer=reverses.books_issuer if reverses else _keeper(tx),
+        issuer=reverses.books_issuer if reverses else _keeping_office(tx),
         reverses_id=reverses.id if reverses else None,
     )
     tx.audit("deposit.booked", participant.eic, [entry], amount=amount)

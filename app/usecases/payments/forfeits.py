@@ -64,7 +64,7 @@ def forfeit_rights(tx: Tx, invoice_id: int) -> Forfeited:
         )
     movements, dropped, windows = [], list[Charge](), {}
     for right, whole in _at_stake(tx, invoice):
-        if window := _takeable(tx, right, whole):
+        if window := _forfeitable_hours(tx, right, whole):
             windows[right.id] = window
             lots = rights.lots_of(tx, right)
             taken = cheapest(lots, held(window, lots))
@@ -91,7 +91,7 @@ def forfeit_rights(tx: Tx, invoice_id: int) -> Forfeited:
     return {"mwh": mwh, "dropped_instalments": len(dropped)}
 
 
-def _takeable(tx: Tx, right: Right, whole: Window) -> Window:
+def _forfeitable_hours(tx: Tx, right: Right, whole: Window) -> Window:
     """The hours still ahead, from after the last nomination that others' rights are netted against.
 
     Taking that nomination back would leave the other direction oversold.

@@ -22,7 +22,7 @@ from app.usecases.messages import messages
 from app.usecases.payments import debts
 
 
-def _coming(tx: Tx) -> dict[Invoice, date]:
+def _incident_days(tx: Tx) -> dict[Invoice, date]:
     """The overdue documents that are no incident yet, each with the day on which it will be."""
     if not (texts := rulebooks.stored_ids(tx, lambda each: each.arrears.incident_working_days)):
         return {}
@@ -31,14 +31,14 @@ def _coming(tx: Tx) -> dict[Invoice, date]:
     return {each: day for each in found if (day := debts.incident_from(tx, each))}
 
 
-def _ripe(tx: Tx) -> list[Invoice]:
-    return [each for each, day in _coming(tx).items() if day <= tx.today]
+def _to_declare(tx: Tx) -> list[Invoice]:
+    return [each for each, day in _incident_days(tx).items() if day <= tx.today]
 
 
 @command(Permission.BILL)
 def _declare(tx: Tx) -> str | None:
-    ripe = _ripe(tx)
-    for invoice in ripe:
+    declared = _to_declare(tx)
+    for invoice in declared:
         invoice.incident_on = tx.today
         tx.audit("invoice.incident", invoice.number)
         body = Text(
@@ -51,14 +51,16 @@ def _declare(tx: Tx) -> str | None:
         messages.tell(
             tx, [invoice.participant_id], Topic.BILLING, subject, body, invoice_ids=[invoice.id]
         )
-    return f"{len(ripe)} payment incidents" if ripe else None
+    return f"{len(declared)} payment incidents" if declared else None
 
 
 def _next_moment(tx: Tx) -> datetime | None:
-    return min((at(day) for day in _coming(tx).values() if day > tx.today), default=None)
+    return min((at(day) for day in _incident_days(tx).values() if day > tx.today), default=None)
 
 
-INCIDENTS = TimedStep(lambda tx: [Job("Incidents", _declare)] if _ripe(tx) else [], _next_moment)
+INCIDENTS = TimedStep(
+    lambda tx: [Job("Incidents", _declare)] if _to_declare(tx) else [], _next_moment
+)
 
 
 def suspendable(tx: Tx) -> list[Participant]:

@@ -106,7 +106,7 @@ def record_payment(tx: Tx, invoice: int, amount: Decimal, paid_on: date) -> int:
     """For a credit note it is what was paid out. What an invoice doesn't need stays as a credit."""
     document = invoices.load(tx, invoice)
     pays_out = document.gross < 0
-    entry = _entered(document, amount, paid_on, pays_out=pays_out)
+    entry = _checked_entry(document, amount, paid_on, pays_out=pays_out)
     if pays_out and entry.amount < document.currency.exact(document.open_amount):
         left = document.currency.shown(-document.open_amount)
         raise Conflict("too_much", Text("Only {amount} is left to pay out.", amount=left))
@@ -119,7 +119,7 @@ def record_payment(tx: Tx, invoice: int, amount: Decimal, paid_on: date) -> int:
 def record_statement_payment(tx: Tx, statement_id: int, amount: Decimal, paid_on: date) -> int:
     """What came in for a monthly statement, or was paid out. Its oldest documents go first."""
     statement = monthly_statements.load(tx, statement_id)
-    entry = _entered(statement, amount, paid_on, pays_out=statement.open_amount < 0)
+    entry = _checked_entry(statement, amount, paid_on, pays_out=statement.open_amount < 0)
     if abs(entry.amount) > abs(statement.currency.exact(statement.open_amount)):
         left = statement.currency.shown(abs(statement.open_amount))
         raise Conflict("too_much", Text("Only {amount} is open on this statement.", amount=left))
@@ -130,7 +130,7 @@ def record_statement_payment(tx: Tx, statement_id: int, amount: Decimal, paid_on
     return payment.id
 
 
-def _entered(
+def _checked_entry(
     document: Invoice | MonthlyStatement, amount: Decimal, paid_on: date, *, pays_out: bool
 ) -> BankEntry:
     """What a clerk says was paid for it, once that is checked."""

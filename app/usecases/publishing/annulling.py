@@ -184,7 +184,7 @@ def annul(tx: Tx, code: str, reason: str) -> list[Text]:
 def _void_fees(tx: Tx, auction: Auction, plan: Annulment) -> None:
     fees = [fee for each in plan.rights for fee in each.fees]
     to_credit = [
-        row for fee in fees if not fee.is_dropped for row in _rows(auction, fee, plan.start)
+        row for fee in fees if not fee.is_dropped for row in _voided_fees(auction, fee, plan.start)
     ]
     dropped = [fee.charge for fee in fees if fee.is_dropped]
     for charge in dropped:
@@ -192,7 +192,7 @@ def _void_fees(tx: Tx, auction: Auction, plan: Annulment) -> None:
     tx.audit("fees.voided", auction.code, to_credit, dropped=[each.id for each in dropped])
 
 
-def _rows(auction: Auction, fee: _Fee, start: datetime) -> Iterator[VoidedFee]:
+def _voided_fees(auction: Auction, fee: _Fee, start: datetime) -> Iterator[VoidedFee]:
     charge = fee.charge
     charged = Period(charge.first_day, charge.last_day)
     for days, amount in rules.by_month(auction.product, charge.awarded, charged, fee.voided, start):

@@ -97,7 +97,7 @@ def plan(
     return planned
 
 
-def _shared_by(auction: Auction, terms: Terms) -> Hashable:
+def _invoice_group(auction: Auction, terms: Terms) -> Hashable:
     """On a border, a rulebook's days share an invoice, and each auction of a band has its own.
 
     Under a monthly statement there are two: one for what is billed ahead, and one for days that are
@@ -115,7 +115,11 @@ def _unbilled(charge: Charge) -> Unbilled:
     rulebook = auction.rulebook
     return Unbilled(
         charge.id,
-        (charge.right.participant_id, auction.direction.border, _shared_by(auction, charge.terms)),
+        (
+            charge.right.participant_id,
+            auction.direction.border,
+            _invoice_group(auction, charge.terms),
+        ),
         charge.bill_on,
         charge.amount,
         charge.carry_to,

@@ -37,7 +37,7 @@ from app.usecases.running import changes, clearing
 from app.usecases.running.clearing import Evaluation
 
 
-def _reviewed(tx: Tx, code: str, result: int | None) -> tuple[Auction, Evaluation] | None:
+def _to_publish(tx: Tx, code: str, result: int | None) -> tuple[Auction, Evaluation] | None:
     """None if there is nothing left to publish."""
     auction = auctions.load(tx, code)
     if auction.life_cycle.is_done(Action.PUBLISH) or clearing.cancelled_by_its_result(tx, auction):
@@ -56,7 +56,7 @@ def _propose_one(tx: Tx, code: str, result: int | None = None) -> Proposal | Non
 
 
 def _propose(tx: Tx, reviewed: Mapping[str, int | None]) -> Proposal | None:
-    found = [pair for code, result in reviewed.items() if (pair := _reviewed(tx, code, result))]
+    found = [pair for code, result in reviewed.items() if (pair := _to_publish(tx, code, result))]
     if not found:
         return None
     title = Text("Publish {codes}", codes=", ".join(auction.code for auction, _ in found))
@@ -94,7 +94,7 @@ def publish_several(tx: Tx, reviewed: Mapping[str, int]) -> None:
 
 
 def _publish(tx: Tx, code: str, result: int | None) -> None:
-    if found := _reviewed(tx, code, result):
+    if found := _to_publish(tx, code, result):
         release(tx, *found)
 
 

@@ -99,11 +99,11 @@ def _mark_credited(
         tx.audit("fees.not_credited", original.number, fees=[fee.id for fee in fees])
 
 
-def _revive(tx: Tx, cancelled: Invoice) -> None:
+def _mark_uncredited(tx: Tx, cancelled: Invoice) -> None:
     """A reissue bills the whole charge again, so its voided part is credited again."""
     own = select(VoidedFee).join(Charge).where(Charge.invoice_id == cancelled.id)
     for fee in tx.session.scalars(own):
         fee.credit_note_id, fee.needless = None, False
 
 
-SOURCE = BillingSource(_pending, before_reissue=_revive)
+SOURCE = BillingSource(_pending, before_reissue=_mark_uncredited)

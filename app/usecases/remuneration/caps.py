@@ -32,10 +32,10 @@ class Adjustment(NamedTuple):
 
 
 class Capping(NamedTuple):
-    """It `goes_on` where the next month's income can still raise a yearly cap."""
+    """It `awaits_next_month` where the next month's income can still raise a yearly cap."""
 
     adjustments: Sequence[Adjustment]
-    goes_on: bool
+    awaits_next_month: bool
 
 
 def _months_capped_with(tx: Tx, border: str, month: date) -> tuple[CapPeriod | None, list[date]]:

@@ -65,7 +65,7 @@ def _pending(tx: Tx, *conditions: ColumnElement[bool]) -> list[PendingItem]:
     ]
 
 
-def _of(supply: _Supply) -> list[ColumnElement[bool]]:
+def _conditions_of(supply: _Supply) -> list[ColumnElement[bool]]:
     return [Right.participant_id == supply.participant_id, Remuneration.month == supply.month]
 
 
@@ -85,12 +85,14 @@ def _item(tx: Tx, supply: _Supply, right_ids: Sequence[int]) -> PendingItem:
 
 
 def _reload(supply: _Supply, tx: Tx) -> PendingItem | None:
-    return next((each for each in _pending(tx, *_of(supply)) if each.key == _key(supply)), None)
+    return next(
+        (each for each in _pending(tx, *_conditions_of(supply)) if each.key == _key(supply)), None
+    )
 
 
 def _original(tx: Tx, supply: _Supply) -> Invoice | None:
     is_billed = Remuneration.invoice_id.is_not(None)
-    right_ids = _supplies(tx, is_billed, *_of(supply)).get(supply, [])
+    right_ids = _supplies(tx, is_billed, *_conditions_of(supply)).get(supply, [])
     first = select(func.min(Remuneration.invoice_id)).where(
         Remuneration.right_id.in_(right_ids), Remuneration.month == supply.month
     )

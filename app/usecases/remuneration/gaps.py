@@ -44,7 +44,10 @@ def gaps(tx: Tx) -> list[Gap]:
     days_by_zone: dict[str, set[date]] = defaultdict(set)
     for border, month in tx.session.execute(months).all():
         until = min(at(tx.today + DAY), whole_month(month).end)
-        needed = {*_unused(tx, rates, border, month), *_cut(tx, rates, border, month)}
+        needed = {
+            *_unpriced_unused_hours(tx, rates, border, month),
+            *_unpriced_cut_hours(tx, rates, border, month),
+        }
         if not needed:
             continue
         for zone, prices in _sources(tx, rates, border, month):
@@ -72,7 +75,7 @@ def _unpriced(rates: Series[Rate], spans: Iterable[tuple[datetime, datetime]]) -
                 yield Window(start, end)
 
 
-def _unused(tx: Tx, rates: Rates, border: str, month: date) -> Iterator[Window]:
+def _unpriced_unused_hours(tx: Tx, rates: Rates, border: str, month: date) -> Iterator[Window]:
     """One auction's rights earn the same rates, so only their hours are read."""
     entry, days = LedgerEntry, whole_month(month)
     released = (
@@ -92,7 +95,7 @@ def _unused(tx: Tx, rates: Rates, border: str, month: date) -> Iterator[Window]:
         yield from _unpriced(rates.for_unused(auction, month), [(start, end)])
 
 
-def _cut(tx: Tx, rates: Rates, border: str, month: date) -> Iterator[Window]:
+def _unpriced_cut_hours(tx: Tx, rates: Rates, border: str, month: date) -> Iterator[Window]:
     self_billed = (Compensation.month == month, Compensation.bill_on.is_(None))
     cut = Right.id.in_(select(Compensation.right_id).where(*self_billed))
     found = rights.matching(tx, Right.on_border(border), cut)

@@ -41,7 +41,7 @@ def due(tx: Tx) -> list[BorderMonth]:
         BorderMonth(row.border, row.month)
         for row in tx.session.scalars(over.order_by(table.month, table.border)).all()
         if not row.is_valued
-        or row.awaited_codes != _awaited(tx, BorderMonth(row.border, row.month))
+        or row.awaited_codes != _unfinished_auctions(tx, BorderMonth(row.border, row.month))
     ]
 
 
@@ -53,7 +53,7 @@ def next_day(tx: Tx) -> date | None:
     return month_start(month, 1) if (month := tx.session.scalar(ahead)) else None
 
 
-def _awaited(tx: Tx, place: BorderMonth) -> list[str] | None:
+def _unfinished_auctions(tx: Tx, place: BorderMonth) -> list[str] | None:
     """Its unfinished auctions. Their results can set a price, or add to its income."""
     days = whole_month(place.month)
     unfinished = select(Auction.code).where(
@@ -71,15 +71,15 @@ def value_what_is_due(call: Call, give_way: Callable[[], None]) -> None:
         with reading(call) as tx:
             if (place := next(iter(due(tx)), None)) is None:
                 return
-            begun = _Begun(tx.entry_at_start, _awaited(tx, place))
+            at_start = _StateAtStart(tx.entry_at_start, _unfinished_auctions(tx, place))
             batches = claims.batches_of_rights(tx, *place)
         for right_ids in batches:
             give_way()
             plan_and_write(call, partial(_value, place, right_ids))
-        plan_and_write(call, partial(_finish, place, begun))
+        plan_and_write(call, partial(_finish, place, at_start))
 
 
-class _Begun(NamedTuple):
+class _StateAtStart(NamedTuple):
     """How things stood before a month's first right was looked at."""
 
     last_entry: int
@@ -90,7 +90,7 @@ def _while_unchanged(tx: Tx, place: BorderMonth) -> Callable[[Tx], bool]:
     def state(now: Tx) -> tuple[object, ...]:
         changed = select(RemuneratedMonth.changed_entry).filter_by(**place._asdict())
         last_row = now.session.scalar(select(func.max(Remuneration.id)))
-        return now.session.scalar(changed), last_row, _awaited(now, place)
+        return now.session.scalar(changed), last_row, _unfinished_auctions(now, place)
 
     planned_on = state(tx)
     return lambda later: state(later) == planned_on
@@ -144,9 +144,9 @@ def _value(place: BorderMonth, right_ids: Sequence[int], tx: Tx) -> Prepared[Non
     return Prepared(_while_unchanged(tx, place), lambda locked: bulk.store(locked, draft))
 
 
-def _finish(place: BorderMonth, begun: _Begun, tx: Tx) -> Prepared[None]:
+def _finish(place: BorderMonth, at_start: _StateAtStart, tx: Tx) -> Prepared[None]:
     """Applies the cap. If the month has changed since it was begun, it stays due."""
-    adjustments, goes_on = caps.capping(tx, *place)
+    adjustments, awaits_next_month = caps.capping(tx, *place)
     unchanged = {"run_rows": [], "mw_minutes": 0, "claim": 0}
     rows = [
         _row(tx, month, key, max(month, place.month), under_cap=True)
@@ -159,11 +159,11 @@ def _finish(place: BorderMonth, begun: _Begun, tx: Tx) -> Prepared[None]:
     def carry_out(locked: Tx) -> None:
         bulk.store(locked, draft)
         row = locked.session.get_one(RemuneratedMonth, place._asdict())
-        row.valued_entry = max(row.valued_entry, begun.last_entry)
-        row.awaited_codes = begun.awaited_codes
+        row.valued_entry = max(row.valued_entry, at_start.last_entry)
+        row.awaited_codes = at_start.awaited_codes
         row.has_gaps = any(each.waiting_days for each in totals.values())
         following = place._replace(month=month_start(place.month, 1))
-        if goes_on and not locked.session.get(RemuneratedMonth, following._asdict()):
+        if awaits_next_month and not locked.session.get(RemuneratedMonth, following._asdict()):
             remunerated.note_months(locked, place.border, [following.month])
 
     return Prepared(_while_unchanged(tx, place), carry_out)

@@ -76,11 +76,11 @@ def _next_step(tx: Tx) -> Step | None:
     steps: list[tuple[datetime, Step]] = []
     due = select(NavSubmission.due_at, NavSubmission.id).where(NavSubmission.due_at <= real_time())
     for since, key in tx.session.execute(due.order_by(NavSubmission.due_at).limit(1)):
-        steps.append((since or real_time(), partial(_follow, key)))
+        steps.append((since or real_time(), partial(_ask_for_outcome, key)))
     unchecked = select(NavReport).where(NavReport.status == ReportStatus.CHECKING)
     oldest = unchecked.order_by(NavReport.changed_at, NavReport.invoice_id).limit(1)
     if report := tx.session.scalar(oldest):
-        steps.append((report.changed_at, partial(_check, report.invoice_id)))
+        steps.append((report.changed_at, partial(_ask_whether_known, report.invoice_id)))
     if steps:
         return min(steps, key=lambda each: each[0])[1]
     return _send if tx.session.scalar(_ready().limit(1)) else None
@@ -170,14 +170,14 @@ def _give_up_if_old(tx: Tx, submission_id: int) -> None:
         _give_up(tx, submission_id, ReportStatus.CHECKING)
 
 
-def _follow(submission_id: int, turn: Turn) -> None:
+def _ask_for_outcome(submission_id: int, turn: Turn) -> None:
     with turn.writing() as tx:
         submission = tx.session.get_one(NavSubmission, submission_id)
         submission.attempts += 1
         submission.due_at = real_time() + pause_after(submission.attempts)
         transaction_id = submission.transaction_id
     if transaction_id is None:
-        _search(turn, submission_id)
+        _search_for_transaction(turn, submission_id)
         return
     request = api.query_transaction_status(transaction_id, with_data=False)
     outcomes = turn.ask(request, api.read_outcomes)
@@ -185,7 +185,7 @@ def _follow(submission_id: int, turn: Turn) -> None:
         _record(tx, submission_id, outcomes)
 
 
-def _search(turn: Turn, submission_id: int) -> None:
+def _search_for_transaction(turn: Turn, submission_id: int) -> None:
     """NAV's list names no documents, and has other programs' too, so each candidate is opened."""
     with reading(turn.call) as tx:
         start = tx.session.get_one(NavSubmission, submission_id).token_valid_from - _LIST_MARGIN
@@ -244,7 +244,7 @@ def _record_one(tx: Tx, report: NavReport, status: ReportStatus, remarks: Sequen
         _settle(tx, report, status)
 
 
-def _check(invoice_id: int, turn: Turn) -> None:
+def _ask_whether_known(invoice_id: int, turn: Turn) -> None:
     with turn.writing() as tx:
         report = tx.session.get_one(NavReport, invoice_id)
         report.changed_at, number = real_time(), report.invoice.number
