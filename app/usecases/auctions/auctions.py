@@ -71,13 +71,13 @@ def unfinished_in(tx: Tx, direction: Direction, period: Period) -> Sequence[Auct
 
 
 def has_bids_of(participant_id: int) -> ColumnElement[bool]:
-    """The condition on an auction that this participant's last word there is a sheet."""
+    """Selects the auctions in which a participant has a sheet that it has not withdrawn."""
     own = (Sheet.auction_id == Auction.id, Sheet.participant_id == participant_id)
     return select(Sheet.id).where(*own, Sheet.is_last_word()).exists()
 
 
 def has_sheet_by_auction(tx: Tx, participant_id: int) -> dict[Auction, bool]:
-    """For each unfinished auction that a participant sent to: a sheet last, or a withdrawal?"""
+    """The unfinished auctions that a participant sent to, with False where it withdrew last."""
     sent = (
         select(Auction, Sheet.bid_rows.is_not(None))
         .join(Sheet)

@@ -20,7 +20,7 @@ from app.usecases.frame.paging import Page, Paging, page_of
 from app.usecases.frame.service import Tx, command, query
 from app.usecases.messages import messages
 
-# No page or program, which a clerk's computer might run.
+# Web pages and programs are not allowed, since a clerk's computer might run them.
 _EVIDENCE_ENDINGS = ("pdf", "png", "jpg", "jpeg", "txt", "csv", "xlsx", "json", "xml", "eml", "zip")
 
 
@@ -32,7 +32,7 @@ def regulator_deadline(tx: Tx, auction: Auction) -> date | None:
 
 
 def start_regulator_deadline(tx: Tx, auction: Auction) -> date | None:
-    """At publication. Complaints that were filed before it get the deadline too."""
+    """Called at publication, to give the deadline to the complaints that were filed before it."""
     if deadline := regulator_deadline(tx, auction):
         earlier = update(Complaint).where(Complaint.auction_id == auction.id)
         tx.session.execute(earlier.values(regulator_by=deadline))
@@ -101,7 +101,7 @@ def _file(tx: Tx, concerned: Auction, complaint: Complaint, **audited: str) -> i
     return complaint.id
 
 
-# Whoever applies under a refused EIC may be another company.
+# A refused EIC can be registered again by another company, which must not see older complaints.
 _OF_THIS_REGISTRATION = Complaint.participant.has(Participant.registered_at <= Complaint.filed_at)
 
 

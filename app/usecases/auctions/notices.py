@@ -30,7 +30,7 @@ def give_notice(tx: Tx, auction: Auction, topic: Topic, text: Text, subject: Tex
 
 
 def _warned_ids(tx: Tx, auction: Auction) -> Sequence[int]:
-    """They learn how it ends, even if they have lost their admission since."""
+    """Those who were warned of a fallback. They are told even if no longer admitted."""
     if auction.warned_at is None:
         return ()
     warned = select(Message.participant_id).filter_by(

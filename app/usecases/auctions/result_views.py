@@ -120,7 +120,7 @@ def _view(tx: Tx, auction: Auction, bids_in: Collection[int] | None, *, named: b
 
 
 def _winners(tx: Tx, result: Result) -> list[Winner]:
-    """By name, since any other order would tell of their MW or their prices."""
+    """The winners, sorted by name, since another order could reveal their MW or prices."""
     eics = {eic for allocations in result.detail["allocations"] for eic in allocations}
     named = select(Participant.eic, Participant.name).where(Participant.eic.in_(eics))
     return sorted(map(Winner._make, tx.session.execute(named)), key=lambda each: each.name)

@@ -55,7 +55,7 @@ class Award(NamedTuple):
 
 
 class Bidders(NamedTuple):
-    """What a clearing knew of them, by EIC. It is stored, so that it can be repeated."""
+    """What a clearing knew of the bidders, by EIC. It is stored, so that clearing can repeat."""
 
     groups: Mapping[str, str]
     barred: Mapping[str, str]
@@ -90,7 +90,7 @@ def book_of(entries: Sequence[Entry], auction: Auction, known: Bidders) -> Book:
 
 
 def _stored_interval(each: Interval, product: Product) -> list[int]:
-    """It ends with the income only where that does not follow from the other figures."""
+    """An interval's figures, with the income only where it does not follow from the others."""
     figures = [
         *(each.position, each.offered_mw, each.requested_mw, each.allocated_mw),
         *(each.price, each.bidder_count, len(each.allocations)),
@@ -163,7 +163,7 @@ def stored_figures(product: Product, intervals: Sequence[Sequence[int]]) -> list
 
 
 def latest_figures(tx: Tx, auction: Auction) -> list[Figures]:
-    """This does not load the outcome of every bid."""
+    """The figures of the latest result, without loading the outcome of every bid."""
     return stored_figures(auction.product, tx.session.scalars(_latest(auction)).one().intervals)
 
 
@@ -176,7 +176,7 @@ def _prices(intervals: Sequence[Sequence[int]]) -> list[int]:
 
 
 def prices_of_offers(intervals: Sequence[Sequence[int]]) -> list[int | None]:
-    """From a stored result. An interval that offered nothing has no price."""
+    """The prices of a stored result, with None for an interval that offered nothing."""
     priced = zip(intervals, _prices(intervals), strict=True)
     return [price if offered_mw else None for (_, offered_mw, *_), price in priced]
 

@@ -122,7 +122,7 @@ def _status(tx: Tx, auction: Auction) -> Status:
 
 
 def _has_status(tx: Tx, wanted: Sequence[Status]) -> ColumnElement[bool]:
-    """A finished auction's status is stored. The unfinished are few, so each of them is asked."""
+    """A finished auction's status is stored. That of the few unfinished ones is worked out."""
     stored = [each for each in Stage if each not in UNFINISHED and Status(each.value) in wanted]
     if len(stored) == len(set(wanted)):
         return Auction.stage.in_(stored)
@@ -132,7 +132,7 @@ def _has_status(tx: Tx, wanted: Sequence[Status]) -> ColumnElement[bool]:
 
 
 def _sheet_counts(tx: Tx, auction_ids: Sequence[int]) -> dict[int, int]:
-    """How many participants' last word is a sheet, not a withdrawal."""
+    """By auction, how many participants have a sheet that they have not withdrawn."""
     counts = (
         select(Sheet.auction_id, func.count())
         .where(Sheet.auction_id.in_(auction_ids), Sheet.is_last_word())

@@ -19,7 +19,7 @@ def clear_what_if(
     atc_mw: Sequence[int] | None = None,
     settings: Mapping[str, str] | None = None,
 ) -> Report:
-    """Only for a book that has been opened: one that was never cleared stays sealed."""
+    """Clear an auction again to compare. One that was never cleared is refused: it is sealed."""
     auction = results.load_reviewable(tx, code)
     settings = settings or {}
     adds_cap = settings.get("cap", "none") != "none"

@@ -24,7 +24,7 @@ def _key(read: FormerReading) -> str:
 
 
 class FormerPayments:
-    """Those on some entries' days. Each stands for one entry, or for the parts of one batch."""
+    """Such payments on the days of some entries. Each is one entry, or the parts of one batch."""
 
     def __init__(self, tx: Tx, entries: Sequence[BankEntry]) -> None:
         days = {day for each in entries for day in (each.booked_on, each.stated_on)}
@@ -62,7 +62,7 @@ class FormerPayments:
         return payment if payment and payment.status is not PaymentStatus.VOIDED else None
 
     def resembling(self, entry: BankEntry) -> Payment | None:
-        """One that no entry has taken and that this one may be, as from the bank's other format."""
+        """An untaken payment that may be this entry, imported before in the bank's other format."""
         if entry.amount not in self._by_amount:
             return None
         read = entry.former or entry

@@ -23,7 +23,10 @@ Sum: TypeAlias = tuple[Decimal, str]
 
 
 def with_amounts(amounts: Iterable[Decimal]) -> Iterator[ColumnElement[bool]]:
-    """Each narrows a search. Amounts are stored as text, with any number of trailing zeros."""
+    """Conditions, one for each batch, that find the payments with these amounts and a few more.
+
+    Amounts are stored as text with any number of trailing zeros, so those are ignored.
+    """
     stems = {f"{each:f}".rstrip("0.") for each in amounts}
     for batch in in_batches(sorted(stems)):
         yield func.rtrim(type_coerce(Payment.amount, Text), "0.").in_(batch)
@@ -87,7 +90,7 @@ def _of_deposit(tx: Tx, deposit: DepositEntry) -> Recorded:
 
 
 class Unconfirmed:
-    """What was entered by hand about the days of some entries, and no statement has confirmed."""
+    """The payments and deposits entered by hand around some entries' days, not yet confirmed."""
 
     def __init__(self, tx: Tx, entries: Sequence[BankEntry]) -> None:
         self._rows: dict[Sum, dict[Recorded, Payment | DepositEntry]] = defaultdict(dict)

@@ -47,7 +47,7 @@ class Reversible:
             self._load(Payment.paid_on.between(min(days) - MAX_AGE_AT_REVERSAL, max(days)))
 
     def numbers(self) -> set[str]:
-        """Those of the documents that these payments have settled or name."""
+        """The numbers of the documents that these payments have settled or name."""
         standing = (each for same in self._standing.values() for _, each in same.values())
         return {number for each in standing for number in each.numbers}
 
@@ -67,7 +67,7 @@ class Reversible:
         return bank_matching.reversed_by(entry, earlier)
 
     def note_seen(self, amount: Decimal, currency: str) -> None:
-        """An entry has made a payment of this amount, or has shown one."""
+        """Note that the import touched a payment of this amount, so that those are read again."""
         self._outdated.add((amount, currency))
 
     def take(self, entry: BankEntry, recorded: Recorded) -> Payment:
@@ -110,7 +110,7 @@ class Reversible:
 
 
 def _ids_with_a_reversal(tx: Tx, payments: Sequence[Payment]) -> set[int | None]:
-    """Those with a reversal. One that could undo nothing leaves its payment's status as it was."""
+    """The status does not show them all: a reversal that could undo nothing leaves it as is."""
     originals = select(Payment.reverses_id).where(Payment.bank_key.is_not(None))
     return {
         key

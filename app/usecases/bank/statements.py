@@ -147,7 +147,7 @@ class _Books(NamedTuple):
 
 
 class _Import:
-    """One statement's way into the books. It adds its counts and warnings to `done`."""
+    """Imports one statement, and adds its counts and warnings to `done`."""
 
     def __init__(
         self,
@@ -173,7 +173,7 @@ class _Import:
             self._import(entry, doubt)
 
     def _new_entries(self) -> list[tuple[BankEntry, Doubt | None]]:
-        """Those that were not imported before, each with its doubt if it may have been."""
+        """The entries that are not certain repeats, each with a doubt if it may be one."""
         repeats = bank_repeats.repeats(self.statement, self.books.sightings)
         former = self.books.former
         new = []
@@ -216,7 +216,7 @@ class _Import:
         self.done["already_imported"] += 1
 
     def _put_to_use(self, entry: BankEntry) -> Decimal | None:
-        """Returns what is left of its payment."""
+        """Book an entry, reverse or settle what it matches, and return what is left of it."""
         original, doubt = self._original_of(entry)
         if original:
             return self._reverse(entry, self.books.reversible.take(entry, original))

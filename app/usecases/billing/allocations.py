@@ -1,6 +1,6 @@
 """Changes open amounts and the remainders of payments. The caller has the lock.
 
-Nothing else does, but `settling_in_bulk`.
+The only other module that changes them is `settling_in_bulk`.
 """
 
 from collections import defaultdict
@@ -37,7 +37,7 @@ def spend(
 def values_of_use(
     payment_id: int, issuer: str, currency: str, use: Use, amount: Decimal, day: date
 ) -> Values:
-    """Those of an allocation to no document, without its note."""
+    """The columns of an allocation to no document, without its note."""
     return {
         "use": use,
         "payment_id": payment_id,
@@ -102,7 +102,7 @@ def settle(
 def values_of(
     invoice: Invoice, use: Use, amount: int, day: date, payment_id: int | None, note: str
 ) -> Values:
-    """Those of an allocation to a document, without its `decided_on`."""
+    """The columns of an allocation to a document, without its `decided_on`."""
     return {
         "use": use,
         "payment_id": payment_id,

@@ -75,7 +75,7 @@ def _compensation_of(tx: Tx, invoice: Invoice) -> list[Invoice]:
 
 
 def _compensation_can_stand(tx: Tx, original: Invoice) -> bool:
-    """Only if it bears the VAT that a replacement would, or the buyer is credited the wrong VAT."""
+    """Whether its compensation bears the VAT that a replacement would, and so can pass to it."""
     document, buyer = original.document, participants.buyer(original.participant)
     treatment = vat.treatment(
         document.office.country, buyer.country, buyer.vat_id, document.supplied_on
@@ -86,7 +86,7 @@ def _compensation_can_stand(tx: Tx, original: Invoice) -> bool:
 def _as_cancellation(
     tx: Tx, item: BillableItem, original: Invoice, sources: Sequence[BillingSource]
 ) -> BillableItem:
-    """It negates the original's lines, and those of the credits that have lowered it."""
+    """A cancellation negates the original's lines, and those of the credits that lowered it."""
     credits = invoices.counted_credits(tx, original, for_reissue=item.passes_compensation)
     taken_back = [original, *credits]
     return replace(
@@ -181,7 +181,7 @@ def _keeps_due_day(tx: Tx, original: Invoice, gross: int) -> bool:
 
 
 def _carry_over_arrears(original: Invoice, invoice: Invoice) -> None:
-    """It is the same debt, so what was decided about it stands, and so does the day it was paid."""
+    """A reissue is the same debt: it keeps the reminder, waiver, forfeit and day of payment."""
     invoice.payable_by, invoice.reminded_on = original.payable_by, original.reminded_on
     invoice.ban_waiver, invoice.forfeited_at = original.ban_waiver, original.forfeited_at
     if not invoice.open_amount:

@@ -53,7 +53,7 @@ def _mark_billed(invoice: Invoice, _: Invoice | None) -> None:
 
 
 def _late_stretches(tx: Tx, chain: Sequence[Invoice]) -> list[Stretch]:
-    """Over an invoice's life, and those of the invoices that it replaces."""
+    """The stretches of days on which an invoice, or one that it replaces, was overdue."""
     invoice = chain[-1]
     arrears, calendar = invoice.rulebook.arrears, calendar_of(tx, invoice.border)
     base = cache(partial(rates.rate_on, tx, Series(arrears.interest_base)))

@@ -91,7 +91,10 @@ def corrections_of(tx: Tx, original: Invoice) -> list[Invoice]:
 
 
 def cancellations_of(tx: Tx, original: Invoice) -> list[Invoice]:
-    """A second one takes the compensated part too, for a reissue. An older one is not marked."""
+    """The credit notes that cancel a document. A reissue adds one for the compensated part.
+
+    Older cancellations are not marked as such, so there the last correction counts.
+    """
     corrections = corrections_of(tx, original) if original.cancelled else []
     return [each for each in corrections if each.cancels] or corrections[-1:]
 
@@ -129,7 +132,7 @@ def counted_credits(tx: Tx, invoice: Invoice, *, for_reissue: bool = False) -> l
 
 
 def creditable(tx: Tx, invoice: Invoice) -> Creditable:
-    """Ask this how much can still be credited on a document."""
+    """A document with its credit notes, which says how much can still be credited."""
     return _creditable(tx, invoice, credit_notes_for(tx, invoice))
 
 
@@ -171,7 +174,7 @@ def can_be_reissued(tx: Tx, invoice: Invoice) -> bool:
 
 
 def last_day_to_object(tx: Tx, invoice: Invoice) -> date | None:
-    """None where its rules set no limit."""
+    """The last day on which a document can be disputed, or None if its rules set no limit."""
     return billing_calendar(tx, invoice.rulebook, invoice.border).disputed_until(invoice.issued_on)
 
 

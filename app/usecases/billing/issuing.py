@@ -63,13 +63,13 @@ def split(tx: Tx, item: BillableItem) -> list[BillableItem]:
 def compose(tx: Tx, item: BillableItem) -> Document:
     """The document without its number. A missing rate, issuer or tax number raises `Conflict`."""
     document = _unnumbered(tx, item)
-    # Every number of a series is equally long, so any shows whether NAV could take it.
+    # All numbers of a series are equally long, so serial 0 shows whether NAV could take it.
     queueing.check(tx, document.numbered(0), item.participant, item.amends)
     return document
 
 
 def _company(tx: Tx, item: BillableItem) -> Party:
-    """A correction names it as its original did."""
+    """The participant as the document names it. A correction copies it from its original."""
     if item.corrects:
         return parties.in_normal_form(item.corrects.document.company)
     company = participants.buyer(item.participant)
@@ -149,7 +149,7 @@ def _credit_notes_to_net(tx: Tx, item: BillableItem) -> list[Invoice]:
 
 
 def _of_same_supply(tx: Tx, item: BillableItem) -> list[Invoice]:
-    """A self-billed correction is netted with these first, the newest first, either way."""
+    """The documents that a self-billed correction is netted with first, newest first."""
     if not (item.is_self_billed and item.original):
         return []
     return [*reversed(invoices.follow_ups(tx, item.original)), item.original]

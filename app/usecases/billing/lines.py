@@ -31,7 +31,7 @@ def attributed(tx: Tx, invoice: Invoice, sources: Sequence[BillingSource]) -> li
 def _lowered(
     tx: Tx, invoice: Invoice, lines: Sequence[Line], sources: Sequence[BillingSource]
 ) -> Sequence[Line]:
-    """The original's lines, where any of these need them."""
+    """The original's lines, if any of `lines` names no right and must take it from them."""
     if not invoice.original_id or invoice.is_interest or all(line.cai for line in lines):
         return ()
     return lines_of(tx, tx.session.get_one(Invoice, invoice.original_id), sources)

@@ -40,7 +40,7 @@ class Account(NamedTuple):
 
 
 def _unstated(tx: Tx) -> Select[Invoice] | None:
-    """None where no auction was ever held under such a rulebook."""
+    """The documents that are on no statement yet, or None if no rulebook has statements."""
     texts = rulebooks.stored_ids(tx, lambda each: each.billing.self_billing)
     is_stated = exists().where(StatementPart.invoice_id == Invoice.id)
     is_ours = ~Invoice.is_in(NumberSeries.OPENING_BALANCE)
@@ -89,7 +89,7 @@ def next_day(tx: Tx) -> date | None:
 
 
 def issue(tx: Tx, account: Account) -> int | None:
-    """It takes every document since the last statement. None if another run has issued it."""
+    """Issue a statement of all documents since the last. Returns None if another run did so."""
     own = [getattr(Invoice, name) == value for name, value in account._asdict().items()]
     unstated = _unstated(tx)
     if unstated is None or _billing_days(tx, *own).get(account, date.max) > tx.today:
@@ -164,7 +164,7 @@ def _tell(tx: Tx, statement: MonthlyStatement, parts: Sequence[Invoice]) -> None
 
 
 def numbers_on(tx: Tx, numbers: Collection[str]) -> dict[str, list[str]]:
-    """For those of some numbers that are a statement's, the numbers of its documents."""
+    """The numbers of each statement's documents. Numbers of no statement are left out."""
     wanted = sorted(each for each in numbers if NumberSeries.of(each) is NumberSeries.STATEMENT)
     pairs = select(MonthlyStatement.number, Invoice.number).select_from(MonthlyStatement)
     pairs = pairs.join(StatementPart).join(Invoice).order_by(StatementPart.id)

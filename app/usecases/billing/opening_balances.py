@@ -78,7 +78,7 @@ def numbering(tx: Tx) -> Numbering:
 
 @command(Permission.BILL)
 def continue_numbers(tx: Tx, issuer: str, next_number: int) -> str:
-    """Only before the year's first invoice, so that no gap arises. Returns the whole number."""
+    """Set and return the next invoice number. After the year's first it would leave a gap."""
     series, year = NumberSeries.INVOICES, tx.today.year
     prefix = series.prefix(offices.existing(tx, issuer).id, year)
     if tx.session.scalar(select(Invoice.id).where(Invoice.number.like(f"{prefix}-%")).limit(1)):

@@ -61,7 +61,7 @@ class Documents:
         return {each.number: each for each in sorted(found, key=lambda each: each.id)}
 
     def reopens_alone(self, document: Invoice) -> bool:
-        """It is loaded, and `allocations.after_reopening` would find no credit to net."""
+        """Whether it is a loaded invoice with no credit note, so that reopening it nets nothing."""
         is_invoice = document.kind is not Kind.CREDIT_NOTE
         return (
             is_invoice and document.number in self._by_number and document.id not in self._credited
@@ -74,7 +74,7 @@ class Documents:
         )
 
     def settle(self, invoice: Invoice, amount: int, payment: Values) -> None:
-        """With a payment that is in the draft."""
+        """Lower a document's open amount with a payment that is in the draft."""
         row = allocations.values_of(
             invoice, Use.PAYMENT, amount, payment["paid_on"], payment["id"], ""
         )

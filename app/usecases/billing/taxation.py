@@ -54,7 +54,7 @@ def _vat(tx: Tx, item: BillableItem, company: Party) -> Tax:
 
 
 def expected_percent(tx: Tx, issuer: str, buyer: Party) -> Decimal:
-    """The VAT on an invoice that were issued today."""
+    """The VAT rate that an invoice would bear if it were issued today."""
     country = offices.existing(tx, issuer).country
     if vat.treatment(country, buyer.country, buyer.vat_id, tx.today) is not Treatment.STANDARD:
         return Decimal(0)

@@ -46,7 +46,7 @@ def _earlier_months(books: Books, month: Period) -> Iterator[OpenPoint]:
 
 
 def _unbilled(books: Books, month: Period) -> Iterator[OpenPoint]:
-    """Of what was delivered in the month, or was to be billed in it."""
+    """Fees and compensation with no document yet, which were delivered or due in the month."""
     tx, last_day = books.tx, month.last_day
     days = [
         max(each.bill_on, each.carry_to or each.bill_on)

@@ -23,7 +23,7 @@ from app.usecases.borders import offices
 from app.usecases.frame.service import Tx
 from app.usecases.payments import accounts, balances
 
-# What no new name or code of an account can change.
+# The journal's columns that stay the same when an account gets a new name or code.
 _FIGURES = ("day", "entry", "amount", "currency", "own_amount")
 # By the debtor's EIC and the currency.
 _Balances = dict[tuple[str, str], Decimal]

@@ -43,7 +43,7 @@ class MonthState:
 
 
 def _state(books: Books, month: date) -> MonthState:
-    """Without the checklist of an open month, which takes its reports."""
+    """A month's state. An open month's checklist is left out, since it needs all the reports."""
     issuer, today = books.issuer, books.tx.today
     obstacle = books.closes.obstacle(issuer, month, today)
     if close := books.closed.get(month):
@@ -57,7 +57,7 @@ def _state(books: Books, month: date) -> MonthState:
 
 
 def _first_month(books: Books) -> date:
-    """That of the issuer's first entry, and last month at the latest."""
+    """The month of the issuer's first entry, or last month if that is earlier."""
     today = books.tx.today
     return min(month_start(books.first_entry_day() or today), month_start(today, -1))
 

@@ -21,7 +21,7 @@ def open_items(books: Books, month: Period) -> Report:
 
 
 def statements(books: Books, month: Period) -> Report:
-    """Those of all debtors with a balance or a movement, one after another."""
+    """The account statements of all debtors with a balance or a movement, one after another."""
     movements = accounts.not_settled_by(books.tx, month.first_day - DAY)
     return statements_from(books.tx, movements, month, books.issuer)
 

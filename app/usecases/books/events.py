@@ -34,7 +34,10 @@ _PAIRED = (Use.NETTING, Use.REFUND, Use.VOID, Use.REVERSAL)
 
 @dataclass(frozen=True, slots=True)
 class Event:
-    """`entry` names it for good, like `P12`. `issuer` is whose close freezes its combined rows."""
+    """Something that the journal posts. `entry` is its permanent name, such as `P12`.
+
+    Its rows in the combined journal are stored when `issuer` closes the month.
+    """
 
     entry: str
     day: date
@@ -117,7 +120,7 @@ def _payments(tx: Tx, wanted: ColumnElement[bool]) -> Iterator[Event]:
 
 
 def _deposits(tx: Tx, wanted: ColumnElement[bool]) -> Iterator[Event]:
-    """Those that were entered as bank movements of their own, or carried over."""
+    """The deposit entries that are bank movements of their own, or were carried over."""
     is_own = DepositEntry.by_bank | DepositEntry.carried_over.is_(True)
     booked = select(DepositEntry, Participant).join(Participant).where(is_own, wanted)
     for each, company in tx.session.execute(booked).all():

@@ -29,9 +29,9 @@ _MOST_DAYS_NAMED = 10
 
 
 class Books:
-    """It notes the rates and accounts that its reports use, and the rates that they lack.
+    """Loads what an issuer's reports of some whole `months` need.
 
-    It loads only what the reports of its whole `months` need.
+    It notes the rates and accounts that the reports use, and the rates that they lack.
     """
 
     def __init__(self, tx: Tx, issuer: str, months: Period) -> None:
@@ -70,7 +70,7 @@ class Books:
         return self.chart.code(account)
 
     def events(self, month: Period) -> list[tuple[date, Event]]:
-        """Those that this issuer posts in a month, in order, with their posting days."""
+        """The events that this issuer posts in a month, in order, with their posting days."""
         return self._posted.get(month.first_day, [])
 
     @cached_property
@@ -104,7 +104,7 @@ class Books:
         return self.rates_used[currency, day]
 
     def missing_rates(self) -> Conflict | None:
-        """It names all days of one currency at once."""
+        """The refusal that names the days with no rate, for the first currency that lacks any."""
         missing = sorted(key for key, rate in self.rates_used.items() if rate is None)
         if not missing:
             return None

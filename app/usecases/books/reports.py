@@ -29,7 +29,7 @@ class Totals(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class MonthlyReport:
-    """One that `is_balance` shows how things stand at a month's end, so months are not added up."""
+    """A kind of report. If it `is_balance`, it shows a month's end, so months are not summed."""
 
     title: Text
     about: Text

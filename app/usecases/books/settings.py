@@ -152,7 +152,7 @@ def list_shares(tx: Tx, issuer: str) -> list[Share]:
 def set_share(
     tx: Tx, issuer: str, border: str, first_month: date, percent: Decimal | None = None
 ) -> None:
-    """It holds until the border's next share. No `percent` withdraws this month's entry."""
+    """Set the neighbour's share from a month on. With no `percent`, withdraw that month's."""
     offices.existing(tx, issuer)
     if border not in (known := _borders(tx)):
         message = Text("Give one of {choices}.", choices=", ".join(known))

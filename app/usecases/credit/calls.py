@@ -29,7 +29,7 @@ def callable_guarantees(tx: Tx, invoice_id: int) -> list[Guarantee]:
 
 @command(Permission.BILL)
 def call_guarantee(tx: Tx, invoice_id: int, guarantee: int) -> None:
-    """For what is open and not yet called. The document is settled when the bank's money comes."""
+    """Call what is open and not yet called. The bank's payment will settle the document."""
     invoice = arrears.load_overdue(tx, invoice_id)
     incidents.require_incident(tx, invoice)
     chosen = next((each for each in _callable_for(tx, invoice) if each.id == guarantee), None)

@@ -25,7 +25,7 @@ from app.usecases.payments import deposits
 
 @command(Permission.KEEP_DEPOSITS)
 def record_deposit(tx: Tx, eic: str, amount: int, booked_on: date) -> None:
-    """Euro cents received or, if negative, returned."""
+    """Book the euro cents that were received or, if negative, returned."""
     _book_cash(tx, participants.load(tx, eic), amount, booked_on)
 
 
@@ -49,7 +49,7 @@ def _book_cash(tx: Tx, participant: Participant, amount: int, booked_on: date) -
 
 
 def _require_cover(tx: Tx, participant: Participant) -> None:
-    """After collateral was taken away. Bids that are still sealed are not asked about."""
+    """Refuse if the remaining collateral does not cover what was won. Sealed bids don't count."""
     tx.session.flush()
     cleared = select(Auction.id).where(
         Auction.stage == Stage.CLEARED,
@@ -138,7 +138,7 @@ def _enter_guarantee(tx: Tx, participant: Participant, guarantee: Guarantee) -> 
 def release_guarantee(
     tx: Tx, eic: str, guarantee_id: int, reason: str, mistaken: bool = False
 ) -> None:
-    """One that is `mistaken` never secured anything, so it goes whatever that leaves uncovered."""
+    """A `mistaken` guarantee never secured anything, so it is released even if debts need it."""
     participant, guarantee = participants.load(tx, eic), tx.session.get(Guarantee, guarantee_id)
     if guarantee is None or guarantee.participant_id != participant.id:
         raise NotFound(Text("This participant has no guarantee {id}.", id=guarantee_id))

@@ -64,7 +64,7 @@ class Credits:
         self._vat_percents: dict[tuple[str, str, str | None], Decimal] = {}
 
     def line(self, participant_id: int, last_day: date | None = None) -> CreditLine:
-        """For a new delivery up to a day, by default today."""
+        """A participant's credit line for a new delivery that ends on a day, by default today."""
         guarantees = [
             Dated(self._converted_to(Currency.EUR, each.left, each.currency), each.counts_until)
             for each in self.guarantees[participant_id]
@@ -227,7 +227,7 @@ def any_result(_: Auction) -> bool:
 
 
 def secured_debtors(tx: Tx) -> set[int]:
-    """Those who still owe for something that they won against their credit."""
+    """The ids of participants with an unpaid charge from an auction that checked credit."""
     owing = (
         select(Right.participant_id)
         .select_from(Charge)

@@ -38,7 +38,7 @@ def suspendable(tx: Tx) -> list[Participant]:
 
 
 def _changed_shortfalls(tx: Tx) -> dict[Participant, int]:
-    """The shortfall of each who needs a notice, and 0 for each whose notice is over.
+    """The shortfall of each company that is newly short, and 0 for each that no longer is.
 
     Someone who owes nothing from an auction that checked credit needs no collateral.
     """

@@ -61,7 +61,7 @@ def list_credit(tx: Tx) -> list[CreditView]:
 
 
 class Headroom(NamedTuple):
-    """`eic` is the company's. `short_guarantees` do not count here, since they end too soon."""
+    """A company's credit in one auction. `short_guarantees` end too soon to count in it."""
 
     eic: str
     credit: Credit
@@ -83,7 +83,7 @@ def get_headroom(tx: Tx, code: str) -> Headroom | None:
 def warnings(
     credits: Credits, participant_id: int, sheets: Sequence[tuple[Auction, Sequence[Bid]]]
 ) -> dict[str, list[Text]]:
-    """By auction, for sheets that are sent together. Each may use up credit for the later ones."""
+    """Credit warnings by auction. A sheet may use up credit that those with later gates need."""
     found: dict[str, list[Text]] = {auction.code: [] for auction, _ in sheets}
     earlier: Counter[Currency] = Counter()
     checked = ((auction, bids) for auction, bids in sheets if auction.checks_credit and bids)
@@ -102,7 +102,7 @@ def warnings(
 
 
 def own_warnings(tx: Tx, sheets: Sequence[tuple[Auction, Sequence[Bid]]]) -> dict[str, list[Text]]:
-    """The same for the actor's company, where its credit is not loaded yet."""
+    """`warnings` for the actor's company, where its credit is not loaded yet."""
     company = participants.own(tx)
     return warnings(Credits(tx, [company]), company.id, sheets)
 
@@ -110,7 +110,7 @@ def own_warnings(tx: Tx, sheets: Sequence[tuple[Auction, Sequence[Bid]]]) -> dic
 def standing_warnings(
     tx: Tx, rulebook: Rulebook, product: Product, bids: Sequence[Bid]
 ) -> list[Text]:
-    """For the actor's standing bids, over their ordinary period and as its credit is today."""
+    """Warns if the actor's standing bids, over their ordinary period, exceed today's credit."""
     company = participants.own(tx)
     with suppress(Conflict):
         credit = Credits(tx, [company]).under(company.id, rulebook, None)

@@ -29,7 +29,7 @@ _CLAIM = timedelta(minutes=2)
 
 
 class _Turn(NamedTuple):
-    """A webhook as it was read, and what it lacks."""
+    """A webhook as it was read, and the events that it has not been sent."""
 
     webhook: Webhook
     unsent: Feed
@@ -80,7 +80,7 @@ def _is_unchanged(webhook: Webhook, due_at: datetime | None) -> ColumnElement[bo
 
 
 def _claim(tx: Tx, turn: _Turn, claimed_until: datetime) -> bool:
-    """A webhook that lacks nothing only moves past the entries that do not concern it."""
+    """Says whether this process may send. With no event to send, the webhook only moves on."""
     own = update(Webhook).where(_is_unchanged(turn.webhook, turn.webhook.due_at))
     if not turn.unsent.items:
         tx.session.execute(own.values(delivered_until=turn.unsent.until, due_at=real_time()))

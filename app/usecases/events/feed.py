@@ -20,7 +20,7 @@ from app.usecases.frame.service import Tx, query
 
 
 class Feed(NamedTuple):
-    """No event up to `until` is left out, so that is where to go on."""
+    """A page of events. None up to `until` is left out, so the next page starts after it."""
 
     items: Sequence[Event]
     until: int
@@ -83,7 +83,7 @@ def feed_of(tx: Tx, reader: Actor, after: int, types: Collection[str], limit: in
 
 @query(Permission.OWN_ACCOUNT)
 def list_events(tx: Tx, after: int = 0, types: Collection[str] = (), limit: int = 100) -> Feed:
-    """Those that are public, and those of the things that the caller may read."""
+    """The public events, and those about the things that the caller may read."""
     require_known(tx, after)
     return feed_of(tx, tx.actor, after, types, limit)
 

@@ -20,7 +20,7 @@ _IMPERSONAL_ACTORS = (ANONYMOUS.name, COMMAND_LINE.name, TIMER.name)
 
 
 def _users_since(tx: Tx) -> dict[str, int]:
-    """Each address counts from the entry that added it, since a refused applicant's is freed."""
+    """The audit position that added each user. Before it, the address may have been another's."""
     own = select(User.email).where(User.participant_id == tx.actor.company_id)
     added = select(AuditEntry.subject, func.max(AuditEntry.position)).where(
         AuditEntry.action == "user.added", AuditEntry.subject.in_(own)

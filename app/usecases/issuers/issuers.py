@@ -33,7 +33,7 @@ def load(tx: Tx, office: str) -> Issuer:
 
 
 def seller(tx: Tx, office: str, currency: Currency | None = None) -> Party:
-    """For a new document, which is held back if it would name its issuer wrongly."""
+    """The office as a new document names it. Wrong details raise `Conflict`, to hold it back."""
     issuer = load(tx, office)
     if problem := parties.obstacle_to_invoicing(issuer.stated, as_issuer=True):
         remedy = Text("Correct the details of {name} under Issuers.", name=issuer.name)
@@ -91,7 +91,7 @@ def set_issuer(tx: Tx, office: str, **details: Unpack[Details]) -> None:
 
 
 def fill_in(tx: Tx, office: str, given: Details) -> dict[str, Any]:
-    """Returns what it has stored."""
+    """Check and store an office's details, and return them as stored."""
     country, known = offices.existing(tx, office).country, tx.session.get(Issuer, office)
     vat_id, tax_number = _vat_id(tx, country, given["vat_id"]), given.get("tax_number")
     if problem := tax_numbers.problem_with_issuers(tax_number or "", country):
@@ -117,7 +117,7 @@ def fill_in(tx: Tx, office: str, given: Details) -> dict[str, Any]:
 
 
 def _vat_id(tx: Tx, country: str, written: str) -> str:
-    """Only one of the EU has a check digit that is known here."""
+    """The VAT number in its normal form. Its check digit is tested only for an EU country."""
     is_checked, prefix = vat.in_eu(country, tx.today), vat.vat_prefix(country)
     number = tax_numbers.normal_vat_id(written) if is_checked else tax_numbers.compact(written)
     if not number:

@@ -29,7 +29,7 @@ _MAX_QUOTE_AGE = 7 * DAY
 
 
 def all_series(tx: Tx) -> list[Series]:
-    """Those that this market's currencies, rulebooks and issuers need."""
+    """The series of rates that this market's currencies, rulebooks and issuers need."""
     rulebooks = map(loader.parse, usable_texts(tx))
     bases = sorted({each.arrears.interest_base for each in rulebooks} - {"none"})
     return [
@@ -115,7 +115,7 @@ def enter_rates(tx: Tx, rates: Sequence[DatedRate]) -> int:
 
 @command(Permission.BILL)
 def delete_rate(tx: Tx, series: Series, day: date) -> str:
-    """Returns its value. The one before it then holds longer. Issued documents keep theirs."""
+    """Returns the deleted value. Documents that were issued with it do not change."""
     rate = tx.session.get(Rate, (series, day))
     if rate is None:
         raise NotFound(Text("There is no {rate} dated {day}.", rate=series.label, day=day))

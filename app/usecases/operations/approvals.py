@@ -76,7 +76,7 @@ def get_approval(tx: Tx, approval_id: int) -> ApprovalView:
 
 @query(Permission.APPROVE)
 def count_awaiting(tx: Tx) -> int:
-    """Those that this user could approve."""
+    """How many pending requests this user could approve."""
     waiting = select(func.count()).where(
         _may_be_decided(tx),
         Approval.status == ApprovalStatus.PENDING,
@@ -117,7 +117,7 @@ def approve(call: Call, approval_id: int) -> None:
 
 @command(Permission.APPROVE)
 def reject(tx: Tx, approval_id: int, reason: str) -> None:
-    """Whoever made the request withdraws it this way."""
+    """Reject a request, or withdraw it if it is the caller's own."""
     request, status, is_own, _ = _view(tx, _load(tx, approval_id))
     if obstacle := rules.obstacle_to_deciding(status):
         raise obstacle
@@ -152,7 +152,7 @@ def set_four_eyes(tx: Tx, duties: Sequence[Duty] = ()) -> None:
 
 
 def changed_setting(tx: Tx) -> Iterator[Text]:
-    """For `verify`: the setting must be the one that the chain has last."""
+    """For `verify`: the duties must be those that the audit chain recorded last."""
     entries = select(AuditEntry.details).where(AuditEntry.action == "four_eyes.set")
     last = tx.session.scalar(entries.order_by(AuditEntry.position.desc()).limit(1))
     if (json.loads(last)["duties"] if last else None) != tx.installation.four_eyes:

@@ -39,7 +39,7 @@ class Verification(NamedTuple):
     head: str
     auctions: int
     differences: list[str]
-    # Rights that exceed what a direction carries now: the office's task, and no difference.
+    # Rights that exceed what a direction carries now. They do not mean that data was changed.
     excesses: list[Text]
 
 
@@ -49,7 +49,7 @@ def list_audit_entries(
 ) -> Page[TrailEntry]:
     statement = select(AuditEntry).order_by(AuditEntry.position.desc())
     if search != custody.ACTION:
-        # Each only repeats, as digests, what the entries before it say.
+        # An entry of changed rows only repeats, as digests, what the entries before it say.
         statement = statement.where(AuditEntry.action != custody.ACTION)
     if period:
         statement = statement.where(AuditEntry.at >= period.start, AuditEntry.at < period.end)

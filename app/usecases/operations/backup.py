@@ -49,7 +49,7 @@ def _is_backup(source: Database) -> bool:
 
 
 def restore(service: Service, path: Path) -> None:
-    """Into an empty database. A backup of an earlier release is upgraded, on a copy."""
+    """Restore into an empty database. A backup of an earlier release is upgraded, on a copy."""
     installation.make_data_folder(service)
     folder = service.settings.data_folder
     with _writing_to(folder, named_by="TIELINE_DATA"), nameless.copy_of(path, folder) as source:

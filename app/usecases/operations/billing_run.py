@@ -62,7 +62,7 @@ class Due:
 
 
 class _ItemToIssue(NamedTuple):
-    """A pending item between transactions."""
+    """What identifies a pending item outside the transaction that found it."""
 
     key: str
     eic: str
@@ -79,7 +79,7 @@ def _items(tx: Tx, pending: PendingItem) -> list[BillableItem]:
 
 
 def _preview_of(tx: Tx, pending: PendingItem) -> list[Due]:
-    """Empty if nothing is owed after all."""
+    """An item's documents, or its obstacle. The list is empty if nothing is owed after all."""
     try:
         documents = [issuing.compose(tx, item) for item in _items(tx, pending)]
     except Conflict as obstacle:
@@ -132,7 +132,7 @@ def _obstacle(tx: Tx, pending: PendingItem) -> Conflict | None:
 def _split_off_held_back(call: Call) -> tuple[list[HeldBack], list[_ItemToIssue]]:
     """The pending items that are held back, up to the first that is not, and all from there on.
 
-    So one transaction does for a run that has nothing to issue. It renders nothing.
+    A run that has nothing to issue then needs only this transaction, and renders nothing.
     """
     held_back: list[HeldBack] = []
     with reading(call) as tx:
@@ -212,7 +212,7 @@ def _next_billing(tx: Tx) -> datetime | None:
     return min(moments, default=None)
 
 
-# The run finds out for itself what is due, and only reads while nothing is.
+# The job is always offered: the run finds what is due, and writes nothing if nothing is.
 BILLING = TimedStep(lambda tx: [LongJob("Billing", _issue_due)], _next_billing)
 
 

@@ -41,7 +41,7 @@ _IS_LONG_TERM = Auction.timeframe.in_(LONG_TERM)
 
 
 class Task(NamedTuple):
-    """`curtail_from` is set where a curtailment would mend it: the first hour that needs one."""
+    """Something for the office to do. `curtail_from` is the first hour to curtail, if any."""
 
     code: str
     text: Text
@@ -131,7 +131,7 @@ def _service_tasks(tx: Tx) -> list[Task]:
 
 
 def _reruns(tx: Tx) -> list[Task]:
-    """An auction that its own result cancelled is held again."""
+    """A task for each auction that its own result cancelled, until it is announced again."""
     cancelled = select(Auction).where(
         Auction.stage == Stage.CANCELLED,
         Auction.closes_at > tx.now - _RERUN_WITHIN,
@@ -185,7 +185,7 @@ def _days_in_words(days: Sequence[date]) -> Text:
 
 
 def _missing_prices(tx: Tx) -> Iterator[Task]:
-    """It is urgent once the month is over, since its billing day is near."""
+    """Missing prices and rates are urgent once their month is over, since billing is near."""
     for source, days in gaps.gaps(tx):
         named, urgent = _days_in_words(days), days[0] < month_start(tx.today)
         if isinstance(source, RateSeries):
@@ -263,7 +263,7 @@ def _auction_tasks(tx: Tx) -> list[Task]:
     )
     noted = tx.session.scalars(_by_gate(Auction.stage.in_(UNFINISHED), notable)).all()
     found = [_capacity_task(each) for each in findings.everywhere(tx)]
-    # An auction has one task. A failure goes before its ATC, and that before anything else.
+    # An auction gets only one task: its failure, or else its ATC, or else any other.
     failed = {auction.code for auction in noted if auction.failure}
     found = [task for task in found if task.auction not in failed]
     about_atc = {task.auction for task in found}
@@ -272,7 +272,7 @@ def _auction_tasks(tx: Tx) -> list[Task]:
 
 
 class Unpublished(NamedTuple):
-    """`caution` says why publishing it is no routine."""
+    """A result that waits for the office. `caution` says why it needs a closer look."""
 
     auction: AuctionView
     caution: Text | None

@@ -110,7 +110,7 @@ def publication_document(tx: Tx, code: str, older: bool = False) -> bytes:
 
 @query(Permission.READ_BIDS)
 def allocation_document(tx: Tx, code: str, older: bool = False) -> bytes:
-    """In the generation of the Bid document, if the sheet was one, and under its series' ids."""
+    """A company's own result. If it sent a Bid document, this has its version and series ids."""
     auction, company = results.load_published(tx, code), participants.own(tx)
     own = in_force(
         sheets.of_participant(tx, auction, company.id), auction.rulebook.bids.second_sheet

@@ -51,7 +51,7 @@ def open_gates(tx: Tx) -> list[list[OpenAuction]]:
 
 @query(Permission.BID)
 def coming_gates(tx: Tx) -> list[list[OpenAuction]]:
-    """Those that open next: a morning's daily auctions, and a month's long-term ones."""
+    """The auctions that open next: one day's daily ones, and a month's long-term ones."""
     later = (
         Auction.stage == Stage.PENDING,
         Auction.closes_at > tx.now,
@@ -75,7 +75,7 @@ def _by_gate(tx: Tx, wanted: Select[Auction], status: Status) -> list[list[OpenA
 
 
 def _for_a_trader(tx: Tx, found: Sequence[AuctionView]) -> Iterator[OpenAuction]:
-    """Those that the company is admitted to."""
+    """The auctions that the company is admitted to, each with its outlook and own sheet."""
     company = participants.own(tx)
     outlooks, sent_to = Outlooks(tx, company), auctions.has_sheet_by_auction(tx, company.id)
     standing = sheets.with_standing_bids(tx, company.id)

@@ -20,7 +20,7 @@ from app.usecases.participants import participants
 
 
 class BorderPreparation(NamedTuple):
-    """`days` are those that were looked at."""
+    """What a company lacks on one border, for the delivery `days` that were checked."""
 
     border: str
     horizons: Sequence[Horizon]
@@ -29,7 +29,7 @@ class BorderPreparation(NamedTuple):
 
 
 def _days_ahead(tx: Tx, company: Participant, *only: ColumnElement[bool]) -> Period:
-    """Until the end of next month, which is on sale now, or of the company's last right."""
+    """From tomorrow to the end of next month, or of the company's last right if that is later."""
     last_end = select(func.max(Right.end)).where(Right.participant_id == company.id, *only)
     end = tx.session.scalar(last_end) or tx.now
     return Period(tx.today + DAY, max(month_start(tx.today, 2), day_of(end)) - DAY)

@@ -36,7 +36,7 @@ _ENERGIES = ("offered_mwh", "requested_mwh", "sold_mwh", "used_mwh", "curtailed_
 
 @dataclass
 class _Sums:
-    """Of one direction, timeframe and currency."""
+    """The report's totals for one direction, timeframe and currency."""
 
     auctions: set[int] = field(default_factory=set)
     mwh: dict[str, Energy] = field(default_factory=lambda: dict.fromkeys(_ENERGIES, 0))

@@ -17,7 +17,7 @@ from app.domain.periods import DAY, at
 from app.usecases.frame.service import Tx
 from app.usecases.frame.steps import TimedStep
 
-# For a change that was made outside the service.
+# A change that was made outside the service leaves no audit entry, so every rest has an end.
 _LONGEST_REST = timedelta(minutes=10)
 # Frequent writes that make nothing due. Any action that is not named here ends a rest.
 _ROUTINE = (
@@ -45,7 +45,7 @@ class Rest(NamedTuple):
 
     @classmethod
     def after(cls, tx: Tx, steps: Iterable[TimedStep]) -> "Rest":
-        """For when the steps have done all that is due. A new day may bring anything."""
+        """The rest that follows once the steps have done all that is due. It ends by midnight."""
         moments = filter(None, (step.next_moment(tx) for step in steps))
         return cls(tx.entry_at_start, min(tx.now + _LONGEST_REST, at(tx.today + DAY), *moments))
 

@@ -69,7 +69,7 @@ _GIVE_WAY_AFTER_SECONDS = 1
 
 @process(Permission.RUN_AUCTIONS)
 def tick(call: Call, track: Track | None = None) -> TickOutcome:
-    """Do what is due on one track, or on all. It only reads while nothing is."""
+    """Do what is due on one track, or on all. If nothing is due, nothing is written."""
     outcome = TickOutcome()
     if track is None:
         _run_tracks(call, list(Track), outcome)
@@ -99,7 +99,7 @@ def _throttled(work: Callable[[], None]) -> Callable[[], None]:
 
 
 def _bill_unless_resting(call: Call, outcome: TickOutcome) -> None:
-    """A rest dates from before the work, so that a write during the work ends it."""
+    """The next rest is fixed before the work starts, so that a write during the work ends it."""
     pacing = pacing_of(call.service)
     with reading(call) as tx:
         if current := pacing.billing_rest:

@@ -100,7 +100,7 @@ def _remind(tx: Tx, cause: Invoice) -> None:
 
 
 def _remind_debtor(tx: Tx, overdue: Select[Invoice], participant_id: int) -> bool:
-    """Says whether it has any of these documents. The subject names the oldest."""
+    """Remind a debtor if it has any of the `overdue` documents, and say whether it has."""
     own = overdue.where(Invoice.participant_id == participant_id)
     if oldest := tx.session.scalar(own.order_by(Invoice.payable_by, Invoice.id).limit(1)):
         _remind(tx, oldest)
@@ -110,7 +110,7 @@ def _remind_debtor(tx: Tx, overdue: Select[Invoice], participant_id: int) -> boo
 def _remind_each_debtor(
     call: Call, overdue: Callable[[Tx], Select[Invoice]], give_way: Callable[[], None]
 ) -> int:
-    """Each has its own transaction, so that the lock is never held long. Returns how many."""
+    """Returns how many were reminded. A transaction for each keeps the lock short."""
     with reading(call) as tx:
         owing = overdue(tx).with_only_columns(Invoice.participant_id)
         debtors = dict.fromkeys(tx.session.scalars(owing.order_by(Invoice.payable_by, Invoice.id)))

@@ -34,7 +34,7 @@ def _with_issuer(movements: Iterable[AccountMovement], issuer: str | None) -> li
 
 
 def statement_of(own: Iterable[AccountMovement], period: Period, issuer: str | None) -> Report:
-    """From the movements on one participant's account."""
+    """One participant's account statement, from the movements on its account."""
     rows = statement_rows(_with_issuer(own, issuer))
     report = Report("account", ("currency", "day", "item", "amount", "balance"), is_ordered=True)
     for currency in dict.fromkeys(each.currency for each in rows if each.day <= period.last_day):

@@ -18,9 +18,9 @@ from app.usecases.payments import payments, undoing
 
 
 class Bookings:
-    """A payment is plain values here, in a draft. `numbers` are those of all documents concerned.
+    """Books payments as plain rows in a draft. `numbers` name all the documents concerned.
 
-    A reversal that reaches a credit note, a refund or a deposit is rare, and takes the usual way.
+    A reversal that reaches a credit note, a refund or a deposit is rare, so `undoing` does it.
     """
 
     def __init__(self, drafting: Drafting, numbers: Collection[str]) -> None:

@@ -13,7 +13,7 @@ from app.usecases.frame.service import Tx
 def unconfirmed(
     tx: Tx, first_day: date, last_day: date, wanted: ColumnElement[bool]
 ) -> list[Payment]:
-    """Payments, payouts and refunds. Neither side of a void ever moved."""
+    """The payments, payouts and refunds entered by hand. Voids are left out: no money moved."""
     found = select(Payment).where(
         Payment.paid_on.between(first_day, last_day),
         wanted,

@@ -54,7 +54,7 @@ def arrear_of(tx: Tx, invoice: Invoice, rulebooks: Sequence[Rulebook]) -> Arrear
 
 
 def incident_from(tx: Tx, invoice: Invoice) -> date | None:
-    """The notice is the first reminder, which an outage can delay."""
+    """The day on which a document becomes a payment incident, counted from its first reminder."""
     if invoice.incident_on or not invoice.rulebook.arrears.incident_working_days:
         return invoice.incident_on
     numbers = [each.number for each in invoices.with_predecessors(tx, invoice)]

@@ -99,7 +99,7 @@ def left_to_draw(tx: Tx, invoice: Invoice) -> int:
 
 
 def require_incident(tx: Tx, invoice: Invoice) -> None:
-    """Before collateral is drawn for a document."""
+    """Refuse to draw collateral for a document that is not a payment incident."""
     if invoice.incident_on:
         return
     if (day := debts.incident_from(tx, invoice)) is None:

@@ -40,7 +40,7 @@ class Origin(NamedTuple):
 
 
 def values_of(entry: BankEntry, origin: Origin) -> Values:
-    """Those of a payment that is put to no use yet."""
+    """The columns of a new payment, all of which is unassigned."""
     return {
         "amount": entry.amount,
         "unassigned": entry.amount,
@@ -133,7 +133,7 @@ def record_statement_payment(tx: Tx, statement_id: int, amount: Decimal, paid_on
 def _checked_entry(
     document: Invoice | MonthlyStatement, amount: Decimal, paid_on: date, *, pays_out: bool
 ) -> BankEntry:
-    """What a clerk says was paid for it, once that is checked."""
+    """Check what a clerk says was paid for a document, and return it as a bank entry."""
     currency = document.currency
     minor = currency.minor(abs(amount) if pays_out else amount)
     if minor is None or minor <= 0:

@@ -37,7 +37,7 @@ def unassign(tx: Tx, payment_id: int, reason: str) -> None:
 
 
 def _undo_matches(tx: Tx, payment: Payment, reason: str) -> list[Invoice]:
-    """Returns the documents that it had settled."""
+    """Undo a payment's matches and any setting aside. Returns the documents it settled."""
     settled = payment.settled
     for document, total in settled.items():
         minor = -minor_units(total, document.currency)
@@ -144,7 +144,7 @@ def undo_deposit_entry(tx: Tx, eic: str, entry_id: int, reason: str) -> None:
 
 
 def _deposit_entries(tx: Tx, payment: Payment) -> list[DepositEntry]:
-    """Those that came from a payment and are not undone. See `_allocation_of`."""
+    """The deposit entries that came from a payment and are not undone. See `_allocation_of`."""
     positions = [row.audit_position - 1 for row in payment.allocations if row.use is Use.TO_DEPOSIT]
     found = select(DepositEntry).where(
         DepositEntry.audit_position.in_(positions), DepositEntry.stands()
@@ -177,7 +177,7 @@ def _undo_entry(tx: Tx, entry: DepositEntry, reason: str | Text) -> None:
 
 
 def _debtor_of(payment: Payment) -> int | None:
-    """Whose document it was last put to, unless that is undone."""
+    """The debtor of the document that a payment was last put to, unless that is undone."""
     debtors = [each.invoice.participant_id for each in payment.allocations if each.invoice]
     if not debtors:
         return payment.entered_for_participant_id

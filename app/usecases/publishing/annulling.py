@@ -81,7 +81,7 @@ class Annulment(NamedTuple):
 
 
 def _takes_back_an_import(tx: Tx, auction: Auction) -> bool:
-    """Until one of its rights begins here, nothing of it need stand, not even its past fees."""
+    """Whether it is an import whose rights have not begun here. Then all of it is void."""
     begun = select(Right.id).where(Right.auction_id == auction.id, Right.start <= tx.now)
     return bool(auction.is_imported) and tx.session.scalar(begun.limit(1)) is None
 

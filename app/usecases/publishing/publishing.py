@@ -38,7 +38,7 @@ from app.usecases.running.clearing import Evaluation
 
 
 def _to_publish(tx: Tx, code: str, result: int | None) -> tuple[Auction, Evaluation] | None:
-    """None if there is nothing left to publish."""
+    """The auction with its reviewed result, or None if there is nothing left to publish."""
     auction = auctions.load(tx, code)
     if auction.life_cycle.is_done(Action.PUBLISH) or clearing.cancelled_by_its_result(tx, auction):
         return None

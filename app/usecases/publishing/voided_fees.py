@@ -63,7 +63,7 @@ def _describe(tx: Tx, original: Invoice, fees: Sequence[VoidedFee]) -> BillableI
 
 
 def _line(fee: VoidedFee) -> Line:
-    """It is one item, unless its MWh at one price come to its amount."""
+    """The line is a lump sum, unless its MWh at a single price come to exactly its amount."""
     right, days = fee.charge.right, fee.days
     product, way = right.auction.product, right.direction.arrow
     hours = (right.auction.voided or product.delivery).part(days.start, days.end)

@@ -57,7 +57,7 @@ class Change(NamedTuple):
 
 
 def lines(change: Change) -> Iterator[Line]:
-    """With the office's signs. What only changes a price is one item."""
+    """A change's lines, negative where the office pays. A change of price alone is a lump sum."""
     row, mwh = change.rows[0], rules.mwh_of(sum(each.mw_minutes for each in change.rows))
     right = row.right
     named = (
@@ -129,6 +129,6 @@ def _dense_rows(runs: Sequence[Run], currency: Currency) -> Iterator[list[str]]:
 
 @lru_cache(maxsize=4096)
 def _on_the_clock(moment: datetime, zone: ZoneInfo) -> tuple[str, str]:
-    """All holders share a month's quarter hours."""
+    """A moment's local day and time. It is cached, since all holders share the quarter hours."""
     local = moment.astimezone(zone)
     return str(local.date()), f"{local:%H:%M}{'*' if local.fold else ''}"

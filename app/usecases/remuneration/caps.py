@@ -32,14 +32,14 @@ class Adjustment(NamedTuple):
 
 
 class Capping(NamedTuple):
-    """It `awaits_next_month` where the next month's income can still raise a yearly cap."""
+    """It `awaits_next_month` where that month's income can still raise a yearly cap."""
 
     adjustments: Sequence[Adjustment]
     awaits_next_month: bool
 
 
 def _months_capped_with(tx: Tx, border: str, month: date) -> tuple[CapPeriod | None, list[date]]:
-    """A year counts as far as it is over."""
+    """A month's kind of cap, and the months that share it. Only past months count."""
     history = terms.history(tx, border)
     if (cap := terms.in_month(history, month).cap) is not CapPeriod.YEAR:
         return cap, [month]
@@ -66,7 +66,7 @@ def _income(tx: Tx, border: str, months: Sequence[date]) -> int:
 
 
 def capping(tx: Tx, border: str, month: date) -> Capping:
-    """Once all of a month's claims are stored. Without a cap, each is paid in full."""
+    """Apply the cap to a month whose claims are all stored. Without one, each is paid in full."""
     cap, months = _months_capped_with(tx, border, month)
     totals = stored.totals(tx, stored.on_border(border), Remuneration.month.in_(months))
     capped = {place: each for place, each in sorted(totals.items()) if each.under_cap}

@@ -74,7 +74,7 @@ class CutTerms(NamedTuple):
 def batches_of_rights(
     tx: Tx, border: str, month: date, *conditions: ColumnElement[bool]
 ) -> list[Sequence[int]]:
-    """The ids of those that may earn something in a month, a few at a time."""
+    """The ids of the rights that may earn something in a month, in batches."""
     days, entry = whole_month(month), LedgerEntry
     has_moved = exists().where(
         entry.right_id == Right.id,

@@ -30,7 +30,7 @@ _OWED = Text("This lowers what you have earned. You pay back whatever is left af
 
 
 class _Supply(NamedTuple):
-    """It has one self-billed invoice. Whatever comes later corrects that."""
+    """A holder's month on a border. It has one self-billed invoice, which later ones correct."""
 
     participant_id: int
     border: str
@@ -39,7 +39,7 @@ class _Supply(NamedTuple):
 
 
 def _supplies(tx: Tx, *conditions: ColumnElement[bool]) -> dict[_Supply, list[int]]:
-    """The rights of each that have such rows."""
+    """The ids of each supply's rights that have a remuneration which meets the conditions."""
     of_right = (Right.id, Right.participant_id, Right.border, Auction.rulebook_text_id)
     found = select(Remuneration.month, *of_right).join(Remuneration.right).join(Right.auction)
     in_order = found.where(*conditions).distinct().order_by(Remuneration.month, Right.id)

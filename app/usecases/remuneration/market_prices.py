@@ -158,7 +158,7 @@ def _store(tx: Tx, action: str, days: Mapping[_Key, PriceDay]) -> None:
 
 @command(Permission.RUN_AUCTIONS)
 def delete_prices(tx: Tx, zone: str, day: date) -> None:
-    """For a day that was entered in error. What was paid for it is taken back until it has some."""
+    """Delete a day entered in error. What it earned is taken back until it has prices again."""
     if (known := _stored(tx, [zone], Period(day, day)).get((zone, day))) is None:
         raise NotFound(Text("{zone} has no prices on {day}.", zone=quoted(zone), day=day))
     emptied = known._replace(prices=[None] * len(known.prices))

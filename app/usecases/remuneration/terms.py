@@ -23,7 +23,7 @@ class BorderTerms(NamedTuple):
 
 
 def history(tx: Tx, border: str) -> list[BorderTerms]:
-    """Those in force, in the order of their months."""
+    """A border's terms that have not been replaced, in the order of their first months."""
     table, kept = CompensationTerms, list[BorderTerms]()
     rows = select(table.first_month, table.cap, table.lacks_spread).filter_by(border=border)
     for terms in map(BorderTerms._make, tx.session.execute(rows.order_by(table.id))):

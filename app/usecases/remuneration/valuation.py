@@ -54,7 +54,7 @@ def next_day(tx: Tx) -> date | None:
 
 
 def _unfinished_auctions(tx: Tx, place: BorderMonth) -> list[str] | None:
-    """Its unfinished auctions. Their results can set a price, or add to its income."""
+    """The codes of the auctions whose results may still set a month's price or add income."""
     days = whole_month(place.month)
     unfinished = select(Auction.code).where(
         Auction.on_border(place.border),

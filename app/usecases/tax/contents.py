@@ -91,7 +91,7 @@ def _first_stored(tx: Tx, invoice: Invoice) -> bytes | None:
 
 
 def exchange_rate_of(tx: Tx, invoice: Invoice) -> Decimal:
-    """Its own. Lacking that, the first that its chain has used, or else that of its first day."""
+    """Its stated rate, or the first that its chain used, or that of the chain's first day."""
     if kept := invoice.document.tax.huf_per_eur:
         return kept
     chain = chain_of(tx, invoice) if invoice.is_reported_to_nav else [invoice]
@@ -110,7 +110,7 @@ def outline(
     chain = [each.document for each in earlier]
     rate = document.tax.huf_per_eur or Decimal(1)
     if document.lacks_exchange_rate:
-        # There was none when it was composed, and this names the days that lack one.
+        # There was no rate when it was composed. If there still is none, this names the days.
         rate = rates.per_euro(tx, Currency.HUF, (chain[0] if chain else document).issued_on)
     return Outline(
         nav.operation(document, chain, is_final=is_final),
@@ -135,7 +135,7 @@ def _with_tax_numbers(tx: Tx, document: Document, company: Participant) -> Docum
 
 
 def build_later(tx: Tx, invoice: Invoice) -> Content:
-    """To report a document that is stored already. An older one has its period only in its row."""
+    """The XML of a document issued earlier. An older one has its period only in its row."""
     document = replace(invoice.document, delivery=invoice.delivery)
     return _outline_stored(tx, invoice, document).rendered()
 
@@ -162,7 +162,7 @@ def seal(tx: Tx, invoice: Invoice, content: Content) -> NavContent:
 
 
 def needs_keeping(tx: Tx, invoice: Invoice) -> bool:
-    """Its XML takes the exchange rate from Rates, where it could change between two exports."""
+    """Whether its XML must be stored, since it takes a rate that could change between exports."""
     return invoice.document.lacks_exchange_rate and _first_stored(tx, invoice) is None
 
 

@@ -181,7 +181,7 @@ def send_report(tx: Tx, invoice_id: int) -> None:
 
 @process(Permission.BILL)
 def send_reports(call: Call, period: Period) -> Queued:
-    """Do so for every such document that was issued in a period."""
+    """Report each document of a period that was rejected, or was issued with reporting off."""
     with reading(call) as tx:
         _require_switched_on(tx)
         statuses = [each for each in ReportStatus if each.waits_for_finance]

@@ -29,7 +29,7 @@ from app.usecases.tax.turns import Turn, TurnLost
 
 log = logging.getLogger(__name__)
 Step = Callable[[Turn], None]
-# A token lasts five minutes and a request one, so by then a submission is listed or never will be.
+# A token lasts five minutes and a request one. A submission not listed after ten never arrived.
 _LISTED_WITHIN = timedelta(minutes=10)
 _LIST_MARGIN = timedelta(minutes=1)
 _KNOWN_WITHIN = timedelta(hours=1)
@@ -165,7 +165,7 @@ def _give_up(tx: Tx, submission_id: int, status: ReportStatus) -> None:
 
 
 def _give_up_if_old(tx: Tx, submission_id: int) -> None:
-    """NAV does not say what became of it. In the end, it is asked for each document instead."""
+    """If NAV has not said within an hour what became of a submission, ask for each document."""
     if real_time() > tx.session.get_one(NavSubmission, submission_id).sent_at + _KNOWN_WITHIN:
         _give_up(tx, submission_id, ReportStatus.CHECKING)
 

@@ -39,7 +39,7 @@ def server_for(tx: Tx) -> NavServer | None:
 
 
 def is_switched_on(tx: Tx) -> bool:
-    """Once any process had the settings it stays on, so one that lacks them skips no document."""
+    """Reporting stays on once any process had the settings, so that no other skips a document."""
     return bool(server_for(tx) or connection(tx))
 
 
