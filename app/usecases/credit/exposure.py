@@ -6,7 +6,8 @@ from datetime import date
 from decimal import Decimal
 from functools import cache, cached_property, partial
 
-from sqlalchemy import ColumnElement, func, select
+from sqlalchemy import ColumnElement, func, select, union_all
+from sqlalchemy.orm import aliased
 
 from app.db.tables.auctions import Auction
 from app.db.tables.billing import Invoice
@@ -37,9 +38,13 @@ _VOIDED = select(func.sum(VoidedFee.amount)).where(VoidedFee.charge_id == Charge
 _STILL_OWED = Charge.amount - func.coalesce(_VOIDED.correlate(Charge).scalar_subquery(), 0)
 
 
-def is_unpaid() -> ColumnElement[bool]:
-    """Of a charge that is joined to its invoice, if it has one."""
-    return Charge.unbilled() | (Invoice.open_amount > 0)
+def _is_unpaid() -> ColumnElement[bool]:
+    """The charge is unbilled, or its invoice is open. An index finds each kind, unlike an OR."""
+    charge = aliased(Charge)
+    open_invoices = select(Invoice.id).where(Invoice.open_amount > 0)
+    unbilled = select(charge.id).where(charge.unbilled())
+    billed = select(charge.id).where(charge.invoice_id.in_(open_invoices))
+    return Charge.id.in_(union_all(unbilled, billed))
 
 
 class Credits:
@@ -172,8 +177,7 @@ class Credits:
             )
             .join(Charge.right)
             .join(Right.auction)
-            .outerjoin(Invoice, Invoice.id == Charge.invoice_id)
-            .where(Right.participant_id.in_(self._companies), Charge.instalment > 0, is_unpaid())
+            .where(Right.participant_id.in_(self._companies), Charge.instalment > 0, _is_unpaid())
         )
         rows = self._tx.session.execute(unpaid.order_by(Charge.instalment)).all()
         seen = Counter[int]()
@@ -233,7 +237,6 @@ def secured_debtors(tx: Tx) -> set[int]:
         .select_from(Charge)
         .join(Charge.right)
         .join(Right.auction)
-        .outerjoin(Invoice, Invoice.id == Charge.invoice_id)
-        .where(Auction.checks_credit.is_(True), is_unpaid())
+        .where(Auction.checks_credit.is_(True), _is_unpaid())
     )
     return set(tx.session.scalars(owing.distinct()))
