@@ -6,7 +6,7 @@ from datetime import date, datetime
 from functools import partial
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, exists, select
+from sqlalchemy import ColumnElement, and_, exists, or_, select
 
 from app.db.tables.auctions import Auction
 from app.db.tables.curtailment import Compensation, Curtailment
@@ -20,7 +20,7 @@ from app.domain.remuneration import Cause, Earned, Rate
 from app.domain.rights import EntryKind
 from app.domain.series import Series
 from app.usecases.auctions import auctions
-from app.usecases.borders import rulebooks
+from app.usecases.borders import borders, rulebooks
 from app.usecases.frame.service import Tx
 from app.usecases.remuneration.rates import Rates
 from app.usecases.rights import rights
@@ -71,6 +71,12 @@ class CutTerms(NamedTuple):
         return original if self.is_paid(auction) else original.map(lambda r: r._replace(price=0))
 
 
+def held_in(tx: Tx, border: str, month: date) -> ColumnElement[bool]:
+    """Selects a border's rights in a month. It names both directions, since those have an index."""
+    ways, hours = borders.existing(tx, border).both_ways, Window.of(whole_month(month))
+    return or_(*(and_(*rights.within(way, hours)) for way in ways))
+
+
 def batches_of_rights(
     tx: Tx, border: str, month: date, *conditions: ColumnElement[bool]
 ) -> list[Sequence[int]]:
@@ -86,7 +92,7 @@ def batches_of_rights(
     texts = rulebooks.stored_ids(tx, lambda each: each.billing.self_billing)
     is_self_billed = Right.auction.has(Auction.rulebook_text_id.in_(texts))
     may_earn = is_self_billed & (has_moved | has_earned)
-    wanted = (Right.on_border(border), *rights.during(Window.of(days)), may_earn)
+    wanted = (held_in(tx, border, month), may_earn)
     ids = tx.session.scalars(select(Right.id).where(*wanted, *conditions).order_by(Right.id)).all()
     return [ids[n : n + _RIGHTS_AT_ONCE] for n in range(0, len(ids), _RIGHTS_AT_ONCE)]
 

@@ -82,8 +82,7 @@ def _unpriced_unused_hours(tx: Tx, rates: Rates, border: str, month: date) -> It
         select(Right.auction_id, entry.start, entry.end)
         .join(Right)
         .where(
-            Right.on_border(border),
-            *rights.during(Window.of(days)),
+            claims.held_in(tx, border, month),
             entry.kind == EntryKind.RELEASED,
             entry.end > days.start,
             entry.start < days.end,
