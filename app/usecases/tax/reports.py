@@ -41,11 +41,20 @@ class ReportView:
         return [Remark(*each) for each in (self.report and self.report.remarks) or ()]
 
 
+class NavBacklog(NamedTuple):
+    """The part of the outbox that may need finance's attention."""
+
+    waiting: int
+    # The waiting reports that have not moved for an hour.
+    late: int
+    rejected: int
+    last_error: Text | None
+
+
 class NavOutbox(NamedTuple):
     configured: bool
     switched_on_at: datetime | None
     waiting: int
-    # Those of them that have not moved for an hour.
     late: int
     rejected: int
     not_sent: int
@@ -125,22 +134,34 @@ def _count(tx: Tx, condition: ColumnElement[bool]) -> int:
     return tx.session.scalars(select(func.count(NavReport.invoice_id)).where(condition)).one()
 
 
-@query(Permission.READ_BOOKS)
-def get_nav_outbox(tx: Tx) -> NavOutbox:
+def _backlog(tx: Tx) -> NavBacklog:
     server, row = tx.service.settings.nav, turns.connection(tx)
     error = row.error if row else None
     if server:
         error = server.obstacle(sandbox=tx.installation.sandbox) or error
     elif row:
         error = Text("Reporting was switched on, but this server lacks NAV's settings.")
-    unsent = issued_in(None).where(has_status(ReportStatus.NOT_SENT))
     is_under_way = NavReport.status.in_(UNDER_WAY)
-    return NavOutbox(
-        configured=turns.is_switched_on(tx),
-        switched_on_at=row.switched_on_at if row else None,
+    return NavBacklog(
         waiting=_count(tx, is_under_way),
         late=_count(tx, is_under_way & (NavReport.changed_at < real_time() - _LATE_AFTER)),
         rejected=_count(tx, has_status(ReportStatus.REJECTED)),
-        not_sent=tx.session.scalars(unsent.with_only_columns(func.count(Invoice.id))).one(),
         last_error=error,
+    )
+
+
+@query(Permission.READ_BOOKS)
+def get_nav_backlog(tx: Tx) -> NavBacklog:
+    """Unlike the whole outbox, this does not count through every document ever issued."""
+    return _backlog(tx)
+
+
+@query(Permission.READ_BOOKS)
+def get_nav_outbox(tx: Tx) -> NavOutbox:
+    row, unsent = turns.connection(tx), issued_in(None).where(has_status(ReportStatus.NOT_SENT))
+    return NavOutbox(
+        configured=turns.is_switched_on(tx),
+        switched_on_at=row.switched_on_at if row else None,
+        not_sent=tx.session.scalars(unsent.with_only_columns(func.count(Invoice.id))).one(),
+        **_backlog(tx)._asdict(),
     )
