@@ -31,6 +31,8 @@ _TABLES = [
     "rights",
     "ledger_entries",
     "invoices",
+    "monthly_statements",
+    "statement_parts",
     "charges",
     "messages",
     "audit_entries",
