@@ -7,6 +7,7 @@ import pytest
 from app.domain.access import TIMER
 from app.usecases import operations, payments
 from app.usecases.billing import printing
+from app.usecases.credit import exposure
 from app.usecases.curtailment import credit_notes
 from app.usecases.frame.service import Call, reading, writing
 from app.usecases.operations import Track, timed
@@ -157,6 +158,15 @@ def test_sqlite_finds_a_credit_notes_rows_through_the_companys_rights(world):
         unknown = (None,) * sent[0].count("?")
         plan = tx.session.connection().exec_driver_sql(f"EXPLAIN QUERY PLAN {sent[0]}", unknown)
         assert any("ix_compensations_right_id" in step.detail for step in plan.all())
+
+
+@pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
+def test_sqlite_finds_secured_debtors_through_the_unpaid_charges(world):
+    with reading(Call(world.service, TIMER)) as tx, statements_sent(world) as sent:
+        exposure.secured_debtors(tx)
+        unknown = (None,) * sent[0].count("?")
+        plan = tx.session.connection().exec_driver_sql(f"EXPLAIN QUERY PLAN {sent[0]}", unknown)
+        assert [step.detail for step in plan.all() if step.detail.startswith("SCAN")] == []
 
 
 def test_each_debtors_reminder_takes_the_lock_by_itself(due):
