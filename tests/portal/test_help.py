@@ -59,7 +59,7 @@ def test_the_manual_is_served_and_nothing_beside_it(demo):
     visitor = demo.client("nobody")
     guide = page(visitor, "/help/trader")
     assert guide.xpath("//h1/text()") == ["Guide for traders"]
-    assert guide.xpath("//h3[@id='drafts']/text()") == ["Drafts"]
+    assert guide.xpath("//h2[@id='drafts']/text()") == ["Drafts"]
     assert visitor.get("/help/trader.md").status_code == 404
     assert visitor.get("/help/..%2FREADME").status_code == 404
 
