@@ -114,7 +114,7 @@ def _finance(call: Call) -> ResponseReturnValue:
         objections=billing.list_objections(call, _SHOWN, unanswered=True).items,
         queue=payments.list_payments(call, _SHOWN, unassigned=True).items,
         reversals=bank.recent_reversals(call),
-        nav=tax.get_nav_outbox(call),
+        nav=tax.get_nav_backlog(call),
         blank_issuers=[key for key, each in offices.items() if not each],
         issuer_warnings=[text for each in offices.values() if each for text in each.warnings],
         totals=payments.open_totals(call),
