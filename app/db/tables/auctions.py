@@ -34,7 +34,11 @@ class Auction(Directed):
         *("contestable_until", "annulled_at", "returned_mw", "is_financial", "is_imported"),
         "is_taken_back",
     )
-    __table_args__ = (Index(None, "source", "sink", "last_day"), Index(None, "stage", "closes_at"))
+    __table_args__ = (
+        Index(None, "source", "sink", "last_day"),
+        Index(None, "stage", "closes_at"),
+        Index(None, "stage", "first_day"),
+    )
 
     id: Mapped[Key]
     code: Mapped[str] = mapped_column(unique=True)

@@ -54,7 +54,7 @@ class Invoice(Sealed):
     gross: Mapped[Big]
     issued_on: Mapped[date] = mapped_column(index=True)
     due_on: Mapped[date]
-    rulebook_text_id: Mapped[int] = mapped_column(ForeignKey("rulebook_texts.id"))
+    rulebook_text_id: Mapped[int] = mapped_column(ForeignKey("rulebook_texts.id"), index=True)
     original_id: Mapped[int | None] = mapped_column(ForeignKey("invoices.id"), index=True)
     replaces_id: Mapped[int | None] = mapped_column(ForeignKey("invoices.id"), index=True)
     # The number of the former system's document whose open amount this one carries over.
