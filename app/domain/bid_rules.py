@@ -44,7 +44,7 @@ class BidRules:
     def limits_in(self, currency: Currency) -> Limits:
         return self.limits.get(currency, Limits())
 
-    def ask_approval(self, product: Product | None, bids: Sequence[Bid]) -> bool:
+    def require_approval_of(self, product: Product | None, bids: Sequence[Bid]) -> bool:
         """Whether these bids need a colleague's approval.
 
         Standing bids have no product and no end, so the threshold of cost does not apply to them.

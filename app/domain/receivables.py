@@ -101,7 +101,7 @@ class Creditable:
         vat = vat_on(net, vat_percent) if vat_percent else 0
         return Amounts(net, min(vat, max(left.vat, 0)))
 
-    def beyond(self, net: int) -> int:
+    def excess_of(self, net: int) -> int:
         """The part of a new compensation that would not fit even if nothing had been corrected.
 
         A month of 31 days is worth more than its instalment, which is a twelfth of the year.
@@ -146,7 +146,7 @@ def compensate(net: int, own: Creditable, others: Sequence[Creditable]) -> list[
     """How much of a compensation its own invoice takes, and then each other instalment."""
     if own.is_fully_credited:
         return [0] * (1 + len(others))
-    return [min(net, own.left().net), *spread(own.beyond(net), others)]
+    return [min(net, own.left().net), *spread(own.excess_of(net), others)]
 
 
 # A document's state

@@ -84,7 +84,7 @@ def test_a_limit_allows_its_own_figure_and_no_more(product, bids, columns):
 
 def test_a_cheap_sheet_needs_no_approval_but_standing_bids_always_do():
     rules = BidRules(needs_approval=True, limits={Currency.EUR: Limits(approval_above=100)})
-    assert not rules.ask_approval(day(3), [Bid(1, 100)])
-    assert rules.ask_approval(day(3), [Bid(1, 101)])
-    assert rules.ask_approval(None, [Bid(1, 1)])
-    assert BidRules(needs_approval=True).ask_approval(day(3), [Bid(1, 0)])
+    assert not rules.require_approval_of(day(3), [Bid(1, 100)])
+    assert rules.require_approval_of(day(3), [Bid(1, 101)])
+    assert rules.require_approval_of(None, [Bid(1, 1)])
+    assert BidRules(needs_approval=True).require_approval_of(day(3), [Bid(1, 0)])

@@ -324,7 +324,7 @@ def test_who_may_not_nominate(owed, right_under, today, delivery, is_banned):
     ],
 )
 def test_only_what_exceeds_the_whole_instalment_goes_to_another(invoice, asked, beyond):
-    assert invoice.beyond(asked) == beyond
+    assert invoice.excess_of(asked) == beyond
 
 
 def test_a_credit_is_spread_over_what_is_left_of_each_invoice():

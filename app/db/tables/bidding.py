@@ -77,7 +77,7 @@ class Sheet(Submission):
         return cls.struck_at.is_(None)
 
     @classmethod
-    def is_last_word(cls) -> ColumnElement[bool]:
+    def is_in_force(cls) -> ColumnElement[bool]:
         """The condition that a sheet has bids, and has been neither replaced nor withdrawn."""
         later = aliased(cls)
         superseding = select(later.id).where(

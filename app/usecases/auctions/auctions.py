@@ -73,7 +73,7 @@ def unfinished_in(tx: Tx, direction: Direction, period: Period) -> Sequence[Auct
 def has_bids_of(participant_id: int) -> ColumnElement[bool]:
     """Selects the auctions in which a participant has a sheet that it has not withdrawn."""
     own = (Sheet.auction_id == Auction.id, Sheet.participant_id == participant_id)
-    return select(Sheet.id).where(*own, Sheet.is_last_word()).exists()
+    return select(Sheet.id).where(*own, Sheet.is_in_force()).exists()
 
 
 def has_sheet_by_auction(tx: Tx, participant_id: int) -> dict[Auction, bool]:

@@ -135,7 +135,7 @@ def _sheet_counts(tx: Tx, auction_ids: Sequence[int]) -> dict[int, int]:
     """By auction, how many participants have a sheet that they have not withdrawn."""
     counts = (
         select(Sheet.auction_id, func.count())
-        .where(Sheet.auction_id.in_(auction_ids), Sheet.is_last_word())
+        .where(Sheet.auction_id.in_(auction_ids), Sheet.is_in_force())
         .group_by(Sheet.auction_id)
     )
     return {row[0]: row[1] for row in tx.session.execute(counts)}

@@ -52,7 +52,7 @@ def judge(
     if auction:
         require_draft_allowed(tx, auction)
     _require_valid(tx, draft)
-    asks = company.own_rules.ask_approval(auction.product if auction else None, draft.bids)
+    asks = company.own_rules.require_approval_of(auction.product if auction else None, draft.bids)
     status = status_once_submitted(
         lacks_approval=asks and not is_approved,
         opens_later=bool(auction and auction.life_cycle.status(tx.stamp) is Status.ANNOUNCED),

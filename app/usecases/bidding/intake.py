@@ -106,7 +106,7 @@ def check_sheet(call: Call, code: str, upload: Upload) -> CheckedBids:
 
 def approval_warnings(rules: BidRules, product: Product | None, bids: Sequence[Bid]) -> list[Text]:
     needed = Text("These bids need the approval of a second trader of your company.")
-    return [needed] if rules.ask_approval(product, bids) else []
+    return [needed] if rules.require_approval_of(product, bids) else []
 
 
 def require_no_approval(tx: Tx, product: Product | None, bids: Sequence[Bid]) -> None:

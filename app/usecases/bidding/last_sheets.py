@@ -33,7 +33,7 @@ def last_sheet(tx: Tx, auction: Auction) -> LastSheet | None:
         .join(Auction)
         .where(
             Sheet.participant_id == tx.actor.company_id,
-            Sheet.is_last_word(),
+            Sheet.is_in_force(),
             Auction.towards(auction.direction),
             Auction.timeframe == auction.timeframe,
             Auction.first_day <= auction.first_day,

@@ -33,7 +33,7 @@ def split(tx: Tx, item: BillableItem) -> list[BillableItem]:
     """The item, and a credit note for each other instalment that takes a part of it."""
     if not (item.original and item.instalments):
         return [item]
-    excess = invoices.creditable(tx, item.original).beyond(-item.net)
+    excess = invoices.creditable(tx, item.original).excess_of(-item.net)
     if not excess:
         return [item]
     parts = receivables.spread(excess, [invoices.creditable(tx, each) for each in item.instalments])
