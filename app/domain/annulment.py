@@ -4,10 +4,9 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from app.domain.closing import months_of, whole_month
 from app.domain.hours import Window
 from app.domain.money import round_half_up
-from app.domain.periods import Period, day_of
+from app.domain.periods import Period, day_of, months_of, whole_month
 from app.domain.product import Product
 
 Awarded = Sequence[tuple[int, int, int]]

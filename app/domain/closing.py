@@ -82,17 +82,6 @@ def month_name(month: date) -> str:
     return f"{month:%Y-%m}"
 
 
-def whole_month(day: date) -> Period:
-    return Period(month_start(day), month_end(day))
-
-
-def months_of(period: Period) -> list[date]:
-    """The first day of each month that the period touches."""
-    first, last = period.first_day, period.last_day
-    count = (last.year - first.year) * 12 + last.month - first.month + 1
-    return [month_start(first, offset) for offset in range(count)]
-
-
 def tax_day(issued_on: date, supplied_on: date, *, amends: bool) -> date:
     """The day by which a document is declared for VAT.
 

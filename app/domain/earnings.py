@@ -12,9 +12,8 @@ from enum import Enum
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from app.domain.closing import months_of, whole_month
 from app.domain.money import Currency, instalments, round_half_up
-from app.domain.periods import Period, Timeframe
+from app.domain.periods import Period, Timeframe, months_of, whole_month
 
 
 class Cause(Enum):

@@ -309,3 +309,14 @@ def any_period(name: str) -> Period:
         "{name} is no period. Write it like 2027, 2027-03 or 2027-03-28.", name=quoted(name)
     )
     raise Invalid.at("period", "bad_period", message)
+
+
+def whole_month(day: date) -> Period:
+    return Period(month_start(day), month_end(day))
+
+
+def months_of(period: Period) -> list[date]:
+    """The first day of each month that the period touches."""
+    first, last = period.first_day, period.last_day
+    count = (last.year - first.year) * 12 + last.month - first.month + 1
+    return [month_start(first, offset) for offset in range(count)]

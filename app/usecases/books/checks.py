@@ -10,8 +10,8 @@ from sqlalchemy import func, select
 
 from app.db import closes
 from app.db.tables.billing import Invoice
-from app.domain.closing import Closes, month_name, months_of, whole_month
-from app.domain.periods import DAY, Period, month_end
+from app.domain.closing import Closes, month_name
+from app.domain.periods import DAY, Period, month_end, months_of, whole_month
 from app.domain.postings import RECEIVABLES
 from app.domain.text import Text
 from app.domain.valuation import Valuer

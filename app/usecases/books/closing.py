@@ -8,9 +8,9 @@ from typing import Any
 from app.db import closes
 from app.db.tables.books import ClosedReport, MonthClose
 from app.domain.access import Permission
-from app.domain.closing import month_name, months_of, whole_month
+from app.domain.closing import month_name
 from app.domain.errors import Conflict
-from app.domain.periods import Period, month_end, month_start
+from app.domain.periods import Period, month_end, month_start, months_of, whole_month
 from app.domain.text import Text
 from app.formats.reports import Report
 from app.usecases.books import checklist, journal

@@ -12,10 +12,10 @@ from app.db.tables.charges import Charge, VoidedFee
 from app.db.tables.curtailment import Compensation
 from app.db.tables.remuneration import Remuneration
 from app.db.tables.rights import Right
-from app.domain.closing import Closes, whole_month
+from app.domain.closing import Closes
 from app.domain.earnings import Cause, Delivery, Earning, by_month, merged
 from app.domain.invoices import Kind
-from app.domain.periods import Period, month_start
+from app.domain.periods import Period, month_start, whole_month
 from app.usecases.billing import lines
 from app.usecases.curtailment import credit_notes
 from app.usecases.frame.service import Tx

@@ -8,8 +8,8 @@ from typing import Any
 
 from app.db import closes
 from app.domain.chart import Account
-from app.domain.closing import Closes, months_of
-from app.domain.periods import Period, month_start
+from app.domain.closing import Closes
+from app.domain.periods import Period, month_start, months_of
 from app.formats.reports import Report
 from app.usecases.books import events
 from app.usecases.books.events import Event

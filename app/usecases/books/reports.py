@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from app.db import closes
 from app.domain.access import Permission
-from app.domain.closing import month_name, months_of, whole_month
+from app.domain.closing import month_name
 from app.domain.errors import Invalid, NotFound, quoted
-from app.domain.periods import Period, month_end, month_start
+from app.domain.periods import Period, month_end, month_start, months_of, whole_month
 from app.domain.text import Text
 from app.formats.reports import Report
 from app.usecases.books import debtors, delivery, journal, tax

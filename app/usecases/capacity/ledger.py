@@ -9,8 +9,8 @@ from app.db.bulk import SealedRows, Values
 from app.db.tables.auctions import Auction
 from app.db.tables.rights import LedgerEntry, Right
 from app.domain.auctions import Direction
-from app.domain.closing import months_of
 from app.domain.hours import Window
+from app.domain.periods import months_of
 from app.domain.rights import EntryKind, Lot
 from app.domain.text import Text
 from app.usecases.capacity import positions

@@ -15,11 +15,10 @@ from app.db.tables.rights import Right
 from app.domain import curtailment as rules
 from app.domain import remuneration
 from app.domain.access import Permission
-from app.domain.closing import whole_month
 from app.domain.curtailment import Cut, Order
 from app.domain.hours import Energy, Window, total_energy
 from app.domain.money import Currency
-from app.domain.periods import Period, month_end, month_start
+from app.domain.periods import Period, month_end, month_start, whole_month
 from app.domain.product import Product
 from app.domain.series import Series
 from app.domain.text import Text

@@ -16,10 +16,9 @@ from app.domain import prices, shares
 from app.domain import rights as ledger
 from app.domain.access import Permission
 from app.domain.auctions import Direction
-from app.domain.closing import months_of, whole_month
 from app.domain.hours import Energy, Window, total_energy
 from app.domain.money import Currency, round_half_up
-from app.domain.periods import Period, Timeframe, month_start
+from app.domain.periods import Period, Timeframe, month_start, months_of, whole_month
 from app.domain.rights import EntryKind
 from app.domain.series import Series, combined
 from app.domain.text import Text

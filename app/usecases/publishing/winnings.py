@@ -17,10 +17,9 @@ from app.db.tables.rights import LedgerEntry, Right
 from app.domain import rights as ledger
 from app.domain.access import Permission
 from app.domain.billing import AwardBilling
-from app.domain.closing import months_of, whole_month
 from app.domain.hours import Energy, total_energy
 from app.domain.life_cycle import Stage
-from app.domain.periods import DAY, Period, day_of
+from app.domain.periods import DAY, Period, day_of, months_of, whole_month
 from app.domain.product import Product
 from app.domain.rights import EntryKind
 from app.usecases.auctions import auctions, results

@@ -10,11 +10,10 @@ from zoneinfo import ZoneInfo
 
 from app.db.tables.remuneration import Remuneration
 from app.domain import remuneration as rules
-from app.domain.closing import whole_month
 from app.domain.hours import energy
 from app.domain.invoices import Annex, Line
 from app.domain.money import Currency
-from app.domain.periods import local_text, market_zone
+from app.domain.periods import local_text, market_zone, whole_month
 from app.domain.remuneration import Cause, Run
 from app.domain.text import Text, Wording
 from app.translations import line_names

@@ -11,9 +11,8 @@ from app.db.tables.charges import Charge, VoidedFee
 from app.db.tables.remuneration import Remuneration
 from app.db.tables.rights import Right
 from app.domain import remuneration as rules
-from app.domain.closing import months_of
 from app.domain.earnings import by_month
-from app.domain.periods import Period, Timeframe, month_end, month_start
+from app.domain.periods import Period, Timeframe, month_end, month_start, months_of
 from app.domain.remuneration import CapPeriod
 from app.usecases.borders import borders, rulebooks
 from app.usecases.frame.service import Tx

@@ -13,9 +13,9 @@ from app.db.tables.curtailment import Compensation, Curtailment
 from app.db.tables.remuneration import Remuneration
 from app.db.tables.rights import LedgerEntry, Right
 from app.domain import remuneration as rules
-from app.domain.closing import whole_month
 from app.domain.hours import Window
 from app.domain.life_cycle import UNFINISHED
+from app.domain.periods import whole_month
 from app.domain.remuneration import Cause, Earned, Rate
 from app.domain.rights import EntryKind
 from app.domain.series import Series

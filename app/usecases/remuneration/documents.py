@@ -13,8 +13,8 @@ from app.db.tables.billing import Invoice
 from app.db.tables.participants import Participant
 from app.db.tables.remuneration import Remuneration
 from app.db.tables.rights import Right
-from app.domain.closing import whole_month
 from app.domain.invoices import IncomeAccount, Kind
+from app.domain.periods import whole_month
 from app.domain.text import Text
 from app.usecases.billing import monthly_statements
 from app.usecases.billing.due_days import statement_calendar

@@ -11,10 +11,9 @@ from app.db.tables.auctions import Auction
 from app.db.tables.curtailment import Compensation
 from app.db.tables.remuneration import RemuneratedMonth
 from app.db.tables.rights import LedgerEntry, Right
-from app.domain.closing import whole_month
 from app.domain.hours import Window
 from app.domain.money import Currency
-from app.domain.periods import DAY, at
+from app.domain.periods import DAY, at, whole_month
 from app.domain.rates import Series as RateSeries
 from app.domain.remuneration import Basis, Rate
 from app.domain.rights import EntryKind

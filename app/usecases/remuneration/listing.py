@@ -14,9 +14,9 @@ from app.db.tables.remuneration import RemuneratedMonth, Remuneration
 from app.db.tables.rights import Right
 from app.domain import remuneration as rules
 from app.domain.access import Permission
-from app.domain.closing import month_name, months_of, whole_month
+from app.domain.closing import month_name
 from app.domain.hours import Energy, Span, total_energy
-from app.domain.periods import Period, month_start
+from app.domain.periods import Period, month_start, months_of, whole_month
 from app.domain.remuneration import Basis, Cause, RemunerationStatus
 from app.domain.text import Text
 from app.formats.reports import Report

@@ -7,11 +7,10 @@ from functools import cache, partial
 from app.db.tables.auctions import Auction
 from app.domain import remuneration as rules
 from app.domain.auctions import Direction
-from app.domain.closing import whole_month
 from app.domain.hours import Window
 from app.domain.life_cycle import UNFINISHED
 from app.domain.money import Currency
-from app.domain.periods import Timeframe, at
+from app.domain.periods import Timeframe, at, whole_month
 from app.domain.remuneration import Basis, Rate
 from app.domain.series import Series, combined
 from app.usecases.auctions import auctions, results

@@ -12,9 +12,9 @@ from app.db.tables.auctions import Auction
 from app.db.tables.remuneration import RemuneratedMonth, Remuneration
 from app.db.tables.rights import Right
 from app.domain import remuneration as rules
-from app.domain.closing import month_name, whole_month
+from app.domain.closing import month_name
 from app.domain.life_cycle import UNFINISHED
-from app.domain.periods import at, month_start
+from app.domain.periods import at, month_start, whole_month
 from app.domain.remuneration import Earned
 from app.domain.text import Text
 from app.usecases.billing.due_days import statement_calendar
