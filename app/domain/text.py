@@ -69,6 +69,11 @@ class Text:
         return cls(separator.join(f"{{{name}}}" for name in values), **values)
 
     @classmethod
+    def first_of(cls, items: Sequence["Value"], most: int) -> "Text":
+        """A list with commas, which ends in an ellipsis where there are more than `most`."""
+        return cls.joined([*items[:most], "…" if len(items) > most else None], ", ")
+
+    @classmethod
     def lines(cls, lines: Iterable["Value | None"]) -> "Text":
         return cls.joined(lines, "\n")
 

@@ -110,10 +110,9 @@ class Books:
             return None
         currency, _ = missing[0]
         days = [day for each, day in missing if each is currency]
-        more = "…" if len(days) > _MOST_DAYS_NAMED else None
         detail = Text(
             "The {rate} is missing for these days: {days}. Enter it under Rates.",
             rate=Series.per_euro(currency).label,
-            days=Text.joined([*days[:_MOST_DAYS_NAMED], more], ", "),
+            days=Text.first_of(days, _MOST_DAYS_NAMED),
         )
         return Conflict("rate_missing", detail)

@@ -180,8 +180,7 @@ def _incidents(tx: Tx) -> Iterator[Task]:
 
 def _days_in_words(days: Sequence[date]) -> Text:
     periods = joined(Period(day, day) for day in days)
-    more = "…" if len(periods) > _MOST_PERIODS_NAMED else None
-    return Text.joined([*(each.text for each in periods[:_MOST_PERIODS_NAMED]), more], ", ")
+    return Text.first_of([each.text for each in periods], _MOST_PERIODS_NAMED)
 
 
 def _missing_prices(tx: Tx) -> Iterator[Task]:

@@ -93,8 +93,7 @@ def _zone_finder(tx: Tx) -> Callable[[str, int | None], str]:
 
 
 def _named(keys: Sequence[_Key]) -> Text:
-    more = "…" if len(keys) > _MOST_DAYS_NAMED else None
-    return Text.joined([*map(Text.joined, keys[:_MOST_DAYS_NAMED]), more], ", ")
+    return Text.first_of([Text.joined(key) for key in keys], _MOST_DAYS_NAMED)
 
 
 @planned(Permission.RUN_AUCTIONS)
