@@ -12,7 +12,7 @@ from app.db.tables.borders import Border
 from app.domain import auctions as rules
 from app.domain.access import Permission
 from app.domain.auctions import Announcement
-from app.domain.errors import Conflict
+from app.domain.errors import Conflict, Refusal
 from app.domain.life_cycle import Stage
 from app.domain.nominations import deadlines
 from app.domain.periods import DAY, YEARS, Period, Timeframe, at, local_text
@@ -172,10 +172,20 @@ def _session_days(tx: Tx, border: Border) -> list[date]:
 
 
 def is_behind(tx: Tx, border: Border) -> bool:
-    """Whether the schedule has days to add. It refuses if a rulebook for them is missing."""
-    if days := _session_days(tx, border):
-        borders.usual_rulebook(tx, border, Timeframe.INTRADAY)
-    return bool(_days_to_schedule(tx, border) or days)
+    """Whether the schedule has days to add, or cannot tell for lack of a rulebook."""
+    return bool(obstacle(tx, border) or _days_to_schedule(tx, border) or _session_days(tx, border))
+
+
+def obstacle(tx: Tx, border: Border) -> Refusal | None:
+    """Why the schedule has stopped: a rulebook that it needs is missing or broken."""
+    try:
+        if border.schedule is Timeframe.SHADOW:
+            borders.usual_rulebook(tx, border, Timeframe.SHADOW)
+        if _session_days(tx, border):
+            borders.usual_rulebook(tx, border, Timeframe.INTRADAY)
+    except Refusal as refusal:
+        return refusal
+    return None
 
 
 def _may_be_replaced(earlier: Auction, timeframe: Timeframe) -> bool:

@@ -4,7 +4,6 @@ from datetime import datetime
 
 from app.db.tables.borders import Border
 from app.domain.access import Permission
-from app.domain.errors import Refusal
 from app.domain.periods import DAY, at
 from app.usecases.borders.borders import all_borders
 from app.usecases.frame.service import Tx, command
@@ -18,19 +17,12 @@ def _extend_schedule(tx: Tx, country: str) -> str | None:
     return f"{created} auctions announced on the {country} border" if created else None
 
 
-def _schedule_is_behind(tx: Tx, border: Border) -> bool:
-    try:
-        return schedules.is_behind(tx, border)
-    except Refusal:
-        return True
-
-
 def _job(country: str) -> Job:
     return Job(f"The {country} schedule", lambda call: _extend_schedule(call, country))
 
 
 def _due(tx: Tx) -> list[Job]:
-    return [_job(border.id) for border in all_borders(tx) if _schedule_is_behind(tx, border)]
+    return [_job(border.id) for border in all_borders(tx) if schedules.is_behind(tx, border)]
 
 
 def _next_moment(tx: Tx) -> datetime | None:
