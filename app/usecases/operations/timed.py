@@ -1,7 +1,7 @@
 """Timed work. Every step checks again under the lock, so any number of processes may tick."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -15,7 +15,7 @@ from app.domain.text import Text
 from app.usecases.bidding.scheduled_drafts import SCHEDULED_DRAFTS
 from app.usecases.credit.notices import COLLATERAL_NOTICES
 from app.usecases.frame.service import Call, Tx, process, reading
-from app.usecases.frame.steps import Job, LongJob
+from app.usecases.frame.steps import Job, LongJob, TimedStep
 from app.usecases.nominations.confirmations import CONFIRMATIONS
 from app.usecases.nominations.releases import RELEASES
 from app.usecases.nominations.timed_defaults import DEFAULT_NOMINATIONS
@@ -115,12 +115,20 @@ def _bill_unless_resting(call: Call, outcome: TickOutcome) -> None:
 def _run_track(
     call: Call, track: Track, outcome: TickOutcome, give_way: Callable[[], None] = lambda: None
 ) -> None:
-    for step in STEPS[track]:
-        with reading(call) as tx:
-            jobs = list(step.due(tx))
+    steps = iter(STEPS[track])
+    while jobs := _next_jobs(call, steps):
         with pacing_of(call.service).urgently() if track is Track.AUCTIONS else nullcontext():
             for job in jobs:
                 _attempt(call.by(TIMER), job, outcome, give_way)
+
+
+def _next_jobs(call: Call, steps: Iterator[TimedStep]) -> list[Job | LongJob]:
+    """Those of the next step that has any. Idle steps share one read, and its calendars."""
+    with reading(call) as tx:
+        for step in steps:
+            if jobs := list(step.due(tx)):
+                return jobs
+    return []
 
 
 def _attempt(
