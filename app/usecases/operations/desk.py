@@ -13,7 +13,6 @@ from app.db.tables.capacity import CapacityEntry, ForecastFall
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
 from app.domain.auctions import GRACE, Direction
-from app.domain.errors import Refusal
 from app.domain.life_cycle import UNFINISHED, Hold, Stage
 from app.domain.periods import DAY, LONG_TERM, Period, Timeframe, at, local_text, month_start
 from app.domain.rates import Series as RateSeries
@@ -120,9 +119,7 @@ def _service_tasks(tx: Tx) -> list[Task]:
     if difference := servers.about_rulebooks(roll):
         tasks.append(Task("rulebooks_differ", difference))
     for border in all_borders(tx):
-        try:
-            schedules.is_behind(tx, border)  # Only its refusal matters here.
-        except Refusal as refusal:
+        if refusal := schedules.obstacle(tx, border):
             text = Text(
                 "The {border} schedule has stopped: {why}", border=border.id, why=refusal.text
             )
