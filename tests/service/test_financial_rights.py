@@ -35,3 +35,15 @@ def test_only_a_physical_rights_party_is_asked_to_check_nominations(world, is_fi
     sell_hours(world, "b", cai, "c", "2027-03-10 08:00", "2027-03-10 12:00", 2)
     bodies = [each["body"] for each in world.a.items("/messages")]
     assert any("Check its nominations" in each for each in bodies) is not is_financial
+
+
+def test_a_company_is_asked_for_a_balance_group_only_for_physical_rights(world, is_financial):
+    timeframes = ("yearly", "monthly")
+    world.office.patch("/borders/RS", {"rulebooks": dict.fromkeys(timeframes, EU["rulebook"])})
+    world.office.patch(f"/participants/{EIC['b']}", {"brp_eic": None})
+    world.office.post(
+        f"/participants/{EIC['b']}/admit",
+        {"admissions": [{"border": "RS", "timeframe": "long_term"}]},
+    )
+    (border,) = world.b.items(f"/participants/{EIC['b']}/readiness")
+    assert any("balance group" in each for each in border["missing"]) is not is_financial

@@ -13,7 +13,7 @@ from app.domain.participants import Horizon
 from app.domain.periods import DAY, Period, Timeframe, day_of, month_start
 from app.domain.text import Text
 from app.usecases.bidding import eligibility
-from app.usecases.borders.borders import all_borders
+from app.usecases.borders.borders import all_borders, is_financial, rulebooks_of
 from app.usecases.frame.service import Tx, query
 from app.usecases.nominations.readiness import Readiness
 from app.usecases.participants import participants
@@ -41,13 +41,15 @@ def _on_border(
     """A balance group serves all borders, so it is needed on the `grouped` days of any of them."""
     name, missing = border.id, []
     days = _days_ahead(tx, company, Right.on_border(name))
-    for timeframe, rulebook_id in border.rulebooks.items():
+    # A border that names no rulebook of its own follows the harmonised ones.
+    for timeframe, rulebook_id in (border.rulebooks or rulebooks_of(border)).items():
         horizon, rulebook = Horizon.of(Timeframe(timeframe)), tx.service.shelf.get(rulebook_id)
         if company.is_admitted(name, horizon):
             if obstacle := eligibility.obstacle_today(tx, company, name, horizon, rulebook):
                 missing.append(obstacle.detail)
-            missing += readiness.group_warnings(grouped)
-            missing += readiness.partner_warnings(name, rulebook, days)
+            if not is_financial(border, rulebook):
+                missing += readiness.group_warnings(grouped)
+                missing += readiness.partner_warnings(name, rulebook, days)
     horizons = [each for each in Horizon if company.is_admitted(name, each)]
     return BorderPreparation(name, horizons, days, list(dict.fromkeys(missing)))
 
