@@ -93,7 +93,7 @@ def _usual_choice(listed: Sequence[OpenAuction]) -> list[str]:
     """The hourly auctions that still lack a sheet. Nobody should bid for a month out of habit."""
     return [
         auction.id
-        for auction, outlook, own in listed
+        for auction, outlook, own, _ in listed
         if not (auction.product.is_band or auction.awaits_fallback)
         and not (own or (outlook and outlook.obstacle))
     ]

@@ -116,3 +116,10 @@ def test_a_tour_whose_auction_is_cancelled_ends_with_the_reason(demo):
     client.post("/api/v1/auctions/AT-HU-M-2027-05/cancel", json={"reason": "To see what happens."})
     page = onward(demo, client, page)
     assert (page.request.path, "cannot go on" in page.text) == ("/tour", True)
+
+
+def test_a_tile_says_where_a_company_has_no_credit(demo):
+    tiles = "//ul[@class='tiles']//a[contains(., 'no credit')]/strong/text()"
+    without, covered = (select(demo.client(role).get("/"), tiles) for role in ("rival", "trader"))
+    assert {" ".join(each.split()) for each in without} == {"HU → RO", "RO → HU"}
+    assert covered == []

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import date, datetime
 from itertools import groupby
 from operator import attrgetter
@@ -10,7 +11,9 @@ from typing import NamedTuple
 from sqlalchemy import Select, func, select
 
 from app.db.tables.auctions import Auction
+from app.db.tables.participants import Participant
 from app.domain.access import Permission
+from app.domain.errors import Conflict
 from app.domain.life_cycle import Stage, Status
 from app.domain.participants import Horizon
 from app.domain.periods import DAY, LONG_TERM, Period, Timeframe, at, day_of, period_name
@@ -20,6 +23,7 @@ from app.usecases.bidding import own_sheets, sheets
 from app.usecases.bidding.outlooks import Outlook, Outlooks
 from app.usecases.bidding.own_sheets import OwnSheet
 from app.usecases.borders.days_off import calendar_of
+from app.usecases.credit.exposure import Credits
 from app.usecases.frame.service import Tx, query
 from app.usecases.participants import participants
 
@@ -27,11 +31,12 @@ _DRAFTED_WITHIN = 31 * DAY
 
 
 class OpenAuction(NamedTuple):
-    """`outlook` and `own` are for a trader."""
+    """All but `auction` is for a trader. With `lacks_credit`, clearing would drop its bids."""
 
     auction: AuctionView
     outlook: Outlook | None = None
     own: OwnSheet | None = None
+    lacks_credit: bool = False
 
 
 @query(Permission.PUBLIC)
@@ -78,7 +83,7 @@ def _for_a_trader(tx: Tx, found: Sequence[AuctionView]) -> Iterator[OpenAuction]
     """The auctions that the company is admitted to, each with its outlook and own sheet."""
     company = participants.own(tx)
     outlooks, sent_to = Outlooks(tx, company), auctions.has_sheet_by_auction(tx, company.id)
-    standing = sheets.with_standing_bids(tx, company.id)
+    standing, credits = sheets.with_standing_bids(tx, company.id), Credits(tx, [company])
     rows = tx.session.scalars(select(Auction).where(Auction.code.in_([v.id for v in found])))
     by_code = {auction.code: auction for auction in rows}
     for view in found:
@@ -86,7 +91,18 @@ def _for_a_trader(tx: Tx, found: Sequence[AuctionView]) -> Iterator[OpenAuction]
             auction = by_code[view.id]
             may_have_bids = sent_to.get(auction, (view.direction, view.timeframe) in standing)
             own = own_sheets.find(tx, auction, company) if may_have_bids else None
-            yield OpenAuction(view, outlooks.of(auction), own)
+            yield OpenAuction(
+                view, outlooks.of(auction), own, _lacks_credit(credits, company, auction)
+            )
+
+
+def _lacks_credit(credits: Credits, company: Participant, auction: Auction) -> bool:
+    """While an exchange rate is missing, the credit is not known."""
+    with suppress(Conflict):
+        return (
+            bool(auction.checks_credit) and credits.in_auction(company.id, auction).available <= 0
+        )
+    return False
 
 
 class Closing(NamedTuple):
