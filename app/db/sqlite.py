@@ -11,9 +11,13 @@ from app.db.folder_locks import locked_if_possible
 
 _GIVE_WAY_SECONDS = 0.5
 
+# The scheduler's work alone goes through more statements than the driver's usual 128.
+_PREPARED_STATEMENTS = 500
+
 
 def engines(url: URL) -> Engines:
-    engine = new_engine(url, connect_args={"timeout": WAIT_SECONDS})
+    options = {"timeout": WAIT_SECONDS, "cached_statements": _PREPARED_STATEMENTS}
+    engine = new_engine(url, connect_args=options)
     return _configured(engine, "journal_mode=WAL", "synchronous=FULL")
 
 
