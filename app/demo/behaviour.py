@@ -1,4 +1,7 @@
-"""How the demo's traders bid and nominate, and how its prices move."""
+"""How the demo's traders bid and nominate, and how its prices move.
+
+Each draw has its own seed, so a change in one part of the story leaves the other figures alone.
+"""
 
 import random
 from collections.abc import Iterator, Sequence
@@ -27,8 +30,9 @@ def _is_peak(hour: int) -> bool:
     return 7 < hour < 21
 
 
-def bids(auction: AuctionView, dice: random.Random) -> list[dict[str, Any]]:
+def bids(auction: AuctionView, trader: str) -> list[dict[str, Any]]:
     """One trader's. They scatter around the direction's worth, which doubles in peak hours."""
+    dice = random.Random(f"{auction.id} {trader}")
     currency, is_band = auction.rulebook.currency, auction.product.is_band
     cents = _DEAR_CENTS.get("-".join(auction.direction.ends), _CHEAP_CENTS)
     worth = cents * currency.roughly_a_euro * auction.product.price_hours // 100
@@ -53,8 +57,9 @@ def used_mw(direction: Direction, day: date, held_mw: Sequence[int]) -> list[int
     ]
 
 
-def day_ahead_prices(days: Period, dice: random.Random) -> Iterator[StatedPrice]:
+def day_ahead_prices(days: Period) -> Iterator[StatedPrice]:
     """Of Hungary and Romania. Hungary's are mostly the higher, and most of all by day."""
+    dice = random.Random(str(days.first_day))
     for start in (days.start + timedelta(hours=n) for n in range(days.hours)):
         is_peak = _is_peak(start.astimezone(market_zone()).hour + 1)
         home = dice.randint(7000, 9000) + (3500 if is_peak else 0)
@@ -63,9 +68,9 @@ def day_ahead_prices(days: Period, dice: random.Random) -> Iterator[StatedPrice]
         yield StatedPrice("RO", start, home - spread, 60)
 
 
-def exchange_rates(days: Period, dice: random.Random) -> Iterator[DatedRate]:
+def exchange_rates(days: Period) -> Iterator[DatedRate]:
     """Forints to the euro on each weekday, wandering from 400."""
-    hundredths = 40_000
+    dice, hundredths = random.Random(str(days.first_day)), 40_000
     for day in days.days():
         if day.isoweekday() <= 5:
             hundredths += dice.randint(-90, 90)

@@ -1,7 +1,6 @@
 """The demo's users and companies, and the actions that they take."""
 
 import json
-import random
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
@@ -69,7 +68,6 @@ class Driver:
 
     def __init__(self, service: Service) -> None:
         self.admin = Call(service, COMMAND_LINE)
-        self.dice = random.Random(2007)
         staff = {
             role: self._user(f"{role}@{OPERATOR}", role) for role in Role if role in STAFF_ROLES
         }
@@ -114,7 +112,7 @@ class Driver:
         """Each border's bidders send a sheet to its open auctions of a timeframe."""
         for auction in self.auctions(Status.OPEN, timeframe):
             for key in bidders[auction.direction.border] if auction.id != except_auction else ():
-                if bids := behaviour.bids(auction, self.dice):
+                if bids := behaviour.bids(auction, key):
                     bidding.submit_sheet(self.trader(key), auction.id, sheet(bids))
 
     def announce(self, direction: str, timeframe: Timeframe, period: str) -> str:
@@ -124,7 +122,7 @@ class Driver:
         return running.announce(self.office, **NewAuction().read(product))
 
     def enter_day_ahead_prices(self, days: Period) -> None:
-        remuneration.enter_prices(self.office, list(behaviour.day_ahead_prices(days, self.dice)))
+        remuneration.enter_prices(self.office, list(behaviour.day_ahead_prices(days)))
 
     def nominate(self, days: Period) -> None:
         """Each company nominates the long-term rights that it holds now."""

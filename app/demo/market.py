@@ -1,4 +1,4 @@
-"""The demo's story: October 2026 to February 2027, on all six borders.
+"""The demo's story: November 2026 to February 2027, on all six borders.
 
 Romania's is under the harmonised European rules, and the others are under Hungary's of 2007.
 """
@@ -47,6 +47,7 @@ from app.usecases.frame import Call, Service
 
 # The printed example of M1.10 is this auction, in thousands of forints.
 EXAMPLE = "HU-RS-Y-2027"
+_FIRST_DAY = date(2026, 11, 2)
 # Who has bid in the open auctions. Alfa is left to the visitor, and Epsilon's debts bar it.
 _EARLY_BIDDERS = {"AT": "bcd", "HR": "bcd", "RO": "cd", "RS": "bcd", "SK": "bcd", "UA": "bcd"}
 _STANDING_PRICES = {
@@ -65,7 +66,7 @@ def prepare(service: Service, say: Callable[[str], None]) -> Logins:
     admin = Call(service, COMMAND_LINE)
     is_new = not operations.is_installed(service)
     if is_new:
-        operations.initialise(service, sandbox=True, now=moment("2026-10-01 09:00"))
+        operations.initialise(service, sandbox=True, now=moment(f"{_FIRST_DAY} 09:00"))
         driver = Driver(service)
         for title, chapter in _STORY:
             say(f"{title} …")
@@ -111,7 +112,7 @@ def _set_up(driver: Driver) -> None:
         credit.lodge_collateral(
             driver.finance, driver.eics[key], *guarantee, f"Minta Bank G-2026/{number}"
         )
-    rates = behaviour.exchange_rates(Period(date(2026, 10, 1), date(2027, 2, 11)), driver.dice)
+    rates = behaviour.exchange_rates(Period(_FIRST_DAY, date(2027, 2, 11)))
     issuers.enter_rates(driver.finance, list(rates))
     _publish_rules(driver)
 
@@ -120,22 +121,15 @@ def _publish_rules(driver: Driver) -> None:
     title, paragraphs = "Auction rules", fixture("demo/rules.txt").decode().splitlines()
     story = [layout.heading(title, "1.0"), *(layout.text(each, layout.NOTE) for each in paragraphs)]
     pdf = layout.build(wording(NAMES), story, title, OPERATOR, specimen=True)
-    rules = participants.publish_rule_document(driver.office, pdf, title, "1.0", date(2026, 10, 1))
+    rules = participants.publish_rule_document(driver.office, pdf, title, "1.0", _FIRST_DAY)
     for key, eic in driver.eics.items():
         participants.accept_rule_document(driver.trader(key), eic, rules)
 
 
-def _autumn(driver: Driver) -> None:
-    november, december = running.usual_year(driver.office, 2026)
-    running.plan_long_term(driver.office, [november], ["AT"])
-    running.plan_long_term(driver.office, [december, *running.usual_year(driver.office, 2027)[:5]])
-    for month in ("2026-10", "2026-11"):
-        _hold_monthly(driver, month)
-
-
 def _yearly(driver: Driver) -> None:
+    running.plan_long_term(driver.office, running.usual_year(driver.office, 2027)[:5])
     for eic in driver.eics.values():
-        credit.record_deposit(driver.finance, eic, 1_000_000, date(2026, 11, 2))
+        credit.record_deposit(driver.finance, eic, 1_000_000, _FIRST_DAY)
     driver.move_to("2026-11-20 10:30")
     driver.bid(Timeframe.YEARLY, except_auction=EXAMPLE)
     _printed_example(driver)
@@ -185,7 +179,6 @@ def _january(driver: Driver) -> None:
     proposal = participants.add_membership(driver.trader("d"), *joining)
     participants.confirm_membership(driver.trader("f"), proposal)
     driver.move_to("2027-01-07 11:00")
-    driver.enter_day_ahead_prices(any_period("2026-12"))
     driver.pay()
     participants.publish_notice(
         driver.office,
@@ -259,7 +252,7 @@ def _this_week(driver: Driver) -> None:
 def _close_books(driver: Driver) -> None:
     """December is closed, and January waits for the visitor."""
     books.set_chart(driver.finance, "HU", json.loads(fixture("demo/chart.json")))
-    books.set_share(driver.finance, "HU", "AT", date(2026, 10, 1), Decimal(50))
+    books.set_share(driver.finance, "HU", "AT", _FIRST_DAY, Decimal(50))
     books.close_month(driver.finance, "HU", date(2026, 12, 1))
 
 
@@ -283,7 +276,6 @@ def _today(driver: Driver) -> None:
 
 _STORY = (
     ("Setting up the market", _set_up),
-    ("Holding the autumn's monthly auctions", _autumn),
     ("Holding the yearly auctions of 2027", _yearly),
     ("Holding the winter's monthly auctions", _monthly),
     ("Holding two weeks of daily auctions", _daily),

@@ -44,7 +44,7 @@ def test_the_offices_example(demo):
     move_clock(office, "2027-02-15 12:05")
     office.post(f"{API}/auctions/{code}/publish")
     month = figures(office, code)
-    assert [each["outcome"] for each in month["bids"]].count("capped") == 5
+    assert [each["outcome"] for each in month["bids"]].count("capped") == 2
     assert not untold(
         "office",
         f"of {month['offered_mw']} MW",
@@ -62,10 +62,10 @@ def test_finances_example(demo):
     def overdue():
         return euros(sum(Decimal(each["open_amount"]) for each in listed("status=overdue")))
 
-    before, (invoice,) = overdue(), listed("search=AT-2027-000016")
+    before, (invoice,) = overdue(), listed("search=AT-2027-000017")
     (stray,) = finance.get(f"{API}/payments?unassigned=true").json["items"]
     demo.submit(finance, f"/payments/{stray['id']}/assign", {"invoice": invoice["id"]})
-    rest = listed("search=AT-2027-000016")[0]["open_amount"]
+    rest = listed("search=AT-2027-000017")[0]["open_amount"]
     paid = {"invoice": invoice["id"], "amount": rest, "paid_on": "2027-02-11"}
     finance.post(f"{API}/payments", json=paid)
     finance.post(f"{API}/billing/run")
@@ -73,7 +73,7 @@ def test_finances_example(demo):
     assert not untold(
         "finance",
         f"shows {before} overdue on three invoices",
-        f"`AT-2027-000016` for {euros(invoice['open_amount'])}",
+        f"`AT-2027-000017` for {euros(invoice['open_amount'])}",
         f"{euros(rest)} is still open",
         f"now shows {overdue()} overdue",
         f"interest notice for {euros(interest['gross'])}",
@@ -81,7 +81,7 @@ def test_finances_example(demo):
 
 
 def test_the_nominators_example(demo):
-    nominator, cai = demo.client("nominator@alfa.example"), "AT-HU-Y-2027-003"
+    nominator, cai = demo.client("nominator@alfa.example"), "AT-HU-Y-2027-001"
     held = nominator.get(f"{API}/rights/{cai}/hours?day=2027-02-13").json["mw"]
     form = {"partner": "99XDEMO-ALFA---F", "mw": ["100"] * 24}
     assert demo.submit(nominator, f"/rights/{cai}/nominations/2027-02-13", form).status_code == 303
