@@ -13,7 +13,7 @@ from app.domain.auctions import Direction
 from app.domain.day_ahead import StatedPrice
 from app.domain.money import Currency
 from app.domain.periods import Period, market_zone
-from app.domain.rates import DatedRate, Series
+from app.domain.rates import DatedRate, RateSeries
 from app.usecases.auctions import AuctionView
 
 # What one MW is worth for an hour, in euro cents. Electricity flows in from the north and the
@@ -74,4 +74,4 @@ def exchange_rates(days: Period) -> Iterator[DatedRate]:
     for day in days.days():
         if day.isoweekday() <= 5:
             hundredths += dice.randint(-90, 90)
-            yield DatedRate(Series.per_euro(Currency.HUF), day, Decimal(hundredths).scaleb(-2))
+            yield DatedRate(RateSeries.per_euro(Currency.HUF), day, Decimal(hundredths).scaleb(-2))

@@ -23,7 +23,7 @@ class Limits(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class BidRules:
+class OwnBidRules:
     """`max_mw` is for all of a sheet's bids in one interval."""
 
     max_mw: int | None = None
@@ -31,7 +31,7 @@ class BidRules:
     limits: Mapping[Currency, Limits] = field(default_factory=dict)
 
     @classmethod
-    def restored(cls, stored: Mapping[str, Any] | None) -> "BidRules":
+    def restored(cls, stored: Mapping[str, Any] | None) -> "OwnBidRules":
         if not stored:
             return cls()
         limits = {Currency(key): Limits(**each) for key, each in stored["limits"].items()}

@@ -13,17 +13,17 @@ SERIES_NAME = f"{BASE_RATE}|vat_[a-z]{{2,6}}|eur_({'|'.join(map(str.lower, Curre
 _SAMPLE_PERCENTS = {"base_hu": "6.00", "base_at": "1.50"}
 
 
-class Series(str):
+class RateSeries(str):
     """The name of a series of rates, like `eur_gbp`, `vat_hu` or `base_ecb`."""
 
     __slots__ = ()
 
     @classmethod
-    def per_euro(cls, currency: Currency) -> "Series":
+    def per_euro(cls, currency: Currency) -> "RateSeries":
         return cls(f"eur_{currency.lower()}")
 
     @classmethod
-    def vat_of(cls, issuer: str) -> "Series":
+    def vat_of(cls, issuer: str) -> "RateSeries":
         return cls(f"vat_{issuer.lower()}")
 
     @property
@@ -84,6 +84,6 @@ class Series(str):
 
 
 class DatedRate(NamedTuple):
-    series: Series
+    series: RateSeries
     day: date
     value: Decimal

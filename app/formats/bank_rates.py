@@ -9,7 +9,7 @@ from itertools import chain, islice
 from app.domain.errors import Invalid, quoted
 from app.domain.money import Currency
 from app.domain.periods import YEARS
-from app.domain.rates import Series
+from app.domain.rates import RateSeries
 from app.domain.text import Text
 from app.formats.tables.cells import MAX_COLUMNS, MAX_FILE_BYTES, Row, damaged
 from app.formats.tables.columns import DAY, Column, folded, recognise
@@ -43,7 +43,7 @@ def own_rows(rows: Iterator[Row], ours: Sequence[Column]) -> Iterator[Row]:
     A table that has one of `ours` among its headings stays as it is. So does every table where
     `ours` has no rate of the forint.
     """
-    series = Series.per_euro(Currency.HUF)
+    series = RateSeries.per_euro(Currency.HUF)
     if all(column.name != series for column in ours):
         yield from rows
         return

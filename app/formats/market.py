@@ -11,7 +11,7 @@ from marshmallow import fields
 
 from app.domain.errors import Invalid
 from app.domain.periods import YEARS
-from app.domain.rates import DatedRate, Series
+from app.domain.rates import DatedRate, RateSeries
 from app.domain.text import Text
 from app.formats.requests.base import Input, rows_of, unreadable
 from app.formats.requests.borders import BorderRulebooks, BorderTerms, two_zones
@@ -69,7 +69,7 @@ class _Issuer(NewOffice):
     def build(self, data: _Values) -> Any:
         issuer = data.pop("issuer")
         percents = data.pop("vat_percent").items()
-        rates = [DatedRate(Series.vat_of(issuer), day, percent) for day, percent in percents]
+        rates = [DatedRate(RateSeries.vat_of(issuer), day, percent) for day, percent in percents]
         for each in rates:
             if problem := each.series.problem_with(each.value):
                 raise Invalid.at("vat_percent", "implausible_rate", problem)

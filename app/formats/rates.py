@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from functools import partial
 
 from app.domain.errors import quoted
-from app.domain.rates import DatedRate, Series
+from app.domain.rates import DatedRate, RateSeries
 from app.domain.text import Text
 from app.formats import bank_rates
 from app.formats.requests.issuers import MAX_RATE_ROWS
@@ -18,7 +18,7 @@ _SERIES = Column("series", ("sorozat",))
 _VALUE = Column("value", ("rate", "ertek", "arfolyam", "kamat"), numeric=True)
 
 
-def _series(known: Sequence[Series], cell: str) -> Series:
+def _series(known: Sequence[RateSeries], cell: str) -> RateSeries:
     for series in known:
         if folded(cell) == folded(series):
             return series
@@ -47,7 +47,7 @@ def _read_table(data: bytes, by_series: Collection[Column]) -> Table:
     return table
 
 
-def read_rates(data: bytes, known: Sequence[Series]) -> list[DatedRate]:
+def read_rates(data: bytes, known: Sequence[RateSeries]) -> list[DatedRate]:
     by_series = {Column(str(series), numeric=True): series for series in known}
     table = _read_table(data, by_series)
     units = {"", "%", "Ft", *filter(None, (each.currency for each in known))}

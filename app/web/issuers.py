@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 
 from app.db.tables.issuers import Issuer
 from app.domain.money import Currency
-from app.domain.rates import Series
+from app.domain.rates import RateSeries
 from app.domain.text import Text
 from app.formats.rates import read_rates
 from app.formats.requests import issuers as asks
@@ -145,7 +145,7 @@ def upload_rates(call: Call) -> ResponseReturnValue:
         "A table of day, series and value, or of day and a column for each series: {series}.",
         series=", ".join(known := issuers.list_series(call)),
     )
-    if Series.per_euro(Currency.HUF) in known:
+    if RateSeries.per_euro(Currency.HUF) in known:
         downloads = Text(
             "The MNB's and the ECB's downloads of exchange rates are taken as they are."
         )

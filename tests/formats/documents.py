@@ -1,6 +1,6 @@
 """XML as a trader's or a bank's system would write it, for 31 October 2027 from AT to HU."""
 
-from app.domain.rates import Series
+from app.domain.rates import RateSeries
 from app.formats.rates import read_rates
 from tests.world import EIC
 
@@ -88,4 +88,4 @@ def read_hungarian_rates(data):
         "vat_at",
         "vat_sk",
     )
-    return read_rates(data, list(map(Series, names)))
+    return read_rates(data, list(map(RateSeries, names)))

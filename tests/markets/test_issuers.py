@@ -1,6 +1,6 @@
 """Issuers inside and outside the EU, and borders in other currencies."""
 
-from app.domain.rates import Series
+from app.domain.rates import RateSeries
 from tests.e_invoices import valid
 from tests.formats.documents import IBAN
 from tests.markets.test_borders import REASON, win
@@ -85,7 +85,7 @@ def test_a_missing_rate_holds_back_its_days_and_is_the_offices_task(abroad, monk
     abroad.office.post(
         "/market-prices", price_table("2027-03-01 00:00", GB=[5] * 168, FR=[6] * 168)
     )
-    monkeypatch.setattr(Series, "sample", None)
+    monkeypatch.setattr(RateSeries, "sample", None)
     abroad.finance.post("/rates", "day,eur_gbp\n2027-03-07,0.9")
     tasks = skip_to(abroad, "2027-03-09 09:00").office.items("/tasks")
     (task,) = (each["text"] for each in tasks if each["code"] == "rate_missing")

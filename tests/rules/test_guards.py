@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from app.domain.bid_rules import BidRules, Limits
+from app.domain.bid_rules import Limits, OwnBidRules
 from app.domain.bids import Bid
 from app.domain.money import Currency
 from app.domain.periods import Period, Timeframe
@@ -76,15 +76,15 @@ def test_a_price_is_doubted_beyond_a_factor_of_ten(product, recent, prices, doub
     ],
 )
 def test_a_limit_allows_its_own_figure_and_no_more(product, bids, columns):
-    rules = BidRules(10, limits={Currency.EUR: Limits(max_price=100, max_cost=100000)})
+    rules = OwnBidRules(10, limits={Currency.EUR: Limits(max_price=100, max_cost=100000)})
     assert [
-        each.column for each in BidRules.restored(rules.stored()).breaches(product, bids)
+        each.column for each in OwnBidRules.restored(rules.stored()).breaches(product, bids)
     ] == columns
 
 
 def test_a_cheap_sheet_needs_no_approval_but_standing_bids_always_do():
-    rules = BidRules(needs_approval=True, limits={Currency.EUR: Limits(approval_above=100)})
+    rules = OwnBidRules(needs_approval=True, limits={Currency.EUR: Limits(approval_above=100)})
     assert not rules.require_approval_of(day(3), [Bid(1, 100)])
     assert rules.require_approval_of(day(3), [Bid(1, 101)])
     assert rules.require_approval_of(None, [Bid(1, 1)])
-    assert BidRules(needs_approval=True).require_approval_of(day(3), [Bid(1, 0)])
+    assert OwnBidRules(needs_approval=True).require_approval_of(day(3), [Bid(1, 0)])

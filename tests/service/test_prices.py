@@ -47,7 +47,7 @@ def test_a_band_in_forints_is_converted_at_its_gates_rate_or_not_at_all(world, m
     unpublished = world.announce("RS-HU", "monthly", "2027-03", 10)
     world.wait(minutes=11)
     world.office.post(f"/auctions/{unpublished}/clear")
-    monkeypatch.setattr(rates.Series, "sample", None)
+    monkeypatch.setattr(rates.RateSeries, "sample", None)
     (band,) = world.public.get("/prices?border=RS")["items"]
     assert (band["price"], band["price_unit"], band["eur_per_mwh"]) == ("743000", "HUF/MW", None)
     quoted = [("2027-02-10", "320"), ("2027-02-11", "500")]

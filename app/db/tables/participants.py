@@ -8,7 +8,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.db.tables.base import Base, Key
 from app.domain.balance_groups import Agreement, MembershipStatus, ResponsibleParty, Side
-from app.domain.bid_rules import BidRules
+from app.domain.bid_rules import OwnBidRules
 from app.domain.invoices import Party
 from app.domain.participants import Admission, Horizon, ParticipantStatus
 from app.domain.periods import Period
@@ -65,8 +65,8 @@ class Participant(Base):
         return [Admission(border, Horizon(horizon)) for border, horizon in self.admission_pairs]
 
     @property
-    def own_rules(self) -> BidRules:
-        return BidRules.restored(self.bid_rules)
+    def own_rules(self) -> OwnBidRules:
+        return OwnBidRules.restored(self.bid_rules)
 
     @property
     def stated(self) -> Party:

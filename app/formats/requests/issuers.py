@@ -5,7 +5,7 @@ from typing import Any
 
 from app.domain.errors import Invalid
 from app.domain.money import Currency
-from app.domain.rates import SERIES_NAME, DatedRate, Series
+from app.domain.rates import SERIES_NAME, DatedRate, RateSeries
 from app.domain.text import Text
 from app.formats.requests.base import Input, Request, rows_of, unreadable
 from app.formats.requests.identifiers import Bic, Country, Iban, IssuerId
@@ -69,17 +69,17 @@ class AccountDetails(Request):
     bic = Bic(Text("BIC"), optional=True)
 
 
-class _SeriesName(Input[Series]):
+class _SeriesName(Input[RateSeries]):
     documented = {
         "type": "string",
         "pattern": f"^({SERIES_NAME})$",
         "examples": ["eur_huf", "vat_hu", "base_ecb"],
     }
 
-    def parse(self, value: Any) -> Series:
+    def parse(self, value: Any) -> RateSeries:
         if not (isinstance(value, str) and re.fullmatch(SERIES_NAME, value)):
             raise unreadable(value, Text("Give a series like eur_gbp, vat_hu or base_ecb."))
-        return Series(value)
+        return RateSeries(value)
 
 
 class OneRate(Request):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from app.domain.bid_rules import BidRules
+from app.domain.bid_rules import OwnBidRules
 from app.domain.bids import Bid
 from app.domain.errors import Fault, Invalid, NotFound, TooLarge, quoted
 from app.domain.text import Text
@@ -47,7 +47,7 @@ class Bundle:
     document: Header | None = None
 
     def accepted(
-        self, atc_mw_of: Callable[[str], Sequence[int] | None], own_rules: BidRules
+        self, atc_mw_of: Callable[[str], Sequence[int] | None], own_rules: OwnBidRules
     ) -> dict[str, list[Bid]]:
         """Each auction's bids. Raises `Invalid` with the faults of all sheets, if there is any."""
         bids, faults = {}, list(self.faults)

@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from app.domain.auctions import Direction
-from app.domain.bid_rules import BidRules
+from app.domain.bid_rules import OwnBidRules
 from app.domain.bids import Bid, Breach, SheetCheck
 from app.domain.errors import Fault, Invalid, TooLarge
 from app.domain.hours import named_steps
@@ -22,7 +22,7 @@ from app.formats.tables import times
 from app.formats.tables.numbers import Unreadable
 
 MAX_SHEET_ROWS = 5000
-_NO_RULES = BidRules()
+_NO_RULES = OwnBidRules()
 
 
 def too_many_bids() -> TooLarge:
@@ -144,7 +144,7 @@ class ParsedSheet:
             self.doubts.append(doubt)
 
     def checked(
-        self, atc_mw: Sequence[int] | None, own_rules: BidRules = _NO_RULES
+        self, atc_mw: Sequence[int] | None, own_rules: OwnBidRules = _NO_RULES
     ) -> "ParsedSheet":
         """A copy whose faults include the breaches of the rulebook, and of the sender's rules."""
         copy = replace(self, faults=list(self.faults))

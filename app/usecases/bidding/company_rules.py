@@ -9,7 +9,7 @@ from sqlalchemy import func, select
 
 from app.db.tables.accounts import User
 from app.domain.access import Permission, Role
-from app.domain.bid_rules import BidRules, Limits
+from app.domain.bid_rules import Limits, OwnBidRules
 from app.domain.errors import Conflict, Invalid
 from app.domain.messages import Topic
 from app.domain.money import Currency
@@ -26,7 +26,7 @@ class GeneralRules(TypedDict, total=False):
 
 
 @query(Permission.READ_BID_RULES)
-def get_bid_rules(tx: Tx) -> BidRules:
+def get_bid_rules(tx: Tx) -> OwnBidRules:
     return participants.own(tx).own_rules
 
 
@@ -68,7 +68,7 @@ def _minor(currency: Currency, name: str, amount: Decimal | None) -> int | None:
     return minor
 
 
-def _store(tx: Tx, rules: BidRules) -> None:
+def _store(tx: Tx, rules: OwnBidRules) -> None:
     """The figures tell how the company bids, so only its own sealed message has them."""
     company = participants.own(tx)
     if rules == company.own_rules:
@@ -83,7 +83,7 @@ def _store(tx: Tx, rules: BidRules) -> None:
     scheduled_drafts.judge_again(tx)
 
 
-def _in_words(rules: BidRules) -> list[Text]:
+def _in_words(rules: OwnBidRules) -> list[Text]:
     facts: list[tuple[Text, Text | int | None]] = [
         (
             Text("A second trader must approve bids"),

@@ -11,7 +11,7 @@ from app.db.tables.bidding import Channel, Sheet
 from app.db.tables.billing import Invoice
 from app.db.tables.participants import Participant
 from app.domain.access import Permission
-from app.domain.bid_rules import BidRules
+from app.domain.bid_rules import OwnBidRules
 from app.domain.bids import Bid
 from app.domain.errors import Conflict, Forbidden, Invalid, NotFound, Refusal, Unavailable
 from app.domain.product import Product
@@ -104,7 +104,9 @@ def check_sheet(call: Call, code: str, upload: Upload) -> CheckedBids:
     return CheckedBids(bids, [*parsed.doubts, *doubts], warnings)
 
 
-def approval_warnings(rules: BidRules, product: Product | None, bids: Sequence[Bid]) -> list[Text]:
+def approval_warnings(
+    rules: OwnBidRules, product: Product | None, bids: Sequence[Bid]
+) -> list[Text]:
     needed = Text("These bids need the approval of a second trader of your company.")
     return [needed] if rules.require_approval_of(product, bids) else []
 

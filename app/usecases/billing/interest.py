@@ -12,7 +12,7 @@ from app.domain.arrears import Claim, Stretch
 from app.domain.invoices import Annex, IncomeAccount, Kind, Line
 from app.domain.payments import Use
 from app.domain.periods import DAY
-from app.domain.rates import Series
+from app.domain.rates import RateSeries
 from app.domain.text import Text, Wording
 from app.translations import line_names
 from app.usecases.billing import allocations, invoices, monthly_statements
@@ -56,7 +56,7 @@ def _late_stretches(tx: Tx, chain: Sequence[Invoice]) -> list[Stretch]:
     """The stretches of days on which an invoice, or one that it replaces, was overdue."""
     invoice = chain[-1]
     arrears, calendar = invoice.rulebook.arrears, calendar_of(tx, invoice.border)
-    base = cache(partial(rates.rate_on, tx, Series(arrears.interest_base)))
+    base = cache(partial(rates.rate_on, tx, RateSeries(arrears.interest_base)))
     return rules.stretches_of_claims(
         [_claim(tx, each) for each in chain],
         lambda day: rules.yearly_percent(arrears, base(rules.fixing_day(arrears, calendar, day))),

@@ -8,7 +8,7 @@ from app.domain import vat
 from app.domain.errors import Conflict
 from app.domain.invoices import Kind, Party, Tax
 from app.domain.money import Currency
-from app.domain.rates import Series
+from app.domain.rates import RateSeries
 from app.domain.vat import Treatment
 from app.usecases.billing.sources import BillableItem
 from app.usecases.borders import offices
@@ -50,7 +50,7 @@ def _vat(tx: Tx, item: BillableItem, company: Party) -> Tax:
         treatment = vat.treatment(country, company.country, company.vat_id, day)
     if treatment is not Treatment.STANDARD:
         return Tax(treatment)
-    return Tax(treatment, rates.rate_on(tx, Series.vat_of(issuer), day))
+    return Tax(treatment, rates.rate_on(tx, RateSeries.vat_of(issuer), day))
 
 
 def expected_percent(tx: Tx, issuer: str, buyer: Party) -> Decimal:
@@ -58,7 +58,7 @@ def expected_percent(tx: Tx, issuer: str, buyer: Party) -> Decimal:
     country = offices.existing(tx, issuer).country
     if vat.treatment(country, buyer.country, buyer.vat_id, tx.today) is not Treatment.STANDARD:
         return Decimal(0)
-    return rates.rate_on(tx, Series.vat_of(issuer), tx.today)
+    return rates.rate_on(tx, RateSeries.vat_of(issuer), tx.today)
 
 
 def _exchange_rate(tx: Tx, item: BillableItem) -> Decimal:

@@ -16,7 +16,7 @@ from app.domain.earnings import Earning
 from app.domain.errors import Conflict
 from app.domain.money import Currency
 from app.domain.periods import Period, month_start
-from app.domain.rates import Series
+from app.domain.rates import RateSeries
 from app.domain.text import Text
 from app.domain.valuation import Valuer
 from app.usecases.books import earnings, events, settings
@@ -112,7 +112,7 @@ class Books:
         days = [day for each, day in missing if each is currency]
         detail = Text(
             "The {rate} is missing for these days: {days}. Enter it under Rates.",
-            rate=Series.per_euro(currency).label,
+            rate=RateSeries.per_euro(currency).label,
             days=Text.first_of(days, _MOST_DAYS_NAMED),
         )
         return Conflict("rate_missing", detail)

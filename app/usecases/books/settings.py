@@ -18,7 +18,7 @@ from app.domain.access import Permission
 from app.domain.chart import Account, Chart
 from app.domain.earnings import Share
 from app.domain.errors import Conflict, Invalid, quoted
-from app.domain.rates import Series
+from app.domain.rates import RateSeries
 from app.domain.text import Text
 from app.usecases.borders import currencies, offices
 from app.usecases.frame.service import Tx, command, query
@@ -44,7 +44,7 @@ def _borders(tx: Tx) -> list[str]:
 
 def _accounts(tx: Tx, issuer: str) -> list[Account]:
     offices.existing(tx, issuer)
-    vat_rates = select(Rate.value).where(Rate.series == Series.vat_of(issuer))
+    vat_rates = select(Rate.value).where(Rate.series == RateSeries.vat_of(issuer))
     return chart.accounts(
         _borders(tx),
         set(offices.ids(tx)) - {issuer},

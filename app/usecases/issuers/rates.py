@@ -15,7 +15,7 @@ from app.domain.access import Permission
 from app.domain.errors import Conflict, Invalid, NotFound, quoted
 from app.domain.money import Currency
 from app.domain.periods import DAY
-from app.domain.rates import DatedRate, Series
+from app.domain.rates import DatedRate, RateSeries
 from app.domain.text import Text
 from app.rulebooks import loader
 from app.usecases.borders import currencies, offices
@@ -28,24 +28,26 @@ from app.usecases.rights import remunerated
 _MAX_QUOTE_AGE = 7 * DAY
 
 
-def all_series(tx: Tx) -> list[Series]:
+def all_series(tx: Tx) -> list[RateSeries]:
     """The series of rates that this market's currencies, rulebooks and issuers need."""
     rulebooks = map(loader.parse, usable_texts(tx))
     bases = sorted({each.arrears.interest_base for each in rulebooks} - {"none"})
     return [
-        *(Series.per_euro(each) for each in currencies.in_use(tx) if each is not Currency.EUR),
-        *map(Series, bases),
-        *map(Series.vat_of, offices.ids(tx)),
+        *(RateSeries.per_euro(each) for each in currencies.in_use(tx) if each is not Currency.EUR),
+        *map(RateSeries, bases),
+        *map(RateSeries.vat_of, offices.ids(tx)),
     ]
 
 
 @query(Permission.READ_BOOKS)
-def list_series(tx: Tx) -> list[Series]:
+def list_series(tx: Tx) -> list[RateSeries]:
     return all_series(tx)
 
 
 def per_euro(tx: Tx, currency: Currency, day: date) -> Decimal:
-    return Decimal(1) if currency is Currency.EUR else rate_on(tx, Series.per_euro(currency), day)
+    return (
+        Decimal(1) if currency is Currency.EUR else rate_on(tx, RateSeries.per_euro(currency), day)
+    )
 
 
 def known_per_euro(tx: Tx, currency: Currency, day: date) -> Decimal | None:
@@ -55,7 +57,7 @@ def known_per_euro(tx: Tx, currency: Currency, day: date) -> Decimal | None:
         return None
 
 
-def rate_on(tx: Tx, series: Series, day: date) -> Decimal:
+def rate_on(tx: Tx, series: RateSeries, day: date) -> Decimal:
     """The latest value on or before a day; a daily quote must also be recent."""
     oldest = day - _MAX_QUOTE_AGE if series.is_quoted_daily else date.min
     latest = select(Rate.value).where(Rate.series == series, Rate.day.between(oldest, day))
@@ -80,7 +82,7 @@ def rate_on(tx: Tx, series: Series, day: date) -> Decimal:
 
 
 @query(Permission.READ_BOOKS)
-def list_rates(tx: Tx, paging: Paging, series: Series | None = None) -> Page[Rate]:
+def list_rates(tx: Tx, paging: Paging, series: RateSeries | None = None) -> Page[Rate]:
     statement = select(Rate).order_by(Rate.day.desc(), Rate.series)
     if series:
         statement = statement.where(Rate.series == series)
@@ -92,7 +94,7 @@ def enter_rates(tx: Tx, rates: Sequence[DatedRate]) -> int:
     """A second value for a day replaces the first. Issued documents keep the one they used."""
     if not rates:
         raise Invalid.at("rates", "missing_value", Text("Give at least one rate."))
-    by_series: dict[Series, dict[date, Decimal]] = defaultdict(dict)
+    by_series: dict[RateSeries, dict[date, Decimal]] = defaultdict(dict)
     for series, day, value in rates:
         by_series[series][day] = value
     if unknown := by_series.keys() - (known := all_series(tx)):
@@ -114,7 +116,7 @@ def enter_rates(tx: Tx, rates: Sequence[DatedRate]) -> int:
 
 
 @command(Permission.BILL)
-def delete_rate(tx: Tx, series: Series, day: date) -> str:
+def delete_rate(tx: Tx, series: RateSeries, day: date) -> str:
     """Returns the deleted value. Documents that were issued with it do not change."""
     rate = tx.session.get(Rate, (series, day))
     if rate is None:
@@ -126,7 +128,7 @@ def delete_rate(tx: Tx, series: Series, day: date) -> str:
     return f"{rate.value:f}"
 
 
-def _note_new_spreads(tx: Tx, changed: Iterable[Series]) -> None:
+def _note_new_spreads(tx: Tx, changed: Iterable[RateSeries]) -> None:
     """Day-ahead prices are in euros, so what other currencies' borders pay depends on the rate."""
     in_them = Border.currency.in_([each.currency for each in changed if each.currency])
     if borders := tx.session.scalars(select(Border.id).where(in_them)).all():

@@ -15,7 +15,7 @@ from app.domain.access import Permission
 from app.domain.auctions import GRACE, Direction
 from app.domain.life_cycle import UNFINISHED, Hold, Stage
 from app.domain.periods import DAY, LONG_TERM, Period, Timeframe, at, local_text, month_start
-from app.domain.rates import Series as RateSeries
+from app.domain.rates import RateSeries as RateSeries
 from app.domain.text import Text
 from app.domain.transfers import joined
 from app.usecases.auctions import complaints, views

@@ -14,7 +14,7 @@ from app.db.tables.rights import LedgerEntry, Right
 from app.domain.hours import Window
 from app.domain.money import Currency
 from app.domain.periods import DAY, at, whole_month
-from app.domain.rates import Series as RateSeries
+from app.domain.rates import RateSeries
 from app.domain.remuneration import Basis, Rate
 from app.domain.rights import EntryKind
 from app.domain.series import Series
@@ -28,14 +28,14 @@ from app.usecases.rights import rights
 _MISSING = Rate(None, Basis.SPREAD)
 
 
-class Gap(NamedTuple):
+class MissingPrices(NamedTuple):
     """`source` is a zone, or the series of an exchange rate."""
 
     source: str
     days: Sequence[date]
 
 
-def gaps(tx: Tx) -> list[Gap]:
+def gaps(tx: Tx) -> list[MissingPrices]:
     """By zone, up to today. Tomorrow's prices may not exist yet."""
     table, rates = RemuneratedMonth, Rates(tx)
     may_have = (table.changed_entry > table.valued_entry) | table.has_gaps
@@ -57,7 +57,9 @@ def gaps(tx: Tx) -> list[Gap]:
                 if price is None
             )
             days_by_zone[zone].update(*lacking)
-    return [Gap(zone, sorted(days)) for zone, days in sorted(days_by_zone.items()) if days]
+    return [
+        MissingPrices(zone, sorted(days)) for zone, days in sorted(days_by_zone.items()) if days
+    ]
 
 
 def _sources(tx: Tx, rates: Rates, border: str, month: date) -> Iterator[tuple[str, Series[Any]]]:
