@@ -38,6 +38,12 @@ def codes(data, target):
     ],
 )
 def test_a_sheet_may_name_its_auctions_currency(sheet, currency):
+    if (
+        currency in (Currency.ALL, Currency.TRY)
+        and "currency" not in sheet
+        and "Prices" not in sheet
+    ):
+        sheet = "hour;mw;price ({}/MWh)\n1;10;8"
     assert bids(sheet.format(currency), priced_in(currency)) == [(10, 800, 1)]
 
 
@@ -52,21 +58,41 @@ def test_a_book_may_name_its_currency():
     [
         (f"Prices in DKK\n{ONE_HOUR}", DAILY, "wrong_currency"),
         (f"Prices in £\n{ONE_HOUR}", DAILY, "wrong_currency"),
-        (f"Prices in TRY/MWh\n{ONE_HOUR}", DAILY, "wrong_unit"),
+        (f"Prices in TRY\n{ONE_HOUR}", DAILY, "wrong_currency"),
+        (f"Currency: SEK\n{ONE_HOUR}", DAILY, "wrong_currency"),
+        (f"Prices: NOK/MWh\n{ONE_HOUR}", DAILY, "wrong_unit"),
         (f"Prices in EUR\n{ONE_HOUR}", priced_in(Currency.GBP), "wrong_currency"),
         ("Prices in GBP/MWh\nmw;price\n10;5", priced_in(Currency.GBP, BAND), "wrong_unit"),
         ("Prices in kSEK\nmw;price\n10;5", priced_in(Currency.SEK, BAND), "wrong_unit"),
         ("hour;mw;price;Money\n1;10;8;GBP", DAILY, "unknown_column"),
-        ("hour;mw;price;Flow\n1;10;8;FR-GB", DAILY, "unknown_column"),
+        ("hour;mw;price;Flow\n1;10;8;FR-GB", DAILY, "wrong_direction"),
     ],
 )
 def test_other_terms_than_the_auctions_are_refused(data, target, code):
     assert codes(data, target) == [code]
 
 
-@pytest.mark.parametrize("data", [f"ALL HOURS\n{ONE_HOUR}", "hour;mw;price;Desk\n1;10;8;Ron"])
-def test_a_word_is_not_taken_for_a_currency(data):
-    assert bids(data, DAILY) == [(10, 800, 1)]
+@pytest.mark.parametrize(
+    "title",
+    [
+        *("ALL HOURS", "Bids in ALL hours", "BAM Energy Kft.", "Alfa Trade, Skopje, MKD"),
+        *("Status: NOK", "Kron Energy, prices in EUR", "Contact: mron@alfa.example"),
+        *("Prices in EUR, all per MW", "Bids for all / MWh", "KRON ENERGY"),
+    ],
+)
+def test_a_word_in_a_title_is_not_taken_for_a_currency(title):
+    assert bids(f"{title}\n{ONE_HOUR}", DAILY) == [(10, 800, 1)]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [
+        *(("Desk", "RON"), ("Check", "NOK"), ("Strategy", "DA-ID"), ("Onward", "FR-DE")),
+        *(("Flow", "GB-FR"), ("All in", "firm"), ("Price all in", "firm")),
+    ],
+)
+def test_a_column_of_notes_is_not_taken_for_terms(heading, cell):
+    assert bids(f"hour;mw;price;{heading}\n1;10;8;{cell}", DAILY) == [(10, 800, 1)]
 
 
 @pytest.fixture
@@ -80,6 +106,10 @@ def october_in():
 
     yield target
     use_market_zone(usual)
+
+
+def test_gmt_names_londons_hours_in_winter(october_in):
+    assert positions(["05:00 GMT"], october_in("Europe/London")) == [7]
 
 
 def positions(hours, target):

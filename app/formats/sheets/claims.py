@@ -19,7 +19,6 @@ from app.formats.tables.columns import (
     AUCTION,
     BORDER,
     CURRENCY,
-    CURRENCY_CODE,
     DAY,
     DIRECTION,
     FROM,
@@ -52,16 +51,20 @@ _ONLY_PAIRS = re.compile(rf"(?:{_PAIR} ?)+")
 _DELIVERY_DAY = re.compile(
     r"(?:delivery(?: da(?:y|te))?|szállítási nap|^day|^nap):? +([0-9][-0-9./ ]{6,11}[0-9])", re.I
 )
-# Before a capital letter, the words are part of a name like Euro Energy.
+_ANY_CODE = "|".join(Currency)
+# Before a capital letter, the words are part of a name like Euro Energy. Other codes may be names
+# or words, as in BAM Energy, so they count only where the sentence makes them a currency.
 _CURRENCY = re.compile(
-    rf"[€£]|\b(?:(?i:eur|huf|ft|usd)|{CURRENCY_CODE}|(?i:euro|forint)(?! [A-ZÁÉ]))\b"
+    r"[€£]|\b(?:(?i:eur|huf|ft|usd)|RON|CZK|CHF|GBP|PLN|RSD|UAH|(?i:euro|forint)(?! [A-ZÁÉ]))\b"
+    rf"|(?:(?<=\bin )|(?<=[Cc]urrency: )|(?<=[Pp]énznem: ))(?:{_ANY_CODE})\b(?! (?!per )[A-Za-z])"
 )
 _PRICE_UNIT = re.compile(
-    rf"(?:[€£]|\b(?:{'|'.join(Currency)}|euro|ft|forint)) ?(?:/|per) ?[kmg]wh?\b", re.IGNORECASE
+    rf"(?:[€£]|\b(?:eur|euro|huf|ft|forint|(?-i:{_ANY_CODE}))) ?(?:/|per) ?[kmg]wh?\b",
+    re.IGNORECASE,
 )
 _SCALED = re.compile(
     r"(?<![0-9] )\b(?:(?:ezer|millió|thousands?|millions?|1000) (?:of )?"
-    rf"(?:ft|forint|{CURRENCY_CODE})|[em]ft|[km](?:{CURRENCY_CODE}))\b",
+    rf"(?:ft|huf|eur|forint|(?-i:{_ANY_CODE}))|[em]ft|[km](?:huf|eur)|(?-i:k(?:{_ANY_CODE})))\b",
     re.IGNORECASE,
 )
 _ISO_DAY = re.compile(r"[0-9]{4}[-.][0-9]{2}[-.][0-9]{2}")
@@ -106,6 +109,16 @@ def check_titles(table: Table, target: Target) -> None:
         _add_faults(table, row, _mismatches_in_title(title, target))
         for name in dict.fromkeys(_labels_in(title, target)):
             _check_label(table, row, name, target)
+    _check_notes(table, target.direction)
+
+
+def _check_notes(table: Table, way: Direction) -> None:
+    """A column that is not read may still say that a bid is meant for the opposite direction."""
+    opposite = direction_letters(way.sink + way.source)
+    for row in table.rows if table.unread_headings else ():
+        named = (cell for cell in table.unread_cells(row) if re.fullmatch(_PAIR, cell))
+        wrong = (cell for cell in named if direction_letters(cell) == opposite)
+        _add_faults(table, row, ((DIRECTION, cell, way.text) for cell in wrong))
 
 
 def without_auctions(titles: Iterable[Row], codes: Container[str]) -> list[Row]:

@@ -15,9 +15,8 @@ FOOTNOTE_MARK = r"(?:\*+\)?|[¹²³†]\)?|\b[1-9]\))"
 _MARK_AT_END = re.compile(rf"{FOOTNOTE_MARK}\s*$")
 _CURRENCY_NAMES = {"euro": "EUR", "€": "EUR", "ft": "HUF", "forint": "HUF", "£": "GBP"}
 _CURRENCIES = {each.lower(): each.value for each in Currency} | _CURRENCY_NAMES
-# A pattern for a currency's code within other text. ALL and TRY are more likely to be words there.
-CURRENCY_CODE = "|".join(each for each in Currency if each not in (Currency.ALL, Currency.TRY))
-_UNIT_WORDS = {*_CURRENCIES, "mw", "mwh", "kw", "kwh", "gw", "usd", "per", "in"}
+# In a heading, `all` and `try` are words. Those two currencies are read only in brackets.
+_UNIT_WORDS = {*_CURRENCIES, "mw", "mwh", "kw", "kwh", "gw", "usd", "per", "in"} - {"all", "try"}
 
 
 def folded(text: str) -> str:

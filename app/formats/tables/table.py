@@ -17,7 +17,6 @@ from app.formats.tables.cells import MAX_COLUMNS, UNCOMPUTED, Merged, Numeral, R
 from app.formats.tables.columns import (
     AUCTION,
     BIDDER,
-    CURRENCY_CODE,
     GROUP,
     HOUR,
     INDIVISIBLE,
@@ -36,12 +35,9 @@ _MOST_FAULTS = 5000
 # Times, dates, quarters, currencies, units, directions and marks: what could change a bid.
 _TERMS = re.compile(
     r"[0-9]{1,2}:[0-9]{2}.*|[0-9]{1,4}[-./][0-9]{1,2}([-./][0-9]{1,4}.*)?|(q|qh|h) ?[0-9]{1,2}"
-    r"|(eur|huf|ft|usd|€|\$)( ?/ ?\w+)?|[kmg]wh?|indivisible|oszthatatlan|a0[12]"
+    r"|(eur|huf|ft|usd|gbp|chf|czk|dkk|pln|[€£$])( ?/ ?\w+)?"
+    r"|[kmg]wh?|indivisible|oszthatatlan|a0[12]"
     r"|[a-z]{2} ?(-|>|->|→|to) ?hu|hu ?(-|>|->|→|to) ?[a-z]{2}"
-)
-# Other currencies and directions count only in capitals, since `Ron` may be somebody's name.
-_TERMS_IN_CAPITALS = re.compile(
-    rf"(£|{CURRENCY_CODE})( ?/ ?\w+)?|[A-Z]{{2}}[0-9]? ?(-|>|->|→|to) ?[A-Z]{{2}}[0-9]?"
 )
 _CLOCK_NAME = re.compile(r"\b(utc|gmt|z|cest|cet|eest|eet|west|wet|bst)\b")
 _BY_END = re.compile(r"\b(end|ending|vege)\b")
@@ -115,6 +111,10 @@ class Table:
     def unread_headings(self) -> list[str]:
         read = set(self._places.values())
         return [each for place, each in enumerate(self.header.cells) if each and place not in read]
+
+    def unread_cells(self, row: Row) -> list[str]:
+        read = set(self._places.values())
+        return [cell for place, cell in enumerate(row.cells) if place not in read]
 
     def text(self, row: Row, column: Column) -> str:
         try:
@@ -364,17 +364,13 @@ def _broken(cell: str) -> Unreadable:
 
 def _may_matter(heading: str, columns: Sequence[Column], rows: Sequence[Row], place: int) -> bool:
     """An unknown column of words is somebody's notes. Any other could be part of a binding bid."""
-    written = {cells[place] for _, cells, _ in rows if place < len(cells)} - {""}
-    values = {each.casefold() for each in written}
+    values = {cells[place].casefold() for _, cells, _ in rows if place < len(cells)} - {""}
     names = [
         name for column in columns if column is not NOTE for name in (column.name, *column.aliases)
     ]
     is_misspelt = get_close_matches(folded(heading[:100]), names, cutoff=0.75)
     is_data = values <= _YES | _NO or all(_NUMERIC.fullmatch(value) for value in values)
-    has_terms = any(map(_TERMS.fullmatch, values)) or any(
-        map(_TERMS_IN_CAPITALS.fullmatch, written)
-    )
-    return bool(values and (is_misspelt or is_data or has_terms))
+    return bool(values and (is_misspelt or is_data or any(map(_TERMS.fullmatch, values))))
 
 
 def _column_letter(place: int) -> str:

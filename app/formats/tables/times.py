@@ -277,14 +277,20 @@ def _there_is_no(number: int, step: timedelta) -> Text:
     return Text("There is no interval {number}.", number=number)
 
 
+def _is_on_utc(instant: datetime) -> bool:
+    return not instant.astimezone(market_zone()).utcoffset()
+
+
 def _position_of_clock(
     cell: str, start: timedelta, which: str | None, day: date | None, step: timedelta
 ) -> int:
     clock = steps_of_day(day, step).clock_steps if day else range(DAY // step)
     matches = [number for number, each in enumerate(clock, 1) if each == start // step]
     market = market_clock()
-    # On any other hour, GMT may be meant as UTC although the market is on summer time.
-    only_when_repeated = [*_FIRST_MARKS, *_SECOND_MARKS, "gmt"]
+    only_when_repeated = [*_FIRST_MARKS, *_SECOND_MARKS]
+    # While the market is on summer time, GMT may be meant as UTC.
+    if not (day and matches and _is_on_utc(steps_of_day(day, step).start_of(matches[0] - 1))):
+        only_when_repeated.append("gmt")
     if day is None and start // HOUR == market.repeated_hour:
         only_when_repeated += [market.summer, market.winter]
     if not matches or (len(matches) == 1 and which in only_when_repeated):
