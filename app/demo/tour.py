@@ -21,8 +21,9 @@ from app.usecases.frame import Call
 from app.usecases.publishing import AwardFilter, Won
 
 TRADER, OFFICE, FINANCE = "trader@alfa.example", f"office@{OPERATOR}", f"finance@{OPERATOR}"
-_RIVALS = {"gamma": 1700, "delta": 1400, "zeta": 1100}
-_BIDDING = timedelta(minutes=10)
+_RIVALS = {"gamma": 2500, "delta": 2200, "zeta": 1900}
+# The gate is far enough away for a slow reader, and is brought forward when they go on.
+_BIDDING, _MOMENT = timedelta(hours=8), timedelta(minutes=1)
 
 
 def _as(call: Call, email: str) -> Call:
@@ -54,10 +55,12 @@ def begin(call: Call) -> str:
 
 def _close_bidding(call: Call, code: str) -> None:
     trader, office = _as(call, TRADER), _as(call, OFFICE)
-    auction = auctions.get_auction(office, code)
-    if auction.allows(Action.BID) and bidding.own_sheet(trader, code) is None:
-        bidding.submit_sheet(trader, code, sheet([{"mw": 30, "price": 1800}]))
-    after_the_gate = auction.closes_at + timedelta(minutes=1)
+    if auctions.get_auction(office, code).allows(Action.BID):
+        if bidding.own_sheet(trader, code) is None:
+            bidding.submit_sheet(trader, code, sheet([{"mw": 30, "price": 2600}]))
+        gate = operations.read_clock(office) + _MOMENT
+        running.move_gate(office, code, gate, "The demo's tour skips the wait.")
+    after_the_gate = auctions.get_auction(office, code).closes_at + _MOMENT
     operations.move_clock(office, max(after_the_gate, operations.read_clock(office)))
 
 
@@ -69,9 +72,9 @@ def _bill(call: Call, _: str) -> None:
     operations.run_billing(_as(call, FINANCE))
 
 
-def awards(call: Call, code: str) -> list[Won]:
+def awards(call: Call, code: str, user: str = TRADER) -> list[Won]:
     wanted = AwardFilter(auctions.get_auction(call, code).period, auction=code)
-    return publishing.list_awards(_as(call, TRADER), wanted)
+    return publishing.list_awards(_as(call, user), wanted)
 
 
 def invoice_of(call: Call, code: str) -> Invoice | None:
@@ -80,11 +83,17 @@ def invoice_of(call: Call, code: str) -> Invoice | None:
 
 
 def _pay(call: Call, code: str) -> None:
-    """Otherwise the trader would soon be barred from bidding."""
-    if (invoice := invoice_of(call, code)) and invoice.open_amount > 0:
-        today = day_of(operations.read_clock(_as(call, OFFICE)))
-        amount = invoice.currency.exact(invoice.open_amount)
-        payments.record_payment(_as(call, FINANCE), invoice.id, amount, today)
+    """Every winner pays, since an overdue invoice would soon bar it from bidding."""
+    today = day_of(operations.read_clock(_as(call, OFFICE)))
+    for billed in (each for won in awards(call, code, FINANCE) for each in won.billed):
+        if (invoice := billed.invoice) and invoice.open_amount > 0:
+            amount = invoice.currency.exact(invoice.open_amount)
+            payments.record_payment(_as(call, FINANCE), invoice.id, amount, today)
+
+
+def _settle(call: Call, code: str) -> None:
+    _bill(call, code)
+    _pay(call, code)
 
 
 def _nothing(call: Call, code: str) -> None:
@@ -94,7 +103,7 @@ def _nothing(call: Call, code: str) -> None:
 class Stop(NamedTuple):
     """`page` is the endpoint that it shows to `user`. `onward` labels its button.
 
-    A stop that `needs_award` ends the tour if the visitor's bids have won nothing.
+    A stop that `needs_award` gives way to `LOST` if the visitor's bids have won nothing.
     """
 
     arrive: Callable[[Call, str], None]
@@ -111,12 +120,12 @@ STOPS = (
         TRADER,
         "sheet",
         Text(
-            "You are a trader, and want to send electricity from Austria to Hungary for a month. "
-            "The border has room for 100 MW, and three rivals have sent sealed bids. Bid for 30 MW "
-            "at 1800 EUR each. Once that is submitted, move the clock. If you submit nothing, the "
-            "tour bids so for you."
+            "You trade for Alfa, and want to send electricity from Austria to Hungary for a "
+            "month. The border has room for 100 MW, and three rivals have sent sealed bids. "
+            "Submit a bid, such as 30 MW at 2600 EUR each, and then close the bidding. If you "
+            "submit none, the tour submits that one for you."
         ),
-        Text("Move the clock past the gate"),
+        Text("Close the bidding"),
     ),
     Stop(
         _close_bidding,
@@ -124,8 +133,7 @@ STOPS = (
         "auction",
         Text(
             "Now you are the auction office. The gate has closed, so the bids are opened and "
-            "ranked by price. If you submitted none, Alfa's is the tour's. Nobody else sees this "
-            "result until you publish it."
+            "ranked by price. Nobody else sees a result until the office publishes it."
         ),
         Text("Publish, and be the trader again"),
     ),
@@ -145,8 +153,9 @@ STOPS = (
         TRADER,
         "invoice",
         Text(
-            "This invoice was issued from the result, with the VAT that applies to your company. "
-            "Open its PDF, which also holds the invoice as data."
+            "This invoice was issued from the result. It shows no VAT, since a Hungarian buyer "
+            "pays that at home when the seller is Austrian. Open its PDF, which also holds the "
+            "invoice as data."
         ),
         Text("Be the operator's finance"),
     ),
@@ -165,10 +174,16 @@ STOPS = (
         TRADER,
         "invoice",
         Text(
-            "You are the trader again, and your invoice is paid. That was the whole way. Now look "
-            "around: the Romanian border shows the harmonised European rules, and the others "
-            "Hungary's of 2007."
+            "You are the trader again, and your invoice is paid. Now look around: the Romanian "
+            "border shows the harmonised European rules, and the others Hungary's of 2007."
         ),
         Text("End the tour"),
     ),
+)
+LOST = Stop(
+    _settle,
+    TRADER,
+    "auction",
+    Text("You have won nothing, so no invoice follows. Each bid below says why it won or lost."),
+    Text("Take the tour again"),
 )

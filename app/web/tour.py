@@ -6,9 +6,9 @@ from flask import redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
 
 from app.demo import tour
-from app.demo.tour import STOPS, Stop
+from app.demo.tour import LOST, STOPS, Stop
 from app.domain.approvals import AwaitsApproval
-from app.domain.errors import Conflict
+from app.domain.errors import Conflict, Invalid
 from app.domain.text import Text
 from app.usecases import operations
 from app.usecases.frame import Call
@@ -30,9 +30,11 @@ class Place(NamedTuple):
 def place() -> Place | None:
     if (state := session.get("tour")) is None:
         return None
-    stop = STOPS[state["number"] - 1]
-    # A sheet that is submitted leads to its auction's page, which belongs to the first stop too.
-    paths = (state.get("path"), url_for("auction", code=state["code"]))
+    stop = LOST if state.get("has_lost") else STOPS[state["number"] - 1]
+    paths = [state.get("path")]
+    if stop.page == "sheet":
+        # A sheet that is submitted leads to its auction's page.
+        paths.append(url_for("auction", code=state["code"]))
     has_strayed = request.path not in paths or current_actor().name != stop.user
     return Place(state["number"], len(STOPS), stop, has_strayed)
 
@@ -47,7 +49,7 @@ def tour_start(call: Call) -> ResponseReturnValue:
 def tour_next(call: Call) -> ResponseReturnValue:
     """Begins a tour, or leaves the present stop. Any other stop's button leads back to it."""
     state, left = session.get("tour"), request.form.get("stop", type=int)
-    if left is None or state is None:
+    if left is None or state is None or (state.get("has_lost") and left == state["number"]):
         return _go_to(call, tour.begin(call), 1)
     if left == state["number"] == len(STOPS):
         return tour_end(call)
@@ -67,22 +69,23 @@ def _url(call: Call, stop: Stop, code: str) -> str | None:
     return url_for(stop.page, code=code)
 
 
-def _break_off(reason: Text, url: str) -> ResponseReturnValue:
+def _break_off(reason: Text) -> ResponseReturnValue:
     session.pop("tour", None)
     tell(Text.joined([reason, Text("So this tour cannot go on.")]), "warning")
-    return redirect(url, 303)
+    return redirect(url_for("tour_start"), 303)
 
 
 def _go_to(call: Call, code: str, number: int) -> ResponseReturnValue:
     stop = STOPS[number - 1]
     try:
         stop.arrive(call, code)
-    except (AwaitsApproval, Conflict) as refusal:
-        return _break_off(refusal.detail, url_for("tour_start"))
+        if has_lost := stop.needs_award and not tour.awards(call, code):
+            stop = LOST
+            stop.arrive(call, code)
+    except (AwaitsApproval, Conflict, Invalid) as refusal:
+        return _break_off(refusal.text)
     if (url := _url(call, stop, code)) is None:
-        return _break_off(Text("No invoice has been issued."), url_for("tour_start"))
+        return _break_off(Text("No invoice has been issued."))
     let_in(call, operations.fellow_demo_user(call, stop.user))
-    if stop.needs_award and not tour.awards(call, code):
-        return _break_off(Text("Your bids have won nothing, and each says why below."), url)
-    session["tour"] = {"code": code, "number": number, "path": url}
+    session["tour"] = {"code": code, "number": number, "path": url, "has_lost": has_lost}
     return redirect(url, 303)

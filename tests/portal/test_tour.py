@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from tests.portal.sweeps.browser import logged_in, select
+from tests.portal.test_morning import move_clock
 
 
 def onward(demo, client, page=None):
@@ -31,9 +32,10 @@ def test_the_tour_leads_from_a_bid_to_a_paid_invoice_and_can_be_taken_again(demo
             ("finance@operator", invoice),
             ("trader@alfa", invoice),
         ]
-        # 30 MW at the lowest winning bid, which is 1,400.
+        # 30 MW at the lowest winning bid, which is 2,200.
         paid = finance.get(f"/api/v1{invoice}").json
-        assert (paid["net"], paid["status"]) == ("42000.00", "paid")
+        assert (paid["net"], paid["status"]) == ("66000.00", "paid")
+        assert finance.get("/api/v1/invoices?status=open&search=Gamma").json["items"] == []
         assert "Take the tour" in onward(demo, client, pages[-1]).text
 
 
@@ -44,14 +46,24 @@ def test_an_old_pages_button_skips_no_step(demo):
     assert "Step 2 of 6" in onward(demo, client, first).text
 
 
-def test_a_bid_that_loses_ends_the_tour_with_a_reason(demo):
+def test_a_bid_that_loses_is_explained_and_the_tour_can_be_taken_again(demo):
     client = demo.client("trader")
     page = onward(demo, client)
     client.put("/api/v1/auctions/AT-HU-M-2027-05/sheet", data="mw,price\n10,5\n")
     for _ in range(2):
         page = onward(demo, client, page)
     assert (user_of(page), page.request.path) == ("trader@alfa", "/auctions/AT-HU-M-2027-05")
-    assert ("have won nothing" in page.text, "Step 3" in page.text) == (True, False)
+    assert "You have won nothing" in page.text
+    assert onward(demo, client, page).request.path == "/auctions/AT-HU-M-2027-06/sheet"
+
+
+def test_the_tour_waits_for_a_slow_reader(demo):
+    client = demo.client("trader")
+    page = onward(demo, client)
+    move_clock(demo.client("office"), "2027-02-11 11:30")
+    for _ in range(3):
+        page = onward(demo, client, page)
+    assert "Step 4 of 6" in page.text
 
 
 def test_going_back_to_a_former_roles_page_offers_the_way_on(demo):
