@@ -5,15 +5,22 @@ from collections import Counter
 from flask import redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from app.domain.text import Text
+from app.formats import manual
 from app.formats.requests.search import SearchBox
+from app.formats.tables.columns import folded
 from app.translations import glossary
 from app.usecases import operations
 from app.usecases.frame import Call
 from app.usecases.operations import MOST_OF_A_KIND, Find, FindKind
 from app.web import language
+from app.web.help import manual_url
+from app.web.menu import menu_of
 from app.web.pages import Pages
 
 pages = Pages("README#finding-your-way")
+_GUIDES, _MOST_SECTIONS = ("trader", "nominations", "office", "finance"), 10
+_FILLERS = {"and", "are", "can", "for", "how", "the", "what", "who", "why", "egy", "hogyan"}
 _PAGES = {
     FindKind.AUCTION: ("auction", "code"),
     FindKind.RIGHT: ("right", "cai"),
@@ -36,6 +43,38 @@ def search(call: Call) -> ResponseReturnValue:
     if len(named) == 1:
         return redirect(_url(named[0]), 303)
     is_cut = MOST_OF_A_KIND in Counter(each.kind for each in finds).values()
-    terms = glossary.terms_in(words, language.current())
+    terms = [each for each in glossary.terms() if _is_about(words, each.name)]
     links = [(each, _url(each)) for each in finds]
-    return render_template("search.html", words=words, links=links, is_cut=is_cut, terms=terms)
+    shown = {"terms": terms, "own_pages": _pages(call, words), "sections": _sections(words)}
+    return render_template("search.html", words=words, links=links, is_cut=is_cut, **shown)
+
+
+def _is_about(words: str, title: Text | str) -> bool:
+    """One of the words begins a word of the title, or is that word with an ending."""
+    asked = [each for each in folded(words).split() if len(each) > 2 and each not in _FILLERS]
+    parts = [each.strip(",") for each in folded(str(language.finalize(title))).split()]
+    return any(
+        part.startswith(word) or (len(part) > 3 and word.startswith(part))
+        for word in asked
+        for part in parts
+    )
+
+
+def _pages(call: Call, words: str) -> dict[str, Text]:
+    """The labels of the visitor's menu that match, by their endpoints."""
+    entries = (entry for group in menu_of(call.actor, lambda _: True).values() for entry in group)
+    labels = {page: label for entry in entries for page, label in entry.pages.items()}
+    return {page: label for page, label in labels.items() if _is_about(words, label)}
+
+
+def _sections(words: str) -> list[tuple[str, str]]:
+    """The manual's headings that match, each with its URL. The guides come first."""
+    found = []
+    for name in dict.fromkeys((*_GUIDES, *sorted(manual.page_names()))):
+        page = manual.manual_page(name)
+        found += [
+            (f"{page.title}: {heading}", manual_url(f"{name}#{anchor}"))
+            for anchor, heading in page.headings.items()
+            if _is_about(words, heading)
+        ]
+    return found[:_MOST_SECTIONS]

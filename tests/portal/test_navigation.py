@@ -63,3 +63,28 @@ def test_what_is_named_in_full_opens_at_once(demo):
 @pytest.mark.parametrize("words", ["Serbia yearly 2027", "szerb éves 2027", "hungary rs year 2027"])
 def test_an_auction_is_found_by_its_countries_and_its_timeframe(demo, words):
     assert set(found(demo.client("nobody"), words)) == {"HU-RS-Y-2027", "RS-HU-Y-2027"}
+
+
+def test_the_search_lists_open_auctions_before_those_that_open_later(demo):
+    assert next(iter(found(demo.client("nobody"), "Austria").values()))["description"].endswith(
+        "open"
+    )
+
+
+def test_a_day_may_be_typed_as_the_hungarian_portal_shows_it(demo):
+    assert list(found(demo.client("nobody"), "at-hu 2027.02.12.")) == ["AT-HU-D-2027-02-12"]
+
+
+@pytest.mark.parametrize(
+    ("code", "words", "links"),
+    [
+        ("en", "how to bid", {"/sheets", "/help/trader#bidding"}),
+        ("en", "invoice", {"/invoices"}),
+        ("hu", "szamla", {"/invoices"}),
+    ],
+)
+def test_everyday_words_find_pages_and_the_manual(demo, code, words, links):
+    trader = demo.client("trader")
+    trader.set_cookie("language", code)
+    page = lxml.html.fromstring(trader.get("/search", query_string={"q": words}).text)
+    assert links <= set(page.xpath("//main//a/@href"))

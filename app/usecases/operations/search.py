@@ -25,6 +25,7 @@ from app.usecases.rights import rights
 
 MOST_OF_A_KIND = 20
 _MOST_WORDS, _SHORTEST_NAME = 8, 4
+_DOTTED_DATE = re.compile(r"(?<!\S)20[0-9]{2}(\.[0-9]{2}){1,2}\.?(?!\S)")
 
 
 class FindKind(StrEnum):
@@ -44,8 +45,10 @@ class Find(NamedTuple):
 
 
 def _split(words: str) -> list[str]:
-    """A direction may be typed as the portal shows it, with an arrow."""
-    return re.sub(r"\s*(→|->)\s*", "-", words).split()[:_MOST_WORDS]
+    """A direction or a day may be typed as the portal shows it: `AT → HU`, or `2027.02.12.`."""
+    words = re.sub(r"\s*(→|->)\s*", "-", words)
+    words = _DOTTED_DATE.sub(lambda found: found[0].rstrip(".").replace(".", "-"), words)
+    return words.split()[:_MOST_WORDS]
 
 
 def _has_all(words: str, *columns: SQLColumnExpression[str | None]) -> ColumnElement[bool]:
@@ -81,8 +84,11 @@ def _line(*facts: Text | str | None) -> Text:
 def _auctions(tx: Tx, words: str) -> Iterator[Find]:
     zones = all_zones(tx)
     found = select(Auction).where(*(_describes_auction(word, zones) for word in _split(words)))
-    latest = found.order_by((Auction.code == words.upper()).desc(), Auction.closes_at.desc())
-    for each in tx.session.scalars(latest.order_by(Auction.code).limit(MOST_OF_A_KIND)):
+    # Those that are open come first, then the past ones, and those that open later come last.
+    has_opened = Auction.opens_at <= tx.now
+    order = (Auction.code == words.upper(), has_opened, Auction.closes_at)
+    latest = found.order_by(*(each.desc() for each in order), Auction.code)
+    for each in tx.session.scalars(latest.limit(MOST_OF_A_KIND)):
         status = each.life_cycle.status(tx.now)
         facts = _line(each.direction.arrow, each.timeframe, each.period.text, status)
         yield Find(FindKind.AUCTION, each.code, each.code, facts)
