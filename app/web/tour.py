@@ -83,7 +83,7 @@ def _go_to(call: Call, code: str, number: int) -> ResponseReturnValue:
             stop = LOST
             stop.arrive(call, code)
     except (AwaitsApproval, Conflict, Invalid) as refusal:
-        return _break_off(refusal.text)
+        return _break_off(refusal.text if isinstance(refusal, Invalid) else refusal.detail)
     if (url := _url(call, stop, code)) is None:
         return _break_off(Text("No invoice has been issued."))
     let_in(call, operations.fellow_demo_user(call, stop.user))
