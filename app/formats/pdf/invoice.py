@@ -87,7 +87,7 @@ def _lines(document: Document) -> Table:
         words.stacked(Text("Description")),
         words.stacked(Text("Quantity")),
         words.stacked(Text("Unit price")) + f", {currency}",
-        words.stacked(Text("Net")) + f", {currency}",
+        words.stacked(Text("Amount") if document.former_number else Text("Net")) + f", {currency}",
     )
     return layout.listing(headings, rows, (0.55, 0.14, 0.15, 0.16))
 
@@ -98,11 +98,13 @@ def _totals(document: Document) -> Table:
 
     percent, words = document.tax.percent, wording.of(document)
     rate = f" {percent.normalize():f}%" if percent else ""
-    rows = [
+    parts = [
         [words(Text("Net total")), shown(document.net)],
         [words(Text("VAT")) + rate, shown(document.vat) if percent else "–"],
-        [words(Text("Grand total")), shown(document.gross)],
     ]
+    # An opening balance includes its VAT, which the former system's invoice has declared.
+    rows = [] if document.former_number else parts
+    rows.append([words(Text("Grand total")), shown(document.gross)])
     if document.netted:
         rows += [
             [f"{words(wording.NETTED)}: {number}", shown(-amount)]
