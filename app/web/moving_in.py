@@ -7,7 +7,7 @@ from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from app import gateway
-from app.domain.errors import NotFound, quoted
+from app.domain.errors import Invalid, NotFound, quoted
 from app.domain.moving_in import ImportKind
 from app.domain.text import ENGLISH, Text
 from app.formats.moving_in import labels
@@ -37,6 +37,14 @@ def _kind(name: str) -> ImportKind:
     return ImportKind(name)
 
 
+def _headings(kind: ImportKind) -> dict[str, str]:
+    """By the columns' names. In English they are those names, as in the API's file."""
+    is_english = language.current().code == ENGLISH.code
+    return {
+        name: name if is_english else language.render(label) for name, label in labels(kind).items()
+    }
+
+
 @pages.page("/imports", moving_in.list_progress)
 def import_list(call: Call) -> ResponseReturnValue:
     progress = moving_in.list_progress(call)
@@ -45,13 +53,9 @@ def import_list(call: Call) -> ResponseReturnValue:
 
 @pages.page("/imports/<kind>/template", moving_in.table_template)
 def import_template(call: Call, kind: str) -> ResponseReturnValue:
-    """In English it is the API's file, which is headed by the columns' names."""
-    template = moving_in.table_template(call, _kind(kind))
-    if language.current().code != ENGLISH.code:
-        label_of = labels(_kind(kind))
-        headings = [language.render(label_of[name]) for name in template.columns]
-        template = replace(template, columns=headings)
-    return gateway.report_file(template, "xlsx")
+    template, headings = moving_in.table_template(call, _kind(kind)), _headings(_kind(kind))
+    columns = [headings[name] for name in template.columns]
+    return gateway.report_file(replace(template, columns=columns), "xlsx")
 
 
 @pages.form("/imports/<kind>", moving_in.import_table)
@@ -79,4 +83,12 @@ def import_table(call: Call, kind: str) -> ResponseReturnValue:
 
     if accepted := form.run(take):
         return accepted.answer
-    return form.page("moving_in/table.html", columns=asks.ROWS[chosen]().inputs(), **shown)
+    columns, headings = asks.ROWS[chosen]().inputs(), _headings(chosen)
+    if isinstance(form.refusal, Invalid):
+        form.refusal = Invalid(
+            replace(fault, field=headings.get(fault.field or "", fault.field))
+            if fault.row
+            else fault
+            for fault in form.refusal.faults
+        )
+    return form.page("moving_in/table.html", columns=columns, headings=headings, **shown)

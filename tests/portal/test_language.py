@@ -254,3 +254,17 @@ def test_a_hungarian_template_can_be_filled_in_and_sent(demo, code):
 def test_a_term_that_a_page_states_outright_is_in_each_visitors_language(demo):
     assert "company admin" in demo.client("trader").get("/account").text
     assert "társasági adminisztrátor" in hungarian(demo, "trader").get("/account").text
+
+
+def test_a_fault_in_an_import_names_the_hungarian_templates_column(demo):
+    table = (
+        fixture("moving_in/open_invoices.csv")
+        .decode()
+        .replace("2027-", "soon-")
+        .replace("EUR", "Ft")
+    )
+    form = {"step": "upload", "pasted": table}
+    page = demo.submit(hungarian(demo, "finance"), "/imports/open_invoices", form)
+    faults = " ".join(select(page, "//div[@role='alert']//li/text()"))
+    assert ("Fizetési határidő oszlop" in faults, "Pénznem" in faults) == (True, False)
+    assert "due_on" not in " ".join(select(page, "//main//*[self::li or self::td]//text()"))

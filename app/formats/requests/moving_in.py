@@ -20,6 +20,7 @@ from app.formats.requests.identifiers import BorderId, Eic, ZoneCode
 from app.formats.requests.participants import ParticipantChange
 from app.formats.requests.values import Choice, Day, Exact, Megawatts, Minutes, ShortText
 from app.formats.tables import times
+from app.formats.tables.columns import currency_named
 from app.formats.tables.numbers import Unreadable
 from app.formats.tables.table import yes_or_no
 from app.translations import in_every_language
@@ -75,7 +76,7 @@ def _last_day_of_month(cell: str) -> date | None:
 
 
 class _Word(Choice[Any]):
-    """People write `Trader` or `kereskedő` for `trader`, and `eur` for `EUR`."""
+    """People write `Trader` or `kereskedő` for `trader`, and `Ft` for `HUF`."""
 
     def typed(self, texts: Sequence[str]) -> Any:
         known = {
@@ -83,7 +84,10 @@ class _Word(Choice[Any]):
             for each in self.among
             for word in (each, *in_every_language(Text.term(each)))
         }
-        return known.get(texts[0].casefold(), texts[0]) if texts else None
+        if not texts:
+            return None
+        word = currency_named(texts[0]) or texts[0]
+        return known.get(word.casefold(), texts[0])
 
 
 class _Identified(Request):

@@ -75,7 +75,7 @@ class _Company(Request):
     brp_name = ShortText(
         Text("Balance responsible party"), Text("Your own name, if you are one"), optional=True
     )
-    brp_eic = Eic(Text("Its EIC"), optional=True)
+    brp_eic = Eic(Text("Responsible party's EIC"), optional=True)
     contact_name = ShortText(Text("Contact"), optional=True)
     contact_email = Email(Text("Contact's e-mail address"), optional=True)
     contact_phone = ShortText(Text("Contact's phone"), optional=True)
@@ -115,7 +115,7 @@ class Application(Admissions, _Company, _WithEic):
     bank = ShortText(Text("Bank"))
     iban = Iban(Text("IBAN"))
     brp_name = ShortText(Text("Balance responsible party"), Text("Your own name, if you are one"))
-    brp_eic = Eic(Text("Its EIC"))
+    brp_eic = Eic(Text("Responsible party's EIC"))
     contact_name = ShortText(Text("Contact"))
     contact_email = Email(Text("Contact's e-mail address"))
     email = Email(Text("Your e-mail address"), Text("You log in with it"))
