@@ -32,7 +32,8 @@ def credit_list(call: Call) -> ResponseReturnValue:
 @pages.page(f"{_ONE}/credit", credit.get_credit)
 def participant_credit(call: Call, eic: str) -> ResponseReturnValue:
     view, deposit = credit.get_credit(call, eic), payments.get_deposit(call, eic)
-    return render_template("credit/participant.html", view=view, deposit=deposit, eic=eic)
+    shown = {"view": view, "deposit": deposit, "eic": eic}
+    return render_template("credit/participant.html", menu_page="credit_list", **shown)
 
 
 def _about(call: Call, eic: str, form: Form) -> Form:

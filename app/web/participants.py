@@ -83,6 +83,7 @@ def participant(call: Call, eic: str) -> ResponseReturnValue:
     company = participants.get_participant(call, eic)
     return render_template(
         "participants/participant.html",
+        menu_page="own_company" if call.actor.participant_id else None,
         company=company.record,
         warnings=company.warnings,
         stated=_stated(company),

@@ -3,7 +3,7 @@
 import lxml.html
 import pytest
 
-from app.domain.access import ANONYMOUS, COMPANY_ROLES, STAFF_ROLES, Actor
+from app.domain.access import ANONYMOUS, COMPANY_ROLES, STAFF_ROLES, Actor, Role
 from app.web.menu import menu_of
 from app.web.routes import ROUTES
 
@@ -88,3 +88,13 @@ def test_everyday_words_find_pages_and_the_manual(demo, code, words, links):
     trader.set_cookie("language", code)
     page = lxml.html.fromstring(trader.get("/search", query_string={"q": words}).text)
     assert links <= set(page.xpath("//main//a/@href"))
+
+
+def test_every_page_of_a_traders_menu_shows_its_entrys_tabs(demo):
+    trader, actor = demo.client("trader"), Actor.user(1, "trader", Role.TRADER, 1, True)
+    menu = menu_of(actor, lambda page: actor.may(ROUTES[page].permission))
+    for entry in (entry for group in menu.values() for entry in group if len(entry.pages) > 1):
+        for endpoint in entry.pages:
+            answer = trader.get(ROUTES[endpoint].path, follow_redirects=True)
+            tabs = lxml.html.fromstring(answer.text).xpath("//nav[@class='tabs']/a")
+            assert len(tabs) == len(entry.pages), endpoint
