@@ -64,13 +64,18 @@ function offerDemoLogins() {
   }
 }
 
-// On a phone, a table that would scroll sideways shows each row as a card of labelled cells.
+// On a phone, a table that would scroll sideways, or squeeze its cells into towers of words, shows
+// each row as a card of labelled cells.
 function stackWideTables() {
   if (!matchMedia("(max-width: 640px)").matches) return;
   for (const table of all(".table-responsive > .table")) {
     // A matrix is read by both its rows and its columns, so it goes on scrolling.
     if (table.closest("[data-scrolls]")) continue;
-    if (table.offsetWidth <= table.parentElement.clientWidth + 1) continue;
+    const overflows = table.offsetWidth > table.parentElement.clientWidth + 1;
+    const columns = all("thead th", table).filter((th) => th.offsetWidth).length;
+    const fourLines = 4 * parseFloat(getComputedStyle(table).lineHeight);
+    const isSqueezed = columns > 3 && all("tbody tr", table).some((row) => row.offsetHeight > fourLines);
+    if (!overflows && !isSqueezed) continue;
     const labels = all("thead th", table).map((th) => (th.querySelector(".visually-hidden") ? "" : th.textContent.trim()));
     for (const row of all("tbody tr", table)) {
       for (const cell of row.cells) {
