@@ -59,9 +59,13 @@ def _border_form(country: str, form: Form) -> Form:
 
 @pages.form("/borders/<country>", running.change_border, help="markets#borders")
 def change_border(call: Call, country: str) -> ResponseReturnValue:
-    values = attributes(borders.get_border(call, country), asks.BorderChange())
+    border = borders.get_border(call, country)
     form = Form(
-        asks.BorderChange(), Text("Change the border"), values=values, choices=_choices(call)
+        asks.BorderChange(),
+        Text("Change the border"),
+        intro=Text("Its first zone is {zone}.", zone=border.first_zone),
+        values=attributes(border, asks.BorderChange()),
+        choices=_choices(call),
     )
     form = _border_form(country, form)
     if form.run(running.change_border, call, country):

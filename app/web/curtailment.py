@@ -11,7 +11,7 @@ from app.formats.requests.curtailment import CurtailmentOrder
 from app.formats.requests.participants import Reason
 from app.usecases import curtailment
 from app.usecases.frame import Call
-from app.web import choices
+from app.web import choices, display
 from app.web.forms import Form
 from app.web.pages import Pages, done, paging, warn
 
@@ -55,10 +55,12 @@ def curtail(call: Call) -> ResponseReturnValue:
 
 @pages.form(f"{_ONE}/reverse", curtailment.reverse_curtailment)
 def reverse_curtailment(call: Call, curtailment_id: int) -> ResponseReturnValue:
+    row = curtailment.get_curtailment(call, curtailment_id).curtailment
     form = Form(
         Reason(),
         Text("Reverse the curtailment"),
         Text("Reverse it"),
+        subject=f"{display.way(row.direction)} · {display.moment(row.start)}",
         intro=Text("Holders get back the hours still ahead, and lose the compensation for them."),
         back=url_for("curtailment_notice", curtailment_id=curtailment_id),
         danger=True,

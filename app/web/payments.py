@@ -59,6 +59,7 @@ def record_payment(call: Call, invoice_id: int) -> ResponseReturnValue:
     }
     labels, fixed = (Text("Record a payment"), Text("Record it")), {"invoice": invoice_id}
     form = invoice_form(call, invoice_id, Form(NewPayment(), *labels, values=values, fixed=fixed))
+    form.subject += f" · {found.participant.name} · {found.currency}"
     if accepted := form.run(payments.record_payment, call):
         paid_on = payments.get_payment(call, accepted.answer).paid_on
         if paid_on < found.issued_on:

@@ -40,7 +40,7 @@ def return_rights(call: Call, cai: str) -> ResponseReturnValue:
     form = Form(
         asks.NewReturn(),
         Text("Return MW"),
-        Text("Give notice"),
+        Text("Give notice of the return"),
         subject=cai,
         intro=Text(
             "The MW leave your right for that auction's whole period, and earn its price, even if "

@@ -119,7 +119,7 @@ def new_transfer(call: Call, cai: str) -> ResponseReturnValue:
     form = Form(
         TypedHours() if by_hour else NewTransfer(),
         Text("Transfer"),
-        Text("Give notice"),
+        Text("Give notice of the transfer"),
         subject=cai,
         back=url_for("right", cai=cai),
         values=values if by_hour else values | {"start": (values["start"] or "").split(" ")[0]},
@@ -182,11 +182,10 @@ def confirm_transfer(call: Call, transfer_id: int) -> ResponseReturnValue:
 
 @pages.form(f"{_TRANSFER}/decline", transfers.decline)
 def decline_transfer(call: Call, transfer_id: int) -> ResponseReturnValue:
-    seller = transfers.get_transfer(call, transfer_id).right.participant.name
-    back = url_for("transfer_list")
-    form = Form(
-        OptionalReason(), Text("Decline the transfer"), Text("Decline"), subject=seller, back=back
-    )
+    offer = transfers.get_transfer(call, transfer_id)
+    subject = f"{offer.right.participant.name} · {offer.right.cai} · {offer.mw} MW"
+    form = Form(OptionalReason(), Text("Decline the transfer"), Text("Decline"))
+    form = form.about(subject, url_for("transfer_list"))
     if form.run(transfers.decline, call, transfer_id):
         return done(Text("The transfer is declined."), "transfer_list")
     return form.page()
