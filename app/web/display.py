@@ -20,6 +20,8 @@ from app.web import language
 from app.web.names import border_name, country_name, rulebook_words
 
 _SPACE = "\N{NO-BREAK SPACE}"
+# A shorter whole number may be a year.
+_GROUPED_FROM = 10_000
 _HUNGARIAN_PARTS = {"W": "hét", "Q": "negyedév"}
 _ABBREVIATIONS = {"mw": "MW", "mwh": "MWh", "cai": "CAI", "eic": "EIC", "vat": "VAT", "id": "ID"}
 
@@ -127,8 +129,8 @@ def cell(value: Cell) -> str:
         return moment(value)
     if isinstance(value, date):
         return day(value)
-    if isinstance(value, Decimal):
-        return language.current().number(value)
+    if isinstance(value, Decimal) or (isinstance(value, int) and abs(value) >= _GROUPED_FROM):
+        return language.current().number(Decimal(value))
     return "" if value is None else str(value)
 
 

@@ -137,8 +137,12 @@ def nominations_report(call: Call) -> ResponseReturnValue:
     help="trader#curtailment-and-invoices",
 )
 def compensation_report(call: Call) -> ResponseReturnValue:
-    title, page = Text("Compensation"), partial(table_page, "curtailment/compensation.html")
-    schema = asks.ParticipantInPeriod()
+    def page(form: Form, report: Report, wanted: Mapping[str, Any]) -> ResponseReturnValue:
+        if call.actor.participant_id:
+            report = report.only([name for name in report.columns if name != "participant"])
+        return table_page("curtailment/compensation.html", form, report, wanted)
+
+    title, schema = Text("Compensation"), asks.ParticipantInPeriod()
     return report_page(call, title, schema, cuts.compensation_statement, page)
 
 
