@@ -11,6 +11,7 @@ from pathlib import Path
 
 from sqlalchemy import Column, Date
 
+from app.cli import server
 from app.db.tables.base import Base
 from app.db.types import UtcTime
 from app.demo import market as demo
@@ -96,6 +97,7 @@ def history() -> Iterator[str]:
     with tempfile.TemporaryDirectory() as temporary:
         one, ten = Path(temporary, "one"), Path(temporary, "ten")
         service = service_in(one)
+        server.collect_garbage_rarely()  # As `tieline demo` does.
         start = time.perf_counter()
         password = demo.prepare(service, lambda _: None).password
         yield f"Filling the demo: {time.perf_counter() - start:.0f} s of 30"

@@ -57,7 +57,7 @@ def _load_and_clear(site: Market) -> None:
         entries = [
             results.Entry(s, str(s.participant_id)) for s in tx.session.scalars(select(Sheet))
         ]
-        book = results.book_of(entries, auction, {}, {})
+        book = results.book_of(entries, auction, results.Bidders({}, {}, {}))
         clear(book, auction.rulebook, auction.atc_mw)
 
 

@@ -85,7 +85,7 @@ def as_document(bids: list[Cell], target: Target) -> bytes:
     if terms is None:
         raise ValueError("A document needs a target with its addressing")
     day = written_interval(terms.product.delivery.start, terms.product.delivery.end)
-    parties, (source, sink) = terms.addressing, terms.direction
+    parties, (source, sink) = terms.addressing, terms.direction.ends
 
     def series(slot: int) -> list[tuple[str, object]]:
         points = [
