@@ -4,6 +4,7 @@ from datetime import date, timedelta
 
 import pytest
 
+from app.db.tables.participants import Participant
 from app.domain.access import TIMER
 from app.usecases import operations, payments
 from app.usecases.billing import printing
@@ -167,6 +168,17 @@ def test_sqlite_finds_secured_debtors_through_the_unpaid_charges(world):
         unknown = (None,) * sent[0].count("?")
         plan = tx.session.connection().exec_driver_sql(f"EXPLAIN QUERY PLAN {sent[0]}", unknown)
         assert [step.detail for step in plan.all() if step.detail.startswith("SCAN")] == []
+
+
+@pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
+def test_sqlite_finds_one_companys_instalments_through_the_unpaid_charges(world):
+    with reading(Call(world.service, TIMER)) as tx:
+        credits = exposure.Credits(tx, [tx.session.get(Participant, 1)])
+        with statements_sent(world) as sent:
+            list(credits._next_instalments())
+        unknown = (None,) * sent[0].count("?")
+        plan = tx.session.connection().exec_driver_sql(f"EXPLAIN QUERY PLAN {sent[0]}", unknown)
+        assert plan.all()[0].detail.startswith("SEARCH charges USING INTEGER PRIMARY KEY")
 
 
 def test_each_debtors_reminder_takes_the_lock_by_itself(due):

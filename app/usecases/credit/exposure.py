@@ -166,6 +166,8 @@ class Credits:
         A later month counts too once MW of it are transferred, since they cannot be taken back.
         """
         terms = (Right.participant_id, Auction.rulebook_text_id, Auction.timeframe)
+        # Adding 0 keeps SQLite from trying each unpaid charge on every right that was ever held.
+        is_own = (Right.participant_id + 0).in_(self._companies)
         unpaid = (
             select(
                 Charge.right_id,
@@ -177,7 +179,7 @@ class Credits:
             )
             .join(Charge.right)
             .join(Right.auction)
-            .where(Right.participant_id.in_(self._companies), Charge.instalment > 0, _is_unpaid())
+            .where(is_own, Charge.instalment > 0, _is_unpaid())
         )
         rows = self._tx.session.execute(unpaid.order_by(Charge.instalment)).all()
         seen = Counter[int]()
