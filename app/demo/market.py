@@ -223,15 +223,15 @@ def _daily(driver: Driver) -> None:
         for key, price in prices.items():
             bids = sheet([{"mw": 110, "price": price}])
             bidding.set_standing(driver.trader(key), Recurring(way), bids)
-    driver.move_to("2027-01-27 07:00")
+    driver.move_to("2027-01-29 07:00")
     for key, way in _defaults():
         nominations.set_default(driver.trader(key), way)
     running.set_schedule(driver.office, "AT", Timeframe.DAILY)
-    driver.announce("HU-SK", Timeframe.DAILY, "2027-01-28")
-    driver.announce("SK-HU", Timeframe.SHADOW, "2027-01-29")
-    _trade_daily(driver, "01-27", "01-28")
-    _fall_back(driver, date(2027, 1, 28))
-    _trade_daily(driver, "01-29", "02-01", "02-02", "02-03")
+    driver.announce("HU-SK", Timeframe.DAILY, "2027-01-30")
+    driver.announce("SK-HU", Timeframe.SHADOW, "2027-01-30")
+    _trade_daily(driver, "01-29")
+    _fall_back(driver, date(2027, 1, 29))
+    _trade_daily(driver, "02-01", "02-02", "02-03")
     driver.move_to("2027-02-04 07:00")
     for border in ("HR", "RO", "RS", "UA"):
         running.set_schedule(driver.office, border, Timeframe.DAILY)
