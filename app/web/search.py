@@ -1,6 +1,7 @@
 """The search box."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 from flask import redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -43,15 +44,15 @@ def search(call: Call) -> ResponseReturnValue:
     if len(named) == 1:
         return redirect(_url(named[0]), 303)
     is_cut = MOST_OF_A_KIND in Counter(each.kind for each in finds).values()
-    terms = [each for each in glossary.terms() if _is_about(words, each.name)]
+    asked = [each for each in folded(words).split() if len(each) > 2 and each not in _FILLERS]
+    terms = [each for each in glossary.terms() if _is_about(asked, each.name)]
     links = [(each, _url(each)) for each in finds]
-    shown = {"terms": terms, "own_pages": _pages(call, words), "sections": _sections(words)}
+    shown = {"terms": terms, "own_pages": _pages(call, asked), "sections": _sections(asked)}
     return render_template("search.html", words=words, links=links, is_cut=is_cut, **shown)
 
 
-def _is_about(words: str, title: Text | str) -> bool:
-    """One of the words begins a word of the title, or is that word with an ending."""
-    asked = [each for each in folded(words).split() if len(each) > 2 and each not in _FILLERS]
+def _is_about(asked: Sequence[str], title: Text | str) -> bool:
+    """One of the folded words begins a word of the title, or is that word with an ending."""
     parts = [each.strip(",") for each in folded(str(language.finalize(title))).split()]
     return any(
         part.startswith(word) or (len(part) > 3 and word.startswith(part))
@@ -60,14 +61,14 @@ def _is_about(words: str, title: Text | str) -> bool:
     )
 
 
-def _pages(call: Call, words: str) -> dict[str, Text]:
+def _pages(call: Call, asked: Sequence[str]) -> dict[str, Text]:
     """The labels of the visitor's menu that match, by their endpoints."""
     entries = (entry for group in menu_of(call.actor, lambda _: True).values() for entry in group)
     labels = {page: label for entry in entries for page, label in entry.pages.items()}
-    return {page: label for page, label in labels.items() if _is_about(words, label)}
+    return {page: label for page, label in labels.items() if _is_about(asked, label)}
 
 
-def _sections(words: str) -> list[tuple[str, str]]:
+def _sections(asked: Sequence[str]) -> list[tuple[str, str]]:
     """The manual's headings that match, each with its URL. The guides come first."""
     found = []
     for name in dict.fromkeys((*_GUIDES, *sorted(manual.page_names()))):
@@ -75,6 +76,6 @@ def _sections(words: str) -> list[tuple[str, str]]:
         found += [
             (f"{page.title}: {heading}", manual_url(f"{name}#{anchor}"))
             for anchor, heading in page.headings.items()
-            if _is_about(words, heading)
+            if _is_about(asked, heading)
         ]
     return found[:_MOST_SECTIONS]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from app.domain.access import Role
@@ -78,16 +79,19 @@ def _last_day_of_month(cell: str) -> date | None:
 class _Word(Choice[Any]):
     """People write `Trader` or `kereskedő` for `trader`, and `Ft` for `HUF`."""
 
-    def typed(self, texts: Sequence[str]) -> Any:
-        known = {
+    @cached_property
+    def _by_spelling(self) -> dict[str, Any]:
+        return {
             word.casefold(): each
             for each in self.among
             for word in (each, *in_every_language(Text.term(each)))
         }
+
+    def typed(self, texts: Sequence[str]) -> Any:
         if not texts:
             return None
         word = currency_named(texts[0]) or texts[0]
-        return known.get(word.casefold(), texts[0])
+        return self._by_spelling.get(word.casefold(), texts[0])
 
 
 class _Identified(Request):
