@@ -29,8 +29,12 @@ class Reason(NamedTuple):
     def citation(self) -> Text:
         return citation(self.article)
 
+    @property
+    def with_article(self) -> Text:
+        return cited(self.text, self.article)
+
     def __str__(self) -> str:
-        return str(cited(self.text, self.article))
+        return str(self.with_article)
 
 
 # Bids that fell for this reason are not published, since they tell of their bidder's credit.

@@ -14,6 +14,7 @@ from app.domain.hours import Window
 from app.domain.money import Currency
 from app.domain.periods import market_zone
 from app.domain.product import Product
+from app.domain.ranges import range_text
 from app.domain.text import Text
 from app.formats.reports import Cell, Report
 from app.web import language
@@ -117,7 +118,7 @@ def way(direction: Direction) -> str:
 
 def spread(values: Collection[int] | None) -> str:
     """The lowest and the highest of some MW."""
-    return "–".join(map(str, sorted({min(values), max(values)}))) if values else "–"
+    return str(range_text(values)) if values else "–"
 
 
 def cell(value: Cell) -> str:

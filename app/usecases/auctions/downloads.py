@@ -8,7 +8,6 @@ from app.domain.bids import Bid
 from app.domain.errors import NotFound
 from app.domain.life_cycle import Status
 from app.domain.periods import DAY, Timeframe
-from app.domain.rulebook import cited
 from app.domain.text import ENGLISH, Language, Text
 from app.formats.ical import GateEvent, render_calendar
 from app.formats.reports import Report
@@ -58,7 +57,7 @@ def bid_curve(call: Call, code: str, language: Language = ENGLISH) -> Report:
     columns = ("mw", "price", "currency", "indivisible", "allocated_mw", "outcome", "reason")
     report = Report(f"{code}-bids", ("position", "interval", *columns))
     # Thousands of bids share a few reasons.
-    in_words = cache(lambda reason: cited(reason.text, reason.article).render(language))
+    in_words = cache(lambda reason: reason.with_article.render(language))
     yes, no = Text("yes").render(language), Text("no").render(language)
     for label, interval in zip(result.auction.product.labels, result.intervals, strict=True):
         for bid, won, why, _, _ in interval.bids:

@@ -18,6 +18,7 @@ from app.domain.messages import Topic
 from app.domain.outcomes import OVER_CREDIT
 from app.domain.periods import local_text
 from app.domain.product import Product
+from app.domain.ranges import range_text
 from app.domain.rights import held
 from app.domain.rulebook import cited
 from app.domain.text import Text
@@ -177,7 +178,7 @@ def _reduction_lines(tx: Tx, auction: Auction, right: Right | None) -> list[Text
         )
         if right:
             kept = held(Window(start, end), lots).values
-            spread = "–".join(map(str, sorted({min(kept), max(kept)})))
+            spread = str(range_text(kept))
             line = Text.joined([line, Text("You keep {mw} MW.", mw=spread)])
         lines.append(line)
     return lines
