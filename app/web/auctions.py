@@ -15,7 +15,7 @@ from app.usecases import auctions, bidding, capacity, operations, running
 from app.usecases.auctions import AuctionFilter
 from app.usecases.frame import Call
 from app.web import choices, language
-from app.web.downloads import asked_kind, report_file
+from app.web.downloads import asked_kind, file_language, report_file
 from app.web.forms import Form
 from app.web.pages import Pages, may, paging, today
 from app.web.result import shown_result
@@ -101,15 +101,14 @@ def result_file(call: Call, code: str) -> ResponseReturnValue:
 @pages.page("/auctions/<code>/bid-curve", auctions.bid_curve, lane=RouteLane.DOWNLOADS)
 def bid_curve_file(call: Call, code: str) -> ResponseReturnValue:
     """Every bidder may ask for it at once, so it is built once in each language and format."""
-    stranger, words = call.by(ANONYMOUS), language.current()
+    stranger, words, kind = call.by(ANONYMOUS), file_language(), asked_kind()
 
     def build() -> Response:
         gateway.take_turn()
-        return report_file(auctions.bid_curve(stranger, code, words), asked_kind())
+        return report_file(auctions.bid_curve(stranger, code, words), kind)
 
     edition = auctions.published_edition(stranger, code)
-    asked = (words.code, asked_kind(), "for_programs" in request.args)
-    return caching.built_once((request.endpoint, edition, *asked), build)
+    return caching.built_once((request.endpoint, edition, words.code, kind), build)
 
 
 @pages.page("/auctions/<code>/allocation", operations.allocation_document, lane=RouteLane.DOWNLOADS)

@@ -6,7 +6,7 @@ from enum import StrEnum
 from flask import Response, request
 
 from app import gateway
-from app.domain.text import ENGLISH, Text
+from app.domain.text import ENGLISH, Language, Text
 from app.formats.reports import Cell, Report
 from app.web import display, language
 
@@ -16,9 +16,14 @@ def asked_kind() -> str:
     return "csv" if request.args.get("format") == "csv" else "xlsx"
 
 
+def file_language() -> Language:
+    """The visitor's, unless the query asks `for_programs`."""
+    return ENGLISH if "for_programs" in request.args else language.current()
+
+
 def report_file(report: Report, kind: str) -> Response:
-    """In English, or with `for_programs` in the query, it is the API's file."""
-    if language.current().code == ENGLISH.code or "for_programs" in request.args:
+    """In English it is the API's file."""
+    if file_language().code == ENGLISH.code:
         return gateway.report_file(report, kind)
     translated = replace(
         report,
