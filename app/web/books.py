@@ -15,7 +15,7 @@ from app.usecases.frame import Call
 from app.web import choices
 from app.web.forms import Form
 from app.web.pages import Pages, done, paging, today
-from app.web.reports import books_page, report_page
+from app.web.reports import JOURNAL_DETAILS, report_page, table_page
 
 pages = Pages("books")
 # Where each point of the checklist is put right.
@@ -56,12 +56,13 @@ def close_month(call: Call, issuer: str, month: str) -> ResponseReturnValue:
 @pages.page("/books/<issuer>/reports/<name>", books.get_report)
 def book_report(call: Call, issuer: str, name: str) -> ResponseReturnValue:
     kind = books.describe_report(call, issuer, name)
+    left_out = JOURNAL_DETAILS if name == "journal" else ()
     return report_page(
         call,
         kind.title,
         asks.ReportFilter() if kind.goes_by_border else InPeriod(),
         lambda call, **wanted: books.get_report(call, issuer, name, **wanted),
-        partial(books_page, "books/report.html", issuer=issuer, kind=kind),
+        partial(table_page, "books/report.html", left_out=left_out, issuer=issuer, kind=kind),
         period=month_name(month_start(today(), -1)),
     )
 

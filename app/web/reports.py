@@ -27,9 +27,10 @@ from app.web.pages import Pages, paging, today
 
 pages = Pages("trader#the-portfolio")
 _ROWS_A_PAGE = 200
-_SHOWN_OF_A_JOURNAL = (
-    *("day", "document", "participant", "debit", "credit", "tax_code"),
-    *("amount", "currency", "own_amount", "own_currency"),
+# An issuer's journal has more columns than a page has room for.
+JOURNAL_DETAILS = (
+    *("entry", "debtor", "debit_name", "credit_name"),
+    *("document_day", "supplied_on", "due_on"),
 )
 
 
@@ -39,24 +40,21 @@ def table_page(
     report: Report,
     _: Mapping[str, Any],
     summed: Sequence[str] = (),
+    left_out: Sequence[str] = (),
     **context: object,
 ) -> ResponseReturnValue:
-    """The columns `summed` get totals on the page alone, since programs add up a file's rows."""
+    """The columns `summed` get totals on the page alone, since programs add up a file's rows.
+
+    Those `left_out` are in the downloads alone.
+    """
+    if left_out:
+        report = report.only([name for name in report.columns if name not in left_out])
     if summed:
         report.add_totals(report.columns[0], per=["currency"], of=summed)
     columns = () if report.is_ordered else report.columns
     sortable = {name: partial(_sorting_key, index) for index, name in enumerate(columns)}
     page = gateway.paging(_ROWS_A_PAGE).among(report.rows, sortable)
     return form.page(template, report=report, page=page, sortable=sortable, **context)
-
-
-def books_page(
-    template: str, form: Form, report: Report, wanted: Mapping[str, Any], **context: Any
-) -> ResponseReturnValue:
-    """An issuer's journal has more columns than a page has room for. Its downloads have all."""
-    if "debit_name" in report.columns:
-        report = report.only(_SHOWN_OF_A_JOURNAL)
-    return table_page(template, form, report, wanted, **context)
 
 
 _PLAIN_TABLE = partial(table_page, "report.html")
@@ -137,11 +135,8 @@ def nominations_report(call: Call) -> ResponseReturnValue:
     help="trader#curtailment-and-invoices",
 )
 def compensation_report(call: Call) -> ResponseReturnValue:
-    def page(form: Form, report: Report, wanted: Mapping[str, Any]) -> ResponseReturnValue:
-        if call.actor.participant_id:
-            report = report.only([name for name in report.columns if name != "participant"])
-        return table_page("curtailment/compensation.html", form, report, wanted)
-
+    own_name = ["participant"] if call.actor.participant_id else []
+    page = partial(table_page, "curtailment/compensation.html", left_out=own_name)
     title, schema = Text("Compensation"), asks.ParticipantInPeriod()
     return report_page(call, title, schema, cuts.compensation_statement, page)
 
@@ -164,7 +159,7 @@ def account_report(call: Call) -> ResponseReturnValue:
     "/reports/journal", books.get_journal, lane=RouteLane.DOWNLOADS, help="books#the-journal"
 )
 def journal_report(call: Call) -> ResponseReturnValue:
-    page = partial(books_page, "books/journal.html")
+    page = partial(table_page, "books/journal.html", left_out=JOURNAL_DETAILS)
     return report_page(call, Text("Journal"), JournalFilter(), books.get_journal, page)
 
 
